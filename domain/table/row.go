@@ -1,0 +1,118 @@
+package table
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/datafile"
+)
+
+// NoColumn stands for a column that the table lacks. Its cells are empty.
+const NoColumn = -1
+
+// Cell is one value, on one line and without surrounding space.
+type Cell struct {
+	Text string
+	// Numeric marks a workbook's number, which follows no local convention.
+	Numeric bool
+}
+
+// Row is a row of cells, with the line of the file on which it starts.
+type Row struct {
+	Line  int
+	Cells []Cell
+}
+
+// Cell is the cell in a column, counted from 0; it is empty if there is none.
+func (r Row) Cell(column int) Cell {
+	if column < 0 || column >= len(r.Cells) {
+		return Cell{}
+	}
+	return r.Cells[column]
+}
+
+// Text is the text in a column.
+func (r Row) Text(column int) string { return r.Cell(column).Text }
+
+// Find is the first column whose text folds to the same as name, or NoColumn.
+func (r Row) Find(name string) int {
+	if name = Fold(name); name == "" {
+		return NoColumn
+	}
+	return slices.IndexFunc(r.Cells, func(cell Cell) bool { return Fold(cell.Text) == name })
+}
+
+// Fold reduces a name to its letters and digits, in lower case without accents.
+func Fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFD.String(name))
+}
+
+// Control characters frame packed cells; datafile.Tidy keeps them out of text.
+const (
+	cellBreak   = "\x1f"
+	numericMark = "\x1e"
+)
+
+// packedRow keeps a row as one string, so a table costs little more than its text.
+type packedRow struct {
+	line  int
+	cells string
+}
+
+func (p packedRow) unpack() Row {
+	row := Row{Line: p.line, Cells: make([]Cell, 0, strings.Count(p.cells, cellBreak)+1)}
+	for text := range strings.SplitSeq(p.cells, cellBreak) {
+		text, numeric := strings.CutPrefix(text, numericMark)
+		row.Cells = append(row.Cells, Cell{text, numeric})
+	}
+	return row
+}
+
+// sheet is the rows of a file or worksheet that are not empty.
+type sheet struct {
+	rows    []packedRow
+	size    int
+	scratch []byte
+}
+
+func (s *sheet) add(line int, cells []Cell) error {
+	s.scratch = s.scratch[:0]
+	filled := false
+	for column, cell := range cells {
+		if column > 0 {
+			s.scratch = append(s.scratch, cellBreak...)
+		}
+		if cell.Numeric {
+			s.scratch = append(s.scratch, numericMark...)
+		}
+		text := datafile.Tidy(cell.Text)
+		s.scratch = append(s.scratch, text...)
+		filled = filled || text != ""
+		// A workbook can repeat one shared string far beyond its own size.
+		if s.size+len(s.scratch) > 2*datafile.MaxBytes {
+			return datafile.TooManyBytes()
+		}
+	}
+	if !filled {
+		return nil
+	}
+	if len(s.rows) == datafile.MaxLines {
+		return datafile.TooManyLines()
+	}
+	s.size += len(s.scratch)
+	s.rows = append(s.rows, packedRow{line, string(s.scratch)})
+	return nil
+}
+
+func tooWide(line int) error {
+	return domain.Refuse(domain.CodeTooLarge, "line %d is beyond the limit of %d columns", line, MaxColumns)
+}
