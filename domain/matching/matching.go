@@ -1,0 +1,194 @@
+// Package matching pairs bank lines with the items that they settle.
+//
+// A wrong match is worse than none. A pair is matched only when currency,
+// direction, amount, date window and a whole reference all agree, and neither
+// side has another such partner. Anything weaker is a suggestion for a person.
+package matching
+
+import "github.com/contraledger/contra/domain"
+
+// Line is a line of a bank statement. Money in is positive.
+type Line struct {
+	domain.Money
+	Date         domain.Date
+	References   []string
+	Description  string
+	Counterparty string
+}
+
+// Candidate is an open item, or a known group of them, signed as the bank
+// would show it.
+type Candidate struct {
+	domain.Money
+	Date       domain.Date
+	Cheque     bool
+	References []string
+	// Name is the other party's. It only helps to rank suggestions.
+	Name string
+}
+
+// Window is how many days before and after a candidate its line may be booked.
+type Window struct {
+	Before      int `json:"days_before"`
+	After       int `json:"days_after"`
+	ChequeAfter int `json:"cheque_days_after"`
+}
+
+// maxWindow is the most days that a window may reach either way.
+const maxWindow = 3660
+
+// DefaultWindow allows for weekends and holidays, and for a cheque until it is stale.
+func DefaultWindow() Window { return Window{Before: 3, After: 10, ChequeAfter: 180} }
+
+// Validate refuses a window that is negative or longer than ten years.
+func (w Window) Validate() error {
+	fields := []string{"days_before", "days_after", "cheque_days_after"}
+	for i, days := range []int{w.Before, w.After, w.ChequeAfter} {
+		if days < 0 || days > maxWindow {
+			return domain.Invalid(fields[i], "must be from 0 to %d days", maxWindow)
+		}
+	}
+	return nil
+}
+
+func (w Window) after(cheque bool) int32 {
+	if cheque {
+		return int32(w.ChequeAfter)
+	}
+	return int32(w.After)
+}
+
+// Match gives the outcome of each line, in the lines' order. Which lines are
+// matched, and to what, does not depend on the order of either list. It takes
+// time in proportion to n log n, however many amounts or references are equal.
+func Match(lines []Line, candidates []Candidate, window Window) []Outcome {
+	m := newMatcher(lines, candidates, window)
+	outcomes := make([]Outcome, len(lines))
+	taken := make([]bool, len(candidates))
+	for line := range lines {
+		if candidate, reference, ok := m.onlyCandidate(line); ok && !m.hasRival(line, candidate) {
+			outcomes[line] = Outcome{Status: Matched, Candidate: candidate, Reference: m.written(candidate, reference)}
+			taken[candidate] = true
+		}
+	}
+	adviser := newAdviser(m, taken)
+	for line := range lines {
+		if outcomes[line].Status != Matched {
+			outcomes[line] = adviser.advise(line)
+		}
+	}
+	return outcomes
+}
+
+// entry is a line or a candidate, reduced to what is compared.
+type entry struct {
+	currency int16
+	cheque   bool
+	day      int32
+	amount   domain.Amount
+	// whole holds the references that can make a match. hints holds a
+	// candidate's name, or the references and names that a line only hints at.
+	whole, hints []term
+}
+
+func (e *entry) slot(t term, cheque bool) slot {
+	return slot{amount: e.amount, term: t, currency: e.currency, cheque: cheque}
+}
+
+type matcher struct {
+	window            Window
+	vocabulary        *vocabulary
+	given             []Candidate
+	lines, candidates []entry
+	// Both sides are filed by whole reference, currency and amount.
+	lineIndex, candidateIndex index
+}
+
+func newMatcher(lines []Line, candidates []Candidate, window Window) *matcher {
+	m := &matcher{
+		window: window, vocabulary: newVocabulary(), given: candidates,
+		lines: make([]entry, len(lines)), candidates: make([]entry, len(candidates)),
+	}
+	currencies := map[domain.Currency]int16{}
+	days := map[domain.Date]int32{}
+	reduce := func(money domain.Money, date domain.Date) entry {
+		if _, known := currencies[money.Currency]; !known {
+			currencies[money.Currency] = int16(len(currencies))
+		}
+		if _, known := days[date]; !known {
+			days[date] = int32(date.DaysSince("2000-01-01"))
+		}
+		return entry{currency: currencies[money.Currency], amount: money.Amount, day: days[date]}
+	}
+	for i, candidate := range candidates {
+		e := reduce(candidate.Money, candidate.Date)
+		e.cheque = candidate.Cheque
+		e.whole, e.hints = m.vocabulary.learn(candidate)
+		for _, reference := range e.whole {
+			m.candidateIndex.add(e.slot(reference, e.cheque), e.day, i)
+		}
+		m.candidates[i] = e
+	}
+	for i, line := range lines {
+		e := reduce(line.Money, line.Date)
+		e.whole, e.hints = m.vocabulary.spot(line)
+		for _, reference := range e.whole {
+			m.lineIndex.add(e.slot(reference, false), e.day, i)
+		}
+		m.lines[i] = e
+	}
+	m.lineIndex.sort()
+	m.candidateIndex.sort()
+	return m
+}
+
+var chequeOrNot = [...]bool{false, true}
+
+// onlyCandidate finds the candidate that fully agrees with a line, if there is
+// exactly one, and a reference that they share.
+func (m *matcher) onlyCandidate(line int) (candidate int, shared term, ok bool) {
+	l := &m.lines[line]
+	for _, reference := range l.whole {
+		for _, cheque := range chequeOrNot {
+			for _, found := range m.inWindow(m.candidateIndex, l, reference, cheque) {
+				if !ok {
+					candidate, shared, ok = int(found.owner), reference, true
+				} else if int(found.owner) != candidate {
+					return 0, 0, false
+				}
+			}
+		}
+	}
+	return candidate, shared, ok
+}
+
+// hasRival reports whether another line fully agrees with the candidate.
+func (m *matcher) hasRival(line, candidate int) bool {
+	c := &m.candidates[candidate]
+	for _, reference := range c.whole {
+		for _, found := range m.lineIndex.between(c.slot(reference, false), c.day-int32(m.window.Before), c.day+m.window.after(c.cheque)) {
+			if int(found.owner) != line {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// inWindow lists the candidates with a term and the line's amount, whose window holds the line.
+func (m *matcher) inWindow(candidates index, l *entry, t term, cheque bool) index {
+	return candidates.between(l.slot(t, cheque), l.day-m.window.after(cheque), l.day+int32(m.window.Before))
+}
+
+// written is a reference as the candidate gave it.
+func (m *matcher) written(candidate int, shared term) string {
+	given := m.given[candidate]
+	for _, reference := range given.References {
+		for _, form := range formsOf(reference, given.Cheque) {
+			if m.vocabulary.terms[form] == shared {
+				return reference
+			}
+		}
+	}
+	return ""
+}
