@@ -1,0 +1,237 @@
+package statement
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/domain/table"
+)
+
+// columns holds where a table keeps each thing; table.NoColumn is nowhere.
+type columns struct {
+	of          [roles]int
+	description []int
+	// dates and types hold every column with such a heading, used or not.
+	dates, types []int
+}
+
+func (c *columns) has(r role) bool { return c.of[r] != table.NoColumn }
+
+func (c *columns) uses(column int) bool { return slices.Contains(c.of[:], column) }
+
+// money lists the columns that hold a transaction's amount.
+func (c *columns) money() []int {
+	if c.has(amountRole) {
+		return []int{c.of[amountRole]}
+	}
+	return []int{c.of[debitRole], c.of[creditRole]}
+}
+
+// isHeader accepts a row that names a date and an amount.
+func (c Columns) isHeader(row table.Row) bool {
+	var named [roles]bool
+	for _, cell := range row.Cells {
+		if found, known := headingOf(cell.Text); known {
+			named[found.role] = true
+		}
+	}
+	for r, setting := range c.Settings() {
+		if strings.Trim(*setting.Name, "0123456789") != "" && row.Find(*setting.Name) != table.NoColumn {
+			named[r] = true
+		}
+	}
+	return named[dateRole] && (named[amountRole] || named[debitRole] && named[creditRole])
+}
+
+// findColumns takes the columns that the layout names, and finds the others.
+func (t *tableReader) findColumns() error {
+	for r := range roles {
+		t.of[r] = table.NoColumn
+	}
+	for r, setting := range t.Layout.Columns.Settings() {
+		var err error
+		if t.of[r], err = t.namedColumn(role(r).option(), *setting.Name); err != nil {
+			return err
+		}
+	}
+	for _, name := range t.Layout.Columns.Description {
+		column, err := t.namedColumn("columns.description", name)
+		if err != nil {
+			return err
+		}
+		t.description = append(t.description, column)
+	}
+	find := t.findByHeading
+	if t.table.Header.Line == 0 {
+		find = t.findByContent
+	}
+	if err := find(); err != nil {
+		return err
+	}
+	switch {
+	case !t.has(dateRole):
+		return t.ask(dateRole, "no column is known to hold the booking date", t.allColumns())
+	case t.has(amountRole) || t.has(debitRole) && t.has(creditRole):
+		return nil
+	case t.has(debitRole):
+		return t.ask(creditRole, "there is a column for money out, but none is known for money in", t.allColumns())
+	case t.has(creditRole):
+		return t.ask(debitRole, "there is a column for money in, but none is known for money out", t.allColumns())
+	}
+	return t.ask(amountRole, "no column is known to hold the amount", t.allColumns())
+}
+
+func (t *tableReader) namedColumn(option, name string) (int, error) {
+	if name == "" || name == None {
+		return table.NoColumn, nil
+	}
+	column := t.table.Column(name)
+	if column == table.NoColumn {
+		return column, datafile.Faultf(t.table.Header.Line, "", "there is no column %.60q", name).SettledBy(option, t.names(t.allColumns())...)
+	}
+	return column, nil
+}
+
+// isOpen reports whether the layout leaves a role to be found.
+func (t *tableReader) isOpen(r role) bool {
+	given := t.Layout.Columns
+	switch {
+	case *given.Settings()[r].Name != "":
+		return false
+	case r == amountRole:
+		return given.Debit == "" && given.Credit == "" || given.Debit == None || given.Credit == None
+	case r == debitRole || r == creditRole:
+		return given.Amount == "" || given.Amount == None
+	}
+	return true
+}
+
+func (t *tableReader) findByHeading() error {
+	var best [roles][]int
+	var rank [roles]int
+	for column, cell := range t.table.Header.Cells {
+		if slices.Contains(typeHeadings, table.Fold(cell.Text)) || cell.Text == "" {
+			t.types = append(t.types, column)
+		}
+		if isDescriptionHeading(cell.Text) && len(t.Layout.Columns.Description) == 0 && !t.uses(column) {
+			t.description = append(t.description, column)
+		}
+		found, known := headingOf(cell.Text)
+		if known && found.role == dateRole {
+			t.dates = append(t.dates, column)
+		}
+		switch r := found.role; {
+		case !known || t.uses(column) || !t.isOpen(r):
+		case best[r] == nil || found.rank < rank[r]:
+			best[r], rank[r] = []int{column}, found.rank
+		case found.rank == rank[r]:
+			best[r] = append(best[r], column)
+		}
+	}
+	// Beside a pair, an "amount" is the original one or has no sign.
+	if best[debitRole] != nil && best[creditRole] != nil {
+		best[amountRole] = nil
+	} else if best[amountRole] != nil {
+		best[debitRole], best[creditRole] = nil, nil
+	}
+	for r := range roles {
+		if len(best[r]) > 1 && r <= creditRole {
+			return t.ask(r, "more than one column could be meant", best[r])
+		} else if best[r] != nil {
+			t.of[r] = best[r][0]
+		}
+	}
+	// An account column is ours if it leads the row, or no other party is shown.
+	ours := rank[accountRole] == ownAccount || t.of[accountRole] < t.of[dateRole] || rank[accountRole] == likelyAccount && !t.has(counterpartyRole)
+	if !ours {
+		t.of[accountRole] = table.NoColumn
+	}
+	t.types = append(t.types, len(t.table.Header.Cells))
+	return nil
+}
+
+// findByContent reads a table without a header by the shape of its columns.
+func (t *tableReader) findByContent() error {
+	type shape struct{ dates, amounts, words int }
+	var shapes []shape
+	for row := range t.table.Rows() {
+		shapes = append(shapes, make([]shape, max(0, len(row.Cells)-len(shapes)))...)
+		for column, cell := range row.Cells {
+			switch {
+			case cell.IsDate():
+				shapes[column].dates++
+			case cell.IsNumber() && (cell.Numeric || strings.ContainsAny(cell.Text, ".,-")):
+				shapes[column].amounts++
+			case table.Fold(cell.Text) != "" && !cell.IsNumber():
+				shapes[column].words++
+			}
+		}
+	}
+	var amounts []int
+	for column, s := range shapes {
+		switch {
+		case t.uses(column):
+		case s.dates > s.amounts+s.words:
+			t.dates = append(t.dates, column)
+		case s.amounts > s.words:
+			amounts = append(amounts, column)
+		case s.words > 0 && len(t.Layout.Columns.Description) == 0:
+			t.description, t.types = append(t.description, column), append(t.types, column)
+		}
+	}
+	if !t.has(dateRole) && len(t.dates)+len(amounts) == 0 {
+		return datafile.Faultf(0, "", "this is not a statement in CSV, XLSX, OFX, CAMT.053, MT940 or BAI2 format: no dates or amounts were found")
+	}
+	for r, found := range [][]int{dateRole: t.dates, amountRole: amounts} {
+		switch {
+		case !t.isOpen(role(r)):
+		case len(found) == 1:
+			t.of[r] = found[0]
+		case len(found) > 1:
+			return t.ask(role(r), "the table has no header, and more than one column could be meant", found)
+		}
+	}
+	return nil
+}
+
+func (t *tableReader) ask(r role, cause string, choices []int) error {
+	return datafile.Faultf(t.table.Header.Line, "", "%s", cause).SettledBy(r.option(), t.names(choices)...)
+}
+
+// allColumns lists the columns of the header, or else of the first row.
+func (t *tableReader) allColumns() (all []int) {
+	widest := t.table.Header
+	for row := range t.table.Rows() {
+		if widest.Line == 0 {
+			widest = row
+		}
+		break
+	}
+	for column := range widest.Cells {
+		all = append(all, column)
+	}
+	return all
+}
+
+func (t *tableReader) names(columns []int) (names []string) {
+	for _, column := range columns {
+		names = append(names, t.table.Name(column))
+	}
+	return names
+}
+
+// foundLayout is the layout given, with all that the file showed.
+func (t *tableReader) foundLayout() *Layout {
+	layout := t.Layout
+	layout.Settings = t.table.Settings()
+	for r, setting := range layout.Columns.Settings() {
+		if t.has(role(r)) {
+			*setting.Name = t.table.Name(t.of[r])
+		}
+	}
+	if len(layout.Columns.Description) == 0 {
+		layout.Columns.Description = t.names(t.description)
+	}
+	return &layout
+}

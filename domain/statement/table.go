@@ -1,0 +1,234 @@
+package statement
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/domain/table"
+)
+
+// tableReader reads a CSV or XLSX export.
+type tableReader struct {
+	*reader
+	columns
+	table *table.Table
+
+	signs        signCount
+	minusIsUsual [roles]bool
+	// fileAccount and fileCurrency are named once for the whole table.
+	fileAccount  string
+	fileCurrency domain.Currency
+
+	accounts  []*tableAccount
+	byAccount map[accountKey]*tableAccount
+	// opening and closing are the rows that state those balances.
+	opening, closing table.Row
+	// last is the line that a continuation row would add to.
+	last    *Line
+	more    []string
+	pending int
+}
+
+type accountKey struct {
+	account  string
+	currency domain.Currency
+}
+
+func (r *reader) readTable(data []byte) (err error) {
+	t := &tableReader{reader: r, byAccount: map[accountKey]*tableAccount{}}
+	if t.table, err = table.Open(data, r.Layout.Settings, r.Layout.Columns.isHeader); err != nil {
+		return err
+	}
+	if err := t.findColumns(); err != nil {
+		return err
+	}
+	dates := slices.DeleteFunc(t.dates, func(column int) bool { return column == t.of[dateRole] })
+	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole]))
+	if err := t.findSigns(); err != nil {
+		return err
+	}
+	t.readTitles()
+	for row := range t.table.Rows() {
+		if err := t.readRow(row); err != nil {
+			return err
+		}
+	}
+	t.endLine()
+	for _, account := range t.accounts {
+		t.addAccount(account)
+	}
+	r.warnNotBooked(t.pending)
+	r.file.Layout = t.foundLayout()
+	return nil
+}
+
+// readTitles takes the account, currency and balances from above the header,
+// where each stands after its label.
+func (t *tableReader) readTitles() {
+	for row := range t.table.Titles() {
+		t.noteSummary(row)
+		label, value, _ := strings.Cut(row.Text(0), ":")
+		value = cmp.Or(strings.TrimSpace(value), row.Text(1))
+		switch found, known := headingOf(label); {
+		case known && found.role == accountRole && strings.ContainsAny(value, "0123456789"):
+			t.fileAccount = cmp.Or(t.fileAccount, value)
+		case known && found.role == currencyRole:
+			t.fileCurrency = table.CurrencyOf(value, t.Currency)
+		}
+	}
+	for _, column := range append(t.money(), t.of[balanceRole]) {
+		if found, _ := headingOf(t.table.Header.Text(column)); found.symbol != "" {
+			t.fileCurrency = table.CurrencyOf(found.symbol, cmp.Or(t.fileCurrency, t.Currency))
+			return
+		}
+	}
+	// A symbol may stand beside only some of the amounts.
+	for row := range t.table.Rows() {
+		if t.fileCurrency != "" || t.has(currencyRole) {
+			return
+		}
+		if _, n, err := t.amountCell(row); err == nil {
+			t.fileCurrency = table.CurrencyOf(n.Symbol, t.Currency)
+		}
+	}
+}
+
+func (t *tableReader) readRow(row table.Row) error {
+	dateText := row.Text(t.of[dateRole])
+	hasAmount := slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
+	if dateText == "" && !hasAmount && t.continues(row) {
+		return nil
+	}
+	t.endLine()
+	switch {
+	case slices.Contains(notBooked, table.Fold(dateText)), slices.Contains(notBooked, table.Fold(row.Text(t.of[statusRole]))):
+		t.pending++
+		return nil
+	case t.noteSummary(row), !hasAmount && t.isNote(row):
+		return nil
+	}
+	if err := t.table.CheckWidth(row); err != nil {
+		return err
+	}
+	date, err := t.table.Date(row, t.of[dateRole])
+	if err != nil {
+		return err
+	}
+	money, err := t.amountOf(row)
+	if err != nil {
+		return err
+	}
+	text := func(r role) string { return row.Text(t.of[r]) }
+	account := t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency})
+	account.lines = append(account.lines, Line{
+		Date: date, Amount: money.Amount, Currency: money.Currency, Reference: text(referenceRole),
+		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
+		ChequeNumber: text(chequeRole), EndToEndID: text(endToEndRole), BankID: text(bankIDRole), SourceLine: row.Line,
+	})
+	t.last = &account.lines[len(account.lines)-1]
+	return t.noteBalance(account, row)
+}
+
+func (t *tableReader) account(key accountKey) *tableAccount {
+	if t.byAccount[key] == nil {
+		account := &tableAccount{accountKey: key}
+		if len(t.accounts) == 0 {
+			// Most tables hold one account, and growing its lines would triple their memory.
+			account.lines = make([]Line, 0, t.table.Len())
+		}
+		t.byAccount[key], t.accounts = account, append(t.accounts, account)
+	}
+	return t.byAccount[key]
+}
+
+func (t *tableReader) descriptionOf(row table.Row) string {
+	parts := make([]string, len(t.description))
+	for i, column := range t.description {
+		parts[i] = row.Text(column)
+	}
+	return sentence(parts...)
+}
+
+// continues takes a row that only carries on the text of the line above.
+func (t *tableReader) continues(row table.Row) bool {
+	var parts []string
+	for column, cell := range row.Cells {
+		if cell.Text != "" && !slices.Contains(t.description, column) && column != t.of[counterpartyRole] {
+			return false
+		}
+		parts = append(parts, cell.Text)
+	}
+	if t.last != nil {
+		t.more = append(t.more, sentence(parts...))
+	}
+	return t.last != nil
+}
+
+func (t *tableReader) endLine() {
+	if len(t.more) > 0 {
+		t.last.Description += " " + strings.Join(t.more, " ")
+	}
+	t.last, t.more = nil, nil
+}
+
+// noteSummary takes a row that states a balance or a total. "Total" beside a
+// date is a payee.
+func (t *tableReader) noteSummary(row table.Row) bool {
+	dated := row.Cell(t.of[dateRole]).IsDate()
+	for _, cell := range row.Cells {
+		if len(cell.Text) > 60 || cell.Text == "" || cell.Text[0] <= '9' {
+			continue
+		}
+		switch label := table.Fold(cell.Text); {
+		case openingLabel.MatchString(label):
+			t.opening = row
+		case closingLabel.MatchString(label):
+			t.closing = row
+		case !dated && totalLabel.MatchString(label):
+		default:
+			continue
+		}
+		return true
+	}
+	return false
+}
+
+// isNote tells a remark from a transaction that is damaged, shifted or all in one cell.
+func (t *tableReader) isNote(row table.Row) bool {
+	if date := row.Text(t.of[dateRole]); date != "" && date[0] >= '0' && date[0] <= '9' && strings.ContainsAny(date, "-/.") {
+		return false
+	}
+	filled := 0
+	for _, cell := range row.Cells {
+		if cell.Text != "" {
+			filled++
+		}
+	}
+	return filled <= 2 && !row.Cell(t.of[dateRole]).IsDate() && !row.Cell(t.of[dateRole]).IsNumber()
+}
+
+func (t *tableReader) currencyOf(row table.Row, column int, n table.Number) (domain.Currency, error) {
+	currency := cmp.Or(t.fileCurrency, t.Currency)
+	code := row.Text(t.of[currencyRole])
+	if code != "" {
+		if currency = table.CurrencyOf(code, currency); currency == "" {
+			return "", t.table.Faultf(row, t.of[currencyRole], "%.40q is not a currency", code)
+		}
+	}
+	if shown := table.CurrencyOf(n.Symbol, currency); n.Symbol != "" && shown != currency {
+		if code != "" || shown == "" {
+			return "", t.table.Faultf(row, column, "%.40q is not in %s", row.Text(column), currency)
+		}
+		return shown, nil
+	}
+	if currency == "" {
+		return "", datafile.Faultf(0, "", "the file names no currency").SettledBy("currency")
+	}
+	return currency, nil
+}
+
+// isBlank also accepts the dash that stands for nothing in a column of amounts.
+func isBlank(text string) bool { return strings.Trim(text, "-–—$£€ ") == "" }
