@@ -42,7 +42,7 @@ type bai2Piece struct {
 func eachBAI2Record(text string, visit func(*bai2Record) error) error {
 	var record *bai2Record
 	for number, line := range datafile.Lines(text) {
-		full := len(line) == fullBAI2Line && !strings.HasSuffix(line, " ")
+		full := len(strings.TrimSpace(line)) == fullBAI2Line
 		for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
 			switch start := bai2Start.FindString(line); {
 			case start == "88," && record != nil:

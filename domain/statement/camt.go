@@ -78,8 +78,36 @@ type camtParty struct {
 	PartyName string `xml:"Pty>Nm"`
 }
 
+// maxXMLDepth is far beyond any statement, and bounds the decoder's stack.
+const maxXMLDepth = 64
+
+// shallowXML yields tokens until they nest beyond maxXMLDepth.
+type shallowXML struct {
+	decoder *xml.Decoder
+	depth   int
+}
+
+func (s *shallowXML) Token() (xml.Token, error) {
+	token, err := s.decoder.RawToken()
+	switch token.(type) {
+	case xml.StartElement:
+		if s.depth++; s.depth > maxXMLDepth {
+			return nil, datafile.Faultf(s.line(), "", "the XML is nested beyond the limit of %d levels", maxXMLDepth)
+		}
+	case xml.EndElement:
+		s.depth--
+	}
+	return token, err
+}
+
+func (s *shallowXML) line() int {
+	line, _ := s.decoder.InputPos()
+	return line
+}
+
 type camtReader struct {
 	*reader
+	source  *shallowXML
 	decoder *xml.Decoder
 	// statement is nil outside a Stmt.
 	statement *Statement
@@ -87,10 +115,11 @@ type camtReader struct {
 }
 
 func (r *reader) readCAMT(text string) error {
-	c := camtReader{reader: r, decoder: xml.NewDecoder(strings.NewReader(text))}
-	c.decoder.Entity = xml.HTMLEntity
+	source := &shallowXML{decoder: xml.NewDecoder(strings.NewReader(text))}
+	source.decoder.Entity = xml.HTMLEntity
 	// The text is already decoded, whatever its declaration says.
-	c.decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	source.decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	c := camtReader{reader: r, source: source, decoder: xml.NewTokenDecoder(source)}
 	for {
 		token, err := c.decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -100,7 +129,7 @@ func (r *reader) readCAMT(text string) error {
 			err = c.read(token)
 		}
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-			return datafile.Faultf(syntax.Line, "", "the XML is damaged or cut short: %.200s", syntax.Msg)
+			return datafile.Faultf(source.line(), "", "the XML is damaged or cut short: %.200s", syntax.Msg)
 		} else if domain.AsRefusal(err) != nil {
 			return err
 		} else if err != nil {
@@ -118,7 +147,7 @@ func (r *reader) readCAMT(text string) error {
 func isCAMTStatement(name xml.Name) bool { return name.Local == "Stmt" || name.Local == "Rpt" }
 
 func (c *camtReader) read(token xml.Token) error {
-	line, _ := c.decoder.InputPos()
+	line := c.source.line()
 	switch element := token.(type) {
 	case xml.EndElement:
 		if isCAMTStatement(element.Name) && c.statement != nil {

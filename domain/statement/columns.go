@@ -129,6 +129,10 @@ func (t *tableReader) findByHeading() error {
 			best[r] = append(best[r], column)
 		}
 	}
+	// "Details" ahead of the date holds only the kind of transaction.
+	if len(t.Layout.Columns.Description) == 0 && len(t.description) > 1 && t.description[0] == 0 && slices.Contains(t.types, 0) {
+		t.description = t.description[1:]
+	}
 	// Beside a pair, an "amount" is the original one or has no sign.
 	if best[debitRole] != nil && best[creditRole] != nil {
 		best[amountRole] = nil

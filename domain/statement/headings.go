@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/contraledger/contra/domain/table"
 )
 
@@ -72,7 +74,7 @@ const (
 var (
 	// descriptionHeadings may also be numbered, as VWZ1 to VWZ14 are.
 	descriptionHeadings = strings.Fields("description transactiondescription details transactiondetails memo narrative narration " +
-		"particulars text remarks transactionremarks notes note message notifications buchungstext verwendungszweck vwz beschreibung " +
+		"particulars text remarks transactionremarks message notifications buchungstext verwendungszweck vwz beschreibung " +
 		"umsatztext mitteilung libelle libelleoperation libellesimplifie detaildelecriture informationscomplementaires communication " +
 		"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos descrizione causale " +
 		"descricao historico opis tytul tekst")
@@ -92,7 +94,7 @@ var (
 	openingLabel = summaryLabel("(opening|beginning|starting|previous)balance|balancebroughtforward|broughtforward|balanceforward|" +
 		"anfangssaldo|anfangsbestand|alterkontostand|altersaldo|letzterkontostand|soldeinitial|anciensolde|soldeprecedent|" +
 		"beginsaldo|saldoinicial|saldoanterior|saldoiniziale")
-	closingLabel = summaryLabel("(closing|ending|final)balance|balancecarriedforward|endsaldo|schlusssaldo|endbestand|neuerkontostand|" +
+	closingLabel = summaryLabel("(closing|ending)balance|balancecarriedforward|endsaldo|schlusssaldo|endbestand|neuerkontostand|" +
 		"neuersaldo|soldefinal|nouveausolde|eindsaldo|saldofinale?")
 	totalLabel = summaryLabel("(grand|sub)?totals?(of)?(amount|debits?|credits?|withdrawals|deposits|transactions|desmouvements|desoperations)?|" +
 		"sum|summe|gesamt(summe|betrag)?|totaal|totaux|totale|(available|current|ledger)?balance|saldo|kontostand|solde")
@@ -133,7 +135,7 @@ var knownHeadings = func() map[string]heading {
 var currencySuffix = regexp.MustCompile(`(?i)^(.*?)(?:[ _(\[]+(?:in |en )?)?\(?([a-z]{3}|euros?|[$£€¥])[)\]]?$`)
 
 func headingOf(name string) (heading, bool) {
-	if match := currencySuffix.FindStringSubmatch(name); match != nil && table.CurrencyOf(match[2], "") != "" {
+	if match := currencySuffix.FindStringSubmatch(width.Fold.String(name)); match != nil && table.CurrencyOf(match[2], "") != "" {
 		found, known := knownHeadings[table.Fold(match[1])]
 		if found.symbol = match[2]; known && slices.Contains([]role{amountRole, debitRole, creditRole, balanceRole}, found.role) {
 			return found, true

@@ -42,6 +42,8 @@ type mt940Reader struct {
 	open bool
 	// laterPage marks a statement that opened with an intermediate balance.
 	laterPage bool
+	// padded marks a file whose lines end in spaces that are no part of the text.
+	padded bool
 }
 
 func (r *reader) readMT940(text string) error {
@@ -67,6 +69,9 @@ func (r *reader) readMT940(text string) error {
 }
 
 func (m *mt940Reader) readLine(number int, line string) error {
+	if m.padded {
+		line = strings.TrimRight(line, " \t")
+	}
 	if envelope := mt940Envelope.FindString(line); envelope != "" && !m.open {
 		if err := m.endField(); err != nil {
 			return err
@@ -106,7 +111,7 @@ func (m *mt940Reader) endField() (err error) {
 			return field.faultf("a new statement starts before the last one has its closing balance (:62F:)")
 		}
 		if strings.HasPrefix(field.tag, "25") {
-			m.statement.Account = field.text()
+			m.statement.Account, m.padded = field.text(), !strings.HasSuffix(field.lines[0], field.text())
 			return nil
 		}
 		if m.statement.Opening, err = m.balance(field); err == nil {

@@ -70,22 +70,6 @@ func (t *tableReader) addAccount(account *tableAccount) {
 	t.add(s)
 }
 
-// statedBalance reads a summary row's last amount, and its date if it has one.
-func (t *tableReader) statedBalance(row table.Row, currency domain.Currency, date domain.Date) *Balance {
-	if stated, err := t.table.Date(row, t.of[dateRole]); err == nil {
-		date = stated
-	}
-	for column, cell := range slices.Backward(row.Cells) {
-		if amount, err := t.balanceIn(row, column, currency); err == nil && !cell.IsDate() && column != t.of[accountRole] {
-			if column == t.of[debitRole] && row.Line > t.table.Header.Line {
-				amount = -amount.Abs()
-			}
-			return &Balance{currency.Of(amount), date}
-		}
-	}
-	return nil
-}
-
 // chain is what the running balances say when followed in one direction.
 type chain struct {
 	opening, closing *Balance

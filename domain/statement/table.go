@@ -26,6 +26,8 @@ type tableReader struct {
 	byAccount map[accountKey]*tableAccount
 	// opening and closing are the rows that state those balances.
 	opening, closing table.Row
+	// doubtful holds the lines of such rows that could also be transactions.
+	doubtful []int
 	// last is the line that a continuation row would add to.
 	last    *Line
 	more    []string
@@ -60,6 +62,10 @@ func (r *reader) readTable(data []byte) (err error) {
 	for _, account := range t.accounts {
 		t.addAccount(account)
 	}
+	if len(t.doubtful) > 0 {
+		r.warn(BalanceRow, "", nil, "rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
+			len(t.doubtful), t.doubtful[0])
+	}
 	r.warnNotBooked(t.pending)
 	r.file.Layout = t.foundLayout()
 	return nil
@@ -69,7 +75,7 @@ func (r *reader) readTable(data []byte) (err error) {
 // where each stands after its label.
 func (t *tableReader) readTitles() {
 	for row := range t.table.Titles() {
-		t.noteSummary(row)
+		t.noteSummary(row, false)
 		label, value, _ := strings.Cut(row.Text(0), ":")
 		value = cmp.Or(strings.TrimSpace(value), row.Text(1))
 		switch found, known := headingOf(label); {
@@ -107,7 +113,7 @@ func (t *tableReader) readRow(row table.Row) error {
 	case slices.Contains(notBooked, table.Fold(dateText)), slices.Contains(notBooked, table.Fold(row.Text(t.of[statusRole]))):
 		t.pending++
 		return nil
-	case t.noteSummary(row), !hasAmount && t.isNote(row):
+	case t.noteSummary(row, hasAmount), t.isNote(row, hasAmount):
 		return nil
 	}
 	if err := t.table.CheckWidth(row); err != nil {
@@ -126,7 +132,7 @@ func (t *tableReader) readRow(row table.Row) error {
 	account.lines = append(account.lines, Line{
 		Date: date, Amount: money.Amount, Currency: money.Currency, Reference: text(referenceRole),
 		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
-		ChequeNumber: text(chequeRole), EndToEndID: text(endToEndRole), BankID: text(bankIDRole), SourceLine: row.Line,
+		ChequeNumber: strings.TrimSuffix(text(chequeRole), ".0"), EndToEndID: text(endToEndRole), BankID: text(bankIDRole), SourceLine: row.Line,
 	})
 	t.last = &account.lines[len(account.lines)-1]
 	return t.noteBalance(account, row)
@@ -172,42 +178,6 @@ func (t *tableReader) endLine() {
 		t.last.Description += " " + strings.Join(t.more, " ")
 	}
 	t.last, t.more = nil, nil
-}
-
-// noteSummary takes a row that states a balance or a total. "Total" beside a
-// date is a payee.
-func (t *tableReader) noteSummary(row table.Row) bool {
-	dated := row.Cell(t.of[dateRole]).IsDate()
-	for _, cell := range row.Cells {
-		if len(cell.Text) > 60 || cell.Text == "" || cell.Text[0] <= '9' {
-			continue
-		}
-		switch label := table.Fold(cell.Text); {
-		case openingLabel.MatchString(label):
-			t.opening = row
-		case closingLabel.MatchString(label):
-			t.closing = row
-		case !dated && totalLabel.MatchString(label):
-		default:
-			continue
-		}
-		return true
-	}
-	return false
-}
-
-// isNote tells a remark from a transaction that is damaged, shifted or all in one cell.
-func (t *tableReader) isNote(row table.Row) bool {
-	if date := row.Text(t.of[dateRole]); date != "" && date[0] >= '0' && date[0] <= '9' && strings.ContainsAny(date, "-/.") {
-		return false
-	}
-	filled := 0
-	for _, cell := range row.Cells {
-		if cell.Text != "" {
-			filled++
-		}
-	}
-	return filled <= 2 && !row.Cell(t.of[dateRole]).IsDate() && !row.Cell(t.of[dateRole]).IsNumber()
 }
 
 func (t *tableReader) currencyOf(row table.Row, column int, n table.Number) (domain.Currency, error) {

@@ -13,6 +13,7 @@ type WarningCode string
 const (
 	BalanceGap      WarningCode = "BALANCE_GAP"
 	BalanceCurrency WarningCode = "BALANCE_CURRENCY"
+	BalanceRow      WarningCode = "BALANCE_ROW"
 	ControlTotalGap WarningCode = "CONTROL_TOTAL_GAP"
 	NotBooked       WarningCode = "NOT_BOOKED"
 	SignAssumed     WarningCode = "SIGN_ASSUMED"

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -62,7 +64,7 @@ var symbols = map[string][]domain.Currency{
 // CurrencyOf reads a currency code or symbol. A symbol that several currencies
 // share means the expected one if it can. Anything else gives "".
 func CurrencyOf(symbol string, expected domain.Currency) domain.Currency {
-	symbol = strings.ToUpper(strings.TrimSuffix(symbol, "."))
+	symbol = strings.ToUpper(strings.TrimSuffix(width.Fold.String(symbol), "."))
 	switch meanings := symbols[symbol]; {
 	case slices.Contains(meanings, expected):
 		return expected
@@ -81,10 +83,9 @@ func CurrencyOf(symbol string, expected domain.Currency) domain.Currency {
 var (
 	dashes = strings.NewReplacer("−", "-", "–", "-", "—", "-", "’", "'", "ʼ", "'")
 	// affix is one of the things that stand around an amount's digits.
-	affix   = regexp.MustCompile(`[-+()]|\pL+\$|\pL+\.?|\S`)
-	figures = regexp.MustCompile(`^[\d.,' ]+$`)
+	affix = regexp.MustCompile(`[-+()]|\pL+\$|\pL+\.?|\S`)
 	// Thousands come in threes, or in the Indian twos before a last three.
-	grouped = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}(_\d{3})+|[1-9]\d?(_\d\d)+_\d{3})$`)
+	grouped = regexp.MustCompile(`^([1-9]\d{0,2}(_\d{3})+|[1-9]\d?(_\d\d)+_\d{3})$`)
 )
 
 // splitNumber parts an amount's figures, still in their local form, from the
@@ -93,7 +94,7 @@ func splitNumber(text string) (n Number, ok bool) {
 	if len(text) > 64 {
 		return n, false
 	}
-	text = strings.TrimPrefix(dashes.Replace(text), "'")
+	text = spellOut(strings.TrimPrefix(dashes.Replace(width.Fold.String(text)), "'"))
 	first, last := strings.IndexAny(text, "0123456789"), strings.LastIndexAny(text, "0123456789")
 	if first < 0 {
 		return n, false
@@ -110,7 +111,25 @@ func splitNumber(text string) (n Number, ok bool) {
 			break
 		}
 	}
-	return n, figures.MatchString(n.Digits) && n.readAffixes(before, after)
+	return n, strings.Trim(n.Digits, "0123456789.,' ") == "" && n.readAffixes(before, after)
+}
+
+// spellOut rewrites exponent notation, but only if it shows the cents: a
+// spreadsheet's 1.23E+11 has lost digits.
+func spellOut(text string) string {
+	if !strings.ContainsAny(text, "eE") {
+		return text
+	}
+	number, err := domain.ParseDecimal(strings.Replace(text, ",", ".", 1))
+	if err != nil || number.Exponent() > -2 {
+		return text
+	}
+	// A fourth decimal keeps the mark from passing for a thousands separator.
+	spelled := number.StringFixed(max(4, -number.Exponent()))
+	if strings.Contains(text, ",") {
+		return strings.Replace(spelled, ".", ",", 1)
+	}
+	return spelled
 }
 
 func endsInLetter(text string) bool {
@@ -120,6 +139,10 @@ func endsInLetter(text string) bool {
 func (n *Number) readAffixes(before, after string) bool {
 	if strings.Contains(before, "(") != strings.Contains(after, ")") || strings.Contains(before, ")") {
 		return false
+	}
+	if after == "" && (before == "" || before == "-") {
+		n.Sign = signWords[before]
+		return true
 	}
 	for _, word := range affix.FindAllString(before+" "+after, -1) {
 		sign := SignOf(word)
@@ -150,7 +173,7 @@ func plain(local string, mark DecimalMark) (string, bool) {
 		}
 		return r
 	}, whole)
-	if strings.ContainsAny(fraction, ".,' ") || !grouped.MatchString(whole) {
+	if strings.ContainsAny(fraction, ".,' ") || strings.Contains(whole, "_") && !grouped.MatchString(whole) {
 		return "", false
 	}
 	return strings.TrimSuffix(strings.ReplaceAll(whole, "_", "")+"."+fraction, "."), true
@@ -209,9 +232,11 @@ func (t *Table) Number(row Row, column int) (Number, error) {
 		return Number{}, t.Faultf(row, column, "the amount is missing")
 	case !point && !comma:
 		return Number{}, t.Faultf(row, column, "%.40q is not an amount", cell.Text)
+	case t.given.DecimalMark != "":
+		return Number{}, t.Faultf(row, column, "%.40q is not an amount with the decimal mark %q", cell.Text, mark).
+			SettledBy("decimal_mark", string(markShownBy(cell)))
 	case mark != "":
-		return Number{}, t.Faultf(row, column, "%.40q is not an amount with the decimal mark %q that is set or used elsewhere in the file",
-			cell.Text, mark).SettledBy("decimal_mark", string(markShownBy(cell)))
+		return Number{}, t.Faultf(row, column, "%.40q does not have the decimal mark %q that the file's other amounts have", cell.Text, mark)
 	case point && comma && withPoint != withComma:
 		return Number{}, t.Faultf(row, column, "%.40q could be %s or %s, and no other amount shows the decimal mark",
 			cell.Text, withPoint.Digits, withComma.Digits).SettledBy("decimal_mark", string(Point), string(Comma))

@@ -1,11 +1,12 @@
 package table
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -74,7 +75,7 @@ func splitDate(text string) (w writtenDate, ok bool) {
 	if len(text) < 5 || len(text) > 64 {
 		return w, false
 	}
-	text = strings.TrimPrefix(text, "'")
+	text = strings.TrimPrefix(width.Fold.String(text), "'")
 	if strings.Contains(text, ":") {
 		text = timeOfDay.ReplaceAllString(text, "")
 	}
@@ -127,18 +128,38 @@ func (w writtenDate) in(order DateOrder) domain.Date {
 	case len(year) == 2:
 		year = "19" + year
 	}
-	date, err := domain.ParseDate(fmt.Sprintf("%s-%02s-%02s", year, month, day))
+	if len(year) != 4 {
+		return ""
+	}
+	date, err := domain.ParseDate(year + "-" + twoDigits(month) + "-" + twoDigits(day))
 	if err != nil {
 		return ""
 	}
 	return date
 }
 
+func twoDigits(part string) string {
+	if len(part) == 1 {
+		return "0" + part
+	}
+	return part
+}
+
+// orders lists those in which the parts make a real day.
+func (w writtenDate) orders() (fitting []string) {
+	for _, order := range dateOrders {
+		if w.in(order) != "" {
+			fitting = append(fitting, string(order))
+		}
+	}
+	return fitting
+}
+
 // IsDate reports whether the cell's text is a date in any order. Bare numbers
 // of six digits or fewer are not counted.
 func (c Cell) IsDate() bool {
 	w, ok := splitDate(c.Text)
-	return ok && !serial.MatchString(c.Text) && slices.ContainsFunc(dateOrders, func(order DateOrder) bool { return w.in(order) != "" })
+	return ok && !serial.MatchString(c.Text) && len(w.orders()) > 0
 }
 
 // dateSurvey counts the dates that fit each of dateOrders.
@@ -184,19 +205,22 @@ func (t *Table) Date(row Row, column int) (domain.Date, error) {
 		return date, nil
 	}
 	w, ok := splitDate(cell.Text)
-	if !ok || !slices.ContainsFunc(dateOrders, func(order DateOrder) bool { return w.in(order) != "" }) {
+	date := w.in(t.orders[0])
+	if !ok || date == "" && len(w.orders()) == 0 {
 		return "", t.Faultf(row, column, "%.40q is not a real date", cell.Text)
 	}
-	date := w.in(t.orders[0])
 	for _, order := range t.orders[1:] {
 		if other := w.in(order); other != date {
 			return "", t.unsettledOrder(row, column, date != "" && other != "")
 		}
 	}
-	if date == "" {
-		return "", t.Faultf(row, column, "%.40q is not a real date in the order %s that is set or used elsewhere in the file", cell.Text, t.orders[0])
+	switch {
+	case date != "":
+		return date, nil
+	case t.given.DateOrder == "":
+		return "", t.Faultf(row, column, "%.40q is not a real date in the order %s that the file's other dates have", cell.Text, t.orders[0])
 	}
-	return date, nil
+	return "", t.Faultf(row, column, "%.40q is not a real date in the order %s", cell.Text, t.orders[0]).SettledBy("date_order", w.orders()...)
 }
 
 func (t *Table) unsettledOrder(row Row, column int, fitsBoth bool) error {

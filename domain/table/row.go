@@ -53,7 +53,7 @@ func Fold(name string) string {
 			return -1
 		}
 		return unicode.ToLower(r)
-	}, norm.NFD.String(name))
+	}, norm.NFKD.String(name))
 }
 
 // Control characters frame packed cells; datafile.Tidy keeps them out of text.

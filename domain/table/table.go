@@ -69,7 +69,8 @@ type Table struct {
 	titles, body int
 	workbook     bool
 	from1904     bool
-	settings     Settings
+	// settings are those given, with what the file has shown.
+	given, settings Settings
 	// orders are the date orders that the file has not ruled out.
 	orders []DateOrder
 }
@@ -83,7 +84,7 @@ func Open(data []byte, settings Settings, isHeader func(Row) bool) (*Table, erro
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
-	t := &Table{settings: settings, workbook: IsWorkbook(data), orders: []DateOrder{DayFirst, MonthFirst}}
+	t := &Table{given: settings, settings: settings, workbook: IsWorkbook(data), orders: []DateOrder{DayFirst, MonthFirst}}
 	if settings.DateOrder != "" {
 		t.orders = []DateOrder{settings.DateOrder}
 	}
