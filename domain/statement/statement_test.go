@@ -82,7 +82,7 @@ var fixtures = []struct {
 	{"checking.sta", statement.MT940, `
 			account 00000000/123
 			opening 1000.00 EUR
-			2026-01-02 -12.50 EUR|ÜBERWEISUNG EREF+RF-1001 SVWZ+Erstattung Auftrag 100 12|RF-1001,B1|Café Fictif
+			2026-01-02 -12.50 EUR|ÜBERWEISUNG EREF+RF-1001 SVWZ+Erstattung Auftrag 10012|RF-1001,B1|Café Fictif
 			2025-12-31 -5.00 EUR|Reversed at 10 :20:15 by the bank
 			2026-02-28 7.50 EUR||204
 			closing 990.00 EUR`},
