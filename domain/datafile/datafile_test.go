@@ -34,7 +34,7 @@ func TestTextDecodesEveryUsualEncoding(t *testing.T) {
 
 func TestTextNamesWhatItCannotRead(t *testing.T) {
 	for data, cause := range map[string]string{
-		" \r\n": "is empty", "%PDF-1.7": "PDF", "\xD0\xCF\x11\xE0": "Excel", "date\nab\x00c": "line 2: the file holds binary data",
+		"": "is empty", "%PDF-1.7": "PDF", "\xD0\xCF\x11\xE0": "Excel", "date\nab\x00c": "line 2: the file holds binary data",
 	} {
 		_, err := datafile.Text([]byte(data), "")
 		require.ErrorContains(t, err, cause)

@@ -114,9 +114,6 @@ func (t *tableReader) findByHeading() error {
 		if slices.Contains(typeHeadings, table.Fold(cell.Text)) || cell.Text == "" {
 			t.types = append(t.types, column)
 		}
-		if isDescriptionHeading(cell.Text) && len(t.Layout.Columns.Description) == 0 && !t.uses(column) {
-			t.description = append(t.description, column)
-		}
 		found, known := headingOf(cell.Text)
 		if known && found.role == dateRole {
 			t.dates = append(t.dates, column)
@@ -128,10 +125,6 @@ func (t *tableReader) findByHeading() error {
 		case found.rank == rank[r]:
 			best[r] = append(best[r], column)
 		}
-	}
-	// "Details" ahead of the date holds only the kind of transaction.
-	if len(t.Layout.Columns.Description) == 0 && len(t.description) > 1 && t.description[0] == 0 && slices.Contains(t.types, 0) {
-		t.description = t.description[1:]
 	}
 	// Beside a pair, an "amount" is the original one or has no sign.
 	if best[debitRole] != nil && best[creditRole] != nil {
@@ -152,7 +145,31 @@ func (t *tableReader) findByHeading() error {
 		t.of[accountRole] = table.NoColumn
 	}
 	t.types = append(t.types, len(t.table.Header.Cells))
+	if len(t.description) == 0 {
+		t.description = t.findDescription()
+	}
 	return nil
+}
+
+func (t *tableReader) findDescription() (found []int) {
+	var remarks []int
+	for column, cell := range t.table.Header.Cells {
+		switch {
+		case t.uses(column):
+		case isDescriptionHeading(cell.Text):
+			found = append(found, column)
+		case slices.Contains(remarkHeadings, table.Fold(cell.Text)):
+			remarks = append(remarks, column)
+		}
+	}
+	switch {
+	case len(found) == 0:
+		return remarks
+	case len(found) > 1 && found[0] == 0 && slices.Contains(t.types, 0):
+		// "Details" ahead of the date holds only the kind of transaction.
+		return found[1:]
+	}
+	return found
 }
 
 // findByContent reads a table without a header by the shape of its columns.

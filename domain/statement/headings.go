@@ -74,10 +74,12 @@ const (
 var (
 	// descriptionHeadings may also be numbered, as VWZ1 to VWZ14 are.
 	descriptionHeadings = strings.Fields("description transactiondescription details transactiondetails memo narrative narration " +
-		"particulars text remarks transactionremarks message notifications buchungstext verwendungszweck vwz beschreibung " +
+		"particulars text transactionremarks message notifications buchungstext verwendungszweck vwz beschreibung " +
 		"umsatztext mitteilung libelle libelleoperation libellesimplifie detaildelecriture informationscomplementaires communication " +
-		"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos descrizione causale " +
+		"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos descrizione causale " + //nolint:misspell // Not English.
 		"descricao historico opis tytul tekst")
+	// remarkHeadings are often a person's own notes, so they only stand in for a description.
+	remarkHeadings = strings.Fields("remarks remark notes note comments comment")
 	// typeHeadings name columns that, at some banks, hold the direction.
 	typeHeadings = strings.Fields("type transactiontype trantype details typ umsatztyp tipo")
 

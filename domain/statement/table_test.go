@@ -96,10 +96,10 @@ var exports = []struct{ name, text, want string }{
 			2026-01-15 0.10 EUR|Zins`},
 	{"French", `
 			Date opération;Date valeur;Libellé;Débit euros;Crédit euros
-			14/01/2026;15/01/2026;PRLV EXEMPLE;1 200,50;
-			15/01/2026;15/01/2026;VIR EXEMPLE;;+8,00`, `
-			2026-01-14 -1200.50 EUR|PRLV EXEMPLE
-			2026-01-15 8.00 EUR|VIR EXEMPLE`},
+			14/01/2026;15/01/2026;PRLV FICTIF;1 200,50;
+			15/01/2026;15/01/2026;VIR FICTIF;;+8,00`, `
+			2026-01-14 -1200.50 EUR|PRLV FICTIF
+			2026-01-15 8.00 EUR|VIR FICTIF`},
 	{"Dutch, with a direction and two accounts", `
 			"Datum","Naam / Omschrijving","Rekening","Tegenrekening","Af Bij","Bedrag (EUR)","Mededelingen"
 			"20260102","Voorbeeld BV","NL01","NL09","Af","23,45","Factuur 7"
@@ -108,9 +108,9 @@ var exports = []struct{ name, text, want string }{
 			2026-01-02 -23.45 EUR|Factuur 7||Voorbeeld BV
 			account NL02
 			2026-01-03 2500.00 EUR|Voorbeeld BV||Voorbeeld BV`},
-	{"Spanish", `
-			FECHA OPERACIÓN|FECHA VALOR|CONCEPTO|IMPORTE EUR|SALDO
-			14/01/2026|14/01/2026|Recibo|12,50-|1.000,00`, `
+	{"Spanish, with a person's notes", `
+			FECHA OPERACIÓN|FECHA VALOR|CONCEPTO|IMPORTE EUR|SALDO|Notes
+			14/01/2026|14/01/2026|Recibo|12,50-|1.000,00|checked`, `
 			opening 1012.50 EUR
 			2026-01-14 -12.50 EUR|Recibo
 			closing 1000.00 EUR`},

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 
@@ -94,7 +95,10 @@ func splitNumber(text string) (n Number, ok bool) {
 	if len(text) > 64 {
 		return n, false
 	}
-	text = spellOut(strings.TrimPrefix(dashes.Replace(width.Fold.String(text)), "'"))
+	if utf8.RuneCountInString(text) < len(text) {
+		text = dashes.Replace(width.Fold.String(text))
+	}
+	text = spellOut(strings.TrimPrefix(text, "'"))
 	first, last := strings.IndexAny(text, "0123456789"), strings.LastIndexAny(text, "0123456789")
 	if first < 0 {
 		return n, false
@@ -173,10 +177,14 @@ func plain(local string, mark DecimalMark) (string, bool) {
 		}
 		return r
 	}, whole)
-	if strings.ContainsAny(fraction, ".,' ") || strings.Contains(whole, "_") && !grouped.MatchString(whole) {
+	if strings.ContainsAny(fraction, ".,' ") || strings.Contains(whole, "_") && !isGrouped(whole) {
 		return "", false
 	}
 	return strings.TrimSuffix(strings.ReplaceAll(whole, "_", "")+"."+fraction, "."), true
+}
+
+func isGrouped(whole string) bool {
+	return strings.LastIndexByte(whole, '_') == len(whole)-4 && grouped.MatchString(whole)
 }
 
 // markShownBy is the only decimal mark that a cell fits, if there is one.

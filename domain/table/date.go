@@ -25,6 +25,8 @@ var dateOrders = []DateOrder{DayFirst, MonthFirst, YearFirst}
 
 // monthNames holds each month in English, German, French, Dutch, Spanish,
 // Italian and Portuguese, folded. Three letters or more of a name will do.
+//
+//nolint:misspell // Not English.
 var monthNames = [12]string{
 	"january januar janner janvier januari enero gennaio janeiro",
 	"february februar fevrier februari febrero febbraio fevereiro",
@@ -162,18 +164,22 @@ func (c Cell) IsDate() bool {
 	return ok && !serial.MatchString(c.Text) && len(w.orders()) > 0
 }
 
-// dateSurvey counts the dates that fit each of dateOrders.
+// rememberedDates bounds the dates that are kept to be read only once.
+const rememberedDates = 4096
+
+// dateSurvey counts the different dates that fit each of dateOrders.
 type dateSurvey struct {
 	fits [3]int
-	// Neighbouring rows mostly share their date, and one look is enough.
-	previous string
+	seen map[string]bool
 }
 
 func (s *dateSurvey) add(cell Cell) {
-	if cell.Text == s.previous || cell.Numeric {
+	if s.seen[cell.Text] || cell.Numeric {
 		return
 	}
-	s.previous = cell.Text
+	if len(s.seen) < rememberedDates {
+		s.seen[cell.Text] = true
+	}
 	w, ok := splitDate(cell.Text)
 	if !ok || w.order != "" {
 		return
@@ -197,6 +203,17 @@ func (s *dateSurvey) best() (orders []DateOrder) {
 
 // Date reads the day in a cell. The whole table has one date order.
 func (t *Table) Date(row Row, column int) (domain.Date, error) {
+	if date, known := t.dates[row.Text(column)]; known {
+		return date, nil
+	}
+	date, err := t.readDate(row, column)
+	if err == nil && len(t.dates) < rememberedDates {
+		t.dates[row.Text(column)] = date
+	}
+	return date, err
+}
+
+func (t *Table) readDate(row Row, column int) (domain.Date, error) {
 	cell := row.Cell(column)
 	if cell.Text == "" {
 		return "", t.Faultf(row, column, "the date is missing")

@@ -73,6 +73,7 @@ type Table struct {
 	given, settings Settings
 	// orders are the date orders that the file has not ruled out.
 	orders []DateOrder
+	dates  map[string]domain.Date
 }
 
 // IsWorkbook reports whether data is packed as an XLSX file is.
@@ -84,7 +85,10 @@ func Open(data []byte, settings Settings, isHeader func(Row) bool) (*Table, erro
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
-	t := &Table{given: settings, settings: settings, workbook: IsWorkbook(data), orders: []DateOrder{DayFirst, MonthFirst}}
+	t := &Table{
+		given: settings, settings: settings, workbook: IsWorkbook(data),
+		orders: []DateOrder{DayFirst, MonthFirst}, dates: map[string]domain.Date{},
+	}
 	if settings.DateOrder != "" {
 		t.orders = []DateOrder{settings.DateOrder}
 	}
@@ -184,7 +188,8 @@ func (t *Table) Faultf(row Row, column int, format string, args ...any) *datafil
 // Survey learns the date order and the decimal mark from every row of the
 // given columns, unless the settings gave them.
 func (t *Table) Survey(dateColumns, amountColumns []int) {
-	var dates dateSurvey
+	dates := dateSurvey{seen: map[string]bool{}}
+	clear(t.dates)
 	marks := map[DecimalMark]int{}
 	for row := range t.Rows() {
 		for _, column := range dateColumns {
