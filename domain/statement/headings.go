@@ -74,6 +74,7 @@ const (
 var (
 	// descriptionHeadings may also be numbered, as VWZ1 to VWZ14 are.
 	descriptionHeadings = strings.Fields("description transactiondescription details transactiondetails memo narrative narration " +
+		"desc reason purpose postingtext bookingtext paymentdetails remittanceinformation additionalinformation " +
 		"particulars text transactionremarks message notifications buchungstext verwendungszweck vwz beschreibung " +
 		"umsatztext mitteilung libelle libelleoperation libellesimplifie detaildelecriture informationscomplementaires communication " +
 		"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos descrizione causale " + //nolint:misspell // Not English.
