@@ -80,6 +80,8 @@ func (m *mt940Reader) readLine(number int, line string) error {
 	}
 	if match := mt940Tag.FindStringSubmatch(line); match != nil && !m.isWrappedText(strings.ToUpper(match[1])) {
 		err := m.endField()
+		// Only in :86: can a space at the end be where the text wrapped.
+		m.padded = m.padded || match[1] != "86" && strings.TrimRight(line, " \t") != line
 		m.field = mt940Field{number, strings.ToUpper(match[1]), []string{line[len(match[0]):]}}
 		return err
 	}
@@ -111,7 +113,7 @@ func (m *mt940Reader) endField() (err error) {
 			return field.faultf("a new statement starts before the last one has its closing balance (:62F:)")
 		}
 		if strings.HasPrefix(field.tag, "25") {
-			m.statement.Account, m.padded = field.text(), !strings.HasSuffix(field.lines[0], field.text())
+			m.statement.Account = field.text()
 			return nil
 		}
 		if m.statement.Opening, err = m.balance(field); err == nil {

@@ -162,15 +162,19 @@ func (t *tableReader) descriptionOf(row table.Row) string {
 func (t *tableReader) continues(row table.Row) bool {
 	var parts []string
 	for column, cell := range row.Cells {
-		if cell.Text != "" && !slices.Contains(t.description, column) && column != t.of[counterpartyRole] {
+		switch {
+		case cell.Text == "":
+		case slices.Contains(t.description, column) || column == t.of[counterpartyRole]:
+			parts = append(parts, cell.Text)
+		case t.uses(column) || cell.IsDate() || cell.IsNumber():
 			return false
 		}
-		parts = append(parts, cell.Text)
 	}
-	if t.last != nil {
-		t.more = append(t.more, sentence(parts...))
+	if t.last == nil || len(parts) == 0 {
+		return false
 	}
-	return t.last != nil
+	t.more = append(t.more, sentence(parts...))
+	return true
 }
 
 func (t *tableReader) endLine() {

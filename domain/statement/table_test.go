@@ -61,10 +61,10 @@ var exports = []struct{ name, text, want string }{
 			2026-01-15 20.00 USD|Final balance
 			BALANCE_ROW`},
 	{"UK, with text that runs on", `
-			Date,Description,Paid out,Paid in,Balance
+			Date,Description,Paid out,Paid in,Balance,Notes
 			14 Jan 2026,Balance brought forward,,,£5.00
 			14 Jan 2026,CARD PAYMENT,£10.00,-,£5.00 DR
-			,SAMPLE SHOP
+			,SAMPLE SHOP,,,,checked
 			15 Jan 2026,REFUND,0.00,12.00,7.00`, `
 			opening 5.00 GBP
 			2026-01-14 -10.00 GBP|CARD PAYMENT SAMPLE SHOP
