@@ -1,0 +1,278 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// AccountType is an account's place in the financial statements.
+type AccountType string
+
+// The account types, in the order of a trial balance.
+const (
+	Asset     AccountType = "ASSET"
+	Liability AccountType = "LIABILITY"
+	Equity    AccountType = "EQUITY"
+	Revenue   AccountType = "REVENUE"
+	Expense   AccountType = "EXPENSE"
+)
+
+// Values lists the account types.
+func (AccountType) Values() []string { return names(Asset, Liability, Equity, Revenue, Expense) }
+
+// Normality is the side on which accounts of this type usually grow.
+func (t AccountType) Normality() Direction {
+	if t == Asset || t == Expense {
+		return Debit
+	}
+	return Credit
+}
+
+// Direction is a side of an account.
+type Direction string
+
+// The two sides.
+const (
+	Debit  Direction = "DEBIT"
+	Credit Direction = "CREDIT"
+)
+
+// Values lists the sides.
+func (Direction) Values() []string { return names(Debit, Credit) }
+
+// Signed turns an amount on this side into a line's amount, where debits are
+// positive. It also turns a sum of lines into a balance read from this side.
+func (d Direction) Signed(amount Amount) Amount {
+	if d == Credit {
+		return -amount
+	}
+	return amount
+}
+
+// Purpose marks the accounts that the rules treat specially. A child has its parent's.
+type Purpose string
+
+// The purposes. Most accounts have none.
+const (
+	ForControl  Purpose = "CONTROL"
+	ForClearing Purpose = "CLEARING"
+	ForBank     Purpose = "BANK"
+	ForTax      Purpose = "TAX"
+	ForTips     Purpose = "TIPS"
+)
+
+// Account is one account of the chart.
+type Account struct {
+	Identity
+	ParentID   ID
+	Name       string
+	StableName string
+	Number     string
+	Type       AccountType
+	Subtype    string
+	Normality  Direction
+	Purpose    Purpose
+	BuiltIn    bool // the rules post to it, so it cannot be archived
+	ArchivedAt time.Time
+}
+
+// AccountRef names an account by id, by stable name, or, for a sales tax, by
+// the name of the tax.
+type AccountRef struct {
+	ID         ID
+	StableName string
+	TaxName    string
+}
+
+// IsZero reports whether no account is named.
+func (r AccountRef) IsZero() bool { return r == AccountRef{} }
+
+// The refusals of an account.
+var (
+	CodeUnknownAccount  = Code{"UnknownAccount", Malformed}
+	CodeControlAccount  = Code{"ControlAccount", AgainstRule}
+	CodeAccountArchived = Code{"AccountArchived", AgainstRule}
+	CodeAccountInUse    = Code{"AccountInUse", AgainstRule}
+	CodeAccountExists   = Code{"AccountExists", Conflicting}
+	CodeChartFull       = Code{"ChartFull", AgainstRule}
+)
+
+const (
+	maxAccounts     = 5000
+	maxAccountDepth = 8
+	clearingSuffix  = "_CLEARING"
+	taxPrefix       = SalesTaxesPayable + ":"
+)
+
+// AddAccount adds an account that a person asked for.
+func (b *Book) AddAccount(account Account) (Account, error) {
+	if !account.ParentID.IsZero() {
+		parent, err := b.namedAccount("parent_id", AccountRef{ID: account.ParentID}, "")
+		if err != nil {
+			return Account{}, err
+		}
+		account.Type = cmp.Or(account.Type, parent.Type)
+		if account.Type != parent.Type {
+			return Account{}, Invalid("account_type", "must be %s, like the parent account", parent.Type)
+		}
+		if b.Chart.depth(parent) >= maxAccountDepth {
+			return Account{}, Invalid("parent_id", "accounts nest at most %d deep", maxAccountDepth)
+		}
+		account.Normality = cmp.Or(account.Normality, parent.Normality)
+		account.Subtype = cmp.Or(account.Subtype, parent.Subtype)
+		account.Purpose = parent.Purpose
+	}
+	if account.Type == "" {
+		return Account{}, Invalid("account_type", "is required for an account with no parent")
+	}
+	account.Normality = cmp.Or(account.Normality, account.Type.Normality())
+	if name := account.StableName; strings.HasSuffix(name, clearingSuffix) || strings.HasPrefix(name, taxPrefix) {
+		return Account{}, Invalid("stable_name", "%q is kept for the account that a processor or tax gets on first use", name)
+	}
+	if _, taken := b.Chart.Find(AccountRef{StableName: account.StableName}); taken {
+		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).On("stable_name")
+	}
+	if err := b.checkLabels(account); err != nil {
+		return Account{}, err
+	}
+	return b.addAccount(account)
+}
+
+func (b *Book) checkLabels(account Account) error {
+	if strings.TrimSpace(account.Name) == "" {
+		return Invalid("name", "must not be blank")
+	}
+	for _, other := range b.Chart.accounts {
+		if account.Number != "" && other.Number == account.Number && other.ID != account.ID {
+			return Refuse(CodeAccountExists, "%s already has the number %q", other.Name, other.Number).On("account_number")
+		}
+	}
+	return nil
+}
+
+func (b *Book) addAccount(account Account) (Account, error) {
+	if len(b.Chart.accounts) >= maxAccounts {
+		return Account{}, Refuse(CodeChartFull, "a chart holds at most %d accounts", maxAccounts)
+	}
+	account.Identity = b.identity()
+	b.saveAccount(account, "account.created")
+	return account, nil
+}
+
+func (b *Book) saveAccount(account Account, event string) {
+	b.Chart = b.Chart.with(account)
+	b.Head.ChartVersion++
+	b.save(account)
+	b.emit(Event{Type: event, ObjectID: account.ID})
+}
+
+// AccountChange is an edit of an account. What is nil stays as it is.
+type AccountChange struct {
+	Name     *string
+	Number   *string
+	Repeated Account // what the request says of the rest, which past reports rest on
+}
+
+func checkKept[T comparable](field string, given, stored T) error {
+	if cmp.Or(given, stored) != stored {
+		return Invalid(field, "cannot change; add a new account and move the balance to it")
+	}
+	return nil
+}
+
+// RenameAccount changes an account's name or number.
+func (b *Book) RenameAccount(account Account, change AccountChange) (Account, error) {
+	set(&account.Name, change.Name)
+	set(&account.Number, change.Number)
+	if err := cmp.Or(
+		checkKept("account_type", change.Repeated.Type, account.Type),
+		checkKept("account_subtype", change.Repeated.Subtype, account.Subtype),
+		checkKept("normality", change.Repeated.Normality, account.Normality),
+		checkKept("parent_id", change.Repeated.ParentID, account.ParentID),
+		checkKept("stable_name", change.Repeated.StableName, account.StableName),
+		b.checkLabels(account),
+	); err != nil {
+		return Account{}, err
+	}
+	b.saveAccount(account, "account.renamed")
+	return account, nil
+}
+
+// ArchiveAccount keeps new postings off an account, given its balance in each currency.
+func (b *Book) ArchiveAccount(account Account, balances []Money) (Account, error) {
+	if !account.ArchivedAt.IsZero() {
+		return account, nil
+	}
+	if account.BuiltIn {
+		return Account{}, Refuse(CodeAccountInUse, "the posting rules need %s, so it cannot be archived", account.Name)
+	}
+	if slices.ContainsFunc(b.Chart.Children(account.ID), func(child Account) bool { return child.ArchivedAt.IsZero() }) {
+		return Account{}, Refuse(CodeAccountInUse, "archive the accounts under %s first", account.Name)
+	}
+	for _, balance := range balances {
+		if balance.Amount != 0 {
+			balance.Amount = account.Normality.Signed(balance.Amount)
+			return Account{}, Refuse(CodeAccountInUse, "%s still has a balance of %s", account.Name, balance).With("balance", balance)
+		}
+	}
+	account.ArchivedAt = b.Now
+	b.saveAccount(account, "account.archived")
+	return account, nil
+}
+
+// RestoreAccount opens an archived account to postings again.
+func (b *Book) RestoreAccount(account Account) (Account, error) {
+	if parent := b.Chart.Account(account.ParentID); !parent.ArchivedAt.IsZero() {
+		return Account{}, Refuse(CodeAccountArchived, "restore %s, its parent, first", parent.Name)
+	}
+	if !account.ArchivedAt.IsZero() {
+		account.ArchivedAt = time.Time{}
+		b.saveAccount(account, "account.restored")
+	}
+	return account, nil
+}
+
+// namedAccount resolves an account that a request names. Where it names none,
+// that is the account with the stable name otherwise, if one is given.
+func (b *Book) namedAccount(field string, ref AccountRef, otherwise string) (Account, error) {
+	if ref.IsZero() {
+		return b.Chart.Named(otherwise), nil
+	}
+	if ref.TaxName != "" {
+		return b.childOnFirstUse(field, SalesTaxesPayable, ref.TaxName, taxPrefix+stableForm(ref.TaxName), "Sales tax: "+ref.TaxName)
+	}
+	account, found := b.Chart.Find(ref)
+	switch {
+	case !found:
+		name := cmp.Or(ref.StableName, ref.ID.String())
+		return Account{}, Refuse(CodeUnknownAccount, "the chart has no account %q", name).On(field)
+	case account.Purpose == ForControl:
+		return Account{}, Refuse(CodeControlAccount,
+			"%s is a control account: only its documents post to it", account.StableName).On(field)
+	case !account.ArchivedAt.IsZero():
+		return Account{}, Refuse(CodeAccountArchived, "%s is archived", account.Name).On(field)
+	}
+	return account, nil
+}
+
+// childOnFirstUse finds or makes the account of one processor or one tax.
+func (b *Book) childOnFirstUse(field, parentName, label, stableName, name string) (Account, error) {
+	if stableForm(label) == "" {
+		return Account{}, Invalid(field, "%q needs a letter or a digit", label)
+	}
+	if account, found := b.Chart.Find(AccountRef{StableName: stableName}); found {
+		return account, nil
+	}
+	account := b.Chart.Named(parentName)
+	account.ParentID, account.StableName, account.Name, account.Number = account.ID, stableName, name, ""
+	return b.addAccount(account)
+}
+
+// stableForm spells a name as a stable name: "New York" is NEW_YORK.
+func stableForm(name string) string {
+	separates := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.ToUpper(strings.Join(strings.FieldsFunc(name, separates), "_"))
+}

@@ -1,0 +1,97 @@
+package domain
+
+import "time"
+
+// Identity is what every document has.
+type Identity struct {
+	ID        ID
+	CreatedAt time.Time
+}
+
+// Key is the document's id.
+func (i Identity) Key() ID { return i.ID }
+
+// Document is anything that a book stores under an id.
+type Document interface{ Key() ID }
+
+// Head is how far a book has come. Its row is the lock that a writer holds.
+type Head struct {
+	EntryNumber   int64
+	Hash          Hash
+	EventNumber   int64
+	LastID        ID
+	Turnover      Amount // all debits ever posted; bounding it bounds every sum
+	ChartVersion  int64
+	ClosedThrough Date
+}
+
+// Book is one business's book at the moment of a decision. Rules are its
+// methods. A refusal may leave it half changed, so the writer decides each
+// command on a copy, and drops the copy when the command is refused.
+type Book struct {
+	Business *Business
+	Zone     *time.Location
+	Chart    *Chart
+	Head     Head
+	Now      time.Time
+	KeyID    ID
+
+	changes Changes
+	fault   error
+}
+
+// Changes is what a decision asks to have recorded.
+type Changes struct {
+	Documents []Document
+	Entries   []Entry
+	Claims    []ClaimRequest
+	Events    []Event
+}
+
+// Event is the record of one change, numbered without gaps in commit order.
+type Event struct {
+	Number    int64
+	Type      string
+	ObjectID  ID
+	ParentID  ID
+	Status    string
+	Amount    Amount
+	Currency  Currency
+	KeyID     ID
+	CreatedAt time.Time
+}
+
+// TakeChanges hands over what has been decided since the last call.
+func (b *Book) TakeChanges() (Changes, error) {
+	changes := b.changes
+	b.changes = Changes{}
+	return changes, b.fault
+}
+
+// Today is the date in the business's time zone.
+func (b *Book) Today() Date { return DateOf(b.Now, b.Zone) }
+
+func (b *Book) identity() Identity {
+	b.Head.LastID = idAfter(b.Head.LastID)
+	return Identity{ID: b.Head.LastID, CreatedAt: b.Now}
+}
+
+// save records a document as it is now. The slices in a loaded document's
+// columns are shared with the store: replace them, never write into them.
+func (b *Book) save(document Document) {
+	b.changes.Documents = append(b.changes.Documents, document)
+}
+
+func (b *Book) emit(event Event) {
+	b.Head.EventNumber++
+	event.Number, event.KeyID, event.CreatedAt = b.Head.EventNumber, b.KeyID, b.Now
+	b.changes.Events = append(b.changes.Events, event)
+}
+
+// orNow reads a missing time as the present.
+func (b *Book) orNow(at time.Time) time.Time {
+	if at.IsZero() {
+		return b.Now
+	}
+	return at
+}

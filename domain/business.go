@@ -1,0 +1,72 @@
+package domain
+
+import (
+	"cmp"
+	"strings"
+	"time"
+	_ "time/tzdata" // zones must resolve on machines that have no zone files
+)
+
+// Business owns one book.
+type Business struct {
+	Identity
+	ExternalID string
+	LegalName  string
+	Currency   Currency
+	TimeZone   string
+
+	USState               string
+	EntityType            string
+	TIN                   string
+	Country               string
+	PhoneNumber           string
+	NAICSCode             string
+	ActivationAt          time.Time
+	DefaultReportingBasis string
+
+	Receipt
+}
+
+// Receipt remembers the request that made something outside any book, so that
+// a repeat of the request makes nothing.
+type Receipt struct {
+	IdempotencyKey string
+	Fingerprint    Hash
+}
+
+// CheckRepeat refuses a request that is not the one on this receipt.
+func (r Receipt) CheckRepeat(field, key string, fingerprint Hash) error {
+	return Claim{Fingerprint: r.Fingerprint}.CheckRepeat(field, key, fingerprint)
+}
+
+// OpenBusiness completes a new business and opens its book, whose changes
+// hold the chart that every book starts with.
+func OpenBusiness(business Business, now time.Time, key ID) (*Book, error) {
+	business.Identity = Identity{ID: NewID(), CreatedAt: Instant(now)}
+	business.Currency = cmp.Or(business.Currency, USD)
+	business.TimeZone = cmp.Or(business.TimeZone, "UTC")
+	business.DefaultReportingBasis = cmp.Or(business.DefaultReportingBasis, "ACCRUAL")
+	if business.ActivationAt.IsZero() {
+		business.ActivationAt = business.CreatedAt
+	}
+	if strings.TrimSpace(business.LegalName) == "" {
+		return nil, Invalid("legal_name", "must not be blank")
+	}
+	zone, err := business.Zone()
+	if err != nil {
+		return nil, err
+	}
+	book := &Book{Business: &business, Zone: zone, Chart: NewChart(nil), Now: business.CreatedAt, KeyID: key}
+	book.addStartingAccounts()
+	book.emit(Event{Type: "business.created", ObjectID: business.ID})
+	return book, nil
+}
+
+// Zone is the time zone in which the business dates its entries.
+func (b Business) Zone() (*time.Location, error) {
+	zone, err := time.LoadLocation(b.TimeZone)
+	if err != nil || b.TimeZone == "Local" {
+		return nil, Invalid("time_zone", "%q is not an IANA time zone such as America/New_York", b.TimeZone)
+	}
+	return zone, nil
+}

@@ -1,0 +1,96 @@
+package domain
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Role is what a key may do.
+type Role string
+
+// The roles, each able to do all that the one before it can.
+const (
+	Reader Role = "reader"
+	Writer Role = "writer"
+	Admin  Role = "admin"
+)
+
+// Values lists the roles.
+func (Role) Values() []string { return names(Reader, Writer, Admin) }
+
+// The refusals of access.
+var (
+	CodeUnauthenticated = Code{"Unauthenticated", Unauthenticated}
+	CodeForbidden       = Code{"Forbidden", Forbidden}
+)
+
+const minAdoptedSecret = 16
+
+// Key is an API key. Only the hash of its secret is kept.
+type Key struct {
+	Identity
+	Name       string
+	Role       Role
+	BusinessID ID
+	SecretHash Hash
+	RevokedAt  time.Time
+	Receipt
+}
+
+// NewKeySecret makes the secret of a new key: 130 random bits.
+func NewKeySecret() string { return "contra_" + strings.ToLower(rand.Text()) }
+
+// HashKeySecret needs no salt or stretching, since secrets are random.
+func HashKeySecret(secret string) Hash { return sha256.Sum256([]byte(secret)) }
+
+// NewKey checks and completes a key.
+func NewKey(key Key, secret string, now time.Time) (Key, error) {
+	unsendable := func(r rune) bool { return r <= ' ' || r > '~' || r == ':' }
+	switch {
+	case strings.TrimSpace(key.Name) == "" || utf8.RuneCountInString(key.Name) > MaxName:
+		return Key{}, Invalid("name", "must have 1 to %d characters", MaxName)
+	case !utf8.ValidString(key.Name) || strings.ContainsFunc(key.Name, unicode.IsControl):
+		return Key{}, Invalid("name", "must be one line of text")
+	case !slices.Contains(key.Role.Values(), string(key.Role)):
+		return Key{}, Invalid("role", "must be reader, writer or admin")
+	case key.Role == Admin && !key.BusinessID.IsZero():
+		return Key{}, Invalid("business_id", "an admin key reaches every business, so it names none")
+	case key.Role != Admin && key.BusinessID.IsZero():
+		return Key{}, Invalid("business_id", "a %s key needs its business", key.Role)
+	case len(secret) < minAdoptedSecret || len(secret) > MaxName || strings.ContainsFunc(secret, unsendable):
+		return Key{}, Refuse(CodeInvalid, "a key needs %d to %d ASCII characters, without spaces or colons", minAdoptedSecret, MaxName)
+	}
+	key.Identity = Identity{ID: NewID(), CreatedAt: Instant(now)}
+	key.SecretHash = HashKeySecret(secret)
+	return key, nil
+}
+
+// Reaches reports whether the key may know that a business exists.
+func (k Key) Reaches(business ID) bool { return k.Role == Admin || k.BusinessID == business }
+
+// Has reports whether the key may do what a role may.
+func (k Key) Has(role Role) bool {
+	return k.Role == Admin || k.Role == role || role == Reader
+}
+
+// Require refuses a key that lacks a role.
+func (k Key) Require(role Role) error {
+	if k.Has(role) {
+		return nil
+	}
+	return Refuse(CodeForbidden, "this needs a key with the %s role, and the key sent has the %s role", role, k.Role)
+}
+
+// names lists the values of an enumeration as text.
+func names[T ~string](values ...T) []string {
+	text := make([]string, len(values))
+	for i, value := range values {
+		text[i] = string(value)
+	}
+	return text
+}

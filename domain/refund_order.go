@@ -1,0 +1,168 @@
+package domain
+
+import (
+	"cmp"
+	"time"
+)
+
+// MaxRefundParts bounds a refund's allocations, its payments, and an allocation's items.
+const MaxRefundParts = 100
+
+// RefundOrder asks for an itemized refund to a customer.
+type RefundOrder struct {
+	ExternalID  string
+	Amount      Amount
+	Currency    Currency // needed only where no target has one
+	CompletedAt time.Time
+	Allocations []AllocationOrder
+	Payments    []RefundPaymentOrder
+	Notes
+}
+
+// SimpleRefundOrder asks for a refund of one target with one payment for all
+// of it. With no amount and no items it takes all that its caps leave.
+type SimpleRefundOrder struct {
+	ExternalID  string
+	Origin      Origin // Layer's if none
+	Dedicated   bool
+	CompletedAt time.Time
+	Allocation  AllocationOrder
+	Payment     RefundPaymentOrder
+	Notes
+}
+
+// Needs lists the documents that the order names.
+func (o RefundOrder) Needs() Needs { return needsOfParts(o.Allocations, o.Payments) }
+
+// Needs lists the documents that the order names.
+func (o SimpleRefundOrder) Needs() Needs { return o.Allocation.Target.needs().And(o.Payment.Needs()) }
+
+func needsOfParts(allocations []AllocationOrder, payments []RefundPaymentOrder) Needs {
+	var needs Needs
+	for _, allocation := range allocations {
+		needs = needs.And(allocation.Target.needs())
+	}
+	for _, payment := range payments {
+		needs = needs.And(payment.Needs())
+	}
+	return needs
+}
+
+func needsOfRefunds(orders []SimpleRefundOrder) Needs {
+	var needs Needs
+	for _, order := range orders {
+		needs = needs.And(order.Needs())
+	}
+	return needs
+}
+
+// IssueRefund posts an itemized refund, which may be unpaid.
+func (b *Book) IssueRefund(order RefundOrder, records *Records) (Refund, error) {
+	refund, err := b.draftRefund(order.ExternalID, order.CompletedAt, order.Notes)
+	if err != nil {
+		return Refund{}, err
+	}
+	if err := cmp.Or(checkPositive("refunded_amount", order.Amount), checkAllocations(order.Allocations)); err != nil {
+		return Refund{}, err
+	}
+	refund.Amount, refund.Currency = order.Amount, cmp.Or(order.Currency, records.currencyOf(order.Allocations))
+	for i, allocation := range order.Allocations {
+		if err := b.within(Item("allocations", i), func() error { return b.allocate(&refund, allocation, records) }); err != nil {
+			return Refund{}, err
+		}
+	}
+	if err := refund.checkAllocated(); err != nil {
+		return Refund{}, err
+	}
+	b.postAllocations(refund, refund.Allocations, refund.CompletedAt)
+	for i, payment := range order.Payments {
+		if err := b.within(Item("payments", i), func() error { return b.addPayment(&refund, payment, records) }); err != nil {
+			return Refund{}, err
+		}
+	}
+	b.saveRefund(&refund, "refund.created")
+	return refund, nil
+}
+
+// IssueSimpleRefund posts a refund of one target, with its one payment.
+func (b *Book) IssueSimpleRefund(order SimpleRefundOrder, records *Records) (Refund, error) {
+	refund, err := b.draftRefund(order.ExternalID, order.CompletedAt, order.Notes)
+	if err != nil {
+		return Refund{}, err
+	}
+	refund.Origin, refund.IsDedicated = cmp.Or(order.Origin, FromLayer), order.Dedicated
+	if err := order.Allocation.Target.checkSingle(); err != nil {
+		return Refund{}, err
+	}
+	if err := b.allocate(&refund, order.Allocation, records); err != nil {
+		if refusal := AsRefusal(err); refusal != nil && refusal.Field == allocationAmount {
+			refusal.On(order.Allocation.amountField())
+		}
+		return Refund{}, err
+	}
+	refund.Amount = refund.Allocations[0].Amount
+	b.postAllocations(refund, refund.Allocations, refund.CompletedAt)
+	order.Payment.Amount, order.Payment.CompletedAt = refund.Amount, refund.CompletedAt
+	if err := b.addPayment(&refund, order.Payment, records); err != nil {
+		return Refund{}, err
+	}
+	b.saveRefund(&refund, "refund.created")
+	return refund, nil
+}
+
+// dedicatedRefunds issues the refunds that came inside their target's request.
+func (b *Book) dedicatedRefunds(path string, orders []SimpleRefundOrder, target TargetRef, records *Records) error {
+	return b.within(path, func() error {
+		if len(orders) > MaxRefundParts {
+			return Invalid("dedicated_refunds", "must have at most %d items", MaxRefundParts)
+		}
+		for i, order := range orders {
+			order.Allocation.Target, order.Dedicated = target, true
+			if err := b.within(Item("dedicated_refunds", i), func() error {
+				_, err := b.IssueSimpleRefund(order, records)
+				return err
+			}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (b *Book) draftRefund(externalID string, completedAt time.Time, notes Notes) (Refund, error) {
+	refund := Refund{Identity: b.identity(), ExternalID: externalID, Origin: FromLayer, Kind: CustomerRefund, CompletedAt: b.orNow(completedAt)}
+	b.claim(KindRefund, externalID, refund.ID)
+	var err error
+	refund.Notes, err = b.notes(notes, nil)
+	return refund, cmp.Or(err, b.checkOpen("completed_at", refund.CompletedAt))
+}
+
+func checkAllocations(orders []AllocationOrder) error {
+	if len(orders) == 0 || len(orders) > MaxRefundParts {
+		return Invalid("allocations", "a refund needs 1 to %d allocations", MaxRefundParts)
+	}
+	for i, order := range orders {
+		if err := checkPositive(allocationAmount, order.Amount); err != nil {
+			return Within(Item("allocations", i), err)
+		}
+	}
+	return nil
+}
+
+func (r Refund) allocated() Amount {
+	return Sum(r.Allocations, func(allocation Allocation) Amount { return allocation.Amount })
+}
+
+func (r Refund) checkAllocated() error {
+	return checkSum("refunded_amount", r.Currency.Of(r.Amount), r.allocated(), "the allocations")
+}
+
+// currencyOf is the currency of the first target that has one.
+func (r *Records) currencyOf(orders []AllocationOrder) Currency {
+	for _, order := range orders {
+		if target, err := r.saleTarget(order.Target); err == nil && target.currency != "" {
+			return target.currency
+		}
+	}
+	return ""
+}

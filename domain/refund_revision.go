@@ -1,0 +1,293 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// RefundRevision is an edit of a refund. What is nil stays as it is; a list
+// that is given replaces the stored one, but what it repeats is kept.
+type RefundRevision struct {
+	ExternalID  *string
+	Amount      *Amount
+	Currency    Currency
+	CompletedAt *time.Time
+	Allocations *[]AllocationOrder
+	Payments    *[]RefundPaymentOrder
+	NotesChange
+}
+
+// Needs lists the documents that the revision names.
+func (r RefundRevision) Needs() Needs {
+	var allocations []AllocationOrder
+	var payments []RefundPaymentOrder
+	set(&allocations, r.Allocations)
+	set(&payments, r.Payments)
+	return needsOfParts(allocations, payments)
+}
+
+// revision is one edit under way.
+type revision struct {
+	*Book
+	was     Refund
+	refund  *Refund
+	records *Records
+	held    map[string]bool // the external ids that the refund's parts had, and may pass on
+}
+
+// ReviseRefund corrects a refund by reversal: whatever changes in amount,
+// target, date or tags is reversed and posted again.
+func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Records) (err error) {
+	if err := cmp.Or(refund.checkChangeable(), refund.checkRevision(change)); err != nil {
+		return err
+	}
+	r := revision{Book: b, was: *refund, refund: refund, records: records, held: refund.externalIDs()}
+	refund.Allocations, refund.Payments = slices.Clone(refund.Allocations), slices.Clone(refund.Payments)
+	set(&refund.ExternalID, change.ExternalID)
+	set(&refund.CompletedAt, change.CompletedAt)
+	b.claim(KindRefund, refund.ExternalID, refund.ID)
+	if refund.Notes, err = b.changeNotes(refund.Notes, change.NotesChange); err != nil {
+		return err
+	}
+	if r.redated() {
+		if err := b.checkOpen("completed_at", refund.CompletedAt); err != nil {
+			return err
+		}
+	}
+	if change.Allocations != nil {
+		if err := r.replaceAllocations(*change.Allocations); err != nil {
+			return err
+		}
+	}
+	refund.Amount = refund.allocated()
+	set(&refund.Amount, change.Amount)
+	if err := cmp.Or(refund.checkAllocated(), checkPositive("refunded_amount", refund.Amount)); err != nil {
+		return err
+	}
+	r.repostAllocations()
+	if change.Payments != nil {
+		if err := r.replacePayments(*change.Payments); err != nil {
+			return err
+		}
+	}
+	if err := refund.checkCovers(); err != nil {
+		return err
+	}
+	r.repostPayments()
+	b.saveRefund(refund, "refund.changed")
+	return nil
+}
+
+func (r Refund) checkRevision(change RefundRevision) error {
+	switch {
+	case change.Currency != "" && change.Currency != r.Currency:
+		return Refuse(CodeMixedCurrency, "a refund keeps its currency, %s", r.Currency).On("currency")
+	case change.Allocations != nil:
+		return r.checkOurs("allocations")
+	case change.Payments != nil:
+		return r.checkOurs("payments")
+	case change.Amount != nil && *change.Amount != r.Amount:
+		return r.checkOurs("refunded_amount")
+	case change.CompletedAt != nil && !change.CompletedAt.Equal(r.CompletedAt):
+		return r.checkOurs("completed_at")
+	case change.ExternalID != nil && *change.ExternalID != r.ExternalID:
+		return r.checkOurs("external_id")
+	}
+	return nil
+}
+
+// checkCovers refuses a refund cut below its live payments.
+func (r Refund) checkCovers() error {
+	if r.Committed() <= r.Amount {
+		return nil
+	}
+	amount, paid := r.Currency.Of(r.Amount), r.Currency.Of(r.Committed())
+	return Refuse(CodePaymentsExceedRefund, "%s is less than the refund's payments of %s", amount, paid).
+		On("refunded_amount").With("requested", amount).With("paid", paid)
+}
+
+func (r Refund) externalIDs() map[string]bool {
+	held := map[string]bool{}
+	for _, allocation := range r.Allocations {
+		held[ClaimName(KindAllocation, allocation.ExternalID)] = true
+		for _, item := range allocation.Items {
+			held[ClaimName(KindAllocationItem, item.ExternalID)] = true
+		}
+	}
+	for _, payment := range r.Payments {
+		held[ClaimName(KindRefundPayment, payment.ExternalID)] = !payment.Status.HasEnded()
+	}
+	return held
+}
+
+// claimUnlessHeld lets a part take over, once, the external id of the part that it replaces.
+func (b *Book) claimUnlessHeld(kind Kind, externalID string, object ID, held map[string]bool) {
+	if name := ClaimName(kind, externalID); held[name] {
+		delete(held, name)
+		return
+	}
+	b.claim(kind, externalID, object)
+}
+
+func (r revision) redated() bool { return !r.refund.CompletedAt.Equal(r.was.CompletedAt) }
+
+func (r revision) replaceAllocations(orders []AllocationOrder) error {
+	if err := checkAllocations(orders); err != nil {
+		return err
+	}
+	drafts, targets := make([]Allocation, len(orders)), make([]target, len(orders))
+	dropped := slices.Clone(r.was.Allocations)
+	for i, order := range orders {
+		var err error
+		if drafts[i], targets[i], err = r.draftAllocation(r.refund, order, r.records); err != nil {
+			return Within(Item("allocations", i), err)
+		}
+		if r.was.IsDedicated && (i > 0 || !drafts[i].sameTarget(r.was.Allocations[0])) {
+			return Refuse(CodeDedicated, "a dedicated refund keeps its one target").On(Item("allocations", i))
+		}
+		if old := slices.IndexFunc(dropped, drafts[i].repeats); old >= 0 && (order.Account.IsZero() || len(order.Items) > 0) {
+			drafts[i] = dropped[old].withNotesOf(drafts[i])
+			dropped = slices.Delete(dropped, old, old+1)
+		}
+	}
+	for _, allocation := range dropped {
+		r.release(allocation, r.records)
+		r.correct(r.records.Journal.standing(r.refund.ID, allocation.ID))
+		allocation.RemovedAt = r.Now
+		r.save(allocation)
+	}
+	r.refund.Allocations = nil
+	for i, allocation := range drafts {
+		if err := r.within(Item("allocations", i), func() error {
+			if !allocation.ID.IsZero() {
+				r.claimAllocation(allocation, r.held)
+				r.refund.Allocations = append(r.refund.Allocations, allocation)
+				return nil
+			}
+			allocation.Identity = r.identity()
+			r.claimAllocation(allocation, r.held)
+			return r.takeFromTarget(r.refund, allocation, targets[i], orders[i], r.records)
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a Allocation) sameTarget(other Allocation) bool {
+	return a.Target == other.Target && a.InvoiceID == other.InvoiceID && a.InvoiceLineID == other.InvoiceLineID &&
+		(a.Target != OnInvoicePayment || a.InvoicePaymentID == other.InvoicePaymentID)
+}
+
+// repeats reports whether a draft asks for the same money as a stored allocation.
+func (a Allocation) repeats(stored Allocation) bool {
+	items := a.Items
+	if len(items) == 0 {
+		items = []AllocationItem{{Amount: a.Amount}}
+	}
+	return a.sameTarget(stored) && a.ExternalID == stored.ExternalID && a.Amount == stored.Amount &&
+		slices.EqualFunc(items, stored.Items, func(x, y AllocationItem) bool {
+			return x.ExternalID == y.ExternalID && x.Amount == y.Amount &&
+				x.AccountID == y.AccountID && x.PrepaymentAccountID == y.PrepaymentAccountID
+		})
+}
+
+func (a Allocation) withNotesOf(draft Allocation) Allocation {
+	a.Notes, a.Items = draft.Notes, slices.Clone(a.Items)
+	for i := range draft.Items {
+		a.Items[i].Notes = draft.Items[i].Notes
+	}
+	return a
+}
+
+// repostAllocations posts the new allocations, and again those whose date or tags changed.
+func (r revision) repostAllocations() {
+	for _, allocation := range r.refund.Allocations {
+		posted := r.records.Journal.standing(r.refund.ID, allocation.ID)
+		entry := r.allocationEntry(*r.refund, allocation, r.correctionTime(r.refund.CompletedAt))
+		if len(posted) > 0 {
+			if !r.redated() && sameTags(posted[0].Lines, entry.Lines) {
+				continue
+			}
+			r.correct(posted)
+			entry.Movement = "" // the two halves cancel out, so a holder sees neither
+		}
+		r.post(entry)
+	}
+}
+
+func sameTags(a, b []Line) bool {
+	return slices.EqualFunc(a, b, func(x, y Line) bool { return x.Tags.same(y.Tags) })
+}
+
+func (r revision) replacePayments(orders []RefundPaymentOrder) error {
+	if len(orders) > MaxRefundParts {
+		return Invalid("payments", "must have at most %d items", MaxRefundParts)
+	}
+	drafts := make([]RefundPayment, len(orders))
+	dropped := slices.Clone(r.was.Payments)
+	for i, order := range orders {
+		var err error
+		if drafts[i], err = r.draftPayment(r.refund, order, r.records); err != nil {
+			return Within(Item("payments", i), err)
+		}
+		// A payment that has since ended counts as repeated too: listing it
+		// again must never send its money again.
+		if old := slices.IndexFunc(dropped, drafts[i].repeats); old >= 0 {
+			kept, _ := r.refund.Payment(dropped[old].ID)
+			kept.Notes, drafts[i].ID = drafts[i].Notes, kept.ID
+			delete(r.held, ClaimName(KindRefundPayment, kept.ExternalID))
+			dropped = slices.Delete(dropped, old, old+1)
+		}
+	}
+	dropped = slices.DeleteFunc(dropped, func(payment RefundPayment) bool { return payment.Status.HasEnded() })
+	for _, payment := range dropped {
+		if err := r.removePayment(r.refund, payment, r.records); err != nil {
+			return Within("payments", err)
+		}
+	}
+	for i, payment := range drafts {
+		if !payment.ID.IsZero() {
+			continue
+		}
+		if err := r.within(Item("payments", i), func() error { return r.replacePayment(payment, dropped) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// replacePayment makes a payment during an edit. One that keeps the date of a
+// dropped payment is a correction of it, so a closed period does not refuse it.
+func (r revision) replacePayment(payment RefundPayment, dropped []RefundPayment) error {
+	if !slices.ContainsFunc(dropped, func(old RefundPayment) bool { return old.CompletedAt.Equal(payment.CompletedAt) }) {
+		if err := r.checkOpen("completed_at", payment.CompletedAt); err != nil {
+			return err
+		}
+	}
+	payment.Identity = r.identity()
+	r.claimUnlessHeld(KindRefundPayment, payment.ExternalID, payment.ID, r.held)
+	return r.makePayment(r.refund, payment, r.correctionTime(payment.CompletedAt))
+}
+
+// repeats reports whether a draft asks for the same money as a stored payment.
+func (p RefundPayment) repeats(stored RefundPayment) bool {
+	return p.ExternalID == stored.ExternalID && p.Amount == stored.Amount && p.CompletedAt.Equal(stored.CompletedAt) &&
+		p.Method == stored.Method && p.ClearingAccountID == stored.ClearingAccountID && p.Processor == stored.Processor &&
+		p.ProcessingFee == stored.ProcessingFee && slices.Equal(p.RefundedFees, stored.RefundedFees) &&
+		(p.SourceID.IsZero() || p.SourceID == stored.SourceID)
+}
+
+// repostPayments posts again the kept payments whose tags changed. A settled
+// payment's lines are tied to the bank's, so they stay as they are.
+func (r revision) repostPayments() {
+	for _, payment := range r.refund.Payments {
+		posted := r.records.Journal.standing(r.refund.ID, payment.ID)
+		if len(posted) == 0 || payment.evidence() != "" || posted[0].Lines[0].Tags.same(r.refund.Tags.with(payment.Tags)) {
+			continue
+		}
+		r.correct(posted)
+		r.postPayment(*r.refund, payment, r.correctionTime(payment.SentAt))
+	}
+}

@@ -1,0 +1,202 @@
+package domain
+
+// Target is the kind of thing that an allocation gives back.
+type Target string
+
+// The targets.
+const (
+	OnCreditBalance  Target = "CREDIT_BALANCE"
+	OnFee            Target = "FEE"
+	OnInvoice        Target = "INVOICE"
+	OnInvoiceLine    Target = "INVOICE_LINE_ITEM"
+	OnInvoicePayment Target = "INVOICE_PAYMENT"
+	OnStoreCredit    Target = "STORE_CREDIT"
+	OnCustomer       Target = "CUSTOMER"
+)
+
+// Values lists the targets.
+func (Target) Values() []string {
+	return names(OnCreditBalance, OnFee, OnInvoice, OnInvoiceLine, OnInvoicePayment, OnStoreCredit, OnCustomer)
+}
+
+// CodeTargetsDisagree refuses references that do not belong together.
+var CodeTargetsDisagree = Code{"TargetsDisagree", Malformed}
+
+// TargetRef is how a request names an allocation's target. The narrowest
+// thing named is the target, and the others must agree with it.
+type TargetRef struct {
+	Line        Ref
+	Payment     Ref
+	Invoice     Ref
+	Customer    Ref
+	StoreCredit bool
+}
+
+func (t TargetRef) needs() Needs {
+	return Needs{
+		InvoiceLines: []Ref{t.Line}, InvoicePayments: []Ref{t.Payment},
+		Invoices: []Ref{t.Invoice}, Customers: []Ref{t.Customer},
+	}
+}
+
+// fields lists the request's fields that name a sale.
+func (t TargetRef) fields() []string {
+	var fields []string
+	for _, named := range []struct {
+		prefix string
+		ref    Ref
+	}{{"invoice", t.Invoice}, {"invoice_line_item", t.Line}, {"invoice_payment", t.Payment}} {
+		if !named.ref.IsZero() {
+			fields = append(fields, named.ref.field(named.prefix))
+		}
+	}
+	return fields
+}
+
+func (r Ref) field(prefix string) string {
+	if r.ID.IsZero() {
+		return prefix + "_external_id"
+	}
+	return prefix + "_id"
+}
+
+// checkSingle refuses anything but exactly one invoice, line or payment.
+func (t TargetRef) checkSingle() error {
+	switch fields := t.fields(); len(fields) {
+	case 0:
+		return Invalid("invoice_id", "a simple refund needs an invoice, an invoice line or an invoice payment; an itemized one needs allocations")
+	case 1:
+		return nil
+	default:
+		return Refuse(CodeTargetsDisagree, "a simple refund has one target, so this cannot be used with %s", fields[0]).On(fields[1])
+	}
+}
+
+// target is a TargetRef resolved to the working copies of its documents.
+type target struct {
+	kind     Target
+	party    ID
+	currency Currency
+	invoice  *Invoice
+	line     *InvoiceLine
+	payment  *InvoicePayment
+}
+
+func (b *Book) resolve(ref TargetRef, records *Records) (target, error) {
+	t, err := records.saleTarget(ref)
+	switch {
+	case err != nil:
+		return t, err
+	case t.kind != "" && ref.StoreCredit:
+		return t, Refuse(CodeTargetsDisagree, "store credit is refunded for a customer, not with %s", ref.fields()[0]).On("source")
+	case t.kind != "" && ref.Customer.IsZero():
+		return t, nil
+	case ref.Customer.IsZero():
+		return t, Invalid("invoice_id", "an allocation needs an invoice, an invoice line, an invoice payment or a customer")
+	}
+	customer, err := b.customer(ref.Customer, records)
+	switch {
+	case err != nil:
+		return t, err
+	case t.kind != "" && customer.ID != t.party:
+		return t, Refuse(CodeTargetsDisagree, "names a different customer than %s", ref.fields()[0]).On(ref.Customer.field("customer"))
+	case ref.StoreCredit:
+		t.kind = OnStoreCredit
+	case t.kind == "":
+		t.kind = OnCustomer
+	}
+	t.party = customer.ID
+	return t, nil
+}
+
+// saleTarget resolves the invoice, line and payment that a reference names, if any.
+func (r *Records) saleTarget(ref TargetRef) (t target, err error) {
+	if !ref.Invoice.IsZero() {
+		if t.invoice, err = r.invoice(ref.Invoice); err != nil {
+			return t, err
+		}
+		t.kind = OnInvoice
+	}
+	if !ref.Payment.IsZero() {
+		if t.payment, err = r.invoicePayment(ref.Payment); err != nil {
+			return t, err
+		}
+		t.kind, t.party, t.currency = OnInvoicePayment, t.payment.CustomerID, t.payment.Currency
+	}
+	if !ref.Line.IsZero() {
+		if t.line, err = r.invoiceLine(ref.Line); err != nil {
+			return t, err
+		}
+		if t.invoice != nil && t.invoice.ID != t.line.InvoiceID {
+			return t, Refuse(CodeTargetsDisagree, "names a line of a different invoice than %s", ref.Invoice.field("invoice")).
+				On(ref.Line.field("invoice_line_item"))
+		}
+		t.kind, t.invoice = OnInvoiceLine, r.invoiceByID(t.line.InvoiceID)
+	}
+	if t.invoice == nil {
+		return t, nil
+	}
+	if t.payment != nil && t.payment.application(t.invoice.ID) == nil {
+		return t, Refuse(CodeTargetsDisagree, "names a payment that was not made on invoice %s", Token(t.invoice.ID, t.invoice.ExternalID)).
+			On(ref.Payment.field("invoice_payment"))
+	}
+	t.party, t.currency = t.invoice.CustomerID, t.invoice.Currency
+	return t, nil
+}
+
+// allocation starts an allocation on the target.
+func (t target) allocation() Allocation {
+	allocation := Allocation{Target: t.kind}
+	if t.line != nil {
+		allocation.InvoiceLineID, allocation.InvoiceLineExternalID = t.line.ID, t.line.ExternalID
+	}
+	if t.payment != nil {
+		allocation.InvoicePaymentID, allocation.InvoicePaymentExternalID = t.payment.ID, t.payment.ExternalID
+	}
+	if t.invoice != nil {
+		allocation.InvoiceID, allocation.InvoiceExternalID = t.invoice.ID, t.invoice.ExternalID
+	}
+	return allocation
+}
+
+// withSoleInvoice names the invoice of a payment that has only one.
+func (t target) withSoleInvoice(records *Records) target {
+	if t.invoice == nil && t.payment != nil && len(t.payment.Applications) == 1 {
+		t.invoice = records.invoiceByID(t.payment.Applications[0].InvoiceID)
+	}
+	return t
+}
+
+// room is how much a refund of the target's payment can take from one of its invoices.
+func (t target) room(records *Records) func(Application) Amount {
+	return func(application Application) Amount {
+		if t.invoice != nil && t.invoice.ID != application.InvoiceID {
+			return 0
+		}
+		return application.Refundable(*records.invoiceByID(application.InvoiceID))
+	}
+}
+
+// capped checks an amount against the target's caps. Zero asks for all that they leave.
+func (t target) capped(amount Amount, records *Records) (Amount, error) {
+	switch t.kind {
+	case OnInvoice:
+		return t.withinInvoice(amount, ID{}, "the invoice")
+	case OnInvoiceLine:
+		return t.withinInvoice(amount, t.line.ID, "the invoice line")
+	case OnInvoicePayment:
+		return withinCap(allocationAmount, amount, t.currency.Of(Sum(t.payment.Applications, t.room(records))), "the payment")
+	}
+	// Goodwill has no cap, and store credit is checked whenever it is lowered.
+	return amount, checkPositive(allocationAmount, amount)
+}
+
+func (t target) withinInvoice(amount Amount, line ID, what string) (Amount, error) {
+	if err := t.invoice.checkNotVoided(); err != nil {
+		return 0, err
+	}
+	if t.invoice.Unrefunded() < t.invoice.PartsLeft(line) {
+		what = "what was received on the invoice"
+	}
+	return withinCap(allocationAmount, amount, t.currency.Of(t.invoice.Refundable(line)), what)
+}

@@ -1,0 +1,72 @@
+package domain
+
+// CodeStoreCreditShort refuses whatever would use more store credit than there is.
+var CodeStoreCreditShort = Code{"StoreCreditInsufficient", AgainstRule}
+
+// StoreCredit is what the business owes one customer in credit, in one currency.
+type StoreCredit struct {
+	CustomerID ID
+	Currency   Currency
+	Balance    Amount
+	Held       Amount
+}
+
+// NewStoreCredit is a customer's credit, given its balance and all the customer's holds.
+func NewStoreCredit(customer ID, balance Money, holds []Hold) StoreCredit {
+	credit := StoreCredit{CustomerID: customer, Currency: balance.Currency, Balance: balance.Amount}
+	for _, hold := range holds {
+		if hold.Status == HoldOpen && hold.RefundID.IsZero() && hold.Currency == balance.Currency {
+			credit.Held += hold.Amount
+		}
+	}
+	return credit
+}
+
+// Available is the part that is not on hold.
+func (s StoreCredit) Available() Amount { return max(s.Balance-s.Held, 0) }
+
+// CheckUse refuses to lower the credit by more than is available.
+func (s StoreCredit) CheckUse(amount Amount) error {
+	if amount <= s.Available() {
+		return nil
+	}
+	needed, available := s.Currency.Of(amount), s.Currency.Of(s.Available())
+	refusal := Refuse(CodeStoreCreditShort, "this takes %s of the customer's store credit, and only %s is there to take", needed, available).
+		With("requested", needed).With("available", available)
+	if s.Held > 0 {
+		refusal.Message += "; " + s.Currency.Of(s.Held).String() + " is on hold"
+		refusal.With("held", s.Currency.Of(s.Held))
+	}
+	return refusal
+}
+
+// StoreCreditUse is how far some changes lower one customer's credit.
+type StoreCreditUse struct {
+	CustomerID ID
+	Currency   Currency
+	Amount     Amount
+}
+
+// StoreCreditUses nets the changes' lines on store credit by customer. The
+// store checks each use as it records them, so no rule, and no reversal, can
+// take the credit below zero.
+func (c Changes) StoreCreditUses(chart *Chart) []StoreCreditUse {
+	account := chart.Named(CustomerCredit).ID
+	var uses []StoreCreditUse
+	for _, entry := range c.Entries {
+	lines:
+		for _, line := range entry.Lines {
+			if line.AccountID != account {
+				continue
+			}
+			for i, use := range uses {
+				if use.CustomerID == line.PartyID && use.Currency == line.Currency {
+					uses[i].Amount += line.Amount
+					continue lines
+				}
+			}
+			uses = append(uses, StoreCreditUse{line.PartyID, line.Currency, line.Amount})
+		}
+	}
+	return uses
+}
