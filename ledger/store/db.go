@@ -1,0 +1,125 @@
+// Package store owns every table: how documents are loaded, listed and recorded,
+// alike on PostgreSQL and SQLite.
+//
+// All work on a book happens in a Tx, which keeps one copy of each row that it
+// has seen. Loads by key are gathered and sent together, and changes are
+// written at the end, one statement a table.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// DB is an open database.
+type DB struct {
+	// Now is the clock of every decision. Replace it only before first use.
+	Now func() time.Time
+
+	engine engine
+	reads  *gorm.DB
+	writes *gorm.DB
+	books  sync.Map // business id to *bookCache
+}
+
+// engine is all that differs between the two databases.
+type engine interface {
+	name() string
+	begin(ctx context.Context, write bool) (session, error)
+	migrate(ctx context.Context) error
+	// lockSuffix ends a SELECT whose rows must stay locked.
+	lockSuffix() string
+	// contains is a condition: the text in a column contains a parameter.
+	contains(column string) string
+	load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement
+	write(table *layout, business domain.ID, rows []record, onConflict string) statement
+	isUnreachable(err error) bool
+	isDuplicate(err error) bool
+	close() error
+}
+
+// session is one transaction on one connection.
+type session interface {
+	// run sends statements, in one round trip where the database has those.
+	run(ctx context.Context, statements []statement) error
+	commit(ctx context.Context, statements []statement) error
+	// pool is the same transaction, for GORM.
+	pool(ctx context.Context) (gorm.ConnPool, error)
+	// end rolls back whatever was not committed.
+	end()
+}
+
+// statement is SQL with $1 parameters, run once for each list of arguments.
+type statement struct {
+	sql  string
+	args [][]any
+	row  rowFunc
+}
+
+type rowFunc func(values []any) error
+
+// IsPostgres reports whether a --db setting is a PostgreSQL URL rather than a file.
+func IsPostgres(location string) bool {
+	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
+}
+
+// Open connects to a postgres:// URL or opens a SQLite file. It does not migrate.
+func Open(ctx context.Context, location string) (*DB, error) {
+	open := openSQLite
+	switch scheme, _, isURL := strings.Cut(location, "://"); {
+	case IsPostgres(location):
+		open = openPostgres
+	case isURL || location == "":
+		return nil, fmt.Errorf("the database must be a postgres:// URL or the path of a file, not %q", scheme)
+	}
+	db := &DB{Now: time.Now}
+	if err := open(ctx, db, location); err != nil {
+		return nil, fmt.Errorf("open the database: %w", err)
+	}
+	return db, nil
+}
+
+func openGORM(dialector gorm.Dialector) (*gorm.DB, error) {
+	// GORM's own logger prints bound values, which hold users' data.
+	return gorm.Open(dialector, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true, DisableAutomaticPing: true})
+}
+
+// Close closes the database.
+func (db *DB) Close() error { return db.engine.close() }
+
+// Ping checks that the database answers.
+func (db *DB) Ping(ctx context.Context) error {
+	if err := db.reads.WithContext(ctx).Exec("SELECT 1 FROM settings").Error; err != nil {
+		return UnreachableError{err}
+	}
+	return nil
+}
+
+// UnreachableError is a lost or refused connection. To callers it is a
+// refusal that invites a retry; its cause is for the log.
+type UnreachableError struct{ Cause error }
+
+func (e UnreachableError) Error() string { return "the database is unreachable: " + e.Cause.Error() }
+
+func (e UnreachableError) Unwrap() error {
+	return domain.Refuse(domain.CodeUnavailable,
+		"the database is unreachable, and a write may or may not have been stored; it is safe to retry under the same idempotency key")
+}
+
+// explain marks the errors that say nothing about the request.
+func (db *DB) explain(err error) error {
+	if err != nil && domain.AsRefusal(err) == nil && (db.engine.isUnreachable(err) || errors.Is(err, sql.ErrConnDone)) {
+		return UnreachableError{err}
+	}
+	return err
+}

@@ -1,0 +1,275 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"gorm.io/gorm/schema"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// layout maps a struct's fields to a table's columns, which have their names
+// in snake case. An empty text, id, date, time or list is NULL. A list or a
+// nested struct is JSON text.
+type layout struct {
+	name    string
+	columns []*column
+	list    string  // the columns' names, for SQL
+	omitted [][]int // the fields that live in other tables
+	sql     sync.Map
+}
+
+// record is a struct that a layout describes.
+type record = reflect.Value
+
+type column struct {
+	name  string
+	kind  kind
+	field []int
+}
+
+type kind int
+
+const (
+	idKind kind = iota
+	textKind
+	numberKind
+	flagKind
+	timeKind
+	dateKind
+	hashKind
+	bytesKind
+	jsonKind
+)
+
+func layoutOf[T any](name string, omit ...string) *layout {
+	l := &layout{name: name}
+	var names []string
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[T]()) {
+		switch {
+		case slices.Contains(omit, field.Name):
+			l.omitted = append(l.omitted, field.Index)
+		case !field.Anonymous && field.IsExported():
+			column := &column{schema.NamingStrategy{}.ColumnName("", field.Name), kindOf(field.Type), field.Index}
+			l.columns, names = append(l.columns, column), append(names, column.name)
+		}
+	}
+	l.list = strings.Join(names, ", ")
+	return l
+}
+
+func kindOf(t reflect.Type) kind {
+	switch t {
+	case reflect.TypeFor[domain.ID]():
+		return idKind
+	case reflect.TypeFor[domain.Date]():
+		return dateKind
+	case reflect.TypeFor[domain.Hash]():
+		return hashKind
+	case reflect.TypeFor[time.Time]():
+		return timeKind
+	case reflect.TypeFor[[]byte]():
+		return bytesKind
+	}
+	switch t.Kind() {
+	case reflect.String:
+		return textKind
+	case reflect.Int, reflect.Int64:
+		return numberKind
+	case reflect.Bool:
+		return flagKind
+	default:
+		return jsonKind
+	}
+}
+
+func (l *layout) column(name string) *column {
+	i := slices.IndexFunc(l.columns, func(c *column) bool { return c.name == name })
+	if i < 0 {
+		panic(l.name + " has no column " + name)
+	}
+	return l.columns[i]
+}
+
+// qualified lists the columns with the table's name, for a query that joins.
+func (l *layout) qualified() string {
+	return l.name + "." + strings.ReplaceAll(l.list, ", ", ", "+l.name+".")
+}
+
+// assignments makes an upsert replace every column but those of the key.
+func (l *layout) assignments(key ...string) string {
+	var assignments []string
+	for _, column := range l.columns {
+		if !slices.Contains(key, column.name) {
+			assignments = append(assignments, column.name+" = excluded."+column.name)
+		}
+	}
+	return strings.Join(assignments, ", ")
+}
+
+// remember builds a statement's text once.
+func (l *layout) remember(key string, build func() string) string {
+	sql, found := l.sql.Load(key)
+	if !found {
+		sql = build()
+		l.sql.Store(key, sql)
+	}
+	return sql.(string)
+}
+
+// cell is one value on its way to either database.
+type cell struct {
+	null   bool
+	id     domain.ID
+	number int64
+	text   string
+	bytes  []byte
+}
+
+func (c *column) get(row record) cell { return readCell(c.kind, row.FieldByIndex(c.field)) }
+
+func cellOf(kind kind, key any) cell {
+	value := reflect.New(reflect.TypeOf(key)).Elem()
+	value.Set(reflect.ValueOf(key))
+	return readCell(kind, value)
+}
+
+func readCell(kind kind, field reflect.Value) cell {
+	switch kind {
+	case idKind:
+		id := *field.Addr().Interface().(*domain.ID)
+		return cell{id: id, null: id.IsZero()}
+	case textKind, dateKind:
+		return cell{text: field.String(), null: field.Len() == 0}
+	case numberKind:
+		return cell{number: field.Int()}
+	case flagKind:
+		if field.Bool() {
+			return cell{number: 1}
+		}
+		return cell{}
+	case timeKind:
+		at := field.Addr().Interface().(*time.Time)
+		return cell{number: at.UnixMicro(), null: at.IsZero()}
+	case hashKind, bytesKind:
+		return cell{bytes: field.Bytes(), null: field.Bytes() == nil}
+	}
+	if field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0 {
+		return cell{null: true}
+	}
+	return cell{text: jsonText(field.Interface())}
+}
+
+func jsonText(value any) string {
+	text, err := json.Marshal(value)
+	if err != nil {
+		panic(err) // only a type with no JSON form fails, and no table has one
+	}
+	return string(text)
+}
+
+// fill sets a struct from one row, as either driver returns it.
+func (l *layout) fill(row record, values []any) error {
+	for i, column := range l.columns {
+		if values[i] == nil {
+			continue
+		}
+		if err := column.set(row.FieldByIndex(column.field), values[i]); err != nil {
+			return fmt.Errorf("read %s.%s: %w", l.name, column.name, err)
+		}
+	}
+	return nil
+}
+
+// collect gathers a query's rows as structs.
+func collect[T any](l *layout, into *[]T) rowFunc {
+	return func(values []any) error {
+		*into = append(*into, *new(T))
+		return l.fill(reflect.ValueOf(&(*into)[len(*into)-1]).Elem(), values)
+	}
+}
+
+func (c *column) set(field reflect.Value, value any) error {
+	target := field.Addr().Interface()
+	if c.kind == timeKind {
+		return (*Time)(target.(*time.Time)).Scan(value)
+	}
+	if id, ok := value.([16]byte); ok && c.kind == idKind {
+		*target.(*domain.ID) = id
+		return nil
+	}
+	if scanner, ok := target.(sql.Scanner); ok {
+		return scanner.Scan(value)
+	}
+	text, isText := value.(string)
+	number, isNumber := value.(int64)
+	bytes, isBytes := value.([]byte)
+	switch {
+	case c.kind == textKind && isText:
+		field.SetString(text)
+	case c.kind == jsonKind && isText:
+		return json.Unmarshal([]byte(text), target)
+	case c.kind == numberKind && isNumber:
+		field.SetInt(number)
+	case c.kind == flagKind:
+		field.SetBool(value == true || number != 0)
+	case c.kind == bytesKind && isBytes:
+		field.SetBytes(slices.Clone(bytes))
+	default:
+		return fmt.Errorf("unexpected %T", value)
+	}
+	return nil
+}
+
+// Time scans a time from either database, in a query's own result struct.
+type Time time.Time
+
+// Scan reads PostgreSQL's timestamp or SQLite's microseconds.
+func (t *Time) Scan(value any) error {
+	switch value := value.(type) {
+	case nil:
+		*t = Time{}
+	case time.Time:
+		*t = Time(value.UTC())
+	case int64:
+		*t = Time(time.UnixMicro(value).UTC())
+	default:
+		return fmt.Errorf("a time cannot be read from %T", value)
+	}
+	return nil
+}
+
+// read passes on each row of a query's result.
+func (row rowFunc) read(rows *sql.Rows, err error) error {
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	var values, targets []any
+	for rows.Next() {
+		if values == nil {
+			columns, err := rows.Columns()
+			if err != nil {
+				return err
+			}
+			values, targets = make([]any, len(columns)), make([]any, len(columns))
+			for i := range values {
+				targets[i] = &values[i]
+			}
+		}
+		if err := rows.Scan(targets...); err != nil {
+			return err
+		}
+		if err := row(values); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}

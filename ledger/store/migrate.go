@@ -1,0 +1,51 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"io/fs"
+
+	"github.com/pressly/goose/v3"
+
+	"github.com/contraledger/contra/migrations"
+)
+
+const versionTable = "schema_versions"
+
+// Migrate brings the schema up to date. It refuses one that is newer than this program.
+func (db *DB) Migrate(ctx context.Context) error {
+	if err := db.engine.migrate(ctx); err != nil {
+		return fmt.Errorf("migrate the database: %w", err)
+	}
+	return nil
+}
+
+// SchemaVersion is the number of the last migration applied.
+func (db *DB) SchemaVersion(ctx context.Context) (version int64, err error) {
+	err = db.reads.WithContext(ctx).Table(versionTable).Select("max(version_id)").Scan(&version).Error
+	return version, db.explain(err)
+}
+
+func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sql.DB, options ...goose.ProviderOption) error {
+	files, err := fs.Sub(migrations.Files, folder)
+	if err != nil {
+		return err
+	}
+	options = append(options, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
+	provider, err := goose.NewProvider(dialect, pool, files, options...)
+	if err != nil {
+		return err
+	}
+	// Asking for the version takes the lock, which Up does not while it makes the version table.
+	stored, err := provider.GetDBVersion(ctx)
+	if err != nil {
+		return err
+	}
+	sources := provider.ListSources()
+	if known := sources[len(sources)-1].Version; stored > known {
+		return fmt.Errorf("its schema is version %d, and this contra knows only up to %d; upgrade contra", stored, known)
+	}
+	_, err = provider.Up(ctx)
+	return err
+}

@@ -1,0 +1,249 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+	gormpostgres "gorm.io/driver/postgres"
+	"gorm.io/gorm"
+
+	"github.com/contraledger/contra/domain"
+)
+
+const (
+	oldestPostgres  = 150000
+	poolSize        = 16
+	connectTimeout  = 10 * time.Second
+	rollbackTimeout = 5 * time.Second
+)
+
+// postgres keeps writers' connections apart from readers', so that long
+// reports cannot keep a writer waiting for one.
+type postgres struct{ reads, writes *sql.DB }
+
+func openPostgres(ctx context.Context, db *DB, url string) (err error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil {
+		return err
+	}
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = connectTimeout
+	}
+	p := &postgres{stdlib.OpenDB(*config), stdlib.OpenDB(*config)}
+	defer func() {
+		if err != nil {
+			_ = p.close()
+		}
+	}()
+	for _, pool := range []*sql.DB{p.reads, p.writes} {
+		pool.SetMaxOpenConns(poolSize)
+		pool.SetMaxIdleConns(poolSize)
+	}
+	var version int
+	if err := p.reads.QueryRowContext(ctx, "SELECT current_setting('server_version_num')::int").Scan(&version); err != nil {
+		return err
+	}
+	if version < oldestPostgres {
+		return fmt.Errorf("PostgreSQL %d is too old: 15 or newer is needed", version/10000)
+	}
+	db.engine = p
+	if db.reads, err = openGORM(gormpostgres.New(gormpostgres.Config{Conn: p.reads})); err != nil {
+		return err
+	}
+	db.writes, err = openGORM(gormpostgres.New(gormpostgres.Config{Conn: p.writes}))
+	return err
+}
+
+func (*postgres) name() string                  { return "postgres" }
+func (*postgres) lockSuffix() string            { return " FOR NO KEY UPDATE" }
+func (*postgres) contains(column string) string { return "strpos(" + column + ", ?) > 0" }
+func (p *postgres) close() error                { return errors.Join(p.reads.Close(), p.writes.Close()) }
+
+func (p *postgres) migrate(ctx context.Context) error {
+	return migrate(ctx, goose.DialectPostgres, p.name(), p.writes, goose.WithSessionLocker(migrationLock{}))
+}
+
+// migrationLock makes servers that start together migrate in turn.
+type migrationLock struct{}
+
+func (migrationLock) SessionLock(ctx context.Context, conn *sql.Conn) error {
+	_, err := conn.ExecContext(ctx, "SELECT pg_advisory_lock(hashtext('contra ' || current_schema()))")
+	return err
+}
+
+func (migrationLock) SessionUnlock(ctx context.Context, conn *sql.Conn) error {
+	_, err := conn.ExecContext(ctx, "SELECT pg_advisory_unlock(hashtext('contra ' || current_schema()))")
+	return err
+}
+
+func (*postgres) isUnreachable(err error) bool {
+	if reported, ok := errors.AsType[*pgconn.PgError](err); ok {
+		// A lost connection, a lack of resources, a shutdown, or a standby.
+		class := reported.Code[:2]
+		return class == "08" || class == "53" || strings.HasPrefix(reported.Code, "57P") || reported.Code == "25006"
+	}
+	_, refused := errors.AsType[*pgconn.ConnectError](err)
+	_, broken := errors.AsType[net.Error](err)
+	return refused || broken || pgconn.SafeToRetry(err) ||
+		errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, driver.ErrBadConn)
+}
+
+func (*postgres) isDuplicate(err error) bool {
+	reported, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && reported.Code == "23505"
+}
+
+// A writer's statements are all by key. Their plans are made once, and must
+// not turn into table scans because the tables were small at the time.
+const (
+	beginWrite    = "BEGIN ISOLATION LEVEL READ COMMITTED"
+	writeSettings = "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), " +
+		"set_config('plan_cache_mode', 'force_generic_plan', true)"
+	beginRead    = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+	readSettings = "SELECT set_config('jit', 'off', true), set_config('plan_cache_mode', 'force_custom_plan', true)"
+)
+
+func (p *postgres) begin(ctx context.Context, write bool) (session, error) {
+	pool, opening := p.reads, []string{beginRead, readSettings}
+	if write {
+		pool, opening = p.writes, []string{beginWrite, writeSettings}
+	}
+	conn, err := pool.Conn(ctx)
+	return &postgresSession{conn: conn, opening: opening}, err
+}
+
+type postgresSession struct {
+	conn      *sql.Conn
+	opening   []string // goes out with the first statements
+	committed bool
+}
+
+func (s *postgresSession) run(ctx context.Context, statements []statement) error {
+	var batch pgx.Batch
+	for _, sql := range s.opening {
+		batch.Queue(sql)
+	}
+	s.opening = nil
+	for _, statement := range statements {
+		for _, args := range statement.args {
+			if queued := batch.Queue(statement.sql, args...); statement.row != nil {
+				queued.Query(statement.row.readPostgres)
+			}
+		}
+	}
+	if batch.Len() == 0 {
+		return nil
+	}
+	return s.conn.Raw(func(conn any) error { return conn.(*stdlib.Conn).Conn().SendBatch(ctx, &batch).Close() })
+}
+
+func (row rowFunc) readPostgres(rows pgx.Rows) error {
+	for rows.Next() {
+		values, err := rows.Values()
+		if err != nil {
+			return err
+		}
+		if err := row(values); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (s *postgresSession) commit(ctx context.Context, statements []statement) error {
+	err := s.run(ctx, append(statements, statement{sql: "COMMIT", args: [][]any{nil}}))
+	s.committed = err == nil
+	return err
+}
+
+func (s *postgresSession) pool(ctx context.Context) (gorm.ConnPool, error) {
+	return s.conn, s.run(ctx, nil)
+}
+
+func (s *postgresSession) end() {
+	if !s.committed && s.opening == nil {
+		ctx, cancel := context.WithTimeout(context.Background(), rollbackTimeout)
+		defer cancel()
+		// If this fails the pool drops the connection, which also rolls back.
+		_, _ = s.conn.ExecContext(ctx, "ROLLBACK")
+	}
+	_ = s.conn.Close()
+}
+
+// load probes the index once for each key. With "= ANY", the planner may
+// instead filter all of a business's rows.
+func (*postgres) load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement {
+	sql := table.remember("postgres load "+column.name, func() string {
+		return fmt.Sprintf("SELECT found.* FROM unnest($2::%s[]) AS wanted(key), "+
+			"LATERAL (SELECT %s FROM %s WHERE business_id = $1 AND %s = wanted.key OFFSET 0) AS found",
+			postgresTypes[column.kind], table.list, table.name, column.name)
+	})
+	array := postgresArray(column.kind, len(keys), func(i int) cell { return cellOf(column.kind, keys[i]) })
+	return statement{sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, array}}, row}
+}
+
+// write sends each column as one array, so the statement is the same for any number of rows.
+func (*postgres) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
+	sql := table.remember("postgres write "+onConflict, func() string {
+		arrays := make([]string, len(table.columns))
+		for i, column := range table.columns {
+			arrays[i] = fmt.Sprintf("$%d::%s[]", i+2, postgresTypes[column.kind])
+		}
+		return fmt.Sprintf("INSERT INTO %s (business_id, %s) SELECT $1::uuid, * FROM unnest(%s) %s",
+			table.name, table.list, strings.Join(arrays, ", "), onConflict)
+	})
+	args := append(make([]any, 0, len(table.columns)+1), pgtype.UUID{Bytes: business, Valid: true})
+	for _, column := range table.columns {
+		args = append(args, postgresArray(column.kind, len(rows), func(i int) cell { return column.get(rows[i]) }))
+	}
+	return statement{sql: sql, args: [][]any{args}}
+}
+
+var postgresTypes = map[kind]string{
+	idKind: "uuid", textKind: "text", jsonKind: "text", numberKind: "bigint", flagKind: "boolean",
+	timeKind: "timestamptz", dateKind: "date", hashKind: "bytea", bytesKind: "bytea",
+}
+
+func postgresArray(kind kind, length int, at func(int) cell) any {
+	switch kind {
+	case idKind:
+		return flatArray(length, at, func(c cell) pgtype.UUID { return pgtype.UUID{Bytes: c.id, Valid: !c.null} })
+	case numberKind:
+		return flatArray(length, at, func(c cell) int64 { return c.number })
+	case flagKind:
+		return flatArray(length, at, func(c cell) bool { return c.number != 0 })
+	case timeKind:
+		return flatArray(length, at, func(c cell) pgtype.Timestamptz {
+			return pgtype.Timestamptz{Time: time.UnixMicro(c.number), Valid: !c.null}
+		})
+	case dateKind:
+		return flatArray(length, at, func(c cell) pgtype.Date {
+			day, _ := time.Parse(time.DateOnly, c.text)
+			return pgtype.Date{Time: day, Valid: !c.null}
+		})
+	case hashKind, bytesKind:
+		return flatArray(length, at, func(c cell) []byte { return c.bytes })
+	default:
+		return flatArray(length, at, func(c cell) pgtype.Text { return pgtype.Text{String: c.text, Valid: !c.null} })
+	}
+}
+
+func flatArray[T any](length int, at func(int) cell, convert func(cell) T) pgtype.FlatArray[T] {
+	array := make(pgtype.FlatArray[T], length)
+	for i := range array {
+		array[i] = convert(at(i))
+	}
+	return array
+}

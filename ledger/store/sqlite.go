@@ -1,0 +1,229 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	gormsqlite "github.com/libtnb/sqlite"
+	"github.com/pressly/goose/v3"
+	"gorm.io/gorm"
+	driver "modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
+
+	"github.com/contraledger/contra/domain"
+)
+
+const (
+	sqliteOptions = "_pragma=busy_timeout(30000)&_pragma=foreign_keys(1)&_time_integer_format=unix_micro"
+	sqliteWriting = "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32000)" +
+		"&_pragma=wal_autocheckpoint(8000)&_txlock=immediate"
+	sqliteReading = "&_pragma=query_only(1)"
+)
+
+// sqlite has one write connection, and readers that never block it.
+type sqlite struct {
+	reads, writes *sql.DB
+
+	mutex    sync.Mutex
+	prepared map[string]*sql.Stmt // for the write connection; nil until it is free to prepare one
+}
+
+func openSQLite(ctx context.Context, db *DB, path string) (err error) {
+	// Made here so that it is private; SQLite gives its side files the same mode.
+	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
+		_ = file.Close()
+	} else if !errors.Is(err, os.ErrExist) {
+		return err
+	}
+	name := "file:" + (&url.URL{Path: filepath.ToSlash(filepath.Clean(path))}).EscapedPath() + "?" + sqliteOptions
+	s := &sqlite{prepared: map[string]*sql.Stmt{}}
+	if s.writes, err = sql.Open(gormsqlite.DriverName, name+sqliteWriting); err != nil {
+		return err
+	}
+	if s.reads, err = sql.Open(gormsqlite.DriverName, name+sqliteReading); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			_ = s.close()
+			err = fmt.Errorf("%s: %w", path, err)
+		}
+	}()
+	s.writes.SetMaxOpenConns(1)
+	s.reads.SetMaxOpenConns(poolSize)
+	s.reads.SetMaxIdleConns(poolSize)
+	if err := inTurn(func() error { return s.writes.PingContext(ctx) }); err != nil {
+		return err
+	}
+	db.engine = s
+	if db.writes, err = openGORM(gormsqlite.New(gormsqlite.Config{Conn: s.writes})); err != nil {
+		return err
+	}
+	db.reads, err = openGORM(gormsqlite.New(gormsqlite.Config{Conn: s.reads}))
+	return err
+}
+
+// inTurn retries what another process, starting on the same new file, can make
+// fail without waiting: the switch to WAL, and a migration that it ran first.
+func inTurn(try func() error) (err error) {
+	const tries, pause = 10, 50 * time.Millisecond
+	for range tries {
+		err = try()
+		if code := sqliteCode(err); code != codes.SQLITE_BUSY && code != codes.SQLITE_ERROR {
+			return err
+		}
+		time.Sleep(pause)
+	}
+	return err
+}
+
+// sqliteCode is an error's primary result code, or 0.
+func sqliteCode(err error) int {
+	if reported, ok := errors.AsType[*driver.Error](err); ok {
+		return reported.Code() & 0xff
+	}
+	return 0
+}
+
+func (*sqlite) name() string                  { return "sqlite" }
+func (*sqlite) lockSuffix() string            { return "" } // the transaction holds the whole file
+func (*sqlite) contains(column string) string { return "instr(" + column + ", ?) > 0" }
+func (s *sqlite) close() error                { return errors.Join(s.reads.Close(), s.writes.Close()) }
+
+func (s *sqlite) migrate(ctx context.Context) error {
+	return inTurn(func() error { return migrate(ctx, goose.DialectSQLite3, s.name(), s.writes) })
+}
+
+func (*sqlite) isUnreachable(err error) bool {
+	code := sqliteCode(err)
+	return code == codes.SQLITE_BUSY || code == codes.SQLITE_FULL || code == codes.SQLITE_IOERR || code == codes.SQLITE_CANTOPEN
+}
+
+func (*sqlite) isDuplicate(err error) bool {
+	reported, ok := errors.AsType[*driver.Error](err)
+	return ok && (reported.Code() == codes.SQLITE_CONSTRAINT_UNIQUE || reported.Code() == codes.SQLITE_CONSTRAINT_PRIMARYKEY)
+}
+
+func (s *sqlite) begin(ctx context.Context, write bool) (session, error) {
+	if !write {
+		tx, err := s.reads.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
+		return &sqliteSession{tx: tx, prepared: map[string]*sql.Stmt{}, done: func() {}}, err
+	}
+	s.mutex.Lock()
+	for sql, prepared := range s.prepared {
+		if prepared == nil {
+			// One that fails here fails again, and is reported, when it is run.
+			s.prepared[sql], _ = s.writes.PrepareContext(ctx, sql)
+		}
+	}
+	tx, err := s.writes.BeginTx(ctx, nil)
+	if err != nil {
+		s.mutex.Unlock()
+	}
+	return &sqliteSession{tx: tx, prepared: s.prepared, done: s.mutex.Unlock}, err
+}
+
+type sqliteSession struct {
+	tx       *sql.Tx
+	prepared map[string]*sql.Stmt
+	done     func()
+}
+
+func (s *sqliteSession) run(ctx context.Context, statements []statement) error {
+	for _, statement := range statements {
+		if err := s.runOne(ctx, statement); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sqliteSession) runOne(ctx context.Context, statement statement) error {
+	prepared, err := s.prepare(ctx, statement.sql)
+	if err != nil {
+		return err
+	}
+	defer prepared.Close()
+	for _, args := range statement.args {
+		if statement.row == nil {
+			_, err = prepared.ExecContext(ctx, args...)
+		} else {
+			rows, failed := prepared.QueryContext(ctx, args...) //nolint:rowserrcheck // read checks it
+			err = statement.row.read(rows, failed)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sqliteSession) prepare(ctx context.Context, sql string) (*sql.Stmt, error) {
+	if prepared := s.prepared[sql]; prepared != nil {
+		return s.tx.StmtContext(ctx, prepared), nil
+	}
+	s.prepared[sql] = nil
+	return s.tx.PrepareContext(ctx, sql)
+}
+
+func (s *sqliteSession) commit(ctx context.Context, statements []statement) error {
+	if err := s.run(ctx, statements); err != nil {
+		return err
+	}
+	return s.tx.Commit()
+}
+
+func (s *sqliteSession) pool(context.Context) (gorm.ConnPool, error) { return s.tx, nil }
+
+func (s *sqliteSession) end() {
+	_ = s.tx.Rollback() // after a commit there is nothing to roll back
+	s.done()
+}
+
+func (*sqlite) load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement {
+	sql := table.remember("sqlite load "+column.name, func() string {
+		return fmt.Sprintf("SELECT %s FROM %s WHERE business_id = ? AND %s = ?", table.list, table.name, column.name)
+	})
+	args, owner := make([][]any, len(keys)), any(business.String())
+	for i, key := range keys {
+		args[i] = []any{owner, sqliteValue(column.kind, cellOf(column.kind, key))}
+	}
+	return statement{sql, args, row}
+}
+
+func (*sqlite) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
+	sql := table.remember("sqlite write "+onConflict, func() string {
+		return fmt.Sprintf("INSERT INTO %s (business_id, %s) VALUES (?%s) %s",
+			table.name, table.list, strings.Repeat(", ?", len(table.columns)), onConflict)
+	})
+	args, owner := make([][]any, len(rows)), any(business.String())
+	for i, row := range rows {
+		args[i] = append(make([]any, 0, len(table.columns)+1), owner)
+		for _, column := range table.columns {
+			args[i] = append(args[i], sqliteValue(column.kind, column.get(row)))
+		}
+	}
+	return statement{sql: sql, args: args}
+}
+
+func sqliteValue(kind kind, c cell) any {
+	switch {
+	case c.null:
+		return nil
+	case kind == idKind:
+		return c.id.String()
+	case kind == numberKind || kind == flagKind || kind == timeKind:
+		return c.number
+	case kind == hashKind || kind == bytesKind:
+		return c.bytes
+	}
+	return c.text
+}

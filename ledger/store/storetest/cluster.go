@@ -1,0 +1,147 @@
+package storetest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+// ErrNoPostgres means that PostgreSQL's server programs are not installed.
+var ErrNoPostgres = errors.New("PostgreSQL is not installed")
+
+// Cluster is a throwaway PostgreSQL server on loopback.
+type Cluster struct {
+	programs string
+	folder   string
+	port     int
+	settings []string
+	server   *exec.Cmd
+	exited   chan error
+}
+
+// StartCluster makes and starts a server, with settings such as "fsync=off".
+func StartCluster(settings ...string) (*Cluster, error) {
+	programs, err := findPrograms()
+	if err != nil {
+		return nil, err
+	}
+	c := &Cluster{programs: programs, settings: settings}
+	if c.folder, err = os.MkdirTemp("", "contra-postgres-"); err != nil {
+		return nil, err
+	}
+	if err = c.create(); err == nil {
+		err = c.Start()
+	}
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(c.folder))
+	}
+	return c, nil
+}
+
+func findPrograms() (string, error) {
+	if initdb, err := exec.LookPath("initdb"); err == nil {
+		initdb, err = filepath.EvalSymlinks(initdb)
+		return filepath.Dir(initdb), err
+	}
+	// Debian keeps the server's programs off the PATH.
+	found, _ := filepath.Glob("/usr/lib/postgresql/[1-9][0-9]/bin/initdb")
+	if len(found) == 0 {
+		return "", ErrNoPostgres
+	}
+	return filepath.Dir(slices.Max(found)), nil
+}
+
+func (c *Cluster) create() (err error) {
+	if c.port, err = FreePort(); err != nil {
+		return err
+	}
+	initdb, err := c.command("initdb", "--username=contra", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
+	if err != nil {
+		return err
+	}
+	if output, err := initdb.CombinedOutput(); err != nil {
+		return fmt.Errorf("initdb: %w: %s", err, output)
+	}
+	return nil
+}
+
+// FreePort finds a loopback port that nothing listens on.
+func FreePort() (int, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return 0, err
+	}
+	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
+}
+
+func (c *Cluster) command(program string, args ...string) (*exec.Cmd, error) {
+	command := exec.Command(filepath.Join(c.programs, program), append([]string{"-D", filepath.Join(c.folder, "data")}, args...)...)
+	command.Dir = c.folder
+	return command, unprivileged(command, c.folder)
+}
+
+// URL is the address of the server's default database.
+func (c *Cluster) URL() string {
+	return fmt.Sprintf("postgres://contra@127.0.0.1:%d/postgres?sslmode=disable", c.port)
+}
+
+// Start starts the server, and waits until it answers.
+func (c *Cluster) Start() (err error) {
+	args := []string{"-h", "127.0.0.1", "-p", strconv.Itoa(c.port), "-c", "unix_socket_directories="}
+	for _, setting := range c.settings {
+		args = append(args, "-c", setting)
+	}
+	if c.server, err = c.command("postgres", args...); err != nil {
+		return err
+	}
+	log, err := os.Create(filepath.Join(c.folder, "log"))
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	c.server.Stdout, c.server.Stderr = log, log
+	if err := c.server.Start(); err != nil {
+		return err
+	}
+	c.exited = make(chan error, 1)
+	go func() { c.exited <- c.server.Wait() }()
+	for deadline := time.After(time.Minute); ; {
+		conn, err := pgconn.Connect(context.Background(), c.URL())
+		if err == nil {
+			return conn.Close(context.Background())
+		}
+		select {
+		case <-time.After(20 * time.Millisecond):
+		case <-deadline:
+			return errors.Join(err, c.Crash())
+		case err := <-c.exited:
+			output, _ := os.ReadFile(log.Name())
+			return fmt.Errorf("postgres: %w: %s", err, output)
+		}
+	}
+}
+
+// Crash stops the server at once, without a checkpoint.
+func (c *Cluster) Crash() error {
+	stop, err := c.command("pg_ctl", "stop", "--mode=immediate")
+	if err != nil {
+		return err
+	}
+	if output, err := stop.CombinedOutput(); err != nil {
+		return fmt.Errorf("pg_ctl: %w: %s", err, output)
+	}
+	<-c.exited
+	return nil
+}
+
+// Remove stops the server and deletes its files.
+func (c *Cluster) Remove() error { return errors.Join(c.Crash(), os.RemoveAll(c.folder)) }

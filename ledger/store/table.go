@@ -1,0 +1,158 @@
+package store
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// table is one table of a business, whose rows are values of T.
+type table[T any] struct {
+	*layout
+	number  int
+	id      func(*T) domain.ID // nil if rows are only ever added, and have no id
+	onSave  string             // what a write does to a row that is already stored
+	indexes []func(*Tx, *row[T])
+}
+
+// anyTable is a table of any type of row.
+type anyTable interface {
+	shape() *layout
+	save(tx *Tx, document domain.Document)
+	writes(tx *Tx) []statement
+}
+
+var (
+	tables      []anyTable
+	tableOfType = map[reflect.Type]anyTable{}
+)
+
+// newTable declares a table whose rows are only ever added.
+func newTable[T any](name string, omit ...string) *table[T] {
+	t := &table[T]{layout: layoutOf[T](name, omit...), number: len(tables)}
+	tables = append(tables, t)
+	return t
+}
+
+// newDocumentTable declares the table in which a Book's documents of one type
+// are saved. key is its primary key, after business_id.
+func newDocumentTable[T domain.Document](name, key string, omit ...string) *table[T] {
+	t := newTable[T](name, omit...)
+	t.id = func(document *T) domain.ID { return (*document).Key() }
+	t.onSave = fmt.Sprintf("ON CONFLICT (business_id, %s) DO UPDATE SET %s", key, t.assignments(strings.Split(key, ", ")...))
+	tableOfType[reflect.TypeFor[T]()] = t
+	return t
+}
+
+// row is a transaction's one copy of a row.
+type row[T any] struct {
+	value     T
+	stored    bool // the database has some version of it
+	unwritten bool
+	undone    bool // the command that added it was refused
+}
+
+// tableCache is what a transaction has seen of one table.
+type tableCache[T any] struct {
+	byID      map[domain.ID]*row[T]
+	unwritten []*row[T]
+}
+
+func (t *table[T]) shape() *layout { return t.layout }
+
+func (t *table[T]) cache(tx *Tx) *tableCache[T] {
+	if tx.tables[t.number] == nil {
+		tx.tables[t.number] = &tableCache[T]{byID: map[domain.ID]*row[T]{}}
+	}
+	return tx.tables[t.number].(*tableCache[T])
+}
+
+// loaded takes in a row from the database, unless the transaction already has its own copy.
+func (t *table[T]) loaded(tx *Tx, values []any) error {
+	r := &row[T]{stored: true}
+	if err := t.fill(reflect.ValueOf(&r.value).Elem(), values); err != nil {
+		return err
+	}
+	if t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {
+		t.keep(tx, r)
+	}
+	return nil
+}
+
+func (t *table[T]) keep(tx *Tx, r *row[T]) {
+	if t.id != nil {
+		t.cache(tx).byID[t.id(&r.value)] = r
+	}
+	for _, file := range t.indexes {
+		file(tx, r)
+	}
+}
+
+func (t *table[T]) save(tx *Tx, document domain.Document) { t.put(tx, document.(T)) }
+
+// put adds or changes a row, in memory for now.
+func (t *table[T]) put(tx *Tx, value T) *row[T] {
+	cache, added := t.cache(tx), &row[T]{value: value}
+	for _, field := range t.omitted {
+		reflect.ValueOf(&added.value).Elem().FieldByIndex(field).SetZero()
+	}
+	var id domain.ID
+	if t.id != nil {
+		id = t.id(&added.value)
+		added.stored = !tx.isNew(id)
+	}
+	r := cache.byID[id]
+	switch {
+	case r == nil:
+		r = added
+		tx.undo = append(tx.undo, func() { r.undone = true; delete(cache.byID, id) })
+	case reflect.DeepEqual(&r.value, &added.value):
+		return r
+	default:
+		r.value, added.value = added.value, r.value
+		tx.undo = append(tx.undo, func() { r.value = added.value })
+	}
+	t.keep(tx, r)
+	if !r.unwritten {
+		r.unwritten, cache.unwritten = true, append(cache.unwritten, r)
+	}
+	return r
+}
+
+// writes makes the statements that store the table's changes.
+func (t *table[T]) writes(tx *Tx) []statement {
+	cache, _ := tx.tables[t.number].(*tableCache[T])
+	if cache == nil {
+		return nil
+	}
+	var changed, added []record
+	for _, r := range cache.unwritten {
+		switch value := reflect.ValueOf(&r.value).Elem(); {
+		case r.undone:
+		case r.stored:
+			changed = append(changed, value)
+		default:
+			added = append(added, value)
+		}
+		r.stored, r.unwritten = true, false
+	}
+	cache.unwritten = nil
+	return append(t.write(tx, changed, t.onSave), t.write(tx, added, "")...)
+}
+
+func (t *table[T]) write(tx *Tx, rows []record, onConflict string) []statement {
+	if len(rows) == 0 {
+		return nil
+	}
+	return []statement{tx.db.engine.write(t.layout, tx.business, rows, onConflict)}
+}
+
+func recordsOf[T any](values []T) []record {
+	records := make([]record, len(values))
+	for i := range values {
+		records[i] = reflect.ValueOf(&values[i]).Elem()
+	}
+	return records
+}

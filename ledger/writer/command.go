@@ -1,0 +1,138 @@
+package writer
+
+import (
+	"context"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// Request is who asks for a change, to which book, and on what terms.
+type Request struct {
+	Business       domain.ID
+	KeyID          domain.ID
+	IdempotencyKey string
+	Fingerprint    domain.Hash // of the request as it was sent
+	DryRun         bool
+
+	Outcome Outcome // set by Do
+}
+
+// Outcome is what a command did, beside its result.
+type Outcome struct {
+	Replayed bool                // the request had been made before, and nothing was posted
+	Entries  []store.EntryDetail // of a dry run: what it would have posted
+}
+
+// Command is one change to a book. Its functions may run more than once, so
+// they must have no effect outside the transaction.
+type Command[T any] struct {
+	// Kind is the scope of its idempotency keys.
+	Kind domain.Kind
+	// ExternalID is the token or external id of the object that it makes, if any.
+	ExternalID string
+	// Alone gives a long command a transaction of its own.
+	Alone bool
+	// Want may name rows to load together with the lock, saving a round trip.
+	Want func(tx *store.Tx)
+	// Decide loads documents and calls the Book's rules. It returns the id of
+	// the object that a repeat of the request should get.
+	Decide func(tx *store.Tx) (domain.ID, error)
+	// Show loads the answer, after Decide or in place of it.
+	Show func(tx *store.Tx, id domain.ID) (T, error)
+}
+
+// Do runs a command in its book's turn, and returns once that is durable.
+func Do[T any](ctx context.Context, w *Writer, request *Request, command Command[T]) (T, error) {
+	header := request.headerClaim(command.Kind)
+	want := func(tx *store.Tx) { command.want(tx, header) }
+	return await(ctx, w, request, command.Alone, want, func(tx *store.Tx) (result T, err error) {
+		id, replayed, err := command.decideOnce(tx, request, header, request.Fingerprint)
+		if err != nil {
+			return result, err
+		}
+		request.Outcome.Replayed = replayed
+		return command.Show(tx, id)
+	})
+}
+
+func await[T any](ctx context.Context, w *Writer, request *Request, alone bool, want func(*store.Tx), decide func(*store.Tx) (T, error)) (T, error) {
+	var result, none T
+	err := w.submit(request.Business, &job{
+		ctx: ctx, key: request.KeyID, alone: alone || request.DryRun, dryRun: request.DryRun, want: want,
+		decide: func(tx *store.Tx) (err error) {
+			if result, err = decide(tx); err == nil && request.DryRun {
+				request.Outcome.Entries, err = tx.EntryDetails(tx.Posted())
+			}
+			return err
+		},
+	})
+	if err != nil {
+		return none, err
+	}
+	return result, nil
+}
+
+func (r *Request) headerClaim(kind domain.Kind) string {
+	if r.IdempotencyKey == "" {
+		return ""
+	}
+	return domain.HeaderClaimName(kind, r.IdempotencyKey)
+}
+
+func externalClaim(kind domain.Kind, externalID string) string {
+	if externalID == "" {
+		return ""
+	}
+	return domain.ClaimName(kind, externalID)
+}
+
+func (c Command[T]) want(tx *store.Tx, header string) {
+	tx.WantClaim(header)
+	tx.WantClaim(externalClaim(c.Kind, c.ExternalID))
+	if c.Want != nil {
+		c.Want(tx)
+	}
+}
+
+// decideOnce decides the command unless one of its two keys shows it to be a repeat.
+func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fingerprint domain.Hash) (domain.ID, bool, error) {
+	replayed := true
+	id, err := once(tx, header, domain.HeaderField, request.IdempotencyKey, request.Fingerprint, func() (domain.ID, error) {
+		return Once(tx, c.Kind, c.ExternalID, fingerprint, func() (domain.ID, error) {
+			replayed = false
+			return c.Decide(tx)
+		})
+	})
+	return id, replayed, err
+}
+
+// Once makes an object unless its external id has been used. If the same
+// request used it, it returns that object's id; if another did, it refuses.
+func Once(tx *store.Tx, kind domain.Kind, externalID string, fingerprint domain.Hash, create func() (domain.ID, error)) (domain.ID, error) {
+	return once(tx, externalClaim(kind, externalID), "external_id", externalID, fingerprint, create)
+}
+
+func once(tx *store.Tx, name, field, key string, fingerprint domain.Hash, create func() (domain.ID, error)) (domain.ID, error) {
+	claim, err := tx.Claim(name)
+	if err != nil {
+		return domain.ID{}, err
+	}
+	if claim != nil {
+		return claim.ObjectID, claim.CheckRepeat(field, key, fingerprint)
+	}
+	tx.Fingerprint = fingerprint
+	id, err := create()
+	if err != nil {
+		return id, err
+	}
+	// Looking again records the changes, whose rules may have claimed the name themselves.
+	if claim, err = tx.Claim(name); err == nil && claim == nil && name != "" {
+		tx.Fingerprint = fingerprint
+		tx.KeepClaim(name, id)
+	}
+	return id, err
+}
+
+// ShowNothing is the Show of a command that has no answer.
+func ShowNothing(*store.Tx, domain.ID) (struct{}, error) { return struct{}{}, nil }
