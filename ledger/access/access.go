@@ -1,0 +1,86 @@
+// Package access holds what stands outside any one book: businesses, API keys
+// and the secret key.
+package access
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/singleflight"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// Service is the use cases of access.
+type Service struct {
+	db    *store.DB
+	vault *domain.Vault
+
+	known         sync.Map // a secret's hash to its knownKey
+	lookups       singleflight.Group
+	firstBusiness atomic.Pointer[domain.ID]
+	checkedVault  atomic.Pointer[domain.Vault]
+}
+
+// New makes the service. The secret key may be empty.
+func New(db *store.DB, secretKey string) (*Service, error) {
+	vault, err := domain.NewVault(secretKey)
+	return &Service{db: db, vault: vault}, err
+}
+
+// FirstStart makes a new database's first business and admin key. It adopts
+// the given secret, or else makes one, which it returns. On any later start it
+// does nothing, and started is false.
+func (s *Service) FirstStart(ctx context.Context, adopt string) (secret string, started bool, err error) {
+	if first, err := s.db.FirstBusiness(ctx); err != nil || !first.IsZero() {
+		return "", false, err
+	}
+	if adopt == "" {
+		secret = domain.NewKeySecret()
+	}
+	admin, err := domain.NewKey(domain.Key{Name: "first admin", Role: domain.Admin}, adopt+secret, s.db.Now())
+	if err != nil {
+		return "", false, err
+	}
+	book, err := domain.OpenBusiness(domain.Business{LegalName: "My business"}, s.db.Now(), admin.ID)
+	if err != nil {
+		return "", false, err
+	}
+	if err := s.db.CreateFirstBusiness(ctx, book, admin); err != nil {
+		if errors.Is(err, store.ErrDuplicate) {
+			err = nil
+		}
+		return "", false, err
+	}
+	return secret, true, nil
+}
+
+// Vault is the vault of this database's secrets, or a refusal that says why
+// there is none. Its first use ties the database to the secret key.
+func (s *Service) Vault(ctx context.Context) (*domain.Vault, error) {
+	vault := s.checkedVault.Load()
+	if vault == nil {
+		if err := s.vault.Check(); err != nil {
+			return nil, err
+		}
+		mark, err := s.db.AdoptSecretMark(ctx, s.vault.Mark())
+		if err != nil {
+			return nil, err
+		}
+		vault = s.vault.Expecting(mark)
+		s.checkedVault.Store(vault)
+	}
+	return vault, vault.Check()
+}
+
+// CheckSecretKey says why the features that need the secret key would refuse, if they would.
+func (s *Service) CheckSecretKey(ctx context.Context) error {
+	mark, err := s.db.SecretMark(ctx)
+	if err != nil {
+		return err
+	}
+	return s.vault.Expecting(mark).Check()
+}
