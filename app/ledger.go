@@ -1,0 +1,132 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// ledger is an open, migrated database with what every command needs on top of it.
+type ledger struct {
+	db     *store.DB
+	writer *writer.Writer
+	access *access.Service
+}
+
+// ledgerSettings says which database a command opens.
+type ledgerSettings struct {
+	database  string
+	secretKey string
+	// create makes a database file that is not there. Most commands would only
+	// be looking at the wrong path.
+	create bool
+}
+
+// addLedgerFlags gives a command and those under it the --db flag.
+func addLedgerFlags(command *cobra.Command) *ledgerSettings {
+	settings := &ledgerSettings{}
+	command.PersistentFlags().StringVar(&settings.database, "db", "contra.db", "a postgres:// URL, or the file of the embedded database")
+	return settings
+}
+
+// run wraps a command's work in opening and closing the ledger.
+func (s *ledgerSettings) run(work func(command *cobra.Command, l *ledger, args []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		l, err := s.open(command.Context())
+		if err != nil {
+			return err
+		}
+		return errors.Join(work(command, l, args), l.close())
+	}
+}
+
+func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
+	if _, err := os.Stat(s.database); errors.Is(err, os.ErrNotExist) && !s.create && !strings.Contains(s.database, "://") {
+		return nil, fmt.Errorf("there is no database at %s; name yours with --db, or make one with contra serve", s.database)
+	}
+	db, err := store.Open(ctx, s.database)
+	if err != nil {
+		return nil, err
+	}
+	l := &ledger{db: db, writer: writer.New(db)}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, l.close())
+		}
+	}()
+	if err := db.Migrate(ctx); err != nil {
+		return nil, err
+	}
+	secretKey := cmp.Or(s.secretKey, os.Getenv("CONTRA_SECRET_KEY"))
+	if secretKey == "" && !store.IsPostgres(s.database) {
+		if secretKey, err = secretBeside(ctx, db, s.database); err != nil {
+			return nil, err
+		}
+	}
+	l.access, err = access.New(db, secretKey)
+	return l, err
+}
+
+func (l *ledger) close() error {
+	l.writer.Close()
+	return l.db.Close()
+}
+
+// business is the one that a --business flag names, or else the first.
+func (l *ledger) business(ctx context.Context, flag string) (domain.ID, error) {
+	if flag == "" {
+		return l.access.HomeOf(ctx, domain.Key{})
+	}
+	id, err := domain.ParseID(flag)
+	if err == nil {
+		_, err = l.access.Business(ctx, id)
+	}
+	return id, domain.Within("--business", err)
+}
+
+// secretBeside reads the secret key from the private file beside an embedded
+// database. It makes that file only while the database holds no secrets, since
+// a new key could not open them.
+func secretBeside(ctx context.Context, db *store.DB, database string) (string, error) {
+	path := database + ".secret"
+	secret, err := os.ReadFile(path)
+	if errors.Is(err, os.ErrNotExist) {
+		if mark, err := db.SecretMark(ctx); err != nil || mark != "" {
+			return "", err
+		}
+		if err := writeSecret(path); err != nil {
+			return "", fmt.Errorf("make the secret key's file: %w", err)
+		}
+		secret, err = os.ReadFile(path)
+	}
+	return strings.TrimSpace(string(secret)), err
+}
+
+// writeSecret links a finished file into place, so that of two servers that
+// start together both read the same whole key.
+func writeSecret(path string) error {
+	draft, err := os.OpenFile(path+"."+rand.Text(), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = fmt.Fprintln(draft, rand.Text()+rand.Text())
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, os.ErrExist) {
+		return os.Rename(draft.Name(), path) // a file system without links
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+package api
+
+import (
+	"cmp"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type envelope[T any] struct {
+	Data T           `json:"data"`
+	Meta *dryRunView `json:"meta,omitempty"`
+}
+
+type dryRunView struct {
+	DryRun  bool        `json:"dry_run"`
+	Entries []entryView `json:"entries" doc:"What the request would post."`
+}
+
+// serve adds a route whose answer is one document, shown by view.
+func serve[In, T, View any](r route, view func(T) View, handler func(*web.Call, In) (T, error)) {
+	web.Handle(r.api, r.Route, func(c *web.Call, in In) (answer envelope[View], err error) {
+		found, err := handler(c, in)
+		if err != nil {
+			return answer, err
+		}
+		if answer.Data = view(found); c.Order.DryRun {
+			answer.Meta = &dryRunView{true, web.Map(c.Order.Outcome.Entries, viewEntry)}
+		}
+		return answer, nil
+	})
+}
+
+// withID gives a handler the id in the path, which is that of what.
+func withID[In, T any](what string, handler func(*web.Call, domain.ID, In) (T, error)) func(*web.Call, In) (T, error) {
+	return func(c *web.Call, in In) (found T, err error) {
+		id, err := c.ID("id", what)
+		if err != nil {
+			return found, err
+		}
+		return handler(c, id, in)
+	}
+}
+
+// each shows a whole list that is not paged.
+func each[T, View any](view func(T) View) func([]T) []View {
+	return func(items []T) []View { return web.Map(items, view) }
+}
+
+type emptyView struct {
+	Type string `json:"type"`
+}
+
+func viewNothing(struct{}) emptyView { return emptyView{"Empty_Response"} }
+
+// paging is the parameters of every list but its sort_by, whose values differ.
+type paging struct {
+	Cursor         string `query:"cursor" doc:"From the page before, with the same order."`
+	Limit          int    `query:"limit" check:"min=1,max=1000" doc:"100 by default."`
+	SortOrder      string `query:"sort_order" check:"oneof=ASC|DESC"`
+	ShowTotalCount bool   `query:"show_total_count"`
+}
+
+// listQuery is a list's parameters.
+type listQuery interface {
+	page() paging
+	sortBy() string
+}
+
+func (p paging) page() paging { return p }
+func (paging) sortBy() string { return "" }
+
+// sorts gives the order of each value of sort_by that is not the order of creation.
+var sorts = map[string]store.Sort{
+	"entry_at": store.ByDate, "date": store.ByDate, "sent_at": store.ByDate, "paid_at": store.ByDate, "completed_at": store.ByDate,
+}
+
+type pageEnvelope[T any] struct {
+	Data []T          `json:"data"`
+	Meta pageMetaView `json:"meta"`
+}
+
+type pageMetaView struct {
+	Pagination paginationView `json:"pagination"`
+}
+
+type paginationView struct {
+	SortBy     string  `json:"sort_by"`
+	SortOrder  string  `json:"sort_order" check:"oneof=ASC|DESC"`
+	Cursor     *string `json:"cursor" doc:"Where the next page starts; null on the last page."`
+	HasMore    bool    `json:"has_more"`
+	TotalCount *int64  `json:"total_count,omitempty"`
+}
+
+// list adds a route whose answer is one page of documents, each shown by view.
+func list[In listQuery, T, View any](r route, view func(T) View, handler func(*web.Call, In, store.Page) (store.Paged[T], error)) {
+	const defaultLimit = 100
+	web.Handle(r.api, r.Route, func(c *web.Call, in In) (answer pageEnvelope[View], err error) {
+		asked := in.page()
+		found, err := handler(c, in, store.Page{
+			Limit: cmp.Or(asked.Limit, defaultLimit), Cursor: asked.Cursor, Sort: sorts[in.sortBy()],
+			Descending: asked.SortOrder == "DESC", Counted: asked.ShowTotalCount,
+		})
+		if err != nil {
+			return answer, err
+		}
+		pagination := paginationView{SortBy: cmp.Or(in.sortBy(), "created_at"), SortOrder: cmp.Or(asked.SortOrder, "ASC"), HasMore: found.More}
+		if found.More {
+			pagination.Cursor = &found.Cursor
+		}
+		if asked.ShowTotalCount {
+			pagination.TotalCount = &found.Total
+		}
+		return pageEnvelope[View]{web.Map(found.Items, view), pageMetaView{pagination}}, nil
+	})
+}

@@ -1,0 +1,42 @@
+package api
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+)
+
+type errorsView struct {
+	Errors []errorView `json:"errors"`
+}
+
+type errorView struct {
+	Type        string        `json:"type"`
+	Description string        `json:"description"`
+	Enum        string        `json:"error_enum,omitempty" doc:"The stable code of a 4xx."`
+	Meta        errorMetaView `json:"meta"`
+}
+
+type errorMetaView struct {
+	Field     string                   `json:"field,omitempty" doc:"The path of the field at fault."`
+	Currency  domain.Currency          `json:"currency,omitempty"`
+	Figures   map[string]domain.Amount `json:"figures,omitempty" doc:"The amounts behind the refusal, such as refundable."`
+	RequestID domain.ID                `json:"request_id"`
+}
+
+func fail(failure web.Failure) (int, any) {
+	view := errorView{
+		Type:        strings.ReplaceAll(http.StatusText(failure.Status), " ", ""),
+		Description: failure.Error(),
+		Meta:        errorMetaView{Field: failure.Field, RequestID: failure.RequestID, Figures: map[string]domain.Amount{}},
+	}
+	if failure.Status < http.StatusInternalServerError {
+		view.Enum = failure.Code.Name
+	}
+	for _, figure := range failure.Figures {
+		view.Meta.Figures[figure.Name], view.Meta.Currency = figure.Amount, figure.Currency
+	}
+	return failure.Status, errorsView{[]errorView{view}}
+}

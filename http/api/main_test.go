@@ -1,0 +1,33 @@
+package api_test
+
+import (
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/ledger/store/storetest"
+)
+
+func TestMain(m *testing.M) { storetest.Main(m) }
+
+type (
+	server   = servertest.Server
+	balances = servertest.Balances
+)
+
+// account is the JSON that names an account by its stable name.
+func account(stableName string) string {
+	return `{"type": "StableName", "stable_name": "` + stableName + `"}`
+}
+
+// allPages follows a list's cursors to its end. The path must have a query.
+func allPages(c *servertest.Client, path string) (items []gjson.Result) {
+	for cursor := ""; ; {
+		page := c.Get(path + "&cursor=" + cursor)
+		items = append(items, page.Get("data").Array()...)
+		if cursor = page.Text("meta.pagination.cursor"); cursor == "" {
+			return items
+		}
+	}
+}

@@ -1,0 +1,5 @@
+package api
+
+import "github.com/contraledger/contra/http/web"
+
+func mountSales(*web.Router, *web.API) {}

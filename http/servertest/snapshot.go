@@ -1,0 +1,59 @@
+package servertest
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"slices"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/store/storetest"
+)
+
+// Unchanged requires that do leaves every row of every table as it was.
+func (c *Client) Unchanged(do func()) {
+	c.t.Helper()
+	db := storetest.SQL(c.t, c.Database)
+	defer db.Close()
+	before := c.snapshot(db)
+	do()
+	require.Equal(c.t, before, c.snapshot(db), "the database changed")
+}
+
+func (c *Client) snapshot(db *sql.DB) (all []string) {
+	listTables := "SELECT name FROM sqlite_schema WHERE type = 'table'"
+	if store.IsPostgres(c.Database) {
+		listTables = "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()"
+	}
+	for _, table := range c.rows(db, listTables) {
+		// The first use of the secret key is noted even if its request is then refused.
+		if table[0] == "settings" {
+			continue
+		}
+		for _, row := range c.rows(db, fmt.Sprint("SELECT * FROM ", table[0])) {
+			all = append(all, fmt.Sprint(table[0], row))
+		}
+	}
+	slices.Sort(all)
+	return all
+}
+
+func (c *Client) rows(db *sql.DB, query string) (all [][]any) {
+	rows, err := db.QueryContext(context.Background(), query)
+	require.NoError(c.t, err)
+	defer rows.Close()
+	columns, err := rows.Columns()
+	require.NoError(c.t, err)
+	for rows.Next() {
+		values, targets := make([]any, len(columns)), make([]any, len(columns))
+		for i := range values {
+			targets[i] = &values[i]
+		}
+		require.NoError(c.t, rows.Scan(targets...))
+		all = append(all, values)
+	}
+	require.NoError(c.t, rows.Err())
+	return all
+}

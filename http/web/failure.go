@@ -1,0 +1,134 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"runtime/debug"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// The codes that only HTTP has.
+var (
+	CodeBadJSON  = domain.Code{Name: "MalformedJson", Class: domain.Malformed}
+	codeTimeout  = domain.Code{Name: "RequestTimeout", Class: domain.Malformed}
+	codeNoRoute  = domain.Code{Name: "RouteNotFound", Class: domain.Missing}
+	codeNoMethod = domain.Code{Name: "MethodNotAllowed", Class: domain.Malformed}
+	codeInternal = domain.Code{Name: "InternalError"}
+)
+
+// Failure is an error, ready for an API to put in its own shape.
+type Failure struct {
+	domain.Refusal
+	Status    int
+	RequestID domain.ID
+}
+
+var statusOf = map[domain.Class]int{
+	domain.Malformed:       http.StatusBadRequest,
+	domain.Unauthenticated: http.StatusUnauthorized,
+	domain.Forbidden:       http.StatusForbidden,
+	domain.Missing:         http.StatusNotFound,
+	domain.Conflicting:     http.StatusConflict,
+	domain.Oversized:       http.StatusRequestEntityTooLarge,
+	domain.AgainstRule:     http.StatusUnprocessableEntity,
+	domain.Busy:            http.StatusTooManyRequests,
+	domain.Unavailable:     http.StatusServiceUnavailable,
+}
+
+// FailureOf gives an error its status. What is not a refusal is our fault, and
+// its text is for the log only.
+func FailureOf(ctx echo.Context, err error) Failure {
+	const statusClientGone = 499
+	id, _ := ctx.Get(requestIDName).(domain.ID)
+	failure := func(status int, code domain.Code, format string, args ...any) Failure {
+		return Failure{*domain.Refuse(code, format, args...), status, id}
+	}
+	switch refusal := domain.AsRefusal(err); {
+	case refusal != nil && refusal.Code == codeTimeout:
+		return Failure{*refusal, http.StatusRequestTimeout, id}
+	case refusal != nil:
+		return Failure{*refusal, statusOf[refusal.Code.Class], id}
+	case errors.Is(err, echo.ErrNotFound):
+		return failure(http.StatusNotFound, codeNoRoute, "there is no such route; /openapi.json lists them all")
+	case errors.Is(err, echo.ErrMethodNotAllowed):
+		return failure(http.StatusMethodNotAllowed, codeNoMethod, "this route does not take that method")
+	case errors.Is(err, context.Canceled):
+		return failure(statusClientGone, codeTimeout, "the caller went away")
+	}
+	return failure(http.StatusInternalServerError, codeInternal, "something went wrong on our side; the log has it under request %s", id)
+}
+
+// The names under which a request's context holds what its log line needs.
+const (
+	requestIDName = "request_id"
+	keyName       = "key_id"
+)
+
+// observe gives each request an id, answers its error, and logs one line. The
+// line has the route's pattern and never a path, header or body, which hold users' data.
+func (r *Router) observe(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(ctx echo.Context) error {
+		began, id := time.Now(), domain.NewID()
+		ctx.Set(requestIDName, id)
+		header := ctx.Response().Header()
+		header.Set(echo.HeaderXRequestID, id.String())
+		header.Set(echo.HeaderXContentTypeOptions, "nosniff")
+
+		err := recovering(ctx, next)
+		cutShort := err != nil && ctx.Response().Committed
+		level, details := slog.LevelInfo, make([]slog.Attr, 0, 8)
+		if err != nil {
+			failure := FailureOf(ctx, err)
+			r.fail(ctx, failure)
+			details = append(details, slog.String("code", failure.Code.Name))
+			if _, unreachable := errors.AsType[store.UnreachableError](err); unreachable || failure.Code == codeInternal {
+				level, details = slog.LevelError, append(details, slog.String("error", err.Error()))
+			}
+		}
+		if key, known := ctx.Get(keyName).(domain.ID); known {
+			details = append(details, slog.String(keyName, key.String()))
+		}
+		r.Log.LogAttrs(context.Background(), level, "request", append(details,
+			slog.String(requestIDName, header.Get(echo.HeaderXRequestID)), slog.String("method", ctx.Request().Method),
+			slog.String("route", ctx.Path()), slog.Int("status", ctx.Response().Status),
+			slog.Int64("duration_us", time.Since(began).Microseconds()))...)
+		if cutShort {
+			panic(http.ErrAbortHandler) // drops the connection, so that half an answer is not taken for the whole
+		}
+		return nil
+	}
+}
+
+func recovering(ctx echo.Context, handler echo.HandlerFunc) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return handler(ctx)
+}
+
+func (r *Router) fail(ctx echo.Context, failure Failure) {
+	if ctx.Response().Committed {
+		return
+	}
+	header := ctx.Response().Header()
+	header.Del(echo.HeaderContentDisposition)
+	switch failure.Code.Class {
+	case domain.Unauthenticated:
+		header.Set(echo.HeaderWWWAuthenticate, `Bearer realm="contra"`)
+	case domain.Busy, domain.Unavailable:
+		header.Set(echo.HeaderRetryAfter, "1")
+	default:
+	}
+	status, body := r.apiOf(ctx.Request().URL.Path).Fail(failure)
+	_ = answer(ctx, status, body) // it fails only if the caller has gone
+}

@@ -1,0 +1,167 @@
+package web
+
+import (
+	"encoding/json"
+	"net/http"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// operation is a route with the types of its input and its answer.
+type operation struct {
+	Route
+	api     *API
+	in, out reflect.Type
+}
+
+func describe[In, Out any](api *API, route Route) operation {
+	return operation{route, api, reflect.TypeFor[In](), reflect.TypeFor[Out]()}
+}
+
+type (
+	openAPIDocument struct {
+		OpenAPI    string                                 `json:"openapi"`
+		Info       openAPIInfo                            `json:"info"`
+		Tags       []openAPITag                           `json:"tags"`
+		Paths      map[string]map[string]openAPIOperation `json:"paths"`
+		Components openAPIComponents                      `json:"components"`
+	}
+	openAPIInfo struct {
+		Title       string `json:"title"`
+		Version     string `json:"version"`
+		Description string `json:"description"`
+	}
+	openAPITag struct {
+		Name string `json:"name"`
+	}
+	openAPIComponents struct {
+		Schemas         map[string]*schema         `json:"schemas"`
+		SecuritySchemes map[string]openAPISecurity `json:"securitySchemes"`
+	}
+	openAPISecurity struct {
+		Type   string `json:"type"`
+		Scheme string `json:"scheme"`
+	}
+	openAPIOperation struct {
+		ID          string                 `json:"operationId"`
+		Summary     string                 `json:"summary"`
+		Tags        []string               `json:"tags"`
+		Role        domain.Role            `json:"x-role,omitempty"`
+		Aliases     []string               `json:"x-also-under,omitempty"`
+		Security    []map[string][]string  `json:"security"`
+		Parameters  []openAPIParameter     `json:"parameters,omitempty"`
+		RequestBody *openAPIBody           `json:"requestBody,omitempty"`
+		Responses   map[string]openAPIBody `json:"responses"`
+	}
+	openAPIParameter struct {
+		Name        string  `json:"name"`
+		In          string  `json:"in"`
+		Required    bool    `json:"required,omitempty"`
+		Description string  `json:"description,omitempty"`
+		Schema      *schema `json:"schema"`
+	}
+	openAPIBody struct {
+		Description string                  `json:"description,omitempty"`
+		Content     map[string]openAPIMedia `json:"content"`
+	}
+	openAPIMedia struct {
+		Schema *schema `json:"schema,omitempty"`
+	}
+)
+
+var (
+	pathParameter = regexp.MustCompile(`:(\w+)`)
+	notAWord      = regexp.MustCompile(`\W+`)
+)
+
+// OpenAPI describes every route, from the same types that read its requests and write its answers.
+func (r *Router) OpenAPI() ([]byte, error) {
+	document := openAPIDocument{
+		OpenAPI: "3.0.3",
+		Info: openAPIInfo{"Contra", "1", "A double-entry ledger for refunds. Amounts are whole minor units, " +
+			"except on Marqeta's routes, where they are dollars. x-role is the least role that a route's key needs."},
+		Paths: map[string]map[string]openAPIOperation{},
+		Components: openAPIComponents{
+			Schemas:         map[string]*schema{},
+			SecuritySchemes: map[string]openAPISecurity{"bearer": {"http", "bearer"}, "basic": {"http", "basic"}},
+		},
+	}
+	inputs, answers := &describer{document.Components.Schemas, true}, &describer{document.Components.Schemas, false}
+	for _, o := range r.operations {
+		path := pathParameter.ReplaceAllString(o.Path, "{$1}")
+		if document.Paths[path] == nil {
+			document.Paths[path] = map[string]openAPIOperation{}
+		}
+		document.Paths[path][strings.ToLower(o.Method)] = o.document(inputs, answers)
+		if tag := (openAPITag{o.Tag}); !slices.Contains(document.Tags, tag) {
+			document.Tags = append(document.Tags, tag)
+		}
+	}
+	text, err := json.MarshalIndent(document, "", " ")
+	return append(text, '\n'), err
+}
+
+func (o operation) document(inputs, answers *describer) openAPIOperation {
+	_, failure := o.api.Fail(Failure{})
+	success := content(answers.schema(o.out, rules{}), o.Produces)
+	described := openAPIOperation{
+		ID:      strings.ToLower(o.Method) + notAWord.ReplaceAllString(o.Path, "_"),
+		Summary: o.Summary, Tags: []string{o.Tag}, Aliases: o.api.Aliases,
+		Security: []map[string][]string{}, Parameters: o.parameters(inputs),
+		Responses: map[string]openAPIBody{
+			strconv.Itoa(o.RepeatStatus): {"A repeat of an earlier request: the stored object", success},
+			"default":                    {"An error", content(answers.schema(reflect.TypeOf(failure), rules{}), nil)},
+		},
+	}
+	described.Responses[strconv.Itoa(o.Status)] = openAPIBody{http.StatusText(o.Status), success}
+	if !o.Public {
+		described.Role, described.Security = o.Role, []map[string][]string{{"bearer": {}}, {"basic": {}}}
+	}
+	inBody := func(f field) bool { return !f.inQuery }
+	if len(o.Consumes) > 0 {
+		described.RequestBody = &openAPIBody{Content: content(nil, o.Consumes)}
+	} else if o.in.Kind() != reflect.Struct || slices.ContainsFunc(fieldsOf(o.in), inBody) {
+		described.RequestBody = &openAPIBody{Content: content(inputs.schema(o.in, rules{}), nil)}
+	}
+	return described
+}
+
+func content(asJSON *schema, others []string) map[string]openAPIMedia {
+	media := map[string]openAPIMedia{}
+	if asJSON != nil {
+		media["application/json"] = openAPIMedia{asJSON}
+	}
+	for _, name := range others {
+		media[name] = openAPIMedia{}
+	}
+	return media
+}
+
+func (o operation) parameters(inputs *describer) (parameters []openAPIParameter) {
+	for _, match := range pathParameter.FindAllStringSubmatch(o.Path, -1) {
+		parameters = append(parameters, openAPIParameter{Name: match[1], In: "path", Required: true, Schema: &schema{Type: "string"}})
+	}
+	if o.in.Kind() == reflect.Struct {
+		for _, f := range fieldsOf(o.in) {
+			if f.inQuery {
+				described := inputs.schema(f.kind, f.rules)
+				described.Nullable = false
+				parameters = append(parameters, openAPIParameter{f.name, "query", f.required, f.doc, described})
+			}
+		}
+	}
+	if o.DryRun {
+		parameters = append(parameters, openAPIParameter{dryRun, "query", false,
+			"Answer with the object and the entries that it would post, and store nothing.", &schema{Type: "boolean"}})
+	}
+	if o.Method != http.MethodGet {
+		parameters = append(parameters, openAPIParameter{domain.HeaderField, "header", false,
+			"Makes a repeat of this request safe.", inputs.schema(reflect.TypeFor[string](), rules{})})
+	}
+	return parameters
+}
