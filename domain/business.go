@@ -56,7 +56,7 @@ func OpenBusiness(business Business, now time.Time, key ID) (*Book, error) {
 	if err != nil {
 		return nil, err
 	}
-	book := &Book{Business: &business, Zone: zone, Chart: NewChart(nil), Now: business.CreatedAt, KeyID: key}
+	book := &Book{Business: &business, Zone: zone, Now: business.CreatedAt, KeyID: key}
 	book.addStartingAccounts()
 	book.emit(Event{Type: "business.created", ObjectID: business.ID})
 	return book, nil

@@ -76,19 +76,21 @@ func (b *Book) addStartingAccounts() {
 		account.Normality = cmp.Or(account.Normality, account.Type.Normality())
 		b.save(*account)
 	}
-	b.Chart = NewChart(accounts)
+	b.Chart = NewChart(b.Business.ID, accounts)
 	b.Head.ChartVersion++
 }
 
 // Chart is a book's accounts. It never changes: an edit makes a new Chart.
 type Chart struct {
+	BusinessID ID
+
 	accounts []Account
 	byID     map[ID]int
 	byName   map[string]int
 }
 
 // NewChart indexes accounts, and takes them over.
-func NewChart(accounts []Account) *Chart {
+func NewChart(business ID, accounts []Account) *Chart {
 	types := AccountType("").Values()
 	slices.SortFunc(accounts, func(a, b Account) int {
 		const unnumberedLast = "\U0010FFFF"
@@ -97,7 +99,7 @@ func NewChart(accounts []Account) *Chart {
 			cmp.Compare(cmp.Or(a.Number, unnumberedLast), cmp.Or(b.Number, unnumberedLast)),
 			a.ID.Compare(b.ID))
 	})
-	chart := &Chart{accounts: accounts, byID: map[ID]int{}, byName: map[string]int{}}
+	chart := &Chart{BusinessID: business, accounts: accounts, byID: map[ID]int{}, byName: map[string]int{}}
 	for i, account := range accounts {
 		chart.byID[account.ID] = i
 		if account.StableName != "" {
@@ -109,7 +111,7 @@ func NewChart(accounts []Account) *Chart {
 
 func (c *Chart) with(account Account) *Chart {
 	others := slices.DeleteFunc(slices.Clone(c.accounts), func(other Account) bool { return other.ID == account.ID })
-	return NewChart(append(others, account))
+	return NewChart(c.BusinessID, append(others, account))
 }
 
 // Find looks an account up by id or stable name.

@@ -157,10 +157,7 @@ func mountAccounts(router *web.Router, api *web.API) {
 		})
 	})
 
-	serve(s.get(accounts+"/:id", "Get an account"), viewAccount,
-		withID("account", func(c *web.Call, id domain.ID, _ web.None) (domain.Account, error) {
-			return books.Account(c.Ctx(), c.Business, id)
-		}))
+	serve(s.get(accounts+"/:id", "Get an account"), viewAccount, getByID("account", books.Account))
 
 	rename := withID("account", func(c *web.Call, id domain.ID, body accountPatch) (domain.Account, error) {
 		return books.RenameAccount(c.Ctx(), c.Order, id, domain.AccountChange{
@@ -171,16 +168,11 @@ func mountAccounts(router *web.Router, api *web.API) {
 	serve(s.put(accounts+"/:id", "Rename or renumber an account"), viewAccount, rename)
 	serve(s.patch(accounts+"/:id", "Rename or renumber an account"), viewAccount, rename)
 
-	archive := withID("account", func(c *web.Call, id domain.ID, _ web.None) (domain.Account, error) {
-		return books.ArchiveAccount(c.Ctx(), c.Order, id)
-	})
+	archive := actByID("account", books.ArchiveAccount)
 	serve(s.delete(accounts+"/:id", "Archive an account that has no balance"), viewAccount, archive)
 	serve(s.post(accounts+"/:id/archive", "Archive an account that has no balance"), viewAccount, archive)
 
-	serve(s.post(accounts+"/:id/unarchive", "Restore an archived account"), viewAccount,
-		withID("account", func(c *web.Call, id domain.ID, _ web.None) (domain.Account, error) {
-			return books.RestoreAccount(c.Ctx(), c.Order, id)
-		}))
+	serve(s.post(accounts+"/:id/unarchive", "Restore an archived account"), viewAccount, actByID("account", books.RestoreAccount))
 
 	serve(s.get(book+"/ledger/balances", "Get every account's balance, as a tree"), viewBalances,
 		func(c *web.Call, query balancesQuery) (journal.Balances, error) {

@@ -67,3 +67,9 @@ func (r route) forAdmin() route {
 	r.Role = domain.Admin
 	return r
 }
+
+// rehearsable lets a change that is not a create take ?dry_run=true.
+func (r route) rehearsable() route {
+	r.DryRun = true
+	return r
+}

@@ -1,11 +1,61 @@
 package api
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/store"
 )
+
+type customerBody struct {
+	ExternalID     string `json:"external_id"`
+	IndividualName string `json:"individual_name"`
+	CompanyName    string `json:"company_name"`
+	Email          string `json:"email"`
+	MobilePhone    string `json:"mobile_phone"`
+	OfficePhone    string `json:"office_phone"`
+	Address        string `json:"address_string" check:"max=1000"`
+	Notes          string `json:"notes" check:"max=2000" doc:"Another name for memo."`
+	notesBody
+}
+
+// Check refuses two different memos.
+func (b customerBody) Check() error { return checkAlias("memo", b.Memo, "notes", b.Notes) }
+
+func (b customerBody) customer() domain.Customer {
+	b.Memo = cmp.Or(b.Memo, b.Notes)
+	return domain.Customer{
+		ExternalID: b.ExternalID, IndividualName: b.IndividualName, CompanyName: b.CompanyName, Email: b.Email,
+		MobilePhone: b.MobilePhone, OfficePhone: b.OfficePhone, Address: b.Address, Notes: b.notes(),
+	}
+}
+
+type customerPatch struct {
+	ExternalID     *string           `json:"external_id"`
+	IndividualName web.Patch[string] `json:"individual_name"`
+	CompanyName    web.Patch[string] `json:"company_name"`
+	Email          web.Patch[string] `json:"email"`
+	MobilePhone    web.Patch[string] `json:"mobile_phone"`
+	OfficePhone    web.Patch[string] `json:"office_phone"`
+	Address        web.Patch[string] `json:"address_string" check:"max=1000"`
+	Notes          web.Patch[string] `json:"notes" check:"max=2000" doc:"Another name for memo."`
+	notesPatch
+}
+
+// Check refuses two different memos.
+func (p customerPatch) Check() error { return checkAlias("memo", p.Memo, "notes", p.Notes) }
+
+func (p customerPatch) customerChange() domain.CustomerChange {
+	p.Memo = cmp.Or(p.Memo, p.Notes)
+	return domain.CustomerChange{
+		ExternalID: p.ExternalID, IndividualName: p.IndividualName.Pointer(), CompanyName: p.CompanyName.Pointer(),
+		Email: p.Email.Pointer(), MobilePhone: p.MobilePhone.Pointer(), OfficePhone: p.OfficePhone.Pointer(),
+		Address: p.Address.Pointer(), NotesChange: p.change(),
+	}
+}
 
 type customerView struct {
 	Type           string    `json:"type" check:"oneof=CustomerData"`
@@ -42,4 +92,65 @@ func viewCustomerIfAny(c domain.Customer) *customerView {
 		return nil
 	}
 	return new(viewCustomer(c))
+}
+
+type customerDetailView struct {
+	customerView
+	StoreCredit []storeCreditView `json:"store_credit" doc:"In each currency that the customer has had any in."`
+}
+
+type storeCreditView struct {
+	Currency  domain.Currency `json:"currency"`
+	Balance   domain.Amount   `json:"balance"`
+	Held      domain.Amount   `json:"held"`
+	Available domain.Amount   `json:"available"`
+}
+
+func viewCustomerDetail(c store.CustomerDetail) customerDetailView {
+	return customerDetailView{viewCustomer(c.Customer), web.Map(c.StoreCredit, func(credit domain.StoreCredit) storeCreditView {
+		return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
+	})}
+}
+
+type customersQuery struct {
+	paging
+	SortBy             string `query:"sort_by" check:"oneof=created_at"`
+	IncludeArchived    bool   `query:"include_archived"`
+	ExternalID         string `query:"external_id"`
+	ExternalIDContains string `query:"external_id_contains"`
+	Name               string `query:"name"`
+	NameContains       string `query:"name_contains"`
+	Search             string `query:"q" doc:"In a name, the email address or the external id."`
+}
+
+func mountCustomers(router *web.Router, api *web.API) {
+	const customers = book + "/customers"
+	s, service := section{api, "Customers"}, sales.New(router.Writer)
+
+	serve(s.create(customers, "Create a customer"), viewCustomerDetail, func(c *web.Call, body customerBody) (store.CustomerDetail, error) {
+		return service.AddCustomer(c.Ctx(), c.Order, body.customer())
+	})
+
+	list(s.get(customers, "List customers"), viewCustomerDetail,
+		func(c *web.Call, q customersQuery, page store.Page) (store.Paged[store.CustomerDetail], error) {
+			return service.Customers(c.Ctx(), c.Business, store.CustomerFilter{
+				IncludeArchived: q.IncludeArchived, ExternalID: q.ExternalID, ExternalIDContains: q.ExternalIDContains,
+				Name: q.Name, NameContains: q.NameContains, Search: q.Search,
+			}, page)
+		})
+
+	serve(s.get(customers+"/:id", "Get a customer"), viewCustomerDetail, getByID("customer", service.Customer))
+
+	serve(s.patch(customers+"/:id", "Update a customer"), viewCustomerDetail,
+		withID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (store.CustomerDetail, error) {
+			return service.ChangeCustomer(c.Ctx(), c.Order, id, patch.customerChange())
+		}))
+
+	archive := func(archived bool) func(*web.Call, web.None) (store.CustomerDetail, error) {
+		return withID("customer", func(c *web.Call, id domain.ID, _ web.None) (store.CustomerDetail, error) {
+			return service.ArchiveCustomer(c.Ctx(), c.Order, id, archived)
+		})
+	}
+	serve(s.post(customers+"/:id/archive", "Archive a customer"), viewCustomerDetail, archive(true))
+	serve(s.post(customers+"/:id/unarchive", "Restore an archived customer"), viewCustomerDetail, archive(false))
 }

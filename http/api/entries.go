@@ -204,16 +204,9 @@ func mountEntries(router *web.Router, api *web.API) {
 		return books.Entries(c.Ctx(), c.Business, filter, page)
 	})
 
-	serve(s.get(entries+"/:id", "Get an entry"), viewEntry,
-		withID("entry", func(c *web.Call, id domain.ID, _ web.None) (store.EntryDetail, error) {
-			return books.Entry(c.Ctx(), c.Business, id)
-		}))
+	serve(s.get(entries+"/:id", "Get an entry"), viewEntry, getByID("entry", books.Entry))
 
-	reverse := s.post(entries+"/:id/reverse", "Reverse a manual entry")
-	reverse.DryRun = true
-	serve(reverse, viewEntry, withID("entry", func(c *web.Call, id domain.ID, _ web.None) (store.EntryDetail, error) {
-		return books.Reverse(c.Ctx(), c.Order, id)
-	}))
+	serve(s.post(entries+"/:id/reverse", "Reverse a manual entry").rehearsable(), viewEntry, actByID("entry", books.Reverse))
 
 	list(s.get(book+"/ledger/accounts/:id/lines", "List an account's lines"), viewAccountLine,
 		func(c *web.Call, query linesQuery, page store.Page) (found store.Paged[store.LineDetail], err error) {

@@ -2,10 +2,12 @@ package api
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 type envelope[T any] struct {
@@ -41,6 +43,16 @@ func withID[In, T any](what string, handler func(*web.Call, domain.ID, In) (T, e
 		}
 		return handler(c, id, in)
 	}
+}
+
+// getByID is the handler of a use case that finds a document of the business by its id.
+func getByID[T any](what string, find func(ctx context.Context, business, id domain.ID) (T, error)) func(*web.Call, web.None) (T, error) {
+	return withID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return find(c.Ctx(), c.Business, id) })
+}
+
+// actByID is the handler of a use case that changes a document and needs only its id.
+func actByID[T any](what string, act func(context.Context, *writer.Request, domain.ID) (T, error)) func(*web.Call, web.None) (T, error) {
+	return withID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return act(c.Ctx(), c.Order, id) })
 }
 
 // each shows a whole list that is not paged.
@@ -114,4 +126,17 @@ func list[In listQuery, T, View any](r route, view func(T) View, handler func(*w
 		}
 		return pageEnvelope[View]{web.Map(found.Items, view), pageMetaView{pagination}}, nil
 	})
+}
+
+// filtered is the handler of a use case that lists the business's documents under a filter.
+func filtered[In, Filter, T any](filterOf func(In) (Filter, error),
+	find func(context.Context, domain.ID, Filter, store.Page) (store.Paged[T], error),
+) func(*web.Call, In, store.Page) (store.Paged[T], error) {
+	return func(c *web.Call, in In, page store.Page) (store.Paged[T], error) {
+		filter, err := filterOf(in)
+		if err != nil {
+			return store.Paged[T]{}, err
+		}
+		return find(c.Ctx(), c.Business, filter, page)
+	}
 }

@@ -40,3 +40,11 @@ func fail(failure web.Failure) (int, any) {
 	}
 	return failure.Status, errorsView{[]errorView{view}}
 }
+
+// aboutThePath drops a refusal's field where the path, not the body, gave its value.
+func aboutThePath(err error, field string) error {
+	if refusal := domain.AsRefusal(err); refusal != nil && strings.HasPrefix(refusal.Field, field) {
+		refusal.Field = ""
+	}
+	return err
+}

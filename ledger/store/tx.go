@@ -117,7 +117,7 @@ func (tx *Tx) bookCache() (*bookCache, error) {
 	if err != nil {
 		return nil, err
 	}
-	cache := &bookCache{&business, zone, domain.NewChart(chart), tx.stored.ChartVersion}
+	cache := &bookCache{&business, zone, domain.NewChart(business.ID, chart), tx.stored.ChartVersion}
 	tx.db.books.Store(tx.business, cache)
 	return cache, nil
 }

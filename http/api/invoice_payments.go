@@ -1,0 +1,156 @@
+package api
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type invoicePaymentBody struct {
+	ExternalID     string                `json:"external_id"`
+	Amount         domain.Amount         `json:"amount" check:"required"`
+	Method         domain.Method         `json:"method" check:"required"`
+	PaidAt         time.Time             `json:"paid_at" doc:"By default the invoice's sent_at for an inline payment, and otherwise now."`
+	Fee            domain.Amount         `json:"fee" doc:"Borne by the business."`
+	AdditionalFees []additionalFeeBody   `json:"additional_fees"`
+	Refunds        []dedicatedRefundBody `json:"dedicated_refunds"`
+	routeBody
+	notesBody
+}
+
+type additionalFeeBody struct {
+	Account          accountIdentifier `json:"account" doc:"PROCESSING_FEES by default."`
+	Amount           domain.Amount     `json:"fee_amount" check:"required"`
+	Description      string            `json:"description"`
+	PassedToCustomer bool              `json:"is_passed_to_customer" doc:"Paid by the customer on top of the amount, so it posts nothing."`
+}
+
+func (b invoicePaymentBody) order() domain.InvoicePaymentOrder {
+	return domain.InvoicePaymentOrder{
+		ExternalID: b.ExternalID, Amount: b.Amount, Fee: b.Fee, Route: b.route(b.Method), PaidAt: b.PaidAt,
+		AdditionalFees: web.Map(b.AdditionalFees, func(fee additionalFeeBody) domain.FeeOrder {
+			return domain.FeeOrder{Account: fee.Account.ref(), Amount: fee.Amount, Description: fee.Description, PassedToCustomer: fee.PassedToCustomer}
+		}),
+		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
+	}
+}
+
+type spreadPaymentBody struct {
+	invoicePaymentBody
+	Applications []applicationBody `json:"invoice_payments" check:"required" doc:"Invoices of one customer and currency."`
+}
+
+type applicationBody struct {
+	InvoiceID         domain.ID     `json:"invoice_id"`
+	InvoiceExternalID string        `json:"invoice_external_id"`
+	Amount            domain.Amount `json:"amount" check:"required"`
+}
+
+type invoicePaymentView struct {
+	Type              string              `json:"type" check:"oneof=Payment"`
+	ID                domain.ID           `json:"id"`
+	ExternalID        *string             `json:"external_id"`
+	CustomerID        domain.ID           `json:"customer_id"`
+	At                time.Time           `json:"at"`
+	Currency          domain.Currency     `json:"currency"`
+	Amount            domain.Amount       `json:"amount"`
+	Fee               domain.Amount       `json:"fee"`
+	AdditionalFees    []additionalFeeView `json:"additional_fees"`
+	Method            domain.Method       `json:"method"`
+	Processor         *string             `json:"processor"`
+	ClearingAccount   *accountView        `json:"payment_clearing_account"`
+	Allocations       []applicationView   `json:"allocations"`
+	RefundAllocations []refundShareView   `json:"refund_allocations"`
+	Returned          domain.Amount       `json:"returned_amount" doc:"Bounced or charged back."`
+	ImportedAt        time.Time           `json:"imported_at"`
+	notesView
+}
+
+type additionalFeeView struct {
+	feeView
+	PassedToCustomer bool `json:"is_passed_to_customer"`
+}
+
+type feeView struct {
+	Account     accountIdentifierView `json:"account"`
+	Amount      domain.Amount         `json:"fee_amount"`
+	Description *string               `json:"description"`
+}
+
+func viewFee(fee domain.Fee) feeView {
+	return feeView{viewAccountID(fee.AccountID), fee.Amount, web.OrNull(fee.Description)}
+}
+
+type applicationView struct {
+	InvoiceID domain.ID     `json:"invoice_id"`
+	PaymentID domain.ID     `json:"payment_id"`
+	Amount    domain.Amount `json:"amount"`
+}
+
+func viewApplication(a domain.Application) applicationView {
+	return applicationView{a.InvoiceID, a.PaymentID, a.Amount}
+}
+
+func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
+	return invoicePaymentView{
+		Type: "Payment", ID: p.ID, ExternalID: web.OrNull(p.ExternalID), CustomerID: p.CustomerID, At: p.PaidAt,
+		Currency: p.Currency, Amount: p.Amount, Fee: p.Fee, Method: p.Method, Processor: web.OrNull(p.Processor),
+		AdditionalFees:  web.Map(p.AdditionalFees, func(fee domain.Fee) additionalFeeView { return additionalFeeView{viewFee(fee), fee.PassedToCustomer} }),
+		ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID), Allocations: web.Map(p.Applications, viewApplication),
+		RefundAllocations: web.Map(p.Refunds, viewRefundShare),
+		Returned:          domain.Sum(p.Applications, func(a domain.Application) domain.Amount { return a.Returned }),
+		ImportedAt:        p.CreatedAt, notesView: viewNotes(p.Identity, p.Notes),
+	}
+}
+
+type invoicePaymentsQuery struct {
+	documentQuery
+	customerQuery
+	SortBy      string          `query:"sort_by" check:"oneof=created_at|imported_at|paid_at"`
+	InvoiceID   domain.ID       `query:"invoice_id"`
+	Methods     []domain.Method `query:"method"`
+	Processor   string          `query:"processor"`
+	PaidAtStart web.Moment      `query:"paid_at_start" doc:"A day in the business's zone, or a time."`
+	PaidAtEnd   web.Moment      `query:"paid_at_end"`
+}
+
+func (q invoicePaymentsQuery) sortBy() string { return q.SortBy }
+
+func (q invoicePaymentsQuery) filter() (store.PaymentFilter, error) {
+	paid, err := web.Span(q.PaidAtStart, q.PaidAtEnd, "paid_at_end")
+	return store.PaymentFilter{
+		Customer: q.customer(), InvoiceID: q.InvoiceID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(),
+		Methods: q.Methods, Processor: q.Processor, Paid: paid, Amount: q.amounts(), Tag: q.tag(),
+	}, cmp.Or(err, q.check())
+}
+
+func mountInvoicePayments(router *web.Router, api *web.API) {
+	const payments = book + "/invoices/payments"
+	s, service := section{api, "Invoice payments"}, sales.New(router.Writer)
+
+	serve(s.create(payments, "Record a payment of one or more invoices"), viewInvoicePayment,
+		func(c *web.Call, body spreadPaymentBody) (store.PaymentDetail, error) {
+			order := body.order()
+			order.Applications = web.Map(body.Applications, func(a applicationBody) domain.ApplicationOrder {
+				return domain.ApplicationOrder{Invoice: domain.Ref{ID: a.InvoiceID, ExternalID: a.InvoiceExternalID}, Amount: a.Amount}
+			})
+			return service.Receive(c.Ctx(), c.Order, order)
+		})
+
+	serve(s.create(book+"/invoices/:id/payment", "Record a payment of this invoice"), viewInvoicePayment,
+		withID("invoice", func(c *web.Call, id domain.ID, body invoicePaymentBody) (store.PaymentDetail, error) {
+			order := body.order()
+			order.Applications = []domain.ApplicationOrder{{Invoice: domain.Ref{ID: id}, Amount: body.Amount}}
+			payment, err := service.Receive(c.Ctx(), c.Order, order)
+			return payment, aboutThePath(err, "invoice_payments[0]")
+		}))
+
+	list(s.get(payments, "List invoice payments"), viewInvoicePayment, filtered(invoicePaymentsQuery.filter, service.Payments))
+	serve(s.get(payments+"/:id", "Get an invoice payment"), viewInvoicePayment, getByID("invoice payment", service.Payment))
+	serve(s.delete(payments+"/:id", "Delete a payment that was keyed by mistake").rehearsable(), viewNothing,
+		actByID("invoice payment", service.DeletePayment))
+}

@@ -1,0 +1,127 @@
+package api
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type invoiceBody struct {
+	ExternalID      string                `json:"external_id"`
+	InvoiceNumber   string                `json:"invoice_number"`
+	Currency        domain.Currency       `json:"currency" doc:"The business's by default."`
+	SentAt          time.Time             `json:"sent_at" check:"required"`
+	DueAt           time.Time             `json:"due_at"`
+	VoidedAt        time.Time             `json:"voided_at"`
+	LineItems       []invoiceLineBody     `json:"line_items" check:"required"`
+	Discount        domain.Amount         `json:"additional_discount"`
+	AdditionalTaxes []taxBody             `json:"additional_sales_taxes"`
+	Tips            domain.Amount         `json:"tips"`
+	TipsAccount     accountIdentifier     `json:"tips_account"`
+	Payments        []invoicePaymentBody  `json:"payments" check:"max=100"`
+	Refunds         []dedicatedRefundBody `json:"dedicated_refunds"`
+	customerRef
+	notesBody
+}
+
+type invoiceLineBody struct {
+	ExternalID        string                `json:"external_id"`
+	Product           string                `json:"product"`
+	Description       string                `json:"description" check:"max=2000"`
+	UnitPrice         domain.Amount         `json:"unit_price" check:"required"`
+	Quantity          web.Quantity          `json:"quantity" doc:"A decimal; 1 by default."`
+	Discount          domain.Amount         `json:"discount_amount"`
+	Taxes             []taxBody             `json:"sales_taxes"`
+	Account           accountIdentifier     `json:"account_identifier" doc:"SALES by default."`
+	PrepaymentAccount accountIdentifier     `json:"prepayment_account_identifier" doc:"Credited in place of the revenue account."`
+	Refunds           []dedicatedRefundBody `json:"dedicated_refunds"`
+	notesBody
+}
+
+type taxBody struct {
+	Amount  domain.Amount     `json:"amount" check:"required"`
+	Account accountIdentifier `json:"tax_account" doc:"SALES_TAXES_PAYABLE by default."`
+}
+
+func (b invoiceBody) order() domain.InvoiceOrder {
+	return domain.InvoiceOrder{
+		ExternalID: b.ExternalID, Customer: b.customer(), Number: b.InvoiceNumber, Currency: b.Currency,
+		SentAt: b.SentAt, DueAt: b.DueAt, VoidedAt: b.VoidedAt, Lines: web.Map(b.LineItems, invoiceLineBody.order),
+		Discount: b.Discount, AdditionalTaxes: web.Map(b.AdditionalTaxes, taxBody.order), Tips: b.Tips, TipsAccount: b.TipsAccount.ref(),
+		Payments: web.Map(b.Payments, invoicePaymentBody.order), Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
+	}
+}
+
+func (b invoiceLineBody) order() domain.InvoiceLineOrder {
+	return domain.InvoiceLineOrder{
+		ExternalID: b.ExternalID, Product: b.Product, Description: b.Description, UnitPrice: b.UnitPrice, Quantity: string(b.Quantity),
+		Discount: b.Discount, Taxes: web.Map(b.Taxes, taxBody.order), Account: b.Account.ref(), PrepaymentAccount: b.PrepaymentAccount.ref(),
+		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
+	}
+}
+
+func (b taxBody) order() domain.TaxOrder {
+	return domain.TaxOrder{Account: b.Account.ref(), Amount: b.Amount}
+}
+
+type writeOffBody struct {
+	ExternalID   string        `json:"external_id"`
+	Amount       domain.Amount `json:"amount" check:"min=1" doc:"All that is outstanding by default."`
+	WrittenOffAt time.Time     `json:"written_off_at" doc:"Now by default."`
+	notesBody
+}
+
+type invoicesQuery struct {
+	documentQuery
+	customerQuery
+	SortBy      string                 `query:"sort_by" check:"oneof=created_at|imported_at|sent_at"`
+	Statuses    []domain.InvoiceStatus `query:"status"`
+	Currency    domain.Currency        `query:"currency"`
+	SentAtStart web.Moment             `query:"sent_at_start" doc:"A day in the business's zone, or a time."`
+	SentAtEnd   web.Moment             `query:"sent_at_end"`
+	DueAtStart  web.Moment             `query:"due_at_start"`
+	DueAtEnd    web.Moment             `query:"due_at_end"`
+	Search      string                 `query:"q" doc:"In its number, reference, memo or external id."`
+}
+
+func (q invoicesQuery) sortBy() string { return q.SortBy }
+
+func (q invoicesQuery) filter() (store.InvoiceFilter, error) {
+	sent, badSent := web.Span(q.SentAtStart, q.SentAtEnd, "sent_at_end")
+	due, badDue := web.Span(q.DueAtStart, q.DueAtEnd, "due_at_end")
+	return store.InvoiceFilter{
+		Statuses: q.Statuses, Customer: q.customer(), ExternalID: q.ExternalID, ReferenceNumbers: q.references(),
+		Currency: q.Currency, Sent: sent, Due: due, Total: q.amounts(), Tag: q.tag(), Search: q.Search,
+	}, cmp.Or(badSent, badDue, q.check())
+}
+
+func mountInvoices(router *web.Router, api *web.API) {
+	const invoices = book + "/invoices"
+	s, service := section{api, "Invoices"}, sales.New(router.Writer)
+
+	serve(s.create(invoices, "Create an invoice, with any payments and dedicated refunds"), viewInvoice,
+		func(c *web.Call, body invoiceBody) (store.InvoiceDetail, error) {
+			return service.Issue(c.Ctx(), c.Order, body.order())
+		})
+
+	serve(s.bulk(invoices, "Create up to 1,000 invoices, all or nothing"), each(viewInvoice),
+		func(c *web.Call, items []web.BulkItem[invoiceBody]) ([]store.InvoiceDetail, error) {
+			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, invoiceBody.order))
+		})
+
+	list(s.get(invoices, "List invoices"), viewInvoice, filtered(invoicesQuery.filter, service.Invoices))
+	serve(s.get(invoices+"/:id", "Get an invoice"), viewInvoice, getByID("invoice", service.Invoice))
+	serve(s.get(invoices+"/:id/refundable", "See what is left to refund of an invoice, each line and each payment"),
+		viewRefundable, getByID("invoice", service.Invoice))
+	serve(s.post(invoices+"/:id/void", "Void an invoice that has no payments or refunds").rehearsable(), viewInvoice, actByID("invoice", service.Void))
+
+	serve(s.post(invoices+"/:id/write-off", "Write off what is outstanding on an invoice").rehearsable(), viewInvoice,
+		withID("invoice", func(c *web.Call, id domain.ID, body writeOffBody) (store.InvoiceDetail, error) {
+			return service.WriteOff(c.Ctx(), c.Order, id,
+				domain.WriteOff{ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.notes()})
+		}))
+}

@@ -1,0 +1,149 @@
+package api
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type refundView struct {
+	Type        string              `json:"type" check:"oneof=Customer_Refund"`
+	ID          domain.ID           `json:"id"`
+	ExternalID  *string             `json:"external_id"`
+	Origin      domain.Origin       `json:"origin" doc:"The API that made it."`
+	Kind        domain.RefundKind   `json:"kind"`
+	Currency    domain.Currency     `json:"currency"`
+	Amount      domain.Amount       `json:"refunded_amount"`
+	Owed        domain.Amount       `json:"owed_amount" doc:"What has yet to be sent."`
+	Status      domain.RefundStatus `json:"status"`
+	CompletedAt time.Time           `json:"completed_at"`
+	IsDedicated bool                `json:"is_dedicated"`
+	Allocations []allocationView    `json:"allocations"`
+	Payments    []refundPaymentView `json:"payments" doc:"Those that ended stay listed, with their status."`
+	Payouts     []refundPayoutView  `json:"payouts"`
+	OnHold      bool                `json:"on_hold"`
+	HoldID      *domain.ID          `json:"hold_id"`
+	UnclaimedAt *time.Time          `json:"unclaimed_at"`
+	CreatedAt   time.Time           `json:"created_at"`
+	UpdatedAt   time.Time           `json:"updated_at"`
+	notesView
+}
+
+type allocationView struct {
+	ID                       domain.ID              `json:"id"`
+	ExternalID               *string                `json:"external_id"`
+	Target                   domain.Target          `json:"target"`
+	Amount                   domain.Amount          `json:"amount"`
+	LineItems                []allocationItemView   `json:"line_items"`
+	Account                  *accountIdentifierView `json:"account_identifier" doc:"The first account that it debits."`
+	InvoiceID                *domain.ID             `json:"invoice_id"`
+	InvoiceExternalID        *string                `json:"invoice_external_id"`
+	InvoiceLineID            *domain.ID             `json:"invoice_line_item_id"`
+	InvoiceLineExternalID    *string                `json:"invoice_line_item_external_id"`
+	InvoicePaymentID         *domain.ID             `json:"invoice_payment_id"`
+	InvoicePaymentExternalID *string                `json:"invoice_payment_external_id"`
+	Customer                 *customerView          `json:"customer"`
+	CreditAccountToken       *string                `json:"credit_account_token" doc:"In place of a customer, for a holder's refund."`
+	notesView
+}
+
+type allocationItemView struct {
+	ExternalID        *string       `json:"external_id"`
+	Amount            domain.Amount `json:"amount"`
+	LedgerAccount     *accountView  `json:"ledger_account"`
+	PrepaymentAccount *accountView  `json:"prepayment_account"`
+	Debits            []debitView   `json:"debits" doc:"With no account named, its share of sales, tax and tips."`
+	notesView
+}
+
+type debitView struct {
+	AccountID  domain.ID     `json:"account_id"`
+	StableName *string       `json:"stable_name"`
+	Amount     domain.Amount `json:"amount"`
+}
+
+func viewRefund(r store.RefundDetail) refundView {
+	return refundView{
+		Type: "Customer_Refund", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), Origin: r.Origin, Kind: r.Kind, Currency: r.Currency,
+		Amount: r.Amount, Owed: r.Owed(), Status: r.Status, CompletedAt: r.CompletedAt, IsDedicated: r.IsDedicated,
+		Allocations: web.Map(r.Allocations, func(a domain.Allocation) allocationView { return viewAllocation(a, r) }),
+		Payments: web.Map(r.Payments, func(p domain.RefundPayment) refundPaymentView {
+			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
+		}),
+		Payouts: viewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID), UnclaimedAt: web.OrNull(r.UnclaimedAt),
+		CreatedAt: r.CreatedAt, UpdatedAt: r.UpdatedAt, notesView: viewNotes(r.Identity, r.Notes),
+	}
+}
+
+func viewAllocation(a domain.Allocation, refund store.RefundDetail) allocationView {
+	view := allocationView{
+		ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Target: a.Target, Amount: a.Amount,
+		LineItems: web.Map(a.Items, func(item domain.AllocationItem) allocationItemView {
+			return viewAllocationItem(a.Identity, item, refund.Chart)
+		}),
+		InvoiceID: web.OrNull(a.InvoiceID), InvoiceExternalID: web.OrNull(a.InvoiceExternalID),
+		InvoiceLineID: web.OrNull(a.InvoiceLineID), InvoiceLineExternalID: web.OrNull(a.InvoiceLineExternalID),
+		InvoicePaymentID: web.OrNull(a.InvoicePaymentID), InvoicePaymentExternalID: web.OrNull(a.InvoicePaymentExternalID),
+		Customer: viewCustomerIfAny(refund.Customer), notesView: viewNotes(a.Identity, a.Notes),
+	}
+	if len(view.LineItems) > 0 && view.LineItems[0].LedgerAccount != nil {
+		view.Account = new(viewAccountID(view.LineItems[0].LedgerAccount.ID))
+	}
+	if account := refund.CreditAccount; !account.ID.IsZero() {
+		view.CreditAccountToken = new(domain.Token(account.ID, account.ExternalID))
+	}
+	return view
+}
+
+func viewAllocationItem(owner domain.Identity, item domain.AllocationItem, chart *domain.Chart) allocationItemView {
+	var first domain.ID
+	if len(item.Debits) > 0 {
+		first = item.Debits[0].ID
+	}
+	return allocationItemView{
+		ExternalID: web.OrNull(item.ExternalID), Amount: item.Amount, LedgerAccount: viewAccountIfAny(chart, cmp.Or(item.AccountID, first)),
+		PrepaymentAccount: viewAccountIfAny(chart, item.PrepaymentAccountID), notesView: viewNotes(owner, item.Notes),
+		Debits: web.Map(item.Debits, func(share domain.Share) debitView {
+			return debitView{share.ID, web.OrNull(chart.Account(share.ID).StableName), share.Amount}
+		}),
+	}
+}
+
+type refundPaymentView struct {
+	Type               string               `json:"type" check:"oneof=Customer_Refund_Payment"`
+	ID                 domain.ID            `json:"id"`
+	RefundID           domain.ID            `json:"refund_id"`
+	ExternalID         *string              `json:"external_id"`
+	Currency           domain.Currency      `json:"currency"`
+	Amount             domain.Amount        `json:"refunded_amount"`
+	ProcessingFee      domain.Amount        `json:"refund_processing_fee"`
+	RefundedFees       []feeView            `json:"refunded_payment_fees"`
+	Method             domain.Method        `json:"method"`
+	Processor          *string              `json:"processor"`
+	ClearingAccount    *accountView         `json:"payment_clearing_account"`
+	SourceID           *domain.ID           `json:"payment_source_id"`
+	Status             domain.PaymentStatus `json:"status"`
+	CompletedAt        time.Time            `json:"completed_at" doc:"As the request dated it."`
+	SentAt             *time.Time           `json:"sent_at" doc:"When it was posted as sent."`
+	ProcessorReference *string              `json:"processor_reference"`
+	ReturnCode         *string              `json:"return_code"`
+	MatchID            *domain.ID           `json:"match_id"`
+	PayoutID           *domain.ID           `json:"payout_id"`
+	ACHFileID          *domain.ID           `json:"ach_file_id"`
+	TraceNumber        *string              `json:"trace_number"`
+	notesView
+}
+
+func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
+	return refundPaymentView{
+		Type: "Customer_Refund_Payment", ID: p.ID, RefundID: p.RefundID, ExternalID: web.OrNull(p.ExternalID), Currency: p.Currency,
+		Amount: p.Amount, ProcessingFee: p.ProcessingFee, RefundedFees: web.Map(p.RefundedFees, viewFee), Method: p.Method,
+		Processor: web.OrNull(p.Processor), ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID), SourceID: web.OrNull(p.SourceID),
+		Status: p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt), ProcessorReference: web.OrNull(p.ProcessorReference),
+		ReturnCode: web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
+		ACHFileID: web.OrNull(p.ACHFileID), TraceNumber: web.OrNull(p.TraceNumber), notesView: viewNotes(p.Identity, p.Notes),
+	}
+}

@@ -1,0 +1,93 @@
+package api
+
+import (
+	"cmp"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// completedQuery is the dates of a list of refunds or of their payments.
+type completedQuery struct {
+	SortBy           string     `query:"sort_by" check:"oneof=created_at|completed_at"`
+	CompletedAtStart web.Moment `query:"completed_at_start" doc:"A day in the business's zone, or a time."`
+	CompletedAtEnd   web.Moment `query:"completed_at_end"`
+	StartDate        web.Moment `query:"start_date" doc:"Another name for completed_at_start."`
+	EndDate          web.Moment `query:"end_date" doc:"Another name for completed_at_end."`
+}
+
+func (q completedQuery) completed() (store.Span, error) {
+	end := "completed_at_end"
+	if q.EndDate != (web.Moment{}) {
+		end = "end_date"
+	}
+	span, err := web.Span(cmp.Or(q.CompletedAtStart, q.StartDate), cmp.Or(q.CompletedAtEnd, q.EndDate), end)
+	return span, cmp.Or(
+		checkAlias("completed_at_start", q.CompletedAtStart, "start_date", q.StartDate),
+		checkAlias("completed_at_end", q.CompletedAtEnd, "end_date", q.EndDate), err)
+}
+
+type refundsQuery struct {
+	documentQuery
+	customerQuery
+	completedQuery
+	Statuses  []domain.RefundStatus `query:"status"`
+	Origins   []domain.Origin       `query:"origin"`
+	Kinds     []domain.RefundKind   `query:"kind"`
+	InvoiceID domain.ID             `query:"invoice_id"`
+	Currency  domain.Currency       `query:"currency"`
+	OnHold    *bool                 `query:"on_hold"`
+	InPayout  *bool                 `query:"in_payout"`
+}
+
+func (q refundsQuery) sortBy() string { return q.SortBy }
+
+func (q refundsQuery) filter() (store.RefundFilter, error) {
+	completed, err := q.completed()
+	return store.RefundFilter{
+		Origins: q.Origins, Kinds: q.Kinds, Statuses: q.Statuses, Customer: q.customer(), InvoiceID: q.InvoiceID,
+		ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Currency: q.Currency, Completed: completed,
+		Amount: q.amounts(), Tag: q.tag(), OnHold: q.OnHold, InPayout: q.InPayout,
+	}, cmp.Or(err, q.check())
+}
+
+const refundsPath = book + "/invoices/refunds"
+
+func mountRefunds(router *web.Router, api *web.API) {
+	s, service := section{api, "Refunds"}, refunds.New(router.Writer)
+
+	serve(s.create(refundsPath, "Create a simple or an itemized refund"), viewRefund, func(c *web.Call, body refundBody) (store.RefundDetail, error) {
+		return service.Issue(c.Ctx(), c.Order, body.order())
+	})
+
+	serve(s.bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), each(viewRefund),
+		func(c *web.Call, items []web.BulkItem[refundBody]) ([]store.RefundDetail, error) {
+			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, refundBody.order))
+		})
+
+	serve(s.create(book+"/invoices/:id/refund", "Create a dedicated refund of this invoice"), viewRefund,
+		withID("invoice", func(c *web.Call, id domain.ID, body dedicatedRefundBody) (store.RefundDetail, error) {
+			order := body.order()
+			order.Allocation.Target.Invoice.ID, order.Dedicated = id, true
+			refund, err := service.Issue(c.Ctx(), c.Order, refunds.Order{Simple: &order})
+			return refund, aboutThePath(err, "invoice_id")
+		}))
+
+	list(s.get(refundsPath, "List refunds, whichever API made them"), viewRefund, filtered(refundsQuery.filter, service.Refunds))
+	serve(s.get(refundsPath+"/:id", "Get a refund"), viewRefund, getByID("refund", service.Refund))
+
+	serve(s.put(refundsPath+"/:id", "Replace a refund, by reversal").rehearsable(), viewRefund,
+		withID("refund", func(c *web.Call, id domain.ID, body wholeRefundBody) (store.RefundDetail, error) {
+			return service.Revise(c.Ctx(), c.Order, id, body.revision())
+		}))
+
+	serve(s.patch(refundsPath+"/:id", "Change part of a refund, by reversal").rehearsable(), viewRefund,
+		withID("refund", func(c *web.Call, id domain.ID, patch refundPatch) (store.RefundDetail, error) {
+			return service.Revise(c.Ctx(), c.Order, id, patch.revision())
+		}))
+
+	serve(s.delete(refundsPath+"/:id", "Undo a refund, which stays on record as CANCELLED").rehearsable(), viewNothing,
+		actByID("refund", service.Delete))
+}
