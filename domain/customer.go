@@ -40,13 +40,32 @@ type CustomerChange struct {
 	NotesChange
 }
 
+// CodeEmailTaken refuses a second customer with one email address, where an API allows only one.
+var CodeEmailTaken = Code{"EmailTaken", Conflicting}
+
 // AddCustomer makes a customer.
 func (b *Book) AddCustomer(customer Customer) (Customer, error) {
+	customer.Identity = b.identity()
+	return b.addCustomer(customer)
+}
+
+// AddDistinctCustomer makes a customer, with an external id formed from their
+// id, unless others already have their email address.
+func (b *Book) AddDistinctCustomer(customer Customer, externalID func(ID) string, sameEmail []Customer) (Customer, error) {
+	if len(sameEmail) > 0 {
+		return Customer{}, Refuse(CodeEmailTaken, "%q is already the email address of customer %s",
+			customer.Email, Token(sameEmail[0].ID, sameEmail[0].ExternalID)).On("email")
+	}
+	customer.Identity = b.identity()
+	customer.ExternalID = externalID(customer.ID)
+	return b.addCustomer(customer)
+}
+
+func (b *Book) addCustomer(customer Customer) (Customer, error) {
 	var err error
 	if customer.Notes, err = b.notes(customer.Notes, nil); err != nil {
 		return Customer{}, err
 	}
-	customer.Identity = b.identity()
 	b.claim(KindCustomer, customer.ExternalID, customer.ID)
 	return b.saveCustomer(customer, "customer.created"), nil
 }

@@ -58,7 +58,7 @@ func needsOfRefunds(orders []SimpleRefundOrder) Needs {
 
 // IssueRefund posts an itemized refund, which may be unpaid.
 func (b *Book) IssueRefund(order RefundOrder, records *Records) (Refund, error) {
-	refund, err := b.draftRefund(order.ExternalID, order.CompletedAt, order.Notes)
+	refund, err := b.draftRefund(b.identity(), order.ExternalID, order.CompletedAt, order.Notes)
 	if err != nil {
 		return Refund{}, err
 	}
@@ -86,7 +86,11 @@ func (b *Book) IssueRefund(order RefundOrder, records *Records) (Refund, error) 
 
 // IssueSimpleRefund posts a refund of one target, with its one payment.
 func (b *Book) IssueSimpleRefund(order SimpleRefundOrder, records *Records) (Refund, error) {
-	refund, err := b.draftRefund(order.ExternalID, order.CompletedAt, order.Notes)
+	return b.issueSimpleRefund(b.identity(), order, records)
+}
+
+func (b *Book) issueSimpleRefund(identity Identity, order SimpleRefundOrder, records *Records) (Refund, error) {
+	refund, err := b.draftRefund(identity, order.ExternalID, order.CompletedAt, order.Notes)
 	if err != nil {
 		return Refund{}, err
 	}
@@ -129,8 +133,8 @@ func (b *Book) dedicatedRefunds(path string, orders []SimpleRefundOrder, target 
 	})
 }
 
-func (b *Book) draftRefund(externalID string, completedAt time.Time, notes Notes) (Refund, error) {
-	refund := Refund{Identity: b.identity(), ExternalID: externalID, Origin: FromLayer, Kind: CustomerRefund, CompletedAt: b.orNow(completedAt)}
+func (b *Book) draftRefund(identity Identity, externalID string, completedAt time.Time, notes Notes) (Refund, error) {
+	refund := Refund{Identity: identity, ExternalID: externalID, Origin: FromLayer, Kind: CustomerRefund, CompletedAt: b.orNow(completedAt)}
 	b.claim(KindRefund, externalID, refund.ID)
 	var err error
 	refund.Notes, err = b.notes(notes, nil)

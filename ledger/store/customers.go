@@ -14,6 +14,14 @@ var (
 // Customer finds a customer.
 func (tx *Tx) Customer(ref domain.Ref) (domain.Customer, error) { return namedCustomers.one(tx, ref) }
 
+// CustomersWithEmail finds the customers, archived or not, who have an email address in any case.
+func (tx *Tx) CustomersWithEmail(email string) ([]domain.Customer, error) {
+	if email == "" {
+		return nil, nil
+	}
+	return customers.find(tx.from(customers.layout).Where("email IS NOT NULL AND lower(email) = lower(?)", email))
+}
+
 // customerOf is a loaded customer, or the zero Customer for a credit account's id.
 func (tx *Tx) customerOf(party domain.ID) domain.Customer {
 	if found := namedCustomers.byID.seen(tx, party); len(found) > 0 {
