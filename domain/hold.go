@@ -2,6 +2,9 @@ package domain
 
 import "time"
 
+// KindHold is the kind of a Hold.
+const KindHold Kind = "hold"
+
 // HoldStatus says whether a hold still binds.
 type HoldStatus string
 
@@ -22,15 +25,16 @@ var CodeOnHold = Code{"RefundOnHold", AgainstRule}
 // money that funded it came back. It lasts until a person decides.
 type Hold struct {
 	Identity
-	PartyID   ID
-	RefundID  ID // none for a hold on store credit
-	Currency  Currency
-	Amount    Amount // how much lost its funding
-	CauseKind Kind
-	CauseID   ID
-	Status    HoldStatus
-	ClosedAt  time.Time
-	ClosedBy  ID
+	PartyID        ID
+	RefundID       ID // none for a hold on store credit
+	CreditRefundID ID // the refund that gave the store credit which is held, or which the held refund pays out
+	Currency       Currency
+	Amount         Amount // how much lost its funding
+	CauseKind      Kind
+	CauseID        ID
+	Status         HoldStatus
+	ClosedAt       time.Time
+	ClosedBy       ID
 }
 
 // Ref is how the hold can be named.
@@ -46,14 +50,18 @@ func (b *Book) holdRefunds(refunds []Refund, shortfall Amount, cause Hold) Amoun
 		if refund.Owed() == 0 || refund.IsOnHold() {
 			continue
 		}
-		hold := cause
-		hold.PartyID, hold.RefundID, hold.Currency = refund.PartyID, refund.ID, refund.Currency
-		hold.Amount = min(refund.Owed(), shortfall)
-		shortfall -= hold.Amount
-		refund.HoldID = b.placeHold(hold).ID
-		b.saveRefund(&refund, "refund.held")
+		cause.Amount = min(refund.Owed(), shortfall)
+		shortfall -= b.putOnHold(&refund, cause).Amount
 	}
 	return max(shortfall, 0)
+}
+
+func (b *Book) putOnHold(refund *Refund, hold Hold) Hold {
+	hold.PartyID, hold.RefundID, hold.Currency = refund.PartyID, refund.ID, refund.Currency
+	hold = b.placeHold(hold)
+	refund.HoldID = hold.ID
+	b.saveRefund(refund, "refund.held")
+	return hold
 }
 
 func (b *Book) placeHold(hold Hold) Hold {

@@ -54,6 +54,9 @@ type Invoice struct {
 	Credited       Amount // by credit notes
 	WrittenOff     Amount
 
+	// RefundedBefore is the part of SaleRefunds that was made before the book opened.
+	RefundedBefore []PartUse
+
 	Status    InvoiceStatus
 	PaidAt    time.Time
 	VoidedAt  time.Time
@@ -245,4 +248,15 @@ func (b *Book) recoverWriteOffs(invoice *Invoice, at time.Time, journal Journal)
 		}
 	}
 	invoice.WrittenOff = 0
+}
+
+// recoverNeedlessWriteOffs undoes the write-offs of invoices that are paid
+// after all, because a refund of their payment was taken back.
+func (b *Book) recoverNeedlessWriteOffs(records *Records, at time.Time) {
+	for _, invoice := range records.Invoices {
+		if invoice.WrittenOff > 0 && invoice.Outstanding() < 0 {
+			b.recoverWriteOffs(invoice, at, records.Journal)
+			b.saveInvoice(invoice)
+		}
+	}
 }

@@ -179,6 +179,13 @@ type Share struct {
 	Amount Amount `json:"amount"`
 }
 
+func shareOf(shares []Share, id ID) Amount {
+	if n := slices.IndexFunc(shares, func(share Share) bool { return share.ID == id }); n >= 0 {
+		return shares[n].Amount
+	}
+	return 0
+}
+
 func addShare(shares []Share, id ID, amount Amount) []Share {
 	for n := range shares {
 		if shares[n].ID == id {

@@ -75,6 +75,19 @@ func (p *InvoicePayment) shareOut(amount Amount, room func(Application) Amount) 
 	return shares
 }
 
+// shareOutPastCaps divides an amount that no cap may refuse: first as a refund
+// would be, then the rest, each invoice taking no more than most says.
+func (p *InvoicePayment) shareOutPastCaps(amount Amount, most func(Application) Amount, records *Records) []Share {
+	shares := p.shareOut(amount, func(a Application) Amount {
+		return min(most(a), a.Refundable(*records.invoiceByID(a.InvoiceID)))
+	})
+	amount -= Sum(shares, func(share Share) Amount { return share.Amount })
+	for _, share := range p.shareOut(amount, func(a Application) Amount { return most(a) - shareOf(shares, a.InvoiceID) }) {
+		shares = addShare(shares, share.ID, share.Amount)
+	}
+	return shares
+}
+
 // InvoicePaymentOrder asks for an InvoicePayment.
 type InvoicePaymentOrder struct {
 	ExternalID     string

@@ -208,6 +208,7 @@ func (b *Book) undoRefund(refund *Refund, records *Records, when func(original t
 			b.post(reversal)
 		}
 	}
+	b.recoverNeedlessWriteOffs(records, when(refund.CompletedAt))
 	if i := slices.IndexFunc(records.Holds, func(hold *Hold) bool { return hold.ID == refund.HoldID }); i >= 0 {
 		*records.Holds[i] = b.closeHold(*records.Holds[i], HoldCancelled)
 	}

@@ -105,19 +105,8 @@ func (b *Book) draftAllocation(refund *Refund, order AllocationOrder, records *R
 	if allocation.Notes, err = b.notes(order.Notes, nil); err != nil {
 		return Allocation{}, t, err
 	}
-	if len(order.Items) > MaxRefundParts {
-		return Allocation{}, t, Invalid("line_items", "must have at most %d items", MaxRefundParts)
-	}
-	for i, given := range order.Items {
-		given.Account = cmp.Or(given.Account, order.Account)
-		item, err := b.draftItem(t.kind, given)
-		if err := cmp.Or(checkPositive("amount", given.Amount), err); err != nil {
-			return Allocation{}, t, Within(Item("line_items", i), err)
-		}
-		allocation.Items = append(allocation.Items, item)
-	}
-	if len(allocation.Items) > 0 {
-		sum := Sum(allocation.Items, func(item AllocationItem) Amount { return item.Amount })
+	if allocation.Items, err = b.draftItems(t.kind, order.Items, order.Account); len(allocation.Items) > 0 {
+		sum := totalOf(allocation.Items)
 		allocation.Amount = cmp.Or(allocation.Amount, sum)
 		err = checkSum(allocationAmount, refund.Currency.Of(allocation.Amount), sum, "its line_items")
 	}
@@ -133,6 +122,26 @@ func (t Target) ownAccount() string {
 		return CustomerCredit
 	}
 	return ""
+}
+
+// draftItems checks a list of items. account is for those that name none.
+func (b *Book) draftItems(on Target, orders []AllocationItemOrder, account AccountRef) (items []AllocationItem, _ error) {
+	if len(orders) > MaxRefundParts {
+		return nil, Invalid("line_items", "must have at most %d items", MaxRefundParts)
+	}
+	for i, order := range orders {
+		order.Account = cmp.Or(order.Account, account)
+		item, err := b.draftItem(on, order)
+		if err := cmp.Or(checkPositive("amount", order.Amount), err); err != nil {
+			return nil, Within(Item("line_items", i), err)
+		}
+		items = append(items, item)
+	}
+	return items, nil
+}
+
+func totalOf(items []AllocationItem) Amount {
+	return Sum(items, func(item AllocationItem) Amount { return item.Amount })
 }
 
 func (b *Book) draftItem(on Target, order AllocationItemOrder) (AllocationItem, error) {

@@ -6,12 +6,6 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-var (
-	holds        = newDocumentTable[domain.Hold]("holds", "id")
-	holdsByID    = newIDIndex(holds)
-	holdsByParty = newIndex(holds, "party_id", func(h *domain.Hold) domain.ID { return h.PartyID })
-)
-
 // WantRecords notes what Records will load first, for the next round trip.
 func (tx *Tx) WantRecords(needs domain.Needs) {
 	namedCustomers.want(tx, needs.Customers...)

@@ -47,6 +47,7 @@ CREATE TABLE invoices (
     sale_refunds bigint NOT NULL,
     credited bigint NOT NULL,
     written_off bigint NOT NULL,
+    refunded_before text,
     status text NOT NULL,
     paid_at timestamptz,
     voided_at timestamptz,

@@ -47,6 +47,7 @@ CREATE TABLE invoices (
     sale_refunds INTEGER NOT NULL,
     credited INTEGER NOT NULL,
     written_off INTEGER NOT NULL,
+    refunded_before TEXT,
     status TEXT NOT NULL,
     paid_at INTEGER,
     voided_at INTEGER,

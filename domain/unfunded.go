@@ -1,0 +1,159 @@
+package domain
+
+import "slices"
+
+// Funded is what a customer's payment may have paid for, and so what its return may stop.
+type Funded struct {
+	Refunds []Refund // those that stand on the payment or its invoices, oldest first
+	Credit  StoreCredit
+	Payouts []Refund // refunds of the customer's store credit that are still owed, oldest first
+	Holds   []Hold   // the open holds of all those refunds
+}
+
+// stopper holds what one return left without funding.
+type stopper struct {
+	*Book
+	Funded
+	cause      Hold
+	held       []Share
+	creditHeld map[ID]Amount // by the refund that gave the credit
+}
+
+// holdUnfunded holds what a counted return leaves unfunded, as far as it has
+// not left. It gives the holds, and the rest: the money that went out twice.
+func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded Funded, records *Records) (held []Share, paidTwice Amount) {
+	s := &stopper{Book: b, Funded: funded, creditHeld: map[ID]Amount{},
+		cause: Hold{PartyID: back.CustomerID, Currency: back.Currency, CauseKind: KindPaymentReturn, CauseID: back.ID}}
+	for _, share := range back.Shares {
+		// Refunds of the payment itself rest on it alone. Those of the sale rest on all its payments.
+		ofPayment := min(share.Amount, payment.application(share.ID).overdrawn())
+		ofSale := min(share.Amount, -records.invoiceByID(share.ID).Unrefunded()) - ofPayment
+		paidTwice += s.stop(ofPayment, func(a Allocation) Amount { return a.ofPayment(payment.ID, share.ID) })
+		paidTwice += s.stop(ofSale, func(a Allocation) Amount { return a.ofSale(share.ID) })
+	}
+	return s.held, paidTwice
+}
+
+// overdrawn is how far refunds and returns together pass the amount.
+func (a Application) overdrawn() Amount { return max(a.Refunded+a.Returned-a.Amount, 0) }
+
+// ofSale is how much the allocation gives back of an invoice or its lines.
+func (a Allocation) ofSale(invoice ID) Amount {
+	if a.Target == OnInvoicePayment || a.InvoiceID != invoice {
+		return 0
+	}
+	return a.Amount
+}
+
+// ofPayment is how much the allocation gives back of what one payment paid on one invoice.
+func (a Allocation) ofPayment(payment, invoice ID) Amount {
+	if a.InvoicePaymentID != payment {
+		return 0
+	}
+	return shareOf(a.Shares, invoice)
+}
+
+// stop covers a shortfall from the refunds that have a stake in it, the latest
+// first: with what they still owe, then with the store credit that they gave.
+// It returns what is left uncovered.
+func (s *stopper) stop(shortfall Amount, stakeOf func(Allocation) Amount) Amount {
+	stakes := make([]Amount, len(s.Refunds))
+	for i, refund := range s.Refunds {
+		stakes[i] = Sum(refund.Allocations, stakeOf)
+	}
+	for _, hold := range []func(*Refund, Amount) Amount{s.holdOwed, s.holdCredit} {
+		for i := len(stakes) - 1; i >= 0 && shortfall > 0; i-- {
+			held := hold(&s.Refunds[i], min(shortfall, stakes[i]))
+			shortfall, stakes[i] = shortfall-held, stakes[i]-held
+		}
+	}
+	return max(shortfall, 0)
+}
+
+func (s *stopper) holdOwed(refund *Refund, most Amount) Amount {
+	return s.holdRefund(refund, most, ID{})
+}
+
+// holdRefund holds more of what a refund owes. A refund has one hold, which a second return raises.
+func (s *stopper) holdRefund(refund *Refund, most Amount, creditRefund ID) Amount {
+	open := slices.IndexFunc(s.Holds, func(hold Hold) bool { return hold.ID == refund.HoldID })
+	free := refund.Owed()
+	if open >= 0 {
+		free -= s.Holds[open].Amount
+	}
+	amount := min(most, free)
+	switch {
+	case amount <= 0:
+		return 0
+	case open >= 0:
+		s.Holds[open].Amount += amount
+		s.saveHold(s.Holds[open], "hold.raised")
+	default:
+		hold := s.cause
+		hold.Amount, hold.CreditRefundID = amount, creditRefund
+		s.Holds = append(s.Holds, s.putOnHold(refund, hold))
+	}
+	s.held = addShare(s.held, refund.HoldID, amount)
+	return amount
+}
+
+// holdCredit holds the store credit that a refund gave, and follows what is
+// no longer there into the payouts that have yet to leave.
+func (s *stopper) holdCredit(refund *Refund, most Amount) Amount {
+	most = min(most, refund.givenAsCredit()-s.creditHeld[refund.ID])
+	held := min(most, s.Credit.Available())
+	if held > 0 {
+		hold := s.cause
+		hold.Amount, hold.CreditRefundID = held, refund.ID
+		s.Credit.Held += held
+		s.held = addShare(s.held, s.placeHold(hold).ID, held)
+	}
+	for i := len(s.Payouts) - 1; i >= 0; i-- {
+		if payout := &s.Payouts[i]; payout.ID.Compare(refund.ID) > 0 {
+			held += s.holdRefund(payout, min(most-held, Sum(payout.Allocations, Allocation.ofStoreCredit)), refund.ID)
+		}
+	}
+	s.creditHeld[refund.ID] += held
+	return held
+}
+
+func (a Allocation) ofStoreCredit() Amount {
+	if a.Target != OnStoreCredit {
+		return 0
+	}
+	return a.Amount
+}
+
+func (p RefundPayment) gaveCredit() bool { return p.Method == MethodStoreCredit && p.Status.IsSent() }
+
+func (r Refund) givenAsCredit() (total Amount) {
+	for _, payment := range r.Payments {
+		if payment.gaveCredit() {
+			total += payment.Amount
+		}
+	}
+	return total
+}
+
+// unfunded is how much of an allocation the money received no longer covers.
+func (r *Records) unfunded(allocation Allocation) (amount Amount) {
+	switch allocation.Target {
+	case OnInvoice, OnInvoiceLine:
+		amount = -r.invoiceByID(allocation.InvoiceID).Unrefunded()
+	case OnInvoicePayment:
+		payment, _ := r.invoicePayment(Ref{ID: allocation.InvoicePaymentID})
+		for _, share := range allocation.Shares {
+			amount += min(share.Amount, payment.application(share.ID).overdrawn())
+		}
+	default:
+	}
+	return max(min(amount, allocation.Amount), 0)
+}
+
+// holdIfUnfunded stops a refund that is owed again, because one of its
+// payments came to nothing, if its funding came back in the meantime.
+func (b *Book) holdIfUnfunded(refund *Refund, records *Records) {
+	if amount := min(refund.Owed(), Sum(refund.Allocations, records.unfunded)); amount > 0 && !refund.IsOnHold() {
+		b.putOnHold(refund, Hold{Amount: amount, CauseKind: KindRefund, CauseID: refund.ID})
+	}
+}
