@@ -1,46 +1,33 @@
 package api
 
 import (
-	"github.com/contraledger/contra/domain"
+	"reflect"
+	"strings"
+
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/reports"
 )
 
-type trialBalanceQuery struct {
-	EffectiveDate domain.Date     `query:"effective_date" doc:"Today by default."`
-	Currency      domain.Currency `query:"currency" doc:"The business's by default."`
-}
-
-type trialBalanceView struct {
-	Type          string                `json:"type" check:"oneof=Trial_Balance"`
-	Currency      domain.Currency       `json:"currency"`
-	EffectiveDate domain.Date           `json:"effective_date"`
-	ThroughEntry  int64                 `json:"through_entry"`
-	Accounts      []trialBalanceRowView `json:"accounts"`
-	TotalDebit    domain.Amount         `json:"total_debit"`
-	TotalCredit   domain.Amount         `json:"total_credit"`
-}
-
-type trialBalanceRowView struct {
-	ID            domain.ID     `json:"id"`
-	StableName    *string       `json:"stable_name"`
-	Name          string        `json:"name"`
-	AccountNumber *string       `json:"account_number"`
-	Debit         domain.Amount `json:"debit"`
-	Credit        domain.Amount `json:"credit"`
-}
-
-func viewTrialBalance(r reports.TrialBalance) trialBalanceView {
-	rows := web.Map(r.Rows, func(row reports.TrialBalanceRow) trialBalanceRowView {
-		return trialBalanceRowView{row.Account.ID, web.OrNull(row.Account.StableName), row.Account.Name, web.OrNull(row.Account.Number), row.Debit, row.Credit}
-	})
-	return trialBalanceView{"Trial_Balance", r.Currency, r.EffectiveDate, r.ThroughEntry, rows, r.TotalDebit, r.TotalCredit}
-}
-
 func mountReports(router *web.Router, api *web.API) {
 	s, service := section{api, "Reports"}, reports.New(router.Writer.DB())
-	serve(s.get(book+"/reports/trial-balance", "Get the trial balance"), viewTrialBalance,
-		func(c *web.Call, query trialBalanceQuery) (reports.TrialBalance, error) {
-			return service.TrialBalance(c.Ctx(), c.Business, query.Currency, query.EffectiveDate)
+	for _, definition := range reports.Definitions() {
+		r := s.get(book+"/reports/"+definition.Name, "Get the "+strings.ToLower(definition.Title)+" report")
+		r.Produces = []string{reports.CSV.MediaType(), reports.XLSX.MediaType(), reports.Terminal.MediaType()}
+		answer := reflect.StructOf([]reflect.StructField{{Name: "Data", Type: definition.Body(), Tag: `json:"data"`}})
+		web.HandleAs(api, r.Route, reportParameters(definition), answer, func(c *web.Call, query reports.Query) error {
+			return service.Read(c.Ctx(), c.Business, definition.Name, query, func(report *reports.Report) error {
+				return web.SendReport(c, report)
+			})
 		})
+	}
+}
+
+// reportParameters is the part of a query that one report takes.
+func reportParameters(definition reports.Definition) reflect.Type {
+	return reflect.StructOf(web.Map(definition.Parameters(), func(parameter reports.Parameter) reflect.StructField {
+		if parameter.Required {
+			parameter.Field.Tag += ` check:"required"`
+		}
+		return parameter.Field
+	}))
 }

@@ -1,57 +1,120 @@
-// Package reports reads the books. Each report is one snapshot, and takes no lock.
 package reports
 
 import (
-	"cmp"
-	"context"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// Service makes reports.
-type Service struct{ db *store.DB }
-
-// New makes the service.
-func New(db *store.DB) *Service { return &Service{db} }
-
-// TrialBalance is each account's own net balance on one day.
-type TrialBalance struct {
-	Currency      domain.Currency
-	EffectiveDate domain.Date
-	ThroughEntry  int64
-	Rows          []TrialBalanceRow
-	TotalDebit    domain.Amount
-	TotalCredit   domain.Amount
+func init() {
+	register(Definition{
+		Name: "trial-balance", Title: "Trial balance", Type: "Trial_Balance", Order: 10,
+		Summary: "Each account's balance; with a start date, also its opening balance and movements",
+		Takes:   slices.Concat(onADay, inAPeriod, repeatable),
+	}, openTrialBalance)
 }
 
-// TrialBalanceRow has a debit or a credit, never both.
-type TrialBalanceRow struct {
-	Account domain.Account
-	Debit   domain.Amount
-	Credit  domain.Amount
+type trialBalance struct {
+	Heading
+	Accounts    []trialBalanceAccount `json:"accounts"`
+	TotalDebit  domain.Amount         `json:"total_debit"`
+	TotalCredit domain.Amount         `json:"total_credit"`
+	Period      *trialBalancePeriod   `json:"period,omitempty" doc:"The totals of the accounts' periods."`
 }
 
-// TrialBalance lists every account that has been posted to by a date. It
-// defaults to today and the business's currency.
-func (s *Service) TrialBalance(ctx context.Context, business domain.ID, currency domain.Currency, date domain.Date) (TrialBalance, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (TrialBalance, error) {
-		report := TrialBalance{
-			Currency: cmp.Or(currency, tx.Book.Business.Currency), EffectiveDate: cmp.Or(date, tx.Book.Today()),
-			ThroughEntry: tx.Book.Head.EntryNumber,
+type accountName struct {
+	ID            domain.ID `json:"id"`
+	StableName    *string   `json:"stable_name"`
+	Name          string    `json:"name"`
+	AccountNumber *string   `json:"account_number"`
+}
+
+func nameOf(account domain.Account) accountName {
+	return accountName{account.ID, orNull(account.StableName), account.Name, orNull(account.Number)}
+}
+
+type trialBalanceAccount struct {
+	accountName
+	Debit  domain.Amount       `json:"debit"`
+	Credit domain.Amount       `json:"credit"`
+	Period *trialBalancePeriod `json:"period,omitempty" doc:"With a start_date."`
+}
+
+type trialBalancePeriod struct {
+	OpeningDebit  domain.Amount `json:"opening_debit"`
+	OpeningCredit domain.Amount `json:"opening_credit"`
+	Debits        domain.Amount `json:"debits"`
+	Credits       domain.Amount `json:"credits"`
+}
+
+// activity is one account over a report's dates. A debit balance is positive.
+type activity struct {
+	account         domain.Account
+	opening         domain.Amount
+	debits, credits domain.Amount
+}
+
+func (a activity) closing() domain.Amount { return a.opening + a.debits - a.credits }
+func (a activity) moved() bool            { return a.debits != 0 || a.credits != 0 }
+
+// activities lists each account that had been posted to by the report's last day.
+func (r *Report) activities(tx *store.Tx) (found []activity, err error) {
+	var opening map[domain.ID]store.Movement
+	if before, some := r.before(); some {
+		if opening, err = tx.MovementsByAccount(r.movements(before)); err != nil {
+			return nil, err
 		}
-		totals, err := tx.AccountTotals(store.TotalsFilter{Currency: report.Currency, Dates: store.DateRange{Through: report.EffectiveDate}})
-		nets := map[domain.ID]domain.Amount{}
-		for _, total := range totals {
-			nets[total.AccountID] = total.Net()
+	}
+	during, err := tx.MovementsByAccount(r.movements(r.Dates()))
+	for _, account := range tx.Book.Chart.Accounts() {
+		earlier, posted := opening[account.ID]
+		if a := (activity{account, earlier.Net(), during[account.ID].Debit, during[account.ID].Credit}); posted || a.moved() {
+			found = append(found, a)
 		}
-		for _, account := range tx.Book.Chart.Accounts() {
-			if net, posted := nets[account.ID]; posted {
-				row := TrialBalanceRow{account, max(net, 0), max(-net, 0)}
-				report.Rows = append(report.Rows, row)
-				report.TotalDebit, report.TotalCredit = report.TotalDebit+row.Debit, report.TotalCredit+row.Credit
+	}
+	return found, err
+}
+
+func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
+	activities, err := r.activities(tx)
+	if err != nil {
+		return nil, err
+	}
+	body, figures := &trialBalance{Heading: r.Heading}, []string{"Debit", "Credit"}
+	before, hasPeriod := r.before()
+	if hasPeriod {
+		body.Period = &trialBalancePeriod{}
+		figures = []string{"Opening debit", "Opening credit", "Debits", "Credits", "Closing debit", "Closing credit"}
+	}
+	var rows []Row
+	for _, a := range activities {
+		line := trialBalanceAccount{accountName: nameOf(a.account), Debit: max(a.closing(), 0), Credit: max(-a.closing(), 0)}
+		row := rowOf(DetailRow, textCell(a.account.Number), textCell(a.account.Name).to(toLines(a.account.ID, r.Dates())))
+		sides := func(dates store.DateRange, debit, credit domain.Amount) {
+			link := toLines(a.account.ID, dates)
+			row.Cells = append(row.Cells, r.side(debit).to(link), r.side(credit).to(link))
+		}
+		if total := body.Period; hasPeriod {
+			own := trialBalancePeriod{max(a.opening, 0), max(-a.opening, 0), a.debits, a.credits}
+			sides(before, own.OpeningDebit, own.OpeningCredit)
+			sides(r.Dates(), own.Debits, own.Credits)
+			line.Period, *total = &own, trialBalancePeriod{
+				total.OpeningDebit + own.OpeningDebit, total.OpeningCredit + own.OpeningCredit, total.Debits + own.Debits, total.Credits + own.Credits,
 			}
 		}
-		return report, err
-	})
+		sides(r.toDate(), line.Debit, line.Credit)
+		body.Accounts, rows = append(body.Accounts, line), append(rows, row)
+		body.TotalDebit, body.TotalCredit = body.TotalDebit+line.Debit, body.TotalCredit+line.Credit
+	}
+	total := rowOf(TotalRow, Cell{}, textCell("Total"))
+	if p := body.Period; hasPeriod {
+		total.Cells = append(total.Cells, r.amount(p.OpeningDebit), r.amount(p.OpeningCredit), r.amount(p.Debits), r.amount(p.Credits))
+	}
+	total.Cells = append(total.Cells, r.amount(body.TotalDebit), r.amount(body.TotalCredit))
+	r.Tables = []Table{{
+		Name: "accounts", Title: "Trial balance", Rows: eachOf(append(rows, total)),
+		Columns: slices.Concat(columns(TextCell, "Number", "Account"), columns(AmountCell, figures...)),
+	}}
+	return body, nil
 }

@@ -55,11 +55,7 @@ func (tx *Tx) AccountLines(filter LineFilter, page Page) (Paged[LineDetail], err
 }
 
 func (tx *Tx) lineDetails(found []domain.Line) ([]LineDetail, error) {
-	numbers := make([]int64, len(found))
-	for i, line := range found {
-		numbers[i] = line.EntryNumber
-	}
-	theirs, err := entriesByNumber.all(tx, numbers...)
+	theirs, err := tx.entriesOf(found)
 	if err != nil {
 		return nil, err
 	}
@@ -86,4 +82,57 @@ func (tx *Tx) balanceBefore(line domain.Line, filter LineFilter, sort Sort) (bal
 	}
 	earlier, err := tx.AccountTotals(TotalsFilter{filter.Accounts, filter.Currency, DateRange{Through: filter.Dates.From.AddDays(-1)}})
 	return balance + domain.Sum(earlier, AccountTotal.Net), err
+}
+
+// chunkRows is how many rows a long read holds at once.
+const chunkRows = 1000
+
+// inChunks reads a whole list page by page, and forgets each page before the next.
+func inChunks[T any](tx *Tx, read func(Page) (Paged[T], error), use func([]T) error) error {
+	for page := (Page{Limit: chunkRows, Sort: ByDate}); ; {
+		found, err := read(page)
+		if err == nil {
+			err = use(found.Items)
+		}
+		if err == nil {
+			err = tx.Forget()
+		}
+		if err != nil || !found.More {
+			return err
+		}
+		page.Cursor = found.Cursor
+	}
+}
+
+// EachLine hands over an account's lines by date, each with its entry, which is without its lines.
+func (tx *Tx) EachLine(account domain.ID, currency domain.Currency, dates DateRange, throughEntry int64, yield func(domain.Line, domain.Entry) error) error {
+	return inChunks(tx, func(page Page) (Paged[domain.Line], error) {
+		query := tx.from(lines.layout).Where("account_id = ? AND currency = ?", account, currency).Scopes(dates.on("date"),
+			// The sum keeps the planner on the account's index, which is in the order wanted.
+			when(throughEntry < tx.Book.Head.EntryNumber, "entry_number + 0 <= ?", throughEntry))
+		return lines.page(query, page, "date", "entry_number", "position")
+	}, func(found []domain.Line) error {
+		theirs, err := tx.entriesOf(found)
+		for i := 0; err == nil && i < len(found); i++ {
+			dates.From = found[i].Date // so that the next page's search starts here
+			err = yield(found[i], theirs[i])
+		}
+		return err
+	})
+}
+
+// entriesOf finds each line's entry.
+func (tx *Tx) entriesOf(found []domain.Line) ([]domain.Entry, error) {
+	numbers := make([]int64, len(found))
+	for i, line := range found {
+		numbers[i] = line.EntryNumber
+	}
+	return entriesByNumber.all(tx, numbers...)
+}
+
+// CountLines counts lines, but stops at a limit.
+func (tx *Tx) CountLines(filter LineFilter, throughEntry, limit int64) (count int64, err error) {
+	some := tx.linesOf(filter).Where("entry_number <= ?", throughEntry).Select("1").Limit(int(limit))
+	err = tx.gorm().Table("(?) AS some_lines", some).Count(&count).Error
+	return count, err
 }

@@ -1,0 +1,43 @@
+package web
+
+import (
+	"cmp"
+	"reflect"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/contraledger/contra/ledger/reports"
+)
+
+// HandleAs adds a route whose handler writes its own answer, and whose
+// parameters and answer are described by types known only at run time.
+func HandleAs[In any](api *API, route Route, in, out reflect.Type, handler func(*Call, In) error) {
+	Handle(api, route, func(c *Call, given In) (None, error) { return None{}, handler(c, given) })
+	added := &api.router.operations[len(api.router.operations)-1]
+	added.in, added.out = in, out
+}
+
+// Download sets the headers of an answer that is saved as a file. The name must hold none of users' text.
+func Download(ctx echo.Context, mediaType, name string) {
+	setMediaType(ctx, mediaType)
+	ctx.Response().Header().Set(echo.HeaderContentDisposition, `attachment; filename="`+name+`"`)
+}
+
+func setMediaType(ctx echo.Context, mediaType string) {
+	if strings.HasPrefix(mediaType, "text/") {
+		mediaType += "; charset=utf-8"
+	}
+	ctx.Response().Header().Set(echo.HeaderContentType, mediaType)
+}
+
+// SendReport answers with a report in the format that its query names, or else as JSON.
+func SendReport(ctx echo.Context, report *reports.Report) error {
+	format := cmp.Or(report.Query.Format, reports.JSON)
+	if format == reports.CSV || format == reports.XLSX {
+		Download(ctx, format.MediaType(), report.FileName(format))
+	} else {
+		setMediaType(ctx, format.MediaType())
+	}
+	return report.Write(Stream(ctx), format)
+}

@@ -1,0 +1,134 @@
+package reports
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+func init() {
+	register(Definition{
+		Name: "general-ledger", Title: "General ledger", Type: "General_Ledger", Order: 40,
+		Summary: "Each account's opening balance, its lines with their sources, and its closing balance",
+		Takes:   slices.Concat(inAPeriod, repeatable, []string{"account_id"}),
+	}, openGeneralLedger)
+}
+
+type generalLedger struct {
+	Heading
+	Accounts []ledgerAccount `json:"accounts" doc:"Balances are read from each account's normal side."`
+	Lines    []ledgerLine    `json:"lines" doc:"Account by account, and by date within each."`
+}
+
+type ledgerAccount struct {
+	accountName
+	Normality      domain.Direction `json:"normality"`
+	OpeningBalance domain.Amount    `json:"opening_balance"`
+	Debits         domain.Amount    `json:"debits"`
+	Credits        domain.Amount    `json:"credits"`
+	ClosingBalance domain.Amount    `json:"closing_balance"`
+}
+
+type ledgerLine struct {
+	AccountID       domain.ID        `json:"account_id"`
+	Date            domain.Date      `json:"date"`
+	EntryID         domain.ID        `json:"entry_id"`
+	EntryNumber     int64            `json:"entry_number"`
+	EntryType       domain.EntryType `json:"entry_type"`
+	SourceType      domain.Kind      `json:"source_type"`
+	SourceID        domain.ID        `json:"source_id"`
+	PartyID         *domain.ID       `json:"party_id" doc:"The customer or credit account."`
+	ReferenceNumber *string          `json:"reference_number"`
+	Memo            *string          `json:"memo"`
+	Debit           domain.Amount    `json:"debit"`
+	Credit          domain.Amount    `json:"credit"`
+	RunningBalance  domain.Amount    `json:"running_balance"`
+}
+
+func openGeneralLedger(tx *store.Tx, r *Report) (*generalLedger, error) {
+	activities, err := r.ledgerAccounts(tx)
+	if err != nil {
+		return nil, err
+	}
+	body := &generalLedger{Heading: r.Heading}
+	var ids []domain.ID
+	for _, a := range activities {
+		signed := a.account.Normality.Signed
+		body.Accounts = append(body.Accounts, ledgerAccount{nameOf(a.account), a.account.Normality, signed(a.opening), a.debits, a.credits, signed(a.closing())})
+		ids = append(ids, a.account.ID)
+	}
+	stream(r, &body.Lines, func(yield func(ledgerLine) error) error {
+		return eachOf(activities)(func(a activity) error { return r.ledgerLines(tx, a, yield) })
+	})
+	r.Tables = []Table{{
+		Name: "lines", Title: "General ledger",
+		Columns: slices.Concat(
+			[]Column{{"Account", TextCell}, {"Date", DateCell}, {"Entry", NumberCell}},
+			columns(TextCell, "Type", "Source", "Reference", "Memo"), columns(AmountCell, "Debit", "Credit", "Balance")),
+		Rows: func(yield func(Row) error) error {
+			return eachOf(activities)(func(a activity) error { return r.ledgerRows(tx, a, yield) })
+		},
+		AtLeast: func(limit int64) (int64, error) {
+			return tx.CountLines(store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()}, r.ThroughEntry, limit)
+		},
+	}}
+	return body, nil
+}
+
+// ledgerAccounts lists the accounts asked for that have a balance or a line.
+func (r *Report) ledgerAccounts(tx *store.Tx) ([]activity, error) {
+	top := r.Query.AccountID
+	if _, found := tx.Book.Chart.Find(domain.AccountRef{ID: top}); !found && !top.IsZero() {
+		return nil, domain.NotFound("account", top).On("account_id")
+	}
+	wanted := map[domain.ID]bool{top: true}
+	for _, account := range tx.Book.Chart.Below(top) {
+		wanted[account.ID] = true
+	}
+	activities, err := r.activities(tx)
+	return slices.DeleteFunc(activities, func(a activity) bool { return !wanted[a.account.ID] || a.opening == 0 && !a.moved() }), err
+}
+
+func (r *Report) ledgerLines(tx *store.Tx, a activity, yield func(ledgerLine) error) error {
+	balance := a.opening
+	return tx.EachLine(a.account.ID, r.Currency, r.Dates(), r.ThroughEntry, func(line domain.Line, entry domain.Entry) error {
+		balance += line.Amount
+		return yield(ledgerLine{
+			line.AccountID, line.Date, entry.ID, entry.Number, entry.Type, entry.SourceKind, entry.SourceID, orNull(line.PartyID),
+			orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)), max(line.Amount, 0), max(-line.Amount, 0), a.account.Normality.Signed(balance),
+		})
+	})
+}
+
+func (r *Report) ledgerRows(tx *store.Tx, a activity, yield func(Row) error) error {
+	name, signed := textCell(a.account.Name), a.account.Normality.Signed
+	summary := func(role Role, date domain.Date, label string, figures ...Cell) Row {
+		return rowOf(role, append([]Cell{name, dateCell(date), {}, {}, {}, {}, textCell(label)}, figures...)...)
+	}
+	opening := r.amount(signed(a.opening))
+	if before, some := r.before(); some {
+		opening.Link = toLines(a.account.ID, before)
+	}
+	if err := yield(summary(HeadingRow, r.StartDate, "Opening balance", Cell{}, Cell{}, opening)); err != nil {
+		return err
+	}
+	err := r.ledgerLines(tx, a, func(line ledgerLine) error {
+		entry := Link{EntryID: line.EntryID}
+		return yield(rowOf(DetailRow, name, dateCell(line.Date), numberCell(line.EntryNumber).to(entry), textCell(line.EntryType),
+			textCell(string(line.SourceType)+" "+line.SourceID.String()).to(toDocument(line.SourceType, line.SourceID)),
+			optionalCell(line.ReferenceNumber), optionalCell(line.Memo), r.side(line.Debit).to(entry), r.side(line.Credit).to(entry), r.amount(line.RunningBalance)))
+	})
+	if err != nil {
+		return err
+	}
+	return yield(summary(SubtotalRow, r.EndDate, "Closing balance", r.amount(a.debits), r.amount(a.credits), r.amount(signed(a.closing()))))
+}
+
+func optionalCell(text *string) Cell {
+	if text == nil {
+		return Cell{}
+	}
+	return textCell(*text)
+}

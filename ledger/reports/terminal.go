@@ -1,0 +1,122 @@
+package reports
+
+import (
+	"bufio"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+const (
+	// rowsMeasured is how many rows set the columns' widths before any is written.
+	rowsMeasured = 2000
+	widestText   = 48
+)
+
+func (r *Report) writeTerminal(out *bufio.Writer) error {
+	fmt.Fprintf(out, "%s: %s\n%s, in %s, through entry %d\n", oneLine(r.Business), r.Definition.Title, r.Period(), r.Currency, r.ThroughEntry)
+	if tag := r.TagNote(); tag != "" {
+		fmt.Fprintf(out, "Tag %s\n", oneLine(tag))
+	}
+	for _, table := range r.Tables {
+		fmt.Fprintln(out)
+		if len(r.Tables) > 1 {
+			fmt.Fprintln(out, table.Title)
+		}
+		a := &aligner{out: out, columns: table.Columns, widths: make([]int, len(table.Columns))}
+		a.hold(table.header())
+		a.held = append(a.held, nil)
+		err := table.Rows(func(row Row) error {
+			if a.hold(row); len(a.held) < rowsMeasured {
+				return nil
+			}
+			return a.flush()
+		})
+		if err != nil {
+			return err
+		}
+		if err := a.flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// aligner holds rows back until it knows how wide their columns are.
+type aligner struct {
+	out     *bufio.Writer
+	columns []Column
+	widths  []int
+	held    [][]string // nil is a rule
+}
+
+func (a *aligner) hold(row Row) {
+	texts := make([]string, len(a.columns))
+	for i, cell := range row.Cells {
+		if texts[i] = cell.String(); cell.Kind == TextCell {
+			texts[i] = cut(oneLine(cell.Text), widestText)
+		}
+		if i == 0 {
+			texts[i] = strings.Repeat("  ", row.Depth) + texts[i]
+		}
+		a.widths[i] = max(a.widths[i], displayWidth(texts[i]))
+	}
+	if row.Role == TotalRow && len(a.held) > 0 && a.held[len(a.held)-1] != nil {
+		a.held = append(a.held, nil)
+	}
+	a.held = append(a.held, texts)
+}
+
+func (a *aligner) flush() error {
+	for _, texts := range a.held {
+		var line strings.Builder
+		for i, column := range a.columns {
+			switch {
+			case texts == nil:
+				line.WriteString(strings.Repeat("-", a.widths[i]))
+			case column.Kind.IsFigure():
+				line.WriteString(strings.Repeat(" ", a.widths[i]-displayWidth(texts[i])) + texts[i])
+			default:
+				line.WriteString(texts[i] + strings.Repeat(" ", a.widths[i]-displayWidth(texts[i])))
+			}
+			line.WriteString("  ")
+		}
+		if _, err := fmt.Fprintln(a.out, strings.TrimRight(line.String(), " ")); err != nil {
+			return err
+		}
+	}
+	a.held = a.held[:0]
+	return nil
+}
+
+// oneLine turns line breaks, and whatever could steer a terminal, into single spaces.
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
+	}), " ")
+}
+
+func cut(text string, most int) string {
+	if len(text) <= most {
+		return text
+	}
+	if runes := []rune(text); len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return text
+}
+
+func displayWidth(text string) (cells int) {
+	for _, r := range text {
+		switch kind := width.LookupRune(r).Kind(); {
+		case r > unicode.MaxASCII && unicode.In(r, unicode.Mn, unicode.Cf):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			cells += 2
+		default:
+			cells++
+		}
+	}
+	return cells
+}

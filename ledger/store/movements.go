@@ -1,0 +1,138 @@
+package store
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// eachRow hands over a query's rows as they arrive. The query selects T's
+// fields in order, and yield may not use the transaction.
+func eachRow[T any](query *gorm.DB, yield func(T) error) error {
+	if query.Error != nil {
+		return query.Error
+	}
+	shape := layoutOf[T]("")
+	rows, err := query.Rows() //nolint:rowserrcheck // read checks it
+	return rowFunc(func(values []any) error {
+		var row T
+		if err := shape.fill(reflect.ValueOf(&row).Elem(), values); err != nil {
+			return err
+		}
+		return yield(row)
+	}).read(rows, err)
+}
+
+// MovementFilter picks what the entries through some number moved, and says
+// how to divide it. What else is empty does not narrow it.
+type MovementFilter struct {
+	Currency     domain.Currency
+	Dates        DateRange
+	ThroughEntry int64
+	Accounts     []domain.ID
+	Tag          TagFilter
+	ByMonth      bool
+	ByTag        string // the key by whose values to divide
+}
+
+// Movement is all that one account moved, or the part of it in one month or with some values of a tag.
+type Movement struct {
+	AccountID domain.ID
+	Month     string // YYYY-MM
+	TagValues []string
+	Debit     domain.Amount
+	Credit    domain.Amount
+}
+
+// Net is the debits less the credits.
+func (m Movement) Net() domain.Amount { return m.Debit - m.Credit }
+
+var lineSides = sum("CASE WHEN amount > 0 THEN amount END") + ", " + sum("CASE WHEN amount < 0 THEN -amount END")
+
+// Movements reads the daily totals, less the lines after the filter's last
+// entry. Totals know no tags, so for those it adds up the lines instead.
+func (tx *Tx) Movements(filter MovementFilter) ([]Movement, error) {
+	var moved movementTally
+	if filter.Tag.Key != "" || filter.ByTag != "" {
+		tagged := tx.from(lines.layout).Where("entry_number <= ?", filter.ThroughEntry).Scopes(tx.tagged("tags", filter.Tag))
+		err := moved.add(tagged, lineSides, filter, +1)
+		return moved.posted(), err
+	}
+	err := moved.add(tx.from(dailyTotals.layout), sum("debit")+", "+sum("credit"), filter, +1)
+	if err == nil && filter.ThroughEntry < tx.Book.Head.EntryNumber {
+		err = moved.add(tx.from(lines.layout).Where("entry_number > ?", filter.ThroughEntry), lineSides, filter, -1)
+	}
+	return moved.posted(), err
+}
+
+// MovementsByAccount is Movements for a filter that does not divide them.
+func (tx *Tx) MovementsByAccount(filter MovementFilter) (map[domain.ID]Movement, error) {
+	movements, err := tx.Movements(filter)
+	byAccount := make(map[domain.ID]Movement, len(movements))
+	for _, movement := range movements {
+		byAccount[movement.AccountID] = movement
+	}
+	return byAccount, err
+}
+
+type movementKey struct {
+	account          domain.ID
+	month, tagValues string
+}
+
+type movementTally struct {
+	movements []Movement
+	places    map[movementKey]int
+}
+
+func (t *movementTally) add(query *gorm.DB, sides string, filter MovementFilter, sign domain.Amount) error {
+	type row struct {
+		AccountID     domain.ID
+		Month         string
+		Tags          domain.Tags
+		Debit, Credit domain.Amount
+	}
+	month, tags, groups := "NULL", "NULL", "account_id"
+	if filter.ByMonth {
+		month = "substr(CAST(date AS text), 1, 7)"
+		groups += ", " + month
+	}
+	if filter.ByTag != "" {
+		tags, groups = "tags", groups+", tags"
+	}
+	query = query.Scopes(among("account_id", filter.Accounts), equal("currency", filter.Currency), filter.Dates.on("date")).
+		Select("account_id, " + month + ", " + tags + ", " + sides).Group(groups)
+	return eachRow(query, func(found row) error {
+		var values []string
+		for _, tag := range found.Tags {
+			if tag.Key == filter.ByTag {
+				values = append(values, tag.Value)
+			}
+		}
+		slices.Sort(values)
+		movement := t.at(Movement{AccountID: found.AccountID, Month: found.Month, TagValues: values})
+		movement.Debit, movement.Credit = movement.Debit+sign*found.Debit, movement.Credit+sign*found.Credit
+		return nil
+	})
+}
+
+func (t *movementTally) at(empty Movement) *Movement {
+	key := movementKey{empty.AccountID, empty.Month, strings.Join(empty.TagValues, "\x00")}
+	place, found := t.places[key]
+	if !found {
+		if t.places == nil {
+			t.places = map[movementKey]int{}
+		}
+		place, t.places[key], t.movements = len(t.movements), len(t.movements), append(t.movements, empty)
+	}
+	return &t.movements[place]
+}
+
+// posted leaves out what only later entries moved.
+func (t *movementTally) posted() []Movement {
+	return slices.DeleteFunc(t.movements, func(m Movement) bool { return m.Debit == 0 && m.Credit == 0 })
+}
