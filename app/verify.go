@@ -1,5 +1,114 @@
 package app
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
 
-func verifyCommands() []*cobra.Command { return nil }
+	"github.com/mattn/go-isatty"
+	"github.com/spf13/cobra"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/verify"
+)
+
+type verifySettings struct {
+	business      string
+	head          string
+	rebuildTotals bool
+}
+
+func verifyCommands() []*cobra.Command {
+	command := &cobra.Command{
+		Use:   "verify",
+		Short: "Prove the books against their hash chain, totals, documents and caps",
+		Long: "Prove the books against their hash chain, totals, documents and caps. It reads one snapshot of each book, " +
+			"so servers may keep running. It names the first fault of each book, and then exits 1.",
+		Args: cobra.NoArgs,
+	}
+	database, settings, flags := addLedgerFlags(command), &verifySettings{}, command.Flags()
+	flags.StringVar(&settings.business, "business", "", "the id of the one business to verify (default all; with --head, the first)")
+	flags.StringVar(&settings.head, "head", "", "NUMBER:HASH of a recorded head, to prove that history up to it was not rewritten")
+	flags.BoolVar(&settings.rebuildTotals, "rebuild-totals", false, "first rebuild the daily and party totals from the lines; writes wait meanwhile")
+	command.RunE = database.run(settings.verify)
+	return []*cobra.Command{command}
+}
+
+func (s *verifySettings) verify(command *cobra.Command, l *ledger, _ []string) error {
+	ctx, out := command.Context(), command.OutOrStdout()
+	progress := newProgressLine(command.ErrOrStderr())
+	options := verify.Options{Progress: progress.show}
+	if s.head != "" {
+		head, err := verify.ParseHead(s.head)
+		if err != nil {
+			return domain.Within("--head", err)
+		}
+		options.Head = &head
+	}
+	businesses, err := s.businesses(ctx, l)
+	if err != nil {
+		return err
+	}
+	var outcome error
+	for _, business := range businesses {
+		head, err := s.verifyBook(ctx, l, business.ID, options)
+		progress.clear()
+		switch fault, unsound := errors.AsType[*verify.Fault](err); {
+		case unsound:
+			fmt.Fprintf(out, "FAULT %s %q: %s\n", business.ID, business.LegalName, fault)
+			outcome = exitStatus(1)
+		case err != nil:
+			return fmt.Errorf("business %s: %w", business.ID, err)
+		default:
+			fmt.Fprintf(out, "ok    %s %q: head %s\n", business.ID, business.LegalName, head)
+		}
+	}
+	return outcome
+}
+
+func (s *verifySettings) businesses(ctx context.Context, l *ledger) ([]domain.Business, error) {
+	if s.business == "" && s.head == "" {
+		all, err := l.access.AllBusinesses(ctx)
+		if err == nil && len(all) == 0 {
+			err = errors.New("this database has no business to verify; the first start of contra serve makes one")
+		}
+		return all, err
+	}
+	id, err := l.business(ctx, s.business)
+	if err != nil {
+		return nil, err
+	}
+	business, err := l.access.Business(ctx, id)
+	return []domain.Business{business}, err
+}
+
+func (s *verifySettings) verifyBook(ctx context.Context, l *ledger, business domain.ID, options verify.Options) (verify.Head, error) {
+	if s.rebuildTotals {
+		if err := verify.RebuildTotals(ctx, l.writer, business, options); err != nil {
+			return verify.Head{}, err
+		}
+	}
+	return verify.Book(ctx, l.db, business, options)
+}
+
+// progressLine rewrites one line of a terminal. Anywhere else it is silent.
+type progressLine struct{ terminal io.Writer }
+
+func newProgressLine(out io.Writer) progressLine {
+	if file, isFile := out.(*os.File); isFile && isatty.IsTerminal(file.Fd()) {
+		return progressLine{out}
+	}
+	return progressLine{io.Discard}
+}
+
+func (p progressLine) show(progress verify.Progress) {
+	p.clear()
+	fmt.Fprintf(p.terminal, "[%d/%d] %s", progress.Step, progress.Steps, progress.Check)
+	if progress.Rows > 0 {
+		fmt.Fprintf(p.terminal, ": %d", progress.Rows)
+	}
+}
+
+func (p progressLine) clear() { fmt.Fprint(p.terminal, "\r\x1b[K") }

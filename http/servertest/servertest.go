@@ -18,6 +18,7 @@ import (
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -30,7 +31,8 @@ type Server struct {
 	Router *web.Router
 	DB     *store.DB
 
-	shift atomic.Int64
+	shift    atomic.Int64
+	tampered bool
 }
 
 // Each runs a test against a new server on each database.
@@ -38,7 +40,7 @@ func Each(t *testing.T, test func(t *testing.T, s *Server)) {
 	storetest.Each(t, func(t *testing.T, database string) { test(t, Start(t, database)) })
 }
 
-// Start starts a server on an empty database.
+// Start starts a server on an empty database. Every book must verify when the test ends.
 func Start(t *testing.T, database string) *Server {
 	t.Helper()
 	ctx, s := context.Background(), &Server{}
@@ -56,6 +58,7 @@ func Start(t *testing.T, database string) *Server {
 	business, err := keys.HomeOf(ctx, domain.Key{})
 	require.NoError(t, err)
 
+	t.Cleanup(func() { s.verifyAll(t, keys) })
 	books := writer.New(s.DB)
 	t.Cleanup(books.Close)
 	s.Router = server.NewRouter(books, keys, slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})))
@@ -63,6 +66,21 @@ func Start(t *testing.T, database string) *Server {
 	t.Cleanup(listening.Close)
 	s.Client = NewClient(t, listening.URL, secret, business, database)
 	return s
+}
+
+// Tampered excuses a test that damages its books on purpose from verifying them at its end.
+func (s *Server) Tampered() { s.tampered = true }
+
+func (s *Server) verifyAll(t *testing.T, keys *access.Service) {
+	if s.tampered || t.Failed() {
+		return
+	}
+	businesses, err := keys.AllBusinesses(context.Background())
+	require.NoError(t, err)
+	for _, business := range businesses {
+		_, err := verify.Book(context.Background(), s.DB, business.ID, verify.Options{})
+		require.NoError(t, err, "the book of %q does not verify", business.LegalName)
+	}
 }
 
 // TravelTo moves the server's clock, which runs on from there.

@@ -63,6 +63,18 @@ func (s *Service) Businesses(ctx context.Context, key domain.Key, externalID str
 	return s.db.Businesses(ctx, store.BusinessFilter{ID: key.BusinessID, ExternalID: externalID}, page)
 }
 
+// AllBusinesses lists every business, oldest first.
+func (s *Service) AllBusinesses(ctx context.Context) (all []domain.Business, _ error) {
+	for page, more := (store.Page{Limit: 1000}), true; more; {
+		found, err := s.db.Businesses(ctx, store.BusinessFilter{}, page)
+		if err != nil {
+			return nil, err
+		}
+		all, page.Cursor, more = append(all, found.Items...), found.Cursor, found.More
+	}
+	return all, nil
+}
+
 // HomeOf is the business that a key uses where a route names none: its own, or for an admin the first.
 func (s *Service) HomeOf(ctx context.Context, key domain.Key) (domain.ID, error) {
 	if !key.BusinessID.IsZero() {
