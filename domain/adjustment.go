@@ -1,5 +1,7 @@
 package domain
 
+import "cmp"
+
 // Adjustment changes a credit account's balance by a person's decision. One
 // that gives back a fee is a refund, and shares its id with that Refund.
 type Adjustment struct {
@@ -91,7 +93,7 @@ func (b *Book) RefundFee(account CreditAccount, fee Activity, adjustment Adjustm
 	if err != nil {
 		return Adjustment{}, err
 	}
-	adjustment.Amount = -left
+	adjustment.Amount, adjustment.Description = -left, cmp.Or(adjustment.Description, "Fee refund")
 	return b.Adjust(account, &fee, adjustment)
 }
 

@@ -45,6 +45,9 @@ type UnclearedPayment struct {
 // Ref is how the account can be named.
 func (a CreditAccount) Ref() Ref { return Ref{a.ID, a.ExternalID} }
 
+// Token is the caller's name for the account, or else ours.
+func (a CreditAccount) Token() string { return Token(a.ID, a.ExternalID) }
+
 // UnclearedAt sums the payments that are still within their hold days.
 func (a CreditAccount) UnclearedAt(now time.Time) Amount {
 	var total Amount

@@ -36,6 +36,14 @@ var activityRules = map[Movement]struct {
 // Kind tells a fee from card activity.
 func (a Activity) Kind() Kind { return activityRules[a.Movement].kind }
 
+// EntryToken is how its journal entry is named.
+func (a Activity) EntryToken() string {
+	if a.Kind() == KindCardActivity {
+		return Token(a.EntryID, a.ExternalID)
+	}
+	return a.EntryID.String()
+}
+
 // Left is how much of it can still be given back.
 func (a Activity) Left() Amount { return a.Amount - a.GivenBack }
 

@@ -28,8 +28,9 @@ type HolderPayment struct {
 }
 
 // IsOnHold reports whether the payment is still within its hold days.
+// Refunding it does not end them, since it can still bounce.
 func (p HolderPayment) IsOnHold(now time.Time) bool {
-	return p.Status == Completed && p.HoldReleasedAt.IsZero() && p.HoldEndsAt.After(now)
+	return (p.Status == Completed || p.Status == Refunded) && p.HoldReleasedAt.IsZero() && p.HoldEndsAt.After(now)
 }
 
 // HolderPaymentOrder asks for a HolderPayment.
@@ -124,8 +125,18 @@ type HolderPaymentMove struct {
 type HolderPaymentCase struct {
 	Account CreditAccount
 	Payment HolderPayment
-	Journal Journal  // the payment's entries
-	Unsent  []Refund // the account's refunds whose money has not left
+	Journal Journal         // the payment's entries
+	Unsent  []Refund        // the account's refunds whose money has not left
+	Bounced []HolderPayment // the account's payments that came back before
+}
+
+// mayHaveFunded reports whether a refund can rest on the payment: it was made
+// later, or its own funding has since bounced and the payment stood in for that.
+func (c HolderPaymentCase) mayHaveFunded(refund Refund) bool {
+	precedes := func(payment HolderPayment) bool { return payment.EntryID.Compare(refund.ID) < 0 }
+	return precedes(c.Payment) || slices.ContainsFunc(c.Bounced, func(bounced HolderPayment) bool {
+		return precedes(bounced) && !bounced.UpdatedAt.Before(refund.CreatedAt)
+	})
 }
 
 // MoveHolderPayment gives a holder's payment its next status.
@@ -175,9 +186,7 @@ func (b *Book) bounceHolderPayment(c HolderPaymentCase, at time.Time) {
 		return
 	}
 	shortfall := min(c.Payment.Amount, c.Account.Balance+c.Payment.Amount+c.Account.UnclearedAt(b.Now))
-	funded := slices.DeleteFunc(slices.Clone(c.Unsent), func(refund Refund) bool {
-		return refund.ID.Compare(c.Payment.EntryID) < 0
-	})
+	funded := slices.DeleteFunc(slices.Clone(c.Unsent), func(refund Refund) bool { return !c.mayHaveFunded(refund) })
 	// The payment's own refund is the first to lose its funding, then the latest.
 	slices.SortStableFunc(funded, func(x, y Refund) int {
 		switch c.Payment.RefundID {
