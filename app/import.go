@@ -1,5 +1,153 @@
 package app
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"text/tabwriter"
 
-func importCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/ledger/journal"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+func importCommands() []*cobra.Command {
+	command := &cobra.Command{Use: "import", Short: "Load a file into a book"}
+	command.AddCommand(importOpeningCommand())
+	return []*cobra.Command{command}
+}
+
+// openingImport is the settings of one run of contra import opening.
+type openingImport struct {
+	business, date string
+	dryRun         bool
+	options        opening.Options
+}
+
+func importOpeningCommand() *cobra.Command {
+	var run openingImport
+	var template bool
+	command := &cobra.Command{
+		Use:   "opening FILE",
+		Short: "Load opening balances from a CSV or XLSX file",
+		Long: `Load opening balances from a CSV or XLSX file, all or nothing.
+
+Rows that an earlier load holds are skipped, so a repeat changes nothing.
+A FILE of "-" is standard input. The layout flags are needed only where the
+file leaves a doubt.`,
+		Example: `  contra import opening --template > opening.csv
+  contra import opening opening.csv --date 2025-12-31 --dry-run`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	settings, flags := addLedgerFlags(command), command.Flags()
+	flags.BoolVar(&template, "template", false, "print a file to fill in, and load nothing")
+	flags.StringVar(&run.date, "date", "", "the day as of which the balances stand, as YYYY-MM-DD")
+	flags.BoolVar(&run.dryRun, "dry-run", false, "check the file and show its totals, but keep nothing")
+	flags.StringVar(&run.business, "business", "", "id of the business (default: the first)")
+	flags.StringArrayVar(&run.options.Ignored, "ignore-column", nil, "name or number of a column to leave unread; repeat for more")
+	flags.StringVar((*string)(&run.options.DateOrder), "date-order", "", "order of dates such as 01/02/2026: dmy, mdy or ymd")
+	flags.StringVar((*string)(&run.options.DecimalMark), "decimal-mark", "", `decimal mark of amounts: "." or ","`)
+	flags.StringVar(&run.options.Separator, "separator", "", `character between cells, or "tab"`)
+	flags.StringVar(&run.options.Encoding, "encoding", "", "text encoding, such as windows-1250")
+	flags.StringVar(&run.options.Sheet, "sheet", "", "name of the worksheet")
+	flags.IntVar(&run.options.HeaderLine, "header-line", 0, "line that holds the column names")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		switch {
+		case template && len(args) == 0:
+			_, err := io.WriteString(command.OutOrStdout(), opening.Template)
+			return err
+		case template || len(args) == 0:
+			return errors.New("name a FILE to load, or ask for the --template alone")
+		case run.date == "":
+			return errors.New("--date is required: the day as of which the balances stand, such as 2025-12-31")
+		}
+		return settings.run(run.load)(command, args)
+	}
+	return command
+}
+
+func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) error {
+	ctx, path := command.Context(), args[0]
+	date, err := domain.ParseDate(o.date)
+	if err != nil {
+		return domain.Within("--date", err)
+	}
+	id, err := l.business(ctx, o.business)
+	if err != nil {
+		return err
+	}
+	business, err := l.access.Business(ctx, id)
+	if err != nil {
+		return err
+	}
+	o.options.Currency = business.Currency
+	file, err := readOpeningFile(command.InOrStdin(), path, o.options)
+	if err != nil {
+		return explainBankFile(path, err)
+	}
+	order := journal.OpeningOrder{Date: date, Rows: file.Rows}
+	progress := command.ErrOrStderr()
+	if onTerminal(progress) {
+		order.Progress = func(rows int) { fmt.Fprintf(progress, "\rLoading: %d of %d rows", rows, len(file.Rows)) }
+	}
+	request := &writer.Request{Business: id, DryRun: o.dryRun}
+	load, err := journal.New(l.writer).LoadOpening(ctx, request, order)
+	if order.Progress != nil {
+		fmt.Fprint(progress, "\r\x1b[K")
+	}
+	if err != nil {
+		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, file.Locate(err)))
+	}
+	if request.Outcome.Replayed {
+		_, err := fmt.Fprintf(command.OutOrStdout(), "Nothing changed: all %d rows were already loaded.\n", len(file.Rows))
+		return err
+	}
+	return printOpening(command.OutOrStdout(), load, o.dryRun)
+}
+
+func readOpeningFile(input io.Reader, path string, options opening.Options) (opening.File, error) {
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return opening.File{}, err
+		}
+		defer file.Close()
+		input = file
+	}
+	data, err := datafile.ReadAll(input)
+	if err != nil {
+		return opening.File{}, err
+	}
+	return opening.Read(data, options)
+}
+
+func onTerminal(output io.Writer) bool {
+	file, isFile := output.(*os.File)
+	if !isFile {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice != 0
+}
+
+func printOpening(output io.Writer, load domain.Opening, dryRun bool) error {
+	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "TYPE\tROWS\tTO OPENING BALANCE EQUITY")
+	for _, total := range load.Totals {
+		fmt.Fprintf(table, "%s\t%d\t%20s\n", total.Type, total.Rows, total.Currency.Of(total.Equity))
+	}
+	done := "Loaded"
+	if dryRun {
+		done = "Dry run: would load"
+	}
+	fmt.Fprintf(table, "%s %d rows as of %s.\n", done, load.Loaded(), load.Date)
+	if load.Unchanged > 0 {
+		fmt.Fprintf(table, "Skipped %d that were already loaded.\n", load.Unchanged)
+	}
+	return table.Flush()
+}

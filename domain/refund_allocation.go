@@ -288,6 +288,8 @@ func (b *Book) allocationEntry(refund Refund, allocation Allocation, at time.Tim
 		for _, share := range allocation.Shares {
 			entry.Lines = append(entry.Lines, own(AccountsReceivable, share.Amount).on(share.ID))
 		}
+	case OnOpeningBalance:
+		entry.Type, entry.Lines = EntryOpeningBalance, itemLines(allocation.Items, tags)
 	default:
 		entry.Lines = itemLines(allocation.Items, tags)
 	}

@@ -12,11 +12,12 @@ const (
 	OnInvoicePayment Target = "INVOICE_PAYMENT"
 	OnStoreCredit    Target = "STORE_CREDIT"
 	OnCustomer       Target = "CUSTOMER"
+	OnOpeningBalance Target = "OPENING_BALANCE" // promised before the book opened
 )
 
 // Values lists the targets.
 func (Target) Values() []string {
-	return names(OnCreditBalance, OnFee, OnInvoice, OnInvoiceLine, OnInvoicePayment, OnStoreCredit, OnCustomer)
+	return names(OnCreditBalance, OnFee, OnInvoice, OnInvoiceLine, OnInvoicePayment, OnStoreCredit, OnCustomer, OnOpeningBalance)
 }
 
 // CodeTargetsDisagree refuses references that do not belong together.

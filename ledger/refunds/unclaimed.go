@@ -34,7 +34,7 @@ func (d Debt) move(tx *store.Tx, order domain.UnclaimedOrder) (none domain.Uncla
 	case Debt{CreditAccount: d.CreditAccount}:
 		account, err := tx.CreditAccount(d.CreditAccount)
 		if err != nil {
-			return none, domain.Within("credit_account_id", err)
+			return none, domain.Within("credit_account_token", err)
 		}
 		return tx.Book.MoveBalanceToUnclaimed(account, order)
 	case Debt{Customer: d.Customer}:

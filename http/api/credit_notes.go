@@ -1,0 +1,95 @@
+package api
+
+import (
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type creditNoteBody struct {
+	ExternalID     string               `json:"external_id"`
+	Amount         domain.Amount        `json:"amount" check:"required" doc:"With its tax; at most the outstanding balance."`
+	IssuedAt       time.Time            `json:"issued_at" check:"required"`
+	LineID         domain.ID            `json:"invoice_line_item_id" doc:"Credits this line alone."`
+	LineExternalID string               `json:"invoice_line_item_external_id"`
+	Account        accountIdentifier    `json:"account_identifier" doc:"Debited in place of the invoice's own accounts."`
+	LineItems      []allocationItemBody `json:"line_items" doc:"Divides the amount over several accounts."`
+	notesBody
+}
+
+type creditNoteView struct {
+	Type       string               `json:"type" check:"oneof=Credit_Note"`
+	ID         domain.ID            `json:"id"`
+	ExternalID *string              `json:"external_id"`
+	InvoiceID  domain.ID            `json:"invoice_id"`
+	LineID     *domain.ID           `json:"invoice_line_item_id"`
+	CustomerID domain.ID            `json:"customer_id"`
+	Status     string               `json:"status" check:"oneof=ISSUED|VOIDED"`
+	Currency   domain.Currency      `json:"currency"`
+	Amount     domain.Amount        `json:"amount"`
+	Tax        domain.Amount        `json:"tax_amount" doc:"The part of the amount that gives back tax."`
+	LineItems  []allocationItemView `json:"line_items"`
+	IssuedAt   time.Time            `json:"issued_at"`
+	VoidedAt   *time.Time           `json:"voided_at"`
+	CreatedAt  time.Time            `json:"created_at"`
+	notesView
+}
+
+func viewCreditNote(n store.CreditNoteDetail) creditNoteView {
+	view := creditNoteView{
+		Type: "Credit_Note", ID: n.ID, ExternalID: web.OrNull(n.ExternalID), InvoiceID: n.InvoiceID, LineID: web.OrNull(n.InvoiceLineID),
+		CustomerID: n.CustomerID, Status: "ISSUED", Currency: n.Currency, Amount: n.Amount, Tax: n.Tax,
+		LineItems: web.Map(n.Items, func(item domain.AllocationItem) allocationItemView {
+			return viewAllocationItem(n.Identity, item, n.Chart)
+		}),
+		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt, notesView: viewNotes(n.Identity, n.Notes),
+	}
+	if n.IsVoided() {
+		view.Status = "VOIDED"
+	}
+	return view
+}
+
+type creditNotesQuery struct {
+	datedQuery
+	customerQuery
+	Voided *bool `query:"voided"`
+}
+
+func (q creditNotesQuery) filter() (store.CreditNoteFilter, error) {
+	issued, err := q.span()
+	return store.CreditNoteFilter{Customer: q.customer(), ExternalID: q.ExternalID, Voided: q.Voided, Issued: issued}, err
+}
+
+func mountCreditNotes(router *web.Router, api *web.API) {
+	const notes, ofInvoice = book + "/invoices/credit-notes", book + "/invoices/:id/credit-notes"
+	s, service := section{api, "Credit notes"}, sales.New(router.Writer)
+
+	serve(s.create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
+		withID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (store.CreditNoteDetail, error) {
+			return service.IssueCreditNote(c.Ctx(), c.Order, domain.CreditNoteOrder{
+				ExternalID: body.ExternalID, Invoice: id, Line: domain.Ref{ID: body.LineID, ExternalID: body.LineExternalID},
+				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.ref(),
+				Items: web.Map(body.LineItems, allocationItemBody.order), Notes: body.notes(),
+			})
+		}))
+
+	list(s.get(ofInvoice, "List this invoice's credit notes"), viewCreditNote,
+		func(c *web.Call, query creditNotesQuery, page store.Page) (none store.Paged[store.CreditNoteDetail], _ error) {
+			filter, err := query.filter()
+			if err != nil {
+				return none, err
+			}
+			if filter.InvoiceID, err = c.ID("id", "invoice"); err != nil {
+				return none, err
+			}
+			return service.CreditNotes(c.Ctx(), c.Business, filter, page)
+		})
+
+	list(s.get(notes, "List credit notes"), viewCreditNote, filtered(creditNotesQuery.filter, service.CreditNotes))
+	serve(s.get(notes+"/:id", "Get a credit note"), viewCreditNote, getByID("credit note", service.CreditNote))
+	serve(s.post(notes+"/:id/void", "Void a credit note").rehearsable(), viewCreditNote, actByID("credit note", service.VoidCreditNote))
+}

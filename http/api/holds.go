@@ -1,0 +1,61 @@
+package api
+
+import (
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type holdView struct {
+	Type           string            `json:"type" check:"oneof=Hold"`
+	ID             domain.ID         `json:"id"`
+	On             string            `json:"on" check:"oneof=REFUND|STORE_CREDIT"`
+	Status         domain.HoldStatus `json:"status"`
+	PartyID        domain.ID         `json:"party_id" doc:"The customer or credit account."`
+	RefundID       *domain.ID        `json:"refund_id" doc:"The refund that is stopped, all of it."`
+	CreditRefundID *domain.ID        `json:"credit_refund_id" doc:"The refund that gave the store credit."`
+	Currency       domain.Currency   `json:"currency"`
+	Amount         domain.Amount     `json:"amount" doc:"How much lost its funding."`
+	CauseKind      string            `json:"cause_kind" doc:"payment_return, holder_payment, or refund where one that had been paid is owed again."`
+	CauseID        domain.ID         `json:"cause_id"`
+	CreatedAt      time.Time         `json:"created_at"`
+	ClosedAt       *time.Time        `json:"closed_at"`
+	ClosedBy       *domain.ID        `json:"closed_by" doc:"The key that released or cancelled it."`
+}
+
+func viewHold(h domain.Hold) holdView {
+	view := holdView{
+		Type: "Hold", ID: h.ID, On: "REFUND", Status: h.Status, PartyID: h.PartyID, RefundID: web.OrNull(h.RefundID),
+		CreditRefundID: web.OrNull(h.CreditRefundID), Currency: h.Currency, Amount: h.Amount, CauseKind: string(h.CauseKind),
+		CauseID: h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt), ClosedBy: web.OrNull(h.ClosedBy),
+	}
+	if h.RefundID.IsZero() {
+		view.On = "STORE_CREDIT"
+	}
+	return view
+}
+
+type holdsQuery struct {
+	paging
+	Statuses []domain.HoldStatus `query:"status"`
+	PartyID  domain.ID           `query:"party_id" doc:"A customer or a credit account."`
+	RefundID domain.ID           `query:"refund_id"`
+	CauseID  domain.ID           `query:"cause_id"`
+}
+
+func (q holdsQuery) filter() (store.HoldFilter, error) {
+	return store.HoldFilter{Statuses: q.Statuses, PartyID: q.PartyID, RefundID: q.RefundID, CauseID: q.CauseID}, nil
+}
+
+func mountHolds(router *web.Router, api *web.API) {
+	const holds = book + "/holds"
+	s, service := section{api, "Returns and holds"}, refunds.New(router.Writer)
+
+	list(s.get(holds, "List holds on refunds and store credit"), viewHold, filtered(holdsQuery.filter, service.Holds))
+	serve(s.get(holds+"/:id", "Get a hold"), viewHold, getByID("hold", service.Hold))
+	serve(s.post(holds+"/:id/release", "Release a hold: the money may go after all").rehearsable(), viewHold, actByID("hold", service.ReleaseHold))
+	serve(s.post(holds+"/:id/cancel", "Cancel a hold: take back what has not left").rehearsable(), viewHold, actByID("hold", service.CancelHold))
+}

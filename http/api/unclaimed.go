@@ -1,0 +1,92 @@
+package api
+
+import (
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type unclaimedBody struct {
+	ExternalID         string          `json:"external_id"`
+	CreditAccount      string          `json:"credit_account_token" doc:"Moves a holder's credit balance."`
+	CustomerID         domain.ID       `json:"customer_id" doc:"Moves a customer's store credit."`
+	CustomerExternalID string          `json:"customer_external_id"`
+	RefundID           domain.ID       `json:"refund_id" doc:"Moves the whole of a refund that has no live payment."`
+	Amount             domain.Amount   `json:"amount" check:"min=1" doc:"All that is owed by default."`
+	Currency           domain.Currency `json:"currency" doc:"Of the store credit; the business's by default."`
+	MovedAt            time.Time       `json:"moved_at" doc:"Now by default."`
+	notesBody
+}
+
+type claimBody struct {
+	ClaimedAt time.Time `json:"claimed_at" doc:"Now by default."`
+}
+
+type unclaimedView struct {
+	Type       string                 `json:"type" check:"oneof=Unclaimed_Move"`
+	ID         domain.ID              `json:"id"`
+	ExternalID *string                `json:"external_id"`
+	Source     domain.UnclaimedSource `json:"source"`
+	Status     string                 `json:"status" check:"oneof=UNCLAIMED|CLAIMED"`
+	PartyID    domain.ID              `json:"party_id" doc:"The customer or credit account."`
+	RefundID   *domain.ID             `json:"refund_id"`
+	Currency   domain.Currency        `json:"currency"`
+	Amount     domain.Amount          `json:"amount"`
+	MovedAt    time.Time              `json:"moved_at"`
+	ClaimedAt  *time.Time             `json:"claimed_at"`
+	CreatedAt  time.Time              `json:"created_at"`
+	notesView
+}
+
+func viewUnclaimed(m domain.UnclaimedMove) unclaimedView {
+	view := unclaimedView{
+		Type: "Unclaimed_Move", ID: m.ID, ExternalID: web.OrNull(m.ExternalID), Source: m.Source, Status: "UNCLAIMED", PartyID: m.PartyID,
+		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt, ClaimedAt: web.OrNull(m.ClaimedAt),
+		CreatedAt: m.CreatedAt, notesView: viewNotes(m.Identity, m.Notes),
+	}
+	if view.ClaimedAt != nil {
+		view.Status = "CLAIMED"
+	}
+	return view
+}
+
+type unclaimedQuery struct {
+	datedQuery
+	Source   domain.UnclaimedSource `query:"source"`
+	PartyID  domain.ID              `query:"party_id" doc:"A customer or a credit account."`
+	RefundID domain.ID              `query:"refund_id"`
+	Claimed  *bool                  `query:"claimed"`
+}
+
+func (q unclaimedQuery) filter() (store.UnclaimedFilter, error) {
+	moved, err := q.span()
+	return store.UnclaimedFilter{
+		Source: q.Source, PartyID: q.PartyID, RefundID: q.RefundID, ExternalID: q.ExternalID, Claimed: q.Claimed, Moved: moved,
+	}, err
+}
+
+func mountUnclaimed(router *web.Router, api *web.API) {
+	const moves, what = book + "/unclaimed", "unclaimed move"
+	s, service := section{api, "Unclaimed money"}, refunds.New(router.Writer)
+
+	serve(s.create(moves, "Move a credit balance, store credit or a refund to unclaimed property"), viewUnclaimed,
+		func(c *web.Call, body unclaimedBody) (domain.UnclaimedMove, error) {
+			debt := refunds.Debt{
+				CreditAccount: body.CreditAccount, Customer: domain.Ref{ID: body.CustomerID, ExternalID: body.CustomerExternalID}, Refund: body.RefundID,
+			}
+			return service.MoveToUnclaimed(c.Ctx(), c.Order, debt, domain.UnclaimedOrder{
+				ExternalID: body.ExternalID, Amount: body.Amount, Currency: body.Currency, MovedAt: body.MovedAt, Notes: body.notes(),
+			})
+		})
+
+	list(s.get(moves, "List moves to unclaimed property"), viewUnclaimed, filtered(unclaimedQuery.filter, service.UnclaimedMoves))
+	serve(s.get(moves+"/:id", "Get a move to unclaimed property"), viewUnclaimed, getByID(what, service.UnclaimedMove))
+
+	serve(s.post(moves+"/:id/claim", "Move unclaimed money back to where it was owed").rehearsable(), viewUnclaimed,
+		withID(what, func(c *web.Call, id domain.ID, body claimBody) (domain.UnclaimedMove, error) {
+			return service.Claim(c.Ctx(), c.Order, id, body.ClaimedAt)
+		}))
+}
