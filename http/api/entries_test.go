@@ -41,10 +41,10 @@ func TestManualEntryRefusals(t *testing.T) {
 		}
 		refused(422, manual("2026-03-02", "CASH", "ACCOUNTS_RECEIVABLE", 1, "")).Names("ControlAccount", "line_items[1].account_identifier")
 		refused(400, manual("2026-03-02", "NO_SUCH", "CASH", 1, "")).Names("UnknownAccount", "line_items[0].account_identifier")
-		refused(400, manual("2026-03-02", "CASH", "SALES", 0, "")).Names("SpecifiedBadRequest", "line_items[0].amount")
-		refused(400, manual("2026-03-02", "CASH", "SALES", 1e13+1, "")).Names("SpecifiedBadRequest", "line_items[0].amount")
-		refused(400, manual("2026-02-30", "CASH", "SALES", 1, "")).Names("SpecifiedBadRequest", "entry_at")
-		refused(400, manual("2026-03-02", "CASH", "SALES", 1, `"currency": "usd",`)).Names("SpecifiedBadRequest", "currency")
+		refused(400, manual("2026-03-02", "CASH", "SALES", 0, "")).Names(invalid, "line_items[0].amount")
+		refused(400, manual("2026-03-02", "CASH", "SALES", 1e13+1, "")).Names(invalid, "line_items[0].amount")
+		refused(400, manual("2026-02-30", "CASH", "SALES", 1, "")).Names(invalid, "entry_at")
+		refused(400, manual("2026-03-02", "CASH", "SALES", 1, `"currency": "usd",`)).Names(invalid, "currency")
 
 		unbalanced := refused(400, `{"entry_at": "2026-03-02T00:00:00Z", "customer_external_id": "not kept", "line_items": [
 			{"account_identifier": `+account("CASH")+`, "amount": 100, "direction": "DEBIT"},
@@ -92,7 +92,7 @@ func TestAccountLinesCarryTheirRunningBalanceAcrossPages(t *testing.T) {
 		}
 		s.Get("B/ledger/entries?sort_by=entry_at&show_total_count=true&limit=3").
 			Has("data.#.entry_number", `[2, 1, 3]`).Has("meta.pagination.[has_more,total_count]", `[true, 4]`)
-		s.Refused(400, "GET B/ledger/entries?cursor=nonsense", "").Names("SpecifiedBadRequest", "cursor")
-		s.Refused(400, "GET B/ledger/entries?start_date=2026-03-02&end_date=2026-03-01", "").Names("SpecifiedBadRequest", "end_date")
+		s.Refused(400, "GET B/ledger/entries?cursor=nonsense", "").Names(invalid, "cursor")
+		s.Refused(400, "GET B/ledger/entries?start_date=2026-03-02&end_date=2026-03-01", "").Names(invalid, "end_date")
 	})
 }

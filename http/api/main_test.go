@@ -31,3 +31,10 @@ func allPages(c *servertest.Client, path string) (items []gjson.Result) {
 		}
 	}
 }
+
+// The commonest error codes.
+const (
+	invalid  = "SpecifiedBadRequest"
+	notFound = "SpecifiedIdNotFound"
+	exceeds  = "RefundExceedsRefundable"
+)
