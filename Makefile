@@ -1,13 +1,16 @@
 LINTER_VERSION := v2.15.0
 LINTER := .tools/golangci-lint-$(LINTER_VERSION)
 
-.PHONY: build run test race lint bench
+.PHONY: build run demo test race lint bench openapi
 
 build:
 	CGO_ENABLED=0 go build -o contra ./app/contra
 
 run: build
 	./contra serve
+
+demo: build
+	./contra demo
 
 test:
 	go test -timeout 12m ./...
@@ -27,3 +30,6 @@ $(LINTER):
 # Run some sections alone with: make bench ARGS="refunds lists"
 bench: build
 	go run ./app/bench --contra ./contra $(ARGS)
+
+openapi:
+	go test ./http -run CommittedOpenAPI -update

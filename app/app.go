@@ -31,7 +31,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) },
 	}
 	root.AddCommand(serveCommand(), migrateCommand(), keysCommand(), statementCommand())
-	root.AddCommand(slices.Concat(verifyCommands(), importCommands(), reportCommands(), reconcileCommands(), demoCommands())...)
+	root.AddCommand(slices.Concat(verifyCommands(), importCommands(), reportCommands(), reconcileCommands(), demoCommands(), backupCommands())...)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -3,16 +3,11 @@ package web
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log/slog"
 	"net/http"
-	"runtime/debug"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // The codes that only HTTP has.
@@ -64,56 +59,6 @@ func FailureOf(ctx echo.Context, err error) Failure {
 		return failure(statusClientGone, codeTimeout, "the caller went away")
 	}
 	return failure(http.StatusInternalServerError, codeInternal, "something went wrong on our side; the log has it under request %s", id)
-}
-
-// The names under which a request's context holds what its log line needs.
-const (
-	requestIDName = "request_id"
-	keyName       = "key_id"
-)
-
-// observe gives each request an id, answers its error, and logs one line. The
-// line has the route's pattern and never a path, header or body, which hold users' data.
-func (r *Router) observe(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(ctx echo.Context) error {
-		began, id := time.Now(), domain.NewID()
-		ctx.Set(requestIDName, id)
-		header := ctx.Response().Header()
-		header.Set(echo.HeaderXRequestID, id.String())
-		header.Set(echo.HeaderXContentTypeOptions, "nosniff")
-
-		err := recovering(ctx, next)
-		cutShort := err != nil && ctx.Response().Committed
-		level, details := slog.LevelInfo, make([]slog.Attr, 0, 8)
-		if err != nil {
-			failure := FailureOf(ctx, err)
-			r.fail(ctx, failure)
-			details = append(details, slog.String("code", failure.Code.Name))
-			if _, unreachable := errors.AsType[store.UnreachableError](err); unreachable || failure.Code == codeInternal {
-				level, details = slog.LevelError, append(details, slog.String("error", err.Error()))
-			}
-		}
-		if key, known := ctx.Get(keyName).(domain.ID); known {
-			details = append(details, slog.String(keyName, key.String()))
-		}
-		r.Log.LogAttrs(context.Background(), level, "request", append(details,
-			slog.String(requestIDName, header.Get(echo.HeaderXRequestID)), slog.String("method", ctx.Request().Method),
-			slog.String("route", ctx.Path()), slog.Int("status", ctx.Response().Status),
-			slog.Int64("duration_us", time.Since(began).Microseconds()))...)
-		if cutShort {
-			panic(http.ErrAbortHandler) // drops the connection, so that half an answer is not taken for the whole
-		}
-		return nil
-	}
-}
-
-func recovering(ctx echo.Context, handler echo.HandlerFunc) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
-		}
-	}()
-	return handler(ctx)
 }
 
 func (r *Router) fail(ctx echo.Context, failure Failure) {

@@ -22,6 +22,8 @@ type Router struct {
 	Writer *writer.Writer
 	Access *access.Service
 	Log    *slog.Logger
+	// OnAnswer, if set before first use, is told of each request.
+	OnAnswer func(Exchange)
 
 	apis       []*API
 	operations []operation

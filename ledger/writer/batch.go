@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
@@ -64,7 +65,11 @@ func (w *Writer) transact(business domain.ID, batch []*job) (err error) {
 	if batch[0].dryRun {
 		return nil
 	}
-	return tx.Commit()
+	began := time.Now()
+	if err = tx.Commit(); err == nil && w.OnCommit != nil {
+		w.OnCommit(len(batch), time.Since(began))
+	}
+	return err
 }
 
 // decideTogether tries the jobs in rounds, with one trip to the database

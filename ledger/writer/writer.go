@@ -5,6 +5,7 @@ package writer
 import (
 	"context"
 	"sync"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
@@ -18,6 +19,10 @@ const (
 
 // Writer serves every book of one database.
 type Writer struct {
+	// OnCommit, if set before first use, is told of each batch: its size, and
+	// how long it took to write and commit.
+	OnCommit func(commands int, took time.Duration)
+
 	db *store.DB
 
 	mutex   sync.Mutex
@@ -45,6 +50,16 @@ func New(db *store.DB) *Writer {
 
 // DB is the database, for reading.
 func (w *Writer) DB() *store.DB { return w.db }
+
+// Waiting counts the commands in all queues.
+func (w *Writer) Waiting() (count int) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	for _, queue := range w.waiting {
+		count += len(queue)
+	}
+	return count
+}
 
 // Close refuses new commands, and returns when the accepted ones are finished.
 func (w *Writer) Close() {

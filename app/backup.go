@@ -1,0 +1,5 @@
+package app
+
+import "github.com/spf13/cobra"
+
+func backupCommands() []*cobra.Command { return nil }
