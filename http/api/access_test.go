@@ -101,7 +101,7 @@ func TestMalformedBodies(t *testing.T) {
 			{400, invalid, "memo", `{"memo": "a", "memo": "b"}`},
 			{400, invalid, "memo", `{"memo": "a\u0000b"}`},
 			{400, invalid, "memo", "{\"memo\": \"a\xffb\"}"},
-			{400, invalid, "memo", `{"memo": "\ud800"}`},
+			{400, invalid, "memo", `{"memo": "\\ufffd\ud800"}`},
 			{400, invalid, "metadata.a[1]", `{"metadata": {"a": [1, "\u0000"]}}`},
 			{400, invalid, "tags[0]", `{"tags": [null]}`},
 			{400, invalid, "tags[0].value", `{"tags": [{"key": "k", "value": null}]}`},

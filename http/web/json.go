@@ -102,7 +102,8 @@ func (v value) text() (string, error) {
 		return text, err
 	}
 	const replacement = "\ufffd"
-	written := strings.Count(text, replacement) + strings.Count(strings.ToLower(text), `\ufffd`)
+	escapes := strings.ToLower(strings.ReplaceAll(text, `\\`, " "))
+	written := strings.Count(text, replacement) + strings.Count(escapes, `\ufffd`)
 	if err := json.Unmarshal(v, &text); err != nil {
 		return "", err
 	}
