@@ -170,8 +170,8 @@ func TestPaymentSourceKeepsItsNumberSecret(t *testing.T) {
 		names(t, s.Refused(404, "POST /credit/paymentsources", sourceJSON, "other", "nobody", true), "SpecifiedIdNotFound", "account_token")
 
 		const fund = `{"account_token": "ada", "name": "Deposit", "account_number": "55501", "source_type": %q, "verification_override": true, "metadata": %s}`
-		s.Post("/credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", `{"case": 7}`).Has("metadata", `{"case": 7}`)
+		s.Post("/credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", `{"case": "7"}`).Has("metadata", `{"case": "7"}`)
 		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SAVINGS", "{}"), "SpecifiedBadRequest", "routing_number")
-		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", "[]"), "SpecifiedBadRequest", "metadata")
+		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", `{"case": 7}`), "SpecifiedBadRequest", "metadata")
 	})
 }

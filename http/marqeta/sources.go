@@ -2,7 +2,6 @@ package marqeta
 
 import (
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -21,20 +20,13 @@ type sourceBody struct {
 	VerificationNotes    string      `json:"verification_notes"`
 	Owner                string      `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS"`
 	BankName             string      `json:"bank_name"`
-	Metadata             web.RawJSON `json:"metadata" doc:"An object."`
-}
-
-func (b sourceBody) Check() error {
-	if b.Metadata != "" && !strings.HasPrefix(string(b.Metadata), "{") {
-		return domain.Invalid("metadata", "must be an object")
-	}
-	return nil
+	Metadata             web.TextMap `json:"metadata"`
 }
 
 func (b sourceBody) source() domain.PaymentSource {
 	return domain.PaymentSource{
 		ExternalID: string(b.Token), Name: b.Name, Type: b.SourceType, Owner: b.Owner, BankName: b.BankName, RoutingNumber: b.RoutingNumber,
-		Verified: b.VerificationOverride, VerificationNotes: b.VerificationNotes, Metadata: string(b.Metadata),
+		Verified: b.VerificationOverride, VerificationNotes: b.VerificationNotes, Metadata: b.Metadata.Metadata(),
 	}
 }
 
@@ -56,7 +48,7 @@ type sourceView struct {
 	Status             domain.SourceStatus `json:"status"`
 	VerificationStatus string              `json:"verification_status" check:"oneof=ACH_VERIFIED|PENDING"`
 	VerificationNotes  string              `json:"verification_notes,omitempty"`
-	Metadata           web.RawJSON         `json:"metadata,omitempty"`
+	Metadata           web.TextMap         `json:"metadata,omitempty"`
 	CreatedTime        time.Time           `json:"created_time"`
 	LastModifiedTime   time.Time           `json:"last_modified_time"`
 }
@@ -66,7 +58,7 @@ func viewSource(s store.HolderSource) sourceView {
 		Token: domain.Token(s.ID, s.ExternalID), AccountToken: s.Account.Token(), UserToken: s.Account.UserToken,
 		BusinessToken: s.Account.BusinessToken, Name: s.Name, SourceType: s.Type, AccountSuffix: s.Suffix,
 		RoutingNumber: s.RoutingNumber, Owner: s.Owner, BankName: s.BankName, Status: s.Status,
-		VerificationStatus: "PENDING", VerificationNotes: s.VerificationNotes, Metadata: web.RawJSON(s.Metadata),
+		VerificationStatus: "PENDING", VerificationNotes: s.VerificationNotes, Metadata: web.TextMapOf(s.Metadata),
 		CreatedTime: millis(s.CreatedAt), LastModifiedTime: millis(s.UpdatedAt),
 	}
 	if s.Verified {
