@@ -16,7 +16,7 @@ import (
 	"github.com/contraledger/contra/ledger/reports"
 )
 
-func reportCommands() []*cobra.Command { return []*cobra.Command{reportCommand()} }
+func reportCommands() []*cobra.Command { return []*cobra.Command{reportCommand(), exportCommand()} }
 
 func reportCommand() *cobra.Command {
 	command := &cobra.Command{

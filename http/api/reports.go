@@ -20,6 +20,19 @@ func mountReports(router *web.Router, api *web.API) {
 			})
 		})
 	}
+
+	export := s.get(book+"/ledger/export", "Export the whole journal")
+	export.Produces = []string{reports.Hledger.MediaType(), reports.JournalCSV.MediaType()}
+	web.Handle(api, export.Route, func(c *web.Call, query exportQuery) (web.None, error) {
+		web.Download(c, query.Format.MediaType(), query.Format.FileName())
+		return web.None{}, service.Export(c.Ctx(), c.Business, query.Format, web.Stream(c))
+	})
+
+	mountClosings(router, api)
+}
+
+type exportQuery struct {
+	Format reports.ExportFormat `query:"format" check:"required"`
 }
 
 // reportParameters is the part of a query that one report takes.

@@ -34,6 +34,14 @@ func later[T any](r *Report, field *T, find func() (T, error)) {
 	}
 }
 
+// fromSummary has a field of the report's body taken from a list's summary, once that is known.
+func fromSummary[T, Summary, Value any](r *Report, into *Value, list *summed[T, Summary], take func(Summary) Value) {
+	later(r, into, func() (Value, error) {
+		summary, err := list.sum()
+		return take(summary), err
+	})
+}
+
 type jsonWriter struct {
 	out     *bufio.Writer
 	encoded bytes.Buffer

@@ -233,3 +233,10 @@ func (s *summed[T, Summary]) summaryRows(rows func(Summary) []Row) Each[Row] {
 		return eachOf(rows(summary))(yield)
 	}
 }
+
+// totalRow has its figures in the last of some columns.
+func totalRow(columns int, figures ...Cell) Row {
+	cells := append(make([]Cell, columns-len(figures), columns), figures...)
+	cells[0] = textCell("Total")
+	return rowOf(TotalRow, cells...)
+}

@@ -131,8 +131,11 @@ func (tx *Tx) entriesOf(found []domain.Line) ([]domain.Entry, error) {
 }
 
 // CountLines counts lines, but stops at a limit.
-func (tx *Tx) CountLines(filter LineFilter, throughEntry, limit int64) (count int64, err error) {
-	some := tx.linesOf(filter).Where("entry_number <= ?", throughEntry).Select("1").Limit(int(limit))
-	err = tx.gorm().Table("(?) AS some_lines", some).Count(&count).Error
+func (tx *Tx) CountLines(filter LineFilter, throughEntry, limit int64) (int64, error) {
+	return tx.countUpTo(limit, tx.linesOf(filter).Where("entry_number <= ?", throughEntry))
+}
+
+func (tx *Tx) countUpTo(limit int64, query *gorm.DB) (count int64, err error) {
+	err = tx.gorm().Table("(?) AS counted", query.Select("1").Limit(int(limit))).Count(&count).Error
 	return count, err
 }

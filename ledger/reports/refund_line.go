@@ -1,0 +1,184 @@
+package reports
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// registeredRefund is a refund as it stood at the end of the report's last day.
+type registeredRefund struct {
+	ID              domain.ID           `json:"id"`
+	ExternalID      *string             `json:"external_id"`
+	ReferenceNumber *string             `json:"reference_number"`
+	Date            domain.Date         `json:"date"`
+	Origin          domain.Origin       `json:"origin"`
+	Kind            domain.RefundKind   `json:"kind"`
+	Party           party               `json:"party"`
+	Status          domain.RefundStatus `json:"status"`
+	Memo            *string             `json:"memo"`
+	refundFigures
+	Cancelled domain.Amount       `json:"cancelled" doc:"What a cancelled refund was for. Its amount is 0."`
+	Targets   []refundTarget      `json:"targets"`
+	Payments  []registeredPayment `json:"payments"`
+}
+
+type refundFigures struct {
+	Amount         domain.Amount `json:"amount"`
+	Paid           domain.Amount `json:"paid"`
+	Fees           domain.Amount `json:"fees" doc:"The processing fees that the business paid."`
+	FeesRefunded   domain.Amount `json:"fees_refunded" doc:"The fees that processors gave back."`
+	ReducesRevenue domain.Amount `json:"reduces_revenue" doc:"The part debited to revenue: not taxes, tips or balances paid out."`
+}
+
+func (f *refundFigures) add(other refundFigures) {
+	*f = refundFigures{f.Amount + other.Amount, f.Paid + other.Paid, f.Fees + other.Fees, f.FeesRefunded + other.FeesRefunded, f.ReducesRevenue + other.ReducesRevenue}
+}
+
+type refundTarget struct {
+	Type       domain.Target `json:"type"`
+	ID         domain.ID     `json:"id" doc:"Of the invoice, line, payment, fee, customer or credit account."`
+	ExternalID *string       `json:"external_id"`
+	Amount     domain.Amount `json:"amount"`
+
+	link Link
+}
+
+type registeredPayment struct {
+	ID           domain.ID            `json:"id"`
+	Method       domain.Method        `json:"method"`
+	Processor    *string              `json:"processor"`
+	Status       domain.PaymentStatus `json:"status"`
+	Amount       domain.Amount        `json:"amount"`
+	Paid         domain.Amount        `json:"paid"`
+	Fees         domain.Amount        `json:"fees"`
+	FeesRefunded domain.Amount        `json:"fees_refunded"`
+	MatchID      *domain.ID           `json:"match_id" doc:"Its bank match as of now, since a statement arrives after its days."`
+	PayoutID     *domain.ID           `json:"payout_id"`
+}
+
+// standing works out how refunds stood at the end of a day. It takes the
+// figures from the journal, so that nothing dated later can change them.
+type standing struct {
+	book *domain.Book
+	day  domain.Date
+}
+
+// partFigures adds up one allocation's or payment's entries, and says whether any is dated later.
+func (s standing) partFigures(journal domain.Journal, part domain.ID) (figures refundFigures, anyLater bool) {
+	types := map[domain.ID]domain.EntryType{}
+	for _, entry := range journal {
+		if entry.PartID != part {
+			continue
+		}
+		if types[entry.ID] = entry.Type; entry.Date > s.day {
+			anyLater = true
+			continue
+		}
+		sign, kind := domain.Amount(1), entry.Type
+		if kind == domain.EntryReversal {
+			sign, kind = -1, types[entry.ReversalOfID]
+		}
+		for _, line := range entry.Lines {
+			figures.add(s.lineFigures(kind, line, sign))
+		}
+	}
+	return figures, anyLater
+}
+
+// lineFigures counts an entry's debits, and the credits that are their reversals.
+func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign domain.Amount) (figures refundFigures) {
+	switch account := s.book.Chart.Account(line.AccountID); {
+	case sign*line.Amount < 0:
+	case kind == domain.EntryProcessorFeeRefund:
+		figures.FeesRefunded = line.Amount
+	case account.StableName == domain.RefundLiabilities:
+		figures.Paid = line.Amount
+	case kind == domain.EntryRefundPayment:
+		figures.Fees = line.Amount
+	case account.Type == domain.Revenue:
+		figures.Amount, figures.ReducesRevenue = line.Amount, line.Amount
+	default:
+		figures.Amount = line.Amount
+	}
+	return figures
+}
+
+func (s standing) refund(history store.RefundHistory) registeredRefund {
+	refund := registeredRefund{
+		ID: history.ID, ExternalID: orNull(history.ExternalID), ReferenceNumber: orNull(history.ReferenceNumber), Memo: orNull(history.Memo),
+		Date: domain.DateOf(history.CompletedAt, s.book.Zone), Origin: history.Origin, Kind: history.Kind, Party: refundParty(history.RefundDetail),
+		Targets: []refundTarget{}, Payments: []registeredPayment{},
+	}
+	for _, allocation := range history.Allocations {
+		figures, anyLater := s.partFigures(history.Journal, allocation.ID)
+		if refund.add(figures); figures.Amount != 0 || !anyLater && allocation.RemovedAt.IsZero() {
+			refund.Targets = append(refund.Targets, targetOf(allocation, refund.Party))
+		}
+	}
+	then := domain.Refund{Kind: history.Kind, Amount: refund.Amount}
+	for _, payment := range history.Payments {
+		figures, anyLater := s.partFigures(history.Journal, payment.ID)
+		status := s.status(history, payment, figures.Paid != 0, anyLater)
+		if refund.add(figures); status == "" {
+			continue
+		}
+		refund.Payments = append(refund.Payments, registeredPayment{
+			payment.ID, payment.Method, orNull(payment.Processor), status, payment.Amount, figures.Paid, figures.Fees, figures.FeesRefunded,
+			orNull(payment.MatchID), orNull(payment.PayoutID),
+		})
+		then.Payments = append(then.Payments, domain.RefundPayment{Amount: payment.Amount, Status: status})
+	}
+	if refund.Amount == 0 && history.IsUndone() {
+		then.UndoneAt, refund.Cancelled = history.UndoneAt, history.Amount
+	}
+	if refund.Status = then.DerivedStatus(); history.Kind == domain.FeeRefund {
+		refund.Paid = refund.Amount // it was credited at once
+	}
+	return refund
+}
+
+// status is a payment's last status by the day that agrees with whether it
+// stood as sent in the journal, or none if the payment was not there.
+func (s standing) status(history store.RefundHistory, payment domain.RefundPayment, sent, anyLater bool) domain.PaymentStatus {
+	transitions := history.Transitions[payment.ID]
+	if !sent && !payment.RemovedAt.IsZero() {
+		return ""
+	}
+	for _, transition := range slices.Backward(transitions) {
+		byThen := domain.DateOf(transition.At, s.book.Zone) <= s.day
+		if byThen && transition.Status.IsSent() == sent && (!anyLater || !transition.Status.HasEnded()) {
+			return transition.Status
+		}
+	}
+	if sent {
+		return domain.Submitted
+	}
+	return ""
+}
+
+func refundParty(refund store.RefundDetail) party {
+	if refund.Kind == domain.CustomerRefund {
+		return party{refund.PartyID, domain.KindCustomer, orNull(refund.Customer.ExternalID), refund.Customer.Name()}
+	}
+	account := refund.CreditAccount
+	return party{refund.PartyID, domain.KindCreditAccount, orNull(account.ExternalID), cmp.Or(account.Name, domain.Token(account.ID, account.ExternalID))}
+}
+
+func targetOf(a domain.Allocation, owner party) refundTarget {
+	target := refundTarget{a.Target, owner.ID, owner.ExternalID, a.Amount, owner.cell().Link}
+	switch a.Target {
+	case domain.OnInvoice:
+		target.ID, target.ExternalID, target.link = a.InvoiceID, orNull(a.InvoiceExternalID), toDocument(domain.KindInvoice, a.InvoiceID)
+	case domain.OnInvoiceLine:
+		target.ID, target.ExternalID, target.link = a.InvoiceLineID, orNull(a.InvoiceLineExternalID), toDocument(domain.KindInvoice, a.InvoiceID)
+	case domain.OnInvoicePayment:
+		target.ID, target.ExternalID = a.InvoicePaymentID, orNull(a.InvoicePaymentExternalID)
+		target.link = toDocument(domain.KindInvoicePayment, a.InvoicePaymentID)
+	case domain.OnFee:
+		target.ID, target.ExternalID = a.ActivityID, nil
+	}
+	return target
+}
