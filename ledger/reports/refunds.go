@@ -139,7 +139,7 @@ func (r *Report) refundsInRevenue(tx *store.Tx) (revenue refundsInRevenue, _ err
 func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 	refunds := &summed[registeredRefund, registerSummary]{
 		list: func(yield func(registeredRefund) error) error {
-			return tx.EachRefund(r.Currency, r.Dates(), func(history store.RefundHistory) error {
+			return tx.EachRefundHistory(r.Currency, r.Dates(), func(history store.RefundHistory) error {
 				return yield(standing{tx.Book, r.EndDate}.refund(history))
 			})
 		},

@@ -121,39 +121,3 @@ func (tx *Tx) Entries(filter EntryFilter, page Page) (Paged[EntryDetail], error)
 	found, err := entries.page(query, page, order...)
 	return completed(found, err, tx.EntryDetails)
 }
-
-// EachEntry hands over the whole journal in order, each entry with its lines.
-func (tx *Tx) EachEntry(yield func(domain.Entry) error) error {
-	const widestChunk = 20 * chunkRows // in lines, since one entry may have a thousand
-	for after := int64(0); after < tx.Book.Head.EntryNumber; {
-		var beyond []int64
-		err := tx.from(lines.layout).Where("entry_number > ? AND entry_number <= ?", after, after+chunkRows).
-			Order("entry_number").Offset(widestChunk).Limit(1).Pluck("entry_number", &beyond).Error
-		if err != nil {
-			return err
-		}
-		last := slices.Min(append(beyond, after+chunkRows))
-		if err := tx.eachEntryBetween(after+1, last, yield); err != nil {
-			return err
-		}
-		after = last
-	}
-	return nil
-}
-
-func (tx *Tx) eachEntryBetween(first, last int64, yield func(domain.Entry) error) error {
-	found, err := entries.find(tx.from(entries.layout).Where("number BETWEEN ? AND ?", first, last).Order("number"))
-	if err != nil {
-		return err
-	}
-	theirs, err := lines.find(tx.from(lines.layout).Where("entry_number BETWEEN ? AND ?", first, last).Order("entry_number, position"))
-	for i := 0; err == nil && i < len(found); i++ {
-		count := 0
-		for count < len(theirs) && theirs[count].EntryNumber == found[i].Number {
-			count++
-		}
-		found[i].Lines, theirs = theirs[:count], theirs[count:]
-		err = yield(found[i])
-	}
-	return err
-}

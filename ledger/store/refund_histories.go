@@ -11,8 +11,8 @@ type RefundHistory struct {
 	Transitions map[domain.ID][]domain.Transition // by payment, oldest first
 }
 
-// EachRefund hands over the refunds dated within some days, oldest first.
-func (tx *Tx) EachRefund(currency domain.Currency, dates DateRange, yield func(RefundHistory) error) error {
+// EachRefundHistory hands over the refunds dated within some days, oldest first.
+func (tx *Tx) EachRefundHistory(currency domain.Currency, dates DateRange, yield func(RefundHistory) error) error {
 	return inChunks(tx, func(page Page) (Paged[RefundDetail], error) {
 		return tx.Refunds(RefundFilter{Currency: currency, Completed: Span{Dates: dates}}, page)
 	}, func(found []RefundDetail) error {
