@@ -2,11 +2,10 @@ package storetest
 
 import (
 	"database/sql"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // Unguarded is SQL after the database's owner has turned off its triggers,
@@ -17,7 +16,7 @@ func Unguarded(t testing.TB, database string) *sql.DB {
 	db.SetMaxOpenConns(1) // SQLite's pragmas hold for one connection
 	removals := `SELECT 'DROP TRIGGER ' || name FROM sqlite_schema WHERE type = 'trigger'
 		UNION ALL VALUES ('PRAGMA foreign_keys = 0'), ('PRAGMA ignore_check_constraints = 1')`
-	if store.IsPostgres(database) {
+	if strings.Contains(database, "://") {
 		removals = `SELECT format('ALTER TABLE %I DISABLE TRIGGER USER', tablename) FROM pg_tables WHERE schemaname = current_schema()
 			UNION ALL SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM pg_constraint
 			WHERE connamespace = current_schema()::regnamespace AND contype IN ('c', 'f')`

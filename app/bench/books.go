@@ -1,0 +1,151 @@
+package main
+
+import (
+	"math/rand/v2"
+	"net/http"
+	"strconv"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// The sizes of the books at full scale.
+const (
+	fundedAccounts = 10_000
+	smallBook      = 100_000
+	largeBook      = 1_000_000
+)
+
+// funding is in each credit account and each paid invoice: more than any run can refund.
+const funding domain.Amount = 1e10
+
+// holder is a funded credit account with its bank account.
+type holder struct{ account, source string }
+
+// fund opens credit accounts, each with a bank account and a credit balance.
+func (l *ledger) fund(count int) ([]holder, error) {
+	vault, err := l.access.Vault(l.ctx)
+	if err != nil {
+		return nil, err
+	}
+	holders := make([]holder, count)
+	return holders, l.fill(count, nil, func(tx *store.Tx, i int) error {
+		account, err := tx.Book.OpenCreditAccount(domain.CreditAccount{CreditLimit: 100_000})
+		if err != nil {
+			return err
+		}
+		bank := domain.PaymentSource{PartyID: account.ID, Name: "Example holder", Type: "CHECKING", RoutingNumber: "123456780", Verified: true}
+		if bank, err = tx.Book.AddPaymentSource(bank, strconv.Itoa(10_000_000+i), vault); err != nil {
+			return err
+		}
+		holders[i] = holder{account.ID.String(), bank.ID.String()}
+		_, err = tx.Book.ReceiveHolderPayment(account, domain.HolderPaymentOrder{Method: domain.MethodCash, Amount: funding}, &domain.Records{})
+		return err
+	})
+}
+
+// balanceRefunds makes ACH refunds of 1.00 on random accounts, each with a token.
+func balanceRefunds(holders []holder) func(*rand.Rand) request {
+	return func(random *rand.Rand) request {
+		h := holders[random.IntN(len(holders))]
+		return request{http.MethodPost, "/credit/accounts/" + h.account + "/refunds", `{"token":"` + newToken() +
+			`","type":"CREDIT_BALANCE_REFUND","method":"ACH","amount":1.00,"currency_code":"USD","payment_source_token":"` + h.source + `"}`, http.StatusCreated}
+	}
+}
+
+// sell makes invoices, each paid by card, to a customer for every ten. It returns their ids.
+func (l *ledger) sell(count int) ([]domain.ID, error) {
+	const perCustomer = 10
+	invoices := make([]domain.ID, count)
+	return invoices, l.fill(count, nil, func(tx *store.Tx, i int) error {
+		order := domain.InvoiceOrder{
+			Customer: domain.Ref{ExternalID: customerName(i / perCustomer)},
+			Lines:    []domain.InvoiceLineOrder{{Product: "Example product", UnitPrice: funding}},
+			Payments: []domain.InvoicePaymentOrder{{Amount: funding, Route: domain.Route{Method: domain.MethodCard}}},
+		}
+		records, err := tx.Records(order.Needs())
+		if err != nil {
+			return err
+		}
+		invoice, err := tx.Book.IssueInvoice(order, records)
+		if err == nil {
+			invoices[i] = invoice.ID
+		}
+		return err
+	})
+}
+
+func customerName(i int) string { return "customer-" + strconv.Itoa(i) }
+
+// filledBook is a ledger that already holds many refunds: one in ten of a
+// paid invoice, and the rest of credit accounts' balances.
+type filledBook struct {
+	*ledger
+	refunds  int
+	holders  []holder
+	invoices []domain.ID
+}
+
+// bookOf is the book with a full-scale number of refunds, such as smallBook or
+// largeBook. It is filled on first use and lasts for the run, so sections
+// share it. Each size has its own schema, so that sizes can be measured in turn.
+func (b *bench) bookOf(refunds int) (*filledBook, error) {
+	if book := b.books[refunds]; book != nil {
+		return book, nil
+	}
+	l, err := b.postgresLedger(&b.runEnd)
+	if err != nil {
+		return nil, err
+	}
+	book := &filledBook{ledger: l, refunds: b.size(refunds)}
+	b.logf("filling a book with %s refunds", thousands(book.refunds))
+	if book.holders, err = l.fund(b.size(fundedAccounts)); err != nil {
+		return nil, err
+	}
+	if book.invoices, err = l.sell(b.size(fundedAccounts)); err != nil {
+		return nil, err
+	}
+	if err := book.addRefunds(); err != nil {
+		return nil, err
+	}
+	b.books[refunds] = book
+	return book, l.settle()
+}
+
+func (book *filledBook) addRefunds() error {
+	const amount, ofInvoiceEvery = 100, 10
+	ofInvoice := func(i int) (domain.SimpleRefundOrder, bool) {
+		target := domain.TargetRef{Invoice: domain.Ref{ID: book.invoices[i/ofInvoiceEvery%len(book.invoices)]}}
+		return domain.SimpleRefundOrder{
+			ExternalID: storedToken(i), Allocation: domain.AllocationOrder{Target: target, Amount: amount},
+			Payment: domain.RefundPaymentOrder{Route: domain.Route{Method: domain.MethodCard}},
+		}, i%ofInvoiceEvery == 0
+	}
+	account := func(i int) string { return book.holders[i%len(book.holders)].account }
+	return book.fill(book.refunds, func(tx *store.Tx, i int) {
+		tx.WantClaim(domain.ClaimName(domain.KindRefund, storedToken(i)))
+		if order, isSale := ofInvoice(i); isSale {
+			tx.WantRecords(order.Needs())
+		} else {
+			tx.WantCreditAccount(account(i))
+		}
+	}, func(tx *store.Tx, i int) error {
+		if order, isSale := ofInvoice(i); isSale {
+			records, err := tx.Records(order.Needs())
+			if err == nil {
+				_, err = tx.Book.IssueSimpleRefund(order, records)
+			}
+			return err
+		}
+		funded, err := tx.CreditAccount(account(i))
+		if err == nil {
+			_, err = tx.Book.RefundBalance(funded, domain.BalanceRefundOrder{
+				ExternalID: storedToken(i), Kind: domain.BalanceRefund, Amount: amount, Method: domain.MethodCheck, Status: domain.Pending,
+			}, &domain.Records{})
+		}
+		return err
+	})
+}
+
+// storedToken is the token of a filled book's refund.
+func storedToken(i int) string { return "stored-" + strconv.Itoa(i) }
