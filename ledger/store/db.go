@@ -39,6 +39,7 @@ type engine interface {
 	migrate(ctx context.Context) error
 	// lockSuffix ends a SELECT whose rows must stay locked.
 	lockSuffix() string
+	awaitingLock(business domain.ID) (over func())
 	// contains is a condition: the text in a column contains a parameter.
 	contains(column string) string
 	load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement

@@ -83,6 +83,7 @@ func (tx *Tx) Open() error {
 	sql := "SELECT " + books.list + " FROM books WHERE business_id = $1"
 	if tx.write {
 		sql += tx.db.engine.lockSuffix()
+		defer tx.db.engine.awaitingLock(tx.business)()
 	}
 	var heads []domain.Head
 	if err := tx.fetch(statement{sql, [][]any{{tx.business}}, collect(books, &heads)}); err != nil {

@@ -11,10 +11,12 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// The bounds of one book's queue, and of one transaction.
+// The bounds of one book's queue, and of one transaction. The commands that run
+// alone can be large, so fewer of them may wait.
 const (
-	maxWaiting = 2048
-	maxBatch   = 256
+	maxWaiting      = 2048
+	maxWaitingAlone = 64
+	maxBatch        = 256
 )
 
 // Writer serves every book of one database.
@@ -87,14 +89,23 @@ func (w *Writer) enqueue(business domain.ID, j *job) error {
 	switch {
 	case w.closed:
 		return domain.Refuse(domain.CodeUnavailable, "the server is shutting down; nothing was stored")
-	case len(queue) >= maxWaiting:
-		return domain.Refuse(domain.CodeBusy, "%d writes are already waiting for this book; nothing was stored, so try again shortly", maxWaiting)
+	case len(queue) >= maxWaiting || j.alone && countAlone(queue) >= maxWaitingAlone:
+		return domain.Refuse(domain.CodeBusy, "%d writes are already waiting for this book; nothing was stored, so try again shortly", len(queue))
 	}
 	w.waiting[business] = append(queue, j)
 	if !served {
 		w.serving.Go(func() { w.serve(business) })
 	}
 	return nil
+}
+
+func countAlone(queue []*job) (count int) {
+	for _, j := range queue {
+		if j.alone {
+			count++
+		}
+	}
+	return count
 }
 
 func (w *Writer) serve(business domain.ID) {
