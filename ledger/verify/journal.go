@@ -121,11 +121,11 @@ func (c *chain) checkReversals() error {
 }
 
 func checkReversal(reversal, original domain.Entry) error {
-	// A payment that ends gives back its own two lines, but not those of the fee that the business really paid.
-	const withoutFee = 2
+	// A fee that the business really paid stays: its two lines are the last of their entry.
+	const feeLines = 2
 	undone := original.Lines
-	if original.Type == domain.EntryRefundPayment && len(reversal.Lines) == withoutFee {
-		undone = undone[:min(withoutFee, len(undone))]
+	if keepsFee := original.Type == domain.EntryRefundPayment || original.Type == domain.EntryPaymentReturn; keepsFee && len(reversal.Lines) == len(undone)-feeLines {
+		undone = undone[:len(reversal.Lines)]
 	}
 	mirrors := func(a, b domain.Line) bool {
 		return a.Amount == -b.Amount && a.Currency == b.Currency && a.AccountID == b.AccountID && a.PartyID == b.PartyID && a.InvoiceID == b.InvoiceID
