@@ -62,6 +62,8 @@ type Entry struct {
 	Hash Hash
 
 	Lines []Line
+
+	returnsRefund bool // it reverses a refund payment whose money left and came back
 }
 
 // Party is the first customer or credit account that the entry's lines name.
@@ -86,6 +88,8 @@ type Line struct {
 	Amount      Amount
 	Memo        string
 	Tags        Tags
+
+	clears bool // it settles open items or a bank line, so it is no open item itself
 }
 
 // Direction is the side that the line is on.

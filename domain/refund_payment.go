@@ -212,11 +212,7 @@ func (b *Book) MoveRefundPayment(refund *Refund, id ID, transition Transition, r
 			return Transition{}, Within("status", err)
 		}
 	}
-	payment.Status, payment.UpdatedAt = to, b.Now
-	payment.ProcessorReference = cmp.Or(transition.ProcessorReference, payment.ProcessorReference)
-	payment.ReturnCode = cmp.Or(transition.ReturnCode, payment.ReturnCode)
-	transition = b.recordTransition(payment.ID, transition)
-	b.emitPayment("refund_payment.moved", *payment)
+	transition = b.takeStatus(payment, transition)
 
 	eventTime := func(original time.Time) time.Time { return b.eventTime(transition.At, original) }
 	if to.IsSent() && !from.IsSent() {
@@ -229,15 +225,29 @@ func (b *Book) MoveRefundPayment(refund *Refund, id ID, transition Transition, r
 				entry.Lines = entry.Lines[:paymentLines] // the business really paid the fee
 			}
 			transition.At = eventTime(entry.EntryAt)
-			b.post(entry.reversal(transition.At))
+			reversal := entry.reversal(transition.At)
+			reversal.returnsRefund = to == Returned
+			b.post(reversal)
 		}
 	}
-	if to.HasEnded() && refund.isVendors() {
+	switch {
+	case to.HasEnded() && refund.isVendors():
 		b.undoRefund(refund, records, eventTime)
-	} else {
-		b.keepRefund(refund)
+		return transition, nil
+	case to.HasEnded():
+		b.holdIfUnfunded(refund, records)
 	}
+	b.keepRefund(refund)
 	return transition, nil
+}
+
+func (b *Book) takeStatus(payment *RefundPayment, transition Transition) Transition {
+	payment.Status, payment.UpdatedAt = transition.Status, b.Now
+	payment.ProcessorReference = cmp.Or(transition.ProcessorReference, payment.ProcessorReference)
+	payment.ReturnCode = cmp.Or(transition.ReturnCode, payment.ReturnCode)
+	transition = b.recordTransition(payment.ID, transition)
+	b.emitPayment("refund_payment.moved", *payment)
+	return transition
 }
 
 func (p RefundPayment) checkMove(to PaymentStatus) error {
@@ -263,6 +273,7 @@ func (b *Book) DeleteRefundPayment(refund *Refund, id ID, records *Records) erro
 	if err := b.removePayment(refund, *payment, records); err != nil {
 		return err
 	}
+	b.holdIfUnfunded(refund, records)
 	b.keepRefund(refund)
 	return nil
 }

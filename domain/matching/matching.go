@@ -5,7 +5,12 @@
 // side has another such partner. Anything weaker is a suggestion for a person.
 package matching
 
-import "github.com/contraledger/contra/domain"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+)
 
 // Line is a line of a bank statement. Money in is positive.
 type Line struct {
@@ -14,6 +19,10 @@ type Line struct {
 	References   []string
 	Description  string
 	Counterparty string
+	// Doubt, if any, is why only a person may match the line.
+	Doubt Reason
+	// Rejected are the candidates that a person has unmatched it from.
+	Rejected []int
 }
 
 // Candidate is an open item, or a known group of them, signed as the bank
@@ -25,6 +34,10 @@ type Candidate struct {
 	References []string
 	// Name is the other party's. It only helps to rank suggestions.
 	Name string
+	// Members are a group's items, where those are candidates too.
+	Members []int
+	// Doubt, if any, is why only a person may match the candidate.
+	Doubt Reason
 }
 
 // Window is how many days before and after a candidate its line may be booked.
@@ -64,20 +77,57 @@ func (w Window) after(cheque bool) int32 {
 func Match(lines []Line, candidates []Candidate, window Window) []Outcome {
 	m := newMatcher(lines, candidates, window)
 	outcomes := make([]Outcome, len(lines))
-	taken := make([]bool, len(candidates))
+	claims := make([]int, len(candidates)) // how many lines want each item, alone or in a group
 	for line := range lines {
 		if candidate, reference, ok := m.onlyCandidate(line); ok && !m.hasRival(line, candidate) {
 			outcomes[line] = Outcome{Status: Matched, Candidate: candidate, Reference: m.written(candidate, reference)}
-			taken[candidate] = true
+			for _, item := range m.itemsOf(candidate) {
+				claims[item]++
+			}
 		}
 	}
+	taken := make([]bool, len(candidates))
+	for line, outcome := range outcomes {
+		if outcome.Status != Matched {
+			continue
+		}
+		if doubt := m.doubt(lines[line], outcome.Candidate, claims); doubt != "" {
+			outcomes[line] = Outcome{Reason: doubt}
+			continue
+		}
+		for _, item := range m.itemsOf(outcome.Candidate) {
+			taken[item] = true
+		}
+	}
+	for group, candidate := range candidates {
+		taken[group] = taken[group] || slices.ContainsFunc(candidate.Members, func(item int) bool { return taken[item] })
+	}
 	adviser := newAdviser(m, taken)
-	for line := range lines {
-		if outcomes[line].Status != Matched {
+	for line, outcome := range outcomes {
+		if outcome.Status != Matched {
 			outcomes[line] = adviser.advise(line)
+			outcomes[line].Reason = cmp.Or(outcome.Reason, outcomes[line].Reason)
 		}
 	}
 	return outcomes
+}
+
+func (m *matcher) itemsOf(candidate int) []int {
+	if members := m.given[candidate].Members; members != nil {
+		return members
+	}
+	return []int{candidate}
+}
+
+// doubt is why a pair that fully agrees is left to a person, if it is.
+func (m *matcher) doubt(line Line, candidate int, claims []int) Reason {
+	switch {
+	case slices.ContainsFunc(m.itemsOf(candidate), func(item int) bool { return claims[item] > 1 }):
+		return SeveralLines
+	case slices.Contains(line.Rejected, candidate):
+		return UndoneBefore
+	}
+	return cmp.Or(line.Doubt, m.given[candidate].Doubt)
 }
 
 // entry is a line or a candidate, reduced to what is compared.

@@ -86,6 +86,10 @@ const (
 	ItemTaken         Reason = "ITEM_TAKEN"
 	OppositeDirection Reason = "OPPOSITE_DIRECTION"
 	NoItem            Reason = "NO_ITEM"
+	UndoneBefore      Reason = "UNDONE_BEFORE"
+	OnHold            Reason = "ON_HOLD"
+	NotYetArrived     Reason = "FUTURE_DATE"
+	ItemChanged       Reason = "ITEM_CHANGED"
 )
 
 var explanations = map[Reason]string{
@@ -102,6 +106,10 @@ var explanations = map[Reason]string{
 	ItemTaken:         "the open item with this reference or amount was matched to another line",
 	OppositeDirection: "the open item with this reference and amount moves money the other way",
 	NoItem:            "no open item in this currency and direction has this amount or reference",
+	UndoneBefore:      "a person undid this match before",
+	OnHold:            "the payment's refund is on hold",
+	NotYetArrived:     "the line brings money in more than a day from now",
+	ItemChanged:       "the open item changed while the line was being matched; reconcile again",
 }
 
 // Explain words the reason for a person.

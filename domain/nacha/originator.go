@@ -13,20 +13,8 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// Originator holds what a bank tells a business to put in its ACH files.
-type Originator struct {
-	// RoutingNumber is that of the business's own bank. It begins each trace number.
-	RoutingNumber string `json:"routing_number"`
-	BankName      string `json:"bank_name,omitempty"`
-	// CompanyName appears on the receiver's statement, cut to 16 characters.
-	CompanyName string `json:"company_name"`
-	CompanyID   string `json:"company_id"`
-	// ImmediateDestination and ImmediateOrigin both default to RoutingNumber.
-	ImmediateDestination string `json:"immediate_destination,omitempty"`
-	ImmediateOrigin      string `json:"immediate_origin,omitempty"`
-	// EntryDescription appears on the receiver's statement. It defaults to REFUND.
-	EntryDescription string `json:"entry_description,omitempty"`
-}
+// Originator is a bank account's ACH settings, with the rules that the format has for them.
+type Originator domain.Originator
 
 // MaxSequence is the last number that fits a trace number.
 const MaxSequence = 9_999_999

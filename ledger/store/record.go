@@ -50,6 +50,9 @@ func (tx *Tx) Record() error {
 	}
 	for _, entry := range changes.Entries {
 		tx.recordEntry(entry)
+		if err := tx.recordItems(entry); err != nil {
+			return err
+		}
 	}
 	for _, event := range changes.Events {
 		events.put(tx, event)

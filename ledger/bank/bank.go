@@ -1,0 +1,140 @@
+// Package bank holds the use cases that follow money to the bank: bank
+// accounts, statements, matches, payouts and ACH files.
+package bank
+
+import (
+	"context"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// Service is the use cases of the bank.
+type Service struct {
+	writer *writer.Writer
+	db     *store.DB
+	vault  func(context.Context) (*domain.Vault, error)
+}
+
+// New makes the service. vault is asked only by what needs a secret.
+func New(w *writer.Writer, vault func(context.Context) (*domain.Vault, error)) *Service {
+	return &Service{w, w.DB(), vault}
+}
+
+// Progress hears how many of a long job's lines are done. It may be nil.
+type Progress func(done, total int)
+
+func (p Progress) report(done, total int) {
+	if p != nil {
+		p(done, total)
+	}
+}
+
+// vaultFor opens the vault for a request that holds a secret, and blinds its fingerprint.
+func (s *Service) vaultFor(ctx context.Context, request *writer.Request, holdsSecret bool) (*domain.Vault, error) {
+	if !holdsSecret {
+		return nil, nil
+	}
+	vault, err := s.vault(ctx)
+	if err == nil {
+		request.Fingerprint = vault.Blind(request.Fingerprint)
+	}
+	return vault, err
+}
+
+// turn runs one part of a long job in a transaction of its own, so that other
+// writes go between the parts. The request's idempotency key is not spent on it.
+func (s *Service) turn(ctx context.Context, request *writer.Request, decide func(*store.Tx) error) error {
+	_, err := writer.Do(ctx, s.writer, &writer.Request{Business: request.Business, KeyID: request.KeyID}, writer.Command[struct{}]{
+		Alone: true, Show: writer.ShowNothing,
+		Decide: func(tx *store.Tx) (domain.ID, error) { return domain.ID{}, decide(tx) },
+	})
+	return err
+}
+
+// AddAccount adds a bank account and its ledger account.
+func (s *Service) AddAccount(ctx context.Context, request *writer.Request, order domain.BankAccountOrder) (domain.BankAccount, error) {
+	if err := checkOriginator(order.Originator); err != nil {
+		return domain.BankAccount{}, err
+	}
+	vault, err := s.vaultFor(ctx, request, order.Number != "")
+	if err != nil {
+		return domain.BankAccount{}, err
+	}
+	return writer.Do(ctx, s.writer, request, writer.Command[domain.BankAccount]{
+		Kind: domain.KindBankAccount, ExternalID: order.ExternalID, Show: (*store.Tx).BankAccount,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			account, err := tx.Book.AddBankAccount(order, vault)
+			return account.ID, err
+		},
+	})
+}
+
+// ChangeAccount edits a bank account.
+func (s *Service) ChangeAccount(ctx context.Context, request *writer.Request, id domain.ID, change domain.BankAccountChange) (domain.BankAccount, error) {
+	if err := checkOriginator(change.Originator); err != nil {
+		return domain.BankAccount{}, err
+	}
+	vault, err := s.vaultFor(ctx, request, change.Number != nil && *change.Number != "")
+	if err != nil {
+		return domain.BankAccount{}, err
+	}
+	return writer.Do(ctx, s.writer, request, writer.Command[domain.BankAccount]{
+		Kind: domain.KindBankAccount, Show: (*store.Tx).BankAccount,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			account, err := tx.BankAccount(id)
+			if err != nil {
+				return id, err
+			}
+			return id, tx.Book.ChangeBankAccount(account, change, vault)
+		},
+	})
+}
+
+func checkOriginator(originator *domain.Originator) error {
+	if originator == nil || *originator == (domain.Originator{}) {
+		return nil
+	}
+	return domain.Within("originator", nacha.Originator(*originator).Validate())
+}
+
+// Account finds a bank account.
+func (s *Service) Account(ctx context.Context, business, id domain.ID) (domain.BankAccount, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.BankAccount, error) { return tx.BankAccount(id) })
+}
+
+// Accounts lists the bank accounts.
+func (s *Service) Accounts(ctx context.Context, business domain.ID) ([]domain.BankAccount, error) {
+	return store.Read(ctx, s.db, business, (*store.Tx).BankAccounts)
+}
+
+// Position proves a bank account at the end of a day, or of today for none.
+func (s *Service) Position(ctx context.Context, business, id domain.ID, day domain.Date) (store.BankPosition, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.BankPosition, error) {
+		account, err := tx.BankAccount(id)
+		if err != nil {
+			return store.BankPosition{}, err
+		}
+		if day == "" {
+			day = tx.Book.Today()
+		}
+		return tx.BankPosition(account, day)
+	})
+}
+
+// Line finds a bank line.
+func (s *Service) Line(ctx context.Context, business, id domain.ID) (store.BankLineDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.BankLineDetail, error) { return tx.BankLineDetail(id) })
+}
+
+// Lines lists bank lines, each with its match or the suggestions of the last Reconcile.
+func (s *Service) Lines(ctx context.Context, business domain.ID, filter store.BankLineFilter, page store.Page) (store.Paged[store.BankLineDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.BankLineDetail], error) { return tx.BankLines(filter, page) })
+}
+
+// OpenItems lists what waits to be seen at the bank.
+func (s *Service) OpenItems(ctx context.Context, business domain.ID, filter store.ItemFilter, page store.Page) (store.Paged[store.ItemDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.ItemDetail], error) { return tx.OpenItems(filter, page) })
+}

@@ -1,0 +1,224 @@
+package bank
+
+import (
+	"context"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// Decision is what a person says a bank line is: one of its suggestions, some
+// items, or with neither, a line to book whole.
+type Decision struct {
+	LineID       domain.ID
+	SuggestionID domain.ID
+	// Items are ids of open items, or of the payments, payouts, entries, ACH batches or ACH files behind them.
+	Items []domain.ID
+	// Account takes what the items leave of the line.
+	Account domain.AccountRef
+	Memo    string
+}
+
+func (d Decision) command() writer.Command[store.BankLineDetail] {
+	return writer.Command[store.BankLineDetail]{
+		Kind: domain.KindMatch,
+		Want: func(tx *store.Tx) { tx.WantBankLines(d.LineID) },
+		Show: func(tx *store.Tx, _ domain.ID) (store.BankLineDetail, error) { return tx.BankLineDetail(d.LineID) },
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			line, err := tx.BankLine(d.LineID)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			order, err := d.order(line)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			return match(tx, line, order)
+		},
+	}
+}
+
+func (d Decision) order(line domain.BankLine) (domain.MatchOrder, error) {
+	order := domain.MatchOrder{Rule: domain.ByHand, Named: d.Items, Account: d.Account, Memo: d.Memo}
+	switch {
+	case len(d.Items) > domain.MaxMatchParts:
+		return order, domain.Invalid("item_ids", "must have at most %d items", domain.MaxMatchParts)
+	case !d.SuggestionID.IsZero() && len(d.Items) > 0:
+		return order, domain.Invalid("item_ids", "cannot be given together with a suggestion")
+	case !d.SuggestionID.IsZero():
+		item, err := line.Suggested(d.SuggestionID)
+		order.Rule, order.Named = domain.ByConfirming, []domain.ID{item}
+		return order, err
+	case len(d.Items) == 0 && d.Account.IsZero():
+		return order, domain.Invalid("item_ids", "name a suggestion, some items or an account")
+	case len(d.Items) == 0:
+		order.Rule = domain.ByBooking
+	}
+	return order, nil
+}
+
+// Decide confirms a suggestion, matches a line to items, or books it.
+func (s *Service) Decide(ctx context.Context, request *writer.Request, decision Decision) (store.BankLineDetail, error) {
+	return writer.Do(ctx, s.writer, request, decision.command())
+}
+
+// DecideAll decides many lines, or none. Two of them cannot take the same item.
+func (s *Service) DecideAll(ctx context.Context, request *writer.Request, decisions []Decision) ([]store.BankLineDetail, error) {
+	items := make([]writer.Item[Decision], len(decisions))
+	for i, decision := range decisions {
+		items[i].Order = decision
+	}
+	return writer.DoAll(ctx, s.writer, request, items, Decision.command)
+}
+
+func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.ID, error) {
+	account, err := tx.BankAccount(line.BankAccountID)
+	if err != nil {
+		return domain.ID{}, err
+	}
+	items, err := take(tx, "item_ids", order.Named, line.Date)
+	if err != nil {
+		return domain.ID{}, err
+	}
+	made, err := tx.Book.MatchLine(account, line, items, order)
+	if err != nil {
+		return domain.ID{}, err
+	}
+	return made.ID, settle(tx, items)
+}
+
+// take finds the items that some ids name. Money that is seen to have left on
+// some day completes a payment that was not sent yet, which gives it its item.
+func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items []domain.OpenItem, _ error) {
+	named, err := tx.Matchables(ids...)
+	if err != nil {
+		return nil, err
+	}
+	for i, id := range ids {
+		found, exists := named[id]
+		switch {
+		case !exists:
+			return nil, domain.NotFound("open item", id).On(domain.Item(field, i))
+		case found.IsUnsent():
+			if found, err = send(tx, found, day); err != nil {
+				return nil, err
+			}
+			named[id] = found
+		}
+		items = append(items, found.Items...)
+	}
+	return items, nil
+}
+
+func send(tx *store.Tx, payment store.Matchable, day domain.Date) (store.Matchable, error) {
+	refund, err := tx.Refund(payment.SourceID)
+	if err != nil {
+		return payment, err
+	}
+	completed := domain.Transition{Status: domain.Completed, At: tx.Book.TimeOn(day)}
+	if _, err := tx.Book.MoveRefundPayment(&refund, payment.ID, completed, &domain.Records{}); err != nil {
+		return payment, err
+	}
+	sent, err := tx.Matchables(payment.ID)
+	return sent[payment.ID], err
+}
+
+// settle tells the refund payments behind some items, directly or through a
+// payout, that those have just been cleared or opened again.
+func settle(tx *store.Tx, items []domain.OpenItem) error {
+	payments, err := paymentsBehind(tx, items)
+	if err != nil {
+		return err
+	}
+	tx.WantSettling(payments...)
+	for _, id := range payments {
+		payment, err := tx.RefundPayment(id)
+		if err != nil {
+			return err
+		}
+		own, err := tx.ItemsOf(id)
+		if err != nil {
+			return err
+		}
+		var payouts []domain.ID
+		for _, item := range own {
+			if item.ClearedBy == domain.EntryPayout {
+				payouts = append(payouts, item.ClearedByID)
+			}
+		}
+		matched, err := tx.PayoutMatches(payouts...)
+		if err != nil {
+			return err
+		}
+		tx.Book.SettlePayment(payment.RefundPayment, own, matched)
+	}
+	return nil
+}
+
+func paymentsBehind(tx *store.Tx, items []domain.OpenItem) (payments []domain.ID, _ error) {
+	for _, item := range items {
+		members := []domain.OpenItem{item}
+		if item.IsDeposit() {
+			payout, err := tx.Payout(item.SourceID)
+			if err != nil {
+				return nil, err
+			}
+			if members, err = tx.Items(payout.ItemIDs...); err != nil {
+				return nil, err
+			}
+		}
+		for _, member := range members {
+			if id := member.RefundPaymentID(); !id.IsZero() {
+				payments = append(payments, id)
+			}
+		}
+	}
+	return slices.Compact(payments), nil
+}
+
+// Undo takes back a line's match or booking. Its payments stay completed. A line that has none is left as it is.
+func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (store.BankLineDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[store.BankLineDetail]{
+		Kind: domain.KindMatch, Show: (*store.Tx).BankLineDetail,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			line, err := tx.BankLine(id)
+			if err != nil || line.MatchID.IsZero() {
+				return id, err
+			}
+			made, err := tx.Match(line.MatchID)
+			if err != nil {
+				return id, err
+			}
+			return id, reopen(tx, made.ID, made.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
+				tx.Book.UndoMatch(made, line, items, journal)
+			})
+		},
+	})
+}
+
+// reopen loads what undoing a match or a payout needs, and settles its payments afterwards.
+func reopen(tx *store.Tx, document domain.ID, ids []domain.ID, undo func([]domain.OpenItem, domain.Journal)) error {
+	items, err := tx.Items(ids...)
+	if err != nil {
+		return err
+	}
+	journal, err := tx.Journal(document)
+	if err != nil {
+		return err
+	}
+	undo(items, journal)
+	return settle(tx, items)
+}
+
+// LineOfMatch finds the bank line of a match, such as a refund payment's.
+func (s *Service) LineOfMatch(ctx context.Context, business, id domain.ID) (store.BankLineDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.BankLineDetail, error) {
+		made, err := tx.Match(id)
+		if err != nil {
+			return store.BankLineDetail{}, err
+		}
+		return tx.BankLineDetail(made.LineID)
+	})
+}

@@ -1,0 +1,205 @@
+package bank
+
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// describeChunk is how many items' documents are in memory at once.
+const describeChunk = 2000
+
+// search is an account's unmatched lines and all that they might be, as the matcher takes them.
+type search struct {
+	lines      []matching.Line // the account's own, then their rivals on other accounts
+	lineIDs    []domain.ID     // of its own
+	candidates []matching.Candidate
+	named      []domain.ID // each candidate's id
+}
+
+// finding is what a search made of one line.
+type finding struct {
+	lineID domain.ID
+	order  *domain.MatchOrder // if it is matched
+	advice domain.Advice
+}
+
+func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
+	account, err := tx.BankAccount(id)
+	if err != nil {
+		return nil, err
+	}
+	s := &search{}
+	rejected := map[domain.ID][]int{}
+	err = tx.EachBankLine(store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line domain.BankLine) {
+		for _, item := range line.Rejected {
+			rejected[item] = append(rejected[item], len(s.lines))
+		}
+		s.addLine(line, tx.Book)
+		s.lineIDs = append(s.lineIDs, line.ID)
+	})
+	if err != nil || len(s.lines) == 0 {
+		return s, err
+	}
+	if err := s.addRivals(tx, account); err != nil {
+		return nil, err
+	}
+	if err := s.addCandidates(tx, account); err != nil {
+		return nil, err
+	}
+	for candidate, id := range s.named {
+		for _, line := range rejected[id] {
+			s.lines[line].Rejected = append(s.lines[line].Rejected, candidate)
+		}
+	}
+	for i, id := range s.lineIDs {
+		if rejected[id] != nil {
+			s.lines[i].Doubt = matching.UndoneBefore // a line of zero, which was matched to nothing
+		}
+	}
+	return s, nil
+}
+
+func (s *search) addLine(line domain.BankLine, book *domain.Book) {
+	added := matching.Line{
+		Money: line.Currency.Of(line.Amount), Date: line.Date,
+		References: line.References(), Description: line.Description, Counterparty: line.Counterparty,
+	}
+	if book.CheckArrived(line.Date, line.Amount) != nil {
+		added.Doubt = matching.NotYetArrived
+	}
+	s.lines = append(s.lines, added)
+}
+
+// addRivals adds the other accounts' unmatched lines, since an item may as well be one of theirs.
+func (s *search) addRivals(tx *store.Tx, account domain.BankAccount) error {
+	others, err := tx.BankAccounts()
+	for _, other := range others {
+		if err == nil && other.ID != account.ID && other.Currency == account.Currency {
+			err = tx.EachBankLine(store.BankLineFilter{BankAccountID: other.ID, Matched: new(false)}, func(line domain.BankLine) { s.addLine(line, tx.Book) })
+		}
+	}
+	return err
+}
+
+func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
+	items, err := tx.ItemsOpenNow(tx.AccountsReached(account), account.Currency)
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(items, func(a, b domain.OpenItem) int { return a.ID.Compare(b.ID) })
+	unsent, err := tx.UnsentPayments(account.Currency, "")
+	if err != nil {
+		return err
+	}
+	for _, payment := range unsent {
+		if item, makesOne := tx.Book.UnsentItem(payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
+			items = append(items, item)
+		}
+	}
+	s.candidates, s.named = make([]matching.Candidate, 0, len(items)), make([]domain.ID, 0, len(items))
+	inFile := map[domain.ID]int{} // the candidate of each item that went out in an ACH file
+	var files []domain.ID
+	for chunk := range slices.Chunk(items, describeChunk) {
+		details, err := tx.ItemDetails(chunk)
+		if err != nil {
+			return err
+		}
+		for _, item := range details {
+			if !item.ACHFileID.IsZero() && item.IsMain() {
+				inFile[item.ID], files = len(s.candidates), append(files, item.ACHFileID)
+			}
+			s.addCandidate(item, nil)
+		}
+		if err := tx.Forget(); err != nil {
+			return err
+		}
+	}
+	slices.SortFunc(files, domain.ID.Compare)
+	for _, file := range slices.Compact(files) {
+		if err := s.addBatches(tx, account, file, inFile); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *search) addCandidate(item store.ItemDetail, members []int) {
+	candidate := matching.Candidate{
+		Money: item.Currency.Of(item.Amount), Date: item.Date, Cheque: item.IsCheque,
+		References: item.References, Name: item.PartyName, Members: members,
+	}
+	if item.IsHeld {
+		candidate.Doubt = matching.OnHold
+	}
+	s.candidates, s.named = append(s.candidates, candidate), append(s.named, item.ID)
+}
+
+// addBatches adds each batch of a file that is still wholly open, and the whole file too if it has several.
+func (s *search) addBatches(tx *store.Tx, account domain.BankAccount, id domain.ID, inFile map[domain.ID]int) error {
+	file, err := tx.ACHFile(id)
+	if err != nil || file.BankAccountID != account.ID {
+		return err
+	}
+	var ids []domain.ID
+	for _, batch := range file.Batches {
+		ids = append(ids, batch.ID)
+	}
+	if len(ids) > 1 {
+		ids = append(ids, file.ID)
+	}
+	groups, err := tx.Matchables(ids...)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		group := groups[id]
+		var members []int
+		for _, item := range group.Items {
+			if candidate, isOpen := inFile[item.ID]; isOpen {
+				members = append(members, candidate)
+			}
+		}
+		details, err := tx.ItemDetails([]domain.OpenItem{group.OpenItem})
+		switch {
+		case err != nil:
+			return err
+		case len(members) < len(group.Items):
+		case len(members) == 1:
+			// A batch of one is its payment, and must not be that payment's rival.
+			only := &s.candidates[members[0]]
+			only.References, only.Date = append(only.References, details[0].References...), max(only.Date, group.Date)
+		default:
+			s.addCandidate(details[0], members)
+		}
+	}
+	return tx.Forget()
+}
+
+// findings runs the matcher.
+func (s *search) findings(window matching.Window) []finding {
+	outcomes := matching.Match(s.lines, s.candidates, window)
+	found := make([]finding, len(s.lineIDs))
+	for i := range found {
+		outcome, f := outcomes[i], &found[i]
+		switch f.lineID = s.lineIDs[i]; {
+		case outcome.Status == matching.Matched:
+			f.order = &domain.MatchOrder{Rule: domain.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]}}
+			continue
+		case s.lines[i].Amount == 0 && s.lines[i].Doubt == "":
+			f.order = &domain.MatchOrder{Rule: domain.ByZeroAmount}
+			continue
+		}
+		f.advice.Reason = string(outcome.Reason)
+		for _, suggestion := range outcome.Suggestions {
+			kept := domain.Suggestion{ItemID: s.named[suggestion.Candidate]}
+			for _, reason := range suggestion.Reasons() {
+				kept.Reasons = append(kept.Reasons, string(reason))
+			}
+			f.advice.Suggestions = append(f.advice.Suggestions, kept)
+		}
+	}
+	return found
+}

@@ -1,0 +1,70 @@
+package bank
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// AddSource stores a bank account of the customer that the source names as its party.
+func (s *Service) AddSource(ctx context.Context, request *writer.Request, source domain.PaymentSource, number string) (domain.PaymentSource, error) {
+	if err := cmp.Or(nacha.CheckRoutingNumber("routing_number", source.RoutingNumber), nacha.CheckAccountNumber("account_number", number)); err != nil {
+		return domain.PaymentSource{}, err
+	}
+	vault, err := s.vaultFor(ctx, request, true)
+	if err != nil {
+		return domain.PaymentSource{}, err
+	}
+	return writer.Do(ctx, s.writer, request, writer.Command[domain.PaymentSource]{
+		Kind: domain.KindPaymentSource, ExternalID: source.ExternalID, Show: findSource,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			customer, err := tx.Customer(domain.Ref{ID: source.PartyID})
+			if err != nil {
+				return domain.ID{}, err
+			}
+			named := source
+			if named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName); named.Name == "" {
+				return domain.ID{}, domain.Invalid("name", "is required, since the customer has none")
+			}
+			added, err := tx.Book.AddPaymentSource(named, number, vault)
+			return added.ID, err
+		},
+	})
+}
+
+func findSource(tx *store.Tx, id domain.ID) (domain.PaymentSource, error) {
+	return tx.PaymentSource(id.String())
+}
+
+// SetSourceStatus activates or retires a payment source.
+func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, id domain.ID, status domain.SourceStatus) (domain.PaymentSource, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[domain.PaymentSource]{
+		Kind: domain.KindPaymentSource, Show: findSource,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			source, err := findSource(tx, id)
+			if err != nil {
+				return id, err
+			}
+			return tx.Book.SetSourceStatus(source, status).ID, nil
+		},
+	})
+}
+
+// Source finds a payment source.
+func (s *Service) Source(ctx context.Context, business, id domain.ID) (domain.PaymentSource, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.PaymentSource, error) { return findSource(tx, id) })
+}
+
+// Sources lists a customer's payment sources.
+func (s *Service) Sources(ctx context.Context, business, customer domain.ID) ([]domain.PaymentSource, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]domain.PaymentSource, error) {
+		if _, err := tx.Customer(domain.Ref{ID: customer}); err != nil {
+			return nil, err
+		}
+		return tx.SourcesOf(customer)
+	})
+}

@@ -1,0 +1,184 @@
+package bank
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/domain/statement"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// Upload is a statement file, with what a person says about it.
+type Upload struct {
+	Name string
+	Data []byte
+	// Layout settles what a table leaves open, ahead of the layout that the account remembers.
+	Layout statement.Layout
+	// Account picks one of the file's accounts, as the file writes it.
+	Account string
+	Closing
+	Progress Progress
+}
+
+// Closing is a closing balance that a person gives. Its date is that of the last line, if none.
+type Closing struct {
+	ClosingBalance *domain.Amount
+	ClosingDate    domain.Date
+}
+
+// parsed is a statement that has been read, and not yet stored.
+type parsed struct {
+	draft domain.BankImport
+	lines []domain.BankTransaction
+}
+
+func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Upload) (parsed, error) {
+	var habits store.ImportHabits
+	account, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (_ domain.BankAccount, err error) {
+		if habits, err = tx.ImportHabits(id); err != nil {
+			return domain.BankAccount{}, err
+		}
+		return tx.BankAccount(id)
+	})
+	if err != nil {
+		return parsed{}, err
+	}
+	file, err := readWithHabits(upload, account.Currency, habits.Layout)
+	if err != nil {
+		return parsed{}, err
+	}
+	recipient := statement.Recipient{Currency: account.Currency, Suffix: habits.AccountSuffix, Chosen: upload.Account}
+	if file.NamesAccount() && account.SealedNumber != nil {
+		if recipient.Number, err = s.openNumber(ctx, account); err != nil {
+			return parsed{}, err
+		}
+	}
+	own, warnings, err := file.For(recipient)
+	if err != nil {
+		return parsed{}, err
+	}
+	read := parsed{lines: own.Transactions(), draft: domain.BankImport{FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix()}}
+	for _, warning := range warnings {
+		kept := domain.ImportWarning{Code: string(warning.Code), Message: warning.Message}
+		if gap := warning.Gap; gap != nil {
+			kept.Stated, kept.Computed = &gap.Stated, &gap.Computed
+		}
+		read.draft.Warnings = append(read.draft.Warnings, kept)
+	}
+	const mostWarnings = 100
+	read.draft.Warnings = read.draft.Warnings[:min(len(warnings), mostWarnings)]
+	if file.Layout != nil {
+		layout, err := json.Marshal(file.Layout)
+		if read.draft.Layout = string(layout); err != nil {
+			return parsed{}, err
+		}
+	}
+	if own.Closing != nil && upload.ClosingBalance == nil {
+		upload.Closing = Closing{&own.Closing.Amount, cmp.Or(upload.ClosingDate, own.Closing.Date)}
+	}
+	return read, read.date(upload.Closing)
+}
+
+// readWithHabits reads a file as the account's last table was read. If the
+// bank has changed its export, it keeps only what no file can tell by itself.
+func readWithHabits(upload Upload, currency domain.Currency, stored string) (statement.File, error) {
+	var remembered statement.Layout
+	if stored != "" {
+		if err := json.Unmarshal([]byte(stored), &remembered); err != nil {
+			return statement.File{}, err
+		}
+	}
+	file, err := statement.Read(upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(remembered)})
+	if stored == "" || datafile.AsFault(err) == nil {
+		return file, err
+	}
+	habits := statement.Layout{PositiveIsOut: remembered.PositiveIsOut}
+	habits.DateOrder = remembered.DateOrder
+	return statement.Read(upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(habits)})
+}
+
+func (s *Service) openNumber(ctx context.Context, account domain.BankAccount) (string, error) {
+	vault, err := s.vault(ctx)
+	if err != nil {
+		return "", err
+	}
+	number, err := vault.Open(account.ID, account.SealedNumber)
+	return string(number), err
+}
+
+// date notes the days that the lines span, and the closing balance.
+func (p *parsed) date(closing Closing) error {
+	if len(p.lines) > 0 {
+		byDate := func(a, b domain.BankTransaction) int { return cmp.Compare(a.Date, b.Date) }
+		p.draft.FirstDate, p.draft.LastDate = slices.MinFunc(p.lines, byDate).Date, slices.MaxFunc(p.lines, byDate).Date
+	}
+	switch date := cmp.Or(closing.ClosingDate, p.draft.LastDate); {
+	case closing.ClosingBalance == nil && closing.ClosingDate != "":
+		return domain.Invalid("closing_balance", "is required with closing_date")
+	case closing.ClosingBalance == nil:
+	case date == "":
+		return domain.Invalid("closing_date", "is required, since there is no line to take it from")
+	default:
+		p.draft.ClosingBalance, p.draft.ClosingDate = *closing.ClosingBalance, date
+	}
+	return nil
+}
+
+// repeats finds the line that each one repeats, if any.
+func (p parsed) repeats(tx *store.Tx, account domain.ID) ([]domain.ID, error) {
+	known := domain.KnownLines{}
+	if len(p.lines) == 0 {
+		return nil, nil
+	}
+	days := store.DateRange{From: p.draft.FirstDate, Through: p.draft.LastDate}
+	err := tx.EachBankLine(store.BankLineFilter{BankAccountID: account, Dates: days}, known.Add)
+	return known.Repeats(p.lines), err
+}
+
+// Preview is what importing a file would do.
+type Preview struct {
+	domain.BankImport
+	MoneyIn, MoneyOut domain.Amount // of the new lines
+	Lines             []PreviewLine // the file's first
+}
+
+// PreviewLine is a line of a file, and the line that it repeats, if any.
+type PreviewLine struct {
+	domain.BankTransaction
+	Repeats domain.ID
+}
+
+// Preview reads a file and stores nothing. If the file leaves a doubt, the
+// error is a datafile.Fault that names the option and its choices.
+func (s *Service) Preview(ctx context.Context, business, account domain.ID, upload Upload) (Preview, error) {
+	const shown = 100
+	file, err := s.parse(ctx, business, account, upload)
+	if err != nil {
+		return Preview{}, err
+	}
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (Preview, error) {
+		own, err := tx.BankAccount(account)
+		if err != nil {
+			return Preview{}, err
+		}
+		preview := Preview{BankImport: file.draft}
+		preview.BankAccountID, preview.Currency, preview.CreatedAt, preview.Status = account, own.Currency, tx.Book.Now, domain.ImportPublished
+		repeats, err := file.repeats(tx, account)
+		for i, line := range file.lines {
+			if i < shown {
+				preview.Lines = append(preview.Lines, PreviewLine{line, repeats[i]})
+			}
+			if !repeats[i].IsZero() {
+				preview.Skipped++
+				continue
+			}
+			preview.Imported++
+			preview.MoneyIn, preview.MoneyOut = preview.MoneyIn+max(line.Amount, 0), preview.MoneyOut+max(-line.Amount, 0)
+		}
+		return preview, err
+	})
+}
