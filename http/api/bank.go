@@ -1,5 +1,95 @@
 package api
 
-import "github.com/contraledger/contra/http/web"
+import (
+	"time"
 
-func mountBank(*web.Router, *web.API) {}
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/bank"
+)
+
+func mountBank(router *web.Router, api *web.API) {
+	banking := bank.New(router.Writer, router.Access.Vault)
+	mountBankAccounts(section{api, "Bank accounts"}, banking)
+	mountStatements(section{api, "Bank statements"}, banking)
+	mountMatching(section{api, "Reconciliation"}, banking)
+	mountPayouts(section{api, "Payouts"}, banking)
+	mountACH(section{api, "ACH"}, banking)
+	mountPaymentSources(section{api, "ACH"}, banking)
+}
+
+type originatorBody struct {
+	RoutingNumber        string `json:"routing_number" check:"required" doc:"That of your own bank."`
+	BankName             string `json:"bank_name"`
+	CompanyName          string `json:"company_name" check:"required" doc:"On the payee's statement, cut to 16 characters."`
+	CompanyID            string `json:"company_id" check:"required" doc:"As your bank assigned it."`
+	ImmediateDestination string `json:"immediate_destination" doc:"The routing number by default."`
+	ImmediateOrigin      string `json:"immediate_origin" doc:"The routing number by default."`
+	EntryDescription     string `json:"entry_description" doc:"On the payee's statement; REFUND by default."`
+}
+
+type originatorView domain.Originator
+
+type bankAccountBody struct {
+	ExternalID     string          `json:"external_id"`
+	Name           string          `json:"name" check:"required"`
+	Currency       domain.Currency `json:"currency" doc:"The business's by default."`
+	AccountNumber  string          `json:"account_number" check:"max=64" doc:"Stored encrypted. With it, a file for another account is refused."`
+	Originator     *originatorBody `json:"originator" doc:"Needed to make ACH files."`
+	OpeningBalance domain.Amount   `json:"opening_balance" doc:"The bank's balance before the first line that you will import."`
+	OpeningDate    domain.Date     `json:"opening_date" doc:"Today by default."`
+}
+
+type bankAccountPatch struct {
+	Name          *string                   `json:"name"`
+	AccountNumber web.Patch[string]         `json:"account_number" check:"max=64"`
+	Originator    web.Patch[originatorBody] `json:"originator" doc:"Replaces the stored settings whole."`
+}
+
+type bankAccountView struct {
+	Type            string          `json:"type" check:"oneof=Bank_Account"`
+	ID              domain.ID       `json:"id"`
+	ExternalID      *string         `json:"external_id"`
+	Name            string          `json:"name"`
+	Currency        domain.Currency `json:"currency"`
+	AccountSuffix   *string         `json:"account_suffix" doc:"The last four characters of its number."`
+	LedgerAccountID domain.ID       `json:"ledger_account_id"`
+	Originator      *originatorView `json:"originator"`
+	CreatedAt       time.Time       `json:"created_at"`
+	UpdatedAt       time.Time       `json:"updated_at"`
+}
+
+func viewBankAccount(a domain.BankAccount) bankAccountView {
+	return bankAccountView{
+		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency, AccountSuffix: web.OrNull(a.Suffix),
+		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt, UpdatedAt: a.UpdatedAt,
+	}
+}
+
+const (
+	bankAccounts = book + "/bank-accounts"
+	aBankAccount = "bank account"
+)
+
+func mountBankAccounts(s section, banking *bank.Service) {
+	serve(s.create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
+		func(c *web.Call, in bankAccountBody) (domain.BankAccount, error) {
+			return banking.AddAccount(c.Ctx(), c.Order, domain.BankAccountOrder{
+				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
+				Originator: (*domain.Originator)(in.Originator), OpeningBalance: in.OpeningBalance, OpeningDate: in.OpeningDate,
+			})
+		})
+	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount), func(c *web.Call, _ web.None) ([]domain.BankAccount, error) {
+		return banking.Accounts(c.Ctx(), c.Business)
+	})
+	serve(s.get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
+		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (domain.BankAccount, error) {
+			return banking.Account(c.Ctx(), c.Business, id)
+		}))
+	serve(s.patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
+		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (domain.BankAccount, error) {
+			return banking.ChangeAccount(c.Ctx(), c.Order, id, domain.BankAccountChange{
+				Name: in.Name, Number: in.AccountNumber.Pointer(), Originator: (*domain.Originator)(in.Originator.Pointer()),
+			})
+		}))
+}

@@ -1,0 +1,151 @@
+package api
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type achFileBody struct {
+	ExternalID      string      `json:"external_id"`
+	BankAccountID   domain.ID   `json:"bank_account_id" doc:"By default the only one with originator settings."`
+	EffectiveDate   domain.Date `json:"effective_date" doc:"The day on which the payments should settle; the next weekday by default."`
+	ReferenceNumber string      `json:"reference_number" doc:"What the statement will quote for the file, if you know it."`
+	Payments        []domain.ID `json:"refund_payment_ids" check:"min=1,max=10000" doc:"Send these and no others. By default, all that can go."`
+}
+
+type achFileView struct {
+	Type            string         `json:"type" check:"oneof=Ach_File"`
+	ID              domain.ID      `json:"id"`
+	ExternalID      *string        `json:"external_id"`
+	BankAccountID   domain.ID      `json:"bank_account_id"`
+	Status          string         `json:"status" check:"oneof=SUBMITTED|VOIDED"`
+	ReferenceNumber *string        `json:"reference_number"`
+	EffectiveDate   domain.Date    `json:"effective_date"`
+	PaymentCount    int            `json:"payment_count"`
+	Total           domain.Amount  `json:"total_amount"`
+	Batches         []achBatchView `json:"batches"`
+	Payments        []achEntryView `json:"payments,omitempty" doc:"Not in a list of files."`
+	LeftOut         []leftOutView  `json:"left_out" doc:"The first 1,000 pending ACH payments that could not go."`
+	CreatedAt       time.Time      `json:"created_at"`
+	VoidedAt        *time.Time     `json:"voided_at"`
+}
+
+type (
+	achBatchView  domain.ACHBatch
+	leftOutView   domain.LeftOut
+	achReturnView domain.ACHReturn
+	achNoticeView domain.ACHNotice
+)
+
+type achEntryView struct {
+	PaymentID domain.ID     `json:"refund_payment_id"`
+	RefundID  domain.ID     `json:"refund_id"`
+	SourceID  domain.ID     `json:"payment_source_id"`
+	BatchID   domain.ID     `json:"batch_id"`
+	Trace     string        `json:"trace_number"`
+	Amount    domain.Amount `json:"amount"`
+}
+
+func viewACHFile(f domain.ACHFile) achFileView {
+	view := achFileView{
+		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID, Status: "SUBMITTED",
+		ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate, PaymentCount: f.Payments, Total: f.Total,
+		Batches:   web.Map(f.Batches, func(b domain.ACHBatch) achBatchView { return achBatchView(b) }),
+		LeftOut:   web.Map(f.LeftOut, func(l domain.LeftOut) leftOutView { return leftOutView(l) }),
+		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt),
+	}
+	if view.VoidedAt != nil {
+		view.Status = "VOIDED"
+	}
+	return view
+}
+
+func viewACHFileDetail(f store.ACHFileDetail) achFileView {
+	view := viewACHFile(f.ACHFile)
+	view.Payments = web.Map(f.Entries, func(e domain.ACHEntry) achEntryView {
+		return achEntryView{e.PaymentID, e.RefundID, e.SourceID, e.BatchID, e.Trace, e.Amount}
+	})
+	return view
+}
+
+type achReturnsView struct {
+	Type      string          `json:"type" check:"oneof=Ach_Returns"`
+	ID        domain.ID       `json:"id"`
+	FileName  *string         `json:"file_name"`
+	Date      domain.Date     `json:"date"`
+	Returned  []achReturnView `json:"returned"`
+	Repeated  []achReturnView `json:"already_returned"`
+	Unplaced  []achReturnView `json:"unplaced" doc:"Each says why. Nothing was posted for them."`
+	Notices   []achNoticeView `json:"notices_of_change"`
+	CreatedAt time.Time       `json:"created_at"`
+}
+
+func viewACHReturns(r domain.ACHReturns) achReturnsView {
+	returns := each(func(r domain.ACHReturn) achReturnView { return achReturnView(r) })
+	return achReturnsView{
+		"Ach_Returns", r.ID, web.OrNull(r.FileName), r.Date, returns(r.Returned), returns(r.Repeated), returns(r.Unplaced),
+		web.Map(r.Notices, func(n domain.ACHNotice) achNoticeView { return achNoticeView(n) }), r.CreatedAt,
+	}
+}
+
+type achFileQuery struct {
+	paging
+	BankAccountID domain.ID `query:"bank_account_id"`
+}
+
+type achReturnsQuery struct {
+	FileName string `query:"file_name" doc:"A form upload's own by default."`
+}
+
+func mountACH(s section, banking *bank.Service) {
+	const files, returns, aFile = book + "/ach-files", book + "/ach-returns", "ACH file"
+	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail, func(c *web.Call, in achFileBody) (store.ACHFileDetail, error) {
+		return banking.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
+	})
+	list(s.get(files, "List ACH files"), viewACHFile, func(c *web.Call, in achFileQuery, page store.Page) (store.Paged[domain.ACHFile], error) {
+		return banking.ACHFiles(c.Ctx(), c.Business, in.BankAccountID, page)
+	})
+	serve(s.get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
+		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (store.ACHFileDetail, error) {
+			return banking.ACHFile(c.Ctx(), c.Business, id)
+		}))
+	content := s.get(files+"/:id/content", "Download an ACH file, byte for byte")
+	content.Role, content.Produces = domain.Writer, []string{"text/plain"}
+	serve(content, viewNothing, withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
+		data, err := banking.ACHContent(c.Ctx(), c.Business, id)
+		if err != nil {
+			return none, err
+		}
+		header := c.Response().Header()
+		header.Set("Content-Type", "text/plain")
+		header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.ach"`, id))
+		header.Set("Cache-Control", "no-store")
+		_, err = web.Stream(c).Write(data)
+		return none, err
+	}))
+	serve(s.post(files+"/:id/void", "Void a file that the bank rejected").withDryRun(), viewACHFileDetail,
+		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (store.ACHFileDetail, error) {
+			return banking.VoidACHFile(c.Ctx(), c.Order, id)
+		}))
+
+	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns, func(c *web.Call, in achReturnsQuery) (domain.ACHReturns, error) {
+		name, data, err := readUpload(c)
+		if err != nil {
+			return domain.ACHReturns{}, err
+		}
+		return banking.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
+	})
+	list(s.get(returns, "List the imported files of returns"), viewACHReturns, func(c *web.Call, _ paging, page store.Page) (store.Paged[domain.ACHReturns], error) {
+		return banking.ReturnFiles(c.Ctx(), c.Business, page)
+	})
+	serve(s.get(returns+"/:id", "Get what came of a file of returns"), viewACHReturns,
+		withID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (domain.ACHReturns, error) {
+			return banking.Returns(c.Ctx(), c.Business, id)
+		}))
+}

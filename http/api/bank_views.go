@@ -1,0 +1,165 @@
+package api
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+type openItemView struct {
+	Type        string          `json:"type" check:"oneof=Refund_Payment_Match|Invoice_Match|Payout_Match|Transfer_Match|Journal_Entry_Match|Ach_Batch_Match"`
+	ID          domain.ID       `json:"id" doc:"For item_ids."`
+	Kind        domain.ItemKind `json:"kind"`
+	Amount      domain.Amount   `json:"amount"`
+	Direction   string          `json:"direction" check:"oneof=CREDIT|DEBIT" doc:"As the bank would show it: CREDIT is money in."`
+	Currency    domain.Currency `json:"currency"`
+	Date        domain.Date     `json:"date"`
+	Reference   string          `json:"reference"`
+	Description *string         `json:"description"`
+	PartyName   *string         `json:"party_name"`
+	AccountID   domain.ID       `json:"account_id" doc:"Its clearing account."`
+	SourceKind  domain.Kind     `json:"source_kind"`
+	SourceID    domain.ID       `json:"source_id" doc:"The document behind it, such as a refund."`
+	PaymentID   *domain.ID      `json:"refund_payment_id"`
+	EntryID     *domain.ID      `json:"entry_id" doc:"Null for a batch, and for a payment that is not sent yet."`
+}
+
+var matchTypes = map[domain.ItemKind]string{
+	domain.ItemInvoicePayment: "Invoice_Match", domain.ItemPayout: "Payout_Match", domain.ItemTransfer: "Transfer_Match", domain.ItemACHBatch: "Ach_Batch_Match",
+	domain.ItemRefundPayment: "Refund_Payment_Match",
+}
+
+func viewOpenItem(d store.ItemDetail) openItemView {
+	return openItemView{
+		Type: cmp.Or(matchTypes[d.Kind], "Journal_Entry_Match"), ID: d.ID, Kind: d.Kind, Amount: d.Amount.Abs(), Direction: bankDirection(d.Amount),
+		Currency: d.Currency, Date: d.Date, Reference: d.Reference(), Description: web.OrNull(d.Memo), PartyName: web.OrNull(d.PartyName),
+		AccountID: d.AccountID, SourceKind: d.SourceKind, SourceID: d.SourceID, PaymentID: web.OrNull(d.RefundPaymentID()), EntryID: web.OrNull(d.EntryID),
+	}
+}
+
+// bankDirection is a side of the bank's own books, where our money is a credit.
+func bankDirection(amount domain.Amount) string {
+	if amount < 0 {
+		return "DEBIT"
+	}
+	return "CREDIT"
+}
+
+type bankTransactionView struct {
+	Type          string            `json:"type" check:"oneof=Bank_Transaction"`
+	ID            domain.ID         `json:"id"`
+	BankAccountID domain.ID         `json:"bank_account_id"`
+	StatementID   domain.ID         `json:"statement_id" doc:"The import that brought it."`
+	Source        string            `json:"source" check:"oneof=CUSTOM"`
+	SourceID      *string           `json:"source_transaction_id" doc:"Its external id, or the bank's own."`
+	Date          domain.Date       `json:"date"`
+	Direction     string            `json:"direction" check:"oneof=CREDIT|DEBIT" doc:"CREDIT is money in."`
+	Amount        domain.Amount     `json:"amount"`
+	Currency      domain.Currency   `json:"currency"`
+	Reference     *string           `json:"reference"`
+	Description   *string           `json:"description"`
+	Counterparty  *string           `json:"counterparty_name"`
+	Status        domain.LineStatus `json:"status"`
+	Categorized   string            `json:"categorization_status" check:"oneof=PENDING|READY_FOR_INPUT|MATCHED|CATEGORIZED"`
+	Reason        *reasonView       `json:"reason" doc:"Why the last run did not match it."`
+	Suggestions   []suggestionView  `json:"suggested_matches" doc:"Best first."`
+	Match         *matchView        `json:"match"`
+	Category      *accountView      `json:"category" doc:"The account that it was booked to."`
+}
+
+type reasonView struct {
+	Code        string `json:"code"`
+	Description string `json:"description"`
+}
+
+func viewReason(code string) reasonView { return reasonView{code, matching.Reason(code).Explain()} }
+
+type suggestionView struct {
+	ID         domain.ID     `json:"id"`
+	Details    openItemView  `json:"details"`
+	Difference domain.Amount `json:"difference" doc:"The line less the item, with money in positive."`
+	Reasons    []reasonView  `json:"reasons"`
+}
+
+type matchView struct {
+	ID         *domain.ID       `json:"id" doc:"Null in a dry run of reconcile."`
+	MatchType  string           `json:"match_type" doc:"The kind of its one item; or SEVERAL, or NONE."`
+	Rule       domain.MatchRule `json:"rule"`
+	Reference  *string          `json:"reference" doc:"The one that agreed."`
+	KeyID      *domain.ID       `json:"key_id"`
+	Date       domain.Date      `json:"date"`
+	EntryID    *domain.ID       `json:"entry_id" doc:"Null if its items were already on the bank account."`
+	Details    *openItemView    `json:"details" doc:"The first of its items."`
+	Items      []openItemView   `json:"items"`
+	Adjustment *differenceView  `json:"adjustment" doc:"What its items leave of the line."`
+	CreatedAt  time.Time        `json:"created_at"`
+}
+
+type differenceView struct {
+	Amount      domain.Amount `json:"amount" doc:"Money in is positive."`
+	Account     accountView   `json:"account"`
+	Description *string       `json:"description"`
+}
+
+var categorizations = map[domain.LineStatus]string{
+	domain.LineUnmatched: "PENDING", domain.LineSuggested: "READY_FOR_INPUT", domain.LineMatched: "MATCHED", domain.LineBooked: "CATEGORIZED",
+}
+
+func viewBankTransaction(l store.BankLineDetail) bankTransactionView {
+	view := bankTransactionView{
+		Type: "Bank_Transaction", ID: l.ID, BankAccountID: l.BankAccountID, StatementID: l.ImportID, Source: "CUSTOM",
+		SourceID: web.OrNull(cmp.Or(l.ExternalID, l.BankID)), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(), Currency: l.Currency,
+		Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description), Counterparty: web.OrNull(l.Counterparty),
+		Status: l.Status, Categorized: categorizations[l.Status],
+		Suggestions: web.Map(l.Suggested, func(s store.SuggestionDetail) suggestionView {
+			return suggestionView{s.ID, viewOpenItem(s.Item), s.Difference, web.Map(s.Reasons, viewReason)}
+		}),
+	}
+	if l.Reason != "" {
+		view.Reason = new(viewReason(l.Reason))
+	}
+	if l.Match != nil {
+		view.Match = new(viewMatch(*l.Match))
+	}
+	if l.Status == domain.LineBooked {
+		view.Category = viewAccountIfAny(l.Match.Chart, l.Match.AccountID)
+	}
+	return view
+}
+
+func viewMatch(m store.MatchDetail) matchView {
+	view := matchView{
+		ID: web.OrNull(m.ID), MatchType: "NONE", Rule: m.Rule, Reference: web.OrNull(m.Reference), KeyID: web.OrNull(m.KeyID),
+		Date: m.Date, EntryID: web.OrNull(m.EntryID), Items: web.Map(m.Named, viewOpenItem), CreatedAt: m.CreatedAt,
+	}
+	if len(m.Named) > 0 {
+		view.MatchType, view.Details = string(m.Named[0].Kind), &view.Items[0]
+	}
+	if len(m.Named) > 1 {
+		view.MatchType = "SEVERAL"
+	}
+	if m.Difference != 0 {
+		view.Adjustment = &differenceView{m.Difference, viewAccount(m.Chart.Account(m.AccountID)), web.OrNull(m.Memo)}
+	}
+	return view
+}
+
+// decidedView is a match with its line.
+type decidedView struct {
+	Type string `json:"type" check:"oneof=Match"`
+	matchView
+	BankTransaction bankTransactionView `json:"bank_transaction"`
+}
+
+// viewDecided shows no match for a repeated request whose match has since been undone.
+func viewDecided(l store.BankLineDetail) decidedView {
+	match := cmp.Or(l.Match, &store.MatchDetail{Match: domain.Match{Identity: l.Identity, Rule: domain.ByHand, Date: l.Date}})
+	if l.Match == nil {
+		match.ID = domain.ID{}
+	}
+	return decidedView{"Match", viewMatch(*match), viewBankTransaction(l)}
+}

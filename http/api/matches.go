@@ -1,0 +1,175 @@
+package api
+
+import (
+	"cmp"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// flowQuery is the filters that bank lines and open items share.
+type flowQuery struct {
+	paging
+	SortBy        string         `query:"sort_by" check:"oneof=created_at|date"`
+	BankAccountID domain.ID      `query:"bank_account_id"`
+	Direction     string         `query:"direction" check:"oneof=INFLOW|OUTFLOW"`
+	StartDate     domain.Date    `query:"start_date"`
+	EndDate       domain.Date    `query:"end_date"`
+	AmountMin     *domain.Amount `query:"amount_min"`
+	AmountMax     *domain.Amount `query:"amount_max"`
+	Search        string         `query:"q" doc:"Text in a reference, a description or a name."`
+}
+
+func (q flowQuery) sortBy() string { return q.SortBy }
+
+func (q flowQuery) moneyIn() *bool {
+	if q.Direction == "" {
+		return nil
+	}
+	return new(q.Direction == "INFLOW")
+}
+
+type bankTransactionQuery struct {
+	flowQuery
+	StatementID domain.ID           `query:"statement_id" doc:"Those that this import brought."`
+	Statuses    []domain.LineStatus `query:"status"`
+	Categorized *bool               `query:"categorized" doc:"Whether it is matched or booked."`
+}
+
+type openItemQuery struct {
+	flowQuery
+	AccountID domain.ID         `query:"account_id" doc:"Those on this clearing account."`
+	Currency  domain.Currency   `query:"currency"`
+	Kinds     []domain.ItemKind `query:"kind"`
+}
+
+type reconcileBody struct {
+	DaysBefore      *int `json:"days_before" doc:"How long before an item its line may be booked; 3 by default."`
+	DaysAfter       *int `json:"days_after" doc:"How long after; 10 by default."`
+	ChequeDaysAfter *int `json:"cheque_days_after" doc:"How long after a cheque; 180 by default."`
+	Limit           *int `json:"limit" check:"min=0,max=1000" doc:"How many lines of each outcome to list; 100 by default."`
+}
+
+func (r reconcileBody) options() bank.Options {
+	usual := matching.DefaultWindow()
+	return bank.Options{Shown: *cmp.Or(r.Limit, new(100)), Window: matching.Window{
+		Before: *cmp.Or(r.DaysBefore, &usual.Before), After: *cmp.Or(r.DaysAfter, &usual.After), ChequeAfter: *cmp.Or(r.ChequeDaysAfter, &usual.ChequeAfter),
+	}}
+}
+
+type reconciledView struct {
+	Type           string                `json:"type" check:"oneof=Reconciliation_Run"`
+	BankAccountID  domain.ID             `json:"bank_account_id"`
+	Matched        int                   `json:"matched" doc:"By this run."`
+	Suggested      int                   `json:"suggested"`
+	Unmatched      int                   `json:"unmatched"`
+	MatchedLines   []bankTransactionView `json:"matched_lines"`
+	SuggestedLines []bankTransactionView `json:"suggested_lines"`
+	UnmatchedLines []bankTransactionView `json:"unmatched_lines"`
+}
+
+func viewReconciled(r bank.Reconciliation) reconciledView {
+	lines := each(viewBankTransaction)
+	return reconciledView{
+		"Reconciliation_Run", r.BankAccountID, r.Matched.Count, r.Suggested.Count, r.Unmatched.Count,
+		lines(r.Matched.Lines), lines(r.Suggested.Lines), lines(r.Unmatched.Lines),
+	}
+}
+
+type matchBody struct {
+	Type    string            `json:"type" check:"oneof=Confirm_Match|Manual_Match"`
+	MatchID domain.ID         `json:"match_id" doc:"The id of one of the line's suggestions."`
+	ItemIDs []domain.ID       `json:"item_ids" doc:"In its place: open items, or the payments, payouts, entries, ACH batches or ACH files behind them."`
+	Account accountIdentifier `json:"account_identifier" doc:"Takes any difference."`
+	Memo    string            `json:"memo" check:"max=2000"`
+}
+
+// Check refuses a match to nothing, which is a booking.
+func (m matchBody) Check() error {
+	if m.MatchID.IsZero() && len(m.ItemIDs) == 0 {
+		return domain.Invalid("match_id", "match_id or item_ids is required")
+	}
+	return nil
+}
+
+type bookingBody struct {
+	Account accountIdentifier `json:"account_identifier" check:"required"`
+	Memo    string            `json:"memo" check:"max=2000"`
+}
+
+type bulkMatchBody struct {
+	Pairs []matchPairBody `json:"match_pairs" check:"required,min=1"`
+}
+
+type matchPairBody struct {
+	TransactionID domain.ID `json:"transaction_id" check:"required"`
+	SuggestionID  domain.ID `json:"suggested_match_id" check:"required"`
+}
+
+func (r route) withDryRun() route {
+	r.DryRun = true
+	return r
+}
+
+func mountMatching(s section, banking *bank.Service) {
+	const transactions, aTransaction = book + "/bank-transactions", "bank transaction"
+	list(s.get(transactions, "List bank transactions, with their matches and suggestions"), viewBankTransaction,
+		func(c *web.Call, in bankTransactionQuery, page store.Page) (none store.Paged[store.BankLineDetail], _ error) {
+			dates, err := web.Dates(in.StartDate, in.EndDate)
+			if err != nil {
+				return none, err
+			}
+			return banking.Lines(c.Ctx(), c.Business, store.BankLineFilter{
+				BankAccountID: in.BankAccountID, ImportID: in.StatementID, Statuses: in.Statuses, Matched: in.Categorized,
+				Dates: dates, Amount: store.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
+			}, page)
+		})
+	serve(s.get(transactions+"/:id", "Get a bank transaction"), viewBankTransaction,
+		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
+			return banking.Line(c.Ctx(), c.Business, id)
+		}))
+	serve(s.get(book+"/matches/:id/bank-transaction", "Get the bank transaction of a match, such as a refund payment's"), viewBankTransaction,
+		withID("match", func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
+			return banking.LineOfMatch(c.Ctx(), c.Business, id)
+		}))
+	list(s.get(book+"/open-items", "List what has not been seen at the bank yet"), viewOpenItem,
+		func(c *web.Call, in openItemQuery, page store.Page) (none store.Paged[store.ItemDetail], _ error) {
+			dates, err := web.Dates(in.StartDate, in.EndDate)
+			if err != nil {
+				return none, err
+			}
+			return banking.OpenItems(c.Ctx(), c.Business, store.ItemFilter{
+				BankAccountID: in.BankAccountID, AccountID: in.AccountID, Currency: in.Currency, Kinds: in.Kinds,
+				Dates: dates, Amount: store.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
+			}, page)
+		})
+	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").withDryRun(), viewReconciled,
+		withID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
+			return banking.Reconcile(c.Ctx(), c.Order, id, in.options())
+		}))
+	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").withDryRun(), viewDecided,
+		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (store.BankLineDetail, error) {
+			return banking.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo})
+		}))
+	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").withDryRun(), each(viewDecided),
+		func(c *web.Call, in bulkMatchBody) ([]store.BankLineDetail, error) {
+			decided, err := banking.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
+				return bank.Decision{LineID: pair.TransactionID, SuggestionID: pair.SuggestionID}
+			}))
+			if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" && refusal.Field[0] == '[' {
+				err = domain.Within("match_pairs", err)
+			}
+			return decided, err
+		})
+	serve(s.put(transactions+"/:id/book", "Book a line, such as a bank fee, to an account").withDryRun(), viewDecided,
+		withID(aTransaction, func(c *web.Call, id domain.ID, in bookingBody) (store.BankLineDetail, error) {
+			return banking.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.ref(), Memo: in.Memo})
+		}))
+	serve(s.delete(transactions+"/:id/match", "Undo a line's match or booking").withDryRun(), viewBankTransaction,
+		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
+			return banking.Undo(c.Ctx(), c.Order, id)
+		}))
+}

@@ -1,0 +1,72 @@
+package api
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/bank"
+)
+
+type paymentSourceBody struct {
+	ExternalID    string `json:"external_id"`
+	Name          string `json:"name" doc:"The account holder's; the customer's by default."`
+	RoutingNumber string `json:"routing_number" check:"required"`
+	AccountNumber string `json:"account_number" check:"required" doc:"Stored encrypted, and never shown."`
+	SourceType    string `json:"source_type" check:"oneof=CHECKING|SAVINGS" doc:"CHECKING by default."`
+	Owner         string `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS" doc:"INDIVIDUAL by default. A business is paid by CCD, and a person by PPD."`
+	BankName      string `json:"bank_name"`
+	Status        string `json:"status" check:"oneof=ACTIVE|PENDING" doc:"ACTIVE by default."`
+}
+
+type paymentSourcePatch struct {
+	Status domain.SourceStatus `json:"status" check:"required"`
+}
+
+type paymentSourceView struct {
+	Type          string              `json:"type" check:"oneof=Payment_Source"`
+	ID            domain.ID           `json:"id"`
+	ExternalID    *string             `json:"external_id"`
+	PartyID       domain.ID           `json:"party_id" doc:"Its customer, or its credit account."`
+	Name          string              `json:"name"`
+	RoutingNumber string              `json:"routing_number"`
+	AccountSuffix string              `json:"account_suffix"`
+	SourceType    string              `json:"source_type"`
+	Owner         *string             `json:"owner"`
+	BankName      *string             `json:"bank_name"`
+	Status        domain.SourceStatus `json:"status"`
+	CreatedAt     time.Time           `json:"created_at"`
+	UpdatedAt     time.Time           `json:"updated_at"`
+}
+
+func viewPaymentSource(s domain.PaymentSource) paymentSourceView {
+	return paymentSourceView{
+		Type: "Payment_Source", ID: s.ID, ExternalID: web.OrNull(s.ExternalID), PartyID: s.PartyID, Name: s.Name, RoutingNumber: s.RoutingNumber,
+		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner), BankName: web.OrNull(s.BankName), Status: s.Status,
+		CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
+	}
+}
+
+func mountPaymentSources(s section, banking *bank.Service) {
+	const ofCustomer, source, aSource = book + "/customers/:id/payment-sources", book + "/payment-sources/:id", "payment source"
+	serve(s.create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
+		withID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (domain.PaymentSource, error) {
+			return banking.AddSource(c.Ctx(), c.Order, domain.PaymentSource{
+				ExternalID: in.ExternalID, PartyID: id, Name: in.Name, Type: cmp.Or(in.SourceType, "CHECKING"), Owner: cmp.Or(in.Owner, "INDIVIDUAL"),
+				BankName: in.BankName, RoutingNumber: in.RoutingNumber, Verified: in.Status != string(domain.SourcePending),
+			}, in.AccountNumber)
+		}))
+	serve(s.get(ofCustomer, "List a customer's bank accounts"), each(viewPaymentSource),
+		withID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]domain.PaymentSource, error) {
+			return banking.Sources(c.Ctx(), c.Business, id)
+		}))
+	serve(s.get(source, "Get a payment source"), viewPaymentSource,
+		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) (domain.PaymentSource, error) {
+			return banking.Source(c.Ctx(), c.Business, id)
+		}))
+	serve(s.patch(source, "Activate or retire a payment source"), viewPaymentSource,
+		withID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (domain.PaymentSource, error) {
+			return banking.SetSourceStatus(c.Ctx(), c.Order, id, in.Status)
+		}))
+}

@@ -1,0 +1,61 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"mime/multipart"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/http/web"
+)
+
+// takingFile lets a route take a bank's file, as its body or as a form upload.
+func (r route) takingFile() route {
+	r.Consumes, r.MaxBody = []string{"application/octet-stream", "multipart/form-data"}, datafile.MaxBytes+web.MaxBody
+	return r
+}
+
+// readUpload reads the file, and makes the request's fingerprint of it and the URL.
+// A form's boundary differs on each try, so it is left out.
+func readUpload(c *web.Call) (name string, data []byte, err error) {
+	if data, err = c.ReadBody(); err != nil {
+		return "", nil, err
+	}
+	if kind, parameters, _ := mime.ParseMediaType(c.Request().Header.Get("Content-Type")); kind == "multipart/form-data" {
+		if name, data, err = fileOfForm(multipart.NewReader(bytes.NewReader(data), parameters["boundary"])); err != nil {
+			return "", nil, err
+		}
+	}
+	if len(data) == 0 {
+		return "", nil, domain.Refuse(domain.CodeInvalid, "send the file as the body, or as a form upload")
+	}
+	url := c.Request().URL
+	c.Order.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%s?%s %x", url.Path, url.Query().Encode(), sha256.Sum256(data)))
+	return fmt.Sprintf("%.*s", domain.MaxName, datafile.Tidy(strings.ToValidUTF8(name, "?"))), data, nil
+}
+
+func fileOfForm(form *multipart.Reader) (name string, data []byte, _ error) {
+	for found := false; ; found = true {
+		part, err := form.NextPart()
+		switch {
+		case errors.Is(err, io.EOF) && found:
+			return name, data, nil
+		case err != nil:
+			return "", nil, domain.Refuse(domain.CodeInvalid, "the form is malformed, or has no file")
+		case found || part.FileName() == "" && part.FormName() != "file":
+			return "", nil, domain.Refuse(domain.CodeInvalid, "the form takes one file and nothing else; options go in the URL, and %.60q is one field too many",
+				strings.ToValidUTF8(cmp.Or(part.FormName(), part.FileName()), "?"))
+		}
+		if data, err = io.ReadAll(part); err != nil {
+			return "", nil, domain.Refuse(domain.CodeInvalid, "the form was cut short")
+		}
+		name = part.FileName()
+	}
+}
