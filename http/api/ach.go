@@ -129,7 +129,7 @@ func mountACH(s section, banking *bank.Service) {
 		_, err = web.Stream(c).Write(data)
 		return none, err
 	}))
-	serve(s.post(files+"/:id/void", "Void a file that the bank rejected").withDryRun(), viewACHFileDetail,
+	serve(s.post(files+"/:id/void", "Void a file that the bank rejected").rehearsable(), viewACHFileDetail,
 		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (store.ACHFileDetail, error) {
 			return banking.VoidACHFile(c.Ctx(), c.Order, id)
 		}))

@@ -109,11 +109,6 @@ type matchPairBody struct {
 	SuggestionID  domain.ID `json:"suggested_match_id" check:"required"`
 }
 
-func (r route) withDryRun() route {
-	r.DryRun = true
-	return r
-}
-
 func mountMatching(s section, banking *bank.Service) {
 	const transactions, aTransaction = book + "/bank-transactions", "bank transaction"
 	list(s.get(transactions, "List bank transactions, with their matches and suggestions"), viewBankTransaction,
@@ -146,15 +141,15 @@ func mountMatching(s section, banking *bank.Service) {
 				Dates: dates, Amount: store.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
 			}, page)
 		})
-	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").withDryRun(), viewReconciled,
+	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").rehearsable(), viewReconciled,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
 			return banking.Reconcile(c.Ctx(), c.Order, id, in.options())
 		}))
-	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").withDryRun(), viewDecided,
+	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,
 		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (store.BankLineDetail, error) {
 			return banking.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo})
 		}))
-	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").withDryRun(), each(viewDecided),
+	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").rehearsable(), each(viewDecided),
 		func(c *web.Call, in bulkMatchBody) ([]store.BankLineDetail, error) {
 			decided, err := banking.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
 				return bank.Decision{LineID: pair.TransactionID, SuggestionID: pair.SuggestionID}
@@ -164,11 +159,11 @@ func mountMatching(s section, banking *bank.Service) {
 			}
 			return decided, err
 		})
-	serve(s.put(transactions+"/:id/book", "Book a line, such as a bank fee, to an account").withDryRun(), viewDecided,
+	serve(s.put(transactions+"/:id/book", "Book a line, such as a bank fee, to an account").rehearsable(), viewDecided,
 		withID(aTransaction, func(c *web.Call, id domain.ID, in bookingBody) (store.BankLineDetail, error) {
 			return banking.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.ref(), Memo: in.Memo})
 		}))
-	serve(s.delete(transactions+"/:id/match", "Undo a line's match or booking").withDryRun(), viewBankTransaction,
+	serve(s.delete(transactions+"/:id/match", "Undo a line's match or booking").rehearsable(), viewBankTransaction,
 		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
 			return banking.Undo(c.Ctx(), c.Order, id)
 		}))

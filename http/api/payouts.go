@@ -176,7 +176,7 @@ func mountPayouts(s section, banking *bank.Service) {
 	serve(s.get(payouts+"/:id", "Get a payout"), viewPayout, withID("payout", func(c *web.Call, id domain.ID, _ web.None) (store.PayoutDetail, error) {
 		return banking.Payout(c.Ctx(), c.Business, id)
 	}))
-	serve(s.post(payouts+"/:id/void", "Void a payout that is not matched").withDryRun(), viewPayout,
+	serve(s.post(payouts+"/:id/void", "Void a payout that is not matched").rehearsable(), viewPayout,
 		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (store.PayoutDetail, error) {
 			return banking.VoidPayout(c.Ctx(), c.Order, id)
 		}))
