@@ -1,0 +1,145 @@
+package domain
+
+import (
+	"crypto/rand"
+	"net/url"
+	"strconv"
+	"time"
+)
+
+// KindWebhook is the scope of a webhook's idempotency keys.
+const KindWebhook Kind = "webhook"
+
+// The refusals of webhooks.
+var (
+	CodeTooManyWebhooks = Code{"TooManyWebhooks", AgainstRule}
+	CodeWebhookRemoved  = Code{"WebhookRemoved", Conflicting}
+)
+
+const (
+	maxWebhooks        = 20 // of one business, not counting those removed
+	webhookSecretBytes = 32
+)
+
+// Webhook is an endpoint that is sent a book's events.
+type Webhook struct {
+	Identity
+	URL          string
+	Description  string
+	SealedSecret []byte
+	// StartAfter is the event after which delivery began, or began again at the last of its Replays.
+	StartAfter int64
+	Replays    int64
+	RemovedAt  time.Time
+}
+
+// Delivery is how far a webhook has come. After its creation only the server
+// that holds its lease changes it, and never under the book's lock.
+type Delivery struct {
+	WebhookID        ID
+	Replays          int64 // the webhook's, when this was written
+	DeliveredThrough int64
+	DeliveredAt      time.Time
+	Failures         int64 // in a row
+	LastError        string
+	FailedAt         time.Time
+	// DueAt is the end of the lease while Leased, and otherwise the earliest next attempt.
+	DueAt  time.Time
+	Leased bool
+	// Version rises with each change, so that a lease is taken once, and a lost one records nothing.
+	Version int64
+}
+
+// Key is the webhook's id.
+func (d Delivery) Key() ID { return d.WebhookID }
+
+// Following is the delivery with any replay that it has not yet seen.
+func (d Delivery) Following(webhook Webhook) Delivery {
+	if d.Replays != webhook.Replays {
+		d.Replays, d.DeliveredThrough, d.Failures = webhook.Replays, webhook.StartAfter, 0
+	}
+	return d
+}
+
+// WebhookOrder asks for a webhook. Without After it starts with the event of its own creation.
+type WebhookOrder struct {
+	URL         string
+	Description string
+	After       *int64
+}
+
+// RegisterWebhook adds a webhook, with a new secret, to those that are live.
+func (b *Book) RegisterWebhook(order WebhookOrder, live int64, vault *Vault) (webhook Webhook, err error) {
+	webhook = Webhook{URL: order.URL, Description: order.Description, StartAfter: b.Head.EventNumber}
+	if order.After != nil {
+		webhook.StartAfter = *order.After
+	}
+	if err := checkWebhookURL(order.URL); err != nil {
+		return webhook, err
+	}
+	if err := b.CheckEventNumber(webhook.StartAfter); err != nil {
+		return webhook, err
+	}
+	if live >= maxWebhooks {
+		return webhook, Refuse(CodeTooManyWebhooks, "a business has at most %d webhooks; remove one first", maxWebhooks)
+	}
+	webhook.Identity = b.identity()
+	secret := make([]byte, webhookSecretBytes)
+	_, _ = rand.Read(secret) // it never fails
+	if webhook.SealedSecret, err = vault.Seal(webhook.ID, secret); err != nil {
+		return webhook, err
+	}
+	b.keepWebhook(webhook, "webhook.created")
+	b.save(Delivery{WebhookID: webhook.ID, DeliveredThrough: webhook.StartAfter})
+	return webhook, nil
+}
+
+func checkWebhookURL(text string) error {
+	endpoint, err := url.Parse(text)
+	switch {
+	case err != nil || endpoint.Scheme != "https" && endpoint.Scheme != "http" || endpoint.Hostname() == "":
+		return Invalid("url", "must be an https:// or http:// URL with a host")
+	case endpoint.User != nil:
+		return Invalid("url", "must not hold a user name or password; the signature proves the sender")
+	}
+	if port, err := strconv.ParseUint(endpoint.Port(), 10, 16); endpoint.Port() != "" && (err != nil || port == 0) {
+		return Invalid("url", "must have a port from 1 to 65535")
+	}
+	return nil
+}
+
+// CheckEventNumber refuses to start after an event that has not happened,
+// which would skip events without a word.
+func (b *Book) CheckEventNumber(after int64) error {
+	if after < 0 || after > b.Head.EventNumber {
+		return Invalid("after", "must be from 0 to %d, the number of this book's last event", b.Head.EventNumber)
+	}
+	return nil
+}
+
+// ReplayWebhook makes delivery go on after an event: an earlier one to send
+// events again, or a later one to skip some. It ends any wait for a retry.
+func (b *Book) ReplayWebhook(webhook Webhook, after int64) error {
+	if !webhook.RemovedAt.IsZero() {
+		return Refuse(CodeWebhookRemoved, "webhook %s was removed; register a new one", webhook.ID)
+	}
+	if err := b.CheckEventNumber(after); err != nil {
+		return err
+	}
+	webhook.StartAfter, webhook.Replays = after, webhook.Replays+1
+	b.keepWebhook(webhook, "webhook.replayed")
+	return nil
+}
+
+// RemoveWebhook ends a webhook for good and forgets its secret, unless that has been done.
+func (b *Book) RemoveWebhook(webhook Webhook) {
+	if webhook.RemovedAt.IsZero() {
+		webhook.RemovedAt, webhook.SealedSecret = b.Now, nil
+		b.keepWebhook(webhook, "webhook.removed")
+	}
+}
+
+func (b *Book) keepWebhook(webhook Webhook, event string) {
+	b.save(webhook)
+	b.emit(Event{Type: event, ObjectID: webhook.ID})
+}
