@@ -1,10 +1,27 @@
 LINTER_VERSION := v2.15.0
 LINTER := .tools/golangci-lint-$(LINTER_VERSION)
 
-.PHONY: build run demo test race lint bench openapi
+# VERSION names a build. Without it, Go names it by the git tag or commit.
+BUILD_FLAGS = -ldflags '$(STRIP) -X github.com/contraledger/contra/app.release=$(VERSION)'
+PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64
+SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
+
+.PHONY: build install dist run demo test race lint bench openapi
 
 build:
-	CGO_ENABLED=0 go build -o contra ./app/contra
+	CGO_ENABLED=0 go build $(BUILD_FLAGS) -o contra ./app/contra
+
+install:
+	CGO_ENABLED=0 go install $(BUILD_FLAGS) ./app/contra
+
+dist: STRIP := -s -w
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		export CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-}; \
+		go build -trimpath $(BUILD_FLAGS) -o dist/contra-$$platform$$(go env GOEXE) ./app/contra; \
+	done
+	cd dist && $(SHA256) contra-* > SHA256SUMS
 
 run: build
 	./contra serve

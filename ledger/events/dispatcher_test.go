@@ -104,7 +104,7 @@ func (s *scene) numbers() (numbers []int64) {
 func (s *scene) post(entries int) {
 	for range entries {
 		s.book.Do(func(tx *store.Tx) error {
-			_, err := tx.Book.PostManual(booktest.CashSale(100))
+			_, err := tx.Book.PostManualEntry(booktest.CashSale(100), &domain.Records{})
 			return err
 		})
 	}
