@@ -25,6 +25,8 @@ import (
 type DB struct {
 	// Now is the clock of every decision. Replace it only before first use.
 	Now func() time.Time
+	// Replica, if set before first use, is where reports are read.
+	Replica *DB
 
 	engine engine
 	reads  *gorm.DB

@@ -27,17 +27,15 @@ func (db *DB) SchemaVersion(ctx context.Context) (version int64, err error) {
 	return version, db.explain(err)
 }
 
-func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sql.DB, options ...goose.ProviderOption) error {
+func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sql.DB) error {
 	files, err := fs.Sub(migrations.Files, folder)
 	if err != nil {
 		return err
 	}
-	options = append(options, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
-	provider, err := goose.NewProvider(dialect, pool, files, options...)
+	provider, err := goose.NewProvider(dialect, pool, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return err
 	}
-	// Asking for the version takes the lock, which Up does not while it makes the version table.
 	stored, err := provider.GetDBVersion(ctx)
 	if err != nil {
 		return err

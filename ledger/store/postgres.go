@@ -71,21 +71,31 @@ func (*postgres) lockSuffix() string            { return " FOR NO KEY UPDATE" }
 func (*postgres) contains(column string) string { return "strpos(" + column + ", ?) > 0" }
 func (p *postgres) close() error                { return errors.Join(p.reads.Close(), p.writes.Close()) }
 
+// migrate makes servers that start together migrate in turn. The lock is a
+// transaction's, since a pooler may give each statement of a session another
+// connection, and waiters hold no connection, since a pooler has few.
 func (p *postgres) migrate(ctx context.Context) error {
-	return migrate(ctx, goose.DialectPostgres, p.name(), p.writes, goose.WithSessionLocker(migrationLock{}))
+	const pause = 50 * time.Millisecond
+	for {
+		if locked, err := p.migrateUnlessLocked(ctx); !locked {
+			return err
+		}
+		time.Sleep(pause)
+	}
 }
 
-// migrationLock makes servers that start together migrate in turn.
-type migrationLock struct{}
-
-func (migrationLock) SessionLock(ctx context.Context, conn *sql.Conn) error {
-	_, err := conn.ExecContext(ctx, "SELECT pg_advisory_lock(hashtext('contra ' || current_schema()))")
-	return err
-}
-
-func (migrationLock) SessionUnlock(ctx context.Context, conn *sql.Conn) error {
-	_, err := conn.ExecContext(ctx, "SELECT pg_advisory_unlock(hashtext('contra ' || current_schema()))")
-	return err
+func (p *postgres) migrateUnlessLocked(ctx context.Context) (locked bool, err error) {
+	lock, err := p.writes.BeginTx(ctx, nil)
+	if err != nil {
+		return false, err
+	}
+	defer func() { _ = lock.Rollback() }() // it wrote nothing
+	err = lock.QueryRowContext(ctx, "SELECT NOT pg_try_advisory_xact_lock(hashtext('contra ' || current_schema())) "+
+		"FROM set_config('idle_in_transaction_session_timeout', '0', true)").Scan(&locked)
+	if err != nil || locked {
+		return locked, err
+	}
+	return false, migrate(ctx, goose.DialectPostgres, p.name(), p.writes)
 }
 
 func (*postgres) isUnreachable(err error) bool {
