@@ -61,6 +61,11 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 	if err != nil {
 		return domain.Within("--admin-key", err)
 	}
+	if s.adminKey != "" {
+		if _, err := l.access.Authenticate(ctx, s.adminKey); domain.Refused(err, domain.CodeUnauthenticated) {
+			log.Warn("CONTRA_ADMIN_KEY is not a live key, and only the first start adopts one; make others with contra keys create")
+		}
+	}
 	business, err := l.business(ctx, "")
 	if err != nil {
 		return err

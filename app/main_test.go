@@ -1,0 +1,9 @@
+package app_test
+
+import (
+	"testing"
+
+	"github.com/contraledger/contra/app/processtest"
+)
+
+func TestMain(m *testing.M) { processtest.Main(m) }

@@ -1,0 +1,146 @@
+package store_test
+
+import (
+	"database/sql"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/store/storetest"
+)
+
+func byDialect(database, sqlite, postgres string) string {
+	if store.IsPostgres(database) {
+		return postgres
+	}
+	return sqlite
+}
+
+func TestEveryLayoutEqualsItsTable(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		booktest.Ledger(t, database)
+		db := storetest.SQL(t, database)
+		for table, columns := range store.Layouts() {
+			assert.ElementsMatch(t, columns, storetest.Texts(t, db, byDialect(database, "SELECT name FROM pragma_table_info($1)",
+				"SELECT attname::text FROM pg_attribute WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped"), table), table)
+		}
+	})
+}
+
+func TestEveryKeyOfABookLeadsWithItsBusiness(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		booktest.Ledger(t, database)
+		keys := storetest.Texts(t, storetest.SQL(t, database), byDialect(database, `
+			SELECT t.name || ' ' || i.name || ' ' || coalesce(c.name, 'expression')
+			FROM sqlite_schema t, pragma_index_list(t.name) i, pragma_index_info(i.name) c WHERE t.type = 'table' AND c.seqno = 0
+			UNION ALL SELECT t.name || ' reference ' || f."from" FROM sqlite_schema t, pragma_foreign_key_list(t.name) f WHERE t.type = 'table' AND f.seq = 0`, `
+			SELECT t.relname || ' ' || indexrelid::regclass || ' ' || pg_get_indexdef(indexrelid, 1, true)
+			FROM pg_index JOIN pg_class t ON t.oid = indrelid WHERE t.relnamespace = current_schema()::regnamespace
+			UNION ALL SELECT conrelid::regclass || ' ' || conname || ' ' || attname
+			FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
+			WHERE connamespace = current_schema()::regnamespace AND contype = 'f'`))
+		layouts, keyed := store.Layouts(), map[string]bool{}
+		for _, key := range keys {
+			if table, _, _ := strings.Cut(key, " "); len(layouts[table]) > 0 && layouts[table][0] == "business_id" {
+				keyed[table] = true
+				assert.True(t, strings.HasSuffix(key, " business_id"), key)
+			}
+		}
+		for table, columns := range layouts {
+			assert.Equal(t, columns[0] == "business_id", keyed[table], table)
+		}
+	})
+}
+
+// commit runs statements in one transaction.
+func commit(db *sql.DB, statements ...string) error {
+	tx, err := db.Begin()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }()
+	for _, statement := range statements {
+		if _, err := tx.Exec(statement); err != nil {
+			return err
+		}
+	}
+	return tx.Commit()
+}
+
+func TestDatabaseGuardsTheJournal(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		book := booktest.New(t, booktest.Ledger(t, database))
+		booktest.Decide(book, (*domain.Book).PostManualEntry, booktest.CashSale(100))
+		db := storetest.SQL(t, database)
+		// Both copy entry 1, whose lines are 100 and -100.
+		entry := func(number int) string {
+			return fmt.Sprintf(`INTO entries (business_id, id, created_at, number, type, currency, entry_at, date, source_kind, source_id, hash)
+				SELECT business_id, business_id, created_at, %d, type, currency, entry_at, date, source_kind, source_id, hash FROM entries WHERE number = 1`, number)
+		}
+		lines := func(number int, position, currency, amount string) string {
+			return fmt.Sprintf(`INTO lines (business_id, entry_number, position, account_id, currency, date, amount)
+				SELECT business_id, %d, %s, account_id, %s, date, %s FROM lines WHERE entry_number = 1`, number, position, currency, amount)
+		}
+		const unbalanced, unchanging, insert = "an entry must balance", "the journal is never changed", "INSERT "
+		type refusal struct {
+			name, message string
+			statements    []string
+		}
+		refusals := []refusal{
+			{"unbalanced", unbalanced, []string{insert + lines(2, "position", "currency", "amount + 1"), insert + entry(2)}},
+			{"two currencies", unbalanced, []string{insert + lines(2, "position", "CASE position WHEN 0 THEN 'USD' ELSE 'EUR' END", "amount"), insert + entry(2)}},
+			{"lines of zero", "line_is_not_zero", []string{insert + lines(2, "position", "currency", "0"), insert + entry(2)}},
+			{"empty", unbalanced, []string{insert + entry(2)}},
+			{"lines without an entry", "(?i)foreign key", []string{insert + lines(2, "position", "currency", "amount")}},
+			{"lines added later", unbalanced, []string{insert + lines(1, "position + 2", "currency", "amount")}},
+			{"entry updated", unchanging, []string{"UPDATE entries SET memo = 'changed'"}},
+			{"lines updated", unchanging, []string{"UPDATE lines SET amount = amount * 2"}},
+			{"entry deleted", unchanging, []string{"DELETE FROM entries"}},
+			{"lines deleted", unchanging, []string{"DELETE FROM lines"}},
+			{"entry upserted", unchanging, []string{insert + entry(1) + " ON CONFLICT (business_id, number) DO UPDATE SET memo = 'changed'"}},
+			{"entry replaced", unchanging, []string{byDialect(database, "REPLACE "+entry(1), "TRUNCATE entries CASCADE")}},
+			{"lines replaced", byDialect(database, unbalanced, unchanging),
+				[]string{byDialect(database, "REPLACE "+lines(1, "position", "currency", "amount * 2"), "TRUNCATE lines")}},
+		}
+		journal := func() []string {
+			return storetest.Texts(t, db, "SELECT number || coalesce(memo, '') FROM entries UNION ALL SELECT entry_number || ' ' || amount FROM lines ORDER BY 1")
+		}
+		for _, refused := range refusals {
+			err := commit(db, refused.statements...)
+			require.Error(t, err, refused.name)
+			require.Regexp(t, refused.message, err.Error(), refused.name)
+			require.Equal(t, []string{"1", "1 -100", "1 100"}, journal(), refused.name)
+		}
+		require.NoError(t, commit(db, insert+lines(2, "position", "currency", "amount"), insert+entry(2)), "a sound entry is taken")
+	})
+}
+
+func TestPageOfRefundsTakesAFixedNumberOfQueries(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		book := booktest.New(t, booktest.Ledger(t, database))
+		book.Do(func(tx *store.Tx) (err error) {
+			for i := 0; i < 100 && err == nil; i++ {
+				_, err = tx.Book.IssueRefund(booktest.Goodwill(fmt.Sprint("customer ", i), 100, domain.MethodCard), &domain.Records{})
+			}
+			return err
+		})
+		queries := func(limit int) (count int) {
+			page := booktest.Read(book, func(tx *store.Tx) (store.Paged[store.RefundDetail], error) {
+				store.CountQueries(tx, &count)
+				return tx.Refunds(store.RefundFilter{}, store.Page{Limit: limit})
+			})
+			require.Len(t, page.Items, limit)
+			require.Equal(t, fmt.Sprint("customer ", limit-1), page.Items[limit-1].Customer.ExternalID)
+			require.Len(t, page.Items[limit-1].Payments, 1)
+			return count
+		}
+		require.Positive(t, queries(1))
+		require.Equal(t, queries(1), queries(100))
+	})
+}

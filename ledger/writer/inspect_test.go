@@ -1,0 +1,20 @@
+package writer
+
+import "github.com/contraledger/contra/domain"
+
+// QueueLimit is how many commands may wait for one book.
+const QueueLimit = maxWaiting
+
+// Queued counts the commands that wait for a book.
+func Queued(w *Writer, business domain.ID) int {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return len(w.waiting[business])
+}
+
+// IsClosed reports whether Close has begun.
+func IsClosed(w *Writer) bool {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.closed
+}
