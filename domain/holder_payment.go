@@ -208,7 +208,7 @@ func (b *Book) refundHolderPayment(account CreditAccount, payment HolderPayment,
 		Kind: PaymentRefund, Amount: payment.Amount, Method: move.RefundMethod, Status: Pending, Description: move.RefundDescription,
 	}, &Records{})
 	if Refused(err, CodeExceedsCap) {
-		AsRefusal(err).On("status")
+		err = AsRefusal(err).On("status")
 	}
 	return refund.ID, err
 }

@@ -1,6 +1,10 @@
 package store
 
-import "github.com/contraledger/contra/domain"
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+)
 
 var (
 	holderPayments      = newDocumentTable[domain.HolderPayment]("holder_payments", "id")
@@ -29,7 +33,7 @@ func (tx *Tx) HolderPaymentCase(account domain.CreditAccount, token string, to d
 	if err != nil {
 		return c, err
 	}
-	c.Unsent, err = tx.withParts(unsent)
+	c.Unsent, err = tx.withParts(slices.DeleteFunc(unsent, func(r domain.Refund) bool { return !isPaidOut(r) }))
 	return c, err
 }
 

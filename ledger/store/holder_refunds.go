@@ -9,7 +9,11 @@ import (
 // paidOut is the kinds of refund whose money leaves a credit account.
 var paidOut = []domain.RefundKind{domain.BalanceRefund, domain.PaymentRefund}
 
-func isPaidOut(refund domain.Refund) bool { return slices.Contains(paidOut, refund.Kind) }
+// isPaidOut leaves out a refund from the opening balances, which never moved
+// the account's balance and may have any number of payments.
+func isPaidOut(refund domain.Refund) bool {
+	return refund.Origin == domain.FromMarqeta && slices.Contains(paidOut, refund.Kind)
+}
 
 // HolderRefund is a refund that is paid out of a credit account, with its one payment.
 type HolderRefund struct {
@@ -55,7 +59,8 @@ func (tx *Tx) holderRefundsByID(account domain.CreditAccount, ids []domain.ID) (
 // HolderRefunds lists the refunds paid out of an account, by their payments' statuses.
 func (tx *Tx) HolderRefunds(account domain.CreditAccount, filter HolderFilter, page Page) (Paged[HolderRefund], error) {
 	found, err := tx.Refunds(RefundFilter{
-		CreditAccountID: account.ID, Kinds: paidOut, PaymentStatuses: filter.Statuses, Completed: Span{Times: filter.Created},
+		CreditAccountID: account.ID, Origins: []domain.Origin{domain.FromMarqeta}, Kinds: paidOut,
+		PaymentStatuses: filter.Statuses, Completed: Span{Times: filter.Created},
 	}, page)
 	return completed(found, err, func(details []RefundDetail) ([]HolderRefund, error) {
 		plain := make([]domain.Refund, len(details))
