@@ -1,0 +1,77 @@
+package main
+
+import (
+	"math/rand/v2"
+	"net/http"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+func init() {
+	register(25, "gr4vy", "Gr4vy refunds of 1.00 over HTTP, from 64 clients on 10,000 transactions", measureGr4vy)
+}
+
+func measureGr4vy(b *bench) error {
+	l, err := b.newLedger()
+	if err != nil {
+		return err
+	}
+	holders, err := l.fund(b.size(fundedAccounts))
+	if err != nil {
+		return err
+	}
+	transactions, err := l.capture(b.size(fundedAccounts))
+	if err != nil {
+		return err
+	}
+	s, err := l.serve()
+	if err != nil {
+		return err
+	}
+	acknowledged := 0
+	counted := func(next func(*rand.Rand) request) load {
+		refunds := s.load(clients, next)
+		return func(length time.Duration) (result, error) {
+			run, err := refunds(length)
+			acknowledged += run.count
+			return run, err
+		}
+	}
+	results, err := b.compare(runTime, counted(balanceRefunds(holders)), counted(gr4vyRefunds(transactions)))
+	if err != nil {
+		return err
+	}
+	balance, card := results[0], results[1]
+	b.note("balance refunds", perSecond(balance.rate))
+	b.ratio("Gr4vy refunds", perSecond(card.rate), card.rate/balance.rate, "of balance refunds", atLeast(0.5))
+	return l.verifyRefunds(acknowledged)
+}
+
+// capture makes captured Gr4vy transactions, each of the most that one may be. It returns their ids.
+func (l *ledger) capture(count int) ([]string, error) {
+	ids := make([]string, count)
+	order := domain.ChargeOrder{
+		Origin: domain.FromGr4vy, Processor: "Gr4vy", Customer: domain.Ref{ExternalID: customerName(0)}, Amount: 99_999_999, Capture: true,
+		Label: func(id domain.ID, _ int64) domain.Label { return domain.Label{ExternalID: id.String()} },
+	}
+	return ids, l.fill(count, nil, func(tx *store.Tx, i int) error {
+		records, err := tx.Records(domain.Needs{Customers: []domain.Ref{order.Customer}})
+		if err != nil {
+			return err
+		}
+		charge, err := tx.Book.AuthorizeCharge(order, records)
+		tx.NoteFresh(domain.KindInvoice, charge.ExternalID)
+		ids[i] = charge.ID.String()
+		return err
+	})
+}
+
+// gr4vyRefunds makes refunds of 1.00 on random transactions, each with an external identifier.
+func gr4vyRefunds(transactions []string) func(*rand.Rand) request {
+	return func(random *rand.Rand) request {
+		return request{http.MethodPost, "/transactions/" + transactions[random.IntN(len(transactions))] + "/refunds",
+			`{"amount":100,"external_identifier":"` + newToken() + `"}`, http.StatusCreated}
+	}
+}
