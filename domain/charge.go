@@ -47,7 +47,7 @@ type Charge struct {
 
 // Label is how a vendor's API knows a charge or a refund, beside its id.
 type Label struct {
-	ExternalID string // unique; a charge passes it on to its invoice
+	ExternalID string // formed from the id; a charge passes it on to its invoice
 	Reference  string // need not be unique, and never changes
 }
 

@@ -80,6 +80,20 @@ func TestConcurrentAccountsCannotShareAnEmailAddress(t *testing.T) {
 	})
 }
 
+func TestConcurrentDebitsAllLand(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		account, _ := debited(s.Client, 100)
+		var racers sync.WaitGroup
+		for range 12 {
+			racers.Go(func() { s.Send(http.MethodPost, account+"/debits", `{"amount": 100}`) })
+			racers.Go(func() { s.Send(http.MethodPost, marketplace(s.Client)+"/accounts", ``) })
+		}
+		racers.Wait()
+		s.Get(marketplace(s.Client)+"/accounts").Has("total", `13`)
+		s.HasBalances(balances{"BALANCED_CLEARING": 1300, "SALES": -1300})
+	})
+}
+
 func TestBadDebitsChangeNothing(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		root := marketplace(s.Client)

@@ -3,6 +3,7 @@ package gr4vy_test
 import (
 	"fmt"
 	"net/http"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -98,11 +99,10 @@ func TestCurrenciesKeepTheirOwnBooks(t *testing.T) {
 		for currency, printed := range map[string]string{"JPY": "1299", "KWD": "1.299"} {
 			_, path := captured(s.Client, 2000, currency)
 			move(s.Client, s.Post(path+"/refunds", `{"amount": 1299}`).Has("currency", "%q", currency).Text("id"), "COMPLETED")
-			_, other := captured(s.Client, 1299, currency)
-			require.Contains(t, s.Refused(400, "POST "+other+"/refunds", `{"amount": 1300}`).Text("message"), " "+printed+" "+currency)
+			require.Regexp(t, `Customer refunds.*,`+regexp.QuoteMeta(printed)+`,`, s.Get("B/reports/trial-balance?format=csv&currency="+currency).Body)
 		}
 		for _, currency := range []string{"JPY", "KWD"} {
-			require.Equal(t, balances{"GR4VY_CLEARING": 2000, "SALES": -3299, "CUSTOMER_REFUNDS": 1299}, s.TrialBalance("currency="+currency))
+			require.Equal(t, balances{"GR4VY_CLEARING": 701, "SALES": -2000, "CUSTOMER_REFUNDS": 1299}, s.TrialBalance("currency="+currency))
 		}
 		s.HasBalances(balances{})
 	})

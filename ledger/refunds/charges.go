@@ -23,6 +23,7 @@ func (s *Service) RefundCharge(ctx context.Context, request *writer.Request, sco
 				return domain.ID{}, err
 			}
 			refund, err := tx.Book.RefundCharge(charge, order, records)
+			tx.NoteFresh(domain.KindRefund, refund.ExternalID)
 			return refund.ID, err
 		},
 	})

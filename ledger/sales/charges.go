@@ -24,6 +24,7 @@ func (s *Service) Authorize(ctx context.Context, request *writer.Request, order 
 				return domain.ID{}, err
 			}
 			charge, err := tx.Book.AuthorizeCharge(order, records)
+			tx.NoteFresh(domain.KindInvoice, charge.ExternalID)
 			return charge.ID, err
 		},
 		Show: func(tx *store.Tx, id domain.ID) (store.ChargeDetail, error) {
@@ -76,6 +77,7 @@ func (s *Service) AddDistinctCustomer(ctx context.Context, request *writer.Reque
 				return domain.ID{}, err
 			}
 			added, err := tx.Book.AddDistinctCustomer(customer, externalID, sameEmail)
+			tx.NoteFresh(domain.KindCustomer, added.ExternalID)
 			return added.ID, err
 		},
 	})

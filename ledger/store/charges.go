@@ -83,6 +83,15 @@ func (tx *Tx) CardCustomerID() (domain.ID, error) {
 	return claim.ObjectID, nil
 }
 
+// NoteFresh says that an external id was formed from an id made just now, so
+// no claim on it need be looked for. Looking would never end within a batch:
+// each new try of the command has a new id, and so another claim to load.
+func (tx *Tx) NoteFresh(kind domain.Kind, externalID string) {
+	if externalID != "" {
+		claimsByName.group(tx, domain.ClaimName(kind, externalID)).loaded = true
+	}
+}
+
 // ChargeDetail is a charge as it is shown.
 type ChargeDetail struct {
 	domain.Charge
