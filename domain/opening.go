@@ -185,6 +185,9 @@ func (o opener) openSale() error {
 // openPayment posts nothing to the payment's clearing account, which is only where a return would go.
 func (o opener) openPayment(invoice *Invoice) (err error) {
 	row := o.row
+	if row.Method == MethodStoreCredit {
+		row.Method = MethodOther // that credit was spent in the earlier books, so no line here shows it
+	}
 	payment := &InvoicePayment{
 		Identity: o.identity(), ExternalID: row.ID, CustomerID: o.party, Currency: row.Currency, Amount: row.Paid,
 		Method: cmp.Or(row.Method, MethodOther), Processor: row.Processor, PaidAt: invoice.SentAt, Notes: o.notes(),
@@ -209,7 +212,7 @@ func (o opener) openRefund() {
 		Currency: row.Currency, Amount: row.Amount, CompletedAt: row.Date.Start(o.Zone), Notes: o.notes(),
 	}
 	if row.CreditAccount != "" {
-		refund.Kind = BalanceRefund
+		refund.Kind = OpenedRefund
 	}
 	equity, owed := o.account(OpeningBalanceEquity), credit(o.account(RefundLiabilities), row.Amount).of(o.party)
 	allocation := Allocation{

@@ -28,11 +28,12 @@ const (
 	BalanceRefund  RefundKind = "CREDIT_BALANCE_REFUND"
 	PaymentRefund  RefundKind = "PAYMENT_REFUND"
 	FeeRefund      RefundKind = "FEE_REFUND"
+	OpenedRefund   RefundKind = "OPENING_BALANCE_REFUND" // taken off the holder's balance before the book opened
 )
 
 // Values lists the kinds.
 func (RefundKind) Values() []string {
-	return names(CustomerRefund, BalanceRefund, PaymentRefund, FeeRefund)
+	return names(CustomerRefund, BalanceRefund, PaymentRefund, FeeRefund, OpenedRefund)
 }
 
 // RefundStatus is derived from a refund's sent payments.

@@ -3,8 +3,9 @@ package store
 import "github.com/contraledger/contra/domain"
 
 var (
-	creditNotes     = newDocumentTable[domain.CreditNote]("credit_notes", "id")
-	creditNotesByID = newIDIndex(creditNotes)
+	creditNotes          = newDocumentTable[domain.CreditNote]("credit_notes", "id")
+	creditNotesByID      = newIDIndex(creditNotes)
+	creditNotesByInvoice = newIndex(creditNotes, "invoice_id", func(n *domain.CreditNote) domain.ID { return n.InvoiceID })
 )
 
 // CreditNoteDetail is a credit note as it is shown.

@@ -7,8 +7,9 @@ import (
 )
 
 var (
-	paymentReturns     = newDocumentTable[domain.PaymentReturn]("payment_returns", "id")
-	paymentReturnsByID = newIDIndex(paymentReturns)
+	paymentReturns          = newDocumentTable[domain.PaymentReturn]("payment_returns", "id")
+	paymentReturnsByID      = newIDIndex(paymentReturns)
+	paymentReturnsByPayment = newIndex(paymentReturns, "payment_id", func(r *domain.PaymentReturn) domain.ID { return r.PaymentID })
 )
 
 // ReturnDetail is a return as it is shown.

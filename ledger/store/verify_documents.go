@@ -1,6 +1,7 @@
 package store
 
 import (
+	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -23,6 +24,8 @@ func (tx *Tx) FirstLostDocument() (*LostDocument, error) {
 		{domain.KindRefund, refunds.layout}, {domain.KindInvoice, invoices.layout}, {domain.KindInvoicePayment, invoicePayments.layout},
 		{domain.KindHolderPayment, holderPayments.layout}, {domain.KindAdjustment, adjustments.layout},
 		{domain.KindCardActivity, activities.layout}, {domain.KindFee, activities.layout},
+		{domain.KindPaymentReturn, paymentReturns.layout}, {domain.KindCreditNote, creditNotes.layout},
+		{domain.KindUnclaimed, unclaimedMoves.layout}, {domain.KindOpening, openings.layout},
 	} {
 		cases += " WHEN '" + string(source.kind) + "' THEN " +
 			"(SELECT 1 FROM " + source.table.name + " d WHERE d.business_id = e.business_id AND d.id = e.source_id)"
@@ -81,39 +84,31 @@ func (tx *Tx) FirstStrayHold() (*Difference, error) {
 // InvoiceHistory is an invoice with the order in which its money came and went.
 type InvoiceHistory struct {
 	InvoiceDetail
-	Applied []domain.Application // of deleted payments too
-	Returns []InvoiceReturn
-}
-
-// InvoiceReturn is money that came back on an invoice, or if negative the undoing of that.
-type InvoiceReturn struct {
-	EntryID domain.ID
-	Amount  domain.Amount
+	Applied     []domain.Application   // of deleted payments too
+	Returns     []domain.PaymentReturn // of its payments, reversed or not
+	CreditNotes []domain.CreditNote    // those that stand
 }
 
 // EachInvoice visits every invoice, oldest first.
 func (tx *Tx) EachInvoice(visit func(InvoiceHistory) error) error {
+	paymentOf := func(a domain.Application) domain.ID { return a.PaymentID }
 	return eachCompleted(tx, invoices, func(found []domain.Invoice) ([]InvoiceHistory, error) {
+		creditNotesByInvoice.want(tx, keysOf(found)...)
 		details, err := tx.invoiceDetails(found)
+		if err != nil {
+			return nil, err
+		}
 		histories := make([]InvoiceHistory, len(details))
 		for i, detail := range details {
 			histories[i] = InvoiceHistory{InvoiceDetail: detail, Applied: applicationsByInvoice.seen(tx, detail.ID)}
-			if detail.Returned > 0 && err == nil {
-				histories[i].Returns, err = tx.returnsPostedOn(detail.Invoice)
-			}
+			histories[i].CreditNotes = slices.DeleteFunc(creditNotesByInvoice.seen(tx, detail.ID), domain.CreditNote.IsVoided)
+			paymentReturnsByPayment.want(tx, idsOf(histories[i].Applied, paymentOf)...)
+		}
+		for i := 0; i < len(histories) && err == nil; i++ {
+			histories[i].Returns, err = paymentReturnsByPayment.all(tx, idsOf(histories[i].Applied, paymentOf)...)
 		}
 		return histories, err
 	}, visit)
-}
-
-func (tx *Tx) returnsPostedOn(invoice domain.Invoice) (found []InvoiceReturn, err error) {
-	err = tx.fetch(statement{`
-		SELECT e.id, l.amount FROM lines l CROSS JOIN entries e
-		LEFT JOIN entries original ON original.business_id = e.business_id AND original.id = e.reversal_of_id
-		WHERE l.business_id = $1 AND l.party_id = $2 AND l.invoice_id = $3
-			AND e.business_id = l.business_id AND e.number = l.entry_number AND coalesce(original.type, e.type) = 'PAYMENT_RETURN'`,
-		[][]any{{tx.business, invoice.CustomerID, invoice.ID}}, collect(layoutOf[InvoiceReturn]("returns"), &found)})
-	return found, err
 }
 
 // FirstWrongReceivable finds an invoice whose lines on accounts receivable
@@ -130,16 +125,23 @@ const postedBySource = `
 	SELECT e.source_id, l.party_id, l.currency, l.amount FROM lines l CROSS JOIN entries e
 	WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number`
 
+// postedByDocument leaves out the balances that were opened, which their load accounts for.
+const postedByDocument = postedBySource + " AND e.source_kind <> 'opening'"
+
+// standingUnclaimed is the moves to unclaimed property that were not claimed, but for the source that follows it.
+const standingUnclaimed = "SELECT id, party_id, currency, amount FROM unclaimed_moves WHERE business_id = $1 AND claimed_at IS NULL AND source = "
+
 // FirstWrongCreditDocument finds a document whose lines on its credit account
 // (found) are not what it says (expected), or nil. A debit is positive.
 func (tx *Tx) FirstWrongCreditDocument() (*Difference, error) {
-	return tx.firstDifference(postedBySource, []string{
+	return tx.firstDifference(postedByDocument, []string{
 		`SELECT id, credit_account_id, currency, CASE movement WHEN 'MERCHANT_REFUND' THEN -amount ELSE amount END
 			FROM activities WHERE business_id = $1`,
 		`SELECT id, credit_account_id, currency, -amount FROM holder_payments WHERE business_id = $1 AND status IN ('COMPLETED', 'REFUNDED')`,
 		`SELECT id, credit_account_id, currency, amount FROM adjustments WHERE business_id = $1`,
 		`SELECT id, party_id, currency, amount FROM refunds
 			WHERE business_id = $1 AND kind IN ('CREDIT_BALANCE_REFUND', 'PAYMENT_REFUND') AND undone_at IS NULL`,
+		standingUnclaimed + "'CREDIT_BALANCE'",
 	}, tx.Book.Chart.Named(domain.CreditReceivable).ID)
 }
 
@@ -148,11 +150,14 @@ func (tx *Tx) FirstWrongCreditDocument() (*Difference, error) {
 func (tx *Tx) FirstWrongStoreCreditDocument() (*Difference, error) {
 	const ofRefund = " CROSS JOIN refunds r WHERE part.business_id = $1 AND r.business_id = part.business_id AND r.id = part.refund_id " +
 		"AND part.removed_at IS NULL AND r.undone_at IS NULL AND "
-	return tx.firstDifference(postedBySource, []string{
+	return tx.firstDifference(postedByDocument, []string{
 		"SELECT r.id, r.party_id, r.currency, -part.amount FROM refund_payments part" + ofRefund +
 			"part.method = 'CREDIT_BALANCE' AND part.status IN ('SUBMITTED', 'COMPLETED')",
 		"SELECT r.id, r.party_id, r.currency, part.amount FROM allocations part" + ofRefund + "part.target = 'STORE_CREDIT'",
 		"SELECT id, customer_id, currency, amount FROM invoice_payments WHERE business_id = $1 AND method = 'CREDIT_BALANCE' AND deleted_at IS NULL",
+		`SELECT r.id, r.customer_id, r.currency, -r.amount FROM payment_returns r CROSS JOIN invoice_payments p WHERE r.business_id = $1
+			AND p.business_id = r.business_id AND p.id = r.payment_id AND p.method = 'CREDIT_BALANCE' AND r.reversed_at IS NULL`,
+		standingUnclaimed + "'STORE_CREDIT'",
 	}, tx.Book.Chart.Named(domain.CustomerCredit).ID)
 }
 

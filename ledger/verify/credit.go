@@ -38,6 +38,9 @@ func checkUncleared(a *audit) error {
 // ahead of the one that then refunded it.
 const clockSkew = time.Minute
 
+// cappedEntries says what each entry does that may take no more than a holder is owed.
+var cappedEntries = map[domain.EntryType]string{domain.EntryBalanceRefund: "refunded", domain.EntryUnclaimed: "moved as unclaimed"}
+
 // checkBalanceRefunds replays each credit account, and holds each refund of
 // its balance against the account as it stood then.
 func checkBalanceRefunds(a *audit) error {
@@ -51,9 +54,9 @@ func checkBalanceRefunds(a *audit) error {
 			return payment.PaymentID == line.SourceID || !payment.Until.After(line.CreatedAt)
 		})
 		// A refund that is posted again for new tags has no movement, and was capped the first time.
-		if left := account.Refundable(line.CreatedAt); line.Type == domain.EntryBalanceRefund && line.Movement != "" && line.Amount > left {
-			return faultf("entry %d refunded %s of credit account %s, when %s was the most",
-				line.EntryNumber, line.Currency.Of(line.Amount), account.ID, line.Currency.Of(left))
+		if verb, left := cappedEntries[line.Type], account.Refundable(line.CreatedAt); verb != "" && line.Movement != "" && line.Amount > left {
+			return faultf("entry %d %s %s of credit account %s, when %s was the most",
+				line.EntryNumber, verb, line.Currency.Of(line.Amount), account.ID, line.Currency.Of(left))
 		}
 		if until := line.HoldEndsAt; line.Type == domain.EntryPayment && !until.IsZero() {
 			if !line.HoldReleasedAt.IsZero() {

@@ -17,7 +17,7 @@ func checkInvoices(a *audit) error {
 	return a.tx.EachInvoice(func(history store.InvoiceHistory) error {
 		a.counted()
 		i := invoice{history}
-		return cmp.Or(i.checkPayments(), i.checkSums(), i.checkParts(), i.checkCaps())
+		return cmp.Or(i.checkPayments(), i.checkReturns(), i.checkSums(), i.checkParts(), i.checkCaps())
 	})
 }
 
@@ -40,14 +40,18 @@ func (i invoice) applications() (own []domain.Application) {
 	return own
 }
 
-// shareOf is how much a refund of a payment took from one invoice.
-func shareOf(allocation domain.Allocation, invoice domain.ID) (share domain.Amount) {
-	for _, each := range allocation.Shares {
+// shareOf is how much a return, or a refund of a payment, took from one invoice.
+func shareOf(shares []domain.Share, invoice domain.ID) (share domain.Amount) {
+	for _, each := range shares {
 		if each.ID == invoice {
 			share += each.Amount
 		}
 	}
 	return share
+}
+
+func usedBy(uses []domain.PartUse) domain.Amount {
+	return domain.Sum(uses, func(use domain.PartUse) domain.Amount { return use.Amount })
 }
 
 func (i invoice) checkPayments() error {
@@ -65,11 +69,29 @@ func (i invoice) checkPayments() error {
 			return faultf("%s counts %s as refunded, but its refunds add up to %s", name, of(refunded), of(refunds))
 		}
 		for _, application := range payment.Applications {
-			shares := domain.Sum(payment.Refunds, func(a domain.Allocation) domain.Amount { return shareOf(a, application.InvoiceID) })
+			shares := domain.Sum(payment.Refunds, func(a domain.Allocation) domain.Amount { return shareOf(a.Shares, application.InvoiceID) })
 			if shares != application.Refunded || shares > application.Amount {
 				return faultf("%s put %s on invoice %s and counts %s of that as refunded, but its refunds took %s",
 					name, of(application.Amount), application.InvoiceID, of(application.Refunded), of(shares))
 			}
+		}
+	}
+	return nil
+}
+
+func (i invoice) checkReturns() error {
+	of, returned := i.Currency.Of, map[domain.ID]domain.Amount{}
+	for _, back := range i.Returns {
+		if shared := domain.Sum(back.Shares, func(share domain.Share) domain.Amount { return share.Amount }); shared != back.Amount {
+			return faultf("return %s is %s, but took %s from invoices", back.ID, of(back.Amount), of(shared))
+		}
+		if !back.IsReversed() {
+			returned[back.PaymentID] += shareOf(back.Shares, i.ID)
+		}
+	}
+	for _, application := range i.Applied {
+		if shares := returned[application.PaymentID]; shares != application.Returned {
+			return i.faultf("counts %s of payment %s as returned, but its returns took %s", of(application.Returned), application.PaymentID, of(shares))
 		}
 	}
 	return nil
@@ -87,7 +109,8 @@ func (i invoice) checkSums() error {
 		{"paid", "payments", i.Paid, domain.Sum(own, func(a domain.Application) domain.Amount { return a.Amount })},
 		{"returned", "payments' returns", i.Returned, domain.Sum(own, func(a domain.Application) domain.Amount { return a.Returned })},
 		{"refunded of its payments", "payments' refunds", i.PaymentRefunds, domain.Sum(own, func(a domain.Application) domain.Amount { return a.Refunded })},
-		{"refunded", "refunds", i.SaleRefunds, domain.Sum(i.Refunds, func(a domain.Allocation) domain.Amount { return a.Amount })},
+		{"refunded", "refunds", i.SaleRefunds, usedBy(i.RefundedBefore) + domain.Sum(i.Refunds, func(a domain.Allocation) domain.Amount { return a.Amount })},
+		{"credited", "credit notes", i.Credited, domain.Sum(i.CreditNotes, func(n domain.CreditNote) domain.Amount { return n.Amount })},
 		{"given back", "used parts", i.SaleRefunds + i.Credited, domain.Sum(i.Parts, func(p domain.Part) domain.Amount { return p.Used })},
 	} {
 		if sum.stored != sum.summed {
@@ -102,28 +125,72 @@ func (i invoice) checkSums() error {
 
 // checkParts proves the caps of the invoice and of each of its lines.
 func (i invoice) checkParts() error {
-	of, taken := i.Currency.Of, make([]domain.Amount, len(i.Parts))
+	type taker struct {
+		name   string
+		line   domain.ID
+		amount domain.Amount
+		uses   []domain.PartUse
+	}
+	takers := []taker{{"refund from before the book opened", domain.ID{}, usedBy(i.RefundedBefore), i.RefundedBefore}}
 	for _, allocation := range i.Refunds {
-		for _, use := range allocation.Parts {
-			if use.Part < 0 || use.Part >= len(i.Parts) || allocation.Target == domain.OnInvoiceLine && i.Parts[use.Part].LineID != allocation.InvoiceLineID {
-				return i.faultf("has a refund %s that took %s from outside its target", allocation.RefundID, of(use.Amount))
+		takers = append(takers, taker{"refund " + allocation.RefundID.String(), allocation.InvoiceLineID, allocation.Amount, allocation.Parts})
+	}
+	for _, note := range i.CreditNotes {
+		takers = append(takers, taker{"credit note " + note.ID.String(), note.InvoiceLineID, note.Amount, note.Parts})
+	}
+	of, taken := i.Currency.Of, make([]domain.Amount, len(i.Parts))
+	for _, taker := range takers {
+		for _, use := range taker.uses {
+			if use.Part < 0 || use.Part >= len(i.Parts) || !taker.line.IsZero() && i.Parts[use.Part].LineID != taker.line {
+				return i.faultf("has a %s that took %s from outside its target", taker.name, of(use.Amount))
 			}
 			taken[use.Part] += use.Amount
 		}
-		if used := domain.Sum(allocation.Parts, func(u domain.PartUse) domain.Amount { return u.Amount }); used != allocation.Amount {
-			return i.faultf("has a refund %s of %s that used up %s of its parts", allocation.RefundID, of(allocation.Amount), of(used))
+		if used := usedBy(taker.uses); used != taker.amount {
+			return i.faultf("has a %s of %s that used up %s of its parts", taker.name, of(taker.amount), of(used))
 		}
 	}
 	for n, part := range i.Parts {
-		if taken[n] > part.Used || part.Used > part.Amount {
-			return i.faultf("has a %s part of %s, of which it counts %s as used and its refunds took %s", part.Kind, of(part.Amount), of(part.Used), of(taken[n]))
+		if taken[n] != part.Used || part.Used > part.Amount {
+			return i.faultf("has a %s part of %s, of which it counts %s as used and its refunds and credit notes took %s",
+				part.Kind, of(part.Amount), of(part.Used), of(taken[n]))
 		}
 	}
 	return nil
 }
 
-// checkCaps holds the refunds against what had been received when each was
-// made, since money may come back later. Ids rise in the order of commits.
+// step is money that came in, came back or was refunded on an invoice.
+type step struct {
+	id, payment, refund domain.ID
+	received, refunded  domain.Amount
+}
+
+// steps lists an invoice's steps in the order of commits, in which ids rise.
+func (i invoice) steps() (steps []step) {
+	for _, application := range i.Applied {
+		steps = append(steps, step{id: application.ID, payment: application.PaymentID, received: application.Amount})
+	}
+	for _, back := range i.Returns {
+		share := shareOf(back.Shares, i.ID)
+		steps = append(steps, step{id: back.ID, payment: back.PaymentID, received: -share})
+		if back.IsReversed() {
+			steps = append(steps, step{id: back.ReversalID, payment: back.PaymentID, received: share})
+		}
+	}
+	for _, allocation := range i.Refunds {
+		steps = append(steps, step{id: allocation.ID, refund: allocation.RefundID, refunded: allocation.Amount})
+	}
+	for _, payment := range i.Payments {
+		for _, allocation := range payment.Refunds {
+			steps = append(steps, step{id: allocation.ID, payment: payment.ID, refund: allocation.RefundID, refunded: shareOf(allocation.Shares, i.ID)})
+		}
+	}
+	slices.SortFunc(steps, func(a, b step) int { return a.id.Compare(b.id) })
+	return steps
+}
+
+// checkCaps holds each refund against what had been received when it was
+// made, since money may come back later.
 func (i invoice) checkCaps() error {
 	of := i.Currency.Of
 	if i.IsVoided() && i.Paid+i.SaleRefunds+i.Credited+i.WrittenOff > 0 {
@@ -132,30 +199,16 @@ func (i invoice) checkCaps() error {
 	if refunded := i.SaleRefunds + i.PaymentRefunds; refunded > i.Paid {
 		return i.faultf("has refunds of %s, but was paid only %s", of(refunded), of(i.Paid))
 	}
-	type step struct {
-		id, refund         domain.ID
-		received, refunded domain.Amount
-	}
-	var steps []step
-	for _, application := range i.Applied {
-		steps = append(steps, step{id: application.ID, received: application.Amount})
-	}
-	for _, returned := range i.Returns {
-		steps = append(steps, step{id: returned.EntryID, received: -returned.Amount})
-	}
-	for _, allocation := range i.Refunds {
-		steps = append(steps, step{id: allocation.ID, refund: allocation.RefundID, refunded: allocation.Amount})
-	}
-	for _, payment := range i.Payments {
-		for _, allocation := range payment.Refunds {
-			steps = append(steps, step{id: allocation.ID, refund: allocation.RefundID, refunded: shareOf(allocation, i.ID)})
-		}
-	}
-	slices.SortFunc(steps, func(a, b step) int { return a.id.Compare(b.id) })
-	var received, refunded domain.Amount
-	for _, step := range steps {
-		if received, refunded = received+step.received, refunded+step.refunded; step.refunded > 0 && refunded > received {
+	received, refunded, left := domain.Amount(0), usedBy(i.RefundedBefore), map[domain.ID]domain.Amount{}
+	for _, step := range i.steps() {
+		received, refunded = received+step.received, refunded+step.refunded
+		left[step.payment] += step.received - step.refunded
+		switch {
+		case step.refunded == 0:
+		case refunded > received:
 			return i.faultf("had received %s when refund %s took its refunds to %s", of(received), step.refund, of(refunded))
+		case !step.payment.IsZero() && left[step.payment] < 0:
+			return i.faultf("had %s left of payment %s when refund %s took %s", of(left[step.payment]+step.refunded), step.payment, step.refund, of(step.refunded))
 		}
 	}
 	return nil

@@ -1,0 +1,178 @@
+package api_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/http/servertest"
+)
+
+func firstHold(back servertest.Reply) string { return "B/holds/" + back.Text("data.holds.0.id") }
+
+func (s shop) paymentOf(refund string, index int) string {
+	return "B/invoices/refunds/payments/" + s.Get(refund).Text(fmt.Sprintf("data.payments.%d.id", index))
+}
+
+func (s shop) customer() string {
+	return "B/customers/" + s.Get("B/customers?external_id=ada").Text("data.0.id")
+}
+
+func (s shop) hasStoreCredit(balance, held int) {
+	s.t.Helper()
+	s.Get(s.customer()).Has("data.store_credit", `[{"currency": "USD", "balance": %d, "held": %d, "available": %d}]`, balance, held, balance-held)
+}
+
+func TestHeldRefundGoesNowhereUntilItIsReleased(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		s.refund(ofSale("sale"), 3000, paidBy("CASH", "COMPLETED", 3000))
+		refund := s.refund(ofSale("sale"), 5000, paidBy("ACH", "PENDING", 2000))
+
+		back := s.chargeBack(payment, 4000).Has("data.held_amount", "2000").Has("data.paid_twice_amount", "0")
+		hold := firstHold(back)
+		require.Equal(t, hold, firstHold(s.chargeBack(payment, 6000).Has("data.held_amount", "3000").Has("data.paid_twice_amount", "3000")))
+		s.Get(hold).Has("data.amount", "5000").Has("data.on", `"REFUND"`).Has("data.cause_id", "%q", back.ID())
+		s.Get("B/holds?status=OPEN").Has("data.#.id", "[%q]", s.Get(refund).Text("data.hold_id"))
+
+		s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
+		s.Refused(422, "POST "+s.paymentOf(refund, 0)+"/transitions", `{"status": "SUBMITTED"}`).Names("RefundOnHold", "status")
+		s.Refused(422, "POST B/unclaimed", `{"refund_id": %q}`, s.Get(refund).ID()).Names("RefundOnHold", "")
+		s.Unchanged(func() { s.Post(hold+"/cancel?dry_run=true", "") })
+
+		s.Post(hold+"/release", "").Has("data.status", `"RELEASED"`)
+		s.Post(s.paymentOf(refund, 0)+"/transitions", `{"status": "SUBMITTED"}`)
+		s.Get("B/holds?status=OPEN").Has("data", "[]")
+		for _, decision := range []string{"/release", "/cancel"} {
+			s.Refused(422, "POST "+hold+decision, "").Names("HoldClosed", "")
+			s.Refused(404, "POST B/holds/"+back.ID()+decision, "")
+		}
+	})
+}
+
+func TestCancelledHoldTakesBackWhatHasNotLeft(t *testing.T) {
+	eachShop(t, func(t *testing.T, server shop) {
+		for name, c := range map[string]struct {
+			target, payments, status string
+			left                     int
+			want                     balances
+		}{
+			"unpaid": {ofSale("sale"), paidBy("ACH", "PENDING", 10800), "CANCELLED", 10800,
+				balances{"ACCOUNTS_RECEIVABLE": 10800, "SALES": -10000, "SALES_TAXES_PAYABLE": -800}},
+			"partly paid": {ofSale("sale"), paidBy("CASH", "COMPLETED", 2700) + "," + paidBy("ACH", "PENDING", 100), "PAID", 2700,
+				balances{"ACCOUNTS_RECEIVABLE": 10800, "SALES": -10000, "SALES_TAXES_PAYABLE": -600, "CUSTOMER_REFUNDS": 2500, "CASH": -2700}},
+			"of the payment": {ofPayment("sale"), paidBy("CASH", "COMPLETED", 2700), "PAID", 2700,
+				balances{"ACCOUNTS_RECEIVABLE": 13500, "SALES": -10000, "SALES_TAXES_PAYABLE": -800, "CASH": -2700}},
+		} {
+			t.Log(name)
+			s := server.another(t)
+			payment := s.pay(s.bill("sale", 10000, 800), "sale", 10800)
+			refund := s.refund(c.target, 10800, c.payments)
+			back := s.chargeBack(payment, 10800)
+			s.Post(firstHold(back)+"/cancel", "").Has("data.status", `"CANCELLED"`)
+			s.Get(refund).Has("data.status", "%q", c.status).Has("data.refunded_amount", "%d", c.left).Has("data.on_hold", "false")
+			s.HasBalances(c.want)
+			s.Get("B/holds").Has("data.#.status", `["CANCELLED"]`)
+
+			s.Post(returnPath(back)+"/reverse", "")
+			s.refundsAtMost(ofSale("sale"), 10800-int(back.Int("data.paid_twice_amount")))
+		}
+	})
+}
+
+func TestCutFallsOnTheAllocationThatLostItsFunding(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("disputed", 5000)
+		s.sell("sound", 5000)
+		refund := "B/invoices/refunds/" + s.Post("B/invoices/refunds", `{"refunded_amount": 10000, "completed_at": "2026-03-05T12:00:00Z", "payments": [%s],
+			"allocations": [{%s, "total_amount": 5000}, {%s, "total_amount": 5000}]}`, paidBy("CASH", "COMPLETED", 4000), ofSale("disputed"), ofSale("sound")).ID()
+		s.Post(firstHold(s.chargeBack(payment, 5000))+"/cancel", "")
+		s.Get(refund).Has("data.allocations.#.invoice_external_id", `["sound"]`).Has("data.refunded_amount", "4000")
+		s.refundsAtMost(ofSale("sound"), 1000)
+	})
+}
+
+func TestRefundOfABouncedPaymentIsNotCoveredByALaterOne(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		invoice, payment := s.sell("sale", 10000)
+		s.refund(ofPayment("sale"), 10000, "")
+		s.pay(invoice, "again", 10000)
+		s.chargeBack(payment, 10000).Has("data.held_amount", "10000")
+	})
+}
+
+func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
+		s.refund(ofStoreCredit, 1000, paidBy("CASH", "COMPLETED", 1000))
+		payout := s.refund(ofStoreCredit, 2000, paidBy("ACH", "PENDING", 2000))
+
+		back := s.chargeBack(payment, 10000).Has("data.paid_twice_amount", "1000").
+			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND"]`).Has("data.holds.#.amount", "[7000, 2000]")
+		s.hasStoreCredit(7000, 7000)
+		require.EqualValues(t, 7000, s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Figure("held"))
+		s.Refused(422, "POST B/unclaimed", `{"customer_external_id": "ada"}`).Names("UnclaimedExceedsOwed", "amount")
+
+		s.Post("B/holds/"+s.Get(payout).Text("data.hold_id")+"/cancel", "")
+		s.hasStoreCredit(9000, 9000)
+		s.Post(firstHold(back)+"/cancel", "")
+		s.hasStoreCredit(2000, 2000)
+		s.Get(refund).Has("data.refunded_amount", "3000").Has("data.status", `"PAID"`)
+		s.Post("B/holds/"+s.Get("B/holds?status=OPEN").Text("data.0.id")+"/release", "")
+		s.hasStoreCredit(2000, 0)
+		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000, "CUSTOMER_REFUNDS": 3000, "CASH": -1000, "CUSTOMER_CREDIT": -2000})
+
+		history := s.customer() + "/store-credit?limit=3"
+		var amounts, running []int64
+		for _, change := range allPages(s.Client, history) {
+			amounts, running = append(amounts, change.Get("amount").Int()), append(running, change.Get("balance").Int())
+		}
+		require.Equal(t, []int64{10000, -1000, -2000, 2000, -10000, 3000}, amounts)
+		require.Equal(t, []int64{10000, 9000, 7000, 9000, -1000, 2000}, running)
+		s.Get(history+"&sort_order=DESC").Has("data.#.balance", "[2000, -1000, 9000]")
+		s.Refused(404, "GET B/customers/"+back.ID()+"/store-credit", "")
+	})
+}
+
+func TestCancellingAllOfTheCreditUndoesItsRefund(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
+		s.Post(firstHold(s.chargeBack(payment, 10000))+"/cancel", "")
+		s.Get(refund).Has("data.status", `"CANCELLED"`).Has("data.payments.#.status", `["RETURNED"]`)
+		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000})
+	})
+}
+
+func TestStoppedChequeOfAChargedBackSaleIsNotPaidAgain(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		stopped := s.refund(ofSale("sale"), 6000, paidBy("CHECK", "COMPLETED", 6000))
+		mistaken := s.refund(ofSale("sale"), 4000, paidBy("CHECK", "COMPLETED", 4000))
+		s.chargeBack(payment, 10000).Has("data.paid_twice_amount", "10000")
+		s.Post(s.paymentOf(stopped, 0)+"/transitions", `{"status": "CANCELLED"}`)
+		s.Delete(s.paymentOf(mistaken, 0))
+		for _, refund := range []string{stopped, mistaken} {
+			s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
+		}
+	})
+}
+
+func TestHoldersRefundIsHeldWhenItsPaymentBounces(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		for _, c := range []struct{ decision, status, balance string }{{"release", "PENDING", "500.00"}, {"cancel", "CANCELLED", "0.00"}} {
+			holder := "/credit/accounts/" + c.decision
+			s.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, c.decision)
+			s.Post(holder+"/payments", `{"token": %q, "method": "CHECK", "amount": 500, "currency_code": "USD", "description": "Payment"}`, c.decision)
+			s.Post(holder+"/refunds", `{"token": %q, "method": "ACH", "type": "CREDIT_BALANCE_REFUND"}`, c.decision)
+			s.Post(holder+"/payments/"+c.decision+"/transitions", `{"status": "RETURNED"}`)
+
+			hold := s.Get("B/holds?status=OPEN").Has("data.#.amount", "[50000]").Has("data.0.cause_kind", `"holder_payment"`).Text("data.0.id")
+			s.Post("B/holds/"+hold+"/"+c.decision, "")
+			s.Get(holder+"/refunds/"+c.decision).Has("status", "%q", c.status)
+			s.Get(holder).Has("current_balance", "%s", c.balance)
+		}
+	})
+}

@@ -1,0 +1,122 @@
+package verify_test
+
+import (
+	"context"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/ledger/journal"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/ledger/verify"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// newOpenedSample is a sound book that was opened, and in which money then came back.
+func newOpenedSample(t *testing.T, w *writer.Writer) sample {
+	s, ctx := sample{Book: booktest.New(t, w)}, context.Background()
+	request := func() *writer.Request { return &writer.Request{Business: s.ID} }
+	_, err := journal.New(w).LoadOpening(ctx, request(), journal.OpeningOrder{Date: "2025-12-31", Rows: []domain.OpeningRow{
+		{Type: domain.OpenAccount, Account: domain.Cash, Amount: 123},
+		{Type: domain.OpenCreditAccount, CreditAccount: "holder", Amount: -25000, CreditLimit: 1},
+		{Type: domain.OpenStoreCredit, Customer: "customer", Amount: 4000},
+		{Type: domain.OpenSale, ID: "sale", Customer: "customer", Amount: 9000, Refunded: 1000},
+		{Type: domain.OpenInvoice, ID: "open", Customer: "customer", Amount: 5000},
+		{Type: domain.OpenRefund, ID: "owed", Customer: "customer", Amount: 600},
+	}})
+	require.NoError(t, err)
+	records := booktest.Read(s.Book, func(tx *store.Tx) (*domain.Records, error) {
+		return tx.Records(domain.Needs{Invoices: []domain.Ref{{ExternalID: "open"}}, InvoicePayments: []domain.Ref{{ExternalID: "sale"}}})
+	})
+	_, err = sales.New(w).ReturnPayment(ctx, request(), records.InvoicePayments[0].ID, domain.ReturnOrder{Amount: 6000, Reason: domain.Chargeback})
+	require.NoError(t, err)
+	booktest.Decide(s.Book, (*domain.Book).IssueCreditNote, domain.CreditNoteOrder{Invoice: records.Invoices[0].ID, Amount: 2700})
+
+	owed, err := refunds.New(w).Refunds(ctx, s.ID, store.RefundFilter{ExternalID: "owed"}, store.Page{Limit: 1})
+	require.NoError(t, err)
+	for _, debt := range []refunds.Debt{{CreditAccount: "holder"}, {Customer: domain.Ref{ExternalID: "customer"}}, {Refund: owed.Items[0].ID}} {
+		_, err = refunds.New(w).MoveToUnclaimed(ctx, request(), debt, domain.UnclaimedOrder{})
+		require.NoError(t, err)
+	}
+	return s
+}
+
+func TestTamperingWithMoneyThatCameBackIsNamed(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		w := booktest.Ledger(t, database)
+		db := storetest.Unguarded(t, database)
+		newOpenedSample(t, w).requireSound(t, verify.Options{})
+		for _, tampering := range []struct{ sql, fault string }{
+			{"DELETE FROM payment_returns WHERE true", `posted for the payment_return .*, which is missing`},
+			{"DELETE FROM credit_notes WHERE true", `posted for the credit_note .*, which is missing`},
+			{"DELETE FROM openings WHERE true", `entry 1 was posted for the opening .*, which is missing`},
+			{"UPDATE payment_returns SET reversed_at = created_at WHERE true", `owes by 60.00 USD, but by its own figures that is 0.00 USD`},
+			{"UPDATE payment_returns SET shares = replace(shares, '6000', '5999') WHERE true", `is 60.00 USD, but took 59.99 USD from invoices`},
+			{"UPDATE applications SET returned = 0 WHERE true", `counts 0.00 USD of payment .* as returned, but its returns took 60.00 USD`},
+			{"UPDATE credit_notes SET amount = 1 WHERE true", `owes by -27.00 USD, but by its own figures that is -0.01 USD`},
+			{"UPDATE credit_notes SET parts = replace(parts, '2700', '1') WHERE true", `credit note .* of 27.00 USD that used up 0.01 USD`},
+			{"UPDATE invoices SET credited = 0 WHERE credited > 0", `has 0.00 USD as credited, but its credit notes add up to 27.00 USD`},
+			{"UPDATE invoices SET refunded_before = NULL WHERE external_id = 'sale'", `has 10.00 USD as refunded, but its refunds add up to 0.00 USD`},
+			{"UPDATE unclaimed_moves SET amount = 1 WHERE source = 'CREDIT_BALANCE'", `credit accounts: .* by 250.00 USD, but by its own figures that is 0.01 USD`},
+			{"UPDATE unclaimed_moves SET amount = 1 WHERE source = 'STORE_CREDIT'", `store credit: .* 40.00 USD, but by its own figures that is 0.01 USD`},
+			{"UPDATE unclaimed_moves SET amount = 1 WHERE source = 'REFUND'", `has 6.00 USD in UNCLAIMED_PROPERTY, but by its own figures that is 0.01 USD`},
+			{"UPDATE unclaimed_moves SET party_id = id WHERE source = 'REFUND'", `is frozen for`},
+			{"UPDATE openings SET totals = replace(totals, '123', '124') WHERE true", `opened balances of -288.76 USD, but its entries add up to -288.77 USD`},
+			{"UPDATE accounts SET type = 'EXPENSE' WHERE stable_name = 'CASH'", `entry 1 is an opening balance, but posts to the revenue or expense account Cash`},
+		} {
+			t.Run(tampering.sql, func(t *testing.T) {
+				s := newOpenedSample(t, w)
+				s.tamper(t, db, tampering.sql)
+				s.requireFault(t, verify.Options{}, tampering.fault)
+			})
+		}
+	})
+}
+
+// These books are sealed and add up, but a rule was not shown that money had come back.
+func TestRefundPastAReturnIsNamed(t *testing.T) {
+	refundUnaware := func(s sample, target domain.TargetRef, amount domain.Amount) {
+		s.Do(func(tx *store.Tx) error {
+			records, err := tx.Records(domain.Needs{InvoicePayments: []domain.Ref{{ExternalID: "sale"}}})
+			if err != nil {
+				return err
+			}
+			records.Invoices[0].Returned, records.InvoicePayments[0].Applications[0].Returned = 0, 0
+			_, err = tx.Book.IssueSimpleRefund(domain.SimpleRefundOrder{
+				Allocation: domain.AllocationOrder{Target: target, Amount: amount}, Payment: domain.RefundPaymentOrder{Route: domain.Route{Method: domain.MethodCash}},
+			}, records)
+			return err
+		})
+	}
+	sale := domain.Ref{ExternalID: "sale"}
+	storetest.Each(t, func(t *testing.T, database string) {
+		w := booktest.Ledger(t, database)
+		db := storetest.Unguarded(t, database)
+
+		s := newOpenedSample(t, w)
+		refundUnaware(s, domain.TargetRef{Invoice: sale}, 2001)
+		s.tamper(t, db, "UPDATE invoices SET returned = 6000, status = 'PARTIALLY_PAID' WHERE external_id = 'sale'")
+		s.requireFault(t, verify.Options{}, `had received 30.00 USD when refund .* took its refunds to 30.01 USD`)
+
+		s = newOpenedSample(t, w)
+		booktest.Decide(s.Book, (*domain.Book).ReceivePayment, domain.InvoicePaymentOrder{
+			Amount: 6000, Route: domain.Route{Method: domain.MethodCash}, Applications: []domain.ApplicationOrder{{Invoice: sale, Amount: 6000}},
+		})
+		refundUnaware(s, domain.TargetRef{Payment: sale}, 3001)
+		s.tamper(t, db, "UPDATE invoices SET returned = 6000, status = 'PARTIALLY_PAID' WHERE external_id = 'sale'; UPDATE applications SET returned = 6000 WHERE amount = 9000")
+		s.requireFault(t, verify.Options{}, `had 30.00 USD left of payment .* when refund .* took 30.01 USD`)
+
+		s = newOpenedSample(t, w)
+		s.onAccount("holder", func(tx *store.Tx, account domain.CreditAccount) error {
+			account.Balance--
+			_, err := tx.Book.MoveBalanceToUnclaimed(account, domain.UnclaimedOrder{})
+			return err
+		})
+		s.requireFault(t, verify.Options{}, `moved as unclaimed 0.01 USD of credit account .*, when 0.00 USD was the most`)
+	})
+}
