@@ -82,17 +82,18 @@ func (b *Book) takeBackCredit(refund *Refund, most Amount, records *Records) (ta
 			continue
 		}
 		at, cut := b.today(payment.SentAt), min(most-taken, payment.Amount)
-		for _, entry := range records.Journal.standing(refund.ID, payment.ID) {
-			b.post(entry.reversal(at))
-		}
+		// What remains is posted before the reversal, so that the customer's history never dips below zero.
 		if payment.UpdatedAt, taken = b.Now, taken+cut; cut < payment.Amount {
 			payment.Amount -= cut
 			b.postPayment(*refund, *payment, at)
-			continue
+		} else {
+			payment.Status = Returned
+			b.recordTransition(payment.ID, Transition{Status: Returned, At: at})
+			b.emitPayment("refund_payment.moved", *payment)
 		}
-		payment.Status = Returned
-		b.recordTransition(payment.ID, Transition{Status: Returned, At: at})
-		b.emitPayment("refund_payment.moved", *payment)
+		for _, entry := range records.Journal.standing(refund.ID, payment.ID) {
+			b.post(entry.reversal(at))
+		}
 	}
 	return taken
 }

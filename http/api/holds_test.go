@@ -129,9 +129,9 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 		for _, change := range allPages(s.Client, history) {
 			amounts, running = append(amounts, change.Get("amount").Int()), append(running, change.Get("balance").Int())
 		}
-		require.Equal(t, []int64{10000, -1000, -2000, 2000, -10000, 3000}, amounts)
-		require.Equal(t, []int64{10000, 9000, 7000, 9000, -1000, 2000}, running)
-		s.Get(history+"&sort_order=DESC").Has("data.#.balance", "[2000, -1000, 9000]")
+		require.Equal(t, []int64{10000, -1000, -2000, 2000, 3000, -10000}, amounts)
+		require.Equal(t, []int64{10000, 9000, 7000, 9000, 12000, 2000}, running)
+		s.Get(history+"&sort_order=DESC").Has("data.#.balance", "[2000, 12000, 9000]")
 		s.Refused(404, "GET B/customers/"+back.ID()+"/store-credit", "")
 	})
 }
