@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -21,23 +23,36 @@ type PartyTotal struct {
 	Balance   domain.Amount // a debit is positive
 }
 
+// datedPartyTotal is a PartyTotal as it is stored.
+type datedPartyTotal struct {
+	PartyTotal
+	LastDate domain.Date // on a receivable, of its latest line; none if that is not known
+}
+
 var (
 	dailyTotals        = newTable[DailyTotal]("daily_totals")
-	partyTotals        = newTable[PartyTotal]("party_totals")
-	partyTotalsByParty = newIndex(partyTotals, "party_id", func(t *PartyTotal) domain.ID { return t.PartyID })
+	partyTotals        = layoutOf[PartyTotal]("party_totals")
+	datedPartyTotals   = newTable[datedPartyTotal](partyTotals.name)
+	partyTotalsByParty = newIndex(datedPartyTotals, "party_id", func(t *datedPartyTotal) domain.ID { return t.PartyID })
 )
 
 const (
 	addToDailyTotal = "ON CONFLICT (business_id, account_id, currency, date) DO UPDATE SET " +
 		"debit = daily_totals.debit + excluded.debit, credit = daily_totals.credit + excluded.credit"
 	addToPartyTotal = "ON CONFLICT (business_id, party_id, account_id, currency) DO UPDATE SET " +
-		"balance = party_totals.balance + excluded.balance"
+		"balance = party_totals.balance + excluded.balance, last_date = excluded.last_date"
 )
+
+func partyKey(line *domain.Line) PartyTotal {
+	return PartyTotal{PartyID: line.PartyID, AccountID: line.AccountID, Currency: line.Currency}
+}
 
 // totalWrites makes the statements that add the unwritten lines to the totals.
 func (tx *Tx) totalWrites() []statement {
 	var days tally[DailyTotal]
-	var parties tally[PartyTotal]
+	var parties tally[datedPartyTotal]
+	var onReceivables []*domain.Line
+	receivables := tx.accountsNamed(receivableAccounts)
 	for _, r := range lines.cache(tx).unwritten {
 		line := &r.value
 		if r.undone {
@@ -46,13 +61,25 @@ func (tx *Tx) totalWrites() []statement {
 		day := days.at(DailyTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date})
 		day.Debit, day.Credit = day.Debit+max(line.Amount, 0), day.Credit+max(-line.Amount, 0)
 		if tx.isInSubledger(line) {
-			parties.at(PartyTotal{PartyID: line.PartyID, AccountID: line.AccountID, Currency: line.Currency}).Balance += line.Amount
+			parties.at(datedPartyTotal{PartyTotal: partyKey(line)}).Balance += line.Amount
+		}
+		if slices.Contains(receivables, line.AccountID) {
+			onReceivables = append(onReceivables, line)
 		}
 	}
+	owed, moved, err := tx.owedChanges(onReceivables)
+	if err != nil {
+		// The transaction is broken. The database refuses a total of no account, so nothing can commit without its totals.
+		return dailyTotals.write(tx, recordsOf([]DailyTotal{{}}), "")
+	}
+	for key, party := range moved {
+		parties.at(datedPartyTotal{PartyTotal: key}).LastDate = party.last
+	}
 	tx.summed()
-	return append(
+	return slices.Concat(
 		dailyTotals.write(tx, recordsOf(days.totals), addToDailyTotal),
-		partyTotals.write(tx, recordsOf(parties.totals), addToPartyTotal)...)
+		datedPartyTotals.write(tx, recordsOf(parties.totals), addToPartyTotal),
+		owedTotals.write(tx, recordsOf(owed), addToOwedTotal))
 }
 
 func (tx *Tx) isInSubledger(line *domain.Line) bool {
@@ -89,7 +116,7 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 	}
 	for _, r := range tx.unsummed[party] {
 		if line := &r.value; !r.undone {
-			balances.at(PartyTotal{PartyID: party, AccountID: line.AccountID, Currency: line.Currency}).Balance += line.Amount
+			balances.at(partyKey(line)).Balance += line.Amount
 		}
 	}
 	return balances.totals, nil

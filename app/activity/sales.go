@@ -1,0 +1,286 @@
+package activity
+
+import (
+	"strconv"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/refunds"
+)
+
+// sale is an invoice and what has come of it so far.
+type sale struct {
+	*story
+	order   domain.InvoiceOrder
+	total   domain.Amount
+	invoice domain.ID
+	payment domain.ID
+	refund  domain.Refund
+}
+
+var (
+	byCard   = domain.Route{Method: domain.MethodCard, Processor: examplePay}
+	byACH    = domain.Route{Method: domain.MethodACH}
+	byCheque = domain.Route{Method: domain.MethodCheck}
+	inCash   = domain.Route{Method: domain.MethodCash}
+	inCredit = domain.Route{Method: domain.MethodStoreCredit}
+)
+
+func (s *story) draftSale() *sale {
+	const taxPercent = 8
+	sale := &sale{story: s, order: domain.InvoiceOrder{
+		ExternalID: s.name("invoice"), Number: s.name("INV"), Customer: s.customer(), DueAt: s.began.AddDate(0, 0, 30),
+		Notes: domain.Notes{Tags: domain.Tags{{Key: "channel", Value: pick(s, "online", "online", "shop", "wholesale")}}},
+	}}
+	for i := range 1 + s.IntN(2) {
+		product, quantity := pick(s, products...), 1+s.IntN(3)
+		line := domain.InvoiceLineOrder{
+			ExternalID: s.name("line-" + strconv.Itoa(i+1)), Product: product.name, UnitPrice: product.price, Quantity: strconv.Itoa(quantity),
+		}
+		net := product.price * domain.Amount(quantity)
+		switch {
+		case s.chance(12):
+			line.Discount = net / 10
+		case s.chance(12):
+			line.Product, line.Account = "Fitting: "+product.name, named(services)
+		}
+		tax := (net - line.Discount) * taxPercent / 100
+		line.Taxes = []domain.TaxOrder{{Account: domain.AccountRef{TaxName: "Example State"}, Amount: tax}}
+		sale.order.Lines, sale.total = append(sale.order.Lines, line), sale.total+net-line.Discount+tax
+	}
+	if s.chance(5) {
+		sale.order.Tips = 500
+		sale.total += sale.order.Tips
+	}
+	return sale
+}
+
+func cardFee(amount domain.Amount) domain.Amount { return amount*29/1000 + 30 }
+
+func (s *sale) paymentOrder(amount domain.Amount, route domain.Route) domain.InvoicePaymentOrder {
+	order := domain.InvoicePaymentOrder{Amount: amount, Route: route}
+	if route == byCard {
+		order.Fee = cardFee(amount)
+	}
+	return order
+}
+
+func (s *sale) issue() error {
+	invoice, err := s.sales.Issue(s.ctx, s.request(), s.order)
+	if s.invoice = invoice.ID; len(invoice.Payments) > 0 {
+		s.payment = invoice.Payments[0].ID
+	}
+	return err
+}
+
+// sellPaid starts a story with a sale that is paid at once.
+func (s *story) sellPaid(route domain.Route) *sale {
+	sale := s.draftSale()
+	sale.order.Payments = []domain.InvoicePaymentOrder{sale.paymentOrder(sale.total, route)}
+	s.now(sale.issue)
+	return sale
+}
+
+func (s *story) sellUnpaid() *sale {
+	sale := s.draftSale()
+	s.now(sale.issue)
+	return sale
+}
+
+func (s *sale) payOf(amount domain.Amount, route domain.Route) domain.InvoicePaymentOrder {
+	order := s.paymentOrder(amount, route)
+	order.Applications = []domain.ApplicationOrder{{Invoice: domain.Ref{ExternalID: s.order.ExternalID}, Amount: amount}}
+	return order
+}
+
+func (s *sale) receive(order domain.InvoicePaymentOrder) func() error {
+	return func() error { return failed(s.sales.Receive(s.ctx, s.request(), order)) }
+}
+
+func (s *sale) ofInvoice() domain.TargetRef {
+	return domain.TargetRef{Invoice: domain.Ref{ExternalID: s.order.ExternalID}}
+}
+
+func (s *sale) refundNotes() domain.Notes {
+	return domain.Notes{Memo: s.memo(), ReferenceNumber: s.name("RF"), Tags: s.order.Tags}
+}
+
+func (s *sale) issueRefund(order refunds.Order) error {
+	refund, err := s.refunds.Issue(s.ctx, s.request(), order)
+	s.refund = refund.Refund
+	return err
+}
+
+// refundNow refunds a target with one payment. An amount of zero is all that is left.
+func (s *sale) refundNow(target domain.TargetRef, amount domain.Amount, payment domain.RefundPaymentOrder) error {
+	payment.ReferenceNumber = s.name("RF")
+	return s.issueRefund(refunds.Order{Simple: &domain.SimpleRefundOrder{
+		ExternalID: s.name("refund"), Allocation: domain.AllocationOrder{Target: target, Amount: amount}, Payment: payment, Notes: s.refundNotes(),
+	}})
+}
+
+// promise grants a refund that is not paid yet.
+func (s *sale) promise(target domain.TargetRef, amount domain.Amount) error {
+	return s.issueRefund(refunds.Order{Itemized: &domain.RefundOrder{
+		ExternalID: s.name("refund"), Amount: amount, Allocations: []domain.AllocationOrder{{Target: target, Amount: amount}}, Notes: s.refundNotes(),
+	}})
+}
+
+func (s *sale) payRefund(amount domain.Amount, route domain.Route) error {
+	return failed(s.refunds.Pay(s.ctx, s.request(), s.refund.ID, domain.RefundPaymentOrder{Amount: amount, Route: route}))
+}
+
+func (s *story) move(refund *domain.Refund, status domain.PaymentStatus) func() error {
+	transition := domain.Transition{Status: status}
+	if status == domain.Returned {
+		transition.ReturnCode = "R03"
+	}
+	return func() error { return failed(s.refunds.Move(s.ctx, s.request(), refund.Payments[0].ID, transition)) }
+}
+
+func (s *story) paidSale() { s.sellPaid(pick(s, byCard, byCard, byCard, inCash)) }
+
+func (s *story) saleOnTerms() {
+	sale, route := s.sellUnpaid(), pick(s, byACH, byCheque)
+	switch {
+	case s.chance(4):
+		s.within(5, func() error { return failed(s.sales.Void(s.ctx, s.request(), sale.invoice)) })
+	case s.chance(25):
+		s.within(30, sale.receive(sale.payOf(sale.total/2, route)))
+		s.within(100, sale.receive(sale.payOf(sale.total-sale.total/2, route)))
+	default:
+		s.within(45, sale.receive(sale.payOf(sale.total, route)))
+	}
+}
+
+// deposit is paid some days before its invoice's date, so the customer is in credit until then.
+func (s *story) deposit() {
+	sale := s.draftSale()
+	sale.order.SentAt = s.began.AddDate(0, 0, 20)
+	s.now(sale.issue)
+	s.now(sale.receive(sale.payOf(sale.total, byACH)))
+}
+
+func (s *story) foreignSale() {
+	sale := s.sellPaid(byCard)
+	sale.order.Currency = pick[domain.Currency](s, "EUR", "JPY", "KWD")
+	s.within(20, func() error {
+		return sale.refundNow(sale.ofInvoice(), sale.total/3, domain.RefundPaymentOrder{Route: byCard})
+	})
+}
+
+func (s *story) badDebt() {
+	sale := s.sellUnpaid()
+	s.steps = append(s.steps, step{120, func() error { return failed(s.sales.WriteOff(s.ctx, s.request(), sale.invoice, domain.WriteOff{})) }})
+}
+
+func (s *story) returnedGoods() {
+	sale := s.sellPaid(byCard)
+	payment := domain.RefundPaymentOrder{Route: byCard, ProcessingFee: 30}
+	if s.chance(40) {
+		payment.RefundedFees = []domain.FeeOrder{{Account: named(domain.ProcessingFees), Amount: 25}}
+	}
+	target := pick(s, sale.ofInvoice(), domain.TargetRef{Line: domain.Ref{ExternalID: sale.order.Lines[0].ExternalID}})
+	s.within(21, func() error { return sale.refundNow(target, 0, payment) })
+}
+
+// refundByBank is an ACH refund that takes its time, and may come back and be paid by cheque.
+func (s *story) refundByBank() {
+	sale := s.sellPaid(byACH)
+	s.within(14, func() error {
+		return sale.refundNow(sale.ofInvoice(), sale.total/2, domain.RefundPaymentOrder{Route: byACH, Status: domain.Pending})
+	})
+	s.within(4, s.move(&sale.refund, domain.Submitted))
+	if s.chance(65) {
+		s.within(3, s.move(&sale.refund, domain.Completed))
+		return
+	}
+	s.within(6, s.move(&sale.refund, domain.Returned))
+	s.within(60, func() error { return sale.payRefund(sale.refund.Amount, byCheque) })
+}
+
+// correctedRefund was keyed wrongly, and is edited or deleted.
+func (s *story) correctedRefund() {
+	sale := s.sellPaid(byCard)
+	s.within(10, func() error { return sale.promise(sale.ofInvoice(), sale.total/2) })
+	if s.chance(35) {
+		s.within(4, func() error { return failed(s.refunds.Delete(s.ctx, s.request(), sale.refund.ID)) })
+		return
+	}
+	right := sale.total / 4
+	s.within(4, func() error {
+		return failed(s.refunds.Revise(s.ctx, s.request(), sale.refund.ID, domain.RefundRevision{
+			Amount: &right, Allocations: &[]domain.AllocationOrder{{Target: sale.ofInvoice(), Amount: right}},
+		}))
+	})
+	s.within(5, func() error { return sale.payRefund(right/2, byCard) })
+	s.within(40, func() error { return sale.payRefund(right-right/2, byCheque) })
+}
+
+// goodwill is paid late, or never claimed.
+func (s *story) goodwill() {
+	sale, amount := s.draftSale(), 500*s.between(1, 8)
+	s.now(func() error { return sale.promise(domain.TargetRef{Customer: sale.order.Customer}, amount) })
+	if s.chance(60) {
+		s.within(50, func() error { return sale.payRefund(amount, byCheque) })
+		return
+	}
+	s.steps = append(s.steps, step{150, func() error {
+		return failed(s.refunds.MoveToUnclaimed(s.ctx, s.request(), refunds.Debt{Refund: sale.refund.ID}, domain.UnclaimedOrder{}))
+	}})
+}
+
+// storeCredit is a refund into store credit, of which the story later spends no more than it put in.
+func (s *story) storeCredit() {
+	first := s.sellPaid(inCash)
+	amount := first.total / 2
+	s.within(14, func() error {
+		return first.refundNow(first.ofInvoice(), amount, domain.RefundPaymentOrder{Route: inCredit})
+	})
+	s.within(120, func() error {
+		return failed(s.sales.Issue(s.ctx, s.request(), domain.InvoiceOrder{
+			ExternalID: s.name("second-invoice"), Number: s.name("INV") + "-B", Customer: first.order.Customer,
+			Lines:    []domain.InvoiceLineOrder{{Product: "Gift wrapping", UnitPrice: amount * 3 / 4}},
+			Payments: []domain.InvoicePaymentOrder{{Amount: amount * 3 / 4, Route: inCredit}},
+		}))
+	})
+}
+
+// refundedPayment gives back a payment made the wrong way, so the invoice is owed again.
+func (s *story) refundedPayment() {
+	sale := s.sellPaid(byCard)
+	s.within(5, func() error {
+		return sale.refundNow(domain.TargetRef{Payment: domain.Ref{ID: sale.payment}}, 0, domain.RefundPaymentOrder{Route: byCard})
+	})
+	s.within(40, sale.receive(sale.payOf(sale.total, byACH)))
+}
+
+func (s *story) creditNote() {
+	sale := s.sellUnpaid()
+	amount, memo := sale.total/5, s.memo()
+	s.within(10, func() error {
+		return failed(s.sales.IssueCreditNote(s.ctx, s.request(), domain.CreditNoteOrder{
+			ExternalID: s.name("credit-note"), Invoice: sale.invoice, Amount: amount, Notes: domain.Notes{Memo: memo},
+		}))
+	})
+	s.within(30, sale.receive(sale.payOf(sale.total-amount, byACH)))
+}
+
+// chargeback takes a card payment back, and may be won. Its customer is its own,
+// since a return can put other stories' store credit on hold.
+func (s *story) chargeback() {
+	customer := domain.Customer{ExternalID: s.name("visitor"), CompanyName: pick(s, places...) + " Disputes " + strconv.FormatUint(s.number, 10)}
+	s.now(func() error { return failed(s.sales.AddCustomer(s.ctx, s.request(), customer)) })
+	sale := s.sellPaid(byCard)
+	sale.order.Customer = customer.Ref()
+	var returned domain.ID
+	s.within(30, func() error {
+		found, err := s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, domain.ReturnOrder{Amount: sale.total, Fee: 1500, Reason: domain.Chargeback})
+		returned = found.ID
+		return err
+	})
+	if s.chance(60) {
+		s.within(40, func() error {
+			return failed(s.sales.ReverseReturn(s.ctx, s.request(), returned, domain.ReturnReversal{}))
+		})
+	}
+}
