@@ -80,8 +80,10 @@ func TestASeedAlwaysGivesTheSameFigures(t *testing.T) {
 func TestAGeneratedYear(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
 		y := generate(t, database, activity.Options{Seed: 1, PerDay: 2})
-		_, err := verify.Book(context.Background(), y.db, y.id, verify.Options{})
-		require.NoError(t, err)
+		t.Run("verifies", func(t *testing.T) {
+			_, err := verify.Book(context.Background(), y.db, y.id, verify.Options{})
+			require.NoError(t, err)
+		})
 		t.Run("agrees with hledger", y.agreesWithHledger)
 		t.Run("has reports that tie", y.hasReportsThatTie)
 		t.Run("has a register that agrees with the profit and loss", y.hasRegisterThatAgrees)
