@@ -26,11 +26,12 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		Use:               "contra",
 		Short:             "A double-entry ledger for refunds",
 		Long:              "Contra is a double-entry ledger for refunds.\n\nEvery flag has a variable: --db is CONTRA_DB, --log-level is CONTRA_LOG_LEVEL, and so on.",
+		Version:           version(),
 		SilenceUsage:      true,
 		SilenceErrors:     true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) },
 	}
-	root.AddCommand(serveCommand(), migrateCommand(), keysCommand(), statementCommand())
+	root.AddCommand(serveCommand(), migrateCommand(), keysCommand(), statementCommand(), versionCommand())
 	root.AddCommand(slices.Concat(verifyCommands(), importCommands(), reportCommands(), reconcileCommands(), demoCommands(), backupCommands())...)
 	root.SetArgs(args)
 	root.SetOut(stdout)

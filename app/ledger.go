@@ -27,6 +27,7 @@ type ledger struct {
 // ledgerSettings says which database a command opens.
 type ledgerSettings struct {
 	database  string
+	replica   string
 	secretKey string
 	// create makes a database file that is not there. Most commands would only
 	// be looking at the wrong path.
@@ -67,6 +68,11 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 	}()
 	if err := db.Migrate(ctx); err != nil {
 		return nil, err
+	}
+	if s.replica != "" {
+		if err := db.OpenReplica(ctx, s.replica); err != nil {
+			return nil, fmt.Errorf("--replica-db: %w", err)
+		}
 	}
 	secretKey := cmp.Or(s.secretKey, os.Getenv("CONTRA_SECRET_KEY"))
 	if secretKey == "" && !store.IsPostgres(s.database) {

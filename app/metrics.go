@@ -2,7 +2,9 @@ package app
 
 import (
 	"context"
+	"errors"
 	"log/slog"
+	"net"
 	"net/http"
 	"strconv"
 	"time"
@@ -20,6 +22,23 @@ import (
 
 // seconds are the buckets of every duration: half a millisecond to about half a minute.
 var seconds = prometheus.ExponentialBuckets(0.0005, 2.5, 13)
+
+// serveMetrics serves a handler on a listener of its own, until it is stopped.
+func serveMetrics(address string, handler http.Handler, log *slog.Logger) (stop func(), err error) {
+	const timeout = 30 * time.Second
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	server := &http.Server{Handler: handler, ReadTimeout: timeout, WriteTimeout: timeout, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn)}
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			log.Error("metrics are no longer served", "error", err.Error())
+		}
+	}()
+	log.Info("serving metrics", "address", listener.Addr().String())
+	return func() { _ = server.Close() }, nil
+}
 
 // measure hooks metrics into a server that has not started, and returns their
 // handler. No label's value comes from a caller or names a business.

@@ -2,16 +2,22 @@ package app
 
 import (
 	"cmp"
+	"context"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"log/slog"
 	"net"
+	"net/netip"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http"
+	"github.com/contraledger/contra/ledger/events"
 )
 
 type serveSettings struct {
@@ -19,6 +25,10 @@ type serveSettings struct {
 	adminKey string
 	logLevel string
 	patience time.Duration
+
+	metricsAddress    string
+	certFile, keyFile string
+	webhookAllow      []string
 }
 
 func serveCommand() *cobra.Command {
@@ -32,9 +42,14 @@ func serveCommand() *cobra.Command {
 	database.create = true
 	flags.StringVar(&settings.address, "addr", "127.0.0.1:8080", "the address to listen on")
 	flags.StringVar(&settings.adminKey, "admin-key", "", "on the first start, adopt this admin key in place of a random one")
-	flags.StringVar(&database.secretKey, "secret-key", "", "encrypts bank account numbers; 32 characters or more")
+	flags.StringVar(&database.secretKey, "secret-key", "", "encrypts bank account numbers and webhook secrets; 32 characters or more")
 	flags.StringVar(&settings.logLevel, "log-level", "info", "debug, info, warn or error")
 	flags.DurationVar(&settings.patience, "read-timeout", 30*time.Second, "the time that a request may take to arrive")
+	flags.StringVar(&database.replica, "replica-db", "", "the postgres:// URL of a streaming replica, for reports")
+	flags.StringVar(&settings.metricsAddress, "metrics-addr", "", "an address on which to serve Prometheus metrics, without a key")
+	flags.StringVar(&settings.certFile, "tls-cert", "", "a PEM file of the certificate chain, to serve HTTPS")
+	flags.StringVar(&settings.keyFile, "tls-key", "", "a PEM file of the certificate's private key")
+	flags.StringSliceVar(&settings.webhookAllow, "webhook-allow", nil, "private addresses or networks that webhooks may reach, such as 10.1.0.0/16")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		var level slog.Level
 		if level.UnmarshalText([]byte(settings.logLevel)) != nil {
@@ -50,13 +65,56 @@ func serveCommand() *cobra.Command {
 }
 
 func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logger) error {
-	ctx := command.Context()
-	// Listening comes first, so that a port in use does not cost the one showing of the key.
-	listener, err := net.Listen("tcp", s.address)
+	allowed, err := parseNetworks(s.webhookAllow)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --addr", err)
+		return fmt.Errorf("--webhook-allow: %w", err)
+	}
+	// Listening comes first, so that a port in use does not cost the one showing of the key.
+	listener, url, err := s.listen(log)
+	if err != nil {
+		return err
 	}
 	defer listener.Close()
+	l.db.OnReplicaMiss = func(err error) { log.Warn("a report was read from the primary, not the replica", "why", err.Error()) }
+	router, dispatcher := http.NewRouter(l.writer, l.access, log), events.New(l.writer, l.access.Vault).Dispatcher(allowed, log)
+	if s.metricsAddress != "" {
+		stop, err := serveMetrics(s.metricsAddress, measure(router, dispatcher), log)
+		if err != nil {
+			return fmt.Errorf("%w; choose another address with --metrics-addr", err)
+		}
+		defer stop()
+	}
+	if err := s.welcome(command, l, url, log); err != nil {
+		return err
+	}
+
+	var delivering sync.WaitGroup
+	defer delivering.Wait()
+	ctx, cancel := context.WithCancel(command.Context())
+	defer cancel()
+	delivering.Go(func() { dispatcher.Run(ctx) })
+	log.Info("serving", "address", listener.Addr().String(), "version", version())
+	return http.Serve(ctx, listener, router, s.patience)
+}
+
+func (s *serveSettings) listen(log *slog.Logger) (_ net.Listener, url string, err error) {
+	config, err := tlsConfig(s.certFile, s.keyFile, log)
+	if err != nil {
+		return nil, "", err
+	}
+	listener, err := net.Listen("tcp", s.address)
+	if err != nil {
+		return nil, "", fmt.Errorf("%w; choose another address with --addr", err)
+	}
+	if config == nil {
+		return listener, "http://" + listener.Addr().String(), nil
+	}
+	return tls.NewListener(listener, config), "https://" + listener.Addr().String(), nil
+}
+
+// welcome makes what a first start makes, warns of settings that will not work, and says how to begin.
+func (s *serveSettings) welcome(command *cobra.Command, l *ledger, url string, log *slog.Logger) error {
+	ctx := command.Context()
 	secret, _, err := l.access.FirstStart(ctx, s.adminKey)
 	if err != nil {
 		return domain.Within("--admin-key", err)
@@ -66,16 +124,30 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 			log.Warn("CONTRA_ADMIN_KEY is not a live key, and only the first start adopts one; make others with contra keys create")
 		}
 	}
-	business, err := l.business(ctx, "")
-	if err != nil {
-		return err
-	}
-	greet(command.OutOrStdout(), "http://"+listener.Addr().String(), secret, business)
 	if err := l.access.CheckSecretKey(ctx); err != nil {
-		log.Warn("features that store bank account numbers will refuse", "why", err.Error())
+		log.Warn("webhooks and features that store bank account numbers will refuse", "why", err.Error())
 	}
-	log.Info("serving", "address", listener.Addr().String())
-	return http.Serve(ctx, listener, http.NewRouter(l.writer, l.access, log), s.patience)
+	business, err := l.business(ctx, "")
+	if err == nil {
+		greet(command.OutOrStdout(), url, secret, business)
+	}
+	return err
+}
+
+// parseNetworks reads networks such as 10.1.0.0/16, and single addresses.
+func parseNetworks(texts []string) (networks []netip.Prefix, err error) {
+	for _, text := range texts {
+		text = strings.TrimSpace(text)
+		network, err := netip.ParsePrefix(text)
+		if address, failed := netip.ParseAddr(text); failed == nil {
+			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%q is not an IP address, nor a network such as 10.1.0.0/16", text)
+		}
+		networks = append(networks, network)
+	}
+	return networks, nil
 }
 
 func greet(out io.Writer, url, secret string, business domain.ID) {

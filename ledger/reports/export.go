@@ -45,7 +45,7 @@ func (s *Service) Export(ctx context.Context, business domain.ID, format ExportF
 	if err := checkAmong("format", string(format), format.Values()); err != nil {
 		return err
 	}
-	_, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (struct{}, error) {
+	_, err := store.ReadReplica(ctx, s.db, business, 0, func(tx *store.Tx) (struct{}, error) {
 		return struct{}{}, buffered(w, func(out *bufio.Writer) error {
 			if format == Hledger {
 				return writeHledger(tx, out)

@@ -114,7 +114,7 @@ func (s *Service) Read(ctx context.Context, business domain.ID, name string, que
 	if err := definition.check(query); err != nil {
 		return err
 	}
-	_, err = store.Read(ctx, s.db, business, func(tx *store.Tx) (_ struct{}, err error) {
+	_, err = store.ReadReplica(ctx, s.db, business, *cmp.Or(query.ThroughEntry, new(int64)), func(tx *store.Tx) (_ struct{}, err error) {
 		report := &Report{Definition: definition, Query: query, Business: tx.Book.Business.LegalName, deferred: map[any]func(*jsonWriter) error{}}
 		if report.Heading, err = definition.heading(tx.Book, query); err != nil {
 			return struct{}{}, err

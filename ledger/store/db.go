@@ -25,13 +25,14 @@ import (
 type DB struct {
 	// Now is the clock of every decision. Replace it only before first use.
 	Now func() time.Time
-	// Replica, if set before first use, is where reports are read.
-	Replica *DB
+	// OnReplicaMiss, if set before first use, is told why the replica could not serve a read.
+	OnReplicaMiss func(error)
 
-	engine engine
-	reads  *gorm.DB
-	writes *gorm.DB
-	books  sync.Map // business id to *bookCache
+	engine  engine
+	replica *DB
+	reads   *gorm.DB
+	writes  *gorm.DB
+	books   sync.Map // business id to *bookCache
 }
 
 // engine is all that differs between the two databases.
@@ -98,7 +99,12 @@ func openGORM(dialector gorm.Dialector) (*gorm.DB, error) {
 }
 
 // Close closes the database.
-func (db *DB) Close() error { return db.engine.close() }
+func (db *DB) Close() error {
+	if db.replica != nil {
+		return errors.Join(db.replica.Close(), db.engine.close())
+	}
+	return db.engine.close()
+}
 
 // Ping checks that the database answers.
 func (db *DB) Ping(ctx context.Context) error {

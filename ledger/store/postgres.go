@@ -41,6 +41,14 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = connectTimeout
 	}
+	pooled, err := probePostgres(ctx, config)
+	if err != nil {
+		return err
+	}
+	if pooled && !strings.Contains(url, "default_query_exec_mode=") {
+		// A pooler may send the next transaction to a backend that lacks this one's prepared statements.
+		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
 	p := &postgres{stdlib.OpenDB(*config), stdlib.OpenDB(*config)}
 	defer func() {
 		if err != nil {
@@ -51,19 +59,28 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 		pool.SetMaxOpenConns(poolSize)
 		pool.SetMaxIdleConns(poolSize)
 	}
-	var version int
-	if err := p.reads.QueryRowContext(ctx, "SELECT current_setting('server_version_num')::int").Scan(&version); err != nil {
-		return err
-	}
-	if version < oldestPostgres {
-		return fmt.Errorf("PostgreSQL %d is too old: 15 or newer is needed", version/10000)
-	}
 	db.engine = p
 	if db.reads, err = openGORM(gormpostgres.New(gormpostgres.Config{Conn: p.reads})); err != nil {
 		return err
 	}
 	db.writes, err = openGORM(gormpostgres.New(gormpostgres.Config{Conn: p.writes}))
 	return err
+}
+
+// probePostgres checks the server's version, and finds whether a pooler stands
+// before it: one gives its clients a process id of its own making.
+func probePostgres(ctx context.Context, config *pgx.ConnConfig) (pooled bool, err error) {
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return false, err
+	}
+	defer conn.Close(ctx)
+	var version, backend int64
+	err = conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, pg_backend_pid()", pgx.QueryExecModeExec).Scan(&version, &backend)
+	if err == nil && version < oldestPostgres {
+		err = fmt.Errorf("PostgreSQL %d is too old: 15 or newer is needed", version/10000)
+	}
+	return backend != int64(conn.PgConn().PID()), err
 }
 
 func (*postgres) name() string                  { return "postgres" }
@@ -100,9 +117,9 @@ func (p *postgres) migrateUnlessLocked(ctx context.Context) (locked bool, err er
 
 func (*postgres) isUnreachable(err error) bool {
 	if reported, ok := errors.AsType[*pgconn.PgError](err); ok {
-		// A lost connection, a lack of resources, a shutdown, or a standby.
+		// A lost connection, a lack of resources, a shutdown, or a standby that takes no write or cut a read short.
 		class := reported.Code[:2]
-		return class == "08" || class == "53" || strings.HasPrefix(reported.Code, "57P") || reported.Code == "25006"
+		return class == "08" || class == "53" || strings.HasPrefix(reported.Code, "57P") || reported.Code == "25006" || reported.Code == "40001"
 	}
 	_, refused := errors.AsType[*pgconn.ConnectError](err)
 	_, broken := errors.AsType[net.Error](err)
