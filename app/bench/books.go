@@ -46,20 +46,24 @@ func (l *ledger) fund(count int) ([]holder, error) {
 
 // balanceRefunds makes ACH refunds of 1.00 on random accounts, each with a token.
 func balanceRefunds(holders []holder) func(*rand.Rand) request {
-	return func(random *rand.Rand) request {
-		h := holders[random.IntN(len(holders))]
-		return request{http.MethodPost, "/credit/accounts/" + h.account + "/refunds", `{"token":"` + newToken() +
-			`","type":"CREDIT_BALANCE_REFUND","method":"ACH","amount":1.00,"currency_code":"USD","payment_source_token":"` + h.source + `"}`, http.StatusCreated}
-	}
+	return func(random *rand.Rand) request { return pick(random, holders).refund(newToken()) }
 }
 
-// sell makes invoices, each paid by card, to a customer for every ten. It returns their ids.
+func (h holder) refund(token string) request {
+	return request{http.MethodPost, "/credit/accounts/" + h.account + "/refunds", `{"token":"` + token +
+		`","type":"CREDIT_BALANCE_REFUND","method":"ACH","amount":1.00,"currency_code":"USD","payment_source_token":"` + h.source + `"}`, http.StatusCreated}
+}
+
+func pick[T any](random *rand.Rand, items []T) T { return items[random.IntN(len(items))] }
+
+const invoicesPerCustomer = 10
+
+// sell makes invoices, each paid by card. It returns their ids.
 func (l *ledger) sell(count int) ([]domain.ID, error) {
-	const perCustomer = 10
 	invoices := make([]domain.ID, count)
 	return invoices, l.fill(count, nil, func(tx *store.Tx, i int) error {
 		order := domain.InvoiceOrder{
-			Customer: domain.Ref{ExternalID: customerName(i / perCustomer)},
+			Customer: domain.Ref{ExternalID: customerName(i / invoicesPerCustomer)},
 			Lines:    []domain.InvoiceLineOrder{{Product: "Example product", UnitPrice: funding}},
 			Payments: []domain.InvoicePaymentOrder{{Amount: funding, Route: domain.Route{Method: domain.MethodCard}}},
 		}
@@ -121,13 +125,14 @@ func (book *filledBook) addRefunds() error {
 			Payment: domain.RefundPaymentOrder{Route: domain.Route{Method: domain.MethodCard}},
 		}, i%ofInvoiceEvery == 0
 	}
-	account := func(i int) string { return book.holders[i%len(book.holders)].account }
+	holderOf := func(i int) holder { return book.holders[i%len(book.holders)] }
+	ofBalance := refundingBalance(holderOf, storedToken)
 	return book.fill(book.refunds, func(tx *store.Tx, i int) {
 		tx.WantClaim(domain.ClaimName(domain.KindRefund, storedToken(i)))
 		if order, isSale := ofInvoice(i); isSale {
 			tx.WantRecords(order.Needs())
 		} else {
-			tx.WantCreditAccount(account(i))
+			tx.WantCreditAccount(holderOf(i).account)
 		}
 	}, func(tx *store.Tx, i int) error {
 		if order, isSale := ofInvoice(i); isSale {
@@ -137,14 +142,21 @@ func (book *filledBook) addRefunds() error {
 			}
 			return err
 		}
-		funded, err := tx.CreditAccount(account(i))
+		return ofBalance(tx, i)
+	})
+}
+
+// refundingBalance is a step of fill that refunds 1.00 of a holder's balance by cheque.
+func refundingBalance(holderOf func(int) holder, token func(int) string) func(*store.Tx, int) error {
+	return func(tx *store.Tx, i int) error {
+		funded, err := tx.CreditAccount(holderOf(i).account)
 		if err == nil {
 			_, err = tx.Book.RefundBalance(funded, domain.BalanceRefundOrder{
-				ExternalID: storedToken(i), Kind: domain.BalanceRefund, Amount: amount, Method: domain.MethodCheck, Status: domain.Pending,
+				ExternalID: token(i), Kind: domain.BalanceRefund, Amount: 100, Method: domain.MethodCheck, Status: domain.Pending,
 			}, &domain.Records{})
 		}
 		return err
-	})
+	}
 }
 
 // storedToken is the token of a filled book's refund.

@@ -28,10 +28,7 @@ func measureBulk(b *bench) error {
 		return err
 	}
 	now := time.Now().UTC().Format(time.RFC3339)
-	refund := func(random *rand.Rand) string {
-		return `{"external_id":"` + newToken() + `","completed_at":"` + now + `","method":"CREDIT_CARD","invoice_id":"` +
-			invoices[random.IntN(len(invoices))].String() + `","line_items":[{"amount":100}]}`
-	}
+	refund := func(random *rand.Rand) string { return invoiceRefund(pick(random, invoices), now) }
 	acknowledged := 0
 	perRefund := func(refunds int, requests load) load {
 		return func(length time.Duration) (result, error) {

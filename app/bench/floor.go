@@ -22,12 +22,9 @@ func (b *bench) floor() (load, error) {
 	); err != nil {
 		return nil, err
 	}
-	connections := make([]*pgx.Conn, clients)
-	for i := range connections {
-		if connections[i], err = pgx.Connect(b.ctx, database); err != nil {
-			return nil, err
-		}
-		b.sectionEnd.add(func() error { return connections[i].Close(context.Background()) })
+	connections, err := b.connections(database)
+	if err != nil {
+		return nil, err
 	}
 	var last atomic.Int64
 	commit := func(worker int) error {

@@ -3,7 +3,6 @@ package main
 import (
 	"math/rand/v2"
 	"net/http"
-	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
@@ -14,39 +13,22 @@ func init() {
 }
 
 func measureGr4vy(b *bench) error {
-	l, err := b.newLedger()
+	book, err := serveFunded(b.newLedger())
 	if err != nil {
 		return err
 	}
-	holders, err := l.fund(b.size(fundedAccounts))
+	transactions, err := book.capture(len(book.holders))
 	if err != nil {
 		return err
 	}
-	transactions, err := l.capture(b.size(fundedAccounts))
-	if err != nil {
-		return err
-	}
-	s, err := l.serve()
-	if err != nil {
-		return err
-	}
-	acknowledged := 0
-	counted := func(next func(*rand.Rand) request) load {
-		refunds := s.load(clients, next)
-		return func(length time.Duration) (result, error) {
-			run, err := refunds(length)
-			acknowledged += run.count
-			return run, err
-		}
-	}
-	results, err := b.compare(runTime, counted(balanceRefunds(holders)), counted(gr4vyRefunds(transactions)))
+	results, err := b.compare(runTime, book.refunds(clients, book.holders), book.counting(1, book.server.load(clients, gr4vyRefunds(transactions))))
 	if err != nil {
 		return err
 	}
 	balance, card := results[0], results[1]
 	b.note("balance refunds", perSecond(balance.rate))
 	b.ratio("Gr4vy refunds", perSecond(card.rate), card.rate/balance.rate, "of balance refunds", atLeast(0.5))
-	return l.verifyRefunds(acknowledged)
+	return book.verifyAcknowledged()
 }
 
 // capture makes captured Gr4vy transactions, each of the most that one may be. It returns their ids.
@@ -71,7 +53,7 @@ func (l *ledger) capture(count int) ([]string, error) {
 // gr4vyRefunds makes refunds of 1.00 on random transactions, each with an external identifier.
 func gr4vyRefunds(transactions []string) func(*rand.Rand) request {
 	return func(random *rand.Rand) request {
-		return request{http.MethodPost, "/transactions/" + transactions[random.IntN(len(transactions))] + "/refunds",
+		return request{http.MethodPost, "/transactions/" + pick(random, transactions) + "/refunds",
 			`{"amount":100,"external_identifier":"` + newToken() + `"}`, http.StatusCreated}
 	}
 }

@@ -39,6 +39,7 @@ type bench struct {
 	contra   string
 	scale    float64
 	postgres string // the URL of the database that holds each section's schemas
+	pgledger string // the URL of a database that has it, if any
 	folder   string
 
 	books      map[int]*filledBook // by their number of refunds
@@ -78,6 +79,7 @@ func main() {
 	b := &bench{ctx: ctx, books: map[int]*filledBook{}}
 	flag.StringVar(&b.contra, "contra", "./contra", "the binary to measure")
 	flag.StringVar(&b.postgres, "db", "", "a postgres:// URL, in which it makes and drops its own schemas (default a throwaway server)")
+	flag.StringVar(&b.pgledger, "pgledger", "", "the postgres:// URL of a database in which pgledger is installed; accounts and transfers are added to it")
 	flag.Float64Var(&b.scale, "scale", 1, "multiplies sizes and durations; the targets are for 1")
 	flag.Usage = usage
 	err := b.run(sectionNames())

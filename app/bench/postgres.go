@@ -39,6 +39,18 @@ func (b *bench) startPostgres() error {
 	return err
 }
 
+// connections opens one for each client, which last for the section.
+func (b *bench) connections(database string) (_ []*pgx.Conn, err error) {
+	connections := make([]*pgx.Conn, clients)
+	for i := range connections {
+		if connections[i], err = pgx.Connect(b.ctx, database); err != nil {
+			return nil, err
+		}
+		b.sectionEnd.add(func() error { return connections[i].Close(context.Background()) })
+	}
+	return connections, nil
+}
+
 // execute runs SQL on a connection of its own.
 func execute(ctx context.Context, database, sql string) error {
 	conn, err := pgx.Connect(ctx, database)

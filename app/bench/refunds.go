@@ -7,18 +7,11 @@ import (
 
 func init() {
 	register(10, "refunds", "ACH balance refunds of 1.00 over HTTP, from 64 clients on 10,000 accounts", measureRefunds)
+	register(12, "sqlite", "the same refunds on the embedded database", measureSQLite)
 }
 
 func measureRefunds(b *bench) error {
-	l, err := b.newLedger()
-	if err != nil {
-		return err
-	}
-	holders, err := l.fund(b.size(fundedAccounts))
-	if err != nil {
-		return err
-	}
-	s, err := l.serve()
+	book, err := serveFunded(b.newLedger())
 	if err != nil {
 		return err
 	}
@@ -26,32 +19,82 @@ func measureRefunds(b *bench) error {
 	if err != nil {
 		return err
 	}
-	diskBefore, err := l.diskUse()
+	diskBefore, err := book.diskUse()
 	if err != nil {
 		return err
 	}
-	acknowledged, refunds := 0, s.load(clients, balanceRefunds(holders))
-	results, err := b.compare(runTime, floor, func(length time.Duration) (result, error) {
-		run, err := refunds(length)
-		acknowledged += run.count
-		return run, err
-	})
+	results, err := b.compare(runTime, floor, book.refunds(clients, book.holders), book.refunds(clients, book.holders[:1]))
 	if err != nil {
 		return err
 	}
-	disk, err := l.diskUse()
+	disk, err := book.diskUse()
 	if err != nil {
 		return err
 	}
-	bare, ours := results[0], results[1]
+	bare, ours, hot := results[0], results[1], results[2]
 	b.note("the floor: bare commits", perSecond(bare.rate))
 	b.ratio("refunds", perSecond(ours.rate), ours.rate/bare.rate, "of the floor", atLeast(0.4))
 	b.note("median answer", millis(ours.median))
 	b.ratio("p99 answer", millis(ours.p99), ours.p99.Seconds()/ours.median.Seconds(), "of the median", atMost(3))
-	b.memory("server's peak memory", s.PeakMemory(), maxMemory)
-	b.amount("disk per refund", float64(disk-diskBefore)/1000/float64(acknowledged), "KB", atMost(2))
-	return l.verifyRefunds(acknowledged)
+	b.ratio("all on one account", perSecond(hot.rate), hot.rate/ours.rate, "of 10,000 accounts", atLeast(0.8))
+	b.memory("server's peak memory", book.server.PeakMemory(), maxMemory)
+	b.amount("disk per refund", float64(disk-diskBefore)/1000/float64(book.acknowledged), "KB", atMost(2))
+	return book.verifyAcknowledged()
 }
+
+func measureSQLite(b *bench) error {
+	postgres, err := serveFunded(b.newLedger())
+	if err != nil {
+		return err
+	}
+	sqlite, err := serveFunded(b.newSQLiteLedger())
+	if err != nil {
+		return err
+	}
+	results, err := b.compare(runTime, postgres.refunds(clients, postgres.holders), sqlite.refunds(clients, sqlite.holders))
+	if err != nil {
+		return err
+	}
+	b.ratio("refunds", perSecond(results[1].rate), results[1].rate/results[0].rate, "of PostgreSQL's "+perSecond(results[0].rate), atLeast(0.6))
+	b.memory("server's peak memory", sqlite.server.PeakMemory(), maxMemory)
+	return sqlite.verifyAcknowledged()
+}
+
+// fundedBook is a served ledger of funded credit accounts, which counts the refunds that it acknowledges.
+type fundedBook struct {
+	*ledger
+	server       *server
+	holders      []holder
+	acknowledged int
+}
+
+func serveFunded(l *ledger, err error) (*fundedBook, error) {
+	if err != nil {
+		return nil, err
+	}
+	book := &fundedBook{ledger: l}
+	if book.holders, err = l.fund(l.size(fundedAccounts)); err != nil {
+		return nil, err
+	}
+	book.server, err = l.serve()
+	return book, err
+}
+
+// refunds is the load of some clients that refund the balances of some holders.
+func (book *fundedBook) refunds(clients int, holders []holder) load {
+	return book.counting(1, book.server.load(clients, balanceRefunds(holders)))
+}
+
+// counting counts the refunds of a load that makes some in each piece of work.
+func (book *fundedBook) counting(each int, work load) load {
+	return func(length time.Duration) (result, error) {
+		run, err := work(length)
+		book.acknowledged += each * run.count
+		return run, err
+	}
+}
+
+func (book *fundedBook) verifyAcknowledged() error { return book.verifyRefunds(book.acknowledged) }
 
 // verifyRefunds is verify for a book that must hold exactly the refunds that were acknowledged.
 func (l *ledger) verifyRefunds(acknowledged int) error {
