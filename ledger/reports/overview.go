@@ -1,0 +1,149 @@
+package reports
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// Overview is the figures of a book's front page, in the business's currency.
+type Overview struct {
+	Months []Month // the last twelve, oldest first
+	ByAge  []Age   // what is owed in refunds, youngest first
+	Unsettled
+}
+
+// Month is one month's gross sales and refunds, as the profit and loss has them.
+type Month struct {
+	Dates          store.DateRange
+	Sales, Refunds domain.Amount
+}
+
+// Age is what is still owed of the refunds dated within some days.
+type Age struct {
+	Label string
+	Dates store.DateRange
+	Owed  domain.Amount
+}
+
+// Unsettled is the money that had yet to leave, or to be seen at the bank.
+type Unsettled struct {
+	RefundsOwed domain.Amount
+	Clearing    []ClearingBalance // those that are not zero; cash in hand is not on its way anywhere
+}
+
+// ClearingBalance is the net of an account's open items. Money in is positive.
+type ClearingBalance struct {
+	Account domain.Account
+	Net     domain.Amount
+}
+
+// Overview reads the totals, and of the refunds only the old ones that are still owed.
+func (s *Service) Overview(ctx context.Context, business domain.ID) (Overview, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (o Overview, err error) {
+		if o.Months, err = lastTwelveMonths(tx); err != nil {
+			return o, err
+		}
+		if o.Unsettled, err = unsettled(tx, ""); err != nil {
+			return o, err
+		}
+		o.ByAge, err = owedByAge(tx, o.RefundsOwed)
+		return o, err
+	})
+}
+
+// Unsettled is what was unsettled at the end of a day.
+func (s *Service) Unsettled(ctx context.Context, business domain.ID, day domain.Date) (Unsettled, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (Unsettled, error) { return unsettled(tx, day) })
+}
+
+func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
+	moved, err := tx.MovementsByAccount(store.MovementFilter{
+		Currency: tx.Book.Business.Currency, Dates: store.DateRange{Through: day}, ThroughEntry: tx.Book.Head.EntryNumber,
+	})
+	u.RefundsOwed = -moved[tx.Book.Chart.Named(domain.RefundLiabilities).ID].Net()
+	for _, account := range tx.Book.Chart.Accounts() {
+		if net := moved[account.ID].Net(); account.Purpose == domain.ForClearing && account.StableName != domain.Cash && net != 0 {
+			u.Clearing = append(u.Clearing, ClearingBalance{account, net})
+		}
+	}
+	return u, err
+}
+
+func lastTwelveMonths(tx *store.Tx) (months []Month, _ error) {
+	today, chart := tx.Book.Today().Start(time.UTC), tx.Book.Chart
+	year := &Report{Heading: Heading{StartDate: domain.DateOf(today.AddDate(0, -11, 1-today.Day()), time.UTC), EndDate: tx.Book.Today()}}
+	columns := year.months(store.TagFilter{})
+	for _, link := range columns.links {
+		months = append(months, Month{Dates: link.Dates})
+	}
+	movements, err := tx.Movements(store.MovementFilter{
+		Currency: tx.Book.Business.Currency, Dates: year.Dates(), ThroughEntry: tx.Book.Head.EntryNumber,
+		Accounts: accountsIn(chart, salesPart, refundsPart), ByMonth: true,
+	})
+	for _, movement := range movements {
+		month := &months[slices.Index(columns.labels, movement.Month)]
+		if partOf(chart, chart.Account(movement.AccountID)) == salesPart {
+			month.Sales -= movement.Net()
+		} else {
+			month.Refunds += movement.Net()
+		}
+	}
+	return months, err
+}
+
+// owedByAge adds up the bands from the oldest, and takes the youngest as the
+// rest of the ledger's balance. A band too full to add up joins that rest.
+func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
+	today, at := tx.Book.Today(), len(owedBands)-1
+	var from domain.Date
+	for ; at > 0; at-- {
+		dates := store.DateRange{From: from, Through: today.AddDays(-owedBands[at-1].most - 1)}
+		owed, whole, err := tx.OwedOn(tx.Book.Business.Currency, dates)
+		if err != nil {
+			return nil, err
+		}
+		if !whole {
+			break
+		}
+		ages, rest, from = append(ages, Age{owedBands[at].label, dates, owed}), rest-owed, dates.Through.AddDays(1)
+	}
+	youngest := Age{"Any age", store.DateRange{From: from}, rest}
+	if from != "" {
+		youngest.Label = fmt.Sprintf("Up to %d days", owedBands[at].most)
+	}
+	ages = append(ages, youngest)
+	slices.Reverse(ages)
+	return ages, nil
+}
+
+// LongRead is how many lines a report may add up and still be quick.
+const LongRead = 50_000
+
+// linesBehind names the accounts whose every line a report must add up before it has its first row.
+var linesBehind = map[string][]string{
+	"refund-liability": {domain.RefundLiabilities}, creditBalancesName: partyAccounts, "receivables": {domain.AccountsReceivable},
+}
+
+// IsLongRead reports whether a report would add up more than LongRead lines before its first row.
+func (s *Service) IsLongRead(ctx context.Context, business domain.ID, definition Definition, query Query) (bool, error) {
+	if linesBehind[definition.Name] == nil {
+		return false, nil
+	}
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (bool, error) {
+		heading, err := definition.heading(tx.Book, query)
+		if err != nil {
+			return false, err
+		}
+		filter := store.LineFilter{Currency: heading.Currency, Dates: store.DateRange{Through: heading.Dates().Through}}
+		for _, name := range linesBehind[definition.Name] {
+			filter.Accounts = append(filter.Accounts, tx.Book.Chart.Named(name).ID)
+		}
+		lines, err := tx.CountLines(filter, heading.ThroughEntry, LongRead+1)
+		return lines > LongRead, err
+	})
+}
