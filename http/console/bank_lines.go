@@ -1,0 +1,152 @@
+package console
+
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// onLine is a page about the bank line in its path.
+func (v *visit) onLine(title string) (*page, store.BankLineDetail, error) {
+	line, err := find(v, v.bank.Line)
+	if err != nil {
+		return nil, line, err
+	}
+	p := &page{Title: title, Subtitle: joined(price(line.Currency.Of(line.Amount)), dayText(line.Date), bankLineName(line.BankTransaction))}
+	account, err := v.positionOf(p, line.BankAccountID)
+	p.Trail = bankTrail(account)
+	return p, line, err
+}
+
+func (v *visit) bankLine() error {
+	p, line, err := v.onLine("Bank line")
+	if err != nil {
+		return err
+	}
+	p.Badges = []cell{badge(line.Status)}
+	p.Main = cards(cardOf("", v.pairsTable([]store.BankLineDetail{line})), cardOf("As the bank gave it", facts{
+		{"Date", day(line.Date)}, {"Description", text(line.Description)}, {"Other party", text(line.Counterparty)},
+		{"References", text(joined(line.References()...))}, {"The bank's id", token(line.BankID)},
+	}).half())
+	if line.Match != nil {
+		entries, err := v.journal.EntriesOf(v.ctx, v.book, line.MatchID)
+		if err != nil {
+			return err
+		}
+		p.Main = append(p.Main, cardOf("Entries", entriesTable(entries, true).orElse("", "Its items were already on the bank account.", link{})).half())
+	}
+	return v.show(p)
+}
+
+func (v *visit) deciding(line store.BankLineDetail, decision bank.Decision) change {
+	decision.LineID = line.ID
+	return func(request *writer.Request) (string, error) {
+		_, err := v.bank.Decide(v.ctx, request, decision)
+		return at("bank-accounts", line.BankAccountID), err
+	}
+}
+
+func (v *visit) confirmLine() error {
+	line, err := find(v, v.bank.Line)
+	if err != nil {
+		return err
+	}
+	suggestion, err := domain.ParseID(v.posted.Get("suggestion"))
+	if err != nil {
+		return err
+	}
+	return v.press("The match was confirmed.", v.deciding(line, bank.Decision{SuggestionID: suggestion}))
+}
+
+func (v *visit) undoLine() error {
+	line, err := find(v, v.bank.Line)
+	if err != nil {
+		return err
+	}
+	return v.press("The match was undone.", command[store.BankLineDetail](v.bank.Undo).on(v, line.ID, at("bank-accounts", line.BankAccountID)))
+}
+
+// booking asks which account takes what no item explains.
+func (v *visit) booking(f *form, account field, none string) (bank.Decision, error) {
+	chart, err := v.journal.Chart(v.ctx, v.book)
+	if err != nil {
+		return bank.Decision{}, err
+	}
+	account.Name = "account_identifier"
+	return bank.Decision{
+		Account: domain.AccountRef{ID: f.chooseID(account, accountOptions(chart, none)...)},
+		Memo:    f.text(field{Name: "memo", Label: "Memo", Limit: domain.MaxMemo}),
+	}, nil
+}
+
+func (v *visit) bookLine() error {
+	p, line, err := v.onLine("Book to an account")
+	if err != nil {
+		return err
+	}
+	f := v.form("Book it")
+	f.Previews, f.Cancel = true, at("bank-accounts", line.BankAccountID)
+	decision, err := v.booking(f, field{Label: "Account", Required: true, Focus: true, Hint: "For what no payment explains, such as a bank's fee."}, "")
+	if err != nil {
+		return err
+	}
+	return v.submit(p, f, "The line was booked.", v.deciding(line, decision))
+}
+
+func (v *visit) matchLine() error {
+	const shown = 25
+	p, line, err := v.onLine("Find a match")
+	if err != nil {
+		return err
+	}
+	p.Filter = v.filter("item")
+	p.Filter.Submit = "Search"
+	found, err := v.bank.Candidates(v.ctx, v.book, line.BankLine, p.Filter.search("Reference, name or amount"), shown)
+	if err != nil {
+		return err
+	}
+	var items []store.ItemDetail
+	for _, suggestion := range line.Suggested {
+		items = append(items, suggestion.Item)
+	}
+	for _, item := range found {
+		if !slices.ContainsFunc(items, func(other store.ItemDetail) bool {
+			return other.ID == item.ID || other.ID == item.DocumentID && item.IsMain()
+		}) {
+			items = append(items, item)
+		}
+	}
+	f := v.form("Match")
+	f.Previews, f.Cancel = true, at("bank-accounts", line.BankAccountID)
+	decision, err := v.booking(f, field{Label: "Book any difference to"}, "There is none")
+	if err != nil {
+		return err
+	}
+	ticked := v.query["item"]
+	if f.sent {
+		ticked = v.posted["item"]
+	}
+	for _, text := range ticked {
+		id, err := domain.ParseID(text)
+		if err != nil {
+			return domain.Within("item", err)
+		}
+		decision.Items = append(decision.Items, id)
+	}
+	if f.blank = len(ticked) == 0; f.blank && f.sent {
+		f.Error = "Tick what this line pays."
+	}
+	f.Table = tableOf(left(""), left("Open item"), right("Amount")).orElse("No open item matches", "Try a whole reference, part of a name, or an amount.", link{})
+	for _, item := range items {
+		name := itemCell(item)
+		f.Table.add(cell{Tick: &option{Name: "item", Value: item.ID.String(), Text: name.Text, Ticked: slices.Contains(ticked, item.ID.String())}},
+			name, money(item.Currency, item.Amount))
+	}
+	if f.Table.Class = "ticks"; len(found) == shown {
+		f.Table.Foot = "These are the newest. Search to find others."
+	}
+	return v.submit(p, f, "The line was matched.", v.deciding(line, decision))
+}

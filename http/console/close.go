@@ -1,0 +1,125 @@
+package console
+
+import (
+	"net/http"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// closePage shows what is still open through a day, and then locks the book there.
+func (v *visit) closePage() error {
+	closings, err := v.journal.Closings(v.ctx, v.book, store.Page{Limit: pageSize, Descending: true})
+	if err != nil {
+		return err
+	}
+	history, err := v.closingTable(closings.Items)
+	if err != nil {
+		return err
+	}
+	p := &page{Section: "close", Title: "Close", Subtitle: "No period is closed yet.", Filter: v.filter()}
+	closed, next := domain.Date(""), monthStart(v.today(), 0).AddDays(-1)
+	if len(closings.Items) > 0 && closings.Items[0].Through != "" {
+		closed = closings.Items[0].Through
+		next = min(next, monthStart(closed.AddDays(1), 1).AddDays(-1))
+		p.Subtitle = "The book is closed through " + dayText(closed) + "."
+		p.Actions = []link{link{Text: "Reopen", Href: address("/reopen")}.when(v.Key.Has(domain.Admin))}
+	}
+	p.Filter.Submit = "Check"
+	through := p.Filter.date(field{Name: "through", Label: "Close through", Value: string(next), Required: true})
+	if p.Main = cards(history.card("Closes so far")); through == "" {
+		return v.show(p)
+	}
+	f, status := v.form("Close through "+dayText(through)), http.StatusOK
+	f.Action = address("/close", "through", string(through))
+	if f.sent {
+		request, err := f.request()
+		if err == nil {
+			_, err = v.journal.Close(v.ctx, request, through)
+		}
+		if err == nil {
+			return v.redirect(address("/close"), "The book is closed through "+dayText(through)+".")
+		}
+		if domain.AsRefusal(err) == nil {
+			return err
+		}
+		status, f.Error = http.StatusUnprocessableEntity, sentence(domain.AsRefusal(err).Message)
+	}
+	open, err := v.stillOpen(through)
+	if err != nil {
+		return err
+	}
+	p.Main = append(cards(cardOf("Still open on "+dayText(through), open).noted("None of it stops a close, but it is easier to put right before one.")), p.Main...)
+	lock := cardOf("Lock the period", prose("Nothing new can be dated in a closed period. A later correction posts on the first open day."), f)
+	if through <= closed && !f.sent {
+		lock = cardOf("", empty{"Up to date", "Those days are already closed.", link{}})
+	}
+	balance := link{Text: "Trial balance", Href: reportOver("trial-balance", store.DateRange{Through: through})}
+	if p.Actions = append(p.Actions, balance); v.Key.Has(domain.Writer) {
+		p.Side = cards(lock)
+	}
+	return v.render(status, p)
+}
+
+func (v *visit) stillOpen(through domain.Date) (*table, error) {
+	chores, err := v.chores(through)
+	if err != nil {
+		return nil, err
+	}
+	unsettled, err := v.reports.Unsettled(v.ctx, v.book, through)
+	if err != nil {
+		return nil, err
+	}
+	accounts, err := v.bank.Accounts(v.ctx, v.book)
+	if err != nil {
+		return nil, err
+	}
+	t, of := choreTable(chores), v.Business.Currency
+	for _, account := range accounts {
+		position, err := v.bank.Position(v.ctx, v.book, account.ID, through)
+		if err != nil {
+			return nil, err
+		}
+		state := cell{Text: "Ties", Tone: good}
+		if !position.KnowsBank() {
+			state = cell{Text: "No statement balance", Tone: waiting}
+		} else if position.Unexplained() != 0 {
+			state = cell{Text: price(account.Currency.Of(position.Unexplained())) + " unexplained", Tone: bad}
+		}
+		t.add(text("The bank's balance").to(at("bank-accounts", account.ID)).noted(account.Name), state)
+	}
+	for _, balance := range unsettled.Clearing {
+		t.add(text("Not yet seen at the bank").to(at("open-items", balance.Account.ID)).noted(balance.Account.Name), money(of, balance.Net))
+	}
+	t.add(text("Owed in refunds").to(reportOver("refund-liability", store.DateRange{Through: through})).noted("Granted, and not yet sent"), money(of, unsettled.RefundsOwed))
+	return t, nil
+}
+
+func (v *visit) closingTable(closings []store.ClosingDetail) (*table, error) {
+	t, names := tableOf(left("What"), left("When").minor(), right("")), keyNames{}
+	for _, closing := range closings {
+		by, err := names.by(v, closing.KeyID)
+		if err != nil {
+			return nil, err
+		}
+		what, balance := text("Closed through "+dayText(closing.Through)), reportOver("trial-balance", store.DateRange{Through: closing.Through})
+		if closing.Action == domain.Reopened {
+			what, balance = text("Reopened").noted(closing.Reason), ""
+		}
+		t.add(what, quiet(joined(v.clock(closing.CreatedAt), by)), cell{Links: []link{{Text: "Trial balance", Href: balance}}})
+	}
+	return t, nil
+}
+
+func (v *visit) reopen() error {
+	f := v.form("Reopen")
+	f.Style, f.Cancel = "danger", address("/close")
+	reason := f.text(field{Name: "reason", Label: "Why", Required: true, Wide: true, Focus: true, Limit: domain.MaxMemo})
+	from := f.date(field{Name: "from", Label: "From", Hint: "Leave it empty to undo the last close."})
+	p := &page{Section: "close", Trail: []link{{Text: "Close", Href: f.Cancel}}, Title: "Reopen the book", Subtitle: "Reports of those days may then change. The reason stays on record."}
+	return v.submit(p, f, "The book was reopened.", func(request *writer.Request) (string, error) {
+		_, err := v.journal.Reopen(v.ctx, request, from, reason)
+		return f.Cancel, err
+	})
+}

@@ -1,0 +1,277 @@
+package console
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+func bankOptions(accounts []domain.BankAccount) (options []option) {
+	for _, account := range accounts {
+		options = append(options, option{Value: account.ID.String(), Text: account.Name})
+	}
+	return options
+}
+
+func bankTrail(account domain.BankAccount) []link {
+	return []link{{Text: "Reconcile", Href: address("/reconcile")}, {Text: account.Name, Href: at("bank-accounts", account.ID)}}
+}
+
+func (v *visit) noBankAccount() empty {
+	return empty{"No bank account yet", "Add the account that refunds are paid from. Then upload its statements, and Contra matches their lines to your payments.",
+		v.action("Add a bank account", address("/bank-accounts/new"))}
+}
+
+func (v *visit) firstBankAccount() error {
+	accounts, err := v.bank.Accounts(v.ctx, v.book)
+	if err != nil {
+		return err
+	}
+	if len(accounts) > 0 {
+		return v.redirect(at("bank-accounts", accounts[0].ID), "")
+	}
+	return v.show(&page{Section: "reconcile", Title: "Reconcile", Main: cards(cardOf("", v.noBankAccount()))})
+}
+
+// positionOf keeps what remains between the bank and the books in view.
+func (v *visit) positionOf(p *page, id domain.ID) (domain.BankAccount, error) {
+	position, err := v.bank.Position(v.ctx, v.book, id, "")
+	if err != nil {
+		return position.Account, err
+	}
+	of, remaining := position.Account.Currency, position.Unmatched.Amount+position.Unexplained()
+	stated := tile{Label: "At the bank", Value: "Not known", Note: "no statement has given a balance"}
+	if position.KnowsBank() {
+		stated.Value, stated.Note = price(of.Of(position.Bank)), "from the statement of "+dayText(position.StatementDate)
+	}
+	difference := tile{Label: "Remaining difference", Value: price(of.Of(remaining)), Note: count(position.Unmatched.Count, "line") + " to match", Tone: waiting}
+	if remaining == 0 && position.Unmatched.Count == 0 {
+		difference.Tone = good
+	}
+	p.Section, p.Pinned, p.Tiles = "reconcile", true, []tile{
+		stated,
+		{Label: "In the books", Value: price(of.Of(position.Ledger)), Note: "the account's ledger balance", Href: address("/lines", "account", id.String(), "currency", string(of))},
+		{Label: "Not yet at the bank", Value: price(of.Of(position.Open.Amount)), Note: count(position.Open.Count, "item") + " of that balance", Href: at("open-items", id)},
+		difference,
+	}
+	if position.Unexplained() != 0 {
+		p.Alerts = append(p.Alerts, alert{Tone: waiting, Text: "No line explains " + price(of.Of(position.Unexplained())) +
+			" of the bank's balance. A statement may be missing, or the account's opening balance."})
+	}
+	return position.Account, nil
+}
+
+// bankPage is what the views of one bank account share.
+func (v *visit) bankPage(view string) (*page, domain.BankAccount, error) {
+	id, err := v.id()
+	if err != nil {
+		return nil, domain.BankAccount{}, err
+	}
+	p, own := &page{Title: "Reconcile"}, at("bank-accounts", id)
+	account, err := v.positionOf(p, id)
+	if err != nil {
+		return nil, account, err
+	}
+	accounts, err := v.bank.Accounts(v.ctx, v.book)
+	for _, other := range accounts {
+		if len(accounts) > 1 {
+			p.Presets = append(p.Presets, link{Text: other.Name, Href: at("bank-accounts", other.ID) + view, Current: other.ID == id})
+		}
+	}
+	if p.Subtitle = account.Name; account.Suffix != "" {
+		p.Subtitle = joined(account.Name, "ending "+account.Suffix)
+	}
+	p.Tabs = tabs(own+view, link{Text: "To match", Href: own}, link{Text: "Matched", Href: own + "/matched"}, link{Text: "Statements", Href: own + "/statements"})
+	p.Actions = []link{
+		v.action("Add an account", address("/bank-accounts/new")), v.action("Settings", own+"/settings"), v.action("Upload a statement", own+"/upload").primary(),
+	}
+	return p, account, err
+}
+
+func bankLineName(line domain.BankTransaction) string {
+	return cmp.Or(line.Description, line.Counterparty, line.Reference, "Bank line")
+}
+
+func bankLineCell(line domain.BankLine) cell {
+	return text(bankLineName(line.BankTransaction)).to(at("bank-lines", line.ID)).noted(joined(dayText(line.Date), line.Reference))
+}
+
+var itemWords = map[domain.ItemKind]string{domain.ItemACHBatch: "ACH batch", domain.ItemManual: "Manual entry"}
+
+func itemCell(item store.ItemDetail) cell {
+	return text(joined(cmp.Or(itemWords[item.Kind], words(item.Kind)), cmp.Or(item.PartyName, item.Processor))).
+		to(documentAt(item.SourceKind, item.SourceID)).noted(joined(dayText(item.Date), item.Reference()))
+}
+
+func explained(reasons ...string) string {
+	var all []string
+	for _, reason := range reasons {
+		all = append(all, matching.Reason(reason).Explain())
+	}
+	return capitalized(strings.Join(all, "; "))
+}
+
+// pairsTable sets bank lines beside what they are, or might be.
+func (v *visit) pairsTable(lines []store.BankLineDetail) *table {
+	t := tableOf(left("At the bank"), right("Amount"), left("In the books"), right("Amount"), right(""))
+	t.Class = "pairs"
+	for _, line := range lines {
+		rows := v.suggestionRows(line)
+		if line.Match != nil {
+			rows = v.matchRows(line)
+		}
+		t.add(append([]cell{bankLineCell(line.BankLine), money(line.Currency, line.Amount)}, rows[0]...)...)
+		for _, more := range rows[1:] {
+			t.addAs("continued", append([]cell{{}, {}}, more...)...)
+		}
+	}
+	return t
+}
+
+func (v *visit) suggestionRows(line store.BankLineDetail) (rows [][]cell) {
+	own := at("bank-lines", line.ID)
+	for _, suggestion := range line.Suggested {
+		var choice cell
+		if suggestion.Difference != 0 {
+			choice.Links = []link{v.action("Review", own+"/match?item="+suggestion.Item.ID.String())}
+		} else if v.Key.Has(domain.Writer) {
+			choice.Button = v.button("Confirm", own+"/confirm", "suggestion", suggestion.ID.String())
+			choice.Button.Style = "primary"
+		}
+		item := itemCell(suggestion.Item)
+		item.Reason = explained(suggestion.Reasons...)
+		rows = append(rows, []cell{item, money(suggestion.Item.Currency, suggestion.Item.Amount), choice})
+	}
+	if len(rows) == 0 {
+		rows = append(rows, []cell{quiet("No suggestion").noted(explained(line.Reason)), {}, {}})
+	}
+	rows[0][2].Links = append(rows[0][2].Links, v.action("Find", own+"/match"), v.action("Book", own+"/book"))
+	return rows
+}
+
+var ruleWords = map[domain.MatchRule]string{
+	domain.ByReference: "Matched by amount and reference", domain.ByConfirming: "A suggestion, confirmed", domain.ByHand: "Matched by hand",
+}
+
+func (v *visit) matchRows(line store.BankLineDetail) (rows [][]cell) {
+	match := line.Match
+	for _, item := range match.Named[:min(len(match.Named), briefly)] {
+		rows = append(rows, []cell{itemCell(item), money(item.Currency, item.Amount), {}})
+	}
+	if more := match.Named[len(rows):]; len(more) > 0 {
+		rows = append(rows, []cell{quiet("And " + count(len(more), "other item")), money(match.Currency, domain.Sum(more, func(i store.ItemDetail) domain.Amount { return i.Amount })), {}})
+	}
+	if match.Difference != 0 {
+		booked := text("Booked to " + match.Chart.Account(match.AccountID).Name).to(at("journal", match.EntryID)).noted(match.Memo)
+		rows = append(rows, []cell{booked, money(match.Currency, match.Difference), {}})
+	}
+	if len(rows) == 0 {
+		rows = append(rows, []cell{quiet("Nothing to post"), {}, {}})
+	}
+	if rows[0][0].Reason = ruleWords[match.Rule]; v.Key.Has(domain.Writer) {
+		rows[0][2].Button = v.button("Undo", at("bank-lines", line.ID)+"/undo")
+	}
+	return rows
+}
+
+func (v *visit) reconcile() error {
+	p, account, err := v.bankPage("")
+	if err != nil {
+		return err
+	}
+	paging, own := store.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Sort: store.ByDate}, at("bank-accounts", account.ID)
+	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{BankAccountID: account.ID, Matched: new(false)}, paging)
+	if err != nil {
+		return err
+	}
+	t := paged(v, v.pairsTable(found.Items), found).orElse("Nothing is left to match", "Upload the bank's next statement when it arrives.", v.action("Upload a statement", own+"/upload"))
+	if len(found.Items) > 0 && v.Key.Has(domain.Writer) {
+		t.Foot, t.Button = "Posted something since the upload?", v.button("Match again", own+"/run")
+	}
+	p.Main = cards(cardOf("", t))
+	return v.show(p)
+}
+
+func (v *visit) matchedLines() error {
+	p, account, err := v.bankPage("/matched")
+	if err != nil {
+		return err
+	}
+	paging := v.paging()
+	paging.Sort = store.ByDate
+	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{BankAccountID: account.ID, Matched: new(true)}, paging)
+	if err != nil {
+		return err
+	}
+	p.Main = cards(cardOf("", paged(v, v.pairsTable(found.Items), found).orElse("No line is matched yet", "Matches appear here, where they can be undone.", link{})))
+	return v.show(p)
+}
+
+// matchAll matches what leaves no doubt, and says what came of it.
+func (v *visit) matchAll(account domain.ID) (string, error) {
+	run, err := v.bank.Reconcile(v.ctx, &writer.Request{Business: v.book, KeyID: v.Key.ID}, account, bank.Options{Window: matching.DefaultWindow()})
+	return "Matched " + count(run.Matched.Count, "line") + ", and left " + count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
+}
+
+func (v *visit) runMatching() error {
+	account, err := find(v, v.bank.Account)
+	if err != nil {
+		return err
+	}
+	outcome, err := v.matchAll(account.ID)
+	if err != nil {
+		return err
+	}
+	return v.redirect(at("bank-accounts", account.ID), outcome)
+}
+
+// openItems lists what waits on one account to be seen at the bank.
+func (v *visit) openItems() error {
+	account, err := find(v, v.journal.Account)
+	if err != nil {
+		return err
+	}
+	found, err := v.bank.OpenItems(v.ctx, v.book, store.ItemFilter{AccountID: account.ID}, v.paging())
+	if err != nil {
+		return err
+	}
+	t := tableOf(left("What"), left("Entry").minor(), right("Coming in"), right("Going out"))
+	t.Class = "list"
+	for _, item := range found.Items {
+		in, out := sides(item.Currency, item.Amount)
+		t.add(itemCell(item), text(entryNumber(domain.Entry{Number: item.EntryNumber})).to(at("journal", item.EntryID)), in, out)
+	}
+	return v.show(&page{
+		Section: "reconcile", Trail: []link{{Text: "Reconcile", Href: address("/reconcile")}}, Title: "Not yet seen at the bank", Subtitle: account.Name,
+		Main: cards(cardOf("", paged(v, t.orElse("Nothing is waiting", "All that was posted here has been seen at the bank.", link{}), found))),
+	})
+}
+
+// bankLinesOf is the bank lines of a refund's payments, or no card.
+func (v *visit) bankLinesOf(payments []domain.RefundPayment) (*card, error) {
+	t := tableOf(left("Bank line"), left("Through"), right("Amount"))
+	for _, payment := range payments {
+		through := cell{}
+		if !payment.PayoutID.IsZero() {
+			through = text("A payout").to(documentAt(domain.KindPayout, payment.PayoutID))
+		} else if !payment.ACHFileID.IsZero() {
+			through = text("An ACH file").to(at("ach", payment.ACHFileID))
+		}
+		switch {
+		case !payment.MatchID.IsZero():
+			line, err := v.bank.LineOfMatch(v.ctx, v.book, payment.MatchID)
+			if err != nil {
+				return nil, err
+			}
+			t.add(bankLineCell(line.BankLine), through, money(line.Currency, line.Amount))
+		case payment.Status.IsSent() && payment.Method != domain.MethodStoreCredit && payment.Method != domain.MethodCash:
+			t.add(quiet("Not yet seen at the bank"), through)
+		}
+	}
+	return t.card("At the bank"), nil
+}

@@ -1,0 +1,172 @@
+package console
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/refunds"
+)
+
+// refund tells a refund's whole story.
+func (v *visit) refund() error {
+	story, err := find(v, v.refunds.Story)
+	if err != nil {
+		return err
+	}
+	events, err := v.timelineOf(story)
+	if err != nil {
+		return err
+	}
+	atBank, err := v.bankLinesOf(story.Payments)
+	if err != nil {
+		return err
+	}
+	of, pay := story.Currency, v.action("Record a payment", at("refunds", story.ID)+"/pay").when(story.Payable() > 0)
+	p := &page{
+		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund), Badges: []cell{refundBadge(story.Refund)},
+		Subtitle: joined(payee(story.RefundDetail).Text, v.dayOf(story.CompletedAt).Text), Actions: []link{pay.primary()},
+		Tiles: []tile{
+			{Label: "Amount", Value: price(of.Of(story.Amount))},
+			{Label: "Paid", Value: price(of.Of(story.Amount - story.Owed()))},
+			{Label: "Still owed", Value: price(of.Of(story.Owed()))},
+		},
+		Main: cards(cardOf("What it gives back", targetsOf(story)), v.paymentsOf(story, pay), atBank, cardOf("Entries", entriesTable(story.Entries, true))),
+		Side: cards(cardOf("Timeline", events), cardOf("Details", append(facts{
+			{"To", payee(story.RefundDetail)}, {"Kind", text(words(story.Kind))}, {"Made through", text(words(story.Origin))},
+		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
+	}
+	if story.IsUndone() {
+		p.Tiles = p.Tiles[:1]
+	}
+	for _, hold := range story.Holds {
+		if hold.Status == domain.HoldOpen {
+			p.Alerts = append(p.Alerts, alert{bad, price(hold.Currency.Of(hold.Amount)) +
+				" of the money that funded this refund came back. Nothing more leaves until you release or cancel it.", v.holdActions(hold)})
+		}
+	}
+	return v.show(p)
+}
+
+// notesOf is what every document can say of itself.
+func notesOf(notes domain.Notes, id domain.ID, externalID string) facts {
+	all := facts{{"Reference", text(notes.ReferenceNumber)}, {"Memo", text(notes.Memo)}}
+	for _, tag := range notes.Tags {
+		all = append(all, fact{"Tag", text(tag.Key + ": " + tag.Value)})
+	}
+	return append(all, fact{"External id", token(externalID)}, fact{"Id", token(id.String())})
+}
+
+func targetsOf(story refunds.Story) *table {
+	t := tableOf(left("Target"), left("Kind"), right("Amount"))
+	for _, allocation := range story.Allocations {
+		target := payee(story.RefundDetail)
+		if i := slices.IndexFunc(story.Invoices, func(invoice domain.Invoice) bool { return invoice.ID == allocation.InvoiceID }); i >= 0 {
+			target = text("Invoice " + invoiceName(story.Invoices[i])).to(at("invoices", allocation.InvoiceID))
+			for _, line := range story.Invoices[i].Lines {
+				if line.ID == allocation.InvoiceLineID {
+					target.Note = lineName(line)
+				}
+			}
+		}
+		if allocation.Target == domain.OnInvoicePayment {
+			target = text("Payment " + cmp.Or(allocation.InvoicePaymentExternalID, shortID(allocation.InvoicePaymentID))).to(at("payments", allocation.InvoicePaymentID))
+		}
+		t.add(target.noted(joined(target.Note, allocation.Memo)), quiet(targetName(allocation.Target)), money(story.Currency, allocation.Amount))
+	}
+	return t
+}
+
+// moveVerbs are the moves that a payment offers by name. Its form offers the rest.
+var moveVerbs = []struct {
+	status domain.PaymentStatus
+	verb   string
+}{{domain.Completed, "Complete"}, {domain.Cancelled, "Cancel"}, {domain.Returned, "Return"}}
+
+func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
+	t := tableOf(left("Paid by"), left("Date").minor(), left("Status"), right("Amount"), right(""))
+	for _, payment := range story.Payments {
+		var moves []link
+		for _, move := range moveVerbs {
+			if slices.Contains(payment.NextStatuses(), move.status) && (!story.IsOnHold() || move.status.HasEnded() || payment.Status.IsSent()) {
+				moves = append(moves, v.action(move.verb, at("refund-payments", payment.ID)+"/move?status="+string(move.status)))
+			}
+		}
+		method := text(words(payment.Method)).noted(joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
+		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), money(payment.Currency, payment.Amount), cell{Links: moves})
+	}
+	if t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay); story.Kind == domain.FeeRefund {
+		t.orElse("", "A fee is credited to its account at once, so its refund has no payment.", link{})
+	}
+	return cardOf("Payments", t)
+}
+
+// keyNames looks each key up once.
+type keyNames map[domain.ID]string
+
+func (k keyNames) by(v *visit, id domain.ID) (string, error) {
+	if _, known := k[id]; !known && !id.IsZero() {
+		key, err := v.access.Key(v.ctx, id)
+		if err != nil {
+			return "", err
+		}
+		k[id] = "by " + key.Name
+	}
+	return k[id], nil
+}
+
+func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
+	type event struct {
+		order domain.ID // ids rise in commit order
+		at    time.Time
+		key   domain.ID
+		moment
+	}
+	events := []event{{order: story.ID, at: story.CompletedAt, moment: moment{What: "Refund of " + price(story.Currency.Of(story.Amount)) + " issued"}}}
+	for _, entry := range story.Entries {
+		events[0].key = cmp.Or(events[0].key, entry.KeyID)
+		if entry.Type == domain.EntryUnclaimed {
+			events = append(events, event{entry.ID, entry.EntryAt, entry.KeyID, moment{What: "Moved to unclaimed property"}})
+		}
+	}
+	for _, step := range story.Transitions {
+		payment, err := story.Payment(step.PaymentID)
+		if err != nil {
+			return nil, err
+		}
+		events = append(events, event{step.ID, step.At, step.KeyID, moment{
+			What: joined(words(payment.Method)+" payment", words(step.Status)), Note: joined(step.ReturnCode, step.ProcessorReference), Tone: toneOf(step.Status),
+		}})
+	}
+	for _, payment := range story.Payments {
+		if !payment.MatchID.IsZero() {
+			line, err := v.bank.LineOfMatch(v.ctx, v.book, payment.MatchID)
+			if err != nil {
+				return nil, err
+			}
+			events = append(events, event{payment.MatchID, line.Match.CreatedAt, line.Match.KeyID,
+				moment{What: "Matched to its bank line", Href: at("bank-lines", line.ID), Tone: good}})
+		}
+	}
+	for _, hold := range story.Holds {
+		events = append(events, event{order: hold.ID, at: hold.CreatedAt, moment: moment{What: "Put on hold", Href: documentAt(hold.CauseKind, hold.CauseID), Tone: bad}})
+		if hold.Status != domain.HoldOpen {
+			events = append(events, event{hold.ID, hold.ClosedAt, hold.ClosedBy, moment{What: joined("Hold", words(hold.Status))}})
+		}
+	}
+	slices.SortStableFunc(events, func(a, b event) int { return a.order.Compare(b.order) })
+	if story.IsUndone() {
+		events = append(events, event{at: story.UndoneAt, moment: moment{What: "Refund cancelled"}})
+	}
+	names := keyNames{}
+	for _, e := range events {
+		by, err := names.by(v, e.key)
+		if err != nil {
+			return nil, err
+		}
+		e.When, e.Note = v.clock(e.at), joined(e.Note, by)
+		shown = append(shown, e.moment)
+	}
+	return shown, nil
+}

@@ -1,0 +1,173 @@
+package console
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// outlet asks how a refund's money leaves. If it may wait, no method is a choice too.
+func (f *form) outlet(usual domain.Route, mayWait bool) (order domain.RefundPaymentOrder) {
+	methods := optionsOf(valuesOf[domain.Method]()...)
+	if mayWait {
+		methods = append(methods, option{Text: "Decide later"})
+	}
+	if !slices.Contains(valuesOf[domain.Method](), usual.Method) {
+		usual.Method = domain.MethodACH
+	}
+	order.Method = domain.Method(f.choose(field{Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait}, methods...))
+	order.Status = domain.PaymentStatus(f.choose(
+		field{Name: "status", Label: "The money", Required: true, Hint: "An ACH payment that is waiting goes in the next ACH file."},
+		option{Value: string(domain.Completed), Text: "Has been sent"}, option{Value: string(domain.Pending), Text: "Is waiting to be sent"}))
+	if order.Method == domain.MethodCard {
+		order.Processor = usual.Processor // a card is refunded where it was charged
+	}
+	return order
+}
+
+// issue makes a refund of one target.
+func (v *visit) issue(p *page, f *form, target domain.TargetRef, amount domain.Money, usual domain.Route) error {
+	order := domain.RefundOrder{
+		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.instant(),
+		Allocations: []domain.AllocationOrder{{Target: target, Amount: amount.Amount}},
+	}
+	if payment := f.outlet(usual, true); payment.Method != "" {
+		payment.Amount, payment.CompletedAt = order.Amount, order.CompletedAt
+		order.Payments = append(order.Payments, payment)
+	}
+	order.Notes, f.Previews, f.Cancel = f.notes(), true, p.Trail[len(p.Trail)-1].Href
+	return v.submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
+		refund, err := v.refunds.Issue(v.ctx, request, refunds.Order{Itemized: &order})
+		return at("refunds", refund.ID), err
+	})
+}
+
+func (v *visit) refundInvoice() error {
+	invoice, err := find(v, v.sales.Invoice)
+	if err != nil {
+		return err
+	}
+	target, what := domain.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+invoiceName(invoice.Invoice)
+	for _, line := range invoice.Lines {
+		if line.ID.String() == v.query.Get("line") {
+			target.Line.ID, what = line.ID, what+", "+lineName(line)
+		}
+	}
+	if target.Line.IsZero() && v.query.Has("line") {
+		return errNoPage
+	}
+	var usual domain.Route
+	for _, payment := range invoice.Payments {
+		usual = domain.Route{Method: payment.Method, Processor: payment.Processor}
+	}
+	f := v.form("Issue refund")
+	amount := f.upTo(invoice.Currency.Of(max(invoice.Refundable(target.Line.ID), 0)), "can be refunded")
+	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Issue a refund", Subtitle: joined(what, customerName(invoice.Customer))}
+	return v.issue(p, f, target, invoice.Currency.Of(amount), usual)
+}
+
+// refundCustomer pays out store credit, or with no credit named, gives goodwill.
+func (v *visit) refundCustomer() error {
+	customer, err := find(v, v.sales.Customer)
+	if err != nil {
+		return err
+	}
+	p := &page{Section: "customers", Trail: customerTrail(customer.Customer), Title: "Issue a goodwill refund", Subtitle: "It gives back no invoice, so nothing caps it."}
+	f, target := v.form("Issue refund"), domain.TargetRef{Customer: domain.Ref{ID: customer.ID}}
+	if !v.query.Has("credit") {
+		amount := f.add(field{Name: "amount", Label: "Amount", Required: true, Focus: true}).amount(v.Business.Currency)
+		return v.issue(p, f, target, v.Business.Currency.Of(amount), domain.Route{})
+	}
+	for _, credit := range customer.StoreCredit {
+		if string(credit.Currency) == v.query.Get("credit") {
+			p.Title, p.Subtitle, target.StoreCredit = "Pay out store credit", customerName(customer.Customer), true
+			return v.issue(p, f, target, credit.Currency.Of(f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")), domain.Route{})
+		}
+	}
+	return errNoPage
+}
+
+// onRefund is the page of a form that changes a refund.
+func (v *visit) onRefund(id domain.ID, title string, f *form) (*page, domain.Refund, error) {
+	refund, err := v.refunds.Refund(v.ctx, v.book, id)
+	f.Cancel, f.Previews = at("refunds", id), true
+	return &page{
+		Section: "refunds", Trail: append(slices.Clone(refundsTrail), link{Text: refundName(refund.Refund), Href: f.Cancel}),
+		Title: title, Subtitle: price(refund.Currency.Of(refund.Amount)) + " to " + payee(refund).Text,
+	}, refund.Refund, err
+}
+
+func (v *visit) payRefund() error {
+	id, err := v.id()
+	if err != nil {
+		return err
+	}
+	f := v.form("Record payment")
+	p, refund, err := v.onRefund(id, "Record a payment", f)
+	if err != nil {
+		return err
+	}
+	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.instant()
+	order := f.outlet(domain.Route{}, false)
+	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: "If one pays it for you."})
+	order.ProcessingFee = f.add(field{Name: "refund_processing_fee", Label: "Processing fee"}).amount(refund.Currency)
+	order.Amount, order.CompletedAt, order.Notes = amount, when, f.notes()
+	return v.submit(p, f, "The payment was recorded.", func(request *writer.Request) (string, error) {
+		_, err := v.refunds.Pay(v.ctx, request, id, order)
+		return f.Cancel, err
+	})
+}
+
+func (v *visit) movePayment() error {
+	payment, err := find(v, v.refunds.Payment)
+	if err != nil {
+		return err
+	}
+	f := v.form("Update payment")
+	p, _, err := v.onRefund(payment.RefundID, "Update the "+words(payment.Method)+" payment", f)
+	if err != nil {
+		return err
+	}
+	next := payment.NextStatuses()
+	if f.sent {
+		next = valuesOf[domain.PaymentStatus]() // a second click must get as far as its key
+	}
+	transition := domain.Transition{
+		Status: domain.PaymentStatus(f.choose(field{
+			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: "It is " + strings.ToLower(words(payment.Status)) + " now.",
+		}, optionsOf(next...)...)),
+		At:                 f.instant(),
+		ReturnCode:         f.text(field{Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one."}),
+		ProcessorReference: f.text(field{Name: "processor_reference", Label: "Bank's or processor's reference"}),
+	}
+	return v.submit(p, f, "The payment is now "+strings.ToLower(words(transition.Status))+".", func(request *writer.Request) (string, error) {
+		_, err := v.refunds.Move(v.ctx, request, payment.ID, transition)
+		return f.Cancel, err
+	})
+}
+
+func (v *visit) releaseHold() error {
+	return v.decideHold(v.form("Release the hold"), "The money may leave after all, although what funded it came back.", "The hold was released.", v.refunds.ReleaseHold)
+}
+
+func (v *visit) cancelHold() error {
+	f := v.form("Cancel what is held")
+	f.Style = "danger"
+	return v.decideHold(f, "What has not left is taken back, and is no longer owed.", "What was held has been cancelled.", v.refunds.CancelHold)
+}
+
+func (v *visit) decideHold(f *form, meaning, notice string, decide command[domain.Hold]) error {
+	hold, err := find(v, v.refunds.Hold)
+	if err != nil {
+		return err
+	}
+	p, _, err := v.onRefund(hold.Subject(), f.Submit, f)
+	if err != nil {
+		return err
+	}
+	p.Alerts = []alert{{Tone: waiting, Text: price(hold.Currency.Of(hold.Amount)) + " is held. " + meaning}}
+	return v.submit(p, f, notice, decide.on(v, hold.ID, f.Cancel))
+}

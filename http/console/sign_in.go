@@ -1,0 +1,118 @@
+package console
+
+import (
+	"crypto/rand"
+	"net/http"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/contraledger/contra/domain"
+)
+
+func (v *visit) signIn() error {
+	if v.secret == "" {
+		v.secret = rand.Text()
+	}
+	v.setCookie(guestCookie, v.secret, domain.SignInLasts)
+	f := v.form("Sign in")
+	key := f.add(field{Name: "key", Label: "Key", Kind: "password", Required: true, Wide: true, Focus: true})
+	secret, status := key.Value, http.StatusOK
+	key.Value = "" // a secret is never sent back
+	if f.sent && f.isValid() {
+		client := clientOf(v.echo.Request())
+		if wait := v.attempts.begin(client, v.now()); wait > 0 {
+			seconds := int((wait + time.Second - 1) / time.Second)
+			v.echo.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(seconds))
+			status, key.Error = http.StatusTooManyRequests, "Too many failed attempts. Wait "+count(seconds, "second")+", then try again."
+		} else {
+			signIn, err := v.access.SignIn(v.ctx, secret)
+			if !domain.Refused(err, domain.CodeUnauthenticated) {
+				v.attempts.forgive(client)
+				return v.enter(signIn, err)
+			}
+			status, key.Error = http.StatusUnprocessableEntity, "That key is unknown, or has been revoked."
+		}
+	}
+	return v.render(status, &page{Title: "Sign in", Narrow: true, Subtitle: "Use a key of this ledger. The first start prints one.", Main: cards(cardOf("", f))})
+}
+
+func (v *visit) enter(signIn string, err error) error {
+	if err != nil {
+		return err
+	}
+	v.setCookie(signInCookie, signIn, domain.SignInLasts)
+	next := v.query.Get("next")
+	if !strings.HasPrefix(next, root+"/") || strings.Contains(next, `\`) || strings.Contains(next, "..") {
+		next = "/"
+	}
+	return v.redirect(next, "")
+}
+
+func (v *visit) signOut() error {
+	if err := v.access.SignOut(v.ctx, v.secret); err != nil {
+		return err
+	}
+	v.setCookie(signInCookie, "", 0)
+	return v.redirect(address("/sign-in"), "You have signed out.")
+}
+
+// clientOf believes X-Forwarded-For only from a proxy on a private network.
+var clientOf = echo.ExtractIPFromXFFHeader()
+
+const (
+	freeAttempts   = 3
+	longestWait    = time.Minute
+	forgottenAfter = time.Hour
+	maxClients     = 10_000
+)
+
+// attempts slows the sign-ins of a client whose last ones failed.
+type attempts struct {
+	sync.Mutex
+	byClient map[string]failures
+}
+
+type failures struct {
+	count int
+	last  time.Time
+}
+
+// begin says how long the client must still wait. An attempt that may go
+// ahead counts as failed until it is forgiven, so that many at once gain nothing.
+func (a *attempts) begin(client string, now time.Time) time.Duration {
+	a.Lock()
+	defer a.Unlock()
+	failed := a.byClient[client]
+	if now.Sub(failed.last) > forgottenAfter {
+		failed = failures{}
+	}
+	if over := failed.count - freeAttempts; over >= 0 {
+		if wait := failed.last.Add(min(2*time.Second<<min(over, 8), longestWait)).Sub(now); wait > 0 {
+			return wait
+		}
+	}
+	for other := range a.byClient {
+		if len(a.byClient) < maxClients {
+			break
+		}
+		delete(a.byClient, other)
+	}
+	a.byClient[client] = failures{failed.count + 1, now}
+	return 0
+}
+
+// forgive takes back one attempt only, so that a good key does not buy more guesses.
+func (a *attempts) forgive(client string) {
+	a.Lock()
+	defer a.Unlock()
+	failed := a.byClient[client]
+	if failed.count--; failed.count > 0 {
+		a.byClient[client] = failed
+	} else {
+		delete(a.byClient, client)
+	}
+}
