@@ -1,5 +1,89 @@
 package app
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"time"
 
-func demoCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/contraledger/contra/app/activity"
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+func demoCommands() []*cobra.Command {
+	command := &cobra.Command{
+		Use:   "demo",
+		Short: "Serve a year of fictional activity, to look around in",
+		Long:  "Serve a year of fictional activity, to look around in. It has a temporary database of its own, which is deleted when it stops.",
+		Args:  cobra.NoArgs,
+	}
+	address := command.Flags().String("addr", "127.0.0.1:8080", "the address to listen on")
+	seed := command.Flags().Uint64("seed", 1, "another seed gives another year")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		listener, err := net.Listen("tcp", *address)
+		if err != nil {
+			return fmt.Errorf("%w; choose another address with --addr", err)
+		}
+		defer listener.Close()
+		// There is no --db, so neither a flag nor CONTRA_DB can point the demo at a real book.
+		folder, err := os.MkdirTemp("", "contra-demo-")
+		if err != nil {
+			return err
+		}
+		defer os.RemoveAll(folder)
+		database := ledgerSettings{database: filepath.Join(folder, "demo.db"), secretKey: rand.Text() + rand.Text(), create: true}
+		return database.run(func(command *cobra.Command, l *ledger, _ []string) error {
+			fmt.Fprintln(command.ErrOrStderr(), "Making a year of fictional activity...")
+			business, secret, err := fillDemo(command.Context(), l, *seed)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(command.OutOrStdout(), demoGreeting, listener.Addr(), secret, business, database.database)
+			log := slog.New(slog.NewJSONHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+			return http.Serve(command.Context(), listener, http.NewRouter(l.writer, l.access, log), 30*time.Second)
+		})(command, args)
+	}
+	return []*cobra.Command{command}
+}
+
+const demoGreeting = `Contra is serving on http://%s
+
+Open that address in a browser, and sign in with this key.
+
+Admin key (for this demo only): %s
+First business: %s
+Database: %s
+
+Ctrl-C stops the demo, and deletes its database.
+`
+
+// fillDemo makes a business and its year, and gives an admin key's secret.
+func fillDemo(ctx context.Context, l *ledger, seed uint64) (business domain.ID, secret string, err error) {
+	clock := &activity.Clock{}
+	l.db.Now = clock.Now
+	secret = domain.NewKeySecret()
+	admin, err := domain.NewKey(domain.Key{Name: "Demo admin", Role: domain.Admin}, secret, clock.Now())
+	if err != nil {
+		return business, "", err
+	}
+	book, err := domain.OpenBusiness(domain.Business{LegalName: "Imaginary Goods Co.", TimeZone: "America/New_York"}, clock.Now(), admin.ID)
+	if err == nil {
+		business, err = book.Business.ID, l.db.CreateFirstBusiness(ctx, book, admin)
+	}
+	if err != nil {
+		return business, "", err
+	}
+	shop, _, err := l.access.CreateKey(ctx, &writer.Request{}, domain.Key{Name: "Back office", Role: domain.Writer, BusinessID: business})
+	if err != nil {
+		return business, "", err
+	}
+	return business, secret, activity.Generate(ctx, l.writer, business, activity.Options{Clock: clock, Seed: seed, KeyID: shop.ID, Vault: l.access.Vault})
+}

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/credit"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/refunds"
@@ -45,6 +46,9 @@ type Options struct {
 	Days    int         // 365 if none
 	PerDay  int         // stories started on an average day; DemoPerDay if none
 	KeyID   domain.ID   // the key that the entries name, if any
+	// Vault, if given, adds the bank's side: an account, payouts, statements,
+	// matches and closes, with the last days' work left for a person.
+	Vault func(context.Context) (*domain.Vault, error)
 }
 
 // DemoPerDay gives a year that fills every report and still loads in seconds.
@@ -61,6 +65,7 @@ type generator struct {
 	sales    *sales.Service
 	refunds  *refunds.Service
 	credit   *credit.Service
+	bank     *bank.Service
 }
 
 // Generate fills a book that has had no generated activity yet.
@@ -81,6 +86,13 @@ func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options
 	if err := g.setUp(); err != nil {
 		return err
 	}
+	var keeper *bookkeeper
+	if g.Vault != nil {
+		g.bank = bank.New(w, g.Vault)
+		if keeper, err = g.newBookkeeper(); err != nil {
+			return err
+		}
+	}
 	random, agenda, started := rand.New(rand.NewPCG(g.Seed, 0)), make([][]*story, g.Days), uint64(0)
 	for day := range g.Days {
 		date := first.AddDays(day)
@@ -93,7 +105,10 @@ func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options
 			plot(s)
 			agenda[day] = append(agenda[day], s)
 		}
-		if err := advance(agenda[day]); err != nil {
+		if err = advance(agenda[day]); err == nil && keeper != nil {
+			err = keeper.endDay(date, day == g.Days-1)
+		}
+		if err != nil {
 			return fmt.Errorf("generate %s: %w", date, err)
 		}
 		for _, s := range agenda[day] {
@@ -143,6 +158,9 @@ func (g *generator) plotsOf(date domain.Date, day int, random *rand.Rand) (drawn
 	}
 	if date.Start(time.UTC).Day() == 1 {
 		drawn = append(drawn, (*story).overheads)
+	}
+	if g.Vault != nil && day == g.Days-looseEndDays {
+		drawn = append(drawn, looseEnds...)
 	}
 	total := 0
 	for _, p := range plots {

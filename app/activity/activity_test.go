@@ -139,7 +139,8 @@ func (y year) hasRegisterThatAgrees(t *testing.T) {
 	register, results := y.report(t, "refunds", period), y.report(t, "profit-and-loss", period)
 	for field, kinds := range map[string][]string{"origin": domain.Origin("").Values(), "kind": domain.RefundKind("").Values()} {
 		for _, kind := range kinds {
-			require.True(t, register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
+			// Only an import of opening balances makes that one kind.
+			require.Equal(t, kind != string(domain.OpenedRefund), register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
 		}
 	}
 	require.Equal(t, results.Get("refunds").Int(), register.Get("revenue.refunds").Int())
