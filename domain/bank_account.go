@@ -11,6 +11,7 @@ import (
 const (
 	KindBankAccount Kind = "bank_account"
 	KindBankImport  Kind = "bank_import"
+	KindBankLine    Kind = "bank_transaction"
 	KindSkippedLine Kind = "skipped_bank_line"
 	KindMatch       Kind = "match"
 	KindPayout      Kind = "payout"

@@ -40,7 +40,7 @@ type BankLine struct {
 	Advice
 	MatchID    ID
 	MatchedOn  Date
-	ReopenedOn Date // when its last match was undone
+	ReopenedOn Date // when a match of a closed period was undone
 	Rejected   []ID // what a person has unmatched it from, which is never matched to it again unasked
 }
 
@@ -160,7 +160,7 @@ func (b *Book) MatchLine(account BankAccount, line BankLine, items []OpenItem, o
 	match := Match{
 		LineID: line.ID, BankAccountID: account.ID, Rule: order.Rule, Reference: order.Reference, KeyID: b.KeyID, NamedIDs: order.Named,
 		Currency: line.Currency, Amount: line.Amount, Difference: line.Amount - ItemTotal(items), Memo: order.Memo,
-		Date: b.clearingDay(max(line.Date, line.ReopenedOn), items),
+		Date: b.MatchDay(line, items...),
 	}
 	var err error
 	if match.AccountID, err = b.differenceAccount(match, order.Account); err != nil {
@@ -180,6 +180,11 @@ func (b *Book) MatchLine(account BankAccount, line BankLine, items []OpenItem, o
 	}
 	b.saveMatch(match, line, "match.created")
 	return match, nil
+}
+
+// MatchDay is the day on which a line would be matched to items.
+func (b *Book) MatchDay(line BankLine, items ...OpenItem) Date {
+	return b.clearingDay(max(line.Date, line.ReopenedOn), items)
 }
 
 // CheckArrived refuses a bank line that brings money in more than a day from now.
@@ -221,7 +226,7 @@ func (b *Book) differenceAccount(match Match, ref AccountRef) (ID, error) {
 func (b *Book) UndoMatch(match Match, line BankLine, items []OpenItem, journal Journal) {
 	match.UndoneOn = b.undoClearing(match.Date, journal.standing(match.ID, ID{}), items)
 	match.UndoneAt, match.UndoneBy = b.Now, b.KeyID
-	line.Status, line.MatchID, line.MatchedOn, line.ReopenedOn = LineUnmatched, ID{}, "", match.UndoneOn
+	line.Status, line.MatchID, line.MatchedOn, line.ReopenedOn = LineUnmatched, ID{}, "", b.reopenedOn(match.Date, line.ReopenedOn)
 	switch {
 	case match.Rule == ByZeroAmount:
 		line.Rejected = []ID{line.ID}

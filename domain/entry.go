@@ -89,7 +89,8 @@ type Line struct {
 	Memo        string
 	Tags        Tags
 
-	clears bool // it settles open items or a bank line, so it is no open item itself
+	clears   bool // it settles open items or a bank line, so it is no open item itself
+	deposits bool // it is a payout's own money
 }
 
 // Direction is the side that the line is on.

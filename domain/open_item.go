@@ -62,7 +62,7 @@ type OpenItem struct {
 	ClearedOn   Date
 	ClearedBy   EntryType // a match, a payout or a reversal
 	ClearedByID ID
-	ReopenedOn  Date // when its last match or payout was undone
+	ReopenedOn  Date // when a match or payout of a closed period was undone
 }
 
 // IsOpen reports whether the item still waits to be cleared.
@@ -78,6 +78,8 @@ func (i OpenItem) IsMain() bool {
 		return false
 	case ItemPaymentReturn:
 		return i.SourceKind == KindPaymentReturn
+	case ItemTransfer:
+		return i.SourceKind != KindPayout && i.Stands()
 	}
 	return i.Stands()
 }
@@ -177,6 +179,8 @@ func (b *Book) newItem(entry Entry, line Line) OpenItem {
 	switch {
 	case kind == ItemRefundPayment && line.Position >= paymentLines:
 		kind = ItemRefundFee
+	case kind == ItemPayout && !line.deposits:
+		kind = ItemTransfer
 	case kind == ItemOpening && entry.SourceKind == KindRefund:
 		kind = ItemRefundPayment // a cheque that was still out when the book was opened
 	}
@@ -251,10 +255,18 @@ func (b *Book) clearItems(items []OpenItem, by EntryType, id ID, on Date) (ids [
 // undoClearing corrects a match or a payout of some day, opens its items again, and gives the day on which it did.
 func (b *Book) undoClearing(day Date, entries []Entry, items []OpenItem) Date {
 	b.correct(entries)
-	day = max(day, b.FirstOpenDate())
 	for _, item := range items {
-		item.ReopenedOn = day
+		item.ReopenedOn = b.reopenedOn(day, item.ReopenedOn)
 		b.save(item.cleared("", ID{}, ""))
 	}
-	return day
+	return max(day, b.FirstOpenDate())
+}
+
+// reopenedOn is the day from which something cleared on a day is open again.
+// In an open period it is as if it had never been cleared, so that day stays as it was.
+func (b *Book) reopenedOn(cleared, was Date) Date {
+	if open := b.FirstOpenDate(); open > cleared {
+		return open
+	}
+	return was
 }

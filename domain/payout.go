@@ -91,7 +91,7 @@ func (b *Book) MakePayout(order PayoutOrder, items []OpenItem) (Payout, error) {
 	}
 	payout.Identity, payout.Date = b.identity(), b.clearingDay(DateOf(payout.CompletedAt, b.Zone), items)
 	lines := []Line{
-		debit(payout.AccountID, payout.Amount),
+		{AccountID: payout.AccountID, Amount: payout.Amount, deposits: true},
 		debit(b.account(ProcessingFees), payout.Fee), debit(b.account(CustomerRefunds), payout.AdditionalRefunds),
 	}
 	for _, other := range payout.Others {
@@ -161,8 +161,8 @@ func (b *Book) isPastProcessor(item OpenItem) bool {
 	return item.IsDeposit() || b.Chart.Account(item.AccountID).Purpose == ForBank
 }
 
-// IsDeposit reports whether the item is a payout's own money, which is its entry's first line.
-func (i OpenItem) IsDeposit() bool { return i.Kind == ItemPayout && i.Position == 0 }
+// IsDeposit reports whether the item is a payout's own money.
+func (i OpenItem) IsDeposit() bool { return i.Kind == ItemPayout }
 
 // VoidPayout corrects a payout that was keyed by mistake, and opens its items again.
 func (b *Book) VoidPayout(payout Payout, items []OpenItem, journal Journal) {

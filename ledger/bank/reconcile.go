@@ -160,7 +160,7 @@ func show(tx *store.Tx, found []finding, dryRun bool) ([]store.BankLineDetail, e
 		if lines = append(lines, line); dryRun && f.order != nil {
 			proposed = append(proposed, domain.Match{
 				Identity: domain.Identity{CreatedAt: tx.Book.Now}, LineID: line.ID, BankAccountID: line.BankAccountID, Rule: f.order.Rule,
-				Reference: f.order.Reference, NamedIDs: f.order.Named, Currency: line.Currency, Amount: line.Amount, Date: line.Date,
+				Reference: f.order.Reference, NamedIDs: f.order.Named, Currency: line.Currency, Amount: line.Amount,
 			})
 		}
 	}
@@ -169,7 +169,12 @@ func show(tx *store.Tx, found []finding, dryRun bool) ([]store.BankLineDetail, e
 		return nil, err
 	}
 	matches, err := tx.MatchDetails(proposed)
-	for i := range matches {
+	for i, match := range matches {
+		var items []domain.OpenItem
+		for _, item := range match.Named {
+			items = append(items, item.OpenItem)
+		}
+		matches[i].Date = tx.Book.MatchDay(lines[i], items...)
 		details[i].Match, details[i].Status = &matches[i], domain.LineMatched
 	}
 	return details, err

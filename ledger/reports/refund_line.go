@@ -57,6 +57,7 @@ type registeredPayment struct {
 	FeesRefunded domain.Amount        `json:"fees_refunded"`
 	MatchID      *domain.ID           `json:"match_id" doc:"Its bank match as of now, since a statement arrives after its days."`
 	PayoutID     *domain.ID           `json:"payout_id"`
+	BankLine     *matchedLine         `json:"bank_transaction" doc:"The line of that match."`
 }
 
 // standing works out how refunds stood at the end of a day. It takes the
@@ -127,7 +128,7 @@ func (s standing) refund(history store.RefundHistory) registeredRefund {
 		}
 		refund.Payments = append(refund.Payments, registeredPayment{
 			payment.ID, payment.Method, orNull(payment.Processor), status, payment.Amount, figures.Paid, figures.Fees, figures.FeesRefunded,
-			orNull(payment.MatchID), orNull(payment.PayoutID),
+			orNull(payment.MatchID), orNull(payment.PayoutID), matchedLineOf(s.book.Chart, history.Matches[payment.MatchID]),
 		})
 		then.Payments = append(then.Payments, domain.RefundPayment{Amount: payment.Amount, Status: status})
 	}

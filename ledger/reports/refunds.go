@@ -193,10 +193,9 @@ func (r *Report) refundRow(refund registeredRefund) Row {
 		if methods = append(methods, string(payment.Method)); payment.Processor != nil {
 			processors = append(processors, *payment.Processor)
 		}
-		if payment.MatchID != nil {
-			matches = append(matches, "Match "+payment.MatchID.String())
-		}
-		if payment.PayoutID != nil {
+		if payment.BankLine != nil {
+			matches = append(matches, payment.BankLine.String())
+		} else if payment.PayoutID != nil {
 			matches = append(matches, "Payout "+payment.PayoutID.String())
 		}
 	}

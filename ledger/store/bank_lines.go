@@ -201,3 +201,31 @@ func (tx *Tx) describeNamed(ids []domain.ID, keep func(Matchable) bool) (map[dom
 	}
 	return byID, err
 }
+
+// BankMatch is a match with its line.
+type BankMatch struct {
+	domain.Match
+	Line domain.BankLine
+}
+
+// bankMatchesOf finds the matches of some refunds' payments.
+func (tx *Tx) bankMatchesOf(found []RefundDetail) (map[domain.ID]BankMatch, error) {
+	var ids []domain.ID
+	for _, refund := range found {
+		ids = append(ids, idsOf(refund.Payments, func(payment domain.RefundPayment) domain.ID { return payment.MatchID })...)
+	}
+	made, err := matchesByID.all(tx, ids...)
+	if err != nil {
+		return nil, err
+	}
+	bankLinesByID.want(tx, idsOf(made, func(match domain.Match) domain.ID { return match.LineID })...)
+	byID := make(map[domain.ID]BankMatch, len(made))
+	for _, match := range made {
+		line, err := bankLinesByID.one(tx, match.LineID, "bank transaction")
+		if err != nil {
+			return nil, err
+		}
+		byID[match.ID] = BankMatch{match, line}
+	}
+	return byID, nil
+}

@@ -24,7 +24,8 @@ type BankPosition struct {
 	Open      Outstanding // on the ledger's bank account, and not at the bank
 
 	// Bank is the nearest closing balance, of StatementDate, carried to the day
-	// over the lines between. It is unknown if no statement has given one.
+	// over the lines between. If no statement has given one, it is the account's
+	// opening balance and all its lines.
 	Bank          domain.Amount
 	StatementDate domain.Date
 }
@@ -37,12 +38,7 @@ func (p BankPosition) Expected() domain.Amount { return p.Ledger + p.Unmatched.A
 
 // Unexplained is the part of the bank's balance that the books do not explain:
 // an opening balance that was never booked, or lines that were never imported.
-func (p BankPosition) Unexplained() domain.Amount {
-	if !p.KnowsBank() {
-		return 0
-	}
-	return p.Bank - p.Expected()
-}
+func (p BankPosition) Unexplained() domain.Amount { return p.Bank - p.Expected() }
 
 // BankPosition proves a bank account on a day.
 func (tx *Tx) BankPosition(account domain.BankAccount, day domain.Date) (BankPosition, error) {
@@ -56,30 +52,48 @@ func (tx *Tx) BankPosition(account domain.BankAccount, day domain.Date) (BankPos
 	if err != nil {
 		return position, err
 	}
-	if position.Unmatched, err = outstanding(then.lines(account.ID)...); err != nil {
+	if position.Unmatched, err = then.lines(account.ID).total(); err != nil {
 		return position, err
 	}
 	if position.Open, err = then.OpenTotal(account.ID, account.Currency); err != nil {
 		return position, err
 	}
-	position.Bank, position.StatementDate, err = tx.bankBalance(account.ID, day)
+	position.Bank, position.StatementDate, err = tx.bankBalance(account, day)
 	return position, err
 }
 
-func (tx *Tx) bankBalance(account domain.ID, day domain.Date) (domain.Amount, domain.Date, error) {
-	nearest, err := tx.firstImport(account, "closing_date DESC, id DESC", "closing_date <= ?", day)
+func (tx *Tx) bankBalance(account domain.BankAccount, day domain.Date) (domain.Amount, domain.Date, error) {
+	nearest, err := tx.firstImport(account.ID, "closing_date DESC, id DESC", "closing_date <= ?", day)
 	if err == nil && nearest.ClosingDate == "" {
-		nearest, err = tx.firstImport(account, "closing_date, id DESC", "closing_date > ?", day)
+		nearest, err = tx.firstImport(account.ID, "closing_date, id DESC", "closing_date > ?", day)
 	}
-	if err != nil || nearest.ClosingDate == "" {
+	known, days := nearest.ClosingBalance, DateRange{Through: max(day, nearest.ClosingDate)}
+	if nearest.ClosingDate != "" {
+		days.From = min(day, nearest.ClosingDate).AddDays(1)
+	} else if err == nil {
+		known, err = tx.OpenedBalance(account.ID, account.Currency, day)
+	}
+	if err != nil {
 		return 0, "", err
 	}
-	days := DateRange{min(day, nearest.ClosingDate).AddDays(1), max(day, nearest.ClosingDate)}
-	between, err := outstanding(tx.bankLinesOf(BankLineFilter{BankAccountID: account, Dates: days}))
+	between, err := outstanding(tx.bankLinesOf(BankLineFilter{BankAccountID: account.ID, Dates: days}))
 	if day < nearest.ClosingDate {
 		between.Amount = -between.Amount
 	}
-	return nearest.ClosingBalance + between.Amount, nearest.ClosingDate, err
+	return known + between.Amount, nearest.ClosingDate, err
+}
+
+// OpenedBalance is what opening balances had put on a bank's ledger account by a day. Those are no open items.
+func (tx *Tx) OpenedBalance(account domain.ID, currency domain.Currency, day domain.Date) (total domain.Amount, _ error) {
+	for _, source := range []scope{equal("source_id", account), when(true, "source_id IN (?)", tx.from(openings.layout).Select("id"))} {
+		numbers := tx.from(entries.layout).Select("number").Scopes(source)
+		part, err := outstanding(tx.from(lines.layout).
+			Where("entry_number IN (?) AND account_id = ? AND currency = ? AND date <= ?", numbers, account, currency, day))
+		if total += part.Amount; err != nil {
+			return 0, err
+		}
+	}
+	return total, nil
 }
 
 func outstanding(queries ...*gorm.DB) (total Outstanding, _ error) {
@@ -99,71 +113,118 @@ type BankDay struct {
 	day domain.Date
 	// A match or payout of a closed period is undone on a later day. Until then
 	// what it cleared was not open, whatever those rows say now.
-	clearedItems, matchedLines []domain.ID
+	cleared map[domain.ID]bool
 }
 
 // AsOf goes back to the end of a day.
 func (tx *Tx) AsOf(day domain.Date) (BankDay, error) {
-	then := BankDay{tx: tx, day: day}
+	then := BankDay{tx, day, map[domain.ID]bool{}}
+	note := func(ids ...domain.ID) {
+		for _, id := range ids {
+			then.cleared[id] = true
+		}
+	}
 	undone, err := matches.find(tx.from(matches.layout).Where("undone_on > date AND undone_on > ? AND date <= ?", day, day))
 	if err != nil {
 		return then, err
 	}
 	for _, match := range undone {
-		then.clearedItems, then.matchedLines = append(then.clearedItems, match.ItemIDs...), append(then.matchedLines, match.LineID)
+		note(match.LineID)
+		note(match.ItemIDs...)
 	}
 	voided, err := payouts.find(tx.from(payouts.layout).Where("voided_on > date AND voided_on > ? AND date <= ?", day, day))
 	for _, payout := range voided {
-		then.clearedItems = append(then.clearedItems, payout.ItemIDs...)
+		note(payout.ItemIDs...)
 	}
 	return then, err
 }
 
-// open gives two queries, for what is still open and for what was cleared
-// later, since each has an index of its own.
-func (d BankDay) open(rows func() *gorm.DB, clearedOn string, except []domain.ID) []*gorm.DB {
-	query := func() *gorm.DB {
-		return rows().Where("date <= ?", d.day).Scopes(when(len(except) > 0, "id NOT IN ?", except))
-	}
-	return []*gorm.DB{query().Where(clearedOn + " IS NULL"), query().Where(clearedOn+" > ?", d.day)}
+// waiting is the items or the lines of one account that had not been cleared by a day.
+type waiting struct {
+	queries []*gorm.DB
+	except  map[domain.ID]bool
 }
 
-func (d BankDay) items(account domain.ID, currency domain.Currency) []*gorm.DB {
-	return d.open(func() *gorm.DB {
+// waitingOf asks apart for what is still open and what was cleared later, since each has an index of its own.
+func (d BankDay) waitingOf(rows func() *gorm.DB, clearedOn string) waiting {
+	query := func() *gorm.DB { return rows().Where("date <= ?", d.day) }
+	return waiting{[]*gorm.DB{query().Where(clearedOn + " IS NULL"), query().Where(clearedOn+" > ?", d.day)}, d.cleared}
+}
+
+func (d BankDay) items(account domain.ID, currency domain.Currency) waiting {
+	return d.waitingOf(func() *gorm.DB {
 		return d.tx.from(openItems.layout).Where("account_id = ? AND currency = ?", account, currency)
-	}, "cleared_on", d.clearedItems)
+	}, "cleared_on")
 }
 
-func (d BankDay) lines(account domain.ID) []*gorm.DB {
-	return d.open(func() *gorm.DB { return d.tx.bankLinesOf(BankLineFilter{BankAccountID: account}) }, "matched_on", d.matchedLines)
+func (d BankDay) lines(account domain.ID) waiting {
+	return d.waitingOf(func() *gorm.DB { return d.tx.bankLinesOf(BankLineFilter{BankAccountID: account}) }, "matched_on")
+}
+
+type waitingRow struct {
+	ID     domain.ID
+	Date   domain.Date
+	Amount domain.Amount
+}
+
+func (w waiting) rows() (found []waitingRow, _ error) {
+	for _, query := range w.queries {
+		if err := eachRow(query.Select("id, date, amount"), func(row waitingRow) error {
+			if !w.except[row.ID] {
+				found = append(found, row)
+			}
+			return nil
+		}); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+func (w waiting) total() (Outstanding, error) {
+	if len(w.except) == 0 {
+		return outstanding(w.queries...)
+	}
+	found, err := w.rows()
+	return Outstanding{int64(len(found)), domain.Sum(found, func(row waitingRow) domain.Amount { return row.Amount })}, err
+}
+
+// eachWaiting hands over what load makes of the rows, oldest first. It holds one chunk of that at a time.
+func eachWaiting[T any](tx *Tx, w waiting, load func([]domain.ID) ([]T, error), yield func(T) error) error {
+	found, err := w.rows()
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(found, func(a, b waitingRow) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) })
+	for chunk := range slices.Chunk(found, chunkRows) {
+		loaded, err := load(idsOf(chunk, func(row waitingRow) domain.ID { return row.ID }))
+		for i := 0; err == nil && i < len(loaded); i++ {
+			err = yield(loaded[i])
+		}
+		if err := cmp.Or(err, tx.Forget()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // OpenTotal adds up the items that were open on an account.
 func (d BankDay) OpenTotal(account domain.ID, currency domain.Currency) (Outstanding, error) {
-	return outstanding(d.items(account, currency)...)
+	return d.items(account, currency).total()
 }
 
-// Items lists the items that were open on an account, oldest first.
-func (d BankDay) Items(account domain.ID, currency domain.Currency) ([]domain.OpenItem, error) {
-	items, err := findAll(openItems, d.items(account, currency))
-	slices.SortFunc(items, func(a, b domain.OpenItem) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) })
-	return items, err
-}
-
-// Lines lists the lines that were unmatched on a bank account, oldest first.
-func (d BankDay) Lines(account domain.ID) ([]domain.BankLine, error) {
-	found, err := findAll(bankLines, d.lines(account))
-	slices.SortFunc(found, func(a, b domain.BankLine) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) })
-	return found, err
-}
-
-func findAll[T any](table *table[T], queries []*gorm.DB) (all []T, _ error) {
-	for _, query := range queries {
-		found, err := table.find(query)
+// EachItem hands over the items that were open on an account, oldest first.
+func (d BankDay) EachItem(account domain.ID, currency domain.Currency, yield func(ItemDetail) error) error {
+	return eachWaiting(d.tx, d.items(account, currency), func(ids []domain.ID) ([]ItemDetail, error) {
+		items, err := d.tx.Items(ids...)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, found...)
-	}
-	return all, nil
+		return d.tx.ItemDetails(items)
+	}, yield)
+}
+
+// EachLine hands over the lines that were unmatched on a bank account, oldest first.
+func (d BankDay) EachLine(account domain.ID, yield func(domain.BankLine) error) error {
+	return eachWaiting(d.tx, d.lines(account), func(ids []domain.ID) ([]domain.BankLine, error) { return bankLinesByID.all(d.tx, ids...) }, yield)
 }

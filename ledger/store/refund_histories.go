@@ -9,6 +9,7 @@ type RefundHistory struct {
 	RefundDetail
 	Journal     domain.Journal
 	Transitions map[domain.ID][]domain.Transition // by payment, oldest first
+	Matches     map[domain.ID]BankMatch           // by id, those of its payments
 }
 
 // EachRefundHistory hands over the refunds dated within some days, oldest first.
@@ -24,12 +25,16 @@ func (tx *Tx) EachRefundHistory(currency domain.Currency, dates DateRange, yield
 		if err != nil {
 			return err
 		}
+		matched, err := tx.bankMatchesOf(found)
+		if err != nil {
+			return err
+		}
 		journals := map[domain.ID]domain.Journal{}
 		for _, entry := range journal {
 			journals[entry.SourceID] = append(journals[entry.SourceID], entry)
 		}
 		for _, detail := range found {
-			history := RefundHistory{detail, journals[detail.ID], map[domain.ID][]domain.Transition{}}
+			history := RefundHistory{detail, journals[detail.ID], map[domain.ID][]domain.Transition{}, matched}
 			history.Allocations, history.Payments = allocationsByRefund.seen(tx, detail.ID), refundPaymentsByRefund.seen(tx, detail.ID)
 			for _, payment := range history.Payments {
 				if history.Transitions[payment.ID], err = tx.Transitions(payment.ID); err != nil {
