@@ -28,6 +28,9 @@ var methodNames = spellings(map[domain.Method]string{
 	domain.MethodStoreCredit: "storecredit", domain.MethodOther: "",
 })
 
+// sheetDigits is how many digits of a number a spreadsheet keeps. The rest become zeros.
+const sheetDigits = 15
+
 var roundedNumber = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d\d$`)
 
 // spellings maps each name, folded, and its other spellings to the name.

@@ -84,15 +84,17 @@ type reader struct {
 
 func (r *reader) text(row table.Row, field string) string { return row.Text(r.column(field)) }
 
-// isRemark reports whether a row is a total, or a line of prose with no figure in it.
+// isRemark reports whether a row is a total, a comment or a line of prose.
 func (r *reader) isRemark(row table.Row) bool {
 	filled := slices.DeleteFunc(slices.Clone(row.Cells), func(cell table.Cell) bool { return cell.Text == "" })
-	if _, typed := typeNames[table.Fold(r.text(row, "type"))]; typed {
-		return false
-	}
 	first := filled[0].Text
+	if _, typed := typeNames[table.Fold(r.text(row, "type"))]; typed {
+		return strings.HasPrefix(r.text(row, "type"), "#")
+	}
+	// Beside an amount, # starts an order's number or a spreadsheet's error.
+	isComment := strings.HasPrefix(first, "#") && r.text(row, "amount") == ""
 	isProse := len(filled) == 1 && !strings.ContainsAny(first, "\t;|") && strings.Count(first, ",") < 2
-	return isProse || strings.HasPrefix(first, "#") || slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum"}, table.Fold(first))
+	return isProse || isComment || slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum"}, table.Fold(first))
 }
 
 func (r *reader) read(row table.Row) (domain.OpeningRow, error) {
@@ -122,8 +124,8 @@ func (r *reader) read(row table.Row) (domain.OpeningRow, error) {
 // checkKeys refuses an id that a spreadsheet has turned into a rounded number.
 func (r *reader) checkKeys(row table.Row) error {
 	for _, column := range r.columnsOf("id", "customer", "credit_account", "reference") {
-		if text := row.Text(column); roundedNumber.MatchString(text) {
-			return r.Faultf(row, column, "%q has lost digits in a spreadsheet; format the column as text and fill it again", text)
+		if cell := row.Cell(column); roundedNumber.MatchString(cell.Text) || cell.Numeric && len(cell.Text) > sheetDigits && strings.HasSuffix(cell.Text, "0") {
+			return r.Faultf(row, column, "%q has lost digits in a spreadsheet; format the column as text and fill it again", cell.Text)
 		}
 	}
 	return nil
