@@ -249,3 +249,14 @@ func TestBadInputSaysWhatIsAccepted(t *testing.T) {
 		}
 	})
 }
+
+func TestAnOpenedRefundKeepsItsAge(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		s.Post("B/opening-balances", `{"date": "2026-02-28", "rows": [
+			{"type": "REFUND", "id": "late", "customer": "c", "amount": 100},
+			{"type": "REFUND", "id": "early", "customer": "c", "amount": 2500, "date": "2025-02-28"}]}`)
+		s.Get("B/reports/refund-liability?effective_date=2026-02-28").
+			Has("data.owed.#.[external_id,date,days]", `[["early", "2025-02-28", 365], ["late", "2026-02-28", 0]]`).
+			Has("data.by_age.#.amount", `[100, 0, 0, 0, 2500]`)
+	})
+}

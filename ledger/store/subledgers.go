@@ -78,22 +78,29 @@ type OwedRefund struct {
 	Kind                        domain.RefundKind
 	Since                       domain.Date
 	Owed                        domain.Amount
+	IsOpening                   bool // it came from the earlier books
+	CompletedAt                 time.Time
 }
 
 // EachOwedRefund hands over the refunds that were still owed, the oldest first.
 // yield may not use the transaction.
 func (tx *Tx) EachOwedRefund(currency domain.Currency, date domain.Date, yield func(OwedRefund) error) error {
 	// Lines that a correction cancelled on their own day say nothing of a refund's age.
-	return eachOnAccounts(tx, `SELECT `+partyLabels+`, r.id, r.external_id, r.reference_number, r.kind, due.since, due.owed
-		FROM (SELECT source_id, party_id, coalesce(min(CASE WHEN granted <> 0 THEN date END), min(date)) AS since, `+sum("-moved")+` AS owed
-			FROM (SELECT e.source_id, l.party_id, l.date, sum(l.amount) AS moved,
+	return eachOnAccounts(tx, `SELECT `+partyLabels+`, r.id, r.external_id, r.reference_number, r.kind, due.since, due.owed, due.opening = 1, r.completed_at
+		FROM (SELECT source_id, party_id, coalesce(min(CASE WHEN granted <> 0 THEN date END), min(date)) AS since, `+sum("-moved")+` AS owed, max(opening) AS opening
+			FROM (SELECT e.source_id, l.party_id, l.date, sum(l.amount) AS moved, max(CASE WHEN e.type = 'OPENING_BALANCE' THEN 1 ELSE 0 END) AS opening,
 					sum(CASE WHEN p.id IS NULL THEN l.amount ELSE 0 END) AS granted
 				FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
 				LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
 				WHERE`+linesToDate+`GROUP BY e.source_id, l.party_id, l.date) AS days
 			GROUP BY source_id, party_id HAVING sum(moved) <> 0) AS due
 		JOIN refunds r ON r.business_id = @business AND r.id = due.source_id`+withParty+`
-		ORDER BY due.since, r.id`, currency, DateRange{Through: date}, []string{domain.RefundLiabilities}, yield)
+		ORDER BY due.since, r.completed_at, r.id`, currency, DateRange{Through: date}, []string{domain.RefundLiabilities}, func(owed OwedRefund) error {
+		if owed.IsOpening { // it was owed before this book had a line of it
+			owed.Since = min(owed.Since, domain.DateOf(owed.CompletedAt, tx.Book.Zone))
+		}
+		return yield(owed)
+	})
 }
 
 // PartyBalanceSince is a party's balance on a control account at the end of a day.
