@@ -52,7 +52,7 @@ func measureReports(b *bench) error {
 	if err := books[0].measureDownloads(small); err != nil {
 		return err
 	}
-	if err := measurePostingBesideReports(large); err != nil {
+	if err := books[1].measurePostingBesideReports(large); err != nil {
 		return err
 	}
 	return books[0].verify()
@@ -118,6 +118,7 @@ func (book longBook) measureDownloads(s *server) error {
 	for _, path := range []string{
 		"reports/general-ledger", "reports/general-ledger?format=xlsx&start_date=" + string(book.first.AddDays(365)), "ledger/export?format=hledger",
 		"reports/refunds?format=xlsx", "reports/refund-liability", "reports/credit-balances", "reports/receivables",
+		"reports/profit-and-loss?group_by=tag&tag_key=channel&start_date=" + string(book.first),
 	} {
 		started, count := time.Now(), &byteCount{}
 		if err := s.download("B/"+path, count); err != nil {
@@ -148,14 +149,17 @@ func (s *server) beside(path string, work load) load {
 	}
 }
 
-func measurePostingBesideReports(s *server) error {
+func (book longBook) measurePostingBesideReports(s *server) error {
 	l := s.ledger
 	holders, err := l.fund(l.size(fundedAccounts / 10))
 	if err != nil {
 		return err
 	}
 	refunds, loads := s.load(clients, balanceRefunds(holders)), []load{}
-	paths := []string{"ledger/export?format=csv", "reports/general-ledger?format=csv", "reports/refunds"}
+	paths := []string{
+		"ledger/export?format=csv", "reports/general-ledger?format=csv", "reports/refunds",
+		"reports/general-ledger?format=xlsx&start_date=" + string(book.last.AddDays(-7)), "reports/refund-liability", "reports/credit-balances", "reports/receivables",
+	}
 	for _, path := range paths {
 		loads = append(loads, s.beside("B/"+path, refunds))
 	}
