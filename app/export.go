@@ -20,8 +20,10 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		chosen := reports.ExportFormat(*format)
-		if !command.Flags().Changed("format") && formatOfFile(*output) == reports.CSV {
-			chosen = reports.JournalCSV
+		switch named, _ := formatOfFile(*output); { // hledger's files have many endings
+		case command.Flags().Changed("format"):
+		case named == reports.CSV || named == reports.XLSX || named == reports.JSON:
+			chosen = reports.ExportFormat(named)
 		}
 		return asFlagError(writeOutput(command, *output, func(w io.Writer) error {
 			return reports.New(l.db).Export(command.Context(), id, chosen, w)

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -90,16 +92,10 @@ func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) e
 	if err != nil {
 		return explainBankFile(path, err)
 	}
-	order := journal.OpeningOrder{Date: date, Rows: file.Rows}
-	progress := command.ErrOrStderr()
-	if onTerminal(progress) {
-		order.Progress = func(rows int) { fmt.Fprintf(progress, "\rLoading: %d of %d rows", rows, len(file.Rows)) }
-	}
+	progress := &openingProgress{out: command.ErrOrStderr(), rows: len(file.Rows)}
 	request := &writer.Request{Business: id, DryRun: o.dryRun}
-	load, err := journal.New(l.writer).LoadOpening(ctx, request, order)
-	if order.Progress != nil {
-		fmt.Fprint(progress, "\r\x1b[K")
-	}
+	load, err := journal.New(l.writer).LoadOpening(ctx, request, journal.OpeningOrder{Date: date, Rows: file.Rows, Progress: progress.show})
+	newProgressLine(progress.out).clear()
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, file.Locate(err)))
 	}
@@ -126,26 +122,46 @@ func readOpeningFile(input io.Reader, path string, options opening.Options) (ope
 	return opening.Read(data, options)
 }
 
-func onTerminal(output io.Writer) bool {
-	file, isFile := output.(*os.File)
-	if !isFile {
-		return false
+// openingProgress rewrites one line of a terminal. A log gets a line for each tenth of a long load.
+type openingProgress struct {
+	out          io.Writer
+	rows, tenths int
+}
+
+func (p *openingProgress) show(done int) {
+	switch tenths := done * 10 / p.rows; {
+	case onTerminal(p.out):
+		fmt.Fprintf(p.out, "\rLoading: %d of %d rows", done, p.rows)
+	case tenths > p.tenths && done < p.rows:
+		p.tenths = tenths
+		fmt.Fprintf(p.out, "Loading: %d of %d rows\n", done, p.rows)
 	}
-	info, err := file.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice != 0
 }
 
 func printOpening(output io.Writer, load domain.Opening, dryRun bool) error {
 	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "TYPE\tROWS\tTO OPENING BALANCE EQUITY")
+	fmt.Fprintln(table, "TYPE\t   ROWS\tTO OPENING BALANCE EQUITY")
+	row := func(label string, total domain.OpeningTotal) {
+		fmt.Fprintf(table, "%s\t%7d\t%25s\n", label, total.Rows, total.Currency.Of(total.Equity))
+	}
+	sums := map[domain.Currency]domain.OpeningTotal{}
 	for _, total := range load.Totals {
-		fmt.Fprintf(table, "%s\t%d\t%20s\n", total.Type, total.Rows, total.Currency.Of(total.Equity))
+		row(string(total.Type), total)
+		sum := sums[total.Currency]
+		sums[total.Currency] = domain.OpeningTotal{Currency: total.Currency, Rows: sum.Rows + total.Rows, Equity: sum.Equity + total.Equity}
+	}
+	for _, currency := range slices.Sorted(maps.Keys(sums)) {
+		row("Total", sums[currency])
 	}
 	done := "Loaded"
 	if dryRun {
 		done = "Dry run: would load"
 	}
-	fmt.Fprintf(table, "%s %d rows as of %s.\n", done, load.Loaded(), load.Date)
+	rows := "rows"
+	if load.Loaded() == 1 {
+		rows = "row"
+	}
+	fmt.Fprintf(table, "%s %d %s as of %s.\n", done, load.Loaded(), rows, load.Date)
 	if load.Unchanged > 0 {
 		fmt.Fprintf(table, "Skipped %d that were already loaded.\n", load.Unchanged)
 	}

@@ -2,11 +2,13 @@ package app
 
 import (
 	"cmp"
+	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/mattn/go-isatty"
@@ -48,8 +50,13 @@ func reportCommand() *cobra.Command {
 			if err != nil {
 				return asFlagError(err)
 			}
-			format := cmp.Or(query.Format, formatOfFile(*output))
-			if out, isFile := command.OutOrStdout().(*os.File); format == reports.XLSX && *output == "" && isFile && isatty.IsTerminal(out.Fd()) {
+			format := query.Format
+			if format == "" {
+				if format, err = formatOfFile(*output); err != nil {
+					return err
+				}
+			}
+			if format == reports.XLSX && *output == "" && onTerminal(command.OutOrStdout()) {
 				return errors.New("XLSX is not text; name a file with --output")
 			}
 			return asFlagError(reports.New(l.db).Read(command.Context(), id, definition.Name, query, func(report *reports.Report) error {
@@ -71,11 +78,23 @@ func asFlagError(err error) error {
 	return err
 }
 
-func formatOfFile(path string) reports.Format {
-	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")); slices.Contains(reports.Terminal.Values(), ending) {
-		return reports.Format(ending)
+func onTerminal(output io.Writer) bool {
+	file, isFile := output.(*os.File)
+	return isFile && isatty.IsTerminal(file.Fd())
+}
+
+// formatOfFile is the format that a file's ending asks for. With no ending, it is a table.
+func formatOfFile(path string) (reports.Format, error) {
+	ending := strings.ToLower(filepath.Ext(path))
+	var known []string
+	for _, name := range reports.Terminal.Values() {
+		format := reports.Format(name)
+		if format.Ending() == cmp.Or(ending, reports.Terminal.Ending()) {
+			return format, nil
+		}
+		known = append(known, format.Ending())
 	}
-	return reports.Terminal
+	return "", fmt.Errorf("--output: %q is not one of %s; change it, or give a --format", ending, strings.Join(known, ", "))
 }
 
 // writeOutput writes to standard output, or to a file that changes only once all is written.
@@ -83,7 +102,10 @@ func writeOutput(command *cobra.Command, path string, write func(io.Writer) erro
 	if path == "" {
 		return write(command.OutOrStdout())
 	}
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+	mode := fs.FileMode(0o666)
+	if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() {
+		mode = info.Mode()
+	} else if err == nil {
 		// A device, a pipe or a link must be written through, not replaced.
 		file, err := os.Create(path)
 		if err != nil {
@@ -91,9 +113,9 @@ func writeOutput(command *cobra.Command, path string, write func(io.Writer) erro
 		}
 		return errors.Join(write(file), file.Close())
 	}
-	draft, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".contra-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(draft.Name())
 	if err := errors.Join(write(draft), draft.Close()); err != nil {

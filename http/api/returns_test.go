@@ -107,6 +107,32 @@ func TestChargebackLowersTheCapUntilItIsWon(t *testing.T) {
 	})
 }
 
+func TestChargebackOfACardChargeBindsEveryAPI(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		marketplace := "/v1/marketplaces/" + s.Business.String()
+		transaction := s.Post("/transactions", `{"amount": 10000, "currency": "USD", "intent": "capture"}`)
+		debit := s.Post(marketplace+"/debits", `{"account_uri": %q, "amount": 10000}`, s.Post(marketplace+"/accounts", "").Text("uri"))
+		for _, charge := range []struct{ id, refunds, body string }{
+			{transaction.Text("id"), "/transactions/" + transaction.Text("id") + "/refunds", `{"amount": %d}`},
+			{debit.Text("id"), marketplace + "/refunds", `{"debit_uri": "` + debit.Text("uri") + `", "amount": %d}`},
+		} {
+			payment := s.Get("B/invoices?external_id=" + charge.id).Text("data.0.payment_allocations.0.payment_id")
+			back := s.chargeBack("B/invoices/payments/"+payment, 6000)
+			refundAll := func(left int) {
+				ours := s.Refused(422, "POST B/invoices/refunds", `{"invoice_external_id": %q, "method": "CREDIT_CARD",
+					"completed_at": "2026-04-01T12:00:00Z", "line_items": [{"amount": %d}]}`, charge.id, left+1)
+				require.EqualValues(t, left, ours.Figure("refundable"))
+				s.Refused(400, "POST "+charge.refunds, charge.body, left+1)
+				require.EqualValues(t, left, s.Post(charge.refunds, charge.body, left).Int("amount"))
+			}
+			refundAll(4000)
+			s.Post(returnPath(back)+"/reverse", "")
+			refundAll(6000)
+		}
+		require.EqualValues(t, 20000, s.TrialBalance("")["CUSTOMER_REFUNDS"])
+	})
+}
+
 func TestReturnIsRecordedOnceAndListed(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)

@@ -43,7 +43,15 @@ func (r *Report) FileName(format Format) string {
 	if r.StartDate != "" {
 		name += "_" + string(r.StartDate)
 	}
-	return name + "_" + string(r.Dates().Through) + "." + string(format)
+	return name + "_" + string(r.Dates().Through) + format.Ending()
+}
+
+// Ending is how the name of a file in the format ends.
+func (f Format) Ending() string {
+	if f == Terminal {
+		return ".txt"
+	}
+	return "." + string(f)
 }
 
 // Write writes the report. One that is refused, or fails early, has written nothing.
@@ -110,8 +118,13 @@ func writeTablesAsCSV(w io.Writer, tables []Table) error {
 	write := func(row Row) error {
 		clear(record)
 		for i, cell := range row.Cells {
-			if record[i] = cell.Plain(); cell.Kind == TextCell {
+			switch cell.Kind {
+			case TextCell:
 				record[i] = notAFormula(cell.Text)
+			case PercentCell:
+				record[i] = cell.String() // without its sign it would pass for an amount
+			default:
+				record[i] = cell.Plain()
 			}
 		}
 		return out.Write(record)

@@ -12,7 +12,7 @@ import (
 const (
 	// rowsMeasured is how many rows set the columns' widths before any is written.
 	rowsMeasured = 2000
-	widestText   = 48
+	widestText   = 56 // room for a kind of document and its id
 )
 
 func (r *Report) writeTerminal(out *bufio.Writer) error {
