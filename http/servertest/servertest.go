@@ -49,7 +49,7 @@ func Start(t *testing.T, database string) *Server {
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, s.DB.Close()) })
 	s.DB.Now = func() time.Time { return time.Now().Add(time.Duration(s.shift.Load())) }
-	require.NoError(t, s.DB.Migrate(ctx))
+	storetest.Migrate(t, s.DB, database)
 
 	keys, err := access.New(s.DB, SecretKey)
 	require.NoError(t, err)

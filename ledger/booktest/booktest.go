@@ -10,6 +10,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -23,7 +24,7 @@ func Ledger(t *testing.T, database string) *writer.Writer {
 		w.Close()
 		require.NoError(t, db.Close())
 	})
-	require.NoError(t, db.Migrate(context.Background()))
+	storetest.Migrate(t, db, database)
 	return w
 }
 

@@ -31,7 +31,10 @@ const (
 
 // postgres keeps writers' connections apart from readers', so that long
 // reports cannot keep a writer waiting for one.
-type postgres struct{ reads, writes *sql.DB }
+type postgres struct {
+	reads, writes *sql.DB
+	citus         bool // the database has that extension
+}
 
 func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 	config, err := pgx.ParseConfig(url)
@@ -41,7 +44,7 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = connectTimeout
 	}
-	pooled, err := probePostgres(ctx, config)
+	pooled, citus, err := probePostgres(ctx, config)
 	if err != nil {
 		return err
 	}
@@ -49,7 +52,7 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 		// A pooler may send the next transaction to a backend that lacks this one's prepared statements.
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
-	p := &postgres{stdlib.OpenDB(*config), stdlib.OpenDB(*config)}
+	p := &postgres{stdlib.OpenDB(*config), stdlib.OpenDB(*config), citus}
 	defer func() {
 		if err != nil {
 			_ = p.close()
@@ -67,20 +70,21 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 	return err
 }
 
-// probePostgres checks the server's version, and finds whether a pooler stands
-// before it: one gives its clients a process id of its own making.
-func probePostgres(ctx context.Context, config *pgx.ConnConfig) (pooled bool, err error) {
+// probePostgres checks the server's version, and finds whether it has Citus, and whether
+// a pooler stands before it: one gives its clients a process id of its own making.
+func probePostgres(ctx context.Context, config *pgx.ConnConfig) (pooled, citus bool, err error) {
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
-		return false, err
+		return false, false, err
 	}
 	defer conn.Close(ctx)
 	var version, backend int64
-	err = conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, pg_backend_pid()", pgx.QueryExecModeExec).Scan(&version, &backend)
+	err = conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, pg_backend_pid(), "+hasCitus, pgx.QueryExecModeExec).
+		Scan(&version, &backend, &citus)
 	if err == nil && version < oldestPostgres {
 		err = fmt.Errorf("PostgreSQL %d is too old: 15 or newer is needed", version/10000)
 	}
-	return backend != int64(conn.PgConn().PID()), err
+	return backend != int64(conn.PgConn().PID()), citus, err
 }
 
 func (*postgres) name() string                  { return "postgres" }
@@ -88,20 +92,29 @@ func (*postgres) lockSuffix() string            { return " FOR NO KEY UPDATE" }
 func (*postgres) contains(column string) string { return "strpos(" + column + ", ?) > 0" }
 func (p *postgres) close() error                { return errors.Join(p.reads.Close(), p.writes.Close()) }
 
-// migrate makes servers that start together migrate in turn. The lock is a
+func (p *postgres) migrate(ctx context.Context) error {
+	return p.changeSchema(ctx, func(ctx context.Context) error {
+		if err := migrate(ctx, goose.DialectPostgres, p.name(), p.writes); err != nil {
+			return err
+		}
+		return p.keepDistributed(ctx)
+	})
+}
+
+// changeSchema makes servers that start together take turns. The lock is a
 // transaction's, since a pooler may give each statement of a session another
 // connection, and waiters hold no connection, since a pooler has few.
-func (p *postgres) migrate(ctx context.Context) error {
+func (p *postgres) changeSchema(ctx context.Context, change func(context.Context) error) error {
 	const pause = 50 * time.Millisecond
 	for {
-		if locked, err := p.migrateUnlessLocked(ctx); !locked {
+		if locked, err := p.changeUnlessLocked(ctx, change); !locked {
 			return err
 		}
 		time.Sleep(pause)
 	}
 }
 
-func (p *postgres) migrateUnlessLocked(ctx context.Context) (locked bool, err error) {
+func (p *postgres) changeUnlessLocked(ctx context.Context, change func(context.Context) error) (locked bool, err error) {
 	lock, err := p.writes.BeginTx(ctx, nil)
 	if err != nil {
 		return false, err
@@ -112,7 +125,7 @@ func (p *postgres) migrateUnlessLocked(ctx context.Context) (locked bool, err er
 	if err != nil || locked {
 		return locked, err
 	}
-	return false, migrate(ctx, goose.DialectPostgres, p.name(), p.writes)
+	return false, change(ctx)
 }
 
 func (*postgres) isUnreachable(err error) bool {
@@ -146,6 +159,9 @@ func (p *postgres) begin(ctx context.Context, write bool) (session, error) {
 	pool, opening := p.reads, []string{beginRead, readSettings}
 	if write {
 		pool, opening = p.writes, []string{beginWrite, writeSettings}
+		if p.citus {
+			opening[1] = readSettings // Citus needs a statement's business to choose its worker
+		}
 	}
 	conn, err := pool.Conn(ctx)
 	return &postgresSession{conn: conn, opening: opening}, err

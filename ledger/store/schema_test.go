@@ -3,6 +3,7 @@ package store_test
 import (
 	"database/sql"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,29 +34,49 @@ func TestEveryLayoutEqualsItsTable(t *testing.T) {
 	})
 }
 
+func isOutsideBooks(table string) bool {
+	return slices.Contains([]string{"schema_versions", "settings", "businesses", "api_keys", "sign_ins"}, table)
+}
+
+// Citus can spread businesses over machines only while this holds.
 func TestEveryKeyOfABookLeadsWithItsBusiness(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
 		booktest.Ledger(t, database)
-		keys := storetest.Texts(t, storetest.SQL(t, database), byDialect(database, `
-			SELECT t.name || ' ' || i.name || ' ' || coalesce(c.name, 'expression')
-			FROM sqlite_schema t, pragma_index_list(t.name) i, pragma_index_info(i.name) c WHERE t.type = 'table' AND c.seqno = 0
-			UNION ALL SELECT t.name || ' reference ' || f."from" FROM sqlite_schema t, pragma_foreign_key_list(t.name) f WHERE t.type = 'table' AND f.seq = 0`, `
-			SELECT t.relname || ' ' || indexrelid::regclass || ' ' || pg_get_indexdef(indexrelid, 1, true)
-			FROM pg_index JOIN pg_class t ON t.oid = indrelid WHERE t.relnamespace = current_schema()::regnamespace
-			UNION ALL SELECT conrelid::regclass || ' ' || conname || ' ' || attname
-			FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
-			WHERE connamespace = current_schema()::regnamespace AND contype = 'f'`))
-		layouts, keyed := store.Layouts(), map[string]bool{}
-		for _, key := range keys {
-			if table, _, _ := strings.Cut(key, " "); len(layouts[table]) > 0 && layouts[table][0] == "business_id" {
-				keyed[table] = true
-				assert.True(t, strings.HasSuffix(key, " business_id"), key)
+		db := storetest.SQL(t, database)
+		owned := slices.DeleteFunc(storetest.Texts(t, db, byDialect(database,
+			"SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'",
+			"SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()")), isOutsideBooks)
+		require.Contains(t, owned, "lines")
+		// Each key, index and foreign key of a table, as its kind and its first column.
+		listKeys := byDialect(database, `
+			SELECT iif(i.origin = 'pk', 'primary', i.name) || ' ' || coalesce(c.name, 'expression')
+			FROM pragma_index_list($1) i, pragma_index_info(i.name) c WHERE c.seqno = 0
+			UNION ALL SELECT "table" || ' ' || "from" FROM pragma_foreign_key_list($1) WHERE seq = 0`, `
+			SELECT CASE WHEN indisprimary THEN 'primary' ELSE indexrelid::regclass::text END || ' ' || pg_get_indexdef(indexrelid, 1, true)
+			FROM pg_index WHERE indrelid = $1::text::regclass
+			UNION ALL SELECT conname || ' ' || attname FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
+			WHERE conrelid = $1::text::regclass AND contype = 'f'`)
+		for _, table := range owned {
+			keys := storetest.Texts(t, db, listKeys, table)
+			assert.Contains(t, keys, "primary business_id", table)
+			for _, key := range keys {
+				assert.True(t, strings.HasSuffix(key, " business_id"), "%s: %s", table, key)
 			}
 		}
-		for table, columns := range layouts {
-			assert.Equal(t, columns[0] == "business_id", keyed[table], table)
-		}
 	})
+}
+
+// Citus leaves such a trigger off its shards, where it would silently guard nothing.
+func TestNoTriggerJoinsTruncateToAnotherEvent(t *testing.T) {
+	t.Parallel()
+	database := storetest.Postgres(t)
+	booktest.Ledger(t, database)
+	triggers := storetest.Texts(t, storetest.SQL(t, database), "SELECT pg_get_triggerdef(pg_trigger.oid) "+
+		"FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid WHERE relnamespace = current_schema()::regnamespace AND NOT tgisinternal")
+	require.NotEmpty(t, triggers)
+	for _, trigger := range triggers {
+		assert.NotContains(t, trigger, " OR TRUNCATE")
+	}
 }
 
 // commit runs statements in one transaction.

@@ -14,10 +14,16 @@ import (
 const (
 	watchEvery = time.Second
 
+	endSilent = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+		WHERE wait_event_type = 'Client' AND state_change < clock_timestamp() - interval '8 seconds' AND `
+
 	// The xmax of a locked row is its locker's transaction.
-	endSilentHolder = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-		WHERE backend_xid = (SELECT xmax FROM books WHERE business_id = $1)
-		AND wait_event_type = 'Client' AND state_change < clock_timestamp() - interval '8 seconds'`
+	holdsBook = "backend_xid = (SELECT xmax FROM books WHERE business_id = $1)"
+
+	// On Citus that is a transaction of the book's worker, begun for a backend of the coordinator.
+	holdsDistributedBook = `citus_calculate_gpid(citus_coordinator_nodeid(), pid) IN (
+		SELECT global_pid FROM citus_stat_activity JOIN pg_dist_node USING (nodeid) JOIN pg_dist_placement USING (groupid)
+		WHERE shardid = get_shard_id_for_distribution_column('books', $1::uuid) AND ` + holdsBook + ")"
 )
 
 // awaitingLock watches a book's holder until it is told that the wait is over.
@@ -26,13 +32,26 @@ func (p *postgres) awaitingLock(business domain.ID) (over func()) {
 	timer := time.AfterFunc(watchEvery, func() {
 		for ticks := time.Tick(watchEvery); ctx.Err() == nil; <-ticks {
 			// If this fails the wait simply goes on, and it is tried again.
-			_, _ = p.reads.ExecContext(ctx, endSilentHolder, business)
+			_ = p.endSilentHolder(ctx, business)
 		}
 	})
 	return func() {
 		timer.Stop()
 		cancel()
 	}
+}
+
+func (p *postgres) endSilentHolder(ctx context.Context, business domain.ID) error {
+	distributed, err := p.distributedTables(ctx)
+	if err != nil {
+		return err
+	}
+	holds := holdsBook
+	if distributed > 0 {
+		holds = holdsDistributedBook
+	}
+	_, err = p.reads.ExecContext(ctx, endSilent+holds, business)
+	return err
 }
 
 // awaitingLock has nothing to watch: no process can take SQLite's lock from another.

@@ -9,10 +9,12 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
-CREATE TRIGGER entries_never_change BEFORE UPDATE OR DELETE OR TRUNCATE ON entries
-    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
-CREATE TRIGGER lines_never_change BEFORE UPDATE OR DELETE OR TRUNCATE ON lines
-    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+CREATE TRIGGER entries_never_change BEFORE UPDATE OR DELETE ON entries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+CREATE TRIGGER lines_never_change BEFORE UPDATE OR DELETE ON lines FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+-- These stand apart, because Citus leaves a trigger that names TRUNCATE off its shards.
+CREATE TRIGGER entries_are_kept BEFORE TRUNCATE ON entries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+CREATE TRIGGER lines_are_kept BEFORE TRUNCATE ON lines FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 -- Requiring position 0 makes lines added to a posted entry collide with its own.
 -- +goose StatementBegin
@@ -31,16 +33,24 @@ END $$;
 CREATE TRIGGER lines_balance AFTER INSERT ON lines REFERENCING NEW TABLE AS added
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_unbalanced_lines();
 
+-- Lines are read for one business at a time, which is how Citus finds their shard.
 -- +goose StatementBegin
 CREATE FUNCTION refuse_empty_entries() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+    business uuid;
+    numbers bigint[];
+    currencies text[];
 BEGIN
-    IF EXISTS (
-        SELECT FROM added WHERE currency IS DISTINCT FROM (
-            SELECT currency FROM lines
-            WHERE business_id = added.business_id AND entry_number = added.number AND position = 0)
-    ) THEN
-        RAISE check_violation USING MESSAGE = 'an entry must balance, in one currency, with all its lines posted at once';
-    END IF;
+    FOR business, numbers, currencies IN
+        SELECT business_id, array_agg(number), array_agg(currency) FROM added GROUP BY business_id, number / 100000
+    LOOP
+        IF EXISTS (
+            SELECT FROM unnest(numbers, currencies) AS entry (number, currency) WHERE currency IS DISTINCT FROM (
+                SELECT currency FROM lines WHERE business_id = business AND entry_number = entry.number AND position = 0)
+        ) THEN
+            RAISE check_violation USING MESSAGE = 'an entry must balance, in one currency, with all its lines posted at once';
+        END IF;
+    END LOOP;
     RETURN NULL;
 END $$;
 -- +goose StatementEnd

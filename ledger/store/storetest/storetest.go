@@ -98,7 +98,8 @@ func Postgres(t testing.TB) string {
 	require.NoError(t, err)
 	t.Cleanup(func() {
 		if shared.cluster == nil {
-			_, err := admin.Exec("DROP SCHEMA " + schema + " CASCADE")
+			// On Citus, schemas that are dropped at the same time deadlock.
+			_, err := admin.Exec("SELECT pg_advisory_xact_lock(hashtext('contra tests')); DROP SCHEMA " + schema + " CASCADE")
 			require.NoError(t, err)
 		}
 		require.NoError(t, admin.Close())
