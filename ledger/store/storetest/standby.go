@@ -1,0 +1,49 @@
+package storetest
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// Replicated starts a server and a streaming standby of it, for the length of a test.
+func Replicated(t testing.TB) (primary, standby *Cluster) {
+	t.Helper()
+	primary, err := StartCluster("fsync=off")
+	if errors.Is(err, ErrNoPostgres) {
+		Missing(t, "PostgreSQL is not installed")
+	}
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = primary.Remove() }) // the test may have stopped it
+
+	standby = &Cluster{programs: primary.programs, settings: primary.settings}
+	standby.port, err = FreePort()
+	require.NoError(t, err)
+	standby.folder, err = os.MkdirTemp("", "contra-postgres-")
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = standby.Remove() })
+	require.NoError(t, standby.run("pg_basebackup", "--dbname="+primary.URL(), "--write-recovery-conf", "--checkpoint=fast", "--no-sync"))
+	require.NoError(t, standby.Start())
+	return primary, standby
+}
+
+// Promote makes a standby a primary, and waits until it is one.
+func (c *Cluster) Promote() error { return c.run("pg_ctl", "promote") }
+
+// Address is the server's host and port.
+func (c *Cluster) Address() string { return "127.0.0.1:" + strconv.Itoa(c.port) }
+
+func (c *Cluster) run(program string, args ...string) error {
+	command, err := c.command(program, args...)
+	if err != nil {
+		return err
+	}
+	if output, err := command.CombinedOutput(); err != nil {
+		return fmt.Errorf("%s: %w: %s", program, err, output)
+	}
+	return nil
+}
