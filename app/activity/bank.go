@@ -117,8 +117,10 @@ func lineOf(item store.ItemDetail) bankLine {
 		words = []string{"BRANCH DEPOSIT"}
 	case item.IsCheque:
 		words[0] = "CHECK PAID"
-	case item.Amount < 0:
+	case item.Kind == domain.ItemRefundPayment:
 		words = []string{"ACH DEBIT REFUND", item.Reference()}
+	case item.Amount < 0:
+		words[0] = "RETURNED ITEM"
 	}
 	line.description = strings.ToUpper(strings.Join(strings.Fields(strings.Join(words, " ")), " "))
 	return line

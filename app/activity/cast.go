@@ -89,6 +89,12 @@ func (g *generator) setUp() error {
 
 func (s *story) customer() domain.Ref { return customerRef(s.IntN(s.customerCount())) }
 
+// newcomer is a customer of one story only.
+func (s *story) newcomer() domain.Customer {
+	name := pick(s, places...) + " " + pick(s, "Lamp", "Map", "Kite", "Clock", "Riddle", "Potion", "Wand", "Cloak") + " " + pick(s, "Works", "Guild", "Traders", "Supply", "Hire")
+	return domain.Customer{ExternalID: s.name("visitor"), CompanyName: name, Email: s.name("visitor") + "@example.com"}
+}
+
 func (s *story) memo() string {
 	if s.chance(15) {
 		return pick(s, AwkwardMemos...)

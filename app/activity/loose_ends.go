@@ -17,7 +17,7 @@ const looseEndDays = 12
 
 // sellToAccountHolder starts a story with a paid sale, to a new customer whose bank account is known.
 func (s *story) sellToAccountHolder() *sale {
-	customer := domain.Customer{ExternalID: s.name("visitor"), CompanyName: pick(s, places...) + " Outpost " + strconv.FormatUint(s.number, 10)}
+	customer := s.newcomer()
 	s.now(func() error {
 		added, err := s.sales.AddCustomer(s.ctx, s.request(), customer)
 		if err != nil {

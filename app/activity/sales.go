@@ -268,7 +268,7 @@ func (s *story) creditNote() {
 // chargeback takes a card payment back, and may be won. Its customer is its own,
 // since a return can put other stories' store credit on hold.
 func (s *story) chargeback() {
-	customer := domain.Customer{ExternalID: s.name("visitor"), CompanyName: pick(s, places...) + " Disputes " + strconv.FormatUint(s.number, 10)}
+	customer := s.newcomer()
 	s.now(func() error { return failed(s.sales.AddCustomer(s.ctx, s.request(), customer)) })
 	sale := s.sellPaid(byCard)
 	sale.order.Customer = customer.Ref()

@@ -126,7 +126,7 @@ func linesTable(lines []store.LineDetail) *table {
 	t.Class = "list"
 	for _, line := range lines {
 		debit, credit := sides(line.Currency, line.Amount)
-		what := text(words(line.Entry.Type)).noted(joined(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
+		what := text(words(line.Entry.Type)).noted(remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
 		t.add(text(entryNumber(line.Entry)).to(at("journal", line.Entry.ID)), day(line.Date), what, quiet(line.Chart.Account(line.AccountID).Name), debit, credit)
 	}
 	return t

@@ -48,7 +48,7 @@ func idText(id domain.ID) string {
 var listOf = map[domain.Kind]string{
 	domain.KindRefund: "refunds", domain.KindInvoice: "invoices", domain.KindInvoicePayment: "payments",
 	domain.KindCustomer: "customers", domain.KindCreditAccount: "credit-accounts",
-	domain.KindBankAccount: "bank-accounts", domain.KindACHFile: "ach",
+	domain.KindBankAccount: "bank-accounts", domain.KindBankLine: "bank-lines", domain.KindACHFile: "ach",
 }
 
 // documentAt is a document's page, or an address that finds the page which shows it.

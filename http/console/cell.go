@@ -145,6 +145,22 @@ func sentence(words string) string { return strings.TrimSuffix(capitalized(words
 // shortID is the end of an id, which is its random part.
 func shortID(id domain.ID) string { return id.String()[28:] }
 
+// spoken is a reference, unless it is only an id, which tells a person nothing.
+func spoken(reference string) string {
+	if _, err := domain.ParseID(reference); err == nil {
+		return ""
+	}
+	return reference
+}
+
+// remark is an entry's reference and memo, without saying the reference twice.
+func remark(reference, memo string) string {
+	if strings.Contains(memo, reference) {
+		return memo
+	}
+	return joined(spoken(reference), memo)
+}
+
 var ownWords = map[any]string{
 	domain.MethodACH: "ACH", domain.MethodCard: "Card", domain.MethodStoreCredit: "Store credit", domain.MethodDebitCard: "Debit card",
 	domain.RefundSent: "Owed", domain.InvoiceSent: "Open", domain.HoldOpen: "On hold",
@@ -161,7 +177,7 @@ func words[T ~string](value T) string {
 }
 
 var tones = map[string]tone{
-	"PAID": good, "COMPLETED": good, "MATCHED": good, "RELEASED": good,
+	"PAID": good, "COMPLETED": good, "MATCHED": good, "ACTIVE": good, "RELEASED": good,
 	"SENT": waiting, "PARTIALLY_PAID": waiting, "INITIATED": waiting, "PENDING": waiting, "PROCESSING": waiting, "SUBMITTED": waiting,
 	"RETURNED": bad, "FAILED": bad, "DECLINED": bad, "OPEN": bad,
 }

@@ -28,7 +28,8 @@ func (v *visit) closePage() error {
 	}
 	p.Filter.Submit = "Check"
 	through := p.Filter.date(field{Name: "through", Label: "Close through", Value: string(next), Required: true})
-	if p.Main = cards(history.card("Closes so far")); through == "" {
+	if through == "" {
+		p.Main = cards(history.card("Closes so far"))
 		return v.show(p)
 	}
 	f, status := v.form("Close through "+dayText(through)), http.StatusOK
@@ -50,15 +51,16 @@ func (v *visit) closePage() error {
 	if err != nil {
 		return err
 	}
-	p.Main = append(cards(cardOf("Still open on "+dayText(through), open).noted("None of it stops a close, but it is easier to put right before one.")), p.Main...)
+	p.Main = cards(cardOf("Still open on "+dayText(through), open).noted("None of it stops a close, but it is easier to put right before one."))
 	lock := cardOf("Lock the period", prose("Nothing new can be dated in a closed period. A later correction posts on the first open day."), f)
 	if through <= closed && !f.sent {
 		lock = cardOf("", empty{"Up to date", "Those days are already closed.", link{}})
 	}
 	balance := link{Text: "Trial balance", Href: reportOver("trial-balance", store.DateRange{Through: through})}
-	if p.Actions = append(p.Actions, balance); v.Key.Has(domain.Writer) {
-		p.Side = cards(lock)
+	if !v.Key.Has(domain.Writer) {
+		lock = nil
 	}
+	p.Actions, p.Side = append(p.Actions, balance), cards(lock, history.card("Closes so far"))
 	return v.render(status, p)
 }
 
@@ -97,17 +99,17 @@ func (v *visit) stillOpen(through domain.Date) (*table, error) {
 }
 
 func (v *visit) closingTable(closings []store.ClosingDetail) (*table, error) {
-	t, names := tableOf(left("What"), left("When").minor(), right("")), keyNames{}
+	t, names := tableOf(left("Each leads to its trial balance")), keyNames{}
 	for _, closing := range closings {
 		by, err := names.by(v, closing.KeyID)
 		if err != nil {
 			return nil, err
 		}
-		what, balance := text("Closed through "+dayText(closing.Through)), reportOver("trial-balance", store.DateRange{Through: closing.Through})
+		what := text("Closed through " + dayText(closing.Through)).to(reportOver("trial-balance", store.DateRange{Through: closing.Through}))
 		if closing.Action == domain.Reopened {
-			what, balance = text("Reopened").noted(closing.Reason), ""
+			what = cell{Text: "Reopened", Reason: closing.Reason}
 		}
-		t.add(what, quiet(joined(v.clock(closing.CreatedAt), by)), cell{Links: []link{{Text: "Trial balance", Href: balance}}})
+		t.add(what.noted(joined(v.clock(closing.CreatedAt), by)))
 	}
 	return t, nil
 }

@@ -59,7 +59,7 @@ var (
 
 	writersPages = pages{"/refunds/new": (*visit).startRefund, "/ach/:id/download": (*visit).downloadACH}
 	writersForms = pages{
-		"/invoices/:id/refund": (*visit).refundInvoice, "/customers/:id/refund": (*visit).refundCustomer,
+		"/invoices/:id/refund": (*visit).refundInvoice, "/customers/:id/refund": (*visit).refundCustomer, "/customers/:id/bank-account": (*visit).addSource,
 		"/credit-accounts/:id/refund": (*visit).refundBalance, "/credit-accounts/:id/refund-fee": (*visit).refundFee,
 		"/refunds/:id/pay": (*visit).payRefund, "/refund-payments/:id/move": (*visit).movePayment,
 		"/holds/:id/release": (*visit).releaseHold, "/holds/:id/cancel": (*visit).cancelHold,

@@ -61,7 +61,7 @@ func (v *visit) holder() error {
 	if err != nil {
 		return err
 	}
-	statement, err := v.credit.Statement(v.ctx, v.book, id, store.HolderEntryFilter{}, v.paging())
+	statement, err := v.credit.Statement(v.ctx, v.book, id, store.HolderEntryFilter{}, v.historyPaging())
 	if err != nil {
 		return err
 	}

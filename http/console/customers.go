@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 // briefly is how many documents a party's page shows of each kind.
@@ -72,6 +73,10 @@ func (v *visit) customer() error {
 	if err != nil {
 		return err
 	}
+	sources, err := v.sourcesOf(customer.ID)
+	if err != nil {
+		return err
+	}
 	none := price(v.Business.Currency.Of(0))
 	sales := v.invoiceTable(invoices.Items, false).orElse("No invoices yet", "Invoices arrive through the API.", link{})
 	p := &page{
@@ -86,7 +91,7 @@ func (v *visit) customer() error {
 		Side: cards(cardOf("Details", append(facts{
 			{"Name", text(customer.IndividualName)}, {"Company", text(customer.CompanyName)}, {"Email", text(customer.Email)},
 			{"Phone", text(joined(customer.MobilePhone, customer.OfficePhone))}, {"Address", text(customer.Address)}, {"Added", v.dayOf(customer.CreatedAt)},
-		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...))),
+		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources),
 	}
 	if !v.Key.Has(domain.Writer) {
 		p.Main[0].Note = ""
@@ -101,10 +106,52 @@ func (v *visit) customer() error {
 	return v.show(p)
 }
 
-// historyOf is the lines that moved a party's balances.
-func (v *visit) historyOf(party domain.ID) (*card, error) {
+// historyPaging is for a list that shares its page with others.
+func (v *visit) historyPaging() store.Page {
 	paging := v.paging()
 	paging.Limit = 20
-	found, err := v.journal.PartyLines(v.ctx, v.book, party, paging)
+	return paging
+}
+
+// historyOf is the lines that moved a party's balances.
+func (v *visit) historyOf(party domain.ID) (*card, error) {
+	found, err := v.journal.PartyLines(v.ctx, v.book, party, v.historyPaging())
 	return paged(v, linesTable(found.Items), found).card("History"), err
+}
+
+// sourcesOf is the bank accounts that a customer's ACH refunds can go to.
+func (v *visit) sourcesOf(customer domain.ID) (*card, error) {
+	sources, err := v.bank.Sources(v.ctx, v.book, customer)
+	t, add := tableOf(left("Account"), right("Status")), v.action("Add a bank account", at("customers", customer)+"/bank-account")
+	for _, source := range sources {
+		t.add(text(words(source.Type)+" ending "+source.Suffix).noted(source.Name), badge(source.Status))
+	}
+	if len(sources) == 0 {
+		return cardOf("Bank accounts", empty{Text: "An ACH file needs one to pay this customer.", Next: add}), err
+	}
+	return cardOf("Bank accounts", t).with(add), err
+}
+
+func (v *visit) addSource() error {
+	customer, err := find(v, v.sales.Customer)
+	if err != nil {
+		return err
+	}
+	f, owner := v.form("Add bank account"), "INDIVIDUAL"
+	if f.Cancel = at("customers", customer.ID); customer.CompanyName != "" {
+		owner = "BUSINESS"
+	}
+	source := domain.PaymentSource{
+		PartyID: customer.ID, Verified: true,
+		Name:          f.text(field{Name: "name", Label: "Name on the account", Value: cmp.Or(customer.CompanyName, customer.IndividualName), Required: true, Wide: true}),
+		RoutingNumber: f.text(field{Name: "routing_number", Label: "Routing number", Required: true, Focus: true}),
+	}
+	number := f.accountNumber("Stored encrypted, and never shown again.")
+	source.Type = f.choose(field{Name: "source_type", Label: "Type", Required: true}, optionsOf("CHECKING", "SAVINGS")...)
+	source.Owner = f.choose(field{Name: "owner", Label: "Held by", Value: owner, Required: true}, optionsOf("INDIVIDUAL", "BUSINESS")...)
+	p := &page{Section: "customers", Trail: customerTrail(customer.Customer), Title: "Add a bank account", Subtitle: "ACH files pay this customer's refunds into it."}
+	return v.submit(p, f, "The bank account was added.", func(request *writer.Request) (string, error) {
+		_, err := v.bank.AddSource(v.ctx, request, source, number)
+		return f.Cancel, err
+	})
 }

@@ -43,7 +43,7 @@ func (v *visit) invoiceList() error {
 func (v *visit) invoiceTable(invoices []store.InvoiceDetail, withCustomer bool) *table {
 	t := tableOf(left("Invoice"), left("Date").minor(), left("Status"), right("Outstanding").minor(), right("Refunded").minor(), right("Total"))
 	if t.Class = "list"; withCustomer {
-		t.Columns = slices.Insert(t.Columns, 2, left("Customer"))
+		t.Class, t.Columns = "list stacked", slices.Insert(t.Columns, 2, left("Customer"))
 	}
 	for _, invoice := range invoices {
 		of := invoice.Currency

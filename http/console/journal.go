@@ -66,7 +66,7 @@ func (v *visit) entryList() error {
 	t.Class = "list"
 	for _, entry := range found.Items {
 		t.add(text(entryNumber(entry.Entry)).to(at("journal", entry.ID)), day(entry.Date), text(words(entry.Type)), customerCell(entry.Customer),
-			quiet(joined(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
+			quiet(remark(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
 	}
 	post := v.action("Manual entry", address("/journal/new"))
 	if t.orElse("The journal is empty", "Every invoice, payment and refund posts here.", post); wanted != (store.EntrySearch{}) {

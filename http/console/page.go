@@ -26,6 +26,7 @@ type page struct {
 	Main     []*card
 	Side     []*card
 	Narrow   bool
+	Wide     bool // it prints on its side
 	Split    bool // Main and Side are equally wide
 }
 

@@ -56,7 +56,7 @@ func (v *visit) positionOf(p *page, id domain.ID) (domain.BankAccount, error) {
 	p.Section, p.Pinned, p.Tiles = "reconcile", true, []tile{
 		stated,
 		{Label: "In the books", Value: price(of.Of(position.Ledger)), Note: "the account's ledger balance", Href: address("/lines", "account", id.String(), "currency", string(of))},
-		{Label: "Not yet at the bank", Value: price(of.Of(position.Open.Amount)), Note: count(position.Open.Count, "item") + " of that balance", Href: at("open-items", id)},
+		{Label: "Booked ahead of the bank", Value: price(of.Of(position.Open.Amount)), Note: count(position.Open.Count, "item") + " of that balance", Href: at("open-items", id)},
 		difference,
 	}
 	if position.Unexplained() != 0 {
@@ -105,7 +105,7 @@ var itemWords = map[domain.ItemKind]string{domain.ItemACHBatch: "ACH batch", dom
 
 func itemCell(item store.ItemDetail) cell {
 	return text(joined(cmp.Or(itemWords[item.Kind], words(item.Kind)), cmp.Or(item.PartyName, item.Processor))).
-		to(documentAt(item.SourceKind, item.SourceID)).noted(joined(dayText(item.Date), item.Reference()))
+		to(documentAt(item.SourceKind, item.SourceID)).noted(joined(dayText(item.Date), spoken(item.Reference())))
 }
 
 func explained(reasons ...string) string {

@@ -85,7 +85,7 @@ func (v *visit) reference() error {
 	p := &page{Section: "reference", Title: "API reference", Subtitle: d.Info.Description, Filter: f, Actions: []link{{Text: "OpenAPI file", Href: "/openapi.json"}}}
 	operations := d.operations()
 	for _, tag := range d.Tags {
-		t := tableOf(left("What it does"), left("Method"), left("Route").minor())
+		t := tableOf(left("What it does"), left("Method"), left("Route"))
 		t.Class = "list routes"
 		for _, o := range operations {
 			if slices.Contains(o.Tags, tag.Name) && strings.Contains(strings.ToLower(tag.Name+" "+o.Summary+" "+o.path), wanted) {
@@ -136,7 +136,9 @@ func (v *visit) operation() error {
 	return v.show(p)
 }
 
-func fieldTable() *table { return tableOf(left("Name"), left("Type"), left("Meaning").minor()) }
+func fieldTable() *table {
+	return &table{Class: "fields", Columns: []column{left("Name"), left("Type"), left("Meaning")}}
+}
 
 func (d *description) bodyCard(title string, b body, input bool) *card {
 	if len(b.Content) == 0 {

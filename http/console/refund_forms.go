@@ -127,7 +127,7 @@ func (v *visit) movePayment() error {
 		return err
 	}
 	f := v.form("Update payment")
-	p, _, err := v.onRefund(payment.RefundID, "Update the "+words(payment.Method)+" payment", f)
+	p, _, err := v.onRefund(payment.RefundID, "Update a payment", f)
 	if err != nil {
 		return err
 	}
@@ -137,7 +137,7 @@ func (v *visit) movePayment() error {
 	}
 	transition := domain.Transition{
 		Status: domain.PaymentStatus(f.choose(field{
-			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: "It is " + strings.ToLower(words(payment.Status)) + " now.",
+			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: words(payment.Method) + ", " + price(payment.Currency.Of(payment.Amount)) + ". It is " + strings.ToLower(words(payment.Status)) + " now.",
 		}, optionsOf(next...)...)),
 		At:                 f.instant(),
 		ReturnCode:         f.text(field{Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one."}),

@@ -104,7 +104,9 @@ func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table
 		who = left("Customer")
 	}
 	t := tableOf(left("Refund"), left("Date").minor(), who, left("For").minor(), left("Status"), right("Amount"))
-	t.Class = "list"
+	if t.Class = "list"; withPayee {
+		t.Class = "list stacked"
+	}
 	for _, refund := range refunds {
 		reason := summary(refund.Allocations, func(a domain.Allocation) string { return targetName(a.Target) })
 		method := summary(refund.Payments, func(p domain.RefundPayment) string { return words(p.Method) })
@@ -112,8 +114,11 @@ func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table
 		if withPayee {
 			third, reason = payee(refund), joined(reason, method)
 		}
-		t.add(text(refundName(refund.Refund)).to(at("refunds", refund.ID)), v.dayOf(refund.CompletedAt), third, quiet(reason),
-			refundBadge(refund.Refund), money(refund.Currency, refund.Amount))
+		amount := money(refund.Currency, refund.Amount)
+		if refund.Status == domain.RefundPartiallyPaid {
+			amount.Note = price(refund.Currency.Of(refund.Owed())) + " owed"
+		}
+		t.add(text(refundName(refund.Refund)).to(at("refunds", refund.ID)), v.dayOf(refund.CompletedAt), third, quiet(reason), refundBadge(refund.Refund), amount)
 	}
 	return t
 }

@@ -1,12 +1,8 @@
 package console
 
 import (
-	"cmp"
-	"errors"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -20,6 +16,8 @@ const (
 	shownRows = 500
 	// readRows is the most rows that a page reads on, unseen, for the sake of their totals.
 	readRows = 5000
+	// portraitColumns is the most columns that print on upright paper.
+	portraitColumns = 7
 )
 
 func reportOver(name string, dates store.DateRange) string {
@@ -64,7 +62,7 @@ func presetsOn(today domain.Date, position bool) []preset {
 
 // reportFilter asks for what a report takes, and gives the page its presets.
 func (v *visit) reportFilter(p *page, definition reports.Definition) (query reports.Query, _ error) {
-	f, takes := v.filter(), func(name string) bool { return slices.Contains(definition.Takes, name) }
+	f, takes := v.filter("columns"), func(name string) bool { return slices.Contains(definition.Takes, name) }
 	presets, last, label := presetsOn(v.today(), takes("effective_date")), "end_date", "To"
 	if takes("effective_date") {
 		label = "As of"
@@ -98,14 +96,13 @@ func (v *visit) reportFilter(p *page, definition reports.Definition) (query repo
 		}
 		query.AccountID = f.chooseID(field{Name: "account_id", Label: "Account", Wide: true}, options...)
 	}
-	if p.Filter = f; !takes("bank_account_id") {
-		query.Currency = f.currency()
+	if p.Filter, query.Currency = f, f.currency(); !takes("bank_account_id") {
 		return query, nil
 	}
 	accounts, err := v.bank.Accounts(v.ctx, v.book)
-	query.BankAccountID = f.chooseID(field{Name: "bank_account_id", Label: "Bank account", Wide: true}, bankOptions(accounts)...)
-	if len(accounts) == 0 {
-		p.Filter, p.Presets, p.Main = nil, nil, cards(cardOf("", v.noBankAccount()))
+	query.BankAccountID = f.chooseID(field{Name: "bank_account_id", Label: "Bank account", Wide: true}, append([]option{{Text: "All"}}, bankOptions(accounts)...)...)
+	if !query.BankAccountID.IsZero() {
+		query.Currency = "" // the account has its own
 	}
 	return query, err
 }
@@ -120,7 +117,7 @@ func (v *visit) report() error {
 	if err != nil {
 		return err
 	}
-	if p.Filter == nil || !p.Filter.isValid() {
+	if !p.Filter.isValid() {
 		return v.show(p)
 	}
 	if query.Format = reports.Format(v.query.Get("format")); query.Format != "" {
@@ -143,7 +140,7 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 	asked, run := v.query.Has("run"), v.here("run", "yes")
 	long, err := v.reports.IsLongRead(v.ctx, v.book, definition, query)
 	if err != nil || long && !asked {
-		p.Main = cards(cardOf("", empty{"This report takes a moment", "It adds up more than " + count(reports.LongRead, "line") +
+		p.Main = cards(cardOf("", empty{"This report takes a moment", "It rests on more than " + count(reports.LongRead, "line") +
 			", so it runs when you ask. The downloads work as they are.", link{Text: "Run the report", Href: run}}))
 		return err
 	}
@@ -165,6 +162,13 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 			if err != nil {
 				return err
 			}
+			if secondary := secondaryColumns[definition.Name]; len(p.Main) == 0 && secondary != nil && !v.query.Has("columns") {
+				t.drop(secondary)
+				p.Actions = slices.Insert(p.Actions, 0, link{Text: "All columns", Href: v.here("columns", "all")})
+			}
+			if len(t.Columns) > portraitColumns {
+				p.Wide, t.Class = true, "report wide"
+			}
 			if p.Main = append(p.Main, cardOf(source.Title, t)); len(report.Tables) == 1 {
 				p.Main[0].Title = ""
 			}
@@ -175,82 +179,4 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 		}
 		return nil
 	})
-}
-
-var errEnough = errors.New("the page is full")
-
-// reportTable shows a table's first rows and, unless it stops there, its totals.
-func reportTable(source reports.Table, currency domain.Currency, stops bool) (*table, error) {
-	t := &table{Class: "report", Empty: empty{Text: "Nothing was posted on these days. Try a longer period."}}
-	for _, heading := range source.Columns {
-		if heading.Kind.IsFigure() {
-			t.Columns = append(t.Columns, right(heading.Title))
-		} else {
-			t.Columns = append(t.Columns, left(heading.Title))
-		}
-	}
-	err := source.Rows(func(row reports.Row) error {
-		if len(t.Rows) >= shownRows && row.Role != reports.TotalRow {
-			if t.Foot = "These are the first " + count(shownRows, "row") + ". Shorten the period, or download them all."; stops {
-				return errEnough
-			}
-			return nil
-		}
-		cells := make([]cell, len(row.Cells))
-		for i, given := range row.Cells {
-			cells[i] = reportCell(given, source.Columns[i].Title).to(behind(given.Link, currency))
-		}
-		t.addAs(roleClasses[row.Role]+" "+depthClass(row.Depth), cells...)
-		return nil
-	})
-	if errors.Is(err, errEnough) {
-		err = nil
-	}
-	return t, err
-}
-
-var (
-	roleClasses = map[reports.Role]string{reports.HeadingRow: "group", reports.SubtotalRow: "subtotal", reports.TotalRow: "total"}
-	// codedColumns hold our own codes, which a download keeps and a page puts in words.
-	codedColumns = []string{"Type", "Source", "API", "Kind", "Target", "Status", "Method", "Group"}
-	leadingCode  = regexp.MustCompile(`^([A-Z]+(_[A-Z]+)*|[a-z]+(_[a-z]+)+)\b`)
-	longID       = regexp.MustCompile(`\b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{4}`)
-)
-
-func reportCell(given reports.Cell, column string) cell {
-	if given.Kind == reports.DateCell {
-		return day(domain.Date(given.Text))
-	}
-	shown := longID.ReplaceAllString(given.String(), "")
-	if slices.Contains(codedColumns, column) {
-		shown = capitalized(leadingCode.ReplaceAllStringFunc(shown, func(code string) string {
-			return cmp.Or(ownWords[domain.Method(code)], ownWords[domain.EntryType(code)], ownWords[domain.Origin(code)],
-				ownWords[domain.RefundKind(code)], ownWords[domain.RefundStatus(code)], words(code))
-		}))
-	}
-	return text(shown)
-}
-
-// behind is the page of what a report's cell rests on.
-func behind(to reports.Link, currency domain.Currency) string {
-	switch {
-	case to.IsZero():
-		return ""
-	case !to.DocumentID.IsZero():
-		return documentAt(to.DocumentKind, to.DocumentID)
-	case !to.EntryID.IsZero():
-		return at("journal", to.EntryID)
-	case to.Report != "":
-		return reportOver(to.Report, to.Dates) + "&currency=" + string(currency)
-	}
-	var types []string
-	for _, kind := range to.Types {
-		types = append(types, string(kind))
-	}
-	children := ""
-	if to.WithChildren {
-		children = "yes"
-	}
-	return address("/lines", "account", idText(to.AccountID), "children", children, "types", strings.Join(types, " "), "currency", string(currency),
-		"from", string(to.Dates.From), "through", string(to.Dates.Through), "tag_key", to.Tag.Key, "tag_values", strings.Join(to.Tag.Values, tagSeparator))
 }

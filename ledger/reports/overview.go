@@ -124,9 +124,14 @@ func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
 // LongRead is how many lines a report may add up and still be quick.
 const LongRead = 50_000
 
-// linesBehind names the accounts whose every line a report must add up before it has its first row.
-var linesBehind = map[string][]string{
-	"refund-liability": {domain.RefundLiabilities}, creditBalancesName: partyAccounts, "receivables": {domain.AccountsReceivable},
+// linesBehind picks the accounts whose every line a report may have to add up before it has its first row.
+var linesBehind = map[string]func(domain.Account) bool{
+	"refund-liability": isNamed(domain.RefundLiabilities), creditBalancesName: isNamed(partyAccounts...),
+	"receivables": isNamed(domain.AccountsReceivable), "reconciliation": domain.Account.HoldsItems,
+}
+
+func isNamed(stableNames ...string) func(domain.Account) bool {
+	return func(account domain.Account) bool { return slices.Contains(stableNames, account.StableName) }
 }
 
 // IsLongRead reports whether a report would add up more than LongRead lines before its first row.
@@ -140,8 +145,10 @@ func (s *Service) IsLongRead(ctx context.Context, business domain.ID, definition
 			return false, err
 		}
 		filter := store.LineFilter{Currency: heading.Currency, Dates: store.DateRange{Through: heading.Dates().Through}}
-		for _, name := range linesBehind[definition.Name] {
-			filter.Accounts = append(filter.Accounts, tx.Book.Chart.Named(name).ID)
+		for _, account := range tx.Book.Chart.Accounts() {
+			if linesBehind[definition.Name](account) {
+				filter.Accounts = append(filter.Accounts, account.ID)
+			}
 		}
 		lines, err := tx.CountLines(filter, heading.ThroughEntry, LongRead+1)
 		return lines > LongRead, err
