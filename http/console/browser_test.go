@@ -1,0 +1,168 @@
+package console_test
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/ledger/store/storetest"
+)
+
+// tab is a tab of headless Chromium. Any error in its console fails the test.
+type tab struct {
+	t         *testing.T
+	ctx       context.Context
+	downloads string
+}
+
+func openTab(t *testing.T) tab {
+	program, err := exec.LookPath("chromium")
+	if err != nil {
+		storetest.Missing(t, "chromium is not on PATH")
+	}
+	// chromedp turns the sandbox off only for root, for whom Chromium would not start with it.
+	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
+		chromedp.ExecPath(program), chromedp.WindowSize(1280, 900), chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+	})
+	downloads := t.TempDir()
+	ctx, giveUp := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	messages, heard := chromedp.Console(ctx), make(chan struct{})
+	go func() {
+		defer close(heard)
+		for message, err := range messages {
+			if err != nil {
+				return
+			}
+			assert.Equal(t, chromedp.ConsoleDebug, message.Type, "%s: %s", message.URL, message)
+		}
+	}()
+	t.Cleanup(func() {
+		closeTab()
+		<-heard
+		quit()
+		giveUp()
+	})
+	_, err = chromedp.Call(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: downloads})
+	require.NoError(t, err)
+	return tab{t, ctx, downloads}
+}
+
+func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	require.NoError(b.t, chromedp.Do(b.ctx, steps...))
+}
+
+// load does what leads to another page, and waits for that.
+func (b tab) load(step chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	response, err := chromedp.RunResponse(b.ctx, step)
+	require.NoError(b.t, err)
+	require.EqualValues(b.t, 200, response.Status, response.URL)
+}
+
+// control is the first link or button whose text starts with some words.
+func control(words string) chromedp.JSPath {
+	return chromedp.JSPath(fmt.Sprintf(`[...document.querySelectorAll("a, button")].find(e => e.textContent.startsWith(%q))`, words))
+}
+
+func input(name string) chromedp.CSS { return chromedp.CSS(`[name="` + name + `"]`) }
+
+func (b tab) click(words ...string) {
+	b.t.Helper()
+	for _, each := range words {
+		b.load(chromedp.Click(control(each)))
+	}
+}
+
+func (b tab) sees(texts ...string) {
+	b.t.Helper()
+	require.EventuallyWithT(b.t, func(t *assert.CollectT) {
+		page, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.querySelector("main").innerText.replace(/\s+/g, " ")`))
+		require.NoError(t, err)
+		for _, text := range texts {
+			assert.Contains(t, page, text)
+		}
+	}, 30*time.Second, 50*time.Millisecond)
+}
+
+func TestAMonthsWorkInABrowser(t *testing.T) {
+	s := servertest.Start(t, storetest.SQLite(t))
+	s.TravelTo("2026-03-20T12:00:00Z")
+	s.Post("B/customers", `{"external_id": "ada", "company_name": "<script>alert(1)</script>"}`)
+	s.Post("B/bank-accounts", `{"name": "Operating"}`)
+	sell(s, "INV-1", 10000)
+	statement := filepath.Join(t.TempDir(), "march.csv")
+	require.NoError(t, os.WriteFile(statement, []byte("Date,Description,Amount\n2026-03-23,ACH DEBIT,-40.25\n"), 0o600))
+	b := openTab(t)
+	enter := func() {
+		b.load(chromedp.Navigate(s.URL))
+		b.load(chromedp.SendKeys(input("key"), s.Key+"\r"))
+	}
+
+	// Refund part of an invoice.
+	enter()
+	b.click("Invoices", "INV-1")
+	b.load(chromedp.Click(chromedp.CSS(".heading .primary")))
+	b.sees("At most $100.00 can be refunded", "<script>alert(1)</script>")
+	b.do(chromedp.KeyEvent("a", chromedp.KeyModifiers(kb.ModifierCtrl)), chromedp.KeyEvent("40.25"), chromedp.SendKeys(input("reference_number"), "RF-1"))
+	b.sees("Customer refunds $40.25")
+	b.load(chromedp.DoubleClick(control("Issue refund")))
+	b.sees("Refund RF-1", "Paid $40.25")
+
+	// Find it in the register, and from the profit and loss.
+	b.click("Reports", "Refund register", "RF-1")
+	b.sees("Refund RF-1")
+	b.click("Reports", "Profit and loss", "-40.25")
+	b.sees("Customer refunds", "Net debit $40.25")
+	b.click("#", "Open the refund")
+	b.sees("Refund RF-1", "Not yet seen at the bank")
+
+	// In April, reconcile.
+	s.TravelTo("2026-04-02T12:00:00Z")
+	enter()
+	b.click("Reconcile", "Upload a statement")
+	b.do(chromedp.SetUploadFiles(input("file"), []string{statement}))
+	b.click("Preview", "Import 1 line")
+	b.sees("Remaining difference -$40.25", "RF-1", "the amount agrees")
+	b.click("Confirm")
+	b.sees("Remaining difference $0.00", "Nothing is left to match")
+
+	// Close March, and download its trial balance.
+	b.click("Close", "Close through Mar 31, 2026")
+	b.sees("The book is closed through Mar 31, 2026.")
+	b.click("Trial balance")
+	b.do(chromedp.Click(control("CSV")))
+	var files []string
+	require.Eventually(t, func() bool {
+		files, _ = filepath.Glob(filepath.Join(b.downloads, "*.csv"))
+		return len(files) == 1
+	}, 30*time.Second, 50*time.Millisecond)
+	balance, err := os.ReadFile(files[0])
+	require.NoError(t, err)
+	require.Equal(t, s.Get("B/reports/trial-balance?effective_date=2026-03-31&format=csv").Body, string(balance))
+	s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 4025, "Operating": -4025})
+
+	// On a phone, no page is wider than the screen.
+	b.do(chromedp.EmulateViewport(390, 844))
+	for _, path := range []string{"", "/refunds", "/reconcile", "/reports/refunds", "/journal/new"} {
+		b.load(chromedp.Navigate(s.URL + "/console" + path))
+		width, err := chromedp.Run(b.ctx, chromedp.Evaluate[int]("document.documentElement.scrollWidth"))
+		require.NoError(t, err)
+		require.LessOrEqual(t, width, 390, path)
+	}
+}
