@@ -52,7 +52,8 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 		// A pooler may send the next transaction to a backend that lacks this one's prepared statements.
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
-	p := &postgres{stdlib.OpenDB(*config), stdlib.OpenDB(*config), citus}
+	newPool := func() *sql.DB { return stdlib.OpenDB(*config, stdlib.OptionAfterConnect(teachCellArrays)) }
+	p := &postgres{newPool(), newPool(), citus}
 	defer func() {
 		if err != nil {
 			_ = p.close()
@@ -145,7 +146,7 @@ func (*postgres) isDuplicate(err error) bool {
 	return ok && reported.Code == "23505"
 }
 
-// A writer's statements are all by key. Their plans are made once, and must
+// A writer's statements are all by key. Their plans are kept, and must
 // not turn into table scans because the tables were small at the time.
 const (
 	beginWrite    = "BEGIN ISOLATION LEVEL READ COMMITTED"
@@ -164,32 +165,52 @@ func (p *postgres) begin(ctx context.Context, write bool) (session, error) {
 		}
 	}
 	conn, err := pool.Conn(ctx)
-	return &postgresSession{conn: conn, opening: opening}, err
+	return &postgresSession{conn: conn, write: write, opening: opening}, err
 }
 
 type postgresSession struct {
 	conn      *sql.Conn
+	write     bool
 	opening   []string // goes out with the first statements
 	committed bool
 }
 
 func (s *postgresSession) run(ctx context.Context, statements []statement) error {
-	var batch pgx.Batch
-	for _, sql := range s.opening {
-		batch.Queue(sql)
-	}
-	s.opening = nil
-	for _, statement := range statements {
-		for _, args := range statement.args {
-			if queued := batch.Queue(statement.sql, args...); statement.row != nil {
-				queued.Query(statement.row.readPostgres)
-			}
-		}
-	}
-	if batch.Len() == 0 {
+	if len(s.opening)+len(statements) == 0 {
 		return nil
 	}
-	return s.conn.Raw(func(conn any) error { return conn.(*stdlib.Conn).Conn().SendBatch(ctx, &batch).Close() })
+	return s.conn.Raw(func(raw any) error {
+		conn, batch := raw.(*stdlib.Conn).Conn(), &pgx.Batch{}
+		for _, sql := range s.opening {
+			batch.Queue(sql)
+		}
+		s.opening = nil
+		if s.write && plansAreDue(conn) {
+			batch.Queue("DISCARD PLANS")
+		}
+		for _, statement := range statements {
+			for _, args := range statement.args {
+				if queued := batch.Queue(statement.sql, args...); statement.row != nil {
+					queued.Query(statement.row.readPostgres)
+				}
+			}
+		}
+		return conn.SendBatch(ctx, batch).Close()
+	})
+}
+
+// plansAreDue says, at most once in a while, that a connection should plan
+// anew. On a table that is nearly empty any index looks as good as the right
+// one, to a foreign key's check too, and under load the table is large long
+// before autovacuum says so.
+func plansAreDue(conn *pgx.Conn) bool {
+	const name, planLife = "planned at", time.Second
+	notes := conn.PgConn().CustomData()
+	if planned, known := notes[name].(time.Time); known && time.Since(planned) < planLife {
+		return false
+	}
+	notes[name] = time.Now()
+	return true
 }
 
 func (row rowFunc) readPostgres(rows pgx.Rows) error {
@@ -231,9 +252,9 @@ func (*postgres) load(table *layout, column *column, business domain.ID, keys []
 	sql := table.remember("postgres load "+column.name, func() string {
 		return fmt.Sprintf("SELECT found.* FROM unnest($2::%s[]) AS wanted(key), "+
 			"LATERAL (SELECT %s FROM %s WHERE business_id = $1 AND %s = wanted.key OFFSET 0) AS found",
-			postgresTypes[column.kind], table.list, table.name, column.name)
+			postgresTypes[column.kind].name, table.list, table.name, column.name)
 	})
-	array := postgresArray(column.kind, len(keys), func(i int) cell { return cellOf(column.kind, keys[i]) })
+	array := cellArray{column.kind, len(keys), func(i int) cell { return cellOf(column.kind, keys[i]) }}
 	return statement{sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, array}}, row}
 }
 
@@ -242,51 +263,14 @@ func (*postgres) write(table *layout, business domain.ID, rows []record, onConfl
 	sql := table.remember("postgres write "+onConflict, func() string {
 		arrays := make([]string, len(table.columns))
 		for i, column := range table.columns {
-			arrays[i] = fmt.Sprintf("$%d::%s[]", i+2, postgresTypes[column.kind])
+			arrays[i] = fmt.Sprintf("$%d::%s[]", i+2, postgresTypes[column.kind].name)
 		}
 		return fmt.Sprintf("INSERT INTO %s (business_id, %s) SELECT $1::uuid, * FROM unnest(%s) %s",
 			table.name, table.list, strings.Join(arrays, ", "), onConflict)
 	})
 	args := append(make([]any, 0, len(table.columns)+1), pgtype.UUID{Bytes: business, Valid: true})
 	for _, column := range table.columns {
-		args = append(args, postgresArray(column.kind, len(rows), func(i int) cell { return column.get(rows[i]) }))
+		args = append(args, cellArray{column.kind, len(rows), func(i int) cell { return column.get(rows[i]) }})
 	}
 	return statement{sql: sql, args: [][]any{args}}
-}
-
-var postgresTypes = map[kind]string{
-	idKind: "uuid", textKind: "text", jsonKind: "text", numberKind: "bigint", flagKind: "boolean",
-	timeKind: "timestamptz", dateKind: "date", hashKind: "bytea", bytesKind: "bytea",
-}
-
-func postgresArray(kind kind, length int, at func(int) cell) any {
-	switch kind {
-	case idKind:
-		return flatArray(length, at, func(c cell) pgtype.UUID { return pgtype.UUID{Bytes: c.id, Valid: !c.null} })
-	case numberKind:
-		return flatArray(length, at, func(c cell) int64 { return c.number })
-	case flagKind:
-		return flatArray(length, at, func(c cell) bool { return c.number != 0 })
-	case timeKind:
-		return flatArray(length, at, func(c cell) pgtype.Timestamptz {
-			return pgtype.Timestamptz{Time: time.UnixMicro(c.number), Valid: !c.null}
-		})
-	case dateKind:
-		return flatArray(length, at, func(c cell) pgtype.Date {
-			day, _ := time.Parse(time.DateOnly, c.text)
-			return pgtype.Date{Time: day, Valid: !c.null}
-		})
-	case hashKind, bytesKind:
-		return flatArray(length, at, func(c cell) []byte { return c.bytes })
-	default:
-		return flatArray(length, at, func(c cell) pgtype.Text { return pgtype.Text{String: c.text, Valid: !c.null} })
-	}
-}
-
-func flatArray[T any](length int, at func(int) cell, convert func(cell) T) pgtype.FlatArray[T] {
-	array := make(pgtype.FlatArray[T], length)
-	for i := range array {
-		array[i] = convert(at(i))
-	}
-	return array
 }
