@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func TestOnlyPublicAddressesAreDestinations(t *testing.T) {
@@ -12,7 +13,7 @@ func TestOnlyPublicAddressesAreDestinations(t *testing.T) {
 		"1.2.3.4", "100.63.255.255", "100.128.0.0", "172.15.255.255", "172.32.0.0", "223.255.255.255",
 		"2600::1", "::ffff:1.2.3.4", "64:ff9b::102:304",
 	} {
-		assert.NoError(t, checkDestination(netip.MustParseAddr(address), nil), address)
+		require.NoError(t, checkDestination(netip.MustParseAddr(address), nil), address)
 	}
 	for _, address := range []string{
 		"127.0.0.1", "127.255.0.9", "::1", "0.0.0.0", "0.1.2.3", "::", // this machine
@@ -21,7 +22,7 @@ func TestOnlyPublicAddressesAreDestinations(t *testing.T) {
 		"224.0.0.1", "ff02::1", "255.255.255.255", "240.0.0.1", "192.0.0.1", "198.18.0.1", "192.0.2.1", "2001:db8::1", "2001:db8::1%eth0",
 		"::ffff:127.0.0.1", "::ffff:10.0.0.1", "::10.0.0.1", "64:ff9b::a00:1", "64:ff9b:1::1", "2002:a00:1::", "2001::1", // IPv4 within IPv6
 	} {
-		assert.ErrorContains(t, checkDestination(netip.MustParseAddr(address), nil), "is not a public address", address)
+		require.ErrorContains(t, checkDestination(netip.MustParseAddr(address), nil), "is not a public address", address)
 	}
 	assert.Error(t, checkDestination(netip.Addr{}, nil))
 }

@@ -64,14 +64,7 @@ func (c *Cluster) create() (err error) {
 	if c.port, err = FreePort(); err != nil {
 		return err
 	}
-	initdb, err := c.command("initdb", "--username=contra", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
-	if err != nil {
-		return err
-	}
-	if output, err := initdb.CombinedOutput(); err != nil {
-		return fmt.Errorf("initdb: %w: %s", err, output)
-	}
-	return nil
+	return c.run("initdb", "--username=contra", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
 }
 
 // FreePort finds a loopback port that nothing listens on.
@@ -132,14 +125,10 @@ func (c *Cluster) Start() (err error) {
 
 // Crash stops the server at once, without a checkpoint.
 func (c *Cluster) Crash() error {
-	stop, err := c.command("pg_ctl", "stop", "--mode=immediate")
-	if err != nil {
+	if err := c.run("pg_ctl", "stop", "--mode=immediate"); err != nil {
 		return err
 	}
-	if output, err := stop.CombinedOutput(); err != nil {
-		return fmt.Errorf("pg_ctl: %w: %s", err, output)
-	}
-	<-c.exited
+	<-c.exited //nolint:errcheck // any status will do after an immediate stop
 	return nil
 }
 
