@@ -6,7 +6,7 @@ BUILD_FLAGS = -ldflags '$(STRIP) -X github.com/contraledger/contra/app.release=$
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build install dist run demo test race lint bench openapi
+.PHONY: build install dist run demo test race lint bench openapi stored-book
 
 build:
 	CGO_ENABLED=0 go build $(BUILD_FLAGS) -o contra ./app/contra
@@ -50,3 +50,7 @@ bench: build
 
 openapi:
 	go test ./http -run CommittedOpenAPI -update
+
+# Before a release with a new schema version: keeps a small book of it, which every later version must open.
+stored-book:
+	go test ./app -run StoredBooks -store-book
