@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -109,15 +108,7 @@ func explainBankFile(path string, err error) error {
 }
 
 func readBankFile(input io.Reader, path string, options statement.Options) (statement.File, error) {
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return statement.File{}, err
-		}
-		defer file.Close()
-		input = file
-	}
-	data, err := datafile.ReadAll(input)
+	data, err := readInput(input, path)
 	if err != nil {
 		return statement.File{}, err
 	}

@@ -34,6 +34,15 @@ type Payout struct {
 	VoidedAt time.Time
 }
 
+// SumWith is what the payout comes to with some items.
+func (p Payout) SumWith(items []OpenItem) Amount {
+	return ItemTotal(items) + p.othersTotal() - p.Fee - p.AdditionalRefunds
+}
+
+func (p Payout) othersTotal() Amount {
+	return Sum(p.Others, func(other PayoutTransaction) Amount { return other.Amount })
+}
+
 // PayoutTransaction is a part of a payout that is no open item. Money in is positive.
 type PayoutTransaction struct {
 	ExternalID  string `json:"external_id,omitempty"`
@@ -82,11 +91,10 @@ func (b *Book) MakePayout(order PayoutOrder, items []OpenItem) (Payout, error) {
 	if err != nil {
 		return Payout{}, err
 	}
-	others := Sum(payout.Others, func(other PayoutTransaction) Amount { return other.Amount })
-	if sum := ItemTotal(items) + others - payout.Fee - payout.AdditionalRefunds; sum != payout.Amount {
+	if sum := payout.SumWith(items); sum != payout.Amount {
 		of := payout.Currency.Of
 		return Payout{}, Refuse(CodePayoutDiffers, "is %s, but items of %s and other transactions of %s, less fees and further refunds of %s, make %s",
-			of(payout.Amount), of(ItemTotal(items)), of(others), of(payout.Fee+payout.AdditionalRefunds), of(sum)).
+			of(payout.Amount), of(ItemTotal(items)), of(payout.othersTotal()), of(payout.Fee+payout.AdditionalRefunds), of(sum)).
 			On("paid_out_amount").With("stated", of(payout.Amount)).With("sum", of(sum)).With("difference", of(payout.Amount-sum))
 	}
 	payout.Identity, payout.Date = b.identity(), b.clearingDay(DateOf(payout.CompletedAt, b.Zone), items)

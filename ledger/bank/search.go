@@ -1,6 +1,7 @@
 package bank
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -85,42 +86,46 @@ func (s *search) addRivals(tx *store.Tx, account domain.BankAccount) error {
 }
 
 func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
-	items, err := tx.ItemsOpenNow(tx.AccountsReached(account), account.Currency)
-	if err != nil {
-		return err
-	}
-	slices.SortFunc(items, func(a, b domain.OpenItem) int { return a.ID.Compare(b.ID) })
-	unsent, err := tx.UnsentPayments(account.Currency, "")
-	if err != nil {
-		return err
-	}
-	for _, payment := range unsent {
-		if item, makesOne := tx.Book.UnsentItem(payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
-			items = append(items, item)
-		}
-	}
-	s.candidates, s.named = make([]matching.Candidate, 0, len(items)), make([]domain.ID, 0, len(items))
 	inFile := map[domain.ID]int{} // the candidate of each item that went out in an ACH file
 	var files []domain.ID
-	for chunk := range slices.Chunk(items, describeChunk) {
-		details, err := tx.ItemDetails(chunk)
-		if err != nil {
-			return err
+	err := tx.EachOpenItem(tx.AccountsReached(account), account.Currency, func(item store.ItemDetail) error {
+		if !item.ACHFileID.IsZero() && item.IsMain() {
+			inFile[item.ID], files = len(s.candidates), append(files, item.ACHFileID)
 		}
-		for _, item := range details {
-			if !item.ACHFileID.IsZero() && item.IsMain() {
-				inFile[item.ID], files = len(s.candidates), append(files, item.ACHFileID)
-			}
-			s.addCandidate(item, nil)
-		}
-		if err := tx.Forget(); err != nil {
-			return err
-		}
+		s.addCandidate(item, nil)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	slices.SortFunc(files, domain.ID.Compare)
 	for _, file := range slices.Compact(files) {
 		if err := s.addBatches(tx, account, file, inFile); err != nil {
 			return err
+		}
+	}
+	return s.addUnsent(tx, account)
+}
+
+// addUnsent adds the live payments that are not known to have left, which a bank line would complete.
+func (s *search) addUnsent(tx *store.Tx, account domain.BankAccount) error {
+	unsent, err := tx.UnsentPayments(account.Currency, "")
+	if err != nil {
+		return err
+	}
+	for chunk := range slices.Chunk(unsent, describeChunk) {
+		var items []domain.OpenItem
+		for _, payment := range chunk {
+			if item, makesOne := tx.Book.UnsentItem(payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
+				items = append(items, item)
+			}
+		}
+		details, err := tx.ItemDetails(items)
+		if err := cmp.Or(err, tx.Forget()); err != nil {
+			return err
+		}
+		for _, item := range details {
+			s.addCandidate(item, nil)
 		}
 	}
 	return nil
@@ -129,7 +134,7 @@ func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
 func (s *search) addCandidate(item store.ItemDetail, members []int) {
 	candidate := matching.Candidate{
 		Money: item.Currency.Of(item.Amount), Date: item.Date, Cheque: item.IsCheque,
-		References: item.References, Name: item.PartyName, Members: members,
+		References: slices.Clone(item.References), Name: item.PartyName, Members: members,
 	}
 	if item.IsHeld {
 		candidate.Doubt = matching.OnHold

@@ -215,13 +215,7 @@ func (d BankDay) OpenTotal(account domain.ID, currency domain.Currency) (Outstan
 
 // EachItem hands over the items that were open on an account, oldest first.
 func (d BankDay) EachItem(account domain.ID, currency domain.Currency, yield func(ItemDetail) error) error {
-	return eachWaiting(d.tx, d.items(account, currency), func(ids []domain.ID) ([]ItemDetail, error) {
-		items, err := d.tx.Items(ids...)
-		if err != nil {
-			return nil, err
-		}
-		return d.tx.ItemDetails(items)
-	}, yield)
+	return eachWaiting(d.tx, d.items(account, currency), d.tx.describeItems, yield)
 }
 
 // EachLine hands over the lines that were unmatched on a bank account, oldest first.

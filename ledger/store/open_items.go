@@ -187,9 +187,18 @@ func (tx *Tx) AccountsReached(account domain.BankAccount) []domain.ID {
 	return keysOf(slices.DeleteFunc(tx.Book.Chart.Accounts(), func(other domain.Account) bool { return !account.Reaches(other) }))
 }
 
-// ItemsOpenNow lists the open items of some accounts in one currency.
-func (tx *Tx) ItemsOpenNow(accounts []domain.ID, currency domain.Currency) ([]domain.OpenItem, error) {
-	return openItems.find(tx.from(openItems.layout).Where("cleared_on IS NULL AND account_id IN ? AND currency = ?", accounts, currency))
+// EachOpenItem hands over the open items of some accounts in one currency, oldest first.
+func (tx *Tx) EachOpenItem(accounts []domain.ID, currency domain.Currency, yield func(ItemDetail) error) error {
+	query := tx.from(openItems.layout).Where("cleared_on IS NULL AND account_id IN ? AND currency = ?", accounts, currency)
+	return eachWaiting(tx, waiting{queries: []*gorm.DB{query}}, tx.describeItems, yield)
+}
+
+func (tx *Tx) describeItems(ids []domain.ID) ([]ItemDetail, error) {
+	items, err := tx.Items(ids...)
+	if err != nil {
+		return nil, err
+	}
+	return tx.ItemDetails(items)
 }
 
 // UnsentPayments lists the live refund payments whose money has not left, oldest first. What is empty does not narrow them.

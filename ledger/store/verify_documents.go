@@ -26,6 +26,7 @@ func (tx *Tx) FirstLostDocument() (*LostDocument, error) {
 		{domain.KindCardActivity, activities.layout}, {domain.KindFee, activities.layout},
 		{domain.KindPaymentReturn, paymentReturns.layout}, {domain.KindCreditNote, creditNotes.layout},
 		{domain.KindUnclaimed, unclaimedMoves.layout}, {domain.KindOpening, openings.layout},
+		{domain.KindBankAccount, bankAccounts.layout}, {domain.KindMatch, matches.layout}, {domain.KindPayout, payouts.layout},
 	} {
 		cases += " WHEN '" + string(source.kind) + "' THEN " +
 			"(SELECT 1 FROM " + source.table.name + " d WHERE d.business_id = e.business_id AND d.id = e.source_id)"

@@ -25,6 +25,7 @@ const (
 	sourcesStage                // the documents behind the entries are there
 	documentsStage              // documents against each other and their entries
 	capsStage                   // each refund against what there was to refund
+	clearingStage               // open items, and what cleared or sent them
 )
 
 type check struct {

@@ -1,0 +1,231 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+func init() {
+	register(70, "reconcile", "import and match a statement with look-alikes over HTTP, while refunds keep posting", measureReconcile)
+}
+
+func measureReconcile(b *bench) error {
+	const small, large, mostMemory = 10_000, 100_000, 400
+	for _, equal := range []bool{false, true} {
+		amounts := map[bool]string{false: "varied amounts", true: "equal amounts"}[equal]
+		few, err := b.reconcile(b.size(small), equal)
+		if err != nil {
+			return err
+		}
+		many, err := b.reconcile(b.size(large), equal)
+		if err != nil {
+			return err
+		}
+		b.note(thousands(b.size(small))+" lines, "+amounts, few.String())
+		b.ratio(thousands(b.size(large))+" lines, "+amounts, many.String(), many.took.Seconds()/few.took.Seconds(), "of a tenth as many", atMost(12))
+		b.memory("  server's peak memory", many.memory, mostMemory)
+		b.note("  matched; wrong or missed", thousands(many.matched)+"; none")
+		b.note("  refunds posted meanwhile", fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
+	}
+	return nil
+}
+
+// knownPair is a refund payment and a bank line, which is its own or only looks it.
+type knownPair struct {
+	reference, text string
+	amount, booked  domain.Amount
+	days            int // from the payment to the line
+	matches         bool
+}
+
+// pairOf makes the same pair for the same number. Seven in twenty must be left to a person.
+func pairOf(i int, equal bool) knownPair {
+	const first, kinds = 1_000_000, 20
+	shared := i
+	if i%kinds == 1 {
+		shared-- // twins: two payments and two lines, all alike
+	}
+	p := knownPair{reference: fmt.Sprint("RF-", first+shared), amount: 2500, days: i % 3}
+	if !equal {
+		p.amount += domain.Amount(shared * 7919 % 50_000)
+	}
+	p.text, p.booked = "ACH REFUND "+p.reference, -p.amount
+	switch i % kinds {
+	case 0, 1:
+	case 2:
+		p.text += "2"
+	case 3:
+		p.text = "ACH DEBIT"
+	case 4:
+		p.booked--
+	case 5:
+		p.booked = p.amount
+	case 6:
+		p.days = 11
+	default:
+		p.matches = true
+	}
+	return p
+}
+
+// reconciled is one timed import and match.
+type reconciled struct {
+	took, importing time.Duration
+	memory          int64
+	matched         int
+	waits           []time.Duration // of the refunds that were posted meanwhile
+}
+
+func (r reconciled) String() string {
+	return fmt.Sprintf("%.1f s (import %.1f s)", r.took.Seconds(), r.importing.Seconds())
+}
+
+// reconcile measures one statement on a book and a server of its own.
+func (b *bench) reconcile(count int, equal bool) (run reconciled, _ error) {
+	b.logf("reconciling %s lines", thousands(count))
+	l, err := b.newLedger()
+	if err != nil {
+		return run, err
+	}
+	holders, err := l.fund(100)
+	if err != nil {
+		return run, err
+	}
+	book, err := l.payForStatement(count, equal)
+	if err := errors.Join(err, l.settle()); err != nil {
+		return run, err
+	}
+	s, err := l.serve()
+	if err != nil {
+		return run, err
+	}
+	c, err := s.connect()
+	if err != nil {
+		return run, err
+	}
+	defer c.close()
+
+	var posting errgroup.Group
+	var waits []time.Duration
+	ctx, done := context.WithCancel(b.ctx)
+	posting.Go(func() (err error) {
+		waits, err = s.keepPosting(ctx, balanceRefunds(holders))
+		return err
+	})
+	path, started := "B/bank-accounts/"+book.account.String(), time.Now()
+	if _, err = c.do(request{http.MethodPost, path + "/statements", book.statement, http.StatusCreated}); err == nil {
+		run.importing = time.Since(started)
+		_, err = c.do(request{http.MethodPost, path + "/reconcile", "{}", http.StatusOK})
+	}
+	run.took, run.memory = time.Since(started), s.PeakMemory()
+	done()
+	if err := errors.Join(err, posting.Wait()); err != nil {
+		return run, err
+	}
+	run.waits = waits
+	if run.matched, err = l.checkMatches(book, equal); err != nil {
+		return run, err
+	}
+	_, err = l.command("verify")
+	return run, err
+}
+
+// keepPosting sends a request every 10 ms until it is told to stop, and gives how long each took.
+func (s *server) keepPosting(ctx context.Context, next func(*rand.Rand) request) (waits []time.Duration, _ error) {
+	c, err := s.connect()
+	if err != nil {
+		return nil, err
+	}
+	defer c.close()
+	for random := rand.New(rand.NewPCG(1, 1)); len(waits) == 0 || ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
+		started := time.Now()
+		if _, err := c.do(next(random)); err != nil {
+			return nil, err
+		}
+		waits = append(waits, time.Since(started))
+	}
+	return waits, nil
+}
+
+// paidBook is payments, and the CSV statement that has a line for each in their order.
+type paidBook struct {
+	account   domain.ID
+	payments  []domain.ID
+	statement string
+}
+
+func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error) {
+	const customers, days = 1000, 28
+	start := time.Now().UTC().AddDate(0, -2, 0)
+	paidAt := func(i int) time.Time { return start.AddDate(0, 0, i/20%days) }
+	orderOf := func(i int) domain.SimpleRefundOrder {
+		pair := pairOf(i, equal)
+		return domain.SimpleRefundOrder{
+			CompletedAt: paidAt(i),
+			Allocation:  domain.AllocationOrder{Target: domain.TargetRef{Customer: domain.Ref{ExternalID: customerName(i % customers)}}, Amount: pair.amount},
+			Payment: domain.RefundPaymentOrder{
+				CompletedAt: paidAt(i), Route: domain.Route{Method: domain.MethodACH}, Notes: domain.Notes{ReferenceNumber: pair.reference},
+			},
+		}
+	}
+	var statement strings.Builder
+	statement.WriteString("Date,Amount,Description\n")
+	for i := range count {
+		pair := pairOf(i, equal)
+		fmt.Fprintf(&statement, "%s,%s,%s\n", paidAt(i).AddDate(0, 0, pair.days).Format(time.DateOnly), domain.USD.Of(pair.booked).Major(), pair.text)
+	}
+	book.payments, book.statement = make([]domain.ID, count), statement.String()
+	err := l.fill(count, func(tx *store.Tx, i int) { tx.WantRecords(orderOf(i).Needs()) }, func(tx *store.Tx, i int) error {
+		order := orderOf(i)
+		records, err := tx.Records(order.Needs())
+		if err != nil {
+			return err
+		}
+		refund, err := tx.Book.IssueSimpleRefund(order, records)
+		if err == nil {
+			book.payments[i] = refund.Payments[0].ID
+		}
+		return err
+	})
+	err = errors.Join(err, l.fill(1, nil, func(tx *store.Tx, _ int) error {
+		account, err := tx.Book.AddBankAccount(domain.BankAccountOrder{Name: "Checking"}, nil)
+		book.account = account.ID
+		return err
+	}))
+	return book, err
+}
+
+// checkMatches counts the matches, and fails unless they are exactly the known ones.
+func (l *ledger) checkMatches(book paidBook, equal bool) (int, error) {
+	const firstLine = 2 // after the header
+	return store.Read(l.ctx, l.writer.DB(), l.business, func(tx *store.Tx) (matched int, err error) {
+		err = tx.EachMatch(func(match store.Clearing[domain.Match], line domain.BankLine) error {
+			i := line.SourceLine - firstLine
+			if matched++; !pairOf(i, equal).matches || len(match.Items) != 1 || match.Items[0].DocumentID != book.payments[i] {
+				return fmt.Errorf("line %d, %q, was matched wrongly", line.SourceLine, line.Description)
+			}
+			return nil
+		})
+		known := 0
+		for i := range book.payments {
+			if pairOf(i, equal).matches {
+				known++
+			}
+		}
+		if err == nil && matched != known {
+			err = fmt.Errorf("%d lines were matched, but %d leave no doubt", matched, known)
+		}
+		return matched, err
+	})
+}

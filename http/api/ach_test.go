@@ -1,0 +1,141 @@
+package api_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/moov-io/ach"
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+)
+
+const pendingACH = `"method": "ACH", "status": "PENDING"`
+
+// addSource gives the customer of a refund a bank account, and gives its id.
+func (b banked) addSource(of sent, number string) string {
+	customer := b.Get(of.refund).Text("data.allocations.0.customer.id")
+	return b.Post("B/customers/"+customer+"/payment-sources", `{"name": "Example Payee", "routing_number": "123456780", "account_number": %q}`, number).ID()
+}
+
+// returnFile is a bank's file of 3 April that sends back one entry. A code that starts with C is a notice of change.
+func returnFile(code, trace string, amount int) string {
+	addenda := "799" + code + trace + "      12345678"
+	if code[0] == 'C' {
+		addenda = "798" + code + trace + "      12345678" + "99887766"
+	}
+	return strings.Join([]string{
+		"101 123456780 0111111112604030600A094101EXAMPLE BANK",
+		"5200EXAMPLE SHOP                        1000000001PPDREFUND          260403   1011111110000001",
+		fmt.Sprintf("621123456780%-17s%010d%-15s%-22s  1011111110000501", "1234", amount, "", "EXAMPLE PAYEE"),
+		fmt.Sprintf("%-79s011111110000501", addenda),
+		fmt.Sprintf("82000000020012345678%012d%012d", 0, amount),
+		fmt.Sprintf("9000001000001000000020012345678%012d%012d", 0, amount),
+	}, "\n")
+}
+
+func TestACHRefundsGoOutAndOneComesBack(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		for i, holder := range []string{"ada", "grace", "joan"} {
+			b.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, holder)
+			b.Post("/credit/paymentsources", `{"token": "%s-bank", "account_token": %[1]q, "name": "Example Holder", "account_number": "100%d",
+				"routing_number": "123456780", "source_type": "CHECKING", "verification_override": true}`, holder, i)
+			b.Post("/credit/accounts/"+holder+"/payments", `{"method": "CASH", "amount": %d, "currency_code": "USD", "description": "Payment"}`, 10*(i+1))
+			b.Post("/credit/accounts/"+holder+"/refunds", `{"token": %q, "type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": %d,
+				"currency_code": "USD", "payment_source_token": "%[1]s-bank"}`, holder, 10*(i+1))
+		}
+		file := b.Post("B/ach-files", "").Has("data.[payment_count,total_amount,effective_date]", `[3, 6000, "2026-04-02"]`)
+		content := "B/ach-files/" + file.ID() + "/content"
+		written, err := ach.NewReader(strings.NewReader(b.Get(content).Body)).Read()
+		require.NoError(t, err)
+		require.NoError(t, written.Validate())
+		require.Equal(t, 6000, written.Control.TotalCreditEntryDollarAmountInFile)
+		first := b.Get(content).Body
+		b.As(domain.Reader).Refused(403, "GET "+content, "")
+		b.Get(refundsList+"/payments").Has("data.#.status", `["SUBMITTED", "SUBMITTED", "SUBMITTED"]`)
+		b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "")
+
+		s.TravelTo("2026-04-06T12:00:00Z")
+		b.Post(b.account+"/statements?closing_balance=-6000", "%s", csvOf("2026-04-02,-60.00,ACH EXAMPLE SHOP CO ID 1000000001"))
+		b.reconciles(1, 0, 0).Has("data.matched_lines.0.match.match_type", `"ACH_BATCH"`)
+		b.Get(refundsList+"/payments").Has("data.#.status", `["COMPLETED", "COMPLETED", "COMPLETED"]`)
+		b.Refused(422, "POST B/ach-files/"+file.ID()+"/void", "").Names("AchFileInUse", "")
+
+		trace := file.Text("data.payments.#(amount==2000).trace_number")
+		const outcome = "data.[returned.#.code,already_returned.#.code]"
+		b.Post("B/ach-returns", "%s", returnFile("R03", trace, 2000)).Has(outcome, `[["R03"], []]`)
+		b.Post("B/ach-returns", "%s", returnFile("R03", trace, 2000)).Has(outcome, `[[], ["R03"]]`)
+		b.Get(refundsList+"/payments?status=RETURNED").Has("data.#.return_code", `["R03"]`)
+		b.Get("/credit/accounts/grace").Has("current_balance", "-20")
+
+		b.Post(b.account+"/statements?closing_balance=-4000", "%s", csvOf("2026-04-04,20.00,ACH RETURN "+trace))
+		b.reconciles(1, 0, 0).Has("data.matched_lines.0.match.match_type", `"REFUND_RETURN"`)
+		b.HasBalances(balances{"CASH": 6000, "Checking": -4000, "CREDIT_RECEIVABLE": -2000})
+		for day := 1; day <= 6; day++ {
+			b.ties(fmt.Sprint("2026-04-0", day))
+		}
+		b.ties("2026-04-06").Has(`data.clearing_accounts.#(stable_name=="UNDEPOSITED_PAYMENTS").[ledger_balance,open_items.count]`, "[0, 0]")
+		require.Equal(t, first, b.Get(content).Body)
+	})
+}
+
+func TestAFileTakesOnlyWhatCanGo(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		plain := b.send(100, pendingACH)
+		require.Contains(t, b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "").Body, "no active payment source")
+		source := b.addSource(plain, "11110001")
+		spare := b.addSource(plain, "11110002")
+		b.send(200, pendingACH+`, "payment_source_id": "`+source+`"`)
+		b.send(300, `"method": "CHECK", "status": "PENDING"`)
+		_, payment := b.sell("sale-1", 400)
+		b.refund(ofSale("sale-1"), 400, paidBy("ACH", "PENDING", 400))
+		b.chargeBack(payment, 400)
+
+		b.Refused(422, "POST B/ach-files", `{"refund_payment_ids": [%q]}`, plain.paymentID)
+		b.Unchanged(func() { b.Post("B/ach-files?dry_run=true", "").Has("data.total_amount", "200") })
+		b.Post("B/ach-files", "").Has("data.[payments.#.amount,left_out.#.amount]", "[[200], [100, 400]]")
+		b.Patch("B/payment-sources/"+spare, `{"status": "INACTIVE"}`)
+		made := b.Post("B/ach-files", `{"external_id": "second"}`).Has("data.payments.#.[amount,payment_source_id]", "[[100, %q]]", source)
+		require.Contains(t, made.Text("data.left_out.0.cause"), "hold")
+		b.Unchanged(func() { require.Equal(t, made.ID(), b.Post("B/ach-files", `{"external_id": "second"}`).ID()) })
+		b.Get("B/ach-files").Has("data.#", "2")
+	})
+}
+
+func TestAVoidedFileFreesItsPaymentsButNotItsTraces(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		refund := b.send(100, pendingACH)
+		b.addSource(refund, "11110001")
+		before := b.TrialBalance("")
+		const trace = "data.payments.0.trace_number"
+		file := b.Post("B/ach-files", "").Has(trace, `"123456780000001"`)
+		b.Refused(422, "POST "+refund.payment+"/transitions", `{"status": "FAILED"}`).Names("PaymentSettled", "status")
+		b.Refused(422, "DELETE "+refund.refund, "")
+		b.Post("B/ach-files/"+file.ID()+"/void", "").Has("data.status", `"VOIDED"`)
+		b.Get(refund.payment).Has("data.[status,trace_number]", `["PENDING", null]`)
+		b.HasBalances(before)
+		b.Refused(422, "GET B/ach-files/"+file.ID()+"/content", "").Names("AchFileVoided", "")
+		again := b.Post("B/ach-files", "").Has(trace, `"123456780000002"`)
+
+		for cause, returned := range map[string]string{
+			"voided": returnFile("R03", file.Text(trace), 100), "no payment": returnFile("R03", "123456780000009", 100),
+			"0.99 USD came back": returnFile("R03", again.Text(trace), 99),
+		} {
+			require.Contains(t, b.Post("B/ach-returns", "%s", returned).Text("data.unplaced.0.cause"), cause)
+		}
+		b.Post("B/ach-returns", "%s", returnFile("C01", again.Text(trace), 0)).
+			Has("data.notices_of_change.#.[code,account_suffix,refund_payment_id]", `[["C01", "7766", %q]]`, refund.paymentID)
+		b.Get(refund.payment).Has("data.status", `"SUBMITTED"`)
+		b.statement("2026-04-02,-1.00,ACH 1000000001")
+		b.reconciles(1, 0, 0)
+		b.ties("2026-04-02")
+	})
+}
+
+func TestConcurrentFilesSendAPaymentOnce(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		b.addSource(b.send(100, pendingACH), "11110001")
+		require.Equal(t, map[int]int{201: 1, 422: 3}, race(s, "B/ach-files", "{}", "{}", "{}", "{}"))
+	})
+}
