@@ -15,8 +15,9 @@ func TestReconcileExitsByWhatIsLeft(t *testing.T) {
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
 		s := c.Serve()
 		account := s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
-		s.Post("B/invoices/refunds", `{"completed_at": "2026-03-05T12:00:00Z", "method": "ACH", "reference_number": "RF-1001",
-			"customer_external_id": "ada", "line_items": [{"amount": 2500}]}`)
+		s.Post("B/invoices/refunds", `{"completed_at": "2026-03-05T12:00:00Z", "reference_number": "RF-1001", "refunded_amount": 2500,
+			"allocations": [{"customer_external_id": "ada", "total_amount": 2500}],
+			"payments": [{"completed_at": "2026-03-05T12:00:00Z", "method": "ACH", "refunded_amount": 2500}]}`)
 		file := func(name, rows string) string {
 			path := filepath.Join(t.TempDir(), name)
 			require.NoError(t, os.WriteFile(path, []byte("Date,Amount,Description\n"+rows), 0o600))

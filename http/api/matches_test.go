@@ -161,9 +161,9 @@ func TestEveryKindOfOpenItemIsMatched(t *testing.T) {
 		marketRefund := b.Post(debit+"/refunds", `{"amount": 300}`).Text("id")
 
 		b.statement("2026-03-03,90.00,sale-1", "2026-03-11,-40.00,Chargeback sale-1", "2026-03-06,-10.00,RF-1", "2026-03-06,-0.30,Fee RF-1",
-			"2026-03-06,0.20,Fee back RF-1", "2026-03-10,10.00,Return RF-1", "2026-03-06,7.00,LOAN-1",
+			"2026-03-06,0.20,Fee back RF-1", "2026-03-10,10.00,Return RF-1", "2026-03-10,-0.20,Fee again RF-1", "2026-03-06,7.00,LOAN-1",
 			"2026-04-01,80.00,pay-1", "2026-04-01,-15.00,back-1", "2026-04-01,-2.00,rma-1", "2026-04-01,6.00,order-1", "2026-04-01,-3.00,"+marketRefund)
-		b.reconciles(12, 0, 0)
+		b.reconciles(13, 0, 0)
 		b.Get("B/open-items").Has("data.#.kind", `["INVOICE_PAYMENT"]`)
 		require.Equal(t, "succeeded", b.Get("/refunds/"+cardRefund).Text("status"))
 		b.Refused(422, "POST B/ledger/entries/"+entry.ID()+"/reverse", "").Names("ItemAlreadyCleared", "")
