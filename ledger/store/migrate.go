@@ -44,6 +44,8 @@ func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sq
 	if known := sources[len(sources)-1].Version; stored > known {
 		return fmt.Errorf("its schema is version %d, and this contra knows only up to %d; upgrade contra", stored, known)
 	}
-	_, err = provider.Up(ctx)
-	return err
+	if _, err := provider.Up(ctx); err != nil || dialect != goose.DialectSQLite3 {
+		return err
+	}
+	return assumeStatistics(ctx, pool)
 }
