@@ -6,7 +6,7 @@ BUILD_FLAGS = -ldflags '$(STRIP) -X github.com/contraledger/contra/app.release=$
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build install dist run demo test race lint bench openapi stored-book
+.PHONY: build install dist run demo test race chaos lint bench openapi stored-book
 
 build:
 	CGO_ENABLED=0 go build $(BUILD_FLAGS) -o contra ./app/contra
@@ -35,6 +35,10 @@ test:
 # A test that runs things at the same time has "Concurrent" in its name.
 race:
 	go test -race -timeout 12m -run Concurrent $$(grep -rlE '^func Test\w*Concurrent' --include='*_test.go' . | xargs -n1 dirname | sort -u)
+
+# Another run of faults: make chaos SEED=2
+chaos:
+	CONTRA_CHAOS_ROUNDS=200 CONTRA_CHAOS_SEED=$(SEED) go test -count=1 -timeout 30m -v ./app/chaos
 
 lint: $(LINTER)
 	$(LINTER) run ./...

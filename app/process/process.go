@@ -93,6 +93,18 @@ func (p *Process) Kill() {
 	<-p.exited
 }
 
+// NoLimit lifts the limit on the size of files.
+const NoLimit = -1
+
+// LimitFileSize makes its writes fail past some bytes into any file, as on a full disk. It needs Linux's prlimit.
+func (p *Process) LimitFileSize(bytes int64) error {
+	output, err := exec.Command("prlimit", fmt.Sprintf("--pid=%d", p.command.Process.Pid), fmt.Sprintf("--fsize=%d:", bytes)).CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("prlimit: %w: %s", err, output)
+	}
+	return nil
+}
+
 // Stop asks for a shutdown, which must end with status 0.
 func (p *Process) Stop() error {
 	p.Signal(syscall.SIGTERM)

@@ -25,7 +25,7 @@ type Cluster struct {
 	port     int
 	settings []string
 	server   *exec.Cmd
-	exited   chan error
+	exited   chan struct{}
 }
 
 // StartCluster makes and starts a server, with settings such as "fsync=off".
@@ -105,8 +105,12 @@ func (c *Cluster) Start() (err error) {
 	if err := c.server.Start(); err != nil {
 		return err
 	}
-	c.exited = make(chan error, 1)
-	go func() { c.exited <- c.server.Wait() }()
+	server, exited := c.server, make(chan struct{})
+	c.exited = exited
+	go func() {
+		_ = server.Wait() // its log says why it ended
+		close(exited)
+	}()
 	for deadline := time.After(time.Minute); ; {
 		conn, err := pgconn.Connect(context.Background(), c.URL())
 		if err == nil {
@@ -116,20 +120,53 @@ func (c *Cluster) Start() (err error) {
 		case <-time.After(20 * time.Millisecond):
 		case <-deadline:
 			return errors.Join(err, c.Crash())
-		case err := <-c.exited:
-			output, _ := os.ReadFile(log.Name())
-			return fmt.Errorf("postgres: %w: %s", err, output)
+		case <-c.exited:
+			return fmt.Errorf("postgres ended: %s", c.Log())
 		}
 	}
 }
 
 // Crash stops the server at once, without a checkpoint.
 func (c *Cluster) Crash() error {
-	if err := c.run("pg_ctl", "stop", "--mode=immediate"); err != nil {
+	// pg_ctl fails on a server that has already stopped by itself, so only the end counts.
+	err := c.run("pg_ctl", "stop", "--mode=immediate")
+	select {
+	case <-c.exited:
+		return nil
+	case <-time.After(time.Minute):
+		return errors.Join(errors.New("postgres did not stop"), err)
+	}
+}
+
+// Log is what the server has logged since its last start.
+func (c *Cluster) Log() string {
+	text, _ := os.ReadFile(filepath.Join(c.folder, "log"))
+	return string(text)
+}
+
+// LimitFileSize makes the server's writes fail past some bytes into any file,
+// as on a full disk, until its next start. It needs Linux's prlimit.
+func (c *Cluster) LimitFileSize(bytes int64) error {
+	conn, err := pgconn.Connect(context.Background(), c.URL())
+	if err != nil {
 		return err
 	}
-	<-c.exited //nolint:errcheck // any status will do after an immediate stop
-	return nil
+	defer conn.Close(context.Background())
+	limit := func(pid string) error {
+		command := exec.Command("prlimit", "--pid="+pid, fmt.Sprintf("--fsize=%d:", bytes))
+		if err := unprivileged(command, c.folder); err != nil {
+			return err
+		}
+		return command.Run()
+	}
+	if err := limit(strconv.Itoa(c.server.Process.Pid)); err != nil {
+		return fmt.Errorf("prlimit: %w", err)
+	}
+	children := conn.ExecParams(context.Background(), "SELECT pid FROM pg_stat_activity", nil, nil, nil, nil).Read()
+	for _, row := range children.Rows {
+		_ = limit(string(row[0])) // it may have ended, and the next one inherits the limit
+	}
+	return children.Err
 }
 
 // Remove stops the server and deletes its files.

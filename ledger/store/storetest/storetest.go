@@ -5,6 +5,7 @@ package storetest
 import (
 	"crypto/rand"
 	"database/sql"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -110,6 +111,18 @@ func Postgres(t testing.TB) string {
 	query.Set("search_path", schema)
 	location.RawQuery = query.Encode()
 	return location.String()
+}
+
+// OwnCluster is a PostgreSQL server for one test, which may break it.
+func OwnCluster(t testing.TB, settings ...string) *Cluster {
+	t.Helper()
+	cluster, err := StartCluster(settings...)
+	if errors.Is(err, ErrNoPostgres) {
+		Missing(t, "PostgreSQL is not installed")
+	}
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, cluster.Remove()) })
+	return cluster
 }
 
 // SQL opens a test's database directly, to look at it or tamper with it.
