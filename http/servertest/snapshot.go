@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stretchr/testify/require"
 
@@ -15,11 +16,26 @@ import (
 // Unchanged requires that do leaves every row of every table as it was.
 func (c *Client) Unchanged(do func()) {
 	c.t.Helper()
+	c.unchanged("", do)
+}
+
+// BookUnchanged is Unchanged for the rows of the client's own business.
+func (c *Client) BookUnchanged(do func()) {
+	c.t.Helper()
+	c.unchanged(c.Business.String(), do)
+}
+
+func (c *Client) unchanged(holding string, do func()) {
+	c.t.Helper()
 	db := storetest.SQL(c.t, c.Database)
 	defer db.Close()
-	before := c.snapshot(db)
+	snapshot := func() []string {
+		return slices.DeleteFunc(c.snapshot(db), func(row string) bool { return !strings.Contains(row, holding) })
+	}
+	before := snapshot()
+	require.NotEmpty(c.t, before)
 	do()
-	require.Equal(c.t, before, c.snapshot(db), "the database changed")
+	require.Equal(c.t, before, snapshot(), "the database changed")
 }
 
 func (c *Client) snapshot(db *sql.DB) (all []string) {

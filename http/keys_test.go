@@ -1,0 +1,80 @@
+package http_test
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/servertest"
+)
+
+const merchantHeader = "x-gr4vy-merchant-account-id"
+
+func (r route) isPublic() bool { return len(*r.Security) == 0 }
+
+func TestEveryRouteHoldsAKeyToItsRole(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		b := stock(t, s)
+		routes, reader, writer := b.routes(t), b.As(domain.Reader), b.As(domain.Writer)
+		var public []string
+		b.Unchanged(func() {
+			for _, r := range routes {
+				if r.isPublic() {
+					public = append(public, r.String())
+					continue
+				}
+				for _, secret := range []string{"", "a-key-that-was-never-made", b.revokedKey} {
+					assert.Equal(t, http.StatusUnauthorized, r.sample.send(b.WithKey(secret)).Status, r)
+				}
+				role := r.Extensions["x-role"]
+				if role == string(domain.Admin) {
+					assert.Equal(t, http.StatusForbidden, r.sample.send(writer).Status, r)
+				}
+				reply := r.sample.send(reader)
+				if r.sample.method == http.MethodGet && role == string(domain.Reader) {
+					assert.Equal(t, http.StatusOK, reply.Status, "%s", reply)
+				} else {
+					assert.Equal(t, http.StatusForbidden, reply.Status, "%s", reply)
+				}
+				for _, secret := range b.secrets {
+					assert.NotContains(t, reply.Body, secret, r)
+				}
+			}
+		})
+		assert.ElementsMatch(t, []string{"GET /healthz", "GET /readyz", "GET /openapi.json"}, public)
+	})
+}
+
+func TestNoRouteShowsOrChangesAnotherBusiness(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		b := stock(t, s)
+		routes, stranger := b.routes(t), b.NewBusiness(`{"legal_name": "Example Two"}`).As(domain.Writer)
+		ours, theirs := b.Business.String(), stranger.Business.String()
+		try := func(r route, attempt request) {
+			reply, sent := attempt.send(stranger), attempt.path+attempt.body+attempt.header[1]
+			isOurs := func(id string) bool { return id == ours || slices.Contains(b.ids, id) }
+			if slices.ContainsFunc(strings.Split(attempt.path, "/"), isOurs) {
+				assert.Contains(t, []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound}, reply.Status, "%s", reply)
+			}
+			for _, known := range slices.Concat(b.ids, b.secrets, []string{ours, private}) {
+				if !strings.Contains(sent, known) && !r.isPublic() {
+					assert.NotContains(t, reply.Body, known, r)
+				}
+			}
+		}
+		// Each request goes to our business, and then to their own with our documents' ids.
+		b.BookUnchanged(func() {
+			for _, r := range routes {
+				attempt := r.sample
+				attempt.header = [2]string{merchantHeader, ours}
+				try(r, attempt)
+				attempt.header, attempt.path = [2]string{}, strings.Replace(attempt.path, ours, theirs, 1)
+				try(r, attempt)
+			}
+		})
+	})
+}
