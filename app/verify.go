@@ -18,6 +18,7 @@ type verifySettings struct {
 	business      string
 	head          string
 	rebuildTotals bool
+	progress      bool
 }
 
 func verifyCommands() []*cobra.Command {
@@ -32,6 +33,7 @@ func verifyCommands() []*cobra.Command {
 	flags.StringVar(&settings.business, "business", "", "the id of the one business to verify (default all; with --head, the first)")
 	flags.StringVar(&settings.head, "head", "", "NUMBER:HASH of a recorded head, to prove that history up to it was not rewritten")
 	flags.BoolVar(&settings.rebuildTotals, "rebuild-totals", false, "first rebuild the daily and party totals from the lines; writes wait meanwhile")
+	flags.BoolVar(&settings.progress, "progress", false, "print progress line by line, for a log; a terminal shows it anyway")
 	command.RunE = database.run(settings.verify)
 	return []*cobra.Command{command}
 }
@@ -40,6 +42,9 @@ func (s *verifySettings) verify(command *cobra.Command, l *ledger, _ []string) e
 	ctx, out := command.Context(), command.OutOrStdout()
 	progress := newProgressLine(command.ErrOrStderr())
 	options := verify.Options{Progress: progress.show}
+	if s.progress {
+		options.Progress = func(p verify.Progress) { fmt.Fprintln(command.ErrOrStderr(), p) }
+	}
 	if s.head != "" {
 		head, err := verify.ParseHead(s.head)
 		if err != nil {
@@ -105,10 +110,7 @@ func newProgressLine(out io.Writer) progressLine {
 
 func (p progressLine) show(progress verify.Progress) {
 	p.clear()
-	fmt.Fprintf(p.terminal, "[%d/%d] %s", progress.Step, progress.Steps, progress.Check)
-	if progress.Rows > 0 {
-		fmt.Fprintf(p.terminal, ": %d", progress.Rows)
-	}
+	fmt.Fprint(p.terminal, progress)
 }
 
 func (p progressLine) clear() { fmt.Fprint(p.terminal, "\r\x1b[K") }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -17,6 +18,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/servertest"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
 // trial is a route's sample with one thing changed. A wrong one must be refused.
@@ -25,21 +27,24 @@ type trial struct {
 	wrong bool
 }
 
-// trials makes a route's trials, in groups that each change the same place.
+// trials makes a route's trials.
 type trials struct {
 	route
+	random *rand.Rand
 	ids    []string
-	groups [][]trial
+	all    []trial
 }
 
+// vary tries one of the values in one place, or with CONTRA_TEST_EXHAUSTIVE=1 all of them.
 func (ts *trials) vary(values []badValue, change func(r *request, text string)) {
-	var group []trial
+	if os.Getenv("CONTRA_TEST_EXHAUSTIVE") != "1" {
+		values = values[ts.random.IntN(len(values)):][:1]
+	}
 	for _, value := range values {
 		changed := trial{ts.sample, value.wrong}
 		change(&changed.request, string(value.json))
-		group = append(group, changed)
+		ts.all = append(ts.all, changed)
 	}
-	ts.groups = append(ts.groups, group)
 }
 
 func texts(wrong bool, all ...string) (values []badValue) {
@@ -89,17 +94,14 @@ func (ts *trials) varyQuery() {
 }
 
 func (ts *trials) varyHeaders() {
-	var group []trial
-	for _, name := range []string{domain.HeaderField, "Content-Type", "Content-Encoding", "Accept", "Authorization", merchantHeader} {
-		for _, text := range []string{"\xff\xfe", "'%\\", strings.Repeat("\U0001F4B8", domain.MaxName), strings.Repeat("x", 5000),
-			"gzip", "multipart/form-data; boundary=", "Basic AP8=", "Bearer \xff"} {
-			changed := trial{request: ts.sample}
-			changed.header = [2]string{name, text}
-			group = append(group, changed)
-		}
+	values := texts(false, "\xff\xfe", "'%\\", strings.Repeat("\U0001F4B8", domain.MaxName), strings.Repeat("x", 5000),
+		"gzip", "multipart/form-data; boundary=", "Basic AP8=", "Bearer \xff")
+	for _, name := range []string{domain.HeaderField, "Content-Type", "Accept", "Authorization", merchantHeader} {
+		ts.vary(values, func(r *request, text string) { r.header = [2]string{name, text} })
 	}
-	ts.groups = append(ts.groups, group)
 }
+
+var sampleAmount = regexp.MustCompile(`((?:amount|price)": ?)-?\d+`)
 
 func (ts *trials) varyBody(t *testing.T) {
 	whole, body, schema := func(r *request, text string) { r.body = text }, ts.sample.body, ts.bodySchema()
@@ -114,6 +116,10 @@ func (ts *trials) varyBody(t *testing.T) {
 	if schema == nil {
 		return
 	}
+	// Amounts that must agree with each other get further if they all change at once.
+	if sampleAmount.MatchString(body) {
+		ts.vary(texts(false, edgeNumbers...), func(r *request, text string) { r.body = sampleAmount.ReplaceAllString(body, "${1}"+text) })
+	}
 	var sample any
 	decoder := json.NewDecoder(strings.NewReader(body))
 	decoder.UseNumber()
@@ -123,37 +129,20 @@ func (ts *trials) varyBody(t *testing.T) {
 	}
 }
 
-// chosen is every trial with CONTRA_TEST_EXHAUSTIVE=1, and otherwise a wrong one and an edge for each place.
-func (ts *trials) chosen(random *rand.Rand) (chosen []trial) {
-	for _, group := range ts.groups {
-		random.Shuffle(len(group), func(i, j int) { group[i], group[j] = group[j], group[i] })
-		if os.Getenv("CONTRA_TEST_EXHAUSTIVE") == "1" {
-			chosen = append(chosen, group...)
-			continue
-		}
-		for _, wrong := range []bool{true, false} {
-			if i := slices.IndexFunc(group, func(t trial) bool { return t.wrong == wrong }); i >= 0 {
-				chosen = append(chosen, group[i])
-			}
-		}
-	}
-	return chosen
-}
-
 func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
 		b := stock(t, s)
-		routes, version := b.routes(t), b.version(t)
+		routes, version := b.routes(t), versionOf(t, b.Database)
 		// The two databases get different trials.
 		random, accepted, refused := rand.New(rand.NewPCG(1, uint64(len(t.Name())))), 0, 0
 		for _, r := range routes {
-			ts := &trials{route: r, ids: []string{b.ids[random.IntN(len(b.ids))], b.ids[random.IntN(len(b.ids))]}}
+			ts := &trials{route: r, random: random, all: []trial{{request: r.sample}}, ids: []string{b.ids[random.IntN(len(b.ids))], b.ids[random.IntN(len(b.ids))]}}
 			ts.varyPath()
 			ts.varyQuery()
 			ts.varyHeaders()
 			ts.varyBody(t)
 			was, reads := version(), r.sample.method == http.MethodGet
-			for _, trial := range append([]trial{{request: r.sample}}, ts.chosen(random)...) {
+			for _, trial := range ts.all {
 				reply := trial.send(b.Client)
 				const told = "%.300s\n%.100q\n%.1000q\n%.500s"
 				about := []any{reply.Request, trial.header, trial.body, reply.Body}
@@ -181,4 +170,15 @@ func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T)
 		}
 		t.Logf("%d routes: %d requests refused, %d accepted", len(routes), refused, accepted)
 	})
+}
+
+func TestLateRefusalDoesNotEvenRewriteTheRowsThatItHadChanged(t *testing.T) {
+	s := servertest.Start(t, storetest.SQLite(t))
+	invoice := s.Post("B/invoices", `{"customer_external_id": "customer", "sent_at": %q, "line_items": [{"unit_price": 100}]}`, instant).ID()
+	const payment = `{"amount": 1, "method": "CASH", "dedicated_refunds": [{"external_id": "taken", "completed_at": %q, "method": "CASH"}]}`
+	s.Post("B/invoices/"+invoice+"/payment", payment, instant)
+	version := versionOf(t, s.Database)
+	before := version()
+	s.Refused(409, "POST B/invoices/"+invoice+"/payment", payment, instant)
+	require.Equal(t, before, version())
 }

@@ -47,6 +47,7 @@ func Serve(ctx context.Context, listener net.Listener, router *web.Router, patie
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(router.Log.Handler(), slog.LevelWarn),
 	}
+	limitConnections(ctx, server, maxConnections)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	select {

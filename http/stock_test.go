@@ -164,13 +164,13 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 	b.secrets = append(b.secrets, webhook.Text("data.secret"), b.revokedKey)
 }
 
-// version gives a function whose result changes with the database, and which is
+// versionOf gives a function whose result changes with the database, and which is
 // quick enough to ask after each request. SQLite counts commits itself. On
 // PostgreSQL it is the books' heads, which every event moves, and what stands outside them.
-func (b *stockedBook) version(t *testing.T) func() string {
-	db, query := storetest.SQL(t, b.Database), "PRAGMA data_version"
+func versionOf(t *testing.T, database string) func() string {
+	db, query := storetest.SQL(t, database), "PRAGMA data_version"
 	db.SetMaxOpenConns(1)
-	if store.IsPostgres(b.Database) {
+	if store.IsPostgres(database) {
 		query = `SELECT concat((SELECT sum(hashtext(books::text)) FROM books), ' ', (SELECT sum(hashtext(api_keys::text)) FROM api_keys),
 			' ', (SELECT count(*) FROM claims))`
 	}

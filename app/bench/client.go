@@ -48,8 +48,7 @@ func (c *client) do(r request) ([]byte, error) {
 	return c.answer.Bytes(), err
 }
 
-// stream is do for an answer too long to keep.
-func (c *client) stream(r request, body io.Writer) error {
+func (c *client) send(r request) error {
 	const patience = 5 * time.Minute
 	c.out = append(append(c.out[:0], r.method...), ' ')
 	if strings.HasPrefix(r.path, "B/") {
@@ -60,7 +59,13 @@ func (c *client) stream(r request, body io.Writer) error {
 	c.out = strconv.AppendInt(append(c.out, c.headers...), int64(len(r.body)), 10)
 	c.out = append(append(c.out, "\r\n\r\n"...), r.body...)
 	_ = c.conn.SetDeadline(time.Now().Add(patience))
-	if _, err := c.conn.Write(c.out); err != nil {
+	_, err := c.conn.Write(c.out)
+	return err
+}
+
+// stream is do for an answer too long to keep.
+func (c *client) stream(r request, body io.Writer) error {
+	if err := c.send(r); err != nil {
 		return err
 	}
 	status, length, err := c.readHead()

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -90,14 +91,21 @@ func fillSQLiteDisk(r *round) {
 	require.NoError(r, r.servers[0].LimitFileSize(process.NoLimit))
 }
 
-// spring sets a snare, and waits until it has cut a connection and the clients have recovered.
-func (r *round) spring(p *proxy, s snare) {
+// cut sets a snare, and waits until it has cut a connection.
+func (r *round) cut(p *proxy, s snare) {
 	r.Helper()
 	r.hurts(func() {
 		p.snare.Store(&s)
 		r.await("the cut", func() bool { return p.snare.Load() == nil })
 	})
-	r.progress()
+}
+
+// cutEach cuts at each place in turn, twice over, and lets the clients recover in between.
+func (r *round) cutEach(p *proxy, snares ...snare) {
+	for _, s := range slices.Repeat(snares, 2) {
+		r.cut(p, s)
+		r.progress()
+	}
 }
 
 // before is the place just ahead of some text, and after is the end of the chunk that holds it.
@@ -120,11 +128,7 @@ func cutClients(r *round) {
 	p := newProxy(r.T, strings.TrimPrefix(server.URL, "http://"), func([]byte) {})
 	server.URL = "http://" + p.address
 	r.load(server)
-	for range 2 {
-		r.spring(p, snare{place: before("amount")})
-		r.spring(p, snare{place: after("amount")})
-		r.spring(p, snare{inAnswers: true, place: before("HTTP/1.1 201")})
-	}
+	r.cutEach(p, snare{place: before("amount")}, snare{place: after("amount")}, snare{inAnswers: true, place: before("HTTP/1.1 201")})
 }
 
 // The driver prepares COMMIT once, and from then on sends only its name.
@@ -153,11 +157,7 @@ func (r *round) loadThroughProxy() (_ *proxy, commit string) {
 // cutCommits cuts before a commit is sent, as soon as it is sent, and once it is done.
 func cutCommits(r *round) {
 	p, commit := r.loadThroughProxy()
-	for range 2 {
-		r.spring(p, snare{place: before(commit)})
-		r.spring(p, snare{place: after(commit)})
-		r.spring(p, snare{inAnswers: true, place: before("COMMIT\x00")})
-	}
+	r.cutEach(p, snare{place: before(commit)}, snare{place: after(commit)}, snare{inAnswers: true, place: before("COMMIT\x00")})
 }
 
 const takeoverWithin = 15 * time.Second
@@ -166,10 +166,7 @@ const takeoverWithin = 15 * time.Second
 func strandCommit(r *round) {
 	p, commit := r.loadThroughProxy()
 	r.yieldCore()
-	r.hurts(func() {
-		p.snare.Store(&snare{place: before(commit), silent: true})
-		r.await("the cut", func() bool { return p.snare.Load() == nil })
-	})
+	r.cut(p, snare{place: before(commit), silent: true})
 	require.Equal(r, acknowledged, r.clients.send(r.acknowledgedOrder(), 0, takeoverWithin))
 }
 
@@ -183,7 +180,6 @@ func (r *round) acknowledgedOrder() *order {
 // freezeHolder freezes the first of two servers again and again, until that keeps the
 // second from writing. It leaves it frozen, and gives the fate of the write that waits.
 func (r *round) freezeHolder(within time.Duration) <-chan outcome {
-	r.load(r.contra.Serve(), r.contra.Serve())
 	for began := time.Now(); time.Since(began) < patience; r.progress() {
 		r.servers[0].Signal(syscall.SIGSTOP)
 		answer, o := make(chan outcome, 1), r.acknowledgedOrder()
@@ -201,18 +197,23 @@ func (r *round) freezeHolder(within time.Duration) <-chan outcome {
 }
 
 func freezeUntilTakenOver(r *round) {
-	waiting := r.freezeHolder(takeoverWithin)
-	r.yieldCore()
-	require.Equal(r, acknowledged, <-waiting, "the other server did not take over within %s", takeoverWithin)
-	r.progress()
-	r.servers[0].Signal(syscall.SIGCONT)
+	r.load(r.contra.Serve(), r.contra.Serve())
+	// A shorter wait was only a slow machine.
+	for waited := time.Duration(0); waited < takeoverWithin/3; r.servers[0].Signal(syscall.SIGCONT) {
+		waiting, began := r.freezeHolder(takeoverWithin), time.Now()
+		r.yieldCore()
+		require.Equal(r, acknowledged, <-waiting, "the other server did not take over within %s", takeoverWithin)
+		waited = time.Since(began)
+	}
 	woken := r.acknowledgedOrder()
 	r.await("the woken server to write again", func() bool { return r.clients.send(woken, 0, patience) == acknowledged })
 }
 
 // freezeAndThaw is all that SQLite allows: the other server reads, and its writes wait.
 func freezeAndThaw(r *round) {
+	r.load(r.contra.Serve(), r.contra.Serve())
 	waiting := r.freezeHolder(patience)
+	r.yieldCore()
 	require.NotEmpty(r, r.servers[1].WithKey(adminKey).TrialBalance(""))
 	r.servers[0].Signal(syscall.SIGCONT)
 	require.Equal(r, acknowledged, <-waiting)
@@ -246,6 +247,7 @@ func overload(r *round) {
 	r.await("the crowd to be turned away", func() bool { return offered.Load() > 10*capacity })
 	require.Greater(r, r.clients.count(busy), 8*capacity)
 	require.NotEmpty(r, r.servers[0].WithKey(adminKey).TrialBalance(""))
+	r.Logf("the server's peak memory: %d MB", r.servers[0].PeakMemory()/1e6)
 	release()
 	offering.Wait()
 

@@ -93,9 +93,12 @@ func (r *round) audit() {
 		require.NoError(r, err)
 		stored[amount]++
 	}
-	claimed := strings.Join(storetest.Texts(r, db, "SELECT name FROM claims"), "\n")
+	claimed := map[string]bool{}
+	for _, name := range storetest.Texts(r, db, "SELECT name FROM claims") {
+		claimed[name[strings.IndexAny(name, ":#")+1:]] = true
+	}
 	for _, o := range r.clients.orders {
-		switch times, isClaimed := stored[o.amount], strings.Contains(claimed, o.key()); o.outcome {
+		switch times, isClaimed := stored[o.amount], claimed[o.key()]; o.outcome {
 		case acknowledged:
 			require.Equal(r, 1, times, "%s was acknowledged", o)
 			require.Equal(r, !o.keyless, isClaimed, "the key of %s", o)

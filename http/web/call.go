@@ -33,6 +33,7 @@ type Call struct {
 
 	api   *API
 	route *Route
+	body  meteredBody
 }
 
 // Ctx ends when the caller goes away.
@@ -175,8 +176,10 @@ func (c *Call) ReadBody() ([]byte, error) {
 		// The server's own deadline suits small bodies. A failure here leaves it in place.
 		_ = http.NewResponseController(c.Response().Writer).SetReadDeadline(time.Now().Add(uploadTimeout))
 	}
-	body, err := io.ReadAll(io.LimitReader(request.Body, limit+1))
+	body, err := io.ReadAll(io.LimitReader(&c.body, limit+1))
 	switch {
+	case domain.Refused(err, codeNoRoom):
+		return nil, err
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, domain.Refuse(codeTimeout, "the body took too long to arrive")
 	case err != nil:

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/labstack/echo/v4"
 
@@ -27,6 +28,7 @@ type Router struct {
 
 	apis       []*API
 	operations []operation
+	bodyBytes  atomic.Int64
 }
 
 // NewRouter makes a router with no routes.
@@ -102,7 +104,8 @@ func Handle[In, Out any](api *API, route Route, handler func(*Call, In) (Out, er
 	route = route.withDefaults(api)
 	api.router.operations = append(api.router.operations, describe[In, Out](api, route))
 	serve := func(ctx echo.Context) error {
-		call := &Call{Context: ctx, api: api, route: &route}
+		call := &Call{Context: ctx, api: api, route: &route, body: meteredBody{from: ctx.Request().Body, held: &api.router.bodyBytes}}
+		defer call.body.release()
 		var in In
 		if err := call.admit(); err != nil {
 			return err

@@ -131,9 +131,12 @@ func (p *postgres) changeUnlessLocked(ctx context.Context, change func(context.C
 
 func (*postgres) isUnreachable(err error) bool {
 	if reported, ok := errors.AsType[*pgconn.PgError](err); ok {
-		// A lost connection, a lack of resources, a shutdown, or a standby that takes no write or cut a read short.
+		// A lost connection, a lack of resources, a failing disk, a shutdown, or a standby that takes no write or cut a read short.
 		class := reported.Code[:2]
-		return class == "08" || class == "53" || strings.HasPrefix(reported.Code, "57P") || reported.Code == "25006" || reported.Code == "40001"
+		// A session that ends for any reason may have committed first.
+		ended := reported.SeverityUnlocalized == "FATAL" || reported.SeverityUnlocalized == "PANIC"
+		return ended || class == "08" || class == "53" || class == "58" ||
+			strings.HasPrefix(reported.Code, "57P") || reported.Code == "25006" || reported.Code == "40001"
 	}
 	_, refused := errors.AsType[*pgconn.ConnectError](err)
 	_, broken := errors.AsType[net.Error](err)

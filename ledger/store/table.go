@@ -112,7 +112,8 @@ func (t *table[T]) put(tx *Tx, value T) *row[T] {
 		return r
 	default:
 		r.value, added.value = added.value, r.value
-		tx.undo = append(tx.undo, func() { r.value = added.value })
+		unwritten := r.unwritten
+		tx.undo = append(tx.undo, func() { r.value, r.unwritten = added.value, unwritten })
 	}
 	t.keep(tx, r)
 	if !r.unwritten {
@@ -130,7 +131,7 @@ func (t *table[T]) writes(tx *Tx) []statement {
 	var changed, added []record
 	for _, r := range cache.unwritten {
 		switch value := reflect.ValueOf(&r.value).Elem(); {
-		case r.undone:
+		case r.undone, !r.unwritten:
 		case r.stored:
 			changed = append(changed, value)
 		default:

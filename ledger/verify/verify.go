@@ -67,6 +67,13 @@ type Progress struct {
 	Rows        int64 // that this check has read
 }
 
+func (p Progress) String() string {
+	if p.Rows == 0 {
+		return fmt.Sprintf("[%d/%d] %s", p.Step, p.Steps, p.Check)
+	}
+	return fmt.Sprintf("[%d/%d] %s: %d", p.Step, p.Steps, p.Check, p.Rows)
+}
+
 // audit is one verification under way.
 type audit struct {
 	tx       *store.Tx
@@ -77,7 +84,7 @@ type audit struct {
 
 // counted notes one more row for the progress report.
 func (a *audit) counted() {
-	const every = 5000
+	const every = 1000
 	if a.progress.Rows++; a.progress.Rows%every == 0 {
 		a.report()
 	}
