@@ -55,8 +55,9 @@ func texts(wrong bool, all ...string) (values []badValue) {
 }
 
 func (ts *trials) varyPath() {
-	bad := slices.Concat(texts(false, ts.ids...), texts(true, "%00", "%ff", "%c0%af", "%F0%9F%92%B8", "%27%22%25", "a%2Fb", "%20", "-1",
-		unknownID, "00000000-0000-0000-0000-000000000000", strings.Repeat("x", 5000)))
+	// A caller may choose a token, so an odd one is not wrong in itself.
+	bad := slices.Concat(texts(false, ts.ids...), texts(false, "%F0%9F%92%B8", "%27%22%25", "a%2Fb", "%20", "-1", unknownID),
+		texts(true, "%00", "%ff", "%c0%af", "00000000-0000-0000-0000-000000000000", strings.Repeat("x", 5000)))
 	for i, segment := range strings.Split(ts.pattern, "/") {
 		if isParameter(segment) {
 			ts.vary(bad, func(r *request, text string) {

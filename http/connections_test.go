@@ -5,7 +5,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"net/http/httptest"
 	"testing"
 	"time"
 
@@ -15,19 +14,21 @@ import (
 func TestBusyConnectionsMakeOthersWaitAndIdleOnesDoNot(t *testing.T) {
 	const most = 4
 	arrived, finish := make(chan struct{}), make(chan struct{})
-	server := httptest.NewUnstartedServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+	server := &http.Server{Handler: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
 		select {
 		case arrived <- struct{}{}:
 			<-finish
 		case <-t.Context().Done():
 		}
-	}))
-	limitConnections(t.Context(), server.Config, most)
-	server.Start()
-	t.Cleanup(server.Close)
+	})}
+	limitConnections(t.Context(), server, most)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	go func() { _ = server.Serve(listener) }()
+	t.Cleanup(func() { server.Close() })
 	defer close(finish)
 	call := func() net.Conn {
-		conn, err := net.Dial("tcp", server.Listener.Addr().String())
+		conn, err := net.Dial("tcp", listener.Addr().String())
 		require.NoError(t, err)
 		t.Cleanup(func() { conn.Close() })
 		_, err = io.WriteString(conn, "GET / HTTP/1.1\r\nHost: contra\r\n\r\n")
