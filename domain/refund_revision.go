@@ -75,6 +75,10 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 		return err
 	}
 	r.repostPayments()
+	b.recoverNeedlessWriteOffs(records, refund.CompletedAt)
+	if refund.Owed() > r.was.Owed() {
+		b.holdIfUnfunded(refund, records)
+	}
 	b.saveRefund(refund, "refund.changed")
 	return nil
 }
@@ -146,7 +150,15 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 		if r.was.IsDedicated && (i > 0 || !drafts[i].sameTarget(r.was.Allocations[0])) {
 			return Refuse(CodeDedicated, "a dedicated refund keeps its one target").On(Item("allocations", i))
 		}
-		if old := slices.IndexFunc(dropped, drafts[i].repeats); old >= 0 && (order.Account.IsZero() || len(order.Items) > 0) {
+		asked := drafts[i]
+		if len(asked.Items) == 0 {
+			item, err := r.draftItem(asked.Target, AllocationItemOrder{Amount: asked.Amount, Account: order.Account})
+			if err != nil {
+				return Within(Item("allocations", i), err)
+			}
+			asked.Items = []AllocationItem{item}
+		}
+		if old := slices.IndexFunc(dropped, asked.repeats); old >= 0 {
 			drafts[i] = dropped[old].withNotesOf(drafts[i])
 			dropped = slices.Delete(dropped, old, old+1)
 		}
@@ -182,12 +194,8 @@ func (a Allocation) sameTarget(other Allocation) bool {
 
 // repeats reports whether a draft asks for the same money as a stored allocation.
 func (a Allocation) repeats(stored Allocation) bool {
-	items := a.Items
-	if len(items) == 0 {
-		items = []AllocationItem{{Amount: a.Amount}}
-	}
 	return a.sameTarget(stored) && a.ExternalID == stored.ExternalID && a.Amount == stored.Amount &&
-		slices.EqualFunc(items, stored.Items, func(x, y AllocationItem) bool {
+		slices.EqualFunc(a.Items, stored.Items, func(x, y AllocationItem) bool {
 			return x.ExternalID == y.ExternalID && x.Amount == y.Amount &&
 				x.AccountID == y.AccountID && x.PrepaymentAccountID == y.PrepaymentAccountID
 		})

@@ -25,11 +25,11 @@ func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded 
 	s := &stopper{Book: b, Funded: funded, creditHeld: map[ID]Amount{},
 		cause: Hold{PartyID: back.CustomerID, Currency: back.Currency, CauseKind: KindPaymentReturn, CauseID: back.ID}}
 	for _, share := range back.Shares {
-		// Refunds of the payment itself rest on it alone. Those of the sale rest on all its payments.
+		// Refunds of the payment itself rest on it alone. All that stand on the invoice rest on what it has kept.
 		ofPayment := min(share.Amount, payment.application(share.ID).overdrawn())
-		ofSale := min(share.Amount, -records.invoiceByID(share.ID).Unrefunded()) - ofPayment
+		ofInvoice := min(share.Amount, -records.invoiceByID(share.ID).Unrefunded()) - ofPayment
 		paidTwice += s.stop(ofPayment, func(a Allocation) Amount { return a.ofPayment(payment.ID, share.ID) })
-		paidTwice += s.stop(ofSale, func(a Allocation) Amount { return a.ofSale(share.ID) })
+		paidTwice += s.stop(ofInvoice, func(a Allocation) Amount { return a.ofInvoice(share.ID) })
 	}
 	return s.held, paidTwice
 }
@@ -37,12 +37,15 @@ func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded 
 // overdrawn is how far refunds and returns together pass the amount.
 func (a Application) overdrawn() Amount { return max(a.Refunded+a.Returned-a.Amount, 0) }
 
-// ofSale is how much the allocation gives back of an invoice or its lines.
-func (a Allocation) ofSale(invoice ID) Amount {
-	if a.Target == OnInvoicePayment || a.InvoiceID != invoice {
-		return 0
+// ofInvoice is how much the allocation gives back of an invoice, its lines or its payments.
+func (a Allocation) ofInvoice(invoice ID) Amount {
+	switch {
+	case a.Target == OnInvoicePayment:
+		return shareOf(a.Shares, invoice)
+	case a.InvoiceID == invoice:
+		return a.Amount
 	}
-	return a.Amount
+	return 0
 }
 
 // ofPayment is how much the allocation gives back of what one payment paid on one invoice.
@@ -143,15 +146,15 @@ func (r *Records) unfunded(allocation Allocation) (amount Amount) {
 	case OnInvoicePayment:
 		payment, _ := r.invoicePayment(Ref{ID: allocation.InvoicePaymentID})
 		for _, share := range allocation.Shares {
-			amount += min(share.Amount, payment.application(share.ID).overdrawn())
+			amount += min(share.Amount, max(payment.application(share.ID).overdrawn(), -r.invoiceByID(share.ID).Unrefunded()))
 		}
 	default:
 	}
 	return max(min(amount, allocation.Amount), 0)
 }
 
-// holdIfUnfunded stops a refund that is owed again, because one of its
-// payments came to nothing, if its funding came back in the meantime.
+// holdIfUnfunded stops a refund that is owed again, after an edit or a payment
+// that came to nothing, if its funding came back in the meantime.
 func (b *Book) holdIfUnfunded(refund *Refund, records *Records) {
 	if amount := min(refund.Owed(), Sum(refund.Allocations, records.unfunded)); amount > 0 && !refund.IsOnHold() {
 		b.putOnHold(refund, Hold{Amount: amount, CauseKind: KindRefund, CauseID: refund.ID})

@@ -176,3 +176,36 @@ func TestHoldersRefundIsHeldWhenItsPaymentBounces(t *testing.T) {
 		}
 	})
 }
+
+func TestRefundOfAPaymentIsHeldWhenItsInvoiceFallsShort(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		s.refund(ofSale("sale"), 6000, paidBy("CASH", "COMPLETED", 6000))
+		refund := s.refund(ofPayment("sale"), 4000, "")
+		s.chargeBack(payment, 5000).Has("data.held_amount", "4000").Has("data.paid_twice_amount", "1000")
+		s.Get(refund).Has("data.on_hold", "true")
+
+		// So is the refund of another payment, which was spread over two invoices.
+		_, payment = s.sell("paid twice", 10000)
+		s.bill("other", 500, 0)
+		s.Post("B/invoices/payments", `{"external_id": "again", "amount": 10500, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
+			"invoice_payments": [{"invoice_external_id": "other", "amount": 500}, {"invoice_external_id": "paid twice", "amount": 10000}]}`)
+		s.refund(ofSale("paid twice"), 10000, paidBy("CASH", "COMPLETED", 10000))
+		refund = s.refund(ofPayment("again"), 10000, paidBy("CHECK", "COMPLETED", 7000))
+		s.chargeBack(payment, 10000).Has("data.held_amount", "3000").Has("data.paid_twice_amount", "7000")
+		s.Post("B/holds/"+s.Get(refund).Text("data.hold_id")+"/release", "")
+		s.Post(s.paymentOf(refund, 0)+"/transitions", `{"status": "CANCELLED"}`)
+		s.Get(refund).Has("data.on_hold", "true")
+	})
+}
+
+func TestEditDoesNotFreeAChargedBackRefundToBePaidAgain(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 10000))
+		s.chargeBack(payment, 10000)
+		s.Patch(refund, `{"payments": [%s]}`, paidBy("CASH", "COMPLETED", 10000)).Has("data.on_hold", "false")
+		s.Patch(refund, `{"payments": []}`).Has("data.on_hold", "true")
+		s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
+	})
+}

@@ -100,3 +100,26 @@ func TestDeletedRefundFreesItsCapAndKeepsItsKey(t *testing.T) {
 		s.Post(refundsList, "%s", simple(ofInvoice)).Has("data.refunded_amount", `10800`)
 	})
 }
+
+func TestEditKeepsAnAllocationThatNamesItsAccount(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		named := ofSale("sale") + `, "account_identifier": {"type": "StableName", "stable_name": "SALES"}`
+		refund := s.refund(named, 4000, "")
+		allocation := s.Get(refund).Text("data.allocations.0.id")
+		s.chargeBack(payment, 10000)
+		s.Put(refund, "%s", giveBack(named, 4000, "")).Has("data.allocations.#.id", "[%q]", allocation)
+		s.Get("B/ledger/entries?source_id="+s.Get(refund).ID()).Has("data.#", "1")
+		s.Refused(422, "PUT "+refund, "%s", giveBack(ofSale("sale"), 4000, "")).Names("RefundExceedsRefundable", "allocations[0].total_amount")
+	})
+}
+
+func TestEditedRefundOfAPaymentRecoversTheWriteOff(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		invoice, _ := s.sell("sale", 10000)
+		refund := s.refund(ofPayment("sale"), 10000, "")
+		s.Post(invoice+"/write-off", `{}`)
+		s.Put(refund, "%s", giveBack(ofSale("sale"), 10000, ""))
+		s.Get(invoice).Has("data.outstanding_balance", "0").Has("data.written_off_amount", "0")
+	})
+}

@@ -67,7 +67,11 @@ func (tx *Tx) Returns(filter ReturnFilter, page Page) (Paged[ReturnDetail], erro
 func (tx *Tx) FundedBy(payment domain.InvoicePayment) (funded domain.Funded, err error) {
 	invoiceIDs := idsOf(payment.Applications, func(a domain.Application) domain.ID { return a.InvoiceID })
 	allocationsByInvoice.want(tx, invoiceIDs...)
-	ofPayment, err := allocationsByPayment.all(tx, payment.ID)
+	applied, err := applicationsByInvoice.all(tx, invoiceIDs...)
+	if err != nil {
+		return funded, err
+	}
+	ofPayments, err := allocationsByPayment.all(tx, idsOf(applied, func(a domain.Application) domain.ID { return a.PaymentID })...)
 	if err != nil {
 		return funded, err
 	}
@@ -75,7 +79,7 @@ func (tx *Tx) FundedBy(payment domain.InvoicePayment) (funded domain.Funded, err
 	if err != nil {
 		return funded, err
 	}
-	ids := idsOf(append(ofPayment, ofInvoices...), func(a domain.Allocation) domain.ID { return a.RefundID })
+	ids := idsOf(append(ofPayments, ofInvoices...), func(a domain.Allocation) domain.ID { return a.RefundID })
 	if funded.Refunds, err = tx.standingRefunds(ids); err != nil {
 		return funded, err
 	}
