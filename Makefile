@@ -58,3 +58,8 @@ openapi:
 # Before a release with a new schema version: keeps a small book of it, which every later version must open.
 stored-book:
 	go test ./app -run StoredBooks -store-book
+
+# Random operations against the model. A failure says how to replay it with SEED.
+.PHONY: soak
+soak:
+	go test ./app/model -run Soak -v -failfast -timeout 0 -operations $(or $(OPERATIONS),1000000) -seed $(or $(SEED),0)

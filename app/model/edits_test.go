@@ -1,0 +1,95 @@
+package model_test
+
+import (
+	"net/http"
+	"slices"
+	"time"
+)
+
+// changeable objects if a refund is frozen.
+func (b *books) changeable(f *refund) bool {
+	return !b.refuseIf(f.cancelled, "RefundCancelled") && !b.refuseIf(f.unclaimed, "RefundUnclaimed")
+}
+
+// editRefund drops and adds allocations and payments, or moves the refund to another day.
+func (r *run) editRefund() *request {
+	f := mostly(r, r.refunds, func(f *refund) bool { return f.vendor == "" && !f.cancelled })
+	if r.chance(15) {
+		f = mostly(r, r.refunds, (*refund).isUnfunded)
+	}
+	if f == nil {
+		return nil
+	}
+	path := "B/invoices/refunds/" + f.id
+	if f.vendor != "" {
+		r.changeable(f)
+		r.refuse("RefundMadeElsewhere")
+		return r.refundRequest(f, http.MethodPatch, path, object{"completed_at": stamp(f.at.Add(48 * time.Hour))})
+	}
+	// The generator can repeat only what it wrote itself.
+	if slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.body == nil }) ||
+		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.body == nil }) {
+		return nil
+	}
+	if !r.changeable(f) {
+		return r.refundRequest(f, http.MethodPut, path, f.body())
+	}
+	if live := where(f.payments, (*payment).isLive); len(live) > 0 && r.chance(40) {
+		r.remove(oneOf(r, live...))
+	}
+	if at := r.moment(); r.chance(20) && !at.Equal(f.at) {
+		r.redate(f, at)
+	} else {
+		r.reallocate(f)
+	}
+	if r.chance(30) && f.unpaid() > 0 {
+		p := r.drawPayment(f)
+		r.refuseIf(f.held, "RefundOnHold")
+		r.attach(f, p, r.newDay(p.at))
+	}
+	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
+	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
+	r.mayHold = true
+	return r.refundRequest(f, oneOf(r, http.MethodPut, http.MethodPatch), path, f.body())
+}
+
+func (r *run) reallocate(f *refund) {
+	b, date := &r.books, r.correctionDay(r.dayOf(f.at))
+	if r.chance(60) {
+		dropped := oneOf(r, f.allocations...)
+		r.withdraw(dropped, r.correctionDay(dropped.entry.day))
+		set(b, &f.allocations, where(f.allocations, func(a *allocation) bool { return a != dropped }))
+	}
+	for wanted := r.chance(40); wanted || len(f.allocations) == 0; {
+		if a := r.drawAllocation(f.purse); a != nil {
+			r.allocate(f, a, date)
+			add(b, &f.allocations, a)
+			wanted = false
+		}
+	}
+}
+
+func (r *run) deleteRefund() *request {
+	f := mostly(r, r.refunds, func(f *refund) bool { return f.vendor == "" && !f.cancelled })
+	if f == nil {
+		return nil
+	}
+	if !r.refuseIf(f.vendor != "", "RefundMadeElsewhere") && !f.cancelled && r.changeable(f) {
+		for _, p := range where(f.payments, (*payment).isLive) {
+			r.remove(p)
+		}
+		r.undoRefund(f, 0)
+	}
+	return &request{method: http.MethodDelete, path: "B/invoices/refunds/" + f.id, canDryRun: true}
+}
+
+// redate reverses every allocation, and posts it again on another day.
+func (b *books) redate(f *refund, at time.Time) {
+	date := b.newDay(at)
+	for _, a := range f.allocations {
+		b.reverse(a.entry, b.correctionDay(a.entry.day), a.entry.lines)
+		b.owe(f, a, a.entry.kind, date, slices.Clone(a.entry.lines[:len(a.entry.lines)-1])...)
+	}
+	set(b, &f.at, at)
+	b.reach("refund moved to another day")
+}

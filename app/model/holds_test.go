@@ -1,0 +1,263 @@
+package model_test
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tidwall/gjson"
+)
+
+// tally is the real money that has moved for a party. Store credit is not money.
+type tally struct {
+	cameIn, wentOut int64
+	// goodwill was given freely. excused had left before its funding came back, or a person let it go.
+	goodwill, excused int64
+}
+
+func (b *books) count(by route, total *int64, amount int64) {
+	if !by.isCredit() {
+		change(b, total, amount)
+	}
+}
+
+// checkNoMoneyIsMade holds the rule above all others. It knows nothing of caps or holds.
+func (r *run) checkNoMoneyIsMade() {
+	check := func(p *purse) {
+		if p.wentOut > p.cameIn+p.goodwill+p.excused {
+			r.failf("more %s has left for %s than came in: %+v", p.currency, p.name, p.tally)
+		}
+	}
+	for _, p := range r.purses {
+		check(p)
+	}
+	for _, h := range r.holders {
+		check(h.purse)
+	}
+	check(r.cardCustomers.purses["USD"])
+	check(r.cardCustomers.purses["JPY"])
+}
+
+// hold is an open hold, on a refund or else on store credit. Which refund to
+// hold is the server's choice: the model learns it, and checks that it is enough.
+type hold struct {
+	id     string
+	amount int64
+	refund *refund
+	purse  *purse
+	// subject is the held refund, or the one that gave the held credit.
+	subject *refund
+}
+
+func (b *books) heldCredit(p *purse) int64 {
+	return sum(where(b.holds, func(h *hold) bool { return h.refund == nil && h.purse == p }), func(h *hold) int64 { return h.amount })
+}
+
+// guardStoreCredit objects if the operation took store credit that is not there, or is held.
+func (b *books) guardStoreCredit() {
+	for p, before := range b.creditBefore {
+		b.refuseIf(p.credit < before && p.credit < b.heldCredit(p), "StoreCreditInsufficient")
+	}
+	clear(b.creditBefore)
+}
+
+func (r *run) followHolds() {
+	if !r.mayHold {
+		return
+	}
+	for _, f := range r.refunds {
+		f.held = false
+	}
+	r.holds = each(r.get("B/holds?status=OPEN&limit=1000").Array(), func(shown gjson.Result) *hold {
+		h := &hold{id: shown.Get("id").String(), amount: shown.Get("amount").Int()}
+		id := cmp.Or(shown.Get("refund_id").String(), shown.Get("credit_refund_id").String())
+		f := r.refunds[slices.IndexFunc(r.refunds, func(f *refund) bool { return f.id == id })]
+		if h.purse, h.subject = f.purse, f; shown.Get("on").String() == "REFUND" {
+			h.refund, f.held = f, true
+		}
+		r.reached["hold on "+shown.Get("on").String()]++
+		return h
+	})
+	r.checkUnfundedIsHeld()
+}
+
+// checkUnfundedIsHeld requires that what can still leave on an invoice was received on it.
+func (r *run) checkUnfundedIsHeld() {
+	type exposure struct {
+		amount int64
+		free   *refund
+	}
+	exposures := map[*invoice]exposure{}
+	for _, f := range r.refunds {
+		for i, amount := range f.onInvoices(func(i *invoice) bool { return i.funds() < 0 && !i.released }) {
+			e := exposures[i]
+			if f.held {
+				amount = max(0, amount-f.owed())
+			} else if f.owed() > 0 {
+				e.free = f
+			}
+			if amountOf(f.payments, func(p *payment) bool { return p.isSent() && p.route.isCredit() }) == 0 {
+				e.amount += amount
+			}
+			exposures[i] = e
+		}
+	}
+	for i, e := range exposures {
+		// A payment that was both refunded and returned is short on its own account.
+		short := sum(i.applications, func(a *application) int64 { return max(0, a.refunded+a.returned-a.amount) })
+		if e.free != nil && e.amount > i.paid-i.returned+short {
+			r.failf("%s has kept %d, and %d of its refunds has left or can leave, yet %s is not on hold", i.name, i.paid-i.returned, e.amount, e.free.name)
+		}
+	}
+}
+
+// onInvoices is how much of a refund stands on each of some invoices.
+func (f *refund) onInvoices(wanted func(*invoice) bool) (amounts map[*invoice]int64) {
+	note := func(i *invoice, amount int64) {
+		if i != nil && !f.cancelled && wanted(i) {
+			if amounts == nil {
+				amounts = map[*invoice]int64{}
+			}
+			amounts[i] += amount
+		}
+	}
+	for _, a := range f.allocations {
+		note(a.invoice, a.amount)
+		for _, s := range a.shares {
+			note(s.invoice, s.taken)
+		}
+	}
+	return amounts
+}
+
+func (r *run) decideHold() *request {
+	h := recent(r, r.holds, 6)
+	if h == nil {
+		return nil
+	}
+	r.mayHold = true
+	if r.chance(60) && r.cancelHold(h) {
+		return &request{path: "B/holds/" + h.id + "/cancel", canDryRun: true}
+	}
+	change(&r.books, &h.purse.excused, h.amount)
+	for _, i := range r.invoices {
+		if i.purse == h.purse && i.funds() < 0 {
+			set(&r.books, &i.released, true)
+		}
+	}
+	r.reach("hold released")
+	return &request{path: "B/holds/" + h.id + "/release", canDryRun: true}
+}
+
+// cancelHold takes back what has not left. It declines where the server could
+// choose among allocations, invoices or payments.
+func (b *books) cancelHold(h *hold) bool {
+	f, a := h.subject, h.subject.allocations[0]
+	credits := where(f.payments, func(p *payment) bool { return p.isSent() && p.route.isCredit() })
+	cut, isPlain := f.owed(), len(f.allocations) == 1 && (a.receipt == nil || len(a.receipt.applications) == 1)
+	if h.refund == nil {
+		if cut = h.amount; len(credits) != 1 || credits[0].amount < cut {
+			return false
+		}
+	}
+	if f.cancelled || cut == 0 || cut < f.amount() && !isPlain {
+		return false
+	}
+	b.changeable(f)
+	set(b, &b.holds, where(b.holds, func(other *hold) bool { return other != h }))
+	if h.refund == nil {
+		b.takeBackCredit(credits[0], cut)
+	}
+	for _, p := range f.payments {
+		if h.refund != nil && p.isLive() && !p.isSent() {
+			set(b, &p.status, "CANCELLED")
+		}
+	}
+	if cut == f.amount() {
+		b.undoRefund(f, b.today())
+		b.reach("hold cancelled")
+		return true
+	}
+	b.withdraw(a, b.today())
+	change(b, &a.amount, -cut)
+	set(b, &a.body, nil)
+	b.grant(f, a, b.today())
+	b.recoverNeedlessWriteOffs(b.today())
+	b.reach("refund cut to what has left")
+	return true
+}
+
+func (b *books) takeBackCredit(p *payment, amount int64) {
+	reversal := b.reverse(p.entry, b.today(), p.entry.lines)
+	b.reach("held credit taken back")
+	if amount == p.amount {
+		set(b, &p.status, "RETURNED")
+		reversal.movement = "returned"
+		return
+	}
+	change(b, &p.amount, -amount)
+	set(b, &p.body, nil)
+	b.sendMoney(p, b.today())
+}
+
+func (f *refund) isUnfunded() bool {
+	return len(f.onInvoices(func(i *invoice) bool { return i.funds() < 0 })) > 0
+}
+
+type unclaimed struct {
+	id      string
+	refund  *refund
+	entry   *entry
+	claimed bool
+}
+
+func (r *run) moveToUnclaimed() *request {
+	at, u := r.moment(), &unclaimed{}
+	body := object{"external_id": r.name("unclaimed"), "moved_at": stamp(at)}
+	var from line
+	var most int64
+	switch f, h, p := mostly(r, r.refunds, func(f *refund) bool { return !f.cancelled && f.unpaid() == f.amount() }), recent(r, r.holders, 2),
+		mostly(r, r.purses, func(p *purse) bool { return p.credit > 0 }); {
+	case f != nil && !f.isFee && r.chance(50):
+		r.changeable(f)
+		r.refuseIf(f.held, "RefundOnHold")
+		r.refuseIf(f.unpaid() < f.amount(), "RefundHasLivePayment")
+		r.refuseIf(r.dayOf(at) < r.dayOf(f.at), "SpecifiedBadRequest")
+		set(&r.books, &f.unclaimed, true)
+		u.refund, most, body["refund_id"] = f, f.amount(), f.id
+		from = f.purse.on("REFUND_LIABILITIES", most)
+	case h != nil && r.chance(50):
+		most = r.refundableOf(h)
+		from = h.on("CREDIT_RECEIVABLE", r.near(most))
+		body["credit_account_token"], body["amount"] = h.name, from.amount
+	case p != nil:
+		most = p.credit - r.heldCredit(p)
+		from = p.on("CUSTOMER_CREDIT", r.near(most))
+		body["customer_id"], body["currency"], body["amount"] = p.id, p.currency, from.amount
+	default:
+		return nil
+	}
+	r.refuseIf(from.amount > most, "UnclaimedExceedsOwed")
+	u.entry = r.post("UNCLAIMED", r.newDay(at), from.purse.currency, from, on("UNCLAIMED_PROPERTY", -from.amount))
+	u.entry.refund, u.entry.movement = u.refund, "unclaimed"
+	add(&r.books, &r.unclaimed, u)
+	r.reach("unclaimed from " + from.account)
+	return &request{path: "B/unclaimed", body: body, key: "external_id", canDryRun: true,
+		accepted: func(answer gjson.Result) { u.id = answer.Get("id").String() },
+		check:    func(answer gjson.Result) { r.has("unclaimed money", answer, object{"id": u.id, "amount": from.amount}) }}
+}
+
+func (r *run) claim() *request {
+	u := mostly(r, r.unclaimed, func(u *unclaimed) bool { return !u.claimed })
+	if u == nil {
+		return nil
+	}
+	at := r.moment()
+	if !r.refuseIf(u.claimed, "AlreadyClaimed") {
+		r.reverse(u.entry, r.eventDay(r.dayOf(at), u.entry.day), u.entry.lines)
+		set(&r.books, &u.claimed, true)
+		if r.mayHold = true; u.refund != nil {
+			set(&r.books, &u.refund.unclaimed, false)
+		}
+	}
+	return &request{path: "B/unclaimed/" + u.id + "/claim", body: object{"claimed_at": stamp(at)}, canDryRun: true}
+}

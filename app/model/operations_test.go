@@ -1,0 +1,95 @@
+package model_test
+
+// An operation draws a request and applies it to the model. It gives nil if
+// the books hold nothing that it could work on.
+type operation struct {
+	name   string
+	weight int
+	draw   func(*run) *request
+}
+
+var operations = []operation{
+	{"customer", 5, (*run).addCustomer},
+	{"invoice", 26, (*run).sendInvoice},
+	{"invoice payment", 20, (*run).payInvoices},
+	{"invoice payment deleted", 5, (*run).deleteReceipt},
+	{"invoice voided", 4, (*run).voidInvoice},
+	{"write-off", 6, (*run).writeOff},
+	{"credit note", 9, (*run).issueCreditNote},
+	{"credit note voided", 4, (*run).voidCreditNote},
+
+	{"itemized refund", 46, (*run).refundItemized},
+	{"simple refund", 8, (*run).refundSimply},
+	{"refunds in bulk", 6, (*run).refundInBulk},
+	{"refund edited", 20, (*run).editRefund},
+	{"refund deleted", 8, (*run).deleteRefund},
+	{"refund payment", 18, (*run).payRefund},
+	{"refund payment deleted", 7, (*run).deletePayment},
+	{"transition", 30, (*run).movePayment},
+
+	{"return", 18, (*run).returnReceipt},
+	{"return reversed", 5, (*run).reverseReturn},
+	{"hold decided", 6, (*run).decideHold},
+	{"unclaimed", 8, (*run).moveToUnclaimed},
+	{"claimed", 5, (*run).claim},
+
+	{"Marqeta account", 2, (*run).addHolder},
+	{"Marqeta activity", 10, (*run).postActivity},
+	{"Marqeta adjustment", 7, (*run).adjust},
+	{"Marqeta fee refund", 4, (*run).refundFee},
+	{"Marqeta payment", 13, (*run).takeHolderPayment},
+	{"Marqeta payment transition", 13, (*run).moveHolderPayment},
+	{"Marqeta hold released", 2, (*run).releaseHoldDays},
+	{"Marqeta refund", 14, (*run).refundBalance},
+	{"Marqeta refund transition", 9, (*run).moveBalanceRefund},
+
+	{"Gr4vy transaction", 6, (*run).authorize},
+	{"Gr4vy capture", 4, (*run).capture},
+	{"Balanced debit", 5, (*run).debit},
+	{"refund of a charge", 18, (*run).refundCharge},
+
+	{"manual entry", 4, (*run).postByHand},
+	{"entry reversed", 2, (*run).reverseByHand},
+	{"close", 3, (*run).closeOrReopen},
+
+	{"import", 9, (*run).importLines},
+	{"match", 14, (*run).matchLine},
+	{"reconcile", 3, (*run).reconcile},
+	{"unmatch", 3, (*run).unmatchLine},
+	{"payout", 5, (*run).payOut},
+	{"payout voided", 2, (*run).voidPayout},
+
+	{"repeat", 14, (*run).repeat},
+	{"document read", 10, (*run).readDocument},
+	{"list read", 7, (*run).readList},
+	{"report read", 9, (*run).readReport},
+}
+
+// rarePaths must each be reached, as must every operation's success.
+var rarePaths = []string{
+	"dry run", "second page", "report through an earlier entry", "reopening",
+	"repeat through ours", "repeat through Marqeta", "repeat through Gr4vy", "repeat through Balanced",
+	"refused through ours", "refused through Marqeta", "refused through Gr4vy", "refused through Balanced",
+	"correction of a closed day", "event on a closed day", "event before its original", "refund moved to another day",
+	"the exact rest of an invoice", "the exact rest of a line", "the exact rest of a payment", "the exact rest of what was received",
+	"the exact rest of a balance", "the exact rest of a fee", "the exact rest of a tax or tips",
+	"refused: over the cap of an invoice", "refused: over the cap of a line", "refused: over the cap of a payment",
+	"refused: over the cap of what was received", "refused: over the cap of a tax or tips", "refused: over the cap of a balance",
+	"refused: over the cap of a fee", "refused: within hold days", "refused: StoreCreditInsufficient", "refused: PaymentsExceedRefund",
+	"refused: IdempotencyKeyReused", "refused: IllegalTransition", "refused: PeriodClosed", "refused: RefundOnHold",
+	"refused: PaymentSettled", "refused: PaymentInUse", "refused: InvoiceInUse", "refused: ItemAlreadyCleared",
+	"refused: RefundMadeElsewhere", "refused: RefundCancelled", "refused: RefundUnclaimed", "refused: MixedCustomers",
+	"refund of a payment over two invoices", "return of a spread payment", "store credit spent", "write-off recovered",
+	"sent payment RETURNED", "sent payment CANCELLED", "sent payment FAILED", "paid another way",
+	"Gr4vy refund", "Balanced refund", "Marqeta refund undone", "Gr4vy refund undone", "Balanced refund undone",
+	"holder's payment COMPLETED to REFUNDED", "holder's payment COMPLETED to RETURNED",
+	"paid twice", "hold on REFUND", "hold on STORE_CREDIT", "hold released", "hold cancelled",
+	"unclaimed from REFUND_LIABILITIES", "unclaimed from CUSTOMER_CREDIT", "unclaimed from CREDIT_RECEIVABLE",
+	"bank line skipped", "bank line booked", "match by reference", "payment completed by the bank",
+	"cleared no earlier than its item", "negative payout",
+}
+
+// rarerPaths are asked only of a soak.
+var rarerPaths = []string{
+	"refund cut to what has left", "held credit taken back", "write-off no longer needed", "holder's payment REFUNDED to RETURNED",
+}

@@ -1,0 +1,205 @@
+package model_test
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/tidwall/gjson"
+)
+
+// payment is how a refund's money leaves.
+type payment struct {
+	id, reference        string
+	refund               *refund
+	amount, fee, feeBack int64
+	route                route
+	status               string
+	at                   time.Time
+	body                 object
+	// entry and feeEntry are posted when it is sent.
+	entry, feeEntry *entry
+	deleted         bool
+}
+
+var forward = []string{"INITIATED", "PENDING", "PROCESSING", "SUBMITTED", "COMPLETED"}
+
+func (p *payment) isLive() bool { return slices.Contains(forward, p.status) }
+func (p *payment) isSent() bool { return p.status == "SUBMITTED" || p.status == "COMPLETED" }
+
+func (p *payment) isSettled() bool {
+	return p.entry != nil && p.entry.cleared() || p.feeEntry != nil && p.feeEntry.cleared()
+}
+
+// unpaid is what no live payment covers.
+func (f *refund) unpaid() int64 { return f.amount() - amountOf(f.payments, (*payment).isLive) }
+
+func mayFollow(from, to string, cheque bool) bool {
+	place := slices.Index(forward, from)
+	switch {
+	case place < 0:
+		return false
+	case to == "CANCELLED":
+		return place < 3 || cheque
+	case to == "RETURNED":
+		return place >= 3
+	case slices.Contains(forward, to):
+		return slices.Index(forward, to) > place
+	}
+	return place < 4
+}
+
+func (r *run) drawPayment(f *refund) *payment {
+	p := &payment{amount: r.near(f.unpaid()), route: r.route(25), at: r.moment(), status: "COMPLETED"}
+	if slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.storeCredit }) {
+		p.route = r.route(0)
+	}
+	name := r.name("payment")
+	p.reference = fmt.Sprintf("RF%06d", r.names)
+	p.body = p.route.into(object{"external_id": name, "reference_number": p.reference, "refunded_amount": p.amount, "completed_at": stamp(p.at)})
+	if p.route.isCredit() {
+		return p
+	}
+	p.status, p.fee, p.feeBack = oneOf(r, "INITIATED", "PENDING", "PENDING", "SUBMITTED", "COMPLETED", "COMPLETED"), r.sometimes(25, 30), r.sometimes(12, 7)
+	p.body["status"], p.body["refund_processing_fee"] = p.status, p.fee
+	if p.feeBack > 0 {
+		p.body["refunded_payment_fees"] = []object{{"account": account("PROCESSING_FEES"), "fee_amount": p.feeBack}}
+	}
+	return p
+}
+
+// pay adds a new payment to a refund.
+func (b *books) pay(f *refund, p *payment) {
+	b.attach(f, p, b.newDay(p.at))
+	b.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
+}
+
+func (b *books) attach(f *refund, p *payment, date day) {
+	p.refund = f
+	add(b, &f.payments, p)
+	add(b, &b.payments, p)
+	if p.isSent() {
+		b.sendMoney(p, date)
+	}
+}
+
+func (b *books) sendMoney(p *payment, date day) {
+	f := p.refund
+	out := func(amount int64) line { return p.route.clearing(f.purse, "UNDEPOSITED_PAYMENTS", -amount) }
+	set(b, &p.entry, b.post("REFUND_PAYMENT", date, f.purse.currency, f.purse.on("REFUND_LIABILITIES", p.amount), out(p.amount), on("PROCESSING_FEES", p.fee), out(p.fee)))
+	p.entry.refund, p.entry.movement = f, "paid"
+	if p.feeBack > 0 {
+		set(b, &p.feeEntry, b.post("PROCESSOR_FEE_REFUND", date, f.purse.currency, out(-p.feeBack), on("PROCESSING_FEES", -p.feeBack)))
+	}
+	if len(p.entry.items) > 0 {
+		p.entry.items[0].payment = p
+	}
+	b.count(p.route, &f.purse.wentOut, p.amount)
+}
+
+// move takes a payment to a status, as an event on a day.
+func (b *books) move(p *payment, to string, date day) {
+	f, wasSent := p.refund, p.isSent()
+	b.refuseIf(p.isSettled() && !slices.Contains(forward, to) && to != "RETURNED", "PaymentSettled")
+	if b.refuseIf(!mayFollow(p.status, to, p.route.method == "CHECK"), "IllegalTransition") {
+		b.refuseIf(f.held, "RefundOnHold")
+		return
+	}
+	set(b, &p.status, to)
+	switch {
+	case p.isLive():
+		if b.refuseIf(f.held && !wasSent, "RefundOnHold"); p.isSent() && !wasSent {
+			b.sendMoney(p, b.eventDay(date, b.dayOf(f.at)))
+		}
+		return
+	case wasSent:
+		date = b.eventDay(date, p.entry.day)
+		ending := b.reverse(p.entry, date, p.entry.lines[:2])
+		if ending.movement = "returned"; to != "RETURNED" {
+			b.cancelOut(p.entry, ending)
+		}
+		if p.feeEntry != nil {
+			if reversal := b.reverse(p.feeEntry, date, p.feeEntry.lines); to != "RETURNED" {
+				b.cancelOut(p.feeEntry, reversal)
+			}
+		}
+		b.count(p.route, &f.purse.wentOut, -p.amount)
+		b.reach("sent payment " + to)
+	}
+	if b.mayHold = true; f.vendor != "" {
+		b.undoRefund(f, date)
+		b.reach(f.vendor + " refund undone")
+	}
+}
+
+// remove deletes a payment that was a mistake, with its fees.
+func (b *books) remove(p *payment) {
+	f := p.refund
+	b.refuseIf(p.isSettled(), "PaymentSettled")
+	b.refuseIf(!p.isLive(), "IllegalTransition")
+	if p.isSent() {
+		b.correct(p.entry)
+		if p.feeEntry != nil {
+			b.correct(p.feeEntry)
+		}
+		b.count(p.route, &f.purse.wentOut, -p.amount)
+	}
+	set(b, &p.deleted, true)
+	set(b, &f.payments, where(f.payments, func(other *payment) bool { return other != p }))
+	b.mayHold = true
+}
+
+func (r *run) payRefund() *request {
+	f := mostly(r, r.refunds, func(f *refund) bool { return f.vendor == "" && !f.cancelled && f.unpaid() > 0 })
+	if f == nil {
+		return nil
+	}
+	r.changeable(f)
+	r.refuseIf(f.vendor != "", "RefundMadeElsewhere")
+	r.refuseIf(f.held, "RefundOnHold")
+	if len(f.payments) > len(where(f.payments, (*payment).isLive)) {
+		r.reach("paid another way")
+	}
+	p := r.drawPayment(f)
+	r.pay(f, p)
+	return &request{path: "B/invoices/refunds/" + f.id + "/payments", body: p.body, key: "external_id", canDryRun: true,
+		accepted: func(answer gjson.Result) { p.id = answer.Get("id").String() },
+		check:    func(answer gjson.Result) { r.checkPayment(p, answer) }}
+}
+
+func (r *run) checkPayment(p *payment, shown gjson.Result) {
+	r.has("a payment of "+p.refund.name, shown, object{
+		"id": p.id, "refund_id": p.refund.id, "status": p.status, "refunded_amount": p.amount, "refund_processing_fee": p.fee, "method": p.route.method,
+	})
+}
+
+func (r *run) movePayment() *request {
+	p := mostly(r, r.payments, func(p *payment) bool { return p.isLive() && !p.deleted })
+	if p == nil {
+		return nil
+	}
+	choices := []string{"PENDING", "PROCESSING", "SUBMITTED", "SUBMITTED", "COMPLETED", "COMPLETED", "CANCELLED", "DECLINED", "FAILED", "RETURNED"}
+	if legal := where(choices, func(to string) bool { return mayFollow(p.status, to, p.route.method == "CHECK") }); len(legal) > 0 && r.chance(75) {
+		choices = legal
+	}
+	at, to := r.moment(), oneOf(r, choices...)
+	if !r.refuseIf(p.deleted, "SpecifiedIdNotFound") {
+		r.move(p, to, r.dayOf(at))
+	}
+	return &request{path: "B/invoices/refunds/payments/" + p.id + "/transitions", key: "external_id", canDryRun: true,
+		body: object{"external_id": r.name("transition"), "status": to, "at": stamp(at)}}
+}
+
+func (r *run) deletePayment() *request {
+	p := recent(r, r.payments, 10)
+	if p == nil {
+		return nil
+	}
+	r.changeable(p.refund)
+	if !r.refuseIf(p.deleted, "SpecifiedIdNotFound") {
+		r.refuseIf(p.refund.vendor != "", "RefundMadeElsewhere")
+		r.remove(p)
+	}
+	return &request{method: http.MethodDelete, path: "B/invoices/refunds/payments/" + p.id, canDryRun: true}
+}

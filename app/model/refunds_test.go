@@ -1,0 +1,336 @@
+package model_test
+
+import (
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/tidwall/gjson"
+)
+
+type refund struct {
+	id, name string
+	// vendor is the API that made it, if not ours, and vendorID its id there.
+	vendor, vendorID string
+	purse            *purse
+	at               time.Time
+	allocations      []*allocation
+	payments         []*payment
+	isFee            bool
+	cancelled        bool
+	unclaimed        bool
+	held             bool
+}
+
+// allocation targets an invoice or its line, a receipt, store credit, a holder, or else is goodwill.
+type allocation struct {
+	amount      int64
+	purse       *purse
+	invoice     *invoice
+	line        int
+	named       string
+	receipt     *receipt
+	storeCredit bool
+	holder      bool
+	body        object
+
+	uses   []use
+	shares []share
+	entry  *entry
+}
+
+func (a *allocation) isGoodwill() bool {
+	return a.invoice == nil && a.receipt == nil && !a.storeCredit && !a.holder
+}
+
+func (f *refund) amount() int64 {
+	return sum(f.allocations, func(a *allocation) int64 { return a.amount })
+}
+
+func amountOf(payments []*payment, counts func(*payment) bool) int64 {
+	return sum(where(payments, counts), func(p *payment) int64 { return p.amount })
+}
+
+func (f *refund) owed() int64 {
+	if f.cancelled || f.isFee {
+		return 0
+	}
+	return f.amount() - amountOf(f.payments, (*payment).isSent)
+}
+
+func (f *refund) status() string {
+	switch {
+	case f.cancelled:
+		return "CANCELLED"
+	case f.owed() == 0:
+		return "PAID"
+	case f.owed() < f.amount():
+		return "PARTIALLY_PAID"
+	}
+	return "SENT"
+}
+
+// most is an allocation's cap, and what the cap is of.
+func (b *books) most(a *allocation) (string, int64) {
+	switch {
+	case a.receipt != nil:
+		return "a payment", a.receipt.refundable()
+	case a.storeCredit:
+		return "store credit", a.purse.credit - b.heldCredit(a.purse)
+	case a.invoice == nil:
+		return "goodwill", 1e13
+	case a.invoice.funds() < a.invoice.openAmount(a.line, a.named):
+		return "what was received", a.invoice.funds()
+	case isTaxOrTips(a.named):
+		return "a tax or tips", a.invoice.openAmount(a.line, a.named)
+	case a.line != wholeInvoice:
+		return "a line", a.invoice.openAmount(a.line, a.named)
+	}
+	return "an invoice", a.invoice.openAmount(a.line, a.named)
+}
+
+// allocate checks an allocation's cap, and grants it.
+func (b *books) allocate(f *refund, a *allocation, date day) {
+	b.refuseIf(a.purse.party != f.purse.party, "MixedCustomers")
+	b.refuseIf(a.purse.currency != f.purse.currency, "MixedCurrencies")
+	b.refuseIf(a.invoice != nil && a.invoice.voided, "InvoiceVoided")
+	b.refuseIf(a.receipt != nil && a.receipt.deleted, "SpecifiedIdNotFound")
+	if limit, most := b.most(a); !a.storeCredit {
+		b.within(limit, a.amount, most)
+		// A request over two caps may be told of the wider one.
+		if a.invoice != nil && a.amount > a.invoice.refundable(a.line) && most < a.invoice.refundable(a.line) {
+			b.within("an invoice", a.amount, a.invoice.refundable(a.line))
+		}
+	}
+	b.grant(f, a, date)
+}
+
+func (b *books) countRefund(a *application, amount int64) {
+	change(b, &a.refunded, amount)
+	change(b, &a.invoice.refunded, amount)
+}
+
+func (b *books) grant(f *refund, a *allocation, date day) {
+	var debits []line
+	switch {
+	case a.receipt != nil:
+		shares, unfunded := b.spread(a.receipt, a.amount, (*application).room, b.countRefund)
+		past, _ := b.spread(a.receipt, unfunded, func(*application) int64 { return unfunded }, b.countRefund)
+		shares = append(shares, past...)
+		set(b, &a.shares, shares)
+		debits = each(shares, func(s share) line { return s.invoice.owes(s.taken) })
+		if len(shares) > 1 {
+			b.reach("refund of a payment over two invoices")
+		}
+	case a.invoice != nil:
+		var uses []use
+		uses, debits = b.useUp(a.invoice, a.line, a.named, a.amount)
+		set(b, &a.uses, uses)
+		change(b, &a.invoice.refunded, a.amount)
+	case a.storeCredit:
+		debits = []line{a.purse.on("CUSTOMER_CREDIT", a.amount)}
+	default:
+		debits = []line{on("CUSTOMER_REFUNDS", a.amount)}
+		change(b, &a.purse.goodwill, a.amount)
+	}
+	b.owe(f, a, "REFUND_ALLOCATION", date, debits...)
+}
+
+func (b *books) owe(f *refund, a *allocation, kind string, date day, debits ...line) {
+	set(b, &a.entry, b.post(kind, date, f.purse.currency, append(debits, f.purse.on("REFUND_LIABILITIES", -a.amount))...))
+	a.entry.refund, a.entry.movement = f, "granted"
+}
+
+// withdraw reverses an allocation, which frees its cap.
+func (b *books) withdraw(a *allocation, date day) *entry {
+	reversal := b.reverse(a.entry, date, a.entry.lines)
+	b.putBack(a.uses)
+	for _, s := range a.shares {
+		b.countRefund(s.application, -s.taken)
+		b.repaid = append(b.repaid, s.invoice)
+	}
+	if a.invoice != nil {
+		change(b, &a.invoice.refunded, -a.amount)
+	}
+	if a.isGoodwill() {
+		change(b, &a.purse.goodwill, -a.amount)
+	}
+	b.mayHold = true
+	return reversal
+}
+
+// undoRefund cancels a refund: as an event on a day, or with none as a correction.
+func (b *books) undoRefund(f *refund, date day) {
+	for _, a := range f.allocations {
+		b.withdraw(a, b.eventDay(date, a.entry.day)).movement = "cancelled"
+	}
+	b.recoverNeedlessWriteOffs(b.eventDay(date, b.dayOf(f.at)))
+	set(b, &f.cancelled, true)
+}
+
+// drawTarget aims an allocation, mostly at something of one purse.
+func (r *run) drawTarget(of *purse) *allocation {
+	fits := func(p *purse) bool { return of == nil || p == of }
+	a := &allocation{line: wholeInvoice, body: object{}}
+	switch draw := r.random.IntN(100); {
+	case draw < 55:
+		if a.invoice = mostly(r, r.invoices, func(i *invoice) bool { return fits(i.purse) && i.refundable(wholeInvoice) > 0 }); a.invoice == nil {
+			return nil
+		}
+		a.purse = a.invoice.purse
+		if a.line, a.named = r.aim(a.invoice); a.line == wholeInvoice {
+			a.body["invoice_id"] = a.invoice.id
+		} else {
+			a.body["invoice_line_item_external_id"] = a.invoice.lines[a.line]
+		}
+		if a.named != "" {
+			a.body["account_identifier"] = account(a.named)
+		}
+	case draw < 80:
+		if a.receipt = mostly(r, r.receipts, func(p *receipt) bool { return fits(p.purse) && !p.deleted && p.refundable() > 0 }); a.receipt == nil {
+			return nil
+		}
+		a.purse, a.body["invoice_payment_id"] = a.receipt.purse, a.receipt.id
+	default:
+		a.storeCredit = draw < 94
+		if a.purse = of; of == nil {
+			a.purse = mostly(r, r.purses, func(p *purse) bool { return !a.storeCredit || p.credit > 0 })
+		}
+		if a.purse == nil {
+			return nil
+		}
+		if a.body["customer_id"] = a.purse.id; a.storeCredit {
+			a.body["source"] = "STORE_CREDIT"
+		}
+	}
+	return a
+}
+
+func (r *run) drawAllocation(of *purse) *allocation {
+	a := r.drawTarget(of)
+	if a == nil {
+		return nil
+	}
+	if _, most := r.most(a); a.isGoodwill() {
+		a.amount = r.between(1, 300)
+	} else {
+		a.amount = r.near(most)
+	}
+	a.body["total_amount"], a.body["external_id"] = a.amount, r.name("allocation")
+	return a
+}
+
+func (r *run) drawRefund() (*refund, object) {
+	a := r.drawAllocation(nil)
+	if a == nil {
+		return nil, nil
+	}
+	f := &refund{name: r.name("refund"), purse: a.purse, at: r.moment()}
+	for date := r.newDay(f.at); a != nil; {
+		r.allocate(f, a, date)
+		if f.allocations, a = append(f.allocations, a), nil; r.chance(25) {
+			a = r.drawAllocation(f.purse)
+		}
+	}
+	for r.chance(55) && (len(f.payments) == 0 || f.unpaid() > 0) {
+		r.pay(f, r.drawPayment(f))
+	}
+	add(&r.books, &r.refunds, f)
+	body := f.body()
+	if body["currency"] = f.purse.currency; r.chance(2) {
+		body["refunded_amount"] = f.amount() + 1
+		r.refuse("SumsDisagree")
+	}
+	return f, body
+}
+
+func (f *refund) body() object {
+	return object{
+		"external_id": f.name, "completed_at": stamp(f.at), "refunded_amount": f.amount(),
+		"allocations": each(f.allocations, func(a *allocation) object { return a.body }),
+		"payments":    each(f.payments, func(p *payment) object { return p.body }),
+	}
+}
+
+func (r *run) refundRequest(f *refund, method, path string, body object) *request {
+	return &request{method: method, path: path, body: body, canDryRun: true, accepted: f.learn, check: func(answer gjson.Result) { r.checkRefund(f, answer) }}
+}
+
+func (r *run) refundItemized() *request {
+	f, body := r.drawRefund()
+	if f == nil {
+		return nil
+	}
+	request := r.refundRequest(f, http.MethodPost, "B/invoices/refunds", body)
+	request.key = "external_id"
+	return request
+}
+
+func (r *run) refundInBulk() *request {
+	var refunds []*refund
+	var bodies []object
+	for range r.between(2, 3) {
+		f, body := r.drawRefund()
+		if f == nil {
+			return nil
+		}
+		r.guardStoreCredit()
+		refunds, bodies = append(refunds, f), append(bodies, body)
+	}
+	return &request{path: "B/invoices/refunds/bulk", body: bodies, canDryRun: true, accepted: func(answer gjson.Result) {
+		for n, f := range refunds {
+			f.learn(answer.Array()[n])
+			r.checkRefund(f, answer.Array()[n])
+		}
+	}}
+}
+
+// refundSimply takes all that is left of one target, and pays it at once.
+func (r *run) refundSimply() *request {
+	a := r.drawTarget(nil)
+	if a == nil || a.invoice == nil && a.receipt == nil || a.named != "" {
+		return nil
+	}
+	_, a.amount = r.most(a)
+	a.amount = max(a.amount, 0)
+	f := &refund{name: r.name("refund"), purse: a.purse, at: r.moment(), allocations: []*allocation{a}}
+	p := &payment{amount: a.amount, route: r.route(20), status: "COMPLETED", at: f.at}
+	r.allocate(f, a, r.newDay(f.at))
+	r.pay(f, p)
+	add(&r.books, &r.refunds, f)
+	body := p.route.into(a.body)
+	body["external_id"], body["completed_at"], a.body = f.name, stamp(f.at), nil
+	request := r.refundRequest(f, http.MethodPost, "B/invoices/refunds", body)
+	request.key = "external_id"
+	return request
+}
+
+// learn takes the ids of a refund and of its new payments.
+func (f *refund) learn(shown gjson.Result) {
+	f.id = shown.Get("id").String()
+	for _, id := range shown.Get("payments.#.id").Array() {
+		if slices.ContainsFunc(f.payments, func(p *payment) bool { return p.id == id.String() }) {
+			continue
+		}
+		if n := slices.IndexFunc(f.payments, func(p *payment) bool { return p.id == "" }); n >= 0 {
+			f.payments[n].id = id.String()
+		}
+	}
+}
+
+// learnLatest reads a refund that a vendor's API has just made, through ours.
+func (r *run) learnLatest(f *refund) {
+	shown := r.get("B/invoices/refunds?sort_order=DESC&limit=1").Get("0")
+	f.learn(shown)
+	r.checkRefund(f, shown)
+}
+
+func (r *run) checkRefund(f *refund, shown gjson.Result) {
+	want := object{
+		"id": f.id, "status": f.status(), "currency": f.purse.currency, "refunded_amount": f.amount(), "owed_amount": f.owed(), "on_hold": f.held,
+		"allocations.#.amount":       each(f.allocations, func(a *allocation) int64 { return a.amount }),
+		"payments.#.refunded_amount": each(f.payments, func(p *payment) int64 { return p.amount }),
+		"payments.#.status":          each(f.payments, func(p *payment) string { return p.status }),
+	}
+	r.has(f.name, shown, want)
+}
