@@ -106,7 +106,7 @@ func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options
 			agenda[day] = append(agenda[day], s)
 		}
 		if err = advance(agenda[day]); err == nil && keeper != nil {
-			err = keeper.endDay(date, day == g.Days-1)
+			err = keeper.endDay(date, g.Days-1-day)
 		}
 		if err != nil {
 			return fmt.Errorf("generate %s: %w", date, err)

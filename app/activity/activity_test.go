@@ -2,6 +2,7 @@ package activity_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"encoding/json"
@@ -33,7 +34,7 @@ type year struct {
 
 func generate(t *testing.T, database string, options activity.Options) year {
 	w := booktest.Ledger(t, database)
-	options.Clock, options.Through = &activity.Clock{}, "2025-12-31"
+	options.Clock, options.Through = &activity.Clock{}, cmp.Or(options.Through, "2025-12-31")
 	w.DB().Now = options.Clock.Now
 	book, err := domain.OpenBusiness(domain.Business{LegalName: "Example", TimeZone: "America/New_York"}, options.Clock.Now(), domain.ID{})
 	require.NoError(t, err)
@@ -75,6 +76,17 @@ func TestASeedAlwaysGivesTheSameFigures(t *testing.T) {
 	first := figures(1)
 	require.ElementsMatch(t, strings.Split(first, "\n"), strings.Split(figures(1), "\n"))
 	require.NotEqual(t, first, figures(2))
+}
+
+func TestTheBankTiesWhicheverDayIsLast(t *testing.T) {
+	for seed, last := range []domain.Date{"2025-03-01", "2025-03-10", "2025-03-31"} {
+		vault, err := domain.NewVault("a secret key for tests, and for nothing else")
+		require.NoError(t, err)
+		options := activity.Options{Seed: uint64(seed), Through: last, Days: 45, Vault: func(context.Context) (*domain.Vault, error) { return vault, nil }}
+		proof := generate(t, storetest.SQLite(t), options).report(t, "reconciliation", reports.Query{EffectiveDate: last})
+		require.True(t, proof.Get("ties").Bool(), last)
+		require.Greater(t, proof.Get("unmatched_lines.#").Int(), int64(3), last)
+	}
 }
 
 func TestAGeneratedYear(t *testing.T) {

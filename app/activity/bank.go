@@ -49,7 +49,7 @@ func (g *generator) newBookkeeper() (*bookkeeper, error) {
 }
 
 // endDay does what is due after a day's trade: payouts weekly, and a statement and a close monthly.
-func (b *bookkeeper) endDay(today domain.Date, last bool) error {
+func (b *bookkeeper) endDay(today domain.Date, daysLeft int) error {
 	day := today.Start(time.UTC)
 	if day.Weekday() == time.Monday {
 		if err := b.payOut(); err != nil {
@@ -57,9 +57,9 @@ func (b *bookkeeper) endDay(today domain.Date, last bool) error {
 		}
 	}
 	switch {
-	case last:
+	case daysLeft == 0:
 		return b.reconcile(today, today.AddDays(-daysLeftOver))
-	case today.AddDays(1).Start(time.UTC).Day() == 1:
+	case today.AddDays(1).Start(time.UTC).Day() == 1 && daysLeft >= daysLeftOver:
 		return b.reconcile(today, today)
 	case day.Day() == 10:
 		// The month before stays open, for a person to close.
@@ -113,6 +113,8 @@ func lineOf(item store.ItemDetail) bankLine {
 	switch {
 	case item.Kind == domain.ItemPayout:
 		line.date, words = item.Date.AddDays(1), []string{cmp.Or(item.Processor, "CARD"), "PAYOUT", item.Reference()}
+	case item.Kind == domain.ItemRefundReturn:
+		words[0] = "REFUND RETURNED"
 	case item.IsCheque && item.Amount > 0:
 		words = []string{"BRANCH DEPOSIT"}
 	case item.IsCheque:

@@ -138,7 +138,7 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.click("Reconcile", "Upload a statement")
 	b.do(chromedp.SetUploadFiles(input("file"), []string{statement}))
 	b.click("Preview", "Import 1 line")
-	b.sees("Remaining difference -$40.25", "RF-1", "the amount agrees")
+	b.sees("Remaining difference -$40.25", "RF-1", "same amount")
 	b.click("Confirm")
 	b.sees("Remaining difference $0.00", "Nothing is left to match")
 

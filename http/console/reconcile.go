@@ -108,10 +108,16 @@ func itemCell(item store.ItemDetail) cell {
 		to(documentAt(item.SourceKind, item.SourceID)).noted(joined(dayText(item.Date), spoken(item.Reference())))
 }
 
+// briefReasons are those that nearly every suggestion has.
+var briefReasons = map[matching.Reason]string{
+	matching.SameReference: "same reference", matching.SameAmount: "same amount", matching.SameName: "same name",
+	matching.WithinWindow: "close in date", matching.NoReference: "no shared reference",
+}
+
 func explained(reasons ...string) string {
 	var all []string
 	for _, reason := range reasons {
-		all = append(all, matching.Reason(reason).Explain())
+		all = append(all, cmp.Or(briefReasons[matching.Reason(reason)], matching.Reason(reason).Explain()))
 	}
 	return capitalized(strings.Join(all, "; "))
 }

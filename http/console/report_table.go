@@ -18,7 +18,7 @@ var (
 		"general-ledger": {"Type", "Reference"},
 	}
 	// minorColumns are left out on a narrow screen, unless they come first.
-	minorColumns = []string{"Account", "Kind", "Since", "Sent", "Due", "Days", "Days overdue", "Status", "Method", "Source", "Reduces revenue"}
+	minorColumns = []string{"Account", "Kind", "Since", "Sent", "Due", "Days", "Days overdue", "Status", "Method", "Source", "Memo", "Fees", "Reduces revenue"}
 	roleClasses  = map[reports.Role]string{reports.HeadingRow: "group", reports.SubtotalRow: "subtotal", reports.TotalRow: "total"}
 	errEnough    = errors.New("the page is full")
 )
@@ -95,6 +95,9 @@ func reportCell(given reports.Cell, column string) cell {
 		return day(domain.Date(given.Text))
 	}
 	shown := longID.ReplaceAllString(given.String(), "")
+	if column == "Source" {
+		shown, _, _ = strings.Cut(shown, " ") // its link says which one
+	}
 	if inWords, isCoded := codedColumns[column]; isCoded {
 		shown = capitalized(leadingCode.ReplaceAllStringFunc(shown, inWords))
 	}
