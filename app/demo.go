@@ -26,8 +26,13 @@ func demoCommands() []*cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	address := command.Flags().String("addr", "127.0.0.1:8080", "the address to listen on")
-	seed := command.Flags().Uint64("seed", 1, "another seed gives another year")
+	var options activity.Options
+	command.Flags().Uint64Var(&options.Seed, "seed", 1, "another seed gives other figures")
+	command.Flags().IntVar(&options.Days, "days", 365, "the days of activity, from 30 to 3650")
 	command.RunE = func(command *cobra.Command, args []string) error {
+		if options.Days < 30 || options.Days > 3650 {
+			return fmt.Errorf("--days must be from 30 to 3650, not %d", options.Days)
+		}
 		listener, err := net.Listen("tcp", *address)
 		if err != nil {
 			return fmt.Errorf("%w; choose another address with --addr", err)
@@ -41,8 +46,8 @@ func demoCommands() []*cobra.Command {
 		defer os.RemoveAll(folder)
 		database := ledgerSettings{database: filepath.Join(folder, "demo.db"), secretKey: rand.Text() + rand.Text(), create: true}
 		return database.run(func(command *cobra.Command, l *ledger, _ []string) error {
-			fmt.Fprintln(command.ErrOrStderr(), "Making a year of fictional activity...")
-			business, secret, err := fillDemo(command.Context(), l, *seed)
+			fmt.Fprintf(command.ErrOrStderr(), "Making %d days of fictional activity...\n", options.Days)
+			business, secret, err := fillDemo(command.Context(), l, options)
 			if err != nil {
 				return err
 			}
@@ -65,8 +70,8 @@ Database: %s
 Ctrl-C stops the demo, and deletes its database.
 `
 
-// fillDemo makes a business and its year, and gives an admin key's secret.
-func fillDemo(ctx context.Context, l *ledger, seed uint64) (business domain.ID, secret string, err error) {
+// fillDemo makes a business and its activity, and gives an admin key's secret.
+func fillDemo(ctx context.Context, l *ledger, options activity.Options) (business domain.ID, secret string, err error) {
 	clock := &activity.Clock{}
 	l.db.Now = clock.Now
 	secret = domain.NewKeySecret()
@@ -85,5 +90,6 @@ func fillDemo(ctx context.Context, l *ledger, seed uint64) (business domain.ID, 
 	if err != nil {
 		return business, "", err
 	}
-	return business, secret, activity.Generate(ctx, l.writer, business, activity.Options{Clock: clock, Seed: seed, KeyID: shop.ID, Vault: l.access.Vault})
+	options.Clock, options.KeyID, options.Vault = clock, shop.ID, l.access.Vault
+	return business, secret, activity.Generate(ctx, l.writer, business, options)
 }

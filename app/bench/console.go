@@ -100,6 +100,9 @@ func (book *filledBook) consolePages() (map[string]load, error) {
 		if err != nil {
 			return nil, err
 		}
+		if path, _, _ := strings.Cut(queue[0], "?"); bytes.Contains(page, []byte("Run the report")) {
+			book.note(path, "waits for a click at "+thousands(book.refunds))
+		}
 		for _, link := range consoleLink.FindAllSubmatch(page, -1) {
 			path := html.UnescapeString(string(link[1]))
 			route, _, _ := strings.Cut(anyID.ReplaceAllString(path, "ID"), "?")
