@@ -67,6 +67,9 @@ Admin key (for this demo only): %s
 First business: %s
 Database: %s
 
+The APIs answer too:
+  curl -H "Authorization: Bearer %[2]s" http://%[1]s/v1/businesses/%[3]s/reports/refunds
+
 Ctrl-C stops the demo, and deletes its database.
 `
 
