@@ -37,10 +37,9 @@ func (s *story) draftSale() *sale {
 			ExternalID: s.name("line-" + strconv.Itoa(i+1)), Product: product.name, UnitPrice: product.price, Quantity: strconv.Itoa(quantity),
 		}
 		net := product.price * domain.Amount(quantity)
-		switch {
-		case s.chance(12):
+		if s.chance(12) {
 			line.Discount = net / 10
-		case s.chance(12):
+		} else if s.chance(12) {
 			line.Product, line.Account = "Fitting: "+product.name, named(services)
 		}
 		tax := (net - line.Discount) * taxPercent / 100

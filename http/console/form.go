@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"crypto/rand"
+	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
@@ -72,7 +73,7 @@ func optionsOf[T ~string](values ...T) (options []option) {
 
 // form starts a form that is sent to the page that shows it.
 func (v *visit) form(submit string) *form {
-	f := &form{Method: "post", Action: v.here(), Layout: "stack", Submit: submit, Style: "primary", visit: v, values: v.posted, sent: v.posted != nil}
+	f := &form{Method: http.MethodPost, Action: v.here(), Layout: "stack", Submit: submit, Style: "primary", visit: v, values: v.posted, sent: v.posted != nil}
 	f.renew(v.posted.Get(onceField))
 	return f
 }
@@ -87,7 +88,7 @@ func (f *form) renew(once string) {
 
 // button is a form with nothing to fill in, for a change that one click makes.
 func (v *visit) button(text, action string, pairs ...string) *form {
-	f := &form{Method: "post", Action: action, Layout: "button", Submit: text, visit: v}
+	f := &form{Method: http.MethodPost, Action: action, Layout: "button", Submit: text, visit: v}
 	f.renew("")
 	for pair := range slices.Chunk(pairs, 2) {
 		f.Hidden = append(f.Hidden, option{Name: pair[0], Value: pair[1]})
@@ -97,7 +98,7 @@ func (v *visit) button(text, action string, pairs ...string) *form {
 
 // filter starts a form that narrows a page. It keeps some parameters of the address as they are.
 func (v *visit) filter(keep ...string) *form {
-	f := &form{Method: "get", Action: v.echo.Request().URL.EscapedPath(), Layout: "bar", Submit: "Apply", visit: v, values: v.query, sent: true}
+	f := &form{Method: http.MethodGet, Action: v.echo.Request().URL.EscapedPath(), Layout: "bar", Submit: "Apply", visit: v, values: v.query, sent: true}
 	for _, name := range keep {
 		if value := v.query.Get(name); value != "" {
 			f.Hidden = append(f.Hidden, option{Name: name, Value: value})
@@ -117,7 +118,7 @@ func (f *form) read(given field) *field {
 	in := &given
 	f.all = append(f.all, in)
 	in.Kind, in.Limit = cmp.Or(in.Kind, "text"), cmp.Or(in.Limit, domain.MaxName)
-	if f.sent && (f.Method == "post" || f.values.Has(in.Name)) {
+	if f.sent && (f.Method == http.MethodPost || f.values.Has(in.Name)) {
 		in.Value = strings.TrimSpace(strings.ReplaceAll(f.values.Get(in.Name), "\r\n", "\n"))
 	}
 	offered := func(o option) bool { return o.Value == in.Value }

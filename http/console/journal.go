@@ -170,7 +170,7 @@ func (v *visit) manualEntry() error {
 		if refusal := domain.AsRefusal(err); refusal != nil {
 			for i, account := range accountFields {
 				if strings.HasPrefix(refusal.Field, domain.Item("line_items", i)) {
-					refusal.On(account.Name)
+					return "", refusal.On(account.Name)
 				}
 			}
 		}

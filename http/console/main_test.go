@@ -89,23 +89,29 @@ type screen struct {
 // request is safe to call from other goroutines.
 func (p *person) request(method, path, contentType string, body []byte) screen {
 	s := screen{person: p, root: &html.Node{}}
-	request, err := http.NewRequest(method, p.url+path, bytes.NewReader(body))
-	if !assert.NoError(p.t, err) {
-		return s
+	assert.NoError(p.t, s.load(method, path, contentType, body))
+	return s
+}
+
+func (s *screen) load(method, path, contentType string, body []byte) error {
+	request, err := http.NewRequest(method, s.url+path, bytes.NewReader(body))
+	if err != nil {
+		return err
 	}
-	maps.Copy(request.Header, p.header)
+	maps.Copy(request.Header, s.person.header)
 	request.Header.Set("Content-Type", contentType)
-	response, err := p.client.Do(request)
-	if !assert.NoError(p.t, err) {
-		return s
+	response, err := s.client.Do(request)
+	if err != nil {
+		return err
 	}
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
-	assert.NoError(p.t, err)
+	if err != nil {
+		return err
+	}
 	s.status, s.path, s.header, s.body = response.StatusCode, response.Request.URL.RequestURI(), response.Header, string(text)
 	s.root, err = html.Parse(bytes.NewReader(text))
-	assert.NoError(p.t, err)
-	return s
+	return err
 }
 
 func (p *person) get(path string) screen { return p.request(http.MethodGet, path, "", nil) }

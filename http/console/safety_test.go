@@ -127,7 +127,7 @@ func TestAReaderSeesAndTakesNoAction(t *testing.T) {
 		// A link to an action would be refused, and so fail the crawl.
 		routes := reader.crawl(3, func(page screen) {
 			for _, form := range elements(page.main(), "form") {
-				require.Equal(t, "get", attribute(form, "method"), page.path)
+				require.Equal(t, http.MethodGet, attribute(form, "method"), page.path)
 			}
 		})
 		require.Subset(t, routes, []string{"/console/refunds/:id", "/console/invoices/:id", "/console/bank-lines/:id", "/console/close"})
