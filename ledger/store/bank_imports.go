@@ -102,7 +102,7 @@ func (tx *Tx) SkippedLines(imported domain.ID, page Page) (Paged[domain.SkippedL
 func (tx *Tx) held(but domain.ID) scope {
 	const standing = "(SELECT id FROM bank_imports WHERE business_id = @business AND status = @status AND id <> @but)"
 	return when(true, "(bank_lines.import_id IN "+standing+" OR EXISTS (SELECT 1 FROM skipped_lines s "+
-		"WHERE s.business_id = bank_lines.business_id AND s.line_id = bank_lines.id AND s.forced_line_id IS NULL AND s.import_id IN "+standing+"))",
+		"WHERE s.business_id = @business AND s.line_id = bank_lines.id AND s.forced_line_id IS NULL AND s.import_id IN "+standing+"))",
 		map[string]any{"business": tx.business, "status": domain.ImportPublished, "but": but.String()})
 }
 

@@ -13,9 +13,9 @@ const (
 	// listDistribution makes the statements from the catalog, so that no migration's table is left out.
 	listDistribution = `
 	WITH owned AS (
-		SELECT indrelid::regclass AS name, relname = 'books' AS leads FROM pg_index JOIN pg_class ON pg_class.oid = indrelid
-		WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
-			AND indisprimary AND pg_get_indexdef(indexrelid, 1, true) = 'business_id'
+		SELECT indrelid::regclass AS name, relname = 'books' AS leads
+		FROM pg_index JOIN pg_class ON pg_class.oid = indrelid JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
+		WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema()) AND indisprimary AND attname = 'business_id'
 	), pending AS (
 		SELECT * FROM owned WHERE name NOT IN (SELECT logicalrelid FROM pg_dist_partition WHERE partmethod = 'h')
 	), guards AS (

@@ -13,11 +13,11 @@ const stillOwed = "status IN ('SENT', 'PARTIALLY_PAID') AND unclaimed_at IS NULL
 
 // OwedOn adds up what is still owed of the refunds dated within some days, unless there are more than a window of them.
 func (tx *Tx) OwedOn(currency domain.Currency, dates DateRange) (owed domain.Amount, whole bool, err error) {
-	const sent = "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = owed.business_id " +
+	const sent = "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = ? " +
 		"AND p.refund_id = owed.id AND p.removed_at IS NULL AND p.status IN ('SUBMITTED', 'COMPLETED'))"
 	some := tx.from(refunds.layout).Where(stillOwed).Scopes(equal("currency", currency), dates.In(tx.Book.Zone).on("completed_at")).
-		Select("business_id, id, status, amount").Order("completed_at").Limit(SearchWindow + 1)
-	query := tx.gorm().Table("(?) AS owed", some).Select("count(*), " + sum("CASE status WHEN 'SENT' THEN amount ELSE amount - "+sent+" END"))
+		Select("id, status, amount").Order("completed_at").Limit(SearchWindow + 1)
+	query := tx.gorm().Table("(?) AS owed", some).Select("count(*), "+sum("CASE status WHEN 'SENT' THEN amount ELSE amount - "+sent+" END"), tx.business)
 	err = eachRow(query, func(row struct {
 		Count int64
 		Owed  domain.Amount
@@ -31,13 +31,13 @@ func (tx *Tx) OwedOn(currency domain.Currency, dates DateRange) (owed domain.Amo
 // ReturnedRefunds lists the refunds that are owed again because a payment came back, and that no other payment covers yet.
 func (tx *Tx) ReturnedRefunds(page Page) (Paged[RefundDetail], error) {
 	const (
-		returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = t.business_id AND p.id = t.payment_id) " +
+		returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = ? AND p.id = t.payment_id) " +
 			"FROM transitions t WHERE t.business_id = ? AND t.status = 'RETURNED')"
 		uncovered = "undone_at IS NULL AND unclaimed_at IS NULL AND amount > (SELECT coalesce(sum(p.amount), 0) FROM refund_payments p " +
-			"WHERE p.business_id = refunds.business_id AND p.refund_id = refunds.id AND p.removed_at IS NULL " +
+			"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL " +
 			"AND p.status NOT IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED'))"
 	)
-	found, err := refunds.page(tx.from(refunds.layout).Where(returned, tx.business).Where(uncovered), page, "id")
+	found, err := refunds.page(tx.from(refunds.layout).Where(returned, tx.business, tx.business).Where(uncovered, tx.business), page, "id")
 	return completed(found, err, tx.refundDetails)
 }
 

@@ -109,9 +109,9 @@ func (tx *Tx) standingRefunds(ids []domain.ID) ([]domain.Refund, error) {
 
 // owedPayouts finds the refunds of a customer's store credit that have yet to leave.
 func (tx *Tx) owedPayouts(credit domain.StoreCredit, except []domain.ID) ([]domain.Refund, error) {
-	const paysOutCredit = "EXISTS (SELECT 1 FROM allocations a WHERE a.business_id = refunds.business_id " +
+	const paysOutCredit = "EXISTS (SELECT 1 FROM allocations a WHERE a.business_id = ? " +
 		"AND a.refund_id = refunds.id AND a.target = ? AND a.removed_at IS NULL)"
-	found, err := refunds.find(tx.from(refunds.layout).Where(paysOutCredit, domain.OnStoreCredit).Scopes(
+	found, err := refunds.find(tx.from(refunds.layout).Where(paysOutCredit, tx.business, domain.OnStoreCredit).Scopes(
 		equal("party_id", credit.CustomerID), equal("currency", credit.Currency),
 		among("status", []domain.RefundStatus{domain.RefundSent, domain.RefundPartiallyPaid})))
 	if err != nil {

@@ -156,9 +156,9 @@ func both(first, second scope) scope {
 func sum(expression string) string { return "CAST(coalesce(sum(" + expression + "), 0) AS bigint)" }
 
 // whether wants a condition to hold, or not to hold.
-func whether(condition string, holds *bool) scope {
+func whether(condition string, holds *bool, args ...any) scope {
 	if holds != nil && !*holds {
 		condition = "NOT (" + condition + ")"
 	}
-	return when(holds != nil, condition)
+	return when(holds != nil, condition, args...)
 }

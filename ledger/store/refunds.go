@@ -146,17 +146,17 @@ func (tx *Tx) Refunds(filter RefundFilter, page Page) (Paged[RefundDetail], erro
 	const (
 		ofInvoice = "id IN (SELECT refund_id FROM allocations WHERE business_id = ? AND invoice_id = ? AND removed_at IS NULL)"
 		paidWith  = "EXISTS (SELECT 1 FROM refund_payments p " +
-			"WHERE p.business_id = refunds.business_id AND p.refund_id = refunds.id AND p.removed_at IS NULL AND "
+			"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL AND "
 	)
 	query := tx.from(refunds.layout).Scopes(
 		among("origin", filter.Origins), among("kind", filter.Kinds), among("status", filter.Statuses),
-		when(len(filter.PaymentStatuses) > 0, paidWith+"p.status IN ?)", filter.PaymentStatuses),
+		when(len(filter.PaymentStatuses) > 0, paidWith+"p.status IN ?)", tx.business, filter.PaymentStatuses),
 		tx.ofCustomer("party_id", filter.Customer), equal("party_id", filter.CreditAccountID),
 		when(!filter.InvoiceID.IsZero(), ofInvoice, tx.business, filter.InvoiceID),
 		equal("external_id", filter.ExternalID), among("reference_number", filter.ReferenceNumbers),
 		equal("currency", filter.Currency), tx.within("completed_at", filter.Completed),
 		filter.Amount.on("amount"), tx.tagged("tags", filter.Tag),
-		whether("hold_id IS NOT NULL", filter.OnHold), whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout))
+		whether("hold_id IS NOT NULL", filter.OnHold), whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.business))
 	found, err := refunds.page(query, page, page.order("completed_at")...)
 	return completed(found, err, tx.refundDetails)
 }

@@ -181,7 +181,7 @@ type RefundSearch struct {
 
 // SearchRefunds lists refunds.
 func (tx *Tx) SearchRefunds(wanted RefundSearch, page Page) (none Searched[RefundDetail], err error) {
-	const paidBy = "EXISTS (SELECT 1 FROM refund_payments p WHERE p.business_id = refunds.business_id " +
+	const paidBy = "EXISTS (SELECT 1 FROM refund_payments p WHERE p.business_id = ? " +
 		"AND p.refund_id = refunds.id AND p.removed_at IS NULL AND p.method = ?)"
 	var named, parties []domain.ID
 	amount, isAmount := tx.amountIn(wanted.Text)
@@ -206,7 +206,7 @@ func (tx *Tx) SearchRefunds(wanted RefundSearch, page Page) (none Searched[Refun
 	rest.add(wanted.Status != "", equal("status", wanted.Status))
 	rest.add(wanted.Kind != "", equal("kind", wanted.Kind))
 	rest.add(wanted.Origin != "", equal("origin", wanted.Origin))
-	rest.add(wanted.Method != "", when(true, paidBy, wanted.Method))
+	rest.add(wanted.Method != "", when(true, paidBy, tx.business, wanted.Method))
 	order := []string{"completed_at", "id"}
 	if len(parties) > 0 || !wanted.Party.IsZero() || !wanted.Invoice.IsZero() {
 		order = []string{"id"} // as a party's index has them

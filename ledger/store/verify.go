@@ -112,9 +112,10 @@ type Difference struct {
 // firstDifference sums two sets of rows, each a document, another id, a
 // currency and an amount, and finds the oldest document whose sums differ.
 func (tx *Tx) firstDifference(found string, expected []string, args ...any) (*Difference, error) {
+	// Citus loses the names that a WITH gives to the columns of a union, so an empty first part gives them.
+	const named = "SELECT NULL AS id, NULL AS other_id, NULL AS currency, NULL AS amount WHERE false UNION ALL "
 	return sweepFirst[Difference](tx, `
-		WITH found (id, other_id, currency, amount) AS (`+found+`),
-		expected (id, other_id, currency, amount) AS (`+strings.Join(expected, " UNION ALL ")+`)
+		WITH found AS (`+named+found+`), expected AS (`+named+strings.Join(expected, " UNION ALL ")+`)
 		SELECT id, other_id, currency, `+sum("here")+`, `+sum("there")+` FROM (
 			SELECT id, other_id, currency, amount AS here, 0 AS there FROM found
 			UNION ALL SELECT id, other_id, currency, 0, amount FROM expected

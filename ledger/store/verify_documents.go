@@ -29,7 +29,7 @@ func (tx *Tx) FirstLostDocument() (*LostDocument, error) {
 		{domain.KindBankAccount, bankAccounts.layout}, {domain.KindMatch, matches.layout}, {domain.KindPayout, payouts.layout},
 	} {
 		cases += " WHEN '" + string(source.kind) + "' THEN " +
-			"(SELECT 1 FROM " + source.table.name + " d WHERE d.business_id = e.business_id AND d.id = e.source_id)"
+			"(SELECT 1 FROM " + source.table.name + " d WHERE d.business_id = $1 AND d.id = e.source_id)"
 	}
 	return sweepFirst[LostDocument](tx, `
 		SELECT number, source_kind, source_id FROM entries e
@@ -68,7 +68,7 @@ type StrayStatus struct {
 // FirstStrayStatus finds such a refund payment or holder's payment, or nil.
 func (tx *Tx) FirstStrayStatus() (*StrayStatus, error) {
 	const withLast = `SELECT id, status, (
-		SELECT status FROM transitions t WHERE t.business_id = p.business_id AND t.payment_id = p.id ORDER BY t.id DESC LIMIT 1) AS last FROM `
+		SELECT status FROM transitions t WHERE t.business_id = $1 AND t.payment_id = p.id ORDER BY t.id DESC LIMIT 1) AS last FROM `
 	return sweepFirst[StrayStatus](tx, `
 		SELECT id, status, last FROM (`+withLast+`refund_payments p WHERE business_id = $1
 			UNION ALL `+withLast+`holder_payments p WHERE business_id = $1) AS payments
