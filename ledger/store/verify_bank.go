@@ -9,7 +9,7 @@ type Stray struct{ ID, OtherID domain.ID }
 func (tx *Tx) FirstStrayItem() (*Stray, error) {
 	return sweepFirst[Stray](tx, `
 		SELECT id, entry_id FROM open_items i WHERE business_id = $1 AND NOT EXISTS (SELECT 1 FROM lines l
-			WHERE l.business_id = i.business_id AND l.entry_number = i.entry_number AND l.position = i.position
+			WHERE l.business_id = $1 AND l.entry_number = i.entry_number AND l.position = i.position
 				AND l.account_id = i.account_id AND l.currency = i.currency AND l.amount = i.amount AND l.date = i.date)`)
 }
 
@@ -121,16 +121,16 @@ func (tx *Tx) FirstUnheldPayment() (*Stray, error) {
 func (tx *Tx) FirstFalselyHeldPayment() (*Stray, error) {
 	return sweepFirst[Stray](tx, `
 		SELECT id, match_id FROM refund_payments p WHERE business_id = $1 AND match_id IS NOT NULL
-			AND NOT EXISTS (SELECT 1 FROM matches m WHERE m.business_id = p.business_id AND m.id = p.match_id AND m.undone_on IS NULL)
+			AND NOT EXISTS (SELECT 1 FROM matches m WHERE m.business_id = $1 AND m.id = p.match_id AND m.undone_on IS NULL)
 		UNION ALL SELECT id, payout_id FROM refund_payments p WHERE business_id = $1 AND payout_id IS NOT NULL
-			AND NOT EXISTS (SELECT 1 FROM payouts o WHERE o.business_id = p.business_id AND o.id = p.payout_id AND o.voided_on IS NULL)`)
+			AND NOT EXISTS (SELECT 1 FROM payouts o WHERE o.business_id = $1 AND o.id = p.payout_id AND o.voided_on IS NULL)`)
 }
 
 // FirstIncompleteImport finds an import that has other lines than it counted, or nil. The other id is its account's.
 func (tx *Tx) FirstIncompleteImport() (*Stray, error) {
 	return sweepFirst[Stray](tx, `
 		SELECT id, bank_account_id FROM bank_imports i WHERE business_id = $1 AND status <> 'STAGING'
-			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = i.business_id AND l.import_id = i.id)`)
+			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = $1 AND l.import_id = i.id)`)
 }
 
 // FirstWrongACHFile finds a file whose entries (found) are not its total (expected), or nil. The other id is its account's.
@@ -164,5 +164,5 @@ func (tx *Tx) FirstWrongTrace() (*Stray, error) {
 func (tx *Tx) FirstEmptyACHFile() (*Stray, error) {
 	return sweepFirst[Stray](tx, `
 		SELECT id, bank_account_id FROM ach_files f WHERE business_id = $1
-			AND NOT EXISTS (SELECT 1 FROM ach_contents c WHERE c.business_id = f.business_id AND c.id = f.id)`)
+			AND NOT EXISTS (SELECT 1 FROM ach_contents c WHERE c.business_id = $1 AND c.id = f.id)`)
 }

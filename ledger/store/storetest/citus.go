@@ -9,6 +9,9 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
+// leaveOtherSchemas keeps Citus from locking other tests' tables whenever a constraint is dropped.
+const leaveOtherSchemas = "SET citus.enable_local_reference_table_foreign_keys = off"
+
 // HasCitus reports whether a test's database has the Citus extension.
 func HasCitus(t testing.TB, database string) bool {
 	t.Helper()

@@ -99,8 +99,7 @@ func Postgres(t testing.TB) string {
 	require.NoError(t, err)
 	t.Cleanup(func() {
 		if shared.cluster == nil {
-			// Without the setting, Citus would lock the tables of other tests, and deadlock with them.
-			_, err := admin.Exec("SET citus.enable_local_reference_table_foreign_keys = off; DROP SCHEMA " + schema + " CASCADE")
+			_, err := admin.Exec(leaveOtherSchemas + "; DROP SCHEMA " + schema + " CASCADE")
 			require.NoError(t, err)
 		}
 		require.NoError(t, admin.Close())

@@ -17,8 +17,10 @@ func Unguarded(t testing.TB, database string) *sql.DB {
 	removals := `SELECT 'DROP TRIGGER ' || name FROM sqlite_schema WHERE type = 'trigger'
 		UNION ALL VALUES ('PRAGMA foreign_keys = 0'), ('PRAGMA ignore_check_constraints = 1')`
 	if strings.Contains(database, "://") {
-		removals = `SELECT format('ALTER TABLE %I DISABLE TRIGGER USER', tablename) FROM pg_tables WHERE schemaname = current_schema()
-			UNION ALL SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM pg_constraint
+		// Citus hides its shards from pg_class, but not from pg_constraint.
+		removals = `SELECT '` + leaveOtherSchemas + `'
+			UNION ALL SELECT format('ALTER TABLE %I DISABLE TRIGGER USER', tablename) FROM pg_tables WHERE schemaname = current_schema()
+			UNION ALL SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM pg_constraint JOIN pg_class ON pg_class.oid = conrelid
 			WHERE connamespace = current_schema()::regnamespace AND contype IN ('c', 'f')`
 	}
 	for _, removal := range Texts(t, db, removals) {
