@@ -163,6 +163,9 @@ func (a BankAccount) Reaches(account Account) bool {
 	return account.Purpose == ForClearing || account.ID == a.ID || account.StableName == BankAccounts
 }
 
+// Shows reports whether its statements can show money that an ACH file sent from some account, or that none sent.
+func (a BankAccount) Shows(sentFrom ID) bool { return sentFrom.IsZero() || sentFrom == a.ID }
+
 // checkInUse refuses a bank account whose ledger account is archived.
 func (b *Book) checkInUse(account ID) error {
 	_, err := b.namedAccount("", AccountRef{ID: account}, "")

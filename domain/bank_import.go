@@ -1,7 +1,9 @@
 package domain
 
 import (
+	"cmp"
 	"crypto/sha256"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -66,14 +68,18 @@ type BankTransaction struct {
 	Reference       string
 	Description     string
 	Counterparty    string
+	ChequeNumber    string
 	BankID          string
 	OtherReferences []string
 	SourceLine      int
 }
 
-// References lists every reference that the line has.
+// OwnID is the id that the bank, or the feed, gave the line.
+func (t BankTransaction) OwnID() string { return cmp.Or(t.ExternalID, t.BankID) }
+
+// References lists what the payer or payee wrote to identify the line.
 func (t BankTransaction) References() []string {
-	all := append([]string{t.Reference, t.BankID, t.ExternalID}, t.OtherReferences...)
+	all := slices.Compact(append([]string{t.Reference, t.ChequeNumber}, t.OtherReferences...))
 	return slices.DeleteFunc(all, func(reference string) bool { return reference == "" })
 }
 
@@ -117,6 +123,20 @@ type SkippedLine struct {
 	LineID   ID
 	BankTransaction
 	ForcedLineID ID
+}
+
+// WarnOfEarlyLines notes the lines that an account's opening balance of some day already holds.
+func (i *BankImport) WarnOfEarlyLines(lines []BankTransaction, opened Date) {
+	early := 0
+	for _, line := range lines {
+		if line.Date < opened {
+			early++
+		}
+	}
+	if early > 0 {
+		i.Warnings = append(i.Warnings, ImportWarning{Code: "BEFORE_OPENING", Message: fmt.Sprintf(
+			"lines dated before the opening balance of %s, which already holds them: %d; matching or booking them would count them twice", opened, early)})
+	}
 }
 
 // StartImport begins an import, whose lines count only once it is published.
@@ -202,14 +222,23 @@ func (b *Book) ForceLines(account BankAccount, imported BankImport, skipped []Sk
 	return nil
 }
 
-// WithdrawImport takes back a mistaken import, given how many matched lines
-// no other import holds. The lines that another holds live on.
-func (b *Book) WithdrawImport(account BankAccount, imported BankImport, matched int64) error {
+// LinesInUse counts the lines that the books rest on, of those that one import alone holds.
+type LinesInUse struct {
+	Matched  int64
+	Reopened int64 // they were matched in a closed period, whose proofs still need them
+}
+
+// WithdrawImport takes back a mistaken import. The lines that another holds live on.
+func (b *Book) WithdrawImport(account BankAccount, imported BankImport, used LinesInUse) error {
 	if imported.Status == ImportWithdrawn {
 		return nil
 	}
-	if matched > 0 {
-		return Refuse(CodeImportMatched, "the import has lines that are matched or booked (%d); undo those first", matched)
+	if used.Reopened > 0 {
+		return Refuse(CodeImportMatched, "the import has lines that were matched in a closed period (%d), whose reconciliation needs them; "+
+			"to cancel a mistaken line, add its opposite and book both to one account", used.Reopened)
+	}
+	if used.Matched > 0 {
+		return Refuse(CodeImportMatched, "the import has lines that are matched or booked (%d); undo those first", used.Matched)
 	}
 	imported.Status, imported.WithdrawnAt = ImportWithdrawn, b.Now
 	b.saveImport(account, imported, "bank_import.withdrawn")

@@ -54,6 +54,8 @@ type Advice struct {
 type Suggestion struct {
 	ItemID  ID       `json:"item_id"`
 	Reasons []string `json:"reasons"`
+	// Fees, if any, are those of the item's payment, which the line holds too.
+	Fees Amount `json:"fees,omitempty"`
 }
 
 // SuggestionID names one of the line's suggestions.
@@ -202,6 +204,28 @@ func (b *Book) checkReached(account BankAccount, items []OpenItem) error {
 		}
 	}
 	return nil
+}
+
+// CheckSentFrom refuses an item whose ACH file went out from another bank account than a line's.
+func (b *Book) CheckSentFrom(account BankAccount, item OpenItem, sentFrom ID) error {
+	if !account.Shows(sentFrom) {
+		return Refuse(CodeOtherBankAccount, "the payment of entry %d went out in an ACH file from %s, and the bank line is of %s",
+			item.EntryNumber, b.Chart.Account(sentFrom).Name, account.Name)
+	}
+	return nil
+}
+
+// FeesHeld picks, from all the items of some items' payments, the open fees
+// that make up the rest of the line exactly. They are in the books already, so
+// booking that rest as a difference would count them twice.
+func (l BankLine) FeesHeld(items, ofPayments []OpenItem) []OpenItem {
+	fees := slices.DeleteFunc(ofPayments, func(fee OpenItem) bool {
+		return !fee.IsRefundFee() || !fee.IsOpen() || slices.ContainsFunc(items, func(item OpenItem) bool { return item.ID == fee.ID })
+	})
+	if rest := l.Amount - ItemTotal(items); rest == 0 || rest != ItemTotal(fees) {
+		return nil
+	}
+	return fees
 }
 
 func (b *Book) differenceAccount(match Match, ref AccountRef) (ID, error) {

@@ -92,6 +92,19 @@ func (i OpenItem) RefundPaymentID() ID {
 	return ID{}
 }
 
+// IsRefundFee reports whether the item is a refund payment's fee, or one given back with it.
+func (i OpenItem) IsRefundFee() bool { return i.Kind == ItemRefundFee || i.Kind == ItemFeeGivenBack }
+
+// FollowsACHFile reports whether the item moves on the bank account of its payment's ACH file, if that has one.
+func (i OpenItem) FollowsACHFile() bool {
+	return i.Kind == ItemRefundPayment || i.Kind == ItemRefundReturn
+}
+
+// HasProcessor reports whether the item comes from payments that say which processor they went through, if any.
+func (i OpenItem) HasProcessor() bool {
+	return !i.RefundPaymentID().IsZero() || i.SourceKind == KindInvoicePayment || i.SourceKind == KindPaymentReturn || i.Kind == ItemACHBatch
+}
+
 // openSince is the first day on which the item may be cleared.
 func (i OpenItem) openSince() Date { return max(i.Date, i.ReopenedOn) }
 
@@ -199,6 +212,11 @@ func (b *Book) UnsentItem(payment RefundPayment) (OpenItem, bool) {
 		Identity: payment.Identity, Kind: ItemRefundPayment, SourceKind: KindRefund, SourceID: payment.RefundID, DocumentID: payment.ID,
 		AccountID: payment.ClearingAccountID, Currency: payment.Currency, Amount: -payment.Amount, Date: DateOf(payment.CompletedAt, b.Zone),
 	}, unsent && b.Chart.Account(payment.ClearingAccountID).HoldsItems()
+}
+
+// NetFees is what a payment's fees add to it at the bank, once it is sent.
+func (p RefundPayment) NetFees() Amount {
+	return Sum(p.RefundedFees, func(fee Fee) Amount { return fee.Amount }) - p.ProcessingFee
 }
 
 // checkClearable refuses items that are cleared, listed twice or in another currency.

@@ -17,8 +17,13 @@ type Line struct {
 	domain.Money
 	Date         domain.Date
 	References   []string
+	ChequeNumber string
+	// BankID is the bank's id for the line. It counts only where there is no reference.
+	BankID       string
 	Description  string
 	Counterparty string
+	// Elsewhere lines are another bank account's, and only compete for candidates.
+	Elsewhere bool
 	// Doubt, if any, is why only a person may match the line.
 	Doubt Reason
 	// Rejected are the candidates that a person has unmatched it from.
@@ -31,7 +36,9 @@ type Candidate struct {
 	domain.Money
 	Date       domain.Date
 	Cheque     bool
-	References []string
+	References []string // the likeliest first
+	// OnlyHere candidates cannot be those of a line elsewhere.
+	OnlyHere bool
 	// Name is the other party's. It only helps to rank suggestions.
 	Name string
 	// Members are a group's items, where those are candidates too.
@@ -112,6 +119,21 @@ func Match(lines []Line, candidates []Candidate, window Window) []Outcome {
 	return outcomes
 }
 
+// FirstAgreeing finds a line that agrees with some candidate in currency,
+// amount, window and reference, whether or not it is the only one.
+func FirstAgreeing(lines []Line, candidates []Candidate, window Window) (line int, found bool) {
+	m := newMatcher(lines, candidates, window)
+	for line := range m.lines {
+		l := &m.lines[line]
+		for _, reference := range l.whole {
+			if len(m.inWindow(m.candidateIndex, l, reference, false))+len(m.inWindow(m.candidateIndex, l, reference, true)) > 0 {
+				return line, true
+			}
+		}
+	}
+	return 0, false
+}
+
 func (m *matcher) itemsOf(candidate int) []int {
 	if members := m.given[candidate].Members; members != nil {
 		return members
@@ -126,6 +148,8 @@ func (m *matcher) doubt(line Line, candidate int, claims []int) Reason {
 		return SeveralLines
 	case slices.Contains(line.Rejected, candidate):
 		return UndoneBefore
+	case isOtherCheque(line, m.given[candidate]):
+		return OtherCheque
 	}
 	return cmp.Or(line.Doubt, m.given[candidate].Doubt)
 }
@@ -179,9 +203,17 @@ func newMatcher(lines []Line, candidates []Candidate, window Window) *matcher {
 		}
 		m.candidates[i] = e
 	}
+	anywhere := make([]bool, m.vocabulary.next) // the references that a line elsewhere can compete for
+	for i, candidate := range candidates {
+		for _, reference := range m.candidates[i].whole {
+			anywhere[reference] = anywhere[reference] || !candidate.OnlyHere
+		}
+	}
 	for i, line := range lines {
 		e := reduce(line.Money, line.Date)
-		e.whole, e.hints = m.vocabulary.spot(line)
+		if e.whole, e.hints = m.vocabulary.spot(line); line.Elsewhere {
+			e.whole = slices.DeleteFunc(e.whole, func(reference term) bool { return !anywhere[reference] })
+		}
 		for _, reference := range e.whole {
 			m.lineIndex.add(e.slot(reference, false), e.day, i)
 		}

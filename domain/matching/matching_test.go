@@ -48,12 +48,53 @@ func TestOnlyAWholeReferenceMatches(t *testing.T) {
 	}
 }
 
+func cheque(number string) matching.Candidate {
+	c := refund(500, number, "RF-77")
+	c.Cheque = true
+	return c
+}
+
+func TestAStrayNumberOnlySuggests(t *testing.T) {
+	for number, c := range map[string]struct{ whole, not []string }{
+		"1001": {[]string{"REFUND 1001", "CHECK 1001", "ACME 1001", "CHECK 1001 06 JUN 2026", "CARD REFUND 1001"}, []string{"WALMART STORE #1001"}},
+		"2026": {[]string{"CHECK 2026", "CHECK NO. 2026 JUN 6"}, []string{"ATM WITHDRAWAL 06 JUN 2026", "TAX 2026"}},
+		"2019": {[]string{"ACME 2019"}, []string{"FEE JUNE 6, 2019", "FEE 06JUN 2019", "FEE 06 06 2019", "FEE 2019 JUN 06"}},
+		"4821": {nil, []string{"POS SHELL CARD ****4821", "****4821", "VISA *4821", "XXXX XXXX 4821", "CARD ENDING IN 4821", "4821 **** **** 0000", "POS ...4821"}},
+		"12":   {[]string{"CHK#12", "CHEQUE NO 000012"}, []string{"WALMART STORE #12", "LANE #12", "REFUND 12 JUN", "POS 0012 SHELL"}},
+	} {
+		for _, text := range c.whole {
+			require.Equal(t, matching.Matched, match(debit(500, 0, text), cheque(number)).Status, text)
+		}
+		for _, text := range c.not {
+			require.Equal(t, matching.PartialReference, match(debit(500, 0, text), cheque(number)).Reason, text)
+		}
+	}
+}
+
+func TestAnotherChequeOrTheBanksIDOnlySuggests(t *testing.T) {
+	for _, c := range []struct {
+		number, reference, id, text string
+		reason                      matching.Reason
+	}{
+		{"2210", "", "1005", "LANDLORD", matching.PartialReference},
+		{"2210", "", "", "Rent 1005 Main St", matching.PartialReference},
+		{"", "", "1005", "CHECK 2210 LANDLORD", matching.PartialReference},
+		{"", "RENT-3", "1005", "LANDLORD", matching.PartialReference},
+		{"2210", "1005", "", "LANDLORD", matching.OtherCheque},
+		{"", "", "", "CHECK 2210 RF-77", matching.OtherCheque},
+		{"001005", "", "2210", "Paid at 2210 Main St", ""},
+		{"", "", "1005", "Paid", ""},
+	} {
+		line := debit(500, 0, c.text)
+		line.ChequeNumber, line.BankID, line.References = c.number, c.id, []string{c.reference, c.number}
+		require.Equal(t, c.reason, match(line, cheque("1005")).Reason, c)
+	}
+}
+
 func TestTheWindowIsLongerForACheque(t *testing.T) {
-	cheque := refund(500, "204")
-	cheque.Cheque = true
 	for days, want := range map[int][2]bool{-4: {}, -3: {true, true}, 10: {true, true}, 11: {false, true}, 180: {false, true}, 181: {}} {
 		require.Equal(t, want[0], match(debit(500, days, "CHECK 204"), refund(500, "204")).Status == matching.Matched, days)
-		require.Equal(t, want[1], match(debit(500, days, "CHECK 0000204"), cheque).Status == matching.Matched, days)
+		require.Equal(t, want[1], match(debit(500, days, "CHECK 0000204"), cheque("204")).Status == matching.Matched, days)
 	}
 	wider := matching.Match([]matching.Line{debit(500, 30, "1001")}, []matching.Candidate{refund(500, "1001")}, matching.Window{After: 30})
 	require.Equal(t, matching.Matched, wider[0].Status)

@@ -90,6 +90,8 @@ const (
 	OnHold            Reason = "ON_HOLD"
 	NotYetArrived     Reason = "FUTURE_DATE"
 	ItemChanged       Reason = "ITEM_CHANGED"
+	OtherCheque       Reason = "OTHER_CHEQUE"
+	WithFees          Reason = "WITH_FEES"
 )
 
 var explanations = map[Reason]string{
@@ -97,7 +99,7 @@ var explanations = map[Reason]string{
 	SameAmount:        "the amount agrees",
 	SameName:          "the line names the same party",
 	WithinWindow:      "the date is within the window",
-	PartialReference:  "the reference appears only in a longer one, or is too short to be sure of",
+	PartialReference:  "the reference appears only in a longer one, or may be there by chance",
 	NoReference:       "no reference agrees",
 	AmountDiffers:     "the amount differs",
 	OutsideWindow:     "the date is outside the window",
@@ -110,6 +112,8 @@ var explanations = map[Reason]string{
 	OnHold:            "the payment's refund is on hold",
 	NotYetArrived:     "the line brings money in more than a day from now",
 	ItemChanged:       "the open item changed while the line was being matched; reconcile again",
+	OtherCheque:       "the line gives another cheque number",
+	WithFees:          "the amount is that of the payment together with its fees",
 }
 
 // Explain words the reason for a person.

@@ -2,8 +2,11 @@ package matching
 
 import (
 	"slices"
+	"strconv"
 	"strings"
-	"unicode"
+	"time"
+
+	"github.com/contraledger/contra/domain"
 )
 
 // term numbers a reference or a name that some candidate has.
@@ -33,59 +36,8 @@ const (
 	longNumber = 12
 )
 
-var (
-	// placeholders are what banks and people write for no reference.
-	placeholders = []string{"", "NONREF", "NOTPROVIDED", "NOT PROVIDED", "N A", "NA", "NONE", "NULL", "UNKNOWN"}
-	// labels announce a reference in running text.
-	labels = []string{"CHECK", "CHEQUE", "CHK", "CHQ", "CK", "SCHECK", "REF", "REFERENCE", "EREF", "REFUND", "TRACE"}
-)
-
-// word is a run of letters and digits, in capitals, with what binds it
-// together: RF-1001-2, re_9x and 1001.50 are one word each.
-type word struct {
-	text string
-	// labelled words follow "#" or one of the labels.
-	labelled bool
-}
-
-func wordsOf(text string) (words []word) {
-	text = strings.ToUpper(text)
-	add := func(start, end int) {
-		w := word{text: strings.Trim(text[start:end], "-_")}
-		if w.text != "" {
-			w.labelled = strings.HasSuffix(strings.TrimRight(text[:start], " "), "#") ||
-				len(words) > 0 && slices.Contains(labels, words[len(words)-1].text)
-			words = append(words, w)
-		}
-	}
-	start := 0
-	for i, r := range text {
-		betweenDigits := i > 0 && i+1 < len(text) && isDigits(text[i-1:i]) && isDigits(text[i+1:i+2])
-		if isAlphanumeric(r) || r == '-' || r == '_' || betweenDigits && strings.ContainsRune(".,/:'", r) {
-			continue
-		}
-		add(start, i)
-		start = i + len(string(r))
-	}
-	add(start, len(text))
-	return words
-}
-
-func isAlphanumeric(r rune) bool {
-	return unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r)
-}
-
-func isDigits(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
-}
-
-func phraseOf(words []word) string {
-	texts := make([]string, len(words))
-	for i, w := range words {
-		texts[i] = w.text
-	}
-	return strings.Join(texts, " ")
-}
+// placeholders are what banks and people write for no reference.
+var placeholders = []string{"", "NONREF", "NOTPROVIDED", "NOT PROVIDED", "N A", "NA", "NONE", "NULL", "UNKNOWN"}
 
 // formsOf lists the forms in which a reference is compared. Banks pad cheque
 // numbers with zeros; in other references the zeros count.
@@ -146,15 +98,25 @@ func (v *vocabulary) add(phrase string) term {
 // spot finds the candidates' references that a line holds whole, and those
 // references and names that it only hints at.
 func (v *vocabulary) spot(line Line) (whole, hints []term) {
-	s := search{vocabulary: v}
+	s := search{vocabulary: v, isCheque: len(chequesOf(line)) > 0, year: yearOf(line.Date)}
+	hasReference := false
 	for _, reference := range line.References {
 		words := wordsOf(reference)
-		s.whole = s.lookUp(s.whole, phraseOf(words))
+		phrase := phraseOf(words)
+		if len(words) > 1 || len(words) == 1 && roleOf(words, 0) != stray {
+			s.whole = s.lookUp(s.whole, phrase)
+		}
 		s.scan(words)
+		hasReference = hasReference || formsOfPhrase(phrase, false) != nil
+	}
+	if id := wordsOf(line.BankID); hasReference || s.isCheque {
+		s.hints = s.lookUp(s.hints, phraseOf(id))
+	} else {
+		s.scan(id)
 	}
 	description := wordsOf(line.Description)
-	if len(description) == 1 {
-		description[0].labelled = true
+	if len(description) == 1 && !s.isCheque && roleOf(description, 0) != stray {
+		s.whole = s.lookUp(s.whole, description[0].text)
 	}
 	s.scan(description)
 	for _, words := range [][]word{description, wordsOf(line.Counterparty)} {
@@ -167,12 +129,14 @@ func (v *vocabulary) spot(line Line) (whole, hints []term) {
 
 type search struct {
 	*vocabulary
+	isCheque     bool // the line gives a cheque number
+	year         int  // the line's
 	whole, hints []term
 }
 
 func (s *search) scan(words []word) {
 	for i, w := range words {
-		if !w.labelled && isDigits(w.text) && len(w.text) < minBareDigits {
+		if s.mayBeChance(words, i) {
 			s.hints = s.lookUp(s.hints, w.text)
 		} else {
 			s.whole = s.lookUp(s.whole, w.text)
@@ -182,6 +146,49 @@ func (s *search) scan(words []word) {
 			s.hints = s.lookUp(s.hints, part)
 		}
 	}
+}
+
+// mayBeChance reports whether a word is a number that could equal a reference by accident.
+func (s *search) mayBeChance(words []word, i int) bool {
+	if role := roleOf(words, i); role != bare {
+		return role == stray
+	}
+	number := strings.TrimLeft(words[i].text, "0")
+	value, _ := strconv.Atoi(number)
+	return len(number) < minBareDigits || s.isCheque || value >= s.year-1 && value <= s.year+1
+}
+
+func yearOf(date domain.Date) int { return date.Start(time.UTC).Year() }
+
+// chequesOf lists the cheque numbers that a line gives, in its own field or after a label, without leading zeros.
+func chequesOf(line Line) (numbers []string) {
+	if number := strings.TrimLeft(line.ChequeNumber, "0"); number != "" && isDigits(number) {
+		return []string{number}
+	}
+	for _, text := range append([]string{line.Description}, line.References...) {
+		words := wordsOf(text)
+		for i, w := range words {
+			if number := strings.TrimLeft(w.text, "0"); number != "" && roleOf(words, i) == chequeNumber {
+				numbers = append(numbers, number)
+			}
+		}
+	}
+	return numbers
+}
+
+// isOtherCheque reports whether a line and a cheque both have a number, and
+// not the same. A cheque's is the first of its references that is one.
+func isOtherCheque(line Line, c Candidate) bool {
+	if !c.Cheque {
+		return false
+	}
+	for _, reference := range c.References {
+		if number := strings.TrimLeft(phraseOf(wordsOf(reference)), "0"); number != "" && isDigits(number) {
+			given := chequesOf(line)
+			return len(given) > 0 && !slices.Contains(given, number)
+		}
+	}
+	return false
 }
 
 func (s *search) lookUp(found []term, phrase string) []term {

@@ -149,9 +149,10 @@ func (s Statement) Transactions() []domain.BankTransaction {
 		kept[i] = domain.BankTransaction{
 			Date: line.Date, Amount: line.Amount, SourceLine: line.SourceLine, Description: cut(line.Description, domain.MaxMemo),
 			Reference: cut(line.Reference, domain.MaxName), Counterparty: cut(line.Counterparty, domain.MaxName), BankID: cut(line.BankID, domain.MaxName),
+			ChequeNumber: cut(line.ChequeNumber, domain.MaxName),
 		}
 		for _, other := range line.References() {
-			if other != line.Reference && other != line.BankID && len(kept[i].OtherReferences) < mostReferences {
+			if other != line.Reference && other != line.ChequeNumber && other != line.BankID && len(kept[i].OtherReferences) < mostReferences {
 				kept[i].OtherReferences = append(kept[i].OtherReferences, cut(other, domain.MaxName))
 			}
 		}

@@ -219,7 +219,7 @@ func (c *camtReader) readEntry(number int, entry *camtEntry) error {
 	line := Line{
 		Date: date, Amount: money.Amount, Currency: money.Currency, SourceLine: number,
 		BankID: cmp.Or(entry.BankID, entry.Reference), Description: entry.Text,
-		OtherReferences: slices.Concat(entry.BatchIDs, entry.BatchMessages, []string{entry.Reference}),
+		OtherReferences: slices.Concat(entry.BatchIDs, entry.BatchMessages),
 	}
 	if len(entry.BatchIDs) > 0 {
 		line.Reference = entry.BatchIDs[0]

@@ -196,8 +196,8 @@ func (o *ofxReader) endTransaction() error {
 	o.booked = append(o.booked, Line{
 		Date: date, Amount: amount, Currency: currency, Description: description, Counterparty: name,
 		Reference:    cmp.Or(reference(t.get("CHECKNUM").value), t.get("REFNUM").value),
-		ChequeNumber: t.get("CHECKNUM").value, BankID: t.get("FITID").value,
-		OtherReferences: distinct([]string{t.get("REFNUM").value, t.get("SRVRTID").value}), SourceLine: t.line,
+		ChequeNumber: t.get("CHECKNUM").value, BankID: cmp.Or(t.get("FITID").value, t.get("SRVRTID").value),
+		OtherReferences: distinct([]string{t.get("REFNUM").value}), SourceLine: t.line,
 	})
 	return cmp.Or(dateErr, amountErr)
 }

@@ -64,6 +64,7 @@ func (t *tableReader) addAccount(account *tableAccount) {
 		}
 	}
 	if broken != nil {
+		s.warnedOf = broken.gap.Difference
 		t.warn(BalanceGap, s.Account, broken.gap, "line %d shows a balance of %s, but the lines up to it make %s: a difference of %s",
 			broken.line, s.Currency.Of(broken.gap.Stated), s.Currency.Of(broken.gap.Computed), s.Currency.Of(broken.gap.Difference))
 	}

@@ -58,6 +58,8 @@ type Statement struct {
 	// Opening and Closing are nil where the file has none.
 	Opening, Closing *Balance
 	Lines            []Line
+
+	warnedOf domain.Amount // a gap that its running balances have already shown
 }
 
 // Balance is what the bank holds for us; an overdraft is negative. A table may

@@ -73,7 +73,7 @@ func (r *reader) checkBalances(s *Statement) {
 		return
 	}
 	moved := domain.Sum(s.Lines, func(line Line) domain.Amount { return line.Amount })
-	if gap := gapOf(s.Currency, s.Closing.Amount, s.Opening.Amount+moved); gap.Difference != 0 {
+	if gap := gapOf(s.Currency, s.Closing.Amount, s.Opening.Amount+moved); gap.Difference != 0 && gap.Difference != s.warnedOf {
 		r.warn(BalanceGap, s.Account, gap, "the opening balance of %s and lines of %s make %s, but the closing balance is %s: a difference of %s",
 			s.Opening.Money, s.Currency.Of(moved), s.Currency.Of(gap.Computed), s.Closing.Money, s.Currency.Of(gap.Difference))
 	}

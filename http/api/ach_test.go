@@ -139,3 +139,40 @@ func TestConcurrentFilesSendAPaymentOnce(t *testing.T) {
 		require.Equal(t, map[int]int{201: 1, 422: 3}, race(s, "B/ach-files", "{}", "{}", "{}", "{}"))
 	})
 }
+
+func TestAFilesPaymentsMoveOnlyOnItsAccount(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		refund := b.send(1000, pendingACH+`, "reference_number": "8000"`)
+		b.addSource(refund, "11110001")
+		trace := b.Post("B/ach-files", "").Text("data.payments.0.trace_number")
+		s.TravelTo("2026-04-06T12:00:00Z")
+		b.Post("B/ach-returns", "%s", returnFile("R03", trace, 1000))
+		savings := b.bankAt(`"name": "Savings"`)
+		out, back := savings.line("2026-04-02,-10.00,TRANSFER TO 8000"), savings.line("2026-04-04,10.00,TRANSFER FROM 8000")
+		savings.reconciles(0, 0, 2)
+		const items = "B/open-items?bank_account_id="
+		b.Get(items+savings.accountID).Has("data", "[]")
+		for line, kind := range map[string]string{out: "REFUND_PAYMENT", back: "REFUND_RETURN"} {
+			b.Refused(422, "PUT "+line+"/match", `{"item_ids": [%q]}`, b.Get(items+b.accountID+"&kind="+kind).Text("data.0.id")).
+				Names("ItemOfAnotherBankAccount", "")
+		}
+		b.statement("2026-04-02,-10.00,ACH 1000000001", "2026-04-04,10.00,RETURN "+trace)
+		b.reconciles(2, 0, 0)
+	})
+}
+
+func TestAFileWhoseDebitIsImportedCannotBeVoided(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		b.addSource(b.send(100, pendingACH), "11110001")
+		b.send(200, pendingACH+`, "reference_number": "RF-2"`)
+		void := "B/ach-files/" + b.Post("B/ach-files", "").ID() + "/void"
+		for _, row := range []string{"2026-04-02,-3.00,ACH 1000000001", "2026-04-02,-2.00,ACH RF-2"} {
+			imported := b.statement(row).ID()
+			require.Contains(t, b.Refused(422, "POST "+void, "").Names("AchFileInUse", "").Body, "reconcile the account")
+			b.Delete("B/bank-statements/" + imported)
+		}
+		b.statement("2026-04-02,-3.00,Parking", "2026-04-02,-3.01,ACH 1000000001", "2026-03-20,-3.00,ACH 1000000001")
+		b.bankAt(`"name": "Savings"`).statement("2026-04-02,-3.00,ACH 1000000001")
+		b.Post(void, "").Has("data.status", `"VOIDED"`)
+	})
+}

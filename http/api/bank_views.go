@@ -112,7 +112,7 @@ var categorizations = map[domain.LineStatus]string{
 func viewBankTransaction(l store.BankLineDetail) bankTransactionView {
 	view := bankTransactionView{
 		Type: "Bank_Transaction", ID: l.ID, BankAccountID: l.BankAccountID, StatementID: l.ImportID, Source: "CUSTOM",
-		SourceID: web.OrNull(cmp.Or(l.ExternalID, l.BankID)), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(), Currency: l.Currency,
+		SourceID: web.OrNull(l.OwnID()), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(), Currency: l.Currency,
 		Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description), Counterparty: web.OrNull(l.Counterparty),
 		Status: l.Status, Categorized: categorizations[l.Status],
 		Suggestions: web.Map(l.Suggested, func(s store.SuggestionDetail) suggestionView {

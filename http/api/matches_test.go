@@ -194,3 +194,64 @@ func TestConcurrentRunsMatchEachLineOnce(t *testing.T) {
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 100 * refunds, "Checking": -100 * refunds})
 	})
 }
+
+func TestAnotherChequeNumberIsOnlySuggested(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.send(450, `"method": "CHECK", "reference_number": "1005"`)
+		b.Post(b.account+"/statements", "%s", ofxOf("12345678", "USD", "1005<CHECKNUM>2210"))
+		b.reconciles(0, 1, 0)
+		const header = "Date,Amount,Check Number,Description\n"
+		b.Post(b.account+"/statements", header+"2026-03-09,-4.50,2211,Rent 1005 Main St\n")
+		b.reconciles(0, 2, 0)
+		b.Post(b.account+"/statements", header+"2026-03-10,-4.50,1005,Paid\n")
+		b.reconciles(1, 0, 2).Has("data.matched_lines.0.date", `"2026-03-10"`)
+	})
+}
+
+func TestAPaymentIsOfferedWithItsFee(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.send(2000, byACH("R-77")+`, "fee": 30`)
+		b.send(3000, byACH("R-78")+`, "fee": 40, "status": "PENDING"`)
+		b.statement("2026-03-06,-20.30,R-77", "2026-03-07,-30.40,R-78")
+		run := b.reconciles(0, 2, 0).Has("data.suggested_lines.#.reason.code", `["WITH_FEES", "WITH_FEES"]`).
+			Has("data.suggested_lines.#.suggested_matches.#.difference", "[[0], [0]]")
+		for _, line := range run.Get("data.suggested_lines").Array() {
+			b.Put("B/bank-transactions/"+line.Get("id").String()+"/match", `{"match_id": %q}`, line.Get("suggested_matches.0.id").String()).
+				Has("data.[items.#,adjustment]", "[2, null]")
+		}
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "PROCESSING_FEES": 70, "Checking": -5070})
+		b.tiesEveryDay()
+	})
+}
+
+func TestAPaymentCompletedByMistakeCanBeSentAfterAll(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		mistake := func(row, payment string) {
+			line := b.line(row)
+			b.Put(line+"/match", `{"item_ids": [%q]}`, payment)
+			b.Delete(line + "/match")
+			b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "")
+		}
+		own := b.send(100, pendingACH)
+		b.addSource(own, "11110001")
+		mistake("2026-03-06,-1.00,Parking", own.paymentID)
+		b.Delete(own.payment)
+		b.Post(own.refund+"/payments", "%s", paidBy("ACH", "PENDING", 100))
+		b.Post("B/ach-files", "").Has("data.total_amount", "100")
+
+		// A payment made through a vendor's API cannot be deleted.
+		b.Post("/credit/accounts", `{"token": "grace", "credit_limit": 1000}`)
+		b.Post("/credit/paymentsources", `{"token": "bank", "account_token": "grace", "name": "Example Holder", "account_number": "1000",
+			"routing_number": "123456780", "source_type": "CHECKING", "verification_override": true}`)
+		b.Post("/credit/accounts/grace/payments", `{"method": "CASH", "amount": 2, "currency_code": "USD", "description": "Payment"}`)
+		const refund = `{"type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": 2, "currency_code": "USD", "payment_source_token": "bank"}`
+		b.Post("/credit/accounts/grace/refunds", refund)
+		vendors := b.Get(refundsList + "/payments").Text("data.#(refunded_amount==200).id")
+		mistake("2026-04-01,-2.00,Parking", vendors)
+		b.Post(transitionsOf(vendors), `{"status": "RETURNED"}`)
+		b.Post("B/payouts", `{"paid_out_amount": 0, "item_ids": [%q, %q]}`, vendors, b.Get("B/open-items?kind=REFUND_RETURN").Text("data.0.id"))
+		b.Post("/credit/accounts/grace/refunds", refund)
+		b.Post("B/ach-files", "").Has("data.total_amount", "200")
+		b.ties("2026-04-01").Has("data.open_items.#.amount", "[200, -100, -200]")
+	})
+}

@@ -57,3 +57,15 @@ func TestAPayoutMayBeNegativeOrNothing(t *testing.T) {
 		b.tiesEveryDay()
 	})
 }
+
+func TestAPayoutsProcessorIsThatOfItsItems(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		refund := b.send(2000, `"method": "CREDIT_CARD", "processor": "ADYEN"`)
+		item := b.Get("B/open-items").Text("data.0.id")
+		const body = `{"processor": %q, "paid_out_amount": -2000, "item_ids": [%q]}`
+		for _, id := range []string{item, refund.paymentID} {
+			b.Refused(422, "POST B/payouts", body, "STRIPE", id).Names("MixedProcessors", "item_ids[0]")
+		}
+		b.Post("B/payouts", body, "ADYEN", item)
+	})
+}

@@ -80,7 +80,7 @@ func TestAStatementIsReadWholeAndOnlyForItsAccount(t *testing.T) {
 		b.Post(statements+"?date_order=dmy", "%s", csvOf("01/02/2026,-1.00,A"))
 		b.statement("02/03/2026,-2.00,B").Has("data.first_date", `"2026-03-02"`)
 		b.Post(statements, "Date,Amount,Balance\n2026-03-20,-1.00,9.00\n2026-03-21,-1.00,8.00\n2026-03-22,-1.00,5.00\n").
-			Has("data.warnings.0.[code,stated,computed]", `["BALANCE_GAP", 500, 700]`)
+			Has("data.warnings.#.[code,stated,computed]", `[["BALANCE_GAP", 500, 700]]`)
 	})
 }
 
@@ -110,5 +110,15 @@ func TestConcurrentLargeImportsAddEachLineOnce(t *testing.T) {
 		b.Get(b.account+"/statements?sort_order=ASC").Has("data.#.[imported,skipped]", "[[2100, 0], [0, 2100]]")
 		b.Get("B/reports/reconciliation?effective_date=2026-03-01").Has("data.unmatched_lines", "[]")
 		b.Post(b.account+"/reconcile?dry_run=true", `{"limit": 0}`).Has("data.unmatched", "2100")
+	})
+}
+
+func TestLinesBeforeTheOpeningBalanceAreWarnedOf(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		b := s.bankAt(`"name": "Checking", "opening_balance": 100000, "opening_date": "2026-03-01"`)
+		const codes = "data.warnings.#.code"
+		b.statement("2026-03-01,-1.00,A").Has(codes, "[]")
+		b.statement("2026-02-28,-1.00,B", "2026-03-02,-1.00,C").Has(codes, `["BEFORE_OPENING"]`)
+		b.Post(b.account+"/transactions", `{"transactions": [{"date": "2026-02-27", "amount": -100}]}`).Has(codes, `["BEFORE_OPENING"]`)
 	})
 }

@@ -29,7 +29,7 @@ func (v *visit) bankLine() error {
 	p.Badges = []cell{badge(line.Status)}
 	p.Main = cards(cardOf("", v.pairsTable([]store.BankLineDetail{line})), cardOf("As the bank gave it", facts{
 		{"Date", day(line.Date)}, {"Description", text(line.Description)}, {"Other party", text(line.Counterparty)},
-		{"References", text(joined(line.References()...))}, {"The bank's id", token(line.BankID)},
+		{"References", text(joined(line.References()...))}, {"The bank's id", token(line.OwnID())},
 	}).half())
 	if line.Match != nil {
 		entries, err := v.journal.EntriesOf(v.ctx, v.book, line.MatchID)

@@ -111,6 +111,7 @@ func itemCell(item store.ItemDetail) cell {
 // briefReasons are those that nearly every suggestion has.
 var briefReasons = map[matching.Reason]string{
 	matching.SameReference: "same reference", matching.SameAmount: "same amount", matching.SameName: "same name",
+	matching.WithFees:     "with its fees",
 	matching.WithinWindow: "close in date", matching.NoReference: "no shared reference",
 }
 

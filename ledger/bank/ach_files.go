@@ -255,42 +255,6 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 	return file.ID, nil
 }
 
-// VoidACHFile returns the payments of a file that the bank rejected to PENDING. One that is already void stays so.
-func (s *Service) VoidACHFile(ctx context.Context, request *writer.Request, id domain.ID) (store.ACHFileDetail, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[store.ACHFileDetail]{
-		Kind: domain.KindACHFile, Alone: true, Show: (*store.Tx).ACHFileDetail,
-		Decide: func(tx *store.Tx) (domain.ID, error) {
-			file, err := tx.ACHFileDetail(id)
-			if err != nil || !file.VoidedAt.IsZero() {
-				return id, err
-			}
-			if err := preloadEntries(tx, file.Entries); err != nil {
-				return id, err
-			}
-			tx.Book.VoidACHFile(file.ACHFile)
-			for _, entry := range file.Entries {
-				refund, records, err := tx.RefundToChange(entry.RefundID, domain.Needs{})
-				if err != nil {
-					return id, err
-				}
-				if err := tx.Book.RecallFromACH(refund, entry.PaymentID, records.Journal); err != nil {
-					return id, err
-				}
-			}
-			return id, nil
-		},
-	})
-}
-
-// preloadEntries fetches what moving a file's payments needs in a few round trips, instead of a few each.
-func preloadEntries(tx *store.Tx, entries []domain.ACHEntry) error {
-	return tx.Rehearse(len(entries), func(i int) error {
-		tx.WantSettling(entries[i].PaymentID)
-		_, _, err := tx.RefundToChange(entries[i].RefundID, domain.Needs{})
-		return err
-	})
-}
-
 // ACHFile finds an ACH file.
 func (s *Service) ACHFile(ctx context.Context, business, id domain.ID) (store.ACHFileDetail, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.ACHFileDetail, error) { return tx.ACHFileDetail(id) })

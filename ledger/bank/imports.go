@@ -58,8 +58,15 @@ func (s *Service) Feed(ctx context.Context, request *writer.Request, account dom
 		externalIDs[i] = line.ExternalID
 	}
 	return s.importAtOnce(ctx, request, account, feed.draft, func(tx *store.Tx) (stage, error) {
+		opened, err := tx.OpeningDate(account)
+		if err != nil {
+			return nil, err
+		}
 		known, err := tx.BankLinesNamed(account, externalIDs)
-		return func(staged *domain.BankImport) error { return tx.Book.StageFeed(staged, lines, known) }, err
+		return func(staged *domain.BankImport) error {
+			staged.WarnOfEarlyLines(lines, opened)
+			return tx.Book.StageFeed(staged, lines, known)
+		}, err
 	})
 }
 
@@ -185,11 +192,11 @@ func (s *Service) changeImport(ctx context.Context, request *writer.Request, id 
 // Withdraw takes back a mistaken import. Lines that another import holds live on.
 func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id domain.ID) (domain.BankImport, error) {
 	return s.changeImport(ctx, request, id, (*store.Tx).BankImport, func(tx *store.Tx, account domain.BankAccount, imported domain.BankImport) error {
-		matched, err := tx.MatchedOnlyIn(id)
+		used, err := tx.LinesInUse(id)
 		if err != nil {
 			return err
 		}
-		return tx.Book.WithdrawImport(account, imported, matched)
+		return tx.Book.WithdrawImport(account, imported, used)
 	})
 }
 
@@ -215,8 +222,8 @@ func keepsMatches(tx *store.Tx, forced []domain.SkippedLine) error {
 	for i, skipped := range forced {
 		earlier, err := tx.BankLine(skipped.LineID)
 		switch gone := domain.Refused(err, domain.CodeNotFound); {
-		case gone && !earlier.MatchID.IsZero():
-			return domain.Refuse(domain.CodeImportMatched, "the line that it repeats is matched, and no other import holds it").On(domain.Item("skipped_ids", i))
+		case gone && (!earlier.MatchID.IsZero() || earlier.ReopenedOn != ""):
+			return domain.Refuse(domain.CodeImportMatched, "the line that it repeats is matched, or was in a closed period, and no other import holds it").On(domain.Item("skipped_ids", i))
 		case !gone && err != nil:
 			return err
 		}

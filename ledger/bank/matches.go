@@ -1,6 +1,7 @@
 package bank
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -82,11 +83,39 @@ func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.
 	if err != nil {
 		return domain.ID{}, err
 	}
+	for _, item := range items {
+		tx.WantSettling(item.RefundPaymentID())
+	}
+	for _, item := range items {
+		sentFrom, err := tx.SentFrom(item)
+		if err := cmp.Or(err, tx.Book.CheckSentFrom(account, item, sentFrom)); err != nil {
+			return domain.ID{}, err
+		}
+	}
+	fees, err := feesHeld(tx, line, items)
+	if err != nil {
+		return domain.ID{}, err
+	}
+	for _, fee := range fees {
+		items, order.Named = append(items, fee), append(slices.Clip(order.Named), fee.ID)
+	}
 	made, err := tx.Book.MatchLine(account, line, items, order)
 	if err != nil {
 		return domain.ID{}, err
 	}
 	return made.ID, settle(tx, items)
+}
+
+// feesHeld finds the fees that a line holds beside the refund payments among some items.
+func feesHeld(tx *store.Tx, line domain.BankLine, items []domain.OpenItem) ([]domain.OpenItem, error) {
+	var payments []domain.ID
+	for _, item := range items {
+		if item.Kind == domain.ItemRefundPayment {
+			payments = append(payments, item.DocumentID)
+		}
+	}
+	all, err := tx.ItemsOf(payments...)
+	return line.FeesHeld(items, all), err
 }
 
 // take finds the items that some ids name. Money that is seen to have left on

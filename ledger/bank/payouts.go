@@ -60,6 +60,9 @@ func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, e
 	if err != nil {
 		return nil, err
 	}
+	if err := checkProcessors(tx, order); err != nil {
+		return nil, err
+	}
 	if _, err := tx.RefundsNamed(unsent...); err != nil {
 		return nil, err
 	}
@@ -83,6 +86,28 @@ func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, e
 	return append(items, slices.DeleteFunc(fees, func(item domain.OpenItem) bool {
 		return item.IsMain() || !item.IsOpen() || item.Kind == domain.ItemRefundReturn || slices.Contains(order.Items, item.ID)
 	})...), err
+}
+
+// checkProcessors holds the payments behind a payout's item ids to the same rule as those that it lists.
+func checkProcessors(tx *store.Tx, order domain.PayoutOrder) error {
+	named, err := tx.Matchables(order.Items...)
+	if err != nil {
+		return err
+	}
+	var items []domain.OpenItem
+	var positions []int
+	for i, id := range order.Items {
+		if item := named[id].OpenItem; item.HasProcessor() {
+			items, positions = append(items, item), append(positions, i)
+		}
+	}
+	details, err := tx.ItemDetails(items)
+	for i, item := range details {
+		if err := order.CheckProcessor(item.Processor); err != nil {
+			return domain.Within(domain.Item("item_ids", positions[i]), err)
+		}
+	}
+	return err
 }
 
 // resolve gives the id of each payment that a list names, and checks its processor.

@@ -18,6 +18,8 @@ type search struct {
 	lineIDs    []domain.ID     // of its own
 	candidates []matching.Candidate
 	named      []domain.ID // each candidate's id
+	// fees holds the fees of each candidate that is a payment together with them.
+	fees map[int]domain.Amount
 }
 
 // finding is what a search made of one line.
@@ -32,7 +34,7 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{}
+	s := &search{fees: map[int]domain.Amount{}}
 	rejected := map[domain.ID][]int{}
 	err = tx.EachBankLine(store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line domain.BankLine) {
 		for _, item := range line.Rejected {
@@ -46,6 +48,9 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 	}
 	if err := s.addRivals(tx, account); err != nil {
 		return nil, err
+	}
+	for i := len(s.lineIDs); i < len(s.lines); i++ {
+		s.lines[i].Elsewhere = true
 	}
 	if err := s.addCandidates(tx, account); err != nil {
 		return nil, err
@@ -66,7 +71,8 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 func (s *search) addLine(line domain.BankLine, book *domain.Book) {
 	added := matching.Line{
 		Money: line.Currency.Of(line.Amount), Date: line.Date,
-		References: line.References(), Description: line.Description, Counterparty: line.Counterparty,
+		References: line.References(), ChequeNumber: line.ChequeNumber, BankID: line.OwnID(),
+		Description: line.Description, Counterparty: line.Counterparty,
 	}
 	if book.CheckArrived(line.Date, line.Amount) != nil {
 		added.Doubt = matching.NotYetArrived
@@ -85,10 +91,26 @@ func (s *search) addRivals(tx *store.Tx, account domain.BankAccount) error {
 	return err
 }
 
+// sentPayment is a refund payment and its candidate.
+type sentPayment struct {
+	id        domain.ID
+	candidate int
+}
+
 func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
 	inFile := map[domain.ID]int{} // the candidate of each item that went out in an ACH file
 	var files []domain.ID
+	var payments []sentPayment
+	fees := map[domain.ID][]int{} // the candidates of each payment's fees
 	err := tx.EachOpenItem(tx.AccountsReached(account), account.Currency, func(item store.ItemDetail) error {
+		switch {
+		case !account.Shows(item.SentFrom):
+			return nil
+		case item.IsRefundFee():
+			fees[item.DocumentID] = append(fees[item.DocumentID], len(s.candidates))
+		case item.Kind == domain.ItemRefundPayment:
+			payments = append(payments, sentPayment{item.DocumentID, len(s.candidates)})
+		}
 		if !item.ACHFileID.IsZero() && item.IsMain() {
 			inFile[item.ID], files = len(s.candidates), append(files, item.ACHFileID)
 		}
@@ -100,11 +122,26 @@ func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
 	}
 	slices.SortFunc(files, domain.ID.Compare)
 	for _, file := range slices.Compact(files) {
-		if err := s.addBatches(tx, account, file, inFile); err != nil {
+		if err := s.addBatches(tx, file, inFile); err != nil {
 			return err
 		}
 	}
+	for _, payment := range payments {
+		own := fees[payment.id]
+		s.addWithFees(payment.candidate, own, domain.Sum(own, func(fee int) domain.Amount { return s.candidates[fee].Amount }))
+	}
 	return s.addUnsent(tx, account)
+}
+
+// addWithFees offers a payment together with its fees, as some banks show them on one line.
+func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
+	if total == 0 {
+		return
+	}
+	both := s.candidates[payment]
+	both.Amount, both.Members, both.Doubt = both.Amount+total, append(fees, payment), cmp.Or(both.Doubt, matching.WithFees)
+	s.fees[len(s.candidates)] = total
+	s.candidates, s.named = append(s.candidates, both), append(s.named, s.named[payment])
 }
 
 // addUnsent adds the live payments that are not known to have left, which a bank line would complete.
@@ -115,17 +152,19 @@ func (s *search) addUnsent(tx *store.Tx, account domain.BankAccount) error {
 	}
 	for chunk := range slices.Chunk(unsent, describeChunk) {
 		var items []domain.OpenItem
+		var fees []domain.Amount
 		for _, payment := range chunk {
 			if item, makesOne := tx.Book.UnsentItem(payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
-				items = append(items, item)
+				items, fees = append(items, item), append(fees, payment.NetFees())
 			}
 		}
 		details, err := tx.ItemDetails(items)
 		if err := cmp.Or(err, tx.Forget()); err != nil {
 			return err
 		}
-		for _, item := range details {
+		for i, item := range details {
 			s.addCandidate(item, nil)
+			s.addWithFees(len(s.candidates)-1, nil, fees[i])
 		}
 	}
 	return nil
@@ -134,7 +173,7 @@ func (s *search) addUnsent(tx *store.Tx, account domain.BankAccount) error {
 func (s *search) addCandidate(item store.ItemDetail, members []int) {
 	candidate := matching.Candidate{
 		Money: item.Currency.Of(item.Amount), Date: item.Date, Cheque: item.IsCheque,
-		References: slices.Clone(item.References), Name: item.PartyName, Members: members,
+		References: slices.Clone(item.References), Name: item.PartyName, Members: members, OnlyHere: !item.SentFrom.IsZero(),
 	}
 	if item.IsHeld {
 		candidate.Doubt = matching.OnHold
@@ -143,18 +182,12 @@ func (s *search) addCandidate(item store.ItemDetail, members []int) {
 }
 
 // addBatches adds each batch of a file that is still wholly open, and the whole file too if it has several.
-func (s *search) addBatches(tx *store.Tx, account domain.BankAccount, id domain.ID, inFile map[domain.ID]int) error {
+func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int) error {
 	file, err := tx.ACHFile(id)
-	if err != nil || file.BankAccountID != account.ID {
+	if err != nil {
 		return err
 	}
-	var ids []domain.ID
-	for _, batch := range file.Batches {
-		ids = append(ids, batch.ID)
-	}
-	if len(ids) > 1 {
-		ids = append(ids, file.ID)
-	}
+	ids := debitsOf(file)
 	groups, err := tx.Matchables(ids...)
 	if err != nil {
 		return err
@@ -183,6 +216,17 @@ func (s *search) addBatches(tx *store.Tx, account domain.BankAccount, id domain.
 	return tx.Forget()
 }
 
+// debitsOf names the groups in which a bank may take a file's money.
+func debitsOf(file domain.ACHFile) (ids []domain.ID) {
+	for _, batch := range file.Batches {
+		ids = append(ids, batch.ID)
+	}
+	if len(ids) > 1 {
+		ids = append(ids, file.ID)
+	}
+	return ids
+}
+
 // findings runs the matcher.
 func (s *search) findings(window matching.Window) []finding {
 	outcomes := matching.Match(s.lines, s.candidates, window)
@@ -197,14 +241,31 @@ func (s *search) findings(window matching.Window) []finding {
 			f.order = &domain.MatchOrder{Rule: domain.ByZeroAmount}
 			continue
 		}
-		f.advice.Reason = string(outcome.Reason)
-		for _, suggestion := range outcome.Suggestions {
-			kept := domain.Suggestion{ItemID: s.named[suggestion.Candidate]}
-			for _, reason := range suggestion.Reasons() {
-				kept.Reasons = append(kept.Reasons, string(reason))
-			}
-			f.advice.Suggestions = append(f.advice.Suggestions, kept)
-		}
+		f.advice = domain.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
 	}
 	return found
+}
+
+// suggestions offers a payment with its fees only where they make the line's amount, and then not apart.
+func (s *search) suggestions(ranked []matching.Suggestion) (kept []domain.Suggestion) {
+	var together []int
+	for _, suggestion := range ranked {
+		if s.fees[suggestion.Candidate] != 0 && suggestion.Difference == 0 {
+			together = append(together, s.candidates[suggestion.Candidate].Members...)
+		}
+	}
+	for _, suggestion := range ranked {
+		offered := domain.Suggestion{ItemID: s.named[suggestion.Candidate], Fees: s.fees[suggestion.Candidate]}
+		if offered.Fees != 0 && suggestion.Difference != 0 || slices.Contains(together, suggestion.Candidate) {
+			continue
+		}
+		for _, reason := range suggestion.Reasons() {
+			offered.Reasons = append(offered.Reasons, string(reason))
+		}
+		if offered.Fees != 0 {
+			offered.Reasons = append(offered.Reasons, string(matching.WithFees))
+		}
+		kept = append(kept, offered)
+	}
+	return kept
 }

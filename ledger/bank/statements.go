@@ -38,8 +38,12 @@ type parsed struct {
 
 func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Upload) (parsed, error) {
 	var habits store.ImportHabits
+	var opened domain.Date
 	account, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (_ domain.BankAccount, err error) {
 		if habits, err = tx.ImportHabits(id); err != nil {
+			return domain.BankAccount{}, err
+		}
+		if opened, err = tx.OpeningDate(id); err != nil {
 			return domain.BankAccount{}, err
 		}
 		return tx.BankAccount(id)
@@ -71,6 +75,7 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	}
 	const mostWarnings = 100
 	read.draft.Warnings = read.draft.Warnings[:min(len(warnings), mostWarnings)]
+	read.draft.WarnOfEarlyLines(read.lines, opened)
 	if file.Layout != nil {
 		layout, err := json.Marshal(file.Layout)
 		if read.draft.Layout = string(layout); err != nil {

@@ -121,19 +121,27 @@ func (tx *Tx) isHeld(line domain.BankLine) (bool, error) {
 	return false, err
 }
 
-// MatchedOnlyIn counts the matched lines that an import alone holds.
-func (tx *Tx) MatchedOnlyIn(imported domain.ID) (count int64, err error) {
+// LinesInUse counts what withdrawing an import would take from under the books.
+func (tx *Tx) LinesInUse(imported domain.ID) (used domain.LinesInUse, err error) {
+	if used.Matched, err = tx.onlyIn(imported, "match_id IS NOT NULL"); err == nil {
+		used.Reopened, err = tx.onlyIn(imported, "reopened_on IS NOT NULL")
+	}
+	return used, err
+}
+
+// onlyIn counts the lines that meet a condition, and that an import alone holds.
+func (tx *Tx) onlyIn(imported domain.ID, condition string) (count int64, err error) {
 	const skipped = "id IN (SELECT line_id FROM skipped_lines WHERE business_id = ? AND import_id = ?)"
 	for _, its := range []scope{equal("import_id", imported), when(true, skipped, tx.business, imported)} {
-		var matched, heldElsewhere int64
-		query := func() *gorm.DB { return tx.from(bankLines.layout).Where("match_id IS NOT NULL").Scopes(its) }
-		if err := query().Count(&matched).Error; err != nil {
+		var all, heldElsewhere int64
+		query := func() *gorm.DB { return tx.from(bankLines.layout).Where(condition).Scopes(its) }
+		if err := query().Count(&all).Error; err != nil {
 			return 0, err
 		}
 		if err := query().Scopes(tx.held(imported)).Count(&heldElsewhere).Error; err != nil {
 			return 0, err
 		}
-		count += matched - heldElsewhere
+		count += all - heldElsewhere
 	}
 	return count, nil
 }

@@ -157,6 +157,7 @@ func (tx *Tx) BankLineDetails(found []domain.BankLine) ([]BankLineDetail, error)
 		}
 		for _, suggestion := range line.Suggestions {
 			if item, isOpen := open[suggestion.ItemID]; isOpen {
+				item.Amount += suggestion.Fees
 				detail.Suggested = append(detail.Suggested, SuggestionDetail{line.SuggestionID(item.ID), item, line.Amount - item.Amount, suggestion.Reasons})
 			}
 		}

@@ -83,17 +83,36 @@ func (tx *Tx) bankBalance(account domain.BankAccount, day domain.Date) (domain.A
 	return known + between.Amount, nearest.ClosingDate, err
 }
 
-// OpenedBalance is what opening balances had put on a bank's ledger account by a day. Those are no open items.
-func (tx *Tx) OpenedBalance(account domain.ID, currency domain.Currency, day domain.Date) (total domain.Amount, _ error) {
+// openingLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.
+func (tx *Tx) openingLines(account domain.ID) (queries []*gorm.DB) {
 	for _, source := range []scope{equal("source_id", account), when(true, "source_id IN (?)", tx.from(openings.layout).Select("id"))} {
 		numbers := tx.from(entries.layout).Select("number").Scopes(source)
-		part, err := outstanding(tx.from(lines.layout).
-			Where("entry_number IN (?) AND account_id = ? AND currency = ? AND date <= ?", numbers, account, currency, day))
-		if total += part.Amount; err != nil {
-			return 0, err
+		queries = append(queries, tx.from(lines.layout).Where("entry_number IN (?) AND account_id = ?", numbers, account))
+	}
+	return queries
+}
+
+// OpenedBalance is what opening balances had put on a bank's ledger account by a day.
+func (tx *Tx) OpenedBalance(account domain.ID, currency domain.Currency, day domain.Date) (domain.Amount, error) {
+	queries := tx.openingLines(account)
+	for i, query := range queries {
+		queries[i] = query.Where("currency = ? AND date <= ?", currency, day)
+	}
+	total, err := outstanding(queries...)
+	return total.Amount, err
+}
+
+// OpeningDate is the day of a bank account's latest opening balance, if it has one.
+func (tx *Tx) OpeningDate(account domain.ID) (day domain.Date, _ error) {
+	for _, query := range tx.openingLines(account) {
+		if err := eachRow(query.Select("date"), func(row struct{ Date domain.Date }) error {
+			day = max(day, row.Date)
+			return nil
+		}); err != nil {
+			return "", err
 		}
 	}
-	return total, nil
+	return day, nil
 }
 
 func outstanding(queries ...*gorm.DB) (total Outstanding, _ error) {

@@ -18,6 +18,7 @@ type ItemDetail struct {
 	Memo       string
 	Processor  string
 	ACHFileID  domain.ID
+	SentFrom   domain.ID // the bank account of the ACH file that it moves with
 	IsCheque   bool
 	IsUnsent   bool // a live payment that has posted nothing yet
 	IsHeld     bool // and whose refund is on hold
@@ -123,7 +124,23 @@ func (tx *Tx) describeRefundPayment(d *ItemDetail) error {
 	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
 	d.IsCheque, d.IsUnsent = payment.Method == domain.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
 	d.ACHFileID, d.IsHeld = payment.ACHFileID, d.IsUnsent && refund.IsOnHold()
+	if err == nil {
+		d.SentFrom, err = tx.SentFrom(d.OpenItem)
+	}
 	return err
+}
+
+// SentFrom finds the bank account of the ACH file that an item moves with, if it has one.
+func (tx *Tx) SentFrom(item domain.OpenItem) (domain.ID, error) {
+	if !item.FollowsACHFile() {
+		return domain.ID{}, nil
+	}
+	payment, err := namedRefundPayments.byID.one(tx, item.DocumentID, "refund payment")
+	if err != nil || payment.ACHFileID.IsZero() {
+		return domain.ID{}, err
+	}
+	file, err := tx.ACHFile(payment.ACHFileID)
+	return file.BankAccountID, err
 }
 
 func (tx *Tx) describeInvoicePayment(d *ItemDetail, id domain.ID) error {
@@ -145,6 +162,7 @@ func (tx *Tx) describeBatch(d *ItemDetail) error {
 	for _, entry := range members {
 		d.References = append(d.References, entry.Trace)
 	}
+	d.SentFrom = file.BankAccountID
 	d.PartyName, d.Memo = file.CompanyName, fmt.Sprintf("ACH payments: %d", len(members))
 	return err
 }

@@ -161,9 +161,16 @@ func (tx *Tx) OpenItems(filter ItemFilter, page Page) (Paged[ItemDetail], error)
 	query := tx.from(openItems.layout).Where("cleared_on IS NULL").Scopes(
 		among("account_id", reached), equal("account_id", filter.AccountID), equal("currency", filter.Currency),
 		among("kind", filter.Kinds), filter.Dates.on("date"), filter.Amount.on("abs(amount)"),
-		whether("amount > 0", filter.MoneyIn), tx.itemsContaining(filter.Search))
+		whether("amount > 0", filter.MoneyIn), tx.itemsContaining(filter.Search), tx.notSentFromOthers(filter.BankAccountID))
 	found, err := openItems.page(query, page, page.order("date")...)
 	return completed(found, err, tx.ItemDetails)
+}
+
+// notSentFromOthers leaves out the items that move with another bank account's ACH files.
+func (tx *Tx) notSentFromOthers(account domain.ID) scope {
+	files := tx.from(achFiles.layout).Select("id").Where("bank_account_id <> ? AND voided_at IS NULL", account)
+	return when(!account.IsZero(), "(kind NOT IN ? OR document_id NOT IN (?))",
+		[]domain.ItemKind{domain.ItemRefundPayment, domain.ItemRefundReturn}, tx.from(achEntries.layout).Select("payment_id").Where("file_id IN (?)", files))
 }
 
 func (tx *Tx) itemsContaining(text string) scope {

@@ -72,7 +72,7 @@ func (tx *Tx) CandidatesFor(line domain.BankLine, text string, limit int) ([]Ite
 	open, err := tx.describeNamed(ids, Matchable.IsOpen)
 	var found []ItemDetail
 	for _, id := range ids {
-		if item, isOpen := open[id]; isOpen {
+		if item, isOpen := open[id]; isOpen && account.Shows(item.SentFrom) {
 			found = append(found, item)
 		}
 	}
