@@ -12,7 +12,6 @@ import (
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -119,7 +118,7 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.click("Invoices", "INV-1")
 	b.load(chromedp.Click(chromedp.CSS(".heading .primary")))
 	b.sees("At most $100.00 can be refunded", "<script>alert(1)</script>")
-	b.do(chromedp.KeyEvent("a", chromedp.KeyModifiers(kb.ModifierCtrl)), chromedp.KeyEvent("40.25"), chromedp.SendKeys(input("reference_number"), "RF-1"))
+	b.do(chromedp.KeyEvent("40.25"), chromedp.SendKeys(input("reference_number"), "RF-1"))
 	b.sees("Customer refunds $40.25")
 	b.load(chromedp.DoubleClick(control("Issue refund")))
 	b.sees("Refund RF-1", "Paid $40.25")

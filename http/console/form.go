@@ -8,12 +8,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // The hidden fields of a form, and the name of its buttons.
@@ -211,12 +209,22 @@ func (f *form) chooseID(given field, options ...option) domain.ID {
 // withCommas is a number whose commas can only be separators of thousands.
 var withCommas = regexp.MustCompile(`^-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
 
+// withoutSymbol lets an amount be typed or pasted as the pages write it.
+func withoutSymbol(typed string, of domain.Currency) string {
+	unsigned, negative := strings.CutPrefix(typed, "-")
+	digits := strings.TrimSpace(strings.TrimPrefix(unsigned, strings.TrimSpace(symbolOf(of))))
+	if negative {
+		return "-" + digits
+	}
+	return digits
+}
+
 func (in *field) signedAmount(of domain.Currency) domain.Amount {
 	in.Kind, in.Unit = "amount", string(of)
 	if !in.isUsable() {
 		return 0
 	}
-	plain := in.Value
+	plain := withoutSymbol(in.Value, of)
 	if withCommas.MatchString(plain) {
 		plain = strings.ReplaceAll(plain, ",", "")
 	}
@@ -244,29 +252,4 @@ func (f *form) upTo(most domain.Money, what string) domain.Amount {
 		in.Value = most.Major()
 	}
 	return f.add(in).amount(most.Currency)
-}
-
-func (f *form) date(given field) domain.Date {
-	given.Kind = "date"
-	in := f.add(given)
-	if !in.isUsable() {
-		return ""
-	}
-	date, err := domain.ParseDate(in.Value)
-	in.refuse(err)
-	return date
-}
-
-func (f *form) dates() store.DateRange {
-	return store.DateRange{From: f.date(field{Name: "from", Label: "From"}), Through: f.date(field{Name: "through", Label: "To"})}
-}
-
-// instant asks for the day of an event. Today is now, and any other day is its noon.
-func (f *form) instant() time.Time {
-	today := f.visit.today()
-	date := f.date(field{Name: "date", Label: "Date", Value: string(today), Required: true})
-	if date == today || date == "" {
-		return time.Time{}
-	}
-	return domain.Instant(date.Start(f.visit.zone).Add(12 * time.Hour))
 }

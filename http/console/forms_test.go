@@ -15,7 +15,10 @@ func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 		form := signIn(t, s.Client).open(sell(s, "INV-1", 6000)).follow("Refund").shows("At most $60.00 can be refunded")
 		s.Unchanged(func() {
 			form.press("Preview", "amount", "12.34").shows("Customer refunds $12.34", "Undeposited payments $12.34")
-			for amount, why := range map[string]string{"60.01": "60.00", "0": "above zero", "-1": "above zero", "1,5": "such as 12.50", "1.005": "decimal", "": "needed"} {
+			form.press("Preview", "amount", "$12.34").shows("Customer refunds $12.34")
+			_, words := form.fill("Issue refund", "date", "2062-04-01").send().is(http.StatusUnprocessableEntity).faultOf("date")
+			require.Contains(t, words, "or earlier")
+			for amount, why := range map[string]string{"-$1": "above zero", "€1": "such as 12.50", "60.01": "60.00", "0": "above zero", "-1": "above zero", "1,5": "such as 12.50", "1.005": "decimal", "": "needed"} {
 				page := form.fill("Issue refund", "amount", amount, "memo", "Arrived late").send().is(http.StatusUnprocessableEntity)
 				value, words := page.faultOf("amount")
 				require.Equal(t, amount, value)
@@ -55,6 +58,8 @@ func TestRefundsAreFoundByWhatPeopleKnow(t *testing.T) {
 		} {
 			require.Equal(t, want, regexp.MustCompile(`RF-\d`).FindAllString(p.open("/console/refunds?"+query).text(), -1), query)
 		}
+		_, words := p.open("/console/refunds?from=2026-03-02&through=2026-03-01").faultOf("through")
+		require.Equal(t, "Must be Mar 2, 2026 or later.", words)
 	})
 }
 
@@ -125,6 +130,9 @@ func TestAStatementIsQuestionedPreviewedAndReconciled(t *testing.T) {
 		s.Unchanged(func() {
 			upload := account.follow("Upload a statement").fill("Preview")
 			upload.sendFile("cat.png", "\x89PNG\r\n\x1a\n\x00\x00").is(http.StatusUnprocessableEntity).faultOf("file")
+			upload.sendFile("odd.csv", "Date,Description,Foo\n2026-03-20,Deposit,12.00\n").
+				fill("Continue", "answer.columns.amount", "Description").send().is(http.StatusUnprocessableEntity).shows("is not an amount").
+				press("Answer again").press("Continue", "answer.columns.amount", "Foo").shows("Money in $12.00")
 			preview = upload.sendFile("march.csv", "Date,Description,Amount\n04/03/2026,Deposit,98.00\n05/03/2026,Service charge,-7.00\n").
 				shows("How are its dates written?", "Day first").press("Continue", "answer.date_order", "dmy").shows("Mar 4, 2026", "Money in $98.00")
 		})

@@ -31,7 +31,7 @@ func (f *form) outlet(usual domain.Route, mayWait bool) (order domain.RefundPaym
 // issue makes a refund of one target.
 func (v *visit) issue(p *page, f *form, target domain.TargetRef, amount domain.Money, usual domain.Route) error {
 	order := domain.RefundOrder{
-		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.instant(),
+		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.happened(),
 		Allocations: []domain.AllocationOrder{{Target: target, Amount: amount.Amount}},
 	}
 	if payment := f.outlet(usual, true); payment.Method != "" {
@@ -110,7 +110,7 @@ func (v *visit) payRefund() error {
 	if err != nil {
 		return err
 	}
-	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.instant()
+	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.happened()
 	order := f.outlet(domain.Route{}, false)
 	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: "If one pays it for you."})
 	order.ProcessingFee = f.add(field{Name: "refund_processing_fee", Label: "Processing fee"}).amount(refund.Currency)
@@ -139,7 +139,7 @@ func (v *visit) movePayment() error {
 		Status: domain.PaymentStatus(f.choose(field{
 			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: words(payment.Method) + ", " + price(payment.Currency.Of(payment.Amount)) + ". It is " + strings.ToLower(words(payment.Status)) + " now.",
 		}, optionsOf(next...)...)),
-		At:                 f.instant(),
+		At:                 f.happened(),
 		ReturnCode:         f.text(field{Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one."}),
 		ProcessorReference: f.text(field{Name: "processor_reference", Label: "Bank's or processor's reference"}),
 	}

@@ -141,6 +141,12 @@ func (v *visit) readStatement(p *page, account domain.BankAccount, upload bank.U
 		p.Title, p.Subtitle, p.Main = "One question about the file", upload.Name, cards(cardOf("", f))
 		return v.show(p)
 	}
+	if datafile.AsFault(err) != nil && len(answers) > 0 {
+		// An answer may be the cause, so the form keeps the file and drops the answers.
+		f.Error, f.Submit = sentence(err.Error()), "Answer again"
+		p.Title, p.Subtitle, p.Main = "The file cannot be read that way", upload.Name, cards(cardOf("", f))
+		return v.render(http.StatusUnprocessableEntity, p)
+	}
 	if err != nil {
 		return err
 	}

@@ -41,6 +41,10 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+// Typing replaces a proposed amount: 5 must not turn 21.49 into 521.49.
+const proposed = document.querySelector(".unit input[autofocus]");
+proposed?.setSelectionRange(0, proposed.value.length);
+
 document.querySelector('[aria-invalid="true"]')?.focus();
 
 // On a narrow screen the menu and the tabs scroll sideways.
