@@ -132,8 +132,8 @@ func (b *Book) AddAccount(account Account) (Account, error) {
 	if name := account.StableName; strings.HasSuffix(name, clearingSuffix) || strings.HasPrefix(name, taxPrefix) {
 		return Account{}, Invalid("stable_name", "%q is kept for the account that a processor or tax gets on first use", name)
 	}
-	if _, taken := b.Chart.Find(AccountRef{StableName: account.StableName}); taken {
-		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).On("stable_name")
+	if other, taken := b.Chart.Find(AccountRef{StableName: account.StableName}); taken {
+		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).On("stable_name").HeldBy(other.ID)
 	}
 	if err := b.checkLabels(account); err != nil {
 		return Account{}, err
@@ -147,7 +147,7 @@ func (b *Book) checkLabels(account Account) error {
 	}
 	for _, other := range b.Chart.accounts {
 		if account.Number != "" && other.Number == account.Number && other.ID != account.ID {
-			return Refuse(CodeAccountExists, "%s already has the number %q", other.Name, other.Number).On("account_number")
+			return Refuse(CodeAccountExists, "%s already has the number %q", other.Name, other.Number).On("account_number").HeldBy(other.ID)
 		}
 	}
 	return nil

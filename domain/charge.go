@@ -42,6 +42,7 @@ type Charge struct {
 
 	Captured  Amount
 	InvoiceID ID
+	PaymentID ID // the invoice payment that its capture made
 	UpdatedAt time.Time
 }
 
@@ -84,7 +85,7 @@ func (c Charge) IsCaptured() bool { return !c.InvoiceID.IsZero() }
 // Needs lists the documents that capturing or refunding the charge touches.
 func (c Charge) Needs() Needs {
 	if c.IsCaptured() {
-		return Needs{Invoices: []Ref{{ID: c.InvoiceID}}}
+		return Needs{Invoices: []Ref{{ID: c.InvoiceID}}, InvoicePayments: []Ref{{ID: c.PaymentID}}}
 	}
 	return Needs{Customers: []Ref{{ID: c.CustomerID}}}
 }
@@ -158,7 +159,7 @@ func (b *Book) CaptureCharge(charge *Charge, amount Amount, records *Records) er
 	if err != nil {
 		return err
 	}
-	charge.InvoiceID = invoice.ID
+	charge.InvoiceID, charge.PaymentID = invoice.ID, records.InvoicePayments[len(records.InvoicePayments)-1].ID
 	b.saveCharge(charge, "charge.captured", amount)
 	return nil
 }

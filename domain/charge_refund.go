@@ -28,6 +28,13 @@ func (b *Book) RefundCharge(charge Charge, order ChargeRefundOrder, records *Rec
 	if !charge.IsCaptured() {
 		return Refund{}, Refuse(CodeNotCaptured, "only captured money can be refunded, and this is only authorized")
 	}
+	left, err := charge.refundable(records)
+	if err != nil {
+		return Refund{}, err
+	}
+	if order.Amount, err = withinCap("amount", order.Amount, charge.Currency.Of(left), "the charge"); err != nil {
+		return Refund{}, err
+	}
 	identity := b.identity()
 	label := b.label(order.Label, identity.ID)
 	refund, err := b.issueSimpleRefund(identity, SimpleRefundOrder{
@@ -36,13 +43,22 @@ func (b *Book) RefundCharge(charge Charge, order ChargeRefundOrder, records *Rec
 		Payment:    RefundPaymentOrder{Route: charge.route(), Status: order.Status},
 		Notes:      Notes{Memo: order.Memo, Metadata: order.Metadata, ReferenceNumber: label.referenceNumber()},
 	}, records)
-	if Refused(err, CodeExceedsCap) {
-		return refund, AsRefusal(err).On("amount")
-	}
 	if err == nil && (label.Reference != "" || !order.InstrumentID.IsZero()) {
 		b.save(RefundReference{refund.ID, label.Reference, order.InstrumentID})
 	}
 	return refund, err
+}
+
+// refundable is the most that can still go back to the card. Money that paid
+// the invoice in another way raises the invoice's cap, but not this one.
+func (c Charge) refundable(records *Records) (Amount, error) {
+	payment, err := records.invoicePayment(Ref{ID: c.PaymentID})
+	if err != nil {
+		return 0, err
+	}
+	invoice := records.invoiceByID(c.InvoiceID)
+	onCard := payment.application(invoice.ID).Left() - invoice.SaleRefunds
+	return max(min(onCard, invoice.Refundable(ID{})), 0), nil
 }
 
 // AmountOn is how much of the refund gives back one invoice.

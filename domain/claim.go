@@ -53,7 +53,7 @@ func (c Claim) CheckRepeat(field, key string, fingerprint Hash) error {
 		return nil
 	}
 	return Refuse(CodeKeyReused, "%q was already used by a different request; use a new one, "+
-		"or change the stored object with PUT or PATCH where it offers them", key).On(field)
+		"or change the stored object with PUT or PATCH where it offers them", key).On(field).HeldBy(c.ObjectID)
 }
 
 // ClaimRequest asks for an external id that must not be taken yet.
@@ -65,9 +65,12 @@ type ClaimRequest struct {
 }
 
 // Taken is the refusal for an external id that another object holds.
-func (r ClaimRequest) Taken() error {
+func (r ClaimRequest) Taken(holder ID) error {
+	if r.Kind == KindAllocationItem {
+		holder = ID{} // an item has no id that a caller could use
+	}
 	return Refuse(CodeKeyReused, "%q already belongs to another %s; use a new one, "+
-		"or change the stored object with PUT or PATCH where it offers them", r.ExternalID, r.Kind).On(r.Field)
+		"or change the stored object with PUT or PATCH where it offers them", r.ExternalID, r.Kind).On(r.Field).HeldBy(holder)
 }
 
 func (b *Book) claim(kind Kind, externalID string, object ID) {

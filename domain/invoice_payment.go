@@ -273,11 +273,15 @@ func (b *Book) emitInvoicePayment(event string, payment *InvoicePayment) {
 	b.emit(Event{Type: event, ObjectID: payment.ID, ParentID: payment.CustomerID, Amount: payment.Amount, Currency: payment.Currency})
 }
 
-// DeleteInvoicePayment undoes a payment that was keyed by mistake.
-func (b *Book) DeleteInvoicePayment(id ID, records *Records) error {
+// DeleteInvoicePayment undoes a payment that was keyed by mistake, given the charges of its invoices.
+func (b *Book) DeleteInvoicePayment(id ID, charges []Charge, records *Records) error {
 	payment, err := records.invoicePayment(Ref{ID: id})
 	if err != nil {
 		return err
+	}
+	if slices.ContainsFunc(charges, func(charge Charge) bool { return charge.PaymentID == id }) {
+		return Refuse(CodePaymentInUse, "the payment is a card charge that %s captured, so it cannot be deleted; "+
+			"refund it, or record its return", payment.Processor)
 	}
 	for _, application := range payment.Applications {
 		invoice := records.invoiceByID(application.InvoiceID)

@@ -141,8 +141,8 @@ func (b *Book) draftPayment(refund *Refund, order RefundPaymentOrder, records *R
 	return payment, err
 }
 
-// makePayment adds a checked payment to its refund, and posts it if it starts out sent.
-func (b *Book) makePayment(refund *Refund, payment RefundPayment, at time.Time) error {
+// checkPayable refuses a payment that its refund cannot take beside its others.
+func (b *Book) checkPayable(refund Refund, payment RefundPayment) error {
 	paysOutCredit := slices.ContainsFunc(refund.Allocations, func(a Allocation) bool { return a.Target == OnStoreCredit })
 	switch committed := refund.Committed(); {
 	case payment.Status.HasEnded():
@@ -159,7 +159,20 @@ func (b *Book) makePayment(refund *Refund, payment RefundPayment, at time.Time) 
 			of(payment.Amount), of(refund.Amount-committed), of(refund.Amount)).
 			On("refunded_amount").With("requested", of(payment.Amount)).With("unpaid", of(refund.Amount-committed))
 	}
-	if err := refund.checkNotOnHold(); err != nil {
+	return cmp.Or(refund.checkNotOnHold(), b.checkCreditDate("completed_at", payment, payment.CompletedAt))
+}
+
+// checkCreditDate treats store credit as money received, since it can be spent as soon as it is posted.
+func (b *Book) checkCreditDate(field string, payment RefundPayment, at time.Time) error {
+	if payment.Method != MethodStoreCredit {
+		return nil
+	}
+	return b.checkReceived(field, at)
+}
+
+// makePayment adds a drafted payment to its refund, and posts it if it starts out sent.
+func (b *Book) makePayment(refund *Refund, payment RefundPayment, at time.Time) error {
+	if err := b.checkPayable(*refund, payment); err != nil {
 		return err
 	}
 	if payment.Status.IsSent() {
@@ -217,6 +230,9 @@ func (b *Book) MoveRefundPayment(refund *Refund, id ID, transition Transition, r
 	eventTime := func(original time.Time) time.Time { return b.eventTime(transition.At, original) }
 	if to.IsSent() && !from.IsSent() {
 		payment.SentAt = eventTime(refund.CompletedAt)
+		if err := b.checkCreditDate("status", *payment, payment.SentAt); err != nil {
+			return Transition{}, err
+		}
 		b.postPayment(*refund, *payment, payment.SentAt)
 	}
 	if to.HasEnded() {
@@ -279,13 +295,21 @@ func (b *Book) DeleteRefundPayment(refund *Refund, id ID, records *Records) erro
 }
 
 func (b *Book) removePayment(refund *Refund, payment RefundPayment, records *Records) error {
+	if err := b.unpostPayment(refund, payment, records); err != nil {
+		return err
+	}
+	payment.RemovedAt, payment.UpdatedAt = b.Now, b.Now
+	b.save(payment)
+	b.emitPayment("refund_payment.deleted", payment)
+	return nil
+}
+
+// unpostPayment takes a payment off its refund, and corrects what it posted.
+func (b *Book) unpostPayment(refund *Refund, payment RefundPayment, records *Records) error {
 	if evidence := payment.evidence(); evidence != "" {
 		return Refuse(CodePaymentSettled, "payment %s is %s, so it cannot be changed or deleted", payment.ID, evidence)
 	}
 	b.correct(records.Journal.standing(refund.ID, payment.ID))
-	payment.RemovedAt, payment.UpdatedAt = b.Now, b.Now
 	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool { return other.ID == payment.ID })
-	b.save(payment)
-	b.emitPayment("refund_payment.deleted", payment)
 	return nil
 }

@@ -30,10 +30,11 @@ func (r RefundRevision) Needs() Needs {
 // revision is one edit under way.
 type revision struct {
 	*Book
-	was     Refund
-	refund  *Refund
-	records *Records
-	held    map[string]bool // the external ids that the refund's parts had, and may pass on
+	was      Refund
+	refund   *Refund
+	records  *Records
+	held     map[string]bool // the external ids that the refund's parts had, and may pass on
+	reposted map[ID]bool     // the payments that this edit has already posted again
 }
 
 // ReviseRefund corrects a refund by reversal: whatever changes in amount,
@@ -42,7 +43,7 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 	if err := cmp.Or(refund.checkChangeable(), refund.checkRevision(change)); err != nil {
 		return err
 	}
-	r := revision{Book: b, was: *refund, refund: refund, records: records, held: refund.externalIDs()}
+	r := revision{Book: b, was: *refund, refund: refund, records: records, held: refund.externalIDs(), reposted: map[ID]bool{}}
 	refund.Allocations, refund.Payments = slices.Clone(refund.Allocations), slices.Clone(refund.Payments)
 	set(&refund.ExternalID, change.ExternalID)
 	set(&refund.CompletedAt, change.CompletedAt)
@@ -227,75 +228,4 @@ func (r revision) repostAllocations() {
 
 func sameTags(a, b []Line) bool {
 	return slices.EqualFunc(a, b, func(x, y Line) bool { return x.Tags.same(y.Tags) })
-}
-
-func (r revision) replacePayments(orders []RefundPaymentOrder) error {
-	if len(orders) > MaxRefundParts {
-		return Invalid("payments", "must have at most %d items", MaxRefundParts)
-	}
-	drafts := make([]RefundPayment, len(orders))
-	dropped := slices.Clone(r.was.Payments)
-	for i, order := range orders {
-		var err error
-		if drafts[i], err = r.draftPayment(r.refund, order, r.records); err != nil {
-			return Within(Item("payments", i), err)
-		}
-		// A payment that has since ended counts as repeated too: listing it
-		// again must never send its money again.
-		if old := slices.IndexFunc(dropped, drafts[i].repeats); old >= 0 {
-			kept, _ := r.refund.Payment(dropped[old].ID)
-			kept.Notes, drafts[i].ID = drafts[i].Notes, kept.ID
-			delete(r.held, ClaimName(KindRefundPayment, kept.ExternalID))
-			dropped = slices.Delete(dropped, old, old+1)
-		}
-	}
-	dropped = slices.DeleteFunc(dropped, func(payment RefundPayment) bool { return payment.Status.HasEnded() })
-	for _, payment := range dropped {
-		if err := r.removePayment(r.refund, payment, r.records); err != nil {
-			return Within("payments", err)
-		}
-	}
-	for i, payment := range drafts {
-		if !payment.ID.IsZero() {
-			continue
-		}
-		if err := r.within(Item("payments", i), func() error { return r.replacePayment(payment, dropped) }); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// replacePayment makes a payment during an edit. One that keeps the date of a
-// dropped payment is a correction of it, so a closed period does not refuse it.
-func (r revision) replacePayment(payment RefundPayment, dropped []RefundPayment) error {
-	if !slices.ContainsFunc(dropped, func(old RefundPayment) bool { return old.CompletedAt.Equal(payment.CompletedAt) }) {
-		if err := r.checkOpen("completed_at", payment.CompletedAt); err != nil {
-			return err
-		}
-	}
-	payment.Identity = r.identity()
-	r.claimUnlessHeld(KindRefundPayment, payment.ExternalID, payment.ID, r.held)
-	return r.makePayment(r.refund, payment, r.correctionTime(payment.CompletedAt))
-}
-
-// repeats reports whether a draft asks for the same money as a stored payment.
-func (p RefundPayment) repeats(stored RefundPayment) bool {
-	return p.ExternalID == stored.ExternalID && p.Amount == stored.Amount && p.CompletedAt.Equal(stored.CompletedAt) &&
-		p.Method == stored.Method && p.ClearingAccountID == stored.ClearingAccountID && p.Processor == stored.Processor &&
-		p.ProcessingFee == stored.ProcessingFee && slices.Equal(p.RefundedFees, stored.RefundedFees) &&
-		(p.SourceID.IsZero() || p.SourceID == stored.SourceID)
-}
-
-// repostPayments posts again the kept payments whose tags changed. A settled
-// payment's lines are tied to the bank's, so they stay as they are.
-func (r revision) repostPayments() {
-	for _, payment := range r.refund.Payments {
-		posted := r.records.Journal.standing(r.refund.ID, payment.ID)
-		if len(posted) == 0 || payment.evidence() != "" || posted[0].Lines[0].Tags.same(r.refund.Tags.with(payment.Tags)) {
-			continue
-		}
-		r.correct(posted)
-		r.postPayment(*r.refund, payment, r.correctionTime(payment.SentAt))
-	}
 }

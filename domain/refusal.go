@@ -50,6 +50,8 @@ type Refusal struct {
 	Field   string
 	Message string
 	Figures []Figure
+	// Existing is the stored object that holds the key or name that was asked for.
+	Existing ID
 }
 
 // Refuse makes a refusal.
@@ -70,6 +72,12 @@ func NotFound(what string, ref any) *Refusal {
 // On names the field at fault.
 func (r *Refusal) On(field string) *Refusal {
 	r.Field = field
+	return r
+}
+
+// HeldBy names the object that already has the key or name.
+func (r *Refusal) HeldBy(object ID) *Refusal {
+	r.Existing = object
 	return r
 }
 

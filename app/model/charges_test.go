@@ -106,6 +106,13 @@ func (c *charge) refundsPath() string {
 	return "M/debits/" + c.id + "/refunds"
 }
 
+// refundable is what the card has not had back, as far as the invoice allows.
+func (c *charge) refundable() int64 {
+	card := c.receipt.applications[0]
+	ofSale := c.invoice.refunded - sum(c.invoice.applications, func(a *application) int64 { return a.refunded })
+	return max(0, min(card.amount-card.refunded-card.returned-ofSale, c.invoice.refundable(wholeInvoice)))
+}
+
 func (r *run) refundCharge() *request {
 	c := mostly(r, r.charges, func(c *charge) bool { return c.invoice != nil && c.invoice.refundable(wholeInvoice) > 0 })
 	if c == nil {
@@ -116,13 +123,14 @@ func (r *run) refundCharge() *request {
 	if r.refuseIf(c.invoice == nil, "ChargeNotCaptured") {
 		return request
 	}
-	a := &allocation{purse: c.purse, invoice: c.invoice, line: wholeInvoice, amount: c.invoice.refundable(wholeInvoice)}
+	a := &allocation{purse: c.purse, invoice: c.invoice, line: wholeInvoice, amount: c.refundable()}
 	if r.chance(80) {
 		a.amount = r.near(a.amount)
 		body["amount"] = a.amount
 	}
 	f := &refund{name: r.name("refund"), vendor: c.vendor, purse: c.purse, at: r.now, allocations: []*allocation{a}}
-	r.allocate(f, a, r.today())
+	r.within("an invoice", a.amount, c.refundable())
+	r.grant(f, a, r.today())
 	r.pay(f, &payment{amount: a.amount, route: c.route(), at: r.now, status: map[string]string{"Gr4vy": "PROCESSING", "Balanced": "COMPLETED"}[c.vendor]})
 	add(&r.books, &r.refunds, f)
 	r.reach(c.vendor + " refund")

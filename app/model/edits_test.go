@@ -34,19 +34,27 @@ func (r *run) editRefund() *request {
 	if !r.changeable(f) {
 		return r.refundRequest(f, http.MethodPut, path, f.body())
 	}
+	sent, owed := amountOf(f.payments, (*payment).isSent), f.owed()
+	// needed is the status that a new payment must have reached, to stand in for the dropped one.
+	var needed int
 	if live := where(f.payments, (*payment).isLive); len(live) > 0 && r.chance(40) {
-		r.remove(oneOf(r, live...))
+		dropped := oneOf(r, live...)
+		if r.remove(dropped); dropped.isSent() || dropped.status == "PROCESSING" {
+			needed = slices.Index(forward, dropped.status)
+		}
 	}
 	if at := r.moment(); r.chance(20) && !at.Equal(f.at) {
 		r.redate(f, at)
 	} else {
 		r.reallocate(f)
 	}
-	if r.chance(30) && f.unpaid() > 0 {
+	if (r.chance(30) || needed > 0 && r.chance(70)) && f.unpaid() > 0 {
 		p := r.drawPayment(f)
 		r.refuseIf(f.held, "RefundOnHold")
 		r.attach(f, p, r.newDay(p.at))
+		needed -= slices.Index(forward, p.status)
 	}
+	r.refuseIf(needed > 0 || amountOf(f.payments, (*payment).isSent) < sent && f.owed() > owed, "EditUndoesPayment")
 	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
 	r.mayHold = true

@@ -115,6 +115,7 @@ func (r *run) deleteReceipt() *request {
 		return nil
 	}
 	if !r.refuseIf(p.deleted, "SpecifiedIdNotFound") {
+		r.refuseIf(slices.ContainsFunc(r.charges, func(c *charge) bool { return c.receipt == p }), "PaymentInUse")
 		for _, a := range p.applications {
 			change(&r.books, &a.invoice.paid, -a.amount)
 			r.refuseIf(a.refunded+a.returned > 0 || a.invoice.funds() < 0, "PaymentInUse")

@@ -176,3 +176,21 @@ func TestAFileWhoseDebitIsImportedCannotBeVoided(t *testing.T) {
 		b.Post(void, "").Has("data.status", `"VOIDED"`)
 	})
 }
+
+func TestBadBankAccountOfAHolderDoesNotBlockAFile(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, _ *server, b banked) {
+		const source = `{"account_token": %q, "name": "Example Holder", "account_number": %q, "routing_number": %q,
+			"source_type": "CHECKING", "verification_override": true}`
+		for holder, routing := range map[string]string{"ada": "123456780", "grace": "123456789"} {
+			b.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, holder)
+			for _, number := range []string{strings.Repeat("1", 18), strings.Repeat("1", 108), "12 34", "0000"} {
+				b.Refused(400, "POST /credit/paymentsources", source, holder, number, routing).Has("field", `"account_number"`)
+			}
+			b.Post("/credit/paymentsources", source, holder, strings.Repeat("1", 17), routing)
+			b.Post("/credit/accounts/"+holder+"/payments", `{"method": "CASH", "amount": 10, "currency_code": "USD", "description": "Payment"}`)
+			b.Post("/credit/accounts/"+holder+"/refunds", `{"type": "CREDIT_BALANCE_REFUND", "method": "ACH"}`)
+		}
+		file := b.Post("B/ach-files", "").Has("data.[payment_count,left_out.#]", `[1, 1]`)
+		require.Contains(t, file.Text("data.left_out.0.cause"), "routing_number")
+	})
+}

@@ -20,20 +20,24 @@ type errorView struct {
 }
 
 type errorMetaView struct {
-	Field     string                   `json:"field,omitempty" doc:"The path of the field at fault."`
-	Currency  domain.Currency          `json:"currency,omitempty"`
-	Figures   map[string]domain.Amount `json:"figures,omitempty" doc:"The amounts behind the refusal, such as refundable."`
-	RequestID domain.ID                `json:"request_id"`
+	Field      string                   `json:"field,omitempty" doc:"The path of the field at fault."`
+	Currency   domain.Currency          `json:"currency,omitempty"`
+	Figures    map[string]domain.Amount `json:"figures,omitempty" doc:"The amounts behind the refusal, such as refundable."`
+	ExistingID domain.ID                `json:"existing_id,omitzero" doc:"Of a 409: the object that holds the key or name."`
+	RequestID  domain.ID                `json:"request_id"`
 }
 
 func fail(failure web.Failure) (int, any) {
 	view := errorView{
 		Type:        strings.ReplaceAll(http.StatusText(failure.Status), " ", ""),
 		Description: failure.Error(),
-		Meta:        errorMetaView{Field: failure.Field, RequestID: failure.RequestID, Figures: map[string]domain.Amount{}},
+		Meta:        errorMetaView{Field: failure.Field, ExistingID: failure.Existing, RequestID: failure.RequestID, Figures: map[string]domain.Amount{}},
 	}
 	if failure.Status < http.StatusInternalServerError {
 		view.Enum = failure.Code.Name
+	}
+	if !failure.Existing.IsZero() {
+		view.Description += "; the existing object's id is " + failure.Existing.String()
 	}
 	for _, figure := range failure.Figures {
 		view.Meta.Figures[figure.Name], view.Meta.Currency = figure.Amount, figure.Currency

@@ -205,7 +205,9 @@ func TestEditDoesNotFreeAChargedBackRefundToBePaidAgain(t *testing.T) {
 		refund := s.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 10000))
 		s.chargeBack(payment, 10000)
 		s.Patch(refund, `{"payments": [%s]}`, paidBy("CASH", "COMPLETED", 10000)).Has("data.on_hold", "false")
-		s.Patch(refund, `{"payments": []}`).Has("data.on_hold", "true")
+		s.Refused(422, "PATCH "+refund, `{"payments": []}`).Names("EditUndoesPayment", "payments")
+		s.Delete(refundsList + "/payments/" + s.Get(refund).Text("data.payments.0.id"))
+		s.Get(refund).Has("data.on_hold", "true")
 		s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
 	})
 }

@@ -67,6 +67,7 @@ type invoicePaymentView struct {
 	RefundAllocations []refundShareView   `json:"refund_allocations"`
 	Returned          domain.Amount       `json:"returned_amount" doc:"Bounced or charged back."`
 	ImportedAt        time.Time           `json:"imported_at"`
+	DeletedAt         *time.Time          `json:"deleted_at" doc:"Set when a repeated request finds it deleted. It then counts for nothing."`
 	notesView
 }
 
@@ -103,7 +104,7 @@ func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
 		ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID), Allocations: web.Map(p.Applications, viewApplication),
 		RefundAllocations: web.Map(p.Refunds, viewRefundShare),
 		Returned:          domain.Sum(p.Applications, func(a domain.Application) domain.Amount { return a.Returned }),
-		ImportedAt:        p.CreatedAt, notesView: viewNotes(p.Identity, p.Notes),
+		ImportedAt:        p.CreatedAt, DeletedAt: web.OrNull(p.DeletedAt), notesView: viewNotes(p.Identity, p.Notes),
 	}
 }
 

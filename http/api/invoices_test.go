@@ -156,3 +156,22 @@ func TestCustomers(t *testing.T) {
 		s.Post(path+"/unarchive", "").Has("data.status", `"ACTIVE"`)
 	})
 }
+
+func TestConflictNamesTheExistingObject(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		const existing = "errors.0.meta.existing_id"
+		sale := paidInvoice(s, "i", 100)
+		customer := sale.Text("data.customer.id")
+		taken := s.Refused(409, "POST B/customers", `{"external_id": "customer", "company_name": "Example"}`).Has(existing, "%q", customer)
+		require.Contains(t, taken.Text("errors.0.description"), customer)
+
+		const other = `{"customer_external_id": "customer", "sent_at": "2026-03-02T12:00:00Z", "line_items": [%s]}`
+		s.Refused(409, "POST "+invoices, other, `{"external_id": "i-line", "unit_price": 1}`).Has(existing, "%q", sale.Text("data.line_items.0.id"))
+		twins := s.Refused(409, "POST "+invoices, other, `{"external_id": "twin", "unit_price": 1}, {"external_id": "twin", "unit_price": 2}`)
+		require.NotContains(t, twins.Body, "existing", "the first twin was never stored")
+
+		keyed := s.With("Idempotency-Key", "k")
+		first := keyed.Post("B/customers", `{"company_name": "First"}`).ID()
+		keyed.Refused(409, "POST B/customers", `{"company_name": "Second"}`).Has(existing, "%q", first)
+	})
+}

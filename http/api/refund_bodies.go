@@ -212,7 +212,7 @@ type wholeRefundBody struct {
 	Currency    domain.Currency     `json:"currency" doc:"Cannot change; may be repeated."`
 	CompletedAt time.Time           `json:"completed_at" check:"required"`
 	Allocations []allocationBody    `json:"allocations" check:"required"`
-	Payments    []refundPaymentBody `json:"payments" check:"required" doc:"Those that it repeats are kept as they are."`
+	Payments    []refundPaymentBody `json:"payments" check:"required" doc:"Must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
 	notesBody
 }
 
@@ -230,7 +230,7 @@ type refundPatch struct {
 	Amount      *domain.Amount      `json:"refunded_amount" doc:"The sum of the allocations by default."`
 	CompletedAt *time.Time          `json:"completed_at" doc:"Dates the allocations; each payment keeps its own."`
 	Allocations []allocationBody    `json:"allocations" doc:"Replaces them all."`
-	Payments    []refundPaymentBody `json:"payments" doc:"Replaces them all; those that it repeats are kept as they are."`
+	Payments    []refundPaymentBody `json:"payments" doc:"Replaces them all, so it must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
 	notesPatch
 }
 

@@ -41,6 +41,7 @@ func TestEditKeepsWhatItDoesNotChange(t *testing.T) {
 		s.Patch(refund, `{"reference_number": "R-1", "memo": null}`).Has("data.[memo,reference_number]", `[null, "R-1"]`)
 		s.Get(entries).Has("data.#", `3`)
 
+		s.Delete(refundsList + "/payments/" + made.Text("data.payments.1.id"))
 		s.Patch(refund, `{"payments": [%s]}`, named).Has("data.[status,payments.#.id]", `["PARTIALLY_PAID", [%q]]`, made.Text("data.payments.0.id"))
 		s.Patch(refund, `{"payments": [{"external_id": "p1", %s]}`, payment("ACH", 1500)[1:]).Has("data.payments.#.[external_id,refunded_amount]", `[["p1", 1500]]`)
 
@@ -65,6 +66,52 @@ func TestRepeatingAReturnedPaymentInAnEditDoesNotPayAgain(t *testing.T) {
 
 		s.Put(refundsList+"/"+made.ID(), "%s", body).Has("data.[status,payments.#.status]", `["SENT", ["RETURNED"]]`)
 		require.Zero(t, s.TrialBalance("")["UNDEPOSITED_PAYMENTS"])
+	})
+}
+
+// with is a JSON object with more members.
+func with(members, object string) string { return "{" + members + ", " + object[1:] }
+
+func TestEditedPaymentKeepsItsStatusAndHistory(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		for _, name := range []string{`"external_id": "p"`, `"external_id": null`} {
+			pending := with(name+`, "status": "PENDING"`, payment("ACH", 600))
+			made := s.Post(refundsList, "%s", itemized(`"customer_external_id": "c"`, 600, pending))
+			refund, id := refundsList+"/"+made.ID(), made.Text("data.payments.0.id")
+			const kept = "data.payments.#.[id,status,processor_reference,refund_processing_fee]"
+
+			s.Patch(refund, `{"payments": [%s]}`, with(name+`, "fee": 1`, payment("ACH", 600))).Has(kept, `[[%q, "PENDING", null, 1]]`, id)
+			s.Post(transitionsOf(id), `{"status": "COMPLETED", "processor_reference": "ref-1", "at": "2026-03-30T12:00:00Z"}`)
+			s.Patch(refund, `{"tags": [{"key": "team", "value": "north"}], "payments": [%s]}`, with(`"refund_processing_fee": 5`, pending)).
+				Has(kept, `[[%q, "COMPLETED", "ref-1", 5]]`, id).Has("data.payments.0.sent_at", `"2026-03-30T12:00:00Z"`)
+			s.Get(transitionsOf(id)).Has("data.#.status", `["PENDING", "COMPLETED"]`)
+			s.Refused(422, "POST "+transitionsOf(id), `{"status": "COMPLETED"}`).Names("IllegalTransition", "status")
+			s.Refused(422, "PATCH "+refund, `{"payments": [%s]}`, with(name+`, "status": "PENDING"`, payment("CHECK", 600))).
+				Names("EditUndoesPayment", "payments[0].status")
+			cut := s.Refused(422, "PATCH "+refund, `{"payments": [%s]}`, with(name, payment("ACH", 599))).Names("EditUndoesPayment", "payments")
+			require.EqualValues(t, 600, cut.Figure("sent"))
+		}
+		s.HasBalances(balances{"CUSTOMER_REFUNDS": 1200, "PROCESSING_FEES": 10, "UNDEPOSITED_PAYMENTS": -1210})
+	})
+}
+
+func TestStaleEditNeitherRevivesNorDropsAPayment(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		for _, name := range []string{`"external_id": "p"`, `"external_id": null`} {
+			const goodwill = `"customer_external_id": "c"`
+			first := with(name, payment("ACH", 600))
+			made := s.Post(refundsList, "%s", itemized(goodwill, 600, first))
+			refund := refundsList + "/" + made.ID()
+			s.Post(transitionsOf(made.Text("data.payments.0.id")), `{"status": "RETURNED"}`)
+			s.Refused(422, "PUT "+refund, "%s", itemized(goodwill, 600, with(`"fee": 5`, first))).Names("EditUndoesPayment", "payments[0]")
+
+			s.Post(refund+"/payments", "%s", payment("CHECK", 600))
+			s.Refused(422, "PUT "+refund, "%s", with(`"memo": "new"`, itemized(goodwill, 600, first))).Names("EditUndoesPayment", "payments")
+			s.Refused(422, "PUT "+refund, "%s", itemized(goodwill, 600, with(`"fee": 5`, first))).Names("EditUndoesPayment", "payments")
+			s.Put(refund, "%s", with(`"memo": "new"`, itemized(goodwill, 600, first, payment("CHECK", 600)))).
+				Has("data.[status,payments.#.status]", `["PAID", ["RETURNED", "COMPLETED"]]`)
+		}
+		s.HasBalances(balances{"CUSTOMER_REFUNDS": 1200, "UNDEPOSITED_PAYMENTS": -1200})
 	})
 }
 

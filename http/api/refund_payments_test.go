@@ -97,3 +97,40 @@ func TestDedicatedRefundHasOneLivePayment(t *testing.T) {
 		s.Refused(422, "POST "+refund+"/payments", "%s", payment("CHECK", 400)).Names("DedicatedRefund", "")
 	})
 }
+
+func TestStoreCreditIsNotGivenAheadOfTime(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		s.TravelTo("2026-03-28T12:00:00Z")
+		paidInvoice(s, "i", 5000)
+		const ahead, credit = `"completed_at": "2026-03-29T13:00:00Z"`, `"method": "CREDIT_BALANCE"`
+		s.Refused(422, "POST "+refundsList, `{%s, %s, %s}`, ofInvoice, ahead, credit).Names("ReceivedInFuture", "completed_at")
+
+		made := s.Post(refundsList, "%s", itemized(ofInvoice, 100, with(`"status": "PENDING"`, payment("CREDIT_BALANCE", 50))))
+		refund := refundsList + "/" + made.ID()
+		s.Refused(422, "POST "+refund+"/payments", `{"refunded_amount": 50, %s, %s}`, ahead, credit).Names("ReceivedInFuture", "completed_at")
+		s.Refused(422, "PATCH "+refund, `{"payments": [{"refunded_amount": 50, %s, %s}]}`, ahead, credit).
+			Names("ReceivedInFuture", "payments[0].completed_at")
+		s.Post(refund+"/payments", `{"refunded_amount": 50, "completed_at": "2026-03-29T11:00:00Z", %s}`, credit)
+
+		// A payment is never sent before its refund's date.
+		s.Patch(refund, `{%s}`, ahead)
+		s.Refused(422, "POST "+transitionsOf(made.Text("data.payments.0.id")), `{"status": "COMPLETED"}`).Names("ReceivedInFuture", "status")
+	})
+}
+
+func TestRepeatOfADeletedPaymentSaysSo(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		sale := invoices + "/" + invoice(s, "i", `{"unit_price": 100}`, "").ID()
+		refund := refundsList + "/" + s.Post(refundsList, "%s", itemized(`"customer_external_id": "c"`, 100)).ID()
+		for _, c := range []struct{ path, body, list string }{
+			{sale + "/payment", `{"external_id": "in", "method": "CASH", "amount": 100}`, invoices + "/payments/"},
+			{refund + "/payments", with(`"external_id": "out"`, payment("ACH", 100)), refundsList + "/payments/"},
+		} {
+			id := s.Post(c.path, "%s", c.body).Has("data.deleted_at", "null").ID()
+			s.Delete(c.list + id)
+			s.Unchanged(func() {
+				require.NotEmpty(t, s.Post(c.path, "%s", c.body).Has("data.id", "%q", id).Text("data.deleted_at"))
+			})
+		}
+	})
+}

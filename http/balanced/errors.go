@@ -62,8 +62,6 @@ func categorize(failure web.Failure) (status int, code, message string) {
 		return http.StatusConflict, "debit-already-refunded", "Nothing is left to refund of the debit."
 	case failure.Code == domain.CodeExceedsCap:
 		return http.StatusBadRequest, "", fmt.Sprintf(`"%d" must be <= %d`, failure.Figure("requested").Amount, rest)
-	case failure.Code == domain.CodeInvoiceVoided:
-		return http.StatusBadRequest, "refund-invalid-debit-state", "The debit's invoice was voided."
 	case failure.Code == domain.CodeNoCharge && failure.Field == debitURI:
 		return http.StatusConflict, "debit-not-found", "There is no such debit here."
 	case failure.Code == domain.CodeNoCharge:

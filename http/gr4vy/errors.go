@@ -71,7 +71,7 @@ func detailOf(failure web.Failure) errorDetailView {
 	switch failure.Field {
 	case domain.HeaderField, merchantHeader:
 		detail.Location = "header"
-	case "limit", "cursor":
+	case "limit", "cursor", "dry_run":
 		detail.Location = "query"
 	default:
 		detail.Location, detail.Pointer = "body", "/"+strings.NewReplacer(".", "/", "[", "/", "]", "").Replace(failure.Field)

@@ -237,3 +237,24 @@ func TestBadRefundsChangeNothing(t *testing.T) {
 		s.Refused(422, "DELETE B/invoices/refunds/"+refund, ``).Names("RefundMadeElsewhere", "")
 	})
 }
+
+func TestCardNeverGetsBackMoreThanWasCaptured(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		id, path := captured(s.Client, 5000, "USD")
+		sale := s.Get("B/invoices?external_id=" + id)
+		invoice, payment := "B/invoices/"+sale.Text("data.0.id"), sale.Text("data.0.payment_allocations.0.payment_id")
+		s.Refused(422, "DELETE B/invoices/payments/"+payment, "").Names("PaymentInUse", "")
+		s.Refused(422, "POST "+invoice+"/void", "").Names("InvoiceInUse", "")
+
+		s.Post("B/invoices/refunds", `{"invoice_payment_id": %q, "line_items": [{"amount": 3000}], "method": "CREDIT_CARD",
+			"processor": "Gr4vy", "completed_at": %q}`, payment, sale.Text("data.0.sent_at"))
+		const cash = `{"method": "CASH", "amount": 3000}`
+		s.Delete("B/invoices/payments/" + s.Post(invoice+"/payment", cash).ID())
+		s.Post(invoice+"/payment", cash)
+
+		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 2001}`), "body", "/amount", "amount_exceeds_remaining")
+		move(s.Client, s.Post(path+"/refunds", `{}`).Has("amount", "2000").Text("id"), "COMPLETED")
+		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{}`), "body", "/amount", "already_refunded")
+		s.HasBalances(balances{"CASH": 3000, "SALES": -5000, "CUSTOMER_REFUNDS": 2000})
+	})
+}

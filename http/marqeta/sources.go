@@ -13,7 +13,7 @@ type sourceBody struct {
 	Named
 	AccountToken         string      `json:"account_token" check:"required,min=1"`
 	Name                 string      `json:"name" check:"required"`
-	AccountNumber        string      `json:"account_number" check:"required" doc:"Stored encrypted, and never shown again."`
+	AccountNumber        string      `json:"account_number" check:"required" doc:"With a routing number, 1 to 17 letters, digits or hyphens. Stored encrypted, and never shown again."`
 	RoutingNumber        string      `json:"routing_number" doc:"Required but for a SECURED_ACCOUNT_FUND."`
 	SourceType           string      `json:"source_type" check:"required,oneof=CHECKING|SAVINGS|SECURED_ACCOUNT_FUND|OTHER|EXTERNAL"`
 	VerificationOverride bool        `json:"verification_override" check:"required" doc:"True makes it ACTIVE at once."`

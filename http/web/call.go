@@ -125,7 +125,11 @@ func (c *Call) readQuery(b binder, target reflect.Value) error {
 	if err != nil {
 		return domain.Refuse(domain.CodeInvalid, "the URL's query is malformed: %s", strings.ToValidUTF8(err.Error(), "?"))
 	}
-	if values.Has(dryRun) && c.route.DryRun {
+	if values.Has(dryRun) && c.route.Method != http.MethodGet {
+		// Even an API that ignores unknown parameters must not write for real.
+		if !c.route.DryRun {
+			return domain.Invalid(dryRun, "this route has no dry run, so nothing was done; leave the parameter out to make the change")
+		}
 		// An empty value must not pass for false, and post.
 		if err := setParameter(reflect.ValueOf(&c.Order.DryRun).Elem(), values[dryRun], rules{}); err != nil {
 			return domain.Within(dryRun, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/nacha"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -12,6 +13,10 @@ import (
 func (s *Service) AddSource(ctx context.Context, request *writer.Request, vault *domain.Vault, account string,
 	source domain.PaymentSource, accountNumber string,
 ) (store.HolderSource, error) {
+	// Only a source with a routing number can be paid by ACH.
+	if err := nacha.CheckAccountNumber("account_number", accountNumber); err != nil && source.RoutingNumber != "" {
+		return store.HolderSource{}, err
+	}
 	request.Fingerprint = vault.Blind(request.Fingerprint)
 	return write(ctx, s, request, account, change[store.HolderSource]{
 		kind: domain.KindPaymentSource, externalID: source.ExternalID,

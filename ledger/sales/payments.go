@@ -37,7 +37,11 @@ func (s *Service) DeletePayment(ctx context.Context, request *writer.Request, id
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.DeleteInvoicePayment(id, records)
+			charges, err := tx.ChargesOf(records.Invoices)
+			if err != nil {
+				return id, err
+			}
+			return id, tx.Book.DeleteInvoicePayment(id, charges, records)
 		},
 	})
 }

@@ -61,6 +61,9 @@ func (tx *Tx) undoable(decide func() error, rehearsal bool) error {
 	if tx.deferred != nil {
 		err, tx.deferred = tx.deferred, nil
 	}
+	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Existing.Compare(book.Head.LastID) > 0 {
+		refusal.Existing = domain.ID{} // the command clashed with itself, and that object is undone with it
+	}
 	if err != nil || rehearsal {
 		undone = min(undone, len(tx.undo))
 		for _, undo := range slices.Backward(tx.undo[undone:]) {

@@ -64,6 +64,11 @@ func (tx *Tx) ChargeToChange(scope ChargeScope) (domain.Charge, *domain.Records,
 	return charge, records, err
 }
 
+// ChargesOf finds the charges whose capture made any of some invoices.
+func (tx *Tx) ChargesOf(invoices []*domain.Invoice) ([]domain.Charge, error) {
+	return chargesByInvoice.all(tx, idsOf(invoices, func(i *domain.Invoice) domain.ID { return i.ID })...)
+}
+
 // checkScope refuses a scope that names a charge or a customer that is not there.
 func (tx *Tx) checkScope(scope ChargeScope) (err error) {
 	if !scope.ChargeID.IsZero() {

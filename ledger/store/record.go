@@ -112,7 +112,7 @@ func (tx *Tx) recordClaim(request domain.ClaimRequest) error {
 	case claim == nil:
 		tx.KeepClaim(name, request.ObjectID)
 	case claim.ObjectID != request.ObjectID:
-		return request.Taken()
+		return request.Taken(claim.ObjectID)
 	}
 	return nil
 }

@@ -77,7 +77,7 @@ func (tx *Tx) CheckToken(kind domain.Kind, token string) error {
 	}
 	taken, err := scope.hasID(tx, id)
 	if taken {
-		return domain.ClaimRequest{Kind: kind, ExternalID: token, Field: "external_id"}.Taken()
+		return domain.ClaimRequest{Kind: kind, ExternalID: token, Field: "external_id"}.Taken(id)
 	}
 	return err
 }

@@ -17,6 +17,7 @@ CREATE TABLE charges (
     metadata text,
     captured bigint NOT NULL,
     invoice_id uuid,
+    payment_id uuid,
     updated_at timestamptz NOT NULL,
     PRIMARY KEY (business_id, id),
     CONSTRAINT tax_is_within_the_charge CHECK (tax BETWEEN 0 AND amount),

@@ -17,6 +17,7 @@ CREATE TABLE charges (
     metadata TEXT,
     captured INTEGER NOT NULL,
     invoice_id TEXT,
+    payment_id TEXT,
     updated_at INTEGER NOT NULL,
     PRIMARY KEY (business_id, id),
     CONSTRAINT tax_is_within_the_charge CHECK (tax BETWEEN 0 AND amount),
