@@ -34,9 +34,9 @@ type Receipt struct {
 	Fingerprint    Hash
 }
 
-// CheckRepeat refuses a request that is not the one on this receipt.
-func (r Receipt) CheckRepeat(field, key string, fingerprint Hash) error {
-	return Claim{Fingerprint: r.Fingerprint}.CheckRepeat(field, key, fingerprint)
+// CheckRepeat refuses a request that is not the one on this receipt, which made object.
+func (r Receipt) CheckRepeat(object ID, field, key string, fingerprint Hash) error {
+	return Claim{Fingerprint: r.Fingerprint, ObjectID: object}.CheckRepeat(field, key, fingerprint)
 }
 
 // OpenBusiness completes a new business and opens its book, whose changes

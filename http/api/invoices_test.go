@@ -173,5 +173,7 @@ func TestConflictNamesTheExistingObject(t *testing.T) {
 		keyed := s.With("Idempotency-Key", "k")
 		first := keyed.Post("B/customers", `{"company_name": "First"}`).ID()
 		keyed.Refused(409, "POST B/customers", `{"company_name": "Second"}`).Has(existing, "%q", first)
+		first = keyed.Post("/v1/keys", `{"name": "First", "role": "admin"}`).ID()
+		keyed.Refused(409, "POST /v1/keys", `{"name": "Second", "role": "admin"}`).Has(existing, "%q", first)
 	})
 }

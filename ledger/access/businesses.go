@@ -47,7 +47,7 @@ func (s *Service) earlierBusiness(ctx context.Context, request *writer.Request, 
 		}
 		if len(found.Items) > 0 {
 			request.Outcome.Replayed = true
-			return found.Items[0], true, found.Items[0].CheckRepeat(key.field, key.value, request.Fingerprint)
+			return found.Items[0], true, found.Items[0].CheckRepeat(found.Items[0].ID, key.field, key.value, request.Fingerprint)
 		}
 	}
 	return business, false, nil

@@ -81,7 +81,7 @@ func (s *Service) CreateKey(ctx context.Context, request *writer.Request, key do
 		return key, "", err
 	}
 	request.Outcome.Replayed = true
-	return key, "", key.CheckRepeat(domain.HeaderField, request.IdempotencyKey, request.Fingerprint)
+	return key, "", key.CheckRepeat(key.ID, domain.HeaderField, request.IdempotencyKey, request.Fingerprint)
 }
 
 // Keys lists keys: all of them, or one business's.
