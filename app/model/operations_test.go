@@ -39,7 +39,7 @@ var operations = []operation{
 	{"Marqeta fee refund", 4, (*run).refundFee},
 	{"Marqeta payment", 13, (*run).takeHolderPayment},
 	{"Marqeta payment transition", 13, (*run).moveHolderPayment},
-	{"Marqeta hold released", 2, (*run).releaseHoldDays},
+	{"Marqeta hold released", 4, (*run).releaseHoldDays},
 	{"Marqeta refund", 14, (*run).refundBalance},
 	{"Marqeta refund transition", 9, (*run).moveBalanceRefund},
 
@@ -78,7 +78,7 @@ var rarePaths = []string{
 	"refused: over the cap of a fee", "refused: within hold days", "refused: StoreCreditInsufficient", "refused: PaymentsExceedRefund",
 	"refused: IdempotencyKeyReused", "refused: IllegalTransition", "refused: PeriodClosed", "refused: RefundOnHold",
 	"refused: PaymentSettled", "refused: PaymentInUse", "refused: InvoiceInUse", "refused: ItemAlreadyCleared",
-	"refused: RefundMadeElsewhere", "refused: RefundCancelled", "refused: RefundUnclaimed", "refused: MixedCustomers",
+	"refused: EditUndoesPayment", "refused: RefundMadeElsewhere", "refused: RefundCancelled", "refused: RefundUnclaimed", "refused: MixedCustomers",
 	"refund of a payment over two invoices", "return of a spread payment", "store credit spent", "write-off recovered",
 	"sent payment RETURNED", "sent payment CANCELLED", "sent payment FAILED", "paid another way",
 	"Gr4vy refund", "Balanced refund", "Marqeta refund undone", "Gr4vy refund undone", "Balanced refund undone",
