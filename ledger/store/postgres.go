@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -261,19 +263,19 @@ func (*postgres) load(table *layout, column *column, business domain.ID, keys []
 	return statement{sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, array}}, row}
 }
 
-// write sends each column as one array, so the statement is the same for any number of rows.
+// write sends each column as one array, so the statement is the same for any
+// number of rows. It leaves out the columns that are NULL in all, which are
+// often half. In the select list, unnest streams; in FROM it would fill a table.
 func (*postgres) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
-	sql := table.remember("postgres write "+onConflict, func() string {
-		arrays := make([]string, len(table.columns))
-		for i, column := range table.columns {
-			arrays[i] = fmt.Sprintf("$%d::%s[]", i+2, postgresTypes[column.kind].name)
-		}
-		return fmt.Sprintf("INSERT INTO %s (business_id, %s) SELECT $1::uuid, * FROM unnest(%s) %s",
-			table.name, table.list, strings.Join(arrays, ", "), onConflict)
-	})
+	var names, arrays strings.Builder
 	args := append(make([]any, 0, len(table.columns)+1), pgtype.UUID{Bytes: business, Valid: true})
 	for _, column := range table.columns {
-		args = append(args, cellArray{column.kind, len(rows), func(i int) cell { return column.get(rows[i]) }})
+		if slices.ContainsFunc(rows, func(row record) bool { return !column.get(row).null }) {
+			args = append(args, cellArray{column.kind, len(rows), func(i int) cell { return column.get(rows[i]) }})
+			names.WriteString(", " + column.name)
+			arrays.WriteString(", unnest($" + strconv.Itoa(len(args)) + "::" + postgresTypes[column.kind].name + "[])")
+		}
 	}
+	sql := "INSERT INTO " + table.name + " (business_id" + names.String() + ") SELECT $1::uuid" + arrays.String() + " " + onConflict
 	return statement{sql: sql, args: [][]any{args}}
 }
