@@ -6,7 +6,7 @@ BUILD_FLAGS = -ldflags '$(STRIP) -X github.com/contraledger/contra/app.release=$
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build install dist run demo test race chaos lint bench openapi stored-book
+.PHONY: build install dist run demo test race chaos soak lint bench openapi stored-book
 
 build:
 	CGO_ENABLED=0 go build $(BUILD_FLAGS) -o contra ./app/contra
@@ -60,6 +60,5 @@ stored-book:
 	go test ./app -run StoredBooks -store-book
 
 # Random operations against the model. A failure says how to replay it with SEED.
-.PHONY: soak
 soak:
 	go test ./app/model -run Soak -v -failfast -timeout 0 -operations $(or $(OPERATIONS),1000000) -seed $(or $(SEED),0)

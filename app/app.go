@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 
@@ -31,8 +30,9 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		SilenceErrors:     true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) },
 	}
-	root.AddCommand(serveCommand(), migrateCommand(), keysCommand(), statementCommand(), versionCommand())
-	root.AddCommand(slices.Concat(verifyCommands(), importCommands(), reportCommands(), reconcileCommands(), demoCommands(), backupCommands())...)
+	root.AddCommand(
+		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(), copyCommand(), versionCommand(),
+		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -13,8 +13,6 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-func backupCommands() []*cobra.Command { return []*cobra.Command{backupCommand(), copyCommand()} }
-
 func backupCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "backup FILE",

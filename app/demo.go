@@ -18,7 +18,7 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func demoCommands() []*cobra.Command {
+func demoCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "demo",
 		Short: "Serve a year of fictional activity, to look around in",
@@ -56,7 +56,7 @@ func demoCommands() []*cobra.Command {
 			return http.Serve(command.Context(), listener, http.NewRouter(l.writer, l.access, log), 30*time.Second)
 		})(command, args)
 	}
-	return []*cobra.Command{command}
+	return command
 }
 
 const demoGreeting = `Contra is serving on http://%s

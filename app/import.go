@@ -18,10 +18,10 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func importCommands() []*cobra.Command {
+func importCommand() *cobra.Command {
 	command := &cobra.Command{Use: "import", Short: "Load a file into a book"}
 	command.AddCommand(importOpeningCommand())
-	return []*cobra.Command{command}
+	return command
 }
 
 // openingImport is the settings of one run of contra import opening.

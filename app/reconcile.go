@@ -34,7 +34,7 @@ type reconcileRun struct {
 	options               bank.Options
 }
 
-func reconcileCommands() []*cobra.Command {
+func reconcileCommand() *cobra.Command {
 	var run reconcileRun
 	command := &cobra.Command{
 		Use:   "reconcile --bank-account ID [FILE...]",
@@ -62,7 +62,7 @@ It exits 0 when every line is matched, 3 when some need a person, and 1 on failu
 	flags.BoolVar(&run.asJSON, "json", false, "print the summary as JSON")
 	run.layout = layoutFlags(flags)
 	command.RunE = settings.run(run.reconcile)
-	return []*cobra.Command{command}
+	return command
 }
 
 func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []string) error {

@@ -18,8 +18,6 @@ import (
 	"github.com/contraledger/contra/ledger/reports"
 )
 
-func reportCommands() []*cobra.Command { return []*cobra.Command{reportCommand(), exportCommand()} }
-
 func reportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "report NAME", Short: "Print a financial report", Args: cobra.ArbitraryArgs,

@@ -21,7 +21,7 @@ type verifySettings struct {
 	progress      bool
 }
 
-func verifyCommands() []*cobra.Command {
+func verifyCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify",
 		Short: "Prove the books against their hash chain, totals, documents and caps",
@@ -35,7 +35,7 @@ func verifyCommands() []*cobra.Command {
 	flags.BoolVar(&settings.rebuildTotals, "rebuild-totals", false, "first rebuild the daily and party totals from the lines; writes wait meanwhile")
 	flags.BoolVar(&settings.progress, "progress", false, "print progress line by line, for a log; a terminal shows it anyway")
 	command.RunE = database.run(settings.verify)
-	return []*cobra.Command{command}
+	return command
 }
 
 func (s *verifySettings) verify(command *cobra.Command, l *ledger, _ []string) error {

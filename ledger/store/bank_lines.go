@@ -82,7 +82,7 @@ func (tx *Tx) EachBankLine(filter BankLineFilter, visit func(domain.BankLine)) e
 	if query.Error != nil {
 		return query.Error
 	}
-	rows, err := query.Select(bankLines.qualified()).Order("date, id").Rows() //nolint:rowserrcheck // read checks it
+	rows, err := query.Select(bankLines.qualified()).Order("date, id").Rows()
 	return rowFunc(func(values []any) error {
 		var line domain.BankLine
 		err := bankLines.fill(reflect.ValueOf(&line).Elem(), values)

@@ -17,7 +17,7 @@ func eachRow[T any](query *gorm.DB, yield func(T) error) error {
 		return query.Error
 	}
 	shape := layoutOf[T]("")
-	rows, err := query.Rows() //nolint:rowserrcheck // read checks it
+	rows, err := query.Rows()
 	return rowFunc(func(values []any) error {
 		var row T
 		if err := shape.fill(reflect.ValueOf(&row).Elem(), values); err != nil {

@@ -36,7 +36,7 @@ func findRows[T any](table *layout, query *gorm.DB) (found []T, err error) {
 	if query.Error != nil {
 		return nil, query.Error
 	}
-	rows, err := query.Select(table.qualified()).Rows() //nolint:rowserrcheck // read checks it
+	rows, err := query.Select(table.qualified()).Rows()
 	err = collect(table, &found).read(rows, err)
 	return found, err
 }

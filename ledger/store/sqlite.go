@@ -156,7 +156,7 @@ func (s *sqliteSession) runOne(ctx context.Context, statement statement) error {
 		if statement.row == nil {
 			_, err = prepared.ExecContext(ctx, args...)
 		} else {
-			rows, failed := prepared.QueryContext(ctx, args...) //nolint:rowserrcheck // read checks it
+			rows, failed := prepared.QueryContext(ctx, args...)
 			err = statement.row.read(rows, failed)
 		}
 		if err != nil {
