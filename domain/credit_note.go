@@ -74,7 +74,7 @@ func (b *Book) IssueCreditNote(order CreditNoteOrder, records *Records) (CreditN
 	}
 	if note.Parts, err = b.giveBack(invoice, note.InvoiceLineID, note.Items); err != nil {
 		if len(order.Items) == 0 {
-			AsRefusal(err).On("account_identifier")
+			AsRefusal(err).Field = "account_identifier"
 		}
 		return CreditNote{}, err
 	}

@@ -195,7 +195,7 @@ func (b *Book) takeFromTarget(refund *Refund, allocation Allocation, t target, o
 	case OnInvoice, OnInvoiceLine:
 		if allocation.Parts, err = b.giveBack(t.invoice, allocation.InvoiceLineID, allocation.Items); err != nil {
 			if !itemized {
-				AsRefusal(err).On("account_identifier")
+				AsRefusal(err).Field = "account_identifier"
 			}
 			return err
 		}

@@ -100,7 +100,7 @@ func (b *Book) issueSimpleRefund(identity Identity, order SimpleRefundOrder, rec
 	}
 	if err := b.allocate(&refund, order.Allocation, records); err != nil {
 		if refusal := AsRefusal(err); refusal != nil && refusal.Field == allocationAmount {
-			refusal.On(order.Allocation.amountField())
+			refusal.Field = order.Allocation.amountField()
 		}
 		return Refund{}, err
 	}

@@ -35,7 +35,7 @@ func (s StoreCredit) CheckUse(amount Amount) error {
 		With("requested", needed).With("available", available)
 	if s.Held > 0 {
 		refusal.Message += "; " + s.Currency.Of(s.Held).String() + " is on hold"
-		refusal.With("held", s.Currency.Of(s.Held))
+		return refusal.With("held", s.Currency.Of(s.Held))
 	}
 	return refusal
 }

@@ -204,7 +204,7 @@ func (r *run) moveHolderPayment() *request {
 		r.complete(p)
 	case "REFUNDED":
 		f := r.oweHolder(h, p.amount, r.refundableOf(h), "CHECK", "PENDING")
-		request.accepted = func(answer gjson.Result) {
+		request.accepted = func(gjson.Result) {
 			f.vendorID = r.get(h.path() + "/payments/" + p.token).Get("refund_details.token").String()
 			r.learnLatest(f)
 		}

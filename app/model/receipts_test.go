@@ -175,7 +175,7 @@ func (r *run) returnReceipt() *request {
 	r.refuseIf(back.amount > most, "ReturnExceedsPayment")
 	funded, rest := r.spread(p, back.amount, (*application).room, r.countReturn)
 	unfunded, _ := r.spread(p, rest, func(a *application) int64 { return a.amount - a.returned }, r.countReturn)
-	back.shares = append(funded, unfunded...)
+	back.shares = slices.Concat(funded, unfunded)
 	lines := each(back.shares, func(s share) line { return s.invoice.owes(s.taken) })
 	lines = append(lines, p.route.clearing(p.purse, "UNDEPOSITED_FUNDS", -back.amount))
 	if fee > 0 {

@@ -42,7 +42,7 @@ func (c Command) Start(args ...string) (*Process, error) {
 	}
 	p := &Process{exec.Command(c.Binary, args...), filepath.Join(folder, "stdout"), filepath.Join(folder, "stderr"), make(chan struct{})}
 	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "CONTRA_") })
-	p.command.Dir, p.command.Env, p.command.SysProcAttr = c.Folder, append(inherited, c.Env...), endsWithParent()
+	p.command.Dir, p.command.Env, p.command.SysProcAttr = c.Folder, slices.Concat(inherited, c.Env), endsWithParent()
 	stdout, err := os.Create(p.stdout)
 	if err != nil {
 		return nil, err

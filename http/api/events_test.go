@@ -15,7 +15,7 @@ import (
 )
 
 func TestFeedTellsOfARefundAndNotOfRefusalsOrDryRuns(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *server) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
 		customer := s.Post("B/customers", `{"external_id": "C1", "company_name": "Example Ltd"}`).ID()
 		before := s.Get("B/events").Int("meta.latest")
 		const body = `{"refunded_amount": 500, "completed_at": "2026-03-05T12:00:00Z",

@@ -82,7 +82,7 @@ func TestCancelledHoldTakesBackWhatHasNotLeft(t *testing.T) {
 }
 
 func TestCutFallsOnTheAllocationThatLostItsFunding(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("disputed", 5000)
 		s.sell("sound", 5000)
 		refund := "B/invoices/refunds/" + s.Post("B/invoices/refunds", `{"refunded_amount": 10000, "completed_at": "2026-03-05T12:00:00Z", "payments": [%s],
@@ -94,7 +94,7 @@ func TestCutFallsOnTheAllocationThatLostItsFunding(t *testing.T) {
 }
 
 func TestRefundOfABouncedPaymentIsNotCoveredByALaterOne(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, payment := s.sell("sale", 10000)
 		s.refund(ofPayment("sale"), 10000, "")
 		s.pay(invoice, "again", 10000)
@@ -137,7 +137,7 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 }
 
 func TestCancellingAllOfTheCreditUndoesItsRefund(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		refund := s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
 		s.Post(firstHold(s.chargeBack(payment, 10000))+"/cancel", "")
@@ -147,7 +147,7 @@ func TestCancellingAllOfTheCreditUndoesItsRefund(t *testing.T) {
 }
 
 func TestStoppedChequeOfAChargedBackSaleIsNotPaidAgain(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		stopped := s.refund(ofSale("sale"), 6000, paidBy("CHECK", "COMPLETED", 6000))
 		mistaken := s.refund(ofSale("sale"), 4000, paidBy("CHECK", "COMPLETED", 4000))
@@ -161,7 +161,7 @@ func TestStoppedChequeOfAChargedBackSaleIsNotPaidAgain(t *testing.T) {
 }
 
 func TestHoldersRefundIsHeldWhenItsPaymentBounces(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		for _, c := range []struct{ decision, status, balance string }{{"release", "PENDING", "500.00"}, {"cancel", "CANCELLED", "0.00"}} {
 			holder := "/credit/accounts/" + c.decision
 			s.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, c.decision)
@@ -178,7 +178,7 @@ func TestHoldersRefundIsHeldWhenItsPaymentBounces(t *testing.T) {
 }
 
 func TestRefundOfAPaymentIsHeldWhenItsInvoiceFallsShort(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		s.refund(ofSale("sale"), 6000, paidBy("CASH", "COMPLETED", 6000))
 		refund := s.refund(ofPayment("sale"), 4000, "")
@@ -200,7 +200,7 @@ func TestRefundOfAPaymentIsHeldWhenItsInvoiceFallsShort(t *testing.T) {
 }
 
 func TestEditDoesNotFreeAChargedBackRefundToBePaidAgain(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		refund := s.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 10000))
 		s.chargeBack(payment, 10000)

@@ -149,7 +149,7 @@ func TestDeletedRefundFreesItsCapAndKeepsItsKey(t *testing.T) {
 }
 
 func TestEditKeepsAnAllocationThatNamesItsAccount(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		named := ofSale("sale") + `, "account_identifier": {"type": "StableName", "stable_name": "SALES"}`
 		refund := s.refund(named, 4000, "")
@@ -162,7 +162,7 @@ func TestEditKeepsAnAllocationThatNamesItsAccount(t *testing.T) {
 }
 
 func TestEditedRefundOfAPaymentRecoversTheWriteOff(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, _ := s.sell("sale", 10000)
 		refund := s.refund(ofPayment("sale"), 10000, "")
 		s.Post(invoice+"/write-off", `{}`)

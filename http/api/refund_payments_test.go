@@ -58,7 +58,7 @@ func TestEveryTransitionOfAPayment(t *testing.T) {
 		{"ACH", "COMPLETED"}:   {"RETURNED"},
 		{"CHECK", "COMPLETED"}: {"CANCELLED", "RETURNED"},
 	}
-	servertest.Each(t, func(t *testing.T, s *server) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
 		var sent int64
 		for from, allowed := range legal {
 			for _, to := range all {

@@ -84,7 +84,7 @@ func (s shop) chargeBack(payment string, amount int) servertest.Reply {
 func returnPath(back servertest.Reply) string { return "B/invoices/payments/returns/" + back.ID() }
 
 func TestChargebackLowersTheCapUntilItIsWon(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, payment := s.sell("sale", 10000)
 		back := s.chargeBack(payment, 6000).Has("data.paid_twice_amount", "0").Has("data.holds", "[]")
 		s.Get(invoice).Has("data.outstanding_balance", "6000").Has("data.returned_amount", "6000").Has("data.status", `"PARTIALLY_PAID"`)
@@ -146,7 +146,8 @@ func TestReturnIsRecordedOnceAndListed(t *testing.T) {
 		s.Unchanged(func() { require.Equal(t, first.Body, s.Post(payment+"/returns", bounce, 100).Body) })
 		s.Refused(409, "POST "+payment+"/returns", bounce, 101).Names("IdempotencyKeyReused", "external_id")
 		keyed := s.With("Idempotency-Key", "k")
-		require.Equal(t, keyed.Post(other+"/returns", chargebackJSON, 200).ID(), keyed.Post(other+"/returns", chargebackJSON, 200).ID())
+		made := keyed.Post(other+"/returns", chargebackJSON, 200)
+		require.Equal(t, made.ID(), keyed.Post(other+"/returns", chargebackJSON, 200).ID())
 
 		s.Get("B/invoices/payments/returns").Has("data.#.amount", "[100, 200]")
 		s.Get("B/invoices/payments/returns?reason=CHARGEBACK&reversed=false&start_date=2026-03-10&sort_by=date").Has("data.#.amount", "[200]")
@@ -157,7 +158,7 @@ func TestReturnIsRecordedOnceAndListed(t *testing.T) {
 }
 
 func TestReturnRefusals(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		back := s.chargeBack(payment, 6000)
 		for body, want := range map[string]struct {
@@ -184,7 +185,7 @@ func TestReturnRefusals(t *testing.T) {
 }
 
 func TestWonChargebackKeepsItsFeeUnlessThatCameBackToo(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		for _, feeReturned := range []bool{true, false} {
 			back := s.Post(payment+"/returns", `{"amount": 10000, "fee": 1500, "reason": "CHARGEBACK", "returned_at": "2026-03-10T12:00:00Z"}`)
@@ -196,7 +197,7 @@ func TestWonChargebackKeepsItsFeeUnlessThatCameBackToo(t *testing.T) {
 }
 
 func TestWonChargebackStrandsNoBalance(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, payment := s.sell("written off", 10000)
 		back := s.chargeBack(payment, 10000)
 		s.Post(invoice+"/write-off", `{}`)
@@ -217,7 +218,7 @@ func TestWonChargebackStrandsNoBalance(t *testing.T) {
 }
 
 func TestUndoneRefundOfAPaymentRecoversTheWriteOff(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, _ := s.sell("sale", 10000)
 		refund := s.refund(ofPayment("sale"), 10000, "")
 		s.Post(invoice+"/write-off", `{}`)
@@ -228,7 +229,7 @@ func TestUndoneRefundOfAPaymentRecoversTheWriteOff(t *testing.T) {
 }
 
 func TestReturnOfASpreadPaymentTakesTheLastInvoiceWithRoomFirst(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		first, second := s.bill("first", 5000, 0), s.bill("second", 5000, 0)
 		payment := "B/invoices/payments/" + s.Post("B/invoices/payments", `{"amount": 10000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
 			"invoice_payments": [{"invoice_external_id": "first", "amount": 5000}, {"invoice_external_id": "second", "amount": 5000}]}`).ID()

@@ -65,6 +65,8 @@ var transport = &http.Transport{MaxIdleConnsPerHost: 256}
 
 // Send makes any request, and leaves its status for the caller to judge. It is
 // safe to call from other goroutines.
+//
+//nolint:testifylint // require may stop only the test's own goroutine
 func (c *Client) Send(method, path, body string) Reply {
 	c.t.Helper()
 	if rest, underBusiness := strings.CutPrefix(path, "B/"); underBusiness {

@@ -82,7 +82,8 @@ func TestOnlyAnAdminReopensAndGivesAReason(t *testing.T) {
 
 		s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
 		once := s.With("Idempotency-Key", "march")
-		require.Equal(t, once.Post("B/ledger/close", closeMarch).ID(), once.Post("B/ledger/close", closeMarch).ID())
+		closed := once.Post("B/ledger/close", closeMarch)
+		require.Equal(t, closed.ID(), once.Post("B/ledger/close", closeMarch).ID())
 		s.Refused(rule, closeIt, closeMarch).Names("PeriodAlreadyClosed", "through")
 		s.As(domain.Writer).Refused(http.StatusForbidden, reopen, `{"reason": "a late bill"}`)
 		s.Refused(http.StatusBadRequest, reopen, `{"reason": " "}`).Names("SpecifiedBadRequest", "reason")

@@ -54,7 +54,7 @@ func refund(c *client, invoice, at string, amount int) servertest.Reply {
 }
 
 func TestStatementsOfASmallBook(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *server) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
 		c := s.Client
 		sell(c, "february", "2026-02-10", 50000, 50000, `"tags": [{"key": "shop", "value": "north"}],`)
 		sell(c, "march", "2026-03-05", 30000, 10000, `"additional_discount": 1000, "due_at": "2026-03-20T12:00:00Z", "tags": [{"key": "shop", "value": "south"}],`)
@@ -208,7 +208,7 @@ func TestThroughEntryGivesTheSameFiguresAgain(t *testing.T) {
 }
 
 func TestRefundLiabilityTellsEventsFromCorrections(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *server) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
 		sell(s.Client, "sale", "2026-02-01", 90000, 90000, "")
 		returned := refund(s.Client, "sale", "2026-02-20T12:00:00Z", 1000)
 		s.Post("B/invoices/refunds/payments/"+returned.Text("data.payments.0.id")+"/transitions", `{"status": "RETURNED", "at": "2026-03-03T12:00:00Z"}`)
