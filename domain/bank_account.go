@@ -12,7 +12,6 @@ const (
 	KindBankAccount Kind = "bank_account"
 	KindBankImport  Kind = "bank_import"
 	KindBankLine    Kind = "bank_transaction"
-	KindSkippedLine Kind = "skipped_bank_line"
 	KindMatch       Kind = "match"
 	KindPayout      Kind = "payout"
 	KindACHFile     Kind = "ach_file"

@@ -58,7 +58,7 @@ func (b *Book) Close(through Date, balances []ClosingBalance) (Closing, error) {
 		return Closing{}, Refuse(CodePeriodNotOver, "a close ends before today, so the latest day to close is %s", b.Today().AddDays(-1)).On("through")
 	case through <= b.Head.ClosedThrough:
 		return Closing{}, Refuse(CodeAlreadyClosed, "the book is already closed through %s; the first open date is %s",
-			b.Head.ClosedThrough, b.FirstOpenDate()).On("through")
+			b.Head.ClosedThrough, b.firstOpenDate()).On("through")
 	}
 	places := map[ID]int{}
 	for i, account := range b.Chart.Accounts() {

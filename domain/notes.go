@@ -11,8 +11,8 @@ import (
 const (
 	MaxName          = 255
 	MaxMemo          = 2000
-	MaxMetadataBytes = 10 * 1024
-	MaxTags          = 50
+	maxMetadataBytes = 10 * 1024
+	maxTags          = 50
 )
 
 // Notes is what people attach to a document. None of it changes an amount.
@@ -65,10 +65,10 @@ func (b *Book) notes(given Notes, had Tags) (Notes, error) {
 		return given, Invalid("memo", "must have at most %d characters", MaxMemo)
 	case utf8.RuneCountInString(given.ReferenceNumber) > MaxName:
 		return given, Invalid("reference_number", "must have at most %d characters", MaxName)
-	case len(given.Metadata) > MaxMetadataBytes:
-		return given, Invalid("metadata", "has %d bytes, and the limit is %d", len(given.Metadata), MaxMetadataBytes)
-	case len(given.Tags) > MaxTags:
-		return given, Invalid("tags", "must have at most %d items", MaxTags)
+	case len(given.Metadata) > maxMetadataBytes:
+		return given, Invalid("metadata", "has %d bytes, and the limit is %d", len(given.Metadata), maxMetadataBytes)
+	case len(given.Tags) > maxTags:
+		return given, Invalid("tags", "must have at most %d items", maxTags)
 	}
 	var tags Tags
 	for i, tag := range given.Tags {

@@ -243,7 +243,7 @@ func (b *Book) clearingDay(own Date, items []OpenItem) Date {
 	for _, item := range items {
 		own = max(own, item.openSince())
 	}
-	return max(own, b.FirstOpenDate())
+	return max(own, b.firstOpenDate())
 }
 
 // clearingLines takes items off their accounts, in one line for each account.
@@ -277,13 +277,13 @@ func (b *Book) undoClearing(day Date, entries []Entry, items []OpenItem) Date {
 		item.ReopenedOn = b.reopenedOn(day, item.ReopenedOn)
 		b.save(item.cleared("", ID{}, ""))
 	}
-	return max(day, b.FirstOpenDate())
+	return max(day, b.firstOpenDate())
 }
 
 // reopenedOn is the day from which something cleared on a day is open again.
 // In an open period it is as if it had never been cleared, so that day stays as it was.
 func (b *Book) reopenedOn(cleared, was Date) Date {
-	if open := b.FirstOpenDate(); open > cleared {
+	if open := b.firstOpenDate(); open > cleared {
 		return open
 	}
 	return was

@@ -12,9 +12,6 @@ var (
 	CodeOtherProcessor = Code{"MixedProcessors", AgainstRule}
 )
 
-// MaxPayoutParts bounds each list of a payout.
-const MaxPayoutParts = 10_000
-
 // Payout is one deposit from a processor, or one withdrawal by it, for many items.
 type Payout struct {
 	Identity

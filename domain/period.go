@@ -8,8 +8,8 @@ var (
 	CodeFutureDate   = Code{"ReceivedInFuture", AgainstRule}
 )
 
-// FirstOpenDate is the first day that takes postings, or none if no day is closed.
-func (b *Book) FirstOpenDate() Date {
+// firstOpenDate is the first day that takes postings, or none if no day is closed.
+func (b *Book) firstOpenDate() Date {
 	if b.Head.ClosedThrough == "" {
 		return ""
 	}
@@ -24,7 +24,7 @@ func (b *Book) checkOpen(field string, at time.Time) error {
 		return nil
 	}
 	return Refuse(CodePeriodClosed, "%s is in a closed period; the first open date is %s",
-		DateOf(at, b.Zone), b.FirstOpenDate()).On(field)
+		DateOf(at, b.Zone), b.firstOpenDate()).On(field)
 }
 
 // checkReceived refuses money said to arrive more than a day from now.
@@ -39,7 +39,7 @@ func (b *Book) checkReceived(field string, at time.Time) error {
 // on the first open day.
 func (b *Book) correctionTime(original time.Time) time.Time {
 	if b.isClosed(original) {
-		return b.FirstOpenDate().Start(b.Zone)
+		return b.firstOpenDate().Start(b.Zone)
 	}
 	return original
 }

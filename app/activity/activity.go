@@ -44,15 +44,15 @@ type Options struct {
 	Seed    uint64
 	Through domain.Date // the last day; yesterday if none
 	Days    int         // 365 if none
-	PerDay  int         // stories started on an average day; DemoPerDay if none
+	PerDay  int         // stories started on an average day; demoPerDay if none
 	KeyID   domain.ID   // the key that the entries name, if any
 	// Vault, if given, adds the bank's side: an account, payouts, statements,
 	// matches and closes, with the last days' work left for a person.
 	Vault func(context.Context) (*domain.Vault, error)
 }
 
-// DemoPerDay gives a year that fills every report and still loads in seconds.
-const DemoPerDay = 4
+// demoPerDay gives a year that fills every report and still loads in seconds.
+const demoPerDay = 4
 
 // atOnce keeps a day's steps well within the writer's queue.
 const atOnce = 128
@@ -78,7 +78,7 @@ func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options
 	if err != nil {
 		return err
 	}
-	g.Days, g.PerDay = cmp.Or(g.Days, 365), cmp.Or(g.PerDay, DemoPerDay)
+	g.Days, g.PerDay = cmp.Or(g.Days, 365), cmp.Or(g.PerDay, demoPerDay)
 	first := cmp.Or(g.Through, domain.DateOf(time.Now(), zone).AddDays(-1)).AddDays(1 - g.Days)
 	defer g.Clock.at.Store(nil)
 

@@ -169,14 +169,14 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 	const customers, days = 1000, 28
 	start := time.Now().UTC().AddDate(0, -2, 0)
 	paidAt := func(i int) time.Time { return start.AddDate(0, 0, i/20%days) }
-	orderOf := func(i int) domain.SimpleRefundOrder {
-		pair := pairOf(i, equal)
-		return domain.SimpleRefundOrder{
-			CompletedAt: paidAt(i),
-			Allocation:  domain.AllocationOrder{Target: domain.TargetRef{Customer: domain.Ref{ExternalID: customerName(i % customers)}}, Amount: pair.amount},
-			Payment: domain.RefundPaymentOrder{
-				CompletedAt: paidAt(i), Route: domain.Route{Method: domain.MethodACH}, Notes: domain.Notes{ReferenceNumber: pair.reference},
-			},
+	orderOf := func(i int) domain.RefundOrder {
+		pair, customer := pairOf(i, equal), domain.Ref{ExternalID: customerName(i % customers)}
+		return domain.RefundOrder{
+			Amount: pair.amount, CompletedAt: paidAt(i),
+			Allocations: []domain.AllocationOrder{{Target: domain.TargetRef{Customer: customer}, Amount: pair.amount}},
+			Payments: []domain.RefundPaymentOrder{{
+				Amount: pair.amount, CompletedAt: paidAt(i), Route: domain.Route{Method: domain.MethodACH}, Notes: domain.Notes{ReferenceNumber: pair.reference},
+			}},
 		}
 	}
 	var statement strings.Builder
@@ -192,7 +192,7 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 		if err != nil {
 			return err
 		}
-		refund, err := tx.Book.IssueSimpleRefund(order, records)
+		refund, err := tx.Book.IssueRefund(order, records)
 		if err == nil {
 			book.payments[i] = refund.Payments[0].ID
 		}

@@ -37,8 +37,8 @@ var signWords = map[string]Sign{
 	"+": Plus, "-": Minus, "cr": Credit, "c": Credit, "h": Credit, "dr": Debit, "db": Debit, "d": Debit, "s": Debit, "od": Debit,
 }
 
-// SignOf reads a sign that stands alone, such as "CR".
-func SignOf(text string) Sign { return signWords[strings.ToLower(strings.TrimSuffix(text, "."))] }
+// signOf reads a sign that stands alone, such as "CR".
+func signOf(text string) Sign { return signWords[strings.ToLower(strings.TrimSuffix(text, "."))] }
 
 // Number is an amount as written, before its currency is known.
 type Number struct {
@@ -149,7 +149,7 @@ func (n *Number) readAffixes(before, after string) bool {
 		return true
 	}
 	for _, word := range affix.FindAllString(before+" "+after, -1) {
-		sign := SignOf(word)
+		sign := signOf(word)
 		if word == "(" {
 			sign = Minus
 		}

@@ -79,7 +79,7 @@ func (s *csvScanner) readInto(rows *sheet, limit int) error {
 			if err != nil {
 				return err
 			}
-			if len(cells) < MaxColumns {
+			if len(cells) < maxColumns {
 				cells = append(cells, Cell{Text: text})
 			} else if text != "" {
 				return tooWide(line)

@@ -114,5 +114,5 @@ func (s *sheet) add(line int, cells []Cell) error {
 }
 
 func tooWide(line int) error {
-	return domain.Refuse(domain.CodeTooLarge, "line %d is beyond the limit of %d columns", line, MaxColumns)
+	return domain.Refuse(domain.CodeTooLarge, "line %d is beyond the limit of %d columns", line, maxColumns)
 }

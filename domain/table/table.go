@@ -18,8 +18,8 @@ import (
 	"github.com/contraledger/contra/domain/datafile"
 )
 
-// MaxColumns is the most columns that a table may have.
-const MaxColumns = 1000
+// maxColumns is the most columns that a table may have.
+const maxColumns = 1000
 
 // Settings say how to read a table. Whatever is left zero is found from the file.
 type Settings struct {
@@ -149,7 +149,7 @@ func (t *Table) CheckWidth(row Row) error {
 		return nil
 	}
 	for column := len(t.Header.Cells); column < len(row.Cells); column++ {
-		if text := row.Text(column); text != "" && SignOf(text) == Unsigned {
+		if text := row.Text(column); text != "" && signOf(text) == Unsigned {
 			return t.Faultf(row, column, "%.40q lies beyond the header's %d columns; quote any text or amount that holds the separator",
 				text, len(t.Header.Cells))
 		}
@@ -163,7 +163,7 @@ func (t *Table) Column(name string) int {
 	if column := t.Header.Find(name); column != NoColumn {
 		return column
 	}
-	if number, err := strconv.Atoi(name); err == nil && number >= 1 && number <= MaxColumns {
+	if number, err := strconv.Atoi(name); err == nil && number >= 1 && number <= maxColumns {
 		return number - 1
 	}
 	return NoColumn

@@ -65,7 +65,7 @@ func (r *sheetReader) readCell(decoder *xml.Decoder, start xml.StartElement) err
 	case kind == "" || kind == "n":
 		cell = numericCell(text)
 	}
-	if r.column > MaxColumns {
+	if r.column > maxColumns {
 		return tooWide(r.line)
 	}
 	r.cells = append(append(r.cells, make([]Cell, r.column-1-len(r.cells))...), cell)
@@ -86,7 +86,7 @@ func numericCell(text string) Cell {
 // columnNumber reads the column of a cell such as "AB7", counted from 1.
 func columnNumber(cell string) (number int) {
 	for _, letter := range cell {
-		if letter < 'A' || letter > 'Z' || number > MaxColumns {
+		if letter < 'A' || letter > 'Z' || number > maxColumns {
 			break
 		}
 		number = number*26 + int(letter-'A') + 1

@@ -22,8 +22,8 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// SecretKey is the secret key of every test's server.
-const SecretKey = "a secret key for tests, and for nothing else"
+// secretKey is the secret key of every test's server.
+const secretKey = "a secret key for tests, and for nothing else"
 
 // Server is a running server, and a client of it with an admin's key.
 type Server struct {
@@ -51,7 +51,7 @@ func Start(t *testing.T, database string) *Server {
 	s.DB.Now = func() time.Time { return time.Now().Add(time.Duration(s.shift.Load())) }
 	storetest.Migrate(t, s.DB, database)
 
-	keys, err := access.New(s.DB, SecretKey)
+	keys, err := access.New(s.DB, secretKey)
 	require.NoError(t, err)
 	secret, _, err := keys.FirstStart(ctx, "")
 	require.NoError(t, err)

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// MaxFeed is the most transactions in one request.
-	MaxFeed = 10_000
+	// maxFeed is the most transactions in one request.
+	maxFeed = 10_000
 	// stageChunk is the most lines of a file that one turn of the writer stores.
 	stageChunk = 2000
 	// importTries bounds how often a large import starts again because another finished first.
@@ -46,8 +46,8 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, account d
 
 // Feed stores transactions that came as data. They repeat only by external id.
 func (s *Service) Feed(ctx context.Context, request *writer.Request, account domain.ID, lines []domain.BankTransaction, closing Closing) (domain.BankImport, error) {
-	if len(lines) == 0 || len(lines) > MaxFeed {
-		return domain.BankImport{}, domain.Invalid("transactions", "needs 1 to %d items", MaxFeed)
+	if len(lines) == 0 || len(lines) > maxFeed {
+		return domain.BankImport{}, domain.Invalid("transactions", "needs 1 to %d items", maxFeed)
 	}
 	feed := parsed{domain.BankImport{Format: "JSON"}, lines}
 	if err := feed.date(closing); err != nil {

@@ -41,8 +41,8 @@ type Paged[T any] struct {
 	Total  int64
 }
 
-// WithItems is the same page with other items in place of its own.
-func WithItems[T, U any](page Paged[T], items []U) Paged[U] {
+// withItems is the same page with other items in place of its own.
+func withItems[T, U any](page Paged[T], items []U) Paged[U] {
 	return Paged[U]{items, page.More, page.Cursor, page.Total}
 }
 
@@ -52,7 +52,7 @@ func completed[T, U any](page Paged[T], err error, complete func([]T) ([]U, erro
 		return Paged[U]{}, err
 	}
 	items, err := complete(page.Items)
-	return WithItems(page, items), err
+	return withItems(page, items), err
 }
 
 // order lists the columns of the page's order, given the table's column for ByDate.

@@ -61,14 +61,14 @@ func findPrograms() (string, error) {
 }
 
 func (c *Cluster) create() (err error) {
-	if c.port, err = FreePort(); err != nil {
+	if c.port, err = freePort(); err != nil {
 		return err
 	}
 	return c.run("initdb", "--username=contra", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
 }
 
-// FreePort finds a loopback port that nothing listens on.
-func FreePort() (int, error) {
+// freePort finds a loopback port that nothing listens on.
+func freePort() (int, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return 0, err

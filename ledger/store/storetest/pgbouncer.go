@@ -44,7 +44,7 @@ func PgBouncer(t testing.TB, database string) string {
 	if behind.Password != "" {
 		server += " password='" + behind.Password + "'"
 	}
-	port, err := FreePort()
+	port, err := freePort()
 	require.NoError(t, err)
 	folder, err := os.MkdirTemp("", "contra-pgbouncer-") // the test's own is closed to other users
 	require.NoError(t, err)

@@ -21,7 +21,7 @@ func Replicated(t testing.TB) (primary, standby *Cluster) {
 	t.Cleanup(func() { _ = primary.Remove() }) // the test may have stopped it
 
 	standby = &Cluster{programs: primary.programs, settings: primary.settings}
-	standby.port, err = FreePort()
+	standby.port, err = freePort()
 	require.NoError(t, err)
 	standby.folder, err = os.MkdirTemp("", "contra-postgres-")
 	require.NoError(t, err)
