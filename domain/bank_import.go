@@ -165,7 +165,7 @@ func (b *Book) StageFeed(staged *BankImport, lines []BankTransaction, known []Ba
 		earlier, repeated := byExternalID[line.ExternalID]
 		if repeated && earlier.Amount != line.Amount {
 			return Refuse(CodeKeyReused, "%q already belongs to a bank line of %s", line.ExternalID, earlier.Currency.Of(earlier.Amount)).
-				On(Item("transactions", i) + ".external_id")
+				On(Item("transactions", i) + ".external_id").HeldBy(earlier.ID)
 		}
 		if added := b.stageLine(staged, line, earlier.ID); !repeated && line.ExternalID != "" {
 			byExternalID[line.ExternalID] = added

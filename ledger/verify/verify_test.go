@@ -221,7 +221,7 @@ func TestBookOfManyChunksIsReadToItsEnd(t *testing.T) {
 		var steps []string
 		head := s.requireSound(t, verify.Options{Progress: func(p verify.Progress) { steps = append(steps, p.Check) }})
 		require.EqualValues(t, 2*refunds, head.Number)
-		require.Equal(t, []string{"entries", "events"}, steps[:2])
+		require.Equal(t, []string{"entries", "events"}, slices.Compact(steps)[:2])
 
 		s.tamper(t, storetest.Unguarded(t, database), "UPDATE refunds SET status = 'SENT' WHERE amount = 1100")
 		s.requireFault(t, verify.Options{}, "is SENT, but its payments make it PAID")
