@@ -141,7 +141,7 @@ func TestConcurrentFilesSendAPaymentOnce(t *testing.T) {
 }
 
 func TestAFilesPaymentsMoveOnlyOnItsAccount(t *testing.T) {
-	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
 		refund := b.send(1000, pendingACH+`, "reference_number": "8000"`)
 		b.addSource(refund, "11110001")
 		trace := b.Post("B/ach-files", "").Text("data.payments.0.trace_number")

@@ -139,7 +139,7 @@ func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
 		return
 	}
 	both := s.candidates[payment]
-	both.Amount, both.Members, both.Doubt = both.Amount+total, append(fees, payment), cmp.Or(both.Doubt, matching.WithFees)
+	both.Amount, both.Members, both.Doubt = both.Amount+total, append(slices.Clone(fees), payment), cmp.Or(both.Doubt, matching.WithFees)
 	s.fees[len(s.candidates)] = total
 	s.candidates, s.named = append(s.candidates, both), append(s.named, s.named[payment])
 }
