@@ -42,7 +42,7 @@ func Binary(t *testing.T) string {
 		}
 		build := exec.Command("go", "build", "-buildvcs=false", "-o", filepath.Join(built.folder, "contra"))
 		if info, found := debug.ReadBuildInfo(); found && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-			build.Args = append(build.Args, "-race")
+			build.Args = append(build.Args, "-race", "-gcflags=all=-l -dwarf=false") // as make race does, to share its cache
 		}
 		build.Dir = filepath.Join(root, "app", "contra")
 		built.output, built.err = build.CombinedOutput()

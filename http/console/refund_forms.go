@@ -19,12 +19,8 @@ func (f *form) outlet(usual domain.Route, mayWait bool) (order domain.RefundPaym
 		usual.Method = domain.MethodACH
 	}
 	order.Method = domain.Method(f.choose(field{Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait}, methods...))
-	usualStatus := domain.Completed
-	if usual.Method == domain.MethodACH {
-		usualStatus = domain.Pending // one that is taken for sent would never reach an ACH file
-	}
 	order.Status = domain.PaymentStatus(f.choose(
-		field{Name: "status", Label: "The money", Value: string(usualStatus), Required: true, Hint: "An ACH payment that is waiting goes in the next ACH file."},
+		field{Name: "status", Label: "The money", Required: true, Hint: "An ACH payment that is waiting goes in the next ACH file."},
 		option{Value: string(domain.Completed), Text: "Has been sent"}, option{Value: string(domain.Pending), Text: "Is waiting to be sent"}))
 	if order.Method == domain.MethodCard {
 		order.Processor = usual.Processor // a card is refunded where it was charged
