@@ -17,8 +17,9 @@ const (
 	entryWidth   = 100
 )
 
+// None is a clearing or a control account, whose lines would need open items or parties.
 var fillerAccounts = []string{
-	domain.Cash, domain.Sales, domain.BankFees, domain.FeeIncome, domain.NetworkPayable, domain.CustomerRefunds,
+	domain.RetainedEarnings, domain.Sales, domain.BankFees, domain.FeeIncome, domain.NetworkPayable, domain.CustomerRefunds,
 	domain.ProcessingFees, domain.Discounts, domain.UnearnedRevenue, domain.InterestIncome, domain.BadDebt,
 }
 

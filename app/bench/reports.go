@@ -55,7 +55,7 @@ func measureReports(b *bench) error {
 	if err := books[1].measurePostingBesideReports(large); err != nil {
 		return err
 	}
-	return books[0].verify()
+	return books[1].measureVerifyAt(thousands(b.size(manyLines)) + " lines")
 }
 
 func get(path string) request { return request{http.MethodGet, path, "", http.StatusOK} }

@@ -12,7 +12,7 @@ func main() {
 	// The ballast is never touched, so it takes no memory. The collector counts
 	// it as live, and so runs far less often on a server's small heap. A higher
 	// GOGC would do that too, but would multiply the peak of a large import.
-	ballast := make([]byte, 24<<20)
+	ballast := make([]byte, 16<<20)
 	status := app.Main(os.Args[1:], os.Stdout, os.Stderr)
 	runtime.KeepAlive(ballast)
 	os.Exit(status)

@@ -207,11 +207,13 @@ func (n named[T]) one(tx *Tx, ref domain.Ref) (T, error) {
 	return n.byID.one(tx, ref.ID, n.what)
 }
 
-// wantToken is want for a token, which may be either kind of id.
+// wantToken is want for a token, which may be either kind of id. One that
+// looks like ours nearly always is, so the other kind waits until it is not found.
 func (n named[T]) wantToken(tx *Tx, token string) domain.ID {
 	id, _ := domain.ParseID(token)
-	n.byID.want(tx, id)
-	n.byExternalID.want(tx, token)
+	if n.byID.want(tx, id); ownForm(token).IsZero() {
+		n.byExternalID.want(tx, token)
+	}
 	return id
 }
 
