@@ -137,9 +137,8 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 		accounts := []domain.CreditAccount{openAccount(book), openAccount(book), openAccount(book)}
 		var postings []posting
 		for round := range 30 {
-			if round == 15 { // as after a rebuild of the totals
-				_, err := storetest.SQL(t, database).Exec("UPDATE party_totals SET last_date = NULL")
-				require.NoError(t, err)
+			if round == 15 { // it forgets the parties' latest dates
+				require.NoError(t, verify.RebuildTotals(t.Context(), book.Writer, book.ID, verify.Options{}))
 			}
 			batch, between := make([]posting, 1+random.IntN(4)), random.IntN(3)
 			for i := range batch {
@@ -180,6 +179,9 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 		require.NoError(t, err)
 		_, err = verify.Book(t.Context(), book.Writer.DB(), book.ID, verify.Options{})
 		require.ErrorContains(t, err, "owed totals: the credit balances on Credit receivable")
+		require.NoError(t, verify.RebuildTotals(t.Context(), book.Writer, book.ID, verify.Options{}))
+		_, err = verify.Book(t.Context(), book.Writer.DB(), book.ID, verify.Options{})
+		require.NoError(t, err)
 	})
 }
 

@@ -38,7 +38,9 @@ func (tx *Tx) Try(key domain.ID, decide func() error) error {
 // Decide decides one command for an API key. If it fails, nothing of it remains.
 func (tx *Tx) Decide(key domain.ID, decide func() error) error {
 	tx.Book.KeyID, tx.Book.Now = key, domain.Instant(tx.db.Now())
-	tx.undo, tx.flushed, tx.posted = tx.undo[:0], false, nil
+	if tx.flushed, tx.posted = false, nil; !tx.ahead {
+		tx.undo = tx.undo[:0]
+	}
 	err := tx.undoable(decide, false)
 	if err != nil && tx.flushed && tx.broken == nil {
 		tx.broken = errors.New("a refused command had already written")

@@ -31,7 +31,8 @@ func (db *DB) CreateFirstBusiness(ctx context.Context, book *domain.Book, admin 
 }
 
 func (db *DB) createBook(ctx context.Context, book *domain.Book, first func(*gorm.DB) error) error {
-	tx, err := db.Begin(ctx, book.Business.ID)
+	tx := db.Begin(ctx, book.Business.ID)
+	err := tx.connect()
 	if err != nil {
 		return err
 	}
@@ -43,6 +44,9 @@ func (db *DB) createBook(ctx context.Context, book *domain.Book, first func(*gor
 		return db.explainInsert(err)
 	}
 	tx.Book = book
+	if err := tx.Seal(); err != nil {
+		return err
+	}
 	return tx.Commit()
 }
 

@@ -70,8 +70,7 @@ func TestCitusEndsOnlyTheSilentHolderOfABook(t *testing.T) {
 	t.Parallel()
 	w := booktest.Ledger(t, storetest.Citus(t))
 	hold := func(book *booktest.Book) *store.Tx {
-		tx, err := w.DB().Begin(t.Context(), book.ID)
-		require.NoError(t, err)
+		tx := w.DB().Begin(t.Context(), book.ID)
 		t.Cleanup(tx.End)
 		require.NoError(t, tx.Open())
 		return tx

@@ -3,7 +3,7 @@ package store
 import "github.com/contraledger/contra/domain"
 
 var (
-	creditAccounts      = newDocumentTable[domain.CreditAccount]("credit_accounts", "id", "Balance")
+	creditAccounts      = lasting(newDocumentTable[domain.CreditAccount]("credit_accounts", "id", "Balance"))
 	namedCreditAccounts = newNamed(creditAccounts, "credit account", func(a *domain.CreditAccount) string { return a.ExternalID })
 )
 

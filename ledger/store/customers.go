@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	customers      = newDocumentTable[domain.Customer]("customers", "id")
+	customers      = lasting(newDocumentTable[domain.Customer]("customers", "id"))
 	namedCustomers = newNamed(customers, "customer", func(c *domain.Customer) string { return c.ExternalID })
 )
 

@@ -28,11 +28,12 @@ type DB struct {
 	// OnReplicaMiss, if set before first use, is told why the replica could not serve a read.
 	OnReplicaMiss func(error)
 
-	engine  engine
-	replica *DB
-	reads   *gorm.DB
-	writes  *gorm.DB
-	books   sync.Map // business id to *bookCache
+	engine    engine
+	replica   *DB
+	reads     *gorm.DB
+	writes    *gorm.DB
+	books     sync.Map // business id to *bookCache
+	keepsakes keepsakes
 }
 
 // engine is all that differs between the two databases.
@@ -45,7 +46,7 @@ type engine interface {
 	awaitingLock(business domain.ID) (over func())
 	// contains is a condition: the text in a column contains a parameter.
 	contains(column string) string
-	load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement
+	load(table *layout, column *column, business domain.ID, keys []cell, row rowFunc) statement
 	write(table *layout, business domain.ID, rows []record, onConflict string) statement
 	isUnreachable(err error) bool
 	isDuplicate(err error) bool

@@ -2,6 +2,7 @@ package store
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -19,7 +20,7 @@ type index[K comparable, T any] struct {
 // indexCache is what a transaction has seen of one index.
 type indexCache[K comparable, T any] struct {
 	groups map[K]*group[T]
-	wanted []any
+	wanted []K
 }
 
 // group is the rows that have, or have had, one key.
@@ -27,6 +28,12 @@ type group[T any] struct {
 	rows   []*row[T]
 	wanted bool
 	loaded bool
+}
+
+// wantedKeys is any index that has keys to load.
+type wantedKeys interface {
+	load(tx *Tx) statement
+	unwant(tx *Tx)
 }
 
 var indexCount int
@@ -42,18 +49,24 @@ func newIndex[K comparable, T any](table *table[T], column string, key func(*T) 
 func newIDIndex[T any](table *table[T]) *index[domain.ID, T] { return newIndex(table, "id", table.id) }
 
 func (x *index[K, T]) cache(tx *Tx) *indexCache[K, T] {
-	if tx.indexes[x.number] == nil {
-		tx.indexes[x.number] = &indexCache[K, T]{groups: map[K]*group[T]{}}
+	caches := x.table.memory(tx).indexes
+	if caches[x.number] == nil {
+		caches[x.number] = &indexCache[K, T]{groups: map[K]*group[T]{}}
 	}
-	return tx.indexes[x.number].(*indexCache[K, T])
+	return caches[x.number].(*indexCache[K, T])
 }
 
 func (x *index[K, T]) group(tx *Tx, key K) *group[T] {
 	cache := x.cache(tx)
 	found := cache.groups[key]
 	if found == nil {
+		memory := x.table.memory(tx)
+		if text, isText := any(&key).(*string); isText && x.table.lasting {
+			*text = strings.Clone(*text) // or it would hold on to all of its request
+			memory.bytes += len(*text)
+		}
 		found = &group[T]{}
-		cache.groups[key] = found
+		cache.groups[key], memory.bytes = found, memory.bytes+keyOverhead
 	}
 	return found
 }
@@ -85,7 +98,7 @@ func (x *index[K, T]) wantOne(tx *Tx, key K) (loaded bool) {
 	}
 	if !group.loaded && !group.wanted {
 		if len(cache.wanted) == 0 {
-			tx.wanted = append(tx.wanted, x.load)
+			tx.wanted = append(tx.wanted, x)
 		}
 		group.wanted, cache.wanted = true, append(cache.wanted, key)
 	}
@@ -97,9 +110,17 @@ func (x *index[K, T]) load(tx *Tx) statement {
 	keys := cache.wanted
 	cache.wanted = nil
 	for _, key := range keys {
-		cache.groups[key.(K)].loaded = true
+		cache.groups[key].loaded = true
 	}
-	return tx.db.engine.load(x.table.layout, x.column, tx.business, keys, func(values []any) error { return x.table.loaded(tx, values) })
+	return tx.db.engine.load(x.table.layout, x.column, tx.business, recordsOf(keys), func(values []any) error { return x.table.loaded(tx, values) })
+}
+
+func (x *index[K, T]) unwant(tx *Tx) {
+	cache := x.cache(tx)
+	for _, key := range cache.wanted {
+		cache.groups[key].wanted = false
+	}
+	cache.wanted = nil
 }
 
 // all finds the rows with any of the keys: key by key, and oldest first.
@@ -109,7 +130,7 @@ func (x *index[K, T]) all(tx *Tx, keys ...K) ([]T, error) {
 	}
 	var found []T
 	for _, key := range keys {
-		found = append(found, x.seen(tx, key)...)
+		found = x.appendSeen(found, tx, key)
 	}
 	return found, nil
 }
@@ -130,12 +151,14 @@ func (x *index[K, T]) need(tx *Tx, keys ...K) error {
 }
 
 // seen lists the rows of a key that is already loaded, oldest first.
-func (x *index[K, T]) seen(tx *Tx, key K) []T {
+func (x *index[K, T]) seen(tx *Tx, key K) []T { return x.appendSeen(nil, tx, key) }
+
+func (x *index[K, T]) appendSeen(found []T, tx *Tx, key K) []T {
 	group := x.cache(tx).groups[key]
 	if group == nil {
-		return nil
+		return found
 	}
-	found := make([]T, 0, len(group.rows))
+	found = slices.Grow(found, len(group.rows))
 	if id := x.table.id; id != nil {
 		slices.SortFunc(group.rows, func(a, b *row[T]) int { return id(&a.value).Compare(id(&b.value)) })
 	}

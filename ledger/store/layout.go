@@ -124,47 +124,69 @@ func (l *layout) remember(key string, build func() string) string {
 	return sql.(string)
 }
 
+// size is roughly the bytes that a row takes in memory.
+func (l *layout) size(row record) int {
+	size := int(row.Type().Size())
+	for _, column := range l.columns {
+		switch c := column.get(row); {
+		case c.Kind() == reflect.String:
+			size += c.Len()
+		case c.Kind() == reflect.Slice:
+			size += c.Len() * int(c.Type().Elem().Size())
+			if column.kind == jsonKind && c.Len() > 0 {
+				size += len(jsonText(c.Interface()))
+			}
+		}
+	}
+	return size
+}
+
 // cell is one value on its way to either database.
-type cell struct {
-	null   bool
-	id     domain.ID
-	number int64
-	text   string
-	bytes  []byte
+type cell = reflect.Value
+
+func (c *column) get(row record) cell { return row.FieldByIndex(c.field) }
+
+func (k kind) isNull(c cell) bool {
+	switch k {
+	case numberKind, flagKind, hashKind:
+		return false
+	case idKind:
+		return domain.ID(c.Bytes()).IsZero()
+	case timeKind:
+		return timeIn(c).IsZero()
+	case jsonKind:
+		return c.IsZero() || c.Kind() == reflect.Slice && c.Len() == 0
+	default:
+		return c.IsZero()
+	}
 }
 
-func (c *column) get(row record) cell { return readCell(c.kind, row.FieldByIndex(c.field)) }
-
-func cellOf(kind kind, key any) cell {
-	value := reflect.New(reflect.TypeOf(key)).Elem()
-	value.Set(reflect.ValueOf(key))
-	return readCell(kind, value)
-}
-
-func readCell(kind kind, field reflect.Value) cell {
+// plainValue is a cell as a driver takes it.
+func plainValue(kind kind, c cell) any {
+	if kind.isNull(c) {
+		return nil
+	}
 	switch kind {
 	case idKind:
-		id := *field.Addr().Interface().(*domain.ID)
-		return cell{id: id, null: id.IsZero()}
-	case textKind, dateKind:
-		return cell{text: field.String(), null: field.Len() == 0}
+		return domain.ID(c.Bytes()).String()
 	case numberKind:
-		return cell{number: field.Int()}
+		return c.Int()
 	case flagKind:
-		if field.Bool() {
-			return cell{number: 1}
-		}
-		return cell{}
+		return c.Bool()
 	case timeKind:
-		at := field.Addr().Interface().(*time.Time)
-		return cell{number: at.UnixMicro(), null: at.IsZero()}
+		return timeIn(c)
 	case hashKind, bytesKind:
-		return cell{bytes: field.Bytes(), null: field.Bytes() == nil}
+		return c.Bytes()
+	case jsonKind:
+		return jsonText(c.Interface())
+	default:
+		return c.String()
 	}
-	if field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0 {
-		return cell{null: true}
-	}
-	return cell{text: jsonText(field.Interface())}
+}
+
+func timeIn(c cell) time.Time {
+	at, _ := reflect.TypeAssert[time.Time](c)
+	return at
 }
 
 func jsonText(value any) string {

@@ -1,7 +1,7 @@
 package store
 
 import (
-	"maps"
+	"cmp"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -30,24 +30,37 @@ func owedOn(balance domain.Amount) domain.Amount { return max(-balance, 0) }
 // receivable is one party's balance on one receivable, and the lines being added to it.
 type receivable struct {
 	key     PartyTotal
-	balance domain.Amount                 // before them
-	added   map[domain.Date]domain.Amount // their net, by day
-	later   map[domain.Date]domain.Amount // the stored lines' net, for each day after their first
-	last    domain.Date                   // of the latest line, stored or added
+	balance domain.Amount   // before them
+	days    []receivableDay // those that get a line, and the later ones that have one
+	last    domain.Date     // of the latest line, stored or added
+}
+
+type receivableDay struct {
+	date          domain.Date
+	stored, added domain.Amount
+}
+
+// on finds or adds a day, keeping the days in order.
+func (r *receivable) on(date domain.Date) *receivableDay {
+	i, found := slices.BinarySearchFunc(r.days, date, func(day receivableDay, date domain.Date) int { return cmp.Compare(day.date, date) })
+	if !found {
+		r.days = slices.Insert(r.days, i, receivableDay{date: date})
+	}
+	return &r.days[i]
 }
 
 // owedChanges works out what some unwritten lines on receivables add to the
 // owed totals, and each of their parties' latest date.
 func (tx *Tx) owedChanges(added []*domain.Line) ([]OwedTotal, map[PartyTotal]*receivable, error) {
 	var days tally[OwedTotal]
-	parties := map[PartyTotal]*receivable{}
+	parties := make(map[PartyTotal]*receivable, len(added))
 	for _, line := range added {
 		key := partyKey(line)
 		if parties[key] == nil {
-			parties[key] = &receivable{key: key, added: map[domain.Date]domain.Amount{}}
+			parties[key] = &receivable{key: key}
 			partyTotalsByParty.want(tx, line.PartyID)
 		}
-		parties[key].added[line.Date] += line.Amount
+		parties[key].on(line.Date).added += line.Amount
 		if day := days.at(OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date}); day.FirstEntry == 0 {
 			day.FirstEntry = line.EntryNumber
 		}
@@ -66,19 +79,17 @@ func (tx *Tx) owedChanges(added []*domain.Line) ([]OwedTotal, map[PartyTotal]*re
 // eachChange replays the party's days, from the first that gets a line, with and without the new lines.
 func (r *receivable) eachChange(changed func(domain.Date, domain.Amount)) {
 	without := r.balance
-	for _, net := range r.later {
-		without -= net
+	for _, day := range r.days {
+		without -= day.stored
 	}
-	dates := slices.AppendSeq(slices.Collect(maps.Keys(r.added)), maps.Keys(r.later))
-	slices.Sort(dates)
 	with, difference := without, domain.Amount(0)
-	for _, date := range slices.Compact(dates) {
-		without, with = without+r.later[date], with+r.later[date]+r.added[date]
+	for _, day := range r.days {
+		without, with = without+day.stored, with+day.stored+day.added
 		if now := owedOn(with) - owedOn(without); now != difference {
-			changed(date, now-difference)
+			changed(day.date, now-difference)
 			difference = now
 		}
-		r.last = max(r.last, date)
+		r.last = max(r.last, day.date)
 	}
 }
 
@@ -99,29 +110,17 @@ func (tx *Tx) loadReceivables(parties map[PartyTotal]*receivable) error {
 	}
 	var loads []statement
 	for key, party := range parties {
-		first := slices.Min(slices.Collect(maps.Keys(party.added)))
-		if known := tx.readStored(party); !known || first < party.last {
+		stored := tx.storedTotal(key)
+		if stored == nil {
+			continue
+		}
+		party.balance, party.last = stored.Balance, stored.LastDate
+		if first := party.days[0].date; party.last == "" || first < party.last {
 			args := []any{tx.business, key.PartyID, first, key.AccountID, string(key.Currency)}
 			loads = append(loads, statement{laterDays, [][]any{args}, party.takeLaterDay})
 		}
 	}
 	return tx.fetch(loads...)
-}
-
-// readStored takes a party's balance and latest date as the database has them, and says whether that date is known.
-func (tx *Tx) readStored(party *receivable) (known bool) {
-	known = true
-	for _, total := range partyTotalsByParty.seen(tx, party.key.PartyID) {
-		if total.AccountID == party.key.AccountID && total.Currency == party.key.Currency {
-			party.balance, party.last, known = total.Balance, total.LastDate, total.LastDate != ""
-		}
-	}
-	for _, r := range tx.unsummed[party.key.PartyID] {
-		if !r.undone && !r.unwritten && partyKey(&r.value) == party.key {
-			party.balance, party.last = party.balance+r.value.Amount, max(party.last, r.value.Date)
-		}
-	}
-	return known
 }
 
 type laterDay struct {
@@ -139,10 +138,7 @@ func (r *receivable) takeLaterDay(values []any) error {
 		return err
 	}
 	if day := days[0]; day.AccountID == r.key.AccountID && day.Currency == r.key.Currency {
-		if r.later == nil {
-			r.later = map[domain.Date]domain.Amount{}
-		}
-		r.later[day.Date] = day.Net
+		r.on(day.Date).stored = day.Net
 	}
 	return nil
 }

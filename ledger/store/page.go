@@ -108,12 +108,10 @@ func writeCursor(scheme string, table *layout, order []string, row record) strin
 	parts := []string{scheme}
 	for _, name := range order {
 		switch column := table.column(name); column.kind {
-		case idKind:
-			parts = append(parts, column.get(row).id.String())
-		case dateKind:
-			parts = append(parts, column.get(row).text)
+		case timeKind:
+			parts = append(parts, strconv.FormatInt(timeIn(column.get(row)).UnixMicro(), 10))
 		default:
-			parts = append(parts, strconv.FormatInt(column.get(row).number, 10))
+			parts = append(parts, fmt.Sprint(column.get(row)))
 		}
 	}
 	return base64.RawURLEncoding.EncodeToString([]byte(strings.Join(parts, "|")))

@@ -3,7 +3,7 @@ package store
 import "github.com/contraledger/contra/domain"
 
 var (
-	paymentSources      = newDocumentTable[domain.PaymentSource]("payment_sources", "id")
+	paymentSources      = lasting(newDocumentTable[domain.PaymentSource]("payment_sources", "id"))
 	namedPaymentSources = newNamed(paymentSources, "payment source", func(s *domain.PaymentSource) string { return s.ExternalID })
 )
 

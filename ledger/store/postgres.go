@@ -8,19 +8,14 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	gormpostgres "gorm.io/driver/postgres"
-
-	"github.com/contraledger/contra/domain"
 )
 
 const (
@@ -148,33 +143,4 @@ func (*postgres) isUnreachable(err error) bool {
 func (*postgres) isDuplicate(err error) bool {
 	reported, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && reported.Code == "23505"
-}
-
-// load probes the index once for each key. With "= ANY", the planner may
-// instead filter all of a business's rows.
-func (*postgres) load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement {
-	sql := table.remember("postgres load "+column.name, func() string {
-		return fmt.Sprintf("SELECT found.* FROM unnest($2::%s[]) AS wanted(key), "+
-			"LATERAL (SELECT %s FROM %s WHERE business_id = $1 AND %s = wanted.key OFFSET 0) AS found",
-			postgresTypes[column.kind].name, table.list, table.name, column.name)
-	})
-	array := cellArray{column.kind, len(keys), func(i int) cell { return cellOf(column.kind, keys[i]) }}
-	return statement{sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, array}}, row}
-}
-
-// write sends each column as one array, so the statement is the same for any
-// number of rows. It leaves out the columns that are NULL in all, which are
-// often half. In the select list, unnest streams; in FROM it would fill a table.
-func (*postgres) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
-	var names, arrays strings.Builder
-	args := append(make([]any, 0, len(table.columns)+1), pgtype.UUID{Bytes: business, Valid: true})
-	for _, column := range table.columns {
-		if slices.ContainsFunc(rows, func(row record) bool { return !column.get(row).null }) {
-			args = append(args, cellArray{column.kind, len(rows), func(i int) cell { return column.get(rows[i]) }})
-			names.WriteString(", " + column.name)
-			arrays.WriteString(", unnest($" + strconv.Itoa(len(args)) + "::" + postgresTypes[column.kind].name + "[])")
-		}
-	}
-	sql := "INSERT INTO " + table.name + " (business_id" + names.String() + ") SELECT $1::uuid" + arrays.String() + " " + onConflict
-	return statement{sql: sql, args: [][]any{args}}
 }

@@ -27,12 +27,22 @@ var postgresTypes = [...]postgresType{
 	bytesKind:  {"bytea", pgtype.ByteaOID, pgtype.ByteaArrayOID},
 }
 
-// cellArray is an array parameter that encodes itself. pgx would box each
-// cell, which took a third of the writer's time.
-type cellArray struct {
-	kind   kind
-	length int
-	at     func(int) cell
+// cellArray is an array parameter in PostgreSQL's binary form. pgx would box
+// each cell, which took a third of the writer's time.
+type cellArray struct{ encoded []byte }
+
+// encodeArray appends an array of one dimension to a buffer.
+func encodeArray(buffer *[]byte, kind kind, cells []cell) cellArray {
+	const dimensions, mayHaveNulls, firstIndex = 1, 1, 1
+	out, start := *buffer, len(*buffer)
+	for _, word := range [...]uint32{dimensions, mayHaveNulls, postgresTypes[kind].oid, uint32(len(cells)), firstIndex} {
+		out = binary.BigEndian.AppendUint32(out, word)
+	}
+	for _, c := range cells {
+		out = appendCell(out, kind, c)
+	}
+	*buffer = out
+	return cellArray{out[start:]}
 }
 
 // teachCellArrays lets a connection take a cellArray as a parameter.
@@ -56,47 +66,42 @@ func (c cellArrayCodec) PlanEncode(types *pgtype.Map, oid uint32, format int16, 
 	return c.ArrayCodec.PlanEncode(types, oid, format, value)
 }
 
-// Encode writes PostgreSQL's binary form of an array of one dimension.
 func (cellArrayCodec) Encode(value any, out []byte) ([]byte, error) {
-	const dimensions, mayHaveNulls, firstIndex = 1, 1, 1
-	array := value.(cellArray)
-	for _, word := range [...]uint32{dimensions, mayHaveNulls, postgresTypes[array.kind].oid, uint32(array.length), firstIndex} {
-		out = binary.BigEndian.AppendUint32(out, word)
-	}
-	for i := range array.length {
-		var err error
-		if out, err = appendCell(out, array.kind, array.at(i)); err != nil {
-			return nil, err
-		}
-	}
-	return out, nil
+	return append(out, value.(cellArray).encoded...), nil
 }
 
 // PostgreSQL counts time from the start of 2000.
 var postgresEpoch = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // appendCell writes a cell's length, then its bytes.
-func appendCell(out []byte, kind kind, c cell) ([]byte, error) {
+func appendCell(out []byte, kind kind, c cell) []byte {
 	const null, secondsInDay = 1<<32 - 1, 24 * 60 * 60
 	sized := func(length int) []byte { return binary.BigEndian.AppendUint32(out, uint32(length)) }
-	if c.null {
-		return binary.BigEndian.AppendUint32(out, null), nil
+	if kind.isNull(c) {
+		return binary.BigEndian.AppendUint32(out, null)
 	}
 	switch kind {
-	case idKind:
-		return append(sized(len(c.id)), c.id[:]...), nil
+	case idKind, hashKind, bytesKind:
+		return append(sized(c.Len()), c.Bytes()...)
 	case numberKind:
-		return binary.BigEndian.AppendUint64(sized(8), uint64(c.number)), nil
+		return binary.BigEndian.AppendUint64(sized(8), uint64(c.Int()))
 	case flagKind:
-		return append(sized(1), byte(c.number)), nil
+		if c.Bool() {
+			return append(sized(1), 1)
+		}
+		return append(sized(1), 0)
 	case timeKind:
-		return binary.BigEndian.AppendUint64(sized(8), uint64(c.number-postgresEpoch.UnixMicro())), nil
+		return binary.BigEndian.AppendUint64(sized(8), uint64(timeIn(c).UnixMicro()-postgresEpoch.UnixMicro()))
 	case dateKind:
-		day, err := time.Parse(time.DateOnly, c.text)
-		return binary.BigEndian.AppendUint32(sized(4), uint32((day.Unix()-postgresEpoch.Unix())/secondsInDay)), err
-	case hashKind, bytesKind:
-		return append(sized(len(c.bytes)), c.bytes...), nil
+		day, err := time.Parse(time.DateOnly, c.String())
+		if err != nil {
+			return sized(0) // which PostgreSQL refuses
+		}
+		return binary.BigEndian.AppendUint32(sized(4), uint32((day.Unix()-postgresEpoch.Unix())/secondsInDay))
+	case jsonKind:
+		text := jsonText(c.Interface())
+		return append(sized(len(text)), text...)
 	default:
-		return append(sized(len(c.text)), c.text...), nil
+		return append(sized(c.Len()), c.String()...)
 	}
 }

@@ -45,7 +45,7 @@ func findRows[T any](table *layout, query *gorm.DB) (found []T, err error) {
 func insert[T any](db *gorm.DB, table *layout, row T) error {
 	values := make([]any, len(table.columns))
 	for i, column := range table.columns {
-		if field := reflect.ValueOf(&row).Elem().FieldByIndex(column.field); !readCell(column.kind, field).null {
+		if field := column.get(reflect.ValueOf(&row).Elem()); !column.kind.isNull(field) {
 			values[i] = field.Interface()
 		}
 	}

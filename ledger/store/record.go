@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -92,11 +93,17 @@ func (tx *Tx) WantClaim(name string) { claimsByName.want(tx, name) }
 
 // Claim finds the first use of an idempotency key, or nil.
 func (tx *Tx) Claim(name string) (*domain.Claim, error) {
-	found, err := claimsByName.all(tx, name)
-	if err != nil || len(found) == 0 {
-		return nil, err
+	var err error
+	if tx.ahead {
+		err = tx.Record()
+		tx.WantClaim(name) // Open finds out whether it is new
+	} else {
+		err = claimsByName.need(tx, name)
 	}
-	return &found[0], nil
+	if found := claimsByName.seen(tx, name); err == nil && len(found) > 0 {
+		return &found[0], nil
+	}
+	return nil, err
 }
 
 // KeepClaim stores a key that Claim did not find, for the current request.
@@ -124,14 +131,21 @@ func (tx *Tx) writes() []statement {
 	for _, table := range tables {
 		statements = append(statements, table.writes(tx)...)
 	}
-	if head := tx.Book.Head; head != tx.stored {
-		statements = append(statements, tx.db.engine.write(books, tx.business, recordsOf([]domain.Head{head}), saveHead))
-		tx.stored = head
+	if len(statements) > 0 || tx.Book.Head != tx.stored.Head {
+		statements = slices.Insert(statements, 0, tx.revise())
 	}
 	return statements
 }
 
-var saveHead = "ON CONFLICT (business_id) DO UPDATE SET " + books.assignments()
+// revise makes the statement that stores the head, and tells other servers that what they remember is out of date.
+func (tx *Tx) revise() statement {
+	tx.stored = bookRow{tx.Book.Head, domain.NewID(), tx.stored.Revision}
+	return tx.db.engine.write(books, tx.business, recordsOf([]bookRow{tx.stored}), saveHead)
+}
+
+// saveHead takes the book's lock, and breaks a constraint unless it follows the stored revision.
+var saveHead = "ON CONFLICT (business_id) DO UPDATE SET " + books.assignments("revision") +
+	", revision = CASE WHEN books.revision = excluded.follows THEN excluded.revision END"
 
 // flush sends the changes so far, so that a query will see them.
 func (tx *Tx) flush() error {

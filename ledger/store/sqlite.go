@@ -188,13 +188,13 @@ func (s *sqliteSession) end() {
 	s.done()
 }
 
-func (*sqlite) load(table *layout, column *column, business domain.ID, keys []any, row rowFunc) statement {
+func (*sqlite) load(table *layout, column *column, business domain.ID, keys []cell, row rowFunc) statement {
 	sql := table.remember("sqlite load "+column.name, func() string {
 		return fmt.Sprintf("SELECT %s FROM %s WHERE business_id = ? AND %s = ?", table.list, table.name, column.name)
 	})
 	args, owner := make([][]any, len(keys)), any(business.String())
 	for i, key := range keys {
-		args[i] = []any{owner, sqliteValue(column.kind, cellOf(column.kind, key))}
+		args[i] = []any{owner, plainValue(column.kind, key)}
 	}
 	return statement{sql, args, row}
 }
@@ -208,22 +208,8 @@ func (*sqlite) write(table *layout, business domain.ID, rows []record, onConflic
 	for i, row := range rows {
 		args[i] = append(make([]any, 0, len(table.columns)+1), owner)
 		for _, column := range table.columns {
-			args[i] = append(args[i], sqliteValue(column.kind, column.get(row)))
+			args[i] = append(args[i], plainValue(column.kind, column.get(row)))
 		}
 	}
 	return statement{sql: sql, args: args}
-}
-
-func sqliteValue(kind kind, c cell) any {
-	switch {
-	case c.null:
-		return nil
-	case kind == idKind:
-		return c.id.String()
-	case kind == numberKind || kind == flagKind || kind == timeKind:
-		return c.number
-	case kind == hashKind || kind == bytesKind:
-		return c.bytes
-	}
-	return c.text
 }

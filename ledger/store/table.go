@@ -14,6 +14,7 @@ type table[T any] struct {
 	number  int
 	id      func(*T) domain.ID // nil if rows are only ever added, and have no id
 	onSave  string             // what a write does to a row that is already stored
+	lasting bool
 	indexes []func(*Tx, *row[T])
 }
 
@@ -58,15 +59,24 @@ type row[T any] struct {
 type tableCache[T any] struct {
 	byID      map[domain.ID]*row[T]
 	unwritten []*row[T]
+	loaded    int // rows read from the database
 }
 
 func (t *table[T]) shape() *layout { return t.layout }
 
-func (t *table[T]) cache(tx *Tx) *tableCache[T] {
-	if tx.tables[t.number] == nil {
-		tx.tables[t.number] = &tableCache[T]{byID: map[domain.ID]*row[T]{}}
+func (t *table[T]) memory(tx *Tx) *memory {
+	if t.lasting {
+		return tx.lasting
 	}
-	return tx.tables[t.number].(*tableCache[T])
+	return tx.brief
+}
+
+func (t *table[T]) cache(tx *Tx) *tableCache[T] {
+	caches := t.memory(tx).tables
+	if caches[t.number] == nil {
+		caches[t.number] = &tableCache[T]{byID: map[domain.ID]*row[T]{}}
+	}
+	return caches[t.number].(*tableCache[T])
 }
 
 // loaded takes in a row from the database, unless the transaction already has its own copy.
@@ -75,7 +85,7 @@ func (t *table[T]) loaded(tx *Tx, values []any) error {
 	if err := t.fill(reflect.ValueOf(&r.value).Elem(), values); err != nil {
 		return err
 	}
-	if t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {
+	if t.cache(tx).loaded++; t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {
 		t.keep(tx, r)
 	}
 	return nil
@@ -84,6 +94,9 @@ func (t *table[T]) loaded(tx *Tx, values []any) error {
 func (t *table[T]) keep(tx *Tx, r *row[T]) {
 	if t.id != nil {
 		t.cache(tx).byID[t.id(&r.value)] = r
+	}
+	if t.lasting {
+		tx.lasting.bytes += rowOverhead + t.size(reflect.ValueOf(&r.value).Elem())
 	}
 	for _, file := range t.indexes {
 		file(tx, r)
@@ -124,7 +137,7 @@ func (t *table[T]) put(tx *Tx, value T) *row[T] {
 
 // writes makes the statements that store the table's changes.
 func (t *table[T]) writes(tx *Tx) []statement {
-	cache, _ := tx.tables[t.number].(*tableCache[T])
+	cache, _ := t.memory(tx).tables[t.number].(*tableCache[T])
 	if cache == nil {
 		return nil
 	}

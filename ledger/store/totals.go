@@ -32,7 +32,7 @@ type datedPartyTotal struct {
 var (
 	dailyTotals        = newTable[DailyTotal]("daily_totals")
 	partyTotals        = layoutOf[PartyTotal]("party_totals")
-	datedPartyTotals   = newTable[datedPartyTotal](partyTotals.name)
+	datedPartyTotals   = lasting(newTable[datedPartyTotal](partyTotals.name))
 	partyTotalsByParty = newIndex(datedPartyTotals, "party_id", func(t *datedPartyTotal) domain.ID { return t.PartyID })
 )
 
@@ -50,10 +50,11 @@ func partyKey(line *domain.Line) PartyTotal {
 // totalWrites makes the statements that add the unwritten lines to the totals.
 func (tx *Tx) totalWrites() []statement {
 	var days tally[DailyTotal]
-	var parties tally[datedPartyTotal]
-	var onReceivables []*domain.Line
+	unwritten := lines.cache(tx).unwritten
+	parties := tallyOf[datedPartyTotal](len(unwritten))
+	onReceivables := make([]*domain.Line, 0, len(unwritten))
 	receivables := tx.accountsNamed(receivableAccounts)
-	for _, r := range lines.cache(tx).unwritten {
+	for _, r := range unwritten {
 		line := &r.value
 		if r.undone {
 			continue
@@ -75,7 +76,9 @@ func (tx *Tx) totalWrites() []statement {
 	for key, party := range moved {
 		parties.at(datedPartyTotal{PartyTotal: key}).LastDate = party.last
 	}
-	tx.summed()
+	// A refund that is paid at once leaves what its party is owed as it was.
+	parties.totals = slices.DeleteFunc(parties.totals, func(total datedPartyTotal) bool { return total.Balance == 0 && total.LastDate == "" })
+	tx.summed(parties.totals)
 	return slices.Concat(
 		dailyTotals.write(tx, recordsOf(days.totals), addToDailyTotal),
 		datedPartyTotals.write(tx, recordsOf(parties.totals), addToPartyTotal),
@@ -90,6 +93,10 @@ func (tx *Tx) isInSubledger(line *domain.Line) bool {
 type tally[T comparable] struct {
 	totals []T
 	places map[T]int
+}
+
+func tallyOf[T comparable](size int) tally[T] {
+	return tally[T]{make([]T, 0, size), make(map[T]int, size)}
 }
 
 func (t *tally[T]) at(key T) *T {
@@ -123,24 +130,45 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 }
 
 // PartyBalance is one of PartyBalances. A debit is positive.
-func (tx *Tx) PartyBalance(party domain.ID, stableName string, currency domain.Currency) (domain.Amount, error) {
-	balances, err := tx.PartyBalances(party)
-	account := tx.Book.Chart.Named(stableName).ID
-	for _, total := range balances {
-		if total.AccountID == account && total.Currency == currency {
-			return total.Balance, nil
+func (tx *Tx) PartyBalance(party domain.ID, stableName string, currency domain.Currency) (balance domain.Amount, err error) {
+	if err := partyTotalsByParty.need(tx, party); err != nil {
+		return 0, err
+	}
+	key := PartyTotal{PartyID: party, AccountID: tx.Book.Chart.Named(stableName).ID, Currency: currency}
+	if stored := tx.storedTotal(key); stored != nil {
+		balance = stored.Balance
+	}
+	for _, r := range tx.unsummed[party] {
+		if !r.undone && partyKey(&r.value) == key {
+			balance += r.value.Amount
 		}
 	}
-	return 0, err
+	return balance, nil
 }
 
-// summed notes that the totals in the database now hold the unsummed lines. A
-// party whose totals are in memory keeps adding its lines to those; any other
-// will find them in the totals when it loads them.
-func (tx *Tx) summed() {
-	for party := range tx.unsummed {
-		if !tx.isNew(party) && !partyTotalsByParty.group(tx, party).loaded {
-			delete(tx.unsummed, party)
+// storedTotal is the transaction's copy of a total whose party is loaded, or nil if there is none.
+func (tx *Tx) storedTotal(key PartyTotal) *datedPartyTotal {
+	for _, r := range partyTotalsByParty.group(tx, key.PartyID).rows {
+		if r.value.AccountID == key.AccountID && r.value.Currency == key.Currency {
+			return &r.value
+		}
+	}
+	return nil
+}
+
+// summed adds to the totals in memory what is being added to those in the
+// database. A party that is not in memory will find it there.
+func (tx *Tx) summed(added []datedPartyTotal) {
+	clear(tx.unsummed)
+	for _, total := range added {
+		party := partyTotalsByParty.group(tx, total.PartyID)
+		if party.loaded = party.loaded || tx.isNew(total.PartyID); !party.loaded {
+			continue
+		}
+		if stored := tx.storedTotal(total.PartyTotal); stored != nil {
+			stored.Balance, stored.LastDate = stored.Balance+total.Balance, total.LastDate
+		} else {
+			datedPartyTotals.keep(tx, &row[datedPartyTotal]{value: total, stored: true})
 		}
 	}
 }

@@ -22,14 +22,17 @@ type Tx struct {
 	session  session
 	business domain.ID
 	write    bool
-	stored   domain.Head // the head as the database has it
-	newAfter domain.ID   // any higher id was made in this transaction, and is in memory
+	stored   bookRow   // as the database has it
+	newAfter domain.ID // any higher id was made in this transaction, and is in memory
 
-	tables   []any // each table's *tableCache
-	indexes  []any // each index's *indexCache
-	wanted   []func(*Tx) statement
+	brief    *memory
+	lasting  *memory // of the tables that a writer keeps between turns
+	wanted   []wantedKeys
 	unsummed map[domain.ID][]*row[domain.Line] // by party, the lines not yet in its totals
 	attempt
+
+	sealed []statement // what Commit will send
+	presumption
 }
 
 // bookCache is the part of a book that seldom changes.
@@ -40,14 +43,20 @@ type bookCache struct {
 	chartVersion int64
 }
 
-var books = layoutOf[domain.Head]("books")
+// bookRow is a book's head as it is stored.
+type bookRow struct {
+	domain.Head
+	// Revision is new after each change. It is an id and not a count, which a
+	// database restored from a backup would reach a second time.
+	Revision domain.ID
+	Follows  domain.ID // the revision before it
+}
+
+var books = layoutOf[bookRow]("books")
 
 // Read runs read on one snapshot of a book. It takes no lock.
 func Read[T any](ctx context.Context, db *DB, business domain.ID, read func(*Tx) (T, error)) (result T, err error) {
-	tx, err := db.begin(ctx, business, false)
-	if err != nil {
-		return result, err
-	}
+	tx := db.begin(ctx, business, false)
 	defer tx.End()
 	if err := tx.Open(); err != nil {
 		return result, err
@@ -58,52 +67,74 @@ func Read[T any](ctx context.Context, db *DB, business domain.ID, read func(*Tx)
 
 // Begin starts a transaction that may change a book. It is for the writer
 // alone, which then calls Open, and in any case End.
-func (db *DB) Begin(ctx context.Context, business domain.ID) (*Tx, error) {
+func (db *DB) Begin(ctx context.Context, business domain.ID) *Tx {
 	return db.begin(ctx, business, true)
 }
 
-func (db *DB) begin(ctx context.Context, business domain.ID, write bool) (*Tx, error) {
-	session, err := db.engine.begin(ctx, write)
-	if err != nil {
-		return nil, db.explain(err)
-	}
-	tx := &Tx{ctx: ctx, db: db, session: session, business: business, write: write}
+func (db *DB) begin(ctx context.Context, business domain.ID, write bool) *Tx {
+	tx := &Tx{ctx: ctx, db: db, business: business, write: write}
 	tx.clear()
-	return tx, nil
+	return tx
+}
+
+func (tx *Tx) connect() error {
+	session, err := tx.db.engine.begin(tx.ctx, tx.write)
+	if err == nil {
+		tx.session = session
+	}
+	return tx.fail(err)
 }
 
 func (tx *Tx) clear() {
-	tx.tables, tx.indexes = make([]any, len(tables)), make([]any, indexCount)
+	tx.brief, tx.lasting = newMemory(), newMemory()
 	tx.wanted, tx.unsummed = nil, map[domain.ID][]*row[domain.Line]{}
 }
 
 // Open reads the book's head, which a writer also locks. Whatever is already
 // wanted is loaded in the same round trip, after the lock.
 func (tx *Tx) Open() error {
+	if err := tx.connect(); err != nil {
+		return err
+	}
 	sql := "SELECT " + books.list + " FROM books WHERE business_id = $1"
 	if tx.write {
 		sql += tx.db.engine.lockSuffix()
 		defer tx.db.engine.awaitingLock(tx.business)()
 	}
-	var heads []domain.Head
+	var heads []bookRow
 	if err := tx.fetch(statement{sql, [][]any{{tx.business}}, collect(books, &heads)}); err != nil {
 		return err
 	}
 	if len(heads) == 0 {
 		return domain.NotFound("business", tx.business)
 	}
-	tx.stored, tx.newAfter = heads[0], heads[0].LastID
-	cache, err := tx.bookCache()
-	if err != nil {
-		return tx.db.explain(err)
+	stand := tx.confirm(heads[0])
+	if tx.undo = nil; stand {
+		return nil
 	}
-	tx.Book = &domain.Book{Business: cache.business, Zone: cache.zone, Chart: cache.chart, Head: tx.stored, Now: domain.Instant(tx.db.Now())}
+	tx.Book = nil // or a query would send what is undone
+	cache, err := tx.bookCache(heads[0].ChartVersion)
+	if err == nil {
+		tx.startFrom(heads[0], cache)
+	}
+	return tx.db.explain(err)
+}
+
+func (tx *Tx) startFrom(stored bookRow, cache *bookCache) {
+	tx.stored, tx.newAfter = stored, stored.LastID
+	tx.Book = &domain.Book{Business: cache.business, Zone: cache.zone, Chart: cache.chart, Head: stored.Head, Now: domain.Instant(tx.db.Now())}
+}
+
+func (db *DB) cachedBook(business domain.ID, chartVersion int64) *bookCache {
+	cached, _ := db.books.Load(business)
+	if cache, found := cached.(*bookCache); found && cache.chartVersion == chartVersion {
+		return cache
+	}
 	return nil
 }
 
-func (tx *Tx) bookCache() (*bookCache, error) {
-	cached, _ := tx.db.books.Load(tx.business)
-	if cache, found := cached.(*bookCache); found && cache.chartVersion == tx.stored.ChartVersion {
+func (tx *Tx) bookCache(chartVersion int64) (*bookCache, error) {
+	if cache := tx.db.cachedBook(tx.business, chartVersion); cache != nil {
 		return cache, nil
 	}
 	business, err := findBusiness(tx.gorm(), tx.business)
@@ -118,7 +149,7 @@ func (tx *Tx) bookCache() (*bookCache, error) {
 	if err != nil {
 		return nil, err
 	}
-	cache := &bookCache{&business, zone, domain.NewChart(business.ID, chart), tx.stored.ChartVersion}
+	cache := &bookCache{&business, zone, domain.NewChart(business.ID, chart), chartVersion}
 	tx.db.books.Store(tx.business, cache)
 	return cache, nil
 }
@@ -130,11 +161,21 @@ func (tx *Tx) isNew(id domain.ID) bool { return tx.Book != nil && id.Compare(tx.
 func (tx *Tx) Fetch() error { return tx.fetch() }
 
 func (tx *Tx) fetch(first ...statement) error {
-	for _, load := range tx.wanted {
-		first = append(first, load(tx))
+	if tx.deferring {
+		return tx.putOff(ErrMustWait)
+	}
+	for _, keys := range tx.wanted {
+		first = append(first, keys.load(tx))
 	}
 	tx.wanted = nil
 	return tx.fail(tx.session.run(tx.ctx, first))
+}
+
+func (tx *Tx) unwant() {
+	for _, keys := range tx.wanted {
+		keys.unwant(tx)
+	}
+	tx.wanted = nil
 }
 
 // fail remembers a failed statement, after which nothing may be committed.
@@ -157,13 +198,30 @@ func (tx *Tx) Forget() error {
 	return nil
 }
 
-// Commit writes all changes and makes them durable.
-func (tx *Tx) Commit() error {
+// Seal makes the statements that store all changes, and hands the book's
+// memory on to its next turn. Only Commit and End may follow.
+func (tx *Tx) Seal() error {
 	if err := errors.Join(tx.broken, tx.Record()); err != nil {
 		return err
 	}
-	return tx.fail(tx.session.commit(tx.ctx, tx.writes()))
+	if tx.sealed = tx.writes(); tx.broken == nil {
+		tx.leaveKeepsake()
+	}
+	tx.brief, tx.lasting = nil, nil
+	return tx.broken
+}
+
+// Commit sends the sealed changes and makes them durable.
+func (tx *Tx) Commit() error {
+	if tx.ahead {
+		defer tx.db.engine.awaitingLock(tx.business)()
+	}
+	return tx.fail(tx.session.commit(tx.ctx, tx.sealed))
 }
 
 // End rolls back whatever was not committed, and frees the connection.
-func (tx *Tx) End() { tx.session.end() }
+func (tx *Tx) End() {
+	if tx.session != nil {
+		tx.session.end()
+	}
+}

@@ -117,7 +117,7 @@ func (tx *Tx) FirstWrongPartyTotal() (*Difference, error) {
 	return tx.firstDifference(columns+"party_totals WHERE business_id = $1", []string{columns + "(" + partyTotalsOfLines + ") AS summed"})
 }
 
-// RebuildTotals replaces the daily and party totals with the sums of the
+// RebuildTotals replaces the daily, party and owed totals with the sums of the
 // lines. It is for a command that has its transaction to itself.
 func (tx *Tx) RebuildTotals() error {
 	if err := tx.Forget(); err != nil {
@@ -126,11 +126,13 @@ func (tx *Tx) RebuildTotals() error {
 	statements := []statement{
 		{sql: "DELETE FROM daily_totals WHERE business_id = $1"},
 		{sql: "DELETE FROM party_totals WHERE business_id = $1"},
+		{sql: "DELETE FROM owed_totals WHERE business_id = $1"},
+		{sql: "INSERT INTO owed_totals (business_id, " + owedTotals.list + ")" + owedTotalsOfLines},
 		{sql: "INSERT INTO daily_totals (business_id, " + dailyTotals.list + ")" + dailyTotalsOfLines},
 		{sql: "INSERT INTO party_totals (business_id, " + partyTotals.list + ")" + partyTotalsOfLines},
 	}
 	for i := range statements {
 		statements[i].args = [][]any{{tx.business}}
 	}
-	return tx.withoutPlan("nestloop", func() error { return tx.fetch(statements...) })
+	return tx.withoutPlan("nestloop", func() error { return tx.fetch(append(statements, tx.revise())...) })
 }

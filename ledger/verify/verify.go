@@ -121,7 +121,7 @@ func run(ctx context.Context, db *store.DB, business domain.ID, options Options,
 	})
 }
 
-// RebuildTotals makes a book's daily and party totals again from its lines.
+// RebuildTotals makes a book's totals again from its lines.
 // It first proves the journal, so that it never spreads a fault from there.
 func RebuildTotals(ctx context.Context, w *writer.Writer, business domain.ID, options Options) error {
 	ofJournal := slices.DeleteFunc(slices.Clone(checks), func(c check) bool { return c.stage != journalStage })

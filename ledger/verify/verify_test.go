@@ -132,7 +132,7 @@ func TestEachBrokenRuleIsNamed(t *testing.T) {
 				s.refundBalance("uncleared", 1, func(account *domain.CreditAccount) { account.Uncleared = nil })
 			},
 			`took the store credit of customer .* to -0.01 USD`: func(t *testing.T, s sample) {
-				s.tamper(t, db, "UPDATE party_totals SET balance = -1 WHERE balance = 0")
+				s.tamper(t, db, "UPDATE party_totals SET balance = -1 WHERE balance = 0; UPDATE books SET revision = business_id WHERE true")
 				booktest.Decide(s.Book, (*domain.Book).IssueInvoice, invoiceOrder("overspent", 1, domain.MethodStoreCredit))
 				booktest.Decide(s.Book, (*domain.Book).IssueRefund, booktest.Goodwill("customer", 100, domain.MethodStoreCredit))
 				require.NoError(t, verify.RebuildTotals(context.Background(), w, s.ID, verify.Options{}))
@@ -178,7 +178,7 @@ func TestRecordedHeadExposesRewrittenHistory(t *testing.T) {
 
 		entry.Memo = "rewritten"
 		db, hash := storetest.Unguarded(t, database), entry.Seal(s.ID, domain.Hash{})
-		for _, rewrite := range []string{"UPDATE entries SET memo = 'rewritten', hash = $1", "UPDATE books SET hash = $1"} {
+		for _, rewrite := range []string{"UPDATE entries SET memo = 'rewritten', hash = $1", "UPDATE books SET hash = $1, revision = business_id"} {
 			_, err := db.Exec(rewrite, hash)
 			require.NoError(t, err)
 		}

@@ -9,7 +9,10 @@ const QueueLimit = maxWaiting
 func Queued(w *Writer, business domain.ID) int {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	return len(w.waiting[business])
+	if q := w.waiting[business]; q != nil {
+		return len(q.jobs)
+	}
+	return 0
 }
 
 // IsClosed reports whether Close has begun.

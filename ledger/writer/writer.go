@@ -3,7 +3,6 @@
 package writer
 
 import (
-	"context"
 	"sync"
 	"time"
 
@@ -11,13 +10,8 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// The bounds of one book's queue, and of one transaction. The commands that run
-// alone can be large, so fewer of them may wait.
-const (
-	maxWaiting      = 2048
-	maxWaitingAlone = 64
-	maxBatch        = 256
-)
+// maxAnswerDelay is the longest that a turn's answers wait for the next turn to be on its way.
+const maxAnswerDelay = 2 * time.Millisecond
 
 // Writer serves every book of one database.
 type Writer struct {
@@ -28,26 +22,14 @@ type Writer struct {
 	db *store.DB
 
 	mutex   sync.Mutex
-	waiting map[domain.ID][]*job // a book is here while a goroutine serves it
+	waiting map[domain.ID]*queue // a book is here while a goroutine serves it
 	closed  bool
 	serving sync.WaitGroup
 }
 
-// job is a command of any type, on its way through a queue.
-type job struct {
-	ctx    context.Context
-	key    domain.ID
-	alone  bool
-	dryRun bool
-	want   func(*store.Tx)
-	decide func(*store.Tx) error
-	err    error
-	done   chan struct{}
-}
-
 // New makes a writer. It runs goroutines only while commands are waiting.
 func New(db *store.DB) *Writer {
-	return &Writer{db: db, waiting: map[domain.ID][]*job{}}
+	return &Writer{db: db, waiting: map[domain.ID]*queue{}}
 }
 
 // DB is the database, for reading.
@@ -58,7 +40,7 @@ func (w *Writer) Waiting() (count int) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	for _, queue := range w.waiting {
-		count += len(queue)
+		count += len(queue.jobs)
 	}
 	return count
 }
@@ -85,51 +67,70 @@ func (w *Writer) submit(business domain.ID, j *job) error {
 func (w *Writer) enqueue(business domain.ID, j *job) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	queue, served := w.waiting[business]
-	switch {
-	case w.closed:
+	if w.closed {
 		return domain.Refuse(domain.CodeUnavailable, "the server is shutting down; nothing was stored")
-	case len(queue) >= maxWaiting || j.alone && countAlone(queue) >= maxWaitingAlone:
-		return domain.Refuse(domain.CodeBusy, "%d writes are already waiting for this book; nothing was stored, so try again shortly", len(queue))
 	}
-	w.waiting[business] = append(queue, j)
-	if !served {
-		w.serving.Go(func() { w.serve(business) })
+	q := w.waiting[business]
+	if q == nil {
+		q = &queue{arrived: make(chan struct{}, 1)}
+		w.waiting[business] = q
+		w.serving.Go(func() { w.serve(business, q) })
 	}
-	return nil
+	return q.add(j)
 }
 
-func countAlone(queue []*job) (count int) {
-	for _, j := range queue {
-		if j.alone {
-			count++
+// serve gives a book its turns. Each starts as soon as the one before is over,
+// and never waits to fill a batch.
+func (w *Writer) serve(business domain.ID, q *queue) {
+	last, current := &turn{}, &turn{writer: w, business: business}
+	for current.add(w.takeOrLeave(q, current)); len(current.jobs) > 0; current.add(w.takeOrLeave(q, current)) {
+		last, current = current, w.play(q, last, current)
+	}
+	last.answer()
+}
+
+// play runs a turn. While that commits, it answers the last turn and starts on
+// the next. Answering wakes all of a batch's callers at once, who would
+// otherwise take the processors while the database waits for its work.
+func (w *Writer) play(q *queue, last, current *turn) (next *turn) {
+	answer := sync.OnceFunc(last.answer)
+	defer time.AfterFunc(maxAnswerDelay, answer).Stop()
+
+	next = &turn{writer: w, business: current.business}
+	var meanwhile sync.WaitGroup
+	over := make(chan struct{})
+	current.run(func() {
+		meanwhile.Go(func() {
+			for answer(); ; next.add(w.take(q, next)) {
+				select {
+				case <-q.arrived:
+				case <-over:
+					return
+				}
+			}
+		})
+	})
+	close(over)
+	if meanwhile.Wait(); current.err != nil {
+		if current.retry(); len(next.jobs) > 0 {
+			next.begin() // it was decided on what has not happened
 		}
 	}
-	return count
+	return next
 }
 
-func (w *Writer) serve(business domain.ID) {
-	for batch := w.take(business); batch != nil; batch = w.take(business) {
-		w.run(business, batch)
-		for _, j := range batch {
-			close(j.done)
-		}
-	}
-}
-
-// take removes the next batch from a book's queue. It never waits to fill one.
-func (w *Writer) take(business domain.ID) []*job {
+func (w *Writer) take(q *queue, t *turn) []*job {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	queue := w.waiting[business]
-	if len(queue) == 0 {
-		delete(w.waiting, business)
-		return nil
+	return q.take(t.jobs)
+}
+
+// takeOrLeave is take, but if the turn would have no job, the book is no longer served.
+func (w *Writer) takeOrLeave(q *queue, t *turn) []*job {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if len(q.jobs)+len(t.jobs) == 0 {
+		delete(w.waiting, t.business)
 	}
-	size := 1
-	for !queue[0].alone && size < min(len(queue), maxBatch) && !queue[size].alone {
-		size++
-	}
-	w.waiting[business] = append([]*job(nil), queue[size:]...)
-	return queue[:size]
+	return q.take(t.jobs)
 }

@@ -26,14 +26,29 @@ func sell(amount domain.Amount) decision {
 	}
 }
 
+// breakAForeignKey is accepted by the rules, and fails the commit.
+func breakAForeignKey(tx *store.Tx) error {
+	_, err := tx.Book.PostActivity(domain.CreditAccount{Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD},
+		domain.Activity{Movement: domain.MoveFee, Amount: 1})
+	return err
+}
+
+func both(first, second decision) decision {
+	return func(tx *store.Tx) error {
+		if err := first(tx); err != nil {
+			return err
+		}
+		return second(tx)
+	}
+}
+
 // queueBehind holds a book's writer while commands queue up, so that they form
 // one batch. release lets it go on, and returns each command's error.
 func queueBehind(t *testing.T, book *booktest.Book, commands ...decision) (release func() []error) {
 	var running sync.WaitGroup
 	held, gate, errs := make(chan struct{}), make(chan struct{}), make([]error, len(commands))
-	running.Go(func() {
-		_ = book.Try(func(*store.Tx) error { close(held); <-gate; return nil })
-	})
+	hold := sync.OnceFunc(func() { close(held); <-gate })
+	running.Go(func() { _ = book.Try(func(*store.Tx) error { hold(); return nil }) })
 	<-held
 	release = sync.OnceValue(func() []error { close(gate); running.Wait(); return errs })
 	t.Cleanup(func() { release() })
@@ -68,13 +83,9 @@ func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
 				}
 				return refusal
 			}, "is refused"},
-			"error": {func(*store.Tx) error { return errors.New("a fault of ours") }, "a fault of ours"},
-			"panic": {func(*store.Tx) error { panic("a broken rule") }, "a broken rule"},
-			"SQL fault": {func(tx *store.Tx) error {
-				_, err := tx.Book.PostActivity(domain.CreditAccount{Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD},
-					domain.Activity{Movement: domain.MoveFee, Amount: 1})
-				return err
-			}, "(?i)foreign key"},
+			"error":     {func(*store.Tx) error { return errors.New("a fault of ours") }, "a fault of ours"},
+			"panic":     {func(*store.Tx) error { panic("a broken rule") }, "a broken rule"},
+			"SQL fault": {breakAForeignKey, "(?i)foreign key"},
 		} {
 			t.Run(name, func(t *testing.T) {
 				book := booktest.New(t, w)

@@ -40,7 +40,8 @@ CREATE TABLE api_keys (
     CONSTRAINT only_admin_keys_have_no_business CHECK ((role = 'admin') = (business_id IS NULL))
 );
 
--- A book's row is the lock that its writer holds.
+-- A book's row is the lock that its writer holds. Each change gives it a new
+-- revision. One that does not follow the stored revision gives NULL, and so fails.
 CREATE TABLE books (
     business_id uuid PRIMARY KEY REFERENCES businesses (id),
     entry_number bigint NOT NULL,
@@ -49,7 +50,9 @@ CREATE TABLE books (
     last_id uuid,
     turnover bigint NOT NULL,
     chart_version bigint NOT NULL,
-    closed_through date
+    closed_through date,
+    revision uuid NOT NULL,
+    follows uuid
 );
 
 CREATE TABLE accounts (

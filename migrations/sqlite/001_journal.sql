@@ -41,7 +41,8 @@ CREATE TABLE api_keys (
     CONSTRAINT only_admin_keys_have_no_business CHECK ((role = 'admin') = (business_id IS NULL))
 ) STRICT, WITHOUT ROWID;
 
--- A book's row is the lock that its writer holds.
+-- A book's row is the lock that its writer holds. Each change gives it a new
+-- revision. One that does not follow the stored revision gives NULL, and so fails.
 CREATE TABLE books (
     business_id TEXT PRIMARY KEY REFERENCES businesses (id),
     entry_number INTEGER NOT NULL,
@@ -50,7 +51,9 @@ CREATE TABLE books (
     last_id TEXT,
     turnover INTEGER NOT NULL,
     chart_version INTEGER NOT NULL,
-    closed_through TEXT
+    closed_through TEXT,
+    revision TEXT NOT NULL,
+    follows TEXT
 ) STRICT, WITHOUT ROWID;
 
 CREATE TABLE accounts (

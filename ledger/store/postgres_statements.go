@@ -1,0 +1,84 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// load probes the index once for each key. With "= ANY", the planner may
+// instead filter all of a business's rows.
+func (*postgres) load(table *layout, column *column, business domain.ID, keys []cell, row rowFunc) statement {
+	sql := table.remember("postgres load "+column.name, func() string {
+		return fmt.Sprintf("SELECT found.* FROM unnest($2::%s[]) AS wanted(key), "+
+			"LATERAL (SELECT %s FROM %s WHERE business_id = $1 AND %s = wanted.key OFFSET 0) AS found",
+			postgresTypes[column.kind].name, table.list, table.name, column.name)
+	})
+	return statement{sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, encodeArray(new([]byte), column.kind, keys)}}, row}
+}
+
+// fewRows is as many as go in a VALUES list, which PostgreSQL starts sooner than arrays.
+const fewRows = 2
+
+// write leaves out the columns that are NULL in all rows, which are often half.
+func (*postgres) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
+	columns := slices.DeleteFunc(slices.Clone(table.columns), func(c *column) bool {
+		return !slices.ContainsFunc(rows, func(row record) bool { return !c.kind.isNull(c.get(row)) })
+	})
+	sql := &strings.Builder{}
+	sql.Grow(len(onConflict) + 48*len(columns))
+	sql.WriteString("INSERT INTO " + table.name + " (business_id")
+	for _, column := range columns {
+		sql.WriteString(", " + column.name)
+	}
+	source := writeArrays
+	if len(rows) <= fewRows {
+		source = writeValues
+	}
+	args := source(sql, append(make([]any, 0, 1+len(columns)), pgtype.UUID{Bytes: business, Valid: true}), columns, rows)
+	sql.WriteString(" ")
+	sql.WriteString(onConflict)
+	return statement{sql: sql.String(), args: [][]any{args}}
+}
+
+// writeArrays sends each column as one array, so the statement is the same for any
+// number of rows. In the select list, unnest streams; in FROM it would fill a table.
+func writeArrays(sql *strings.Builder, args []any, columns []*column, rows []record) []any {
+	buffer, cells := make([]byte, 0, len(columns)*(20+20*len(rows))), make([]cell, len(rows))
+	sql.WriteString(") SELECT $1::uuid")
+	for _, column := range columns {
+		for i, row := range rows {
+			cells[i] = column.get(row)
+		}
+		args = append(args, encodeArray(&buffer, column.kind, cells))
+		sql.WriteString(", unnest($" + strconv.Itoa(len(args)) + "::" + postgresTypes[column.kind].name + "[])")
+	}
+	return args
+}
+
+func writeValues(sql *strings.Builder, args []any, columns []*column, rows []record) []any {
+	start := ") VALUES ($1"
+	for _, row := range rows {
+		sql.WriteString(start)
+		for _, column := range columns {
+			args = append(args, postgresValue(column.kind, column.get(row)))
+			sql.WriteString(", $" + strconv.Itoa(len(args)))
+		}
+		start = "), ($1"
+	}
+	sql.WriteString(")")
+	return args
+}
+
+func postgresValue(kind kind, c cell) any {
+	if kind == idKind {
+		id := domain.ID(c.Bytes())
+		return pgtype.UUID{Bytes: id, Valid: !id.IsZero()}
+	}
+	return plainValue(kind, c)
+}

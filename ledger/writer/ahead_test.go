@@ -1,0 +1,237 @@
+package writer_test
+
+import (
+	"math/rand/v2"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/ledger/verify"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// holder is a credit account, as one server reaches it.
+type holder struct {
+	*booktest.Book
+	t       *testing.T
+	account string
+}
+
+// newHolder is an account with a credit of 100, which its writer remembers.
+func newHolder(t *testing.T, database string) holder {
+	h := holder{Book: booktest.New(t, booktest.Ledger(t, database)), t: t}
+	h.Do(func(tx *store.Tx) error {
+		account, err := tx.Book.OpenCreditAccount(domain.CreditAccount{CreditLimit: 1000})
+		h.account = account.ID.String()
+		return err
+	})
+	h.Do(h.paying(100))
+	var remembered bool
+	h.Do(h.with(func(tx *store.Tx, _ domain.CreditAccount) error { remembered = tx.IsAhead(); return nil }))
+	require.True(t, remembered)
+	return h
+}
+
+func (h holder) onAnotherServer(database string) holder {
+	book := *h.Book
+	book.Writer, h.Book = booktest.Ledger(h.t, database), &book
+	return h
+}
+
+func (h holder) with(decide func(*store.Tx, domain.CreditAccount) error) decision {
+	return func(tx *store.Tx) error {
+		account, err := tx.CreditAccount(h.account)
+		if err != nil {
+			return err
+		}
+		return decide(tx, account)
+	}
+}
+
+func (h holder) paying(amount domain.Amount) decision {
+	return h.with(func(tx *store.Tx, account domain.CreditAccount) error {
+		_, err := tx.Book.ReceiveHolderPayment(account, domain.HolderPaymentOrder{Method: domain.MethodCash, Amount: amount}, &domain.Records{})
+		return err
+	})
+}
+
+func (h holder) refunding(amount domain.Amount) decision {
+	return h.with(func(tx *store.Tx, account domain.CreditAccount) error {
+		order := domain.BalanceRefundOrder{Kind: domain.BalanceRefund, Amount: amount, Method: domain.MethodCheck, Status: domain.Pending}
+		_, err := tx.Book.RefundBalance(account, order, &domain.Records{})
+		return err
+	})
+}
+
+// refund reports whether it was a repeat.
+func (h holder) refund(key string, amount domain.Amount, dryRun bool) (bool, error) {
+	request := &writer.Request{Business: h.ID, IdempotencyKey: key, Fingerprint: domain.Hash{byte(amount)}, DryRun: dryRun}
+	_, err := writer.Do(h.t.Context(), h.Writer, request, writer.Command[struct{}]{
+		Kind: domain.KindRefund, Show: writer.ShowNothing,
+		Decide: func(tx *store.Tx) (domain.ID, error) { return h.ID, h.refunding(amount)(tx) },
+	})
+	return request.Outcome.Replayed, err
+}
+
+// requireCredit requires the same credit of the database and of the writer, and a sound book.
+func (h holder) requireCredit(credit domain.Amount) {
+	h.t.Helper()
+	stored := booktest.Read(h.Book, func(tx *store.Tx) (domain.CreditAccount, error) { return tx.CreditAccount(h.account) })
+	require.Equal(h.t, credit, -stored.Balance)
+	var known domain.CreditAccount
+	h.Do(h.with(func(_ *store.Tx, account domain.CreditAccount) error { known = account; return nil }))
+	require.Equal(h.t, stored, known)
+	_, err := verify.Book(h.t.Context(), h.Writer.DB(), h.ID, verify.Options{})
+	require.NoError(h.t, err)
+}
+
+func requireOverCap(t *testing.T, err error) {
+	t.Helper()
+	require.True(t, domain.Refused(err, domain.CodeExceedsCap), "%v", err)
+}
+
+func TestWhatAnotherServerRefundedIsNotRefundedAgain(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		here := newHolder(t, database)
+		there := here.onAnotherServer(database)
+		// The first is found out by its commit, and the second, of a writer now in doubt, by its lock.
+		for _, left := range []domain.Amount{100, 60} {
+			there.Do(there.refunding(40))
+			requireOverCap(t, here.Try(here.refunding(left)))
+			here.requireCredit(left - 40)
+			here.requireCredit(left - 40)
+		}
+	})
+}
+
+func TestWhatAnotherServerReceivedCanBeRefunded(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		here := newHolder(t, database)
+		there := here.onAnotherServer(database)
+		there.Do(there.paying(50))
+		here.Do(here.refunding(150))
+		here.requireCredit(0)
+	})
+}
+
+func TestTotalsRebuiltByAnotherProcessAreSeen(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		mender := newHolder(t, database)
+		_, err := storetest.SQL(t, database).Exec("UPDATE party_totals SET balance = -500")
+		require.NoError(t, err)
+		here := mender.onAnotherServer(database)
+		for range 2 {
+			here.Do(here.paying(1))
+		}
+		require.NoError(t, verify.RebuildTotals(t.Context(), mender.Writer, here.ID, verify.Options{}))
+		requireOverCap(t, here.Try(here.refunding(103)))
+		here.requireCredit(102)
+	})
+}
+
+func TestARepeatThatWasTakenForNewPostsNothing(t *testing.T) {
+	for name, amount := range map[string]domain.Amount{"it would be accepted": 30, "it would be over the cap": 70} {
+		t.Run(name, func(t *testing.T) {
+			storetest.Each(t, func(t *testing.T, database string) {
+				h := newHolder(t, database)
+				for i := range 5 {
+					replayed, err := h.refund("once", amount, false)
+					require.NoError(t, err)
+					require.Equal(t, i > 0, replayed)
+				}
+				_, err := h.refund("once", 1, false)
+				require.True(t, domain.Refused(err, domain.CodeKeyReused), "%v", err)
+				h.requireCredit(100 - amount)
+			})
+		})
+	}
+}
+
+func TestWhatWasNotCommittedIsNotRemembered(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		h := newHolder(t, database)
+		_, err := h.refund("", 100, true)
+		require.NoError(t, err)
+		h.requireCredit(100)
+		for _, then := range []decision{h.refunding(1), breakAForeignKey} {
+			require.Error(t, h.Try(both(h.refunding(100), then)))
+			h.requireCredit(100)
+			h.requireCredit(100)
+		}
+	})
+}
+
+func TestARowThatWasWantedAndNotLoadedIsFoundLater(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		h := newHolder(t, database).onAnotherServer(database)
+		for range 3 {
+			h.Do(func(tx *store.Tx) error { tx.WantCreditAccount(h.account); return sell(1)(tx) })
+		}
+		h.requireCredit(100)
+	})
+}
+
+func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
+	t.Parallel()
+	database := storetest.Postgres(t)
+	h := newHolder(t, database)
+	db := storetest.SQL(t, database)
+	lock, err := db.Begin()
+	require.NoError(t, err)
+	var locker int
+	require.NoError(t, lock.QueryRow("SELECT pg_backend_pid() FROM books FOR UPDATE").Scan(&locker))
+
+	var running sync.WaitGroup
+	// decideAhead returns once the command has been accepted, though the book is locked.
+	decideAhead := func(command decision, check func(error)) {
+		accepted := make(chan struct{})
+		signal := sync.OnceFunc(func() { close(accepted) })
+		running.Go(func() { check(h.Try(both(command, func(*store.Tx) error { signal(); return nil }))) })
+		<-accepted
+	}
+	decideAhead(both(h.paying(50), breakAForeignKey), func(err error) { assert.ErrorContains(t, err, "foreign key") })
+	require.Eventually(t, func() bool {
+		return len(storetest.Texts(t, db, "SELECT pid::text FROM pg_stat_activity WHERE $1 = ANY(pg_blocking_pids(pid))", locker)) > 0
+	}, time.Minute, time.Millisecond)
+	decideAhead(h.refunding(150), func(err error) { assert.True(t, domain.Refused(err, domain.CodeExceedsCap), "%v", err) })
+	require.NoError(t, lock.Rollback())
+	running.Wait()
+	h.requireCredit(100)
+}
+
+func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		here := newHolder(t, database)
+		there := here.onAnotherServer(database)
+		var running sync.WaitGroup
+		var posted atomic.Int64
+		for client := range uint64(16) {
+			running.Go(func() {
+				random := rand.New(rand.NewPCG(1, client))
+				for range 30 {
+					server := here
+					if random.IntN(40) == 0 {
+						server = there
+					}
+					replayed, err := server.refund(strconv.Itoa(random.IntN(400)), 1, false)
+					if assert.True(t, err == nil || domain.Refused(err, domain.CodeExceedsCap), "%v", err) && err == nil && !replayed {
+						posted.Add(1)
+					}
+				}
+			})
+		}
+		running.Wait()
+		require.EqualValues(t, 100, posted.Load())
+		here.requireCredit(0)
+		there.requireCredit(0)
+	})
+}

@@ -1,0 +1,192 @@
+package writer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// turn is one batch of jobs, in one transaction. A job that is refused keeps
+// its own error; the turn's error means that the batch as a whole failed.
+type turn struct {
+	writer   *Writer
+	business domain.ID
+	jobs     []*job
+	tx       *store.Tx
+	err      error
+}
+
+// add takes in jobs, and decides ahead those that need nothing from the database.
+func (t *turn) add(jobs []*job) {
+	if len(jobs) == 0 {
+		return
+	}
+	if t.jobs = append(t.jobs, jobs...); t.tx == nil {
+		if t.begin(); !jobs[0].alone {
+			t.tx.GoAhead()
+		}
+	}
+	if t.tx.IsAhead() && recovering(func() error { return t.tryEach(t.admit(jobs)) }) != nil {
+		t.begin() // the failure is met again, and dealt with, under the lock
+	}
+}
+
+// begin starts the turn's transaction, or starts it over.
+func (t *turn) begin() {
+	// The transaction is the whole batch's, so no one caller may cancel it.
+	if t.tx = t.writer.db.Begin(context.Background(), t.business); !t.jobs[0].dryRun {
+		t.tx.Recall()
+	}
+	t.undecide()
+}
+
+func (t *turn) undecide() {
+	for _, j := range t.jobs {
+		j.stage = queued
+	}
+}
+
+// run decides what is left to decide, and commits. In between it calls decided.
+func (t *turn) run(decided func()) {
+	defer t.tx.End()
+	t.err = recovering(t.decide)
+	if decided(); t.err == nil && !t.jobs[0].dryRun {
+		t.err = recovering(t.commit)
+	}
+}
+
+func (t *turn) decide() (err error) {
+	if t.tx.MaySkipOpen() && len(t.at(decided)) == len(t.jobs) {
+		err = t.tx.SkipOpen()
+	} else {
+		err = t.decideUnderLock()
+	}
+	if err != nil || t.jobs[0].dryRun {
+		return err
+	}
+	return t.tx.Seal()
+}
+
+// decideUnderLock tries the jobs in rounds, with one trip to the database between
+// rounds for all that they found missing. None has been answered yet, so any
+// order among them is right. Those that need their own queries go last.
+func (t *turn) decideUnderLock() error {
+	t.admit(t.at(queued))
+	if err := t.tx.Open(); err != nil {
+		return err
+	}
+	if t.tx.WasMisled() {
+		t.undecide()
+		t.admit(t.jobs)
+	}
+	for waiting := t.at(wantsRows); len(waiting) > 0 && len(t.jobs) > 1; waiting = t.at(wantsRows) {
+		if err := t.tx.Fetch(); err != nil {
+			return err
+		}
+		if err := t.tryEach(waiting); err != nil {
+			return err
+		}
+	}
+	for _, j := range t.at(wantsRows, wantsDatabase) {
+		if j.stage = decided; !j.isAbandoned() {
+			j.err = t.tx.Decide(j.key, func() error { return j.decide(t.tx) })
+			if t.isFatal(j.err) {
+				return j.err
+			}
+		}
+	}
+	return nil
+}
+
+// at lists the jobs that are at any of some stages.
+func (t *turn) at(stages ...stage) []*job {
+	return slices.DeleteFunc(slices.Clone(t.jobs), func(j *job) bool { return !slices.Contains(stages, j.stage) })
+}
+
+// admit notes the rows that some jobs are known to need.
+func (t *turn) admit(jobs []*job) []*job {
+	for _, j := range jobs {
+		j.want(t.tx)
+		j.stage = wantsRows
+	}
+	return jobs
+}
+
+// tryEach decides jobs from memory, as far as it can.
+func (t *turn) tryEach(jobs []*job) error {
+	for _, j := range jobs {
+		if j.stage = decided; j.isAbandoned() {
+			continue
+		}
+		switch j.err = t.tx.Try(j.key, func() error { return j.decide(t.tx) }); {
+		case errors.Is(j.err, store.ErrNotLoaded):
+			j.stage = wantsRows
+		case errors.Is(j.err, store.ErrMustWait):
+			j.stage = wantsDatabase
+		case t.isFatal(j.err):
+			return j.err
+		}
+	}
+	return nil
+}
+
+// isFatal reports whether the transaction cannot go on after a job's error.
+func (t *turn) isFatal(err error) bool {
+	return err != nil && (t.tx.Broken() || domain.AsRefusal(err) == nil)
+}
+
+func (t *turn) commit() error {
+	began := time.Now()
+	err := t.tx.Commit()
+	if err == nil && t.writer.OnCommit != nil {
+		t.writer.OnCommit(len(t.jobs), time.Since(began))
+	}
+	return err
+}
+
+// retry follows a turn that failed. One that presumed wrongly runs again under
+// the lock. After any other rollback the jobs run again one by one, so one's
+// failure never fails its neighbours.
+func (t *turn) retry() {
+	for _, j := range t.jobs {
+		j.err = t.err
+	}
+	switch _, unreachable := errors.AsType[store.UnreachableError](t.err); {
+	case unreachable:
+	case t.tx.IsAhead():
+		t.runAgain(t.jobs)
+	case len(t.jobs) > 1:
+		for _, j := range t.jobs {
+			t.runAgain([]*job{j})
+		}
+	}
+}
+
+func (t *turn) runAgain(jobs []*job) {
+	again := turn{writer: t.writer, business: t.business, jobs: jobs}
+	again.begin()
+	if again.run(func() {}); again.err != nil {
+		again.retry()
+	}
+}
+
+func (t *turn) answer() {
+	for _, j := range t.jobs {
+		close(j.done)
+	}
+}
+
+func recovering(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic in the writer: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return work()
+}
