@@ -1,6 +1,7 @@
 package writer_test
 
 import (
+	"errors"
 	"math/rand/v2"
 	"strconv"
 	"sync"
@@ -233,5 +234,19 @@ func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {
 		require.EqualValues(t, 100, posted.Load())
 		here.requireCredit(0)
 		there.requireCredit(0)
+	})
+}
+
+// Its key is not stored with the batch, so the commit alone would not show that it is a repeat.
+func TestConcurrentRepeatOverTheCapIsNotRefusedBesideANewCommand(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		h := newHolder(t, database)
+		refundOnce := func(tx *store.Tx) error {
+			_, err := writer.Once(tx, domain.KindRefund, "once", domain.Hash{}, func() (domain.ID, error) { return h.ID, h.refunding(70)(tx) })
+			return err
+		}
+		h.Do(refundOnce)
+		require.NoError(t, errors.Join(queueBehind(t, h.Book, refundOnce, h.paying(5))()...))
+		h.requireCredit(35)
 	})
 }
