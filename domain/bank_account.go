@@ -64,7 +64,7 @@ type BankAccountOrder struct {
 func (b *Book) AddBankAccount(order BankAccountOrder, vault *Vault) (BankAccount, error) {
 	openedAt := cmp.Or(order.OpeningDate, b.Today()).Start(b.Zone)
 	if order.OpeningBalance != 0 {
-		if err := cmp.Or(b.checkOpen("opening_date", openedAt), b.checkReceived("opening_date", openedAt)); err != nil {
+		if err := cmp.Or(b.checkOpen("opening_date", openedAt), b.checkHappened("opening_date", openedAt)); err != nil {
 			return BankAccount{}, err
 		}
 	}

@@ -194,7 +194,7 @@ func (b *Book) CheckArrived(date Date, amount Amount) error {
 	if amount <= 0 {
 		return nil
 	}
-	return b.checkReceived("", date.Start(b.Zone))
+	return b.checkHappened("", date.Start(b.Zone))
 }
 
 func (b *Book) checkReached(account BankAccount, items []OpenItem) error {

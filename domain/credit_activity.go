@@ -62,7 +62,7 @@ func (b *Book) PostActivity(account CreditAccount, activity Activity) (Activity,
 		return Activity{}, err
 	}
 	if rule.sign < 0 {
-		if err := b.checkReceived("impact_time", activity.ImpactAt); err != nil {
+		if err := b.checkHappened("impact_time", activity.ImpactAt); err != nil {
 			return Activity{}, err
 		}
 	}

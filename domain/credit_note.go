@@ -63,7 +63,7 @@ func (b *Book) IssueCreditNote(order CreditNoteOrder, records *Records) (CreditN
 		CustomerID: invoice.CustomerID, Currency: invoice.Currency, Amount: order.Amount, IssuedAt: b.orNow(order.IssuedAt),
 	}
 	note.Notes, err = b.notes(order.Notes, nil)
-	if err := cmp.Or(err, invoice.checkCredit(note), b.checkOpen("issued_at", note.IssuedAt)); err != nil {
+	if err := cmp.Or(err, invoice.checkCredit(note), b.checkOpen("issued_at", note.IssuedAt), b.checkHappened("issued_at", note.IssuedAt)); err != nil {
 		return CreditNote{}, err
 	}
 	if DateOf(note.IssuedAt, b.Zone) < DateOf(invoice.SentAt, b.Zone) {

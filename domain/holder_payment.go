@@ -64,7 +64,7 @@ func (b *Book) ReceiveHolderPayment(account CreditAccount, order HolderPaymentOr
 	if err := b.checkOpen("impact_time", at); err != nil {
 		return HolderPayment{}, err
 	}
-	if err := b.checkReceived("impact_time", at); err != nil {
+	if err := b.checkHappened("impact_time", at); err != nil {
 		return HolderPayment{}, err
 	}
 	payment := HolderPayment{

@@ -159,7 +159,7 @@ func (b *Book) draftInvoicePayment(order InvoicePaymentOrder) (*InvoicePayment, 
 		checkPositive("amount", order.Amount),
 		checkNotNegative("fee", order.Fee),
 		b.checkOpen("paid_at", payment.PaidAt),
-		b.checkReceived("paid_at", payment.PaidAt),
+		b.checkHappened("paid_at", payment.PaidAt),
 	)
 	if err != nil {
 		return nil, err

@@ -69,7 +69,7 @@ func (b *Book) ReturnPayment(id ID, order ReturnOrder, funded Funded, records *R
 	}
 	at := b.orNow(order.ReturnedAt)
 	notes, err := b.notes(order.Notes, nil)
-	if err := cmp.Or(err, payment.checkReturn(order), b.checkReceived("returned_at", at)); err != nil {
+	if err := cmp.Or(err, payment.checkReturn(order), b.checkHappened("returned_at", at)); err != nil {
 		return PaymentReturn{}, err
 	}
 	back := PaymentReturn{
@@ -159,7 +159,7 @@ func (b *Book) ReverseReturn(back PaymentReturn, reversal ReturnReversal, record
 	}
 	at := b.orNow(reversal.At)
 	payment, err := records.invoicePayment(Ref{ID: back.PaymentID})
-	if err := cmp.Or(err, b.checkReceived("reversed_at", at)); err != nil {
+	if err := cmp.Or(err, b.checkHappened("reversed_at", at)); err != nil {
 		return err
 	}
 	back.ReversedAt, back.FeeReturned = b.eventTime(at, back.ReturnedAt), reversal.FeeReturned && back.Fee > 0

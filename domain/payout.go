@@ -10,6 +10,7 @@ import (
 var (
 	CodePayoutDiffers  = Code{"PayoutDoesNotTie", AgainstRule}
 	CodeOtherProcessor = Code{"MixedProcessors", AgainstRule}
+	CodeInACHFile      = Code{"PaymentInAchFile", AgainstRule}
 )
 
 // Payout is one deposit from a processor, or one withdrawal by it, for many items.
@@ -82,6 +83,20 @@ func (o PayoutOrder) CheckProcessor(processor string) error {
 	return nil
 }
 
+// CheckPaidOut refuses one of a payout's items if its payment went out in an ACH
+// file, from the account sentFrom: that money passes no processor. A payment may
+// still be cleared against its own return, since the two move nothing together.
+func (b *Book) CheckPaidOut(item OpenItem, sentFrom ID, items []OpenItem) error {
+	cancelsOut := func(other OpenItem) bool {
+		return other.FollowsACHFile() && other.DocumentID == item.DocumentID && other.Amount == -item.Amount
+	}
+	if sentFrom.IsZero() || slices.ContainsFunc(items, cancelsOut) {
+		return nil
+	}
+	return Refuse(CodeInACHFile, "the payment of entry %d went out in an ACH file from %s, so no payout can hold it; match it to a line of that account",
+		item.EntryNumber, b.Chart.Account(sentFrom).Name)
+}
+
 // MakePayout clears the items of a payout, whose sum must tie.
 func (b *Book) MakePayout(order PayoutOrder, items []OpenItem) (Payout, error) {
 	payout, err := b.draftPayout(order, items)
@@ -127,7 +142,7 @@ func (b *Book) draftPayout(order PayoutOrder, items []OpenItem) (payout Payout, 
 	payout.Currency = cmp.Or(payout.Currency, b.Business.Currency)
 	if err := cmp.Or(
 		checkNotNegative("fee", order.Fee), checkNotNegative("additional_refunds_amount", order.AdditionalRefunds),
-		b.checkOpen("completed_at", payout.CompletedAt), b.checkReceived("completed_at", payout.CompletedAt),
+		b.checkOpen("completed_at", payout.CompletedAt), b.checkHappened("completed_at", payout.CompletedAt),
 		checkClearable(items, payout.Currency, "payout"),
 	); err != nil {
 		return payout, err

@@ -27,10 +27,11 @@ func (b *Book) checkOpen(field string, at time.Time) error {
 		DateOf(at, b.Zone), b.firstOpenDate()).On(field)
 }
 
-// checkReceived refuses money said to arrive more than a day from now.
-func (b *Book) checkReceived(field string, at time.Time) error {
+// checkHappened refuses what is said to have taken place more than a day from
+// now. No report would show it until then. The day allows for zones and clocks.
+func (b *Book) checkHappened(field string, at time.Time) error {
 	if at.After(b.Now.Add(24 * time.Hour)) {
-		return Refuse(CodeFutureDate, "money cannot be received more than a day in the future").On(field)
+		return Refuse(CodeFutureDate, "%s is more than a day in the future, so this cannot have happened yet", DateOf(at, b.Zone)).On(field)
 	}
 	return nil
 }

@@ -138,7 +138,7 @@ func (b *Book) draftRefund(identity Identity, externalID string, completedAt tim
 	b.claim(KindRefund, externalID, refund.ID)
 	var err error
 	refund.Notes, err = b.notes(notes, nil)
-	return refund, cmp.Or(err, b.checkOpen("completed_at", refund.CompletedAt))
+	return refund, cmp.Or(err, b.checkOpen("completed_at", refund.CompletedAt), b.checkHappened("completed_at", refund.CompletedAt))
 }
 
 func checkAllocations(orders []AllocationOrder) error {

@@ -142,7 +142,7 @@ func (b *Book) draftPayment(refund *Refund, order RefundPaymentOrder, records *R
 }
 
 // checkPayable refuses a payment that its refund cannot take beside its others.
-func (b *Book) checkPayable(refund Refund, payment RefundPayment) error {
+func checkPayable(refund Refund, payment RefundPayment) error {
 	paysOutCredit := slices.ContainsFunc(refund.Allocations, func(a Allocation) bool { return a.Target == OnStoreCredit })
 	switch committed := refund.Committed(); {
 	case payment.Status.HasEnded():
@@ -159,23 +159,19 @@ func (b *Book) checkPayable(refund Refund, payment RefundPayment) error {
 			of(payment.Amount), of(refund.Amount-committed), of(refund.Amount)).
 			On("refunded_amount").With("requested", of(payment.Amount)).With("unpaid", of(refund.Amount-committed))
 	}
-	return cmp.Or(refund.checkNotOnHold(), b.checkCreditDate("completed_at", payment, payment.CompletedAt))
+	return refund.checkNotOnHold()
 }
 
-// checkCreditDate treats store credit as money received, since it can be spent as soon as it is posted.
-func (b *Book) checkCreditDate(field string, payment RefundPayment, at time.Time) error {
-	if payment.Method != MethodStoreCredit {
-		return nil
-	}
-	return b.checkReceived(field, at)
-}
-
-// makePayment adds a drafted payment to its refund, and posts it if it starts out sent.
+// makePayment adds a drafted payment to its refund, and posts it if it starts
+// out sent. One that still waits may be dated ahead, for when it is meant to go.
 func (b *Book) makePayment(refund *Refund, payment RefundPayment, at time.Time) error {
-	if err := b.checkPayable(*refund, payment); err != nil {
+	if err := checkPayable(*refund, payment); err != nil {
 		return err
 	}
 	if payment.Status.IsSent() {
+		if err := b.checkHappened("completed_at", at); err != nil {
+			return err
+		}
 		payment.SentAt = at
 		b.postPayment(*refund, payment, at)
 	}
@@ -217,7 +213,7 @@ func (b *Book) MoveRefundPayment(refund *Refund, id ID, transition Transition, r
 	}
 	from, to := payment.Status, transition.Status
 	transition.At = b.orNow(transition.At)
-	if err := cmp.Or(payment.checkMove(to), b.checkReceived("at", transition.At)); err != nil {
+	if err := cmp.Or(payment.checkMove(to), b.checkHappened("at", transition.At)); err != nil {
 		return Transition{}, err
 	}
 	if !from.IsSent() && !to.HasEnded() {
@@ -230,9 +226,6 @@ func (b *Book) MoveRefundPayment(refund *Refund, id ID, transition Transition, r
 	eventTime := func(original time.Time) time.Time { return b.eventTime(transition.At, original) }
 	if to.IsSent() && !from.IsSent() {
 		payment.SentAt = eventTime(refund.CompletedAt)
-		if err := b.checkCreditDate("status", *payment, payment.SentAt); err != nil {
-			return Transition{}, err
-		}
 		b.postPayment(*refund, *payment, payment.SentAt)
 	}
 	if to.HasEnded() {

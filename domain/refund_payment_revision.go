@@ -154,12 +154,15 @@ func (r revision) amendPayment(payment, old RefundPayment) error {
 	payment.Identity, payment.Status, payment.SentAt = old.Identity, old.Status, old.SentAt
 	payment.ProcessorReference, payment.ReturnCode = old.ProcessorReference, old.ReturnCode
 	payment.SourceID = cmp.Or(payment.SourceID, old.SourceID)
-	if err := r.checkPayable(*r.refund, payment); err != nil {
+	if err := checkPayable(*r.refund, payment); err != nil {
 		return err
 	}
 	if payment.Status.IsSent() {
 		if !payment.CompletedAt.Equal(old.CompletedAt) {
 			payment.SentAt = payment.CompletedAt
+		}
+		if err := r.checkHappened("completed_at", payment.SentAt); err != nil {
+			return err
 		}
 		payment.SentAt = r.correctionTime(payment.SentAt)
 		r.postPayment(*r.refund, payment, payment.SentAt)

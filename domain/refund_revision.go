@@ -52,7 +52,7 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 		return err
 	}
 	if r.redated() {
-		if err := b.checkOpen("completed_at", refund.CompletedAt); err != nil {
+		if err := cmp.Or(b.checkOpen("completed_at", refund.CompletedAt), b.checkHappened("completed_at", refund.CompletedAt)); err != nil {
 			return err
 		}
 	}

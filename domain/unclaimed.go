@@ -140,7 +140,7 @@ func (b *Book) ClaimUnclaimed(move UnclaimedMove, at time.Time, refund *Refund, 
 	if !move.ClaimedAt.IsZero() {
 		return Refuse(CodeAlreadyClaimed, "the money has already been claimed")
 	}
-	if err := b.checkReceived("claimed_at", b.orNow(at)); err != nil {
+	if err := b.checkHappened("claimed_at", b.orNow(at)); err != nil {
 		return err
 	}
 	move.ClaimedAt = b.eventTime(b.orNow(at), move.MovedAt)

@@ -161,6 +161,26 @@ func TestAFilesPaymentsMoveOnlyOnItsAccount(t *testing.T) {
 	})
 }
 
+func TestAFilesPaymentIsInNoPayout(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		refund := b.send(1000, pendingACH)
+		b.addSource(refund, "11110001")
+		file := b.Post("B/ach-files", "")
+		item := func(kind string) string { return b.Get("B/open-items?kind=" + kind).Text("data.0.id") }
+		const ofItem, inFile = `{"paid_out_amount": %d, "item_ids": [%q]}`, "PaymentInAchFile"
+		b.Refused(422, "POST B/payouts", `{"paid_out_amount": -1000, "refunds": [{"refund_payment_id": %q}]}`, refund.paymentID).Names(inFile, "")
+		for _, id := range []string{item("REFUND_PAYMENT"), refund.paymentID, file.Text("data.batches.0.id"), file.ID()} {
+			b.Refused(422, "POST B/payouts", ofItem, -1000, id).Names(inFile, "")
+		}
+
+		s.TravelTo("2026-04-06T12:00:00Z")
+		b.Post("B/ach-returns", "%s", returnFile("R03", file.Text("data.payments.0.trace_number"), 1000))
+		b.Refused(422, "POST B/payouts", ofItem, 1000, item("REFUND_RETURN")).Names(inFile, "")
+		b.Post("B/payouts", `{"paid_out_amount": 0, "item_ids": [%q, %q]}`, item("REFUND_PAYMENT"), item("REFUND_RETURN"))
+		b.Get("B/open-items").Has("data", "[]")
+	})
+}
+
 func TestAFileWhoseDebitIsImportedCannotBeVoided(t *testing.T) {
 	eachBanked(t, func(t *testing.T, b banked) {
 		b.addSource(b.send(100, pendingACH), "11110001")

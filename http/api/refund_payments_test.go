@@ -98,23 +98,31 @@ func TestDedicatedRefundHasOneLivePayment(t *testing.T) {
 	})
 }
 
-func TestStoreCreditIsNotGivenAheadOfTime(t *testing.T) {
+func TestOnlyAPaymentThatWaitsIsDatedAhead(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		s.TravelTo("2026-03-28T12:00:00Z")
-		paidInvoice(s, "i", 5000)
-		const ahead, credit = `"completed_at": "2026-03-29T13:00:00Z"`, `"method": "CREDIT_BALANCE"`
-		s.Refused(422, "POST "+refundsList, `{%s, %s, %s}`, ofInvoice, ahead, credit).Names("ReceivedInFuture", "completed_at")
+		sale := invoices + "/" + invoice(s, "i", `{"unit_price": 5000}`, paid("i", 4000)).ID()
+		const ahead, future = `"completed_at": "2026-03-29T12:00:01Z"`, "ReceivedInFuture"
+		s.Refused(422, "POST "+refundsList, `{%s, %s, "method": "CASH"}`, ofInvoice, ahead).Names(future, "completed_at")
+		s.Refused(422, "POST "+refundsList, `{%s, "refunded_amount": 1, "allocations": [{%s, "total_amount": 1}]}`, ahead, ofInvoice).Names(future, "completed_at")
+		s.Refused(422, "POST "+sale+"/credit-notes", `{"amount": 1, "issued_at": "2026-03-29T12:00:01Z"}`).Names(future, "issued_at")
 
-		made := s.Post(refundsList, "%s", itemized(ofInvoice, 100, with(`"status": "PENDING"`, payment("CREDIT_BALANCE", 50))))
-		refund := refundsList + "/" + made.ID()
-		s.Refused(422, "POST "+refund+"/payments", `{"refunded_amount": 50, %s, %s}`, ahead, credit).Names("ReceivedInFuture", "completed_at")
-		s.Refused(422, "PATCH "+refund, `{"payments": [{"refunded_amount": 50, %s, %s}]}`, ahead, credit).
-			Names("ReceivedInFuture", "payments[0].completed_at")
-		s.Post(refund+"/payments", `{"refunded_amount": 50, "completed_at": "2026-03-29T11:00:00Z", %s}`, credit)
+		refund := refundsList + "/" + s.Post(refundsList, "%s", itemized(ofInvoice, 100)).ID()
+		s.Refused(422, "PATCH "+refund, `{%s}`, ahead).Names(future, "completed_at")
+		for _, sent := range []string{`"method": "CREDIT_BALANCE"`, `"method": "CASH"`, `"method": "ACH", "status": "SUBMITTED"`} {
+			s.Refused(422, "POST "+refund+"/payments", `{"refunded_amount": 50, %s, %s}`, ahead, sent).Names(future, "completed_at")
+			s.Refused(422, "PATCH "+refund, `{"payments": [{"refunded_amount": 50, %s, %s}]}`, ahead, sent).Names(future, "payments[0].completed_at")
+		}
 
-		// A payment is never sent before its refund's date.
-		s.Patch(refund, `{%s}`, ahead)
-		s.Refused(422, "POST "+transitionsOf(made.Text("data.payments.0.id")), `{"status": "COMPLETED"}`).Names("ReceivedInFuture", "status")
+		const planned = `{"refunded_amount": 50, "method": "CHECK", "status": "PENDING", "completed_at": %q, "refund_processing_fee": %d}`
+		transitions := transitionsOf(s.Post(refund+"/payments", planned, "2026-05-01T12:00:00Z", 0).ID())
+		s.Refused(422, "POST "+transitions, `{"status": "COMPLETED", "at": "2026-05-01T12:00:00Z"}`).Names(future, "at")
+		s.Post(transitions, `{"status": "COMPLETED"}`)
+		// Once sent, it can still be corrected, but not moved to another day ahead.
+		s.Patch(refund, `{"payments": [`+planned+`]}`, "2026-05-01T12:00:00Z", 5)
+		s.Refused(422, "PATCH "+refund, `{"payments": [`+planned+`]}`, "2026-05-02T12:00:00Z", 5).Names(future, "payments[0].completed_at")
+		s.Get("B/ledger/entries?sort_order=DESC").Has("data.0.[entry_type,date]", `["REFUND_PAYMENT", "2026-03-28"]`)
+		s.Post(refund+"/payments", `{"refunded_amount": 50, "method": "CASH", "completed_at": "2026-03-29T12:00:00Z"}`)
 	})
 }
 

@@ -1,6 +1,7 @@
 package bank
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -15,6 +16,9 @@ func payingOut(order domain.PayoutOrder) writer.Command[store.PayoutDetail] {
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			items, err := itemsOfPayout(tx, order)
 			if err != nil {
+				return domain.ID{}, err
+			}
+			if err := checkACHFiles(tx, items); err != nil {
 				return domain.ID{}, err
 			}
 			payout, err := tx.Book.MakePayout(order, items)
@@ -86,6 +90,19 @@ func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, e
 	return append(items, slices.DeleteFunc(fees, func(item domain.OpenItem) bool {
 		return item.IsMain() || !item.IsOpen() || item.Kind == domain.ItemRefundReturn || slices.Contains(order.Items, item.ID)
 	})...), err
+}
+
+func checkACHFiles(tx *store.Tx, items []domain.OpenItem) error {
+	for _, item := range items {
+		tx.WantSettling(item.RefundPaymentID())
+	}
+	for _, item := range items {
+		sentFrom, err := tx.SentFrom(item)
+		if err := cmp.Or(err, tx.Book.CheckPaidOut(item, sentFrom, items)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // checkProcessors holds the payments behind a payout's item ids to the same rule as those that it lists.
