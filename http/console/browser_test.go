@@ -121,6 +121,8 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.do(chromedp.KeyEvent("40.25"), chromedp.SendKeys(input("reference_number"), "RF-1"))
 	b.sees("Customer refunds $40.25")
 	b.load(chromedp.DoubleClick(control("Issue refund")))
+	b.sees("Refund RF-1", "Still owed $40.25")
+	b.click("Complete", "Update payment")
 	b.sees("Refund RF-1", "Paid $40.25")
 
 	// Find it in the register, and from the profit and loss.

@@ -38,13 +38,3 @@ func (f *form) instant() time.Time {
 	}
 	return domain.Instant(date.Start(f.visit.zone).Add(12 * time.Hour))
 }
-
-// happened asks for the day of what has taken place. A later day is a slip of the hand,
-// which would leave the money out of every report until then.
-func (f *form) happened() time.Time {
-	when := f.instant()
-	if when.After(f.visit.now()) {
-		f.refuseLast("Must be today, " + dayText(f.visit.today()) + ", or earlier.")
-	}
-	return when
-}

@@ -14,10 +14,10 @@ func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		form := signIn(t, s.Client).open(sell(s, "INV-1", 6000)).follow("Refund").shows("At most $60.00 can be refunded")
 		s.Unchanged(func() {
-			form.press("Preview", "amount", "12.34").shows("Customer refunds $12.34", "Undeposited payments $12.34")
+			form.press("Preview", "amount", "12.34", "status", "COMPLETED").shows("Customer refunds $12.34", "Undeposited payments $12.34")
 			form.press("Preview", "amount", "$12.34").shows("Customer refunds $12.34")
 			_, words := form.fill("Issue refund", "date", "2062-04-01").send().is(http.StatusUnprocessableEntity).faultOf("date")
-			require.Contains(t, words, "or earlier")
+			require.Contains(t, words, "in the future")
 			for amount, why := range map[string]string{"-$1": "above zero", "€1": "such as 12.50", "60.01": "60.00", "0": "above zero", "-1": "above zero", "1,5": "such as 12.50", "1.005": "decimal", "": "needed"} {
 				page := form.fill("Issue refund", "amount", amount, "memo", "Arrived late").send().is(http.StatusUnprocessableEntity)
 				value, words := page.faultOf("amount")
@@ -29,6 +29,24 @@ func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 	})
 }
 
+func TestOnlyAnACHRefundWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
+	once(t, func(t *testing.T, s *server) {
+		p, invoice := signIn(t, s.Client), sell(s, "INV-1", 10000)
+		for _, choices := range [][]string{
+			{"method", "ACH"}, {"method", "CHECK"}, {"method", "ACH", "status", "COMPLETED"}, {"method", "CHECK", "status", "PENDING"},
+		} {
+			p.open(invoice).follow("Refund").press("Issue refund", append(choices, "amount", "1")...)
+		}
+		form := p.open(invoice).follow("Refund").press("Issue refund", "method", "Decide later").follow("Record a payment")
+		s.Unchanged(func() {
+			_, words := form.fill("Record payment", "method", "CASH", "date", "2062-04-01").send().is(http.StatusUnprocessableEntity).faultOf("date")
+			require.Contains(t, words, "in the future")
+		})
+		form.press("Record payment", "date", "2026-05-01")
+		s.Get("B/invoices/refunds/payments").Has("data.#.status", `["PENDING", "COMPLETED", "COMPLETED", "PENDING", "PENDING"]`)
+	})
+}
+
 func TestARefundIsPaidReturnedAndPaidAgain(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p := signIn(t, s.Client)
@@ -36,7 +54,7 @@ func TestARefundIsPaidReturnedAndPaidAgain(t *testing.T) {
 		p.open("/").shows("Owed in refunds $40.00").follow("Up to 7 days").shows("RF-1")
 		refund.follow("Record a payment").press("Record payment", "status", "PENDING").
 			follow("Cancel").press("Update payment").shows("Cancelled", "Still owed $40.00").
-			follow("Record a payment").press("Record payment").shows("Still owed $0.00").
+			follow("Record a payment").press("Record payment", "status", "COMPLETED").shows("Still owed $0.00").
 			follow("Return").press("Update payment", "return_code", "R03").shows("R03", "Still owed $40.00")
 		p.open("/").follow("Returned payments").follow("RF-1").follow("Record a payment").press("Record payment", "method", "CASH")
 		p.open("/console/returned").lacks("RF-1")
@@ -168,7 +186,7 @@ func TestAnACHFileAndItsReturn(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		s.Post("B/bank-accounts", `{"name": "Operating"}`)
 		p := signIn(t, s.Client)
-		p.open(sell(s, "INV-1", 10000)).follow("Refund").press("Issue refund", "amount", "40", "status", "PENDING").
+		p.open(sell(s, "INV-1", 10000)).follow("Refund").press("Issue refund", "amount", "40").
 			follow("ada").follow("Add a bank account").
 			press("Add bank account", "name", "Ada", "routing_number", "123456780", "account_number", "987654321").shows("ending 4321").lacks("987654321")
 		p.open("/console/ach/new").follow("Open the settings").press("Save", "routing_number", "123456780", "company_name", "Example", "company_id", "1000000000")

@@ -156,7 +156,7 @@ func (v *visit) issueCreditNote() error {
 	f := v.form("Record credit note")
 	f.Previews, f.Cancel = true, at("invoices", invoice.ID)
 	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
-	order := domain.CreditNoteOrder{Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.happened(), Notes: f.notes()}
+	order := domain.CreditNoteOrder{Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(), Notes: f.notes()}
 	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
 		Subtitle: "It lowers what " + customerName(invoice.Customer) + " owes. No money moves."}
 	return v.submit(p, f, "The credit note was recorded.", func(request *writer.Request) (string, error) {

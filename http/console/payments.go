@@ -82,7 +82,7 @@ func (v *visit) returnPayment() error {
 		usual = domain.Chargeback
 	}
 	order := domain.ReturnOrder{
-		Amount: f.upTo(payment.Currency.Of(kept(payment.InvoicePayment)), "can come back"), ReturnedAt: f.happened(),
+		Amount: f.upTo(payment.Currency.Of(kept(payment.InvoicePayment)), "can come back"), ReturnedAt: f.instant(),
 		Reason: pick(f, "reason", "Reason", usual), Fee: f.add(field{Name: "fee", Label: "Fee"}).amount(payment.Currency), Notes: f.notes(),
 	}
 	p := &page{
@@ -102,7 +102,7 @@ func (v *visit) reverseReturn() error {
 	}
 	f := v.form("Record it")
 	f.Previews, f.Cancel = true, at("payments", back.PaymentID)
-	reversal := domain.ReturnReversal{At: f.happened()}
+	reversal := domain.ReturnReversal{At: f.instant()}
 	if back.Fee > 0 {
 		reversal.FeeReturned = f.ticked(field{Name: "fee_returned", Label: "The fee of " + price(back.Currency.Of(back.Fee)) + " was given back too"})
 	}

@@ -20,8 +20,12 @@ func (f *form) outlet(usual domain.Route, mayWait bool) (order domain.RefundPaym
 	}
 	order.Method = domain.Method(f.choose(field{Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait}, methods...))
 	order.Status = domain.PaymentStatus(f.choose(
-		field{Name: "status", Label: "The money", Required: true, Hint: "An ACH payment that is waiting goes in the next ACH file."},
+		field{Name: "status", Label: "The money", Hint: "An ACH payment that is waiting goes in the next ACH file."},
+		option{Text: "Waits if by ACH, else has been sent"},
 		option{Value: string(domain.Completed), Text: "Has been sent"}, option{Value: string(domain.Pending), Text: "Is waiting to be sent"}))
+	if order.Status == "" && order.Method == domain.MethodACH {
+		order.Status = domain.Pending
+	}
 	if order.Method == domain.MethodCard {
 		order.Processor = usual.Processor // a card is refunded where it was charged
 	}
@@ -31,7 +35,7 @@ func (f *form) outlet(usual domain.Route, mayWait bool) (order domain.RefundPaym
 // issue makes a refund of one target.
 func (v *visit) issue(p *page, f *form, target domain.TargetRef, amount domain.Money, usual domain.Route) error {
 	order := domain.RefundOrder{
-		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.happened(),
+		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.instant(),
 		Allocations: []domain.AllocationOrder{{Target: target, Amount: amount.Amount}},
 	}
 	if payment := f.outlet(usual, true); payment.Method != "" {
@@ -110,7 +114,7 @@ func (v *visit) payRefund() error {
 	if err != nil {
 		return err
 	}
-	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.happened()
+	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.instant()
 	order := f.outlet(domain.Route{}, false)
 	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: "If one pays it for you."})
 	order.ProcessingFee = f.add(field{Name: "refund_processing_fee", Label: "Processing fee"}).amount(refund.Currency)
@@ -139,7 +143,7 @@ func (v *visit) movePayment() error {
 		Status: domain.PaymentStatus(f.choose(field{
 			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: words(payment.Method) + ", " + price(payment.Currency.Of(payment.Amount)) + ". It is " + strings.ToLower(words(payment.Status)) + " now.",
 		}, optionsOf(next...)...)),
-		At:                 f.happened(),
+		At:                 f.instant(),
 		ReturnCode:         f.text(field{Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one."}),
 		ProcessorReference: f.text(field{Name: "processor_reference", Label: "Bank's or processor's reference"}),
 	}

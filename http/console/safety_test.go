@@ -216,6 +216,6 @@ func TestConcurrentClicksRefundOnce(t *testing.T) {
 		}
 		form.values.Set("amount", "11")
 		s.Unchanged(func() { form.send().is(http.StatusUnprocessableEntity).shows("already sent once") })
-		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 1000, "UNDEPOSITED_PAYMENTS": -1000})
+		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 1000, "REFUND_LIABILITIES": -1000})
 	})
 }
