@@ -22,7 +22,8 @@ func (HoldStatus) Values() []string { return names(HoldOpen, HoldReleased, HoldC
 var CodeOnHold = Code{"RefundOnHold", AgainstRule}
 
 // Hold stops a refund, or some of a customer's store credit, because the
-// money that funded it came back. It lasts until a person decides.
+// money that funded it came back. It lasts until a person decides. A hold on
+// credit that was already spent stops as much of what the customer has later.
 type Hold struct {
 	Identity
 	PartyID        ID
@@ -39,6 +40,10 @@ type Hold struct {
 
 // Ref is how the hold can be named.
 func (h Hold) Ref() Ref { return Ref{ID: h.ID} }
+
+func (h Hold) isOnCredit(customer ID, currency Currency) bool {
+	return h.RefundID.IsZero() && h.PartyID == customer && h.Currency == currency
+}
 
 // holdRefunds puts refunds on hold, in the order given, until what they have
 // not yet sent covers the shortfall. It returns the part left uncovered.

@@ -34,8 +34,8 @@ func (b *Book) ReleaseHold(hold Hold, refund *Refund) error {
 }
 
 // CancelHold takes back what has not left: all that a refund still owes, or
-// the store credit that is held. refund is the hold's Subject.
-func (b *Book) CancelHold(hold Hold, refund *Refund, records *Records) error {
+// the store credit that is held. refund is the hold's Subject, and credit its party's.
+func (b *Book) CancelHold(hold Hold, refund *Refund, credit StoreCredit, records *Records) error {
 	if err := hold.checkOpen(); err != nil {
 		return err
 	}
@@ -46,11 +46,11 @@ func (b *Book) CancelHold(hold Hold, refund *Refund, records *Records) error {
 	}
 	b.closeHold(hold, HoldCancelled)
 	if hold.RefundID.IsZero() {
-		return b.cutRefund(refund, b.takeBackCredit(refund, hold.Amount, records), records)
+		return b.cancelHeldCredit(hold, refund, credit, records)
 	}
 	// The hold stays on the refund while its payments end, so that ending them places no other.
 	records.Holds = nil
-	credit := min(hold.Amount, refund.Owed())
+	unfunded := min(hold.Amount, refund.Owed())
 	for _, payment := range slices.Clone(refund.Payments) {
 		if payment.Status.IsSent() || payment.Status.HasEnded() {
 			continue
@@ -63,12 +63,32 @@ func (b *Book) CancelHold(hold Hold, refund *Refund, records *Records) error {
 	if err := b.cutRefund(refund, refund.Owed(), records); err != nil {
 		return err
 	}
-	if !hold.CreditRefundID.IsZero() && credit > 0 {
+	if !hold.CreditRefundID.IsZero() && unfunded > 0 {
 		// A cancelled payout is store credit again, and still has no funding.
-		b.placeHold(Hold{PartyID: hold.PartyID, CreditRefundID: hold.CreditRefundID, Currency: hold.Currency,
-			Amount: credit, CauseKind: hold.CauseKind, CauseID: hold.CauseID})
+		b.keepCreditHeld(hold, unfunded)
 	}
 	return nil
+}
+
+// cancelHeldCredit takes back as much as the customer has. What is still spent stays on hold.
+func (b *Book) cancelHeldCredit(hold Hold, refund *Refund, credit StoreCredit, records *Records) error {
+	unfunded := min(hold.Amount, refund.givenAsCredit())
+	if unfunded > 0 && credit.Balance == 0 {
+		return Refuse(CodeStoreCreditShort, "the held credit has been spent, so there is none to take back; "+
+			"leave the hold open in case it comes back, or release it").
+			With("requested", hold.Currency.Of(unfunded)).With("available", hold.Currency.Of(0))
+	}
+	taken := b.takeBackCredit(refund, min(unfunded, credit.Balance), records)
+	if taken < unfunded {
+		b.keepCreditHeld(hold, unfunded-taken)
+	}
+	return b.cutRefund(refund, taken, records)
+}
+
+// keepCreditHeld follows a cancelled hold with one on store credit, for the same cause.
+func (b *Book) keepCreditHeld(was Hold, amount Amount) {
+	b.placeHold(Hold{PartyID: was.PartyID, CreditRefundID: was.CreditRefundID, Currency: was.Currency,
+		Amount: amount, CauseKind: was.CauseKind, CauseID: was.CauseID})
 }
 
 // today dates what a person decides now about something posted earlier.

@@ -8,15 +8,21 @@ type StoreCredit struct {
 	CustomerID ID
 	Currency   Currency
 	Balance    Amount
-	Held       Amount
+	Held       Amount // of the balance; holds for more than that wait for credit to come back
+
+	heldOf []Share // all that is on hold, by the refund that gave the credit
 }
 
 // NewStoreCredit is a customer's credit, given its balance and all the customer's holds.
 func NewStoreCredit(customer ID, balance Money, holds []Hold) StoreCredit {
 	credit := StoreCredit{CustomerID: customer, Currency: balance.Currency, Balance: balance.Amount}
 	for _, hold := range holds {
-		if hold.Status == HoldOpen && hold.RefundID.IsZero() && hold.Currency == balance.Currency {
-			credit.Held += hold.Amount
+		if hold.Status != HoldOpen || hold.CreditRefundID.IsZero() || hold.Currency != balance.Currency {
+			continue
+		}
+		credit.heldOf = addShare(credit.heldOf, hold.CreditRefundID, hold.Amount)
+		if hold.RefundID.IsZero() {
+			credit.Held = min(credit.Held+hold.Amount, credit.Balance)
 		}
 	}
 	return credit
@@ -49,7 +55,8 @@ type StoreCreditUse struct {
 
 // StoreCreditUses nets the changes' lines on store credit by customer. The
 // store checks each use as it records them, so no rule, and no reversal, can
-// take the credit below zero.
+// take the credit below zero. What a cancelled hold takes back is no use: it is
+// held credit, and CancelHold keeps it within the balance.
 func (c Changes) StoreCreditUses(chart *Chart) []StoreCreditUse {
 	account := chart.Named(CustomerCredit).ID
 	var uses []StoreCreditUse
@@ -66,6 +73,13 @@ func (c Changes) StoreCreditUses(chart *Chart) []StoreCreditUse {
 				}
 			}
 			uses = append(uses, StoreCreditUse{line.PartyID, line.Currency, line.Amount})
+		}
+	}
+	for i, use := range uses {
+		for _, document := range c.Documents {
+			if hold, ok := document.(Hold); ok && hold.Status == HoldCancelled && hold.isOnCredit(use.CustomerID, use.Currency) {
+				uses[i].Amount -= hold.Amount
+			}
 		}
 	}
 	return uses

@@ -14,16 +14,16 @@ type Funded struct {
 type stopper struct {
 	*Book
 	Funded
-	cause      Hold
-	held       []Share
-	creditHeld map[ID]Amount // by the refund that gave the credit
+	cause Hold
+	held  []Share
 }
 
 // holdUnfunded holds what a counted return leaves unfunded, as far as it has
 // not left. It gives the holds, and the rest: the money that went out twice.
 func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded Funded, records *Records) (held []Share, paidTwice Amount) {
-	s := &stopper{Book: b, Funded: funded, creditHeld: map[ID]Amount{},
+	s := &stopper{Book: b, Funded: funded,
 		cause: Hold{PartyID: back.CustomerID, Currency: back.Currency, CauseKind: KindPaymentReturn, CauseID: back.ID}}
+	s.Credit.heldOf = slices.Clone(s.Credit.heldOf)
 	for _, share := range back.Shares {
 		// Refunds of the payment itself rest on it alone. All that stand on the invoice rest on what it has kept.
 		ofPayment := min(share.Amount, payment.application(share.ID).overdrawn())
@@ -64,13 +64,17 @@ func (s *stopper) stop(shortfall Amount, stakeOf func(Allocation) Amount) Amount
 	for i, refund := range s.Refunds {
 		stakes[i] = Sum(refund.Allocations, stakeOf)
 	}
-	for _, hold := range []func(*Refund, Amount) Amount{s.holdOwed, s.holdCredit} {
+	cover := func(hold func(*Refund, Amount) Amount) {
 		for i := len(stakes) - 1; i >= 0 && shortfall > 0; i-- {
 			held := hold(&s.Refunds[i], min(shortfall, stakes[i]))
 			shortfall, stakes[i] = shortfall-held, stakes[i]-held
 		}
 	}
-	return max(shortfall, 0)
+	cover(s.holdOwed)
+	cover(s.holdCredit)
+	uncovered := max(shortfall, 0)
+	cover(s.holdSpentCredit)
+	return uncovered
 }
 
 func (s *stopper) holdOwed(refund *Refund, most Amount) Amount {
@@ -103,21 +107,40 @@ func (s *stopper) holdRefund(refund *Refund, most Amount, creditRefund ID) Amoun
 // holdCredit holds the store credit that a refund gave, and follows what is
 // no longer there into the payouts that have yet to leave.
 func (s *stopper) holdCredit(refund *Refund, most Amount) Amount {
-	most = min(most, refund.givenAsCredit()-s.creditHeld[refund.ID])
+	most = min(most, s.unheldCredit(refund))
 	held := min(most, s.Credit.Available())
 	if held > 0 {
-		hold := s.cause
-		hold.Amount, hold.CreditRefundID = held, refund.ID
 		s.Credit.Held += held
-		s.held = addShare(s.held, s.placeHold(hold).ID, held)
+		s.held = addShare(s.held, s.placeOnCredit(refund, held), held)
 	}
 	for i := len(s.Payouts) - 1; i >= 0; i-- {
 		if payout := &s.Payouts[i]; payout.ID.Compare(refund.ID) > 0 {
 			held += s.holdRefund(payout, min(most-held, Sum(payout.Allocations, Allocation.ofStoreCredit)), refund.ID)
 		}
 	}
-	s.creditHeld[refund.ID] += held
+	s.Credit.heldOf = addShare(s.Credit.heldOf, refund.ID, held)
 	return held
+}
+
+// holdSpentCredit holds credit that is gone, so that it cannot leave as money
+// if what spent it is undone. The return lists the hold, but has saved nothing by it.
+func (s *stopper) holdSpentCredit(refund *Refund, most Amount) Amount {
+	spent := min(most, s.unheldCredit(refund))
+	if spent > 0 {
+		s.held = append(s.held, Share{ID: s.placeOnCredit(refund, spent)})
+		s.Credit.heldOf = addShare(s.Credit.heldOf, refund.ID, spent)
+	}
+	return spent
+}
+
+func (s *stopper) unheldCredit(refund *Refund) Amount {
+	return max(refund.givenAsCredit()-shareOf(s.Credit.heldOf, refund.ID), 0)
+}
+
+func (s *stopper) placeOnCredit(refund *Refund, amount Amount) ID {
+	hold := s.cause
+	hold.Amount, hold.CreditRefundID = amount, refund.ID
+	return s.placeHold(hold).ID
 }
 
 func (a Allocation) ofStoreCredit() Amount {

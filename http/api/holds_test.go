@@ -102,6 +102,56 @@ func TestRefundOfABouncedPaymentIsNotCoveredByALaterOne(t *testing.T) {
 	})
 }
 
+// spendRefundedCredit refunds a sale of 10000 as store credit, and spends that on another.
+func (s shop) spendRefundedCredit() (funding, refund, spending string) {
+	_, funding = s.sell("sale", 10000)
+	refund = s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
+	return funding, refund, "B/invoices/payments/" + s.Post(s.bill("next", 10000, 0)+"/payment",
+		`{"external_id": "next", "amount": 10000, "method": "CREDIT_BALANCE", "paid_at": "2026-03-05T12:00:00Z"}`).ID()
+}
+
+func TestSpentCreditThatLostItsFundingIsHeldWhenItComesBack(t *testing.T) {
+	eachShop(t, func(t *testing.T, server shop) {
+		asCredit := paidBy("CREDIT_BALANCE", "COMPLETED", 10000)
+		for name, bringBack := range map[string]func(s shop, spending string){
+			"payment deleted":  func(s shop, spending string) { s.Delete(spending) },
+			"payment returned": func(s shop, spending string) { s.chargeBack(spending, 10000) },
+			"payment refunded": func(s shop, _ string) { s.refund(ofPayment("next"), 10000, asCredit) },
+			"sale refunded":    func(s shop, _ string) { s.refund(ofSale("next"), 10000, asCredit) },
+		} {
+			t.Log(name)
+			s := server.another(t)
+			funding, _, spending := s.spendRefundedCredit()
+			back := s.chargeBack(funding, 6000).Has("data.[paid_twice_amount,held_amount,holds.#.amount]", "[6000, 0, [6000]]")
+			bringBack(s, spending)
+			s.hasStoreCredit(10000, 6000)
+			s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 4001, "")).Names("StoreCreditInsufficient", "")
+			s.Post(firstHold(back)+"/release", "")
+			s.hasStoreCredit(10000, 0)
+		}
+	})
+}
+
+func TestCancelledHoldTakesSpentCreditAsItComesBack(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		funding, refund, _ := s.spendRefundedCredit()
+		first, second := firstHold(s.chargeBack(funding, 6000)), firstHold(s.chargeBack(funding, 4000))
+		s.Refused(422, "POST "+first+"/cancel", "").Names("StoreCreditInsufficient", "")
+
+		s.refund(ofSale("next"), 2500, paidBy("CREDIT_BALANCE", "COMPLETED", 2500))
+		s.Post(first+"/cancel", "")
+		s.Get(refund).Has("data.refunded_amount", "7500")
+		s.Get("B/holds?status=OPEN").Has("data.#.amount", "[4000, 3500]")
+
+		s.refund(ofSale("next"), 7500, paidBy("CREDIT_BALANCE", "COMPLETED", 7500))
+		s.hasStoreCredit(7500, 7500)
+		s.Post(second+"/cancel", "")
+		s.Post("B/holds/"+s.Get("B/holds?status=OPEN").Text("data.0.id")+"/cancel", "")
+		s.Get(refund).Has("data.status", `"CANCELLED"`)
+		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -20000, "CUSTOMER_REFUNDS": 10000})
+	})
+}
+
 func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
@@ -110,7 +160,7 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 		payout := s.refund(ofStoreCredit, 2000, paidBy("ACH", "PENDING", 2000))
 
 		back := s.chargeBack(payment, 10000).Has("data.paid_twice_amount", "1000").
-			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND"]`).Has("data.holds.#.amount", "[7000, 2000]")
+			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND", "STORE_CREDIT"]`).Has("data.holds.#.amount", "[7000, 2000, 1000]")
 		s.hasStoreCredit(7000, 7000)
 		require.EqualValues(t, 7000, s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Figure("held"))
 		s.Refused(422, "POST B/unclaimed", `{"customer_external_id": "ada"}`).Names("UnclaimedExceedsOwed", "amount")
@@ -120,7 +170,9 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 		s.Post(firstHold(back)+"/cancel", "")
 		s.hasStoreCredit(2000, 2000)
 		s.Get(refund).Has("data.refunded_amount", "3000").Has("data.status", `"PAID"`)
-		s.Post("B/holds/"+s.Get("B/holds?status=OPEN").Text("data.0.id")+"/release", "")
+		for _, hold := range allPages(s.Client, "B/holds?status=OPEN") {
+			s.Post("B/holds/"+hold.Get("id").String()+"/release", "")
+		}
 		s.hasStoreCredit(2000, 0)
 		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000, "CUSTOMER_REFUNDS": 3000, "CASH": -1000, "CUSTOMER_CREDIT": -2000})
 

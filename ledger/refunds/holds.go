@@ -10,18 +10,24 @@ import (
 
 // ReleaseHold lets held money go after all.
 func (s *Service) ReleaseHold(ctx context.Context, request *writer.Request, id domain.ID) (domain.Hold, error) {
-	return s.decideHold(ctx, request, id, func(book *domain.Book, hold domain.Hold, refund *domain.Refund, _ *domain.Records) error {
-		return book.ReleaseHold(hold, refund)
+	return s.decideHold(ctx, request, id, func(tx *store.Tx, hold domain.Hold, refund *domain.Refund, _ *domain.Records) error {
+		return tx.Book.ReleaseHold(hold, refund)
 	})
 }
 
 // CancelHold takes back what has not left.
 func (s *Service) CancelHold(ctx context.Context, request *writer.Request, id domain.ID) (domain.Hold, error) {
-	return s.decideHold(ctx, request, id, (*domain.Book).CancelHold)
+	return s.decideHold(ctx, request, id, func(tx *store.Tx, hold domain.Hold, refund *domain.Refund, records *domain.Records) error {
+		credit, err := tx.StoreCredit(hold.PartyID, hold.Currency)
+		if err != nil {
+			return err
+		}
+		return tx.Book.CancelHold(hold, refund, credit, records)
+	})
 }
 
 func (s *Service) decideHold(ctx context.Context, request *writer.Request, id domain.ID,
-	rule func(*domain.Book, domain.Hold, *domain.Refund, *domain.Records) error,
+	rule func(*store.Tx, domain.Hold, *domain.Refund, *domain.Records) error,
 ) (domain.Hold, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.Hold]{
 		Kind: domain.KindHold, Show: (*store.Tx).Hold,
@@ -34,7 +40,7 @@ func (s *Service) decideHold(ctx context.Context, request *writer.Request, id do
 			if err != nil {
 				return id, err
 			}
-			return id, rule(tx.Book, hold, refund, records)
+			return id, rule(tx, hold, refund, records)
 		},
 	})
 }
