@@ -164,8 +164,9 @@ func (b *Book) VoidACHFile(file ACHFile) {
 	b.saveACHFile(file, "ach_file.voided")
 }
 
-// RecallFromACH returns a payment of a voided file to PENDING: the one step back that a payment can take.
-func (b *Book) RecallFromACH(refund *Refund, id ID, journal Journal) error {
+// RecallFromACH returns a payment of a voided file to PENDING: the one step back
+// that a payment can take. No return could hold it while it counted as sent, so it is held now.
+func (b *Book) RecallFromACH(refund *Refund, id ID, records *Records) error {
 	payment, err := refund.Payment(id)
 	if err != nil {
 		return err
@@ -174,9 +175,10 @@ func (b *Book) RecallFromACH(refund *Refund, id ID, journal Journal) error {
 	if state := cmp.Or(payment.evidence(), string(payment.Status)); state != string(Submitted) {
 		return Refuse(CodeACHFileInUse, "the bank took this file: payment %s is %s", payment.ID, state)
 	}
-	b.correct(journal.standing(refund.ID, payment.ID))
+	b.correct(records.Journal.standing(refund.ID, payment.ID))
 	payment.SentAt = time.Time{}
 	b.takeStatus(payment, Transition{Status: Pending, At: b.Now})
+	b.holdIfUnfunded(refund, records)
 	b.keepRefund(refund)
 	return nil
 }

@@ -133,10 +133,14 @@ type HolderPaymentCase struct {
 // mayHaveFunded reports whether a refund can rest on the payment: it was made
 // later, or its own funding has since bounced and the payment stood in for that.
 func (c HolderPaymentCase) mayHaveFunded(refund Refund) bool {
-	precedes := func(payment HolderPayment) bool { return payment.EntryID.Compare(refund.ID) < 0 }
-	return precedes(c.Payment) || slices.ContainsFunc(c.Bounced, func(bounced HolderPayment) bool {
-		return precedes(bounced) && !bounced.UpdatedAt.Before(refund.CreatedAt)
-	})
+	return c.Payment.precedes(refund) || slices.ContainsFunc(c.Bounced, func(bounced HolderPayment) bool { return bounced.bouncedUnder(refund) })
+}
+
+func (p HolderPayment) precedes(refund Refund) bool { return p.EntryID.Compare(refund.ID) < 0 }
+
+// bouncedUnder reports whether a returned payment still stood when a refund was made.
+func (p HolderPayment) bouncedUnder(refund Refund) bool {
+	return p.precedes(refund) && !p.UpdatedAt.Before(refund.CreatedAt)
 }
 
 // MoveHolderPayment gives a holder's payment its next status.
@@ -198,6 +202,18 @@ func (b *Book) bounceHolderPayment(c HolderPaymentCase, at time.Time) {
 		return y.ID.Compare(x.ID)
 	})
 	b.holdRefunds(funded, shortfall, Hold{CauseKind: KindHolderPayment, CauseID: c.Payment.ID})
+}
+
+// HoldIfBounced stops a holder's refund that is owed again, if payments that
+// came before it have bounced since, and left the account short.
+func (b *Book) HoldIfBounced(refund Refund, account CreditAccount, bounced []HolderPayment) {
+	for _, payment := range bounced {
+		if payment.bouncedUnder(refund) {
+			shortfall := min(payment.Amount, account.Balance+account.UnclearedAt(b.Now))
+			b.holdRefunds([]Refund{refund}, shortfall, Hold{CauseKind: KindHolderPayment, CauseID: payment.ID})
+			return
+		}
+	}
 }
 
 func (b *Book) refundHolderPayment(account CreditAccount, payment HolderPayment, move HolderPaymentMove) (ID, error) {

@@ -161,6 +161,40 @@ func TestAFilesPaymentsMoveOnlyOnItsAccount(t *testing.T) {
 	})
 }
 
+func TestAVoidedFilesRefundIsHeldIfItsFundingCameBack(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		_, payment := b.sell("sale-1", 400)
+		b.addSource(sent{refund: b.refund(ofSale("sale-1"), 400, paidBy("ACH", "PENDING", 400))}, "11110001")
+		for _, holder := range []string{"grace", "joan"} {
+			b.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, holder)
+			b.Post("/credit/paymentsources", `{"account_token": %q, "name": "Example Holder", "account_number": "1001",
+				"routing_number": "123456780", "source_type": "CHECKING", "verification_override": true}`, holder)
+			b.Post("/credit/accounts/"+holder+"/payments", `{"token": %q, "method": "CHECK", "amount": 10, "currency_code": "USD", "description": "Payment"}`, holder)
+			b.Post("/credit/accounts/"+holder+"/refunds", `{"type": "CREDIT_BALANCE_REFUND", "method": "ACH"}`)
+		}
+		file := b.Post("B/ach-files", "").Has("data.payment_count", "3")
+		b.chargeBack(payment, 400)
+		b.Post("/credit/accounts/grace/payments/grace/transitions", `{"status": "RETURNED"}`)
+		b.Post("/credit/accounts/joan/journalentries", `{"group": "PURCHASE", "amount": 5, "currency_code": "USD"}`)
+
+		b.Post("B/ach-files/"+file.ID()+"/void", "")
+		b.Get("B/holds?status=OPEN").Has("data.#.amount", "[400, 1000]")
+		b.Post("B/ach-files", "").Has("data.[total_amount,left_out.#.code]", `[1000, ["RefundOnHold", "RefundOnHold"]]`)
+		b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "")
+	})
+}
+
+func TestAnUndoneMatchOfAFileIsNotMadeAgain(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.addSource(b.send(100, pendingACH), "11110001")
+		b.send(200, pendingACH)
+		file, line := b.Post("B/ach-files", ""), b.line("2026-04-02,-3.00,ACH 1000000001")
+		b.Put(line+"/match", `{"item_ids": [%q]}`, file.ID())
+		b.Delete(line + "/match")
+		b.reconciles(0, 1, 0)
+	})
+}
+
 func TestAFilesPaymentIsInNoPayout(t *testing.T) {
 	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
 		refund := b.send(1000, pendingACH)

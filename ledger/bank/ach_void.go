@@ -30,13 +30,38 @@ func (s *Service) VoidACHFile(ctx context.Context, request *writer.Request, id d
 				if err != nil {
 					return id, err
 				}
-				if err := tx.Book.RecallFromACH(refund, entry.PaymentID, records.Journal); err != nil {
+				if err := tx.Book.RecallFromACH(refund, entry.PaymentID, records); err != nil {
+					return id, err
+				}
+				if err := holdIfBounced(tx, *refund); err != nil {
 					return id, err
 				}
 			}
 			return id, nil
 		},
 	})
+}
+
+// holdIfBounced looks among a holder's latest returned payments for one that funded a refund.
+func holdIfBounced(tx *store.Tx, refund domain.Refund) error {
+	const latest = 1000
+	if refund.Kind != domain.BalanceRefund && refund.Kind != domain.PaymentRefund {
+		return nil
+	}
+	account, err := tx.CreditAccount(refund.PartyID.String())
+	if err != nil {
+		return err
+	}
+	returned, err := tx.HolderPayments(account, store.HolderFilter{Statuses: []domain.PaymentStatus{domain.Returned}}, store.Page{Limit: latest, Descending: true})
+	if err != nil {
+		return err
+	}
+	bounced := make([]domain.HolderPayment, len(returned.Items))
+	for i, payment := range returned.Items {
+		bounced[i] = payment.HolderPayment
+	}
+	tx.Book.HoldIfBounced(refund, account, bounced)
+	return nil
 }
 
 // preloadEntries fetches what moving a file's payments needs in a few round trips, instead of a few each.

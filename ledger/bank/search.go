@@ -20,6 +20,8 @@ type search struct {
 	named      []domain.ID // each candidate's id
 	// fees holds the fees of each candidate that is a payment together with them.
 	fees map[int]domain.Amount
+	// fileOf holds the file of each batch that is all of it, since a person may name either.
+	fileOf map[domain.ID]domain.ID
 }
 
 // finding is what a search made of one line.
@@ -34,7 +36,7 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{fees: map[int]domain.Amount{}}
+	s := &search{fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}}
 	rejected := map[domain.ID][]int{}
 	err = tx.EachBankLine(store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line domain.BankLine) {
 		for _, item := range line.Rejected {
@@ -56,7 +58,7 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 		return nil, err
 	}
 	for candidate, id := range s.named {
-		for _, line := range rejected[id] {
+		for _, line := range slices.Concat(rejected[id], rejected[s.fileOf[id]]) {
 			s.lines[line].Rejected = append(s.lines[line].Rejected, candidate)
 		}
 	}
@@ -188,6 +190,9 @@ func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int
 		return err
 	}
 	ids := debitsOf(file)
+	if len(ids) == 1 {
+		s.fileOf[ids[0]] = file.ID
+	}
 	groups, err := tx.Matchables(ids...)
 	if err != nil {
 		return err
