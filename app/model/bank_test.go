@@ -1,54 +1,19 @@
 package model_test
 
 import (
-	"fmt"
 	"net/http"
 	"slices"
 
 	"github.com/tidwall/gjson"
 )
 
-type bankLine struct {
-	id, name      string
-	day, reopened day
-	amount        int64
-	// meant is the item that it was drawn for.
-	meant *item
-	match *clearance
-	// quotes is the reference of that item, until a person undoes their match.
-	quotes string
+// awaited says that all that the line was meant for is still open.
+func (l *bankLine) awaited() bool {
+	return !slices.ContainsFunc(l.meant, func(i *item) bool { return !i.isOpen() })
 }
 
-func (r *run) importLines() *request {
-	var fresh, sent []*bankLine
-	for range r.between(1, 3) {
-		if old := recent(r, r.bankLines, 5); old != nil && r.chance(20) && !slices.Contains(sent, old) {
-			sent = append(sent, old)
-			r.reach("bank line skipped")
-		} else if i := r.openItem(); i != nil {
-			l := &bankLine{name: r.name("line"), day: min(r.today(), i.entry.day+day(r.between(-2, 3))), amount: i.amount, meant: i}
-			if p := i.payment; p != nil && p.reference != "" && !i.quoted && r.chance(70) {
-				l.quotes = p.reference
-				set(&r.books, &i.quoted, true)
-			}
-			add(&r.books, &r.bankLines, l)
-			fresh, sent = append(fresh, l), append(sent, l)
-		}
-	}
-	if len(sent) == 0 {
-		return nil
-	}
-	body := object{"transactions": each(sent, func(l *bankLine) object {
-		return object{"external_id": l.name, "date": l.day.String(), "amount": l.amount, "description": "Transfer " + l.quotes}
-	})}
-	return &request{path: "B/bank-accounts/" + r.bank + "/transactions", body: body, canDryRun: true, accepted: func(answer gjson.Result) {
-		r.has("an import", answer, object{"imported": len(fresh), "skipped": len(sent) - len(fresh)})
-		shown := r.get("B/bank-transactions?statement_id=" + answer.Get("id").String())
-		for _, l := range fresh {
-			l.id = shown.Get(fmt.Sprintf("#(source_transaction_id==%q).id", l.name)).String()
-		}
-	}}
-}
+// agrees says that an unmatched line has the amount, date and reference of what it was meant for.
+func (l *bankLine) agrees() bool { return l.match == nil && l.quotes != "" && l.awaited() }
 
 // matchLine matches a line to items, with any difference booked; or books it all.
 func (r *run) matchLine() *request {
@@ -57,11 +22,17 @@ func (r *run) matchLine() *request {
 		return nil
 	}
 	match, path, body := &clearance{}, "B/bank-transactions/"+l.id+"/book", object{"account_identifier": account("BANK_FEES")}
-	if l.meant.isOpen() {
-		path = "B/bank-transactions/" + l.id + "/match"
-		match.items, body["item_ids"] = r.drawItems(l.meant)
-	} else {
+	switch {
+	case !l.awaited():
 		r.reach("bank line booked")
+	case l.file != nil:
+		match.items, body["item_ids"] = l.meant, []string{l.file.id}
+		r.reach("ACH file matched by hand")
+	default:
+		match.items, body["item_ids"] = r.drawItems(l.meant[0])
+	}
+	if len(match.items) > 0 {
+		path = "B/bank-transactions/" + l.id + "/match"
 	}
 	difference := l.amount - sum(match.items, func(i *item) int64 { return i.amount })
 	if len(match.items) > 0 && (difference == 0 || r.chance(20)) {
@@ -80,12 +51,23 @@ func (b *books) match(l *bankLine, match *clearance, difference int64) {
 	set(b, &l.match, match)
 }
 
-// reconcile must match each line that quotes its item, and none by its amount alone.
+// reconcile must match each line that quotes its item or file, and none by its
+// amount alone. Where two lines lay claim to one item, a person must decide.
 func (r *run) reconcile() *request {
-	sure := where(r.bankLines, func(l *bankLine) bool { return l.match == nil && l.quotes != "" && l.meant.isOpen() })
+	agreeing, claims := where(r.bankLines, (*bankLine).agrees), map[*item]int{}
+	for _, l := range agreeing {
+		for _, i := range l.meant {
+			claims[i]++
+		}
+	}
+	sure := where(agreeing, func(l *bankLine) bool {
+		return !l.rejected && !slices.ContainsFunc(l.meant, func(i *item) bool { return claims[i] > 1 })
+	})
 	for _, l := range sure {
-		r.match(l, &clearance{items: []*item{l.meant}}, 0)
-		r.reach("match by reference")
+		r.match(l, &clearance{items: l.meant}, 0)
+		if r.reach("match by reference"); l.file != nil {
+			r.reach("ACH file matched by reference")
+		}
 	}
 	return &request{path: "B/bank-accounts/" + r.bank + "/reconcile", body: object{"limit": 0}, accepted: func(answer gjson.Result) {
 		r.has("reconcile", answer, object{"matched": len(sure)})
@@ -97,8 +79,8 @@ func (r *run) unmatchLine() *request {
 	if l == nil {
 		return nil
 	}
-	if r.unclear(*l.match); len(l.match.items) == 1 {
-		set(&r.books, &l.quotes, "")
+	if r.unclear(*l.match); slices.Equal(l.match.items, l.meant) {
+		set(&r.books, &l.rejected, true)
 	}
 	r.reopen(&l.reopened, l.match.entry.day)
 	set(&r.books, &l.match, nil)
@@ -124,6 +106,10 @@ func (r *run) payOut() *request {
 		return nil
 	}
 	r.refuseIf(slip != 0, "PayoutDoesNotTie")
+	for _, i := range p.items {
+		cancelsOut := func(other *item) bool { return other.filed == i.filed && other.amount == -i.amount }
+		r.refuseIf(i.filed != nil && !slices.ContainsFunc(p.items, cancelsOut), "PaymentInAchFile")
+	}
 	date, lines := r.clear(p.items, r.newDay(at))
 	p.entry = r.post("PAYOUT", date, "USD", append([]line{on("UNDEPOSITED_FUNDS", amount), on("PROCESSING_FEES", fee)}, lines...)...)
 	dropItems(p.entry, 1)

@@ -31,7 +31,11 @@ type books struct {
 	holderPayments []*holderPayment
 	charges        []*charge
 	items          []*item
+	statements     []*statement
 	bankLines      []*bankLine
+	achFiles       []*achFile
+	achEntries     []*achEntry
+	openings       []*opening
 	payouts        []*payout
 	bank           string
 
@@ -83,6 +87,13 @@ func (b *books) dayOf(at time.Time) day {
 
 func (b *books) today() day { return b.dayOf(b.now) }
 
+func (b *books) startOf(d day) time.Time { return time.Date(1970, 1, 1+int(d), 0, 0, 0, 0, b.zone) }
+
+// happened objects to a time more than a day ahead.
+func (b *books) happened(at time.Time) {
+	b.refuseIf(at.After(b.now.Add(24*time.Hour)), "ReceivedInFuture")
+}
+
 // newDay dates a new document.
 func (b *books) newDay(at time.Time) day {
 	b.refuseIf(b.dayOf(at) <= b.closed, "PeriodClosed")
@@ -109,7 +120,10 @@ func (b *books) eventDay(own, original day) day {
 }
 
 // party is a customer or a credit account.
-type party struct{ name, id string }
+type party struct {
+	name, id       string
+	hasBankAccount bool
+}
 
 // purse is one party's money in one currency.
 type purse struct {

@@ -57,6 +57,14 @@ func (r *run) moment() time.Time {
 	return r.now.Add(-time.Duration(r.between(0, oneOf[int64](r, 0, 0, 0, 30, 30, 100, 400))) * time.Hour)
 }
 
+// momentOrAhead is now and then too far ahead for anything to have happened.
+func (r *run) momentOrAhead() time.Time {
+	if r.chance(3) {
+		return r.now.Add(30 * time.Hour)
+	}
+	return r.moment()
+}
+
 // name is a new key. That of a refused request is drawn again, and must still be free.
 func (b *books) name(kind string) string {
 	change(b, &b.names, 1)

@@ -26,6 +26,9 @@ func (r *run) editRefund() *request {
 		r.refuse("RefundMadeElsewhere")
 		return r.refundRequest(f, http.MethodPatch, path, object{"completed_at": stamp(f.at.Add(48 * time.Hour))})
 	}
+	if f.dedicated && r.chance(25) {
+		return r.retarget(f)
+	}
 	// The generator can repeat only what it wrote itself.
 	if slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.body == nil }) ||
 		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.body == nil }) {
@@ -43,7 +46,7 @@ func (r *run) editRefund() *request {
 			needed = slices.Index(forward, dropped.status)
 		}
 	}
-	if at := r.moment(); r.chance(20) && !at.Equal(f.at) {
+	if at := r.momentOrAhead(); r.chance(20) && !at.Equal(f.at) {
 		r.redate(f, at)
 	} else {
 		r.reallocate(f)
@@ -93,6 +96,7 @@ func (r *run) deleteRefund() *request {
 
 // redate reverses every allocation, and posts it again on another day.
 func (b *books) redate(f *refund, at time.Time) {
+	b.happened(at)
 	date := b.newDay(at)
 	for _, a := range f.allocations {
 		b.reverse(a.entry, b.correctionDay(a.entry.day), a.entry.lines)

@@ -25,15 +25,22 @@ func (r *run) checkHolder(h *holder, shown gjson.Result) {
 	r.has(h.name, shown, object{"current_balance": dollars(h.balance), "refundable_amount": dollars(r.refundableOf(h))})
 }
 
+func (b *books) newHolder() *holder {
+	h := &holder{purse: &purse{party: &party{name: b.name("holder"), hasBankAccount: true}, currency: "USD"}}
+	add(b, &b.holders, h)
+	return h
+}
+
+func (r *run) addHolderSource(h *holder) {
+	r.client.Post("/credit/paymentsources", `{"token": %q, "account_token": %[1]q, "name": "Example Holder", "account_number": "12345678",
+		"routing_number": %q, "source_type": "CHECKING", "verification_override": true}`, h.name, routingNumber)
+}
+
 func (r *run) addHolder() *request {
-	h := &holder{purse: &purse{party: &party{name: r.name("holder")}, currency: "USD"}}
-	add(&r.books, &r.holders, h)
+	h := r.newHolder()
 	return &request{path: "/credit/accounts", key: "token", body: object{"token": h.name, "credit_limit": 1000},
-		accepted: func(gjson.Result) {
-			r.client.Post("/credit/paymentsources", `{"token": %q, "account_token": %[1]q, "name": "Example Holder", "account_number": "12345678",
-				"routing_number": "011000015", "source_type": "CHECKING", "verification_override": true}`, h.name)
-		},
-		check: func(answer gjson.Result) { r.checkHolder(h, answer) }}
+		accepted: func(gjson.Result) { r.addHolderSource(h) },
+		check:    func(answer gjson.Result) { r.checkHolder(h, answer) }}
 }
 
 // activity is a purchase, a fee or interest: something that an adjustment can give back.

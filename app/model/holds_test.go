@@ -12,6 +12,8 @@ type tally struct {
 	cameIn, wentOut int64
 	// goodwill was given freely. excused had left before its funding came back, or a person let it go.
 	goodwill, excused int64
+	// broughtIn was owed as credit when the book opened.
+	broughtIn int64
 }
 
 func (b *books) count(by route, total *int64, amount int64) {
@@ -23,7 +25,7 @@ func (b *books) count(by route, total *int64, amount int64) {
 // checkNoMoneyIsMade holds the rule above all others. It knows nothing of caps or holds.
 func (r *run) checkNoMoneyIsMade() {
 	check := func(p *purse) {
-		if p.wentOut > p.cameIn+p.goodwill+p.excused {
+		if p.wentOut > p.cameIn+p.broughtIn+p.goodwill+p.excused {
 			r.failf("more %s has left for %s than came in: %+v", p.currency, p.name, p.tally)
 		}
 	}
@@ -95,7 +97,7 @@ func (r *run) checkUnfundedIsHeld() {
 			} else if f.owed() > 0 {
 				e.free = f
 			}
-			if amountOf(f.payments, func(p *payment) bool { return p.isSent() && p.route.isCredit() }) == 0 {
+			if amountOf(f.payments, (*payment).gaveCredit) == 0 {
 				e.amount += amount
 			}
 			exposures[i] = e
@@ -108,6 +110,29 @@ func (r *run) checkUnfundedIsHeld() {
 			r.failf("%s has kept %d, and %d of its refunds has left or can leave, yet %s is not on hold", i.name, i.paid-i.returned, e.amount, e.free.name)
 		}
 	}
+}
+
+// fundedCreditAlone says that a receipt is of one invoice, whose refunds were all paid as store credit.
+func (b *books) fundedCreditAlone(p *receipt) bool {
+	i := p.applications[0].invoice
+	return len(p.applications) == 1 && i.refunded > 0 && i.refunded == sum(b.refunds, func(f *refund) int64 {
+		if f.purse != i.purse || amountOf(f.payments, (*payment).gaveCredit) < f.amount() {
+			return 0
+		}
+		return f.onInvoices(func(other *invoice) bool { return other == i })[i]
+	})
+}
+
+// checkSpentCreditIsHeld requires a hold on credit that was gone when its funding came back.
+func (r *run) checkSpentCreditIsHeld(p *receipt, gone int64) {
+	if !r.fundedCreditAlone(p) {
+		return
+	}
+	r.followHolds()
+	if held := r.heldCredit(p.purse); held < gone {
+		r.failf("%d of spent store credit has lost its funding, and %d is held", gone, held)
+	}
+	r.reach("spent credit held")
 }
 
 // onInvoices is how much of a refund stands on each of some invoices.
@@ -152,11 +177,14 @@ func (r *run) decideHold() *request {
 // choose among allocations, invoices or payments.
 func (b *books) cancelHold(h *hold) bool {
 	f, a := h.subject, h.subject.allocations[0]
-	credits := where(f.payments, func(p *payment) bool { return p.isSent() && p.route.isCredit() })
+	credits := where(f.payments, (*payment).gaveCredit)
 	cut, isPlain := f.owed(), len(f.allocations) == 1 && (a.receipt == nil || len(a.receipt.applications) == 1)
 	if h.refund == nil {
-		if cut = h.amount; len(credits) != 1 || credits[0].amount < cut {
+		if len(credits) != 1 || credits[0].amount < h.amount {
 			return false
+		}
+		if cut = min(h.amount, h.purse.credit); b.refuseIf(cut == 0, "StoreCreditInsufficient") {
+			return true
 		}
 	}
 	if f.cancelled || cut == 0 || cut < f.amount() && !isPlain {
@@ -166,6 +194,7 @@ func (b *books) cancelHold(h *hold) bool {
 	set(b, &b.holds, where(b.holds, func(other *hold) bool { return other != h }))
 	if h.refund == nil {
 		b.takeBackCredit(credits[0], cut)
+		clear(b.creditBefore) // other holds do not keep it from being taken back
 	}
 	for _, p := range f.payments {
 		if h.refund != nil && p.isLive() && !p.isSent() {

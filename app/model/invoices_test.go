@@ -24,14 +24,20 @@ func (r *run) addCustomer() *request {
 	add(&r.books, &r.customers, c)
 	add(&r.books, &r.purses, c.purses["USD"])
 	add(&r.books, &r.purses, c.purses["JPY"])
+	c.hasBankAccount = r.chance(85)
+	learn := func(id gjson.Result) {
+		if c.id = id.String(); c.hasBankAccount {
+			r.client.Post("B/customers/"+c.id+"/payment-sources", `{"name": "Example Customer", "routing_number": %q, "account_number": "11110001"}`, routingNumber)
+		}
+	}
 	if r.chance(50) {
 		return &request{path: "M/accounts", key: "header", body: object{"name": c.name}, accepted: func(answer gjson.Result) {
 			c.name, c.uri = answer.Get("id").String(), answer.Get("uri").String()
-			c.id = r.get("B/customers?external_id=" + c.name).Get("0.id").String()
+			learn(r.get("B/customers?external_id=" + c.name).Get("0.id"))
 		}}
 	}
 	return &request{path: "B/customers", body: object{"external_id": c.name, "individual_name": "Example Customer"},
-		accepted: func(answer gjson.Result) { c.id = answer.Get("id").String() }}
+		accepted: func(answer gjson.Result) { learn(answer.Get("id")) }}
 }
 
 func (r *run) currency() string { return oneOf(r, "USD", "USD", "USD", "USD", "USD", "USD", "JPY") }
@@ -131,10 +137,13 @@ func (r *run) sendInvoice() *request {
 		body["additional_sales_taxes"] = []object{{"amount": tax, "tax_account": object{"type": "Tax_Name", "name": "Metro"}}}
 	}
 	var paid *receipt
+	var nested []*refund
 	if r.chance(55) {
 		var payment object
 		paid, payment = r.drawReceipt(at, []*application{{invoice: i, amount: oneOf(r, i.total, i.total, r.near(i.total))}})
-		body["payments"] = []object{payment}
+		if body["payments"] = []object{payment}; r.chance(20) {
+			nested = r.nestInInvoice(i, paid, at, body)
+		}
 	} else {
 		i.entry.tag = oneOf(r, "north", "south")
 		body["tags"] = tags(i.entry.tag)
@@ -144,6 +153,7 @@ func (r *run) sendInvoice() *request {
 			if i.id = answer.Get("id").String(); paid != nil {
 				paid.id = answer.Get("payment_allocations.0.payment_id").String()
 			}
+			r.learnByName(nested...)
 		},
 		check: func(answer gjson.Result) { r.checkInvoice(i, answer) }}
 }

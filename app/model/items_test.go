@@ -11,7 +11,8 @@ import (
 const bankAccount = "Checking"
 
 func (r *run) openBankAccount() {
-	r.bank = r.client.Post("B/bank-accounts", `{"name": %q, "currency": "USD"}`, bankAccount).ID()
+	r.bank = r.client.Post("B/bank-accounts", `{"name": %q, "currency": "USD",
+		"originator": {"routing_number": %q, "company_name": "Example Shop", "company_id": "1000000001"}}`, bankAccount, routingNumber).ID()
 }
 
 // item is a line on a clearing account. Money in is positive.
@@ -19,8 +20,8 @@ type item struct {
 	line
 	entry   *entry
 	payment *payment
-	// quoted says that a bank line gives its reference.
-	quoted bool
+	// filed is the payment that it sends or brings back, if that went in an ACH file.
+	filed *payment
 	// settled is by a match or a payout; cancelled is against its own reversal.
 	settled, cancelled bool
 	// reopened is when a match or payout of a closed day was undone. The next is no earlier.

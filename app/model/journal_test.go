@@ -154,9 +154,11 @@ func (r *run) closeOrReopen() *request {
 
 // learnHolder takes a credit account's id from its first line, the only place that shows it.
 func learnHolder(entries []*entry, shown []gjson.Result) {
-	for _, l := range entries[0].lines {
-		if l.account == "CREDIT_RECEIVABLE" && l.purse.id == "" && len(shown) > 0 {
-			l.purse.id = shown[0].Get(`line_items.#(account.stable_name=="CREDIT_RECEIVABLE").party_id`).String()
+	for n, e := range entries[:len(shown)] {
+		for _, l := range e.lines {
+			if l.account == "CREDIT_RECEIVABLE" && l.purse.id == "" {
+				l.purse.id = shown[n].Get(`line_items.#(account.stable_name=="CREDIT_RECEIVABLE").party_id`).String()
+			}
 		}
 	}
 }

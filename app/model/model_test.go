@@ -29,10 +29,24 @@ var (
 // operationsPerBook bounds the memory and the disk that a soak needs.
 const operationsPerBook = 2000
 
+// mostBooks bounds the search for rare paths.
+const mostBooks = 20
+
 func TestMain(m *testing.M) { storetest.Main(m) }
 
+// A change to the generator draws other books, which may miss a rare path by
+// chance. So further pairs of books are played until none is missing.
 func TestServerAgreesWithTheModel(t *testing.T) {
-	requireRarePaths(t, runBooks(t, 1, 2*operationsPerBook, true), rarePaths)
+	reached := map[string]int{}
+	for seed := uint64(1); seed < mostBooks && len(missed(reached, rarePaths...)) > 0; seed += 2 {
+		if seed > 1 {
+			t.Logf("not reached before seed %d: %q", seed, missed(reached, rarePaths...))
+		}
+		if runBooks(t, seed, 2*operationsPerBook, seed == 1, reached); t.Failed() {
+			return
+		}
+	}
+	assert.Empty(t, missed(reached, rarePaths...), "paths that %d books never reached", mostBooks)
 }
 
 func TestSoak(t *testing.T) {
@@ -43,7 +57,8 @@ func TestSoak(t *testing.T) {
 	if seed == 0 {
 		seed = 1 + rand.Uint64N(1e9)
 	}
-	reached := runBooks(t, seed, *soakOperations, false)
+	reached := map[string]int{}
+	runBooks(t, seed, *soakOperations, false, reached)
 	if t.Failed() {
 		return
 	}
@@ -54,15 +69,14 @@ func TestSoak(t *testing.T) {
 		for _, path := range slices.Sorted(maps.Keys(reached)) {
 			t.Logf("%8d %s", reached[path], path)
 		}
-		requireRarePaths(t, reached, slices.Concat(rarePaths, rarerPaths))
+		assert.Empty(t, missed(reached, slices.Concat(rarePaths, rarerPaths)...), "paths that were never reached")
 	}
 }
 
 // runBooks runs books side by side, each with the next seed and a server of its
 // own, and counts the paths that they reached. Odd seeds run on SQLite.
-func runBooks(t *testing.T, seed uint64, operations int, described bool) map[string]int {
+func runBooks(t *testing.T, seed uint64, operations int, described bool, reached map[string]int) {
 	var lock sync.Mutex
-	reached := map[string]int{}
 	t.Run("seed", func(t *testing.T) {
 		for left := operations; left > 0; left -= operationsPerBook {
 			seed := seed + uint64((operations-left)/operationsPerBook)
@@ -78,7 +92,6 @@ func runBooks(t *testing.T, seed uint64, operations int, described bool) map[str
 			})
 		}
 	})
-	return reached
 }
 
 func databaseOf(t *testing.T, seed uint64) string {
@@ -96,14 +109,8 @@ func databaseOf(t *testing.T, seed uint64) string {
 	return database
 }
 
-func requireRarePaths(t *testing.T, reached map[string]int, paths []string) {
-	if t.Failed() {
-		return
-	}
-	storetest.Postgres(t) // without it, half of the books were skipped
-	paths = slices.Clone(paths)
-	for _, operation := range operations {
-		paths = append(paths, operation.name)
-	}
-	assert.Empty(t, slices.DeleteFunc(paths, func(path string) bool { return reached[path] > 0 }), "paths that were never reached")
+// missed lists those of some paths, and the operations, that were never reached.
+func missed(reached map[string]int, paths ...string) []string {
+	paths = slices.Concat(paths, each(operations, func(o operation) string { return o.name }))
+	return where(paths, func(path string) bool { return reached[path] == 0 })
 }

@@ -20,6 +20,7 @@ var operations = []operation{
 
 	{"itemized refund", 46, (*run).refundItemized},
 	{"simple refund", 8, (*run).refundSimply},
+	{"dedicated refund", 4, (*run).refundInvoice},
 	{"refunds in bulk", 6, (*run).refundInBulk},
 	{"refund edited", 20, (*run).editRefund},
 	{"refund deleted", 8, (*run).deleteRefund},
@@ -50,14 +51,21 @@ var operations = []operation{
 
 	{"manual entry", 4, (*run).postByHand},
 	{"entry reversed", 2, (*run).reverseByHand},
+	{"opening balances", 5, (*run).loadOpening},
 	{"close", 3, (*run).closeOrReopen},
 
-	{"import", 9, (*run).importLines},
+	{"import", 5, (*run).importLines},
+	{"statement file", 7, (*run).uploadStatement},
+	{"import withdrawn", 3, (*run).withdrawStatement},
 	{"match", 14, (*run).matchLine},
-	{"reconcile", 3, (*run).reconcile},
+	{"reconcile", 4, (*run).reconcile},
 	{"unmatch", 3, (*run).unmatchLine},
 	{"payout", 5, (*run).payOut},
 	{"payout voided", 2, (*run).voidPayout},
+
+	{"ACH file", 8, (*run).makeACHFile},
+	{"ACH file voided", 5, (*run).voidACHFile},
+	{"ACH returns", 3, (*run).importACHReturns},
 
 	{"repeat", 14, (*run).repeat},
 	{"document read", 10, (*run).readDocument},
@@ -87,9 +95,19 @@ var rarePaths = []string{
 	"unclaimed from REFUND_LIABILITIES", "unclaimed from CUSTOMER_CREDIT", "unclaimed from CREDIT_RECEIVABLE",
 	"bank line skipped", "bank line booked", "match by reference", "payment completed by the bank",
 	"cleared no earlier than its item", "negative payout",
+	"refused: ReceivedInFuture", "payment dated ahead", "spent credit held",
+	"statements overlap", "twin bank lines", "bank line withdrawn", "withdrawn line held by another import", "refused: ImportHasMatches",
+	"payment left out of an ACH file", "ACH file matched by hand", "ACH file matched by reference",
+	"ACH entry returned", "ACH entry already_returned", "ACH entry unplaced",
+	"refused: NothingToSend", "refused: AchFileInUse", "refused: the bank shows the file", "refused: PaymentInAchFile",
+	"dedicated refund inside an invoice", "dedicated refund inside a line", "dedicated refund inside a payment",
+	"several dedicated refunds in one invoice", "refused: DedicatedRefund",
+	"opening ACCOUNT", "opening CREDIT_ACCOUNT", "opening STORE_CREDIT", "opening INVOICE", "opening SALE", "opening REFUND", "opening CHECK",
+	"opening row unchanged", "refused: AlreadyOpened",
 }
 
 // rarerPaths are asked only of a soak.
 var rarerPaths = []string{
 	"refund cut to what has left", "held credit taken back", "write-off no longer needed", "holder's payment REFUNDED to RETURNED",
+	"unfunded payment recalled",
 }

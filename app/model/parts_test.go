@@ -84,8 +84,9 @@ func (r *run) issueCreditNote() *request {
 		return nil
 	}
 	line, named := r.aim(i)
-	at, most := r.moment(), min(i.outstanding, i.openAmount(line, named))
+	at, most := r.momentOrAhead(), min(i.outstanding, i.openAmount(line, named))
 	note := &creditNote{invoice: i, amount: r.near(most)}
+	r.happened(at)
 	r.refuseIf(i.voided, "InvoiceVoided")
 	r.refuseIf(note.amount > i.outstanding, "ExceedsOutstandingBalance")
 	r.refuseIf(r.dayOf(at) < i.day, "SpecifiedBadRequest")

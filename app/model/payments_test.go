@@ -20,6 +20,7 @@ type payment struct {
 	body                 object
 	// entry and feeEntry are posted when it is sent.
 	entry, feeEntry *entry
+	file            *achFile
 	deleted         bool
 }
 
@@ -28,8 +29,10 @@ var forward = []string{"INITIATED", "PENDING", "PROCESSING", "SUBMITTED", "COMPL
 func (p *payment) isLive() bool { return slices.Contains(forward, p.status) }
 func (p *payment) isSent() bool { return p.status == "SUBMITTED" || p.status == "COMPLETED" }
 
+func (p *payment) gaveCredit() bool { return p.isSent() && p.route.isCredit() }
+
 func (p *payment) isSettled() bool {
-	return p.entry != nil && p.entry.cleared() || p.feeEntry != nil && p.feeEntry.cleared()
+	return p.file != nil || p.entry != nil && p.entry.cleared() || p.feeEntry != nil && p.feeEntry.cleared()
 }
 
 // unpaid is what no live payment covers.
@@ -51,7 +54,7 @@ func mayFollow(from, to string, cheque bool) bool {
 }
 
 func (r *run) drawPayment(f *refund) *payment {
-	p := &payment{amount: r.near(f.unpaid()), route: r.route(25), at: r.moment(), status: "COMPLETED"}
+	p := &payment{amount: r.near(f.unpaid()), route: r.route(25), at: r.momentOrAhead(), status: "COMPLETED"}
 	if slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.storeCredit }) {
 		p.route = r.route(0)
 	}
@@ -71,6 +74,7 @@ func (r *run) drawPayment(f *refund) *payment {
 
 // pay adds a new payment to a refund.
 func (b *books) pay(f *refund, p *payment) {
+	b.refuseIf(f.dedicated && f.unpaid() < f.amount(), "DedicatedRefund")
 	b.attach(f, p, b.newDay(p.at))
 	b.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 }
@@ -80,7 +84,10 @@ func (b *books) attach(f *refund, p *payment, date day) {
 	add(b, &f.payments, p)
 	add(b, &b.payments, p)
 	if p.isSent() {
+		b.happened(p.at)
 		b.sendMoney(p, date)
+	} else if p.at.After(b.now) {
+		b.reach("payment dated ahead")
 	}
 }
 
@@ -116,13 +123,10 @@ func (b *books) move(p *payment, to string, date day) {
 	case wasSent:
 		date = b.eventDay(date, p.entry.day)
 		ending := b.reverse(p.entry, date, p.entry.lines[:2])
-		if ending.movement = "returned"; to != "RETURNED" {
-			b.cancelOut(p.entry, ending)
-		}
+		ending.movement = "returned"
+		b.endItems(p, p.entry, ending)
 		if p.feeEntry != nil {
-			if reversal := b.reverse(p.feeEntry, date, p.feeEntry.lines); to != "RETURNED" {
-				b.cancelOut(p.feeEntry, reversal)
-			}
+			b.endItems(p, p.feeEntry, b.reverse(p.feeEntry, date, p.feeEntry.lines))
 		}
 		b.count(p.route, &f.purse.wentOut, -p.amount)
 		b.reach("sent payment " + to)
@@ -133,17 +137,31 @@ func (b *books) move(p *payment, to string, date day) {
 	}
 }
 
+// endItems clears an ended payment's items against their reversal, unless the money moved both ways.
+func (b *books) endItems(p *payment, original, reversal *entry) {
+	if p.status != "RETURNED" {
+		b.cancelOut(original, reversal)
+	} else if p.file != nil {
+		reversal.items[0].filed = p
+	}
+}
+
+// unsend corrects all that a payment posted, since its money never left.
+func (b *books) unsend(p *payment) {
+	b.correct(p.entry)
+	if p.feeEntry != nil {
+		b.correct(p.feeEntry)
+	}
+	b.count(p.route, &p.refund.purse.wentOut, -p.amount)
+}
+
 // remove deletes a payment that was a mistake, with its fees.
 func (b *books) remove(p *payment) {
 	f := p.refund
 	b.refuseIf(p.isSettled(), "PaymentSettled")
 	b.refuseIf(!p.isLive(), "IllegalTransition")
 	if p.isSent() {
-		b.correct(p.entry)
-		if p.feeEntry != nil {
-			b.correct(p.feeEntry)
-		}
-		b.count(p.route, &f.purse.wentOut, -p.amount)
+		b.unsend(p)
 	}
 	set(b, &p.deleted, true)
 	set(b, &f.payments, where(f.payments, func(other *payment) bool { return other != p }))

@@ -73,7 +73,7 @@ func (r *run) drawReceipt(at time.Time, applications []*application) (*receipt, 
 		fee = r.sometimes(30, p.amount()/30)
 		body["fee"] = fee
 	}
-	r.refuseIf(at.After(r.now.Add(24*time.Hour)), "ReceivedInFuture")
+	r.happened(at)
 	r.receive(p, r.newDay(at), fee)
 	return p, body
 }
@@ -89,11 +89,9 @@ func (r *run) payInvoices() *request {
 		other := oneOf(r, others...)
 		applications = append(applications, &application{invoice: other, amount: r.near(max(other.outstanding, 100))})
 	}
-	at := r.moment()
-	if r.chance(3) {
-		at = r.now.Add(30 * time.Hour)
-	}
+	at := r.momentOrAhead()
 	p, body := r.drawReceipt(at, applications)
+	nested := r.nest(6, "a payment", &allocation{purse: p.purse, receipt: p}, at, body)
 	path := "B/invoices/" + first.id + "/payment"
 	if len(applications) > 1 {
 		path, body["invoice_payments"] = "B/invoices/payments", each(applications, func(a *application) object {
@@ -101,8 +99,11 @@ func (r *run) payInvoices() *request {
 		})
 	}
 	return &request{path: path, body: body, key: "external_id", canDryRun: true,
-		accepted: func(answer gjson.Result) { p.id = answer.Get("id").String() },
-		check:    func(answer gjson.Result) { r.checkReceipt(p, answer) }}
+		accepted: func(answer gjson.Result) {
+			p.id = answer.Get("id").String()
+			r.learnByName(nested...)
+		},
+		check: func(answer gjson.Result) { r.checkReceipt(p, answer) }}
 }
 
 func (r *run) checkReceipt(p *receipt, shown gjson.Result) {
@@ -162,6 +163,9 @@ func (r *run) returnReceipt() *request {
 	p := mostly(r, r.receipts, func(p *receipt) bool {
 		return !p.deleted && p.returned() < p.amount() && p.applications[0].invoice.refunded > 0
 	})
+	if r.chance(25) {
+		p = mostly(r, r.receipts, func(p *receipt) bool { return !p.deleted && p.returned() == 0 && r.fundedCreditAlone(p) })
+	}
 	if p == nil {
 		return nil
 	}
@@ -198,6 +202,7 @@ func (r *run) returnReceipt() *request {
 			}
 			if p.purse.excused += twice; twice > 0 {
 				r.reach("paid twice")
+				r.checkSpentCreditIsHeld(p, twice)
 			}
 		},
 		check: func(answer gjson.Result) { r.has("a return", answer, object{"id": back.id, "amount": back.amount}) }}

@@ -17,6 +17,7 @@ type refund struct {
 	allocations      []*allocation
 	payments         []*payment
 	isFee            bool
+	dedicated        bool
 	cancelled        bool
 	unclaimed        bool
 	held             bool
@@ -225,7 +226,8 @@ func (r *run) drawRefund() (*refund, object) {
 	if a == nil {
 		return nil, nil
 	}
-	f := &refund{name: r.name("refund"), purse: a.purse, at: r.moment()}
+	f := &refund{name: r.name("refund"), purse: a.purse, at: r.momentOrAhead()}
+	r.happened(f.at)
 	for date := r.newDay(f.at); a != nil; {
 		r.allocate(f, a, date)
 		if f.allocations, a = append(f.allocations, a), nil; r.chance(25) {
@@ -325,9 +327,19 @@ func (r *run) learnLatest(f *refund) {
 	r.checkRefund(f, shown)
 }
 
+// learnByName reads refunds that were made inside another document.
+func (r *run) learnByName(refunds ...*refund) {
+	for _, f := range refunds {
+		shown := r.get("B/invoices/refunds?external_id=" + f.name).Get("0")
+		f.learn(shown)
+		r.checkRefund(f, shown)
+	}
+}
+
 func (r *run) checkRefund(f *refund, shown gjson.Result) {
 	want := object{
 		"id": f.id, "status": f.status(), "currency": f.purse.currency, "refunded_amount": f.amount(), "owed_amount": f.owed(), "on_hold": f.held,
+		"is_dedicated":               f.dedicated,
 		"allocations.#.amount":       each(f.allocations, func(a *allocation) int64 { return a.amount }),
 		"payments.#.refunded_amount": each(f.payments, func(p *payment) int64 { return p.amount }),
 		"payments.#.status":          each(f.payments, func(p *payment) string { return p.status }),

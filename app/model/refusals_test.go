@@ -55,7 +55,7 @@ func apiOf(path string) string {
 
 var statuses = map[string]int{
 	"SpecifiedBadRequest": 400, "SumsDisagree": 400, "UnbalancedEntry": 400, "UnknownAccount": 400,
-	"SpecifiedIdNotFound": 404, "IdempotencyKeyReused": 409,
+	"SpecifiedIdNotFound": 404, "IdempotencyKeyReused": 409, "AlreadyOpened": 409,
 }
 
 var gr4vyTypes = map[string]string{

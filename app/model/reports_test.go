@@ -134,7 +134,7 @@ func (r *run) balanceSheet(s span) {
 	s = s.position()
 	path, shown := r.report("balance-sheet", s)
 	nets := r.nets(s)
-	assets, equity := total(nets, assetAccounts...), -total(nets, resultAccounts...)-nets["RETAINED_EARNINGS"]
+	assets, equity := total(nets, assetAccounts...), -total(nets, resultAccounts...)-total(nets, "RETAINED_EARNINGS", openingEquity)
 	// A party in credit is a liability, not less of an asset.
 	for _, receivable := range []string{"ACCOUNTS_RECEIVABLE", "CREDIT_RECEIVABLE"} {
 		for _, net := range r.netsBy(s, receivable, byParty) {

@@ -44,6 +44,8 @@ type object map[string]any
 type request struct {
 	method, path string
 	body         any
+	// file is uploaded in place of a body.
+	file string
 	// key is the body's field that makes a repeat safe, or "header".
 	key, header string
 	canDryRun   bool
@@ -193,6 +195,8 @@ func altered(body object, api string) object {
 		body["status"] = "INITIATED"
 	case api == "Marqeta" && body["group"] == nil:
 		body["description"] = "changed"
+	case body["reference_number"] != nil:
+		body["reference_number"] = "changed"
 	case body["at"] != nil:
 		body["processor_reference"] = "changed"
 	default:
@@ -202,7 +206,7 @@ func altered(body object, api string) object {
 }
 
 func (r *run) send(request *request) servertest.Reply {
-	var body []byte
+	body := []byte(request.file)
 	if request.body != nil {
 		body, _ = json.Marshal(request.body)
 	}

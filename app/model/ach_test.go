@@ -1,0 +1,193 @@
+package model_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+)
+
+// The bank of every party is made up. A trace number starts with its routing number's first eight digits.
+const routingNumber = "123456780"
+
+type achFile struct {
+	id, reference string
+	day           day
+	entries       []*achEntry
+	voided        bool
+}
+
+// achEntry is one payment in one file, as it was sent.
+type achEntry struct {
+	file    *achFile
+	payment *payment
+	item    *item
+	trace   string
+}
+
+func (f *achFile) items() []*item { return each(f.entries, func(e *achEntry) *item { return e.item }) }
+
+func (f *achFile) total() int64 {
+	return sum(f.entries, func(e *achEntry) int64 { return e.payment.amount })
+}
+
+func (p *payment) awaitsACH() bool {
+	return !p.deleted && p.route.method == "ACH" && p.route.processor == "" && (p.status == "INITIATED" || p.status == "PENDING")
+}
+
+// barredFromACH gives the reasons why a payment cannot go in a file.
+func (p *payment) barredFromACH() (codes []string) {
+	for code, applies := range map[string]bool{
+		"PaymentNotForAch": !p.awaitsACH(), "MixedCurrencies": p.refund.purse.currency != "USD",
+		"RefundOnHold": p.refund.held, "PaymentSourceUnusable": !p.refund.purse.hasBankAccount,
+	} {
+		if applies {
+			codes = append(codes, code)
+		}
+	}
+	return codes
+}
+
+// makeACHFile sends all that can go, or one payment that it names.
+func (r *run) makeACHFile() *request {
+	file := &achFile{day: r.today()}
+	body := object{"external_id": r.name("file")}
+	file.reference = fmt.Sprintf("AF%06d", r.names)
+	body["reference_number"] = file.reference
+	waiting := where(r.payments, (*payment).awaitsACH)
+	if p := mostly(r, r.payments, (*payment).awaitsACH); p != nil && !p.deleted && r.chance(20) {
+		waiting, body["refund_payment_ids"] = []*payment{p}, []string{p.id}
+		for _, code := range p.barredFromACH() {
+			r.refuse(code)
+		}
+	}
+	var leftOut []*payment
+	for _, p := range waiting {
+		if len(p.barredFromACH()) > 0 {
+			leftOut = append(leftOut, p)
+			r.reach("payment left out of an ACH file")
+			continue
+		}
+		r.move(p, "SUBMITTED", file.day)
+		entry := &achEntry{file: file, payment: p, item: p.entry.items[0]}
+		entry.item.filed, file.entries = p, append(file.entries, entry)
+		set(&r.books, &p.file, file)
+		add(&r.books, &r.achEntries, entry)
+	}
+	r.refuseIf(len(file.entries) == 0 && body["refund_payment_ids"] == nil, "NothingToSend")
+	add(&r.books, &r.achFiles, file)
+	return &request{path: "B/ach-files", body: body, key: "external_id", canDryRun: true,
+		accepted: func(answer gjson.Result) {
+			file.id = answer.Get("id").String()
+			r.learnTraces(file, answer)
+			r.checkLeftOut(leftOut, answer.Get("left_out"))
+		},
+		check: func(answer gjson.Result) { r.checkACHFile(file, answer) }}
+}
+
+// learnTraces requires the newest file's trace numbers to run on from all earlier ones, voided or not.
+func (r *run) learnTraces(file *achFile, shown gjson.Result) {
+	var next []string
+	for n, e := range file.entries {
+		e.trace = shown.Get(fmt.Sprintf("payments.#(refund_payment_id==%q).trace_number", e.payment.id)).String()
+		next = append(next, fmt.Sprintf("%.8s%07d", routingNumber, len(r.achEntries)-n))
+	}
+	r.sameSet("the trace numbers of a file", next, each(file.entries, func(e *achEntry) string { return e.trace }))
+}
+
+func (r *run) checkLeftOut(payments []*payment, shown gjson.Result) {
+	r.sameSet("what a file left out", each(payments, func(p *payment) string { return p.id }), each(shown.Get("#.refund_payment_id").Array(), gjson.Result.String))
+	for _, p := range payments {
+		if code := shown.Get(fmt.Sprintf("#(refund_payment_id==%q).code", p.id)).String(); !slices.Contains(p.barredFromACH(), code) {
+			r.failf("payment %s is left out with %s, and in the model with %v", p.id, code, p.barredFromACH())
+		}
+	}
+}
+
+func (r *run) checkACHFile(file *achFile, shown gjson.Result) {
+	status := "SUBMITTED"
+	if file.voided {
+		status = "VOIDED"
+	}
+	r.has("an ACH file", shown, object{"id": file.id, "status": status, "payment_count": len(file.entries), "total_amount": file.total()})
+}
+
+// voidACHFile makes a file's payments wait again, unless there is a sign that the bank took it.
+func (r *run) voidACHFile() *request {
+	file := recent(r, r.achFiles, 1)
+	if file == nil {
+		return nil
+	}
+	for _, e := range file.entries {
+		if file.voided {
+			break
+		}
+		p := e.payment
+		set(&r.books, &p.file, nil)
+		if r.refuseIf(p.status != "SUBMITTED" || p.isSettled(), "AchFileInUse") {
+			continue
+		}
+		if slices.ContainsFunc(r.bankLines, func(l *bankLine) bool { return l.agrees() && slices.Contains(l.meant, e.item) }) {
+			r.objections = append(r.objections, objection{code: "AchFileInUse", why: "the bank shows the file"})
+		}
+		r.unsend(p)
+		set(&r.books, &p.status, "PENDING")
+		r.mayHold = true
+		if p.refund.isUnfunded() {
+			r.reach("unfunded payment recalled")
+		}
+	}
+	set(&r.books, &file.voided, true)
+	return &request{path: "B/ach-files/" + file.id + "/void", canDryRun: true, check: func(answer gjson.Result) { r.checkACHFile(file, answer) }}
+}
+
+// achReturn is an entry of the bank's file of returns.
+type achReturn struct {
+	trace  string
+	amount int64
+}
+
+func (r *run) importACHReturns() *request {
+	if len(r.achEntries) == 0 {
+		return nil
+	}
+	date, traces := r.today()-day(r.between(0, 3)), map[string][]string{}
+	var returns []achReturn
+	for range r.between(1, 2) {
+		e := recent(r, r.achEntries, 8)
+		back, outcome := achReturn{e.trace, e.payment.amount + r.sometimes(12, 1)}, "returned"
+		switch {
+		case e.file.voided || back.amount != e.payment.amount:
+			outcome = "unplaced"
+		case e.payment.status == "RETURNED":
+			outcome = "already_returned"
+		default:
+			r.move(e.payment, "RETURNED", date)
+		}
+		returns, traces[outcome] = append(returns, back), append(traces[outcome], e.trace)
+		r.reach("ACH entry " + outcome)
+	}
+	return &request{path: "B/ach-returns", file: returnFile(date, returns), key: "header", canDryRun: true, check: func(answer gjson.Result) {
+		for _, outcome := range []string{"returned", "already_returned", "unplaced"} {
+			r.same("the ACH entries that are "+outcome, traces[outcome], each(answer.Get(outcome+".#.trace_number").Array(), gjson.Result.String))
+		}
+	}}
+}
+
+// returnFile writes one NACHA batch of returns for accounts that do not exist.
+func returnFile(date day, returns []achReturn) string {
+	short := strings.ReplaceAll(date.String(), "-", "")[2:]
+	records := []string{
+		fmt.Sprintf("101 %s %[1]s%s0600A094101EXAMPLE BANK", routingNumber, short),
+		fmt.Sprintf("5220%-36s1000000001PPDREFUND          %s   1%.8s0000001", "EXAMPLE SHOP", short, routingNumber),
+	}
+	for n, back := range returns {
+		own := fmt.Sprintf("%.8s%07d", routingNumber, 9000000+n)
+		records = append(records,
+			fmt.Sprintf("621%s%-17s%010d%-15s%-22s  1%s", routingNumber, "11110001", back.amount, "", "EXAMPLE PAYEE", own),
+			fmt.Sprintf("799R03%s      %-52.8s%s", back.trace, routingNumber, own))
+	}
+	sums := fmt.Sprintf("%010d%012d%012d", 12345678*len(returns), 0, sum(returns, func(back achReturn) int64 { return back.amount }))
+	return strings.Join(append(records, fmt.Sprintf("8220%06d%s", 2*len(returns), sums), fmt.Sprintf("9000001000001%08d%s", 2*len(returns), sums)), "\n")
+}
