@@ -28,8 +28,10 @@ func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded 
 		// Refunds of the payment itself rest on it alone. All that stand on the invoice rest on what it has kept.
 		ofPayment := min(share.Amount, payment.application(share.ID).overdrawn())
 		ofInvoice := min(share.Amount, -records.invoiceByID(share.ID).Unrefunded()) - ofPayment
-		paidTwice += s.stop(ofPayment, func(a Allocation) Amount { return a.ofPayment(payment.ID, share.ID) })
-		paidTwice += s.stop(ofInvoice, func(a Allocation) Amount { return a.ofInvoice(share.ID) })
+		// A refund of the payment has a stake in both shortfalls, and can cover only that much of the two together.
+		covered := make([]Amount, len(s.Refunds))
+		paidTwice += s.stop(ofPayment, covered, func(a Allocation) Amount { return a.ofPayment(payment.ID, share.ID) })
+		paidTwice += s.stop(ofInvoice, covered, func(a Allocation) Amount { return a.ofInvoice(share.ID) })
 	}
 	return s.held, paidTwice
 }
@@ -58,16 +60,12 @@ func (a Allocation) ofPayment(payment, invoice ID) Amount {
 
 // stop covers a shortfall from the refunds that have a stake in it, the latest
 // first: with what they still owe, then with the store credit that they gave.
-// It returns what is left uncovered.
-func (s *stopper) stop(shortfall Amount, stakeOf func(Allocation) Amount) Amount {
-	stakes := make([]Amount, len(s.Refunds))
-	for i, refund := range s.Refunds {
-		stakes[i] = Sum(refund.Allocations, stakeOf)
-	}
+// It adds to what each has covered, and returns what is left uncovered.
+func (s *stopper) stop(shortfall Amount, covered []Amount, stakeOf func(Allocation) Amount) Amount {
 	cover := func(hold func(*Refund, Amount) Amount) {
-		for i := len(stakes) - 1; i >= 0 && shortfall > 0; i-- {
-			held := hold(&s.Refunds[i], min(shortfall, stakes[i]))
-			shortfall, stakes[i] = shortfall-held, stakes[i]-held
+		for i := len(s.Refunds) - 1; i >= 0 && shortfall > 0; i-- {
+			held := hold(&s.Refunds[i], min(shortfall, Sum(s.Refunds[i].Allocations, stakeOf)-covered[i]))
+			shortfall, covered[i] = shortfall-held, covered[i]+held
 		}
 	}
 	cover(s.holdOwed)

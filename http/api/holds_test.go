@@ -93,6 +93,17 @@ func TestCutFallsOnTheAllocationThatLostItsFunding(t *testing.T) {
 	})
 }
 
+func TestARefundCoversNoMoreOfAShortfallThanItTookFromTheSale(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		earlier := s.refund(ofSale("sale"), 4000, "")
+		s.Post("B/invoices/refunds", `{"refunded_amount": 16000, "completed_at": "2026-03-05T12:00:00Z",
+			"allocations": [{%s, "total_amount": 6000}, {"customer_external_id": "ada", "total_amount": 10000}]}`, ofPayment("sale"))
+		s.chargeBack(payment, 10000).Has("data.holds.#.amount", "[6000, 4000]")
+		s.Refused(422, "POST "+earlier+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
+	})
+}
+
 func TestRefundOfABouncedPaymentIsNotCoveredByALaterOne(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, payment := s.sell("sale", 10000)
