@@ -95,6 +95,9 @@ type payout struct {
 
 func (r *run) payOut() *request {
 	first := r.openItem()
+	if e := recent(r, r.achEntries, 3); e != nil && e.item.isOpen() && e.item.isDistinct() && r.chance(25) {
+		first = e.item
+	}
 	if first == nil || first.entry.kind == "PAYOUT" {
 		return nil
 	}

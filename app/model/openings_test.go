@@ -29,7 +29,7 @@ func (r *run) loadOpening() *request {
 	if c == nil {
 		return nil
 	}
-	load, posted := &opening{day: r.dayOf(r.moment())}, len(r.journal)
+	load, posted := &opening{day: oneOf(r, r.today(), r.dayOf(r.moment()))}, len(r.journal)
 	var repeated []object
 	if earlier := recent(r, r.openings, 1); earlier != nil && r.chance(45) {
 		load.day, repeated = earlier.day, slices.Clone(earlier.rows)
@@ -40,7 +40,7 @@ func (r *run) loadOpening() *request {
 	}
 	r.refuseIf(load.day <= r.closed, "PeriodClosed")
 	for _, open := range openers {
-		if r.chance(50) {
+		if r.chance(60) {
 			row := open(r, load, c.purses[r.currency()])
 			load.rows = append(load.rows, row)
 			r.reach(fmt.Sprint("opening ", row["type"]))

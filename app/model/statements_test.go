@@ -42,7 +42,7 @@ func (l *bankLine) readsLike(other *bankLine) bool {
 // drawLine makes up what the bank says of an open item, or of an ACH file. Each is quoted by one line at most.
 func (r *run) drawLine() *bankLine {
 	l := &bankLine{name: r.name("line")}
-	if file := recent(r, r.achFiles, 2); file != nil && !file.voided && r.chance(30) && !r.isQuoted(file.reference) {
+	if file := recent(r, r.achFiles, 2); file != nil && !file.voided && r.chance(45) && !r.isQuoted(file.reference) {
 		l.file, l.meant, l.quotes = file, file.items(), file.reference
 		l.day, l.amount = min(r.today(), file.day+day(r.between(0, 3))), -file.total()
 		return l
