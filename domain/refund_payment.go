@@ -141,15 +141,17 @@ func (b *Book) draftPayment(refund *Refund, order RefundPaymentOrder, records *R
 	return payment, err
 }
 
+// PaysOutCredit reports whether the refund gives back any store credit.
+func (r Refund) PaysOutCredit() bool { return Sum(r.Allocations, Allocation.ofStoreCredit) > 0 }
+
 // checkPayable refuses a payment that its refund cannot take beside its others.
 func checkPayable(refund Refund, payment RefundPayment) error {
-	paysOutCredit := slices.ContainsFunc(refund.Allocations, func(a Allocation) bool { return a.Target == OnStoreCredit })
 	switch committed := refund.Committed(); {
 	case payment.Status.HasEnded():
 		return Invalid("status", "a payment starts as INITIATED, PENDING, PROCESSING, SUBMITTED or COMPLETED")
 	case len(refund.Payments) >= MaxRefundParts:
 		return Invalid("", "a refund has at most %d payments", MaxRefundParts)
-	case payment.Method == MethodStoreCredit && paysOutCredit:
+	case payment.Method == MethodStoreCredit && refund.PaysOutCredit():
 		return Invalid("method", "store credit cannot be paid out as store credit")
 	case refund.IsDedicated && committed > 0:
 		return Refuse(CodeDedicated, "a dedicated refund has one live payment")

@@ -8,9 +8,10 @@ type StoreCredit struct {
 	CustomerID ID
 	Currency   Currency
 	Balance    Amount
-	Held       Amount // of the balance; holds for more than that wait for credit to come back
+	Held       Amount // of the balance
 
-	heldOf []Share // all that is on hold, by the refund that gave the credit
+	awaited Amount  // on hold beyond the balance, since it was spent or paid out
+	heldOf  []Share // all that is on hold, by the refund that gave the credit
 }
 
 // NewStoreCredit is a customer's credit, given its balance and all the customer's holds.
@@ -22,9 +23,10 @@ func NewStoreCredit(customer ID, balance Money, holds []Hold) StoreCredit {
 		}
 		credit.heldOf = addShare(credit.heldOf, hold.CreditRefundID, hold.Amount)
 		if hold.RefundID.IsZero() {
-			credit.Held = min(credit.Held+hold.Amount, credit.Balance)
+			credit.Held += hold.Amount
 		}
 	}
+	credit.Held, credit.awaited = min(credit.Held, credit.Balance), max(credit.Held-credit.Balance, 0)
 	return credit
 }
 

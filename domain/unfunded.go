@@ -169,6 +169,8 @@ func (r *Records) unfunded(allocation Allocation) (amount Amount) {
 		for _, share := range allocation.Shares {
 			amount += min(share.Amount, max(payment.application(share.ID).overdrawn(), -r.invoiceByID(share.ID).Unrefunded()))
 		}
+	case OnStoreCredit:
+		amount = r.Credit.awaited
 	default:
 	}
 	return max(min(amount, allocation.Amount), 0)

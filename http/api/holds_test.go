@@ -143,6 +143,20 @@ func TestSpentCreditThatLostItsFundingIsHeldWhenItComesBack(t *testing.T) {
 	})
 }
 
+func TestAPayoutOfUnfundedCreditIsHeldWhenItComesBack(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, funding := s.sell("sale", 10000)
+		s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
+		payout := s.refund(ofStoreCredit, 10000, paidBy("ACH", "COMPLETED", 10000))
+		s.chargeBack(funding, 6000).Has("data.paid_twice_amount", "6000")
+
+		s.Post(s.paymentOf(payout, 0)+"/transitions", `{"status": "RETURNED"}`)
+		s.Refused(422, "POST "+payout+"/payments", "%s", paidBy("CASH", "COMPLETED", 10000)).Names("RefundOnHold", "")
+		s.Post("B/holds/"+s.Get(payout).Text("data.hold_id")+"/cancel", "")
+		s.hasStoreCredit(10000, 6000)
+	})
+}
+
 func TestCancelledHoldTakesSpentCreditAsItComesBack(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		funding, refund, _ := s.spendRefundedCredit()
