@@ -48,6 +48,8 @@ type hold struct {
 	purse  *purse
 	// subject is the held refund, or the one that gave the held credit.
 	subject *refund
+	// ofCredit says that it stops store credit, or a payout of it.
+	ofCredit bool
 }
 
 func (b *books) heldCredit(p *purse) int64 {
@@ -70,7 +72,7 @@ func (r *run) followHolds() {
 		f.held = false
 	}
 	r.holds = each(r.get("B/holds?status=OPEN&limit=1000").Array(), func(shown gjson.Result) *hold {
-		h := &hold{id: shown.Get("id").String(), amount: shown.Get("amount").Int()}
+		h := &hold{id: shown.Get("id").String(), amount: shown.Get("amount").Int(), ofCredit: shown.Get("credit_refund_id").String() != ""}
 		id := cmp.Or(shown.Get("refund_id").String(), shown.Get("credit_refund_id").String())
 		f := r.refunds[slices.IndexFunc(r.refunds, func(f *refund) bool { return f.id == id })]
 		if h.purse, h.subject = f.purse, f; shown.Get("on").String() == "REFUND" {
@@ -129,7 +131,8 @@ func (r *run) checkSpentCreditIsHeld(p *receipt, gone int64) {
 		return
 	}
 	r.followHolds()
-	if held := r.heldCredit(p.purse); held < gone {
+	holds := where(r.holds, func(h *hold) bool { return h.ofCredit && h.purse == p.purse })
+	if held := sum(holds, func(h *hold) int64 { return h.amount }); held < gone {
 		r.failf("%d of spent store credit has lost its funding, and %d is held", gone, held)
 	}
 	r.reach("spent credit held")
