@@ -134,9 +134,6 @@ func (r *run) voidACHFile() *request {
 		r.unsend(p)
 		set(&r.books, &p.status, "PENDING")
 		r.mayHold = true
-		if p.refund.isUnfunded() {
-			r.reach("unfunded payment recalled")
-		}
 	}
 	set(&r.books, &file.voided, true)
 	return &request{path: "B/ach-files/" + file.id + "/void", canDryRun: true, check: func(answer gjson.Result) { r.checkACHFile(file, answer) }}

@@ -109,5 +109,4 @@ var rarePaths = []string{
 // rarerPaths are asked only of a soak.
 var rarerPaths = []string{
 	"refund cut to what has left", "held credit taken back", "write-off no longer needed", "holder's payment REFUNDED to RETURNED",
-	"unfunded payment recalled",
 }
