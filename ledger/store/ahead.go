@@ -2,8 +2,6 @@ package store
 
 import (
 	"slices"
-
-	"github.com/contraledger/contra/domain"
 )
 
 // A writer that recalls a book may decide ahead of its lock, even while the
@@ -44,7 +42,7 @@ func (tx *Tx) MaySkipOpen() bool {
 		return false
 	}
 	for _, key := range claimsByName.cache(tx).groups {
-		if !slices.ContainsFunc(key.rows, func(r *row[domain.Claim]) bool { return !r.undone }) {
+		if len(key.rows) == 0 {
 			return false
 		}
 	}

@@ -41,7 +41,7 @@ var indexCount int
 func newIndex[K comparable, T any](table *table[T], column string, key func(*T) K) *index[K, T] {
 	x := &index[K, T]{table, table.column(column), indexCount, key}
 	indexCount++
-	table.indexes = append(table.indexes, x.file)
+	table.indexes = append(table.indexes, x)
 	return x
 }
 
@@ -77,6 +77,12 @@ func (x *index[K, T]) file(tx *Tx, r *row[T]) {
 		if group := x.group(tx, key); !slices.Contains(group.rows, r) {
 			group.rows = append(group.rows, r)
 		}
+	}
+}
+
+func (x *index[K, T]) unfile(tx *Tx, r *row[T]) {
+	if group := x.cache(tx).groups[x.key(&r.value)]; group != nil {
+		group.rows = slices.DeleteFunc(group.rows, func(other *row[T]) bool { return other == r })
 	}
 }
 
@@ -163,7 +169,7 @@ func (x *index[K, T]) appendSeen(found []T, tx *Tx, key K) []T {
 		slices.SortFunc(group.rows, func(a, b *row[T]) int { return id(&a.value).Compare(id(&b.value)) })
 	}
 	for _, r := range group.rows {
-		if !r.undone && x.key(&r.value) == key {
+		if x.key(&r.value) == key {
 			found = append(found, r.value)
 		}
 	}

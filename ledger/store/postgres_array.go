@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -66,8 +67,10 @@ func (c cellArrayCodec) PlanEncode(types *pgtype.Map, oid uint32, format int16, 
 	return c.ArrayCodec.PlanEncode(types, oid, format, value)
 }
 
+// Encode grows pgx's buffer once for each statement: an array's capacity covers those that follow it.
 func (cellArrayCodec) Encode(value any, out []byte) ([]byte, error) {
-	return append(out, value.(cellArray).encoded...), nil
+	array := value.(cellArray)
+	return append(slices.Grow(out, cap(array.encoded)), array.encoded...), nil
 }
 
 // PostgreSQL counts time from the start of 2000.

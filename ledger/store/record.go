@@ -82,7 +82,9 @@ func (tx *Tx) recordEntry(entry domain.Entry) {
 	linesByEntry.group(tx, entry.Number).loaded = true
 	for _, line := range entry.Lines {
 		if r := lines.put(tx, line); tx.isInSubledger(&r.value) {
-			tx.unsummed[line.PartyID] = append(tx.unsummed[line.PartyID], r)
+			party := line.PartyID
+			tx.unsummed[party] = append(tx.unsummed[party], &r.value)
+			tx.undo = append(tx.undo, func() { tx.unsummed[party] = dropLast(tx.unsummed[party]) })
 		}
 	}
 	tx.posted = append(tx.posted, entry)

@@ -23,7 +23,7 @@ import (
 
 const (
 	sqliteOptions = "_pragma=busy_timeout(30000)&_pragma=foreign_keys(1)&_time_integer_format=unix_micro"
-	sqliteWriting = "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32000)" +
+	sqliteWriting = "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-16000)" +
 		"&_pragma=wal_autocheckpoint(8000)&_txlock=immediate"
 	sqliteReading = "&_pragma=query_only(1)"
 )

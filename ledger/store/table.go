@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
@@ -15,7 +16,13 @@ type table[T any] struct {
 	id      func(*T) domain.ID // nil if rows are only ever added, and have no id
 	onSave  string             // what a write does to a row that is already stored
 	lasting bool
-	indexes []func(*Tx, *row[T])
+	indexes []filer[T]
+}
+
+// filer is any index of a table.
+type filer[T any] interface {
+	file(tx *Tx, r *row[T])
+	unfile(tx *Tx, r *row[T])
 }
 
 // anyTable is a table of any type of row.
@@ -52,7 +59,6 @@ type row[T any] struct {
 	value     T
 	stored    bool // the database has some version of it
 	unwritten bool
-	undone    bool // the command that added it was refused
 }
 
 // tableCache is what a transaction has seen of one table.
@@ -98,10 +104,23 @@ func (t *table[T]) keep(tx *Tx, r *row[T]) {
 	if t.lasting {
 		tx.lasting.bytes += rowOverhead + t.size(reflect.ValueOf(&r.value).Elem())
 	}
-	for _, file := range t.indexes {
-		file(tx, r)
+	for _, index := range t.indexes {
+		index.file(tx, r)
 	}
 }
+
+// drop undoes the adding of a row, which is the last that is unwritten.
+func (t *table[T]) drop(tx *Tx, r *row[T]) {
+	cache := t.cache(tx)
+	if cache.unwritten = dropLast(cache.unwritten); t.id != nil {
+		delete(cache.byID, t.id(&r.value))
+	}
+	for _, index := range t.indexes {
+		index.unfile(tx, r)
+	}
+}
+
+func dropLast[T any](list []T) []T { return slices.Delete(list, len(list)-1, len(list)) }
 
 func (t *table[T]) save(tx *Tx, document domain.Document) { t.put(tx, document.(T)) }
 
@@ -120,13 +139,17 @@ func (t *table[T]) put(tx *Tx, value T) *row[T] {
 	switch {
 	case r == nil:
 		r = added
-		tx.undo = append(tx.undo, func() { r.undone = true; delete(cache.byID, id) })
+		tx.undo = append(tx.undo, func() { t.drop(tx, added) })
 	case reflect.DeepEqual(&r.value, &added.value):
 		return r
 	default:
 		r.value, added.value = added.value, r.value
-		unwritten := r.unwritten
-		tx.undo = append(tx.undo, func() { r.value, r.unwritten = added.value, unwritten })
+		wasWritten := !r.unwritten
+		tx.undo = append(tx.undo, func() {
+			if r.value = added.value; wasWritten {
+				r.unwritten, cache.unwritten = false, dropLast(cache.unwritten)
+			}
+		})
 	}
 	t.keep(tx, r)
 	if !r.unwritten {
@@ -143,11 +166,9 @@ func (t *table[T]) writes(tx *Tx) []statement {
 	}
 	var changed, added []record
 	for _, r := range cache.unwritten {
-		switch value := reflect.ValueOf(&r.value).Elem(); {
-		case r.undone, !r.unwritten:
-		case r.stored:
+		if value := reflect.ValueOf(&r.value).Elem(); r.stored {
 			changed = append(changed, value)
-		default:
+		} else {
 			added = append(added, value)
 		}
 		r.stored, r.unwritten = true, false

@@ -56,9 +56,6 @@ func (tx *Tx) totalWrites() []statement {
 	receivables := tx.accountsNamed(receivableAccounts)
 	for _, r := range unwritten {
 		line := &r.value
-		if r.undone {
-			continue
-		}
 		day := days.at(DailyTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date})
 		day.Debit, day.Credit = day.Debit+max(line.Amount, 0), day.Credit+max(-line.Amount, 0)
 		if tx.isInSubledger(line) {
@@ -121,10 +118,8 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 	for _, total := range stored {
 		balances.at(PartyTotal{PartyID: party, AccountID: total.AccountID, Currency: total.Currency}).Balance += total.Balance
 	}
-	for _, r := range tx.unsummed[party] {
-		if line := &r.value; !r.undone {
-			balances.at(partyKey(line)).Balance += line.Amount
-		}
+	for _, line := range tx.unsummed[party] {
+		balances.at(partyKey(line)).Balance += line.Amount
 	}
 	return balances.totals, nil
 }
@@ -138,9 +133,9 @@ func (tx *Tx) PartyBalance(party domain.ID, stableName string, currency domain.C
 	if stored := tx.storedTotal(key); stored != nil {
 		balance = stored.Balance
 	}
-	for _, r := range tx.unsummed[party] {
-		if !r.undone && partyKey(&r.value) == key {
-			balance += r.value.Amount
+	for _, line := range tx.unsummed[party] {
+		if partyKey(line) == key {
+			balance += line.Amount
 		}
 	}
 	return balance, nil

@@ -28,7 +28,7 @@ type Tx struct {
 	brief    *memory
 	lasting  *memory // of the tables that a writer keeps between turns
 	wanted   []wantedKeys
-	unsummed map[domain.ID][]*row[domain.Line] // by party, the lines not yet in its totals
+	unsummed map[domain.ID][]*domain.Line // by party, the lines not yet in its totals
 	attempt
 
 	sealed []statement // what Commit will send
@@ -87,7 +87,7 @@ func (tx *Tx) connect() error {
 
 func (tx *Tx) clear() {
 	tx.brief, tx.lasting = newMemory(), newMemory()
-	tx.wanted, tx.unsummed = nil, map[domain.ID][]*row[domain.Line]{}
+	tx.wanted, tx.unsummed = nil, map[domain.ID][]*domain.Line{}
 }
 
 // Open reads the book's head, which a writer also locks. Whatever is already

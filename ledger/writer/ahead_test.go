@@ -189,21 +189,24 @@ func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
 	lock, err := db.Begin()
 	require.NoError(t, err)
 	var locker int
-	require.NoError(t, lock.QueryRow("SELECT pg_backend_pid() FROM books FOR UPDATE").Scan(&locker))
+	require.NoError(t, lock.QueryRow("SELECT pg_backend_pid()").Scan(&locker))
+	lockBook := sync.OnceValue(func() error { _, err := lock.Exec("SELECT FROM books FOR UPDATE"); return err })
 
+	// The failing command is decided, and then its commit waits for the lock.
 	var running sync.WaitGroup
-	// decideAhead returns once the command has been accepted, though the book is locked.
-	decideAhead := func(command decision, check func(error)) {
-		accepted := make(chan struct{})
-		signal := sync.OnceFunc(func() { close(accepted) })
-		running.Go(func() { check(h.Try(both(command, func(*store.Tx) error { signal(); return nil }))) })
-		<-accepted
-	}
-	decideAhead(both(h.paying(50), breakAForeignKey), func(err error) { assert.ErrorContains(t, err, "foreign key") })
+	release := queueBehind(t, h.Book, both(h.paying(50), both(breakAForeignKey, func(*store.Tx) error { return lockBook() })))
+	running.Go(func() { assert.ErrorContains(t, release()[0], "foreign key") })
 	require.Eventually(t, func() bool {
 		return len(storetest.Texts(t, db, "SELECT pid::text FROM pg_stat_activity WHERE $1 = ANY(pg_blocking_pids(pid))", locker)) > 0
 	}, time.Minute, time.Millisecond)
-	decideAhead(h.refunding(150), func(err error) { assert.True(t, domain.Refused(err, domain.CodeExceedsCap), "%v", err) })
+
+	accepted := make(chan struct{})
+	accept := sync.OnceFunc(func() { close(accepted) })
+	running.Go(func() {
+		err := h.Try(both(h.refunding(150), func(*store.Tx) error { accept(); return nil }))
+		assert.True(t, domain.Refused(err, domain.CodeExceedsCap), "%v", err)
+	})
+	<-accepted
 	require.NoError(t, lock.Rollback())
 	running.Wait()
 	h.requireCredit(100)

@@ -47,8 +47,9 @@ func (j *job) isAbandoned() bool {
 
 // queue is the jobs that wait for one book.
 type queue struct {
-	jobs    []*job
-	arrived chan struct{}
+	business domain.ID
+	jobs     []*job
+	arrived  chan struct{}
 }
 
 func (q *queue) add(j *job) error {

@@ -171,8 +171,12 @@ func (t *turn) retry() {
 func (t *turn) runAgain(jobs []*job) {
 	again := turn{writer: t.writer, business: t.business, jobs: jobs}
 	again.begin()
-	if again.run(func() {}); again.err != nil {
-		again.retry()
+	again.runToEnd()
+}
+
+func (t *turn) runToEnd() {
+	if t.run(func() {}); t.err != nil {
+		t.retry()
 	}
 }
 

@@ -57,37 +57,57 @@ func (w *Writer) Close() {
 // goes away, since the job may be in a transaction by then.
 func (w *Writer) submit(business domain.ID, j *job) error {
 	j.done = make(chan struct{})
-	if err := w.enqueue(business, j); err != nil {
+	opened, err := w.enqueue(business, j)
+	if err != nil {
 		return err
+	}
+	if opened != nil {
+		w.lead(opened)
 	}
 	<-j.done
 	return j.err
 }
 
-func (w *Writer) enqueue(business domain.ID, j *job) error {
+// enqueue returns the book's queue if it had to open one, which the caller must then lead.
+func (w *Writer) enqueue(business domain.ID, j *job) (opened *queue, _ error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.closed {
-		return domain.Refuse(domain.CodeUnavailable, "the server is shutting down; nothing was stored")
+		return nil, domain.Refuse(domain.CodeUnavailable, "the server is shutting down; nothing was stored")
 	}
-	q := w.waiting[business]
-	if q == nil {
-		q = &queue{arrived: make(chan struct{}, 1)}
-		w.waiting[business] = q
-		w.serving.Go(func() { w.serve(business, q) })
+	if w.waiting[business] == nil {
+		opened = &queue{business: business, arrived: make(chan struct{}, 1)}
+		w.waiting[business] = opened
+		w.serving.Add(1)
 	}
-	return q.add(j)
+	return opened, w.waiting[business].add(j)
 }
 
-// serve gives a book its turns. Each starts as soon as the one before is over,
-// and never waits to fill a batch.
-func (w *Writer) serve(business domain.ID, q *queue) {
-	last, current := &turn{}, &turn{writer: w, business: business}
-	for current.add(w.takeOrLeave(q, current)); len(current.jobs) > 0; current.add(w.takeOrLeave(q, current)) {
+// lead runs an idle book's first turn on its caller's goroutine, since waking
+// another takes a good part of a lone request's time.
+func (w *Writer) lead(q *queue) {
+	defer w.serving.Done()
+	first := w.newTurn(q)
+	first.add(w.take(q, first))
+	first.runToEnd()
+	if w.leaveIfEmpty(q) {
+		first.answer()
+	} else {
+		w.serving.Go(func() { w.serve(q, first) })
+	}
+}
+
+// serve gives a book its further turns. Each starts as soon as the one before
+// is over, and never waits to fill a batch.
+func (w *Writer) serve(q *queue, last *turn) {
+	for current := w.newTurn(q); len(current.jobs) > 0 || !w.leaveIfEmpty(q); {
+		current.add(w.take(q, current))
 		last, current = current, w.play(q, last, current)
 	}
 	last.answer()
 }
+
+func (w *Writer) newTurn(q *queue) *turn { return &turn{writer: w, business: q.business} }
 
 // play runs a turn. While that commits, it answers the last turn and starts on
 // the next. Answering wakes all of a batch's callers at once, who would
@@ -96,7 +116,7 @@ func (w *Writer) play(q *queue, last, current *turn) (next *turn) {
 	answer := sync.OnceFunc(last.answer)
 	defer time.AfterFunc(maxAnswerDelay, answer).Stop()
 
-	next = &turn{writer: w, business: current.business}
+	next = w.newTurn(q)
 	var meanwhile sync.WaitGroup
 	over := make(chan struct{})
 	current.run(func() {
@@ -125,12 +145,13 @@ func (w *Writer) take(q *queue, t *turn) []*job {
 	return q.take(t.jobs)
 }
 
-// takeOrLeave is take, but if the turn would have no job, the book is no longer served.
-func (w *Writer) takeOrLeave(q *queue, t *turn) []*job {
+// leaveIfEmpty closes a queue in which nothing waits. The book's next job will open another.
+func (w *Writer) leaveIfEmpty(q *queue) bool {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if len(q.jobs)+len(t.jobs) == 0 {
-		delete(w.waiting, t.business)
+	if len(q.jobs) > 0 {
+		return false
 	}
-	return q.take(t.jobs)
+	delete(w.waiting, q.business)
+	return true
 }
