@@ -122,8 +122,11 @@ func (r *run) sendInvoice() *request {
 	for n, share := range apportion(discount, nets) {
 		nets[n] -= share
 	}
+	for n, net := range nets {
+		i.parts = append(i.parts, &part{n, accounts[n], true, net}, &part{n, salesTax, false, taxes[n]})
+	}
 	for n, share := range apportion(tax, nets) {
-		i.parts = append(i.parts, &part{n, accounts[n], true, nets[n]}, &part{n, salesTax, false, taxes[n]}, &part{n, namedTax, false, share})
+		i.parts = append(i.parts, &part{n, namedTax, false, share})
 	}
 	i.parts = append(i.parts, &part{-1, "TIPS", false, tips})
 	i.parts = where(i.parts, func(p *part) bool { return p.left > 0 })

@@ -102,10 +102,10 @@ func TestOnlyAPaymentThatWaitsIsDatedAhead(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		s.TravelTo("2026-03-28T12:00:00Z")
 		sale := invoices + "/" + invoice(s, "i", `{"unit_price": 5000}`, paid("i", 4000)).ID()
-		const ahead, future = `"completed_at": "2026-03-29T12:00:01Z"`, "ReceivedInFuture"
+		const ahead, future = `"completed_at": "2026-03-29T13:00:00Z"`, "ReceivedInFuture"
 		s.Refused(422, "POST "+refundsList, `{%s, %s, "method": "CASH"}`, ofInvoice, ahead).Names(future, "completed_at")
 		s.Refused(422, "POST "+refundsList, `{%s, "refunded_amount": 1, "allocations": [{%s, "total_amount": 1}]}`, ahead, ofInvoice).Names(future, "completed_at")
-		s.Refused(422, "POST "+sale+"/credit-notes", `{"amount": 1, "issued_at": "2026-03-29T12:00:01Z"}`).Names(future, "issued_at")
+		s.Refused(422, "POST "+sale+"/credit-notes", `{"amount": 1, "issued_at": "2026-03-29T13:00:00Z"}`).Names(future, "issued_at")
 
 		refund := refundsList + "/" + s.Post(refundsList, "%s", itemized(ofInvoice, 100)).ID()
 		s.Refused(422, "PATCH "+refund, `{%s}`, ahead).Names(future, "completed_at")
