@@ -7,7 +7,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -185,20 +184,20 @@ func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
 	t.Parallel()
 	database := storetest.Postgres(t)
 	h := newHolder(t, database)
-	db := storetest.SQL(t, database)
-	lock, err := db.Begin()
+	lock, err := storetest.SQL(t, database).Begin()
 	require.NoError(t, err)
-	var locker int
-	require.NoError(t, lock.QueryRow("SELECT pg_backend_pid()").Scan(&locker))
-	lockBook := sync.OnceValue(func() error { _, err := lock.Exec("SELECT FROM books FOR UPDATE"); return err })
+	locked := make(chan struct{})
+	lockBook := sync.OnceValue(func() error {
+		defer close(locked)
+		_, err := lock.Exec("SELECT FROM books WHERE business_id = $1 FOR UPDATE", h.ID)
+		return err
+	})
 
 	// The failing command is decided, and then its commit waits for the lock.
 	var running sync.WaitGroup
 	release := queueBehind(t, h.Book, both(h.paying(50), both(breakAForeignKey, func(*store.Tx) error { return lockBook() })))
 	running.Go(func() { assert.ErrorContains(t, release()[0], "foreign key") })
-	require.Eventually(t, func() bool {
-		return len(storetest.Texts(t, db, "SELECT pid::text FROM pg_stat_activity WHERE $1 = ANY(pg_blocking_pids(pid))", locker)) > 0
-	}, time.Minute, time.Millisecond)
+	<-locked
 
 	accepted := make(chan struct{})
 	accept := sync.OnceFunc(func() { close(accepted) })
