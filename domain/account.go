@@ -164,7 +164,7 @@ func (b *Book) addAccount(account Account) (Account, error) {
 
 func (b *Book) saveAccount(account Account, event string) {
 	b.Chart = b.Chart.with(account)
-	b.Head.ChartVersion++
+	b.Head.ChartVersion = NewID()
 	b.save(account)
 	b.emit(Event{Type: event, ObjectID: account.ID})
 }

@@ -21,7 +21,7 @@ type Head struct {
 	EventNumber   int64
 	LastID        ID
 	Turnover      Amount // all debits ever posted; bounding it bounds every sum
-	ChartVersion  int64
+	ChartVersion  ID     // not a count, which a restored book would reach a second time
 	ClosedThrough Date
 }
 

@@ -77,7 +77,7 @@ func (b *Book) addStartingAccounts() {
 		b.save(*account)
 	}
 	b.Chart = NewChart(b.Business.ID, accounts)
-	b.Head.ChartVersion++
+	b.Head.ChartVersion = NewID()
 }
 
 // Chart is a book's accounts. It never changes: an edit makes a new Chart.

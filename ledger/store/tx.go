@@ -40,7 +40,7 @@ type bookCache struct {
 	business     *domain.Business
 	zone         *time.Location
 	chart        *domain.Chart
-	chartVersion int64
+	chartVersion domain.ID
 }
 
 // bookRow is a book's head as it is stored.
@@ -125,7 +125,7 @@ func (tx *Tx) startFrom(stored bookRow, cache *bookCache) {
 	tx.Book = &domain.Book{Business: cache.business, Zone: cache.zone, Chart: cache.chart, Head: stored.Head, Now: domain.Instant(tx.db.Now())}
 }
 
-func (db *DB) cachedBook(business domain.ID, chartVersion int64) *bookCache {
+func (db *DB) cachedBook(business domain.ID, chartVersion domain.ID) *bookCache {
 	cached, _ := db.books.Load(business)
 	if cache, found := cached.(*bookCache); found && cache.chartVersion == chartVersion {
 		return cache
@@ -133,7 +133,7 @@ func (db *DB) cachedBook(business domain.ID, chartVersion int64) *bookCache {
 	return nil
 }
 
-func (tx *Tx) bookCache(chartVersion int64) (*bookCache, error) {
+func (tx *Tx) bookCache(chartVersion domain.ID) (*bookCache, error) {
 	if cache := tx.db.cachedBook(tx.business, chartVersion); cache != nil {
 		return cache, nil
 	}

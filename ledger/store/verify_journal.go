@@ -117,6 +117,24 @@ func (tx *Tx) FirstWrongPartyTotal() (*Difference, error) {
 	return tx.firstDifference(columns+"party_totals WHERE business_id = $1", []string{columns + "(" + partyTotalsOfLines + ") AS summed"})
 }
 
+// LateLine is a party's line that is dated after what its total has as the latest date.
+type LateLine struct {
+	PartyID     domain.ID
+	AccountID   domain.ID
+	EntryNumber int64
+	Date        domain.Date
+	LastDate    domain.Date
+}
+
+// FirstLateLine finds such a line, or nil. The writer would miss it when it adds to the owed totals.
+func (tx *Tx) FirstLateLine() (*LateLine, error) {
+	return sweepFirst[LateLine](tx, `
+		SELECT l.party_id, l.account_id, l.entry_number, l.date, t.last_date FROM party_totals t CROSS JOIN lines l
+		WHERE t.business_id = $1 AND l.business_id = $1 AND t.last_date IS NOT NULL
+			AND l.party_id = t.party_id AND l.account_id = t.account_id AND l.currency = t.currency AND l.date > t.last_date
+		ORDER BY l.entry_number + 0`)
+}
+
 // RebuildTotals replaces the daily, party and owed totals with the sums of the
 // lines. It is for a command that has its transaction to itself.
 func (tx *Tx) RebuildTotals() error {

@@ -3,6 +3,7 @@ package verify
 func init() {
 	register(totalsStage, "daily totals", checkDailyTotals)
 	register(totalsStage, "party totals", checkPartyTotals)
+	register(totalsStage, "party totals' dates", checkPartyDates)
 }
 
 const rebuildAdvice = "--rebuild-totals mends this"
@@ -24,4 +25,13 @@ func checkPartyTotals(a *audit) error {
 	}
 	return faultf("%s has a balance of %s for %s, but those lines add up to %s; %s", a.chart.Account(wrong.OtherID).Name,
 		wrong.Currency.Of(wrong.Found), wrong.DocumentID, wrong.Currency.Of(wrong.Expected), rebuildAdvice)
+}
+
+func checkPartyDates(a *audit) error {
+	late, err := a.tx.FirstLateLine()
+	if late == nil {
+		return err
+	}
+	return faultf("%s has %s as the latest date for %s, but entry %d is dated %s; %s", a.chart.Account(late.AccountID).Name,
+		late.LastDate, late.PartyID, late.EntryNumber, late.Date, rebuildAdvice)
 }

@@ -68,6 +68,7 @@ var tamperings = []struct{ name, sql, fault string }{
 
 	{"daily total altered", "UPDATE daily_totals SET debit = 1006 WHERE debit = 1005",
 		`daily totals: Cash on .* has debits of 10.06 USD and credits of 0.00 USD, but its lines add up to 10.05 USD`},
+	{"party's latest date set back", "UPDATE party_totals SET last_date = '2020-01-01' WHERE balance = 2000", `has 2020-01-01 as the latest date for .*, but entry \d+ is dated`},
 	{"party total deleted", "DELETE FROM party_totals WHERE balance = 2000", `party totals: Accounts receivable has a balance of 0.00 USD .* add up to 20.00 USD`},
 
 	{"refund deleted", "DELETE FROM refunds WHERE external_id = 'of line'", `sources: entry 4 was posted for the refund .*, which is missing`},

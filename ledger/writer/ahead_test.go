@@ -3,6 +3,7 @@ package writer_test
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -250,5 +251,34 @@ func TestConcurrentRepeatOverTheCapIsNotRefusedBesideANewCommand(t *testing.T) {
 		h.Do(refundOnce)
 		require.NoError(t, errors.Join(queueBehind(t, h.Book, refundOnce, h.paying(5))()...))
 		h.requireCredit(35)
+	})
+}
+
+func TestAChartThatWasLostInARestoreIsForgotten(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		here := newHolder(t, database)
+		there, db := here.onAnotherServer(database), storetest.SQL(t, database)
+		add := func(h holder, name string) {
+			h.Do(func(tx *store.Tx) error {
+				_, err := tx.Book.AddAccount(domain.Account{Name: name, Type: domain.Expense})
+				return err
+			})
+		}
+		has := func(name string) bool {
+			return booktest.Read(here.Book, func(tx *store.Tx) (bool, error) {
+				return slices.ContainsFunc(tx.Book.Chart.Accounts(), func(a domain.Account) bool { return a.Name == name }), nil
+			})
+		}
+		backedUp := storetest.Texts(t, db, "SELECT CAST(chart_version AS text) FROM books")[0]
+		add(here, "Lost")
+		require.True(t, has("Lost"))
+
+		for _, restore := range []string{"DELETE FROM accounts WHERE name = 'Lost'", "UPDATE books SET chart_version = '" + backedUp + "'"} {
+			_, err := db.Exec(restore)
+			require.NoError(t, err)
+		}
+		add(there, "Later")
+		require.False(t, has("Lost"))
+		require.True(t, has("Later"))
 	})
 }

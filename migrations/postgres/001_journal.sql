@@ -49,7 +49,7 @@ CREATE TABLE books (
     event_number bigint NOT NULL,
     last_id uuid,
     turnover bigint NOT NULL,
-    chart_version bigint NOT NULL,
+    chart_version uuid NOT NULL,
     closed_through date,
     revision uuid NOT NULL,
     follows uuid

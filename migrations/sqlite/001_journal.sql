@@ -50,7 +50,7 @@ CREATE TABLE books (
     event_number INTEGER NOT NULL,
     last_id TEXT,
     turnover INTEGER NOT NULL,
-    chart_version INTEGER NOT NULL,
+    chart_version TEXT NOT NULL,
     closed_through TEXT,
     revision TEXT NOT NULL,
     follows TEXT
