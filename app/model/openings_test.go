@@ -136,7 +136,7 @@ func (r *run) openRefund(load *opening, p *purse) object {
 	add(&r.books, &r.refunds, f)
 	row := object{"type": "REFUND", "id": f.name, "customer": p.name, "amount": a.amount, "currency": p.currency}
 	if r.chance(50) {
-		cheque := &payment{reference: fmt.Sprintf("RF%06d", r.names), amount: a.amount, route: route{method: "CHECK"}, status: "SUBMITTED", at: f.at}
+		cheque := &payment{reference: fmt.Sprintf("RF%06d", r.names), amount: a.amount, route: route{method: "CHECK"}, status: "SUBMITTED", at: f.at, sharesReference: true}
 		r.attach(f, cheque, load.day)
 		row["type"], row["reference"], cheque.entry.kind = "CHECK", cheque.reference, "OPENING_BALANCE"
 	}

@@ -22,6 +22,8 @@ type payment struct {
 	entry, feeEntry *entry
 	file            *achFile
 	deleted         bool
+	// sharesReference says that its reference is its refund's too, and so fits any later payment of that.
+	sharesReference bool
 }
 
 var forward = []string{"INITIATED", "PENDING", "PROCESSING", "SUBMITTED", "COMPLETED"}

@@ -52,7 +52,7 @@ func (r *run) drawLine() *bankLine {
 		return nil
 	}
 	l.day, l.amount, l.meant = min(r.today(), i.entry.day+day(r.between(-2, 3))), i.amount, []*item{i}
-	if p := i.payment; p != nil && r.chance(70) && !r.isQuoted(p.reference) {
+	if p := i.payment; p != nil && r.chance(70) && !p.sharesReference && !r.isQuoted(p.reference) {
 		l.quotes = p.reference
 	}
 	return l
