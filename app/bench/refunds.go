@@ -8,6 +8,7 @@ import (
 func init() {
 	register(10, "refunds", "ACH balance refunds of 1.00 over HTTP, from 64 clients on 10,000 accounts", measureRefunds)
 	register(12, "sqlite", "the same refunds on the embedded database", measureSQLite)
+	register(14, "accounts", "the same refunds on 100,000 accounts, which is more than a writer remembers", measureManyAccounts)
 }
 
 func measureRefunds(b *bench) error {
@@ -58,6 +59,28 @@ func measureSQLite(b *bench) error {
 	b.ratio("refunds", perSecond(results[1].rate), results[1].rate/results[0].rate, "of PostgreSQL's "+perSecond(results[0].rate), atLeast(0.6))
 	b.memory("server's peak memory", sqlite.server.PeakMemory(), maxMemory)
 	return sqlite.verifyAcknowledged()
+}
+
+func measureManyAccounts(b *bench) error {
+	few, err := serveFunded(b.newLedger())
+	if err != nil {
+		return err
+	}
+	many, err := serveFunded(b.newLedger())
+	if err != nil {
+		return err
+	}
+	more, err := many.fund(b.size(9 * fundedAccounts))
+	if err != nil {
+		return err
+	}
+	results, err := b.compare(runTime/2, few.refunds(clients, few.holders), many.refunds(clients, append(many.holders, more...)))
+	if err != nil {
+		return err
+	}
+	b.note("refunds", fmt.Sprintf("%s: %.2f of the rate on 10,000", perSecond(results[1].rate), results[1].rate/results[0].rate))
+	b.memory("server's peak memory", many.server.PeakMemory(), maxMemory)
+	return many.verifyAcknowledged()
 }
 
 // fundedBook is a served ledger of funded credit accounts, which counts the refunds that it acknowledges.
