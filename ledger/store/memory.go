@@ -91,7 +91,7 @@ func (tx *Tx) Recall() {
 	}
 }
 
-// leaveKeepsake need not wait for the commit: if that fails, no book will ever have this revision.
+// leaveKeepsake does not wait for the commit, so that the next turn can be decided meanwhile.
 // Where servers take turns at a book, rows that are kept would only be found stale, and loaded a second time.
 func (tx *Tx) leaveKeepsake() {
 	left := keepsake{row: tx.stored, doubt: tx.nextDoubt()}

@@ -216,7 +216,12 @@ func (tx *Tx) Commit() error {
 	if tx.ahead {
 		defer tx.db.engine.awaitingLock(tx.business)()
 	}
-	return tx.fail(tx.session.commit(tx.ctx, tx.sealed))
+	err := tx.session.commit(tx.ctx, tx.sealed)
+	if err != nil {
+		// It may yet commit, after a turn that took no lock has read the book without it.
+		tx.db.keepsakes.leave(tx.business, keepsake{doubt: doubtfulTurns})
+	}
+	return tx.fail(err)
 }
 
 // End rolls back whatever was not committed, and frees the connection.

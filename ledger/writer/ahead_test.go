@@ -36,10 +36,13 @@ func newHolder(t *testing.T, database string) holder {
 		return err
 	})
 	h.Do(h.paying(100))
-	var remembered bool
-	h.Do(h.with(func(tx *store.Tx, _ domain.CreditAccount) error { remembered = tx.IsAhead(); return nil }))
-	require.True(t, remembered)
+	require.True(t, h.isRemembered())
 	return h
+}
+
+func (h holder) isRemembered() (remembered bool) {
+	h.Do(h.with(func(tx *store.Tx, _ domain.CreditAccount) error { remembered = tx.IsAhead(); return nil }))
+	return remembered
 }
 
 func (h holder) onAnotherServer(database string) holder {
@@ -163,11 +166,12 @@ func TestWhatWasNotCommittedIsNotRemembered(t *testing.T) {
 		_, err := h.refund("", 100, true)
 		require.NoError(t, err)
 		h.requireCredit(100)
-		for _, then := range []decision{h.refunding(1), breakAForeignKey} {
-			require.Error(t, h.Try(both(h.refunding(100), then)))
-			h.requireCredit(100)
-			h.requireCredit(100)
-		}
+		requireOverCap(t, h.Try(both(h.refunding(100), h.refunding(1))))
+		require.True(t, h.isRemembered())
+		h.requireCredit(100)
+		require.Error(t, h.Try(both(h.refunding(100), breakAForeignKey)))
+		require.False(t, h.isRemembered())
+		h.requireCredit(100)
 	})
 }
 
