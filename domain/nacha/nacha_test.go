@@ -159,6 +159,7 @@ func FuzzReadReturns(f *testing.F) {
 
 func FuzzWrite(f *testing.F) {
 	f.Add("Café Fictif", "Sample\nHolder", "rf_1001~`")
+	f.Add("1", "0", "0")
 	f.Fuzz(func(t *testing.T, company, name, reference string) {
 		o := order()
 		o.Originator.CompanyName, o.Originator.BankName, o.Payments[0].Name, o.Payments[0].Reference = company, reference, name, reference

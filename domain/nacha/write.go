@@ -49,7 +49,7 @@ func (p Payment) Validate() error {
 	switch {
 	case p.Amount <= 0 || p.Amount > MaxAmount:
 		return domain.Invalid("amount", "must be from 0.01 to %s to go by ACH", domain.USD.Of(MaxAmount))
-	case fit(p.Name, nameWidth) == "":
+	case isZeros(fit(p.Name, nameWidth)):
 		return domain.Invalid("name", "must be the account holder's name in Latin letters")
 	}
 	return cmp.Or(CheckRoutingNumber("routing_number", p.RoutingNumber), CheckAccountNumber("account_number", p.AccountNumber))
