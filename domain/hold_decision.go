@@ -91,6 +91,28 @@ func (b *Book) keepCreditHeld(was Hold, amount Amount) {
 		Amount: amount, CauseKind: was.CauseKind, CauseID: was.CauseID})
 }
 
+// holdFreedCredit follows a held payout that an edit has cut. What is store credit again takes its share of the hold along.
+func (b *Book) holdFreedCredit(payout *Refund, freed Amount, records *Records) {
+	hold := records.holdOn(*payout)
+	if hold == nil || hold.CreditRefundID.IsZero() || freed <= 0 {
+		return
+	}
+	rest := *hold
+	*hold, payout.HoldID = b.closeHold(*hold, HoldCancelled), ID{}
+	b.keepCreditHeld(*hold, min(freed, hold.Amount))
+	if rest.Amount -= freed; rest.Amount > 0 {
+		b.putOnHold(payout, rest)
+	}
+}
+
+// holdOn is a refund's open hold, if that is among the records.
+func (r *Records) holdOn(refund Refund) *Hold {
+	if i := slices.IndexFunc(r.Holds, func(hold *Hold) bool { return hold.ID == refund.HoldID }); i >= 0 {
+		return r.Holds[i]
+	}
+	return nil
+}
+
 // today dates what a person decides now about something posted earlier.
 func (b *Book) today(original time.Time) time.Time { return b.eventTime(b.Now, original) }
 

@@ -210,8 +210,10 @@ func (b *Book) undoRefund(refund *Refund, records *Records, when func(original t
 		}
 	}
 	b.recoverNeedlessWriteOffs(records, when(refund.CompletedAt))
-	if i := slices.IndexFunc(records.Holds, func(hold *Hold) bool { return hold.ID == refund.HoldID }); i >= 0 {
-		*records.Holds[i] = b.closeHold(*records.Holds[i], HoldCancelled)
+	if hold := records.holdOn(*refund); hold != nil {
+		if *hold = b.closeHold(*hold, HoldCancelled); !hold.CreditRefundID.IsZero() {
+			b.keepCreditHeld(*hold, hold.Amount)
+		}
 	}
 	refund.UndoneAt, refund.HoldID = b.Now, ID{}
 	b.saveRefund(refund, "refund.undone")

@@ -213,6 +213,23 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 	})
 }
 
+func TestCuttingOrDeletingAHeldPayoutDoesNotFreeItsCredit(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
+		payout := s.refund(ofStoreCredit, 6000, "")
+		s.chargeBack(payment, 10000)
+		s.hasStoreCredit(4000, 4000)
+
+		s.Patch(payout, `{"allocations": [{%s, "total_amount": 2500}]}`, ofStoreCredit).Has("data.on_hold", "true")
+		s.hasStoreCredit(7500, 7500)
+		s.Get("B/holds/"+s.Get(payout).Text("data.hold_id")).Has("data.amount", "2500")
+		s.Delete(payout)
+		s.hasStoreCredit(10000, 10000)
+		s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Names("StoreCreditInsufficient", "")
+	})
+}
+
 func TestCancellingAllOfTheCreditUndoesItsRefund(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
