@@ -50,7 +50,8 @@ func (b *Book) CancelHold(hold Hold, refund *Refund, credit StoreCredit, records
 	}
 	// The hold stays on the refund while its payments end, so that ending them places no other.
 	records.Holds = nil
-	unfunded := min(hold.Amount, refund.Owed())
+	paidOut := refund.creditPaidOut()
+	records.Credit.awaited += hold.ofFreedCredit(paidOut) // so that the cut falls on the credit first
 	for _, payment := range slices.Clone(refund.Payments) {
 		if payment.Status.IsSent() || payment.Status.HasEnded() {
 			continue
@@ -63,10 +64,7 @@ func (b *Book) CancelHold(hold Hold, refund *Refund, credit StoreCredit, records
 	if err := b.cutRefund(refund, refund.Owed(), records); err != nil {
 		return err
 	}
-	if !hold.CreditRefundID.IsZero() && unfunded > 0 {
-		// A cancelled payout is store credit again, and still has no funding.
-		b.keepCreditHeld(hold, unfunded)
-	}
+	b.keepCreditHeld(hold, hold.ofFreedCredit(paidOut-refund.creditPaidOut()))
 	return nil
 }
 
@@ -79,29 +77,42 @@ func (b *Book) cancelHeldCredit(hold Hold, refund *Refund, credit StoreCredit, r
 			With("requested", hold.Currency.Of(unfunded)).With("available", hold.Currency.Of(0))
 	}
 	taken := b.takeBackCredit(refund, min(unfunded, credit.Balance), records)
-	if taken < unfunded {
-		b.keepCreditHeld(hold, unfunded-taken)
-	}
+	b.keepCreditHeld(hold, unfunded-taken)
 	return b.cutRefund(refund, taken, records)
+}
+
+// ofFreedCredit is how much of the credit that a held payout gives up is held in
+// its place: it is store credit again, and still has no funding.
+func (h Hold) ofFreedCredit(freed Amount) Amount {
+	if h.CreditRefundID.IsZero() {
+		return 0
+	}
+	return max(min(freed, h.Amount), 0)
 }
 
 // keepCreditHeld follows a cancelled hold with one on store credit, for the same cause.
 func (b *Book) keepCreditHeld(was Hold, amount Amount) {
-	b.placeHold(Hold{PartyID: was.PartyID, CreditRefundID: was.CreditRefundID, Currency: was.Currency,
-		Amount: amount, CauseKind: was.CauseKind, CauseID: was.CauseID})
+	if amount > 0 {
+		b.placeHold(Hold{PartyID: was.PartyID, CreditRefundID: was.CreditRefundID, Currency: was.Currency,
+			Amount: amount, CauseKind: was.CauseKind, CauseID: was.CauseID})
+	}
 }
 
-// holdFreedCredit follows a held payout that an edit has cut. What is store credit again takes its share of the hold along.
-func (b *Book) holdFreedCredit(payout *Refund, freed Amount, records *Records) {
-	hold := records.holdOn(*payout)
-	if hold == nil || hold.CreditRefundID.IsZero() || freed <= 0 {
+// moveHold follows a held refund that was undone or edited, and paid out some credit
+// before. The hold ends with the refund, and goes along with any credit that is freed.
+func (b *Book) moveHold(refund *Refund, paidOut Amount, records *Records) {
+	hold := records.holdOn(*refund)
+	if hold == nil {
 		return
 	}
-	rest := *hold
-	*hold, payout.HoldID = b.closeHold(*hold, HoldCancelled), ID{}
-	b.keepCreditHeld(*hold, min(freed, hold.Amount))
-	if rest.Amount -= freed; rest.Amount > 0 {
-		b.putOnHold(payout, rest)
+	rest, moved := *hold, hold.ofFreedCredit(paidOut-refund.creditPaidOut())
+	if moved == 0 && !refund.IsUndone() {
+		return
+	}
+	*hold, refund.HoldID = b.closeHold(*hold, HoldCancelled), ID{}
+	b.keepCreditHeld(*hold, moved)
+	if rest.Amount -= moved; rest.Amount > 0 && !refund.IsUndone() {
+		b.putOnHold(refund, rest)
 	}
 }
 

@@ -51,9 +51,17 @@ func (p InvoicePayment) Ref() Ref { return Ref{p.ID, p.ExternalID} }
 // Left is the part that has been neither refunded nor returned.
 func (a Application) Left() Amount { return max(a.Amount-a.Refunded-a.Returned, 0) }
 
-// Refundable is the most that a refund of the payment can take from this invoice.
-func (a Application) Refundable(invoice Invoice) Amount {
-	return max(min(a.Left(), invoice.Unrefunded()), 0)
+// Left is the part that has been neither refunded nor returned. A return can take more
+// from one invoice than was left there, so this may be less than its applications have left.
+func (p InvoicePayment) Left() Amount {
+	return max(p.Amount-Sum(p.Applications, func(a Application) Amount { return a.Refunded + a.Returned }), 0)
+}
+
+func (a Application) room(invoice Invoice) Amount { return max(min(a.Left(), invoice.Unrefunded()), 0) }
+
+// Refundable is the most that a refund of the payment can take from one of its invoices.
+func (p InvoicePayment) Refundable(invoice Invoice) Amount {
+	return min(p.application(invoice.ID).room(invoice), p.Left())
 }
 
 func (p *InvoicePayment) application(invoice ID) *Application {
@@ -79,7 +87,7 @@ func (p *InvoicePayment) shareOut(amount Amount, room func(Application) Amount) 
 // would be, then the rest, each invoice taking no more than most says.
 func (p *InvoicePayment) shareOutPastCaps(amount Amount, most func(Application) Amount, records *Records) []Share {
 	shares := p.shareOut(amount, func(a Application) Amount {
-		return min(most(a), a.Refundable(*records.invoiceByID(a.InvoiceID)))
+		return min(most(a), a.room(*records.invoiceByID(a.InvoiceID)))
 	})
 	amount -= Sum(shares, func(share Share) Amount { return share.Amount })
 	for _, share := range p.shareOut(amount, func(a Application) Amount { return most(a) - shareOf(shares, a.InvoiceID) }) {

@@ -210,12 +210,10 @@ func (b *Book) undoRefund(refund *Refund, records *Records, when func(original t
 		}
 	}
 	b.recoverNeedlessWriteOffs(records, when(refund.CompletedAt))
-	if hold := records.holdOn(*refund); hold != nil {
-		if *hold = b.closeHold(*hold, HoldCancelled); !hold.CreditRefundID.IsZero() {
-			b.keepCreditHeld(*hold, hold.Amount)
-		}
-	}
-	refund.UndoneAt, refund.HoldID = b.Now, ID{}
+	paidOut := refund.creditPaidOut()
+	refund.UndoneAt = b.Now
+	b.moveHold(refund, paidOut, records)
+	refund.HoldID = ID{}
 	b.saveRefund(refund, "refund.undone")
 }
 

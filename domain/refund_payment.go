@@ -142,7 +142,14 @@ func (b *Book) draftPayment(refund *Refund, order RefundPaymentOrder, records *R
 }
 
 // PaysOutCredit reports whether the refund gives back any store credit.
-func (r Refund) PaysOutCredit() bool { return Sum(r.Allocations, Allocation.ofStoreCredit) > 0 }
+func (r Refund) PaysOutCredit() bool { return r.creditPaidOut() > 0 }
+
+func (r Refund) creditPaidOut() Amount {
+	if r.IsUndone() {
+		return 0
+	}
+	return Sum(r.Allocations, Allocation.ofStoreCredit)
+}
 
 // checkPayable refuses a payment that its refund cannot take beside its others.
 func checkPayable(refund Refund, payment RefundPayment) error {

@@ -77,7 +77,7 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 	}
 	r.repostPayments()
 	b.recoverNeedlessWriteOffs(records, refund.CompletedAt)
-	b.holdFreedCredit(refund, Sum(r.was.Allocations, Allocation.ofStoreCredit)-Sum(refund.Allocations, Allocation.ofStoreCredit), records)
+	b.moveHold(refund, r.was.creditPaidOut(), records)
 	if refund.Owed() > r.was.Owed() {
 		b.holdIfUnfunded(refund, records)
 	}

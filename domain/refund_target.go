@@ -174,7 +174,7 @@ func (t target) room(records *Records) func(Application) Amount {
 		if t.invoice != nil && t.invoice.ID != application.InvoiceID {
 			return 0
 		}
-		return application.Refundable(*records.invoiceByID(application.InvoiceID))
+		return application.room(*records.invoiceByID(application.InvoiceID))
 	}
 }
 
@@ -186,7 +186,8 @@ func (t target) capped(amount Amount, records *Records) (Amount, error) {
 	case OnInvoiceLine:
 		return t.withinInvoice(amount, t.line.ID, "the invoice line")
 	case OnInvoicePayment:
-		return withinCap(allocationAmount, amount, t.currency.Of(Sum(t.payment.Applications, t.room(records))), "the payment")
+		left := min(t.payment.Left(), Sum(t.payment.Applications, t.room(records)))
+		return withinCap(allocationAmount, amount, t.currency.Of(left), "the payment")
 	}
 	// Goodwill has no cap, and store credit is checked whenever it is lowered.
 	return amount, checkPositive(allocationAmount, amount)

@@ -1,6 +1,9 @@
 package domain
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Funded is what a customer's payment may have paid for, and so what its return may stop.
 type Funded struct {
@@ -16,6 +19,8 @@ type stopper struct {
 	Funded
 	cause Hold
 	held  []Share
+	// covered is how much of its stake in one invoice each refund has used, since it can cover no more than that.
+	covered map[ID]Amount
 }
 
 // holdUnfunded holds what a counted return leaves unfunded, as far as it has
@@ -25,15 +30,27 @@ func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded 
 		cause: Hold{PartyID: back.CustomerID, Currency: back.Currency, CauseKind: KindPaymentReturn, CauseID: back.ID}}
 	s.Credit.heldOf = slices.Clone(s.Credit.heldOf)
 	for _, share := range back.Shares {
-		// Refunds of the payment itself rest on it alone. All that stand on the invoice rest on what it has kept.
-		ofPayment := min(share.Amount, payment.application(share.ID).overdrawn())
-		ofInvoice := min(share.Amount, -records.invoiceByID(share.ID).Unrefunded()) - ofPayment
-		// A refund of the payment has a stake in both shortfalls, and can cover only that much of the two together.
-		covered := make([]Amount, len(s.Refunds))
-		paidTwice += s.stop(ofPayment, covered, func(a Allocation) Amount { return a.ofPayment(payment.ID, share.ID) })
-		paidTwice += s.stop(ofInvoice, covered, func(a Allocation) Amount { return a.ofInvoice(share.ID) })
+		paidTwice += s.stopShare(share.Amount, *payment.application(share.ID), *records.invoiceByID(share.ID))
 	}
 	return s.held, paidTwice
+}
+
+// stopShare holds what one invoice lost by a return, and says how much of that had left.
+// Refunds of the payment rest on it alone. All that stand on the invoice rest on what it has kept.
+func (s *stopper) stopShare(lost Amount, application Application, invoice Invoice) (paidTwice Amount) {
+	onPayment := func(a Allocation) Amount { return a.ofPayment(application.PaymentID, invoice.ID) }
+	onInvoice := func(a Allocation) Amount { return a.ofInvoice(invoice.ID) }
+	s.covered = map[ID]Amount{}
+	earlier := s.recall(application.overdrawn()-lost, onPayment)
+	s.recall(-invoice.Unrefunded()-lost-earlier, onInvoice)
+
+	ofPayment, ofInvoice := min(lost, application.overdrawn()), min(lost, -invoice.Unrefunded())
+	held := s.stop(ofPayment, onPayment)
+	held += s.stop(ofInvoice-held, onInvoice)
+	paidTwice = max(ofPayment, ofInvoice) - held
+	spent := s.cover(paidTwice, onPayment, s.holdSpentCredit)
+	s.cover(paidTwice-spent, onInvoice, s.holdSpentCredit)
+	return paidTwice
 }
 
 // overdrawn is how far refunds and returns together pass the amount.
@@ -58,21 +75,50 @@ func (a Allocation) ofPayment(payment, invoice ID) Amount {
 	return shareOf(a.Shares, invoice)
 }
 
-// stop covers a shortfall from the refunds that have a stake in it, the latest
-// first: with what they still owe, then with the store credit that they gave.
-// It adds to what each has covered, and returns what is left uncovered.
-func (s *stopper) stop(shortfall Amount, covered []Amount, stakeOf func(Allocation) Amount) Amount {
-	cover := func(hold func(*Refund, Amount) Amount) {
-		for i := len(s.Refunds) - 1; i >= 0 && shortfall > 0; i-- {
-			held := hold(&s.Refunds[i], min(shortfall, Sum(s.Refunds[i].Allocations, stakeOf)-covered[i]))
-			shortfall, covered[i] = shortfall-held, covered[i]+held
+// stake is how much an allocation has at risk in a shortfall.
+type stake func(Allocation) Amount
+
+// cover lays a shortfall on the refunds that have a stake in it, the latest
+// first, as far as each will bear it. It says how much they bore.
+func (s *stopper) cover(shortfall Amount, of stake, bear func(refund *Refund, most Amount) Amount) (borne Amount) {
+	for i := len(s.Refunds) - 1; i >= 0 && borne < shortfall; i-- {
+		refund := &s.Refunds[i]
+		if most := min(shortfall-borne, Sum(refund.Allocations, of)-s.covered[refund.ID]); most > 0 {
+			amount := bear(refund, most)
+			borne, s.covered[refund.ID] = borne+amount, s.covered[refund.ID]+amount
 		}
 	}
-	cover(s.holdOwed)
-	cover(s.holdCredit)
-	uncovered := max(shortfall, 0)
-	cover(s.holdSpentCredit)
-	return uncovered
+	return borne
+}
+
+// recall lays the shortfall of earlier returns on what is already held, in the order in which stop did.
+func (s *stopper) recall(shortfall Amount, of stake) Amount {
+	owed := s.cover(shortfall, of, func(refund *Refund, most Amount) Amount {
+		return min(most, max(s.heldOwed(*refund)-s.covered[refund.ID], 0))
+	})
+	return owed + s.cover(shortfall-owed, of, func(refund *Refund, most Amount) Amount {
+		return min(most, s.heldOwed(*refund)+shareOf(s.Credit.heldOf, refund.ID)-s.covered[refund.ID])
+	})
+}
+
+// stop covers a shortfall with what refunds still owe, then with the store credit that they gave.
+func (s *stopper) stop(shortfall Amount, of stake) Amount {
+	owed := s.cover(shortfall, of, s.holdOwed)
+	return owed + s.cover(shortfall-owed, of, s.holdCredit)
+}
+
+func (s *stopper) holdOn(refund Refund) *Hold {
+	if i := slices.IndexFunc(s.Holds, func(hold Hold) bool { return hold.ID == refund.HoldID }); i >= 0 {
+		return &s.Holds[i]
+	}
+	return nil
+}
+
+func (s *stopper) heldOwed(refund Refund) Amount {
+	if hold := s.holdOn(refund); hold != nil {
+		return hold.Amount
+	}
+	return 0
 }
 
 func (s *stopper) holdOwed(refund *Refund, most Amount) Amount {
@@ -81,18 +127,13 @@ func (s *stopper) holdOwed(refund *Refund, most Amount) Amount {
 
 // holdRefund holds more of what a refund owes. A refund has one hold, which a second return raises.
 func (s *stopper) holdRefund(refund *Refund, most Amount, creditRefund ID) Amount {
-	open := slices.IndexFunc(s.Holds, func(hold Hold) bool { return hold.ID == refund.HoldID })
-	free := refund.Owed()
-	if open >= 0 {
-		free -= s.Holds[open].Amount
-	}
-	amount := min(most, free)
+	open, amount := s.holdOn(*refund), min(most, refund.Owed()-s.heldOwed(*refund))
 	switch {
 	case amount <= 0:
 		return 0
-	case open >= 0:
-		s.Holds[open].Amount += amount
-		s.saveHold(s.Holds[open], "hold.raised")
+	case open != nil:
+		open.Amount, open.CreditRefundID = open.Amount+amount, cmp.Or(open.CreditRefundID, creditRefund)
+		s.saveHold(*open, "hold.raised")
 	default:
 		hold := s.cause
 		hold.Amount, hold.CreditRefundID = amount, creditRefund

@@ -106,9 +106,7 @@ func (r *run) checkUnfundedIsHeld() {
 		}
 	}
 	for i, e := range exposures {
-		// A payment that was both refunded and returned is short on its own account.
-		short := sum(i.applications, func(a *application) int64 { return max(0, a.refunded+a.returned-a.amount) })
-		if e.free != nil && e.amount > i.paid-i.returned+short {
+		if e.free != nil && e.amount > i.paid-i.returned {
 			r.failf("%s has kept %d, and %d of its refunds has left or can leave, yet %s is not on hold", i.name, i.paid-i.returned, e.amount, e.free.name)
 		}
 	}

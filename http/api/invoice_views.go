@@ -140,7 +140,7 @@ func viewRefundable(i store.InvoiceDetail) refundableView {
 			return refundablePartView{line.ID, web.OrNull(line.ExternalID), i.Refundable(line.ID)}
 		}),
 		Payments: web.Map(i.Payments, func(payment store.PaymentDetail) refundablePartView {
-			return refundablePartView{payment.ID, web.OrNull(payment.ExternalID), applicationTo(i.ID, payment).Refundable(i.Invoice)}
+			return refundablePartView{payment.ID, web.OrNull(payment.ExternalID), payment.Refundable(i.Invoice)}
 		}),
 	}
 }

@@ -242,6 +242,20 @@ func TestReturnOfASpreadPaymentTakesTheLastInvoiceWithRoomFirst(t *testing.T) {
 	})
 }
 
+func TestASpreadPaymentIsCappedAsAWhole(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		first, _ := s.bill("first", 5000, 0), s.bill("second", 5000, 0)
+		payment := "B/invoices/payments/" + s.Post("B/invoices/payments", `{"external_id": "both", "amount": 10000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
+			"invoice_payments": [{"invoice_external_id": "first", "amount": 5000}, {"invoice_external_id": "second", "amount": 5000}]}`).ID()
+		s.refund(ofPayment("both"), 5000, paidBy("CASH", "COMPLETED", 5000))
+		unsent := s.refund(ofSale("first"), 5000, "")
+		s.chargeBack(payment, 2000).Has("data.paid_twice_amount", "2000")
+		s.Delete(unsent)
+		s.refundsAtMost(ofPayment("both"), 3000)
+		s.Get(first+"/refundable").Has("data.payments.0.refundable_amount", "3000")
+	})
+}
+
 func TestConcurrentChargebackAndRefundsGiveNothingBackUnnoticed(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		invoice, payment := s.sell("sale", 10000)

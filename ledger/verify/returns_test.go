@@ -120,3 +120,34 @@ func TestRefundPastAReturnIsNamed(t *testing.T) {
 		s.requireFault(t, verify.Options{}, `moved as unclaimed 0.01 USD of credit account .*, when 0.00 USD was the most`)
 	})
 }
+
+func TestRefundPastAWholeSpreadPaymentIsNamed(t *testing.T) {
+	sale, open, both := domain.Ref{ExternalID: "sale"}, domain.Ref{ExternalID: "open"}, domain.Ref{ExternalID: "both"}
+	cash := domain.Route{Method: domain.MethodCash}
+	refundOf := func(target domain.TargetRef) domain.SimpleRefundOrder {
+		return domain.SimpleRefundOrder{Allocation: domain.AllocationOrder{Target: target, Amount: 1000}, Payment: domain.RefundPaymentOrder{Route: cash}}
+	}
+	storetest.Each(t, func(t *testing.T, database string) {
+		w := booktest.Ledger(t, database)
+		s := newOpenedSample(t, w)
+		payment := booktest.Decide(s.Book, (*domain.Book).ReceivePayment, domain.InvoicePaymentOrder{ExternalID: "both", Amount: 2000, Route: cash,
+			Applications: []domain.ApplicationOrder{{Invoice: open, Amount: 1000}, {Invoice: sale, Amount: 1000}}})
+		booktest.Decide(s.Book, (*domain.Book).IssueSimpleRefund, refundOf(domain.TargetRef{Payment: both}))
+		booktest.Decide(s.Book, (*domain.Book).IssueSimpleRefund, refundOf(domain.TargetRef{Invoice: open}))
+		_, err := sales.New(w).ReturnPayment(context.Background(), &writer.Request{Business: s.ID}, payment.ID, domain.ReturnOrder{Amount: 1, Reason: domain.Bounced})
+		require.NoError(t, err)
+		booktest.Decide(s.Book, (*domain.Book).ReceivePayment, domain.InvoicePaymentOrder{Amount: 1000, Route: cash,
+			Applications: []domain.ApplicationOrder{{Invoice: open, Amount: 1000}}})
+		s.Do(func(tx *store.Tx) error {
+			records, err := tx.Records(domain.Needs{InvoicePayments: []domain.Ref{both}})
+			if err != nil {
+				return err
+			}
+			records.InvoicePayments[0].Amount++
+			_, err = tx.Book.IssueSimpleRefund(refundOf(domain.TargetRef{Payment: both}), records)
+			return err
+		})
+		s.tamper(t, storetest.Unguarded(t, database), "UPDATE invoice_payments SET amount = 2000 WHERE external_id = 'both'")
+		s.requireFault(t, verify.Options{}, `which had 9.99 USD left when refund .* took 10.00 USD`)
+	})
+}

@@ -163,6 +163,7 @@ func (i invoice) checkParts() error {
 type step struct {
 	id, payment, refund domain.ID
 	received, refunded  domain.Amount
+	taken               domain.Amount // of the payment, on all its invoices
 }
 
 // steps lists an invoice's steps in the order of commits, in which ids rise.
@@ -172,9 +173,9 @@ func (i invoice) steps() (steps []step) {
 	}
 	for _, back := range i.Returns {
 		share := shareOf(back.Shares, i.ID)
-		steps = append(steps, step{id: back.ID, payment: back.PaymentID, received: -share})
+		steps = append(steps, step{id: back.ID, payment: back.PaymentID, received: -share, taken: back.Amount})
 		if back.IsReversed() {
-			steps = append(steps, step{id: back.ReversalID, payment: back.PaymentID, received: share})
+			steps = append(steps, step{id: back.ReversalID, payment: back.PaymentID, received: share, taken: -back.Amount})
 		}
 	}
 	for _, allocation := range i.Refunds {
@@ -182,7 +183,8 @@ func (i invoice) steps() (steps []step) {
 	}
 	for _, payment := range i.Payments {
 		for _, allocation := range payment.Refunds {
-			steps = append(steps, step{id: allocation.ID, payment: payment.ID, refund: allocation.RefundID, refunded: shareOf(allocation.Shares, i.ID)})
+			steps = append(steps, step{id: allocation.ID, payment: payment.ID, refund: allocation.RefundID,
+				refunded: shareOf(allocation.Shares, i.ID), taken: allocation.Amount})
 		}
 	}
 	slices.SortFunc(steps, func(a, b step) int { return a.id.Compare(b.id) })
@@ -200,7 +202,12 @@ func (i invoice) checkCaps() error {
 		return i.faultf("has refunds of %s, but was paid only %s", of(refunded), of(i.Paid))
 	}
 	received, refunded, left := domain.Amount(0), usedBy(i.RefundedBefore), map[domain.ID]domain.Amount{}
+	whole := map[domain.ID]domain.Amount{}
+	for _, payment := range i.Payments {
+		whole[payment.ID] = payment.Amount
+	}
 	for _, step := range i.steps() {
+		whole[step.payment] -= step.taken
 		received, refunded = received+step.received, refunded+step.refunded
 		left[step.payment] += step.received - step.refunded
 		switch {
@@ -209,6 +216,8 @@ func (i invoice) checkCaps() error {
 			return i.faultf("had received %s when refund %s took its refunds to %s", of(received), step.refund, of(refunded))
 		case !step.payment.IsZero() && left[step.payment] < 0:
 			return i.faultf("had %s left of payment %s when refund %s took %s", of(left[step.payment]+step.refunded), step.payment, step.refund, of(step.refunded))
+		case whole[step.payment] < 0:
+			return i.faultf("was paid by payment %s, which had %s left when refund %s took %s", step.payment, of(whole[step.payment]+step.taken), step.refund, of(step.taken))
 		}
 	}
 	return nil
