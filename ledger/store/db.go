@@ -47,7 +47,7 @@ type engine interface {
 	// contains is a condition: the text in a column contains a parameter.
 	contains(column string) string
 	load(table *layout, column *column, business domain.ID, keys []cell, row rowFunc) statement
-	write(table *layout, business domain.ID, rows []record, onConflict string) statement
+	write(table *layout, business domain.ID, rows []record, onConflict string) []statement
 	isUnreachable(err error) bool
 	isDuplicate(err error) bool
 	close() error

@@ -124,6 +124,22 @@ func (l *layout) remember(key string, build func() string) string {
 	return sql.(string)
 }
 
+// filledIn leaves out the columns that are NULL in all rows, which are often half.
+func (l *layout) filledIn(rows []record) []*column {
+	return slices.DeleteFunc(slices.Clone(l.columns), func(c *column) bool {
+		return !slices.ContainsFunc(rows, func(row record) bool { return !c.kind.isNull(c.get(row)) })
+	})
+}
+
+// into is the part of an INSERT that names the table and some of its columns.
+func (l *layout) into(columns []*column) string {
+	names := make([]string, len(columns))
+	for i, column := range columns {
+		names[i] = column.name
+	}
+	return "INTO " + l.name + " (business_id, " + strings.Join(names, ", ") + ")"
+}
+
 // size is roughly the bytes that a row takes in memory.
 func (l *layout) size(row record) int {
 	size := int(row.Type().Size())

@@ -2,7 +2,6 @@ package store
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -25,17 +24,11 @@ func (*postgres) load(table *layout, column *column, business domain.ID, keys []
 // fewRows is as many as go in a VALUES list, which PostgreSQL starts sooner than arrays.
 const fewRows = 2
 
-// write leaves out the columns that are NULL in all rows, which are often half.
-func (*postgres) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
-	columns := slices.DeleteFunc(slices.Clone(table.columns), func(c *column) bool {
-		return !slices.ContainsFunc(rows, func(row record) bool { return !c.kind.isNull(c.get(row)) })
-	})
+func (*postgres) write(table *layout, business domain.ID, rows []record, onConflict string) []statement {
+	columns := table.filledIn(rows)
 	sql := &strings.Builder{}
 	sql.Grow(len(onConflict) + 48*len(columns))
-	sql.WriteString("INSERT INTO " + table.name + " (business_id")
-	for _, column := range columns {
-		sql.WriteString(", " + column.name)
-	}
+	sql.WriteString("INSERT " + table.into(columns))
 	source := writeArrays
 	if len(rows) <= fewRows {
 		source = writeValues
@@ -43,14 +36,14 @@ func (*postgres) write(table *layout, business domain.ID, rows []record, onConfl
 	args := source(sql, append(make([]any, 0, 1+len(columns)), pgtype.UUID{Bytes: business, Valid: true}), columns, rows)
 	sql.WriteString(" ")
 	sql.WriteString(onConflict)
-	return statement{sql: sql.String(), args: [][]any{args}}
+	return []statement{{sql: sql.String(), args: [][]any{args}}}
 }
 
 // writeArrays sends each column as one array, so the statement is the same for any
 // number of rows. In the select list, unnest streams; in FROM it would fill a table.
 func writeArrays(sql *strings.Builder, args []any, columns []*column, rows []record) []any {
 	buffer, cells := make([]byte, 0, len(columns)*(20+20*len(rows))), make([]cell, len(rows))
-	sql.WriteString(") SELECT $1::uuid")
+	sql.WriteString(" SELECT $1::uuid")
 	for _, column := range columns {
 		for i, row := range rows {
 			cells[i] = column.get(row)
@@ -62,7 +55,7 @@ func writeArrays(sql *strings.Builder, args []any, columns []*column, rows []rec
 }
 
 func writeValues(sql *strings.Builder, args []any, columns []*column, rows []record) []any {
-	start := ") VALUES ($1"
+	start := " VALUES ($1"
 	for _, row := range rows {
 		sql.WriteString(start)
 		for _, column := range columns {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -134,13 +133,13 @@ func (tx *Tx) writes() []statement {
 		statements = append(statements, table.writes(tx)...)
 	}
 	if len(statements) > 0 || tx.Book.Head != tx.stored.Head {
-		statements = slices.Insert(statements, 0, tx.revise())
+		statements = append(tx.revise(), statements...)
 	}
 	return statements
 }
 
 // revise makes the statement that stores the head, and tells other servers that what they remember is out of date.
-func (tx *Tx) revise() statement {
+func (tx *Tx) revise() []statement {
 	tx.stored = bookRow{tx.Book.Head, domain.NewID(), tx.stored.Revision}
 	return tx.db.engine.write(books, tx.business, recordsOf([]bookRow{tx.stored}), saveHead)
 }

@@ -8,17 +8,13 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 	"time"
 
 	gormsqlite "github.com/libtnb/sqlite"
 	"github.com/pressly/goose/v3"
-	"gorm.io/gorm"
 	driver "modernc.org/sqlite"
 	codes "modernc.org/sqlite/lib"
-
-	"github.com/contraledger/contra/domain"
 )
 
 const (
@@ -110,106 +106,4 @@ func (*sqlite) isUnreachable(err error) bool {
 func (*sqlite) isDuplicate(err error) bool {
 	reported, ok := errors.AsType[*driver.Error](err)
 	return ok && (reported.Code() == codes.SQLITE_CONSTRAINT_UNIQUE || reported.Code() == codes.SQLITE_CONSTRAINT_PRIMARYKEY)
-}
-
-func (s *sqlite) begin(ctx context.Context, write bool) (session, error) {
-	if !write {
-		tx, err := s.reads.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
-		return &sqliteSession{tx: tx, prepared: map[string]*sql.Stmt{}, done: func() {}}, err
-	}
-	s.mutex.Lock()
-	for sql, prepared := range s.prepared {
-		if prepared == nil {
-			// One that fails here fails again, and is reported, when it is run.
-			s.prepared[sql], _ = s.writes.PrepareContext(ctx, sql)
-		}
-	}
-	tx, err := s.writes.BeginTx(ctx, nil)
-	if err != nil {
-		s.mutex.Unlock()
-	}
-	return &sqliteSession{tx: tx, prepared: s.prepared, done: s.mutex.Unlock}, err
-}
-
-type sqliteSession struct {
-	tx       *sql.Tx
-	prepared map[string]*sql.Stmt
-	done     func()
-}
-
-func (s *sqliteSession) run(ctx context.Context, statements []statement) error {
-	for _, statement := range statements {
-		if err := s.runOne(ctx, statement); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *sqliteSession) runOne(ctx context.Context, statement statement) error {
-	prepared, err := s.prepare(ctx, statement.sql)
-	if err != nil {
-		return err
-	}
-	defer prepared.Close()
-	for _, args := range statement.args {
-		if statement.row == nil {
-			_, err = prepared.ExecContext(ctx, args...)
-		} else {
-			rows, failed := prepared.QueryContext(ctx, args...)
-			err = statement.row.read(rows, failed)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *sqliteSession) prepare(ctx context.Context, sql string) (*sql.Stmt, error) {
-	if prepared := s.prepared[sql]; prepared != nil {
-		return s.tx.StmtContext(ctx, prepared), nil
-	}
-	s.prepared[sql] = nil
-	return s.tx.PrepareContext(ctx, sql)
-}
-
-func (s *sqliteSession) commit(ctx context.Context, statements []statement) error {
-	if err := s.run(ctx, statements); err != nil {
-		return err
-	}
-	return s.tx.Commit()
-}
-
-func (s *sqliteSession) pool(context.Context) (gorm.ConnPool, error) { return s.tx, nil }
-
-func (s *sqliteSession) end() {
-	_ = s.tx.Rollback() // after a commit there is nothing to roll back
-	s.done()
-}
-
-func (*sqlite) load(table *layout, column *column, business domain.ID, keys []cell, row rowFunc) statement {
-	sql := table.remember("sqlite load "+column.name, func() string {
-		return fmt.Sprintf("SELECT %s FROM %s WHERE business_id = ? AND %s = ?", table.list, table.name, column.name)
-	})
-	args, owner := make([][]any, len(keys)), any(business.String())
-	for i, key := range keys {
-		args[i] = []any{owner, plainValue(column.kind, key)}
-	}
-	return statement{sql, args, row}
-}
-
-func (*sqlite) write(table *layout, business domain.ID, rows []record, onConflict string) statement {
-	sql := table.remember("sqlite write "+onConflict, func() string {
-		return fmt.Sprintf("INSERT INTO %s (business_id, %s) VALUES (?%s) %s",
-			table.name, table.list, strings.Repeat(", ?", len(table.columns)), onConflict)
-	})
-	args, owner := make([][]any, len(rows)), any(business.String())
-	for i, row := range rows {
-		args[i] = append(make([]any, 0, len(table.columns)+1), owner)
-		for _, column := range table.columns {
-			args[i] = append(args[i], plainValue(column.kind, column.get(row)))
-		}
-	}
-	return statement{sql: sql, args: args}
 }

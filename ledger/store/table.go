@@ -181,7 +181,7 @@ func (t *table[T]) write(tx *Tx, rows []record, onConflict string) []statement {
 	if len(rows) == 0 {
 		return nil
 	}
-	return []statement{tx.db.engine.write(t.layout, tx.business, rows, onConflict)}
+	return tx.db.engine.write(t.layout, tx.business, rows, onConflict)
 }
 
 func recordsOf[T any](values []T) []record {

@@ -152,5 +152,5 @@ func (tx *Tx) RebuildTotals() error {
 	for i := range statements {
 		statements[i].args = [][]any{{tx.business}}
 	}
-	return tx.withoutPlan("nestloop", func() error { return tx.fetch(append(statements, tx.revise())...) })
+	return tx.withoutPlan("nestloop", func() error { return tx.fetch(append(statements, tx.revise()...)...) })
 }
