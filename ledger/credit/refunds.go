@@ -34,7 +34,7 @@ func (s *Service) MoveRefund(ctx context.Context, request *writer.Request, accou
 			if err != nil {
 				return domain.ID{}, err
 			}
-			refund, records, err := tx.RefundToChange(found.ID, domain.Needs{})
+			refund, records, err := tx.RefundToMove(found.ID, transition.Status)
 			if err != nil {
 				return domain.ID{}, err
 			}

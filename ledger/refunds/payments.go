@@ -28,7 +28,11 @@ func (s *Service) Move(ctx context.Context, request *writer.Request, id domain.I
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindTransition, ExternalID: transition.ExternalID,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			refund, records, err := refundOfPayment(tx, id)
+			payment, err := tx.RefundPayment(id)
+			if err != nil {
+				return id, err
+			}
+			refund, records, err := tx.RefundToMove(payment.RefundID, transition.Status)
 			if err != nil {
 				return id, err
 			}
@@ -44,21 +48,17 @@ func (s *Service) DeletePayment(ctx context.Context, request *writer.Request, id
 	return writer.Do(ctx, s.writer, request, writer.Command[struct{}]{
 		Kind: domain.KindRefundPayment, Show: writer.ShowNothing,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			refund, records, err := refundOfPayment(tx, id)
+			payment, err := tx.RefundPayment(id)
+			if err != nil {
+				return id, err
+			}
+			refund, records, err := tx.RefundToChange(payment.RefundID, domain.Needs{})
 			if err != nil {
 				return id, err
 			}
 			return id, tx.Book.DeleteRefundPayment(refund, id, records)
 		},
 	})
-}
-
-func refundOfPayment(tx *store.Tx, id domain.ID) (*domain.Refund, *domain.Records, error) {
-	payment, err := tx.RefundPayment(id)
-	if err != nil {
-		return nil, nil, err
-	}
-	return tx.RefundToChange(payment.RefundID, domain.Needs{})
 }
 
 func standingPayment(tx *store.Tx, id domain.ID) (store.RefundPaymentDetail, error) {

@@ -99,6 +99,9 @@ func (x *index[K, T]) wantOne(tx *Tx, key K) (loaded bool) {
 		return true
 	}
 	group, cache := x.group(tx, key), x.cache(tx)
+	if len(group.rows) > 0 && x.column.name == "id" {
+		return true // the one row with this id came by another index
+	}
 	if id, isID := any(key).(domain.ID); isID && tx.isNew(id) {
 		group.loaded = true
 	}

@@ -41,6 +41,15 @@ func (tx *Tx) RefundToChange(id domain.ID, needs domain.Needs) (*domain.Refund, 
 	return &refund, records, err
 }
 
+// RefundToMove finds a refund with all that giving one of its payments a status may touch.
+func (tx *Tx) RefundToMove(id domain.ID, to domain.PaymentStatus) (*domain.Refund, *domain.Records, error) {
+	if to.HasEnded() {
+		return tx.RefundToChange(id, domain.Needs{})
+	}
+	refund, err := tx.Refund(id)
+	return &refund, &domain.Records{}, err
+}
+
 // withParts completes refunds with the allocations and payments that no edit has replaced.
 func (tx *Tx) withParts(found []domain.Refund) ([]domain.Refund, error) {
 	ids := keysOf(found)
