@@ -30,7 +30,8 @@ type Hold struct {
 	RefundID       ID // none for a hold on store credit
 	CreditRefundID ID // the refund that gave the store credit which is held, or which the held refund pays out
 	Currency       Currency
-	Amount         Amount // how much lost its funding
+	Amount         Amount      // how much lost its funding
+	Shortfalls     []Shortfall // where a customer lost it; a hold on store credit has one
 	CauseKind      Kind
 	CauseID        ID
 	Status         HoldStatus
@@ -67,6 +68,11 @@ func (b *Book) putOnHold(refund *Refund, hold Hold) Hold {
 	refund.HoldID = hold.ID
 	b.saveRefund(refund, "refund.held")
 	return hold
+}
+
+// holdCredit places a hold on store credit, with the party and cause of another.
+func (b *Book) holdCredit(like Hold, shortfall Shortfall) Hold {
+	return b.placeHold(Hold{PartyID: like.PartyID, Currency: like.Currency, CauseKind: like.CauseKind, CauseID: like.CauseID}.with(shortfall))
 }
 
 func (b *Book) placeHold(hold Hold) Hold {

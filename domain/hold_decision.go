@@ -34,8 +34,8 @@ func (b *Book) ReleaseHold(hold Hold, refund *Refund) error {
 }
 
 // CancelHold takes back what has not left: all that a refund still owes, or
-// the store credit that is held. refund is the hold's Subject, and credit its party's.
-func (b *Book) CancelHold(hold Hold, refund *Refund, credit StoreCredit, records *Records) error {
+// the store credit that is held. refund is the hold's Subject.
+func (b *Book) CancelHold(hold Hold, refund *Refund, records *Records) error {
 	if err := hold.checkOpen(); err != nil {
 		return err
 	}
@@ -44,14 +44,12 @@ func (b *Book) CancelHold(hold Hold, refund *Refund, credit StoreCredit, records
 			return err
 		}
 	}
-	b.closeHold(hold, HoldCancelled)
 	if hold.RefundID.IsZero() {
-		return b.cancelHeldCredit(hold, refund, credit, records)
+		return b.cancelHeldCredit(hold, refund, records)
 	}
+	b.cancelRefundsHold(hold)
 	// The hold stays on the refund while its payments end, so that ending them places no other.
 	records.Holds = nil
-	paidOut := refund.creditPaidOut()
-	records.Credit.awaited += hold.ofFreedCredit(paidOut) // so that the cut falls on the credit first
 	for _, payment := range slices.Clone(refund.Payments) {
 		if payment.Status.IsSent() || payment.Status.HasEnded() {
 			continue
@@ -61,59 +59,34 @@ func (b *Book) CancelHold(hold Hold, refund *Refund, credit StoreCredit, records
 		}
 	}
 	refund.HoldID = ID{}
-	if err := b.cutRefund(refund, refund.Owed(), records); err != nil {
-		return err
+	return b.cutRefund(refund, refund.Owed(), hold.Shortfalls, records)
+}
+
+// cancelRefundsHold ends the hold on a refund that will pay no more. The store
+// credit that it would have paid out comes back, and still has no funding.
+func (b *Book) cancelRefundsHold(hold Hold) {
+	b.closeHold(hold, HoldCancelled)
+	for _, shortfall := range hold.Shortfalls {
+		if !shortfall.CreditRefundID.IsZero() {
+			b.holdCredit(hold, shortfall)
+		}
 	}
-	b.keepCreditHeld(hold, hold.ofFreedCredit(paidOut-refund.creditPaidOut()))
-	return nil
 }
 
 // cancelHeldCredit takes back as much as the customer has. What is still spent stays on hold.
-func (b *Book) cancelHeldCredit(hold Hold, refund *Refund, credit StoreCredit, records *Records) error {
+func (b *Book) cancelHeldCredit(hold Hold, refund *Refund, records *Records) error {
 	unfunded := min(hold.Amount, refund.givenAsCredit())
-	if unfunded > 0 && credit.Balance == 0 {
+	if unfunded > 0 && records.Credit.Balance == 0 {
 		return Refuse(CodeStoreCreditShort, "the held credit has been spent, so there is none to take back; "+
 			"leave the hold open in case it comes back, or release it").
 			With("requested", hold.Currency.Of(unfunded)).With("available", hold.Currency.Of(0))
 	}
-	taken := b.takeBackCredit(refund, min(unfunded, credit.Balance), records)
-	b.keepCreditHeld(hold, unfunded-taken)
-	return b.cutRefund(refund, taken, records)
-}
-
-// ofFreedCredit is how much of the credit that a held payout gives up is held in
-// its place: it is store credit again, and still has no funding.
-func (h Hold) ofFreedCredit(freed Amount) Amount {
-	if h.CreditRefundID.IsZero() {
-		return 0
+	b.closeHold(hold, HoldCancelled)
+	taken := b.takeBackCredit(refund, min(unfunded, records.Credit.Balance), records)
+	if taken < unfunded {
+		b.holdCredit(hold, Shortfall{hold.Shortfalls[0].InvoiceID, refund.ID, unfunded - taken})
 	}
-	return max(min(freed, h.Amount), 0)
-}
-
-// keepCreditHeld follows a cancelled hold with one on store credit, for the same cause.
-func (b *Book) keepCreditHeld(was Hold, amount Amount) {
-	if amount > 0 {
-		b.placeHold(Hold{PartyID: was.PartyID, CreditRefundID: was.CreditRefundID, Currency: was.Currency,
-			Amount: amount, CauseKind: was.CauseKind, CauseID: was.CauseID})
-	}
-}
-
-// moveHold follows a held refund that was undone or edited, and paid out some credit
-// before. The hold ends with the refund, and goes along with any credit that is freed.
-func (b *Book) moveHold(refund *Refund, paidOut Amount, records *Records) {
-	hold := records.holdOn(*refund)
-	if hold == nil {
-		return
-	}
-	rest, moved := *hold, hold.ofFreedCredit(paidOut-refund.creditPaidOut())
-	if moved == 0 && !refund.IsUndone() {
-		return
-	}
-	*hold, refund.HoldID = b.closeHold(*hold, HoldCancelled), ID{}
-	b.keepCreditHeld(*hold, moved)
-	if rest.Amount -= moved; rest.Amount > 0 && !refund.IsUndone() {
-		b.putOnHold(refund, rest)
-	}
+	return b.cutRefund(refund, taken, hold.Shortfalls, records)
 }
 
 // holdOn is a refund's open hold, if that is among the records.
@@ -149,84 +122,4 @@ func (b *Book) takeBackCredit(refund *Refund, most Amount, records *Records) (ta
 		}
 	}
 	return taken
-}
-
-// cutRefund lowers a refund by an amount that no live payment covers, and
-// undoes it if that is all of it. What lost its funding goes first, then the
-// last allocation.
-func (b *Book) cutRefund(refund *Refund, amount Amount, records *Records) error {
-	switch {
-	case refund.IsUndone():
-		return nil
-	case amount == refund.Amount:
-		b.undoRefund(refund, records, b.today)
-		return nil
-	}
-	refund.Amount -= amount
-	cuts := make([]Amount, len(refund.Allocations))
-	for _, most := range []func(Allocation) Amount{records.unfunded, func(a Allocation) Amount { return a.Amount }} {
-		for i, allocation := range slices.Backward(refund.Allocations) {
-			cut := min(amount, most(allocation)-cuts[i])
-			cuts[i], amount = cuts[i]+cut, amount-cut
-		}
-	}
-	var kept []Allocation
-	for i, allocation := range refund.Allocations {
-		if cuts[i] > 0 {
-			if err := b.cutAllocation(refund, &allocation, cuts[i], records); err != nil {
-				return err
-			}
-		}
-		if allocation.RemovedAt.IsZero() {
-			kept = append(kept, allocation)
-		}
-	}
-	refund.Allocations = kept
-	b.recoverNeedlessWriteOffs(records, b.Now)
-	b.saveRefund(refund, "refund.changed")
-	return nil
-}
-
-// cutAllocation reverses an allocation and posts what remains of it. That
-// money has left, so no cap can refuse it.
-func (b *Book) cutAllocation(refund *Refund, allocation *Allocation, cut Amount, records *Records) (err error) {
-	b.release(*allocation, records)
-	at := b.today(refund.CompletedAt)
-	for _, entry := range records.Journal.standing(refund.ID, allocation.ID) {
-		b.post(entry.reversal(at))
-	}
-	if cut == allocation.Amount {
-		allocation.RemovedAt = b.Now
-		b.save(*allocation)
-		return nil
-	}
-	allocation.Amount -= cut
-	allocation.Items = scaleItems(allocation.Items, allocation.Amount)
-	switch allocation.Target {
-	case OnInvoice, OnInvoiceLine:
-		allocation.Parts, err = b.giveBack(records.invoiceByID(allocation.InvoiceID), allocation.InvoiceLineID, allocation.Items)
-	case OnInvoicePayment:
-		payment, _ := records.invoicePayment(Ref{ID: allocation.InvoicePaymentID})
-		had := func(application Application) Amount { return shareOf(allocation.Shares, application.InvoiceID) }
-		allocation.Shares = payment.shareOutPastCaps(allocation.Amount, had, records)
-	default:
-	}
-	b.count(*allocation, +1, records)
-	b.post(b.allocationEntry(*refund, *allocation, at))
-	return err
-}
-
-// scaleItems lowers items in proportion, so that they add up to total.
-func scaleItems(items []AllocationItem, total Amount) (scaled []AllocationItem) {
-	weights := make([]Amount, len(items))
-	for i, item := range items {
-		weights[i] = item.Amount
-	}
-	for i, amount := range spread(total, weights) {
-		if item := items[i]; amount > 0 {
-			item.Amount, item.Debits = amount, []Share{{item.Debits[0].ID, amount}}
-			scaled = append(scaled, item)
-		}
-	}
-	return scaled
 }

@@ -179,6 +179,10 @@ type Share struct {
 	Amount Amount `json:"amount"`
 }
 
+func totalShared(shares []Share) Amount {
+	return Sum(shares, func(share Share) Amount { return share.Amount })
+}
+
 func shareOf(shares []Share, id ID) Amount {
 	if n := slices.IndexFunc(shares, func(share Share) bool { return share.ID == id }); n >= 0 {
 		return shares[n].Amount

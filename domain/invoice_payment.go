@@ -59,6 +59,8 @@ func (p InvoicePayment) Left() Amount {
 
 func (a Application) room(invoice Invoice) Amount { return max(min(a.Left(), invoice.Unrefunded()), 0) }
 
+func (r *Records) room(a Application) Amount { return a.room(*r.invoiceByID(a.InvoiceID)) }
+
 // Refundable is the most that a refund of the payment can take from one of its invoices.
 func (p InvoicePayment) Refundable(invoice Invoice) Amount {
 	return min(p.application(invoice.ID).room(invoice), p.Left())
@@ -79,19 +81,6 @@ func (p *InvoicePayment) shareOut(amount Amount, room func(Application) Amount) 
 			shares = append(shares, Share{application.InvoiceID, share})
 			amount -= share
 		}
-	}
-	return shares
-}
-
-// shareOutPastCaps divides an amount that no cap may refuse: first as a refund
-// would be, then the rest, each invoice taking no more than most says.
-func (p *InvoicePayment) shareOutPastCaps(amount Amount, most func(Application) Amount, records *Records) []Share {
-	shares := p.shareOut(amount, func(a Application) Amount {
-		return min(most(a), a.room(*records.invoiceByID(a.InvoiceID)))
-	})
-	amount -= Sum(shares, func(share Share) Amount { return share.Amount })
-	for _, share := range p.shareOut(amount, func(a Application) Amount { return most(a) - shareOf(shares, a.InvoiceID) }) {
-		shares = addShare(shares, share.ID, share.Amount)
 	}
 	return shares
 }

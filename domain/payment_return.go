@@ -69,14 +69,14 @@ func (b *Book) ReturnPayment(id ID, order ReturnOrder, funded Funded, records *R
 	}
 	at := b.orNow(order.ReturnedAt)
 	notes, err := b.notes(order.Notes, nil)
-	if err := cmp.Or(err, payment.checkReturn(order), b.checkHappened("returned_at", at)); err != nil {
+	if err := cmp.Or(err, payment.checkReturn(order, records), b.checkHappened("returned_at", at)); err != nil {
 		return PaymentReturn{}, err
 	}
 	back := PaymentReturn{
 		Identity: b.identity(), ExternalID: order.ExternalID, PaymentID: payment.ID, CustomerID: payment.CustomerID,
 		Currency: payment.Currency, Amount: order.Amount, Fee: order.Fee, Reason: order.Reason,
 		ReturnedAt: b.eventTime(at, payment.PaidAt), Notes: notes,
-		Shares: payment.shareOutPastCaps(order.Amount, Application.unreturned, records),
+		Shares: payment.shareOutReturn(order.Amount, records),
 	}
 	b.post(b.returnEntry(back, payment, records))
 	b.countReturn(back, +1, payment, records)
@@ -88,7 +88,17 @@ func (b *Book) ReturnPayment(id ID, order ReturnOrder, funded Funded, records *R
 
 func (a Application) unreturned() Amount { return a.Amount - a.Returned }
 
-func (p InvoicePayment) checkReturn(order ReturnOrder) error {
+// shareOutReturn divides an amount that no cap may refuse: first as a refund
+// would be, then the rest, as far as each invoice's part has not come back.
+func (p *InvoicePayment) shareOutReturn(amount Amount, records *Records) []Share {
+	shares := p.shareOut(amount, records.room)
+	for _, share := range p.shareOut(amount-totalShared(shares), func(a Application) Amount { return a.unreturned() - shareOf(shares, a.InvoiceID) }) {
+		shares = addShare(shares, share.ID, share.Amount)
+	}
+	return shares
+}
+
+func (p InvoicePayment) checkReturn(order ReturnOrder, records *Records) error {
 	if err := cmp.Or(checkPositive("amount", order.Amount), checkNotNegative("fee", order.Fee)); err != nil {
 		return err
 	}
@@ -100,6 +110,11 @@ func (p InvoicePayment) checkReturn(order ReturnOrder) error {
 		return Invalid("fee", "store credit takes no fees")
 	case order.Amount > left.Amount:
 		return Refuse(CodeExceedsPayment, "%s is more than the %s of the payment that has not come back yet", requested, left).
+			On("amount").With("requested", requested).With("returnable", left)
+	}
+	// No bank forces store credit back, and the customer would have it to spend again.
+	if left.Amount = min(p.Left(), Sum(p.Applications, records.room)); p.Method == MethodStoreCredit && order.Amount > left.Amount {
+		return Refuse(CodePaymentInUse, "the payment was made with store credit, and all but %s of it has been refunded", left).
 			On("amount").With("requested", requested).With("returnable", left)
 	}
 	return nil

@@ -37,7 +37,7 @@ type Records struct {
 	PaymentSources  []*PaymentSource
 	Holds           []*Hold
 	Journal         Journal
-	Credit          StoreCredit // only beside a refund that pays store credit out
+	Credit          StoreCredit // only beside a refund that touches store credit
 }
 
 // Referable is a document that a Ref can name.

@@ -210,10 +210,10 @@ func (b *Book) undoRefund(refund *Refund, records *Records, when func(original t
 		}
 	}
 	b.recoverNeedlessWriteOffs(records, when(refund.CompletedAt))
-	paidOut := refund.creditPaidOut()
-	refund.UndoneAt = b.Now
-	b.moveHold(refund, paidOut, records)
-	refund.HoldID = ID{}
+	if hold := records.holdOn(*refund); hold != nil {
+		b.cancelRefundsHold(*hold)
+	}
+	refund.UndoneAt, refund.HoldID = b.Now, ID{}
 	b.saveRefund(refund, "refund.undone")
 }
 

@@ -141,16 +141,6 @@ func (b *Book) draftPayment(refund *Refund, order RefundPaymentOrder, records *R
 	return payment, err
 }
 
-// PaysOutCredit reports whether the refund gives back any store credit.
-func (r Refund) PaysOutCredit() bool { return r.creditPaidOut() > 0 }
-
-func (r Refund) creditPaidOut() Amount {
-	if r.IsUndone() {
-		return 0
-	}
-	return Sum(r.Allocations, Allocation.ofStoreCredit)
-}
-
 // checkPayable refuses a payment that its refund cannot take beside its others.
 func checkPayable(refund Refund, payment RefundPayment) error {
 	switch committed := refund.Committed(); {
@@ -158,7 +148,7 @@ func checkPayable(refund Refund, payment RefundPayment) error {
 		return Invalid("status", "a payment starts as INITIATED, PENDING, PROCESSING, SUBMITTED or COMPLETED")
 	case len(refund.Payments) >= MaxRefundParts:
 		return Invalid("", "a refund has at most %d payments", MaxRefundParts)
-	case payment.Method == MethodStoreCredit && refund.PaysOutCredit():
+	case payment.Method == MethodStoreCredit && refund.creditPaidOut() > 0:
 		return Invalid("method", "store credit cannot be paid out as store credit")
 	case refund.IsDedicated && committed > 0:
 		return Refuse(CodeDedicated, "a dedicated refund has one live payment")

@@ -72,12 +72,13 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 			return err
 		}
 	}
-	if err := refund.checkCovers(); err != nil {
+	if err := cmp.Or(refund.checkCovers(), r.checkKeepsWhatIsHeld()); err != nil {
 		return err
 	}
 	r.repostPayments()
 	b.recoverNeedlessWriteOffs(records, refund.CompletedAt)
-	b.moveHold(refund, r.was.creditPaidOut(), records)
+	given := refund.givenAsCredit() - r.was.givenAsCredit()
+	b.holdCreditIfUnfunded(*refund, min(given, given+r.was.Sent()-refund.Sent()), records)
 	if refund.Owed() > r.was.Owed() {
 		b.holdIfUnfunded(refund, records)
 	}
@@ -111,6 +112,30 @@ func (r Refund) checkCovers() error {
 	amount, paid := r.Currency.Of(r.Amount), r.Currency.Of(r.Committed())
 	return Refuse(CodePaymentsExceedRefund, "%s is less than the refund's payments of %s", amount, paid).
 		On("refunded_amount").With("requested", amount).With("paid", paid)
+}
+
+// checkKeepsWhatIsHeld refuses an edit that would leave a hold standing for something
+// else: the money that has left could then rest on what lost its funding.
+func (r revision) checkKeepsWhatIsHeld() error {
+	hold := r.was.HoldID
+	if i := slices.IndexFunc(r.records.Credit.holds, func(h Hold) bool { return h.ofCreditFrom(r.was.ID) > 0 }); i >= 0 {
+		hold = cmp.Or(hold, r.records.Credit.holds[i].ID)
+	}
+	refuse := func(field string) error {
+		return Refuse(CodeOnHold, "money that funded the refund came back, so its %s cannot change; release or cancel hold %s first", field, hold).On(field)
+	}
+	added := func(a Allocation) bool {
+		return !slices.ContainsFunc(r.was.Allocations, func(was Allocation) bool { return was.ID == a.ID })
+	}
+	switch {
+	case hold.IsZero():
+		return nil
+	case len(r.refund.Allocations) != len(r.was.Allocations) || slices.ContainsFunc(r.refund.Allocations, added):
+		return refuse("allocations")
+	case r.refund.givenAsCredit() < r.was.givenAsCredit():
+		return refuse("payments")
+	}
+	return nil
 }
 
 func (r Refund) externalIDs() map[string]bool {

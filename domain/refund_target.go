@@ -174,7 +174,7 @@ func (t target) room(records *Records) func(Application) Amount {
 		if t.invoice != nil && t.invoice.ID != application.InvoiceID {
 			return 0
 		}
-		return application.room(*records.invoiceByID(application.InvoiceID))
+		return records.room(application)
 	}
 }
 

@@ -1,5 +1,7 @@
 package domain
 
+import "slices"
+
 // CodeStoreCreditShort refuses whatever would use more store credit than there is.
 var CodeStoreCreditShort = Code{"StoreCreditInsufficient", AgainstRule}
 
@@ -10,25 +12,25 @@ type StoreCredit struct {
 	Balance    Amount
 	Held       Amount // of the balance
 
-	awaited Amount  // on hold beyond the balance, since it was spent or paid out
-	heldOf  []Share // all that is on hold, by the refund that gave the credit
+	awaited Amount // on hold beyond the balance, since it was spent or paid out
+	holds   []Hold // the customer's open ones
 }
 
 // NewStoreCredit is a customer's credit, given its balance and all the customer's holds.
 func NewStoreCredit(customer ID, balance Money, holds []Hold) StoreCredit {
 	credit := StoreCredit{CustomerID: customer, Currency: balance.Currency, Balance: balance.Amount}
 	for _, hold := range holds {
-		if hold.Status != HoldOpen || hold.CreditRefundID.IsZero() || hold.Currency != balance.Currency {
-			continue
-		}
-		credit.heldOf = addShare(credit.heldOf, hold.CreditRefundID, hold.Amount)
-		if hold.RefundID.IsZero() {
-			credit.Held += hold.Amount
+		if hold.Status == HoldOpen && hold.Currency == balance.Currency {
+			credit.holds = append(credit.holds, hold)
+			credit.Held += onlyIf(hold.RefundID.IsZero(), hold.Amount)
 		}
 	}
 	credit.Held, credit.awaited = min(credit.Held, credit.Balance), max(credit.Held-credit.Balance, 0)
 	return credit
 }
+
+// OpenHolds lists the holds on the credit, and on the customer's refunds in its currency.
+func (s StoreCredit) OpenHolds() []Hold { return slices.Clone(s.holds) }
 
 // Available is the part that is not on hold.
 func (s StoreCredit) Available() Amount { return max(s.Balance-s.Held, 0) }
@@ -46,6 +48,21 @@ func (s StoreCredit) CheckUse(amount Amount) error {
 		return refusal.With("held", s.Currency.Of(s.Held))
 	}
 	return refusal
+}
+
+// TouchesCredit reports whether the refund pays out store credit, or ever gave any.
+func (r Refund) TouchesCredit() bool {
+	return r.creditPaidOut() > 0 || slices.ContainsFunc(r.Payments, func(p RefundPayment) bool { return p.Method == MethodStoreCredit })
+}
+
+func (r Refund) creditPaidOut() Amount {
+	return Sum(r.Allocations, func(a Allocation) Amount { return onlyIf(a.Target == OnStoreCredit, a.Amount) })
+}
+
+func (p RefundPayment) gaveCredit() bool { return p.Method == MethodStoreCredit && p.Status.IsSent() }
+
+func (r Refund) givenAsCredit() Amount {
+	return Sum(r.Payments, func(p RefundPayment) Amount { return onlyIf(p.gaveCredit(), p.Amount) })
 }
 
 // StoreCreditUse is how far some changes lower one customer's credit.

@@ -38,6 +38,7 @@ func (r *run) editRefund() *request {
 		return r.refundRequest(f, http.MethodPut, path, f.body())
 	}
 	sent, owed := amountOf(f.payments, (*payment).isSent), f.owed()
+	allocations, credit := f.allocations, amountOf(f.payments, (*payment).gaveCredit)
 	// needed is the status that a new payment must have reached, to stand in for the dropped one.
 	var needed int
 	if live := where(f.payments, (*payment).isLive); len(live) > 0 && r.chance(40) {
@@ -58,6 +59,7 @@ func (r *run) editRefund() *request {
 		needed -= slices.Index(forward, p.status)
 	}
 	r.refuseIf(needed > 0 || amountOf(f.payments, (*payment).isSent) < sent && f.owed() > owed, "EditUndoesPayment")
+	r.refuseIf((f.held || f.creditHeld) && (!slices.Equal(allocations, f.allocations) || amountOf(f.payments, (*payment).gaveCredit) < credit), "RefundOnHold")
 	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
 	r.mayHold = true

@@ -69,12 +69,17 @@ func (r *run) followHolds() {
 		return
 	}
 	for _, f := range r.refunds {
-		f.held = false
+		f.held, f.creditHeld = false, false
+	}
+	byID := func(id string) *refund {
+		return r.refunds[slices.IndexFunc(r.refunds, func(f *refund) bool { return f.id == id })]
 	}
 	r.holds = each(r.get("B/holds?status=OPEN&limit=1000").Array(), func(shown gjson.Result) *hold {
 		h := &hold{id: shown.Get("id").String(), amount: shown.Get("amount").Int(), ofCredit: shown.Get("credit_refund_id").String() != ""}
-		id := cmp.Or(shown.Get("refund_id").String(), shown.Get("credit_refund_id").String())
-		f := r.refunds[slices.IndexFunc(r.refunds, func(f *refund) bool { return f.id == id })]
+		f := byID(cmp.Or(shown.Get("refund_id").String(), shown.Get("credit_refund_id").String()))
+		for _, giver := range where(shown.Get("shortfalls.#.credit_refund_id").Array(), func(id gjson.Result) bool { return id.String() != "" }) {
+			byID(giver.String()).creditHeld = true
+		}
 		if h.purse, h.subject = f.purse, f; shown.Get("on").String() == "REFUND" {
 			h.refund, f.held = f, true
 		}

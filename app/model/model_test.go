@@ -6,6 +6,7 @@
 package model_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -49,16 +50,18 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 	assert.Empty(t, missed(reached, rarePaths...), "paths that %d books never reached", mostBooks)
 }
 
-func TestSoak(t *testing.T) {
+func soakSize(t *testing.T) int {
 	if *soakOperations == 0 {
 		t.Skip("run it with: make soak")
 	}
-	seed, start := *soakSeed, time.Now()
-	if seed == 0 {
-		seed = 1 + rand.Uint64N(1e9)
-	}
-	reached := map[string]int{}
-	runBooks(t, seed, *soakOperations, false, reached)
+	return *soakOperations
+}
+
+func firstSeed() uint64 { return cmp.Or(*soakSeed, 1+rand.Uint64N(1e9)) }
+
+func TestSoak(t *testing.T) {
+	seed, start, reached := firstSeed(), time.Now(), map[string]int{}
+	runBooks(t, seed, soakSize(t), false, reached)
 	if t.Failed() {
 		return
 	}

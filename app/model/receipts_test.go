@@ -177,6 +177,7 @@ func (r *run) returnReceipt() *request {
 	}
 	r.refuseIf(p.deleted, "SpecifiedIdNotFound")
 	r.refuseIf(back.amount > most, "ReturnExceedsPayment")
+	r.refuseIf(p.route.isCredit() && back.amount > p.refundable(), "PaymentInUse")
 	funded, rest := r.spread(p, back.amount, (*application).room, r.countReturn)
 	unfunded, _ := r.spread(p, rest, func(a *application) int64 { return a.amount - a.returned }, r.countReturn)
 	back.shares = slices.Concat(funded, unfunded)

@@ -21,6 +21,8 @@ type refund struct {
 	cancelled        bool
 	unclaimed        bool
 	held             bool
+	// creditHeld says that a hold stops store credit which it gave.
+	creditHeld bool
 }
 
 // allocation targets an invoice or its line, a receipt, store credit, a holder, or else is goodwill.

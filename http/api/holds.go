@@ -19,6 +19,7 @@ type holdView struct {
 	CreditRefundID *domain.ID        `json:"credit_refund_id" doc:"The refund that gave the store credit."`
 	Currency       domain.Currency   `json:"currency"`
 	Amount         domain.Amount     `json:"amount" doc:"How much lost its funding."`
+	Shortfalls     []shortfallView   `json:"shortfalls" doc:"Where a customer's funding was lost. Empty for a credit account."`
 	CauseKind      string            `json:"cause_kind" doc:"payment_return, holder_payment, or refund where one that had been paid is owed again."`
 	CauseID        domain.ID         `json:"cause_id"`
 	CreatedAt      time.Time         `json:"created_at"`
@@ -26,11 +27,22 @@ type holdView struct {
 	ClosedBy       *domain.ID        `json:"closed_by" doc:"The key that released or cancelled it."`
 }
 
+type shortfallView struct {
+	InvoiceID      *domain.ID    `json:"invoice_id" doc:"None for a payout of credit that has a hold of its own."`
+	CreditRefundID *domain.ID    `json:"credit_refund_id" doc:"The invoice's refund that gave store credit, if it is that credit which is stopped."`
+	Amount         domain.Amount `json:"amount"`
+}
+
+func viewShortfall(s domain.Shortfall) shortfallView {
+	return shortfallView{web.OrNull(s.InvoiceID), web.OrNull(s.CreditRefundID), s.Amount}
+}
+
 func viewHold(h domain.Hold) holdView {
 	view := holdView{
 		Type: "Hold", ID: h.ID, On: "REFUND", Status: h.Status, PartyID: h.PartyID, RefundID: web.OrNull(h.RefundID),
 		CreditRefundID: web.OrNull(h.CreditRefundID), Currency: h.Currency, Amount: h.Amount, CauseKind: string(h.CauseKind),
 		CauseID: h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt), ClosedBy: web.OrNull(h.ClosedBy),
+		Shortfalls: web.Map(h.Shortfalls, viewShortfall),
 	}
 	if h.RefundID.IsZero() {
 		view.On = "STORE_CREDIT"

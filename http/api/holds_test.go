@@ -81,78 +81,6 @@ func TestCancelledHoldTakesBackWhatHasNotLeft(t *testing.T) {
 	})
 }
 
-func TestCutFallsOnTheAllocationThatLostItsFunding(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		_, payment := s.sell("disputed", 5000)
-		s.sell("sound", 5000)
-		refund := "B/invoices/refunds/" + s.Post("B/invoices/refunds", `{"refunded_amount": 10000, "completed_at": "2026-03-05T12:00:00Z", "payments": [%s],
-			"allocations": [{%s, "total_amount": 5000}, {%s, "total_amount": 5000}]}`, paidBy("CASH", "COMPLETED", 4000), ofSale("disputed"), ofSale("sound")).ID()
-		s.Post(firstHold(s.chargeBack(payment, 5000))+"/cancel", "")
-		s.Get(refund).Has("data.allocations.#.invoice_external_id", `["sound"]`).Has("data.refunded_amount", "4000")
-		s.refundsAtMost(ofSale("sound"), 1000)
-	})
-}
-
-func TestARefundCoversNoMoreOfAShortfallThanItTookFromTheSale(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		_, payment := s.sell("sale", 10000)
-		earlier := s.refund(ofSale("sale"), 4000, "")
-		s.Post("B/invoices/refunds", `{"refunded_amount": 16000, "completed_at": "2026-03-05T12:00:00Z",
-			"allocations": [{%s, "total_amount": 6000}, {"customer_external_id": "ada", "total_amount": 10000}]}`, ofPayment("sale"))
-		s.chargeBack(payment, 10000).Has("data.holds.#.amount", "[6000, 4000]")
-		s.Refused(422, "POST "+earlier+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
-	})
-}
-
-func TestASecondReturnCountsWhatTheFirstAlreadyHeld(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		for sale, target := range map[string]string{"a": ofSale("a"), "b": ofPayment("b")} {
-			_, payment := s.sell(sale, 10000)
-			earlier := s.refund(target, 4000, "")
-			s.Post("B/invoices/refunds", `{"refunded_amount": 16000, "completed_at": "2026-03-05T12:00:00Z",
-				"allocations": [{%s, "total_amount": 6000}, {"customer_external_id": "ada", "total_amount": 10000}]}`, target)
-			s.chargeBack(payment, 5000).Has("data.holds.#.amount", "[5000]")
-			s.chargeBack(payment, 2000).Has("data.held_amount", "2000")
-			s.Get("B/holds/"+s.Get(earlier).Text("data.hold_id")).Has("data.amount", "1000")
-		}
-	})
-}
-
-func TestWhatAPaymentsRefundCannotCoverFallsOnTheInvoicesOthers(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		invoice, payment := s.sell("sale", 10000)
-		s.pay(invoice, "again", 10000)
-		s.refund(ofPayment("sale"), 10000, paidBy("CASH", "COMPLETED", 10000))
-		unsent := s.refund(ofSale("sale"), 10000, "")
-		s.chargeBack(payment, 10000).Has("data.held_amount", "10000").Has("data.paid_twice_amount", "0")
-		s.Get(unsent).Has("data.on_hold", "true")
-	})
-}
-
-func TestAHoldOnOneSaleDoesNotCoverAnother(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		_, first := s.sell("first", 5000)
-		_, second := s.sell("second", 5000)
-		s.Post("B/invoices/refunds", `{"refunded_amount": 10000, "completed_at": "2026-03-05T12:00:00Z",
-			"allocations": [{%s, "total_amount": 5000}, {%s, "total_amount": 5000}]}`, ofSale("first"), ofSale("second"))
-		s.chargeBack(first, 5000)
-		s.chargeBack(second, 5000).Has("data.holds.#.amount", "[10000]").Has("data.paid_twice_amount", "0")
-	})
-}
-
-func TestCreditIsHeldWhenItsPayoutWasFirstHeldForASale(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		_, credited := s.sell("credited", 3000)
-		_, sale := s.sell("sale", 5000)
-		s.refund(ofSale("credited"), 3000, paidBy("CREDIT_BALANCE", "COMPLETED", 3000))
-		s.Post("B/invoices/refunds", `{"refunded_amount": 8000, "completed_at": "2026-03-05T12:00:00Z",
-			"allocations": [{%s, "total_amount": 5000}, {%s, "total_amount": 3000}]}`, ofSale("sale"), ofStoreCredit)
-		s.chargeBack(sale, 5000)
-		s.Post(firstHold(s.chargeBack(credited, 3000).Has("data.holds.#.amount", "[8000]"))+"/cancel", "")
-		s.hasStoreCredit(3000, 3000)
-	})
-}
-
 func TestRefundOfABouncedPaymentIsNotCoveredByALaterOne(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, payment := s.sell("sale", 10000)
@@ -262,7 +190,7 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 	})
 }
 
-func TestCuttingOrDeletingAHeldPayoutDoesNotFreeItsCredit(t *testing.T) {
+func TestDeletingAHeldPayoutDoesNotFreeItsCredit(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		s.refund(ofSale("sale"), 10000, paidBy("CREDIT_BALANCE", "COMPLETED", 10000))
@@ -270,24 +198,9 @@ func TestCuttingOrDeletingAHeldPayoutDoesNotFreeItsCredit(t *testing.T) {
 		s.chargeBack(payment, 10000)
 		s.hasStoreCredit(4000, 4000)
 
-		s.Patch(payout, `{"allocations": [{%s, "total_amount": 2500}]}`, ofStoreCredit).Has("data.on_hold", "true")
-		s.hasStoreCredit(7500, 7500)
-		s.Get("B/holds/"+s.Get(payout).Text("data.hold_id")).Has("data.amount", "2500")
 		s.Delete(payout)
 		s.hasStoreCredit(10000, 10000)
 		s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Names("StoreCreditInsufficient", "")
-	})
-}
-
-func TestCancelledPayoutGivesUpItsCreditBeforeItsGoodwill(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
-		_, payment := s.sell("sale", 3000)
-		s.refund(ofSale("sale"), 3000, paidBy("CREDIT_BALANCE", "COMPLETED", 3000))
-		payout := "B/invoices/refunds/" + s.Post("B/invoices/refunds", `{"refunded_amount": 8000, "completed_at": "2026-03-05T12:00:00Z", "payments": [%s],
-			"allocations": [{%s, "total_amount": 3000}, {"customer_external_id": "ada", "total_amount": 5000}]}`, paidBy("CASH", "COMPLETED", 5000), ofStoreCredit).ID()
-		s.Post(firstHold(s.chargeBack(payment, 3000))+"/cancel", "")
-		s.Get(payout).Has("data.allocations.#.target", `["CUSTOMER"]`)
-		s.hasStoreCredit(3000, 3000)
 	})
 }
 

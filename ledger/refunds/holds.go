@@ -18,11 +18,7 @@ func (s *Service) ReleaseHold(ctx context.Context, request *writer.Request, id d
 // CancelHold takes back what has not left.
 func (s *Service) CancelHold(ctx context.Context, request *writer.Request, id domain.ID) (domain.Hold, error) {
 	return s.decideHold(ctx, request, id, func(tx *store.Tx, hold domain.Hold, refund *domain.Refund, records *domain.Records) error {
-		credit, err := tx.StoreCredit(hold.PartyID, hold.Currency)
-		if err != nil {
-			return err
-		}
-		return tx.Book.CancelHold(hold, refund, credit, records)
+		return tx.Book.CancelHold(hold, refund, records)
 	})
 }
 

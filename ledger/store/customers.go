@@ -1,8 +1,6 @@
 package store
 
 import (
-	"slices"
-
 	"github.com/contraledger/contra/domain"
 )
 
@@ -109,9 +107,11 @@ func (tx *Tx) StoreCredits(customer domain.ID) ([]domain.StoreCredit, error) {
 
 // StoreCredit is a customer's store credit in one currency.
 func (tx *Tx) StoreCredit(customer domain.ID, currency domain.Currency) (domain.StoreCredit, error) {
-	credits, err := tx.StoreCredits(customer)
-	if i := slices.IndexFunc(credits, func(credit domain.StoreCredit) bool { return credit.Currency == currency }); i >= 0 {
-		return credits[i], nil
+	holdsByParty.want(tx, customer)
+	balance, err := tx.PartyBalance(customer, domain.CustomerCredit, currency)
+	if err != nil {
+		return domain.StoreCredit{}, err
 	}
-	return domain.StoreCredit{CustomerID: customer, Currency: currency}, err
+	held, err := holdsByParty.all(tx, customer)
+	return domain.NewStoreCredit(customer, currency.Of(-balance), held), err
 }

@@ -83,18 +83,15 @@ func (tx *Tx) FundedBy(payment domain.InvoicePayment) (funded domain.Funded, err
 	if funded.Refunds, err = tx.standingRefunds(ids); err != nil {
 		return funded, err
 	}
-	gaveCredit := func(refund domain.Refund) bool {
-		return slices.ContainsFunc(refund.Payments, func(p domain.RefundPayment) bool { return p.Method == domain.MethodStoreCredit })
+	if !slices.ContainsFunc(funded.Refunds, domain.Refund.TouchesCredit) {
+		funded.Holds, err = holdsByID.all(tx, idsOf(funded.Refunds, func(r domain.Refund) domain.ID { return r.HoldID })...)
+		return funded, err
 	}
-	if slices.ContainsFunc(funded.Refunds, gaveCredit) {
-		if funded.Credit, err = tx.StoreCredit(payment.CustomerID, payment.Currency); err != nil {
-			return funded, err
-		}
-		if funded.Payouts, err = tx.owedPayouts(funded.Credit, ids); err != nil {
-			return funded, err
-		}
+	if funded.Credit, err = tx.StoreCredit(payment.CustomerID, payment.Currency); err != nil {
+		return funded, err
 	}
-	funded.Holds, err = holdsByID.all(tx, idsOf(slices.Concat(funded.Refunds, funded.Payouts), func(r domain.Refund) domain.ID { return r.HoldID })...)
+	funded.Holds = funded.Credit.OpenHolds()
+	funded.Payouts, err = tx.owedPayouts(funded.Credit)
 	return funded, err
 }
 
@@ -108,7 +105,7 @@ func (tx *Tx) standingRefunds(ids []domain.ID) ([]domain.Refund, error) {
 }
 
 // owedPayouts finds the refunds of a customer's store credit that have yet to leave.
-func (tx *Tx) owedPayouts(credit domain.StoreCredit, except []domain.ID) ([]domain.Refund, error) {
+func (tx *Tx) owedPayouts(credit domain.StoreCredit) ([]domain.Refund, error) {
 	const paysOutCredit = "EXISTS (SELECT 1 FROM allocations a WHERE a.business_id = ? " +
 		"AND a.refund_id = refunds.id AND a.target = ? AND a.removed_at IS NULL)"
 	found, err := refunds.find(tx.from(refunds.layout).Where(paysOutCredit, tx.business, domain.OnStoreCredit).Scopes(
@@ -117,5 +114,5 @@ func (tx *Tx) owedPayouts(credit domain.StoreCredit, except []domain.ID) ([]doma
 	if err != nil {
 		return nil, err
 	}
-	return tx.standingRefunds(slices.DeleteFunc(keysOf(found), func(id domain.ID) bool { return slices.Contains(except, id) }))
+	return tx.standingRefunds(keysOf(found))
 }

@@ -35,7 +35,7 @@ func (tx *Tx) RefundToChange(id domain.ID, needs domain.Needs) (*domain.Refund, 
 		return nil, nil, err
 	}
 	records, err := tx.Records(refund.Needs().And(needs))
-	if err == nil && refund.PaysOutCredit() {
+	if err == nil && refund.TouchesCredit() {
 		records.Credit, err = tx.StoreCredit(refund.PartyID, refund.Currency)
 	}
 	return &refund, records, err

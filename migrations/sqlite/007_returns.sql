@@ -1,5 +1,6 @@
 -- +goose Up
 ALTER TABLE holds ADD COLUMN credit_refund_id TEXT;
+ALTER TABLE holds ADD COLUMN shortfalls TEXT;
 CREATE INDEX holds_that_are_open ON holds (business_id, id) WHERE status = 'OPEN';
 
 -- Invoice payments that bounced or were charged back.
