@@ -54,9 +54,16 @@ func (s *stopper) stopShare(lost Amount, application Application, short Amount) 
 	return spent + unheld - held
 }
 
-// covered is how much is on hold of what a refund took from the invoice.
+// covered is how much is on hold of what a refund took from the invoice. A hold on
+// credit outlasts the payment that gave it, and then stops nothing of this refund.
 func (s *stopper) covered(refund Refund) Amount {
-	return Sum(s.Holds, func(hold Hold) Amount { return hold.covers(refund.ID, s.invoice) })
+	held := Sum(s.Holds, func(hold Hold) Amount { return hold.covers(refund.ID, s.invoice) })
+	stale := max(s.heldCredit(refund)-refund.givenAsCredit(), 0)
+	return max(held-stale, s.holdOn(refund).covers(refund.ID, s.invoice))
+}
+
+func (s *stopper) heldCredit(refund Refund) Amount {
+	return Sum(s.Holds, func(hold Hold) Amount { return hold.ofCreditFrom(refund.ID) })
 }
 
 func (s *stopper) allCovered(of stake) Amount {
@@ -68,7 +75,7 @@ func (s *stopper) allCovered(of stake) Amount {
 func (s *stopper) listStanding(most Amount) (stopped Amount) {
 	credit := s.Credit.Held
 	for _, hold := range s.Holds {
-		amount := min(most-stopped, Sum(s.Refunds, func(refund Refund) Amount { return hold.covers(refund.ID, s.invoice) }))
+		amount := min(most-stopped, Sum(s.Refunds, func(refund Refund) Amount { return min(hold.covers(refund.ID, s.invoice), s.covered(refund)) }))
 		if amount <= 0 {
 			continue
 		}
@@ -158,7 +165,7 @@ func (s *stopper) holdSpentCredit(refund *Refund, most Amount) Amount {
 }
 
 func (s *stopper) unheldCredit(refund *Refund) Amount {
-	return max(refund.givenAsCredit()-Sum(s.Holds, func(hold Hold) Amount { return hold.ofCreditFrom(refund.ID) }), 0)
+	return max(refund.givenAsCredit()-s.heldCredit(*refund), 0)
 }
 
 func (s *stopper) placeOnCredit(refund *Refund, amount Amount) ID {

@@ -202,6 +202,18 @@ func TestAHoldIsRaisedOnARefundThatIsYetToGiveTheCustomersFirstCredit(t *testing
 	})
 }
 
+func TestAHoldOnCreditThatWasTakenBackCoversNothing(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 6000)
+		refund := s.refund(ofSale("sale"), 3000, paidBy("CREDIT_BALANCE", "COMPLETED", 3000))
+		s.Post(returnPath(s.chargeBack(payment, 6000))+"/reverse", "{}")
+		s.refund(`"customer_external_id": "ada"`, 3000, paidBy("CREDIT_BALANCE", "COMPLETED", 3000))
+		s.Delete(s.paymentOf(refund, 0))
+		s.chargeBack(payment, 6000).Has("data.holds.#.on", `["REFUND"]`)
+		s.Get(refund).Has("data.on_hold", "true")
+	})
+}
+
 func TestTheHoldOfAWonChargebackServesTheNext(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
