@@ -43,15 +43,14 @@ type sqliteSession struct {
 	tx       *sql.Tx
 	prepared map[string]*sql.Stmt
 	done     func()
+	failed   error // SQLite may have rolled back, and would commit each later statement by itself
 }
 
 func (s *sqliteSession) run(ctx context.Context, statements []statement) error {
-	for _, statement := range statements {
-		if err := s.runOne(ctx, statement); err != nil {
-			return err
-		}
+	for i := 0; i < len(statements) && s.failed == nil; i++ {
+		s.failed = s.runOne(ctx, statements[i])
 	}
-	return nil
+	return s.failed
 }
 
 func (s *sqliteSession) runOne(ctx context.Context, statement statement) error {

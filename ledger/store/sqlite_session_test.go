@@ -49,3 +49,24 @@ func TestSQLiteKeepsABoundedNumberOfStatements(t *testing.T) {
 		require.LessOrEqual(t, len(s.prepared), maxPrepared+1)
 	}
 }
+
+func TestSQLiteKeepsNothingOfARefusedEntryEvenWithoutForeignKeys(t *testing.T) {
+	s, business := migratedSQLite(t), domain.NewID()
+	_, err := s.writes.Exec("PRAGMA foreign_keys = OFF")
+	require.NoError(t, err)
+	line := domain.Line{EntryNumber: 1, AccountID: domain.NewID(), Currency: "USD", Date: "2026-03-01", Amount: 5}
+	stray := s.write(lines.layout, business, recordsOf([]domain.Line{line}), "")
+	entry := s.write(entries.layout, business, recordsOf([]domain.Entry{{Number: 1, Currency: "USD"}}), "")
+
+	session, err := s.begin(t.Context(), true)
+	require.NoError(t, err)
+	require.NoError(t, session.run(t.Context(), stray))
+	require.ErrorContains(t, session.run(t.Context(), entry), "an entry must balance")
+	require.Error(t, session.commit(t.Context(), stray))
+	session.end()
+
+	var stored int
+	require.NoError(t, s.writes.QueryRow("SELECT count(*) FROM lines").Scan(&stored))
+	require.Zero(t, stored)
+	require.NoError(t, commitOn(t, s, statement{sql: "SELECT 1", args: [][]any{nil}}))
+}

@@ -28,14 +28,14 @@ END;
 -- +goose StatementEnd
 
 -- INSERT OR REPLACE skips delete triggers, so an insert must not meet a posted row either.
--- FAIL keeps the rows before the refused one, which passed, so SQLite need not copy pages to undo them.
+-- As on PostgreSQL, a refusal ends the transaction, so the lines of a refused entry go with it.
 -- +goose StatementBegin
 CREATE TRIGGER entries_balance BEFORE INSERT ON entries BEGIN
-    SELECT RAISE(FAIL, 'the journal is never changed: post a reversal')
+    SELECT RAISE(ROLLBACK, 'the journal is never changed: post a reversal')
     WHERE EXISTS (SELECT 1 FROM entries WHERE business_id = NEW.business_id AND number = NEW.number)
        OR EXISTS (SELECT 1 FROM entries WHERE business_id = NEW.business_id AND id = NEW.id)
        OR EXISTS (SELECT 1 FROM entries WHERE business_id = NEW.business_id AND reversal_of_id = NEW.reversal_of_id);
-    SELECT RAISE(FAIL, 'an entry must balance, in one currency, with all its lines posted at once')
+    SELECT RAISE(ROLLBACK, 'an entry must balance, in one currency, with all its lines posted at once')
     WHERE (SELECT count(*) = 0 OR sum(amount) <> 0 OR sum(currency <> NEW.currency) > 0
            FROM lines WHERE business_id = NEW.business_id AND entry_number = NEW.number);
 END;
@@ -43,7 +43,7 @@ END;
 
 -- +goose StatementBegin
 CREATE TRIGGER lines_come_first BEFORE INSERT ON lines BEGIN
-    SELECT RAISE(FAIL, 'an entry must balance, in one currency, with all its lines posted at once')
+    SELECT RAISE(ROLLBACK, 'an entry must balance, in one currency, with all its lines posted at once')
     WHERE EXISTS (SELECT 1 FROM entries WHERE business_id = NEW.business_id AND number = NEW.entry_number);
 END;
 -- +goose StatementEnd
