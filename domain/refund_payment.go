@@ -148,8 +148,8 @@ func checkPayable(refund Refund, payment RefundPayment) error {
 		return Invalid("status", "a payment starts as INITIATED, PENDING, PROCESSING, SUBMITTED or COMPLETED")
 	case len(refund.Payments) >= MaxRefundParts:
 		return Invalid("", "a refund has at most %d payments", MaxRefundParts)
-	case payment.Method == MethodStoreCredit && refund.creditPaidOut() > 0:
-		return Invalid("method", "store credit cannot be paid out as store credit")
+	case refund.paysCreditAsCredit(payment):
+		return refuseCreditAsCredit("method")
 	case refund.IsDedicated && committed > 0:
 		return Refuse(CodeDedicated, "a dedicated refund has one live payment")
 	case committed+payment.Amount > refund.Amount:

@@ -75,6 +75,9 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 	if err := cmp.Or(refund.checkCovers(), r.checkKeepsWhatIsHeld()); err != nil {
 		return err
 	}
+	if slices.ContainsFunc(refund.Payments, refund.paysCreditAsCredit) {
+		return refuseCreditAsCredit("allocations")
+	}
 	r.repostPayments()
 	b.recoverNeedlessWriteOffs(records, refund.CompletedAt)
 	given := refund.givenAsCredit() - r.was.givenAsCredit()

@@ -104,17 +104,22 @@ func (r *Records) unfunded(refund Refund) (lost []Share) {
 	return lost
 }
 
-// holdIfUnfunded stops a refund that is owed again, after an edit or a payment
-// that came to nothing, if its funding came back in the meantime.
+// holdIfUnfunded stops a refund that is owed again, after an edit or a payment that came
+// to nothing, if its funding came back in the meantime. A hold that it has is raised.
 func (b *Book) holdIfUnfunded(refund *Refund, records *Records) {
-	hold := Hold{CauseKind: KindRefund, CauseID: refund.ID}
+	hold := cmp.Or(records.holdOn(*refund), &Hold{CauseKind: KindRefund, CauseID: refund.ID})
+	was := *hold
 	for _, lost := range records.unfunded(*refund) {
-		if amount := min(lost.Amount, refund.Owed()-hold.Amount); amount > 0 {
-			hold = hold.with(Shortfall{InvoiceID: lost.ID, Amount: amount})
+		if amount := min(lost.Amount-was.covers(refund.ID, lost.ID), refund.Owed()-hold.Amount); amount > 0 {
+			*hold = hold.with(Shortfall{InvoiceID: lost.ID, Amount: amount})
 		}
 	}
-	if hold.Amount > 0 && !refund.IsOnHold() {
-		b.putOnHold(refund, hold)
+	switch {
+	case hold.Amount == was.Amount:
+	case !refund.IsOnHold():
+		records.Holds = append(records.Holds, new(b.putOnHold(refund, *hold)))
+	case hold.ID == refund.HoldID:
+		b.saveHold(*hold, "hold.raised")
 	}
 }
 

@@ -29,9 +29,6 @@ func NewStoreCredit(customer ID, balance Money, holds []Hold) StoreCredit {
 	return credit
 }
 
-// OpenHolds lists the holds on the credit, and on the customer's refunds in its currency.
-func (s StoreCredit) OpenHolds() []Hold { return slices.Clone(s.holds) }
-
 // Available is the part that is not on hold.
 func (s StoreCredit) Available() Amount { return max(s.Balance-s.Held, 0) }
 
@@ -57,6 +54,14 @@ func (r Refund) TouchesCredit() bool {
 
 func (r Refund) creditPaidOut() Amount {
 	return Sum(r.Allocations, func(a Allocation) Amount { return onlyIf(a.Target == OnStoreCredit, a.Amount) })
+}
+
+func (r Refund) paysCreditAsCredit(p RefundPayment) bool {
+	return p.Method == MethodStoreCredit && !p.Status.HasEnded() && r.creditPaidOut() > 0
+}
+
+func refuseCreditAsCredit(field string) error {
+	return Invalid(field, "store credit cannot be paid out as store credit")
 }
 
 func (p RefundPayment) gaveCredit() bool { return p.Method == MethodStoreCredit && p.Status.IsSent() }

@@ -7,31 +7,40 @@ type Funded struct {
 	Refunds []Refund // those that stand on the payment or its invoices, oldest first
 	Credit  StoreCredit
 	Payouts []Refund // refunds of the customer's store credit that are still owed, oldest first
-	Holds   []Hold   // at least the open holds of all those refunds, and of the credit
+	Holds   []Hold   // all that the customer has had
 }
 
 // stopper holds what one return left without funding.
 type stopper struct {
 	*Book
 	Funded
-	cause   Hold
-	invoice ID // whose shortfall is being covered
-	held    []Share
+	cause    Hold
+	invoice  ID // whose shortfall is being covered
+	held     []Share
+	released []Hold // Holds keeps only the open ones
 }
 
 // stake is how much an allocation has at risk in a shortfall.
 type stake func(Allocation) Amount
+
+// bearer holds at most some amount of a refund, and says how much.
+type bearer func(refund *Refund, most Amount) Amount
 
 // holdUnfunded holds what a counted return leaves unfunded, as far as it has
 // not left. It gives the holds, and the rest: the money that went out twice.
 func (b *Book) holdUnfunded(back PaymentReturn, payment *InvoicePayment, funded Funded, records *Records) (held []Share, paidTwice Amount) {
 	s := &stopper{Book: b, Funded: funded,
 		cause: Hold{PartyID: back.CustomerID, Currency: back.Currency, CauseKind: KindPaymentReturn, CauseID: back.ID}}
+	s.Holds, s.released = withStatus(funded.Holds, HoldOpen), withStatus(funded.Holds, HoldReleased)
 	for _, share := range back.Shares {
 		s.invoice = share.ID
 		paidTwice += s.stopShare(share.Amount, *payment.application(share.ID), -records.invoiceByID(share.ID).Unrefunded())
 	}
 	return s.held, paidTwice
+}
+
+func withStatus(holds []Hold, status HoldStatus) []Hold {
+	return slices.DeleteFunc(slices.Clone(holds), func(hold Hold) bool { return hold.Status != status })
 }
 
 // stopShare holds what an invoice lost by the return, and says how much of that had left.
@@ -88,15 +97,25 @@ func (s *stopper) listStanding(most Amount) (stopped Amount) {
 	return stopped
 }
 
-// stop covers a shortfall with what refunds still owe, then with the store credit that they gave.
-func (s *stopper) stop(shortfall Amount, of stake) Amount {
-	owed := s.cover(shortfall, of, func(refund *Refund, most Amount) Amount { return s.holdOwed(refund, most, ID{}) })
-	return owed + s.cover(shortfall-owed, of, s.holdGivenCredit)
+// stop covers a shortfall with what refunds still owe, then with the store credit that they
+// gave. What a person has released already bears an earlier shortfall, so it comes last.
+func (s *stopper) stop(shortfall Amount, of stake) (held Amount) {
+	holdOwed := func(refund *Refund, most Amount) Amount { return s.holdOwed(refund, most, ID{}) }
+	unreleased := func(hold bearer) bearer {
+		return func(refund *Refund, most Amount) Amount {
+			released := Sum(s.released, func(hold Hold) Amount { return hold.covers(refund.ID, s.invoice) })
+			return hold(refund, max(min(most, Sum(refund.Allocations, of)-s.covered(*refund)-released), 0))
+		}
+	}
+	for _, hold := range []bearer{unreleased(holdOwed), unreleased(s.holdGivenCredit), holdOwed, s.holdGivenCredit} {
+		held += s.cover(shortfall-held, of, hold)
+	}
+	return held
 }
 
 // cover lays a shortfall on the refunds that have a stake in it, the latest
 // first, as far as each will bear it. It says how much they bore.
-func (s *stopper) cover(shortfall Amount, of stake, bear func(refund *Refund, most Amount) Amount) (borne Amount) {
+func (s *stopper) cover(shortfall Amount, of stake, bear bearer) (borne Amount) {
 	for i := len(s.Refunds) - 1; i >= 0 && borne < shortfall; i-- {
 		refund := &s.Refunds[i]
 		if most := min(shortfall-borne, Sum(refund.Allocations, of)-s.covered(*refund)); most > 0 {

@@ -60,6 +60,8 @@ func (r *run) editRefund() *request {
 	}
 	r.refuseIf(needed > 0 || amountOf(f.payments, (*payment).isSent) < sent && f.owed() > owed, "EditUndoesPayment")
 	r.refuseIf((f.held || f.creditHeld) && (!slices.Equal(allocations, f.allocations) || amountOf(f.payments, (*payment).gaveCredit) < credit), "RefundOnHold")
+	r.refuseIf(slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.storeCredit }) &&
+		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.isLive() && p.route.isCredit() }), "SpecifiedBadRequest")
 	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
 	r.mayHold = true

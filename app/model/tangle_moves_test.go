@@ -96,6 +96,13 @@ func (g *tangle) cancelOneHold() gjson.Result {
 	return g.onSome(g.openHolds(), func(hold gjson.Result) gjson.Result { return g.post("holds/"+hold.Get("id").String()+"/cancel", nil) })
 }
 
+func (g *tangle) releaseOneHold() gjson.Result {
+	return g.onSome(g.openHolds(), func(hold gjson.Result) gjson.Result {
+		g.released += hold.Get("amount").Int()
+		return g.post("holds/"+hold.Get("id").String()+"/release", nil)
+	})
+}
+
 func (g *tangle) reallocate() gjson.Result {
 	allocations, _ := g.allocations()
 	return g.try(http.MethodPatch, "invoices/refunds/"+oneOf(g.run, g.refundIDs...), object{"allocations": allocations})

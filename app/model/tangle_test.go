@@ -52,7 +52,8 @@ type tangle struct {
 	refundIDs            []string
 	chargebacks          []gjson.Result
 	// excused had left when a return said so, and has not come back since.
-	cameIn, excused int64
+	excused          int64
+	cameIn, released int64
 }
 
 type move struct {
@@ -66,7 +67,7 @@ var moves = []move{
 	{"refund", 2, (*tangle).refund}, {"payment", 2, (*tangle).pay}, {"chargeback", 4, (*tangle).chargeBack},
 	{"won chargeback", 1, (*tangle).win}, {"cancelled hold", 3, (*tangle).cancelOneHold},
 	{"new allocations", 1, (*tangle).reallocate}, {"dropped allocation", 2, (*tangle).dropAllocation}, {"new method", 2, (*tangle).swapMethod},
-	{"credit spent", 1, (*tangle).spendCredit},
+	{"released hold", 1, (*tangle).releaseOneHold}, {"credit spent", 1, (*tangle).spendCredit},
 	{"ended payment", 1, (*tangle).endPayment}, {"deleted payment", 1, (*tangle).deletePayment}, {"deleted refund", 1, (*tangle).deleteRefund},
 }
 
@@ -91,8 +92,8 @@ func (g *tangle) play() {
 		}
 	}
 	g.drain()
-	if out := g.wentOut(); out < g.cameIn || out > g.cameIn+g.excused {
-		g.failf("%d came in and %d went out, of which %d had left before its funding came back", g.cameIn, out, g.excused)
+	if out := g.wentOut(); out < g.cameIn || out > g.cameIn+g.excused+g.released {
+		g.failf("%d came in and %d went out, of which %d had left before its funding came back and %d was released", g.cameIn, out, g.excused, g.released)
 	}
 }
 

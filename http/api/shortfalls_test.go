@@ -214,6 +214,41 @@ func TestAHoldOnCreditThatWasTakenBackCoversNothing(t *testing.T) {
 	})
 }
 
+func TestAHoldIsRaisedWhenWhatHadLeftComesBack(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 6000)+","+paidBy("CHECK", "COMPLETED", 3900))
+		hold := firstHold(s.chargeBack(payment, 9000).Has("data.held_amount", "100"))
+		s.Post(s.paymentOf(refund, 0)+"/transitions", `{"status": "RETURNED"}`)
+		s.Get(hold).Has("data.amount", "6100")
+		s.Delete(s.paymentOf(refund, 1))
+		s.Get(hold).Has("data.amount", "9000")
+	})
+}
+
+func TestASecondChargebackFallsOnWhatWasNotReleased(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		earlier, later := s.refund(ofSale("sale"), 5000, ""), s.refund(ofSale("sale"), 5000, "")
+		s.Post(firstHold(s.chargeBack(payment, 5000))+"/release", "")
+		second := s.chargeBack(payment, 5000)
+		s.Get(earlier).Has("data.on_hold", "true")
+		s.Get(later).Has("data.on_hold", "false")
+
+		s.Post(firstHold(second)+"/release", "")
+		s.Post(returnPath(second)+"/reverse", "{}")
+		s.chargeBack(payment, 5000).Has("data.held_amount", "5000")
+	})
+}
+
+func TestAnEditCannotPayStoreCreditOutAsStoreCredit(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 5000, paidBy("CREDIT_BALANCE", "COMPLETED", 5000))
+		s.Refused(400, "PATCH "+refund, `{"allocations": [%s]}`, part(ofStoreCredit, 5000)).Names("SpecifiedBadRequest", "allocations")
+	})
+}
+
 func TestTheHoldOfAWonChargebackServesTheNext(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)

@@ -83,14 +83,12 @@ func (tx *Tx) FundedBy(payment domain.InvoicePayment) (funded domain.Funded, err
 	if funded.Refunds, err = tx.standingRefunds(ids); err != nil {
 		return funded, err
 	}
-	if !slices.ContainsFunc(funded.Refunds, domain.Refund.TouchesCredit) {
-		funded.Holds, err = holdsByID.all(tx, idsOf(funded.Refunds, func(r domain.Refund) domain.ID { return r.HoldID })...)
-		return funded, err
-	}
 	if funded.Credit, err = tx.StoreCredit(payment.CustomerID, payment.Currency); err != nil {
 		return funded, err
 	}
-	funded.Holds = funded.Credit.OpenHolds()
+	if funded.Holds, err = holdsByParty.all(tx, payment.CustomerID); err != nil || !slices.ContainsFunc(funded.Refunds, domain.Refund.TouchesCredit) {
+		return funded, err
+	}
 	funded.Payouts, err = tx.owedPayouts(funded.Credit)
 	return funded, err
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -35,7 +36,7 @@ func TestSQLiteStoresAllOfAWritesRowsOrNone(t *testing.T) {
 		require.NoError(t, s.reads.QueryRow("SELECT count(DISTINCT object_id) FROM claims").Scan(&count))
 		return count
 	}
-	twice := append(rows[:rowsAtOnce-1:rowsAtOnce-1], rows[0])
+	twice := slices.Concat(rows[:rowsAtOnce-1], rows[:1])
 	require.True(t, s.isDuplicate(commitOn(t, s, s.write(claims.layout, business, recordsOf(twice), "")...)))
 	require.Zero(t, stored())
 	require.NoError(t, commitOn(t, s, s.write(claims.layout, business, recordsOf(rows), "")...))
