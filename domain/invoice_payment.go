@@ -51,10 +51,11 @@ func (p InvoicePayment) Ref() Ref { return Ref{p.ID, p.ExternalID} }
 // Left is the part that has been neither refunded nor returned.
 func (a Application) Left() Amount { return max(a.Amount-a.Refunded-a.Returned, 0) }
 
-// Left is the part that has been neither refunded nor returned. A return can take more
-// from one invoice than was left there, so this may be less than its applications have left.
-func (p InvoicePayment) Left() Amount {
-	return max(p.Amount-Sum(p.Applications, func(a Application) Amount { return a.Refunded + a.Returned }), 0)
+// refundable is a payment's cap: the room on its invoices, but no more than is left of it as
+// a whole. That can be less, since a return can take more from one invoice than was left there.
+func (p InvoicePayment) refundable(room func(Application) Amount) Amount {
+	left := p.Amount - Sum(p.Applications, func(a Application) Amount { return a.Refunded + a.Returned })
+	return max(min(left, Sum(p.Applications, room)), 0)
 }
 
 func (a Application) room(invoice Invoice) Amount { return max(min(a.Left(), invoice.Unrefunded()), 0) }
@@ -63,7 +64,7 @@ func (r *Records) room(a Application) Amount { return a.room(*r.invoiceByID(a.In
 
 // Refundable is the most that a refund of the payment can take from one of its invoices.
 func (p InvoicePayment) Refundable(invoice Invoice) Amount {
-	return min(p.application(invoice.ID).room(invoice), p.Left())
+	return p.refundable(func(a Application) Amount { return onlyIf(a.InvoiceID == invoice.ID, a.room(invoice)) })
 }
 
 func (p *InvoicePayment) application(invoice ID) *Application {

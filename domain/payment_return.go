@@ -113,7 +113,7 @@ func (p InvoicePayment) checkReturn(order ReturnOrder, records *Records) error {
 			On("amount").With("requested", requested).With("returnable", left)
 	}
 	// No bank forces store credit back, and the customer would have it to spend again.
-	if left.Amount = min(p.Left(), Sum(p.Applications, records.room)); p.Method == MethodStoreCredit && order.Amount > left.Amount {
+	if left.Amount = p.refundable(records.room); p.Method == MethodStoreCredit && order.Amount > left.Amount {
 		return Refuse(CodePaymentInUse, "the payment was made with store credit, and all but %s of it has been refunded", left).
 			On("amount").With("requested", requested).With("returnable", left)
 	}

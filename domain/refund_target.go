@@ -186,8 +186,7 @@ func (t target) capped(amount Amount, records *Records) (Amount, error) {
 	case OnInvoiceLine:
 		return t.withinInvoice(amount, t.line.ID, "the invoice line")
 	case OnInvoicePayment:
-		left := min(t.payment.Left(), Sum(t.payment.Applications, t.room(records)))
-		return withinCap(allocationAmount, amount, t.currency.Of(left), "the payment")
+		return withinCap(allocationAmount, amount, t.currency.Of(t.payment.refundable(t.room(records))), "the payment")
 	}
 	// Goodwill has no cap, and store credit is checked whenever it is lowered.
 	return amount, checkPositive(allocationAmount, amount)
