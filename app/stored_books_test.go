@@ -30,7 +30,8 @@ import (
 )
 
 // storedBooks has a folder for each released schema version, with a database
-// of each kind as that version left it, and what that version answered.
+// of each kind as that version left it, and what that version answered. A
+// further book of a version has its subject after a hyphen, as in 011-holds.
 const storedBooks = "testdata/books"
 
 var storeBook = flag.Bool("store-book", false, "write the stored book of the current schema")
@@ -69,17 +70,25 @@ func TestStoredBooksOpenAndAnswerTheSame(t *testing.T) {
 	}
 }
 
-func openStoredBook(t *testing.T, version, database string) {
-	name := filepath.Join(storedBooks, version, kindOf(database))
+// startStoredBook serves a stored book, which migrates now and verifies when the test ends.
+func startStoredBook(t *testing.T, folder, database string) (*servertest.Server, storedAnswers) {
+	name := filepath.Join(storedBooks, folder, kindOf(database))
+	version, _, _ := strings.Cut(folder, "-")
 	var stored storedAnswers
 	require.NoError(t, json.Unmarshal(readPacked(t, name+".answers.gz"), &stored))
 	if stored.Migrations != digestOfMigrations(t, kindOf(database), version) {
-		storetest.Missing(t, "no stored book fits the migrations through %s, which were edited: undo that if they are released, or else run make stored-book", version)
+		storetest.Missing(t, "no stored book fits the migrations through %s, which were edited: "+
+			"undo that if they are released, or else run make stored-book", version)
 	}
 	storetest.Restore(t, database, readPacked(t, name+".dump.gz"))
+	s := servertest.Start(t, database)
+	s.Client = s.WithKey(stored.Key)
+	return s, stored
+}
 
-	s := servertest.Start(t, database) // which migrates now, and verifies at the end
-	c := s.WithKey(stored.Key)
+func openStoredBook(t *testing.T, folder, database string) {
+	s, stored := startStoredBook(t, folder, database)
+	c := s.Client
 	c.Unchanged(func() {
 		for _, exchange := range stored.Exchanges {
 			requireKept(t, exchange.Path, gjson.Parse(exchange.Answer), gjson.Parse(exchange.send(t, c)))
