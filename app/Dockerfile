@@ -7,7 +7,7 @@ COPY . .
 ARG VERSION
 RUN make build VERSION="$VERSION" && mkdir /data
 
-FROM gcr.io/distroless/static-debian12:nonroot
+FROM gcr.io/distroless/static-debian13:nonroot
 COPY --from=build /src/contra /usr/local/bin/contra
 COPY --from=build --chown=nonroot:nonroot /data /data
 # The embedded database and its secret key live here, unless CONTRA_DB names another.
