@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/bojanz/currency"
 	"github.com/shopspring/decimal"
 )
 
@@ -15,36 +14,10 @@ type Amount int64
 // MaxAmount is the most that one amount may be.
 const MaxAmount Amount = 1e13
 
-// Currency is an ISO 4217 code.
-type Currency string
-
-// USD is the currency of a new business, and of every credit account.
-const USD Currency = "USD"
-
 // Money is an amount in a currency.
 type Money struct {
 	Amount   Amount
 	Currency Currency
-}
-
-// ParseCurrency accepts a current ISO 4217 code, in capitals.
-func ParseCurrency(code string) (Currency, error) {
-	if code == "" || !currency.IsValid(code) {
-		return "", Refuse(CodeInvalid, "%q is not an ISO 4217 currency code such as USD", code)
-	}
-	return Currency(code), nil
-}
-
-// UnmarshalText reads a currency code.
-func (c *Currency) UnmarshalText(text []byte) (err error) {
-	*c, err = ParseCurrency(string(text))
-	return err
-}
-
-// Digits is the number of decimals in the currency's major unit.
-func (c Currency) Digits() int32 {
-	digits, _ := currency.GetDigits(string(c))
-	return int32(digits)
 }
 
 // Of is an amount of this currency.
