@@ -37,6 +37,7 @@ type Book struct {
 	KeyID    ID
 
 	changes Changes
+	posted  postingSize
 	fault   error
 }
 

@@ -134,6 +134,10 @@ func (b *Book) post(entry Entry) Entry {
 		line.EntryNumber, line.Position, line.Currency, line.Date = entry.Number, i, entry.Currency, entry.Date
 		b.Head.Turnover += max(line.Amount, 0)
 	}
+	b.countEntry(entry)
+	if b.fault != nil {
+		return entry // it will not be stored, and sealing takes as much memory as storing
+	}
 	switch err := entry.Check(b.Chart); {
 	case err != nil:
 		b.fault = fmt.Errorf("a %s entry %w", entry.Type, err)

@@ -143,6 +143,7 @@ func (b *Book) saveInvoice(invoice *Invoice) {
 	if invoice.Outstanding() > 0 {
 		invoice.PaidAt = time.Time{}
 	}
+	b.countPosted(len(invoice.Parts) * partBytes)
 	b.save(*invoice)
 }
 

@@ -97,8 +97,14 @@ func (p *Process) Kill() {
 const NoLimit = -1
 
 // LimitFileSize makes its writes fail past some bytes into any file, as on a full disk. It needs Linux's prlimit.
-func (p *Process) LimitFileSize(bytes int64) error {
-	output, err := exec.Command("prlimit", fmt.Sprintf("--pid=%d", p.command.Process.Pid), fmt.Sprintf("--fsize=%d:", bytes)).CombinedOutput()
+func (p *Process) LimitFileSize(bytes int64) error { return p.limit("fsize", bytes) }
+
+// LimitMemory makes it crash if it takes more than some bytes of memory. It needs Linux's prlimit.
+func (p *Process) LimitMemory(bytes int64) error { return p.limit("data", bytes) }
+
+func (p *Process) limit(resource string, bytes int64) error {
+	pid, limit := fmt.Sprintf("--pid=%d", p.command.Process.Pid), fmt.Sprintf("--%s=%d:", resource, bytes)
+	output, err := exec.Command("prlimit", pid, limit).CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("prlimit: %w: %s", err, output)
 	}

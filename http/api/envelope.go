@@ -27,11 +27,23 @@ func serve[In, T, View any](r route, view func(T) View, handler func(*web.Call, 
 		if err != nil {
 			return answer, err
 		}
-		if answer.Data = view(found); c.Order.DryRun {
-			answer.Meta = &dryRunView{true, web.Map(c.Order.Outcome.Entries, viewEntry)}
+		answer.Data = view(found)
+		if c.Order.DryRun {
+			answer.Meta, err = viewDryRun(c)
 		}
-		return answer, nil
+		return answer, err
 	})
+}
+
+// viewDryRun counts the memory of its entries first, as they can be far larger than their request.
+func viewDryRun(c *web.Call) (*dryRunView, error) {
+	const shownPerStored = 5
+	for _, entry := range c.Order.Outcome.Entries {
+		if err := c.Usage.Memory.Add(shownPerStored * entry.Size()); err != nil {
+			return nil, err
+		}
+	}
+	return &dryRunView{true, web.Map(c.Order.Outcome.Entries, viewEntry)}, nil
 }
 
 // withID gives a handler the id in the path, which is that of what.

@@ -143,6 +143,9 @@ func mountMatching(s section, banking *bank.Service) {
 		})
 	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").rehearsable(), viewReconciled,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
+			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
+				return bank.Reconciliation{}, err
+			}
 			return banking.Reconcile(c.Ctx(), c.Order, id, in.options())
 		}))
 	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,

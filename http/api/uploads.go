@@ -22,10 +22,13 @@ func (r route) takingFile() route {
 	return r
 }
 
-// readUpload reads the file, and makes the request's fingerprint of it and the URL.
-// A form's boundary differs on each try, so it is left out.
+// readUpload reads the file, waits for a slot to parse it in, and makes the request's
+// fingerprint of it and the URL. A form's boundary differs on each try, so it is left out.
 func readUpload(c *web.Call) (name string, data []byte, err error) {
 	if data, err = c.ReadBody(); err != nil {
+		return "", nil, err
+	}
+	if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 		return "", nil, err
 	}
 	if kind, parameters, _ := mime.ParseMediaType(c.Request().Header.Get("Content-Type")); kind == "multipart/form-data" {

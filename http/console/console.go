@@ -25,6 +25,7 @@ import (
 type console struct {
 	db      *store.DB // for its clock
 	log     *slog.Logger
+	shares  web.Shares
 	access  *access.Service
 	bank    *bank.Service
 	credit  *credit.Service
@@ -70,9 +71,11 @@ var (
 		"/statements/:id/withdraw": (*visit).withdrawStatement, "/bank-lines/:id/match": (*visit).matchLine, "/bank-lines/:id/book": (*visit).bookLine,
 		"/ach/new": (*visit).makeACH, "/ach/:id/void": (*visit).voidACH,
 	}
-	writersUploads = pages{"/bank-accounts/:id/upload": (*visit).uploadStatement, "/ach-returns/new": (*visit).uploadReturns}
+	writersUploads = pages{
+		"/bank-accounts/:id/upload": asLongJob((*visit).uploadStatement), "/ach-returns/new": asLongJob((*visit).uploadReturns),
+	}
 	writersButtons = pages{
-		"/close": (*visit).closePage, "/bank-accounts/:id/run": (*visit).runMatching,
+		"/close": (*visit).closePage, "/bank-accounts/:id/run": asLongJob((*visit).runMatching),
 		"/bank-lines/:id/confirm": (*visit).confirmLine, "/bank-lines/:id/undo": (*visit).undoLine,
 	}
 
@@ -87,7 +90,8 @@ var (
 func Mount(router *web.Router) {
 	w := router.Writer
 	c := &console{
-		db: w.DB(), log: router.Log, access: router.Access, bank: bank.New(w, router.Access.Vault), credit: credit.New(w),
+		db: w.DB(), log: router.Log, shares: router.Shares, access: router.Access,
+		bank: bank.New(w, router.Access.Vault), credit: credit.New(w),
 		journal: journal.New(w), refunds: refunds.New(w), reports: reports.New(w.DB()), sales: sales.New(w),
 		origins: http.NewCrossOriginProtection(), attempts: attempts{byClient: map[string]failures{}},
 		description: sync.OnceValues(func() (*description, error) { return readDescription(router.OpenAPI) }),

@@ -34,8 +34,9 @@ const (
 type visit struct {
 	*console
 	access.Visitor
-	echo echo.Context
-	ctx  context.Context
+	echo  echo.Context
+	ctx   context.Context
+	usage *web.Usage
 
 	book   domain.ID
 	zone   *time.Location
@@ -58,10 +59,7 @@ func (c *console) handler(r route) echo.HandlerFunc {
 		header.Set(echo.HeaderReferrerPolicy, "same-origin")
 		header.Set(echo.HeaderCacheControl, "no-store")
 		v := &visit{console: c, echo: ctx, ctx: ctx.Request().Context(), zone: time.UTC}
-		err := v.admit(r)
-		if err == nil {
-			err = r.serve(v)
-		}
+		err := v.serve(r)
 		if err == nil || ctx.Response().Committed {
 			return err
 		}
@@ -69,9 +67,8 @@ func (c *console) handler(r route) echo.HandlerFunc {
 	}
 }
 
-// admit finds who is asking, and reads what they sent.
-func (v *visit) admit(r route) (err error) {
-	request := v.echo.Request()
+// serve finds who is asking, and shows them the page out of their business's shares.
+func (v *visit) serve(r route) error {
 	v.secret = v.cookie(guestCookie)
 	if r.role != "" {
 		if err := v.identify(); err != nil {
@@ -81,6 +78,18 @@ func (v *visit) admit(r route) (err error) {
 			return err
 		}
 	}
+	v.usage = v.shares.Use(v.echo, v.book)
+	defer v.usage.Close()
+	v.ctx = v.echo.Request().Context()
+	if err := v.read(r); err != nil {
+		return err
+	}
+	return r.serve(v)
+}
+
+// read reads the address, and any form that was sent.
+func (v *visit) read(r route) (err error) {
+	request := v.echo.Request()
 	if v.query, err = url.ParseQuery(request.URL.RawQuery); err != nil || len(request.URL.RawQuery) > maxQuery {
 		return domain.Refuse(domain.CodeInvalid, "the address is malformed, or too long")
 	}
@@ -114,6 +123,9 @@ func (v *visit) readForm(limit int64) error {
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return domain.Refuse(domain.CodeTooLarge, "the form is larger than the limit of %d MiB", limit>>20)
 	}
+	if refusal := domain.AsRefusal(err); refusal != nil {
+		return refusal
+	}
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return domain.Refuse(domain.CodeInvalid, "the form did not arrive whole; send it again")
 	}
@@ -123,6 +135,18 @@ func (v *visit) readForm(limit int64) error {
 	}
 	v.posted = request.PostForm
 	return nil
+}
+
+// asLongJob makes a form's work, once it is sent, wait for the slot of a long job.
+func asLongJob(serve func(*visit) error) func(*visit) error {
+	return func(v *visit) error {
+		if v.posted != nil {
+			if err := v.usage.AwaitSlot(v.ctx); err != nil {
+				return err
+			}
+		}
+		return serve(v)
+	}
 }
 
 // token proves that a form came from one of our pages. It does not give the cookie away.

@@ -13,12 +13,14 @@ import (
 	"unicode/utf8"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/quota"
 )
 
 // binder fills a request's struct, and refuses with the path of the field at fault.
 type binder struct {
 	strict    bool   // refuse unknown fields
 	operation string // what an item of a bulk request would be on its own
+	memory    *quota.Meter
 }
 
 // selfBinder is a type that reads its own JSON.
@@ -102,6 +104,9 @@ func (b binder) object(target reflect.Value, v value) error {
 	return nil
 }
 
+// itemBytes is about what an item of a list costs in the answer, beside its copies in the body and the order.
+const itemBytes = 256
+
 func (b binder) list(target reflect.Value, v value, r rules) error {
 	if v[0] != '[' {
 		return domain.Invalid("", "must be an array")
@@ -110,6 +115,9 @@ func (b binder) list(target reflect.Value, v value, r rules) error {
 	for i, item := range v.items() {
 		if most := r.longest(target.Type()); int64(i) >= most {
 			return domain.Invalid("", "must have at most %d items", most)
+		}
+		if err := b.memory.Add(2*int(target.Type().Elem().Size()) + itemBytes); err != nil {
+			return err
 		}
 		target.Grow(1)
 		target.SetLen(i + 1)
@@ -179,15 +187,16 @@ func (r rules) parseInteger(text string, t reflect.Type) (int64, error) {
 	return number, nil
 }
 
-// query fills the fields that come from the URL. A list is given as a repeated
-// parameter or with commas. An empty parameter is the same as an absent one.
+// query fills the fields that come from the URL. A list is given with commas, or as a repeated
+// parameter whose name may end in "[]". An empty parameter is the same as an absent one.
 func (b binder) query(target reflect.Value, values url.Values) error {
 	var fields []field
 	if target.Kind() == reflect.Struct {
 		fields = fieldsOf(target.Type())
 	}
 	for name := range values {
-		if b.strict && !slices.ContainsFunc(fields, func(f field) bool { return f.inQuery && f.name == name }) {
+		isNamed := func(f field) bool { return f.inQuery && f.name == strings.TrimSuffix(name, "[]") }
+		if b.strict && !slices.ContainsFunc(fields, isNamed) {
 			return domain.Invalid(shorten(strings.ToValidUTF8(name, "?")), "is not a parameter of this route")
 		}
 	}
@@ -195,7 +204,8 @@ func (b binder) query(target reflect.Value, values url.Values) error {
 		if !f.inQuery {
 			continue
 		}
-		texts := slices.DeleteFunc(slices.Clone(values[f.name]), func(text string) bool { return text == "" })
+		texts := slices.Concat(values[f.name], values[f.name+"[]"])
+		texts = slices.DeleteFunc(texts, func(text string) bool { return text == "" })
 		if len(texts) == 0 && f.required {
 			return domain.Invalid(f.name, "is required")
 		}

@@ -1,9 +1,7 @@
 package web
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
@@ -30,10 +28,10 @@ type Call struct {
 	Business domain.ID
 	// Order is what a use case needs to make a change on the caller's behalf.
 	Order *writer.Request
+	Usage *Usage
 
 	api   *API
 	route *Route
-	body  meteredBody
 }
 
 // Ctx ends when the caller goes away.
@@ -88,10 +86,11 @@ func (c *Call) admit() (err error) {
 	return c.Key.Require(c.route.Role)
 }
 
-// secretOf takes a Bearer token, a Basic password, or a Basic user name with no password.
+// secretOf takes a Bearer token, a Basic password, or a Basic user name with no
+// password, which Balanced's Python client spells "None".
 func secretOf(request *http.Request) string {
 	if user, password, isBasic := request.BasicAuth(); isBasic {
-		if password == "" {
+		if password == "" || password == "None" {
 			return user
 		}
 		return password
@@ -105,7 +104,7 @@ func secretOf(request *http.Request) string {
 // read fills a handler's input, and takes the request's idempotency key and fingerprint.
 func (c *Call) read(in any) error {
 	target := reflect.ValueOf(in).Elem()
-	b := binder{strict: c.api.Strict && !c.route.Public}
+	b := binder{strict: c.api.Strict && !c.route.Public, memory: c.Usage.Memory}
 	if err := c.readQuery(b, target); err != nil || c.route.Method == http.MethodGet {
 		return err
 	}
@@ -155,6 +154,13 @@ func (c *Call) decode(b binder, target reflect.Value) error {
 	if err != nil {
 		return err
 	}
+	if len(body) >= largeBody {
+		decoders := c.api.router.Shares.Decoders
+		if err := decoders.Acquire(c.Ctx(), c.Business); err != nil {
+			return err
+		}
+		defer decoders.Release(c.Business)
+	}
 	v, err := parse(body)
 	if err != nil {
 		return err
@@ -164,7 +170,11 @@ func (c *Call) decode(b binder, target reflect.Value) error {
 	if c.Order.Fingerprint, err = fingerprint(operation, v); err == nil {
 		err = b.value(target, v, rules{})
 	}
-	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field == "" {
+	switch refusal := domain.AsRefusal(err); {
+	case refusal == nil:
+	case refusal.Code.Class != domain.Malformed:
+		refusal.Field = "" // memory ran out, through no fault of that field
+	case refusal.Field == "":
 		refusal.Message = "the body " + refusal.Message
 	}
 	return err
@@ -180,9 +190,9 @@ func (c *Call) ReadBody() ([]byte, error) {
 		// The server's own deadline suits small bodies. A failure here leaves it in place.
 		_ = http.NewResponseController(c.Response().Writer).SetReadDeadline(time.Now().Add(uploadTimeout))
 	}
-	body, err := io.ReadAll(io.LimitReader(&c.body, limit+1))
+	body, err := io.ReadAll(io.LimitReader(request.Body, limit+1))
 	switch {
-	case domain.Refused(err, codeNoRoom):
+	case domain.AsRefusal(err) != nil:
 		return nil, err
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, domain.Refuse(codeTimeout, "the body took too long to arrive")
@@ -198,11 +208,8 @@ func tooLarge(limit int64) error {
 	return domain.Refuse(domain.CodeTooLarge, "the body is larger than the limit of %d MiB", limit>>20)
 }
 
-// The time allowed for a large body to arrive, and for each part of an answer to be taken.
-const (
-	uploadTimeout = 5 * time.Minute
-	writeTimeout  = time.Minute
-)
+// uploadTimeout is the time allowed for a large body to arrive.
+const uploadTimeout = 5 * time.Minute
 
 func (c *Call) status() int {
 	if c.Order.Outcome.Replayed {
@@ -211,26 +218,12 @@ func (c *Call) status() int {
 	return c.route.Status
 }
 
-// Stream is the body of an answer that the handler writes itself, after
-// setting its headers. A caller that stops reading is dropped.
-func Stream(ctx echo.Context) io.Writer { return stream{ctx.Response()} }
-
-type stream struct{ response *echo.Response }
-
-func (s stream) Write(data []byte) (int, error) {
-	_ = http.NewResponseController(s.response.Writer).SetWriteDeadline(time.Now().Add(writeTimeout))
-	return s.response.Write(data)
-}
-
-func answer(ctx echo.Context, status int, body any) error {
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false) // metadata goes back as it came; nosniff keeps it from being read as a page
-	if err := encoder.Encode(body); err != nil {
-		return err
+// holdAnswer counts the answer in place of all that the request has held so
+// far. The answer to a change that was stored is never refused.
+func (c *Call) holdAnswer(size int) error {
+	err := c.Usage.Memory.Set(size)
+	if c.route.Method != http.MethodGet && !c.Order.DryRun {
+		return nil
 	}
-	ctx.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
-	ctx.Response().WriteHeader(status)
-	_, err := Stream(ctx).Write(text.Bytes())
 	return err
 }

@@ -75,5 +75,5 @@ func (r *Router) fail(ctx echo.Context, failure Failure) {
 	default:
 	}
 	status, body := r.apiOf(ctx.Request().URL.Path).Fail(failure)
-	_ = answer(ctx, status, body) // it fails only if the caller has gone
+	_ = answer(ctx, status, body, func(int) error { return nil }) // it fails only if the caller has gone
 }

@@ -36,6 +36,7 @@ func (r *Router) observe(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(ctx echo.Context) error {
 		began, id := time.Now(), domain.NewID()
 		ctx.Set(requestIDName, id)
+		ctx.Set(stallTimeoutName, r.StallTimeout)
 		header := ctx.Response().Header()
 		header.Set(echo.HeaderXRequestID, id.String())
 		header.Set(echo.HeaderXContentTypeOptions, "nosniff")

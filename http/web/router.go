@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"sync/atomic"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -23,17 +23,19 @@ type Router struct {
 	Writer *writer.Writer
 	Access *access.Service
 	Log    *slog.Logger
+	Shares Shares
+	// StallTimeout is how long a caller may leave an answer unread. Replace it only before first use.
+	StallTimeout time.Duration
 	// OnAnswer, if set before first use, is told of each request.
 	OnAnswer func(Exchange)
 
 	apis       []*API
 	operations []operation
-	bodyBytes  atomic.Int64
 }
 
 // NewRouter makes a router with no routes.
 func NewRouter(w *writer.Writer, keys *access.Service, log *slog.Logger) *Router {
-	r := &Router{Echo: echo.New(), Writer: w, Access: keys, Log: log}
+	r := &Router{Echo: echo.New(), Writer: w, Access: keys, Log: log, Shares: newShares(), StallTimeout: 30 * time.Second}
 	r.Echo.Pre(trimTrailingSlash)
 	r.Echo.Use(r.observe)
 	return r
@@ -104,12 +106,13 @@ func Handle[In, Out any](api *API, route Route, handler func(*Call, In) (Out, er
 	route = route.withDefaults(api)
 	api.router.operations = append(api.router.operations, describe[In, Out](api, route))
 	serve := func(ctx echo.Context) error {
-		call := &Call{Context: ctx, api: api, route: &route, body: meteredBody{from: ctx.Request().Body, held: &api.router.bodyBytes}}
-		defer call.body.release()
+		call := &Call{Context: ctx, api: api, route: &route}
 		var in In
 		if err := call.admit(); err != nil {
 			return err
 		}
+		call.Usage = api.router.Shares.Use(ctx, call.Business)
+		defer call.Usage.Close()
 		if err := call.read(&in); err != nil {
 			return err
 		}
@@ -120,7 +123,7 @@ func Handle[In, Out any](api *API, route Route, handler func(*Call, In) (Out, er
 		if call.Order.Outcome.Replayed {
 			ctx.Response().Header().Set("Idempotent-Replayed", "true")
 		}
-		return answer(ctx, call.status(), out)
+		return answer(ctx, call.status(), out, call.holdAnswer)
 	}
 	for _, prefix := range api.prefixes() {
 		api.router.Echo.Add(route.Method, prefix+route.Path, serve)

@@ -37,6 +37,9 @@ func (tx *Tx) Try(key domain.ID, decide func() error) error {
 
 // Decide decides one command for an API key. If it fails, nothing of it remains.
 func (tx *Tx) Decide(key domain.ID, decide func() error) error {
+	if err := tx.Book.StartRequest(); err != nil {
+		return err
+	}
 	tx.Book.KeyID, tx.Book.Now = key, domain.Instant(tx.db.Now())
 	if tx.flushed, tx.posted = false, nil; !tx.ahead {
 		tx.undo = tx.undo[:0]
@@ -106,13 +109,31 @@ func (tx *Tx) Rehearse(steps int, step func(i int) error) error {
 	}
 	for len(waiting) > 0 {
 		tx.deferring = true
-		waiting = slices.DeleteFunc(waiting, func(i int) bool {
-			return !errors.Is(tx.undoable(func() error { return step(i) }, true), ErrNotLoaded)
-		})
+		waiting = tx.rehearseEach(waiting, step)
 		tx.deferring = false
 		if err := tx.Fetch(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// rehearseEach returns the steps that asked for rows. It gives up once they
+// have posted more than a request may, since the real run will be refused.
+func (tx *Tx) rehearseEach(steps []int, step func(i int) error) (waiting []int) {
+	before, posted := tx.Book.PostedBytes(), 0
+	for _, i := range steps {
+		err := tx.undoable(func() error {
+			err := step(i)
+			posted += tx.Book.PostedBytes() - before
+			return err
+		}, true)
+		if posted > domain.MaxPosted {
+			return nil
+		}
+		if errors.Is(err, ErrNotLoaded) {
+			waiting = append(waiting, i)
+		}
+	}
+	return waiting
 }

@@ -19,6 +19,7 @@ import (
 	"gorm.io/gorm/logger"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/quota"
 )
 
 // DB is an open database.
@@ -27,6 +28,8 @@ type DB struct {
 	Now func() time.Time
 	// OnReplicaMiss, if set before first use, is told why the replica could not serve a read.
 	OnReplicaMiss func(error)
+	// Readers shares out the connections on which books are read.
+	Readers *quota.Pool
 
 	engine    engine
 	replica   *DB
@@ -87,7 +90,8 @@ func Open(ctx context.Context, location string) (*DB, error) {
 	case isURL || location == "":
 		return nil, fmt.Errorf("the database must be a postgres:// URL or the path of a file, not %q", scheme)
 	}
-	db := &DB{Now: time.Now}
+	const spare = 2 // connections for what belongs to no book, such as keys and readiness
+	db := &DB{Now: time.Now, Readers: quota.NewPool(poolSize-spare, "database connections")}
 	if err := open(ctx, db, location); err != nil {
 		return nil, fmt.Errorf("open the database: %w", err)
 	}

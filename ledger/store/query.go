@@ -37,7 +37,13 @@ func findRows[T any](table *layout, query *gorm.DB) (found []T, err error) {
 		return nil, query.Error
 	}
 	rows, err := query.Select(table.qualified()).Rows()
-	err = collect(table, &found).read(rows, err)
+	keep := collect(table, &found)
+	err = rowFunc(func(values []any) error {
+		if err := keep(values); err != nil {
+			return err
+		}
+		return table.meter(query.Statement.Context, reflect.ValueOf(&found[len(found)-1]).Elem(), values)
+	}).read(rows, err)
 	return found, err
 }
 

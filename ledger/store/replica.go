@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/quota"
 )
 
 // OpenReplica connects to a streaming replica of this database. Call it before first use.
@@ -24,6 +25,7 @@ func (db *DB) OpenReplica(ctx context.Context, url string) (err error) {
 // primary stands in if there is no replica, if it cannot open the book, or if
 // it has not reached an entry that the caller needs.
 func ReadReplica[T any](ctx context.Context, db *DB, business domain.ID, neededEntry int64, read func(*Tx) (T, error)) (T, error) {
+	ctx = quota.WithMeter(ctx, nil) // reports are streamed, and do not keep the rows that they read
 	if db.replica == nil {
 		return Read(ctx, db, business, read)
 	}
@@ -35,7 +37,7 @@ func ReadReplica[T any](ctx context.Context, db *DB, business domain.ID, neededE
 		began = true
 		return read(tx)
 	})
-	if began || ctx.Err() != nil {
+	if began || ctx.Err() != nil || domain.Refused(err, quota.CodeBusy) {
 		return result, err
 	}
 	if db.OnReplicaMiss != nil {

@@ -88,7 +88,11 @@ func (t *table[T]) cache(tx *Tx) *tableCache[T] {
 // loaded takes in a row from the database, unless the transaction already has its own copy.
 func (t *table[T]) loaded(tx *Tx, values []any) error {
 	r := &row[T]{stored: true}
-	if err := t.fill(reflect.ValueOf(&r.value).Elem(), values); err != nil {
+	filled := reflect.ValueOf(&r.value).Elem()
+	if err := t.fill(filled, values); err != nil {
+		return err
+	}
+	if err := t.meter(tx.ctx, filled, values); err != nil {
 		return err
 	}
 	if t.cache(tx).loaded++; t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {

@@ -54,8 +54,12 @@ type bookRow struct {
 
 var books = layoutOf[bookRow]("books")
 
-// Read runs read on one snapshot of a book. It takes no lock.
+// Read runs read on one snapshot of a book. It takes no lock, but waits for its business's share of the connections.
 func Read[T any](ctx context.Context, db *DB, business domain.ID, read func(*Tx) (T, error)) (result T, err error) {
+	if err := db.Readers.Acquire(ctx, business); err != nil {
+		return result, err
+	}
+	defer db.Readers.Release(business)
 	tx := db.begin(ctx, business, false)
 	defer tx.End()
 	if err := tx.Open(); err != nil {
@@ -195,6 +199,7 @@ func (tx *Tx) Forget() error {
 	}
 	tx.clear()
 	tx.newAfter = tx.Book.Head.LastID
+	tx.Book.ForgetPosted()
 	return nil
 }
 

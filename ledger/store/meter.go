@@ -1,0 +1,26 @@
+package store
+
+import (
+	"context"
+	"reflect"
+
+	"github.com/contraledger/contra/ledger/quota"
+)
+
+// meter counts a row that was read against its request's memory, if that is being counted.
+func (l *layout) meter(ctx context.Context, row record, values []any) error {
+	const copies = 3 // the row, its view, and its part of the answer
+	meter := quota.MeterOf(ctx)
+	if meter == nil {
+		return nil
+	}
+	size := int(row.Type().Size())
+	for i, column := range l.columns {
+		text, _ := values[i].(string)
+		size += len(text)
+		if list := column.get(row); list.Kind() == reflect.Slice {
+			size += list.Len() * int(list.Type().Elem().Size())
+		}
+	}
+	return meter.Add(copies * size)
+}
