@@ -5,14 +5,12 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"slices"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/writer"
@@ -88,14 +86,22 @@ func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) e
 		return err
 	}
 	o.options.Currency = business.Currency
-	file, err := readOpeningFile(command.InOrStdin(), path, o.options)
+	data, err := readInput(command.InOrStdin(), path)
 	if err != nil {
 		return explainBankFile(path, err)
 	}
-	progress := &openingProgress{out: command.ErrOrStderr(), rows: len(file.Rows)}
+	file, err := opening.Read(ctx, data, o.options)
+	if err != nil {
+		return explainBankFile(path, err)
+	}
+	bar := newProgressBar(command.ErrOrStderr(), "Loading")
+	order := journal.OpeningOrder{Date: date, Rows: file.Rows, Progress: logTenths(command.ErrOrStderr(), len(file.Rows))}
+	if onTerminal(command.ErrOrStderr()) {
+		order.Progress = func(done int) { bar.show(done, len(file.Rows)) }
+	}
 	request := &writer.Request{Business: id, DryRun: o.dryRun}
-	load, err := journal.New(l.writer).LoadOpening(ctx, request, journal.OpeningOrder{Date: date, Rows: file.Rows, Progress: progress.show})
-	newProgressLine(progress.out).clear()
+	load, err := journal.New(l.writer).LoadOpening(ctx, request, order)
+	bar.clear()
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, file.Locate(err)))
 	}
@@ -106,35 +112,14 @@ func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) e
 	return printOpening(command.OutOrStdout(), load, o.dryRun)
 }
 
-func readOpeningFile(input io.Reader, path string, options opening.Options) (opening.File, error) {
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return opening.File{}, err
+// logTenths gives a log, which shows no bar, a line for each tenth of a long load.
+func logTenths(log io.Writer, rows int) func(done int) {
+	logged := 0
+	return func(done int) {
+		if tenths := done * 10 / rows; tenths > logged && done < rows {
+			logged = tenths
+			fmt.Fprintf(log, "Loading: %d of %d rows\n", done, rows)
 		}
-		defer file.Close()
-		input = file
-	}
-	data, err := datafile.ReadAll(input)
-	if err != nil {
-		return opening.File{}, err
-	}
-	return opening.Read(data, options)
-}
-
-// openingProgress rewrites one line of a terminal. A log gets a line for each tenth of a long load.
-type openingProgress struct {
-	out          io.Writer
-	rows, tenths int
-}
-
-func (p *openingProgress) show(done int) {
-	switch tenths := done * 10 / p.rows; {
-	case onTerminal(p.out):
-		fmt.Fprintf(p.out, "\rLoading: %d of %d rows", done, p.rows)
-	case tenths > p.tenths && done < p.rows:
-		p.tenths = tenths
-		fmt.Fprintf(p.out, "Loading: %d of %d rows\n", done, p.rows)
 	}
 }
 

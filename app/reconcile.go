@@ -86,26 +86,27 @@ func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []stri
 			upload.Closing = closing
 		}
 		var imported domain.BankImport
-		if upload.Data, err = readInput(command.InOrStdin(), path); err == nil {
-			err = withProgress(command.ErrOrStderr(), "Importing "+upload.Name, func(progress bank.Progress) (err error) {
-				upload.Progress = progress
-				imported, err = banking.Import(ctx, &writer.Request{Business: business}, account.ID, upload)
-				return err
-			})
+		upload.Data, err = readInput(command.InOrStdin(), path)
+		if err == nil {
+			bar := newProgressBar(command.ErrOrStderr(), "Importing "+upload.Name)
+			upload.Progress = bar.show
+			imported, err = banking.Import(ctx, &writer.Request{Business: business}, account.ID, upload)
+			bar.clear()
 		}
 		if err != nil {
 			return fmt.Errorf("%w\nNothing of it was imported, and nothing was matched. Files imported before it: %d", explainBankFile(path, err), i)
 		}
 		summary.addFile(path, imported)
 	}
-	if err := withProgress(command.ErrOrStderr(), "Matching", func(progress bank.Progress) error {
-		r.options.Progress, r.options.Shown = progress, int(r.limit)
-		run, err := banking.Reconcile(ctx, &writer.Request{Business: business}, account.ID, r.options)
-		summary.addRun(run)
-		return err
-	}); err != nil {
+	bar := newProgressBar(command.ErrOrStderr(), "Matching")
+	r.options.Progress = bar.show
+	r.options.Shown = int(r.limit)
+	run, err := banking.Reconcile(ctx, &writer.Request{Business: business}, account.ID, r.options)
+	bar.clear()
+	if err != nil {
 		return err
 	}
+	summary.addRun(run)
 	position, err := banking.Position(ctx, business, account.ID, "")
 	if err != nil {
 		return err
@@ -174,15 +175,4 @@ func readInput(input io.Reader, path string) ([]byte, error) {
 	}
 	defer file.Close()
 	return datafile.ReadAll(file)
-}
-
-// withProgress shows how far a job is while it runs, if output is a terminal.
-func withProgress(output io.Writer, doing string, job func(bank.Progress) error) error {
-	const clearLine = "\r\x1b[K"
-	if !onTerminal(output) {
-		return job(nil)
-	}
-	fmt.Fprint(output, doing)
-	defer fmt.Fprint(output, clearLine)
-	return job(func(done, total int) { fmt.Fprintf(output, "%s%s: %d of %d lines", clearLine, doing, done, total) })
 }

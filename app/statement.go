@@ -44,7 +44,7 @@ standard input. The layout flags are needed only where the file leaves a doubt.`
 				return fmt.Errorf("--currency: %w", err)
 			}
 		}
-		file, err := readBankFile(cmd.InOrStdin(), args[0], options)
+		file, err := readBankFile(cmd, args[0], options)
 		if err != nil {
 			return explainBankFile(args[0], err)
 		}
@@ -107,13 +107,13 @@ func explainBankFile(path string, err error) error {
 	return fmt.Errorf("%s: %w", path, err)
 }
 
-func readBankFile(input io.Reader, path string, options statement.Options) (statement.File, error) {
-	data, err := readInput(input, path)
+func readBankFile(cmd *cobra.Command, path string, options statement.Options) (statement.File, error) {
+	data, err := readInput(cmd.InOrStdin(), path)
 	if err != nil {
 		return statement.File{}, err
 	}
 	if !nacha.Recognises(data) {
-		return statement.Read(data, options)
+		return statement.Read(cmd.Context(), data, options)
 	}
 	returns, err := nacha.ReadReturns(data)
 	return returnsAsStatement(returns), err

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 
-	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
@@ -40,11 +37,7 @@ func verifyCommand() *cobra.Command {
 
 func (s *verifySettings) verify(command *cobra.Command, l *ledger, _ []string) error {
 	ctx, out := command.Context(), command.OutOrStdout()
-	progress := newProgressLine(command.ErrOrStderr())
-	options := verify.Options{Progress: progress.show}
-	if s.progress {
-		options.Progress = func(p verify.Progress) { fmt.Fprintln(command.ErrOrStderr(), p) }
-	}
+	var options verify.Options
 	if s.head != "" {
 		head, err := verify.ParseHead(s.head)
 		if err != nil {
@@ -58,8 +51,17 @@ func (s *verifySettings) verify(command *cobra.Command, l *ledger, _ []string) e
 	}
 	var outcome error
 	for _, business := range businesses {
+		bar := newProgressBar(command.ErrOrStderr(), "Verifying")
+		options.Progress = func(p verify.Progress) {
+			bar.Describe(p.String())
+			bar.show(p.Step-1, p.Steps)
+		}
+		if s.progress {
+			bar.clear()
+			options.Progress = func(p verify.Progress) { fmt.Fprintln(command.ErrOrStderr(), p) }
+		}
 		head, err := s.verifyBook(ctx, l, business.ID, options)
-		progress.clear()
+		bar.clear()
 		switch fault, unsound := errors.AsType[*verify.Fault](err); {
 		case unsound:
 			fmt.Fprintf(out, "FAULT %s %q: %s\n", business.ID, business.LegalName, fault)
@@ -97,20 +99,3 @@ func (s *verifySettings) verifyBook(ctx context.Context, l *ledger, business dom
 	}
 	return verify.Book(ctx, l.db, business, options)
 }
-
-// progressLine rewrites one line of a terminal. Anywhere else it is silent.
-type progressLine struct{ terminal io.Writer }
-
-func newProgressLine(out io.Writer) progressLine {
-	if file, isFile := out.(*os.File); isFile && isatty.IsTerminal(file.Fd()) {
-		return progressLine{out}
-	}
-	return progressLine{io.Discard}
-}
-
-func (p progressLine) show(progress verify.Progress) {
-	p.clear()
-	fmt.Fprint(p.terminal, progress)
-}
-
-func (p progressLine) clear() { fmt.Fprint(p.terminal, "\r\x1b[K") }

@@ -11,10 +11,16 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// The most that a file may hold, unpacked.
 const (
+	// MaxBytes is the most that a file may hold, unpacked.
 	MaxBytes = 100_000_000
+	// MaxLines is the most lines, rows or transactions in a file.
 	MaxLines = 1_000_000
+	// MaxText is the most text that a file may expand to, by decoding or by
+	// repeating a workbook's shared strings.
+	MaxText = 2 * MaxBytes
+	// MaxPiece is the most bytes in one row, cell, record, field or XML tag.
+	MaxPiece = 1_000_000
 )
 
 // ReadAll reads a whole file, and stops as soon as it passes MaxBytes.
@@ -37,12 +43,21 @@ func ReadAll(r io.Reader) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
+// TooLarge refuses a file in which something passes a limit. The line may be zero.
+func TooLarge(line int, what, limit string) error {
+	return domain.Refuse(domain.CodeTooLarge, "%v", Faultf(line, "", "%s is beyond the limit of %s", what, limit))
+}
+
 // TooManyBytes refuses a file beyond MaxBytes.
 func TooManyBytes() error {
-	return domain.Refuse(domain.CodeTooLarge, "the file is beyond the limit of 100 MB, unpacked; export a shorter period")
+	return TooLarge(0, "the file", "100 MB, unpacked; export a shorter period")
 }
 
 // TooManyLines refuses a file beyond MaxLines.
-func TooManyLines() error {
-	return domain.Refuse(domain.CodeTooLarge, "the file is beyond the limit of 1,000,000 lines; export a shorter period")
-}
+func TooManyLines() error { return TooLarge(0, "the file", "1,000,000 lines; export a shorter period") }
+
+// TooMuchText refuses a file beyond MaxText.
+func TooMuchText() error { return TooLarge(0, "the file", "200 MB of text; export a shorter period") }
+
+// TooLong refuses a piece of a file beyond MaxPiece.
+func TooLong(line int, piece string) error { return TooLarge(line, piece, "1 MB") }

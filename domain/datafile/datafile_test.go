@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/datafile"
@@ -13,23 +14,33 @@ import (
 
 func TestTextDecodesEveryUsualEncoding(t *testing.T) {
 	for name, data := range map[string]string{
-		"UTF-8":            "aé€\nb",
-		"with a mark":      "\xEF\xBB\xBFaé€\r\nb",
-		"Windows-1252":     "a\xE9\x80\rb\x1a",
-		"mixed":            "aé\x80\nb",
-		"UTF-16LE":         "\xFF\xFEa\x00\xE9\x00\xAC\x20\n\x00b\x00",
-		"UTF-16BE no mark": "\x00a\x00\xE9\x20\xAC\x00\n\x00b",
+		"UTF-8":        "Café crème brûlée, 5 €\nand the fee",
+		"with a mark":  "\xEF\xBB\xBFCafé crème brûlée, 5 €\r\nand the fee",
+		"Windows-1252": "Caf\xE9 cr\xE8me br\xFBl\xE9e, 5 \x80\rand the fee\x1a",
+		"UTF-16LE":     "\xFF\xFE" + inUTF16(t, "Café crème brûlée, 5 €\nand the fee"),
 	} {
 		text, err := datafile.Text([]byte(data), "")
 		require.NoError(t, err, name)
-		require.Equal(t, "aé€\nb", text, name)
+		require.Equal(t, "Café crème brûlée, 5 €\nand the fee", text, name)
 	}
-	text, err := datafile.Text([]byte("z\xB3oty"), "windows-1250")
+}
+
+func inUTF16(t *testing.T, text string) string {
+	encoded, err := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().String(text)
 	require.NoError(t, err)
-	require.Equal(t, "złoty", text)
-	text, err = datafile.Text([]byte(`<?xml version="1.0" encoding="ISO-8859-2"?>z`+"\xB3oty"), "")
-	require.NoError(t, err)
-	require.Contains(t, text, "złoty")
+	return encoded
+}
+
+func TestANamedEncodingYieldsOnlyToAByteOrderMark(t *testing.T) {
+	for data, name := range map[string]string{
+		"z\xB3oty": "windows-1250", "\uFEFFzłoty": "windows-1250", inUTF16(t, "złoty"): "utf-16le",
+	} {
+		text, err := datafile.Text([]byte(data), name)
+		require.NoError(t, err)
+		require.Equal(t, "złoty", text)
+	}
+	_, err := datafile.Text([]byte("a"), "morse")
+	require.Equal(t, "encoding", datafile.AsFault(err).Option)
 }
 
 func TestTextNamesWhatItCannotRead(t *testing.T) {

@@ -2,16 +2,15 @@ package datafile
 
 import (
 	"bytes"
+	"cmp"
+	"io"
 	"iter"
-	"regexp"
+	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
-	wide "golang.org/x/text/encoding/unicode"
+	"github.com/gogs/chardet"
+	"golang.org/x/net/html/charset"
 )
 
 const byteOrderMark = "\uFEFF"
@@ -24,13 +23,10 @@ var foreign = []struct{ magic, advice string }{
 	{"PK\x03\x04", "this is a zip archive; unpack it first"},
 }
 
-var (
-	declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding=["']([\w-]+)`)
-	lineEnds         = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-)
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Text decodes a file to UTF-8 with "\n" line ends. With no encoding named it
-// trusts the bytes over any declaration, since banks' declarations are often wrong.
+// detects one from the bytes, since banks' declarations are often wrong.
 func Text(data []byte, encodingName string) (string, error) {
 	if len(data) > MaxBytes {
 		return "", TooManyBytes()
@@ -53,7 +49,8 @@ func Text(data []byte, encodingName string) (string, error) {
 	case strings.Count(strings.TrimSuffix(text, "\n"), "\n") >= MaxLines:
 		return "", TooManyLines()
 	case nul >= 0:
-		return "", Faultf(1+strings.Count(text[:nul], "\n"), "", "the file holds binary data, not text")
+		return "", Faultf(1+strings.Count(text[:nul], "\n"), "",
+			"the file holds binary data, or is UTF-16 without a byte order mark and needs its encoding named")
 	case strings.TrimSpace(text) == "":
 		return "", Faultf(0, "", "the file is empty")
 	}
@@ -61,56 +58,33 @@ func Text(data []byte, encodingName string) (string, error) {
 }
 
 func decode(data []byte, name string) (string, error) {
-	charset := utf16Of(data)
-	switch {
-	case charset != nil:
-	case name != "" && !bytes.HasPrefix(data, []byte(byteOrderMark)):
-		var err error
-		if charset, err = htmlindex.Get(name); err != nil {
-			return "", Faultf(0, "", "%.40q is not a known encoding", name).
-				SettledBy("encoding", "utf-8", "windows-1252", "windows-1250", "iso-8859-15")
-		}
-	case utf8.Valid(data):
-		return string(data), nil
-	default:
-		if declared := declaredEncoding.FindSubmatch(data[:min(len(data), 200)]); declared != nil {
-			charset, _ = htmlindex.Get(string(declared[1]))
-		}
-		if label, _ := htmlindex.Name(charset); charset == nil || strings.HasPrefix(label, "utf") {
-			return mend(data), nil
-		}
+	if name == "" {
+		name = detect(data)
+	} else if known, _ := charset.Lookup(name); known == nil {
+		return "", Faultf(0, "", "%.40q is not a known encoding", name).
+			SettledBy("encoding", "utf-8", "windows-1252", "windows-1250", "iso-8859-15")
 	}
-	text, err := charset.NewDecoder().Bytes(data)
-	return string(text), At(0, "", err)
-}
-
-// utf16Of knows UTF-16 by its mark, or by the zero half of its first letters.
-func utf16Of(data []byte) encoding.Encoding {
-	switch {
-	case len(data) < 4:
-		return nil
-	case data[0] == 0xFF && data[1] == 0xFE, data[0] != 0 && data[1] == 0 && data[3] == 0:
-		return wide.UTF16(wide.LittleEndian, wide.UseBOM)
-	case data[0] == 0xFE && data[1] == 0xFF, data[1] != 0 && data[0] == 0 && data[2] == 0:
-		return wide.UTF16(wide.BigEndian, wide.UseBOM)
-	}
-	return nil
-}
-
-// mend keeps what is valid UTF-8 and reads every other byte as Windows-1252,
-// which also serves files that mix the two.
-func mend(data []byte) string {
+	encoding, _, _ := charset.DetermineEncoding(data, "text/plain; charset="+name)
 	var text strings.Builder
 	text.Grow(len(data) + len(data)/16)
-	for len(data) > 0 {
-		r, size := utf8.DecodeRune(data)
-		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(data[0])
-		}
-		text.WriteRune(r)
-		data = data[size:]
+	_, err := io.Copy(&text, io.LimitReader(encoding.NewDecoder().Reader(bytes.NewReader(data)), MaxText+1))
+	if text.Len() > MaxText {
+		return "", TooMuchText()
 	}
-	return text.String()
+	return text.String(), At(0, "", err)
+}
+
+// detect names the likeliest encoding. DetectBest would settle a tie by a race,
+// and a file must read the same each time, so ties go to UTF-8 and then by name.
+func detect(data []byte) string {
+	found, err := chardet.NewTextDetector().DetectAll(data)
+	if err != nil {
+		return ""
+	}
+	order := func(r chardet.Result) string { return strings.TrimPrefix(r.Charset, "UTF-8") }
+	return slices.MinFunc(found, func(a, b chardet.Result) int {
+		return cmp.Or(b.Confidence-a.Confidence, cmp.Compare(order(a), order(b)))
+	}).Charset
 }
 
 // Lines yields each line of decoded text with its number, counted from 1.
@@ -118,7 +92,8 @@ func Lines(text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		number := 0
 		for line := range strings.SplitSeq(text, "\n") {
-			if number++; !yield(number, line) {
+			number++
+			if !yield(number, line) {
 				return
 			}
 		}
@@ -130,7 +105,14 @@ func Tidy(text string) string {
 	if isTidy(text) {
 		return text
 	}
-	return strings.Join(strings.FieldsFunc(text, isBlank), " ")
+	var tidy strings.Builder
+	for word := range strings.FieldsFuncSeq(text, isBlank) {
+		if tidy.Len() > 0 {
+			tidy.WriteByte(' ')
+		}
+		tidy.WriteString(word)
+	}
+	return tidy.String()
 }
 
 func isTidy(text string) bool {

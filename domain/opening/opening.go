@@ -3,6 +3,7 @@ package opening
 
 import (
 	"cmp"
+	"context"
 	_ "embed" // for the template
 	"errors"
 	"slices"
@@ -45,8 +46,8 @@ func (f File) Locate(err error) error {
 }
 
 // Read reads a file. The rules of the rows are the book's to check.
-func Read(data []byte, options Options) (File, error) {
-	t, err := table.Open(data, options.Settings, isHeader)
+func Read(ctx context.Context, data []byte, options Options) (File, error) {
+	t, err := table.Open(ctx, data, options.Settings, isHeader)
 	if err != nil {
 		return File{}, err
 	}
@@ -68,6 +69,9 @@ func Read(data []byte, options Options) (File, error) {
 			return File{}, err
 		}
 		file.Rows, file.lines = append(file.Rows, read), append(file.lines, row.Line)
+	}
+	if err := ctx.Err(); err != nil {
+		return File{}, err
 	}
 	if len(file.Rows) == 0 {
 		return File{}, datafile.Faultf(t.Header.Line, "", "there are no rows under the header")

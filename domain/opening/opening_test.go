@@ -1,6 +1,7 @@
 package opening_test
 
 import (
+	"context"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -11,7 +12,7 @@ import (
 )
 
 func read(text string, ignored ...string) (opening.File, error) {
-	return opening.Read([]byte(text), opening.Options{Currency: domain.USD, Ignored: ignored})
+	return opening.Read(context.Background(), []byte(text), opening.Options{Currency: domain.USD, Ignored: ignored})
 }
 
 func workbook(t *testing.T, rows ...[]any) string {

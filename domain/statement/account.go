@@ -36,15 +36,15 @@ func (f File) For(to Recipient) (Statement, []Warning, error) {
 	}
 	own = slices.DeleteFunc(own, inOther)
 	whole := Statement{Currency: to.Currency}
+	concerned := map[string]bool{"": true}
 	for _, s := range own {
+		concerned[s.Account] = true
 		whole.Account, whole.Lines = cmp.Or(whole.Account, s.Account), append(whole.Lines, s.Lines...)
 		if s.Closing != nil && (whole.Closing == nil || s.Closing.Date >= whole.Closing.Date) {
 			whole.Closing = s.Closing
 		}
 	}
-	warnings := slices.DeleteFunc(slices.Clone(f.Warnings), func(w Warning) bool {
-		return w.Account != "" && !slices.ContainsFunc(own, func(s Statement) bool { return s.Account == w.Account })
-	})
+	warnings := slices.DeleteFunc(slices.Clone(f.Warnings), func(w Warning) bool { return !concerned[w.Account] })
 	for i, warning := range warnings {
 		// Warnings are stored, and account numbers are not stored in the clear.
 		warnings[i].Message, warnings[i].Account = strings.TrimPrefix(warning.Message, "account "+warning.Account+": "), ""

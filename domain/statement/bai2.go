@@ -72,7 +72,7 @@ func (b *bai2Reader) read(record *bai2Record) (err error) {
 		b.readTransaction(record)
 	case "49":
 		b.checkTotal(record, b.statement.Account)
-		b.add(b.statement)
+		err = b.add(b.statement)
 	case "98", "99":
 		b.checkTotal(record, "")
 	}

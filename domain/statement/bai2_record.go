@@ -26,6 +26,8 @@ type bai2Record struct {
 	code string
 	// pieces hold what is not yet read of each physical record.
 	pieces []bai2Piece
+	// size is the bytes of those records.
+	size int
 	// err is the first fault among the fields read.
 	err error
 }
@@ -58,6 +60,9 @@ func eachBAI2Record(text string, visit func(*bai2Record) error) error {
 				return datafile.Faultf(number, "record code", "%.40q does not start a BAI2 record", line)
 			}
 			line = record.addPiece(line, full)
+			if record.size > datafile.MaxPiece {
+				return datafile.TooLong(record.line, "the record")
+			}
 		}
 	}
 	if record == nil {
@@ -75,6 +80,7 @@ func (r *bai2Record) addPiece(line string, full bool) (rest string) {
 			text, rest, closed = line[:end[0]], line[end[0]+1:], true
 		}
 	}
+	r.size += len("88,") + len(text)
 	r.pieces = append(r.pieces, bai2Piece{text, closed, full && !closed})
 	return rest
 }

@@ -45,14 +45,33 @@ type camtEntry struct {
 		Text string `xml:",chardata"`
 		Code string `xml:"Cd"`
 	} `xml:"Sts"`
-	Booked        camtDate     `xml:"BookgDt"`
-	Value         camtDate     `xml:"ValDt"`
-	Reference     string       `xml:"NtryRef"`
-	BankID        string       `xml:"AcctSvcrRef"`
-	Text          string       `xml:"AddtlNtryInf"`
-	BatchIDs      []string     `xml:"NtryDtls>Btch>PmtInfId"`
-	BatchMessages []string     `xml:"NtryDtls>Btch>MsgId"`
-	Details       []camtDetail `xml:"NtryDtls>TxDtls"`
+	Booked        camtDate    `xml:"BookgDt"`
+	Value         camtDate    `xml:"ValDt"`
+	Reference     string      `xml:"NtryRef"`
+	BankID        string      `xml:"AcctSvcrRef"`
+	Text          string      `xml:"AddtlNtryInf"`
+	BatchIDs      []string    `xml:"NtryDtls>Btch>PmtInfId"`
+	BatchMessages []string    `xml:"NtryDtls>Btch>MsgId"`
+	Details       camtDetails `xml:"NtryDtls>TxDtls"`
+}
+
+// camtDetails is the members of an entry. A batch stays the one amount that
+// moved, so only their references are kept.
+type camtDetails struct {
+	count      int
+	last       camtDetail
+	references []string
+}
+
+// UnmarshalXML takes one more member.
+func (all *camtDetails) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) error {
+	var d camtDetail
+	err := decoder.DecodeElement(&d, &start)
+	all.count++
+	all.last = d
+	ids := []string{d.EndToEndID, d.InstructionID, d.PaymentID, d.TransactionID, d.UETR}
+	all.references = append(all.references, distinct(slices.Concat(ids, d.Structured, d.Documents))...)
+	return err
 }
 
 type camtDetail struct {
@@ -78,36 +97,9 @@ type camtParty struct {
 	PartyName string `xml:"Pty>Nm"`
 }
 
-// maxXMLDepth is far beyond any statement, and bounds the decoder's stack.
-const maxXMLDepth = 64
-
-// shallowXML yields tokens until they nest beyond maxXMLDepth.
-type shallowXML struct {
-	decoder *xml.Decoder
-	depth   int
-}
-
-func (s *shallowXML) Token() (xml.Token, error) {
-	token, err := s.decoder.RawToken()
-	switch token.(type) {
-	case xml.StartElement:
-		if s.depth++; s.depth > maxXMLDepth {
-			return nil, datafile.Faultf(s.line(), "", "the XML is nested beyond the limit of %d levels", maxXMLDepth)
-		}
-	case xml.EndElement:
-		s.depth--
-	}
-	return token, err
-}
-
-func (s *shallowXML) line() int {
-	line, _ := s.decoder.InputPos()
-	return line
-}
-
 type camtReader struct {
 	*reader
-	source  *shallowXML
+	source  *datafile.XML
 	decoder *xml.Decoder
 	// statement is nil outside a Stmt.
 	statement *Statement
@@ -115,10 +107,7 @@ type camtReader struct {
 }
 
 func (r *reader) readCAMT(text string) error {
-	source := &shallowXML{decoder: xml.NewDecoder(strings.NewReader(text))}
-	source.decoder.Entity = xml.HTMLEntity
-	// The text is already decoded, whatever its declaration says.
-	source.decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	source := datafile.NewXML(r.ctx, strings.NewReader(text))
 	c := camtReader{reader: r, source: source, decoder: xml.NewTokenDecoder(source)}
 	for {
 		token, err := c.decoder.Token()
@@ -129,7 +118,7 @@ func (r *reader) readCAMT(text string) error {
 			err = c.read(token)
 		}
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-			return datafile.Faultf(source.line(), "", "the XML is damaged or cut short: %.200s", syntax.Msg)
+			return datafile.Faultf(source.Line(), "", "the XML is damaged or cut short: %.200s", syntax.Msg)
 		} else if domain.AsRefusal(err) != nil {
 			return err
 		} else if err != nil {
@@ -147,12 +136,12 @@ func (r *reader) readCAMT(text string) error {
 func isCAMTStatement(name xml.Name) bool { return name.Local == "Stmt" || name.Local == "Rpt" }
 
 func (c *camtReader) read(token xml.Token) error {
-	line := c.source.line()
 	switch element := token.(type) {
 	case xml.EndElement:
 		if isCAMTStatement(element.Name) && c.statement != nil {
-			c.add(*c.statement)
+			ended := *c.statement
 			c.statement = nil
+			return c.add(ended)
 		}
 	case xml.StartElement:
 		switch {
@@ -160,21 +149,23 @@ func (c *camtReader) read(token xml.Token) error {
 			c.statement = &Statement{}
 		case c.statement == nil:
 		case isCAMTStatement(element.Name):
-			return datafile.Faultf(line, element.Name.Local, "one statement stands inside another")
+			return datafile.Faultf(c.source.Line(), element.Name.Local, "one statement stands inside another")
 		case element.Name.Local == "Acct":
-			return decodeThen(c.decoder, element, line, c.readAccount)
+			return decodeThen(c, element, c.readAccount)
 		case element.Name.Local == "Bal":
-			return decodeThen(c.decoder, element, line, c.readBalance)
+			return decodeThen(c, element, c.readBalance)
 		case element.Name.Local == "Ntry":
-			return decodeThen(c.decoder, element, line, c.readEntry)
+			return decodeThen(c, element, c.readEntry)
 		}
 	}
 	return nil
 }
 
-func decodeThen[T any](decoder *xml.Decoder, element xml.StartElement, line int, use func(int, *T) error) error {
+func decodeThen[T any](c *camtReader, element xml.StartElement, use func(int, *T) error) error {
 	var value T
-	if err := decoder.DecodeElement(&value, &element); err != nil {
+	line := c.source.Line()
+	decode := func() error { return c.decoder.DecodeElement(&value, &element) }
+	if err := c.source.Whole("one "+element.Name.Local, decode); err != nil {
 		return err
 	}
 	return use(line, &value)
@@ -219,18 +210,13 @@ func (c *camtReader) readEntry(number int, entry *camtEntry) error {
 	line := Line{
 		Date: date, Amount: money.Amount, Currency: money.Currency, SourceLine: number,
 		BankID: cmp.Or(entry.BankID, entry.Reference), Description: entry.Text,
-		OtherReferences: slices.Concat(entry.BatchIDs, entry.BatchMessages),
+		OtherReferences: slices.Concat(entry.BatchIDs, entry.BatchMessages, entry.Details.references),
 	}
 	if len(entry.BatchIDs) > 0 {
 		line.Reference = entry.BatchIDs[0]
 	}
-	if len(entry.Details) == 1 {
-		entry.Details[0].describe(&line)
-	}
-	// A batch stays the one amount that moved, and keeps its members' references.
-	for _, d := range entry.Details {
-		line.OtherReferences = append(line.OtherReferences, d.EndToEndID, d.InstructionID, d.PaymentID, d.TransactionID, d.UETR)
-		line.OtherReferences = append(append(line.OtherReferences, d.Structured...), d.Documents...)
+	if entry.Details.count == 1 {
+		entry.Details.last.describe(&line)
 	}
 	line.OtherReferences = distinct(line.OtherReferences)
 	c.statement.Lines = append(c.statement.Lines, line)

@@ -138,6 +138,9 @@ var knownHeadings = func() map[string]heading {
 var currencySuffix = regexp.MustCompile(`(?i)^(.*?)(?:[ _(\[]+(?:in |en )?)?\(?([a-z]{3}|euros?|[$£€¥])[)\]]?$`)
 
 func headingOf(name string) (heading, bool) {
+	if len(name) > longestLabel {
+		return heading{}, false
+	}
 	if match := currencySuffix.FindStringSubmatch(width.Fold.String(name)); match != nil && table.CurrencyOf(match[2], "") != "" {
 		found, known := knownHeadings[table.Fold(match[1])]
 		if found.symbol = match[2]; known && slices.Contains([]role{amountRole, debitRole, creditRole, balanceRole}, found.role) {

@@ -26,6 +26,7 @@ type mt940Field struct {
 	line  int
 	tag   string
 	lines []string
+	size  int
 }
 
 func (f mt940Field) text() string { return strings.TrimSpace(f.lines[0]) }
@@ -44,6 +45,8 @@ type mt940Reader struct {
 	laterPage bool
 	// padded marks a file whose lines end in spaces that are no part of the text.
 	padded bool
+	// texts counts the :86: fields of the last transaction.
+	texts int
 }
 
 func (r *reader) readMT940(text string) error {
@@ -52,8 +55,11 @@ func (r *reader) readMT940(text string) error {
 		text = strings.ReplaceAll(text, "@@", "\n")
 	}
 	m := mt940Reader{reader: r}
-	for number, line := range datafile.Lines(text) {
-		if err := m.readLine(number, strings.Trim(line, "\x01\x02\x03\uFEFF")); err != nil {
+	for number, line := range datafile.Lines(strings.TrimSuffix(text, "\n")) {
+		if m.field.size+len(line) > datafile.MaxPiece {
+			return datafile.TooLong(number, "the field")
+		}
+		if err := cmp.Or(m.readLine(number, strings.Trim(line, "\x01\x02\x03\uFEFF")), m.count()); err != nil {
 			return err
 		}
 	}
@@ -82,7 +88,7 @@ func (m *mt940Reader) readLine(number int, line string) error {
 		err := m.endField()
 		// Only in :86: can a space at the end be where the text wrapped.
 		m.padded = m.padded || match[1] != "86" && strings.TrimRight(line, " \t") != line
-		m.field = mt940Field{number, strings.ToUpper(match[1]), []string{line[len(match[0]):]}}
+		m.field = mt940Field{number, strings.ToUpper(match[1]), []string{line[len(match[0]):]}, len(line)}
 		return err
 	}
 	if mt940Stray.MatchString(line) {
@@ -90,6 +96,7 @@ func (m *mt940Reader) readLine(number int, line string) error {
 	}
 	if m.field.tag != "" && strings.TrimSpace(line) != "" {
 		m.field.lines = append(m.field.lines, line)
+		m.field.size += len(line)
 	}
 	return nil
 }
@@ -120,15 +127,16 @@ func (m *mt940Reader) endField() (err error) {
 			m.statement.Currency, m.open, m.laterPage = m.statement.Opening.Currency, true, field.tag == "60M"
 		}
 	case "61":
-		return cmp.Or(m.readEntry(field), m.count())
+		m.texts = 0
+		return m.readEntry(field)
 	case "86":
 		// After the closing balance it is about the whole statement.
 		if lines := m.statement.Lines; len(lines) > 0 {
-			describeMT940(&lines[len(lines)-1], field.lines)
+			return m.describe(&lines[len(lines)-1], field)
 		}
 	case "62", "62F", "62M":
 		if m.statement.Closing, err = m.balance(field); err == nil {
-			m.endStatement()
+			return m.endStatement()
 		}
 	case "34F", "90C", "90D":
 		return field.faultf("this is an MT942 interim report, whose lines are not final; ask the bank for MT940")
@@ -136,9 +144,22 @@ func (m *mt940Reader) endField() (err error) {
 	return err
 }
 
+// describe adds a field's text to a transaction. Some banks write several.
+func (m *mt940Reader) describe(line *Line, field mt940Field) error {
+	const maxTexts = 100
+	m.texts++
+	if m.texts > maxTexts || len(line.Description)+field.size > datafile.MaxPiece {
+		return datafile.TooLarge(line.SourceLine, "the transaction's text", "100 fields and 1 MB")
+	}
+	describeMT940(line, field.lines)
+	return nil
+}
+
 // endStatement ties a page by itself, and then joins it to the page before.
-func (m *mt940Reader) endStatement() {
-	m.add(m.statement)
+func (m *mt940Reader) endStatement() error {
+	if err := m.add(m.statement); err != nil {
+		return err
+	}
 	if all := m.file.Statements; m.laterPage && len(all) > 1 {
 		if before, page := &all[len(all)-2], all[len(all)-1]; before.Account == page.Account && before.Currency == page.Currency {
 			before.Lines, before.Closing = append(before.Lines, page.Lines...), page.Closing
@@ -146,6 +167,7 @@ func (m *mt940Reader) endStatement() {
 		}
 	}
 	m.statement, m.open, m.laterPage = Statement{Account: m.statement.Account}, false, false
+	return nil
 }
 
 func (m *mt940Reader) balance(field mt940Field) (*Balance, error) {

@@ -42,7 +42,7 @@ func (s *ofxScanner) through(end string) string {
 	return before
 }
 
-// text reads up to the next tag.
+// text reads up to the next tag, or until it is too long.
 func (s *ofxScanner) text() string {
 	var text strings.Builder
 	for s.rest != "" && !ofxMarkup.MatchString(s.rest[:min(len(s.rest), 512)]) {
@@ -55,10 +55,13 @@ func (s *ofxScanner) text() string {
 		default:
 			before, _, _ := strings.Cut(s.rest[1:], "<")
 			plain := s.take(1 + len(before))
-			if strings.Contains(plain, "&") {
+			if len(plain) <= datafile.MaxPiece && strings.Contains(plain, "&") {
 				plain = ofxEntity.ReplaceAllStringFunc(plain, html.UnescapeString)
 			}
 			text.WriteString(plain)
+		}
+		if text.Len() > datafile.MaxPiece {
+			return text.String()
 		}
 	}
 	return strings.TrimSpace(text.String())
@@ -74,6 +77,8 @@ func (s *ofxScanner) next() (tag ofxTag, ok bool) {
 	tag.value = s.text()
 	return tag, true
 }
+
+const maxOFXTags = 1000
 
 // ofxFields holds an aggregate's values by tag.
 type ofxFields struct {
@@ -102,9 +107,11 @@ type ofxReader struct {
 func (r *reader) readOFX(text string) error {
 	o := ofxReader{reader: r}
 	scanner := ofxScanner{rest: text, line: 1}
-	scanner.text()
+	if len(scanner.text()) > datafile.MaxPiece {
+		return datafile.TooLong(1, "the header")
+	}
 	for tag, ok := scanner.next(); ok; tag, ok = scanner.next() {
-		if err := o.read(tag); err != nil {
+		if err := cmp.Or(o.read(tag), r.ctx.Err()); err != nil {
 			return err
 		}
 	}
@@ -121,6 +128,9 @@ func (r *reader) readOFX(text string) error {
 }
 
 func (o *ofxReader) read(tag ofxTag) error {
+	if len(tag.value) > datafile.MaxPiece {
+		return datafile.TooLong(tag.line, "the text of a tag")
+	}
 	switch tag.name {
 	case "STMTRS", "CCSTMTRS", "INVSTMTRS":
 		err := o.endStatement()
@@ -166,6 +176,8 @@ func (o *ofxReader) keep(tag ofxTag) error {
 	switch {
 	case name == "TRNAMT" && (seen && o.transaction.tags != nil || o.transaction.tags == nil && o.pending == 0):
 		return datafile.Faultf(tag.line, name, "this amount has no STMTTRN of its own")
+	case len(fields.tags) > maxOFXTags:
+		return datafile.TooLarge(fields.line, "the statement or transaction", "1,000 different tags")
 	case fields.tags != nil && !seen && tag.value != "":
 		fields.tags[name] = tag
 	}
@@ -226,8 +238,7 @@ func (o *ofxReader) endStatement() error {
 		date, _ := head.get("LEDGERBAL/DTASOF").date()
 		s.Closing = &Balance{s.Currency.Of(amount), date}
 	}
-	o.add(s)
-	return nil
+	return o.add(s)
 }
 
 // date takes the day as written, with no shift for the time zone.

@@ -40,7 +40,7 @@ func (t *tableReader) balanceIn(row table.Row, column int, currency domain.Curre
 	return amount, err
 }
 
-func (t *tableReader) addAccount(account *tableAccount) {
+func (t *tableReader) addAccount(account *tableAccount) error {
 	s := Statement{Account: account.account, Currency: account.currency, Lines: account.lines}
 	var broken *chain
 	if len(account.balances) > 0 {
@@ -68,7 +68,7 @@ func (t *tableReader) addAccount(account *tableAccount) {
 		t.warn(BalanceGap, s.Account, broken.gap, "line %d shows a balance of %s, but the lines up to it make %s: a difference of %s",
 			broken.line, s.Currency.Of(broken.gap.Stated), s.Currency.Of(broken.gap.Computed), s.Currency.Of(broken.gap.Difference))
 	}
-	t.add(s)
+	return t.add(s)
 }
 
 // chain is what the running balances say when followed in one direction.

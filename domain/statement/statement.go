@@ -7,6 +7,8 @@ package statement
 
 import (
 	"cmp"
+	"context"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -110,13 +112,16 @@ var signatures = []struct {
 
 const signatureDepth = 16 << 10
 
-// Read reads a statement file in any format, recognised by its content.
-func Read(data []byte, options Options) (File, error) {
+// Read reads a statement file in any format, recognised by its content. It
+// gives up when the context ends.
+func Read(ctx context.Context, data []byte, options Options) (File, error) {
 	if err := options.Layout.Validate(); err != nil {
 		return File{}, err
 	}
-	r := &reader{Options: options}
-	if err := r.read(data); err != nil {
+	r := &reader{ctx: ctx, Options: options}
+	err := r.read(data)
+	// Whatever came of a reading that was broken off is void.
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return File{}, err
 	}
 	return r.file, nil
@@ -154,6 +159,7 @@ func (r *reader) read(data []byte) error {
 // reader gathers a file's statements, whatever their format.
 type reader struct {
 	Options
+	ctx   context.Context
 	file  File
 	lines int
 }
@@ -172,33 +178,44 @@ func (r *reader) currency(line int, field, code string) (domain.Currency, error)
 
 // count enforces the line limit on formats that need no line ends.
 func (r *reader) count() error {
-	if r.lines++; r.lines > datafile.MaxLines {
+	r.lines++
+	if r.lines > datafile.MaxLines {
 		return datafile.TooManyLines()
 	}
-	return nil
+	return r.ctx.Err()
 }
+
+// maxStatements allows for a year of daily statements on 250 accounts.
+const maxStatements = 100_000
+
+func tooManyStatements() error { return datafile.TooLarge(0, "the file", "100,000 statements") }
 
 // add tidies a statement, checks its balances and keeps it. Lines in another
 // currency become a statement of their own.
-func (r *reader) add(s Statement) {
-	s.Account = datafile.Tidy(s.Account)
-	var foreign []Line
+func (r *reader) add(s Statement) error {
+	s.Account = datafile.Tidy(cut(s.Account, domain.MaxName))
+	foreign := map[domain.Currency][]Line{}
 	own := s.Lines[:0]
 	for _, line := range s.Lines {
 		line.Account = s.Account
 		line.tidy()
-		if s.Currency = cmp.Or(s.Currency, line.Currency); line.Currency == s.Currency {
+		s.Currency = cmp.Or(s.Currency, line.Currency)
+		if line.Currency == s.Currency {
 			own = append(own, line)
 		} else {
-			foreign = append(foreign, line)
+			foreign[line.Currency] = append(foreign[line.Currency], line)
 		}
 	}
 	s.Lines = own
 	r.checkBalances(&s)
 	r.file.Statements = append(r.file.Statements, s)
-	if len(foreign) > 0 {
-		r.add(Statement{Account: s.Account, Lines: foreign})
+	for _, currency := range slices.Sorted(maps.Keys(foreign)) {
+		r.file.Statements = append(r.file.Statements, Statement{Account: s.Account, Currency: currency, Lines: foreign[currency]})
 	}
+	if len(r.file.Statements) > maxStatements {
+		return tooManyStatements()
+	}
+	return r.ctx.Err()
 }
 
 func (l *Line) tidy() {

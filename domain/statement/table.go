@@ -41,7 +41,7 @@ type accountKey struct {
 
 func (r *reader) readTable(data []byte) (err error) {
 	t := &tableReader{reader: r, byAccount: map[accountKey]*tableAccount{}}
-	if t.table, err = table.Open(data, r.Layout.Settings, r.Layout.Columns.isHeader); err != nil {
+	if t.table, err = table.Open(r.ctx, data, r.Layout.Settings, r.Layout.Columns.isHeader); err != nil {
 		return err
 	}
 	if err := t.findColumns(); err != nil {
@@ -60,7 +60,9 @@ func (r *reader) readTable(data []byte) (err error) {
 	}
 	t.endLine()
 	for _, account := range t.accounts {
-		t.addAccount(account)
+		if err := t.addAccount(account); err != nil {
+			return err
+		}
 	}
 	if len(t.doubtful) > 0 {
 		r.warn(BalanceRow, "", nil, "rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
@@ -80,7 +82,7 @@ func (t *tableReader) readTitles() {
 		value = cmp.Or(strings.TrimSpace(value), row.Text(1))
 		switch found, known := headingOf(label); {
 		case known && found.role == accountRole && strings.ContainsAny(value, "0123456789"):
-			t.fileAccount = cmp.Or(t.fileAccount, value)
+			t.fileAccount = cmp.Or(t.fileAccount, cut(value, domain.MaxName))
 		case known && found.role == currencyRole:
 			t.fileCurrency = table.CurrencyOf(value, t.Currency)
 		}
@@ -129,6 +131,9 @@ func (t *tableReader) readRow(row table.Row) error {
 	}
 	text := func(r role) string { return row.Text(t.of[r]) }
 	account := t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency})
+	if len(t.accounts) > maxStatements {
+		return tooManyStatements()
+	}
 	account.lines = append(account.lines, Line{
 		Date: date, Amount: money.Amount, Currency: money.Currency, Reference: text(referenceRole),
 		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),

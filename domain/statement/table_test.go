@@ -73,8 +73,12 @@ var exports = []struct{ name, text, want string }{
 	{"UK card, with credits marked", `
 			Date,Description,Amount
 			14/01/2026,SHOP,£10.00
+			14/01/2026,KIOSK,£2.00
+			14/01/2026,BUS,£1.50
 			15/01/2026,PAYMENT,£4.00 CR`, `
 			2026-01-14 -10.00 GBP|SHOP
+			2026-01-14 -2.00 GBP|KIOSK
+			2026-01-14 -1.50 GBP|BUS
 			2026-01-15 4.00 GBP|PAYMENT`},
 	{"German savings bank", `
 			Auftragskonto;Buchungstag;Valutadatum;Buchungstext;Verwendungszweck;Kundenreferenz (End-to-End);Beguenstigter/Zahlungspflichtiger;Kontonummer/IBAN;Betrag;Waehrung;Info
@@ -152,7 +156,7 @@ func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
 		{"2026-01-05,1.00,9.00", "columns.amount [2 3]", `{"columns":{"amount":"2"}}`, "2026-01-05 1.00 USD"},
 		{"Päivä;Määrä\n2026-01-05;-1,00", "columns.date [Päivä Määrä]", `{"columns":{"date":"paiva","amount":"Määrä"}}`, "2026-01-05 -1.00 USD"},
 	} {
-		_, err := statement.Read([]byte(c.text), dollars)
+		_, err := statement.Read(t.Context(), []byte(c.text), dollars)
 		fault := datafile.AsFault(err)
 		require.NotNil(t, fault, c.text)
 		require.Equal(t, c.question, fmt.Sprint(fault.Option, " ", fault.Choices))
@@ -160,7 +164,7 @@ func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
 		require.NoError(t, json.Unmarshal([]byte(c.answer), &options.Layout))
 		require.Equal(t, c.want, summary(mustRead(t, c.text, options)))
 	}
-	_, err := statement.Read([]byte("Date,Amount\n2026-01-05,1.00"), statement.Options{})
+	_, err := statement.Read(t.Context(), []byte("Date,Amount\n2026-01-05,1.00"), statement.Options{})
 	require.EqualError(t, err, "the file names no currency; set currency")
 }
 
@@ -171,7 +175,7 @@ func TestARowWithNoClearDirectionFailsTheFile(t *testing.T) {
 		"Date,Amount,DR/CR\n2026-01-05,-1.00,CR":                             "contradicts",
 		"Date,Amount,DR/CR\n2026-01-05,1,CR\n2026-01-05,1,DR\n2026-01-05,1,": "line 4, DR/CR: the direction is missing",
 	} {
-		_, err := statement.Read([]byte(text), dollars)
+		_, err := statement.Read(t.Context(), []byte(text), dollars)
 		require.ErrorContains(t, err, want)
 	}
 }
@@ -196,7 +200,7 @@ func BenchmarkReadCSV(b *testing.B) {
 	}
 	data := []byte(text.String())
 	for b.Loop() {
-		_, err := statement.Read(data, dollars)
+		_, err := statement.Read(b.Context(), data, dollars)
 		require.NoError(b, err)
 	}
 }

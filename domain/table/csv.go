@@ -1,6 +1,10 @@
 package table
 
 import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
 	"strings"
 
 	"github.com/contraledger/contra/domain/datafile"
@@ -10,41 +14,47 @@ import (
 // common inside text and amounts.
 const separators = "\t;|,"
 
+// csvText is the part of a CSV file that is still to be read.
+type csvText struct {
+	text      string
+	line      int
+	separator rune
+}
+
 func (t *Table) readCSV(data []byte, isHeader func(Row) bool) error {
 	text, err := datafile.Text(data, t.settings.Encoding)
 	if err != nil {
 		return err
 	}
-	scanner := csvScanner{rest: text, line: 1}
+	source := csvText{text: text, line: 1}
 	first, rest, _ := strings.Cut(text, "\n")
 	// Excel's own hint, such as "sep=;", is no row.
 	if hint := strings.Trim(first, `"`); len(hint) == len("sep=;") && strings.EqualFold(hint[:4], "sep=") {
-		scanner = csvScanner{rest: rest, line: 2, separator: hint[4]}
+		source = csvText{text: rest, line: 2, separator: rune(hint[4])}
 	}
 	switch given := t.settings.Separator; {
 	case given == "tab":
-		scanner.separator = '\t'
+		source.separator = '\t'
 	case given != "":
-		scanner.separator = given[0]
-	case scanner.separator == 0:
-		scanner.separator = findSeparator(scanner, isHeader)
+		source.separator = rune(given[0])
+	case source.separator == 0:
+		source.separator = t.findSeparator(source, isHeader)
 	}
-	return scanner.readInto(&t.sheet, datafile.MaxLines+1)
+	return source.readInto(&t.sheet, datafile.MaxLines+1)
 }
 
 // findSeparator takes the separator that reveals the header, or else the one
 // that sets the most dates and numbers apart.
-func findSeparator(scanner csvScanner, isHeader func(Row) bool) byte {
-	best, most := byte(','), 0
-	for _, separator := range []byte(separators) {
-		trial := scanner
-		trial.separator = separator
-		var sample sheet
+func (t *Table) findSeparator(source csvText, isHeader func(Row) bool) rune {
+	best, most := ',', 0
+	source.text = source.text[:min(len(source.text), datafile.MaxPiece)]
+	for _, source.separator = range separators {
+		sample := sheet{ctx: t.ctx}
 		// Under a wrong separator a fault is to be expected; under the right
 		// one the full read reports it.
-		_ = trial.readInto(&sample, headerDepth)
+		_ = source.readInto(&sample, headerDepth)
 		if sample.find(isHeader) >= 0 {
-			return separator
+			return source.separator
 		}
 		score := 0
 		for _, packed := range sample.rows {
@@ -54,100 +64,70 @@ func findSeparator(scanner csvScanner, isHeader func(Row) bool) byte {
 			}
 		}
 		if score > most {
-			best, most = separator, score
+			best, most = source.separator, score
 		}
 	}
 	return best
 }
 
-// csvScanner splits text into rows. encoding/csv either rejects the stray
-// quotes that banks write or, with LazyQuotes, lets an unclosed one swallow
-// the rows after it.
-type csvScanner struct {
-	rest      string
-	line      int
-	separator byte
+func (c csvText) reader(source io.Reader) *csv.Reader {
+	reader := csv.NewReader(source)
+	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = c.separator, -1, true
+	reader.TrimLeadingSpace = c.separator > ' '
+	return reader
 }
 
-func (s *csvScanner) readInto(rows *sheet, limit int) error {
-	var cells []Cell
-	for s.rest != "" && len(rows.rows) < limit {
-		line := s.line
-		cells = cells[:0]
-		for more := true; more; {
-			text, err := s.field()
-			if err != nil {
-				return err
-			}
-			if len(cells) < maxColumns {
-				cells = append(cells, Cell{Text: text})
-			} else if text != "" {
-				return tooWide(line)
-			}
-			more = s.rest != "" && s.rest[0] == s.separator
-			s.rest = s.rest[min(1, len(s.rest)):]
+func (c csvText) readInto(rows *sheet, limit int) error {
+	source := &io.LimitedReader{R: strings.NewReader(c.text)}
+	reader := c.reader(source)
+	for len(rows.rows) < limit {
+		start := reader.InputOffset()
+		source.N = datafile.MaxPiece + 1
+		fields, err := reader.Read()
+		line := c.line
+		if damage, ok := errors.AsType[*csv.ParseError](err); ok {
+			line += damage.StartLine - 1
+		} else if err == nil {
+			within, _ := reader.FieldPos(0)
+			line += within - 1
 		}
-		s.line++
-		if err := rows.add(line, cells); err != nil {
+		written := c.text[start:reader.InputOffset()]
+		switch {
+		case len(written) > datafile.MaxPiece:
+			return datafile.TooLong(line, "the row")
+		case errors.Is(err, io.EOF):
+			return nil
+		case errors.Is(err, csv.ErrQuote), errors.Is(err, csv.ErrBareQuote):
+			fields, err = c.looseFields(strings.Trim(written, "\n"))
+		}
+		if err != nil {
+			return datafile.At(line, "", err)
+		}
+		if err := rows.addTexts(line, fields); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// field reads up to the next separator or line end.
-func (s *csvScanner) field() (string, error) {
+var (
+	paddedQuote = regexp.MustCompile(`" +([\t;|,]|$)`)
 	// ="0012" is how an export keeps a spreadsheet from dropping zeros.
-	if body, ok := strings.CutPrefix(strings.TrimPrefix(s.skipSpaces(s.rest), "="), `"`); ok {
-		if text, closed, err := s.quoted(body); closed || err != nil {
-			return text, err
-		}
-	}
-	end := 0
-	for !s.endsField(s.rest[end:]) {
-		end++
-	}
-	text := s.rest[:end]
-	s.rest = s.rest[end:]
-	return text, nil
-}
+	quotedFormula = regexp.MustCompile(`(^|[\t;|,]) *="`)
+)
 
-// quoted reads a field from just after its opening quote. Stray quotes are
-// text, but only while the field keeps to one line.
-func (s *csvScanner) quoted(body string) (text string, closed bool, err error) {
-	lines, strays := 0, 0
-	for i := 0; i < len(body) && (lines == 0 || strays == 0); i++ {
-		switch {
-		case body[i] == '\n':
-			if strays > 0 {
-				return "", false, nil
-			}
-			lines++
-		case body[i] == s.separator && strays%2 == 1:
-			return "", false, nil
-		case body[i] != '"':
-		case strings.HasPrefix(body[i+1:], `"`) && strays%2 == 0:
-			i++
-		case s.endsField(s.skipSpaces(body[i+1:])):
-			s.rest, s.line = s.skipSpaces(body[i+1:]), s.line+lines
-			return strings.ReplaceAll(body[:i], `""`, `"`), true, nil
-		default:
-			strays++
-		}
+// looseFields reads a row with the stray quotes that banks write. They are text
+// only within one line, or an unclosed one would swallow the rows after it.
+func (c csvText) looseFields(row string) ([]string, error) {
+	row = quotedFormula.ReplaceAllString(paddedQuote.ReplaceAllString(row, `"$1`), `$1"`)
+	reader := c.reader(strings.NewReader(row + "\n"))
+	reader.LazyQuotes = !strings.Contains(row, "\n")
+	fields, err := reader.Read()
+	switch {
+	case err == nil && !strings.HasSuffix(fields[len(fields)-1], "\n"):
+		return fields, nil
+	case reader.LazyQuotes && strings.Count(row, `"`)%2 == 0:
+		return strings.Split(row, string(c.separator)), nil // as in: "Best" Ltd
 	}
-	if lines == 0 && strays > 0 {
-		return "", false, nil
-	}
-	return "", false, datafile.Faultf(s.line, "", "a quotation mark is opened and never closed")
-}
-
-func (s *csvScanner) endsField(rest string) bool {
-	return rest == "" || rest[0] == s.separator || rest[0] == '\n'
-}
-
-func (s *csvScanner) skipSpaces(text string) string {
-	for text != "" && (text[0] == ' ' || text[0] == '\t') && text[0] != s.separator {
-		text = text[1:]
-	}
-	return text
+	return nil, errors.New("a quotation mark is opened and never closed")
 }

@@ -1,13 +1,13 @@
 package table
 
 import (
+	"context"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/datafile"
 )
 
@@ -47,7 +47,10 @@ func (r Row) Find(name string) int {
 }
 
 // Fold reduces a name to its letters and digits, in lower case without accents.
+// What lies beyond the length of any name is dropped.
 func Fold(name string) string {
+	const longestName = 255
+	name = name[:min(len(name), longestName)]
 	return strings.Map(func(r rune) rune {
 		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
 			return -1
@@ -79,12 +82,38 @@ func (p packedRow) unpack() Row {
 
 // sheet is the rows of a file or worksheet that are not empty.
 type sheet struct {
-	rows    []packedRow
+	ctx  context.Context
+	rows []packedRow
+	// size is the text that was read, blank or not, on this sheet and those before it.
 	size    int
 	scratch []byte
+	cells   []Cell
+}
+
+func (s *sheet) addTexts(line int, texts []string) error {
+	if len(texts) > maxColumns && strings.Join(texts[maxColumns:], "") != "" {
+		return tooWide(line)
+	}
+	s.cells = s.cells[:0]
+	for _, text := range texts[:min(len(texts), maxColumns)] {
+		s.cells = append(s.cells, Cell{Text: text})
+	}
+	return s.add(line, s.cells)
 }
 
 func (s *sheet) add(line int, cells []Cell) error {
+	size := 0
+	for _, cell := range cells {
+		size += len(cell.Text) + len(cellBreak)
+	}
+	// A workbook can repeat one shared string far beyond its own size.
+	s.size += size
+	switch {
+	case size > datafile.MaxPiece:
+		return datafile.TooLong(line, "the row")
+	case s.size > datafile.MaxText:
+		return datafile.TooMuchText()
+	}
 	s.scratch = s.scratch[:0]
 	filled := false
 	for column, cell := range cells {
@@ -97,22 +126,14 @@ func (s *sheet) add(line int, cells []Cell) error {
 		text := datafile.Tidy(cell.Text)
 		s.scratch = append(s.scratch, text...)
 		filled = filled || text != ""
-		// A workbook can repeat one shared string far beyond its own size.
-		if s.size+len(s.scratch) > 2*datafile.MaxBytes {
-			return datafile.TooManyBytes()
-		}
 	}
-	if !filled {
-		return nil
+	if filled {
+		s.rows = append(s.rows, packedRow{line, string(s.scratch)})
 	}
-	if len(s.rows) == datafile.MaxLines {
+	if len(s.rows) > datafile.MaxLines {
 		return datafile.TooManyLines()
 	}
-	s.size += len(s.scratch)
-	s.rows = append(s.rows, packedRow{line, string(s.scratch)})
-	return nil
+	return s.ctx.Err()
 }
 
-func tooWide(line int) error {
-	return domain.Refuse(domain.CodeTooLarge, "line %d is beyond the limit of %d columns", line, maxColumns)
-}
+func tooWide(line int) error { return datafile.TooLarge(line, "the row", "1,000 columns") }

@@ -9,6 +9,7 @@ package table
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"iter"
 	"slices"
 	"strconv"
@@ -81,12 +82,12 @@ func IsWorkbook(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\
 
 // Open reads a CSV or XLSX file. Its header is the first row that isHeader
 // accepts, or failing that a row of names just above the first dated amount.
-func Open(data []byte, settings Settings, isHeader func(Row) bool) (*Table, error) {
+func Open(ctx context.Context, data []byte, settings Settings, isHeader func(Row) bool) (*Table, error) {
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
 	t := &Table{
-		given: settings, settings: settings, workbook: IsWorkbook(data),
+		sheet: sheet{ctx: ctx}, given: settings, settings: settings, workbook: IsWorkbook(data),
 		orders: []DateOrder{DayFirst, MonthFirst}, dates: map[string]domain.Date{},
 	}
 	if settings.DateOrder != "" {
@@ -128,14 +129,15 @@ func (t *Table) Titles() iter.Seq[Row] {
 }
 
 // Rows yields the rows under the header, except empty ones and repeats of the
-// header. It can be ranged over any number of times.
+// header. It can be ranged over any number of times. It stops short when the
+// context of Open ends, so a reader checks that before it answers.
 func (t *Table) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		for _, packed := range t.rows[t.body:] {
 			if t.Header.Line > 0 && packed.cells == t.rows[t.titles].cells {
 				continue
 			}
-			if !yield(packed.unpack()) {
+			if t.ctx.Err() != nil || !yield(packed.unpack()) {
 				return
 			}
 		}

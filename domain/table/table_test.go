@@ -3,6 +3,7 @@ package table_test
 import (
 	"archive/zip"
 	"bytes"
+	"context"
 	"strings"
 	"testing"
 	"time"
@@ -25,7 +26,7 @@ type entry struct {
 func hasAmount(row table.Row) bool { return row.Find("amount") != table.NoColumn }
 
 func read(data []byte, settings table.Settings) (entries []entry, err error) {
-	t, err := table.Open(data, settings, hasAmount)
+	t, err := table.Open(context.Background(), data, settings, hasAmount)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/datafile"
 )
 
 // sheetReader gathers a worksheet's cells into rows.
@@ -18,7 +19,7 @@ type sheetReader struct {
 	cells   []Cell
 }
 
-func (r *sheetReader) read(decoder *xml.Decoder) error {
+func (r *sheetReader) read(decoder *datafile.XML) error {
 	err := eachElement(decoder, func(start xml.StartElement) error {
 		switch start.Name.Local {
 		case "row":
@@ -41,7 +42,7 @@ func (r *sheetReader) startRow(start xml.StartElement) error {
 	return err
 }
 
-func (r *sheetReader) readCell(decoder *xml.Decoder, start xml.StartElement) error {
+func (r *sheetReader) readCell(decoder *datafile.XML, start xml.StartElement) error {
 	r.column = max(r.column+1, columnNumber(attribute(start, "r")))
 	text, formula, err := textWithin(decoder)
 	if err != nil {

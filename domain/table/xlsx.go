@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"context"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -14,12 +15,18 @@ import (
 	"github.com/contraledger/contra/domain/datafile"
 )
 
-// maxSheets is the most worksheets that a workbook may have.
-const maxSheets = 256
+// The most that a workbook may have.
+const (
+	maxSheets  = 256
+	maxParts   = 10_000
+	maxStrings = 5_000_000
+)
 
-// workbook streams the parts of an XLSX file. excelize tells a number from
-// text only with the whole sheet in memory, and "1.200" depends on which it is.
+// workbook streams the parts of an XLSX file. excelize's stream does not tell a
+// number from text, on which "1.200" depends. It also ends a damaged sheet
+// without an error, and its size limits do not bound its memory.
 type workbook struct {
+	ctx     context.Context
 	parts   map[string]*zip.File
 	strings []string
 
@@ -40,12 +47,13 @@ type workbook struct {
 
 // readWorkbook takes the named sheet, or else the only one with a header.
 func (t *Table) readWorkbook(data []byte, isHeader func(Row) bool) error {
-	book, err := openWorkbook(data)
+	book, err := openWorkbook(t.ctx, data)
 	if err != nil {
 		return err
 	}
 	t.from1904 = book.Properties.From1904 == "1" || book.Properties.From1904 == "true"
 	var all, filled, headed []string
+	size := 0
 	for _, entry := range book.Sheets {
 		all = append(all, entry.Name)
 		wanted := entry.State == "" || entry.State == "visible"
@@ -55,10 +63,11 @@ func (t *Table) readWorkbook(data []byte, isHeader func(Row) bool) error {
 		if !wanted {
 			continue
 		}
-		var rows sheet
+		rows := sheet{ctx: t.ctx, size: size}
 		if err := book.readSheet(entry.Link, &rows); err != nil {
 			return err
 		}
+		size = rows.size
 		if len(rows.rows) == 0 {
 			continue
 		}
@@ -82,12 +91,16 @@ func (t *Table) readWorkbook(data []byte, isHeader func(Row) bool) error {
 	return nil
 }
 
-func openWorkbook(data []byte) (*workbook, error) {
+func openWorkbook(ctx context.Context, data []byte) (*workbook, error) {
+	// archive/zip lists every part before it can be asked how many there are.
+	if bytes.Count(data, []byte("PK\x01\x02")) > maxParts {
+		return nil, datafile.TooLarge(0, "the workbook", "10,000 parts")
+	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, damaged(err)
 	}
-	book := &workbook{parts: map[string]*zip.File{}}
+	book := &workbook{ctx: ctx, parts: map[string]*zip.File{}}
 	// archive/zip fails a part that unpacks beyond its declared size.
 	room := uint64(datafile.MaxBytes)
 	for _, part := range archive.File {
@@ -101,12 +114,12 @@ func openWorkbook(data []byte) (*workbook, error) {
 		return nil, datafile.Faultf(0, "", "this zip archive is not an XLSX workbook; unpack it, or save it as XLSX or CSV")
 	}
 	for _, name := range []string{"workbook.xml", "_rels/workbook.xml.rels"} {
-		if err := book.read(name, func(d *xml.Decoder) error { return d.Decode(book) }); err != nil {
+		if err := book.read(name, book.readIndex); err != nil {
 			return nil, err
 		}
 	}
 	if len(book.Sheets) > maxSheets {
-		return nil, domain.Refuse(domain.CodeTooLarge, "the workbook is beyond the limit of %d sheets", maxSheets)
+		return nil, datafile.TooLarge(0, "the workbook", "256 sheets")
 	}
 	for _, link := range book.Links {
 		if strings.HasSuffix(link.Type, "/sharedStrings") {
@@ -118,7 +131,7 @@ func openWorkbook(data []byte) (*workbook, error) {
 
 // read decodes one part. Each is read once at most, so that links to the same
 // part cannot multiply the unpacked size.
-func (w *workbook) read(target string, decode func(*xml.Decoder) error) error {
+func (w *workbook) read(target string, decode func(*datafile.XML) error) error {
 	name, absolute := strings.CutPrefix(strings.ToLower(target), "/")
 	if !absolute {
 		name = path.Join("xl", name)
@@ -133,16 +146,24 @@ func (w *workbook) read(target string, decode func(*xml.Decoder) error) error {
 		return damaged(err)
 	}
 	defer content.Close()
-	if err = decode(xml.NewDecoder(content)); err != nil && domain.AsRefusal(err) == nil {
+	err = decode(datafile.NewXML(w.ctx, content))
+	if err != nil && domain.AsRefusal(err) == nil && w.ctx.Err() == nil {
 		return damaged(err)
 	}
 	return err
 }
 
-func (w *workbook) readStrings(decoder *xml.Decoder) error {
+func (w *workbook) readIndex(source *datafile.XML) error {
+	return source.Whole("the workbook's index", func() error { return xml.NewTokenDecoder(source).Decode(w) })
+}
+
+func (w *workbook) readStrings(decoder *datafile.XML) error {
 	return eachElement(decoder, func(start xml.StartElement) error {
 		if start.Name.Local != "si" {
 			return nil
+		}
+		if len(w.strings) == maxStrings {
+			return datafile.TooLarge(0, "the workbook", "5,000,000 different texts")
 		}
 		text, _, err := textWithin(decoder)
 		w.strings = append(w.strings, text)
@@ -164,9 +185,9 @@ func damaged(err error) error {
 	return datafile.Faultf(0, "", "the workbook is damaged or cut short (%v)", err)
 }
 
-func eachElement(decoder *xml.Decoder, visit func(xml.StartElement) error) error {
+func eachElement(decoder *datafile.XML, visit func(xml.StartElement) error) error {
 	for {
-		token, err := decoder.RawToken()
+		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
@@ -182,11 +203,11 @@ func eachElement(decoder *xml.Decoder, visit func(xml.StartElement) error) error
 
 // textWithin reads to the end of the open element and gathers its value,
 // without formulas and phonetic hints.
-func textWithin(decoder *xml.Decoder) (text string, formula bool, err error) {
+func textWithin(decoder *datafile.XML) (text string, formula bool, err error) {
 	var value []byte
 	keep, phonetic := false, false
 	for depth := 1; depth > 0; {
-		token, err := decoder.RawToken()
+		token, err := decoder.Token()
 		if err != nil {
 			return "", false, err
 		}
@@ -202,6 +223,9 @@ func textWithin(decoder *xml.Decoder) (text string, formula bool, err error) {
 		case xml.CharData:
 			if keep {
 				value = append(value, token...)
+			}
+			if len(value) > datafile.MaxPiece {
+				return "", false, datafile.TooLong(0, "a cell")
 			}
 		}
 	}

@@ -51,7 +51,7 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	file, err := readWithHabits(upload, account.Currency, habits.Layout)
+	file, err := readWithHabits(ctx, upload, account.Currency, habits.Layout)
 	if err != nil {
 		return parsed{}, err
 	}
@@ -90,20 +90,20 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 
 // readWithHabits reads a file as the account's last table was read. If the
 // bank has changed its export, it keeps only what no file can tell by itself.
-func readWithHabits(upload Upload, currency domain.Currency, stored string) (statement.File, error) {
+func readWithHabits(ctx context.Context, upload Upload, currency domain.Currency, stored string) (statement.File, error) {
 	var remembered statement.Layout
 	if stored != "" {
 		if err := json.Unmarshal([]byte(stored), &remembered); err != nil {
 			return statement.File{}, err
 		}
 	}
-	file, err := statement.Read(upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(remembered)})
+	file, err := statement.Read(ctx, upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(remembered)})
 	if stored == "" || datafile.AsFault(err) == nil {
 		return file, err
 	}
 	habits := statement.Layout{PositiveIsOut: remembered.PositiveIsOut}
 	habits.DateOrder = remembered.DateOrder
-	return statement.Read(upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(habits)})
+	return statement.Read(ctx, upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(habits)})
 }
 
 func (s *Service) openNumber(ctx context.Context, account domain.BankAccount) (string, error) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/width"
+	"github.com/mattn/go-runewidth"
 )
 
 const (
@@ -29,7 +29,8 @@ func (r *Report) writeTerminal(out *bufio.Writer) error {
 		a.hold(table.header())
 		a.held = append(a.held, nil)
 		err := table.Rows(func(row Row) error {
-			if a.hold(row); len(a.held) < rowsMeasured {
+			a.hold(row)
+			if len(a.held) < rowsMeasured {
 				return nil
 			}
 			return a.flush()
@@ -55,13 +56,14 @@ type aligner struct {
 func (a *aligner) hold(row Row) {
 	texts := make([]string, len(a.columns))
 	for i, cell := range row.Cells {
-		if texts[i] = cell.String(); cell.Kind == TextCell {
-			texts[i] = cut(oneLine(cell.Text), widestText)
+		texts[i] = cell.String()
+		if cell.Kind == TextCell {
+			texts[i] = runewidth.Truncate(oneLine(cell.Text), widestText, "…")
 		}
 		if i == 0 {
 			texts[i] = strings.Repeat("  ", row.Depth) + texts[i]
 		}
-		a.widths[i] = max(a.widths[i], displayWidth(texts[i]))
+		a.widths[i] = max(a.widths[i], runewidth.StringWidth(texts[i]))
 	}
 	if row.Role == TotalRow && len(a.held) > 0 && a.held[len(a.held)-1] != nil {
 		a.held = append(a.held, nil)
@@ -77,9 +79,9 @@ func (a *aligner) flush() error {
 			case texts == nil:
 				line.WriteString(strings.Repeat("-", a.widths[i]))
 			case column.Kind.IsFigure():
-				line.WriteString(strings.Repeat(" ", a.widths[i]-displayWidth(texts[i])) + texts[i])
+				line.WriteString(runewidth.FillLeft(texts[i], a.widths[i]))
 			default:
-				line.WriteString(texts[i] + strings.Repeat(" ", a.widths[i]-displayWidth(texts[i])))
+				line.WriteString(runewidth.FillRight(texts[i], a.widths[i]))
 			}
 			line.WriteString("  ")
 		}
@@ -96,27 +98,4 @@ func oneLine(text string) string {
 	return strings.Join(strings.FieldsFunc(text, func(r rune) bool {
 		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
 	}), " ")
-}
-
-func cut(text string, most int) string {
-	if len(text) <= most {
-		return text
-	}
-	if runes := []rune(text); len(runes) > most {
-		return string(runes[:most-1]) + "…"
-	}
-	return text
-}
-
-func displayWidth(text string) (cells int) {
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case r > unicode.MaxASCII && unicode.In(r, unicode.Mn, unicode.Cf):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			cells += 2
-		default:
-			cells++
-		}
-	}
-	return cells
 }
