@@ -49,19 +49,6 @@ type Changes struct {
 	Events    []Event
 }
 
-// Event is the record of one change, numbered without gaps in commit order.
-type Event struct {
-	Number    int64
-	Type      string
-	ObjectID  ID
-	ParentID  ID
-	Status    string
-	Amount    Amount
-	Currency  Currency
-	KeyID     ID
-	CreatedAt time.Time
-}
-
 // TakeChanges hands over what has been decided since the last call.
 func (b *Book) TakeChanges() (Changes, error) {
 	changes := b.changes
@@ -81,12 +68,6 @@ func (b *Book) identity() Identity {
 // columns are shared with the store: replace them, never write into them.
 func (b *Book) save(document Document) {
 	b.changes.Documents = append(b.changes.Documents, document)
-}
-
-func (b *Book) emit(event Event) {
-	b.Head.EventNumber++
-	event.Number, event.KeyID, event.CreatedAt = b.Head.EventNumber, b.KeyID, b.Now
-	b.changes.Events = append(b.changes.Events, event)
 }
 
 // orNow reads a missing time as the present.

@@ -58,7 +58,7 @@ func OpenBusiness(business Business, now time.Time, key ID) (*Book, error) {
 	}
 	book := &Book{Business: &business, Zone: zone, Now: business.CreatedAt, KeyID: key}
 	book.addStartingAccounts()
-	book.emit(Event{Type: "business.created", ObjectID: business.ID})
+	book.emit(Event{Type: "business.created", ObjectID: business.ID, ExternalID: business.ExternalID})
 	return book, nil
 }
 

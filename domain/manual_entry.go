@@ -121,6 +121,6 @@ func (b *Book) ReverseManualEntry(entry Entry, journal Journal) (Entry, error) {
 		return Entry{}, Refuse(CodeAlreadyReversed, "entry %d has already been reversed", entry.Number)
 	}
 	reversal := b.post(entry.reversal(b.correctionTime(entry.EntryAt)))
-	b.emit(Event{Type: "entry.reversed", ObjectID: entry.ID})
+	b.emit(Event{Type: "entry.reversed", ObjectID: entry.ID, ExternalID: entry.ExternalID})
 	return reversal, nil
 }

@@ -1,8 +1,10 @@
 package domain
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -24,13 +26,40 @@ const (
 // Webhook is an endpoint that is sent a book's events.
 type Webhook struct {
 	Identity
-	URL          string
-	Description  string
-	SealedSecret []byte
+	URL         string
+	Description string
+	Types       []EventFilter // none is all
+	// SealedSecret holds the secret and, after a rotation, the one before it, which signs until OldSecretUntil.
+	SealedSecret   []byte
+	OldSecretUntil time.Time
 	// StartAfter is the event after which delivery began, or began again at the last of its Replays.
 	StartAfter int64
 	Replays    int64
 	RemovedAt  time.Time
+}
+
+// Wants reports whether events of a type are sent to the webhook.
+func (w Webhook) Wants(event string) bool {
+	return len(w.Types) == 0 || slices.ContainsFunc(w.Types, func(f EventFilter) bool { return f.picks(event) })
+}
+
+// Secrets lists the secrets that sign at some time, the newest first.
+func (w Webhook) Secrets(vault *Vault, at time.Time) ([][]byte, error) {
+	joined, err := vault.Open(w.ID, w.SealedSecret)
+	if err != nil {
+		return nil, err
+	}
+	secrets := slices.Collect(slices.Chunk(joined, webhookSecretBytes))
+	if !at.Before(w.OldSecretUntil) {
+		secrets = secrets[:1]
+	}
+	return secrets, nil
+}
+
+func newWebhookSecret() []byte {
+	secret := make([]byte, webhookSecretBytes)
+	_, _ = rand.Read(secret) // it never fails
+	return secret
 }
 
 // Delivery is how far a webhook has come. After its creation only the server
@@ -43,6 +72,7 @@ type Delivery struct {
 	Failures         int64 // in a row
 	LastError        string
 	FailedAt         time.Time
+	DisabledAt       time.Time // when the endpoint said that it is gone; only a replay starts it again
 	// DueAt is the end of the lease while Leased, and otherwise the earliest next attempt.
 	DueAt  time.Time
 	Leased bool
@@ -56,7 +86,10 @@ func (d Delivery) Key() ID { return d.WebhookID }
 // Following is the delivery with any replay that it has not yet seen.
 func (d Delivery) Following(webhook Webhook) Delivery {
 	if d.Replays != webhook.Replays {
-		d.Replays, d.DeliveredThrough, d.Failures = webhook.Replays, webhook.StartAfter, 0
+		d.Replays = webhook.Replays
+		d.DeliveredThrough = webhook.StartAfter
+		d.Failures = 0
+		d.DisabledAt = time.Time{}
 	}
 	return d
 }
@@ -65,12 +98,13 @@ func (d Delivery) Following(webhook Webhook) Delivery {
 type WebhookOrder struct {
 	URL         string
 	Description string
+	Types       []EventFilter
 	After       *int64
 }
 
 // RegisterWebhook adds a webhook, with a new secret, to those that are live.
 func (b *Book) RegisterWebhook(order WebhookOrder, live int64, vault *Vault) (webhook Webhook, err error) {
-	webhook = Webhook{URL: order.URL, Description: order.Description, StartAfter: b.Head.EventNumber}
+	webhook = Webhook{URL: order.URL, Description: order.Description, Types: order.Types, StartAfter: b.Head.EventNumber}
 	if order.After != nil {
 		webhook.StartAfter = *order.After
 	}
@@ -84,9 +118,7 @@ func (b *Book) RegisterWebhook(order WebhookOrder, live int64, vault *Vault) (we
 		return webhook, Refuse(CodeTooManyWebhooks, "a business has at most %d webhooks; remove one first", maxWebhooks)
 	}
 	webhook.Identity = b.identity()
-	secret := make([]byte, webhookSecretBytes)
-	_, _ = rand.Read(secret) // it never fails
-	if webhook.SealedSecret, err = vault.Seal(webhook.ID, secret); err != nil {
+	if webhook.SealedSecret, err = vault.Seal(webhook.ID, newWebhookSecret()); err != nil {
 		return webhook, err
 	}
 	b.keepWebhook(webhook, "webhook.created")
@@ -118,16 +150,40 @@ func (b *Book) CheckEventNumber(after int64) error {
 }
 
 // ReplayWebhook makes delivery go on after an event: an earlier one to send
-// events again, or a later one to skip some. It ends any wait for a retry.
+// events again, or a later one to skip some. It ends any wait for a
+// retry, and starts a disabled webhook again.
 func (b *Book) ReplayWebhook(webhook Webhook, after int64) error {
-	if !webhook.RemovedAt.IsZero() {
-		return Refuse(CodeWebhookRemoved, "webhook %s was removed; register a new one", webhook.ID)
-	}
-	if err := b.CheckEventNumber(after); err != nil {
+	if err := cmp.Or(webhook.checkLive(), b.CheckEventNumber(after)); err != nil {
 		return err
 	}
 	webhook.StartAfter, webhook.Replays = after, webhook.Replays+1
 	b.keepWebhook(webhook, "webhook.replayed")
+	return nil
+}
+
+// RotateWebhookSecret gives a webhook a new secret. The one that it had signs beside it for an overlap.
+func (b *Book) RotateWebhookSecret(webhook Webhook, overlap time.Duration, vault *Vault) (err error) {
+	if err := webhook.checkLive(); err != nil {
+		return err
+	}
+	joined := newWebhookSecret()
+	webhook.OldSecretUntil = time.Time{}
+	// A secret that was lost with its key cannot sign, and must not stop its own replacement.
+	if old, err := webhook.Secrets(vault, b.Now); err == nil && overlap > 0 {
+		joined = append(joined, old[0]...)
+		webhook.OldSecretUntil = b.Now.Add(overlap)
+	}
+	if webhook.SealedSecret, err = vault.Seal(webhook.ID, joined); err != nil {
+		return err
+	}
+	b.keepWebhook(webhook, "webhook.rotated")
+	return nil
+}
+
+func (w Webhook) checkLive() error {
+	if !w.RemovedAt.IsZero() {
+		return Refuse(CodeWebhookRemoved, "webhook %s was removed; register a new one", w.ID)
+	}
 	return nil
 }
 

@@ -98,6 +98,7 @@ func (paging) sortBy() string { return "" }
 // sorts gives the order of each value of sort_by that is not the order of creation.
 var sorts = map[string]store.Sort{
 	"entry_at": store.ByDate, "date": store.ByDate, "sent_at": store.ByDate, "paid_at": store.ByDate, "completed_at": store.ByDate,
+	"updated_at": store.ByUpdate,
 }
 
 type pageEnvelope[T any] struct {

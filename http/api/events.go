@@ -27,13 +27,22 @@ type feedMetaView struct {
 }
 
 type webhookBody struct {
-	URL         string `json:"url" check:"required,max=2000"`
-	Description string `json:"description"`
-	After       *int64 `json:"after" check:"min=0" doc:"Start after this event; 0 sends all. By default, start with this webhook's creation."`
+	URL         string               `json:"url" check:"required,max=2000"`
+	Description string               `json:"description"`
+	Types       []domain.EventFilter `json:"types" check:"min=1,max=100" doc:"The events to send; all by default."`
+	After       *int64               `json:"after" check:"min=0" doc:"Start after this event; 0 sends all. By default, start with this webhook's creation."`
 }
 
 type replayBody struct {
 	After *int64 `json:"after" check:"required,min=0" doc:"Go on after this event."`
+}
+
+type rotationBody struct {
+	OverlapHours *int64 `json:"overlap_hours" check:"min=0,max=720" doc:"How long the old secret also signs; 24 by default."`
+}
+
+func (b rotationBody) overlap() time.Duration {
+	return time.Duration(*cmp.Or(b.OverlapHours, new(int64(24)))) * time.Hour
 }
 
 type webhookView struct {
@@ -41,15 +50,18 @@ type webhookView struct {
 	ID               domain.ID  `json:"id"`
 	URL              string     `json:"url"`
 	Description      *string    `json:"description"`
-	Secret           string     `json:"secret,omitempty" doc:"Verifies signatures. Only the request that registers the webhook gets it."`
-	DeliveredThrough int64      `json:"delivered_through" doc:"The number of the last event that the endpoint accepted."`
+	Types            []string   `json:"types" doc:"The events that it is sent. Empty means all."`
+	Secret           string     `json:"secret,omitempty" doc:"Verifies signatures. Only the request that makes it gets it."`
+	OldSecretUntil   *time.Time `json:"old_secret_until" doc:"When the secret before the last rotation stops signing."`
+	DeliveredThrough int64      `json:"delivered_through" doc:"The number of the last event that the endpoint accepted, or that types left out."`
 	DeliveredAt      *time.Time `json:"delivered_at"`
-	Lag              int64      `json:"lag" doc:"How many events wait."`
+	Lag              int64      `json:"lag" doc:"How many events wait, of any type."`
 	WaitingSince     *time.Time `json:"waiting_since" doc:"When the first of them happened."`
 	Failures         int64      `json:"failures" doc:"Attempts in a row that failed."`
 	LastError        *string    `json:"last_error" doc:"Kept after the endpoint recovers."`
 	LastErrorAt      *time.Time `json:"last_error_at"`
 	RetryAt          *time.Time `json:"retry_at" doc:"The next attempt, while it waits after a failure."`
+	DisabledAt       *time.Time `json:"disabled_at" doc:"When the endpoint answered 410. A replay starts it again."`
 	CreatedAt        time.Time  `json:"created_at"`
 	RemovedAt        *time.Time `json:"removed_at"`
 }
@@ -61,11 +73,19 @@ func viewWebhook(webhook store.WebhookDetail) webhookView {
 		DeliveredThrough: delivery.DeliveredThrough, DeliveredAt: web.OrNull(delivery.DeliveredAt),
 		Lag: webhook.Lag, WaitingSince: web.OrNull(webhook.WaitingSince),
 		Failures: delivery.Failures, LastError: web.OrNull(delivery.LastError), LastErrorAt: web.OrNull(delivery.FailedAt),
+		Types:          web.Map(webhook.Types, func(filter domain.EventFilter) string { return string(filter) }),
+		OldSecretUntil: web.OrNull(webhook.OldSecretUntil), DisabledAt: web.OrNull(delivery.DisabledAt),
 		CreatedAt: webhook.CreatedAt, RemovedAt: web.OrNull(webhook.RemovedAt),
 	}
-	if delivery.Failures > 0 && webhook.Lag > 0 && !delivery.Leased {
+	if delivery.Failures > 0 && webhook.Lag > 0 && !delivery.Leased && delivery.DisabledAt.IsZero() {
 		view.RetryAt = &delivery.DueAt
 	}
+	return view
+}
+
+func viewRegistered(webhook events.Registered) webhookView {
+	view := viewWebhook(webhook.WebhookDetail)
+	view.Secret = webhook.Secret
 	return view
 }
 
@@ -79,12 +99,9 @@ func mountEvents(router *web.Router, api *web.API) {
 		return feedView{feed.Events, feedMetaView{next, feed.Latest, next < feed.Latest}}, err
 	})
 
-	serve(s.create(book+"/webhooks", "Register a webhook").forAdmin(), func(view webhookView) webhookView { return view },
-		func(c *web.Call, body webhookBody) (webhookView, error) {
-			webhook, secret, err := service.Register(c.Ctx(), c.Order, domain.WebhookOrder(body))
-			view := viewWebhook(webhook)
-			view.Secret = secret
-			return view, err
+	serve(s.create(book+"/webhooks", "Register a webhook").forAdmin(), viewRegistered,
+		func(c *web.Call, body webhookBody) (events.Registered, error) {
+			return service.Register(c.Ctx(), c.Order, domain.WebhookOrder(body))
 		})
 
 	list(s.get(book+"/webhooks", "List webhooks, with their lag and last error").forAdmin(), viewWebhook,
@@ -97,6 +114,11 @@ func mountEvents(router *web.Router, api *web.API) {
 	serve(s.post(book+"/webhooks/:id/replay", "Deliver again from an event").forAdmin(), viewWebhook,
 		withID("webhook", func(c *web.Call, id domain.ID, body replayBody) (store.WebhookDetail, error) {
 			return service.Replay(c.Ctx(), c.Order, id, *body.After)
+		}))
+
+	serve(s.post(book+"/webhooks/:id/rotate-secret", "Give a webhook a new secret").forAdmin(), viewRegistered,
+		withID("webhook", func(c *web.Call, id domain.ID, body rotationBody) (events.Registered, error) {
+			return service.RotateSecret(c.Ctx(), c.Order, id, body.overlap())
 		}))
 
 	serve(s.delete(book+"/webhooks/:id", "Remove a webhook").forAdmin(), viewWebhook, actByID("webhook", service.Remove))

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -115,5 +116,50 @@ func TestBadWebhooksAreRefused(t *testing.T) {
 		s.Refused(http.StatusUnprocessableEntity, "POST B/webhooks", body, 0).Names("TooManyWebhooks", "")
 		s.Delete("B/webhooks/" + last)
 		s.Post("B/webhooks", body, 0)
+	})
+}
+
+func TestAdminChoosesAWebhooksTypesAndRotatesItsSecret(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		const body, types = `{"url": "https://hooks.example", "types": %s}`, `["refund.*", "hold.placed"]`
+		s.Refused(http.StatusBadRequest, "POST B/webhooks", body, `["refund.creatd"]`).Names(invalid, "types[0]")
+		s.Refused(http.StatusBadRequest, "POST B/webhooks", body, `[]`).Names(invalid, "types")
+		made := s.Post("B/webhooks", body, types).Has("data.types", types).Has("data.old_secret_until", "null")
+
+		rotate := "B/webhooks/" + made.ID() + "/rotate-secret"
+		s.As(domain.Writer).Refused(http.StatusForbidden, "POST "+rotate, "")
+		s.Refused(http.StatusBadRequest, "POST "+rotate, `{"overlap_hours": 721}`).Names(invalid, "overlap_hours")
+		once := s.With("Idempotency-Key", "rotate")
+		rotated := once.Post(rotate, "")
+		require.Regexp(t, `^whsec_[A-Za-z0-9+/]{43}=$`, rotated.Text("data.secret"))
+		require.NotEqual(t, made.Text("data.secret"), rotated.Text("data.secret"))
+		require.WithinDuration(t, time.Now().Add(24*time.Hour), rotated.Get("data.old_secret_until").Time(), time.Minute)
+		s.Unchanged(func() { require.Equal(t, rotated.Body, once.Post(rotate, "").Body) })
+		s.Post(rotate, `{"overlap_hours": 0}`).Has("data.old_secret_until", "null")
+
+		s.Delete("B/webhooks/" + made.ID())
+		s.Refused(http.StatusConflict, "POST "+rotate, "").Names("WebhookRemoved", "")
+	})
+}
+
+func TestEventsCarryTheExternalIDAndReturnCodeAsTheyStood(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		c := s.NewBusiness(`{"legal_name": "Other", "external_id": "B1"}`)
+		customer := c.Post("B/customers", `{"external_id": "C1", "company_name": "Example Ltd"}`).ID()
+		refund := c.Post("B/invoices/refunds", `{"external_id": "R1", "refunded_amount": 500, "payments": [],
+			"completed_at": "2026-03-05T12:00:00Z", "allocations": [{"total_amount": 500, "customer_external_id": "C1"}]}`)
+		payment := c.Post("B/invoices/refunds/"+refund.ID()+"/payments",
+			`{"external_id": "P1", "refunded_amount": 500, "method": "ACH", "completed_at": "2026-03-05T12:00:00Z"}`)
+		c.Post("B/invoices/refunds/payments/"+payment.ID()+"/transitions", `{"status": "RETURNED", "return_code": "R01"}`)
+		c.Patch("B/customers/"+customer, `{"external_id": "C2"}`)
+		entry := c.Post("B/ledger/journal-entries", `{"external_id": "E1", "entry_at": "2026-03-05T12:00:00Z", "line_items": [
+			{"account_identifier": %s, "amount": 1, "direction": "DEBIT"},
+			{"account_identifier": %s, "amount": 1, "direction": "CREDIT"}]}`, account("BANK_FEES"), account("SALES"))
+		c.Post("B/ledger/entries/"+entry.ID()+"/reverse", "")
+
+		c.Get("B/events").Has("data.#.[type,data.external_id,data.return_code]", `[
+			["business.created", "B1"], ["customer.created", "C1"], ["refund.created", "R1"],
+			["refund_payment.created", "P1"], ["refund_payment.moved", "P1", "R01"], ["customer.changed", "C2"],
+			["entry.posted", "E1"], ["entry.reversed", "E1"]]`)
 	})
 }

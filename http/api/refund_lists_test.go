@@ -28,6 +28,7 @@ func TestRefundFilters(t *testing.T) {
 		for query, want := range map[string]string{
 			"status=PAID":                                  "sale",
 			"status=SENT,CANCELLED":                        "small gone",
+			"status[]=SENT&status%5B%5D=CANCELLED":         "small gone",
 			"completed_at_start=2026-04-01":                "sale",
 			"end_date=2026-03-28":                          "small gone",
 			"completed_at_end=2026-03-28T11:59:59Z":        "",
@@ -53,6 +54,33 @@ func TestRefundFilters(t *testing.T) {
 		} {
 			s.Refused(400, "GET "+refundsList+"?"+query, "").Names(invalid, field)
 		}
+	})
+}
+
+func TestRefundsAndPaymentsAreListedByTheirLastChange(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		const payments, names = refundsList + "/payments", "data.#.external_id"
+		s.TravelTo("2026-04-01T12:00:00Z")
+		paymentOf := map[string]string{}
+		for _, name := range []string{"returned", "deleted", "idle"} {
+			refund := s.Post(refundsList, "%s", goodwill(name, 100)).ID()
+			paymentOf[name] = s.Post(refundsList+"/"+refund+"/payments",
+				`{"external_id": %q, "refunded_amount": 100, "method": "ACH", "completed_at": "2026-04-01T00:00:00Z"}`, name).ID()
+		}
+		s.TravelTo("2026-04-02T12:00:00Z")
+		s.Delete(payments + "/" + paymentOf["deleted"])
+		returned := s.Post(payments+"/"+paymentOf["returned"]+"/transitions", `{"status": "RETURNED"}`)
+
+		for _, list := range []string{refundsList, payments} {
+			since := list + "?updated_since="
+			s.Get(since+"2026-04-01").Has(names, `["idle", "deleted", "returned"]`)
+			s.Get(since+"2026-04-02&sort_by=created_at").Has(names, `["returned", "deleted"]`)
+			s.Get(since+returned.Text("data.updated_at")).Has(names, `["returned"]`)
+			cursor := s.Get(since+"2026-04-02&limit=1").Has(names, `["deleted"]`).Text("meta.pagination.cursor")
+			s.Get(since+"2026-04-02&cursor="+cursor).Has(names, `["returned"]`)
+			s.Refused(400, "GET "+since+"yesterday", "").Names(invalid, "updated_since")
+		}
+		s.Get(payments+"?sort_by=updated_at").Has(names, `["idle", "returned"]`)
 	})
 }
 

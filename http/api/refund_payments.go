@@ -48,13 +48,14 @@ type refundPaymentsQuery struct {
 	Matched   *bool                  `query:"matched"`
 }
 
-func (q refundPaymentsQuery) sortBy() string { return q.SortBy }
+func (q refundPaymentsQuery) sortBy() string { return q.order() }
 
 func (q refundPaymentsQuery) filter() (store.RefundPaymentFilter, error) {
 	completed, err := q.completed()
 	return store.RefundPaymentFilter{
 		RefundID: q.RefundID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Statuses: q.Statuses, Methods: q.Methods,
 		Processor: q.Processor, Completed: completed, Amount: q.amounts(), Tag: q.tag(), InPayout: q.InPayout, Matched: q.Matched,
+		Updated: q.UpdatedSince.Onwards(),
 	}, cmp.Or(err, q.check())
 }
 

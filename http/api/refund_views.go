@@ -134,7 +134,8 @@ type refundPaymentView struct {
 	PayoutID           *domain.ID           `json:"payout_id"`
 	ACHFileID          *domain.ID           `json:"ach_file_id"`
 	TraceNumber        *string              `json:"trace_number"`
-	DeletedAt          *time.Time           `json:"deleted_at" doc:"Set when a repeated request finds it deleted, or replaced by an edit. It then counts for nothing, whatever its status."`
+	UpdatedAt          time.Time            `json:"updated_at"`
+	DeletedAt          *time.Time           `json:"deleted_at" doc:"Set when a repeated request or updated_since finds it deleted, or replaced by an edit. It then counts for nothing, whatever its status."`
 	notesView
 }
 
@@ -146,6 +147,6 @@ func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
 		Status: p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt), ProcessorReference: web.OrNull(p.ProcessorReference),
 		ReturnCode: web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
 		ACHFileID: web.OrNull(p.ACHFileID), TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt),
-		notesView: viewNotes(p.Identity, p.Notes),
+		UpdatedAt: p.UpdatedAt, notesView: viewNotes(p.Identity, p.Notes),
 	}
 }

@@ -11,11 +11,19 @@ import (
 
 // completedQuery is the dates of a list of refunds or of their payments.
 type completedQuery struct {
-	SortBy           string     `query:"sort_by" check:"oneof=created_at|completed_at"`
+	SortBy           string     `query:"sort_by" check:"oneof=created_at|completed_at|updated_at"`
 	CompletedAtStart web.Moment `query:"completed_at_start" doc:"A day in the business's zone, or a time."`
 	CompletedAtEnd   web.Moment `query:"completed_at_end"`
 	StartDate        web.Moment `query:"start_date" doc:"Another name for completed_at_start."`
 	EndDate          web.Moment `query:"end_date" doc:"Another name for completed_at_end."`
+	UpdatedSince     web.Moment `query:"updated_since" doc:"Changed at or after this. The list is then sorted by updated_at by default."`
+}
+
+func (q completedQuery) order() string {
+	if q.SortBy == "" && q.UpdatedSince != (web.Moment{}) {
+		return "updated_at"
+	}
+	return q.SortBy
 }
 
 func (q completedQuery) completed() (store.Span, error) {
@@ -42,7 +50,7 @@ type refundsQuery struct {
 	InPayout  *bool                 `query:"in_payout"`
 }
 
-func (q refundsQuery) sortBy() string { return q.SortBy }
+func (q refundsQuery) sortBy() string { return q.order() }
 
 func (q refundsQuery) filter() (store.RefundFilter, error) {
 	completed, err := q.completed()
@@ -50,6 +58,7 @@ func (q refundsQuery) filter() (store.RefundFilter, error) {
 		Origins: q.Origins, Kinds: q.Kinds, Statuses: q.Statuses, Customer: q.customer(), InvoiceID: q.InvoiceID,
 		ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Currency: q.Currency, Completed: completed,
 		Amount: q.amounts(), Tag: q.tag(), OnHold: q.OnHold, InPayout: q.InPayout,
+		Updated: q.UpdatedSince.Onwards(),
 	}, cmp.Or(err, q.check())
 }
 

@@ -120,6 +120,11 @@ func (m *Moment) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
+// Onwards is the range that starts at a moment, and has no end.
+func (m Moment) Onwards() store.Span {
+	return store.Span{Dates: store.DateRange{From: m.Date}, Times: store.TimeRange{From: m.Time}}
+}
+
 // Span is the range between two moments, with both included. end names the second one's field.
 func Span(from, through Moment, end string) (store.Span, error) {
 	span := store.Span{

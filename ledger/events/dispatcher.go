@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
+	"net/http"
 	"net/netip"
 	"strings"
 	"sync"
@@ -37,10 +38,11 @@ var usualPace = pace{
 
 // backoff is the wait after some failures in a row. It doubles, less up to a
 // fifth at random so that endpoints that failed together are not retried together.
+// An endpoint may ask for longer, up to a day.
 func (p pace) backoff(failures int64, asked time.Duration) time.Duration {
-	const maxDoublings = 20
+	const maxDoublings, longestAsked = 20, 24 * time.Hour
 	wait := min(p.firstRetry<<min(failures-1, maxDoublings), p.lastRetry)
-	return min(max(wait-rand.N(wait/5), asked), p.lastRetry)
+	return max(wait-rand.N(wait/5), min(asked, longestAsked))
 }
 
 // Dispatcher delivers every book's events to its webhooks: at least once, and
@@ -131,6 +133,9 @@ func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease
 		delivery.LastError, delivery.FailedAt = describe(failure), domain.Instant(d.db.Now())
 		rejected, _ := errors.AsType[rejection](failure)
 		wait = d.pace.backoff(delivery.Failures, rejected.retryAfter)
+		if rejected.status == http.StatusGone {
+			delivery.DisabledAt = delivery.FailedAt
+		}
 		d.OnAttempt(false)
 		log.Warn("a webhook failed", "event", delivery.DeliveredThrough+1, "failures", delivery.Failures, "error", delivery.LastError)
 	}
@@ -150,7 +155,7 @@ func (d *Dispatcher) sendNext(ctx context.Context, sender sender, business domai
 	if err != nil {
 		return err
 	}
-	secret, err := vault.Open(webhook.ID, webhook.SealedSecret)
+	secrets, err := webhook.Secrets(vault, d.db.Now())
 	if err != nil {
 		return err
 	}
@@ -160,7 +165,11 @@ func (d *Dispatcher) sendNext(ctx context.Context, sender sender, business domai
 	}
 	began := time.Now()
 	for _, event := range feed.Events {
-		if err := sender.send(ctx, webhook.URL, secret, event); err != nil {
+		if !webhook.Wants(event.Type) {
+			delivery.DeliveredThrough, delivery.Failures = event.Number, 0
+			continue
+		}
+		if err := sender.send(ctx, webhook.URL, secrets, event); err != nil {
 			return err
 		}
 		delivery.DeliveredThrough, delivery.DeliveredAt, delivery.Failures = event.Number, domain.Instant(d.db.Now()), 0

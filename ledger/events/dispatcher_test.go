@@ -54,9 +54,9 @@ func eachScene(t *testing.T, test func(*testing.T, *scene)) {
 		endpoint := httptest.NewUnstartedServer(nil)
 		t.Cleanup(endpoint.Close)
 		order := domain.WebhookOrder{URL: "http://" + endpoint.Listener.Addr().String() + "/hook?token=private"}
-		webhook, secret, err := s.service.Register(t.Context(), s.request(), order)
+		webhook, err := s.service.Register(t.Context(), s.request(), order)
 		require.NoError(t, err)
-		verifier, err := signing.NewWebhook(secret)
+		verifier, err := signing.NewWebhook(webhook.Secret)
 		require.NoError(t, err)
 		s.webhook, endpoint.Config.Handler = webhook.ID, s.endpoint(verifier)
 		endpoint.Start()
@@ -372,7 +372,8 @@ func TestBackoffDoublesUpToItsLimit(t *testing.T) {
 		asked, most time.Duration
 	}{
 		{1, 0, time.Second}, {2, 0, 2 * time.Second}, {10, 0, 512 * time.Second}, {11, 0, 10 * time.Minute}, {1 << 40, 0, 10 * time.Minute},
-		{1, time.Minute, time.Minute}, {1, 24 * time.Hour, 10 * time.Minute},
+		{1, time.Minute, time.Minute}, {1, time.Hour, time.Hour}, {1, 48 * time.Hour, 24 * time.Hour},
+		{1, -time.Hour, time.Second},
 	} {
 		wait := usualPace.backoff(c.failures, c.asked)
 		assert.LessOrEqual(t, wait, c.most, c)

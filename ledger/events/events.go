@@ -3,7 +3,6 @@ package events
 
 import (
 	"context"
-	"strconv"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -24,7 +23,7 @@ func New(w *writer.Writer, vault func(context.Context) (*domain.Vault, error)) *
 
 // Event is an event as the outside sees it, alike in the feed and in a webhook's body.
 type Event struct {
-	ID         domain.ID `json:"id" doc:"The same in every delivery of this event."`
+	ID         domain.ID `json:"id" doc:"The same in every delivery of this event, and never that of another."`
 	BusinessID domain.ID `json:"business_id"`
 	Number     int64     `json:"number" doc:"From 1, without gaps, in commit order."`
 	Type       string    `json:"type" doc:"Such as refund.created. More types may be added."`
@@ -34,21 +33,25 @@ type Event struct {
 
 // EventData is what an event is about, as it stood then.
 type EventData struct {
-	ObjectID domain.ID       `json:"object_id"`
-	ParentID domain.ID       `json:"parent_id,omitzero" doc:"What the object belongs to, such as a payment's refund."`
-	Status   string          `json:"status,omitempty"`
-	Amount   *domain.Amount  `json:"amount,omitempty"`
-	Currency domain.Currency `json:"currency,omitempty"`
-	KeyID    domain.ID       `json:"key_id,omitzero" doc:"The key that made the change."`
+	ObjectID   domain.ID       `json:"object_id"`
+	ExternalID string          `json:"external_id,omitempty" doc:"The object's external id or token."`
+	ParentID   domain.ID       `json:"parent_id,omitzero" doc:"What the object belongs to, such as a payment's refund."`
+	Status     string          `json:"status,omitempty"`
+	ReturnCode string          `json:"return_code,omitempty" doc:"Why a payment came back, such as R01."`
+	Amount     *domain.Amount  `json:"amount,omitempty"`
+	Currency   domain.Currency `json:"currency,omitempty"`
+	KeyID      domain.ID       `json:"key_id,omitzero" doc:"The key that made the change."`
 }
 
 func publish(business domain.ID, event domain.Event) Event {
-	data := EventData{ObjectID: event.ObjectID, ParentID: event.ParentID, Status: event.Status, Currency: event.Currency, KeyID: event.KeyID}
+	data := EventData{
+		ObjectID: event.ObjectID, ExternalID: event.ExternalID, ParentID: event.ParentID,
+		Status: event.Status, ReturnCode: event.ReturnCode, Currency: event.Currency, KeyID: event.KeyID,
+	}
 	if event.Currency != "" {
 		data.Amount = &event.Amount
 	}
-	id := business.Derive("event " + strconv.FormatInt(event.Number, 10))
-	return Event{id, business, event.Number, event.Type, event.CreatedAt, data}
+	return Event{event.ID(business), business, event.Number, event.Type, event.CreatedAt, data}
 }
 
 // Feed is a stretch of a book's events.

@@ -51,17 +51,20 @@ type rejection struct {
 
 func (r rejection) Error() string {
 	text := strings.TrimSpace(fmt.Sprintf("the endpoint answered %d %s", r.status, http.StatusText(r.status)))
-	if r.status/100 == 3 {
+	switch {
+	case r.status/100 == 3:
 		text += ", and redirects are not followed"
+	case r.status == http.StatusGone:
+		text += ", so the webhook is disabled until it is replayed"
 	}
 	return text
 }
 
 // send posts one signed event. Its error never holds the URL's path or query, which may be secret.
-func (s sender) send(ctx context.Context, url string, secret []byte, event Event) error {
+func (s sender) send(ctx context.Context, url string, secrets [][]byte, event Event) error {
 	ctx, cancel := context.WithTimeout(ctx, s.timeout)
 	defer cancel()
-	request, err := signedRequest(ctx, url, secret, event)
+	request, err := signedRequest(ctx, url, secrets, event)
 	if err != nil {
 		return err
 	}
@@ -77,23 +80,33 @@ func (s sender) send(ctx context.Context, url string, secret []byte, event Event
 	if response.StatusCode/100 == 2 {
 		return nil
 	}
-	seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 32)
-	return rejection{response.StatusCode, time.Duration(seconds) * time.Second}
+	return rejection{response.StatusCode, retryAfter(response.Header.Get("Retry-After"))}
 }
 
-func signedRequest(ctx context.Context, url string, secret []byte, event Event) (*http.Request, error) {
+// retryAfter reads a wait, given in seconds or as a date. Anything else is none.
+func retryAfter(header string) time.Duration {
+	if date, err := http.ParseTime(header); err == nil {
+		return time.Until(date)
+	}
+	seconds, _ := strconv.ParseUint(header, 10, 32)
+	return time.Duration(seconds) * time.Second
+}
+
+func signedRequest(ctx context.Context, url string, secrets [][]byte, event Event) (*http.Request, error) {
 	body, err := json.Marshal(event)
 	if err != nil {
 		return nil, err
 	}
-	signer, err := signing.NewWebhookRaw(secret)
-	if err != nil {
-		return nil, err
-	}
 	now := time.Now()
-	signature, err := signer.Sign(event.ID.String(), now, body)
-	if err != nil {
-		return nil, err
+	signatures := make([]string, len(secrets))
+	for i, secret := range secrets {
+		signer, err := signing.NewWebhookRaw(secret)
+		if err != nil {
+			return nil, err
+		}
+		if signatures[i], err = signer.Sign(event.ID.String(), now, body); err != nil {
+			return nil, err
+		}
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
 	if err != nil {
@@ -103,6 +116,6 @@ func signedRequest(ctx context.Context, url string, secret []byte, event Event) 
 	request.Header.Set("User-Agent", "Contra")
 	request.Header.Set(signing.HeaderWebhookID, event.ID.String())
 	request.Header.Set(signing.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	request.Header.Set(signing.HeaderWebhookSignature, signature)
+	request.Header.Set(signing.HeaderWebhookSignature, strings.Join(signatures, " "))
 	return request, nil
 }

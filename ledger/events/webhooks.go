@@ -3,20 +3,22 @@ package events
 import (
 	"context"
 	"encoding/base64"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// Register adds a webhook, and returns its secret in the form that Standard
-// Webhooks libraries take. A repeat of the request gets the secret again.
-func (s *Service) Register(ctx context.Context, request *writer.Request, order domain.WebhookOrder) (store.WebhookDetail, string, error) {
-	vault, err := s.vault(ctx)
-	if err != nil {
-		return store.WebhookDetail{}, "", err
-	}
-	webhook, err := s.change(ctx, request, func(tx *store.Tx) (domain.ID, error) {
+// Registered is a webhook with its secret, in the form that Standard Webhooks libraries take.
+type Registered struct {
+	store.WebhookDetail
+	Secret string
+}
+
+// Register adds a webhook.
+func (s *Service) Register(ctx context.Context, request *writer.Request, order domain.WebhookOrder) (Registered, error) {
+	return s.giveSecret(ctx, request, func(tx *store.Tx, vault *domain.Vault) (domain.ID, error) {
 		live, err := tx.WebhookCount()
 		if err != nil {
 			return domain.ID{}, err
@@ -24,11 +26,38 @@ func (s *Service) Register(ctx context.Context, request *writer.Request, order d
 		webhook, err := tx.Book.RegisterWebhook(order, live, vault)
 		return webhook.ID, err
 	})
-	if err != nil || request.DryRun || !webhook.RemovedAt.IsZero() {
-		return webhook, "", err
+}
+
+// RotateSecret gives a webhook a new secret, beside which the old one signs for an overlap.
+func (s *Service) RotateSecret(
+	ctx context.Context, request *writer.Request, id domain.ID, overlap time.Duration,
+) (Registered, error) {
+	return s.giveSecret(ctx, request, func(tx *store.Tx, vault *domain.Vault) (domain.ID, error) {
+		found, err := tx.Webhook(id)
+		if err != nil {
+			return id, err
+		}
+		return id, tx.Book.RotateWebhookSecret(found.Webhook, overlap, vault)
+	})
+}
+
+// giveSecret makes a change that gives a webhook a secret. A repeat of the request gets the secret again.
+func (s *Service) giveSecret(
+	ctx context.Context, request *writer.Request, decide func(*store.Tx, *domain.Vault) (domain.ID, error),
+) (Registered, error) {
+	vault, err := s.vault(ctx)
+	if err != nil {
+		return Registered{}, err
 	}
-	secret, err := vault.Open(webhook.ID, webhook.SealedSecret)
-	return webhook, "whsec_" + base64.StdEncoding.EncodeToString(secret), err
+	webhook, err := s.change(ctx, request, func(tx *store.Tx) (domain.ID, error) { return decide(tx, vault) })
+	if err != nil || request.DryRun || !webhook.RemovedAt.IsZero() {
+		return Registered{WebhookDetail: webhook}, err
+	}
+	secrets, err := webhook.Secrets(vault, s.writer.DB().Now())
+	if err != nil {
+		return Registered{}, err
+	}
+	return Registered{webhook, "whsec_" + base64.StdEncoding.EncodeToString(secrets[0])}, nil
 }
 
 // Replay makes a webhook's delivery go on after an event.

@@ -11,7 +11,6 @@ import (
 var (
 	claims       = newTable[domain.Claim]("claims")
 	claimsByName = newIndex(claims, "name", func(c *domain.Claim) string { return c.Name })
-	events       = newTable[domain.Event]("events")
 )
 
 // Record takes in what the Book's rules have decided. It is the one way in
@@ -54,9 +53,7 @@ func (tx *Tx) Record() error {
 			return err
 		}
 	}
-	for _, event := range changes.Events {
-		events.put(tx, event)
-	}
+	tx.recordEvents(changes)
 	return nil
 }
 

@@ -37,6 +37,7 @@ type RefundPaymentFilter struct {
 	Methods          []domain.Method
 	Processor        string
 	Completed        Span
+	Updated          Span // it also finds those that were removed, since that is a change
 	Amount           AmountRange
 	Tag              TagFilter
 	InPayout         *bool
@@ -45,7 +46,8 @@ type RefundPaymentFilter struct {
 
 // RefundPayments lists the refund payments that were not removed.
 func (tx *Tx) RefundPayments(filter RefundPaymentFilter, page Page) (Paged[RefundPaymentDetail], error) {
-	query := tx.from(refundPayments.layout).Where("removed_at IS NULL").Scopes(
+	query := tx.from(refundPayments.layout).Scopes(
+		when(filter.Updated == Span{}, "removed_at IS NULL"), tx.within("updated_at", filter.Updated),
 		equal("refund_id", filter.RefundID), equal("external_id", filter.ExternalID),
 		among("reference_number", filter.ReferenceNumbers), among("status", filter.Statuses),
 		among("method", filter.Methods), equal("processor", filter.Processor),

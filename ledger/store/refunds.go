@@ -147,6 +147,7 @@ type RefundFilter struct {
 	ReferenceNumbers []string
 	Currency         domain.Currency
 	Completed        Span
+	Updated          Span
 	Amount           AmountRange
 	Tag              TagFilter
 	OnHold           *bool
@@ -167,7 +168,7 @@ func (tx *Tx) Refunds(filter RefundFilter, page Page) (Paged[RefundDetail], erro
 		when(!filter.InvoiceID.IsZero(), ofInvoice, tx.business, filter.InvoiceID),
 		equal("external_id", filter.ExternalID), among("reference_number", filter.ReferenceNumbers),
 		equal("currency", filter.Currency), tx.within("completed_at", filter.Completed),
-		filter.Amount.on("amount"), tx.tagged("tags", filter.Tag),
+		tx.within("updated_at", filter.Updated), filter.Amount.on("amount"), tx.tagged("tags", filter.Tag),
 		whether("hold_id IS NOT NULL", filter.OnHold), whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.business))
 	found, err := refunds.page(query, page, page.order("completed_at")...)
 	return completed(found, err, tx.refundDetails)

@@ -15,11 +15,6 @@ var (
 	deliveries = newDocumentTable[domain.Delivery]("deliveries", "webhook_id")
 )
 
-// EventsAfter reads events in order.
-func (tx *Tx) EventsAfter(after int64, limit int) ([]domain.Event, error) {
-	return events.find(tx.from(events.layout).Where("number > ? AND number <= ?", after, after+int64(limit)).Order("number"))
-}
-
 // WebhookDetail is a webhook and how far it has come.
 type WebhookDetail struct {
 	domain.Webhook
@@ -86,12 +81,13 @@ type Lease struct {
 // position is Delivery.Following's DeliveredThrough, in a query of behind.
 const position = "CASE WHEN deliveries.replays = webhooks.replays THEN delivered_through ELSE start_after END"
 
-// behind starts a query on the live webhooks, of all books, that have events to deliver.
+// behind starts a query on the webhooks, of all books, that have events to deliver and are neither removed nor disabled.
 func (db *DB) behind(ctx context.Context) *gorm.DB {
 	return db.reads.WithContext(ctx).Table(webhooks.name).
 		Joins("JOIN deliveries ON deliveries.business_id = webhooks.business_id AND webhook_id = webhooks.id").
 		Joins("JOIN books ON books.business_id = webhooks.business_id").
-		Where("removed_at IS NULL AND event_number > " + position)
+		Where("removed_at IS NULL AND event_number > " + position).
+		Where("disabled_at IS NULL OR deliveries.replays <> webhooks.replays")
 }
 
 // fromNow is a time by the database's clock, on which all servers agree.
@@ -122,6 +118,7 @@ func (db *DB) EndLease(ctx context.Context, lease *Lease, delivery domain.Delive
 		"leased": false, "due_at": db.fromNow(wait), "replays": delivery.Replays,
 		"delivered_through": delivery.DeliveredThrough, "delivered_at": orNull(delivery.DeliveredAt),
 		"failures": delivery.Failures, "last_error": orNull(delivery.LastError), "failed_at": orNull(delivery.FailedAt),
+		"disabled_at": orNull(delivery.DisabledAt),
 	})
 }
 

@@ -1,0 +1,33 @@
+package domain
+
+// eventTypes lists what can happen to each kind of object. docs/events.md has the same table.
+var eventTypes = map[string][]string{
+	"account":         {"created", "renamed", "archived", "restored"},
+	"ach_file":        {"created", "voided"},
+	"ach_returns":     {"imported"},
+	"adjustment":      {"posted"},
+	"bank_account":    {"created", "changed"},
+	"bank_import":     {"created", "changed", "withdrawn"},
+	"business":        {"created"},
+	"card_activity":   {"posted"},
+	"charge":          {"authorized", "captured"},
+	"credit_account":  {"created"},
+	"credit_note":     {"created", "voided"},
+	"customer":        {"created", "changed", "archived", "restored"},
+	"entry":           {"posted", "reversed"},
+	"fee":             {"posted"},
+	"hold":            {"placed", "raised", "closed"},
+	"holder_payment":  {"created", "moved", "released"},
+	"invoice":         {"created", "voided", "written_off"},
+	"invoice_payment": {"created", "deleted"},
+	"match":           {"created", "undone"},
+	"opening":         {"loaded"},
+	"payment_return":  {"created", "reversed"},
+	"payment_source":  {"created", "changed"},
+	"payout":          {"created", "voided"},
+	"period":          {"closed", "reopened"},
+	"refund":          {"created", "changed", "undone", "held", "released"},
+	"refund_payment":  {"created", "moved", "deleted"},
+	"unclaimed":       {"moved", "claimed"},
+	"webhook":         {"created", "replayed", "rotated", "removed"},
+}
