@@ -146,13 +146,7 @@ func TestReportsComeFromTheReplicaAndSayHowFreshTheyAre(t *testing.T) {
 
 func TestFailoverLosesNoAcknowledgedRefund(t *testing.T) {
 	t.Parallel()
-	primary, standby := storetest.Replicated(t)
-	admin := storetest.SQL(t, primary.URL())
-	storetest.Texts(t, admin, "ALTER SYSTEM SET synchronous_standby_names = '*'")
-	storetest.Texts(t, admin, "SELECT pg_reload_conf()::text")
-	soon(t, func() bool {
-		return len(storetest.Texts(t, admin, "SELECT state FROM pg_stat_replication WHERE sync_state = 'sync'")) == 1
-	})
+	primary, standby := storetest.SynchronouslyReplicated(t)
 	// The standby is listed first, so the servers must pass it over while it is one.
 	c := processtest.New(t, fmt.Sprintf("postgres://contra@%s,%s/postgres?sslmode=disable&target_session_attrs=read-write", standby.Address(), primary.Address()))
 	servers := []processtest.Server{c.Serve(), c.Serve()}

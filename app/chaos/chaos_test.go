@@ -26,9 +26,13 @@ var faults = []struct {
 	name   string
 	strike func(*round)
 }{
+	{"postgres_vanished_primary", vanish},
+	{"postgres_lost_connection", onPostgres(loseConnection)},
+	{"postgres_slow_writer", onPostgres(slowWriter)},
 	{"postgres_freeze", onPostgres(freezeUntilTakenOver)},
 	{"postgres_stranded_commit", onPostgres(strandCommit)},
 	{"sqlite_freeze", onSQLite(freezeAndThaw)},
+	{"postgres_switchover", switchOver},
 	{"postgres_crash", crashPostgres},
 	{"postgres_no_space", fillPostgresDisk},
 	{"sqlite_no_space", onSQLite(fillSQLiteDisk)},

@@ -46,7 +46,7 @@ func startTogether(r *round) {
 // loadOwnPostgres is load on a database server that the round may break.
 func (r *round) loadOwnPostgres() *storetest.Cluster {
 	// These faults lose what the processes hold, and nothing that the kernel has.
-	cluster := storetest.OwnCluster(r.T, "fsync=off")
+	cluster := storetest.OwnCluster(r.T, "fsync=off", "synchronous_commit=off")
 	r.use(cluster.URL())
 	r.load(r.contra.Serve())
 	return cluster

@@ -19,12 +19,16 @@ type snare struct {
 	place func(chunk []byte) int
 	// silent leaves the far side open, so that only the caller learns of the cut.
 	silent bool
+	// swallows leaves both sides open, so that neither does.
+	swallows bool
 }
 
 // proxy passes TCP connections on to one address.
 type proxy struct {
 	address string
 	snare   atomic.Pointer[snare]
+	// vanished lets nothing through, not even that a connection was closed.
+	vanished atomic.Bool
 }
 
 // newProxy starts a proxy, which shows watch everything that callers send.
@@ -64,19 +68,24 @@ func newProxy(t *testing.T, target string, watch func(chunk []byte)) *proxy {
 }
 
 func (p *proxy) relay(from, to net.Conn, answers bool, watch func([]byte)) {
-	defer from.Close()
 	for buffer := make([]byte, 64<<10); ; {
 		size, err := from.Read(buffer)
+		if p.vanished.Load() {
+			return
+		}
 		if err != nil {
+			from.Close()
 			to.Close()
 			return
 		}
 		watch(buffer[:size])
 		if s := p.snare.Load(); s != nil && s.inAnswers == answers {
 			if place := s.place(buffer[:size]); place >= 0 && p.snare.CompareAndSwap(s, nil) {
-				from.Close()
+				if !s.swallows {
+					from.Close()
+				}
 				_, _ = to.Write(buffer[:place])
-				if !s.silent {
+				if !s.silent && !s.swallows {
 					to.Close()
 				}
 				return

@@ -55,6 +55,9 @@ func Copy(ctx context.Context, from, to *DB, copied func(table string, rows int6
 }
 
 func copyTables(ctx context.Context, from *sql.Tx, to pgx.Tx, copied func(string, int64)) error {
+	if _, err := to.Exec(ctx, "SELECT "+commitDurably); err != nil {
+		return err
+	}
 	catalog, err := readCatalog(ctx, from, to)
 	if err != nil {
 		return err

@@ -37,6 +37,7 @@ type DB struct {
 	writes    *gorm.DB
 	books     sync.Map // business id to *bookCache
 	keepsakes keepsakes
+	trials    trials
 }
 
 // engine is all that differs between the two databases.
@@ -47,6 +48,7 @@ type engine interface {
 	// lockSuffix ends a SELECT whose rows must stay locked.
 	lockSuffix() string
 	awaitingLock(business domain.ID) (over func())
+	holdingLock(business domain.ID) (over func())
 	// contains is a condition: the text in a column contains a parameter.
 	contains(column string) string
 	load(table *layout, column *column, business domain.ID, keys []cell, row rowFunc) statement
@@ -82,17 +84,20 @@ func IsPostgres(location string) bool {
 }
 
 // Open connects to a postgres:// URL or opens a SQLite file. It does not migrate.
-func Open(ctx context.Context, location string) (*DB, error) {
-	open := openSQLite
+func Open(ctx context.Context, location string) (*DB, error) { return open(ctx, location, primaryRole) }
+
+func open(ctx context.Context, location string, role role) (_ *DB, err error) {
+	const spare = 2 // connections for what belongs to no book, such as keys
+	db := &DB{Now: time.Now, Readers: quota.NewPool(poolSize-spare, "database connections")}
 	switch scheme, _, isURL := strings.Cut(location, "://"); {
 	case IsPostgres(location):
-		open = openPostgres
+		err = openPostgres(ctx, db, location, role)
 	case isURL || location == "":
 		return nil, fmt.Errorf("the database must be a postgres:// URL or the path of a file, not %q", scheme)
+	default:
+		err = openSQLite(ctx, db, location)
 	}
-	const spare = 2 // connections for what belongs to no book, such as keys and readiness
-	db := &DB{Now: time.Now, Readers: quota.NewPool(poolSize-spare, "database connections")}
-	if err := open(ctx, db, location); err != nil {
+	if err != nil {
 		return nil, fmt.Errorf("open the database: %w", err)
 	}
 	return db, nil
@@ -111,23 +116,32 @@ func (db *DB) Close() error {
 	return db.engine.close()
 }
 
-// Ping checks that the database answers.
-func (db *DB) Ping(ctx context.Context) error {
-	if err := db.reads.WithContext(ctx).Exec("SELECT 1 FROM settings").Error; err != nil {
-		return UnreachableError{err}
+// change commits a write to the tables outside any book, as durably as a book's.
+func (db *DB) change(ctx context.Context, write func(*gorm.DB) error) error {
+	session, err := db.engine.begin(ctx, true)
+	if err != nil {
+		return db.explain(err)
 	}
-	return nil
+	defer session.end()
+	query := db.writes.Session(&gorm.Session{NewDB: true, Context: ctx})
+	if query.Statement.ConnPool, err = session.pool(ctx); err != nil {
+		return db.explain(err)
+	}
+	if err := write(query); err != nil {
+		return db.explainInsert(err)
+	}
+	return db.explain(session.commit(ctx, nil))
 }
 
-// UnreachableError is a lost or refused connection. To callers it is a
-// refusal that invites a retry; its cause is for the log.
+// UnreachableError is a database that is lost, takes no writes or ran out of time.
+// To callers it is a refusal that invites a retry; its cause is for the log.
 type UnreachableError struct{ Cause error }
 
-func (e UnreachableError) Error() string { return "the database is unreachable: " + e.Cause.Error() }
+func (e UnreachableError) Error() string { return "the database is unavailable: " + e.Cause.Error() }
 
 func (e UnreachableError) Unwrap() error {
-	return domain.Refuse(domain.CodeUnavailable,
-		"the database is unreachable, and a write may or may not have been stored; it is safe to retry under the same idempotency key")
+	return domain.Refuse(domain.CodeUnavailable, "the database is unreachable or did not answer in time, "+
+		"and a write may or may not have been stored; it is safe to retry under the same idempotency key")
 }
 
 // explain marks the errors that say nothing about the request.

@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -10,7 +12,7 @@ var keys = layoutOf[domain.Key]("api_keys")
 
 // CreateKey stores a key, or gives ErrDuplicate.
 func (db *DB) CreateKey(ctx context.Context, key domain.Key) error {
-	return db.explainInsert(insert(db.writes.WithContext(ctx), keys, key))
+	return db.change(ctx, func(tx *gorm.DB) error { return insert(tx, keys, key) })
 }
 
 // KeyFilter picks keys. What is empty does not narrow them.
@@ -32,6 +34,8 @@ func (db *DB) Keys(ctx context.Context, filter KeyFilter, page Page) (Paged[doma
 
 // RevokeKey marks a key as revoked, unless it already is.
 func (db *DB) RevokeKey(ctx context.Context, id domain.ID) error {
-	return db.explain(db.writes.WithContext(ctx).Table(keys.name).
-		Where("id = ? AND revoked_at IS NULL", id).Update("revoked_at", domain.Instant(db.Now())).Error)
+	return db.change(ctx, func(tx *gorm.DB) error {
+		live := tx.Table(keys.name).Where("id = ? AND revoked_at IS NULL", id)
+		return live.Update("revoked_at", domain.Instant(db.Now())).Error
+	})
 }

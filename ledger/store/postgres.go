@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	gormpostgres "gorm.io/driver/postgres"
 )
@@ -21,24 +21,38 @@ import (
 const (
 	oldestPostgres  = 150000
 	poolSize        = 16
-	connectTimeout  = 10 * time.Second
+	watchPoolSize   = 2
+	connectTimeout  = 5 * time.Second // for each host
 	rollbackTimeout = 5 * time.Second
 )
 
 // postgres keeps writers' connections apart from readers', so that long
-// reports cannot keep a writer waiting for one.
+// reports cannot keep a writer waiting for one. Heartbeats and takeovers wait for neither.
 type postgres struct {
-	reads, writes *sql.DB
-	citus         bool // the database has that extension
+	reads, writes, watches *sql.DB
+
+	citus bool     // the database has that extension
+	stops []func() // of each host's watch
 }
 
-func openPostgres(ctx context.Context, db *DB, url string) (err error) {
+// role is what a database is opened as.
+type role int
+
+const (
+	primaryRole role = iota
+	replicaRole
+)
+
+func openPostgres(ctx context.Context, db *DB, url string, role role) (err error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
 		return err
 	}
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = connectTimeout
+	}
+	if role == primaryRole && len(byHost(config)) > 1 && !strings.Contains(url, "target_session_attrs=") {
+		config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	}
 	pooled, citus, err := probePostgres(ctx, config)
 	if err != nil {
@@ -48,23 +62,48 @@ func openPostgres(ctx context.Context, db *DB, url string) (err error) {
 		// A pooler may send the next transaction to a backend that lacks this one's prepared statements.
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
-	newPool := func() *sql.DB { return stdlib.OpenDB(*config, stdlib.OptionAfterConnect(teachCellArrays)) }
-	p := &postgres{newPool(), newPool(), citus}
+	p := &postgres{citus: citus}
+	p.openPools(config, role, pooled)
 	defer func() {
 		if err != nil {
 			_ = p.close()
 		}
 	}()
-	for _, pool := range []*sql.DB{p.reads, p.writes} {
-		pool.SetMaxOpenConns(poolSize)
-		pool.SetMaxIdleConns(poolSize)
-	}
 	db.engine = p
 	if db.reads, err = openGORM(gormpostgres.New(gormpostgres.Config{Conn: p.reads})); err != nil {
 		return err
 	}
 	db.writes, err = openGORM(gormpostgres.New(gormpostgres.Config{Conn: p.writes}))
 	return err
+}
+
+func (p *postgres) openPools(config *pgx.ConnConfig, role role, pooled bool) {
+	configs := byHost(config)
+	if role == replicaRole {
+		configs = []*pgx.ConnConfig{config} // prefer-standby must see the whole list
+	}
+	servers := &hosts{}
+	for _, own := range configs {
+		server := newHost(own, role, pooled)
+		servers.all = append(servers.all, server)
+		p.stops = append(p.stops, repeat(watchEvery, server.dropSilent))
+	}
+	newPool := func(size int) *sql.DB {
+		pool := sql.OpenDB(servers)
+		pool.SetMaxOpenConns(size)
+		pool.SetMaxIdleConns(size)
+		return pool
+	}
+	p.reads = newPool(poolSize)
+	p.writes = newPool(poolSize)
+	p.watches = newPool(watchPoolSize)
+}
+
+func (p *postgres) close() error {
+	for _, stop := range p.stops {
+		stop()
+	}
+	return errors.Join(p.reads.Close(), p.writes.Close(), p.watches.Close())
 }
 
 // probePostgres checks the server's version, and finds whether it has Citus, and whether
@@ -87,7 +126,6 @@ func probePostgres(ctx context.Context, config *pgx.ConnConfig) (pooled, citus b
 func (*postgres) name() string                  { return "postgres" }
 func (*postgres) lockSuffix() string            { return " FOR NO KEY UPDATE" }
 func (*postgres) contains(column string) string { return "strpos(" + column + ", ?) > 0" }
-func (p *postgres) close() error                { return errors.Join(p.reads.Close(), p.writes.Close()) }
 
 func (p *postgres) migrate(ctx context.Context) error {
 	return p.changeSchema(ctx, func(ctx context.Context) error {
@@ -125,14 +163,23 @@ func (p *postgres) changeUnlessLocked(ctx context.Context, change func(context.C
 	return false, change(ctx)
 }
 
+// unavailableStates begin the SQLSTATEs that say nothing about the request.
+var unavailableStates = []string{
+	"08",    // a lost connection
+	"25006", // a server that takes no writes
+	"40",    // a deadlock, or a standby that cut a read short
+	"53",    // a lack of resources
+	"55P03", // lock_timeout
+	"57",    // statement_timeout, a cancelled statement or a shutdown
+	"58",    // a failing disk
+}
+
 func (*postgres) isUnreachable(err error) bool {
 	if reported, ok := errors.AsType[*pgconn.PgError](err); ok {
-		// A lost connection, a lack of resources, a failing disk, a shutdown, or a standby that takes no write or cut a read short.
-		class := reported.Code[:2]
 		// A session that ends for any reason may have committed first.
 		ended := reported.SeverityUnlocalized == "FATAL" || reported.SeverityUnlocalized == "PANIC"
-		return ended || class == "08" || class == "53" || class == "58" ||
-			strings.HasPrefix(reported.Code, "57P") || reported.Code == "25006" || reported.Code == "40001"
+		begins := func(state string) bool { return strings.HasPrefix(reported.Code, state) }
+		return ended || slices.ContainsFunc(unavailableStates, begins)
 	}
 	_, refused := errors.AsType[*pgconn.ConnectError](err)
 	_, broken := errors.AsType[net.Error](err)

@@ -10,14 +10,26 @@ import (
 	"gorm.io/gorm"
 )
 
-// A writer's statements are all by key. Their plans are kept, and must
-// not turn into table scans because the tables were small at the time.
+// A transaction's settings go out with its first statements, and end with it.
 const (
-	beginWrite    = "BEGIN ISOLATION LEVEL READ COMMITTED"
-	writeSettings = "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), " +
+	beginWrite = "BEGIN ISOLATION LEVEL READ COMMITTED"
+	beginRead  = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+
+	// With less than on, a crash or a failover loses what was acknowledged. Only remote_apply is more.
+	commitDurably = "set_config('synchronous_commit', " +
+		"CASE current_setting('synchronous_commit') WHEN 'remote_apply' THEN 'remote_apply' ELSE 'on' END, true)"
+	// Unless the database has a limit of its own, a write waits for a lock as long as it does on SQLite.
+	limitLockWaits = "set_config('lock_timeout', coalesce(nullif(current_setting('lock_timeout'), '0'), '30s'), true)"
+	// A writer's statements are all by key. Their plans are kept, and must
+	// not turn into table scans because the tables were small at the time.
+	planOnce = "set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), " +
 		"set_config('plan_cache_mode', 'force_generic_plan', true)"
-	beginRead    = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-	readSettings = "SELECT set_config('jit', 'off', true), set_config('plan_cache_mode', 'force_custom_plan', true)"
+	planEach = "set_config('jit', 'off', true), set_config('plan_cache_mode', 'force_custom_plan', true)"
+
+	readSettings  = "SELECT " + planEach
+	writeSettings = "SELECT " + commitDurably + ", " + limitLockWaits + ", " + planOnce
+	// Citus needs a statement's business to choose its worker.
+	citusWriteSettings = "SELECT " + commitDurably + ", " + limitLockWaits + ", " + planEach
 )
 
 func (p *postgres) begin(ctx context.Context, write bool) (session, error) {
@@ -25,7 +37,7 @@ func (p *postgres) begin(ctx context.Context, write bool) (session, error) {
 	if write {
 		pool, opening = p.writes, []string{beginWrite, writeSettings}
 		if p.citus {
-			opening[1] = readSettings // Citus needs a statement's business to choose its worker
+			opening[1] = citusWriteSettings
 		}
 	}
 	conn, err := pool.Conn(ctx)

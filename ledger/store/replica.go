@@ -15,7 +15,7 @@ func (db *DB) OpenReplica(ctx context.Context, url string) (err error) {
 	if _, primary := db.engine.(*postgres); !primary || !IsPostgres(url) {
 		return errors.New("a replica and its primary must both be postgres:// URLs")
 	}
-	if db.replica, err = Open(ctx, url); err == nil {
+	if db.replica, err = open(ctx, url, replicaRole); err == nil {
 		db.replica.Now = func() time.Time { return db.Now() }
 	}
 	return err

@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -10,11 +12,12 @@ var signIns = layoutOf[domain.SignIn]("sign_ins")
 
 // CreateSignIn stores a sign-in, and drops those that have expired.
 func (db *DB) CreateSignIn(ctx context.Context, signIn domain.SignIn) error {
-	writes := db.writes.WithContext(ctx)
-	if err := writes.Exec("DELETE FROM sign_ins WHERE expires_at <= ?", domain.Instant(db.Now())).Error; err != nil {
-		return db.explain(err)
-	}
-	return db.explain(insert(writes, signIns, signIn))
+	return db.change(ctx, func(tx *gorm.DB) error {
+		if err := tx.Exec("DELETE FROM sign_ins WHERE expires_at <= ?", domain.Instant(db.Now())).Error; err != nil {
+			return err
+		}
+		return insert(tx, signIns, signIn)
+	})
 }
 
 // SignIn finds a sign-in that has not expired.
@@ -29,10 +32,14 @@ func (db *DB) SignIn(ctx context.Context, secret domain.Hash) (_ domain.SignIn, 
 
 // MoveSignIn points a sign-in at another business.
 func (db *DB) MoveSignIn(ctx context.Context, secret domain.Hash, business domain.ID) error {
-	return db.explain(db.writes.WithContext(ctx).Exec("UPDATE sign_ins SET business_id = ? WHERE secret_hash = ?", business, secret).Error)
+	return db.change(ctx, func(tx *gorm.DB) error {
+		return tx.Exec("UPDATE sign_ins SET business_id = ? WHERE secret_hash = ?", business, secret).Error
+	})
 }
 
 // DeleteSignIn ends a sign-in.
 func (db *DB) DeleteSignIn(ctx context.Context, secret domain.Hash) error {
-	return db.explain(db.writes.WithContext(ctx).Exec("DELETE FROM sign_ins WHERE secret_hash = ?", secret).Error)
+	return db.change(ctx, func(tx *gorm.DB) error {
+		return tx.Exec("DELETE FROM sign_ins WHERE secret_hash = ?", secret).Error
+	})
 }

@@ -20,7 +20,8 @@ import (
 const (
 	sqliteOptions = "_pragma=busy_timeout(30000)&_pragma=foreign_keys(1)&_time_integer_format=unix_micro"
 	sqliteWriting = "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-16000)" +
-		"&_pragma=wal_autocheckpoint(8000)&_txlock=immediate"
+		"&_pragma=wal_autocheckpoint(8000)&_txlock=immediate" +
+		"&_pragma=fullfsync(1)" // on macOS a plain fsync leaves the data in the drive's cache
 	sqliteReading = "&_pragma=query_only(1)"
 )
 

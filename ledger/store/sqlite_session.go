@@ -12,6 +12,7 @@ func (s *sqlite) begin(ctx context.Context, write bool) (session, error) {
 		tx, err := s.reads.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
 		return &sqliteSession{tx: tx, prepared: map[string]*sql.Stmt{}, done: func() {}}, err
 	}
+	ctx = context.WithoutCancel(ctx) // or database/sql would roll back under a commit
 	s.mutex.Lock()
 	s.prepareAll(ctx)
 	tx, err := s.writes.BeginTx(ctx, nil)

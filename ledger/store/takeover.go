@@ -11,11 +11,20 @@ import (
 // book for good: PostgreSQL's timeouts do not end a backend that stopped in
 // mid-statement. So a writer that waits for the lock ends such a holder itself.
 // The holder's transaction rolls back, and it answers 503 if it ever wakes.
+//
+// A holder that is only slow, to decide or to send, is as silent. It shows that
+// it lives by a heartbeat on another connection.
 const (
 	watchEvery = time.Second
+	takenAfter = "interval '8 seconds'"
+
+	// A heartbeat is worthless after a crash, so it waits for no disk and no standby.
+	beat = `INSERT INTO heartbeats SELECT $1::uuid, now() WHERE set_config('synchronous_commit', 'off', true) = 'off'
+		ON CONFLICT (business_id) DO UPDATE SET beat_at = excluded.beat_at`
+	countBeats = "SELECT count(*) FROM heartbeats WHERE business_id = $1 AND beat_at > now() - " + takenAfter
 
 	endSilent = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-		WHERE wait_event_type = 'Client' AND state_change < clock_timestamp() - interval '8 seconds' AND `
+		WHERE wait_event_type = 'Client' AND state_change < clock_timestamp() - ` + takenAfter + " AND "
 
 	// The xmax of a locked row is its locker's transaction.
 	holdsBook = "backend_xid = (SELECT xmax FROM books WHERE business_id = $1)"
@@ -26,22 +35,27 @@ const (
 		WHERE shardid = get_shard_id_for_distribution_column('books', $1::uuid) AND ` + holdsBook + ")"
 )
 
+// StartHeartbeat keeps other servers from taking over the book that Open has locked, until End.
+func (tx *Tx) StartHeartbeat() { tx.stopHeartbeat = tx.db.engine.holdingLock(tx.business) }
+
+func (p *postgres) holdingLock(business domain.ID) (over func()) {
+	return repeat(watchEvery, func(ctx context.Context) {
+		_, _ = p.watches.ExecContext(ctx, beat, business) // the next beat makes up for it
+	})
+}
+
 // awaitingLock watches a book's holder until it is told that the wait is over.
 func (p *postgres) awaitingLock(business domain.ID) (over func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	timer := time.AfterFunc(watchEvery, func() {
-		for ticks := time.Tick(watchEvery); ctx.Err() == nil; <-ticks {
-			// If this fails the wait simply goes on, and it is tried again.
-			_ = p.endSilentHolder(ctx, business)
-		}
+	return repeat(watchEvery, func(ctx context.Context) {
+		_ = p.endSilentHolder(ctx, business) // the wait goes on, and it is tried again
 	})
-	return func() {
-		timer.Stop()
-		cancel()
-	}
 }
 
 func (p *postgres) endSilentHolder(ctx context.Context, business domain.ID) error {
+	var beats int
+	if err := p.watches.QueryRowContext(ctx, countBeats, business).Scan(&beats); err != nil || beats > 0 {
+		return err
+	}
 	distributed, err := p.distributedTables(ctx)
 	if err != nil {
 		return err
@@ -50,9 +64,10 @@ func (p *postgres) endSilentHolder(ctx context.Context, business domain.ID) erro
 	if distributed > 0 {
 		holds = holdsDistributedBook
 	}
-	_, err = p.reads.ExecContext(ctx, endSilent+holds, business)
+	_, err = p.watches.ExecContext(ctx, endSilent+holds, business)
 	return err
 }
 
-// awaitingLock has nothing to watch: no process can take SQLite's lock from another.
+// No process can take SQLite's lock from another, so there is nothing to show or to watch.
+func (*sqlite) holdingLock(domain.ID) func()  { return func() {} }
 func (*sqlite) awaitingLock(domain.ID) func() { return func() {} }

@@ -33,6 +33,8 @@ type Tx struct {
 
 	sealed []statement // what Commit will send
 	presumption
+
+	stopHeartbeat func() // nil unless one was started
 }
 
 // bookCache is the part of a book that seldom changes.
@@ -216,12 +218,12 @@ func (tx *Tx) Seal() error {
 	return tx.broken
 }
 
-// Commit sends the sealed changes and makes them durable.
+// Commit sends the sealed changes and makes them durable, even if the caller leaves meanwhile.
 func (tx *Tx) Commit() error {
 	if tx.ahead {
 		defer tx.db.engine.awaitingLock(tx.business)()
 	}
-	err := tx.session.commit(tx.ctx, tx.sealed)
+	err := tx.session.commit(context.WithoutCancel(tx.ctx), tx.sealed)
 	if err != nil {
 		// It may yet commit, after a turn that took no lock has read the book without it.
 		tx.db.keepsakes.leave(tx.business, keepsake{doubt: doubtfulTurns})
@@ -229,8 +231,14 @@ func (tx *Tx) Commit() error {
 	return tx.fail(err)
 }
 
+// Explain turns a failure that says nothing about the request into an UnreachableError.
+func (tx *Tx) Explain(err error) error { return tx.db.explain(err) }
+
 // End rolls back whatever was not committed, and frees the connection.
 func (tx *Tx) End() {
+	if tx.stopHeartbeat != nil {
+		tx.stopHeartbeat()
+	}
 	if tx.session != nil {
 		tx.session.end()
 	}

@@ -35,6 +35,9 @@ func DoAll[O, T any](ctx context.Context, w *Writer, request *Request, items []I
 	}
 	return await(ctx, w, request, true, want, func(tx *store.Tx) ([]T, error) {
 		err := tx.Rehearse(len(items), func(i int) error {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
 			id, _, err := commands[i].decideOnce(tx, request, headers[i], items[i].Fingerprint)
 			if err == nil {
 				_, err = commands[i].Show(tx, id)
@@ -47,6 +50,9 @@ func DoAll[O, T any](ctx context.Context, w *Writer, request *Request, items []I
 		ids, results := make([]domain.ID, len(items)), make([]T, len(items))
 		request.Outcome.Replayed = true
 		for i, command := range commands {
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
 			var replayed bool
 			if ids[i], replayed, err = command.decideOnce(tx, request, headers[i], items[i].Fingerprint); err != nil {
 				return nil, domain.Within(domain.Item("", i), err)

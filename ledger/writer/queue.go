@@ -3,6 +3,7 @@ package writer
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
@@ -16,6 +17,9 @@ const (
 	maxBatch        = 256
 )
 
+// overdueAfter is how long a job waits in the queue for a database that keeps failing.
+const overdueAfter = 10 * time.Second
+
 // job is a command of any type, on its way through a queue and a turn.
 type job struct {
 	ctx    context.Context
@@ -27,6 +31,8 @@ type job struct {
 	stage  stage
 	err    error
 	done   chan struct{}
+
+	queuedAt time.Time
 }
 
 // stage is how far a job has come in its turn.
@@ -85,6 +91,18 @@ func (q *queue) take(batch []*job) []*job {
 			size++
 		}
 	}
+	return q.takeFirst(size)
+}
+
+func (q *queue) takeOverdue() []*job {
+	size := 0
+	for size < len(q.jobs) && time.Since(q.jobs[size].queuedAt) > overdueAfter {
+		size++
+	}
+	return q.takeFirst(size)
+}
+
+func (q *queue) takeFirst(size int) []*job {
 	taken := slices.Clone(q.jobs[:size])
 	q.jobs = slices.Delete(q.jobs, 0, size)
 	return taken

@@ -39,8 +39,12 @@ func (t *turn) add(jobs []*job) {
 
 // begin starts the turn's transaction, or starts it over.
 func (t *turn) begin() {
-	// The transaction is the whole batch's, so no one caller may cancel it.
-	if t.tx = t.writer.db.Begin(context.Background(), t.business); !t.jobs[0].dryRun {
+	ctx := context.Background() // a batch's transaction is not for any one caller to cancel
+	if t.jobs[0].alone {
+		ctx = t.jobs[0].ctx
+	}
+	t.tx = t.writer.db.Begin(ctx, t.business)
+	if !t.jobs[0].dryRun {
 		t.tx.Recall()
 	}
 	t.undecide()
@@ -55,8 +59,9 @@ func (t *turn) undecide() {
 // run decides what is left to decide, and commits. In between it calls decided.
 func (t *turn) run(decided func()) {
 	defer t.tx.End()
-	t.err = recovering(t.decide)
-	if decided(); t.err == nil && !t.jobs[0].dryRun {
+	t.err = t.tx.Explain(recovering(t.decide))
+	decided()
+	if t.err == nil && !t.jobs[0].dryRun {
 		t.err = recovering(t.commit)
 	}
 }
@@ -81,6 +86,7 @@ func (t *turn) decideUnderLock() error {
 	if err := t.tx.Open(); err != nil {
 		return err
 	}
+	t.tx.StartHeartbeat()
 	if t.tx.WasMisled() {
 		t.undecide()
 		t.admit(t.jobs)
@@ -159,6 +165,7 @@ func (t *turn) retry() {
 	}
 	switch _, unreachable := errors.AsType[store.UnreachableError](t.err); {
 	case unreachable:
+		t.writer.turnAwayOverdue(t.business)
 	case t.tx.IsAhead():
 		t.runAgain(t.jobs)
 	case len(t.jobs) > 1:

@@ -57,6 +57,7 @@ func (w *Writer) Close() {
 // goes away, since the job may be in a transaction by then.
 func (w *Writer) submit(business domain.ID, j *job) error {
 	j.done = make(chan struct{})
+	j.queuedAt = time.Now()
 	opened, err := w.enqueue(business, j)
 	if err != nil {
 		return err
@@ -143,6 +144,17 @@ func (w *Writer) take(q *queue, t *turn) []*job {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return q.take(t.jobs)
+}
+
+// turnAwayOverdue follows a turn that the database failed. Without it, each
+// batch in a long queue would wait out the failures of all before it.
+func (w *Writer) turnAwayOverdue(business domain.ID) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	for _, j := range w.waiting[business].takeOverdue() {
+		j.err = domain.Refuse(domain.CodeUnavailable, "the database is unavailable; nothing was stored, so try again shortly")
+		close(j.done)
+	}
 }
 
 // leaveIfEmpty closes a queue in which nothing waits. The book's next job will open another.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -29,6 +30,26 @@ func Replicated(t testing.TB) (primary, standby *Cluster) {
 	require.NoError(t, standby.run("pg_basebackup", "--dbname="+primary.URL(), "--write-recovery-conf", "--checkpoint=fast", "--no-sync"))
 	require.NoError(t, standby.Start())
 	return primary, standby
+}
+
+// SynchronouslyReplicated is Replicated with a standby that every commit waits for.
+func SynchronouslyReplicated(t testing.TB) (primary, standby *Cluster) {
+	t.Helper()
+	primary, standby = Replicated(t)
+	primary.Set(t, "synchronous_standby_names", "*")
+	admin := SQL(t, primary.URL())
+	require.Eventually(t, func() bool {
+		return admin.QueryRow("SELECT state FROM pg_stat_replication WHERE sync_state = 'sync'").Scan(new(string)) == nil
+	}, time.Minute, 20*time.Millisecond)
+	return primary, standby
+}
+
+// Set changes a setting of a running server, for the sessions that are open too.
+func (c *Cluster) Set(t testing.TB, name, value string) {
+	t.Helper()
+	admin := SQL(t, c.URL())
+	Texts(t, admin, fmt.Sprintf("ALTER SYSTEM SET %s = '%s'", name, value))
+	Texts(t, admin, "SELECT pg_reload_conf()::text")
 }
 
 // Promote makes a standby a primary, and waits until it is one.

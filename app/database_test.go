@@ -1,0 +1,98 @@
+package app_test
+
+import (
+	"fmt"
+	"net/http"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/ledger/store/storetest"
+)
+
+func readiness(s processtest.Server) int { return s.Send("GET", "/readyz", "").Status }
+
+func TestACrashLosesNothingAcknowledgedWhateverTheServersDefault(t *testing.T) {
+	t.Parallel()
+	cluster := storetest.OwnCluster(t, "fsync=off", "synchronous_commit=off", "wal_writer_delay=10s")
+	crash := func() {
+		require.NoError(t, cluster.Crash())
+		require.NoError(t, cluster.Start())
+	}
+	c := processtest.New(t, cluster.URL())
+	s := c.Serve()
+	overpay(s, 1)
+	key := s.Post("/v1/keys", `{"name": "leaked", "role": "admin"}`)
+	require.Equal(t, http.StatusCreated, refundDollar(s, 1))
+	crash()
+	soon(t, func() bool { return refundDollar(s, 2) != http.StatusServiceUnavailable })
+	require.Equal(t, http.StatusUnprocessableEntity, refundDollar(s, 2), "the dollar was refunded twice")
+
+	c.Run("keys", "revoke", key.ID())
+	crash()
+	require.Contains(t, c.Run("keys", "list"), "revoked")
+}
+
+func TestTheDatabasesTimeoutsInviteARetry(t *testing.T) {
+	t.Parallel()
+	for _, timeout := range []string{"lock_timeout", "statement_timeout"} {
+		t.Run(timeout, func(t *testing.T) {
+			t.Parallel()
+			database := storetest.Postgres(t)
+			c := processtest.New(t, database)
+			c.Run("migrate")
+			s := c.Serve("--db", database+"&"+timeout+"=500")
+			s.Post(manualEntries, cashSale)
+			lock, err := storetest.SQL(t, database).Begin()
+			require.NoError(t, err)
+			_, err = lock.Exec("LOCK TABLE entries, daily_totals; LOCK TABLE api_keys IN SHARE MODE")
+			require.NoError(t, err)
+
+			// A commit, a query within a command, a read, and a write outside any book.
+			for _, request := range [][3]string{
+				{"POST", manualEntries, cashSale},
+				{"POST", "B/ledger/close", `{"through": "2026-03-31"}`},
+				{"GET", "B/ledger/entries", ""},
+				{"POST", "/v1/keys", `{"name": "late", "role": "admin"}`},
+			} {
+				reply := s.Send(request[0], request[1], request[2])
+				require.Equal(t, http.StatusServiceUnavailable, reply.Status, reply)
+			}
+			require.NoError(t, lock.Rollback())
+			require.Contains(t, s.Stderr(), "canceling statement due to")
+			s.HasBalances(servertest.Balances{"CASH": 100, "SALES": -100})
+			s.Post(manualEntries, cashSale)
+		})
+	}
+}
+
+func TestAServerFindsThePrimaryAndIsReadyOnlyWhileItCanCommit(t *testing.T) {
+	t.Parallel()
+	primary, standby := storetest.SynchronouslyReplicated(t)
+	twoHosts := fmt.Sprintf("postgres://contra@%s,%s/postgres", standby.Address(), primary.Address())
+	s := processtest.New(t, primary.URL()).Serve("--db", twoHosts)
+	s.Post(manualEntries, cashSale)
+	require.Equal(t, http.StatusOK, readiness(s))
+
+	require.NoError(t, standby.Crash())
+	require.Equal(t, http.StatusServiceUnavailable, readiness(s))
+	require.NoError(t, standby.Start())
+	soon(t, func() bool { return readiness(s) == http.StatusOK })
+	trials := "SELECT name FROM settings WHERE name LIKE 'trial%'"
+	require.Empty(t, storetest.Texts(t, storetest.SQL(t, primary.URL()), trials))
+}
+
+func TestAServerIsNotReadyWhileAnotherProgramHoldsItsFile(t *testing.T) {
+	t.Parallel()
+	database := storetest.SQLite(t)
+	s := processtest.New(t, database).Serve()
+	lock, err := storetest.SQL(t, database).Begin()
+	require.NoError(t, err)
+	_, err = lock.Exec("UPDATE books SET turnover = turnover")
+	require.NoError(t, err)
+	require.Equal(t, http.StatusServiceUnavailable, readiness(s))
+	require.NoError(t, lock.Rollback())
+	soon(t, func() bool { return readiness(s) == http.StatusOK })
+}

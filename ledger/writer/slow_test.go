@@ -1,0 +1,66 @@
+package writer_test
+
+import (
+	"context"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+func lastEntry(book *booktest.Book) int64 {
+	return booktest.Read(book, func(tx *store.Tx) (int64, error) { return tx.Book.Head.EntryNumber, nil })
+}
+
+// The writer that waits is also silent for longer than a connection's deadline, and must not be cut off either.
+func TestAWriterThatThinksForLongKeepsItsBook(t *testing.T) {
+	t.Parallel()
+	const thinking = 12 * time.Second
+	var running sync.WaitGroup
+	var books []*booktest.Book
+	for _, database := range []string{storetest.Postgres(t), storetest.PgBouncer(t, storetest.Postgres(t))} {
+		slow := booktest.New(t, booktest.Ledger(t, database))
+		waiting := *slow
+		waiting.Writer = booktest.Ledger(t, database)
+		books = append(books, slow)
+		running.Go(func() {
+			assert.NoError(t, slow.Try(func(tx *store.Tx) error {
+				running.Go(func() { assert.NoError(t, waiting.Try(sell(1))) })
+				time.Sleep(thinking)
+				return sell(2)(tx)
+			}))
+		})
+	}
+	running.Wait()
+	for _, book := range books {
+		require.EqualValues(t, 2, lastEntry(book))
+	}
+}
+
+func TestABulkEndsWhenItsCallerLeaves(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		book := booktest.New(t, booktest.Ledger(t, database))
+		ctx, leave := context.WithCancel(t.Context())
+		defer leave()
+		decided := 0
+		command := writer.Command[struct{}]{Show: writer.ShowNothing, Decide: func(tx *store.Tx) (domain.ID, error) {
+			decided++
+			leave()
+			return book.ID, sell(1)(tx)
+		}}
+		_, err := writer.DoAll(ctx, book.Writer, &writer.Request{Business: book.ID}, make([]writer.Item[int], 100),
+			func(int) writer.Command[struct{}] { return command })
+		require.ErrorIs(t, err, context.Canceled)
+		require.Equal(t, 1, decided)
+		book.Do(sell(1))
+		require.EqualValues(t, 1, lastEntry(book))
+	})
+}

@@ -1,0 +1,2 @@
+-- +goose Up
+-- No writer can take over a book on SQLite, so it needs no table of heartbeats.
