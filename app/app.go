@@ -32,7 +32,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	}
 	root.AddCommand(
 		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(), copyCommand(), versionCommand(),
-		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand())
+		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand(), secretsCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

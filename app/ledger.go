@@ -3,7 +3,6 @@ package app
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
@@ -22,6 +21,8 @@ type ledger struct {
 	db     *store.DB
 	writer *writer.Writer
 	access *access.Service
+	// secretFile is empty unless the secret key is kept in one.
+	secretFile secretFile
 }
 
 // ledgerSettings says which database a command opens.
@@ -76,7 +77,8 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 	}
 	secretKey := cmp.Or(s.secretKey, os.Getenv("CONTRA_SECRET_KEY"))
 	if secretKey == "" && !store.IsPostgres(s.database) {
-		if secretKey, err = secretBeside(ctx, db, s.database); err != nil {
+		l.secretFile = secretFile(s.database + ".secret")
+		if secretKey, err = l.secretFile.load(ctx, db); err != nil {
 			return nil, err
 		}
 	}
@@ -99,40 +101,4 @@ func (l *ledger) business(ctx context.Context, flag string) (domain.ID, error) {
 		_, err = l.access.Business(ctx, id)
 	}
 	return id, domain.Within("--business", err)
-}
-
-// secretBeside reads the secret key from the private file beside an embedded
-// database. It makes that file only while the database holds no secrets, since
-// a new key could not open them.
-func secretBeside(ctx context.Context, db *store.DB, database string) (string, error) {
-	path := database + ".secret"
-	secret, err := os.ReadFile(path)
-	if errors.Is(err, os.ErrNotExist) {
-		if mark, err := db.SecretMark(ctx); err != nil || mark != "" {
-			return "", err
-		}
-		if err := writeSecret(path); err != nil {
-			return "", fmt.Errorf("make the secret key's file: %w", err)
-		}
-		secret, err = os.ReadFile(path)
-	}
-	return strings.TrimSpace(string(secret)), err
-}
-
-// writeSecret links a finished file into place, so that of two servers that
-// start together both read the same whole key.
-func writeSecret(path string) error {
-	draft, err := os.OpenFile(path+"."+rand.Text(), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	_, err = fmt.Fprintln(draft, rand.Text()+rand.Text())
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, os.ErrExist) {
-		return os.Rename(draft.Name(), path) // a file system without links
-	}
-	return nil
 }

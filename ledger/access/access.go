@@ -22,7 +22,6 @@ type Service struct {
 	known         sync.Map // a secret's hash to its knownKey
 	lookups       singleflight.Group
 	firstBusiness atomic.Pointer[domain.ID]
-	checkedVault  atomic.Pointer[domain.Vault]
 }
 
 // New makes the service. The secret key may be empty.
@@ -56,31 +55,4 @@ func (s *Service) FirstStart(ctx context.Context, adopt string) (secret string, 
 		return "", false, err
 	}
 	return secret, true, nil
-}
-
-// Vault is the vault of this database's secrets, or a refusal that says why
-// there is none. Its first use ties the database to the secret key.
-func (s *Service) Vault(ctx context.Context) (*domain.Vault, error) {
-	vault := s.checkedVault.Load()
-	if vault == nil {
-		if err := s.vault.Check(); err != nil {
-			return nil, err
-		}
-		mark, err := s.db.AdoptSecretMark(ctx, s.vault.Mark())
-		if err != nil {
-			return nil, err
-		}
-		vault = s.vault.Expecting(mark)
-		s.checkedVault.Store(vault)
-	}
-	return vault, vault.Check()
-}
-
-// CheckSecretKey says why the features that need the secret key would refuse, if they would.
-func (s *Service) CheckSecretKey(ctx context.Context) error {
-	mark, err := s.db.SecretMark(ctx)
-	if err != nil {
-		return err
-	}
-	return s.vault.Expecting(mark).Check()
 }

@@ -39,7 +39,7 @@ func (s *Service) vaultFor(ctx context.Context, request *writer.Request, holdsSe
 	}
 	vault, err := s.vault(ctx)
 	if err == nil {
-		request.Fingerprint = vault.Blind(request.Fingerprint)
+		request.Blind(vault)
 	}
 	return vault, err
 }

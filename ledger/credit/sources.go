@@ -17,7 +17,7 @@ func (s *Service) AddSource(ctx context.Context, request *writer.Request, vault 
 	if err := nacha.CheckAccountNumber("account_number", accountNumber); err != nil && source.RoutingNumber != "" {
 		return store.HolderSource{}, err
 	}
-	request.Fingerprint = vault.Blind(request.Fingerprint)
+	request.Blind(vault)
 	return write(ctx, s, request, account, change[store.HolderSource]{
 		kind: domain.KindPaymentSource, externalID: source.ExternalID,
 		decide: func(tx *store.Tx, account domain.CreditAccount) (domain.ID, error) {

@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"reflect"
+	"slices"
 
 	"gorm.io/gorm"
 )
@@ -41,4 +43,42 @@ func (s countingSession) run(ctx context.Context, statements []statement) error 
 func (s countingSession) pool(ctx context.Context) (gorm.ConnPool, error) {
 	*s.count++
 	return s.session.pool(ctx)
+}
+
+// Change commits a write outside any book.
+var Change = (*DB).change
+
+// SealedColumns lists the columns that a rotation encrypts anew.
+func SealedColumns() (names []string) {
+	for _, table := range SealedTables() {
+		for _, column := range table.(anyTable).shape().sealedColumns() {
+			names = append(names, table.Name()+"."+column.name)
+		}
+	}
+	return names
+}
+
+// BytesInJSON lists the JSON columns that have a []byte somewhere inside.
+func BytesInJSON() (names []string) {
+	for document, table := range tableOfType {
+		for _, column := range table.shape().columns {
+			if column.kind == jsonKind && holdsBytes(document.FieldByIndex(column.field).Type) {
+				names = append(names, table.shape().name+"."+column.name)
+			}
+		}
+	}
+	return names
+}
+
+func holdsBytes(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Slice, reflect.Pointer, reflect.Map:
+		return t == reflect.TypeFor[[]byte]() || holdsBytes(t.Elem())
+	case reflect.Struct:
+		return slices.ContainsFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool {
+			return f.IsExported() && holdsBytes(f.Type)
+		})
+	default:
+		return false
+	}
 }

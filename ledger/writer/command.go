@@ -2,6 +2,7 @@ package writer
 
 import (
 	"context"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/store"
@@ -16,6 +17,13 @@ type Request struct {
 	DryRun         bool
 
 	Outcome Outcome // set by Do
+
+	formerFingerprints []domain.Hash // what it was under secret keys that have been replaced
+}
+
+// Blind keys the fingerprint of a request that holds a secret.
+func (r *Request) Blind(vault *domain.Vault) {
+	r.Fingerprint, r.formerFingerprints = vault.Blind(r.Fingerprint)
 }
 
 // Outcome is what a command did, beside its result.
@@ -98,8 +106,9 @@ func (c Command[T]) want(tx *store.Tx, header string) {
 // decideOnce decides the command unless one of its two keys shows it to be a repeat.
 func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fingerprint domain.Hash) (domain.ID, bool, error) {
 	replayed := true
-	id, err := once(tx, header, domain.HeaderField, request.IdempotencyKey, request.Fingerprint, func() (domain.ID, error) {
-		return Once(tx, c.Kind, c.ExternalID, fingerprint, func() (domain.ID, error) {
+	byHeader := idempotencyKey{header, domain.HeaderField, request.IdempotencyKey}
+	id, err := byHeader.once(tx, request.Fingerprint, request.formerFingerprints, func() (domain.ID, error) {
+		return externalKey(c.Kind, c.ExternalID).once(tx, fingerprint, request.formerFingerprints, func() (domain.ID, error) {
 			replayed = false
 			return c.Decide(tx)
 		})
@@ -110,16 +119,28 @@ func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fi
 // Once makes an object unless its external id has been used. If the same
 // request used it, it returns that object's id; if another did, it refuses.
 func Once(tx *store.Tx, kind domain.Kind, externalID string, fingerprint domain.Hash, create func() (domain.ID, error)) (domain.ID, error) {
-	return once(tx, externalClaim(kind, externalID), "external_id", externalID, fingerprint, create)
+	return externalKey(kind, externalID).once(tx, fingerprint, nil, create)
 }
 
-func once(tx *store.Tx, name, field, key string, fingerprint domain.Hash, create func() (domain.ID, error)) (domain.ID, error) {
-	claim, err := tx.Claim(name)
+// idempotencyKey is the name of a claim, with the field and the text that the caller sent.
+type idempotencyKey struct{ name, field, text string }
+
+func externalKey(kind domain.Kind, externalID string) idempotencyKey {
+	return idempotencyKey{externalClaim(kind, externalID), "external_id", externalID}
+}
+
+func (k idempotencyKey) once(
+	tx *store.Tx, fingerprint domain.Hash, former []domain.Hash, create func() (domain.ID, error),
+) (domain.ID, error) {
+	claim, err := tx.Claim(k.name)
 	if err != nil {
 		return domain.ID{}, err
 	}
+	if claim != nil && slices.Contains(former, claim.Fingerprint) {
+		return claim.ObjectID, nil
+	}
 	if claim != nil {
-		return claim.ObjectID, claim.CheckRepeat(field, key, fingerprint)
+		return claim.ObjectID, claim.CheckRepeat(k.field, k.text, fingerprint)
 	}
 	tx.Fingerprint = fingerprint
 	id, err := create()
@@ -127,9 +148,9 @@ func once(tx *store.Tx, name, field, key string, fingerprint domain.Hash, create
 		return id, err
 	}
 	// Looking again records the changes, whose rules may have claimed the name themselves.
-	if claim, err = tx.Claim(name); err == nil && claim == nil && name != "" {
+	if claim, err = tx.Claim(k.name); err == nil && claim == nil && k.name != "" {
 		tx.Fingerprint = fingerprint
-		tx.KeepClaim(name, id)
+		tx.KeepClaim(k.name, id)
 	}
 	return id, err
 }
