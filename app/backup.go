@@ -18,7 +18,8 @@ func backupCommand() *cobra.Command {
 		Use:   "backup FILE",
 		Short: "Write a consistent copy of the embedded database to a new file",
 		Long: "Write a consistent copy of the embedded database to a new file. Servers may keep running. " +
-			"The copy is a database itself: to restore it, name it with --db. The secret key is not in it.",
+			"The copy is a database itself: to restore it, name it with --db. " +
+			"Its books make no payment file until an admin confirms the restore. The secret key is not in it.",
 		Args: cobra.ExactArgs(1),
 	}
 	settings := addLedgerFlags(command)

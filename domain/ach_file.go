@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"cmp"
 	"slices"
 	"time"
 )
@@ -15,8 +14,14 @@ var (
 	CodeACHFileVoided = Code{"AchFileVoided", AgainstRule}
 )
 
-// MaxACHEntries is the most payments in one ACH file, and the most entries in a file of returns.
-const MaxACHEntries = 10_000
+const (
+	// MaxACHEntries is the most payments in one ACH file, and the most entries in a file of returns.
+	MaxACHEntries = 10_000
+	// MaxACHSequence is the last number that fits a trace number.
+	MaxACHSequence = 9_999_999
+	// MaxACHFilesADay is how many files of one day a bank can tell apart.
+	MaxACHFilesADay = 36
+)
 
 // ACHFile is refund payments sent to a bank together. Its members and totals never change.
 type ACHFile struct {
@@ -71,23 +76,20 @@ type ACHEntry struct {
 	SourceID  ID
 	Trace     string
 	Amount    Amount
+	// DisputeCode is the last word on its return: that it was dishonoured, or that the dishonour was contested.
+	DisputeCode string
+}
+
+// ACHHistory is the trace numbers and today's file modifiers that are used up, by voided files and restores too.
+type ACHHistory struct {
+	LastSequence int
+	MadeToday    int
 }
 
 // DebitDate is the earliest day on which a bank is likely to take the file's money.
 func (f ACHFile) DebitDate() Date {
 	const longWeekend = 4
 	return max(f.Date, f.EffectiveDate.AddDays(-longWeekend))
-}
-
-// NextWeekday is the first day after one that is no Saturday or Sunday. A bank
-// settles a file that is dated on a holiday on the next banking day.
-func NextWeekday(day Date) Date {
-	for {
-		day = day.AddDays(1)
-		if weekday := day.Start(time.UTC).Weekday(); weekday != time.Saturday && weekday != time.Sunday {
-			return day
-		}
-	}
 }
 
 // AwaitsACH reports whether the payment waits for a file of ours. One that is
@@ -109,18 +111,7 @@ func (b *Book) ACHSource(account BankAccount, refund Refund, payment RefundPayme
 	case refund.IsOnHold():
 		return PaymentSource{}, refund.checkNotOnHold()
 	}
-	usable := slices.DeleteFunc(slices.Clone(sources), func(source PaymentSource) bool {
-		return source.Status != SourceActive || source.RoutingNumber == "" || cmp.Or(payment.SourceID, source.ID) != source.ID
-	})
-	switch {
-	case len(usable) == 1:
-		return usable[0], nil
-	case len(usable) > 1:
-		return PaymentSource{}, Refuse(CodeSourceUnusable, "the payment names no payment source, and %d are active", len(usable))
-	case payment.SourceID.IsZero():
-		return PaymentSource{}, Refuse(CodeSourceUnusable, "the payee has no active payment source")
-	}
-	return PaymentSource{}, Refuse(CodeSourceUnusable, "the payment's source is not an active bank account")
+	return usableAccount(payment, sources)
 }
 
 // AddACHFile stores a written file, with its bytes sealed. Its payments follow with SendByACH.
@@ -161,63 +152,4 @@ func (b *Book) SendByACH(refund *Refund, entry ACHEntry) error {
 func (b *Book) saveACHFile(file ACHFile, event string) {
 	b.save(file)
 	b.emit(Event{Type: event, ObjectID: file.ID, ParentID: file.BankAccountID, Amount: file.Total, Currency: USD})
-}
-
-// ACHReturns is what came of one return file.
-type ACHReturns struct {
-	Identity
-	FileName string
-	Date     Date
-	Returned []ACHReturn
-	Repeated []ACHReturn // their payments had already been returned
-	Unplaced []ACHReturn
-	Notices  []ACHNotice
-	KeyID    ID
-}
-
-// ACHReturn is an entry that came back.
-type ACHReturn struct {
-	Line      int    `json:"line"`
-	Trace     string `json:"trace_number"`
-	Amount    Amount `json:"amount"`
-	Code      string `json:"code"`
-	Reason    string `json:"reason,omitempty"`
-	Name      string `json:"name,omitempty"`
-	PaymentID ID     `json:"refund_payment_id,omitzero"`
-	RefundID  ID     `json:"refund_id,omitzero"`
-	Cause     string `json:"cause,omitempty"` // why it could not be placed
-}
-
-// ACHNotice is a notice of change. Of a new account number it keeps only the end.
-type ACHNotice struct {
-	Line            int    `json:"line"`
-	Trace           string `json:"trace_number"`
-	Code            string `json:"code"`
-	Reason          string `json:"reason,omitempty"`
-	Name            string `json:"name,omitempty"`
-	RoutingNumber   string `json:"routing_number,omitempty"`
-	AccountSuffix   string `json:"account_suffix,omitempty"`
-	TransactionCode int    `json:"transaction_code,omitempty"`
-	PaymentID       ID     `json:"refund_payment_id,omitzero"`
-	SourceID        ID     `json:"payment_source_id,omitzero"`
-}
-
-// CheckReturn refuses a return that is not of this entry's money, given the entry's file.
-func (e ACHEntry) CheckReturn(file ACHFile, amount Amount) error {
-	switch {
-	case !file.VoidedAt.IsZero():
-		return Refuse(CodeACHFileVoided, "the trace number is of file %s, which was voided", file.ID)
-	case amount != e.Amount:
-		return Refuse(CodeSumsDisagree, "%s came back, but %s was sent under this trace number", USD.Of(amount), USD.Of(e.Amount))
-	}
-	return nil
-}
-
-// KeepACHReturns records what came of a return file.
-func (b *Book) KeepACHReturns(returns ACHReturns) ID {
-	returns.Identity, returns.KeyID = b.identity(), b.KeyID
-	b.save(returns)
-	b.emit(Event{Type: "ach_returns.imported", ObjectID: returns.ID, Currency: USD,
-		Amount: Sum(returns.Returned, func(r ACHReturn) Amount { return r.Amount })})
-	return returns.ID
 }

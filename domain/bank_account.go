@@ -46,7 +46,14 @@ type Originator struct {
 	ImmediateOrigin      string `json:"immediate_origin,omitempty"`
 	// EntryDescription appears on the receiver's statement. It defaults to REFUND.
 	EntryDescription string `json:"entry_description,omitempty"`
+	// Offset, if set, is the account's type. Each batch then ends with a debit of the account for its total.
+	Offset string `json:"offset,omitempty"`
+	// LineEnding is CRLF, or else LF.
+	LineEnding string `json:"line_ending,omitempty"`
 }
+
+// CRLF is the line ending that some banks need in an ACH file.
+const CRLF = "CRLF"
 
 // BankAccountOrder asks for a BankAccount.
 type BankAccountOrder struct {
@@ -74,6 +81,9 @@ func (b *Book) AddBankAccount(order BankAccountOrder, vault *Vault) (BankAccount
 	}
 	account := BankAccount{Identity: ledger.Identity, ExternalID: order.ExternalID, Currency: cmp.Or(order.Currency, b.Business.Currency)}
 	if err := cmp.Or(account.setNumber(order.Number, vault), account.setOriginator(order.Originator)); err != nil {
+		return BankAccount{}, err
+	}
+	if err := account.checkOffset(); err != nil {
 		return BankAccount{}, err
 	}
 	b.post(Entry{
@@ -105,7 +115,14 @@ func (b *Book) ChangeBankAccount(account BankAccount, change BankAccountChange, 
 		err = cmp.Or(err, account.setOriginator(change.Originator))
 	}
 	b.saveBankAccount(account, "bank_account.changed")
-	return err
+	return cmp.Or(err, account.checkOffset())
+}
+
+func (a BankAccount) checkOffset() error {
+	if a.Originator != nil && a.Originator.Offset != "" && a.SealedNumber == nil {
+		return Invalid("account_number", "is required, since an offset record debits the account by its number")
+	}
+	return nil
 }
 
 func (a *BankAccount) setNumber(number string, vault *Vault) (err error) {

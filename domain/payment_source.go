@@ -1,6 +1,9 @@
 package domain
 
 import (
+	"cmp"
+	"fmt"
+	"strings"
 	"time"
 	"unicode/utf8"
 )
@@ -18,6 +21,18 @@ const (
 // Values lists the statuses.
 func (SourceStatus) Values() []string { return names(SourceActive, SourcePending, SourceInactive) }
 
+// The types of bank account that ACH tells apart.
+const (
+	Checking = "CHECKING"
+	Savings  = "SAVINGS"
+)
+
+// The owners of a payment source. ACH pays a person by PPD, and a business by CCD.
+const (
+	OwnerIndividual = "INDIVIDUAL"
+	OwnerBusiness   = "BUSINESS"
+)
+
 // CodeSourceUnusable refuses a payment source that is inactive or someone else's.
 var CodeSourceUnusable = Code{"PaymentSourceUnusable", AgainstRule}
 
@@ -34,6 +49,7 @@ type PaymentSource struct {
 	SealedNumber      []byte
 	Suffix            string
 	Status            SourceStatus
+	ReturnCode        string // of the ACH return that gave it its status, if one did
 	Verified          bool
 	VerificationNotes string
 	Metadata          string
@@ -43,9 +59,24 @@ type PaymentSource struct {
 // Ref is how the source can be named.
 func (s PaymentSource) Ref() Ref { return Ref{s.ID, s.ExternalID} }
 
+// IsSavings reports whether ACH pays it as a savings account, and not as a checking account.
+func (s PaymentSource) IsSavings() bool { return s.Type == Savings }
+
+// OwnerOf says whose a customer's bank account in some name is, where the request does not.
+func (c Customer) OwnerOf(name string) string {
+	if c.CompanyName == "" || c.IndividualName != "" && strings.EqualFold(name, c.IndividualName) {
+		return OwnerIndividual
+	}
+	return OwnerBusiness
+}
+
+// IsBusiness reports whether the account is a company's. holder is its credit account, if it has one.
+func (s PaymentSource) IsBusiness(holder CreditAccount) bool {
+	return s.Owner == OwnerBusiness || s.Owner == "" && holder.BusinessToken != ""
+}
+
 // AddPaymentSource stores a bank account, with its number sealed.
 func (b *Book) AddPaymentSource(source PaymentSource, accountNumber string, vault *Vault) (PaymentSource, error) {
-	const shown = 4
 	if accountNumber == "" {
 		return PaymentSource{}, Invalid("account_number", "must not be empty")
 	}
@@ -55,32 +86,47 @@ func (b *Book) AddPaymentSource(source PaymentSource, accountNumber string, vaul
 	if _, err := b.notes(Notes{Metadata: source.Metadata}, nil); err != nil {
 		return PaymentSource{}, err
 	}
-	source.Identity, source.UpdatedAt, source.Status = b.identity(), b.Now, SourcePending
+	source.Identity = b.identity()
+	source.Status = SourcePending
 	if source.Verified {
 		source.Status = SourceActive
 	}
-	var err error
-	if source.SealedNumber, err = vault.Seal(source.ID, []byte(accountNumber)); err != nil {
+	if err := source.setNumber(accountNumber, vault); err != nil {
 		return PaymentSource{}, err
 	}
-	source.Suffix = string([]rune(accountNumber)[max(utf8.RuneCountInString(accountNumber)-shown, 0):])
 	b.claim(KindPaymentSource, source.ExternalID, source.ID)
-	b.saveSource(source, "payment_source.created")
+	b.saveSource(&source, "payment_source.created")
 	return source, nil
+}
+
+func (s *PaymentSource) setNumber(number string, vault *Vault) (err error) {
+	s.Suffix = string([]rune(number)[max(utf8.RuneCountInString(number)-suffixLength, 0):])
+	s.SealedNumber, err = vault.Seal(s.ID, []byte(number))
+	return err
+}
+
+// SetSourceOwner corrects whose account a payment source is.
+func (b *Book) SetSourceOwner(source PaymentSource, owner string) PaymentSource {
+	if source.Owner != owner {
+		source.Owner = owner
+		b.saveSource(&source, "payment_source.changed")
+	}
+	return source
 }
 
 // SetSourceStatus activates or retires a payment source.
 func (b *Book) SetSourceStatus(source PaymentSource, status SourceStatus) PaymentSource {
 	if source.Status != status {
-		source.Status, source.UpdatedAt = status, b.Now
+		source.Status, source.ReturnCode = status, ""
 		source.Verified = source.Verified || status == SourceActive
-		b.saveSource(source, "payment_source.changed")
+		b.saveSource(&source, "payment_source.changed")
 	}
 	return source
 }
 
-func (b *Book) saveSource(source PaymentSource, event string) {
-	b.save(source)
+func (b *Book) saveSource(source *PaymentSource, event string) {
+	source.UpdatedAt = b.Now
+	b.save(*source)
 	b.emit(Event{Type: event, ObjectID: source.ID, ParentID: source.PartyID, Status: string(source.Status)})
 }
 
@@ -96,7 +142,41 @@ func (r *Records) usableSource(ref Ref, party ID) (ID, error) {
 	case source.PartyID != party:
 		return ID{}, Refuse(CodeSourceUnusable, "the payment source belongs to someone else").On("payment_source_id")
 	case source.Status != SourceActive:
-		return ID{}, Refuse(CodeSourceUnusable, "the payment source is %s, not ACTIVE", source.Status).On("payment_source_id")
+		return ID{}, Refuse(CodeSourceUnusable, "the payment source is %s, not ACTIVE%s", source.Status, source.whyStopped()).
+			On("payment_source_id")
 	}
 	return source.ID, nil
+}
+
+// usableAccount finds the bank account that a file would pay, among those of the payment's payee.
+func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSource, error) {
+	var usable []PaymentSource
+	var why string
+	for _, source := range sources {
+		switch {
+		case source.RoutingNumber == "" || cmp.Or(payment.SourceID, source.ID) != source.ID:
+		case source.Status == SourceActive:
+			usable = append(usable, source)
+		default:
+			why = cmp.Or(source.whyStopped(), why)
+		}
+	}
+	switch {
+	case len(usable) == 1:
+		return usable[0], nil
+	case len(usable) > 1:
+		return PaymentSource{}, Refuse(CodeSourceUnusable,
+			"the payment names no payment source, and %d are active", len(usable))
+	case payment.SourceID.IsZero():
+		return PaymentSource{}, Refuse(CodeSourceUnusable, "the payee has no active payment source%s", why)
+	}
+	return PaymentSource{}, Refuse(CodeSourceUnusable, "the payment's source is not an active bank account%s", why)
+}
+
+// whyStopped ends a refusal with the return that stopped the source, if one did.
+func (s PaymentSource) whyStopped() string {
+	if s.ReturnCode == "" {
+		return ""
+	}
+	return fmt.Sprintf("; a payment to the account ending %s was returned with %s", s.Suffix, s.ReturnCode)
 }

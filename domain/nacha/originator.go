@@ -16,10 +16,7 @@ import (
 // Originator is a bank account's ACH settings, with the rules that the format has for them.
 type Originator domain.Originator
 
-// MaxSequence is the last number that fits a trace number.
-const MaxSequence = 9_999_999
-
-// CodeTracesUsedUp refuses a trace number beyond MaxSequence.
+// CodeTracesUsedUp refuses a trace number beyond domain.MaxACHSequence.
 var CodeTracesUsedUp = domain.Code{Name: "TraceNumbersUsedUp", Class: domain.AgainstRule}
 
 var (
@@ -70,10 +67,7 @@ func (o Originator) Validate() error {
 	return CheckRoutingNumber("immediate_destination", cmp.Or(o.ImmediateDestination, o.RoutingNumber))
 }
 
-// Trace is the trace number with a given sequence number, counted from 1.
-func (o Originator) Trace(sequence int) (string, error) {
-	if sequence < 1 || sequence > MaxSequence {
-		return "", domain.Refuse(CodeTracesUsedUp, "trace numbers run from 1 to %d, and %d is outside them", MaxSequence, sequence)
-	}
-	return fmt.Sprintf("%.8s%07d", o.RoutingNumber, sequence), nil
+// trace is the trace number with a given sequence number, counted from 1.
+func (o Originator) trace(sequence int) string {
+	return fmt.Sprintf("%.8s%07d", o.RoutingNumber, sequence)
 }

@@ -15,8 +15,7 @@ type ReturnFile struct {
 	// Date is the day on which the file was made.
 	Date    domain.Date
 	Returns []Return
-	// Disputes are dishonoured and contested returns. They are about an earlier
-	// return, so they must not mark a payment as returned.
+	// Disputes are dishonoured and contested returns, which are about an earlier return.
 	Disputes []Return
 	Notices  []Notice
 	// Others counts the ordinary entries, which are none of the above.
@@ -26,34 +25,14 @@ type ReturnFile struct {
 // Return is an entry that came back.
 type Return struct {
 	Line int
-	// OriginalTrace is the trace number under which the entry was sent.
-	OriginalTrace string
-	// Trace is the return's own, which a statement may show.
+	domain.ACHQuote
+	// Trace is the return's own trace number, which a statement may show.
 	Trace string
-	// Amount is positive for a returned credit, which is money back in, and
-	// negative for a returned debit.
-	Amount domain.Amount
 	// Code is such as R03. Reason words it, and is empty for an unknown code.
 	Code, Reason string
 	// Date is the file's: a return's own effective date is often junk.
-	Date      domain.Date
-	CompanyID string
-	Name      string
-	Reference string
-}
-
-// Notice is a notice of change. It moves no money.
-type Notice struct {
-	Line          int
-	OriginalTrace string
-	// Code is such as C01. Reason words it, and is empty for an unknown code.
-	Code, Reason string
-	Name         string
-	// CorrectedData is the correction as written. It may hold an account number.
-	CorrectedData string
-	// These are the parts of the correction, where the code has them.
-	RoutingNumber, AccountNumber string
-	TransactionCode              int
+	Date domain.Date
+	Name string
 }
 
 var fileHeader = regexp.MustCompile(`^\s*1\d\d[ \w]{20}\d{6}[ \d]{4}\w094`)
@@ -94,19 +73,26 @@ func ReadReturns(data []byte) (ReturnFile, error) {
 	return reader.file, nil
 }
 
+// quote is what the current entry and its addenda repeat of the original.
+func (r *returnReader) quote(addenda record) (domain.ACHQuote, error) {
+	_, err := addenda.number("original trace number", 7, 21)
+	return domain.ACHQuote{
+		OriginalTrace: addenda.field(7, 21), CompanyID: r.companyID,
+		AccountNumber: r.entry.field(13, 29), Amount: r.amount,
+	}, err
+}
+
 func (r *returnReader) addReturn(addenda record) error {
-	parsed := ach.NewAddenda99()
-	parsed.Parse(addenda.text())
-	if _, err := addenda.number("original trace number", 7, 21); err != nil {
+	quote, err := r.quote(addenda)
+	if err != nil {
 		return err
 	}
 	returned := Return{
-		Line: r.entry.line, OriginalTrace: addenda.field(7, 21), Trace: r.entry.field(80, 94),
-		Amount: r.amount, Code: strings.ToUpper(parsed.ReturnCode), Date: r.file.Date, CompanyID: r.companyID,
-		Name: r.entry.field(55, 76), Reference: r.entry.field(40, 54),
+		Line: r.entry.line, ACHQuote: quote, Trace: r.entry.field(80, 94),
+		Code: strings.ToUpper(addenda.field(4, 6)), Date: r.file.Date, Name: r.entry.field(55, 76),
 	}
 	if !returnCode.MatchString(returned.Code) {
-		return datafile.Faultf(addenda.line, "return code", "%q is not a return code such as R03", parsed.ReturnCode)
+		return datafile.Faultf(addenda.line, "return code", "%q is not a return code such as R03", addenda.field(4, 6))
 	}
 	if code := ach.LookupReturnCode(returned.Code); code != nil {
 		returned.Reason = code.Reason
@@ -120,24 +106,3 @@ func (r *returnReader) addReturn(addenda record) error {
 }
 
 var returnCode = regexp.MustCompile(`^R\w\w$`)
-
-func (r *returnReader) addNotice(addenda record) error {
-	parsed := ach.NewAddenda98()
-	parsed.Parse(addenda.text())
-	if _, err := addenda.number("original trace number", 7, 21); err != nil {
-		return err
-	}
-	notice := Notice{
-		Line: r.entry.line, OriginalTrace: addenda.field(7, 21), Code: parsed.ChangeCode,
-		Name: r.entry.field(55, 76), CorrectedData: parsed.CorrectedData,
-	}
-	if code := ach.LookupChangeCode(notice.Code); code != nil {
-		notice.Reason = code.Reason
-	}
-	if corrected := parsed.ParseCorrectedData(); corrected != nil {
-		notice.RoutingNumber, notice.AccountNumber = corrected.RoutingNumber, corrected.AccountNumber
-		notice.TransactionCode = corrected.TransactionCode
-	}
-	r.file.Notices = append(r.file.Notices, notice)
-	return nil
-}

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
 
@@ -19,19 +17,15 @@ const (
 	MaxPayments               = 100_000
 	MaxAmount   domain.Amount = 99_999_999_99
 	MaxTotal    domain.Amount = 9_999_999_999_99
-	// MaxFilesADay is how many files of one day a bank can tell apart.
-	MaxFilesADay = len(modifiers)
 )
 
 const modifiers = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 
-// CodeTooManyFiles refuses a file beyond MaxFilesADay.
+// CodeTooManyFiles refuses a file beyond domain.MaxACHFilesADay.
 var CodeTooManyFiles = domain.Code{Name: "TooManyAchFiles", Class: domain.AgainstRule}
 
 // Payment is a credit, in US cents, to someone's bank account.
 type Payment struct {
-	// Trace comes from Originator.Trace.
-	Trace         string
 	Amount        domain.Amount
 	RoutingNumber string
 	AccountNumber string
@@ -43,25 +37,31 @@ type Payment struct {
 	Reference string
 }
 
-// Validate refuses a payment that no ACH entry can carry. It leaves Trace
-// aside, so that a payment can be checked before one is spent on it.
+// Validate refuses a payment that no ACH entry can carry.
 func (p Payment) Validate() error {
-	switch {
-	case p.Amount <= 0 || p.Amount > MaxAmount:
+	if p.Amount <= 0 || p.Amount > MaxAmount {
 		return domain.Invalid("amount", "must be from 0.01 to %s to go by ACH", domain.USD.Of(MaxAmount))
-	case isZeros(fit(p.Name, nameWidth)):
-		return domain.Invalid("name", "must be the account holder's name in Latin letters")
 	}
-	return cmp.Or(CheckRoutingNumber("routing_number", p.RoutingNumber), CheckAccountNumber("account_number", p.AccountNumber))
+	return cmp.Or(checkName("name", p.Name), CheckRoutingNumber("routing_number", p.RoutingNumber),
+		CheckAccountNumber("account_number", p.AccountNumber))
+}
+
+func checkName(field, name string) error {
+	if isZeros(fit(name, nameWidth)) {
+		return domain.Invalid(field, "must be the account holder's name in Latin letters")
+	}
+	return nil
 }
 
 // Order is everything that decides a file's bytes.
 type Order struct {
 	Originator Originator
+	// OwnAccount is the number of the account that an offset debits.
+	OwnAccount string
 	// Created is written as it reads in its own time zone.
 	Created time.Time
-	// EarlierToday counts the files already made that day, voided ones included.
-	EarlierToday int
+	// After is the trace numbers and modifiers that the file must follow.
+	After domain.ACHHistory
 	// Effective is the day on which the payments should settle.
 	Effective domain.Date
 	Payments  []Payment
@@ -71,99 +71,130 @@ type Order struct {
 type File struct {
 	Data    []byte
 	Batches []Batch
+	// LastSequence is that of its last trace number, which may be an offset's.
+	LastSequence int
 }
 
 // Batch is the payments of one class. A bank may debit each batch on its own.
 type Batch struct {
 	Number int
 	// Class is PPD or CCD.
-	Class  string
-	Total  domain.Amount
-	Traces []string
+	Class   string
+	Total   domain.Amount
+	Entries []Entry
 }
 
-// Write makes a credit file. The same order always gives the same bytes,
-// however its payments are sorted.
+// Entry is the trace number that a payment was given.
+type Entry struct {
+	// Payment is an index into the order's.
+	Payment int
+	Trace   string
+}
+
+// Write makes a credit file, whose trace numbers rise through it. The same order always gives the same bytes.
 func Write(order Order) (File, error) {
 	if err := order.validate(); err != nil {
 		return File{}, err
 	}
-	payments := slices.SortedFunc(slices.Values(order.Payments), func(a, b Payment) int { return cmp.Compare(a.Trace, b.Trace) })
 	file := order.newFile()
-	var written File
+	written := File{LastSequence: order.After.LastSequence}
 	for _, class := range []string{ach.PPD, ach.CCD} {
-		summary := Batch{Number: len(written.Batches) + 1, Class: class}
-		batch, err := ach.NewBatch(order.batchHeader(summary))
-		if err != nil {
-			return File{}, fmt.Errorf("start the %s batch: %w", class, err)
+		if err := written.addBatch(file, order, class); err != nil {
+			return File{}, err
 		}
-		for _, payment := range payments {
-			if payment.Business == (class == ach.CCD) {
-				batch.AddEntry(payment.entry())
-				summary.Total += payment.Amount
-				summary.Traces = append(summary.Traces, payment.Trace)
-			}
-		}
-		if len(summary.Traces) == 0 {
-			continue
-		}
-		if err := batch.Create(); err != nil {
-			return File{}, fmt.Errorf("total the %s batch: %w", class, err)
-		}
-		file.AddBatch(batch)
-		written.Batches = append(written.Batches, summary)
 	}
 	if err := file.Create(); err != nil {
 		return File{}, fmt.Errorf("total the ACH file: %w", err)
 	}
 	var data bytes.Buffer
+	writer := ach.NewWriter(&data)
+	if order.Originator.LineEnding == domain.CRLF {
+		writer.LineEnding = "\r\n"
+	}
 	// The writer validates the whole file first.
-	if err := ach.NewWriter(&data).Write(file); err != nil {
+	if err := writer.Write(file); err != nil {
 		return File{}, fmt.Errorf("write the ACH file: %w", err)
 	}
 	written.Data = data.Bytes()
 	return written, nil
 }
 
-var traceNumber = regexp.MustCompile(`^\d{15}$`)
+// addBatch adds the order's payments of one class, if it has any.
+func (f *File) addBatch(file *ach.File, order Order, class string) error {
+	summary := Batch{Number: len(f.Batches) + 1, Class: class}
+	batch, err := ach.NewBatch(order.batchHeader(summary))
+	if err != nil {
+		return fmt.Errorf("start the %s batch: %w", class, err)
+	}
+	add := func(entry *ach.EntryDetail) string {
+		f.LastSequence++
+		entry.TraceNumber = order.Originator.trace(f.LastSequence)
+		batch.AddEntry(entry)
+		return entry.TraceNumber
+	}
+	for i, payment := range order.Payments {
+		if payment.Business == (class == ach.CCD) {
+			summary.Total += payment.Amount
+			summary.Entries = append(summary.Entries, Entry{i, add(payment.entry())})
+		}
+	}
+	if len(summary.Entries) == 0 {
+		return nil
+	}
+	if order.Originator.Offset != "" {
+		if summary.Total > MaxAmount {
+			return domain.Invalid("payments", "add up to more than the %s that one offset record holds; "+
+				"send them in several files", domain.USD.Of(MaxAmount))
+		}
+		add(order.offset(summary.Total))
+	}
+	if f.LastSequence > domain.MaxACHSequence {
+		return domain.Refuse(CodeTracesUsedUp, "trace numbers end at %d, and this file needs more", domain.MaxACHSequence)
+	}
+	if err := batch.Create(); err != nil {
+		return fmt.Errorf("total the %s batch: %w", class, err)
+	}
+	file.AddBatch(batch)
+	f.Batches = append(f.Batches, summary)
+	return nil
+}
+
+// offset debits our own account with a batch's total. The library's own would drop a payee named OFFSET.
+func (o Order) offset(total domain.Amount) *ach.EntryDetail {
+	own := Payment{Amount: total, RoutingNumber: o.Originator.RoutingNumber, AccountNumber: o.OwnAccount, Name: "OFFSET"}
+	entry := own.entry()
+	entry.TransactionCode = ach.CheckingDebit
+	if o.Originator.Offset == domain.Savings {
+		entry.TransactionCode = ach.SavingsDebit
+	}
+	return entry
+}
 
 func (o Order) validate() error {
 	if err := o.Originator.Validate(); err != nil {
 		return domain.Within("originator", err)
 	}
-	if _, err := domain.ParseDate(string(o.Effective)); err != nil {
-		return domain.Within("effective_date", err)
-	}
 	switch {
+	case o.Originator.Offset != "" && CheckAccountNumber("", o.OwnAccount) != nil:
+		return domain.Invalid("originator.offset", "needs the bank account's number to be 1 to 17 letters or digits")
 	case o.Created.IsZero():
 		return domain.Invalid("created_at", "is required")
-	case o.Effective < domain.DateOf(o.Created, o.Created.Location()):
-		return domain.Invalid("effective_date", "must not be before the day on which the file is made")
-	case o.EarlierToday < 0 || o.EarlierToday >= MaxFilesADay:
-		return domain.Refuse(CodeTooManyFiles, "a bank can tell only %d ACH files of one day apart", MaxFilesADay)
+	case o.After.MadeToday >= domain.MaxACHFilesADay:
+		return domain.Refuse(CodeTooManyFiles, "a bank can tell only %d ACH files of one day apart", domain.MaxACHFilesADay)
 	case len(o.Payments) == 0 || len(o.Payments) > MaxPayments:
 		return domain.Invalid("payments", "an ACH file holds from 1 to %d payments", MaxPayments)
 	}
-	traces := make(map[string]bool, len(o.Payments))
 	var total domain.Amount
 	for i, payment := range o.Payments {
-		err := payment.Validate()
-		switch {
-		case !traceNumber.MatchString(payment.Trace) || !strings.HasPrefix(payment.Trace, o.Originator.RoutingNumber[:8]):
-			err = domain.Invalid("trace", "must be the routing number's first eight digits and seven more")
-		case traces[payment.Trace]:
-			err = domain.Invalid("trace", "%s is used twice", payment.Trace)
-		}
-		if err != nil {
+		if err := payment.Validate(); err != nil {
 			return domain.Within(domain.Item("payments", i), err)
 		}
-		traces[payment.Trace] = true
 		total += payment.Amount
 	}
 	if total > MaxTotal {
 		return domain.Invalid("payments", "add up to more than the %s that one ACH file holds", domain.USD.Of(MaxTotal))
 	}
-	return nil
+	return checkEffectiveDate(o.Effective, domain.DateOf(o.Created, o.Created.Location()))
 }
 
 func (o Order) newFile() *ach.File {
@@ -174,7 +205,7 @@ func (o Order) newFile() *ach.File {
 	file.Header.ImmediateOriginName = fit(o.Originator.CompanyName, headerNameWidth)
 	file.Header.FileCreationDate = o.Created.Format("060102")
 	file.Header.FileCreationTime = o.Created.Format("1504")
-	file.Header.FileIDModifier = modifiers[o.EarlierToday : o.EarlierToday+1]
+	file.Header.FileIDModifier = string(modifiers[o.After.MadeToday])
 	// Without this the library cuts an origin of ten characters to nine.
 	file.Header.SetValidation(&ach.ValidateOpts{BypassOriginValidation: true})
 	return file
@@ -184,6 +215,9 @@ func (o Order) batchHeader(batch Batch) *ach.BatchHeader {
 	header := ach.NewBatchHeader()
 	header.BatchNumber = batch.Number
 	header.ServiceClassCode = ach.CreditsOnly
+	if o.Originator.Offset != "" {
+		header.ServiceClassCode = ach.MixedDebitsAndCredits
+	}
 	header.StandardEntryClassCode = batch.Class
 	header.CompanyName = fit(o.Originator.CompanyName, companyNameWidth)
 	header.CompanyIdentification = o.Originator.CompanyID
@@ -204,6 +238,5 @@ func (p Payment) entry() *ach.EntryDetail {
 	entry.Amount = int(p.Amount)
 	entry.IdentificationNumber = fit(p.Reference, referenceWidth)
 	entry.IndividualName = fit(p.Name, nameWidth)
-	entry.TraceNumber = p.Trace
 	return entry
 }

@@ -14,7 +14,7 @@ import (
 type achFileBody struct {
 	ExternalID      string      `json:"external_id"`
 	BankAccountID   domain.ID   `json:"bank_account_id" doc:"By default the only one with originator settings."`
-	EffectiveDate   domain.Date `json:"effective_date" doc:"The day on which the payments should settle; the next weekday by default."`
+	EffectiveDate   domain.Date `json:"effective_date" doc:"The banking day on which the payments should settle, at most 30 days ahead. By default the next one."`
 	ReferenceNumber string      `json:"reference_number" doc:"What the statement will quote for the file, if you know it."`
 	Payments        []domain.ID `json:"refund_payment_ids" check:"min=1,max=10000" doc:"Send these and no others. By default, all that can go."`
 }
@@ -75,21 +75,23 @@ func viewACHFileDetail(f store.ACHFileDetail) achFileView {
 }
 
 type achReturnsView struct {
-	Type      string          `json:"type" check:"oneof=Ach_Returns"`
-	ID        domain.ID       `json:"id"`
-	FileName  *string         `json:"file_name"`
-	Date      domain.Date     `json:"date"`
-	Returned  []achReturnView `json:"returned"`
-	Repeated  []achReturnView `json:"already_returned"`
-	Unplaced  []achReturnView `json:"unplaced" doc:"Each says why. Nothing was posted for them."`
-	Notices   []achNoticeView `json:"notices_of_change"`
-	CreatedAt time.Time       `json:"created_at"`
+	Type        string          `json:"type" check:"oneof=Ach_Returns"`
+	ID          domain.ID       `json:"id"`
+	FileName    *string         `json:"file_name"`
+	Date        domain.Date     `json:"date"`
+	Returned    []achReturnView `json:"returned"`
+	Dishonoured []achReturnView `json:"dishonoured" doc:"Your bank refused their returns, so their payments are COMPLETED."`
+	Repeated    []achReturnView `json:"already_returned" doc:"Returns and disputes that had been recorded before."`
+	Unplaced    []achReturnView `json:"unplaced" doc:"Returns, disputes and notices that changed nothing. Each says why."`
+	Notices     []achNoticeView `json:"notices_of_change"`
+	CreatedAt   time.Time       `json:"created_at"`
 }
 
 func viewACHReturns(r domain.ACHReturns) achReturnsView {
 	returns := each(func(r domain.ACHReturn) achReturnView { return achReturnView(r) })
 	return achReturnsView{
-		"Ach_Returns", r.ID, web.OrNull(r.FileName), r.Date, returns(r.Returned), returns(r.Repeated), returns(r.Unplaced),
+		"Ach_Returns", r.ID, web.OrNull(r.FileName), r.Date,
+		returns(r.Returned), returns(r.Dishonoured), returns(r.Repeated), returns(r.Unplaced),
 		web.Map(r.Notices, func(n domain.ACHNotice) achNoticeView { return achNoticeView(n) }), r.CreatedAt,
 	}
 }

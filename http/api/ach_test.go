@@ -19,27 +19,11 @@ func (b banked) addSource(of sent, number string) string {
 	return b.Post("B/customers/"+customer+"/payment-sources", `{"name": "Example Payee", "routing_number": "123456780", "account_number": %q}`, number).ID()
 }
 
-// returnFile is a bank's file of 3 April that sends back one entry. A code that starts with C is a notice of change.
-func returnFile(code, trace string, amount int) string {
-	addenda := "799" + code + trace + "      12345678"
-	if code[0] == 'C' {
-		addenda = "798" + code + trace + "      12345678" + "99887766"
-	}
-	return strings.Join([]string{
-		"101 123456780 0111111112604030600A094101EXAMPLE BANK",
-		"5200EXAMPLE SHOP                        1000000001PPDREFUND          260403   1011111110000001",
-		fmt.Sprintf("621123456780%-17s%010d%-15s%-22s  1011111110000501", "1234", amount, "", "EXAMPLE PAYEE"),
-		fmt.Sprintf("%-79s011111110000501", addenda),
-		fmt.Sprintf("82000000020012345678%012d%012d", 0, amount),
-		fmt.Sprintf("9000001000001000000020012345678%012d%012d", 0, amount),
-	}, "\n")
-}
-
 func TestACHRefundsGoOutAndOneComesBack(t *testing.T) {
 	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
 		for i, holder := range []string{"ada", "grace", "joan"} {
 			b.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, holder)
-			b.Post("/credit/paymentsources", `{"token": "%s-bank", "account_token": %[1]q, "name": "Example Holder", "account_number": "100%d",
+			b.Post("/credit/paymentsources", `{"token": "%s-bank", "account_token": %[1]q, "name": "Example Holder", "account_number": "1111000%d",
 				"routing_number": "123456780", "source_type": "CHECKING", "verification_override": true}`, holder, i)
 			b.Post("/credit/accounts/"+holder+"/payments", `{"method": "CASH", "amount": %d, "currency_code": "USD", "description": "Payment"}`, 10*(i+1))
 			b.Post("/credit/accounts/"+holder+"/refunds", `{"token": %q, "type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": %d,

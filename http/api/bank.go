@@ -16,6 +16,7 @@ func mountBank(router *web.Router, api *web.API) {
 	mountPayouts(section{api, "Payouts"}, banking)
 	mountACH(section{api, "ACH"}, banking)
 	mountPaymentSources(section{api, "ACH"}, banking)
+	mountRestore(section{api, "ACH"}, banking)
 }
 
 type originatorBody struct {
@@ -26,6 +27,8 @@ type originatorBody struct {
 	ImmediateDestination string `json:"immediate_destination" doc:"The routing number by default."`
 	ImmediateOrigin      string `json:"immediate_origin" doc:"The routing number by default."`
 	EntryDescription     string `json:"entry_description" doc:"On the payee's statement; REFUND by default."`
+	Offset               string `json:"offset" check:"oneof=CHECKING|SAVINGS" doc:"This account's type, if your bank wants an offset record in each batch."`
+	LineEnding           string `json:"line_ending" check:"oneof=LF|CRLF" doc:"LF by default."`
 }
 
 type originatorView domain.Originator

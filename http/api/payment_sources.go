@@ -15,13 +15,22 @@ type paymentSourceBody struct {
 	RoutingNumber string `json:"routing_number" check:"required"`
 	AccountNumber string `json:"account_number" check:"required" doc:"Stored encrypted, and never shown."`
 	SourceType    string `json:"source_type" check:"oneof=CHECKING|SAVINGS" doc:"CHECKING by default."`
-	Owner         string `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS" doc:"INDIVIDUAL by default. A business is paid by CCD, and a person by PPD."`
+	Owner         string `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS" doc:"By default BUSINESS if the customer is a company. A business is paid by CCD, and a person by PPD."`
 	BankName      string `json:"bank_name"`
 	Status        string `json:"status" check:"oneof=ACTIVE|PENDING" doc:"ACTIVE by default."`
 }
 
 type paymentSourcePatch struct {
-	Status domain.SourceStatus `json:"status" check:"required"`
+	Status domain.SourceStatus `json:"status"`
+	Owner  string              `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS"`
+}
+
+// Check refuses a change of nothing.
+func (p paymentSourcePatch) Check() error {
+	if p == (paymentSourcePatch{}) {
+		return domain.Invalid("status", "is required, unless owner is given")
+	}
+	return nil
 }
 
 type paymentSourceView struct {
@@ -36,6 +45,7 @@ type paymentSourceView struct {
 	Owner         *string             `json:"owner"`
 	BankName      *string             `json:"bank_name"`
 	Status        domain.SourceStatus `json:"status"`
+	ReturnCode    *string             `json:"return_code" doc:"Of the ACH return that retired or suspended it."`
 	CreatedAt     time.Time           `json:"created_at"`
 	UpdatedAt     time.Time           `json:"updated_at"`
 }
@@ -44,7 +54,26 @@ func viewPaymentSource(s domain.PaymentSource) paymentSourceView {
 	return paymentSourceView{
 		Type: "Payment_Source", ID: s.ID, ExternalID: web.OrNull(s.ExternalID), PartyID: s.PartyID, Name: s.Name, RoutingNumber: s.RoutingNumber,
 		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner), BankName: web.OrNull(s.BankName), Status: s.Status,
-		CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
+		ReturnCode: web.OrNull(s.ReturnCode), CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
+	}
+}
+
+type sourceChangeView struct {
+	Type          string    `json:"type" check:"oneof=Payment_Source_Change"`
+	ID            domain.ID `json:"id"`
+	Code          string    `json:"code" doc:"That of the notice of change."`
+	Trace         string    `json:"trace_number" doc:"That of the payment which the notice answered."`
+	Name          string    `json:"old_name"`
+	RoutingNumber string    `json:"old_routing_number"`
+	AccountSuffix string    `json:"old_account_suffix"`
+	SourceType    string    `json:"old_source_type"`
+	CreatedAt     time.Time `json:"created_at"`
+}
+
+func viewSourceChange(c domain.SourceChange) sourceChangeView {
+	return sourceChangeView{
+		Type: "Payment_Source_Change", ID: c.ID, Code: c.Code, Trace: c.Trace, Name: c.Name,
+		RoutingNumber: c.RoutingNumber, AccountSuffix: c.Suffix, SourceType: c.Type, CreatedAt: c.CreatedAt,
 	}
 }
 
@@ -53,7 +82,7 @@ func mountPaymentSources(s section, banking *bank.Service) {
 	serve(s.create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
 		withID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (domain.PaymentSource, error) {
 			return banking.AddSource(c.Ctx(), c.Order, domain.PaymentSource{
-				ExternalID: in.ExternalID, PartyID: id, Name: in.Name, Type: cmp.Or(in.SourceType, "CHECKING"), Owner: cmp.Or(in.Owner, "INDIVIDUAL"),
+				ExternalID: in.ExternalID, PartyID: id, Name: in.Name, Type: cmp.Or(in.SourceType, domain.Checking), Owner: in.Owner,
 				BankName: in.BankName, RoutingNumber: in.RoutingNumber, Verified: in.Status != string(domain.SourcePending),
 			}, in.AccountNumber)
 		}))
@@ -65,8 +94,12 @@ func mountPaymentSources(s section, banking *bank.Service) {
 		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) (domain.PaymentSource, error) {
 			return banking.Source(c.Ctx(), c.Business, id)
 		}))
-	serve(s.patch(source, "Activate or retire a payment source"), viewPaymentSource,
+	serve(s.get(source+"/changes", "List the details that notices of change replaced"), each(viewSourceChange),
+		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) ([]domain.SourceChange, error) {
+			return banking.SourceChanges(c.Ctx(), c.Business, id)
+		}))
+	serve(s.patch(source, "Activate or retire a payment source, or correct its owner"), viewPaymentSource,
 		withID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (domain.PaymentSource, error) {
-			return banking.SetSourceStatus(c.Ctx(), c.Order, id, in.Status)
+			return banking.ChangeSource(c.Ctx(), c.Order, id, bank.SourceEdit(in))
 		}))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/domain/nacha"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/store"
@@ -35,6 +36,10 @@ func (v *visit) achList() error {
 	if err != nil {
 		return err
 	}
+	alerts, err := v.restoreAlerts()
+	if err != nil {
+		return err
+	}
 	made, next := tableOf(left("File"), left("Made").minor(), left("Effective").minor(), left("Status"), right("Payments"), right("Total")), v.action("Make an ACH file", address("/ach/new"))
 	for _, file := range files.Items {
 		made.add(text(achName(file)).to(at("ach", file.ID)), day(file.Date), day(file.EffectiveDate), achBadge(file), text(strconv.Itoa(file.Payments)), money(domain.USD, file.Total))
@@ -42,14 +47,20 @@ func (v *visit) achList() error {
 	back := tableOf(left("File"), left("Date").minor(), right("Returned"), right("Need a look"))
 	for _, file := range returns.Items {
 		back.add(text(cmp.Or(file.FileName, shortID(file.ID))).to(at("ach-returns", file.ID)), day(file.Date),
-			text(strconv.Itoa(len(file.Returned))), text(strconv.Itoa(len(file.Unplaced)+len(file.Notices))))
+			text(strconv.Itoa(len(file.Returned))), text(strconv.Itoa(needALook(file))))
 	}
 	made.Class, back.Class = "list", "list"
 	made.orElse("No ACH file yet", "A file gathers the ACH refund payments that are waiting, for you to send to your bank.", next)
 	return v.show(&page{
 		Section: "ach", Title: "ACH files", Actions: []link{v.action("Upload returns", address("/ach-returns/new")), next.primary()},
-		Main: cards(cardOf("", paged(v, made, files)), back.card("Returns from the bank")),
+		Alerts: alerts, Main: cards(cardOf("", paged(v, made, files)), back.card("Returns from the bank")),
 	})
+}
+
+// needALook counts what a return file left to a person.
+func needALook(file domain.ACHReturns) int {
+	applied := func(notice domain.ACHNotice) bool { return notice.Applied }
+	return len(file.Unplaced) + len(slices.DeleteFunc(slices.Clone(file.Notices), applied))
 }
 
 func (v *visit) makeACH() error {
@@ -58,6 +69,9 @@ func (v *visit) makeACH() error {
 		return err
 	}
 	p := &page{Section: "ach", Trail: achTrail, Title: "Make an ACH file", Narrow: true, Subtitle: "It takes every ACH refund payment that is waiting, and marks it submitted."}
+	if p.Alerts, err = v.restoreAlerts(); err != nil {
+		return err
+	}
 	ready := slices.DeleteFunc(slices.Clone(accounts), func(account domain.BankAccount) bool { return account.Originator == nil })
 	if len(ready) == 0 {
 		first := v.noBankAccount()
@@ -72,7 +86,7 @@ func (v *visit) makeACH() error {
 	f.Cancel = address("/ach")
 	order := bank.ACHOrder{
 		BankAccountID:   f.chooseID(field{Name: "bank_account_id", Label: "Paid from", Required: true, Wide: true}, bankOptions(ready)...),
-		EffectiveDate:   f.date(field{Name: "effective_date", Label: "Effective date", Value: string(domain.NextWeekday(v.today()))}),
+		EffectiveDate:   f.date(field{Name: "effective_date", Label: "Effective date", Value: string(nacha.NextBankingDay(v.today()))}),
 		ReferenceNumber: f.text(field{Name: "reference_number", Label: "Reference"}),
 	}
 	return v.submit(p, f, "The file was made. Download it, and send it to your bank once.", func(request *writer.Request) (string, error) {
@@ -169,13 +183,21 @@ func (v *visit) achReturns() error {
 		}
 		return t.card(title)
 	}
-	notices := tableOf(left("Who"), left("What to change"), left("Routing number").minor(), left("Account ending"))
+	notices := tableOf(left("Who"), left("What to change"), left("Routing number").minor(), left("Account ending"),
+		left("Status"))
 	for _, notice := range file.Notices {
-		notices.add(text(notice.Name).noted(notice.Trace), text(joined(notice.Code, notice.Reason)), token(notice.RoutingNumber), token(notice.AccountSuffix))
+		status := cell{Text: "Not applied", Tone: waiting}
+		if notice.Applied {
+			status = cell{Text: "Applied", Tone: good}
+		}
+		notices.add(text(notice.Name).noted(notice.Trace), text(joined(notice.Code, notice.Reason)).noted(capitalized(notice.Cause)),
+			token(notice.RoutingNumber), token(notice.AccountSuffix), status)
 	}
 	p := &page{
 		Section: "ach", Trail: achTrail, Title: "Returns of " + dayText(file.Date), Subtitle: file.FileName,
-		Main: cards(listed("Could not be placed", file.Unplaced), listed("Returned", file.Returned), listed("Already returned before", file.Repeated), notices.card("Notices of change")),
+		Main: cards(listed("Could not be placed", file.Unplaced), listed("Returned", file.Returned),
+			listed("Dishonoured, so paid after all", file.Dishonoured), listed("Recorded before", file.Repeated),
+			notices.card("Notices of change")),
 	}
 	if len(p.Main) == 0 {
 		p.Main = cards(cardOf("", empty{Text: "The file holds no returns."}))

@@ -48,6 +48,12 @@ func (v *visit) bankSettings() error {
 		ImmediateDestination: f.text(field{Name: "immediate_destination", Label: "Immediate destination", Value: was.ImmediateDestination, Hint: "The routing number, if empty."}),
 		ImmediateOrigin:      f.text(field{Name: "immediate_origin", Label: "Immediate origin", Value: was.ImmediateOrigin, Hint: "The routing number, if empty."}),
 		EntryDescription:     f.text(field{Name: "entry_description", Label: "Entry description", Value: was.EntryDescription, Placeholder: "REFUND"}),
+
+		Offset: f.choose(field{Name: "offset", Label: "Offset record", Value: was.Offset, Hint: "If your bank wants one."},
+			option{Text: "None"}, option{Value: domain.Checking, Text: "Debit this checking account"},
+			option{Value: domain.Savings, Text: "Debit this savings account"}),
+		LineEnding: f.choose(field{Name: "line_ending", Label: "Line ending", Value: was.LineEnding},
+			option{Text: "LF"}, option{Value: domain.CRLF, Text: domain.CRLF}),
 	}
 	p := &page{Section: "reconcile", Trail: bankTrail(account), Title: "Settings", Subtitle: "To make ACH files from this account, fill in what your bank gave you."}
 	return v.submit(p, f, "The settings were saved.", func(request *writer.Request) (string, error) {

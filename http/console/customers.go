@@ -124,7 +124,8 @@ func (v *visit) sourcesOf(customer domain.ID) (*card, error) {
 	sources, err := v.bank.Sources(v.ctx, v.book, customer)
 	t, add := tableOf(left("Account"), right("Status")), v.action("Add a bank account", at("customers", customer)+"/bank-account")
 	for _, source := range sources {
-		t.add(text(words(source.Type)+" ending "+source.Suffix).noted(source.Name), badge(source.Status))
+		t.add(text(words(source.Type)+" ending "+source.Suffix).noted(source.Name),
+			badge(source.Status).noted(source.ReturnCode))
 	}
 	if len(sources) == 0 {
 		return cardOf("Bank accounts", empty{Text: "An ACH file needs one to pay this customer.", Next: add}), err
@@ -137,10 +138,9 @@ func (v *visit) addSource() error {
 	if err != nil {
 		return err
 	}
-	f, owner := v.form("Add bank account"), "INDIVIDUAL"
-	if f.Cancel = at("customers", customer.ID); customer.CompanyName != "" {
-		owner = "BUSINESS"
-	}
+	f := v.form("Add bank account")
+	f.Cancel = at("customers", customer.ID)
+	owner := customer.OwnerOf(customer.CompanyName)
 	source := domain.PaymentSource{
 		PartyID: customer.ID, Verified: true,
 		Name:          f.text(field{Name: "name", Label: "Name on the account", Value: cmp.Or(customer.CompanyName, customer.IndividualName), Required: true, Wide: true}),

@@ -52,6 +52,9 @@ func (v *visit) overview() error {
 			v.clearingCard(figures.Clearing),
 		),
 	}
+	if p.Alerts, err = v.restoreAlerts(); err != nil {
+		return err
+	}
 	if year.Sales == 0 && year.Refunds == 0 {
 		p.Main = append(cards(cardOf("", empty{"No sales or refunds in the last twelve months",
 			"They arrive through the API or with contra import. To look around a full book first, run contra demo.", referenceLink})), p.Main[2:]...)

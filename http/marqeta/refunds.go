@@ -46,7 +46,8 @@ func (b balanceRefundBody) order() (domain.BalanceRefundOrder, error) {
 
 type refundTransitionBody struct {
 	Named
-	Status refundStatus `json:"status" check:"required"`
+	Status     refundStatus `json:"status" check:"required"`
+	ReturnCode string       `json:"return_code" check:"max=32" doc:"Contra's own. With RETURNED, a code such as R03 retires the source."`
 }
 
 type refundView struct {
@@ -144,7 +145,9 @@ func (r routes) mountRefunds() {
 		})
 	serve(r, create(one+"/transitions", "Give a refund its next status"), viewRefund,
 		func(c *web.Call, body refundTransitionBody) (store.HolderRefund, error) {
-			transition := domain.Transition{ExternalID: string(body.Token), Status: domain.PaymentStatus(body.Status)}
+			transition := domain.Transition{
+				ExternalID: string(body.Token), Status: domain.PaymentStatus(body.Status), ReturnCode: body.ReturnCode,
+			}
 			return r.credit.MoveRefund(c.Ctx(), c.Order, accountOf(c), c.Text("refund_token"), transition)
 		})
 	web.Handle(r.api, get(one+"/transitions", "List the statuses that a refund has had"), r.listRefundTransitions)

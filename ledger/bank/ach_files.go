@@ -19,7 +19,7 @@ type ACHOrder struct {
 	ExternalID string
 	// BankAccountID may be left out while only one bank account has originator settings.
 	BankAccountID   domain.ID
-	EffectiveDate   domain.Date // the next weekday, if none
+	EffectiveDate   domain.Date // the next banking day, if none
 	ReferenceNumber string
 	// Payments, if any are given, must all go, and nothing else does.
 	Payments []domain.ID
@@ -72,7 +72,11 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.Ref
 	for _, refund := range refunds {
 		parties = append(parties, refund.PartyID)
 	}
-	if _, err := tx.SourcesOf(parties...); err != nil {
+	sources, err := tx.SourcesOf(parties...)
+	if err != nil {
+		return err
+	}
+	if _, err := tx.WithHolders(sources...); err != nil {
 		return err
 	}
 	for _, payment := range payments {
@@ -111,12 +115,25 @@ func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment domain.Re
 	if err != nil {
 		return credit{}, err
 	}
+	held, err := tx.WithHolders(source)
+	if err != nil {
+		return credit{}, err
+	}
 	ready := credit{domain.ACHEntry{PaymentID: payment.ID, RefundID: refund.ID, SourceID: source.ID}, nacha.Payment{
 		Amount: payment.Amount, RoutingNumber: source.RoutingNumber, AccountNumber: string(number), Name: source.Name,
-		Savings: source.Type == "SAVINGS", Business: source.Owner == "BUSINESS",
-		Reference: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber, payment.ExternalID, refund.ExternalID),
+		Savings: source.IsSavings(), Business: source.IsBusiness(held[0].Account),
+		Reference: entryReference(refund, payment),
 	}}
 	return ready, ready.Validate()
+}
+
+func entryReference(refund domain.Refund, payment domain.RefundPayment) string {
+	return cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber, payment.ExternalID, refund.ExternalID)
+}
+
+func awaitingACH(tx *store.Tx) ([]domain.RefundPayment, error) {
+	unsent, err := tx.UnsentPayments("", domain.MethodACH)
+	return slices.DeleteFunc(unsent, func(payment domain.RefundPayment) bool { return !payment.AwaitsACH() }), err
 }
 
 // gatherPending looks through all pending payments, which is too slow to do in the writer.
@@ -124,8 +141,7 @@ func gatherPending(tx *store.Tx, vault *domain.Vault, account domain.ID) (g gath
 	if g.account, err = originatorOf(tx, account); err != nil {
 		return g, err
 	}
-	pending, err := tx.UnsentPayments("", domain.MethodACH)
-	pending = slices.DeleteFunc(pending, func(payment domain.RefundPayment) bool { return !payment.AwaitsACH() })
+	pending, err := awaitingACH(tx)
 	for chunk := range slices.Chunk(pending, describeChunk) {
 		if err != nil || len(g.credits) >= domain.MaxACHEntries && len(g.leftOut) > 0 {
 			break
@@ -154,6 +170,13 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 	return writer.Do(ctx, s.writer, request, writer.Command[store.ACHFileDetail]{
 		Kind: domain.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: (*store.Tx).ACHFileDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
+			restore, err := tx.LastRestore()
+			if err != nil {
+				return domain.ID{}, err
+			}
+			if err := restore.CheckNotPending(); err != nil {
+				return domain.ID{}, err
+			}
 			g, err := regather(tx, vault, order, chosen)
 			if err != nil {
 				return domain.ID{}, err
@@ -209,21 +232,31 @@ func (g gathering) nothingToSend() error {
 	return domain.Refuse(domain.CodeNothingToSend, "none of the pending ACH refund payments can go; of payment %s: %s", first.PaymentID, first.Cause)
 }
 
-func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (domain.ID, error) {
+// orderToWrite is all that goes into the file's bytes.
+func (g gathering) orderToWrite(tx *store.Tx, vault *domain.Vault, effective domain.Date) (nacha.Order, error) {
 	history, err := tx.ACHHistory()
 	if err != nil {
+		return nacha.Order{}, err
+	}
+	order := nacha.Order{
+		Originator: nacha.Originator(*g.account.Originator), Created: tx.Book.Now.In(tx.Book.Zone), After: history,
+		Effective: cmp.Or(effective, nacha.NextBankingDay(tx.Book.Today())),
+	}
+	for _, ready := range g.credits {
+		order.Payments = append(order.Payments, ready.Payment)
+	}
+	if order.Originator.Offset == "" {
+		return order, nil
+	}
+	number, err := vault.Open(g.account.ID, g.account.SealedNumber)
+	order.OwnAccount = domain.PlainNumber(string(number))
+	return order, err
+}
+
+func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (domain.ID, error) {
+	toWrite, err := g.orderToWrite(tx, vault, order.EffectiveDate)
+	if err != nil {
 		return domain.ID{}, err
-	}
-	toWrite := nacha.Order{
-		Originator: nacha.Originator(*g.account.Originator), Created: tx.Book.Now.In(tx.Book.Zone), EarlierToday: history.MadeToday,
-		Effective: cmp.Or(order.EffectiveDate, domain.NextWeekday(tx.Book.Today())),
-	}
-	entries := map[string]domain.ACHEntry{}
-	for i, ready := range g.credits {
-		if ready.Payment.Trace, err = toWrite.Originator.Trace(history.LastSequence + i + 1); err != nil {
-			return domain.ID{}, err
-		}
-		entries[ready.Payment.Trace], toWrite.Payments = ready.ACHEntry, append(toWrite.Payments, ready.Payment)
 	}
 	written, err := nacha.Write(toWrite)
 	if err != nil {
@@ -231,18 +264,19 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 	}
 	file := domain.ACHFile{
 		ExternalID: order.ExternalID, ReferenceNumber: order.ReferenceNumber, EffectiveDate: toWrite.Effective,
-		LastSequence: history.LastSequence + len(g.credits), LeftOut: g.leftOut,
+		LastSequence: written.LastSequence, LeftOut: g.leftOut,
 	}
 	for _, batch := range written.Batches {
-		file.Batches = append(file.Batches, domain.ACHBatch{Number: batch.Number, Class: batch.Class, Payments: len(batch.Traces), Total: batch.Total})
+		file.Batches = append(file.Batches,
+			domain.ACHBatch{Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total})
 	}
 	if file, err = tx.Book.AddACHFile(g.account, file, written.Data, vault); err != nil {
 		return domain.ID{}, err
 	}
 	for i, batch := range written.Batches {
-		for _, trace := range batch.Traces {
-			entry := entries[trace]
-			entry.FileID, entry.BatchID, entry.Trace = file.ID, file.Batches[i].ID, trace
+		for _, traced := range batch.Entries {
+			entry := g.credits[traced.Payment].ACHEntry
+			entry.FileID, entry.BatchID, entry.Trace = file.ID, file.Batches[i].ID, traced.Trace
 			refund, err := tx.Refund(entry.RefundID)
 			if err != nil {
 				return domain.ID{}, err

@@ -1,8 +1,8 @@
 package bank
 
 import (
+	"cmp"
 	"context"
-	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/nacha"
@@ -10,109 +10,173 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// ImportReturns marks each payment in a bank's return file as returned, once,
-// and keeps the notices of change and the returns that it cannot place.
-func (s *Service) ImportReturns(ctx context.Context, request *writer.Request, name string, data []byte) (domain.ACHReturns, error) {
+// ImportReturns records each return, dispute and notice of change in a bank's
+// file, once, and keeps those that it cannot place.
+func (s *Service) ImportReturns(
+	ctx context.Context, request *writer.Request, name string, data []byte,
+) (domain.ACHReturns, error) {
 	file, err := nacha.ReadReturns(data)
 	if err != nil {
 		return domain.ACHReturns{}, err
 	}
 	if count := len(file.Returns) + len(file.Disputes) + len(file.Notices); count > domain.MaxACHEntries {
-		return domain.ACHReturns{}, domain.Refuse(domain.CodeTooLarge, "the file has %d returns and notices, and the limit is %d", count, domain.MaxACHEntries)
+		return domain.ACHReturns{}, domain.Refuse(domain.CodeTooLarge,
+			"the file has %d returns and notices, and the limit is %d", count, domain.MaxACHEntries)
 	}
-	// The fingerprint is stored only with a key.
-	if _, err := s.vaultFor(ctx, request, request.IdempotencyKey != ""); err != nil {
+	vault, err := s.vaultFor(ctx, request, true)
+	if err != nil {
 		return domain.ACHReturns{}, err
 	}
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.ACHReturns]{
 		Kind: domain.KindACHReturns, Alone: true, Show: (*store.Tx).ACHReturns,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			sent, err := entriesBehind(tx, file)
-			if err != nil {
+			// The rehearsal loads what placing needs in a few round trips, instead of a few for each entry.
+			rehearsal := (&placing{tx: tx, vault: vault}).steps(file)
+			if err := tx.Rehearse(len(rehearsal), func(i int) error { return rehearsal[i]() }); err != nil {
 				return domain.ID{}, err
 			}
-			kept := domain.ACHReturns{FileName: name, Date: file.Date}
-			for _, back := range file.Returns {
-				if err := place(tx, &kept, back, sent[back.OriginalTrace]); err != nil {
+			p := &placing{tx: tx, vault: vault, kept: domain.ACHReturns{FileName: name, Date: file.Date}}
+			for _, step := range p.steps(file) {
+				if err := step(); err != nil {
 					return domain.ID{}, err
 				}
 			}
-			for _, dispute := range file.Disputes {
-				unplaced := returnOf(dispute, sent[dispute.OriginalTrace])
-				unplaced.Cause = "it disputes an earlier return, which is for you and the bank to settle"
-				kept.Unplaced = append(kept.Unplaced, unplaced)
-			}
-			for _, notice := range file.Notices {
-				entry := sent[notice.OriginalTrace]
-				kept.Notices = append(kept.Notices, domain.ACHNotice{
-					Line: notice.Line, Trace: notice.OriginalTrace, Code: notice.Code, Reason: notice.Reason, Name: notice.Name,
-					RoutingNumber: notice.RoutingNumber, AccountSuffix: domain.NumberSuffix(notice.AccountNumber),
-					TransactionCode: notice.TransactionCode, PaymentID: entry.PaymentID, SourceID: entry.SourceID,
-				})
-			}
-			return tx.Book.KeepACHReturns(kept), nil
+			return tx.Book.KeepACHReturns(p.kept), nil
 		},
 	})
 }
 
-// entriesBehind finds what was sent under the trace numbers that a file quotes.
-func entriesBehind(tx *store.Tx, file nacha.ReturnFile) (map[string]domain.ACHEntry, error) {
-	var traces []string
-	for _, back := range slices.Concat(file.Returns, file.Disputes) {
-		traces = append(traces, back.OriginalTrace)
-	}
+// placing is the import of one return file.
+type placing struct {
+	tx    *store.Tx
+	vault *domain.Vault
+	kept  domain.ACHReturns
+}
+
+// steps takes notices first, so that a return does not retire an account whose right number came with it.
+func (p *placing) steps(file nacha.ReturnFile) (steps []func() error) {
 	for _, notice := range file.Notices {
-		traces = append(traces, notice.OriginalTrace)
+		steps = append(steps, func() error { return p.placeNotice(notice) })
 	}
-	entries, err := tx.ACHEntries(traces...)
+	for _, back := range file.Returns {
+		steps = append(steps, func() error { return p.placeReturn(back) })
+	}
+	for _, dispute := range file.Disputes {
+		dispute.Amount = dispute.Amount.Abs() // it may be written as a debit or as a credit
+		steps = append(steps, func() error { return p.placeReturn(dispute) })
+	}
+	return steps
+}
+
+// try decides one step. A refusal that is about that step alone becomes its cause, and the import goes on.
+func (p *placing) try(decide func() error) (cause string, _ error) {
+	err := p.tx.Step(decide)
+	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Code != domain.CodeSecretKey && !p.tx.Broken() {
+		return refusal.Error(), nil
+	}
+	return "", err
+}
+
+func (p *placing) placeReturn(back nacha.Return) (err error) {
+	placed := domain.ACHReturn{
+		Line: back.Line, Trace: back.OriginalTrace, Amount: back.Amount, Code: back.Code, Reason: back.Reason, Name: back.Name,
+	}
+	var list *[]domain.ACHReturn
+	placed.Cause, err = p.try(func() error {
+		entry, err := p.tx.SentEntry(back.OriginalTrace)
+		if err != nil {
+			return err
+		}
+		placed.PaymentID, placed.RefundID = entry.PaymentID, entry.RefundID
+		if err := entry.Identify(back.ACHQuote, p.vault); err != nil {
+			return err
+		}
+		list, err = p.record(entry.ACHEntry, back)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if placed.Cause != "" {
+		list = &p.kept.Unplaced
+	}
+	*list = append(*list, placed)
+	return nil
+}
+
+// record does what a return or a dispute asks of its entry's payment, and gives the list that it belongs in.
+func (p *placing) record(entry domain.ACHEntry, back nacha.Return) (*[]domain.ACHReturn, error) {
+	tx := p.tx
+	tx.WantSettling(entry.PaymentID)
+	refund, records, err := tx.RefundToChange(entry.RefundID, domain.Needs{})
 	if err != nil {
 		return nil, err
 	}
-	sent := make(map[string]domain.ACHEntry, len(entries))
-	for _, entry := range entries {
-		sent[entry.Trace] = entry
+	payment, err := refund.Payment(entry.PaymentID)
+	if err != nil {
+		return nil, err
 	}
-	return sent, preloadEntries(tx, entries)
+	// The return's own trace number is what the statement's credit may quote.
+	returned := domain.Transition{
+		Status: domain.Returned, At: tx.Book.TimeOn(back.Date), ReturnCode: back.Code, ProcessorReference: back.Trace,
+	}
+	outcome, err := tx.Book.WeighReturn(entry, *payment, returned)
+	if err != nil {
+		return nil, err
+	}
+	if outcome == domain.ReturnDishonoured {
+		return &p.kept.Dishonoured, p.dishonour(entry, returned)
+	}
+	// A return that was first keyed by hand may have lacked its code.
+	if outcome == domain.ReturnIsNew || payment.ReturnCode == "" {
+		if err := tx.HeedReturn(refund, payment.ID, returned); err != nil {
+			return nil, err
+		}
+	}
+	if outcome == domain.ReturnIsKnown {
+		return &p.kept.Repeated, nil
+	}
+	_, err = tx.Book.MoveRefundPayment(refund, payment.ID, returned, records)
+	return &p.kept.Returned, err
 }
 
-func returnOf(back nacha.Return, entry domain.ACHEntry) domain.ACHReturn {
-	return domain.ACHReturn{
-		Line: back.Line, Trace: back.OriginalTrace, Amount: back.Amount, Code: back.Code, Reason: back.Reason, Name: back.Name,
-		PaymentID: entry.PaymentID, RefundID: entry.RefundID,
-	}
+func (p *placing) dishonour(domain.ACHEntry, domain.Transition) error {
+	return domain.Invalid("", "it disputes an earlier return, which is for you and the bank to settle")
 }
 
-func place(tx *store.Tx, kept *domain.ACHReturns, back nacha.Return, entry domain.ACHEntry) error {
-	list := &kept.Returned
-	err := tx.Step(func() error {
-		if entry.ID.IsZero() {
-			return domain.Refuse(domain.CodeNotFound, "no payment was sent under this trace number")
-		}
-		file, err := tx.ACHFile(entry.FileID)
-		if err != nil {
+func (p *placing) placeNotice(notice nacha.Notice) error {
+	var entry domain.SentEntry
+	cause, err := p.try(func() (err error) {
+		if entry, err = p.tx.SentEntry(notice.OriginalTrace); err != nil {
 			return err
 		}
-		if err := entry.CheckReturn(file, back.Amount); err != nil {
-			return err
-		}
-		refund, records, err := tx.RefundToChange(entry.RefundID, domain.Needs{})
-		if err != nil {
-			return err
-		}
-		if payment, err := refund.Payment(entry.PaymentID); err != nil || payment.Status == domain.Returned {
-			list = &kept.Repeated
-			return err
-		}
-		// The return's own trace number is what the statement's credit may quote.
-		returned := domain.Transition{Status: domain.Returned, At: tx.Book.TimeOn(back.Date), ReturnCode: back.Code, ProcessorReference: back.Trace}
-		_, err = tx.Book.MoveRefundPayment(refund, entry.PaymentID, returned, records)
-		return err
+		quote := notice.ACHQuote
+		quote.Amount = cmp.Or(quote.Amount, entry.Amount)
+		return entry.Identify(quote, p.vault)
 	})
-	placed := returnOf(back, entry)
-	if refusal := domain.AsRefusal(err); refusal != nil && !tx.Broken() {
-		list, placed.Cause, err = &kept.Unplaced, refusal.Message, nil
+	if err != nil {
+		return err
 	}
-	*list = append(*list, placed)
+	if cause != "" {
+		p.kept.Unplaced = append(p.kept.Unplaced, domain.ACHReturn{
+			Line: notice.Line, Trace: notice.OriginalTrace, Amount: notice.Amount, Code: notice.Code, Reason: notice.Reason,
+			Name: notice.Name, PaymentID: entry.PaymentID, RefundID: entry.RefundID, Cause: cause,
+		})
+		return nil
+	}
+	cause, err = p.try(func() error {
+		correction, err := notice.Correction()
+		if err != nil {
+			return err
+		}
+		return p.tx.Book.ApplyNotice(entry, notice.Code, correction, p.vault)
+	})
+	p.kept.Notices = append(p.kept.Notices, domain.ACHNotice{
+		Line: notice.Line, Trace: notice.OriginalTrace, Code: notice.Code, Reason: notice.Reason, Name: notice.Name,
+		RoutingNumber: notice.Corrected.RoutingNumber, AccountSuffix: domain.NumberSuffix(notice.Corrected.AccountNumber),
+		TransactionCode: notice.Corrected.TransactionCode, PaymentID: entry.PaymentID, SourceID: entry.SourceID,
+		Applied: cause == "", Cause: cause,
+	})
 	return err
 }
 

@@ -30,6 +30,7 @@ func (s *Service) AddSource(ctx context.Context, request *writer.Request, source
 			if named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName); named.Name == "" {
 				return domain.ID{}, domain.Invalid("name", "is required, since the customer has none")
 			}
+			named.Owner = cmp.Or(source.Owner, customer.OwnerOf(named.Name))
 			added, err := tx.Book.AddPaymentSource(named, number, vault)
 			return added.ID, err
 		},
@@ -40,8 +41,16 @@ func findSource(tx *store.Tx, id domain.ID) (domain.PaymentSource, error) {
 	return tx.PaymentSource(id.String())
 }
 
-// SetSourceStatus activates or retires a payment source.
-func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, id domain.ID, status domain.SourceStatus) (domain.PaymentSource, error) {
+// SourceEdit is an edit of a payment source. What is empty stays as it is.
+type SourceEdit struct {
+	Status domain.SourceStatus
+	Owner  string
+}
+
+// ChangeSource activates or retires a payment source, or corrects its owner.
+func (s *Service) ChangeSource(
+	ctx context.Context, request *writer.Request, id domain.ID, edit SourceEdit,
+) (domain.PaymentSource, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.PaymentSource]{
 		Kind: domain.KindPaymentSource, Show: findSource,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -49,7 +58,8 @@ func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, 
 			if err != nil {
 				return id, err
 			}
-			return tx.Book.SetSourceStatus(source, status).ID, nil
+			source = tx.Book.SetSourceOwner(source, cmp.Or(edit.Owner, source.Owner))
+			return tx.Book.SetSourceStatus(source, cmp.Or(edit.Status, source.Status)).ID, nil
 		},
 	})
 }
@@ -57,6 +67,17 @@ func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, 
 // Source finds a payment source.
 func (s *Service) Source(ctx context.Context, business, id domain.ID) (domain.PaymentSource, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.PaymentSource, error) { return findSource(tx, id) })
+}
+
+// SourceChanges lists the details that a payment source had before each notice of change, oldest first.
+func (s *Service) SourceChanges(ctx context.Context, business, id domain.ID) ([]domain.SourceChange, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]domain.SourceChange, error) {
+		source, err := findSource(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		return tx.SourceChanges(source.ID)
+	})
 }
 
 // Sources lists a customer's payment sources.

@@ -38,6 +38,9 @@ func (s *Service) MoveRefund(ctx context.Context, request *writer.Request, accou
 			if err != nil {
 				return domain.ID{}, err
 			}
+			if err := tx.HeedReturn(refund, found.Payment.ID, transition); err != nil {
+				return domain.ID{}, err
+			}
 			moved, err := tx.Book.MoveRefundPayment(refund, found.Payment.ID, transition, records)
 			return moved.ID, err
 		},

@@ -14,9 +14,6 @@ var (
 	achEntriesByBatch = newIndex(achEntries, "batch_id", func(e *domain.ACHEntry) domain.ID { return e.BatchID })
 	achEntriesByTrace = newIndex(achEntries, "trace", func(e *domain.ACHEntry) string { return e.Trace })
 
-	achReturns     = newDocumentTable[domain.ACHReturns]("ach_returns", "id")
-	achReturnsByID = newIDIndex(achReturns)
-
 	sourcesOfPayee = newIndex(paymentSources, "party_id", func(s *domain.PaymentSource) domain.ID { return s.PartyID })
 )
 
@@ -50,32 +47,26 @@ func (tx *Tx) ACHFiles(account domain.ID, page Page) (Paged[domain.ACHFile], err
 	return achFiles.page(tx.from(achFiles.layout).Scopes(equal("bank_account_id", account)), page, "id")
 }
 
-// ACHHistory is what a new file must know of the earlier ones, voided ones included.
-type ACHHistory struct {
-	LastSequence int
-	MadeToday    int
-}
-
 // ACHHistory counts over all bank accounts, since two may be at the same bank.
-func (tx *Tx) ACHHistory() (history ACHHistory, err error) {
-	err = tx.from(achFiles.layout).Select("coalesce(max(last_sequence), 0) AS last_sequence, "+
-		sum("CASE WHEN date = ? THEN 1 ELSE 0 END")+" AS made_today", tx.Book.Today()).Scan(&history).Error
-	return history, err
+func (tx *Tx) ACHHistory() (domain.ACHHistory, error) {
+	usedBy := func(table *layout, files string) (used domain.ACHHistory, err error) {
+		err = tx.from(table).Select("coalesce(max(last_sequence), 0) AS last_sequence, "+
+			sum("CASE WHEN date = ? THEN "+files+" ELSE 0 END")+" AS made_today", tx.Book.Today()).Scan(&used).Error
+		return used, err
+	}
+	written, err := usedBy(achFiles.layout, "1")
+	if err != nil {
+		return written, err
+	}
+	skipped, err := usedBy(restoreConfirmations.layout, "skipped_files")
+	return domain.ACHHistory{
+		LastSequence: max(written.LastSequence, skipped.LastSequence), MadeToday: written.MadeToday + skipped.MadeToday,
+	}, err
 }
 
-// ACHEntries finds the entries that were sent under some trace numbers.
-func (tx *Tx) ACHEntries(traces ...string) ([]domain.ACHEntry, error) {
-	return achEntriesByTrace.all(tx, traces...)
-}
-
-// ACHReturns finds what came of a return file.
-func (tx *Tx) ACHReturns(id domain.ID) (domain.ACHReturns, error) {
-	return achReturnsByID.one(tx, id, "file of ACH returns")
-}
-
-// ACHReturnFiles lists what came of the return files.
-func (tx *Tx) ACHReturnFiles(page Page) (Paged[domain.ACHReturns], error) {
-	return achReturns.page(tx.from(achReturns.layout), page, "id")
+// WithHolders gives each payment source its credit account. A customer's has none.
+func (tx *Tx) WithHolders(sources ...domain.PaymentSource) ([]HolderSource, error) {
+	return tx.holderSources(sources)
 }
 
 // SourcesOf lists the payment sources of customers or holders, oldest first for each.

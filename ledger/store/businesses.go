@@ -43,6 +43,11 @@ func (db *DB) createBook(ctx context.Context, book *domain.Book, first func(*gor
 	if err != nil {
 		return db.explainInsert(err)
 	}
+	last, err := tx.LastRestore()
+	if err != nil {
+		return db.explain(err)
+	}
+	book.BeginAfter(last)
 	tx.Book = book
 	if err := tx.Seal(); err != nil {
 		return err

@@ -1,0 +1,136 @@
+package bank
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// MaxAlreadySent bounds the payments that one confirmation names, and those that are shown for it.
+const MaxAlreadySent = 2 * domain.MaxACHEntries
+
+// Restore is what an admin must see before confirming a restored book.
+type Restore struct {
+	IsRestored bool
+	// Waiting is the oldest payments that a file would take, out of WaitingCount.
+	Waiting      []WaitingPayment
+	WaitingCount int
+}
+
+// WaitingPayment is a payment with its refund, which names the payee.
+type WaitingPayment struct {
+	domain.RefundPayment
+	Refund store.RefundDetail
+}
+
+// Payee names the customer or the credit account that is paid.
+func (p WaitingPayment) Payee() string {
+	if p.Refund.Kind != domain.CustomerRefund {
+		return p.Refund.CreditAccount.Token()
+	}
+	customer := p.Refund.Customer
+	return cmp.Or(customer.CompanyName, customer.IndividualName, domain.Token(customer.ID, customer.ExternalID))
+}
+
+// Reference is what a file's entry for the payment would quote.
+func (p WaitingPayment) Reference() string { return entryReference(p.Refund.Refund, p.RefundPayment) }
+
+// IsRestored reports whether a book waits to be confirmed after a restore.
+func (s *Service) IsRestored(ctx context.Context, business domain.ID) (bool, error) {
+	return store.Read(ctx, s.db, business, isRestored)
+}
+
+func isRestored(tx *store.Tx) (bool, error) {
+	last, err := tx.LastRestore()
+	return last.IsPending(), err
+}
+
+// Restore says whether a book was restored, and if so shows up to some of its waiting payments.
+func (s *Service) Restore(ctx context.Context, business domain.ID, most int) (Restore, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (restore Restore, err error) {
+		if restore.IsRestored, err = isRestored(tx); err != nil || !restore.IsRestored {
+			return restore, err
+		}
+		waiting, err := awaitingACH(tx)
+		if err != nil {
+			return restore, err
+		}
+		restore.WaitingCount = len(waiting)
+		for chunk := range slices.Chunk(waiting[:min(len(waiting), most)], describeChunk) {
+			described, err := withRefunds(tx, chunk)
+			if err != nil {
+				return restore, err
+			}
+			restore.Waiting = append(restore.Waiting, described...)
+		}
+		return restore, nil
+	})
+}
+
+func withRefunds(tx *store.Tx, payments []domain.RefundPayment) ([]WaitingPayment, error) {
+	described := make([]WaitingPayment, len(payments))
+	describe := func(i int) (err error) {
+		described[i].RefundPayment = payments[i]
+		described[i].Refund, err = tx.RefundDetail(payments[i].RefundID)
+		return err
+	}
+	if err := inFewTrips(tx, len(payments), describe); err != nil {
+		return nil, err
+	}
+	return described, tx.Forget()
+}
+
+// inFewTrips takes many steps, after a rehearsal that loads what they need together.
+func inFewTrips(tx *store.Tx, steps int, step func(i int) error) error {
+	if err := tx.Rehearse(steps, step); err != nil {
+		return err
+	}
+	for i := range steps {
+		if err := step(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ConfirmRestore records which payments had been sent before a restore, and lets the book make payment files again.
+func (s *Service) ConfirmRestore(
+	ctx context.Context, request *writer.Request, alreadySent []domain.ID,
+) (domain.RestoreConfirmation, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[domain.RestoreConfirmation]{
+		Kind: domain.KindRestore, Alone: true, Show: (*store.Tx).RestoreConfirmation,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			last, err := tx.LastRestore()
+			if err != nil {
+				return domain.ID{}, err
+			}
+			history, err := tx.ACHHistory()
+			if err != nil {
+				return domain.ID{}, err
+			}
+			id, err := tx.Book.ConfirmRestore(last, alreadySent, history)
+			if err != nil {
+				return id, err
+			}
+			return id, inFewTrips(tx, len(alreadySent), func(i int) error {
+				return domain.Within(domain.Item("already_sent", i), recordAlreadySent(tx, alreadySent[i]))
+			})
+		},
+	})
+}
+
+func recordAlreadySent(tx *store.Tx, id domain.ID) error {
+	payment, err := tx.RefundPayment(id)
+	if err != nil {
+		return err
+	}
+	refund, err := tx.Refund(payment.RefundID)
+	if err != nil {
+		return err
+	}
+	return tx.Book.RecordAlreadySent(&refund, id)
+}
