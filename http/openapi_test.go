@@ -52,3 +52,8 @@ func TestCommittedOpenAPIFileIsTheOneServed(t *testing.T) {
 		t.Fatal("docs/openapi.json disagrees with the routes; if the change is meant, run: make openapi")
 	}
 }
+
+func TestGeneratedTypeScriptClientCompilesAndReadsTheReports(t *testing.T) {
+	t.Parallel()
+	servertest.Start(t, storetest.SQLite(t)).RunNode("generate.mjs")
+}

@@ -12,7 +12,7 @@ func mountReports(router *web.Router, api *web.API) {
 	s, service := section{api, "Reports"}, reports.New(router.Writer.DB())
 	for _, definition := range reports.Definitions() {
 		r := s.get(book+"/reports/"+definition.Name, "Get the "+strings.ToLower(definition.Title)+" report")
-		r.Produces = []string{reports.CSV.MediaType(), reports.XLSX.MediaType(), reports.Terminal.MediaType()}
+		r.Formats = []string{reports.CSV.MediaType(), reports.XLSX.MediaType(), reports.Terminal.MediaType()}
 		answer := reflect.StructOf([]reflect.StructField{{Name: "Data", Type: definition.Body(), Tag: `json:"data"`}})
 		web.HandleAs(api, r.Route, reportParameters(definition), answer, func(c *web.Call, query reports.Query) error {
 			return service.Read(c.Ctx(), c.Business, definition.Name, query, func(report *reports.Report) error {

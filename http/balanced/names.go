@@ -44,9 +44,10 @@ func (m marketplace) listURI(k kind) string { return m.root() + "/" + k.name + "
 
 func (m marketplace) uri(k kind, id domain.ID) string { return m.listURI(k) + "/" + k.id(id) }
 
-// parseURI reads what uri wrote. Anything else is no id.
+// parseURI reads what uri wrote, even without its leading slash, which Balanced's
+// Python client drops. Anything else is no id.
 func (m marketplace) parseURI(k kind, uri string) domain.ID {
-	id, found := strings.CutPrefix(uri, m.listURI(k)+"/")
+	id, found := strings.CutPrefix("/"+strings.TrimPrefix(uri, "/"), m.listURI(k)+"/")
 	if !found {
 		return domain.ID{}
 	}

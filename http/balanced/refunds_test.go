@@ -1,6 +1,7 @@
 package balanced_test
 
 import (
+	"encoding/base64"
 	"fmt"
 	"net/http"
 	"strings"
@@ -44,6 +45,26 @@ func TestRefundHasBalancedsShapeAndLandsInTheBooks(t *testing.T) {
 		underAccount := account.Text("debits_uri") + "/" + debit.Text("id")
 		rest := s.Post(root+"/refunds", `{"debit_uri": %q, "amount": null}`, underAccount).Has("amount", `1100`)
 		require.NotEqual(t, made.Text("transaction_number"), rest.Text("transaction_number"))
+	})
+}
+
+// The client spells its missing password "None", sends each absent field as null, and drops a URI's leading slash.
+func TestRequestsAsBalancedsPythonClientSendsThem(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		as := func(key string) *servertest.Client {
+			return s.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(key+":None")))
+		}
+		python := as(s.Key)
+		root := python.Get("/v1/marketplaces?limit=2&offset=0").Text("items.0.uri")
+		account := python.Post(root+"/accounts", `{"id": null, "card_uri": null, "name": null, "meta": {}}`).Text("uri")
+		debit := python.Post(root+"/debits", `{"id": null, "amount": 500, "account_uri": %q}`, account[1:]).Text("uri")
+		const refund = `{"id": null, "debit_uri": %q, "amount": %s, "description": null, "meta": {}}`
+		python.Post(debit+"/refunds", refund, debit[1:], "200").Has("amount", "200")
+		python.Post(root+"/refunds", refund, debit[1:], "null").Has("amount", "300")
+
+		_, other := debited(s.Client, 100)
+		requireInvalid(t, python.Refused(400, "POST "+other+"/refunds", refund, debit[1:], "1"), "debit_uri")
+		as("no such key").Refused(401, "GET "+root, "")
 	})
 }
 

@@ -36,6 +36,7 @@ type (
 	}
 	body struct {
 		Content map[string]struct{ Schema *schema }
+		Formats []string `json:"x-other-formats"`
 	}
 	schema struct {
 		Ref                       string `json:"$ref"`
@@ -144,7 +145,7 @@ func (d *description) bodyCard(title string, b body, input bool) *card {
 	if len(b.Content) == 0 {
 		return nil
 	}
-	shown := cardOf(title).noted(strings.Join(slices.Sorted(maps.Keys(b.Content)), ", "))
+	shown := cardOf(title).noted(strings.Join(append(slices.Sorted(maps.Keys(b.Content)), b.Formats...), ", "))
 	t := fieldTable()
 	if d.addFields(t, b.Content["application/json"].Schema, input, 0, nil); len(t.Rows) > 0 {
 		shown.Parts = []part{t}

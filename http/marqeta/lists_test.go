@@ -82,6 +82,8 @@ func TestRefundAndPaymentFilters(t *testing.T) {
 				"statuses=PENDING":                          "4 3",
 				"statuses=CANCELLED&statuses=COMPLETED":     "1 2",
 				"statuses=CANCELLED,PENDING":                "2 4 3",
+				"statuses[]=CANCELLED":                      "2",
+				"statuses%5B%5D=CANCELLED&statuses=PENDING": "2 4 3",
 				"statuses=RETURNED":                         "",
 				"start_date=2026-03-02":                     "2 4 3",
 				"end_date=2026-03-02":                       "1 2 3",
@@ -89,7 +91,8 @@ func TestRefundAndPaymentFilters(t *testing.T) {
 				"end_date=2026-03-02&statuses=PENDING":      "3",
 			})
 			for query, field := range map[string]string{
-				"statuses=PAID": "statuses", "start_date=2026-02-30": "start_date", "start_date=2026-03-02&end_date=2026-03-01": "end_date",
+				"statuses[]=PAID": "statuses",
+				"statuses=PAID":   "statuses", "start_date=2026-02-30": "start_date", "start_date=2026-03-02&end_date=2026-03-01": "end_date",
 			} {
 				names(t, s.Refused(400, "GET "+ada.path+"/"+list+"?"+query, ""), "SpecifiedBadRequest", field)
 			}
@@ -142,6 +145,7 @@ func TestAccountAndSourceFilters(t *testing.T) {
 		lists(t, s, "/credit/paymentsources", "token", map[string]string{
 			"": "1 3 2", "sort_by=lastModifiedTime": "2 3 1", "account_token=ada": "1 2", "account_token=nobody": "",
 			"user_token=u1": "1 2", "business_token=b1": "3", "statuses=ACTIVE,PENDING": "3 2",
+			"statuses[]=ACTIVE&statuses[]=PENDING": "3 2",
 		})
 
 		s.Post("/credit/accounts/firm/payments", `{"method": "CASH", "amount": 5, "currency_code": "USD", "description": "Payment"}`)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 
@@ -57,10 +58,24 @@ func checkDescribed(server string, request *http.Request, reply Reply) error {
 	if reply.Status < http.StatusBadRequest && route.Operation.Responses.Status(reply.Status) == nil {
 		return errors.New("the status is not described")
 	}
+	mediaType, _, _ := strings.Cut(reply.Header.Get("Content-Type"), ";")
 	return openapi3filter.ValidateResponse(context.Background(), &openapi3filter.ResponseValidationInput{
 		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route},
 		Status:                 reply.Status,
 		Header:                 reply.Header,
 		Body:                   io.NopCloser(strings.NewReader(reply.Body)),
+		Options:                &openapi3filter.Options{ExcludeResponseBody: isFile(route.Operation.Responses.Status(reply.Status), mediaType)},
 	})
+}
+
+// isFile reports whether a response is described as a file of some media type.
+func isFile(response *openapi3.ResponseRef, mediaType string) bool {
+	if response == nil {
+		return false
+	}
+	if media := response.Value.Content[mediaType]; media != nil {
+		return media.Schema.Value.Format == "binary"
+	}
+	formats, _ := response.Value.Extensions["x-other-formats"].([]any)
+	return slices.Contains(formats, any(mediaType))
 }

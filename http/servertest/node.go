@@ -25,7 +25,7 @@ var installPackages = sync.OnceValues(func() ([]byte, error) {
 })
 
 // RunNode runs a script in the package's testdata, whose lock file holds a
-// vendor's own client, and requires it to succeed. The script gets this
+// real client, and requires it to succeed. The script gets this
 // client's server, key and business in its environment, and nothing else.
 func (c *Client) RunNode(script string, env ...string) {
 	c.t.Helper()

@@ -68,9 +68,11 @@ type (
 	openAPIBody struct {
 		Description string                  `json:"description,omitempty"`
 		Content     map[string]openAPIMedia `json:"content"`
+		// Formats are kept out of Content, or a generated client would give the JSON no type of its own.
+		Formats []string `json:"x-other-formats,omitempty"`
 	}
 	openAPIMedia struct {
-		Schema *schema `json:"schema,omitempty"`
+		Schema *schema `json:"schema"`
 	}
 )
 
@@ -108,36 +110,51 @@ func (r *Router) OpenAPI() ([]byte, error) {
 
 func (o operation) document(inputs, answers *describer) openAPIOperation {
 	_, failure := o.api.Fail(Failure{})
-	success := content(answers.schema(o.out, rules{}), o.Produces)
 	described := openAPIOperation{
 		ID:      strings.ToLower(o.Method) + notAWord.ReplaceAllString(o.Path, "_"),
 		Summary: o.Summary, Tags: []string{o.Tag}, Aliases: o.api.Aliases,
 		Security: []map[string][]string{}, Parameters: o.parameters(inputs),
 		Responses: map[string]openAPIBody{
-			strconv.Itoa(o.RepeatStatus): {"A repeat of an earlier request: the stored object", success},
-			"default":                    {"An error", content(answers.schema(reflect.TypeOf(failure), rules{}), nil)},
+			strconv.Itoa(o.RepeatStatus): o.success("A repeat of an earlier request: the stored object", answers),
+			"default":                    {Description: "An error", Content: asJSON(answers.schema(reflect.TypeOf(failure), rules{}))},
 		},
 	}
-	described.Responses[strconv.Itoa(o.Status)] = openAPIBody{http.StatusText(o.Status), success}
+	described.Responses[strconv.Itoa(o.Status)] = o.success(http.StatusText(o.Status), answers)
 	if !o.Public {
 		described.Role, described.Security = o.Role, []map[string][]string{{"bearer": {}}, {"basic": {}}}
 	}
 	inBody := func(f field) bool { return !f.inQuery }
 	if len(o.Consumes) > 0 {
-		described.RequestBody = &openAPIBody{Content: content(nil, o.Consumes)}
+		described.RequestBody = &openAPIBody{Content: asFile(o.Consumes)}
 	} else if o.in.Kind() != reflect.Struct || slices.ContainsFunc(fieldsOf(o.in), inBody) {
-		described.RequestBody = &openAPIBody{Content: content(inputs.schema(o.in, rules{}), nil)}
+		described.RequestBody = &openAPIBody{Content: asJSON(inputs.schema(o.in, rules{}))}
 	}
 	return described
 }
 
-func content(asJSON *schema, others []string) map[string]openAPIMedia {
-	media := map[string]openAPIMedia{}
-	if asJSON != nil {
-		media["application/json"] = openAPIMedia{asJSON}
+func (o operation) success(description string, answers *describer) openAPIBody {
+	if len(o.Produces) > 0 {
+		return openAPIBody{Description: description, Content: asFile(o.Produces)}
 	}
-	for _, name := range others {
-		media[name] = openAPIMedia{}
+	if len(o.Formats) > 0 {
+		description += ". With the format parameter it can also be " + strings.Join(o.Formats, ", ")
+	}
+	return openAPIBody{description, asJSON(answers.schema(o.out, rules{})), o.Formats}
+}
+
+func asJSON(s *schema) map[string]openAPIMedia {
+	return map[string]openAPIMedia{"application/json": {s}}
+}
+
+func asFile(mediaTypes []string) map[string]openAPIMedia {
+	file := &schema{Type: "string", Format: "binary"}
+	media := map[string]openAPIMedia{}
+	for _, name := range mediaTypes {
+		media[name] = openAPIMedia{file}
+		if name == "multipart/form-data" {
+			form := &schema{Type: "object", Required: []string{"file"}, Properties: map[string]*schema{"file": file}}
+			media[name] = openAPIMedia{form}
+		}
 	}
 	return media
 }

@@ -96,8 +96,10 @@ type Route struct {
 	MaxBody int64
 	// Consumes lists the media types of a body that the handler reads itself, with Call.ReadBody.
 	Consumes []string
-	// Produces lists the media types, beside JSON, of an answer that the handler writes itself.
+	// Produces lists the media types of an answer that is never JSON, and that the handler writes itself.
 	Produces []string
+	// Formats lists the media types that a caller can ask for in place of JSON.
+	Formats []string
 }
 
 // Handle adds a route. In is filled from the body and the URL, and Out is the
