@@ -32,7 +32,8 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	}
 	root.AddCommand(
 		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(), copyCommand(), versionCommand(),
-		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand(), secretsCommand())
+		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand(), secretsCommand(),
+		markRestoredCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -15,7 +15,7 @@ var (
 
 // MarkRestored says that the database has gone back in time. Each book that it has then awaits confirmation.
 func (db *DB) MarkRestored(ctx context.Context) error {
-	return db.explain(markRestored(db.writes.WithContext(ctx), settings.name))
+	return db.change(ctx, func(tx *gorm.DB) error { return markRestored(tx, settings.name) })
 }
 
 // markRestored writes to a table of settings, which every version of the schema has.

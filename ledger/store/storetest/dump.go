@@ -52,3 +52,12 @@ func Restore(t testing.TB, database string, dump []byte) {
 	_, err := db.Exec(strings.ReplaceAll(string(dump), dumpedSchema, Texts(t, db, "SELECT current_schema()")[0]))
 	require.NoError(t, err)
 }
+
+// RunClient runs one of PostgreSQL's client programs, such as pg_restore, which must succeed.
+func RunClient(t testing.TB, program string, args ...string) {
+	t.Helper()
+	programs, err := findPrograms()
+	require.NoError(t, err)
+	output, err := exec.Command(filepath.Join(programs, program), args...).CombinedOutput()
+	require.NoError(t, err, "%s", output)
+}
