@@ -72,6 +72,8 @@ func layoutFlags(flags *pflag.FlagSet) func() statement.Layout {
 	flags.StringVar(&layout.Sheet, "sheet", "", "name of the worksheet")
 	flags.IntVar(&layout.HeaderLine, "header-line", 0, "line that holds the column names")
 	positiveIsOut := flags.Bool("positive-is-out", false, "an unsigned amount is spending, as in card exports")
+	flags.StringArrayVar(&layout.Meanings, "meaning", nil,
+		`what a word of the file means, as in "K=in": in, out, booked or not_booked; repeat for more`)
 	for _, column := range layout.Columns.Settings() {
 		flags.StringVar(column.Name, layoutFlag("columns."+column.Key), "",
 			fmt.Sprintf("name or number of the %s column", strings.ReplaceAll(column.Key, "_", " ")))
@@ -96,7 +98,12 @@ func layoutFlag(option string) string {
 // explainBankFile names the file, and the flag that would settle its fault.
 func explainBankFile(path string, err error) error {
 	if fault := datafile.AsFault(err); fault != nil {
-		return errors.New(path + ": " + fault.Explain("--"+layoutFlag(fault.Option)))
+		spelled := fault.Spelled(func(option string) string { return "--" + layoutFlag(option) })
+		if fault.Option == "positive_is_out" {
+			// After a space, the value of a switch would be taken for a file.
+			spelled.SettledBy("--positive-is-out=true or --positive-is-out=false")
+		}
+		return errors.New(path + ": " + spelled.Error())
 	}
 	switch refusal := domain.AsRefusal(err); {
 	case refusal == nil:

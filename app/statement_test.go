@@ -28,14 +28,35 @@ func runStatement(input string, args ...string) (output, warnings string, err er
 	return stdout.String(), stderr.String(), err
 }
 
-func TestStatementGivesEachSampleItsCountSumAndFirstDate(t *testing.T) {
-	const samples = "../../shared/statements"
-	expected, err := os.ReadFile(filepath.Join(samples, "expected.tsv"))
+// sampleRows reads what is expected of a folder of shared samples.
+func sampleRows(t *testing.T, folder string) []string {
+	expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
 	if err != nil && os.Getenv("CONTRA_TEST_ALL") != "1" {
 		t.Skip("the sample statements are not in ../shared")
 	}
 	require.NoError(t, err)
-	for _, row := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
+	return strings.Split(strings.TrimSpace(string(expected)), "\n")[1:]
+}
+
+// totalsOf gives the count, the sum and the first date of printed lines, which must be in one currency.
+func totalsOf(t *testing.T, output, currency string) []string {
+	var count int
+	var sum domain.Amount
+	var first domain.Date
+	for text := range strings.Lines(output) {
+		var line statement.Line
+		require.NoError(t, json.Unmarshal([]byte(text), &line))
+		require.EqualValues(t, currency, line.Currency)
+		count++
+		sum += line.Amount
+		first = min(cmp.Or(first, line.Date), line.Date)
+	}
+	return []string{fmt.Sprint(count), fmt.Sprint(sum), string(cmp.Or(first, "-"))}
+}
+
+func TestStatementGivesEachSampleItsCountSumAndFirstDate(t *testing.T) {
+	const samples = "../../shared/statements"
+	for _, row := range sampleRows(t, samples) {
 		want := strings.Split(row, "\t")
 		t.Run(want[0], func(t *testing.T) {
 			args := []string{filepath.Join(samples, want[0])}
@@ -44,17 +65,39 @@ func TestStatementGivesEachSampleItsCountSumAndFirstDate(t *testing.T) {
 			}
 			output, warnings, err := runStatement("", args...)
 			require.NoError(t, err)
-			var count int
-			var sum domain.Amount
-			var first domain.Date
-			for text := range strings.Lines(output) {
-				var line statement.Line
-				require.NoError(t, json.Unmarshal([]byte(text), &line))
-				require.EqualValues(t, want[5], line.Currency)
-				count, sum, first = count+1, sum+line.Amount, min(cmp.Or(first, line.Date), line.Date)
+			require.Equal(t, []string{want[3], want[4], want[6]}, totalsOf(t, output, want[5]))
+			warned := strings.Contains(warnings, "balance") || strings.Contains(warnings, "total")
+			require.Equal(t, strings.Contains(row, "DO NOT TIE"), warned, warnings)
+		})
+	}
+}
+
+func TestStatementReadsEachHardSampleOrAsks(t *testing.T) {
+	const samples = "../../shared/hard-statements"
+	answers := map[string][]string{
+		"direction-column-unknown.csv": {"--meaning=K=in"},
+		"direction-words-unknown.csv": {
+			"--direction-column=Transaction Type", "--meaning=ACH Debit=out", "--meaning=ACH Credit=in",
+		},
+		"headerless-debits-only.csv":  {"--debit-column=3", "--credit-column=4"},
+		"headerless-pair.csv":         {"--debit-column=4", "--credit-column=5"},
+		"card-spending-positive.csv":  {"--positive-is-out"},
+		"ofx-debits-without-sign.ofx": {"--meaning=DEBIT=out"},
+		"status-word-unknown.csv":     {"--meaning=Sent=booked", "--meaning=Blocked=not_booked"},
+	}
+	for _, row := range sampleRows(t, samples) {
+		want := strings.Split(row, "\t")
+		t.Run(want[0], func(t *testing.T) {
+			args := append(strings.Fields(want[1]), filepath.Join(samples, want[0]))
+			output, _, err := runStatement("", args...)
+			if answer := answers[want[0]]; answer != nil {
+				flag, _, _ := strings.Cut(answer[0], "=")
+				require.Equal(t, "yes", want[6], "it may ask")
+				require.ErrorContains(t, err, "set "+flag)
+				output, _, err = runStatement("", append(args, answer...)...)
 			}
-			require.Equal(t, []string{want[3], want[4], want[6]}, []string{fmt.Sprint(count), fmt.Sprint(sum), string(cmp.Or(first, "-"))})
-			require.Equal(t, strings.Contains(row, "DO NOT TIE"), strings.Contains(warnings, "balance") || strings.Contains(warnings, "total"), warnings)
+			require.NoError(t, err)
+			require.Equal(t, want[2:5], totalsOf(t, output, want[5]))
 		})
 	}
 }
@@ -63,9 +106,9 @@ func TestStatementNamesTheFlagThatSettlesAFile(t *testing.T) {
 	const card = "Date,Description,Spend\n01/02/2026,Books & more,12.50\n"
 	args := []string{"-"}
 	for _, step := range []struct{ asks, flag, value string }{
-		{`set --amount-column to "Date" or "Description" or "Spend"`, "--amount-column", "spend"},
 		{`set --date-order to "dmy" or "mdy"`, "--date-order", "dmy"},
 		{"set --currency", "--currency", "gbp"},
+		{`set --amount-column to "Spend" or "none", or else set --debit-column and --credit-column`, "--amount-column", "spend"},
 	} {
 		output, _, err := runStatement(card, args...)
 		require.ErrorContains(t, err, step.asks)

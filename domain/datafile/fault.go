@@ -27,6 +27,8 @@ type Fault struct {
 	Option string `json:"option,omitempty"`
 	// Choices are the values of Option to pick from, if they can be listed.
 	Choices []string `json:"choices,omitempty"`
+	// Instead are options that, together, can settle it in place of Option.
+	Instead []string `json:"instead,omitempty"`
 }
 
 // Faultf describes a fault at a line and column; either may be zero.
@@ -54,9 +56,27 @@ func (f *Fault) SettledBy(option string, choices ...string) *Fault {
 	return f
 }
 
-// Explain words the fault with the option spelled as its reader knows it,
-// such as "--date-order" on a command line.
-func (f *Fault) Explain(option string) string {
+// OrBy names the options that can settle the fault instead.
+func (f *Fault) OrBy(options ...string) *Fault {
+	f.Instead = options
+	return f
+}
+
+// Spelled is the fault with its options as its reader knows them, such as
+// "--date-order" on a command line.
+func (f *Fault) Spelled(spell func(option string) string) *Fault {
+	spelled := *f
+	if f.Option != "" {
+		spelled.Option = spell(f.Option)
+	}
+	spelled.Instead = nil
+	for _, option := range f.Instead {
+		spelled.Instead = append(spelled.Instead, spell(option))
+	}
+	return &spelled
+}
+
+func (f *Fault) Error() string {
 	var place []string
 	if f.Line > 0 {
 		place = append(place, "line "+strconv.Itoa(f.Line))
@@ -71,16 +91,17 @@ func (f *Fault) Explain(option string) string {
 	if f.Option == "" {
 		return text
 	}
-	text += "; set " + option
+	text += "; set " + f.Option
 	joint := " to "
 	for _, choice := range f.Choices {
 		text += fmt.Sprintf("%s%.60q", joint, choice)
 		joint = " or "
 	}
+	if len(f.Instead) > 0 {
+		text += ", or else set " + strings.Join(f.Instead, " and ")
+	}
 	return text
 }
-
-func (f *Fault) Error() string { return f.Explain(f.Option) }
 
 // Unwrap gives the fault as a refusal whose field is the option.
 func (f *Fault) Unwrap() error {

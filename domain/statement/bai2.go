@@ -85,7 +85,10 @@ func (b *bai2Reader) readAccount(record *bai2Record) (err error) {
 	// The format itself says that no currency means dollars.
 	b.statement.Currency, err = b.currency(record.line, "currency", cmp.Or(record.field(), b.groupCurrency, string(domain.USD)))
 	for len(record.pieces) > 0 {
-		code, _ := record.number("type code")
+		code, named := record.number("type code")
+		if !named {
+			continue // an empty summary, or a comma before the slash
+		}
 		amount, given := record.amount()
 		record.skip(1)
 		record.skipFunds()

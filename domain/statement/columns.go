@@ -14,6 +14,10 @@ type columns struct {
 	description []int
 	// dates and types hold every column with such a heading, used or not.
 	dates, types []int
+	// statuses are all that say whether a row happened.
+	statuses []int
+	// possibleFee holds fees that may or may not be part of the amounts.
+	possibleFee int
 }
 
 func (c *columns) has(r role) bool { return c.of[r] != table.NoColumn }
@@ -49,6 +53,7 @@ func (t *tableReader) findColumns() error {
 	for r := range roles {
 		t.of[r] = table.NoColumn
 	}
+	t.possibleFee = table.NoColumn
 	for r, setting := range t.Layout.Columns.Settings() {
 		var err error
 		if t.of[r], err = t.namedColumn(role(r).option(), *setting.Name); err != nil {
@@ -69,17 +74,30 @@ func (t *tableReader) findColumns() error {
 	if err := find(); err != nil {
 		return err
 	}
+	if dated := t.unused(content.holdsDates); !t.has(dateRole) && len(t.dates) > 0 && len(dated) == 1 {
+		t.of[dateRole] = dated[0] // every column with a known heading is empty
+	}
+	return t.askForMissing()
+}
+
+func (t *tableReader) askForMissing() error {
+	figures := t.unused(func(c content) bool { return c.filled == 0 || c.holdsFigures() })
 	switch {
 	case !t.has(dateRole):
 		return t.ask(dateRole, "no column is known to hold the booking date", t.allColumns())
 	case t.has(amountRole) || t.has(debitRole) && t.has(creditRole):
 		return nil
 	case t.has(debitRole):
-		return t.ask(creditRole, "there is a column for money out, but none is known for money in", t.allColumns())
-	case t.has(creditRole):
-		return t.ask(debitRole, "there is a column for money in, but none is known for money out", t.allColumns())
+		return doubt{t.ask(creditRole, "there is a column for money out, but none is known for money in", figures)}
+	case t.has(creditRole) || t.Layout.Columns.Amount == None:
+		return doubt{t.ask(debitRole, "no column is known to hold money out", figures)}
 	}
-	return t.ask(amountRole, "no column is known to hold the amount", t.allColumns())
+	return t.askAmount("no column is known to hold the amount", figures)
+}
+
+// askAmount also offers a column each for money out and money in, which None leads to.
+func (t *tableReader) askAmount(cause string, columns []int) error {
+	return doubt{t.ask(amountRole, cause, columns, None).OrBy(debitRole.option(), creditRole.option())}
 }
 
 func (t *tableReader) namedColumn(option, name string) (int, error) {
@@ -119,7 +137,10 @@ func (t *tableReader) findByHeading() error {
 			t.dates = append(t.dates, column)
 		}
 		switch r := found.role; {
-		case !known || t.uses(column) || !t.isOpen(r):
+		case !known || !t.isOpen(r):
+		case t.uses(column) && (r != balanceRole || column != t.of[directionRole]):
+		case r == dateRole && t.content(column).filled == 0 && t.contents.rows > 0:
+		case r == statusRole && found.rank == vagueStatus && !t.content(column).any(isStatus):
 		case best[r] == nil || found.rank < rank[r]:
 			best[r], rank[r] = []int{column}, found.rank
 		case found.rank == rank[r]:
@@ -134,10 +155,13 @@ func (t *tableReader) findByHeading() error {
 	}
 	for r := range roles {
 		if len(best[r]) > 1 && r <= creditRole {
-			return t.ask(r, "more than one column could be meant", best[r])
+			return doubt{t.ask(r, "more than one column could be meant", best[r])}
 		} else if best[r] != nil {
 			t.of[r] = best[r][0]
 		}
+	}
+	if err := t.weighFees(); err != nil {
+		return err
 	}
 	// An account column is ours if it leads the row, or no other party is shown.
 	ours := rank[accountRole] == ownAccount || t.of[accountRole] < t.of[dateRole] || rank[accountRole] == likelyAccount && !t.has(counterpartyRole)
@@ -158,7 +182,7 @@ func (t *tableReader) findDescription() (found []int) {
 		case t.uses(column):
 		case isDescriptionHeading(cell.Text):
 			found = append(found, column)
-		case slices.Contains(remarkHeadings, table.Fold(cell.Text)):
+		case isRemarkHeading(cell.Text):
 			remarks = append(remarks, column)
 		}
 	}
@@ -174,50 +198,45 @@ func (t *tableReader) findDescription() (found []int) {
 
 // findByContent reads a table without a header by the shape of its columns.
 func (t *tableReader) findByContent() error {
-	type shape struct{ dates, amounts, words int }
-	var shapes []shape
-	for row := range t.table.Rows() {
-		shapes = append(shapes, make([]shape, max(0, len(row.Cells)-len(shapes)))...)
-		for column, cell := range row.Cells {
-			switch {
-			case cell.IsDate():
-				shapes[column].dates++
-			case cell.IsNumber() && (cell.Numeric || strings.ContainsAny(cell.Text, ".,-")):
-				shapes[column].amounts++
-			case table.Fold(cell.Text) != "" && !cell.IsNumber():
-				shapes[column].words++
-			}
-		}
-	}
 	var amounts []int
-	for column, s := range shapes {
+	for column, c := range t.contents.columns {
 		switch {
 		case t.uses(column):
-		case s.dates > s.amounts+s.words:
+		case c.dates > c.amounts+c.text:
 			t.dates = append(t.dates, column)
-		case s.amounts > s.words:
+		case c.amounts > c.text:
 			amounts = append(amounts, column)
-		case s.words > 0 && len(t.Layout.Columns.Description) == 0:
-			t.description, t.types = append(t.description, column), append(t.types, column)
+		case c.text > 0:
+			t.types = append(t.types, column)
 		}
+	}
+	if len(t.description) == 0 {
+		t.description = t.types
 	}
 	if !t.has(dateRole) && len(t.dates)+len(amounts) == 0 {
 		return datafile.Faultf(0, "", "this is not a statement in CSV, XLSX, OFX, CAMT.053, MT940 or BAI2 format: no dates or amounts were found")
 	}
-	for r, found := range [][]int{dateRole: t.dates, amountRole: amounts} {
-		switch {
-		case !t.isOpen(role(r)):
-		case len(found) == 1:
-			t.of[r] = found[0]
-		case len(found) > 1:
-			return t.ask(role(r), "the table has no header, and more than one column could be meant", found)
-		}
+	const several = "the table has no header, and more than one column could be meant"
+	switch {
+	case t.has(dateRole):
+	case len(t.dates) > 1:
+		return t.ask(dateRole, several, t.dates)
+	case len(t.dates) == 1:
+		t.of[dateRole] = t.dates[0]
+	}
+	switch {
+	case !t.isOpen(amountRole):
+	case len(amounts) > 1:
+		return t.askAmount(several, amounts)
+	case len(amounts) == 1:
+		t.of[amountRole] = amounts[0]
 	}
 	return nil
 }
 
-func (t *tableReader) ask(r role, cause string, choices []int) error {
-	return datafile.Faultf(t.table.Header.Line, "", "%s", cause).SettledBy(r.option(), t.names(choices)...)
+// ask is the question of which column has a role.
+func (t *tableReader) ask(r role, cause string, columns []int, more ...string) *datafile.Fault {
+	return datafile.Faultf(t.table.Header.Line, "", "%s", cause).SettledBy(r.option(), append(t.names(columns), more...)...)
 }
 
 // allColumns lists the columns of the header, or else of the first row.

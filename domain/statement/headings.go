@@ -36,6 +36,7 @@ var headings = [roles][]string{
 		"received haben gutschrift eingang montantcredit bij abono abonos haber credito accrediti entrate avere"},
 	directionRole: {"debitcredit creditdebit debitorcredit creditordebit drcr crdr dc cd creditdebitindicator debitcreditindicator " +
 		"debitcreditflag direction sign inout sollhaben sh sollhabenkennzeichen afbij debetcredit creditdebet sens debehaber"},
+	feeRole: {"fee fees totalfees feeamount charges commission gebuhr gebuhren frais kosten comision"},
 	balanceRole: {"balance runningbalance runningbal closingbalance ledgerbalance accountbalance balanceaftertransaction resultingbalance " +
 		"saldo kontostand saldonachbuchung solde saldonatrn saldonamutatie eindsaldo"},
 	currencyRole: {"currency ccy currencycode accountcurrency wahrung waehrung devise monnaie monn munt muntsoort moneda divisa moeda waluta"},
@@ -71,6 +72,12 @@ const (
 	likelyAccount
 )
 
+// netAmount is the line of the amount's headings that is after fees.
+const netAmount = 1
+
+// vagueStatus is the line of the status's headings that may hold anything.
+const vagueStatus = 1
+
 var (
 	// descriptionHeadings may also be numbered, as VWZ1 to VWZ14 are.
 	descriptionHeadings = strings.Fields("description transactiondescription details transactiondetails memo narrative narration " +
@@ -88,10 +95,27 @@ var (
 		table.Debit:  "d dr db dbit debit debet out withdrawal s soll belastung ausgang af debe cargo debito",
 		table.Credit: "c cr crdt credit in deposit h haben gutschrift eingang bij haber abono credito",
 	})
-	// notBooked holds the statuses of a transaction that has moved no money.
-	notBooked = strings.Fields("pending pendingtransaction processing authorised authorized authorisation authorization uncleared " +
-		"scheduled declined denied failed rejected reverted cancelled canceled void voided vorgemerkt umsatzvorgemerkt offen " +
-		"ausstehend abgelehnt enattente refuse annule inbehandeling gereserveerd geweigerd pendiente rechazado retenido")
+	// statuses are the words that leave no doubt. Any other is proved or asked about.
+	statuses = byWord(map[meaning]string{
+		booked: "booked posted cleared completed complete settled reconciled gebucht umsatzgebucht abgeschlossen " +
+			"comptabilise geboekt voltooid contabilizado completado",
+		notBooked: "pending pendingtransaction processing authorised authorized authorisation authorization uncleared memo " +
+			"scheduled declined denied failed rejected reverted cancelled canceled void voided vorgemerkt umsatzvorgemerkt offen " +
+			"ausstehend abgelehnt enattente refuse annule inbehandeling gereserveerd geweigerd pendiente rechazado retenido",
+	})
+
+	// These find, in folded text, a reason to look closer.
+	mentionsAmount     = regexp.MustCompile(`amount|amt|betrag|montant|bedrag|importe`)
+	mentionsCurrency   = regexp.MustCompile(`currency(code)?|ccy|wahrung|devise|munt|moneda`)
+	mentionsAccount    = regexp.MustCompile(`account|acct|konto|compte|rekening|cuenta|iban`)
+	mentionsOtherParty = regexp.MustCompile(`counter|contre|gegen|tegen|benefi|paye[er]|recipient|sender|partner|empfanger|beteiligt|^kontonummeriban$`)
+	mentionsCard       = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
+	mentionsRepayment  = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
+	mentionsBalance    = regexp.MustCompile(`balance|saldo|solde|kontostand`)
+	mentionsStart      = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
+	mentionsEnd        = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
+	mentionsPending    = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
+	pendingHeading     = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?(transactions?|items|payments|charges|umsatze)?$`)
 
 	// These labels, folded, mark rows that are no transactions. A date may follow.
 	openingLabel = summaryLabel("(opening|beginning|starting|previous)balance|balancebroughtforward|broughtforward|balanceforward|" +
@@ -102,6 +126,8 @@ var (
 	totalLabel = summaryLabel("(grand|sub)?totals?(of)?(amount|debits?|credits?|withdrawals|deposits|transactions|desmouvements|desoperations)?|" +
 		"sum|summe|gesamt(summe|betrag)?|totaal|totaux|totale|(available|current|ledger)?balance|saldo|kontostand|solde")
 )
+
+const pendingWords = `pending|uncleared|unposted|notbooked|upcoming|scheduled|authori[sz]ation|vorgemerkt|enattente|gereserveerd|pendiente`
 
 func summaryLabel(names string) *regexp.Regexp {
 	return regexp.MustCompile(`^(` + names + `)((asof|asat|on|am|vom|per|au|al|op)?\d+)?$`)
@@ -143,13 +169,15 @@ func headingOf(name string) (heading, bool) {
 	}
 	if match := currencySuffix.FindStringSubmatch(width.Fold.String(name)); match != nil && table.CurrencyOf(match[2], "") != "" {
 		found, known := knownHeadings[table.Fold(match[1])]
-		if found.symbol = match[2]; known && slices.Contains([]role{amountRole, debitRole, creditRole, balanceRole}, found.role) {
+		if found.symbol = match[2]; known && slices.Contains([]role{amountRole, debitRole, creditRole, feeRole, balanceRole}, found.role) {
 			return found, true
 		}
 	}
 	found, known := knownHeadings[table.Fold(name)]
 	return found, known
 }
+
+func isRemarkHeading(name string) bool { return slices.Contains(remarkHeadings, table.Fold(name)) }
 
 func isDescriptionHeading(name string) bool {
 	return slices.Contains(descriptionHeadings, strings.TrimRight(table.Fold(name), "0123456789"))

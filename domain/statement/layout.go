@@ -2,18 +2,25 @@ package statement
 
 import (
 	"cmp"
+	"slices"
+	"strconv"
 
+	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/table"
 )
 
-// Layout says how to read one bank's CSV or XLSX export. Whatever is left zero
-// is found from the file. Its JSON form is stable, as bank accounts store it.
+// Layout says how to read one bank's export. Whatever is left zero is found
+// from the file. Its JSON form is stable, as bank accounts store it.
 type Layout struct {
+	// Header is a digest of the header that the layout was found under.
+	Header string `json:"header,omitempty"`
 	table.Settings
 	// PositiveIsOut is for card exports, where an unsigned amount is spending
 	// and one with a sign or CR is money in.
 	PositiveIsOut *bool   `json:"positive_is_out,omitempty"`
 	Columns       Columns `json:"columns,omitzero"`
+	// Meanings explain the bank's words, as in "K=in" or "Blocked=not_booked". The first that fits counts.
+	Meanings []string `json:"meaning,omitempty"`
 }
 
 // Columns name each column by its header or by its number, counted from 1.
@@ -25,7 +32,9 @@ type Columns struct {
 	Debit  string `json:"debit,omitempty"`
 	Credit string `json:"credit,omitempty"`
 	// Direction says of each Amount whether it is a debit or a credit.
-	Direction    string   `json:"direction,omitempty"`
+	Direction string `json:"direction,omitempty"`
+	// Fee is charged on top of each amount.
+	Fee          string   `json:"fee,omitempty"`
 	Balance      string   `json:"balance,omitempty"`
 	Currency     string   `json:"currency,omitempty"`
 	Account      string   `json:"account,omitempty"`
@@ -50,6 +59,7 @@ const (
 	debitRole
 	creditRole
 	directionRole
+	feeRole
 	balanceRole
 	currencyRole
 	accountRole
@@ -78,20 +88,65 @@ func (c *Columns) Settings() []ColumnSetting {
 		currencyRole: {"currency", &c.Currency}, accountRole: {"account", &c.Account}, statusRole: {"status", &c.Status},
 		referenceRole: {"reference", &c.Reference}, chequeRole: {"cheque_number", &c.ChequeNumber},
 		endToEndRole: {"end_to_end_id", &c.EndToEndID}, bankIDRole: {"bank_id", &c.BankID},
-		counterpartyRole: {"counterparty", &c.Counterparty},
+		counterpartyRole: {"counterparty", &c.Counterparty}, feeRole: {"fee", &c.Fee},
 	}
 }
 
 // option is the path of a role's setting in a layout's JSON.
 func (r role) option() string { return "columns." + new(Columns).Settings()[r].Key }
 
-// Or fills what this layout leaves open from a remembered one.
-func (l Layout) Or(remembered Layout) Layout {
+// Validate refuses a layout that could fit no file.
+func (l Layout) Validate() error {
+	const most = 200
+	if len(l.Meanings) > most {
+		return domain.Invalid("meaning", "may be given up to %d times", most)
+	}
+	for _, given := range l.Meanings {
+		if word, means := splitMeaning(given); word == "" || !slices.Contains(meanings, means) {
+			return domain.Invalid("meaning", `must be a word and "=in", "=out", "=booked" or "=not_booked"`)
+		}
+	}
+	return l.Settings.Validate()
+}
+
+// Set answers the question of a datafile.Fault, and reports whether a layout has such an option.
+func (l *Layout) Set(option, answer string) bool {
+	switch option {
+	case "sheet":
+		l.Sheet = answer
+	case "separator":
+		l.Separator = answer
+	case "encoding":
+		l.Encoding = answer
+	case "header_line":
+		l.HeaderLine, _ = strconv.Atoi(answer) // anything else asks again
+	case "decimal_mark":
+		l.DecimalMark = table.DecimalMark(answer)
+	case "date_order":
+		l.DateOrder = table.DateOrder(answer)
+	case "positive_is_out":
+		l.PositiveIsOut = new(answer == "true")
+	case "meaning":
+		l.Meanings = slices.Concat([]string{answer}, l.Meanings)
+	default:
+		columns := l.Columns.Settings()
+		i := slices.IndexFunc(columns, func(column ColumnSetting) bool { return "columns."+column.Key == option })
+		if i < 0 {
+			return false
+		}
+		*columns[i].Name = answer
+	}
+	return true
+}
+
+// or fills what this layout leaves open from a remembered one.
+func (l Layout) or(remembered Layout) Layout {
+	l.Meanings = distinct(slices.Concat(l.Meanings, remembered.Meanings))
 	l.Settings = l.Settings.Or(remembered.Settings)
 	l.PositiveIsOut = cmp.Or(l.PositiveIsOut, remembered.PositiveIsOut)
 	// One way of giving amounts replaces the other.
-	if l.Columns.Amount != "" {
-		remembered.Columns.Debit, remembered.Columns.Credit = "", ""
+	if l.Columns.Amount != "" && l.Columns.Amount != remembered.Columns.Amount {
+		remembered.Columns.Debit, remembered.Columns.Credit, remembered.Columns.Fee = "", "", ""
 	}
 	if l.Columns.Debit != "" || l.Columns.Credit != "" {
 		remembered.Columns.Amount, remembered.Columns.Direction = "", ""

@@ -98,14 +98,18 @@ type ofxReader struct {
 	// head and transaction have no tags while they are not open.
 	head, transaction ofxFields
 	// within is the open aggregate that gives its tags their meaning.
-	within    string
-	booked    []Line
+	within string
+	booked []Line
+	// kinds holds the TRNTYPE of each of those.
+	kinds     []ofxTag
 	pending   int
 	complaint string
+	words     vocabulary
 }
 
 func (r *reader) readOFX(text string) error {
-	o := ofxReader{reader: r}
+	r.Layout, _ = r.recall(func(l Layout) bool { return l.Header == string(OFX) })
+	o := ofxReader{reader: r, words: r.Layout.vocabulary()}
 	scanner := ofxScanner{rest: text, line: 1}
 	if len(scanner.text()) > datafile.MaxPiece {
 		return datafile.TooLong(1, "the header")
@@ -211,16 +215,52 @@ func (o *ofxReader) endTransaction() error {
 		ChequeNumber: t.get("CHECKNUM").value, BankID: cmp.Or(t.get("FITID").value, t.get("SRVRTID").value),
 		OtherReferences: distinct([]string{t.get("REFNUM").value}), SourceLine: t.line,
 	})
+	o.kinds = append(o.kinds, t.get("TRNTYPE"))
 	return cmp.Or(dateErr, amountErr)
+}
+
+var ofxKinds = byWord(map[meaning]string{
+	moneyIn:  "credit dep directdep int div",
+	moneyOut: "debit check payment cash directdebit repeatpmt fee srvchg pos atm",
+})
+
+// findSigns asks about a statement that has debits but no minus sign. OFX goes
+// by the sign alone, but some banks leave it out.
+func (o *ofxReader) findSigns() error {
+	doubted := false
+	for i, line := range o.booked {
+		if line.Amount < 0 {
+			return nil
+		}
+		doubted = doubted || line.Amount > 0 && ofxKinds[wordKey(o.kinds[i].value)] == moneyOut
+	}
+	if !doubted && len(o.words) == 0 {
+		return nil
+	}
+	o.file.Layout = &Layout{Header: string(OFX), Meanings: o.Layout.Meanings}
+	for i, kind := range o.kinds {
+		word := cmp.Or(kind.value, "OTHER")
+		switch means := o.words.explain(word, moneyIn, moneyOut); {
+		case means == moneyOut:
+			o.booked[i].Amount = -o.booked[i].Amount
+		case doubted && means == "" && o.booked[i].Amount != 0 && ofxKinds[wordKey(word)] != moneyIn:
+			const cause = "no amount in the statement has a minus sign, so one of type %.40q may be money out"
+			return askMeaning(datafile.Faultf(kind.line, kind.name, cause, word), word, moneyOut, moneyIn)
+		}
+	}
+	return nil
 }
 
 func (o *ofxReader) endStatement() error {
 	if err := o.endTransaction(); err != nil || o.head.tags == nil {
 		return err
 	}
+	if err := o.findSigns(); err != nil {
+		return err
+	}
 	head := o.head
 	s := Statement{Account: head.get("ACCTID").value, Lines: o.booked}
-	o.head.tags, o.booked = nil, nil
+	o.head.tags, o.booked, o.kinds = nil, nil, nil
 	code := head.get("CURDEF")
 	if code.value == "" && len(s.Lines) > 0 {
 		code.value = string(s.Lines[0].Currency)

@@ -36,8 +36,11 @@ const (
 type Options struct {
 	// Currency is used only where the file names none.
 	Currency domain.Currency
-	// Layout applies to tables, and its encoding to every format.
+	// Layout applies to tables, its meanings also to OFX, and its encoding to every format.
 	Layout Layout
+	// Remembered holds the layouts of earlier files, the latest first. Each
+	// fills what Layout leaves open, but only under the header that it had.
+	Remembered []Layout
 }
 
 // File is all that was read from one file.
@@ -47,8 +50,8 @@ type File struct {
 	// with lines.
 	Statements []Statement
 	Warnings   []Warning
-	// Layout is set for a table. Passed back in Options, it reads the bank's
-	// next export without a question.
+	// Layout is set for a table, and for a file whose words had to be explained.
+	// Once remembered, it reads the bank's next export without a question.
 	Layout *Layout
 }
 

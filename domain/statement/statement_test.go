@@ -210,5 +210,8 @@ func FuzzTable(f *testing.F) {
 	for _, export := range exports {
 		seeds = append(seeds, unindent(export.text))
 	}
+	for _, hard := range hardFiles {
+		seeds = append(seeds, unindent(hard.text))
+	}
 	fuzz(f, seeds...)
 }

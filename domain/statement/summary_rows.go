@@ -15,18 +15,22 @@ const longestLabel = 60
 // date is a payee.
 func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
 	dated := startsWithDigit(row.Text(t.of[dateRole])) || hasAmount && row.Cell(t.of[dateRole]).IsDate()
-	for _, cell := range row.Cells {
+	for column, cell := range row.Cells {
 		if len(cell.Text) > longestLabel || cell.Text == "" || startsWithDigit(cell.Text) {
 			continue
 		}
-		switch label := table.Fold(cell.Text); {
-		case openingLabel.MatchString(label):
+		label := table.Fold(cell.Text)
+		// Any words about a balance will do in place of a date.
+		loose := !dated && (column == t.of[dateRole] || column == 0 && !isDescriptionHeading(t.table.Header.Text(0))) &&
+			mentionsBalance.MatchString(label)
+		switch {
+		case openingLabel.MatchString(label), loose && mentionsStart.MatchString(label):
 			if t.opening.Line == 0 {
 				t.opening = row
 			}
-		case closingLabel.MatchString(label):
+		case closingLabel.MatchString(label), loose && mentionsEnd.MatchString(label):
 			t.closing = row
-		case !dated && totalLabel.MatchString(label):
+		case !dated && totalLabel.MatchString(label), loose:
 		default:
 			continue
 		}

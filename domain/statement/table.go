@@ -14,7 +14,11 @@ import (
 type tableReader struct {
 	*reader
 	columns
-	table *table.Table
+	table    *table.Table
+	contents contents
+	words    vocabulary
+	// balanceIsOwed turns the balances round, where spending is positive.
+	balanceIsOwed bool
 
 	signs        signCount
 	minusIsUsual [roles]bool
@@ -32,6 +36,9 @@ type tableReader struct {
 	last    *Line
 	more    []string
 	pending int
+	// section is the heading that the rows stand under.
+	section table.Row
+	checked int
 }
 
 type accountKey struct {
@@ -39,37 +46,69 @@ type accountKey struct {
 	currency domain.Currency
 }
 
-func (r *reader) readTable(data []byte) (err error) {
-	t := &tableReader{reader: r, byAccount: map[accountKey]*tableAccount{}}
-	if t.table, err = table.Open(r.ctx, data, r.Layout.Settings, r.Layout.Columns.isHeader); err != nil {
-		return err
+func (p *prover) newTableReader(layout Layout, balanceIsOwed bool) *tableReader {
+	return &tableReader{
+		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Layout: layout}},
+		table:  p.grid.With(layout.Settings), contents: p.contents, words: layout.vocabulary(),
+		balanceIsOwed: balanceIsOwed, byAccount: map[accountKey]*tableAccount{},
 	}
-	if err := t.findColumns(); err != nil {
-		return err
+}
+
+func (t *tableReader) read() reading {
+	if err := t.prepare(); err != nil {
+		return reading{err: err}
 	}
-	dates := slices.DeleteFunc(t.dates, func(column int) bool { return column == t.of[dateRole] })
-	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole]))
-	if err := t.findSigns(); err != nil {
-		return err
-	}
-	t.readTitles()
 	for row := range t.table.Rows() {
 		if err := t.readRow(row); err != nil {
-			return err
+			return reading{err: err, broken: !t.signsFollowBalance() && slices.ContainsFunc(t.accounts, (*tableAccount).isBroken)}
 		}
 	}
 	t.endLine()
 	for _, account := range t.accounts {
 		if err := t.addAccount(account); err != nil {
-			return err
+			return reading{err: err, broken: account.isBroken()}
 		}
 	}
 	if len(t.doubtful) > 0 {
-		r.warn(BalanceRow, "", nil, "rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
+		t.warn(BalanceRow, "", nil, "rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
 			len(t.doubtful), t.doubtful[0])
 	}
-	r.warnNotBooked(t.pending)
-	r.file.Layout = t.foundLayout()
+	t.warnNotBooked(t.pending)
+	t.file.Layout = t.foundLayout()
+	found := reading{file: t.file, checked: t.checked}
+	found.broken = slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
+	if found.broken {
+		found.suspects = t.suspects()
+		if t.hasNoSigns() && t.Layout.PositiveIsOut == nil {
+			found.unproved = t.askSign("no amount has a sign, and the balances do not show which way they went")
+		}
+	}
+	return found
+}
+
+// prepare learns from the whole table how to read its rows.
+func (t *tableReader) prepare() error {
+	if err := t.findColumns(); err != nil {
+		return err
+	}
+	t.findStatuses()
+	dates := slices.DeleteFunc(slices.Clone(t.dates), func(column int) bool { return column == t.of[dateRole] })
+	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole], t.of[feeRole]))
+	t.readTitles()
+	for _, find := range []func() error{t.findCurrency, t.findAccount, t.findSigns} {
+		if err := find(); err != nil {
+			return err
+		}
+	}
+	t.findSymbol()
+	t.findFeeSign()
+	if len(t.Layout.Columns.Description) == 0 {
+		other := t.otherText()
+		if len(t.description) == 0 && len(other) > 0 && t.has(counterpartyRole) {
+			t.description = []int{t.of[counterpartyRole]}
+		}
+		t.description = slices.Concat(t.description, other)
+	}
 	return nil
 }
 
@@ -78,6 +117,8 @@ func (r *reader) readTable(data []byte) (err error) {
 func (t *tableReader) readTitles() {
 	for row := range t.table.Titles() {
 		t.noteSummary(row, false)
+		t.section = table.Row{}
+		t.noteSection(row)
 		label, value, _ := strings.Cut(row.Text(0), ":")
 		value = cmp.Or(strings.TrimSpace(value), row.Text(1))
 		switch found, known := headingOf(label); {
@@ -87,13 +128,13 @@ func (t *tableReader) readTitles() {
 			t.fileCurrency = table.CurrencyOf(value, t.Currency)
 		}
 	}
-	for _, column := range append(t.money(), t.of[balanceRole]) {
-		if found, _ := headingOf(t.table.Header.Text(column)); found.symbol != "" {
-			t.fileCurrency = table.CurrencyOf(found.symbol, cmp.Or(t.fileCurrency, t.Currency))
-			return
-		}
+	if symbol := t.headingSymbol(); symbol != "" {
+		t.fileCurrency = table.CurrencyOf(symbol, cmp.Or(t.fileCurrency, t.Currency))
 	}
-	// A symbol may stand beside only some of the amounts.
+}
+
+// findSymbol takes the currency from a symbol, which may stand beside only some of the amounts.
+func (t *tableReader) findSymbol() {
 	for row := range t.table.Rows() {
 		if t.fileCurrency != "" || t.has(currencyRole) {
 			return
@@ -111,41 +152,78 @@ func (t *tableReader) readRow(row table.Row) error {
 		return nil
 	}
 	t.endLine()
-	switch {
-	case slices.Contains(notBooked, table.Fold(dateText)), slices.Contains(notBooked, table.Fold(row.Text(t.of[statusRole]))):
+	if t.noteSummary(row, hasAmount) {
+		return nil
+	}
+	if t.isNote(row, hasAmount) {
+		t.noteSection(row)
+		return nil
+	}
+	status, bySetting, err := t.statusOf(row)
+	if err != nil {
+		return err
+	}
+	if status == notBooked {
 		t.pending++
-		return nil
-	case t.noteSummary(row, hasAmount), t.isNote(row, hasAmount):
+		if bySetting {
+			t.noteUnmovedBalance(row)
+		}
 		return nil
 	}
-	if err := t.table.CheckWidth(row); err != nil {
-		return err
-	}
-	date, err := t.table.Date(row, t.of[dateRole])
+	account, line, err := t.lineOf(row)
 	if err != nil {
 		return err
 	}
-	money, err := t.amountOf(row)
-	if err != nil {
-		return err
-	}
-	text := func(r role) string { return row.Text(t.of[r]) }
-	account := t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency})
-	if len(t.accounts) > maxStatements {
-		return tooManyStatements()
-	}
-	account.lines = append(account.lines, Line{
-		Date: date, Amount: money.Amount, Currency: money.Currency, Reference: text(referenceRole),
-		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
-		ChequeNumber: strings.TrimSuffix(text(chequeRole), ".0"), EndToEndID: text(endToEndRole), BankID: text(bankIDRole), SourceLine: row.Line,
-	})
+	account.lines = append(account.lines, line)
+	account.saidBooked = account.saidBooked || status == booked && isBlank(row.Text(t.of[balanceRole]))
 	t.last = &account.lines[len(account.lines)-1]
 	return t.noteBalance(account, row)
 }
 
+func (t *tableReader) lineOf(row table.Row) (*tableAccount, Line, error) {
+	if err := t.table.CheckWidth(row); err != nil {
+		return nil, Line{}, err
+	}
+	date, err := t.dateOf(row)
+	if err != nil {
+		return nil, Line{}, err
+	}
+	money, err := t.amountOf(row)
+	if err != nil {
+		return nil, Line{}, err
+	}
+	fee, err := t.feeOf(row, money.Currency)
+	switch {
+	case err != nil:
+		return nil, Line{}, err
+	case (money.Amount - fee).Abs() > domain.MaxAmount:
+		return nil, Line{}, t.table.Faultf(row, t.of[feeRole], "the amount and its fee are beyond the limit of an amount")
+	case len(t.accounts) > maxStatements:
+		return nil, Line{}, tooManyStatements()
+	}
+	text := func(r role) string { return row.Text(t.of[r]) }
+	return t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency}), Line{
+		Date: date, Amount: money.Amount - fee, Currency: money.Currency, Reference: text(referenceRole),
+		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
+		ChequeNumber: strings.TrimSuffix(text(chequeRole), ".0"), EndToEndID: text(endToEndRole), BankID: text(bankIDRole),
+		SourceLine: row.Line,
+	}, nil
+}
+
+// dateOf offers the columns that have a date in every row, if the chosen one does not.
+func (t *tableReader) dateOf(row table.Row) (domain.Date, error) {
+	if row.Text(t.of[dateRole]) == "" {
+		full := t.unused(func(c content) bool { return c.holdsDates() && c.filled == t.contents.rows })
+		if len(full) > 0 && row.Text(full[0]) != "" {
+			return "", t.table.Faultf(row, t.of[dateRole], "the date is missing").SettledBy(dateRole.option(), t.names(full)...)
+		}
+	}
+	return t.table.Date(row, t.of[dateRole])
+}
+
 func (t *tableReader) account(key accountKey) *tableAccount {
 	if t.byAccount[key] == nil {
-		account := &tableAccount{accountKey: key}
+		account := &tableAccount{accountKey: key, unmoved: map[int]bool{}}
 		if len(t.accounts) == 0 {
 			// Most tables hold one account, and growing its lines would triple their memory.
 			account.lines = make([]Line, 0, t.table.Len())
@@ -158,9 +236,16 @@ func (t *tableReader) account(key accountKey) *tableAccount {
 func (t *tableReader) descriptionOf(row table.Row) string {
 	parts := make([]string, len(t.description))
 	for i, column := range t.description {
-		parts[i] = row.Text(column)
+		// Other columns often repeat a word of the first, such as a cheque's number.
+		if text := row.Text(column); !hasWords(parts[0], text) {
+			parts[i] = text
+		}
 	}
 	return sentence(parts...)
+}
+
+func hasWords(text, words string) bool {
+	return len(text) <= domain.MaxName && strings.Contains(text, words) && strings.Contains(" "+text+" ", " "+words+" ")
 }
 
 // continues takes a row that only carries on the text of the line above.
@@ -169,6 +254,8 @@ func (t *tableReader) continues(row table.Row) bool {
 	for column, cell := range row.Cells {
 		switch {
 		case cell.Text == "":
+		case column == 0 && !isDescriptionHeading(t.table.Header.Text(0)) && column != t.of[counterpartyRole]:
+			return false // a heading or a note
 		case slices.Contains(t.description, column) || column == t.of[counterpartyRole]:
 			parts = append(parts, cell.Text)
 		case t.uses(column) || cell.IsDate() || cell.IsNumber():

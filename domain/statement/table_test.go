@@ -20,8 +20,8 @@ var exports = []struct{ name, text, want string }{
 			CHECK,01/14/2026,CHECK 204,-75.00,CHECK_PAID,25.00,204,
 			CREDIT,01/14/2026,TOTAL,100.00,ACH_CREDIT,100.00,,`, `
 			opening 0.00 USD
-			2026-01-14 -75.00 USD|CHECK 204|204
-			2026-01-14 100.00 USD|TOTAL
+			2026-01-14 -75.00 USD|CHECK 204 CHECK_PAID|204
+			2026-01-14 100.00 USD|TOTAL CREDIT ACH_CREDIT
 			closing 25.00 USD`},
 	{"US, under a summary", `
 			Description,,Summary Amt.
@@ -128,23 +128,17 @@ func TestBanksExportsNeedNoLayoutAndRememberTheirOwn(t *testing.T) {
 
 			stored, err := json.Marshal(file.Layout)
 			require.NoError(t, err)
-			again := dollars
-			require.NoError(t, json.Unmarshal(stored, &again.Layout))
+			again := remembering(statement.Layout{})
+			require.NoError(t, json.Unmarshal(stored, &again.Remembered[0]))
 			require.Equal(t, file, mustRead(t, unindent(export.text), again))
 		})
 	}
 }
 
-func TestARememberedLayoutSettlesTheNextFile(t *testing.T) {
-	first := mustRead(t, "Date,Text,Amount\n13/01/2026,a,1.50", dollars)
-	stored, err := json.Marshal(first.Layout)
-	require.NoError(t, err)
-	require.JSONEq(t, `{"date_order":"dmy","decimal_mark":".","columns":{"date":"Date","amount":"Amount","description":["Text"]}}`, string(stored))
-
-	next := dollars
-	next.Layout = statement.Layout{PositiveIsOut: new(true)}.Or(*first.Layout)
-	require.Equal(t, "2026-02-01 -1200.00 USD|b\n2026-02-01 5.00 USD|c",
-		summary(mustRead(t, "Title\nAMOUNT;DATE;TEXT\n1,200;01/02/2026;b\n-5;01/02/2026;c", next)))
+func remembering(layouts ...statement.Layout) statement.Options {
+	options := dollars
+	options.Remembered = layouts
+	return options
 }
 
 func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
@@ -153,7 +147,7 @@ func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
 		{"Date,Amount\n2026-01-05,1.00\n2026-01-05,+2.00", "positive_is_out [true false]", `{"positive_is_out":true}`,
 			"2026-01-05 -1.00 USD\n2026-01-05 2.00 USD"},
 		{"Date,Amount,Amount\n2026-01-05,1.00,2.00", "columns.amount [2 3]", `{"columns":{"amount":"3"}}`, "2026-01-05 2.00 USD"},
-		{"2026-01-05,1.00,9.00", "columns.amount [2 3]", `{"columns":{"amount":"2"}}`, "2026-01-05 1.00 USD"},
+		{"2026-01-05,-1.00,9.00", "columns.amount [2 3 none]", `{"columns":{"amount":"2"}}`, "2026-01-05 -1.00 USD"},
 		{"Päivä;Määrä\n2026-01-05;-1,00", "columns.date [Päivä Määrä]", `{"columns":{"date":"paiva","amount":"Määrä"}}`, "2026-01-05 -1.00 USD"},
 	} {
 		_, err := statement.Read(t.Context(), []byte(c.text), dollars)

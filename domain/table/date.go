@@ -164,6 +164,9 @@ func (c Cell) IsDate() bool {
 	return ok && !serial.MatchString(c.Text) && len(w.orders()) > 0
 }
 
+// IsDay also counts a spreadsheet's number of days, which could as well be an amount.
+func (t *Table) IsDay(cell Cell) bool { return cell.IsDate() || t.serialDate(cell) != "" }
+
 // rememberedDates bounds the dates that are kept to be read only once.
 const rememberedDates = 4096
 

@@ -60,6 +60,12 @@ func (s Settings) Or(other Settings) Settings {
 	}
 }
 
+// Grid is the settings that decide which cells a file has, without those that say how to read them.
+func (s Settings) Grid() Settings {
+	s.DecimalMark, s.DateOrder = "", ""
+	return s
+}
+
 // Table is one grid of cells under its header.
 type Table struct {
 	// Header has no cells, and line 0, in a table without one.
@@ -86,13 +92,7 @@ func Open(ctx context.Context, data []byte, settings Settings, isHeader func(Row
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
-	t := &Table{
-		sheet: sheet{ctx: ctx}, given: settings, settings: settings, workbook: IsWorkbook(data),
-		orders: []DateOrder{DayFirst, MonthFirst}, dates: map[string]domain.Date{},
-	}
-	if settings.DateOrder != "" {
-		t.orders = []DateOrder{settings.DateOrder}
-	}
+	t := Table{sheet: sheet{ctx: ctx}, workbook: IsWorkbook(data)}.With(settings)
 	read := t.readCSV
 	if t.workbook {
 		read = t.readWorkbook
@@ -107,6 +107,17 @@ func Open(ctx context.Context, data []byte, settings Settings, isHeader func(Row
 		return nil, err
 	}
 	return t, nil
+}
+
+// With is the same cells, to be surveyed and read afresh under settings with the same Grid.
+func (t Table) With(settings Settings) *Table {
+	t.given, t.settings = settings, settings
+	t.dates = map[string]domain.Date{}
+	t.orders = []DateOrder{DayFirst, MonthFirst}
+	if settings.DateOrder != "" {
+		t.orders = []DateOrder{settings.DateOrder}
+	}
+	return &t
 }
 
 // Settings are those given to Open, with the date order and decimal mark that

@@ -14,26 +14,28 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// statementQuery is what may be said about a file. The bank account remembers a table's layout.
+// statementQuery is what may be said about a file. The bank account remembers it for the table's header.
 type statementQuery struct {
 	FileName       string         `query:"file_name" doc:"A form upload's own by default."`
 	Account        string         `query:"account" doc:"The one to import of a file's several accounts, as the file writes it."`
 	ClosingBalance *domain.Amount `query:"closing_balance" doc:"In minor units, for a file that has none."`
 	ClosingDate    domain.Date    `query:"closing_date" doc:"That of the last line by default."`
 
-	DateOrder     string `query:"date_order" check:"oneof=dmy|mdy|ymd"`
-	DecimalMark   string `query:"decimal_mark"`
-	Separator     string `query:"separator" doc:"One character, or tab."`
-	Encoding      string `query:"encoding"`
-	Sheet         string `query:"sheet"`
-	HeaderLine    int    `query:"header_line" check:"min=1"`
-	PositiveIsOut *bool  `query:"positive_is_out" doc:"An unsigned amount is spending, as in card exports."`
+	DateOrder     string   `query:"date_order" check:"oneof=dmy|mdy|ymd"`
+	DecimalMark   string   `query:"decimal_mark"`
+	Separator     string   `query:"separator" doc:"One character, or tab."`
+	Encoding      string   `query:"encoding"`
+	Sheet         string   `query:"sheet"`
+	HeaderLine    int      `query:"header_line" check:"min=1"`
+	PositiveIsOut *bool    `query:"positive_is_out" doc:"An unsigned amount is spending, as in card exports."`
+	Meanings      []string `query:"meaning" doc:"What a word of the file means, as in K=in: in, out, booked or not_booked."`
 
 	Date         string   `query:"date_column" doc:"By header or by number, as are the other columns."`
 	Amount       string   `query:"amount_column"`
 	Debit        string   `query:"debit_column"`
 	Credit       string   `query:"credit_column"`
 	Direction    string   `query:"direction_column"`
+	Fee          string   `query:"fee_column" doc:"Fees that are charged on top of the amounts."`
 	Balance      string   `query:"balance_column"`
 	Currency     string   `query:"currency_column"`
 	OwnAccount   string   `query:"account_column"`
@@ -54,11 +56,11 @@ func (q statementQuery) upload(name string, data []byte) bank.Upload {
 				Sheet: q.Sheet, Separator: q.Separator, Encoding: q.Encoding, HeaderLine: q.HeaderLine,
 				DecimalMark: table.DecimalMark(q.DecimalMark), DateOrder: table.DateOrder(q.DateOrder),
 			},
-			PositiveIsOut: q.PositiveIsOut,
+			PositiveIsOut: q.PositiveIsOut, Meanings: q.Meanings,
 			Columns: statement.Columns{
 				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction, Balance: q.Balance,
 				Currency: q.Currency, Account: q.OwnAccount, Status: q.Status, Reference: q.Reference, ChequeNumber: q.ChequeNumber,
-				EndToEndID: q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description,
+				EndToEndID: q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description, Fee: q.Fee,
 			},
 		},
 	}
@@ -70,10 +72,12 @@ func asParameter(err error) error {
 	if fault == nil {
 		return err
 	}
-	if column, isColumn := strings.CutPrefix(fault.Option, "columns."); isColumn {
-		fault.Option = column + "_column"
-	}
-	return fault
+	return fault.Spelled(func(option string) string {
+		if column, isColumn := strings.CutPrefix(option, "columns."); isColumn {
+			return column + "_column"
+		}
+		return option
+	})
 }
 
 type feedBody struct {

@@ -84,6 +84,28 @@ func TestAStatementIsReadWholeAndOnlyForItsAccount(t *testing.T) {
 	})
 }
 
+func TestAnAnswerIsRememberedForItsHeader(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		statements := b.account + "/statements"
+		const card, wires = "Date,Description,Card,Amount\n", "Date,Description,Amount,Status\n"
+		b.Refused(400, "POST "+statements, card+"2026-03-01,Shop,7,1.00").Names("AmbiguousFile", "positive_is_out")
+		b.Post(statements+"?positive_is_out=true", card+"2026-03-01,Shop,7,1.00")
+
+		const first = wires + "2026-03-02,Order,2.00,Sent\n2026-03-02,Refund,-3.00,Blocked"
+		b.Refused(400, "POST "+statements, first).Names("AmbiguousFile", "meaning")
+		b.Refused(400, "POST "+statements+"?meaning=Sent", first).Names("SpecifiedBadRequest", "meaning")
+		b.Post(statements+"?meaning=Sent=booked&meaning=Blocked=not_booked", first).Has(counts, "[1, 0]")
+
+		b.Post(statements, card+"2026-03-03,Shop,7,4.00")
+		b.Post(statements, wires+"2026-03-04,Order,5.00,Sent\n2026-03-04,Refund,-6.00,Blocked")
+		b.Get("B/bank-transactions?sort_by=date&sort_order=ASC").
+			Has("data.#.[direction,amount]", `[["DEBIT", 100], ["CREDIT", 200], ["DEBIT", 400], ["CREDIT", 500]]`)
+
+		pair := b.Refused(400, "POST "+statements, "2026-03-05,Fee,1.00,\n2026-03-06,Order,,2.00")
+		require.Contains(t, pair.Body, "or else set debit_column and credit_column")
+	})
+}
+
 func TestFedTransactionsRepeatOnlyByExternalID(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		const feed = `{"transactions": [{"external_id": "t1", "date": "2026-03-02", "amount": %d, "direction": "DEBIT"}, {"date": "2026-03-02", "amount": -450}]}`

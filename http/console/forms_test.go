@@ -148,8 +148,8 @@ func TestAStatementIsQuestionedPreviewedAndReconciled(t *testing.T) {
 		s.Unchanged(func() {
 			upload := account.follow("Upload a statement").fill("Preview")
 			upload.sendFile("cat.png", "\x89PNG\r\n\x1a\n\x00\x00").is(http.StatusUnprocessableEntity).faultOf("file")
-			upload.sendFile("odd.csv", "Date,Description,Foo\n2026-03-20,Deposit,12.00\n").
-				fill("Continue", "answer.columns.amount", "Description").send().is(http.StatusUnprocessableEntity).shows("is not an amount").
+			upload.sendFile("odd.csv", "Date,Description,Foo,Bar\n2026-03-20,Deposit,12.00,\n").
+				fill("Continue", "answer.columns.amount", "Bar").send().is(http.StatusUnprocessableEntity).shows("the amount is missing").
 				press("Answer again").press("Continue", "answer.columns.amount", "Foo").shows("Money in $12.00")
 			preview = upload.sendFile("march.csv", "Date,Description,Amount\n04/03/2026,Deposit,98.00\n05/03/2026,Service charge,-7.00\n").
 				shows("How are its dates written?", "Day first").press("Continue", "answer.date_order", "dmy").shows("Mar 4, 2026", "Money in $98.00")

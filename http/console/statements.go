@@ -14,7 +14,6 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/datafile"
 	"github.com/contraledger/contra/domain/statement"
-	sheet "github.com/contraledger/contra/domain/table"
 	"github.com/contraledger/contra/ledger/bank"
 )
 
@@ -136,8 +135,12 @@ func (v *visit) readStatement(p *page, account domain.BankAccount, upload bank.U
 	}
 	preview, err := v.bank.Preview(v.ctx, v.book, account.ID, upload)
 	if fault := datafile.AsFault(err); fault != nil && settle(&bank.Upload{}, fault.Option, "") {
-		f.carry(answers, fault.Option)
-		f.ask(fault)
+		name := fault.Option
+		if name == "meaning" {
+			name += strconv.Itoa(len(answers)) // each word has an answer of its own
+		}
+		f.carry(answers, name)
+		f.ask(name, fault)
 		p.Title, p.Subtitle, p.Main = "One question about the file", upload.Name, cards(cardOf("", f))
 		return v.show(p)
 	}
@@ -158,7 +161,7 @@ func (v *visit) readStatement(p *page, account domain.BankAccount, upload bank.U
 	if preview.ClosingDate == "" || closing.Value != "" {
 		f.Fields, closing.Wide = append(f.Fields, closing), true
 	}
-	if preview.Layout == "" {
+	if format := statement.Format(preview.Format); format != statement.CSV && format != statement.XLSX {
 		f.carry(answers)
 	} else {
 		f.carry(answers, adjustable...)
@@ -224,8 +227,8 @@ func (f *form) carry(answers url.Values, except ...string) {
 	}
 }
 
-func (f *form) ask(fault *datafile.Fault) {
-	question := &field{Name: answerPrefix + fault.Option, Kind: "radio", Options: choicesOf(fault.Option, fault.Choices), Required: true, Wide: true}
+func (f *form) ask(name string, fault *datafile.Fault) {
+	question := &field{Name: answerPrefix + name, Kind: "radio", Options: choicesOf(fault.Option, fault.Choices), Required: true, Wide: true}
 	column := strings.ReplaceAll(strings.TrimPrefix(fault.Option, "columns."), "_", " ")
 	question.Label = cmp.Or(questions[fault.Option], "Which column holds the "+column+"?")
 	if question.Hint = sentence(fault.Cause); fault.Line > 0 {
@@ -242,11 +245,14 @@ var (
 		"date_order": "How are its dates written?", "decimal_mark": "How are its amounts written?", "positive_is_out": "What is an amount with no sign?",
 		"sheet": "Which sheet is the statement?", "encoding": "Which encoding is it in?", "header_line": "Which line holds the column names?",
 		"account": "Which of its accounts is this one?", "separator": "What separates its columns?",
+		"meaning": "What does this word mean?", "columns.fee": "Which column holds fees that are charged on top of the amounts?",
 	}
 	choiceWords = map[string]string{
 		"date_order dmy": "Day first: 31/12", "date_order mdy": "Month first: 12/31", "date_order ymd": "Year first",
 		"decimal_mark .": "With a point: 1,234.50", "decimal_mark ,": "With a comma: 1.234,50",
 		"positive_is_out true": "Money out", "positive_is_out false": "Money in",
+		"meaning in": "Money in", "meaning out": "Money out", "meaning booked": "The money moved", "meaning not_booked": "No money moved",
+		statement.None: "None of these", "columns.amount none": "Money out and money in have a column each",
 	}
 	// adjustable is what a table can be misread in without any fault.
 	adjustable   = []string{"date_order", "positive_is_out"}
@@ -255,38 +261,18 @@ var (
 
 func choicesOf(setting string, choices []string) (options []option) {
 	for _, choice := range choices {
-		options = append(options, option{Value: choice, Text: cmp.Or(choiceWords[setting+" "+choice], choice)})
+		key := choice[strings.LastIndex(choice, "=")+1:] // a word's meaning follows the word
+		words := cmp.Or(choiceWords[setting+" "+key], choiceWords[choice], choice)
+		options = append(options, option{Value: choice, Text: words})
 	}
 	return options
 }
 
 // settle applies an answer to an upload, and reports whether there is such a setting.
 func settle(upload *bank.Upload, setting, answer string) bool {
-	layout := &upload.Layout
-	switch setting {
-	case "account":
+	if setting == "account" {
 		upload.Account = answer
-	case "sheet":
-		layout.Sheet = answer
-	case "separator":
-		layout.Separator = answer
-	case "encoding":
-		layout.Encoding = answer
-	case "header_line":
-		layout.HeaderLine, _ = strconv.Atoi(answer) // anything else asks again
-	case "decimal_mark":
-		layout.DecimalMark = sheet.DecimalMark(answer)
-	case "date_order":
-		layout.DateOrder = sheet.DateOrder(answer)
-	case "positive_is_out":
-		layout.PositiveIsOut = new(answer == "true")
-	default:
-		columns := layout.Columns.Settings()
-		i := slices.IndexFunc(columns, func(column statement.ColumnSetting) bool { return "columns."+column.Key == setting })
-		if i < 0 {
-			return false
-		}
-		*columns[i].Name = answer
+		return true
 	}
-	return true
+	return upload.Layout.Set(strings.TrimRight(setting, "0123456789"), answer)
 }

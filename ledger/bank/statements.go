@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
 	"github.com/contraledger/contra/domain/statement"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -51,7 +50,7 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	file, err := readWithHabits(ctx, upload, account.Currency, habits.Layout)
+	file, err := readWithHabits(ctx, upload, account.Currency, habits.Layouts)
 	if err != nil {
 		return parsed{}, err
 	}
@@ -88,22 +87,15 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	return read, read.date(upload.Closing)
 }
 
-// readWithHabits reads a file as the account's last table was read. If the
-// bank has changed its export, it keeps only what no file can tell by itself.
-func readWithHabits(ctx context.Context, upload Upload, currency domain.Currency, stored string) (statement.File, error) {
-	var remembered statement.Layout
-	if stored != "" {
-		if err := json.Unmarshal([]byte(stored), &remembered); err != nil {
+// readWithHabits reads a file as the account's earlier ones with the same header were read.
+func readWithHabits(ctx context.Context, upload Upload, currency domain.Currency, stored []string) (statement.File, error) {
+	options := statement.Options{Currency: currency, Layout: upload.Layout, Remembered: make([]statement.Layout, len(stored))}
+	for i, layout := range stored {
+		if err := json.Unmarshal([]byte(layout), &options.Remembered[i]); err != nil {
 			return statement.File{}, err
 		}
 	}
-	file, err := statement.Read(ctx, upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(remembered)})
-	if stored == "" || datafile.AsFault(err) == nil {
-		return file, err
-	}
-	habits := statement.Layout{PositiveIsOut: remembered.PositiveIsOut}
-	habits.DateOrder = remembered.DateOrder
-	return statement.Read(ctx, upload.Data, statement.Options{Currency: currency, Layout: upload.Layout.Or(habits)})
+	return statement.Read(ctx, upload.Data, options)
 }
 
 func (s *Service) openNumber(ctx context.Context, account domain.BankAccount) (string, error) {

@@ -67,18 +67,23 @@ func (tx *Tx) firstImport(account domain.ID, order, condition string, args ...an
 
 // ImportHabits is what an account remembers of its files. It forgets a withdrawn one.
 type ImportHabits struct {
-	Layout        string
+	Layouts       []string // the latest first
 	AccountSuffix string
 }
 
-// ImportHabits finds the layout of an account's latest table, and the account that its latest file named.
-func (tx *Tx) ImportHabits(account domain.ID) (ImportHabits, error) {
-	table, err := tx.firstImport(account, "id DESC", "layout IS NOT NULL")
+// ImportHabits finds an account's latest layouts, and the account that its latest file named.
+func (tx *Tx) ImportHabits(account domain.ID) (habits ImportHabits, _ error) {
+	const mostLayouts = 50
+	query := tx.from(bankImports.layout).
+		Where("bank_account_id = ? AND status = ? AND layout IS NOT NULL", account, domain.ImportPublished)
+	// PostgreSQL has no greatest uuid, and ids sort alike as text.
+	err := query.Group("layout").Order("max(CAST(id AS text)) DESC").Limit(mostLayouts).Pluck("layout", &habits.Layouts).Error
 	if err != nil {
-		return ImportHabits{}, err
+		return habits, err
 	}
 	named, err := tx.firstImport(account, "id DESC", "account_suffix IS NOT NULL")
-	return ImportHabits{table.Layout, named.AccountSuffix}, err
+	habits.AccountSuffix = named.AccountSuffix
+	return habits, err
 }
 
 // SkippedLine finds a skipped line of an import.
