@@ -3,6 +3,7 @@ package app_test
 import (
 	"fmt"
 	"net/http"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -82,6 +83,23 @@ func TestAServerFindsThePrimaryAndIsReadyOnlyWhileItCanCommit(t *testing.T) {
 	soon(t, func() bool { return readiness(s) == http.StatusOK })
 	trials := "SELECT name FROM settings WHERE name LIKE 'trial%'"
 	require.Empty(t, storetest.Texts(t, storetest.SQL(t, primary.URL()), trials))
+}
+
+func TestTheDatabaseIsReachedOverVerifiedTLS(t *testing.T) {
+	t.Parallel()
+	in := func(name string) string { return filepath.Join(t.TempDir(), name) }
+	certFile, keyFile, otherFile := in("cert.pem"), in("key.pem"), in("other.pem")
+	certify(t, certFile, keyFile)
+	certify(t, otherFile, in("other-key.pem"))
+	cluster := storetest.OwnCluster(t, "fsync=off")
+	cluster.ServeTLS(t, certFile, keyFile)
+	c := processtest.New(t, cluster.URL())
+	trusting := "postgres://contra@" + cluster.Address() + "/postgres?sslmode=verify-full&sslrootcert="
+	require.Contains(t, c.Fails("migrate", "--db", trusting+otherFile), "certificate")
+
+	c.Serve("--db", trusting+certFile).Post(manualEntries, cashSale)
+	encrypted := "SELECT DISTINCT ssl::text FROM pg_stat_ssl WHERE pid <> pg_backend_pid()"
+	require.Equal(t, []string{"true"}, storetest.Texts(t, storetest.SQL(t, cluster.URL()), encrypted))
 }
 
 func TestAServerIsNotReadyWhileAnotherProgramHoldsItsFile(t *testing.T) {

@@ -112,7 +112,7 @@ func (r *rotation) report(out io.Writer, tables []access.Resealed) error {
 		unreadable += table.Unreadable
 	}
 	if unreadable > 0 && !r.oldIsLost {
-		return fmt.Errorf("secrets that no key opens were left as they are (%d); --old-key-lost gives them up", unreadable)
+		return fmt.Errorf("secrets that no key opens were kept (%d); --old-key-lost gives them up", unreadable)
 	}
 	return nil
 }

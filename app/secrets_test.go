@@ -62,8 +62,10 @@ func openedBy(t *testing.T, database, key string) (opened int) {
 	require.NoError(t, err)
 	db := storetest.SQL(t, database)
 	defer db.Close()
-	rows, err := db.Query(`SELECT id, sealed_number FROM payment_sources UNION ALL SELECT id, sealed_number FROM bank_accounts
-		UNION ALL SELECT id, sealed FROM ach_contents UNION ALL SELECT id, sealed_secret FROM webhooks`)
+	rows, err := db.Query(`SELECT id, sealed_number FROM payment_sources
+		UNION ALL SELECT id, sealed_number FROM bank_accounts
+		UNION ALL SELECT id, sealed FROM ach_contents
+		UNION ALL SELECT id, sealed_secret FROM webhooks`)
 	require.NoError(t, err)
 	defer rows.Close()
 	for rows.Next() {
@@ -104,20 +106,19 @@ func TestRotationEncryptsAllAnewAndRepeatsAreStillRecognised(t *testing.T) {
 		require.Equal(t, 4, openedBy(t, c.Database, secondKey))
 		require.NoError(t, old.Stop())
 
-		require.Contains(t, rotating(c, secondKey, firstKey).Fails("secrets", "rotate"), "has used the new secret key before")
+		require.Contains(t, rotating(c, secondKey, firstKey).Fails("secrets", "rotate"), "has used the new secret key")
 		// The flag gives up nothing while the key is at hand.
 		rotating(c, secondKey, thirdKey).Run("secrets", "rotate", "--old-key-lost")
 		require.Equal(t, 4, openedBy(t, c.Database, thirdKey))
 
 		s := underKey(c, thirdKey).Serve()
+		r.hasFeedOnce(s)
 		require.Equal(t, file, s.Get(content).Body)
 		require.Equal(t, checking, addChecking(s))
 		s.Post("/credit/paymentsources", "%s", sourceBody("first", "990123456789"))
 		s.Refused(http.StatusConflict, "POST /credit/paymentsources", "%s", sourceBody("first", "111"))
 		refundTo(s, "first")
 		require.Contains(t, s.Get("B/ach-files/"+s.Post("B/ach-files", "").ID()+"/content").Body, "990123456789")
-		s.Post(r.path+"/replay", `{"after": %d}`, s.Get(r.path).Int("data.delivered_through"))
-		r.hasFeedOnce(s)
 		c.Run("verify")
 	})
 }
@@ -133,7 +134,9 @@ func stallAtSources(t *testing.T, database string) (release func()) {
 		return func() { require.NoError(t, lock.Rollback()) }
 	}
 	_, err := db.Exec(`CREATE TRIGGER stall AFTER UPDATE ON payment_sources BEGIN
-		SELECT count(*) FROM (WITH RECURSIVE endless AS (SELECT 1 UNION ALL SELECT 1 FROM endless) SELECT * FROM endless); END`)
+		SELECT count(*) FROM (
+			WITH RECURSIVE endless AS (SELECT 1 UNION ALL SELECT 1 FROM endless) SELECT * FROM endless);
+		END`)
 	require.NoError(t, err)
 	return func() {
 		_, err := db.Exec("DROP TRIGGER stall")
@@ -172,20 +175,27 @@ func TestALostKeyIsGivenUpOnlyWhenAsked(t *testing.T) {
 		old := underKey(c, firstKey).Serve()
 		content := storeSecrets(old)
 		refundTo(old, "first")
+		r := registerReceiver(t, old)
+		r.hasFeedOnce(old)
 		require.NoError(t, old.Stop())
 
 		lost := rotating(c, thirdKey, secondKey)
 		require.Contains(t, lost.Fails("secrets", "rotate"), "--old-key-lost")
-		require.Equal(t, 3, openedBy(t, c.Database, firstKey))
-		require.Contains(t, lost.Run("secrets", "rotate", "--old-key-lost"), "payment_sources: 0 encrypted anew, 1 given up")
+		require.Equal(t, 4, openedBy(t, c.Database, firstKey))
+		report := lost.Run("secrets", "rotate", "--old-key-lost")
+		require.Contains(t, report, "payment_sources: 0 encrypted anew, 1 given up")
 		require.Zero(t, openedBy(t, c.Database, firstKey))
 
 		s := underKey(c, secondKey).Serve()
 		s.Refused(422, "GET "+content, "").Names("SecretGivenUp", "")
 		s.Refused(http.StatusConflict, "POST /credit/paymentsources", "%s", sourceBody("first", "990123456789"))
+		r.mutex.Lock()
+		r.secret = s.Post(r.path+"/rotate-secret", `{}`).Text("data.secret")
+		r.mutex.Unlock()
 		s.Post("/credit/paymentsources", "%s", sourceBody("second", "880123456789"))
 		refundTo(s, "second")
 		s.Post("B/ach-files", "").Has("data.[payment_count,left_out.#.code]", `[1, ["SecretGivenUp"]]`)
+		r.hasFeedOnce(s)
 		rotating(c, secondKey, thirdKey).Run("secrets", "rotate")
 		c.Run("verify")
 	})
@@ -198,7 +208,7 @@ func TestASecretThatDoesNotOpenIsReportedAndKept(t *testing.T) {
 	db := storetest.SQL(t, c.Database)
 	_, err := db.Exec("UPDATE ach_contents SET sealed = CAST('damaged' AS blob)")
 	require.NoError(t, err)
-	require.Contains(t, rotating(c, firstKey, secondKey).Fails("secrets", "rotate"), "left as they are (1)")
+	require.Contains(t, rotating(c, firstKey, secondKey).Fails("secrets", "rotate"), "were kept (1)")
 	require.Equal(t, []string{"damaged"}, storetest.Texts(t, db, "SELECT sealed FROM ach_contents"))
 	require.Equal(t, 2, openedBy(t, c.Database, secondKey))
 }

@@ -157,7 +157,7 @@ func (v *Vault) Open(owner ID, sealed []byte) ([]byte, error) {
 		return nil, err
 	}
 	if bytes.Equal(sealed, []byte(GivenUp)) {
-		return nil, Refuse(CodeSecretGivenUp, "what was encrypted for %s was given up when the secret key was lost", owner)
+		return nil, Refuse(CodeSecretGivenUp, "what was encrypted for %s was given up with a lost secret key", owner)
 	}
 	for _, key := range v.keys() {
 		if secret, err := key.cipher.Open(nil, nil, sealed, owner[:]); err == nil {

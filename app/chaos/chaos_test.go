@@ -54,6 +54,7 @@ func setting(t *testing.T, name string, otherwise int) int {
 }
 
 func TestNoRefundIsLostOrDoubled(t *testing.T) {
+	t.Parallel()
 	rounds, seed := setting(t, "CONTRA_CHAOS_ROUNDS", len(faults)), setting(t, "CONTRA_CHAOS_SEED", 1)
 	processtest.Binary(t)
 	var running sync.WaitGroup

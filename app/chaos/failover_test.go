@@ -7,10 +7,13 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
+	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/processtest"
 	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
@@ -64,6 +67,20 @@ func vanish(r *round) {
 	r.recovers(began)
 }
 
+func TestARequestEndsWhenThePrimaryVanishesBehindAPooler(t *testing.T) {
+	t.Parallel()
+	database, err := url.Parse(storetest.Postgres(t))
+	require.NoError(t, err)
+	p := newProxy(t, database.Host, func([]byte) {})
+	database.Host = p.address
+	s := processtest.New(t, storetest.PgBouncer(t, database.String())).Serve()
+	s.Post("/credit/accounts", `{"credit_limit": 100}`)
+	p.vanished.Store(true)
+	began := time.Now()
+	require.Equal(t, http.StatusServiceUnavailable, s.Send("POST", "/credit/accounts", `{"credit_limit": 100}`).Status)
+	require.Less(t, time.Since(began), patience)
+}
+
 // loseConnection loses a commit's connection as a firewall would, telling neither end, while the others work.
 func loseConnection(r *round) {
 	p, commit := r.loadThroughProxy()
@@ -76,11 +93,12 @@ func loseConnection(r *round) {
 // slowWriter has one server send a command so slowly that PostgreSQL sees
 // nothing of it for longer than a frozen server is given, while another waits for the book.
 func slowWriter(r *round) {
-	const invoices, memo, takes = 300, 2000, 12
+	const invoices, memo, takes = 300, 2000, 14
 	database, err := url.Parse(r.contra.Database)
 	require.NoError(r, err)
+	var delayed atomic.Int64
 	p := newProxy(r.T, database.Host, func(chunk []byte) {
-		if strings.Contains(string(chunk), "slowly slowly") {
+		if strings.Contains(string(chunk), "slowly slowly") && delayed.Add(int64(len(chunk))) <= invoices*memo {
 			time.Sleep(time.Duration(len(chunk)) * takes * time.Second / (invoices * memo))
 		}
 	})

@@ -3,10 +3,13 @@
 package chaos
 
 import (
+	"errors"
 	"net"
+	"os"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -70,7 +73,7 @@ func newProxy(t *testing.T, target string, watch func(chunk []byte)) *proxy {
 func (p *proxy) relay(from, to net.Conn, answers bool, watch func([]byte)) {
 	for buffer := make([]byte, 64<<10); ; {
 		size, err := from.Read(buffer)
-		if p.vanished.Load() {
+		if p.vanished.Load() || errors.Is(err, os.ErrDeadlineExceeded) {
 			return
 		}
 		if err != nil {
@@ -81,11 +84,14 @@ func (p *proxy) relay(from, to net.Conn, answers bool, watch func([]byte)) {
 		watch(buffer[:size])
 		if s := p.snare.Load(); s != nil && s.inAnswers == answers {
 			if place := s.place(buffer[:size]); place >= 0 && p.snare.CompareAndSwap(s, nil) {
-				if !s.swallows {
-					from.Close()
+				if s.swallows {
+					_ = to.SetReadDeadline(time.Now()) // which ends the other direction
+					_, _ = to.Write(buffer[:place])
+					return
 				}
+				from.Close()
 				_, _ = to.Write(buffer[:place])
-				if !s.silent && !s.swallows {
+				if !s.silent {
 					to.Close()
 				}
 				return

@@ -44,7 +44,7 @@ func (c *Client) snapshot(db *sql.DB) (all []string) {
 		listTables = "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()"
 	}
 	for _, table := range c.rows(db, listTables) {
-		// The first use of the secret key is noted even if its request is then refused, and so is a slow writer's heartbeat.
+		// A refused request may leave the note of the secret key's first use, or a slow writer's heartbeat.
 		if table[0] == "settings" || table[0] == "heartbeats" {
 			continue
 		}

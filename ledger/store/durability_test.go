@@ -15,7 +15,8 @@ func whileWriting(t *testing.T, database, query string) (answer string) {
 	db, err := store.Open(t.Context(), database)
 	require.NoError(t, err)
 	defer db.Close()
-	require.NoError(t, store.Change(db, t.Context(), func(tx *gorm.DB) error { return tx.Raw(query).Scan(&answer).Error }))
+	ask := func(tx *gorm.DB) error { return tx.Raw(query).Scan(&answer).Error }
+	require.NoError(t, store.Change(db, t.Context(), ask))
 	return answer
 }
 

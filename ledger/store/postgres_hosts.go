@@ -45,8 +45,8 @@ func (*hosts) Driver() driver.Driver { return stdlib.GetDefaultDriver() }
 func byHost(config *pgx.ConnConfig) (each []*pgx.ConnConfig) {
 	first := &pgconn.FallbackConfig{Host: config.Host, Port: config.Port, TLSConfig: config.TLSConfig}
 	for _, way := range append([]*pgconn.FallbackConfig{first}, config.Fallbacks...) {
-		at := slices.IndexFunc(each, func(own *pgx.ConnConfig) bool { return own.Host == way.Host && own.Port == way.Port })
-		if at >= 0 {
+		isOwn := func(own *pgx.ConnConfig) bool { return own.Host == way.Host && own.Port == way.Port }
+		if at := slices.IndexFunc(each, isOwn); at >= 0 {
 			each[at].Fallbacks = append(each[at].Fallbacks, way)
 			continue
 		}

@@ -107,8 +107,9 @@ func (c Command[T]) want(tx *store.Tx, header string) {
 func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fingerprint domain.Hash) (domain.ID, bool, error) {
 	replayed := true
 	byHeader := idempotencyKey{header, domain.HeaderField, request.IdempotencyKey}
+	byExternalID := externalKey(c.Kind, c.ExternalID)
 	id, err := byHeader.once(tx, request.Fingerprint, request.formerFingerprints, func() (domain.ID, error) {
-		return externalKey(c.Kind, c.ExternalID).once(tx, fingerprint, request.formerFingerprints, func() (domain.ID, error) {
+		return byExternalID.once(tx, fingerprint, request.formerFingerprints, func() (domain.ID, error) {
 			replayed = false
 			return c.Decide(tx)
 		})

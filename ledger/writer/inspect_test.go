@@ -1,6 +1,10 @@
 package writer
 
-import "github.com/contraledger/contra/domain"
+import (
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
 
 // QueueLimit is how many commands may wait for one book.
 const QueueLimit = maxWaiting
@@ -14,6 +18,9 @@ func Queued(w *Writer, business domain.ID) int {
 	}
 	return 0
 }
+
+// SetOverdueAfter shortens the wait for a failing database.
+func SetOverdueAfter(w *Writer, age time.Duration) { w.overdueAfter = age }
 
 // IsClosed reports whether Close has begun.
 func IsClosed(w *Writer) bool {

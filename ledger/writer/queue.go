@@ -17,9 +17,6 @@ const (
 	maxBatch        = 256
 )
 
-// overdueAfter is how long a job waits in the queue for a database that keeps failing.
-const overdueAfter = 10 * time.Second
-
 // job is a command of any type, on its way through a queue and a turn.
 type job struct {
 	ctx    context.Context
@@ -94,9 +91,9 @@ func (q *queue) take(batch []*job) []*job {
 	return q.takeFirst(size)
 }
 
-func (q *queue) takeOverdue() []*job {
+func (q *queue) takeOlderThan(age time.Duration) []*job {
 	size := 0
-	for size < len(q.jobs) && time.Since(q.jobs[size].queuedAt) > overdueAfter {
+	for size < len(q.jobs) && time.Since(q.jobs[size].queuedAt) > age {
 		size++
 	}
 	return q.takeFirst(size)

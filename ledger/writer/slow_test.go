@@ -2,7 +2,9 @@ package writer_test
 
 import (
 	"context"
+	"errors"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -43,6 +45,38 @@ func TestAWriterThatThinksForLongKeepsItsBook(t *testing.T) {
 	for _, book := range books {
 		require.EqualValues(t, 2, lastEntry(book))
 	}
+}
+
+func TestAQueueDoesNotWaitOutEachOfAFailingDatabasesTimeouts(t *testing.T) {
+	t.Parallel()
+	database := storetest.Postgres(t)
+	book := booktest.New(t, booktest.Ledger(t, database))
+	book.Writer = booktest.Ledger(t, database+"&lock_timeout=1000")
+	writer.SetOverdueAfter(book.Writer, time.Millisecond)
+	lock, err := storetest.SQL(t, database).Begin()
+	require.NoError(t, err)
+	_, err = lock.Exec("LOCK TABLE books")
+	require.NoError(t, err)
+
+	var running sync.WaitGroup
+	var tried atomic.Int64
+	const commands = 20
+	for range commands {
+		running.Go(func() {
+			_, err := writer.Do(t.Context(), book.Writer, &writer.Request{Business: book.ID}, writer.Command[struct{}]{
+				Alone: true, Show: writer.ShowNothing,
+				Decide: func(tx *store.Tx) (domain.ID, error) { return book.ID, sell(1)(tx) },
+			})
+			assert.True(t, domain.Refused(err, domain.CodeUnavailable), err)
+			if _, reached := errors.AsType[store.UnreachableError](err); reached {
+				tried.Add(1)
+			}
+		})
+	}
+	running.Wait()
+	require.NoError(t, lock.Rollback())
+	require.Less(t, tried.Load(), int64(commands/2))
+	require.Zero(t, lastEntry(book))
 }
 
 func TestABulkEndsWhenItsCallerLeaves(t *testing.T) {

@@ -60,6 +60,9 @@ func (t *turn) undecide() {
 func (t *turn) run(decided func()) {
 	defer t.tx.End()
 	t.err = t.tx.Explain(recovering(t.decide))
+	if t.err != nil && t.jobs[0].alone && t.jobs[0].isAbandoned() {
+		t.err = t.jobs[0].err // the driver reports a cancelled statement as a broken connection
+	}
 	decided()
 	if t.err == nil && !t.jobs[0].dryRun {
 		t.err = recovering(t.commit)

@@ -20,6 +20,8 @@ type Writer struct {
 	OnCommit func(commands int, took time.Duration)
 
 	db *store.DB
+	// overdueAfter is how long a job waits in the queue for a database that keeps failing.
+	overdueAfter time.Duration
 
 	mutex   sync.Mutex
 	waiting map[domain.ID]*queue // a book is here while a goroutine serves it
@@ -29,7 +31,7 @@ type Writer struct {
 
 // New makes a writer. It runs goroutines only while commands are waiting.
 func New(db *store.DB) *Writer {
-	return &Writer{db: db, waiting: map[domain.ID]*queue{}}
+	return &Writer{db: db, overdueAfter: 10 * time.Second, waiting: map[domain.ID]*queue{}}
 }
 
 // DB is the database, for reading.
@@ -151,8 +153,8 @@ func (w *Writer) take(q *queue, t *turn) []*job {
 func (w *Writer) turnAwayOverdue(business domain.ID) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	for _, j := range w.waiting[business].takeOverdue() {
-		j.err = domain.Refuse(domain.CodeUnavailable, "the database is unavailable; nothing was stored, so try again shortly")
+	for _, j := range w.waiting[business].takeOlderThan(w.overdueAfter) {
+		j.err = domain.Refuse(domain.CodeUnavailable, "the database is unavailable; nothing was stored")
 		close(j.done)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"strconv"
 	"testing"
 	"time"
@@ -50,6 +52,23 @@ func (c *Cluster) Set(t testing.TB, name, value string) {
 	admin := SQL(t, c.URL())
 	Texts(t, admin, fmt.Sprintf("ALTER SYSTEM SET %s = '%s'", name, value))
 	Texts(t, admin, "SELECT pg_reload_conf()::text")
+}
+
+// ServeTLS has the server offer TLS, with copies of two PEM files.
+func (c *Cluster) ServeTLS(t testing.TB, certFile, keyFile string) {
+	t.Helper()
+	for name, path := range map[string]string{"server.crt": certFile, "server.key": keyFile} {
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		// The server insists that its own user owns the key.
+		write := exec.Command("install", "-m", "600", filepath.Join(c.folder, name), filepath.Join(c.folder, "data"))
+		require.NoError(t, os.WriteFile(filepath.Join(c.folder, name), text, 0o644))
+		require.NoError(t, unprivileged(write, c.folder))
+		require.NoError(t, write.Run())
+	}
+	c.settings = append(c.settings, "ssl=on")
+	require.NoError(t, c.Crash())
+	require.NoError(t, c.Start())
 }
 
 // Promote makes a standby a primary, and waits until it is one.
