@@ -2,10 +2,8 @@ package domain
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -38,13 +36,18 @@ type BankImport struct {
 	Format         string
 	AccountSuffix  string // of the account that the file names, if it names one
 	Layout         string // JSON: how a table was read
+	Shape          string // the same for imports that word a line alike; none if that is not known
 	Currency       Currency
 	FirstDate      Date
 	LastDate       Date
+	OpeningBalance Amount
+	HasOpening     bool
 	ClosingBalance Amount
 	ClosingDate    Date // none if the closing balance is unknown
 	Imported       int
 	Skipped        int
+	Corrected      []ID   // the earlier lines that it took back
+	Digest         string // of a file with corrections
 	Warnings       []ImportWarning
 	Status         ImportStatus
 	KeyID          ID
@@ -81,38 +84,6 @@ func (t BankTransaction) OwnID() string { return cmp.Or(t.ExternalID, t.BankID) 
 func (t BankTransaction) References() []string {
 	all := slices.Compact(append([]string{t.Reference, t.ChequeNumber}, t.OtherReferences...))
 	return slices.DeleteFunc(all, func(reference string) bool { return reference == "" })
-}
-
-// Likeness is equal for lines that read the same. It leaves out the bank's
-// id, which banks repeat, reuse and change between exports.
-func (t BankTransaction) Likeness() Hash {
-	fold := func(text string) string { return strings.ToUpper(strings.Join(strings.Fields(text), " ")) }
-	return sha256.Sum256(sealed(nil).numbers(int64(t.Amount)).texts(string(t.Date), fold(t.Reference), fold(t.Description), fold(t.Counterparty)))
-}
-
-// KnownLines is the lines that an account already has, by likeness.
-type KnownLines map[Hash][]ID
-
-// Add notes one more line.
-func (k KnownLines) Add(line BankLine) {
-	likeness := line.Likeness()
-	k[likeness] = append(k[likeness], line.ID)
-}
-
-// Repeats gives, for each line of a file, the known line that it repeats, or
-// no id. Each known line is repeated once, so twins in a file stay two lines.
-func (k KnownLines) Repeats(file []BankTransaction) []ID {
-	repeats := make([]ID, len(file))
-	if len(k) == 0 {
-		return repeats
-	}
-	for i, line := range file {
-		likeness := line.Likeness()
-		if known := k[likeness]; len(known) > 0 {
-			repeats[i], k[likeness] = known[0], known[1:]
-		}
-	}
-	return repeats
 }
 
 // SkippedLine is a line of an import that the account already had. Through it

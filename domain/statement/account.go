@@ -24,7 +24,7 @@ type Recipient struct {
 const LeftOut WarningCode = "OTHER_ACCOUNTS"
 
 // For takes the part of a file that is one bank account's, as one statement
-// with the latest closing balance, and the warnings that concern it.
+// with the first opening and the latest closing balance, and the warnings that concern it.
 func (f File) For(to Recipient) (Statement, []Warning, error) {
 	own, err := f.ofAccount(to)
 	if err != nil {
@@ -39,6 +39,8 @@ func (f File) For(to Recipient) (Statement, []Warning, error) {
 	concerned := map[string]bool{"": true}
 	for _, s := range own {
 		concerned[s.Account] = true
+		whole.Opening = cmp.Or(whole.Opening, s.Opening)
+		whole.Corrections = append(whole.Corrections, s.Corrections...)
 		whole.Account, whole.Lines = cmp.Or(whole.Account, s.Account), append(whole.Lines, s.Lines...)
 		if s.Closing != nil && (whole.Closing == nil || s.Closing.Date >= whole.Closing.Date) {
 			whole.Closing = s.Closing

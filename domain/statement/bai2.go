@@ -15,6 +15,14 @@ const (
 	bai2Information = 890
 )
 
+// A group's statuses, and the as-of-date modifier of a report made during the day.
+const (
+	bai2Deletion   = "2"
+	bai2Correction = "3"
+	bai2Test       = "4"
+	bai2Intraday   = "3"
+)
+
 // bai2Level is how deep in a file's envelopes a record stands.
 type bai2Level int
 
@@ -40,7 +48,9 @@ type bai2Reader struct {
 	date          domain.Date
 	groupStatus   string
 	groupCurrency string
+	intraday      bool
 	statement     Statement
+	pending       int
 }
 
 func (r *reader) readBAI2(text string) error {
@@ -51,6 +61,7 @@ func (r *reader) readBAI2(text string) error {
 	if b.level != outsideFile {
 		return datafile.Faultf(0, "", "the file is cut short: its trailer (record 99) is missing")
 	}
+	r.warnNotBooked(b.pending)
 	return nil
 }
 
@@ -66,13 +77,14 @@ func (b *bai2Reader) read(record *bai2Record) (err error) {
 		b.date, err = compactDate(record.line, "as-of date", record.field())
 		record.skip(1)
 		b.groupCurrency = record.field()
+		b.intraday = record.field() == bai2Intraday
 	case "03":
 		err = b.readAccount(record)
 	case "16":
 		b.readTransaction(record)
 	case "49":
 		b.checkTotal(record, b.statement.Account)
-		err = b.add(b.statement)
+		err = b.endAccount()
 	case "98", "99":
 		b.checkTotal(record, "")
 	}
@@ -84,6 +96,9 @@ func (b *bai2Reader) readAccount(record *bai2Record) (err error) {
 	b.statement = Statement{Account: record.field()}
 	// The format itself says that no currency means dollars.
 	b.statement.Currency, err = b.currency(record.line, "currency", cmp.Or(record.field(), b.groupCurrency, string(domain.USD)))
+	if b.groupStatus == bai2Deletion || b.groupStatus == bai2Correction {
+		b.statement.Corrections = []domain.BankCorrection{{Date: b.date, SourceLine: record.line}}
+	}
 	for len(record.pieces) > 0 {
 		code, named := record.number("type code")
 		if !named {
@@ -103,6 +118,20 @@ func (b *bai2Reader) readAccount(record *bai2Record) (err error) {
 	return err
 }
 
+// endAccount keeps only what the bank has booked, and still stands by.
+func (b *bai2Reader) endAccount() error {
+	empty := Statement{Account: b.statement.Account, Currency: b.statement.Currency}
+	switch {
+	case b.intraday:
+		b.pending += len(b.statement.Lines)
+		return b.add(empty)
+	case b.groupStatus == bai2Deletion:
+		empty.Corrections = b.statement.Corrections
+		return b.add(empty)
+	}
+	return b.add(b.statement)
+}
+
 func (b *bai2Reader) readTransaction(record *bai2Record) {
 	code, _ := record.number("type code")
 	amount, given := record.amount()
@@ -110,8 +139,8 @@ func (b *bai2Reader) readTransaction(record *bai2Record) {
 	switch {
 	case code == bai2Information:
 		return
-	case b.groupStatus == "2" || b.groupStatus == "4":
-		record.fail("", "this transaction is in a group that the bank marked as a deletion or a test")
+	case b.groupStatus == bai2Test:
+		record.fail("", "this transaction is in a group that the bank marked as a test")
 	case !given:
 		record.fail("amount", "the amount is missing")
 	case amount < 0:

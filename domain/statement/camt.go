@@ -103,6 +103,8 @@ type camtReader struct {
 	decoder *xml.Decoder
 	// statement is nil outside a Stmt.
 	statement *Statement
+	isReport  bool
+	interim   *Balance
 	pending   int
 }
 
@@ -140,13 +142,15 @@ func (c *camtReader) read(token xml.Token) error {
 	case xml.EndElement:
 		if isCAMTStatement(element.Name) && c.statement != nil {
 			ended := *c.statement
-			c.statement = nil
+			ended.Closing = cmp.Or(ended.Closing, c.interim)
+			c.statement, c.interim = nil, nil
 			return c.add(ended)
 		}
 	case xml.StartElement:
 		switch {
 		case c.statement == nil && isCAMTStatement(element.Name):
 			c.statement = &Statement{}
+			c.isReport = element.Name.Local == "Rpt"
 		case c.statement == nil:
 		case isCAMTStatement(element.Name):
 			return datafile.Faultf(c.source.Line(), element.Name.Local, "one statement stands inside another")
@@ -186,6 +190,10 @@ func (c *camtReader) readBalance(line int, balance *camtBalance) error {
 		target = &c.statement.Opening
 	case kind == "CLBD":
 		target = &c.statement.Closing
+	case kind == "ITBD" && c.isReport:
+		// A report made during the day ends on an interim balance, and may start on one.
+		c.statement.Opening = cmp.Or(c.statement.Opening, c.interim)
+		target = &c.interim
 	default:
 		return nil
 	}

@@ -80,7 +80,9 @@ func (c *content) add(cell table.Cell, grid *table.Table) {
 		}
 	case strings.ContainsAny(cell.Text, ".,"):
 		c.amounts++
-		c.fractions++
+		if wholeNumber(cell.Text) == cell.Text {
+			c.fractions++
+		}
 	case cell.Numeric || strings.Contains(cell.Text, "-"):
 		c.amounts++
 	}

@@ -101,10 +101,11 @@ type ofxReader struct {
 	within string
 	booked []Line
 	// kinds holds the TRNTYPE of each of those.
-	kinds     []ofxTag
-	pending   int
-	complaint string
-	words     vocabulary
+	kinds       []ofxTag
+	pending     int
+	complaint   string
+	corrections []domain.BankCorrection
+	words       vocabulary
 }
 
 func (r *reader) readOFX(text string) error {
@@ -204,6 +205,18 @@ func (o *ofxReader) endTransaction() error {
 	}
 	date, dateErr := t.get("DTPOSTED").date()
 	amount, amountErr := t.get("TRNAMT").amount(currency)
+	corrects := reference(t.get("CORRECTFITID").value)
+	if corrects != "" {
+		correction := domain.BankCorrection{BankID: cut(corrects, domain.MaxName), Date: date, SourceLine: t.line}
+		o.corrections = append(o.corrections, correction)
+		switch action := t.get("CORRECTACTION"); strings.ToUpper(action.value) {
+		case "DELETE":
+			return dateErr
+		case "REPLACE":
+		default:
+			return datafile.Faultf(action.line, action.name, "%.40q is neither REPLACE nor DELETE", action.value)
+		}
+	}
 	name := cmp.Or(t.get("EXTDNAME").value, t.get("NAME").value)
 	description := t.get("MEMO").value
 	if !strings.Contains(description, name) {
@@ -213,7 +226,7 @@ func (o *ofxReader) endTransaction() error {
 		Date: date, Amount: amount, Currency: currency, Description: description, Counterparty: name,
 		Reference:    cmp.Or(reference(t.get("CHECKNUM").value), t.get("REFNUM").value),
 		ChequeNumber: t.get("CHECKNUM").value, BankID: cmp.Or(t.get("FITID").value, t.get("SRVRTID").value),
-		OtherReferences: distinct([]string{t.get("REFNUM").value}), SourceLine: t.line,
+		OtherReferences: distinct([]string{t.get("REFNUM").value}), SourceLine: t.line, corrects: corrects,
 	})
 	o.kinds = append(o.kinds, t.get("TRNTYPE"))
 	return cmp.Or(dateErr, amountErr)
@@ -259,8 +272,8 @@ func (o *ofxReader) endStatement() error {
 		return err
 	}
 	head := o.head
-	s := Statement{Account: head.get("ACCTID").value, Lines: o.booked}
-	o.head.tags, o.booked, o.kinds = nil, nil, nil
+	s := Statement{Account: head.get("ACCTID").value, Lines: o.booked, Corrections: o.corrections}
+	o.head.tags, o.booked, o.kinds, o.corrections = nil, nil, nil, nil
 	code := head.get("CURDEF")
 	if code.value == "" && len(s.Lines) > 0 {
 		code.value = string(s.Lines[0].Currency)

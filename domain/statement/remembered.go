@@ -29,6 +29,19 @@ func headerOf(grid *table.Table) string {
 	return digest(strings.TrimRight(strings.Join(names, ","), ","))
 }
 
+// Shape is the same for two files only if they word a transaction alike.
+func (f File) Shape() string {
+	if f.Format != CSV && f.Format != XLSX {
+		return string(f.Format)
+	}
+	c := f.Layout.Columns
+	names := slices.Concat([]string{f.Layout.Header, c.Reference, c.ChequeNumber, c.EndToEndID, c.Counterparty}, c.Description)
+	for i, name := range names {
+		names[i] = table.Fold(name)
+	}
+	return digest(names...)
+}
+
 // recall completes the given layout with the latest remembered one that fits.
 func (r *reader) recall(fits func(Layout) bool) (layout Layout, found bool) {
 	for _, remembered := range r.Remembered {

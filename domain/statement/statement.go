@@ -63,6 +63,8 @@ type Statement struct {
 	// Opening and Closing are nil where the file has none.
 	Opening, Closing *Balance
 	Lines            []Line
+	// Corrections take back lines that the bank reported earlier.
+	Corrections []domain.BankCorrection
 
 	warnedOf domain.Amount // a gap that its running balances have already shown
 }
@@ -93,6 +95,8 @@ type Line struct {
 	OtherReferences []string `json:"other_references,omitempty"`
 	// SourceLine is the line of the file on which the transaction starts.
 	SourceLine int `json:"-"`
+
+	corrects string // the BankID of the line that it replaces
 }
 
 // References lists every reference that the line has, once each.
@@ -123,6 +127,9 @@ func Read(ctx context.Context, data []byte, options Options) (File, error) {
 	}
 	r := &reader{ctx: ctx, Options: options}
 	err := r.read(data)
+	if err == nil {
+		err = r.applyCorrections()
+	}
 	// Whatever came of a reading that was broken off is void.
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return File{}, err

@@ -104,6 +104,10 @@ func (t *tableReader) prepare() error {
 	t.findFeeSign()
 	if len(t.Layout.Columns.Description) == 0 {
 		other := t.otherText()
+		// By name, so that a description does not depend on the order of the columns.
+		slices.SortStableFunc(other, func(a, b int) int {
+			return cmp.Compare(table.Fold(t.table.Header.Text(a)), table.Fold(t.table.Header.Text(b)))
+		})
 		if len(t.description) == 0 && len(other) > 0 && t.has(counterpartyRole) {
 			t.description = []int{t.of[counterpartyRole]}
 		}
@@ -205,7 +209,7 @@ func (t *tableReader) lineOf(row table.Row) (*tableAccount, Line, error) {
 	return t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency}), Line{
 		Date: date, Amount: money.Amount - fee, Currency: money.Currency, Reference: text(referenceRole),
 		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
-		ChequeNumber: strings.TrimSuffix(text(chequeRole), ".0"), EndToEndID: text(endToEndRole), BankID: text(bankIDRole),
+		ChequeNumber: wholeNumber(text(chequeRole)), EndToEndID: text(endToEndRole), BankID: text(bankIDRole),
 		SourceLine: row.Line,
 	}, nil
 }
@@ -237,11 +241,19 @@ func (t *tableReader) descriptionOf(row table.Row) string {
 	parts := make([]string, len(t.description))
 	for i, column := range t.description {
 		// Other columns often repeat a word of the first, such as a cheque's number.
-		if text := row.Text(column); !hasWords(parts[0], text) {
+		if text := wholeNumber(row.Text(column)); !hasWords(parts[0], text) {
 			parts[i] = text
 		}
 	}
 	return sentence(parts...)
+}
+
+// wholeNumber drops the ".0" that some exports add to a number such as a cheque's.
+func wholeNumber(text string) string {
+	if digits, found := strings.CutSuffix(text, ".0"); found && strings.Trim(digits, "0123456789") == "" {
+		return digits
+	}
+	return text
 }
 
 func hasWords(text, words string) bool {

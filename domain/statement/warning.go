@@ -15,6 +15,7 @@ const (
 	BalanceCurrency WarningCode = "BALANCE_CURRENCY"
 	BalanceRow      WarningCode = "BALANCE_ROW"
 	ControlTotalGap WarningCode = "CONTROL_TOTAL_GAP"
+	Correction      WarningCode = "CORRECTION"
 	NotBooked       WarningCode = "NOT_BOOKED"
 	SignAssumed     WarningCode = "SIGN_ASSUMED"
 )

@@ -3,6 +3,7 @@ package bank
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -29,10 +30,11 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, account d
 	}
 	if len(file.lines) <= stageChunk || request.DryRun {
 		return s.importAtOnce(ctx, request, account, file.draft, func(tx *store.Tx) (stage, error) {
-			repeats, err := file.repeats(tx, account)
+			overlap, err := file.overlap(tx, account)
 			return func(staged *domain.BankImport) error {
-				tx.Book.StageLines(staged, file.lines, repeats)
-				return nil
+				staged.Warnings = slices.Concat(staged.Warnings, overlap.Warnings)
+				tx.Book.StageLines(staged, file.lines, overlap.Repeats)
+				return correct(tx, staged, overlap)
 			}, err
 		})
 	}
@@ -49,7 +51,7 @@ func (s *Service) Feed(ctx context.Context, request *writer.Request, account dom
 	if len(lines) == 0 || len(lines) > maxFeed {
 		return domain.BankImport{}, domain.Invalid("transactions", "needs 1 to %d items", maxFeed)
 	}
-	feed := parsed{domain.BankImport{Format: "JSON"}, lines}
+	feed := parsed{draft: domain.BankImport{Format: "JSON"}, lines: lines}
 	if err := feed.date(closing); err != nil {
 		return domain.BankImport{}, err
 	}
@@ -101,7 +103,7 @@ func (s *Service) importAtOnce(ctx context.Context, request *writer.Request, id 
 // plan is what a large import finds out before it takes its first turn.
 type plan struct {
 	account   domain.BankAccount
-	repeats   []domain.ID
+	overlap   domain.Overlap
 	abandoned []domain.ID
 	replay    bool // its idempotency key is spent, so there is nothing to stage
 }
@@ -118,12 +120,13 @@ func (s *Service) importInChunks(ctx context.Context, request *writer.Request, i
 		if p.abandoned, err = tx.AbandonedImports(id, tx.Book.Now.Add(-abandonedAfter)); err != nil {
 			return p, err
 		}
-		p.repeats, err = file.repeats(tx, id)
+		p.overlap, err = file.overlap(tx, id)
 		return p, err
 	})
 	if err != nil {
 		return imported, err
 	}
+	file.draft.Warnings = slices.Concat(file.draft.Warnings, planned.overlap.Warnings)
 	var staged domain.ID
 	defer func() {
 		// What was published is left alone. A caller that went away still has its lines cleared up.
@@ -142,7 +145,7 @@ func (s *Service) importInChunks(ctx context.Context, request *writer.Request, i
 			}
 			if err == nil {
 				staged = sofar.ID
-				tx.Book.StageLines(&sofar, file.lines[done:end], planned.repeats[done:end])
+				tx.Book.StageLines(&sofar, file.lines[done:end], planned.overlap.Repeats[done:end])
 			}
 			return err
 		})
@@ -152,6 +155,9 @@ func (s *Service) importInChunks(ctx context.Context, request *writer.Request, i
 		progress.report(end, len(file.lines))
 	}
 	return s.changeImport(ctx, request, staged, (*store.Tx).StagedImport, func(tx *store.Tx, account domain.BankAccount, whole domain.BankImport) error {
+		if err := correct(tx, &whole, planned.overlap); err != nil {
+			return err
+		}
 		return tx.Book.PublishImport(account, whole, planned.account.Revision)
 	})
 }
@@ -194,6 +200,9 @@ func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id doma
 	return s.changeImport(ctx, request, id, (*store.Tx).BankImport, func(tx *store.Tx, account domain.BankAccount, imported domain.BankImport) error {
 		used, err := tx.LinesInUse(id)
 		if err != nil {
+			return err
+		}
+		if err := restore(tx, imported); err != nil {
 			return err
 		}
 		return tx.Book.WithdrawImport(account, imported, used)

@@ -3,7 +3,9 @@ package bank
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
+	"fmt"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -31,8 +33,9 @@ type Closing struct {
 
 // parsed is a statement that has been read, and not yet stored.
 type parsed struct {
-	draft domain.BankImport
-	lines []domain.BankTransaction
+	draft       domain.BankImport
+	lines       []domain.BankTransaction
+	corrections []domain.BankCorrection
 }
 
 func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Upload) (parsed, error) {
@@ -65,6 +68,11 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 		return parsed{}, err
 	}
 	read := parsed{lines: own.Transactions(), draft: domain.BankImport{FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix()}}
+	read.draft.Shape = file.Shape()
+	read.corrections = own.Corrections
+	if len(own.Corrections) > 0 {
+		read.draft.Digest = fmt.Sprintf("%x", sha256.Sum256(upload.Data))
+	}
 	for _, warning := range warnings {
 		kept := domain.ImportWarning{Code: string(warning.Code), Message: warning.Message}
 		if gap := warning.Gap; gap != nil {
@@ -84,7 +92,24 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if own.Closing != nil && upload.ClosingBalance == nil {
 		upload.Closing = Closing{&own.Closing.Amount, cmp.Or(upload.ClosingDate, own.Closing.Date)}
 	}
-	return read, read.date(upload.Closing)
+	if err := read.date(upload.Closing); err != nil {
+		return parsed{}, err
+	}
+	read.open(own)
+	return read, nil
+}
+
+// open notes the balance before the file's lines. A closing balance alone
+// shows it only if it is of their last day, as a later one may hold more.
+func (p *parsed) open(own statement.Statement) {
+	if own.Closing == nil || own.Closing.Amount != p.draft.ClosingBalance {
+		return
+	}
+	if own.Opening != nil || own.Closing.Date == p.draft.LastDate {
+		moved := domain.Sum(p.lines, func(line domain.BankTransaction) domain.Amount { return line.Amount })
+		p.draft.OpeningBalance = own.Closing.Amount - moved
+		p.draft.HasOpening = true
+	}
 }
 
 // readWithHabits reads a file as the account's earlier ones with the same header were read.
@@ -125,17 +150,6 @@ func (p *parsed) date(closing Closing) error {
 	return nil
 }
 
-// repeats finds the line that each one repeats, if any.
-func (p parsed) repeats(tx *store.Tx, account domain.ID) ([]domain.ID, error) {
-	known := domain.KnownLines{}
-	if len(p.lines) == 0 {
-		return nil, nil
-	}
-	days := store.DateRange{From: p.draft.FirstDate, Through: p.draft.LastDate}
-	err := tx.EachBankLine(store.BankLineFilter{BankAccountID: account, Dates: days}, known.Add)
-	return known.Repeats(p.lines), err
-}
-
 // Preview is what importing a file would do.
 type Preview struct {
 	domain.BankImport
@@ -164,18 +178,22 @@ func (s *Service) Preview(ctx context.Context, business, account domain.ID, uplo
 		}
 		preview := Preview{BankImport: file.draft}
 		preview.BankAccountID, preview.Currency, preview.CreatedAt, preview.Status = account, own.Currency, tx.Book.Now, domain.ImportPublished
-		repeats, err := file.repeats(tx, account)
+		overlap, err := file.overlap(tx, account)
+		if err != nil {
+			return Preview{}, err
+		}
+		preview.Warnings = slices.Concat(preview.Warnings, overlap.Warnings)
 		for i, line := range file.lines {
 			if i < shown {
-				preview.Lines = append(preview.Lines, PreviewLine{line, repeats[i]})
+				preview.Lines = append(preview.Lines, PreviewLine{line, overlap.Repeats[i]})
 			}
-			if !repeats[i].IsZero() {
+			if !overlap.Repeats[i].IsZero() {
 				preview.Skipped++
 				continue
 			}
 			preview.Imported++
 			preview.MoneyIn, preview.MoneyOut = preview.MoneyIn+max(line.Amount, 0), preview.MoneyOut+max(-line.Amount, 0)
 		}
-		return preview, err
+		return preview, nil
 	})
 }

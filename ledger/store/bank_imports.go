@@ -103,8 +103,15 @@ func (tx *Tx) SkippedLines(imported domain.ID, page Page) (Paged[domain.SkippedL
 	return skippedLines.page(tx.from(skippedLines.layout).Where("import_id = ?", imported), page, "id")
 }
 
-// held picks the bank lines that some standing import holds, leaving one import out of account.
+// held picks the bank lines that count: an import holds them, and the bank has not taken them back.
 func (tx *Tx) held(but domain.ID) scope {
+	return func(query *gorm.DB) *gorm.DB {
+		return tx.everHeld(but)(query).Where("bank_lines.status <> ?", domain.LineCorrected)
+	}
+}
+
+// everHeld picks the bank lines that some standing import holds, leaving one import out of account.
+func (tx *Tx) everHeld(but domain.ID) scope {
 	const standing = "(SELECT id FROM bank_imports WHERE business_id = @business AND status = @status AND id <> @but)"
 	return when(true, "(bank_lines.import_id IN "+standing+" OR EXISTS (SELECT 1 FROM skipped_lines s "+
 		"WHERE s.business_id = @business AND s.line_id = bank_lines.id AND s.forced_line_id IS NULL AND s.import_id IN "+standing+"))",
@@ -113,6 +120,9 @@ func (tx *Tx) held(but domain.ID) scope {
 
 // isHeld is held for one line, from the indexes.
 func (tx *Tx) isHeld(line domain.BankLine) (bool, error) {
+	if line.Status == domain.LineCorrected {
+		return false, nil
+	}
 	own, err := tx.StagedImport(line.ImportID)
 	if err != nil || own.Status != domain.ImportWithdrawn {
 		return own.Status == domain.ImportPublished, err
@@ -143,7 +153,7 @@ func (tx *Tx) onlyIn(imported domain.ID, condition string) (count int64, err err
 		if err := query().Count(&all).Error; err != nil {
 			return 0, err
 		}
-		if err := query().Scopes(tx.held(imported)).Count(&heldElsewhere).Error; err != nil {
+		if err := query().Scopes(tx.everHeld(imported)).Count(&heldElsewhere).Error; err != nil {
 			return 0, err
 		}
 		count += all - heldElsewhere

@@ -1,0 +1,10 @@
+-- +goose Up
+
+-- What tells the repeats of an import from new lines. An earlier import has no shape, and so differs from all.
+ALTER TABLE bank_imports ADD COLUMN shape text;
+ALTER TABLE bank_imports ADD COLUMN opening_balance bigint NOT NULL DEFAULT 0;
+ALTER TABLE bank_imports ADD COLUMN has_opening boolean NOT NULL DEFAULT false;
+
+-- The lines that an import took back, and the digest of its file.
+ALTER TABLE bank_imports ADD COLUMN corrected text;
+ALTER TABLE bank_imports ADD COLUMN digest text;
