@@ -26,10 +26,15 @@ func TestACrashLosesNothingAcknowledgedWhateverTheServersDefault(t *testing.T) {
 	s := c.Serve()
 	overpay(s, 1)
 	key := s.Post("/v1/keys", `{"name": "leaked", "role": "admin"}`)
+	storetest.Texts(t, storetest.SQL(t, cluster.URL()), "CHECKPOINT") // so that only the refund is at stake
 	require.Equal(t, http.StatusCreated, refundDollar(s, 1))
 	crash()
-	soon(t, func() bool { return refundDollar(s, 2) != http.StatusServiceUnavailable })
-	require.Equal(t, http.StatusUnprocessableEntity, refundDollar(s, 2), "the dollar was refunded twice")
+	status := 0
+	soon(t, func() bool {
+		status = refundDollar(s, 2)
+		return status != http.StatusServiceUnavailable
+	})
+	require.Equal(t, http.StatusUnprocessableEntity, status, "the dollar was refunded twice")
 
 	c.Run("keys", "revoke", key.ID())
 	crash()
