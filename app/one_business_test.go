@@ -1,0 +1,93 @@
+package app_test
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"os/exec"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/ledger/store/storetest"
+)
+
+// flood sends one request from many clients at once, and gives the statuses of its answers.
+func flood(t *testing.T, c *servertest.Client, clients int, request, body string) []int {
+	method, path, _ := strings.Cut(request, " B/")
+	url, statuses := fmt.Sprintf("%s/v1/businesses/%s/%s", c.URL, c.Business, path), make([]int, clients)
+	var sending sync.WaitGroup
+	for i := range clients {
+		sending.Go(func() {
+			sent, err := http.NewRequest(method, url, strings.NewReader(body))
+			if !assert.NoError(t, err) {
+				return
+			}
+			sent.Header.Set("Authorization", "Bearer "+c.Key)
+			// A server that refuses a body half way may close the connection before its answer is read.
+			statuses[i] = http.StatusTooManyRequests
+			if response, err := new(http.Transport).RoundTrip(sent); err == nil {
+				_, _ = io.Copy(io.Discard, response.Body)
+				_ = response.Body.Close()
+				statuses[i] = response.StatusCode
+			}
+		})
+	}
+	sending.Wait()
+	return statuses
+}
+
+func TestOneBusinessCannotStopAServerWithAGibibyte(t *testing.T) {
+	if _, err := exec.LookPath("prlimit"); err != nil {
+		storetest.Missing(t, "prlimit is not installed")
+	}
+	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
+		s := c.Serve()
+		require.NoError(t, s.LimitMemory(1<<30))
+		greedy := s.NewBusiness(`{"legal_name": "Greedy"}`)
+		statements := "B/bank-accounts/" + greedy.Post("B/bank-accounts", `{"name": "Checking"}`).ID() + "/statements"
+		stillServes := func(after string) {
+			t.Helper()
+			select {
+			case <-s.Exited():
+				require.NoError(t, s.Failure(), after)
+			default:
+			}
+			s.Get("/readyz")
+			s.Post(manualEntries, cashSale)
+			s.Get("B/ledger/entries")
+			t.Logf("%d MB at the peak, after %s", s.PeakMemory()/1e6, after)
+		}
+		// Each request is answered as it would be alone, or told to wait.
+		survives := func(clients int, request, body string, alone int) {
+			t.Helper()
+			statuses := flood(t, greedy, clients, request, body)
+			stillServes(request)
+			require.Subset(t, []int{alone, http.StatusTooManyRequests}, statuses, request)
+			require.Equal(t, []int{alone}, flood(t, greedy, 1, request, body), request)
+		}
+
+		const dryRun, tooLarge = "POST B/invoices/bulk?dry_run=true", http.StatusRequestEntityTooLarge
+		survives(8, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 50, 255), 60), tooLarge)
+		survives(6, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 50, 1), 3), http.StatusCreated)
+		survives(16, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 0, 0), 500), tooLarge)
+		survives(16, "POST "+statements, strings.Repeat("a", 100_000_000), tooLarge)
+
+		for range 4 {
+			greedy.Post("B/invoices", "%s", servertest.TaggedInvoice(500, 50, 255))
+		}
+		survives(16, "GET B/ledger/entries", "", tooLarge)
+		for i := range 16 {
+			export := greedy.Begin("GET B/ledger/export?format=csv", 0)
+			if i < 7 { // its share
+				require.Equal(t, http.StatusOK, export.Head().StatusCode) //nolint:bodyclose // it stalls on purpose
+			}
+		}
+		stillServes("stalled exports")
+	})
+}
