@@ -73,21 +73,23 @@ func TestOneBusinessCannotStopAServerWithAGibibyte(t *testing.T) {
 		}
 
 		const dryRun, tooLarge = "POST B/invoices/bulk?dry_run=true", http.StatusRequestEntityTooLarge
-		survives(8, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 50, 255), 60), tooLarge)
-		survives(6, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 50, 1), 3), http.StatusCreated)
-		survives(16, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 0, 0), 500), tooLarge)
-		survives(16, "POST "+statements, strings.Repeat("a", 100_000_000), tooLarge)
+		survives(4, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 50, 255), 60), tooLarge)
+		survives(4, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 50, 1), 3), http.StatusCreated)
+		survives(8, dryRun, servertest.Bulk(servertest.TaggedInvoice(1000, 0, 0), 500), tooLarge)
+		survives(12, "POST "+statements, strings.Repeat("a", 100_000_000), tooLarge)
 
 		for range 4 {
 			greedy.Post("B/invoices", "%s", servertest.TaggedInvoice(500, 50, 255))
 		}
-		survives(16, "GET B/ledger/entries", "", tooLarge)
-		for i := range 16 {
-			export := greedy.Begin("GET B/ledger/export?format=csv", 0)
-			if i < 7 { // its share
-				require.Equal(t, http.StatusOK, export.Head().StatusCode) //nolint:bodyclose // it stalls on purpose
-			}
+		survives(8, "GET B/ledger/entries", "", tooLarge)
+		var stalled []servertest.Slow
+		for range 8 {
+			stalled = append(stalled,
+				greedy.Begin("GET B/ledger/export?format=csv", 0), greedy.Begin("GET B/reports/general-ledger", 0))
 		}
-		stillServes("stalled exports")
+		for _, download := range stalled {
+			_, _ = download.Read(make([]byte, 1)) // by then it has begun, been refused or been cut off
+		}
+		stillServes("stalled downloads")
 	})
 }

@@ -27,8 +27,8 @@ const (
 	oneLineOfABank = "Date,Amount,Description\n2026-03-02,-4.50,Coffee\n"
 )
 
-// longInvoice makes an export, or a page of entries, that no socket's buffers can hold.
-var longInvoice = servertest.TaggedInvoice(500, 40, 255)
+// longInvoices make an export, or a page of entries, that no socket's buffers can hold.
+var longInvoices = servertest.Bulk(servertest.TaggedInvoice(1000, 5, 255), 4)
 
 func awaitStatus(t *testing.T, status int, c *servertest.Client, method, path, body string) {
 	t.Helper()
@@ -64,7 +64,7 @@ func TestStalledExportsTakeOnlyAShareOfConnections(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
 		s.DB.Readers.Patience = briefPatience
 		other := s.NewBusiness(`{"legal_name": "Other"}`)
-		s.Post("B/invoices", "%s", longInvoice)
+		s.Post("B/invoices/bulk", "%s", longInvoices)
 		var stalled []servertest.Slow
 		for i := range 16 {
 			stalled = append(stalled, s.Begin(export, 0))
@@ -87,7 +87,7 @@ func TestStalledExportsTakeOnlyAShareOfConnections(t *testing.T) {
 
 func TestStalledDownloadIsCutOff(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
-		s.Post("B/invoices", "%s", longInvoice)
+		s.Post("B/invoices/bulk", "%s", longInvoices)
 		ended := make(chan string, 1)
 		s.Router.StallTimeout = briefPatience
 		s.Router.OnAnswer = func(exchange web.Exchange) { ended <- exchange.Code }
@@ -135,6 +135,21 @@ func TestBusinessWithItsSlotsTakenWaitsAndAnotherDoesNot(t *testing.T) {
 			other.Post(othersAccount+"/reconcile", "")
 			other.Post("B/invoices/refunds", "%s", large)
 		}
+	})
+}
+
+func TestLongReadsCountOnlyTheChunkThatTheyHold(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
+		for range 8 {
+			s.Post("B/invoices", "%s", servertest.TaggedInvoice(1000, 0, 0))
+		}
+		const ledger = "B/reports/general-ledger?format=csv"
+		s.Router.Shares.Memory = quota.NewPool(2<<20, "memory")
+		s.Refused(http.StatusRequestEntityTooLarge, "GET B/ledger/entries", "").Names("TooLarge", "")
+		s.Get("B/ledger/export?format=csv")
+		s.Get(ledger)
+		s.Router.Shares.Memory = quota.NewPool(2<<10, "memory")
+		s.Refused(http.StatusRequestEntityTooLarge, "GET "+ledger, "").Names("TooLarge", "")
 	})
 }
 

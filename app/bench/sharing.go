@@ -36,7 +36,7 @@ type abuse struct {
 func abuses(bankAccount string) []abuse {
 	statements := "B/bank-accounts/" + bankAccount + "/statements?dry_run=true"
 	file := "Date,Amount,Description\n" + strings.Repeat("2026-03-02,-4.50,Example purchase\n", 100_000)
-	invoice := taggedInvoice(1000)
+	invoice := taggedInvoice(50)
 	bulk := "[" + invoice + strings.Repeat(","+invoice, 59) + "]"
 	return []abuse{
 		{"stalled exports", get("B/ledger/export?format=csv"), (*client).send},
@@ -48,10 +48,10 @@ func abuses(bankAccount string) []abuse {
 	}
 }
 
-// taggedInvoice has as many tags as it may, and as long. It posts 30 kB for each line.
-func taggedInvoice(lines int) string {
-	const line = `{"unit_price":100}`
-	tags := make([]string, 50)
+// taggedInvoice has 1,000 lines and some of the longest tags. It posts 0.6 MB for each tag.
+func taggedInvoice(tagCount int) string {
+	const line, lines = `{"unit_price":100}`, 1000
+	tags := make([]string, tagCount)
 	for i := range tags {
 		tags[i] = fmt.Sprintf(`{"key":"%0255d","value":"%0255[1]d"}`, i)
 	}
@@ -121,8 +121,10 @@ func (s *server) greedyBusiness() (_ *server, bankAccount string, _ error) {
 	if second.business, err = domain.ParseID(id); err != nil {
 		return nil, "", err
 	}
-	if _, err := greedy.create("B/invoices", taggedInvoice(300)); err != nil {
-		return nil, "", err
+	for range 4 {
+		if _, err := greedy.create("B/invoices", taggedInvoice(5)); err != nil {
+			return nil, "", err
+		}
 	}
 	bankAccount, err = greedy.create("B/bank-accounts", `{"name":"Checking"}`)
 	return greedy, bankAccount, err
@@ -141,7 +143,10 @@ func (s *server) create(path, body string) (string, error) {
 
 // abusing is a load that runs once an abuse is under way.
 func (s *server) abusing(a abuse, work load) load {
-	const headStart = 500 * time.Millisecond
+	headStart := time.Second / 2
+	if a.stall != nil {
+		headStart = time.Second // for the connections' buffers to fill
+	}
 	return func(length time.Duration) (result, error) {
 		ctx, stop := context.WithCancel(s.ledger.ctx)
 		defer stop()

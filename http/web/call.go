@@ -155,11 +155,11 @@ func (c *Call) decode(b binder, target reflect.Value) error {
 		return err
 	}
 	if len(body) >= largeBody {
-		decoders := c.api.router.Shares.Decoders
-		if err := decoders.Acquire(c.Ctx(), c.Business); err != nil {
+		release, err := c.Usage.await(c.Ctx(), c.Usage.shares.Decoders)
+		if err != nil {
 			return err
 		}
-		defer decoders.Release(c.Business)
+		defer release()
 	}
 	v, err := parse(body)
 	if err != nil {

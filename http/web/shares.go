@@ -5,6 +5,8 @@ import (
 	"io"
 	"net/http"
 	"runtime"
+	"sync/atomic"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -17,6 +19,8 @@ const (
 	requestMemory = 256 << 20
 	// largeBody is the size from which a JSON body waits for a slot to be decoded in.
 	largeBody = 64 << 10
+	// longestRest is well within the patience of those who wait for the slot.
+	longestRest = 3 * time.Second
 )
 
 // Shares is what the businesses of one server share, beside the database's connections.
@@ -26,6 +30,21 @@ type Shares struct {
 	Jobs *quota.Pool
 	// Decoders is apart from Jobs, so that a business's long import does not hold up its bulk requests.
 	Decoders *quota.Pool
+
+	traffic *traffic
+}
+
+// traffic counts how often a request was of another business than the one before.
+type traffic struct {
+	last    atomic.Value
+	changes atomic.Int64
+}
+
+func (t *traffic) note(business domain.ID) {
+	if !business.IsZero() && t.last.Load() != business {
+		t.last.Store(business)
+		t.changes.Add(1)
+	}
 }
 
 func newShares() Shares {
@@ -35,6 +54,7 @@ func newShares() Shares {
 		Memory:   quota.NewPool(requestMemory, "memory"),
 		Jobs:     quota.NewPool(slots, "slots for reading files and reconciling"),
 		Decoders: quota.NewPool(slots, "slots for decoding large bodies"),
+		traffic:  &traffic{},
 	}
 }
 
@@ -42,14 +62,15 @@ func newShares() Shares {
 type Usage struct {
 	Memory *quota.Meter
 
-	shares   Shares
-	business domain.ID
-	hasSlot  bool
+	shares     Shares
+	business   domain.ID
+	releaseJob func()
 }
 
 // Use starts counting what a request holds: its body as that arrives, and for
 // a GET the rows that it loads. The caller must Close it.
 func (s Shares) Use(ctx echo.Context, business domain.ID) *Usage {
+	s.traffic.note(business)
 	meter, work := s.Memory.Meter(business), ctx.Request().Context()
 	if ctx.Request().Method == http.MethodGet {
 		work = quota.WithMeter(work, meter)
@@ -61,17 +82,32 @@ func (s Shares) Use(ctx echo.Context, business domain.ID) *Usage {
 }
 
 // AwaitSlot waits for the slot of a long job, and keeps it until Close.
-func (u *Usage) AwaitSlot(ctx context.Context) error {
-	err := u.shares.Jobs.Acquire(ctx, u.business)
-	u.hasSlot = err == nil
+func (u *Usage) AwaitSlot(ctx context.Context) (err error) {
+	u.releaseJob, err = u.await(ctx, u.shares.Jobs)
 	return err
+}
+
+// await waits for a slot. If other businesses were served meanwhile, the slot
+// then rests for as long as it worked, which leaves them most of its processor.
+func (u *Usage) await(ctx context.Context, slots *quota.Pool) (release func(), _ error) {
+	if err := slots.Acquire(ctx, u.business); err != nil {
+		return nil, err
+	}
+	began, changes := time.Now(), u.shares.traffic.changes.Load()
+	return func() {
+		if u.shares.traffic.changes.Load() == changes {
+			slots.Release(u.business)
+		} else {
+			time.AfterFunc(min(time.Since(began), longestRest), func() { slots.Release(u.business) })
+		}
+	}, nil
 }
 
 // Close gives back all that the request holds.
 func (u *Usage) Close() {
 	u.Memory.Close()
-	if u.hasSlot {
-		u.shares.Jobs.Release(u.business)
+	if u.releaseJob != nil {
+		u.releaseJob()
 	}
 }
 

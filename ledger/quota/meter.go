@@ -52,7 +52,7 @@ func (m *Meter) Set(bytes int) (err error) {
 
 func (m *Meter) charged() int64 { return max(m.bytes-FreeBytes, 0) }
 
-// Close gives back all that was counted.
+// Close gives back all that was counted so far.
 func (m *Meter) Close() { _ = m.Set(0) } // only more can be refused
 
 type meterKey struct{}

@@ -90,6 +90,7 @@ const chunkRows = 1000
 // inChunks reads a whole list page by page, and forgets each page before the next.
 func inChunks[T any](tx *Tx, read func(Page) (Paged[T], error), use func([]T) error) error {
 	for page := (Page{Limit: chunkRows, Sort: ByDate}); ; {
+		tx.nextChunk()
 		found, err := read(page)
 		if err == nil {
 			err = use(found.Items)

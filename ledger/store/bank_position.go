@@ -216,6 +216,7 @@ func eachWaiting[T any](tx *Tx, w waiting, load func([]domain.ID) ([]T, error), 
 	}
 	slices.SortFunc(found, func(a, b waitingRow) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) })
 	for chunk := range slices.Chunk(found, chunkRows) {
+		tx.nextChunk()
 		loaded, err := load(idsOf(chunk, func(row waitingRow) domain.ID { return row.ID }))
 		for i := 0; err == nil && i < len(loaded); i++ {
 			err = yield(loaded[i])

@@ -24,3 +24,6 @@ func (l *layout) meter(ctx context.Context, row record, values []any) error {
 	}
 	return meter.Add(copies * size)
 }
+
+// nextChunk stops counting the rows of a long read so far, which it no longer holds.
+func (tx *Tx) nextChunk() { quota.MeterOf(tx.ctx).Close() }

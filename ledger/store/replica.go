@@ -25,7 +25,6 @@ func (db *DB) OpenReplica(ctx context.Context, url string) (err error) {
 // primary stands in if there is no replica, if it cannot open the book, or if
 // it has not reached an entry that the caller needs.
 func ReadReplica[T any](ctx context.Context, db *DB, business domain.ID, neededEntry int64, read func(*Tx) (T, error)) (T, error) {
-	ctx = quota.WithMeter(ctx, nil) // reports are streamed, and do not keep the rows that they read
 	if db.replica == nil {
 		return Read(ctx, db, business, read)
 	}

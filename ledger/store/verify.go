@@ -47,6 +47,7 @@ func (w *walk[T]) next() ([]T, error) {
 	if !w.at.More {
 		return nil, nil
 	}
+	w.tx.nextChunk()
 	err := w.tx.withoutPlan("sort", func() (err error) {
 		w.at, err = w.table.page(w.tx.from(w.table.layout), Page{Limit: auditChunk, Cursor: w.at.Cursor}, w.key...)
 		return err
