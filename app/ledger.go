@@ -12,6 +12,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -68,6 +69,9 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 		}
 	}()
 	if err := db.Migrate(ctx); err != nil {
+		return nil, err
+	}
+	if err := refunds.New(l.writer).ReviewHolds(ctx); err != nil {
 		return nil, err
 	}
 	if s.replica != "" {

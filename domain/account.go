@@ -244,6 +244,11 @@ func (b *Book) namedAccount(field string, ref AccountRef, otherwise string) (Acc
 	if ref.TaxName != "" {
 		return b.childOnFirstUse(field, SalesTaxesPayable, ref.TaxName, taxPrefix+stableForm(ref.TaxName), "Sales tax: "+ref.TaxName)
 	}
+	if ref.ID.IsZero() && slices.ContainsFunc(startingAccounts, func(a Account) bool { return a.StableName == ref.StableName }) {
+		if _, err := b.builtInAccount(ref.StableName); err != nil {
+			return Account{}, err
+		}
+	}
 	account, found := b.Chart.Find(ref)
 	switch {
 	case !found:

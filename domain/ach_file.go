@@ -98,20 +98,17 @@ func (p RefundPayment) AwaitsACH() bool {
 	return p.Method == MethodACH && p.Processor == "" && (p.Status == Initiated || p.Status == Pending) && p.RemovedAt.IsZero()
 }
 
-// ACHSource finds the account that a payment goes to, among those of its
-// customer or holder, or says why the payment cannot go out from this bank account.
-func (b *Book) ACHSource(account BankAccount, refund Refund, payment RefundPayment, sources []PaymentSource) (PaymentSource, error) {
+// CheckFitsACHFile refuses a payment that is not for an ACH file from this bank account.
+func (b *Book) CheckFitsACHFile(account BankAccount, payment RefundPayment) error {
 	switch clearing := b.Chart.Account(payment.ClearingAccountID); {
 	case !payment.AwaitsACH():
-		return PaymentSource{}, Refuse(CodeNotForACH, "only an ACH payment that is INITIATED or PENDING, with no processor, can go in a file")
+		return Refuse(CodeNotForACH, "only an ACH payment that is INITIATED or PENDING, with no processor, can go in a file")
 	case payment.Currency != account.Currency:
-		return PaymentSource{}, Refuse(CodeMixedCurrency, "the payment is in %s, and ACH moves only USD", payment.Currency)
+		return Refuse(CodeMixedCurrency, "the payment is in %s, and ACH moves only USD", payment.Currency)
 	case !account.Reaches(clearing):
-		return PaymentSource{}, Refuse(CodeOtherBankAccount, "the payment is to leave through %s", clearing.Name)
-	case refund.IsOnHold():
-		return PaymentSource{}, refund.checkNotOnHold()
+		return Refuse(CodeOtherBankAccount, "the payment is to leave through %s", clearing.Name)
 	}
-	return usableAccount(payment, sources)
+	return nil
 }
 
 // AddACHFile stores a written file, with its bytes sealed. Its payments follow with SendByACH.
@@ -145,7 +142,7 @@ func (b *Book) SendByACH(refund *Refund, entry ACHEntry) error {
 	payment.ACHFileID, payment.TraceNumber = entry.FileID, entry.Trace
 	entry.Identity, entry.RefundID, entry.Amount = b.identity(), refund.ID, payment.Amount
 	b.save(entry)
-	_, err = b.MoveRefundPayment(refund, payment.ID, Transition{Status: Submitted}, &Records{})
+	_, err = b.AdvanceRefundPayment(refund, payment.ID, Transition{Status: Submitted})
 	return err
 }
 

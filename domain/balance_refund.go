@@ -42,6 +42,6 @@ func (b *Book) refundBalance(account CreditAccount, holderPayment ID, order Bala
 		return Refund{}, err
 	}
 	b.claim(KindRefund, refund.ExternalID, refund.ID)
-	b.saveRefund(&refund, "refund.created")
+	b.createRefund(&refund)
 	return refund, nil
 }

@@ -270,8 +270,9 @@ func (b *Book) saveMatch(match Match, line BankLine, event string) {
 // SettlePayment brings a refund payment in line with its items, which a match
 // or payout has just cleared or opened again. payoutMatches gives the match of
 // each payout that holds one of them. The payment's own money outranks its
-// fees and its return, but any of them holds it in the books.
-func (b *Book) SettlePayment(payment RefundPayment, items []OpenItem, payoutMatches map[ID]ID) {
+// fees and its return, but any of them holds it in the books. It reports whether
+// the payment has lost what completed it, so that ReopenPayment must follow.
+func (b *Book) SettlePayment(refund Refund, payment RefundPayment, items []OpenItem, payoutMatches map[ID]ID) (reopens bool) {
 	settlement := Settlement{ACHFileID: payment.ACHFileID, TraceNumber: payment.TraceNumber}
 	var leftOn Date
 	for _, item := range items {
@@ -291,12 +292,16 @@ func (b *Book) SettlePayment(payment RefundPayment, items []OpenItem, payoutMatc
 		}
 	}
 	if settlement != payment.Settlement {
-		payment.Settlement, payment.UpdatedAt = settlement, b.Now
+		payment.Settlement = settlement
+		payment.UpdatedAt, refund.UpdatedAt = b.Now, b.Now
 	}
 	if leftOn != "" && payment.Status == Submitted {
 		b.takeStatus(&payment, Transition{Status: Completed, At: latest(b.TimeOn(leftOn), payment.SentAt)})
+		payment.EarlierStatus = Submitted
 	}
+	b.save(refund)
 	b.save(payment)
+	return leftOn == "" && payment.EarlierStatus != ""
 }
 
 // TimeOn is a time for something that a bank dates only by its day: the day's start, but not after now.

@@ -47,6 +47,9 @@ type Changes struct {
 	Entries   []Entry
 	Claims    []ClaimRequest
 	Events    []Event
+	// The store refuses the decision unless its orders pass the gate, and no bank line speaks against its step backs.
+	Orders    []Order
+	StepBacks []StepBack
 }
 
 // TakeChanges hands over what has been decided since the last call.

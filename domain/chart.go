@@ -13,6 +13,7 @@ const (
 	CreditReceivable         = "CREDIT_RECEIVABLE"
 	UndepositedFunds         = "UNDEPOSITED_FUNDS"
 	PaymentProcessorClearing = "PAYMENT_PROCESSOR_CLEARING"
+	DueFromPayees            = "DUE_FROM_PAYEES"
 	RefundLiabilities        = "REFUND_LIABILITIES"
 	CustomerCredit           = "CUSTOMER_CREDIT"
 	UndepositedPayments      = "UNDEPOSITED_PAYMENTS"
@@ -43,6 +44,7 @@ var startingAccounts = []Account{
 	{Number: "1300", StableName: UndepositedFunds, Name: "Undeposited funds", Type: Asset, Subtype: "UNDEPOSITED_FUNDS", Purpose: ForClearing},
 	{Number: "1400", StableName: PaymentProcessorClearing, Name: "Payment processor clearing", Type: Asset, Subtype: "PAYMENT_PROCESSOR_CLEARING_ACCOUNT", Purpose: ForClearing},
 
+	{Number: "1500", StableName: DueFromPayees, Name: "Due from payees", Type: Asset, Subtype: "CURRENT_ASSET"},
 	{Number: "2000", StableName: RefundLiabilities, Name: "Refund liabilities", Type: Liability, Subtype: "REFUND_LIABILITIES", Purpose: ForControl},
 	{Number: "2050", StableName: CustomerCredit, Name: "Customer credit", Type: Liability, Subtype: "CUSTOMER_CREDIT", Purpose: ForControl},
 	{Number: "2100", StableName: UndepositedPayments, Name: "Undeposited payments", Type: Liability, Subtype: "UNDEPOSITED_OUTFLOWS", Purpose: ForClearing},
@@ -78,6 +80,20 @@ func (b *Book) addStartingAccounts() {
 	}
 	b.Chart = NewChart(b.Business.ID, accounts)
 	b.Head.ChartVersion = NewID()
+}
+
+// builtInAccount finds a starting account, and adds it to a book that is older than that account.
+func (b *Book) builtInAccount(stableName string) (ID, error) {
+	if id := b.account(stableName); !id.IsZero() {
+		return id, nil
+	}
+	account := startingAccounts[slices.IndexFunc(startingAccounts, func(a Account) bool { return a.StableName == stableName })]
+	account.BuiltIn, account.Normality = true, cmp.Or(account.Normality, account.Type.Normality())
+	if b.checkLabels(account) != nil {
+		account.Number = "" // the business has given it to another
+	}
+	account, err := b.addAccount(account)
+	return account.ID, err
 }
 
 // Chart is a book's accounts. It never changes: an edit makes a new Chart.

@@ -1,5 +1,7 @@
 package domain
 
+import "strings"
+
 // Kind names a kind of document: as an entry's source, and as the scope
 // within which an idempotency key is unique.
 type Kind string
@@ -80,12 +82,16 @@ func (b *Book) claim(kind Kind, externalID string, object ID) {
 }
 
 // within decides one nested part of a request, so that its refusals, now or
-// when its external ids are recorded, name the whole path of their field.
+// when its external ids and orders are recorded, name the whole path of their field.
 func (b *Book) within(path string, decide func() error) error {
-	first := len(b.changes.Claims)
+	claims, orders := len(b.changes.Claims), len(b.changes.Orders)
 	err := decide()
-	for i := first; path != "" && i < len(b.changes.Claims); i++ {
-		b.changes.Claims[i].Field = path + "." + b.changes.Claims[i].Field
+	under := func(field string) string { return strings.Trim(path+"."+field, ".") }
+	for i := claims; i < len(b.changes.Claims); i++ {
+		b.changes.Claims[i].Field = under(b.changes.Claims[i].Field)
+	}
+	for i := orders; i < len(b.changes.Orders); i++ {
+		b.changes.Orders[i].Field = under(b.changes.Orders[i].Field)
 	}
 	return Within(path, err)
 }

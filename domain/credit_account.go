@@ -30,6 +30,7 @@ type CreditAccount struct {
 	// Uncleared repeats the payments that may still be within their hold days,
 	// so that the cap needs no search through an account's payments.
 	Uncleared []UnclearedPayment
+	History
 	UpdatedAt time.Time
 
 	Balance Amount // derived from its lines
@@ -61,8 +62,11 @@ func (a CreditAccount) UnclearedAt(now time.Time) Amount {
 
 // Refundable is the most that a refund of the balance can be.
 func (a CreditAccount) Refundable(now time.Time) Amount {
-	return max(-a.Balance-a.UnclearedAt(now), 0)
+	return max(-a.Owes(now), 0)
 }
+
+// Owes is the balance without the payments that are still within their hold days.
+func (a CreditAccount) Owes(now time.Time) Amount { return a.Balance + a.UnclearedAt(now) }
 
 // AvailableCredit is what the holder may still spend.
 func (a CreditAccount) AvailableCredit(now time.Time) Amount {

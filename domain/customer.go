@@ -16,6 +16,7 @@ type Customer struct {
 	OfficePhone    string
 	Address        string
 	Notes
+	History
 	UpdatedAt  time.Time
 	ArchivedAt time.Time
 }

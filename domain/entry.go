@@ -63,7 +63,7 @@ type Entry struct {
 
 	Lines []Line
 
-	returnsRefund bool // it reverses a refund payment whose money left and came back
+	returnsRefund bool // it moves a refund payment's money back, or out again after that
 }
 
 // Party is the first customer or credit account that the entry's lines name.

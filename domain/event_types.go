@@ -27,7 +27,7 @@ var eventTypes = map[string][]string{
 	"payout":          {"created", "voided"},
 	"period":          {"closed", "reopened"},
 	"refund":          {"created", "changed", "undone", "held", "released"},
-	"refund_payment":  {"created", "moved", "deleted"},
+	"refund_payment":  {"created", "moved", "deleted", "confirmed_unsent"},
 	"unclaimed":       {"moved", "claimed"},
 	"webhook":         {"created", "replayed", "rotated", "removed"},
 }

@@ -1,6 +1,10 @@
 package domain
 
-import "time"
+import (
+	"cmp"
+	"slices"
+	"time"
+)
 
 // KindHold is the kind of a Hold.
 const KindHold Kind = "hold"
@@ -18,9 +22,6 @@ const (
 // Values lists the statuses.
 func (HoldStatus) Values() []string { return names(HoldOpen, HoldReleased, HoldCancelled) }
 
-// CodeOnHold refuses to pay or send a refund whose funding came back.
-var CodeOnHold = Code{"RefundOnHold", AgainstRule}
-
 // Hold stops a refund, or some of a customer's store credit, because the
 // money that funded it came back. It lasts until a person decides. A hold on
 // credit that was already spent stops as much of what the customer has later.
@@ -30,8 +31,8 @@ type Hold struct {
 	RefundID       ID // none for a hold on store credit
 	CreditRefundID ID // the refund that gave the store credit which is held, or which the held refund pays out
 	Currency       Currency
-	Amount         Amount      // how much lost its funding
-	Shortfalls     []Shortfall // where a customer lost it; a hold on store credit has one
+	Amount         Amount // how much lost its funding
+	Shortfalls     []Shortfall
 	CauseKind      Kind
 	CauseID        ID
 	Status         HoldStatus
@@ -39,66 +40,170 @@ type Hold struct {
 	ClosedBy       ID
 }
 
-// Ref is how the hold can be named.
-func (h Hold) Ref() Ref { return Ref{ID: h.ID} }
-
-func (h Hold) isOnCredit(customer ID, currency Currency) bool {
-	return h.RefundID.IsZero() && h.PartyID == customer && h.Currency == currency
+// Shortfall is the part of a hold that one source no longer funds.
+type Shortfall struct {
+	InvoiceID ID `json:"invoice_id,omitzero"` // none if the source is a credit account, or store credit that is on hold
+	// CreditRefundID is the invoice's refund that gave store credit, if it is that credit which is stopped.
+	CreditRefundID ID     `json:"credit_refund_id,omitzero"`
+	Amount         Amount `json:"amount"`
+	// Lapsed is the part of a released hold that covers nothing any more, because the deficit fell.
+	Lapsed Amount `json:"lapsed,omitempty"`
 }
 
-// holdRefunds puts refunds on hold, in the order given, until what they have
-// not yet sent covers the shortfall. It returns the part left uncovered.
-func (b *Book) holdRefunds(refunds []Refund, shortfall Amount, cause Hold) Amount {
-	for _, refund := range refunds {
-		if shortfall <= 0 {
-			break
+// IsOnCredit reports whether the hold stops store credit, and no refund.
+func (h Hold) IsOnCredit() bool { return h.RefundID.IsZero() }
+
+// Subject is the refund that a decision on the hold changes: the one that is
+// held, or the one that gave the held credit.
+func (h Hold) Subject() ID { return cmp.Or(h.RefundID, h.CreditRefundID) }
+
+// Counts reports whether the hold is open, or is a release that still covers some deficit.
+func (h Hold) Counts() bool {
+	covers := func(s Shortfall) bool { return s.Lapsed < s.Amount }
+	return h.Status == HoldOpen || h.Status == HoldReleased && slices.ContainsFunc(h.Shortfalls, covers)
+}
+
+// RestsOnBalance reports whether the hold stands for a holder's balance, or for a customer's store credit.
+func (h Hold) RestsOnBalance() bool {
+	return !h.CreditRefundID.IsZero() || slices.Contains(h.InvoiceIDs(), ID{})
+}
+
+// InvoiceIDs lists the invoices that the hold stands for.
+func (h Hold) InvoiceIDs() (ids []ID) {
+	for _, shortfall := range h.Shortfalls {
+		ids = append(ids, shortfall.InvoiceID)
+	}
+	return ids
+}
+
+// Frozen is how much the hold keeps from leaving, given its subject and its customer's credit.
+func (h Hold) Frozen(subject Refund, credit StoreCredit) Amount {
+	if h.Status != HoldOpen {
+		return 0
+	}
+	if !h.IsOnCredit() {
+		return subject.Unsent()
+	}
+	left := credit.Balance
+	for _, other := range credit.holds {
+		if other.IsOnCredit() && other.ID.Compare(h.ID) < 0 {
+			left -= other.Amount
 		}
-		if refund.Owed() == 0 || refund.IsOnHold() {
+	}
+	return max(min(h.Amount, left), 0)
+}
+
+// raise adds a shortfall to the hold.
+func (h *Hold) raise(added Shortfall) {
+	h.Amount += added.Amount
+	h.CreditRefundID = cmp.Or(h.CreditRefundID, added.CreditRefundID)
+	h.Shortfalls = slices.Clone(h.Shortfalls)
+	for i, had := range h.Shortfalls {
+		if had.InvoiceID == added.InvoiceID && had.CreditRefundID == added.CreditRefundID {
+			h.Shortfalls[i].Amount += added.Amount
+			return
+		}
+	}
+	h.Shortfalls = append(h.Shortfalls, added)
+}
+
+// IsOnHold reports whether nothing more may be paid or sent from the refund.
+func (r Refund) IsOnHold() bool { return !r.HoldID.IsZero() }
+
+// HoldDeficits places and raises holds until they cover a party's deficits. It runs at the end of every
+// command that may have changed them, and nothing else places a hold. back is the command's return, if it made one.
+func (b *Book) HoldDeficits(funding Funding, back *PaymentReturn) {
+	cover := funding.cover()
+	for _, release := range cover.lapsed {
+		b.save(release)
+	}
+	open := b.standingHolds(funding, cover.refunds)
+	var changed []*Hold
+	seen := map[*Hold]bool{}
+	for i, part := range cover.parts {
+		if !part.isNew {
 			continue
 		}
-		cause.Amount = min(refund.Owed(), shortfall)
-		shortfall -= b.putOnHold(&refund, cause).Amount
+		subject := Hold{RefundID: part.refundID, CreditRefundID: part.CreditRefundID}.subjectKey()
+		if open[subject] == nil {
+			open[subject] = b.draftHold(funding, part, back)
+		}
+		hold := open[subject]
+		hold.raise(part.Shortfall)
+		cover.parts[i].holdID = hold.ID
+		if !seen[hold] {
+			seen[hold] = true
+			changed = append(changed, hold)
+		}
 	}
-	return max(shortfall, 0)
+	for _, hold := range changed {
+		b.placeHold(*hold, cover.refunds[hold.RefundID])
+	}
+	if back != nil {
+		back.Held, back.PaidTwice = cover.of(*back, funding)
+		b.save(*back)
+	}
 }
 
-func (b *Book) putOnHold(refund *Refund, hold Hold) Hold {
-	hold.PartyID, hold.RefundID, hold.Currency = refund.PartyID, refund.ID, refund.Currency
-	hold = b.placeHold(hold)
-	refund.HoldID = hold.ID
-	b.saveRefund(refund, "refund.held")
+// subjectKey tells the hold on a refund from the hold on the credit that it gave.
+type subjectKey struct {
+	refund   ID
+	onCredit bool
+}
+
+func (h Hold) subjectKey() subjectKey { return subjectKey{h.Subject(), h.IsOnCredit()} }
+
+// standingHolds finds the open holds, and ends those whose refund was undone.
+func (b *Book) standingHolds(funding Funding, refunds map[ID]*Refund) map[subjectKey]*Hold {
+	open := map[subjectKey]*Hold{}
+	for _, hold := range funding.Holds {
+		switch refund := refunds[hold.RefundID]; {
+		case hold.Status != HoldOpen:
+		case refund != nil && refund.IsUndone():
+			b.closeHold(hold, HoldCancelled)
+			refund.HoldID = ID{}
+			b.keepRefund(refund)
+		default:
+			open[hold.subjectKey()] = &hold
+		}
+	}
+	return open
+}
+
+// draftHold starts a hold, which has no status until it is placed.
+func (b *Book) draftHold(funding Funding, first heldPart, back *PaymentReturn) *Hold {
+	hold := &Hold{Identity: b.identity(), PartyID: funding.PartyID, RefundID: first.refundID, Currency: funding.Currency}
+	switch {
+	case back != nil:
+		hold.CauseKind, hold.CauseID = KindPaymentReturn, back.ID
+	case len(funding.Bounces) > 0:
+		hold.CauseKind, hold.CauseID = KindHolderPayment, funding.Bounces[len(funding.Bounces)-1].PaymentID
+	default:
+		hold.CauseKind, hold.CauseID = KindRefund, cmp.Or(first.refundID, first.CreditRefundID)
+	}
 	return hold
 }
 
-// holdCredit places a hold on store credit, with the party and cause of another.
-func (b *Book) holdCredit(like Hold, shortfall Shortfall) Hold {
-	return b.placeHold(Hold{PartyID: like.PartyID, Currency: like.Currency, CauseKind: like.CauseKind, CauseID: like.CauseID}.with(shortfall))
-}
-
-func (b *Book) placeHold(hold Hold) Hold {
-	hold.Identity, hold.Status = b.identity(), HoldOpen
+func (b *Book) placeHold(hold Hold, refund *Refund) {
+	if hold.Status == HoldOpen {
+		b.saveHold(hold, "hold.raised")
+		return
+	}
+	hold.Status = HoldOpen
 	b.saveHold(hold, "hold.placed")
-	return hold
+	if refund != nil {
+		refund.HoldID = hold.ID
+		b.saveRefund(refund, "refund.held")
+	}
 }
 
-func (b *Book) closeHold(hold Hold, status HoldStatus) Hold {
+func (b *Book) closeHold(hold Hold, status HoldStatus) {
 	hold.Status, hold.ClosedAt, hold.ClosedBy = status, b.Now, b.KeyID
 	b.saveHold(hold, "hold.closed")
-	return hold
 }
 
 func (b *Book) saveHold(hold Hold, event string) {
 	b.save(hold)
 	b.emit(Event{Type: event, ObjectID: hold.ID, ParentID: hold.RefundID,
 		Status: string(hold.Status), Amount: hold.Amount, Currency: hold.Currency})
-}
-
-// IsOnHold reports whether nothing more may be paid or sent from the refund.
-func (r Refund) IsOnHold() bool { return !r.HoldID.IsZero() }
-
-func (r Refund) checkNotOnHold() error {
-	if r.IsOnHold() {
-		return Refuse(CodeOnHold, "the refund is on hold, because the money that funded it came back; release or cancel hold %s first", r.HoldID)
-	}
-	return nil
 }

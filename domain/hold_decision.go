@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"cmp"
 	"slices"
 	"time"
 )
@@ -9,9 +8,13 @@ import (
 // CodeHoldClosed refuses a second decision on one hold.
 var CodeHoldClosed = Code{"HoldClosed", AgainstRule}
 
-// Subject is the refund that a decision on the hold changes: the one that is
-// held, or the one that gave the held credit.
-func (h Hold) Subject() ID { return cmp.Or(h.RefundID, h.CreditRefundID) }
+// Needs lists the documents that cancelling the hold may touch, beside its subject's.
+func (h Hold) Needs() (needs Needs) {
+	for _, id := range h.InvoiceIDs() {
+		needs.Invoices = append(needs.Invoices, Ref{ID: id})
+	}
+	return needs
+}
 
 func (h Hold) checkOpen() error {
 	if h.Status != HoldOpen {
@@ -33,93 +36,130 @@ func (b *Book) ReleaseHold(hold Hold, refund *Refund) error {
 	return nil
 }
 
-// CancelHold takes back what has not left: all that a refund still owes, or
-// the store credit that is held. refund is the hold's Subject.
-func (b *Book) CancelHold(hold Hold, refund *Refund, records *Records) error {
-	if err := hold.checkOpen(); err != nil {
+// Cancellation asks to take back what a hold stops.
+type Cancellation struct {
+	Hold Hold
+	// OnlyUnfunded takes back just the part that has no funding now, and lets the rest go.
+	OnlyUnfunded bool
+	Funding      Funding
+}
+
+// CancelHold takes back what has not left of a refund, or the store credit that is held. refund is the hold's Subject.
+func (b *Book) CancelHold(c Cancellation, refund *Refund, records *Records) (err error) {
+	if err := c.Hold.checkOpen(); err != nil {
 		return err
 	}
-	if !refund.IsUndone() {
-		if err := refund.checkChangeable(); err != nil {
-			return err
-		}
+	b.closeHold(c.Hold, HoldCancelled)
+	if refund.IsUndone() {
+		return nil
 	}
-	if hold.RefundID.IsZero() {
-		return b.cancelHeldCredit(hold, refund, records)
+	if err := refund.checkChangeable(); err != nil {
+		return err
 	}
-	b.cancelRefundsHold(hold)
-	// The hold stays on the refund while its payments end, so that ending them places no other.
-	records.Holds = nil
-	for _, payment := range slices.Clone(refund.Payments) {
-		if payment.Status.IsSent() || payment.Status.HasEnded() {
+	unfunded, others := c.shortfalls()
+	amount := refund.Unsent()
+	if c.Hold.IsOnCredit() {
+		amount = min(c.Hold.Amount, refund.givenAsCredit())
+	}
+	if c.OnlyUnfunded {
+		amount = min(amount, Sum(unfunded, func(s Shortfall) Amount { return s.Amount }))
+	}
+	if c.Hold.IsOnCredit() {
+		amount, err = b.takeBackCredit(refund, amount, c.Funding.Credit, records)
+	} else {
+		refund.HoldID = ID{}
+		b.lowerPayments(refund, refund.Amount-amount, records)
+	}
+	if err != nil {
+		return err
+	}
+	if refund.IsOpened() {
+		b.lowerRefundedBefore(c.Hold, amount, records)
+	}
+	return b.cutRefund(refund, amount, append(unfunded, others...), records)
+}
+
+// shortfalls gives those of the hold as far as they still lack funding, and the deficits that are left without them.
+func (c Cancellation) shortfalls() (unfunded, others []Shortfall) {
+	deficits := c.Funding.cover().deficits
+	for _, shortfall := range c.Hold.Shortfalls {
+		shortfall.Amount = min(shortfall.Amount, deficits[shortfall.InvoiceID])
+		deficits[shortfall.InvoiceID] -= shortfall.Amount
+		unfunded = append(unfunded, shortfall)
+	}
+	for _, invoice := range c.Funding.Invoices {
+		others = append(others, Shortfall{InvoiceID: invoice.ID, Amount: deficits[invoice.ID]})
+	}
+	return unfunded, others
+}
+
+// lowerPayments cuts the payments that have not left, the latest first, until the live ones add up to at most some amount.
+func (b *Book) lowerPayments(refund *Refund, most Amount, records *Records) {
+	for i, payment := range slices.Backward(refund.Payments) {
+		excess := refund.Committed() - most
+		if excess <= 0 || !payment.waits() {
 			continue
 		}
-		if _, err := b.MoveRefundPayment(refund, payment.ID, Transition{Status: Cancelled}, records); err != nil {
-			return err
+		b.askToStepBack(payment, "")
+		if excess >= payment.Amount {
+			b.endPayment(refund, &refund.Payments[i], Transition{Status: Cancelled, At: b.Now}, records)
+			continue
 		}
-	}
-	refund.HoldID = ID{}
-	return b.cutRefund(refund, refund.Owed(), hold.Shortfalls, records)
-}
-
-// cancelRefundsHold ends the hold on a refund that will pay no more. The store
-// credit that it would have paid out comes back, and still has no funding.
-func (b *Book) cancelRefundsHold(hold Hold) {
-	b.closeHold(hold, HoldCancelled)
-	for _, shortfall := range hold.Shortfalls {
-		if !shortfall.CreditRefundID.IsZero() {
-			b.holdCredit(hold, shortfall)
-		}
+		refund.Payments[i].Amount -= excess
+		refund.Payments[i].UpdatedAt = b.Now
 	}
 }
 
-// cancelHeldCredit takes back as much as the customer has. What is still spent stays on hold.
-func (b *Book) cancelHeldCredit(hold Hold, refund *Refund, records *Records) error {
-	unfunded := min(hold.Amount, refund.givenAsCredit())
-	if unfunded > 0 && records.Credit.Balance == 0 {
-		return Refuse(CodeStoreCreditShort, "the held credit has been spent, so there is none to take back; "+
+// takeBackCredit lowers the payments that gave store credit, the latest first, by as
+// much of an amount as the customer has. It says by how much.
+func (b *Book) takeBackCredit(refund *Refund, amount, balance Amount, records *Records) (taken Amount, _ error) {
+	if amount > 0 && balance == 0 {
+		return 0, Refuse(CodeStoreCreditShort, "the held credit has been spent, so there is none to take back; "+
 			"leave the hold open in case it comes back, or release it").
-			With("requested", hold.Currency.Of(unfunded)).With("available", hold.Currency.Of(0))
+			With("requested", refund.Currency.Of(amount)).With("available", refund.Currency.Of(0))
 	}
-	b.closeHold(hold, HoldCancelled)
-	taken := b.takeBackCredit(refund, min(unfunded, records.Credit.Balance), records)
-	if taken < unfunded {
-		b.holdCredit(hold, Shortfall{hold.Shortfalls[0].InvoiceID, refund.ID, unfunded - taken})
-	}
-	return b.cutRefund(refund, taken, hold.Shortfalls, records)
-}
-
-// holdOn is a refund's open hold, if that is among the records.
-func (r *Records) holdOn(refund Refund) *Hold {
-	if i := slices.IndexFunc(r.Holds, func(hold *Hold) bool { return hold.ID == refund.HoldID }); i >= 0 {
-		return r.Holds[i]
-	}
-	return nil
-}
-
-// today dates what a person decides now about something posted earlier.
-func (b *Book) today(original time.Time) time.Time { return b.eventTime(b.Now, original) }
-
-// takeBackCredit lowers the payments that gave store credit, the latest first, and says by how much.
-func (b *Book) takeBackCredit(refund *Refund, most Amount, records *Records) (taken Amount) {
-	for i := len(refund.Payments) - 1; i >= 0 && taken < most; i-- {
+	for i := range slices.Backward(refund.Payments) {
 		payment := &refund.Payments[i]
-		if !payment.gaveCredit() {
+		cut := min(min(amount, balance)-taken, payment.Amount)
+		if cut == 0 || !payment.gaveCredit() {
 			continue
 		}
-		at, cut := b.today(payment.SentAt), min(most-taken, payment.Amount)
-		// What remains is posted before the reversal, so that the customer's history never dips below zero.
-		if payment.UpdatedAt, taken = b.Now, taken+cut; cut < payment.Amount {
+		taken += cut
+		at := b.today(payment.SentAt)
+		if cut < payment.Amount {
 			payment.Amount -= cut
+			payment.UpdatedAt = b.Now
+			// What remains is posted before the reversal, so that the customer's history never dips below zero.
 			b.postPayment(*refund, *payment, at)
 		} else {
-			payment.Status = Returned
-			b.recordTransition(payment.ID, Transition{Status: Returned, At: at})
-			b.emitPayment("refund_payment.moved", *payment)
+			b.takeStatus(payment, Transition{Status: Returned, At: at})
 		}
 		for _, entry := range records.Journal.standing(refund.ID, payment.ID) {
 			b.post(entry.reversal(at))
 		}
 	}
-	return taken
+	return taken, nil
 }
+
+// lowerRefundedBefore takes what is cut from an opened refund off the opened sales that it stood for.
+func (b *Book) lowerRefundedBefore(hold Hold, cut Amount, records *Records) {
+	lower := func(id ID, most Amount) {
+		invoice := records.invoiceByID(id)
+		amount := min(most, cut, invoice.refundedBefore())
+		kept := invoice.refundedBefore() - amount
+		invoice.use(invoice.RefundedBefore, -1)
+		invoice.RefundedBefore = invoice.take(partsOf(ID{}), kept)
+		invoice.SaleRefunds -= amount
+		cut -= amount
+		b.saveInvoice(invoice)
+	}
+	for _, shortfall := range hold.Shortfalls {
+		lower(shortfall.InvoiceID, shortfall.Amount)
+	}
+	for _, shortfall := range hold.Shortfalls {
+		lower(shortfall.InvoiceID, cut)
+	}
+}
+
+// today dates what a person decides now about something posted earlier.
+func (b *Book) today(original time.Time) time.Time { return b.eventTime(b.Now, original) }

@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"slices"
 	"time"
 )
 
@@ -121,31 +120,9 @@ type HolderPaymentMove struct {
 	RefundDescription string
 }
 
-// HolderPaymentCase is a holder's payment with all that moving it may touch.
-type HolderPaymentCase struct {
-	Account CreditAccount
-	Payment HolderPayment
-	Journal Journal         // the payment's entries
-	Unsent  []Refund        // the account's refunds whose money has not left
-	Bounced []HolderPayment // the account's payments that came back before
-}
-
-// mayHaveFunded reports whether a refund can rest on the payment: it was made
-// later, or its own funding has since bounced and the payment stood in for that.
-func (c HolderPaymentCase) mayHaveFunded(refund Refund) bool {
-	return c.Payment.precedes(refund) || slices.ContainsFunc(c.Bounced, func(bounced HolderPayment) bool { return bounced.bouncedUnder(refund) })
-}
-
-func (p HolderPayment) precedes(refund Refund) bool { return p.EntryID.Compare(refund.ID) < 0 }
-
-// bouncedUnder reports whether a returned payment still stood when a refund was made.
-func (p HolderPayment) bouncedUnder(refund Refund) bool {
-	return p.precedes(refund) && !p.UpdatedAt.Before(refund.CreatedAt)
-}
-
-// MoveHolderPayment gives a holder's payment its next status.
-func (b *Book) MoveHolderPayment(c HolderPaymentCase, move HolderPaymentMove) (Transition, error) {
-	payment, from, to := c.Payment, c.Payment.Status, move.Status
+// MoveHolderPayment gives a holder's payment its next status, given its entries.
+func (b *Book) MoveHolderPayment(account CreditAccount, payment HolderPayment, move HolderPaymentMove, journal Journal) (Transition, error) {
+	from, to := payment.Status, move.Status
 	legal := to.follows(from)
 	if to == Returned || to == Refunded {
 		legal = from == Completed || from == Refunded && to == Returned
@@ -165,55 +142,19 @@ func (b *Book) MoveHolderPayment(c HolderPaymentCase, move HolderPaymentMove) (T
 		err = b.completeHolderPayment(&payment, b.correctionTime(at))
 	case Returned:
 		payment.ReturnCode = move.ReturnCode
-		b.bounceHolderPayment(c, move.At)
+		for _, entry := range journal.standing(payment.ID, ID{}) {
+			reversal := entry.reversal(b.eventTime(move.At, entry.EntryAt))
+			reversal.Movement = MovePaymentReturn
+			b.post(reversal)
+		}
 	case Refunded:
-		payment.RefundID, err = b.refundHolderPayment(c.Account, payment, move)
+		payment.RefundID, err = b.refundHolderPayment(account, payment, move)
 	}
 	if err != nil {
 		return Transition{}, err
 	}
-	b.saveHolderPayment(c.Account, &payment, "holder_payment.moved")
+	b.saveHolderPayment(account, &payment, "holder_payment.moved")
 	return b.recordTransition(payment.ID, move.Transition), nil
-}
-
-// bounceHolderPayment takes a payment back out of the account, and holds the
-// unsent refunds that it turns out not to have funded.
-func (b *Book) bounceHolderPayment(c HolderPaymentCase, at time.Time) {
-	for _, entry := range c.Journal.standing(c.Payment.ID, ID{}) {
-		reversal := entry.reversal(b.eventTime(at, entry.EntryAt))
-		reversal.Movement = MovePaymentReturn
-		b.post(reversal)
-	}
-	// A payment still within its hold days funded nothing, and the account's
-	// other uncleared payments cannot stand in for one that did.
-	if c.Payment.IsOnHold(b.Now) {
-		return
-	}
-	shortfall := min(c.Payment.Amount, c.Account.Balance+c.Payment.Amount+c.Account.UnclearedAt(b.Now))
-	funded := slices.DeleteFunc(slices.Clone(c.Unsent), func(refund Refund) bool { return !c.mayHaveFunded(refund) })
-	// The payment's own refund is the first to lose its funding, then the latest.
-	slices.SortStableFunc(funded, func(x, y Refund) int {
-		switch c.Payment.RefundID {
-		case x.ID:
-			return -1
-		case y.ID:
-			return 1
-		}
-		return y.ID.Compare(x.ID)
-	})
-	b.holdRefunds(funded, shortfall, Hold{CauseKind: KindHolderPayment, CauseID: c.Payment.ID})
-}
-
-// HoldIfBounced stops a holder's refund that is owed again, if payments that
-// came before it have bounced since, and left the account short.
-func (b *Book) HoldIfBounced(refund Refund, account CreditAccount, bounced []HolderPayment) {
-	for _, payment := range bounced {
-		if payment.bouncedUnder(refund) {
-			shortfall := min(payment.Amount, account.Balance+account.UnclearedAt(b.Now))
-			b.holdRefunds([]Refund{refund}, shortfall, Hold{CauseKind: KindHolderPayment, CauseID: payment.ID})
-			return
-		}
-	}
 }
 
 func (b *Book) refundHolderPayment(account CreditAccount, payment HolderPayment, move HolderPaymentMove) (ID, error) {

@@ -140,6 +140,9 @@ func (b *Book) receivePayment(order InvoicePaymentOrder, records *Records) (*Inv
 	if err := checkSum("amount", payment.Currency.Of(payment.Amount), applied, "invoice_payments"); err != nil {
 		return nil, err
 	}
+	if payment.Method == MethodStoreCredit {
+		b.order(Order{PartyID: payment.CustomerID, Money: payment.Currency.Of(payment.Amount)})
+	}
 	b.post(b.invoicePaymentEntry(payment, records))
 	b.claim(KindInvoicePayment, payment.ExternalID, payment.ID)
 	b.saveInvoicePayment(payment)

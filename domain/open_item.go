@@ -169,7 +169,6 @@ func (b *Book) itemizeReversal(reversal Entry, earlier []OpenItem) (items []Open
 		item := b.newItem(reversal, reversal.Lines[original.Position])
 		switch {
 		case reversal.returnsRefund:
-			item.Kind = ItemRefundReturn
 		case reversal.Movement == MovePaymentReturn:
 			item.Kind = ItemPaymentReturn
 		case reversal.SourceKind == KindPaymentReturn:
@@ -190,6 +189,8 @@ func (b *Book) itemizeReversal(reversal Entry, earlier []OpenItem) (items []Open
 func (b *Book) newItem(entry Entry, line Line) OpenItem {
 	kind := cmp.Or(itemKinds[entry.Type], ItemOther)
 	switch {
+	case entry.returnsRefund:
+		kind = ItemRefundReturn
 	case kind == ItemRefundPayment && line.Position >= paymentLines:
 		kind = ItemRefundFee
 	case kind == ItemPayout && !line.deposits:
@@ -204,14 +205,23 @@ func (b *Book) newItem(entry Entry, line Line) OpenItem {
 	}
 }
 
-// UnsentItem is the item that a live payment will be once it is sent, under
-// the payment's own id. A payment that will make none gives false.
+// IsUnsent reports whether the payment is live, and has posted nothing yet.
+func (p RefundPayment) IsUnsent() bool {
+	return !p.IsStopped() && !p.Status.IsSent() && p.Status != Returned
+}
+
+// IsStopped reports whether the payment was deleted, or came to nothing without its money moving.
+func (p RefundPayment) IsStopped() bool {
+	return !p.RemovedAt.IsZero() || p.Status.HasEnded() && p.Status != Returned
+}
+
+// UnsentItem is the item that an unsent or stopped payment will be if a bank pays
+// it, under the payment's own id. A payment that will make none gives false.
 func (b *Book) UnsentItem(payment RefundPayment) (OpenItem, bool) {
-	unsent := payment.RemovedAt.IsZero() && !payment.Status.IsSent() && !payment.Status.HasEnded()
 	return OpenItem{
 		Identity: payment.Identity, Kind: ItemRefundPayment, SourceKind: KindRefund, SourceID: payment.RefundID, DocumentID: payment.ID,
 		AccountID: payment.ClearingAccountID, Currency: payment.Currency, Amount: -payment.Amount, Date: DateOf(payment.CompletedAt, b.Zone),
-	}, unsent && b.Chart.Account(payment.ClearingAccountID).HoldsItems()
+	}, b.Chart.Account(payment.ClearingAccountID).HoldsItems()
 }
 
 // NetFees is what a payment's fees add to it at the bank, once it is sent.

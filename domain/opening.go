@@ -233,5 +233,5 @@ func (o opener) openRefund() {
 			debit(owed.AccountID, row.Amount).of(o.party), credit(cheque.ClearingAccountID, row.Amount))
 	}
 	o.claimID(KindRefund, refund.ID)
-	o.saveRefund(&refund, "refund.created")
+	o.createRefund(&refund)
 }

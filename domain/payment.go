@@ -25,6 +25,10 @@ func (Method) Values() []string {
 	return names(MethodCash, MethodCheck, MethodCard, MethodACH, MethodStoreCredit, MethodOther)
 }
 
+func (m Method) isCard() bool {
+	return m == MethodCard || m == MethodDebitCard || m == MethodSecuredCard
+}
+
 // Route is the way that a payment takes, which decides its clearing account.
 type Route struct {
 	Method    Method
@@ -51,7 +55,7 @@ func (b *Book) clearing(route Route, undeposited string) (ID, error) {
 		account, err := b.childOnFirstUse("processor", PaymentProcessorClearing,
 			route.Processor, stableForm(route.Processor)+clearingSuffix, route.Processor+" clearing")
 		return account.ID, err
-	case route.Method == MethodCard || route.Method == MethodDebitCard || route.Method == MethodSecuredCard:
+	case route.Method.isCard():
 		return b.account(PaymentProcessorClearing), nil
 	}
 	return b.account(undeposited), nil

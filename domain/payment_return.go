@@ -60,9 +60,9 @@ type ReturnOrder struct {
 	Notes
 }
 
-// ReturnPayment records that a payment came back. No refund can stop that, so
-// what the payment funded is put on hold, or reported as paid twice.
-func (b *Book) ReturnPayment(id ID, order ReturnOrder, funded Funded, records *Records) (PaymentReturn, error) {
+// ReturnPayment records that a payment came back. That is a fact, which no refund can
+// stop. HoldDeficits then holds what the payment funded, or reports it as paid twice.
+func (b *Book) ReturnPayment(id ID, order ReturnOrder, records *Records) (PaymentReturn, error) {
 	payment, err := records.invoicePayment(Ref{ID: id})
 	if err != nil {
 		return PaymentReturn{}, err
@@ -80,7 +80,6 @@ func (b *Book) ReturnPayment(id ID, order ReturnOrder, funded Funded, records *R
 	}
 	b.post(b.returnEntry(back, payment, records))
 	b.countReturn(back, +1, payment, records)
-	back.Held, back.PaidTwice = b.holdUnfunded(back, payment, funded, records)
 	b.claim(KindPaymentReturn, back.ExternalID, back.ID)
 	b.saveReturn(back, "payment_return.created")
 	return back, nil

@@ -10,8 +10,8 @@ type Needs struct {
 	InvoiceLines    []Ref
 	InvoicePayments []Ref
 	PaymentSources  []Ref
-	Holds           []Ref
 	Journals        []ID // the documents whose entries may be reversed
+	StepBacks       []ID // the refunds whose payments may have stepped back
 }
 
 // And joins two sets of needs.
@@ -22,7 +22,7 @@ func (n Needs) And(other Needs) Needs {
 		InvoiceLines:    slices.Concat(n.InvoiceLines, other.InvoiceLines),
 		InvoicePayments: slices.Concat(n.InvoicePayments, other.InvoicePayments),
 		PaymentSources:  slices.Concat(n.PaymentSources, other.PaymentSources),
-		Holds:           slices.Concat(n.Holds, other.Holds),
+		StepBacks:       slices.Concat(n.StepBacks, other.StepBacks),
 		Journals:        slices.Concat(n.Journals, other.Journals),
 	}
 }
@@ -35,7 +35,7 @@ type Records struct {
 	Invoices        []*Invoice
 	InvoicePayments []*InvoicePayment
 	PaymentSources  []*PaymentSource
-	Holds           []*Hold
+	StepBacks       []StepBack
 	Journal         Journal
 	Credit          StoreCredit // only beside a refund that touches store credit
 }

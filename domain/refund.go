@@ -52,6 +52,9 @@ func (RefundStatus) Values() []string {
 	return names(RefundSent, RefundPartiallyPaid, RefundPaid, RefundCancelled)
 }
 
+// OwedStatuses are those of a refund that is not paid in full.
+var OwedStatuses = []RefundStatus{RefundSent, RefundPartiallyPaid}
+
 // The refusals of a refund.
 var (
 	CodeExceedsCap      = Code{"RefundExceedsRefundable", AgainstRule}
@@ -107,7 +110,7 @@ func (r Refund) sumPayments(counts func(PaymentStatus) bool) Amount {
 	var total Amount
 	for _, payment := range r.Payments {
 		if counts(payment.Status) {
-			total += payment.Amount
+			total += payment.Amount - payment.PaidTwice
 		}
 	}
 	return total
@@ -136,7 +139,7 @@ func (r Refund) DerivedStatus() RefundStatus {
 
 // Needs lists the documents that changing or undoing the refund may touch.
 func (r Refund) Needs() Needs {
-	needs := Needs{Journals: []ID{r.ID}, Holds: []Ref{{ID: r.HoldID}}}
+	needs := Needs{Journals: []ID{r.ID}, StepBacks: []ID{r.ID}}
 	for _, allocation := range r.Allocations {
 		needs.Invoices = append(needs.Invoices, Ref{ID: allocation.InvoiceID})
 		needs.InvoicePayments = append(needs.InvoicePayments, Ref{ID: allocation.InvoicePaymentID})
@@ -201,20 +204,26 @@ func withinCap(field string, amount Amount, left Money, target string) (Amount, 
 // undoRefund frees a refund's share of every cap and reverses its allocations,
 // each at the time that when gives for its original. No payment may be live.
 func (b *Book) undoRefund(refund *Refund, records *Records, when func(original time.Time) time.Time) {
+	if refund.IsUndone() {
+		return
+	}
 	for _, allocation := range refund.Allocations {
-		b.release(allocation, records)
-		for _, entry := range records.Journal.standing(refund.ID, allocation.ID) {
-			reversal := entry.reversal(when(entry.EntryAt))
-			reversal.Movement = allocation.movement()
-			b.post(reversal)
-		}
+		b.withdraw(*refund, allocation, records, when)
 	}
 	b.recoverNeedlessWriteOffs(records, when(refund.CompletedAt))
-	if hold := records.holdOn(*refund); hold != nil {
-		b.cancelRefundsHold(*hold)
-	}
-	refund.UndoneAt, refund.HoldID = b.Now, ID{}
+	b.watchPayee(refund, records)
+	refund.UndoneAt = b.Now
 	b.saveRefund(refund, "refund.undone")
+}
+
+// withdraw frees an allocation's share of every cap, and reverses it.
+func (b *Book) withdraw(refund Refund, allocation Allocation, records *Records, when func(original time.Time) time.Time) {
+	b.release(allocation, records)
+	for _, entry := range records.Journal.standing(refund.ID, allocation.ID) {
+		reversal := entry.reversal(when(entry.EntryAt))
+		reversal.Movement = allocation.movement()
+		b.post(reversal)
+	}
 }
 
 // DeleteRefund undoes a refund that was keyed by mistake, with its payments.

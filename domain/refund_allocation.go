@@ -300,8 +300,9 @@ func (b *Book) allocationEntry(refund Refund, allocation Allocation, at time.Tim
 func itemLines(items []AllocationItem, tags Tags) []Line {
 	var lines []Line
 	for _, item := range items {
+		own := tags.with(item.Tags)
 		for _, share := range item.Debits {
-			lines = append(lines, debit(share.ID, share.Amount).tagged(tags.with(item.Tags)))
+			lines = append(lines, debit(share.ID, share.Amount).tagged(own))
 		}
 	}
 	return lines

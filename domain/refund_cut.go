@@ -1,10 +1,14 @@
 package domain
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+	"time"
+)
 
 // cutRefund lowers a refund by an amount that no live payment covers, and
-// undoes it if that is all of it. held is what its hold stood for.
-func (b *Book) cutRefund(refund *Refund, amount Amount, held []Shortfall, records *Records) error {
+// undoes it if that is all of it. The cut falls first on some shortfalls.
+func (b *Book) cutRefund(refund *Refund, amount Amount, first []Shortfall, records *Records) error {
 	switch {
 	case refund.IsUndone():
 		return nil
@@ -13,7 +17,7 @@ func (b *Book) cutRefund(refund *Refund, amount Amount, held []Shortfall, record
 		return nil
 	}
 	var standing []Allocation
-	for i, kept := range keptAfterCut(*refund, amount, held, records) {
+	for i, kept := range keptAfterCut(*refund, amount, first, records) {
 		allocation := refund.Allocations[i]
 		if totalShared(kept) < allocation.Amount {
 			if err := b.cutAllocation(refund, &allocation, kept, records); err != nil {
@@ -30,10 +34,9 @@ func (b *Book) cutRefund(refund *Refund, amount Amount, held []Shortfall, record
 	return nil
 }
 
-// keptAfterCut gives the fundings that each allocation keeps. What was held goes first,
-// so that the money which has left rests on what is funded. Then goes whatever else
-// lost its funding, and then the last allocation.
-func keptAfterCut(refund Refund, amount Amount, held []Shortfall, records *Records) [][]Share {
+// keptAfterCut gives the fundings that each allocation keeps. What lost its funding goes first,
+// so that the money which has left rests on what is funded, and then the last allocation.
+func keptAfterCut(refund Refund, amount Amount, first []Shortfall, records *Records) [][]Share {
 	kept := make([][]Share, len(refund.Allocations))
 	for i, allocation := range refund.Allocations {
 		kept[i] = slices.Clone(allocation.fundings())
@@ -42,26 +45,21 @@ func keptAfterCut(refund Refund, amount Amount, held []Shortfall, records *Recor
 		for i, allocation := range slices.Backward(refund.Allocations) {
 			for n, funding := range slices.Backward(kept[i]) {
 				part := onlyIf(falls(allocation, funding.ID), min(funding.Amount, most-taken, amount))
-				kept[i][n].Amount, taken, amount = funding.Amount-part, taken+part, amount-part
+				kept[i][n].Amount -= part
+				amount -= part
+				taken += part
 			}
 		}
 		return taken
 	}
-	lacking := func(on ID) func(Allocation, ID) bool {
-		return func(a Allocation, funding ID) bool {
-			return funding == on && (on.IsZero() || records.lack(a, funding) > 0)
+	for _, shortfall := range first {
+		// What a payout lacks is store credit, whichever invoice that came from.
+		on := shortfall.InvoiceID
+		if cmp.Or(shortfall.CreditRefundID, refund.ID) != refund.ID {
+			on = ID{}
 		}
-	}
-	unfunded := records.unfunded(refund)
-	for _, shortfall := range held {
-		on, most := shortfall.fundingOf(refund.ID), shortfall.Amount
-		if !on.IsZero() {
-			most = min(most, shareOf(unfunded, on)) // less, if the chargeback was won
-		}
-		unfunded = addShare(unfunded, on, -cut(most, lacking(on)))
-	}
-	for _, lost := range unfunded {
-		cut(max(lost.Amount, 0), lacking(lost.ID))
+		taken := cut(shortfall.Amount, func(a Allocation, funding ID) bool { return funding == on && records.isOverdrawn(a, on) })
+		cut(shortfall.Amount-taken, func(_ Allocation, funding ID) bool { return funding == on })
 	}
 	cut(amount, func(Allocation, ID) bool { return true })
 	for i := range kept {
@@ -70,30 +68,38 @@ func keptAfterCut(refund Refund, amount Amount, held []Shortfall, records *Recor
 	return kept
 }
 
-// cutAllocation reverses an allocation and posts what remains of it. That
-// money has left, so no cap can refuse it.
-func (b *Book) cutAllocation(refund *Refund, allocation *Allocation, kept []Share, records *Records) (err error) {
-	b.release(*allocation, records)
-	at := b.today(refund.CompletedAt)
-	for _, entry := range records.Journal.standing(refund.ID, allocation.ID) {
-		b.post(entry.reversal(at))
+// isOverdrawn reports whether the allocation refunds a payment whose share of an invoice is in deficit.
+func (r *Records) isOverdrawn(allocation Allocation, invoice ID) bool {
+	if allocation.Target != OnInvoicePayment {
+		return false
 	}
+	payment, _ := r.invoicePayment(Ref{ID: allocation.InvoicePaymentID})
+	return payment.application(invoice).overdrawn() > 0
+}
+
+// cutAllocation reverses an allocation and posts what remains of it.
+func (b *Book) cutAllocation(refund *Refund, allocation *Allocation, kept []Share, records *Records) error {
+	at := b.today(refund.CompletedAt)
+	b.withdraw(*refund, *allocation, records, func(time.Time) time.Time { return at })
 	if len(kept) == 0 {
 		allocation.RemovedAt = b.Now
 		b.save(*allocation)
 		return nil
 	}
-	allocation.Amount = totalShared(kept)
-	allocation.Items = scaleItems(allocation.Items, allocation.Amount)
-	switch allocation.Target {
-	case OnInvoice, OnInvoiceLine:
-		allocation.Parts, err = b.giveBack(records.invoiceByID(allocation.InvoiceID), allocation.InvoiceLineID, allocation.Items)
-	case OnInvoicePayment:
+	if allocation.Target == OnInvoicePayment {
 		allocation.Shares = kept
-	default:
+	}
+	return b.grantPart(*refund, allocation, totalShared(kept), at, records)
+}
+
+// grantPart posts some of an allocation that was reversed. That money has left, so it meets no cap.
+func (b *Book) grantPart(refund Refund, allocation *Allocation, amount Amount, at time.Time, records *Records) (err error) {
+	allocation.Amount, allocation.Items = amount, scaleItems(allocation.Items, amount)
+	if allocation.Target == OnInvoice || allocation.Target == OnInvoiceLine {
+		allocation.Parts, err = b.giveBack(records.invoiceByID(allocation.InvoiceID), allocation.InvoiceLineID, allocation.Items)
 	}
 	b.count(*allocation, +1, records)
-	b.post(b.allocationEntry(*refund, *allocation, at))
+	b.post(b.allocationEntry(refund, *allocation, at))
 	return err
 }
 

@@ -10,9 +10,9 @@ func (p RefundPayment) NextStatuses() (next []PaymentStatus) {
 	return next
 }
 
-// Payable is the most that a new payment of the refund can be.
+// Payable is the most that a new payment of the refund can be, if the gate lets it leave.
 func (r Refund) Payable() Amount {
-	if r.checkChangeable() != nil || r.checkOurs("") != nil || r.checkNotOnHold() != nil {
+	if r.checkChangeable() != nil || r.checkOurs("") != nil {
 		return 0
 	}
 	return r.Amount - r.Committed()

@@ -80,7 +80,7 @@ func (b *Book) IssueRefund(order RefundOrder, records *Records) (Refund, error) 
 			return Refund{}, err
 		}
 	}
-	b.saveRefund(&refund, "refund.created")
+	b.createRefund(&refund)
 	return refund, nil
 }
 
@@ -110,8 +110,16 @@ func (b *Book) issueSimpleRefund(identity Identity, order SimpleRefundOrder, rec
 	if err := b.addPayment(&refund, order.Payment, records); err != nil {
 		return Refund{}, err
 	}
-	b.saveRefund(&refund, "refund.created")
+	b.createRefund(&refund)
 	return refund, nil
+}
+
+// createRefund records a new refund, and the payments that it was made with.
+func (b *Book) createRefund(refund *Refund) {
+	b.saveRefund(refund, "refund.created")
+	for _, payment := range refund.Payments {
+		b.emitPayment("refund_payment.created", payment)
+	}
 }
 
 // dedicatedRefunds issues the refunds that came inside their target's request.

@@ -32,6 +32,10 @@ type RefundPayment struct {
 	SentAt             time.Time
 	ProcessorReference string
 	ReturnCode         string
+	// EarlierStatus is the one that it had before a match or a payout completed it, while that is its last step.
+	EarlierStatus PaymentStatus
+	// PaidTwice is the part that its refund no longer owed, when it was paid after it had been stopped.
+	PaidTwice Amount
 	Settlement
 	UpdatedAt time.Time
 	RemovedAt time.Time // when it was deleted, or replaced by an edit
@@ -158,7 +162,7 @@ func checkPayable(refund Refund, payment RefundPayment) error {
 			of(payment.Amount), of(refund.Amount-committed), of(refund.Amount)).
 			On("refunded_amount").With("requested", of(payment.Amount)).With("unpaid", of(refund.Amount-committed))
 	}
-	return refund.checkNotOnHold()
+	return nil
 }
 
 // makePayment adds a drafted payment to its refund, and posts it if it starts
@@ -167,6 +171,7 @@ func (b *Book) makePayment(refund *Refund, payment RefundPayment, at time.Time) 
 	if err := checkPayable(*refund, payment); err != nil {
 		return err
 	}
+	b.order(refund.OrderOf(payment))
 	if payment.Status.IsSent() {
 		if err := b.checkHappened("completed_at", at); err != nil {
 			return err
@@ -206,51 +211,83 @@ func (b *Book) postPayment(refund Refund, payment RefundPayment, at time.Time) {
 
 // MoveRefundPayment gives a payment of any refund its next status.
 func (b *Book) MoveRefundPayment(refund *Refund, id ID, transition Transition, records *Records) (Transition, error) {
-	payment, err := refund.Payment(id)
+	if !transition.Status.HasEnded() {
+		return b.AdvanceRefundPayment(refund, id, transition)
+	}
+	payment, err := b.paymentToMove(refund, id, &transition)
 	if err != nil {
 		return Transition{}, err
 	}
-	from, to := payment.Status, transition.Status
-	transition.At = b.orNow(transition.At)
-	if err := cmp.Or(payment.checkMove(to), b.checkHappened("at", transition.At)); err != nil {
+	// A return, and a processor's refusal, are facts.
+	if to := transition.Status; to == Cancelled || to != Returned && !payment.isWithProcessor() {
+		b.askToStepBack(*payment, "status")
+	}
+	return b.endPayment(refund, payment, transition, records), nil
+}
+
+// AdvanceRefundPayment is MoveRefundPayment for a status that does not end the payment, which needs no other document.
+func (b *Book) AdvanceRefundPayment(refund *Refund, id ID, transition Transition) (Transition, error) {
+	payment, err := b.paymentToMove(refund, id, &transition)
+	if err != nil {
 		return Transition{}, err
 	}
-	if !from.IsSent() && !to.HasEnded() {
-		if err := refund.checkNotOnHold(); err != nil {
-			return Transition{}, Within("status", err)
-		}
+	if payment.IsOrder(transition.Status) {
+		order := refund.OrderOf(*payment)
+		order.Field = "status"
+		b.order(order)
 	}
-	transition = b.takeStatus(payment, transition)
-
-	eventTime := func(original time.Time) time.Time { return b.eventTime(transition.At, original) }
-	if to.IsSent() && !from.IsSent() {
-		payment.SentAt = eventTime(refund.CompletedAt)
-		b.postPayment(*refund, *payment, payment.SentAt)
-	}
-	if to.HasEnded() {
-		for _, entry := range records.Journal.standing(refund.ID, payment.ID) {
-			if entry.Type == EntryRefundPayment {
-				entry.Lines = entry.Lines[:paymentLines] // the business really paid the fee
-			}
-			transition.At = eventTime(entry.EntryAt)
-			reversal := entry.reversal(transition.At)
-			reversal.returnsRefund = to == Returned
-			b.post(reversal)
-		}
-	}
-	switch {
-	case to.HasEnded() && refund.isVendors():
-		b.undoRefund(refund, records, eventTime)
-		return transition, nil
-	case to.HasEnded():
-		b.holdIfUnfunded(refund, records)
-	}
+	transition = b.advancePayment(refund, payment, transition)
 	b.keepRefund(refund)
 	return transition, nil
 }
 
+// paymentToMove finds a payment, and dates and checks its transition.
+func (b *Book) paymentToMove(refund *Refund, id ID, transition *Transition) (*RefundPayment, error) {
+	payment, err := refund.Payment(id)
+	if err != nil {
+		return nil, err
+	}
+	transition.At = b.orNow(transition.At)
+	return payment, cmp.Or(payment.checkMove(transition.Status), b.checkHappened("at", transition.At))
+}
+
+func (b *Book) advancePayment(refund *Refund, payment *RefundPayment, transition Transition) Transition {
+	wasSent := payment.Status.IsSent()
+	transition = b.takeStatus(payment, transition)
+	if payment.Status.IsSent() && !wasSent {
+		payment.SentAt = b.eventTime(transition.At, refund.CompletedAt)
+		b.postPayment(*refund, *payment, payment.SentAt)
+	}
+	return transition
+}
+
+// endPayment makes a payment's amount owed again, or undoes the refund that has no other.
+func (b *Book) endPayment(refund *Refund, payment *RefundPayment, transition Transition, records *Records) Transition {
+	if transition.Status != Returned {
+		b.watchFor(*payment, records)
+	}
+	payment.PaidTwice = 0
+	transition = b.takeStatus(payment, transition)
+	eventTime := func(original time.Time) time.Time { return b.eventTime(transition.At, original) }
+	for _, entry := range records.Journal.standing(refund.ID, payment.ID) {
+		if entry.Type == EntryRefundPayment {
+			entry.Lines = entry.Lines[:paymentLines] // the business really paid the fee
+		}
+		transition.At = eventTime(entry.EntryAt)
+		reversal := entry.reversal(transition.At)
+		reversal.returnsRefund = transition.Status == Returned
+		b.post(reversal)
+	}
+	if refund.isVendors() {
+		b.undoRefund(refund, records, eventTime)
+	}
+	b.keepRefund(refund)
+	return transition
+}
+
 func (b *Book) takeStatus(payment *RefundPayment, transition Transition) Transition {
-	payment.Status, payment.UpdatedAt = transition.Status, b.Now
+	payment.Status, payment.EarlierStatus = transition.Status, ""
+	payment.UpdatedAt = b.Now
 	payment.ProcessorReference = cmp.Or(transition.ProcessorReference, payment.ProcessorReference)
 	payment.ReturnCode = cmp.Or(transition.ReturnCode, payment.ReturnCode)
 	transition = b.recordTransition(payment.ID, transition)
@@ -281,7 +318,6 @@ func (b *Book) DeleteRefundPayment(refund *Refund, id ID, records *Records) erro
 	if err := b.removePayment(refund, *payment, records); err != nil {
 		return err
 	}
-	b.holdIfUnfunded(refund, records)
 	b.keepRefund(refund)
 	return nil
 }
@@ -290,6 +326,8 @@ func (b *Book) removePayment(refund *Refund, payment RefundPayment, records *Rec
 	if err := b.unpostPayment(refund, payment, records); err != nil {
 		return err
 	}
+	b.askToStepBack(payment, "")
+	b.watchFor(payment, records)
 	payment.RemovedAt, payment.UpdatedAt = b.Now, b.Now
 	b.save(payment)
 	b.emitPayment("refund_payment.deleted", payment)

@@ -2,6 +2,7 @@ package domain
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 )
 
@@ -106,6 +107,9 @@ func (r revision) makeWayFor(draft, old RefundPayment) error {
 	if old.ID.IsZero() || old.Status.HasEnded() {
 		return nil
 	}
+	if err := old.checkStaysInFlight(draft); err != nil {
+		return err
+	}
 	if !draft.amends(old) {
 		return r.removePayment(r.refund, old, r.records)
 	}
@@ -116,13 +120,23 @@ func (r revision) makeWayFor(draft, old RefundPayment) error {
 	return r.unpostPayment(r.refund, old, r.records)
 }
 
+// checkStaysInFlight refuses to lower or replace what someone else is sending, since they will send it all the same.
+func (p RefundPayment) checkStaysInFlight(draft RefundPayment) error {
+	inFlight := (p.Status == Processing || p.Status == Submitted) && p.evidence() == ""
+	if !inFlight || draft.amends(p) && draft.Amount >= p.Amount && (draft.isWithProcessor() || !p.isWithProcessor()) {
+		return nil
+	}
+	return Refuse(CodeEditUndoesPayment, "would lower or replace payment %s, which is %s; "+
+		"give it its final status first, or delete it if it was keyed by mistake", Token(p.ID, p.ExternalID), p.Status)
+}
+
 // putPayment keeps, amends or makes the payment that a draft asks for.
 func (r revision) putPayment(draft, old RefundPayment) error {
 	switch name := Token(old.ID, old.ExternalID); {
 	case !old.ID.IsZero() && draft.repeats(old):
 		kept, err := r.refund.Payment(old.ID)
-		if err == nil {
-			kept.Notes = draft.Notes
+		if err == nil && !reflect.DeepEqual(kept.Notes, draft.Notes) {
+			kept.Notes, kept.UpdatedAt = draft.Notes, r.Now
 		}
 		return err
 	case old.Status.HasEnded():
@@ -146,7 +160,11 @@ func (r revision) putPayment(draft, old RefundPayment) error {
 	}
 	draft.Identity = r.identity()
 	r.claimUnlessHeld(KindRefundPayment, draft.ExternalID, draft.ID, r.held)
-	return r.makePayment(r.refund, draft, r.correctionTime(draft.CompletedAt))
+	if err := r.makePayment(r.refund, draft, r.correctionTime(draft.CompletedAt)); err != nil {
+		return err
+	}
+	r.emitPayment("refund_payment.created", draft)
+	return nil
 }
 
 // amendPayment gives a payment a draft's figures. It keeps its id, and so its transitions.
@@ -156,6 +174,10 @@ func (r revision) amendPayment(payment, old RefundPayment) error {
 	payment.SourceID = cmp.Or(payment.SourceID, old.SourceID)
 	if err := checkPayable(*r.refund, payment); err != nil {
 		return err
+	}
+	r.order(r.refund.OrderOf(payment))
+	if payment.Amount < old.Amount {
+		r.askToStepBack(old, "refunded_amount")
 	}
 	if payment.Status.IsSent() {
 		if !payment.CompletedAt.Equal(old.CompletedAt) {

@@ -72,7 +72,7 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 			return err
 		}
 	}
-	if err := cmp.Or(refund.checkCovers(), r.checkKeepsWhatIsHeld()); err != nil {
+	if err := cmp.Or(refund.checkCovers(), r.checkKeepsWhatIsHeld(), r.checkKeepsTargets()); err != nil {
 		return err
 	}
 	if slices.ContainsFunc(refund.Payments, refund.paysCreditAsCredit) {
@@ -80,11 +80,6 @@ func (b *Book) ReviseRefund(refund *Refund, change RefundRevision, records *Reco
 	}
 	r.repostPayments()
 	b.recoverNeedlessWriteOffs(records, refund.CompletedAt)
-	given := refund.givenAsCredit() - r.was.givenAsCredit()
-	b.holdCreditIfUnfunded(*refund, min(given, given+r.was.Sent()-refund.Sent()), records)
-	if refund.Owed() > r.was.Owed() {
-		b.holdIfUnfunded(refund, records)
-	}
 	b.saveRefund(refund, "refund.changed")
 	return nil
 }
@@ -121,8 +116,10 @@ func (r Refund) checkCovers() error {
 // else: the money that has left could then rest on what lost its funding.
 func (r revision) checkKeepsWhatIsHeld() error {
 	hold := r.was.HoldID
-	if i := slices.IndexFunc(r.records.Credit.holds, func(h Hold) bool { return h.ofCreditFrom(r.was.ID) > 0 }); i >= 0 {
-		hold = cmp.Or(hold, r.records.Credit.holds[i].ID)
+	for _, other := range r.records.Credit.holds {
+		if slices.ContainsFunc(other.Shortfalls, func(s Shortfall) bool { return s.CreditRefundID == r.was.ID }) {
+			hold = cmp.Or(hold, other.ID)
+		}
 	}
 	refuse := func(field string) error {
 		return Refuse(CodeOnHold, "money that funded the refund came back, so its %s cannot change; release or cancel hold %s first", field, hold).On(field)
@@ -137,6 +134,21 @@ func (r revision) checkKeepsWhatIsHeld() error {
 		return refuse("allocations")
 	case r.refund.givenAsCredit() < r.was.givenAsCredit():
 		return refuse("payments")
+	}
+	return nil
+}
+
+// checkKeepsTargets refuses to move money that is in a match, a payout or a file to
+// another target, since the one that it gave back could then be refunded again.
+func (r revision) checkKeepsTargets() error {
+	settled := Sum(r.was.Payments, func(p RefundPayment) Amount { return onlyIf(p.Status.IsSent() && p.evidence() != "", p.Amount) })
+	for _, old := range r.was.Allocations {
+		onTarget := func(a Allocation) Amount { return onlyIf(a.sameTarget(old), a.Amount) }
+		least := r.was.Currency.Of(min(settled, Sum(r.was.Allocations, onTarget)))
+		if Sum(r.refund.Allocations, onTarget) < least.Amount {
+			return Refuse(CodePaymentSettled, "money that is matched to a bank line, in a payout or in an ACH file keeps its targets, "+
+				"so the target of allocation %s keeps at least %s", Token(old.ID, old.ExternalID), least).On("allocations").With("settled", least)
+		}
 	}
 	return nil
 }

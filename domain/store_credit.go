@@ -12,8 +12,7 @@ type StoreCredit struct {
 	Balance    Amount
 	Held       Amount // of the balance
 
-	awaited Amount // on hold beyond the balance, since it was spent or paid out
-	holds   []Hold // the customer's open ones
+	holds []Hold // the customer's open ones
 }
 
 // NewStoreCredit is a customer's credit, given its balance and all the customer's holds.
@@ -22,18 +21,25 @@ func NewStoreCredit(customer ID, balance Money, holds []Hold) StoreCredit {
 	for _, hold := range holds {
 		if hold.Status == HoldOpen && hold.Currency == balance.Currency {
 			credit.holds = append(credit.holds, hold)
-			credit.Held += onlyIf(hold.RefundID.IsZero(), hold.Amount)
 		}
 	}
-	credit.Held, credit.awaited = min(credit.Held, credit.Balance), max(credit.Held-credit.Balance, 0)
+	credit.Held = credit.Balance - credit.Available()
 	return credit
 }
 
-// Available is the part that is not on hold.
-func (s StoreCredit) Available() Amount { return max(s.Balance-s.Held, 0) }
+// Free is the balance less all its holds. It is negative while a hold waits for credit that was spent.
+func (s StoreCredit) Free() Amount {
+	return s.Balance - Sum(s.holds, func(hold Hold) Amount { return onlyIf(hold.IsOnCredit(), hold.Amount) })
+}
 
-// CheckUse refuses to lower the credit by more than is available.
-func (s StoreCredit) CheckUse(amount Amount) error {
+// IsOnHold reports whether any of the customer's credit is on hold, be it there or spent.
+func (s StoreCredit) IsOnHold() bool { return slices.ContainsFunc(s.holds, Hold.IsOnCredit) }
+
+// Available is the part that is not on hold.
+func (s StoreCredit) Available() Amount { return max(s.Free(), 0) }
+
+// reason refuses to lower the credit by more than is available.
+func (s StoreCredit) reason(amount Amount) *Refusal {
 	if amount <= s.Available() {
 		return nil
 	}
@@ -70,41 +76,31 @@ func (r Refund) givenAsCredit() Amount {
 	return Sum(r.Payments, func(p RefundPayment) Amount { return onlyIf(p.gaveCredit(), p.Amount) })
 }
 
-// StoreCreditUse is how far some changes lower one customer's credit.
-type StoreCreditUse struct {
-	CustomerID ID
-	Currency   Currency
-	Amount     Amount
-}
-
-// StoreCreditUses nets the changes' lines on store credit by customer. The
-// store checks each use as it records them, so no rule, and no reversal, can
-// take the credit below zero. What a cancelled hold takes back is no use: it is
-// held credit, and CancelHold keeps it within the balance.
-func (c Changes) StoreCreditUses(chart *Chart) []StoreCreditUse {
+// StoreCreditUses makes an order of what some changes take, in all, from each customer's store
+// credit, so that no rule and no reversal can take it below zero or below its holds. What a
+// cancelled hold takes back is no use: it is held credit, and CancelHold keeps it within the balance.
+func (c Changes) StoreCreditUses(chart *Chart) (uses []Order) {
+	take := func(customer ID, currency Currency, amount Amount) {
+		for i, use := range uses {
+			if use.PartyID == customer && use.Money.Currency == currency {
+				uses[i].Money.Amount += amount
+				return
+			}
+		}
+		uses = append(uses, Order{PartyID: customer, Money: currency.Of(amount), OfCredit: true})
+	}
 	account := chart.Named(CustomerCredit).ID
-	var uses []StoreCreditUse
 	for _, entry := range c.Entries {
-	lines:
 		for _, line := range entry.Lines {
-			if line.AccountID != account {
-				continue
-			}
-			for i, use := range uses {
-				if use.CustomerID == line.PartyID && use.Currency == line.Currency {
-					uses[i].Amount += line.Amount
-					continue lines
-				}
-			}
-			uses = append(uses, StoreCreditUse{line.PartyID, line.Currency, line.Amount})
-		}
-	}
-	for i, use := range uses {
-		for _, document := range c.Documents {
-			if hold, ok := document.(Hold); ok && hold.Status == HoldCancelled && hold.isOnCredit(use.CustomerID, use.Currency) {
-				uses[i].Amount -= hold.Amount
+			if line.AccountID == account {
+				take(line.PartyID, line.Currency, line.Amount)
 			}
 		}
 	}
-	return uses
+	for _, document := range c.Documents {
+		if hold, isHold := document.(Hold); isHold && hold.Status == HoldCancelled && hold.IsOnCredit() {
+			take(hold.PartyID, hold.Currency, -hold.Amount)
+		}
+	}
+	return slices.DeleteFunc(uses, func(use Order) bool { return use.Money.Amount <= 0 })
 }

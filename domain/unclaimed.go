@@ -59,18 +59,20 @@ type UnclaimedOrder struct {
 // MoveBalanceToUnclaimed moves what could be refunded of a holder's credit balance.
 func (b *Book) MoveBalanceToUnclaimed(account CreditAccount, order UnclaimedOrder) (UnclaimedMove, error) {
 	move := UnclaimedMove{Source: UnclaimedBalance, PartyID: account.ID}
+	b.order(Order{PartyID: account.ID, ToHolder: true})
 	return b.moveToUnclaimed(move, CreditReceivable, account.Currency.Of(account.Refundable(b.Now)), order)
 }
 
 // MoveCreditToUnclaimed moves a customer's store credit, but for what is on hold.
 func (b *Book) MoveCreditToUnclaimed(credit StoreCredit, order UnclaimedOrder) (UnclaimedMove, error) {
 	move := UnclaimedMove{Source: UnclaimedCredit, PartyID: credit.CustomerID}
+	b.order(Order{PartyID: credit.CustomerID})
 	return b.moveToUnclaimed(move, CustomerCredit, credit.Currency.Of(credit.Available()), order)
 }
 
 // MoveRefundToUnclaimed moves the whole of a refund with no live payment, and freezes it.
 func (b *Book) MoveRefundToUnclaimed(refund *Refund, order UnclaimedOrder) (UnclaimedMove, error) {
-	if err := cmp.Or(refund.checkChangeable(), refund.checkNotOnHold()); err != nil {
+	if err := refund.checkChangeable(); err != nil {
 		return UnclaimedMove{}, err
 	}
 	owed, at := refund.Currency.Of(refund.Owed()), b.orNow(order.MovedAt)
@@ -86,6 +88,7 @@ func (b *Book) MoveRefundToUnclaimed(refund *Refund, order UnclaimedOrder) (Uncl
 	if err != nil {
 		return move, err
 	}
+	b.order(refund.Order())
 	refund.UnclaimedAt = move.MovedAt
 	b.keepRefund(refund)
 	return move, nil

@@ -57,8 +57,10 @@ type Window struct {
 // maxWindow is the most days that a window may reach either way.
 const maxWindow = 3660
 
-// DefaultWindow allows for weekends and holidays, and for a cheque until it is stale.
-func DefaultWindow() Window { return Window{Before: 3, After: 10, ChequeAfter: 180} }
+// DefaultWindow is the days within which a bank usually shows a payment.
+func DefaultWindow() Window {
+	return Window{Before: domain.BankDaysBefore, After: domain.BankDaysAfter, ChequeAfter: domain.ChequeDaysAfter}
+}
 
 // Validate refuses a window that is negative or longer than ten years.
 func (w Window) Validate() error {
@@ -117,21 +119,6 @@ func Match(lines []Line, candidates []Candidate, window Window) []Outcome {
 		}
 	}
 	return outcomes
-}
-
-// FirstAgreeing finds a line that agrees with some candidate in currency,
-// amount, window and reference, whether or not it is the only one.
-func FirstAgreeing(lines []Line, candidates []Candidate, window Window) (line int, found bool) {
-	m := newMatcher(lines, candidates, window)
-	for line := range m.lines {
-		l := &m.lines[line]
-		for _, reference := range l.whole {
-			if len(m.inWindow(m.candidateIndex, l, reference, false))+len(m.inWindow(m.candidateIndex, l, reference, true)) > 0 {
-				return line, true
-			}
-		}
-	}
-	return 0, false
 }
 
 func (m *matcher) itemsOf(candidate int) []int {

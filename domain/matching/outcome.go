@@ -88,6 +88,7 @@ const (
 	NoItem            Reason = "NO_ITEM"
 	UndoneBefore      Reason = "UNDONE_BEFORE"
 	OnHold            Reason = "ON_HOLD"
+	StoppedPayment    Reason = "STOPPED_PAYMENT"
 	NotYetArrived     Reason = "FUTURE_DATE"
 	ItemChanged       Reason = "ITEM_CHANGED"
 	OtherCheque       Reason = "OTHER_CHEQUE"
@@ -110,6 +111,7 @@ var explanations = map[Reason]string{
 	NoItem:            "no open item in this currency and direction has this amount or reference",
 	UndoneBefore:      "a person undid this match before",
 	OnHold:            "the payment's refund is on hold",
+	StoppedPayment:    "the line may be a payment that was stopped, deleted or in a voided file, so nothing is paid in its place until the line is explained",
 	NotYetArrived:     "the line brings money in more than a day from now",
 	ItemChanged:       "the open item changed while the line was being matched; reconcile again",
 	OtherCheque:       "the line gives another cheque number",

@@ -14,7 +14,7 @@ func accountID(s *server, stableName string) string {
 
 func TestAccountIsAddedRenamedAndArchived(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
-		s.Get(accounts).Has("data.#", `26`).Has(`data.#(is_control==true)#.stable_name`,
+		s.Get(accounts).Has("data.#", `27`).Has(`data.#(is_control==true)#.stable_name`,
 			`["ACCOUNTS_RECEIVABLE", "CREDIT_RECEIVABLE", "REFUND_LIABILITIES", "CUSTOMER_CREDIT"]`)
 		path := accounts + "/" + s.Post(accounts, `{"name": "Goodwill", "stable_name": "GOODWILL", "parent_id": %q}`, accountID(s, "CUSTOMER_REFUNDS")).
 			Has("data.[account_type.value,normality]", `["REVENUE", "DEBIT"]`).ID()
@@ -31,7 +31,7 @@ func TestAccountIsAddedRenamedAndArchived(t *testing.T) {
 		s.Refused(422, "DELETE "+path, "").Names("AccountInUse", "")
 		s.Post("B/ledger/entries/"+entry+"/reverse", "")
 		s.Delete(path)
-		s.Get(accounts).Has("data.#", `26`)
+		s.Get(accounts).Has("data.#", `27`)
 		s.Refused(422, "POST "+journalEntries, "%s", manual("2026-03-02", "GOODWILL", "CASH", 1, "")).Names("AccountArchived", "line_items[0].account_identifier")
 		s.Post(path+"/unarchive", "").Has("data.archived_at", `null`)
 	})

@@ -209,7 +209,7 @@ func TestAFileWhoseDebitIsImportedCannotBeVoided(t *testing.T) {
 			require.Contains(t, b.Refused(422, "POST "+void, "").Names("AchFileInUse", "").Body, "reconcile the account")
 			b.Delete("B/bank-statements/" + imported)
 		}
-		b.statement("2026-04-02,-3.00,Parking", "2026-04-02,-3.01,ACH 1000000001", "2026-03-20,-3.00,ACH 1000000001")
+		b.statement("2026-04-02,-3.01,ACH 1000000001", "2026-03-20,-3.00,ACH 1000000001")
 		b.bankAt(`"name": "Savings"`).statement("2026-04-02,-3.00,ACH 1000000001")
 		b.Post(void, "").Has("data.status", `"VOIDED"`)
 	})

@@ -131,9 +131,9 @@ func TestAClosedPeriodKeepsItsReconciliation(t *testing.T) {
 		b.Get(late).Has("data.match.date", `"2026-03-21"`)
 		b.Delete(line + "/match")
 		b.Refused(422, "DELETE B/bank-statements/"+b.Get(line).Text("data.statement_id"), "").Names("ImportHasMatches", "")
-		b.Delete(first.refund)
+		b.Refused(422, "DELETE "+first.refund, "").Names("PaymentMayBePaid", "")
 		b.ties("2026-03-20").Has("data.[unmatched_lines.#.amount,open_items.#.amount]", "[[-900], [-900]]")
-		b.ties("2026-03-21").Has("data.[unmatched_lines.#.amount,open_items.#.amount]", "[[-2500], []]")
+		b.ties("2026-03-21").Has("data.[unmatched_lines.#.amount,open_items.#.amount]", "[[-2500], [-2500]]")
 		b.tiesEveryDay()
 	})
 }

@@ -19,6 +19,8 @@ type holdView struct {
 	CreditRefundID *domain.ID        `json:"credit_refund_id" doc:"The refund that gave the store credit."`
 	Currency       domain.Currency   `json:"currency"`
 	Amount         domain.Amount     `json:"amount" doc:"How much lost its funding."`
+	Frozen         domain.Amount     `json:"frozen_amount" doc:"How much an open hold keeps from leaving: all that the refund has not sent, or the held credit that is there."`
+	PaidTwice      domain.Amount     `json:"paid_twice_amount" doc:"The part of an open hold's amount that has left or been spent all the same."`
 	Shortfalls     []shortfallView   `json:"shortfalls" doc:"Where a customer's funding was lost. Empty for a credit account."`
 	CauseKind      string            `json:"cause_kind" doc:"payment_return, holder_payment, or refund where one that had been paid is owed again."`
 	CauseID        domain.ID         `json:"cause_id"`
@@ -37,17 +39,27 @@ func viewShortfall(s domain.Shortfall) shortfallView {
 	return shortfallView{web.OrNull(s.InvoiceID), web.OrNull(s.CreditRefundID), s.Amount}
 }
 
-func viewHold(h domain.Hold) holdView {
+func viewHold(h store.HoldDetail) holdView {
 	view := holdView{
 		Type: "Hold", ID: h.ID, On: "REFUND", Status: h.Status, PartyID: h.PartyID, RefundID: web.OrNull(h.RefundID),
 		CreditRefundID: web.OrNull(h.CreditRefundID), Currency: h.Currency, Amount: h.Amount, CauseKind: string(h.CauseKind),
 		CauseID: h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt), ClosedBy: web.OrNull(h.ClosedBy),
-		Shortfalls: web.Map(h.Shortfalls, viewShortfall),
+		Frozen: h.Frozen, Shortfalls: []shortfallView{},
 	}
-	if h.RefundID.IsZero() {
+	if h.Status == domain.HoldOpen {
+		view.PaidTwice = max(h.Amount-h.Frozen, 0)
+	}
+	if !h.OfHolder {
+		view.Shortfalls = web.Map(h.Shortfalls, viewShortfall)
+	}
+	if h.IsOnCredit() {
 		view.On = "STORE_CREDIT"
 	}
 	return view
+}
+
+type cancelHoldBody struct {
+	OnlyUnfunded bool `json:"only_unfunded" doc:"Cut just the part that has no funding now, and let the rest go."`
 }
 
 type holdsQuery struct {
@@ -69,5 +81,8 @@ func mountHolds(router *web.Router, api *web.API) {
 	list(s.get(holds, "List holds on refunds and store credit"), viewHold, filtered(holdsQuery.filter, service.Holds))
 	serve(s.get(holds+"/:id", "Get a hold"), viewHold, getByID("hold", service.Hold))
 	serve(s.post(holds+"/:id/release", "Release a hold: the money may go after all").rehearsable(), viewHold, actByID("hold", service.ReleaseHold))
-	serve(s.post(holds+"/:id/cancel", "Cancel a hold: take back what has not left").rehearsable(), viewHold, actByID("hold", service.CancelHold))
+	serve(s.post(holds+"/:id/cancel", "Cancel a hold: take back what has not left").rehearsable(), viewHold,
+		withID("hold", func(c *web.Call, id domain.ID, body cancelHoldBody) (store.HoldDetail, error) {
+			return service.CancelHold(c.Ctx(), c.Order, id, body.OnlyUnfunded)
+		}))
 }

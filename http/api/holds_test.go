@@ -38,7 +38,7 @@ func TestHeldRefundGoesNowhereUntilItIsReleased(t *testing.T) {
 
 		s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
 		s.Refused(422, "POST "+s.paymentOf(refund, 0)+"/transitions", `{"status": "SUBMITTED"}`).Names("RefundOnHold", "status")
-		s.Refused(422, "POST B/unclaimed", `{"refund_id": %q}`, s.Get(refund).ID()).Names("RefundOnHold", "")
+		s.Refused(422, "POST B/unclaimed", `{"refund_id": %q}`, s.Get(refund).ID()).Names("RefundHasLivePayment", "")
 		s.Unchanged(func() { s.Post(hold+"/cancel?dry_run=true", "") })
 
 		s.Post(hold+"/release", "").Has("data.status", `"RELEASED"`)
@@ -135,19 +135,19 @@ func TestAPayoutOfUnfundedCreditIsHeldWhenItComesBack(t *testing.T) {
 }
 
 func TestCancelledHoldTakesSpentCreditAsItComesBack(t *testing.T) {
-	eachShop(t, func(_ *testing.T, s shop) {
+	eachShop(t, func(t *testing.T, s shop) {
 		funding, refund, _ := s.spendRefundedCredit()
-		first, second := firstHold(s.chargeBack(funding, 6000)), firstHold(s.chargeBack(funding, 4000))
+		first := firstHold(s.chargeBack(funding, 6000))
+		require.Equal(t, first, firstHold(s.chargeBack(funding, 4000)))
 		s.Refused(422, "POST "+first+"/cancel", "").Names("StoreCreditInsufficient", "")
 
 		s.refund(ofSale("next"), 2500, paidBy("CREDIT_BALANCE", "COMPLETED", 2500))
 		s.Post(first+"/cancel", "")
 		s.Get(refund).Has("data.refunded_amount", "7500")
-		s.Get("B/holds?status=OPEN").Has("data.#.amount", "[4000, 3500]")
+		s.Get("B/holds?status=OPEN").Has("data.#.amount", "[7500]")
 
 		s.refund(ofSale("next"), 7500, paidBy("CREDIT_BALANCE", "COMPLETED", 7500))
 		s.hasStoreCredit(7500, 7500)
-		s.Post(second+"/cancel", "")
 		s.Post("B/holds/"+s.Get("B/holds?status=OPEN").Text("data.0.id")+"/cancel", "")
 		s.Get(refund).Has("data.status", `"CANCELLED"`)
 		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -20000, "CUSTOMER_REFUNDS": 10000})
@@ -162,7 +162,7 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 		payout := s.refund(ofStoreCredit, 2000, paidBy("ACH", "PENDING", 2000))
 
 		back := s.chargeBack(payment, 10000).Has("data.paid_twice_amount", "1000").
-			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND", "STORE_CREDIT"]`).Has("data.holds.#.amount", "[7000, 2000, 1000]")
+			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND"]`).Has("data.holds.#.[amount,frozen_amount]", "[[8000, 7000], [2000, 2000]]")
 		s.hasStoreCredit(7000, 7000)
 		require.EqualValues(t, 7000, s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Figure("held"))
 		s.Refused(422, "POST B/unclaimed", `{"customer_external_id": "ada"}`).Names("UnclaimedExceedsOwed", "amount")
@@ -170,22 +170,19 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 		s.Post("B/holds/"+s.Get(payout).Text("data.hold_id")+"/cancel", "")
 		s.hasStoreCredit(9000, 9000)
 		s.Post(firstHold(back)+"/cancel", "")
-		s.hasStoreCredit(2000, 2000)
-		s.Get(refund).Has("data.refunded_amount", "3000").Has("data.status", `"PAID"`)
-		for _, hold := range allPages(s.Client, "B/holds?status=OPEN") {
-			s.Post("B/holds/"+hold.Get("id").String()+"/release", "")
-		}
-		s.hasStoreCredit(2000, 0)
-		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000, "CUSTOMER_REFUNDS": 3000, "CASH": -1000, "CUSTOMER_CREDIT": -2000})
+		s.hasStoreCredit(0, 0)
+		s.Get(refund).Has("data.refunded_amount", "1000").Has("data.status", `"PAID"`)
+		s.Get(openHolds).Has("data.#.[amount,frozen_amount]", "[[1000, 0]]")
+		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000, "CUSTOMER_REFUNDS": 1000, "CASH": -1000})
 
 		history := s.customer() + "/store-credit?limit=3"
 		var amounts, running []int64
 		for _, change := range allPages(s.Client, history) {
 			amounts, running = append(amounts, change.Get("amount").Int()), append(running, change.Get("balance").Int())
 		}
-		require.Equal(t, []int64{10000, -1000, -2000, 2000, 3000, -10000}, amounts)
-		require.Equal(t, []int64{10000, 9000, 7000, 9000, 12000, 2000}, running)
-		s.Get(history+"&sort_order=DESC").Has("data.#.balance", "[2000, 12000, 9000]")
+		require.Equal(t, []int64{10000, -1000, -2000, 2000, 1000, -10000}, amounts)
+		require.Equal(t, []int64{10000, 9000, 7000, 9000, 10000, 0}, running)
+		s.Get(history+"&sort_order=DESC").Has("data.#.balance", "[0, 10000, 9000]")
 		s.Refused(404, "GET B/customers/"+back.ID()+"/store-credit", "")
 	})
 }
@@ -224,6 +221,7 @@ func TestStoppedChequeOfAChargedBackSaleIsNotPaidAgain(t *testing.T) {
 		s.Delete(s.paymentOf(mistaken, 0))
 		for _, refund := range []string{stopped, mistaken} {
 			s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
+			s.Refused(422, "POST B/unclaimed", `{"refund_id": %q}`, idIn(refund)).Names("RefundOnHold", "")
 		}
 	})
 }

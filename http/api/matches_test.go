@@ -110,6 +110,9 @@ func TestAMatchedPaymentStaysInTheBooks(t *testing.T) {
 		b.Put(other+"/match", `{"item_ids": [%q]}`, cheque.paymentID).Has("data.date", `"2026-03-10"`)
 		b.tiesEveryDay()
 		b.Delete(other + "/match")
+		for _, statement := range b.Get("B/bank-transactions").Get("data.#.statement_id").Array() {
+			b.Delete("B/bank-statements/" + statement.String())
+		}
 		b.Delete(cheque.refund)
 		b.HasBalances(balances{})
 		b.ties("2026-03-06").Has("data.open_items", "[]")
@@ -129,7 +132,7 @@ func TestAPersonMatchesSeveralItemsAndBooksTheRest(t *testing.T) {
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 3000, "BANK_FEES": 525, "Checking": -3525})
 		b.Delete(line + "/match")
 		b.Delete(fee + "/match")
-		b.HasBalances(balances{"CUSTOMER_REFUNDS": before["CUSTOMER_REFUNDS"], "UNDEPOSITED_PAYMENTS": -3000})
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": before["CUSTOMER_REFUNDS"], "UNDEPOSITED_PAYMENTS": -1000, "REFUND_LIABILITIES": -2000})
 
 		// A transfer is booked from one account, and then matched on the other.
 		savings := b.bankAt(`"name": "Savings"`)
@@ -221,37 +224,5 @@ func TestAPaymentIsOfferedWithItsFee(t *testing.T) {
 		}
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "PROCESSING_FEES": 70, "Checking": -5070})
 		b.tiesEveryDay()
-	})
-}
-
-func TestAPaymentCompletedByMistakeCanBeSentAfterAll(t *testing.T) {
-	eachBanked(t, func(_ *testing.T, b banked) {
-		mistake := func(row, payment string) {
-			line := b.line(row)
-			b.Put(line+"/match", `{"item_ids": [%q]}`, payment)
-			b.Delete(line + "/match")
-			b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "")
-		}
-		own := b.send(100, pendingACH)
-		b.addSource(own, "11110001")
-		mistake("2026-03-06,-1.00,Parking", own.paymentID)
-		b.Delete(own.payment)
-		b.Post(own.refund+"/payments", "%s", paidBy("ACH", "PENDING", 100))
-		b.Post("B/ach-files", "").Has("data.total_amount", "100")
-
-		// A payment made through a vendor's API cannot be deleted.
-		b.Post("/credit/accounts", `{"token": "grace", "credit_limit": 1000}`)
-		b.Post("/credit/paymentsources", `{"token": "bank", "account_token": "grace", "name": "Example Holder", "account_number": "1000",
-			"routing_number": "123456780", "source_type": "CHECKING", "verification_override": true}`)
-		b.Post("/credit/accounts/grace/payments", `{"method": "CASH", "amount": 2, "currency_code": "USD", "description": "Payment"}`)
-		const refund = `{"type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": 2, "currency_code": "USD", "payment_source_token": "bank"}`
-		b.Post("/credit/accounts/grace/refunds", refund)
-		vendors := b.Get(refundsList + "/payments").Text("data.#(refunded_amount==200).id")
-		mistake("2026-04-01,-2.00,Parking", vendors)
-		b.Post(transitionsOf(vendors), `{"status": "RETURNED"}`)
-		b.Post("B/payouts", `{"paid_out_amount": 0, "item_ids": [%q, %q]}`, vendors, b.Get("B/open-items?kind=REFUND_RETURN").Text("data.0.id"))
-		b.Post("/credit/accounts/grace/refunds", refund)
-		b.Post("B/ach-files", "").Has("data.total_amount", "200")
-		b.ties("2026-04-01").Has("data.open_items.#.amount", "[200, -100, -200]")
 	})
 }

@@ -79,7 +79,8 @@ func TestOpenedDocumentsWorkLikeAnyOther(t *testing.T) {
 		s.refundsAtMost(ofSale("sale"), 8000)
 		s.refundsAtMost(ofPayment("sale"), 8000)
 		s.Refused(422, "DELETE "+s.pathOf("B/invoices/payments", "sale"), "").Names("PaymentInUse", "")
-		s.chargeBack(s.pathOf("B/invoices/payments", "sale"), 9000).Has("data.paid_twice_amount", "1000")
+		back := s.chargeBack(s.pathOf("B/invoices/payments", "sale"), 9000).Has("data.[held_amount,paid_twice_amount]", "[1000, 0]")
+		s.Post(firstHold(back)+"/release", "")
 
 		invoice := s.pathOf("B/invoices", "open")
 		s.Get(invoice).Has("data.outstanding_balance", "7800").Has("data.due_at", `"2026-02-14T00:00:00Z"`).Has("data.customer.individual_name", `"Ada Example"`)

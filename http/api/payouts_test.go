@@ -32,8 +32,8 @@ func TestAPayoutIsOneLineForManyItems(t *testing.T) {
 		b.Delete(line + "/match")
 		b.Post(payout+"/void", "")
 		b.Get("B/payouts?voided=true").Has("data.#.id", "[%q]", made.ID())
-		b.Get(refund.refund).Has("data.[payouts,payments.0.match_id]", "[[], null]")
-		b.HasBalances(balances{"SALES": -10000, "CUSTOMER_REFUNDS": 2000, "PROCESSING_FEES": 30, "PAYMENT_PROCESSOR_CLEARING": 7970})
+		b.Get(refund.refund).Has("data.[payouts,payments.0.match_id,payments.0.status]", `[[], null, "PROCESSING"]`)
+		b.HasBalances(balances{"SALES": -10000, "CUSTOMER_REFUNDS": 2000, "REFUND_LIABILITIES": -2000, "PAYMENT_PROCESSOR_CLEARING": 10000})
 		b.tiesEveryDay()
 	})
 }

@@ -92,5 +92,7 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 			})
 		}))
 
+	serve(s.post(payments+"/:id/confirm-unsent", "Confirm that a payment never left, after its bank line was withdrawn or its payout voided").rehearsable(),
+		viewRefundPayment, actByID(what, service.ConfirmUnsent))
 	serve(s.get(payments+"/:id/transitions", "List the statuses that a payment has had"), each(viewTransition), getByID(what, service.Transitions))
 }

@@ -26,10 +26,16 @@ type refundView struct {
 	Payouts     []refundPayoutView  `json:"payouts"`
 	OnHold      bool                `json:"on_hold"`
 	HoldID      *domain.ID          `json:"hold_id"`
+	StoppedBy   []stopView          `json:"stopped_by" doc:"Every reason why what has not left may not leave as money now."`
 	UnclaimedAt *time.Time          `json:"unclaimed_at"`
 	CreatedAt   time.Time           `json:"created_at"`
 	UpdatedAt   time.Time           `json:"updated_at"`
 	notesView
+}
+
+type stopView struct {
+	Code        string `json:"code"`
+	Description string `json:"description"`
 }
 
 type allocationView struct {
@@ -74,6 +80,7 @@ func viewRefund(r store.RefundDetail) refundView {
 			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
 		}),
 		Payouts: viewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID), UnclaimedAt: web.OrNull(r.UnclaimedAt),
+		StoppedBy: web.Map(r.StoppedBy, func(reason *domain.Refusal) stopView { return stopView{reason.Code.Name, reason.Message} }),
 		CreatedAt: r.CreatedAt, UpdatedAt: r.UpdatedAt, notesView: viewNotes(r.Identity, r.Notes),
 	}
 }
@@ -130,6 +137,7 @@ type refundPaymentView struct {
 	SentAt             *time.Time           `json:"sent_at" doc:"When it was posted as sent."`
 	ProcessorReference *string              `json:"processor_reference"`
 	ReturnCode         *string              `json:"return_code"`
+	PaidTwice          domain.Amount        `json:"paid_twice_amount" doc:"Of a stopped or returned payment that was paid after all: the part that was no longer owed, and is due from the payee."`
 	MatchID            *domain.ID           `json:"match_id"`
 	PayoutID           *domain.ID           `json:"payout_id"`
 	ACHFileID          *domain.ID           `json:"ach_file_id"`
@@ -147,6 +155,6 @@ func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
 		Status: p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt), ProcessorReference: web.OrNull(p.ProcessorReference),
 		ReturnCode: web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
 		ACHFileID: web.OrNull(p.ACHFileID), TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt),
-		UpdatedAt: p.UpdatedAt, notesView: viewNotes(p.Identity, p.Notes),
+		PaidTwice: p.PaidTwice, UpdatedAt: p.UpdatedAt, notesView: viewNotes(p.Identity, p.Notes),
 	}
 }

@@ -44,7 +44,7 @@ type returnView struct {
 	Amount      domain.Amount       `json:"amount"`
 	Fee         domain.Amount       `json:"fee"`
 	Allocations []returnShareView   `json:"allocations"`
-	PaidTwice   domain.Amount       `json:"paid_twice_amount" doc:"What had already been refunded and had left, when the payment came back."`
+	PaidTwice   domain.Amount       `json:"paid_twice_amount" doc:"What had already been refunded and had left or was in flight, when the payment came back."`
 	Held        domain.Amount       `json:"held_amount" doc:"What had been refunded but had not left, and so went on hold."`
 	Holds       []holdView          `json:"holds"`
 	ReturnedAt  time.Time           `json:"returned_at" doc:"Never before the payment, nor in a closed period."`

@@ -63,7 +63,8 @@ var (
 		"/invoices/:id/refund": (*visit).refundInvoice, "/customers/:id/refund": (*visit).refundCustomer, "/customers/:id/bank-account": (*visit).addSource,
 		"/credit-accounts/:id/refund": (*visit).refundBalance, "/credit-accounts/:id/refund-fee": (*visit).refundFee,
 		"/refunds/:id/pay": (*visit).payRefund, "/refund-payments/:id/move": (*visit).movePayment,
-		"/holds/:id/release": (*visit).releaseHold, "/holds/:id/cancel": (*visit).cancelHold,
+		"/refund-payments/:id/confirm-unsent": (*visit).confirmUnsent,
+		"/holds/:id/release":                  (*visit).releaseHold, "/holds/:id/cancel": (*visit).cancelHold,
 		"/invoices/:id/credit-note": (*visit).issueCreditNote, "/credit-notes/:id/void": (*visit).voidCreditNote,
 		"/payments/:id/return": (*visit).returnPayment, "/returns/:id/reverse": (*visit).reverseReturn,
 		"/journal/new": (*visit).manualEntry, "/journal/:id/reverse": (*visit).reverseEntry, "/accounts/new": (*visit).addAccount,
@@ -82,6 +83,7 @@ var (
 	adminsPages = pages{"/businesses": (*visit).businessList, "/keys": (*visit).keyList}
 	adminsForms = pages{
 		"/businesses/new": (*visit).addBusiness, "/keys/new": (*visit).addKey, "/keys/:id/revoke": (*visit).revokeKey, "/reopen": (*visit).reopen,
+		"/restore": (*visit).confirmRestore,
 	}
 	adminsButtons = pages{"/businesses/:id/switch": (*visit).switchBusiness}
 )

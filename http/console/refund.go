@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
 )
 
 // refund tells a refund's whole story.
@@ -23,7 +24,7 @@ func (v *visit) refund() error {
 	if err != nil {
 		return err
 	}
-	of, pay := story.Currency, v.action("Record a payment", at("refunds", story.ID)+"/pay").when(story.Payable() > 0)
+	of, pay := story.Currency, v.action("Record a payment", at("refunds", story.ID)+"/pay").when(story.Payable() > 0 && !isStopped(story))
 	p := &page{
 		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund), Badges: []cell{refundBadge(story.Refund)},
 		Subtitle: joined(payee(story.RefundDetail).Text, v.dayOf(story.CompletedAt).Text), Actions: []link{pay.primary()},
@@ -40,13 +41,44 @@ func (v *visit) refund() error {
 	if story.IsUndone() {
 		p.Tiles = p.Tiles[:1]
 	}
+	p.Alerts = v.stopsOf(story)
+	return v.show(p)
+}
+
+// stopsOf gives the gate's reasons, each with what a person can do about it.
+func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 	for _, hold := range story.Holds {
 		if hold.Status == domain.HoldOpen {
-			p.Alerts = append(p.Alerts, alert{bad, price(hold.Currency.Of(hold.Amount)) +
-				" of the money that funded this refund came back. Nothing more leaves until you release or cancel it.", v.holdActions(hold)})
+			alerts = append(alerts, alert{bad, holdSummary(hold) + " Nothing more leaves until you decide.", v.holdActions(hold.Hold)})
 		}
 	}
-	return v.show(p)
+	for _, evidence := range story.Evidence {
+		if evidence.LineID.IsZero() {
+			confirm := v.action("Confirm that it never left", at("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
+			alerts = append(alerts, alert{bad, "A bank line or a payout had shown a payment as sent, and was taken back. " +
+				"Nothing more leaves until that payment is matched again, or you confirm that it never left.", []link{confirm}})
+			continue
+		}
+		alerts = append(alerts, alert{bad, "A bank line of " + price(evidence.Money) + " may already have paid this refund. " +
+			"Nothing more leaves until that line is matched or booked.", []link{{Text: "See the line", Href: at("bank-lines", evidence.LineID)}}})
+	}
+	for _, reason := range story.StoppedBy {
+		isTold := reason.Code == domain.CodeOnHold || reason.Code == domain.CodeMayBePaid && len(story.Evidence) > 0
+		if !isTold {
+			alerts = append(alerts, alert{Tone: bad, Text: "This refund is stopped: " + reason.Message + "."})
+		}
+	}
+	return alerts
+}
+
+// isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
+func isStopped(story refunds.Story) bool {
+	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool { return reason.Code != domain.CodeCreditOnHold })
+}
+
+func holdSummary(hold store.HoldDetail) string {
+	of := hold.Currency.Of
+	return price(of(hold.Amount)) + " of the money that funded this came back, and " + price(of(hold.Frozen)) + " is frozen."
 }
 
 // notesOf is what every document can say of itself.
@@ -89,12 +121,16 @@ func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
 	for _, payment := range story.Payments {
 		var moves []link
 		for _, move := range moveVerbs {
-			if slices.Contains(payment.NextStatuses(), move.status) && (!story.IsOnHold() || move.status.HasEnded() || payment.Status.IsSent()) {
+			if slices.Contains(payment.NextStatuses(), move.status) && (!isStopped(story) || !payment.IsOrder(move.status)) {
 				moves = append(moves, v.action(move.verb, at("refund-payments", payment.ID)+"/move?status="+string(move.status)))
 			}
 		}
 		method := text(words(payment.Method)).noted(joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
-		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), money(payment.Currency, payment.Amount), cell{Links: moves})
+		amount := money(payment.Currency, payment.Amount)
+		if payment.PaidTwice > 0 {
+			amount.Note = price(payment.Currency.Of(payment.PaidTwice)) + " went out twice"
+		}
+		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), amount, cell{Links: moves})
 	}
 	if t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay); story.Kind == domain.FeeRefund {
 		t.orElse("", "A fee is credited to its account at once, so its refund has no payment.", link{})

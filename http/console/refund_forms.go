@@ -1,11 +1,13 @@
 package console
 
 import (
+	"context"
 	"slices"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -153,6 +155,25 @@ func (v *visit) movePayment() error {
 	})
 }
 
+func (v *visit) confirmUnsent() error {
+	id, err := v.id()
+	if err != nil {
+		return err
+	}
+	refund, err := v.refunds.RefundOfPayment(v.ctx, v.book, id)
+	if err != nil {
+		return err
+	}
+	f := v.form("It never left")
+	p, _, err := v.onRefund(refund, "Confirm that a payment never left", f)
+	if err != nil {
+		return err
+	}
+	p.Alerts = []alert{{Tone: waiting, Text: "Check with the bank or the processor first. If the payment did leave, the refund can be paid twice."}}
+	confirm := command[store.RefundPaymentDetail](v.refunds.ConfirmUnsent)
+	return v.submit(p, f, "The refund can be paid again.", confirm.on(v, id, f.Cancel))
+}
+
 func (v *visit) releaseHold() error {
 	return v.decideHold(v.form("Release the hold"), "The money may leave after all, although what funded it came back.", "The hold was released.", v.refunds.ReleaseHold)
 }
@@ -160,10 +181,15 @@ func (v *visit) releaseHold() error {
 func (v *visit) cancelHold() error {
 	f := v.form("Cancel what is held")
 	f.Style = "danger"
-	return v.decideHold(f, "What has not left is taken back, and is no longer owed.", "What was held has been cancelled.", v.refunds.CancelHold)
+	part := f.choose(field{Name: "part", Label: "Take back"},
+		option{Text: "All that is frozen"}, option{Value: "unfunded", Text: "Only what has no funding, and let the rest go"})
+	return v.decideHold(f, "What is taken back is no longer owed.", "What was held has been cancelled.",
+		func(ctx context.Context, request *writer.Request, id domain.ID) (store.HoldDetail, error) {
+			return v.refunds.CancelHold(ctx, request, id, part == "unfunded")
+		})
 }
 
-func (v *visit) decideHold(f *form, meaning, notice string, decide command[domain.Hold]) error {
+func (v *visit) decideHold(f *form, meaning, notice string, decide command[store.HoldDetail]) error {
 	hold, err := find(v, v.refunds.Hold)
 	if err != nil {
 		return err
@@ -172,6 +198,6 @@ func (v *visit) decideHold(f *form, meaning, notice string, decide command[domai
 	if err != nil {
 		return err
 	}
-	p.Alerts = []alert{{Tone: waiting, Text: price(hold.Currency.Of(hold.Amount)) + " is held. " + meaning}}
+	p.Alerts = []alert{{Tone: waiting, Text: holdSummary(hold) + " " + meaning}}
 	return v.submit(p, f, notice, decide.on(v, hold.ID, f.Cancel))
 }

@@ -175,7 +175,7 @@ func (v *visit) holdList() error {
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("What is held"), left("Since").minor(), left("Because of").minor(), right("Amount"), right(""))
+	t := tableOf(left("What is held"), left("Since").minor(), left("Because of").minor(), right("Lost its funding"), right("Frozen"), right(""))
 	for _, hold := range found.Items {
 		refund, err := v.refunds.Refund(v.ctx, v.book, hold.Subject())
 		if err != nil {
@@ -186,7 +186,8 @@ func (v *visit) holdList() error {
 			what = "Store credit"
 		}
 		t.add(text(what).to(at("refunds", refund.ID)).noted(payee(refund).Text), v.dayOf(hold.CreatedAt),
-			text("A payment that came back").to(documentAt(hold.CauseKind, hold.CauseID)), money(hold.Currency, hold.Amount), cell{Links: v.holdActions(hold)})
+			text("A payment that came back").to(documentAt(hold.CauseKind, hold.CauseID)),
+			money(hold.Currency, hold.Amount), money(hold.Currency, hold.Frozen), cell{Links: v.holdActions(hold.Hold)})
 	}
 	t.orElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, the refund waits here for your decision.", link{})
 	return v.show(&page{Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"), Main: cards(cardOf("", paged(v, t, found)))})

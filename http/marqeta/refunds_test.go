@@ -127,7 +127,9 @@ func TestBounceHoldsOnlyWhatLostItsFunding(t *testing.T) {
 		{"other money covers it", "pay a 50, pay b 50, refund r1 50, RETURNED a", ""},
 		{"the latest first", "pay a 50, pay b 50, refund r1 40, refund r2 60, RETURNED a", "r2"},
 		{"as many as it takes", "pay a 50, pay b 50, refund r1 60, refund r2 40, RETURNED a", "r1 r2"},
-		{"not one made before the payment", "pay a 50, refund r1 50, buy x 50, pay b 50, RETURNED b", ""},
+		{"any that was granted before the bounce", "pay a 50, refund r1 50, buy x 50, pay b 50, RETURNED b", "r1"},
+		{"not one granted after it", "pay a 50, RETURNED a, pay b 50, refund r1 50, buy x 50", ""},
+		{"when the holder comes to owe", "pay a 50, refund r1 50, pay b 50, RETURNED a, buy x 50", "r1"},
 		{"one that it funded in place of another", "pay a 50, refund r1 50, pay b 50, RETURNED a, RETURNED b", "r1"},
 		{"the payment's own refund first", "pay a 50, pay b 50, REFUNDED a, refund r1 50, RETURNED a", "own"},
 	}

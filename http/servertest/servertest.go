@@ -16,6 +16,7 @@ import (
 	server "github.com/contraledger/contra/http"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
@@ -61,6 +62,7 @@ func Start(t *testing.T, database string) *Server {
 	t.Cleanup(func() { s.verifyAll(t, keys) })
 	books := writer.New(s.DB)
 	t.Cleanup(books.Close)
+	require.NoError(t, refunds.New(books).ReviewHolds(ctx))
 	s.Router = server.NewRouter(books, keys, slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})))
 	listening := httptest.NewServer(s.Router.Echo)
 	t.Cleanup(listening.Close)

@@ -34,6 +34,7 @@ type credit struct {
 // gathering is the payments for one file.
 type gathering struct {
 	account domain.BankAccount
+	restore domain.Restore
 	credits []credit
 	leftOut []domain.LeftOut
 }
@@ -70,6 +71,7 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.Ref
 		return err
 	}
 	for _, refund := range refunds {
+		tx.WantGate(refund)
 		parties = append(parties, refund.PartyID)
 	}
 	sources, err := tx.SourcesOf(parties...)
@@ -84,7 +86,7 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.Ref
 		switch refusal := domain.AsRefusal(err); {
 		case err == nil:
 			g.credits = append(g.credits, ready)
-		case refusal == nil || refusal.Code == domain.CodeSecretKey || tx.Broken():
+		case refusal == nil || refusal.Code == domain.CodeSecretKey || refusal.Code == domain.CodeRestored || tx.Broken():
 			return err
 		case len(g.leftOut) < mostLeftOut:
 			g.leftOut = append(g.leftOut, domain.LeftOut{
@@ -103,11 +105,7 @@ func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment domain.Re
 	if err != nil {
 		return credit{}, err
 	}
-	sources, err := tx.SourcesOf(refund.PartyID)
-	if err != nil {
-		return credit{}, err
-	}
-	source, err := tx.Book.ACHSource(g.account, refund, payment, sources)
+	source, err := g.destination(tx, refund, payment)
 	if err != nil {
 		return credit{}, err
 	}
@@ -125,6 +123,27 @@ func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment domain.Re
 		Reference: entryReference(refund, payment),
 	}}
 	return ready, ready.Validate()
+}
+
+// destination asks the gate whether a payment may go in the file, and gives the account that it goes to.
+func (g *gathering) destination(tx *store.Tx, refund domain.Refund, payment domain.RefundPayment) (none domain.PaymentSource, _ error) {
+	if err := tx.Book.CheckFitsACHFile(g.account, payment); err != nil {
+		return none, err
+	}
+	sources, err := tx.SourcesOf(refund.PartyID)
+	if err != nil {
+		return none, err
+	}
+	order := refund.OrderOf(payment)
+	gate, err := tx.Gate(order)
+	if err != nil {
+		return none, err
+	}
+	gate.File = &domain.Filing{Payment: payment, Sources: sources, Restore: g.restore}
+	if err := gate.Check(order); err != nil {
+		return none, err
+	}
+	return gate.File.Account()
 }
 
 func entryReference(refund domain.Refund, payment domain.RefundPayment) string {
@@ -170,13 +189,6 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 	return writer.Do(ctx, s.writer, request, writer.Command[store.ACHFileDetail]{
 		Kind: domain.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: (*store.Tx).ACHFileDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			restore, err := tx.LastRestore()
-			if err != nil {
-				return domain.ID{}, err
-			}
-			if err := restore.CheckNotPending(); err != nil {
-				return domain.ID{}, err
-			}
 			g, err := regather(tx, vault, order, chosen)
 			if err != nil {
 				return domain.ID{}, err
@@ -192,6 +204,9 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 // regather checks the chosen payments again, now that nothing else can change them.
 func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain.ID) (g gathering, err error) {
 	if g.account, err = originatorOf(tx, order.BankAccountID); err != nil {
+		return g, err
+	}
+	if g.restore, err = tx.LastRestore(); err != nil {
 		return g, err
 	}
 	refs := make([]domain.Ref, len(chosen))

@@ -107,7 +107,7 @@ func (p *placing) placeReturn(back nacha.Return) (err error) {
 // record does what a return or a dispute asks of its entry's payment, and gives the list that it belongs in.
 func (p *placing) record(entry domain.ACHEntry, back nacha.Return) (*[]domain.ACHReturn, error) {
 	tx := p.tx
-	tx.WantSettling(entry.PaymentID)
+	tx.WantItemsOf(entry.PaymentID)
 	refund, records, err := tx.RefundToChange(entry.RefundID, domain.Needs{})
 	if err != nil {
 		return nil, err

@@ -84,7 +84,7 @@ func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.
 		return domain.ID{}, err
 	}
 	for _, item := range items {
-		tx.WantSettling(item.RefundPaymentID())
+		tx.WantSettling(item)
 	}
 	for _, item := range items {
 		sentFrom, err := tx.SentFrom(item)
@@ -103,7 +103,7 @@ func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.
 	if err != nil {
 		return domain.ID{}, err
 	}
-	return made.ID, settle(tx, items)
+	return made.ID, settle(tx, items, line.ID)
 }
 
 // feesHeld finds the fees that a line holds beside the refund payments among some items.
@@ -119,7 +119,7 @@ func feesHeld(tx *store.Tx, line domain.BankLine, items []domain.OpenItem) ([]do
 }
 
 // take finds the items that some ids name. Money that is seen to have left on
-// some day completes a payment that was not sent yet, which gives it its item.
+// some day completes a payment that was unsent or stopped, which gives it its item.
 func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items []domain.OpenItem, _ error) {
 	named, err := tx.Matchables(ids...)
 	if err != nil {
@@ -141,52 +141,93 @@ func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items [
 	return items, nil
 }
 
-func send(tx *store.Tx, payment store.Matchable, day domain.Date) (store.Matchable, error) {
-	refund, err := tx.Refund(payment.SourceID)
-	if err != nil {
-		return payment, err
+func send(tx *store.Tx, unsent store.Matchable, day domain.Date) (store.Matchable, error) {
+	if err := inBulk(tx, len(unsent.Unsent), func(i int) error {
+		_, err := tx.RecordPaid(unsent.Unsent[i], domain.Transition{At: tx.Book.TimeOn(day)})
+		return err
+	}); err != nil {
+		return unsent, err
 	}
-	completed := domain.Transition{Status: domain.Completed, At: tx.Book.TimeOn(day)}
-	if _, err := tx.Book.MoveRefundPayment(&refund, payment.ID, completed, &domain.Records{}); err != nil {
-		return payment, err
+	sent, err := tx.Matchables(unsent.Unsent...)
+	for _, id := range unsent.Unsent {
+		unsent.Items = append(unsent.Items, sent[id].Items...)
 	}
-	sent, err := tx.Matchables(payment.ID)
-	return sent[payment.ID], err
+	return unsent, err
 }
 
-// settle tells the refund payments behind some items, directly or through a
-// payout, that those have just been cleared or opened again.
-func settle(tx *store.Tx, items []domain.OpenItem) error {
-	payments, err := paymentsBehind(tx, items)
-	if err != nil {
-		return err
+// inBulk takes many steps of a command, having loaded what they need in a few round trips.
+func inBulk(tx *store.Tx, steps int, step func(i int) error) error {
+	if steps > 1 {
+		if err := tx.Rehearse(steps, step); err != nil {
+			return err
+		}
 	}
-	tx.WantSettling(payments...)
-	for _, id := range payments {
-		payment, err := tx.RefundPayment(id)
-		if err != nil {
+	for i := range steps {
+		if err := step(i); err != nil {
 			return err
 		}
-		own, err := tx.ItemsOf(id)
-		if err != nil {
-			return err
-		}
-		var payouts []domain.ID
-		for _, item := range own {
-			if item.ClearedBy == domain.EntryPayout {
-				payouts = append(payouts, item.ClearedByID)
-			}
-		}
-		matched, err := tx.PayoutMatches(payouts...)
-		if err != nil {
-			return err
-		}
-		tx.Book.SettlePayment(payment.RefundPayment, own, matched)
 	}
 	return nil
 }
 
-func paymentsBehind(tx *store.Tx, items []domain.OpenItem) (payments []domain.ID, _ error) {
+// settle tells the refund payments behind some items, directly or through a payout, that
+// those have just been cleared or opened again: by a line's match, or with no line by a payout.
+func settle(tx *store.Tx, items []domain.OpenItem, line domain.ID) error {
+	behind, err := refundItemsBehind(tx, items)
+	if err != nil {
+		return err
+	}
+	for _, item := range behind {
+		tx.WantSettling(item)
+	}
+	var reopened []domain.OpenItem
+	for _, item := range behind {
+		reopens, err := settlePayment(tx, item)
+		if err != nil {
+			return err
+		}
+		if reopens {
+			reopened = append(reopened, item)
+		}
+	}
+	return inBulk(tx, len(reopened), func(i int) error {
+		refund, records, err := tx.RefundToChange(reopened[i].SourceID, domain.Needs{})
+		if err != nil {
+			return err
+		}
+		return tx.Book.ReopenPayment(refund, reopened[i].DocumentID, line, records)
+	})
+}
+
+func settlePayment(tx *store.Tx, of domain.OpenItem) (reopens bool, _ error) {
+	payment, err := tx.RefundPayment(of.DocumentID)
+	if err != nil {
+		return false, err
+	}
+	refund, err := tx.RefundWithoutParts(of.SourceID)
+	if err != nil {
+		return false, err
+	}
+	own, err := tx.ItemsOf(payment.ID)
+	if err != nil {
+		return false, err
+	}
+	var payouts []domain.ID
+	for _, item := range own {
+		if item.ClearedBy == domain.EntryPayout {
+			payouts = append(payouts, item.ClearedByID)
+		}
+	}
+	matched, err := tx.PayoutMatches(payouts...)
+	if err != nil {
+		return false, err
+	}
+	return tx.Book.SettlePayment(refund, payment.RefundPayment, own, matched), nil
+}
+
+// refundItemsBehind gives one item of each refund payment among some items and their payouts.
+func refundItemsBehind(tx *store.Tx, items []domain.OpenItem) (behind []domain.OpenItem, _ error) {
+	seen := map[domain.ID]bool{}
 	for _, item := range items {
 		members := []domain.OpenItem{item}
 		if item.IsDeposit() {
@@ -199,15 +240,16 @@ func paymentsBehind(tx *store.Tx, items []domain.OpenItem) (payments []domain.ID
 			}
 		}
 		for _, member := range members {
-			if id := member.RefundPaymentID(); !id.IsZero() {
-				payments = append(payments, id)
+			if id := member.RefundPaymentID(); !id.IsZero() && !seen[id] {
+				seen[id] = true
+				behind = append(behind, member)
 			}
 		}
 	}
-	return slices.Compact(payments), nil
+	return behind, nil
 }
 
-// Undo takes back a line's match or booking. Its payments stay completed. A line that has none is left as it is.
+// Undo takes back a line's match or booking. The payments that it completed step back. A line that has none is left as it is.
 func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (store.BankLineDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.BankLineDetail]{
 		Kind: domain.KindMatch, Show: (*store.Tx).BankLineDetail,
@@ -220,7 +262,7 @@ func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.I
 			if err != nil {
 				return id, err
 			}
-			return id, reopen(tx, made.ID, made.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
+			return id, reopen(tx, made.ID, line.ID, made.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
 				tx.Book.UndoMatch(made, line, items, journal)
 			})
 		},
@@ -228,7 +270,7 @@ func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.I
 }
 
 // reopen loads what undoing a match or a payout needs, and settles its payments afterwards.
-func reopen(tx *store.Tx, document domain.ID, ids []domain.ID, undo func([]domain.OpenItem, domain.Journal)) error {
+func reopen(tx *store.Tx, document, line domain.ID, ids []domain.ID, undo func([]domain.OpenItem, domain.Journal)) error {
 	items, err := tx.Items(ids...)
 	if err != nil {
 		return err
@@ -238,7 +280,7 @@ func reopen(tx *store.Tx, document domain.ID, ids []domain.ID, undo func([]domai
 		return err
 	}
 	undo(items, journal)
-	return settle(tx, items)
+	return settle(tx, items, line)
 }
 
 // LineOfMatch finds the bank line of a match, such as a refund payment's.

@@ -25,7 +25,7 @@ func payingOut(order domain.PayoutOrder) writer.Command[store.PayoutDetail] {
 			if err != nil {
 				return domain.ID{}, err
 			}
-			return payout.ID, settle(tx, items)
+			return payout.ID, settle(tx, items, domain.ID{})
 		},
 	}
 }
@@ -94,7 +94,7 @@ func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, e
 
 func checkACHFiles(tx *store.Tx, items []domain.OpenItem) error {
 	for _, item := range items {
-		tx.WantSettling(item.RefundPaymentID())
+		tx.WantSettling(item)
 	}
 	for _, item := range items {
 		sentFrom, err := tx.SentFrom(item)
@@ -169,7 +169,7 @@ func (s *Service) VoidPayout(ctx context.Context, request *writer.Request, id do
 			if err != nil || payout.VoidedOn != "" {
 				return id, err
 			}
-			return id, reopen(tx, id, payout.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
+			return id, reopen(tx, id, domain.ID{}, payout.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
 				tx.Book.VoidPayout(payout, items, journal)
 			})
 		},

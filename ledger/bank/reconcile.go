@@ -110,7 +110,8 @@ func preload(tx *store.Tx, found []finding) error {
 		return err
 	}
 	for _, matchable := range named {
-		if tx.WantSettling(matchable.RefundPaymentID()); matchable.IsUnsent() {
+		tx.WantSettling(matchable.OpenItem)
+		if matchable.IsUnsent() {
 			unsent = append(unsent, matchable.SourceID)
 		}
 	}

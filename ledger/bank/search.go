@@ -22,6 +22,9 @@ type search struct {
 	fees map[int]domain.Amount
 	// fileOf holds the file of each batch that is all of it, since a person may name either.
 	fileOf map[domain.ID]domain.ID
+	// stopped holds, by amount, the payments that were stopped and that the bank may have paid.
+	stopped map[domain.Amount][]domain.StepBack
+	account domain.ID
 }
 
 // finding is what a search made of one line.
@@ -36,7 +39,7 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}}
+	s := &search{fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}, account: id}
 	rejected := map[domain.ID][]int{}
 	err = tx.EachBankLine(store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line domain.BankLine) {
 		for _, item := range line.Rejected {
@@ -132,7 +135,32 @@ func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
 		own := fees[payment.id]
 		s.addWithFees(payment.candidate, own, domain.Sum(own, func(fee int) domain.Amount { return s.candidates[fee].Amount }))
 	}
-	return s.addUnsent(tx, account)
+	unsent, err := tx.UnsentPayments(account.Currency, "")
+	if err != nil {
+		return err
+	}
+	stopped, err := s.findStopped(tx)
+	if err != nil {
+		return err
+	}
+	return s.addUnsent(tx, account, append(unsent, stopped...))
+}
+
+// findStopped finds the stopped payments whose days reach those of the account's lines.
+func (s *search) findStopped(tx *store.Tx) (payments []domain.RefundPayment, _ error) {
+	found, err := tx.StoppedPayments(s.lines[0].Date)
+	s.stopped = map[domain.Amount][]domain.StepBack{}
+	listed := map[domain.ID]bool{}
+	for _, stopped := range found {
+		for _, amount := range stopped.Amounts {
+			s.stopped[amount] = append(s.stopped[amount], stopped.StepBack)
+		}
+		if stopped.Payment.IsStopped() && !listed[stopped.Payment.ID] {
+			listed[stopped.Payment.ID] = true
+			payments = append(payments, stopped.Payment)
+		}
+	}
+	return payments, err
 }
 
 // addWithFees offers a payment together with its fees, as some banks show them on one line.
@@ -146,12 +174,8 @@ func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
 	s.candidates, s.named = append(s.candidates, both), append(s.named, s.named[payment])
 }
 
-// addUnsent adds the live payments that are not known to have left, which a bank line would complete.
-func (s *search) addUnsent(tx *store.Tx, account domain.BankAccount) error {
-	unsent, err := tx.UnsentPayments(account.Currency, "")
-	if err != nil {
-		return err
-	}
+// addUnsent adds payments that are not known to have left, which a bank line would complete.
+func (s *search) addUnsent(tx *store.Tx, account domain.BankAccount, unsent []domain.RefundPayment) error {
 	for chunk := range slices.Chunk(unsent, describeChunk) {
 		var items []domain.OpenItem
 		var fees []domain.Amount
@@ -177,7 +201,10 @@ func (s *search) addCandidate(item store.ItemDetail, members []int) {
 		Money: item.Currency.Of(item.Amount), Date: item.Date, Cheque: item.IsCheque,
 		References: slices.Clone(item.References), Name: item.PartyName, Members: members, OnlyHere: !item.SentFrom.IsZero(),
 	}
-	if item.IsHeld {
+	switch {
+	case item.IsStopped:
+		candidate.Doubt = matching.StoppedPayment
+	case item.IsHeld:
 		candidate.Doubt = matching.OnHold
 	}
 	s.candidates, s.named = append(s.candidates, candidate), append(s.named, item.ID)
@@ -247,8 +274,28 @@ func (s *search) findings(window matching.Window) []finding {
 			continue
 		}
 		f.advice = domain.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
+		s.warnOfStopped(s.lines[i], &f.advice)
 	}
 	return found
+}
+
+// warnOfStopped says why a line has closed the gate, and offers the stopped payment even
+// where the matcher did not, as when a stale cheque is paid.
+func (s *search) warnOfStopped(line matching.Line, advice *domain.Advice) {
+	for _, step := range slices.Backward(s.stopped[-line.Amount]) {
+		if !step.CouldBe(s.account, line.Currency.Of(-line.Amount), line.Date) {
+			continue
+		}
+		advice.Reason = string(matching.StoppedPayment)
+		isOffered := func(offered domain.Suggestion) bool {
+			return slices.Contains(offered.Reasons, advice.Reason) || offered.ItemID == step.Named(-line.Amount)
+		}
+		if !slices.ContainsFunc(advice.Suggestions, isOffered) {
+			offer := domain.Suggestion{ItemID: step.Named(-line.Amount), Reasons: []string{string(matching.SameAmount), advice.Reason}}
+			advice.Suggestions = append(advice.Suggestions[:min(len(advice.Suggestions), matching.MaxSuggestions-1)], offer)
+		}
+		return
+	}
 }
 
 // suggestions offers a payment with its fees only where they make the line's amount, and then not apart.
@@ -266,6 +313,9 @@ func (s *search) suggestions(ranked []matching.Suggestion) (kept []domain.Sugges
 		}
 		for _, reason := range suggestion.Reasons() {
 			offered.Reasons = append(offered.Reasons, string(reason))
+		}
+		if s.candidates[suggestion.Candidate].Doubt == matching.StoppedPayment {
+			offered.Reasons = append(offered.Reasons, string(matching.StoppedPayment))
 		}
 		if offered.Fees != 0 {
 			offered.Reasons = append(offered.Reasons, string(matching.WithFees))

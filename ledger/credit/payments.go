@@ -35,11 +35,15 @@ func (s *Service) MovePayment(ctx context.Context, request *writer.Request, acco
 	return write(ctx, s, request, account, change[MovedPayment]{
 		kind: domain.KindTransition, externalID: move.ExternalID,
 		decide: func(tx *store.Tx, account domain.CreditAccount) (domain.ID, error) {
-			c, err := tx.HolderPaymentCase(account, token, move.Status)
+			payment, err := tx.HolderPayment(account, token)
 			if err != nil {
 				return domain.ID{}, err
 			}
-			transition, err := tx.Book.MoveHolderPayment(c, move)
+			journal, err := tx.Journal(payment.ID)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			transition, err := tx.Book.MoveHolderPayment(account, payment, move, journal)
 			return transition.ID, err
 		},
 		show: func(tx *store.Tx, account domain.CreditAccount, id domain.ID) (moved MovedPayment, err error) {

@@ -34,14 +34,7 @@ func (s *Service) MoveRefund(ctx context.Context, request *writer.Request, accou
 			if err != nil {
 				return domain.ID{}, err
 			}
-			refund, records, err := tx.RefundToMove(found.ID, transition.Status)
-			if err != nil {
-				return domain.ID{}, err
-			}
-			if err := tx.HeedReturn(refund, found.Payment.ID, transition); err != nil {
-				return domain.ID{}, err
-			}
-			moved, err := tx.Book.MoveRefundPayment(refund, found.Payment.ID, transition, records)
+			moved, err := tx.MoveRefundPayment(found.ID, found.Payment.ID, transition)
 			return moved.ID, err
 		},
 		show: func(tx *store.Tx, account domain.CreditAccount, _ domain.ID) (store.HolderRefund, error) {

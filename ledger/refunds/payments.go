@@ -32,11 +32,7 @@ func (s *Service) Move(ctx context.Context, request *writer.Request, id domain.I
 			if err != nil {
 				return id, err
 			}
-			refund, records, err := tx.RefundToMove(payment.RefundID, transition.Status)
-			if err != nil {
-				return id, err
-			}
-			moved, err := tx.Book.MoveRefundPayment(refund, id, transition, records)
+			moved, err := tx.MoveRefundPayment(payment.RefundID, id, transition)
 			return moved.ID, err
 		},
 		Show: func(tx *store.Tx, _ domain.ID) (store.RefundPaymentDetail, error) { return tx.RefundPayment(id) },
@@ -61,6 +57,24 @@ func (s *Service) DeletePayment(ctx context.Context, request *writer.Request, id
 	})
 }
 
+// ConfirmUnsent takes a person's word that a payment never left, after its bank line was withdrawn or its payout voided.
+func (s *Service) ConfirmUnsent(ctx context.Context, request *writer.Request, id domain.ID) (store.RefundPaymentDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
+		Kind: domain.KindRefundPayment, Show: (*store.Tx).RefundPayment,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			payment, err := tx.RefundPayment(id)
+			if err != nil {
+				return id, err
+			}
+			evidence, err := tx.EvidenceAgainst(payment.RefundID)
+			if err != nil {
+				return id, err
+			}
+			return id, tx.Book.ConfirmUnsent(payment.RefundPayment, evidence)
+		},
+	})
+}
+
 func standingPayment(tx *store.Tx, id domain.ID) (store.RefundPaymentDetail, error) {
 	payment, err := tx.RefundPayment(id)
 	if err == nil && !payment.RemovedAt.IsZero() {
@@ -72,6 +86,12 @@ func standingPayment(tx *store.Tx, id domain.ID) (store.RefundPaymentDetail, err
 // Payment finds a payment that has not been deleted or replaced.
 func (s *Service) Payment(ctx context.Context, business, id domain.ID) (store.RefundPaymentDetail, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundPaymentDetail, error) { return standingPayment(tx, id) })
+}
+
+// RefundOfPayment finds the refund of a payment, even of one that was deleted.
+func (s *Service) RefundOfPayment(ctx context.Context, business, id domain.ID) (domain.ID, error) {
+	payment, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundPaymentDetail, error) { return tx.RefundPayment(id) })
+	return payment.RefundID, err
 }
 
 // Payments lists refund payments.

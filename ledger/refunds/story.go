@@ -12,7 +12,8 @@ type Story struct {
 	store.RefundDetail
 	Invoices    []domain.Invoice // those that it gives back
 	Transitions []domain.Transition
-	Holds       []domain.Hold
+	Holds       []store.HoldDetail
+	Evidence    []domain.Evidence // that one of its payments was paid after all
 	Entries     []store.EntryDetail
 }
 
@@ -41,6 +42,9 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 			return story, err
 		}
 		story.Holds = holds.Items
+		if story.Evidence, err = tx.EvidenceAgainst(id); err != nil {
+			return story, err
+		}
 		story.Entries, err = tx.EntryDetails(journal)
 		return story, err
 	})

@@ -92,7 +92,7 @@ func (s standing) partFigures(journal domain.Journal, part domain.ID) (figures r
 // lineFigures counts an entry's debits, and the credits that are their reversals.
 func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign domain.Amount) (figures refundFigures) {
 	switch account := s.book.Chart.Account(line.AccountID); {
-	case sign*line.Amount < 0:
+	case sign*line.Amount < 0 || account.StableName == domain.DueFromPayees && kind == domain.EntryRefundPayment:
 	case kind == domain.EntryProcessorFeeRefund:
 		figures.FeesRefunded = line.Amount
 	case account.StableName == domain.RefundLiabilities:

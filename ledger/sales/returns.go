@@ -20,11 +20,7 @@ func (s *Service) ReturnPayment(ctx context.Context, request *writer.Request, id
 			if len(records.InvoicePayments) == 0 {
 				return id, domain.NotFound("invoice payment", id)
 			}
-			funded, err := tx.FundedBy(*records.InvoicePayments[0])
-			if err != nil {
-				return id, err
-			}
-			back, err := tx.Book.ReturnPayment(id, order, funded, records)
+			back, err := tx.Book.ReturnPayment(id, order, records)
 			return back.ID, err
 		},
 	})

@@ -58,7 +58,7 @@ func (tx *Tx) Broken() bool { return tx.broken != nil }
 func (tx *Tx) Posted() []domain.Entry { return tx.posted }
 
 func (tx *Tx) undoable(decide func() error, rehearsal bool) error {
-	book, undone, posted := *tx.Book, len(tx.undo), len(tx.posted)
+	book, undone, posted, touched := *tx.Book, len(tx.undo), len(tx.posted), tx.touched
 	err := decide()
 	if err == nil {
 		err = tx.Record()
@@ -74,6 +74,7 @@ func (tx *Tx) undoable(decide func() error, rehearsal bool) error {
 		for _, undo := range slices.Backward(tx.undo[undone:]) {
 			undo()
 		}
+		tx.touched = touched
 		*tx.Book, tx.undo, tx.posted = book, tx.undo[:undone], tx.posted[:min(posted, len(tx.posted))]
 	}
 	return err

@@ -1,8 +1,6 @@
 package store
 
 import (
-	"slices"
-
 	"github.com/contraledger/contra/domain"
 )
 
@@ -14,27 +12,6 @@ var (
 // HolderPayment finds one of an account's payments by its token.
 func (tx *Tx) HolderPayment(account domain.CreditAccount, token string) (domain.HolderPayment, error) {
 	return namedHolderPayments.byTokenWhere(tx, token, func(p domain.HolderPayment) bool { return p.CreditAccountID == account.ID })
-}
-
-// HolderPaymentCase loads all that giving a payment a status may touch.
-func (tx *Tx) HolderPaymentCase(account domain.CreditAccount, token string, to domain.PaymentStatus) (c domain.HolderPaymentCase, err error) {
-	c.Account = account
-	if c.Payment, err = tx.HolderPayment(account, token); err != nil || to != domain.Returned {
-		return c, err
-	}
-	if c.Journal, err = tx.Journal(c.Payment.ID); err != nil {
-		return c, err
-	}
-	c.Bounced, err = holderPayments.find(tx.from(holderPayments.layout).Where("credit_account_id = ? AND status = ?", account.ID, domain.Returned))
-	if err != nil {
-		return c, err
-	}
-	unsent, err := refunds.find(tx.from(refunds.layout).Where("party_id = ? AND status = ?", account.ID, domain.RefundSent))
-	if err != nil {
-		return c, err
-	}
-	c.Unsent, err = tx.withParts(slices.DeleteFunc(unsent, func(r domain.Refund) bool { return !isPaidOut(r) }))
-	return c, err
 }
 
 // HolderPaymentDetail is a holder's payment as it is shown.

@@ -12,6 +12,7 @@ import (
 // The database needs an index on (business_id, column) to match.
 type index[K comparable, T any] struct {
 	table  *table[T]
+	from   *layout // the table, or the part of it that has keys
 	column *column
 	number int
 	key    func(*T) K
@@ -39,9 +40,16 @@ type wantedKeys interface {
 var indexCount int
 
 func newIndex[K comparable, T any](table *table[T], column string, key func(*T) K) *index[K, T] {
-	x := &index[K, T]{table, table.column(column), indexCount, key}
+	x := &index[K, T]{table, table.layout, table.column(column), indexCount, key}
 	indexCount++
 	table.indexes = append(table.indexes, x)
+	return x
+}
+
+// where keeps an index from loading the rows that fail a condition. Its key must be empty for those.
+func (x *index[K, T]) where(condition string) *index[K, T] {
+	name := x.table.name
+	x.from = &layout{name: "(SELECT * FROM " + name + " WHERE " + condition + ") AS " + name, list: x.table.list}
 	return x
 }
 
@@ -71,12 +79,15 @@ func (x *index[K, T]) group(tx *Tx, key K) *group[T] {
 	return found
 }
 
-func (x *index[K, T]) file(tx *Tx, r *row[T]) {
+// file puts a row under its key. was is the row before a change, if the transaction had it.
+func (x *index[K, T]) file(tx *Tx, r *row[T], was *T) {
 	var none K
-	if key := x.key(&r.value); key != none {
-		if group := x.group(tx, key); !slices.Contains(group.rows, r) {
-			group.rows = append(group.rows, r)
-		}
+	key := x.key(&r.value)
+	if key == none || was != nil && x.key(was) == key {
+		return
+	}
+	if group := x.group(tx, key); was == nil || !slices.Contains(group.rows, r) {
+		group.rows = append(group.rows, r)
 	}
 }
 
@@ -121,7 +132,7 @@ func (x *index[K, T]) load(tx *Tx) statement {
 	for _, key := range keys {
 		cache.groups[key].loaded = true
 	}
-	return tx.db.engine.load(x.table.layout, x.column, tx.business, recordsOf(keys), func(values []any) error { return x.table.loaded(tx, values) })
+	return tx.db.engine.load(x.from, x.column, tx.business, recordsOf(keys), func(values []any) error { return x.table.loaded(tx, values) })
 }
 
 func (x *index[K, T]) unwant(tx *Tx) {

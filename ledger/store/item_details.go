@@ -22,6 +22,7 @@ type ItemDetail struct {
 	IsCheque   bool
 	IsUnsent   bool // a live payment that has posted nothing yet
 	IsHeld     bool // and whose refund is on hold
+	IsStopped  bool // a payment that was stopped or deleted, and that a bank may pay all the same
 	Chart      *domain.Chart
 }
 
@@ -123,7 +124,9 @@ func (tx *Tx) describeRefundPayment(d *ItemDetail) error {
 	}
 	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
 	d.IsCheque, d.IsUnsent = payment.Method == domain.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
-	d.ACHFileID, d.IsHeld = payment.ACHFileID, d.IsUnsent && refund.IsOnHold()
+	d.ACHFileID = payment.ACHFileID
+	d.IsHeld = d.IsUnsent && !payment.HasLeft() && refund.IsOnHold()
+	d.IsStopped = d.IsUnsent && payment.IsStopped()
 	if err == nil {
 		d.SentFrom, err = tx.SentFrom(d.OpenItem)
 	}

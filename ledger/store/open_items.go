@@ -37,11 +37,12 @@ func (tx *Tx) ItemsOf(documents ...domain.ID) ([]domain.OpenItem, error) {
 }
 
 // Matchable is what one id names for a match or a payout: an item, a
-// document's own items, a payment that is not sent yet, or an ACH batch or file.
+// document's own items, a payment that is not sent or was stopped, or an ACH batch or file.
 type Matchable struct {
 	// OpenItem stands for the whole, under the id that named it.
 	domain.OpenItem
-	Items []domain.OpenItem // none until a payment is sent
+	Items  []domain.OpenItem // none until a payment is sent
+	Unsent []domain.ID       // the payments that have no item yet
 }
 
 // IsUnsent reports whether it is a payment that has no item yet.
@@ -55,7 +56,7 @@ func (m Matchable) IsOpen() bool {
 func groupOf(id domain.ID, items []domain.OpenItem) Matchable {
 	whole := items[0]
 	whole.ID, whole.Amount = id, domain.ItemTotal(items)
-	return Matchable{whole, items}
+	return Matchable{OpenItem: whole, Items: items}
 }
 
 // Matchables resolves ids. Those that name nothing of the kind are left out.
@@ -73,7 +74,7 @@ func (tx *Tx) Matchables(ids ...domain.ID) (map[domain.ID]Matchable, error) {
 func (tx *Tx) namedItems(found map[domain.ID]Matchable, ids []domain.ID) error {
 	items, err := itemsByID.all(tx, ids...)
 	for i, item := range items {
-		found[item.ID] = Matchable{item, items[i : i+1 : i+1]}
+		found[item.ID] = Matchable{OpenItem: item, Items: items[i : i+1 : i+1]}
 	}
 	return err
 }
@@ -85,8 +86,12 @@ func (tx *Tx) namedDocuments(found map[domain.ID]Matchable, ids []domain.ID) err
 		return err
 	}
 	for _, payment := range payments {
-		if item, unsent := tx.Book.UnsentItem(payment); unsent {
-			found[payment.ID] = Matchable{OpenItem: item}
+		watched, err := tx.isWatched(payment)
+		if err != nil {
+			return err
+		}
+		if item, makesOne := tx.Book.UnsentItem(payment); makesOne && (watched || payment.IsUnsent()) {
+			found[payment.ID] = Matchable{OpenItem: item, Unsent: []domain.ID{payment.ID}}
 		}
 	}
 	for _, id := range ids {
@@ -120,20 +125,41 @@ func (tx *Tx) namedBatches(found map[domain.ID]Matchable, ids []domain.ID) error
 		if err != nil {
 			return err
 		}
-		if !file.VoidedAt.IsZero() {
-			continue
-		}
-		items, err := tx.mainItems(idsOf(members, func(entry domain.ACHEntry) domain.ID { return entry.PaymentID })...)
+		batch, err := tx.batchOf(file, idsOf(members, func(entry domain.ACHEntry) domain.ID { return entry.PaymentID }))
 		if err != nil {
 			return err
 		}
-		found[id] = Matchable{Items: items, OpenItem: domain.OpenItem{
-			Identity: domain.Identity{ID: id, CreatedAt: file.CreatedAt}, Kind: domain.ItemACHBatch,
-			SourceKind: domain.KindACHFile, SourceID: file.ID, DocumentID: id, AccountID: items[0].AccountID,
-			Currency: items[0].Currency, Amount: domain.ItemTotal(items), Date: file.DebitDate(),
-		}}
+		if batch.Amount != 0 {
+			batch.Identity, batch.DocumentID = domain.Identity{ID: id, CreatedAt: file.CreatedAt}, id
+			found[id] = batch
+		}
 	}
 	return nil
+}
+
+// batchOf groups some payments of a file. Of a voided file, which the bank may pay
+// all the same, it takes those that have not been sent in another way since.
+func (tx *Tx) batchOf(file domain.ACHFile, ids []domain.ID) (batch Matchable, err error) {
+	batch.OpenItem = domain.OpenItem{
+		Kind: domain.ItemACHBatch, SourceKind: domain.KindACHFile, SourceID: file.ID, Currency: domain.USD, Date: file.DebitDate(),
+	}
+	payments, err := namedRefundPayments.byID.all(tx, ids...)
+	if err != nil {
+		return batch, err
+	}
+	batch.AccountID = payments[0].ClearingAccountID
+	if file.VoidedAt.IsZero() {
+		batch.Items, err = tx.mainItems(ids...)
+		batch.Amount = domain.ItemTotal(batch.Items)
+		return batch, err
+	}
+	for _, payment := range payments {
+		if payment.IsUnsent() || payment.IsStopped() {
+			batch.Unsent = append(batch.Unsent, payment.ID)
+			batch.Amount -= payment.Amount
+		}
+	}
+	return batch, nil
 }
 
 // ItemFilter picks open items. What is empty does not narrow them.

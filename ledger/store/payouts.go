@@ -93,10 +93,23 @@ func (tx *Tx) RefundPaymentsNamed(refs ...domain.Ref) ([]domain.RefundPayment, e
 	return slices.DeleteFunc(found, func(payment domain.RefundPayment) bool { return !payment.RemovedAt.IsZero() }), err
 }
 
-// WantSettling notes what settling refund payments will load, for the next round trip.
-func (tx *Tx) WantSettling(payments ...domain.ID) {
-	namedRefundPayments.byID.want(tx, payments...)
-	itemsByDocument.want(tx, payments...)
+// WantSettling notes what settling an item's refund payment will load, if it has one, for the next round trip.
+func (tx *Tx) WantSettling(item domain.OpenItem) {
+	if payment := item.RefundPaymentID(); !payment.IsZero() {
+		namedRefunds.byID.want(tx, item.SourceID)
+		tx.WantItemsOf(payment)
+	}
+}
+
+// WantItemsOf notes a refund payment and its items to load with the next round trip.
+func (tx *Tx) WantItemsOf(payment domain.ID) {
+	namedRefundPayments.byID.want(tx, payment)
+	itemsByDocument.want(tx, payment)
+}
+
+// RefundWithoutParts finds a refund, but not its allocations and payments.
+func (tx *Tx) RefundWithoutParts(id domain.ID) (domain.Refund, error) {
+	return namedRefunds.byID.one(tx, id, "refund")
 }
 
 // RefundsNamed finds refunds with their allocations and payments.

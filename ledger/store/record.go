@@ -39,9 +39,15 @@ func (tx *Tx) Record() error {
 		}
 		table.save(tx, document)
 	}
-	if err := tx.checkStoreCredit(changes); err != nil {
+	for _, document := range changes.Documents {
+		if err := tx.noteHistory(document); err != nil {
+			return err
+		}
+	}
+	if err := tx.passGate(changes); err != nil {
 		return err
 	}
+	tx.noteTouches(changes)
 	for _, request := range changes.Claims {
 		if err := tx.recordClaim(request); err != nil {
 			return err
@@ -54,22 +60,6 @@ func (tx *Tx) Record() error {
 		}
 	}
 	tx.recordEvents(changes)
-	return nil
-}
-
-func (tx *Tx) checkStoreCredit(changes domain.Changes) error {
-	for _, use := range changes.StoreCreditUses(tx.Book.Chart) {
-		if use.Amount <= 0 {
-			continue
-		}
-		credit, err := tx.StoreCredit(use.CustomerID, use.Currency)
-		if err != nil {
-			return err
-		}
-		if err := credit.CheckUse(use.Amount); err != nil {
-			return err
-		}
-	}
 	return nil
 }
 

@@ -15,7 +15,7 @@ func (tx *Tx) WantRecords(needs domain.Needs) {
 	namedInvoicePayments.want(tx, needs.InvoicePayments...)
 	applicationsByPayment.want(tx, idsIn(needs.InvoicePayments)...)
 	namedPaymentSources.want(tx, needs.PaymentSources...)
-	holdsByID.want(tx, idsIn(needs.Holds)...)
+	stepBacksByRefund.want(tx, needs.StepBacks...)
 	entriesBySource.want(tx, needs.Journals...)
 }
 
@@ -45,8 +45,8 @@ func (tx *Tx) Records(needs domain.Needs) (*domain.Records, error) {
 	if err != nil {
 		return nil, err
 	}
-	held, err := holdsByID.all(tx, idsIn(needs.Holds)...)
-	records.Customers, records.PaymentSources, records.Holds = pointers(customers), pointers(sources), pointers(held)
+	records.Customers, records.PaymentSources = pointers(customers), pointers(sources)
+	records.StepBacks, err = stepBacksByRefund.all(tx, needs.StepBacks...)
 	return records, err
 }
 

@@ -29,7 +29,7 @@ func (tx *Tx) Refund(id domain.ID) (domain.Refund, error) {
 
 // RefundToChange finds a refund with all that changing it may touch, and whatever else is needed.
 func (tx *Tx) RefundToChange(id domain.ID, needs domain.Needs) (*domain.Refund, *domain.Records, error) {
-	tx.WantRecords(needs.And(domain.Needs{Journals: []domain.ID{id}}))
+	tx.WantRecords(needs.And(domain.Needs{Journals: []domain.ID{id}, StepBacks: []domain.ID{id}}))
 	refund, err := tx.Refund(id)
 	if err != nil {
 		return nil, nil, err
@@ -41,13 +41,27 @@ func (tx *Tx) RefundToChange(id domain.ID, needs domain.Needs) (*domain.Refund, 
 	return &refund, records, err
 }
 
-// RefundToMove finds a refund with all that giving one of its payments a status may touch.
-func (tx *Tx) RefundToMove(id domain.ID, to domain.PaymentStatus) (*domain.Refund, *domain.Records, error) {
-	if to.HasEnded() {
-		return tx.RefundToChange(id, domain.Needs{})
+// MoveRefundPayment loads no more than a payment's next status needs, and gives it that.
+func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition domain.Transition) (domain.Transition, error) {
+	if transition.Status.HasEnded() {
+		refund, records, err := tx.RefundToChange(refundID, domain.Needs{})
+		if err != nil {
+			return transition, err
+		}
+		if err := tx.HeedReturn(refund, id, transition); err != nil {
+			return transition, err
+		}
+		return tx.Book.MoveRefundPayment(refund, id, transition, records)
 	}
-	refund, err := tx.Refund(id)
-	return &refund, &domain.Records{}, err
+	stepBacksByRefund.want(tx, refundID)
+	refund, err := tx.Refund(refundID)
+	if err != nil {
+		return transition, err
+	}
+	if payment, err := refund.Payment(id); err == nil && payment.IsDishonouredBy(transition) {
+		return tx.RecordPaid(id, transition)
+	}
+	return tx.Book.AdvanceRefundPayment(&refund, id, transition)
 }
 
 // withParts completes refunds with the allocations and payments that no edit has replaced.
@@ -92,6 +106,7 @@ type RefundDetail struct {
 	domain.Refund
 	Customer      domain.Customer      // for a customer's refund
 	CreditAccount domain.CreditAccount // for a holder's; without its balance
+	StoppedBy     []*domain.Refusal    // why what is still in our hands may not leave as money
 	Chart         *domain.Chart
 }
 
@@ -119,6 +134,11 @@ func (tx *Tx) refundDetails(found []domain.Refund) ([]RefundDetail, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, refund := range found {
+		if refund.Unsent() > 0 {
+			stepBacksByRefund.want(tx, refund.ID)
+		}
+	}
 	details := make([]RefundDetail, len(found))
 	for i, refund := range found {
 		details[i] = RefundDetail{Refund: refund, Chart: tx.Book.Chart}
@@ -130,6 +150,14 @@ func (tx *Tx) refundDetails(found []domain.Refund) ([]RefundDetail, error) {
 		if err != nil {
 			return nil, err
 		}
+		if refund.Unsent() == 0 {
+			continue
+		}
+		gate, err := tx.Gate(refund.Order())
+		if err != nil {
+			return nil, err
+		}
+		details[i].StoppedBy = gate.Reasons(refund.Order())
 	}
 	return details, nil
 }

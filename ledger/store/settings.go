@@ -26,3 +26,22 @@ func (db *DB) FirstBusiness(ctx context.Context) (domain.ID, error) {
 	}
 	return domain.ParseID(value)
 }
+
+const holdsToReviewSetting = "holds_to_review"
+
+// HasHoldsToReview reports whether a migration has asked for every book's deficits to be laid anew.
+func (db *DB) HasHoldsToReview(ctx context.Context) (bool, error) {
+	value, err := db.setting(ctx, holdsToReviewSetting)
+	return value != "", err
+}
+
+// NoteHoldsReviewed notes that this has been done.
+func (db *DB) NoteHoldsReviewed(ctx context.Context) error {
+	return db.explain(db.writes.WithContext(ctx).Exec("DELETE FROM settings WHERE name = ?", holdsToReviewSetting).Error)
+}
+
+// BusinessIDs names every business.
+func (db *DB) BusinessIDs(ctx context.Context) ([]domain.ID, error) {
+	ids, err := allIDs("business_id", db.reads.WithContext(ctx).Table(books.name))
+	return ids, db.explain(err)
+}

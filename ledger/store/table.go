@@ -21,7 +21,7 @@ type table[T any] struct {
 
 // filer is any index of a table.
 type filer[T any] interface {
-	file(tx *Tx, r *row[T])
+	file(tx *Tx, r *row[T], was *T)
 	unfile(tx *Tx, r *row[T])
 }
 
@@ -96,12 +96,12 @@ func (t *table[T]) loaded(tx *Tx, values []any) error {
 		return err
 	}
 	if t.cache(tx).loaded++; t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {
-		t.keep(tx, r)
+		t.keep(tx, r, nil)
 	}
 	return nil
 }
 
-func (t *table[T]) keep(tx *Tx, r *row[T]) {
+func (t *table[T]) keep(tx *Tx, r *row[T], was *T) {
 	if t.id != nil {
 		t.cache(tx).byID[t.id(&r.value)] = r
 	}
@@ -109,7 +109,7 @@ func (t *table[T]) keep(tx *Tx, r *row[T]) {
 		tx.lasting.bytes += rowOverhead + t.size(reflect.ValueOf(&r.value).Elem())
 	}
 	for _, index := range t.indexes {
-		index.file(tx, r)
+		index.file(tx, r, was)
 	}
 }
 
@@ -140,6 +140,7 @@ func (t *table[T]) put(tx *Tx, value T) *row[T] {
 		added.stored = !tx.isNew(id)
 	}
 	r := cache.byID[id]
+	var was *T
 	switch {
 	case r == nil:
 		r = added
@@ -148,6 +149,7 @@ func (t *table[T]) put(tx *Tx, value T) *row[T] {
 		return r
 	default:
 		r.value, added.value = added.value, r.value
+		was = &added.value
 		wasWritten := !r.unwritten
 		tx.undo = append(tx.undo, func() {
 			if r.value = added.value; wasWritten {
@@ -155,7 +157,7 @@ func (t *table[T]) put(tx *Tx, value T) *row[T] {
 			}
 		})
 	}
-	t.keep(tx, r)
+	t.keep(tx, r, was)
 	if !r.unwritten {
 		r.unwritten, cache.unwritten = true, append(cache.unwritten, r)
 	}

@@ -163,7 +163,7 @@ func (tx *Tx) summed(added []datedPartyTotal) {
 		if stored := tx.storedTotal(total.PartyTotal); stored != nil {
 			stored.Balance, stored.LastDate = stored.Balance+total.Balance, total.LastDate
 		} else {
-			datedPartyTotals.keep(tx, &row[datedPartyTotal]{value: total, stored: true})
+			datedPartyTotals.keep(tx, &row[datedPartyTotal]{value: total, stored: true}, nil)
 		}
 	}
 }

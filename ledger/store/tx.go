@@ -29,6 +29,7 @@ type Tx struct {
 	lasting  *memory // of the tables that a writer keeps between turns
 	wanted   []wantedKeys
 	unsummed map[domain.ID][]*domain.Line // by party, the lines not yet in its totals
+	touched  []touch                      // by the command being decided
 	attempt
 
 	sealed []statement // what Commit will send

@@ -3,8 +3,9 @@ package store
 import "github.com/contraledger/contra/domain"
 
 var (
-	unclaimedMoves     = newDocumentTable[domain.UnclaimedMove]("unclaimed_moves", "id")
-	unclaimedMovesByID = newIDIndex(unclaimedMoves)
+	unclaimedMoves        = newDocumentTable[domain.UnclaimedMove]("unclaimed_moves", "id")
+	unclaimedMovesByID    = newIDIndex(unclaimedMoves)
+	unclaimedMovesByParty = newIndex(unclaimedMoves, "party_id", func(m *domain.UnclaimedMove) domain.ID { return m.PartyID })
 )
 
 // UnclaimedMove finds a move to unclaimed property.

@@ -184,12 +184,12 @@ func (tx *Tx) FirstWrongFeeRefund() (*Difference, error) {
 		[]string{"SELECT id, activity_id, currency, -amount FROM adjustments WHERE business_id = $1 AND movement = 'FEE_ADJUSTMENT' AND amount < 0"})
 }
 
-// FirstPartRefundedPayment finds a refund of a holder's payment (the other id)
+// FirstOverRefundedPayment finds a refund of a holder's payment (the other id)
 // whose amount (found) is not the whole payment (expected), or nil.
-func (tx *Tx) FirstPartRefundedPayment() (*Difference, error) {
+func (tx *Tx) FirstOverRefundedPayment() (*Difference, error) {
 	return sweepFirst[Difference](tx, `
 		SELECT a.refund_id, p.id, p.currency, a.amount, p.amount FROM allocations a CROSS JOIN holder_payments p
-		WHERE a.business_id = $1 AND p.business_id = a.business_id AND p.id = a.holder_payment_id AND a.amount <> p.amount ORDER BY a.refund_id`)
+		WHERE a.business_id = $1 AND p.business_id = a.business_id AND p.id = a.holder_payment_id AND a.amount > p.amount ORDER BY a.refund_id`)
 }
 
 // UnclearedListing is a holder's payment beside its account's list of uncleared payments.

@@ -18,7 +18,7 @@ func init() {
 		differs("document %s took from the store credit of customer %s %s, but by its own figures that is %s", (*store.Tx).FirstWrongStoreCreditDocument))
 	register(capsStage, "caps of credit accounts", inTurn(
 		differs("activity %s of credit account %s had %s given back, but was only %s", (*store.Tx).FirstOverdrawnActivity),
-		differs("refund %s of payment %s is %s, but that payment is refunded whole or not at all, and is %s", (*store.Tx).FirstPartRefundedPayment),
+		differs("refund %s of payment %s is %s, but that payment is only %s", (*store.Tx).FirstOverRefundedPayment),
 		checkBalanceRefunds))
 	register(capsStage, "caps of store credit", checkStoreCredit)
 }
@@ -45,6 +45,7 @@ var cappedEntries = map[domain.EntryType]string{domain.EntryBalanceRefund: "refu
 // its balance against the account as it stood then.
 func checkBalanceRefunds(a *audit) error {
 	var account domain.CreditAccount
+	var last store.SubledgerLine
 	return a.tx.EachSubledgerLine(domain.CreditReceivable, func(line store.SubledgerLine) error {
 		a.counted()
 		if line.PartyID != account.ID {
@@ -54,7 +55,11 @@ func checkBalanceRefunds(a *audit) error {
 			return payment.PaymentID == line.SourceID || !payment.Until.After(line.CreatedAt)
 		})
 		// A refund that is posted again for new tags has no movement, and was capped the first time.
-		if verb, left := cappedEntries[line.Type], account.Refundable(line.CreatedAt); verb != "" && line.Movement != "" && line.Amount > left {
+		// So was one that a cancelled hold cut, which follows its own reversal.
+		isCut := line.SourceID == last.SourceID && line.CreatedAt.Equal(last.CreatedAt) && line.Amount < -last.Amount
+		last = line
+		verb, left := cappedEntries[line.Type], account.Refundable(line.CreatedAt)
+		if verb != "" && line.Movement != "" && !isCut && line.Amount > left {
 			return faultf("entry %d %s %s of credit account %s, when %s was the most",
 				line.EntryNumber, verb, line.Currency.Of(line.Amount), account.ID, line.Currency.Of(left))
 		}

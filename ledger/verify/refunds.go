@@ -12,6 +12,7 @@ import (
 func init() {
 	register(sourcesStage, "sources", checkSources)
 	register(documentsStage, "refunds", inTurn(checkRefunds, checkHolds))
+	register(capsStage, "holds", checkDeficits)
 	register(documentsStage, "transitions", checkTransitions)
 }
 
@@ -65,7 +66,7 @@ func refundFault(refund domain.Refund, format string, args ...any) error {
 func checkRefundParts(refund domain.Refund) error {
 	of := refund.Currency.Of
 	allocated := domain.Sum(refund.Allocations, func(a domain.Allocation) domain.Amount { return a.Amount })
-	live := slices.DeleteFunc(slices.Clone(refund.Payments), func(p domain.RefundPayment) bool { return p.Status.HasEnded() })
+	live := slices.DeleteFunc(slices.Clone(refund.Payments), func(p domain.RefundPayment) bool { return p.Status.HasEnded() || p.PaidTwice == p.Amount })
 	hasOnePayment := refund.Origin != domain.FromLayer && refund.Kind != domain.FeeRefund
 	switch {
 	case allocated != refund.Amount:
@@ -106,7 +107,7 @@ func checkRefundLines(refund store.PostedRefund, liability domain.ID) error {
 	for _, payment := range refund.Payments {
 		var sent domain.Amount
 		if payment.Status.IsSent() {
-			sent = payment.Amount
+			sent = payment.Amount - payment.PaidTwice
 		}
 		if byPart[payment.ID] != sent {
 			return refundFault(refund.Refund, "has a %s payment %s of %s, but the entries of that payment sent %s",
@@ -125,6 +126,17 @@ func checkHolds(a *audit) error {
 		return faultf("refund %s is stopped by hold %s, which is not open on it", stray.DocumentID, stray.OtherID)
 	}
 	return faultf("refund %s is not stopped, though hold %s is open on it", stray.DocumentID, stray.OtherID)
+}
+
+func checkDeficits(a *audit) error {
+	return a.tx.EachFunding(func(funding domain.Funding) error {
+		a.counted()
+		if uncovered := funding.Uncovered(); uncovered > 0 {
+			return faultf("refunds or store credit of %s have lost %s of their funding, and no hold stops that",
+				funding.PartyID, funding.Currency.Of(uncovered))
+		}
+		return nil
+	})
 }
 
 func checkTransitions(a *audit) error {

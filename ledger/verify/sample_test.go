@@ -143,8 +143,7 @@ func (s *sample) addHolders() {
 	s.onAccount("bounced", func(tx *store.Tx, account domain.CreditAccount) error {
 		journal, err := tx.Journal(cheque.ID)
 		if err == nil {
-			bounce := domain.HolderPaymentCase{Account: account, Payment: cheque, Journal: journal, Unsent: []domain.Refund{s.heldRefund}}
-			_, err = tx.Book.MoveHolderPayment(bounce, domain.HolderPaymentMove{Transition: domain.Transition{Status: domain.Returned}})
+			_, err = tx.Book.MoveHolderPayment(account, cheque, domain.HolderPaymentMove{Transition: domain.Transition{Status: domain.Returned}}, journal)
 		}
 		return err
 	})

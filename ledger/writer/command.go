@@ -111,7 +111,11 @@ func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fi
 	id, err := byHeader.once(tx, request.Fingerprint, request.formerFingerprints, func() (domain.ID, error) {
 		return byExternalID.once(tx, fingerprint, request.formerFingerprints, func() (domain.ID, error) {
 			replayed = false
-			return c.Decide(tx)
+			id, err := c.Decide(tx)
+			if err != nil {
+				return id, err
+			}
+			return id, tx.Conclude()
 		})
 	})
 	return id, replayed, err

@@ -1,0 +1,68 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+// Order asks for money to leave. Rules only note their orders: the store puts
+// each before the gate as it records the decision, so none can go round it.
+type Order struct {
+	PartyID   ID
+	ToHolder  bool // the party is a credit account
+	RefundID  ID   // none for a balance, or for store credit
+	PaymentID ID
+	Money     Money
+	AsCredit  bool   // the refund is paid as store credit
+	OfCredit  bool   // it is what a whole decision takes from store credit
+	Field     string // of the request, for a refusal
+}
+
+func (b *Book) order(order Order) { b.changes.Orders = append(b.changes.Orders, order) }
+
+// StepBack is a payment taken back from where a bank may have it: stopped, deleted, in a voided
+// file, or no longer completed by a match or a payout. It says which bank lines could be that payment.
+type StepBack struct {
+	Identity
+	RefundID  ID
+	PaymentID ID
+	PayeeID   ID // set once the refund is undone, when it concerns all of that party's money
+	// The ACH file that was voided, and the payment's batch in it.
+	FileID, BatchID ID
+
+	BankAccountID       ID // none if it could show on any
+	Currency            Currency
+	Amounts             []Amount // of money out: its own, and then those of its file and its batch
+	FirstDate, LastDate Date
+
+	// WasCleared says that a payout, or else the match of one line, had completed the payment.
+	WasCleared  bool
+	LineID      ID
+	ConfirmedAt time.Time // when a person said that it never left after all
+
+	Field string // of the request, for a refusal; it is not stored
+}
+
+// CouldBe reports whether money that left a bank account on a day could be the payment.
+// Amount and date are enough, since banks often quote no reference.
+func (s StepBack) CouldBe(bankAccount ID, out Money, day Date) bool {
+	return (s.BankAccountID.IsZero() || s.BankAccountID == bankAccount) &&
+		out.Currency == s.Currency && slices.Contains(s.Amounts, out.Amount) &&
+		s.FirstDate <= day && day <= s.LastDate
+}
+
+// Named is what a line of one of the amounts would be: the payment, its file or its batch.
+func (s StepBack) Named(amount Amount) ID {
+	if s.FileID.IsZero() {
+		return s.PaymentID
+	}
+	return []ID{s.PaymentID, s.FileID, s.BatchID}[slices.Index(s.Amounts, amount)]
+}
+
+// How many days before and after a payment a bank may date its line. They allow
+// for weekends and holidays, and for a cheque until it is stale.
+const (
+	BankDaysBefore  = 3
+	BankDaysAfter   = 10
+	ChequeDaysAfter = 180
+)

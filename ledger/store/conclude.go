@@ -1,0 +1,148 @@
+package store
+
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// touch is something that a command changed, and that may bear on its party's deficits.
+type touch struct {
+	party
+	currency                      domain.Currency
+	refundID, invoiceID, returnID domain.ID
+}
+
+// noteTouches remembers what Conclude must look at. It leaves out the parties that are known to have had no return.
+func (tx *Tx) noteTouches(changes domain.Changes) {
+	note := func(t touch) {
+		if history, known := tx.knownHistory(t.party); history.HasReturns || !known {
+			tx.touched = append(tx.touched, t)
+		}
+	}
+	for _, document := range changes.Documents {
+		switch d := document.(type) {
+		case domain.Refund:
+			note(touch{party: partyOf(d), currency: d.Currency, refundID: d.ID})
+		case domain.Invoice:
+			if d.Returned > 0 {
+				note(touch{party: party{id: d.CustomerID}, currency: d.Currency, invoiceID: d.ID})
+			}
+		case domain.Hold:
+			for _, invoice := range d.InvoiceIDs() {
+				// A holder's hold changes only with its refund, which is touched itself.
+				if !invoice.IsZero() {
+					note(touch{party: party{id: d.PartyID}, currency: d.Currency, invoiceID: invoice})
+				}
+			}
+		case domain.PaymentReturn:
+			for _, t := range touchesOf(d) {
+				note(t)
+			}
+		}
+	}
+	for _, entry := range changes.Entries {
+		if entry.Movement != "" {
+			note(touch{party: party{entry.Party(), true}, currency: entry.Currency})
+		}
+	}
+}
+
+func touchesOf(back domain.PaymentReturn) (touches []touch) {
+	for _, share := range back.Shares {
+		touches = append(touches, touch{party: party{id: back.CustomerID}, currency: back.Currency, invoiceID: share.ID, returnID: back.ID})
+	}
+	return touches
+}
+
+// Conclude ends a command: it holds what the command left without funding.
+func (tx *Tx) Conclude() error {
+	if err := tx.Record(); err != nil || len(tx.touched) == 0 {
+		return err
+	}
+	touched := tx.touched
+	err := tx.eachTouched(touched, func(funding domain.Funding, touches []touch) error {
+		back, err := tx.newReturn(touches)
+		if err == nil {
+			tx.Book.HoldDeficits(funding, back)
+		}
+		return err
+	})
+	if err == nil {
+		err = tx.Record()
+	}
+	tx.touched = nil
+	return err
+}
+
+// newReturn finds the return that a command made. The only other way to touch one is to reverse it.
+func (tx *Tx) newReturn(touches []touch) (*domain.PaymentReturn, error) {
+	i := slices.IndexFunc(touches, func(t touch) bool { return !t.returnID.IsZero() })
+	if i < 0 {
+		return nil, nil
+	}
+	back, err := paymentReturnsByID.one(tx, touches[i].returnID, "return")
+	if err != nil || back.IsReversed() {
+		return nil, err
+	}
+	return &back, nil
+}
+
+// eachTouched visits the funding of what was touched, for each party and currency that may have a deficit.
+func (tx *Tx) eachTouched(touched []touch, visit func(domain.Funding, []touch) error) error {
+	var order []touch
+	groups := map[touch][]touch{}
+	for _, t := range touched {
+		key := touch{party: t.party, currency: t.currency}
+		if groups[key] == nil {
+			order = append(order, key)
+			tx.wantParty(t.party)
+		}
+		groups[key] = append(groups[key], t)
+	}
+	for _, key := range order {
+		history, err := tx.historyOf(key.party)
+		if err != nil {
+			return err
+		}
+		if !history.HasReturns {
+			continue
+		}
+		funding, err := tx.funding(groups[key], history)
+		if err == nil && !funding.PartyID.IsZero() {
+			err = visit(funding, groups[key])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// EachFunding visits the funding of all that a return or a bounced payment has ever touched.
+func (tx *Tx) EachFunding(visit func(domain.Funding) error) error {
+	each := func(touched []touch) error {
+		return tx.eachTouched(touched, func(funding domain.Funding, _ []touch) error { return visit(funding) })
+	}
+	err := inChunks(tx, func(page Page) (Paged[domain.PaymentReturn], error) {
+		return paymentReturns.page(tx.from(paymentReturns.layout), page, "id")
+	}, func(returns []domain.PaymentReturn) error {
+		var touched []touch
+		for _, back := range returns {
+			touched = append(touched, touchesOf(back)...)
+		}
+		return each(touched)
+	})
+	if err != nil {
+		return err
+	}
+	return inChunks(tx, func(page Page) (Paged[domain.CreditAccount], error) {
+		return creditAccounts.page(tx.from(creditAccounts.layout).Where("has_returns"), page, "id")
+	}, func(accounts []domain.CreditAccount) error {
+		var touched []touch
+		for _, account := range accounts {
+			touched = append(touched, touch{party: party{account.ID, true}, currency: account.Currency})
+		}
+		return each(touched)
+	})
+}
