@@ -32,20 +32,23 @@ func (c *columns) money() []int {
 	return []int{c.of[debitRole], c.of[creditRole]}
 }
 
-// isHeader accepts a row that names a date and an amount.
-func (c Columns) isHeader(row table.Row) bool {
-	var named [roles]bool
+// isHeader accepts a row that names a date and an amount, by known headings or as some layout calls them.
+func (r *reader) isHeader(row table.Row) bool {
+	var known [roles]bool
 	for _, cell := range row.Cells {
-		if found, known := headingOf(cell.Text); known {
-			named[found.role] = true
+		if found, isKnown := headingOf(cell.Text); isKnown {
+			known[found.role] = true
 		}
 	}
-	for r, setting := range c.Settings() {
-		if strings.Trim(*setting.Name, "0123456789") != "" && row.Find(*setting.Name) != table.NoColumn {
-			named[r] = true
+	names := row.Folded()
+	isHeaderOf := func(layout Layout) bool {
+		has := func(r role) bool {
+			name := table.Fold(*layout.Columns.Settings()[r].Name)
+			return known[r] || strings.Trim(name, "0123456789") != "" && slices.Contains(names, name)
 		}
+		return has(dateRole) && (has(amountRole) || has(debitRole) && has(creditRole))
 	}
-	return named[dateRole] && (named[amountRole] || named[debitRole] && named[creditRole])
+	return isHeaderOf(r.Layout) || slices.ContainsFunc(r.Remembered, isHeaderOf)
 }
 
 // findColumns takes the columns that the layout names, and finds the others.
@@ -265,6 +268,7 @@ func (t *tableReader) names(columns []int) (names []string) {
 func (t *tableReader) foundLayout() *Layout {
 	layout := t.Layout
 	layout.Settings = t.table.Settings()
+	layout.wasCard = false
 	for r, setting := range layout.Columns.Settings() {
 		if t.has(role(r)) {
 			*setting.Name = t.table.Name(t.of[r])

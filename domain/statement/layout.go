@@ -21,6 +21,9 @@ type Layout struct {
 	Columns       Columns `json:"columns,omitzero"`
 	// Meanings explain the bank's words, as in "K=in" or "Blocked=not_booked". The first that fits counts.
 	Meanings []string `json:"meaning,omitempty"`
+
+	// wasCard says that spending was positive under some header that may be this one.
+	wasCard bool
 }
 
 // Columns name each column by its header or by its number, counted from 1.
@@ -141,6 +144,7 @@ func (l *Layout) Set(option, answer string) bool {
 
 // or fills what this layout leaves open from a remembered one.
 func (l Layout) or(remembered Layout) Layout {
+	l.wasCard = remembered.wasCard
 	l.Meanings = distinct(slices.Concat(l.Meanings, remembered.Meanings))
 	l.Settings = l.Settings.Or(remembered.Settings)
 	l.PositiveIsOut = cmp.Or(l.PositiveIsOut, remembered.PositiveIsOut)

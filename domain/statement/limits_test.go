@@ -24,6 +24,19 @@ func (c *leavesAfter) Err() error {
 	return nil
 }
 
+func TestAProofEndsWhereverItsCallerLeaves(t *testing.T) {
+	for _, hard := range hardFiles {
+		for patience := 0; ; patience++ {
+			ctx := &leavesAfter{Context: t.Context(), patience: patience}
+			_, err := statement.Read(ctx, []byte(unindent(hard.text)), dollars)
+			if ctx.asked <= patience {
+				break
+			}
+			require.ErrorIs(t, err, context.Canceled, hard.name)
+		}
+	}
+}
+
 func TestReadingEndsWhereverItsCallerLeaves(t *testing.T) {
 	for _, f := range fixtures {
 		data := []byte(fixture(t, f.name))

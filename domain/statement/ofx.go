@@ -109,7 +109,8 @@ type ofxReader struct {
 }
 
 func (r *reader) readOFX(text string) error {
-	r.Layout, _ = r.recall(func(l Layout) bool { return l.Header == string(OFX) })
+	remembered, _ := r.recall(func(l Layout) bool { return l.Header == string(OFX) })
+	r.Layout = r.Layout.or(remembered)
 	o := ofxReader{reader: r, words: r.Layout.vocabulary()}
 	scanner := ofxScanner{rest: text, line: 1}
 	if len(scanner.text()) > datafile.MaxPiece {

@@ -52,18 +52,19 @@ func (r reading) agreesWith(other reading) bool {
 		})
 }
 
-// The trials of one table read 5 million rows at most, and each counts as 20,000 or more.
+// Trials may read a table a few times, and then some more bytes, which allows a small one 250 trials.
 const (
-	trialRows    = 5_000_000
-	leastPerRead = 20_000
+	freeTrials    = 3
+	trialBytes    = 25_000_000
+	leastPerTrial = 100_000
 )
 
 // prover reads one table under as many layouts as it takes.
 type prover struct {
 	*reader
-	grid     *table.Table
-	contents contents
-	rowsLeft int
+	grid      *table.Table
+	contents  contents
+	bytesLeft int
 }
 
 func (r *reader) readTable(data []byte) error {
@@ -71,7 +72,7 @@ func (r *reader) readTable(data []byte) error {
 	if err != nil {
 		return err
 	}
-	p := prover{reader: r, grid: grid, contents: contentsOf(grid), rowsLeft: trialRows}
+	p := prover{reader: r, grid: grid, contents: contentsOf(grid), bytesLeft: freeTrials*grid.Size() + trialBytes}
 	found := p.prove(layout)
 	if datafile.AsFault(found.err) != nil && layout.DecimalMark != r.Layout.DecimalMark {
 		// A spreadsheet may have saved the same export with the other mark.
@@ -136,8 +137,8 @@ func (p *prover) settle(layout Layout, first reading) (_ reading, decided bool) 
 }
 
 func (p *prover) try(layout Layout, option, answer string) (_ reading, decided bool) {
-	p.rowsLeft -= max(p.grid.Len(), leastPerRead)
-	if p.rowsLeft < 0 {
+	p.bytesLeft -= max(p.grid.Size(), leastPerTrial)
+	if p.bytesLeft < 0 {
 		return reading{}, false
 	}
 	layout.Set(option, answer)

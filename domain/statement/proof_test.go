@@ -108,6 +108,18 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Date,Amount,Status,Effect
 			2026-01-05,-20.00,Completed,Memo
 			2026-01-05,-20.00,Completed,Debit`, "", "-20.00 NOT_BOOKED"},
+	{"a memo row among directions", `
+			Date,Amount,Debit/Credit
+			2026-01-05,-20.00,Memo
+			2026-01-05,-20.00,Debit`, "", "-20.00 NOT_BOOKED"},
+	{"only unknown statuses, under an unknown heading", `
+			Date,Amount,Transfer status
+			2026-01-06,-20.00,Blocked`, "meaning: Blocked=not_booked", "NOT_BOOKED"},
+	{"a note among pending rows", `
+			Date,Text,Amount
+			Pending transactions
+			These may still change
+			2026-01-06,Shop,-3.00`, "meaning: These may still change=not_booked", "NOT_BOOKED"},
 	{"a pending heading above the header", `
 			Pending items
 			Date,Text,Amount
@@ -227,6 +239,8 @@ func TestALayoutWithoutAHeaderFitsWhereItsColumnsAre(t *testing.T) {
 	})
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Text,Spend\n2026-01-05,b,2.00", stored)))
 	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,b,2.00", stored)))
+	_, err := statement.Read(t.Context(), []byte("Date,Text,Spend,Reference\n2026-01-05,b,2.00,7"), stored)
+	require.ErrorContains(t, err, "set positive_is_out")
 }
 
 func TestTextThatIsNotUnderstoodIsKept(t *testing.T) {

@@ -22,11 +22,7 @@ func headerOf(grid *table.Table) string {
 			return fmt.Sprintf("%d columns", len(row.Cells))
 		}
 	}
-	var names []string
-	for _, cell := range grid.Header.Cells {
-		names = append(names, table.Fold(cell.Text))
-	}
-	return digest(strings.TrimRight(strings.Join(names, ","), ","))
+	return digest(strings.TrimRight(strings.Join(grid.Header.Folded(), ","), ","))
 }
 
 // Shape is the same for two files only if they word a transaction alike.
@@ -42,20 +38,23 @@ func (f File) Shape() string {
 	return digest(names...)
 }
 
-// recall completes the given layout with the latest remembered one that fits.
-func (r *reader) recall(fits func(Layout) bool) (layout Layout, found bool) {
-	for _, remembered := range r.Remembered {
-		if fits(remembered) {
-			return r.Layout.or(remembered.trusted()), true
-		}
+// recall finds the latest remembered layout that fits.
+func (r *reader) recall(fits func(Layout) bool) (_ Layout, found bool) {
+	if i := slices.IndexFunc(r.Remembered, fits); i >= 0 {
+		return r.Remembered[i], true
 	}
-	return r.Layout, false
+	return Layout{}, false
 }
 
-// trusted drops what a layout from before headers were noted may hold without proof.
-func (l Layout) trusted() Layout {
+// trusted drops what a layout from before headers were noted may hold without
+// proof, for a table of some width.
+func (l Layout) trusted(width int) Layout {
 	if l.Header != "" {
 		return l
+	}
+	if l.PositiveIsOut != nil && *l.PositiveIsOut && len(l.columnNames()) < width {
+		l.PositiveIsOut = nil
+		l.wasCard = true
 	}
 	l.Columns.Description = nil
 	if _, known := headingOf(l.Columns.Currency); known {
@@ -70,38 +69,39 @@ func (l Layout) fits(grid *table.Table, header string) bool {
 	if l.Header != "" {
 		return l.Header == header
 	}
+	byNumber := strings.Trim(l.Columns.Date, "0123456789") == ""
+	return (!byNumber || grid.Header.Line == 0) && !slices.ContainsFunc(l.columnNames(), func(name string) bool {
+		return grid.Column(name) == table.NoColumn
+	})
+}
+
+func (l Layout) columnNames() []string {
 	names := slices.Clone(l.Columns.Description)
 	for _, setting := range l.Columns.Settings() {
 		names = append(names, *setting.Name)
 	}
-	byNumber := strings.Trim(l.Columns.Date, "0123456789") == ""
-	return (!byNumber || grid.Header.Line == 0) && !slices.ContainsFunc(names, func(name string) bool {
-		return name != "" && name != None && grid.Column(name) == table.NoColumn
-	})
+	return slices.DeleteFunc(distinct(names), func(name string) bool { return name == None })
 }
 
 // openTable opens a table and finds the layout of its header. It can take a
 // remembered sheet or separator to see that header at all.
 func (r *reader) openTable(data []byte) (*table.Table, Layout, error) {
-	isHeader := func(row table.Row) bool {
-		return r.Layout.Columns.isHeader(row) ||
-			slices.ContainsFunc(r.Remembered, func(l Layout) bool { return l.Columns.isHeader(row) })
-	}
+	const mostTries = 4
 	given := r.Layout.Grid()
 	tried := map[table.Settings]bool{given: true}
 	for _, remembered := range r.Remembered {
 		settings := given.Or(remembered.Grid())
-		if tried[settings] {
+		if tried[settings] || len(tried) > mostTries {
 			continue
 		}
 		tried[settings] = true
-		if grid, err := table.Open(r.ctx, data, settings, isHeader); err == nil {
+		if grid, err := table.Open(r.ctx, data, settings, r.isHeader); err == nil {
 			if layout, found := r.recallFor(grid); found && layout.Grid() == settings {
 				return grid, layout, nil
 			}
 		}
 	}
-	grid, err := table.Open(r.ctx, data, given, isHeader)
+	grid, err := table.Open(r.ctx, data, given, r.isHeader)
 	if err != nil {
 		return nil, Layout{}, err
 	}
@@ -112,7 +112,8 @@ func (r *reader) openTable(data []byte) (*table.Table, Layout, error) {
 
 func (r *reader) recallFor(grid *table.Table) (Layout, bool) {
 	header := headerOf(grid)
-	layout, found := r.recall(func(l Layout) bool { return l.fits(grid, header) })
+	remembered, found := r.recall(func(l Layout) bool { return l.fits(grid, header) })
+	layout := r.Layout.or(remembered.trusted(len(grid.Header.Cells)))
 	layout.Header = header
 	return layout, found
 }

@@ -59,7 +59,7 @@ func (t *tableReader) findSigns() error {
 	case !signed && t.table.Header.Line == 0:
 		question := t.askSign("the table has no header, and no amount has a sign, so they may be money out")
 		return doubt{question.OrBy(debitRole.option(), creditRole.option())}
-	case t.mayBeCard():
+	case t.Layout.wasCard || t.mayBeCard():
 		return doubt{t.askSign("this may be a card's export, where an amount with no sign is money out")}
 	}
 	return nil
@@ -99,7 +99,7 @@ func (t *tableReader) hasNoSigns() bool {
 
 // signByBalance turns each amount the way that its balance moved. No balance comes before the oldest.
 func (t *tableReader) signByBalance(a *tableAccount) error {
-	if len(a.balances) < len(a.lines) {
+	if len(a.lines) == 0 || len(a.balances) < len(a.lines) {
 		return nil
 	}
 	oldest, step := 0, 1

@@ -10,7 +10,7 @@ import (
 func isStatus(word string) bool { return statuses[table.Fold(word)] != "" }
 
 // findStatuses lists the columns that say whether a row happened: the one with
-// such a heading, and any other in which a known status stands.
+// such a heading, and any other that speaks of a status or holds a known one.
 func (t *tableReader) findStatuses() {
 	if t.Layout.Columns.Status == None {
 		return
@@ -18,10 +18,18 @@ func (t *tableReader) findStatuses() {
 	if t.has(statusRole) {
 		t.statuses = append(t.statuses, t.of[statusRole])
 	}
+	if t.table.Header.Line == 0 {
+		return
+	}
 	for _, column := range t.unexplained() {
-		if c := t.content(column); c.holdsKinds() && c.any(isStatus) && t.table.Header.Line > 0 {
+		c := t.content(column)
+		if c.holdsKinds() && (c.any(isStatus) || mentionsStatus.MatchString(table.Fold(t.table.Header.Text(column)))) {
 			t.statuses = append(t.statuses, column)
 		}
+	}
+	// "Memo" may stand among debits and credits.
+	if t.content(t.of[directionRole]).any(isStatus) {
+		t.statuses = append(t.statuses, t.of[directionRole])
 	}
 }
 
@@ -32,7 +40,13 @@ func (t *tableReader) noteSection(row table.Row) {
 		return
 	}
 	if !slices.ContainsFunc(row.Cells[at+1:], func(cell table.Cell) bool { return cell.Text != "" }) {
-		t.section = table.Row{Line: row.Line, Cells: row.Cells[at : at+1]}
+		// After a heading about pending rows, only one about booked rows is sure to end them.
+		name := table.Fold(row.Text(at))
+		if mentionsPending.MatchString(name) || t.section.Line > 0 && !mentionsBooked.MatchString(name) {
+			t.section = table.Row{Line: row.Line, Cells: row.Cells[at : at+1]}
+		} else {
+			t.section = table.Row{}
+		}
 	}
 }
 
@@ -42,7 +56,7 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked {
 		return notBooked, false, nil
 	}
-	if heading := t.section.Text(0); heading != "" && mentionsPending.MatchString(table.Fold(heading)) {
+	if heading := t.section.Text(0); heading != "" {
 		switch means := t.words.explain(heading, booked, notBooked); {
 		case means == notBooked:
 			return notBooked, true, nil

@@ -36,7 +36,7 @@ type tableReader struct {
 	last    *Line
 	more    []string
 	pending int
-	// section is the heading that the rows stand under.
+	// section is the heading that the rows stand under, if they may be pending.
 	section table.Row
 	checked int
 }

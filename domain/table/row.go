@@ -2,7 +2,6 @@ package table
 
 import (
 	"context"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -38,12 +37,13 @@ func (r Row) Cell(column int) Cell {
 // Text is the text in a column.
 func (r Row) Text(column int) string { return r.Cell(column).Text }
 
-// Find is the first column whose text folds to the same as name, or NoColumn.
-func (r Row) Find(name string) int {
-	if name = Fold(name); name == "" {
-		return NoColumn
+// Folded is the row's texts, each reduced by Fold.
+func (r Row) Folded() []string {
+	names := make([]string, len(r.Cells))
+	for column, cell := range r.Cells {
+		names[column] = Fold(cell.Text)
 	}
-	return slices.IndexFunc(r.Cells, func(cell Cell) bool { return Fold(cell.Text) == name })
+	return names
 }
 
 // Fold reduces a name to its letters and digits, in lower case without accents.

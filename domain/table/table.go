@@ -72,6 +72,8 @@ type Table struct {
 	Header Row
 
 	sheet
+	// names holds the header's cells, folded.
+	names []string
 	// The rows before titles stand above the table, and its body starts at body.
 	titles, body int
 	workbook     bool
@@ -106,6 +108,7 @@ func Open(ctx context.Context, data []byte, settings Settings, isHeader func(Row
 	if err := t.placeHeader(isHeader); err != nil {
 		return nil, err
 	}
+	t.names = t.Header.Folded()
 	return t, nil
 }
 
@@ -127,6 +130,9 @@ func (t *Table) Settings() Settings { return t.settings }
 
 // Len is the most rows that Rows yields.
 func (t *Table) Len() int { return len(t.rows) - t.body }
+
+// Size is the bytes of text that one pass over the rows reads, at most.
+func (t *Table) Size() int { return t.size }
 
 // Titles yields the rows above the header.
 func (t *Table) Titles() iter.Seq[Row] {
@@ -173,7 +179,7 @@ func (t *Table) CheckWidth(row Row) error {
 // Column finds a column by its name, whatever the case, accents and spacing,
 // or by its number, counted from 1. It returns NoColumn if there is none.
 func (t *Table) Column(name string) int {
-	if column := t.Header.Find(name); column != NoColumn {
+	if column := slices.Index(t.names, Fold(name)); column != NoColumn && t.names[column] != "" {
 		return column
 	}
 	if number, err := strconv.Atoi(name); err == nil && number >= 1 && number <= maxColumns {
@@ -185,12 +191,12 @@ func (t *Table) Column(name string) int {
 // Name is what Column needs to find a column again: its name if that is its
 // alone, or else its number.
 func (t *Table) Name(column int) string {
-	name := t.Header.Text(column)
-	sameName := func(cell Cell) bool { return Fold(cell.Text) == Fold(name) }
-	if t.Header.Find(name) != column || slices.ContainsFunc(t.Header.Cells[column+1:], sameName) {
-		return strconv.Itoa(column + 1)
+	if column < len(t.names) && t.names[column] != "" {
+		if name := t.names[column]; slices.Index(t.names, name) == column && !slices.Contains(t.names[column+1:], name) {
+			return t.Header.Text(column)
+		}
 	}
-	return name
+	return strconv.Itoa(column + 1)
 }
 
 // Faultf describes a fault in one cell.

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"context"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -23,7 +24,7 @@ type entry struct {
 	note   string
 }
 
-func hasAmount(row table.Row) bool { return row.Find("amount") != table.NoColumn }
+func hasAmount(row table.Row) bool { return slices.Contains(row.Folded(), "amount") }
 
 func read(data []byte, settings table.Settings) (entries []entry, err error) {
 	t, err := table.Open(context.Background(), data, settings, hasAmount)
