@@ -19,8 +19,8 @@ func markRestoredCommand() *cobra.Command {
 		if err := l.db.MarkRestored(command.Context()); err != nil {
 			return err
 		}
-		fmt.Fprintln(command.OutOrStdout(), "Every book is marked as restored, and makes no payment file until an admin "+
-			"confirms it, in the console or with POST /v1/businesses/{id}/ledger/confirm-restore.")
+		fmt.Fprintln(command.OutOrStdout(), "Every book is marked as restored, and makes no payment file until an "+
+			"admin confirms it, in the console or with POST /v1/businesses/{id}/ledger/confirm-restore.")
 		return nil
 	})
 	return command

@@ -31,8 +31,8 @@ func oweByACH(t *testing.T, s processtest.Server) string {
 	s.Post("B/bank-accounts", `{"name": "Checking",
 		"originator": {"routing_number": "123456780", "company_name": "Example Shop", "company_id": "1000000001"}}`)
 	overpay(s, 10)
-	s.Post("/credit/paymentsources", `{"account_token": "holder", "name": "Example Holder", "account_number": "11110001",
-		"routing_number": "123456780", "source_type": "CHECKING", "verification_override": true}`)
+	s.Post("/credit/paymentsources", `{"account_token": "holder", "name": "Example Holder", "source_type": "CHECKING",
+		"account_number": "11110001", "routing_number": "123456780", "verification_override": true}`)
 	require.Equal(t, 201, refundDollar(s, 1))
 	return s.Get("B/invoices/refunds/payments").Text("data.0.id")
 }
@@ -135,7 +135,8 @@ func TestBackupOfAnEarlierSchemaKnowsItIsOne(t *testing.T) {
 	database, backup := storetest.SQLite(t), storetest.SQLite(t)
 	storetest.Restore(t, database, readPacked(t, filepath.Join(storedBooks, "011-holds", "sqlite.dump.gz")))
 	processtest.New(t, database).Run("backup", backup)
-	require.Equal(t, []string{"11"}, storetest.Texts(t, storetest.SQL(t, backup), "SELECT max(version_id) FROM schema_versions"))
+	version := storetest.Texts(t, storetest.SQL(t, backup), "SELECT max(version_id) FROM schema_versions")
+	require.Equal(t, []string{"11"}, version)
 
 	s := servertest.Start(t, backup)
 	s.WithKey(readStoredAnswers(t, "011-holds", backup).Key).Get("B/ledger/restore").Has("data.restored", "true")

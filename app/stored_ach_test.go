@@ -41,7 +41,8 @@ func sourcesOf(c *servertest.Client, customer string) string {
 
 func TestStoredAccountInACompanysNameBecomesTheCompanys(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
-		storetest.Restore(t, database, readPacked(t, filepath.Join(storedBooks, "011-holds", kindOf(database)+".dump.gz")))
+		dump := filepath.Join(storedBooks, "011-holds", kindOf(database)+".dump.gz")
+		storetest.Restore(t, database, readPacked(t, dump))
 		// Of the customers with these accounts, only one is that company.
 		_, err := storetest.SQL(t, database).Exec("UPDATE payment_sources SET name = 'EXAMPLE COMPANY'")
 		require.NoError(t, err)

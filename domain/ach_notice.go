@@ -83,7 +83,8 @@ func (e SentEntry) detailsSent(vault *Vault) (BankDetails, error) {
 
 // ApplyNotice corrects the source that an entry paid, once, and keeps its old details on record.
 func (b *Book) ApplyNotice(entry SentEntry, code string, correction BankDetails, vault *Vault) error {
-	if slices.ContainsFunc(entry.Changes, func(c SourceChange) bool { return c.Trace == entry.Trace && c.Code == code }) {
+	isRepeat := func(change SourceChange) bool { return change.Trace == entry.Trace && change.Code == code }
+	if slices.ContainsFunc(entry.Changes, isRepeat) {
 		return nil
 	}
 	source := entry.Source

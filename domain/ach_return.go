@@ -107,30 +107,34 @@ var (
 	contestCodes = []string{"R71", "R72", "R73", "R74", "R76"}
 )
 
-// WeighReturn decides what a return of an identified entry means, in whatever
-// order and however often the bank's files are imported. It notes a dispute on the entry.
-func (b *Book) WeighReturn(entry ACHEntry, payment RefundPayment, returned Transition) (ReturnOutcome, error) {
+// WeighReturn decides what a return of an identified entry means, in whatever order and however
+// often the bank's files are imported. status and history are the payment's. It notes a dispute on the entry.
+func (b *Book) WeighReturn(
+	entry ACHEntry, status PaymentStatus, history []Transition, returned Transition,
+) (ReturnOutcome, error) {
 	code := returned.ReturnCode
-	isBack := payment.Status == Returned
+	earlier := slices.DeleteFunc(slices.Clone(history), func(t Transition) bool { return t.Status != Returned })
+	isRepeat := slices.ContainsFunc(earlier, func(t Transition) bool {
+		return t.ReturnCode == code && t.ProcessorReference == returned.ProcessorReference
+	})
 	switch {
 	case slices.Contains(sideDisputeCodes, code):
-		return 0, Invalid("", "it is about a duplicate return or a reversal, so the payment stays %s", payment.Status)
-	case slices.Contains(dishonourCodes, code) && entry.DisputeCode != "":
-		return ReturnIsKnown, nil
-	case slices.Contains(dishonourCodes, code) && !isBack:
-		return 0, Invalid("", "it dishonours a return that is not recorded; import that, and then this file again")
+		return 0, Invalid("", "it is about a duplicate return or a reversal, so the payment stays %s", status)
 	case slices.Contains(dishonourCodes, code):
+		if len(earlier) == 0 {
+			return 0, Invalid("", "it dishonours a return that is not recorded; import that, and then this file again")
+		}
+		if entry.DisputeCode != "" || status != Returned {
+			return ReturnIsKnown, nil
+		}
 		b.noteDispute(entry, code)
 		return ReturnDishonoured, nil
 	case slices.Contains(contestCodes, code):
 		b.noteDispute(entry, code)
-	case !isBack && entry.DisputeCode != "" && returned.ProcessorReference == payment.ProcessorReference:
-		return ReturnIsKnown, nil
-	case !isBack && entry.DisputeCode != "":
-		return 0, Invalid("", "a return of this payment was dishonoured with %s; ask the bank whether this one stands",
-			entry.DisputeCode)
+	case status != Returned && len(earlier) > 0 && !isRepeat:
+		return 0, Invalid("", "an earlier return of this payment was dishonoured; ask the bank whether this one stands")
 	}
-	if isBack {
+	if status == Returned || isRepeat {
 		return ReturnIsKnown, nil
 	}
 	return ReturnIsNew, nil
@@ -163,7 +167,8 @@ type Destination struct {
 func (b *Book) HeedReturn(payment RefundPayment, code string, to Destination) {
 	code = strings.ToUpper(strings.TrimSpace(code))
 	source, sentAt := to.paid(payment)
-	if source.ID.IsZero() || source.Status == SourceInactive || code == "" || slices.Contains(soundAccountCodes, code) {
+	saysNothing := code == "" || slices.Contains(soundAccountCodes, code) || slices.Contains(contestCodes, code)
+	if source.ID.IsZero() || source.Status == SourceInactive || saysNothing {
 		return
 	}
 	renumbered := slices.ContainsFunc(to.Changes, func(change SourceChange) bool {

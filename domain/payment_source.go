@@ -142,8 +142,8 @@ func (r *Records) usableSource(ref Ref, party ID) (ID, error) {
 	case source.PartyID != party:
 		return ID{}, Refuse(CodeSourceUnusable, "the payment source belongs to someone else").On("payment_source_id")
 	case source.Status != SourceActive:
-		return ID{}, Refuse(CodeSourceUnusable, "the payment source is %s, not ACTIVE%s", source.Status, source.whyStopped()).
-			On("payment_source_id")
+		return ID{}, Refuse(CodeSourceUnusable, "the payment source is %s, not ACTIVE%s",
+			source.Status, source.whyStopped()).On("payment_source_id")
 	}
 	return source.ID, nil
 }

@@ -95,8 +95,8 @@ func (n Notice) Correction() (domain.BankDetails, error) {
 		return domain.BankDetails{}, domain.Invalid("", "the corrected data is not laid out as %s requires", n.Code)
 	}
 	details := domain.BankDetails{
-		Name: n.Corrected.Name, Type: accountTypes[n.Corrected.TransactionCode/10], RoutingNumber: n.Corrected.RoutingNumber,
-		AccountNumber: strings.ReplaceAll(n.Corrected.AccountNumber, " ", ""),
+		Name: n.Corrected.Name, Type: accountTypes[n.Corrected.TransactionCode/10],
+		RoutingNumber: n.Corrected.RoutingNumber, AccountNumber: strings.ReplaceAll(n.Corrected.AccountNumber, " ", ""),
 	}
 	for _, part := range []struct {
 		span

@@ -104,7 +104,8 @@ func TestAnswerToAnotherEntryWithOurTraceIsUnplaced(t *testing.T) {
 func TestReturnRetiresOrSuspendsItsAccountByItsCode(t *testing.T) {
 	eachBanked(t, func(t *testing.T, server banked) {
 		for code, status := range map[string]string{
-			"R02": "INACTIVE", "R03": "INACTIVE", "R15": "INACTIVE", "R16": "PENDING", "R99": "PENDING", "R06": "ACTIVE",
+			"R02": "INACTIVE", "R03": "INACTIVE", "R15": "INACTIVE",
+			"R16": "PENDING", "R99": "PENDING", "R06": "ACTIVE",
 		} {
 			b := server.anotherBook()
 			f := b.fileOne()
@@ -167,17 +168,39 @@ func TestNoticeOfChangeCorrectsTheAccountAndKeepsTheOld(t *testing.T) {
 
 		third := b.send(100, pendingACH)
 		require.Contains(t, b.nextFile(), "632"+"011111111"+"12345678901234567")
-		b.hear(answer{
-			code: "C01", trace: b.Get(third.payment).Text("data.trace_number"), account: "12345678901234567", corrected: "5555",
-		})
+		latest := b.Get(third.payment).Text("data.trace_number")
+		b.hear(answer{code: "C01", trace: latest, account: "12345678901234567", corrected: "5555"})
 
 		// None of these undoes the latest: a repeat, an older payment's notice, and one that no file could pay.
-		b.hear(notice, answer{code: "C01", trace: twin, corrected: "6666"}, answer{code: "C02", trace: twin, corrected: "1"}).
+		older := answer{code: "C01", trace: twin, corrected: "6666"}
+		b.hear(notice, older, answer{code: "C02", trace: twin, corrected: "1"}).
 			Has("data.notices_of_change.#.applied", "[true, false, false]")
 		b.Get(first.source+"/changes").Has("data.#.old_account_suffix", `["0001", "4567"]`)
 
 		// A payment to the old number is still known by it, and its return says nothing of the new one.
 		b.hear(answer{code: "R03", trace: twin, amount: 100}).Has("data.returned.#", "1")
 		b.Get(first.source).Has("data.[status,account_suffix]", `["ACTIVE", "5555"]`)
+	})
+}
+
+func TestReturnByTransitionRetiresTheAccountThatWasPaid(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		const returned, byHand = `{"status": "RETURNED", "return_code": %q}`, `"method": "ACH", "status": "SUBMITTED"`
+		f := b.fileOne()
+		second := "B/payment-sources/" + b.addSource(f.sent, "11110002")
+		b.Post(f.payment+"/transitions", returned, "r02")
+		b.Get(f.source).Has("data.[status,return_code]", `["INACTIVE", "R02"]`)
+
+		// Neither a cheque nor a processor's payment says anything of the account.
+		b.Post(b.send(200, `"method": "CHECK"`).payment+"/transitions", returned, "R02")
+		b.Post(b.send(300, byHand+`, "processor": "STRIPE"`).payment+"/transitions", returned, "R02")
+		b.Get(second).Has("data.status", `"ACTIVE"`)
+
+		// One sent by hand went to the account that the payee had then.
+		manual := b.send(400, byHand)
+		third := "B/payment-sources/" + b.addSource(f.sent, "11110003")
+		b.Post(manual.payment+"/transitions", returned, "R16")
+		b.Get(second).Has("data.status", `"PENDING"`)
+		b.Get(third).Has("data.status", `"ACTIVE"`)
 	})
 }

@@ -20,11 +20,11 @@ func TestFileSettlesOnABankingDayWithinAMonth(t *testing.T) {
 		s.TravelTo("2026-05-22T12:00:00Z") // the Friday before Memorial Day
 		b.addSource(b.send(100, pendingACH), "11110001")
 		for date, why := range map[string]string{
-			"2026-05-23": "the next one is 2026-05-26", "2026-05-25": "not a banking day", "2026-05-21": "before the day",
-			"2026-06-22": "at most 30 days", "2127-05-22": "at most 30 days",
+			"2026-05-23": "the next one is 2026-05-26", "2026-05-25": "not a banking day",
+			"2026-05-21": "before the day", "2026-06-22": "at most 30 days", "2127-05-22": "at most 30 days",
 		} {
-			refused := b.Refused(400, "POST B/ach-files", `{"effective_date": %q}`, date).Names(invalid, "effective_date")
-			require.Contains(t, refused.Body, why)
+			refused := b.Refused(400, "POST B/ach-files", `{"effective_date": %q}`, date)
+			require.Contains(t, refused.Names(invalid, "effective_date").Body, why)
 		}
 		for _, date := range []string{"2026-05-22", "2026-06-18"} {
 			b.Post("B/ach-files?dry_run=true", `{"effective_date": %q}`, date)

@@ -11,7 +11,7 @@ import (
 type restoreView struct {
 	Type         string               `json:"type" check:"oneof=Restore"`
 	IsRestored   bool                 `json:"restored" doc:"True from a restore until it is confirmed."`
-	WaitingCount int                  `json:"waiting_count" doc:"While restored, the ACH payments that wait for a file."`
+	WaitingCount int                  `json:"waiting_count" doc:"While restored, the ACH payments that wait."`
 	Waiting      []waitingPaymentView `json:"waiting_payments" doc:"The oldest 20,000 of them."`
 }
 
@@ -33,13 +33,14 @@ func viewRestore(r bank.Restore) restoreView {
 
 func viewWaitingPayment(p bank.WaitingPayment) waitingPaymentView {
 	return waitingPaymentView{
-		ID: p.ID, ExternalID: web.OrNull(p.ExternalID), RefundID: p.RefundID, PartyID: p.Refund.PartyID, Payee: p.Payee(),
-		Reference: web.OrNull(p.Reference()), Currency: p.Currency, Amount: p.Amount, CreatedAt: p.CreatedAt,
+		ID: p.ID, ExternalID: web.OrNull(p.ExternalID), RefundID: p.RefundID, PartyID: p.Refund.PartyID,
+		Payee: p.Payee(), Reference: web.OrNull(p.Reference()), Currency: p.Currency, Amount: p.Amount,
+		CreatedAt: p.CreatedAt,
 	}
 }
 
 type confirmRestoreBody struct {
-	AlreadySent []domain.ID `json:"already_sent" check:"required,max=20000" doc:"The refund payments that had left. It may be empty."`
+	AlreadySent []domain.ID `json:"already_sent" check:"required,max=20000" doc:"The payments that left; may be empty."`
 }
 
 type restoreConfirmationView struct {

@@ -29,7 +29,8 @@ func TestRestoredBookMakesNoFileUntilAnAdminConfirmsIt(t *testing.T) {
 		require.NoError(t, s.DB.MarkRestored(t.Context()))
 		b.Refused(422, "POST B/ach-files", "").Names("BookRestored", "")
 		b.Refused(422, "POST B/ach-files", `{"refund_payment_ids": [%q]}`, waiting.paymentID).Names("BookRestored", "")
-		b.Get(restoreStatus).Has("data.[restored,waiting_count,waiting_payments.#.amount]", "[true, 3, [200, 300, 500]]").
+		b.Get(restoreStatus).
+			Has("data.[restored,waiting_count,waiting_payments.#.amount]", "[true, 3, [200, 300, 500]]").
 			Has("data.waiting_payments.0.[id,reference]", `[%q, "RF-2"]`, gone.paymentID)
 		b.send(600, `"method": "CHECK"`) // only files are stopped
 		b.anotherBook().fileOne()        // a later book has forgotten nothing

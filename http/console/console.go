@@ -78,6 +78,7 @@ var (
 	writersButtons = pages{
 		"/close": (*visit).closePage, "/bank-accounts/:id/run": asLongJob((*visit).runMatching),
 		"/bank-lines/:id/confirm": (*visit).confirmLine, "/bank-lines/:id/undo": (*visit).undoLine,
+		"/payment-sources/:id/activate": (*visit).activateSource, "/payment-sources/:id/retire": (*visit).retireSource,
 	}
 
 	adminsPages = pages{"/businesses": (*visit).businessList, "/keys": (*visit).keyList}

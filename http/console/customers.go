@@ -122,10 +122,10 @@ func (v *visit) historyOf(party domain.ID) (*card, error) {
 // sourcesOf is the bank accounts that a customer's ACH refunds can go to.
 func (v *visit) sourcesOf(customer domain.ID) (*card, error) {
 	sources, err := v.bank.Sources(v.ctx, v.book, customer)
-	t, add := tableOf(left("Account"), right("Status")), v.action("Add a bank account", at("customers", customer)+"/bank-account")
+	t, add := tableOf(left("Account"), left("Status"), right("")), v.action("Add a bank account", at("customers", customer)+"/bank-account")
 	for _, source := range sources {
 		t.add(text(words(source.Type)+" ending "+source.Suffix).noted(source.Name),
-			badge(source.Status).noted(source.ReturnCode))
+			badge(source.Status).noted(source.ReturnCode), v.sourceSwitch(source))
 	}
 	if len(sources) == 0 {
 		return cardOf("Bank accounts", empty{Text: "An ACH file needs one to pay this customer.", Next: add}), err

@@ -197,6 +197,8 @@ func TestAnACHFileAndItsReturn(t *testing.T) {
 
 		s.TravelTo("2026-04-17T12:00:00Z")
 		signIn(t, s.Client).open("/console/ach-returns/new").fill("Upload returns").sendFile("returns.ach", returnOf(trace)).is(http.StatusOK).shows("Returned", "R03")
+		customer := signIn(t, s.Client).open("/console/customers").follow("ada").shows("Inactive R03")
+		customer.press("Activate").shows("ending 4321 Ada Active").press("Retire").shows("Inactive").lacks("R03")
 		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 4000, "REFUND_LIABILITIES": -4000})
 	})
 }

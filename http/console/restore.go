@@ -36,7 +36,7 @@ func (v *visit) confirmRestore() error {
 		return v.show(p)
 	case restore.WaitingCount > mostTicks:
 		p.Main = cards(cardOf("", empty{"Too many payments to tick",
-			count(restore.WaitingCount, "payment") + " are waiting. Confirm the restore through the API.", referenceLink}))
+			count(restore.WaitingCount, "payment") + " are waiting. Confirm through the API.", referenceLink}))
 		return v.show(p)
 	}
 	ticked := map[domain.ID]bool{}
@@ -52,11 +52,11 @@ func (v *visit) confirmRestore() error {
 		orElse("", "No ACH payment is waiting.", link{})
 	f.Table.Class = "ticks"
 	for _, payment := range restore.Waiting {
-		tick := &option{Name: "already_sent", Value: payment.ID.String(), Text: payment.Payee(), Ticked: ticked[payment.ID]}
-		f.Table.add(cell{Tick: tick}, text(payment.Payee()).to(at("refunds", payment.RefundID)).noted(payment.Reference()),
-			v.dayOf(payment.CreatedAt), money(payment.Currency, payment.Amount))
+		payee := text(payment.Payee()).to(at("refunds", payment.RefundID)).noted(payment.Reference())
+		tick := &option{Name: "already_sent", Value: payment.ID.String(), Text: payee.Text, Ticked: ticked[payment.ID]}
+		f.Table.add(cell{Tick: tick}, payee, v.dayOf(payment.CreatedAt), money(payment.Currency, payment.Amount))
 	}
-	f.ticked(field{Name: "compared", Label: "The bank has been sent none of the payments left unticked", Required: true})
+	f.ticked(field{Name: "compared", Label: "None of the unticked payments has been sent", Required: true})
 	p.Subtitle = "Tick each payment that was in a file sent after the backup. The next file pays the others."
 	alreadySent := slices.Collect(maps.Keys(ticked))
 	return v.submit(p, f, "The restore was confirmed.", func(request *writer.Request) (string, error) {

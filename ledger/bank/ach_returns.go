@@ -120,15 +120,21 @@ func (p *placing) record(entry domain.ACHEntry, back nacha.Return) (*[]domain.AC
 	returned := domain.Transition{
 		Status: domain.Returned, At: tx.Book.TimeOn(back.Date), ReturnCode: back.Code, ProcessorReference: back.Trace,
 	}
-	outcome, err := tx.Book.WeighReturn(entry, *payment, returned)
+	history, err := tx.Transitions(payment.ID)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := tx.Book.WeighReturn(entry, payment.Status, history, returned)
 	if err != nil {
 		return nil, err
 	}
 	if outcome == domain.ReturnDishonoured {
-		return &p.kept.Dishonoured, p.dishonour(entry, returned)
+		// The payment keeps the return's trace number, since that credit may still await its line.
+		_, err := tx.RecordPaid(payment.ID, domain.Transition{At: returned.At, ReturnCode: back.Code})
+		return &p.kept.Dishonoured, err
 	}
 	// A return that was first keyed by hand may have lacked its code.
-	if outcome == domain.ReturnIsNew || payment.ReturnCode == "" {
+	if outcome == domain.ReturnIsNew || payment.Status == domain.Returned && payment.ReturnCode == "" {
 		if err := tx.HeedReturn(refund, payment.ID, returned); err != nil {
 			return nil, err
 		}
@@ -138,10 +144,6 @@ func (p *placing) record(entry domain.ACHEntry, back nacha.Return) (*[]domain.AC
 	}
 	_, err = tx.Book.MoveRefundPayment(refund, payment.ID, returned, records)
 	return &p.kept.Returned, err
-}
-
-func (p *placing) dishonour(domain.ACHEntry, domain.Transition) error {
-	return domain.Invalid("", "it disputes an earlier return, which is for you and the bank to settle")
 }
 
 func (p *placing) placeNotice(notice nacha.Notice) error {

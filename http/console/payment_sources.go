@@ -1,0 +1,38 @@
+package console
+
+import (
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// sourceSwitch is the button that retires an active bank account, or activates any other.
+func (v *visit) sourceSwitch(source domain.PaymentSource) cell {
+	own := at("payment-sources", source.ID)
+	switch {
+	case !v.Key.Has(domain.Writer):
+		return cell{}
+	case source.Status == domain.SourceActive:
+		return cell{Button: v.button("Retire", own+"/retire")}
+	}
+	return cell{Button: v.button("Activate", own+"/activate")}
+}
+
+func (v *visit) activateSource() error {
+	return v.switchSource(domain.SourceActive, "The bank account was activated.")
+}
+
+func (v *visit) retireSource() error {
+	return v.switchSource(domain.SourceInactive, "The bank account was retired.")
+}
+
+func (v *visit) switchSource(to domain.SourceStatus, notice string) error {
+	id, err := v.id()
+	if err != nil {
+		return err
+	}
+	return v.press(notice, func(request *writer.Request) (string, error) {
+		source, err := v.bank.ChangeSource(v.ctx, request, id, bank.SourceEdit{Status: to})
+		return at("customers", source.PartyID), err
+	})
+}
