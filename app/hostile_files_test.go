@@ -78,7 +78,8 @@ func TestFilesThatExpandAreRefusedWithinAGibibyte(t *testing.T) {
 	refused("nesting", "64 levels", hostileWorkbook(t, "", "", filled("<a>", 99), 1))
 	refused("a blank string on each row", "200 MB of text", hostileWorkbook(t, blank, "", filled(sharedRow, 20), 1))
 	refused("and on each sheet", "200 MB of text", hostileWorkbook(t, blank, "", strings.Repeat(sharedRow, 150), 250))
-	refused("and in each cell", "1 MB", hostileWorkbook(t, blank, "", "<row>"+strings.Repeat(sharedCell, 999)+"</row>", 1))
+	refused("and in each cell", "1 MB",
+		hostileWorkbook(t, blank, "", "<row>"+strings.Repeat(sharedCell, 999)+"</row>", 1))
 	refused("a cell in pieces", "1 MB", hostileWorkbook(t, "<si>"+filled("<t>a a a a a </t>", 95)+"</si>", "", "", 1))
 	refused("shared strings", "5,000,000 different", hostileWorkbook(t, filled("<si/>", 95), "", "", 1))
 	refused("sheets", "2,000,000 XML elements", hostileWorkbook(t, "", filled("<sheet/>", 95), "", 1))
@@ -100,7 +101,8 @@ func TestFilesThatExpandAreRefusedWithinAGibibyte(t *testing.T) {
 	refused("MT940 text", "1 MB", mt940+":86:"+filled("?20a", 20))
 	refused("MT940 texts", "100 fields", mt940+filled(":86:a\n", 5))
 	refused("MT940 old line ends", "1,000,000 lines", mt940+"@@:NS:"+filled("@@", 20))
-	refused("BAI2 continuations", "1 MB", "01,A,B,260105,0800,1,,,2/\n02,B,A,1,260105,,USD,2/\n03,1/"+filled("88,/", 20))
+	refused("BAI2 continuations", "1 MB",
+		"01,A,B,260105,0800,1,,,2/\n02,B,A,1,260105,,USD,2/\n03,1/"+filled("88,/", 20))
 	refused("CSV cells", "1 MB", "Date,Amount\n"+filled(",", 30))
 	refused("CSV cells over many lines", "1 MB", "Date,Amount\n"+filled("\"\n\""+strings.Repeat(",", 200), 20))
 

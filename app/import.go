@@ -95,7 +95,8 @@ func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) e
 		return explainBankFile(path, err)
 	}
 	bar := newProgressBar(command.ErrOrStderr(), "Loading")
-	order := journal.OpeningOrder{Date: date, Rows: file.Rows, Progress: logTenths(command.ErrOrStderr(), len(file.Rows))}
+	order := journal.OpeningOrder{Date: date, Rows: file.Rows}
+	order.Progress = logTenths(command.ErrOrStderr(), len(file.Rows))
 	if onTerminal(command.ErrOrStderr()) {
 		order.Progress = func(done int) { bar.show(done, len(file.Rows)) }
 	}

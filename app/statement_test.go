@@ -108,7 +108,8 @@ func TestStatementNamesTheFlagThatSettlesAFile(t *testing.T) {
 	for _, step := range []struct{ asks, flag, value string }{
 		{`set --date-order to "dmy" or "mdy"`, "--date-order", "dmy"},
 		{"set --currency", "--currency", "gbp"},
-		{`set --amount-column to "Spend" or "none", or else set --debit-column and --credit-column`, "--amount-column", "spend"},
+		{`set --amount-column to "Spend" or "none", or else set --debit-column and --credit-column`,
+			"--amount-column", "spend"},
 	} {
 		output, _, err := runStatement(card, args...)
 		require.ErrorContains(t, err, step.asks)

@@ -53,11 +53,12 @@ func (o *Overlap) Correct(meant []BankLine) error {
 }
 
 func (l BankLine) checkCorrectable() error {
-	name := fmt.Sprintf("the line of %s on %s (%.60q)", l.Currency.Of(l.Amount), l.Date, cmp.Or(l.Description, l.Reference))
+	name := fmt.Sprintf("the line of %s on %s (%.60q)",
+		l.Currency.Of(l.Amount), l.Date, cmp.Or(l.Description, l.Reference))
 	switch {
 	case !l.MatchID.IsZero():
-		return Refuse(CodeCorrectsMatched, "the bank corrects %s, which is matched or booked; undo that, and import again", name).
-			HeldBy(l.ID)
+		return Refuse(CodeCorrectsMatched,
+			"the bank corrects %s, which is matched or booked; undo that, and import again", name).HeldBy(l.ID)
 	case l.ReopenedOn != "":
 		return Refuse(CodeCorrectsMatched, "the bank corrects %s, which the reconciliation of a closed period needs; "+
 			"add its opposite and book both to one account", name).HeldBy(l.ID)

@@ -10,7 +10,9 @@ import (
 // likeness is equal for lines that read the same. It leaves out the bank's id,
 // which banks repeat, reuse and change between exports.
 func (t BankTransaction) likeness() Hash {
-	texts := []string{string(t.Date), t.cheque(), plainText(t.Reference), plainText(t.Description), plainText(t.Counterparty)}
+	texts := []string{
+		string(t.Date), t.cheque(), plainText(t.Reference), plainText(t.Description), plainText(t.Counterparty),
+	}
 	return sha256.Sum256(sealed(nil).numbers(int64(t.Amount)).texts(texts...))
 }
 
@@ -111,7 +113,8 @@ func (k *KnownLines) Telling() (telling []ID) {
 		mixed = mixed || other.Shape != k.file.Shape
 	}
 	for id, other := range k.imports {
-		if other.Status == ImportPublished && other.Skipped > 0 && (k.adjoining[id] || mixed && other.Shape == k.file.Shape) {
+		bears := k.adjoining[id] || mixed && other.Shape == k.file.Shape
+		if bears && other.Status == ImportPublished && other.Skipped > 0 {
 			telling = append(telling, id)
 		}
 	}

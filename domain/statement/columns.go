@@ -239,7 +239,8 @@ func (t *tableReader) findByContent() error {
 
 // ask is the question of which column has a role.
 func (t *tableReader) ask(r role, cause string, columns []int, more ...string) *datafile.Fault {
-	return datafile.Faultf(t.table.Header.Line, "", "%s", cause).SettledBy(r.option(), append(t.names(columns), more...)...)
+	return datafile.Faultf(t.table.Header.Line, "", "%s", cause).
+		SettledBy(r.option(), append(t.names(columns), more...)...)
 }
 
 // allColumns lists the columns of the header, or else of the first row.

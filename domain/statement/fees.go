@@ -23,7 +23,8 @@ func (t *tableReader) weighFees() error {
 	case net == table.NoColumn || !t.has(amountRole) || !t.isOpen(amountRole) && t.of[amountRole] != net:
 		t.possibleFee = fees
 	case t.of[amountRole] != net && t.has(balanceRole):
-		return doubt{t.ask(amountRole, "the account may have moved by the net amount or by the whole", []int{net, t.of[amountRole]})}
+		const cause = "the account may have moved by the net amount or by the whole"
+		return doubt{t.ask(amountRole, cause, []int{net, t.of[amountRole]})}
 	default:
 		t.of[amountRole] = net
 	}
@@ -65,7 +66,8 @@ func (t *tableReader) feeOf(row table.Row, currency domain.Currency) (domain.Amo
 	fee, err := t.table.Amount(row, column, currency, table.Debit)
 	switch {
 	case !t.has(feeRole) && (fee != 0 || err != nil):
-		const cause = "a fee of %.40q may be part of the amount, or be charged on top of it; name its column only if it is on top"
+		const cause = "a fee of %.40q may be part of the amount, or be charged on top of it; " +
+			"name its column only if it is on top"
 		fault := t.table.Faultf(row, column, cause, row.Text(column))
 		return 0, doubt{fault.SettledBy(feeRole.option(), t.table.Name(column), None)}
 	case t.minusIsUsual[feeRole]:

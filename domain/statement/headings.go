@@ -99,25 +99,28 @@ var (
 	statuses = byWord(map[meaning]string{
 		booked: "booked posted cleared completed complete settled reconciled gebucht umsatzgebucht abgeschlossen " +
 			"comptabilise geboekt voltooid contabilizado completado",
-		notBooked: "pending pendingtransaction processing authorised authorized authorisation authorization uncleared memo " +
-			"scheduled declined denied failed rejected reverted cancelled canceled void voided vorgemerkt umsatzvorgemerkt offen " +
-			"ausstehend abgelehnt enattente refuse annule inbehandeling gereserveerd geweigerd pendiente rechazado retenido",
+		notBooked: "pending pendingtransaction processing authorised authorized authorisation authorization " +
+			"uncleared memo scheduled declined denied failed rejected reverted cancelled canceled void voided " +
+			"vorgemerkt umsatzvorgemerkt offen ausstehend abgelehnt enattente refuse annule inbehandeling " +
+			"gereserveerd geweigerd pendiente rechazado retenido",
 	})
 
 	// These find, in folded text, a reason to look closer.
 	mentionsAmount     = regexp.MustCompile(`amount|amt|betrag|montant|bedrag|importe`)
 	mentionsCurrency   = regexp.MustCompile(`currency(code)?|ccy|wahrung|devise|munt|moneda`)
 	mentionsAccount    = regexp.MustCompile(`account|acct|konto|compte|rekening|cuenta|iban`)
-	mentionsOtherParty = regexp.MustCompile(`counter|contre|gegen|tegen|benefi|paye[er]|recipient|sender|partner|empfanger|beteiligt|^kontonummeriban$`)
-	mentionsCard       = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
-	mentionsRepayment  = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
-	mentionsBalance    = regexp.MustCompile(`balance|saldo|solde|kontostand`)
-	mentionsStatus     = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state`)
-	mentionsBooked     = regexp.MustCompile(`posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`)
-	mentionsStart      = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
-	mentionsEnd        = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
-	mentionsPending    = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
-	pendingHeading     = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?(transactions?|items|payments|charges|umsatze)?$`)
+	mentionsOtherParty = regexp.MustCompile(`counter|contre|gegen|tegen|benefi|paye[er]|` +
+		`recipient|sender|partner|empfanger|beteiligt|^kontonummeriban$`)
+	mentionsCard      = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
+	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
+	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
+	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state`)
+	mentionsBooked    = regexp.MustCompile(`posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`)
+	mentionsStart     = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
+	mentionsEnd       = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
+	mentionsPending   = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
+	pendingHeading    = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +
+		`(transactions?|items|payments|charges|umsatze)?$`)
 
 	// These labels, folded, mark rows that are no transactions. A date may follow.
 	openingLabel = summaryLabel("(opening|beginning|starting|previous)balance|balancebroughtforward|broughtforward|balanceforward|" +
@@ -129,7 +132,8 @@ var (
 		"sum|summe|gesamt(summe|betrag)?|totaal|totaux|totale|(available|current|ledger)?balance|saldo|kontostand|solde")
 )
 
-const pendingWords = `pending|uncleared|unposted|notbooked|upcoming|scheduled|authori[sz]ation|vorgemerkt|enattente|gereserveerd|pendiente`
+const pendingWords = `pending|uncleared|unposted|notbooked|upcoming|scheduled|authori[sz]ation|` +
+	`vorgemerkt|enattente|gereserveerd|pendiente`
 
 func summaryLabel(names string) *regexp.Regexp {
 	return regexp.MustCompile(`^(` + names + `)((asof|asat|on|am|vom|per|au|al|op)?\d+)?$`)
@@ -171,7 +175,8 @@ func headingOf(name string) (heading, bool) {
 	}
 	if match := currencySuffix.FindStringSubmatch(width.Fold.String(name)); match != nil && table.CurrencyOf(match[2], "") != "" {
 		found, known := knownHeadings[table.Fold(match[1])]
-		if found.symbol = match[2]; known && slices.Contains([]role{amountRole, debitRole, creditRole, feeRole, balanceRole}, found.role) {
+		found.symbol = match[2]
+		if known && slices.Contains([]role{amountRole, debitRole, creditRole, feeRole, balanceRole}, found.role) {
 			return found, true
 		}
 	}

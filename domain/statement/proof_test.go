@@ -225,7 +225,8 @@ func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {
 	wires := *mustRead(t, "Date,Amount,Status\n2026-01-05,-1.00,Sent", answers).Layout
 	both := remembering(wires, card)
 
-	require.Equal(t, "2026-02-01 -1200.00 USD|b", summary(mustRead(t, "Title\nDATE;TEXT;AMOUNT\n01/02/2026;b;1,200", both)))
+	require.Equal(t, "2026-02-01 -1200.00 USD|b",
+		summary(mustRead(t, "Title\nDATE;TEXT;AMOUNT\n01/02/2026;b;1,200", both)))
 	require.Equal(t, "-2.50", amounts(mustRead(t, "Date;Text;Amount\n01/02/2026;b;2,50", both)))
 	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount,Reference\n2026-01-05,b,2.00,7", both)))
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Amount,Status\n2026-01-06,-2.00,SENT", both)))
@@ -235,7 +236,8 @@ func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {
 
 func TestALayoutWithoutAHeaderFitsWhereItsColumnsAre(t *testing.T) {
 	stored := remembering(statement.Layout{
-		PositiveIsOut: new(true), Columns: statement.Columns{Date: "Date", Amount: "Spend", Description: []string{"Text"}},
+		PositiveIsOut: new(true),
+		Columns:       statement.Columns{Date: "Date", Amount: "Spend", Description: []string{"Text"}},
 	})
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Text,Spend\n2026-01-05,b,2.00", stored)))
 	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,b,2.00", stored)))

@@ -31,7 +31,8 @@ func (f File) Shape() string {
 		return string(f.Format)
 	}
 	c := f.Layout.Columns
-	names := slices.Concat([]string{f.Layout.Header, c.Reference, c.ChequeNumber, c.EndToEndID, c.Counterparty}, c.Description)
+	names := []string{f.Layout.Header, c.Reference, c.ChequeNumber, c.EndToEndID, c.Counterparty}
+	names = append(names, c.Description...)
 	for i, name := range names {
 		names[i] = table.Fold(name)
 	}

@@ -49,7 +49,8 @@ func (t *tableReader) findSigns() error {
 	kinds := t.possibleDirections()
 	switch {
 	case t.hasNoSigns() && len(kinds) > 0:
-		return doubt{t.ask(directionRole, "no amount has a sign, and another column may say which are money out", kinds, None)}
+		const cause = "no amount has a sign, and another column may say which are money out"
+		return doubt{t.ask(directionRole, cause, kinds, None)}
 	case t.Layout.PositiveIsOut != nil:
 	case !signed && t.signs[table.Credit] > 0:
 		// Marking the credits makes sense only if the rest are debits.
@@ -80,7 +81,8 @@ func (t *tableReader) mayBeCard() bool {
 	}
 	for row := range t.table.Rows() {
 		n, err := t.number(row, t.of[amountRole])
-		if err == nil && n.Sign == table.Minus && mentionsRepayment.MatchString(t.descriptionOf(row)+row.Text(t.of[counterpartyRole])) {
+		if err == nil && n.Sign == table.Minus &&
+			mentionsRepayment.MatchString(t.descriptionOf(row)+row.Text(t.of[counterpartyRole])) {
 			return true
 		}
 	}
@@ -183,7 +185,8 @@ func (t *tableReader) number(row table.Row, column int) (table.Number, error) {
 	case direction == table.Unsigned && (out || n.IsZero()):
 		return n, nil
 	case direction == table.Unsigned:
-		fault := t.table.Faultf(row, t.of[directionRole], "%.40q does not say whether the money came in or went out", word)
+		fault := t.table.Faultf(row, t.of[directionRole],
+			"%.40q does not say whether the money came in or went out", word)
 		return n, doubt{askMeaning(fault, word, moneyIn, moneyOut)}
 	case direction == table.Credit && out && !t.positiveIsOut(), direction == table.Debit && n.Sign == table.Credit:
 		return n, t.table.Faultf(row, column, "the sign of %.40q contradicts %.40q", row.Text(column), word)

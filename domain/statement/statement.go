@@ -220,7 +220,8 @@ func (r *reader) add(s Statement) error {
 	r.checkBalances(&s)
 	r.file.Statements = append(r.file.Statements, s)
 	for _, currency := range slices.Sorted(maps.Keys(foreign)) {
-		r.file.Statements = append(r.file.Statements, Statement{Account: s.Account, Currency: currency, Lines: foreign[currency]})
+		other := Statement{Account: s.Account, Currency: currency, Lines: foreign[currency]}
+		r.file.Statements = append(r.file.Statements, other)
 	}
 	if len(r.file.Statements) > maxStatements {
 		return tooManyStatements()

@@ -64,7 +64,8 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 		case pendingHeading.MatchString(table.Fold(heading)):
 			return notBooked, false, nil
 		default:
-			fault := datafile.Faultf(t.section.Line, "", "%.40q does not say whether the rows under it moved money", heading)
+			fault := datafile.Faultf(t.section.Line, "",
+				"%.40q does not say whether the rows under it moved money", heading)
 			return "", false, doubt{askMeaning(fault, heading, booked, notBooked)}
 		}
 	}

@@ -60,7 +60,8 @@ func (t *tableReader) read() reading {
 	}
 	for row := range t.table.Rows() {
 		if err := t.readRow(row); err != nil {
-			return reading{err: err, broken: !t.signsFollowBalance() && slices.ContainsFunc(t.accounts, (*tableAccount).isBroken)}
+			broken := !t.signsFollowBalance() && slices.ContainsFunc(t.accounts, (*tableAccount).isBroken)
+			return reading{err: err, broken: broken}
 		}
 	}
 	t.endLine()
@@ -70,7 +71,8 @@ func (t *tableReader) read() reading {
 		}
 	}
 	if len(t.doubtful) > 0 {
-		t.warn(BalanceRow, "", nil, "rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
+		t.warn(BalanceRow, "", nil,
+			"rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
 			len(t.doubtful), t.doubtful[0])
 	}
 	t.warnNotBooked(t.pending)
@@ -201,7 +203,7 @@ func (t *tableReader) lineOf(row table.Row) (*tableAccount, Line, error) {
 	case err != nil:
 		return nil, Line{}, err
 	case (money.Amount - fee).Abs() > domain.MaxAmount:
-		return nil, Line{}, t.table.Faultf(row, t.of[feeRole], "the amount and its fee are beyond the limit of an amount")
+		return nil, Line{}, t.table.Faultf(row, t.of[feeRole], "with its fee, the amount is beyond the limit")
 	case len(t.accounts) > maxStatements:
 		return nil, Line{}, tooManyStatements()
 	}
@@ -219,7 +221,8 @@ func (t *tableReader) dateOf(row table.Row) (domain.Date, error) {
 	if row.Text(t.of[dateRole]) == "" {
 		full := t.unused(func(c content) bool { return c.holdsDates() && c.filled == t.contents.rows })
 		if len(full) > 0 && row.Text(full[0]) != "" {
-			return "", t.table.Faultf(row, t.of[dateRole], "the date is missing").SettledBy(dateRole.option(), t.names(full)...)
+			return "", t.table.Faultf(row, t.of[dateRole], "the date is missing").
+				SettledBy(dateRole.option(), t.names(full)...)
 		}
 	}
 	return t.table.Date(row, t.of[dateRole])

@@ -40,7 +40,8 @@ func (t *tableReader) unexplained() []int {
 
 func (c content) holdsCurrencies() bool {
 	return c.filled > 0 && c.all(func(value string) bool {
-		return table.CurrencyOf(value, "") != "" && (len(value) == 3 && value == strings.ToUpper(value) || table.Fold(value) == "")
+		isCode := len(value) == 3 && value == strings.ToUpper(value)
+		return table.CurrencyOf(value, "") != "" && (isCode || table.Fold(value) == "")
 	})
 }
 
@@ -62,14 +63,16 @@ func (t *tableReader) findCurrency() error {
 		}
 		return nil
 	}
-	if len(candidates) == 1 && rivals == 0 && (candidates[0] == headed || t.content(candidates[0]).filled == t.contents.rows) {
+	if len(candidates) == 1 && rivals == 0 &&
+		(candidates[0] == headed || t.content(candidates[0]).filled == t.contents.rows) {
 		t.of[currencyRole] = candidates[0]
 		return nil
 	}
 	expected := cmp.Or(t.fileCurrency, t.Currency)
 	differs := func(value string) bool { return table.CurrencyOf(value, expected) != expected }
 	if slices.ContainsFunc(candidates, func(column int) bool { return t.content(column).any(differs) }) {
-		return doubt{t.ask(currencyRole, "a currency may be that of the amount, or of an original amount", candidates, None)}
+		const cause = "a currency may be that of the amount, or of an original amount"
+		return doubt{t.ask(currencyRole, cause, candidates, None)}
 	}
 	return nil
 }
@@ -79,7 +82,8 @@ func (t *tableReader) findCurrency() error {
 func (t *tableReader) currencyColumns(headed int) (candidates []int, rivals int) {
 	var others []string
 	for _, column := range t.unexplained() {
-		if name := table.Fold(t.table.Header.Text(column)); mentionsAmount.MatchString(name) && t.content(column).holdsFigures() {
+		name := table.Fold(t.table.Header.Text(column))
+		if mentionsAmount.MatchString(name) && t.content(column).holdsFigures() {
 			others = append(others, mentionsAmount.ReplaceAllString(name, ""))
 		}
 	}
@@ -114,7 +118,8 @@ func (t *tableReader) severalAccounts() []int {
 		return nil
 	}
 	return t.unused(func(c content) bool {
-		return c.filled == t.contents.rows && len(c.values) > 1 && len(c.values) <= fewValues && c.fractions+c.dates == 0
+		return c.filled == t.contents.rows && len(c.values) > 1 && len(c.values) <= fewValues &&
+			c.fractions+c.dates == 0
 	})
 }
 
@@ -123,7 +128,8 @@ func (t *tableReader) findAccount() error {
 	found := slices.DeleteFunc(t.severalAccounts(), func(column int) bool {
 		name := table.Fold(t.table.Header.Text(column))
 		heading, known := headingOf(name)
-		return !mentionsAccount.MatchString(name) || mentionsOtherParty.MatchString(name) || known && heading.rank > likelyAccount
+		return !mentionsAccount.MatchString(name) || mentionsOtherParty.MatchString(name) ||
+			known && heading.rank > likelyAccount
 	})
 	if len(found) == 0 {
 		return nil
@@ -132,7 +138,8 @@ func (t *tableReader) findAccount() error {
 }
 
 func (t *tableReader) askAccount(columns ...int) *datafile.Fault {
-	return t.ask(accountRole, "the rows may be of several accounts; name the column that says which, if they are", columns, None)
+	const cause = "the rows may be of several accounts; name the column that says which, if they are"
+	return t.ask(accountRole, cause, columns, None)
 }
 
 // otherText lists the columns without a role that are kept in the description.

@@ -192,7 +192,8 @@ func (t *Table) Column(name string) int {
 // alone, or else its number.
 func (t *Table) Name(column int) string {
 	if column < len(t.names) && t.names[column] != "" {
-		if name := t.names[column]; slices.Index(t.names, name) == column && !slices.Contains(t.names[column+1:], name) {
+		name := t.names[column]
+		if slices.Index(t.names, name) == column && !slices.Contains(t.names[column+1:], name) {
 			return t.Header.Text(column)
 		}
 	}

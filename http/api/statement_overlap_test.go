@@ -35,18 +35,22 @@ func TestAnotherFormatRepeatsByDateAndAmount(t *testing.T) {
 		const header = "Date,Amount,Description,Check Number\n"
 		const file = header + "2026-03-02,-25.00,Refund A,\n2026-03-02,-25.00,Refund B,\n" +
 			"2026-03-02,-9.00,Paid,205\n2026-03-02,-9.00,Paid,204\n"
-		b.Unchanged(func() { b.Post(b.account+"/statements?dry_run=true", file).Has(warningCodes, `["LIKELY_REPEAT"]`) })
+		b.Unchanged(func() {
+			b.Post(b.account+"/statements?dry_run=true", file).Has(warningCodes, `["LIKELY_REPEAT"]`)
+		})
 		second := b.upload(file).Has(counts, "[2, 2]").Has(warningCodes, `["LIKELY_REPEAT"]`).
 			Has("data.skipped_lines.#.line", "[2, 5]")
 		b.upload(file).Has(counts, "[0, 4]").Has(warningCodes, "[]")
 		// The first line has excused Refund A, so it cannot also be this one.
 		b.upload(header+"2026-03-02,-25.00,Refund C,\n").Has(counts, "[1, 0]")
 
-		b.Post("B/bank-statements/"+second.ID()+"/force", `{"skipped_ids": [%q]}`, second.Text("data.skipped_lines.0.id"))
+		b.Post("B/bank-statements/"+second.ID()+"/force", `{"skipped_ids": [%q]}`,
+			second.Text("data.skipped_lines.0.id"))
 		b.hasLines(`["ACH RF-1", "CHECK", "Refund B", "Paid", "Refund C", "Refund A"]`)
 		b.upload(file).Has(counts, "[0, 4]")
 
-		b.Post(b.account+"/transactions", `{"transactions": [{"date": "2026-03-03", "amount": -100, "description": "Fed"}]}`)
+		b.Post(b.account+"/transactions",
+			`{"transactions": [{"date": "2026-03-03", "amount": -100, "description": "Fed"}]}`)
 		b.statement("2026-03-03,-1.00,Filed").Has(counts, "[0, 1]")
 	})
 }

@@ -60,7 +60,8 @@ func (q statementQuery) upload(name string, data []byte) bank.Upload {
 			Columns: statement.Columns{
 				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction, Balance: q.Balance,
 				Currency: q.Currency, Account: q.OwnAccount, Status: q.Status, Reference: q.Reference, ChequeNumber: q.ChequeNumber,
-				EndToEndID: q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description, Fee: q.Fee,
+				EndToEndID: q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description,
+				Fee: q.Fee,
 			},
 		},
 	}

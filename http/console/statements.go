@@ -228,7 +228,8 @@ func (f *form) carry(answers url.Values, except ...string) {
 }
 
 func (f *form) ask(name string, fault *datafile.Fault) {
-	question := &field{Name: answerPrefix + name, Kind: "radio", Options: choicesOf(fault.Option, fault.Choices), Required: true, Wide: true}
+	question := &field{Name: answerPrefix + name, Kind: "radio", Required: true, Wide: true}
+	question.Options = choicesOf(fault.Option, fault.Choices)
 	column := strings.ReplaceAll(strings.TrimPrefix(fault.Option, "columns."), "_", " ")
 	question.Label = cmp.Or(questions[fault.Option], "Which column holds the "+column+"?")
 	if question.Hint = sentence(fault.Cause); fault.Line > 0 {
@@ -245,13 +246,15 @@ var (
 		"date_order": "How are its dates written?", "decimal_mark": "How are its amounts written?", "positive_is_out": "What is an amount with no sign?",
 		"sheet": "Which sheet is the statement?", "encoding": "Which encoding is it in?", "header_line": "Which line holds the column names?",
 		"account": "Which of its accounts is this one?", "separator": "What separates its columns?",
-		"meaning": "What does this word mean?", "columns.fee": "Which column holds fees that are charged on top of the amounts?",
+		"meaning":     "What does this word mean?",
+		"columns.fee": "Which column holds fees that are charged on top of the amounts?",
 	}
 	choiceWords = map[string]string{
 		"date_order dmy": "Day first: 31/12", "date_order mdy": "Month first: 12/31", "date_order ymd": "Year first",
 		"decimal_mark .": "With a point: 1,234.50", "decimal_mark ,": "With a comma: 1.234,50",
 		"positive_is_out true": "Money out", "positive_is_out false": "Money in",
-		"meaning in": "Money in", "meaning out": "Money out", "meaning booked": "The money moved", "meaning not_booked": "No money moved",
+		"meaning in": "Money in", "meaning out": "Money out",
+		"meaning booked": "The money moved", "meaning not_booked": "No money moved",
 		statement.None: "None of these", "columns.amount none": "Money out and money in have a column each",
 	}
 	// adjustable is what a table can be misread in without any fault.

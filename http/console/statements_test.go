@@ -5,10 +5,13 @@ import "testing"
 func TestEachWordOfAStatementIsAskedAbout(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p := signIn(t, s.Client)
-		account := p.open("/console/reconcile").follow("Add a bank account").press("Add bank account", "name", "Operating")
+		account := p.open("/console/reconcile").follow("Add a bank account").
+			press("Add bank account", "name", "Operating")
 		account.follow("Upload a statement").fill("Preview").
-			sendFile("march.csv", "Date,Description,Amount,Suunta\n2026-03-20,Refund,12.00,Meno\n2026-03-21,Order,30.00,Tulo\n").
-			shows("Which column holds the direction?", "None of these").press("Continue", "answer.columns.direction", "Suunta").
+			sendFile("march.csv",
+				"Date,Description,Amount,Suunta\n2026-03-20,Refund,12.00,Meno\n2026-03-21,Order,30.00,Tulo\n").
+			shows("Which column holds the direction?", "None of these").
+			press("Continue", "answer.columns.direction", "Suunta").
 			shows("What does this word mean?", "Meno").press("Continue", "answer.meaning1", "Meno=out").
 			shows("Tulo").press("Continue", "answer.meaning2", "Tulo=in").
 			shows("Money in $30.00", "Money out $12.00").press("Import").shows("Imported 2 lines")

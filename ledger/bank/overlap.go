@@ -90,6 +90,7 @@ func restore(tx *store.Tx, withdrawn domain.BankImport) error {
 	if err != nil {
 		return err
 	}
-	tx.Book.RestoreLines(lines, slices.DeleteFunc(standing, func(i domain.BankImport) bool { return i.ID == withdrawn.ID }))
+	standing = slices.DeleteFunc(standing, func(i domain.BankImport) bool { return i.ID == withdrawn.ID })
+	tx.Book.RestoreLines(lines, standing)
 	return nil
 }

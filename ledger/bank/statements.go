@@ -113,8 +113,11 @@ func (p *parsed) open(own statement.Statement) {
 }
 
 // readWithHabits reads a file as the account's earlier ones with the same header were read.
-func readWithHabits(ctx context.Context, upload Upload, currency domain.Currency, stored []string) (statement.File, error) {
-	options := statement.Options{Currency: currency, Layout: upload.Layout, Remembered: make([]statement.Layout, len(stored))}
+func readWithHabits(
+	ctx context.Context, upload Upload, currency domain.Currency, stored []string,
+) (statement.File, error) {
+	options := statement.Options{Currency: currency, Layout: upload.Layout}
+	options.Remembered = make([]statement.Layout, len(stored))
 	for i, layout := range stored {
 		if err := json.Unmarshal([]byte(layout), &options.Remembered[i]); err != nil {
 			return statement.File{}, err

@@ -77,7 +77,8 @@ func (tx *Tx) ImportHabits(account domain.ID) (habits ImportHabits, _ error) {
 	query := tx.from(bankImports.layout).
 		Where("bank_account_id = ? AND status = ? AND layout IS NOT NULL", account, domain.ImportPublished)
 	// PostgreSQL has no greatest uuid, and ids sort alike as text.
-	err := query.Group("layout").Order("max(CAST(id AS text)) DESC").Limit(mostLayouts).Pluck("layout", &habits.Layouts).Error
+	err := query.Group("layout").Order("max(CAST(id AS text)) DESC").Limit(mostLayouts).
+		Pluck("layout", &habits.Layouts).Error
 	if err != nil {
 		return habits, err
 	}

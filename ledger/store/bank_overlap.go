@@ -22,7 +22,8 @@ func (tx *Tx) CorrectingImports(account domain.ID) ([]domain.BankImport, error) 
 }
 
 func (tx *Tx) knownLines(account domain.ID, days DateRange) *gorm.DB {
-	return tx.from(bankLines.layout).Scopes(tx.everHeld(domain.ID{}), equal("bank_account_id", account), days.on("date"))
+	return tx.from(bankLines.layout).
+		Scopes(tx.everHeld(domain.ID{}), equal("bank_account_id", account), days.on("date"))
 }
 
 // EachKnownLine passes on an account's lines of some days, corrected ones included, in order of date.
@@ -32,7 +33,8 @@ func (tx *Tx) EachKnownLine(account domain.ID, days DateRange, visit func(domain
 
 // EachSkippedLine passes on the lines of some days that an import skipped.
 func (tx *Tx) EachSkippedLine(imported domain.ID, days DateRange, visit func(domain.SkippedLine)) error {
-	return streamRows(skippedLines, tx.from(skippedLines.layout).Scopes(equal("import_id", imported), days.on("date")), visit)
+	query := tx.from(skippedLines.layout).Scopes(equal("import_id", imported), days.on("date"))
+	return streamRows(skippedLines, query, visit)
 }
 
 // streamRows passes on what a query finds, without keeping any of it.
@@ -61,7 +63,8 @@ func (tx *Tx) LinesUnder(account domain.ID, correction domain.BankCorrection) ([
 	const named = "(bank_id = ? OR EXISTS (SELECT 1 FROM skipped_lines n WHERE n.business_id = ? " +
 		"AND n.line_id = bank_lines.id AND n.forced_line_id IS NULL AND n.bank_id = ?))"
 	return bankLines.find(tx.knownLines(account, days).
-		Scopes(when(correction.BankID != "", named, correction.BankID, tx.business, correction.BankID)).Order("id DESC"))
+		Scopes(when(correction.BankID != "", named, correction.BankID, tx.business, correction.BankID)).
+		Order("id DESC"))
 }
 
 // AnyBankLines finds bank lines, whether or not they count.
