@@ -29,6 +29,7 @@ var layers = [][]string{
 	{"ledger/journal", "ledger/credit", "ledger/sales", "ledger/refunds", "ledger/bank", "ledger/events", "ledger/access"},
 	{"ledger/writer"},
 	{"ledger/store"},
+	{"ledger/quota"},
 	{"domain/..."},
 	{"migrations"},
 }

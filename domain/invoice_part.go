@@ -137,6 +137,10 @@ func (i Invoice) ownParts(account Account) partFilter {
 // in the items' debits. Their sum must not exceed what is left of the target.
 // The items with the least choice go first, so their order never matters.
 func (b *Book) giveBack(invoice *Invoice, line ID, items []AllocationItem) ([]PartUse, error) {
+	b.countPosted(len(items) * len(invoice.Parts) * useBytes)
+	if b.fault != nil {
+		return nil, b.fault
+	}
 	target := partsOf(line)
 	var uses []PartUse
 	var named, unnamed []*AllocationItem

@@ -1,5 +1,7 @@
 package domain
 
+import "cmp"
+
 // MaxPosted bounds, in bytes, what one request posts. A short request can post
 // a great deal, since each line of an entry repeats its document's tags.
 const MaxPosted = 20_000_000
@@ -9,6 +11,7 @@ const (
 	lineBytes = 200
 	tagBytes  = 100
 	partBytes = 50
+	useBytes  = 16 // an item's share of one part
 )
 
 // postingSize is how much a transaction has posted.
@@ -39,7 +42,7 @@ func (b *Book) ForgetPosted() { b.posted = postingSize{stored: b.posted.stored} 
 func (e Entry) Size() int {
 	size := len(e.Memo) + len(e.Metadata) + len(e.ReferenceNumber) + e.Tags.size()
 	for _, line := range e.Lines {
-		size += lineBytes + len(line.Memo) + line.Tags.size()
+		size += lineBytes + len(cmp.Or(line.Memo, e.Memo)) + line.Tags.size() // as it is shown
 	}
 	return size
 }
@@ -71,6 +74,6 @@ func (b *Book) countPosted(size int) {
 	b.posted.request += size
 	if b.posted.request > MaxPosted && b.fault == nil {
 		b.fault = Refuse(CodeTooLarge, "the request would post more than the limit of %d MB, as each journal line "+
-			"repeats its document's tags; use fewer or shorter tags, or split the request", MaxPosted/1_000_000)
+			"repeats its document's tags; use fewer lines, items or tags, or split the request", MaxPosted/1_000_000)
 	}
 }

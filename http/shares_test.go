@@ -51,6 +51,15 @@ func TestWhatARequestPostsIsBounded(t *testing.T) {
 		taxed := strings.Replace(servertest.TaggedInvoice(1000, 0, 0), `"tags"`, taxes, 1)
 		refused("POST B/invoices/bulk", servertest.Bulk(taxed, 20))
 
+		memo := `"memo": "` + strings.Repeat("x", 2000) + `", "tags"`
+		refused("POST B/invoices/bulk", servertest.Bulk(strings.Replace(servertest.TaggedInvoice(1000, 0, 0), `"tags"`, memo, 1), 10))
+
+		paid := `"payments": [{"amount": 120000, "method": "CASH"}], "tags"`
+		sale := s.Post("B/invoices", "%s", strings.Replace(taxed, `"tags"`, paid, 1)).ID()
+		refused("POST B/invoices/refunds", fmt.Sprintf(`{"refunded_amount": 100, "completed_at": "2026-03-05T12:00:00Z",
+			"payments": [], "allocations": [{"total_amount": 100, "invoice_id": %q, "line_items": %s}]}`,
+			sale, servertest.Bulk(`{"amount": 1}`, 100)))
+
 		allocation := `{"total_amount": 100, "customer_external_id": "C1", "line_items": ` +
 			servertest.Bulk(`{"amount": 1}`, 100) + `}`
 		tags := tagged[strings.Index(tagged, `"tags"`):strings.Index(tagged, `"line_items"`)]
@@ -150,6 +159,23 @@ func TestLongReadsCountOnlyTheChunkThatTheyHold(t *testing.T) {
 		s.Get(ledger)
 		s.Router.Shares.Memory = quota.NewPool(2<<10, "memory")
 		s.Refused(http.StatusRequestEntityTooLarge, "GET "+ledger, "").Names("TooLarge", "")
+	})
+}
+
+func TestListThatRepeatsACustomerIsSentItemByItem(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		const share, count = 1 << 20, 100
+		s.Router.Shares.Memory = quota.NewPool(2*share, "memory")
+		s.Post("B/customers", `{"external_id": "C1", "company_name": "Example", "memo": %q, "metadata": {"note": %q}}`,
+			strings.Repeat("x", 2000), strings.Repeat("x", 10_000))
+		bulk := servertest.Bulk(goodwillRefund, count)
+		for _, reply := range []servertest.Reply{
+			s.Post("B/invoices/refunds/bulk?dry_run=true", "%s", bulk).Has("meta.entries.#", "%d", count),
+			s.Post("B/invoices/refunds/bulk", "%s", bulk),
+			s.Get("B/invoices/refunds"),
+		} {
+			require.Greater(t, len(reply.Has("data.#", "%d", count).Body), share+quota.FreeBytes)
+		}
 	})
 }
 

@@ -16,8 +16,8 @@ type envelope[T any] struct {
 }
 
 type dryRunView struct {
-	DryRun  bool        `json:"dry_run"`
-	Entries []entryView `json:"entries" doc:"What the request would post."`
+	DryRun  bool                `json:"dry_run"`
+	Entries web.List[entryView] `json:"entries" doc:"What the request would post."`
 }
 
 // serve adds a route whose answer is one document, shown by view.
@@ -35,15 +35,15 @@ func serve[In, T, View any](r route, view func(T) View, handler func(*web.Call, 
 	})
 }
 
-// viewDryRun counts the memory of its entries first, as they can be far larger than their request.
+// viewDryRun counts the memory of its entries first, as one of them can be far larger than its request.
 func viewDryRun(c *web.Call) (*dryRunView, error) {
-	const shownPerStored = 5
+	const copies = 3 // an entry, and its larger view
 	for _, entry := range c.Order.Outcome.Entries {
-		if err := c.Usage.Memory.Add(shownPerStored * entry.Size()); err != nil {
+		if err := c.Usage.Memory.Add(copies * entry.Size()); err != nil {
 			return nil, err
 		}
 	}
-	return &dryRunView{true, web.Map(c.Order.Outcome.Entries, viewEntry)}, nil
+	return &dryRunView{true, web.ListOf(c.Order.Outcome.Entries, viewEntry)}, nil
 }
 
 // withID gives a handler the id in the path, which is that of what.
@@ -70,6 +70,11 @@ func actByID[T any](what string, act func(context.Context, *writer.Request, doma
 // each shows a whole list that is not paged.
 func each[T, View any](view func(T) View) func([]T) []View {
 	return func(items []T) []View { return web.Map(items, view) }
+}
+
+// oneByOne is each for documents that repeat their customer, and so may be too large to show all at once.
+func oneByOne[T, View any](view func(T) View) func([]T) web.List[View] {
+	return func(items []T) web.List[View] { return web.ListOf(items, view) }
 }
 
 type emptyView struct {
@@ -102,7 +107,7 @@ var sorts = map[string]store.Sort{
 }
 
 type pageEnvelope[T any] struct {
-	Data []T          `json:"data"`
+	Data web.List[T]  `json:"data"`
 	Meta pageMetaView `json:"meta"`
 }
 
@@ -137,7 +142,7 @@ func list[In listQuery, T, View any](r route, view func(T) View, handler func(*w
 		if asked.ShowTotalCount {
 			pagination.TotalCount = &found.Total
 		}
-		return pageEnvelope[View]{web.Map(found.Items, view), pageMetaView{pagination}}, nil
+		return pageEnvelope[View]{web.ListOf(found.Items, view), pageMetaView{pagination}}, nil
 	})
 }
 

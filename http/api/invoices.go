@@ -108,7 +108,7 @@ func mountInvoices(router *web.Router, api *web.API) {
 			return service.Issue(c.Ctx(), c.Order, body.order())
 		})
 
-	serve(s.bulk(invoices, "Create up to 1,000 invoices, all or nothing"), each(viewInvoice),
+	serve(s.bulk(invoices, "Create up to 1,000 invoices, all or nothing"), oneByOne(viewInvoice),
 		func(c *web.Call, items []web.BulkItem[invoiceBody]) ([]store.InvoiceDetail, error) {
 			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, invoiceBody.order))
 		})

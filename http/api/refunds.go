@@ -71,7 +71,7 @@ func mountRefunds(router *web.Router, api *web.API) {
 		return service.Issue(c.Ctx(), c.Order, body.order())
 	})
 
-	serve(s.bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), each(viewRefund),
+	serve(s.bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), oneByOne(viewRefund),
 		func(c *web.Call, items []web.BulkItem[refundBody]) ([]store.RefundDetail, error) {
 			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, refundBody.order))
 		})

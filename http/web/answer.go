@@ -1,79 +1,85 @@
 package web
 
 import (
+	"bytes"
 	"encoding/json"
-	"errors"
 	"io"
-	"net/http"
-	"os"
-	"slices"
-	"time"
+	"reflect"
 
 	"github.com/labstack/echo/v4"
-
-	"github.com/contraledger/contra/domain"
 )
 
-// A caller that keeps us waiting for longer than the router's StallTimeout over one stride of an answer is dropped.
-const (
-	stride           = 256 << 10
-	stallTimeoutName = "stall_timeout"
-)
-
-// Stream is the body of an answer that the handler writes itself, after
-// setting its headers. A caller that stalls, or only trickles, is dropped.
-func Stream(ctx echo.Context) io.Writer {
-	timeout, _ := ctx.Get(stallTimeoutName).(time.Duration)
-	return &stream{response: ctx.Response(), timeout: timeout}
+// answer sends a body as JSON. Each time that it has a piece to send, hold is
+// told its size. If that refuses the first piece, nothing is sent.
+func answer(ctx echo.Context, status int, body any, hold func(size int) error) error {
+	w := &jsonWriter{ctx: ctx, status: status, hold: hold, out: Stream(ctx)}
+	w.encoder = json.NewEncoder(&w.piece)
+	w.encoder.SetEscapeHTML(false) // metadata goes back as it came; nosniff keeps it from being read as a page
+	if err := w.value(reflect.ValueOf(body)); err != nil {
+		return err
+	}
+	w.text("\n")
+	return w.send()
 }
 
-type stream struct {
-	response *echo.Response
-	timeout  time.Duration
-	sent     int           // of this stride
-	waited   time.Duration // for it; the time that we take between writes is not the caller's
+type jsonWriter struct {
+	ctx     echo.Context
+	status  int
+	hold    func(size int) error
+	out     io.Writer
+	piece   bytes.Buffer
+	encoder *json.Encoder
 }
 
-func (s *stream) Write(data []byte) (written int, _ error) {
-	for part := range slices.Chunk(data, stride) {
-		began := time.Now()
-		_ = http.NewResponseController(s.response.Writer).SetWriteDeadline(began.Add(s.timeout - s.waited))
-		size, err := s.response.Write(part)
-		written += size
-		if errors.Is(err, os.ErrDeadlineExceeded) {
-			return written, domain.Refuse(codeTimeout, "the answer was not read in time")
+func (w *jsonWriter) text(text string) { w.piece.WriteString(text) }
+
+// value writes a value whole, unless it must go field by field to reach a List.
+func (w *jsonWriter) value(v reflect.Value) error {
+	if !holdsList(v.Type()) || v.Kind() == reflect.Pointer && v.IsNil() {
+		return w.whole(v.Interface())
+	}
+	v = reflect.Indirect(v)
+	if list, isList := reflect.TypeAssert[anyList](v); isList {
+		return list.writeTo(w)
+	}
+	separator := ""
+	w.text("{")
+	for _, f := range fieldsOf(v.Type()) {
+		member := v.FieldByIndex(f.index)
+		if f.omitEmpty && member.IsZero() {
+			continue
 		}
-		if err != nil {
-			return written, err
-		}
-		s.sent += size
-		s.waited += time.Since(began)
-		if s.sent >= stride {
-			s.sent, s.waited = 0, 0
+		w.text(separator + `"` + f.name + `":`)
+		separator = ","
+		if err := w.value(member); err != nil {
+			return err
 		}
 	}
-	return written, nil
+	w.text("}")
+	return nil
 }
 
-// answer sends a body as JSON. admit is told its size first, and may refuse it.
-func answer(ctx echo.Context, status int, body any, admit func(size int) error) error {
-	encoder := json.NewEncoder(jsonAnswer{ctx, status, admit})
-	encoder.SetEscapeHTML(false) // metadata goes back as it came; nosniff keeps it from being read as a page
-	return encoder.Encode(body)
-}
-
-// jsonAnswer takes the one write that an encoder makes, once it has the whole text.
-type jsonAnswer struct {
-	ctx    echo.Context
-	status int
-	admit  func(size int) error
-}
-
-func (a jsonAnswer) Write(text []byte) (int, error) {
-	if err := a.admit(len(text)); err != nil {
-		return 0, err
+func (w *jsonWriter) whole(value any) error {
+	const pieceSize = 32 << 10
+	if err := w.encoder.Encode(value); err != nil {
+		return err
 	}
-	a.ctx.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
-	a.ctx.Response().WriteHeader(a.status)
-	return Stream(a.ctx).Write(text)
+	w.piece.Truncate(w.piece.Len() - len("\n"))
+	if w.piece.Len() < pieceSize {
+		return nil
+	}
+	return w.send()
+}
+
+func (w *jsonWriter) send() error {
+	refusal := w.hold(w.piece.Len())
+	if response := w.ctx.Response(); !response.Committed {
+		if refusal != nil {
+			return refusal
+		}
+		response.Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+		response.WriteHeader(w.status)
+	}
+	_, err := w.piece.WriteTo(w.out)
+	return err
 }

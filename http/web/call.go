@@ -30,8 +30,9 @@ type Call struct {
 	Order *writer.Request
 	Usage *Usage
 
-	api   *API
-	route *Route
+	api          *API
+	route        *Route
+	largestPiece int
 }
 
 // Ctx ends when the caller goes away.
@@ -218,10 +219,13 @@ func (c *Call) status() int {
 	return c.route.Status
 }
 
-// holdAnswer counts the answer in place of all that the request has held so
-// far. The answer to a change that was stored is never refused.
+// holdAnswer counts the largest piece of the answer so far. The answer to a change that was stored is never refused.
 func (c *Call) holdAnswer(size int) error {
-	err := c.Usage.Memory.Set(size)
+	if size <= c.largestPiece {
+		return nil
+	}
+	err := c.Usage.Memory.Add(size - c.largestPiece)
+	c.largestPiece = size
 	if c.route.Method != http.MethodGet && !c.Order.DryRun {
 		return nil
 	}

@@ -26,16 +26,12 @@ func (m *Meter) Add(bytes int) error {
 	if m == nil {
 		return nil
 	}
-	return m.Set(int(m.bytes) + bytes)
+	return m.set(m.bytes + int64(bytes))
 }
 
-// Set says how many bytes the request holds now.
-func (m *Meter) Set(bytes int) (err error) {
-	if m == nil {
-		return nil
-	}
+func (m *Meter) set(bytes int64) (err error) {
 	before := m.charged()
-	m.bytes = int64(bytes)
+	m.bytes = bytes
 	switch more := m.charged() - before; {
 	case more > 0:
 		err = m.pool.take(m.business, more)
@@ -53,7 +49,11 @@ func (m *Meter) Set(bytes int) (err error) {
 func (m *Meter) charged() int64 { return max(m.bytes-FreeBytes, 0) }
 
 // Close gives back all that was counted so far.
-func (m *Meter) Close() { _ = m.Set(0) } // only more can be refused
+func (m *Meter) Close() {
+	if m != nil {
+		_ = m.set(0) // only more can be refused
+	}
+}
 
 type meterKey struct{}
 

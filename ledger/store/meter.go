@@ -9,7 +9,7 @@ import (
 
 // meter counts a row that was read against its request's memory, if that is being counted.
 func (l *layout) meter(ctx context.Context, row record, values []any) error {
-	const copies = 3 // the row, its view, and its part of the answer
+	const copies = 2 // the row and its view
 	meter := quota.MeterOf(ctx)
 	if meter == nil {
 		return nil
