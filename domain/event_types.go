@@ -28,6 +28,7 @@ var eventTypes = map[string][]string{
 	"period":          {"closed", "reopened"},
 	"refund":          {"created", "changed", "undone", "held", "released"},
 	"refund_payment":  {"created", "moved", "deleted", "confirmed_unsent"},
+	"restore":         {"confirmed"},
 	"unclaimed":       {"moved", "claimed"},
 	"webhook":         {"created", "replayed", "rotated", "removed"},
 }
