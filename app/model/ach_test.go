@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 )
@@ -12,10 +13,10 @@ import (
 const routingNumber = "123456780"
 
 type achFile struct {
-	id, reference string
-	day           day
-	entries       []*achEntry
-	voided        bool
+	id, reference  string
+	day, effective day
+	entries        []*achEntry
+	voided         bool
 }
 
 // achEntry is one payment in one file, as it was sent.
@@ -37,10 +38,11 @@ func (p *payment) awaitsACH() bool {
 }
 
 // barredFromACH gives the reasons why a payment cannot go in a file.
-func (p *payment) barredFromACH() (codes []string) {
+func (b *books) barredFromACH(p *payment) []string {
+	codes := b.stops(order{p.refund.purse.party, p.refund, p})
 	for code, applies := range map[string]bool{
 		"PaymentNotForAch": !p.awaitsACH(), "MixedCurrencies": p.refund.purse.currency != "USD",
-		"RefundOnHold": p.refund.held, "PaymentSourceUnusable": !p.refund.purse.hasBankAccount,
+		"PaymentSourceUnusable": !p.refund.purse.hasBankAccount,
 	} {
 		if applies {
 			codes = append(codes, code)
@@ -49,22 +51,34 @@ func (p *payment) barredFromACH() (codes []string) {
 	return codes
 }
 
+// holidays are those of the Federal Reserve within a book's days.
+var holidays = []string{"2026-02-16", "2026-05-25", "2026-06-19"}
+
+func nextBankingDay(after day) day {
+	next := after + 1
+	weekday := time.Unix(int64(next)*86400, 0).UTC().Weekday()
+	if weekday == time.Saturday || weekday == time.Sunday || slices.Contains(holidays, next.String()) {
+		return nextBankingDay(next)
+	}
+	return next
+}
+
 // makeACHFile sends all that can go, or one payment that it names.
 func (r *run) makeACHFile() *request {
-	file := &achFile{day: r.today()}
+	file := &achFile{day: r.today(), effective: nextBankingDay(r.today())}
 	body := object{"external_id": r.name("file")}
 	file.reference = fmt.Sprintf("AF%06d", r.names)
 	body["reference_number"] = file.reference
 	waiting := where(r.payments, (*payment).awaitsACH)
 	if p := mostly(r, r.payments, (*payment).awaitsACH); p != nil && !p.deleted && r.chance(20) {
 		waiting, body["refund_payment_ids"] = []*payment{p}, []string{p.id}
-		for _, code := range p.barredFromACH() {
+		for _, code := range r.barredFromACH(p) {
 			r.refuse(code)
 		}
 	}
 	var leftOut []*payment
 	for _, p := range waiting {
-		if len(p.barredFromACH()) > 0 {
+		if len(r.barredFromACH(p)) > 0 {
 			leftOut = append(leftOut, p)
 			r.reach("payment left out of an ACH file")
 			continue
@@ -99,8 +113,8 @@ func (r *run) learnTraces(file *achFile, shown gjson.Result) {
 func (r *run) checkLeftOut(payments []*payment, shown gjson.Result) {
 	r.sameSet("what a file left out", each(payments, func(p *payment) string { return p.id }), each(shown.Get("#.refund_payment_id").Array(), gjson.Result.String))
 	for _, p := range payments {
-		if code := shown.Get(fmt.Sprintf("#(refund_payment_id==%q).code", p.id)).String(); !slices.Contains(p.barredFromACH(), code) {
-			r.failf("payment %s is left out with %s, and in the model with %v", p.id, code, p.barredFromACH())
+		if code := shown.Get(fmt.Sprintf("#(refund_payment_id==%q).code", p.id)).String(); !slices.Contains(r.barredFromACH(p), code) {
+			r.failf("payment %s is left out with %s, and in the model with %v", p.id, code, r.barredFromACH(p))
 		}
 	}
 }
@@ -110,7 +124,8 @@ func (r *run) checkACHFile(file *achFile, shown gjson.Result) {
 	if file.voided {
 		status = "VOIDED"
 	}
-	r.has("an ACH file", shown, object{"id": file.id, "status": status, "payment_count": len(file.entries), "total_amount": file.total()})
+	r.has("an ACH file", shown, object{"id": file.id, "status": status, "effective_date": file.effective,
+		"payment_count": len(file.entries), "total_amount": file.total()})
 }
 
 // voidACHFile makes a file's payments wait again, unless there is a sign that the bank took it.
@@ -128,7 +143,8 @@ func (r *run) voidACHFile() *request {
 		if r.refuseIf(p.status != "SUBMITTED" || p.isSettled(), "AchFileInUse") {
 			continue
 		}
-		if slices.ContainsFunc(r.bankLines, func(l *bankLine) bool { return l.agrees() && slices.Contains(l.meant, e.item) }) {
+		s := &stepBack{payment: p, amounts: []int64{p.amount, file.total()}, from: file.day - daysBefore, to: file.effective + daysAfter}
+		if r.keepStepBack(s); r.bankShows(s) {
 			r.objections = append(r.objections, objection{code: "AchFileInUse", why: "the bank shows the file"})
 		}
 		r.unsend(p)
@@ -139,10 +155,13 @@ func (r *run) voidACHFile() *request {
 	return &request{path: "B/ach-files/" + file.id + "/void", canDryRun: true, check: func(answer gjson.Result) { r.checkACHFile(file, answer) }}
 }
 
+// The codes of a return: one retires the account that it came from, and one does not.
+const noAccount, askedBack = "R03", "R06"
+
 // achReturn is an entry of the bank's file of returns.
 type achReturn struct {
-	trace  string
-	amount int64
+	trace, code string
+	amount      int64
 }
 
 func (r *run) importACHReturns() *request {
@@ -153,7 +172,10 @@ func (r *run) importACHReturns() *request {
 	var returns []achReturn
 	for range r.between(1, 2) {
 		e := recent(r, r.achEntries, 8)
-		back, outcome := achReturn{e.trace, e.payment.amount + r.sometimes(12, 1)}, "returned"
+		back, outcome := achReturn{e.trace, askedBack, e.payment.amount + r.sometimes(12, 1)}, "returned"
+		if !e.payment.refund.isOfBalance() && r.chance(40) {
+			back.code = noAccount
+		}
 		switch {
 		case e.file.voided || back.amount != e.payment.amount:
 			outcome = "unplaced"
@@ -161,6 +183,10 @@ func (r *run) importACHReturns() *request {
 			outcome = "already_returned"
 		default:
 			r.move(e.payment, "RETURNED", date)
+			if back.code == noAccount {
+				set(&r.books, &e.payment.refund.purse.hasBankAccount, false)
+				r.reach("payment source retired")
+			}
 		}
 		returns, traces[outcome] = append(returns, back), append(traces[outcome], e.trace)
 		r.reach("ACH entry " + outcome)
@@ -172,7 +198,7 @@ func (r *run) importACHReturns() *request {
 	}}
 }
 
-// returnFile writes one NACHA batch of returns for accounts that do not exist.
+// returnFile writes one NACHA batch of returns.
 func returnFile(date day, returns []achReturn) string {
 	short := strings.ReplaceAll(date.String(), "-", "")[2:]
 	records := []string{
@@ -183,7 +209,7 @@ func returnFile(date day, returns []achReturn) string {
 		own := fmt.Sprintf("%.8s%07d", routingNumber, 9000000+n)
 		records = append(records,
 			fmt.Sprintf("621%s%-17s%010d%-15s%-22s  1%s", routingNumber, "11110001", back.amount, "", "EXAMPLE PAYEE", own),
-			fmt.Sprintf("799R03%s      %-52.8s%s", back.trace, routingNumber, own))
+			fmt.Sprintf("799%s%s      %-52.8s%s", back.code, back.trace, routingNumber, own))
 	}
 	sums := fmt.Sprintf("%010d%012d%012d", 12345678*len(returns), 0, sum(returns, func(back achReturn) int64 { return back.amount }))
 	return strings.Join(append(records, fmt.Sprintf("8220%06d%s", 2*len(returns), sums), fmt.Sprintf("9000001000001%08d%s", 2*len(returns), sums)), "\n")

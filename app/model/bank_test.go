@@ -23,6 +23,8 @@ func (r *run) matchLine() *request {
 	}
 	match, path, body := &clearance{}, "B/bank-transactions/"+l.id+"/book", object{"account_identifier": account("BANK_FEES")}
 	switch {
+	case l.match == nil && l.canPayAfterAll() && r.chance(80):
+		match.items, body["item_ids"] = r.payAfterAll(l.stopped, l.day), []string{l.stopped.id}
 	case !l.awaited():
 		r.reach("bank line booked")
 	case l.file != nil:
@@ -79,7 +81,7 @@ func (r *run) unmatchLine() *request {
 	if l == nil {
 		return nil
 	}
-	if r.unclear(*l.match); slices.Equal(l.match.items, l.meant) {
+	if r.unclear(*l.match, l); slices.Equal(l.match.items, l.meant) {
 		set(&r.books, &l.rejected, true)
 	}
 	r.reopen(&l.reopened, l.match.entry.day)
@@ -131,7 +133,7 @@ func (r *run) voidPayout() *request {
 	if p == nil {
 		return nil
 	}
-	r.unclear(p.clearance)
+	r.unclear(p.clearance, nil)
 	set(&r.books, &p.voided, true)
 	return &request{path: "B/payouts/" + p.id + "/void", canDryRun: true}
 }

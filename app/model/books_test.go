@@ -37,6 +37,7 @@ type books struct {
 	achEntries     []*achEntry
 	openings       []*opening
 	payouts        []*payout
+	watched        []*stepBack
 	bank           string
 
 	attempt
@@ -47,6 +48,7 @@ type attempt struct {
 	undo       []func()
 	objections []objection
 	paths      []string
+	orders     []order
 	// creditBefore is the store credit that it touched, as it was.
 	creditBefore map[*purse]int64
 	// repaid is the invoices on which it took back a refund of a payment.
@@ -123,6 +125,9 @@ func (b *books) eventDay(own, original day) day {
 type party struct {
 	name, id       string
 	hasBankAccount bool
+	stepBacks      []*stepBack
+	// hadReturn says that a payment of theirs came back, so that a change of their balance can bring a hold.
+	hadReturn bool
 }
 
 // purse is one party's money in one currency.
@@ -171,8 +176,10 @@ func (b *books) post(kind string, date day, currency string, lines ...line) *ent
 				b.creditBefore[l.purse] = l.purse.credit
 			}
 			change(b, &l.purse.credit, -l.amount)
+			b.mayHold = b.mayHold || l.purse.hadReturn
 		case "CREDIT_RECEIVABLE":
 			change(b, &l.purse.balance, l.amount)
+			b.mayHold = b.mayHold || l.purse.hadReturn
 		case "ACCOUNTS_RECEIVABLE":
 			change(b, &l.invoice.outstanding, l.amount)
 		}
@@ -205,6 +212,9 @@ func (b *books) correct(e *entry) *entry {
 type route struct{ method, processor, named string }
 
 func (t route) isCredit() bool { return t.method == "CREDIT_BALANCE" }
+
+// isProcessed says that someone other than a bank moves the money.
+func (t route) isProcessed() bool { return t.method == "CREDIT_CARD" || t.processor != "" }
 
 // clearing is the route's line for money in, or if negative out.
 func (t route) clearing(p *purse, otherwise string, amount int64) line {

@@ -39,11 +39,13 @@ func (r *run) editRefund() *request {
 	}
 	sent, owed := amountOf(f.payments, (*payment).isSent), f.owed()
 	allocations, credit := f.allocations, amountOf(f.payments, (*payment).gaveCredit)
+	settled := amountOf(f.payments, func(p *payment) bool { return p.isSent() && p.isSettled() })
 	// needed is the status that a new payment must have reached, to stand in for the dropped one.
 	var needed int
 	if live := where(f.payments, (*payment).isLive); len(live) > 0 && r.chance(40) {
 		dropped := oneOf(r, live...)
-		if r.remove(dropped); dropped.isSent() || dropped.status == "PROCESSING" {
+		r.refuseIf(dropped.status == "PROCESSING" || dropped.status == "SUBMITTED", "EditUndoesPayment")
+		if r.remove(dropped); dropped.status == "COMPLETED" {
 			needed = slices.Index(forward, dropped.status)
 		}
 	}
@@ -54,8 +56,8 @@ func (r *run) editRefund() *request {
 	}
 	if (r.chance(30) || needed > 0 && r.chance(70)) && f.unpaid() > 0 {
 		p := r.drawPayment(f)
-		r.refuseIf(f.held, "RefundOnHold")
 		r.attach(f, p, r.newDay(p.at))
+		r.orderPayment(p)
 		needed -= slices.Index(forward, p.status)
 	}
 	r.refuseIf(needed > 0 || amountOf(f.payments, (*payment).isSent) < sent && f.owed() > owed, "EditUndoesPayment")
@@ -63,9 +65,22 @@ func (r *run) editRefund() *request {
 	r.refuseIf(slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.storeCredit }) &&
 		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.isLive() && p.route.isCredit() }), "SpecifiedBadRequest")
 	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
+	r.keepTargets(allocations, f.allocations, settled)
 	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
 	r.mayHold = true
 	return r.refundRequest(f, oneOf(r, http.MethodPut, http.MethodPatch), path, f.body())
+}
+
+// keepTargets objects if money in a match, a payout or a file could now be of another target.
+func (b *books) keepTargets(before, after []*allocation, settled int64) {
+	for _, a := range before {
+		onTarget := func(allocations []*allocation) int64 {
+			return sum(where(allocations, a.sameTarget), func(other *allocation) int64 { return other.amount })
+		}
+		if onTarget(after) < min(onTarget(before), settled) {
+			b.objections = append(b.objections, objection{code: "PaymentSettled", why: "settled money keeps its targets"})
+		}
+	}
 }
 
 func (r *run) reallocate(f *refund) {

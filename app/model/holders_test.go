@@ -32,7 +32,7 @@ func (b *books) newHolder() *holder {
 }
 
 func (r *run) addHolderSource(h *holder) {
-	r.client.Post("/credit/paymentsources", `{"token": %q, "account_token": %[1]q, "name": "Example Holder", "account_number": "12345678",
+	r.client.Post("/credit/paymentsources", `{"token": %q, "account_token": %[1]q, "name": "Example Holder", "account_number": "11110001",
 		"routing_number": %q, "source_type": "CHECKING", "verification_override": true}`, h.name, routingNumber)
 }
 
@@ -217,6 +217,7 @@ func (r *run) moveHolderPayment() *request {
 		}
 	case "RETURNED":
 		r.reverse(p.entry, r.today(), p.entry.lines)
+		set(&r.books, &h.hadReturn, true)
 		r.mayHold = true
 		if !r.isWaiting(p) {
 			request.accepted = func(gjson.Result) { r.checkBounceIsHeld(p) }

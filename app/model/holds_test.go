@@ -83,6 +83,9 @@ func (r *run) followHolds() {
 		if h.purse, h.subject = f.purse, f; shown.Get("on").String() == "REFUND" {
 			h.refund, f.held = f, true
 		}
+		if h.refund != nil {
+			r.has("a hold", shown, object{"frozen_amount": f.unsent(), "paid_twice_amount": max(0, h.amount-f.unsent())})
+		}
 		r.reached["hold on "+shown.Get("on").String()]++
 		return h
 	})
@@ -100,8 +103,8 @@ func (r *run) checkUnfundedIsHeld() {
 		for i, amount := range f.onInvoices(func(i *invoice) bool { return i.funds() < 0 && !i.released }) {
 			e := exposures[i]
 			if f.held {
-				amount = max(0, amount-f.owed())
-			} else if f.owed() > 0 {
+				amount = max(0, amount-f.unsent())
+			} else if f.unsent() > 0 {
 				e.free = f
 			}
 			if amountOf(f.payments, (*payment).gaveCredit) == 0 {
@@ -166,8 +169,8 @@ func (r *run) decideHold() *request {
 		return nil
 	}
 	r.mayHold = true
-	if r.chance(60) && r.cancelHold(h) {
-		return &request{path: "B/holds/" + h.id + "/cancel", canDryRun: true}
+	if onlyUnfunded := r.chance(40); r.chance(70) && r.cancelHold(h, onlyUnfunded) {
+		return &request{path: "B/holds/" + h.id + "/cancel", body: object{"only_unfunded": onlyUnfunded}, canDryRun: true}
 	}
 	change(&r.books, &h.purse.excused, h.amount)
 	for _, i := range r.invoices {
@@ -181,10 +184,16 @@ func (r *run) decideHold() *request {
 
 // cancelHold takes back what has not left. It declines where the server could
 // choose among allocations, invoices or payments.
-func (b *books) cancelHold(h *hold) bool {
+func (b *books) cancelHold(h *hold, onlyUnfunded bool) bool {
 	f, a := h.subject, h.subject.allocations[0]
 	credits := where(f.payments, (*payment).gaveCredit)
-	cut, isPlain := f.owed(), len(f.allocations) == 1 && (a.receipt == nil || len(a.receipt.applications) == 1)
+	cut, isPlain := f.unsent(), len(f.allocations) == 1 && (a.receipt == nil || len(a.receipt.applications) == 1)
+	if f.opened || onlyUnfunded && (h.ofCredit || a.invoice == nil || !isPlain) {
+		return false
+	}
+	if onlyUnfunded {
+		cut = min(cut, h.amount, a.invoice.deficit())
+	}
 	if h.refund == nil {
 		if len(credits) != 1 || credits[0].amount < h.amount {
 			return false
@@ -202,10 +211,8 @@ func (b *books) cancelHold(h *hold) bool {
 		b.takeBackCredit(credits[0], cut)
 		clear(b.creditBefore) // other holds do not keep it from being taken back
 	}
-	for _, p := range f.payments {
-		if h.refund != nil && p.isLive() && !p.isSent() {
-			set(b, &p.status, "CANCELLED")
-		}
+	if h.refund != nil {
+		b.lowerPayments(f, cut-f.unpaid())
 	}
 	if cut == f.amount() {
 		b.undoRefund(f, b.today())
@@ -219,6 +226,24 @@ func (b *books) cancelHold(h *hold) bool {
 	b.recoverNeedlessWriteOffs(b.today())
 	b.reach("refund cut to what has left")
 	return true
+}
+
+// lowerPayments takes an amount off the payments that have not left, the latest first.
+func (b *books) lowerPayments(f *refund, amount int64) {
+	for _, p := range slices.Backward(where(f.payments, (*payment).waits)) {
+		switch {
+		case amount >= p.amount:
+			b.takeBack(p)
+			set(b, &p.status, "CANCELLED")
+			amount -= p.amount
+		case amount > 0:
+			b.refuseIf(b.bankShows(b.stepBackOf(p)), "PaymentMayBePaid")
+			change(b, &p.amount, -amount)
+			set(b, &p.body, nil)
+			b.reach("pending payment lowered")
+			return
+		}
+	}
 }
 
 func (b *books) takeBackCredit(p *payment, amount int64) {
@@ -254,7 +279,6 @@ func (r *run) moveToUnclaimed() *request {
 		mostly(r, r.purses, func(p *purse) bool { return p.credit > 0 }); {
 	case f != nil && !f.isFee && r.chance(50):
 		r.changeable(f)
-		r.refuseIf(f.held, "RefundOnHold")
 		r.refuseIf(f.unpaid() < f.amount(), "RefundHasLivePayment")
 		r.refuseIf(r.dayOf(at) < r.dayOf(f.at), "SpecifiedBadRequest")
 		set(&r.books, &f.unclaimed, true)
@@ -272,6 +296,7 @@ func (r *run) moveToUnclaimed() *request {
 		return nil
 	}
 	r.refuseIf(from.amount > most, "UnclaimedExceedsOwed")
+	r.orders = append(r.orders, order{party: from.purse.party, refund: u.refund})
 	u.entry = r.post("UNCLAIMED", r.newDay(at), from.purse.currency, from, on("UNCLAIMED_PROPERTY", -from.amount))
 	u.entry.refund, u.entry.movement = u.refund, "unclaimed"
 	add(&r.books, &r.unclaimed, u)
@@ -281,6 +306,15 @@ func (r *run) moveToUnclaimed() *request {
 		check:    func(answer gjson.Result) { r.has("unclaimed money", answer, object{"id": u.id, "amount": from.amount}) }}
 }
 
+func (b *books) reclaim(u *unclaimed, date day) {
+	b.reverse(u.entry, b.eventDay(date, u.entry.day), u.entry.lines)
+	set(b, &u.claimed, true)
+	if u.refund != nil {
+		set(b, &u.refund.unclaimed, false)
+	}
+	b.mayHold = true
+}
+
 func (r *run) claim() *request {
 	u := mostly(r, r.unclaimed, func(u *unclaimed) bool { return !u.claimed })
 	if u == nil {
@@ -288,11 +322,7 @@ func (r *run) claim() *request {
 	}
 	at := r.moment()
 	if !r.refuseIf(u.claimed, "AlreadyClaimed") {
-		r.reverse(u.entry, r.eventDay(r.dayOf(at), u.entry.day), u.entry.lines)
-		set(&r.books, &u.claimed, true)
-		if r.mayHold = true; u.refund != nil {
-			set(&r.books, &u.refund.unclaimed, false)
-		}
+		r.reclaim(u, r.dayOf(at))
 	}
 	return &request{path: "B/unclaimed/" + u.id + "/claim", body: object{"claimed_at": stamp(at)}, canDryRun: true}
 }

@@ -62,8 +62,10 @@ type invoice struct {
 
 	total, outstanding                 int64
 	paid, returned, refunded, credited int64
-	writeOffs                          []*entry
-	applications                       []*application
+	// refundedBefore is the part of refunded that it was opened with.
+	refundedBefore int64
+	writeOffs      []*entry
+	applications   []*application
 	// released says that a person let one of its held refunds go.
 	released bool
 }
@@ -74,6 +76,17 @@ func (i *invoice) owes(amount int64) line {
 
 // funds is what was received on it and has not been promised back.
 func (i *invoice) funds() int64 { return i.paid - i.returned - i.refunded }
+
+// keptInCredit is what it received as store credit, less returns.
+func (i *invoice) keptInCredit() int64 {
+	inCredit := where(i.applications, func(a *application) bool { return a.inCredit })
+	return sum(inCredit, func(a *application) int64 { return a.amount - a.returned })
+}
+
+// deficit is how far its refunds and returns pass what it received, or what one of its payments brought.
+func (i *invoice) deficit() int64 {
+	return max(-i.funds(), sum(i.applications, func(a *application) int64 { return max(0, a.refunded+a.returned-a.amount) }))
+}
 
 func (i *invoice) writtenOff() int64 {
 	return sum(i.writeOffs, func(e *entry) int64 { return e.lines[0].amount })

@@ -84,16 +84,29 @@ func (b *books) clear(items []*item, date day) (day, []line) {
 		date = max(date, i.entry.day, i.reopened)
 		if i.payment != nil && i.payment.status == "SUBMITTED" {
 			set(b, &i.payment.status, "COMPLETED")
+			set(b, &i.payment.earlier, "SUBMITTED")
 			b.reach("payment completed by the bank")
 		}
 	}
 	return date, each(items, func(i *item) line { return on(i.account, -i.amount) })
 }
 
-func (b *books) unclear(c clearance) {
+// unclear undoes the match of a line, or with none a payout. The payments that it completed step back.
+func (b *books) unclear(c clearance, l *bankLine) {
 	for _, i := range c.items {
 		set(b, &i.settled, false)
 		b.reopen(&i.reopened, c.entry.day)
+	}
+	for _, i := range c.items {
+		if p := i.payment; p != nil && p.earlier != "" {
+			set(b, &p.status, p.earlier)
+			set(b, &p.earlier, "")
+			if !p.isSent() {
+				b.stopAgain(p)
+			}
+			b.keepStepBack(&stepBack{payment: p, wasCleared: true, line: l})
+			b.reach("completed payment stepped back")
+		}
 	}
 	dropItems(b.correct(c.entry), 0)
 }

@@ -106,6 +106,7 @@ func (r *run) openInvoice(load *opening, p *purse) object {
 	tax, paid := r.sometimes(50, i.total/11), oneOf(r, i.total, i.total, 0, r.between(0, i.total))
 	i.parts = where([]*part{{0, "CUSTOMER_REFUNDS", true, i.total - tax}, {0, salesTax, false, tax}}, func(p *part) bool { return p.left > 0 })
 	i.paid, i.refunded, i.entry = paid, r.sometimes(40, r.between(0, paid)), r.againstEquity(load, p.currency, i.owes(i.total))
+	i.refundedBefore = i.refunded
 	r.useUp(i, wholeInvoice, "", i.refunded)
 	add(&r.books, &r.invoices, i)
 	change(&r.books, &p.cameIn, paid-i.refunded)
@@ -129,9 +130,9 @@ func (r *run) openInvoice(load *opening, p *purse) object {
 // openRefund brings in a refund that is still owed, or whose cheque has not cleared.
 func (r *run) openRefund(load *opening, p *purse) object {
 	a := &allocation{amount: r.amount(), purse: p}
-	f := &refund{name: r.name("refund"), purse: p, at: r.startOf(load.day), allocations: []*allocation{a}}
+	f := &refund{name: r.name("refund"), purse: p, at: r.startOf(load.day), allocations: []*allocation{a}, opened: true}
 	r.owe(f, a, "OPENING_BALANCE", load.day, on(openingEquity, a.amount))
-	// Like goodwill, it rests on no sale of this book.
+	// It may pass what the opened sales count as refunded, so it is tallied as goodwill.
 	change(&r.books, &p.goodwill, a.amount)
 	add(&r.books, &r.refunds, f)
 	row := object{"type": "REFUND", "id": f.name, "customer": p.name, "amount": a.amount, "currency": p.currency}

@@ -27,6 +27,7 @@ var operations = []operation{
 	{"refund payment", 18, (*run).payRefund},
 	{"refund payment deleted", 7, (*run).deletePayment},
 	{"transition", 30, (*run).movePayment},
+	{"confirmed unsent", 3, (*run).confirmUnsent},
 
 	{"return", 18, (*run).returnReceipt},
 	{"return reversed", 5, (*run).reverseReturn},
@@ -104,9 +105,13 @@ var rarePaths = []string{
 	"several dedicated refunds in one invoice", "refused: DedicatedRefund",
 	"opening ACCOUNT", "opening CREDIT_ACCOUNT", "opening STORE_CREDIT", "opening INVOICE", "opening SALE", "opening REFUND", "opening CHECK",
 	"opening row unchanged", "refused: AlreadyOpened",
+	"refused: RefundMayBePaid", "refused: PaymentMayBePaid", "completed payment stepped back",
+	"stopped payment debits REFUND_LIABILITIES",
 }
 
 // rarerPaths are asked only of a soak.
 var rarerPaths = []string{
 	"refund cut to what has left", "held credit taken back", "write-off no longer needed", "holder's payment REFUNDED to RETURNED",
+	"refused: StoreCreditOnHold", "refused: settled money keeps its targets", "pending payment lowered",
+	"stopped payment debits DUE_FROM_PAYEES", "replacement cancelled", "payment source retired",
 }

@@ -22,6 +22,11 @@ type payment struct {
 	entry, feeEntry *entry
 	file            *achFile
 	deleted         bool
+	// earlier is the status from which a match or a payout completed it, while that is its last step.
+	earlier string
+	// twice is the part that was no longer owed, when it was paid in spite of a stop. That has an entry of its own.
+	twice       int64
+	moreEntries []*entry
 	// sharesReference says that its reference is its refund's too, and so fits any later payment of that.
 	sharesReference bool
 }
@@ -30,6 +35,18 @@ var forward = []string{"INITIATED", "PENDING", "PROCESSING", "SUBMITTED", "COMPL
 
 func (p *payment) isLive() bool { return slices.Contains(forward, p.status) }
 func (p *payment) isSent() bool { return p.status == "SUBMITTED" || p.status == "COMPLETED" }
+
+// hasLeft says that it is sent, or in flight with a processor.
+func (p *payment) hasLeft() bool {
+	return p.isSent() || p.status == "PROCESSING" && p.route.isProcessed()
+}
+
+func (p *payment) waits() bool { return p.isLive() && !p.hasLeft() }
+
+// isCleared says that a match or a payout holds its own money.
+func (p *payment) isCleared() bool {
+	return p.entry != nil && len(p.entry.items) > 0 && p.entry.items[0].settled
+}
 
 func (p *payment) gaveCredit() bool { return p.isSent() && p.route.isCredit() }
 
@@ -78,6 +95,7 @@ func (r *run) drawPayment(f *refund) *payment {
 func (b *books) pay(f *refund, p *payment) {
 	b.refuseIf(f.dedicated && f.unpaid() < f.amount(), "DedicatedRefund")
 	b.attach(f, p, b.newDay(p.at))
+	b.orderPayment(p)
 	b.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 }
 
@@ -112,21 +130,29 @@ func (b *books) move(p *payment, to string, date day) {
 	f, wasSent := p.refund, p.isSent()
 	b.refuseIf(p.isSettled() && !slices.Contains(forward, to) && to != "RETURNED", "PaymentSettled")
 	if b.refuseIf(!mayFollow(p.status, to, p.route.method == "CHECK"), "IllegalTransition") {
-		b.refuseIf(f.held, "RefundOnHold")
 		return
 	}
+	switch advances := slices.Contains(forward, to); {
+	case advances && p.waits():
+		b.orderPayment(p)
+	case to == "CANCELLED" || !advances && to != "RETURNED" && !p.route.isProcessed():
+		b.takeBack(p)
+	}
 	set(b, &p.status, to)
+	set(b, &p.earlier, "")
 	switch {
 	case p.isLive():
-		if b.refuseIf(f.held && !wasSent, "RefundOnHold"); p.isSent() && !wasSent {
+		if p.isSent() && !wasSent {
 			b.sendMoney(p, b.eventDay(date, b.dayOf(f.at)))
 		}
 		return
 	case wasSent:
 		date = b.eventDay(date, p.entry.day)
-		ending := b.reverse(p.entry, date, p.entry.lines[:2])
-		ending.movement = "returned"
-		b.endItems(p, p.entry, ending)
+		for _, e := range b.takeEntries(p) {
+			ending := b.reverse(e, date, e.lines[:2])
+			ending.movement = "returned"
+			b.endItems(p, e, ending)
+		}
 		if p.feeEntry != nil {
 			b.endItems(p, p.feeEntry, b.reverse(p.feeEntry, date, p.feeEntry.lines))
 		}
@@ -137,6 +163,14 @@ func (b *books) move(p *payment, to string, date day) {
 		b.undoRefund(f, date)
 		b.reach(f.vendor + " refund undone")
 	}
+}
+
+// takeEntries gives the entries of a payment's money, which is about to be taken back.
+func (b *books) takeEntries(p *payment) []*entry {
+	entries := append([]*entry{p.entry}, p.moreEntries...)
+	set(b, &p.moreEntries, nil)
+	set(b, &p.twice, 0)
+	return entries
 }
 
 // endItems clears an ended payment's items against their reversal, unless the money moved both ways.
@@ -150,7 +184,9 @@ func (b *books) endItems(p *payment, original, reversal *entry) {
 
 // unsend corrects all that a payment posted, since its money never left.
 func (b *books) unsend(p *payment) {
-	b.correct(p.entry)
+	for _, e := range b.takeEntries(p) {
+		b.correct(e)
+	}
 	if p.feeEntry != nil {
 		b.correct(p.feeEntry)
 	}
@@ -162,6 +198,7 @@ func (b *books) remove(p *payment) {
 	f := p.refund
 	b.refuseIf(p.isSettled(), "PaymentSettled")
 	b.refuseIf(!p.isLive(), "IllegalTransition")
+	b.takeBack(p)
 	if p.isSent() {
 		b.unsend(p)
 	}
@@ -177,7 +214,6 @@ func (r *run) payRefund() *request {
 	}
 	r.changeable(f)
 	r.refuseIf(f.vendor != "", "RefundMadeElsewhere")
-	r.refuseIf(f.held, "RefundOnHold")
 	if len(f.payments) > len(where(f.payments, (*payment).isLive)) {
 		r.reach("paid another way")
 	}
@@ -191,6 +227,7 @@ func (r *run) payRefund() *request {
 func (r *run) checkPayment(p *payment, shown gjson.Result) {
 	r.has("a payment of "+p.refund.name, shown, object{
 		"id": p.id, "refund_id": p.refund.id, "status": p.status, "refunded_amount": p.amount, "refund_processing_fee": p.fee, "method": p.route.method,
+		"paid_twice_amount": p.twice,
 	})
 }
 

@@ -22,6 +22,7 @@ type receipt struct {
 type application struct {
 	invoice                    *invoice
 	amount, refunded, returned int64
+	inCredit                   bool
 }
 
 // room is what can still be refunded of it.
@@ -50,6 +51,7 @@ func (b *books) receive(p *receipt, date day, fee int64) {
 		b.refuseIf(a.invoice.purse.currency != p.purse.currency, "MixedCurrencies")
 		b.recoverWriteOffs(a.invoice, date)
 		change(b, &a.invoice.paid, a.amount)
+		a.inCredit = p.route.isCredit()
 		add(b, &a.invoice.applications, a)
 		lines = append(lines, a.invoice.owes(-a.amount))
 	}
@@ -57,6 +59,7 @@ func (b *books) receive(p *receipt, date day, fee int64) {
 	b.count(p.route, &p.purse.cameIn, p.amount())
 	add(b, &b.receipts, p)
 	if p.route.isCredit() {
+		b.orders = append(b.orders, order{party: p.purse.party})
 		b.reach("store credit spent")
 	}
 }
@@ -119,6 +122,7 @@ func (r *run) deleteReceipt() *request {
 		r.refuseIf(slices.ContainsFunc(r.charges, func(c *charge) bool { return c.receipt == p }), "PaymentInUse")
 		for _, a := range p.applications {
 			change(&r.books, &a.invoice.paid, -a.amount)
+			set(&r.books, &a.inCredit, false)
 			r.refuseIf(a.refunded+a.returned > 0 || a.invoice.funds() < 0, "PaymentInUse")
 		}
 		r.correct(p.entry)
@@ -178,9 +182,14 @@ func (r *run) returnReceipt() *request {
 	r.refuseIf(p.deleted, "SpecifiedIdNotFound")
 	r.refuseIf(back.amount > most, "ReturnExceedsPayment")
 	r.refuseIf(p.route.isCredit() && back.amount > p.refundable(), "PaymentInUse")
+	deficits := func() int64 {
+		return sum(p.applications, func(a *application) int64 { return a.invoice.deficit() })
+	}
+	before := deficits()
 	funded, rest := r.spread(p, back.amount, (*application).room, r.countReturn)
 	unfunded, _ := r.spread(p, rest, func(a *application) int64 { return a.amount - a.returned }, r.countReturn)
 	back.shares = slices.Concat(funded, unfunded)
+	lost := deficits() - before
 	lines := each(back.shares, func(s share) line { return s.invoice.owes(s.taken) })
 	lines = append(lines, p.route.clearing(p.purse, "UNDEPOSITED_FUNDS", -back.amount))
 	if fee > 0 {
@@ -189,6 +198,7 @@ func (r *run) returnReceipt() *request {
 	back.entry = r.post("PAYMENT_RETURN", r.eventDay(r.dayOf(at), p.entry.day), p.purse.currency, lines...)
 	r.count(p.route, &p.purse.cameIn, -back.amount)
 	add(&r.books, &r.returns, back)
+	set(&r.books, &p.purse.hadReturn, true)
 	r.mayHold = true
 	if len(p.applications) > 1 {
 		r.reach("return of a spread payment")
@@ -198,8 +208,8 @@ func (r *run) returnReceipt() *request {
 		accepted: func(answer gjson.Result) {
 			back.id = answer.Get("id").String()
 			held, twice := answer.Get("held_amount").Int(), answer.Get("paid_twice_amount").Int()
-			if held+twice != rest {
-				r.failf("the return leaves %d unfunded, and the server held %d and says that %d went out twice", rest, held, twice)
+			if held+twice != lost {
+				r.failf("the return leaves %d unfunded, and the server held %d and says that %d went out twice", lost, held, twice)
 			}
 			if p.purse.excused += twice; twice > 0 {
 				r.reach("paid twice")

@@ -18,6 +18,7 @@ type refund struct {
 	payments         []*payment
 	isFee            bool
 	dedicated        bool
+	opened           bool
 	cancelled        bool
 	unclaimed        bool
 	held             bool
@@ -46,12 +47,16 @@ func (a *allocation) isGoodwill() bool {
 	return a.invoice == nil && a.receipt == nil && !a.storeCredit && !a.holder
 }
 
+func (a *allocation) sameTarget(other *allocation) bool {
+	return a.invoice == other.invoice && a.line == other.line && a.receipt == other.receipt && a.storeCredit == other.storeCredit
+}
+
 func (f *refund) amount() int64 {
 	return sum(f.allocations, func(a *allocation) int64 { return a.amount })
 }
 
 func amountOf(payments []*payment, counts func(*payment) bool) int64 {
-	return sum(where(payments, counts), func(p *payment) int64 { return p.amount })
+	return sum(where(payments, counts), func(p *payment) int64 { return p.amount - p.twice })
 }
 
 func (f *refund) owed() int64 {
@@ -59,6 +64,11 @@ func (f *refund) owed() int64 {
 		return 0
 	}
 	return f.amount() - amountOf(f.payments, (*payment).isSent)
+}
+
+// unsent is what is owed and not in flight.
+func (f *refund) unsent() int64 {
+	return f.owed() - amountOf(f.payments, func(p *payment) bool { return p.hasLeft() && !p.isSent() })
 }
 
 func (f *refund) status() string {
@@ -278,7 +288,7 @@ func (r *run) refundInBulk() *request {
 		if f == nil {
 			return nil
 		}
-		r.guardStoreCredit()
+		r.passGate()
 		refunds, bodies = append(refunds, f), append(bodies, body)
 	}
 	return &request{path: "B/invoices/refunds/bulk", body: bodies, canDryRun: true, accepted: func(answer gjson.Result) {
@@ -347,4 +357,5 @@ func (r *run) checkRefund(f *refund, shown gjson.Result) {
 		"payments.#.status":          each(f.payments, func(p *payment) string { return p.status }),
 	}
 	r.has(f.name, shown, want)
+	r.checkStops(f, shown)
 }

@@ -113,7 +113,7 @@ func (r *run) trialBalance(s span) {
 
 var (
 	resultAccounts = []string{"SALES", "FEE_INCOME", "INTEREST_INCOME", "DISCOUNTS", "CUSTOMER_REFUNDS", "FEE_REFUNDS", "PROCESSING_FEES", "BANK_FEES", "CREDIT_ADJUSTMENTS", "BAD_DEBT"}
-	assetAccounts  = []string{"CASH", bankAccount, "UNDEPOSITED_FUNDS", "PAYMENT_PROCESSOR_CLEARING", "STRIPE_CLEARING", "GR4VY_CLEARING", "BALANCED_CLEARING"}
+	assetAccounts  = []string{"CASH", bankAccount, dueFromPayees, "UNDEPOSITED_FUNDS", "PAYMENT_PROCESSOR_CLEARING", "STRIPE_CLEARING", "GR4VY_CLEARING", "BALANCED_CLEARING"}
 )
 
 func total(nets map[string]int64, accounts ...string) int64 {

@@ -56,7 +56,12 @@ type request struct {
 }
 
 func start(t *testing.T, seed uint64, database string, described bool) *run {
-	r := &run{t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), server: servertest.Start(t, database), reached: map[string]int{}}
+	return openBook(t, seed, servertest.Start(t, database), described)
+}
+
+// openBook makes a business with a bank account.
+func openBook(t *testing.T, seed uint64, server *servertest.Server, described bool) *run {
+	r := &run{t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), server: server, reached: map[string]int{}}
 	if !described {
 		r.plain = &http.Transport{}
 		t.Cleanup(r.plain.CloseIdleConnections)
@@ -65,7 +70,8 @@ func start(t *testing.T, seed uint64, database string, described bool) *run {
 	require.NoError(t, err)
 	r.books = books{zone: zone, now: time.Date(2026, 2, 10, 9, 0, 10, 0, time.UTC), cardCustomers: newCustomer("")}
 	r.server.TravelTo(stamp(r.now))
-	admin := r.server.NewBusiness(fmt.Sprintf(`{"legal_name": "Example Shop", "time_zone": %q}`, zone))
+	admin := servertest.NewClient(t, server.URL, server.Key, server.Business, server.Database)
+	admin = admin.NewBusiness(fmt.Sprintf(`{"legal_name": "Example Shop", "time_zone": %q}`, zone))
 	r.client = admin.As("writer")
 	r.openBankAccount()
 	return r
@@ -108,7 +114,7 @@ func (r *run) perform(operation operation) bool {
 		r.reached[operation.name]++
 		return true
 	}
-	r.guardStoreCredit()
+	r.passGate()
 	if request.key == "header" {
 		request.header = r.name("key")
 	}
@@ -219,7 +225,7 @@ func (r *run) send(request *request) servertest.Reply {
 
 func (r *run) exchange(method, path, key, body string) servertest.Reply {
 	client := r.client
-	if path == "B/ledger/reopen" {
+	if path == "B/ledger/reopen" || path == "B/ledger/confirm-restore" {
 		client = client.WithKey(r.server.Key)
 	}
 	path = strings.Replace(path, "M/", "/v1/marketplaces/"+client.Business.String()+"/", 1)

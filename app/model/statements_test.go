@@ -25,7 +25,9 @@ type bankLine struct {
 	// meant is the items that it was drawn for: one, or those of an ACH file.
 	meant []*item
 	file  *achFile
-	match *clearance
+	// stopped is the payment that it pays in spite of a stop or a void.
+	stopped *payment
+	match   *clearance
 	// rejected says that a person undid its match to what it was meant for.
 	rejected bool
 	// fromFile lines have no external id.
@@ -46,6 +48,9 @@ func (r *run) drawLine() *bankLine {
 		l.file, l.meant, l.quotes = file, file.items(), file.reference
 		l.day, l.amount = min(r.today(), file.day+day(r.between(0, 3))), -file.total()
 		return l
+	}
+	if r.chance(20) {
+		return r.drawStoppedLine(l)
 	}
 	i := r.openItem()
 	if i == nil {
@@ -99,6 +104,12 @@ func (r *run) importLines() *request {
 func (r *run) uploadStatement() *request {
 	s, earlier, csv := &statement{}, r.bankLines, "Date,Description,Amount\n"
 	take := func(row *bankLine) {
+		// A row with only the day and amount of a JSON line is a likely repeat, which the API's own tests cover.
+		free := where(earlier, func(l *bankLine) bool { return !slices.Contains(s.skipped, l) })
+		resembles := func(l *bankLine) bool { return !l.fromFile && l.day == row.day && l.amount == row.amount }
+		if !slices.ContainsFunc(free, row.readsLike) && slices.ContainsFunc(free, resembles) {
+			return
+		}
 		csv += fmt.Sprintf("%s,%s,%s\n", row.day, row.description(), dollars(row.amount))
 		if n := slices.IndexFunc(earlier, func(l *bankLine) bool { return l.readsLike(row) && !slices.Contains(s.skipped, l) }); n >= 0 {
 			r.skip(s, earlier[n])
@@ -108,7 +119,7 @@ func (r *run) uploadStatement() *request {
 		if slices.ContainsFunc(r.bankLines, row.readsLike) {
 			r.reach("twin bank lines")
 		}
-		r.bring(s, &bankLine{name: r.name("row"), day: row.day, amount: row.amount, quotes: row.quotes, meant: row.meant, file: row.file, fromFile: true})
+		r.bring(s, &bankLine{name: r.name("row"), day: row.day, amount: row.amount, quotes: row.quotes, meant: row.meant, file: row.file, stopped: row.stopped, fromFile: true})
 	}
 	rows := slices.Clone(earlier[max(0, len(earlier)-int(r.sometimes(60, r.between(1, 4)))):])
 	for _, row := range rows {
@@ -120,7 +131,7 @@ func (r *run) uploadStatement() *request {
 			take(row)
 		}
 	}
-	if len(rows) == 0 {
+	if len(s.brought)+len(s.skipped) == 0 {
 		return nil
 	}
 	if twin := oneOf(r, rows...); twin.quotes == "" && r.chance(35) {

@@ -5,24 +5,34 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"slices"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/tidwall/gjson"
+
+	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
-// The model spreads its operations over a book. A tangle piles them on two sales of one
-// customer, who then takes all that the server will give. It predicts no answer, and
-// holds only the rule above all: no more leaves than came in, and nothing is kept back.
+// The model spreads its operations over a book. A tangle piles them on one payee, who then takes all
+// that the server will give. It predicts no answer, and holds only the rule above all, against what
+// was really paid: no more leaves than came in, and nothing is kept back.
 
 // operationsPerTangle is how many of a soak's operations earn one tangle beside them.
 const operationsPerTangle = 500
 
 func TestNoTangleGetsMoneyBackTwice(t *testing.T) {
-	const tangles = 60
+	const tangles = 100
 	reached := playTangles(t, 1, tangles)
-	for _, name := range each(moves, func(m move) string { return m.name }) {
-		assert.NotZero(t, reached[name], "no %s was accepted", name)
+	for _, p := range plots {
+		for _, m := range p.moves {
+			assert.NotZero(t, reached[m.name], "no %s was accepted", m.name)
+		}
+	}
+	for _, path := range tanglePaths {
+		assert.NotZero(t, reached[path], "no tangle reached: %s", path)
 	}
 }
 
@@ -32,156 +42,247 @@ func TestSoakOfTangles(t *testing.T) {
 	t.Logf("%d tangles", tangles)
 }
 
+// playTangles gives each tangle a book of its own, and counts what they reached. Odd seeds run on SQLite.
 func playTangles(t *testing.T, first uint64, count int) map[string]int {
-	runs := [...]*run{start(t, 0, databaseOf(t, 0), false), start(t, 1, databaseOf(t, 1), false)}
+	var lock sync.Mutex
 	reached := map[string]int{}
-	for seed := first; seed < first+uint64(count); seed++ {
-		r := runs[seed%2]
-		r.seed, r.random, r.history, r.reached = seed, rand.New(rand.NewPCG(seed, 1)), nil, reached
-		(&tangle{run: r, customer: fmt.Sprint("customer-", seed)}).play()
-	}
+	t.Run("on", func(t *testing.T) {
+		for parity, database := range []string{"postgres", "sqlite"} {
+			t.Run(database, func(t *testing.T) {
+				t.Parallel()
+				server := servertest.Start(t, databaseOf(t, uint64(parity)))
+				for seed := first + (first+uint64(parity))%2; seed < first+uint64(count); seed += 2 {
+					t.Run(fmt.Sprint(seed), func(t *testing.T) {
+						g := newTangle(t, seed, server)
+						g.play()
+						lock.Lock()
+						defer lock.Unlock()
+						for path, times := range g.reached {
+							reached[path] += times
+						}
+					})
+				}
+			})
+		}
+	})
 	return reached
 }
 
 type tangle struct {
 	*run
-	customer, customerID string
-	targets              []object
-	payments             []string
-	spendings            []string
-	refundIDs            []string
-	chargebacks          []gjson.Result
-	// excused had left when a return said so, and has not come back since.
-	excused          int64
-	cameIn, released int64
+	outside
+	plot
+	customerID  string
+	targets     []object
+	payments    []string
+	spendings   []gjson.Result
+	refundIDs   []string
+	chargebacks []gjson.Result
+	cheques     []*holderPayment
+	mistakes    []*mistake
+	// ignored is the facts that Contra refused to record.
+	ignored []string
+	// excused had left when its funding came back, and has not come back since.
+	excused int64
+	// bought is what a holder has spent.
+	cameIn, bought, released int64
+}
+
+// plot is a kind of tangle.
+type plot struct {
+	// methods are those by which money may leave.
+	methods []string
+	// open makes the payee, with refunds under way. takeRest refunds all that is left to refund.
+	open, takeRest func(*tangle)
+	moves          []move
 }
 
 type move struct {
 	name   string
 	weight int
-	play   func(*tangle) gjson.Result
+	play   func(*tangle) bool
 }
 
-// The first two moves open a tangle, and the third follows.
-var moves = []move{
-	{"refund", 2, (*tangle).refund}, {"payment", 2, (*tangle).pay}, {"chargeback", 4, (*tangle).chargeBack},
-	{"won chargeback", 1, (*tangle).win}, {"cancelled hold", 3, (*tangle).cancelOneHold},
-	{"new allocations", 1, (*tangle).reallocate}, {"dropped allocation", 2, (*tangle).dropAllocation}, {"new method", 2, (*tangle).swapMethod},
-	{"released hold", 1, (*tangle).releaseOneHold}, {"credit spent", 1, (*tangle).spendCredit},
-	{"ended payment", 1, (*tangle).endPayment}, {"deleted payment", 1, (*tangle).deletePayment}, {"deleted refund", 1, (*tangle).deleteRefund},
+var (
+	holdMoves = []move{
+		{"cancelled hold", 2, (*tangle).cancelOneHold}, {"trimmed hold", 1, (*tangle).trimOneHold},
+		{"released hold", 1, (*tangle).releaseOneHold},
+	}
+	customerMoves = []move{
+		{"refund", 2, (*tangle).refund}, {"payment", 2, (*tangle).pay}, {"credit spent", 2, (*tangle).spendCredit},
+		{"chargeback", 4, (*tangle).chargeBack}, {"won chargeback", 1, (*tangle).win},
+		{"new allocations", 1, (*tangle).reallocate}, {"ended payment", 1, (*tangle).endPayment},
+		{"deleted payment", 1, (*tangle).deletePayment}, {"deleted refund", 1, (*tangle).deleteRefund},
+	}
+	cashMoves = []move{{"dropped allocation", 2, (*tangle).dropAllocation}, {"new method", 2, (*tangle).swapMethod}}
+	editMoves = []move{
+		{"payment", 3, (*tangle).pay}, {"cut payment", 1, (*tangle).cutPayment},
+		{"try at goodwill", 1, (*tangle).callItGoodwill},
+	}
+	bankMoves = []move{
+		{"sent payment", 3, (*tangle).sendPayment}, {"stopped cheque", 4, (*tangle).stopCheque},
+		{"ACH file", 3, (*tangle).sendFile}, {"voided file", 2, (*tangle).voidFile},
+		{"money paid", 4, (*tangle).payOne}, {"money returned", 1, (*tangle).returnOne},
+		{"import", 4, (*tangle).importStatement}, {"reconciliation", 2, (*tangle).reconcile},
+		{"wrong match", 1, (*tangle).matchWrongly}, {"undone match", 2, (*tangle).undoMatch},
+	}
+	holderMoves = []move{
+		{"holder's payment", 1, (*tangle).takePayment}, {"purchase", 1, (*tangle).purchase},
+		{"holder's refund", 4, (*tangle).refundHolder}, {"bounce", 4, (*tangle).bounce},
+	}
+
+	overTheCounter = plot{
+		[]string{"CASH", "CREDIT_BALANCE", "CREDIT_BALANCE"}, (*tangle).openCustomer, (*tangle).refundTargets,
+		slices.Concat(customerMoves, holdMoves, cashMoves),
+	}
+	throughTheBank = plot{
+		[]string{"CHECK", "CHECK", "ACH", "ACH", "CREDIT_CARD", "CREDIT_BALANCE"}, (*tangle).openCustomer, (*tangle).refundTargets,
+		slices.Concat(customerMoves, holdMoves, editMoves, bankMoves),
+	}
+	ofAHolder = plot{
+		[]string{"CHECK", "ACH"}, (*tangle).openHolder, (*tangle).refundWholeBalance,
+		slices.Concat(holderMoves, holdMoves, bankMoves),
+	}
+	afterARestore = plot{throughTheBank.methods, (*tangle).openRestored, (*tangle).refundTargets, throughTheBank.moves}
+	plots         = []plot{overTheCounter, throughTheBank, ofAHolder, overTheCounter, throughTheBank}
+)
+
+// tanglePaths must each be reached, as must every move's success.
+var tanglePaths = []string{
+	"CHECK paid despite a stop", "ACH paid despite a stop", "CREDIT_CARD paid", "suggestion confirmed",
+	"wrong line booked", "wrong line withdrawn", "payment reported as paid twice", "restore confirmed",
+}
+
+func newTangle(t *testing.T, seed uint64, server *servertest.Server) *tangle {
+	g := &tangle{plot: plots[seed/2%uint64(len(plots))]}
+	// A restore takes a database of its own, so it is rare. Citus is not restored from one dump.
+	if seed%100/2 == 25 && !storetest.HasCitus(t, server.Database) {
+		g.plot = afterARestore
+		server = servertest.Start(t, databaseOf(t, seed))
+	}
+	g.run = openBook(t, seed, server, false)
+	g.random = rand.New(rand.NewPCG(seed, 1))
+	return g
 }
 
 func (g *tangle) play() {
-	g.sell()
+	g.open(g)
 	var deck []move
-	for _, m := range moves {
+	for _, m := range g.moves {
 		deck = append(deck, slices.Repeat([]move{m}, m.weight)...)
 	}
-	for g.step = range int(g.between(12, 24)) {
-		m := oneOf(g.run, deck...)
-		if g.step < 6 || len(g.refundIDs) == 0 {
-			m = moves[min(len(g.refundIDs), oneOf(g.run, 0, 0, 0, 1))]
-		} else if g.step < 8 {
-			m = moves[2]
-		}
-		if m.play(g).Exists() {
+	for range g.between(1, 2) * int64(len(deck)) / 2 {
+		g.step++
+		g.now = g.now.Add(time.Hour)
+		g.server.TravelTo(stamp(g.now))
+		if m := oneOf(g.run, deck...); m.play(g) {
 			g.reached[m.name]++
-		}
-		if g.excused > 0 {
-			g.excused = min(g.excused, g.wentOut())
+			g.limitExcuse()
 		}
 	}
 	g.drain()
-	if out := g.wentOut(); out < g.cameIn || out > g.cameIn+g.excused+g.released {
-		g.failf("%d came in and %d went out, of which %d had left before its funding came back and %d was released", g.cameIn, out, g.excused, g.released)
+	g.checkTotals()
+}
+
+// limitExcuse keeps money that came back, and credit that was only spent, from excusing other money.
+func (g *tangle) limitExcuse() {
+	if g.excused > 0 {
+		g.excused = min(g.excused, g.cashPaid()+g.total((*instrument).isOut))
 	}
+}
+
+func (g *tangle) checkTotals() {
+	out := g.cashPaid() + g.total((*instrument).isPaid)
+	twice := sum(g.standing(), paidTwice)
+	if twice > 0 {
+		g.reached["payment reported as paid twice"]++
+	}
+	twice += g.leftOver()
+	if out < g.cameIn-g.bought || out > g.cameIn+g.excused+twice+g.released {
+		g.failf("%d came in and %d was paid, of which %d had left before its funding came back, "+
+			"%d is reported as paid twice and %d was released", g.cameIn, out, g.excused, twice, g.released)
+	}
+	if len(g.ignored) > 0 {
+		g.failf("the server would not record %s", g.ignored[0])
+	}
+}
+
+// paidTwice is what Contra says that a refund's payments paid beyond it.
+func paidTwice(f gjson.Result) int64 {
+	return sum(f.Get("payments.#.paid_twice_amount").Array(), gjson.Result.Int)
 }
 
 // try sends a request that the rules may refuse, and gives the answer if they did not.
 func (g *tangle) try(method, path string, body any) gjson.Result {
-	reply := g.send(&request{method: method, path: "B/" + path, body: body})
+	reply := g.send(&request{method: method, path: path, body: body})
 	switch {
 	case reply.Status/100 == 2:
 		return gjson.Get(reply.Body, "[data,!true].0")
 	case reply.Status != http.StatusUnprocessableEntity && reply.Status != http.StatusBadRequest:
 		g.failf("%d %s", reply.Status, reply.Body)
 	}
+	g.note("  %s", gjson.Get(reply.Body, "[errors.0.description,error_message].0"))
 	return gjson.Result{}
 }
 
 func (g *tangle) post(path string, body any) gjson.Result { return g.try(http.MethodPost, path, body) }
 
-// sell makes two sales of two lines, each paid in full, and at times overpaid by one more payment.
-func (g *tangle) sell() {
-	var spread []object
-	for range 2 {
-		line := object{"product": "Lamp", "unit_price": 30}
-		sale := g.post("invoices", object{"customer_external_id": g.customer, "sent_at": stamp(g.now),
-			"line_items": []object{line, line}, "payments": []object{{"method": "CHECK", "amount": 60}}})
-		g.customerID, g.cameIn = sale.Get("customer.id").String(), g.cameIn+60
-		g.payments = append(g.payments, sale.Get("payment_allocations.0.payment_id").String())
-		g.targets = append(g.targets, object{"invoice_id": sale.Get("id").String()}, object{"invoice_line_item_id": sale.Get("line_items.0.id").String()},
-			object{"customer_id": g.customerID, "source": "STORE_CREDIT"})
-		spread = append(spread, object{"invoice_id": sale.Get("id").String(), "amount": 30})
-	}
-	if g.chance(50) {
-		paid := g.post("invoices/payments", object{"amount": 60, "method": "CHECK", "paid_at": stamp(g.now), "invoice_payments": spread})
-		g.payments, g.cameIn = append(g.payments, paid.Get("id").String()), g.cameIn+60
-	}
-	for _, id := range g.payments {
-		g.targets = append(g.targets, object{"invoice_payment_id": id})
-	}
+// note puts what happened outside among the requests that a failure lists.
+func (g *tangle) note(format string, args ...any) {
+	g.history = append(g.history, fmt.Sprintf(format, args...))
 }
 
-func (g *tangle) wentOut() (total int64) {
-	for _, f := range g.standing() {
-		for _, amount := range f.Get(`payments.#(method=="CASH")#|#(status=="COMPLETED")#.refunded_amount`).Array() {
-			total += amount.Int()
-		}
-	}
-	return total
+// cashPaid is taken on Contra's word, since no bank sees cash.
+func (g *tangle) cashPaid() int64 {
+	cash := where(g.refundPayments("COMPLETED"), func(p gjson.Result) bool { return p.Get("method").String() == "CASH" })
+	return sum(cash, func(p gjson.Result) int64 { return p.Get("refunded_amount").Int() })
 }
 
-func (g *tangle) standing() []gjson.Result {
-	return g.get("B/invoices/refunds?limit=100&customer_id=" + g.customerID).Array()
+func (g *tangle) standing() []gjson.Result { return g.get("B/invoices/refunds?limit=100").Array() }
+
+func (g *tangle) refundPayments(statuses ...string) []gjson.Result {
+	return where(g.get("B/invoices/refunds/payments?limit=1000").Array(), func(p gjson.Result) bool {
+		return slices.Contains(statuses, p.Get("status").String())
+	})
 }
 
-func (g *tangle) openHolds() []gjson.Result {
-	return g.get("B/holds?status=OPEN&party_id=" + g.customerID).Array()
-}
+func (g *tangle) openHolds() []gjson.Result { return g.get("B/holds?status=OPEN").Array() }
 
-// drain gets back spent credit, pays all that is not held, cancels all that is, and then refunds whatever is left.
+// drain takes all that the server will give, at times before the staff have caught up with the bank, and always after.
 func (g *tangle) drain() {
-	for _, id := range g.spendings {
-		g.try(http.MethodDelete, "invoices/payments/"+id, nil)
+	if len(g.instruments) > 0 && g.chance(50) {
+		g.payAllOwed()
 	}
+	g.catchUp()
+	g.unspendCredit()
 	for range 2 {
-		for _, f := range g.standing() {
-			g.payAll(f)
-		}
-		for range 3 {
-			for _, hold := range g.openHolds() {
-				g.post("holds/"+hold.Get("id").String()+"/cancel", nil)
+		g.payAllOwed()
+		for holds, round := g.openHolds(), 0; len(holds) > 0 && round < 3; holds, round = g.openHolds(), round+1 {
+			for _, hold := range holds {
+				g.post("B/holds/"+idOf(hold)+"/cancel", nil)
 			}
 		}
-		if credit := g.get("B/customers/" + g.customerID).Get("store_credit.0.available").Int(); credit > 0 {
-			g.issue([]object{{"customer_id": g.customerID, "source": "STORE_CREDIT", "total_amount": credit}}, credit, g.payment("CASH", credit))
-		}
+		g.takeRest(g)
 	}
-	for _, target := range g.targets {
-		if target["source"] == nil {
-			g.post("invoices/refunds", with(target, object{"method": "CASH", "completed_at": stamp(g.now)}))
+	g.catchUp()
+}
+
+// payAllOwed asks for money, and takes store credit where money is refused.
+func (g *tangle) payAllOwed() {
+	for _, f := range g.standing() {
+		unpaid := f.Get("owed_amount").Int()
+		for _, p := range f.Get("payments").Array() {
+			switch status := p.Get("status").String(); {
+			case status == "PROCESSING":
+				unpaid -= p.Get("refunded_amount").Int()
+			case status == "PENDING" && (g.advance(p) || f.Get("on_hold").Bool() || !g.transition(p, "CANCELLED")):
+				unpaid -= p.Get("refunded_amount").Int()
+			}
+		}
+		if unpaid > 0 && !g.payRefund(idOf(f), g.payment("CASH", unpaid)) && !f.Get("on_hold").Bool() {
+			g.payRefund(idOf(f), g.payment("CREDIT_BALANCE", unpaid))
 		}
 	}
 }
 
-func (g *tangle) payAll(f gjson.Result) {
-	unpaid := f.Get("owed_amount").Int()
-	for _, p := range f.Get(`payments.#(status=="PENDING")#`).Array() {
-		g.post("invoices/refunds/payments/"+p.Get("id").String()+"/transitions", object{"status": "COMPLETED"})
-		unpaid -= p.Get("refunded_amount").Int()
-	}
-	if unpaid > 0 {
-		g.post("invoices/refunds/"+f.Get("id").String()+"/payments", g.payment("CASH", unpaid))
-	}
-}
+func idOf(shown gjson.Result) string { return shown.Get("id").String() }

@@ -1,0 +1,174 @@
+package model_test
+
+import (
+	"slices"
+
+	"github.com/tidwall/gjson"
+)
+
+// order asks for a party's money to leave. Only one of a refund has more.
+type order struct {
+	party   *party
+	refund  *refund
+	payment *payment
+}
+
+func (b *books) orderPayment(p *payment) {
+	b.orders = append(b.orders, order{p.refund.purse.party, p.refund, p})
+}
+
+func (f *refund) order() order { return order{party: f.purse.party, refund: f} }
+
+// passGate objects to the orders of the operation under way.
+func (b *books) passGate() {
+	b.guardStoreCredit()
+	for _, o := range b.orders {
+		for _, code := range b.stops(o) {
+			b.refuse(code)
+		}
+	}
+	b.orders = nil
+}
+
+// stops gives every reason why an order's money may not leave.
+func (b *books) stops(o order) (codes []string) {
+	if o.refund != nil && o.refund.held {
+		codes = append(codes, "RefundOnHold")
+	}
+	if slices.ContainsFunc(o.party.stepBacks, func(s *stepBack) bool { return s.bearsOn(o) && b.mayBePaid(s) }) {
+		codes = append(codes, "RefundMayBePaid")
+	}
+	if o.refund != nil && b.cashesHeldCredit(o) {
+		codes = append(codes, "StoreCreditOnHold")
+	}
+	return codes
+}
+
+// cashesHeldCredit says that, while credit is on hold, more money would go back than an invoice received as money.
+func (b *books) cashesHeldCredit(o order) bool {
+	f := o.refund
+	if b.heldCredit(f.purse) == 0 || o.payment != nil && o.payment.route.isCredit() {
+		return false
+	}
+	for i := range f.onInvoices(func(i *invoice) bool { return i.keptInCredit() > 0 }) {
+		out := i.refundedBefore
+		for _, other := range b.refunds {
+			money := amountOf(other.payments, func(p *payment) bool {
+				return p == o.payment || p.hasLeft() && !p.route.isCredit()
+			})
+			if other == f && o.payment == nil {
+				money += f.unsent()
+			}
+			out += min(money, other.onInvoices(func(on *invoice) bool { return on == i })[i])
+		}
+		if out > i.paid-i.returned-i.keptInCredit() {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *run) checkStops(f *refund, shown gjson.Result) {
+	var want []string
+	if f.unsent() > 0 {
+		want = r.stops(f.order())
+	}
+	codes := each(shown.Get("stopped_by.#.code").Array(), gjson.Result.String)
+	slices.Sort(codes)
+	r.sameSet("what stops "+f.name, want, slices.Compact(codes))
+}
+
+// stepBack is a payment that was taken back from where a bank may have it.
+type stepBack struct {
+	payment *payment
+	// A line that takes out one of the amounts, within the days, could be that payment.
+	amounts  []int64
+	from, to day
+	// wasCleared says that a line's match had completed it, or with no line a payout.
+	wasCleared bool
+	line       *bankLine
+	confirmed  bool
+}
+
+// The default window of a match.
+const daysBefore, daysAfter, chequeDaysAfter = 3, 10, 180
+
+func (b *books) stepBackOf(p *payment) *stepBack {
+	sentOn := b.today()
+	if p.isSent() {
+		sentOn = p.entry.day
+	}
+	s := &stepBack{payment: p, amounts: []int64{p.amount, p.amount + p.fee - p.feeBack}}
+	s.from = min(b.dayOf(p.at), sentOn) - daysBefore
+	s.to = sentOn + daysAfter
+	if p.route.method == "CHECK" {
+		s.to = b.today() + chequeDaysAfter
+	}
+	return s
+}
+
+func (s *stepBack) couldBe(l *bankLine) bool {
+	inDollars := s.payment.refund.purse.currency == "USD" && !s.payment.route.isCredit()
+	return l.match == nil && inDollars && slices.Contains(s.amounts, -l.amount) && s.from <= l.day && l.day <= s.to
+}
+
+func (b *books) bankShows(s *stepBack) bool { return slices.ContainsFunc(b.bankLines, s.couldBe) }
+
+func (b *books) keepStepBack(s *stepBack) {
+	add(b, &s.payment.refund.purse.stepBacks, s)
+	if !s.wasCleared {
+		add(b, &b.watched, s)
+	}
+}
+
+// takeBack objects while a line could be a payment, and watches for a later one if a bank had it.
+func (b *books) takeBack(p *payment) {
+	b.refuseIf(b.bankShows(b.stepBackOf(p)), "PaymentMayBePaid")
+	b.watchFor(p)
+}
+
+func (b *books) watchFor(p *payment) {
+	if (p.isSent() || p.status == "PROCESSING") && !p.route.isProcessed() {
+		b.keepStepBack(b.stepBackOf(p))
+	}
+}
+
+// bearsOn says that the order is of the same refund, or could take the place of one that was undone.
+func (s *stepBack) bearsOn(o order) bool {
+	p := s.payment
+	return p.refund == o.refund || p.refund.cancelled && (p.deleted || !p.route.isProcessed())
+}
+
+func (b *books) mayBePaid(s *stepBack) bool {
+	switch {
+	case s.confirmed || s.payment.isCleared():
+		return false
+	case s.wasCleared:
+		return s.line == nil || s.line.match == nil
+	}
+	return b.bankShows(s)
+}
+
+// awaitsWord says that no line is left to explain, so that only a person can open the gate.
+func (b *books) awaitsWord(s *stepBack) bool {
+	return s.wasCleared && b.mayBePaid(s) && (s.line == nil || s.line.holders == 0)
+}
+
+func (r *run) confirmUnsent() *request {
+	p := recent(r, where(r.payments, func(p *payment) bool { return !p.deleted && len(r.evidenceOf(p)) > 0 }), 3)
+	if p == nil {
+		return nil
+	}
+	for _, s := range r.evidenceOf(p) {
+		if !r.awaitsWord(s) {
+			r.refuse("PaymentMayBePaid")
+		}
+		set(&r.books, &s.confirmed, true)
+	}
+	return &request{path: "B/invoices/refunds/payments/" + p.id + "/confirm-unsent", canDryRun: true,
+		check: func(answer gjson.Result) { r.checkPayment(p, answer) }}
+}
+
+func (b *books) evidenceOf(p *payment) []*stepBack {
+	return where(p.refund.purse.stepBacks, func(s *stepBack) bool { return s.payment == p && b.mayBePaid(s) })
+}
