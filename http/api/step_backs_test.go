@@ -99,6 +99,7 @@ func TestWhatAStoppedChequePaysTwiceIsDueFromItsPayee(t *testing.T) {
 		b.Get(cheque.refund).Has("data.[status,payments.#.paid_twice_amount]", `["PAID", [3000, 0]]`)
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "CASH": -3000, "Checking": -5000, "DUE_FROM_PAYEES": 3000})
 		b.Get("B/reports/refunds?start_date=2026-03-01&end_date=2026-03-31").Has("data.refunds.#.[paid,fees]", "[[5000, 0]]")
+		b.Get("B/reports/refund-liability?start_date=2026-03-01").Has("data.[paid,returned]", "[10000, 5000]")
 		b.tiesEveryDay()
 	})
 }

@@ -128,7 +128,7 @@ type LiabilityMovement struct {
 	Type         domain.EntryType // for a reversal, its original's
 	IsReversal   bool
 	OfPayment    bool
-	PaymentEnded bool // it came with the payment's final status, not from a correction
+	PaymentEnded bool // it came with a status that ended the payment, not from a correction
 	RefundUndone bool // it came with the refund's undoing, not from an edit
 	Amount       domain.Amount
 }
@@ -140,8 +140,9 @@ func (tx *Tx) LiabilityMovements(currency domain.Currency, dates DateRange) (fou
 		from = "AND l.date >= @from "
 	}
 	err = eachOnAccounts(tx, `SELECT coalesce(o.type, e.type), o.id IS NOT NULL, p.id IS NOT NULL,
-			o.id IS NOT NULL AND p.id IS NOT NULL AND p.status IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED') AND e.created_at >= (
-				SELECT max(t.created_at) FROM transitions t WHERE t.business_id = @business AND t.payment_id = p.id),
+			o.id IS NOT NULL AND EXISTS (
+				SELECT 1 FROM transitions t WHERE t.business_id = @business AND t.payment_id = p.id
+				AND t.status IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED') AND t.created_at = e.created_at),
 			o.id IS NOT NULL AND EXISTS (
 				SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id AND r.undone_at <= e.created_at),
 			`+sum("l.amount")+`
