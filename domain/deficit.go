@@ -30,7 +30,8 @@ type Bounce struct {
 // hold has taken back on its account is made good, and is not held a second time.
 func (p HolderPayment) Bounce(returned Transition, holds []Hold) Bounce {
 	madeGood := Sum(holds, func(hold Hold) Amount {
-		return onlyIf(hold.Status == HoldCancelled && hold.CauseID == p.ID, hold.Amount)
+		lapsed := Sum(hold.Shortfalls, func(s Shortfall) Amount { return s.Lapsed })
+		return onlyIf(hold.Status == HoldCancelled && hold.CauseID == p.ID, hold.Amount-lapsed)
 	})
 	return Bounce{ID: returned.ID, PaymentID: p.ID, Amount: p.Amount - madeGood}
 }

@@ -46,7 +46,8 @@ type Shortfall struct {
 	// CreditRefundID is the invoice's refund that gave store credit, if it is that credit which is stopped.
 	CreditRefundID ID     `json:"credit_refund_id,omitzero"`
 	Amount         Amount `json:"amount"`
-	// Lapsed is the part of a released hold that covers nothing any more, because the deficit fell.
+	// Lapsed is the part of a closed hold that covers nothing: the deficit fell after
+	// its release, or its cancellation did not take that part back.
 	Lapsed Amount `json:"lapsed,omitempty"`
 }
 

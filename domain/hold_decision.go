@@ -49,13 +49,6 @@ func (b *Book) CancelHold(c Cancellation, refund *Refund, records *Records) (err
 	if err := c.Hold.checkOpen(); err != nil {
 		return err
 	}
-	b.closeHold(c.Hold, HoldCancelled)
-	if refund.IsUndone() {
-		return nil
-	}
-	if err := refund.checkChangeable(); err != nil {
-		return err
-	}
 	unfunded, others := c.shortfalls()
 	amount := refund.Unsent()
 	if c.Hold.IsOnCredit() {
@@ -63,6 +56,13 @@ func (b *Book) CancelHold(c Cancellation, refund *Refund, records *Records) (err
 	}
 	if c.OnlyUnfunded {
 		amount = min(amount, Sum(unfunded, func(s Shortfall) Amount { return s.Amount }))
+	}
+	b.closeHold(c.Hold.lapsedBeyond(amount), HoldCancelled)
+	if refund.IsUndone() {
+		return nil
+	}
+	if err := refund.checkChangeable(); err != nil {
+		return err
 	}
 	if c.Hold.IsOnCredit() {
 		amount, err = b.takeBackCredit(refund, amount, c.Funding.Credit, records)
@@ -77,6 +77,16 @@ func (b *Book) CancelHold(c Cancellation, refund *Refund, records *Records) (err
 		b.lowerRefundedBefore(c.Hold, amount, records)
 	}
 	return b.cutRefund(refund, amount, append(unfunded, others...), records)
+}
+
+// lapsedBeyond is the hold after a cancellation that takes back only some amount.
+func (h Hold) lapsedBeyond(taken Amount) Hold {
+	h.Shortfalls = slices.Clone(h.Shortfalls)
+	for i, shortfall := range h.Shortfalls {
+		h.Shortfalls[i].Lapsed = max(shortfall.Amount-taken, 0)
+		taken = max(taken-shortfall.Amount, 0)
+	}
+	return h
 }
 
 // shortfalls gives those of the hold as far as they still lack funding, and the deficits that are left without them.

@@ -167,6 +167,20 @@ func TestAReleaseCoversOnlyTheDeficitThatStood(t *testing.T) {
 	})
 }
 
+func TestACancelledHoldMakesGoodOnlyWhatItTookBack(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.openHolder()
+		b.holderPays("bad", 60)
+		b.Post(graceRoute+"/refunds", `{"method": "CHECK", "type": "CREDIT_BALANCE_REFUND"}`)
+		b.bounce("bad")
+		line := b.line("2026-03-12,-60.00,Rent")
+		b.Put(line+"/match", `{"item_ids": [%q]}`, b.Get(refundsList+"/payments").Text("data.0.id"))
+		b.Post("B/holds/"+b.Get(openHolds).Text("data.0.id")+"/cancel", "")
+		b.Delete(line + "/match")
+		b.Get(openHolds).Has("data.#.amount", "[6000]")
+	})
+}
+
 func TestAMatchedLineIsAFactEvenUnderAHold(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		_, payment := b.sell("sale", 10000)
