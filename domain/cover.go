@@ -142,7 +142,7 @@ func (c *cover) spread(d deficit, hold func(stakeKey, Amount) Amount, already fu
 			return cmp.Compare(min(c.released[key(x)], 1), min(c.released[key(y)], 1))
 		})
 		for _, s := range stakes {
-			laid := hold(key(s), min(need, s.amount-c.held(key(s))))
+			laid := hold(key(s), min(need, s.amount-c.held(key(s))-c.released[key(s)]))
 			need -= laid
 			left -= laid
 		}
