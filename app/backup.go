@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 func backupCommand() *cobra.Command {
@@ -48,18 +48,18 @@ func secretKeyOf(database string) string {
 }
 
 // openFile opens an embedded database that exists, and leaves its schema as it is.
-func openFile(ctx context.Context, database string) (*store.DB, error) {
+func openFile(ctx context.Context, database string) (*db.DB, error) {
 	if _, err := os.Stat(database); err != nil {
 		return nil, fmt.Errorf("there is no database at %s: %w", database, errors.Unwrap(err))
 	}
-	db, err := store.Open(ctx, database)
+	opened, err := db.Open(ctx, database)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := db.SchemaVersion(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s is not a database of Contra: %w", database, err), db.Close())
+	if _, err := opened.SchemaVersion(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s is not a database of Contra: %w", database, err), opened.Close())
 	}
-	return db, nil
+	return opened, nil
 }
 
 // backUp gives the backup its name only once it is whole and on disk. It does
@@ -69,11 +69,11 @@ func backUp(ctx context.Context, database, file string) error {
 	if _, err := os.Lstat(file); err == nil {
 		return exists
 	}
-	db, err := openFile(ctx, database)
+	opened, err := openFile(ctx, database)
 	if err != nil {
 		return err
 	}
-	defer db.Close()
+	defer opened.Close()
 	folder, err := filepath.Abs(filepath.Dir(file)) // SQLite would read a relative name that starts with "file:" as a URI
 	if err != nil {
 		return err
@@ -83,7 +83,7 @@ func backUp(ctx context.Context, database, file string) error {
 		return fmt.Errorf("cannot write in %s: %w", folder, errors.Unwrap(err))
 	}
 	defer os.Remove(draft.Name())
-	if err := errors.Join(db.Backup(ctx, draft.Name()), draft.Sync(), draft.Close()); err != nil {
+	if err := errors.Join(opened.Backup(ctx, draft.Name()), draft.Sync(), draft.Close()); err != nil {
 		return fmt.Errorf("write %s: %w", file, err)
 	}
 	if err = os.Link(draft.Name(), file); errors.Is(err, os.ErrExist) {

@@ -8,14 +8,14 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
 func TestBackupOfALiveDatabaseRestores(t *testing.T) {
 	t.Parallel()
-	c, file := processtest.New(t, storetest.SQLite(t)), storetest.SQLite(t)
+	c, file := processtest.New(t, dbtest.SQLite(t)), dbtest.SQLite(t)
 	s := c.Serve()
 	overpay(s, 1_000_000)
 	stream := streamRefunds(t, s)
@@ -43,7 +43,7 @@ func TestBackupOfALiveDatabaseRestores(t *testing.T) {
 
 func TestBackupAndCopyRefuseWhatTheyCannotDo(t *testing.T) {
 	t.Parallel()
-	c, file, postgres := processtest.New(t, storetest.SQLite(t)), storetest.SQLite(t), storetest.Postgres(t)
+	c, file, postgres := processtest.New(t, dbtest.SQLite(t)), dbtest.SQLite(t), dbtest.Postgres(t)
 	require.Contains(t, c.Fails("backup", file), "there is no database at")
 	require.Contains(t, c.Fails("backup", file, "--db", postgres), "back up PostgreSQL with pg_dump")
 	c.Run("migrate")
@@ -52,14 +52,14 @@ func TestBackupAndCopyRefuseWhatTheyCannotDo(t *testing.T) {
 	require.Contains(t, c.Fails("copy", "--from", postgres, "--to", postgres), "--from must be the file")
 	require.NoFileExists(t, file)
 
-	_, err := storetest.SQL(t, c.Database).Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, true)")
+	_, err := dbtest.SQL(t, c.Database).Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, true)")
 	require.NoError(t, err)
 	require.Contains(t, c.Fails("copy", "--from", c.Database, "--to", postgres), "its schema is version 9999")
 }
 
 func TestCopyMovesBooksKeysAndSecretsToPostgres(t *testing.T) {
 	t.Parallel()
-	from, to := processtest.New(t, storetest.SQLite(t)).With(allowLoopback), processtest.New(t, storetest.Postgres(t)).With(allowLoopback)
+	from, to := processtest.New(t, dbtest.SQLite(t)).With(allowLoopback), processtest.New(t, dbtest.Postgres(t)).With(allowLoopback)
 	old := from.Serve()
 	r := registerReceiver(t, old)
 	overpay(old, 2)

@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/xuri/excelize/v2"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 func fileOf(t *testing.T, name, text string) string {
@@ -60,7 +60,7 @@ func TestOpeningTemplateLoadsOnceAndAllOrNothing(t *testing.T) {
 }
 
 func TestALongOpeningShowsProgress(t *testing.T) {
-	c := processtest.New(t, storetest.SQLite(t))
+	c := processtest.New(t, dbtest.SQLite(t))
 	c.Serve()
 	rows := []string{"type,id,customer,amount"}
 	for i := range 1100 {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestKeysAreCreatedListedAndRevoked(t *testing.T) {
@@ -47,7 +47,7 @@ func TestMigrateRefusesANewerSchema(t *testing.T) {
 		require.Equal(t, first, c.Run("migrate"))
 		require.Contains(t, c.Fails("verify"), "no business to verify")
 
-		_, err := storetest.SQL(t, c.Database).Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, true)")
+		_, err := dbtest.SQL(t, c.Database).Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, true)")
 		require.NoError(t, err)
 		for _, command := range []string{"migrate", "serve"} {
 			require.Regexp(t, `its schema is version 9999.*upgrade contra`, c.Fails(command))
@@ -73,7 +73,7 @@ func TestVerifyNamesTheFaultOfEachBook(t *testing.T) {
 		require.Contains(t, c.Fails("verify", "--head", "1:"+strings.Repeat("a", 64)), "history up to entry 1 is not what was recorded")
 		require.Contains(t, c.Fails("verify", "--head", "1"), "--head: must be an entry's number, a colon and its hash")
 
-		_, err := storetest.SQL(t, c.Database).Exec("UPDATE daily_totals SET debit = 1 WHERE debit > 0")
+		_, err := dbtest.SQL(t, c.Database).Exec("UPDATE daily_totals SET debit = 1 WHERE debit > 0")
 		require.NoError(t, err)
 		require.Regexp(t, `^FAULT .*: daily totals: Cash on 2026-03-02 has debits of 0.01 USD .*\nok .*"Example Two"`, c.Fails("verify"))
 		require.NotContains(t, c.Run("verify", "--business", other.Business.String()), "My business")

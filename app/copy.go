@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/verify"
 )
@@ -29,7 +30,7 @@ func copyCommand() *cobra.Command {
 		if from == "" || strings.Contains(from, "://") {
 			return errors.New("--from must be the file of an embedded database")
 		}
-		if !store.IsPostgres(target.database) {
+		if !db.IsPostgres(target.database) {
 			return errors.New("--to must be a postgres:// URL; to copy into a file, use contra backup")
 		}
 		source, err := openFile(command.Context(), from)
@@ -51,9 +52,9 @@ func copyCommand() *cobra.Command {
 	return command
 }
 
-func copyBooks(command *cobra.Command, source *store.DB, target *ledger) error {
+func copyBooks(command *cobra.Command, source *db.DB, target *ledger) error {
 	ctx := command.Context()
-	err := store.Copy(ctx, source, target.db, func(table string, rows int64) {
+	err := db.Copy(ctx, source, target.db, func(table string, rows int64) {
 		if rows > 0 {
 			fmt.Fprintf(command.ErrOrStderr(), "%10d %s\n", rows, table)
 		}
@@ -78,7 +79,7 @@ func copyBooks(command *cobra.Command, source *store.DB, target *ledger) error {
 	return nil
 }
 
-func checkSameHead(ctx context.Context, source, target *store.DB, business domain.ID) error {
+func checkSameHead(ctx context.Context, source, target *db.DB, business domain.ID) error {
 	head := func(tx *store.Tx) (domain.Head, error) { return tx.Book.Head, nil }
 	original, err := store.Read(ctx, source, business, head)
 	if err != nil {

@@ -8,16 +8,16 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 func readiness(s processtest.Server) int { return s.Send("GET", "/readyz", "").Status }
 
 func TestACrashLosesNothingAcknowledgedWhateverTheServersDefault(t *testing.T) {
 	t.Parallel()
-	cluster := storetest.OwnCluster(t, "fsync=off", "synchronous_commit=off", "wal_writer_delay=10s")
+	cluster := dbtest.OwnCluster(t, "fsync=off", "synchronous_commit=off", "wal_writer_delay=10s")
 	crash := func() {
 		require.NoError(t, cluster.Crash())
 		require.NoError(t, cluster.Start())
@@ -26,7 +26,7 @@ func TestACrashLosesNothingAcknowledgedWhateverTheServersDefault(t *testing.T) {
 	s := c.Serve()
 	overpay(s, 1)
 	key := s.Post("/v1/keys", `{"name": "leaked", "role": "admin"}`)
-	storetest.Texts(t, storetest.SQL(t, cluster.URL()), "CHECKPOINT") // so that only the refund is at stake
+	dbtest.Texts(t, dbtest.SQL(t, cluster.URL()), "CHECKPOINT") // so that only the refund is at stake
 	require.Equal(t, http.StatusCreated, refundDollar(s, 1))
 	crash()
 	status := 0
@@ -46,12 +46,12 @@ func TestTheDatabasesTimeoutsInviteARetry(t *testing.T) {
 	for _, timeout := range []string{"lock_timeout", "statement_timeout"} {
 		t.Run(timeout, func(t *testing.T) {
 			t.Parallel()
-			database := storetest.Postgres(t)
+			database := dbtest.Postgres(t)
 			c := processtest.New(t, database)
 			c.Run("migrate")
 			s := c.Serve("--db", database+"&"+timeout+"=500")
 			s.Post(manualEntries, cashSale)
-			lock, err := storetest.SQL(t, database).Begin()
+			lock, err := dbtest.SQL(t, database).Begin()
 			require.NoError(t, err)
 			_, err = lock.Exec("LOCK TABLE entries, daily_totals; LOCK TABLE api_keys IN SHARE MODE")
 			require.NoError(t, err)
@@ -76,7 +76,7 @@ func TestTheDatabasesTimeoutsInviteARetry(t *testing.T) {
 
 func TestAServerFindsThePrimaryAndIsReadyOnlyWhileItCanCommit(t *testing.T) {
 	t.Parallel()
-	primary, standby := storetest.SynchronouslyReplicated(t)
+	primary, standby := dbtest.SynchronouslyReplicated(t)
 	twoHosts := fmt.Sprintf("postgres://contra@%s,%s/postgres", standby.Address(), primary.Address())
 	s := processtest.New(t, primary.URL()).Serve("--db", twoHosts)
 	s.Post(manualEntries, cashSale)
@@ -87,7 +87,7 @@ func TestAServerFindsThePrimaryAndIsReadyOnlyWhileItCanCommit(t *testing.T) {
 	require.NoError(t, standby.Start())
 	soon(t, func() bool { return readiness(s) == http.StatusOK })
 	trials := "SELECT name FROM settings WHERE name LIKE 'trial%'"
-	require.Empty(t, storetest.Texts(t, storetest.SQL(t, primary.URL()), trials))
+	require.Empty(t, dbtest.Texts(t, dbtest.SQL(t, primary.URL()), trials))
 }
 
 func TestTheDatabaseIsReachedOverVerifiedTLS(t *testing.T) {
@@ -96,7 +96,7 @@ func TestTheDatabaseIsReachedOverVerifiedTLS(t *testing.T) {
 	certFile, keyFile, otherFile := in("cert.pem"), in("key.pem"), in("other.pem")
 	certify(t, certFile, keyFile)
 	certify(t, otherFile, in("other-key.pem"))
-	cluster := storetest.OwnCluster(t, "fsync=off")
+	cluster := dbtest.OwnCluster(t, "fsync=off")
 	cluster.ServeTLS(t, certFile, keyFile)
 	c := processtest.New(t, cluster.URL())
 	trusting := "postgres://contra@" + cluster.Address() + "/postgres?sslmode=verify-full&sslrootcert="
@@ -104,14 +104,14 @@ func TestTheDatabaseIsReachedOverVerifiedTLS(t *testing.T) {
 
 	c.Serve("--db", trusting+certFile).Post(manualEntries, cashSale)
 	encrypted := "SELECT DISTINCT ssl::text FROM pg_stat_ssl WHERE pid <> pg_backend_pid()"
-	require.Equal(t, []string{"true"}, storetest.Texts(t, storetest.SQL(t, cluster.URL()), encrypted))
+	require.Equal(t, []string{"true"}, dbtest.Texts(t, dbtest.SQL(t, cluster.URL()), encrypted))
 }
 
 func TestAServerIsNotReadyWhileAnotherProgramHoldsItsFile(t *testing.T) {
 	t.Parallel()
-	database := storetest.SQLite(t)
+	database := dbtest.SQLite(t)
 	s := processtest.New(t, database).Serve()
-	lock, err := storetest.SQL(t, database).Begin()
+	lock, err := dbtest.SQL(t, database).Begin()
 	require.NoError(t, err)
 	_, err = lock.Exec("UPDATE books SET turnover = turnover")
 	require.NoError(t, err)

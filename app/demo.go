@@ -84,7 +84,7 @@ func fillDemo(ctx context.Context, l *ledger, options activity.Options) (busines
 	}
 	book, err := domain.OpenBusiness(domain.Business{LegalName: "Imaginary Goods Co.", TimeZone: "America/New_York"}, clock.Now(), admin.ID)
 	if err == nil {
-		business, err = book.Business.ID, l.db.CreateFirstBusiness(ctx, book, admin)
+		business, err = book.Business.ID, l.access.CreateFirstBusiness(ctx, book, admin)
 	}
 	if err != nil {
 		return business, "", err

@@ -8,12 +8,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestTheDemoServesABookOfItsOwn(t *testing.T) {
-	existing := storetest.SQLite(t)
+	existing := dbtest.SQLite(t)
 	c := processtest.New(t, existing).With("TMPDIR=" + t.TempDir())
 	c.Run("migrate")
 	before, err := os.ReadFile(existing)

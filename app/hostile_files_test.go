@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 // filled repeats a piece of text up to some megabytes.
@@ -57,9 +57,9 @@ func hostileWorkbook(t *testing.T, shared, index, rows string, sheets int) strin
 
 func TestFilesThatExpandAreRefusedWithinAGibibyte(t *testing.T) {
 	if _, err := exec.LookPath("prlimit"); err != nil {
-		storetest.Missing(t, "prlimit is not installed")
+		dbtest.Missing(t, "prlimit is not installed")
 	}
-	s := processtest.New(t, storetest.SQLite(t)).Serve()
+	s := processtest.New(t, dbtest.SQLite(t)).Serve()
 	require.NoError(t, s.LimitMemory(1<<30))
 	statements := "B/bank-accounts/" + s.Post("B/bank-accounts", `{"name": "Checking"}`).ID() + "/statements"
 	refused := func(what, limit, file string) {

@@ -124,17 +124,17 @@ func logTenths(log io.Writer, rows int) func(done int) {
 	}
 }
 
-func printOpening(output io.Writer, load domain.Opening, dryRun bool) error {
+func printOpening(output io.Writer, load opening.Opening, dryRun bool) error {
 	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "TYPE\t   ROWS\tTO OPENING BALANCE EQUITY")
-	row := func(label string, total domain.OpeningTotal) {
+	row := func(label string, total opening.Total) {
 		fmt.Fprintf(table, "%s\t%7d\t%25s\n", label, total.Rows, total.Currency.Of(total.Equity))
 	}
-	sums := map[domain.Currency]domain.OpeningTotal{}
+	sums := map[domain.Currency]opening.Total{}
 	for _, total := range load.Totals {
 		row(string(total.Type), total)
 		sum := sums[total.Currency]
-		sums[total.Currency] = domain.OpeningTotal{Currency: total.Currency, Rows: sum.Rows + total.Rows, Equity: sum.Equity + total.Equity}
+		sums[total.Currency] = opening.Total{Currency: total.Currency, Rows: sum.Rows + total.Rows, Equity: sum.Equity + total.Equity}
 	}
 	for _, currency := range slices.Sorted(maps.Keys(sums)) {
 		row("Total", sums[currency])

@@ -10,13 +10,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/contraledger/contra/app/process"
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestVersionAndCompletionNeedNoDatabase(t *testing.T) {
 	t.Parallel()
-	c := processtest.New(t, storetest.SQLite(t))
+	c := processtest.New(t, dbtest.SQLite(t))
 	require.Regexp(t, `^contra \S+ \(go1\.\S+, \w+/\w+\)\n$`, c.Run("version"))
 	require.Regexp(t, `^contra version \S+\n$`, c.Run("--version"))
 	for _, shell := range []string{"bash", "zsh", "fish", "powershell"} {

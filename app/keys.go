@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -47,7 +47,7 @@ func createKeyCommand(database *ledgerSettings) *cobra.Command {
 func listKeys(command *cobra.Command, l *ledger, _ []string) error {
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "ID\tROLE\tBUSINESS\tCREATED\tSTATUS\tNAME")
-	for page, more := (store.Page{Limit: 1000}), true; more; {
+	for page, more := (db.Page{Limit: 1000}), true; more; {
 		keys, err := l.access.Keys(command.Context(), domain.ID{}, page)
 		if err != nil {
 			return err

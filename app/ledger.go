@@ -12,14 +12,14 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // ledger is an open, migrated database with what every command needs on top of it.
 type ledger struct {
-	db     *store.DB
+	db     *db.DB
 	writer *writer.Writer
 	access *access.Service
 	// secretFile is empty unless the secret key is kept in one.
@@ -58,35 +58,35 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 	if _, err := os.Stat(s.database); errors.Is(err, os.ErrNotExist) && !s.create && !strings.Contains(s.database, "://") {
 		return nil, fmt.Errorf("there is no database at %s; name yours with --db, or make one with contra serve", s.database)
 	}
-	db, err := store.Open(ctx, s.database)
+	opened, err := db.Open(ctx, s.database)
 	if err != nil {
 		return nil, err
 	}
-	l := &ledger{db: db, writer: writer.New(db)}
+	l := &ledger{db: opened, writer: writer.New(opened)}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, l.close())
 		}
 	}()
-	if err := db.Migrate(ctx); err != nil {
+	if err := opened.Migrate(ctx); err != nil {
 		return nil, err
 	}
 	if err := refunds.New(l.writer).ReviewHolds(ctx); err != nil {
 		return nil, err
 	}
 	if s.replica != "" {
-		if err := db.OpenReplica(ctx, s.replica); err != nil {
+		if err := opened.OpenReplica(ctx, s.replica); err != nil {
 			return nil, fmt.Errorf("--replica-db: %w", err)
 		}
 	}
 	secretKey := cmp.Or(s.secretKey, os.Getenv("CONTRA_SECRET_KEY"))
-	if secretKey == "" && !store.IsPostgres(s.database) {
+	if secretKey == "" && !db.IsPostgres(s.database) {
 		l.secretFile = secretFile(s.database + ".secret")
-		if secretKey, err = l.secretFile.load(ctx, db); err != nil {
+		if secretKey, err = l.secretFile.load(ctx, opened); err != nil {
 			return nil, err
 		}
 	}
-	l.access, err = access.New(db, secretKey)
+	l.access, err = access.New(l.writer, secretKey)
 	return l, err
 }
 

@@ -3,7 +3,7 @@ package app_test
 import (
 	"testing"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestMain(m *testing.M) { processtest.Main(m) }

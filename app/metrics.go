@@ -15,8 +15,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/events"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -112,7 +112,7 @@ func measureWriter(metrics promauto.Factory, w *writer.Writer) {
 }
 
 // backlog asks the database for the webhooks' lag at each scrape, so every server reports the same.
-type backlog struct{ db *store.DB }
+type backlog struct{ db *db.DB }
 
 var (
 	lagEvents  = prometheus.NewDesc("contra_webhook_lag_events", "Events that wait for the webhook that is furthest behind.", nil, nil)
@@ -130,7 +130,7 @@ func (b backlog) Collect(metrics chan<- prometheus.Metric) {
 	const timeout = 2 * time.Second
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
-	found, err := b.db.Backlog(ctx)
+	found, err := events.MeasureBacklog(ctx, b.db)
 	if err != nil {
 		metrics <- prometheus.NewInvalidMetric(lagEvents, err)
 		return

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 // fetchText gets a URL, which must answer 200.

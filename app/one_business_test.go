@@ -12,9 +12,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // flood sends one request from many clients at once, and gives the statuses of its answers.
@@ -44,7 +44,7 @@ func flood(t *testing.T, c *servertest.Client, clients int, request, body string
 
 func TestOneBusinessCannotStopAServerWithAGibibyte(t *testing.T) {
 	if _, err := exec.LookPath("prlimit"); err != nil {
-		storetest.Missing(t, "prlimit is not installed")
+		dbtest.Missing(t, "prlimit is not installed")
 	}
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
 		s := c.Serve()

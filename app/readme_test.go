@@ -10,17 +10,17 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestTheReadmeWalkThroughPrintsWhatItShows(t *testing.T) {
 	for _, program := range []string{"sh", "curl", "jq"} {
 		if _, err := exec.LookPath(program); err != nil {
-			storetest.Missing(t, "%s is not installed", program)
+			dbtest.Missing(t, "%s is not installed", program)
 		}
 	}
-	readme, err := os.ReadFile(filepath.Join(storetest.Root(t), "README.md"))
+	readme, err := os.ReadFile(filepath.Join(dbtest.Root(t), "README.md"))
 	require.NoError(t, err)
 	found := regexp.MustCompile("(?s)## A first refund.*?```sh\n(.*?)```").FindStringSubmatch(string(readme))
 	require.Len(t, found, 2)

@@ -12,9 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
-	"github.com/contraledger/contra/domain/matching"
-	"github.com/contraledger/contra/domain/statement"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/statement"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -66,12 +67,12 @@ It exits 0 when every line is matched, 3 when some need a person, and 1 on failu
 }
 
 func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []string) error {
-	ctx, banking := command.Context(), bank.New(l.writer, l.access.Vault)
+	ctx, banks := command.Context(), bank.New(l.writer, l.access.Vault)
 	business, err := l.business(ctx, r.business)
 	if err != nil {
 		return err
 	}
-	account, err := r.findAccount(ctx, banking, business)
+	account, err := r.findAccount(ctx, banks, business)
 	if err != nil {
 		return err
 	}
@@ -85,12 +86,12 @@ func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []stri
 		if i == len(paths)-1 {
 			upload.Closing = closing
 		}
-		var imported domain.BankImport
+		var imported banking.BankImport
 		upload.Data, err = readInput(command.InOrStdin(), path)
 		if err == nil {
 			bar := newProgressBar(command.ErrOrStderr(), "Importing "+upload.Name)
 			upload.Progress = bar.show
-			imported, err = banking.Import(ctx, &writer.Request{Business: business}, account.ID, upload)
+			imported, err = banks.Import(ctx, &writer.Request{Business: business}, account.ID, upload)
 			bar.clear()
 		}
 		if err != nil {
@@ -101,13 +102,13 @@ func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []stri
 	bar := newProgressBar(command.ErrOrStderr(), "Matching")
 	r.options.Progress = bar.show
 	r.options.Shown = int(r.limit)
-	run, err := banking.Reconcile(ctx, &writer.Request{Business: business}, account.ID, r.options)
+	run, err := banks.Reconcile(ctx, &writer.Request{Business: business}, account.ID, r.options)
 	bar.clear()
 	if err != nil {
 		return err
 	}
 	summary.addRun(run)
-	position, err := banking.Position(ctx, business, account.ID, "")
+	position, err := banks.Position(ctx, business, account.ID, "")
 	if err != nil {
 		return err
 	}
@@ -118,12 +119,12 @@ func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []stri
 	return needsAPerson
 }
 
-func (r *reconcileRun) findAccount(ctx context.Context, banking *bank.Service, business domain.ID) (none domain.BankAccount, _ error) {
-	accounts, err := banking.Accounts(ctx, business)
+func (r *reconcileRun) findAccount(ctx context.Context, banks *bank.Service, business domain.ID) (none banking.BankAccount, _ error) {
+	accounts, err := banks.Accounts(ctx, business)
 	if err != nil {
 		return none, err
 	}
-	var named []domain.BankAccount
+	var named []banking.BankAccount
 	var known strings.Builder
 	for _, account := range accounts {
 		if strings.EqualFold(account.ID.String(), r.bankAccount) {

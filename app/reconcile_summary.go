@@ -9,7 +9,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/ledger/bank"
 )
 
@@ -28,26 +29,26 @@ type reconcileSummary struct {
 }
 
 type importedFile struct {
-	Path        string                 `json:"path"`
-	StatementID domain.ID              `json:"statement_id"`
-	Format      string                 `json:"format"`
-	Imported    int                    `json:"imported"`
-	Skipped     int                    `json:"skipped"`
-	Warnings    []domain.ImportWarning `json:"warnings"`
+	Path        string                  `json:"path"`
+	StatementID domain.ID               `json:"statement_id"`
+	Format      string                  `json:"format"`
+	Imported    int                     `json:"imported"`
+	Skipped     int                     `json:"skipped"`
+	Warnings    []banking.ImportWarning `json:"warnings"`
 }
 
 type openLine struct {
-	ID          domain.ID         `json:"id"`
-	Status      domain.LineStatus `json:"status"`
-	Date        domain.Date       `json:"date"`
-	Amount      domain.Amount     `json:"amount"`
-	Reference   string            `json:"reference"`
-	Description string            `json:"description"`
-	Reason      matching.Reason   `json:"reason"`
+	ID          domain.ID          `json:"id"`
+	Status      banking.LineStatus `json:"status"`
+	Date        domain.Date        `json:"date"`
+	Amount      domain.Amount      `json:"amount"`
+	Reference   string             `json:"reference"`
+	Description string             `json:"description"`
+	Reason      matching.Reason    `json:"reason"`
 }
 
-func (s *reconcileSummary) addFile(path string, i domain.BankImport) {
-	s.Files = append(s.Files, importedFile{path, i.ID, i.Format, i.Imported, i.Skipped, append([]domain.ImportWarning{}, i.Warnings...)})
+func (s *reconcileSummary) addFile(path string, i banking.BankImport) {
+	s.Files = append(s.Files, importedFile{path, i.ID, i.Format, i.Imported, i.Skipped, append([]banking.ImportWarning{}, i.Warnings...)})
 	s.Imported, s.Skipped = s.Imported+i.Imported, s.Skipped+i.Skipped
 }
 

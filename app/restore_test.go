@@ -9,9 +9,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // payer is contra on a database, with the secret key that all copies of that database share.
@@ -51,22 +51,22 @@ func TestRestoredBackupDoesNotPayAgain(t *testing.T) {
 	t.Parallel()
 	t.Run("sqlite", func(t *testing.T) {
 		t.Parallel()
-		restoreAndPay(t, storetest.SQLite(t), func(database string) string {
-			backup := storetest.SQLite(t)
+		restoreAndPay(t, dbtest.SQLite(t), func(database string) string {
+			backup := dbtest.SQLite(t)
 			payer(t, database).Run("backup", backup)
 			return backup
 		})
 	})
 	t.Run("postgres", func(t *testing.T) {
 		t.Parallel()
-		server, copies := storetest.OwnCluster(t, "fsync=off").URL(), 0
+		server, copies := dbtest.OwnCluster(t, "fsync=off").URL(), 0
 		restoreAndPay(t, server, func(database string) string {
 			copies++
 			name, dump := fmt.Sprint("copy", copies), filepath.Join(t.TempDir(), "books.dump")
 			empty := strings.Replace(server, "/postgres?", "/"+name+"?", 1)
-			storetest.RunClient(t, "pg_dump", "--format=custom", "--file="+dump, "--dbname="+database)
-			storetest.RunClient(t, "createdb", "--maintenance-db="+server, name)
-			storetest.RunClient(t, "pg_restore", "--no-owner", "--jobs=2", "--dbname="+empty, dump)
+			dbtest.RunClient(t, "pg_dump", "--format=custom", "--file="+dump, "--dbname="+database)
+			dbtest.RunClient(t, "createdb", "--maintenance-db="+server, name)
+			dbtest.RunClient(t, "pg_restore", "--no-owner", "--jobs=2", "--dbname="+empty, dump)
 			return empty
 		})
 	})
@@ -96,7 +96,7 @@ func restoreAndPay(t *testing.T, database string, backUp func(database string) (
 
 func TestFailoverIsNoRestoreUntilItIsMarked(t *testing.T) {
 	t.Parallel()
-	primary, standby := storetest.SynchronouslyReplicated(t)
+	primary, standby := dbtest.SynchronouslyReplicated(t)
 	before := payer(t, primary.URL()).Serve()
 	oweByACH(t, before)
 	require.NoError(t, before.Stop())
@@ -111,13 +111,13 @@ func TestFailoverIsNoRestoreUntilItIsMarked(t *testing.T) {
 
 func TestMovedDatabaseIsRestoredOnlyIfItWas(t *testing.T) {
 	t.Parallel()
-	file, moved := storetest.SQLite(t), storetest.SQLite(t)
+	file, moved := dbtest.SQLite(t), dbtest.SQLite(t)
 	first := payer(t, file).Serve()
 	oweByACH(t, first)
 	require.NoError(t, first.Stop())
 	require.NoError(t, os.Rename(file, moved))
 	inPostgres := func() processtest.Server {
-		target := storetest.Postgres(t)
+		target := dbtest.Postgres(t)
 		payer(t, target).Run("copy", "--from", moved, "--to", target)
 		return serveCopy(t, first, target)
 	}
@@ -132,10 +132,10 @@ func TestMovedDatabaseIsRestoredOnlyIfItWas(t *testing.T) {
 
 func TestBackupOfAnEarlierSchemaKnowsItIsOne(t *testing.T) {
 	t.Parallel()
-	database, backup := storetest.SQLite(t), storetest.SQLite(t)
-	storetest.Restore(t, database, readPacked(t, filepath.Join(storedBooks, "011-holds", "sqlite.dump.gz")))
+	database, backup := dbtest.SQLite(t), dbtest.SQLite(t)
+	dbtest.Restore(t, database, readPacked(t, filepath.Join(storedBooks, "011-holds", "sqlite.dump.gz")))
 	processtest.New(t, database).Run("backup", backup)
-	version := storetest.Texts(t, storetest.SQL(t, backup), "SELECT max(version_id) FROM schema_versions")
+	version := dbtest.Texts(t, dbtest.SQL(t, backup), "SELECT max(version_id) FROM schema_versions")
 	require.Equal(t, []string{"11"}, version)
 
 	s := servertest.Start(t, backup)

@@ -11,9 +11,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // overpay makes a credit account that is owed some dollars.
@@ -77,8 +77,8 @@ func soon(t *testing.T, so func() bool) {
 
 func TestServersShareADatabaseThroughPgBouncer(t *testing.T) {
 	t.Parallel()
-	direct := storetest.Postgres(t)
-	c := processtest.New(t, storetest.PgBouncer(t, direct)).With(secretKeySetting, allowLoopback)
+	direct := dbtest.Postgres(t)
+	c := processtest.New(t, dbtest.PgBouncer(t, direct)).With(secretKeySetting, allowLoopback)
 	one, other := c.Start("serve"), c.Start("serve") // which also migrate at once
 	c.Await(one)
 	c.Await(other)
@@ -109,20 +109,20 @@ func TestServersShareADatabaseThroughPgBouncer(t *testing.T) {
 
 func TestReportsComeFromTheReplicaAndSayHowFreshTheyAre(t *testing.T) {
 	t.Parallel()
-	primary, standby := storetest.Replicated(t)
+	primary, standby := dbtest.Replicated(t)
 	c := processtest.New(t, primary.URL())
 	require.Contains(t, c.Fails("serve", "--replica-db", "copy.db"), "--replica-db: a replica and its primary must both be postgres:// URLs")
 	s := c.Serve("--replica-db", standby.URL())
 	through := func(query string) int64 { return s.Get("B/reports/trial-balance" + query).Int("data.through_entry") }
-	replica := storetest.SQL(t, standby.URL())
+	replica := dbtest.SQL(t, standby.URL())
 	replay := func(action, state string) {
-		storetest.Texts(t, replica, "SELECT pg_wal_replay_"+action+"()::text")
-		soon(t, func() bool { return storetest.Texts(t, replica, "SELECT pg_get_wal_replay_pause_state()")[0] == state })
+		dbtest.Texts(t, replica, "SELECT pg_wal_replay_"+action+"()::text")
+		soon(t, func() bool { return dbtest.Texts(t, replica, "SELECT pg_get_wal_replay_pause_state()")[0] == state })
 	}
 	s.Post(manualEntries, cashSale)
-	written := storetest.Texts(t, storetest.SQL(t, primary.URL()), "SELECT pg_current_wal_lsn()::text")[0]
+	written := dbtest.Texts(t, dbtest.SQL(t, primary.URL()), "SELECT pg_current_wal_lsn()::text")[0]
 	soon(t, func() bool {
-		return storetest.Texts(t, replica, "SELECT (pg_last_wal_replay_lsn() >= $1::text::pg_lsn)::text", written)[0] == "true"
+		return dbtest.Texts(t, replica, "SELECT (pg_last_wal_replay_lsn() >= $1::text::pg_lsn)::text", written)[0] == "true"
 	})
 
 	replay("pause", "paused")
@@ -146,7 +146,7 @@ func TestReportsComeFromTheReplicaAndSayHowFreshTheyAre(t *testing.T) {
 
 func TestFailoverLosesNoAcknowledgedRefund(t *testing.T) {
 	t.Parallel()
-	primary, standby := storetest.SynchronouslyReplicated(t)
+	primary, standby := dbtest.SynchronouslyReplicated(t)
 	// The standby is listed first, so the servers must pass it over while it is one.
 	c := processtest.New(t, fmt.Sprintf("postgres://contra@%s,%s/postgres?sslmode=disable&target_session_attrs=read-write", standby.Address(), primary.Address()))
 	servers := []processtest.Server{c.Serve(), c.Serve()}
@@ -160,7 +160,7 @@ func TestFailoverLosesNoAcknowledgedRefund(t *testing.T) {
 	stream.await(t, 50)
 	stream.stop()
 
-	stored := storetest.Texts(t, storetest.SQL(t, standby.URL()), "SELECT external_id FROM refunds")
+	stored := dbtest.Texts(t, dbtest.SQL(t, standby.URL()), "SELECT external_id FROM refunds")
 	require.Less(t, stream.count.Load(), stream.asked.Load(), "no request met the outage")
 	for number := int64(1); number <= stream.asked.Load(); number++ {
 		if _, acknowledged := stream.acknowledged.Load(number); acknowledged {

@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // secretFile is the path of the private file that holds an embedded database's secret key.
@@ -20,8 +21,8 @@ func randomSecretKey() string { return rand.Text() + rand.Text() }
 
 // load reads the key. It makes the file only while the database holds no
 // secrets, since a new key could not open them.
-func (f secretFile) load(ctx context.Context, db *store.DB) (string, error) {
-	ring, err := db.Keyring(ctx)
+func (f secretFile) load(ctx context.Context, database *db.DB) (string, error) {
+	ring, err := access.Keyring(ctx, database)
 	if err != nil {
 		return "", err
 	}

@@ -10,10 +10,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const (
@@ -60,7 +60,7 @@ func storeSecrets(s processtest.Server) string {
 func openedBy(t *testing.T, database, key string) (opened int) {
 	vault, err := domain.NewVault(key)
 	require.NoError(t, err)
-	db := storetest.SQL(t, database)
+	db := dbtest.SQL(t, database)
 	defer db.Close()
 	rows, err := db.Query(`SELECT id, sealed_number FROM payment_sources
 		UNION ALL SELECT id, sealed_number FROM bank_accounts
@@ -125,21 +125,21 @@ func TestRotationEncryptsAllAnewAndRepeatsAreStillRecognised(t *testing.T) {
 
 // stallAtSources makes a rotation wait when it comes to the payment sources.
 func stallAtSources(t *testing.T, database string) (release func()) {
-	db := storetest.SQL(t, database)
-	if store.IsPostgres(database) {
-		lock, err := db.Begin()
+	opened := dbtest.SQL(t, database)
+	if db.IsPostgres(database) {
+		lock, err := opened.Begin()
 		require.NoError(t, err)
 		_, err = lock.Exec("LOCK TABLE payment_sources IN SHARE MODE")
 		require.NoError(t, err)
 		return func() { require.NoError(t, lock.Rollback()) }
 	}
-	_, err := db.Exec(`CREATE TRIGGER stall AFTER UPDATE ON payment_sources BEGIN
+	_, err := opened.Exec(`CREATE TRIGGER stall AFTER UPDATE ON payment_sources BEGIN
 		SELECT count(*) FROM (
 			WITH RECURSIVE endless AS (SELECT 1 UNION ALL SELECT 1 FROM endless) SELECT * FROM endless);
 		END`)
 	require.NoError(t, err)
 	return func() {
-		_, err := db.Exec("DROP TRIGGER stall")
+		_, err := opened.Exec("DROP TRIGGER stall")
 		require.NoError(t, err)
 	}
 }
@@ -203,19 +203,19 @@ func TestALostKeyIsGivenUpOnlyWhenAsked(t *testing.T) {
 
 func TestASecretThatDoesNotOpenIsReportedAndKept(t *testing.T) {
 	t.Parallel()
-	c := processtest.New(t, storetest.SQLite(t))
+	c := processtest.New(t, dbtest.SQLite(t))
 	storeSecrets(underKey(c, firstKey).Serve())
-	db := storetest.SQL(t, c.Database)
+	db := dbtest.SQL(t, c.Database)
 	_, err := db.Exec("UPDATE ach_contents SET sealed = CAST('damaged' AS blob)")
 	require.NoError(t, err)
 	require.Contains(t, rotating(c, firstKey, secondKey).Fails("secrets", "rotate"), "were kept (1)")
-	require.Equal(t, []string{"damaged"}, storetest.Texts(t, db, "SELECT sealed FROM ach_contents"))
+	require.Equal(t, []string{"damaged"}, dbtest.Texts(t, db, "SELECT sealed FROM ach_contents"))
 	require.Equal(t, 2, openedBy(t, c.Database, secondKey))
 }
 
 func TestTheEmbeddedDatabaseRotatesItsKeysFile(t *testing.T) {
 	t.Parallel()
-	c := processtest.New(t, storetest.SQLite(t))
+	c := processtest.New(t, dbtest.SQLite(t))
 	path := c.Database + ".secret"
 	keyIn := func(path string) string {
 		key, err := os.ReadFile(path)

@@ -17,10 +17,10 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const (
@@ -80,9 +80,9 @@ func TestFlagsWinOverTheirVariables(t *testing.T) {
 
 func TestReadinessFollowsTheDatabase(t *testing.T) {
 	t.Parallel()
-	cluster, err := storetest.StartCluster("fsync=off")
-	if err == storetest.ErrNoPostgres { //nolint:errorlint // returned as it is
-		storetest.Missing(t, "PostgreSQL is not installed")
+	cluster, err := dbtest.StartCluster("fsync=off")
+	if err == dbtest.ErrNoPostgres { //nolint:errorlint // returned as it is
+		dbtest.Missing(t, "PostgreSQL is not installed")
 	}
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, cluster.Remove()) })
@@ -210,7 +210,7 @@ func TestConcurrentFirstStartsMakeOneBusinessAndOneKey(t *testing.T) {
 			s.Get("/v1/businesses").Has("data.#.id", "[%q]", s.Business)
 			s.Get("/v1/keys").Has("data.#", "1")
 		}
-		if !store.IsPostgres(c.Database) {
+		if !db.IsPostgres(c.Database) {
 			secret, err := os.Stat(c.Database + ".secret")
 			require.NoError(t, err)
 			require.Equal(t, os.FileMode(0o600), secret.Mode())

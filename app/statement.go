@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
-	"github.com/contraledger/contra/domain/nacha"
-	"github.com/contraledger/contra/domain/statement"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/files/statement"
 )
 
 func statementCommand() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/statement"
+	"github.com/contraledger/contra/domain/files/statement"
 )
 
 func runStatement(input string, args ...string) (output, warnings string, err error) {

@@ -9,12 +9,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 func TestStoredACHFileStillPlacesItsReturns(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		s, _ := startStoredBook(t, "011-holds", database)
 		s.TravelTo("2026-04-06T12:00:00Z")
 		returnOf := func(account string) string {
@@ -40,11 +40,11 @@ func sourcesOf(c *servertest.Client, customer string) string {
 }
 
 func TestStoredAccountInACompanysNameBecomesTheCompanys(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		dump := filepath.Join(storedBooks, "011-holds", kindOf(database)+".dump.gz")
-		storetest.Restore(t, database, readPacked(t, dump))
+		dbtest.Restore(t, database, readPacked(t, dump))
 		// Of the customers with these accounts, only one is that company.
-		_, err := storetest.SQL(t, database).Exec("UPDATE payment_sources SET name = 'EXAMPLE COMPANY'")
+		_, err := dbtest.SQL(t, database).Exec("UPDATE payment_sources SET name = 'EXAMPLE COMPANY'")
 		require.NoError(t, err)
 		c := servertest.Start(t, database).WithKey(readStoredAnswers(t, "011-holds", database).Key)
 		c.Get(sourcesOf(c, "filed-company")).Has("data.#.owner", `["BUSINESS"]`)

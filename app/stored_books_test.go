@@ -22,10 +22,10 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/contraledger/contra/app/activity"
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/reports"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/migrations"
 )
 
@@ -56,8 +56,8 @@ func (e storedExchange) send(t *testing.T, c *servertest.Client) string {
 func TestStoredBooksOpenAndAnswerTheSame(t *testing.T) {
 	if *storeBook {
 		t.Run("write", func(t *testing.T) {
-			writeStoredBook(t, storetest.SQLite(t))
-			writeStoredBook(t, storetest.Postgres(t))
+			writeStoredBook(t, dbtest.SQLite(t))
+			writeStoredBook(t, dbtest.Postgres(t))
 		})
 	}
 	folders, err := os.ReadDir(storedBooks)
@@ -65,7 +65,7 @@ func TestStoredBooksOpenAndAnswerTheSame(t *testing.T) {
 	require.NotEmpty(t, folders)
 	for _, folder := range folders {
 		t.Run(folder.Name(), func(t *testing.T) {
-			storetest.Each(t, func(t *testing.T, database string) { openStoredBook(t, folder.Name(), database) })
+			dbtest.Each(t, func(t *testing.T, database string) { openStoredBook(t, folder.Name(), database) })
 		})
 	}
 }
@@ -77,10 +77,10 @@ func startStoredBook(t *testing.T, folder, database string) (*servertest.Server,
 	var stored storedAnswers
 	require.NoError(t, json.Unmarshal(readPacked(t, name+".answers.gz"), &stored))
 	if stored.Migrations != digestOfMigrations(t, kindOf(database), version) {
-		storetest.Missing(t, "no stored book fits the migrations through %s, which were edited: "+
+		dbtest.Missing(t, "no stored book fits the migrations through %s, which were edited: "+
 			"undo that if they are released, or else run make stored-book", version)
 	}
-	storetest.Restore(t, database, readPacked(t, name+".dump.gz"))
+	dbtest.Restore(t, database, readPacked(t, name+".dump.gz"))
 	s := servertest.Start(t, database)
 	s.Client = s.WithKey(stored.Key)
 	return s, stored
@@ -155,11 +155,11 @@ func writeStoredBook(t *testing.T, database string) {
 	require.NoError(t, err)
 	name := filepath.Join(storedBooks, version, kindOf(database))
 	writePacked(t, name+".answers.gz", answers)
-	writePacked(t, name+".dump.gz", storetest.Dump(t, database))
+	writePacked(t, name+".dump.gz", dbtest.Dump(t, database))
 }
 
 func kindOf(database string) string {
-	if store.IsPostgres(database) {
+	if db.IsPostgres(database) {
 		return "postgres"
 	}
 	return "sqlite"

@@ -5,11 +5,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 )
 
 func TestStoredHoldsCanBeDecidedAndWrongMatchesUndone(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		s, _ := startStoredBook(t, "011-holds", database)
 		s.TravelTo("2026-04-02T12:00:00Z")
 		payment := func(name string) string {

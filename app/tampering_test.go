@@ -7,8 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestVerifyNamesEachTamperingByTheDatabasesOwner(t *testing.T) {
@@ -21,7 +21,7 @@ func TestVerifyNamesEachTamperingByTheDatabasesOwner(t *testing.T) {
 			"daily totals: Cash on 2026-03-02 has debits of 3.01 USD and credits of 0.00 USD, but its lines add up to 3.00 USD"},
 	}
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
-		s, db := c.Serve(), storetest.Unguarded(t, c.Database)
+		s, db := c.Serve(), dbtest.Unguarded(t, c.Database)
 		for _, tampering := range tamperings {
 			book := s.NewBusiness(fmt.Sprintf(`{"legal_name": %q}`, tampering.name))
 			for range 3 {
@@ -42,7 +42,7 @@ func TestVerifyNamesEachTamperingByTheDatabasesOwner(t *testing.T) {
 
 func TestVerifyShowsProgressWhileItReads(t *testing.T) {
 	t.Parallel()
-	c := processtest.New(t, storetest.SQLite(t))
+	c := processtest.New(t, dbtest.SQLite(t))
 	s := c.Serve()
 	const invoice = `{"customer_external_id": "customer", "sent_at": "2026-03-02T12:00:00Z", "line_items": [{"unit_price": 100}]}`
 	s.Post("B/invoices/bulk", "[%s%s]", strings.Repeat(invoice+",", 999), invoice)

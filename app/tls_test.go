@@ -15,8 +15,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 // certify writes a new certificate for loopback, and returns a client that trusts it alone.
@@ -37,7 +37,7 @@ func certify(t *testing.T, certFile, keyFile string) *http.Client {
 
 func TestTLSFollowsARenewedCertificate(t *testing.T) {
 	t.Parallel()
-	c, folder := processtest.New(t, storetest.SQLite(t)), t.TempDir()
+	c, folder := processtest.New(t, dbtest.SQLite(t)), t.TempDir()
 	certFile, keyFile := filepath.Join(folder, "cert.pem"), filepath.Join(folder, "key.pem")
 	require.Contains(t, c.Fails("serve", "--tls-cert", certFile), "must be given together")
 	require.Contains(t, c.Fails("serve", "--tls-cert", certFile, "--tls-key", keyFile), "cert.pem: no such file")

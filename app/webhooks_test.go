@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 const (

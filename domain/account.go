@@ -21,7 +21,7 @@ const (
 )
 
 // Values lists the account types.
-func (AccountType) Values() []string { return names(Asset, Liability, Equity, Revenue, Expense) }
+func (AccountType) Values() []string { return Names(Asset, Liability, Equity, Revenue, Expense) }
 
 // Normality is the side on which accounts of this type usually grow.
 func (t AccountType) Normality() Direction {
@@ -41,7 +41,7 @@ const (
 )
 
 // Values lists the sides.
-func (Direction) Values() []string { return names(Debit, Credit) }
+func (Direction) Values() []string { return Names(Debit, Credit) }
 
 // Signed turns an amount on this side into a line's amount, where debits are
 // positive. It also turns a sum of lines into a balance read from this side.
@@ -103,14 +103,16 @@ var (
 const (
 	maxAccounts     = 5000
 	maxAccountDepth = 8
-	clearingSuffix  = "_CLEARING"
 	taxPrefix       = SalesTaxesPayable + ":"
 )
 
+// ClearingSuffix ends the stable name of a processor's clearing account.
+const ClearingSuffix = "_CLEARING"
+
 // AddAccount adds an account that a person asked for.
-func (b *Book) AddAccount(account Account) (Account, error) {
+func AddAccount(b *Book, account Account) (Account, error) {
 	if !account.ParentID.IsZero() {
-		parent, err := b.namedAccount("parent_id", AccountRef{ID: account.ParentID}, "")
+		parent, err := NamedAccount(b, "parent_id", AccountRef{ID: account.ParentID}, "")
 		if err != nil {
 			return Account{}, err
 		}
@@ -129,19 +131,19 @@ func (b *Book) AddAccount(account Account) (Account, error) {
 		return Account{}, Invalid("account_type", "is required for an account with no parent")
 	}
 	account.Normality = cmp.Or(account.Normality, account.Type.Normality())
-	if name := account.StableName; strings.HasSuffix(name, clearingSuffix) || strings.HasPrefix(name, taxPrefix) {
+	if name := account.StableName; strings.HasSuffix(name, ClearingSuffix) || strings.HasPrefix(name, taxPrefix) {
 		return Account{}, Invalid("stable_name", "%q is kept for the account that a processor or tax gets on first use", name)
 	}
 	if other, taken := b.Chart.Find(AccountRef{StableName: account.StableName}); taken {
 		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).On("stable_name").HeldBy(other.ID)
 	}
-	if err := b.checkLabels(account); err != nil {
+	if err := checkLabels(b, account); err != nil {
 		return Account{}, err
 	}
-	return b.addAccount(account)
+	return addAccount(b, account)
 }
 
-func (b *Book) checkLabels(account Account) error {
+func checkLabels(b *Book, account Account) error {
 	if strings.TrimSpace(account.Name) == "" {
 		return Invalid("name", "must not be blank")
 	}
@@ -153,20 +155,20 @@ func (b *Book) checkLabels(account Account) error {
 	return nil
 }
 
-func (b *Book) addAccount(account Account) (Account, error) {
+func addAccount(b *Book, account Account) (Account, error) {
 	if len(b.Chart.accounts) >= maxAccounts {
 		return Account{}, Refuse(CodeChartFull, "a chart holds at most %d accounts", maxAccounts)
 	}
-	account.Identity = b.identity()
-	b.saveAccount(account, "account.created")
+	account.Identity = b.NewIdentity()
+	saveAccount(b, account, "account.created")
 	return account, nil
 }
 
-func (b *Book) saveAccount(account Account, event string) {
+func saveAccount(b *Book, account Account, event string) {
 	b.Chart = b.Chart.with(account)
 	b.Head.ChartVersion = NewID()
-	b.save(account)
-	b.emit(Event{Type: event, ObjectID: account.ID})
+	b.Save(account)
+	b.Emit(Event{Type: event, ObjectID: account.ID})
 }
 
 // AccountChange is an edit of an account. What is nil stays as it is.
@@ -184,25 +186,25 @@ func checkKept[T comparable](field string, given, stored T) error {
 }
 
 // RenameAccount changes an account's name or number.
-func (b *Book) RenameAccount(account Account, change AccountChange) (Account, error) {
-	set(&account.Name, change.Name)
-	set(&account.Number, change.Number)
+func RenameAccount(b *Book, account Account, change AccountChange) (Account, error) {
+	SetIfGiven(&account.Name, change.Name)
+	SetIfGiven(&account.Number, change.Number)
 	if err := cmp.Or(
 		checkKept("account_type", change.Repeated.Type, account.Type),
 		checkKept("account_subtype", change.Repeated.Subtype, account.Subtype),
 		checkKept("normality", change.Repeated.Normality, account.Normality),
 		checkKept("parent_id", change.Repeated.ParentID, account.ParentID),
 		checkKept("stable_name", change.Repeated.StableName, account.StableName),
-		b.checkLabels(account),
+		checkLabels(b, account),
 	); err != nil {
 		return Account{}, err
 	}
-	b.saveAccount(account, "account.renamed")
+	saveAccount(b, account, "account.renamed")
 	return account, nil
 }
 
 // ArchiveAccount keeps new postings off an account, given its balance in each currency.
-func (b *Book) ArchiveAccount(account Account, balances []Money) (Account, error) {
+func ArchiveAccount(b *Book, account Account, balances []Money) (Account, error) {
 	if !account.ArchivedAt.IsZero() {
 		return account, nil
 	}
@@ -219,33 +221,33 @@ func (b *Book) ArchiveAccount(account Account, balances []Money) (Account, error
 		}
 	}
 	account.ArchivedAt = b.Now
-	b.saveAccount(account, "account.archived")
+	saveAccount(b, account, "account.archived")
 	return account, nil
 }
 
 // RestoreAccount opens an archived account to postings again.
-func (b *Book) RestoreAccount(account Account) (Account, error) {
+func RestoreAccount(b *Book, account Account) (Account, error) {
 	if parent := b.Chart.Account(account.ParentID); !parent.ArchivedAt.IsZero() {
 		return Account{}, Refuse(CodeAccountArchived, "restore %s, its parent, first", parent.Name)
 	}
 	if !account.ArchivedAt.IsZero() {
 		account.ArchivedAt = time.Time{}
-		b.saveAccount(account, "account.restored")
+		saveAccount(b, account, "account.restored")
 	}
 	return account, nil
 }
 
-// namedAccount resolves an account that a request names. Where it names none,
+// NamedAccount resolves an account that a request names. Where it names none,
 // that is the account with the stable name otherwise, if one is given.
-func (b *Book) namedAccount(field string, ref AccountRef, otherwise string) (Account, error) {
+func NamedAccount(b *Book, field string, ref AccountRef, otherwise string) (Account, error) {
 	if ref.IsZero() {
 		return b.Chart.Named(otherwise), nil
 	}
 	if ref.TaxName != "" {
-		return b.childOnFirstUse(field, SalesTaxesPayable, ref.TaxName, taxPrefix+stableForm(ref.TaxName), "Sales tax: "+ref.TaxName)
+		return ChildOnFirstUse(b, field, SalesTaxesPayable, ref.TaxName, taxPrefix+StableForm(ref.TaxName), "Sales tax: "+ref.TaxName)
 	}
 	if ref.ID.IsZero() && slices.ContainsFunc(startingAccounts, func(a Account) bool { return a.StableName == ref.StableName }) {
-		if _, err := b.builtInAccount(ref.StableName); err != nil {
+		if _, err := BuiltInAccount(b, ref.StableName); err != nil {
 			return Account{}, err
 		}
 	}
@@ -263,9 +265,9 @@ func (b *Book) namedAccount(field string, ref AccountRef, otherwise string) (Acc
 	return account, nil
 }
 
-// childOnFirstUse finds or makes the account of one processor or one tax.
-func (b *Book) childOnFirstUse(field, parentName, label, stableName, name string) (Account, error) {
-	if stableForm(label) == "" {
+// ChildOnFirstUse finds or makes the account of one processor or one tax.
+func ChildOnFirstUse(b *Book, field, parentName, label, stableName, name string) (Account, error) {
+	if StableForm(label) == "" {
 		return Account{}, Invalid(field, "%q needs a letter or a digit", label)
 	}
 	if account, found := b.Chart.Find(AccountRef{StableName: stableName}); found {
@@ -273,11 +275,14 @@ func (b *Book) childOnFirstUse(field, parentName, label, stableName, name string
 	}
 	account := b.Chart.Named(parentName)
 	account.ParentID, account.StableName, account.Name, account.Number = account.ID, stableName, name, ""
-	return b.addAccount(account)
+	return addAccount(b, account)
 }
 
-// stableForm spells a name as a stable name: "New York" is NEW_YORK.
-func stableForm(name string) string {
+// StableForm spells a name as a stable name: "New York" is NEW_YORK.
+func StableForm(name string) string {
 	separates := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
 	return strings.ToUpper(strings.Join(strings.FieldsFunc(name, separates), "_"))
 }
+
+// HoldsItems reports whether the lines on an account are open items.
+func (a Account) HoldsItems() bool { return a.Purpose == ForClearing || a.Purpose == ForBank }

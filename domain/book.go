@@ -25,9 +25,10 @@ type Head struct {
 	ClosedThrough Date
 }
 
-// Book is one business's book at the moment of a decision. Rules are its
-// methods. A refusal may leave it half changed, so the writer decides each
-// command on a copy, and drops the copy when the command is refused.
+// Book is one business's book at the moment of a decision. Rules are
+// functions over its few primitives, chiefly Post, Save, Emit and Claim. A
+// refusal may leave it half changed, so the writer decides each command on a
+// copy, and drops the copy when the command is refused.
 type Book struct {
 	Business *Business
 	Zone     *time.Location
@@ -59,22 +60,26 @@ func (b *Book) TakeChanges() (Changes, error) {
 	return changes, b.fault
 }
 
+// Err is what has already failed the decision, if anything has.
+func (b *Book) Err() error { return b.fault }
+
 // Today is the date in the business's time zone.
 func (b *Book) Today() Date { return DateOf(b.Now, b.Zone) }
 
-func (b *Book) identity() Identity {
+// NewIdentity makes the id of a new document, higher than any in the book.
+func (b *Book) NewIdentity() Identity {
 	b.Head.LastID = idAfter(b.Head.LastID)
 	return Identity{ID: b.Head.LastID, CreatedAt: b.Now}
 }
 
-// save records a document as it is now. The slices in a loaded document's
+// Save records a document as it is now. The slices in a loaded document's
 // columns are shared with the store: replace them, never write into them.
-func (b *Book) save(document Document) {
+func (b *Book) Save(document Document) {
 	b.changes.Documents = append(b.changes.Documents, document)
 }
 
-// orNow reads a missing time as the present.
-func (b *Book) orNow(at time.Time) time.Time {
+// OrNow reads a missing time as the present.
+func (b *Book) OrNow(at time.Time) time.Time {
 	if at.IsZero() {
 		return b.Now
 	}

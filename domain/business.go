@@ -57,8 +57,8 @@ func OpenBusiness(business Business, now time.Time, key ID) (*Book, error) {
 		return nil, err
 	}
 	book := &Book{Business: &business, Zone: zone, Now: business.CreatedAt, KeyID: key}
-	book.addStartingAccounts()
-	book.emit(Event{Type: "business.created", ObjectID: business.ID, ExternalID: business.ExternalID})
+	addStartingAccounts(book)
+	book.Emit(Event{Type: "business.created", ObjectID: business.ID, ExternalID: business.ExternalID})
 	return book, nil
 }
 

@@ -3,6 +3,7 @@ package domain
 import (
 	"cmp"
 	"slices"
+	"strings"
 )
 
 // The stable names of the accounts that every book starts with.
@@ -70,29 +71,29 @@ var startingAccounts = []Account{
 	{Number: "6300", StableName: BadDebt, Name: "Bad debt", Type: Expense, Subtype: "OPERATING_EXPENSES"},
 }
 
-func (b *Book) addStartingAccounts() {
+func addStartingAccounts(b *Book) {
 	accounts := slices.Clone(startingAccounts)
 	for i := range accounts {
 		account := &accounts[i]
-		account.Identity, account.BuiltIn = b.identity(), true
+		account.Identity, account.BuiltIn = b.NewIdentity(), true
 		account.Normality = cmp.Or(account.Normality, account.Type.Normality())
-		b.save(*account)
+		b.Save(*account)
 	}
 	b.Chart = NewChart(b.Business.ID, accounts)
 	b.Head.ChartVersion = NewID()
 }
 
-// builtInAccount finds a starting account, and adds it to a book that is older than that account.
-func (b *Book) builtInAccount(stableName string) (ID, error) {
-	if id := b.account(stableName); !id.IsZero() {
+// BuiltInAccount finds a starting account, and adds it to a book that is older than that account.
+func BuiltInAccount(b *Book, stableName string) (ID, error) {
+	if id := b.AccountID(stableName); !id.IsZero() {
 		return id, nil
 	}
 	account := startingAccounts[slices.IndexFunc(startingAccounts, func(a Account) bool { return a.StableName == stableName })]
 	account.BuiltIn, account.Normality = true, cmp.Or(account.Normality, account.Type.Normality())
-	if b.checkLabels(account) != nil {
+	if checkLabels(b, account) != nil {
 		account.Number = "" // the business has given it to another
 	}
-	account, err := b.addAccount(account)
+	account, err := addAccount(b, account)
 	return account.ID, err
 }
 
@@ -192,4 +193,29 @@ func (c *Chart) depth(account Account) int {
 		return 1
 	}
 	return 1 + c.depth(c.Account(account.ParentID))
+}
+
+// ProcessorAccount is a processor's clearing account, or the zero Account before its first use.
+func (c *Chart) ProcessorAccount(processor string) Account {
+	return c.Named(StableForm(processor) + ClearingSuffix)
+}
+
+// Called finds an account by its id, its stable name, its number or, last, its name.
+func (c *Chart) Called(text string) (Account, error) {
+	id, _ := ParseID(text)
+	if account, found := c.Find(AccountRef{ID: id, StableName: text}); found {
+		return account, nil
+	}
+	for _, label := range []func(Account) string{
+		func(a Account) string { return a.StableName }, func(a Account) string { return a.Number }, func(a Account) string { return a.Name },
+	} {
+		found := slices.DeleteFunc(slices.Clone(c.accounts), func(a Account) bool { return !strings.EqualFold(label(a), text) })
+		if len(found) > 1 {
+			return Account{}, Invalid("account", "%d accounts are called %q; name one by its number or id", len(found), text)
+		}
+		if len(found) == 1 {
+			return found[0], nil
+		}
+	}
+	return Account{}, Refuse(CodeUnknownAccount, "the chart has no account %q; add it first", text).On("account")
 }

@@ -75,15 +75,23 @@ func (r ClaimRequest) Taken(holder ID) error {
 		"or change the stored object with PUT or PATCH where it offers them", r.ExternalID, r.Kind).On(r.Field).HeldBy(holder)
 }
 
-func (b *Book) claim(kind Kind, externalID string, object ID) {
+// Claim takes an external id, if there is one, for an object. The command is refused if another holds it.
+func (b *Book) Claim(kind Kind, externalID string, object ID) {
 	if externalID != "" {
 		b.changes.Claims = append(b.changes.Claims, ClaimRequest{kind, externalID, object, "external_id"})
 	}
 }
 
-// within decides one nested part of a request, so that its refusals, now or
+// BlameLastClaimOn names the field that a refusal of the latest claim is about.
+func (b *Book) BlameLastClaimOn(field string) {
+	if last := len(b.changes.Claims) - 1; last >= 0 {
+		b.changes.Claims[last].Field = field
+	}
+}
+
+// Within decides one nested part of a request, so that its refusals, now or
 // when its external ids and orders are recorded, name the whole path of their field.
-func (b *Book) within(path string, decide func() error) error {
+func (b *Book) Within(path string, decide func() error) error {
 	claims, orders := len(b.changes.Claims), len(b.changes.Orders)
 	err := decide()
 	under := func(field string) string { return strings.Trim(path+"."+field, ".") }

@@ -20,7 +20,7 @@ const (
 )
 
 // Values lists the actions.
-func (ClosingAction) Values() []string { return names(Closed, Reopened) }
+func (ClosingAction) Values() []string { return Names(Closed, Reopened) }
 
 // The refusals of a close and of a reopening.
 var (
@@ -49,8 +49,8 @@ type ClosingBalance struct {
 	Balance   Amount   `json:"balance"`
 }
 
-// Close locks the book through a day, given the balances at its end.
-func (b *Book) Close(through Date, balances []ClosingBalance) (Closing, error) {
+// CloseBook locks the book through a day, given the balances at its end.
+func CloseBook(b *Book, through Date, balances []ClosingBalance) (Closing, error) {
 	switch {
 	case through == "":
 		return Closing{}, Invalid("through", "is required")
@@ -58,7 +58,7 @@ func (b *Book) Close(through Date, balances []ClosingBalance) (Closing, error) {
 		return Closing{}, Refuse(CodePeriodNotOver, "a close ends before today, so the latest day to close is %s", b.Today().AddDays(-1)).On("through")
 	case through <= b.Head.ClosedThrough:
 		return Closing{}, Refuse(CodeAlreadyClosed, "the book is already closed through %s; the first open date is %s",
-			b.Head.ClosedThrough, b.firstOpenDate()).On("through")
+			b.Head.ClosedThrough, b.FirstOpenDate()).On("through")
 	}
 	places := map[ID]int{}
 	for i, account := range b.Chart.Accounts() {
@@ -67,12 +67,12 @@ func (b *Book) Close(through Date, balances []ClosingBalance) (Closing, error) {
 	balances = slices.SortedFunc(slices.Values(balances), func(x, y ClosingBalance) int {
 		return cmp.Or(cmp.Compare(x.Currency, y.Currency), places[x.AccountID]-places[y.AccountID])
 	})
-	return b.recordClosing(Closing{Action: Closed, Through: through, Balances: balances}, "period.closed"), nil
+	return recordClosing(b, Closing{Action: Closed, Through: through, Balances: balances}, "period.closed"), nil
 }
 
-// Reopen opens the book again from a day on, given its closings from the
+// ReopenBook opens the book again from a day on, given its closings from the
 // oldest. With no day, it undoes the last close that still stands.
-func (b *Book) Reopen(from Date, reason string, history []Closing) (Closing, error) {
+func ReopenBook(b *Book, from Date, reason string, history []Closing) (Closing, error) {
 	switch {
 	case strings.TrimSpace(reason) == "" || utf8.RuneCountInString(reason) > MaxMemo:
 		return Closing{}, Invalid("reason", "must have 1 to %d characters", MaxMemo)
@@ -88,7 +88,7 @@ func (b *Book) Reopen(from Date, reason string, history []Closing) (Closing, err
 	if _, err := ParseDate(string(through)); err != nil {
 		through = "" // no day before the first that a book accepts can be closed
 	}
-	return b.recordClosing(Closing{Action: Reopened, Through: through, Reason: reason}, "period.reopened"), nil
+	return recordClosing(b, Closing{Action: Reopened, Through: through, Reason: reason}, "period.reopened"), nil
 }
 
 // lockBefore is the day through which the book was closed before a day last came to be.
@@ -101,11 +101,11 @@ func lockBefore(day Date, history []Closing) Date {
 	return ""
 }
 
-func (b *Book) recordClosing(closing Closing, event string) Closing {
-	closing.Identity, closing.KeyID, closing.WasThrough = b.identity(), b.KeyID, b.Head.ClosedThrough
+func recordClosing(b *Book, closing Closing, event string) Closing {
+	closing.Identity, closing.KeyID, closing.WasThrough = b.NewIdentity(), b.KeyID, b.Head.ClosedThrough
 	closing.EntryNumber, closing.Hash = b.Head.EntryNumber, b.Head.Hash
 	b.Head.ClosedThrough = closing.Through
-	b.save(closing)
-	b.emit(Event{Type: event, ObjectID: closing.ID})
+	b.Save(closing)
+	b.Emit(Event{Type: event, ObjectID: closing.ID})
 	return closing
 }

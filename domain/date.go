@@ -98,3 +98,11 @@ func (d *Date) Scan(value any) error {
 	}
 	return nil
 }
+
+// Latest is the later of two times.
+func Latest(a, b time.Time) time.Time {
+	if a.Before(b) {
+		return b
+	}
+	return a
+}

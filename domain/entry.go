@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -36,7 +37,7 @@ const (
 
 // Values lists the entry types.
 func (EntryType) Values() []string {
-	return names(EntryPurchase, EntryFee, EntryInterest, EntryPayment, EntryAdjustment, EntryFeeRefund,
+	return Names(EntryPurchase, EntryFee, EntryInterest, EntryPayment, EntryAdjustment, EntryFeeRefund,
 		EntryBalanceRefund, EntryInvoice, EntryInvoicePayment, EntryPaymentReturn, EntryWriteOff,
 		EntryRefundAllocation, EntryCreditNote, EntryRefundPayment, EntryProcessorFeeRefund, EntryUnclaimed,
 		EntryPayout, EntryMatch, EntryOpeningBalance, EntryManual, EntryReversal)
@@ -63,7 +64,7 @@ type Entry struct {
 
 	Lines []Line
 
-	returnsRefund bool // it moves a refund payment's money back, or out again after that
+	ReturnsRefund bool `gorm:"-"` // it moves a refund payment's money back, or out again after that
 }
 
 // Party is the first customer or credit account that the entry's lines name.
@@ -89,8 +90,8 @@ type Line struct {
 	Memo        string
 	Tags        Tags
 
-	clears   bool // it settles open items or a bank line, so it is no open item itself
-	deposits bool // it is a payout's own money
+	Clears   bool `gorm:"-"` // it settles open items or a bank line, so it is no open item itself
+	Deposits bool `gorm:"-"` // it is a payout's own money
 }
 
 // Direction is the side that the line is on.
@@ -101,30 +102,38 @@ func (l Line) Direction() Direction {
 	return Debit
 }
 
-func debit(account ID, amount Amount) Line  { return Line{AccountID: account, Amount: amount} }
-func credit(account ID, amount Amount) Line { return Line{AccountID: account, Amount: -amount} }
+// Dr is a line that debits an account.
+func Dr(account ID, amount Amount) Line { return Line{AccountID: account, Amount: amount} }
 
-func (l Line) of(party ID) Line      { l.PartyID = party; return l }
-func (l Line) on(invoice ID) Line    { l.InvoiceID = invoice; return l }
-func (l Line) tagged(tags Tags) Line { l.Tags = tags; return l }
+// Cr is a line that credits an account.
+func Cr(account ID, amount Amount) Line { return Line{AccountID: account, Amount: -amount} }
 
-// account is the id of a built-in account.
-func (b *Book) account(stableName string) ID { return b.Chart.Named(stableName).ID }
+// Of gives the line a customer or credit account.
+func (l Line) Of(party ID) Line { l.PartyID = party; return l }
+
+// On gives the line the invoice whose balance it moves.
+func (l Line) On(invoice ID) Line { l.InvoiceID = invoice; return l }
+
+// Tagged gives the line tags.
+func (l Line) Tagged(tags Tags) Line { l.Tags = tags; return l }
+
+// AccountID is the id of a built-in account.
+func (b *Book) AccountID(stableName string) ID { return b.Chart.Named(stableName).ID }
 
 // CodeBookFull refuses a posting after which a total could overflow.
 var CodeBookFull = Code{"BookFull", AgainstRule}
 
 const maxTurnover Amount = 4e18
 
-// post numbers, dates and seals an entry. Lines of zero are left out, and an
+// Post numbers, dates and seals an entry. Lines of zero are left out, and an
 // entry left with none is not posted. A broken entry is a fault in a rule: it
 // fails the whole decision when its changes are taken.
-func (b *Book) post(entry Entry) Entry {
+func (b *Book) Post(entry Entry) Entry {
 	entry.Lines = slices.DeleteFunc(entry.Lines, func(line Line) bool { return line.Amount == 0 })
 	if len(entry.Lines) == 0 {
 		return Entry{}
 	}
-	entry.Identity, entry.KeyID = b.identity(), b.KeyID
+	entry.Identity, entry.KeyID = b.NewIdentity(), b.KeyID
 	entry.Number, entry.Date = b.Head.EntryNumber+1, DateOf(entry.EntryAt, b.Zone)
 	if entry.SourceID.IsZero() {
 		entry.SourceID = entry.ID
@@ -142,7 +151,7 @@ func (b *Book) post(entry Entry) Entry {
 	case err != nil:
 		b.fault = fmt.Errorf("a %s entry %w", entry.Type, err)
 	case entry.Date <= b.Head.ClosedThrough:
-		b.fault = b.checkOpen("", entry.EntryAt)
+		b.fault = b.CheckOpen("", entry.EntryAt)
 	case b.Head.Turnover > maxTurnover:
 		b.fault = Refuse(CodeBookFull, "a book's debits may total at most %d minor units", maxTurnover)
 	}
@@ -174,8 +183,8 @@ func (e Entry) Check(chart *Chart) error {
 	return nil
 }
 
-// reversal drafts the entry that undoes this one.
-func (e Entry) reversal(at time.Time) Entry {
+// Reversal drafts the entry that undoes this one.
+func (e Entry) Reversal(at time.Time) Entry {
 	lines := slices.Clone(e.Lines)
 	for i := range lines {
 		lines[i].Amount = -lines[i].Amount
@@ -186,19 +195,19 @@ func (e Entry) reversal(at time.Time) Entry {
 	}
 }
 
-// correct undoes entries that should never have been posted.
-func (b *Book) correct(entries []Entry) {
+// Correct undoes entries that should never have been posted.
+func (b *Book) Correct(entries []Entry) {
 	for _, entry := range entries {
-		b.post(entry.reversal(b.correctionTime(entry.EntryAt)))
+		b.Post(entry.Reversal(b.CorrectionTime(entry.EntryAt)))
 	}
 }
 
 // Journal is the entries of the documents that a decision concerns.
 type Journal []Entry
 
-// standing lists a document's entries that have not been reversed. Given a
+// Standing lists a document's entries that have not been reversed. Given a
 // part, it lists only that part's.
-func (j Journal) standing(source, part ID) []Entry {
+func (j Journal) Standing(source, part ID) []Entry {
 	reversed := map[ID]bool{}
 	for _, entry := range j {
 		reversed[entry.ReversalOfID] = true
@@ -212,3 +221,6 @@ func (j Journal) standing(source, part ID) []Entry {
 	}
 	return standing
 }
+
+// DocumentID is the id under which the entry's open items are filed.
+func (e Entry) DocumentID() ID { return cmp.Or(e.PartID, e.SourceID) }

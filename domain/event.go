@@ -36,7 +36,8 @@ func (e Event) ID(business ID) ID {
 	return business.Derive(name)
 }
 
-func (b *Book) emit(event Event) {
+// Emit numbers an event and adds it to the book's feed.
+func (b *Book) Emit(event Event) {
 	b.Head.EventNumber++
 	event.Number = b.Head.EventNumber
 	event.KeyID = b.KeyID

@@ -31,51 +31,53 @@ func (h *Hash) Scan(value any) error {
 // Stored books depend on this exact layout. A new field must leave the hash
 // of an entry without it unchanged.
 func (e Entry) Seal(business ID, previous Hash) Hash {
-	content := append(make(sealed, 0, 512), previous[:]...).
+	content := append(make(HashInput, 0, 512), previous[:]...).
 		ids(business, e.ID, e.KeyID, e.SourceID, e.PartID, e.ReversalOfID).
-		numbers(e.Number, e.EntryAt.UnixMicro(), e.CreatedAt.UnixMicro(), int64(len(e.Lines))).
-		texts(string(e.Type), string(e.Movement), string(e.Currency), string(e.Date), string(e.SourceKind)).
-		texts(e.ExternalID, e.CreatedBy, e.Memo, e.Metadata, e.ReferenceNumber).
+		Numbers(e.Number, e.EntryAt.UnixMicro(), e.CreatedAt.UnixMicro(), int64(len(e.Lines))).
+		Texts(string(e.Type), string(e.Movement), string(e.Currency), string(e.Date), string(e.SourceKind)).
+		Texts(e.ExternalID, e.CreatedBy, e.Memo, e.Metadata, e.ReferenceNumber).
 		tags(e.Tags)
 	for _, line := range e.Lines {
 		content = content.
 			ids(line.AccountID, line.PartyID, line.InvoiceID).
-			numbers(int64(line.Position), int64(line.Amount)).
-			texts(line.Memo).
+			Numbers(int64(line.Position), int64(line.Amount)).
+			Texts(line.Memo).
 			tags(line.Tags)
 	}
 	return sha256.Sum256(content)
 }
 
-// sealed is content being laid out for a hash. Whatever varies in length
+// HashInput is content being laid out for a hash. Whatever varies in length
 // follows its length, so no two entries share a layout.
-type sealed []byte
+type HashInput []byte
 
-func (s sealed) ids(ids ...ID) sealed {
+func (s HashInput) ids(ids ...ID) HashInput {
 	for _, id := range ids {
 		s = append(s, id[:]...)
 	}
 	return s
 }
 
-func (s sealed) numbers(numbers ...int64) sealed {
+// Numbers adds whole numbers.
+func (s HashInput) Numbers(numbers ...int64) HashInput {
 	for _, number := range numbers {
 		s = binary.BigEndian.AppendUint64(s, uint64(number))
 	}
 	return s
 }
 
-func (s sealed) texts(texts ...string) sealed {
+// Texts adds texts.
+func (s HashInput) Texts(texts ...string) HashInput {
 	for _, text := range texts {
-		s = append(s.numbers(int64(len(text))), text...)
+		s = append(s.Numbers(int64(len(text))), text...)
 	}
 	return s
 }
 
-func (s sealed) tags(tags Tags) sealed {
-	s = s.numbers(int64(len(tags)))
+func (s HashInput) tags(tags Tags) HashInput {
+	s = s.Numbers(int64(len(tags)))
 	for _, tag := range tags {
-		s = s.texts(tag.Key, tag.Value)
+		s = s.Texts(tag.Key, tag.Value)
 	}
 	return s
 }

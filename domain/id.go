@@ -101,3 +101,37 @@ func Token(id ID, externalID string) string {
 	}
 	return id.String()
 }
+
+// Field names the request's field that held the reference.
+func (r Ref) Field(prefix string) string {
+	if r.ID.IsZero() {
+		return prefix + "_external_id"
+	}
+	return prefix + "_id"
+}
+
+// IDsOf lists one id of each item.
+func IDsOf[T any](items []T, id func(T) ID) []ID {
+	ids := make([]ID, len(items))
+	for i, item := range items {
+		ids[i] = id(item)
+	}
+	return ids
+}
+
+// KeysOf lists the ids of documents.
+func KeysOf[T Document](documents []T) []ID { return IDsOf(documents, T.Key) }
+
+// RefsTo makes a reference of each id.
+func RefsTo(ids []ID) []Ref {
+	refs := make([]Ref, len(ids))
+	for i, id := range ids {
+		refs[i].ID = id
+	}
+	return refs
+}
+
+// IDsIn lists the ids of references, which are zero where only an external id was given.
+func IDsIn(refs []Ref) []ID {
+	return IDsOf(refs, func(ref Ref) ID { return ref.ID })
+}

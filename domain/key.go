@@ -21,7 +21,7 @@ const (
 )
 
 // Values lists the roles.
-func (Role) Values() []string { return names(Reader, Writer, Admin) }
+func (Role) Values() []string { return Names(Reader, Writer, Admin) }
 
 // The refusals of access.
 var (
@@ -86,8 +86,8 @@ func (k Key) Require(role Role) error {
 	return Refuse(CodeForbidden, "this needs a key with the %s role, and the key sent has the %s role", role, k.Role)
 }
 
-// names lists the values of an enumeration as text.
-func names[T ~string](values ...T) []string {
+// Names lists the values of an enumeration as text.
+func Names[T ~string](values ...T) []string {
 	text := make([]string, len(values))
 	for i, value := range values {
 		text[i] = string(value)

@@ -8,6 +8,12 @@ import (
 	"github.com/shopspring/decimal"
 )
 
+// The refusals of amounts that do not go together.
+var (
+	CodeSumsDisagree  = Code{"SumsDisagree", Malformed}
+	CodeMixedCurrency = Code{"MixedCurrencies", AgainstRule}
+)
+
 // Amount is a count of a currency's minor units.
 type Amount int64
 
@@ -63,14 +69,16 @@ func (m Money) String() string { return m.Major() + " " + string(m.Currency) }
 // Abs is the amount without its sign.
 func (a Amount) Abs() Amount { return max(a, -a) }
 
-func checkPositive(field string, amount Amount) error {
+// CheckPositive refuses an amount that is not above zero, or is too large.
+func CheckPositive(field string, amount Amount) error {
 	if amount <= 0 {
 		return Invalid(field, "must be above zero")
 	}
-	return checkNotNegative(field, amount)
+	return CheckNotNegative(field, amount)
 }
 
-func checkNotNegative(field string, amount Amount) error {
+// CheckNotNegative refuses an amount that is below zero, or is too large.
+func CheckNotNegative(field string, amount Amount) error {
 	switch {
 	case amount < 0:
 		return Invalid(field, "must not be negative")
@@ -89,10 +97,10 @@ func Sum[T any](items []T, amount func(T) Amount) Amount {
 	return total
 }
 
-// spread divides total in proportion to weights, by largest remainder, so the
+// Spread divides total in proportion to weights, by largest remainder, so the
 // shares add up exactly and none passes its weight unless total passes theirs.
 // With no weight at all, the first share takes everything.
-func spread(total Amount, weights []Amount) []Amount {
+func Spread(total Amount, weights []Amount) []Amount {
 	shares := make([]Amount, len(weights))
 	whole := Sum(weights, func(weight Amount) Amount { return weight })
 	if whole == 0 {

@@ -67,7 +67,7 @@ func TestSpreadLosesNothingAndStaysWithinEachWeight(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		weights := rapid.SliceOfN(amounts(MaxAmount), 1, 20).Draw(t, "weights")
 		total := amounts(Sum(weights, itself)).Draw(t, "total")
-		shares := spread(total, weights)
+		shares := Spread(total, weights)
 		require.Equal(t, total, Sum(shares, itself))
 		for i, share := range shares {
 			require.True(t, 0 <= share && share <= weights[i], "%d of %d", share, weights[i])

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -37,14 +38,15 @@ type Tags []Tag
 
 func (t Tag) same(other Tag) bool { return t.Key == other.Key && t.Value == other.Value }
 
-func (t Tags) same(other Tags) bool {
+// Same reports whether two lists have the same tags.
+func (t Tags) Same(other Tags) bool {
 	missing := func(tag Tag) bool { return !slices.ContainsFunc(other, tag.same) }
 	return len(t) == len(other) && !slices.ContainsFunc(t, missing)
 }
 
-// with gives the tags of a ledger line: these, except where the part's own
+// With gives the tags of a ledger line: these, except where the part's own
 // tags name the same dimension, so that no line counts under two parents.
-func (t Tags) with(own Tags) Tags {
+func (t Tags) With(own Tags) Tags {
 	var merged Tags
 	for _, tag := range t {
 		if !slices.ContainsFunc(own, func(other Tag) bool { return other.Key == tag.Key }) {
@@ -57,9 +59,9 @@ func (t Tags) with(own Tags) Tags {
 	return merged
 }
 
-// notes checks a document's notes and stamps its new tags. Tags that it
+// CheckNotes checks a document's notes and stamps its new tags. Tags that it
 // already had keep their time.
-func (b *Book) notes(given Notes, had Tags) (Notes, error) {
+func CheckNotes(b *Book, given Notes, had Tags) (Notes, error) {
 	switch {
 	case utf8.RuneCountInString(given.Memo) > MaxMemo:
 		return given, Invalid("memo", "must have at most %d characters", MaxMemo)
@@ -95,18 +97,27 @@ type NotesChange struct {
 	Tags            *Tags
 }
 
-func (b *Book) changeNotes(old Notes, change NotesChange) (Notes, error) {
+// ChangeNotes applies an edit to notes, and checks what comes of it.
+func ChangeNotes(b *Book, old Notes, change NotesChange) (Notes, error) {
 	edited := old
-	set(&edited.Memo, change.Memo)
-	set(&edited.Metadata, change.Metadata)
-	set(&edited.ReferenceNumber, change.ReferenceNumber)
-	set(&edited.Tags, change.Tags)
-	return b.notes(edited, old.Tags)
+	SetIfGiven(&edited.Memo, change.Memo)
+	SetIfGiven(&edited.Metadata, change.Metadata)
+	SetIfGiven(&edited.ReferenceNumber, change.ReferenceNumber)
+	SetIfGiven(&edited.Tags, change.Tags)
+	return CheckNotes(b, edited, old.Tags)
 }
 
-// set applies one optional field of an edit.
-func set[T any](field, value *T) {
+// SetIfGiven applies one optional field of an edit.
+func SetIfGiven[T any](field, value *T) {
 	if value != nil {
 		*field = *value
 	}
+}
+
+// Truncate keeps no more than some characters of a text.
+func Truncate(text string, characters int) string {
+	if len(text) <= characters {
+		return text
+	}
+	return fmt.Sprintf("%.*s", characters, text)
 }

@@ -18,7 +18,8 @@ type Order struct {
 	Field     string // of the request, for a refusal
 }
 
-func (b *Book) order(order Order) { b.changes.Orders = append(b.changes.Orders, order) }
+// AddOrder notes that the decision asks for money to leave.
+func (b *Book) AddOrder(order Order) { b.changes.Orders = append(b.changes.Orders, order) }
 
 // StepBack is a payment taken back from where a bank may have it: stopped, deleted, in a voided
 // file, or no longer completed by a match or a payout. It says which bank lines could be that payment.
@@ -42,6 +43,9 @@ type StepBack struct {
 
 	Field string // of the request, for a refusal; it is not stored
 }
+
+// AddStepBack notes that the decision takes a payment back, which no bank line may speak against.
+func (b *Book) AddStepBack(step StepBack) { b.changes.StepBacks = append(b.changes.StepBacks, step) }
 
 // CouldBe reports whether money that left a bank account on a day could be the payment.
 // Amount and date are enough, since banks often quote no reference.

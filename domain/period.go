@@ -8,8 +8,8 @@ var (
 	CodeFutureDate   = Code{"ReceivedInFuture", AgainstRule}
 )
 
-// firstOpenDate is the first day that takes postings, or none if no day is closed.
-func (b *Book) firstOpenDate() Date {
+// FirstOpenDate is the first day that takes postings, or none if no day is closed.
+func (b *Book) FirstOpenDate() Date {
 	if b.Head.ClosedThrough == "" {
 		return ""
 	}
@@ -18,38 +18,38 @@ func (b *Book) firstOpenDate() Date {
 
 func (b *Book) isClosed(at time.Time) bool { return DateOf(at, b.Zone) <= b.Head.ClosedThrough }
 
-// checkOpen refuses a new document dated in a closed period.
-func (b *Book) checkOpen(field string, at time.Time) error {
+// CheckOpen refuses a new document dated in a closed period.
+func (b *Book) CheckOpen(field string, at time.Time) error {
 	if !b.isClosed(at) {
 		return nil
 	}
 	return Refuse(CodePeriodClosed, "%s is in a closed period; the first open date is %s",
-		DateOf(at, b.Zone), b.firstOpenDate()).On(field)
+		DateOf(at, b.Zone), b.FirstOpenDate()).On(field)
 }
 
-// checkHappened refuses what is said to have taken place more than a day from
+// CheckHappened refuses what is said to have taken place more than a day from
 // now. No report would show it until then. The day allows for zones and clocks.
-func (b *Book) checkHappened(field string, at time.Time) error {
+func (b *Book) CheckHappened(field string, at time.Time) error {
 	if at.After(b.Now.Add(24 * time.Hour)) {
 		return Refuse(CodeFutureDate, "%s is more than a day in the future, so this cannot have happened yet", DateOf(at, b.Zone)).On(field)
 	}
 	return nil
 }
 
-// correctionTime dates an edit, a deletion or a void: with the original, or
+// CorrectionTime dates an edit, a deletion or a void: with the original, or
 // on the first open day.
-func (b *Book) correctionTime(original time.Time) time.Time {
+func (b *Book) CorrectionTime(original time.Time) time.Time {
 	if b.isClosed(original) {
-		return b.firstOpenDate().Start(b.Zone)
+		return b.FirstOpenDate().Start(b.Zone)
 	}
 	return original
 }
 
-// eventTime dates something that really happened, such as a return: on its
+// EventTime dates something that really happened, such as a return: on its
 // own day, but never before the original or in a closed period.
-func (b *Book) eventTime(at, original time.Time) time.Time {
+func (b *Book) EventTime(at, original time.Time) time.Time {
 	if at.Before(original) {
 		at = original
 	}
-	return b.correctionTime(at)
+	return b.CorrectionTime(at)
 }

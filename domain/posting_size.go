@@ -10,8 +10,8 @@ const MaxPosted = 20_000_000
 const (
 	lineBytes = 200
 	tagBytes  = 100
-	partBytes = 50
-	useBytes  = 16 // an item's share of one part
+	PartBytes = 50
+	UseBytes  = 16 // an item's share of one part
 )
 
 // postingSize is how much a transaction has posted.
@@ -66,10 +66,11 @@ func (b *Book) countEntry(entry Entry) {
 		b.posted.source = entry.SourceID
 		b.posted.request = 0
 	}
-	b.countPosted(entry.Size())
+	b.CountPosted(entry.Size())
 }
 
-func (b *Book) countPosted(size int) {
+// CountPosted counts some bytes against the limit of what one request posts.
+func (b *Book) CountPosted(size int) {
 	b.posted.total += size
 	b.posted.request += size
 	if b.posted.request > MaxPosted && b.fault == nil {

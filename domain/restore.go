@@ -1,10 +1,5 @@
 package domain
 
-import (
-	"math/rand/v2"
-	"slices"
-)
-
 // KindRestore is the confirmation of a restore.
 const KindRestore Kind = "restore_confirmation"
 
@@ -43,50 +38,9 @@ type RestoreConfirmation struct {
 	KeyID        ID
 }
 
-// ConfirmRestore lets a restored book make payment files again. The payments
-// that were already sent follow with RecordAlreadySent.
-func (b *Book) ConfirmRestore(last Restore, alreadySent []ID, used ACHHistory) (ID, error) {
-	if !last.IsPending() {
-		return ID{}, Refuse(CodeNotRestored, "this book has no restore to confirm")
-	}
-	// No one knows how many traces and modifiers the forgotten files took. A share of those left never uses
-	// them up, and a random one keeps two restores of one backup apart.
-	tracesLeft := MaxACHSequence - used.LastSequence
-	filesLeft := max(MaxACHFilesADay-used.MadeToday, 0)
-	confirmation := RestoreConfirmation{
-		Identity: b.identity(), Mark: last.Mark, Date: b.Today(), KeyID: b.KeyID,
-		AlreadySent:  slices.Compact(slices.SortedFunc(slices.Values(alreadySent), ID.Compare)),
-		LastSequence: used.LastSequence + randomBetween(tracesLeft/100, tracesLeft/20),
-		SkippedFiles: randomBetween(filesLeft/2, filesLeft*3/4),
-	}
-	b.save(confirmation)
-	b.emit(Event{Type: "restore.confirmed", ObjectID: confirmation.ID})
-	return confirmation.ID, nil
-}
-
 // BeginAfter notes that a new book came after a restore, and so has forgotten nothing.
-func (b *Book) BeginAfter(last Restore) {
+func BeginAfter(b *Book, last Restore) {
 	if last.IsPending() {
-		b.save(RestoreConfirmation{Identity: b.identity(), Mark: last.Mark, Date: b.Today(), KeyID: b.KeyID})
+		b.Save(RestoreConfirmation{Identity: b.NewIdentity(), Mark: last.Mark, Date: b.Today(), KeyID: b.KeyID})
 	}
-}
-
-func randomBetween(least, most int) int { return least + rand.IntN(most-least+1) }
-
-// RecordAlreadySent submits a payment that left before a restore. That is a fact, so no hold stops it.
-func (b *Book) RecordAlreadySent(refund *Refund, id ID) error {
-	payment, err := refund.Payment(id)
-	switch {
-	case err != nil || payment.Status.IsSent():
-		return err
-	case payment.Method == MethodStoreCredit:
-		return Invalid("", "the payment gives store credit, which no bank can have sent")
-	case payment.Status.HasEnded():
-		return Refuse(CodeIllegalTransition, "a payment that is %s cannot become %s", payment.Status, Submitted)
-	}
-	b.takeStatus(payment, Transition{Status: Submitted, At: b.Now})
-	payment.SentAt = b.eventTime(b.Now, refund.CompletedAt)
-	b.postPayment(*refund, *payment, payment.SentAt)
-	b.keepRefund(refund)
-	return nil
 }

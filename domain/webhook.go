@@ -103,7 +103,7 @@ type WebhookOrder struct {
 }
 
 // RegisterWebhook adds a webhook, with a new secret, to those that are live.
-func (b *Book) RegisterWebhook(order WebhookOrder, live int64, vault *Vault) (webhook Webhook, err error) {
+func RegisterWebhook(b *Book, order WebhookOrder, live int64, vault *Vault) (webhook Webhook, err error) {
 	webhook = Webhook{URL: order.URL, Description: order.Description, Types: order.Types, StartAfter: b.Head.EventNumber}
 	if order.After != nil {
 		webhook.StartAfter = *order.After
@@ -111,18 +111,18 @@ func (b *Book) RegisterWebhook(order WebhookOrder, live int64, vault *Vault) (we
 	if err := checkWebhookURL(order.URL); err != nil {
 		return webhook, err
 	}
-	if err := b.CheckEventNumber(webhook.StartAfter); err != nil {
+	if err := CheckEventNumber(b, webhook.StartAfter); err != nil {
 		return webhook, err
 	}
 	if live >= maxWebhooks {
 		return webhook, Refuse(CodeTooManyWebhooks, "a business has at most %d webhooks; remove one first", maxWebhooks)
 	}
-	webhook.Identity = b.identity()
+	webhook.Identity = b.NewIdentity()
 	if webhook.SealedSecret, err = vault.Seal(webhook.ID, newWebhookSecret()); err != nil {
 		return webhook, err
 	}
-	b.keepWebhook(webhook, "webhook.created")
-	b.save(Delivery{WebhookID: webhook.ID, DeliveredThrough: webhook.StartAfter})
+	keepWebhook(b, webhook, "webhook.created")
+	b.Save(Delivery{WebhookID: webhook.ID, DeliveredThrough: webhook.StartAfter})
 	return webhook, nil
 }
 
@@ -142,7 +142,7 @@ func checkWebhookURL(text string) error {
 
 // CheckEventNumber refuses to start after an event that has not happened,
 // which would skip events without a word.
-func (b *Book) CheckEventNumber(after int64) error {
+func CheckEventNumber(b *Book, after int64) error {
 	if after < 0 || after > b.Head.EventNumber {
 		return Invalid("after", "must be from 0 to %d, the number of this book's last event", b.Head.EventNumber)
 	}
@@ -152,17 +152,17 @@ func (b *Book) CheckEventNumber(after int64) error {
 // ReplayWebhook makes delivery go on after an event: an earlier one to send
 // events again, or a later one to skip some. It ends any wait for a
 // retry, and starts a disabled webhook again.
-func (b *Book) ReplayWebhook(webhook Webhook, after int64) error {
-	if err := cmp.Or(webhook.checkLive(), b.CheckEventNumber(after)); err != nil {
+func ReplayWebhook(b *Book, webhook Webhook, after int64) error {
+	if err := cmp.Or(webhook.checkLive(), CheckEventNumber(b, after)); err != nil {
 		return err
 	}
 	webhook.StartAfter, webhook.Replays = after, webhook.Replays+1
-	b.keepWebhook(webhook, "webhook.replayed")
+	keepWebhook(b, webhook, "webhook.replayed")
 	return nil
 }
 
 // RotateWebhookSecret gives a webhook a new secret. The one that it had signs beside it for an overlap.
-func (b *Book) RotateWebhookSecret(webhook Webhook, overlap time.Duration, vault *Vault) (err error) {
+func RotateWebhookSecret(b *Book, webhook Webhook, overlap time.Duration, vault *Vault) (err error) {
 	if err := webhook.checkLive(); err != nil {
 		return err
 	}
@@ -176,7 +176,7 @@ func (b *Book) RotateWebhookSecret(webhook Webhook, overlap time.Duration, vault
 	if webhook.SealedSecret, err = vault.Seal(webhook.ID, joined); err != nil {
 		return err
 	}
-	b.keepWebhook(webhook, "webhook.rotated")
+	keepWebhook(b, webhook, "webhook.rotated")
 	return nil
 }
 
@@ -188,14 +188,14 @@ func (w Webhook) checkLive() error {
 }
 
 // RemoveWebhook ends a webhook for good and forgets its secret, unless that has been done.
-func (b *Book) RemoveWebhook(webhook Webhook) {
+func RemoveWebhook(b *Book, webhook Webhook) {
 	if webhook.RemovedAt.IsZero() {
 		webhook.RemovedAt, webhook.SealedSecret = b.Now, nil
-		b.keepWebhook(webhook, "webhook.removed")
+		keepWebhook(b, webhook, "webhook.removed")
 	}
 }
 
-func (b *Book) keepWebhook(webhook Webhook, event string) {
-	b.save(webhook)
-	b.emit(Event{Type: event, ObjectID: webhook.ID})
+func keepWebhook(b *Book, webhook Webhook, event string) {
+	b.Save(webhook)
+	b.Emit(Event{Type: event, ObjectID: webhook.ID})
 }

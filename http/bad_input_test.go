@@ -15,10 +15,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
 // trial is a route's sample with one thing changed. A wrong one must be refused.
@@ -174,7 +174,7 @@ func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T)
 }
 
 func TestLateRefusalDoesNotEvenRewriteTheRowsThatItHadChanged(t *testing.T) {
-	s := servertest.Start(t, storetest.SQLite(t))
+	s := servertest.Start(t, dbtest.SQLite(t))
 	invoice := s.Post("B/invoices", `{"customer_external_id": "customer", "sent_at": %q, "line_items": [{"unit_price": 100}]}`, instant).ID()
 	const payment = `{"amount": 1, "method": "CASH", "dedicated_refunds": [{"external_id": "taken", "completed_at": %q, "method": "CASH"}]}`
 	s.Post("B/invoices/"+invoice+"/payment", payment, instant)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
 )
 
 const merchantHeader = "x-gr4vy-merchant-account-id"

@@ -11,16 +11,16 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 var update = flag.Bool("update", false, "rewrite docs/openapi.json")
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 func TestOpenAPIDescribesExactlyTheRoutesThatAreServed(t *testing.T) {
-	s := servertest.Start(t, storetest.SQLite(t))
+	s := servertest.Start(t, dbtest.SQLite(t))
 	var described, served []string
 	s.WithKey("").Get("/openapi.json").Get("paths").ForEach(func(path, methods gjson.Result) bool {
 		for method, operation := range methods.Map() {
@@ -41,7 +41,7 @@ func TestOpenAPIDescribesExactlyTheRoutesThatAreServed(t *testing.T) {
 
 // The committed copy makes any change to a route or a field show in review.
 func TestCommittedOpenAPIFileIsTheOneServed(t *testing.T) {
-	s, path := servertest.Start(t, storetest.SQLite(t)), filepath.Join(storetest.Root(t), "docs", "openapi.json")
+	s, path := servertest.Start(t, dbtest.SQLite(t)), filepath.Join(dbtest.Root(t), "docs", "openapi.json")
 	served := s.Get("/openapi.json").Body
 	if *update {
 		require.NoError(t, os.WriteFile(path, []byte(gjson.Get(served, `@pretty:{"width":160,"indent":" "}`).Raw), 0o600))
@@ -55,5 +55,5 @@ func TestCommittedOpenAPIFileIsTheOneServed(t *testing.T) {
 
 func TestGeneratedTypeScriptClientCompilesAndReadsTheReports(t *testing.T) {
 	t.Parallel()
-	servertest.Start(t, storetest.SQLite(t)).RunNode("generate.mjs")
+	servertest.Start(t, dbtest.SQLite(t)).RunNode("generate.mjs")
 }

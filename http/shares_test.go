@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/quota"
 )

@@ -10,9 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const (
@@ -168,11 +168,11 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 // quick enough to ask after each request. SQLite counts commits itself. On
 // PostgreSQL it is the books' heads, which every event moves, and what stands outside them.
 func versionOf(t *testing.T, database string) func() string {
-	db, query := storetest.SQL(t, database), "PRAGMA data_version"
-	db.SetMaxOpenConns(1)
-	if store.IsPostgres(database) {
+	opened, query := dbtest.SQL(t, database), "PRAGMA data_version"
+	opened.SetMaxOpenConns(1)
+	if db.IsPostgres(database) {
 		query = `SELECT concat((SELECT sum(hashtext(books::text)) FROM books), ' ', (SELECT sum(hashtext(api_keys::text)) FROM api_keys),
 			' ', (SELECT count(*) FROM claims))`
 	}
-	return func() string { return storetest.Texts(t, db, query)[0] }
+	return func() string { return dbtest.Texts(t, opened, query)[0] }
 }

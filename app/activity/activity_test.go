@@ -16,19 +16,20 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/contraledger/contra/app/activity"
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/reports"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 // year is a book of generated activity that ends with 2025.
 type year struct {
-	db *store.DB
+	db *db.DB
 	id domain.ID
 }
 
@@ -38,7 +39,7 @@ func generate(t *testing.T, database string, options activity.Options) year {
 	w.DB().Now = options.Clock.Now
 	book, err := domain.OpenBusiness(domain.Business{LegalName: "Example", TimeZone: "America/New_York"}, options.Clock.Now(), domain.ID{})
 	require.NoError(t, err)
-	require.NoError(t, w.DB().CreateBusiness(context.Background(), book))
+	require.NoError(t, w.CreateBook(context.Background(), book))
 	require.NoError(t, activity.Generate(context.Background(), w, book.Business.ID, options))
 	return year{w.DB(), book.Business.ID}
 }
@@ -70,7 +71,7 @@ func total(list gjson.Result, field string) (sum int64) {
 
 func TestASeedAlwaysGivesTheSameFigures(t *testing.T) {
 	figures := func(seed uint64) string {
-		y := generate(t, storetest.SQLite(t), activity.Options{Seed: seed, Days: 30})
+		y := generate(t, dbtest.SQLite(t), activity.Options{Seed: seed, Days: 30})
 		return y.write(t, "trial-balance", reports.Query{StartDate: "2025-12-20", EndDate: "2025-12-31", Table: "accounts"}, reports.CSV)
 	}
 	first := figures(1)
@@ -83,14 +84,14 @@ func TestTheBankTiesWhicheverDayIsLast(t *testing.T) {
 		vault, err := domain.NewVault("a secret key for tests, and for nothing else")
 		require.NoError(t, err)
 		options := activity.Options{Seed: uint64(seed), Through: last, Days: 45, Vault: func(context.Context) (*domain.Vault, error) { return vault, nil }}
-		proof := generate(t, storetest.SQLite(t), options).report(t, "reconciliation", reports.Query{EffectiveDate: last})
+		proof := generate(t, dbtest.SQLite(t), options).report(t, "reconciliation", reports.Query{EffectiveDate: last})
 		require.True(t, proof.Get("ties").Bool(), last)
 		require.Greater(t, proof.Get("unmatched_lines.#").Int(), int64(3), last)
 	}
 }
 
 func TestAGeneratedYear(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		y := generate(t, database, activity.Options{Seed: 1, PerDay: 2})
 		t.Run("verifies", func(t *testing.T) {
 			_, err := verify.Book(context.Background(), y.db, y.id, verify.Options{})
@@ -149,10 +150,10 @@ func (y year) hasReportsThatTie(t *testing.T) {
 func (y year) hasRegisterThatAgrees(t *testing.T) {
 	period := reports.Query{StartDate: "2025-01-01", EndDate: "2025-12-31"}
 	register, results := y.report(t, "refunds", period), y.report(t, "profit-and-loss", period)
-	for field, kinds := range map[string][]string{"origin": domain.Origin("").Values(), "kind": domain.RefundKind("").Values()} {
+	for field, kinds := range map[string][]string{"origin": trade.Origin("").Values(), "kind": trade.RefundKind("").Values()} {
 		for _, kind := range kinds {
 			// Only an import of opening balances makes that one kind.
-			require.Equal(t, kind != string(domain.OpenedRefund), register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
+			require.Equal(t, kind != string(trade.OpenedRefund), register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
 		}
 	}
 	require.Equal(t, results.Get("refunds").Int(), register.Get("revenue.refunds").Int())
@@ -236,7 +237,7 @@ func ownValues(item gjson.Result, sign int64, into map[string]int64) (value int6
 
 func (y year) agreesWithHledger(t *testing.T) {
 	if _, err := exec.LookPath("hledger"); err != nil {
-		storetest.Missing(t, "hledger is not installed")
+		dbtest.Missing(t, "hledger is not installed")
 	}
 	text := y.export(t, reports.Hledger)
 	j := journal{t, filepath.Join(t.TempDir(), "contra.journal"), map[string]string{"Net:": "net"}}

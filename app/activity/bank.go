@@ -10,8 +10,11 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -40,9 +43,9 @@ type bankLine struct {
 
 func (g *generator) newBookkeeper() (*bookkeeper, error) {
 	b := &bookkeeper{generator: g, balance: domain.Amount(g.PerDay) * 500_000}
-	account, err := g.bank.AddAccount(g.ctx, g.request(), domain.BankAccountOrder{
+	account, err := g.bank.AddAccount(g.ctx, g.request(), banking.BankAccountOrder{
 		Name: "Operating account", Number: "000123454321", OpeningBalance: b.balance,
-		Originator: &domain.Originator{RoutingNumber: routingNumber, BankName: "Example Bank", CompanyName: "Example", CompanyID: "1000000000"},
+		Originator: &nacha.Originator{RoutingNumber: routingNumber, BankName: "Example Bank", CompanyName: "Example", CompanyID: "1000000000"},
 	})
 	b.account = account.ID
 	return b, err
@@ -70,8 +73,8 @@ func (b *bookkeeper) endDay(today domain.Date, daysLeft int) error {
 
 // openItems lists what has yet to reach the bank, by whether a processor holds it.
 func (b *bookkeeper) openItems(atProcessor bool) (items []store.ItemDetail, _ error) {
-	for page, more := (store.Page{Limit: 1000}), true; more; {
-		found, err := b.bank.OpenItems(b.ctx, b.business.ID, store.ItemFilter{BankAccountID: b.account}, page)
+	for page, more := (db.Page{Limit: 1000}), true; more; {
+		found, err := b.bank.OpenItems(b.ctx, b.business.ID, bank.ItemFilter{BankAccountID: b.account}, page)
 		if err != nil {
 			return nil, err
 		}
@@ -90,7 +93,7 @@ func (b *bookkeeper) payOut() error {
 		return err
 	}
 	for _, account := range items[0].Chart.Accounts() {
-		var order domain.PayoutOrder
+		var order banking.PayoutOrder
 		for _, item := range items {
 			if item.AccountID == account.ID {
 				order.Items, order.Amount, order.Processor = append(order.Items, item.ID), order.Amount+item.Amount, cmp.Or(order.Processor, item.Processor)
@@ -111,15 +114,15 @@ func (b *bookkeeper) payOut() error {
 func lineOf(item store.ItemDetail) bankLine {
 	line, words := bankLine{date: item.Date.AddDays(clearingDays), amount: item.Amount}, []string{"ACH CREDIT", item.PartyName}
 	switch {
-	case item.Kind == domain.ItemPayout:
+	case item.Kind == banking.ItemPayout:
 		line.date, words = item.Date.AddDays(1), []string{cmp.Or(item.Processor, "CARD"), "PAYOUT", item.Reference()}
-	case item.Kind == domain.ItemRefundReturn:
+	case item.Kind == banking.ItemRefundReturn:
 		words[0] = "REFUND RETURNED"
 	case item.IsCheque && item.Amount > 0:
 		words = []string{"BRANCH DEPOSIT"}
 	case item.IsCheque:
 		words[0] = "CHECK PAID"
-	case item.Kind == domain.ItemRefundPayment:
+	case item.Kind == banking.ItemRefundPayment:
 		words = []string{"ACH DEBIT REFUND", item.Reference()}
 	case item.Amount < 0:
 		words[0] = "RETURNED ITEM"

@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 )
 
 var (
@@ -78,7 +79,7 @@ func (g *generator) setUp() error {
 	for i := range g.customerCount() {
 		id := customerRef(i).ExternalID
 		group.Go(func() error {
-			return failed(g.sales.AddCustomer(g.ctx, g.request(), domain.Customer{ExternalID: id, CompanyName: companyName(i), Email: id + "@example.com"}))
+			return failed(g.sales.AddCustomer(g.ctx, g.request(), trade.Customer{ExternalID: id, CompanyName: companyName(i), Email: id + "@example.com"}))
 		})
 	}
 	group.Go(func() error {
@@ -90,9 +91,9 @@ func (g *generator) setUp() error {
 func (s *story) customer() domain.Ref { return customerRef(s.IntN(s.customerCount())) }
 
 // newcomer is a customer of one story only.
-func (s *story) newcomer() domain.Customer {
+func (s *story) newcomer() trade.Customer {
 	name := pick(s, places...) + " " + pick(s, "Lamp", "Map", "Kite", "Clock", "Riddle", "Potion", "Wand", "Cloak") + " " + pick(s, "Works", "Guild", "Traders", "Supply", "Hire")
-	return domain.Customer{ExternalID: s.name("visitor"), CompanyName: name, Email: s.name("visitor") + "@example.com"}
+	return trade.Customer{ExternalID: s.name("visitor"), CompanyName: name, Email: s.name("visitor") + "@example.com"}
 }
 
 func (s *story) memo() string {
@@ -104,15 +105,15 @@ func (s *story) memo() string {
 
 func named(stableName string) domain.AccountRef { return domain.AccountRef{StableName: stableName} }
 
-func transfer(debit, credit string, amount domain.Amount, memo string) domain.ManualEntry {
-	return domain.ManualEntry{CreatedBy: "Bookkeeping", Notes: domain.Notes{Memo: memo}, Lines: []domain.ManualLine{
+func transfer(debit, credit string, amount domain.Amount, memo string) trade.ManualEntry {
+	return trade.ManualEntry{CreatedBy: "Bookkeeping", Notes: domain.Notes{Memo: memo}, Lines: []trade.ManualLine{
 		{Account: named(debit), Direction: domain.Debit, Amount: amount}, {Account: named(credit), Direction: domain.Credit, Amount: amount},
 	}}
 }
 
 func (s *story) overheads() {
 	scale := domain.Amount(s.PerDay)
-	for _, entry := range []domain.ManualEntry{
+	for _, entry := range []trade.ManualEntry{
 		transfer(rent, domain.Cash, scale*60_000, "Rent for the month"),
 		transfer(costOfGoods, domain.Cash, scale*s.between(300_000, 400_000), "Stock for the month"),
 	} {

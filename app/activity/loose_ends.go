@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/bank"
 )
 
@@ -23,7 +24,7 @@ func (s *story) sellToAccountHolder() *sale {
 		if err != nil {
 			return err
 		}
-		source := domain.PaymentSource{PartyID: added.ID, Type: "CHECKING", Owner: "BUSINESS", RoutingNumber: routingNumber, Verified: true}
+		source := trade.PaymentSource{PartyID: added.ID, Type: "CHECKING", Owner: "BUSINESS", RoutingNumber: routingNumber, Verified: true}
 		return failed(s.bank.AddSource(s.ctx, s.request(), source, strconv.FormatUint(10_000_000+s.number, 10)))
 	})
 	sale := s.sellPaid(byACH)
@@ -34,7 +35,7 @@ func (s *story) sellToAccountHolder() *sale {
 func (s *story) pendingByACH() *sale {
 	sale := s.sellToAccountHolder()
 	s.within(4, func() error {
-		return sale.refundNow(sale.ofInvoice(), sale.total/2, domain.RefundPaymentOrder{Route: byACH, Status: domain.Pending})
+		return sale.refundNow(sale.ofInvoice(), sale.total/2, trade.RefundPaymentOrder{Route: byACH, Status: trade.Pending})
 	})
 	return sale
 }
@@ -51,14 +52,14 @@ func (s *story) sentInFile() {
 
 func (s *story) returnedByBank() {
 	sale := s.pendingByACH()
-	s.within(2, s.move(&sale.refund, domain.Submitted))
-	s.within(3, s.move(&sale.refund, domain.Returned))
+	s.within(2, s.move(&sale.refund, trade.Submitted))
+	s.within(3, s.move(&sale.refund, trade.Returned))
 }
 
 // bouncedAfterRefund leaves a refund on hold.
 func (s *story) bouncedAfterRefund() {
 	sale := s.pendingByACH()
 	s.within(4, func() error {
-		return failed(s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, domain.ReturnOrder{Amount: sale.total, Reason: domain.Bounced}))
+		return failed(s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, trade.ReturnOrder{Amount: sale.total, Reason: trade.Bounced}))
 	})
 }

@@ -4,36 +4,37 @@ import (
 	"strconv"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/refunds"
 )
 
 // sale is an invoice and what has come of it so far.
 type sale struct {
 	*story
-	order   domain.InvoiceOrder
+	order   trade.InvoiceOrder
 	total   domain.Amount
 	invoice domain.ID
 	payment domain.ID
-	refund  domain.Refund
+	refund  trade.Refund
 }
 
 var (
-	byCard   = domain.Route{Method: domain.MethodCard, Processor: examplePay}
-	byACH    = domain.Route{Method: domain.MethodACH}
-	byCheque = domain.Route{Method: domain.MethodCheck}
-	inCash   = domain.Route{Method: domain.MethodCash}
-	inCredit = domain.Route{Method: domain.MethodStoreCredit}
+	byCard   = trade.Route{Method: trade.MethodCard, Processor: examplePay}
+	byACH    = trade.Route{Method: trade.MethodACH}
+	byCheque = trade.Route{Method: trade.MethodCheck}
+	inCash   = trade.Route{Method: trade.MethodCash}
+	inCredit = trade.Route{Method: trade.MethodStoreCredit}
 )
 
 func (s *story) draftSale() *sale {
 	const taxPercent = 8
-	sale := &sale{story: s, order: domain.InvoiceOrder{
+	sale := &sale{story: s, order: trade.InvoiceOrder{
 		ExternalID: s.name("invoice"), Number: s.name("INV"), Customer: s.customer(), DueAt: s.began.AddDate(0, 0, 30),
 		Notes: domain.Notes{Tags: domain.Tags{{Key: "channel", Value: pick(s, "online", "online", "shop", "wholesale")}}},
 	}}
 	for i := range 1 + s.IntN(2) {
 		product, quantity := pick(s, products...), 1+s.IntN(3)
-		line := domain.InvoiceLineOrder{
+		line := trade.InvoiceLineOrder{
 			ExternalID: s.name("line-" + strconv.Itoa(i+1)), Product: product.name, UnitPrice: product.price, Quantity: strconv.Itoa(quantity),
 		}
 		net := product.price * domain.Amount(quantity)
@@ -43,7 +44,7 @@ func (s *story) draftSale() *sale {
 			line.Product, line.Account = "Fitting: "+product.name, named(services)
 		}
 		tax := (net - line.Discount) * taxPercent / 100
-		line.Taxes = []domain.TaxOrder{{Account: domain.AccountRef{TaxName: "Example State"}, Amount: tax}}
+		line.Taxes = []trade.TaxOrder{{Account: domain.AccountRef{TaxName: "Example State"}, Amount: tax}}
 		sale.order.Lines, sale.total = append(sale.order.Lines, line), sale.total+net-line.Discount+tax
 	}
 	if s.chance(5) {
@@ -55,8 +56,8 @@ func (s *story) draftSale() *sale {
 
 func cardFee(amount domain.Amount) domain.Amount { return amount*29/1000 + 30 }
 
-func (s *sale) paymentOrder(amount domain.Amount, route domain.Route) domain.InvoicePaymentOrder {
-	order := domain.InvoicePaymentOrder{Amount: amount, Route: route}
+func (s *sale) paymentOrder(amount domain.Amount, route trade.Route) trade.InvoicePaymentOrder {
+	order := trade.InvoicePaymentOrder{Amount: amount, Route: route}
 	if route == byCard {
 		order.Fee = cardFee(amount)
 	}
@@ -72,9 +73,9 @@ func (s *sale) issue() error {
 }
 
 // sellPaid starts a story with a sale that is paid at once.
-func (s *story) sellPaid(route domain.Route) *sale {
+func (s *story) sellPaid(route trade.Route) *sale {
 	sale := s.draftSale()
-	sale.order.Payments = []domain.InvoicePaymentOrder{sale.paymentOrder(sale.total, route)}
+	sale.order.Payments = []trade.InvoicePaymentOrder{sale.paymentOrder(sale.total, route)}
 	s.now(sale.issue)
 	return sale
 }
@@ -85,18 +86,18 @@ func (s *story) sellUnpaid() *sale {
 	return sale
 }
 
-func (s *sale) payOf(amount domain.Amount, route domain.Route) domain.InvoicePaymentOrder {
+func (s *sale) payOf(amount domain.Amount, route trade.Route) trade.InvoicePaymentOrder {
 	order := s.paymentOrder(amount, route)
-	order.Applications = []domain.ApplicationOrder{{Invoice: domain.Ref{ExternalID: s.order.ExternalID}, Amount: amount}}
+	order.Applications = []trade.ApplicationOrder{{Invoice: domain.Ref{ExternalID: s.order.ExternalID}, Amount: amount}}
 	return order
 }
 
-func (s *sale) receive(order domain.InvoicePaymentOrder) func() error {
+func (s *sale) receive(order trade.InvoicePaymentOrder) func() error {
 	return func() error { return failed(s.sales.Receive(s.ctx, s.request(), order)) }
 }
 
-func (s *sale) ofInvoice() domain.TargetRef {
-	return domain.TargetRef{Invoice: domain.Ref{ExternalID: s.order.ExternalID}}
+func (s *sale) ofInvoice() trade.TargetRef {
+	return trade.TargetRef{Invoice: domain.Ref{ExternalID: s.order.ExternalID}}
 }
 
 func (s *sale) refundNotes() domain.Notes {
@@ -110,27 +111,27 @@ func (s *sale) issueRefund(order refunds.Order) error {
 }
 
 // refundNow refunds a target with one payment. An amount of zero is all that is left.
-func (s *sale) refundNow(target domain.TargetRef, amount domain.Amount, payment domain.RefundPaymentOrder) error {
+func (s *sale) refundNow(target trade.TargetRef, amount domain.Amount, payment trade.RefundPaymentOrder) error {
 	payment.ReferenceNumber = s.name("RF")
-	return s.issueRefund(refunds.Order{Simple: &domain.SimpleRefundOrder{
-		ExternalID: s.name("refund"), Allocation: domain.AllocationOrder{Target: target, Amount: amount}, Payment: payment, Notes: s.refundNotes(),
+	return s.issueRefund(refunds.Order{Simple: &trade.SimpleRefundOrder{
+		ExternalID: s.name("refund"), Allocation: trade.AllocationOrder{Target: target, Amount: amount}, Payment: payment, Notes: s.refundNotes(),
 	}})
 }
 
 // promise grants a refund that is not paid yet.
-func (s *sale) promise(target domain.TargetRef, amount domain.Amount) error {
-	return s.issueRefund(refunds.Order{Itemized: &domain.RefundOrder{
-		ExternalID: s.name("refund"), Amount: amount, Allocations: []domain.AllocationOrder{{Target: target, Amount: amount}}, Notes: s.refundNotes(),
+func (s *sale) promise(target trade.TargetRef, amount domain.Amount) error {
+	return s.issueRefund(refunds.Order{Itemized: &trade.RefundOrder{
+		ExternalID: s.name("refund"), Amount: amount, Allocations: []trade.AllocationOrder{{Target: target, Amount: amount}}, Notes: s.refundNotes(),
 	}})
 }
 
-func (s *sale) payRefund(amount domain.Amount, route domain.Route) error {
-	return failed(s.refunds.Pay(s.ctx, s.request(), s.refund.ID, domain.RefundPaymentOrder{Amount: amount, Route: route}))
+func (s *sale) payRefund(amount domain.Amount, route trade.Route) error {
+	return failed(s.refunds.Pay(s.ctx, s.request(), s.refund.ID, trade.RefundPaymentOrder{Amount: amount, Route: route}))
 }
 
-func (s *story) move(refund *domain.Refund, status domain.PaymentStatus) func() error {
-	transition := domain.Transition{Status: status}
-	if status == domain.Returned {
+func (s *story) move(refund *trade.Refund, status trade.PaymentStatus) func() error {
+	transition := trade.Transition{Status: status}
+	if status == trade.Returned {
 		transition.ReturnCode = "R03"
 	}
 	return func() error { return failed(s.refunds.Move(s.ctx, s.request(), refund.Payments[0].ID, transition)) }
@@ -163,22 +164,22 @@ func (s *story) foreignSale() {
 	sale := s.sellPaid(byCard)
 	sale.order.Currency = pick[domain.Currency](s, "EUR", "JPY", "KWD")
 	s.within(20, func() error {
-		return sale.refundNow(sale.ofInvoice(), sale.total/3, domain.RefundPaymentOrder{Route: byCard})
+		return sale.refundNow(sale.ofInvoice(), sale.total/3, trade.RefundPaymentOrder{Route: byCard})
 	})
 }
 
 func (s *story) badDebt() {
 	sale := s.sellUnpaid()
-	s.steps = append(s.steps, step{120, func() error { return failed(s.sales.WriteOff(s.ctx, s.request(), sale.invoice, domain.WriteOff{})) }})
+	s.steps = append(s.steps, step{120, func() error { return failed(s.sales.WriteOff(s.ctx, s.request(), sale.invoice, trade.WriteOff{})) }})
 }
 
 func (s *story) returnedGoods() {
 	sale := s.sellPaid(byCard)
-	payment := domain.RefundPaymentOrder{Route: byCard, ProcessingFee: 30}
+	payment := trade.RefundPaymentOrder{Route: byCard, ProcessingFee: 30}
 	if s.chance(40) {
-		payment.RefundedFees = []domain.FeeOrder{{Account: named(domain.ProcessingFees), Amount: 25}}
+		payment.RefundedFees = []trade.FeeOrder{{Account: named(domain.ProcessingFees), Amount: 25}}
 	}
-	target := pick(s, sale.ofInvoice(), domain.TargetRef{Line: domain.Ref{ExternalID: sale.order.Lines[0].ExternalID}})
+	target := pick(s, sale.ofInvoice(), trade.TargetRef{Line: domain.Ref{ExternalID: sale.order.Lines[0].ExternalID}})
 	s.within(21, func() error { return sale.refundNow(target, 0, payment) })
 }
 
@@ -186,14 +187,14 @@ func (s *story) returnedGoods() {
 func (s *story) refundByBank() {
 	sale := s.sellPaid(byACH)
 	s.within(14, func() error {
-		return sale.refundNow(sale.ofInvoice(), sale.total/2, domain.RefundPaymentOrder{Route: byACH, Status: domain.Pending})
+		return sale.refundNow(sale.ofInvoice(), sale.total/2, trade.RefundPaymentOrder{Route: byACH, Status: trade.Pending})
 	})
-	s.within(4, s.move(&sale.refund, domain.Submitted))
+	s.within(4, s.move(&sale.refund, trade.Submitted))
 	if s.chance(65) {
-		s.within(3, s.move(&sale.refund, domain.Completed))
+		s.within(3, s.move(&sale.refund, trade.Completed))
 		return
 	}
-	s.within(6, s.move(&sale.refund, domain.Returned))
+	s.within(6, s.move(&sale.refund, trade.Returned))
 	s.within(60, func() error { return sale.payRefund(sale.refund.Amount, byCheque) })
 }
 
@@ -207,8 +208,8 @@ func (s *story) correctedRefund() {
 	}
 	right := sale.total / 4
 	s.within(4, func() error {
-		return failed(s.refunds.Revise(s.ctx, s.request(), sale.refund.ID, domain.RefundRevision{
-			Amount: &right, Allocations: &[]domain.AllocationOrder{{Target: sale.ofInvoice(), Amount: right}},
+		return failed(s.refunds.Revise(s.ctx, s.request(), sale.refund.ID, trade.RefundRevision{
+			Amount: &right, Allocations: &[]trade.AllocationOrder{{Target: sale.ofInvoice(), Amount: right}},
 		}))
 	})
 	s.within(5, func() error { return sale.payRefund(right/2, byCard) })
@@ -218,13 +219,13 @@ func (s *story) correctedRefund() {
 // goodwill is paid late, or never claimed.
 func (s *story) goodwill() {
 	sale, amount := s.draftSale(), 500*s.between(1, 8)
-	s.now(func() error { return sale.promise(domain.TargetRef{Customer: sale.order.Customer}, amount) })
+	s.now(func() error { return sale.promise(trade.TargetRef{Customer: sale.order.Customer}, amount) })
 	if s.chance(60) {
 		s.within(50, func() error { return sale.payRefund(amount, byCheque) })
 		return
 	}
 	s.steps = append(s.steps, step{150, func() error {
-		return failed(s.refunds.MoveToUnclaimed(s.ctx, s.request(), refunds.Debt{Refund: sale.refund.ID}, domain.UnclaimedOrder{}))
+		return failed(s.refunds.MoveToUnclaimed(s.ctx, s.request(), refunds.Debt{Refund: sale.refund.ID}, trade.UnclaimedOrder{}))
 	}})
 }
 
@@ -233,13 +234,13 @@ func (s *story) storeCredit() {
 	first := s.sellPaid(inCash)
 	amount := first.total / 2
 	s.within(14, func() error {
-		return first.refundNow(first.ofInvoice(), amount, domain.RefundPaymentOrder{Route: inCredit})
+		return first.refundNow(first.ofInvoice(), amount, trade.RefundPaymentOrder{Route: inCredit})
 	})
 	s.within(120, func() error {
-		return failed(s.sales.Issue(s.ctx, s.request(), domain.InvoiceOrder{
+		return failed(s.sales.Issue(s.ctx, s.request(), trade.InvoiceOrder{
 			ExternalID: s.name("second-invoice"), Number: s.name("INV") + "-B", Customer: first.order.Customer,
-			Lines:    []domain.InvoiceLineOrder{{Product: "Gift wrapping", UnitPrice: amount * 3 / 4}},
-			Payments: []domain.InvoicePaymentOrder{{Amount: amount * 3 / 4, Route: inCredit}},
+			Lines:    []trade.InvoiceLineOrder{{Product: "Gift wrapping", UnitPrice: amount * 3 / 4}},
+			Payments: []trade.InvoicePaymentOrder{{Amount: amount * 3 / 4, Route: inCredit}},
 		}))
 	})
 }
@@ -248,7 +249,7 @@ func (s *story) storeCredit() {
 func (s *story) refundedPayment() {
 	sale := s.sellPaid(byCard)
 	s.within(5, func() error {
-		return sale.refundNow(domain.TargetRef{Payment: domain.Ref{ID: sale.payment}}, 0, domain.RefundPaymentOrder{Route: byCard})
+		return sale.refundNow(trade.TargetRef{Payment: domain.Ref{ID: sale.payment}}, 0, trade.RefundPaymentOrder{Route: byCard})
 	})
 	s.within(40, sale.receive(sale.payOf(sale.total, byACH)))
 }
@@ -257,7 +258,7 @@ func (s *story) creditNote() {
 	sale := s.sellUnpaid()
 	amount, memo := sale.total/5, s.memo()
 	s.within(10, func() error {
-		return failed(s.sales.IssueCreditNote(s.ctx, s.request(), domain.CreditNoteOrder{
+		return failed(s.sales.IssueCreditNote(s.ctx, s.request(), trade.CreditNoteOrder{
 			ExternalID: s.name("credit-note"), Invoice: sale.invoice, Amount: amount, Notes: domain.Notes{Memo: memo},
 		}))
 	})
@@ -273,13 +274,13 @@ func (s *story) chargeback() {
 	sale.order.Customer = customer.Ref()
 	var returned domain.ID
 	s.within(30, func() error {
-		found, err := s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, domain.ReturnOrder{Amount: sale.total, Fee: 1500, Reason: domain.Chargeback})
+		found, err := s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, trade.ReturnOrder{Amount: sale.total, Fee: 1500, Reason: trade.Chargeback})
 		returned = found.ID
 		return err
 	})
 	if s.chance(60) {
 		s.within(40, func() error {
-			return failed(s.sales.ReverseReturn(s.ctx, s.request(), returned, domain.ReturnReversal{}))
+			return failed(s.sales.ReverseReturn(s.ctx, s.request(), returned, trade.ReturnReversal{}))
 		})
 	}
 }

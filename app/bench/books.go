@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -30,16 +31,16 @@ func (l *ledger) fund(count int) ([]holder, error) {
 	}
 	holders := make([]holder, count)
 	return holders, l.fill(count, nil, func(tx *store.Tx, i int) error {
-		account, err := tx.Book.OpenCreditAccount(domain.CreditAccount{CreditLimit: 100_000})
+		account, err := trade.OpenCreditAccount(tx.Book, trade.CreditAccount{CreditLimit: 100_000})
 		if err != nil {
 			return err
 		}
-		bank := domain.PaymentSource{PartyID: account.ID, Name: "Example holder", Type: "CHECKING", RoutingNumber: "123456780", Verified: true}
-		if bank, err = tx.Book.AddPaymentSource(bank, strconv.Itoa(10_000_000+i), vault); err != nil {
+		bank := trade.PaymentSource{PartyID: account.ID, Name: "Example holder", Type: "CHECKING", RoutingNumber: "123456780", Verified: true}
+		if bank, err = trade.AddPaymentSource(tx.Book, bank, strconv.Itoa(10_000_000+i), vault); err != nil {
 			return err
 		}
 		holders[i] = holder{account.ID.String(), bank.ID.String()}
-		_, err = tx.Book.ReceiveHolderPayment(account, domain.HolderPaymentOrder{Method: domain.MethodCash, Amount: funding}, &domain.Records{})
+		_, err = trade.ReceiveHolderPayment(tx.Book, account, trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: funding}, &trade.Records{})
 		return err
 	})
 }
@@ -62,16 +63,16 @@ const invoicesPerCustomer = 10
 func (l *ledger) sell(count int) ([]domain.ID, error) {
 	invoices := make([]domain.ID, count)
 	return invoices, l.fill(count, nil, func(tx *store.Tx, i int) error {
-		order := domain.InvoiceOrder{
+		order := trade.InvoiceOrder{
 			Customer: domain.Ref{ExternalID: customerName(i / invoicesPerCustomer)},
-			Lines:    []domain.InvoiceLineOrder{{Product: "Example product", UnitPrice: funding}},
-			Payments: []domain.InvoicePaymentOrder{{Amount: funding, Route: domain.Route{Method: domain.MethodCard}}},
+			Lines:    []trade.InvoiceLineOrder{{Product: "Example product", UnitPrice: funding}},
+			Payments: []trade.InvoicePaymentOrder{{Amount: funding, Route: trade.Route{Method: trade.MethodCard}}},
 		}
 		records, err := tx.Records(order.Needs())
 		if err != nil {
 			return err
 		}
-		invoice, err := tx.Book.IssueInvoice(order, records)
+		invoice, err := trade.IssueInvoice(tx.Book, order, records)
 		if err == nil {
 			invoices[i] = invoice.ID
 		}
@@ -118,11 +119,11 @@ func (b *bench) bookOf(refunds int) (*filledBook, error) {
 
 func (book *filledBook) addRefunds() error {
 	const amount, ofInvoiceEvery = 100, 10
-	ofInvoice := func(i int) (domain.SimpleRefundOrder, bool) {
-		target := domain.TargetRef{Invoice: domain.Ref{ID: book.invoices[i/ofInvoiceEvery%len(book.invoices)]}}
-		return domain.SimpleRefundOrder{
-			ExternalID: storedToken(i), Allocation: domain.AllocationOrder{Target: target, Amount: amount},
-			Payment: domain.RefundPaymentOrder{Route: domain.Route{Method: domain.MethodCard}},
+	ofInvoice := func(i int) (trade.SimpleRefundOrder, bool) {
+		target := trade.TargetRef{Invoice: domain.Ref{ID: book.invoices[i/ofInvoiceEvery%len(book.invoices)]}}
+		return trade.SimpleRefundOrder{
+			ExternalID: storedToken(i), Allocation: trade.AllocationOrder{Target: target, Amount: amount},
+			Payment: trade.RefundPaymentOrder{Route: trade.Route{Method: trade.MethodCard}},
 		}, i%ofInvoiceEvery == 0
 	}
 	holderOf := func(i int) holder { return book.holders[i%len(book.holders)] }
@@ -138,7 +139,7 @@ func (book *filledBook) addRefunds() error {
 		if order, isSale := ofInvoice(i); isSale {
 			records, err := tx.Records(order.Needs())
 			if err == nil {
-				_, err = tx.Book.IssueSimpleRefund(order, records)
+				_, err = trade.IssueSimpleRefund(tx.Book, order, records)
 			}
 			return err
 		}
@@ -151,9 +152,9 @@ func refundingBalance(holderOf func(int) holder, token func(int) string) func(*s
 	return func(tx *store.Tx, i int) error {
 		funded, err := tx.CreditAccount(holderOf(i).account)
 		if err == nil {
-			_, err = tx.Book.RefundBalance(funded, domain.BalanceRefundOrder{
-				ExternalID: token(i), Kind: domain.BalanceRefund, Amount: 100, Method: domain.MethodCheck, Status: domain.Pending,
-			}, &domain.Records{})
+			_, err = trade.RefundBalance(tx.Book, funded, trade.BalanceRefundOrder{
+				ExternalID: token(i), Kind: trade.BalanceRefund, Amount: 100, Method: trade.MethodCheck, Status: trade.Pending,
+			}, &trade.Records{})
 		}
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -116,8 +117,8 @@ func (book *filledBook) consolePages() (map[string]load, error) {
 
 // addStatement gives the book a bank account with a page of lines to match. It posts nothing.
 func (book *filledBook) addStatement() error {
-	banking := bank.New(book.writer, book.access.Vault)
-	account, err := banking.AddAccount(book.ctx, &writer.Request{Business: book.business}, domain.BankAccountOrder{Name: "Operating"})
+	banks := bank.New(book.writer, book.access.Vault)
+	account, err := banks.AddAccount(book.ctx, &writer.Request{Business: book.business}, banking.BankAccountOrder{Name: "Operating"})
 	if err != nil {
 		return err
 	}
@@ -125,6 +126,6 @@ func (book *filledBook) addStatement() error {
 	for i := range 100 {
 		fmt.Fprintf(file, "%s,Line %d,-%d.00\n", domain.DateOf(time.Now(), time.UTC), i, i+1)
 	}
-	_, err = banking.Import(book.ctx, &writer.Request{Business: book.business}, account.ID, bank.Upload{Name: "statement.csv", Data: file.Bytes()})
+	_, err = banks.Import(book.ctx, &writer.Request{Business: book.business}, account.ID, bank.Upload{Name: "statement.csv", Data: file.Bytes()})
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -34,16 +35,16 @@ func measureGr4vy(b *bench) error {
 // capture makes captured Gr4vy transactions, each of the most that one may be. It returns their ids.
 func (l *ledger) capture(count int) ([]string, error) {
 	ids := make([]string, count)
-	order := domain.ChargeOrder{
-		Origin: domain.FromGr4vy, Processor: "Gr4vy", Customer: domain.Ref{ExternalID: customerName(0)}, Amount: 99_999_999, Capture: true,
-		Label: func(id domain.ID, _ int64) domain.Label { return domain.Label{ExternalID: id.String()} },
+	order := trade.ChargeOrder{
+		Origin: trade.FromGr4vy, Processor: "Gr4vy", Customer: domain.Ref{ExternalID: customerName(0)}, Amount: 99_999_999, Capture: true,
+		Label: func(id domain.ID, _ int64) trade.Label { return trade.Label{ExternalID: id.String()} },
 	}
 	return ids, l.fill(count, nil, func(tx *store.Tx, i int) error {
-		records, err := tx.Records(domain.Needs{Customers: []domain.Ref{order.Customer}})
+		records, err := tx.Records(trade.Needs{Customers: []domain.Ref{order.Customer}})
 		if err != nil {
 			return err
 		}
-		charge, err := tx.Book.AuthorizeCharge(order, records)
+		charge, err := trade.AuthorizeCharge(tx.Book, order, records)
 		tx.NoteFresh(domain.KindInvoice, charge.ExternalID)
 		ids[i] = charge.ID.String()
 		return err

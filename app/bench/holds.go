@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -40,12 +42,12 @@ func (b *bench) secondChargeback(held int) (time.Duration, error) {
 		return 0, err
 	}
 	each := funding / domain.Amount(2*held)
-	target := domain.TargetRef{Invoice: domain.Ref{ID: invoices[0]}}
-	order := domain.RefundOrder{Amount: each, Allocations: []domain.AllocationOrder{{Target: target, Amount: each}}}
+	target := trade.TargetRef{Invoice: domain.Ref{ID: invoices[0]}}
+	order := trade.RefundOrder{Amount: each, Allocations: []trade.AllocationOrder{{Target: target, Amount: each}}}
 	var payment domain.ID
 	if err := l.fill(2*held, nil, func(tx *store.Tx, i int) error {
 		if i == 0 {
-			invoice, err := tx.InvoiceDetail(invoices[0])
+			invoice, err := sales.FindInvoiceDetail(tx, invoices[0])
 			if err != nil {
 				return err
 			}
@@ -53,7 +55,7 @@ func (b *bench) secondChargeback(held int) (time.Duration, error) {
 		}
 		records, err := tx.Records(order.Needs())
 		if err == nil {
-			_, err = tx.Book.IssueRefund(order, records)
+			_, err = trade.IssueRefund(tx.Book, order, records)
 		}
 		return err
 	}); err != nil {

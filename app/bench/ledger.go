@@ -9,6 +9,7 @@ import (
 	"github.com/contraledger/contra/app/process"
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -41,25 +42,25 @@ func (b *bench) postgresLedger(end *cleanups) (*ledger, error) {
 }
 
 func (b *bench) openLedger(database string, end *cleanups) (*ledger, error) {
-	db, err := store.Open(b.ctx, database)
+	opened, err := db.Open(b.ctx, database)
 	if err != nil {
 		return nil, err
 	}
-	l := &ledger{bench: b, database: database, secretKey: rand.Text() + rand.Text(), writer: writer.New(db)}
+	l := &ledger{bench: b, database: database, secretKey: rand.Text() + rand.Text(), writer: writer.New(opened)}
 	end.add(func() error {
 		l.writer.Close()
-		return db.Close()
+		return opened.Close()
 	})
-	if err := db.Migrate(b.ctx); err != nil {
+	if err := opened.Migrate(b.ctx); err != nil {
 		return nil, err
 	}
-	if l.access, err = access.New(db, l.secretKey); err != nil {
+	if l.access, err = access.New(l.writer, l.secretKey); err != nil {
 		return nil, err
 	}
 	if l.key, _, err = l.access.FirstStart(b.ctx, ""); err != nil {
 		return nil, err
 	}
-	l.business, err = db.FirstBusiness(b.ctx)
+	l.business, err = access.FirstBusiness(b.ctx, opened)
 	return l, err
 }
 
@@ -96,7 +97,7 @@ func (l *ledger) fill(count int, want func(tx *store.Tx, i int), step func(tx *s
 // countRefunds is the number of refunds in the book.
 func (l *ledger) countRefunds() (int64, error) {
 	return store.Read(l.ctx, l.writer.DB(), l.business, func(tx *store.Tx) (int64, error) {
-		page, err := tx.Refunds(store.RefundFilter{}, store.Page{Limit: 1, Counted: true})
+		page, err := tx.Refunds(store.RefundFilter{}, db.Page{Limit: 1, Counted: true})
 		return page.Total, err
 	})
 }

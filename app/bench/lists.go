@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -76,7 +77,7 @@ func readPage(path string) func(*client, *rand.Rand) error {
 
 func (book *filledBook) middleCursor() (string, error) {
 	return store.Read(book.ctx, book.writer.DB(), book.business, func(tx *store.Tx) (string, error) {
-		page, err := tx.Refunds(store.RefundFilter{ExternalID: storedToken(book.refunds / 2)}, store.Page{Limit: 1})
+		page, err := tx.Refunds(store.RefundFilter{ExternalID: storedToken(book.refunds / 2)}, db.Page{Limit: 1})
 		if err == nil && page.Cursor == "" {
 			err = domain.NotFound("refund", storedToken(book.refunds/2))
 		}

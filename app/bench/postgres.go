@@ -10,8 +10,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // clusterSettings suit a machine with 4 GB of memory or more. Commits stay durable.
@@ -20,14 +20,14 @@ var clusterSettings = []string{"shared_buffers=1GB", "max_wal_size=8GB", "max_co
 // startPostgres starts a server unless --db names one, and prints its settings.
 func (b *bench) startPostgres() error {
 	if b.postgres == "" {
-		cluster, err := storetest.StartCluster(clusterSettings...)
+		cluster, err := dbtest.StartCluster(clusterSettings...)
 		if err != nil {
 			return fmt.Errorf("%w; name a server with --db", err)
 		}
 		b.runEnd.add(cluster.Remove)
 		b.postgres = cluster.URL()
 	}
-	if !store.IsPostgres(b.postgres) {
+	if !db.IsPostgres(b.postgres) {
 		return errors.New("--db must be a postgres:// URL")
 	}
 	settings, err := queryOne[string](b.ctx, b.postgres, `
@@ -99,7 +99,7 @@ func (l *ledger) diskUse() (int64, error) {
 
 // settle does now what autovacuum would do to freshly filled tables in the middle of a measurement.
 func (l *ledger) settle() error {
-	if !store.IsPostgres(l.database) {
+	if !db.IsPostgres(l.database) {
 		return nil
 	}
 	tables, err := queryOne[string](l.ctx, l.database, "SELECT string_agg(oid::regclass::text, ', ')"+ofSchema)

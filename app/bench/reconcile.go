@@ -13,7 +13,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/verify"
 )
 
 func init() {
@@ -169,13 +172,13 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 	const customers, days = 1000, 28
 	start := time.Now().UTC().AddDate(0, -2, 0)
 	paidAt := func(i int) time.Time { return start.AddDate(0, 0, i/20%days) }
-	orderOf := func(i int) domain.RefundOrder {
+	orderOf := func(i int) trade.RefundOrder {
 		pair, customer := pairOf(i, equal), domain.Ref{ExternalID: customerName(i % customers)}
-		return domain.RefundOrder{
+		return trade.RefundOrder{
 			Amount: pair.amount, CompletedAt: paidAt(i),
-			Allocations: []domain.AllocationOrder{{Target: domain.TargetRef{Customer: customer}, Amount: pair.amount}},
-			Payments: []domain.RefundPaymentOrder{{
-				Amount: pair.amount, CompletedAt: paidAt(i), Route: domain.Route{Method: domain.MethodACH}, Notes: domain.Notes{ReferenceNumber: pair.reference},
+			Allocations: []trade.AllocationOrder{{Target: trade.TargetRef{Customer: customer}, Amount: pair.amount}},
+			Payments: []trade.RefundPaymentOrder{{
+				Amount: pair.amount, CompletedAt: paidAt(i), Route: trade.Route{Method: trade.MethodACH}, Notes: domain.Notes{ReferenceNumber: pair.reference},
 			}},
 		}
 	}
@@ -192,14 +195,14 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 		if err != nil {
 			return err
 		}
-		refund, err := tx.Book.IssueRefund(order, records)
+		refund, err := trade.IssueRefund(tx.Book, order, records)
 		if err == nil {
 			book.payments[i] = refund.Payments[0].ID
 		}
 		return err
 	})
 	err = errors.Join(err, l.fill(1, nil, func(tx *store.Tx, _ int) error {
-		account, err := tx.Book.AddBankAccount(domain.BankAccountOrder{Name: "Checking"}, nil)
+		account, err := banking.AddBankAccount(tx.Book, banking.BankAccountOrder{Name: "Checking"}, nil)
 		book.account = account.ID
 		return err
 	}))
@@ -210,7 +213,7 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 func (l *ledger) checkMatches(book paidBook, equal bool) (int, error) {
 	const firstLine = 2 // after the header
 	return store.Read(l.ctx, l.writer.DB(), l.business, func(tx *store.Tx) (matched int, err error) {
-		err = tx.EachMatch(func(match store.Clearing[domain.Match], line domain.BankLine) error {
+		err = verify.EachMatch(tx, func(match verify.Clearing[banking.Match], line banking.BankLine) error {
 			i := line.SourceLine - firstLine
 			if matched++; !pairOf(i, equal).matches || len(match.Items) != 1 || match.Items[0].DocumentID != book.payments[i] {
 				return fmt.Errorf("line %d, %q, was matched wrongly", line.SourceLine, line.Description)

@@ -16,7 +16,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 func TestMain(m *testing.M) { processtest.Main(m) }

@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/contraledger/contra/app/processtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 	"github.com/contraledger/contra/domain"
 )
 

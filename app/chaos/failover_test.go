@@ -13,14 +13,14 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 const recoverWithin = 30 * time.Second
 
 // loadTwoHosts is load with the manual's URL for a failover. The audit reads the standby.
-func (r *round) loadTwoHosts(primaryAddress string, standby *storetest.Cluster) {
+func (r *round) loadTwoHosts(primaryAddress string, standby *dbtest.Cluster) {
 	r.use(standby.URL())
 	const twoHosts = "postgres://contra@%s,%s/postgres?sslmode=disable&target_session_attrs=read-write"
 	r.load(r.contra.Serve("--db", fmt.Sprintf(twoHosts, primaryAddress, standby.Address())))
@@ -40,15 +40,15 @@ func (r *round) recovers(since time.Time) {
 
 // switchOver leaves the old primary running, with its connections open.
 func switchOver(r *round) {
-	primary, standby := storetest.SynchronouslyReplicated(r)
+	primary, standby := dbtest.SynchronouslyReplicated(r)
 	r.loadTwoHosts(primary.Address(), standby)
 	require.True(r, r.isReady())
 	began := time.Now()
 	r.hurts(func() { primary.Set(r, "default_transaction_read_only", "on") })
 	r.await("the server to say that it is not ready", func() bool { return !r.isReady() })
-	admin := storetest.SQL(r, primary.URL())
+	admin := dbtest.SQL(r, primary.URL())
 	r.await("the last write to end", func() bool {
-		return len(storetest.Texts(r, admin, "SELECT state FROM pg_stat_activity WHERE backend_xid IS NOT NULL")) == 0
+		return len(dbtest.Texts(r, admin, "SELECT state FROM pg_stat_activity WHERE backend_xid IS NOT NULL")) == 0
 	})
 	require.NoError(r, standby.Promote())
 	r.recovers(began)
@@ -56,7 +56,7 @@ func switchOver(r *round) {
 
 // vanish leaves every connection to the primary open, and accepts new ones, but nothing gets through.
 func vanish(r *round) {
-	primary, standby := storetest.SynchronouslyReplicated(r)
+	primary, standby := dbtest.SynchronouslyReplicated(r)
 	p := newProxy(r.T, primary.Address(), func([]byte) {})
 	r.loadTwoHosts(p.address, standby)
 	began := time.Now()
@@ -69,11 +69,11 @@ func vanish(r *round) {
 
 func TestARequestEndsWhenThePrimaryVanishesBehindAPooler(t *testing.T) {
 	t.Parallel()
-	database, err := url.Parse(storetest.Postgres(t))
+	database, err := url.Parse(dbtest.Postgres(t))
 	require.NoError(t, err)
 	p := newProxy(t, database.Host, func([]byte) {})
 	database.Host = p.address
-	s := processtest.New(t, storetest.PgBouncer(t, database.String())).Serve()
+	s := processtest.New(t, dbtest.PgBouncer(t, database.String())).Serve()
 	s.Post("/credit/accounts", `{"credit_limit": 100}`)
 	p.vanished.Store(true)
 	began := time.Now()

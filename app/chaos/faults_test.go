@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/contraledger/contra/app/process"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 )
 
 func killServer(r *round) {
@@ -44,9 +44,9 @@ func startTogether(r *round) {
 }
 
 // loadOwnPostgres is load on a database server that the round may break.
-func (r *round) loadOwnPostgres() *storetest.Cluster {
+func (r *round) loadOwnPostgres() *dbtest.Cluster {
 	// These faults lose what the processes hold, and nothing that the kernel has.
-	cluster := storetest.OwnCluster(r.T, "fsync=off", "synchronous_commit=off")
+	cluster := dbtest.OwnCluster(r.T, "fsync=off", "synchronous_commit=off")
 	r.use(cluster.URL())
 	r.load(r.contra.Serve())
 	return cluster
@@ -60,7 +60,7 @@ func crashPostgres(r *round) {
 
 func (r *round) needPrlimit() {
 	if _, err := exec.LookPath("prlimit"); err != nil {
-		storetest.Missing(r, "prlimit is not installed")
+		dbtest.Missing(r, "prlimit is not installed")
 	}
 }
 
@@ -72,7 +72,7 @@ func fillPostgresDisk(r *round) {
 	r.needPrlimit()
 	cluster := r.loadOwnPostgres()
 	var used int64
-	require.NoError(r, storetest.SQL(r, cluster.URL()).QueryRow("SELECT file_offset FROM pg_walfile_name_offset(pg_current_wal_lsn())").Scan(&used))
+	require.NoError(r, dbtest.SQL(r, cluster.URL()).QueryRow("SELECT file_offset FROM pg_walfile_name_offset(pg_current_wal_lsn())").Scan(&used))
 	r.hurts(func() { require.NoError(r, cluster.LimitFileSize(used+r.spaceLeft())) })
 	require.Contains(r, cluster.Log(), "File too large")
 	require.NoError(r, cluster.Crash())
@@ -258,7 +258,7 @@ func overload(r *round) {
 
 // holdBook takes the book's lock as a slow writer would: one that keeps talking to the database.
 func (r *round) holdBook() (release func()) {
-	tx, err := storetest.SQL(r, r.contra.Database).Begin()
+	tx, err := dbtest.SQL(r, r.contra.Database).Begin()
 	require.NoError(r, err)
 	touch := func() error {
 		_, err := tx.Exec("UPDATE books SET turnover = turnover")

@@ -11,8 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/app/processtest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/processtest"
 )
 
 const (
@@ -32,8 +32,8 @@ type round struct {
 	clients *clients
 }
 
-func onPostgres(strike func(*round)) func(*round) { return on(storetest.Postgres, strike) }
-func onSQLite(strike func(*round)) func(*round)   { return on(storetest.SQLite, strike) }
+func onPostgres(strike func(*round)) func(*round) { return on(dbtest.Postgres, strike) }
+func onSQLite(strike func(*round)) func(*round)   { return on(dbtest.SQLite, strike) }
 
 func on(database func(testing.TB) string, strike func(*round)) func(*round) {
 	return func(r *round) {
@@ -87,14 +87,14 @@ func (r *round) audit() {
 	for _, server := range r.servers {
 		require.NoError(r, server.Stop())
 	}
-	db, stored := storetest.SQL(r, r.contra.Database), map[int64]int{}
-	for _, text := range storetest.Texts(r, db, "SELECT CAST(amount AS text) FROM refunds") {
+	db, stored := dbtest.SQL(r, r.contra.Database), map[int64]int{}
+	for _, text := range dbtest.Texts(r, db, "SELECT CAST(amount AS text) FROM refunds") {
 		amount, err := strconv.ParseInt(text, 10, 64)
 		require.NoError(r, err)
 		stored[amount]++
 	}
 	claimed := map[string]bool{}
-	for _, name := range storetest.Texts(r, db, "SELECT name FROM claims") {
+	for _, name := range dbtest.Texts(r, db, "SELECT name FROM claims") {
 		claimed[name[strings.IndexAny(name, ":#")+1:]] = true
 	}
 	for _, o := range r.clients.orders {

@@ -19,7 +19,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 )
 
 var (
@@ -33,7 +33,7 @@ const operationsPerBook = 2000
 // mostBooks bounds the search for rare paths.
 const mostBooks = 20
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 // A change to the generator draws other books, which may miss a rare path by
 // chance. So further pairs of books are played until none is missing.
@@ -99,10 +99,10 @@ func runBooks(t *testing.T, seed uint64, operations int, described bool, reached
 
 func databaseOf(t *testing.T, seed uint64) string {
 	if seed%2 == 1 {
-		return storetest.SQLite(t)
+		return dbtest.SQLite(t)
 	}
-	database := storetest.Postgres(t)
-	db := storetest.SQL(t, database)
+	database := dbtest.Postgres(t)
+	db := dbtest.SQL(t, database)
 	t.Cleanup(func() {
 		var schema string
 		require.NoError(t, db.QueryRow("SELECT current_schema()").Scan(&schema))

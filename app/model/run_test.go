@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // run is one seed's book, in the model and on a server.

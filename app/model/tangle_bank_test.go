@@ -7,7 +7,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // The staff of a tangle carry orders to the bank and the processor, and their news back to Contra.

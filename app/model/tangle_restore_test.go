@@ -5,9 +5,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // openRestored sends an ACH file, and then goes back to a backup that was made before it.
@@ -37,8 +37,8 @@ func (g *tangle) openRestored() {
 // backUp copies the database as the manual says to, and gives the copy.
 func (g *tangle) backUp() string {
 	backup := databaseOf(g.t, g.seed)
-	if store.IsPostgres(backup) {
-		storetest.Restore(g.t, backup, storetest.Dump(g.t, g.server.Database))
+	if db.IsPostgres(backup) {
+		dbtest.Restore(g.t, backup, dbtest.Dump(g.t, g.server.Database))
 	} else {
 		require.NoError(g.t, g.server.DB.Backup(g.t.Context(), backup))
 	}

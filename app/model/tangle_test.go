@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/tidwall/gjson"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // The model spreads its operations over a book. A tangle piles them on one payee, who then takes all
@@ -156,7 +156,7 @@ var tanglePaths = []string{
 func newTangle(t *testing.T, seed uint64, server *servertest.Server) *tangle {
 	g := &tangle{plot: plots[seed/2%uint64(len(plots))]}
 	// A restore takes a database of its own, so it is rare. Citus is not restored from one dump.
-	if seed%100/2 == 25 && !storetest.HasCitus(t, server.Database) {
+	if seed%100/2 == 25 && !dbtest.HasCitus(t, server.Database) {
 		g.plot = afterARestore
 		server = servertest.Start(t, databaseOf(t, seed))
 	}

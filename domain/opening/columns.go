@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
-	"github.com/contraledger/contra/domain/table"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/table"
+	"github.com/contraledger/contra/domain/trade"
 )
 
 // fieldNames gives the field of each heading, folded.
@@ -18,14 +18,14 @@ var fieldNames = spellings(map[string]string{
 	"method": "paymentmethod", "processor": "", "reference": "ref referencenumber checknumber chequenumber", "memo": "description note notes",
 })
 
-var typeNames = spellings(map[domain.OpeningType]string{
-	domain.OpenAccount: "", domain.OpenCreditAccount: "", domain.OpenStoreCredit: "", domain.OpenInvoice: "",
-	domain.OpenSale: "", domain.OpenRefund: "", domain.OpenCheque: "cheque",
+var typeNames = spellings(map[Type]string{
+	OpenAccount: "", OpenCreditAccount: "", OpenStoreCredit: "", OpenInvoice: "",
+	OpenSale: "", OpenRefund: "", OpenCheque: "cheque",
 })
 
-var methodNames = spellings(map[domain.Method]string{
-	domain.MethodCash: "", domain.MethodCheck: "cheque", domain.MethodCard: "card", domain.MethodACH: "",
-	domain.MethodStoreCredit: "storecredit", domain.MethodOther: "",
+var methodNames = spellings(map[trade.Method]string{
+	trade.MethodCash: "", trade.MethodCheck: "cheque", trade.MethodCard: "card", trade.MethodACH: "",
+	trade.MethodStoreCredit: "storecredit", trade.MethodOther: "",
 })
 
 // sheetDigits is how many digits of a number a spreadsheet keeps. The rest become zeros.

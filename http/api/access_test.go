@@ -7,8 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
 )
 
 func TestBusinesses(t *testing.T) {

@@ -3,7 +3,7 @@ package api_test
 import (
 	"testing"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 const accounts = "B/ledger/accounts"

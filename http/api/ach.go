@@ -6,9 +6,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type achFileBody struct {
@@ -37,10 +38,10 @@ type achFileView struct {
 }
 
 type (
-	achBatchView  domain.ACHBatch
-	leftOutView   domain.LeftOut
-	achReturnView domain.ACHReturn
-	achNoticeView domain.ACHNotice
+	achBatchView  banking.ACHBatch
+	leftOutView   banking.LeftOut
+	achReturnView banking.ACHReturn
+	achNoticeView banking.ACHNotice
 )
 
 type achEntryView struct {
@@ -52,12 +53,12 @@ type achEntryView struct {
 	Amount    domain.Amount `json:"amount"`
 }
 
-func viewACHFile(f domain.ACHFile) achFileView {
+func viewACHFile(f banking.ACHFile) achFileView {
 	view := achFileView{
 		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID, Status: "SUBMITTED",
 		ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate, PaymentCount: f.Payments, Total: f.Total,
-		Batches:   web.Map(f.Batches, func(b domain.ACHBatch) achBatchView { return achBatchView(b) }),
-		LeftOut:   web.Map(f.LeftOut, func(l domain.LeftOut) leftOutView { return leftOutView(l) }),
+		Batches:   web.Map(f.Batches, func(b banking.ACHBatch) achBatchView { return achBatchView(b) }),
+		LeftOut:   web.Map(f.LeftOut, func(l banking.LeftOut) leftOutView { return leftOutView(l) }),
 		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt),
 	}
 	if view.VoidedAt != nil {
@@ -66,9 +67,9 @@ func viewACHFile(f domain.ACHFile) achFileView {
 	return view
 }
 
-func viewACHFileDetail(f store.ACHFileDetail) achFileView {
+func viewACHFileDetail(f bank.ACHFileDetail) achFileView {
 	view := viewACHFile(f.ACHFile)
-	view.Payments = web.Map(f.Entries, func(e domain.ACHEntry) achEntryView {
+	view.Payments = web.Map(f.Entries, func(e banking.ACHEntry) achEntryView {
 		return achEntryView{e.PaymentID, e.RefundID, e.SourceID, e.BatchID, e.Trace, e.Amount}
 	})
 	return view
@@ -87,12 +88,12 @@ type achReturnsView struct {
 	CreatedAt   time.Time       `json:"created_at"`
 }
 
-func viewACHReturns(r domain.ACHReturns) achReturnsView {
-	returns := each(func(r domain.ACHReturn) achReturnView { return achReturnView(r) })
+func viewACHReturns(r banking.ACHReturns) achReturnsView {
+	returns := each(func(r banking.ACHReturn) achReturnView { return achReturnView(r) })
 	return achReturnsView{
 		"Ach_Returns", r.ID, web.OrNull(r.FileName), r.Date,
 		returns(r.Returned), returns(r.Dishonoured), returns(r.Repeated), returns(r.Unplaced),
-		web.Map(r.Notices, func(n domain.ACHNotice) achNoticeView { return achNoticeView(n) }), r.CreatedAt,
+		web.Map(r.Notices, func(n banking.ACHNotice) achNoticeView { return achNoticeView(n) }), r.CreatedAt,
 	}
 }
 
@@ -105,22 +106,22 @@ type achReturnsQuery struct {
 	FileName string `query:"file_name" doc:"A form upload's own by default."`
 }
 
-func mountACH(s section, banking *bank.Service) {
+func mountACH(s section, banks *bank.Service) {
 	const files, returns, aFile = book + "/ach-files", book + "/ach-returns", "ACH file"
-	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail, func(c *web.Call, in achFileBody) (store.ACHFileDetail, error) {
-		return banking.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
+	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail, func(c *web.Call, in achFileBody) (bank.ACHFileDetail, error) {
+		return banks.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
 	})
-	list(s.get(files, "List ACH files"), viewACHFile, func(c *web.Call, in achFileQuery, page store.Page) (store.Paged[domain.ACHFile], error) {
-		return banking.ACHFiles(c.Ctx(), c.Business, in.BankAccountID, page)
+	list(s.get(files, "List ACH files"), viewACHFile, func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.ACHFile], error) {
+		return banks.ACHFiles(c.Ctx(), c.Business, in.BankAccountID, page)
 	})
 	serve(s.get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
-		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (store.ACHFileDetail, error) {
-			return banking.ACHFile(c.Ctx(), c.Business, id)
+		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.ACHFileDetail, error) {
+			return banks.ACHFile(c.Ctx(), c.Business, id)
 		}))
 	content := s.get(files+"/:id/content", "Download an ACH file, byte for byte")
 	content.Role, content.Produces = domain.Writer, []string{"text/plain"}
 	serve(content, viewNothing, withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
-		data, err := banking.ACHContent(c.Ctx(), c.Business, id)
+		data, err := banks.ACHContent(c.Ctx(), c.Business, id)
 		if err != nil {
 			return none, err
 		}
@@ -132,22 +133,22 @@ func mountACH(s section, banking *bank.Service) {
 		return none, err
 	}))
 	serve(s.post(files+"/:id/void", "Void a file that the bank rejected").rehearsable(), viewACHFileDetail,
-		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (store.ACHFileDetail, error) {
-			return banking.VoidACHFile(c.Ctx(), c.Order, id)
+		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.ACHFileDetail, error) {
+			return banks.VoidACHFile(c.Ctx(), c.Order, id)
 		}))
 
-	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns, func(c *web.Call, in achReturnsQuery) (domain.ACHReturns, error) {
+	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns, func(c *web.Call, in achReturnsQuery) (banking.ACHReturns, error) {
 		name, data, err := readUpload(c)
 		if err != nil {
-			return domain.ACHReturns{}, err
+			return banking.ACHReturns{}, err
 		}
-		return banking.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
+		return banks.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
 	})
-	list(s.get(returns, "List the imported files of returns"), viewACHReturns, func(c *web.Call, _ paging, page store.Page) (store.Paged[domain.ACHReturns], error) {
-		return banking.ReturnFiles(c.Ctx(), c.Business, page)
+	list(s.get(returns, "List the imported files of returns"), viewACHReturns, func(c *web.Call, _ paging, page db.Page) (db.Paged[banking.ACHReturns], error) {
+		return banks.ReturnFiles(c.Ctx(), c.Business, page)
 	})
 	serve(s.get(returns+"/:id", "Get what came of a file of returns"), viewACHReturns,
-		withID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (domain.ACHReturns, error) {
-			return banking.Returns(c.Ctx(), c.Business, id)
+		withID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (banking.ACHReturns, error) {
+			return banks.Returns(c.Ctx(), c.Business, id)
 		}))
 }

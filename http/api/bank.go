@@ -4,19 +4,21 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 )
 
 func mountBank(router *web.Router, api *web.API) {
-	banking := bank.New(router.Writer, router.Access.Vault)
-	mountBankAccounts(section{api, "Bank accounts"}, banking)
-	mountStatements(section{api, "Bank statements"}, banking)
-	mountMatching(section{api, "Reconciliation"}, banking)
-	mountPayouts(section{api, "Payouts"}, banking)
-	mountACH(section{api, "ACH"}, banking)
-	mountPaymentSources(section{api, "ACH"}, banking)
-	mountRestore(section{api, "ACH"}, banking)
+	banks := bank.New(router.Writer, router.Access.Vault)
+	mountBankAccounts(section{api, "Bank accounts"}, banks)
+	mountStatements(section{api, "Bank statements"}, banks)
+	mountMatching(section{api, "Reconciliation"}, banks)
+	mountPayouts(section{api, "Payouts"}, banks)
+	mountACH(section{api, "ACH"}, banks)
+	mountPaymentSources(section{api, "ACH"}, banks)
+	mountRestore(section{api, "ACH"}, banks)
 }
 
 type originatorBody struct {
@@ -31,7 +33,7 @@ type originatorBody struct {
 	LineEnding           string `json:"line_ending" check:"oneof=LF|CRLF" doc:"LF by default."`
 }
 
-type originatorView domain.Originator
+type originatorView nacha.Originator
 
 type bankAccountBody struct {
 	ExternalID     string          `json:"external_id"`
@@ -62,7 +64,7 @@ type bankAccountView struct {
 	UpdatedAt       time.Time       `json:"updated_at"`
 }
 
-func viewBankAccount(a domain.BankAccount) bankAccountView {
+func viewBankAccount(a banking.BankAccount) bankAccountView {
 	return bankAccountView{
 		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency, AccountSuffix: web.OrNull(a.Suffix),
 		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt, UpdatedAt: a.UpdatedAt,
@@ -74,25 +76,25 @@ const (
 	aBankAccount = "bank account"
 )
 
-func mountBankAccounts(s section, banking *bank.Service) {
+func mountBankAccounts(s section, banks *bank.Service) {
 	serve(s.create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
-		func(c *web.Call, in bankAccountBody) (domain.BankAccount, error) {
-			return banking.AddAccount(c.Ctx(), c.Order, domain.BankAccountOrder{
+		func(c *web.Call, in bankAccountBody) (banking.BankAccount, error) {
+			return banks.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
 				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
-				Originator: (*domain.Originator)(in.Originator), OpeningBalance: in.OpeningBalance, OpeningDate: in.OpeningDate,
+				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance, OpeningDate: in.OpeningDate,
 			})
 		})
-	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount), func(c *web.Call, _ web.None) ([]domain.BankAccount, error) {
-		return banking.Accounts(c.Ctx(), c.Business)
+	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount), func(c *web.Call, _ web.None) ([]banking.BankAccount, error) {
+		return banks.Accounts(c.Ctx(), c.Business)
 	})
 	serve(s.get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (domain.BankAccount, error) {
-			return banking.Account(c.Ctx(), c.Business, id)
+		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (banking.BankAccount, error) {
+			return banks.Account(c.Ctx(), c.Business, id)
 		}))
 	serve(s.patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (domain.BankAccount, error) {
-			return banking.ChangeAccount(c.Ctx(), c.Order, id, domain.BankAccountChange{
-				Name: in.Name, Number: in.AccountNumber.Pointer(), Originator: (*domain.Originator)(in.Originator.Pointer()),
+		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (banking.BankAccount, error) {
+			return banks.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
+				Name: in.Name, Number: in.AccountNumber.Pointer(), Originator: (*nacha.Originator)(in.Originator.Pointer()),
 			})
 		}))
 }

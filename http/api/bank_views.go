@@ -5,32 +5,34 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 type openItemView struct {
-	Type        string          `json:"type" check:"oneof=Refund_Payment_Match|Invoice_Match|Payout_Match|Transfer_Match|Journal_Entry_Match|Ach_Batch_Match"`
-	ID          domain.ID       `json:"id" doc:"For item_ids."`
-	Kind        domain.ItemKind `json:"kind"`
-	Amount      domain.Amount   `json:"amount"`
-	Direction   string          `json:"direction" check:"oneof=CREDIT|DEBIT" doc:"As the bank would show it: CREDIT is money in."`
-	Currency    domain.Currency `json:"currency"`
-	Date        domain.Date     `json:"date"`
-	Reference   string          `json:"reference"`
-	Description *string         `json:"description"`
-	PartyName   *string         `json:"party_name"`
-	AccountID   domain.ID       `json:"account_id" doc:"Its clearing account."`
-	SourceKind  domain.Kind     `json:"source_kind"`
-	SourceID    domain.ID       `json:"source_id" doc:"The document behind it, such as a refund."`
-	PaymentID   *domain.ID      `json:"refund_payment_id"`
-	EntryID     *domain.ID      `json:"entry_id" doc:"Null for a batch, and for a payment that is not sent yet."`
+	Type        string           `json:"type" check:"oneof=Refund_Payment_Match|Invoice_Match|Payout_Match|Transfer_Match|Journal_Entry_Match|Ach_Batch_Match"`
+	ID          domain.ID        `json:"id" doc:"For item_ids."`
+	Kind        banking.ItemKind `json:"kind"`
+	Amount      domain.Amount    `json:"amount"`
+	Direction   string           `json:"direction" check:"oneof=CREDIT|DEBIT" doc:"As the bank would show it: CREDIT is money in."`
+	Currency    domain.Currency  `json:"currency"`
+	Date        domain.Date      `json:"date"`
+	Reference   string           `json:"reference"`
+	Description *string          `json:"description"`
+	PartyName   *string          `json:"party_name"`
+	AccountID   domain.ID        `json:"account_id" doc:"Its clearing account."`
+	SourceKind  domain.Kind      `json:"source_kind"`
+	SourceID    domain.ID        `json:"source_id" doc:"The document behind it, such as a refund."`
+	PaymentID   *domain.ID       `json:"refund_payment_id"`
+	EntryID     *domain.ID       `json:"entry_id" doc:"Null for a batch, and for a payment that is not sent yet."`
 }
 
-var matchTypes = map[domain.ItemKind]string{
-	domain.ItemInvoicePayment: "Invoice_Match", domain.ItemPayout: "Payout_Match", domain.ItemTransfer: "Transfer_Match", domain.ItemACHBatch: "Ach_Batch_Match",
-	domain.ItemRefundPayment: "Refund_Payment_Match",
+var matchTypes = map[banking.ItemKind]string{
+	banking.ItemInvoicePayment: "Invoice_Match", banking.ItemPayout: "Payout_Match", banking.ItemTransfer: "Transfer_Match", banking.ItemACHBatch: "Ach_Batch_Match",
+	banking.ItemRefundPayment: "Refund_Payment_Match",
 }
 
 func viewOpenItem(d store.ItemDetail) openItemView {
@@ -50,25 +52,25 @@ func bankDirection(amount domain.Amount) string {
 }
 
 type bankTransactionView struct {
-	Type          string            `json:"type" check:"oneof=Bank_Transaction"`
-	ID            domain.ID         `json:"id"`
-	BankAccountID domain.ID         `json:"bank_account_id"`
-	StatementID   domain.ID         `json:"statement_id" doc:"The import that brought it."`
-	Source        string            `json:"source" check:"oneof=CUSTOM"`
-	SourceID      *string           `json:"source_transaction_id" doc:"Its external id, or the bank's own."`
-	Date          domain.Date       `json:"date"`
-	Direction     string            `json:"direction" check:"oneof=CREDIT|DEBIT" doc:"CREDIT is money in."`
-	Amount        domain.Amount     `json:"amount"`
-	Currency      domain.Currency   `json:"currency"`
-	Reference     *string           `json:"reference"`
-	Description   *string           `json:"description"`
-	Counterparty  *string           `json:"counterparty_name"`
-	Status        domain.LineStatus `json:"status"`
-	Categorized   string            `json:"categorization_status" check:"oneof=PENDING|READY_FOR_INPUT|MATCHED|CATEGORIZED"`
-	Reason        *reasonView       `json:"reason" doc:"Why the last run did not match it."`
-	Suggestions   []suggestionView  `json:"suggested_matches" doc:"Best first."`
-	Match         *matchView        `json:"match"`
-	Category      *accountView      `json:"category" doc:"The account that it was booked to."`
+	Type          string             `json:"type" check:"oneof=Bank_Transaction"`
+	ID            domain.ID          `json:"id"`
+	BankAccountID domain.ID          `json:"bank_account_id"`
+	StatementID   domain.ID          `json:"statement_id" doc:"The import that brought it."`
+	Source        string             `json:"source" check:"oneof=CUSTOM"`
+	SourceID      *string            `json:"source_transaction_id" doc:"Its external id, or the bank's own."`
+	Date          domain.Date        `json:"date"`
+	Direction     string             `json:"direction" check:"oneof=CREDIT|DEBIT" doc:"CREDIT is money in."`
+	Amount        domain.Amount      `json:"amount"`
+	Currency      domain.Currency    `json:"currency"`
+	Reference     *string            `json:"reference"`
+	Description   *string            `json:"description"`
+	Counterparty  *string            `json:"counterparty_name"`
+	Status        banking.LineStatus `json:"status"`
+	Categorized   string             `json:"categorization_status" check:"oneof=PENDING|READY_FOR_INPUT|MATCHED|CATEGORIZED"`
+	Reason        *reasonView        `json:"reason" doc:"Why the last run did not match it."`
+	Suggestions   []suggestionView   `json:"suggested_matches" doc:"Best first."`
+	Match         *matchView         `json:"match"`
+	Category      *accountView       `json:"category" doc:"The account that it was booked to."`
 }
 
 type reasonView struct {
@@ -86,17 +88,17 @@ type suggestionView struct {
 }
 
 type matchView struct {
-	ID         *domain.ID       `json:"id" doc:"Null in a dry run of reconcile."`
-	MatchType  string           `json:"match_type" doc:"The kind of its one item; or SEVERAL, or NONE."`
-	Rule       domain.MatchRule `json:"rule"`
-	Reference  *string          `json:"reference" doc:"The one that agreed."`
-	KeyID      *domain.ID       `json:"key_id"`
-	Date       domain.Date      `json:"date"`
-	EntryID    *domain.ID       `json:"entry_id" doc:"Null if its items were already on the bank account."`
-	Details    *openItemView    `json:"details" doc:"The first of its items."`
-	Items      []openItemView   `json:"items"`
-	Adjustment *differenceView  `json:"adjustment" doc:"What its items leave of the line."`
-	CreatedAt  time.Time        `json:"created_at"`
+	ID         *domain.ID        `json:"id" doc:"Null in a dry run of reconcile."`
+	MatchType  string            `json:"match_type" doc:"The kind of its one item; or SEVERAL, or NONE."`
+	Rule       banking.MatchRule `json:"rule"`
+	Reference  *string           `json:"reference" doc:"The one that agreed."`
+	KeyID      *domain.ID        `json:"key_id"`
+	Date       domain.Date       `json:"date"`
+	EntryID    *domain.ID        `json:"entry_id" doc:"Null if its items were already on the bank account."`
+	Details    *openItemView     `json:"details" doc:"The first of its items."`
+	Items      []openItemView    `json:"items"`
+	Adjustment *differenceView   `json:"adjustment" doc:"What its items leave of the line."`
+	CreatedAt  time.Time         `json:"created_at"`
 }
 
 type differenceView struct {
@@ -105,17 +107,17 @@ type differenceView struct {
 	Description *string       `json:"description"`
 }
 
-var categorizations = map[domain.LineStatus]string{
-	domain.LineUnmatched: "PENDING", domain.LineSuggested: "READY_FOR_INPUT", domain.LineMatched: "MATCHED", domain.LineBooked: "CATEGORIZED",
+var categorizations = map[banking.LineStatus]string{
+	banking.LineUnmatched: "PENDING", banking.LineSuggested: "READY_FOR_INPUT", banking.LineMatched: "MATCHED", banking.LineBooked: "CATEGORIZED",
 }
 
-func viewBankTransaction(l store.BankLineDetail) bankTransactionView {
+func viewBankTransaction(l bank.LineDetail) bankTransactionView {
 	view := bankTransactionView{
 		Type: "Bank_Transaction", ID: l.ID, BankAccountID: l.BankAccountID, StatementID: l.ImportID, Source: "CUSTOM",
 		SourceID: web.OrNull(l.OwnID()), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(), Currency: l.Currency,
 		Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description), Counterparty: web.OrNull(l.Counterparty),
 		Status: l.Status, Categorized: categorizations[l.Status],
-		Suggestions: web.Map(l.Suggested, func(s store.SuggestionDetail) suggestionView {
+		Suggestions: web.Map(l.Suggested, func(s bank.SuggestionDetail) suggestionView {
 			return suggestionView{s.ID, viewOpenItem(s.Item), s.Difference, web.Map(s.Reasons, viewReason)}
 		}),
 	}
@@ -125,13 +127,13 @@ func viewBankTransaction(l store.BankLineDetail) bankTransactionView {
 	if l.Match != nil {
 		view.Match = new(viewMatch(*l.Match))
 	}
-	if l.Status == domain.LineBooked {
+	if l.Status == banking.LineBooked {
 		view.Category = viewAccountIfAny(l.Match.Chart, l.Match.AccountID)
 	}
 	return view
 }
 
-func viewMatch(m store.MatchDetail) matchView {
+func viewMatch(m bank.MatchDetail) matchView {
 	view := matchView{
 		ID: web.OrNull(m.ID), MatchType: "NONE", Rule: m.Rule, Reference: web.OrNull(m.Reference), KeyID: web.OrNull(m.KeyID),
 		Date: m.Date, EntryID: web.OrNull(m.EntryID), Items: web.Map(m.Named, viewOpenItem), CreatedAt: m.CreatedAt,
@@ -156,8 +158,8 @@ type decidedView struct {
 }
 
 // viewDecided shows no match for a repeated request whose match has since been undone.
-func viewDecided(l store.BankLineDetail) decidedView {
-	match := cmp.Or(l.Match, &store.MatchDetail{Match: domain.Match{Identity: l.Identity, Rule: domain.ByHand, Date: l.Date}})
+func viewDecided(l bank.LineDetail) decidedView {
+	match := cmp.Or(l.Match, &bank.MatchDetail{Match: banking.Match{Identity: l.Identity, Rule: banking.ByHand, Date: l.Date}})
 	if l.Match == nil {
 		match.ID = domain.ID{}
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type businessBody struct {
@@ -74,7 +74,7 @@ func mountBusinesses(router *web.Router, api *web.API) {
 		})
 
 	list(s.get("/v1/businesses", "List the businesses that the key reaches"), viewBusiness,
-		func(c *web.Call, query businessesQuery, page store.Page) (store.Paged[domain.Business], error) {
+		func(c *web.Call, query businessesQuery, page db.Page) (db.Paged[domain.Business], error) {
 			return access.Businesses(c.Ctx(), c.Key, query.ExternalID, page)
 		})
 

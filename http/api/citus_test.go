@@ -8,18 +8,18 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/ledger/reports"
-	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
 // With the tables of all other workers out of reach, any statement sent there would fail.
 func TestPostingAndReportsTouchOneCitusWorker(t *testing.T) {
 	t.Parallel()
-	database := storetest.Citus(t)
-	s, db := servertest.Start(t, database), storetest.SQL(t, database)
+	database := dbtest.Citus(t)
+	s, db := servertest.Start(t, database), dbtest.SQL(t, database)
 	workerOf := func(c *servertest.Client) string {
-		return storetest.Texts(t, db, `SELECT groupid::text FROM pg_dist_placement
+		return dbtest.Texts(t, db, `SELECT groupid::text FROM pg_dist_placement
 			WHERE shardid = get_shard_id_for_distribution_column('books', $1::uuid)`, c.Business)[0]
 	}
 	elsewhere := s.Client
@@ -28,7 +28,7 @@ func TestPostingAndReportsTouchOneCitusWorker(t *testing.T) {
 		elsewhere = s.NewBusiness(`{"legal_name": "Example Two"}`)
 	}
 
-	schema := storetest.Texts(t, db, "SELECT current_schema()::text")[0]
+	schema := dbtest.Texts(t, db, "SELECT current_schema()::text")[0]
 	renameOnOtherWorkers(t, db, workerOf(s.Client), schema, schema+"_away")
 	defer renameOnOtherWorkers(t, db, workerOf(s.Client), schema+"_away", schema)
 	_, err := db.Exec("SELECT FROM books WHERE business_id = $1", elsewhere.Business)
@@ -48,6 +48,6 @@ func TestPostingAndReportsTouchOneCitusWorker(t *testing.T) {
 
 func renameOnOtherWorkers(t *testing.T, db *sql.DB, worker, from, to string) {
 	rename := fmt.Sprintf("DO $$ BEGIN SET LOCAL citus.enable_ddl_propagation = off; ALTER SCHEMA %s RENAME TO %s; END $$", from, to)
-	require.Empty(t, storetest.Texts(t, db, `SELECT result FROM pg_dist_node, master_run_on_worker(ARRAY[nodename], ARRAY[nodeport], ARRAY[$1::text], false)
+	require.Empty(t, dbtest.Texts(t, db, `SELECT result FROM pg_dist_node, master_run_on_worker(ARRAY[nodename], ARRAY[nodeport], ARRAY[$1::text], false)
 		WHERE groupid::text NOT IN ('0', $2) AND noderole = 'primary' AND NOT success`, rename, worker))
 }

@@ -6,8 +6,8 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type closeBody struct {
@@ -44,7 +44,7 @@ type closingBalanceView struct {
 	Credit        domain.Amount   `json:"credit"`
 }
 
-func viewClosing(c store.ClosingDetail) closingView {
+func viewClosing(c journal.ClosingDetail) closingView {
 	balances := web.Map(c.Balances, func(b domain.ClosingBalance) closingBalanceView {
 		account := c.Chart.Account(b.AccountID)
 		return closingBalanceView{
@@ -61,22 +61,22 @@ func mountClosings(router *web.Router, api *web.API) {
 	s, service := section{api, "Closing"}, journal.New(router.Writer)
 
 	serve(s.create(book+"/ledger/close", "Close the book through a day"), viewClosing,
-		func(c *web.Call, body closeBody) (store.ClosingDetail, error) {
+		func(c *web.Call, body closeBody) (journal.ClosingDetail, error) {
 			return service.Close(c.Ctx(), c.Order, body.Through)
 		})
 
 	serve(s.create(book+"/ledger/reopen", "Reopen a closed period").forAdmin(), viewClosing,
-		func(c *web.Call, body reopenBody) (store.ClosingDetail, error) {
+		func(c *web.Call, body reopenBody) (journal.ClosingDetail, error) {
 			return service.Reopen(c.Ctx(), c.Order, body.From, body.Reason)
 		})
 
 	list(s.get(book+"/ledger/closings", "List closes and reopenings"), viewClosing,
-		func(c *web.Call, _ paging, page store.Page) (store.Paged[store.ClosingDetail], error) {
+		func(c *web.Call, _ paging, page db.Page) (db.Paged[journal.ClosingDetail], error) {
 			return service.Closings(c.Ctx(), c.Business, page)
 		})
 
 	serve(s.get(book+"/ledger/closings/:id", "Get a close or a reopening"), viewClosing,
-		withID("closing", func(c *web.Call, id domain.ID, _ web.None) (store.ClosingDetail, error) {
+		withID("closing", func(c *web.Call, id domain.ID, _ web.None) (journal.ClosingDetail, error) {
 			return service.Closing(c.Ctx(), c.Business, id)
 		}))
 }

@@ -4,9 +4,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type creditNoteBody struct {
@@ -38,11 +39,11 @@ type creditNoteView struct {
 	notesView
 }
 
-func viewCreditNote(n store.CreditNoteDetail) creditNoteView {
+func viewCreditNote(n sales.CreditNoteDetail) creditNoteView {
 	view := creditNoteView{
 		Type: "Credit_Note", ID: n.ID, ExternalID: web.OrNull(n.ExternalID), InvoiceID: n.InvoiceID, LineID: web.OrNull(n.InvoiceLineID),
 		CustomerID: n.CustomerID, Status: "ISSUED", Currency: n.Currency, Amount: n.Amount, Tax: n.Tax,
-		LineItems: web.Map(n.Items, func(item domain.AllocationItem) allocationItemView {
+		LineItems: web.Map(n.Items, func(item trade.AllocationItem) allocationItemView {
 			return viewAllocationItem(n.Identity, item, n.Chart)
 		}),
 		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt, notesView: viewNotes(n.Identity, n.Notes),
@@ -59,9 +60,9 @@ type creditNotesQuery struct {
 	Voided *bool `query:"voided"`
 }
 
-func (q creditNotesQuery) filter() (store.CreditNoteFilter, error) {
+func (q creditNotesQuery) filter() (sales.CreditNoteFilter, error) {
 	issued, err := q.span()
-	return store.CreditNoteFilter{Customer: q.customer(), ExternalID: q.ExternalID, Voided: q.Voided, Issued: issued}, err
+	return sales.CreditNoteFilter{Customer: q.customer(), ExternalID: q.ExternalID, Voided: q.Voided, Issued: issued}, err
 }
 
 func mountCreditNotes(router *web.Router, api *web.API) {
@@ -69,8 +70,8 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 	s, service := section{api, "Credit notes"}, sales.New(router.Writer)
 
 	serve(s.create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
-		withID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (store.CreditNoteDetail, error) {
-			return service.IssueCreditNote(c.Ctx(), c.Order, domain.CreditNoteOrder{
+		withID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (sales.CreditNoteDetail, error) {
+			return service.IssueCreditNote(c.Ctx(), c.Order, trade.CreditNoteOrder{
 				ExternalID: body.ExternalID, Invoice: id, Line: domain.Ref{ID: body.LineID, ExternalID: body.LineExternalID},
 				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.ref(),
 				Items: web.Map(body.LineItems, allocationItemBody.order), Notes: body.notes(),
@@ -78,7 +79,7 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 		}))
 
 	list(s.get(ofInvoice, "List this invoice's credit notes"), viewCreditNote,
-		func(c *web.Call, query creditNotesQuery, page store.Page) (none store.Paged[store.CreditNoteDetail], _ error) {
+		func(c *web.Call, query creditNotesQuery, page db.Page) (none db.Paged[sales.CreditNoteDetail], _ error) {
 			filter, err := query.filter()
 			if err != nil {
 				return none, err

@@ -5,9 +5,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type customerBody struct {
@@ -25,9 +26,9 @@ type customerBody struct {
 // Check refuses two different memos.
 func (b customerBody) Check() error { return checkAlias("memo", b.Memo, "notes", b.Notes) }
 
-func (b customerBody) customer() domain.Customer {
+func (b customerBody) customer() trade.Customer {
 	b.Memo = cmp.Or(b.Memo, b.Notes)
-	return domain.Customer{
+	return trade.Customer{
 		ExternalID: b.ExternalID, IndividualName: b.IndividualName, CompanyName: b.CompanyName, Email: b.Email,
 		MobilePhone: b.MobilePhone, OfficePhone: b.OfficePhone, Address: b.Address, Notes: b.notes(),
 	}
@@ -48,9 +49,9 @@ type customerPatch struct {
 // Check refuses two different memos.
 func (p customerPatch) Check() error { return checkAlias("memo", p.Memo, "notes", p.Notes) }
 
-func (p customerPatch) customerChange() domain.CustomerChange {
+func (p customerPatch) customerChange() trade.CustomerChange {
 	p.Memo = cmp.Or(p.Memo, p.Notes)
-	return domain.CustomerChange{
+	return trade.CustomerChange{
 		ExternalID: p.ExternalID, IndividualName: p.IndividualName.Pointer(), CompanyName: p.CompanyName.Pointer(),
 		Email: p.Email.Pointer(), MobilePhone: p.MobilePhone.Pointer(), OfficePhone: p.OfficePhone.Pointer(),
 		Address: p.Address.Pointer(), NotesChange: p.change(),
@@ -74,7 +75,7 @@ type customerView struct {
 	notesView
 }
 
-func viewCustomer(c domain.Customer) customerView {
+func viewCustomer(c trade.Customer) customerView {
 	status := "ACTIVE"
 	if !c.ArchivedAt.IsZero() {
 		status = "ARCHIVED"
@@ -87,7 +88,7 @@ func viewCustomer(c domain.Customer) customerView {
 	}
 }
 
-func viewCustomerIfAny(c domain.Customer) *customerView {
+func viewCustomerIfAny(c trade.Customer) *customerView {
 	if c.ID.IsZero() {
 		return nil
 	}
@@ -106,8 +107,8 @@ type storeCreditView struct {
 	Available domain.Amount   `json:"available"`
 }
 
-func viewCustomerDetail(c store.CustomerDetail) customerDetailView {
-	return customerDetailView{viewCustomer(c.Customer), web.Map(c.StoreCredit, func(credit domain.StoreCredit) storeCreditView {
+func viewCustomerDetail(c sales.CustomerDetail) customerDetailView {
+	return customerDetailView{viewCustomer(c.Customer), web.Map(c.StoreCredit, func(credit trade.StoreCredit) storeCreditView {
 		return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
 	})}
 }
@@ -127,13 +128,13 @@ func mountCustomers(router *web.Router, api *web.API) {
 	const customers = book + "/customers"
 	s, service := section{api, "Customers"}, sales.New(router.Writer)
 
-	serve(s.create(customers, "Create a customer"), viewCustomerDetail, func(c *web.Call, body customerBody) (store.CustomerDetail, error) {
+	serve(s.create(customers, "Create a customer"), viewCustomerDetail, func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {
 		return service.AddCustomer(c.Ctx(), c.Order, body.customer())
 	})
 
 	list(s.get(customers, "List customers"), viewCustomerDetail,
-		func(c *web.Call, q customersQuery, page store.Page) (store.Paged[store.CustomerDetail], error) {
-			return service.Customers(c.Ctx(), c.Business, store.CustomerFilter{
+		func(c *web.Call, q customersQuery, page db.Page) (db.Paged[sales.CustomerDetail], error) {
+			return service.Customers(c.Ctx(), c.Business, sales.CustomerFilter{
 				IncludeArchived: q.IncludeArchived, ExternalID: q.ExternalID, ExternalIDContains: q.ExternalIDContains,
 				Name: q.Name, NameContains: q.NameContains, Search: q.Search,
 			}, page)
@@ -142,12 +143,12 @@ func mountCustomers(router *web.Router, api *web.API) {
 	serve(s.get(customers+"/:id", "Get a customer"), viewCustomerDetail, getByID("customer", service.Customer))
 
 	serve(s.patch(customers+"/:id", "Update a customer"), viewCustomerDetail,
-		withID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (store.CustomerDetail, error) {
+		withID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (sales.CustomerDetail, error) {
 			return service.ChangeCustomer(c.Ctx(), c.Order, id, patch.customerChange())
 		}))
 
-	archive := func(archived bool) func(*web.Call, web.None) (store.CustomerDetail, error) {
-		return withID("customer", func(c *web.Call, id domain.ID, _ web.None) (store.CustomerDetail, error) {
+	archive := func(archived bool) func(*web.Call, web.None) (sales.CustomerDetail, error) {
+		return withID("customer", func(c *web.Call, id domain.ID, _ web.None) (sales.CustomerDetail, error) {
 			return service.ArchiveCustomer(c.Ctx(), c.Order, id, archived)
 		})
 	}

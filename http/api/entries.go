@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -41,11 +43,11 @@ type journalLineBody struct {
 	customerRef
 }
 
-func (b journalEntryBody) entry() domain.ManualEntry {
-	return domain.ManualEntry{
+func (b journalEntryBody) entry() trade.ManualEntry {
+	return trade.ManualEntry{
 		ExternalID: b.ExternalID, EntryAt: b.EntryAt, CreatedBy: b.CreatedBy, Currency: b.Currency, Customer: b.customer(), Notes: b.notes(),
-		Lines: web.Map(b.LineItems, func(l journalLineBody) domain.ManualLine {
-			return domain.ManualLine{
+		Lines: web.Map(b.LineItems, func(l journalLineBody) trade.ManualLine {
+			return trade.ManualLine{
 				Account: l.Account.ref(), Direction: l.Direction, Amount: l.Amount, Customer: l.customer(),
 				Memo: l.Memo, Tags: web.Map(l.Tags, tagBody.tag),
 			}
@@ -196,8 +198,8 @@ func mountEntries(router *web.Router, api *web.API) {
 		return books.Post(c.Ctx(), c.Order, body.entry())
 	})
 
-	list(s.get(entries, "List entries"), viewEntry, func(c *web.Call, query entriesQuery, page store.Page) (found store.Paged[store.EntryDetail], err error) {
-		filter := store.EntryFilter{Types: query.Types, SourceID: query.SourceID, ExternalID: query.ExternalID, Currency: query.Currency}
+	list(s.get(entries, "List entries"), viewEntry, func(c *web.Call, query entriesQuery, page db.Page) (found db.Paged[store.EntryDetail], err error) {
+		filter := journal.EntryFilter{Types: query.Types, SourceID: query.SourceID, ExternalID: query.ExternalID, Currency: query.Currency}
 		if filter.Dates, err = web.Dates(query.StartDate, query.EndDate); err != nil {
 			return found, err
 		}
@@ -209,7 +211,7 @@ func mountEntries(router *web.Router, api *web.API) {
 	serve(s.post(entries+"/:id/reverse", "Reverse a manual entry").rehearsable(), viewEntry, actByID("entry", books.Reverse))
 
 	list(s.get(book+"/ledger/accounts/:id/lines", "List an account's lines"), viewAccountLine,
-		func(c *web.Call, query linesQuery, page store.Page) (found store.Paged[store.LineDetail], err error) {
+		func(c *web.Call, query linesQuery, page db.Page) (found db.Paged[store.LineDetail], err error) {
 			lines := journal.LinesQuery{WithChildren: query.WithChildren, Currency: query.Currency}
 			if lines.AccountID, err = c.ID("id", "account"); err != nil {
 				return found, err

@@ -6,7 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -101,9 +101,9 @@ func (p paging) page() paging { return p }
 func (paging) sortBy() string { return "" }
 
 // sorts gives the order of each value of sort_by that is not the order of creation.
-var sorts = map[string]store.Sort{
-	"entry_at": store.ByDate, "date": store.ByDate, "sent_at": store.ByDate, "paid_at": store.ByDate, "completed_at": store.ByDate,
-	"updated_at": store.ByUpdate,
+var sorts = map[string]db.Sort{
+	"entry_at": db.ByDate, "date": db.ByDate, "sent_at": db.ByDate, "paid_at": db.ByDate, "completed_at": db.ByDate,
+	"updated_at": db.ByUpdate,
 }
 
 type pageEnvelope[T any] struct {
@@ -124,11 +124,11 @@ type paginationView struct {
 }
 
 // list adds a route whose answer is one page of documents, each shown by view.
-func list[In listQuery, T, View any](r route, view func(T) View, handler func(*web.Call, In, store.Page) (store.Paged[T], error)) {
+func list[In listQuery, T, View any](r route, view func(T) View, handler func(*web.Call, In, db.Page) (db.Paged[T], error)) {
 	const defaultLimit = 100
 	web.Handle(r.api, r.Route, func(c *web.Call, in In) (answer pageEnvelope[View], err error) {
 		asked := in.page()
-		found, err := handler(c, in, store.Page{
+		found, err := handler(c, in, db.Page{
 			Limit: cmp.Or(asked.Limit, defaultLimit), Cursor: asked.Cursor, Sort: sorts[in.sortBy()],
 			Descending: asked.SortOrder == "DESC", Counted: asked.ShowTotalCount,
 		})
@@ -148,12 +148,12 @@ func list[In listQuery, T, View any](r route, view func(T) View, handler func(*w
 
 // filtered is the handler of a use case that lists the business's documents under a filter.
 func filtered[In, Filter, T any](filterOf func(In) (Filter, error),
-	find func(context.Context, domain.ID, Filter, store.Page) (store.Paged[T], error),
-) func(*web.Call, In, store.Page) (store.Paged[T], error) {
-	return func(c *web.Call, in In, page store.Page) (store.Paged[T], error) {
+	find func(context.Context, domain.ID, Filter, db.Page) (db.Paged[T], error),
+) func(*web.Call, In, db.Page) (db.Paged[T], error) {
+	return func(c *web.Call, in In, page db.Page) (db.Paged[T], error) {
 		filter, err := filterOf(in)
 		if err != nil {
-			return store.Paged[T]{}, err
+			return db.Paged[T]{}, err
 		}
 		return find(c.Ctx(), c.Business, filter, page)
 	}

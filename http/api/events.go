@@ -6,8 +6,8 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/events"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type feedQuery struct {
@@ -66,7 +66,7 @@ type webhookView struct {
 	RemovedAt        *time.Time `json:"removed_at"`
 }
 
-func viewWebhook(webhook store.WebhookDetail) webhookView {
+func viewWebhook(webhook events.WebhookDetail) webhookView {
 	delivery := webhook.Delivery
 	view := webhookView{
 		Type: "Webhook", ID: webhook.ID, URL: webhook.URL, Description: web.OrNull(webhook.Description),
@@ -105,14 +105,14 @@ func mountEvents(router *web.Router, api *web.API) {
 		})
 
 	list(s.get(book+"/webhooks", "List webhooks, with their lag and last error").forAdmin(), viewWebhook,
-		func(c *web.Call, _ paging, page store.Page) (store.Paged[store.WebhookDetail], error) {
+		func(c *web.Call, _ paging, page db.Page) (db.Paged[events.WebhookDetail], error) {
 			return service.Webhooks(c.Ctx(), c.Business, page)
 		})
 
 	serve(s.get(book+"/webhooks/:id", "Get a webhook").forAdmin(), viewWebhook, getByID("webhook", service.Webhook))
 
 	serve(s.post(book+"/webhooks/:id/replay", "Deliver again from an event").forAdmin(), viewWebhook,
-		withID("webhook", func(c *web.Call, id domain.ID, body replayBody) (store.WebhookDetail, error) {
+		withID("webhook", func(c *web.Call, id domain.ID, body replayBody) (events.WebhookDetail, error) {
 			return service.Replay(c.Ctx(), c.Order, id, *body.After)
 		}))
 

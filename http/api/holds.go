@@ -4,29 +4,30 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 type holdView struct {
-	Type           string            `json:"type" check:"oneof=Hold"`
-	ID             domain.ID         `json:"id"`
-	On             string            `json:"on" check:"oneof=REFUND|STORE_CREDIT"`
-	Status         domain.HoldStatus `json:"status"`
-	PartyID        domain.ID         `json:"party_id" doc:"The customer or credit account."`
-	RefundID       *domain.ID        `json:"refund_id" doc:"The refund that is stopped, all of it."`
-	CreditRefundID *domain.ID        `json:"credit_refund_id" doc:"The refund that gave the store credit."`
-	Currency       domain.Currency   `json:"currency"`
-	Amount         domain.Amount     `json:"amount" doc:"How much lost its funding."`
-	Frozen         domain.Amount     `json:"frozen_amount" doc:"How much an open hold keeps from leaving: all that the refund has not sent, or the held credit that is there."`
-	PaidTwice      domain.Amount     `json:"paid_twice_amount" doc:"The part of an open hold's amount that has left or been spent all the same."`
-	Shortfalls     []shortfallView   `json:"shortfalls" doc:"Where a customer's funding was lost. Empty for a credit account."`
-	CauseKind      string            `json:"cause_kind" doc:"payment_return, holder_payment, or refund where one that had been paid is owed again."`
-	CauseID        domain.ID         `json:"cause_id"`
-	CreatedAt      time.Time         `json:"created_at"`
-	ClosedAt       *time.Time        `json:"closed_at"`
-	ClosedBy       *domain.ID        `json:"closed_by" doc:"The key that released or cancelled it."`
+	Type           string           `json:"type" check:"oneof=Hold"`
+	ID             domain.ID        `json:"id"`
+	On             string           `json:"on" check:"oneof=REFUND|STORE_CREDIT"`
+	Status         trade.HoldStatus `json:"status"`
+	PartyID        domain.ID        `json:"party_id" doc:"The customer or credit account."`
+	RefundID       *domain.ID       `json:"refund_id" doc:"The refund that is stopped, all of it."`
+	CreditRefundID *domain.ID       `json:"credit_refund_id" doc:"The refund that gave the store credit."`
+	Currency       domain.Currency  `json:"currency"`
+	Amount         domain.Amount    `json:"amount" doc:"How much lost its funding."`
+	Frozen         domain.Amount    `json:"frozen_amount" doc:"How much an open hold keeps from leaving: all that the refund has not sent, or the held credit that is there."`
+	PaidTwice      domain.Amount    `json:"paid_twice_amount" doc:"The part of an open hold's amount that has left or been spent all the same."`
+	Shortfalls     []shortfallView  `json:"shortfalls" doc:"Where a customer's funding was lost. Empty for a credit account."`
+	CauseKind      string           `json:"cause_kind" doc:"payment_return, holder_payment, or refund where one that had been paid is owed again."`
+	CauseID        domain.ID        `json:"cause_id"`
+	CreatedAt      time.Time        `json:"created_at"`
+	ClosedAt       *time.Time       `json:"closed_at"`
+	ClosedBy       *domain.ID       `json:"closed_by" doc:"The key that released or cancelled it."`
 }
 
 type shortfallView struct {
@@ -35,7 +36,7 @@ type shortfallView struct {
 	Amount         domain.Amount `json:"amount"`
 }
 
-func viewShortfall(s domain.Shortfall) shortfallView {
+func viewShortfall(s trade.Shortfall) shortfallView {
 	return shortfallView{web.OrNull(s.InvoiceID), web.OrNull(s.CreditRefundID), s.Amount}
 }
 
@@ -46,7 +47,7 @@ func viewHold(h store.HoldDetail) holdView {
 		CauseID: h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt), ClosedBy: web.OrNull(h.ClosedBy),
 		Frozen: h.Frozen, Shortfalls: []shortfallView{},
 	}
-	if h.Status == domain.HoldOpen {
+	if h.Status == trade.HoldOpen {
 		view.PaidTwice = max(h.Amount-h.Frozen, 0)
 	}
 	if !h.OfHolder {
@@ -64,14 +65,14 @@ type cancelHoldBody struct {
 
 type holdsQuery struct {
 	paging
-	Statuses []domain.HoldStatus `query:"status"`
-	PartyID  domain.ID           `query:"party_id" doc:"A customer or a credit account."`
-	RefundID domain.ID           `query:"refund_id"`
-	CauseID  domain.ID           `query:"cause_id"`
+	Statuses []trade.HoldStatus `query:"status"`
+	PartyID  domain.ID          `query:"party_id" doc:"A customer or a credit account."`
+	RefundID domain.ID          `query:"refund_id"`
+	CauseID  domain.ID          `query:"cause_id"`
 }
 
-func (q holdsQuery) filter() (store.HoldFilter, error) {
-	return store.HoldFilter{Statuses: q.Statuses, PartyID: q.PartyID, RefundID: q.RefundID, CauseID: q.CauseID}, nil
+func (q holdsQuery) filter() (refunds.HoldFilter, error) {
+	return refunds.HoldFilter{Statuses: q.Statuses, PartyID: q.PartyID, RefundID: q.RefundID, CauseID: q.CauseID}, nil
 }
 
 func mountHolds(router *web.Router, api *web.API) {

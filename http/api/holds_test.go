@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 func firstHold(back servertest.Reply) string { return "B/holds/" + back.Text("data.holds.0.id") }

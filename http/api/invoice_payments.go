@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
@@ -13,7 +14,7 @@ import (
 type invoicePaymentBody struct {
 	ExternalID     string                `json:"external_id"`
 	Amount         domain.Amount         `json:"amount" check:"required"`
-	Method         domain.Method         `json:"method" check:"required"`
+	Method         trade.Method          `json:"method" check:"required"`
 	PaidAt         time.Time             `json:"paid_at" doc:"By default the invoice's sent_at for an inline payment, and otherwise now."`
 	Fee            domain.Amount         `json:"fee" doc:"Borne by the business."`
 	AdditionalFees []additionalFeeBody   `json:"additional_fees"`
@@ -29,11 +30,11 @@ type additionalFeeBody struct {
 	PassedToCustomer bool              `json:"is_passed_to_customer" doc:"Paid by the customer on top of the amount, so it posts nothing."`
 }
 
-func (b invoicePaymentBody) order() domain.InvoicePaymentOrder {
-	return domain.InvoicePaymentOrder{
+func (b invoicePaymentBody) order() trade.InvoicePaymentOrder {
+	return trade.InvoicePaymentOrder{
 		ExternalID: b.ExternalID, Amount: b.Amount, Fee: b.Fee, Route: b.route(b.Method), PaidAt: b.PaidAt,
-		AdditionalFees: web.Map(b.AdditionalFees, func(fee additionalFeeBody) domain.FeeOrder {
-			return domain.FeeOrder{Account: fee.Account.ref(), Amount: fee.Amount, Description: fee.Description, PassedToCustomer: fee.PassedToCustomer}
+		AdditionalFees: web.Map(b.AdditionalFees, func(fee additionalFeeBody) trade.FeeOrder {
+			return trade.FeeOrder{Account: fee.Account.ref(), Amount: fee.Amount, Description: fee.Description, PassedToCustomer: fee.PassedToCustomer}
 		}),
 		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
 	}
@@ -60,7 +61,7 @@ type invoicePaymentView struct {
 	Amount            domain.Amount       `json:"amount"`
 	Fee               domain.Amount       `json:"fee"`
 	AdditionalFees    []additionalFeeView `json:"additional_fees"`
-	Method            domain.Method       `json:"method"`
+	Method            trade.Method        `json:"method"`
 	Processor         *string             `json:"processor"`
 	ClearingAccount   *accountView        `json:"payment_clearing_account"`
 	Allocations       []applicationView   `json:"allocations"`
@@ -82,7 +83,7 @@ type feeView struct {
 	Description *string               `json:"description"`
 }
 
-func viewFee(fee domain.Fee) feeView {
+func viewFee(fee trade.Fee) feeView {
 	return feeView{viewAccountID(fee.AccountID), fee.Amount, web.OrNull(fee.Description)}
 }
 
@@ -92,7 +93,7 @@ type applicationView struct {
 	Amount    domain.Amount `json:"amount"`
 }
 
-func viewApplication(a domain.Application) applicationView {
+func viewApplication(a trade.Application) applicationView {
 	return applicationView{a.InvoiceID, a.PaymentID, a.Amount}
 }
 
@@ -100,10 +101,10 @@ func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
 	return invoicePaymentView{
 		Type: "Payment", ID: p.ID, ExternalID: web.OrNull(p.ExternalID), CustomerID: p.CustomerID, At: p.PaidAt,
 		Currency: p.Currency, Amount: p.Amount, Fee: p.Fee, Method: p.Method, Processor: web.OrNull(p.Processor),
-		AdditionalFees:  web.Map(p.AdditionalFees, func(fee domain.Fee) additionalFeeView { return additionalFeeView{viewFee(fee), fee.PassedToCustomer} }),
+		AdditionalFees:  web.Map(p.AdditionalFees, func(fee trade.Fee) additionalFeeView { return additionalFeeView{viewFee(fee), fee.PassedToCustomer} }),
 		ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID), Allocations: web.Map(p.Applications, viewApplication),
 		RefundAllocations: web.Map(p.Refunds, viewRefundShare),
-		Returned:          domain.Sum(p.Applications, func(a domain.Application) domain.Amount { return a.Returned }),
+		Returned:          domain.Sum(p.Applications, func(a trade.Application) domain.Amount { return a.Returned }),
 		ImportedAt:        p.CreatedAt, DeletedAt: web.OrNull(p.DeletedAt), notesView: viewNotes(p.Identity, p.Notes),
 	}
 }
@@ -111,19 +112,19 @@ func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
 type invoicePaymentsQuery struct {
 	documentQuery
 	customerQuery
-	SortBy      string          `query:"sort_by" check:"oneof=created_at|imported_at|paid_at"`
-	InvoiceID   domain.ID       `query:"invoice_id"`
-	Methods     []domain.Method `query:"method"`
-	Processor   string          `query:"processor"`
-	PaidAtStart web.Moment      `query:"paid_at_start" doc:"A day in the business's zone, or a time."`
-	PaidAtEnd   web.Moment      `query:"paid_at_end"`
+	SortBy      string         `query:"sort_by" check:"oneof=created_at|imported_at|paid_at"`
+	InvoiceID   domain.ID      `query:"invoice_id"`
+	Methods     []trade.Method `query:"method"`
+	Processor   string         `query:"processor"`
+	PaidAtStart web.Moment     `query:"paid_at_start" doc:"A day in the business's zone, or a time."`
+	PaidAtEnd   web.Moment     `query:"paid_at_end"`
 }
 
 func (q invoicePaymentsQuery) sortBy() string { return q.SortBy }
 
-func (q invoicePaymentsQuery) filter() (store.PaymentFilter, error) {
+func (q invoicePaymentsQuery) filter() (sales.PaymentFilter, error) {
 	paid, err := web.Span(q.PaidAtStart, q.PaidAtEnd, "paid_at_end")
-	return store.PaymentFilter{
+	return sales.PaymentFilter{
 		Customer: q.customer(), InvoiceID: q.InvoiceID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(),
 		Methods: q.Methods, Processor: q.Processor, Paid: paid, Amount: q.amounts(), Tag: q.tag(),
 	}, cmp.Or(err, q.check())
@@ -136,8 +137,8 @@ func mountInvoicePayments(router *web.Router, api *web.API) {
 	serve(s.create(payments, "Record a payment of one or more invoices"), viewInvoicePayment,
 		func(c *web.Call, body spreadPaymentBody) (store.PaymentDetail, error) {
 			order := body.order()
-			order.Applications = web.Map(body.Applications, func(a applicationBody) domain.ApplicationOrder {
-				return domain.ApplicationOrder{Invoice: domain.Ref{ID: a.InvoiceID, ExternalID: a.InvoiceExternalID}, Amount: a.Amount}
+			order.Applications = web.Map(body.Applications, func(a applicationBody) trade.ApplicationOrder {
+				return trade.ApplicationOrder{Invoice: domain.Ref{ID: a.InvoiceID, ExternalID: a.InvoiceExternalID}, Amount: a.Amount}
 			})
 			return service.Receive(c.Ctx(), c.Order, order)
 		})
@@ -145,7 +146,7 @@ func mountInvoicePayments(router *web.Router, api *web.API) {
 	serve(s.create(book+"/invoices/:id/payment", "Record a payment of this invoice"), viewInvoicePayment,
 		withID("invoice", func(c *web.Call, id domain.ID, body invoicePaymentBody) (store.PaymentDetail, error) {
 			order := body.order()
-			order.Applications = []domain.ApplicationOrder{{Invoice: domain.Ref{ID: id}, Amount: body.Amount}}
+			order.Applications = []trade.ApplicationOrder{{Invoice: domain.Ref{ID: id}, Amount: body.Amount}}
 			payment, err := service.Receive(c.Ctx(), c.Order, order)
 			return payment, aboutThePath(err, "invoice_payments[0]")
 		}))

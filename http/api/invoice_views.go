@@ -5,41 +5,42 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 type invoiceView struct {
-	Type               string               `json:"type" check:"oneof=Invoice"`
-	ID                 domain.ID            `json:"id"`
-	BusinessID         domain.ID            `json:"business_id"`
-	ExternalID         *string              `json:"external_id"`
-	InvoiceNumber      *string              `json:"invoice_number"`
-	Status             domain.InvoiceStatus `json:"status"`
-	Currency           domain.Currency      `json:"currency"`
-	SentAt             time.Time            `json:"sent_at"`
-	DueAt              *time.Time           `json:"due_at"`
-	PaidAt             *time.Time           `json:"paid_at"`
-	VoidedAt           *time.Time           `json:"voided_at"`
-	Customer           customerView         `json:"customer"`
-	LineItems          []invoiceLineView    `json:"line_items"`
-	Subtotal           domain.Amount        `json:"subtotal" doc:"The lines before any discount or tax."`
-	Discount           domain.Amount        `json:"additional_discount"`
-	AdditionalTaxes    []taxView            `json:"additional_sales_taxes"`
-	AdditionalTaxTotal domain.Amount        `json:"additional_sales_taxes_total"`
-	Tips               domain.Amount        `json:"tips"`
-	TipsAccount        *accountView         `json:"tips_account"`
-	Total              domain.Amount        `json:"total_amount"`
-	Outstanding        domain.Amount        `json:"outstanding_balance" doc:"Negative if it was overpaid."`
-	Paid               domain.Amount        `json:"paid_amount"`
-	Refunded           domain.Amount        `json:"refunded_amount" doc:"Of the invoice, its lines and its payments."`
-	Returned           domain.Amount        `json:"returned_amount" doc:"Bounced or charged back."`
-	Credited           domain.Amount        `json:"credited_amount"`
-	WrittenOff         domain.Amount        `json:"written_off_amount"`
-	PaymentAllocations []applicationView    `json:"payment_allocations"`
-	RefundAllocations  []refundShareView    `json:"refund_allocations" doc:"Those that stand on the invoice or its lines."`
-	ImportedAt         time.Time            `json:"imported_at"`
-	UpdatedAt          time.Time            `json:"updated_at"`
+	Type               string              `json:"type" check:"oneof=Invoice"`
+	ID                 domain.ID           `json:"id"`
+	BusinessID         domain.ID           `json:"business_id"`
+	ExternalID         *string             `json:"external_id"`
+	InvoiceNumber      *string             `json:"invoice_number"`
+	Status             trade.InvoiceStatus `json:"status"`
+	Currency           domain.Currency     `json:"currency"`
+	SentAt             time.Time           `json:"sent_at"`
+	DueAt              *time.Time          `json:"due_at"`
+	PaidAt             *time.Time          `json:"paid_at"`
+	VoidedAt           *time.Time          `json:"voided_at"`
+	Customer           customerView        `json:"customer"`
+	LineItems          []invoiceLineView   `json:"line_items"`
+	Subtotal           domain.Amount       `json:"subtotal" doc:"The lines before any discount or tax."`
+	Discount           domain.Amount       `json:"additional_discount"`
+	AdditionalTaxes    []taxView           `json:"additional_sales_taxes"`
+	AdditionalTaxTotal domain.Amount       `json:"additional_sales_taxes_total"`
+	Tips               domain.Amount       `json:"tips"`
+	TipsAccount        *accountView        `json:"tips_account"`
+	Total              domain.Amount       `json:"total_amount"`
+	Outstanding        domain.Amount       `json:"outstanding_balance" doc:"Negative if it was overpaid."`
+	Paid               domain.Amount       `json:"paid_amount"`
+	Refunded           domain.Amount       `json:"refunded_amount" doc:"Of the invoice, its lines and its payments."`
+	Returned           domain.Amount       `json:"returned_amount" doc:"Bounced or charged back."`
+	Credited           domain.Amount       `json:"credited_amount"`
+	WrittenOff         domain.Amount       `json:"written_off_amount"`
+	PaymentAllocations []applicationView   `json:"payment_allocations"`
+	RefundAllocations  []refundShareView   `json:"refund_allocations" doc:"Those that stand on the invoice or its lines."`
+	ImportedAt         time.Time           `json:"imported_at"`
+	UpdatedAt          time.Time           `json:"updated_at"`
 	notesView
 }
 
@@ -76,19 +77,19 @@ type refundShareView struct {
 	InvoiceLineID *domain.ID    `json:"invoice_line_item_id"`
 }
 
-func viewRefundShare(a domain.Allocation) refundShareView {
+func viewRefundShare(a trade.Allocation) refundShareView {
 	return refundShareView{a.ID, a.RefundID, a.Amount, web.OrNull(a.InvoiceLineID)}
 }
 
-func viewTaxes(taxes []domain.Tax, chart *domain.Chart) []taxView {
-	return web.Map(taxes, func(tax domain.Tax) taxView {
+func viewTaxes(taxes []trade.Tax, chart *domain.Chart) []taxView {
+	return web.Map(taxes, func(tax trade.Tax) taxView {
 		return taxView{tax.Amount, viewAccountID(tax.AccountID), viewAccount(chart.Account(tax.AccountID))}
 	})
 }
 
 // applicationTo is the part of one of an invoice's payments that went to that invoice.
-func applicationTo(invoice domain.ID, payment store.PaymentDetail) domain.Application {
-	return payment.Applications[slices.IndexFunc(payment.Applications, func(a domain.Application) bool { return a.InvoiceID == invoice })]
+func applicationTo(invoice domain.ID, payment store.PaymentDetail) trade.Application {
+	return payment.Applications[slices.IndexFunc(payment.Applications, func(a trade.Application) bool { return a.InvoiceID == invoice })]
 }
 
 func viewInvoice(i store.InvoiceDetail) invoiceView {
@@ -96,9 +97,9 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 		Type: "Invoice", ID: i.ID, BusinessID: i.Chart.BusinessID, ExternalID: web.OrNull(i.ExternalID), InvoiceNumber: web.OrNull(i.Number),
 		Status: i.Status, Currency: i.Currency, SentAt: i.SentAt, DueAt: web.OrNull(i.DueAt), PaidAt: web.OrNull(i.PaidAt),
 		VoidedAt: web.OrNull(i.VoidedAt), Customer: viewCustomer(i.Customer),
-		LineItems: web.Map(i.Lines, func(line domain.InvoiceLine) invoiceLineView { return viewInvoiceLine(line, i) }),
-		Subtotal:  domain.Sum(i.Lines, func(line domain.InvoiceLine) domain.Amount { return line.Subtotal }),
-		Discount:  i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart), AdditionalTaxTotal: domain.TotalTax(i.AdditionalTaxes),
+		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) invoiceLineView { return viewInvoiceLine(line, i) }),
+		Subtotal:  domain.Sum(i.Lines, func(line trade.InvoiceLine) domain.Amount { return line.Subtotal }),
+		Discount:  i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart), AdditionalTaxTotal: trade.TotalTax(i.AdditionalTaxes),
 		Tips: i.Tips, TipsAccount: viewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total, Outstanding: i.Outstanding(),
 		Paid: i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned, Credited: i.Credited, WrittenOff: i.WrittenOff,
 		PaymentAllocations: web.Map(i.Payments, func(p store.PaymentDetail) applicationView { return viewApplication(applicationTo(i.ID, p)) }),
@@ -107,12 +108,12 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 	}
 }
 
-func viewInvoiceLine(l domain.InvoiceLine, invoice store.InvoiceDetail) invoiceLineView {
-	own := slices.DeleteFunc(slices.Clone(invoice.Refunds), func(a domain.Allocation) bool { return a.InvoiceLineID != l.ID })
+func viewInvoiceLine(l trade.InvoiceLine, invoice store.InvoiceDetail) invoiceLineView {
+	own := slices.DeleteFunc(slices.Clone(invoice.Refunds), func(a trade.Allocation) bool { return a.InvoiceLineID != l.ID })
 	return invoiceLineView{
 		ID: l.ID, InvoiceID: l.InvoiceID, ExternalID: web.OrNull(l.ExternalID), Product: web.OrNull(l.Product),
 		Description: web.OrNull(l.Description), UnitPrice: l.UnitPrice, Quantity: l.Quantity, Subtotal: l.Subtotal, Discount: l.Discount,
-		Taxes: viewTaxes(l.Taxes, invoice.Chart), TaxTotal: domain.TotalTax(l.Taxes), Total: l.Total(),
+		Taxes: viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
 		LedgerAccount: viewAccountIfAny(invoice.Chart, l.AccountID), PrepaymentAccount: viewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
 		RefundAllocations: web.Map(own, viewRefundShare), notesView: viewNotes(l.Identity, l.Notes),
 	}
@@ -136,7 +137,7 @@ type refundablePartView struct {
 func viewRefundable(i store.InvoiceDetail) refundableView {
 	return refundableView{
 		Type: "Invoice_Refundable", InvoiceID: i.ID, Currency: i.Currency, Refundable: i.Refundable(domain.ID{}),
-		LineItems: web.Map(i.Lines, func(line domain.InvoiceLine) refundablePartView {
+		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) refundablePartView {
 			return refundablePartView{line.ID, web.OrNull(line.ExternalID), i.Refundable(line.ID)}
 		}),
 		Payments: web.Map(i.Payments, func(payment store.PaymentDetail) refundablePartView {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
@@ -47,8 +48,8 @@ type taxBody struct {
 	Account accountIdentifier `json:"tax_account" doc:"SALES_TAXES_PAYABLE by default."`
 }
 
-func (b invoiceBody) order() domain.InvoiceOrder {
-	return domain.InvoiceOrder{
+func (b invoiceBody) order() trade.InvoiceOrder {
+	return trade.InvoiceOrder{
 		ExternalID: b.ExternalID, Customer: b.customer(), Number: b.InvoiceNumber, Currency: b.Currency,
 		SentAt: b.SentAt, DueAt: b.DueAt, VoidedAt: b.VoidedAt, Lines: web.Map(b.LineItems, invoiceLineBody.order),
 		Discount: b.Discount, AdditionalTaxes: web.Map(b.AdditionalTaxes, taxBody.order), Tips: b.Tips, TipsAccount: b.TipsAccount.ref(),
@@ -56,16 +57,16 @@ func (b invoiceBody) order() domain.InvoiceOrder {
 	}
 }
 
-func (b invoiceLineBody) order() domain.InvoiceLineOrder {
-	return domain.InvoiceLineOrder{
+func (b invoiceLineBody) order() trade.InvoiceLineOrder {
+	return trade.InvoiceLineOrder{
 		ExternalID: b.ExternalID, Product: b.Product, Description: b.Description, UnitPrice: b.UnitPrice, Quantity: string(b.Quantity),
 		Discount: b.Discount, Taxes: web.Map(b.Taxes, taxBody.order), Account: b.Account.ref(), PrepaymentAccount: b.PrepaymentAccount.ref(),
 		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
 	}
 }
 
-func (b taxBody) order() domain.TaxOrder {
-	return domain.TaxOrder{Account: b.Account.ref(), Amount: b.Amount}
+func (b taxBody) order() trade.TaxOrder {
+	return trade.TaxOrder{Account: b.Account.ref(), Amount: b.Amount}
 }
 
 type writeOffBody struct {
@@ -78,22 +79,22 @@ type writeOffBody struct {
 type invoicesQuery struct {
 	documentQuery
 	customerQuery
-	SortBy      string                 `query:"sort_by" check:"oneof=created_at|imported_at|sent_at"`
-	Statuses    []domain.InvoiceStatus `query:"status"`
-	Currency    domain.Currency        `query:"currency"`
-	SentAtStart web.Moment             `query:"sent_at_start" doc:"A day in the business's zone, or a time."`
-	SentAtEnd   web.Moment             `query:"sent_at_end"`
-	DueAtStart  web.Moment             `query:"due_at_start"`
-	DueAtEnd    web.Moment             `query:"due_at_end"`
-	Search      string                 `query:"q" doc:"In its number, reference, memo or external id."`
+	SortBy      string                `query:"sort_by" check:"oneof=created_at|imported_at|sent_at"`
+	Statuses    []trade.InvoiceStatus `query:"status"`
+	Currency    domain.Currency       `query:"currency"`
+	SentAtStart web.Moment            `query:"sent_at_start" doc:"A day in the business's zone, or a time."`
+	SentAtEnd   web.Moment            `query:"sent_at_end"`
+	DueAtStart  web.Moment            `query:"due_at_start"`
+	DueAtEnd    web.Moment            `query:"due_at_end"`
+	Search      string                `query:"q" doc:"In its number, reference, memo or external id."`
 }
 
 func (q invoicesQuery) sortBy() string { return q.SortBy }
 
-func (q invoicesQuery) filter() (store.InvoiceFilter, error) {
+func (q invoicesQuery) filter() (sales.InvoiceFilter, error) {
 	sent, badSent := web.Span(q.SentAtStart, q.SentAtEnd, "sent_at_end")
 	due, badDue := web.Span(q.DueAtStart, q.DueAtEnd, "due_at_end")
-	return store.InvoiceFilter{
+	return sales.InvoiceFilter{
 		Statuses: q.Statuses, Customer: q.customer(), ExternalID: q.ExternalID, ReferenceNumbers: q.references(),
 		Currency: q.Currency, Sent: sent, Due: due, Total: q.amounts(), Tag: q.tag(), Search: q.Search,
 	}, cmp.Or(badSent, badDue, q.check())
@@ -122,6 +123,6 @@ func mountInvoices(router *web.Router, api *web.API) {
 	serve(s.post(invoices+"/:id/write-off", "Write off what is outstanding on an invoice").rehearsable(), viewInvoice,
 		withID("invoice", func(c *web.Call, id domain.ID, body writeOffBody) (store.InvoiceDetail, error) {
 			return service.WriteOff(c.Ctx(), c.Order, id,
-				domain.WriteOff{ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.notes()})
+				trade.WriteOff{ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.notes()})
 		}))
 }

@@ -7,12 +7,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 func TestLayersOwnExampleWithDedicatedRefunds(t *testing.T) {
-	text, err := os.ReadFile(storetest.Shared(t, "specs/004_244eefd8d33b0811.txt"))
+	text, err := os.ReadFile(dbtest.Shared(t, "specs/004_244eefd8d33b0811.txt"))
 	require.NoError(t, err)
 	example := string(text[strings.LastIndex(string(text), "```json"):])
 	example = example[strings.Index(example, "\n"):strings.LastIndex(example, "```")]

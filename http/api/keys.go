@@ -5,7 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type keyBody struct {
@@ -49,7 +49,7 @@ func mountKeys(router *web.Router, api *web.API) {
 		})
 
 	list(s.get("/v1/keys", "List keys").forAdmin(), viewKey,
-		func(c *web.Call, query keysQuery, page store.Page) (store.Paged[domain.Key], error) {
+		func(c *web.Call, query keysQuery, page db.Page) (db.Paged[domain.Key], error) {
 			return access.Keys(c.Ctx(), query.BusinessID, page)
 		})
 

@@ -4,9 +4,11 @@ import (
 	"cmp"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -34,16 +36,16 @@ func (q flowQuery) moneyIn() *bool {
 
 type bankTransactionQuery struct {
 	flowQuery
-	StatementID domain.ID           `query:"statement_id" doc:"Those that this import brought."`
-	Statuses    []domain.LineStatus `query:"status"`
-	Categorized *bool               `query:"categorized" doc:"Whether it is matched or booked."`
+	StatementID domain.ID            `query:"statement_id" doc:"Those that this import brought."`
+	Statuses    []banking.LineStatus `query:"status"`
+	Categorized *bool                `query:"categorized" doc:"Whether it is matched or booked."`
 }
 
 type openItemQuery struct {
 	flowQuery
-	AccountID domain.ID         `query:"account_id" doc:"Those on this clearing account."`
-	Currency  domain.Currency   `query:"currency"`
-	Kinds     []domain.ItemKind `query:"kind"`
+	AccountID domain.ID          `query:"account_id" doc:"Those on this clearing account."`
+	Currency  domain.Currency    `query:"currency"`
+	Kinds     []banking.ItemKind `query:"kind"`
 }
 
 type reconcileBody struct {
@@ -109,36 +111,36 @@ type matchPairBody struct {
 	SuggestionID  domain.ID `json:"suggested_match_id" check:"required"`
 }
 
-func mountMatching(s section, banking *bank.Service) {
+func mountMatching(s section, banks *bank.Service) {
 	const transactions, aTransaction = book + "/bank-transactions", "bank transaction"
 	list(s.get(transactions, "List bank transactions, with their matches and suggestions"), viewBankTransaction,
-		func(c *web.Call, in bankTransactionQuery, page store.Page) (none store.Paged[store.BankLineDetail], _ error) {
+		func(c *web.Call, in bankTransactionQuery, page db.Page) (none db.Paged[bank.LineDetail], _ error) {
 			dates, err := web.Dates(in.StartDate, in.EndDate)
 			if err != nil {
 				return none, err
 			}
-			return banking.Lines(c.Ctx(), c.Business, store.BankLineFilter{
+			return banks.Lines(c.Ctx(), c.Business, store.BankLineFilter{
 				BankAccountID: in.BankAccountID, ImportID: in.StatementID, Statuses: in.Statuses, Matched: in.Categorized,
-				Dates: dates, Amount: store.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
+				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
 			}, page)
 		})
 	serve(s.get(transactions+"/:id", "Get a bank transaction"), viewBankTransaction,
-		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
-			return banking.Line(c.Ctx(), c.Business, id)
+		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
+			return banks.Line(c.Ctx(), c.Business, id)
 		}))
 	serve(s.get(book+"/matches/:id/bank-transaction", "Get the bank transaction of a match, such as a refund payment's"), viewBankTransaction,
-		withID("match", func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
-			return banking.LineOfMatch(c.Ctx(), c.Business, id)
+		withID("match", func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
+			return banks.LineOfMatch(c.Ctx(), c.Business, id)
 		}))
 	list(s.get(book+"/open-items", "List what has not been seen at the bank yet"), viewOpenItem,
-		func(c *web.Call, in openItemQuery, page store.Page) (none store.Paged[store.ItemDetail], _ error) {
+		func(c *web.Call, in openItemQuery, page db.Page) (none db.Paged[store.ItemDetail], _ error) {
 			dates, err := web.Dates(in.StartDate, in.EndDate)
 			if err != nil {
 				return none, err
 			}
-			return banking.OpenItems(c.Ctx(), c.Business, store.ItemFilter{
+			return banks.OpenItems(c.Ctx(), c.Business, bank.ItemFilter{
 				BankAccountID: in.BankAccountID, AccountID: in.AccountID, Currency: in.Currency, Kinds: in.Kinds,
-				Dates: dates, Amount: store.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
+				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
 			}, page)
 		})
 	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").rehearsable(), viewReconciled,
@@ -146,15 +148,15 @@ func mountMatching(s section, banking *bank.Service) {
 			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 				return bank.Reconciliation{}, err
 			}
-			return banking.Reconcile(c.Ctx(), c.Order, id, in.options())
+			return banks.Reconcile(c.Ctx(), c.Order, id, in.options())
 		}))
 	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,
-		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (store.BankLineDetail, error) {
-			return banking.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo})
+		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (bank.LineDetail, error) {
+			return banks.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo})
 		}))
 	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").rehearsable(), each(viewDecided),
-		func(c *web.Call, in bulkMatchBody) ([]store.BankLineDetail, error) {
-			decided, err := banking.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
+		func(c *web.Call, in bulkMatchBody) ([]bank.LineDetail, error) {
+			decided, err := banks.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
 				return bank.Decision{LineID: pair.TransactionID, SuggestionID: pair.SuggestionID}
 			}))
 			if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" && refusal.Field[0] == '[' {
@@ -163,11 +165,11 @@ func mountMatching(s section, banking *bank.Service) {
 			return decided, err
 		})
 	serve(s.put(transactions+"/:id/book", "Book a line, such as a bank fee, to an account").rehearsable(), viewDecided,
-		withID(aTransaction, func(c *web.Call, id domain.ID, in bookingBody) (store.BankLineDetail, error) {
-			return banking.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.ref(), Memo: in.Memo})
+		withID(aTransaction, func(c *web.Call, id domain.ID, in bookingBody) (bank.LineDetail, error) {
+			return banks.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.ref(), Memo: in.Memo})
 		}))
 	serve(s.delete(transactions+"/:id/match", "Undo a line's match or booking").rehearsable(), viewBankTransaction,
-		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (store.BankLineDetail, error) {
-			return banking.Undo(c.Ctx(), c.Order, id)
+		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
+			return banks.Undo(c.Ctx(), c.Order, id)
 		}))
 }

@@ -4,9 +4,11 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type openingBody struct {
@@ -16,29 +18,29 @@ type openingBody struct {
 }
 
 type openingRowBody struct {
-	Type          domain.OpeningType `json:"type" check:"required"`
-	ID            string             `json:"id" doc:"Becomes the external_id of an invoice, a sale and its payment, or a refund."`
-	Account       string             `json:"account" doc:"ACCOUNT: its stable name, number, name or id."`
-	Customer      string             `json:"customer" doc:"A customer's id or external id. An unknown one makes the customer."`
-	CreditAccount string             `json:"credit_account" doc:"A credit account's token. A CREDIT_ACCOUNT row makes an unknown one."`
-	Name          string             `json:"name" doc:"Of a customer or credit account that the row makes."`
-	Amount        *domain.Amount     `json:"amount" check:"required" doc:"An account's balance is read from its normal side. A credit account's is negative when the holder is owed money."`
-	Direction     domain.Direction   `json:"direction" doc:"ACCOUNT: the side to read the amount from, in place of the normal one."`
-	Currency      domain.Currency    `json:"currency"`
-	Date          domain.Date        `json:"date" doc:"Of the invoice, sale, refund or cheque."`
-	DueDate       domain.Date        `json:"due_date"`
-	Tax           domain.Amount      `json:"tax" doc:"Included in the amount."`
-	Paid          domain.Amount      `json:"paid" doc:"INVOICE: paid so far."`
-	Refunded      domain.Amount      `json:"refunded" doc:"Refunded so far, counting refunds that are still owed."`
-	CreditLimit   domain.Amount      `json:"credit_limit" doc:"Required to make a credit account."`
-	Method        domain.Method      `json:"method" doc:"How the sale was paid, which decides where a chargeback posts."`
-	Processor     string             `json:"processor" check:"max=100"`
-	Reference     string             `json:"reference" doc:"An invoice's number, or a cheque's."`
-	Memo          string             `json:"memo" check:"max=2000"`
+	Type          opening.Type     `json:"type" check:"required"`
+	ID            string           `json:"id" doc:"Becomes the external_id of an invoice, a sale and its payment, or a refund."`
+	Account       string           `json:"account" doc:"ACCOUNT: its stable name, number, name or id."`
+	Customer      string           `json:"customer" doc:"A customer's id or external id. An unknown one makes the customer."`
+	CreditAccount string           `json:"credit_account" doc:"A credit account's token. A CREDIT_ACCOUNT row makes an unknown one."`
+	Name          string           `json:"name" doc:"Of a customer or credit account that the row makes."`
+	Amount        *domain.Amount   `json:"amount" check:"required" doc:"An account's balance is read from its normal side. A credit account's is negative when the holder is owed money."`
+	Direction     domain.Direction `json:"direction" doc:"ACCOUNT: the side to read the amount from, in place of the normal one."`
+	Currency      domain.Currency  `json:"currency"`
+	Date          domain.Date      `json:"date" doc:"Of the invoice, sale, refund or cheque."`
+	DueDate       domain.Date      `json:"due_date"`
+	Tax           domain.Amount    `json:"tax" doc:"Included in the amount."`
+	Paid          domain.Amount    `json:"paid" doc:"INVOICE: paid so far."`
+	Refunded      domain.Amount    `json:"refunded" doc:"Refunded so far, counting refunds that are still owed."`
+	CreditLimit   domain.Amount    `json:"credit_limit" doc:"Required to make a credit account."`
+	Method        trade.Method     `json:"method" doc:"How the sale was paid, which decides where a chargeback posts."`
+	Processor     string           `json:"processor" check:"max=100"`
+	Reference     string           `json:"reference" doc:"An invoice's number, or a cheque's."`
+	Memo          string           `json:"memo" check:"max=2000"`
 }
 
-func (b openingRowBody) row() domain.OpeningRow {
-	return domain.OpeningRow{
+func (b openingRowBody) row() opening.Row {
+	return opening.Row{
 		Type: b.Type, ID: b.ID, Account: b.Account, Customer: b.Customer, CreditAccount: b.CreditAccount, Name: b.Name,
 		Amount: *b.Amount, Direction: b.Direction, Currency: b.Currency, Date: b.Date, DueDate: b.DueDate, Tax: b.Tax, Paid: b.Paid,
 		Refunded: b.Refunded, CreditLimit: b.CreditLimit, Method: b.Method, Processor: b.Processor, Reference: b.Reference, Memo: b.Memo,
@@ -57,16 +59,16 @@ type openingView struct {
 }
 
 type openingTotalView struct {
-	Type     domain.OpeningType `json:"type"`
-	Currency domain.Currency    `json:"currency"`
-	Rows     int                `json:"rows"`
-	Equity   domain.Amount      `json:"equity" doc:"What these rows credited to OPENING_BALANCE_EQUITY; a debit is negative."`
+	Type     opening.Type    `json:"type"`
+	Currency domain.Currency `json:"currency"`
+	Rows     int             `json:"rows"`
+	Equity   domain.Amount   `json:"equity" doc:"What these rows credited to OPENING_BALANCE_EQUITY; a debit is negative."`
 }
 
-func viewOpening(o domain.Opening) openingView {
+func viewOpening(o opening.Opening) openingView {
 	return openingView{
 		Type: "Opening_Balances", ID: o.ID, ExternalID: web.OrNull(o.ExternalID), Date: o.Date, Loaded: o.Loaded(), Unchanged: o.Unchanged,
-		Totals: web.Map(o.Totals, func(total domain.OpeningTotal) openingTotalView { return openingTotalView(total) }), CreatedAt: o.CreatedAt,
+		Totals: web.Map(o.Totals, func(total opening.Total) openingTotalView { return openingTotalView(total) }), CreatedAt: o.CreatedAt,
 	}
 }
 
@@ -76,12 +78,12 @@ func mountOpenings(router *web.Router, api *web.API) {
 
 	load := s.create(openings, "Load opening balances, all or nothing")
 	load.MaxBody = maxBulkBody
-	serve(load, viewOpening, func(c *web.Call, body openingBody) (domain.Opening, error) {
+	serve(load, viewOpening, func(c *web.Call, body openingBody) (opening.Opening, error) {
 		order := journal.OpeningOrder{ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row)}
 		return books.LoadOpening(c.Ctx(), c.Order, order)
 	})
 
-	list(s.get(openings, "List the loads of opening balances"), viewOpening, func(c *web.Call, _ paging, page store.Page) (store.Paged[domain.Opening], error) {
+	list(s.get(openings, "List the loads of opening balances"), viewOpening, func(c *web.Call, _ paging, page db.Page) (db.Paged[opening.Opening], error) {
 		return books.Openings(c.Ctx(), c.Business, page)
 	})
 	serve(s.get(openings+"/:id", "Get a load of opening balances"), viewOpening, getByID("load of opening balances", books.Opening))

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 )
@@ -21,8 +23,8 @@ type paymentSourceBody struct {
 }
 
 type paymentSourcePatch struct {
-	Status domain.SourceStatus `json:"status"`
-	Owner  string              `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS"`
+	Status trade.SourceStatus `json:"status"`
+	Owner  string             `json:"owner" check:"oneof=INDIVIDUAL|BUSINESS"`
 }
 
 // Check refuses a change of nothing.
@@ -34,23 +36,23 @@ func (p paymentSourcePatch) Check() error {
 }
 
 type paymentSourceView struct {
-	Type          string              `json:"type" check:"oneof=Payment_Source"`
-	ID            domain.ID           `json:"id"`
-	ExternalID    *string             `json:"external_id"`
-	PartyID       domain.ID           `json:"party_id" doc:"Its customer, or its credit account."`
-	Name          string              `json:"name"`
-	RoutingNumber string              `json:"routing_number"`
-	AccountSuffix string              `json:"account_suffix"`
-	SourceType    string              `json:"source_type"`
-	Owner         *string             `json:"owner"`
-	BankName      *string             `json:"bank_name"`
-	Status        domain.SourceStatus `json:"status"`
-	ReturnCode    *string             `json:"return_code" doc:"Of the ACH return that retired or suspended it."`
-	CreatedAt     time.Time           `json:"created_at"`
-	UpdatedAt     time.Time           `json:"updated_at"`
+	Type          string             `json:"type" check:"oneof=Payment_Source"`
+	ID            domain.ID          `json:"id"`
+	ExternalID    *string            `json:"external_id"`
+	PartyID       domain.ID          `json:"party_id" doc:"Its customer, or its credit account."`
+	Name          string             `json:"name"`
+	RoutingNumber string             `json:"routing_number"`
+	AccountSuffix string             `json:"account_suffix"`
+	SourceType    string             `json:"source_type"`
+	Owner         *string            `json:"owner"`
+	BankName      *string            `json:"bank_name"`
+	Status        trade.SourceStatus `json:"status"`
+	ReturnCode    *string            `json:"return_code" doc:"Of the ACH return that retired or suspended it."`
+	CreatedAt     time.Time          `json:"created_at"`
+	UpdatedAt     time.Time          `json:"updated_at"`
 }
 
-func viewPaymentSource(s domain.PaymentSource) paymentSourceView {
+func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
 	return paymentSourceView{
 		Type: "Payment_Source", ID: s.ID, ExternalID: web.OrNull(s.ExternalID), PartyID: s.PartyID, Name: s.Name, RoutingNumber: s.RoutingNumber,
 		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner), BankName: web.OrNull(s.BankName), Status: s.Status,
@@ -70,36 +72,36 @@ type sourceChangeView struct {
 	CreatedAt     time.Time `json:"created_at"`
 }
 
-func viewSourceChange(c domain.SourceChange) sourceChangeView {
+func viewSourceChange(c banking.SourceChange) sourceChangeView {
 	return sourceChangeView{
 		Type: "Payment_Source_Change", ID: c.ID, Code: c.Code, Trace: c.Trace, Name: c.Name,
 		RoutingNumber: c.RoutingNumber, AccountSuffix: c.Suffix, SourceType: c.Type, CreatedAt: c.CreatedAt,
 	}
 }
 
-func mountPaymentSources(s section, banking *bank.Service) {
+func mountPaymentSources(s section, banks *bank.Service) {
 	const ofCustomer, source, aSource = book + "/customers/:id/payment-sources", book + "/payment-sources/:id", "payment source"
 	serve(s.create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
-		withID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (domain.PaymentSource, error) {
-			return banking.AddSource(c.Ctx(), c.Order, domain.PaymentSource{
+		withID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (trade.PaymentSource, error) {
+			return banks.AddSource(c.Ctx(), c.Order, trade.PaymentSource{
 				ExternalID: in.ExternalID, PartyID: id, Name: in.Name, Type: cmp.Or(in.SourceType, domain.Checking), Owner: in.Owner,
-				BankName: in.BankName, RoutingNumber: in.RoutingNumber, Verified: in.Status != string(domain.SourcePending),
+				BankName: in.BankName, RoutingNumber: in.RoutingNumber, Verified: in.Status != string(trade.SourcePending),
 			}, in.AccountNumber)
 		}))
 	serve(s.get(ofCustomer, "List a customer's bank accounts"), each(viewPaymentSource),
-		withID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]domain.PaymentSource, error) {
-			return banking.Sources(c.Ctx(), c.Business, id)
+		withID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]trade.PaymentSource, error) {
+			return banks.Sources(c.Ctx(), c.Business, id)
 		}))
 	serve(s.get(source, "Get a payment source"), viewPaymentSource,
-		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) (domain.PaymentSource, error) {
-			return banking.Source(c.Ctx(), c.Business, id)
+		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) (trade.PaymentSource, error) {
+			return banks.Source(c.Ctx(), c.Business, id)
 		}))
 	serve(s.get(source+"/changes", "List the details that notices of change replaced"), each(viewSourceChange),
-		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) ([]domain.SourceChange, error) {
-			return banking.SourceChanges(c.Ctx(), c.Business, id)
+		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) ([]banking.SourceChange, error) {
+			return banks.SourceChanges(c.Ctx(), c.Business, id)
 		}))
 	serve(s.patch(source, "Activate or retire a payment source, or correct its owner"), viewPaymentSource,
-		withID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (domain.PaymentSource, error) {
-			return banking.ChangeSource(c.Ctx(), c.Order, id, bank.SourceEdit(in))
+		withID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (trade.PaymentSource, error) {
+			return banks.ChangeSource(c.Ctx(), c.Order, id, bank.SourceEdit(in))
 		}))
 }

@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -60,14 +62,14 @@ type payoutOtherBody struct {
 	Description string            `json:"description"`
 }
 
-func (p payoutBody) order() domain.PayoutOrder {
-	return domain.PayoutOrder{
+func (p payoutBody) order() banking.PayoutOrder {
+	return banking.PayoutOrder{
 		ExternalID: p.ExternalID, Processor: p.Processor, Currency: p.Currency, Amount: p.Amount, Fee: p.Fee, AdditionalRefunds: p.AdditionalRefunds,
 		Account: p.Account.ref(), CompletedAt: p.CompletedAt, Items: p.ItemIDs, Notes: p.notes(),
 		InvoicePayments: web.Map(p.Payments, func(ref payoutPaymentBody) domain.Ref { return domain.Ref(ref) }),
 		RefundPayments:  web.Map(p.Refunds, func(ref payoutRefundBody) domain.Ref { return domain.Ref(ref) }),
-		Others: web.Map(p.Others, func(o payoutOtherBody) domain.PayoutTransactionOrder {
-			return domain.PayoutTransactionOrder{ExternalID: o.ExternalID, Account: o.Account.ref(), Direction: o.Direction, Amount: o.Amount, Description: o.Description}
+		Others: web.Map(p.Others, func(o payoutOtherBody) banking.PayoutTransactionOrder {
+			return banking.PayoutTransactionOrder{ExternalID: o.ExternalID, Account: o.Account.ref(), Direction: o.Direction, Amount: o.Amount, Description: o.Description}
 		}),
 	}
 }
@@ -96,10 +98,10 @@ type payoutView struct {
 }
 
 type payoutItemView struct {
-	ID     domain.ID       `json:"id" doc:"Of the payment, or other document."`
-	ItemID domain.ID       `json:"item_id"`
-	Kind   domain.ItemKind `json:"kind"`
-	Amount domain.Amount   `json:"amount" doc:"What it adds to the payout, or if negative takes from it."`
+	ID     domain.ID        `json:"id" doc:"Of the payment, or other document."`
+	ItemID domain.ID        `json:"item_id"`
+	Kind   banking.ItemKind `json:"kind"`
+	Amount domain.Amount    `json:"amount" doc:"What it adds to the payout, or if negative takes from it."`
 }
 
 type payoutOtherView struct {
@@ -116,12 +118,12 @@ type payoutMatchView struct {
 	Date          domain.Date `json:"date"`
 }
 
-func viewPayout(p store.PayoutDetail) payoutView {
+func viewPayout(p bank.PayoutDetail) payoutView {
 	view := payoutView{
 		Type: "Payout", ID: p.ID, BusinessID: p.BusinessID, ExternalID: web.OrNull(p.ExternalID), Amount: p.Amount, Fee: p.Fee,
 		AdditionalRefunds: p.AdditionalRefunds, Processor: web.OrNull(p.Processor), Currency: p.Currency, CompletedAt: p.CompletedAt, Date: p.Date,
 		Account: viewAccount(p.Chart.Account(p.AccountID)), Payments: []payoutItemView{}, Refunds: []payoutItemView{}, OtherItems: []payoutItemView{},
-		Others: web.Map(p.Others, func(o domain.PayoutTransaction) payoutOtherView {
+		Others: web.Map(p.Others, func(o banking.PayoutTransaction) payoutOtherView {
 			return payoutOtherView{web.OrNull(o.ExternalID), viewAccount(p.Chart.Account(o.AccountID)), bankDirection(o.Amount), o.Amount.Abs(), web.OrNull(o.Description)}
 		}),
 		ImportedAt: p.CreatedAt, VoidedAt: web.OrNull(p.VoidedAt), notesView: viewNotes(p.Identity, p.Notes),
@@ -129,9 +131,9 @@ func viewPayout(p store.PayoutDetail) payoutView {
 	for _, item := range p.Items {
 		list := &view.OtherItems
 		switch item.Kind {
-		case domain.ItemInvoicePayment:
+		case banking.ItemInvoicePayment:
 			list = &view.Payments
-		case domain.ItemRefundPayment:
+		case banking.ItemRefundPayment:
 			list = &view.Refunds
 		}
 		*list = append(*list, payoutItemView{item.DocumentID, item.ID, item.Kind, item.Amount})
@@ -154,30 +156,30 @@ type payoutQuery struct {
 
 func (q payoutQuery) sortBy() string { return q.SortBy }
 
-func mountPayouts(s section, banking *bank.Service) {
+func mountPayouts(s section, banks *bank.Service) {
 	const payouts = book + "/payouts"
 	one, many := s.create(payouts, "Record a processor's payout"), s.create(payouts+"/bulk", "Record many payouts, or none")
 	one.MaxBody, many.MaxBody = 4<<20, 4<<20
-	serve(one, viewPayout, func(c *web.Call, in payoutBody) (store.PayoutDetail, error) {
-		return banking.PayOut(c.Ctx(), c.Order, in.order())
+	serve(one, viewPayout, func(c *web.Call, in payoutBody) (bank.PayoutDetail, error) {
+		return banks.PayOut(c.Ctx(), c.Order, in.order())
 	})
-	serve(many, each(viewPayout), func(c *web.Call, in []web.BulkItem[payoutBody]) ([]store.PayoutDetail, error) {
-		return banking.PayOutAll(c.Ctx(), c.Order, web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[domain.PayoutOrder] {
-			return writer.Item[domain.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
+	serve(many, each(viewPayout), func(c *web.Call, in []web.BulkItem[payoutBody]) ([]bank.PayoutDetail, error) {
+		return banks.PayOutAll(c.Ctx(), c.Order, web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[banking.PayoutOrder] {
+			return writer.Item[banking.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
 		}))
 	})
-	list(s.get(payouts, "List payouts"), viewPayout, func(c *web.Call, in payoutQuery, page store.Page) (none store.Paged[store.PayoutDetail], _ error) {
+	list(s.get(payouts, "List payouts"), viewPayout, func(c *web.Call, in payoutQuery, page db.Page) (none db.Paged[bank.PayoutDetail], _ error) {
 		completed, err := web.Span(in.Start, in.End, "completed_at_end")
 		if err != nil {
 			return none, err
 		}
-		return banking.Payouts(c.Ctx(), c.Business, store.PayoutFilter{ExternalID: in.ExternalID, Processor: in.Processor, Completed: completed, Voided: in.Voided}, page)
+		return banks.Payouts(c.Ctx(), c.Business, bank.PayoutFilter{ExternalID: in.ExternalID, Processor: in.Processor, Completed: completed, Voided: in.Voided}, page)
 	})
-	serve(s.get(payouts+"/:id", "Get a payout"), viewPayout, withID("payout", func(c *web.Call, id domain.ID, _ web.None) (store.PayoutDetail, error) {
-		return banking.Payout(c.Ctx(), c.Business, id)
+	serve(s.get(payouts+"/:id", "Get a payout"), viewPayout, withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
+		return banks.Payout(c.Ctx(), c.Business, id)
 	}))
 	serve(s.post(payouts+"/:id/void", "Void a payout that is not matched").rehearsable(), viewPayout,
-		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (store.PayoutDetail, error) {
-			return banking.VoidPayout(c.Ctx(), c.Order, id)
+		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
+			return banks.VoidPayout(c.Ctx(), c.Order, id)
 		}))
 }

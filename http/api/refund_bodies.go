@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 )
@@ -20,8 +21,8 @@ type saleRef struct {
 	InvoicePaymentExternalID string    `json:"invoice_payment_external_id"`
 }
 
-func (r saleRef) target() domain.TargetRef {
-	return domain.TargetRef{
+func (r saleRef) target() trade.TargetRef {
+	return trade.TargetRef{
 		Invoice: domain.Ref{ID: r.InvoiceID, ExternalID: r.InvoiceExternalID},
 		Line:    domain.Ref{ID: r.InvoiceLineID, ExternalID: r.InvoiceLineExternalID},
 		Payment: domain.Ref{ID: r.InvoicePaymentID, ExternalID: r.InvoicePaymentExternalID},
@@ -30,11 +31,11 @@ func (r saleRef) target() domain.TargetRef {
 
 // paymentTerms is what every form of a refund's payment takes, beside its method.
 type paymentTerms struct {
-	ProcessingFee domain.Amount        `json:"refund_processing_fee" doc:"Borne by the business."`
-	Fee           domain.Amount        `json:"fee" doc:"Another name for refund_processing_fee."`
-	RefundedFees  []refundedFeeBody    `json:"refunded_payment_fees" doc:"Fees that the processor gives back."`
-	Status        domain.PaymentStatus `json:"status" check:"oneof=INITIATED|PENDING|PROCESSING|SUBMITTED|COMPLETED" doc:"COMPLETED by default."`
-	SourceID      domain.ID            `json:"payment_source_id" doc:"The customer's bank account, for ACH."`
+	ProcessingFee domain.Amount       `json:"refund_processing_fee" doc:"Borne by the business."`
+	Fee           domain.Amount       `json:"fee" doc:"Another name for refund_processing_fee."`
+	RefundedFees  []refundedFeeBody   `json:"refunded_payment_fees" doc:"Fees that the processor gives back."`
+	Status        trade.PaymentStatus `json:"status" check:"oneof=INITIATED|PENDING|PROCESSING|SUBMITTED|COMPLETED" doc:"COMPLETED by default."`
+	SourceID      domain.ID           `json:"payment_source_id" doc:"The customer's bank account, for ACH."`
 	routeBody
 }
 
@@ -43,11 +44,11 @@ func (t paymentTerms) Check() error {
 	return checkAlias("refund_processing_fee", t.ProcessingFee, "fee", t.Fee)
 }
 
-func (t paymentTerms) payment(method domain.Method) domain.RefundPaymentOrder {
-	return domain.RefundPaymentOrder{
+func (t paymentTerms) payment(method trade.Method) trade.RefundPaymentOrder {
+	return trade.RefundPaymentOrder{
 		ProcessingFee: cmp.Or(t.ProcessingFee, t.Fee), Route: t.route(method), Status: t.Status, Source: domain.Ref{ID: t.SourceID},
-		RefundedFees: web.Map(t.RefundedFees, func(fee refundedFeeBody) domain.FeeOrder {
-			return domain.FeeOrder{Account: fee.Account.ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description}
+		RefundedFees: web.Map(t.RefundedFees, func(fee refundedFeeBody) trade.FeeOrder {
+			return trade.FeeOrder{Account: fee.Account.ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description}
 		}),
 	}
 }
@@ -72,17 +73,17 @@ type simpleTerms struct {
 }
 
 type dedicatedRefundBody struct {
-	ExternalID  string        `json:"external_id"`
-	CompletedAt time.Time     `json:"completed_at" check:"required"`
-	Method      domain.Method `json:"method" check:"required"`
+	ExternalID  string       `json:"external_id"`
+	CompletedAt time.Time    `json:"completed_at" check:"required"`
+	Method      trade.Method `json:"method" check:"required"`
 	simpleTerms
 	notesBody
 }
 
-func (b dedicatedRefundBody) order() domain.SimpleRefundOrder {
-	return domain.SimpleRefundOrder{
+func (b dedicatedRefundBody) order() trade.SimpleRefundOrder {
+	return trade.SimpleRefundOrder{
 		ExternalID: b.ExternalID, CompletedAt: b.CompletedAt, Notes: b.notes(), Payment: b.payment(b.Method),
-		Allocation: domain.AllocationOrder{Account: b.Account.ref(), Items: web.Map(b.LineItems, allocationItemBody.order)},
+		Allocation: trade.AllocationOrder{Account: b.Account.ref(), Items: web.Map(b.LineItems, allocationItemBody.order)},
 	}
 }
 
@@ -101,7 +102,7 @@ type refundBody struct {
 }
 
 type simpleRefundTerms struct {
-	Method domain.Method `json:"method" doc:"Simple: required."`
+	Method trade.Method `json:"method" doc:"Simple: required."`
 	saleRef
 	simpleTerms
 }
@@ -144,7 +145,7 @@ func (b refundBody) order() refunds.Order {
 		simple.Allocation.Target = b.target()
 		return refunds.Order{Simple: &simple}
 	}
-	return refunds.Order{Itemized: &domain.RefundOrder{
+	return refunds.Order{Itemized: &trade.RefundOrder{
 		ExternalID: b.ExternalID, Amount: b.Amount, Currency: b.Currency, CompletedAt: b.CompletedAt, Notes: b.notes(),
 		Allocations: web.Map(b.Allocations, allocationBody.order), Payments: web.Map(b.Payments, refundPaymentBody.order),
 	}}
@@ -167,10 +168,10 @@ func (b allocationBody) Check() error {
 	return checkAlias("total_amount", b.TotalAmount, "amount", b.Amount)
 }
 
-func (b allocationBody) order() domain.AllocationOrder {
+func (b allocationBody) order() trade.AllocationOrder {
 	target := b.target()
 	target.Customer, target.StoreCredit = b.customer(), b.Source != ""
-	return domain.AllocationOrder{
+	return trade.AllocationOrder{
 		ExternalID: b.ExternalID, Target: target, Amount: cmp.Or(b.TotalAmount, b.Amount), Account: b.Account.ref(),
 		Items: web.Map(b.LineItems, allocationItemBody.order), Notes: b.notes(),
 	}
@@ -184,8 +185,8 @@ type allocationItemBody struct {
 	notesBody
 }
 
-func (b allocationItemBody) order() domain.AllocationItemOrder {
-	return domain.AllocationItemOrder{
+func (b allocationItemBody) order() trade.AllocationItemOrder {
+	return trade.AllocationItemOrder{
 		ExternalID: b.ExternalID, Amount: b.Amount, Account: b.Account.ref(), PrepaymentAccount: b.PrepaymentAccount.ref(), Notes: b.notes(),
 	}
 }
@@ -194,12 +195,12 @@ type refundPaymentBody struct {
 	ExternalID  string        `json:"external_id"`
 	Amount      domain.Amount `json:"refunded_amount" check:"required"`
 	CompletedAt time.Time     `json:"completed_at" check:"required"`
-	Method      domain.Method `json:"method" check:"required"`
+	Method      trade.Method  `json:"method" check:"required"`
 	paymentTerms
 	notesBody
 }
 
-func (b refundPaymentBody) order() domain.RefundPaymentOrder {
+func (b refundPaymentBody) order() trade.RefundPaymentOrder {
 	order := b.payment(b.Method)
 	order.ExternalID, order.Amount, order.CompletedAt, order.Notes = b.ExternalID, b.Amount, b.CompletedAt, b.notes()
 	return order
@@ -216,9 +217,9 @@ type wholeRefundBody struct {
 	notesBody
 }
 
-func (b wholeRefundBody) revision() domain.RefundRevision {
+func (b wholeRefundBody) revision() trade.RefundRevision {
 	notes := b.notes()
-	return domain.RefundRevision{
+	return trade.RefundRevision{
 		ExternalID: b.ExternalID, Amount: &b.Amount, Currency: b.Currency, CompletedAt: &b.CompletedAt,
 		Allocations: new(web.Map(b.Allocations, allocationBody.order)), Payments: new(web.Map(b.Payments, refundPaymentBody.order)),
 		NotesChange: domain.NotesChange{Memo: &notes.Memo, Metadata: &notes.Metadata, ReferenceNumber: &notes.ReferenceNumber, Tags: &notes.Tags},
@@ -234,8 +235,8 @@ type refundPatch struct {
 	notesPatch
 }
 
-func (p refundPatch) revision() domain.RefundRevision {
-	revision := domain.RefundRevision{ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.change()}
+func (p refundPatch) revision() trade.RefundRevision {
+	revision := trade.RefundRevision{ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.change()}
 	if p.Allocations != nil {
 		revision.Allocations = new(web.Map(p.Allocations, allocationBody.order))
 	}

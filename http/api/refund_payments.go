@@ -5,32 +5,33 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 type transitionBody struct {
-	ExternalID         string               `json:"external_id"`
-	Status             domain.PaymentStatus `json:"status" check:"required"`
-	At                 time.Time            `json:"at" doc:"Now by default."`
-	ProcessorReference string               `json:"processor_reference"`
-	ReturnCode         string               `json:"return_code" check:"max=32"`
+	ExternalID         string              `json:"external_id"`
+	Status             trade.PaymentStatus `json:"status" check:"required"`
+	At                 time.Time           `json:"at" doc:"Now by default."`
+	ProcessorReference string              `json:"processor_reference"`
+	ReturnCode         string              `json:"return_code" check:"max=32"`
 }
 
 type transitionView struct {
-	Type               string               `json:"type" check:"oneof=Payment_Transition"`
-	ID                 domain.ID            `json:"id"`
-	ExternalID         *string              `json:"external_id"`
-	Status             domain.PaymentStatus `json:"status"`
-	At                 time.Time            `json:"at"`
-	ProcessorReference *string              `json:"processor_reference"`
-	ReturnCode         *string              `json:"return_code"`
-	Agent              *domain.ID           `json:"agent" doc:"The key that made it."`
-	CreatedAt          time.Time            `json:"created_at"`
+	Type               string              `json:"type" check:"oneof=Payment_Transition"`
+	ID                 domain.ID           `json:"id"`
+	ExternalID         *string             `json:"external_id"`
+	Status             trade.PaymentStatus `json:"status"`
+	At                 time.Time           `json:"at"`
+	ProcessorReference *string             `json:"processor_reference"`
+	ReturnCode         *string             `json:"return_code"`
+	Agent              *domain.ID          `json:"agent" doc:"The key that made it."`
+	CreatedAt          time.Time           `json:"created_at"`
 }
 
-func viewTransition(t domain.Transition) transitionView {
+func viewTransition(t trade.Transition) transitionView {
 	return transitionView{
 		Type: "Payment_Transition", ID: t.ID, ExternalID: web.OrNull(t.ExternalID), Status: t.Status, At: t.At,
 		ProcessorReference: web.OrNull(t.ProcessorReference), ReturnCode: web.OrNull(t.ReturnCode), Agent: web.OrNull(t.KeyID), CreatedAt: t.CreatedAt,
@@ -40,19 +41,19 @@ func viewTransition(t domain.Transition) transitionView {
 type refundPaymentsQuery struct {
 	documentQuery
 	completedQuery
-	RefundID  domain.ID              `query:"refund_id"`
-	Statuses  []domain.PaymentStatus `query:"status"`
-	Methods   []domain.Method        `query:"method"`
-	Processor string                 `query:"processor"`
-	InPayout  *bool                  `query:"in_payout"`
-	Matched   *bool                  `query:"matched"`
+	RefundID  domain.ID             `query:"refund_id"`
+	Statuses  []trade.PaymentStatus `query:"status"`
+	Methods   []trade.Method        `query:"method"`
+	Processor string                `query:"processor"`
+	InPayout  *bool                 `query:"in_payout"`
+	Matched   *bool                 `query:"matched"`
 }
 
 func (q refundPaymentsQuery) sortBy() string { return q.order() }
 
-func (q refundPaymentsQuery) filter() (store.RefundPaymentFilter, error) {
+func (q refundPaymentsQuery) filter() (refunds.RefundPaymentFilter, error) {
 	completed, err := q.completed()
-	return store.RefundPaymentFilter{
+	return refunds.RefundPaymentFilter{
 		RefundID: q.RefundID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Statuses: q.Statuses, Methods: q.Methods,
 		Processor: q.Processor, Completed: completed, Amount: q.amounts(), Tag: q.tag(), InPayout: q.InPayout, Matched: q.Matched,
 		Updated: q.UpdatedSince.Onwards(),
@@ -87,7 +88,7 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 
 	serve(s.create(payments+"/:id/transitions", "Move the payment of any refund to its next status"), viewRefundPayment,
 		withID(what, func(c *web.Call, id domain.ID, body transitionBody) (store.RefundPaymentDetail, error) {
-			return service.Move(c.Ctx(), c.Order, id, domain.Transition{
+			return service.Move(c.Ctx(), c.Order, id, trade.Transition{
 				ExternalID: body.ExternalID, Status: body.Status, At: body.At, ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode,
 			})
 		}))

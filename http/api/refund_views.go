@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -13,12 +14,12 @@ type refundView struct {
 	Type        string              `json:"type" check:"oneof=Customer_Refund"`
 	ID          domain.ID           `json:"id"`
 	ExternalID  *string             `json:"external_id"`
-	Origin      domain.Origin       `json:"origin" doc:"The API that made it."`
-	Kind        domain.RefundKind   `json:"kind"`
+	Origin      trade.Origin        `json:"origin" doc:"The API that made it."`
+	Kind        trade.RefundKind    `json:"kind"`
 	Currency    domain.Currency     `json:"currency"`
 	Amount      domain.Amount       `json:"refunded_amount"`
 	Owed        domain.Amount       `json:"owed_amount" doc:"What has yet to be sent."`
-	Status      domain.RefundStatus `json:"status"`
+	Status      trade.RefundStatus  `json:"status"`
 	CompletedAt time.Time           `json:"completed_at"`
 	IsDedicated bool                `json:"is_dedicated"`
 	Allocations []allocationView    `json:"allocations"`
@@ -41,7 +42,7 @@ type stopView struct {
 type allocationView struct {
 	ID                       domain.ID              `json:"id"`
 	ExternalID               *string                `json:"external_id"`
-	Target                   domain.Target          `json:"target"`
+	Target                   trade.Target           `json:"target"`
 	Amount                   domain.Amount          `json:"amount"`
 	LineItems                []allocationItemView   `json:"line_items"`
 	Account                  *accountIdentifierView `json:"account_identifier" doc:"The first account that it debits."`
@@ -75,8 +76,8 @@ func viewRefund(r store.RefundDetail) refundView {
 	return refundView{
 		Type: "Customer_Refund", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), Origin: r.Origin, Kind: r.Kind, Currency: r.Currency,
 		Amount: r.Amount, Owed: r.Owed(), Status: r.Status, CompletedAt: r.CompletedAt, IsDedicated: r.IsDedicated,
-		Allocations: web.Map(r.Allocations, func(a domain.Allocation) allocationView { return viewAllocation(a, r) }),
-		Payments: web.Map(r.Payments, func(p domain.RefundPayment) refundPaymentView {
+		Allocations: web.Map(r.Allocations, func(a trade.Allocation) allocationView { return viewAllocation(a, r) }),
+		Payments: web.Map(r.Payments, func(p trade.RefundPayment) refundPaymentView {
 			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
 		}),
 		Payouts: viewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID), UnclaimedAt: web.OrNull(r.UnclaimedAt),
@@ -85,10 +86,10 @@ func viewRefund(r store.RefundDetail) refundView {
 	}
 }
 
-func viewAllocation(a domain.Allocation, refund store.RefundDetail) allocationView {
+func viewAllocation(a trade.Allocation, refund store.RefundDetail) allocationView {
 	view := allocationView{
 		ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Target: a.Target, Amount: a.Amount,
-		LineItems: web.Map(a.Items, func(item domain.AllocationItem) allocationItemView {
+		LineItems: web.Map(a.Items, func(item trade.AllocationItem) allocationItemView {
 			return viewAllocationItem(a.Identity, item, refund.Chart)
 		}),
 		InvoiceID: web.OrNull(a.InvoiceID), InvoiceExternalID: web.OrNull(a.InvoiceExternalID),
@@ -105,7 +106,7 @@ func viewAllocation(a domain.Allocation, refund store.RefundDetail) allocationVi
 	return view
 }
 
-func viewAllocationItem(owner domain.Identity, item domain.AllocationItem, chart *domain.Chart) allocationItemView {
+func viewAllocationItem(owner domain.Identity, item trade.AllocationItem, chart *domain.Chart) allocationItemView {
 	var first domain.ID
 	if len(item.Debits) > 0 {
 		first = item.Debits[0].ID
@@ -113,37 +114,37 @@ func viewAllocationItem(owner domain.Identity, item domain.AllocationItem, chart
 	return allocationItemView{
 		ExternalID: web.OrNull(item.ExternalID), Amount: item.Amount, LedgerAccount: viewAccountIfAny(chart, cmp.Or(item.AccountID, first)),
 		PrepaymentAccount: viewAccountIfAny(chart, item.PrepaymentAccountID), notesView: viewNotes(owner, item.Notes),
-		Debits: web.Map(item.Debits, func(share domain.Share) debitView {
+		Debits: web.Map(item.Debits, func(share trade.Share) debitView {
 			return debitView{share.ID, web.OrNull(chart.Account(share.ID).StableName), share.Amount}
 		}),
 	}
 }
 
 type refundPaymentView struct {
-	Type               string               `json:"type" check:"oneof=Customer_Refund_Payment"`
-	ID                 domain.ID            `json:"id"`
-	RefundID           domain.ID            `json:"refund_id"`
-	ExternalID         *string              `json:"external_id"`
-	Currency           domain.Currency      `json:"currency"`
-	Amount             domain.Amount        `json:"refunded_amount"`
-	ProcessingFee      domain.Amount        `json:"refund_processing_fee"`
-	RefundedFees       []feeView            `json:"refunded_payment_fees"`
-	Method             domain.Method        `json:"method"`
-	Processor          *string              `json:"processor"`
-	ClearingAccount    *accountView         `json:"payment_clearing_account"`
-	SourceID           *domain.ID           `json:"payment_source_id"`
-	Status             domain.PaymentStatus `json:"status"`
-	CompletedAt        time.Time            `json:"completed_at" doc:"As the request dated it."`
-	SentAt             *time.Time           `json:"sent_at" doc:"When it was posted as sent."`
-	ProcessorReference *string              `json:"processor_reference"`
-	ReturnCode         *string              `json:"return_code"`
-	PaidTwice          domain.Amount        `json:"paid_twice_amount" doc:"Of a stopped or returned payment that was paid after all: the part that was no longer owed, and is due from the payee."`
-	MatchID            *domain.ID           `json:"match_id"`
-	PayoutID           *domain.ID           `json:"payout_id"`
-	ACHFileID          *domain.ID           `json:"ach_file_id"`
-	TraceNumber        *string              `json:"trace_number"`
-	UpdatedAt          time.Time            `json:"updated_at"`
-	DeletedAt          *time.Time           `json:"deleted_at" doc:"Set when a repeated request or updated_since finds it deleted, or replaced by an edit. It then counts for nothing, whatever its status."`
+	Type               string              `json:"type" check:"oneof=Customer_Refund_Payment"`
+	ID                 domain.ID           `json:"id"`
+	RefundID           domain.ID           `json:"refund_id"`
+	ExternalID         *string             `json:"external_id"`
+	Currency           domain.Currency     `json:"currency"`
+	Amount             domain.Amount       `json:"refunded_amount"`
+	ProcessingFee      domain.Amount       `json:"refund_processing_fee"`
+	RefundedFees       []feeView           `json:"refunded_payment_fees"`
+	Method             trade.Method        `json:"method"`
+	Processor          *string             `json:"processor"`
+	ClearingAccount    *accountView        `json:"payment_clearing_account"`
+	SourceID           *domain.ID          `json:"payment_source_id"`
+	Status             trade.PaymentStatus `json:"status"`
+	CompletedAt        time.Time           `json:"completed_at" doc:"As the request dated it."`
+	SentAt             *time.Time          `json:"sent_at" doc:"When it was posted as sent."`
+	ProcessorReference *string             `json:"processor_reference"`
+	ReturnCode         *string             `json:"return_code"`
+	PaidTwice          domain.Amount       `json:"paid_twice_amount" doc:"Of a stopped or returned payment that was paid after all: the part that was no longer owed, and is due from the payee."`
+	MatchID            *domain.ID          `json:"match_id"`
+	PayoutID           *domain.ID          `json:"payout_id"`
+	ACHFileID          *domain.ID          `json:"ach_file_id"`
+	TraceNumber        *string             `json:"trace_number"`
+	UpdatedAt          time.Time           `json:"updated_at"`
+	DeletedAt          *time.Time          `json:"deleted_at" doc:"Set when a repeated request or updated_since finds it deleted, or replaced by an edit. It then counts for nothing, whatever its status."`
 	notesView
 }
 

@@ -4,7 +4,9 @@ import (
 	"cmp"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -26,7 +28,7 @@ func (q completedQuery) order() string {
 	return q.SortBy
 }
 
-func (q completedQuery) completed() (store.Span, error) {
+func (q completedQuery) completed() (db.Span, error) {
 	end := "completed_at_end"
 	if q.EndDate != (web.Moment{}) {
 		end = "end_date"
@@ -41,13 +43,13 @@ type refundsQuery struct {
 	documentQuery
 	customerQuery
 	completedQuery
-	Statuses  []domain.RefundStatus `query:"status"`
-	Origins   []domain.Origin       `query:"origin"`
-	Kinds     []domain.RefundKind   `query:"kind"`
-	InvoiceID domain.ID             `query:"invoice_id"`
-	Currency  domain.Currency       `query:"currency"`
-	OnHold    *bool                 `query:"on_hold"`
-	InPayout  *bool                 `query:"in_payout"`
+	Statuses  []trade.RefundStatus `query:"status"`
+	Origins   []trade.Origin       `query:"origin"`
+	Kinds     []trade.RefundKind   `query:"kind"`
+	InvoiceID domain.ID            `query:"invoice_id"`
+	Currency  domain.Currency      `query:"currency"`
+	OnHold    *bool                `query:"on_hold"`
+	InPayout  *bool                `query:"in_payout"`
 }
 
 func (q refundsQuery) sortBy() string { return q.order() }

@@ -56,13 +56,13 @@ func viewRestoreConfirmation(c domain.RestoreConfirmation) restoreConfirmationVi
 	return restoreConfirmationView{"Restore_Confirmation", c.ID, sent, web.OrNull(c.KeyID), c.CreatedAt}
 }
 
-func mountRestore(s section, banking *bank.Service) {
+func mountRestore(s section, banks *bank.Service) {
 	serve(s.get(book+"/ledger/restore", "See whether the book was restored, and its waiting payments"), viewRestore,
 		func(c *web.Call, _ web.None) (bank.Restore, error) {
-			return banking.Restore(c.Ctx(), c.Business, bank.MaxAlreadySent)
+			return banks.Restore(c.Ctx(), c.Business, bank.MaxAlreadySent)
 		})
 	serve(s.create(book+"/ledger/confirm-restore", "Say which payments had been sent before a restore").forAdmin(),
 		viewRestoreConfirmation, func(c *web.Call, in confirmRestoreBody) (domain.RestoreConfirmation, error) {
-			return banking.ConfirmRestore(c.Ctx(), c.Order, in.AlreadySent)
+			return banks.ConfirmRestore(c.Ctx(), c.Order, in.AlreadySent)
 		})
 }

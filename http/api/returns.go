@@ -4,9 +4,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 func mountReturns(router *web.Router, api *web.API) {
@@ -19,11 +20,11 @@ func mountReturns(router *web.Router, api *web.API) {
 }
 
 type returnBody struct {
-	ExternalID string              `json:"external_id"`
-	Amount     domain.Amount       `json:"amount" check:"required"`
-	Reason     domain.ReturnReason `json:"reason" check:"required"`
-	ReturnedAt time.Time           `json:"returned_at" check:"required"`
-	Fee        domain.Amount       `json:"fee" doc:"What the processor or bank charged for it."`
+	ExternalID string             `json:"external_id"`
+	Amount     domain.Amount      `json:"amount" check:"required"`
+	Reason     trade.ReturnReason `json:"reason" check:"required"`
+	ReturnedAt time.Time          `json:"returned_at" check:"required"`
+	Fee        domain.Amount      `json:"fee" doc:"What the processor or bank charged for it."`
 	notesBody
 }
 
@@ -33,24 +34,24 @@ type returnReversalBody struct {
 }
 
 type returnView struct {
-	Type        string              `json:"type" check:"oneof=Payment_Return"`
-	ID          domain.ID           `json:"id"`
-	ExternalID  *string             `json:"external_id"`
-	PaymentID   domain.ID           `json:"invoice_payment_id"`
-	CustomerID  domain.ID           `json:"customer_id"`
-	Reason      domain.ReturnReason `json:"reason"`
-	Status      string              `json:"status" check:"oneof=RETURNED|REVERSED"`
-	Currency    domain.Currency     `json:"currency"`
-	Amount      domain.Amount       `json:"amount"`
-	Fee         domain.Amount       `json:"fee"`
-	Allocations []returnShareView   `json:"allocations"`
-	PaidTwice   domain.Amount       `json:"paid_twice_amount" doc:"What had already been refunded and had left or was in flight, when the payment came back."`
-	Held        domain.Amount       `json:"held_amount" doc:"What had been refunded but had not left, and so went on hold."`
-	Holds       []holdView          `json:"holds"`
-	ReturnedAt  time.Time           `json:"returned_at" doc:"Never before the payment, nor in a closed period."`
-	ReversedAt  *time.Time          `json:"reversed_at"`
-	FeeReturned bool                `json:"fee_returned"`
-	CreatedAt   time.Time           `json:"created_at"`
+	Type        string             `json:"type" check:"oneof=Payment_Return"`
+	ID          domain.ID          `json:"id"`
+	ExternalID  *string            `json:"external_id"`
+	PaymentID   domain.ID          `json:"invoice_payment_id"`
+	CustomerID  domain.ID          `json:"customer_id"`
+	Reason      trade.ReturnReason `json:"reason"`
+	Status      string             `json:"status" check:"oneof=RETURNED|REVERSED"`
+	Currency    domain.Currency    `json:"currency"`
+	Amount      domain.Amount      `json:"amount"`
+	Fee         domain.Amount      `json:"fee"`
+	Allocations []returnShareView  `json:"allocations"`
+	PaidTwice   domain.Amount      `json:"paid_twice_amount" doc:"What had already been refunded and had left or was in flight, when the payment came back."`
+	Held        domain.Amount      `json:"held_amount" doc:"What had been refunded but had not left, and so went on hold."`
+	Holds       []holdView         `json:"holds"`
+	ReturnedAt  time.Time          `json:"returned_at" doc:"Never before the payment, nor in a closed period."`
+	ReversedAt  *time.Time         `json:"reversed_at"`
+	FeeReturned bool               `json:"fee_returned"`
+	CreatedAt   time.Time          `json:"created_at"`
 	notesView
 }
 
@@ -59,12 +60,12 @@ type returnShareView struct {
 	Amount    domain.Amount `json:"amount"`
 }
 
-func viewReturn(r store.ReturnDetail) returnView {
+func viewReturn(r sales.ReturnDetail) returnView {
 	view := returnView{
 		Type: "Payment_Return", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), PaymentID: r.PaymentID, CustomerID: r.CustomerID,
 		Reason: r.Reason, Status: "RETURNED", Currency: r.Currency, Amount: r.Amount, Fee: r.Fee, PaidTwice: r.PaidTwice,
-		Allocations: web.Map(r.Shares, func(share domain.Share) returnShareView { return returnShareView{share.ID, share.Amount} }),
-		Held:        domain.Sum(r.Held, func(share domain.Share) domain.Amount { return share.Amount }), Holds: web.Map(r.Holds, viewHold),
+		Allocations: web.Map(r.Shares, func(share trade.Share) returnShareView { return returnShareView{share.ID, share.Amount} }),
+		Held:        domain.Sum(r.Held, func(share trade.Share) domain.Amount { return share.Amount }), Holds: web.Map(r.Holds, viewHold),
 		ReturnedAt: r.ReturnedAt, ReversedAt: web.OrNull(r.ReversedAt), FeeReturned: r.FeeReturned, CreatedAt: r.CreatedAt,
 		notesView: viewNotes(r.Identity, r.Notes),
 	}
@@ -85,18 +86,18 @@ type datedQuery struct {
 
 func (q datedQuery) sortBy() string { return q.SortBy }
 
-func (q datedQuery) span() (store.Span, error) { return web.Span(q.StartDate, q.EndDate, "end_date") }
+func (q datedQuery) span() (db.Span, error) { return web.Span(q.StartDate, q.EndDate, "end_date") }
 
 type returnsQuery struct {
 	datedQuery
 	customerQuery
-	Reason   domain.ReturnReason `query:"reason"`
-	Reversed *bool               `query:"reversed"`
+	Reason   trade.ReturnReason `query:"reason"`
+	Reversed *bool              `query:"reversed"`
 }
 
-func (q returnsQuery) filter() (store.ReturnFilter, error) {
+func (q returnsQuery) filter() (sales.ReturnFilter, error) {
 	returned, err := q.span()
-	return store.ReturnFilter{Customer: q.customer(), ExternalID: q.ExternalID, Reason: q.Reason, Reversed: q.Reversed, Returned: returned}, err
+	return sales.ReturnFilter{Customer: q.customer(), ExternalID: q.ExternalID, Reason: q.Reason, Reversed: q.Reversed, Returned: returned}, err
 }
 
 func mountPaymentReturns(router *web.Router, api *web.API) {
@@ -104,14 +105,14 @@ func mountPaymentReturns(router *web.Router, api *web.API) {
 	s, service := section{api, "Returns and holds"}, sales.New(router.Writer)
 
 	serve(s.create(ofPayment, "Record a chargeback or a bounced payment"), viewReturn,
-		withID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (store.ReturnDetail, error) {
-			return service.ReturnPayment(c.Ctx(), c.Order, id, domain.ReturnOrder{
+		withID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (sales.ReturnDetail, error) {
+			return service.ReturnPayment(c.Ctx(), c.Order, id, trade.ReturnOrder{
 				ExternalID: body.ExternalID, Amount: body.Amount, Fee: body.Fee, Reason: body.Reason, ReturnedAt: body.ReturnedAt, Notes: body.notes(),
 			})
 		}))
 
 	list(s.get(ofPayment, "List this payment's returns"), viewReturn,
-		func(c *web.Call, query returnsQuery, page store.Page) (none store.Paged[store.ReturnDetail], _ error) {
+		func(c *web.Call, query returnsQuery, page db.Page) (none db.Paged[sales.ReturnDetail], _ error) {
 			filter, err := query.filter()
 			if err != nil {
 				return none, err
@@ -126,7 +127,7 @@ func mountPaymentReturns(router *web.Router, api *web.API) {
 	serve(s.get(returns+"/:id", "Get a return"), viewReturn, getByID("return", service.Return))
 
 	serve(s.post(returns+"/:id/reverse", "Reverse a return: the chargeback was won").rehearsable(), viewReturn,
-		withID("return", func(c *web.Call, id domain.ID, body returnReversalBody) (store.ReturnDetail, error) {
-			return service.ReverseReturn(c.Ctx(), c.Order, id, domain.ReturnReversal{At: body.ReversedAt, FeeReturned: body.FeeReturned})
+		withID("return", func(c *web.Call, id domain.ID, body returnReversalBody) (sales.ReturnDetail, error) {
+			return service.ReverseReturn(c.Ctx(), c.Order, id, trade.ReturnReversal{At: body.ReversedAt, FeeReturned: body.FeeReturned})
 		}))
 }

@@ -4,8 +4,9 @@ import (
 	"cmp"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -46,8 +47,8 @@ type routeBody struct {
 	Clearing  accountIdentifier `json:"payment_clearing_account_identifier" doc:"In place of the account that the method implies."`
 }
 
-func (r routeBody) route(method domain.Method) domain.Route {
-	return domain.Route{Method: method, Processor: r.Processor, Account: r.Clearing.ref()}
+func (r routeBody) route(method trade.Method) trade.Route {
+	return trade.Route{Method: method, Processor: r.Processor, Account: r.Clearing.ref()}
 }
 
 // documentQuery is the filters that invoices, refunds and their payments share.
@@ -79,11 +80,11 @@ func (q documentQuery) references() []string {
 	return append(q.ReferenceNumbers, q.ReferenceNumber)
 }
 
-func (q documentQuery) amounts() store.AmountRange {
-	return store.AmountRange{Min: q.AmountMin, Max: q.AmountMax}
+func (q documentQuery) amounts() db.AmountRange {
+	return db.AmountRange{Min: q.AmountMin, Max: q.AmountMax}
 }
-func (q documentQuery) tag() store.TagFilter {
-	return store.TagFilter{Key: q.TagKey, Values: q.TagValues}
+func (q documentQuery) tag() db.TagFilter {
+	return db.TagFilter{Key: q.TagKey, Values: q.TagValues}
 }
 
 type customerQuery struct {

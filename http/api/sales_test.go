@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 const (

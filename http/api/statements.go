@@ -6,12 +6,13 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
-	"github.com/contraledger/contra/domain/statement"
-	"github.com/contraledger/contra/domain/table"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/statement"
+	"github.com/contraledger/contra/domain/files/table"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // statementQuery is what may be said about a file. The bank account remembers it for the table's header.
@@ -119,14 +120,14 @@ func (l feedLineBody) Check() error {
 	return nil
 }
 
-func (f feedBody) lines(account domain.BankAccount) ([]domain.BankTransaction, bank.Closing, error) {
-	lines, last := make([]domain.BankTransaction, len(f.Transactions)), f.Transactions[0]
+func (f feedBody) lines(account banking.BankAccount) ([]banking.BankTransaction, bank.Closing, error) {
+	lines, last := make([]banking.BankTransaction, len(f.Transactions)), f.Transactions[0]
 	for i, given := range f.Transactions {
 		if cmp.Or(given.CurrencyCode, account.Currency) != account.Currency {
 			return nil, bank.Closing{}, domain.Refuse(domain.CodeMixedCurrency, "the bank account is in %s", account.Currency).
 				On(domain.Item("transactions", i) + ".currency_code")
 		}
-		lines[i] = domain.BankTransaction{
+		lines[i] = banking.BankTransaction{
 			ExternalID: given.ExternalID, Date: domain.Date(given.Date), Amount: given.Amount, SourceLine: i + 1,
 			Reference: given.Reference, Description: given.Description, Counterparty: given.MerchantName,
 		}
@@ -141,28 +142,28 @@ func (f feedBody) lines(account domain.BankAccount) ([]domain.BankTransaction, b
 }
 
 type statementView struct {
-	Type           string              `json:"type" check:"oneof=Bank_Statement"`
-	ID             *domain.ID          `json:"id" doc:"Null in a file's dry run."`
-	BankAccountID  domain.ID           `json:"bank_account_id"`
-	Status         domain.ImportStatus `json:"status"`
-	Imported       int                 `json:"imported"`
-	Skipped        int                 `json:"skipped" doc:"Lines that the account already had."`
-	FileName       *string             `json:"file_name"`
-	Format         string              `json:"format"`
-	Layout         web.RawJSON         `json:"layout" doc:"How a table was read."`
-	Currency       domain.Currency     `json:"currency"`
-	FirstDate      *domain.Date        `json:"first_date"`
-	LastDate       *domain.Date        `json:"last_date"`
-	ClosingBalance *domain.Amount      `json:"closing_balance"`
-	ClosingDate    *domain.Date        `json:"closing_date"`
-	Warnings       []warningView       `json:"warnings"`
-	CreatedAt      time.Time           `json:"created_at"`
-	WithdrawnAt    *time.Time          `json:"withdrawn_at"`
-	SkippedLines   []skippedLineView   `json:"skipped_lines,omitempty" doc:"The first 100, in the answer to an import."`
-	Preview        []previewLineView   `json:"preview,omitempty" doc:"The file's first 100 lines, in a dry run."`
+	Type           string               `json:"type" check:"oneof=Bank_Statement"`
+	ID             *domain.ID           `json:"id" doc:"Null in a file's dry run."`
+	BankAccountID  domain.ID            `json:"bank_account_id"`
+	Status         banking.ImportStatus `json:"status"`
+	Imported       int                  `json:"imported"`
+	Skipped        int                  `json:"skipped" doc:"Lines that the account already had."`
+	FileName       *string              `json:"file_name"`
+	Format         string               `json:"format"`
+	Layout         web.RawJSON          `json:"layout" doc:"How a table was read."`
+	Currency       domain.Currency      `json:"currency"`
+	FirstDate      *domain.Date         `json:"first_date"`
+	LastDate       *domain.Date         `json:"last_date"`
+	ClosingBalance *domain.Amount       `json:"closing_balance"`
+	ClosingDate    *domain.Date         `json:"closing_date"`
+	Warnings       []warningView        `json:"warnings"`
+	CreatedAt      time.Time            `json:"created_at"`
+	WithdrawnAt    *time.Time           `json:"withdrawn_at"`
+	SkippedLines   []skippedLineView    `json:"skipped_lines,omitempty" doc:"The first 100, in the answer to an import."`
+	Preview        []previewLineView    `json:"preview,omitempty" doc:"The file's first 100 lines, in a dry run."`
 }
 
-type warningView domain.ImportWarning
+type warningView banking.ImportWarning
 
 type statementLineView struct {
 	Line         int           `json:"line" doc:"In the file, or in the list."`
@@ -187,20 +188,20 @@ type previewLineView struct {
 	RepeatsID *domain.ID `json:"repeats_id" doc:"The bank transaction that it repeats, if it would be skipped."`
 }
 
-func viewStatementLine(t domain.BankTransaction) statementLineView {
+func viewStatementLine(t banking.BankTransaction) statementLineView {
 	return statementLineView{t.SourceLine, web.OrNull(t.ExternalID), t.Date, t.Amount, web.OrNull(t.Reference), web.OrNull(t.Description), web.OrNull(t.Counterparty)}
 }
 
-func viewSkippedLine(l domain.SkippedLine) skippedLineView {
+func viewSkippedLine(l banking.SkippedLine) skippedLineView {
 	return skippedLineView{"Skipped_Line", l.ID, viewStatementLine(l.BankTransaction), l.LineID, web.OrNull(l.ForcedLineID)}
 }
 
-func viewStatement(i domain.BankImport) statementView {
+func viewStatement(i banking.BankImport) statementView {
 	view := statementView{
 		Type: "Bank_Statement", ID: web.OrNull(i.ID), BankAccountID: i.BankAccountID, Status: i.Status, Imported: i.Imported, Skipped: i.Skipped,
 		FileName: web.OrNull(i.FileName), Format: i.Format, Layout: web.RawJSON(i.Layout), Currency: i.Currency,
 		FirstDate: web.OrNull(i.FirstDate), LastDate: web.OrNull(i.LastDate), ClosingDate: web.OrNull(i.ClosingDate),
-		Warnings:  web.Map(i.Warnings, func(w domain.ImportWarning) warningView { return warningView(w) }),
+		Warnings:  web.Map(i.Warnings, func(w banking.ImportWarning) warningView { return warningView(w) }),
 		CreatedAt: i.CreatedAt, WithdrawnAt: web.OrNull(i.WithdrawnAt),
 	}
 	if i.ClosingDate != "" {
@@ -221,15 +222,15 @@ type forceBody struct {
 	SkippedIDs []domain.ID `json:"skipped_ids" check:"required,min=1"`
 }
 
-func mountStatements(s section, banking *bank.Service) {
+func mountStatements(s section, banks *bank.Service) {
 	const statements, aStatement = book + "/bank-statements/:id", "statement"
 	asIs := func(view statementView) statementView { return view }
-	withSkipped := func(c *web.Call, imported domain.BankImport, err error) (statementView, error) {
+	withSkipped := func(c *web.Call, imported banking.BankImport, err error) (statementView, error) {
 		view := viewStatement(imported)
 		if err != nil || imported.Skipped == 0 || c.Order.DryRun {
 			return view, asParameter(err)
 		}
-		skipped, err := banking.Skipped(c.Ctx(), c.Business, imported.ID, store.Page{Limit: 100})
+		skipped, err := banks.Skipped(c.Ctx(), c.Business, imported.ID, db.Page{Limit: 100})
 		view.SkippedLines = web.Map(skipped.Items, viewSkippedLine)
 		return view, err
 	}
@@ -240,16 +241,16 @@ func mountStatements(s section, banking *bank.Service) {
 				return statementView{}, err
 			}
 			if c.Order.DryRun {
-				preview, err := banking.Preview(c.Ctx(), c.Business, id, in.upload(name, data))
+				preview, err := banks.Preview(c.Ctx(), c.Business, id, in.upload(name, data))
 				return viewPreview(preview), asParameter(err)
 			}
-			imported, err := banking.Import(c.Ctx(), c.Order, id, in.upload(name, data))
+			imported, err := banks.Import(c.Ctx(), c.Order, id, in.upload(name, data))
 			return withSkipped(c, imported, err)
 		}))
 	feed := s.create(bankAccounts+"/:id/transactions", "Import bank transactions as JSON")
 	feed.MaxBody = 16 << 20
 	serve(feed, asIs, withID(aBankAccount, func(c *web.Call, id domain.ID, in feedBody) (statementView, error) {
-		account, err := banking.Account(c.Ctx(), c.Business, id)
+		account, err := banks.Account(c.Ctx(), c.Business, id)
 		if err != nil {
 			return statementView{}, err
 		}
@@ -257,33 +258,33 @@ func mountStatements(s section, banking *bank.Service) {
 		if err != nil {
 			return statementView{}, err
 		}
-		imported, err := banking.Feed(c.Ctx(), c.Order, id, lines, closing)
+		imported, err := banks.Feed(c.Ctx(), c.Order, id, lines, closing)
 		return withSkipped(c, imported, err)
 	}))
 	list(s.get(bankAccounts+"/:id/statements", "List a bank account's imports"), viewStatement,
-		pagedWithID(aBankAccount, func(c *web.Call, id domain.ID, page store.Page) (store.Paged[domain.BankImport], error) {
-			return banking.Statements(c.Ctx(), c.Business, id, page)
+		pagedWithID(aBankAccount, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.BankImport], error) {
+			return banks.Statements(c.Ctx(), c.Business, id, page)
 		}))
-	serve(s.get(statements, "Get an import"), viewStatement, withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (domain.BankImport, error) {
-		return banking.Statement(c.Ctx(), c.Business, id)
+	serve(s.get(statements, "Get an import"), viewStatement, withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
+		return banks.Statement(c.Ctx(), c.Business, id)
 	}))
 	serve(s.delete(statements, "Withdraw an import whose lines are unmatched"), viewStatement,
-		withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (domain.BankImport, error) {
-			return banking.Withdraw(c.Ctx(), c.Order, id)
+		withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
+			return banks.Withdraw(c.Ctx(), c.Order, id)
 		}))
 	list(s.get(statements+"/skipped", "List the lines that an import skipped as repeats"), viewSkippedLine,
-		pagedWithID(aStatement, func(c *web.Call, id domain.ID, page store.Page) (store.Paged[domain.SkippedLine], error) {
-			return banking.Skipped(c.Ctx(), c.Business, id, page)
+		pagedWithID(aStatement, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.SkippedLine], error) {
+			return banks.Skipped(c.Ctx(), c.Business, id, page)
 		}))
 	serve(s.post(statements+"/force", "Force skipped lines in as new ones"), viewStatement,
-		withID(aStatement, func(c *web.Call, id domain.ID, in forceBody) (domain.BankImport, error) {
-			return banking.Force(c.Ctx(), c.Order, id, in.SkippedIDs)
+		withID(aStatement, func(c *web.Call, id domain.ID, in forceBody) (banking.BankImport, error) {
+			return banks.Force(c.Ctx(), c.Order, id, in.SkippedIDs)
 		}))
 }
 
 // pagedWithID is withID for a list that has no filters.
-func pagedWithID[T any](what string, handler func(*web.Call, domain.ID, store.Page) (T, error)) func(*web.Call, paging, store.Page) (T, error) {
-	return func(c *web.Call, _ paging, page store.Page) (T, error) {
+func pagedWithID[T any](what string, handler func(*web.Call, domain.ID, db.Page) (T, error)) func(*web.Call, paging, db.Page) (T, error) {
+	return func(c *web.Call, _ paging, page db.Page) (T, error) {
 		return withID(what, handler)(c, page)
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -38,7 +39,7 @@ func mountStoreCredit(router *web.Router, api *web.API) {
 	s, service := section{api, "Customers"}, sales.New(router.Writer)
 
 	list(s.get(book+"/customers/:id/store-credit", "List what raised and lowered a customer's store credit"), viewStoreCreditChange,
-		func(c *web.Call, query storeCreditQuery, page store.Page) (none store.Paged[store.LineDetail], _ error) {
+		func(c *web.Call, query storeCreditQuery, page db.Page) (none db.Paged[store.LineDetail], _ error) {
 			id, err := c.ID("id", "customer")
 			if err != nil {
 				return none, err

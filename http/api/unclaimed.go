@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type unclaimedBody struct {
@@ -26,22 +26,22 @@ type claimBody struct {
 }
 
 type unclaimedView struct {
-	Type       string                 `json:"type" check:"oneof=Unclaimed_Move"`
-	ID         domain.ID              `json:"id"`
-	ExternalID *string                `json:"external_id"`
-	Source     domain.UnclaimedSource `json:"source"`
-	Status     string                 `json:"status" check:"oneof=UNCLAIMED|CLAIMED"`
-	PartyID    domain.ID              `json:"party_id" doc:"The customer or credit account."`
-	RefundID   *domain.ID             `json:"refund_id"`
-	Currency   domain.Currency        `json:"currency"`
-	Amount     domain.Amount          `json:"amount"`
-	MovedAt    time.Time              `json:"moved_at"`
-	ClaimedAt  *time.Time             `json:"claimed_at"`
-	CreatedAt  time.Time              `json:"created_at"`
+	Type       string                `json:"type" check:"oneof=Unclaimed_Move"`
+	ID         domain.ID             `json:"id"`
+	ExternalID *string               `json:"external_id"`
+	Source     trade.UnclaimedSource `json:"source"`
+	Status     string                `json:"status" check:"oneof=UNCLAIMED|CLAIMED"`
+	PartyID    domain.ID             `json:"party_id" doc:"The customer or credit account."`
+	RefundID   *domain.ID            `json:"refund_id"`
+	Currency   domain.Currency       `json:"currency"`
+	Amount     domain.Amount         `json:"amount"`
+	MovedAt    time.Time             `json:"moved_at"`
+	ClaimedAt  *time.Time            `json:"claimed_at"`
+	CreatedAt  time.Time             `json:"created_at"`
 	notesView
 }
 
-func viewUnclaimed(m domain.UnclaimedMove) unclaimedView {
+func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
 	view := unclaimedView{
 		Type: "Unclaimed_Move", ID: m.ID, ExternalID: web.OrNull(m.ExternalID), Source: m.Source, Status: "UNCLAIMED", PartyID: m.PartyID,
 		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt, ClaimedAt: web.OrNull(m.ClaimedAt),
@@ -55,15 +55,15 @@ func viewUnclaimed(m domain.UnclaimedMove) unclaimedView {
 
 type unclaimedQuery struct {
 	datedQuery
-	Source   domain.UnclaimedSource `query:"source"`
-	PartyID  domain.ID              `query:"party_id" doc:"A customer or a credit account."`
-	RefundID domain.ID              `query:"refund_id"`
-	Claimed  *bool                  `query:"claimed"`
+	Source   trade.UnclaimedSource `query:"source"`
+	PartyID  domain.ID             `query:"party_id" doc:"A customer or a credit account."`
+	RefundID domain.ID             `query:"refund_id"`
+	Claimed  *bool                 `query:"claimed"`
 }
 
-func (q unclaimedQuery) filter() (store.UnclaimedFilter, error) {
+func (q unclaimedQuery) filter() (refunds.UnclaimedFilter, error) {
 	moved, err := q.span()
-	return store.UnclaimedFilter{
+	return refunds.UnclaimedFilter{
 		Source: q.Source, PartyID: q.PartyID, RefundID: q.RefundID, ExternalID: q.ExternalID, Claimed: q.Claimed, Moved: moved,
 	}, err
 }
@@ -73,11 +73,11 @@ func mountUnclaimed(router *web.Router, api *web.API) {
 	s, service := section{api, "Unclaimed money"}, refunds.New(router.Writer)
 
 	serve(s.create(moves, "Move a credit balance, store credit or a refund to unclaimed property"), viewUnclaimed,
-		func(c *web.Call, body unclaimedBody) (domain.UnclaimedMove, error) {
+		func(c *web.Call, body unclaimedBody) (trade.UnclaimedMove, error) {
 			debt := refunds.Debt{
 				CreditAccount: body.CreditAccount, Customer: domain.Ref{ID: body.CustomerID, ExternalID: body.CustomerExternalID}, Refund: body.RefundID,
 			}
-			return service.MoveToUnclaimed(c.Ctx(), c.Order, debt, domain.UnclaimedOrder{
+			return service.MoveToUnclaimed(c.Ctx(), c.Order, debt, trade.UnclaimedOrder{
 				ExternalID: body.ExternalID, Amount: body.Amount, Currency: body.Currency, MovedAt: body.MovedAt, Notes: body.notes(),
 			})
 		})
@@ -86,7 +86,7 @@ func mountUnclaimed(router *web.Router, api *web.API) {
 	serve(s.get(moves+"/:id", "Get a move to unclaimed property"), viewUnclaimed, getByID(what, service.UnclaimedMove))
 
 	serve(s.post(moves+"/:id/claim", "Move unclaimed money back to where it was owed").rehearsable(), viewUnclaimed,
-		withID(what, func(c *web.Call, id domain.ID, body claimBody) (domain.UnclaimedMove, error) {
+		withID(what, func(c *web.Call, id domain.ID, body claimBody) (trade.UnclaimedMove, error) {
 			return service.Claim(c.Ctx(), c.Order, id, body.ClaimedAt)
 		}))
 }

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
+	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/http/web"
 )
 

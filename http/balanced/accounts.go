@@ -6,9 +6,9 @@ import (
 	"net/mail"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // accountBody has no card, so card data is never even read.
@@ -42,7 +42,7 @@ type accountView struct {
 	TransactionsURI string      `json:"transactions_uri"`
 }
 
-func (m marketplace) viewAccount(customer domain.Customer) accountView {
+func (m marketplace) viewAccount(customer trade.Customer) accountView {
 	uri := m.uri(account, customer.ID)
 	return accountView{
 		ID: account.id(customer.ID), URI: uri, CreatedAt: stamp(customer.CreatedAt),
@@ -55,15 +55,15 @@ func (m marketplace) viewAccount(customer domain.Customer) accountView {
 
 func mountAccounts(api *web.API, service *sales.Service) {
 	handle(api, http.MethodPost, inMarketplace+"/accounts", "Create an account", func(c call, body accountBody) (accountView, error) {
-		customer := domain.Customer{
+		customer := trade.Customer{
 			IndividualName: body.Name, Email: body.EmailAddress, Notes: domain.Notes{Metadata: web.TextMap(body.Meta).Metadata()},
 		}
 		added, err := service.AddDistinctCustomer(c.Ctx(), c.Order, customer, account.id)
 		return c.viewAccount(added.Customer), err
 	})
 	handle(api, http.MethodGet, inMarketplace+"/accounts", "List accounts", func(c call, query pageQuery) (pageView[accountView], error) {
-		found, err := service.Customers(c.Ctx(), c.Business, store.CustomerFilter{}, query.page())
-		return viewPage(c, query, found, func(detail store.CustomerDetail) accountView { return c.viewAccount(detail.Customer) }), err
+		found, err := service.Customers(c.Ctx(), c.Business, sales.CustomerFilter{}, query.page())
+		return viewPage(c, query, found, func(detail sales.CustomerDetail) accountView { return c.viewAccount(detail.Customer) }), err
 	})
 	handle(api, http.MethodGet, inAccount, "Get an account", func(c call, _ web.None) (accountView, error) {
 		found, err := service.Customer(c.Ctx(), c.Business, c.scope.CustomerID)

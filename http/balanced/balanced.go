@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
@@ -59,7 +60,7 @@ func handle[In, Out any](api *web.API, method, path, summary string, handler fun
 		route.Status = http.StatusCreated
 	}
 	web.Handle(api, route, func(admitted *web.Call, in In) (none Out, _ error) {
-		c := call{Call: admitted, marketplace: marketplace{admitted.Business}, scope: store.ChargeScope{Origin: domain.FromBalanced}}
+		c := call{Call: admitted, marketplace: marketplace{admitted.Business}, scope: store.ChargeScope{Origin: trade.FromBalanced}}
 		for _, part := range []struct {
 			kind kind
 			id   *domain.ID

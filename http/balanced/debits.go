@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 const accountURI = "account_uri"
@@ -28,9 +28,9 @@ func (b debitBody) Check() error {
 	return nil
 }
 
-func (b debitBody) order(customer domain.ID) domain.ChargeOrder {
-	return domain.ChargeOrder{
-		Origin: domain.FromBalanced, Processor: vendor, Customer: domain.Ref{ID: customer}, Currency: domain.USD,
+func (b debitBody) order(customer domain.ID) trade.ChargeOrder {
+	return trade.ChargeOrder{
+		Origin: trade.FromBalanced, Processor: vendor, Customer: domain.Ref{ID: customer}, Currency: domain.USD,
 		Amount: b.Amount, Tax: b.TaxAmount, Capture: true, StatementText: b.AppearsOnStatementAs,
 		Memo: b.Description, Metadata: web.TextMap(b.Meta).Metadata(), Label: debit.label,
 	}
@@ -66,7 +66,7 @@ type nestedDebitView struct {
 	SourceURI  *string `json:"source_uri"`
 }
 
-func (m marketplace) debitFields(charge domain.Charge) debitFields {
+func (m marketplace) debitFields(charge trade.Charge) debitFields {
 	uri := m.uri(debit, charge.ID)
 	return debitFields{
 		ID: debit.id(charge.ID), URI: uri, Amount: charge.Captured, TaxAmount: charge.Tax, Description: web.OrNull(charge.Memo),
@@ -75,7 +75,7 @@ func (m marketplace) debitFields(charge domain.Charge) debitFields {
 	}
 }
 
-func (m marketplace) viewDebit(charge store.ChargeDetail) debitView {
+func (m marketplace) viewDebit(charge sales.ChargeDetail) debitView {
 	return debitView{debitFields: m.debitFields(charge.Charge), Account: m.viewAccount(charge.Customer)}
 }
 

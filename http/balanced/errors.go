@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 )
 
@@ -58,15 +59,15 @@ func fail(failure web.Failure) (int, any) {
 // categorize gives no code where the status has its own.
 func categorize(failure web.Failure) (status int, code, message string) {
 	switch rest := failure.Figure("refundable").Amount; {
-	case failure.Code == domain.CodeExceedsCap && rest == 0:
+	case failure.Code == trade.CodeExceedsCap && rest == 0:
 		return http.StatusConflict, "debit-already-refunded", "Nothing is left to refund of the debit."
-	case failure.Code == domain.CodeExceedsCap:
+	case failure.Code == trade.CodeExceedsCap:
 		return http.StatusBadRequest, "", fmt.Sprintf(`"%d" must be <= %d`, failure.Figure("requested").Amount, rest)
-	case failure.Code == domain.CodeNoCharge && failure.Field == debitURI:
+	case failure.Code == trade.CodeNoCharge && failure.Field == debitURI:
 		return http.StatusConflict, "debit-not-found", "There is no such debit here."
-	case failure.Code == domain.CodeNoCharge:
+	case failure.Code == trade.CodeNoCharge:
 		return http.StatusNotFound, "", "There is no such debit."
-	case failure.Code == domain.CodeEmailTaken:
+	case failure.Code == trade.CodeEmailTaken:
 		status, code = http.StatusConflict, "duplicate-email-address"
 	case failure.Code.Class == domain.AgainstRule:
 		status = http.StatusConflict

@@ -6,8 +6,8 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 type marketplaceView struct {
@@ -38,7 +38,7 @@ func mountMarketplace(api *web.API, businesses *access.Service, service *sales.S
 	handle(api, http.MethodGet, marketplaces, "List the key's one marketplace",
 		func(c call, query pageQuery) (pageView[marketplaceView], error) {
 			own, err := get(c, web.None{})
-			found := store.Paged[marketplaceView]{Total: 1}
+			found := db.Paged[marketplaceView]{Total: 1}
 			if query.Offset == 0 {
 				found.Items = []marketplaceView{own}
 			}

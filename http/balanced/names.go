@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 )
 
@@ -30,9 +31,9 @@ func (k kind) parse(text string) domain.ID {
 }
 
 // label makes Balanced's id the external id, and its transaction number the reference.
-func (k kind) label(id domain.ID, serial int64) domain.Label {
+func (k kind) label(id domain.ID, serial int64) trade.Label {
 	number := fmt.Sprintf("%s%03d-%03d-%04d", k.numberPrefix, serial/1e7, serial/1e4%1e3, serial%1e4)
-	return domain.Label{ExternalID: k.id(id), Reference: number}
+	return trade.Label{ExternalID: k.id(id), Reference: number}
 }
 
 // marketplace forms and reads the URIs of one business.

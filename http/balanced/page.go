@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const defaultLimit, maxLimit = 10, 100
@@ -15,8 +15,8 @@ type pageQuery struct {
 	Offset int `query:"offset" check:"min=0,max=1000000000"`
 }
 
-func (q pageQuery) page() store.Page {
-	return store.Page{Limit: min(cmp.Or(q.Limit, defaultLimit), maxLimit), Offset: q.Offset, Counted: true}
+func (q pageQuery) page() db.Page {
+	return db.Page{Limit: min(cmp.Or(q.Limit, defaultLimit), maxLimit), Offset: q.Offset, Counted: true}
 }
 
 type pageView[T any] struct {
@@ -31,7 +31,7 @@ type pageView[T any] struct {
 	NextURI     *string `json:"next_uri"`
 }
 
-func viewPage[T, V any](c call, query pageQuery, found store.Paged[T], view func(T) V) pageView[V] {
+func viewPage[T, V any](c call, query pageQuery, found db.Paged[T], view func(T) V) pageView[V] {
 	page, total := query.page(), int(found.Total)
 	at := func(offset int) string {
 		return fmt.Sprintf("%s?limit=%d&offset=%d", c.Request().URL.Path, page.Limit, offset)

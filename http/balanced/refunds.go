@@ -6,6 +6,7 @@ import (
 	"regexp"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
@@ -18,9 +19,9 @@ type refundBody struct {
 	Meta        web.LooseTextMap `json:"meta"`
 }
 
-func (b refundBody) order() domain.ChargeRefundOrder {
-	return domain.ChargeRefundOrder{
-		Amount: b.Amount, Status: domain.Completed, Memo: b.Description, Metadata: web.TextMap(b.Meta).Metadata(), Label: refund.label,
+func (b refundBody) order() trade.ChargeRefundOrder {
+	return trade.ChargeRefundOrder{
+		Amount: b.Amount, Status: trade.Completed, Memo: b.Description, Metadata: web.TextMap(b.Meta).Metadata(), Label: refund.label,
 	}
 }
 
@@ -52,14 +53,14 @@ type refundView struct {
 	Debit                nestedDebitView `json:"debit"`
 }
 
-func (m marketplace) viewRefund(r store.ChargeRefund) refundView {
+func (m marketplace) viewRefund(r refunds.ChargeRefund) refundView {
 	view := refundView{
 		ID: refund.id(r.ID), URI: m.uri(refund, r.ID), CreatedAt: stamp(r.CreatedAt), Amount: r.AmountOn(r.Charge.InvoiceID),
 		Status: "pending", Description: web.OrNull(r.Memo), AppearsOnStatementAs: web.OrNull(r.Charge.StatementText),
 		TransactionNumber: cmp.Or(r.Kept.Reference, refund.id(r.ID)), Meta: web.TextMapOf(r.Metadata), Account: m.viewAccount(r.Customer),
 		Debit: nestedDebitView{debitFields: m.debitFields(r.Charge), AccountURI: m.uri(account, r.Customer.ID)},
 	}
-	if progress := r.Progress(); progress == domain.Completed {
+	if progress := r.Progress(); progress == trade.Completed {
 		view.Status = "succeeded"
 	} else if progress.HasEnded() {
 		view.Status = "failed"
@@ -92,7 +93,7 @@ func mountRefunds(api *web.API, service *refunds.Service) {
 			return refundView{}, err
 		}
 		made, err := service.RefundCharge(c.Ctx(), c.Order, scope, body.order())
-		if domain.Refused(err, domain.CodeNoCharge) && c.scope.ChargeID.IsZero() {
+		if domain.Refused(err, trade.CodeNoCharge) && c.scope.ChargeID.IsZero() {
 			err = domain.Within(debitURI, err)
 		}
 		return c.viewRefund(made), err

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
@@ -25,10 +26,10 @@ func (f *form) currency() domain.Currency {
 	return currency
 }
 
-func (v *visit) accountList() error {
+func accountList(v *visit) error {
 	f := v.filter()
 	through := f.date(field{Name: "through", Label: "As of", Value: string(v.today())})
-	balances, err := v.journal.Balances(v.ctx, v.book, f.currency(), store.DateRange{Through: through})
+	balances, err := v.journal.Balances(v.ctx, v.book, f.currency(), db.DateRange{Through: through})
 	if err != nil {
 		return err
 	}
@@ -63,7 +64,7 @@ func (v *visit) accountList() error {
 	})
 }
 
-func (v *visit) addAccount() error {
+func addAccount(v *visit) error {
 	chart, err := v.journal.Chart(v.ctx, v.book)
 	if err != nil {
 		return err
@@ -81,10 +82,10 @@ func (v *visit) addAccount() error {
 	})
 }
 
-// lines shows what a figure is made of.
-func (v *visit) lines() (err error) {
+// showLines shows what a figure is made of.
+func showLines(v *visit) (err error) {
 	f := v.filter("account", "children", "types", "currency", "tag_key", "tag_values")
-	figure := journal.Figure{WithChildren: v.query.Has("children"), Dates: f.dates(), Tag: store.TagFilter{Key: v.query.Get("tag_key")}}
+	figure := journal.Figure{WithChildren: v.query.Has("children"), Dates: f.dates(), Tag: db.TagFilter{Key: v.query.Get("tag_key")}}
 	figure.AccountID, _ = domain.ParseID(v.query.Get("account")) // anything else is not found
 	if v.query.Has("currency") {
 		if figure.Currency, err = domain.ParseCurrency(v.query.Get("currency")); err != nil {

@@ -6,33 +6,34 @@ import (
 	"strconv"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
-	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 var achTrail = []link{{Text: "ACH files", Href: address("/ach")}}
 
-func achName(file domain.ACHFile) string {
+func achName(file banking.ACHFile) string {
 	return cmp.Or(file.ReferenceNumber, file.ExternalID, shortID(file.ID))
 }
 
-func achBadge(file domain.ACHFile) cell {
+func achBadge(file banking.ACHFile) cell {
 	if !file.VoidedAt.IsZero() {
 		return badge("VOIDED")
 	}
 	return cell{Text: "Made", Tone: good}
 }
 
-func (v *visit) achList() error {
+func achList(v *visit) error {
 	files, err := v.bank.ACHFiles(v.ctx, v.book, domain.ID{}, v.paging())
 	if err != nil {
 		return err
 	}
-	returns, err := v.bank.ReturnFiles(v.ctx, v.book, store.Page{Limit: pageSize, Descending: true})
+	returns, err := v.bank.ReturnFiles(v.ctx, v.book, db.Page{Limit: pageSize, Descending: true})
 	if err != nil {
 		return err
 	}
@@ -58,12 +59,12 @@ func (v *visit) achList() error {
 }
 
 // needALook counts what a return file left to a person.
-func needALook(file domain.ACHReturns) int {
-	applied := func(notice domain.ACHNotice) bool { return notice.Applied }
+func needALook(file banking.ACHReturns) int {
+	applied := func(notice banking.ACHNotice) bool { return notice.Applied }
 	return len(file.Unplaced) + len(slices.DeleteFunc(slices.Clone(file.Notices), applied))
 }
 
-func (v *visit) makeACH() error {
+func makeACH(v *visit) error {
 	accounts, err := v.bank.Accounts(v.ctx, v.book)
 	if err != nil {
 		return err
@@ -72,7 +73,7 @@ func (v *visit) makeACH() error {
 	if p.Alerts, err = v.restoreAlerts(); err != nil {
 		return err
 	}
-	ready := slices.DeleteFunc(slices.Clone(accounts), func(account domain.BankAccount) bool { return account.Originator == nil })
+	ready := slices.DeleteFunc(slices.Clone(accounts), func(account banking.BankAccount) bool { return account.Originator == nil })
 	if len(ready) == 0 {
 		first := v.noBankAccount()
 		if len(accounts) > 0 {
@@ -102,7 +103,7 @@ func refundCell(id domain.ID) cell {
 	return text("Refund " + shortID(id)).to(at("refunds", id))
 }
 
-func (v *visit) achFile() error {
+func showACHFile(v *visit) error {
 	file, err := find(v, v.bank.ACHFile)
 	if err != nil {
 		return err
@@ -129,7 +130,7 @@ func (v *visit) achFile() error {
 	})
 }
 
-func (v *visit) downloadACH() error {
+func downloadACH(v *visit) error {
 	id, err := v.id()
 	if err != nil {
 		return err
@@ -143,7 +144,7 @@ func (v *visit) downloadACH() error {
 	return err
 }
 
-func (v *visit) voidACH() error {
+func voidACH(v *visit) error {
 	file, err := find(v, v.bank.ACHFile)
 	if err != nil {
 		return err
@@ -153,10 +154,10 @@ func (v *visit) voidACH() error {
 	f.ticked(field{Name: "unsent", Label: "The bank has not taken this file, and will not", Required: true})
 	p := &page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.ACHFile),
 		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " + price(domain.USD.Of(file.Total)) + " leaves twice."}
-	return v.submit(p, f, "The file was voided.", command[store.ACHFileDetail](v.bank.VoidACHFile).on(v, file.ID, f.Cancel))
+	return v.submit(p, f, "The file was voided.", command[bank.ACHFileDetail](v.bank.VoidACHFile).on(v, file.ID, f.Cancel))
 }
 
-func (v *visit) uploadReturns() error {
+func uploadReturns(v *visit) error {
 	f := v.form("Upload returns")
 	f.Cancel = address("/ach")
 	chosen, data := f.file("Return file", "The NACHA file that your bank sent back.")
@@ -171,12 +172,12 @@ func (v *visit) uploadReturns() error {
 	})
 }
 
-func (v *visit) achReturns() error {
+func showACHReturns(v *visit) error {
 	file, err := find(v, v.bank.Returns)
 	if err != nil {
 		return err
 	}
-	listed := func(title string, returns []domain.ACHReturn) *card {
+	listed := func(title string, returns []banking.ACHReturn) *card {
 		t := tableOf(left("Who"), left("Reason"), left("Refund").minor(), right("Amount"))
 		for _, back := range returns {
 			t.add(text(back.Name).noted(back.Trace), text(joined(back.Code, back.Reason)).noted(capitalized(back.Cause)), refundCell(back.RefundID), money(domain.USD, back.Amount))

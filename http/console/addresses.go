@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
 )
 
 // root is where every page but the overview is, since the APIs own the paths beside it.
@@ -48,7 +50,7 @@ func idText(id domain.ID) string {
 var listOf = map[domain.Kind]string{
 	domain.KindRefund: "refunds", domain.KindInvoice: "invoices", domain.KindInvoicePayment: "payments",
 	domain.KindCustomer: "customers", domain.KindCreditAccount: "credit-accounts",
-	domain.KindBankAccount: "bank-accounts", domain.KindBankLine: "bank-lines", domain.KindACHFile: "ach",
+	banking.KindBankAccount: "bank-accounts", banking.KindBankLine: "bank-lines", banking.KindACHFile: "ach",
 }
 
 // documentAt is a document's page, or an address that finds the page which shows it.
@@ -59,8 +61,8 @@ func documentAt(kind domain.Kind, id domain.ID) string {
 	return at("documents/"+url.PathEscape(string(kind)), id)
 }
 
-// document leads to the page that shows a document which has none of its own.
-func (v *visit) document() error {
+// showDocument leads to the page that shows a document which has none of its own.
+func showDocument(v *visit) error {
 	id, err := v.id()
 	if err != nil {
 		return err
@@ -74,13 +76,13 @@ func (v *visit) document() error {
 
 func (v *visit) pageShowing(kind domain.Kind, id domain.ID) (string, error) {
 	switch kind {
-	case domain.KindCreditNote:
+	case trade.KindCreditNote:
 		note, err := v.sales.CreditNote(v.ctx, v.book, id)
 		return at("invoices", note.InvoiceID), err
-	case domain.KindPaymentReturn:
+	case trade.KindPaymentReturn:
 		back, err := v.sales.Return(v.ctx, v.book, id)
 		return at("payments", back.PaymentID), err
-	case domain.KindMatch:
+	case banking.KindMatch:
 		line, err := v.bank.LineOfMatch(v.ctx, v.book, id)
 		if !domain.Refused(err, domain.CodeNotFound) {
 			return at("bank-lines", line.ID), err

@@ -12,7 +12,7 @@ var (
 	keysTrail       = []link{{Text: "Keys", Href: address("/keys")}}
 )
 
-func (v *visit) businessList() error {
+func businessList(v *visit) error {
 	paging := v.paging()
 	paging.Descending = false
 	found, err := v.access.Businesses(v.ctx, v.Key, "", paging)
@@ -33,7 +33,7 @@ func (v *visit) businessList() error {
 	})
 }
 
-func (v *visit) switchBusiness() error {
+func switchBusiness(v *visit) error {
 	id, err := v.id()
 	if err == nil {
 		err = v.access.SwitchBusiness(v.ctx, v.secret, id)
@@ -44,7 +44,7 @@ func (v *visit) switchBusiness() error {
 	return v.redirect("/", "")
 }
 
-func (v *visit) addBusiness() error {
+func addBusiness(v *visit) error {
 	f := v.form("Add business")
 	f.Cancel = address("/businesses")
 	business := domain.Business{
@@ -57,7 +57,7 @@ func (v *visit) addBusiness() error {
 	})
 }
 
-func (v *visit) keyList() error {
+func keyList(v *visit) error {
 	found, err := v.access.Keys(v.ctx, domain.ID{}, v.paging())
 	if err != nil {
 		return err
@@ -88,7 +88,7 @@ func (v *visit) keyList() error {
 }
 
 // addKey answers with the secret itself, since that is never stored for another page to show.
-func (v *visit) addKey() error {
+func addKey(v *visit) error {
 	f := v.form("Make key")
 	f.Cancel = address("/keys")
 	key := domain.Key{
@@ -125,7 +125,7 @@ func (v *visit) addKey() error {
 	return v.render(http.StatusUnprocessableEntity, p)
 }
 
-func (v *visit) revokeKey() error {
+func revokeKey(v *visit) error {
 	id, err := v.id()
 	if err != nil {
 		return err

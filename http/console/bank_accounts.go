@@ -4,6 +4,8 @@ import (
 	"cmp"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -12,10 +14,10 @@ func (f *form) accountNumber(hint string) string {
 	return f.text(field{Name: "account_number", Label: "Account number", Hint: hint})
 }
 
-func (v *visit) addBankAccount() error {
+func addBankAccount(v *visit) error {
 	f := v.form("Add bank account")
 	f.Cancel = address("/reconcile")
-	order := domain.BankAccountOrder{
+	order := banking.BankAccountOrder{
 		Name:   f.text(field{Name: "name", Label: "Name", Required: true, Wide: true, Focus: true, Placeholder: "Operating account"}),
 		Number: f.accountNumber("Stored encrypted. It keeps another account's statement out."), Currency: f.currency(),
 	}
@@ -29,18 +31,18 @@ func (v *visit) addBankAccount() error {
 	})
 }
 
-func (v *visit) bankSettings() error {
+func bankSettings(v *visit) error {
 	account, err := find(v, v.bank.Account)
 	if err != nil {
 		return err
 	}
-	f, was := v.form("Save"), *cmp.Or(account.Originator, &domain.Originator{})
+	f, was := v.form("Save"), *cmp.Or(account.Originator, &nacha.Originator{})
 	f.Cancel = at("bank-accounts", account.ID)
-	edit := domain.BankAccountChange{Name: new(f.text(field{Name: "name", Label: "Name", Value: account.Name, Required: true}))}
+	edit := banking.BankAccountChange{Name: new(f.text(field{Name: "name", Label: "Name", Value: account.Name, Required: true}))}
 	if number := f.accountNumber("Leave it empty to keep the one that is stored."); number != "" {
 		edit.Number = &number
 	}
-	edit.Originator = &domain.Originator{
+	edit.Originator = &nacha.Originator{
 		RoutingNumber:        f.text(field{Name: "routing_number", Label: "Your bank's routing number", Value: was.RoutingNumber}),
 		BankName:             f.text(field{Name: "bank_name", Label: "Your bank's name", Value: was.BankName}),
 		CompanyName:          f.text(field{Name: "company_name", Label: "Company name", Value: was.CompanyName, Hint: "As those you pay will see it."}),
@@ -53,7 +55,7 @@ func (v *visit) bankSettings() error {
 			option{Text: "None"}, option{Value: domain.Checking, Text: "Debit this checking account"},
 			option{Value: domain.Savings, Text: "Debit this savings account"}),
 		LineEnding: f.choose(field{Name: "line_ending", Label: "Line ending", Value: was.LineEnding},
-			option{Text: "LF"}, option{Value: domain.CRLF, Text: domain.CRLF}),
+			option{Text: "LF"}, option{Value: nacha.CRLF, Text: nacha.CRLF}),
 	}
 	p := &page{Section: "reconcile", Trail: bankTrail(account), Title: "Settings", Subtitle: "To make ACH files from this account, fill in what your bank gave you."}
 	return v.submit(p, f, "The settings were saved.", func(request *writer.Request) (string, error) {

@@ -10,7 +10,7 @@ import (
 )
 
 // onLine is a page about the bank line in its path.
-func (v *visit) onLine(title string) (*page, store.BankLineDetail, error) {
+func (v *visit) onLine(title string) (*page, bank.LineDetail, error) {
 	line, err := find(v, v.bank.Line)
 	if err != nil {
 		return nil, line, err
@@ -21,13 +21,13 @@ func (v *visit) onLine(title string) (*page, store.BankLineDetail, error) {
 	return p, line, err
 }
 
-func (v *visit) bankLine() error {
+func showBankLine(v *visit) error {
 	p, line, err := v.onLine("Bank line")
 	if err != nil {
 		return err
 	}
 	p.Badges = []cell{badge(line.Status)}
-	p.Main = cards(cardOf("", v.pairsTable([]store.BankLineDetail{line})), cardOf("As the bank gave it", facts{
+	p.Main = cards(cardOf("", v.pairsTable([]bank.LineDetail{line})), cardOf("As the bank gave it", facts{
 		{"Date", day(line.Date)}, {"Description", text(line.Description)}, {"Other party", text(line.Counterparty)},
 		{"References", text(joined(line.References()...))}, {"The bank's id", token(line.OwnID())},
 	}).half())
@@ -41,7 +41,7 @@ func (v *visit) bankLine() error {
 	return v.show(p)
 }
 
-func (v *visit) deciding(line store.BankLineDetail, decision bank.Decision) change {
+func (v *visit) deciding(line bank.LineDetail, decision bank.Decision) change {
 	decision.LineID = line.ID
 	return func(request *writer.Request) (string, error) {
 		_, err := v.bank.Decide(v.ctx, request, decision)
@@ -49,7 +49,7 @@ func (v *visit) deciding(line store.BankLineDetail, decision bank.Decision) chan
 	}
 }
 
-func (v *visit) confirmLine() error {
+func confirmLine(v *visit) error {
 	line, err := find(v, v.bank.Line)
 	if err != nil {
 		return err
@@ -61,12 +61,12 @@ func (v *visit) confirmLine() error {
 	return v.press("The match was confirmed.", v.deciding(line, bank.Decision{SuggestionID: suggestion}))
 }
 
-func (v *visit) undoLine() error {
+func undoLine(v *visit) error {
 	line, err := find(v, v.bank.Line)
 	if err != nil {
 		return err
 	}
-	return v.press("The match was undone.", command[store.BankLineDetail](v.bank.Undo).on(v, line.ID, at("bank-accounts", line.BankAccountID)))
+	return v.press("The match was undone.", command[bank.LineDetail](v.bank.Undo).on(v, line.ID, at("bank-accounts", line.BankAccountID)))
 }
 
 // booking asks which account takes what no item explains.
@@ -82,7 +82,7 @@ func (v *visit) booking(f *form, account field, none string) (bank.Decision, err
 	}, nil
 }
 
-func (v *visit) bookLine() error {
+func bookLine(v *visit) error {
 	p, line, err := v.onLine("Book to an account")
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func (v *visit) bookLine() error {
 	return v.submit(p, f, "The line was booked.", v.deciding(line, decision))
 }
 
-func (v *visit) matchLine() error {
+func matchLine(v *visit) error {
 	const shown = 25
 	p, line, err := v.onLine("Find a match")
 	if err != nil {

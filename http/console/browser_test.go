@@ -15,8 +15,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
 // tab is a tab of headless Chromium. Any error in its console fails the test.
@@ -29,7 +29,7 @@ type tab struct {
 func openTab(t *testing.T) tab {
 	program, err := exec.LookPath("chromium")
 	if err != nil {
-		storetest.Missing(t, "chromium is not on PATH")
+		dbtest.Missing(t, "chromium is not on PATH")
 	}
 	// chromedp turns the sandbox off only for root, for whom Chromium would not start with it.
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
@@ -100,7 +100,7 @@ func (b tab) sees(texts ...string) {
 }
 
 func TestAMonthsWorkInABrowser(t *testing.T) {
-	s := servertest.Start(t, storetest.SQLite(t))
+	s := servertest.Start(t, dbtest.SQLite(t))
 	s.TravelTo("2026-03-20T12:00:00Z")
 	s.Post("B/customers", `{"external_id": "ada", "company_name": "<script>alert(1)</script>"}`)
 	s.Post("B/bank-accounts", `{"name": "Operating"}`)

@@ -10,6 +10,7 @@ import (
 	"github.com/bojanz/currency"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 )
 
 // cell is one value on a page.
@@ -162,9 +163,9 @@ func remark(reference, memo string) string {
 }
 
 var ownWords = map[any]string{
-	domain.MethodACH: "ACH", domain.MethodCard: "Card", domain.MethodStoreCredit: "Store credit", domain.MethodDebitCard: "Debit card",
-	domain.RefundSent: "Owed", domain.InvoiceSent: "Open", domain.HoldOpen: "On hold",
-	domain.FromLayer: "Contra", domain.BalanceRefund: "Balance refund",
+	trade.MethodACH: "ACH", trade.MethodCard: "Card", trade.MethodStoreCredit: "Store credit", trade.MethodDebitCard: "Debit card",
+	trade.RefundSent: "Owed", trade.InvoiceSent: "Open", trade.HoldOpen: "On hold",
+	trade.FromLayer: "Contra", trade.BalanceRefund: "Balance refund",
 	domain.EntryRefundAllocation: "Refund", domain.EntryWriteOff: "Write-off", domain.EntryMatch: "Bank match", domain.EntryManual: "Manual entry",
 }
 

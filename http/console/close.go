@@ -4,13 +4,14 @@ import (
 	"net/http"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // closePage shows what is still open through a day, and then locks the book there.
-func (v *visit) closePage() error {
-	closings, err := v.journal.Closings(v.ctx, v.book, store.Page{Limit: pageSize, Descending: true})
+func closePage(v *visit) error {
+	closings, err := v.journal.Closings(v.ctx, v.book, db.Page{Limit: pageSize, Descending: true})
 	if err != nil {
 		return err
 	}
@@ -56,7 +57,7 @@ func (v *visit) closePage() error {
 	if through <= closed && !f.sent {
 		lock = cardOf("", empty{"Up to date", "Those days are already closed.", link{}})
 	}
-	balance := link{Text: "Trial balance", Href: reportOver("trial-balance", store.DateRange{Through: through})}
+	balance := link{Text: "Trial balance", Href: reportOver("trial-balance", db.DateRange{Through: through})}
 	if !v.Key.Has(domain.Writer) {
 		lock = nil
 	}
@@ -94,18 +95,18 @@ func (v *visit) stillOpen(through domain.Date) (*table, error) {
 	for _, balance := range unsettled.Clearing {
 		t.add(text("Not yet seen at the bank").to(at("open-items", balance.Account.ID)).noted(balance.Account.Name), money(of, balance.Net))
 	}
-	t.add(text("Owed in refunds").to(reportOver("refund-liability", store.DateRange{Through: through})).noted("Granted, and not yet sent"), money(of, unsettled.RefundsOwed))
+	t.add(text("Owed in refunds").to(reportOver("refund-liability", db.DateRange{Through: through})).noted("Granted, and not yet sent"), money(of, unsettled.RefundsOwed))
 	return t, nil
 }
 
-func (v *visit) closingTable(closings []store.ClosingDetail) (*table, error) {
+func (v *visit) closingTable(closings []journal.ClosingDetail) (*table, error) {
 	t, names := tableOf(left("Each leads to its trial balance")), keyNames{}
 	for _, closing := range closings {
 		by, err := names.by(v, closing.KeyID)
 		if err != nil {
 			return nil, err
 		}
-		what := text("Closed through " + dayText(closing.Through)).to(reportOver("trial-balance", store.DateRange{Through: closing.Through}))
+		what := text("Closed through " + dayText(closing.Through)).to(reportOver("trial-balance", db.DateRange{Through: closing.Through}))
 		if closing.Action == domain.Reopened {
 			what = cell{Text: "Reopened", Reason: closing.Reason}
 		}
@@ -114,7 +115,7 @@ func (v *visit) closingTable(closings []store.ClosingDetail) (*table, error) {
 	return t, nil
 }
 
-func (v *visit) reopen() error {
+func reopen(v *visit) error {
 	f := v.form("Reopen")
 	f.Style, f.Cancel = "danger", address("/close")
 	reason := f.text(field{Name: "reason", Label: "Why", Required: true, Wide: true, Focus: true, Limit: domain.MaxMemo})

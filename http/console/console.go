@@ -14,16 +14,16 @@ import (
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/sales"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // console is what every page is made from.
 type console struct {
-	db      *store.DB // for its clock
+	db      *db.DB // for its clock
 	log     *slog.Logger
 	shares  web.Shares
 	access  *access.Service
@@ -44,49 +44,49 @@ type pages map[string]func(*visit) error
 // Pages only show. Forms show on GET and change on POST, and buttons only change.
 var (
 	readersPages = pages{
-		"/refunds": (*visit).refundList, "/owed": (*visit).owedList, "/holds": (*visit).holdList, "/returned": (*visit).returnedList,
-		"/refunds/:id": (*visit).refund, "/documents/:kind/:id": (*visit).document,
-		"/customers": (*visit).customerList, "/customers/:id": (*visit).customer,
-		"/invoices": (*visit).invoiceList, "/invoices/:id": (*visit).invoice, "/payments/:id": (*visit).payment,
-		"/credit-accounts": (*visit).holderList, "/credit-accounts/:id": (*visit).holder,
-		"/reports": (*visit).reportList, "/reports/:name": (*visit).report, "/lines": (*visit).lines,
-		"/accounts": (*visit).accountList, "/journal": (*visit).entryList, "/journal/:id": (*visit).entry, "/close": (*visit).closePage,
-		"/reconcile": (*visit).firstBankAccount, "/bank-accounts/:id": (*visit).reconcile, "/bank-accounts/:id/matched": (*visit).matchedLines,
-		"/bank-accounts/:id/statements": (*visit).statementList, "/bank-lines/:id": (*visit).bankLine, "/open-items/:id": (*visit).openItems,
-		"/ach": (*visit).achList, "/ach/:id": (*visit).achFile, "/ach-returns/:id": (*visit).achReturns,
-		"/reference": (*visit).reference, "/reference/:name": (*visit).operation,
+		"/refunds": refundList, "/owed": owedList, "/holds": holdList, "/returned": returnedList,
+		"/refunds/:id": showRefund, "/documents/:kind/:id": showDocument,
+		"/customers": customerList, "/customers/:id": showCustomer,
+		"/invoices": invoiceList, "/invoices/:id": showInvoice, "/payments/:id": showPayment,
+		"/credit-accounts": holderList, "/credit-accounts/:id": showHolder,
+		"/reports": reportList, "/reports/:name": showReport, "/lines": showLines,
+		"/accounts": accountList, "/journal": entryList, "/journal/:id": showEntry, "/close": closePage,
+		"/reconcile": firstBankAccount, "/bank-accounts/:id": reconcile, "/bank-accounts/:id/matched": matchedLines,
+		"/bank-accounts/:id/statements": statementList, "/bank-lines/:id": showBankLine, "/open-items/:id": openItems,
+		"/ach": achList, "/ach/:id": showACHFile, "/ach-returns/:id": showACHReturns,
+		"/reference": showReference, "/reference/:name": showOperation,
 	}
-	readersButtons = pages{"/sign-out": (*visit).signOut}
+	readersButtons = pages{"/sign-out": signOut}
 
-	writersPages = pages{"/refunds/new": (*visit).startRefund, "/ach/:id/download": (*visit).downloadACH}
+	writersPages = pages{"/refunds/new": startRefund, "/ach/:id/download": downloadACH}
 	writersForms = pages{
-		"/invoices/:id/refund": (*visit).refundInvoice, "/customers/:id/refund": (*visit).refundCustomer, "/customers/:id/bank-account": (*visit).addSource,
-		"/credit-accounts/:id/refund": (*visit).refundBalance, "/credit-accounts/:id/refund-fee": (*visit).refundFee,
-		"/refunds/:id/pay": (*visit).payRefund, "/refund-payments/:id/move": (*visit).movePayment,
-		"/refund-payments/:id/confirm-unsent": (*visit).confirmUnsent,
-		"/holds/:id/release":                  (*visit).releaseHold, "/holds/:id/cancel": (*visit).cancelHold,
-		"/invoices/:id/credit-note": (*visit).issueCreditNote, "/credit-notes/:id/void": (*visit).voidCreditNote,
-		"/payments/:id/return": (*visit).returnPayment, "/returns/:id/reverse": (*visit).reverseReturn,
-		"/journal/new": (*visit).manualEntry, "/journal/:id/reverse": (*visit).reverseEntry, "/accounts/new": (*visit).addAccount,
-		"/bank-accounts/new": (*visit).addBankAccount, "/bank-accounts/:id/settings": (*visit).bankSettings,
-		"/statements/:id/withdraw": (*visit).withdrawStatement, "/bank-lines/:id/match": (*visit).matchLine, "/bank-lines/:id/book": (*visit).bookLine,
-		"/ach/new": (*visit).makeACH, "/ach/:id/void": (*visit).voidACH,
+		"/invoices/:id/refund": refundInvoice, "/customers/:id/refund": refundCustomer, "/customers/:id/bank-account": addSource,
+		"/credit-accounts/:id/refund": refundBalance, "/credit-accounts/:id/refund-fee": refundFee,
+		"/refunds/:id/pay": payRefund, "/refund-payments/:id/move": movePayment,
+		"/refund-payments/:id/confirm-unsent": confirmUnsent,
+		"/holds/:id/release":                  releaseHold, "/holds/:id/cancel": cancelHold,
+		"/invoices/:id/credit-note": issueCreditNote, "/credit-notes/:id/void": voidCreditNote,
+		"/payments/:id/return": returnPayment, "/returns/:id/reverse": reverseReturn,
+		"/journal/new": manualEntry, "/journal/:id/reverse": reverseEntry, "/accounts/new": addAccount,
+		"/bank-accounts/new": addBankAccount, "/bank-accounts/:id/settings": bankSettings,
+		"/statements/:id/withdraw": withdrawStatement, "/bank-lines/:id/match": matchLine, "/bank-lines/:id/book": bookLine,
+		"/ach/new": makeACH, "/ach/:id/void": voidACH,
 	}
 	writersUploads = pages{
-		"/bank-accounts/:id/upload": asLongJob((*visit).uploadStatement), "/ach-returns/new": asLongJob((*visit).uploadReturns),
+		"/bank-accounts/:id/upload": asLongJob(uploadStatement), "/ach-returns/new": asLongJob(uploadReturns),
 	}
 	writersButtons = pages{
-		"/close": (*visit).closePage, "/bank-accounts/:id/run": asLongJob((*visit).runMatching),
-		"/bank-lines/:id/confirm": (*visit).confirmLine, "/bank-lines/:id/undo": (*visit).undoLine,
-		"/payment-sources/:id/activate": (*visit).activateSource, "/payment-sources/:id/retire": (*visit).retireSource,
+		"/close": closePage, "/bank-accounts/:id/run": asLongJob(runMatching),
+		"/bank-lines/:id/confirm": confirmLine, "/bank-lines/:id/undo": undoLine,
+		"/payment-sources/:id/activate": activateSource, "/payment-sources/:id/retire": retireSource,
 	}
 
-	adminsPages = pages{"/businesses": (*visit).businessList, "/keys": (*visit).keyList}
+	adminsPages = pages{"/businesses": businessList, "/keys": keyList}
 	adminsForms = pages{
-		"/businesses/new": (*visit).addBusiness, "/keys/new": (*visit).addKey, "/keys/:id/revoke": (*visit).revokeKey, "/reopen": (*visit).reopen,
-		"/restore": (*visit).confirmRestore,
+		"/businesses/new": addBusiness, "/keys/new": addKey, "/keys/:id/revoke": revokeKey, "/reopen": reopen,
+		"/restore": confirmRestore,
 	}
-	adminsButtons = pages{"/businesses/:id/switch": (*visit).switchBusiness}
+	adminsButtons = pages{"/businesses/:id/switch": switchBusiness}
 )
 
 // Mount adds the pages.
@@ -105,7 +105,7 @@ func Mount(router *web.Router) {
 			router.Echo.Match(methods, root+path, c.handler(route{role, maxBody, serve}))
 		}
 	}
-	add(both, "", web.MaxBody, pages{"/sign-in": (*visit).signIn})
+	add(both, "", web.MaxBody, pages{"/sign-in": signIn})
 	add(get, domain.Reader, 0, readersPages)
 	add(post, domain.Reader, web.MaxBody, readersButtons)
 	add(get, domain.Writer, 0, writersPages)
@@ -116,7 +116,7 @@ func Mount(router *web.Router) {
 	add(both, domain.Admin, web.MaxBody, adminsForms)
 	add(post, domain.Admin, web.MaxBody, adminsButtons)
 
-	overview := c.handler(route{role: domain.Reader, serve: (*visit).overview})
+	overview := c.handler(route{role: domain.Reader, serve: showOverview})
 	router.Echo.GET("/", overview)
 	router.Echo.GET(root, overview)
 	router.Echo.RouteNotFound(root+"/*", c.handler(route{domain.Reader, web.MaxBody, func(*visit) error { return errNoPage }}))

@@ -5,13 +5,16 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 var holdersTrail = []link{{Text: "Credit accounts", Href: address("/credit-accounts")}}
 
-func (v *visit) holderList() error {
+func holderList(v *visit) error {
 	f := v.filter()
 	f.Submit = "Search"
 	wanted := f.search("Name or token")
@@ -35,33 +38,33 @@ func (v *visit) holderList() error {
 	})
 }
 
-func (v *visit) findHolder() (store.CreditAccountDetail, error) {
+func (v *visit) findHolder() (credit.AccountDetail, error) {
 	id, err := v.id()
 	if err != nil {
-		return store.CreditAccountDetail{}, err
+		return credit.AccountDetail{}, err
 	}
 	return v.credit.Account(v.ctx, v.book, id.String())
 }
 
-func feeName(fee domain.Activity) string {
+func feeName(fee trade.Activity) string {
 	return cmp.Or(fee.Memo, words(fee.FeeSubtype), words(fee.Movement))
 }
 
-func (v *visit) holder() error {
+func showHolder(v *visit) error {
 	account, err := v.findHolder()
 	if err != nil {
 		return err
 	}
 	of, id, own := account.Currency, account.ID.String(), at("credit-accounts", account.ID)
-	fees, err := v.credit.Fees(v.ctx, v.book, id, store.Page{Limit: pageSize, Descending: true})
+	fees, err := v.credit.Fees(v.ctx, v.book, id, db.Page{Limit: pageSize, Descending: true})
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(store.RefundSearch{Party: account.ID}, briefly, address("/refunds", "party", id))
+	refunds, err := v.refundsOf(refunds.Search{Party: account.ID}, briefly, address("/refunds", "party", id))
 	if err != nil {
 		return err
 	}
-	statement, err := v.credit.Statement(v.ctx, v.book, id, store.HolderEntryFilter{}, v.historyPaging())
+	statement, err := v.credit.Statement(v.ctx, v.book, id, credit.HolderEntryFilter{}, v.historyPaging())
 	if err != nil {
 		return err
 	}
@@ -94,18 +97,18 @@ func (v *visit) holder() error {
 }
 
 // onHolder is the page of a form that refunds something of a credit account.
-func onHolder(account domain.CreditAccount, title, subtitle string, f *form) *page {
+func onHolder(account trade.CreditAccount, title, subtitle string, f *form) *page {
 	f.Previews, f.Cancel = true, at("credit-accounts", account.ID)
 	return &page{Section: "credit", Trail: append(slices.Clone(holdersTrail), link{Text: holderName(account), Href: f.Cancel}), Title: title, Subtitle: subtitle}
 }
 
-func (v *visit) refundBalance() error {
+func refundBalance(v *visit) error {
 	account, err := v.findHolder()
 	if err != nil {
 		return err
 	}
 	id := account.ID.String()
-	sources, err := v.credit.Sources(v.ctx, v.book, store.HolderSourceFilter{AccountToken: id, Statuses: []domain.SourceStatus{domain.SourceActive}}, store.Page{Limit: pageSize})
+	sources, err := v.credit.Sources(v.ctx, v.book, credit.HolderSourceFilter{AccountToken: id, Statuses: []trade.SourceStatus{trade.SourceActive}}, db.Page{Limit: pageSize})
 	if err != nil {
 		return err
 	}
@@ -114,13 +117,13 @@ func (v *visit) refundBalance() error {
 		ways = append(ways, option{Value: source.ID.String(), Text: "ACH to the account ending " + source.Suffix})
 	}
 	f := v.form("Issue refund")
-	order := domain.BalanceRefundOrder{
-		Kind: domain.BalanceRefund, Method: domain.MethodACH, Status: domain.Pending,
+	order := trade.BalanceRefundOrder{
+		Kind: trade.BalanceRefund, Method: trade.MethodACH, Status: trade.Pending,
 		Amount: f.upTo(account.Currency.Of(max(account.MostRefund, 0)), "can be refunded"),
 	}
-	source := f.choose(field{Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent."}, append(ways, optionsOf(domain.MethodCheck)...)...)
-	if source == string(domain.MethodCheck) {
-		order.Method, source = domain.MethodCheck, ""
+	source := f.choose(field{Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent."}, append(ways, optionsOf(trade.MethodCheck)...)...)
+	if source == string(trade.MethodCheck) {
+		order.Method, source = trade.MethodCheck, ""
 	}
 	order.Description = f.text(field{Name: "description", Label: "Description", Wide: true})
 	p := onHolder(account.CreditAccount, "Refund the balance", "The balance is "+price(account.Currency.Of(account.Balance))+".", f)
@@ -130,7 +133,7 @@ func (v *visit) refundBalance() error {
 	})
 }
 
-func (v *visit) refundFee() error {
+func refundFee(v *visit) error {
 	account, err := v.findHolder()
 	if err != nil {
 		return err
@@ -140,7 +143,7 @@ func (v *visit) refundFee() error {
 		return err
 	}
 	f := v.form("Refund fee")
-	adjustment := domain.Adjustment{
+	adjustment := trade.Adjustment{
 		Amount:      -f.upTo(fee.Currency.Of(fee.Left()), "can be refunded"),
 		Description: f.text(field{Name: "description", Label: "Description", Value: "Fee refund", Required: true, Wide: true}),
 	}

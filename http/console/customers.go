@@ -5,7 +5,10 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -14,7 +17,7 @@ const briefly = 8
 
 var customersTrail = []link{{Text: "Customers", Href: address("/customers")}}
 
-func customerTrail(customer domain.Customer) []link {
+func customerTrail(customer trade.Customer) []link {
 	return append(slices.Clone(customersTrail), link{Text: customerName(customer), Href: at("customers", customer.ID)})
 }
 
@@ -26,7 +29,7 @@ func prices(amounts []domain.Money) (listed string) {
 	return listed
 }
 
-func storeCreditOf(customer store.CustomerDetail) (amounts []domain.Money) {
+func storeCreditOf(customer sales.CustomerDetail) (amounts []domain.Money) {
 	for _, credit := range customer.StoreCredit {
 		if credit.Balance != 0 {
 			amounts = append(amounts, credit.Currency.Of(credit.Balance))
@@ -35,7 +38,7 @@ func storeCreditOf(customer store.CustomerDetail) (amounts []domain.Money) {
 	return amounts
 }
 
-func (v *visit) customerList() error {
+func customerList(v *visit) error {
 	f := v.filter()
 	f.Submit = "Search"
 	wanted := f.search("Name, email address or external id")
@@ -55,17 +58,17 @@ func (v *visit) customerList() error {
 	return v.show(&page{Section: "customers", Title: "Customers", Filter: f, Main: cards(cardOf("", searched(v, t, found, "customers")))})
 }
 
-func (v *visit) customer() error {
+func showCustomer(v *visit) error {
 	customer, err := find(v, v.sales.CustomerBalances)
 	if err != nil {
 		return err
 	}
 	id, own := customer.ID.String(), at("customers", customer.ID)
-	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, store.InvoiceSearch{Customer: customer.ID}, store.Page{Limit: briefly})
+	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, sales.InvoiceSearch{Customer: customer.ID}, db.Page{Limit: briefly})
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(store.RefundSearch{Party: customer.ID}, briefly, address("/refunds", "party", id))
+	refunds, err := v.refundsOf(refunds.Search{Party: customer.ID}, briefly, address("/refunds", "party", id))
 	if err != nil {
 		return err
 	}
@@ -107,7 +110,7 @@ func (v *visit) customer() error {
 }
 
 // historyPaging is for a list that shares its page with others.
-func (v *visit) historyPaging() store.Page {
+func (v *visit) historyPaging() db.Page {
 	paging := v.paging()
 	paging.Limit = 20
 	return paging
@@ -133,7 +136,7 @@ func (v *visit) sourcesOf(customer domain.ID) (*card, error) {
 	return cardOf("Bank accounts", t).with(add), err
 }
 
-func (v *visit) addSource() error {
+func addSource(v *visit) error {
 	customer, err := find(v, v.sales.Customer)
 	if err != nil {
 		return err
@@ -141,7 +144,7 @@ func (v *visit) addSource() error {
 	f := v.form("Add bank account")
 	f.Cancel = at("customers", customer.ID)
 	owner := customer.OwnerOf(customer.CompanyName)
-	source := domain.PaymentSource{
+	source := trade.PaymentSource{
 		PartyID: customer.ID, Verified: true,
 		Name:          f.text(field{Name: "name", Label: "Name on the account", Value: cmp.Or(customer.CompanyName, customer.IndividualName), Required: true, Wide: true}),
 		RoutingNumber: f.text(field{Name: "routing_number", Label: "Routing number", Required: true, Focus: true}),

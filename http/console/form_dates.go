@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 func (f *form) date(given field) domain.Date {
@@ -21,8 +21,8 @@ func (f *form) date(given field) domain.Date {
 // refuseLast shows why beside the field that was just asked for.
 func (f *form) refuseLast(why string) { f.Fields[len(f.Fields)-1].Error = why }
 
-func (f *form) dates() store.DateRange {
-	dates := store.DateRange{From: f.date(field{Name: "from", Label: "From"}), Through: f.date(field{Name: "through", Label: "To"})}
+func (f *form) dates() db.DateRange {
+	dates := db.DateRange{From: f.date(field{Name: "from", Label: "From"}), Through: f.date(field{Name: "through", Label: "To"})}
 	if dates.Through != "" && dates.Through < dates.From {
 		f.refuseLast("Must be " + dayText(dates.From) + " or later.")
 	}

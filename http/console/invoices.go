@@ -5,36 +5,39 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 var invoicesTrail = []link{{Text: "Invoices", Href: address("/invoices")}}
 
-func invoiceTrail(invoice domain.Invoice) []link {
+func invoiceTrail(invoice trade.Invoice) []link {
 	return append(slices.Clone(invoicesTrail), link{Text: invoiceName(invoice), Href: at("invoices", invoice.ID)})
 }
 
-func invoiceName(invoice domain.Invoice) string {
+func invoiceName(invoice trade.Invoice) string {
 	return cmp.Or(invoice.Number, invoice.ReferenceNumber, invoice.ExternalID, shortID(invoice.ID))
 }
 
-func invoiceCell(invoice domain.Invoice) cell {
+func invoiceCell(invoice trade.Invoice) cell {
 	return text(invoiceName(invoice)).to(at("invoices", invoice.ID))
 }
 
-func lineName(line domain.InvoiceLine) string { return cmp.Or(line.Product, line.Description, "Item") }
+func lineName(line trade.InvoiceLine) string { return cmp.Or(line.Product, line.Description, "Item") }
 
-func (v *visit) invoiceList() error {
+func invoiceList(v *visit) error {
 	f := v.filter("customer")
-	wanted := store.InvoiceSearch{Text: f.search("Number, customer or external id"), Status: narrow[domain.InvoiceStatus](f, "status", "Status"), Dates: f.dates()}
+	wanted := sales.InvoiceSearch{Text: f.search("Number, customer or external id"), Status: narrow[trade.InvoiceStatus](f, "status", "Status"), Dates: f.dates()}
 	wanted.Customer, _ = domain.ParseID(v.query.Get("customer")) // anything else does not narrow the list
 	found, err := v.sales.SearchInvoices(v.ctx, v.book, wanted, v.paging())
 	if err != nil {
 		return err
 	}
 	t := v.invoiceTable(found.Items, true).orElse("No invoices yet", "Invoices arrive through the API, or with contra import.", referenceLink)
-	if wanted != (store.InvoiceSearch{}) {
+	if wanted != (sales.InvoiceSearch{}) {
 		t.orElse("No invoice matches", "Try its whole number, or part of its customer's name.", link{Text: "Clear the filters", Href: address("/invoices")})
 	}
 	return v.show(&page{Section: "invoices", Title: "Invoices", Filter: f, Main: cards(cardOf("", searched(v, t, found, "invoices")))})
@@ -57,12 +60,12 @@ func (v *visit) invoiceTable(invoices []store.InvoiceDetail, withCustomer bool) 
 	return t
 }
 
-func (v *visit) invoice() error {
+func showInvoice(v *visit) error {
 	invoice, err := find(v, v.sales.Invoice)
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(store.RefundSearch{Invoice: invoice.ID}, pageSize, address("/refunds", "q", invoice.ID.String()))
+	refunds, err := v.refundsOf(refunds.Search{Invoice: invoice.ID}, pageSize, address("/refunds", "q", invoice.ID.String()))
 	if err != nil {
 		return err
 	}
@@ -97,9 +100,9 @@ func (v *visit) invoice() error {
 	})
 }
 
-func (v *visit) invoiceLines(invoice domain.Invoice) *table {
+func (v *visit) invoiceLines(invoice trade.Invoice) *table {
 	t, of := tableOf(left("Item"), right("Quantity").minor(), right("Price").minor(), right("Amount"), right("")), invoice.Currency
-	discounts, taxes := invoice.Discount, domain.TotalTax(invoice.AdditionalTaxes)
+	discounts, taxes := invoice.Discount, trade.TotalTax(invoice.AdditionalTaxes)
 	for _, line := range invoice.Lines {
 		name := text(lineName(line))
 		if line.Product != "" {
@@ -107,7 +110,7 @@ func (v *visit) invoiceLines(invoice domain.Invoice) *table {
 		}
 		refund := v.action("Refund line", at("invoices", invoice.ID)+"/refund?line="+line.ID.String()).when(len(invoice.Lines) > 1 && invoice.Refundable(line.ID) > 0)
 		t.add(name, text(line.Quantity), money(of, line.UnitPrice), money(of, line.Subtotal), cell{Links: []link{refund}})
-		discounts, taxes = discounts+line.Discount, taxes+domain.TotalTax(line.Taxes)
+		discounts, taxes = discounts+line.Discount, taxes+trade.TotalTax(line.Taxes)
 	}
 	for _, extra := range (facts{{"Discounts", moneyIfAny(of, -discounts)}, {"Tax", moneyIfAny(of, taxes)}, {"Tips", moneyIfAny(of, invoice.Tips)}}) {
 		if extra.Value.Text != "" {
@@ -134,7 +137,7 @@ func (v *visit) invoicePayments(invoice store.InvoiceDetail) *card {
 }
 
 func (v *visit) creditNotesOf(invoice domain.ID) (*card, error) {
-	found, err := v.sales.CreditNotes(v.ctx, v.book, store.CreditNoteFilter{InvoiceID: invoice}, v.paging())
+	found, err := v.sales.CreditNotes(v.ctx, v.book, sales.CreditNoteFilter{InvoiceID: invoice}, v.paging())
 	t := tableOf(left("Credit note"), left("Date").minor(), left("Status"), right("Amount"), right(""))
 	for _, note := range found.Items {
 		status := cell{Text: "Issued", Tone: good}
@@ -148,7 +151,7 @@ func (v *visit) creditNotesOf(invoice domain.ID) (*card, error) {
 	return paged(v, t, found).card("Credit notes"), err
 }
 
-func (v *visit) issueCreditNote() error {
+func issueCreditNote(v *visit) error {
 	invoice, err := find(v, v.sales.Invoice)
 	if err != nil {
 		return err
@@ -156,7 +159,7 @@ func (v *visit) issueCreditNote() error {
 	f := v.form("Record credit note")
 	f.Previews, f.Cancel = true, at("invoices", invoice.ID)
 	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
-	order := domain.CreditNoteOrder{Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(), Notes: f.notes()}
+	order := trade.CreditNoteOrder{Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(), Notes: f.notes()}
 	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
 		Subtitle: "It lowers what " + customerName(invoice.Customer) + " owes. No money moves."}
 	return v.submit(p, f, "The credit note was recorded.", func(request *writer.Request) (string, error) {
@@ -165,7 +168,7 @@ func (v *visit) issueCreditNote() error {
 	})
 }
 
-func (v *visit) voidCreditNote() error {
+func voidCreditNote(v *visit) error {
 	note, err := find(v, v.sales.CreditNote)
 	if err != nil {
 		return err
@@ -173,5 +176,5 @@ func (v *visit) voidCreditNote() error {
 	f := v.form("Void credit note")
 	f.Previews, f.Style, f.Cancel = true, "danger", at("invoices", note.InvoiceID)
 	p := &page{Section: "invoices", Trail: invoicesTrail, Title: "Void a credit note", Subtitle: price(note.Currency.Of(note.Amount)) + " will be owed again."}
-	return v.submit(p, f, "The credit note was voided.", command[store.CreditNoteDetail](v.sales.VoidCreditNote).on(v, note.ID, f.Cancel))
+	return v.submit(p, f, "The credit note was voided.", command[sales.CreditNoteDetail](v.sales.VoidCreditNote).on(v, note.ID, f.Cancel))
 }

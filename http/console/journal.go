@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -50,10 +52,10 @@ func debitsOf(entry domain.Entry) cell {
 	return money(entry.Currency, domain.Sum(entry.Lines, func(line domain.Line) domain.Amount { return max(line.Amount, 0) }))
 }
 
-func (v *visit) entryList() error {
+func entryList(v *visit) error {
 	f := v.filter("source")
 	number := f.add(field{Name: "q", Label: "Entry number", Kind: "search"})
-	wanted := store.EntrySearch{Type: narrow[domain.EntryType](f, "type", "Type"), Dates: f.dates()}
+	wanted := journal.EntrySearch{Type: narrow[domain.EntryType](f, "type", "Type"), Dates: f.dates()}
 	wanted.Source, _ = domain.ParseID(v.query.Get("source")) // anything else does not narrow the list
 	if wanted.Number, _ = strconv.ParseInt(strings.TrimPrefix(number.Value, "#"), 10, 64); number.isUsable() && wanted.Number <= 0 {
 		number.Error = "Write a number."
@@ -69,7 +71,7 @@ func (v *visit) entryList() error {
 			quiet(remark(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
 	}
 	post := v.action("Manual entry", address("/journal/new"))
-	if t.orElse("The journal is empty", "Every invoice, payment and refund posts here.", post); wanted != (store.EntrySearch{}) {
+	if t.orElse("The journal is empty", "Every invoice, payment and refund posts here.", post); wanted != (journal.EntrySearch{}) {
 		t.orElse("No entry matches", "", link{Text: "Clear the filters", Href: address("/journal")})
 	}
 	p := &page{Section: "journal", Title: "Journal", Filter: f, Actions: []link{post.primary()}, Main: cards(cardOf("", searched(v, t, found, "entries")))}
@@ -79,7 +81,7 @@ func (v *visit) entryList() error {
 	return v.show(p)
 }
 
-func (v *visit) entry() error {
+func showEntry(v *visit) error {
 	entry, err := find(v, v.journal.Entry)
 	if err != nil {
 		return err
@@ -113,7 +115,7 @@ func (v *visit) entry() error {
 	return v.show(p)
 }
 
-func (v *visit) reverseEntry() error {
+func reverseEntry(v *visit) error {
 	entry, err := find(v, v.journal.Entry)
 	if err != nil {
 		return err
@@ -138,7 +140,7 @@ func accountOptions(chart *domain.Chart, none string) []option {
 	return options
 }
 
-func (v *visit) manualEntry() error {
+func manualEntry(v *visit) error {
 	const step, mostLines = 4, 100
 	chart, err := v.journal.Chart(v.ctx, v.book)
 	if err != nil {
@@ -146,7 +148,7 @@ func (v *visit) manualEntry() error {
 	}
 	f := v.form("Post entry")
 	f.Previews, f.Cancel = true, address("/journal")
-	manual := domain.ManualEntry{EntryAt: f.instant(), Notes: f.notes(), CreatedBy: v.Key.Name}
+	manual := trade.ManualEntry{EntryAt: f.instant(), Notes: f.notes(), CreatedBy: v.Key.Name}
 	rows, _ := strconv.Atoi(v.posted.Get("rows"))
 	if v.posted.Get(intentField) == "more" {
 		rows += step
@@ -179,7 +181,7 @@ func (v *visit) manualEntry() error {
 }
 
 // manualLine adds a row to the form's grid. A row that is blank, or at fault, has no amount.
-func (f *form) manualLine(number string, accounts []option) (line domain.ManualLine, account *field) {
+func (f *form) manualLine(number string, accounts []option) (line trade.ManualLine, account *field) {
 	of := f.visit.Business.Currency
 	account = f.read(field{Name: "account_" + number, Label: "Account", Kind: "select", Options: accounts})
 	debit, credit := f.read(field{Name: "debit_" + number, Label: "Debit"}), f.read(field{Name: "credit_" + number, Label: "Credit"})

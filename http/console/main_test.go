@@ -19,11 +19,11 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/net/html"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 type (
 	server   = servertest.Server
@@ -40,7 +40,7 @@ func each(t *testing.T, test func(t *testing.T, s *server)) {
 
 // once is each for a test that does not depend on the database.
 func once(t *testing.T, test func(t *testing.T, s *server)) {
-	s := servertest.Start(t, storetest.SQLite(t))
+	s := servertest.Start(t, dbtest.SQLite(t))
 	s.TravelTo("2026-04-15T12:00:00Z")
 	test(t, s)
 }

@@ -6,11 +6,14 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-func (v *visit) overview() error {
+func showOverview(v *visit) error {
 	figures, err := v.reports.Overview(v.ctx, v.book)
 	if err != nil {
 		return err
@@ -20,7 +23,7 @@ func (v *visit) overview() error {
 		return err
 	}
 	of, months := v.Business.Currency, figures.Months
-	latest, year := months[len(months)-1], reports.Month{Dates: store.DateRange{From: months[0].Dates.From, Through: v.today()}}
+	latest, year := months[len(months)-1], reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.today()}}
 	var amounts, shares []point
 	for _, month := range months {
 		year.Sales, year.Refunds = year.Sales+month.Sales, year.Refunds+month.Refunds
@@ -100,12 +103,12 @@ type chore struct {
 
 // chores lists what needs a person: of the bank's lines, those through a day, or all.
 func (v *visit) chores(through domain.Date) ([]chore, error) {
-	counted := store.Page{Limit: 1, Counted: true}
+	counted := db.Page{Limit: 1, Counted: true}
 	returned, err := v.refunds.Returned(v.ctx, v.book, counted)
 	if err != nil {
 		return nil, err
 	}
-	held, err := v.refunds.Holds(v.ctx, v.book, store.HoldFilter{Statuses: []domain.HoldStatus{domain.HoldOpen}}, counted)
+	held, err := v.refunds.Holds(v.ctx, v.book, refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, counted)
 	if err != nil {
 		return nil, err
 	}
@@ -118,7 +121,7 @@ func (v *visit) chores(through domain.Date) ([]chore, error) {
 		{"Held refunds", "The money that funded them came back", address("/holds"), held.Total},
 	}
 	for _, account := range accounts {
-		filter := store.BankLineFilter{BankAccountID: account.ID, Matched: new(false), Dates: store.DateRange{Through: through}}
+		filter := store.BankLineFilter{BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through}}
 		lines, err := v.bank.Lines(v.ctx, v.book, filter, counted)
 		if err != nil {
 			return nil, err

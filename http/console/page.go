@@ -6,7 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // page is what a handler says. The templates alone turn it into HTML, so all of its text stays text.
@@ -195,7 +195,7 @@ func (t *table) card(title string) *card {
 }
 
 // paged gives a list the links to its other pages.
-func paged[T any](v *visit, t *table, found store.Paged[T]) *table {
+func paged[T any](v *visit, t *table, found db.Paged[T]) *table {
 	if v.query.Get("cursor") != "" {
 		t.Paging = append(t.Paging, link{Text: "First page", Href: v.here()})
 	}
@@ -206,9 +206,9 @@ func paged[T any](v *visit, t *table, found store.Paged[T]) *table {
 }
 
 // searched is paged for a search that may have stopped before the end of its list.
-func searched[T any](v *visit, t *table, found store.Searched[T], things string) *table {
+func searched[T any](v *visit, t *table, found db.Searched[T], things string) *table {
 	if paged(v, t, found.Paged); found.Stopped {
-		t.Foot = "Looked through " + grouped(strconv.Itoa(store.SearchWindow)) + " " + things + ". There are older ones."
+		t.Foot = "Looked through " + grouped(strconv.Itoa(db.SearchWindow)) + " " + things + ". There are older ones."
 		t.Paging[len(t.Paging)-1].Text = "Look further back"
 		t.Empty = empty{Title: "None so far"}
 	}

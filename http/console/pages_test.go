@@ -11,9 +11,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/contraledger/contra/app/activity"
-	"github.com/contraledger/contra/http/servertest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/ledger/reports"
-	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
 func TestEveryLinkOfAFullBookLeadsToAPage(t *testing.T) {
@@ -54,7 +54,7 @@ func TestTheRegisterNamesEachTargetRightly(t *testing.T) {
 }
 
 func TestTheReferenceHasEveryRoute(t *testing.T) {
-	s := servertest.Start(t, storetest.SQLite(t))
+	s := servertest.Start(t, dbtest.SQLite(t))
 	p := signIn(t, s.Client)
 	var listed, described []string
 	for _, a := range elements(p.open("/console/reference").main(), "a") {

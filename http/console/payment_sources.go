@@ -2,31 +2,32 @@ package console
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // sourceSwitch is the button that retires an active bank account, or activates any other.
-func (v *visit) sourceSwitch(source domain.PaymentSource) cell {
+func (v *visit) sourceSwitch(source trade.PaymentSource) cell {
 	own := at("payment-sources", source.ID)
 	switch {
 	case !v.Key.Has(domain.Writer):
 		return cell{}
-	case source.Status == domain.SourceActive:
+	case source.Status == trade.SourceActive:
 		return cell{Button: v.button("Retire", own+"/retire")}
 	}
 	return cell{Button: v.button("Activate", own+"/activate")}
 }
 
-func (v *visit) activateSource() error {
-	return v.switchSource(domain.SourceActive, "The bank account was activated.")
+func activateSource(v *visit) error {
+	return v.switchSource(trade.SourceActive, "The bank account was activated.")
 }
 
-func (v *visit) retireSource() error {
-	return v.switchSource(domain.SourceInactive, "The bank account was retired.")
+func retireSource(v *visit) error {
+	return v.switchSource(trade.SourceInactive, "The bank account was retired.")
 }
 
-func (v *visit) switchSource(to domain.SourceStatus, notice string) error {
+func (v *visit) switchSource(to trade.SourceStatus, notice string) error {
 	id, err := v.id()
 	if err != nil {
 		return err

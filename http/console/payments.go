@@ -5,25 +5,26 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func paymentName(payment domain.InvoicePayment) string {
+func paymentName(payment trade.InvoicePayment) string {
 	return "Payment " + cmp.Or(payment.ReferenceNumber, payment.ExternalID, shortID(payment.ID))
 }
 
 // kept is how much of a payment has not bounced or been charged back.
-func kept(payment domain.InvoicePayment) domain.Amount {
-	return domain.Sum(payment.Applications, func(a domain.Application) domain.Amount { return a.Amount - a.Returned })
+func kept(payment trade.InvoicePayment) domain.Amount {
+	return domain.Sum(payment.Applications, func(a trade.Application) domain.Amount { return a.Amount - a.Returned })
 }
 
-func (v *visit) chargebackAction(text string, payment domain.InvoicePayment) link {
-	return v.action(text, at("payments", payment.ID)+"/return").when(kept(payment) > 0 && payment.Method != domain.MethodStoreCredit)
+func (v *visit) chargebackAction(text string, payment trade.InvoicePayment) link {
+	return v.action(text, at("payments", payment.ID)+"/return").when(kept(payment) > 0 && payment.Method != trade.MethodStoreCredit)
 }
 
-// payment shows money that a customer paid.
-func (v *visit) payment() error {
+// showPayment shows money that a customer paid.
+func showPayment(v *visit) error {
 	payment, err := find(v, v.sales.Payment)
 	if domain.Refused(err, domain.CodeNotFound) && !payment.DeletedAt.IsZero() {
 		return v.redirect(address("/journal", "source", payment.ID.String()), "That payment was deleted. These are its entries.")
@@ -31,7 +32,7 @@ func (v *visit) payment() error {
 	if err != nil {
 		return err
 	}
-	returns, err := v.sales.Returns(v.ctx, v.book, store.ReturnFilter{PaymentID: payment.ID}, v.paging())
+	returns, err := v.sales.Returns(v.ctx, v.book, sales.ReturnFilter{PaymentID: payment.ID}, v.paging())
 	if err != nil {
 		return err
 	}
@@ -39,7 +40,7 @@ func (v *visit) payment() error {
 	if err != nil {
 		return err
 	}
-	of, customer := payment.Currency, domain.Customer{}
+	of, customer := payment.Currency, trade.Customer{}
 	applied := tableOf(left("Invoice"), right("Refunded"), right("Came back"), right("Amount"))
 	for _, application := range payment.Applications {
 		invoice, err := v.sales.Invoice(v.ctx, v.book, application.InvoiceID)
@@ -72,16 +73,16 @@ func (v *visit) payment() error {
 	})
 }
 
-func (v *visit) returnPayment() error {
+func returnPayment(v *visit) error {
 	payment, err := find(v, v.sales.Payment)
 	if err != nil {
 		return err
 	}
-	f, usual := v.form("Record it"), domain.Bounced
-	if f.Previews, f.Cancel = true, at("payments", payment.ID); payment.Method == domain.MethodCard {
-		usual = domain.Chargeback
+	f, usual := v.form("Record it"), trade.Bounced
+	if f.Previews, f.Cancel = true, at("payments", payment.ID); payment.Method == trade.MethodCard {
+		usual = trade.Chargeback
 	}
-	order := domain.ReturnOrder{
+	order := trade.ReturnOrder{
 		Amount: f.upTo(payment.Currency.Of(kept(payment.InvoicePayment)), "can come back"), ReturnedAt: f.instant(),
 		Reason: pick(f, "reason", "Reason", usual), Fee: f.add(field{Name: "fee", Label: "Fee"}).amount(payment.Currency), Notes: f.notes(),
 	}
@@ -95,14 +96,14 @@ func (v *visit) returnPayment() error {
 	})
 }
 
-func (v *visit) reverseReturn() error {
+func reverseReturn(v *visit) error {
 	back, err := find(v, v.sales.Return)
 	if err != nil {
 		return err
 	}
 	f := v.form("Record it")
 	f.Previews, f.Cancel = true, at("payments", back.PaymentID)
-	reversal := domain.ReturnReversal{At: f.instant()}
+	reversal := trade.ReturnReversal{At: f.instant()}
 	if back.Fee > 0 {
 		reversal.FeeReturned = f.ticked(field{Name: "fee_returned", Label: "The fee of " + price(back.Currency.Of(back.Fee)) + " was given back too"})
 	}

@@ -5,20 +5,23 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func bankOptions(accounts []domain.BankAccount) (options []option) {
+func bankOptions(accounts []banking.BankAccount) (options []option) {
 	for _, account := range accounts {
 		options = append(options, option{Value: account.ID.String(), Text: account.Name})
 	}
 	return options
 }
 
-func bankTrail(account domain.BankAccount) []link {
+func bankTrail(account banking.BankAccount) []link {
 	return []link{{Text: "Reconcile", Href: address("/reconcile")}, {Text: account.Name, Href: at("bank-accounts", account.ID)}}
 }
 
@@ -27,7 +30,7 @@ func (v *visit) noBankAccount() empty {
 		v.action("Add a bank account", address("/bank-accounts/new"))}
 }
 
-func (v *visit) firstBankAccount() error {
+func firstBankAccount(v *visit) error {
 	accounts, err := v.bank.Accounts(v.ctx, v.book)
 	if err != nil {
 		return err
@@ -39,7 +42,7 @@ func (v *visit) firstBankAccount() error {
 }
 
 // positionOf keeps what remains between the bank and the books in view.
-func (v *visit) positionOf(p *page, id domain.ID) (domain.BankAccount, error) {
+func (v *visit) positionOf(p *page, id domain.ID) (banking.BankAccount, error) {
 	position, err := v.bank.Position(v.ctx, v.book, id, "")
 	if err != nil {
 		return position.Account, err
@@ -67,10 +70,10 @@ func (v *visit) positionOf(p *page, id domain.ID) (domain.BankAccount, error) {
 }
 
 // bankPage is what the views of one bank account share.
-func (v *visit) bankPage(view string) (*page, domain.BankAccount, error) {
+func (v *visit) bankPage(view string) (*page, banking.BankAccount, error) {
 	id, err := v.id()
 	if err != nil {
-		return nil, domain.BankAccount{}, err
+		return nil, banking.BankAccount{}, err
 	}
 	p, own := &page{Title: "Reconcile"}, at("bank-accounts", id)
 	account, err := v.positionOf(p, id)
@@ -93,15 +96,15 @@ func (v *visit) bankPage(view string) (*page, domain.BankAccount, error) {
 	return p, account, err
 }
 
-func bankLineName(line domain.BankTransaction) string {
+func bankLineName(line banking.BankTransaction) string {
 	return cmp.Or(line.Description, line.Counterparty, line.Reference, "Bank line")
 }
 
-func bankLineCell(line domain.BankLine) cell {
+func bankLineCell(line banking.BankLine) cell {
 	return text(bankLineName(line.BankTransaction)).to(at("bank-lines", line.ID)).noted(joined(dayText(line.Date), line.Reference))
 }
 
-var itemWords = map[domain.ItemKind]string{domain.ItemACHBatch: "ACH batch", domain.ItemManual: "Manual entry"}
+var itemWords = map[banking.ItemKind]string{banking.ItemACHBatch: "ACH batch", banking.ItemManual: "Manual entry"}
 
 func itemCell(item store.ItemDetail) cell {
 	return text(joined(cmp.Or(itemWords[item.Kind], words(item.Kind)), cmp.Or(item.PartyName, item.Processor))).
@@ -124,7 +127,7 @@ func explained(reasons ...string) string {
 }
 
 // pairsTable sets bank lines beside what they are, or might be.
-func (v *visit) pairsTable(lines []store.BankLineDetail) *table {
+func (v *visit) pairsTable(lines []bank.LineDetail) *table {
 	t := tableOf(left("At the bank"), right("Amount"), left("In the books"), right("Amount"), right(""))
 	t.Class = "pairs"
 	for _, line := range lines {
@@ -140,7 +143,7 @@ func (v *visit) pairsTable(lines []store.BankLineDetail) *table {
 	return t
 }
 
-func (v *visit) suggestionRows(line store.BankLineDetail) (rows [][]cell) {
+func (v *visit) suggestionRows(line bank.LineDetail) (rows [][]cell) {
 	own := at("bank-lines", line.ID)
 	for _, suggestion := range line.Suggested {
 		var choice cell
@@ -161,11 +164,11 @@ func (v *visit) suggestionRows(line store.BankLineDetail) (rows [][]cell) {
 	return rows
 }
 
-var ruleWords = map[domain.MatchRule]string{
-	domain.ByReference: "Matched by amount and reference", domain.ByConfirming: "A suggestion, confirmed", domain.ByHand: "Matched by hand",
+var ruleWords = map[banking.MatchRule]string{
+	banking.ByReference: "Matched by amount and reference", banking.ByConfirming: "A suggestion, confirmed", banking.ByHand: "Matched by hand",
 }
 
-func (v *visit) matchRows(line store.BankLineDetail) (rows [][]cell) {
+func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 	match := line.Match
 	for _, item := range match.Named[:min(len(match.Named), briefly)] {
 		rows = append(rows, []cell{itemCell(item), money(item.Currency, item.Amount), {}})
@@ -186,12 +189,12 @@ func (v *visit) matchRows(line store.BankLineDetail) (rows [][]cell) {
 	return rows
 }
 
-func (v *visit) reconcile() error {
+func reconcile(v *visit) error {
 	p, account, err := v.bankPage("")
 	if err != nil {
 		return err
 	}
-	paging, own := store.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Sort: store.ByDate}, at("bank-accounts", account.ID)
+	paging, own := db.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Sort: db.ByDate}, at("bank-accounts", account.ID)
 	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{BankAccountID: account.ID, Matched: new(false)}, paging)
 	if err != nil {
 		return err
@@ -204,13 +207,13 @@ func (v *visit) reconcile() error {
 	return v.show(p)
 }
 
-func (v *visit) matchedLines() error {
+func matchedLines(v *visit) error {
 	p, account, err := v.bankPage("/matched")
 	if err != nil {
 		return err
 	}
 	paging := v.paging()
-	paging.Sort = store.ByDate
+	paging.Sort = db.ByDate
 	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{BankAccountID: account.ID, Matched: new(true)}, paging)
 	if err != nil {
 		return err
@@ -225,7 +228,7 @@ func (v *visit) matchAll(account domain.ID) (string, error) {
 	return "Matched " + count(run.Matched.Count, "line") + ", and left " + count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
 }
 
-func (v *visit) runMatching() error {
+func runMatching(v *visit) error {
 	account, err := find(v, v.bank.Account)
 	if err != nil {
 		return err
@@ -238,12 +241,12 @@ func (v *visit) runMatching() error {
 }
 
 // openItems lists what waits on one account to be seen at the bank.
-func (v *visit) openItems() error {
+func openItems(v *visit) error {
 	account, err := find(v, v.journal.Account)
 	if err != nil {
 		return err
 	}
-	found, err := v.bank.OpenItems(v.ctx, v.book, store.ItemFilter{AccountID: account.ID}, v.paging())
+	found, err := v.bank.OpenItems(v.ctx, v.book, bank.ItemFilter{AccountID: account.ID}, v.paging())
 	if err != nil {
 		return err
 	}
@@ -260,12 +263,12 @@ func (v *visit) openItems() error {
 }
 
 // bankLinesOf is the bank lines of a refund's payments, or no card.
-func (v *visit) bankLinesOf(payments []domain.RefundPayment) (*card, error) {
+func (v *visit) bankLinesOf(payments []trade.RefundPayment) (*card, error) {
 	t := tableOf(left("Bank line"), left("Through"), right("Amount"))
 	for _, payment := range payments {
 		through := cell{}
 		if !payment.PayoutID.IsZero() {
-			through = text("A payout").to(documentAt(domain.KindPayout, payment.PayoutID))
+			through = text("A payout").to(documentAt(banking.KindPayout, payment.PayoutID))
 		} else if !payment.ACHFileID.IsZero() {
 			through = text("An ACH file").to(at("ach", payment.ACHFileID))
 		}
@@ -276,7 +279,7 @@ func (v *visit) bankLinesOf(payments []domain.RefundPayment) (*card, error) {
 				return nil, err
 			}
 			t.add(bankLineCell(line.BankLine), through, money(line.Currency, line.Amount))
-		case payment.Status.IsSent() && payment.Method != domain.MethodStoreCredit && payment.Method != domain.MethodCash:
+		case payment.Status.IsSent() && payment.Method != trade.MethodStoreCredit && payment.Method != trade.MethodCash:
 			t.add(quiet("Not yet seen at the bank"), through)
 		}
 	}

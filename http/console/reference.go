@@ -75,7 +75,7 @@ func (o operation) badge() cell {
 	return cell{Text: o.method, Tone: cmp.Or(map[string]tone{"GET": neutral, "POST": good, "DELETE": bad}[o.method], waiting)}
 }
 
-func (v *visit) reference() error {
+func showReference(v *visit) error {
 	d, err := v.description()
 	if err != nil {
 		return err
@@ -101,7 +101,7 @@ func (v *visit) reference() error {
 	return v.show(p)
 }
 
-func (v *visit) operation() error {
+func showOperation(v *visit) error {
 	d, err := v.description()
 	if err != nil {
 		return err

@@ -6,12 +6,13 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// refund tells a refund's whole story.
-func (v *visit) refund() error {
+// showRefund tells a refund's whole story.
+func showRefund(v *visit) error {
 	story, err := find(v, v.refunds.Story)
 	if err != nil {
 		return err
@@ -48,7 +49,7 @@ func (v *visit) refund() error {
 // stopsOf gives the gate's reasons, each with what a person can do about it.
 func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 	for _, hold := range story.Holds {
-		if hold.Status == domain.HoldOpen {
+		if hold.Status == trade.HoldOpen {
 			alerts = append(alerts, alert{bad, holdSummary(hold) + " Nothing more leaves until you decide.", v.holdActions(hold.Hold)})
 		}
 	}
@@ -63,7 +64,7 @@ func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 			"Nothing more leaves until that line is matched or booked.", []link{{Text: "See the line", Href: at("bank-lines", evidence.LineID)}}})
 	}
 	for _, reason := range story.StoppedBy {
-		isTold := reason.Code == domain.CodeOnHold || reason.Code == domain.CodeMayBePaid && len(story.Evidence) > 0
+		isTold := reason.Code == trade.CodeOnHold || reason.Code == trade.CodeMayBePaid && len(story.Evidence) > 0
 		if !isTold {
 			alerts = append(alerts, alert{Tone: bad, Text: "This refund is stopped: " + reason.Message + "."})
 		}
@@ -73,7 +74,7 @@ func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
 func isStopped(story refunds.Story) bool {
-	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool { return reason.Code != domain.CodeCreditOnHold })
+	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool { return reason.Code != trade.CodeCreditOnHold })
 }
 
 func holdSummary(hold store.HoldDetail) string {
@@ -94,7 +95,7 @@ func targetsOf(story refunds.Story) *table {
 	t := tableOf(left("Target"), left("Kind"), right("Amount"))
 	for _, allocation := range story.Allocations {
 		target := payee(story.RefundDetail)
-		if i := slices.IndexFunc(story.Invoices, func(invoice domain.Invoice) bool { return invoice.ID == allocation.InvoiceID }); i >= 0 {
+		if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool { return invoice.ID == allocation.InvoiceID }); i >= 0 {
 			target = text("Invoice " + invoiceName(story.Invoices[i])).to(at("invoices", allocation.InvoiceID))
 			for _, line := range story.Invoices[i].Lines {
 				if line.ID == allocation.InvoiceLineID {
@@ -102,7 +103,7 @@ func targetsOf(story refunds.Story) *table {
 				}
 			}
 		}
-		if allocation.Target == domain.OnInvoicePayment {
+		if allocation.Target == trade.OnInvoicePayment {
 			target = text("Payment " + cmp.Or(allocation.InvoicePaymentExternalID, shortID(allocation.InvoicePaymentID))).to(at("payments", allocation.InvoicePaymentID))
 		}
 		t.add(target.noted(joined(target.Note, allocation.Memo)), quiet(targetName(allocation.Target)), money(story.Currency, allocation.Amount))
@@ -112,9 +113,9 @@ func targetsOf(story refunds.Story) *table {
 
 // moveVerbs are the moves that a payment offers by name. Its form offers the rest.
 var moveVerbs = []struct {
-	status domain.PaymentStatus
+	status trade.PaymentStatus
 	verb   string
-}{{domain.Completed, "Complete"}, {domain.Cancelled, "Cancel"}, {domain.Returned, "Return"}}
+}{{trade.Completed, "Complete"}, {trade.Cancelled, "Cancel"}, {trade.Returned, "Return"}}
 
 func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
 	t := tableOf(left("Paid by"), left("Date").minor(), left("Status"), right("Amount"), right(""))
@@ -132,7 +133,7 @@ func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
 		}
 		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), amount, cell{Links: moves})
 	}
-	if t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay); story.Kind == domain.FeeRefund {
+	if t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay); story.Kind == trade.FeeRefund {
 		t.orElse("", "A fee is credited to its account at once, so its refund has no payment.", link{})
 	}
 	return cardOf("Payments", t)
@@ -187,7 +188,7 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 	}
 	for _, hold := range story.Holds {
 		events = append(events, event{order: hold.ID, at: hold.CreatedAt, moment: moment{What: "Put on hold", Href: documentAt(hold.CauseKind, hold.CauseID), Tone: bad}})
-		if hold.Status != domain.HoldOpen {
+		if hold.Status != trade.HoldOpen {
 			events = append(events, event{hold.ID, hold.ClosedAt, hold.ClosedBy, moment{What: joined("Hold", words(hold.Status))}})
 		}
 	}

@@ -6,39 +6,40 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // outlet asks how a refund's money leaves. If it may wait, no method is a choice too.
-func (f *form) outlet(usual domain.Route, mayWait bool) (order domain.RefundPaymentOrder) {
-	methods := optionsOf(valuesOf[domain.Method]()...)
+func (f *form) outlet(usual trade.Route, mayWait bool) (order trade.RefundPaymentOrder) {
+	methods := optionsOf(valuesOf[trade.Method]()...)
 	if mayWait {
 		methods = append(methods, option{Text: "Decide later"})
 	}
-	if !slices.Contains(valuesOf[domain.Method](), usual.Method) {
-		usual.Method = domain.MethodACH
+	if !slices.Contains(valuesOf[trade.Method](), usual.Method) {
+		usual.Method = trade.MethodACH
 	}
-	order.Method = domain.Method(f.choose(field{Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait}, methods...))
-	order.Status = domain.PaymentStatus(f.choose(
+	order.Method = trade.Method(f.choose(field{Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait}, methods...))
+	order.Status = trade.PaymentStatus(f.choose(
 		field{Name: "status", Label: "The money", Hint: "An ACH payment that is waiting goes in the next ACH file."},
 		option{Text: "Waits if by ACH, else has been sent"},
-		option{Value: string(domain.Completed), Text: "Has been sent"}, option{Value: string(domain.Pending), Text: "Is waiting to be sent"}))
-	if order.Status == "" && order.Method == domain.MethodACH {
-		order.Status = domain.Pending
+		option{Value: string(trade.Completed), Text: "Has been sent"}, option{Value: string(trade.Pending), Text: "Is waiting to be sent"}))
+	if order.Status == "" && order.Method == trade.MethodACH {
+		order.Status = trade.Pending
 	}
-	if order.Method == domain.MethodCard {
+	if order.Method == trade.MethodCard {
 		order.Processor = usual.Processor // a card is refunded where it was charged
 	}
 	return order
 }
 
 // issue makes a refund of one target.
-func (v *visit) issue(p *page, f *form, target domain.TargetRef, amount domain.Money, usual domain.Route) error {
-	order := domain.RefundOrder{
+func (v *visit) issue(p *page, f *form, target trade.TargetRef, amount domain.Money, usual trade.Route) error {
+	order := trade.RefundOrder{
 		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.instant(),
-		Allocations: []domain.AllocationOrder{{Target: target, Amount: amount.Amount}},
+		Allocations: []trade.AllocationOrder{{Target: target, Amount: amount.Amount}},
 	}
 	if payment := f.outlet(usual, true); payment.Method != "" {
 		payment.Amount, payment.CompletedAt = order.Amount, order.CompletedAt
@@ -51,12 +52,12 @@ func (v *visit) issue(p *page, f *form, target domain.TargetRef, amount domain.M
 	})
 }
 
-func (v *visit) refundInvoice() error {
+func refundInvoice(v *visit) error {
 	invoice, err := find(v, v.sales.Invoice)
 	if err != nil {
 		return err
 	}
-	target, what := domain.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+invoiceName(invoice.Invoice)
+	target, what := trade.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+invoiceName(invoice.Invoice)
 	for _, line := range invoice.Lines {
 		if line.ID.String() == v.query.Get("line") {
 			target.Line.ID, what = line.ID, what+", "+lineName(line)
@@ -65,9 +66,9 @@ func (v *visit) refundInvoice() error {
 	if target.Line.IsZero() && v.query.Has("line") {
 		return errNoPage
 	}
-	var usual domain.Route
+	var usual trade.Route
 	for _, payment := range invoice.Payments {
-		usual = domain.Route{Method: payment.Method, Processor: payment.Processor}
+		usual = trade.Route{Method: payment.Method, Processor: payment.Processor}
 	}
 	f := v.form("Issue refund")
 	amount := f.upTo(invoice.Currency.Of(max(invoice.Refundable(target.Line.ID), 0)), "can be refunded")
@@ -76,28 +77,28 @@ func (v *visit) refundInvoice() error {
 }
 
 // refundCustomer pays out store credit, or with no credit named, gives goodwill.
-func (v *visit) refundCustomer() error {
+func refundCustomer(v *visit) error {
 	customer, err := find(v, v.sales.Customer)
 	if err != nil {
 		return err
 	}
 	p := &page{Section: "customers", Trail: customerTrail(customer.Customer), Title: "Issue a goodwill refund", Subtitle: "It gives back no invoice, so nothing caps it."}
-	f, target := v.form("Issue refund"), domain.TargetRef{Customer: domain.Ref{ID: customer.ID}}
+	f, target := v.form("Issue refund"), trade.TargetRef{Customer: domain.Ref{ID: customer.ID}}
 	if !v.query.Has("credit") {
 		amount := f.add(field{Name: "amount", Label: "Amount", Required: true, Focus: true}).amount(v.Business.Currency)
-		return v.issue(p, f, target, v.Business.Currency.Of(amount), domain.Route{})
+		return v.issue(p, f, target, v.Business.Currency.Of(amount), trade.Route{})
 	}
 	for _, credit := range customer.StoreCredit {
 		if string(credit.Currency) == v.query.Get("credit") {
 			p.Title, p.Subtitle, target.StoreCredit = "Pay out store credit", customerName(customer.Customer), true
-			return v.issue(p, f, target, credit.Currency.Of(f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")), domain.Route{})
+			return v.issue(p, f, target, credit.Currency.Of(f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")), trade.Route{})
 		}
 	}
 	return errNoPage
 }
 
 // onRefund is the page of a form that changes a refund.
-func (v *visit) onRefund(id domain.ID, title string, f *form) (*page, domain.Refund, error) {
+func (v *visit) onRefund(id domain.ID, title string, f *form) (*page, trade.Refund, error) {
 	refund, err := v.refunds.Refund(v.ctx, v.book, id)
 	f.Cancel, f.Previews = at("refunds", id), true
 	return &page{
@@ -106,7 +107,7 @@ func (v *visit) onRefund(id domain.ID, title string, f *form) (*page, domain.Ref
 	}, refund.Refund, err
 }
 
-func (v *visit) payRefund() error {
+func payRefund(v *visit) error {
 	id, err := v.id()
 	if err != nil {
 		return err
@@ -117,7 +118,7 @@ func (v *visit) payRefund() error {
 		return err
 	}
 	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.instant()
-	order := f.outlet(domain.Route{}, false)
+	order := f.outlet(trade.Route{}, false)
 	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: "If one pays it for you."})
 	order.ProcessingFee = f.add(field{Name: "refund_processing_fee", Label: "Processing fee"}).amount(refund.Currency)
 	order.Amount, order.CompletedAt, order.Notes = amount, when, f.notes()
@@ -127,7 +128,7 @@ func (v *visit) payRefund() error {
 	})
 }
 
-func (v *visit) movePayment() error {
+func movePayment(v *visit) error {
 	payment, err := find(v, v.refunds.Payment)
 	if err != nil {
 		return err
@@ -139,10 +140,10 @@ func (v *visit) movePayment() error {
 	}
 	next := payment.NextStatuses()
 	if f.sent {
-		next = valuesOf[domain.PaymentStatus]() // a second click must get as far as its key
+		next = valuesOf[trade.PaymentStatus]() // a second click must get as far as its key
 	}
-	transition := domain.Transition{
-		Status: domain.PaymentStatus(f.choose(field{
+	transition := trade.Transition{
+		Status: trade.PaymentStatus(f.choose(field{
 			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: words(payment.Method) + ", " + price(payment.Currency.Of(payment.Amount)) + ". It is " + strings.ToLower(words(payment.Status)) + " now.",
 		}, optionsOf(next...)...)),
 		At:                 f.instant(),
@@ -155,7 +156,7 @@ func (v *visit) movePayment() error {
 	})
 }
 
-func (v *visit) confirmUnsent() error {
+func confirmUnsent(v *visit) error {
 	id, err := v.id()
 	if err != nil {
 		return err
@@ -174,11 +175,11 @@ func (v *visit) confirmUnsent() error {
 	return v.submit(p, f, "The refund can be paid again.", confirm.on(v, id, f.Cancel))
 }
 
-func (v *visit) releaseHold() error {
+func releaseHold(v *visit) error {
 	return v.decideHold(v.form("Release the hold"), "The money may leave after all, although what funded it came back.", "The hold was released.", v.refunds.ReleaseHold)
 }
 
-func (v *visit) cancelHold() error {
+func cancelHold(v *visit) error {
 	f := v.form("Cancel what is held")
 	f.Style = "danger"
 	part := f.choose(field{Name: "part", Label: "Take back"},

@@ -4,6 +4,10 @@ import (
 	"cmp"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -12,17 +16,17 @@ func refundTabs(current string) []link {
 		link{Text: "On hold", Href: address("/holds")}, link{Text: "Returned", Href: address("/returned")})
 }
 
-func (v *visit) refundList() error { return v.listRefunds("/refunds", false) }
-func (v *visit) owedList() error   { return v.listRefunds("/owed", true) }
+func refundList(v *visit) error { return v.listRefunds("/refunds", false) }
+func owedList(v *visit) error   { return v.listRefunds("/owed", true) }
 
 func (v *visit) listRefunds(tab string, owed bool) error {
 	f := v.filter("party")
-	wanted := store.RefundSearch{
+	wanted := refunds.Search{
 		Owed:   owed,
 		Text:   f.search("Customer, reference, token or amount"),
-		Status: narrow[domain.RefundStatus](f, "status", "Status"),
-		Method: narrow[domain.Method](f, "method", "Paid by"),
-		Origin: narrow[domain.Origin](f, "origin", "Made through"),
+		Status: narrow[trade.RefundStatus](f, "status", "Status"),
+		Method: narrow[trade.Method](f, "method", "Paid by"),
+		Origin: narrow[trade.Origin](f, "origin", "Made through"),
 		Dates:  f.dates(),
 	}
 	wanted.Party, _ = domain.ParseID(v.query.Get("party")) // anything else does not narrow the list
@@ -33,7 +37,7 @@ func (v *visit) listRefunds(tab string, owed bool) error {
 	issue := v.action("Issue a refund", address("/refunds/new"))
 	t := v.refundTable(found.Items, true).orElse("No refunds yet", "A refund starts from an invoice, a fee or a credit account's balance.", issue)
 	switch {
-	case wanted != store.RefundSearch{Owed: owed}:
+	case wanted != refunds.Search{Owed: owed}:
 		t.orElse("No refund matches", "Try a whole reference, part of a name, or an amount such as 25.00.", link{Text: "Clear the filters", Href: address(tab)})
 	case owed:
 		t.orElse("Nothing is owed", "A refund waits here until all of its money has been sent.", link{})
@@ -44,19 +48,19 @@ func (v *visit) listRefunds(tab string, owed bool) error {
 	})
 }
 
-func refundName(refund domain.Refund) string {
+func refundName(refund trade.Refund) string {
 	return cmp.Or(refund.ReferenceNumber, refund.ExternalID, shortID(refund.ID))
 }
 
-func holderName(account domain.CreditAccount) string {
+func holderName(account trade.CreditAccount) string {
 	return cmp.Or(account.Name, account.ExternalID, "Account "+shortID(account.ID))
 }
 
-func customerName(customer domain.Customer) string {
+func customerName(customer trade.Customer) string {
 	return cmp.Or(customer.Name(), shortID(customer.ID))
 }
 
-func customerCell(customer domain.Customer) cell {
+func customerCell(customer trade.Customer) cell {
 	if customer.ID.IsZero() {
 		return cell{}
 	}
@@ -65,13 +69,13 @@ func customerCell(customer domain.Customer) cell {
 
 // payee is whom a refund is for.
 func payee(refund store.RefundDetail) cell {
-	if refund.Kind == domain.CustomerRefund {
+	if refund.Kind == trade.CustomerRefund {
 		return customerCell(refund.Customer)
 	}
 	return text(holderName(refund.CreditAccount)).to(at("credit-accounts", refund.PartyID))
 }
 
-func refundBadge(refund domain.Refund) cell {
+func refundBadge(refund trade.Refund) cell {
 	switch {
 	case refund.IsOnHold():
 		return cell{Text: "On hold", Tone: bad}
@@ -81,11 +85,11 @@ func refundBadge(refund domain.Refund) cell {
 	return badge(refund.Status)
 }
 
-var targetWords = map[domain.Target]string{
-	domain.OnCreditBalance: "Credit balance", domain.OnInvoiceLine: "Invoice line", domain.OnCustomer: "Goodwill",
+var targetWords = map[trade.Target]string{
+	trade.OnCreditBalance: "Credit balance", trade.OnInvoiceLine: "Invoice line", trade.OnCustomer: "Goodwill",
 }
 
-func targetName(target domain.Target) string { return cmp.Or(targetWords[target], words(target)) }
+func targetName(target trade.Target) string { return cmp.Or(targetWords[target], words(target)) }
 
 // summary is what all items have in common, or says that they differ.
 func summary[T any](items []T, describe func(T) string) (common string) {
@@ -108,14 +112,14 @@ func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table
 		t.Class = "list stacked"
 	}
 	for _, refund := range refunds {
-		reason := summary(refund.Allocations, func(a domain.Allocation) string { return targetName(a.Target) })
-		method := summary(refund.Payments, func(p domain.RefundPayment) string { return words(p.Method) })
+		reason := summary(refund.Allocations, func(a trade.Allocation) string { return targetName(a.Target) })
+		method := summary(refund.Payments, func(p trade.RefundPayment) string { return words(p.Method) })
 		third := text(method)
 		if withPayee {
 			third, reason = payee(refund), joined(reason, method)
 		}
 		amount := money(refund.Currency, refund.Amount)
-		if refund.Status == domain.RefundPartiallyPaid {
+		if refund.Status == trade.RefundPartiallyPaid {
 			amount.Note = price(refund.Currency.Of(refund.Owed())) + " owed"
 		}
 		t.add(text(refundName(refund.Refund)).to(at("refunds", refund.ID)), v.dayOf(refund.CompletedAt), third, quiet(reason), refundBadge(refund.Refund), amount)
@@ -124,8 +128,8 @@ func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table
 }
 
 // refundsOf is the latest refunds of one party or invoice, or no card.
-func (v *visit) refundsOf(wanted store.RefundSearch, limit int, all string) (*card, error) {
-	found, err := v.refunds.Search(v.ctx, v.book, wanted, store.Page{Limit: limit})
+func (v *visit) refundsOf(wanted refunds.Search, limit int, all string) (*card, error) {
+	found, err := v.refunds.Search(v.ctx, v.book, wanted, db.Page{Limit: limit})
 	shown := v.refundTable(found.Items, false).card("Refunds")
 	if shown != nil {
 		shown.with(link{Text: "See all", Href: all}.when(found.More))
@@ -134,17 +138,17 @@ func (v *visit) refundsOf(wanted store.RefundSearch, limit int, all string) (*ca
 }
 
 // startRefund finds what is to be refunded.
-func (v *visit) startRefund() error {
+func startRefund(v *visit) error {
 	const shown = 8
 	f := v.filter()
 	f.Submit = "Find"
 	wanted := f.search("Invoice number, customer or credit account")
 	f.Fields[0].Focus = true
-	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, store.InvoiceSearch{Text: wanted}, store.Page{Limit: shown})
+	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, sales.InvoiceSearch{Text: wanted}, db.Page{Limit: shown})
 	if err != nil {
 		return err
 	}
-	holders, err := v.credit.Search(v.ctx, v.book, wanted, store.Page{Limit: shown})
+	holders, err := v.credit.Search(v.ctx, v.book, wanted, db.Page{Limit: shown})
 	if err != nil {
 		return err
 	}
@@ -170,8 +174,8 @@ func (v *visit) startRefund() error {
 
 var refundsTrail = []link{{Text: "Refunds", Href: address("/refunds")}}
 
-func (v *visit) holdList() error {
-	found, err := v.refunds.Holds(v.ctx, v.book, store.HoldFilter{Statuses: []domain.HoldStatus{domain.HoldOpen}}, v.paging())
+func holdList(v *visit) error {
+	found, err := v.refunds.Holds(v.ctx, v.book, refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, v.paging())
 	if err != nil {
 		return err
 	}
@@ -193,11 +197,11 @@ func (v *visit) holdList() error {
 	return v.show(&page{Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"), Main: cards(cardOf("", paged(v, t, found)))})
 }
 
-func (v *visit) holdActions(hold domain.Hold) []link {
+func (v *visit) holdActions(hold trade.Hold) []link {
 	return []link{v.action("Release", at("holds", hold.ID)+"/release"), v.action("Cancel", at("holds", hold.ID)+"/cancel")}
 }
 
-func (v *visit) returnedList() error {
+func returnedList(v *visit) error {
 	found, err := v.refunds.Returned(v.ctx, v.book, v.paging())
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/reports"
 )
 
@@ -82,9 +83,9 @@ var (
 	// codedColumns hold our own codes, which a download keeps and a page puts in words.
 	// One code can mean two things: CREDIT_BALANCE is both a target and a method.
 	codedColumns = map[string]func(string) string{
-		"Type": wordsAs[domain.EntryType], "Source": wordsAs[domain.Kind], "API": wordsAs[domain.Origin], "Kind": wordsAs[domain.RefundKind],
-		"Status": wordsAs[domain.RefundStatus], "Method": wordsAs[domain.Method], "Group": wordsAs[domain.Method],
-		"Target": func(code string) string { return targetName(domain.Target(code)) },
+		"Type": wordsAs[domain.EntryType], "Source": wordsAs[domain.Kind], "API": wordsAs[trade.Origin], "Kind": wordsAs[trade.RefundKind],
+		"Status": wordsAs[trade.RefundStatus], "Method": wordsAs[trade.Method], "Group": wordsAs[trade.Method],
+		"Target": func(code string) string { return targetName(trade.Target(code)) },
 	}
 	leadingCode = regexp.MustCompile(`^([A-Z]+(_[A-Z]+)*|[a-z]+(_[a-z]+)+)\b`)
 	longID      = regexp.MustCompile(`\b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{4}`)

@@ -7,8 +7,8 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/reports"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 const (
@@ -20,14 +20,14 @@ const (
 	portraitColumns = 7
 )
 
-func reportOver(name string, dates store.DateRange) string {
+func reportOver(name string, dates db.DateRange) string {
 	if definition, _ := reports.Find(name); !slices.Contains(definition.Takes, "end_date") {
 		return address("/reports/"+name, "effective_date", string(dates.Through))
 	}
 	return address("/reports/"+name, "start_date", string(dates.From), "end_date", string(dates.Through))
 }
 
-func (v *visit) reportList() error {
+func reportList(v *visit) error {
 	var all choices
 	for _, definition := range reports.Definitions() {
 		all = append(all, text(definition.Title).noted(sentence(definition.Summary)).to(address("/reports/"+definition.Name)))
@@ -107,7 +107,7 @@ func (v *visit) reportFilter(p *page, definition reports.Definition) (query repo
 	return query, err
 }
 
-func (v *visit) report() error {
+func showReport(v *visit) error {
 	definition, err := reports.Find(v.echo.Param("name"))
 	if err != nil {
 		return errNoPage

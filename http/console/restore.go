@@ -22,7 +22,7 @@ func (v *visit) restoreAlerts() ([]alert, error) {
 	}}, nil
 }
 
-func (v *visit) confirmRestore() error {
+func confirmRestore(v *visit) error {
 	const mostTicks = 5000 // a form has at most 10,000 fields
 	restore, err := v.bank.Restore(v.ctx, v.book, mostTicks)
 	if err != nil {

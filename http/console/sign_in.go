@@ -13,7 +13,7 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-func (v *visit) signIn() error {
+func signIn(v *visit) error {
 	if v.secret == "" {
 		v.secret = rand.Text()
 	}
@@ -52,7 +52,7 @@ func (v *visit) enter(signIn string, err error) error {
 	return v.redirect(next, "")
 }
 
-func (v *visit) signOut() error {
+func signOut(v *visit) error {
 	if err := v.access.SignOut(v.ctx, v.secret); err != nil {
 		return err
 	}

@@ -12,8 +12,9 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/datafile"
-	"github.com/contraledger/contra/domain/statement"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/statement"
 	"github.com/contraledger/contra/ledger/bank"
 )
 
@@ -52,7 +53,7 @@ func fileName(given string) string {
 	return string(name[:min(len(name), domain.MaxName)])
 }
 
-func (v *visit) statementList() error {
+func statementList(v *visit) error {
 	p, account, err := v.bankPage("/statements")
 	if err != nil {
 		return err
@@ -64,7 +65,7 @@ func (v *visit) statementList() error {
 	t := tableOf(left("File"), left("Uploaded").minor(), right("New lines"), right("Already there").minor(), right("Closing balance").minor(), right(""))
 	for _, file := range found.Items {
 		state, closing := badge(file.Status), cell{}
-		if file.Status == domain.ImportPublished {
+		if file.Status == banking.ImportPublished {
 			state = cell{Links: []link{v.action("Withdraw", at("statements", file.ID)+"/withdraw")}}
 		}
 		if file.ClosingDate != "" {
@@ -78,7 +79,7 @@ func (v *visit) statementList() error {
 	return v.show(p)
 }
 
-func (v *visit) withdrawStatement() error {
+func withdrawStatement(v *visit) error {
 	file, err := find(v, v.bank.Statement)
 	if err != nil {
 		return err
@@ -87,12 +88,12 @@ func (v *visit) withdrawStatement() error {
 	f.Style, f.Cancel = "danger", at("bank-accounts", file.BankAccountID)+"/statements"
 	p := &page{Section: "reconcile", Trail: []link{{Text: "Statements", Href: f.Cancel}}, Title: "Withdraw " + cmp.Or(file.FileName, "a statement"),
 		Subtitle: "Its lines go, except those that another statement also has."}
-	return v.submit(p, f, "The statement was withdrawn.", command[domain.BankImport](v.bank.Withdraw).on(v, file.ID, f.Cancel))
+	return v.submit(p, f, "The statement was withdrawn.", command[banking.BankImport](v.bank.Withdraw).on(v, file.ID, f.Cancel))
 }
 
 // uploadStatement takes a file, asks what it leaves open, previews it and imports it.
 // The form carries the file from step to step, so nothing is stored before the last.
-func (v *visit) uploadStatement() error {
+func uploadStatement(v *visit) error {
 	account, err := find(v, v.bank.Account)
 	if err != nil {
 		return err
@@ -118,7 +119,7 @@ func (v *visit) uploadStatement() error {
 	return v.render(http.StatusUnprocessableEntity, p)
 }
 
-func (v *visit) readStatement(p *page, account domain.BankAccount, upload bank.Upload) error {
+func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.Upload) error {
 	f, answers := v.form("Continue"), url.Values{}
 	f.Cancel = at("bank-accounts", account.ID)
 	f.Hidden = append(f.Hidden, option{Name: "name", Value: upload.Name}, option{Name: "data", Value: base64.RawURLEncoding.EncodeToString(upload.Data)})
@@ -175,7 +176,7 @@ func (v *visit) readStatement(p *page, account domain.BankAccount, upload bank.U
 	return v.show(p)
 }
 
-func (v *visit) importStatement(f *form, account domain.BankAccount, upload bank.Upload) error {
+func (v *visit) importStatement(f *form, account banking.BankAccount, upload bank.Upload) error {
 	request, err := f.request()
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const (
@@ -190,8 +190,8 @@ func find[T any](v *visit, load func(ctx context.Context, business, id domain.ID
 }
 
 // paging is the part of a list that the address asks for.
-func (v *visit) paging() store.Page {
-	return store.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Descending: true}
+func (v *visit) paging() db.Page {
+	return db.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Descending: true}
 }
 
 // here is this page's address with some parameters changed, from the start of its list.

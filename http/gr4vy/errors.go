@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 )
 
@@ -34,19 +35,19 @@ var codes = map[int]string{
 }
 
 var detailTypes = map[domain.Code]string{
-	domain.CodeExceedsCap:           "amount_exceeds_remaining",
-	domain.CodeNotCaptured:          "not_captured",
-	domain.CodeAlreadyCaptured:      "already_captured",
-	domain.CodeExceedsAuthorization: "amount_exceeds_authorized",
-	domain.CodeKeyReused:            "already_used",
-	web.CodeBadJSON:                 "json_invalid",
+	trade.CodeExceedsCap:           "amount_exceeds_remaining",
+	trade.CodeNotCaptured:          "not_captured",
+	trade.CodeAlreadyCaptured:      "already_captured",
+	trade.CodeExceedsAuthorization: "amount_exceeds_authorized",
+	domain.CodeKeyReused:           "already_used",
+	web.CodeBadJSON:                "json_invalid",
 }
 
 func fail(failure web.Failure) (int, any) {
 	detail := detailOf(failure)
 	view := errorView{Type: "error", Status: failure.Status, Message: failure.Error(), Details: []errorDetailView{}}
 	switch {
-	case failure.Code == domain.CodeNoCharge:
+	case failure.Code == trade.CodeNoCharge:
 		view.Message = "there is no such transaction"
 	case failure.Field == domain.HeaderField, failure.Status < http.StatusInternalServerError && codes[failure.Status] == "":
 		view.Status = http.StatusBadRequest
@@ -63,7 +64,7 @@ func fail(failure web.Failure) (int, any) {
 func detailOf(failure web.Failure) errorDetailView {
 	detail := errorDetailView{Pointer: failure.Field, Message: failure.Message, Type: detailTypes[failure.Code]}
 	switch {
-	case failure.Code == domain.CodeExceedsCap && failure.Figure("refundable").Amount == 0:
+	case failure.Code == trade.CodeExceedsCap && failure.Figure("refundable").Amount == 0:
 		detail.Type = "already_refunded"
 	case detail.Type == "":
 		detail.Type = "value_error"

@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
@@ -45,7 +47,7 @@ func (m merchants) find(c *web.Call) (domain.ID, error) {
 		}
 	}
 	if web.CheckText(named) == nil {
-		found, err := m.access.Businesses(c.Ctx(), c.Key, named, store.Page{Limit: 1})
+		found, err := m.access.Businesses(c.Ctx(), c.Key, named, db.Page{Limit: 1})
 		if err != nil {
 			return id, err
 		}
@@ -64,7 +66,7 @@ func merchantOf(c *web.Call) string {
 // scoped gives a handler the transaction in the path, or all transactions on a route that has none.
 func scoped[In, Out any](handler func(*web.Call, store.ChargeScope, In) (Out, error)) func(*web.Call, In) (Out, error) {
 	return func(c *web.Call, in In) (none Out, err error) {
-		scope := store.ChargeScope{Origin: domain.FromGr4vy}
+		scope := store.ChargeScope{Origin: trade.FromGr4vy}
 		if strings.HasPrefix(c.Path(), transaction) {
 			if scope.ChargeID, err = c.ID("transaction_id", "transaction"); err != nil {
 				return none, err

@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -30,10 +32,10 @@ type refundBody struct {
 	refundAllBody
 }
 
-func (b refundBody) order() domain.ChargeRefundOrder {
-	return domain.ChargeRefundOrder{
-		Amount: b.Amount, Status: domain.Processing, InstrumentID: b.TargetID, Memo: b.Reason,
-		Label: func(domain.ID, int64) domain.Label { return domain.Label{Reference: b.ExternalIdentifier} },
+func (b refundBody) order() trade.ChargeRefundOrder {
+	return trade.ChargeRefundOrder{
+		Amount: b.Amount, Status: trade.Processing, InstrumentID: b.TargetID, Memo: b.Reason,
+		Label: func(domain.ID, int64) trade.Label { return trade.Label{Reference: b.ExternalIdentifier} },
 	}
 }
 
@@ -66,15 +68,15 @@ type refundView struct {
 }
 
 // statuses leaves out those of a payment that is still under way.
-var statuses = map[domain.PaymentStatus]string{
-	domain.Completed: "succeeded",
-	domain.Cancelled: "voided",
-	domain.Declined:  "declined",
-	domain.Failed:    "failed",
-	domain.Returned:  "failed",
+var statuses = map[trade.PaymentStatus]string{
+	trade.Completed: "succeeded",
+	trade.Cancelled: "voided",
+	trade.Declined:  "declined",
+	trade.Failed:    "failed",
+	trade.Returned:  "failed",
 }
 
-func viewRefund(r store.ChargeRefund) refundView {
+func viewRefund(r refunds.ChargeRefund) refundView {
 	view := refundView{
 		Type: "refund", ID: r.ID, TransactionID: r.Charge.ID, Status: cmp.Or(statuses[r.Progress()], "processing"),
 		Currency: r.Currency, Amount: r.AmountOn(r.Charge.InvoiceID), Reason: web.OrNull(r.Memo),
@@ -119,7 +121,7 @@ func (c *cursor) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func viewRefunds(page store.Page, found store.Paged[store.ChargeRefund]) refundsView {
+func viewRefunds(page db.Page, found db.Paged[refunds.ChargeRefund]) refundsView {
 	view := refundsView{Items: web.Map(found.Items, viewRefund), Limit: page.Limit}
 	if found.More {
 		view.NextCursor = &cursor{page.Offset + page.Limit}
@@ -144,7 +146,7 @@ func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 		}))
 	web.Handle(lenient, web.Route{Method: http.MethodGet, Path: list, Summary: "List a transaction's refunds"},
 		scoped(func(c *web.Call, scope store.ChargeScope, query refundsQuery) (refundsView, error) {
-			page := store.Page{Limit: cmp.Or(query.Limit, maxLimit), Offset: query.Cursor.offset}
+			page := db.Page{Limit: cmp.Or(query.Limit, maxLimit), Offset: query.Cursor.offset}
 			found, err := service.ChargeRefunds(c.Ctx(), c.Business, scope, page)
 			return viewRefunds(page, found), err
 		}))

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
@@ -21,12 +22,12 @@ type transactionBody struct {
 	Metadata                web.TextMap     `json:"metadata"`
 }
 
-func (b transactionBody) order() domain.ChargeOrder {
-	return domain.ChargeOrder{
-		Origin: domain.FromGr4vy, Processor: vendor, Customer: domain.Ref{ExternalID: b.BuyerExternalIdentifier},
+func (b transactionBody) order() trade.ChargeOrder {
+	return trade.ChargeOrder{
+		Origin: trade.FromGr4vy, Processor: vendor, Customer: domain.Ref{ExternalID: b.BuyerExternalIdentifier},
 		Currency: b.Currency, Amount: b.Amount, Tax: b.TaxAmount, Capture: b.Intent == "capture", Metadata: b.Metadata.Metadata(),
-		Label: func(id domain.ID, _ int64) domain.Label {
-			return domain.Label{ExternalID: id.String(), Reference: b.ExternalIdentifier}
+		Label: func(id domain.ID, _ int64) trade.Label {
+			return trade.Label{ExternalID: id.String(), Reference: b.ExternalIdentifier}
 		},
 	}
 }
@@ -68,7 +69,7 @@ type transactionView struct {
 	GiftCardRedemptions       []struct{}    `json:"gift_card_redemptions"`
 }
 
-func viewTransaction(c *web.Call, charge store.ChargeDetail) transactionView {
+func viewTransaction(c *web.Call, charge sales.ChargeDetail) transactionView {
 	view := transactionView{
 		Type: "transaction", ID: charge.ID, ReconciliationID: reconciliationID(charge.ID), MerchantAccountID: merchantOf(c),
 		Status: "authorization_succeeded", Intent: "authorize", IntentOutcome: "succeeded", Currency: charge.Currency,

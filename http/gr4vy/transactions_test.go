@@ -7,9 +7,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
 func TestGr4vysOwnClient(t *testing.T) {
@@ -100,7 +100,7 @@ func TestCardDataLeavesNoTrace(t *testing.T) {
 
 func dump(t *testing.T, s *server, tables ...string) string {
 	var text strings.Builder
-	db := storetest.SQL(t, s.Database)
+	db := dbtest.SQL(t, s.Database)
 	for _, table := range tables {
 		rows, err := db.Query("SELECT * FROM " + table)
 		require.NoError(t, err)

@@ -5,15 +5,15 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/ledger/verify"
 )
 
 func TestVerifyFindsATamperedCharge(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		s.Tampered()
-		db := storetest.Unguarded(t, s.Database)
+		db := dbtest.Unguarded(t, s.Database)
 		for tampering, fault := range map[string]string{
 			"UPDATE charges SET amount = 400":      "captured 5.00 USD and has 1.00 USD of tax, but authorized 4.00 USD",
 			"UPDATE charges SET captured = 600":    "captured 6.00 USD from",

@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type accountBody struct {
@@ -34,9 +36,9 @@ type paymentHolds struct {
 	CheckHoldDays int `json:"check_hold_days" check:"min=0,max=30"`
 }
 
-func (b accountBody) account() (domain.CreditAccount, error) {
+func (b accountBody) account() (trade.CreditAccount, error) {
 	limit, err := positiveCents("credit_limit", b.CreditLimit, million)
-	return domain.CreditAccount{
+	return trade.CreditAccount{
 		ExternalID: string(b.Token), Name: b.Name, Description: b.Description, CreditLimit: limit,
 		UserToken: b.UserToken, BusinessToken: b.BusinessToken, BundleToken: b.BundleToken,
 		CreditProductToken: b.CreditProductToken, ExternalOfferID: b.ExternalOfferID,
@@ -72,7 +74,7 @@ type Weight struct {
 	Light bool `query:"light_response" doc:"Leave out the limit and the balances."`
 }
 
-func (w Weight) view(a store.CreditAccountDetail) accountView {
+func (w Weight) view(a credit.AccountDetail) accountView {
 	view := accountView{
 		Token: a.Token(), Name: a.Name, Description: a.Description, Status: "ACTIVE", Type: "CONSUMER", CurrencyCode: a.Currency,
 		UserToken: a.UserToken, BusinessToken: a.BusinessToken, BundleToken: a.BundleToken,
@@ -93,7 +95,7 @@ func (w Weight) view(a store.CreditAccountDetail) accountView {
 }
 
 // holderOf stands in for the user_token that Marqeta requires even of an account with no user.
-func holderOf(account domain.CreditAccount) string {
+func holderOf(account trade.CreditAccount) string {
 	return cmp.Or(account.UserToken, account.BusinessToken, account.Token())
 }
 
@@ -108,7 +110,7 @@ type accountsQuery struct {
 
 func (r routes) mountAccounts() {
 	serve(r, create("/credit/accounts", "Open a credit account"), Weight{}.view,
-		func(c *web.Call, body accountBody) (none store.CreditAccountDetail, _ error) {
+		func(c *web.Call, body accountBody) (none credit.AccountDetail, _ error) {
 			account, err := body.account()
 			if err != nil {
 				return none, err
@@ -116,11 +118,11 @@ func (r routes) mountAccounts() {
 			return r.credit.Open(c.Ctx(), c.Order, account)
 		})
 	serveList(r, get("/credit/accounts", "List credit accounts"), accountsQuery.view,
-		func(c *web.Call, query accountsQuery, page store.Page) (none store.Paged[store.CreditAccountDetail], _ error) {
+		func(c *web.Call, query accountsQuery, page db.Page) (none db.Paged[credit.AccountDetail], _ error) {
 			if query.CardToken != "" || query.SecuredAccountToken != "" {
 				return none, nil
 			}
-			return r.credit.Accounts(c.Ctx(), c.Business, store.CreditAccountFilter{UserToken: query.UserToken, BusinessToken: query.BusinessToken}, page)
+			return r.credit.Accounts(c.Ctx(), c.Business, credit.AccountFilter{UserToken: query.UserToken, BusinessToken: query.BusinessToken}, page)
 		})
 	web.Handle(r.api, get(accountPath, "Get a credit account"), func(c *web.Call, weight Weight) (accountView, error) {
 		account, err := r.credit.Account(c.Ctx(), c.Business, accountOf(c))

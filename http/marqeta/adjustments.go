@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type adjustmentBody struct {
@@ -21,9 +23,9 @@ type adjustmentBody struct {
 	DisputeID     domain.ID   `json:"external_adjustment_id"`
 }
 
-func (b adjustmentBody) adjustment() (domain.Adjustment, error) {
+func (b adjustmentBody) adjustment() (trade.Adjustment, error) {
 	amount, err := cents("amount", b.Amount, million)
-	adjustment := domain.Adjustment{
+	adjustment := trade.Adjustment{
 		ExternalID: string(b.Token), Amount: amount, Description: b.Description, Note: b.Note, Reason: b.Reason, FundingSource: b.FundingSource,
 	}
 	if !b.DisputeID.IsZero() {
@@ -54,7 +56,7 @@ var adjustmentTypes = map[domain.Movement]string{
 	domain.MoveInterestAdjustment: "INTEREST",
 }
 
-func viewAdjustment(a store.AdjustmentDetail) adjustmentView {
+func viewAdjustment(a credit.AdjustmentDetail) adjustmentView {
 	view := adjustmentView{
 		Token: domain.Token(a.ID, a.ExternalID), AccountToken: a.AccountToken, Type: cmp.Or(adjustmentTypes[a.Movement], "GENERAL"),
 		Amount: dollars(a.Amount), CurrencyCode: a.Currency, Description: cmp.Or(a.Description, "Adjustment"), Reason: cmp.Or(a.Reason, "OTHER"),
@@ -69,7 +71,7 @@ func viewAdjustment(a store.AdjustmentDetail) adjustmentView {
 func (r routes) mountAdjustments() {
 	const path = accountPath + "/adjustments"
 	serve(r, create(path, "Adjust a balance, or refund part of a fee"), viewAdjustment,
-		func(c *web.Call, body adjustmentBody) (none store.AdjustmentDetail, _ error) {
+		func(c *web.Call, body adjustmentBody) (none credit.AdjustmentDetail, _ error) {
 			adjustment, err := body.adjustment()
 			if err != nil {
 				return none, err
@@ -77,11 +79,11 @@ func (r routes) mountAdjustments() {
 			return r.credit.Adjust(c.Ctx(), c.Order, accountOf(c), body.OriginalToken, adjustment)
 		})
 	serveList(r, get(path, "List an account's adjustments"), plainly[ByCreation](viewAdjustment),
-		func(c *web.Call, _ ByCreation, page store.Page) (store.Paged[store.AdjustmentDetail], error) {
+		func(c *web.Call, _ ByCreation, page db.Page) (db.Paged[credit.AdjustmentDetail], error) {
 			return r.credit.Adjustments(c.Ctx(), c.Business, accountOf(c), page)
 		})
 	serve(r, get(path+"/:adjustment_token", "Get an adjustment"), viewAdjustment,
-		func(c *web.Call, _ web.None) (store.AdjustmentDetail, error) {
+		func(c *web.Call, _ web.None) (credit.AdjustmentDetail, error) {
 			return r.credit.Adjustment(c.Ctx(), c.Business, accountOf(c), c.Text("adjustment_token"))
 		})
 }

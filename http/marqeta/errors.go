@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 )
 
@@ -28,11 +29,11 @@ var wireFields = map[string]string{
 	"refunded_amount":   "amount",
 }
 
-var wireStatuses = strings.NewReplacer(string(domain.Declined), achError, string(domain.Failed), sysError)
+var wireStatuses = strings.NewReplacer(string(trade.Declined), achError, string(trade.Failed), sysError)
 
 func fail(failure web.Failure) (int, any) {
 	failure.Field = cmp.Or(wireFields[failure.Field], failure.Field)
-	if failure.Code == domain.CodeIllegalTransition {
+	if failure.Code == trade.CodeIllegalTransition {
 		failure.Message = wireStatuses.Replace(failure.Message)
 	}
 	code, message := failure.Status*1000, failure.Error()

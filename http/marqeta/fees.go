@@ -5,9 +5,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/credit"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // The types of fee.
@@ -25,9 +26,9 @@ type feeBody struct {
 	Description  string      `json:"description" check:"min=1"`
 }
 
-func (b feeBody) fee() (domain.Activity, error) {
+func (b feeBody) fee() (trade.Activity, error) {
 	amount, err := positiveCents("amount", b.Amount, million)
-	fee := domain.Activity{ExternalID: string(b.Token), Movement: domain.MoveFee, FeeSubtype: b.Subtype, Amount: amount, Memo: b.Description}
+	fee := trade.Activity{ExternalID: string(b.Token), Movement: domain.MoveFee, FeeSubtype: b.Subtype, Amount: amount, Memo: b.Description}
 	if b.Type == returnedPaymentFee {
 		fee.Movement = domain.MoveReturnedPaymentFee
 	} else if err == nil && b.Subtype == "" {
@@ -53,7 +54,7 @@ type feeView struct {
 	CreatedTime    time.Time       `json:"created_time"`
 }
 
-func viewFee(f store.ActivityDetail) feeView {
+func viewFee(f credit.ActivityDetail) feeView {
 	view := feeView{
 		Token: domain.Token(f.ID, f.ExternalID), AccountToken: f.AccountToken, Type: accountFee, Subtype: f.FeeSubtype,
 		Amount: dollars(f.Amount), RefundedAmount: dollars(f.GivenBack), CurrencyCode: f.Currency, Description: f.Memo,
@@ -105,7 +106,7 @@ type refundedFeeView struct {
 }
 
 func viewFeeRefund(r credit.FeeRefund) feeRefundView {
-	fee := viewFee(store.ActivityDetail{Activity: r.Original})
+	fee := viewFee(credit.ActivityDetail{Activity: r.Original})
 	item := FeeRefundItemView{
 		Token: fee.Token, TransactionToken: r.EntryID.String(), Amount: dollars(-r.Amount), Tags: r.Labels,
 		Fee: refundedFeeView{
@@ -123,7 +124,7 @@ func viewFeeRefund(r credit.FeeRefund) feeRefundView {
 func (r routes) mountFees() {
 	const path = accountPath + "/fees"
 	serve(r, create(path, "Charge a fee"), viewFee,
-		func(c *web.Call, body feeBody) (none store.ActivityDetail, _ error) {
+		func(c *web.Call, body feeBody) (none credit.ActivityDetail, _ error) {
 			fee, err := body.fee()
 			if err != nil {
 				return none, err
@@ -131,16 +132,16 @@ func (r routes) mountFees() {
 			return r.credit.ChargeFee(c.Ctx(), c.Order, accountOf(c), fee)
 		})
 	serveList(r, get(path, "List an account's fees"), plainly[ByCreation](viewFee),
-		func(c *web.Call, _ ByCreation, page store.Page) (store.Paged[store.ActivityDetail], error) {
+		func(c *web.Call, _ ByCreation, page db.Page) (db.Paged[credit.ActivityDetail], error) {
 			return r.credit.Fees(c.Ctx(), c.Business, accountOf(c), page)
 		})
 	serve(r, get(path+"/:fee_token", "Get a fee"), viewFee,
-		func(c *web.Call, _ web.None) (store.ActivityDetail, error) {
+		func(c *web.Call, _ web.None) (credit.ActivityDetail, error) {
 			return r.credit.Fee(c.Ctx(), c.Business, accountOf(c), c.Text("fee_token"))
 		})
 	serve(r, create("/feerefunds", "Refund all that is left of a fee"), viewFeeRefund,
 		func(c *web.Call, body feeRefundBody) (credit.FeeRefund, error) {
-			refund, err := r.credit.RefundFee(c.Ctx(), c.Order, body.FeeToken, domain.Adjustment{Labels: body.Tags})
+			refund, err := r.credit.RefundFee(c.Ctx(), c.Order, body.FeeToken, trade.Adjustment{Labels: body.Tags})
 			// Marqeta's core API has no 404 for this route.
 			if domain.Refused(err, domain.CodeNotFound) {
 				domain.AsRefusal(err).Code.Class = domain.Malformed

@@ -8,8 +8,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // entryClass is how Marqeta files a journal entry.
@@ -43,9 +45,9 @@ type activityBody struct {
 	ImpactTime   time.Time   `json:"impact_time" doc:"Now by default."`
 }
 
-func (b activityBody) activity() (domain.Activity, error) {
+func (b activityBody) activity() (trade.Activity, error) {
 	amount, err := positiveCents("amount", b.Amount, domain.MaxAmount)
-	activity := domain.Activity{ExternalID: string(b.Token), Amount: amount, Memo: b.Memo, ImpactAt: b.ImpactTime}
+	activity := trade.Activity{ExternalID: string(b.Token), Amount: amount, Memo: b.Memo, ImpactAt: b.ImpactTime}
 	for movement, class := range entryClasses {
 		if class.group == b.Group {
 			activity.Movement = movement
@@ -83,7 +85,7 @@ type cardActivityView struct {
 	CreatedTime  time.Time       `json:"created_time"`
 }
 
-func viewEntry(e store.HolderEntry, expanded bool) journalEntryView {
+func viewEntry(e credit.HolderEntry, expanded bool) journalEntryView {
 	const ids = 100_000_000
 	class := cmp.Or(entryClasses[e.Movement], otherEntries)
 	view := journalEntryView{
@@ -100,10 +102,10 @@ func viewEntry(e store.HolderEntry, expanded bool) journalEntryView {
 	return view
 }
 
-func viewWholeEntry(e store.HolderEntry) journalEntryView { return viewEntry(e, true) }
+func viewWholeEntry(e credit.HolderEntry) journalEntryView { return viewEntry(e, true) }
 
 // chainOf names the entry that this one follows from, and the first of their chain.
-func chainOf(e store.HolderEntry) (related, root string) {
+func chainOf(e credit.HolderEntry) (related, root string) {
 	if !e.ReversalOfID.IsZero() {
 		related = e.ReversalOfID.String()
 	}
@@ -117,7 +119,7 @@ func chainOf(e store.HolderEntry) (related, root string) {
 }
 
 // detailOf is the token and the view of the document behind an entry.
-func detailOf(e store.HolderEntry) (token string, view any) {
+func detailOf(e credit.HolderEntry) (token string, view any) {
 	switch {
 	case e.Payment != nil:
 		payment := viewPayment(*e.Payment)
@@ -156,11 +158,11 @@ type journalQuery struct {
 	Expand       []string   `query:"expand" check:"oneof=detailObject|originalCurrency"`
 }
 
-func (q journalQuery) storePage() (store.Page, error) {
+func (q journalQuery) storePage() (db.Page, error) {
 	return q.page(cmp.Or(q.SortBy, "-createdTime"))
 }
 
-func (q journalQuery) view(e store.HolderEntry) journalEntryView {
+func (q journalQuery) view(e credit.HolderEntry) journalEntryView {
 	return viewEntry(e, slices.Contains(q.Expand, "detailObject"))
 }
 
@@ -174,11 +176,11 @@ func (q journalQuery) picks(class entryClass) bool {
 }
 
 // filter also reports whether any entry of the account could pass.
-func (q journalQuery) filter(account domain.CreditAccount) (filter store.HolderEntryFilter, possible bool, _ error) {
+func (q journalQuery) filter(account trade.CreditAccount) (filter credit.HolderEntryFilter, possible bool, _ error) {
 	dates, datesErr := between(q.StartDate, q.EndDate, "end_date")
 	created, createdErr := between(q.StartCreated, q.EndCreated, "end_created_time")
 	impact, impactErr := between(q.StartImpact, q.EndImpact, "end_impact_time")
-	filter = store.HolderEntryFilter{Created: overlap(dates, created), Impact: impact, DocumentToken: q.DetailToken}
+	filter = credit.HolderEntryFilter{Created: overlap(dates, created), Impact: impact, DocumentToken: q.DetailToken}
 	picksOthers := q.picks(otherEntries)
 	for movement, class := range entryClasses {
 		switch picked := q.picks(class); {
@@ -194,7 +196,7 @@ func (q journalQuery) filter(account domain.CreditAccount) (filter store.HolderE
 }
 
 // between is the instants from one moment through another. end names the second one's field.
-func between(from, through web.Moment, end string) (store.TimeRange, error) {
+func between(from, through web.Moment, end string) (db.TimeRange, error) {
 	// Times are shown in milliseconds, so an end copied from an entry must still include it.
 	if !through.Time.IsZero() {
 		through.Time = millis(through.Time).Add(time.Millisecond - time.Microsecond)
@@ -203,7 +205,7 @@ func between(from, through web.Moment, end string) (store.TimeRange, error) {
 	return overlap(span.Dates.In(time.UTC), span.Times), err
 }
 
-func overlap(a, b store.TimeRange) store.TimeRange {
+func overlap(a, b db.TimeRange) db.TimeRange {
 	if b.From.After(a.From) {
 		a.From = b.From
 	}
@@ -216,7 +218,7 @@ func overlap(a, b store.TimeRange) store.TimeRange {
 func (r routes) mountJournal() {
 	const path = accountPath + "/journalentries"
 	serve(r, create(path, "Record a purchase, a merchant's refund or interest"), viewWholeEntry,
-		func(c *web.Call, body activityBody) (none store.HolderEntry, _ error) {
+		func(c *web.Call, body activityBody) (none credit.HolderEntry, _ error) {
 			activity, err := body.activity()
 			if err != nil {
 				return none, err
@@ -224,7 +226,7 @@ func (r routes) mountJournal() {
 			return r.credit.PostCardActivity(c.Ctx(), c.Order, accountOf(c), activity)
 		})
 	serveList(r, get(path, "List an account's journal entries"), journalQuery.view,
-		func(c *web.Call, query journalQuery, page store.Page) (none store.Paged[store.HolderEntry], _ error) {
+		func(c *web.Call, query journalQuery, page db.Page) (none db.Paged[credit.HolderEntry], _ error) {
 			account, err := r.credit.Account(c.Ctx(), c.Business, accountOf(c))
 			if err != nil {
 				return none, err
@@ -236,7 +238,7 @@ func (r routes) mountJournal() {
 			return r.credit.Statement(c.Ctx(), c.Business, accountOf(c), filter, page)
 		})
 	serve(r, get(path+"/:journal_entry_token", "Get a journal entry"), viewWholeEntry,
-		func(c *web.Call, _ web.None) (store.HolderEntry, error) {
+		func(c *web.Call, _ web.None) (credit.HolderEntry, error) {
 			return r.credit.Entry(c.Ctx(), c.Business, accountOf(c), c.Text("journal_entry_token"))
 		})
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/contraledger/contra/ledger/credit"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // lists requires one field of the items that each query gives.
@@ -152,10 +152,10 @@ func TestAccountAndSourceFilters(t *testing.T) {
 		lists(t, s, "/credit/accounts", "current_balance", map[string]string{"": "-5.00 0.00"})
 		firm, err := credit.New(s.Router.Writer).Account(t.Context(), s.Business, "firm")
 		require.NoError(t, err)
-		for filter, want := range map[store.CreditAccountFilter]string{
+		for filter, want := range map[credit.AccountFilter]string{
 			{Search: "a exam"}: "ada", {Search: "B1"}: "firm", {Search: firm.ID.String()}: "firm", {InCredit: true}: "firm",
 		} {
-			found, err := credit.New(s.Router.Writer).Accounts(t.Context(), s.Business, filter, store.Page{Limit: 5})
+			found, err := credit.New(s.Router.Writer).Accounts(t.Context(), s.Business, filter, db.Page{Limit: 5})
 			require.NoError(t, err)
 			require.Len(t, found.Items, 1, filter)
 			require.Equal(t, want, found.Items[0].Token())

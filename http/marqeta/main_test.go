@@ -20,11 +20,11 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 type (
 	server   = servertest.Server
@@ -53,7 +53,7 @@ var contract = sync.OnceValues(func() (routers.Router, error) {
 })
 
 func TestAnswersAreHeldAgainstMarqetasDescription(t *testing.T) {
-	storetest.Shared(t, contractFile)
+	dbtest.Shared(t, contractFile)
 	request, err := http.NewRequest(http.MethodGet, "http://localhost/v3/credit/accounts/ada/refunds/r", nil)
 	require.NoError(t, err)
 	wrong := reply{Status: http.StatusOK, Header: http.Header{"Content-Type": {"application/json"}}, Body: `{"token": "r"}`}

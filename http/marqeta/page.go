@@ -7,7 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const (
@@ -22,14 +22,14 @@ type Paging struct {
 }
 
 // page is the page in an order such as "-createdTime".
-func (p Paging) page(sortBy string) (store.Page, error) {
+func (p Paging) page(sortBy string) (db.Page, error) {
 	name, descending := strings.CutPrefix(sortBy, "-")
-	page := store.Page{Limit: cmp.Or(p.Count, defaultCount), Offset: p.StartIndex, Descending: descending}
+	page := db.Page{Limit: cmp.Or(p.Count, defaultCount), Offset: p.StartIndex, Descending: descending}
 	switch name {
 	case "lastModifiedTime":
-		page.Sort = store.ByUpdate
+		page.Sort = db.ByUpdate
 	case "impactTime":
-		page.Sort = store.ByDate
+		page.Sort = db.ByDate
 	}
 	if p.Count > maxCount {
 		return page, domain.Refuse(domain.CodeTooLarge, "must be at most %d", maxCount).On("count")
@@ -43,7 +43,7 @@ type ByModification struct {
 	SortBy string `query:"sort_by" check:"oneof=lastModifiedTime|-lastModifiedTime" doc:"Latest first by default."`
 }
 
-func (q ByModification) storePage() (store.Page, error) {
+func (q ByModification) storePage() (db.Page, error) {
 	return q.page(cmp.Or(q.SortBy, "-lastModifiedTime"))
 }
 
@@ -53,7 +53,7 @@ type ByCreation struct {
 	SortBy string `query:"sort_by" check:"oneof=createdTime|-createdTime" doc:"Latest first by default."`
 }
 
-func (q ByCreation) storePage() (store.Page, error) { return q.page(cmp.Or(q.SortBy, "-createdTime")) }
+func (q ByCreation) storePage() (db.Page, error) { return q.page(cmp.Or(q.SortBy, "-createdTime")) }
 
 // Days is the part of a query that picks by the day of creation.
 type Days struct {
@@ -61,7 +61,7 @@ type Days struct {
 	EndDate   domain.Date `query:"end_date" doc:"The last day of creation, in UTC."`
 }
 
-func (d Days) created() (store.TimeRange, error) {
+func (d Days) created() (db.TimeRange, error) {
 	days, err := web.Dates(d.StartDate, d.EndDate)
 	return days.In(time.UTC), err
 }
@@ -78,11 +78,11 @@ func viewPage[T any](items []T, start int, more bool) pageView[T] {
 	return pageView[T]{len(items), start, start + max(len(items)-1, 0), more, items}
 }
 
-type pagedQuery interface{ storePage() (store.Page, error) }
+type pagedQuery interface{ storePage() (db.Page, error) }
 
 // serveList adds a route that answers with one page of a list.
 func serveList[Query pagedQuery, Found, View any](r routes, route web.Route, view func(Query, Found) View,
-	list func(*web.Call, Query, store.Page) (store.Paged[Found], error),
+	list func(*web.Call, Query, db.Page) (db.Paged[Found], error),
 ) {
 	web.Handle(r.api, route, func(c *web.Call, query Query) (none pageView[View], _ error) {
 		page, err := query.storePage()

@@ -5,26 +5,27 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/credit"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type paymentBody struct {
 	Named
-	Method       domain.Method `json:"method" check:"required,oneof=ACH|CHECK|DEBIT|CASH|SECURED_CARD"`
-	Amount       web.Decimal   `json:"amount" check:"required"`
-	CurrencyCode string        `json:"currency_code" check:"required,oneof=USD"`
-	Description  string        `json:"description" check:"required"`
-	SourceToken  string        `json:"payment_source_token" check:"max=36" doc:"Required for ACH."`
-	ImpactTime   time.Time     `json:"impact_time"`
-	Metadata     string        `json:"metadata"`
-	HoldDays     *int          `json:"hold_days" check:"min=0,max=30" doc:"The account's setting for the method by default."`
+	Method       trade.Method `json:"method" check:"required,oneof=ACH|CHECK|DEBIT|CASH|SECURED_CARD"`
+	Amount       web.Decimal  `json:"amount" check:"required"`
+	CurrencyCode string       `json:"currency_code" check:"required,oneof=USD"`
+	Description  string       `json:"description" check:"required"`
+	SourceToken  string       `json:"payment_source_token" check:"max=36" doc:"Required for ACH."`
+	ImpactTime   time.Time    `json:"impact_time"`
+	Metadata     string       `json:"metadata"`
+	HoldDays     *int         `json:"hold_days" check:"min=0,max=30" doc:"The account's setting for the method by default."`
 }
 
-func (b paymentBody) order() (domain.HolderPaymentOrder, error) {
+func (b paymentBody) order() (trade.HolderPaymentOrder, error) {
 	amount, err := positiveCents("amount", b.Amount, domain.MaxAmount)
-	return domain.HolderPaymentOrder{
+	return trade.HolderPaymentOrder{
 		ExternalID: string(b.Token), Method: b.Method, Amount: amount, Description: b.Description,
 		Metadata: b.Metadata, ImpactAt: b.ImpactTime, HoldDays: b.HoldDays,
 	}, err
@@ -37,14 +38,14 @@ type paymentTransitionBody struct {
 }
 
 type refundDetailsBody struct {
-	Method      domain.Method `json:"method" check:"required,oneof=ACH|CHECK"`
-	Description string        `json:"description" check:"required"`
+	Method      trade.Method `json:"method" check:"required,oneof=ACH|CHECK"`
+	Description string       `json:"description" check:"required"`
 }
 
 type paymentView struct {
 	Token              string                  `json:"token"`
 	AccountToken       string                  `json:"account_token"`
-	Method             domain.Method           `json:"method" check:"oneof=ACH|CHECK|DEBIT|CASH|SECURED_CARD"`
+	Method             trade.Method            `json:"method" check:"oneof=ACH|CHECK|DEBIT|CASH|SECURED_CARD"`
 	SourceToken        string                  `json:"payment_source_token,omitempty"`
 	Amount             web.Decimal             `json:"amount"`
 	CurrencyCode       domain.Currency         `json:"currency_code"`
@@ -63,10 +64,10 @@ type paymentView struct {
 }
 
 type refundDetailsView struct {
-	Token       string        `json:"token" doc:"The refund's, for its own routes."`
-	Method      domain.Method `json:"method" check:"oneof=ACH|CHECK"`
-	Description string        `json:"description"`
-	Status      refundStatus  `json:"status"`
+	Token       string       `json:"token" doc:"The refund's, for its own routes."`
+	Method      trade.Method `json:"method" check:"oneof=ACH|CHECK"`
+	Description string       `json:"description"`
+	Status      refundStatus `json:"status"`
 }
 
 type returnedDetailsView struct {
@@ -82,13 +83,13 @@ type paymentTransitionView struct {
 	CreatedTime  time.Time     `json:"created_time"`
 }
 
-func viewPayment(p store.HolderPaymentDetail) paymentView {
+func viewPayment(p credit.HolderPaymentDetail) paymentView {
 	view := paymentView{
 		Token: domain.Token(p.ID, p.ExternalID), AccountToken: p.AccountToken, Method: p.Method, SourceToken: p.SourceToken,
 		Amount: dollars(p.Amount), CurrencyCode: p.Currency, Description: p.Description, Metadata: p.Metadata,
 		Status: paymentStatusOf(p.Status), HoldDays: p.HoldDays, HoldEndTime: millis(p.HoldEndsAt), OnHold: p.OnHold,
 		IsManuallyReleased: !p.HoldReleasedAt.IsZero(), CreatedTime: millis(p.CreatedAt), UpdatedTime: millis(p.UpdatedAt),
-		Transitions: web.Map(p.Transitions, func(transition domain.Transition) paymentTransitionView {
+		Transitions: web.Map(p.Transitions, func(transition trade.Transition) paymentTransitionView {
 			return viewPaymentTransition(credit.MovedPayment{Payment: p, Transition: transition})
 		}),
 	}
@@ -118,7 +119,7 @@ type paymentsQuery struct {
 func (r routes) mountPayments() {
 	const path, one = accountPath + "/payments", accountPath + "/payments/:payment_token"
 	serve(r, create(path, "Record a holder's payment"), viewPayment,
-		func(c *web.Call, body paymentBody) (none store.HolderPaymentDetail, _ error) {
+		func(c *web.Call, body paymentBody) (none credit.HolderPaymentDetail, _ error) {
 			order, err := body.order()
 			if err != nil {
 				return none, err
@@ -126,27 +127,27 @@ func (r routes) mountPayments() {
 			return r.credit.ReceivePayment(c.Ctx(), c.Order, accountOf(c), body.SourceToken, order)
 		})
 	serveList(r, get(path, "List an account's payments"), plainly[paymentsQuery](viewPayment),
-		func(c *web.Call, query paymentsQuery, page store.Page) (none store.Paged[store.HolderPaymentDetail], _ error) {
+		func(c *web.Call, query paymentsQuery, page db.Page) (none db.Paged[credit.HolderPaymentDetail], _ error) {
 			created, err := query.created()
 			if err != nil {
 				return none, err
 			}
-			filter := store.HolderFilter{Statuses: web.Map(query.Statuses, paymentStatus.ours), Created: created}
+			filter := credit.HolderFilter{Statuses: web.Map(query.Statuses, paymentStatus.ours), Created: created}
 			return r.credit.Payments(c.Ctx(), c.Business, accountOf(c), filter, page)
 		})
 	serve(r, get(one, "Get a holder's payment"), viewPayment,
-		func(c *web.Call, _ web.None) (store.HolderPaymentDetail, error) {
+		func(c *web.Call, _ web.None) (credit.HolderPaymentDetail, error) {
 			return r.credit.Payment(c.Ctx(), c.Business, accountOf(c), c.Text("payment_token"))
 		})
 	serve(r, create(one+"/transitions", "Give a holder's payment its next status"), viewPaymentTransition,
 		func(c *web.Call, body paymentTransitionBody) (credit.MovedPayment, error) {
-			return r.credit.MovePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"), domain.HolderPaymentMove{
-				Transition:   domain.Transition{ExternalID: string(body.Token), Status: body.Status.ours()},
+			return r.credit.MovePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"), trade.HolderPaymentMove{
+				Transition:   trade.Transition{ExternalID: string(body.Token), Status: body.Status.ours()},
 				RefundMethod: body.RefundDetails.Method, RefundDescription: body.RefundDetails.Description,
 			})
 		})
 	serve(r, web.Route{Method: http.MethodPost, Path: one + "/releasehold", Summary: "End a payment's hold days early"}, viewPayment,
-		func(c *web.Call, _ web.None) (store.HolderPaymentDetail, error) {
+		func(c *web.Call, _ web.None) (credit.HolderPaymentDetail, error) {
 			return r.credit.ReleasePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"))
 		})
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 )
 
 func TestEveryPaymentTransition(t *testing.T) {
@@ -159,7 +159,7 @@ func TestPaymentSourceKeepsItsNumberSecret(t *testing.T) {
 			Has("account_suffix", `"6789"`).Has("status", `"PENDING"`).Has("verification_status", `"PENDING"`)
 		require.NotContains(t, made.Body, "000123456789")
 		require.Equal(t, made.Body, s.Get("/credit/paymentsources/bank").Body)
-		db := storetest.SQL(t, s.Database)
+		db := dbtest.SQL(t, s.Database)
 		defer db.Close()
 		var sealed []byte
 		require.NoError(t, db.QueryRowContext(t.Context(), "SELECT sealed_number FROM payment_sources").Scan(&sealed))

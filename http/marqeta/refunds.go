@@ -6,22 +6,24 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 type refundBody struct {
 	Named
-	Method       domain.Method     `json:"method" check:"required,oneof=ACH|CHECK"`
-	Type         domain.RefundKind `json:"type" check:"required,oneof=PAYMENT_REFUND|CREDIT_BALANCE_REFUND"`
-	SourceToken  string            `json:"payment_source_token" check:"max=36"`
-	Amount       web.Decimal       `json:"amount" doc:"All that can be refunded by default."`
-	CurrencyCode string            `json:"currency_code" check:"oneof=USD"`
-	Description  string            `json:"description"`
+	Method       trade.Method     `json:"method" check:"required,oneof=ACH|CHECK"`
+	Type         trade.RefundKind `json:"type" check:"required,oneof=PAYMENT_REFUND|CREDIT_BALANCE_REFUND"`
+	SourceToken  string           `json:"payment_source_token" check:"max=36"`
+	Amount       web.Decimal      `json:"amount" doc:"All that can be refunded by default."`
+	CurrencyCode string           `json:"currency_code" check:"oneof=USD"`
+	Description  string           `json:"description"`
 }
 
-func (b refundBody) order() (order domain.BalanceRefundOrder, err error) {
-	order = domain.BalanceRefundOrder{ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: domain.Pending, Description: b.Description}
+func (b refundBody) order() (order trade.BalanceRefundOrder, err error) {
+	order = trade.BalanceRefundOrder{ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: trade.Pending, Description: b.Description}
 	if b.Amount != "" {
 		order.Amount, err = positiveCents("amount", b.Amount, domain.MaxAmount)
 	}
@@ -30,16 +32,16 @@ func (b refundBody) order() (order domain.BalanceRefundOrder, err error) {
 
 type balanceRefundBody struct {
 	Named
-	Method       domain.Method `json:"method" check:"required,oneof=ACH|CHECK" doc:"A CHECK starts COMPLETED, and ACH starts PENDING."`
-	Amount       web.Decimal   `json:"amount" check:"required"`
-	CurrencyCode string        `json:"currency_code" check:"required,oneof=USD"`
-	Description  string        `json:"description" check:"required"`
+	Method       trade.Method `json:"method" check:"required,oneof=ACH|CHECK" doc:"A CHECK starts COMPLETED, and ACH starts PENDING."`
+	Amount       web.Decimal  `json:"amount" check:"required"`
+	CurrencyCode string       `json:"currency_code" check:"required,oneof=USD"`
+	Description  string       `json:"description" check:"required"`
 }
 
-func (b balanceRefundBody) order() (domain.BalanceRefundOrder, error) {
-	order, err := refundBody{Named: b.Named, Method: b.Method, Type: domain.BalanceRefund, Amount: b.Amount, Description: b.Description}.order()
-	if b.Method == domain.MethodCheck {
-		order.Status = domain.Completed
+func (b balanceRefundBody) order() (trade.BalanceRefundOrder, error) {
+	order, err := refundBody{Named: b.Named, Method: b.Method, Type: trade.BalanceRefund, Amount: b.Amount, Description: b.Description}.order()
+	if b.Method == trade.MethodCheck {
+		order.Status = trade.Completed
 	}
 	return order, err
 }
@@ -51,21 +53,21 @@ type refundTransitionBody struct {
 }
 
 type refundView struct {
-	Token        string            `json:"token"`
-	AccountToken string            `json:"account_token"`
-	Status       refundStatus      `json:"status"`
-	Method       domain.Method     `json:"method" check:"oneof=ACH|CHECK"`
-	Type         domain.RefundKind `json:"type" check:"oneof=PAYMENT_REFUND|CREDIT_BALANCE_REFUND"`
-	SourceToken  string            `json:"payment_source_token,omitempty"`
-	Amount       web.Decimal       `json:"amount"`
-	CurrencyCode domain.Currency   `json:"currency_code"`
-	Description  string            `json:"description,omitempty"`
-	OnHold       bool              `json:"on_hold,omitempty" doc:"The money that funded it came back, so it cannot be sent."`
-	CreatedTime  time.Time         `json:"created_time"`
-	UpdatedTime  time.Time         `json:"updated_time"`
+	Token        string           `json:"token"`
+	AccountToken string           `json:"account_token"`
+	Status       refundStatus     `json:"status"`
+	Method       trade.Method     `json:"method" check:"oneof=ACH|CHECK"`
+	Type         trade.RefundKind `json:"type" check:"oneof=PAYMENT_REFUND|CREDIT_BALANCE_REFUND"`
+	SourceToken  string           `json:"payment_source_token,omitempty"`
+	Amount       web.Decimal      `json:"amount"`
+	CurrencyCode domain.Currency  `json:"currency_code"`
+	Description  string           `json:"description,omitempty"`
+	OnHold       bool             `json:"on_hold,omitempty" doc:"The money that funded it came back, so it cannot be sent."`
+	CreatedTime  time.Time        `json:"created_time"`
+	UpdatedTime  time.Time        `json:"updated_time"`
 }
 
-func viewRefund(r store.HolderRefund) refundView {
+func viewRefund(r credit.HolderRefund) refundView {
 	return refundView{
 		Token: domain.Token(r.ID, r.ExternalID), AccountToken: r.AccountToken, Status: refundStatusOf(r.Payment.Status),
 		Method: r.Payment.Method, Type: r.Kind, SourceToken: r.SourceToken, Amount: dollars(r.Amount), CurrencyCode: r.Currency,
@@ -77,14 +79,14 @@ type balanceRefundView struct {
 	Token        string        `json:"token"`
 	AccountToken string        `json:"account_token"`
 	Status       paymentStatus `json:"status"`
-	Method       domain.Method `json:"method" check:"oneof=ACH|CHECK"`
+	Method       trade.Method  `json:"method" check:"oneof=ACH|CHECK"`
 	Amount       web.Decimal   `json:"amount"`
 	Description  string        `json:"description"`
 	CreatedTime  time.Time     `json:"created_time"`
 	UpdatedTime  time.Time     `json:"updated_time"`
 }
 
-func viewBalanceRefund(r store.HolderRefund) balanceRefundView {
+func viewBalanceRefund(r credit.HolderRefund) balanceRefundView {
 	v := viewRefund(r)
 	return balanceRefundView{v.Token, v.AccountToken, paymentStatusOf(r.Payment.Status), v.Method, v.Amount, v.Description, v.CreatedTime, v.UpdatedTime}
 }
@@ -103,9 +105,9 @@ type refundsQuery struct {
 	Statuses []refundStatus `query:"statuses"`
 }
 
-func (q refundsQuery) filter() (filter store.HolderFilter, err error) {
-	for _, name := range domain.PaymentStatus("").Values() {
-		if status := domain.PaymentStatus(name); slices.Contains(q.Statuses, refundStatusOf(status)) {
+func (q refundsQuery) filter() (filter credit.HolderFilter, err error) {
+	for _, name := range trade.PaymentStatus("").Values() {
+		if status := trade.PaymentStatus(name); slices.Contains(q.Statuses, refundStatusOf(status)) {
 			filter.Statuses = append(filter.Statuses, status)
 		}
 	}
@@ -116,7 +118,7 @@ func (q refundsQuery) filter() (filter store.HolderFilter, err error) {
 func (r routes) mountRefunds() {
 	const path, one = accountPath + "/refunds", accountPath + "/refunds/:refund_token"
 	serve(r, create(path, "Refund a negative balance"), viewRefund,
-		func(c *web.Call, body refundBody) (none store.HolderRefund, _ error) {
+		func(c *web.Call, body refundBody) (none credit.HolderRefund, _ error) {
 			order, err := body.order()
 			if err != nil {
 				return none, err
@@ -124,7 +126,7 @@ func (r routes) mountRefunds() {
 			return r.credit.RefundBalance(c.Ctx(), c.Order, accountOf(c), body.SourceToken, order)
 		})
 	serve(r, create(accountPath+"/creditbalancerefunds", "Refund a stated amount of a negative balance"), viewBalanceRefund,
-		func(c *web.Call, body balanceRefundBody) (none store.HolderRefund, _ error) {
+		func(c *web.Call, body balanceRefundBody) (none credit.HolderRefund, _ error) {
 			order, err := body.order()
 			if err != nil {
 				return none, err
@@ -132,7 +134,7 @@ func (r routes) mountRefunds() {
 			return r.credit.RefundBalance(c.Ctx(), c.Order, accountOf(c), "", order)
 		})
 	serveList(r, get(path, "List an account's refunds"), plainly[refundsQuery](viewRefund),
-		func(c *web.Call, query refundsQuery, page store.Page) (none store.Paged[store.HolderRefund], _ error) {
+		func(c *web.Call, query refundsQuery, page db.Page) (none db.Paged[credit.HolderRefund], _ error) {
 			filter, err := query.filter()
 			if err != nil {
 				return none, err
@@ -140,13 +142,13 @@ func (r routes) mountRefunds() {
 			return r.credit.Refunds(c.Ctx(), c.Business, accountOf(c), filter, page)
 		})
 	serve(r, get(one, "Get an account's refund"), viewRefund,
-		func(c *web.Call, _ web.None) (store.HolderRefund, error) {
+		func(c *web.Call, _ web.None) (credit.HolderRefund, error) {
 			return r.credit.Refund(c.Ctx(), c.Business, accountOf(c), c.Text("refund_token"))
 		})
 	serve(r, create(one+"/transitions", "Give a refund its next status"), viewRefund,
-		func(c *web.Call, body refundTransitionBody) (store.HolderRefund, error) {
-			transition := domain.Transition{
-				ExternalID: string(body.Token), Status: domain.PaymentStatus(body.Status), ReturnCode: body.ReturnCode,
+		func(c *web.Call, body refundTransitionBody) (credit.HolderRefund, error) {
+			transition := trade.Transition{
+				ExternalID: string(body.Token), Status: trade.PaymentStatus(body.Status), ReturnCode: body.ReturnCode,
 			}
 			return r.credit.MoveRefund(c.Ctx(), c.Order, accountOf(c), c.Text("refund_token"), transition)
 		})
@@ -160,7 +162,7 @@ func (r routes) listRefundTransitions(c *web.Call, query ByCreation) (pageView[r
 		return pageView[refundTransitionView]{}, err
 	}
 	refund := viewRefund(history.Refund)
-	views := web.Map(history.Transitions, func(t domain.Transition) refundTransitionView {
+	views := web.Map(history.Transitions, func(t trade.Transition) refundTransitionView {
 		return refundTransitionView{domain.Token(t.ID, t.ExternalID), refund.AccountToken, refund.Token, refundStatusOf(t.Status), seconds(t.CreatedAt)}
 	})
 	if query.SortBy != "createdTime" {

@@ -10,9 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -181,9 +181,9 @@ func TestFailedRefundShowsAsCancelled(t *testing.T) {
 // failRefund fails the book's only refund payment, which Marqeta's routes cannot do.
 func failRefund(t *testing.T, s *server) {
 	service := refunds.New(s.Router.Writer)
-	payments, err := service.Payments(t.Context(), s.Business, store.RefundPaymentFilter{}, store.Page{Limit: 1})
+	payments, err := service.Payments(t.Context(), s.Business, refunds.RefundPaymentFilter{}, db.Page{Limit: 1})
 	require.NoError(t, err)
-	_, err = service.Move(t.Context(), &writer.Request{Business: s.Business}, payments.Items[0].ID, domain.Transition{Status: domain.Failed})
+	_, err = service.Move(t.Context(), &writer.Request{Business: s.Business}, payments.Items[0].ID, trade.Transition{Status: trade.Failed})
 	require.NoError(t, err)
 }
 

@@ -5,7 +5,10 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/credit"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -23,34 +26,34 @@ type sourceBody struct {
 	Metadata             web.TextMap `json:"metadata"`
 }
 
-func (b sourceBody) source() domain.PaymentSource {
-	return domain.PaymentSource{
+func (b sourceBody) source() trade.PaymentSource {
+	return trade.PaymentSource{
 		ExternalID: string(b.Token), Name: b.Name, Type: b.SourceType, Owner: b.Owner, BankName: b.BankName, RoutingNumber: b.RoutingNumber,
 		Verified: b.VerificationOverride, VerificationNotes: b.VerificationNotes, Metadata: b.Metadata.Metadata(),
 	}
 }
 
 type sourceStatusBody struct {
-	Status domain.SourceStatus `json:"status" check:"required"`
+	Status trade.SourceStatus `json:"status" check:"required"`
 }
 
 type sourceView struct {
-	Token              string              `json:"token"`
-	AccountToken       string              `json:"account_token"`
-	UserToken          string              `json:"user_token,omitempty"`
-	BusinessToken      string              `json:"business_token,omitempty"`
-	Name               string              `json:"name"`
-	SourceType         string              `json:"source_type"`
-	AccountSuffix      string              `json:"account_suffix"`
-	RoutingNumber      string              `json:"routing_number,omitempty"`
-	Owner              string              `json:"owner,omitempty"`
-	BankName           string              `json:"bank_name,omitempty"`
-	Status             domain.SourceStatus `json:"status"`
-	VerificationStatus string              `json:"verification_status" check:"oneof=ACH_VERIFIED|PENDING"`
-	VerificationNotes  string              `json:"verification_notes,omitempty"`
-	Metadata           web.TextMap         `json:"metadata,omitempty"`
-	CreatedTime        time.Time           `json:"created_time"`
-	LastModifiedTime   time.Time           `json:"last_modified_time"`
+	Token              string             `json:"token"`
+	AccountToken       string             `json:"account_token"`
+	UserToken          string             `json:"user_token,omitempty"`
+	BusinessToken      string             `json:"business_token,omitempty"`
+	Name               string             `json:"name"`
+	SourceType         string             `json:"source_type"`
+	AccountSuffix      string             `json:"account_suffix"`
+	RoutingNumber      string             `json:"routing_number,omitempty"`
+	Owner              string             `json:"owner,omitempty"`
+	BankName           string             `json:"bank_name,omitempty"`
+	Status             trade.SourceStatus `json:"status"`
+	VerificationStatus string             `json:"verification_status" check:"oneof=ACH_VERIFIED|PENDING"`
+	VerificationNotes  string             `json:"verification_notes,omitempty"`
+	Metadata           web.TextMap        `json:"metadata,omitempty"`
+	CreatedTime        time.Time          `json:"created_time"`
+	LastModifiedTime   time.Time          `json:"last_modified_time"`
 }
 
 func viewSource(s store.HolderSource) sourceView {
@@ -69,10 +72,10 @@ func viewSource(s store.HolderSource) sourceView {
 
 type sourcesQuery struct {
 	ByModification
-	AccountToken  string                `query:"account_token"`
-	UserToken     string                `query:"user_token"`
-	BusinessToken string                `query:"business_token"`
-	Statuses      []domain.SourceStatus `query:"statuses"`
+	AccountToken  string               `query:"account_token"`
+	UserToken     string               `query:"user_token"`
+	BusinessToken string               `query:"business_token"`
+	Statuses      []trade.SourceStatus `query:"statuses"`
 }
 
 func (r routes) mountSources() {
@@ -90,8 +93,8 @@ func (r routes) mountSources() {
 			return source, err
 		})
 	serveList(r, get(path, "List payment sources"), plainly[sourcesQuery](viewSource),
-		func(c *web.Call, query sourcesQuery, page store.Page) (store.Paged[store.HolderSource], error) {
-			return r.credit.Sources(c.Ctx(), c.Business, store.HolderSourceFilter{
+		func(c *web.Call, query sourcesQuery, page db.Page) (db.Paged[store.HolderSource], error) {
+			return r.credit.Sources(c.Ctx(), c.Business, credit.HolderSourceFilter{
 				AccountToken: query.AccountToken, UserToken: query.UserToken, BusinessToken: query.BusinessToken, Statuses: query.Statuses,
 			}, page)
 		})

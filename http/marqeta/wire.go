@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 )
 
@@ -68,28 +69,28 @@ const (
 type paymentStatus string
 
 func (paymentStatus) Values() []string {
-	return append(refundStatus("").Values(), string(domain.Refunded), sysError, achError)
+	return append(refundStatus("").Values(), string(trade.Refunded), sysError, achError)
 }
 
-func paymentStatusOf(status domain.PaymentStatus) paymentStatus {
+func paymentStatusOf(status trade.PaymentStatus) paymentStatus {
 	switch status {
-	case domain.Declined:
+	case trade.Declined:
 		return achError
-	case domain.Failed:
+	case trade.Failed:
 		return sysError
 	default:
 		return paymentStatus(status)
 	}
 }
 
-func (s paymentStatus) ours() domain.PaymentStatus {
+func (s paymentStatus) ours() trade.PaymentStatus {
 	switch s {
 	case achError:
-		return domain.Declined
+		return trade.Declined
 	case sysError:
-		return domain.Failed
+		return trade.Failed
 	default:
-		return domain.PaymentStatus(s)
+		return trade.PaymentStatus(s)
 	}
 }
 
@@ -100,9 +101,9 @@ func (refundStatus) Values() []string {
 	return []string{"INITIATED", "PENDING", "PROCESSING", "SUBMITTED", "CANCELLED", "COMPLETED", "RETURNED"}
 }
 
-func refundStatusOf(status domain.PaymentStatus) refundStatus {
-	if status == domain.Declined || status == domain.Failed {
-		status = domain.Cancelled
+func refundStatusOf(status trade.PaymentStatus) refundStatus {
+	if status == trade.Declined || status == trade.Failed {
+		status = trade.Cancelled
 	}
 	return refundStatus(status)
 }

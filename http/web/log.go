@@ -12,7 +12,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // The names under which a request's context holds what its log line needs.
@@ -71,7 +71,7 @@ func (r *Router) log(ctx echo.Context, exchange Exchange, err error) {
 	if err != nil {
 		details = append(details, slog.String("code", exchange.Code))
 	}
-	if _, unreachable := errors.AsType[store.UnreachableError](err); unreachable || exchange.Code == codeInternal.Name {
+	if _, unreachable := errors.AsType[db.UnreachableError](err); unreachable || exchange.Code == codeInternal.Name {
 		level, details = slog.LevelError, append(details, slog.String("error", err.Error()))
 	}
 	r.Log.LogAttrs(context.Background(), level, "request", details...)

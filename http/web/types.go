@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // None is the input of a route that takes nothing.
@@ -121,15 +121,15 @@ func (m *Moment) UnmarshalText(text []byte) (err error) {
 }
 
 // Onwards is the range that starts at a moment, and has no end.
-func (m Moment) Onwards() store.Span {
-	return store.Span{Dates: store.DateRange{From: m.Date}, Times: store.TimeRange{From: m.Time}}
+func (m Moment) Onwards() db.Span {
+	return db.Span{Dates: db.DateRange{From: m.Date}, Times: db.TimeRange{From: m.Time}}
 }
 
 // Span is the range between two moments, with both included. end names the second one's field.
-func Span(from, through Moment, end string) (store.Span, error) {
-	span := store.Span{
-		Dates: store.DateRange{From: from.Date, Through: through.Date},
-		Times: store.TimeRange{From: from.Time, Through: through.Time},
+func Span(from, through Moment, end string) (db.Span, error) {
+	span := db.Span{
+		Dates: db.DateRange{From: from.Date, Through: through.Date},
+		Times: db.TimeRange{From: from.Time, Through: through.Time},
 	}
 	if through.Date != "" && through.Date < from.Date || !through.Time.IsZero() && through.Time.Before(from.Time) {
 		return span, domain.Invalid(end, "is before the start of the range")
@@ -138,7 +138,7 @@ func Span(from, through Moment, end string) (store.Span, error) {
 }
 
 // Dates is the range between two days, with both included.
-func Dates(from, through domain.Date) (store.DateRange, error) {
+func Dates(from, through domain.Date) (db.DateRange, error) {
 	span, err := Span(Moment{Date: from}, Moment{Date: through}, "end_date")
 	return span.Dates, err
 }

@@ -11,13 +11,15 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 // Service is the use cases of access.
 type Service struct {
-	db    *store.DB
-	vault *domain.Vault
+	writer *writer.Writer
+	db     *db.DB
+	vault  *domain.Vault
 
 	known         sync.Map // a secret's hash to its knownKey
 	lookups       singleflight.Group
@@ -25,16 +27,16 @@ type Service struct {
 }
 
 // New makes the service. The secret key may be empty.
-func New(db *store.DB, secretKey string) (*Service, error) {
+func New(w *writer.Writer, secretKey string) (*Service, error) {
 	vault, err := domain.NewVault(secretKey)
-	return &Service{db: db, vault: vault}, err
+	return &Service{writer: w, db: w.DB(), vault: vault}, err
 }
 
 // FirstStart makes a new database's first business and admin key. It adopts
 // the given secret, or else makes one, which it returns. On any later start it
 // does nothing, and started is false.
 func (s *Service) FirstStart(ctx context.Context, adopt string) (secret string, started bool, err error) {
-	if first, err := s.db.FirstBusiness(ctx); err != nil || !first.IsZero() {
+	if first, err := FirstBusiness(ctx, s.db); err != nil || !first.IsZero() {
 		return "", false, err
 	}
 	if adopt == "" {
@@ -48,8 +50,8 @@ func (s *Service) FirstStart(ctx context.Context, adopt string) (secret string, 
 	if err != nil {
 		return "", false, err
 	}
-	if err := s.db.CreateFirstBusiness(ctx, book, admin); err != nil {
-		if errors.Is(err, store.ErrDuplicate) {
+	if err := s.CreateFirstBusiness(ctx, book, admin); err != nil {
+		if errors.Is(err, db.ErrDuplicate) {
 			err = nil
 		}
 		return "", false, err

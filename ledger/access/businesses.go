@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -22,26 +25,49 @@ func (s *Service) CreateBusiness(ctx context.Context, request *writer.Request, b
 	if request.DryRun {
 		return *book.Business, nil
 	}
-	if err = s.db.CreateBusiness(ctx, book); errors.Is(err, store.ErrDuplicate) {
+	if err = s.writer.CreateBook(ctx, book); errors.Is(err, db.ErrDuplicate) {
 		earlier, _, err := s.earlierBusiness(ctx, request, business)
 		return earlier, err
 	}
 	return *book.Business, err
 }
 
+// CreateFirstBusiness stores a new database's first business and admin key.
+// Of servers that start together, all but one get ErrDuplicate.
+func (s *Service) CreateFirstBusiness(ctx context.Context, book *domain.Book, admin domain.Key) error {
+	return s.writer.CreateBook(ctx, book, firstRows(book.Business.ID, admin))
+}
+
+// firstRows names a new database's first business, and stores its first admin key.
+func firstRows(business domain.ID, admin domain.Key) func(*gorm.DB) error {
+	return func(tx *gorm.DB) error {
+		if err := db.Insert(tx, db.Settings, db.Setting{Name: firstBusinessSetting, Value: business.String()}); err != nil {
+			return err
+		}
+		return db.Insert(tx, store.Keys, admin)
+	}
+}
+
+// BusinessFilter picks businesses. What is empty does not narrow them.
+type BusinessFilter struct {
+	ID             domain.ID
+	ExternalID     string
+	IdempotencyKey string
+}
+
 // earlierBusiness finds the business that one of the request's keys already made.
 func (s *Service) earlierBusiness(ctx context.Context, request *writer.Request, business domain.Business) (domain.Business, bool, error) {
 	for _, key := range []struct {
 		field, value string
-		filter       store.BusinessFilter
+		filter       BusinessFilter
 	}{
-		{domain.HeaderField, request.IdempotencyKey, store.BusinessFilter{IdempotencyKey: request.IdempotencyKey}},
-		{"external_id", business.ExternalID, store.BusinessFilter{ExternalID: business.ExternalID}},
+		{domain.HeaderField, request.IdempotencyKey, BusinessFilter{IdempotencyKey: request.IdempotencyKey}},
+		{"external_id", business.ExternalID, BusinessFilter{ExternalID: business.ExternalID}},
 	} {
 		if key.value == "" {
 			continue
 		}
-		found, err := s.db.Businesses(ctx, key.filter, store.Page{Limit: 1})
+		found, err := listBusinesses(ctx, s.db, key.filter, db.Page{Limit: 1})
 		if err != nil {
 			return business, false, err
 		}
@@ -53,20 +79,28 @@ func (s *Service) earlierBusiness(ctx context.Context, request *writer.Request, 
 	return business, false, nil
 }
 
+// listBusinesses lists businesses in the order of their creation.
+func listBusinesses(ctx context.Context, database *db.DB, filter BusinessFilter, page db.Page) (db.Paged[domain.Business], error) {
+	query := database.Reads(ctx).Table(db.Businesses.TableName()).
+		Scopes(db.Equal("id", filter.ID), db.Equal("external_id", filter.ExternalID), db.Equal("idempotency_key", filter.IdempotencyKey))
+	found, err := db.PageOf[domain.Business](db.Businesses, query, page, []string{"id"})
+	return found, database.Explain(err)
+}
+
 // Business finds a business.
 func (s *Service) Business(ctx context.Context, id domain.ID) (domain.Business, error) {
 	return s.db.Business(ctx, id)
 }
 
 // Businesses lists the businesses that a key reaches.
-func (s *Service) Businesses(ctx context.Context, key domain.Key, externalID string, page store.Page) (store.Paged[domain.Business], error) {
-	return s.db.Businesses(ctx, store.BusinessFilter{ID: key.BusinessID, ExternalID: externalID}, page)
+func (s *Service) Businesses(ctx context.Context, key domain.Key, externalID string, page db.Page) (db.Paged[domain.Business], error) {
+	return listBusinesses(ctx, s.db, BusinessFilter{ID: key.BusinessID, ExternalID: externalID}, page)
 }
 
 // AllBusinesses lists every business, oldest first.
 func (s *Service) AllBusinesses(ctx context.Context) (all []domain.Business, _ error) {
-	for page, more := (store.Page{Limit: 1000}), true; more; {
-		found, err := s.db.Businesses(ctx, store.BusinessFilter{}, page)
+	for page, more := (db.Page{Limit: 1000}), true; more; {
+		found, err := listBusinesses(ctx, s.db, BusinessFilter{}, page)
 		if err != nil {
 			return nil, err
 		}
@@ -83,7 +117,7 @@ func (s *Service) HomeOf(ctx context.Context, key domain.Key) (domain.ID, error)
 	if first := s.firstBusiness.Load(); first != nil {
 		return *first, nil
 	}
-	first, err := s.db.FirstBusiness(ctx)
+	first, err := FirstBusiness(ctx, s.db)
 	if err != nil {
 		return first, err
 	}

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -19,6 +22,14 @@ type knownKey struct {
 	until time.Time
 }
 
+// KeyFilter picks keys. What is empty does not narrow them.
+type KeyFilter struct {
+	ID             domain.ID
+	BusinessID     domain.ID
+	SecretHash     domain.Hash
+	IdempotencyKey string
+}
+
 // Authenticate finds the live key that has a secret.
 func (s *Service) Authenticate(ctx context.Context, secret string) (domain.Key, error) {
 	hash := domain.HashKeySecret(secret)
@@ -28,7 +39,7 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (domain.Key, 
 	key, err, _ := s.lookups.Do(string(hash[:]), func() (any, error) {
 		until := time.Now().Add(trustFor)
 		// Others may be waiting for this lookup, so the caller cannot cancel it.
-		key, err := s.key(context.WithoutCancel(ctx), store.KeyFilter{SecretHash: hash})
+		key, err := s.key(context.WithoutCancel(ctx), KeyFilter{SecretHash: hash})
 		if domain.Refused(err, domain.CodeNotFound) || !key.RevokedAt.IsZero() {
 			s.known.Delete(hash)
 			return domain.Key{}, domain.Refuse(domain.CodeUnauthenticated, "the key is unknown, or has been revoked")
@@ -41,20 +52,29 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (domain.Key, 
 	return key.(domain.Key), err
 }
 
-func (s *Service) key(ctx context.Context, filter store.KeyFilter) (domain.Key, error) {
-	found, err := s.db.Keys(ctx, filter, store.Page{Limit: 1})
+func (s *Service) key(ctx context.Context, filter KeyFilter) (domain.Key, error) {
+	found, err := listKeys(ctx, s.db, filter, db.Page{Limit: 1})
 	if err != nil {
 		return domain.Key{}, err
 	}
-	if len(found.Items) == 0 || filter == (store.KeyFilter{}) {
+	if len(found.Items) == 0 || filter == (KeyFilter{}) {
 		return domain.Key{}, domain.NotFound("key", filter.ID)
 	}
 	return found.Items[0], nil
 }
 
+// listKeys lists keys, revoked ones too, in the order of their creation.
+func listKeys(ctx context.Context, database *db.DB, filter KeyFilter, page db.Page) (db.Paged[domain.Key], error) {
+	query := database.Reads(ctx).Table(store.Keys.TableName()).Scopes(
+		db.Equal("id", filter.ID), db.Equal("business_id", filter.BusinessID),
+		db.Equal("secret_hash", filter.SecretHash), db.Equal("idempotency_key", filter.IdempotencyKey))
+	found, err := db.PageOf[domain.Key](store.Keys, query, page, []string{"id"})
+	return found, database.Explain(err)
+}
+
 // Key finds a key, even a revoked one.
 func (s *Service) Key(ctx context.Context, id domain.ID) (domain.Key, error) {
-	return s.key(ctx, store.KeyFilter{ID: id})
+	return s.key(ctx, KeyFilter{ID: id})
 }
 
 // CreateKey makes a key and returns its secret, which is never shown again:
@@ -74,27 +94,40 @@ func (s *Service) CreateKey(ctx context.Context, request *writer.Request, key do
 	if request.DryRun {
 		return key, "", nil
 	}
-	if err = s.db.CreateKey(ctx, key); !errors.Is(err, store.ErrDuplicate) {
+	if err = createKey(ctx, s.db, key); !errors.Is(err, db.ErrDuplicate) {
 		return key, secret, err
 	}
-	if key, err = s.key(ctx, store.KeyFilter{IdempotencyKey: request.IdempotencyKey}); err != nil {
+	if key, err = s.key(ctx, KeyFilter{IdempotencyKey: request.IdempotencyKey}); err != nil {
 		return key, "", err
 	}
 	request.Outcome.Replayed = true
 	return key, "", key.CheckRepeat(key.ID, domain.HeaderField, request.IdempotencyKey, request.Fingerprint)
 }
 
+// createKey stores a key, or gives ErrDuplicate.
+func createKey(ctx context.Context, database *db.DB, key domain.Key) error {
+	return database.Change(ctx, func(tx *gorm.DB) error { return db.Insert(tx, store.Keys, key) })
+}
+
 // Keys lists keys: all of them, or one business's.
-func (s *Service) Keys(ctx context.Context, business domain.ID, page store.Page) (store.Paged[domain.Key], error) {
-	return s.db.Keys(ctx, store.KeyFilter{BusinessID: business}, page)
+func (s *Service) Keys(ctx context.Context, business domain.ID, page db.Page) (db.Paged[domain.Key], error) {
+	return listKeys(ctx, s.db, KeyFilter{BusinessID: business}, page)
 }
 
 // RevokeKey ends a key for good.
 func (s *Service) RevokeKey(ctx context.Context, id domain.ID) (domain.Key, error) {
-	if err := s.db.RevokeKey(ctx, id); err != nil {
+	if err := revokeKey(ctx, s.db, id); err != nil {
 		return domain.Key{}, err
 	}
 	key, err := s.Key(ctx, id)
 	s.known.Delete(key.SecretHash)
 	return key, err
+}
+
+// revokeKey marks a key as revoked, unless it already is.
+func revokeKey(ctx context.Context, database *db.DB, id domain.ID) error {
+	return database.Change(ctx, func(tx *gorm.DB) error {
+		live := tx.Table(store.Keys.TableName()).Where("id = ? AND revoked_at IS NULL", id)
+		return live.Update("revoked_at", domain.Instant(database.Now())).Error
+	})
 }

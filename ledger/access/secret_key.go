@@ -2,10 +2,14 @@ package access
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"fmt"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -17,12 +21,12 @@ func (s *Service) Vault(ctx context.Context) (*domain.Vault, error) {
 	if err := s.vault.Check(); err != nil {
 		return nil, err
 	}
-	ring, err := s.db.Keyring(ctx)
+	ring, err := Keyring(ctx, s.db)
 	if err == nil && ring.Mark == "" {
-		err = s.db.ReplaceKeyring(ctx, "", domain.Keyring{Mark: s.vault.Mark()})
+		err = replaceKeyring(ctx, s.db, "", domain.Keyring{Mark: s.vault.Mark()})
 	}
-	if errors.Is(err, store.ErrDuplicate) {
-		ring, err = s.db.Keyring(ctx)
+	if errors.Is(err, db.ErrDuplicate) {
+		ring, err = Keyring(ctx, s.db)
 	}
 	if err != nil {
 		return nil, err
@@ -30,9 +34,50 @@ func (s *Service) Vault(ctx context.Context) (*domain.Vault, error) {
 	return s.vault.Unlock(ring)
 }
 
+const (
+	secretMarkSetting = "secret_key_mark"
+	formerKeysSetting = "former_secret_keys"
+)
+
+// Keyring reads what the database keeps about its secret key.
+func Keyring(ctx context.Context, database *db.DB) (ring domain.Keyring, err error) {
+	query := database.Reads(ctx).Table(db.Settings.TableName()).Where("name IN (?, ?)", secretMarkSetting, formerKeysSetting)
+	found, err := db.FindRows[db.Setting](db.Settings, query)
+	if err != nil {
+		return ring, database.Explain(err)
+	}
+	for _, row := range found {
+		if row.Name == secretMarkSetting {
+			ring.Mark = row.Value
+		} else if ring.Former, err = base64.StdEncoding.DecodeString(row.Value); err != nil {
+			return ring, err
+		}
+	}
+	return ring, nil
+}
+
+// replaceKeyring ties the database to a secret key. It gives ErrDuplicate
+// if the database no longer has the old mark, which may be empty.
+func replaceKeyring(ctx context.Context, database *db.DB, oldMark string, ring domain.Keyring) error {
+	return database.Change(ctx, func(tx *gorm.DB) error {
+		err := tx.Exec("DELETE FROM settings WHERE name = ? AND value = ?", secretMarkSetting, oldMark).Error
+		if err != nil {
+			return err
+		}
+		if err := db.Insert(tx, db.Settings, db.Setting{Name: secretMarkSetting, Value: ring.Mark}); err != nil {
+			return err
+		}
+		err = tx.Exec("DELETE FROM settings WHERE name = ?", formerKeysSetting).Error
+		if err != nil || len(ring.Former) == 0 {
+			return err
+		}
+		return db.Insert(tx, db.Settings, db.Setting{Name: formerKeysSetting, Value: base64.StdEncoding.EncodeToString(ring.Former)})
+	})
+}
+
 // CheckSecretKey says why the features that need the secret key would refuse, if they would.
 func (s *Service) CheckSecretKey(ctx context.Context) error {
-	ring, err := s.db.Keyring(ctx)
+	ring, err := Keyring(ctx, s.db)
 	if err == nil {
 		_, err = s.vault.Unlock(ring)
 	}
@@ -43,7 +88,7 @@ func (s *Service) CheckSecretKey(ctx context.Context) error {
 // key opens every secret, and the old one is refused. Reseal must follow. It reports
 // whether there was anything to do. If the old key is lost, its secrets stay shut.
 func (s *Service) ReplaceSecretKey(ctx context.Context, next *domain.Vault, oldIsLost bool) (replaced bool, _ error) {
-	ring, err := s.db.Keyring(ctx)
+	ring, err := Keyring(ctx, s.db)
 	if err != nil || ring.Mark == next.Mark() {
 		return false, err
 	}
@@ -56,8 +101,8 @@ func (s *Service) ReplaceSecretKey(ctx context.Context, next *domain.Vault, oldI
 	case ring.Mark != "" && !oldIsLost:
 		return false, err
 	}
-	err = s.db.ReplaceKeyring(ctx, ring.Mark, replacement)
-	if errors.Is(err, store.ErrDuplicate) {
+	err = replaceKeyring(ctx, s.db, ring.Mark, replacement)
+	if errors.Is(err, db.ErrDuplicate) {
 		return false, errors.New("another program set the secret key meanwhile; nothing was changed")
 	}
 	return err == nil, err
@@ -78,14 +123,14 @@ func (s *Service) Reseal(ctx context.Context, w *writer.Writer, key *domain.Vaul
 		return nil, err
 	}
 	var all []Resealed
-	for _, table := range store.SealedTables() {
+	for _, table := range db.SealedTables() {
 		r := resealing{w: w, key: key, giveUp: giveUp, table: table}
 		for _, business := range businesses {
 			if err := r.book(ctx, business.ID); err != nil {
-				return nil, fmt.Errorf("%s of business %s: %w", table.Name(), business.ID, err)
+				return nil, fmt.Errorf("%s of business %s: %w", table.TableName(), business.ID, err)
 			}
 		}
-		all = append(all, Resealed{table.Name(), r.encrypted, r.unreadable})
+		all = append(all, Resealed{table.TableName(), r.encrypted, r.unreadable})
 	}
 	return all, nil
 }
@@ -95,7 +140,7 @@ type resealing struct {
 	w      *writer.Writer
 	key    *domain.Vault
 	giveUp bool
-	table  store.SealedTable
+	table  db.SealedTable
 
 	encrypted, unreadable int
 }
@@ -116,7 +161,7 @@ func (r *resealing) book(ctx context.Context, business domain.ID) (err error) {
 
 // chunk checks the key under the book's lock, or it could take a later rotation's work for unreadable.
 func (r *resealing) chunk(ctx context.Context, tx *store.Tx, after domain.ID) (last domain.ID, _ error) {
-	ring, err := r.w.DB().Keyring(ctx)
+	ring, err := Keyring(ctx, r.w.DB())
 	if err != nil {
 		return last, err
 	}

@@ -5,27 +5,27 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
-	"github.com/contraledger/contra/ledger/booktest"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 func TestARotationReachesEveryChunkOfEveryBook(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		const perBook = 1001
 		ctx, w := t.Context(), booktest.Ledger(t, database)
-		service, err := access.New(w.DB(), "the first secret key of these tests")
+		service, err := access.New(w, "the first secret key of these tests")
 		require.NoError(t, err)
 		old, err := service.Vault(ctx)
 		require.NoError(t, err)
 		for range 2 {
 			booktest.New(t, w).Do(func(tx *store.Tx) (err error) {
 				for i := 0; i < perBook && err == nil; i++ {
-					_, err = tx.Book.RegisterWebhook(domain.WebhookOrder{URL: "https://shop.example"}, 0, old)
+					_, err = domain.RegisterWebhook(tx.Book, domain.WebhookOrder{URL: "https://shop.example"}, 0, old)
 				}
 				return err
 			})
@@ -39,7 +39,7 @@ func TestARotationReachesEveryChunkOfEveryBook(t *testing.T) {
 		require.NoError(t, err)
 		require.Contains(t, tables, access.Resealed{Table: "webhooks", Encrypted: 2 * perBook})
 
-		rows, err := storetest.SQL(t, database).Query("SELECT id, sealed_secret FROM webhooks")
+		rows, err := dbtest.SQL(t, database).Query("SELECT id, sealed_secret FROM webhooks")
 		require.NoError(t, err)
 		defer rows.Close()
 		for rows.Next() {

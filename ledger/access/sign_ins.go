@@ -3,7 +3,11 @@ package access
 import (
 	"context"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
 )
 
 // Visitor is a signed-in browser: its key, and the business that it is looking at.
@@ -23,12 +27,22 @@ func (s *Service) SignIn(ctx context.Context, keySecret string) (string, error) 
 		return "", err
 	}
 	signIn, secret := domain.NewSignIn(key, business, s.db.Now())
-	return secret, s.db.CreateSignIn(ctx, signIn)
+	return secret, createSignIn(ctx, s.db, signIn)
+}
+
+// createSignIn stores a sign-in, and drops those that have expired.
+func createSignIn(ctx context.Context, database *db.DB, signIn domain.SignIn) error {
+	return database.Change(ctx, func(tx *gorm.DB) error {
+		if err := tx.Exec("DELETE FROM sign_ins WHERE expires_at <= ?", domain.Instant(database.Now())).Error; err != nil {
+			return err
+		}
+		return db.Insert(tx, store.SignIns, signIn)
+	})
 }
 
 // Visitor finds who has a sign-in's secret, unless it has expired or its key was revoked.
 func (s *Service) Visitor(ctx context.Context, secret string) (visitor Visitor, _ error) {
-	signIn, found, err := s.db.SignIn(ctx, domain.HashKeySecret(secret))
+	signIn, found, err := findSignIn(ctx, s.db, domain.HashKeySecret(secret))
 	if err != nil {
 		return visitor, err
 	}
@@ -44,6 +58,16 @@ func (s *Service) Visitor(ctx context.Context, secret string) (visitor Visitor, 
 	return visitor, err
 }
 
+// findSignIn finds a sign-in that has not expired.
+func findSignIn(ctx context.Context, database *db.DB, secret domain.Hash) (_ domain.SignIn, found bool, _ error) {
+	query := database.Reads(ctx).Table(store.SignIns.TableName()).Where("secret_hash = ? AND expires_at > ?", secret, domain.Instant(database.Now()))
+	rows, err := db.FindRows[domain.SignIn](store.SignIns, query)
+	if len(rows) == 0 {
+		return domain.SignIn{}, false, database.Explain(err)
+	}
+	return rows[0], true, database.Explain(err)
+}
+
 // SwitchBusiness points a sign-in at another business that its key reaches.
 func (s *Service) SwitchBusiness(ctx context.Context, secret string, business domain.ID) error {
 	visitor, err := s.Visitor(ctx, secret)
@@ -56,10 +80,24 @@ func (s *Service) SwitchBusiness(ctx context.Context, secret string, business do
 	if _, err := s.db.Business(ctx, business); err != nil {
 		return err
 	}
-	return s.db.MoveSignIn(ctx, domain.HashKeySecret(secret), business)
+	return moveSignIn(ctx, s.db, domain.HashKeySecret(secret), business)
+}
+
+// moveSignIn points a sign-in at another business.
+func moveSignIn(ctx context.Context, database *db.DB, secret domain.Hash, business domain.ID) error {
+	return database.Change(ctx, func(tx *gorm.DB) error {
+		return tx.Exec("UPDATE sign_ins SET business_id = ? WHERE secret_hash = ?", business, secret).Error
+	})
 }
 
 // SignOut ends a sign-in on every server.
 func (s *Service) SignOut(ctx context.Context, secret string) error {
-	return s.db.DeleteSignIn(ctx, domain.HashKeySecret(secret))
+	return deleteSignIn(ctx, s.db, domain.HashKeySecret(secret))
+}
+
+// deleteSignIn ends a sign-in.
+func deleteSignIn(ctx context.Context, database *db.DB, secret domain.Hash) error {
+	return database.Change(ctx, func(tx *gorm.DB) error {
+		return tx.Exec("DELETE FROM sign_ins WHERE secret_hash = ?", secret).Error
+	})
 }

@@ -6,7 +6,10 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -27,41 +30,41 @@ type ACHOrder struct {
 
 // credit is a payment that is ready to go.
 type credit struct {
-	domain.ACHEntry
+	banking.ACHEntry
 	nacha.Payment
 }
 
 // gathering is the payments for one file.
 type gathering struct {
-	account domain.BankAccount
+	account banking.BankAccount
 	restore domain.Restore
 	credits []credit
-	leftOut []domain.LeftOut
+	leftOut []banking.LeftOut
 }
 
-func originatorOf(tx *store.Tx, id domain.ID) (domain.BankAccount, error) {
+func originatorOf(tx *store.Tx, id domain.ID) (banking.BankAccount, error) {
 	const field = "bank_account_id"
 	if !id.IsZero() {
 		account, err := tx.BankAccount(id)
 		if err == nil && account.Originator == nil {
-			err = domain.Refuse(domain.CodeNoOriginator, "%s has no originator settings; add those that its bank gave you", account.Name)
+			err = domain.Refuse(banking.CodeNoOriginator, "%s has no originator settings; add those that its bank gave you", account.Name)
 		}
 		return account, domain.Within(field, err)
 	}
 	accounts, err := tx.BankAccounts()
-	switch accounts = slices.DeleteFunc(accounts, func(a domain.BankAccount) bool { return a.Originator == nil }); {
+	switch accounts = slices.DeleteFunc(accounts, func(a banking.BankAccount) bool { return a.Originator == nil }); {
 	case err != nil:
-		return domain.BankAccount{}, err
+		return banking.BankAccount{}, err
 	case len(accounts) == 0:
-		return domain.BankAccount{}, domain.Refuse(domain.CodeNoOriginator, "no bank account has originator settings; add those that your bank gave you")
+		return banking.BankAccount{}, domain.Refuse(banking.CodeNoOriginator, "no bank account has originator settings; add those that your bank gave you")
 	case len(accounts) > 1:
-		return domain.BankAccount{}, domain.Invalid(field, "is required, since several bank accounts have originator settings")
+		return banking.BankAccount{}, domain.Invalid(field, "is required, since several bank accounts have originator settings")
 	}
 	return accounts[0], nil
 }
 
 // add takes the payments that can go, while the file has room, and says why each other one cannot.
-func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.RefundPayment) error {
+func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []trade.RefundPayment) error {
 	var refundIDs, parties []domain.ID
 	for _, payment := range payments {
 		refundIDs = append(refundIDs, payment.RefundID)
@@ -78,7 +81,7 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.Ref
 	if err != nil {
 		return err
 	}
-	if _, err := tx.WithHolders(sources...); err != nil {
+	if _, err := withHolders(tx, sources...); err != nil {
 		return err
 	}
 	for _, payment := range payments {
@@ -89,7 +92,7 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.Ref
 		case refusal == nil || refusal.Code == domain.CodeSecretKey || refusal.Code == domain.CodeRestored || tx.Broken():
 			return err
 		case len(g.leftOut) < mostLeftOut:
-			g.leftOut = append(g.leftOut, domain.LeftOut{
+			g.leftOut = append(g.leftOut, banking.LeftOut{
 				PaymentID: payment.ID, RefundID: payment.RefundID, Amount: payment.Amount, Code: refusal.Code.Name, Cause: refusal.Error(),
 			})
 		}
@@ -97,9 +100,14 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []domain.Ref
 	return nil
 }
 
-func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment domain.RefundPayment) (credit, error) {
-	if len(g.credits) >= domain.MaxACHEntries {
-		return credit{}, domain.Refuse(domain.CodeTooLarge, "a file holds %d payments; make another for the rest", domain.MaxACHEntries)
+// withHolders gives each payment source its credit account. A customer's has none.
+func withHolders(tx *store.Tx, sources ...trade.PaymentSource) ([]store.HolderSource, error) {
+	return tx.HolderSources(sources)
+}
+
+func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment trade.RefundPayment) (credit, error) {
+	if len(g.credits) >= nacha.MaxEntries {
+		return credit{}, domain.Refuse(domain.CodeTooLarge, "a file holds %d payments; make another for the rest", nacha.MaxEntries)
 	}
 	refund, err := tx.Refund(payment.RefundID)
 	if err != nil {
@@ -113,11 +121,11 @@ func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment domain.Re
 	if err != nil {
 		return credit{}, err
 	}
-	held, err := tx.WithHolders(source)
+	held, err := withHolders(tx, source)
 	if err != nil {
 		return credit{}, err
 	}
-	ready := credit{domain.ACHEntry{PaymentID: payment.ID, RefundID: refund.ID, SourceID: source.ID}, nacha.Payment{
+	ready := credit{banking.ACHEntry{PaymentID: payment.ID, RefundID: refund.ID, SourceID: source.ID}, nacha.Payment{
 		Amount: payment.Amount, RoutingNumber: source.RoutingNumber, AccountNumber: string(number), Name: source.Name,
 		Savings: source.IsSavings(), Business: source.IsBusiness(held[0].Account),
 		Reference: entryReference(refund, payment),
@@ -126,8 +134,8 @@ func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment domain.Re
 }
 
 // destination asks the gate whether a payment may go in the file, and gives the account that it goes to.
-func (g *gathering) destination(tx *store.Tx, refund domain.Refund, payment domain.RefundPayment) (none domain.PaymentSource, _ error) {
-	if err := tx.Book.CheckFitsACHFile(g.account, payment); err != nil {
+func (g *gathering) destination(tx *store.Tx, refund trade.Refund, payment trade.RefundPayment) (none trade.PaymentSource, _ error) {
+	if err := banking.CheckFitsACHFile(tx.Book, g.account, payment); err != nil {
 		return none, err
 	}
 	sources, err := tx.SourcesOf(refund.PartyID)
@@ -139,20 +147,20 @@ func (g *gathering) destination(tx *store.Tx, refund domain.Refund, payment doma
 	if err != nil {
 		return none, err
 	}
-	gate.File = &domain.Filing{Payment: payment, Sources: sources, Restore: g.restore}
+	gate.File = &trade.Filing{Payment: payment, Sources: sources, Restore: g.restore}
 	if err := gate.Check(order); err != nil {
 		return none, err
 	}
 	return gate.File.Account()
 }
 
-func entryReference(refund domain.Refund, payment domain.RefundPayment) string {
+func entryReference(refund trade.Refund, payment trade.RefundPayment) string {
 	return cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber, payment.ExternalID, refund.ExternalID)
 }
 
-func awaitingACH(tx *store.Tx) ([]domain.RefundPayment, error) {
-	unsent, err := tx.UnsentPayments("", domain.MethodACH)
-	return slices.DeleteFunc(unsent, func(payment domain.RefundPayment) bool { return !payment.AwaitsACH() }), err
+func awaitingACH(tx *store.Tx) ([]trade.RefundPayment, error) {
+	unsent, err := findUnsentPayments(tx, "", trade.MethodACH)
+	return slices.DeleteFunc(unsent, func(payment trade.RefundPayment) bool { return !payment.AwaitsACH() }), err
 }
 
 // gatherPending looks through all pending payments, which is too slow to do in the writer.
@@ -162,7 +170,7 @@ func gatherPending(tx *store.Tx, vault *domain.Vault, account domain.ID) (g gath
 	}
 	pending, err := awaitingACH(tx)
 	for chunk := range slices.Chunk(pending, describeChunk) {
-		if err != nil || len(g.credits) >= domain.MaxACHEntries && len(g.leftOut) > 0 {
+		if err != nil || len(g.credits) >= nacha.MaxEntries && len(g.leftOut) > 0 {
 			break
 		}
 		err = cmp.Or(g.add(tx, vault, chunk), tx.Forget())
@@ -170,24 +178,30 @@ func gatherPending(tx *store.Tx, vault *domain.Vault, account domain.ID) (g gath
 	return g, err
 }
 
+// ACHFileDetail is an ACH file with its payments.
+type ACHFileDetail struct {
+	banking.ACHFile
+	Entries []banking.ACHEntry
+}
+
 // MakeACHFile gathers pending ACH refund payments into a NACHA file, and marks them submitted.
-func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, order ACHOrder) (store.ACHFileDetail, error) {
+func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, order ACHOrder) (ACHFileDetail, error) {
 	vault, err := s.vault(ctx)
 	if err != nil {
-		return store.ACHFileDetail{}, err
+		return ACHFileDetail{}, err
 	}
 	chosen, found := order.Payments, gathering{}
 	if len(chosen) == 0 {
 		found, err = store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (gathering, error) { return gatherPending(tx, vault, order.BankAccountID) })
 		if err != nil {
-			return store.ACHFileDetail{}, err
+			return ACHFileDetail{}, err
 		}
 		for _, ready := range found.credits {
 			chosen = append(chosen, ready.PaymentID)
 		}
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[store.ACHFileDetail]{
-		Kind: domain.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: (*store.Tx).ACHFileDetail,
+	return writer.Do(ctx, s.writer, request, writer.Command[ACHFileDetail]{
+		Kind: banking.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: findACHFileDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			g, err := regather(tx, vault, order, chosen)
 			if err != nil {
@@ -199,6 +213,15 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 			return g.send(tx, vault, order)
 		},
 	})
+}
+
+// findACHFileDetail finds an ACH file for showing.
+func findACHFileDetail(tx *store.Tx, id domain.ID) (detail ACHFileDetail, err error) {
+	store.ACHEntriesByFile.Want(tx, id)
+	if detail.ACHFile, err = tx.ACHFile(id); err == nil {
+		detail.Entries, err = store.ACHEntriesByFile.All(tx, id)
+	}
+	return detail, err
 }
 
 // regather checks the chosen payments again, now that nothing else can change them.
@@ -213,12 +236,12 @@ func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain
 	for i, id := range chosen {
 		refs[i].ID = id
 	}
-	payments, err := tx.RefundPaymentsNamed(refs...)
+	payments, err := refundPaymentsNamed(tx, refs...)
 	if err != nil {
 		return g, err
 	}
 	if len(order.Payments) == 0 {
-		return g, g.add(tx, vault, slices.DeleteFunc(payments, func(payment domain.RefundPayment) bool { return !payment.AwaitsACH() }))
+		return g, g.add(tx, vault, slices.DeleteFunc(payments, func(payment trade.RefundPayment) bool { return !payment.AwaitsACH() }))
 	}
 	if err := g.add(tx, vault, payments); err != nil {
 		return g, err
@@ -229,7 +252,7 @@ func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain
 	}
 	for i, id := range chosen {
 		field := domain.Item("refund_payment_ids", i)
-		switch left := slices.IndexFunc(g.leftOut, func(left domain.LeftOut) bool { return left.PaymentID == id }); {
+		switch left := slices.IndexFunc(g.leftOut, func(left banking.LeftOut) bool { return left.PaymentID == id }); {
 		case left >= 0:
 			return g, domain.Refuse(domain.Code{Name: g.leftOut[left].Code, Class: domain.AgainstRule}, "%s", g.leftOut[left].Cause).On(field)
 		case !ready[id]:
@@ -241,20 +264,20 @@ func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain
 
 func (g gathering) nothingToSend() error {
 	if len(g.leftOut) == 0 {
-		return domain.Refuse(domain.CodeNothingToSend, "no ACH refund payment is pending")
+		return domain.Refuse(banking.CodeNothingToSend, "no ACH refund payment is pending")
 	}
 	first := g.leftOut[0]
-	return domain.Refuse(domain.CodeNothingToSend, "none of the pending ACH refund payments can go; of payment %s: %s", first.PaymentID, first.Cause)
+	return domain.Refuse(banking.CodeNothingToSend, "none of the pending ACH refund payments can go; of payment %s: %s", first.PaymentID, first.Cause)
 }
 
 // orderToWrite is all that goes into the file's bytes.
 func (g gathering) orderToWrite(tx *store.Tx, vault *domain.Vault, effective domain.Date) (nacha.Order, error) {
-	history, err := tx.ACHHistory()
+	history, err := findACHHistory(tx)
 	if err != nil {
 		return nacha.Order{}, err
 	}
 	order := nacha.Order{
-		Originator: nacha.Originator(*g.account.Originator), Created: tx.Book.Now.In(tx.Book.Zone), After: history,
+		Originator: *g.account.Originator, Created: tx.Book.Now.In(tx.Book.Zone), After: history,
 		Effective: cmp.Or(effective, nacha.NextBankingDay(tx.Book.Today())),
 	}
 	for _, ready := range g.credits {
@@ -268,6 +291,23 @@ func (g gathering) orderToWrite(tx *store.Tx, vault *domain.Vault, effective dom
 	return order, err
 }
 
+// findACHHistory counts over all bank accounts, since two may be at the same bank.
+func findACHHistory(tx *store.Tx) (nacha.History, error) {
+	usedBy := func(table db.AnyTable, files string) (used nacha.History, err error) {
+		err = tx.From(table).Select("coalesce(max(last_sequence), 0) AS last_sequence, "+
+			db.Sum("CASE WHEN date = ? THEN "+files+" ELSE 0 END")+" AS made_today", tx.Book.Today()).Scan(&used).Error
+		return used, err
+	}
+	written, err := usedBy(store.ACHFiles, "1")
+	if err != nil {
+		return written, err
+	}
+	skipped, err := usedBy(store.RestoreConfirmations, "skipped_files")
+	return nacha.History{
+		LastSequence: max(written.LastSequence, skipped.LastSequence), MadeToday: written.MadeToday + skipped.MadeToday,
+	}, err
+}
+
 func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (domain.ID, error) {
 	toWrite, err := g.orderToWrite(tx, vault, order.EffectiveDate)
 	if err != nil {
@@ -277,15 +317,15 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 	if err != nil {
 		return domain.ID{}, err
 	}
-	file := domain.ACHFile{
+	file := banking.ACHFile{
 		ExternalID: order.ExternalID, ReferenceNumber: order.ReferenceNumber, EffectiveDate: toWrite.Effective,
 		LastSequence: written.LastSequence, LeftOut: g.leftOut,
 	}
 	for _, batch := range written.Batches {
 		file.Batches = append(file.Batches,
-			domain.ACHBatch{Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total})
+			banking.ACHBatch{Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total})
 	}
-	if file, err = tx.Book.AddACHFile(g.account, file, written.Data, vault); err != nil {
+	if file, err = banking.AddACHFile(tx.Book, g.account, file, written.Data, vault); err != nil {
 		return domain.ID{}, err
 	}
 	for i, batch := range written.Batches {
@@ -296,7 +336,7 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 			if err != nil {
 				return domain.ID{}, err
 			}
-			if err := tx.Book.SendByACH(&refund, entry); err != nil {
+			if err := banking.SendByACH(tx.Book, &refund, entry); err != nil {
 				return domain.ID{}, err
 			}
 		}
@@ -305,13 +345,15 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 }
 
 // ACHFile finds an ACH file.
-func (s *Service) ACHFile(ctx context.Context, business, id domain.ID) (store.ACHFileDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.ACHFileDetail, error) { return tx.ACHFileDetail(id) })
+func (s *Service) ACHFile(ctx context.Context, business, id domain.ID) (ACHFileDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ACHFileDetail, error) { return findACHFileDetail(tx, id) })
 }
 
 // ACHFiles lists the ACH files of one bank account, or of all.
-func (s *Service) ACHFiles(ctx context.Context, business, account domain.ID, page store.Page) (store.Paged[domain.ACHFile], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[domain.ACHFile], error) { return tx.ACHFiles(account, page) })
+func (s *Service) ACHFiles(ctx context.Context, business, account domain.ID, page db.Page) (db.Paged[banking.ACHFile], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[banking.ACHFile], error) {
+		return store.ACHFiles.Page(tx.From(store.ACHFiles).Scopes(db.Equal("bank_account_id", account)), page, "id")
+	})
 }
 
 // ACHContent gives a file's bytes as they were written. They hold account
@@ -328,9 +370,9 @@ func (s *Service) ACHContent(ctx context.Context, business, id domain.ID) ([]byt
 			return nil, err
 		}
 		if !file.VoidedAt.IsZero() {
-			return nil, domain.Refuse(domain.CodeACHFileVoided, "the file was voided, and its payments may be in another by now")
+			return nil, domain.Refuse(banking.CodeACHFileVoided, "the file was voided, and its payments may be in another by now")
 		}
-		content, err := tx.ACHContent(id)
+		content, err := store.ACHContentsByID.One(tx, id, "ACH file")
 		if err != nil {
 			return nil, err
 		}

@@ -4,29 +4,31 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // VoidACHFile returns the payments of a file that the bank rejected to PENDING. One that is already void stays so.
-func (s *Service) VoidACHFile(ctx context.Context, request *writer.Request, id domain.ID) (store.ACHFileDetail, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[store.ACHFileDetail]{
-		Kind: domain.KindACHFile, Alone: true, Show: (*store.Tx).ACHFileDetail,
+func (s *Service) VoidACHFile(ctx context.Context, request *writer.Request, id domain.ID) (ACHFileDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[ACHFileDetail]{
+		Kind: banking.KindACHFile, Alone: true, Show: findACHFileDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			file, err := tx.ACHFileDetail(id)
+			file, err := findACHFileDetail(tx, id)
 			if err != nil || !file.VoidedAt.IsZero() {
 				return id, err
 			}
 			if err := preloadEntries(tx, file.Entries); err != nil {
 				return id, err
 			}
-			tx.Book.VoidACHFile(file.ACHFile)
+			banking.VoidACHFile(tx.Book, file.ACHFile)
 			for _, entry := range file.Entries {
-				refund, records, err := tx.RefundToChange(entry.RefundID, domain.Needs{})
+				refund, records, err := tx.RefundToChange(entry.RefundID, trade.Needs{})
 				if err != nil {
 					return id, err
 				}
-				if err := tx.Book.RecallFromACH(file.ACHFile, entry, refund, records); err != nil {
+				if err := banking.RecallFromACH(tx.Book, file.ACHFile, entry, refund, records); err != nil {
 					return id, err
 				}
 			}
@@ -36,10 +38,10 @@ func (s *Service) VoidACHFile(ctx context.Context, request *writer.Request, id d
 }
 
 // preloadEntries fetches what moving a file's payments needs in a few round trips, instead of a few each.
-func preloadEntries(tx *store.Tx, entries []domain.ACHEntry) error {
+func preloadEntries(tx *store.Tx, entries []banking.ACHEntry) error {
 	return tx.Rehearse(len(entries), func(i int) error {
-		tx.WantItemsOf(entries[i].PaymentID)
-		_, _, err := tx.RefundToChange(entries[i].RefundID, domain.Needs{})
+		wantItemsOf(tx, entries[i].PaymentID)
+		_, _, err := tx.RefundToChange(entries[i].RefundID, trade.Needs{})
 		return err
 	})
 }

@@ -6,7 +6,9 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -14,7 +16,7 @@ import (
 // Service is the use cases of the bank.
 type Service struct {
 	writer *writer.Writer
-	db     *store.DB
+	db     *db.DB
 	vault  func(context.Context) (*domain.Vault, error)
 }
 
@@ -55,58 +57,58 @@ func (s *Service) turn(ctx context.Context, request *writer.Request, decide func
 }
 
 // AddAccount adds a bank account and its ledger account.
-func (s *Service) AddAccount(ctx context.Context, request *writer.Request, order domain.BankAccountOrder) (domain.BankAccount, error) {
+func (s *Service) AddAccount(ctx context.Context, request *writer.Request, order banking.BankAccountOrder) (banking.BankAccount, error) {
 	if err := checkOriginator(order.Originator); err != nil {
-		return domain.BankAccount{}, err
+		return banking.BankAccount{}, err
 	}
 	vault, err := s.vaultFor(ctx, request, order.Number != "")
 	if err != nil {
-		return domain.BankAccount{}, err
+		return banking.BankAccount{}, err
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.BankAccount]{
-		Kind: domain.KindBankAccount, ExternalID: order.ExternalID, Show: (*store.Tx).BankAccount,
+	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankAccount]{
+		Kind: banking.KindBankAccount, ExternalID: order.ExternalID, Show: (*store.Tx).BankAccount,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			account, err := tx.Book.AddBankAccount(order, vault)
+			account, err := banking.AddBankAccount(tx.Book, order, vault)
 			return account.ID, err
 		},
 	})
 }
 
 // ChangeAccount edits a bank account.
-func (s *Service) ChangeAccount(ctx context.Context, request *writer.Request, id domain.ID, change domain.BankAccountChange) (domain.BankAccount, error) {
+func (s *Service) ChangeAccount(ctx context.Context, request *writer.Request, id domain.ID, change banking.BankAccountChange) (banking.BankAccount, error) {
 	if err := checkOriginator(change.Originator); err != nil {
-		return domain.BankAccount{}, err
+		return banking.BankAccount{}, err
 	}
 	vault, err := s.vaultFor(ctx, request, change.Number != nil && *change.Number != "")
 	if err != nil {
-		return domain.BankAccount{}, err
+		return banking.BankAccount{}, err
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.BankAccount]{
-		Kind: domain.KindBankAccount, Show: (*store.Tx).BankAccount,
+	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankAccount]{
+		Kind: banking.KindBankAccount, Show: (*store.Tx).BankAccount,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			account, err := tx.BankAccount(id)
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.ChangeBankAccount(account, change, vault)
+			return id, banking.ChangeBankAccount(tx.Book, account, change, vault)
 		},
 	})
 }
 
-func checkOriginator(originator *domain.Originator) error {
-	if originator == nil || *originator == (domain.Originator{}) {
+func checkOriginator(originator *nacha.Originator) error {
+	if originator == nil || *originator == (nacha.Originator{}) {
 		return nil
 	}
-	return domain.Within("originator", nacha.Originator(*originator).Validate())
+	return domain.Within("originator", originator.Validate())
 }
 
 // Account finds a bank account.
-func (s *Service) Account(ctx context.Context, business, id domain.ID) (domain.BankAccount, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.BankAccount, error) { return tx.BankAccount(id) })
+func (s *Service) Account(ctx context.Context, business, id domain.ID) (banking.BankAccount, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.BankAccount, error) { return tx.BankAccount(id) })
 }
 
 // Accounts lists the bank accounts.
-func (s *Service) Accounts(ctx context.Context, business domain.ID) ([]domain.BankAccount, error) {
+func (s *Service) Accounts(ctx context.Context, business domain.ID) ([]banking.BankAccount, error) {
 	return store.Read(ctx, s.db, business, (*store.Tx).BankAccounts)
 }
 
@@ -125,16 +127,19 @@ func (s *Service) Position(ctx context.Context, business, id domain.ID, day doma
 }
 
 // Line finds a bank line.
-func (s *Service) Line(ctx context.Context, business, id domain.ID) (store.BankLineDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.BankLineDetail, error) { return tx.BankLineDetail(id) })
+func (s *Service) Line(ctx context.Context, business, id domain.ID) (LineDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (LineDetail, error) { return findLineDetail(tx, id) })
 }
 
 // Lines lists bank lines, each with its match or the suggestions of the last Reconcile.
-func (s *Service) Lines(ctx context.Context, business domain.ID, filter store.BankLineFilter, page store.Page) (store.Paged[store.BankLineDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.BankLineDetail], error) { return tx.BankLines(filter, page) })
+func (s *Service) Lines(ctx context.Context, business domain.ID, filter store.BankLineFilter, page db.Page) (db.Paged[LineDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[LineDetail], error) {
+		found, err := store.BankLines.Page(tx.BankLinesOf(filter), page, page.Order("date")...)
+		return db.Complete(tx, found, err, lineDetails)
+	})
 }
 
 // OpenItems lists what waits to be seen at the bank.
-func (s *Service) OpenItems(ctx context.Context, business domain.ID, filter store.ItemFilter, page store.Page) (store.Paged[store.ItemDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.ItemDetail], error) { return tx.OpenItems(filter, page) })
+func (s *Service) OpenItems(ctx context.Context, business domain.ID, filter ItemFilter, page db.Page) (db.Paged[store.ItemDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.ItemDetail], error) { return listOpenItems(tx, filter, page) })
 }

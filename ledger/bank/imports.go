@@ -6,7 +6,11 @@ import (
 	"slices"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -23,7 +27,7 @@ const (
 )
 
 // Import stores the new lines of a statement file, all or none. It posts nothing.
-func (s *Service) Import(ctx context.Context, request *writer.Request, account domain.ID, upload Upload) (imported domain.BankImport, err error) {
+func (s *Service) Import(ctx context.Context, request *writer.Request, account domain.ID, upload Upload) (imported banking.BankImport, err error) {
 	file, err := s.parse(ctx, request.Business, account, upload)
 	if err != nil {
 		return imported, err
@@ -31,15 +35,15 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, account d
 	if len(file.lines) <= stageChunk || request.DryRun {
 		return s.importAtOnce(ctx, request, account, file.draft, func(tx *store.Tx) (stage, error) {
 			overlap, err := file.overlap(tx, account)
-			return func(staged *domain.BankImport) error {
+			return func(staged *banking.BankImport) error {
 				staged.Warnings = slices.Concat(staged.Warnings, overlap.Warnings)
-				tx.Book.StageLines(staged, file.lines, overlap.Repeats)
+				banking.StageLines(tx.Book, staged, file.lines, overlap.Repeats)
 				return correct(tx, staged, overlap)
 			}, err
 		})
 	}
 	for range importTries {
-		if imported, err = s.importInChunks(ctx, request, account, file, upload.Progress); !domain.Refused(err, domain.CodeImportOvertaken) {
+		if imported, err = s.importInChunks(ctx, request, account, file, upload.Progress); !domain.Refused(err, banking.CodeImportOvertaken) {
 			break
 		}
 	}
@@ -47,38 +51,38 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, account d
 }
 
 // Feed stores transactions that came as data. They repeat only by external id.
-func (s *Service) Feed(ctx context.Context, request *writer.Request, account domain.ID, lines []domain.BankTransaction, closing Closing) (domain.BankImport, error) {
+func (s *Service) Feed(ctx context.Context, request *writer.Request, account domain.ID, lines []banking.BankTransaction, closing Closing) (banking.BankImport, error) {
 	if len(lines) == 0 || len(lines) > maxFeed {
-		return domain.BankImport{}, domain.Invalid("transactions", "needs 1 to %d items", maxFeed)
+		return banking.BankImport{}, domain.Invalid("transactions", "needs 1 to %d items", maxFeed)
 	}
-	feed := parsed{draft: domain.BankImport{Format: "JSON"}, lines: lines}
+	feed := parsed{draft: banking.BankImport{Format: "JSON"}, lines: lines}
 	if err := feed.date(closing); err != nil {
-		return domain.BankImport{}, err
+		return banking.BankImport{}, err
 	}
 	externalIDs := make([]string, len(lines))
 	for i, line := range lines {
 		externalIDs[i] = line.ExternalID
 	}
 	return s.importAtOnce(ctx, request, account, feed.draft, func(tx *store.Tx) (stage, error) {
-		opened, err := tx.OpeningDate(account)
+		opened, err := findOpeningDate(tx, account)
 		if err != nil {
 			return nil, err
 		}
-		known, err := tx.BankLinesNamed(account, externalIDs)
-		return func(staged *domain.BankImport) error {
+		known, err := linesNamed(tx, account, externalIDs)
+		return func(staged *banking.BankImport) error {
 			staged.WarnOfEarlyLines(lines, opened)
-			return tx.Book.StageFeed(staged, lines, known)
+			return banking.StageFeed(tx.Book, staged, lines, known)
 		}, err
 	})
 }
 
 // stage adds the lines to an import.
-type stage func(*domain.BankImport) error
+type stage func(*banking.BankImport) error
 
 // importAtOnce stages and publishes in one turn. prepare does the loading, before anything changes.
-func (s *Service) importAtOnce(ctx context.Context, request *writer.Request, id domain.ID, draft domain.BankImport, prepare func(*store.Tx) (stage, error)) (domain.BankImport, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.BankImport]{
-		Kind: domain.KindBankImport, Alone: true, Show: (*store.Tx).BankImport,
+func (s *Service) importAtOnce(ctx context.Context, request *writer.Request, id domain.ID, draft banking.BankImport, prepare func(*store.Tx) (stage, error)) (banking.BankImport, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankImport]{
+		Kind: banking.KindBankImport, Alone: true, Show: findBankImport,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			account, err := tx.BankAccount(id)
 			if err != nil {
@@ -88,36 +92,45 @@ func (s *Service) importAtOnce(ctx context.Context, request *writer.Request, id 
 			if err != nil {
 				return id, err
 			}
-			staged, err := tx.Book.StartImport(account, draft)
+			staged, err := banking.StartImport(tx.Book, account, draft)
 			if err != nil {
 				return id, err
 			}
 			if err := addLines(&staged); err != nil {
 				return id, err
 			}
-			return staged.ID, tx.Book.PublishImport(account, staged, account.Revision)
+			return staged.ID, banking.PublishImport(tx.Book, account, staged, account.Revision)
 		},
 	})
 }
 
+// findBankImport finds an import that was published.
+func findBankImport(tx *store.Tx, id domain.ID) (banking.BankImport, error) {
+	found, err := tx.StagedImport(id)
+	if found.Status == banking.ImportStaging {
+		return banking.BankImport{}, domain.NotFound("statement", id)
+	}
+	return found, err
+}
+
 // plan is what a large import finds out before it takes its first turn.
 type plan struct {
-	account   domain.BankAccount
-	overlap   domain.Overlap
+	account   banking.BankAccount
+	overlap   banking.Overlap
 	abandoned []domain.ID
 	replay    bool // its idempotency key is spent, so there is nothing to stage
 }
 
-func (s *Service) importInChunks(ctx context.Context, request *writer.Request, id domain.ID, file parsed, progress Progress) (imported domain.BankImport, err error) {
+func (s *Service) importInChunks(ctx context.Context, request *writer.Request, id domain.ID, file parsed, progress Progress) (imported banking.BankImport, err error) {
 	planned, err := store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (p plan, err error) {
-		claim, err := tx.Claim(domain.HeaderClaimName(domain.KindBankImport, request.IdempotencyKey))
+		claim, err := tx.Claim(domain.HeaderClaimName(banking.KindBankImport, request.IdempotencyKey))
 		if p.replay = claim != nil; err != nil || p.replay {
 			return p, err
 		}
 		if p.account, err = tx.BankAccount(id); err != nil {
 			return p, err
 		}
-		if p.abandoned, err = tx.AbandonedImports(id, tx.Book.Now.Add(-abandonedAfter)); err != nil {
+		if p.abandoned, err = findAbandonedImports(tx, id, tx.Book.Now.Add(-abandonedAfter)); err != nil {
 			return p, err
 		}
 		p.overlap, err = file.overlap(tx, id)
@@ -137,15 +150,15 @@ func (s *Service) importInChunks(ctx context.Context, request *writer.Request, i
 	for done := 0; done < len(file.lines) && !planned.replay; done += stageChunk {
 		end := min(done+stageChunk, len(file.lines))
 		err := s.turn(ctx, request, func(tx *store.Tx) (err error) {
-			var sofar domain.BankImport
+			var sofar banking.BankImport
 			if done == 0 {
-				sofar, err = tx.Book.StartImport(planned.account, file.draft)
+				sofar, err = banking.StartImport(tx.Book, planned.account, file.draft)
 			} else {
 				sofar, err = tx.StagedImport(staged)
 			}
 			if err == nil {
 				staged = sofar.ID
-				tx.Book.StageLines(&sofar, file.lines[done:end], planned.overlap.Repeats[done:end])
+				banking.StageLines(tx.Book, &sofar, file.lines[done:end], planned.overlap.Repeats[done:end])
 			}
 			return err
 		})
@@ -154,19 +167,26 @@ func (s *Service) importInChunks(ctx context.Context, request *writer.Request, i
 		}
 		progress.report(end, len(file.lines))
 	}
-	return s.changeImport(ctx, request, staged, (*store.Tx).StagedImport, func(tx *store.Tx, account domain.BankAccount, whole domain.BankImport) error {
+	return s.changeImport(ctx, request, staged, (*store.Tx).StagedImport, func(tx *store.Tx, account banking.BankAccount, whole banking.BankImport) error {
 		if err := correct(tx, &whole, planned.overlap); err != nil {
 			return err
 		}
-		return tx.Book.PublishImport(account, whole, planned.account.Revision)
+		return banking.PublishImport(tx.Book, account, whole, planned.account.Revision)
 	})
+}
+
+// findAbandonedImports lists an account's imports that began staging before some time, and never finished.
+func findAbandonedImports(tx *store.Tx, account domain.ID, before time.Time) ([]domain.ID, error) {
+	found, err := store.BankImports.Find(tx.From(store.BankImports).
+		Where("bank_account_id = ? AND status = ? AND created_at < ?", account, banking.ImportStaging, before))
+	return domain.KeysOf(found), err
 }
 
 func (s *Service) discard(ctx context.Context, request *writer.Request, imports []domain.ID) error {
 	for _, id := range imports {
 		for gone := id.IsZero(); !gone; {
 			if err := s.turn(ctx, request, func(tx *store.Tx) (err error) {
-				gone, err = tx.DiscardStaged(id, stageChunk)
+				gone, err = discardStaged(tx, id, stageChunk)
 				return err
 			}); err != nil {
 				return err
@@ -176,11 +196,31 @@ func (s *Service) discard(ctx context.Context, request *writer.Request, imports 
 	return nil
 }
 
+// discardStaged deletes some rows of an import that is still staging, and in
+// the end the import. Nobody has seen them. It reports whether all is gone.
+func discardStaged(tx *store.Tx, id domain.ID, most int) (gone bool, _ error) {
+	staged, err := tx.StagedImport(id)
+	if domain.Refused(err, domain.CodeNotFound) || err == nil && staged.Status != banking.ImportStaging {
+		return true, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	for _, table := range []string{store.BankLines.TableName(), store.SkippedLines.TableName()} {
+		deleted := tx.GORM().Exec("DELETE FROM "+table+" WHERE business_id = ? AND id IN (SELECT id FROM "+table+
+			" WHERE business_id = ? AND import_id = ? LIMIT ?)", tx.BusinessID, tx.BusinessID, id, most)
+		if deleted.Error != nil || deleted.RowsAffected > 0 {
+			return false, deleted.Error
+		}
+	}
+	return true, tx.GORM().Exec("DELETE FROM bank_imports WHERE business_id = ? AND id = ?", tx.BusinessID, id).Error
+}
+
 func (s *Service) changeImport(ctx context.Context, request *writer.Request, id domain.ID,
-	find func(*store.Tx, domain.ID) (domain.BankImport, error), change func(*store.Tx, domain.BankAccount, domain.BankImport) error,
-) (domain.BankImport, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.BankImport]{
-		Kind: domain.KindBankImport, Show: (*store.Tx).BankImport,
+	find func(*store.Tx, domain.ID) (banking.BankImport, error), change func(*store.Tx, banking.BankAccount, banking.BankImport) error,
+) (banking.BankImport, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankImport]{
+		Kind: banking.KindBankImport, Show: findBankImport,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			imported, err := find(tx, id)
 			if err != nil {
@@ -196,43 +236,77 @@ func (s *Service) changeImport(ctx context.Context, request *writer.Request, id 
 }
 
 // Withdraw takes back a mistaken import. Lines that another import holds live on.
-func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id domain.ID) (domain.BankImport, error) {
-	return s.changeImport(ctx, request, id, (*store.Tx).BankImport, func(tx *store.Tx, account domain.BankAccount, imported domain.BankImport) error {
-		used, err := tx.LinesInUse(id)
+func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id domain.ID) (banking.BankImport, error) {
+	return s.changeImport(ctx, request, id, findBankImport, func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) error {
+		used, err := linesInUse(tx, id)
 		if err != nil {
 			return err
 		}
 		if err := restore(tx, imported); err != nil {
 			return err
 		}
-		return tx.Book.WithdrawImport(account, imported, used)
+		return banking.WithdrawImport(tx.Book, account, imported, used)
 	})
 }
 
+// linesInUse counts what withdrawing an import would take from under the books.
+func linesInUse(tx *store.Tx, imported domain.ID) (used banking.LinesInUse, err error) {
+	if used.Matched, err = onlyIn(tx, imported, "match_id IS NOT NULL"); err == nil {
+		used.Reopened, err = onlyIn(tx, imported, "reopened_on IS NOT NULL")
+	}
+	return used, err
+}
+
+// onlyIn counts the lines that meet a condition, and that an import alone holds.
+func onlyIn(tx *store.Tx, imported domain.ID, condition string) (count int64, err error) {
+	const skipped = "id IN (SELECT line_id FROM skipped_lines WHERE business_id = ? AND import_id = ?)"
+	for _, its := range []db.Scope{db.Equal("import_id", imported), db.When(true, skipped, tx.BusinessID, imported)} {
+		var all, heldElsewhere int64
+		query := func() *gorm.DB { return tx.From(store.BankLines).Where(condition).Scopes(its) }
+		if err := query().Count(&all).Error; err != nil {
+			return 0, err
+		}
+		if err := query().Scopes(tx.EverHeld(imported)).Count(&heldElsewhere).Error; err != nil {
+			return 0, err
+		}
+		count += all - heldElsewhere
+	}
+	return count, nil
+}
+
 // Force brings in skipped lines of an import as new ones.
-func (s *Service) Force(ctx context.Context, request *writer.Request, id domain.ID, skipped []domain.ID) (domain.BankImport, error) {
-	return s.changeImport(ctx, request, id, (*store.Tx).BankImport, func(tx *store.Tx, account domain.BankAccount, imported domain.BankImport) (err error) {
-		tx.WantSkippedLines(skipped...)
-		lines := make([]domain.SkippedLine, len(skipped))
+func (s *Service) Force(ctx context.Context, request *writer.Request, id domain.ID, skipped []domain.ID) (banking.BankImport, error) {
+	return s.changeImport(ctx, request, id, findBankImport, func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) (err error) {
+		store.SkippedLinesByID.Want(tx, skipped...)
+		lines := make([]banking.SkippedLine, len(skipped))
 		for i := range lines {
-			if lines[i], err = tx.SkippedLine(id, skipped[i]); err != nil {
+			if lines[i], err = findSkippedLine(tx, id, skipped[i]); err != nil {
 				return domain.Within(domain.Item("skipped_ids", i), err)
 			}
 		}
-		if err := tx.Book.ForceLines(account, imported, lines); err != nil {
+		if err := banking.ForceLines(tx.Book, account, imported, lines); err != nil {
 			return err
 		}
 		return keepsMatches(tx, lines)
 	})
 }
 
+// findSkippedLine finds a skipped line of an import.
+func findSkippedLine(tx *store.Tx, imported, id domain.ID) (banking.SkippedLine, error) {
+	line, err := store.SkippedLinesByID.One(tx, id, "skipped line")
+	if err == nil && line.ImportID != imported {
+		err = domain.NotFound("skipped line", id)
+	}
+	return line, err
+}
+
 // keepsMatches refuses to let go of a matched line that only a forced one held.
-func keepsMatches(tx *store.Tx, forced []domain.SkippedLine) error {
+func keepsMatches(tx *store.Tx, forced []banking.SkippedLine) error {
 	for i, skipped := range forced {
 		earlier, err := tx.BankLine(skipped.LineID)
 		switch gone := domain.Refused(err, domain.CodeNotFound); {
 		case gone && (!earlier.MatchID.IsZero() || earlier.ReopenedOn != ""):
-			return domain.Refuse(domain.CodeImportMatched, "the line that it repeats is matched, or was in a closed period, and no other import holds it").On(domain.Item("skipped_ids", i))
+			return domain.Refuse(banking.CodeImportMatched, "the line that it repeats is matched, or was in a closed period, and no other import holds it").On(domain.Item("skipped_ids", i))
 		case !gone && err != nil:
 			return err
 		}
@@ -241,26 +315,26 @@ func keepsMatches(tx *store.Tx, forced []domain.SkippedLine) error {
 }
 
 // Statement finds an import.
-func (s *Service) Statement(ctx context.Context, business, id domain.ID) (domain.BankImport, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.BankImport, error) { return tx.BankImport(id) })
+func (s *Service) Statement(ctx context.Context, business, id domain.ID) (banking.BankImport, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.BankImport, error) { return findBankImport(tx, id) })
 }
 
 // Statements lists a bank account's imports.
-func (s *Service) Statements(ctx context.Context, business, account domain.ID, page store.Page) (store.Paged[domain.BankImport], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none store.Paged[domain.BankImport], _ error) {
+func (s *Service) Statements(ctx context.Context, business, account domain.ID, page db.Page) (db.Paged[banking.BankImport], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[banking.BankImport], _ error) {
 		if _, err := tx.BankAccount(account); err != nil {
 			return none, err
 		}
-		return tx.BankImports(account, page)
+		return store.BankImports.Page(tx.From(store.BankImports).Where("bank_account_id = ? AND status <> ?", account, banking.ImportStaging), page, "id")
 	})
 }
 
 // Skipped lists the lines that an import skipped.
-func (s *Service) Skipped(ctx context.Context, business, id domain.ID, page store.Page) (store.Paged[domain.SkippedLine], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none store.Paged[domain.SkippedLine], _ error) {
-		if _, err := tx.BankImport(id); err != nil {
+func (s *Service) Skipped(ctx context.Context, business, id domain.ID, page db.Page) (db.Paged[banking.SkippedLine], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[banking.SkippedLine], _ error) {
+		if _, err := findBankImport(tx, id); err != nil {
 			return none, err
 		}
-		return tx.SkippedLines(id, page)
+		return store.SkippedLines.Page(tx.From(store.SkippedLines).Where("import_id = ?", id), page, "id")
 	})
 }

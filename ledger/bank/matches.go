@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -22,11 +24,11 @@ type Decision struct {
 	Memo    string
 }
 
-func (d Decision) command() writer.Command[store.BankLineDetail] {
-	return writer.Command[store.BankLineDetail]{
-		Kind: domain.KindMatch,
+func (d Decision) command() writer.Command[LineDetail] {
+	return writer.Command[LineDetail]{
+		Kind: banking.KindMatch,
 		Want: func(tx *store.Tx) { tx.WantBankLines(d.LineID) },
-		Show: func(tx *store.Tx, _ domain.ID) (store.BankLineDetail, error) { return tx.BankLineDetail(d.LineID) },
+		Show: func(tx *store.Tx, _ domain.ID) (LineDetail, error) { return findLineDetail(tx, d.LineID) },
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			line, err := tx.BankLine(d.LineID)
 			if err != nil {
@@ -41,32 +43,32 @@ func (d Decision) command() writer.Command[store.BankLineDetail] {
 	}
 }
 
-func (d Decision) order(line domain.BankLine) (domain.MatchOrder, error) {
-	order := domain.MatchOrder{Rule: domain.ByHand, Named: d.Items, Account: d.Account, Memo: d.Memo}
+func (d Decision) order(line banking.BankLine) (banking.MatchOrder, error) {
+	order := banking.MatchOrder{Rule: banking.ByHand, Named: d.Items, Account: d.Account, Memo: d.Memo}
 	switch {
-	case len(d.Items) > domain.MaxMatchParts:
-		return order, domain.Invalid("item_ids", "must have at most %d items", domain.MaxMatchParts)
+	case len(d.Items) > banking.MaxMatchParts:
+		return order, domain.Invalid("item_ids", "must have at most %d items", banking.MaxMatchParts)
 	case !d.SuggestionID.IsZero() && len(d.Items) > 0:
 		return order, domain.Invalid("item_ids", "cannot be given together with a suggestion")
 	case !d.SuggestionID.IsZero():
 		item, err := line.Suggested(d.SuggestionID)
-		order.Rule, order.Named = domain.ByConfirming, []domain.ID{item}
+		order.Rule, order.Named = banking.ByConfirming, []domain.ID{item}
 		return order, err
 	case len(d.Items) == 0 && d.Account.IsZero():
 		return order, domain.Invalid("item_ids", "name a suggestion, some items or an account")
 	case len(d.Items) == 0:
-		order.Rule = domain.ByBooking
+		order.Rule = banking.ByBooking
 	}
 	return order, nil
 }
 
 // Decide confirms a suggestion, matches a line to items, or books it.
-func (s *Service) Decide(ctx context.Context, request *writer.Request, decision Decision) (store.BankLineDetail, error) {
+func (s *Service) Decide(ctx context.Context, request *writer.Request, decision Decision) (LineDetail, error) {
 	return writer.Do(ctx, s.writer, request, decision.command())
 }
 
 // DecideAll decides many lines, or none. Two of them cannot take the same item.
-func (s *Service) DecideAll(ctx context.Context, request *writer.Request, decisions []Decision) ([]store.BankLineDetail, error) {
+func (s *Service) DecideAll(ctx context.Context, request *writer.Request, decisions []Decision) ([]LineDetail, error) {
 	items := make([]writer.Item[Decision], len(decisions))
 	for i, decision := range decisions {
 		items[i].Order = decision
@@ -74,7 +76,7 @@ func (s *Service) DecideAll(ctx context.Context, request *writer.Request, decisi
 	return writer.DoAll(ctx, s.writer, request, items, Decision.command)
 }
 
-func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.ID, error) {
+func match(tx *store.Tx, line banking.BankLine, order banking.MatchOrder) (domain.ID, error) {
 	account, err := tx.BankAccount(line.BankAccountID)
 	if err != nil {
 		return domain.ID{}, err
@@ -84,11 +86,11 @@ func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.
 		return domain.ID{}, err
 	}
 	for _, item := range items {
-		tx.WantSettling(item)
+		wantSettling(tx, item)
 	}
 	for _, item := range items {
 		sentFrom, err := tx.SentFrom(item)
-		if err := cmp.Or(err, tx.Book.CheckSentFrom(account, item, sentFrom)); err != nil {
+		if err := cmp.Or(err, banking.CheckSentFrom(tx.Book, account, item, sentFrom)); err != nil {
 			return domain.ID{}, err
 		}
 	}
@@ -99,7 +101,7 @@ func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.
 	for _, fee := range fees {
 		items, order.Named = append(items, fee), append(slices.Clip(order.Named), fee.ID)
 	}
-	made, err := tx.Book.MatchLine(account, line, items, order)
+	made, err := banking.MatchLine(tx.Book, account, line, items, order)
 	if err != nil {
 		return domain.ID{}, err
 	}
@@ -107,21 +109,21 @@ func match(tx *store.Tx, line domain.BankLine, order domain.MatchOrder) (domain.
 }
 
 // feesHeld finds the fees that a line holds beside the refund payments among some items.
-func feesHeld(tx *store.Tx, line domain.BankLine, items []domain.OpenItem) ([]domain.OpenItem, error) {
+func feesHeld(tx *store.Tx, line banking.BankLine, items []banking.OpenItem) ([]banking.OpenItem, error) {
 	var payments []domain.ID
 	for _, item := range items {
-		if item.Kind == domain.ItemRefundPayment {
+		if item.Kind == banking.ItemRefundPayment {
 			payments = append(payments, item.DocumentID)
 		}
 	}
-	all, err := tx.ItemsOf(payments...)
+	all, err := itemsOf(tx, payments...)
 	return line.FeesHeld(items, all), err
 }
 
 // take finds the items that some ids name. Money that is seen to have left on
 // some day completes a payment that was unsent or stopped, which gives it its item.
-func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items []domain.OpenItem, _ error) {
-	named, err := tx.Matchables(ids...)
+func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items []banking.OpenItem, _ error) {
+	named, err := findMatchables(tx, ids...)
 	if err != nil {
 		return nil, err
 	}
@@ -141,14 +143,23 @@ func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items [
 	return items, nil
 }
 
-func send(tx *store.Tx, unsent store.Matchable, day domain.Date) (store.Matchable, error) {
+// isWatched reports whether a payment was stopped where a bank may pay it all the same.
+func isWatched(tx *store.Tx, payment trade.RefundPayment) (bool, error) {
+	if !payment.IsStopped() {
+		return false, nil
+	}
+	steps, err := store.StepBacksByRefund.All(tx, payment.RefundID)
+	return slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.PaymentID == payment.ID }), err
+}
+
+func send(tx *store.Tx, unsent Matchable, day domain.Date) (Matchable, error) {
 	if err := inBulk(tx, len(unsent.Unsent), func(i int) error {
-		_, err := tx.RecordPaid(unsent.Unsent[i], domain.Transition{At: tx.Book.TimeOn(day)})
+		_, err := tx.RecordPaid(unsent.Unsent[i], trade.Transition{At: banking.TimeOn(tx.Book, day)})
 		return err
 	}); err != nil {
 		return unsent, err
 	}
-	sent, err := tx.Matchables(unsent.Unsent...)
+	sent, err := findMatchables(tx, unsent.Unsent...)
 	for _, id := range unsent.Unsent {
 		unsent.Items = append(unsent.Items, sent[id].Items...)
 	}
@@ -172,15 +183,15 @@ func inBulk(tx *store.Tx, steps int, step func(i int) error) error {
 
 // settle tells the refund payments behind some items, directly or through a payout, that
 // those have just been cleared or opened again: by a line's match, or with no line by a payout.
-func settle(tx *store.Tx, items []domain.OpenItem, line domain.ID) error {
+func settle(tx *store.Tx, items []banking.OpenItem, line domain.ID) error {
 	behind, err := refundItemsBehind(tx, items)
 	if err != nil {
 		return err
 	}
 	for _, item := range behind {
-		tx.WantSettling(item)
+		wantSettling(tx, item)
 	}
-	var reopened []domain.OpenItem
+	var reopened []banking.OpenItem
 	for _, item := range behind {
 		reopens, err := settlePayment(tx, item)
 		if err != nil {
@@ -191,15 +202,15 @@ func settle(tx *store.Tx, items []domain.OpenItem, line domain.ID) error {
 		}
 	}
 	return inBulk(tx, len(reopened), func(i int) error {
-		refund, records, err := tx.RefundToChange(reopened[i].SourceID, domain.Needs{})
+		refund, records, err := tx.RefundToChange(reopened[i].SourceID, trade.Needs{})
 		if err != nil {
 			return err
 		}
-		return tx.Book.ReopenPayment(refund, reopened[i].DocumentID, line, records)
+		return trade.ReopenPayment(tx.Book, refund, reopened[i].DocumentID, line, records)
 	})
 }
 
-func settlePayment(tx *store.Tx, of domain.OpenItem) (reopens bool, _ error) {
+func settlePayment(tx *store.Tx, of banking.OpenItem) (reopens bool, _ error) {
 	payment, err := tx.RefundPayment(of.DocumentID)
 	if err != nil {
 		return false, err
@@ -208,7 +219,7 @@ func settlePayment(tx *store.Tx, of domain.OpenItem) (reopens bool, _ error) {
 	if err != nil {
 		return false, err
 	}
-	own, err := tx.ItemsOf(payment.ID)
+	own, err := itemsOf(tx, payment.ID)
 	if err != nil {
 		return false, err
 	}
@@ -218,20 +229,20 @@ func settlePayment(tx *store.Tx, of domain.OpenItem) (reopens bool, _ error) {
 			payouts = append(payouts, item.ClearedByID)
 		}
 	}
-	matched, err := tx.PayoutMatches(payouts...)
+	matched, err := findPayoutMatches(tx, payouts...)
 	if err != nil {
 		return false, err
 	}
-	return tx.Book.SettlePayment(refund, payment.RefundPayment, own, matched), nil
+	return banking.SettlePayment(tx.Book, refund, payment.RefundPayment, own, matched), nil
 }
 
 // refundItemsBehind gives one item of each refund payment among some items and their payouts.
-func refundItemsBehind(tx *store.Tx, items []domain.OpenItem) (behind []domain.OpenItem, _ error) {
+func refundItemsBehind(tx *store.Tx, items []banking.OpenItem) (behind []banking.OpenItem, _ error) {
 	seen := map[domain.ID]bool{}
 	for _, item := range items {
-		members := []domain.OpenItem{item}
+		members := []banking.OpenItem{item}
 		if item.IsDeposit() {
-			payout, err := tx.Payout(item.SourceID)
+			payout, err := findPayout(tx, item.SourceID)
 			if err != nil {
 				return nil, err
 			}
@@ -250,27 +261,27 @@ func refundItemsBehind(tx *store.Tx, items []domain.OpenItem) (behind []domain.O
 }
 
 // Undo takes back a line's match or booking. The payments that it completed step back. A line that has none is left as it is.
-func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (store.BankLineDetail, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[store.BankLineDetail]{
-		Kind: domain.KindMatch, Show: (*store.Tx).BankLineDetail,
+func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (LineDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[LineDetail]{
+		Kind: banking.KindMatch, Show: findLineDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			line, err := tx.BankLine(id)
 			if err != nil || line.MatchID.IsZero() {
 				return id, err
 			}
-			made, err := tx.Match(line.MatchID)
+			made, err := findMatch(tx, line.MatchID)
 			if err != nil {
 				return id, err
 			}
-			return id, reopen(tx, made.ID, line.ID, made.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
-				tx.Book.UndoMatch(made, line, items, journal)
+			return id, reopen(tx, made.ID, line.ID, made.ItemIDs, func(items []banking.OpenItem, journal domain.Journal) {
+				banking.UndoMatch(tx.Book, made, line, items, journal)
 			})
 		},
 	})
 }
 
 // reopen loads what undoing a match or a payout needs, and settles its payments afterwards.
-func reopen(tx *store.Tx, document, line domain.ID, ids []domain.ID, undo func([]domain.OpenItem, domain.Journal)) error {
+func reopen(tx *store.Tx, document, line domain.ID, ids []domain.ID, undo func([]banking.OpenItem, domain.Journal)) error {
 	items, err := tx.Items(ids...)
 	if err != nil {
 		return err
@@ -284,12 +295,12 @@ func reopen(tx *store.Tx, document, line domain.ID, ids []domain.ID, undo func([
 }
 
 // LineOfMatch finds the bank line of a match, such as a refund payment's.
-func (s *Service) LineOfMatch(ctx context.Context, business, id domain.ID) (store.BankLineDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.BankLineDetail, error) {
-		made, err := tx.Match(id)
+func (s *Service) LineOfMatch(ctx context.Context, business, id domain.ID) (LineDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (LineDetail, error) {
+		made, err := findMatch(tx, id)
 		if err != nil {
-			return store.BankLineDetail{}, err
+			return LineDetail{}, err
 		}
-		return tx.BankLineDetail(made.LineID)
+		return findLineDetail(tx, made.LineID)
 	})
 }

@@ -3,33 +3,38 @@ package bank
 import (
 	"slices"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/statement"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 // overlap finds the lines of an account that a file repeats, and those that it takes back.
-func (p parsed) overlap(tx *store.Tx, account domain.ID) (domain.Overlap, error) {
+func (p parsed) overlap(tx *store.Tx, account domain.ID) (banking.Overlap, error) {
 	if len(p.corrections) == 0 {
 		return p.repeats(tx, account, nil)
 	}
-	correcting, err := tx.CorrectingImports(account)
+	correcting, err := findCorrectingImports(tx, account)
 	if err != nil {
-		return domain.Overlap{}, err
+		return banking.Overlap{}, err
 	}
 	// A file that comes again must not undo the corrections that followed it.
-	if i := slices.IndexFunc(correcting, func(i domain.BankImport) bool { return i.Digest == p.draft.Digest }); i >= 0 {
+	if i := slices.IndexFunc(correcting, func(i banking.BankImport) bool { return i.Digest == p.draft.Digest }); i >= 0 {
 		overlap, err := p.repeats(tx, account, nil)
 		overlap.Corrected = correcting[i].Corrected
 		return overlap, err
 	}
-	var meant []domain.BankLine
+	var meant []banking.BankLine
 	replaced := map[domain.Date]bool{}
 	for _, correction := range p.corrections {
-		lines, err := tx.LinesUnder(account, correction)
+		lines, err := findLinesUnder(tx, account, correction)
 		if err != nil {
-			return domain.Overlap{}, err
+			return banking.Overlap{}, err
 		}
-		meant = append(meant, correction.Meant(lines)...)
+		meant = append(meant, banking.LinesMeantBy(correction, lines)...)
 		replaced[correction.Date] = replaced[correction.Date] || correction.BankID == ""
 	}
 	overlap, err := p.repeats(tx, account, replaced)
@@ -40,57 +45,110 @@ func (p parsed) overlap(tx *store.Tx, account domain.ID) (domain.Overlap, error)
 	return overlap, err
 }
 
+// findCorrectingImports lists an account's standing imports of files with corrections.
+func findCorrectingImports(tx *store.Tx, account domain.ID) ([]banking.BankImport, error) {
+	return store.BankImports.Find(tx.From(store.BankImports).
+		Where("bank_account_id = ? AND status = ? AND digest IS NOT NULL", account, banking.ImportPublished))
+}
+
+func knownLines(tx *store.Tx, account domain.ID, days db.DateRange) *gorm.DB {
+	return tx.From(store.BankLines).
+		Scopes(tx.EverHeld(domain.ID{}), db.Equal("bank_account_id", account), days.On("date"))
+}
+
+// findLinesUnder finds an account's lines that any import gave a correction's id,
+// or with no id those of its day. Corrected ones are among them.
+func findLinesUnder(tx *store.Tx, account domain.ID, correction statement.BankCorrection) ([]banking.BankLine, error) {
+	// No bank corrects a line that is further off, and no index leads to an id.
+	const reach = 400
+	days := db.DateRange{From: correction.Date, Through: correction.Date}
+	if correction.BankID != "" {
+		days = db.DateRange{From: correction.Date.AddDays(-reach), Through: correction.Date.AddDays(reach)}
+	}
+	const named = "(bank_id = ? OR EXISTS (SELECT 1 FROM skipped_lines n WHERE n.business_id = ? " +
+		"AND n.line_id = bank_lines.id AND n.forced_line_id IS NULL AND n.bank_id = ?))"
+	return store.BankLines.Find(knownLines(tx, account, days).
+		Scopes(db.When(correction.BankID != "", named, correction.BankID, tx.BusinessID, correction.BankID)).
+		Order("id DESC"))
+}
+
 // repeats counts corrected lines as known, so that an old file cannot bring one
 // back. Only on a day that the file replaces can the bank report one anew.
-func (p parsed) repeats(tx *store.Tx, account domain.ID, replaced map[domain.Date]bool) (domain.Overlap, error) {
+func (p parsed) repeats(tx *store.Tx, account domain.ID, replaced map[domain.Date]bool) (banking.Overlap, error) {
 	if len(p.lines) == 0 {
-		return domain.Overlap{}, nil
+		return banking.Overlap{}, nil
 	}
-	days := store.DateRange{From: p.draft.FirstDate, Through: p.draft.LastDate}
-	imports, err := tx.ImportsWithin(account, days)
+	days := db.DateRange{From: p.draft.FirstDate, Through: p.draft.LastDate}
+	imports, err := findImportsWithin(tx, account, days)
 	if err != nil {
-		return domain.Overlap{}, err
+		return banking.Overlap{}, err
 	}
-	known := domain.NewKnownLines(p.draft, imports)
-	err = tx.EachKnownLine(account, days, func(line domain.BankLine) {
-		if line.Status != domain.LineCorrected || !replaced[line.Date] {
+	known := banking.NewKnownLines(p.draft, imports)
+	err = eachKnownLine(tx, account, days, func(line banking.BankLine) {
+		if line.Status != banking.LineCorrected || !replaced[line.Date] {
 			known.Add(line)
 		}
 	})
 	if err != nil {
-		return domain.Overlap{}, err
+		return banking.Overlap{}, err
 	}
 	for _, id := range known.Telling() {
-		if err := tx.EachSkippedLine(id, days, known.AddSkipped); err != nil {
-			return domain.Overlap{}, err
+		if err := eachSkippedLine(tx, id, days, known.AddSkipped); err != nil {
+			return banking.Overlap{}, err
 		}
 	}
 	return known.Compare(p.lines), nil
 }
 
+// findImportsWithin lists an account's imports that span any of some days, withdrawn ones included.
+func findImportsWithin(tx *store.Tx, account domain.ID, days db.DateRange) ([]banking.BankImport, error) {
+	return store.BankImports.Find(tx.From(store.BankImports).
+		Where("bank_account_id = ? AND status <> ?", account, banking.ImportStaging).
+		Where("first_date <= ? AND last_date >= ?", days.Through, days.From))
+}
+
+// eachKnownLine passes on an account's lines of some days, corrected ones included, in order of date.
+func eachKnownLine(tx *store.Tx, account domain.ID, days db.DateRange, visit func(banking.BankLine)) error {
+	return streamRows(store.BankLines, knownLines(tx, account, days).Order("date, id"), visit)
+}
+
+// eachSkippedLine passes on the lines of some days that an import skipped.
+func eachSkippedLine(tx *store.Tx, imported domain.ID, days db.DateRange, visit func(banking.SkippedLine)) error {
+	query := tx.From(store.SkippedLines).Scopes(db.Equal("import_id", imported), days.On("date"))
+	return streamRows(store.SkippedLines, query, visit)
+}
+
+// streamRows passes on what a query finds, without keeping any of it.
+func streamRows[T any](of *db.Table[T], query *gorm.DB, visit func(T)) error {
+	return db.EachRow(query.Select(of.QualifiedColumns()), func(row T) error {
+		visit(row)
+		return nil
+	})
+}
+
 // correct takes back the lines that a file's overlap names, as they are now.
-func correct(tx *store.Tx, staged *domain.BankImport, overlap domain.Overlap) error {
-	lines, err := tx.AnyBankLines(overlap.Corrected)
+func correct(tx *store.Tx, staged *banking.BankImport, overlap banking.Overlap) error {
+	lines, err := store.BankLinesByID.All(tx, overlap.Corrected...)
 	if err != nil {
 		return err
 	}
-	return tx.Book.CorrectLines(staged, lines)
+	return banking.CorrectLines(tx.Book, staged, lines)
 }
 
 // restore brings back what an import that is being withdrawn had taken back.
-func restore(tx *store.Tx, withdrawn domain.BankImport) error {
+func restore(tx *store.Tx, withdrawn banking.BankImport) error {
 	if len(withdrawn.Corrected) == 0 {
 		return nil
 	}
-	standing, err := tx.CorrectingImports(withdrawn.BankAccountID)
+	standing, err := findCorrectingImports(tx, withdrawn.BankAccountID)
 	if err != nil {
 		return err
 	}
-	lines, err := tx.AnyBankLines(withdrawn.Corrected)
+	lines, err := store.BankLinesByID.All(tx, withdrawn.Corrected...)
 	if err != nil {
 		return err
 	}
-	standing = slices.DeleteFunc(standing, func(i domain.BankImport) bool { return i.ID == withdrawn.ID })
-	tx.Book.RestoreLines(lines, standing)
+	standing = slices.DeleteFunc(standing, func(i banking.BankImport) bool { return i.ID == withdrawn.ID })
+	banking.RestoreLines(tx.Book, lines, standing)
 	return nil
 }

@@ -6,13 +6,25 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func payingOut(order domain.PayoutOrder) writer.Command[store.PayoutDetail] {
-	return writer.Command[store.PayoutDetail]{
-		Kind: domain.KindPayout, ExternalID: order.ExternalID, Alone: true, Show: (*store.Tx).PayoutDetail,
+// PayoutDetail is a payout as it is shown.
+type PayoutDetail struct {
+	banking.Payout
+	BusinessID domain.ID
+	Items      []banking.OpenItem
+	Match      *banking.Match
+	Chart      *domain.Chart
+}
+
+func payingOut(order banking.PayoutOrder) writer.Command[PayoutDetail] {
+	return writer.Command[PayoutDetail]{
+		Kind: banking.KindPayout, ExternalID: order.ExternalID, Alone: true, Show: findPayoutDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			items, err := itemsOfPayout(tx, order)
 			if err != nil {
@@ -21,7 +33,7 @@ func payingOut(order domain.PayoutOrder) writer.Command[store.PayoutDetail] {
 			if err := checkACHFiles(tx, items); err != nil {
 				return domain.ID{}, err
 			}
-			payout, err := tx.Book.MakePayout(order, items)
+			payout, err := banking.MakePayout(tx.Book, order, items)
 			if err != nil {
 				return domain.ID{}, err
 			}
@@ -30,18 +42,66 @@ func payingOut(order domain.PayoutOrder) writer.Command[store.PayoutDetail] {
 	}
 }
 
+// findPayoutMatches gives the match of each payout that has one.
+func findPayoutMatches(tx *store.Tx, ids ...domain.ID) (map[domain.ID]domain.ID, error) {
+	items, err := itemsOf(tx, ids...)
+	matched := map[domain.ID]domain.ID{}
+	for _, item := range items {
+		if item.IsDeposit() && item.ClearedBy == domain.EntryMatch {
+			matched[item.SourceID] = item.ClearedByID
+		}
+	}
+	return matched, err
+}
+
+// findPayoutDetail finds a payout for showing.
+func findPayoutDetail(tx *store.Tx, id domain.ID) (PayoutDetail, error) {
+	payout, err := findPayout(tx, id)
+	if err != nil {
+		return PayoutDetail{}, err
+	}
+	return db.Only(payoutDetails(tx, []banking.Payout{payout}))
+}
+
+func payoutDetails(tx *store.Tx, found []banking.Payout) ([]PayoutDetail, error) {
+	for _, payout := range found {
+		store.ItemsByID.Want(tx, payout.ItemIDs...)
+	}
+	matched, err := findPayoutMatches(tx, domain.KeysOf(found)...)
+	if err != nil {
+		return nil, err
+	}
+	for _, match := range matched {
+		store.MatchesByID.Want(tx, match)
+	}
+	details := make([]PayoutDetail, len(found))
+	for i, payout := range found {
+		details[i] = PayoutDetail{Payout: payout, BusinessID: tx.BusinessID, Chart: tx.Book.Chart}
+		if details[i].Items, err = tx.Items(payout.ItemIDs...); err != nil {
+			return nil, err
+		}
+		if id, isMatched := matched[payout.ID]; isMatched {
+			match, err := findMatch(tx, id)
+			if details[i].Match = &match; err != nil {
+				return nil, err
+			}
+		}
+	}
+	return details, nil
+}
+
 // member is a payment that a payout lists.
 type member struct {
 	domain.Ref
 	processor string
 }
 
-func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, error) {
+func itemsOfPayout(tx *store.Tx, order banking.PayoutOrder) ([]banking.OpenItem, error) {
 	received, err := tx.InvoicePaymentsNamed(order.InvoicePayments...)
 	if err != nil {
 		return nil, err
 	}
-	refunded, err := tx.RefundPaymentsNamed(order.RefundPayments...)
+	refunded, err := refundPaymentsNamed(tx, order.RefundPayments...)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +134,7 @@ func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, e
 	if !order.CompletedAt.IsZero() {
 		day = domain.DateOf(order.CompletedAt, tx.Book.Zone)
 	}
-	var items []domain.OpenItem
+	var items []banking.OpenItem
 	for _, list := range []struct {
 		field string
 		ids   []domain.ID
@@ -86,32 +146,52 @@ func itemsOfPayout(tx *store.Tx, order domain.PayoutOrder) ([]domain.OpenItem, e
 		items = append(items, taken...)
 	}
 	// A processor nets a refund's fees in the same payout. Its return is a later event.
-	fees, err := tx.ItemsOf(refundIDs...)
-	return append(items, slices.DeleteFunc(fees, func(item domain.OpenItem) bool {
-		return item.IsMain() || !item.IsOpen() || item.Kind == domain.ItemRefundReturn || slices.Contains(order.Items, item.ID)
+	fees, err := itemsOf(tx, refundIDs...)
+	return append(items, slices.DeleteFunc(fees, func(item banking.OpenItem) bool {
+		return item.IsMain() || !item.IsOpen() || item.Kind == banking.ItemRefundReturn || slices.Contains(order.Items, item.ID)
 	})...), err
 }
 
-func checkACHFiles(tx *store.Tx, items []domain.OpenItem) error {
+// refundPaymentsNamed finds refund payments. References that name nothing, or a removed payment, are left out.
+func refundPaymentsNamed(tx *store.Tx, refs ...domain.Ref) ([]trade.RefundPayment, error) {
+	found, err := store.NamedRefundPayments.All(tx, refs...)
+	return slices.DeleteFunc(found, func(payment trade.RefundPayment) bool { return !payment.RemovedAt.IsZero() }), err
+}
+
+func checkACHFiles(tx *store.Tx, items []banking.OpenItem) error {
 	for _, item := range items {
-		tx.WantSettling(item)
+		wantSettling(tx, item)
 	}
 	for _, item := range items {
 		sentFrom, err := tx.SentFrom(item)
-		if err := cmp.Or(err, tx.Book.CheckPaidOut(item, sentFrom, items)); err != nil {
+		if err := cmp.Or(err, banking.CheckPaidOut(tx.Book, item, sentFrom, items)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// wantSettling notes what settling an item's refund payment will load, if it has one, for the next round trip.
+func wantSettling(tx *store.Tx, item banking.OpenItem) {
+	if payment := item.RefundPaymentID(); !payment.IsZero() {
+		store.NamedRefunds.ByID.Want(tx, item.SourceID)
+		wantItemsOf(tx, payment)
+	}
+}
+
+// wantItemsOf notes a refund payment and its items to load with the next round trip.
+func wantItemsOf(tx *store.Tx, payment domain.ID) {
+	store.NamedRefundPayments.ByID.Want(tx, payment)
+	store.ItemsByDocument.Want(tx, payment)
+}
+
 // checkProcessors holds the payments behind a payout's item ids to the same rule as those that it lists.
-func checkProcessors(tx *store.Tx, order domain.PayoutOrder) error {
-	named, err := tx.Matchables(order.Items...)
+func checkProcessors(tx *store.Tx, order banking.PayoutOrder) error {
+	named, err := findMatchables(tx, order.Items...)
 	if err != nil {
 		return err
 	}
-	var items []domain.OpenItem
+	var items []banking.OpenItem
 	var positions []int
 	for i, id := range order.Items {
 		if item := named[id].OpenItem; item.HasProcessor() {
@@ -128,7 +208,7 @@ func checkProcessors(tx *store.Tx, order domain.PayoutOrder) error {
 }
 
 // resolve gives the id of each payment that a list names, and checks its processor.
-func resolve(order domain.PayoutOrder, list, what string, refs []domain.Ref, found []member) ([]domain.ID, error) {
+func resolve(order banking.PayoutOrder, list, what string, refs []domain.Ref, found []member) ([]domain.ID, error) {
 	byRef := map[domain.Ref]member{}
 	for _, payment := range found {
 		byRef[payment.Ref], byRef[domain.Ref{ID: payment.ID}] = payment, payment
@@ -151,37 +231,55 @@ func resolve(order domain.PayoutOrder, list, what string, refs []domain.Ref, fou
 }
 
 // PayOut records a processor's payout.
-func (s *Service) PayOut(ctx context.Context, request *writer.Request, order domain.PayoutOrder) (store.PayoutDetail, error) {
+func (s *Service) PayOut(ctx context.Context, request *writer.Request, order banking.PayoutOrder) (PayoutDetail, error) {
 	return writer.Do(ctx, s.writer, request, payingOut(order))
 }
 
 // PayOutAll records many payouts, or none.
-func (s *Service) PayOutAll(ctx context.Context, request *writer.Request, orders []writer.Item[domain.PayoutOrder]) ([]store.PayoutDetail, error) {
+func (s *Service) PayOutAll(ctx context.Context, request *writer.Request, orders []writer.Item[banking.PayoutOrder]) ([]PayoutDetail, error) {
 	return writer.DoAll(ctx, s.writer, request, orders, payingOut)
 }
 
 // VoidPayout takes back a payout that is not matched. One that is already void stays so.
-func (s *Service) VoidPayout(ctx context.Context, request *writer.Request, id domain.ID) (store.PayoutDetail, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[store.PayoutDetail]{
-		Kind: domain.KindPayout, Alone: true, Show: (*store.Tx).PayoutDetail,
+func (s *Service) VoidPayout(ctx context.Context, request *writer.Request, id domain.ID) (PayoutDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[PayoutDetail]{
+		Kind: banking.KindPayout, Alone: true, Show: findPayoutDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			payout, err := tx.Payout(id)
+			payout, err := findPayout(tx, id)
 			if err != nil || payout.VoidedOn != "" {
 				return id, err
 			}
-			return id, reopen(tx, id, domain.ID{}, payout.ItemIDs, func(items []domain.OpenItem, journal domain.Journal) {
-				tx.Book.VoidPayout(payout, items, journal)
+			return id, reopen(tx, id, domain.ID{}, payout.ItemIDs, func(items []banking.OpenItem, journal domain.Journal) {
+				banking.VoidPayout(tx.Book, payout, items, journal)
 			})
 		},
 	})
 }
 
+// findPayout finds a payout, even a voided one.
+func findPayout(tx *store.Tx, id domain.ID) (banking.Payout, error) {
+	return store.PayoutsByID.One(tx, id, "payout")
+}
+
 // Payout finds a payout.
-func (s *Service) Payout(ctx context.Context, business, id domain.ID) (store.PayoutDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.PayoutDetail, error) { return tx.PayoutDetail(id) })
+func (s *Service) Payout(ctx context.Context, business, id domain.ID) (PayoutDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (PayoutDetail, error) { return findPayoutDetail(tx, id) })
+}
+
+// PayoutFilter picks payouts. What is empty does not narrow them.
+type PayoutFilter struct {
+	ExternalID string
+	Processor  string
+	Completed  db.Span
+	Voided     *bool
 }
 
 // Payouts lists payouts.
-func (s *Service) Payouts(ctx context.Context, business domain.ID, filter store.PayoutFilter, page store.Page) (store.Paged[store.PayoutDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.PayoutDetail], error) { return tx.Payouts(filter, page) })
+func (s *Service) Payouts(ctx context.Context, business domain.ID, filter PayoutFilter, page db.Page) (db.Paged[PayoutDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[PayoutDetail], error) {
+		query := tx.From(store.Payouts).Scopes(db.Equal("external_id", filter.ExternalID), db.Equal("processor", filter.Processor),
+			tx.Within("completed_at", filter.Completed), db.Whether("voided_on IS NOT NULL", filter.Voided))
+		found, err := store.Payouts.Page(query, page, page.Order("completed_at")...)
+		return db.Complete(tx, found, err, payoutDetails)
+	})
 }

@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -25,7 +26,7 @@ type Options struct {
 // Outcome is some of a run's lines, all counted and the first in detail.
 type Outcome struct {
 	Count int
-	Lines []store.BankLineDetail
+	Lines []LineDetail
 }
 
 // Reconciliation is what a run made of the lines that were unmatched when it began.
@@ -84,14 +85,14 @@ func apply(tx *store.Tx, found []finding) error {
 				return err
 			})
 			if refusal := domain.AsRefusal(err); refusal != nil && !tx.Broken() && refusal.Code != domain.CodeAccountArchived {
-				f.order, f.advice, err = nil, domain.Advice{Reason: string(matching.ItemChanged)}, nil
+				f.order, f.advice, err = nil, banking.Advice{Reason: string(matching.ItemChanged)}, nil
 			}
 		}
 		if err != nil {
 			return err
 		}
 		if f.order == nil {
-			tx.Book.Advise(line, f.advice)
+			banking.Advise(tx.Book, line, f.advice)
 		}
 	}
 	return nil
@@ -105,12 +106,12 @@ func preload(tx *store.Tx, found []finding) error {
 			ids = append(ids, f.order.Named...)
 		}
 	}
-	named, err := tx.Matchables(ids...)
+	named, err := findMatchables(tx, ids...)
 	if err != nil {
 		return err
 	}
 	for _, matchable := range named {
-		tx.WantSettling(matchable.OpenItem)
+		wantSettling(tx, matchable.OpenItem)
 		if matchable.IsUnsent() {
 			unsent = append(unsent, matchable.SourceID)
 		}
@@ -145,9 +146,9 @@ func summarise(tx *store.Tx, found []finding, shown int, dryRun bool) (result Re
 }
 
 // show gives lines as they are now, or after a dry run, as they would be.
-func show(tx *store.Tx, found []finding, dryRun bool) ([]store.BankLineDetail, error) {
-	var lines []domain.BankLine
-	var proposed []domain.Match
+func show(tx *store.Tx, found []finding, dryRun bool) ([]LineDetail, error) {
+	var lines []banking.BankLine
+	var proposed []banking.Match
 	for _, f := range found {
 		line, err := tx.BankLine(f.lineID)
 		switch {
@@ -159,24 +160,24 @@ func show(tx *store.Tx, found []finding, dryRun bool) ([]store.BankLineDetail, e
 			line = line.With(f.advice)
 		}
 		if lines = append(lines, line); dryRun && f.order != nil {
-			proposed = append(proposed, domain.Match{
+			proposed = append(proposed, banking.Match{
 				Identity: domain.Identity{CreatedAt: tx.Book.Now}, LineID: line.ID, BankAccountID: line.BankAccountID, Rule: f.order.Rule,
 				Reference: f.order.Reference, NamedIDs: f.order.Named, Currency: line.Currency, Amount: line.Amount,
 			})
 		}
 	}
-	details, err := tx.BankLineDetails(lines)
+	details, err := lineDetails(tx, lines)
 	if err != nil {
 		return nil, err
 	}
-	matches, err := tx.MatchDetails(proposed)
+	matches, err := matchDetails(tx, proposed)
 	for i, match := range matches {
-		var items []domain.OpenItem
+		var items []banking.OpenItem
 		for _, item := range match.Named {
 			items = append(items, item.OpenItem)
 		}
-		matches[i].Date = tx.Book.MatchDay(lines[i], items...)
-		details[i].Match, details[i].Status = &matches[i], domain.LineMatched
+		matches[i].Date = banking.MatchDay(tx.Book, lines[i], items...)
+		details[i].Match, details[i].Status = &matches[i], banking.LineMatched
 	}
 	return details, err
 }

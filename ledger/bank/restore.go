@@ -6,12 +6,15 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // MaxAlreadySent bounds the payments that one confirmation names, and those that are shown for it.
-const MaxAlreadySent = 2 * domain.MaxACHEntries
+const MaxAlreadySent = 2 * nacha.MaxEntries
 
 // Restore is what an admin must see before confirming a restored book.
 type Restore struct {
@@ -23,13 +26,13 @@ type Restore struct {
 
 // WaitingPayment is a payment with its refund, which names the payee.
 type WaitingPayment struct {
-	domain.RefundPayment
+	trade.RefundPayment
 	Refund store.RefundDetail
 }
 
 // Payee names the customer or the credit account that is paid.
 func (p WaitingPayment) Payee() string {
-	if p.Refund.Kind != domain.CustomerRefund {
+	if p.Refund.Kind != trade.CustomerRefund {
 		return p.Refund.CreditAccount.Token()
 	}
 	customer := p.Refund.Customer
@@ -71,7 +74,7 @@ func (s *Service) Restore(ctx context.Context, business domain.ID, most int) (Re
 	})
 }
 
-func withRefunds(tx *store.Tx, payments []domain.RefundPayment) ([]WaitingPayment, error) {
+func withRefunds(tx *store.Tx, payments []trade.RefundPayment) ([]WaitingPayment, error) {
 	described := make([]WaitingPayment, len(payments))
 	describe := func(i int) (err error) {
 		described[i].RefundPayment = payments[i]
@@ -102,17 +105,17 @@ func (s *Service) ConfirmRestore(
 	ctx context.Context, request *writer.Request, alreadySent []domain.ID,
 ) (domain.RestoreConfirmation, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.RestoreConfirmation]{
-		Kind: domain.KindRestore, Alone: true, Show: (*store.Tx).RestoreConfirmation,
+		Kind: domain.KindRestore, Alone: true, Show: findRestoreConfirmation,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			last, err := tx.LastRestore()
 			if err != nil {
 				return domain.ID{}, err
 			}
-			history, err := tx.ACHHistory()
+			history, err := findACHHistory(tx)
 			if err != nil {
 				return domain.ID{}, err
 			}
-			id, err := tx.Book.ConfirmRestore(last, alreadySent, history)
+			id, err := banking.ConfirmRestore(tx.Book, last, alreadySent, history)
 			if err != nil {
 				return id, err
 			}
@@ -121,6 +124,11 @@ func (s *Service) ConfirmRestore(
 			})
 		},
 	})
+}
+
+// findRestoreConfirmation finds the confirmation of a restore.
+func findRestoreConfirmation(tx *store.Tx, id domain.ID) (domain.RestoreConfirmation, error) {
+	return store.RestoreConfirmationsByID.One(tx, id, "confirmation of a restore")
 }
 
 func recordAlreadySent(tx *store.Tx, id domain.ID) error {
@@ -132,5 +140,5 @@ func recordAlreadySent(tx *store.Tx, id domain.ID) error {
 	if err != nil {
 		return err
 	}
-	return tx.Book.RecordAlreadySent(&refund, id)
+	return banking.RecordAlreadySent(tx.Book, &refund, id)
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -30,8 +32,8 @@ type search struct {
 // finding is what a search made of one line.
 type finding struct {
 	lineID domain.ID
-	order  *domain.MatchOrder // if it is matched
-	advice domain.Advice
+	order  *banking.MatchOrder // if it is matched
+	advice banking.Advice
 }
 
 func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
@@ -41,7 +43,7 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 	}
 	s := &search{fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}, account: id}
 	rejected := map[domain.ID][]int{}
-	err = tx.EachBankLine(store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line domain.BankLine) {
+	err = eachBankLine(tx, store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line banking.BankLine) {
 		for _, item := range line.Rejected {
 			rejected[item] = append(rejected[item], len(s.lines))
 		}
@@ -73,24 +75,24 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 	return s, nil
 }
 
-func (s *search) addLine(line domain.BankLine, book *domain.Book) {
+func (s *search) addLine(line banking.BankLine, book *domain.Book) {
 	added := matching.Line{
 		Money: line.Currency.Of(line.Amount), Date: line.Date,
 		References: line.References(), ChequeNumber: line.ChequeNumber, BankID: line.OwnID(),
 		Description: line.Description, Counterparty: line.Counterparty,
 	}
-	if book.CheckArrived(line.Date, line.Amount) != nil {
+	if banking.CheckArrived(book, line.Date, line.Amount) != nil {
 		added.Doubt = matching.NotYetArrived
 	}
 	s.lines = append(s.lines, added)
 }
 
 // addRivals adds the other accounts' unmatched lines, since an item may as well be one of theirs.
-func (s *search) addRivals(tx *store.Tx, account domain.BankAccount) error {
+func (s *search) addRivals(tx *store.Tx, account banking.BankAccount) error {
 	others, err := tx.BankAccounts()
 	for _, other := range others {
 		if err == nil && other.ID != account.ID && other.Currency == account.Currency {
-			err = tx.EachBankLine(store.BankLineFilter{BankAccountID: other.ID, Matched: new(false)}, func(line domain.BankLine) { s.addLine(line, tx.Book) })
+			err = eachBankLine(tx, store.BankLineFilter{BankAccountID: other.ID, Matched: new(false)}, func(line banking.BankLine) { s.addLine(line, tx.Book) })
 		}
 	}
 	return err
@@ -102,18 +104,18 @@ type sentPayment struct {
 	candidate int
 }
 
-func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
+func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error {
 	inFile := map[domain.ID]int{} // the candidate of each item that went out in an ACH file
 	var files []domain.ID
 	var payments []sentPayment
 	fees := map[domain.ID][]int{} // the candidates of each payment's fees
-	err := tx.EachOpenItem(tx.AccountsReached(account), account.Currency, func(item store.ItemDetail) error {
+	err := eachOpenItem(tx, accountsReached(tx, account), account.Currency, func(item store.ItemDetail) error {
 		switch {
 		case !account.Shows(item.SentFrom):
 			return nil
 		case item.IsRefundFee():
 			fees[item.DocumentID] = append(fees[item.DocumentID], len(s.candidates))
-		case item.Kind == domain.ItemRefundPayment:
+		case item.Kind == banking.ItemRefundPayment:
 			payments = append(payments, sentPayment{item.DocumentID, len(s.candidates)})
 		}
 		if !item.ACHFileID.IsZero() && item.IsMain() {
@@ -135,7 +137,7 @@ func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
 		own := fees[payment.id]
 		s.addWithFees(payment.candidate, own, domain.Sum(own, func(fee int) domain.Amount { return s.candidates[fee].Amount }))
 	}
-	unsent, err := tx.UnsentPayments(account.Currency, "")
+	unsent, err := findUnsentPayments(tx, account.Currency, "")
 	if err != nil {
 		return err
 	}
@@ -146,9 +148,15 @@ func (s *search) addCandidates(tx *store.Tx, account domain.BankAccount) error {
 	return s.addUnsent(tx, account, append(unsent, stopped...))
 }
 
+// StoppedPayment is a payment that was stopped, deleted or in a voided file, with the lines that could be it.
+type StoppedPayment struct {
+	domain.StepBack
+	Payment trade.RefundPayment
+}
+
 // findStopped finds the stopped payments whose days reach those of the account's lines.
-func (s *search) findStopped(tx *store.Tx) (payments []domain.RefundPayment, _ error) {
-	found, err := tx.StoppedPayments(s.lines[0].Date)
+func (s *search) findStopped(tx *store.Tx) (payments []trade.RefundPayment, _ error) {
+	found, err := findStoppedPayments(tx, s.lines[0].Date)
 	s.stopped = map[domain.Amount][]domain.StepBack{}
 	listed := map[domain.ID]bool{}
 	for _, stopped := range found {
@@ -163,6 +171,25 @@ func (s *search) findStopped(tx *store.Tx) (payments []domain.RefundPayment, _ e
 	return payments, err
 }
 
+// findStoppedPayments finds those that a bank may pay on a day or later, oldest first.
+func findStoppedPayments(tx *store.Tx, since domain.Date) (stopped []StoppedPayment, _ error) {
+	steps, err := store.StepBacks.Find(tx.From(store.StepBacks).Where("last_date >= ?", since).Order("id"))
+	if err != nil {
+		return nil, err
+	}
+	store.NamedRefundPayments.ByID.Want(tx, domain.IDsOf(steps, func(step domain.StepBack) domain.ID { return step.PaymentID })...)
+	for _, step := range steps {
+		payment, err := tx.RefundPayment(step.PaymentID)
+		if err != nil {
+			return nil, err
+		}
+		if trade.StepBackConcerns(step, payment.RefundPayment) {
+			stopped = append(stopped, StoppedPayment{step, payment.RefundPayment})
+		}
+	}
+	return stopped, nil
+}
+
 // addWithFees offers a payment together with its fees, as some banks show them on one line.
 func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
 	if total == 0 {
@@ -175,12 +202,12 @@ func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
 }
 
 // addUnsent adds payments that are not known to have left, which a bank line would complete.
-func (s *search) addUnsent(tx *store.Tx, account domain.BankAccount, unsent []domain.RefundPayment) error {
+func (s *search) addUnsent(tx *store.Tx, account banking.BankAccount, unsent []trade.RefundPayment) error {
 	for chunk := range slices.Chunk(unsent, describeChunk) {
-		var items []domain.OpenItem
+		var items []banking.OpenItem
 		var fees []domain.Amount
 		for _, payment := range chunk {
-			if item, makesOne := tx.Book.UnsentItem(payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
+			if item, makesOne := banking.UnsentItem(tx.Book, payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
 				items, fees = append(items, item), append(fees, payment.NetFees())
 			}
 		}
@@ -220,7 +247,7 @@ func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int
 	if len(ids) == 1 {
 		s.fileOf[ids[0]] = file.ID
 	}
-	groups, err := tx.Matchables(ids...)
+	groups, err := findMatchables(tx, ids...)
 	if err != nil {
 		return err
 	}
@@ -232,7 +259,7 @@ func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int
 				members = append(members, candidate)
 			}
 		}
-		details, err := tx.ItemDetails([]domain.OpenItem{group.OpenItem})
+		details, err := tx.ItemDetails([]banking.OpenItem{group.OpenItem})
 		switch {
 		case err != nil:
 			return err
@@ -249,7 +276,7 @@ func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int
 }
 
 // debitsOf names the groups in which a bank may take a file's money.
-func debitsOf(file domain.ACHFile) (ids []domain.ID) {
+func debitsOf(file banking.ACHFile) (ids []domain.ID) {
 	for _, batch := range file.Batches {
 		ids = append(ids, batch.ID)
 	}
@@ -267,13 +294,13 @@ func (s *search) findings(window matching.Window) []finding {
 		outcome, f := outcomes[i], &found[i]
 		switch f.lineID = s.lineIDs[i]; {
 		case outcome.Status == matching.Matched:
-			f.order = &domain.MatchOrder{Rule: domain.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]}}
+			f.order = &banking.MatchOrder{Rule: banking.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]}}
 			continue
 		case s.lines[i].Amount == 0 && s.lines[i].Doubt == "":
-			f.order = &domain.MatchOrder{Rule: domain.ByZeroAmount}
+			f.order = &banking.MatchOrder{Rule: banking.ByZeroAmount}
 			continue
 		}
-		f.advice = domain.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
+		f.advice = banking.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
 		s.warnOfStopped(s.lines[i], &f.advice)
 	}
 	return found
@@ -281,17 +308,17 @@ func (s *search) findings(window matching.Window) []finding {
 
 // warnOfStopped says why a line has closed the gate, and offers the stopped payment even
 // where the matcher did not, as when a stale cheque is paid.
-func (s *search) warnOfStopped(line matching.Line, advice *domain.Advice) {
+func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 	for _, step := range slices.Backward(s.stopped[-line.Amount]) {
 		if !step.CouldBe(s.account, line.Currency.Of(-line.Amount), line.Date) {
 			continue
 		}
 		advice.Reason = string(matching.StoppedPayment)
-		isOffered := func(offered domain.Suggestion) bool {
+		isOffered := func(offered banking.Suggestion) bool {
 			return slices.Contains(offered.Reasons, advice.Reason) || offered.ItemID == step.Named(-line.Amount)
 		}
 		if !slices.ContainsFunc(advice.Suggestions, isOffered) {
-			offer := domain.Suggestion{ItemID: step.Named(-line.Amount), Reasons: []string{string(matching.SameAmount), advice.Reason}}
+			offer := banking.Suggestion{ItemID: step.Named(-line.Amount), Reasons: []string{string(matching.SameAmount), advice.Reason}}
 			advice.Suggestions = append(advice.Suggestions[:min(len(advice.Suggestions), matching.MaxSuggestions-1)], offer)
 		}
 		return
@@ -299,7 +326,7 @@ func (s *search) warnOfStopped(line matching.Line, advice *domain.Advice) {
 }
 
 // suggestions offers a payment with its fees only where they make the line's amount, and then not apart.
-func (s *search) suggestions(ranked []matching.Suggestion) (kept []domain.Suggestion) {
+func (s *search) suggestions(ranked []matching.Suggestion) (kept []banking.Suggestion) {
 	var together []int
 	for _, suggestion := range ranked {
 		if s.fees[suggestion.Candidate] != 0 && suggestion.Difference == 0 {
@@ -307,7 +334,7 @@ func (s *search) suggestions(ranked []matching.Suggestion) (kept []domain.Sugges
 		}
 	}
 	for _, suggestion := range ranked {
-		offered := domain.Suggestion{ItemID: s.named[suggestion.Candidate], Fees: s.fees[suggestion.Candidate]}
+		offered := banking.Suggestion{ItemID: s.named[suggestion.Candidate], Fees: s.fees[suggestion.Candidate]}
 		if offered.Fees != 0 && suggestion.Difference != 0 || slices.Contains(together, suggestion.Candidate) {
 			continue
 		}

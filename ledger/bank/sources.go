@@ -5,21 +5,23 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // AddSource stores a bank account of the customer that the source names as its party.
-func (s *Service) AddSource(ctx context.Context, request *writer.Request, source domain.PaymentSource, number string) (domain.PaymentSource, error) {
+func (s *Service) AddSource(ctx context.Context, request *writer.Request, source trade.PaymentSource, number string) (trade.PaymentSource, error) {
 	if err := cmp.Or(nacha.CheckRoutingNumber("routing_number", source.RoutingNumber), nacha.CheckAccountNumber("account_number", number)); err != nil {
-		return domain.PaymentSource{}, err
+		return trade.PaymentSource{}, err
 	}
 	vault, err := s.vaultFor(ctx, request, true)
 	if err != nil {
-		return domain.PaymentSource{}, err
+		return trade.PaymentSource{}, err
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.PaymentSource]{
+	return writer.Do(ctx, s.writer, request, writer.Command[trade.PaymentSource]{
 		Kind: domain.KindPaymentSource, ExternalID: source.ExternalID, Show: findSource,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			customer, err := tx.Customer(domain.Ref{ID: source.PartyID})
@@ -31,47 +33,47 @@ func (s *Service) AddSource(ctx context.Context, request *writer.Request, source
 				return domain.ID{}, domain.Invalid("name", "is required, since the customer has none")
 			}
 			named.Owner = cmp.Or(source.Owner, customer.OwnerOf(named.Name))
-			added, err := tx.Book.AddPaymentSource(named, number, vault)
+			added, err := trade.AddPaymentSource(tx.Book, named, number, vault)
 			return added.ID, err
 		},
 	})
 }
 
-func findSource(tx *store.Tx, id domain.ID) (domain.PaymentSource, error) {
+func findSource(tx *store.Tx, id domain.ID) (trade.PaymentSource, error) {
 	return tx.PaymentSource(id.String())
 }
 
 // SourceEdit is an edit of a payment source. What is empty stays as it is.
 type SourceEdit struct {
-	Status domain.SourceStatus
+	Status trade.SourceStatus
 	Owner  string
 }
 
 // ChangeSource activates or retires a payment source, or corrects its owner.
 func (s *Service) ChangeSource(
 	ctx context.Context, request *writer.Request, id domain.ID, edit SourceEdit,
-) (domain.PaymentSource, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.PaymentSource]{
+) (trade.PaymentSource, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[trade.PaymentSource]{
 		Kind: domain.KindPaymentSource, Show: findSource,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			source, err := findSource(tx, id)
 			if err != nil {
 				return id, err
 			}
-			source = tx.Book.SetSourceOwner(source, cmp.Or(edit.Owner, source.Owner))
-			return tx.Book.SetSourceStatus(source, cmp.Or(edit.Status, source.Status)).ID, nil
+			source = trade.SetSourceOwner(tx.Book, source, cmp.Or(edit.Owner, source.Owner))
+			return trade.SetSourceStatus(tx.Book, source, cmp.Or(edit.Status, source.Status)).ID, nil
 		},
 	})
 }
 
 // Source finds a payment source.
-func (s *Service) Source(ctx context.Context, business, id domain.ID) (domain.PaymentSource, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.PaymentSource, error) { return findSource(tx, id) })
+func (s *Service) Source(ctx context.Context, business, id domain.ID) (trade.PaymentSource, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (trade.PaymentSource, error) { return findSource(tx, id) })
 }
 
 // SourceChanges lists the details that a payment source had before each notice of change, oldest first.
-func (s *Service) SourceChanges(ctx context.Context, business, id domain.ID) ([]domain.SourceChange, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]domain.SourceChange, error) {
+func (s *Service) SourceChanges(ctx context.Context, business, id domain.ID) ([]banking.SourceChange, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]banking.SourceChange, error) {
 		source, err := findSource(tx, id)
 		if err != nil {
 			return nil, err
@@ -81,8 +83,8 @@ func (s *Service) SourceChanges(ctx context.Context, business, id domain.ID) ([]
 }
 
 // Sources lists a customer's payment sources.
-func (s *Service) Sources(ctx context.Context, business, customer domain.ID) ([]domain.PaymentSource, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]domain.PaymentSource, error) {
+func (s *Service) Sources(ctx context.Context, business, customer domain.ID) ([]trade.PaymentSource, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]trade.PaymentSource, error) {
 		if _, err := tx.Customer(domain.Ref{ID: customer}); err != nil {
 			return nil, err
 		}

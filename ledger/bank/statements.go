@@ -9,7 +9,8 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/statement"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/statement"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -33,20 +34,26 @@ type Closing struct {
 
 // parsed is a statement that has been read, and not yet stored.
 type parsed struct {
-	draft       domain.BankImport
-	lines       []domain.BankTransaction
-	corrections []domain.BankCorrection
+	draft       banking.BankImport
+	lines       []banking.BankTransaction
+	corrections []statement.BankCorrection
+}
+
+// ImportHabits is what an account remembers of its files. It forgets a withdrawn one.
+type ImportHabits struct {
+	Layouts       []string // the latest first
+	AccountSuffix string
 }
 
 func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Upload) (parsed, error) {
-	var habits store.ImportHabits
+	var habits ImportHabits
 	var opened domain.Date
-	account, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (_ domain.BankAccount, err error) {
-		if habits, err = tx.ImportHabits(id); err != nil {
-			return domain.BankAccount{}, err
+	account, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (_ banking.BankAccount, err error) {
+		if habits, err = findImportHabits(tx, id); err != nil {
+			return banking.BankAccount{}, err
 		}
-		if opened, err = tx.OpeningDate(id); err != nil {
-			return domain.BankAccount{}, err
+		if opened, err = findOpeningDate(tx, id); err != nil {
+			return banking.BankAccount{}, err
 		}
 		return tx.BankAccount(id)
 	})
@@ -67,14 +74,14 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	read := parsed{lines: own.Transactions(), draft: domain.BankImport{FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix()}}
+	read := parsed{lines: banking.TransactionsOf(own), draft: banking.BankImport{FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix()}}
 	read.draft.Shape = file.Shape()
 	read.corrections = own.Corrections
 	if len(own.Corrections) > 0 {
 		read.draft.Digest = fmt.Sprintf("%x", sha256.Sum256(upload.Data))
 	}
 	for _, warning := range warnings {
-		kept := domain.ImportWarning{Code: string(warning.Code), Message: warning.Message}
+		kept := banking.ImportWarning{Code: string(warning.Code), Message: warning.Message}
 		if gap := warning.Gap; gap != nil {
 			kept.Stated, kept.Computed = &gap.Stated, &gap.Computed
 		}
@@ -99,6 +106,22 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	return read, nil
 }
 
+// findImportHabits finds an account's latest layouts, and the account that its latest file named.
+func findImportHabits(tx *store.Tx, account domain.ID) (habits ImportHabits, _ error) {
+	const mostLayouts = 50
+	query := tx.From(store.BankImports).
+		Where("bank_account_id = ? AND status = ? AND layout IS NOT NULL", account, banking.ImportPublished)
+	// PostgreSQL has no greatest uuid, and ids sort alike as text.
+	err := query.Group("layout").Order("max(CAST(id AS text)) DESC").Limit(mostLayouts).
+		Pluck("layout", &habits.Layouts).Error
+	if err != nil {
+		return habits, err
+	}
+	named, err := tx.FirstImport(account, "id DESC", "account_suffix IS NOT NULL")
+	habits.AccountSuffix = named.AccountSuffix
+	return habits, err
+}
+
 // open notes the balance before the file's lines. A closing balance alone
 // shows it only if it is of their last day, as a later one may hold more.
 func (p *parsed) open(own statement.Statement) {
@@ -106,7 +129,7 @@ func (p *parsed) open(own statement.Statement) {
 		return
 	}
 	if own.Opening != nil || own.Closing.Date == p.draft.LastDate {
-		moved := domain.Sum(p.lines, func(line domain.BankTransaction) domain.Amount { return line.Amount })
+		moved := domain.Sum(p.lines, func(line banking.BankTransaction) domain.Amount { return line.Amount })
 		p.draft.OpeningBalance = own.Closing.Amount - moved
 		p.draft.HasOpening = true
 	}
@@ -126,7 +149,7 @@ func readWithHabits(
 	return statement.Read(ctx, upload.Data, options)
 }
 
-func (s *Service) openNumber(ctx context.Context, account domain.BankAccount) (string, error) {
+func (s *Service) openNumber(ctx context.Context, account banking.BankAccount) (string, error) {
 	vault, err := s.vault(ctx)
 	if err != nil {
 		return "", err
@@ -138,7 +161,7 @@ func (s *Service) openNumber(ctx context.Context, account domain.BankAccount) (s
 // date notes the days that the lines span, and the closing balance.
 func (p *parsed) date(closing Closing) error {
 	if len(p.lines) > 0 {
-		byDate := func(a, b domain.BankTransaction) int { return cmp.Compare(a.Date, b.Date) }
+		byDate := func(a, b banking.BankTransaction) int { return cmp.Compare(a.Date, b.Date) }
 		p.draft.FirstDate, p.draft.LastDate = slices.MinFunc(p.lines, byDate).Date, slices.MaxFunc(p.lines, byDate).Date
 	}
 	switch date := cmp.Or(closing.ClosingDate, p.draft.LastDate); {
@@ -155,14 +178,14 @@ func (p *parsed) date(closing Closing) error {
 
 // Preview is what importing a file would do.
 type Preview struct {
-	domain.BankImport
+	banking.BankImport
 	MoneyIn, MoneyOut domain.Amount // of the new lines
 	Lines             []PreviewLine // the file's first
 }
 
 // PreviewLine is a line of a file, and the line that it repeats, if any.
 type PreviewLine struct {
-	domain.BankTransaction
+	banking.BankTransaction
 	Repeats domain.ID
 }
 
@@ -180,7 +203,7 @@ func (s *Service) Preview(ctx context.Context, business, account domain.ID, uplo
 			return Preview{}, err
 		}
 		preview := Preview{BankImport: file.draft}
-		preview.BankAccountID, preview.Currency, preview.CreatedAt, preview.Status = account, own.Currency, tx.Book.Now, domain.ImportPublished
+		preview.BankAccountID, preview.Currency, preview.CreatedAt, preview.Status = account, own.Currency, tx.Book.Now, banking.ImportPublished
 		overlap, err := file.overlap(tx, account)
 		if err != nil {
 			return Preview{}, err

@@ -6,6 +6,8 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -13,7 +15,7 @@ import (
 // Service is the use cases of credit accounts.
 type Service struct {
 	writer *writer.Writer
-	db     *store.DB
+	db     *db.DB
 }
 
 // New makes the service.
@@ -24,13 +26,13 @@ type change[T any] struct {
 	kind       domain.Kind
 	externalID string
 	source     string // the token of a payment source that decide will need
-	decide     func(tx *store.Tx, account domain.CreditAccount) (domain.ID, error)
-	show       func(tx *store.Tx, account domain.CreditAccount, id domain.ID) (T, error)
+	decide     func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error)
+	show       func(tx *store.Tx, account trade.CreditAccount, id domain.ID) (T, error)
 }
 
 // showing is the show of a change whose answer is the document that it made.
-func showing[T any](load func(*store.Tx, domain.CreditAccount, string) (T, error)) func(*store.Tx, domain.CreditAccount, domain.ID) (T, error) {
-	return func(tx *store.Tx, account domain.CreditAccount, id domain.ID) (T, error) {
+func showing[T any](load func(*store.Tx, trade.CreditAccount, string) (T, error)) func(*store.Tx, trade.CreditAccount, domain.ID) (T, error) {
+	return func(tx *store.Tx, account trade.CreditAccount, id domain.ID) (T, error) {
 		return load(tx, account, id.String())
 	}
 }
@@ -40,13 +42,13 @@ func write[T any](ctx context.Context, s *Service, request *writer.Request, acco
 		Kind: c.kind, ExternalID: c.externalID,
 		Want: func(tx *store.Tx) {
 			tx.WantCreditAccount(accountToken)
-			tx.WantPaymentSource(c.source)
-			tx.WantToken(c.kind, c.externalID)
+			wantPaymentSource(tx, c.source)
+			wantToken(tx, c.kind, c.externalID)
 		},
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			account, err := tx.CreditAccount(accountToken)
 			if err == nil {
-				err = tx.CheckToken(c.kind, c.externalID)
+				err = checkToken(tx, c.kind, c.externalID)
 			}
 			if err != nil {
 				return domain.ID{}, err
@@ -63,7 +65,14 @@ func write[T any](ctx context.Context, s *Service, request *writer.Request, acco
 	})
 }
 
-func read[T any](ctx context.Context, s *Service, business domain.ID, accountToken string, load func(*store.Tx, domain.CreditAccount) (T, error)) (T, error) {
+// wantPaymentSource notes a payment source to load with the next round trip.
+func wantPaymentSource(tx *store.Tx, token string) {
+	if token != "" {
+		store.NamedPaymentSources.WantToken(tx, token)
+	}
+}
+
+func read[T any](ctx context.Context, s *Service, business domain.ID, accountToken string, load func(*store.Tx, trade.CreditAccount) (T, error)) (T, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none T, _ error) {
 		account, err := tx.CreditAccount(accountToken)
 		if err != nil {
@@ -75,7 +84,7 @@ func read[T any](ctx context.Context, s *Service, business domain.ID, accountTok
 
 // find reads one of an account's documents.
 func find[T any](ctx context.Context, s *Service, business domain.ID, accountToken, token string,
-	load func(*store.Tx, domain.CreditAccount, string) (T, error),
+	load func(*store.Tx, trade.CreditAccount, string) (T, error),
 ) (T, error) {
-	return read(ctx, s, business, accountToken, func(tx *store.Tx, account domain.CreditAccount) (T, error) { return load(tx, account, token) })
+	return read(ctx, s, business, accountToken, func(tx *store.Tx, account trade.CreditAccount) (T, error) { return load(tx, account, token) })
 }

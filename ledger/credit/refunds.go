@@ -2,69 +2,124 @@ package credit
 
 import (
 	"context"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
+// HolderRefund is a refund that is paid out of a credit account, with its one payment.
+type HolderRefund struct {
+	trade.Refund
+	Payment      trade.RefundPayment
+	AccountToken string
+	SourceToken  string
+}
+
 // RefundBalance pays out an account's negative balance. source is the token of
 // the payment source that receives it, if any.
-func (s *Service) RefundBalance(ctx context.Context, request *writer.Request, account, source string, order domain.BalanceRefundOrder) (store.HolderRefund, error) {
-	return write(ctx, s, request, account, change[store.HolderRefund]{
-		kind: domain.KindRefund, externalID: order.ExternalID, source: source, show: showing((*store.Tx).HolderRefund),
-		decide: func(tx *store.Tx, account domain.CreditAccount) (domain.ID, error) {
+func (s *Service) RefundBalance(ctx context.Context, request *writer.Request, account, source string, order trade.BalanceRefundOrder) (HolderRefund, error) {
+	return write(ctx, s, request, account, change[HolderRefund]{
+		kind: domain.KindRefund, externalID: order.ExternalID, source: source, show: showing(findHolderRefund),
+		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
 			ref, records, err := namedSource(tx, source)
 			if err != nil {
 				return domain.ID{}, err
 			}
 			order.Source = ref
-			refund, err := tx.Book.RefundBalance(account, order, records)
+			refund, err := trade.RefundBalance(tx.Book, account, order, records)
 			return refund.ID, err
 		},
 	})
 }
 
+// isPaidOut leaves out a refund from the opening balances, which never moved
+// the account's balance and may have any number of payments.
+func isPaidOut(refund trade.Refund) bool {
+	return refund.Origin == trade.FromMarqeta && slices.Contains(PaidOutKinds, refund.Kind)
+}
+
+// findHolderRefund finds one of an account's refunds by its token. A fee's is not found.
+func findHolderRefund(tx *store.Tx, account trade.CreditAccount, token string) (HolderRefund, error) {
+	refund, err := store.NamedRefunds.ByTokenWhere(tx, token, func(r trade.Refund) bool { return r.PartyID == account.ID && isPaidOut(r) })
+	if err != nil {
+		return HolderRefund{}, err
+	}
+	return db.Only(HolderRefundDetails(tx, account, []trade.Refund{refund}))
+}
+
+// HolderRefundDetails completes the refunds paid out of an account for showing.
+func HolderRefundDetails(tx *store.Tx, account trade.CreditAccount, found []trade.Refund) ([]HolderRefund, error) {
+	found, err := tx.WithParts(found)
+	if err != nil {
+		return nil, err
+	}
+	if err := store.NamedPaymentSources.ByID.Need(tx, domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.Payments[0].SourceID })...); err != nil {
+		return nil, err
+	}
+	details := make([]HolderRefund, len(found))
+	for i, refund := range found {
+		details[i] = HolderRefund{refund, refund.Payments[0], account.Token(), sourceToken(tx, refund.Payments[0].SourceID)}
+	}
+	return details, nil
+}
+
 // MoveRefund gives a refund's payment its next status.
-func (s *Service) MoveRefund(ctx context.Context, request *writer.Request, account, token string, transition domain.Transition) (store.HolderRefund, error) {
-	return write(ctx, s, request, account, change[store.HolderRefund]{
+func (s *Service) MoveRefund(ctx context.Context, request *writer.Request, account, token string, transition trade.Transition) (HolderRefund, error) {
+	return write(ctx, s, request, account, change[HolderRefund]{
 		kind: domain.KindTransition, externalID: transition.ExternalID,
-		decide: func(tx *store.Tx, account domain.CreditAccount) (domain.ID, error) {
-			found, err := tx.HolderRefund(account, token)
+		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
+			found, err := findHolderRefund(tx, account, token)
 			if err != nil {
 				return domain.ID{}, err
 			}
 			moved, err := tx.MoveRefundPayment(found.ID, found.Payment.ID, transition)
 			return moved.ID, err
 		},
-		show: func(tx *store.Tx, account domain.CreditAccount, _ domain.ID) (store.HolderRefund, error) {
-			return tx.HolderRefund(account, token)
+		show: func(tx *store.Tx, account trade.CreditAccount, _ domain.ID) (HolderRefund, error) {
+			return findHolderRefund(tx, account, token)
 		},
 	})
 }
 
 // Refund finds a refund that is paid out of an account.
-func (s *Service) Refund(ctx context.Context, business domain.ID, account, token string) (store.HolderRefund, error) {
-	return find(ctx, s, business, account, token, (*store.Tx).HolderRefund)
+func (s *Service) Refund(ctx context.Context, business domain.ID, account, token string) (HolderRefund, error) {
+	return find(ctx, s, business, account, token, findHolderRefund)
 }
 
 // Refunds lists the refunds that are paid out of an account. Fee refunds are among its adjustments.
-func (s *Service) Refunds(ctx context.Context, business domain.ID, account string, filter store.HolderFilter, page store.Page) (store.Paged[store.HolderRefund], error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account domain.CreditAccount) (store.Paged[store.HolderRefund], error) {
-		return tx.HolderRefunds(account, filter, page)
+func (s *Service) Refunds(ctx context.Context, business domain.ID, account string, filter HolderFilter, page db.Page) (db.Paged[HolderRefund], error) {
+	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderRefund], error) {
+		found, err := tx.Refunds(store.RefundFilter{
+			CreditAccountID: account.ID, Origins: []trade.Origin{trade.FromMarqeta}, Kinds: PaidOutKinds,
+			PaymentStatuses: filter.Statuses, Completed: db.Span{Times: filter.Created},
+		}, page)
+		return db.Complete(tx, found, err, func(tx *store.Tx, details []store.RefundDetail) ([]HolderRefund, error) {
+			plain := make([]trade.Refund, len(details))
+			for i, detail := range details {
+				plain[i] = detail.Refund
+			}
+			return HolderRefundDetails(tx, account, plain)
+		})
 	})
 }
 
+// PaidOutKinds is the kinds of refund whose money leaves a credit account.
+var PaidOutKinds = []trade.RefundKind{trade.BalanceRefund, trade.PaymentRefund}
+
 // RefundHistory is a refund with the statuses that it has had, oldest first.
 type RefundHistory struct {
-	Refund      store.HolderRefund
-	Transitions []domain.Transition
+	Refund      HolderRefund
+	Transitions []trade.Transition
 }
 
 // RefundHistory finds a refund with its transitions.
 func (s *Service) RefundHistory(ctx context.Context, business domain.ID, account, token string) (RefundHistory, error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account domain.CreditAccount) (history RefundHistory, err error) {
-		if history.Refund, err = tx.HolderRefund(account, token); err == nil {
+	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (history RefundHistory, err error) {
+		if history.Refund, err = findHolderRefund(tx, account, token); err == nil {
 			history.Transitions, err = tx.Transitions(history.Refund.Payment.ID)
 		}
 		return history, err

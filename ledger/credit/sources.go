@@ -4,14 +4,16 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/nacha"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // AddSource stores a holder's bank account, with its number sealed in the vault.
 func (s *Service) AddSource(ctx context.Context, request *writer.Request, vault *domain.Vault, account string,
-	source domain.PaymentSource, accountNumber string,
+	source trade.PaymentSource, accountNumber string,
 ) (store.HolderSource, error) {
 	// Only a source with a routing number can be paid by ACH.
 	if err := nacha.CheckAccountNumber("account_number", accountNumber); err != nil && source.RoutingNumber != "" {
@@ -20,50 +22,77 @@ func (s *Service) AddSource(ctx context.Context, request *writer.Request, vault 
 	request.Blind(vault)
 	return write(ctx, s, request, account, change[store.HolderSource]{
 		kind: domain.KindPaymentSource, externalID: source.ExternalID,
-		decide: func(tx *store.Tx, account domain.CreditAccount) (domain.ID, error) {
+		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
 			source := source
 			source.PartyID = account.ID
-			added, err := tx.Book.AddPaymentSource(source, accountNumber, vault)
+			added, err := trade.AddPaymentSource(tx.Book, source, accountNumber, vault)
 			return added.ID, err
 		},
-		show: func(tx *store.Tx, _ domain.CreditAccount, id domain.ID) (store.HolderSource, error) {
-			return tx.HolderSource(id.String())
+		show: func(tx *store.Tx, _ trade.CreditAccount, id domain.ID) (store.HolderSource, error) {
+			return findHolderSource(tx, id.String())
 		},
 	})
 }
 
+// findHolderSource finds a credit account's payment source. A customer's is not found.
+func findHolderSource(tx *store.Tx, token string) (store.HolderSource, error) {
+	source, err := tx.PaymentSource(token)
+	if err != nil {
+		return store.HolderSource{}, err
+	}
+	found, err := db.Only(tx.HolderSources([]trade.PaymentSource{source}))
+	if err == nil && found.Account.ID.IsZero() {
+		err = domain.NotFound(store.NamedPaymentSources.What, token)
+	}
+	return found, err
+}
+
 // SetSourceStatus activates or retires a holder's payment source.
-func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, token string, status domain.SourceStatus) (store.HolderSource, error) {
+func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, token string, status trade.SourceStatus) (store.HolderSource, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.HolderSource]{
 		Kind: domain.KindPaymentSource,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			source, err := tx.HolderSource(token)
+			source, err := findHolderSource(tx, token)
 			if err != nil {
 				return domain.ID{}, err
 			}
-			return tx.Book.SetSourceStatus(source.PaymentSource, status).ID, nil
+			return trade.SetSourceStatus(tx.Book, source.PaymentSource, status).ID, nil
 		},
-		Show: func(tx *store.Tx, _ domain.ID) (store.HolderSource, error) { return tx.HolderSource(token) },
+		Show: func(tx *store.Tx, _ domain.ID) (store.HolderSource, error) { return findHolderSource(tx, token) },
 	})
 }
 
 // Source finds a holder's payment source.
 func (s *Service) Source(ctx context.Context, business domain.ID, token string) (store.HolderSource, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.HolderSource, error) { return tx.HolderSource(token) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.HolderSource, error) { return findHolderSource(tx, token) })
 }
 
-// Sources lists holders' payment sources.
-func (s *Service) Sources(ctx context.Context, business domain.ID, filter store.HolderSourceFilter, page store.Page) (store.Paged[store.HolderSource], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.HolderSource], error) {
-		return tx.HolderSources(filter, page)
+// HolderSourceFilter picks holders' payment sources. What is empty does not narrow them.
+type HolderSourceFilter struct {
+	AccountToken  string
+	UserToken     string
+	BusinessToken string
+	Statuses      []trade.SourceStatus
+}
+
+// Sources lists the payment sources of credit accounts.
+func (s *Service) Sources(ctx context.Context, business domain.ID, filter HolderSourceFilter, page db.Page) (db.Paged[store.HolderSource], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.HolderSource], error) {
+		id, _ := domain.ParseID(filter.AccountToken)
+		holders := tx.From(store.CreditAccounts).Select("id").Scopes(
+			db.When(filter.AccountToken != "", "(id = ? OR external_id = ?)", id, filter.AccountToken),
+			db.Equal("user_token", filter.UserToken), db.Equal("business_token", filter.BusinessToken))
+		query := tx.From(store.PaymentSources).Where("party_id IN (?)", holders).Scopes(db.Among("status", filter.Statuses))
+		found, err := store.PaymentSources.Page(query, page, page.Order("created_at")...)
+		return db.Complete(tx, found, err, (*store.Tx).HolderSources)
 	})
 }
 
 // namedSource loads the payment source that a token names, if there is a token.
-func namedSource(tx *store.Tx, token string) (domain.Ref, *domain.Records, error) {
+func namedSource(tx *store.Tx, token string) (domain.Ref, *trade.Records, error) {
 	if token == "" {
-		return domain.Ref{}, &domain.Records{}, nil
+		return domain.Ref{}, &trade.Records{}, nil
 	}
 	source, err := tx.PaymentSource(token)
-	return domain.Ref{ID: source.ID}, &domain.Records{PaymentSources: []*domain.PaymentSource{&source}}, domain.Within("payment_source_id", err)
+	return domain.Ref{ID: source.ID}, &trade.Records{PaymentSources: []*trade.PaymentSource{&source}}, domain.Within("payment_source_id", err)
 }

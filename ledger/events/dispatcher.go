@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 const (
@@ -53,7 +53,7 @@ type Dispatcher struct {
 	OnAttempt func(delivered bool)
 
 	service *Service
-	db      *store.DB
+	db      *db.DB
 	log     *slog.Logger
 	allowed []netip.Prefix
 	pace    pace
@@ -72,7 +72,7 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	defer turns.Wait()
 	busy, unfinished := make(chan struct{}, maxTurns), make(chan struct{}, 1)
 	for failing := false; ; {
-		free, err := d.db.FreeLeases(ctx, maxTurns-len(busy))
+		free, err := findFreeLeases(ctx, d.db, maxTurns-len(busy))
 		if err != nil && !failing && ctx.Err() == nil {
 			d.log.Error("webhooks wait for the database", "error", err.Error())
 		}
@@ -103,12 +103,12 @@ func signal(waiting chan<- struct{}) {
 }
 
 // turn takes a lease, delivers for a while, and reports whether more could be delivered at once.
-func (d *Dispatcher) turn(ctx context.Context, sender sender, lease store.Lease) (more bool) {
+func (d *Dispatcher) turn(ctx context.Context, sender sender, lease Lease) (more bool) {
 	// The term is counted from before it is granted, so that work ends here before it ends in the database.
 	term, cancel := context.WithTimeout(context.WithoutCancel(ctx), d.pace.lease)
 	defer cancel()
 	log := d.log.With("business_id", lease.BusinessID.String(), "webhook_id", lease.WebhookID.String())
-	taken, err := d.db.TakeLease(term, &lease, d.pace.lease)
+	taken, err := takeLease(term, d.db, &lease, d.pace.lease)
 	if taken {
 		working, stop := context.WithCancel(term)
 		defer stop()
@@ -122,7 +122,7 @@ func (d *Dispatcher) turn(ctx context.Context, sender sender, lease store.Lease)
 }
 
 // deliver sends events while working lasts, and records the outcome within the term.
-func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease store.Lease, log *slog.Logger) (more bool, err error) {
+func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease Lease, log *slog.Logger) (more bool, err error) {
 	webhook, err := d.service.Webhook(term, lease.BusinessID, lease.WebhookID)
 	if err != nil {
 		return false, err
@@ -139,7 +139,7 @@ func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease
 		d.OnAttempt(false)
 		log.Warn("a webhook failed", "event", delivery.DeliveredThrough+1, "failures", delivery.Failures, "error", delivery.LastError)
 	}
-	held, err := d.db.EndLease(term, &lease, delivery, wait)
+	held, err := endLease(term, d.db, &lease, delivery, wait)
 	if err == nil && !held {
 		err = errors.New("its lease ran out")
 	}

@@ -19,14 +19,16 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 var loopback = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 
@@ -48,7 +50,7 @@ type scene struct {
 }
 
 func eachScene(t *testing.T, test func(*testing.T, *scene)) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		s := &scene{t: t, database: database, book: booktest.New(t, booktest.Ledger(t, database))}
 		s.service = serviceOf(t, s.book.Writer, secretKey)
 		endpoint := httptest.NewUnstartedServer(nil)
@@ -104,7 +106,7 @@ func (s *scene) numbers() (numbers []int64) {
 func (s *scene) post(entries int) {
 	for range entries {
 		s.book.Do(func(tx *store.Tx) error {
-			_, err := tx.Book.PostManualEntry(booktest.CashSale(100), &domain.Records{})
+			_, err := trade.PostManualEntry(tx.Book, booktest.CashSale(100), &trade.Records{})
 			return err
 		})
 	}
@@ -127,7 +129,7 @@ func (s *scene) start(changes ...func(*Dispatcher)) (stop func()) {
 
 func patient(d *Dispatcher) { d.pace.firstRetry = time.Hour }
 
-func (s *scene) await(reached func(store.WebhookDetail) bool) store.WebhookDetail {
+func (s *scene) await(reached func(WebhookDetail) bool) WebhookDetail {
 	s.t.Helper()
 	for deadline := time.Now().Add(20 * time.Second); ; time.Sleep(10 * time.Millisecond) {
 		webhook, err := s.service.Webhook(s.t.Context(), s.book.ID, s.webhook)
@@ -144,14 +146,14 @@ func (s *scene) replay(after int64) {
 	require.NoError(s.t, err)
 }
 
-func (s *scene) free() []store.Lease {
-	free, err := s.book.Writer.DB().FreeLeases(s.t.Context(), 10)
+func (s *scene) free() []Lease {
+	free, err := findFreeLeases(s.t.Context(), s.book.Writer.DB(), 10)
 	require.NoError(s.t, err)
 	return free
 }
 
-func caughtUp(webhook store.WebhookDetail) bool { return webhook.Lag == 0 }
-func failed(webhook store.WebhookDetail) bool   { return webhook.Delivery.Failures > 0 }
+func caughtUp(webhook WebhookDetail) bool { return webhook.Lag == 0 }
+func failed(webhook WebhookDetail) bool   { return webhook.Delivery.Failures > 0 }
 
 func TestEndpointGetsTheFeedSignedAndInOrderAcrossARestart(t *testing.T) {
 	eachScene(t, func(t *testing.T, s *scene) {
@@ -200,9 +202,9 @@ func TestBackoffOutlivesARestartAndAReplayEndsIt(t *testing.T) {
 		stop()
 		require.Empty(t, s.free())
 		require.WithinDuration(t, time.Now().Add(5*time.Minute), webhook.Delivery.DueAt, time.Minute)
-		backlog, err := s.book.Writer.DB().Backlog(t.Context())
+		backlog, err := MeasureBacklog(t.Context(), s.book.Writer.DB())
 		require.NoError(t, err)
-		require.Equal(t, store.Backlog{Events: 2, Failing: 1, WaitingSince: s.received[1].Timestamp}, backlog)
+		require.Equal(t, Backlog{Events: 2, Failing: 1, WaitingSince: s.received[1].Timestamp}, backlog)
 
 		s.start()
 		s.replay(3)
@@ -247,18 +249,18 @@ func TestConcurrentDispatchersNeverWorkOneWebhookTogether(t *testing.T) {
 
 func TestLeaseOfADeadServerRunsOutAndThenRecordsNothing(t *testing.T) {
 	eachScene(t, func(t *testing.T, s *scene) {
-		db, dead := s.book.Writer.DB(), s.free()[0]
+		database, dead := s.book.Writer.DB(), s.free()[0]
 		rival := dead
-		taken, err := db.TakeLease(t.Context(), &dead, 100*time.Millisecond)
+		taken, err := takeLease(t.Context(), database, &dead, 100*time.Millisecond)
 		require.NoError(t, err)
 		require.True(t, taken)
-		taken, err = db.TakeLease(t.Context(), &rival, time.Hour)
+		taken, err = takeLease(t.Context(), database, &rival, time.Hour)
 		require.NoError(t, err)
 		require.False(t, taken)
 
 		s.start()
 		s.await(caughtUp)
-		held, err := db.EndLease(t.Context(), &dead, domain.Delivery{}, 0)
+		held, err := endLease(t.Context(), database, &dead, domain.Delivery{}, 0)
 		require.NoError(t, err)
 		require.False(t, held)
 		require.Equal(t, []int64{2}, s.numbers())
@@ -273,7 +275,7 @@ func TestPostingGoesOnWhileAnEndpointHangsAndShutdownFreesItsLease(t *testing.T)
 		<-arrived
 		s.post(5)
 		stop()
-		webhook := s.await(func(store.WebhookDetail) bool { return true })
+		webhook := s.await(func(WebhookDetail) bool { return true })
 		require.Equal(t, int64(6), webhook.Lag)
 		require.Zero(t, webhook.Delivery.Failures)
 		require.Len(t, s.free(), 1)
@@ -282,7 +284,7 @@ func TestPostingGoesOnWhileAnEndpointHangsAndShutdownFreesItsLease(t *testing.T)
 
 func TestDeliveryGoesOnWhileTheBookIsLocked(t *testing.T) {
 	eachScene(t, func(t *testing.T, s *scene) {
-		if !store.IsPostgres(s.database) {
+		if !db.IsPostgres(s.database) {
 			return // SQLite has one lock for the whole file
 		}
 		s.book.Do(func(*store.Tx) error {

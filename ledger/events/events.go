@@ -63,14 +63,20 @@ type Feed struct {
 // Feed reads the events that follow one, up to a limit.
 func (s *Service) Feed(ctx context.Context, business domain.ID, after int64, limit int) (Feed, error) {
 	return store.Read(ctx, s.writer.DB(), business, func(tx *store.Tx) (Feed, error) {
-		if err := tx.Book.CheckEventNumber(after); err != nil {
+		if err := domain.CheckEventNumber(tx.Book, after); err != nil {
 			return Feed{}, err
 		}
-		found, err := tx.EventsAfter(after, limit)
+		found, err := eventsAfter(tx, after, limit)
 		feed := Feed{make([]Event, len(found)), tx.Book.Head.EventNumber}
 		for i, event := range found {
 			feed.Events[i] = publish(business, event)
 		}
 		return feed, err
 	})
+}
+
+// eventsAfter reads events in order.
+func eventsAfter(tx *store.Tx, after int64, limit int) ([]domain.Event, error) {
+	query := tx.From(store.Events).Where("number > ? AND number <= ?", after, after+int64(limit))
+	return store.Events.Find(query.Order("number"))
 }

@@ -9,31 +9,32 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
-	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 func TestRestoredBookKeepsItsEventsIDsAndGivesNoneTwice(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		book := booktest.New(t, booktest.Ledger(t, database))
-		backup, restored := storetest.Dump(t, database), storetest.SQLite(t)
-		if store.IsPostgres(database) {
-			restored = storetest.Postgres(t)
+		backup, restored := dbtest.Dump(t, database), dbtest.SQLite(t)
+		if db.IsPostgres(database) {
+			restored = dbtest.Postgres(t)
 		}
 		// Even the same request at the same instant makes another event.
 		now := time.Now()
 		feedAfterASale := func() []Event {
 			book.Writer.DB().Now = func() time.Time { return now }
-			booktest.Decide(book, (*domain.Book).PostManualEntry, booktest.CashSale(100))
+			booktest.Decide(book, trade.PostManualEntry, booktest.CashSale(100))
 			feed, err := serviceOf(t, book.Writer, secretKey).Feed(t.Context(), book.ID, 0, 10)
 			require.NoError(t, err)
 			require.Len(t, feed.Events, 2)
 			return feed.Events
 		}
 		before := feedAfterASale()
-		storetest.Restore(t, restored, backup)
+		dbtest.Restore(t, restored, backup)
 		book.Writer = booktest.Ledger(t, restored)
 		after := feedAfterASale()
 
@@ -44,7 +45,7 @@ func TestRestoredBookKeepsItsEventsIDsAndGivesNoneTwice(t *testing.T) {
 }
 
 func TestManualListsEveryTypeOfEvent(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(storetest.Root(t), "docs", "events.md"))
+	manual, err := os.ReadFile(filepath.Join(dbtest.Root(t), "docs", "events.md"))
 	require.NoError(t, err)
 	row, name := regexp.MustCompile("(?m)^\\| (`.*) \\| (.*) \\|$"), regexp.MustCompile(`\w+`)
 	asides := regexp.MustCompile(`\(.*?\)`)

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -25,7 +26,7 @@ func TestGoneDisablesAWebhookUntilItIsReplayed(t *testing.T) {
 		require.False(t, delivery.DisabledAt.IsZero())
 		require.Contains(t, delivery.LastError, "410 Gone, so the webhook is disabled")
 		require.Empty(t, s.free())
-		backlog, err := s.book.Writer.DB().Backlog(t.Context())
+		backlog, err := MeasureBacklog(t.Context(), s.book.Writer.DB())
 		require.NoError(t, err)
 		require.Zero(t, backlog)
 
@@ -116,7 +117,7 @@ func TestWebhookGetsOnlyItsTypes(t *testing.T) {
 		_, received := s.second("customer.*", "webhook.replayed")
 		s.post(2)
 		s.book.Do(func(tx *store.Tx) error {
-			_, err := tx.Book.AddCustomer(domain.Customer{ExternalID: "C1"})
+			_, err := trade.AddCustomer(tx.Book, trade.Customer{ExternalID: "C1"})
 			return err
 		})
 		s.replay(0)

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -12,7 +13,7 @@ import (
 // Service is the use cases of the journal.
 type Service struct {
 	writer *writer.Writer
-	db     *store.DB
+	db     *db.DB
 }
 
 // New makes the service.
@@ -41,7 +42,7 @@ func (s *Service) AddAccount(ctx context.Context, request *writer.Request, exter
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.Account]{
 		Kind: domain.KindAccount, ExternalID: externalID, Show: account,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			added, err := tx.Book.AddAccount(draft)
+			added, err := domain.AddAccount(tx.Book, draft)
 			return added.ID, err
 		},
 	})
@@ -50,7 +51,7 @@ func (s *Service) AddAccount(ctx context.Context, request *writer.Request, exter
 // RenameAccount changes an account's name or number.
 func (s *Service) RenameAccount(ctx context.Context, request *writer.Request, id domain.ID, change domain.AccountChange) (domain.Account, error) {
 	return s.changeAccount(ctx, request, id, func(tx *store.Tx, account domain.Account) (domain.Account, error) {
-		return tx.Book.RenameAccount(account, change)
+		return domain.RenameAccount(tx.Book, account, change)
 	})
 }
 
@@ -65,14 +66,14 @@ func (s *Service) ArchiveAccount(ctx context.Context, request *writer.Request, i
 		for i, total := range totals {
 			balances[i] = total.Currency.Of(total.Net())
 		}
-		return tx.Book.ArchiveAccount(account, balances)
+		return domain.ArchiveAccount(tx.Book, account, balances)
 	})
 }
 
 // RestoreAccount opens an archived account again.
 func (s *Service) RestoreAccount(ctx context.Context, request *writer.Request, id domain.ID) (domain.Account, error) {
 	return s.changeAccount(ctx, request, id, func(tx *store.Tx, account domain.Account) (domain.Account, error) {
-		return tx.Book.RestoreAccount(account)
+		return domain.RestoreAccount(tx.Book, account)
 	})
 }
 

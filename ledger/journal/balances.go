@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -23,7 +24,7 @@ type Balance struct {
 }
 
 // Balances sums every account over a range of days. With no dates, that is all that was ever posted.
-func (s *Service) Balances(ctx context.Context, business domain.ID, currency domain.Currency, dates store.DateRange) (Balances, error) {
+func (s *Service) Balances(ctx context.Context, business domain.ID, currency domain.Currency, dates db.DateRange) (Balances, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (Balances, error) {
 		currency := cmp.Or(currency, tx.Book.Business.Currency)
 		totals, err := tx.AccountTotals(store.TotalsFilter{Currency: currency, Dates: dates})

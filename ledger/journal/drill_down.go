@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -15,8 +16,8 @@ type Figure struct {
 	WithChildren bool
 	Types        []domain.AccountType
 	Currency     domain.Currency // the business's if none
-	Dates        store.DateRange
-	Tag          store.TagFilter
+	Dates        db.DateRange
+	Tag          db.TagFilter
 }
 
 // Breakdown is what a figure is made of.
@@ -24,11 +25,11 @@ type Breakdown struct {
 	Account         domain.Account // if the figure names one
 	Currency        domain.Currency
 	Debits, Credits domain.Amount
-	Lines           store.Paged[store.LineDetail]
+	Lines           db.Paged[store.LineDetail]
 }
 
 // Break gives a figure's totals and a page of its lines, newest first.
-func (s *Service) Break(ctx context.Context, business domain.ID, figure Figure, page store.Page) (Breakdown, error) {
+func (s *Service) Break(ctx context.Context, business domain.ID, figure Figure, page db.Page) (Breakdown, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (b Breakdown, err error) {
 		b.Currency = cmp.Or(figure.Currency, tx.Book.Business.Currency)
 		if len(figure.Types) == 0 {
@@ -51,9 +52,36 @@ func (s *Service) Break(ctx context.Context, business domain.ID, figure Figure, 
 			b.Debits, b.Credits = b.Debits+movement.Debit, b.Credits+movement.Credit
 			filter.Accounts = append(filter.Accounts, movement.AccountID)
 		}
-		b.Lines, err = tx.LatestLines(filter, figure.Tag, page)
+		b.Lines, err = listLatestLines(tx, filter, figure.Tag, page)
 		return b, err
 	})
+}
+
+// listLatestLines lists the lines of some accounts, newest first, without running
+// balances. It merges a page of each account, so that each is read from its index.
+func listLatestLines(tx *store.Tx, filter store.LineFilter, tag db.TagFilter, page db.Page) (db.Paged[store.LineDetail], error) {
+	order := []string{"date", "entry_number", "position"}
+	page.Descending = true
+	var merged db.Paged[domain.Line]
+	for _, account := range filter.Accounts {
+		query := tx.From(store.Lines).Where("account_id = ? AND currency = ?", account, filter.Currency).
+			Scopes(filter.Dates.On("date"), tx.Tagged("tags", tag))
+		found, err := store.Lines.Page(query, page, order...)
+		if err != nil {
+			return db.Paged[store.LineDetail]{}, err
+		}
+		merged.Items, merged.More = append(merged.Items, found.Items...), merged.More || found.More
+	}
+	slices.SortFunc(merged.Items, func(a, b domain.Line) int {
+		return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(b.EntryNumber, a.EntryNumber), b.Position-a.Position)
+	})
+	if len(merged.Items) > page.Limit {
+		merged.Items, merged.More = merged.Items[:page.Limit], true
+	}
+	if last := len(merged.Items) - 1; last >= 0 {
+		merged.Cursor = store.Lines.CursorBelow(merged.Items[last], order)
+	}
+	return db.Complete(tx, merged, nil, (*store.Tx).LineDetails)
 }
 
 func (f Figure) accounts(chart *domain.Chart) (ids []domain.ID) {
@@ -71,14 +99,35 @@ func (f Figure) accounts(chart *domain.Chart) (ids []domain.ID) {
 }
 
 // PartyLines lists the lines that name a customer or a credit account, last posted first.
-func (s *Service) PartyLines(ctx context.Context, business, party domain.ID, page store.Page) (store.Paged[store.LineDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.LineDetail], error) { return tx.PartyLines(party, page) })
+func (s *Service) PartyLines(ctx context.Context, business, party domain.ID, page db.Page) (db.Paged[store.LineDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.LineDetail], error) { return listPartyLines(tx, party, page) })
+}
+
+// listPartyLines lists the lines that name a customer or credit account, last posted first, without running balances.
+func listPartyLines(tx *store.Tx, party domain.ID, page db.Page) (db.Paged[store.LineDetail], error) {
+	page.Descending = true
+	found, err := store.Lines.Page(tx.From(store.Lines).Where("party_id = ?", party), page, "entry_number", "position")
+	return db.Complete(tx, found, err, (*store.Tx).LineDetails)
+}
+
+// EntrySearch picks entries. What is empty does not narrow them.
+type EntrySearch struct {
+	Number int64
+	Source domain.ID
+	Type   domain.EntryType
+	Dates  db.DateRange
 }
 
 // Search lists entries, newest first.
-func (s *Service) Search(ctx context.Context, business domain.ID, wanted store.EntrySearch, page store.Page) (store.Searched[store.EntryDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Searched[store.EntryDetail], error) {
-		return tx.SearchEntries(wanted, page)
+func (s *Service) Search(ctx context.Context, business domain.ID, wanted EntrySearch, page db.Page) (db.Searched[store.EntryDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[store.EntryDetail], error) {
+		query := tx.From(store.Entries).Scopes(db.Equal("number", wanted.Number), db.Equal("source_id", wanted.Source), wanted.Dates.In(tx.Book.Zone).On("entry_at"))
+		order, rest := []string{"number"}, store.Sieve{}
+		if wanted.Dates != (db.DateRange{}) {
+			order = []string{"entry_at", "number"}
+		}
+		rest.Add(wanted.Type != "", db.Equal("type", wanted.Type))
+		return db.Search(tx, store.Entries, query, rest, page, order, (*store.Tx).EntryDetails)
 	})
 }
 

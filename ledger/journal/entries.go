@@ -3,33 +3,45 @@ package journal
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // Post posts a manual entry.
-func (s *Service) Post(ctx context.Context, request *writer.Request, manual domain.ManualEntry) (store.EntryDetail, error) {
+func (s *Service) Post(ctx context.Context, request *writer.Request, manual trade.ManualEntry) (store.EntryDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.EntryDetail]{
-		Kind: domain.KindManualEntry, ExternalID: manual.ExternalID, Show: (*store.Tx).Entry,
+		Kind: domain.KindManualEntry, ExternalID: manual.ExternalID, Show: findEntry,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			records, err := tx.Records(manual.Needs())
 			if err != nil {
 				return domain.ID{}, err
 			}
-			entry, err := tx.Book.PostManualEntry(manual, records)
+			entry, err := trade.PostManualEntry(tx.Book, manual, records)
 			return entry.ID, err
 		},
 	})
 }
 
+// findEntry finds an entry.
+func findEntry(tx *store.Tx, id domain.ID) (store.EntryDetail, error) {
+	entry, err := store.NamedEntries.One(tx, domain.Ref{ID: id})
+	if err != nil {
+		return store.EntryDetail{}, err
+	}
+	return db.Only(tx.EntryDetails([]domain.Entry{entry}))
+}
+
 // Reverse undoes a manual entry, and returns the reversal.
 func (s *Service) Reverse(ctx context.Context, request *writer.Request, id domain.ID) (store.EntryDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.EntryDetail]{
-		Kind: domain.KindManualEntry, Show: (*store.Tx).Entry,
+		Kind: domain.KindManualEntry, Show: findEntry,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			original, err := tx.Entry(id)
+			original, err := findEntry(tx, id)
 			if err != nil {
 				return id, err
 			}
@@ -37,7 +49,7 @@ func (s *Service) Reverse(ctx context.Context, request *writer.Request, id domai
 			if err != nil {
 				return id, err
 			}
-			reversal, err := tx.Book.ReverseManualEntry(original.Entry, journal)
+			reversal, err := trade.ReverseManualEntry(tx.Book, original.Entry, journal)
 			return reversal.ID, err
 		},
 	})
@@ -45,13 +57,38 @@ func (s *Service) Reverse(ctx context.Context, request *writer.Request, id domai
 
 // Entry finds an entry.
 func (s *Service) Entry(ctx context.Context, business, id domain.ID) (store.EntryDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.EntryDetail, error) { return tx.Entry(id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.EntryDetail, error) { return findEntry(tx, id) })
+}
+
+// EntryFilter picks entries. What is empty does not narrow them.
+type EntryFilter struct {
+	Dates      db.DateRange
+	Types      []domain.EntryType
+	SourceID   domain.ID
+	ExternalID string
+	Currency   domain.Currency
 }
 
 // Entries lists the journal.
-func (s *Service) Entries(ctx context.Context, business domain.ID, filter store.EntryFilter, page store.Page) (store.Paged[store.EntryDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.EntryDetail], error) {
-		return tx.Entries(filter, page)
+func (s *Service) Entries(ctx context.Context, business domain.ID, filter EntryFilter, page db.Page) (db.Paged[store.EntryDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.EntryDetail], error) {
+		// The index is on the time. No zone puts it more than a day from its date.
+		near := filter.Dates
+		if near.From != "" {
+			near.From = near.From.AddDays(-1)
+		}
+		if near.Through != "" {
+			near.Through = near.Through.AddDays(1)
+		}
+		query := tx.From(store.Entries).Scopes(
+			filter.Dates.On("date"), near.In(time.UTC).On("entry_at"), db.Among("type", filter.Types),
+			db.Equal("source_id", filter.SourceID), db.Equal("external_id", filter.ExternalID), db.Equal("currency", filter.Currency))
+		order := []string{"number"}
+		if page.Sort == db.ByDate {
+			order = []string{"entry_at", "number"}
+		}
+		found, err := store.Entries.Page(query, page, order...)
+		return db.Complete(tx, found, err, (*store.Tx).EntryDetails)
 	})
 }
 
@@ -60,12 +97,12 @@ type LinesQuery struct {
 	AccountID    domain.ID
 	WithChildren bool
 	Currency     domain.Currency // the business's if none
-	Dates        store.DateRange
+	Dates        db.DateRange
 }
 
 // Lines lists an account's lines, with a running balance read from the account's normal side.
-func (s *Service) Lines(ctx context.Context, business domain.ID, query LinesQuery, page store.Page) (store.Paged[store.LineDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (lines store.Paged[store.LineDetail], _ error) {
+func (s *Service) Lines(ctx context.Context, business domain.ID, query LinesQuery, page db.Page) (db.Paged[store.LineDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (lines db.Paged[store.LineDetail], _ error) {
 		account, err := account(tx, query.AccountID)
 		if err != nil {
 			return lines, err
@@ -76,7 +113,7 @@ func (s *Service) Lines(ctx context.Context, business domain.ID, query LinesQuer
 				filter.Accounts = append(filter.Accounts, child.ID)
 			}
 		}
-		lines, err = tx.AccountLines(filter, page)
+		lines, err = listAccountLines(tx, filter, page)
 		for i := range lines.Items {
 			lines.Items[i].Balance = account.Normality.Signed(lines.Items[i].Balance)
 		}

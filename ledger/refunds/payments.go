@@ -4,12 +4,14 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // Pay adds a payment to a refund.
-func (s *Service) Pay(ctx context.Context, request *writer.Request, id domain.ID, order domain.RefundPaymentOrder) (store.RefundPaymentDetail, error) {
+func (s *Service) Pay(ctx context.Context, request *writer.Request, id domain.ID, order trade.RefundPaymentOrder) (store.RefundPaymentDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindRefundPayment, ExternalID: order.ExternalID, Show: (*store.Tx).RefundPayment,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -17,14 +19,14 @@ func (s *Service) Pay(ctx context.Context, request *writer.Request, id domain.ID
 			if err != nil {
 				return id, err
 			}
-			payment, err := tx.Book.PayRefund(refund, order, records)
+			payment, err := trade.PayRefund(tx.Book, refund, order, records)
 			return payment.ID, err
 		},
 	})
 }
 
 // Move gives a payment its next status.
-func (s *Service) Move(ctx context.Context, request *writer.Request, id domain.ID, transition domain.Transition) (store.RefundPaymentDetail, error) {
+func (s *Service) Move(ctx context.Context, request *writer.Request, id domain.ID, transition trade.Transition) (store.RefundPaymentDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindTransition, ExternalID: transition.ExternalID,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -48,11 +50,11 @@ func (s *Service) DeletePayment(ctx context.Context, request *writer.Request, id
 			if err != nil {
 				return id, err
 			}
-			refund, records, err := tx.RefundToChange(payment.RefundID, domain.Needs{})
+			refund, records, err := tx.RefundToChange(payment.RefundID, trade.Needs{})
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.DeleteRefundPayment(refund, id, records)
+			return id, trade.DeleteRefundPayment(tx.Book, refund, id, records)
 		},
 	})
 }
@@ -70,7 +72,7 @@ func (s *Service) ConfirmUnsent(ctx context.Context, request *writer.Request, id
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.ConfirmUnsent(payment.RefundPayment, evidence)
+			return id, trade.ConfirmUnsent(tx.Book, payment.RefundPayment, evidence)
 		},
 	})
 }
@@ -94,16 +96,45 @@ func (s *Service) RefundOfPayment(ctx context.Context, business, id domain.ID) (
 	return payment.RefundID, err
 }
 
-// Payments lists refund payments.
-func (s *Service) Payments(ctx context.Context, business domain.ID, filter store.RefundPaymentFilter, page store.Page) (store.Paged[store.RefundPaymentDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.RefundPaymentDetail], error) {
-		return tx.RefundPayments(filter, page)
+// RefundPaymentFilter picks refund payments. What is empty does not narrow them.
+type RefundPaymentFilter struct {
+	RefundID         domain.ID
+	ExternalID       string
+	ReferenceNumbers []string
+	Statuses         []trade.PaymentStatus
+	Methods          []trade.Method
+	Processor        string
+	Completed        db.Span
+	Updated          db.Span // it also finds those that were removed, since that is a change
+	Amount           db.AmountRange
+	Tag              db.TagFilter
+	InPayout         *bool
+	Matched          *bool
+}
+
+// Payments lists the refund payments that were not removed.
+func (s *Service) Payments(ctx context.Context, business domain.ID, filter RefundPaymentFilter, page db.Page) (db.Paged[store.RefundPaymentDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundPaymentDetail], error) {
+		query := tx.From(store.RefundPayments).Scopes(
+			db.When(filter.Updated == db.Span{}, "removed_at IS NULL"), tx.Within("updated_at", filter.Updated),
+			db.Equal("refund_id", filter.RefundID), db.Equal("external_id", filter.ExternalID),
+			db.Among("reference_number", filter.ReferenceNumbers), db.Among("status", filter.Statuses),
+			db.Among("method", filter.Methods), db.Equal("processor", filter.Processor),
+			tx.Within("completed_at", filter.Completed), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
+			db.Whether("payout_id IS NOT NULL", filter.InPayout), db.Whether("match_id IS NOT NULL", filter.Matched))
+		found, err := store.RefundPayments.Page(query, page, page.Order("completed_at")...)
+		return db.Complete(tx, found, err, func(tx *store.Tx, payments []trade.RefundPayment) (details []store.RefundPaymentDetail, _ error) {
+			for _, payment := range payments {
+				details = append(details, store.RefundPaymentDetail{RefundPayment: payment, Chart: tx.Book.Chart})
+			}
+			return details, nil
+		})
 	})
 }
 
 // Transitions lists the statuses that a payment has had, oldest first.
-func (s *Service) Transitions(ctx context.Context, business, id domain.ID) ([]domain.Transition, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]domain.Transition, error) {
+func (s *Service) Transitions(ctx context.Context, business, id domain.ID) ([]trade.Transition, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]trade.Transition, error) {
 		if _, err := standingPayment(tx, id); err != nil {
 			return nil, err
 		}

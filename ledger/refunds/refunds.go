@@ -5,6 +5,8 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -12,7 +14,7 @@ import (
 // Service is the use cases of refunds.
 type Service struct {
 	writer *writer.Writer
-	db     *store.DB
+	db     *db.DB
 }
 
 // New makes the service.
@@ -20,19 +22,19 @@ func New(w *writer.Writer) *Service { return &Service{w, w.DB()} }
 
 // Order asks for a refund to a customer, in one of its two forms.
 type Order struct {
-	Itemized *domain.RefundOrder
-	Simple   *domain.SimpleRefundOrder
+	Itemized *trade.RefundOrder
+	Simple   *trade.SimpleRefundOrder
 }
 
 func (o Order) command() writer.Command[store.RefundDetail] {
 	if o.Simple != nil {
-		return issuing(o.Simple.ExternalID, *o.Simple, (*domain.Book).IssueSimpleRefund)
+		return issuing(o.Simple.ExternalID, *o.Simple, trade.IssueSimpleRefund)
 	}
-	return issuing(o.Itemized.ExternalID, *o.Itemized, (*domain.Book).IssueRefund)
+	return issuing(o.Itemized.ExternalID, *o.Itemized, trade.IssueRefund)
 }
 
-func issuing[O interface{ Needs() domain.Needs }](externalID string, order O,
-	issue func(*domain.Book, O, *domain.Records) (domain.Refund, error),
+func issuing[O interface{ Needs() trade.Needs }](externalID string, order O,
+	issue func(*domain.Book, O, *trade.Records) (trade.Refund, error),
 ) writer.Command[store.RefundDetail] {
 	needs := order.Needs()
 	return writer.Command[store.RefundDetail]{
@@ -60,7 +62,7 @@ func (s *Service) IssueAll(ctx context.Context, request *writer.Request, orders 
 }
 
 // Revise corrects a refund.
-func (s *Service) Revise(ctx context.Context, request *writer.Request, id domain.ID, revision domain.RefundRevision) (store.RefundDetail, error) {
+func (s *Service) Revise(ctx context.Context, request *writer.Request, id domain.ID, revision trade.RefundRevision) (store.RefundDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundDetail]{
 		Kind: domain.KindRefund, Show: (*store.Tx).RefundDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -68,7 +70,7 @@ func (s *Service) Revise(ctx context.Context, request *writer.Request, id domain
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.ReviseRefund(refund, revision, records)
+			return id, trade.ReviseRefund(tx.Book, refund, revision, records)
 		},
 	})
 }
@@ -78,11 +80,11 @@ func (s *Service) Delete(ctx context.Context, request *writer.Request, id domain
 	return writer.Do(ctx, s.writer, request, writer.Command[struct{}]{
 		Kind: domain.KindRefund, Show: writer.ShowNothing,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			refund, records, err := tx.RefundToChange(id, domain.Needs{})
+			refund, records, err := tx.RefundToChange(id, trade.Needs{})
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.DeleteRefund(refund, records)
+			return id, trade.DeleteRefund(tx.Book, refund, records)
 		},
 	})
 }
@@ -93,8 +95,8 @@ func (s *Service) Refund(ctx context.Context, business, id domain.ID) (store.Ref
 }
 
 // Refunds lists refunds.
-func (s *Service) Refunds(ctx context.Context, business domain.ID, filter store.RefundFilter, page store.Page) (store.Paged[store.RefundDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.RefundDetail], error) {
+func (s *Service) Refunds(ctx context.Context, business domain.ID, filter store.RefundFilter, page db.Page) (db.Paged[store.RefundDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
 		return tx.Refunds(filter, page)
 	})
 }

@@ -4,16 +4,18 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 // Story is a refund with all that happened to it, from one snapshot.
 type Story struct {
 	store.RefundDetail
-	Invoices    []domain.Invoice // those that it gives back
-	Transitions []domain.Transition
+	Invoices    []trade.Invoice // those that it gives back
+	Transitions []trade.Transition
 	Holds       []store.HoldDetail
-	Evidence    []domain.Evidence // that one of its payments was paid after all
+	Evidence    []trade.Evidence // that one of its payments was paid after all
 	Entries     []store.EntryDetail
 }
 
@@ -33,7 +35,7 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 		if story.Transitions, err = tx.Transitions(payments...); err != nil {
 			return story, err
 		}
-		holds, err := tx.Holds(store.HoldFilter{PartyID: story.PartyID, RefundID: id}, store.Page{Limit: domain.MaxRefundParts})
+		holds, err := listHolds(tx, HoldFilter{PartyID: story.PartyID, RefundID: id}, db.Page{Limit: trade.MaxRefundParts})
 		if err != nil {
 			return story, err
 		}
@@ -50,14 +52,72 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 	})
 }
 
+// Search picks refunds. What is empty does not narrow them.
+type Search struct {
+	Text    string // a reference, a token, an id, an invoice's number, a party or an amount
+	Party   domain.ID
+	Invoice domain.ID
+	Owed    bool
+	Status  trade.RefundStatus
+	Kind    trade.RefundKind
+	Origin  trade.Origin
+	Method  trade.Method
+	Dates   db.DateRange
+}
+
 // Search lists refunds, newest first.
-func (s *Service) Search(ctx context.Context, business domain.ID, wanted store.RefundSearch, page store.Page) (store.Searched[store.RefundDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Searched[store.RefundDetail], error) {
-		return tx.SearchRefunds(wanted, page)
+func (s *Service) Search(ctx context.Context, business domain.ID, wanted Search, page db.Page) (db.Searched[store.RefundDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[store.RefundDetail], error) {
+		return searchRefunds(tx, wanted, page)
 	})
 }
 
+// searchRefunds lists refunds.
+func searchRefunds(tx *store.Tx, wanted Search, page db.Page) (none db.Searched[store.RefundDetail], err error) {
+	const paidBy = "EXISTS (SELECT 1 FROM refund_payments p WHERE p.business_id = ? " +
+		"AND p.refund_id = refunds.id AND p.removed_at IS NULL AND p.method = ?)"
+	var named, parties []domain.ID
+	amount, isAmount := tx.AmountIn(wanted.Text)
+	if wanted.Text != "" {
+		if named, err = tx.RefundsCalled(wanted.Text); err == nil && len(named) == 0 {
+			if isAmount {
+				parties, err = tx.CustomersCalled(wanted.Text)
+			} else {
+				parties, err = tx.PartiesLike(wanted.Text)
+			}
+		}
+		if err != nil {
+			return none, err
+		}
+	}
+	query := tx.From(store.Refunds).Scopes(db.Among("id", named), db.Among("party_id", parties), db.Equal("party_id", wanted.Party),
+		db.When(!wanted.Invoice.IsZero(), "id IN (?)", tx.AllocationsOn(wanted.Invoice).Select("refund_id")),
+		db.When(wanted.Owed, store.StillOwed), wanted.Dates.In(tx.Book.Zone).On("completed_at"))
+	unnamed, rest := wanted.Text != "" && len(named)+len(parties) == 0, store.Sieve{}
+	rest.Add(unnamed && isAmount, db.Equal("amount", amount))
+	rest.Add(unnamed && !isAmount, tx.Containing(wanted.Text, "reference_number", "external_id", "memo"))
+	rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))
+	rest.Add(wanted.Kind != "", db.Equal("kind", wanted.Kind))
+	rest.Add(wanted.Origin != "", db.Equal("origin", wanted.Origin))
+	rest.Add(wanted.Method != "", db.When(true, paidBy, tx.BusinessID, wanted.Method))
+	order := []string{"completed_at", "id"}
+	if len(parties) > 0 || !wanted.Party.IsZero() || !wanted.Invoice.IsZero() {
+		order = []string{"id"} // as a party's index has them
+	}
+	return db.Search(tx, store.Refunds, query, rest, page, order, (*store.Tx).RefundDetails)
+}
+
 // Returned lists the refunds whose payment came back, and that wait to be paid another way.
-func (s *Service) Returned(ctx context.Context, business domain.ID, page store.Page) (store.Paged[store.RefundDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[store.RefundDetail], error) { return tx.ReturnedRefunds(page) })
+func (s *Service) Returned(ctx context.Context, business domain.ID, page db.Page) (db.Paged[store.RefundDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
+		const (
+			returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = ? AND p.id = t.payment_id) " +
+				"FROM transitions t WHERE t.business_id = ? AND t.status = 'RETURNED')"
+			uncovered = "undone_at IS NULL AND unclaimed_at IS NULL AND amount > (SELECT coalesce(sum(p.amount), 0) FROM refund_payments p " +
+				"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL " +
+				"AND p.status NOT IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED'))"
+		)
+		found, err := store.Refunds.Page(tx.From(store.Refunds).Where(returned, tx.BusinessID, tx.BusinessID).Where(uncovered, tx.BusinessID), page, "id")
+		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
+	})
 }

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -18,9 +20,9 @@ type Debt struct {
 }
 
 // MoveToUnclaimed moves a debt to unclaimed property.
-func (s *Service) MoveToUnclaimed(ctx context.Context, request *writer.Request, debt Debt, order domain.UnclaimedOrder) (domain.UnclaimedMove, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.UnclaimedMove]{
-		Kind: domain.KindUnclaimed, ExternalID: order.ExternalID, Show: (*store.Tx).UnclaimedMove,
+func (s *Service) MoveToUnclaimed(ctx context.Context, request *writer.Request, debt Debt, order trade.UnclaimedOrder) (trade.UnclaimedMove, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[trade.UnclaimedMove]{
+		Kind: trade.KindUnclaimed, ExternalID: order.ExternalID, Show: findUnclaimedMove,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			move, err := debt.move(tx, order)
 			return move.ID, err
@@ -28,7 +30,12 @@ func (s *Service) MoveToUnclaimed(ctx context.Context, request *writer.Request, 
 	})
 }
 
-func (d Debt) move(tx *store.Tx, order domain.UnclaimedOrder) (none domain.UnclaimedMove, _ error) {
+// findUnclaimedMove finds a move to unclaimed property.
+func findUnclaimedMove(tx *store.Tx, id domain.ID) (trade.UnclaimedMove, error) {
+	return store.UnclaimedMovesByID.One(tx, id, "unclaimed move")
+}
+
+func (d Debt) move(tx *store.Tx, order trade.UnclaimedOrder) (none trade.UnclaimedMove, _ error) {
 	switch d {
 	case Debt{}:
 	case Debt{CreditAccount: d.CreditAccount}:
@@ -36,7 +43,7 @@ func (d Debt) move(tx *store.Tx, order domain.UnclaimedOrder) (none domain.Uncla
 		if err != nil {
 			return none, domain.Within("credit_account_token", err)
 		}
-		return tx.Book.MoveBalanceToUnclaimed(account, order)
+		return trade.MoveBalanceToUnclaimed(tx.Book, account, order)
 	case Debt{Customer: d.Customer}:
 		customer, err := tx.Customer(d.Customer)
 		if err != nil {
@@ -49,23 +56,23 @@ func (d Debt) move(tx *store.Tx, order domain.UnclaimedOrder) (none domain.Uncla
 		if err != nil {
 			return none, err
 		}
-		return tx.Book.MoveCreditToUnclaimed(credit, order)
+		return trade.MoveCreditToUnclaimed(tx.Book, credit, order)
 	case Debt{Refund: d.Refund}:
 		refund, err := tx.Refund(d.Refund)
 		if err != nil {
 			return none, domain.Within("refund_id", err)
 		}
-		return tx.Book.MoveRefundToUnclaimed(&refund, order)
+		return trade.MoveRefundToUnclaimed(tx.Book, &refund, order)
 	}
 	return none, domain.Invalid("", "name exactly one of a credit account, a customer and a refund")
 }
 
 // Claim moves unclaimed money back to where it was owed.
-func (s *Service) Claim(ctx context.Context, request *writer.Request, id domain.ID, at time.Time) (domain.UnclaimedMove, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[domain.UnclaimedMove]{
-		Kind: domain.KindUnclaimed, Show: (*store.Tx).UnclaimedMove,
+func (s *Service) Claim(ctx context.Context, request *writer.Request, id domain.ID, at time.Time) (trade.UnclaimedMove, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[trade.UnclaimedMove]{
+		Kind: trade.KindUnclaimed, Show: findUnclaimedMove,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			move, err := tx.UnclaimedMove(id)
+			move, err := findUnclaimedMove(tx, id)
 			if err != nil {
 				return id, err
 			}
@@ -74,25 +81,38 @@ func (s *Service) Claim(ctx context.Context, request *writer.Request, id domain.
 				return id, err
 			}
 			if move.RefundID.IsZero() {
-				return id, tx.Book.ClaimUnclaimed(move, at, nil, journal)
+				return id, trade.ClaimUnclaimed(tx.Book, move, at, nil, journal)
 			}
 			refund, err := tx.Refund(move.RefundID)
 			if err != nil {
 				return id, err
 			}
-			return id, tx.Book.ClaimUnclaimed(move, at, &refund, journal)
+			return id, trade.ClaimUnclaimed(tx.Book, move, at, &refund, journal)
 		},
 	})
 }
 
 // UnclaimedMove finds a move to unclaimed property.
-func (s *Service) UnclaimedMove(ctx context.Context, business, id domain.ID) (domain.UnclaimedMove, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.UnclaimedMove, error) { return tx.UnclaimedMove(id) })
+func (s *Service) UnclaimedMove(ctx context.Context, business, id domain.ID) (trade.UnclaimedMove, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (trade.UnclaimedMove, error) { return findUnclaimedMove(tx, id) })
+}
+
+// UnclaimedFilter picks moves. What is empty does not narrow them.
+type UnclaimedFilter struct {
+	Source     trade.UnclaimedSource
+	PartyID    domain.ID
+	RefundID   domain.ID
+	ExternalID string
+	Claimed    *bool
+	Moved      db.Span
 }
 
 // UnclaimedMoves lists the moves to unclaimed property.
-func (s *Service) UnclaimedMoves(ctx context.Context, business domain.ID, filter store.UnclaimedFilter, page store.Page) (store.Paged[domain.UnclaimedMove], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Paged[domain.UnclaimedMove], error) {
-		return tx.UnclaimedMoves(filter, page)
+func (s *Service) UnclaimedMoves(ctx context.Context, business domain.ID, filter UnclaimedFilter, page db.Page) (db.Paged[trade.UnclaimedMove], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[trade.UnclaimedMove], error) {
+		query := tx.From(store.UnclaimedMoves).Scopes(
+			db.Equal("source", filter.Source), db.Equal("party_id", filter.PartyID), db.Equal("refund_id", filter.RefundID),
+			db.Equal("external_id", filter.ExternalID), db.Whether("claimed_at IS NOT NULL", filter.Claimed), tx.Within("moved_at", filter.Moved))
+		return store.UnclaimedMoves.Page(query, page, page.Order("moved_at")...)
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -66,7 +67,7 @@ func (r *Report) ageingRows(a ageing, bands []band, account domain.Account, bala
 }
 
 // balanceOf is a built-in account with its balance over some days, read from its normal side.
-func (r *Report) balanceOf(tx *store.Tx, stableName string, dates store.DateRange) (domain.Account, domain.Amount, error) {
+func (r *Report) balanceOf(tx *store.Tx, stableName string, dates db.DateRange) (domain.Account, domain.Amount, error) {
 	account, filter := tx.Book.Chart.Named(stableName), r.movements(dates)
 	filter.Accounts = []domain.ID{account.ID}
 	movements, err := tx.Movements(filter)
@@ -81,7 +82,7 @@ type party struct {
 	Name       string      `json:"name"`
 }
 
-func partyOf(labels store.PartyLabels) party {
+func partyOf(labels partyLabels) party {
 	return party{labels.PartyID, labels.PartyKind(), orNull(labels.PartyExternalID), labels.PartyName()}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -32,7 +33,7 @@ var owedOnReceivables = []struct{ receivable, name, label string }{
 }
 
 func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
-	totals, err := tx.MovementsByAccount(r.movements(r.toDate()))
+	totals, err := movementsByAccount(tx, r.movements(r.toDate()))
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +45,7 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 			earnings.values[0] -= total.Net()
 		}
 	}
-	owed, err := tx.OwedOnReceivables(r.Currency, r.EffectiveDate, r.ThroughEntry)
+	owed, err := FindOwedOnReceivables(tx, r.Currency, r.EffectiveDate, r.ThroughEntry)
 	if err != nil {
 		return nil, err
 	}
@@ -80,4 +81,44 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 		Name: "accounts", Title: "Balance sheet", Columns: []Column{{"Account", TextCell}, {"Balance", AmountCell}}, Rows: eachOf(s.rows),
 	}}
 	return &balanceSheet{r.Heading, accrual, assets.column(0), both.column(0), assets.values[0], liabilities.values[0], equity.values[0]}, nil
+}
+
+// movementsByAccount is Movements for a filter that does not divide them.
+func movementsByAccount(tx *store.Tx, filter store.MovementFilter) (map[domain.ID]store.Movement, error) {
+	movements, err := tx.Movements(filter)
+	byAccount := make(map[domain.ID]store.Movement, len(movements))
+	for _, movement := range movements {
+		byAccount[movement.AccountID] = movement
+	}
+	return byAccount, err
+}
+
+// FindOwedOnReceivables sums, for each receivable, the balances of the parties
+// who were in credit at the end of a day, by the entries through some number.
+func FindOwedOnReceivables(tx *store.Tx, currency domain.Currency, date domain.Date, throughEntry int64) (map[domain.ID]domain.Amount, error) {
+	type total struct {
+		AccountID domain.ID
+		Owed      domain.Amount
+	}
+	owed := map[domain.ID]domain.Amount{}
+	filter := store.LineFilter{Accounts: tx.AccountsNamed(store.ReceivableAccounts), Currency: currency, Dates: db.DateRange{Through: date}}
+	err := db.EachRow(tx.From(store.OwedTotals).Where("account_id IN ? AND currency = ? AND date <= ?", filter.Accounts, currency, date).
+		Select("account_id, "+db.Sum("change")).Group("account_id"), func(found total) error {
+		owed[found.AccountID] = found.Owed
+		return nil
+	})
+	if err != nil || throughEntry == tx.Book.Head.EntryNumber {
+		return owed, err
+	}
+	// Only the parties that later entries moved can have stood otherwise.
+	type party struct {
+		AccountID domain.ID
+		Then, Now domain.Amount
+	}
+	moved := tx.LinesOf(filter).Where("entry_number > ?", throughEntry).Select("party_id")
+	return owed, db.EachRow(tx.LinesOf(filter).Where("party_id IN (?)", moved).Group("account_id, party_id").
+		Select("account_id, "+db.Sum("CASE WHEN entry_number <= ? THEN amount END")+", "+db.Sum("amount"), throughEntry), func(found party) error {
+		owed[found.AccountID] += store.OwedOn(found.Then) - store.OwedOn(found.Now)
+		return nil
+	})
 }

@@ -12,11 +12,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/journal"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -134,9 +135,9 @@ func TestConcurrentPostingsNeverFollowAClose(t *testing.T) {
 }
 
 func TestVerifyHoldsEachCloseToTheJournal(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		db := storetest.SQL(t, database)
+		db := dbtest.SQL(t, database)
 		for _, c := range []struct {
 			tampering string
 			thenPost  bool
@@ -150,13 +151,13 @@ func TestVerifyHoldsEachCloseToTheJournal(t *testing.T) {
 		} {
 			book, sale := booktest.New(t, w), booktest.CashSale(1000)
 			sale.EntryAt = domain.Date("2026-03-05").Start(time.UTC)
-			booktest.Decide(book, (*domain.Book).PostManualEntry, sale)
+			booktest.Decide(book, trade.PostManualEntry, sale)
 			_, err := journal.New(w).Close(t.Context(), &writer.Request{Business: book.ID}, "2026-03-31")
 			require.NoError(t, err)
 			_, err = db.Exec(fmt.Sprintf("%s WHERE business_id = '%s'", c.tampering, book.ID))
 			require.NoError(t, err)
 			if c.thenPost {
-				booktest.Decide(book, (*domain.Book).PostManualEntry, sale)
+				booktest.Decide(book, trade.PostManualEntry, sale)
 			}
 			_, err = verify.Book(t.Context(), w.DB(), book.ID, verify.Options{})
 			require.ErrorContains(t, err, c.fault)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -54,25 +55,31 @@ type controlSummary [4]controlTotals
 
 func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 	chart, all := tx.Book.Chart, len(partyAccounts)
-	ledger, err := tx.MovementsByAccount(r.movements(r.toDate()))
+	ledger, err := movementsByAccount(tx, r.movements(r.toDate()))
 	if err != nil {
 		return nil, err
 	}
-	balances := &summed[store.PartyBalanceSince, controlSummary]{
-		list: func(yield func(store.PartyBalanceSince) error) error {
-			return tx.EachPartyBalance(partyAccounts, r.Currency, r.EffectiveDate, yield)
+	balances := &summed[partyBalanceSince, controlSummary]{
+		list: func(yield func(partyBalanceSince) error) error {
+			return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, due.account_id, due.balance, due.since
+		FROM (SELECT account_id, party_id, `+db.Sum("moved")+` AS balance, max(CASE WHEN running < 0 AND running - moved >= 0 THEN date END) AS since
+			FROM (SELECT account_id, party_id, date, sum(amount) AS moved,
+					sum(sum(amount)) OVER (PARTITION BY account_id, party_id ORDER BY date) AS running
+				FROM lines l WHERE`+linesToDate+`GROUP BY account_id, party_id, date) AS days
+			GROUP BY account_id, party_id HAVING sum(moved) <> 0) AS due`+withParty+`
+		ORDER BY due.since, due.party_id, due.account_id`, r.Currency, db.DateRange{Through: r.EffectiveDate}, partyAccounts, yield)
 		},
-		add: func(summary *controlSummary, b store.PartyBalanceSince) {
+		add: func(summary *controlSummary, b partyBalanceSince) {
 			summary[slices.Index(partyAccounts, chart.Account(b.AccountID).StableName)].add(b.Balance)
 			summary[all].add(b.Balance)
 		},
 	}
 	inCredit := func(yield func(creditBalance) error) error {
-		return balances.each(func(b store.PartyBalanceSince) error {
+		return balances.each(func(b partyBalanceSince) error {
 			if b.Balance > 0 {
 				return nil
 			}
-			return yield(creditBalance{partyOf(b.PartyLabels), nameOf(chart.Account(b.AccountID)), b.Since, r.EffectiveDate.DaysSince(b.Since), -b.Balance})
+			return yield(creditBalance{partyOf(b.partyLabels), nameOf(chart.Account(b.AccountID)), b.Since, r.EffectiveDate.DaysSince(b.Since), -b.Balance})
 		})
 	}
 	tied := func(summary controlSummary) (accounts []controlAccount, total controlTotals) {

@@ -12,9 +12,10 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -132,10 +133,10 @@ func TestLongReportsAreReadToTheirEnds(t *testing.T) {
 		c := servertest.NewClient(t, s.URL, s.Key, book.ID, s.Database)
 		c.Post("B/customers", `{"external_id": "customer", "company_name": "Example"}`)
 		book.Do(func(tx *store.Tx) error {
-			order := booktest.Goodwill("customer", 1, domain.MethodCash)
+			order := booktest.Goodwill("customer", 1, trade.MethodCash)
 			records, err := tx.Records(order.Needs())
 			for i := 0; i < count && err == nil; i++ {
-				_, err = tx.Book.IssueRefund(order, records)
+				_, err = trade.IssueRefund(tx.Book, order, records)
 			}
 			return err
 		})

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -71,10 +74,20 @@ func openGeneralLedger(tx *store.Tx, r *Report) (*generalLedger, error) {
 			return eachOf(activities)(func(a activity) error { return r.ledgerRows(tx, a, yield) })
 		},
 		AtLeast: func(limit int64) (int64, error) {
-			return tx.CountLines(store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()}, r.ThroughEntry, limit)
+			return countLines(tx, store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()}, r.ThroughEntry, limit)
 		},
 	}}
 	return body, nil
+}
+
+// countLines counts lines, but stops at a limit.
+func countLines(tx *store.Tx, filter store.LineFilter, throughEntry, limit int64) (int64, error) {
+	return countUpTo(tx, limit, tx.LinesOf(filter).Where("entry_number <= ?", throughEntry))
+}
+
+func countUpTo(tx *store.Tx, limit int64, query *gorm.DB) (count int64, err error) {
+	err = tx.GORM().Table("(?) AS counted", query.Select("1").Limit(int(limit))).Count(&count).Error
+	return count, err
 }
 
 // ledgerAccounts lists the accounts asked for that have a balance or a line.
@@ -93,12 +106,29 @@ func (r *Report) ledgerAccounts(tx *store.Tx) ([]activity, error) {
 
 func (r *Report) ledgerLines(tx *store.Tx, a activity, yield func(ledgerLine) error) error {
 	balance := a.opening
-	return tx.EachLine(a.account.ID, r.Currency, r.Dates(), r.ThroughEntry, func(line domain.Line, entry domain.Entry) error {
+	return eachLine(tx, a.account.ID, r.Currency, r.Dates(), r.ThroughEntry, func(line domain.Line, entry domain.Entry) error {
 		balance += line.Amount
 		return yield(ledgerLine{
 			line.AccountID, line.Date, entry.ID, entry.Number, entry.Type, entry.SourceKind, entry.SourceID, orNull(line.PartyID),
 			orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)), max(line.Amount, 0), max(-line.Amount, 0), a.account.Normality.Signed(balance),
 		})
+	})
+}
+
+// eachLine hands over an account's lines by date, each with its entry, which is without its lines.
+func eachLine(tx *store.Tx, account domain.ID, currency domain.Currency, dates db.DateRange, throughEntry int64, yield func(domain.Line, domain.Entry) error) error {
+	return store.InChunks(tx, func(page db.Page) (db.Paged[domain.Line], error) {
+		query := tx.From(store.Lines).Where("account_id = ? AND currency = ?", account, currency).Scopes(dates.On("date"),
+			// The sum keeps the planner on the account's index, which is in the order wanted.
+			db.When(throughEntry < tx.Book.Head.EntryNumber, "entry_number + 0 <= ?", throughEntry))
+		return store.Lines.Page(query, page, "date", "entry_number", "position")
+	}, func(found []domain.Line) error {
+		theirs, err := tx.EntriesOf(found)
+		for i := 0; err == nil && i < len(found); i++ {
+			dates.From = found[i].Date // so that the next page's search starts here
+			err = yield(found[i], theirs[i])
+		}
+		return err
 	})
 }
 

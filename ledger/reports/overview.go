@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -19,14 +20,14 @@ type Overview struct {
 
 // Month is one month's gross sales and refunds, as the profit and loss has them.
 type Month struct {
-	Dates          store.DateRange
+	Dates          db.DateRange
 	Sales, Refunds domain.Amount
 }
 
 // Age is what is still owed of the refunds dated within some days.
 type Age struct {
 	Label string
-	Dates store.DateRange
+	Dates db.DateRange
 	Owed  domain.Amount
 }
 
@@ -62,8 +63,8 @@ func (s *Service) Unsettled(ctx context.Context, business domain.ID, day domain.
 }
 
 func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
-	moved, err := tx.MovementsByAccount(store.MovementFilter{
-		Currency: tx.Book.Business.Currency, Dates: store.DateRange{Through: day}, ThroughEntry: tx.Book.Head.EntryNumber,
+	moved, err := movementsByAccount(tx, store.MovementFilter{
+		Currency: tx.Book.Business.Currency, Dates: db.DateRange{Through: day}, ThroughEntry: tx.Book.Head.EntryNumber,
 	})
 	u.RefundsOwed = -moved[tx.Book.Chart.Named(domain.RefundLiabilities).ID].Net()
 	for _, account := range tx.Book.Chart.Accounts() {
@@ -77,7 +78,7 @@ func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
 func lastTwelveMonths(tx *store.Tx) (months []Month, _ error) {
 	today, chart := tx.Book.Today().Start(time.UTC), tx.Book.Chart
 	year := &Report{Heading: Heading{StartDate: domain.DateOf(today.AddDate(0, -11, 1-today.Day()), time.UTC), EndDate: tx.Book.Today()}}
-	columns := year.months(store.TagFilter{})
+	columns := year.months(db.TagFilter{})
 	for _, link := range columns.links {
 		months = append(months, Month{Dates: link.Dates})
 	}
@@ -102,8 +103,8 @@ func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
 	today, at := tx.Book.Today(), len(owedBands)-1
 	var from domain.Date
 	for ; at > 0; at-- {
-		dates := store.DateRange{From: from, Through: today.AddDays(-owedBands[at-1].most - 1)}
-		owed, whole, err := tx.OwedOn(tx.Book.Business.Currency, dates)
+		dates := db.DateRange{From: from, Through: today.AddDays(-owedBands[at-1].most - 1)}
+		owed, whole, err := owedOn(tx, tx.Book.Business.Currency, dates)
 		if err != nil {
 			return nil, err
 		}
@@ -112,13 +113,30 @@ func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
 		}
 		ages, rest, from = append(ages, Age{owedBands[at].label, dates, owed}), rest-owed, dates.Through.AddDays(1)
 	}
-	youngest := Age{"Any age", store.DateRange{From: from}, rest}
+	youngest := Age{"Any age", db.DateRange{From: from}, rest}
 	if from != "" {
 		youngest.Label = fmt.Sprintf("Up to %d days", owedBands[at].most)
 	}
 	ages = append(ages, youngest)
 	slices.Reverse(ages)
 	return ages, nil
+}
+
+// owedOn adds up what is still owed of the refunds dated within some days, unless there are more than a window of them.
+func owedOn(tx *store.Tx, currency domain.Currency, dates db.DateRange) (owed domain.Amount, whole bool, err error) {
+	const sent = "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = ? " +
+		"AND p.refund_id = owed.id AND p.removed_at IS NULL AND p.status IN ('SUBMITTED', 'COMPLETED'))"
+	some := tx.From(store.Refunds).Where(store.StillOwed).Scopes(db.Equal("currency", currency), dates.In(tx.Book.Zone).On("completed_at")).
+		Select("id, status, amount").Order("completed_at").Limit(db.SearchWindow + 1)
+	query := tx.GORM().Table("(?) AS owed", some).Select("count(*), "+db.Sum("CASE status WHEN 'SENT' THEN amount ELSE amount - "+sent+" END"), tx.BusinessID)
+	err = db.EachRow(query, func(row struct {
+		Count int64
+		Owed  domain.Amount
+	}) error {
+		owed, whole = row.Owed, row.Count <= db.SearchWindow
+		return nil
+	})
+	return owed, whole, err
 }
 
 // LongRead is how many lines a report may add up and still be quick.
@@ -144,13 +162,13 @@ func (s *Service) IsLongRead(ctx context.Context, business domain.ID, definition
 		if err != nil {
 			return false, err
 		}
-		filter := store.LineFilter{Currency: heading.Currency, Dates: store.DateRange{Through: heading.Dates().Through}}
+		filter := store.LineFilter{Currency: heading.Currency, Dates: db.DateRange{Through: heading.Dates().Through}}
 		for _, account := range tx.Book.Chart.Accounts() {
 			if linesBehind[definition.Name](account) {
 				filter.Accounts = append(filter.Accounts, account.ID)
 			}
 		}
-		lines, err := tx.CountLines(filter, heading.ThroughEntry, LongRead+1)
+		lines, err := countLines(tx, filter, heading.ThroughEntry, LongRead+1)
 		return lines > LongRead, err
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -119,13 +120,13 @@ func (r *Report) checkDivision() error {
 	return nil
 }
 
-func (r *Report) months(tag store.TagFilter) (d division) {
+func (r *Report) months(tag db.TagFilter) (d division) {
 	d.label = func(movement store.Movement) string { return movement.Month }
 	for first := r.StartDate; first <= r.EndDate && len(d.labels) <= maxColumns; {
 		day := first.Start(time.UTC)
 		next := domain.DateOf(day.AddDate(0, 1, 1-day.Day()), time.UTC)
 		d.labels = append(d.labels, monthOf(first))
-		d.links = append(d.links, Link{Dates: store.DateRange{From: first, Through: min(next.AddDays(-1), r.EndDate)}, Tag: tag})
+		d.links = append(d.links, Link{Dates: db.DateRange{From: first, Through: min(next.AddDays(-1), r.EndDate)}, Tag: tag})
 		first = next
 	}
 	return d
@@ -144,7 +145,7 @@ func (r *Report) tagValues(movements []store.Movement) (d division) {
 	for _, label := range d.labels {
 		link := Link{Dates: r.Dates()}
 		if len(values[label]) > 0 {
-			link.Tag = store.TagFilter{Key: r.Query.TagKey, Values: values[label]}
+			link.Tag = db.TagFilter{Key: r.Query.TagKey, Values: values[label]}
 		}
 		d.links = append(d.links, link)
 	}
@@ -160,7 +161,7 @@ func (r *Report) dividedFigures(tx *store.Tx) (figures, division, error) {
 	filter := r.movements(r.Dates())
 	filter.Accounts = accountsIn(tx.Book.Chart, salesPart, discountsPart, refundsPart, costsPart, expensesPart, taxesPart)
 	if r.Query.GroupBy != byTag || len(r.Query.TagValues) > 0 {
-		filter.Tag = store.TagFilter{Key: r.Query.TagKey, Values: r.Query.TagValues}
+		filter.Tag = db.TagFilter{Key: r.Query.TagKey, Values: r.Query.TagValues}
 	}
 	switch r.Query.GroupBy {
 	case byMonth:

@@ -48,10 +48,10 @@ func openReceivables(tx *store.Tx, r *Report) (*receivables, error) {
 	}
 	invoices := &summed[openInvoice, ageing]{
 		list: func(yield func(openInvoice) error) error {
-			return tx.EachOpenInvoice(r.Currency, r.EffectiveDate, func(i store.OpenInvoice) error {
+			return eachOpenInvoice(tx, r.Currency, r.EffectiveDate, func(i invoiceBalance) error {
 				due := domain.DateOf(cmp.Or(i.DueAt, i.SentAt), tx.Book.Zone)
 				return yield(openInvoice{
-					i.InvoiceID, orNull(i.ExternalID), orNull(i.Number), partyOf(i.PartyLabels), domain.DateOf(i.SentAt, tx.Book.Zone), due,
+					i.InvoiceID, orNull(i.ExternalID), orNull(i.Number), partyOf(i.partyLabels), domain.DateOf(i.SentAt, tx.Book.Zone), due,
 					max(r.EffectiveDate.DaysSince(due), 0), i.Total, i.Balance, cmp.Or(i.Number, domain.Token(i.InvoiceID, i.ExternalID)),
 				})
 			})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -58,7 +59,7 @@ func openReconciliation(tx *store.Tx, r *Report) (*reconciliation, error) {
 	if err := r.followBankAccount(tx); err != nil {
 		return nil, err
 	}
-	accounts = slices.DeleteFunc(accounts, func(account domain.BankAccount) bool { return account.Currency != r.Currency })
+	accounts = slices.DeleteFunc(accounts, func(account banking.BankAccount) bool { return account.Currency != r.Currency })
 	then, err := tx.AsOf(r.EffectiveDate)
 	if err != nil {
 		return nil, err
@@ -99,7 +100,7 @@ func (r *Report) followBankAccount(tx *store.Tx) error {
 	return nil
 }
 
-func (r *Report) proveBanks(tx *store.Tx, accounts []domain.BankAccount) (proofs []bankProof, _ error) {
+func (r *Report) proveBanks(tx *store.Tx, accounts []banking.BankAccount) (proofs []bankProof, _ error) {
 	for _, account := range accounts {
 		if chosen := r.Query.BankAccountID; !chosen.IsZero() && chosen != account.ID {
 			continue
@@ -116,9 +117,9 @@ func (r *Report) proveBanks(tx *store.Tx, accounts []domain.BankAccount) (proofs
 }
 
 // proveClearing proves each account that holds items and has no statements of its own. One that was never used is left out.
-func (r *Report) proveClearing(tx *store.Tx, then store.BankDay, banks []domain.BankAccount) (proofs []clearingProof, _ error) {
+func (r *Report) proveClearing(tx *store.Tx, then store.BankDay, banks []banking.BankAccount) (proofs []clearingProof, _ error) {
 	for _, account := range tx.Book.Chart.Accounts() {
-		if !account.HoldsItems() || slices.ContainsFunc(banks, func(bank domain.BankAccount) bool { return bank.ID == account.ID }) {
+		if !account.HoldsItems() || slices.ContainsFunc(banks, func(bank banking.BankAccount) bool { return bank.ID == account.ID }) {
 			continue
 		}
 		totals, err := tx.AccountTotals(store.TotalsFilter{Accounts: []domain.ID{account.ID}, Currency: r.Currency, Dates: r.toDate()})
@@ -156,7 +157,7 @@ func (r *Report) bankProofRows(proofs []bankProof) (rows []Row) {
 			source = "By the statement of " + string(*p.StatementDate)
 		}
 		rows = append(rows,
-			rowOf(HeadingRow, textCell(p.Name).to(toDocument(domain.KindBankAccount, p.ID))),
+			rowOf(HeadingRow, textCell(p.Name).to(toDocument(banking.KindBankAccount, p.ID))),
 			row(DetailRow, "In the ledger", Cell{}, r.amount(p.Ledger).to(toLines(p.ID, r.toDate()))),
 			row(DetailRow, "Plus unmatched bank lines", numberCell(p.Unmatched.Count), r.amount(p.Unmatched.Amount)),
 			row(DetailRow, "Less open items on this account", numberCell(p.Open.Count), r.amount(-p.Open.Amount)),

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -23,18 +24,18 @@ type unmatchedLine struct {
 }
 
 type agedItem struct {
-	ID         domain.ID       `json:"id"`
-	AccountID  domain.ID       `json:"account_id"`
-	Kind       domain.ItemKind `json:"kind"`
-	Date       domain.Date     `json:"date"`
-	Days       int             `json:"days" doc:"Its age on the report's day."`
-	Amount     domain.Amount   `json:"amount" doc:"Money in is positive."`
-	Reference  *string         `json:"reference"`
-	PartyName  *string         `json:"party_name"`
-	EntryID    domain.ID       `json:"entry_id"`
-	SourceKind domain.Kind     `json:"source_kind"`
-	SourceID   domain.ID       `json:"source_id"`
-	ClearedOn  *domain.Date    `json:"cleared_on" doc:"The later day on which it was cleared, if it has been."`
+	ID         domain.ID        `json:"id"`
+	AccountID  domain.ID        `json:"account_id"`
+	Kind       banking.ItemKind `json:"kind"`
+	Date       domain.Date      `json:"date"`
+	Days       int              `json:"days" doc:"Its age on the report's day."`
+	Amount     domain.Amount    `json:"amount" doc:"Money in is positive."`
+	Reference  *string          `json:"reference"`
+	PartyName  *string          `json:"party_name"`
+	EntryID    domain.ID        `json:"entry_id"`
+	SourceKind domain.Kind      `json:"source_kind"`
+	SourceID   domain.ID        `json:"source_id"`
+	ClearedOn  *domain.Date     `json:"cleared_on" doc:"The later day on which it was cleared, if it has been."`
 
 	account string
 }
@@ -57,7 +58,7 @@ func (r *Report) listUnmatchedLines(then store.BankDay, body *reconciliation) Ta
 	}
 	list := func(yield func(unmatchedLine) error) error {
 		for _, bank := range body.Banks {
-			if err := then.EachLine(bank.ID, func(l domain.BankLine) error {
+			if err := then.EachLine(bank.ID, func(l banking.BankLine) error {
 				return yield(unmatchedLine{
 					l.ID, bank.ID, l.Date, r.EffectiveDate.DaysSince(l.Date), l.Amount, orNull(l.Reference),
 					orNull(cmp.Or(l.Description, l.Counterparty)), orNull(l.MatchedOn), bank.Name,
@@ -74,7 +75,7 @@ func (r *Report) listUnmatchedLines(then store.BankDay, body *reconciliation) Ta
 		func(l unmatchedLine) []Cell {
 			return []Cell{
 				dateCell(l.Date), numberCell(int64(l.Days)), textCell(l.account), optionalCell(l.Reference), optionalCell(l.Description),
-				r.amount(l.Amount).to(toDocument(domain.KindBankLine, l.ID)),
+				r.amount(l.Amount).to(toDocument(banking.KindBankLine, l.ID)),
 			}
 		})
 }
@@ -114,16 +115,16 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 
 // matchedLine is the bank line of a payment in the refund register.
 type matchedLine struct {
-	ID            domain.ID        `json:"id"`
-	BankAccountID domain.ID        `json:"bank_account_id"`
-	BankAccount   string           `json:"bank_account_name"`
-	Date          domain.Date      `json:"date"`
-	Amount        domain.Amount    `json:"amount" doc:"Of the whole line, which may be a batch or a payout. Money in is positive."`
-	Reference     *string          `json:"reference"`
-	Rule          domain.MatchRule `json:"rule"`
+	ID            domain.ID         `json:"id"`
+	BankAccountID domain.ID         `json:"bank_account_id"`
+	BankAccount   string            `json:"bank_account_name"`
+	Date          domain.Date       `json:"date"`
+	Amount        domain.Amount     `json:"amount" doc:"Of the whole line, which may be a batch or a payout. Money in is positive."`
+	Reference     *string           `json:"reference"`
+	Rule          banking.MatchRule `json:"rule"`
 }
 
-func matchedLineOf(chart *domain.Chart, match store.BankMatch) *matchedLine {
+func matchedLineOf(chart *domain.Chart, match bankMatch) *matchedLine {
 	if match.ID.IsZero() {
 		return nil
 	}

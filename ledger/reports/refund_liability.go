@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -36,17 +37,17 @@ type refundLiability struct {
 }
 
 type owedRefund struct {
-	ID              domain.ID         `json:"id"`
-	ExternalID      *string           `json:"external_id"`
-	ReferenceNumber *string           `json:"reference_number"`
-	Kind            domain.RefundKind `json:"kind"`
-	Party           party             `json:"party"`
-	Date            domain.Date       `json:"date"`
-	Days            int               `json:"days"`
-	Owed            domain.Amount     `json:"owed"`
+	ID              domain.ID        `json:"id"`
+	ExternalID      *string          `json:"external_id"`
+	ReferenceNumber *string          `json:"reference_number"`
+	Kind            trade.RefundKind `json:"kind"`
+	Party           party            `json:"party"`
+	Date            domain.Date      `json:"date"`
+	Days            int              `json:"days"`
+	Owed            domain.Amount    `json:"owed"`
 }
 
-func (l *refundLiability) add(movement store.LiabilityMovement) {
+func (l *refundLiability) add(movement liabilityMovement) {
 	switch {
 	case movement.Type == domain.EntryUnclaimed:
 		l.Unclaimed += movement.Amount
@@ -68,7 +69,7 @@ func rollForward(tx *store.Tx, r *Report) (body *refundLiability, err error) {
 			return nil, err
 		}
 	}
-	movements, err := tx.LiabilityMovements(r.Currency, r.Dates())
+	movements, err := findLiabilityMovements(tx, r.Currency, r.Dates())
 	if err != nil {
 		return nil, err
 	}
@@ -87,9 +88,9 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 	}
 	owed := &summed[owedRefund, ageing]{
 		list: func(yield func(owedRefund) error) error {
-			return tx.EachOwedRefund(r.Currency, r.EffectiveDate, func(o store.OwedRefund) error {
+			return eachOwedRefund(tx, r.Currency, r.EffectiveDate, func(o refundBalance) error {
 				return yield(owedRefund{
-					o.RefundID, orNull(o.ExternalID), orNull(o.ReferenceNumber), o.Kind, partyOf(o.PartyLabels), o.Since, r.EffectiveDate.DaysSince(o.Since), o.Owed,
+					o.RefundID, orNull(o.ExternalID), orNull(o.ReferenceNumber), o.Kind, partyOf(o.partyLabels), o.Since, r.EffectiveDate.DaysSince(o.Since), o.Owed,
 				})
 			})
 		},

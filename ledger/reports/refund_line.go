@@ -5,20 +5,21 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 // registeredRefund is a refund as it stood at the end of the report's last day.
 type registeredRefund struct {
-	ID              domain.ID           `json:"id"`
-	ExternalID      *string             `json:"external_id"`
-	ReferenceNumber *string             `json:"reference_number"`
-	Date            domain.Date         `json:"date"`
-	Origin          domain.Origin       `json:"origin"`
-	Kind            domain.RefundKind   `json:"kind"`
-	Party           party               `json:"party"`
-	Status          domain.RefundStatus `json:"status"`
-	Memo            *string             `json:"memo"`
+	ID              domain.ID          `json:"id"`
+	ExternalID      *string            `json:"external_id"`
+	ReferenceNumber *string            `json:"reference_number"`
+	Date            domain.Date        `json:"date"`
+	Origin          trade.Origin       `json:"origin"`
+	Kind            trade.RefundKind   `json:"kind"`
+	Party           party              `json:"party"`
+	Status          trade.RefundStatus `json:"status"`
+	Memo            *string            `json:"memo"`
 	refundFigures
 	Cancelled domain.Amount       `json:"cancelled" doc:"What a cancelled refund was for. Its amount is 0."`
 	Targets   []refundTarget      `json:"targets"`
@@ -38,7 +39,7 @@ func (f *refundFigures) add(other refundFigures) {
 }
 
 type refundTarget struct {
-	Type       domain.Target `json:"type"`
+	Type       trade.Target  `json:"type"`
 	ID         domain.ID     `json:"id" doc:"Of the invoice, line, payment, fee, customer or credit account."`
 	ExternalID *string       `json:"external_id"`
 	Amount     domain.Amount `json:"amount"`
@@ -47,17 +48,17 @@ type refundTarget struct {
 }
 
 type registeredPayment struct {
-	ID           domain.ID            `json:"id"`
-	Method       domain.Method        `json:"method"`
-	Processor    *string              `json:"processor"`
-	Status       domain.PaymentStatus `json:"status"`
-	Amount       domain.Amount        `json:"amount"`
-	Paid         domain.Amount        `json:"paid"`
-	Fees         domain.Amount        `json:"fees"`
-	FeesRefunded domain.Amount        `json:"fees_refunded"`
-	MatchID      *domain.ID           `json:"match_id" doc:"Its bank match as of now, since a statement arrives after its days."`
-	PayoutID     *domain.ID           `json:"payout_id"`
-	BankLine     *matchedLine         `json:"bank_transaction" doc:"The line of that match."`
+	ID           domain.ID           `json:"id"`
+	Method       trade.Method        `json:"method"`
+	Processor    *string             `json:"processor"`
+	Status       trade.PaymentStatus `json:"status"`
+	Amount       domain.Amount       `json:"amount"`
+	Paid         domain.Amount       `json:"paid"`
+	Fees         domain.Amount       `json:"fees"`
+	FeesRefunded domain.Amount       `json:"fees_refunded"`
+	MatchID      *domain.ID          `json:"match_id" doc:"Its bank match as of now, since a statement arrives after its days."`
+	PayoutID     *domain.ID          `json:"payout_id"`
+	BankLine     *matchedLine        `json:"bank_transaction" doc:"The line of that match."`
 }
 
 // standing works out how refunds stood at the end of a day. It takes the
@@ -107,7 +108,7 @@ func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign doma
 	return figures
 }
 
-func (s standing) refund(history store.RefundHistory) registeredRefund {
+func (s standing) refund(history refundHistory) registeredRefund {
 	refund := registeredRefund{
 		ID: history.ID, ExternalID: orNull(history.ExternalID), ReferenceNumber: orNull(history.ReferenceNumber), Memo: orNull(history.Memo),
 		Date: domain.DateOf(history.CompletedAt, s.book.Zone), Origin: history.Origin, Kind: history.Kind, Party: refundParty(history.RefundDetail),
@@ -119,7 +120,7 @@ func (s standing) refund(history store.RefundHistory) registeredRefund {
 			refund.Targets = append(refund.Targets, targetOf(allocation, refund.Party))
 		}
 	}
-	then := domain.Refund{Kind: history.Kind, Amount: refund.Amount}
+	then := trade.Refund{Kind: history.Kind, Amount: refund.Amount}
 	for _, payment := range history.Payments {
 		figures, anyLater := s.partFigures(history.Journal, payment.ID)
 		status := s.status(history, payment, figures.Paid != 0, anyLater)
@@ -130,12 +131,12 @@ func (s standing) refund(history store.RefundHistory) registeredRefund {
 			payment.ID, payment.Method, orNull(payment.Processor), status, payment.Amount, figures.Paid, figures.Fees, figures.FeesRefunded,
 			orNull(payment.MatchID), orNull(payment.PayoutID), matchedLineOf(s.book.Chart, history.Matches[payment.MatchID]),
 		})
-		then.Payments = append(then.Payments, domain.RefundPayment{Amount: payment.Amount, Status: status})
+		then.Payments = append(then.Payments, trade.RefundPayment{Amount: payment.Amount, Status: status})
 	}
 	if refund.Amount == 0 && history.IsUndone() {
 		then.UndoneAt, refund.Cancelled = history.UndoneAt, history.Amount
 	}
-	if refund.Status = then.DerivedStatus(); history.Kind == domain.FeeRefund {
+	if refund.Status = then.DerivedStatus(); history.Kind == trade.FeeRefund {
 		refund.Paid = refund.Amount // it was credited at once
 	}
 	return refund
@@ -143,7 +144,7 @@ func (s standing) refund(history store.RefundHistory) registeredRefund {
 
 // status is a payment's last status by the day that agrees with whether it
 // stood as sent in the journal, or none if the payment was not there.
-func (s standing) status(history store.RefundHistory, payment domain.RefundPayment, sent, anyLater bool) domain.PaymentStatus {
+func (s standing) status(history refundHistory, payment trade.RefundPayment, sent, anyLater bool) trade.PaymentStatus {
 	transitions := history.Transitions[payment.ID]
 	if !sent && !payment.RemovedAt.IsZero() {
 		return ""
@@ -155,30 +156,30 @@ func (s standing) status(history store.RefundHistory, payment domain.RefundPayme
 		}
 	}
 	if sent {
-		return domain.Submitted
+		return trade.Submitted
 	}
 	return ""
 }
 
 func refundParty(refund store.RefundDetail) party {
-	if refund.Kind == domain.CustomerRefund {
+	if refund.Kind == trade.CustomerRefund {
 		return party{refund.PartyID, domain.KindCustomer, orNull(refund.Customer.ExternalID), refund.Customer.Name()}
 	}
 	account := refund.CreditAccount
 	return party{refund.PartyID, domain.KindCreditAccount, orNull(account.ExternalID), cmp.Or(account.Name, domain.Token(account.ID, account.ExternalID))}
 }
 
-func targetOf(a domain.Allocation, owner party) refundTarget {
+func targetOf(a trade.Allocation, owner party) refundTarget {
 	target := refundTarget{a.Target, owner.ID, owner.ExternalID, a.Amount, owner.cell().Link}
 	switch a.Target {
-	case domain.OnInvoice:
+	case trade.OnInvoice:
 		target.ID, target.ExternalID, target.link = a.InvoiceID, orNull(a.InvoiceExternalID), toDocument(domain.KindInvoice, a.InvoiceID)
-	case domain.OnInvoiceLine:
+	case trade.OnInvoiceLine:
 		target.ID, target.ExternalID, target.link = a.InvoiceLineID, orNull(a.InvoiceLineExternalID), toDocument(domain.KindInvoice, a.InvoiceID)
-	case domain.OnInvoicePayment:
+	case trade.OnInvoicePayment:
 		target.ID, target.ExternalID = a.InvoicePaymentID, orNull(a.InvoicePaymentExternalID)
 		target.link = toDocument(domain.KindInvoicePayment, a.InvoicePaymentID)
-	case domain.OnFee:
+	case trade.OnFee:
 		target.ID, target.ExternalID = a.ActivityID, nil
 	}
 	return target

@@ -10,6 +10,8 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -112,7 +114,7 @@ func (s registerSummary) totals() registerTotals {
 
 func (r *Report) refundsInRevenue(tx *store.Tx) (revenue refundsInRevenue, _ error) {
 	chart := tx.Book.Chart
-	totals, err := tx.TotalsBySource(store.LineFilter{Accounts: accountsIn(chart, salesPart, discountsPart, refundsPart), Currency: r.Currency, Dates: r.Dates()})
+	totals, err := totalsBySource(tx, store.LineFilter{Accounts: accountsIn(chart, salesPart, discountsPart, refundsPart), Currency: r.Currency, Dates: r.Dates()})
 	for _, total := range totals {
 		in := partOf(chart, chart.Account(total.AccountID))
 		if in == salesPart {
@@ -124,7 +126,7 @@ func (r *Report) refundsInRevenue(tx *store.Tx) (revenue refundsInRevenue, _ err
 		case in != refundsPart:
 		case total.SourceKind == domain.KindRefund:
 			revenue.FromRefunds += total.Amount
-		case total.SourceKind == domain.KindCreditNote:
+		case total.SourceKind == trade.KindCreditNote:
 			revenue.CreditNotes += total.Amount
 		default:
 			revenue.OtherEntries += total.Amount
@@ -139,7 +141,7 @@ func (r *Report) refundsInRevenue(tx *store.Tx) (revenue refundsInRevenue, _ err
 func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 	refunds := &summed[registeredRefund, registerSummary]{
 		list: func(yield func(registeredRefund) error) error {
-			return tx.EachRefundHistory(r.Currency, r.Dates(), func(history store.RefundHistory) error {
+			return eachRefundHistory(tx, r.Currency, r.Dates(), func(history refundHistory) error {
 				return yield(standing{tx.Book, r.EndDate}.refund(history))
 			})
 		},
@@ -160,7 +162,9 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 		Rows: refunds.rows(r.refundRow, func(s registerSummary) []Row {
 			return []Row{totalRow(len(listed), r.refundCells(s.figures, Link{})...)}
 		}),
-		AtLeast: func(limit int64) (int64, error) { return tx.CountRefunds(r.Currency, r.Dates(), limit) },
+		AtLeast: func(limit int64) (int64, error) {
+			return countUpTo(tx, limit, tx.From(store.Refunds).Scopes(db.Equal("currency", r.Currency), tx.Within("completed_at", db.Span{Dates: r.Dates()})))
+		},
 	}, {
 		Name: "totals", Title: "Totals", Columns: slices.Concat([]Column{{"Group", TextCell}, {"Count", NumberCell}}, figures),
 		Rows: refunds.summaryRows(r.registerTotalRows),

@@ -12,14 +12,15 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 // Service makes reports.
-type Service struct{ db *store.DB }
+type Service struct{ db *db.DB }
 
 // New makes the service.
-func New(db *store.DB) *Service { return &Service{db} }
+func New(database *db.DB) *Service { return &Service{database} }
 
 // Definition describes one report.
 type Definition struct {
@@ -76,8 +77,8 @@ type Heading struct {
 }
 
 // Dates is the days that the report covers. A position has no first day.
-func (h Heading) Dates() store.DateRange {
-	return store.DateRange{From: h.StartDate, Through: cmp.Or(h.EndDate, h.EffectiveDate)}
+func (h Heading) Dates() db.DateRange {
+	return db.DateRange{From: h.StartDate, Through: cmp.Or(h.EndDate, h.EffectiveDate)}
 }
 
 // Period is the dates in words.
@@ -146,17 +147,17 @@ func (r *Report) keepTable(name string) error {
 }
 
 // movements picks what the report's entries moved over some days.
-func (r *Report) movements(dates store.DateRange) store.MovementFilter {
+func (r *Report) movements(dates db.DateRange) store.MovementFilter {
 	return store.MovementFilter{Currency: r.Currency, Dates: dates, ThroughEntry: r.ThroughEntry}
 }
 
 // before is all days before the report's first, and whether there are any.
-func (r *Report) before() (store.DateRange, bool) {
+func (r *Report) before() (db.DateRange, bool) {
 	if r.StartDate == "" {
-		return store.DateRange{}, false
+		return db.DateRange{}, false
 	}
-	return store.DateRange{Through: r.StartDate.AddDays(-1)}, true
+	return db.DateRange{Through: r.StartDate.AddDays(-1)}, true
 }
 
 // toDate is all days through the report's last.
-func (r *Report) toDate() store.DateRange { return store.DateRange{Through: r.Dates().Through} }
+func (r *Report) toDate() db.DateRange { return db.DateRange{Through: r.Dates().Through} }

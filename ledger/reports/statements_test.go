@@ -9,15 +9,17 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/http/servertest"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 type (
 	server = servertest.Server
@@ -105,36 +107,36 @@ func TestHoldersInCreditAreALiability(t *testing.T) {
 	})
 }
 
-func openAccount(book *booktest.Book) (account domain.CreditAccount) {
+func openAccount(book *booktest.Book) (account trade.CreditAccount) {
 	book.Do(func(tx *store.Tx) (err error) {
-		account, err = tx.Book.OpenCreditAccount(domain.CreditAccount{CreditLimit: 1})
+		account, err = trade.OpenCreditAccount(tx.Book, trade.CreditAccount{CreditLimit: 1})
 		return err
 	})
 	return account
 }
 
-func postActivity(tx *store.Tx, account domain.CreditAccount, day domain.Date, amount domain.Amount) error {
-	activity := domain.Activity{Movement: domain.MovePurchase, Amount: amount.Abs(), ImpactAt: day.Start(time.UTC)}
+func postActivity(tx *store.Tx, account trade.CreditAccount, day domain.Date, amount domain.Amount) error {
+	activity := trade.Activity{Movement: domain.MovePurchase, Amount: amount.Abs(), ImpactAt: day.Start(time.UTC)}
 	if amount < 0 {
 		activity.Movement = domain.MoveMerchantRefund
 	}
-	_, err := tx.Book.PostActivity(account, activity)
+	_, err := trade.PostActivity(tx.Book, account, activity)
 	return err
 }
 
-func moveBalance(book *booktest.Book, account domain.CreditAccount, day domain.Date, amount domain.Amount) {
+func moveBalance(book *booktest.Book, account trade.CreditAccount, day domain.Date, amount domain.Amount) {
 	book.Do(func(tx *store.Tx) error { return postActivity(tx, account, day, amount) })
 }
 
 func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		const days, first = 12, domain.Date("2026-03-01")
 		type posting struct {
 			account, day int
 			amount       domain.Amount
 		}
 		book, random := booktest.New(t, booktest.Ledger(t, database)), rand.New(rand.NewPCG(1, 1))
-		accounts := []domain.CreditAccount{openAccount(book), openAccount(book), openAccount(book)}
+		accounts := []trade.CreditAccount{openAccount(book), openAccount(book), openAccount(book)}
 		var postings []posting
 		for round := range 30 {
 			if round == 15 { // it forgets the parties' latest dates
@@ -167,7 +169,7 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 				}
 				require.Equal(t, domain.Sum(balances, func(balance domain.Amount) domain.Amount { return max(-balance, 0) }),
 					booktest.Read(book, func(tx *store.Tx) (domain.Amount, error) {
-						owed, err := tx.OwedOnReceivables(domain.USD, first.AddDays(day), int64(through))
+						owed, err := reports.FindOwedOnReceivables(tx, domain.USD, first.AddDays(day), int64(through))
 						return owed[tx.Book.Chart.Named(domain.CreditReceivable).ID], err
 					}), "day %d through entry %d", day, through)
 			}
@@ -175,7 +177,7 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 		_, err := verify.Book(t.Context(), book.Writer.DB(), book.ID, verify.Options{})
 		require.NoError(t, err)
 
-		_, err = storetest.SQL(t, database).Exec("UPDATE owed_totals SET change = change + 1")
+		_, err = dbtest.SQL(t, database).Exec("UPDATE owed_totals SET change = change + 1")
 		require.NoError(t, err)
 		_, err = verify.Book(t.Context(), book.Writer.DB(), book.ID, verify.Options{})
 		require.ErrorContains(t, err, "owed totals: the credit balances on Credit receivable")

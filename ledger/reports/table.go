@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // Each reads a list that may be too long for memory. It stops at the first
@@ -97,8 +97,8 @@ type Link struct {
 	AccountID    domain.ID
 	WithChildren bool
 	Types        []domain.AccountType // in place of one account, all of these types
-	Dates        store.DateRange
-	Tag          store.TagFilter
+	Dates        db.DateRange
+	Tag          db.TagFilter
 
 	Report string // the report that lists what makes up the figure, over Dates
 
@@ -113,7 +113,7 @@ func (l Link) IsZero() bool {
 	return l.AccountID.IsZero() && len(l.Types) == 0 && l.Report == "" && l.EntryID.IsZero() && l.DocumentID.IsZero()
 }
 
-func toLines(account domain.ID, dates store.DateRange) Link {
+func toLines(account domain.ID, dates db.DateRange) Link {
 	return Link{AccountID: account, Dates: dates}
 }
 

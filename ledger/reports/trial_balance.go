@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -62,11 +63,11 @@ func (a activity) moved() bool            { return a.debits != 0 || a.credits !=
 func (r *Report) activities(tx *store.Tx) (found []activity, err error) {
 	var opening map[domain.ID]store.Movement
 	if before, some := r.before(); some {
-		if opening, err = tx.MovementsByAccount(r.movements(before)); err != nil {
+		if opening, err = movementsByAccount(tx, r.movements(before)); err != nil {
 			return nil, err
 		}
 	}
-	during, err := tx.MovementsByAccount(r.movements(r.Dates()))
+	during, err := movementsByAccount(tx, r.movements(r.Dates()))
 	for _, account := range tx.Book.Chart.Accounts() {
 		earlier, posted := opening[account.ID]
 		if a := (activity{account, earlier.Net(), during[account.ID].Debit, during[account.ID].Credit}); posted || a.moved() {
@@ -91,7 +92,7 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 	for _, a := range activities {
 		line := trialBalanceAccount{accountName: nameOf(a.account), Debit: max(a.closing(), 0), Credit: max(-a.closing(), 0)}
 		row := rowOf(DetailRow, textCell(a.account.Number), textCell(a.account.Name).to(toLines(a.account.ID, r.Dates())))
-		sides := func(dates store.DateRange, debit, credit domain.Amount) {
+		sides := func(dates db.DateRange, debit, credit domain.Amount) {
 			link := toLines(a.account.ID, dates)
 			row.Cells = append(row.Cells, r.side(debit).to(link), r.side(credit).to(link))
 		}

@@ -4,24 +4,94 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
+// CustomerBalances is a customer with what they owe and are owed.
+type CustomerBalances struct {
+	CustomerDetail
+	Receivable  []domain.Money
+	RefundsOwed []domain.Money
+}
+
 // SearchCustomers lists customers with their balances, newest first.
-func (s *Service) SearchCustomers(ctx context.Context, business domain.ID, text string, page store.Page) (store.Searched[store.CustomerBalances], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Searched[store.CustomerBalances], error) {
-		return tx.SearchCustomers(text, page)
+func (s *Service) SearchCustomers(ctx context.Context, business domain.ID, text string, page db.Page) (db.Searched[CustomerBalances], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[CustomerBalances], error) {
+		query, rest := tx.From(store.Customers), store.Sieve{}
+		if text == "" {
+			query = query.Where("archived_at IS NULL")
+		} else {
+			called, err := tx.CustomersCalled(text)
+			if err != nil {
+				return db.Searched[CustomerBalances]{}, err
+			}
+			query = query.Scopes(db.Among("id", called))
+			rest.Add(len(called) == 0, tx.Containing(text, store.CustomerTexts...))
+		}
+		return db.Search(tx, store.Customers, query, rest, page, []string{"id"}, customerBalances)
 	})
 }
 
+func customerBalances(tx *store.Tx, found []trade.Customer) ([]CustomerBalances, error) {
+	details, err := customerDetails(tx, found)
+	balances := make([]CustomerBalances, len(details))
+	for i := 0; err == nil && i < len(details); i++ {
+		var totals []store.PartyTotal
+		totals, err = tx.PartyBalances(details[i].ID)
+		on := func(stableName string) (amounts []domain.Money) {
+			account := tx.Book.Chart.Named(stableName)
+			for _, total := range totals {
+				if total.AccountID == account.ID && total.Balance != 0 {
+					amounts = append(amounts, total.Currency.Of(account.Normality.Signed(total.Balance)))
+				}
+			}
+			return amounts
+		}
+		balances[i] = CustomerBalances{details[i], on(domain.AccountsReceivable), on(domain.RefundLiabilities)}
+	}
+	return balances, err
+}
+
 // CustomerBalances finds a customer with what they owe and are owed.
-func (s *Service) CustomerBalances(ctx context.Context, business, id domain.ID) (store.CustomerBalances, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.CustomerBalances, error) { return tx.CustomerBalances(id) })
+func (s *Service) CustomerBalances(ctx context.Context, business, id domain.ID) (CustomerBalances, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (CustomerBalances, error) {
+		customer, err := tx.Customer(domain.Ref{ID: id})
+		if err != nil {
+			return CustomerBalances{}, err
+		}
+		return db.Only(customerBalances(tx, []trade.Customer{customer}))
+	})
+}
+
+// InvoiceSearch picks invoices. What is empty does not narrow them.
+type InvoiceSearch struct {
+	Text     string // a number, an id or a customer
+	Customer domain.ID
+	Status   trade.InvoiceStatus
+	Dates    db.DateRange
 }
 
 // SearchInvoices lists invoices, newest first.
-func (s *Service) SearchInvoices(ctx context.Context, business domain.ID, wanted store.InvoiceSearch, page store.Page) (store.Searched[store.InvoiceDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.Searched[store.InvoiceDetail], error) {
-		return tx.SearchInvoices(wanted, page)
+func (s *Service) SearchInvoices(ctx context.Context, business domain.ID, wanted InvoiceSearch, page db.Page) (db.Searched[store.InvoiceDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Searched[store.InvoiceDetail], err error) {
+		var named, parties []domain.ID
+		if wanted.Text != "" {
+			if named, err = store.IDsWhere("id", tx.QueriesFor(store.Invoices, wanted.Text, "number")...); err == nil && len(named) == 0 {
+				parties, err = tx.PartiesLike(wanted.Text)
+			}
+			if err != nil {
+				return none, err
+			}
+		}
+		query, rest := tx.From(store.Invoices).Scopes(db.Among("id", named), db.Among("customer_id", parties), db.Equal("customer_id", wanted.Customer)), store.Sieve{}
+		rest.Add(wanted.Text != "" && len(named)+len(parties) == 0, tx.Containing(wanted.Text, "number", "reference_number", "memo", "external_id"))
+		rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))
+		order, dated := []string{"sent_at", "id"}, wanted.Dates.In(tx.Book.Zone).On("sent_at")
+		if len(parties) > 0 || !wanted.Customer.IsZero() {
+			order = []string{"id"} // as a customer's index has them
+		}
+		return db.Search(tx, store.Invoices, query.Scopes(dated), rest, page, order, (*store.Tx).InvoiceDetails)
 	})
 }

@@ -1,69 +1,33 @@
 package store
 
-import "github.com/contraledger/contra/domain"
-
-var (
-	achReturns     = newDocumentTable[domain.ACHReturns]("ach_returns", "id")
-	achReturnsByID = newIDIndex(achReturns)
-
-	sourceChanges   = newDocumentTable[domain.SourceChange]("source_changes", "id")
-	changesOfSource = newIndex(sourceChanges, "source_id", func(c *domain.SourceChange) domain.ID { return c.SourceID })
+import (
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
 )
 
-// ACHReturns finds what came of a return file.
-func (tx *Tx) ACHReturns(id domain.ID) (domain.ACHReturns, error) {
-	return achReturnsByID.one(tx, id, "file of ACH returns")
-}
-
-// ACHReturnFiles lists what came of the return files.
-func (tx *Tx) ACHReturnFiles(page Page) (Paged[domain.ACHReturns], error) {
-	return achReturns.page(tx.from(achReturns.layout), page, "id")
-}
-
-// SentEntry finds what was sent under a trace number.
-func (tx *Tx) SentEntry(trace string) (sent domain.SentEntry, err error) {
-	entries, err := achEntriesByTrace.all(tx, trace)
-	if err != nil {
-		return sent, err
-	}
-	if len(entries) == 0 {
-		return sent, domain.Refuse(domain.CodeNotFound, "no payment was sent under this trace number")
-	}
-	sent.ACHEntry = entries[0]
-	achFilesByID.want(tx, sent.FileID)
-	changesOfSource.want(tx, sent.SourceID)
-	if sent.Source, err = namedPaymentSources.one(tx, domain.Ref{ID: sent.SourceID}); err != nil {
-		return sent, err
-	}
-	if sent.File, err = tx.ACHFile(sent.FileID); err != nil {
-		return sent, err
-	}
-	sent.Changes, err = tx.SourceChanges(sent.SourceID)
-	return sent, err
-}
-
 // SourceChanges lists the details that payment sources had before, oldest first for each.
-func (tx *Tx) SourceChanges(sources ...domain.ID) ([]domain.SourceChange, error) {
-	return changesOfSource.all(tx, sources...)
+func (tx *Tx) SourceChanges(sources ...domain.ID) ([]banking.SourceChange, error) {
+	return ChangesOfSource.All(tx, sources...)
 }
 
 // HeedReturn loads what Book.HeedReturn needs and calls it, if a transition
 // that a payment is about to take is a return with a code.
-func (tx *Tx) HeedReturn(refund *domain.Refund, id domain.ID, transition domain.Transition) error {
+func (tx *Tx) HeedReturn(refund *trade.Refund, id domain.ID, transition trade.Transition) error {
 	payment, err := refund.Payment(id)
-	if err != nil || transition.Status != domain.Returned || transition.ReturnCode == "" {
+	if err != nil || transition.Status != trade.Returned || transition.ReturnCode == "" {
 		return err
 	}
-	to, err := tx.destination(refund.PartyID, payment.TraceNumber)
+	to, err := destinationOf(tx, refund.PartyID, payment.TraceNumber)
 	if err == nil {
-		tx.Book.HeedReturn(*payment, transition.ReturnCode, to)
+		banking.HeedReturn(tx.Book, *payment, transition.ReturnCode, to)
 	}
 	return err
 }
 
-func (tx *Tx) destination(payee domain.ID, trace string) (to domain.Destination, _ error) {
-	sourcesOfPayee.want(tx, payee)
-	entries, err := achEntriesByTrace.all(tx, trace)
+func destinationOf(tx *Tx, payee domain.ID, trace string) (to banking.Destination, _ error) {
+	sourcesOfPayee.Want(tx, payee)
+	entries, err := ACHEntriesByTrace.All(tx, trace)
 	if err != nil {
 		return to, err
 	}
@@ -73,6 +37,6 @@ func (tx *Tx) destination(payee domain.ID, trace string) (to domain.Destination,
 	if to.Sources, err = tx.SourcesOf(payee); err != nil {
 		return to, err
 	}
-	to.Changes, err = tx.SourceChanges(keysOf(to.Sources)...)
+	to.Changes, err = tx.SourceChanges(domain.KeysOf(to.Sources)...)
 	return to, err
 }

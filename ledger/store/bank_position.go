@@ -7,6 +7,8 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // Outstanding is some items or bank lines, counted and added up.
@@ -17,7 +19,7 @@ type Outstanding struct {
 
 // BankPosition is the proof of one bank account at the end of a day.
 type BankPosition struct {
-	Account   domain.BankAccount
+	Account   banking.BankAccount
 	Date      domain.Date
 	Ledger    domain.Amount
 	Unmatched Outstanding // at the bank, and not in the ledger
@@ -41,9 +43,9 @@ func (p BankPosition) Expected() domain.Amount { return p.Ledger + p.Unmatched.A
 func (p BankPosition) Unexplained() domain.Amount { return p.Bank - p.Expected() }
 
 // BankPosition proves a bank account on a day.
-func (tx *Tx) BankPosition(account domain.BankAccount, day domain.Date) (BankPosition, error) {
+func (tx *Tx) BankPosition(account banking.BankAccount, day domain.Date) (BankPosition, error) {
 	position := BankPosition{Account: account, Date: day}
-	totals, err := tx.AccountTotals(TotalsFilter{Accounts: []domain.ID{account.ID}, Currency: account.Currency, Dates: DateRange{Through: day}})
+	totals, err := tx.AccountTotals(TotalsFilter{Accounts: []domain.ID{account.ID}, Currency: account.Currency, Dates: db.DateRange{Through: day}})
 	if err != nil {
 		return position, err
 	}
@@ -58,16 +60,16 @@ func (tx *Tx) BankPosition(account domain.BankAccount, day domain.Date) (BankPos
 	if position.Open, err = then.OpenTotal(account.ID, account.Currency); err != nil {
 		return position, err
 	}
-	position.Bank, position.StatementDate, err = tx.bankBalance(account, day)
+	position.Bank, position.StatementDate, err = bankBalance(tx, account, day)
 	return position, err
 }
 
-func (tx *Tx) bankBalance(account domain.BankAccount, day domain.Date) (domain.Amount, domain.Date, error) {
-	nearest, err := tx.firstImport(account.ID, "closing_date DESC, id DESC", "closing_date <= ?", day)
+func bankBalance(tx *Tx, account banking.BankAccount, day domain.Date) (domain.Amount, domain.Date, error) {
+	nearest, err := tx.FirstImport(account.ID, "closing_date DESC, id DESC", "closing_date <= ?", day)
 	if err == nil && nearest.ClosingDate == "" {
-		nearest, err = tx.firstImport(account.ID, "closing_date, id DESC", "closing_date > ?", day)
+		nearest, err = tx.FirstImport(account.ID, "closing_date, id DESC", "closing_date > ?", day)
 	}
-	known, days := nearest.ClosingBalance, DateRange{Through: max(day, nearest.ClosingDate)}
+	known, days := nearest.ClosingBalance, db.DateRange{Through: max(day, nearest.ClosingDate)}
 	if nearest.ClosingDate != "" {
 		days.From = min(day, nearest.ClosingDate).AddDays(1)
 	} else if err == nil {
@@ -76,25 +78,25 @@ func (tx *Tx) bankBalance(account domain.BankAccount, day domain.Date) (domain.A
 	if err != nil {
 		return 0, "", err
 	}
-	between, err := outstanding(tx.bankLinesOf(BankLineFilter{BankAccountID: account.ID, Dates: days}))
+	between, err := outstanding(tx.BankLinesOf(BankLineFilter{BankAccountID: account.ID, Dates: days}))
 	if day < nearest.ClosingDate {
 		between.Amount = -between.Amount
 	}
 	return known + between.Amount, nearest.ClosingDate, err
 }
 
-// openingLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.
-func (tx *Tx) openingLines(account domain.ID) (queries []*gorm.DB) {
-	for _, source := range []scope{equal("source_id", account), when(true, "source_id IN (?)", tx.from(openings.layout).Select("id"))} {
-		numbers := tx.from(entries.layout).Select("number").Scopes(source)
-		queries = append(queries, tx.from(lines.layout).Where("entry_number IN (?) AND account_id = ?", numbers, account))
+// OpeningLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.
+func (tx *Tx) OpeningLines(account domain.ID) (queries []*gorm.DB) {
+	for _, source := range []db.Scope{db.Equal("source_id", account), db.When(true, "source_id IN (?)", tx.From(Openings).Select("id"))} {
+		numbers := tx.From(Entries).Select("number").Scopes(source)
+		queries = append(queries, tx.From(Lines).Where("entry_number IN (?) AND account_id = ?", numbers, account))
 	}
 	return queries
 }
 
 // OpenedBalance is what opening balances had put on a bank's ledger account by a day.
 func (tx *Tx) OpenedBalance(account domain.ID, currency domain.Currency, day domain.Date) (domain.Amount, error) {
-	queries := tx.openingLines(account)
+	queries := tx.OpeningLines(account)
 	for i, query := range queries {
 		queries[i] = query.Where("currency = ? AND date <= ?", currency, day)
 	}
@@ -102,23 +104,10 @@ func (tx *Tx) OpenedBalance(account domain.ID, currency domain.Currency, day dom
 	return total.Amount, err
 }
 
-// OpeningDate is the day of a bank account's latest opening balance, if it has one.
-func (tx *Tx) OpeningDate(account domain.ID) (day domain.Date, _ error) {
-	for _, query := range tx.openingLines(account) {
-		if err := eachRow(query.Select("date"), func(row struct{ Date domain.Date }) error {
-			day = max(day, row.Date)
-			return nil
-		}); err != nil {
-			return "", err
-		}
-	}
-	return day, nil
-}
-
 func outstanding(queries ...*gorm.DB) (total Outstanding, _ error) {
 	for _, query := range queries {
 		var part Outstanding
-		if err := query.Select("count(*) AS count, " + sum("amount") + " AS amount").Scan(&part).Error; err != nil {
+		if err := query.Select("count(*) AS count, " + db.Sum("amount") + " AS amount").Scan(&part).Error; err != nil {
 			return total, err
 		}
 		total.Count, total.Amount = total.Count+part.Count, total.Amount+part.Amount
@@ -143,7 +132,7 @@ func (tx *Tx) AsOf(day domain.Date) (BankDay, error) {
 			then.cleared[id] = true
 		}
 	}
-	undone, err := matches.find(tx.from(matches.layout).Where("undone_on > date AND undone_on > ? AND date <= ?", day, day))
+	undone, err := Matches.Find(tx.From(Matches).Where("undone_on > date AND undone_on > ? AND date <= ?", day, day))
 	if err != nil {
 		return then, err
 	}
@@ -151,33 +140,33 @@ func (tx *Tx) AsOf(day domain.Date) (BankDay, error) {
 		note(match.LineID)
 		note(match.ItemIDs...)
 	}
-	voided, err := payouts.find(tx.from(payouts.layout).Where("voided_on > date AND voided_on > ? AND date <= ?", day, day))
+	voided, err := Payouts.Find(tx.From(Payouts).Where("voided_on > date AND voided_on > ? AND date <= ?", day, day))
 	for _, payout := range voided {
 		note(payout.ItemIDs...)
 	}
 	return then, err
 }
 
-// waiting is the items or the lines of one account that had not been cleared by a day.
-type waiting struct {
-	queries []*gorm.DB
+// Waiting is the items or the lines of one account that had not been cleared by a day.
+type Waiting struct {
+	Queries []*gorm.DB
 	except  map[domain.ID]bool
 }
 
 // waitingOf asks apart for what is still open and what was cleared later, since each has an index of its own.
-func (d BankDay) waitingOf(rows func() *gorm.DB, clearedOn string) waiting {
+func (d BankDay) waitingOf(rows func() *gorm.DB, clearedOn string) Waiting {
 	query := func() *gorm.DB { return rows().Where("date <= ?", d.day) }
-	return waiting{[]*gorm.DB{query().Where(clearedOn + " IS NULL"), query().Where(clearedOn+" > ?", d.day)}, d.cleared}
+	return Waiting{[]*gorm.DB{query().Where(clearedOn + " IS NULL"), query().Where(clearedOn+" > ?", d.day)}, d.cleared}
 }
 
-func (d BankDay) items(account domain.ID, currency domain.Currency) waiting {
+func (d BankDay) items(account domain.ID, currency domain.Currency) Waiting {
 	return d.waitingOf(func() *gorm.DB {
-		return d.tx.from(openItems.layout).Where("account_id = ? AND currency = ?", account, currency)
+		return d.tx.From(OpenItems).Where("account_id = ? AND currency = ?", account, currency)
 	}, "cleared_on")
 }
 
-func (d BankDay) lines(account domain.ID) waiting {
-	return d.waitingOf(func() *gorm.DB { return d.tx.bankLinesOf(BankLineFilter{BankAccountID: account}) }, "matched_on")
+func (d BankDay) lines(account domain.ID) Waiting {
+	return d.waitingOf(func() *gorm.DB { return d.tx.BankLinesOf(BankLineFilter{BankAccountID: account}) }, "matched_on")
 }
 
 type waitingRow struct {
@@ -186,9 +175,9 @@ type waitingRow struct {
 	Amount domain.Amount
 }
 
-func (w waiting) rows() (found []waitingRow, _ error) {
-	for _, query := range w.queries {
-		if err := eachRow(query.Select("id, date, amount"), func(row waitingRow) error {
+func (w Waiting) rows() (found []waitingRow, _ error) {
+	for _, query := range w.Queries {
+		if err := db.EachRow(query.Select("id, date, amount"), func(row waitingRow) error {
 			if !w.except[row.ID] {
 				found = append(found, row)
 			}
@@ -200,24 +189,24 @@ func (w waiting) rows() (found []waitingRow, _ error) {
 	return found, nil
 }
 
-func (w waiting) total() (Outstanding, error) {
+func (w Waiting) total() (Outstanding, error) {
 	if len(w.except) == 0 {
-		return outstanding(w.queries...)
+		return outstanding(w.Queries...)
 	}
 	found, err := w.rows()
 	return Outstanding{int64(len(found)), domain.Sum(found, func(row waitingRow) domain.Amount { return row.Amount })}, err
 }
 
-// eachWaiting hands over what load makes of the rows, oldest first. It holds one chunk of that at a time.
-func eachWaiting[T any](tx *Tx, w waiting, load func([]domain.ID) ([]T, error), yield func(T) error) error {
+// EachWaiting hands over what load makes of the rows, oldest first. It holds one chunk of that at a time.
+func EachWaiting[T any](tx *Tx, w Waiting, load func(*Tx, []domain.ID) ([]T, error), yield func(T) error) error {
 	found, err := w.rows()
 	if err != nil {
 		return err
 	}
 	slices.SortFunc(found, func(a, b waitingRow) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) })
 	for chunk := range slices.Chunk(found, chunkRows) {
-		tx.nextChunk()
-		loaded, err := load(idsOf(chunk, func(row waitingRow) domain.ID { return row.ID }))
+		tx.NextChunk()
+		loaded, err := load(tx, domain.IDsOf(chunk, func(row waitingRow) domain.ID { return row.ID }))
 		for i := 0; err == nil && i < len(loaded); i++ {
 			err = yield(loaded[i])
 		}
@@ -235,10 +224,10 @@ func (d BankDay) OpenTotal(account domain.ID, currency domain.Currency) (Outstan
 
 // EachItem hands over the items that were open on an account, oldest first.
 func (d BankDay) EachItem(account domain.ID, currency domain.Currency, yield func(ItemDetail) error) error {
-	return eachWaiting(d.tx, d.items(account, currency), d.tx.describeItems, yield)
+	return EachWaiting(d.tx, d.items(account, currency), (*Tx).DescribeItems, yield)
 }
 
 // EachLine hands over the lines that were unmatched on a bank account, oldest first.
-func (d BankDay) EachLine(account domain.ID, yield func(domain.BankLine) error) error {
-	return eachWaiting(d.tx, d.lines(account), func(ids []domain.ID) ([]domain.BankLine, error) { return bankLinesByID.all(d.tx, ids...) }, yield)
+func (d BankDay) EachLine(account domain.ID, yield func(banking.BankLine) error) error {
+	return EachWaiting(d.tx, d.lines(account), func(tx *Tx, ids []domain.ID) ([]banking.BankLine, error) { return BankLinesByID.All(tx, ids...) }, yield)
 }

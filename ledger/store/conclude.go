@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // touch is something that a command changed, and that may bear on its party's deficits.
@@ -14,28 +16,28 @@ type touch struct {
 }
 
 // noteTouches remembers what Conclude must look at. It leaves out the parties that are known to have had no return.
-func (tx *Tx) noteTouches(changes domain.Changes) {
+func noteTouches(tx *Tx, changes domain.Changes) {
 	note := func(t touch) {
-		if history, known := tx.knownHistory(t.party); history.HasReturns || !known {
+		if history, known := knownHistory(tx, t.party); history.HasReturns || !known {
 			tx.touched = append(tx.touched, t)
 		}
 	}
 	for _, document := range changes.Documents {
 		switch d := document.(type) {
-		case domain.Refund:
+		case trade.Refund:
 			note(touch{party: partyOf(d), currency: d.Currency, refundID: d.ID})
-		case domain.Invoice:
+		case trade.Invoice:
 			if d.Returned > 0 {
 				note(touch{party: party{id: d.CustomerID}, currency: d.Currency, invoiceID: d.ID})
 			}
-		case domain.Hold:
+		case trade.Hold:
 			for _, invoice := range d.InvoiceIDs() {
 				// A holder's hold changes only with its refund, which is touched itself.
 				if !invoice.IsZero() {
 					note(touch{party: party{id: d.PartyID}, currency: d.Currency, invoiceID: invoice})
 				}
 			}
-		case domain.PaymentReturn:
+		case trade.PaymentReturn:
 			for _, t := range touchesOf(d) {
 				note(t)
 			}
@@ -48,7 +50,7 @@ func (tx *Tx) noteTouches(changes domain.Changes) {
 	}
 }
 
-func touchesOf(back domain.PaymentReturn) (touches []touch) {
+func touchesOf(back trade.PaymentReturn) (touches []touch) {
 	for _, share := range back.Shares {
 		touches = append(touches, touch{party: party{id: back.CustomerID}, currency: back.Currency, invoiceID: share.ID, returnID: back.ID})
 	}
@@ -61,10 +63,10 @@ func (tx *Tx) Conclude() error {
 		return err
 	}
 	touched := tx.touched
-	err := tx.eachTouched(touched, func(funding domain.Funding, touches []touch) error {
-		back, err := tx.newReturn(touches)
+	err := eachTouched(tx, touched, func(funding trade.Funding, touches []touch) error {
+		back, err := newReturn(tx, touches)
 		if err == nil {
-			tx.Book.HoldDeficits(funding, back)
+			trade.HoldDeficits(tx.Book, funding, back)
 		}
 		return err
 	})
@@ -76,12 +78,12 @@ func (tx *Tx) Conclude() error {
 }
 
 // newReturn finds the return that a command made. The only other way to touch one is to reverse it.
-func (tx *Tx) newReturn(touches []touch) (*domain.PaymentReturn, error) {
+func newReturn(tx *Tx, touches []touch) (*trade.PaymentReturn, error) {
 	i := slices.IndexFunc(touches, func(t touch) bool { return !t.returnID.IsZero() })
 	if i < 0 {
 		return nil, nil
 	}
-	back, err := paymentReturnsByID.one(tx, touches[i].returnID, "return")
+	back, err := PaymentReturnsByID.One(tx, touches[i].returnID, "return")
 	if err != nil || back.IsReversed() {
 		return nil, err
 	}
@@ -89,26 +91,26 @@ func (tx *Tx) newReturn(touches []touch) (*domain.PaymentReturn, error) {
 }
 
 // eachTouched visits the funding of what was touched, for each party and currency that may have a deficit.
-func (tx *Tx) eachTouched(touched []touch, visit func(domain.Funding, []touch) error) error {
+func eachTouched(tx *Tx, touched []touch, visit func(trade.Funding, []touch) error) error {
 	var order []touch
 	groups := map[touch][]touch{}
 	for _, t := range touched {
 		key := touch{party: t.party, currency: t.currency}
 		if groups[key] == nil {
 			order = append(order, key)
-			tx.wantParty(t.party)
+			wantParty(tx, t.party)
 		}
 		groups[key] = append(groups[key], t)
 	}
 	for _, key := range order {
-		history, err := tx.historyOf(key.party)
+		history, err := historyOf(tx, key.party)
 		if err != nil {
 			return err
 		}
 		if !history.HasReturns {
 			continue
 		}
-		funding, err := tx.funding(groups[key], history)
+		funding, err := loadFunding(tx, groups[key], history)
 		if err == nil && !funding.PartyID.IsZero() {
 			err = visit(funding, groups[key])
 		}
@@ -120,13 +122,13 @@ func (tx *Tx) eachTouched(touched []touch, visit func(domain.Funding, []touch) e
 }
 
 // EachFunding visits the funding of all that a return or a bounced payment has ever touched.
-func (tx *Tx) EachFunding(visit func(domain.Funding) error) error {
+func (tx *Tx) EachFunding(visit func(trade.Funding) error) error {
 	each := func(touched []touch) error {
-		return tx.eachTouched(touched, func(funding domain.Funding, _ []touch) error { return visit(funding) })
+		return eachTouched(tx, touched, func(funding trade.Funding, _ []touch) error { return visit(funding) })
 	}
-	err := inChunks(tx, func(page Page) (Paged[domain.PaymentReturn], error) {
-		return paymentReturns.page(tx.from(paymentReturns.layout), page, "id")
-	}, func(returns []domain.PaymentReturn) error {
+	err := InChunks(tx, func(page db.Page) (db.Paged[trade.PaymentReturn], error) {
+		return PaymentReturns.Page(tx.From(PaymentReturns), page, "id")
+	}, func(returns []trade.PaymentReturn) error {
 		var touched []touch
 		for _, back := range returns {
 			touched = append(touched, touchesOf(back)...)
@@ -136,9 +138,9 @@ func (tx *Tx) EachFunding(visit func(domain.Funding) error) error {
 	if err != nil {
 		return err
 	}
-	return inChunks(tx, func(page Page) (Paged[domain.CreditAccount], error) {
-		return creditAccounts.page(tx.from(creditAccounts.layout).Where("has_returns"), page, "id")
-	}, func(accounts []domain.CreditAccount) error {
+	return InChunks(tx, func(page db.Page) (db.Paged[trade.CreditAccount], error) {
+		return CreditAccounts.Page(tx.From(CreditAccounts).Where("has_returns"), page, "id")
+	}, func(accounts []trade.CreditAccount) error {
 		var touched []touch
 		for _, account := range accounts {
 			touched = append(touched, touch{party: party{account.ID, true}, currency: account.Currency})

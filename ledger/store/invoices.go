@@ -4,89 +4,64 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-)
-
-var (
-	invoices      = newDocumentTable[domain.Invoice]("invoices", "id", "Lines")
-	namedInvoices = newNamed(invoices, "invoice", func(i *domain.Invoice) string { return i.ExternalID })
-
-	invoiceLines          = newDocumentTable[domain.InvoiceLine]("invoice_lines", "id")
-	namedInvoiceLines     = newNamed(invoiceLines, "invoice line", func(l *domain.InvoiceLine) string { return l.ExternalID })
-	invoiceLinesByInvoice = newIndex(invoiceLines, "invoice_id", func(l *domain.InvoiceLine) domain.ID { return l.InvoiceID })
+	"github.com/contraledger/contra/domain/trade"
 )
 
 // InvoicesNamed finds invoices with their lines. References that name nothing are left out.
-func (tx *Tx) InvoicesNamed(refs ...domain.Ref) ([]domain.Invoice, error) {
-	invoiceLinesByInvoice.want(tx, idsIn(refs)...)
-	found, err := namedInvoices.all(tx, refs...)
+func (tx *Tx) InvoicesNamed(refs ...domain.Ref) ([]trade.Invoice, error) {
+	invoiceLinesByInvoice.Want(tx, domain.IDsIn(refs)...)
+	found, err := namedInvoices.All(tx, refs...)
 	if err != nil {
 		return nil, err
 	}
-	return tx.withInvoiceLines(found)
+	return withInvoiceLines(tx, found)
 }
 
-func (tx *Tx) withInvoiceLines(found []domain.Invoice) ([]domain.Invoice, error) {
-	if err := invoiceLinesByInvoice.need(tx, keysOf(found)...); err != nil {
+func withInvoiceLines(tx *Tx, found []trade.Invoice) ([]trade.Invoice, error) {
+	if err := invoiceLinesByInvoice.Need(tx, domain.KeysOf(found)...); err != nil {
 		return nil, err
 	}
 	for i := range found {
-		found[i].Lines = invoiceLinesByInvoice.seen(tx, found[i].ID)
+		found[i].Lines = invoiceLinesByInvoice.Seen(tx, found[i].ID)
 	}
 	return found, nil
 }
 
-// Invoice finds an invoice with its lines.
-func (tx *Tx) Invoice(id domain.ID) (domain.Invoice, error) {
-	found, err := tx.InvoicesNamed(domain.Ref{ID: id})
-	if err == nil && len(found) == 0 {
-		err = domain.NotFound("invoice", id)
-	}
-	return only(found, err)
-}
-
 // InvoiceDetail is an invoice as it is shown.
 type InvoiceDetail struct {
-	domain.Invoice
-	Customer domain.Customer
+	trade.Invoice
+	Customer trade.Customer
 	Payments []PaymentDetail
-	Refunds  []domain.Allocation // those that stand on the invoice or its lines
+	Refunds  []trade.Allocation // those that stand on the invoice or its lines
 	Chart    *domain.Chart
 }
 
-// InvoiceDetail finds an invoice for showing.
-func (tx *Tx) InvoiceDetail(id domain.ID) (InvoiceDetail, error) {
-	invoice, err := tx.Invoice(id)
-	if err != nil {
-		return InvoiceDetail{}, err
-	}
-	return only(tx.invoiceDetails([]domain.Invoice{invoice}))
-}
-
-func (tx *Tx) invoiceDetails(found []domain.Invoice) ([]InvoiceDetail, error) {
-	ids, customerIDs := keysOf(found), idsOf(found, func(i domain.Invoice) domain.ID { return i.CustomerID })
-	invoiceLinesByInvoice.want(tx, ids...)
-	allocationsByInvoice.want(tx, ids...)
-	namedCustomers.byID.want(tx, customerIDs...)
-	applied, err := applicationsByInvoice.all(tx, ids...)
+// InvoiceDetails completes invoices for showing.
+func (tx *Tx) InvoiceDetails(found []trade.Invoice) ([]InvoiceDetail, error) {
+	ids, customerIDs := domain.KeysOf(found), domain.IDsOf(found, func(i trade.Invoice) domain.ID { return i.CustomerID })
+	invoiceLinesByInvoice.Want(tx, ids...)
+	AllocationsByInvoice.Want(tx, ids...)
+	NamedCustomers.ByID.Want(tx, customerIDs...)
+	applied, err := ApplicationsByInvoice.All(tx, ids...)
 	if err != nil {
 		return nil, err
 	}
-	payments, err := tx.InvoicePaymentsNamed(refsTo(idsOf(applied, func(a domain.Application) domain.ID { return a.PaymentID }))...)
+	payments, err := tx.InvoicePaymentsNamed(domain.RefsTo(domain.IDsOf(applied, func(a trade.Application) domain.ID { return a.PaymentID }))...)
 	if err != nil {
 		return nil, err
 	}
-	paid, err := tx.paymentDetails(payments)
+	paid, err := tx.PaymentDetails(payments)
 	if err != nil {
 		return nil, err
 	}
-	refunded, err := tx.standingAllocations(allocationsByInvoice, ids)
+	refunded, err := standingAllocations(tx, AllocationsByInvoice, ids)
 	if err != nil {
 		return nil, err
 	}
-	if found, err = tx.withInvoiceLines(found); err != nil {
+	if found, err = withInvoiceLines(tx, found); err != nil {
 		return nil, err
 	}
-	if err := namedCustomers.byID.need(tx, customerIDs...); err != nil {
+	if err := NamedCustomers.ByID.Need(tx, customerIDs...); err != nil {
 		return nil, err
 	}
 	paymentsOf := map[domain.ID][]PaymentDetail{}
@@ -97,33 +72,8 @@ func (tx *Tx) invoiceDetails(found []domain.Invoice) ([]InvoiceDetail, error) {
 	}
 	details := make([]InvoiceDetail, len(found))
 	for i, invoice := range found {
-		own := slices.DeleteFunc(refunded[invoice.ID], func(a domain.Allocation) bool { return a.Target == domain.OnInvoicePayment })
-		details[i] = InvoiceDetail{invoice, tx.customerOf(invoice.CustomerID), paymentsOf[invoice.ID], own, tx.Book.Chart}
+		own := slices.DeleteFunc(refunded[invoice.ID], func(a trade.Allocation) bool { return a.Target == trade.OnInvoicePayment })
+		details[i] = InvoiceDetail{invoice, customerOf(tx, invoice.CustomerID), paymentsOf[invoice.ID], own, tx.Book.Chart}
 	}
 	return details, nil
-}
-
-// InvoiceFilter picks invoices. What is empty does not narrow them.
-type InvoiceFilter struct {
-	Statuses         []domain.InvoiceStatus
-	Customer         domain.Ref
-	ExternalID       string
-	ReferenceNumbers []string
-	Currency         domain.Currency
-	Sent, Due        Span
-	Total            AmountRange
-	Tag              TagFilter
-	Search           string // in its number, reference, memo or external id
-}
-
-// Invoices lists invoices.
-func (tx *Tx) Invoices(filter InvoiceFilter, page Page) (Paged[InvoiceDetail], error) {
-	query := tx.from(invoices.layout).Scopes(
-		among("status", filter.Statuses), tx.ofCustomer("customer_id", filter.Customer),
-		equal("external_id", filter.ExternalID), among("reference_number", filter.ReferenceNumbers),
-		equal("currency", filter.Currency), tx.within("sent_at", filter.Sent), tx.within("due_at", filter.Due),
-		filter.Total.on("total"), tx.tagged("tags", filter.Tag),
-		tx.containing(filter.Search, "number", "reference_number", "memo", "external_id"))
-	found, err := invoices.page(query, page, page.order("sent_at")...)
-	return completed(found, err, tx.invoiceDetails)
 }

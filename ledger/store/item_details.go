@@ -6,13 +6,14 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 )
-
-var holderPaymentsOfItems = newIDIndex(holderPayments)
 
 // ItemDetail is an open item with what its documents say of it now.
 type ItemDetail struct {
-	domain.OpenItem
+	banking.OpenItem
 	References []string // all that a bank line might quote, the likeliest first
 	PartyName  string
 	Memo       string
@@ -30,28 +31,28 @@ type ItemDetail struct {
 func (d ItemDetail) Reference() string { return cmp.Or(d.References...) }
 
 // ItemDetails completes items for matching and showing.
-func (tx *Tx) ItemDetails(items []domain.OpenItem) ([]ItemDetail, error) {
+func (tx *Tx) ItemDetails(items []banking.OpenItem) ([]ItemDetail, error) {
 	for _, item := range items {
-		tx.wantDocuments(item)
+		wantDocuments(tx, item)
 	}
 	details := make([]ItemDetail, len(items))
 	for i, item := range items {
 		details[i] = ItemDetail{OpenItem: item, Chart: tx.Book.Chart}
-		if err := tx.describeItem(&details[i]); err != nil {
+		if err := describeItem(tx, &details[i]); err != nil {
 			return nil, err
 		}
 		details[i].References = slices.DeleteFunc(details[i].References, func(reference string) bool { return reference == "" })
 	}
-	parties := idsOf(details, func(detail ItemDetail) domain.ID { return detail.PartyID })
-	namedCreditAccounts.byID.want(tx, parties...)
-	if err := namedCustomers.byID.need(tx, parties...); err != nil {
+	parties := domain.IDsOf(details, func(detail ItemDetail) domain.ID { return detail.PartyID })
+	NamedCreditAccounts.ByID.Want(tx, parties...)
+	if err := NamedCustomers.ByID.Need(tx, parties...); err != nil {
 		return nil, err
 	}
 	for i, party := range parties {
-		if customer := tx.customerOf(party); !customer.ID.IsZero() {
+		if customer := customerOf(tx, party); !customer.ID.IsZero() {
 			details[i].PartyName = customer.Name()
 		}
-		holders, err := namedCreditAccounts.byID.all(tx, party)
+		holders, err := NamedCreditAccounts.ByID.All(tx, party)
 		if err != nil {
 			return nil, err
 		}
@@ -62,68 +63,68 @@ func (tx *Tx) ItemDetails(items []domain.OpenItem) ([]ItemDetail, error) {
 	return details, nil
 }
 
-func (tx *Tx) wantDocuments(item domain.OpenItem) {
+func wantDocuments(tx *Tx, item banking.OpenItem) {
 	switch source := item.SourceID; {
 	case !item.RefundPaymentID().IsZero():
-		namedRefundPayments.byID.want(tx, item.DocumentID)
-		namedRefunds.byID.want(tx, source)
+		NamedRefundPayments.ByID.Want(tx, item.DocumentID)
+		NamedRefunds.ByID.Want(tx, source)
 	case item.SourceKind == domain.KindInvoicePayment:
-		namedInvoicePayments.byID.want(tx, source)
+		NamedInvoicePayments.ByID.Want(tx, source)
 	case item.SourceKind == domain.KindHolderPayment:
-		holderPaymentsOfItems.want(tx, source)
-	case item.SourceKind == domain.KindPaymentReturn:
-		paymentReturnsByID.want(tx, source)
-	case item.SourceKind == domain.KindPayout:
-		payoutsByID.want(tx, source)
+		holderPaymentsOfItems.Want(tx, source)
+	case item.SourceKind == trade.KindPaymentReturn:
+		PaymentReturnsByID.Want(tx, source)
+	case item.SourceKind == banking.KindPayout:
+		PayoutsByID.Want(tx, source)
 	default:
-		entriesByNumber.want(tx, item.EntryNumber)
+		EntriesByNumber.Want(tx, item.EntryNumber)
 	}
 }
 
-func (tx *Tx) describeItem(d *ItemDetail) error {
+func describeItem(tx *Tx, d *ItemDetail) error {
 	switch {
 	case !d.RefundPaymentID().IsZero():
-		return tx.describeRefundPayment(d)
+		return describeRefundPayment(tx, d)
 	case d.SourceKind == domain.KindInvoicePayment:
-		return tx.describeInvoicePayment(d, d.SourceID)
-	case d.SourceKind == domain.KindACHFile:
-		return tx.describeBatch(d)
+		return describeInvoicePayment(tx, d, d.SourceID)
+	case d.SourceKind == banking.KindACHFile:
+		return describeBatch(tx, d)
 	case d.SourceKind == domain.KindHolderPayment:
-		payment, err := holderPaymentsOfItems.one(tx, d.SourceID, "payment")
+		payment, err := holderPaymentsOfItems.One(tx, d.SourceID, "payment")
 		d.References, d.Memo = []string{domain.Token(payment.ID, payment.ExternalID)}, payment.Description
-		d.IsCheque = payment.Method == domain.MethodCheck
+		d.IsCheque = payment.Method == trade.MethodCheck
 		return err
-	case d.SourceKind == domain.KindPaymentReturn:
-		back, err := paymentReturnsByID.one(tx, d.SourceID, "return")
+	case d.SourceKind == trade.KindPaymentReturn:
+		back, err := PaymentReturnsByID.One(tx, d.SourceID, "return")
 		if err != nil {
 			return err
 		}
 		d.References, d.Memo = []string{back.ReferenceNumber, domain.Token(back.ID, back.ExternalID)}, back.Memo
-		return tx.describeInvoicePayment(d, back.PaymentID)
-	case d.SourceKind == domain.KindPayout:
-		payout, err := payoutsByID.one(tx, d.SourceID, "payout")
+		return describeInvoicePayment(tx, d, back.PaymentID)
+	case d.SourceKind == banking.KindPayout:
+		payout, err := PayoutsByID.One(tx, d.SourceID, "payout")
 		d.References = []string{payout.ReferenceNumber, domain.Token(payout.ID, payout.ExternalID)}
 		d.Memo, d.Processor, d.PartyName = payout.Memo, payout.Processor, payout.Processor
 		return err
 	}
-	entry, err := entriesByNumber.one(tx, d.EntryNumber, "journal entry")
+	entry, err := EntriesByNumber.One(tx, d.EntryNumber, "journal entry")
 	d.References, d.Memo = []string{entry.ReferenceNumber, domain.Token(entry.ID, entry.ExternalID)}, entry.Memo
-	d.IsCheque = d.Kind == domain.ItemOpening && d.Amount < 0
+	d.IsCheque = d.Kind == banking.ItemOpening && d.Amount < 0
 	return err
 }
 
-func (tx *Tx) describeRefundPayment(d *ItemDetail) error {
-	payment, err := namedRefundPayments.byID.one(tx, d.DocumentID, "refund payment")
+func describeRefundPayment(tx *Tx, d *ItemDetail) error {
+	payment, err := NamedRefundPayments.ByID.One(tx, d.DocumentID, "refund payment")
 	if err != nil {
 		return err
 	}
-	refund, err := namedRefunds.byID.one(tx, d.SourceID, "refund")
+	refund, err := NamedRefunds.ByID.One(tx, d.SourceID, "refund")
 	d.References = []string{
 		payment.ReferenceNumber, refund.ReferenceNumber, payment.TraceNumber, payment.ExternalID, refund.ExternalID,
 		payment.ProcessorReference, refund.ID.String(), payment.ID.String(),
 	}
 	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
-	d.IsCheque, d.IsUnsent = payment.Method == domain.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
+	d.IsCheque, d.IsUnsent = payment.Method == trade.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
 	d.ACHFileID = payment.ACHFileID
 	d.IsHeld = d.IsUnsent && !payment.HasLeft() && refund.IsOnHold()
 	d.IsStopped = d.IsUnsent && payment.IsStopped()
@@ -134,11 +135,11 @@ func (tx *Tx) describeRefundPayment(d *ItemDetail) error {
 }
 
 // SentFrom finds the bank account of the ACH file that an item moves with, if it has one.
-func (tx *Tx) SentFrom(item domain.OpenItem) (domain.ID, error) {
+func (tx *Tx) SentFrom(item banking.OpenItem) (domain.ID, error) {
 	if !item.FollowsACHFile() {
 		return domain.ID{}, nil
 	}
-	payment, err := namedRefundPayments.byID.one(tx, item.DocumentID, "refund payment")
+	payment, err := NamedRefundPayments.ByID.One(tx, item.DocumentID, "refund payment")
 	if err != nil || payment.ACHFileID.IsZero() {
 		return domain.ID{}, err
 	}
@@ -146,21 +147,21 @@ func (tx *Tx) SentFrom(item domain.OpenItem) (domain.ID, error) {
 	return file.BankAccountID, err
 }
 
-func (tx *Tx) describeInvoicePayment(d *ItemDetail, id domain.ID) error {
-	payment, err := namedInvoicePayments.byID.one(tx, id, "invoice payment")
+func describeInvoicePayment(tx *Tx, d *ItemDetail, id domain.ID) error {
+	payment, err := NamedInvoicePayments.ByID.One(tx, id, "invoice payment")
 	d.References = append(d.References, payment.ReferenceNumber, domain.Token(payment.ID, payment.ExternalID))
-	d.Memo, d.Processor, d.IsCheque = cmp.Or(d.Memo, payment.Memo), payment.Processor, payment.Method == domain.MethodCheck
+	d.Memo, d.Processor, d.IsCheque = cmp.Or(d.Memo, payment.Memo), payment.Processor, payment.Method == trade.MethodCheck
 	return err
 }
 
 // describeBatch gives a batch what a bank quotes for one: the company's id, or a trace number of its own.
-func (tx *Tx) describeBatch(d *ItemDetail) error {
+func describeBatch(tx *Tx, d *ItemDetail) error {
 	file, err := tx.ACHFile(d.SourceID)
 	if err != nil {
 		return err
 	}
-	members, err := achEntriesByFile.all(tx, file.ID)
-	members = slices.DeleteFunc(members, func(entry domain.ACHEntry) bool { return d.ID != file.ID && d.ID != entry.BatchID })
+	members, err := ACHEntriesByFile.All(tx, file.ID)
+	members = slices.DeleteFunc(members, func(entry banking.ACHEntry) bool { return d.ID != file.ID && d.ID != entry.BatchID })
 	d.References = []string{file.ReferenceNumber, file.ExternalID, file.CompanyID, file.ID.String()}
 	for _, entry := range members {
 		d.References = append(d.References, entry.Trace)
@@ -169,3 +170,5 @@ func (tx *Tx) describeBatch(d *ItemDetail) error {
 	d.PartyName, d.Memo = file.CompanyName, fmt.Sprintf("ACH payments: %d", len(members))
 	return err
 }
+
+var holderPaymentsOfItems = db.NewIDIndex(HolderPayments)

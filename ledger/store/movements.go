@@ -1,40 +1,23 @@
 package store
 
 import (
-	"reflect"
 	"slices"
 	"strings"
 
 	"gorm.io/gorm"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 )
-
-// eachRow hands over a query's rows as they arrive. The query selects T's
-// fields in order, and yield may not use the transaction.
-func eachRow[T any](query *gorm.DB, yield func(T) error) error {
-	if query.Error != nil {
-		return query.Error
-	}
-	shape := layoutOf[T]("")
-	rows, err := query.Rows()
-	return rowFunc(func(values []any) error {
-		var row T
-		if err := shape.fill(reflect.ValueOf(&row).Elem(), values); err != nil {
-			return err
-		}
-		return yield(row)
-	}).read(rows, err)
-}
 
 // MovementFilter picks what the entries through some number moved, and says
 // how to divide it. What else is empty does not narrow it.
 type MovementFilter struct {
 	Currency     domain.Currency
-	Dates        DateRange
+	Dates        db.DateRange
 	ThroughEntry int64
 	Accounts     []domain.ID
-	Tag          TagFilter
+	Tag          db.TagFilter
 	ByMonth      bool
 	ByTag        string // the key by whose values to divide
 }
@@ -51,32 +34,23 @@ type Movement struct {
 // Net is the debits less the credits.
 func (m Movement) Net() domain.Amount { return m.Debit - m.Credit }
 
-var lineSides = sum("CASE WHEN amount > 0 THEN amount END") + ", " + sum("CASE WHEN amount < 0 THEN -amount END")
+// LineSides selects the sum of some lines' debits, and that of their credits.
+var LineSides = db.Sum("CASE WHEN amount > 0 THEN amount END") + ", " + db.Sum("CASE WHEN amount < 0 THEN -amount END")
 
 // Movements reads the daily totals, less the lines after the filter's last
 // entry. Totals know no tags, so for those it adds up the lines instead.
 func (tx *Tx) Movements(filter MovementFilter) ([]Movement, error) {
 	var moved movementTally
 	if filter.Tag.Key != "" || filter.ByTag != "" {
-		tagged := tx.from(lines.layout).Where("entry_number <= ?", filter.ThroughEntry).Scopes(tx.tagged("tags", filter.Tag))
-		err := moved.add(tagged, lineSides, filter, +1)
+		tagged := tx.From(Lines).Where("entry_number <= ?", filter.ThroughEntry).Scopes(tx.Tagged("tags", filter.Tag))
+		err := moved.add(tagged, LineSides, filter, +1)
 		return moved.posted(), err
 	}
-	err := moved.add(tx.from(dailyTotals.layout), sum("debit")+", "+sum("credit"), filter, +1)
+	err := moved.add(tx.From(dailyTotals), db.Sum("debit")+", "+db.Sum("credit"), filter, +1)
 	if err == nil && filter.ThroughEntry < tx.Book.Head.EntryNumber {
-		err = moved.add(tx.from(lines.layout).Where("entry_number > ?", filter.ThroughEntry), lineSides, filter, -1)
+		err = moved.add(tx.From(Lines).Where("entry_number > ?", filter.ThroughEntry), LineSides, filter, -1)
 	}
 	return moved.posted(), err
-}
-
-// MovementsByAccount is Movements for a filter that does not divide them.
-func (tx *Tx) MovementsByAccount(filter MovementFilter) (map[domain.ID]Movement, error) {
-	movements, err := tx.Movements(filter)
-	byAccount := make(map[domain.ID]Movement, len(movements))
-	for _, movement := range movements {
-		byAccount[movement.AccountID] = movement
-	}
-	return byAccount, err
 }
 
 type movementKey struct {
@@ -104,9 +78,9 @@ func (t *movementTally) add(query *gorm.DB, sides string, filter MovementFilter,
 	if filter.ByTag != "" {
 		tags, groups = "tags", groups+", tags"
 	}
-	query = query.Scopes(among("account_id", filter.Accounts), equal("currency", filter.Currency), filter.Dates.on("date")).
+	query = query.Scopes(db.Among("account_id", filter.Accounts), db.Equal("currency", filter.Currency), filter.Dates.On("date")).
 		Select("account_id, " + month + ", " + tags + ", " + sides).Group(groups)
-	return eachRow(query, func(found row) error {
+	return db.EachRow(query, func(found row) error {
 		var values []string
 		for _, tag := range found.Tags {
 			if tag.Key == filter.ByTag {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // OwedTotal is how much more the parties in credit on a receivable were owed
@@ -18,14 +19,10 @@ type OwedTotal struct {
 	FirstEntry int64 // the first with a line on the account that is dated that day
 }
 
-var (
-	owedTotals         = newTable[OwedTotal]("owed_totals")
-	receivableAccounts = []string{domain.AccountsReceivable, domain.CreditReceivable}
-)
-
 const addToOwedTotal = "ON CONFLICT (business_id, account_id, currency, date) DO UPDATE SET change = owed_totals.change + excluded.change"
 
-func owedOn(balance domain.Amount) domain.Amount { return max(-balance, 0) }
+// OwedOn is what a party is owed at some balance on a receivable.
+func OwedOn(balance domain.Amount) domain.Amount { return max(-balance, 0) }
 
 // receivable is one party's balance on one receivable, and the lines being added to it.
 type receivable struct {
@@ -51,21 +48,21 @@ func (r *receivable) on(date domain.Date) *receivableDay {
 
 // owedChanges works out what some unwritten lines on receivables add to the
 // owed totals, and each of their parties' latest date.
-func (tx *Tx) owedChanges(added []*domain.Line) ([]OwedTotal, map[PartyTotal]*receivable, error) {
+func owedChanges(tx *Tx, added []*domain.Line) ([]OwedTotal, map[PartyTotal]*receivable, error) {
 	var days tally[OwedTotal]
 	parties := make(map[PartyTotal]*receivable, len(added))
 	for _, line := range added {
 		key := partyKey(line)
 		if parties[key] == nil {
 			parties[key] = &receivable{key: key}
-			partyTotalsByParty.want(tx, line.PartyID)
+			PartyTotalsByParty.Want(tx, line.PartyID)
 		}
 		parties[key].on(line.Date).added += line.Amount
 		if day := days.at(OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date}); day.FirstEntry == 0 {
 			day.FirstEntry = line.EntryNumber
 		}
 	}
-	if err := tx.loadReceivables(parties); err != nil {
+	if err := loadReceivables(tx, parties); err != nil {
 		return nil, nil, err
 	}
 	for _, party := range parties {
@@ -85,7 +82,7 @@ func (r *receivable) eachChange(changed func(domain.Date, domain.Amount)) {
 	with, difference := without, domain.Amount(0)
 	for _, day := range r.days {
 		without, with = without+day.stored, with+day.stored+day.added
-		if now := owedOn(with) - owedOn(without); now != difference {
+		if now := OwedOn(with) - OwedOn(without); now != difference {
 			changed(day.date, now-difference)
 			difference = now
 		}
@@ -94,33 +91,32 @@ func (r *receivable) eachChange(changed func(domain.Date, domain.Amount)) {
 }
 
 // laterDays reads only as far back in a party's lines as the first entry that can be dated after the day.
-var laterDays = `SELECT account_id, currency, date, ` + sum("amount") + ` FROM lines
+var laterDays = `SELECT account_id, currency, date, ` + db.Sum("amount") + ` FROM lines
 	WHERE business_id = $1 AND party_id = $2 AND date > $3 AND entry_number >= (
 		SELECT min(first_entry) FROM owed_totals WHERE business_id = $1 AND account_id = $4 AND currency = $5 AND date > $3)
 	GROUP BY account_id, currency, date`
 
 // loadReceivables needs no round trip for a party whose totals a rule has
 // loaded, unless its new lines are dated before its latest.
-func (tx *Tx) loadReceivables(parties map[PartyTotal]*receivable) error {
+func loadReceivables(tx *Tx, parties map[PartyTotal]*receivable) error {
 	if len(parties) == 0 {
 		return nil
 	}
-	if err := tx.fetch(); err != nil {
+	if err := tx.Fetch(); err != nil {
 		return err
 	}
-	var loads []statement
+	var loads []db.Statement
 	for key, party := range parties {
-		stored := tx.storedTotal(key)
+		stored := storedTotal(tx, key)
 		if stored == nil {
 			continue
 		}
 		party.balance, party.last = stored.Balance, stored.LastDate
 		if first := party.days[0].date; party.last == "" || first < party.last {
-			args := []any{tx.business, key.PartyID, first, key.AccountID, string(key.Currency)}
-			loads = append(loads, statement{laterDays, [][]any{args}, party.takeLaterDay})
+			loads = append(loads, db.Query(party.takeLaterDay, laterDays, tx.BusinessID, key.PartyID, first, key.AccountID, string(key.Currency)))
 		}
 	}
-	return tx.fetch(loads...)
+	return tx.Fetch(loads...)
 }
 
 type laterDay struct {
@@ -130,51 +126,15 @@ type laterDay struct {
 	Net       domain.Amount
 }
 
-var laterDayLayout = layoutOf[laterDay]("lines")
-
-func (r *receivable) takeLaterDay(values []any) error {
-	var days []laterDay
-	if err := collect(laterDayLayout, &days)(values); err != nil {
-		return err
-	}
-	if day := days[0]; day.AccountID == r.key.AccountID && day.Currency == r.key.Currency {
+func (r *receivable) takeLaterDay(day laterDay) error {
+	if day.AccountID == r.key.AccountID && day.Currency == r.key.Currency {
 		r.on(day.Date).stored = day.Net
 	}
 	return nil
 }
 
-// OwedOnReceivables sums, for each receivable, the balances of the parties
-// who were in credit at the end of a day, by the entries through some number.
-func (tx *Tx) OwedOnReceivables(currency domain.Currency, date domain.Date, throughEntry int64) (map[domain.ID]domain.Amount, error) {
-	type total struct {
-		AccountID domain.ID
-		Owed      domain.Amount
-	}
-	owed := map[domain.ID]domain.Amount{}
-	filter := LineFilter{Accounts: tx.accountsNamed(receivableAccounts), Currency: currency, Dates: DateRange{Through: date}}
-	err := eachRow(tx.from(owedTotals.layout).Where("account_id IN ? AND currency = ? AND date <= ?", filter.Accounts, currency, date).
-		Select("account_id, "+sum("change")).Group("account_id"), func(found total) error {
-		owed[found.AccountID] = found.Owed
-		return nil
-	})
-	if err != nil || throughEntry == tx.Book.Head.EntryNumber {
-		return owed, err
-	}
-	// Only the parties that later entries moved can have stood otherwise.
-	type party struct {
-		AccountID domain.ID
-		Then, Now domain.Amount
-	}
-	moved := tx.linesOf(filter).Where("entry_number > ?", throughEntry).Select("party_id")
-	return owed, eachRow(tx.linesOf(filter).Where("party_id IN (?)", moved).Group("account_id, party_id").
-		Select("account_id, "+sum("CASE WHEN entry_number <= ? THEN amount END")+", "+sum("amount"), throughEntry), func(found party) error {
-		owed[found.AccountID] += owedOn(found.Then) - owedOn(found.Now)
-		return nil
-	})
-}
-
-// owedTotalsOfLines is the owed totals as the lines give them.
-const owedTotalsOfLines = `
+// OwedTotalsOfLines is the owed totals as the lines give them.
+const OwedTotalsOfLines = `
 	SELECT business_id, account_id, currency, date,
 		sum(CASE WHEN balance < 0 THEN -balance ELSE 0 END - CASE WHEN balance < moved THEN moved - balance ELSE 0 END) AS change,
 		min(first_entry) AS first_entry
@@ -185,21 +145,3 @@ const owedTotalsOfLines = `
 			SELECT id FROM accounts WHERE business_id = $1 AND stable_name IN ('ACCOUNTS_RECEIVABLE', 'CREDIT_RECEIVABLE'))
 		GROUP BY business_id, account_id, currency, party_id, date
 	) AS days GROUP BY business_id, account_id, currency, date`
-
-// WrongOwedTotal is a stored total beside what its lines give.
-type WrongOwedTotal struct {
-	OwedTotal
-	LinesChange     domain.Amount
-	LinesFirstEntry int64
-}
-
-// FirstWrongOwedTotal finds the earliest owed total that disagrees with its lines, or nil.
-func (tx *Tx) FirstWrongOwedTotal() (*WrongOwedTotal, error) {
-	return sweepFirst[WrongOwedTotal](tx, `
-		SELECT account_id, currency, date, `+sum("change")+`, `+sum("first_entry")+`, `+sum("lines_change")+`, `+sum("lines_first")+` FROM (
-			SELECT account_id, currency, date, change, first_entry, 0 AS lines_change, 0 AS lines_first FROM owed_totals WHERE business_id = $1
-			UNION ALL SELECT account_id, currency, date, 0, 0, change, first_entry FROM (`+owedTotalsOfLines+`) AS summed
-		) AS sides
-		GROUP BY account_id, currency, date HAVING sum(change) <> sum(lines_change) OR sum(first_entry) <> sum(lines_first)
-		ORDER BY date, account_id`)
-}

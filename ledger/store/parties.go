@@ -1,6 +1,9 @@
 package store
 
-import "github.com/contraledger/contra/domain"
+import (
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+)
 
 // party is a customer or a credit account.
 type party struct {
@@ -8,55 +11,55 @@ type party struct {
 	isHolder bool
 }
 
-func partyOf(refund domain.Refund) party {
-	return party{refund.PartyID, refund.Kind != domain.CustomerRefund}
+func partyOf(refund trade.Refund) party {
+	return party{refund.PartyID, refund.Kind != trade.CustomerRefund}
 }
 
-func (tx *Tx) wantParty(p party) {
+func wantParty(tx *Tx, p party) {
 	if p.isHolder {
-		namedCreditAccounts.byID.want(tx, p.id)
+		NamedCreditAccounts.ByID.Want(tx, p.id)
 	} else {
-		namedCustomers.byID.want(tx, p.id)
+		NamedCustomers.ByID.Want(tx, p.id)
 	}
 }
 
 // knownHistory is a party's history, if its row is in memory.
-func (tx *Tx) knownHistory(p party) (domain.History, bool) {
+func knownHistory(tx *Tx, p party) (trade.History, bool) {
 	if p.isHolder {
-		if r := creditAccounts.cache(tx).byID[p.id]; r != nil {
-			return r.value.History, true
+		if row := CreditAccounts.Cached(tx, p.id); row != nil {
+			return row.History, true
 		}
-	} else if r := customers.cache(tx).byID[p.id]; r != nil {
-		return r.value.History, true
+	} else if row := Customers.Cached(tx, p.id); row != nil {
+		return row.History, true
 	}
-	return domain.History{}, false
+	return trade.History{}, false
 }
 
-func (tx *Tx) historyOf(p party) (history domain.History, err error) {
-	if history, known := tx.knownHistory(p); known {
+func historyOf(tx *Tx, p party) (history trade.History, err error) {
+	if history, known := knownHistory(tx, p); known {
 		return history, nil
 	}
 	if p.isHolder {
-		err = namedCreditAccounts.byID.need(tx, p.id)
+		err = NamedCreditAccounts.ByID.Need(tx, p.id)
 	} else {
-		err = namedCustomers.byID.need(tx, p.id)
+		err = NamedCustomers.ByID.Need(tx, p.id)
 	}
-	history, _ = tx.knownHistory(p)
+	history, _ = knownHistory(tx, p)
 	return history, err
 }
 
 // noteHistory keeps a party's history up to date with a document that is being recorded.
-func (tx *Tx) noteHistory(document domain.Document) error {
+func noteHistory(tx *Tx, document domain.Document) error {
 	switch d := document.(type) {
-	case domain.PaymentReturn:
-		return tx.changeHistory(party{id: d.CustomerID}, func(h *domain.History) { h.HasReturns = true })
-	case domain.HolderPayment:
-		if d.Status == domain.Returned {
-			return tx.changeHistory(party{d.CreditAccountID, true}, func(h *domain.History) { h.HasReturns = true })
+	case trade.PaymentReturn:
+		return changeHistory(tx, party{id: d.CustomerID}, func(h *trade.History) { h.HasReturns = true })
+	case trade.HolderPayment:
+		if d.Status == trade.Returned {
+			return changeHistory(tx, party{d.CreditAccountID, true}, func(h *trade.History) { h.HasReturns = true })
 		}
-	case domain.Hold:
+	case trade.Hold:
 		if d.IsOnCredit() {
-			return tx.changeHistory(party{id: d.PartyID}, func(h *domain.History) { h.HasHeldCredit = true })
+			return changeHistory(tx, party{id: d.PartyID}, func(h *trade.History) { h.HasHeldCredit = true })
 		}
 	case domain.StepBack:
 		if !d.PayeeID.IsZero() {
@@ -64,25 +67,25 @@ func (tx *Tx) noteHistory(document domain.Document) error {
 			if err != nil {
 				return err
 			}
-			return tx.changeHistory(partyOf(refund), func(h *domain.History) { h.HasStoppedRefund = true })
+			return changeHistory(tx, partyOf(refund), func(h *trade.History) { h.HasStoppedRefund = true })
 		}
 	}
 	return nil
 }
 
-func (tx *Tx) changeHistory(p party, change func(*domain.History)) error {
+func changeHistory(tx *Tx, p party, change func(*trade.History)) error {
 	if p.isHolder {
-		account, err := namedCreditAccounts.byID.one(tx, p.id, "credit account")
+		account, err := NamedCreditAccounts.ByID.One(tx, p.id, "credit account")
 		if err == nil {
 			change(&account.History)
-			creditAccounts.put(tx, account)
+			CreditAccounts.Put(tx, account)
 		}
 		return err
 	}
-	customer, err := namedCustomers.byID.one(tx, p.id, "customer")
+	customer, err := NamedCustomers.ByID.One(tx, p.id, "customer")
 	if err == nil {
 		change(&customer.History)
-		customers.put(tx, customer)
+		Customers.Put(tx, customer)
 	}
 	return err
 }

@@ -4,26 +4,27 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 )
 
 // WantRecords notes what Records will load first, for the next round trip.
-func (tx *Tx) WantRecords(needs domain.Needs) {
-	namedCustomers.want(tx, needs.Customers...)
-	namedInvoices.want(tx, needs.Invoices...)
-	invoiceLinesByInvoice.want(tx, idsIn(needs.Invoices)...)
-	namedInvoiceLines.want(tx, needs.InvoiceLines...)
-	namedInvoicePayments.want(tx, needs.InvoicePayments...)
-	applicationsByPayment.want(tx, idsIn(needs.InvoicePayments)...)
-	namedPaymentSources.want(tx, needs.PaymentSources...)
-	stepBacksByRefund.want(tx, needs.StepBacks...)
-	entriesBySource.want(tx, needs.Journals...)
+func (tx *Tx) WantRecords(needs trade.Needs) {
+	NamedCustomers.Want(tx, needs.Customers...)
+	namedInvoices.Want(tx, needs.Invoices...)
+	invoiceLinesByInvoice.Want(tx, domain.IDsIn(needs.Invoices)...)
+	namedInvoiceLines.Want(tx, needs.InvoiceLines...)
+	NamedInvoicePayments.Want(tx, needs.InvoicePayments...)
+	applicationsByPayment.Want(tx, domain.IDsIn(needs.InvoicePayments)...)
+	NamedPaymentSources.Want(tx, needs.PaymentSources...)
+	StepBacksByRefund.Want(tx, needs.StepBacks...)
+	entriesBySource.Want(tx, needs.Journals...)
 }
 
 // Records loads the documents that a decision needs, and all that they rest
 // on: a line's or a payment's invoices, and a written-off invoice's entries.
-func (tx *Tx) Records(needs domain.Needs) (*domain.Records, error) {
+func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
 	tx.WantRecords(needs)
-	payments, invoices, err := tx.sales(needs)
+	payments, invoices, err := loadSales(tx, needs)
 	if err != nil {
 		return nil, err
 	}
@@ -33,29 +34,29 @@ func (tx *Tx) Records(needs domain.Needs) (*domain.Records, error) {
 			journals = append(journals, invoice.ID)
 		}
 	}
-	records := &domain.Records{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
+	records := &trade.Records{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
 	if records.Journal, err = tx.Journal(journals...); err != nil {
 		return nil, err
 	}
-	customers, err := namedCustomers.all(tx, needs.Customers...)
+	customers, err := NamedCustomers.All(tx, needs.Customers...)
 	if err != nil {
 		return nil, err
 	}
-	sources, err := namedPaymentSources.all(tx, needs.PaymentSources...)
+	sources, err := NamedPaymentSources.All(tx, needs.PaymentSources...)
 	if err != nil {
 		return nil, err
 	}
 	records.Customers, records.PaymentSources = pointers(customers), pointers(sources)
-	records.StepBacks, err = stepBacksByRefund.all(tx, needs.StepBacks...)
+	records.StepBacks, err = StepBacksByRefund.All(tx, needs.StepBacks...)
 	return records, err
 }
 
-func (tx *Tx) sales(needs domain.Needs) ([]domain.InvoicePayment, []domain.Invoice, error) {
+func loadSales(tx *Tx, needs trade.Needs) ([]trade.InvoicePayment, []trade.Invoice, error) {
 	payments, err := tx.InvoicePaymentsNamed(needs.InvoicePayments...)
 	if err != nil {
 		return nil, nil, err
 	}
-	lines, err := namedInvoiceLines.all(tx, needs.InvoiceLines...)
+	lines, err := namedInvoiceLines.All(tx, needs.InvoiceLines...)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -78,8 +79,4 @@ func pointers[T any](values []T) []*T {
 		pointers[i] = &values[i]
 	}
 	return pointers
-}
-
-func idsIn(refs []domain.Ref) []domain.ID {
-	return idsOf(refs, func(ref domain.Ref) domain.ID { return ref.ID })
 }

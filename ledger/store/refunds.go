@@ -4,32 +4,24 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-)
-
-var (
-	refunds      = newDocumentTable[domain.Refund]("refunds", "id", "Allocations", "Payments")
-	namedRefunds = newNamed(refunds, "refund", func(r *domain.Refund) string { return r.ExternalID })
-
-	allocations          = newDocumentTable[domain.Allocation]("allocations", "refund_id, id")
-	allocationsByRefund  = newIndex(allocations, "refund_id", func(a *domain.Allocation) domain.ID { return a.RefundID })
-	allocationsByInvoice = newIndex(allocations, "invoice_id", func(a *domain.Allocation) domain.ID { return a.InvoiceID })
-	allocationsByPayment = newIndex(allocations, "invoice_payment_id", func(a *domain.Allocation) domain.ID { return a.InvoicePaymentID })
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // Refund finds a refund with its allocations and payments.
-func (tx *Tx) Refund(id domain.ID) (domain.Refund, error) {
-	allocationsByRefund.want(tx, id)
-	refundPaymentsByRefund.want(tx, id)
-	refund, err := namedRefunds.one(tx, domain.Ref{ID: id})
+func (tx *Tx) Refund(id domain.ID) (trade.Refund, error) {
+	AllocationsByRefund.Want(tx, id)
+	RefundPaymentsByRefund.Want(tx, id)
+	refund, err := NamedRefunds.One(tx, domain.Ref{ID: id})
 	if err != nil {
 		return refund, err
 	}
-	return only(tx.withParts([]domain.Refund{refund}))
+	return db.Only(tx.WithParts([]trade.Refund{refund}))
 }
 
 // RefundToChange finds a refund with all that changing it may touch, and whatever else is needed.
-func (tx *Tx) RefundToChange(id domain.ID, needs domain.Needs) (*domain.Refund, *domain.Records, error) {
-	tx.WantRecords(needs.And(domain.Needs{Journals: []domain.ID{id}, StepBacks: []domain.ID{id}}))
+func (tx *Tx) RefundToChange(id domain.ID, needs trade.Needs) (*trade.Refund, *trade.Records, error) {
+	tx.WantRecords(needs.And(trade.Needs{Journals: []domain.ID{id}, StepBacks: []domain.ID{id}}))
 	refund, err := tx.Refund(id)
 	if err != nil {
 		return nil, nil, err
@@ -42,18 +34,18 @@ func (tx *Tx) RefundToChange(id domain.ID, needs domain.Needs) (*domain.Refund, 
 }
 
 // MoveRefundPayment loads no more than a payment's next status needs, and gives it that.
-func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition domain.Transition) (domain.Transition, error) {
+func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition trade.Transition) (trade.Transition, error) {
 	if transition.Status.HasEnded() {
-		refund, records, err := tx.RefundToChange(refundID, domain.Needs{})
+		refund, records, err := tx.RefundToChange(refundID, trade.Needs{})
 		if err != nil {
 			return transition, err
 		}
 		if err := tx.HeedReturn(refund, id, transition); err != nil {
 			return transition, err
 		}
-		return tx.Book.MoveRefundPayment(refund, id, transition, records)
+		return trade.MoveRefundPayment(tx.Book, refund, id, transition, records)
 	}
-	stepBacksByRefund.want(tx, refundID)
+	StepBacksByRefund.Want(tx, refundID)
 	refund, err := tx.Refund(refundID)
 	if err != nil {
 		return transition, err
@@ -61,41 +53,41 @@ func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition domain.Transi
 	if payment, err := refund.Payment(id); err == nil && payment.IsDishonouredBy(transition) {
 		return tx.RecordPaid(id, transition)
 	}
-	return tx.Book.AdvanceRefundPayment(&refund, id, transition)
+	return trade.AdvanceRefundPayment(tx.Book, &refund, id, transition)
 }
 
-// withParts completes refunds with the allocations and payments that no edit has replaced.
-func (tx *Tx) withParts(found []domain.Refund) ([]domain.Refund, error) {
-	ids := keysOf(found)
-	refundPaymentsByRefund.want(tx, ids...)
-	if err := allocationsByRefund.need(tx, ids...); err != nil {
+// WithParts completes refunds with the allocations and payments that no edit has replaced.
+func (tx *Tx) WithParts(found []trade.Refund) ([]trade.Refund, error) {
+	ids := domain.KeysOf(found)
+	RefundPaymentsByRefund.Want(tx, ids...)
+	if err := AllocationsByRefund.Need(tx, ids...); err != nil {
 		return nil, err
 	}
-	if err := refundPaymentsByRefund.need(tx, ids...); err != nil {
+	if err := RefundPaymentsByRefund.Need(tx, ids...); err != nil {
 		return nil, err
 	}
 	for i, id := range ids {
-		found[i].Allocations = slices.DeleteFunc(allocationsByRefund.seen(tx, id),
-			func(a domain.Allocation) bool { return !a.RemovedAt.IsZero() })
-		found[i].Payments = slices.DeleteFunc(refundPaymentsByRefund.seen(tx, id),
-			func(p domain.RefundPayment) bool { return !p.RemovedAt.IsZero() })
+		found[i].Allocations = slices.DeleteFunc(AllocationsByRefund.Seen(tx, id),
+			func(a trade.Allocation) bool { return !a.RemovedAt.IsZero() })
+		found[i].Payments = slices.DeleteFunc(RefundPaymentsByRefund.Seen(tx, id),
+			func(p trade.RefundPayment) bool { return !p.RemovedAt.IsZero() })
 	}
 	return found, nil
 }
 
 // standingAllocations finds, for each target, the allocations that hold a share of its cap.
-func (tx *Tx) standingAllocations(by *index[domain.ID, domain.Allocation], targets []domain.ID) (map[domain.ID][]domain.Allocation, error) {
-	found, err := by.all(tx, targets...)
+func standingAllocations(tx *Tx, by *db.Index[domain.ID, trade.Allocation], targets []domain.ID) (map[domain.ID][]trade.Allocation, error) {
+	found, err := by.All(tx, targets...)
 	if err != nil {
 		return nil, err
 	}
-	if err := namedRefunds.byID.need(tx, idsOf(found, func(a domain.Allocation) domain.ID { return a.RefundID })...); err != nil {
+	if err := NamedRefunds.ByID.Need(tx, domain.IDsOf(found, func(a trade.Allocation) domain.ID { return a.RefundID })...); err != nil {
 		return nil, err
 	}
-	standing := map[domain.ID][]domain.Allocation{}
+	standing := map[domain.ID][]trade.Allocation{}
 	for _, allocation := range found {
-		if allocation.RemovedAt.IsZero() && !namedRefunds.byID.seen(tx, allocation.RefundID)[0].IsUndone() {
-			standing[by.key(&allocation)] = append(standing[by.key(&allocation)], allocation)
+		if allocation.RemovedAt.IsZero() && !NamedRefunds.ByID.Seen(tx, allocation.RefundID)[0].IsUndone() {
+			standing[by.Key(&allocation)] = append(standing[by.Key(&allocation)], allocation)
 		}
 	}
 	return standing, nil
@@ -103,10 +95,10 @@ func (tx *Tx) standingAllocations(by *index[domain.ID, domain.Allocation], targe
 
 // RefundDetail is a refund as it is shown.
 type RefundDetail struct {
-	domain.Refund
-	Customer      domain.Customer      // for a customer's refund
-	CreditAccount domain.CreditAccount // for a holder's; without its balance
-	StoppedBy     []*domain.Refusal    // why what is still in our hands may not leave as money
+	trade.Refund
+	Customer      trade.Customer      // for a customer's refund
+	CreditAccount trade.CreditAccount // for a holder's; without its balance
+	StoppedBy     []*domain.Refusal   // why what is still in our hands may not leave as money
 	Chart         *domain.Chart
 }
 
@@ -116,36 +108,37 @@ func (tx *Tx) RefundDetail(id domain.ID) (RefundDetail, error) {
 	if err != nil {
 		return RefundDetail{}, err
 	}
-	return only(tx.refundDetails([]domain.Refund{refund}))
+	return db.Only(tx.RefundDetails([]trade.Refund{refund}))
 }
 
-func (tx *Tx) refundDetails(found []domain.Refund) ([]RefundDetail, error) {
+// RefundDetails completes refunds for showing.
+func (tx *Tx) RefundDetails(found []trade.Refund) ([]RefundDetail, error) {
 	var customerIDs, accountIDs []domain.ID
 	for _, refund := range found {
-		if refund.Kind == domain.CustomerRefund {
+		if refund.Kind == trade.CustomerRefund {
 			customerIDs = append(customerIDs, refund.PartyID)
 		} else {
 			accountIDs = append(accountIDs, refund.PartyID)
 		}
 	}
-	namedCustomers.byID.want(tx, customerIDs...)
-	namedCreditAccounts.byID.want(tx, accountIDs...)
-	found, err := tx.withParts(found)
+	NamedCustomers.ByID.Want(tx, customerIDs...)
+	NamedCreditAccounts.ByID.Want(tx, accountIDs...)
+	found, err := tx.WithParts(found)
 	if err != nil {
 		return nil, err
 	}
 	for _, refund := range found {
 		if refund.Unsent() > 0 {
-			stepBacksByRefund.want(tx, refund.ID)
+			StepBacksByRefund.Want(tx, refund.ID)
 		}
 	}
 	details := make([]RefundDetail, len(found))
 	for i, refund := range found {
 		details[i] = RefundDetail{Refund: refund, Chart: tx.Book.Chart}
-		if refund.Kind == domain.CustomerRefund {
+		if refund.Kind == trade.CustomerRefund {
 			details[i].Customer, err = tx.Customer(domain.Ref{ID: refund.PartyID})
 		} else {
-			details[i].CreditAccount, err = namedCreditAccounts.one(tx, domain.Ref{ID: refund.PartyID})
+			details[i].CreditAccount, err = NamedCreditAccounts.One(tx, domain.Ref{ID: refund.PartyID})
 		}
 		if err != nil {
 			return nil, err
@@ -164,40 +157,43 @@ func (tx *Tx) refundDetails(found []domain.Refund) ([]RefundDetail, error) {
 
 // RefundFilter picks refunds. What is empty does not narrow them.
 type RefundFilter struct {
-	Origins          []domain.Origin
-	Kinds            []domain.RefundKind
-	Statuses         []domain.RefundStatus
-	PaymentStatuses  []domain.PaymentStatus // it has a payment with one of these
+	Origins          []trade.Origin
+	Kinds            []trade.RefundKind
+	Statuses         []trade.RefundStatus
+	PaymentStatuses  []trade.PaymentStatus // it has a payment with one of these
 	Customer         domain.Ref
 	CreditAccountID  domain.ID
 	InvoiceID        domain.ID
 	ExternalID       string
 	ReferenceNumbers []string
 	Currency         domain.Currency
-	Completed        Span
-	Updated          Span
-	Amount           AmountRange
-	Tag              TagFilter
+	Completed        db.Span
+	Updated          db.Span
+	Amount           db.AmountRange
+	Tag              db.TagFilter
 	OnHold           *bool
 	InPayout         *bool
 }
 
 // Refunds lists refunds, whichever API made them.
-func (tx *Tx) Refunds(filter RefundFilter, page Page) (Paged[RefundDetail], error) {
+func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail], error) {
 	const (
 		ofInvoice = "id IN (SELECT refund_id FROM allocations WHERE business_id = ? AND invoice_id = ? AND removed_at IS NULL)"
 		paidWith  = "EXISTS (SELECT 1 FROM refund_payments p " +
 			"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL AND "
 	)
-	query := tx.from(refunds.layout).Scopes(
-		among("origin", filter.Origins), among("kind", filter.Kinds), among("status", filter.Statuses),
-		when(len(filter.PaymentStatuses) > 0, paidWith+"p.status IN ?)", tx.business, filter.PaymentStatuses),
-		tx.ofCustomer("party_id", filter.Customer), equal("party_id", filter.CreditAccountID),
-		when(!filter.InvoiceID.IsZero(), ofInvoice, tx.business, filter.InvoiceID),
-		equal("external_id", filter.ExternalID), among("reference_number", filter.ReferenceNumbers),
-		equal("currency", filter.Currency), tx.within("completed_at", filter.Completed),
-		tx.within("updated_at", filter.Updated), filter.Amount.on("amount"), tx.tagged("tags", filter.Tag),
-		whether("hold_id IS NOT NULL", filter.OnHold), whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.business))
-	found, err := refunds.page(query, page, page.order("completed_at")...)
-	return completed(found, err, tx.refundDetails)
+	query := tx.From(Refunds).Scopes(
+		db.Among("origin", filter.Origins), db.Among("kind", filter.Kinds), db.Among("status", filter.Statuses),
+		db.When(len(filter.PaymentStatuses) > 0, paidWith+"p.status IN ?)", tx.BusinessID, filter.PaymentStatuses),
+		tx.OfCustomer("party_id", filter.Customer), db.Equal("party_id", filter.CreditAccountID),
+		db.When(!filter.InvoiceID.IsZero(), ofInvoice, tx.BusinessID, filter.InvoiceID),
+		db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
+		db.Equal("currency", filter.Currency), tx.Within("completed_at", filter.Completed),
+		tx.Within("updated_at", filter.Updated), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
+		db.Whether("hold_id IS NOT NULL", filter.OnHold), db.Whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.BusinessID))
+	found, err := Refunds.Page(query, page, page.Order("completed_at")...)
+	return db.Complete(tx, found, err, (*Tx).RefundDetails)
 }
+
+// StillOwed is written out, so that the planner sees the condition of its index.
+const StillOwed = "status IN ('SENT', 'PARTIALLY_PAID') AND unclaimed_at IS NULL"

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // DailyTotal is all that one account moved on one day, in one currency.
@@ -29,13 +30,6 @@ type datedPartyTotal struct {
 	LastDate domain.Date // on a receivable, of its latest line; none if that is not known
 }
 
-var (
-	dailyTotals        = newTable[DailyTotal]("daily_totals")
-	partyTotals        = layoutOf[PartyTotal]("party_totals")
-	datedPartyTotals   = lasting(newTable[datedPartyTotal](partyTotals.name))
-	partyTotalsByParty = newIndex(datedPartyTotals, "party_id", func(t *datedPartyTotal) domain.ID { return t.PartyID })
-)
-
 const (
 	addToDailyTotal = "ON CONFLICT (business_id, account_id, currency, date) DO UPDATE SET " +
 		"debit = daily_totals.debit + excluded.debit, credit = daily_totals.credit + excluded.credit"
@@ -48,41 +42,40 @@ func partyKey(line *domain.Line) PartyTotal {
 }
 
 // totalWrites makes the statements that add the unwritten lines to the totals.
-func (tx *Tx) totalWrites() []statement {
+func totalWrites(tx *Tx) []db.Statement {
 	var days tally[DailyTotal]
-	unwritten := lines.cache(tx).unwritten
+	unwritten := Lines.Unwritten(tx)
 	parties := tallyOf[datedPartyTotal](len(unwritten))
 	onReceivables := make([]*domain.Line, 0, len(unwritten))
-	receivables := tx.accountsNamed(receivableAccounts)
-	for _, r := range unwritten {
-		line := &r.value
+	receivables := tx.AccountsNamed(ReceivableAccounts)
+	for _, line := range unwritten {
 		day := days.at(DailyTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date})
 		day.Debit, day.Credit = day.Debit+max(line.Amount, 0), day.Credit+max(-line.Amount, 0)
-		if tx.isInSubledger(line) {
+		if isInSubledger(tx, line) {
 			parties.at(datedPartyTotal{PartyTotal: partyKey(line)}).Balance += line.Amount
 		}
 		if slices.Contains(receivables, line.AccountID) {
 			onReceivables = append(onReceivables, line)
 		}
 	}
-	owed, moved, err := tx.owedChanges(onReceivables)
+	owed, moved, err := owedChanges(tx, onReceivables)
 	if err != nil {
 		// The transaction is broken. The database refuses a total of no account, so nothing can commit without its totals.
-		return dailyTotals.write(tx, recordsOf([]DailyTotal{{}}), "")
+		return dailyTotals.Upsert(tx, []DailyTotal{{}}, "")
 	}
 	for key, party := range moved {
 		parties.at(datedPartyTotal{PartyTotal: key}).LastDate = party.last
 	}
 	// A refund that is paid at once leaves what its party is owed as it was.
 	parties.totals = slices.DeleteFunc(parties.totals, func(total datedPartyTotal) bool { return total.Balance == 0 && total.LastDate == "" })
-	tx.summed(parties.totals)
+	summed(tx, parties.totals)
 	return slices.Concat(
-		dailyTotals.write(tx, recordsOf(days.totals), addToDailyTotal),
-		datedPartyTotals.write(tx, recordsOf(parties.totals), addToPartyTotal),
-		owedTotals.write(tx, recordsOf(owed), addToOwedTotal))
+		dailyTotals.Upsert(tx, days.totals, addToDailyTotal),
+		datedPartyTotals.Upsert(tx, parties.totals, addToPartyTotal),
+		OwedTotals.Upsert(tx, owed, addToOwedTotal))
 }
 
-func (tx *Tx) isInSubledger(line *domain.Line) bool {
+func isInSubledger(tx *Tx, line *domain.Line) bool {
 	return !line.PartyID.IsZero() && tx.Book.Chart.Account(line.AccountID).Purpose == domain.ForControl
 }
 
@@ -110,7 +103,7 @@ func (t *tally[T]) at(key T) *T {
 // PartyBalances lists a customer's or credit account's balances on the control
 // accounts, this transaction's own lines included.
 func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
-	stored, err := partyTotalsByParty.all(tx, party)
+	stored, err := PartyTotalsByParty.All(tx, party)
 	if err != nil {
 		return nil, err
 	}
@@ -126,11 +119,11 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 
 // PartyBalance is one of PartyBalances. A debit is positive.
 func (tx *Tx) PartyBalance(party domain.ID, stableName string, currency domain.Currency) (balance domain.Amount, err error) {
-	if err := partyTotalsByParty.need(tx, party); err != nil {
+	if err := PartyTotalsByParty.Need(tx, party); err != nil {
 		return 0, err
 	}
 	key := PartyTotal{PartyID: party, AccountID: tx.Book.Chart.Named(stableName).ID, Currency: currency}
-	if stored := tx.storedTotal(key); stored != nil {
+	if stored := storedTotal(tx, key); stored != nil {
 		balance = stored.Balance
 	}
 	for _, line := range tx.unsummed[party] {
@@ -142,28 +135,27 @@ func (tx *Tx) PartyBalance(party domain.ID, stableName string, currency domain.C
 }
 
 // storedTotal is the transaction's copy of a total whose party is loaded, or nil if there is none.
-func (tx *Tx) storedTotal(key PartyTotal) *datedPartyTotal {
-	for _, r := range partyTotalsByParty.group(tx, key.PartyID).rows {
-		if r.value.AccountID == key.AccountID && r.value.Currency == key.Currency {
-			return &r.value
-		}
-	}
-	return nil
+func storedTotal(tx *Tx, key PartyTotal) *datedPartyTotal {
+	return PartyTotalsByParty.CopyOf(tx, key.PartyID, func(total *datedPartyTotal) bool {
+		return total.AccountID == key.AccountID && total.Currency == key.Currency
+	})
 }
 
 // summed adds to the totals in memory what is being added to those in the
 // database. A party that is not in memory will find it there.
-func (tx *Tx) summed(added []datedPartyTotal) {
+func summed(tx *Tx, added []datedPartyTotal) {
 	clear(tx.unsummed)
 	for _, total := range added {
-		party := partyTotalsByParty.group(tx, total.PartyID)
-		if party.loaded = party.loaded || tx.isNew(total.PartyID); !party.loaded {
+		if tx.IsNew(total.PartyID) {
+			PartyTotalsByParty.MarkLoaded(tx, total.PartyID)
+		}
+		if !PartyTotalsByParty.IsLoaded(tx, total.PartyID) {
 			continue
 		}
-		if stored := tx.storedTotal(total.PartyTotal); stored != nil {
+		if stored := storedTotal(tx, total.PartyTotal); stored != nil {
 			stored.Balance, stored.LastDate = stored.Balance+total.Balance, total.LastDate
 		} else {
-			datedPartyTotals.keep(tx, &row[datedPartyTotal]{value: total, stored: true}, nil)
+			datedPartyTotals.Adopt(tx, total)
 		}
 	}
 }
@@ -183,15 +175,53 @@ func (t AccountTotal) Net() domain.Amount { return t.Debit - t.Credit }
 type TotalsFilter struct {
 	Accounts []domain.ID
 	Currency domain.Currency
-	Dates    DateRange
+	Dates    db.DateRange
 }
 
 // AccountTotals sums the daily totals by account and currency.
 func (tx *Tx) AccountTotals(filter TotalsFilter) (totals []AccountTotal, err error) {
-	query := tx.from(dailyTotals.layout).
-		Scopes(among("account_id", filter.Accounts), equal("currency", filter.Currency), filter.Dates.on("date")).
-		Select("account_id, currency, " + sum("debit") + " AS debit, " + sum("credit") + " AS credit").
+	query := tx.From(dailyTotals).
+		Scopes(db.Among("account_id", filter.Accounts), db.Equal("currency", filter.Currency), filter.Dates.On("date")).
+		Select("account_id, currency, " + db.Sum("debit") + " AS debit, " + db.Sum("credit") + " AS credit").
 		Group("account_id, currency")
 	err = query.Scan(&totals).Error
 	return totals, err
+}
+
+// AccountsNamed lists the ids of some built-in accounts.
+func (tx *Tx) AccountsNamed(stableNames []string) (ids []domain.ID) {
+	for _, name := range stableNames {
+		ids = append(ids, tx.Book.Chart.Named(name).ID)
+	}
+	return ids
+}
+
+// The totals as the lines give them.
+const (
+	DailyTotalsOfLines = `
+		SELECT business_id, account_id, currency, date,
+			sum(CASE WHEN amount > 0 THEN amount ELSE 0 END) AS debit, sum(CASE WHEN amount < 0 THEN -amount ELSE 0 END) AS credit
+		FROM lines WHERE business_id = $1 GROUP BY business_id, account_id, currency, date`
+	PartyTotalsOfLines = `
+		SELECT business_id, party_id, account_id, currency, sum(amount) AS balance FROM lines
+		WHERE business_id = $1 AND party_id IS NOT NULL
+			AND account_id IN (SELECT id FROM accounts WHERE business_id = $1 AND purpose = 'CONTROL')
+		GROUP BY business_id, party_id, account_id, currency`
+)
+
+// RebuildTotals replaces the daily, party and owed totals with the sums of the
+// lines. It is for a command that has its transaction to itself.
+func (tx *Tx) RebuildTotals() error {
+	if err := tx.Forget(); err != nil {
+		return err
+	}
+	statements := []db.Statement{
+		db.Exec("DELETE FROM daily_totals WHERE business_id = $1", tx.BusinessID),
+		db.Exec("DELETE FROM party_totals WHERE business_id = $1", tx.BusinessID),
+		db.Exec("DELETE FROM owed_totals WHERE business_id = $1", tx.BusinessID),
+		db.Exec("INSERT INTO owed_totals (business_id, "+OwedTotals.ColumnList+")"+OwedTotalsOfLines, tx.BusinessID),
+		db.Exec("INSERT INTO daily_totals (business_id, "+dailyTotals.ColumnList+")"+DailyTotalsOfLines, tx.BusinessID),
+		db.Exec("INSERT INTO party_totals (business_id, "+partyTotals.ColumnList+")"+PartyTotalsOfLines, tx.BusinessID),
+	}
+	return tx.WithoutPlan("nestloop", func() error { return tx.Fetch(append(statements, tx.HeadWrites()...)...) })
 }

@@ -2,33 +2,41 @@ package verify
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 func init() {
 	register(clearingStage, "open items", inTurn(
-		strays("item %s is not the line of entry %s that it stands for", (*store.Tx).FirstStrayItem),
-		strays("the items that reversal %s cleared on account %s do not cancel out", (*store.Tx).FirstUncancelledItem),
-		differs("document %s moved account %s by %s, but its items and bank lines make %s", (*store.Tx).FirstWrongItemTotal)))
+		strays("item %s is not the line of entry %s that it stands for", firstStrayItem),
+		strays("the items that reversal %s cleared on account %s do not cancel out", firstUncancelledItem),
+		differs("document %s moved account %s by %s, but its items and bank lines make %s", firstWrongItemTotal)))
 	register(clearingStage, "matches", inTurn(
-		differs("bank line %s has match %s for %s, but that match is for %s", (*store.Tx).FirstWrongMatchedLine),
-		func(a *audit) error { return a.tx.EachMatch(a.checkMatch) },
-		strays("import %s of bank account %s has other lines than it brought", (*store.Tx).FirstIncompleteImport)))
+		differs("bank line %s has match %s for %s, but that match is for %s", firstWrongMatchedLine),
+		func(a *audit) error { return EachMatch(a.tx, a.checkMatch) },
+		strays("import %s of bank account %s has other lines than it brought", firstIncompleteImport)))
 	register(clearingStage, "payouts", inTurn(
-		func(a *audit) error { return a.tx.EachPayout(a.checkPayout) },
-		differs("payout %s put an item on account %s of %s, but paid out %s", (*store.Tx).FirstWrongDeposit)))
+		func(a *audit) error {
+			return eachCompleted(a.tx, store.Payouts, func(tx *store.Tx, found []banking.Payout) ([]Clearing[banking.Payout], error) {
+				return clearingsOf(tx, found, func(payout banking.Payout) ([]domain.ID, bool) { return payout.ItemIDs, payout.VoidedOn == "" })
+			}, a.checkPayout)
+		},
+		differs("payout %s put an item on account %s of %s, but paid out %s", firstWrongDeposit)))
 	register(clearingStage, "settled payments", inTurn(
-		strays("refund payment %s is not completed and held by %s, which cleared it", (*store.Tx).FirstUnheldPayment),
-		strays("refund payment %s is held by the match or payout %s, which does not stand", (*store.Tx).FirstFalselyHeldPayment)))
+		strays("refund payment %s is not completed and held by %s, which cleared it", firstUnheldPayment),
+		strays("refund payment %s is held by the match or payout %s, which does not stand", firstFalselyHeldPayment)))
 	register(clearingStage, "ACH files", inTurn(
-		differs("file %s of bank account %s has entries of %s, but a total of %s", (*store.Tx).FirstWrongACHFile),
-		differs("refund payment %s counts as sent in file %s for %s, but that file sent %s", (*store.Tx).FirstWrongACHPayment),
-		strays("refund payment %s has a trace number that file %s did not use up", (*store.Tx).FirstWrongTrace),
-		strays("file %s of bank account %s has lost its content", (*store.Tx).FirstEmptyACHFile)))
+		differs("file %s of bank account %s has entries of %s, but a total of %s", firstWrongACHFile),
+		differs("refund payment %s counts as sent in file %s for %s, but that file sent %s", firstWrongACHPayment),
+		strays("refund payment %s has a trace number that file %s did not use up", firstWrongTrace),
+		strays("file %s of bank account %s has lost its content", firstEmptyACHFile)))
 }
 
-// strays makes a fault of a store's Stray, if there is one. format is given its two ids.
-func strays(format string, find func(*store.Tx) (*store.Stray, error)) func(*audit) error {
+// stray is a row that disagrees with another.
+type stray struct{ ID, OtherID domain.ID }
+
+// strays makes a fault of a stray row, if there is one. format is given its two ids.
+func strays(format string, find func(*store.Tx) (*stray, error)) func(*audit) error {
 	return func(a *audit) error {
 		stray, err := find(a.tx)
 		if stray == nil {
@@ -38,10 +46,17 @@ func strays(format string, find func(*store.Tx) (*store.Stray, error)) func(*aud
 	}
 }
 
-func (a *audit) checkMatch(c store.Clearing[domain.Match], line domain.BankLine) error {
+// Clearing is a standing match or payout with what it rests on.
+type Clearing[T any] struct {
+	Document T
+	Items    []banking.OpenItem // those of its items that exist
+	Journal  domain.Journal
+}
+
+func (a *audit) checkMatch(c Clearing[banking.Match], line banking.BankLine) error {
 	a.counted()
 	match, of := c.Document, c.Document.Currency.Of
-	switch explained := domain.ItemTotal(c.Items) + match.Difference; {
+	switch explained := banking.ItemTotal(c.Items) + match.Difference; {
 	case line.ID.IsZero():
 		return faultf("match %s is of bank line %s, which no import holds", match.ID, match.LineID)
 	case line.MatchID != match.ID || line.MatchedOn != match.Date:
@@ -52,7 +67,7 @@ func (a *audit) checkMatch(c store.Clearing[domain.Match], line domain.BankLine)
 	return checkCleared(c, "match", match.Date)
 }
 
-func (a *audit) checkPayout(c store.Clearing[domain.Payout]) error {
+func (a *audit) checkPayout(c Clearing[banking.Payout]) error {
 	a.counted()
 	payout, of := c.Document, c.Document.Currency.Of
 	if sum := payout.SumWith(c.Items); sum != payout.Amount {
@@ -62,7 +77,7 @@ func (a *audit) checkPayout(c store.Clearing[domain.Payout]) error {
 }
 
 // checkCleared requires that a match or payout alone cleared its items, and on the day of its entry.
-func checkCleared[T domain.Document](c store.Clearing[T], what string, day domain.Date) error {
+func checkCleared[T domain.Document](c Clearing[T], what string, day domain.Date) error {
 	id := c.Document.Key()
 	for _, item := range c.Items {
 		if item.ClearedByID != id || item.ClearedOn != day {
@@ -75,4 +90,152 @@ func checkCleared[T domain.Document](c store.Clearing[T], what string, day domai
 		}
 	}
 	return nil
+}
+
+// firstStrayItem finds an item that is not a copy of its journal line, or nil. The other id is its entry's.
+func firstStrayItem(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT id, entry_id FROM open_items i WHERE business_id = $1 AND NOT EXISTS (SELECT 1 FROM lines l
+			WHERE l.business_id = $1 AND l.entry_number = i.entry_number AND l.position = i.position
+				AND l.account_id = i.account_id AND l.currency = i.currency AND l.amount = i.amount AND l.date = i.date)`)
+}
+
+// firstWrongItemTotal finds a document whose lines on a clearing or bank
+// account (found) are not its own items, less those that it cleared, plus the
+// bank line that it matched (expected), or nil. The other id is the account's.
+func firstWrongItemTotal(tx *store.Tx) (*difference, error) {
+	return firstDifference(tx, `
+		SELECT e.source_id, a.id, l.currency, l.amount FROM accounts a CROSS JOIN lines l CROSS JOIN entries e
+		WHERE a.business_id = $1 AND a.purpose IN ('CLEARING', 'BANK') AND l.business_id = a.business_id AND l.account_id = a.id
+			AND e.business_id = l.business_id AND e.number = l.entry_number AND (a.purpose <> 'BANK' OR e.source_kind NOT IN ('opening', 'bank_account'))`,
+		[]string{
+			"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1",
+			"SELECT cleared_by_id, account_id, currency, -amount FROM open_items WHERE business_id = $1 AND cleared_by <> 'REVERSAL'",
+			"SELECT match_id, bank_account_id, currency, amount FROM bank_lines WHERE business_id = $1 AND match_id IS NOT NULL",
+		})
+}
+
+// firstUncancelledItem finds a reversal whose cleared items do not cancel out
+// on one day, or nil. The other id is their account's.
+func firstUncancelledItem(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT cleared_by_id, account_id FROM open_items WHERE business_id = $1 AND cleared_by = 'REVERSAL'
+		GROUP BY cleared_by_id, account_id, cleared_on HAVING sum(amount) <> 0`)
+}
+
+// firstWrongMatchedLine finds a bank line that is marked as matched (found)
+// otherwise than its standing match says (expected), or nil. The other id is the match's.
+func firstWrongMatchedLine(tx *store.Tx) (*difference, error) {
+	return firstDifference(tx, "SELECT id, match_id, currency, amount FROM bank_lines WHERE business_id = $1 AND match_id IS NOT NULL",
+		[]string{"SELECT line_id, id, currency, amount FROM matches WHERE business_id = $1 AND undone_on IS NULL"})
+}
+
+func clearingsOf[T domain.Document](tx *store.Tx, found []T, itemsOf func(T) (ids []domain.ID, stands bool)) (all []Clearing[T], _ error) {
+	for _, document := range found {
+		ids, _ := itemsOf(document)
+		store.ItemsByID.Want(tx, ids...)
+	}
+	if _, err := tx.Journal(domain.KeysOf(found)...); err != nil {
+		return nil, err
+	}
+	for _, document := range found {
+		ids, stands := itemsOf(document)
+		if !stands {
+			continue
+		}
+		items, err := tx.Items(ids...)
+		if err != nil {
+			return nil, err
+		}
+		journal, err := tx.Journal(document.Key())
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, Clearing[T]{document, items, journal})
+	}
+	return all, nil
+}
+
+// EachMatch visits every standing match with its line, oldest first.
+func EachMatch(tx *store.Tx, visit func(Clearing[banking.Match], banking.BankLine) error) error {
+	return eachCompleted(tx, store.Matches, func(tx *store.Tx, found []banking.Match) ([]Clearing[banking.Match], error) {
+		tx.WantBankLines(domain.IDsOf(found, func(match banking.Match) domain.ID { return match.LineID })...)
+		return clearingsOf(tx, found, func(match banking.Match) ([]domain.ID, bool) { return match.ItemIDs, match.UndoneOn == "" })
+	}, func(match Clearing[banking.Match]) error {
+		line, err := tx.BankLine(match.Document.LineID)
+		if domain.Refused(err, domain.CodeNotFound) {
+			line, err = banking.BankLine{}, nil
+		}
+		if err != nil {
+			return err
+		}
+		return visit(match, line)
+	})
+}
+
+// firstWrongDeposit finds a payout whose own item (found) is not what it paid out (expected), or nil. The other id is its account's.
+func firstWrongDeposit(tx *store.Tx) (*difference, error) {
+	return firstDifference(tx,
+		"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1 AND kind = 'PAYOUT' AND coalesce(cleared_by, '') <> 'REVERSAL'",
+		[]string{"SELECT id, account_id, currency, amount FROM payouts WHERE business_id = $1 AND voided_on IS NULL"})
+}
+
+// firstUnheldPayment finds a refund payment that does not know of the match or
+// payout that cleared its item, and so could be deleted, or nil. The other id is that one's.
+func firstUnheldPayment(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT p.id, i.cleared_by_id FROM open_items i CROSS JOIN refund_payments p
+		WHERE i.business_id = $1 AND i.kind = 'REFUND_PAYMENT' AND i.cleared_by <> 'REVERSAL' AND p.business_id = i.business_id AND p.id = i.document_id
+			AND (coalesce(CASE i.cleared_by WHEN 'MATCH' THEN p.match_id ELSE p.payout_id END, p.id) <> i.cleared_by_id
+				OR p.status NOT IN ('COMPLETED', 'RETURNED'))`)
+}
+
+// firstFalselyHeldPayment finds a refund payment that names a match or payout that does not stand, or nil.
+func firstFalselyHeldPayment(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT id, match_id FROM refund_payments p WHERE business_id = $1 AND match_id IS NOT NULL
+			AND NOT EXISTS (SELECT 1 FROM matches m WHERE m.business_id = $1 AND m.id = p.match_id AND m.undone_on IS NULL)
+		UNION ALL SELECT id, payout_id FROM refund_payments p WHERE business_id = $1 AND payout_id IS NOT NULL
+			AND NOT EXISTS (SELECT 1 FROM payouts o WHERE o.business_id = $1 AND o.id = p.payout_id AND o.voided_on IS NULL)`)
+}
+
+// firstIncompleteImport finds an import that has other lines than it counted, or nil. The other id is its account's.
+func firstIncompleteImport(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT id, bank_account_id FROM bank_imports i WHERE business_id = $1 AND status <> 'STAGING'
+			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = $1 AND l.import_id = i.id)`)
+}
+
+// firstWrongACHFile finds a file whose entries (found) are not its total (expected), or nil. The other id is its account's.
+func firstWrongACHFile(tx *store.Tx) (*difference, error) {
+	return firstDifference(tx, `
+		SELECT f.id, f.bank_account_id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
+		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id`,
+		[]string{"SELECT id, bank_account_id, 'USD', total FROM ach_files WHERE business_id = $1"})
+}
+
+// firstWrongACHPayment finds a payment that is sent in a file (found)
+// otherwise than the live files say (expected), or nil. The other id is the file's.
+func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
+	return firstDifference(tx, `
+		SELECT id, ach_file_id, currency, amount FROM refund_payments
+		WHERE business_id = $1 AND ach_file_id IS NOT NULL AND removed_at IS NULL AND status IN ('SUBMITTED', 'COMPLETED', 'RETURNED')`,
+		[]string{`SELECT e.payment_id, f.id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
+			WHERE f.business_id = $1 AND f.voided_at IS NULL AND e.business_id = f.business_id AND e.file_id = f.id`})
+}
+
+// firstWrongTrace finds a payment whose trace number is not its entry's, or is
+// one that a later file would use again, or nil. The other id is the file's.
+func firstWrongTrace(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT p.id, f.id FROM ach_files f CROSS JOIN ach_entries e CROSS JOIN refund_payments p
+		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id AND p.business_id = e.business_id AND p.id = e.payment_id
+			AND (f.voided_at IS NULL AND coalesce(p.trace_number, '') <> e.trace OR CAST(substr(e.trace, 9) AS bigint) > f.last_sequence)`)
+}
+
+// firstEmptyACHFile finds a file whose bytes are missing, or nil. The other id is its account's.
+func firstEmptyACHFile(tx *store.Tx) (*stray, error) {
+	return sweepFirst[stray](tx, `
+		SELECT id, bank_account_id FROM ach_files f WHERE business_id = $1
+			AND NOT EXISTS (SELECT 1 FROM ach_contents c WHERE c.business_id = $1 AND c.id = f.id)`)
 }

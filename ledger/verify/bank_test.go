@@ -6,52 +6,55 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/matching"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/bank"
-	"github.com/contraledger/contra/ledger/booktest"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // newBankedSample is a sound book with a refund of 1.00 that is matched, one of
 // 2.00 in a payout, one of 3.00 in an ACH file, one of 4.00 that was stopped and one of 5.00 that is open.
-func newBankedSample(t *testing.T, w *writer.Writer, banking *bank.Service) sample {
+func newBankedSample(t *testing.T, w *writer.Writer, banks *bank.Service) sample {
 	s, ctx := sample{Book: booktest.New(t, w)}, context.Background()
 	request := func() *writer.Request { return &writer.Request{Business: s.ID} }
-	refund := func(name string, amount domain.Amount, method domain.Method, status domain.PaymentStatus) domain.Refund {
+	refund := func(name string, amount domain.Amount, method trade.Method, status trade.PaymentStatus) trade.Refund {
 		order := booktest.Goodwill("customer", amount, method)
 		order.Payments[0].ExternalID, order.Payments[0].Status = name, status
-		return booktest.Decide(s.Book, (*domain.Book).IssueRefund, order)
+		return booktest.Decide(s.Book, trade.IssueRefund, order)
 	}
-	customer := refund("matched", 100, domain.MethodCheck, domain.Completed).PartyID
-	refund("netted", 200, domain.MethodCard, domain.Completed)
-	refund("filed", 300, domain.MethodACH, domain.Pending)
-	s.changeRefund(refund("stopped", 400, domain.MethodCheck, domain.Completed).ID, func(b *domain.Book, refund *domain.Refund, records *domain.Records) error {
-		_, err := b.MoveRefundPayment(refund, refund.Payments[0].ID, domain.Transition{Status: domain.Cancelled}, records)
+	customer := refund("matched", 100, trade.MethodCheck, trade.Completed).PartyID
+	refund("netted", 200, trade.MethodCard, trade.Completed)
+	refund("filed", 300, trade.MethodACH, trade.Pending)
+	s.changeRefund(refund("stopped", 400, trade.MethodCheck, trade.Completed).ID, func(b *domain.Book, refund *trade.Refund, records *trade.Records) error {
+		_, err := trade.MoveRefundPayment(b, refund, refund.Payments[0].ID, trade.Transition{Status: trade.Cancelled}, records)
 		return err
 	})
-	refund("open", 500, domain.MethodCheck, domain.Completed)
+	refund("open", 500, trade.MethodCheck, trade.Completed)
 
-	account, err := banking.AddAccount(ctx, request(), domain.BankAccountOrder{
-		Name: "Checking", OpeningBalance: 9000, Originator: &domain.Originator{RoutingNumber: "123456780", CompanyName: "Example", CompanyID: "1000000001"},
+	account, err := banks.AddAccount(ctx, request(), banking.BankAccountOrder{
+		Name: "Checking", OpeningBalance: 9000, Originator: &nacha.Originator{RoutingNumber: "123456780", CompanyName: "Example", CompanyID: "1000000001"},
 	})
 	require.NoError(t, err)
-	source := domain.PaymentSource{PartyID: customer, Name: "Example Payee", Type: "CHECKING", RoutingNumber: "123456780", Verified: true}
-	_, err = banking.AddSource(ctx, request(), source, "12345678")
+	source := trade.PaymentSource{PartyID: customer, Name: "Example Payee", Type: "CHECKING", RoutingNumber: "123456780", Verified: true}
+	_, err = banks.AddSource(ctx, request(), source, "12345678")
 	require.NoError(t, err)
-	_, err = banking.MakeACHFile(ctx, request(), bank.ACHOrder{})
+	_, err = banks.MakeACHFile(ctx, request(), bank.ACHOrder{})
 	require.NoError(t, err)
-	_, err = banking.PayOut(ctx, request(), domain.PayoutOrder{Amount: -210, Fee: 10, RefundPayments: []domain.Ref{{ExternalID: "netted"}}})
+	_, err = banks.PayOut(ctx, request(), banking.PayoutOrder{Amount: -210, Fee: 10, RefundPayments: []domain.Ref{{ExternalID: "netted"}}})
 	require.NoError(t, err)
 	today := booktest.Read(s.Book, func(tx *store.Tx) (domain.Date, error) { return tx.Book.Today(), nil })
-	lines := []domain.BankTransaction{{Date: today, Amount: -100, Reference: "matched"}, {Date: today, Amount: -7}}
-	_, err = banking.Feed(ctx, request(), account.ID, lines, bank.Closing{})
+	lines := []banking.BankTransaction{{Date: today, Amount: -100, Reference: "matched"}, {Date: today, Amount: -7}}
+	_, err = banks.Feed(ctx, request(), account.ID, lines, bank.Closing{})
 	require.NoError(t, err)
-	run, err := banking.Reconcile(ctx, request(), account.ID, bank.Options{Window: matching.DefaultWindow()})
+	run, err := banks.Reconcile(ctx, request(), account.ID, bank.Options{Window: matching.DefaultWindow()})
 	require.NoError(t, err)
 	require.Equal(t, 1, run.Matched.Count)
 	return s
@@ -59,13 +62,13 @@ func newBankedSample(t *testing.T, w *writer.Writer, banking *bank.Service) samp
 
 func TestTamperingAtTheBankIsNamed(t *testing.T) {
 	const reopen = "UPDATE open_items SET cleared_on = NULL, cleared_by = NULL, cleared_by_id = NULL WHERE "
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		db := storetest.Unguarded(t, database)
-		keys, err := access.New(w.DB(), "a secret key for tests, and for nothing else")
+		db := dbtest.Unguarded(t, database)
+		keys, err := access.New(w, "a secret key for tests, and for nothing else")
 		require.NoError(t, err)
-		banking := bank.New(w, keys.Vault)
-		newBankedSample(t, w, banking).requireSound(t, verify.Options{})
+		banks := bank.New(w, keys.Vault)
+		newBankedSample(t, w, banks).requireSound(t, verify.Options{})
 		for _, tampering := range []struct{ sql, fault string }{
 			{"UPDATE open_items SET date = '2020-01-01' WHERE amount = -500", `open items: item .* is not the line of entry`},
 			{"DELETE FROM open_items WHERE amount = -500", `open items: .* by -5.00 USD, but its items and bank lines make 0.00 USD`},
@@ -88,7 +91,7 @@ func TestTamperingAtTheBankIsNamed(t *testing.T) {
 			{"DELETE FROM ach_contents WHERE true", `has lost its content`},
 		} {
 			t.Run(tampering.sql, func(t *testing.T) {
-				s := newBankedSample(t, w, banking)
+				s := newBankedSample(t, w, banks)
 				s.tamper(t, db, tampering.sql)
 				s.requireFault(t, verify.Options{}, tampering.fault)
 			})

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -35,7 +36,7 @@ func checkClosings(a *audit) error {
 }
 
 func checkClosing(tx *store.Tx, closing domain.Closing, stoodUntil int64) error {
-	switch hash, err := tx.EntryHash(closing.EntryNumber); {
+	switch hash, err := findEntryHash(tx, closing.EntryNumber); {
 	case err != nil:
 		return err
 	case hash != closing.Hash:
@@ -43,7 +44,7 @@ func checkClosing(tx *store.Tx, closing domain.Closing, stoodUntil int64) error 
 	case closing.Through == "":
 		return nil
 	}
-	switch late, err := tx.FirstEntryDatedBy(closing.Through, closing.EntryNumber, stoodUntil); {
+	switch late, err := firstEntryDatedBy(tx, closing.Through, closing.EntryNumber, stoodUntil); {
 	case err != nil:
 		return err
 	case late != 0:
@@ -54,13 +55,29 @@ func checkClosing(tx *store.Tx, closing domain.Closing, stoodUntil int64) error 
 	return checkClosingBalances(tx, closing)
 }
 
+// findEntryHash is the stored hash of an entry, or none if there is no such entry.
+func findEntryHash(tx *store.Tx, number int64) (domain.Hash, error) {
+	found, err := store.EntriesByNumber.All(tx, number)
+	if len(found) == 0 {
+		return domain.Hash{}, err
+	}
+	return found[0].Hash, err
+}
+
+// firstEntryDatedBy is the number of the first entry within some numbers that is dated on or before a day, or 0.
+func firstEntryDatedBy(tx *store.Tx, date domain.Date, after, through int64) (number int64, err error) {
+	err = tx.From(store.Entries).Where("number > ? AND number <= ? AND date <= ?", after, through, date).
+		Select("coalesce(min(number), 0)").Scan(&number).Error
+	return number, err
+}
+
 // checkClosingBalances may rest on the daily totals, which an earlier stage has proved.
 func checkClosingBalances(tx *store.Tx, closing domain.Closing) error {
-	totals, err := tx.AccountTotals(store.TotalsFilter{Dates: store.DateRange{Through: closing.Through}})
+	totals, err := tx.AccountTotals(store.TotalsFilter{Dates: db.DateRange{Through: closing.Through}})
 	if err != nil {
 		return err
 	}
-	since, err := tx.TotalsAfter(closing.EntryNumber, closing.Through)
+	since, err := totalsAfter(tx, closing.EntryNumber, closing.Through)
 	if err != nil {
 		return err
 	}
@@ -85,4 +102,15 @@ func checkClosingBalances(tx *store.Tx, closing domain.Closing) error {
 		}
 	}
 	return nil
+}
+
+// totalsAfter is all that the entries after some number moved on or before a day.
+func totalsAfter(tx *store.Tx, entry int64, date domain.Date) (totals []store.AccountTotal, err error) {
+	query := tx.From(store.Lines).Where("entry_number > ? AND date <= ?", entry, date).
+		Select("account_id, currency, " + store.LineSides).Group("account_id, currency")
+	err = db.EachRow(query, func(total store.AccountTotal) error {
+		totals = append(totals, total)
+		return nil
+	})
+	return totals, err
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/store"
 )
 
 func init() {
@@ -107,7 +108,7 @@ func (c *chain) checkRecorded() error {
 }
 
 func (c *chain) checkReversals() error {
-	originals, err := c.tx.Originals(c.reversals)
+	originals, err := findOriginals(c.tx, c.reversals)
 	if err != nil {
 		return err
 	}
@@ -118,6 +119,23 @@ func (c *chain) checkReversals() error {
 	}
 	c.reversals = nil
 	return nil
+}
+
+// findOriginals finds, by id, the entries that some reversals undo. It leaves
+// nothing in the transaction's memory.
+func findOriginals(tx *store.Tx, reversals []domain.Entry) (map[domain.ID]domain.Entry, error) {
+	found, err := store.NamedEntries.ByID.All(tx, domain.IDsOf(reversals, func(e domain.Entry) domain.ID { return e.ReversalOfID })...)
+	if err == nil {
+		found, err = tx.WithLines(found)
+	}
+	if err != nil {
+		return nil, err
+	}
+	originals := map[domain.ID]domain.Entry{}
+	for _, entry := range found {
+		originals[entry.ID] = entry
+	}
+	return originals, tx.Forget()
 }
 
 func checkReversal(reversal, original domain.Entry) error {
@@ -143,8 +161,14 @@ func checkReversal(reversal, original domain.Entry) error {
 	return nil
 }
 
+// eventNumbering is how a book's events are numbered.
+type eventNumbering struct {
+	Count    int64
+	FirstGap int64 // the first number that is missing before the last event, if any
+}
+
 func checkEvents(a *audit) error {
-	switch events, err := a.tx.EventNumbering(); {
+	switch events, err := findEventNumbering(a.tx); {
 	case err != nil:
 		return err
 	case events.FirstGap > 0:
@@ -153,4 +177,16 @@ func checkEvents(a *audit) error {
 		return faultf("there are %d events, but the book's head is event %d", events.Count, a.tx.Book.Head.EventNumber)
 	}
 	return nil
+}
+
+// findEventNumbering counts the events and looks for a gap among them.
+func findEventNumbering(tx *store.Tx) (eventNumbering, error) {
+	found, err := sweepFirst[eventNumbering](tx, `
+		SELECT count(*), min(CASE WHEN number <> place THEN place END) FROM (
+			SELECT number, row_number() OVER (ORDER BY number) AS place FROM events WHERE business_id = $1
+		) AS numbered`)
+	if err != nil {
+		return eventNumbering{}, err
+	}
+	return *found, nil
 }

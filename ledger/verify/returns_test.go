@@ -6,13 +6,16 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -21,35 +24,35 @@ import (
 func newOpenedSample(t *testing.T, w *writer.Writer) sample {
 	s, ctx := sample{Book: booktest.New(t, w)}, context.Background()
 	request := func() *writer.Request { return &writer.Request{Business: s.ID} }
-	_, err := journal.New(w).LoadOpening(ctx, request(), journal.OpeningOrder{Date: "2025-12-31", Rows: []domain.OpeningRow{
-		{Type: domain.OpenAccount, Account: domain.Cash, Amount: 123},
-		{Type: domain.OpenCreditAccount, CreditAccount: "holder", Amount: -25000, CreditLimit: 1},
-		{Type: domain.OpenStoreCredit, Customer: "customer", Amount: 4000},
-		{Type: domain.OpenSale, ID: "sale", Customer: "customer", Amount: 9000, Refunded: 1000},
-		{Type: domain.OpenInvoice, ID: "open", Customer: "customer", Amount: 5000},
-		{Type: domain.OpenRefund, ID: "owed", Customer: "customer", Amount: 600},
+	_, err := journal.New(w).LoadOpening(ctx, request(), journal.OpeningOrder{Date: "2025-12-31", Rows: []opening.Row{
+		{Type: opening.OpenAccount, Account: domain.Cash, Amount: 123},
+		{Type: opening.OpenCreditAccount, CreditAccount: "holder", Amount: -25000, CreditLimit: 1},
+		{Type: opening.OpenStoreCredit, Customer: "customer", Amount: 4000},
+		{Type: opening.OpenSale, ID: "sale", Customer: "customer", Amount: 9000, Refunded: 1000},
+		{Type: opening.OpenInvoice, ID: "open", Customer: "customer", Amount: 5000},
+		{Type: opening.OpenRefund, ID: "owed", Customer: "customer", Amount: 600},
 	}})
 	require.NoError(t, err)
-	records := booktest.Read(s.Book, func(tx *store.Tx) (*domain.Records, error) {
-		return tx.Records(domain.Needs{Invoices: []domain.Ref{{ExternalID: "open"}}, InvoicePayments: []domain.Ref{{ExternalID: "sale"}}})
+	records := booktest.Read(s.Book, func(tx *store.Tx) (*trade.Records, error) {
+		return tx.Records(trade.Needs{Invoices: []domain.Ref{{ExternalID: "open"}}, InvoicePayments: []domain.Ref{{ExternalID: "sale"}}})
 	})
-	_, err = sales.New(w).ReturnPayment(ctx, request(), records.InvoicePayments[0].ID, domain.ReturnOrder{Amount: 6000, Reason: domain.Chargeback})
+	_, err = sales.New(w).ReturnPayment(ctx, request(), records.InvoicePayments[0].ID, trade.ReturnOrder{Amount: 6000, Reason: trade.Chargeback})
 	require.NoError(t, err)
-	booktest.Decide(s.Book, (*domain.Book).IssueCreditNote, domain.CreditNoteOrder{Invoice: records.Invoices[0].ID, Amount: 2700})
+	booktest.Decide(s.Book, trade.IssueCreditNote, trade.CreditNoteOrder{Invoice: records.Invoices[0].ID, Amount: 2700})
 
-	owed, err := refunds.New(w).Refunds(ctx, s.ID, store.RefundFilter{ExternalID: "owed"}, store.Page{Limit: 1})
+	owed, err := refunds.New(w).Refunds(ctx, s.ID, store.RefundFilter{ExternalID: "owed"}, db.Page{Limit: 1})
 	require.NoError(t, err)
 	for _, debt := range []refunds.Debt{{CreditAccount: "holder"}, {Customer: domain.Ref{ExternalID: "customer"}}, {Refund: owed.Items[0].ID}} {
-		_, err = refunds.New(w).MoveToUnclaimed(ctx, request(), debt, domain.UnclaimedOrder{})
+		_, err = refunds.New(w).MoveToUnclaimed(ctx, request(), debt, trade.UnclaimedOrder{})
 		require.NoError(t, err)
 	}
 	return s
 }
 
 func TestTamperingWithMoneyThatCameBackIsNamed(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		db := storetest.Unguarded(t, database)
+		db := dbtest.Unguarded(t, database)
 		newOpenedSample(t, w).requireSound(t, verify.Options{})
 		for _, tampering := range []struct{ sql, fault string }{
 			{"DELETE FROM payment_returns WHERE true", `posted for the payment_return .*, which is missing`},
@@ -80,41 +83,41 @@ func TestTamperingWithMoneyThatCameBackIsNamed(t *testing.T) {
 
 // These books are sealed and add up, but a rule was not shown that money had come back.
 func TestRefundPastAReturnIsNamed(t *testing.T) {
-	refundUnaware := func(s sample, target domain.TargetRef, amount domain.Amount) {
+	refundUnaware := func(s sample, target trade.TargetRef, amount domain.Amount) {
 		s.Do(func(tx *store.Tx) error {
-			records, err := tx.Records(domain.Needs{InvoicePayments: []domain.Ref{{ExternalID: "sale"}}})
+			records, err := tx.Records(trade.Needs{InvoicePayments: []domain.Ref{{ExternalID: "sale"}}})
 			if err != nil {
 				return err
 			}
 			records.Invoices[0].Returned, records.InvoicePayments[0].Applications[0].Returned = 0, 0
-			_, err = tx.Book.IssueSimpleRefund(domain.SimpleRefundOrder{
-				Allocation: domain.AllocationOrder{Target: target, Amount: amount}, Payment: domain.RefundPaymentOrder{Route: domain.Route{Method: domain.MethodCash}},
+			_, err = trade.IssueSimpleRefund(tx.Book, trade.SimpleRefundOrder{
+				Allocation: trade.AllocationOrder{Target: target, Amount: amount}, Payment: trade.RefundPaymentOrder{Route: trade.Route{Method: trade.MethodCash}},
 			}, records)
 			return err
 		})
 	}
 	sale := domain.Ref{ExternalID: "sale"}
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		db := storetest.Unguarded(t, database)
+		db := dbtest.Unguarded(t, database)
 
 		s := newOpenedSample(t, w)
-		refundUnaware(s, domain.TargetRef{Invoice: sale}, 2001)
+		refundUnaware(s, trade.TargetRef{Invoice: sale}, 2001)
 		s.tamper(t, db, "UPDATE invoices SET returned = 6000, status = 'PARTIALLY_PAID' WHERE external_id = 'sale'")
 		s.requireFault(t, verify.Options{}, `had received 30.00 USD when refund .* took its refunds to 30.01 USD`)
 
 		s = newOpenedSample(t, w)
-		booktest.Decide(s.Book, (*domain.Book).ReceivePayment, domain.InvoicePaymentOrder{
-			Amount: 6000, Route: domain.Route{Method: domain.MethodCash}, Applications: []domain.ApplicationOrder{{Invoice: sale, Amount: 6000}},
+		booktest.Decide(s.Book, trade.ReceivePayment, trade.InvoicePaymentOrder{
+			Amount: 6000, Route: trade.Route{Method: trade.MethodCash}, Applications: []trade.ApplicationOrder{{Invoice: sale, Amount: 6000}},
 		})
-		refundUnaware(s, domain.TargetRef{Payment: sale}, 3001)
+		refundUnaware(s, trade.TargetRef{Payment: sale}, 3001)
 		s.tamper(t, db, "UPDATE invoices SET returned = 6000, status = 'PARTIALLY_PAID' WHERE external_id = 'sale'; UPDATE applications SET returned = 6000 WHERE amount = 9000")
 		s.requireFault(t, verify.Options{}, `had 30.00 USD left of payment .* when refund .* took 30.01 USD`)
 
 		s = newOpenedSample(t, w)
-		s.onAccount("holder", func(tx *store.Tx, account domain.CreditAccount) error {
+		s.onAccount("holder", func(tx *store.Tx, account trade.CreditAccount) error {
 			account.Balance--
-			_, err := tx.Book.MoveBalanceToUnclaimed(account, domain.UnclaimedOrder{})
+			_, err := trade.MoveBalanceToUnclaimed(tx.Book, account, trade.UnclaimedOrder{})
 			return err
 		})
 		s.requireFault(t, verify.Options{}, `moved as unclaimed 0.01 USD of credit account .*, when 0.00 USD was the most`)
@@ -123,31 +126,31 @@ func TestRefundPastAReturnIsNamed(t *testing.T) {
 
 func TestRefundPastAWholeSpreadPaymentIsNamed(t *testing.T) {
 	sale, open, both := domain.Ref{ExternalID: "sale"}, domain.Ref{ExternalID: "open"}, domain.Ref{ExternalID: "both"}
-	cash := domain.Route{Method: domain.MethodCash}
-	refundOf := func(target domain.TargetRef) domain.SimpleRefundOrder {
-		return domain.SimpleRefundOrder{Allocation: domain.AllocationOrder{Target: target, Amount: 1000}, Payment: domain.RefundPaymentOrder{Route: cash}}
+	cash := trade.Route{Method: trade.MethodCash}
+	refundOf := func(target trade.TargetRef) trade.SimpleRefundOrder {
+		return trade.SimpleRefundOrder{Allocation: trade.AllocationOrder{Target: target, Amount: 1000}, Payment: trade.RefundPaymentOrder{Route: cash}}
 	}
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
 		s := newOpenedSample(t, w)
-		payment := booktest.Decide(s.Book, (*domain.Book).ReceivePayment, domain.InvoicePaymentOrder{ExternalID: "both", Amount: 2000, Route: cash,
-			Applications: []domain.ApplicationOrder{{Invoice: open, Amount: 1000}, {Invoice: sale, Amount: 1000}}})
-		booktest.Decide(s.Book, (*domain.Book).IssueSimpleRefund, refundOf(domain.TargetRef{Payment: both}))
-		booktest.Decide(s.Book, (*domain.Book).IssueSimpleRefund, refundOf(domain.TargetRef{Invoice: open}))
-		_, err := sales.New(w).ReturnPayment(context.Background(), &writer.Request{Business: s.ID}, payment.ID, domain.ReturnOrder{Amount: 1, Reason: domain.Bounced})
+		payment := booktest.Decide(s.Book, trade.ReceivePayment, trade.InvoicePaymentOrder{ExternalID: "both", Amount: 2000, Route: cash,
+			Applications: []trade.ApplicationOrder{{Invoice: open, Amount: 1000}, {Invoice: sale, Amount: 1000}}})
+		booktest.Decide(s.Book, trade.IssueSimpleRefund, refundOf(trade.TargetRef{Payment: both}))
+		booktest.Decide(s.Book, trade.IssueSimpleRefund, refundOf(trade.TargetRef{Invoice: open}))
+		_, err := sales.New(w).ReturnPayment(context.Background(), &writer.Request{Business: s.ID}, payment.ID, trade.ReturnOrder{Amount: 1, Reason: trade.Bounced})
 		require.NoError(t, err)
-		booktest.Decide(s.Book, (*domain.Book).ReceivePayment, domain.InvoicePaymentOrder{Amount: 1000, Route: cash,
-			Applications: []domain.ApplicationOrder{{Invoice: open, Amount: 1000}}})
+		booktest.Decide(s.Book, trade.ReceivePayment, trade.InvoicePaymentOrder{Amount: 1000, Route: cash,
+			Applications: []trade.ApplicationOrder{{Invoice: open, Amount: 1000}}})
 		s.Do(func(tx *store.Tx) error {
-			records, err := tx.Records(domain.Needs{InvoicePayments: []domain.Ref{both}})
+			records, err := tx.Records(trade.Needs{InvoicePayments: []domain.Ref{both}})
 			if err != nil {
 				return err
 			}
 			records.InvoicePayments[0].Amount++
-			_, err = tx.Book.IssueSimpleRefund(refundOf(domain.TargetRef{Payment: both}), records)
+			_, err = trade.IssueSimpleRefund(tx.Book, refundOf(trade.TargetRef{Payment: both}), records)
 			return err
 		})
-		s.tamper(t, storetest.Unguarded(t, database), "UPDATE invoice_payments SET amount = 2000 WHERE external_id = 'both'")
+		s.tamper(t, dbtest.Unguarded(t, database), "UPDATE invoice_payments SET amount = 2000 WHERE external_id = 'both'")
 		s.requireFault(t, verify.Options{}, `which had 9.99 USD left when refund .* took 10.00 USD`)
 	})
 }

@@ -5,31 +5,62 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 func init() {
 	register(documentsStage, "sales", inTurn(checkInvoices,
-		differs("invoice %s of customer %s has %s in "+domain.AccountsReceivable+", but %s is outstanding on it", (*store.Tx).FirstWrongReceivable)))
+		differs("invoice %s of customer %s has %s in "+domain.AccountsReceivable+", but %s is outstanding on it", firstWrongReceivable)))
+}
+
+// invoiceHistory is an invoice with the order in which its money came and went.
+type invoiceHistory struct {
+	store.InvoiceDetail
+	Applied     []trade.Application   // of deleted payments too
+	Returns     []trade.PaymentReturn // of its payments, reversed or not
+	CreditNotes []trade.CreditNote    // those that stand
 }
 
 func checkInvoices(a *audit) error {
-	return a.tx.EachInvoice(func(history store.InvoiceHistory) error {
+	return eachInvoice(a.tx, func(history invoiceHistory) error {
 		a.counted()
 		i := invoice{history}
 		return cmp.Or(i.checkPayments(), i.checkReturns(), i.checkSums(), i.checkParts(), i.checkCaps())
 	})
 }
 
+// eachInvoice visits every invoice, oldest first.
+func eachInvoice(tx *store.Tx, visit func(invoiceHistory) error) error {
+	paymentOf := func(a trade.Application) domain.ID { return a.PaymentID }
+	return eachCompleted(tx, store.Invoices, func(tx *store.Tx, found []trade.Invoice) ([]invoiceHistory, error) {
+		store.CreditNotesByInvoice.Want(tx, domain.KeysOf(found)...)
+		details, err := tx.InvoiceDetails(found)
+		if err != nil {
+			return nil, err
+		}
+		histories := make([]invoiceHistory, len(details))
+		for i, detail := range details {
+			histories[i] = invoiceHistory{InvoiceDetail: detail, Applied: store.ApplicationsByInvoice.Seen(tx, detail.ID)}
+			histories[i].CreditNotes = slices.DeleteFunc(store.CreditNotesByInvoice.Seen(tx, detail.ID), trade.CreditNote.IsVoided)
+			store.PaymentReturnsByPayment.Want(tx, domain.IDsOf(histories[i].Applied, paymentOf)...)
+		}
+		for i := 0; i < len(histories) && err == nil; i++ {
+			histories[i].Returns, err = store.PaymentReturnsByPayment.All(tx, domain.IDsOf(histories[i].Applied, paymentOf)...)
+		}
+		return histories, err
+	}, visit)
+}
+
 // invoice is one invoice being checked.
-type invoice struct{ store.InvoiceHistory }
+type invoice struct{ invoiceHistory }
 
 func (i invoice) faultf(format string, args ...any) error {
 	return faultf("%s "+format, append([]any{named("invoice", i.Ref())}, args...)...)
 }
 
 // applications lists the parts of live payments that went to this invoice.
-func (i invoice) applications() (own []domain.Application) {
+func (i invoice) applications() (own []trade.Application) {
 	for _, payment := range i.Payments {
 		for _, application := range payment.Applications {
 			if application.InvoiceID == i.ID {
@@ -41,7 +72,7 @@ func (i invoice) applications() (own []domain.Application) {
 }
 
 // shareOf is how much a return, or a refund of a payment, took from one invoice.
-func shareOf(shares []domain.Share, invoice domain.ID) (share domain.Amount) {
+func shareOf(shares []trade.Share, invoice domain.ID) (share domain.Amount) {
 	for _, each := range shares {
 		if each.ID == invoice {
 			share += each.Amount
@@ -50,16 +81,16 @@ func shareOf(shares []domain.Share, invoice domain.ID) (share domain.Amount) {
 	return share
 }
 
-func usedBy(uses []domain.PartUse) domain.Amount {
-	return domain.Sum(uses, func(use domain.PartUse) domain.Amount { return use.Amount })
+func usedBy(uses []trade.PartUse) domain.Amount {
+	return domain.Sum(uses, func(use trade.PartUse) domain.Amount { return use.Amount })
 }
 
 func (i invoice) checkPayments() error {
 	for _, payment := range i.Payments {
 		of, name := payment.Currency.Of, named("invoice payment", payment.Ref())
-		applied := domain.Sum(payment.Applications, func(a domain.Application) domain.Amount { return a.Amount })
-		refunded := domain.Sum(payment.Applications, func(a domain.Application) domain.Amount { return a.Refunded })
-		refunds := domain.Sum(payment.Refunds, func(a domain.Allocation) domain.Amount { return a.Amount })
+		applied := domain.Sum(payment.Applications, func(a trade.Application) domain.Amount { return a.Amount })
+		refunded := domain.Sum(payment.Applications, func(a trade.Application) domain.Amount { return a.Refunded })
+		refunds := domain.Sum(payment.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount })
 		switch {
 		case payment.CustomerID != i.CustomerID || payment.Currency != i.Currency:
 			return i.faultf("is for %s in %s, but its %s is for %s in %s", i.CustomerID, i.Currency, name, payment.CustomerID, payment.Currency)
@@ -69,7 +100,7 @@ func (i invoice) checkPayments() error {
 			return faultf("%s counts %s as refunded, but its refunds add up to %s", name, of(refunded), of(refunds))
 		}
 		for _, application := range payment.Applications {
-			shares := domain.Sum(payment.Refunds, func(a domain.Allocation) domain.Amount { return shareOf(a.Shares, application.InvoiceID) })
+			shares := domain.Sum(payment.Refunds, func(a trade.Allocation) domain.Amount { return shareOf(a.Shares, application.InvoiceID) })
 			if shares != application.Refunded || shares > application.Amount {
 				return faultf("%s put %s on invoice %s and counts %s of that as refunded, but its refunds took %s",
 					name, of(application.Amount), application.InvoiceID, of(application.Refunded), of(shares))
@@ -82,7 +113,7 @@ func (i invoice) checkPayments() error {
 func (i invoice) checkReturns() error {
 	of, returned := i.Currency.Of, map[domain.ID]domain.Amount{}
 	for _, back := range i.Returns {
-		if shared := domain.Sum(back.Shares, func(share domain.Share) domain.Amount { return share.Amount }); shared != back.Amount {
+		if shared := domain.Sum(back.Shares, func(share trade.Share) domain.Amount { return share.Amount }); shared != back.Amount {
 			return faultf("return %s is %s, but took %s from invoices", back.ID, of(back.Amount), of(shared))
 		}
 		if !back.IsReversed() {
@@ -104,14 +135,14 @@ func (i invoice) checkSums() error {
 		stored, summed domain.Amount
 	}{
 		{"its total", "lines, discount, taxes and tips", i.Total,
-			domain.Sum(i.Lines, domain.InvoiceLine.Total) - i.Discount + domain.TotalTax(i.AdditionalTaxes) + i.Tips},
-		{"its total", "parts", i.Total, domain.Sum(i.Parts, func(p domain.Part) domain.Amount { return p.Amount })},
-		{"paid", "payments", i.Paid, domain.Sum(own, func(a domain.Application) domain.Amount { return a.Amount })},
-		{"returned", "payments' returns", i.Returned, domain.Sum(own, func(a domain.Application) domain.Amount { return a.Returned })},
-		{"refunded of its payments", "payments' refunds", i.PaymentRefunds, domain.Sum(own, func(a domain.Application) domain.Amount { return a.Refunded })},
-		{"refunded", "refunds", i.SaleRefunds, usedBy(i.RefundedBefore) + domain.Sum(i.Refunds, func(a domain.Allocation) domain.Amount { return a.Amount })},
-		{"credited", "credit notes", i.Credited, domain.Sum(i.CreditNotes, func(n domain.CreditNote) domain.Amount { return n.Amount })},
-		{"given back", "used parts", i.SaleRefunds + i.Credited, domain.Sum(i.Parts, func(p domain.Part) domain.Amount { return p.Used })},
+			domain.Sum(i.Lines, trade.InvoiceLine.Total) - i.Discount + trade.TotalTax(i.AdditionalTaxes) + i.Tips},
+		{"its total", "parts", i.Total, domain.Sum(i.Parts, func(p trade.Part) domain.Amount { return p.Amount })},
+		{"paid", "payments", i.Paid, domain.Sum(own, func(a trade.Application) domain.Amount { return a.Amount })},
+		{"returned", "payments' returns", i.Returned, domain.Sum(own, func(a trade.Application) domain.Amount { return a.Returned })},
+		{"refunded of its payments", "payments' refunds", i.PaymentRefunds, domain.Sum(own, func(a trade.Application) domain.Amount { return a.Refunded })},
+		{"refunded", "refunds", i.SaleRefunds, usedBy(i.RefundedBefore) + domain.Sum(i.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount })},
+		{"credited", "credit notes", i.Credited, domain.Sum(i.CreditNotes, func(n trade.CreditNote) domain.Amount { return n.Amount })},
+		{"given back", "used parts", i.SaleRefunds + i.Credited, domain.Sum(i.Parts, func(p trade.Part) domain.Amount { return p.Used })},
 	} {
 		if sum.stored != sum.summed {
 			return i.faultf("has %s as %s, but its %s add up to %s", of(sum.stored), sum.name, sum.source, of(sum.summed))
@@ -129,7 +160,7 @@ func (i invoice) checkParts() error {
 		name   string
 		line   domain.ID
 		amount domain.Amount
-		uses   []domain.PartUse
+		uses   []trade.PartUse
 	}
 	takers := []taker{{"refund from before the book opened", domain.ID{}, usedBy(i.RefundedBefore), i.RefundedBefore}}
 	for _, allocation := range i.Refunds {
@@ -221,4 +252,13 @@ func (i invoice) checkCaps() error {
 		}
 	}
 	return nil
+}
+
+// firstWrongReceivable finds an invoice whose lines on accounts receivable
+// (found) are not what is outstanding on it (expected), or nil.
+func firstWrongReceivable(tx *store.Tx) (*difference, error) {
+	return firstDifference(tx, "SELECT invoice_id, party_id, currency, amount FROM lines WHERE business_id = $1 AND account_id = $2", []string{`
+		SELECT id, customer_id, currency, total - paid + returned + payment_refunds - credited - written_off
+		FROM invoices WHERE business_id = $1 AND voided_at IS NULL`,
+	}, tx.Book.Chart.Named(domain.AccountsReceivable).ID)
 }

@@ -4,21 +4,22 @@ import (
 	"context"
 	"testing"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 // sample is a sound book with one of most things in it.
 type sample struct {
 	*booktest.Book
 	manual     domain.Entry
-	heldRefund domain.Refund
+	heldRefund trade.Refund
 }
 
 func (s sample) verify(options verify.Options) (verify.Head, error) {
@@ -27,47 +28,47 @@ func (s sample) verify(options verify.Options) (verify.Head, error) {
 
 func newSample(t *testing.T, w *writer.Writer) sample {
 	s := sample{Book: booktest.New(t, w)}
-	s.manual = booktest.Decide(s.Book, (*domain.Book).PostManualEntry, booktest.CashSale(1000))
+	s.manual = booktest.Decide(s.Book, trade.PostManualEntry, booktest.CashSale(1000))
 	s.addSales()
 	s.addHolders()
-	booktest.Decide(s.Book, (*domain.Book).PostManualEntry, booktest.CashSale(5))
+	booktest.Decide(s.Book, trade.PostManualEntry, booktest.CashSale(5))
 	return s
 }
 
-func invoiceOrder(externalID string, price domain.Amount, method domain.Method) domain.InvoiceOrder {
-	return domain.InvoiceOrder{
+func invoiceOrder(externalID string, price domain.Amount, method trade.Method) trade.InvoiceOrder {
+	return trade.InvoiceOrder{
 		ExternalID: externalID, Customer: domain.Ref{ExternalID: "customer"},
-		Lines:    []domain.InvoiceLineOrder{{ExternalID: externalID + " line", UnitPrice: price}},
-		Payments: []domain.InvoicePaymentOrder{{ExternalID: externalID + " payment", Amount: price, Route: domain.Route{Method: method}}},
+		Lines:    []trade.InvoiceLineOrder{{ExternalID: externalID + " line", UnitPrice: price}},
+		Payments: []trade.InvoicePaymentOrder{{ExternalID: externalID + " payment", Amount: price, Route: trade.Route{Method: method}}},
 	}
 }
 
 func (s *sample) addSales() {
-	refund := func(externalID string, target domain.TargetRef, amount domain.Amount, method domain.Method) domain.Refund {
-		return booktest.Decide(s.Book, (*domain.Book).IssueSimpleRefund, domain.SimpleRefundOrder{
-			ExternalID: externalID, Allocation: domain.AllocationOrder{Target: target, Amount: amount},
-			Payment: domain.RefundPaymentOrder{ExternalID: externalID, Route: domain.Route{Method: method}},
+	refund := func(externalID string, target trade.TargetRef, amount domain.Amount, method trade.Method) trade.Refund {
+		return booktest.Decide(s.Book, trade.IssueSimpleRefund, trade.SimpleRefundOrder{
+			ExternalID: externalID, Allocation: trade.AllocationOrder{Target: target, Amount: amount},
+			Payment: trade.RefundPaymentOrder{ExternalID: externalID, Route: trade.Route{Method: method}},
 		})
 	}
-	booktest.Decide(s.Book, (*domain.Book).IssueInvoice, invoiceOrder("sale", 10000, domain.MethodCard))
-	refund("of line", domain.TargetRef{Line: domain.Ref{ExternalID: "sale line"}}, 3000, domain.MethodCard)
-	refund("of payment", domain.TargetRef{Payment: domain.Ref{ExternalID: "sale payment"}}, 2000, domain.MethodCard)
-	intoCredit := refund("into credit", domain.TargetRef{Invoice: domain.Ref{ExternalID: "sale"}}, 700, domain.MethodStoreCredit)
-	booktest.Decide(s.Book, (*domain.Book).IssueInvoice, invoiceOrder("from credit", 700, domain.MethodStoreCredit))
+	booktest.Decide(s.Book, trade.IssueInvoice, invoiceOrder("sale", 10000, trade.MethodCard))
+	refund("of line", trade.TargetRef{Line: domain.Ref{ExternalID: "sale line"}}, 3000, trade.MethodCard)
+	refund("of payment", trade.TargetRef{Payment: domain.Ref{ExternalID: "sale payment"}}, 2000, trade.MethodCard)
+	intoCredit := refund("into credit", trade.TargetRef{Invoice: domain.Ref{ExternalID: "sale"}}, 700, trade.MethodStoreCredit)
+	booktest.Decide(s.Book, trade.IssueInvoice, invoiceOrder("from credit", 700, trade.MethodStoreCredit))
 	s.retag(intoCredit.ID) // takes the spent credit below zero between its entries
 
-	withFee := booktest.Goodwill("customer", 400, domain.MethodACH)
+	withFee := booktest.Goodwill("customer", 400, trade.MethodACH)
 	withFee.ExternalID, withFee.Payments[0].ProcessingFee = "returned", 25
-	returned := booktest.Decide(s.Book, (*domain.Book).IssueRefund, withFee)
-	s.changeRefund(returned.ID, func(b *domain.Book, refund *domain.Refund, records *domain.Records) error {
-		_, err := b.MoveRefundPayment(refund, refund.Payments[0].ID, domain.Transition{Status: domain.Returned}, records)
+	returned := booktest.Decide(s.Book, trade.IssueRefund, withFee)
+	s.changeRefund(returned.ID, func(b *domain.Book, refund *trade.Refund, records *trade.Records) error {
+		_, err := trade.MoveRefundPayment(b, refund, refund.Payments[0].ID, trade.Transition{Status: trade.Returned}, records)
 		return err
 	})
 }
 
-func (s *sample) changeRefund(id domain.ID, change func(*domain.Book, *domain.Refund, *domain.Records) error) {
+func (s *sample) changeRefund(id domain.ID, change func(*domain.Book, *trade.Refund, *trade.Records) error) {
 	s.Do(func(tx *store.Tx) error {
-		refund, records, err := tx.RefundToChange(id, domain.Needs{})
+		refund, records, err := tx.RefundToChange(id, trade.Needs{})
 		if err != nil {
 			return err
 		}
@@ -76,13 +77,13 @@ func (s *sample) changeRefund(id domain.ID, change func(*domain.Book, *domain.Re
 }
 
 func (s *sample) retag(id domain.ID) {
-	s.changeRefund(id, func(b *domain.Book, refund *domain.Refund, records *domain.Records) error {
+	s.changeRefund(id, func(b *domain.Book, refund *trade.Refund, records *trade.Records) error {
 		tags := domain.Tags{{Key: "team", Value: "north"}}
-		return b.ReviseRefund(refund, domain.RefundRevision{NotesChange: domain.NotesChange{Tags: &tags}}, records)
+		return trade.ReviseRefund(b, refund, trade.RefundRevision{NotesChange: domain.NotesChange{Tags: &tags}}, records)
 	})
 }
 
-func (s *sample) onAccount(token string, decide func(*store.Tx, domain.CreditAccount) error) {
+func (s *sample) onAccount(token string, decide func(*store.Tx, trade.CreditAccount) error) {
 	s.Do(func(tx *store.Tx) error {
 		account, err := tx.CreditAccount(token)
 		if err != nil {
@@ -93,12 +94,12 @@ func (s *sample) onAccount(token string, decide func(*store.Tx, domain.CreditAcc
 }
 
 // funded opens a credit account, and pays 500.00 into it.
-func (s *sample) funded(token string, holdDays int) (payment domain.HolderPayment) {
+func (s *sample) funded(token string, holdDays int) (payment trade.HolderPayment) {
 	s.Do(func(tx *store.Tx) error {
-		account, err := tx.Book.OpenCreditAccount(domain.CreditAccount{ExternalID: token, CreditLimit: 100000})
+		account, err := trade.OpenCreditAccount(tx.Book, trade.CreditAccount{ExternalID: token, CreditLimit: 100000})
 		if err == nil {
-			order := domain.HolderPaymentOrder{ExternalID: token, Method: domain.MethodCheck, Amount: 50000, HoldDays: &holdDays}
-			payment, err = tx.Book.ReceiveHolderPayment(account, order, &domain.Records{})
+			order := trade.HolderPaymentOrder{ExternalID: token, Method: trade.MethodCheck, Amount: 50000, HoldDays: &holdDays}
+			payment, err = trade.ReceiveHolderPayment(tx.Book, account, order, &trade.Records{})
 		}
 		return err
 	})
@@ -106,33 +107,33 @@ func (s *sample) funded(token string, holdDays int) (payment domain.HolderPaymen
 }
 
 // refundBalance refunds from an account, as a rule would that saw it through misread.
-func (s *sample) refundBalance(token string, amount domain.Amount, misread func(*domain.CreditAccount)) (refund domain.Refund) {
-	s.onAccount(token, func(tx *store.Tx, account domain.CreditAccount) (err error) {
+func (s *sample) refundBalance(token string, amount domain.Amount, misread func(*trade.CreditAccount)) (refund trade.Refund) {
+	s.onAccount(token, func(tx *store.Tx, account trade.CreditAccount) (err error) {
 		misread(&account)
-		refund, err = tx.Book.RefundBalance(account, domain.BalanceRefundOrder{
-			ExternalID: token, Kind: domain.BalanceRefund, Amount: amount, Method: domain.MethodCheck, Status: domain.Pending,
-		}, &domain.Records{})
+		refund, err = trade.RefundBalance(tx.Book, account, trade.BalanceRefundOrder{
+			ExternalID: token, Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck, Status: trade.Pending,
+		}, &trade.Records{})
 		return err
 	})
 	return refund
 }
 
 func (s *sample) addHolders() {
-	asItIs := func(*domain.CreditAccount) {}
+	asItIs := func(*trade.CreditAccount) {}
 	s.funded("uncleared", 5)
 
 	released := s.funded("released", 5)
-	s.onAccount("released", func(tx *store.Tx, account domain.CreditAccount) error {
-		_, err := tx.Book.ReleaseHolderPayment(account, released)
+	s.onAccount("released", func(tx *store.Tx, account trade.CreditAccount) error {
+		_, err := trade.ReleaseHolderPayment(tx.Book, account, released)
 		return err
 	})
 	s.refundBalance("released", 50000, asItIs)
 
 	s.funded("fees", 0)
-	s.onAccount("fees", func(tx *store.Tx, account domain.CreditAccount) error {
-		fee, err := tx.Book.PostActivity(account, domain.Activity{Movement: domain.MoveFee, Amount: 3500})
+	s.onAccount("fees", func(tx *store.Tx, account trade.CreditAccount) error {
+		fee, err := trade.PostActivity(tx.Book, account, trade.Activity{Movement: domain.MoveFee, Amount: 3500})
 		if err == nil {
-			_, err = tx.Book.RefundFee(account, fee, domain.Adjustment{})
+			_, err = trade.RefundFee(tx.Book, account, fee, trade.Adjustment{})
 		}
 		return err
 	})
@@ -140,10 +141,10 @@ func (s *sample) addHolders() {
 	// The cheque bounces after its refund, which passes the cap, and the refund is then posted again for new tags.
 	cheque := s.funded("bounced", 0)
 	s.heldRefund = s.refundBalance("bounced", 50000, asItIs)
-	s.onAccount("bounced", func(tx *store.Tx, account domain.CreditAccount) error {
+	s.onAccount("bounced", func(tx *store.Tx, account trade.CreditAccount) error {
 		journal, err := tx.Journal(cheque.ID)
 		if err == nil {
-			_, err = tx.Book.MoveHolderPayment(account, cheque, domain.HolderPaymentMove{Transition: domain.Transition{Status: domain.Returned}}, journal)
+			_, err = trade.MoveHolderPayment(tx.Book, account, cheque, trade.HolderPaymentMove{Transition: trade.Transition{Status: trade.Returned}}, journal)
 		}
 		return err
 	})

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -98,12 +99,12 @@ func (a *audit) report() {
 
 // Book runs every check on one business's book, and returns the head that it
 // proved. The error is a *Fault if the book is unsound.
-func Book(ctx context.Context, db *store.DB, business domain.ID, options Options) (Head, error) {
-	return run(ctx, db, business, options, checks)
+func Book(ctx context.Context, database *db.DB, business domain.ID, options Options) (Head, error) {
+	return run(ctx, database, business, options, checks)
 }
 
-func run(ctx context.Context, db *store.DB, business domain.ID, options Options, chosen []check) (Head, error) {
-	return store.Read(ctx, db, business, func(tx *store.Tx) (Head, error) {
+func run(ctx context.Context, database *db.DB, business domain.ID, options Options, chosen []check) (Head, error) {
+	return store.Read(ctx, database, business, func(tx *store.Tx) (Head, error) {
 		a := &audit{tx: tx, chart: tx.Book.Chart, options: options}
 		for i, check := range chosen {
 			a.progress = Progress{Check: check.name, Step: i + 1, Steps: len(chosen)}
@@ -137,7 +138,7 @@ func RebuildTotals(ctx context.Context, w *writer.Writer, business domain.ID, op
 
 // differs makes a fault of a store's Difference, if there is one. format is
 // given the document, the other id, and the amounts found and expected.
-func differs(format string, find func(*store.Tx) (*store.Difference, error)) func(*audit) error {
+func differs(format string, find func(*store.Tx) (*difference, error)) func(*audit) error {
 	return func(a *audit) error {
 		d, err := find(a.tx)
 		if d == nil {

@@ -9,10 +9,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 )
 
@@ -106,9 +107,9 @@ var tamperings = []struct{ name, sql, fault string }{
 }
 
 func TestEachTamperingIsNamed(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		db, untouched := storetest.Unguarded(t, database), newSample(t, w)
+		db, untouched := dbtest.Unguarded(t, database), newSample(t, w)
 		for _, tampering := range tamperings {
 			t.Run(tampering.name, func(t *testing.T) {
 				s := newSample(t, w)
@@ -122,27 +123,27 @@ func TestEachTamperingIsNamed(t *testing.T) {
 
 // These books are sealed and add up, but a rule was shown something untrue.
 func TestEachBrokenRuleIsNamed(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		db := storetest.Unguarded(t, database)
+		db := dbtest.Unguarded(t, database)
 		for fault, breakRule := range map[string]func(*testing.T, sample){
 			`refunded 500.01 USD of credit account .*, when 500.00 USD was the most`: func(_ *testing.T, s sample) {
-				s.refundBalance("fees", 50001, func(account *domain.CreditAccount) { account.Balance-- })
+				s.refundBalance("fees", 50001, func(account *trade.CreditAccount) { account.Balance-- })
 			},
 			`refunded 0.01 USD of credit account .*, when 0.00 USD was the most`: func(_ *testing.T, s sample) {
-				s.refundBalance("uncleared", 1, func(account *domain.CreditAccount) { account.Uncleared = nil })
+				s.refundBalance("uncleared", 1, func(account *trade.CreditAccount) { account.Uncleared = nil })
 			},
 			`took the store credit of customer .* to -0.01 USD`: func(t *testing.T, s sample) {
 				s.tamper(t, db, "UPDATE party_totals SET balance = -1 WHERE balance = 0; UPDATE books SET revision = business_id WHERE true")
-				booktest.Decide(s.Book, (*domain.Book).IssueInvoice, invoiceOrder("overspent", 1, domain.MethodStoreCredit))
-				booktest.Decide(s.Book, (*domain.Book).IssueRefund, booktest.Goodwill("customer", 100, domain.MethodStoreCredit))
+				booktest.Decide(s.Book, trade.IssueInvoice, invoiceOrder("overspent", 1, trade.MethodStoreCredit))
+				booktest.Decide(s.Book, trade.IssueRefund, booktest.Goodwill("customer", 100, trade.MethodStoreCredit))
 				require.NoError(t, verify.RebuildTotals(context.Background(), w, s.ID, verify.Options{}))
 			},
 			`had 0.11 USD given back, but was only 0.10 USD`: func(_ *testing.T, s sample) {
-				s.onAccount("fees", func(tx *store.Tx, account domain.CreditAccount) error {
-					fee, err := tx.Book.PostActivity(account, domain.Activity{Movement: domain.MoveFee, Amount: 10})
+				s.onAccount("fees", func(tx *store.Tx, account trade.CreditAccount) error {
+					fee, err := trade.PostActivity(tx.Book, account, trade.Activity{Movement: domain.MoveFee, Amount: 10})
 					if fee.Amount++; err == nil {
-						_, err = tx.Book.RefundFee(account, fee, domain.Adjustment{})
+						_, err = trade.RefundFee(tx.Book, account, fee, trade.Adjustment{})
 					}
 					return err
 				})
@@ -152,7 +153,7 @@ func TestEachBrokenRuleIsNamed(t *testing.T) {
 				s.manual.Lines = slices.Clone(s.manual.Lines)
 				s.manual.Lines[0].Amount, s.manual.Lines[1].Amount = 1, -1
 				s.Do(func(tx *store.Tx) error {
-					_, err := tx.Book.ReverseManualEntry(s.manual, domain.Journal{s.manual})
+					_, err := trade.ReverseManualEntry(tx.Book, s.manual, domain.Journal{s.manual})
 					return err
 				})
 			},
@@ -167,10 +168,10 @@ func TestEachBrokenRuleIsNamed(t *testing.T) {
 }
 
 func TestRecordedHeadExposesRewrittenHistory(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		s := sample{Book: booktest.New(t, booktest.Ledger(t, database))}
 		empty := s.requireSound(t, verify.Options{})
-		entry := booktest.Decide(s.Book, (*domain.Book).PostManualEntry, booktest.CashSale(1000))
+		entry := booktest.Decide(s.Book, trade.PostManualEntry, booktest.CashSale(1000))
 		recorded, err := verify.ParseHead(s.requireSound(t, verify.Options{Head: &empty}).String())
 		require.NoError(t, err)
 		require.Equal(t, verify.Head{Number: 1, Hash: entry.Hash}, recorded)
@@ -178,21 +179,21 @@ func TestRecordedHeadExposesRewrittenHistory(t *testing.T) {
 		s.requireFault(t, verify.Options{Head: &verify.Head{Number: 2}}, `ends at entry 1, before the recorded head 2:`)
 
 		entry.Memo = "rewritten"
-		db, hash := storetest.Unguarded(t, database), entry.Seal(s.ID, domain.Hash{})
+		db, hash := dbtest.Unguarded(t, database), entry.Seal(s.ID, domain.Hash{})
 		for _, rewrite := range []string{"UPDATE entries SET memo = 'rewritten', hash = $1", "UPDATE books SET hash = $1, revision = business_id"} {
 			_, err := db.Exec(rewrite, hash)
 			require.NoError(t, err)
 		}
-		booktest.Decide(s.Book, (*domain.Book).PostManualEntry, booktest.CashSale(1))
+		booktest.Decide(s.Book, trade.PostManualEntry, booktest.CashSale(1))
 		s.requireSound(t, verify.Options{})
 		s.requireFault(t, verify.Options{Head: &recorded}, `history up to entry 1 is not what was recorded`)
 	})
 }
 
 func TestTotalsAreRebuiltOnlyFromASoundJournal(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
-		s, other, db := newSample(t, w), newSample(t, w), storetest.Unguarded(t, database)
+		s, other, db := newSample(t, w), newSample(t, w), dbtest.Unguarded(t, database)
 		s.tamper(t, db, "UPDATE daily_totals SET debit = debit + 1 WHERE true; DELETE FROM party_totals WHERE balance <> 0")
 		s.requireFault(t, verify.Options{}, "daily totals")
 		require.NoError(t, verify.RebuildTotals(context.Background(), w, s.ID, verify.Options{}))
@@ -207,13 +208,13 @@ func TestTotalsAreRebuiltOnlyFromASoundJournal(t *testing.T) {
 }
 
 func TestBookOfManyChunksIsReadToItsEnd(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		const refunds = 1100
 		s := sample{Book: booktest.New(t, booktest.Ledger(t, database))}
 		s.Do(func(tx *store.Tx) error {
-			records := &domain.Records{}
+			records := &trade.Records{}
 			for i := range domain.Amount(refunds) {
-				if _, err := tx.Book.IssueRefund(booktest.Goodwill("customer", i+1, domain.MethodCash), records); err != nil {
+				if _, err := trade.IssueRefund(tx.Book, booktest.Goodwill("customer", i+1, trade.MethodCash), records); err != nil {
 					return err
 				}
 			}
@@ -224,7 +225,7 @@ func TestBookOfManyChunksIsReadToItsEnd(t *testing.T) {
 		require.EqualValues(t, 2*refunds, head.Number)
 		require.Equal(t, []string{"entries", "events"}, slices.Compact(steps)[:2])
 
-		s.tamper(t, storetest.Unguarded(t, database), "UPDATE refunds SET status = 'SENT' WHERE amount = 1100")
+		s.tamper(t, dbtest.Unguarded(t, database), "UPDATE refunds SET status = 'SENT' WHERE amount = 1100")
 		s.requireFault(t, verify.Options{}, "is SENT, but its payments make it PAID")
 	})
 }

@@ -12,10 +12,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -31,7 +32,7 @@ type holder struct {
 func newHolder(t *testing.T, database string) holder {
 	h := holder{Book: booktest.New(t, booktest.Ledger(t, database)), t: t}
 	h.Do(func(tx *store.Tx) error {
-		account, err := tx.Book.OpenCreditAccount(domain.CreditAccount{CreditLimit: 1000})
+		account, err := trade.OpenCreditAccount(tx.Book, trade.CreditAccount{CreditLimit: 1000})
 		h.account = account.ID.String()
 		return err
 	})
@@ -41,7 +42,7 @@ func newHolder(t *testing.T, database string) holder {
 }
 
 func (h holder) isRemembered() (remembered bool) {
-	h.Do(h.with(func(tx *store.Tx, _ domain.CreditAccount) error { remembered = tx.IsAhead(); return nil }))
+	h.Do(h.with(func(tx *store.Tx, _ trade.CreditAccount) error { remembered = tx.IsPresumed(); return nil }))
 	return remembered
 }
 
@@ -51,7 +52,7 @@ func (h holder) onAnotherServer(database string) holder {
 	return h
 }
 
-func (h holder) with(decide func(*store.Tx, domain.CreditAccount) error) decision {
+func (h holder) with(decide func(*store.Tx, trade.CreditAccount) error) decision {
 	return func(tx *store.Tx) error {
 		account, err := tx.CreditAccount(h.account)
 		if err != nil {
@@ -62,16 +63,16 @@ func (h holder) with(decide func(*store.Tx, domain.CreditAccount) error) decisio
 }
 
 func (h holder) paying(amount domain.Amount) decision {
-	return h.with(func(tx *store.Tx, account domain.CreditAccount) error {
-		_, err := tx.Book.ReceiveHolderPayment(account, domain.HolderPaymentOrder{Method: domain.MethodCash, Amount: amount}, &domain.Records{})
+	return h.with(func(tx *store.Tx, account trade.CreditAccount) error {
+		_, err := trade.ReceiveHolderPayment(tx.Book, account, trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: amount}, &trade.Records{})
 		return err
 	})
 }
 
 func (h holder) refunding(amount domain.Amount) decision {
-	return h.with(func(tx *store.Tx, account domain.CreditAccount) error {
-		order := domain.BalanceRefundOrder{Kind: domain.BalanceRefund, Amount: amount, Method: domain.MethodCheck, Status: domain.Pending}
-		_, err := tx.Book.RefundBalance(account, order, &domain.Records{})
+	return h.with(func(tx *store.Tx, account trade.CreditAccount) error {
+		order := trade.BalanceRefundOrder{Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck, Status: trade.Pending}
+		_, err := trade.RefundBalance(tx.Book, account, order, &trade.Records{})
 		return err
 	})
 }
@@ -89,10 +90,10 @@ func (h holder) refund(key string, amount domain.Amount, dryRun bool) (bool, err
 // requireCredit requires the same credit of the database and of the writer, and a sound book.
 func (h holder) requireCredit(credit domain.Amount) {
 	h.t.Helper()
-	stored := booktest.Read(h.Book, func(tx *store.Tx) (domain.CreditAccount, error) { return tx.CreditAccount(h.account) })
+	stored := booktest.Read(h.Book, func(tx *store.Tx) (trade.CreditAccount, error) { return tx.CreditAccount(h.account) })
 	require.Equal(h.t, credit, -stored.Balance)
-	var known domain.CreditAccount
-	h.Do(h.with(func(_ *store.Tx, account domain.CreditAccount) error { known = account; return nil }))
+	var known trade.CreditAccount
+	h.Do(h.with(func(_ *store.Tx, account trade.CreditAccount) error { known = account; return nil }))
 	require.Equal(h.t, stored, known)
 	_, err := verify.Book(h.t.Context(), h.Writer.DB(), h.ID, verify.Options{})
 	require.NoError(h.t, err)
@@ -100,11 +101,11 @@ func (h holder) requireCredit(credit domain.Amount) {
 
 func requireOverCap(t *testing.T, err error) {
 	t.Helper()
-	require.True(t, domain.Refused(err, domain.CodeExceedsCap), "%v", err)
+	require.True(t, domain.Refused(err, trade.CodeExceedsCap), "%v", err)
 }
 
 func TestWhatAnotherServerRefundedIsNotRefundedAgain(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		here := newHolder(t, database)
 		there := here.onAnotherServer(database)
 		// The first is found out by its commit, and the second, of a writer now in doubt, by its lock.
@@ -118,7 +119,7 @@ func TestWhatAnotherServerRefundedIsNotRefundedAgain(t *testing.T) {
 }
 
 func TestWhatAnotherServerReceivedCanBeRefunded(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		here := newHolder(t, database)
 		there := here.onAnotherServer(database)
 		there.Do(there.paying(50))
@@ -128,9 +129,9 @@ func TestWhatAnotherServerReceivedCanBeRefunded(t *testing.T) {
 }
 
 func TestTotalsRebuiltByAnotherProcessAreSeen(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		mender := newHolder(t, database)
-		_, err := storetest.SQL(t, database).Exec("UPDATE party_totals SET balance = -500")
+		_, err := dbtest.SQL(t, database).Exec("UPDATE party_totals SET balance = -500")
 		require.NoError(t, err)
 		here := mender.onAnotherServer(database)
 		for range 2 {
@@ -145,7 +146,7 @@ func TestTotalsRebuiltByAnotherProcessAreSeen(t *testing.T) {
 func TestARepeatThatWasTakenForNewPostsNothing(t *testing.T) {
 	for name, amount := range map[string]domain.Amount{"it would be accepted": 30, "it would be over the cap": 70} {
 		t.Run(name, func(t *testing.T) {
-			storetest.Each(t, func(t *testing.T, database string) {
+			dbtest.Each(t, func(t *testing.T, database string) {
 				h := newHolder(t, database)
 				for i := range 5 {
 					replayed, err := h.refund("once", amount, false)
@@ -161,7 +162,7 @@ func TestARepeatThatWasTakenForNewPostsNothing(t *testing.T) {
 }
 
 func TestWhatWasNotCommittedIsNotRemembered(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		h := newHolder(t, database)
 		_, err := h.refund("", 100, true)
 		require.NoError(t, err)
@@ -176,7 +177,7 @@ func TestWhatWasNotCommittedIsNotRemembered(t *testing.T) {
 }
 
 func TestARowThatWasWantedAndNotLoadedIsFoundLater(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		h := newHolder(t, database).onAnotherServer(database)
 		for range 3 {
 			h.Do(func(tx *store.Tx) error { tx.WantCreditAccount(h.account); return sell(1)(tx) })
@@ -187,9 +188,9 @@ func TestARowThatWasWantedAndNotLoadedIsFoundLater(t *testing.T) {
 
 func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
 	t.Parallel()
-	database := storetest.Postgres(t)
+	database := dbtest.Postgres(t)
 	h := newHolder(t, database)
-	lock, err := storetest.SQL(t, database).Begin()
+	lock, err := dbtest.SQL(t, database).Begin()
 	require.NoError(t, err)
 	locked := make(chan struct{})
 	lockBook := sync.OnceValue(func() error {
@@ -208,7 +209,7 @@ func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
 	accept := sync.OnceFunc(func() { close(accepted) })
 	running.Go(func() {
 		err := h.Try(both(h.refunding(150), func(*store.Tx) error { accept(); return nil }))
-		assert.True(t, domain.Refused(err, domain.CodeExceedsCap), "%v", err)
+		assert.True(t, domain.Refused(err, trade.CodeExceedsCap), "%v", err)
 	})
 	<-accepted
 	require.NoError(t, lock.Rollback())
@@ -217,7 +218,7 @@ func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
 }
 
 func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		here := newHolder(t, database)
 		there := here.onAnotherServer(database)
 		var running sync.WaitGroup
@@ -231,7 +232,7 @@ func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {
 						server = there
 					}
 					replayed, err := server.refund(strconv.Itoa(random.IntN(400)), 1, false)
-					if assert.True(t, err == nil || domain.Refused(err, domain.CodeExceedsCap), "%v", err) && err == nil && !replayed {
+					if assert.True(t, err == nil || domain.Refused(err, trade.CodeExceedsCap), "%v", err) && err == nil && !replayed {
 						posted.Add(1)
 					}
 				}
@@ -246,7 +247,7 @@ func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {
 
 // Its key is not stored with the batch, so the commit alone would not show that it is a repeat.
 func TestConcurrentRepeatOverTheCapIsNotRefusedBesideANewCommand(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		h := newHolder(t, database)
 		refundOnce := func(tx *store.Tx) error {
 			_, err := writer.Once(tx, domain.KindRefund, "once", domain.Hash{}, func() (domain.ID, error) { return h.ID, h.refunding(70)(tx) })
@@ -259,12 +260,12 @@ func TestConcurrentRepeatOverTheCapIsNotRefusedBesideANewCommand(t *testing.T) {
 }
 
 func TestAChartThatWasLostInARestoreIsForgotten(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		here := newHolder(t, database)
-		there, db := here.onAnotherServer(database), storetest.SQL(t, database)
+		there, db := here.onAnotherServer(database), dbtest.SQL(t, database)
 		add := func(h holder, name string) {
 			h.Do(func(tx *store.Tx) error {
-				_, err := tx.Book.AddAccount(domain.Account{Name: name, Type: domain.Expense})
+				_, err := domain.AddAccount(tx.Book, domain.Account{Name: name, Type: domain.Expense})
 				return err
 			})
 		}
@@ -273,7 +274,7 @@ func TestAChartThatWasLostInARestoreIsForgotten(t *testing.T) {
 				return slices.ContainsFunc(tx.Book.Chart.Accounts(), func(a domain.Account) bool { return a.Name == name }), nil
 			})
 		}
-		backedUp := storetest.Texts(t, db, "SELECT CAST(chart_version AS text) FROM books")[0]
+		backedUp := dbtest.Texts(t, db, "SELECT CAST(chart_version AS text) FROM books")[0]
 		add(here, "Lost")
 		require.True(t, has("Lost"))
 

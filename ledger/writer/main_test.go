@@ -3,7 +3,7 @@ package writer_test
 import (
 	"testing"
 
-	"github.com/contraledger/contra/ledger/store/storetest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 )
 
-func TestMain(m *testing.M) { storetest.Main(m) }
+func TestMain(m *testing.M) { dbtest.Main(m) }

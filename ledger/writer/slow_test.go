@@ -11,10 +11,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -28,7 +29,7 @@ func TestAWriterThatThinksForLongKeepsItsBook(t *testing.T) {
 	const thinking = 12 * time.Second
 	var running sync.WaitGroup
 	var books []*booktest.Book
-	for _, database := range []string{storetest.Postgres(t), storetest.PgBouncer(t, storetest.Postgres(t))} {
+	for _, database := range []string{dbtest.Postgres(t), dbtest.PgBouncer(t, dbtest.Postgres(t))} {
 		slow := booktest.New(t, booktest.Ledger(t, database))
 		waiting := *slow
 		waiting.Writer = booktest.Ledger(t, database)
@@ -49,11 +50,11 @@ func TestAWriterThatThinksForLongKeepsItsBook(t *testing.T) {
 
 func TestAQueueDoesNotWaitOutEachOfAFailingDatabasesTimeouts(t *testing.T) {
 	t.Parallel()
-	database := storetest.Postgres(t)
+	database := dbtest.Postgres(t)
 	book := booktest.New(t, booktest.Ledger(t, database))
 	book.Writer = booktest.Ledger(t, database+"&lock_timeout=1000")
 	writer.SetOverdueAfter(book.Writer, time.Millisecond)
-	lock, err := storetest.SQL(t, database).Begin()
+	lock, err := dbtest.SQL(t, database).Begin()
 	require.NoError(t, err)
 	_, err = lock.Exec("LOCK TABLE books")
 	require.NoError(t, err)
@@ -68,7 +69,7 @@ func TestAQueueDoesNotWaitOutEachOfAFailingDatabasesTimeouts(t *testing.T) {
 				Decide: func(tx *store.Tx) (domain.ID, error) { return book.ID, sell(1)(tx) },
 			})
 			assert.True(t, domain.Refused(err, domain.CodeUnavailable), err)
-			if _, reached := errors.AsType[store.UnreachableError](err); reached {
+			if _, reached := errors.AsType[db.UnreachableError](err); reached {
 				tried.Add(1)
 			}
 		})
@@ -80,7 +81,7 @@ func TestAQueueDoesNotWaitOutEachOfAFailingDatabasesTimeouts(t *testing.T) {
 }
 
 func TestABulkEndsWhenItsCallerLeaves(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		book := booktest.New(t, booktest.Ledger(t, database))
 		ctx, leave := context.WithCancel(t.Context())
 		defer leave()

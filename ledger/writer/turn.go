@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -19,7 +20,11 @@ type turn struct {
 	business domain.ID
 	jobs     []*job
 	tx       *store.Tx
+	write    *db.Write // the same transaction, with its controls
 	err      error
+
+	recalled    bookMemory
+	undisturbed bool // no one has written the book since the turn that was recalled
 }
 
 // add takes in jobs, and decides ahead those that need nothing from the database.
@@ -27,14 +32,14 @@ func (t *turn) add(jobs []*job) {
 	if len(jobs) == 0 {
 		return
 	}
-	if t.jobs = append(t.jobs, jobs...); t.tx == nil {
-		if t.begin(); !jobs[0].alone {
-			t.tx.GoAhead()
+	t.jobs = append(t.jobs, jobs...)
+	if t.tx == nil {
+		t.begin()
+		if !jobs[0].alone {
+			t.goAhead()
 		}
 	}
-	if t.tx.IsAhead() && recovering(func() error { return t.tryEach(t.admit(jobs)) }) != nil {
-		t.begin() // the failure is met again, and dealt with, under the lock
-	}
+	t.decideAhead(jobs)
 }
 
 // begin starts the turn's transaction, or starts it over.
@@ -43,9 +48,11 @@ func (t *turn) begin() {
 	if t.jobs[0].alone {
 		ctx = t.jobs[0].ctx
 	}
-	t.tx = t.writer.db.Begin(ctx, t.business)
+	t.tx, t.write = store.BeginWrite(ctx, t.writer.db, t.business)
+	t.recalled = bookMemory{}
+	t.undisturbed = false
 	if !t.jobs[0].dryRun {
-		t.tx.Recall()
+		t.recall()
 	}
 	t.undecide()
 }
@@ -58,8 +65,8 @@ func (t *turn) undecide() {
 
 // run decides what is left to decide, and commits. In between it calls decided.
 func (t *turn) run(decided func()) {
-	defer t.tx.End()
-	t.err = t.tx.Explain(recovering(t.decide))
+	defer t.write.End()
+	t.err = t.writer.db.Explain(recovering(t.decide))
 	if t.err != nil && t.jobs[0].alone && t.jobs[0].isAbandoned() {
 		t.err = t.jobs[0].err // the driver reports a cancelled statement as a broken connection
 	}
@@ -70,15 +77,15 @@ func (t *turn) run(decided func()) {
 }
 
 func (t *turn) decide() (err error) {
-	if t.tx.MaySkipOpen() && len(t.at(decided)) == len(t.jobs) {
-		err = t.tx.SkipOpen()
+	if t.maySkipLock() {
+		err = t.skipLock()
 	} else {
 		err = t.decideUnderLock()
 	}
 	if err != nil || t.jobs[0].dryRun {
 		return err
 	}
-	return t.tx.Seal()
+	return t.seal()
 }
 
 // decideUnderLock tries the jobs in rounds, with one trip to the database between
@@ -86,14 +93,10 @@ func (t *turn) decide() (err error) {
 // order among them is right. Those that need their own queries go last.
 func (t *turn) decideUnderLock() error {
 	t.admit(t.at(queued))
-	if err := t.tx.Open(); err != nil {
+	if err := t.lock(); err != nil {
 		return err
 	}
-	t.tx.StartHeartbeat()
-	if t.tx.WasMisled() {
-		t.undecide()
-		t.admit(t.jobs)
-	}
+	t.write.StartHeartbeat()
 	for waiting := t.at(wantsRows); len(waiting) > 0 && len(t.jobs) > 1; waiting = t.at(wantsRows) {
 		if err := t.tx.Fetch(); err != nil {
 			return err
@@ -104,7 +107,7 @@ func (t *turn) decideUnderLock() error {
 	}
 	for _, j := range t.at(wantsRows, wantsDatabase) {
 		if j.stage = decided; !j.isAbandoned() {
-			j.err = t.tx.Decide(j.key, func() error { return j.decide(t.tx) })
+			j.err = t.write.Decide(j.key, func() error { return j.decide(t.tx) })
 			if t.isFatal(j.err) {
 				return j.err
 			}
@@ -133,10 +136,10 @@ func (t *turn) tryEach(jobs []*job) error {
 		if j.stage = decided; j.isAbandoned() {
 			continue
 		}
-		switch j.err = t.tx.Try(j.key, func() error { return j.decide(t.tx) }); {
-		case errors.Is(j.err, store.ErrNotLoaded):
+		switch j.err = t.write.Try(j.key, func() error { return j.decide(t.tx) }); {
+		case errors.Is(j.err, db.ErrNotLoaded):
 			j.stage = wantsRows
-		case errors.Is(j.err, store.ErrMustWait):
+		case errors.Is(j.err, db.ErrMustWait):
 			j.stage = wantsDatabase
 		case t.isFatal(j.err):
 			return j.err
@@ -152,11 +155,14 @@ func (t *turn) isFatal(err error) bool {
 
 func (t *turn) commit() error {
 	began := time.Now()
-	err := t.tx.Commit()
-	if err == nil && t.writer.OnCommit != nil {
+	if err := t.write.Commit(); err != nil {
+		t.forget()
+		return err
+	}
+	if t.writer.OnCommit != nil {
 		t.writer.OnCommit(len(t.jobs), time.Since(began))
 	}
-	return err
+	return nil
 }
 
 // retry follows a turn that failed. One that presumed wrongly runs again under
@@ -166,10 +172,10 @@ func (t *turn) retry() {
 	for _, j := range t.jobs {
 		j.err = t.err
 	}
-	switch _, unreachable := errors.AsType[store.UnreachableError](t.err); {
+	switch _, unreachable := errors.AsType[db.UnreachableError](t.err); {
 	case unreachable:
 		t.writer.turnAwayOverdue(t.business)
-	case t.tx.IsAhead():
+	case t.write.IsPresumed():
 		t.runAgain(t.jobs)
 	case len(t.jobs) > 1:
 		for _, j := range t.jobs {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // maxAnswerDelay is the longest that a turn's answers wait for the next turn to be on its way.
@@ -19,7 +19,8 @@ type Writer struct {
 	// how long it took to write and commit.
 	OnCommit func(commands int, took time.Duration)
 
-	db *store.DB
+	db       *db.DB
+	memories bookMemories
 	// overdueAfter is how long a job waits in the queue for a database that keeps failing.
 	overdueAfter time.Duration
 
@@ -30,12 +31,12 @@ type Writer struct {
 }
 
 // New makes a writer. It runs goroutines only while commands are waiting.
-func New(db *store.DB) *Writer {
-	return &Writer{db: db, overdueAfter: 10 * time.Second, waiting: map[domain.ID]*queue{}}
+func New(database *db.DB) *Writer {
+	return &Writer{db: database, overdueAfter: 10 * time.Second, waiting: map[domain.ID]*queue{}}
 }
 
 // DB is the database, for reading.
-func (w *Writer) DB() *store.DB { return w.db }
+func (w *Writer) DB() *db.DB { return w.db }
 
 // Waiting counts the commands in all queues.
 func (w *Writer) Waiting() (count int) {

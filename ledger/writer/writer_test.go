@@ -9,10 +9,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/booktest"
+	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/booktest"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/store/storetest"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -21,15 +22,15 @@ type decision = func(*store.Tx) error
 
 func sell(amount domain.Amount) decision {
 	return func(tx *store.Tx) error {
-		_, err := tx.Book.PostManualEntry(booktest.CashSale(amount), &domain.Records{})
+		_, err := trade.PostManualEntry(tx.Book, booktest.CashSale(amount), &trade.Records{})
 		return err
 	}
 }
 
 // breakAForeignKey is accepted by the rules, and fails the commit.
 func breakAForeignKey(tx *store.Tx) error {
-	_, err := tx.Book.PostActivity(domain.CreditAccount{Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD},
-		domain.Activity{Movement: domain.MoveFee, Amount: 1})
+	_, err := trade.PostActivity(tx.Book, trade.CreditAccount{Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD},
+		trade.Activity{Movement: domain.MoveFee, Amount: 1})
 	return err
 }
 
@@ -69,7 +70,7 @@ func requireHolds(t *testing.T, book *booktest.Book, entries int, debits domain.
 }
 
 func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		w := booktest.Ledger(t, database)
 		refusal := domain.Invalid("amount", "is refused")
 		for name, failure := range map[string]struct {
@@ -90,7 +91,7 @@ func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
 			t.Run(name, func(t *testing.T) {
 				book := booktest.New(t, w)
 				failing := func(tx *store.Tx) error {
-					if _, err := tx.Book.IssueRefund(booktest.Goodwill("not kept", 5000, domain.MethodCash), &domain.Records{}); err != nil {
+					if _, err := trade.IssueRefund(tx.Book, booktest.Goodwill("not kept", 5000, trade.MethodCash), &trade.Records{}); err != nil {
 						return err
 					}
 					if err := tx.Record(); err != nil {
@@ -103,14 +104,14 @@ func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
 				require.Regexp(t, failure.message, errs[0].Error())
 				require.NoError(t, errors.Join(errs[1:]...))
 				requireHolds(t, book, 3, 321)
-				booktest.Decide(book, (*domain.Book).IssueRefund, booktest.Goodwill("not kept", 1, domain.MethodCash))
+				booktest.Decide(book, trade.IssueRefund, booktest.Goodwill("not kept", 1, trade.MethodCash))
 			})
 		}
 	})
 }
 
 func TestConcurrentWritesBeyondTheQueueAreRefusedAsBusy(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		book := booktest.New(t, booktest.Ledger(t, database))
 		commands := make([]decision, writer.QueueLimit)
 		for i := range commands {
@@ -125,7 +126,7 @@ func TestConcurrentWritesBeyondTheQueueAreRefusedAsBusy(t *testing.T) {
 }
 
 func TestConcurrentCloseFinishesAcceptedCommands(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		book := booktest.New(t, booktest.Ledger(t, database))
 		release := queueBehind(t, book, sell(1), sell(20))
 		go func() {
@@ -142,7 +143,7 @@ func TestConcurrentCloseFinishesAcceptedCommands(t *testing.T) {
 }
 
 func TestDryRunStoresNothing(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, database string) {
+	dbtest.Each(t, func(t *testing.T, database string) {
 		book := booktest.New(t, booktest.Ledger(t, database))
 		command := writer.Command[[]store.AccountTotal]{
 			Kind: domain.KindManualEntry, ExternalID: "once",

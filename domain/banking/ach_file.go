@@ -1,0 +1,133 @@
+package banking
+
+import (
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+// The refusals of an ACH file.
+var (
+	CodeNoOriginator  = domain.Code{Name: "NoOriginatorSettings", Class: domain.AgainstRule}
+	CodeNothingToSend = domain.Code{Name: "NothingToSend", Class: domain.AgainstRule}
+	CodeNotForACH     = domain.Code{Name: "PaymentNotForAch", Class: domain.AgainstRule}
+	CodeACHFileVoided = domain.Code{Name: "AchFileVoided", Class: domain.AgainstRule}
+)
+
+// ACHFile is refund payments sent to a bank together. Its members and totals never change.
+type ACHFile struct {
+	domain.Identity
+	ExternalID      string
+	BankAccountID   domain.ID
+	ReferenceNumber string
+	CompanyID       string
+	CompanyName     string
+	Date            domain.Date
+	EffectiveDate   domain.Date
+	Payments        int
+	Total           domain.Amount
+	LastSequence    int // of its trace numbers, which run on from file to file
+	Batches         []ACHBatch
+	LeftOut         []LeftOut
+	KeyID           domain.ID
+	VoidedAt        time.Time
+}
+
+// ACHBatch is a file's payments of one class, which a bank may debit on their own.
+type ACHBatch struct {
+	ID       domain.ID     `json:"id"`
+	Number   int           `json:"number"`
+	Class    string        `json:"class"`
+	Payments int           `json:"payments"`
+	Total    domain.Amount `json:"total"`
+}
+
+// LeftOut is a pending ACH payment that a file could not take, and why.
+type LeftOut struct {
+	PaymentID domain.ID     `json:"refund_payment_id"`
+	RefundID  domain.ID     `json:"refund_id"`
+	Amount    domain.Amount `json:"amount"`
+	Code      string        `json:"code"`
+	Cause     string        `json:"cause"`
+}
+
+// ACHContent is a file's bytes, sealed, under the file's id.
+type ACHContent struct {
+	domain.Identity
+	Sealed []byte
+}
+
+// ACHEntry is one payment in one file. It outlives a void, as its trace number does.
+type ACHEntry struct {
+	domain.Identity
+	FileID    domain.ID
+	BatchID   domain.ID
+	PaymentID domain.ID
+	RefundID  domain.ID
+	SourceID  domain.ID
+	Trace     string
+	Amount    domain.Amount
+	// DisputeCode is the last word on its return: that it was dishonoured, or that the dishonour was contested.
+	DisputeCode string
+}
+
+// DebitDate is the earliest day on which a bank is likely to take the file's money.
+func (f ACHFile) DebitDate() domain.Date {
+	const longWeekend = 4
+	return max(f.Date, f.EffectiveDate.AddDays(-longWeekend))
+}
+
+// CheckFitsACHFile refuses a payment that is not for an ACH file from this bank account.
+func CheckFitsACHFile(b *domain.Book, account BankAccount, payment trade.RefundPayment) error {
+	switch clearing := b.Chart.Account(payment.ClearingAccountID); {
+	case !payment.AwaitsACH():
+		return domain.Refuse(CodeNotForACH, "only an ACH payment that is INITIATED or PENDING, with no processor, can go in a file")
+	case payment.Currency != account.Currency:
+		return domain.Refuse(domain.CodeMixedCurrency, "the payment is in %s, and ACH moves only USD", payment.Currency)
+	case !account.Reaches(clearing):
+		return domain.Refuse(CodeOtherBankAccount, "the payment is to leave through %s", clearing.Name)
+	}
+	return nil
+}
+
+// AddACHFile stores a written file, with its bytes sealed. Its payments follow with SendByACH.
+func AddACHFile(b *domain.Book, account BankAccount, file ACHFile, data []byte, vault *domain.Vault) (ACHFile, error) {
+	if err := checkInUse(b, account.ID); err != nil {
+		return ACHFile{}, err
+	}
+	file.Identity, file.BankAccountID, file.Date, file.KeyID = b.NewIdentity(), account.ID, b.Today(), b.KeyID
+	file.CompanyID, file.CompanyName = account.Originator.CompanyID, account.Originator.CompanyName
+	file.Batches = slices.Clone(file.Batches)
+	for i, batch := range file.Batches {
+		file.Batches[i].ID = b.NewIdentity().ID
+		file.Payments, file.Total = file.Payments+batch.Payments, file.Total+batch.Total
+	}
+	sealed, err := vault.Seal(file.ID, data)
+	if err != nil {
+		return ACHFile{}, err
+	}
+	b.Save(ACHContent{file.Identity, sealed})
+	b.Claim(KindACHFile, file.ExternalID, file.ID)
+	saveACHFile(b, file, "ach_file.created")
+	return file, nil
+}
+
+// SendByACH submits one payment of a file under its trace number.
+func SendByACH(b *domain.Book, refund *trade.Refund, entry ACHEntry) error {
+	payment, err := refund.Payment(entry.PaymentID)
+	if err != nil {
+		return err
+	}
+	payment.ACHFileID, payment.TraceNumber = entry.FileID, entry.Trace
+	entry.Identity, entry.RefundID, entry.Amount = b.NewIdentity(), refund.ID, payment.Amount
+	b.Save(entry)
+	_, err = trade.AdvanceRefundPayment(b, refund, payment.ID, trade.Transition{Status: trade.Submitted})
+	return err
+}
+
+func saveACHFile(b *domain.Book, file ACHFile, event string) {
+	b.Save(file)
+	b.Emit(domain.Event{Type: event, ObjectID: file.ID, ParentID: file.BankAccountID, Amount: file.Total, Currency: domain.USD})
+}

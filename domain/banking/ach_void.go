@@ -1,0 +1,50 @@
+package banking
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+// VoidACHFile notes that the bank rejected a file. Its payments follow with RecallFromACH.
+func VoidACHFile(b *domain.Book, file ACHFile) {
+	file.VoidedAt = b.Now
+	saveACHFile(b, file, "ach_file.voided")
+}
+
+// RecallFromACH returns a payment of a voided file to PENDING.
+func RecallFromACH(b *domain.Book, file ACHFile, entry ACHEntry, refund *trade.Refund, records *trade.Records) error {
+	payment, err := refund.Payment(entry.PaymentID)
+	if err != nil {
+		return err
+	}
+	payment.ACHFileID, payment.TraceNumber = domain.ID{}, ""
+	if state := cmp.Or(payment.Evidence(), string(payment.Status)); state != string(trade.Submitted) {
+		return domain.Refuse(trade.CodeACHFileInUse, "the bank took this file: payment %s is %s", payment.ID, state)
+	}
+	step := file.stepBackOf(entry)
+	b.AddStepBack(step)
+	trade.KeepStepBack(b, step, records)
+	b.Correct(records.Journal.Standing(refund.ID, payment.ID))
+	payment.SentAt = time.Time{}
+	trade.TakeStatus(b, payment, trade.Transition{Status: trade.Pending, At: b.Now})
+	trade.KeepRefund(b, refund)
+	return nil
+}
+
+// stepBackOf allows for a bank that debits the whole file, each batch or each payment.
+func (f ACHFile) stepBackOf(entry ACHEntry) domain.StepBack {
+	step := domain.StepBack{
+		RefundID: entry.RefundID, PaymentID: entry.PaymentID, FileID: f.ID, BatchID: entry.BatchID, BankAccountID: f.BankAccountID,
+		Currency: domain.USD, Amounts: []domain.Amount{entry.Amount, f.Total},
+		FirstDate: f.Date.AddDays(-domain.BankDaysBefore), LastDate: f.EffectiveDate.AddDays(domain.BankDaysAfter),
+	}
+	for _, batch := range f.Batches {
+		if batch.ID == entry.BatchID {
+			step.Amounts = append(step.Amounts, batch.Total)
+		}
+	}
+	return step
+}

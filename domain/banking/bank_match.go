@@ -1,0 +1,316 @@
+package banking
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+// The refusals of a match.
+var (
+	CodeLineMatched      = domain.Code{Name: "BankLineAlreadyMatched", Class: domain.AgainstRule}
+	CodeMatchDiffers     = domain.Code{Name: "MatchDoesNotTie", Class: domain.AgainstRule}
+	CodeOtherBankAccount = domain.Code{Name: "ItemOfAnotherBankAccount", Class: domain.AgainstRule}
+)
+
+// LineStatus is how far a bank line has come.
+type LineStatus string
+
+// The statuses of a bank line. The first two need a person.
+const (
+	LineUnmatched LineStatus = "UNMATCHED"
+	LineSuggested LineStatus = "SUGGESTED"
+	LineMatched   LineStatus = "MATCHED"
+	LineBooked    LineStatus = "BOOKED"
+)
+
+// Values lists the statuses.
+func (LineStatus) Values() []string {
+	return domain.Names(LineUnmatched, LineSuggested, LineMatched, LineBooked)
+}
+
+// BankLine is one line of a bank account's statements. It counts while any import holds it.
+type BankLine struct {
+	domain.Identity
+	BankAccountID domain.ID
+	ImportID      domain.ID // the import that brought it
+	Currency      domain.Currency
+	BankTransaction
+	Status LineStatus
+	Advice
+	MatchID    domain.ID
+	MatchedOn  domain.Date
+	ReopenedOn domain.Date // when a match of a closed period was undone
+	Rejected   []domain.ID // what a person has unmatched it from, which is never matched to it again unasked
+}
+
+// Advice is why a line was not matched, and what it might be.
+type Advice struct {
+	Reason      string
+	Suggestions []Suggestion // best first
+}
+
+// Suggestion is something that a person may confirm as a line's match.
+type Suggestion struct {
+	ItemID  domain.ID `json:"item_id"`
+	Reasons []string  `json:"reasons"`
+	// Fees, if any, are those of the item's payment, which the line holds too.
+	Fees domain.Amount `json:"fees,omitempty"`
+}
+
+// SuggestionID names one of the line's suggestions.
+func (l BankLine) SuggestionID(item domain.ID) domain.ID { return l.ID.Derive(item.String()) }
+
+// Suggested finds the item behind one of the line's suggestions.
+func (l BankLine) Suggested(id domain.ID) (domain.ID, error) {
+	if err := l.checkUnmatched(); err != nil {
+		return domain.ID{}, err
+	}
+	for _, suggestion := range l.Suggestions {
+		if l.SuggestionID(suggestion.ItemID) == id {
+			return suggestion.ItemID, nil
+		}
+	}
+	return domain.ID{}, domain.NotFound("suggestion for this bank line", id)
+}
+
+// With is an unmatched line under new advice.
+func (l BankLine) With(advice Advice) BankLine {
+	l.Advice, l.Status = advice, LineUnmatched
+	if len(advice.Suggestions) > 0 {
+		l.Status = LineSuggested
+	}
+	return l
+}
+
+// Advise keeps advice with a line, unless it has been matched since.
+func Advise(b *domain.Book, line BankLine, advice Advice) {
+	if line.MatchID.IsZero() {
+		b.Save(line.With(advice))
+	}
+}
+
+func (l BankLine) checkUnmatched() error {
+	if !l.MatchID.IsZero() {
+		return domain.Refuse(CodeLineMatched, "the bank line is already %s; undo match %s first", l.Status, l.MatchID)
+	}
+	return nil
+}
+
+// MatchRule says how a match came about.
+type MatchRule string
+
+// The rules. The first two need no person.
+const (
+	ByReference  MatchRule = "AMOUNT_AND_REFERENCE"
+	ByZeroAmount MatchRule = "ZERO_AMOUNT"
+	ByConfirming MatchRule = "CONFIRMED"
+	ByHand       MatchRule = "MANUAL"
+	ByBooking    MatchRule = "BOOKED"
+)
+
+// Values lists the rules.
+func (MatchRule) Values() []string {
+	return domain.Names(ByReference, ByZeroAmount, ByConfirming, ByHand, ByBooking)
+}
+
+// Match ties one bank line to the items that it settles, or to an account.
+type Match struct {
+	domain.Identity
+	LineID        domain.ID
+	BankAccountID domain.ID
+	Rule          MatchRule
+	Reference     string // the one that agreed, where a reference made the match
+	KeyID         domain.ID
+	NamedIDs      []domain.ID // the items, payments or batches as they were asked for
+	ItemIDs       []domain.ID
+	Currency      domain.Currency
+	Amount        domain.Amount // the line's
+	Difference    domain.Amount // the part of it that no item explains
+	AccountID     domain.ID     // where that was booked
+	Memo          string
+	Date          domain.Date
+	EntryID       domain.ID // none if its items were already on the bank account
+	UndoneOn      domain.Date
+	UndoneAt      time.Time
+	UndoneBy      domain.ID
+}
+
+// MaxMatchParts is the most items, payments or batches that one match may name.
+const MaxMatchParts = 1000
+
+// MatchOrder asks for a Match.
+type MatchOrder struct {
+	Rule      MatchRule
+	Reference string
+	Named     []domain.ID
+	Account   domain.AccountRef // takes any difference
+	Memo      string
+}
+
+// MatchLine clears items against a bank line, and books what is left of it to the order's account.
+func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenItem, order MatchOrder) (Match, error) {
+	if err := cmp.Or(line.checkUnmatched(), checkInUse(b, account.ID), CheckArrived(b, line.Date, line.Amount)); err != nil {
+		return Match{}, err
+	}
+	if err := cmp.Or(checkClearable(items, line.Currency, "match"), checkReached(b, account, items)); err != nil {
+		return Match{}, err
+	}
+	if _, err := domain.CheckNotes(b, domain.Notes{Memo: order.Memo}, nil); err != nil {
+		return Match{}, err
+	}
+	match := Match{
+		LineID: line.ID, BankAccountID: account.ID, Rule: order.Rule, Reference: order.Reference, KeyID: b.KeyID, NamedIDs: order.Named,
+		Currency: line.Currency, Amount: line.Amount, Difference: line.Amount - ItemTotal(items), Memo: order.Memo,
+		Date: MatchDay(b, line, items...),
+	}
+	var err error
+	if match.AccountID, err = differenceAccount(b, match, order.Account); err != nil {
+		return Match{}, err
+	}
+	match.Identity = b.NewIdentity()
+	match.EntryID = b.Post(domain.Entry{
+		Type: domain.EntryMatch, Currency: line.Currency, EntryAt: match.Date.Start(b.Zone), SourceKind: KindMatch, SourceID: match.ID,
+		Notes: domain.Notes{Memo: cmp.Or(order.Memo, line.Description), ReferenceNumber: cmp.Or(order.Reference, line.Reference)},
+		Lines: append(addClearing(clearingLines(items), account.ID, line.Amount), domain.Cr(match.AccountID, match.Difference)),
+	}).ID
+	match.ItemIDs = clearItems(b, items, domain.EntryMatch, match.ID, match.Date)
+
+	line.Status, line.Advice, line.MatchID, line.MatchedOn = LineMatched, Advice{}, match.ID, match.Date
+	if order.Rule == ByBooking {
+		line.Status = LineBooked
+	}
+	saveMatch(b, match, line, "match.created")
+	return match, nil
+}
+
+// MatchDay is the day on which a line would be matched to items.
+func MatchDay(b *domain.Book, line BankLine, items ...OpenItem) domain.Date {
+	return clearingDay(b, max(line.Date, line.ReopenedOn), items)
+}
+
+// CheckArrived refuses a bank line that brings money in more than a day from now.
+func CheckArrived(b *domain.Book, date domain.Date, amount domain.Amount) error {
+	if amount <= 0 {
+		return nil
+	}
+	return b.CheckHappened("", date.Start(b.Zone))
+}
+
+func checkReached(b *domain.Book, account BankAccount, items []OpenItem) error {
+	for _, item := range items {
+		if own := b.Chart.Account(item.AccountID); !account.Reaches(own) {
+			return domain.Refuse(CodeOtherBankAccount, "entry %d moved this money on %s, and the bank line is of %s", item.EntryNumber, own.Name, account.Name)
+		}
+	}
+	return nil
+}
+
+// CheckSentFrom refuses an item whose ACH file went out from another bank account than a line's.
+func CheckSentFrom(b *domain.Book, account BankAccount, item OpenItem, sentFrom domain.ID) error {
+	if !account.Shows(sentFrom) {
+		return domain.Refuse(CodeOtherBankAccount, "the payment of entry %d went out in an ACH file from %s, and the bank line is of %s",
+			item.EntryNumber, b.Chart.Account(sentFrom).Name, account.Name)
+	}
+	return nil
+}
+
+// FeesHeld picks, from all the items of some items' payments, the open fees
+// that make up the rest of the line exactly. They are in the books already, so
+// booking that rest as a difference would count them twice.
+func (l BankLine) FeesHeld(items, ofPayments []OpenItem) []OpenItem {
+	fees := slices.DeleteFunc(ofPayments, func(fee OpenItem) bool {
+		return !fee.IsRefundFee() || !fee.IsOpen() || slices.ContainsFunc(items, func(item OpenItem) bool { return item.ID == fee.ID })
+	})
+	if rest := l.Amount - ItemTotal(items); rest == 0 || rest != ItemTotal(fees) {
+		return nil
+	}
+	return fees
+}
+
+func differenceAccount(b *domain.Book, match Match, ref domain.AccountRef) (domain.ID, error) {
+	const field = "account_identifier"
+	if ref.IsZero() && match.Difference != 0 {
+		of := match.Currency.Of
+		line, items := of(match.Amount), of(match.Amount-match.Difference)
+		return domain.ID{}, domain.Refuse(CodeMatchDiffers, "the bank line is %s and its items add up to %s; name an account for the difference of %s",
+			line, items, of(match.Difference)).On(field).With("line", line).With("items", items).With("difference", of(match.Difference))
+	}
+	account, err := domain.NamedAccount(b, field, ref, "")
+	switch {
+	case err != nil || match.Difference == 0:
+		return domain.ID{}, err
+	case account.ID == match.BankAccountID:
+		return domain.ID{}, domain.Invalid(field, "must be another account than the bank line's own")
+	}
+	return account.ID, nil
+}
+
+// UndoMatch corrects a match, and opens its line and its items again.
+func UndoMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, journal domain.Journal) {
+	match.UndoneOn = undoClearing(b, match.Date, journal.Standing(match.ID, domain.ID{}), items)
+	match.UndoneAt, match.UndoneBy = b.Now, b.KeyID
+	line.Status, line.MatchID, line.MatchedOn, line.ReopenedOn = LineUnmatched, domain.ID{}, "", reopenedOn(b, match.Date, line.ReopenedOn)
+	switch {
+	case match.Rule == ByZeroAmount:
+		line.Rejected = []domain.ID{line.ID}
+	case len(match.NamedIDs) == 1:
+		// A payment that was named before it was sent has an item of its own by now.
+		line.Rejected = slices.Concat(line.Rejected, match.NamedIDs, match.ItemIDs[:1])
+	}
+	saveMatch(b, match, line, "match.undone")
+}
+
+func saveMatch(b *domain.Book, match Match, line BankLine, event string) {
+	b.Save(match)
+	b.Save(line)
+	b.Emit(domain.Event{Type: event, ObjectID: match.ID, ParentID: line.ID, Status: string(line.Status), Amount: match.Amount, Currency: match.Currency})
+}
+
+// SettlePayment brings a refund payment in line with its items, which a match
+// or payout has just cleared or opened again. payoutMatches gives the match of
+// each payout that holds one of them. The payment's own money outranks its
+// fees and its return, but any of them holds it in the books. It reports whether
+// the payment has lost what completed it, so that ReopenPayment must follow.
+func SettlePayment(b *domain.Book, refund trade.Refund, payment trade.RefundPayment, items []OpenItem, payoutMatches map[domain.ID]domain.ID) (reopens bool) {
+	settlement := trade.Settlement{ACHFileID: payment.ACHFileID, TraceNumber: payment.TraceNumber}
+	var leftOn domain.Date
+	for _, item := range items {
+		var match, payout domain.ID
+		switch item.ClearedBy {
+		case domain.EntryMatch:
+			match = item.ClearedByID
+		case domain.EntryPayout:
+			match, payout = payoutMatches[item.ClearedByID], item.ClearedByID
+		default:
+			continue
+		}
+		// A payment's own item is older than its fee's and its return's, so it is met first.
+		settlement.MatchID, settlement.PayoutID = cmp.Or(settlement.MatchID, match), cmp.Or(settlement.PayoutID, payout)
+		if item.IsMain() {
+			leftOn = item.ClearedOn
+		}
+	}
+	if settlement != payment.Settlement {
+		payment.Settlement = settlement
+		payment.UpdatedAt, refund.UpdatedAt = b.Now, b.Now
+	}
+	if leftOn != "" && payment.Status == trade.Submitted {
+		trade.TakeStatus(b, &payment, trade.Transition{Status: trade.Completed, At: domain.Latest(TimeOn(b, leftOn), payment.SentAt)})
+		payment.EarlierStatus = trade.Submitted
+	}
+	b.Save(refund)
+	b.Save(payment)
+	return leftOn == "" && payment.EarlierStatus != ""
+}
+
+// TimeOn is a time for something that a bank dates only by its day: the day's start, but not after now.
+func TimeOn(b *domain.Book, day domain.Date) time.Time {
+	if start := day.Start(b.Zone); start.Before(b.Now) {
+		return start
+	}
+	return b.Now
+}

@@ -1,0 +1,243 @@
+package banking
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// likeness is equal for lines that read the same. It leaves out the bank's id,
+// which banks repeat, reuse and change between exports.
+func (t BankTransaction) likeness() domain.Hash {
+	texts := []string{
+		string(t.Date), t.cheque(), plainText(t.Reference), plainText(t.Description), plainText(t.Counterparty),
+	}
+	return sha256.Sum256(domain.HashInput(nil).Numbers(int64(t.Amount)).Texts(texts...))
+}
+
+// plainText drops case and spacing, and the accented letters and marks that differ with a Western encoding.
+func plainText(text string) string {
+	text = strings.Map(func(r rune) rune {
+		if r >= 0x80 && r < 0x300 || r >= 0x2000 && r < 0x2200 {
+			return -1
+		}
+		return r
+	}, text)
+	return strings.ToUpper(strings.Join(strings.Fields(text), " "))
+}
+
+func (t BankTransaction) cheque() string { return strings.TrimLeft(t.ChequeNumber, "0") }
+
+// figures is what every format says alike of a line, if it says it at all.
+type figures struct {
+	date              domain.Date
+	amount            domain.Amount
+	cheque, reference string
+}
+
+func (t BankTransaction) figures() figures {
+	return figures{t.Date, t.Amount, t.cheque(), plainText(t.Reference)}
+}
+
+type knownLine struct {
+	id domain.ID
+	figures
+	// readings are how imports have worded it.
+	readings []domain.Hash
+	// inShape says that one of them had the new file's shape, so the file would word it the same.
+	inShape bool
+	// adjoins says that an import holds it whose balances lead up to the file's, or on from them.
+	adjoins bool
+}
+
+// KnownLines is what an account already has of the days of a file.
+type KnownLines struct {
+	file      BankImport
+	imports   map[domain.ID]BankImport
+	adjoining map[domain.ID]bool
+	lines     []*knownLine
+	byID      map[domain.ID]*knownLine
+}
+
+// NewKnownLines starts from the account's imports that share a day with a file, withdrawn ones included.
+func NewKnownLines(file BankImport, imports []BankImport) *KnownLines {
+	k := &KnownLines{file: file, imports: map[domain.ID]BankImport{}, adjoining: map[domain.ID]bool{}, byID: map[domain.ID]*knownLine{}}
+	for _, earlier := range imports {
+		k.imports[earlier.ID] = earlier
+	}
+	if file.HasOpening {
+		k.follow(imports, true)
+		k.follow(imports, false)
+	}
+	return k
+}
+
+// follow notes the imports that end where the file starts, those that end where
+// they start, and so on; or else the same forward from the file's end.
+func (k *KnownLines) follow(imports []BankImport, backward bool) {
+	start := k.file.ClosingBalance
+	if backward {
+		start = k.file.OpeningBalance
+	}
+	var chain []domain.ID
+	for balances := []domain.Amount{start}; len(balances) > 0; balances = balances[1:] {
+		for _, other := range imports {
+			near, far := other.OpeningBalance, other.ClosingBalance
+			follows := other.HasOpening && other.FirstDate >= k.file.LastDate
+			if backward {
+				near, far = far, near
+				follows = other.ClosingDate != "" && other.LastDate <= k.file.FirstDate
+			}
+			if !follows || near != balances[0] || other.Status != ImportPublished || slices.Contains(chain, other.ID) {
+				continue
+			}
+			if other.HasOpening && far == start {
+				return // the balance came back to where it was, so the file may as well start over
+			}
+			chain = append(chain, other.ID)
+			if other.HasOpening {
+				balances = append(balances, far)
+			}
+		}
+	}
+	for _, id := range chain {
+		k.adjoining[id] = true
+	}
+}
+
+// Telling lists the imports whose skipped lines bear on the file.
+func (k *KnownLines) Telling() (telling []domain.ID) {
+	mixed := false
+	for _, other := range k.imports {
+		mixed = mixed || other.Shape != k.file.Shape
+	}
+	for id, other := range k.imports {
+		bears := k.adjoining[id] || mixed && other.Shape == k.file.Shape
+		if bears && other.Status == ImportPublished && other.Skipped > 0 {
+			telling = append(telling, id)
+		}
+	}
+	return telling
+}
+
+// Add notes one more line.
+func (k *KnownLines) Add(line BankLine) {
+	known := &knownLine{id: line.ID, figures: line.figures()}
+	k.lines = append(k.lines, known)
+	k.byID[line.ID] = known
+	k.note(known, line.ImportID, line.BankTransaction)
+}
+
+// AddSkipped notes how a later import worded a line that Add has noted.
+func (k *KnownLines) AddSkipped(skipped SkippedLine) {
+	if known := k.byID[skipped.LineID]; known != nil && skipped.ForcedLineID.IsZero() {
+		k.note(known, skipped.ImportID, skipped.BankTransaction)
+	}
+}
+
+func (k *KnownLines) note(known *knownLine, imported domain.ID, worded BankTransaction) {
+	if likeness := worded.likeness(); !slices.Contains(known.readings, likeness) {
+		known.readings = append(known.readings, likeness)
+	}
+	known.inShape = known.inShape || k.imports[imported].Shape == k.file.Shape
+	known.adjoins = known.adjoins || k.adjoining[imported]
+}
+
+// Overlap is how a file bears on the lines that an account has.
+type Overlap struct {
+	// Repeats gives the known line that each line of the file repeats, or no id.
+	Repeats []domain.ID
+	// Corrected lists the known lines that the file takes back.
+	Corrected []domain.ID
+	Warnings  []ImportWarning
+}
+
+// Compare finds a file's repeats. Each known line excuses one line, so twins in a file stay two lines.
+func (k *KnownLines) Compare(file []BankTransaction) Overlap {
+	found := pairUp(k.lines, file)
+	var twice domain.Amount
+	for i, id := range found.repeats {
+		if !id.IsZero() && k.byID[id].adjoins {
+			twice += file[i].Amount
+		}
+	}
+	// Lines that cancel out could be in both files and leave the balances as they are.
+	if twice != 0 {
+		found = pairUp(slices.DeleteFunc(slices.Clone(k.lines), func(l *knownLine) bool { return l.adjoins }), file)
+	}
+	overlap := Overlap{Repeats: found.repeats}
+	if likely := len(found.taken) - found.certain; likely > 0 {
+		overlap.Warnings = []ImportWarning{{Code: "LIKELY_REPEAT", Message: fmt.Sprintf(
+			"lines skipped because an import in another format or layout has the same date and amount: %d; "+
+				"force in any that are new", likely)}}
+	}
+	return overlap
+}
+
+// pairing gives lines of a file the known lines that they repeat.
+type pairing struct {
+	file    []BankTransaction
+	repeats []domain.ID
+	taken   map[domain.ID]bool
+	// certain counts the pairs that read the same.
+	certain int
+}
+
+func pairUp(known []*knownLine, file []BankTransaction) pairing {
+	p := pairing{file: file, repeats: make([]domain.ID, len(file)), taken: map[domain.ID]bool{}}
+	byLikeness := map[domain.Hash][]domain.ID{}
+	for _, line := range known {
+		for _, reading := range line.readings {
+			byLikeness[reading] = append(byLikeness[reading], line.id)
+		}
+	}
+	pairBy(&p, byLikeness, func(t BankTransaction) (domain.Hash, bool) { return t.likeness(), true })
+	p.certain = len(p.taken)
+	for _, test := range likelyRepeats {
+		byFigures := map[figures][]domain.ID{}
+		for _, line := range known {
+			if key, fits := test.known(line.figures); fits && !line.inShape && !p.taken[line.id] {
+				byFigures[key] = append(byFigures[key], line.id)
+			}
+		}
+		pairBy(&p, byFigures, func(t BankTransaction) (figures, bool) { return test.file(t.figures()) })
+	}
+	return p
+}
+
+// likelyRepeats are tried in order, the surest first. None pairs two different cheque numbers.
+var likelyRepeats = []struct{ known, file func(figures) (figures, bool) }{
+	{byReference, byReference}, {byCheque, byCheque},
+	{noCheque, anyCheque}, {anyCheque, noCheque}, {noCheque, noCheque},
+}
+
+func byReference(f figures) (figures, bool) { return f, f.reference != "" }
+func byCheque(f figures) (figures, bool) {
+	return figures{date: f.date, amount: f.amount, cheque: f.cheque}, f.cheque != ""
+}
+func anyCheque(f figures) (figures, bool) {
+	return figures{date: f.date, amount: f.amount}, f.cheque != ""
+}
+func noCheque(f figures) (figures, bool) {
+	return figures{date: f.date, amount: f.amount}, f.cheque == ""
+}
+
+func pairBy[K comparable](p *pairing, known map[K][]domain.ID, keyOf func(BankTransaction) (K, bool)) {
+	for i, line := range p.file {
+		if len(known) == 0 || !p.repeats[i].IsZero() {
+			continue
+		}
+		key, fits := keyOf(line)
+		for fits && p.repeats[i].IsZero() && len(known[key]) > 0 {
+			id := known[key][0]
+			known[key] = known[key][1:]
+			if !p.taken[id] {
+				p.repeats[i] = id
+				p.taken[id] = true
+			}
+		}
+	}
+}

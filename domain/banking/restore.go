@@ -1,0 +1,51 @@
+package banking
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+// ConfirmRestore lets a restored book make payment files again. The payments
+// that were already sent follow with RecordAlreadySent.
+func ConfirmRestore(b *domain.Book, last domain.Restore, alreadySent []domain.ID, used nacha.History) (domain.ID, error) {
+	if !last.IsPending() {
+		return domain.ID{}, domain.Refuse(domain.CodeNotRestored, "this book has no restore to confirm")
+	}
+	// No one knows how many traces and modifiers the forgotten files took. A share of those left never uses
+	// them up, and a random one keeps two restores of one backup apart.
+	tracesLeft := nacha.MaxSequence - used.LastSequence
+	filesLeft := max(nacha.MaxFilesADay-used.MadeToday, 0)
+	confirmation := domain.RestoreConfirmation{
+		Identity: b.NewIdentity(), Mark: last.Mark, Date: b.Today(), KeyID: b.KeyID,
+		AlreadySent:  slices.Compact(slices.SortedFunc(slices.Values(alreadySent), domain.ID.Compare)),
+		LastSequence: used.LastSequence + randomBetween(tracesLeft/100, tracesLeft/20),
+		SkippedFiles: randomBetween(filesLeft/2, filesLeft*3/4),
+	}
+	b.Save(confirmation)
+	b.Emit(domain.Event{Type: "restore.confirmed", ObjectID: confirmation.ID})
+	return confirmation.ID, nil
+}
+
+func randomBetween(least, most int) int { return least + rand.IntN(most-least+1) }
+
+// RecordAlreadySent submits a payment that left before a restore. That is a fact, so no hold stops it.
+func RecordAlreadySent(b *domain.Book, refund *trade.Refund, id domain.ID) error {
+	payment, err := refund.Payment(id)
+	switch {
+	case err != nil || payment.Status.IsSent():
+		return err
+	case payment.Method == trade.MethodStoreCredit:
+		return domain.Invalid("", "the payment gives store credit, which no bank can have sent")
+	case payment.Status.HasEnded():
+		return domain.Refuse(trade.CodeIllegalTransition, "a payment that is %s cannot become %s", payment.Status, trade.Submitted)
+	}
+	trade.TakeStatus(b, payment, trade.Transition{Status: trade.Submitted, At: b.Now})
+	payment.SentAt = b.EventTime(b.Now, refund.CompletedAt)
+	trade.PostPayment(b, *refund, *payment, payment.SentAt)
+	trade.KeepRefund(b, refund)
+	return nil
+}

@@ -1,0 +1,147 @@
+package statement
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/datafile"
+)
+
+// CodeWrongStatement refuses a file of another bank account.
+var CodeWrongStatement = domain.Code{Name: "StatementForAnotherAccount", Class: domain.AgainstRule}
+
+// Recipient is the bank account that a file is imported to.
+type Recipient struct {
+	Currency domain.Currency
+	// Number is its account number, if it has one. Failing that, Suffix is the
+	// end of the number that its earlier files named.
+	Number, Suffix string
+	// Chosen is the file's account that a person has picked, as the file writes it.
+	Chosen string
+}
+
+// LeftOut is the warning for lines of other accounts or currencies.
+const LeftOut WarningCode = "OTHER_ACCOUNTS"
+
+// For takes the part of a file that is one bank account's, as one statement
+// with the first opening and the latest closing balance, and the warnings that concern it.
+func (f File) For(to Recipient) (Statement, []Warning, error) {
+	own, err := f.ofAccount(to)
+	if err != nil {
+		return Statement{}, nil, err
+	}
+	inOther := func(s Statement) bool { return cmp.Or(s.Currency, to.Currency) != to.Currency }
+	if len(own) > 0 && !slices.ContainsFunc(own, func(s Statement) bool { return !inOther(s) }) {
+		return Statement{}, nil, domain.Refuse(domain.CodeMixedCurrency, "the file is in %s, and the bank account in %s", own[0].Currency, to.Currency)
+	}
+	own = slices.DeleteFunc(own, inOther)
+	whole := Statement{Currency: to.Currency}
+	concerned := map[string]bool{"": true}
+	for _, s := range own {
+		concerned[s.Account] = true
+		whole.Opening = cmp.Or(whole.Opening, s.Opening)
+		whole.Corrections = append(whole.Corrections, s.Corrections...)
+		whole.Account, whole.Lines = cmp.Or(whole.Account, s.Account), append(whole.Lines, s.Lines...)
+		if s.Closing != nil && (whole.Closing == nil || s.Closing.Date >= whole.Closing.Date) {
+			whole.Closing = s.Closing
+		}
+	}
+	warnings := slices.DeleteFunc(slices.Clone(f.Warnings), func(w Warning) bool { return !concerned[w.Account] })
+	for i, warning := range warnings {
+		// Warnings are stored, and account numbers are not stored in the clear.
+		warnings[i].Message, warnings[i].Account = strings.TrimPrefix(warning.Message, "account "+warning.Account+": "), ""
+	}
+	others := -len(whole.Lines)
+	for _, s := range f.Statements {
+		others += len(s.Lines)
+	}
+	if others > 0 {
+		warnings = append(warnings, Warning{Code: LeftOut, Message: fmt.Sprintf("lines left out because they are of another account or currency: %d", others)})
+	}
+	return whole, warnings, nil
+}
+
+// NamesAccount reports whether any statement says whose it is.
+func (f File) NamesAccount() bool {
+	return slices.ContainsFunc(f.Statements, func(s Statement) bool { return s.Account != "" })
+}
+
+func (f File) ofAccount(to Recipient) ([]Statement, error) {
+	accountsOf := func(statements []Statement) (accounts []string) {
+		for _, s := range statements {
+			accounts = append(accounts, s.Account)
+		}
+		return distinct(accounts)
+	}
+	all := accountsOf(f.Statements)
+	if to.Chosen != "" && !slices.Contains(all, to.Chosen) {
+		return nil, datafile.Faultf(0, "", "the file has no account %.60q", to.Chosen).SettledBy("account", all...)
+	}
+	own := slices.DeleteFunc(slices.Clone(f.Statements), func(s Statement) bool { return !to.takes(s) })
+	switch named := accountsOf(own); {
+	case len(named) > 1:
+		return nil, datafile.Faultf(0, "", "the file holds several accounts").SettledBy("account", named...)
+	case len(named) == 1 || len(all) == 0:
+		return own, nil
+	case to.Number != "":
+		return nil, domain.Refuse(CodeWrongStatement, "the file is for account %.60s, and this bank account's number ends in %s",
+			strings.Join(all, ", "), domain.NumberSuffix(to.Number))
+	}
+	return nil, domain.Refuse(CodeWrongStatement, "the file is for account %.60s, and this bank account's earlier files for one that ends in %s; "+
+		"if it is the same one, name it as the account", strings.Join(all, ", "), to.Suffix).On("account")
+}
+
+func (to Recipient) takes(s Statement) bool {
+	switch written := s.number(); {
+	case s.Account == "":
+		return true
+	case to.Chosen != "" && s.Account != to.Chosen:
+		return false
+	case written == "":
+		return true // a name such as "Checking"
+	case to.Number != "":
+		return sameNumber(written, domain.PlainNumber(to.Number))
+	default:
+		return to.Chosen != "" || strings.HasSuffix(written, to.Suffix)
+	}
+}
+
+// number is the statement's account without the mask or the currency that a
+// bank may write with it. It is empty if it is too short to be a number.
+func (s Statement) number() string {
+	const fewestDigits = 4
+	plain := strings.TrimSuffix(domain.PlainNumber(s.Account), string(s.Currency))
+	if masked := strings.LastIndexAny(s.Account, "*•"); masked >= 0 {
+		plain = domain.PlainNumber(s.Account[masked:])
+	}
+	if _, shown, masked := strings.Cut(plain, "XX"); masked {
+		plain = strings.TrimLeft(shown, "X")
+	}
+	if len(plain)-len(strings.Map(withoutDigit, plain)) < fewestDigits {
+		return ""
+	}
+	return plain
+}
+
+func withoutDigit(r rune) rune {
+	if r >= '0' && r <= '9' {
+		return -1
+	}
+	return r
+}
+
+// Suffix is the end of the statement's account number, if it names one.
+func (s Statement) Suffix() string { return domain.NumberSuffix(s.number()) }
+
+// sameNumber allows for what banks put around a number: zeros, a bank code, or the rest of an IBAN.
+func sameNumber(a, b string) bool {
+	const telling = 8
+	if len(a) < len(b) {
+		a, b = b, a
+	}
+	bare := strings.TrimLeft(b, "0")
+	return strings.HasSuffix(a, b) || len(bare) >= telling && strings.Contains(a, bare)
+}

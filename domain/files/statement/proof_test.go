@@ -1,0 +1,272 @@
+package statement_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/statement"
+)
+
+// amounts prints what a file moved, with a bar between its accounts, and its warnings.
+func amounts(file statement.File) string {
+	var words []string
+	for i, s := range file.Statements {
+		if i > 0 {
+			words = append(words, "|")
+		}
+		for _, line := range s.Lines {
+			words = append(words, strings.TrimSuffix(line.Currency.Of(line.Amount).String(), " USD"))
+		}
+	}
+	for _, warning := range file.Warnings {
+		words = append(words, string(warning.Code))
+	}
+	return strings.Join(words, " ")
+}
+
+const unsignedOFX = `<OFX><STMTRS><CURDEF>USD
+			<STMTTRN><TRNTYPE>DEBIT<DTPOSTED>20260105<TRNAMT>10.00</STMTTRN>
+			<STMTTRN><TRNTYPE>CREDIT<DTPOSTED>20260106<TRNAMT>30.00</STMTTRN>
+			<STMTTRN><TRNTYPE>XFER<DTPOSTED>20260107<TRNAMT>5.00</STMTTRN></STMTRS></OFX>`
+
+// Each file is asked exactly the questions listed, as "option: answer", in that order.
+var hardFiles = []struct{ name, text, questions, want string }{
+	{"an unknown direction column", `
+			Date,Text,Amount,Suunta
+			2026-01-05,Refund,10.00,Meno
+			2026-01-06,Order,30.00,Tulo`,
+		"columns.direction: Suunta; meaning: Meno=out; meaning: Tulo=in", "-10.00 30.00"},
+	{"the same, with balances", `
+			Date,Text,Amount,Suunta,Class,Balance
+			2026-01-05,Refund,10.00,Meno,Sales,90.00
+			2026-01-06,Order,30.00,Tulo,Office,120.00
+			2026-01-07,Toner,5.00,Meno,Office,115.00`, "", "-10.00 30.00 -5.00"},
+	{"a word only on the oldest row, which no balance comes before", `
+			Date,Amount,Type,Balance
+			2026-01-07,5.00,Debit,115.00
+			2026-01-06,30.00,Wire,120.00
+			2026-01-05,10.00,Giro,90.00`, "meaning: Giro=out", "-5.00 30.00 -10.00"},
+	{"a direction proved by opening and closing rows", `
+			Date,Text,Amount,Kind
+			Opening balance,,100.00
+			2026-01-05,Refund,10.00,A
+			2026-01-06,Order,30.00,B
+			Closing balance,,120.00`, "", "-10.00 30.00"},
+	{"a column that is no direction", `
+			Date,Text,Amount,Branch
+			2026-01-05,Order,10.00,North`, "columns.direction: none", "10.00"},
+	{"equal amounts under a falling balance", `
+			Date,Text,Amount,Balance
+			2026-01-05,Refund,10.00,90.00
+			2026-01-06,Refund,10.00,80.00`, "", "-10.00 -10.00"},
+	{"a balance as the only direction", `
+			Date,Text,Amount,Balance
+			2026-01-05,Refund,10.00,90.00
+			2026-01-06,Order,30.00,120.00
+			2026-01-07,Toner,5.00,115.00`, "meaning: Refund=out", "-10.00 30.00 -5.00"},
+	{"no signs, and balances that prove nothing", `
+			Date,Text,Amount,Balance
+			2026-01-05,Refund,10.00,90.00
+			2026-01-06,Refund,30.00,55.00`, "positive_is_out: true", "-10.00 -30.00 BALANCE_GAP"},
+	{"no header and no signs", "2026-01-05,REFUND 7,10.00,", "positive_is_out: true", "-10.00"},
+	{"no header, and a pair", `
+			2026-01-05,ORDER 7,,30.00
+			2026-01-06,REFUND 7,10.00,`, "columns.amount: none; columns.debit: 3; columns.credit: 4", "30.00 -10.00"},
+	{"an unknown pair with balances", `
+			Date,Text,Uttag,Insatt,Balance
+			2026-01-05,Order,,30.00,130.00
+			2026-01-06,Refund,10.00,,120.00`, "", "30.00 -10.00"},
+	{"a card, by its columns", `
+			Date,Text,Card No.,Amount
+			2026-01-05,Shop,1234,10.00
+			2026-01-06,Shop,1234,-3.00`, "positive_is_out: true", "-10.00 3.00"},
+	{"a card, by its repayment", `
+			Date,Text,Amount,Balance
+			2026-01-05,Shop,10.00,60.00
+			2026-01-06,PAYMENT - THANK YOU,-50.00,10.00`, "positive_is_out: true", "-10.00 50.00"},
+	{"OFX without signs", unsignedOFX, "meaning: DEBIT=out; meaning: XFER=in", "-10.00 30.00 5.00"},
+	{"OFX with a reversed debit", strings.Replace(unsignedOFX, ">5.00", ">-5.00", 1), "", "10.00 30.00 -5.00"},
+
+	{"unknown statuses", `
+			Date,Amount,Status
+			2026-01-05,-10.00,Sent
+			2026-01-06,-20.00,Blocked`, "meaning: Sent=booked; meaning: Blocked=not_booked", "-10.00 NOT_BOOKED"},
+	{"the same, with balances", `
+			Date,Amount,Status,Balance
+			2026-01-05,-10.00,Sent,90.00
+			2026-01-06,-20.00,Blocked,90.00
+			2026-01-07,-5.00,Sent,85.00`, "", "-10.00 -5.00 NOT_BOOKED"},
+	{"a status under an unknown heading", `
+			Date,Amount,Outcome
+			2026-01-05,-10.00,Completed
+			2026-01-06,-20.00,Held`, "meaning: Held=not_booked", "-10.00 NOT_BOOKED"},
+	{"a memo row", `
+			Date,Amount,Status,Effect
+			2026-01-05,-20.00,Completed,Memo
+			2026-01-05,-20.00,Completed,Debit`, "", "-20.00 NOT_BOOKED"},
+	{"a memo row among directions", `
+			Date,Amount,Debit/Credit
+			2026-01-05,-20.00,Memo
+			2026-01-05,-20.00,Debit`, "", "-20.00 NOT_BOOKED"},
+	{"only unknown statuses, under an unknown heading", `
+			Date,Amount,Transfer status
+			2026-01-06,-20.00,Blocked`, "meaning: Blocked=not_booked", "NOT_BOOKED"},
+	{"a note among pending rows", `
+			Date,Text,Amount
+			Pending transactions
+			These may still change
+			2026-01-06,Shop,-3.00`, "meaning: These may still change=not_booked", "NOT_BOOKED"},
+	{"a pending heading above the header", `
+			Pending items
+			Date,Text,Amount
+			2026-01-06,Shop,-3.00
+			Posted items
+			Date,Text,Amount
+			2026-01-05,Shop,-10.00`, "", "-10.00 NOT_BOOKED"},
+	{"a heading that only mentions it", `
+			Date,Text,Amount
+			2026-01-05,Shop,-10.00
+			Still pending on 7 January
+			2026-01-06,Shop,-3.00`, "meaning: Still pending on 7 January=not_booked", "-10.00 NOT_BOOKED"},
+	{"the newest row without a balance", `
+			Date,Amount,Balance
+			2026-01-05,-10.00,90.00
+			2026-01-06,-20.00,70.00
+			2026-01-06,-3.00,`, "", "-10.00 -20.00 NOT_BOOKED"},
+	{"a balance only at the end of each day", `
+			Date,Amount,Balance
+			2026-01-05,-20.00,
+			2026-01-05,-10.00,70.00
+			2026-01-06,-3.00,
+			2026-01-06,-4.00,63.00`, "", "-20.00 -10.00 -3.00 -4.00"},
+	{"a closing balance that holds the newest row", `
+			Date,Amount,Balance
+			2026-01-05,-10.00,90.00
+			2026-01-06,-3.00,
+			Balance at end of period,,87.00`, "", "-10.00 -3.00"},
+
+	{"a net amount", `
+			Date,Amount,Fee,Net
+			2026-01-05,30.00,1.00,29.00`, "", "29.00"},
+	{"fees on top, by the balance", `
+			Date,Amount,Fee,Balance
+			2026-01-05,30.00,-1.00,29.00
+			2026-01-06,-10.00,-0.50,18.50`, "", "29.00 -10.50"},
+	{"fees within, by the balance", `
+			Date,Amount,Fee,Balance
+			2026-01-05,30.00,1.00,30.00
+			2026-01-06,-10.00,0.50,20.00`, "", "30.00 -10.00"},
+	{"fees under an unknown heading", `
+			Date,Amount,Maksu,Balance
+			2026-01-05,30.00,0.00,30.00
+			2026-01-06,-10.00,0.50,19.50`, "", "30.00 -10.50"},
+	{"fees with no balance", `
+			Date,Debit,Credit,Fee
+			2026-01-06,10.00,,0.50`, "columns.fee: Fee", "-10.50"},
+
+	{"a currency under an unknown heading", `
+			Date,Orig currency,Orig amount,Paid in ccy,Amount
+			2026-01-05,EUR,-11.00,GBP,-10.00`, "", "-10.00 GBP"},
+	{"the currency of an original amount", `
+			Date,Currency,Original Amount,Amount (USD)
+			2026-01-05,EUR,-9.00,-10.00`, "", "-10.00"},
+	{"a currency that may be either's", `
+			Date,Currency,Foreign Amount,Amount
+			2026-01-05,EUR,-9.00,-10.00`, "columns.currency: none", "-10.00"},
+	{"two accounts", `
+			Date,Payee,Amount,Account name
+			2026-01-05,Shop,-10.00,Checking
+			2026-01-05,Shop,-20.00,Savings`, "columns.account: Account name", "-10.00 | -20.00"},
+	{"two accounts that only the balances show", `
+			Date,Amount,Product,Balance
+			2026-01-05,-10.00,Current,90.00
+			2026-01-05,10.00,Pocket,10.00
+			2026-01-06,-5.00,Current,85.00`, "columns.account: Product", "-10.00 -5.00 | 10.00"},
+	{"an empty date column", `
+			Run on,Amount,Settlement Date
+			2026-01-05,-10.00,`, "", "-10.00"},
+	{"a date column with holes", `
+			Run on,Amount,Settlement Date
+			2026-01-05,-10.00,
+			2026-01-05,-20.00,2026-01-07`, "columns.date: Run on", "-10.00 -20.00"},
+}
+
+func TestAFileIsProvedOrAskedAboutOnce(t *testing.T) {
+	for _, hard := range hardFiles {
+		t.Run(hard.name, func(t *testing.T) {
+			text, options := unindent(hard.text), dollars
+			for question := range strings.FieldsFuncSeq(hard.questions, func(r rune) bool { return r == ';' }) {
+				option, answer, _ := strings.Cut(strings.TrimSpace(question), ": ")
+				file, err := statement.Read(t.Context(), []byte(text), options)
+				fault := datafile.AsFault(err)
+				require.NotNil(t, fault, "read as %s without %s", amounts(file), question)
+				require.Equal(t, option, fault.Option, fault)
+				require.Contains(t, fault.Choices, answer)
+				require.True(t, options.Layout.Set(option, answer))
+			}
+			file := mustRead(t, text, options)
+			require.Equal(t, hard.want, amounts(file))
+			if file.Layout != nil {
+				require.Equal(t, file, mustRead(t, text, remembering(*file.Layout)))
+			}
+		})
+	}
+}
+
+func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {
+	answers := dollars
+	answers.Layout.PositiveIsOut = new(true)
+	card := *mustRead(t, "Date,Text,Amount\n13/01/2026,a,1.50", answers).Layout
+	answers.Layout = statement.Layout{Meanings: []string{"Sent=booked"}}
+	wires := *mustRead(t, "Date,Amount,Status\n2026-01-05,-1.00,Sent", answers).Layout
+	both := remembering(wires, card)
+
+	require.Equal(t, "2026-02-01 -1200.00 USD|b",
+		summary(mustRead(t, "Title\nDATE;TEXT;AMOUNT\n01/02/2026;b;1,200", both)))
+	require.Equal(t, "-2.50", amounts(mustRead(t, "Date;Text;Amount\n01/02/2026;b;2,50", both)))
+	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount,Reference\n2026-01-05,b,2.00,7", both)))
+	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Amount,Status\n2026-01-06,-2.00,SENT", both)))
+	_, err := statement.Read(t.Context(), []byte("Date,Amount,Status\n2026-01-06,-2.00,Blocked"), both)
+	require.ErrorContains(t, err, `line 2, Status: "Blocked" does not say`)
+}
+
+func TestALayoutWithoutAHeaderFitsWhereItsColumnsAre(t *testing.T) {
+	stored := remembering(statement.Layout{
+		PositiveIsOut: new(true),
+		Columns:       statement.Columns{Date: "Date", Amount: "Spend", Description: []string{"Text"}},
+	})
+	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Text,Spend\n2026-01-05,b,2.00", stored)))
+	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,b,2.00", stored)))
+	_, err := statement.Read(t.Context(), []byte("Date,Text,Spend,Reference\n2026-01-05,b,2.00,7"), stored)
+	require.ErrorContains(t, err, "set positive_is_out")
+}
+
+func TestTextThatIsNotUnderstoodIsKept(t *testing.T) {
+	file := mustRead(t, unindent(`
+			No.,Date,Description,Order,Value date,Rate,Amount,Notes
+			1,2026-01-05,Refund,#1001,2026-01-06,1.08,-10.00,checked
+			2,2026-01-05,Refund,#1002,2026-01-06,1.08,-10.00,`), dollars)
+	require.Equal(t, "2026-01-05 -10.00 USD|Refund #1001\n2026-01-05 -10.00 USD|Refund #1002", summary(file))
+}
+
+func TestBalancesSettleManyWords(t *testing.T) {
+	text, balance, want := "Date,Amount,Type,Balance\n2026-01-01,1.00,Debit,100.00\n", 100, "-1.00"
+	for i := range 20 {
+		amount := (i + 2) * (1 - 2*(i%2))
+		balance += amount
+		text += fmt.Sprintf("2026-01-%02d,%d.00,Kind %c,%d.00\n", i+2, i+2, 'A'+i, balance)
+		want += fmt.Sprintf(" %d.00", amount)
+	}
+	require.Equal(t, want, amounts(mustRead(t, text, dollars)))
+}
+
+func TestBAI2MayHaveACommaBeforeItsSlash(t *testing.T) {
+	text := fixture(t, "checking.bai")
+	spare := strings.Replace(text, "010,100000,,,015/\n88,313825,,/", "010,100000,,,/\n88,015,313825,,,/", 1)
+	require.NotEqual(t, text, spare)
+	require.Equal(t, mustRead(t, text, dollars), mustRead(t, spare, dollars))
+}

@@ -1,0 +1,87 @@
+package statement
+
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/table"
+)
+
+func isStatus(word string) bool { return statuses[table.Fold(word)] != "" }
+
+// findStatuses lists the columns that say whether a row happened: the one with
+// such a heading, and any other that speaks of a status or holds a known one.
+func (t *tableReader) findStatuses() {
+	if t.Layout.Columns.Status == None {
+		return
+	}
+	if t.has(statusRole) {
+		t.statuses = append(t.statuses, t.of[statusRole])
+	}
+	if t.table.Header.Line == 0 {
+		return
+	}
+	for _, column := range t.unexplained() {
+		c := t.content(column)
+		if c.holdsKinds() && (c.any(isStatus) || mentionsStatus.MatchString(table.Fold(t.table.Header.Text(column)))) {
+			t.statuses = append(t.statuses, column)
+		}
+	}
+	// "Memo" may stand among debits and credits.
+	if t.content(t.of[directionRole]).any(isStatus) {
+		t.statuses = append(t.statuses, t.of[directionRole])
+	}
+}
+
+// noteSection takes a row with one text at its start for a heading, such as "Pending Transactions".
+func (t *tableReader) noteSection(row table.Row) {
+	at := slices.IndexFunc(row.Cells, func(cell table.Cell) bool { return cell.Text != "" })
+	if at != 0 && at != t.of[dateRole] {
+		return
+	}
+	if !slices.ContainsFunc(row.Cells[at+1:], func(cell table.Cell) bool { return cell.Text != "" }) {
+		// After a heading about pending rows, only one about booked rows is sure to end them.
+		name := table.Fold(row.Text(at))
+		if mentionsPending.MatchString(name) || t.section.Line > 0 && !mentionsBooked.MatchString(name) {
+			t.section = table.Row{Line: row.Line, Cells: row.Cells[at : at+1]}
+		} else {
+			t.section = table.Row{}
+		}
+	}
+}
+
+// statusOf says whether a row moved money. It also reports whether the layout
+// said that it did not, which the row's balance can contradict.
+func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, err error) {
+	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked {
+		return notBooked, false, nil
+	}
+	if heading := t.section.Text(0); heading != "" {
+		switch means := t.words.explain(heading, booked, notBooked); {
+		case means == notBooked:
+			return notBooked, true, nil
+		case means == booked:
+		case pendingHeading.MatchString(table.Fold(heading)):
+			return notBooked, false, nil
+		default:
+			fault := datafile.Faultf(t.section.Line, "",
+				"%.40q does not say whether the rows under it moved money", heading)
+			return "", false, doubt{askMeaning(fault, heading, booked, notBooked)}
+		}
+	}
+	for _, column := range t.statuses {
+		word := row.Text(column)
+		switch means := t.words.explain(word, booked, notBooked); {
+		case means == notBooked:
+			return notBooked, true, nil
+		case means == booked, statuses[table.Fold(word)] == booked:
+			status = booked
+		case statuses[table.Fold(word)] == notBooked:
+			return notBooked, false, nil
+		case word != "" && t.directionOf(word) == table.Unsigned && err == nil:
+			fault := t.table.Faultf(row, column, "%.40q does not say whether the money moved", word)
+			err = doubt{askMeaning(fault, word, booked, notBooked).OrBy(statusRole.option())}
+		}
+	}
+	return status, false, err
+}

@@ -1,0 +1,83 @@
+package statement
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/table"
+)
+
+// longestLabel spares long descriptions the search for a label.
+const longestLabel = 60
+
+// noteSummary takes a row that states a balance or a total. "Total" beside a
+// date is a payee.
+func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
+	dated := startsWithDigit(row.Text(t.of[dateRole])) || hasAmount && row.Cell(t.of[dateRole]).IsDate()
+	for column, cell := range row.Cells {
+		if len(cell.Text) > longestLabel || cell.Text == "" || startsWithDigit(cell.Text) {
+			continue
+		}
+		label := table.Fold(cell.Text)
+		// Any words about a balance will do in place of a date.
+		loose := !dated && (column == t.of[dateRole] || column == 0 && !isDescriptionHeading(t.table.Header.Text(0))) &&
+			mentionsBalance.MatchString(label)
+		switch {
+		case openingLabel.MatchString(label), loose && mentionsStart.MatchString(label):
+			if t.opening.Line == 0 {
+				t.opening = row
+			}
+		case closingLabel.MatchString(label), loose && mentionsEnd.MatchString(label):
+			t.closing = row
+		case !dated && totalLabel.MatchString(label), loose:
+		default:
+			continue
+		}
+		if dated && hasAmount {
+			t.doubtful = append(t.doubtful, row.Line)
+		}
+		return true
+	}
+	return false
+}
+
+// isNote tells a remark or a row of units from a transaction that is damaged,
+// shifted or all in one cell.
+func (t *tableReader) isNote(row table.Row, hasAmount bool) bool {
+	filled, figures := 0, false
+	for _, cell := range row.Cells {
+		if cell.Text != "" {
+			filled++
+			figures = figures || strings.ContainsAny(cell.Text, "0123456789")
+		}
+	}
+	if !figures {
+		return true
+	}
+	if date := row.Cell(t.of[dateRole]); hasAmount || filled > 2 || date.IsDate() || date.IsNumber() {
+		return false
+	}
+	// Under another separator, a whole row lands in its first cell.
+	pieces := strings.FieldsFunc(row.Text(0), func(r rune) bool { return strings.ContainsRune(`,;| "`, r) })
+	isDate := func(piece string) bool { return table.Cell{Text: piece}.IsDate() }
+	return !slices.ContainsFunc(pieces, isDate) || !startsWithDigit(pieces[0]) && !strings.ContainsAny(row.Text(0), ";|")
+}
+
+func startsWithDigit(text string) bool { return text != "" && text[0] >= '0' && text[0] <= '9' }
+
+// statedBalance reads a summary row's last amount, and its date if it has one.
+func (t *tableReader) statedBalance(row table.Row, currency domain.Currency, date domain.Date) *Balance {
+	if stated, err := t.table.Date(row, t.of[dateRole]); err == nil {
+		date = stated
+	}
+	for column, cell := range slices.Backward(row.Cells) {
+		if amount, err := t.balanceIn(row, column, currency); err == nil && !cell.IsDate() && column != t.of[accountRole] {
+			if column == t.of[debitRole] && row.Line > t.table.Header.Line {
+				amount = -amount.Abs()
+			}
+			return &Balance{currency.Of(amount), date}
+		}
+	}
+	return nil
+}

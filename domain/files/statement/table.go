@@ -1,0 +1,315 @@
+package statement
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/table"
+)
+
+// tableReader reads a CSV or XLSX export.
+type tableReader struct {
+	*reader
+	columns
+	table    *table.Table
+	contents contents
+	words    vocabulary
+	// balanceIsOwed turns the balances round, where spending is positive.
+	balanceIsOwed bool
+
+	signs        signCount
+	minusIsUsual [roles]bool
+	// fileAccount and fileCurrency are named once for the whole table.
+	fileAccount  string
+	fileCurrency domain.Currency
+
+	accounts  []*tableAccount
+	byAccount map[accountKey]*tableAccount
+	// opening and closing are the rows that state those balances.
+	opening, closing table.Row
+	// doubtful holds the lines of such rows that could also be transactions.
+	doubtful []int
+	// last is the line that a continuation row would add to.
+	last    *Line
+	more    []string
+	pending int
+	// section is the heading that the rows stand under, if they may be pending.
+	section table.Row
+	checked int
+}
+
+type accountKey struct {
+	account  string
+	currency domain.Currency
+}
+
+func (p *prover) newTableReader(layout Layout, balanceIsOwed bool) *tableReader {
+	return &tableReader{
+		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Layout: layout}},
+		table:  p.grid.With(layout.Settings), contents: p.contents, words: layout.vocabulary(),
+		balanceIsOwed: balanceIsOwed, byAccount: map[accountKey]*tableAccount{},
+	}
+}
+
+func (t *tableReader) read() reading {
+	if err := t.prepare(); err != nil {
+		return reading{err: err}
+	}
+	for row := range t.table.Rows() {
+		if err := t.readRow(row); err != nil {
+			broken := !t.signsFollowBalance() && slices.ContainsFunc(t.accounts, (*tableAccount).isBroken)
+			return reading{err: err, broken: broken}
+		}
+	}
+	t.endLine()
+	for _, account := range t.accounts {
+		if err := t.addAccount(account); err != nil {
+			return reading{err: err, broken: account.isBroken()}
+		}
+	}
+	if len(t.doubtful) > 0 {
+		t.warn(BalanceRow, "", nil,
+			"rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
+			len(t.doubtful), t.doubtful[0])
+	}
+	t.warnNotBooked(t.pending)
+	t.file.Layout = t.foundLayout()
+	found := reading{file: t.file, checked: t.checked}
+	found.broken = slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
+	if found.broken {
+		found.suspects = t.suspects()
+		if t.hasNoSigns() && t.Layout.PositiveIsOut == nil {
+			found.unproved = t.askSign("no amount has a sign, and the balances do not show which way they went")
+		}
+	}
+	return found
+}
+
+// prepare learns from the whole table how to read its rows.
+func (t *tableReader) prepare() error {
+	if err := t.findColumns(); err != nil {
+		return err
+	}
+	t.findStatuses()
+	dates := slices.DeleteFunc(slices.Clone(t.dates), func(column int) bool { return column == t.of[dateRole] })
+	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole], t.of[feeRole]))
+	t.readTitles()
+	for _, find := range []func() error{t.findCurrency, t.findAccount, t.findSigns} {
+		if err := find(); err != nil {
+			return err
+		}
+	}
+	t.findSymbol()
+	t.findFeeSign()
+	if len(t.Layout.Columns.Description) == 0 {
+		other := t.otherText()
+		// By name, so that a description does not depend on the order of the columns.
+		slices.SortStableFunc(other, func(a, b int) int {
+			return cmp.Compare(table.Fold(t.table.Header.Text(a)), table.Fold(t.table.Header.Text(b)))
+		})
+		if len(t.description) == 0 && len(other) > 0 && t.has(counterpartyRole) {
+			t.description = []int{t.of[counterpartyRole]}
+		}
+		t.description = slices.Concat(t.description, other)
+	}
+	return nil
+}
+
+// readTitles takes the account, currency and balances from above the header,
+// where each stands after its label.
+func (t *tableReader) readTitles() {
+	for row := range t.table.Titles() {
+		t.noteSummary(row, false)
+		t.section = table.Row{}
+		t.noteSection(row)
+		label, value, _ := strings.Cut(row.Text(0), ":")
+		value = cmp.Or(strings.TrimSpace(value), row.Text(1))
+		switch found, known := headingOf(label); {
+		case known && found.role == accountRole && strings.ContainsAny(value, "0123456789"):
+			t.fileAccount = cmp.Or(t.fileAccount, domain.Truncate(value, domain.MaxName))
+		case known && found.role == currencyRole:
+			t.fileCurrency = table.CurrencyOf(value, t.Currency)
+		}
+	}
+	if symbol := t.headingSymbol(); symbol != "" {
+		t.fileCurrency = table.CurrencyOf(symbol, cmp.Or(t.fileCurrency, t.Currency))
+	}
+}
+
+// findSymbol takes the currency from a symbol, which may stand beside only some of the amounts.
+func (t *tableReader) findSymbol() {
+	for row := range t.table.Rows() {
+		if t.fileCurrency != "" || t.has(currencyRole) {
+			return
+		}
+		if _, n, err := t.amountCell(row); err == nil {
+			t.fileCurrency = table.CurrencyOf(n.Symbol, t.Currency)
+		}
+	}
+}
+
+func (t *tableReader) readRow(row table.Row) error {
+	dateText := row.Text(t.of[dateRole])
+	hasAmount := slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
+	if dateText == "" && !hasAmount && t.continues(row) {
+		return nil
+	}
+	t.endLine()
+	if t.noteSummary(row, hasAmount) {
+		return nil
+	}
+	if t.isNote(row, hasAmount) {
+		t.noteSection(row)
+		return nil
+	}
+	status, bySetting, err := t.statusOf(row)
+	if err != nil {
+		return err
+	}
+	if status == notBooked {
+		t.pending++
+		if bySetting {
+			t.noteUnmovedBalance(row)
+		}
+		return nil
+	}
+	account, line, err := t.lineOf(row)
+	if err != nil {
+		return err
+	}
+	account.lines = append(account.lines, line)
+	account.saidBooked = account.saidBooked || status == booked && isBlank(row.Text(t.of[balanceRole]))
+	t.last = &account.lines[len(account.lines)-1]
+	return t.noteBalance(account, row)
+}
+
+func (t *tableReader) lineOf(row table.Row) (*tableAccount, Line, error) {
+	if err := t.table.CheckWidth(row); err != nil {
+		return nil, Line{}, err
+	}
+	date, err := t.dateOf(row)
+	if err != nil {
+		return nil, Line{}, err
+	}
+	money, err := t.amountOf(row)
+	if err != nil {
+		return nil, Line{}, err
+	}
+	fee, err := t.feeOf(row, money.Currency)
+	switch {
+	case err != nil:
+		return nil, Line{}, err
+	case (money.Amount - fee).Abs() > domain.MaxAmount:
+		return nil, Line{}, t.table.Faultf(row, t.of[feeRole], "with its fee, the amount is beyond the limit")
+	case len(t.accounts) > maxStatements:
+		return nil, Line{}, tooManyStatements()
+	}
+	text := func(r role) string { return row.Text(t.of[r]) }
+	return t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency}), Line{
+		Date: date, Amount: money.Amount - fee, Currency: money.Currency, Reference: text(referenceRole),
+		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
+		ChequeNumber: wholeNumber(text(chequeRole)), EndToEndID: text(endToEndRole), BankID: text(bankIDRole),
+		SourceLine: row.Line,
+	}, nil
+}
+
+// dateOf offers the columns that have a date in every row, if the chosen one does not.
+func (t *tableReader) dateOf(row table.Row) (domain.Date, error) {
+	if row.Text(t.of[dateRole]) == "" {
+		full := t.unused(func(c content) bool { return c.holdsDates() && c.filled == t.contents.rows })
+		if len(full) > 0 && row.Text(full[0]) != "" {
+			return "", t.table.Faultf(row, t.of[dateRole], "the date is missing").
+				SettledBy(dateRole.option(), t.names(full)...)
+		}
+	}
+	return t.table.Date(row, t.of[dateRole])
+}
+
+func (t *tableReader) account(key accountKey) *tableAccount {
+	if t.byAccount[key] == nil {
+		account := &tableAccount{accountKey: key, unmoved: map[int]bool{}}
+		if len(t.accounts) == 0 {
+			// Most tables hold one account, and growing its lines would triple their memory.
+			account.lines = make([]Line, 0, t.table.Len())
+		}
+		t.byAccount[key], t.accounts = account, append(t.accounts, account)
+	}
+	return t.byAccount[key]
+}
+
+func (t *tableReader) descriptionOf(row table.Row) string {
+	parts := make([]string, len(t.description))
+	for i, column := range t.description {
+		// Other columns often repeat a word of the first, such as a cheque's number.
+		if text := wholeNumber(row.Text(column)); !hasWords(parts[0], text) {
+			parts[i] = text
+		}
+	}
+	return sentence(parts...)
+}
+
+// wholeNumber drops the ".0" that some exports add to a number such as a cheque's.
+func wholeNumber(text string) string {
+	if digits, found := strings.CutSuffix(text, ".0"); found && strings.Trim(digits, "0123456789") == "" {
+		return digits
+	}
+	return text
+}
+
+func hasWords(text, words string) bool {
+	return len(text) <= domain.MaxName && strings.Contains(text, words) && strings.Contains(" "+text+" ", " "+words+" ")
+}
+
+// continues takes a row that only carries on the text of the line above.
+func (t *tableReader) continues(row table.Row) bool {
+	var parts []string
+	for column, cell := range row.Cells {
+		switch {
+		case cell.Text == "":
+		case column == 0 && !isDescriptionHeading(t.table.Header.Text(0)) && column != t.of[counterpartyRole]:
+			return false // a heading or a note
+		case slices.Contains(t.description, column) || column == t.of[counterpartyRole]:
+			parts = append(parts, cell.Text)
+		case t.uses(column) || cell.IsDate() || cell.IsNumber():
+			return false
+		}
+	}
+	if t.last == nil || len(parts) == 0 {
+		return false
+	}
+	t.more = append(t.more, sentence(parts...))
+	return true
+}
+
+func (t *tableReader) endLine() {
+	if len(t.more) > 0 {
+		t.last.Description += " " + strings.Join(t.more, " ")
+	}
+	t.last, t.more = nil, nil
+}
+
+func (t *tableReader) currencyOf(row table.Row, column int, n table.Number) (domain.Currency, error) {
+	currency := cmp.Or(t.fileCurrency, t.Currency)
+	code := row.Text(t.of[currencyRole])
+	if code != "" {
+		if currency = table.CurrencyOf(code, currency); currency == "" {
+			return "", t.table.Faultf(row, t.of[currencyRole], "%.40q is not a currency", code)
+		}
+	}
+	if shown := table.CurrencyOf(n.Symbol, currency); n.Symbol != "" && shown != currency {
+		if code != "" || shown == "" {
+			return "", t.table.Faultf(row, column, "%.40q is not in %s", row.Text(column), currency)
+		}
+		return shown, nil
+	}
+	if currency == "" {
+		return "", datafile.Faultf(0, "", "the file names no currency").SettledBy("currency")
+	}
+	return currency, nil
+}
+
+// isBlank also accepts the dash that stands for nothing in a column of amounts.
+func isBlank(text string) bool { return strings.Trim(text, "-–—$£€ ") == "" }

@@ -1,0 +1,235 @@
+package opening
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+// The kinds of an Opening, and of the claim that each of its rows makes.
+const (
+	KindOpening    domain.Kind = "opening"
+	KindOpeningRow domain.Kind = "opening_row"
+)
+
+// MoveOpeningBalance is the balance with which a credit account came into the book.
+const MoveOpeningBalance domain.Movement = "OPENING_BALANCE"
+
+// Opening is one load of opening balances.
+type Opening struct {
+	domain.Identity
+	ExternalID string
+	Date       domain.Date
+	Totals     []Total
+	Unchanged  int // rows that an earlier load already held
+}
+
+// Total is the rows of one type and currency that a load brought in.
+type Total struct {
+	Type     Type            `json:"type"`
+	Currency domain.Currency `json:"currency"`
+	Rows     int             `json:"rows"`
+	Equity   domain.Amount   `json:"equity"` // credited to opening balance equity
+}
+
+// Loaded counts the rows that were new.
+func (o Opening) Loaded() (rows int) {
+	for _, total := range o.Totals {
+		rows += total.Rows
+	}
+	return rows
+}
+
+func (o *Opening) total(row Row) *Total {
+	i := slices.IndexFunc(o.Totals, func(total Total) bool { return total.Type == row.Type && total.Currency == row.Currency })
+	if i < 0 {
+		i, o.Totals = len(o.Totals), append(o.Totals, Total{Type: row.Type, Currency: row.Currency})
+	}
+	return &o.Totals[i]
+}
+
+// Start gives a load its id, before its first new row.
+func Start(b *domain.Book, load *Opening) error {
+	if load.Date > b.Today() {
+		return domain.Invalid("date", "%s is in the future", load.Date)
+	}
+	load.Identity = b.NewIdentity()
+	return b.CheckOpen("date", load.Date.Start(b.Zone))
+}
+
+// Finish records a load after its last row.
+func Finish(b *domain.Book, load Opening) {
+	b.Claim(KindOpening, load.ExternalID, load.ID)
+	b.Save(load)
+	b.Emit(domain.Event{Type: "opening.loaded", ObjectID: load.ID})
+}
+
+// opener loads one row.
+type opener struct {
+	*domain.Book
+	load  *Opening
+	row   Row
+	at    time.Time
+	party domain.ID
+}
+
+// LoadRow loads a checked row. party is the customer or credit account that it names, if the book has it.
+func LoadRow(b *domain.Book, load *Opening, row Row, party domain.ID) error {
+	o := opener{Book: b, load: load, row: row, at: load.Date.Start(b.Zone), party: party}
+	if err := o.makeParty(); err != nil {
+		return err
+	}
+	load.total(row).Rows++
+	own := domain.Entry{SourceKind: KindOpening, SourceID: load.ID}
+	switch row.Type {
+	case OpenAccount:
+		account, err := domain.ParseID(row.Account)
+		o.againstEquity(own, domain.Dr(account, row.Amount))
+		return err
+	case OpenCreditAccount:
+		own.Movement = MoveOpeningBalance
+		o.againstEquity(own, domain.Dr(b.AccountID(domain.CreditReceivable), row.Amount).Of(o.party))
+	case OpenStoreCredit:
+		o.againstEquity(own, domain.Cr(b.AccountID(domain.CustomerCredit), row.Amount).Of(o.party))
+	case OpenInvoice, OpenSale:
+		return o.openSale()
+	case OpenRefund, OpenCheque:
+		o.openRefund()
+	}
+	return nil
+}
+
+func (o *opener) makeParty() error {
+	switch row := o.row; {
+	case !o.party.IsZero() || row.Type == OpenAccount:
+		return nil
+	case row.Customer != "":
+		customer, err := trade.AddCustomer(o.Book, trade.Customer{ExternalID: row.Customer, IndividualName: row.Name})
+		o.party = customer.ID
+		o.BlameLastClaimOn("customer")
+		return err
+	case row.Type != OpenCreditAccount:
+		return domain.NotFound("credit account", row.CreditAccount).On("credit_account")
+	case row.CreditLimit == 0:
+		return domain.Invalid("credit_limit", "is required, because there is no credit account %q yet", row.CreditAccount)
+	}
+	account, err := trade.OpenCreditAccount(o.Book, trade.CreditAccount{ExternalID: o.row.CreditAccount, Name: o.row.Name, CreditLimit: o.row.CreditLimit})
+	o.party = account.ID
+	o.BlameLastClaimOn("credit_account")
+	return err
+}
+
+func (o opener) claimID(kind domain.Kind, object domain.ID) {
+	if o.row.ID != "" {
+		o.Claim(kind, o.row.ID, object)
+		o.BlameLastClaimOn("id")
+	}
+}
+
+func (o opener) notes() domain.Notes {
+	return domain.Notes{Memo: o.row.Memo, ReferenceNumber: o.row.Reference}
+}
+
+func (o opener) postOpening(entry domain.Entry, lines ...domain.Line) {
+	entry.Type, entry.Currency, entry.EntryAt, entry.Notes, entry.Lines = domain.EntryOpeningBalance, o.row.Currency, o.at, o.notes(), lines
+	o.Post(entry)
+}
+
+// againstEquity posts one line, and its opposite to opening balance equity. The debit comes first.
+func (o opener) againstEquity(entry domain.Entry, line domain.Line) {
+	lines := []domain.Line{line, domain.Cr(o.AccountID(domain.OpeningBalanceEquity), line.Amount)}
+	if line.Amount < 0 {
+		slices.Reverse(lines)
+	}
+	o.load.total(o.row).Equity += line.Amount
+	o.postOpening(entry, lines...)
+}
+
+// openSale makes an invoice of one line, and a payment of what was paid on it.
+// What was refunded so far uses up its parts, but is no refund of this book.
+func (o opener) openSale() error {
+	row := o.row
+	invoice := &trade.Invoice{
+		Identity: o.NewIdentity(), ExternalID: row.ID, CustomerID: o.party, Number: cmp.Or(row.Reference, row.ID), Currency: row.Currency,
+		SentAt: row.Date.Start(o.Zone), TipsAccountID: o.AccountID(domain.Tips), Notes: o.notes(), Paid: row.Paid, SaleRefunds: row.Refunded,
+	}
+	if row.DueDate != "" {
+		invoice.DueAt = row.DueDate.Start(o.Zone)
+	}
+	net := row.Amount - row.Tax
+	line := trade.InvoiceLine{
+		Identity: o.NewIdentity(), InvoiceID: invoice.ID, Product: "Opening balance", UnitPrice: net, Quantity: "1.00", Subtotal: net, AccountID: o.AccountID(domain.Sales),
+	}
+	if row.Tax > 0 {
+		line.Taxes = []trade.Tax{{AccountID: o.AccountID(domain.SalesTaxesPayable), Amount: row.Tax}}
+	}
+	invoice.Lines, invoice.PaidAt = []trade.InvoiceLine{line}, invoice.SentAt
+	if err := trade.TotalInvoice(o.Book, invoice); err != nil {
+		return err
+	}
+	invoice.RefundedBefore = invoice.Take(trade.PartsOf(domain.ID{}), row.Refunded)
+	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoice, SourceID: invoice.ID}, trade.ReceivableLine(o.Book, invoice, invoice.Total))
+	o.claimID(domain.KindInvoice, invoice.ID)
+	trade.KeepInvoice(o.Book, invoice, &trade.Records{})
+	if row.Paid == 0 {
+		return nil
+	}
+	return o.openPayment(invoice)
+}
+
+// openPayment posts nothing to the payment's clearing account, which is only where a return would go.
+func (o opener) openPayment(invoice *trade.Invoice) (err error) {
+	row := o.row
+	if row.Method == trade.MethodStoreCredit {
+		row.Method = trade.MethodOther // that credit was spent in the earlier books, so no line here shows it
+	}
+	payment := &trade.InvoicePayment{
+		Identity: o.NewIdentity(), ExternalID: row.ID, CustomerID: o.party, Currency: row.Currency, Amount: row.Paid,
+		Method: cmp.Or(row.Method, trade.MethodOther), Processor: row.Processor, PaidAt: invoice.SentAt, Notes: o.notes(),
+	}
+	payment.Applications = []trade.Application{{Identity: o.NewIdentity(), PaymentID: payment.ID, InvoiceID: invoice.ID, Amount: row.Paid}}
+	if payment.ClearingAccountID, err = trade.ClearingAccount(o.Book, trade.Route{Method: payment.Method, Processor: row.Processor}, domain.UndepositedFunds); err != nil {
+		return err
+	}
+	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoicePayment, SourceID: payment.ID}, trade.ReceivableLine(o.Book, invoice, -row.Paid))
+	o.claimID(domain.KindInvoicePayment, payment.ID)
+	trade.SaveInvoicePayment(o.Book, payment)
+	trade.EmitInvoicePayment(o.Book, "invoice_payment.created", payment)
+	return nil
+}
+
+// openRefund makes a refund that is still owed, or that was paid by a cheque
+// which has not cleared. If that cheque is stopped, the refund is owed again.
+func (o opener) openRefund() {
+	row := o.row
+	refund := trade.Refund{
+		Identity: o.NewIdentity(), ExternalID: row.ID, Origin: trade.FromLayer, Kind: trade.CustomerRefund, PartyID: o.party,
+		Currency: row.Currency, Amount: row.Amount, CompletedAt: row.Date.Start(o.Zone), Notes: o.notes(),
+	}
+	if row.CreditAccount != "" {
+		refund.Kind = trade.OpenedRefund
+	}
+	equity, owed := o.AccountID(domain.OpeningBalanceEquity), domain.Cr(o.AccountID(domain.RefundLiabilities), row.Amount).Of(o.party)
+	allocation := trade.Allocation{
+		Identity: o.NewIdentity(), RefundID: refund.ID, Target: trade.OnOpeningBalance, Amount: row.Amount,
+		Items: []trade.AllocationItem{{Amount: row.Amount, AccountID: equity, Debits: []trade.Share{{ID: equity, Amount: row.Amount}}}},
+	}
+	refund.Allocations = []trade.Allocation{allocation}
+	o.againstEquity(domain.Entry{SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: allocation.ID}, owed)
+	if row.Type == OpenCheque {
+		cheque := trade.RefundPayment{
+			Identity: o.NewIdentity(), RefundID: refund.ID, Currency: row.Currency, Amount: row.Amount, Method: trade.MethodCheck,
+			ClearingAccountID: o.AccountID(domain.UndepositedPayments), CompletedAt: refund.CompletedAt, Notes: o.notes(),
+			Status: trade.Submitted, SentAt: refund.CompletedAt, UpdatedAt: o.Now,
+		}
+		refund.Payments = []trade.RefundPayment{cheque}
+		trade.RecordTransition(o.Book, cheque.ID, trade.Transition{Status: trade.Submitted, At: cheque.SentAt})
+		o.postOpening(domain.Entry{SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: cheque.ID},
+			domain.Dr(owed.AccountID, row.Amount).Of(o.party), domain.Cr(cheque.ClearingAccountID, row.Amount))
+	}
+	o.claimID(domain.KindRefund, refund.ID)
+	trade.CreateRefund(o.Book, &refund)
+}

@@ -1,0 +1,177 @@
+package trade
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// The kinds of a charge, its capture, and the customer of the charges that name none.
+const (
+	KindCharge          domain.Kind = "charge"
+	KindCapture         domain.Kind = "capture"
+	KindBuiltInCustomer domain.Kind = "built_in_customer"
+)
+
+// CardCustomer names the built-in customer of charges. A claim holds the name,
+// so no edit of that customer can lose it.
+const CardCustomer = "Card customers"
+
+// The refusals of a charge.
+var (
+	CodeNoCharge             = domain.Code{Name: "ChargeNotFound", Class: domain.Missing}
+	CodeNotCaptured          = domain.Code{Name: "ChargeNotCaptured", Class: domain.AgainstRule}
+	CodeAlreadyCaptured      = domain.Code{Name: "ChargeAlreadyCaptured", Class: domain.AgainstRule}
+	CodeExceedsAuthorization = domain.Code{Name: "CaptureExceedsAuthorization", Class: domain.AgainstRule}
+)
+
+// Charge is a card payment that a processor authorized. It posts nothing until
+// it is captured, when it becomes an invoice of one line, paid in full.
+type Charge struct {
+	domain.Identity
+	Label
+	Origin        Origin
+	Processor     string
+	CustomerID    domain.ID
+	Currency      domain.Currency
+	Amount        domain.Amount // as authorized
+	Tax           domain.Amount // included in Amount
+	IsImmediate   bool          // captured as it was authorized
+	StatementText string
+	Memo          string
+	Metadata      string
+
+	Captured  domain.Amount
+	InvoiceID domain.ID
+	PaymentID domain.ID // the invoice payment that its capture made
+	UpdatedAt time.Time
+}
+
+// Label is how a vendor's API knows a charge or a refund, beside its id.
+type Label struct {
+	ExternalID string // formed from the id; a charge passes it on to its invoice
+	Reference  string // need not be unique, and never changes
+}
+
+// Labeller labels a new document, given its id and a number that no other in the book has.
+type Labeller func(id domain.ID, serial int64) Label
+
+// label draws on the next event's number, which is the document's own to emit.
+func label(b *domain.Book, labeller Labeller, id domain.ID) Label {
+	return labeller(id, b.Head.EventNumber+1)
+}
+
+// referenceNumber is as much of the reference as notes can hold, for lists and bank matching.
+func (l Label) referenceNumber() string {
+	reference := []rune(l.Reference)
+	return string(reference[:min(len(reference), domain.MaxName)])
+}
+
+// ChargeOrder asks for a Charge.
+type ChargeOrder struct {
+	Origin        Origin
+	Processor     string
+	Customer      domain.Ref // none is the built-in customer
+	Currency      domain.Currency
+	Amount        domain.Amount
+	Tax           domain.Amount
+	Capture       bool
+	StatementText string
+	Memo          string
+	Metadata      string
+	Label         Labeller
+}
+
+// IsCaptured reports whether the money was taken.
+func (c Charge) IsCaptured() bool { return !c.InvoiceID.IsZero() }
+
+// Needs lists the documents that capturing or refunding the charge touches.
+func (c Charge) Needs() Needs {
+	if c.IsCaptured() {
+		return Needs{Invoices: []domain.Ref{{ID: c.InvoiceID}}, InvoicePayments: []domain.Ref{{ID: c.PaymentID}}}
+	}
+	return Needs{Customers: []domain.Ref{{ID: c.CustomerID}}}
+}
+
+// CapturedTax is the tax in what was captured: in proportion, if that was only a part.
+func (c Charge) CapturedTax() domain.Amount {
+	return domain.Spread(c.Captured, []domain.Amount{c.Amount - c.Tax, c.Tax})[1]
+}
+
+func (c Charge) route() Route { return Route{Method: MethodCard, Processor: c.Processor} }
+
+// AddCardCustomer makes the built-in customer of charges, which a book has at most once.
+func AddCardCustomer(b *domain.Book) (domain.ID, error) {
+	customer, err := AddCustomer(b, Customer{CompanyName: CardCustomer})
+	b.Claim(KindBuiltInCustomer, CardCustomer, customer.ID)
+	return customer.ID, err
+}
+
+// AuthorizeCharge records a charge, and captures it if the order says so. One
+// of zero only checks a card, and can never be captured.
+func AuthorizeCharge(b *domain.Book, order ChargeOrder, records *Records) (Charge, error) {
+	_, err := domain.CheckNotes(b, domain.Notes{Memo: order.Memo, Metadata: order.Metadata}, nil)
+	if err := cmp.Or(domain.CheckNotNegative("amount", order.Amount), domain.CheckNotNegative("tax_amount", order.Tax), err); err != nil {
+		return Charge{}, err
+	}
+	currency := cmp.Or(order.Currency, b.Business.Currency)
+	if order.Tax > order.Amount {
+		return Charge{}, domain.Invalid("tax_amount", "is included in the amount, so it cannot be more than %s", currency.Of(order.Amount))
+	}
+	customer, err := customer(b, order.Customer, records)
+	if err != nil {
+		return Charge{}, err
+	}
+	charge := Charge{
+		Identity: b.NewIdentity(), Origin: order.Origin, Processor: order.Processor, CustomerID: customer.ID,
+		Currency: currency, Amount: order.Amount, Tax: order.Tax, IsImmediate: order.Capture,
+		StatementText: order.StatementText, Memo: order.Memo, Metadata: order.Metadata,
+	}
+	charge.Label = label(b, order.Label, charge.ID)
+	saveCharge(b, &charge, "charge.authorized", charge.Amount)
+	if order.Capture {
+		err = CaptureCharge(b, &charge, 0, records)
+	}
+	return charge, err
+}
+
+// CaptureCharge takes the money, once, and lets the rest of the authorization
+// lapse. An amount of zero asks for all of it.
+func CaptureCharge(b *domain.Book, charge *Charge, amount domain.Amount, records *Records) error {
+	of := charge.Currency.Of
+	switch amount = cmp.Or(amount, charge.Amount); {
+	case charge.IsCaptured():
+		return domain.Refuse(CodeAlreadyCaptured, "%s was already captured, and a charge is captured once", of(charge.Captured)).
+			With("captured", of(charge.Captured))
+	case amount <= 0:
+		return domain.Invalid("amount", "must be above zero to be captured")
+	case amount > charge.Amount:
+		return domain.Refuse(CodeExceedsAuthorization, "%s is more than the %s that was authorized", of(amount), of(charge.Amount)).
+			On("amount").With("requested", of(amount)).With("authorized", of(charge.Amount))
+	}
+	charge.Captured = amount
+	line := InvoiceLineOrder{Product: "Card charge", UnitPrice: amount - charge.CapturedTax()}
+	if tax := charge.CapturedTax(); tax > 0 {
+		line.Taxes = []TaxOrder{{Amount: tax}}
+	}
+	notes := domain.Notes{Memo: charge.Memo, ReferenceNumber: charge.referenceNumber()}
+	payment := InvoicePaymentOrder{Amount: amount, Route: charge.route(), Notes: notes}
+	notes.Metadata = charge.Metadata
+	invoice, err := IssueInvoice(b, InvoiceOrder{
+		ExternalID: charge.ExternalID, Customer: domain.Ref{ID: charge.CustomerID}, Currency: charge.Currency,
+		Lines: []InvoiceLineOrder{line}, Payments: []InvoicePaymentOrder{payment}, Notes: notes,
+	}, records)
+	if err != nil {
+		return err
+	}
+	charge.InvoiceID, charge.PaymentID = invoice.ID, records.InvoicePayments[len(records.InvoicePayments)-1].ID
+	saveCharge(b, charge, "charge.captured", amount)
+	return nil
+}
+
+func saveCharge(b *domain.Book, charge *Charge, event string, amount domain.Amount) {
+	charge.UpdatedAt = b.Now
+	b.Save(*charge)
+	b.Emit(domain.Event{Type: event, ObjectID: charge.ID, ParentID: charge.CustomerID, Amount: amount, Currency: charge.Currency})
+}

@@ -1,0 +1,165 @@
+package trade
+
+import (
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// CodePaymentMayBePaid refuses to step a payment back while a bank line could be that payment.
+var CodePaymentMayBePaid = domain.Code{Name: "PaymentMayBePaid", Class: domain.AgainstRule}
+
+// CodeACHFileInUse refuses to void a file that the bank seems to have taken.
+var CodeACHFileInUse = domain.Code{Name: "AchFileInUse", Class: domain.AgainstRule}
+
+// Evidence says that a payment which stepped back may have been paid all the same.
+type Evidence struct {
+	StepBack domain.StepBack
+	// The line that nobody has explained. There is none if it was withdrawn, or if a payout was voided.
+	LineID domain.ID
+	Date   domain.Date
+	Money  domain.Money
+}
+
+// StepBackConcerns reports whether the step back can still close the gate, given its payment as that is now.
+func StepBackConcerns(s domain.StepBack, payment RefundPayment) bool {
+	// A stopped payment can be matched by its fee alone.
+	isSeen := !payment.IsStopped() && (!payment.MatchID.IsZero() || !payment.PayoutID.IsZero())
+	return s.ConfirmedAt.IsZero() && !isSeen
+}
+
+func (e Evidence) reason() *domain.Refusal {
+	if e.LineID.IsZero() {
+		return domain.Refuse(CodeMayBePaid, "payment %s had been seen to leave, by a bank line or a payout that was taken back since; "+
+			"match it again, or confirm that it was never sent", e.StepBack.PaymentID)
+	}
+	return domain.Refuse(CodeMayBePaid, "bank line %s of %s, for %s, may be payment %s; match or book that line first",
+		e.LineID, e.Date, e.Money, e.StepBack.PaymentID)
+}
+
+// Refusal refuses the step back itself: the person explains the line first.
+func (e Evidence) Refusal() error {
+	if !e.StepBack.FileID.IsZero() {
+		return domain.Refuse(CodeACHFileInUse, "the bank seems to have taken this file: line %s of %s, for %s, agrees with it; "+
+			"reconcile the account, or if that line is something else, match or book it first", e.LineID, e.Date, e.Money)
+	}
+	return domain.Refuse(CodePaymentMayBePaid, "bank line %s of %s, for %s, may be this payment; "+
+		"reconcile the account, or if that line is something else, match or book it first", e.LineID, e.Date, e.Money).On(e.StepBack.Field)
+}
+
+// stepBackOf describes the lines that could be a payment. It gives false for one that no bank would show.
+func stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
+	account := b.Chart.Account(payment.ClearingAccountID)
+	first, last := min(domain.DateOf(payment.CompletedAt, b.Zone), b.Today()), b.Today()
+	if payment.Status.IsSent() {
+		last = domain.DateOf(payment.SentAt, b.Zone)
+		first = min(first, last)
+	}
+	step := domain.StepBack{
+		RefundID: payment.RefundID, PaymentID: payment.ID, Currency: payment.Currency, Amounts: []domain.Amount{payment.Amount},
+		FirstDate: first.AddDays(-domain.BankDaysBefore), LastDate: last.AddDays(domain.BankDaysAfter),
+	}
+	if fees := payment.NetFees(); fees != 0 {
+		step.Amounts = append(step.Amounts, payment.Amount-fees)
+	}
+	if payment.Method == MethodCheck {
+		// A bank may pay a stale cheque, and for as long after its stop as before.
+		step.LastDate = b.Today().AddDays(domain.ChequeDaysAfter)
+	}
+	if account.Purpose == domain.ForBank && account.StableName != domain.BankAccounts {
+		step.BankAccountID = account.ID
+	}
+	return step, account.HoldsItems()
+}
+
+// askToStepBack has the store refuse the decision if an unmatched bank line could be the payment.
+func askToStepBack(b *domain.Book, payment RefundPayment, field string) {
+	if step, shows := stepBackOf(b, payment); shows {
+		step.Field = field
+		b.AddStepBack(step)
+	}
+}
+
+// watchFor remembers a payment that a bank may still pay, so that its line will close the gate.
+func watchFor(b *domain.Book, payment RefundPayment, records *Records) {
+	if step, shows := stepBackOf(b, payment); shows && payment.isUnderWay() && !payment.isWithProcessor() {
+		KeepStepBack(b, step, records)
+	}
+}
+
+// KeepStepBack records a step back, so that the gate watches for its bank line.
+func KeepStepBack(b *domain.Book, step domain.StepBack, records *Records) {
+	step.Identity = b.NewIdentity()
+	records.StepBacks = append(records.StepBacks, step)
+	b.Save(step)
+}
+
+// watchPayee widens the step backs of a refund that is undone, since another refund can now take its place.
+func watchPayee(b *domain.Book, refund *Refund, records *Records) {
+	for _, step := range records.StepBacks {
+		if step.RefundID != refund.ID {
+			continue
+		}
+		if payment, err := refund.Payment(step.PaymentID); err != nil || !payment.isWithProcessor() {
+			step.PayeeID = refund.PartyID
+			b.Save(step)
+		}
+	}
+}
+
+// CompletePayment records that a bank line or a payout shows a payment that still waited.
+// That is a fact, so it does not ask the gate.
+func CompletePayment(b *domain.Book, refund *Refund, id domain.ID, at time.Time) (Transition, error) {
+	payment, err := refund.Payment(id)
+	if err != nil {
+		return Transition{}, err
+	}
+	was := payment.Status
+	completed := advancePayment(b, refund, payment, Transition{Status: Completed, At: at})
+	payment.EarlierStatus = was
+	KeepRefund(b, refund)
+	return completed, nil
+}
+
+// ReopenPayment returns a payment to the status that it had before a match of a line, or
+// else a payout, completed it. The gate closes, since that may have been right after all.
+func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *Records) error {
+	payment, err := refund.Payment(id)
+	if err != nil {
+		return err
+	}
+	earlier := payment.EarlierStatus
+	if !earlier.IsSent() {
+		b.Correct(records.Journal.Standing(refund.ID, id))
+		payment.SentAt, payment.PaidTwice = time.Time{}, 0
+	}
+	TakeStatus(b, payment, Transition{Status: earlier, At: b.Now})
+	KeepStepBack(b, domain.StepBack{RefundID: refund.ID, PaymentID: id, Currency: payment.Currency, WasCleared: true, LineID: line}, records)
+	if earlier.HasEnded() && refund.isVendors() {
+		undoRefund(b, refund, records, b.CorrectionTime)
+	}
+	KeepRefund(b, refund)
+	return nil
+}
+
+// ConfirmUnsent takes a person's word that a payment never left, given the evidence against its refund.
+// That opens the gate only where there is no bank line left to explain.
+func ConfirmUnsent(b *domain.Book, payment RefundPayment, all []Evidence) error {
+	confirmed := false
+	for _, evidence := range all {
+		if evidence.StepBack.PaymentID != payment.ID {
+			continue
+		}
+		if !evidence.LineID.IsZero() {
+			return evidence.Refusal()
+		}
+		evidence.StepBack.ConfirmedAt = b.Now
+		b.Save(evidence.StepBack)
+		confirmed = true
+	}
+	if confirmed {
+		b.Save(payment)
+		emitPayment(b, "refund_payment.confirmed_unsent", payment)
+	}
+	return nil
+}

@@ -1,0 +1,212 @@
+package trade
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// KindHold is the kind of a Hold.
+const KindHold domain.Kind = "hold"
+
+// HoldStatus says whether a hold still binds.
+type HoldStatus string
+
+// The statuses of a hold.
+const (
+	HoldOpen      HoldStatus = "OPEN"
+	HoldReleased  HoldStatus = "RELEASED"
+	HoldCancelled HoldStatus = "CANCELLED"
+)
+
+// Values lists the statuses.
+func (HoldStatus) Values() []string { return domain.Names(HoldOpen, HoldReleased, HoldCancelled) }
+
+// Hold stops a refund, or some of a customer's store credit, because the
+// money that funded it came back. It lasts until a person decides. A hold on
+// credit that was already spent stops as much of what the customer has later.
+type Hold struct {
+	domain.Identity
+	PartyID        domain.ID
+	RefundID       domain.ID // none for a hold on store credit
+	CreditRefundID domain.ID // the refund that gave the store credit which is held, or which the held refund pays out
+	Currency       domain.Currency
+	Amount         domain.Amount // how much lost its funding
+	Shortfalls     []Shortfall
+	CauseKind      domain.Kind
+	CauseID        domain.ID
+	Status         HoldStatus
+	ClosedAt       time.Time
+	ClosedBy       domain.ID
+}
+
+// Shortfall is the part of a hold that one source no longer funds.
+type Shortfall struct {
+	InvoiceID domain.ID `json:"invoice_id,omitzero"` // none if the source is a credit account, or store credit that is on hold
+	// CreditRefundID is the invoice's refund that gave store credit, if it is that credit which is stopped.
+	CreditRefundID domain.ID     `json:"credit_refund_id,omitzero"`
+	Amount         domain.Amount `json:"amount"`
+	// Lapsed is the part of a closed hold that covers nothing: the deficit fell after
+	// its release, or its cancellation did not take that part back.
+	Lapsed domain.Amount `json:"lapsed,omitempty"`
+}
+
+// IsOnCredit reports whether the hold stops store credit, and no refund.
+func (h Hold) IsOnCredit() bool { return h.RefundID.IsZero() }
+
+// Subject is the refund that a decision on the hold changes: the one that is
+// held, or the one that gave the held credit.
+func (h Hold) Subject() domain.ID { return cmp.Or(h.RefundID, h.CreditRefundID) }
+
+// Counts reports whether the hold is open, or is a release that still covers some deficit.
+func (h Hold) Counts() bool {
+	covers := func(s Shortfall) bool { return s.Lapsed < s.Amount }
+	return h.Status == HoldOpen || h.Status == HoldReleased && slices.ContainsFunc(h.Shortfalls, covers)
+}
+
+// RestsOnBalance reports whether the hold stands for a holder's balance, or for a customer's store credit.
+func (h Hold) RestsOnBalance() bool {
+	return !h.CreditRefundID.IsZero() || slices.Contains(h.InvoiceIDs(), domain.ID{})
+}
+
+// InvoiceIDs lists the invoices that the hold stands for.
+func (h Hold) InvoiceIDs() (ids []domain.ID) {
+	for _, shortfall := range h.Shortfalls {
+		ids = append(ids, shortfall.InvoiceID)
+	}
+	return ids
+}
+
+// Frozen is how much the hold keeps from leaving, given its subject and its customer's credit.
+func (h Hold) Frozen(subject Refund, credit StoreCredit) domain.Amount {
+	if h.Status != HoldOpen {
+		return 0
+	}
+	if !h.IsOnCredit() {
+		return subject.Unsent()
+	}
+	left := credit.Balance
+	for _, other := range credit.holds {
+		if other.IsOnCredit() && other.ID.Compare(h.ID) < 0 {
+			left -= other.Amount
+		}
+	}
+	return max(min(h.Amount, left), 0)
+}
+
+// raise adds a shortfall to the hold.
+func (h *Hold) raise(added Shortfall) {
+	h.Amount += added.Amount
+	h.CreditRefundID = cmp.Or(h.CreditRefundID, added.CreditRefundID)
+	h.Shortfalls = slices.Clone(h.Shortfalls)
+	for i, had := range h.Shortfalls {
+		if had.InvoiceID == added.InvoiceID && had.CreditRefundID == added.CreditRefundID {
+			h.Shortfalls[i].Amount += added.Amount
+			return
+		}
+	}
+	h.Shortfalls = append(h.Shortfalls, added)
+}
+
+// IsOnHold reports whether nothing more may be paid or sent from the refund.
+func (r Refund) IsOnHold() bool { return !r.HoldID.IsZero() }
+
+// HoldDeficits places and raises holds until they cover a party's deficits. It runs at the end of every
+// command that may have changed them, and nothing else places a hold. back is the command's return, if it made one.
+func HoldDeficits(b *domain.Book, funding Funding, back *PaymentReturn) {
+	cover := funding.cover()
+	for _, release := range cover.lapsed {
+		b.Save(release)
+	}
+	open := standingHolds(b, funding, cover.refunds)
+	var changed []*Hold
+	seen := map[*Hold]bool{}
+	for i, part := range cover.parts {
+		if !part.isNew {
+			continue
+		}
+		subject := Hold{RefundID: part.refundID, CreditRefundID: part.CreditRefundID}.subjectKey()
+		if open[subject] == nil {
+			open[subject] = draftHold(b, funding, part, back)
+		}
+		hold := open[subject]
+		hold.raise(part.Shortfall)
+		cover.parts[i].holdID = hold.ID
+		if !seen[hold] {
+			seen[hold] = true
+			changed = append(changed, hold)
+		}
+	}
+	for _, hold := range changed {
+		placeHold(b, *hold, cover.refunds[hold.RefundID])
+	}
+	if back != nil {
+		back.Held, back.PaidTwice = cover.of(*back, funding)
+		b.Save(*back)
+	}
+}
+
+// subjectKey tells the hold on a refund from the hold on the credit that it gave.
+type subjectKey struct {
+	refund   domain.ID
+	onCredit bool
+}
+
+func (h Hold) subjectKey() subjectKey { return subjectKey{h.Subject(), h.IsOnCredit()} }
+
+// standingHolds finds the open holds, and ends those whose refund was undone.
+func standingHolds(b *domain.Book, funding Funding, refunds map[domain.ID]*Refund) map[subjectKey]*Hold {
+	open := map[subjectKey]*Hold{}
+	for _, hold := range funding.Holds {
+		switch refund := refunds[hold.RefundID]; {
+		case hold.Status != HoldOpen:
+		case refund != nil && refund.IsUndone():
+			closeHold(b, hold, HoldCancelled)
+			refund.HoldID = domain.ID{}
+			KeepRefund(b, refund)
+		default:
+			open[hold.subjectKey()] = &hold
+		}
+	}
+	return open
+}
+
+// draftHold starts a hold, which has no status until it is placed.
+func draftHold(b *domain.Book, funding Funding, first heldPart, back *PaymentReturn) *Hold {
+	hold := &Hold{Identity: b.NewIdentity(), PartyID: funding.PartyID, RefundID: first.refundID, Currency: funding.Currency}
+	switch {
+	case back != nil:
+		hold.CauseKind, hold.CauseID = KindPaymentReturn, back.ID
+	case len(funding.Bounces) > 0:
+		hold.CauseKind, hold.CauseID = domain.KindHolderPayment, funding.Bounces[len(funding.Bounces)-1].PaymentID
+	default:
+		hold.CauseKind, hold.CauseID = domain.KindRefund, cmp.Or(first.refundID, first.CreditRefundID)
+	}
+	return hold
+}
+
+func placeHold(b *domain.Book, hold Hold, refund *Refund) {
+	if hold.Status == HoldOpen {
+		saveHold(b, hold, "hold.raised")
+		return
+	}
+	hold.Status = HoldOpen
+	saveHold(b, hold, "hold.placed")
+	if refund != nil {
+		refund.HoldID = hold.ID
+		saveRefund(b, refund, "refund.held")
+	}
+}
+
+func closeHold(b *domain.Book, hold Hold, status HoldStatus) {
+	hold.Status, hold.ClosedAt, hold.ClosedBy = status, b.Now, b.KeyID
+	saveHold(b, hold, "hold.closed")
+}
+
+func saveHold(b *domain.Book, hold Hold, event string) {
+	b.Save(hold)
+	b.Emit(domain.Event{Type: event, ObjectID: hold.ID, ParentID: hold.RefundID,
+		Status: string(hold.Status), Amount: hold.Amount, Currency: hold.Currency})
+}

@@ -1,0 +1,233 @@
+package trade
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// LatePayment is a payment that had come to nothing and was paid after all, with all that recording it may touch.
+type LatePayment struct {
+	Payment RefundPayment
+	Refund  *Refund
+	Moves   []UnclaimedMove // that could have taken its money, the latest first
+	// Later are the refunds that replace it, if it is undone, the latest first.
+	Later []*Refund
+	// Balance is what the holder could be refunded, or the customer's free store credit. It may be negative.
+	Balance domain.Amount
+	Records *Records
+}
+
+// PaidAfterAll completes a payment that was stopped, deleted or returned. That is a fact, so no cap
+// refuses it: whatever has not left gives way to it, and what it pays beyond that is due from the payee.
+func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Transition, error) {
+	if err := b.CheckHappened("at", b.OrNow(transition.At)); err != nil {
+		return transition, err
+	}
+	refund, payment := late.Refund, late.Payment
+	at := b.CorrectionTime(late.notBefore(b.OrNow(transition.At)))
+	if err := makeWayFor(b, &late, at); err != nil {
+		return transition, err
+	}
+	if refund.IsUndone() {
+		if err := grantAgain(b, late, at); err != nil {
+			return transition, err
+		}
+	}
+	was := payment.Status
+	if !payment.RemovedAt.IsZero() {
+		was = Cancelled
+		payment.RemovedAt, payment.ProcessingFee = time.Time{}, 0
+	}
+	payment.SentAt, payment.RefundedFees = at, nil
+	payment.PaidTwice = max(payment.Amount-refund.Unsent(), 0)
+	transition.Status, transition.At = Completed, at
+	transition = TakeStatus(b, &payment, transition)
+	if was != Returned {
+		payment.EarlierStatus = was
+	}
+	if err := postLatePayment(b, *refund, payment, was == Returned); err != nil {
+		return transition, err
+	}
+	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool { return other.ID == payment.ID })
+	refund.Payments = append(refund.Payments, payment)
+	KeepRefund(b, refund)
+	return transition, nil
+}
+
+// DishonourCodes say that our bank sent a return back as misrouted, late, wrong in a field or never asked for.
+var DishonourCodes = []string{"R61", "R68", "R69", "R70"}
+
+// IsDishonouredBy reports whether a transition says that the bank took back the return of an ACH payment.
+// It must give the dishonour's code, so that a COMPLETED which merely arrives late undoes no return.
+func (p RefundPayment) IsDishonouredBy(transition Transition) bool {
+	return p.Method == MethodACH && p.Status == Returned && transition.Status == Completed &&
+		slices.Contains(DishonourCodes, transition.ReturnCode)
+}
+
+// notBefore dates the payment no earlier than what it overrules, so that no day's balance shows it paid and not yet owed.
+func (l LatePayment) notBefore(at time.Time) time.Time {
+	for _, entry := range l.Records.Journal {
+		if entry.SourceKind == domain.KindRefund || entry.SourceKind == KindUnclaimed {
+			at = domain.Latest(at, entry.EntryAt)
+		}
+	}
+	return at
+}
+
+// makeWayFor takes back what stood in for the payment and has not left: other payments, other refunds and unclaimed moves.
+func makeWayFor(b *domain.Book, late *LatePayment, at time.Time) error {
+	refund, amount := late.Refund, late.Payment.Amount
+	cancel := func(refund *Refund, most domain.Amount) {
+		for i, other := range slices.Backward(refund.Payments) {
+			if other.waits() && refund.Committed() > most {
+				endPayment(b, refund, &refund.Payments[i], Transition{Status: Cancelled, At: at}, late.Records)
+			}
+		}
+	}
+	cancel(refund, refund.Amount-amount)
+	isShort := func() bool { return refund.IsUndone() && domain.Sum(refund.Allocations, late.room) < amount }
+	for _, other := range late.Later {
+		if isShort() {
+			late.Balance += other.Amount - other.onInvoices()
+			cancel(other, 0)
+			undoRefund(b, other, late.Records, func(time.Time) time.Time { return at })
+		}
+	}
+	for _, move := range late.Moves {
+		var err error
+		switch {
+		case move.RefundID == refund.ID:
+			err = ClaimUnclaimed(b, move, at, refund, late.Records.Journal)
+		case isShort():
+			late.Balance += move.Amount
+			err = ClaimUnclaimed(b, move, at, nil, late.Records.Journal)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Replaces reports whether none of a refund has left, and it takes from the same source as another.
+func (r Refund) Replaces(undone Refund) bool {
+	sharesInvoice := slices.ContainsFunc(r.InvoiceIDs(), func(id domain.ID) bool { return !id.IsZero() && undone.takenFrom(id) > 0 })
+	return r.Unsent() == r.Amount && r.UnclaimedAt.IsZero() && (sharesInvoice || r.isOfBalance() && undone.isOfBalance())
+}
+
+// CouldHaveTaken reports whether a move that stands is of a refund, or of the balance that got that refund back.
+func (m UnclaimedMove) CouldHaveTaken(refund Refund) bool {
+	ofBalance := m.RefundID.IsZero() && refund.IsUndone() && refund.isOfBalance() && !m.CreatedAt.Before(refund.UndoneAt)
+	return m.ClaimedAt.IsZero() && m.Currency == refund.Currency && (m.RefundID == refund.ID || ofBalance)
+}
+
+// isOfBalance reports whether the refund pays out a holder's balance, or a customer's store credit.
+func (r Refund) isOfBalance() bool {
+	return r.Allocations[0].Target == OnCreditBalance || r.creditPaidOut() > 0
+}
+
+// onInvoices is the part of the refund that comes out of no balance.
+func (r Refund) onInvoices() domain.Amount {
+	return domain.Sum(r.Allocations, func(a Allocation) domain.Amount {
+		return onlyIf(a.Target != OnCreditBalance && a.Target != OnStoreCredit, a.Amount)
+	})
+}
+
+// room is how much of an undone allocation its cap would allow again.
+func (l LatePayment) room(a Allocation) domain.Amount {
+	most := a.Amount
+	switch a.Target {
+	case OnCreditBalance, OnStoreCredit:
+		most = l.Balance
+	case OnInvoice, OnInvoiceLine:
+		most = l.Records.invoiceByID(a.InvoiceID).Refundable(a.InvoiceLineID)
+	case OnInvoicePayment:
+		most = 0
+		if payment, err := l.Records.invoicePayment(domain.Ref{ID: a.InvoicePaymentID}); err == nil {
+			most = payment.refundable(a.paymentRoom(l.Records))
+		}
+	default:
+	}
+	return max(min(most, a.Amount), 0)
+}
+
+// paymentRoom is how much a refund of a payment can take from each invoice that it took from before.
+func (a Allocation) paymentRoom(records *Records) func(Application) domain.Amount {
+	return func(share Application) domain.Amount {
+		return min(records.room(share), shareOf(a.Shares, share.InvoiceID))
+	}
+}
+
+// grantAgain brings an undone refund back, for as much of the payment as its caps allow.
+func grantAgain(b *domain.Book, late LatePayment, at time.Time) error {
+	refund, records := late.Refund, late.Records
+	var granted []Allocation
+	left := late.Payment.Amount
+	for _, allocation := range refund.Allocations {
+		amount := min(left, late.room(allocation))
+		if amount == 0 {
+			continue
+		}
+		left -= amount
+		switch allocation.Target {
+		case OnCreditBalance, OnStoreCredit:
+			late.Balance -= amount
+		case OnInvoicePayment:
+			payment, _ := records.invoicePayment(domain.Ref{ID: allocation.InvoicePaymentID})
+			allocation.Shares = payment.shareOut(amount, allocation.paymentRoom(records))
+		case OnInvoice, OnInvoiceLine:
+			allocation.Items = withoutOwnParts(b, allocation.Items, *records.invoiceByID(allocation.InvoiceID))
+		default:
+		}
+		allocation.Identity = b.NewIdentity()
+		if err := grantPart(b, *refund, &allocation, amount, at, records); err != nil {
+			return err
+		}
+		granted = append(granted, allocation)
+	}
+	if len(granted) == 0 {
+		return nil
+	}
+	for _, allocation := range refund.Allocations {
+		allocation.RemovedAt = b.Now
+		b.Save(allocation)
+	}
+	refund.Allocations, refund.UndoneAt = granted, time.Time{}
+	refund.Amount = refund.allocated()
+	saveRefund(b, refund, "refund.changed")
+	return nil
+}
+
+// withoutOwnParts lets items that named a tax or tips take any part, since theirs may have been used up since.
+func withoutOwnParts(b *domain.Book, items []AllocationItem, invoice Invoice) []AllocationItem {
+	items = slices.Clone(items)
+	for i, item := range items {
+		if invoice.ownParts(b.Chart.Account(item.named())) != nil {
+			items[i].AccountID, items[i].PrepaymentAccountID = domain.ID{}, domain.ID{}
+		}
+	}
+	return items
+}
+
+// postLatePayment posts the two parts as entries of their own, since a payment's entry has one debit.
+func postLatePayment(b *domain.Book, refund Refund, payment RefundPayment, undoesReturn bool) error {
+	tags := refund.Tags.With(payment.Tags)
+	post := func(account domain.ID, amount domain.Amount) {
+		b.Post(domain.Entry{
+			Type: domain.EntryRefundPayment, Currency: refund.Currency, EntryAt: payment.SentAt,
+			SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: payment.ID, ReturnsRefund: undoesReturn,
+			Notes: domain.Notes{Memo: cmp.Or(payment.Memo, refund.Memo), ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber)},
+			Lines: []domain.Line{domain.Dr(account, amount).Of(refund.PartyID).Tagged(tags), domain.Cr(payment.ClearingAccountID, amount).Tagged(tags)},
+		})
+	}
+	post(b.AccountID(domain.RefundLiabilities), payment.Amount-payment.PaidTwice)
+	if payment.PaidTwice == 0 {
+		return nil
+	}
+	due, err := domain.BuiltInAccount(b, domain.DueFromPayees)
+	post(due, payment.PaidTwice)
+	return err
+}

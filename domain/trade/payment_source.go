@@ -1,0 +1,189 @@
+package trade
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/nacha"
+)
+
+// SourceStatus says whether a payment source may be used.
+type SourceStatus string
+
+// The statuses of a payment source.
+const (
+	SourceActive   SourceStatus = "ACTIVE"
+	SourcePending  SourceStatus = "PENDING"
+	SourceInactive SourceStatus = "INACTIVE"
+)
+
+// Values lists the statuses.
+func (SourceStatus) Values() []string {
+	return domain.Names(SourceActive, SourcePending, SourceInactive)
+}
+
+// The owners of a payment source. ACH pays a person by PPD, and a business by CCD.
+const (
+	OwnerIndividual = "INDIVIDUAL"
+	OwnerBusiness   = "BUSINESS"
+)
+
+// CodeSourceUnusable refuses a payment source that is inactive or someone else's.
+var CodeSourceUnusable = domain.Code{Name: "PaymentSourceUnusable", Class: domain.AgainstRule}
+
+// PaymentSource is a bank account of a holder or a customer.
+type PaymentSource struct {
+	domain.Identity
+	ExternalID        string
+	PartyID           domain.ID
+	Name              string
+	Type              string
+	Owner             string
+	BankName          string
+	RoutingNumber     string
+	SealedNumber      []byte
+	Suffix            string
+	Status            SourceStatus
+	ReturnCode        string // of the ACH return that gave it its status, if one did
+	Verified          bool
+	VerificationNotes string
+	Metadata          string
+	UpdatedAt         time.Time
+}
+
+// Ref is how the source can be named.
+func (s PaymentSource) Ref() domain.Ref { return domain.Ref{ID: s.ID, ExternalID: s.ExternalID} }
+
+// IsSavings reports whether ACH pays it as a savings account, and not as a checking account.
+func (s PaymentSource) IsSavings() bool { return s.Type == domain.Savings }
+
+// OwnerOf says whose a customer's bank account in some name is, where the request does not.
+func (c Customer) OwnerOf(name string) string {
+	if c.CompanyName == "" || c.IndividualName != "" && strings.EqualFold(name, c.IndividualName) {
+		return OwnerIndividual
+	}
+	return OwnerBusiness
+}
+
+// IsBusiness reports whether the account is a company's. holder is its credit account, if it has one.
+func (s PaymentSource) IsBusiness(holder CreditAccount) bool {
+	return s.Owner == OwnerBusiness || s.Owner == "" && holder.BusinessToken != ""
+}
+
+// AddPaymentSource stores a bank account, with its number sealed.
+func AddPaymentSource(b *domain.Book, source PaymentSource, accountNumber string, vault *domain.Vault) (PaymentSource, error) {
+	if accountNumber == "" {
+		return PaymentSource{}, domain.Invalid("account_number", "must not be empty")
+	}
+	if source.RoutingNumber == "" && source.Type != "SECURED_ACCOUNT_FUND" {
+		return PaymentSource{}, domain.Invalid("routing_number", "is required for a %s account", source.Type)
+	}
+	if _, err := domain.CheckNotes(b, domain.Notes{Metadata: source.Metadata}, nil); err != nil {
+		return PaymentSource{}, err
+	}
+	source.Identity = b.NewIdentity()
+	source.Status = SourcePending
+	if source.Verified {
+		source.Status = SourceActive
+	}
+	if err := source.SetNumber(accountNumber, vault); err != nil {
+		return PaymentSource{}, err
+	}
+	b.Claim(domain.KindPaymentSource, source.ExternalID, source.ID)
+	SaveSource(b, &source, "payment_source.created")
+	return source, nil
+}
+
+// SetNumber checks an account number, and keeps it sealed.
+func (s *PaymentSource) SetNumber(number string, vault *domain.Vault) (err error) {
+	s.Suffix = string([]rune(number)[max(utf8.RuneCountInString(number)-domain.SuffixLength, 0):])
+	s.SealedNumber, err = vault.Seal(s.ID, []byte(number))
+	return err
+}
+
+// SetSourceOwner corrects whose account a payment source is.
+func SetSourceOwner(b *domain.Book, source PaymentSource, owner string) PaymentSource {
+	if source.Owner != owner {
+		source.Owner = owner
+		SaveSource(b, &source, "payment_source.changed")
+	}
+	return source
+}
+
+// SetSourceStatus activates or retires a payment source.
+func SetSourceStatus(b *domain.Book, source PaymentSource, status SourceStatus) PaymentSource {
+	if source.Status != status {
+		source.Status, source.ReturnCode = status, ""
+		source.Verified = source.Verified || status == SourceActive
+		SaveSource(b, &source, "payment_source.changed")
+	}
+	return source
+}
+
+// SaveSource records a payment source, and adds an event about it to the feed.
+func SaveSource(b *domain.Book, source *PaymentSource, event string) {
+	source.UpdatedAt = b.Now
+	b.Save(*source)
+	b.Emit(domain.Event{Type: event, ObjectID: source.ID, ParentID: source.PartyID, Status: string(source.Status)})
+}
+
+// usableSource resolves the source that a party's payment names, if it names one.
+func (r *Records) usableSource(ref domain.Ref, party domain.ID) (domain.ID, error) {
+	if ref.IsZero() {
+		return domain.ID{}, nil
+	}
+	source, err := find(r.PaymentSources, ref, "payment_source", "payment source")
+	switch {
+	case err != nil:
+		return domain.ID{}, err
+	case source.PartyID != party:
+		return domain.ID{}, domain.Refuse(CodeSourceUnusable, "the payment source belongs to someone else").On("payment_source_id")
+	case source.Status != SourceActive:
+		return domain.ID{}, domain.Refuse(CodeSourceUnusable, "the payment source is %s, not ACTIVE%s",
+			source.Status, source.whyStopped()).On("payment_source_id")
+	}
+	return source.ID, nil
+}
+
+// usableAccount finds the bank account that a file would pay, among those of the payment's payee.
+func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSource, error) {
+	var usable []PaymentSource
+	var why string
+	for _, source := range sources {
+		switch {
+		case source.RoutingNumber == "" || cmp.Or(payment.SourceID, source.ID) != source.ID:
+		case source.Status == SourceActive:
+			usable = append(usable, source)
+		default:
+			why = cmp.Or(source.whyStopped(), why)
+		}
+	}
+	switch {
+	case len(usable) == 1:
+		return usable[0], nil
+	case len(usable) > 1:
+		return PaymentSource{}, domain.Refuse(CodeSourceUnusable,
+			"the payment names no payment source, and %d are active", len(usable))
+	case payment.SourceID.IsZero():
+		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payee has no active payment source%s", why)
+	}
+	return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payment's source is not an active bank account%s", why)
+}
+
+// whyStopped ends a refusal with the return that stopped the source, if one did.
+func (s PaymentSource) whyStopped() string {
+	if s.ReturnCode == "" {
+		return ""
+	}
+	return fmt.Sprintf("; a payment to the account ending %s was returned with %s", s.Suffix, s.ReturnCode)
+}
+
+// Details is the source's bank details, with its account number opened.
+func (s PaymentSource) Details(vault *domain.Vault) (nacha.BankDetails, error) {
+	number, err := vault.Open(s.ID, s.SealedNumber)
+	return nacha.BankDetails{Name: s.Name, Type: s.Type, RoutingNumber: s.RoutingNumber, AccountNumber: string(number)}, err
+}

@@ -1,0 +1,251 @@
+package trade
+
+import (
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// Origin is the API through which a refund was made.
+type Origin string
+
+// The origins. Layer's is our own API, and the console's.
+const (
+	FromLayer    Origin = "LAYER"
+	FromMarqeta  Origin = "MARQETA"
+	FromGr4vy    Origin = "GR4VY"
+	FromBalanced Origin = "BALANCED"
+)
+
+// Values lists the origins.
+func (Origin) Values() []string { return domain.Names(FromLayer, FromMarqeta, FromGr4vy, FromBalanced) }
+
+// RefundKind says whom a refund is for, and for a holder, why.
+type RefundKind string
+
+// The kinds of refund. All but the first are for a credit account's holder.
+const (
+	CustomerRefund RefundKind = "CUSTOMER_REFUND"
+	BalanceRefund  RefundKind = "CREDIT_BALANCE_REFUND"
+	PaymentRefund  RefundKind = "PAYMENT_REFUND"
+	FeeRefund      RefundKind = "FEE_REFUND"
+	OpenedRefund   RefundKind = "OPENING_BALANCE_REFUND" // taken off the holder's balance before the book opened
+)
+
+// Values lists the kinds.
+func (RefundKind) Values() []string {
+	return domain.Names(CustomerRefund, BalanceRefund, PaymentRefund, FeeRefund, OpenedRefund)
+}
+
+// RefundStatus is derived from a refund's sent payments.
+type RefundStatus string
+
+// The statuses of a refund. RefundSent means that all of it is still owed.
+const (
+	RefundSent          RefundStatus = "SENT"
+	RefundPartiallyPaid RefundStatus = "PARTIALLY_PAID"
+	RefundPaid          RefundStatus = "PAID"
+	RefundCancelled     RefundStatus = "CANCELLED"
+)
+
+// Values lists the statuses.
+func (RefundStatus) Values() []string {
+	return domain.Names(RefundSent, RefundPartiallyPaid, RefundPaid, RefundCancelled)
+}
+
+// OwedStatuses are those of a refund that is not paid in full.
+var OwedStatuses = []RefundStatus{RefundSent, RefundPartiallyPaid}
+
+// The refusals of a refund.
+var (
+	CodeExceedsCap      = domain.Code{Name: "RefundExceedsRefundable", Class: domain.AgainstRule}
+	CodeRefundCancelled = domain.Code{Name: "RefundCancelled", Class: domain.AgainstRule}
+	CodeRefundFrozen    = domain.Code{Name: "RefundUnclaimed", Class: domain.AgainstRule}
+	CodeVendorRefund    = domain.Code{Name: "RefundMadeElsewhere", Class: domain.AgainstRule}
+	CodeDedicated       = domain.Code{Name: "DedicatedRefund", Class: domain.AgainstRule}
+)
+
+// Refund is money given back: allocations say what for, payments say how it leaves.
+type Refund struct {
+	domain.Identity
+	ExternalID  string
+	Origin      Origin
+	Kind        RefundKind
+	PartyID     domain.ID // the customer, or the credit account
+	Currency    domain.Currency
+	Amount      domain.Amount
+	Status      RefundStatus
+	CompletedAt time.Time
+	IsDedicated bool
+	domain.Notes
+	HoldID      domain.ID
+	UnclaimedAt time.Time
+	UndoneAt    time.Time
+	UpdatedAt   time.Time
+
+	// What an edit replaced is stored, but not loaded with the refund.
+	Allocations []Allocation
+	Payments    []RefundPayment
+}
+
+// Ref is how the refund can be named.
+func (r Refund) Ref() domain.Ref { return domain.Ref{ID: r.ID, ExternalID: r.ExternalID} }
+
+// IsUndone reports whether the refund no longer holds its share of any cap.
+func (r Refund) IsUndone() bool { return !r.UndoneAt.IsZero() }
+
+// isVendors reports whether it has one payment, and is undone with it.
+func (r Refund) isVendors() bool { return r.Origin != FromLayer }
+
+// Sent is how much has left and not come back.
+func (r Refund) Sent() domain.Amount {
+	return r.sumPayments(PaymentStatus.IsSent)
+}
+
+// Committed is how much its live payments cover, sent or not.
+func (r Refund) Committed() domain.Amount {
+	return r.sumPayments(func(status PaymentStatus) bool { return !status.HasEnded() })
+}
+
+func (r Refund) sumPayments(counts func(PaymentStatus) bool) domain.Amount {
+	var total domain.Amount
+	for _, payment := range r.Payments {
+		if counts(payment.Status) {
+			total += payment.Amount - payment.PaidTwice
+		}
+	}
+	return total
+}
+
+// Owed is how much has yet to leave.
+func (r Refund) Owed() domain.Amount {
+	if r.IsUndone() || r.Kind == FeeRefund {
+		return 0
+	}
+	return r.Amount - r.Sent()
+}
+
+// DerivedStatus is the status that the refund's payments give.
+func (r Refund) DerivedStatus() RefundStatus {
+	switch {
+	case r.IsUndone():
+		return RefundCancelled
+	case r.Owed() == 0:
+		return RefundPaid
+	case r.Sent() > 0:
+		return RefundPartiallyPaid
+	}
+	return RefundSent
+}
+
+// Needs lists the documents that changing or undoing the refund may touch.
+func (r Refund) Needs() Needs {
+	needs := Needs{Journals: []domain.ID{r.ID}, StepBacks: []domain.ID{r.ID}}
+	for _, allocation := range r.Allocations {
+		needs.Invoices = append(needs.Invoices, domain.Ref{ID: allocation.InvoiceID})
+		needs.InvoicePayments = append(needs.InvoicePayments, domain.Ref{ID: allocation.InvoicePaymentID})
+	}
+	return needs
+}
+
+// saveRefund records a refund, and adds an event about it to the feed.
+func saveRefund(b *domain.Book, refund *Refund, event string) {
+	KeepRefund(b, refund)
+	b.Emit(domain.Event{Type: event, ObjectID: refund.ID, ParentID: refund.PartyID,
+		Status: string(refund.Status), Amount: refund.Amount, Currency: refund.Currency})
+}
+
+// KeepRefund records a refund whose change has an event of its own.
+func KeepRefund(b *domain.Book, refund *Refund) {
+	refund.Status, refund.UpdatedAt = refund.DerivedStatus(), b.Now
+	b.Save(*refund)
+	for _, allocation := range refund.Allocations {
+		b.Save(allocation)
+	}
+	for _, payment := range refund.Payments {
+		b.Save(payment)
+	}
+}
+
+// checkChangeable refuses any change to a refund that is undone or frozen.
+func (r Refund) checkChangeable() error {
+	switch {
+	case r.IsUndone():
+		return domain.Refuse(CodeRefundCancelled, "the refund was cancelled, and cannot change")
+	case !r.UnclaimedAt.IsZero():
+		return domain.Refuse(CodeRefundFrozen, "the refund is unclaimed property; move it back first")
+	}
+	return nil
+}
+
+// checkOurs refuses to change the money of a refund made through a vendor's API.
+func (r Refund) checkOurs(field string) error {
+	if !r.isVendors() {
+		return nil
+	}
+	return domain.Refuse(CodeVendorRefund, "the refund was made through the %s API, so only its memo, metadata, reference "+
+		"and tags can be edited here; to undo it, move its payment to a final status", r.Origin).On(field)
+}
+
+// withinCap is the one check of every cap. An amount of zero asks for all that is left.
+func withinCap(field string, amount domain.Amount, left domain.Money, target string) (domain.Amount, error) {
+	requested := left.Currency.Of(amount)
+	switch {
+	case left.Amount <= 0:
+		return 0, domain.Refuse(CodeExceedsCap, "nothing is left to refund of %s: %s is the most", target, left).
+			On(field).With("requested", requested).With("refundable", left)
+	case amount > left.Amount:
+		return 0, domain.Refuse(CodeExceedsCap, "%s is too much: %s is the most that can be refunded of %s", requested, left, target).
+			On(field).With("requested", requested).With("refundable", left)
+	case amount == 0:
+		return left.Amount, nil
+	}
+	return amount, nil
+}
+
+// undoRefund frees a refund's share of every cap and reverses its allocations,
+// each at the time that when gives for its original. No payment may be live.
+func undoRefund(b *domain.Book, refund *Refund, records *Records, when func(original time.Time) time.Time) {
+	if refund.IsUndone() {
+		return
+	}
+	for _, allocation := range refund.Allocations {
+		withdraw(b, *refund, allocation, records, when)
+	}
+	recoverNeedlessWriteOffs(b, records, when(refund.CompletedAt))
+	watchPayee(b, refund, records)
+	refund.UndoneAt = b.Now
+	saveRefund(b, refund, "refund.undone")
+}
+
+// withdraw frees an allocation's share of every cap, and reverses it.
+func withdraw(b *domain.Book, refund Refund, allocation Allocation, records *Records, when func(original time.Time) time.Time) {
+	release(b, allocation, records)
+	for _, entry := range records.Journal.Standing(refund.ID, allocation.ID) {
+		reversal := entry.Reversal(when(entry.EntryAt))
+		reversal.Movement = allocation.movement()
+		b.Post(reversal)
+	}
+}
+
+// DeleteRefund undoes a refund that was keyed by mistake, with its payments.
+// It stays on record as cancelled.
+func DeleteRefund(b *domain.Book, refund *Refund, records *Records) error {
+	if err := refund.checkOurs(""); err != nil || refund.IsUndone() {
+		return err
+	}
+	if err := refund.checkChangeable(); err != nil {
+		return err
+	}
+	for _, payment := range slices.Clone(refund.Payments) {
+		if payment.Status.HasEnded() {
+			continue
+		}
+		if err := removePayment(b, refund, payment, records); err != nil {
+			return err
+		}
+	}
+	undoRefund(b, refund, records, b.CorrectionTime)
+	return nil
+}

@@ -1,0 +1,311 @@
+package trade
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// allocationAmount is the field that holds an allocation's amount.
+const allocationAmount = "total_amount"
+
+// Allocation is the part of a refund that gives back one target.
+type Allocation struct {
+	domain.Identity
+	ExternalID string
+	RefundID   domain.ID
+	Target     Target
+	Amount     domain.Amount
+
+	InvoiceID                domain.ID
+	InvoiceExternalID        string
+	InvoiceLineID            domain.ID
+	InvoiceLineExternalID    string
+	InvoicePaymentID         domain.ID
+	InvoicePaymentExternalID string
+	ActivityID               domain.ID // the fee
+	HolderPaymentID          domain.ID // the payment that was moved to refunded
+
+	Items  []AllocationItem
+	Parts  []PartUse // of the invoice
+	Shares []Share   // of a payment, by invoice
+	domain.Notes
+	RemovedAt time.Time // when an edit replaced it
+}
+
+// AllocationItem is one line of an allocation to a customer.
+type AllocationItem struct {
+	ExternalID          string        `json:"external_id,omitempty"`
+	Amount              domain.Amount `json:"amount"`
+	AccountID           domain.ID     `json:"account_id,omitzero"` // as named
+	PrepaymentAccountID domain.ID     `json:"prepayment_account_id,omitzero"`
+	Debits              []Share       `json:"debits"` // by account
+	domain.Notes
+}
+
+func (i AllocationItem) named() domain.ID { return cmp.Or(i.PrepaymentAccountID, i.AccountID) }
+
+// AllocationOrder asks for an Allocation.
+type AllocationOrder struct {
+	ExternalID string
+	Target     TargetRef
+	Amount     domain.Amount     // zero is the sum of the items, or with none all that the caps leave
+	Account    domain.AccountRef // for items that name none
+	Items      []AllocationItemOrder
+	domain.Notes
+}
+
+// AllocationItemOrder asks for an AllocationItem.
+type AllocationItemOrder struct {
+	ExternalID        string
+	Amount            domain.Amount
+	Account           domain.AccountRef
+	PrepaymentAccount domain.AccountRef
+	domain.Notes
+}
+
+// amountField is the field that decided the amount of a simple refund.
+func (o AllocationOrder) amountField() string {
+	switch {
+	case o.Amount != 0:
+		return "amount"
+	case len(o.Items) > 0:
+		return "line_items"
+	}
+	return o.Target.fields()[0]
+}
+
+// allocate adds an allocation to a refund and takes its share of every cap.
+func allocate(b *domain.Book, refund *Refund, order AllocationOrder, records *Records) error {
+	allocation, t, err := draftAllocation(b, refund, order, records)
+	if err != nil {
+		return err
+	}
+	allocation.Identity = b.NewIdentity()
+	claimAllocation(b, allocation, nil)
+	return takeFromTarget(b, refund, allocation, t, order, records)
+}
+
+// draftAllocation checks an order and resolves what it names, but takes nothing yet.
+func draftAllocation(b *domain.Book, refund *Refund, order AllocationOrder, records *Records) (Allocation, target, error) {
+	t, err := resolve(b, order.Target, records)
+	if err != nil {
+		return Allocation{}, t, err
+	}
+	t = t.withSoleInvoice(records)
+	refund.PartyID = cmp.Or(refund.PartyID, t.party)
+	refund.Currency = cmp.Or(refund.Currency, t.currency, b.Business.Currency)
+	if err := cmp.Or(
+		checkSameParty("refund", refund.PartyID, refund.Currency, t.party, cmp.Or(t.currency, refund.Currency)),
+		domain.CheckNotNegative(allocationAmount, order.Amount),
+	); err != nil {
+		return Allocation{}, t, err
+	}
+	allocation := t.allocation()
+	allocation.ExternalID, allocation.RefundID, allocation.Amount = order.ExternalID, refund.ID, order.Amount
+	if allocation.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
+		return Allocation{}, t, err
+	}
+	if allocation.Items, err = draftItems(b, t.kind, order.Items, order.Account); len(allocation.Items) > 0 {
+		sum := totalOf(allocation.Items)
+		allocation.Amount = cmp.Or(allocation.Amount, sum)
+		err = checkSum(allocationAmount, refund.Currency.Of(allocation.Amount), sum, "its line_items")
+	}
+	return allocation, t, err
+}
+
+// ownAccount is the control account that a refund of the target must debit, if it has one.
+func (t Target) ownAccount() string {
+	switch t {
+	case OnInvoicePayment:
+		return domain.AccountsReceivable
+	case OnStoreCredit:
+		return domain.CustomerCredit
+	}
+	return ""
+}
+
+// draftItems checks a list of items. account is for those that name none.
+func draftItems(b *domain.Book, on Target, orders []AllocationItemOrder, account domain.AccountRef) (items []AllocationItem, _ error) {
+	if len(orders) > MaxRefundParts {
+		return nil, domain.Invalid("line_items", "must have at most %d items", MaxRefundParts)
+	}
+	for i, order := range orders {
+		order.Account = cmp.Or(order.Account, account)
+		item, err := draftItem(b, on, order)
+		if err := cmp.Or(domain.CheckPositive("amount", order.Amount), err); err != nil {
+			return nil, domain.Within(domain.Item("line_items", i), err)
+		}
+		items = append(items, item)
+	}
+	return items, nil
+}
+
+func totalOf(items []AllocationItem) domain.Amount {
+	return domain.Sum(items, func(item AllocationItem) domain.Amount { return item.Amount })
+}
+
+func draftItem(b *domain.Book, on Target, order AllocationItemOrder) (AllocationItem, error) {
+	item := AllocationItem{ExternalID: order.ExternalID, Amount: order.Amount}
+	var err error
+	if item.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
+		return item, err
+	}
+	if own := on.ownAccount(); own != "" {
+		named, _ := b.Chart.Find(order.Account)
+		if !order.PrepaymentAccount.IsZero() || !order.Account.IsZero() && named.StableName != own {
+			return item, domain.Invalid("account_identifier", "this refund debits %s, and can name no other account", own)
+		}
+		return item, nil
+	}
+	account, err := domain.NamedAccount(b, "account_identifier", order.Account, "")
+	if err != nil {
+		return item, err
+	}
+	prepayment, err := domain.NamedAccount(b, "prepayment_account_identifier", order.PrepaymentAccount, "")
+	item.AccountID, item.PrepaymentAccountID = account.ID, prepayment.ID
+	return item, err
+}
+
+// claimAllocation claims the external ids in an allocation, but for those
+// that its refund already holds.
+func claimAllocation(b *domain.Book, allocation Allocation, held map[string]bool) {
+	claimUnlessHeld(b, domain.KindAllocation, allocation.ExternalID, allocation.ID, held)
+	for i, item := range allocation.Items {
+		_ = b.Within(domain.Item("line_items", i), func() error {
+			// An item has no id of its own, so two with one external id are told apart by position.
+			claimUnlessHeld(b, domain.KindAllocationItem, item.ExternalID, allocation.ID.Derive(domain.Item("", i)), held)
+			return nil
+		})
+	}
+}
+
+func takeFromTarget(b *domain.Book, refund *Refund, allocation Allocation, t target, order AllocationOrder, records *Records) (err error) {
+	if allocation.Amount, err = t.capped(allocation.Amount, records); err != nil {
+		return err
+	}
+	itemized := len(allocation.Items) > 0
+	if !itemized {
+		item, err := draftItem(b, t.kind, AllocationItemOrder{Amount: allocation.Amount, Account: order.Account})
+		if err != nil {
+			return err
+		}
+		allocation.Items = []AllocationItem{item}
+	}
+	switch t.kind {
+	case OnInvoice, OnInvoiceLine:
+		if allocation.Parts, err = giveBack(b, t.invoice, allocation.InvoiceLineID, allocation.Items); err != nil {
+			if !itemized {
+				domain.AsRefusal(err).Field = "account_identifier"
+			}
+			return err
+		}
+	case OnInvoicePayment:
+		allocation.Shares = t.payment.shareOut(allocation.Amount, t.room(records))
+		fallthrough
+	default:
+		account := b.AccountID(cmp.Or(t.kind.ownAccount(), domain.CustomerRefunds))
+		for i, item := range allocation.Items {
+			allocation.Items[i].Debits = []Share{{cmp.Or(item.named(), account), item.Amount}}
+		}
+	}
+	count(b, allocation, +1, records)
+	refund.Allocations = append(refund.Allocations, allocation)
+	return nil
+}
+
+// release frees an allocation's share of every cap.
+func release(b *domain.Book, allocation Allocation, records *Records) {
+	if len(allocation.Parts) > 0 {
+		records.invoiceByID(allocation.InvoiceID).use(allocation.Parts, -1)
+	}
+	count(b, allocation, -1, records)
+}
+
+// count adds an allocation to the running sums of its invoices and payment,
+// or with a sign of -1 takes it out.
+func count(b *domain.Book, allocation Allocation, sign domain.Amount, records *Records) {
+	switch allocation.Target {
+	case OnInvoice, OnInvoiceLine:
+		invoice := records.invoiceByID(allocation.InvoiceID)
+		invoice.SaleRefunds += sign * allocation.Amount
+		saveInvoice(b, invoice)
+	case OnInvoicePayment:
+		payment, _ := records.invoicePayment(domain.Ref{ID: allocation.InvoicePaymentID})
+		for _, share := range allocation.Shares {
+			payment.application(share.ID).Refunded += sign * share.Amount
+			invoice := records.invoiceByID(share.ID)
+			invoice.PaymentRefunds += sign * share.Amount
+			if invoice.PaidAt.IsZero() && sign < 0 {
+				invoice.PaidAt = payment.PaidAt
+			}
+			saveInvoice(b, invoice)
+		}
+		SaveInvoicePayment(b, payment)
+	}
+}
+
+// movement is how the allocation reads on a credit account's statement.
+func (a Allocation) movement() domain.Movement {
+	switch {
+	case a.Target == OnFee:
+		return domain.MoveFeeAdjustment
+	case a.Target != OnCreditBalance:
+		return ""
+	case a.HolderPaymentID.IsZero():
+		return domain.MoveBalanceRefund
+	}
+	return domain.MovePaymentRefund
+}
+
+func postAllocations(b *domain.Book, refund Refund, allocations []Allocation, at time.Time) {
+	for _, allocation := range allocations {
+		b.Post(allocationEntry(b, refund, allocation, at))
+	}
+}
+
+// allocationEntry is the posting rule of every kind of refund.
+func allocationEntry(b *domain.Book, refund Refund, allocation Allocation, at time.Time) domain.Entry {
+	entry := domain.Entry{
+		Type: domain.EntryRefundAllocation, Movement: allocation.movement(), Currency: refund.Currency, EntryAt: at,
+		SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: allocation.ID,
+		Notes: domain.Notes{Memo: cmp.Or(allocation.Memo, refund.Memo), ReferenceNumber: cmp.Or(allocation.ReferenceNumber, refund.ReferenceNumber)},
+	}
+	tags := refund.Tags.With(allocation.Tags)
+	own := func(account string, amount domain.Amount) domain.Line {
+		return domain.Dr(b.AccountID(account), amount).Of(refund.PartyID).Tagged(tags)
+	}
+	switch allocation.Target {
+	case OnFee:
+		entry.Type = domain.EntryFeeRefund
+		entry.Lines = []domain.Line{domain.Dr(b.AccountID(domain.FeeRefunds), allocation.Amount).Tagged(tags), own(domain.CreditReceivable, -allocation.Amount)}
+		return entry
+	case OnCreditBalance:
+		entry.Type = domain.EntryBalanceRefund
+		entry.Lines = []domain.Line{own(domain.CreditReceivable, allocation.Amount)}
+	case OnStoreCredit:
+		entry.Lines = []domain.Line{own(domain.CustomerCredit, allocation.Amount)}
+	case OnInvoicePayment:
+		for _, share := range allocation.Shares {
+			entry.Lines = append(entry.Lines, own(domain.AccountsReceivable, share.Amount).On(share.ID))
+		}
+	case OnOpeningBalance:
+		entry.Type, entry.Lines = domain.EntryOpeningBalance, itemLines(allocation.Items, tags)
+	default:
+		entry.Lines = itemLines(allocation.Items, tags)
+	}
+	entry.Lines = append(entry.Lines, own(domain.RefundLiabilities, -allocation.Amount))
+	return entry
+}
+
+func itemLines(items []AllocationItem, tags domain.Tags) []domain.Line {
+	var lines []domain.Line
+	for _, item := range items {
+		own := tags.With(item.Tags)
+		for _, share := range item.Debits {
+			lines = append(lines, domain.Dr(share.ID, share.Amount).Tagged(own))
+		}
+	}
+	return lines
+}

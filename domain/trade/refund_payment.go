@@ -1,0 +1,370 @@
+package trade
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// The refusals of a refund payment.
+var (
+	CodePaymentsExceedRefund = domain.Code{Name: "PaymentsExceedRefund", Class: domain.AgainstRule}
+	CodePaymentSettled       = domain.Code{Name: "PaymentSettled", Class: domain.AgainstRule}
+)
+
+// RefundPayment is one way in which a refund's money leaves.
+type RefundPayment struct {
+	domain.Identity
+	ExternalID        string
+	RefundID          domain.ID
+	Currency          domain.Currency
+	Amount            domain.Amount
+	ProcessingFee     domain.Amount
+	RefundedFees      []Fee
+	Method            Method
+	Processor         string
+	ClearingAccountID domain.ID
+	SourceID          domain.ID
+	CompletedAt       time.Time // as the request dated it
+	domain.Notes
+
+	Status             PaymentStatus
+	SentAt             time.Time
+	ProcessorReference string
+	ReturnCode         string
+	// EarlierStatus is the one that it had before a match or a payout completed it, while that is its last step.
+	EarlierStatus PaymentStatus
+	// PaidTwice is the part that its refund no longer owed, when it was paid after it had been stopped.
+	PaidTwice domain.Amount
+	Settlement
+	UpdatedAt time.Time
+	RemovedAt time.Time // when it was deleted, or replaced by an edit
+}
+
+// Settlement is the evidence that a payment's money has really left.
+type Settlement struct {
+	MatchID     domain.ID
+	PayoutID    domain.ID
+	ACHFileID   domain.ID
+	TraceNumber string
+}
+
+// Evidence names what holds the payment in the books, if anything does.
+func (s Settlement) Evidence() string {
+	switch {
+	case !s.MatchID.IsZero():
+		return "matched to a bank line"
+	case !s.PayoutID.IsZero():
+		return "in a payout"
+	case !s.ACHFileID.IsZero():
+		return "in an ACH file"
+	}
+	return ""
+}
+
+// RefundPaymentOrder asks for a RefundPayment.
+type RefundPaymentOrder struct {
+	ExternalID    string
+	Amount        domain.Amount
+	ProcessingFee domain.Amount
+	RefundedFees  []FeeOrder
+	Route
+	Source      domain.Ref
+	CompletedAt time.Time
+	Status      PaymentStatus // Completed if none
+	domain.Notes
+}
+
+// Needs lists the documents that the order names.
+func (o RefundPaymentOrder) Needs() Needs { return Needs{PaymentSources: []domain.Ref{o.Source}} }
+
+// Payment finds one of the refund's payments.
+func (r *Refund) Payment(id domain.ID) (*RefundPayment, error) {
+	if i := slices.IndexFunc(r.Payments, func(payment RefundPayment) bool { return payment.ID == id }); i >= 0 {
+		return &r.Payments[i], nil
+	}
+	return nil, domain.NotFound("refund payment", id)
+}
+
+// PayRefund adds a payment to a refund that is still owed.
+func PayRefund(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) (RefundPayment, error) {
+	if err := cmp.Or(refund.checkChangeable(), refund.checkOurs("")); err != nil {
+		return RefundPayment{}, err
+	}
+	if err := addPayment(b, refund, order, records); err != nil {
+		return RefundPayment{}, err
+	}
+	payment := refund.Payments[len(refund.Payments)-1]
+	KeepRefund(b, refund)
+	emitPayment(b, "refund_payment.created", payment)
+	return payment, nil
+}
+
+func emitPayment(b *domain.Book, event string, payment RefundPayment) {
+	b.Emit(domain.Event{Type: event, ObjectID: payment.ID, ParentID: payment.RefundID,
+		Status: string(payment.Status), Amount: payment.Amount, Currency: payment.Currency})
+}
+
+func addPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) error {
+	payment, err := draftPayment(b, refund, order, records)
+	if err != nil {
+		return err
+	}
+	if err := b.CheckOpen("completed_at", payment.CompletedAt); err != nil {
+		return err
+	}
+	payment.Identity = b.NewIdentity()
+	b.Claim(domain.KindRefundPayment, payment.ExternalID, payment.ID)
+	return makePayment(b, refund, payment, payment.CompletedAt)
+}
+
+// draftPayment checks an order and resolves what it names.
+func draftPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) (RefundPayment, error) {
+	payment := RefundPayment{
+		ExternalID: order.ExternalID, RefundID: refund.ID, Currency: refund.Currency, Amount: order.Amount,
+		ProcessingFee: order.ProcessingFee, Method: order.Method, Processor: order.Processor,
+		CompletedAt: b.OrNow(order.CompletedAt), Status: cmp.Or(order.Status, Completed), UpdatedAt: b.Now,
+	}
+	err := cmp.Or(domain.CheckPositive("refunded_amount", order.Amount), domain.CheckNotNegative("refund_processing_fee", order.ProcessingFee))
+	if err != nil {
+		return payment, err
+	}
+	if order.Method == MethodStoreCredit && (order.ProcessingFee > 0 || len(order.RefundedFees) > 0) {
+		return payment, domain.Invalid("refund_processing_fee", "store credit takes no fees")
+	}
+	if payment.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
+		return payment, err
+	}
+	if payment.RefundedFees, err = fees(b, "refunded_payment_fees", order.RefundedFees); err != nil {
+		return payment, err
+	}
+	if payment.SourceID, err = records.usableSource(order.Source, refund.PartyID); err != nil {
+		return payment, err
+	}
+	payment.ClearingAccountID, err = ClearingAccount(b, order.Route, domain.UndepositedPayments)
+	return payment, err
+}
+
+// checkPayable refuses a payment that its refund cannot take beside its others.
+func checkPayable(refund Refund, payment RefundPayment) error {
+	switch committed := refund.Committed(); {
+	case payment.Status.HasEnded():
+		return domain.Invalid("status", "a payment starts as INITIATED, PENDING, PROCESSING, SUBMITTED or COMPLETED")
+	case len(refund.Payments) >= MaxRefundParts:
+		return domain.Invalid("", "a refund has at most %d payments", MaxRefundParts)
+	case refund.paysCreditAsCredit(payment):
+		return refuseCreditAsCredit("method")
+	case refund.IsDedicated && committed > 0:
+		return domain.Refuse(CodeDedicated, "a dedicated refund has one live payment")
+	case committed+payment.Amount > refund.Amount:
+		of := refund.Currency.Of
+		return domain.Refuse(CodePaymentsExceedRefund, "%s is more than the %s still unpaid of a refund of %s",
+			of(payment.Amount), of(refund.Amount-committed), of(refund.Amount)).
+			On("refunded_amount").With("requested", of(payment.Amount)).With("unpaid", of(refund.Amount-committed))
+	}
+	return nil
+}
+
+// makePayment adds a drafted payment to its refund, and posts it if it starts
+// out sent. One that still waits may be dated ahead, for when it is meant to go.
+func makePayment(b *domain.Book, refund *Refund, payment RefundPayment, at time.Time) error {
+	if err := checkPayable(*refund, payment); err != nil {
+		return err
+	}
+	b.AddOrder(refund.OrderOf(payment))
+	if payment.Status.IsSent() {
+		if err := b.CheckHappened("completed_at", at); err != nil {
+			return err
+		}
+		payment.SentAt = at
+		PostPayment(b, *refund, payment, at)
+	}
+	RecordTransition(b, payment.ID, Transition{Status: payment.Status, At: at})
+	refund.Payments = append(refund.Payments, payment)
+	return nil
+}
+
+// PaymentLines is how many lines of a REFUND_PAYMENT entry move the refund
+// itself. They come first, and its fee's after them.
+const PaymentLines = 2
+
+// PostPayment posts the entries of a refund payment that is sent.
+func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.Time) {
+	tags := refund.Tags.With(payment.Tags)
+	clearing := func(amount domain.Amount) domain.Line {
+		return clearingLine(b, payment.ClearingAccountID, refund.PartyID, amount).Tagged(tags)
+	}
+	entry := domain.Entry{
+		Type: domain.EntryRefundPayment, Currency: refund.Currency, EntryAt: at, SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: payment.ID,
+		Notes: domain.Notes{Memo: cmp.Or(payment.Memo, refund.Memo), ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber)},
+		Lines: []domain.Line{
+			domain.Dr(b.AccountID(domain.RefundLiabilities), payment.Amount).Of(refund.PartyID).Tagged(tags), clearing(-payment.Amount),
+			domain.Dr(b.AccountID(domain.ProcessingFees), payment.ProcessingFee).Tagged(tags), clearing(-payment.ProcessingFee),
+		},
+	}
+	b.Post(entry)
+	entry.Type, entry.Lines = domain.EntryProcessorFeeRefund, nil
+	for _, fee := range payment.RefundedFees {
+		entry.Lines = append(entry.Lines, clearing(fee.Amount), domain.Cr(fee.AccountID, fee.Amount).Tagged(tags))
+	}
+	b.Post(entry)
+}
+
+// MoveRefundPayment gives a payment of any refund its next status.
+func MoveRefundPayment(b *domain.Book, refund *Refund, id domain.ID, transition Transition, records *Records) (Transition, error) {
+	if !transition.Status.HasEnded() {
+		return AdvanceRefundPayment(b, refund, id, transition)
+	}
+	payment, err := paymentToMove(b, refund, id, &transition)
+	if err != nil {
+		return Transition{}, err
+	}
+	// A return, and a processor's refusal, are facts.
+	if to := transition.Status; to == Cancelled || to != Returned && !payment.isWithProcessor() {
+		askToStepBack(b, *payment, "status")
+	}
+	return endPayment(b, refund, payment, transition, records), nil
+}
+
+// AdvanceRefundPayment is MoveRefundPayment for a status that does not end the payment, which needs no other document.
+func AdvanceRefundPayment(b *domain.Book, refund *Refund, id domain.ID, transition Transition) (Transition, error) {
+	payment, err := paymentToMove(b, refund, id, &transition)
+	if err != nil {
+		return Transition{}, err
+	}
+	if payment.IsOrder(transition.Status) {
+		order := refund.OrderOf(*payment)
+		order.Field = "status"
+		b.AddOrder(order)
+	}
+	transition = advancePayment(b, refund, payment, transition)
+	KeepRefund(b, refund)
+	return transition, nil
+}
+
+// paymentToMove finds a payment, and dates and checks its transition.
+func paymentToMove(b *domain.Book, refund *Refund, id domain.ID, transition *Transition) (*RefundPayment, error) {
+	payment, err := refund.Payment(id)
+	if err != nil {
+		return nil, err
+	}
+	transition.At = b.OrNow(transition.At)
+	return payment, cmp.Or(payment.checkMove(transition.Status), b.CheckHappened("at", transition.At))
+}
+
+func advancePayment(b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition) Transition {
+	wasSent := payment.Status.IsSent()
+	transition = TakeStatus(b, payment, transition)
+	if payment.Status.IsSent() && !wasSent {
+		payment.SentAt = b.EventTime(transition.At, refund.CompletedAt)
+		PostPayment(b, *refund, *payment, payment.SentAt)
+	}
+	return transition
+}
+
+// endPayment makes a payment's amount owed again, or undoes the refund that has no other.
+func endPayment(b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition, records *Records) Transition {
+	if transition.Status != Returned {
+		watchFor(b, *payment, records)
+	}
+	payment.PaidTwice = 0
+	transition = TakeStatus(b, payment, transition)
+	eventTime := func(original time.Time) time.Time { return b.EventTime(transition.At, original) }
+	for _, entry := range records.Journal.Standing(refund.ID, payment.ID) {
+		if entry.Type == domain.EntryRefundPayment {
+			entry.Lines = entry.Lines[:PaymentLines] // the business really paid the fee
+		}
+		transition.At = eventTime(entry.EntryAt)
+		reversal := entry.Reversal(transition.At)
+		reversal.ReturnsRefund = transition.Status == Returned
+		b.Post(reversal)
+	}
+	if refund.isVendors() {
+		undoRefund(b, refund, records, eventTime)
+	}
+	KeepRefund(b, refund)
+	return transition
+}
+
+// TakeStatus gives a refund's payment a status, and records the transition.
+func TakeStatus(b *domain.Book, payment *RefundPayment, transition Transition) Transition {
+	payment.Status, payment.EarlierStatus = transition.Status, ""
+	payment.UpdatedAt = b.Now
+	payment.ProcessorReference = cmp.Or(transition.ProcessorReference, payment.ProcessorReference)
+	payment.ReturnCode = cmp.Or(transition.ReturnCode, payment.ReturnCode)
+	transition = RecordTransition(b, payment.ID, transition)
+	emitPayment(b, "refund_payment.moved", *payment)
+	return transition
+}
+
+func (p RefundPayment) checkMove(to PaymentStatus) error {
+	stopsCheque := to == Cancelled && p.Method == MethodCheck && p.Status.IsSent()
+	if !to.follows(p.Status) && !stopsCheque {
+		return illegalTransition(p.Status, to)
+	}
+	if evidence := p.Evidence(); evidence != "" && to.HasEnded() && to != Returned {
+		return domain.Refuse(CodePaymentSettled, "the payment is %s, so it can end only as RETURNED", evidence).On("status")
+	}
+	return nil
+}
+
+// DeleteRefundPayment undoes a payment that was keyed by mistake. Its amount is owed again.
+func DeleteRefundPayment(b *domain.Book, refund *Refund, id domain.ID, records *Records) error {
+	payment, err := refund.Payment(id)
+	if err := cmp.Or(err, refund.checkOurs(""), refund.checkChangeable()); err != nil {
+		return err
+	}
+	if payment.Status.HasEnded() {
+		return domain.Refuse(CodeIllegalTransition, "the payment is %s, which is final and stays on record", payment.Status)
+	}
+	if err := removePayment(b, refund, *payment, records); err != nil {
+		return err
+	}
+	KeepRefund(b, refund)
+	return nil
+}
+
+func removePayment(b *domain.Book, refund *Refund, payment RefundPayment, records *Records) error {
+	if err := unpostPayment(b, refund, payment, records); err != nil {
+		return err
+	}
+	askToStepBack(b, payment, "")
+	watchFor(b, payment, records)
+	payment.RemovedAt, payment.UpdatedAt = b.Now, b.Now
+	b.Save(payment)
+	emitPayment(b, "refund_payment.deleted", payment)
+	return nil
+}
+
+// unpostPayment takes a payment off its refund, and corrects what it posted.
+func unpostPayment(b *domain.Book, refund *Refund, payment RefundPayment, records *Records) error {
+	if evidence := payment.Evidence(); evidence != "" {
+		return domain.Refuse(CodePaymentSettled, "payment %s is %s, so it cannot be changed or deleted", payment.ID, evidence)
+	}
+	b.Correct(records.Journal.Standing(refund.ID, payment.ID))
+	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool { return other.ID == payment.ID })
+	return nil
+}
+
+// AwaitsACH reports whether the payment waits for a file of ours. One that is
+// PROCESSING or has a processor is in someone else's hands, and must not go twice.
+func (p RefundPayment) AwaitsACH() bool {
+	return p.Method == MethodACH && p.Processor == "" && (p.Status == Initiated || p.Status == Pending) && p.RemovedAt.IsZero()
+}
+
+// IsUnsent reports whether the payment is live, and has posted nothing yet.
+func (p RefundPayment) IsUnsent() bool {
+	return !p.IsStopped() && !p.Status.IsSent() && p.Status != Returned
+}
+
+// IsStopped reports whether the payment was deleted, or came to nothing without its money moving.
+func (p RefundPayment) IsStopped() bool {
+	return !p.RemovedAt.IsZero() || p.Status.HasEnded() && p.Status != Returned
+}
+
+// NetFees is what a payment's fees add to it at the bank, once it is sent.
+func (p RefundPayment) NetFees() domain.Amount {
+	return domain.Sum(p.RefundedFees, func(fee Fee) domain.Amount { return fee.Amount }) - p.ProcessingFee
+}

@@ -1,0 +1,274 @@
+package trade
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// RefundRevision is an edit of a refund. What is nil stays as it is; a list
+// that is given replaces the stored one, but what it repeats is kept.
+type RefundRevision struct {
+	ExternalID  *string
+	Amount      *domain.Amount
+	Currency    domain.Currency
+	CompletedAt *time.Time
+	Allocations *[]AllocationOrder
+	Payments    *[]RefundPaymentOrder
+	domain.NotesChange
+}
+
+// Needs lists the documents that the revision names.
+func (r RefundRevision) Needs() Needs {
+	var allocations []AllocationOrder
+	var payments []RefundPaymentOrder
+	domain.SetIfGiven(&allocations, r.Allocations)
+	domain.SetIfGiven(&payments, r.Payments)
+	return needsOfParts(allocations, payments)
+}
+
+// revision is one edit under way.
+type revision struct {
+	*domain.Book
+	was      Refund
+	refund   *Refund
+	records  *Records
+	held     map[string]bool    // the external ids that the refund's parts had, and may pass on
+	reposted map[domain.ID]bool // the payments that this edit has already posted again
+}
+
+// ReviseRefund corrects a refund by reversal: whatever changes in amount,
+// target, date or tags is reversed and posted again.
+func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records *Records) (err error) {
+	if err := cmp.Or(refund.checkChangeable(), refund.checkRevision(change)); err != nil {
+		return err
+	}
+	r := revision{Book: b, was: *refund, refund: refund, records: records, held: refund.externalIDs(), reposted: map[domain.ID]bool{}}
+	refund.Allocations, refund.Payments = slices.Clone(refund.Allocations), slices.Clone(refund.Payments)
+	domain.SetIfGiven(&refund.ExternalID, change.ExternalID)
+	domain.SetIfGiven(&refund.CompletedAt, change.CompletedAt)
+	b.Claim(domain.KindRefund, refund.ExternalID, refund.ID)
+	if refund.Notes, err = domain.ChangeNotes(b, refund.Notes, change.NotesChange); err != nil {
+		return err
+	}
+	if r.redated() {
+		if err := cmp.Or(b.CheckOpen("completed_at", refund.CompletedAt), b.CheckHappened("completed_at", refund.CompletedAt)); err != nil {
+			return err
+		}
+	}
+	if change.Allocations != nil {
+		if err := r.replaceAllocations(*change.Allocations); err != nil {
+			return err
+		}
+	}
+	refund.Amount = refund.allocated()
+	domain.SetIfGiven(&refund.Amount, change.Amount)
+	if err := cmp.Or(refund.checkAllocated(), domain.CheckPositive("refunded_amount", refund.Amount)); err != nil {
+		return err
+	}
+	r.repostAllocations()
+	if change.Payments != nil {
+		if err := r.replacePayments(*change.Payments); err != nil {
+			return err
+		}
+	}
+	if err := cmp.Or(refund.checkCovers(), r.checkKeepsWhatIsHeld(), r.checkKeepsTargets()); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(refund.Payments, refund.paysCreditAsCredit) {
+		return refuseCreditAsCredit("allocations")
+	}
+	r.repostPayments()
+	recoverNeedlessWriteOffs(b, records, refund.CompletedAt)
+	saveRefund(b, refund, "refund.changed")
+	return nil
+}
+
+func (r Refund) checkRevision(change RefundRevision) error {
+	switch {
+	case change.Currency != "" && change.Currency != r.Currency:
+		return domain.Refuse(domain.CodeMixedCurrency, "a refund keeps its currency, %s", r.Currency).On("currency")
+	case change.Allocations != nil:
+		return r.checkOurs("allocations")
+	case change.Payments != nil:
+		return r.checkOurs("payments")
+	case change.Amount != nil && *change.Amount != r.Amount:
+		return r.checkOurs("refunded_amount")
+	case change.CompletedAt != nil && !change.CompletedAt.Equal(r.CompletedAt):
+		return r.checkOurs("completed_at")
+	case change.ExternalID != nil && *change.ExternalID != r.ExternalID:
+		return r.checkOurs("external_id")
+	}
+	return nil
+}
+
+// checkCovers refuses a refund cut below its live payments.
+func (r Refund) checkCovers() error {
+	if r.Committed() <= r.Amount {
+		return nil
+	}
+	amount, paid := r.Currency.Of(r.Amount), r.Currency.Of(r.Committed())
+	return domain.Refuse(CodePaymentsExceedRefund, "%s is less than the refund's payments of %s", amount, paid).
+		On("refunded_amount").With("requested", amount).With("paid", paid)
+}
+
+// checkKeepsWhatIsHeld refuses an edit that would leave a hold standing for something
+// else: the money that has left could then rest on what lost its funding.
+func (r revision) checkKeepsWhatIsHeld() error {
+	hold := r.was.HoldID
+	for _, other := range r.records.Credit.holds {
+		if slices.ContainsFunc(other.Shortfalls, func(s Shortfall) bool { return s.CreditRefundID == r.was.ID }) {
+			hold = cmp.Or(hold, other.ID)
+		}
+	}
+	refuse := func(field string) error {
+		return domain.Refuse(CodeOnHold, "money that funded the refund came back, so its %s cannot change; release or cancel hold %s first", field, hold).On(field)
+	}
+	added := func(a Allocation) bool {
+		return !slices.ContainsFunc(r.was.Allocations, func(was Allocation) bool { return was.ID == a.ID })
+	}
+	switch {
+	case hold.IsZero():
+		return nil
+	case len(r.refund.Allocations) != len(r.was.Allocations) || slices.ContainsFunc(r.refund.Allocations, added):
+		return refuse("allocations")
+	case r.refund.givenAsCredit() < r.was.givenAsCredit():
+		return refuse("payments")
+	}
+	return nil
+}
+
+// checkKeepsTargets refuses to move money that is in a match, a payout or a file to
+// another target, since the one that it gave back could then be refunded again.
+func (r revision) checkKeepsTargets() error {
+	settled := domain.Sum(r.was.Payments, func(p RefundPayment) domain.Amount { return onlyIf(p.Status.IsSent() && p.Evidence() != "", p.Amount) })
+	for _, old := range r.was.Allocations {
+		onTarget := func(a Allocation) domain.Amount { return onlyIf(a.sameTarget(old), a.Amount) }
+		least := r.was.Currency.Of(min(settled, domain.Sum(r.was.Allocations, onTarget)))
+		if domain.Sum(r.refund.Allocations, onTarget) < least.Amount {
+			return domain.Refuse(CodePaymentSettled, "money that is matched to a bank line, in a payout or in an ACH file keeps its targets, "+
+				"so the target of allocation %s keeps at least %s", domain.Token(old.ID, old.ExternalID), least).On("allocations").With("settled", least)
+		}
+	}
+	return nil
+}
+
+func (r Refund) externalIDs() map[string]bool {
+	held := map[string]bool{}
+	for _, allocation := range r.Allocations {
+		held[domain.ClaimName(domain.KindAllocation, allocation.ExternalID)] = true
+		for _, item := range allocation.Items {
+			held[domain.ClaimName(domain.KindAllocationItem, item.ExternalID)] = true
+		}
+	}
+	for _, payment := range r.Payments {
+		held[domain.ClaimName(domain.KindRefundPayment, payment.ExternalID)] = !payment.Status.HasEnded()
+	}
+	return held
+}
+
+// claimUnlessHeld lets a part take over, once, the external id of the part that it replaces.
+func claimUnlessHeld(b *domain.Book, kind domain.Kind, externalID string, object domain.ID, held map[string]bool) {
+	if name := domain.ClaimName(kind, externalID); held[name] {
+		delete(held, name)
+		return
+	}
+	b.Claim(kind, externalID, object)
+}
+
+func (r revision) redated() bool { return !r.refund.CompletedAt.Equal(r.was.CompletedAt) }
+
+func (r revision) replaceAllocations(orders []AllocationOrder) error {
+	if err := checkAllocations(orders); err != nil {
+		return err
+	}
+	drafts, targets := make([]Allocation, len(orders)), make([]target, len(orders))
+	dropped := slices.Clone(r.was.Allocations)
+	for i, order := range orders {
+		var err error
+		if drafts[i], targets[i], err = draftAllocation(r.Book, r.refund, order, r.records); err != nil {
+			return domain.Within(domain.Item("allocations", i), err)
+		}
+		if r.was.IsDedicated && (i > 0 || !drafts[i].sameTarget(r.was.Allocations[0])) {
+			return domain.Refuse(CodeDedicated, "a dedicated refund keeps its one target").On(domain.Item("allocations", i))
+		}
+		asked := drafts[i]
+		if len(asked.Items) == 0 {
+			item, err := draftItem(r.Book, asked.Target, AllocationItemOrder{Amount: asked.Amount, Account: order.Account})
+			if err != nil {
+				return domain.Within(domain.Item("allocations", i), err)
+			}
+			asked.Items = []AllocationItem{item}
+		}
+		if old := slices.IndexFunc(dropped, asked.repeats); old >= 0 {
+			drafts[i] = dropped[old].withNotesOf(drafts[i])
+			dropped = slices.Delete(dropped, old, old+1)
+		}
+	}
+	for _, allocation := range dropped {
+		release(r.Book, allocation, r.records)
+		r.Correct(r.records.Journal.Standing(r.refund.ID, allocation.ID))
+		allocation.RemovedAt = r.Now
+		r.Save(allocation)
+	}
+	r.refund.Allocations = nil
+	for i, allocation := range drafts {
+		if err := r.Within(domain.Item("allocations", i), func() error {
+			if !allocation.ID.IsZero() {
+				claimAllocation(r.Book, allocation, r.held)
+				r.refund.Allocations = append(r.refund.Allocations, allocation)
+				return nil
+			}
+			allocation.Identity = r.NewIdentity()
+			claimAllocation(r.Book, allocation, r.held)
+			return takeFromTarget(r.Book, r.refund, allocation, targets[i], orders[i], r.records)
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a Allocation) sameTarget(other Allocation) bool {
+	return a.Target == other.Target && a.InvoiceID == other.InvoiceID && a.InvoiceLineID == other.InvoiceLineID &&
+		(a.Target != OnInvoicePayment || a.InvoicePaymentID == other.InvoicePaymentID)
+}
+
+// repeats reports whether a draft asks for the same money as a stored allocation.
+func (a Allocation) repeats(stored Allocation) bool {
+	return a.sameTarget(stored) && a.ExternalID == stored.ExternalID && a.Amount == stored.Amount &&
+		slices.EqualFunc(a.Items, stored.Items, func(x, y AllocationItem) bool {
+			return x.ExternalID == y.ExternalID && x.Amount == y.Amount &&
+				x.AccountID == y.AccountID && x.PrepaymentAccountID == y.PrepaymentAccountID
+		})
+}
+
+func (a Allocation) withNotesOf(draft Allocation) Allocation {
+	a.Notes, a.Items = draft.Notes, slices.Clone(a.Items)
+	for i := range draft.Items {
+		a.Items[i].Notes = draft.Items[i].Notes
+	}
+	return a
+}
+
+// repostAllocations posts the new allocations, and again those whose date or tags changed.
+func (r revision) repostAllocations() {
+	for _, allocation := range r.refund.Allocations {
+		posted := r.records.Journal.Standing(r.refund.ID, allocation.ID)
+		entry := allocationEntry(r.Book, *r.refund, allocation, r.CorrectionTime(r.refund.CompletedAt))
+		if len(posted) > 0 {
+			if !r.redated() && sameTags(posted[0].Lines, entry.Lines) {
+				continue
+			}
+			r.Correct(posted)
+			entry.Movement = "" // the two halves cancel out, so a holder sees neither
+		}
+		r.Post(entry)
+	}
+}
+
+func sameTags(a, b []domain.Line) bool {
+	return slices.EqualFunc(a, b, func(x, y domain.Line) bool { return x.Tags.Same(y.Tags) })
+}

@@ -1,0 +1,163 @@
+package trade
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// KindUnclaimed is the kind of an UnclaimedMove.
+const KindUnclaimed domain.Kind = "unclaimed_move"
+
+// MoveUnclaimed is a credit balance that went to unclaimed property, or came back from it.
+const MoveUnclaimed domain.Movement = "UNCLAIMED"
+
+// UnclaimedSource is the kind of debt that nobody came for.
+type UnclaimedSource string
+
+// The sources.
+const (
+	UnclaimedBalance UnclaimedSource = "CREDIT_BALANCE"
+	UnclaimedCredit  UnclaimedSource = "STORE_CREDIT"
+	UnclaimedRefund  UnclaimedSource = "REFUND"
+)
+
+// Values lists the sources.
+func (UnclaimedSource) Values() []string {
+	return domain.Names(UnclaimedBalance, UnclaimedCredit, UnclaimedRefund)
+}
+
+// The refusals of a move.
+var (
+	CodeExceedsOwed    = domain.Code{Name: "UnclaimedExceedsOwed", Class: domain.AgainstRule}
+	CodeLivePayment    = domain.Code{Name: "RefundHasLivePayment", Class: domain.AgainstRule}
+	CodeAlreadyClaimed = domain.Code{Name: "AlreadyClaimed", Class: domain.AgainstRule}
+)
+
+// UnclaimedMove is money owed but never claimed, kept in UNCLAIMED_PROPERTY until it is.
+type UnclaimedMove struct {
+	domain.Identity
+	ExternalID string
+	Source     UnclaimedSource
+	PartyID    domain.ID
+	RefundID   domain.ID
+	Currency   domain.Currency
+	Amount     domain.Amount
+	MovedAt    time.Time
+	domain.Notes
+	ClaimedAt time.Time
+}
+
+// UnclaimedOrder asks for an UnclaimedMove.
+type UnclaimedOrder struct {
+	ExternalID string
+	Amount     domain.Amount // zero is all that is owed
+	Currency   domain.Currency
+	MovedAt    time.Time
+	domain.Notes
+}
+
+// MoveBalanceToUnclaimed moves what could be refunded of a holder's credit balance.
+func MoveBalanceToUnclaimed(b *domain.Book, account CreditAccount, order UnclaimedOrder) (UnclaimedMove, error) {
+	move := UnclaimedMove{Source: UnclaimedBalance, PartyID: account.ID}
+	b.AddOrder(domain.Order{PartyID: account.ID, ToHolder: true})
+	return moveToUnclaimed(b, move, domain.CreditReceivable, account.Currency.Of(account.Refundable(b.Now)), order)
+}
+
+// MoveCreditToUnclaimed moves a customer's store credit, but for what is on hold.
+func MoveCreditToUnclaimed(b *domain.Book, credit StoreCredit, order UnclaimedOrder) (UnclaimedMove, error) {
+	move := UnclaimedMove{Source: UnclaimedCredit, PartyID: credit.CustomerID}
+	b.AddOrder(domain.Order{PartyID: credit.CustomerID})
+	return moveToUnclaimed(b, move, domain.CustomerCredit, credit.Currency.Of(credit.Available()), order)
+}
+
+// MoveRefundToUnclaimed moves the whole of a refund with no live payment, and freezes it.
+func MoveRefundToUnclaimed(b *domain.Book, refund *Refund, order UnclaimedOrder) (UnclaimedMove, error) {
+	if err := refund.checkChangeable(); err != nil {
+		return UnclaimedMove{}, err
+	}
+	owed, at := refund.Currency.Of(refund.Owed()), b.OrNow(order.MovedAt)
+	switch live := refund.Currency.Of(refund.Committed()); {
+	case live.Amount > 0:
+		return UnclaimedMove{}, domain.Refuse(CodeLivePayment, "the refund has live payments of %s; stop or cancel them first", live).With("live", live)
+	case order.Amount > 0 && order.Amount < owed.Amount:
+		return UnclaimedMove{}, domain.Invalid("amount", "a refund moves whole, and this one is for %s", owed).With("owed", owed)
+	case domain.DateOf(at, b.Zone) < domain.DateOf(refund.CompletedAt, b.Zone):
+		return UnclaimedMove{}, domain.Invalid("moved_at", "is before the refund's date of %s", domain.DateOf(refund.CompletedAt, b.Zone))
+	}
+	move, err := moveToUnclaimed(b, UnclaimedMove{Source: UnclaimedRefund, PartyID: refund.PartyID, RefundID: refund.ID}, domain.RefundLiabilities, owed, order)
+	if err != nil {
+		return move, err
+	}
+	b.AddOrder(refund.Order())
+	refund.UnclaimedAt = move.MovedAt
+	KeepRefund(b, refund)
+	return move, nil
+}
+
+func moveToUnclaimed(b *domain.Book, move UnclaimedMove, from string, owed domain.Money, order UnclaimedOrder) (_ UnclaimedMove, err error) {
+	move.Identity, move.ExternalID, move.MovedAt = b.NewIdentity(), order.ExternalID, b.OrNow(order.MovedAt)
+	move.Currency, move.Amount = owed.Currency, cmp.Or(order.Amount, owed.Amount)
+	move.Notes, err = domain.CheckNotes(b, order.Notes, nil)
+	if err := cmp.Or(err, domain.CheckNotNegative("amount", order.Amount), b.CheckOpen("moved_at", move.MovedAt)); err != nil {
+		return move, err
+	}
+	switch requested := owed.Currency.Of(order.Amount); {
+	case order.Currency != "" && order.Currency != owed.Currency:
+		return move, domain.Refuse(domain.CodeMixedCurrency, "what is owed is in %s", owed.Currency).On("currency")
+	case owed.Amount == 0 || move.Amount > owed.Amount:
+		return move, domain.Refuse(CodeExceedsOwed, "%s is all that is owed and free to move", owed).On("amount").With("requested", requested).With("owed", owed)
+	}
+	tags := move.Tags.With(nil)
+	entry := domain.Entry{
+		Type: domain.EntryUnclaimed, Movement: move.movement(), Currency: move.Currency, EntryAt: move.MovedAt,
+		SourceKind: KindUnclaimed, SourceID: move.EntrySource(), PartID: move.ID, Notes: domain.Notes{Memo: move.Memo, ReferenceNumber: move.ReferenceNumber},
+		Lines: []domain.Line{domain.Dr(b.AccountID(from), move.Amount).Of(move.PartyID).Tagged(tags), domain.Cr(b.AccountID(domain.UnclaimedProperty), move.Amount).Tagged(tags)},
+	}
+	if move.Source == UnclaimedRefund {
+		entry.SourceKind = domain.KindRefund
+	}
+	b.Post(entry)
+	b.Claim(KindUnclaimed, move.ExternalID, move.ID)
+	saveUnclaimed(b, move, "unclaimed.moved")
+	return move, nil
+}
+
+// EntrySource is the source of the move's entries. Every line on refund
+// liabilities has its refund as its source, so a moved refund stays that.
+func (m UnclaimedMove) EntrySource() domain.ID { return cmp.Or(m.RefundID, m.ID) }
+
+func (m UnclaimedMove) movement() domain.Movement {
+	if m.Source == UnclaimedBalance {
+		return MoveUnclaimed
+	}
+	return ""
+}
+
+func saveUnclaimed(b *domain.Book, move UnclaimedMove, event string) {
+	b.Save(move)
+	b.Emit(domain.Event{Type: event, ObjectID: move.ID, ParentID: cmp.Or(move.RefundID, move.PartyID), Amount: move.Amount, Currency: move.Currency})
+}
+
+// ClaimUnclaimed moves money back to where it was owed. refund is the move's, if it has one.
+func ClaimUnclaimed(b *domain.Book, move UnclaimedMove, at time.Time, refund *Refund, journal domain.Journal) error {
+	if !move.ClaimedAt.IsZero() {
+		return domain.Refuse(CodeAlreadyClaimed, "the money has already been claimed")
+	}
+	if err := b.CheckHappened("claimed_at", b.OrNow(at)); err != nil {
+		return err
+	}
+	move.ClaimedAt = b.EventTime(b.OrNow(at), move.MovedAt)
+	for _, entry := range journal.Standing(move.EntrySource(), move.ID) {
+		reversal := entry.Reversal(move.ClaimedAt)
+		reversal.Movement = move.movement()
+		b.Post(reversal)
+	}
+	if refund != nil {
+		refund.UnclaimedAt = time.Time{}
+		KeepRefund(b, refund)
+	}
+	saveUnclaimed(b, move, "unclaimed.claimed")
+	return nil
+}

@@ -1,0 +1,51 @@
+package db
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"io/fs"
+
+	"github.com/pressly/goose/v3"
+
+	"github.com/contraledger/contra/migrations"
+)
+
+const versionTable = "schema_versions"
+
+// Migrate brings the schema up to date. It refuses one that is newer than this program.
+func (db *DB) Migrate(ctx context.Context) error {
+	if err := db.engine.migrate(ctx); err != nil {
+		return fmt.Errorf("migrate the database: %w", err)
+	}
+	return nil
+}
+
+// SchemaVersion is the number of the last migration applied.
+func (db *DB) SchemaVersion(ctx context.Context) (version int64, err error) {
+	err = db.reads.WithContext(ctx).Table(versionTable).Select("max(version_id)").Scan(&version).Error
+	return version, db.Explain(err)
+}
+
+func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sql.DB) error {
+	files, err := fs.Sub(migrations.Files, folder)
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(dialect, pool, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
+	if err != nil {
+		return err
+	}
+	stored, err := provider.GetDBVersion(ctx)
+	if err != nil {
+		return err
+	}
+	sources := provider.ListSources()
+	if known := sources[len(sources)-1].Version; stored > known {
+		return fmt.Errorf("its schema is version %d, and this contra knows only up to %d; upgrade contra", stored, known)
+	}
+	if _, err := provider.Up(ctx); err != nil || dialect != goose.DialectSQLite3 {
+		return err
+	}
+	return assumeStatistics(ctx, pool)
+}

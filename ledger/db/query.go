@@ -1,0 +1,237 @@
+package db
+
+import (
+	"reflect"
+	"strings"
+	"sync"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// GORM is this transaction, for a query that no index answers. It first
+// sends the changes so far, so that the query sees them.
+func (tx *Tx) GORM() *gorm.DB {
+	query := tx.db.reads.Session(&gorm.Session{NewDB: true, Context: tx.ctx})
+	err := tx.flush()
+	if err == nil {
+		query.Statement.ConnPool, err = tx.session.pool(tx.ctx)
+	}
+	if err != nil {
+		_ = query.AddError(err)
+	}
+	return query
+}
+
+// From starts a query on this business's rows of a table.
+func (tx *Tx) From(table AnyTable) *gorm.DB {
+	name := table.TableName()
+	return tx.GORM().Table(name).Where(name+".business_id = ?", tx.BusinessID)
+}
+
+// Find runs a query for whole rows of the table.
+func (t *Table[T]) Find(query *gorm.DB) ([]T, error) { return FindRows[T](t.Layout, query) }
+
+// FindRows runs a query for whole rows of a table that has only a layout.
+func FindRows[T any](table *Layout, query *gorm.DB) (found []T, err error) {
+	if query.Error != nil {
+		return nil, query.Error
+	}
+	rows, err := query.Select(table.QualifiedColumns()).Rows()
+	keep := collect(table, &found)
+	err = rowFunc(func(values []any) error {
+		if err := keep(values); err != nil {
+			return err
+		}
+		return table.meter(query.Statement.Context, reflect.ValueOf(&found[len(found)-1]).Elem(), values)
+	}).read(rows, err)
+	return found, err
+}
+
+// Insert adds one row to a table that is outside any book.
+func Insert[T any](db *gorm.DB, table *Layout, row T) error {
+	values := make([]any, len(table.columns))
+	for i, column := range table.columns {
+		if field := column.get(reflect.ValueOf(&row).Elem()); !column.kind.isNull(field) {
+			values[i] = field.Interface()
+		}
+	}
+	return db.Exec("INSERT INTO "+table.name+" ("+table.ColumnList+") VALUES (?"+strings.Repeat(", ?", len(values)-1)+")", values...).Error
+}
+
+// Scope narrows a query. Each of these leaves it alone when given nothing.
+type Scope = func(*gorm.DB) *gorm.DB
+
+// When narrows a query by a condition, if it applies.
+func When(applies bool, condition string, args ...any) Scope {
+	return func(query *gorm.DB) *gorm.DB {
+		if applies {
+			return query.Where(condition, args...)
+		}
+		return query
+	}
+}
+
+// Compare wants a column to stand in some relation to a value, unless that is the zero value.
+func Compare[T comparable](column, operator string, value T) Scope {
+	var none T
+	return When(value != none, column+" "+operator+" ?", value)
+}
+
+// Equal wants a column to have a value, unless that is the zero value.
+func Equal[T comparable](column string, value T) Scope { return Compare(column, "=", value) }
+
+// Among wants a column to have one of some values, if any are given.
+func Among[T any](column string, values []T) Scope {
+	return When(len(values) > 0, column+" IN ?", values)
+}
+
+// Containing finds text inside a column, whatever the case of its ASCII
+// letters. The text is never read as a pattern.
+func (tx *Tx) Containing(text string, columns ...string) Scope {
+	conditions, args := make([]string, len(columns)), make([]any, len(columns))
+	for i, column := range columns {
+		conditions[i], args[i] = strings.Replace(tx.db.engine.contains("lower("+column+")"), "?", "lower(?)", 1), text
+	}
+	return When(text != "", "("+strings.Join(conditions, " OR ")+")", args...)
+}
+
+// TagFilter picks what has a tag with the key and, if any are given, one of the values.
+type TagFilter struct {
+	Key    string
+	Values []string
+}
+
+// Tagged looks for a tag in a column's JSON. Quotes within users' text are
+// escaped there, so that text cannot pass for a tag.
+func (tx *Tx) Tagged(column string, filter TagFilter) Scope {
+	key := `"key":` + jsonText(filter.Key) + `,"value":`
+	needles := []any{key}
+	if len(filter.Values) > 0 {
+		needles = nil
+	}
+	for _, value := range filter.Values {
+		needles = append(needles, key+jsonText(value))
+	}
+	contains := tx.db.engine.contains(column)
+	return When(filter.Key != "", "("+contains+strings.Repeat(" OR "+contains, len(needles)-1)+")", needles...)
+}
+
+// DateRange is days with both ends included. An empty end is open.
+type DateRange struct{ From, Through domain.Date }
+
+// On wants a column of dates to be in the range.
+func (r DateRange) On(column string) Scope {
+	return Both(Compare(column, ">=", r.From), Compare(column, "<=", r.Through))
+}
+
+// TimeRange is a span with both ends included. A zero end is open.
+type TimeRange struct{ From, Through time.Time }
+
+// In is the instants that the days cover in a zone.
+func (r DateRange) In(zone *time.Location) (span TimeRange) {
+	if r.From != "" {
+		span.From = r.From.Start(zone)
+	}
+	if r.Through != "" {
+		span.Through = r.Through.AddDays(1).Start(zone).Add(-time.Microsecond)
+	}
+	return span
+}
+
+// On wants a column of times to be in the range.
+func (r TimeRange) On(column string) Scope {
+	return Both(Compare(column, ">=", r.From), Compare(column, "<=", r.Through))
+}
+
+// Span is a range whose ends may each be a day, in the business's zone, or an instant.
+type Span struct {
+	Dates DateRange
+	Times TimeRange
+}
+
+// Within wants a column of times to be in a span, whose days are those of the business's zone.
+func (tx *Tx) Within(column string, span Span) Scope {
+	return Both(span.Dates.In(tx.Book.Zone).On(column), span.Times.On(column))
+}
+
+// AmountRange has both ends included. A nil end is open.
+type AmountRange struct{ Min, Max *domain.Amount }
+
+// On wants a column of amounts to be in the range.
+func (r AmountRange) On(column string) Scope {
+	return Both(Compare(column, ">=", r.Min), Compare(column, "<=", r.Max))
+}
+
+// Both narrows a query by two scopes.
+func Both(first, second Scope) Scope {
+	return func(query *gorm.DB) *gorm.DB { return second(first(query)) }
+}
+
+// Sum adds up whole numbers as a whole number, which is 0 for no rows.
+func Sum(expression string) string { return "CAST(coalesce(sum(" + expression + "), 0) AS bigint)" }
+
+// Whether wants a condition to hold, or not to hold.
+func Whether(condition string, holds *bool, args ...any) Scope {
+	if holds != nil && !*holds {
+		condition = "NOT (" + condition + ")"
+	}
+	return When(holds != nil, condition, args...)
+}
+
+// EachRow hands over a query's rows as they arrive. The query selects T's
+// fields in order, and yield may not use the transaction.
+func EachRow[T any](query *gorm.DB, yield func(T) error) error {
+	if query.Error != nil {
+		return query.Error
+	}
+	rows, err := query.Rows()
+	return yielding(yield).read(rows, err)
+}
+
+// Exec is a statement for Fetch that returns no rows.
+func Exec(sql string, args ...any) Statement { return Statement{sql: sql, args: [][]any{args}} }
+
+// Query is a statement for Fetch whose columns are T's fields in order. yield may not use the transaction.
+func Query[T any](yield func(T) error, sql string, args ...any) Statement {
+	return Statement{sql, [][]any{args}, yielding(yield)}
+}
+
+// resultLayouts holds the layout of each type that a query's rows have been read into.
+var resultLayouts sync.Map
+
+func yielding[T any](yield func(T) error) rowFunc {
+	result, known := resultLayouts.Load(reflect.TypeFor[T]())
+	if !known {
+		result = LayoutOf[T]("result")
+		resultLayouts.Store(reflect.TypeFor[T](), result)
+	}
+	return func(values []any) error {
+		var row T
+		if err := result.(*Layout).fill(reflect.ValueOf(&row).Elem(), values); err != nil {
+			return err
+		}
+		return yield(row)
+	}
+}
+
+// WithoutPlan runs work with one kind of PostgreSQL plan ruled out. A book
+// that was just filled has no statistics yet, and for a book that it takes to
+// be tiny the planner picks plans whose time grows with the square of its size.
+func (tx *Tx) WithoutPlan(plan string, work func() error) error {
+	if _, isPostgres := tx.db.engine.(*postgres); !isPostgres {
+		return work()
+	}
+	set := func(value string) error {
+		return tx.Fetch(Exec("SET LOCAL enable_" + plan + " = " + value))
+	}
+	if err := set("off"); err != nil {
+		return err
+	}
+	if err := work(); err != nil {
+		return err
+	}
+	return set("DEFAULT")
+}

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package storetest
-
-import "os/exec"
-
-func unprivileged(*exec.Cmd, string) error { return nil }
