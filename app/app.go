@@ -22,16 +22,18 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
 	root := &cobra.Command{
-		Use:               "contra",
-		Short:             "A double-entry ledger for refunds",
-		Long:              "Contra is a double-entry ledger for refunds.\n\nEvery flag has a variable: --db is CONTRA_DB, --log-level is CONTRA_LOG_LEVEL, and so on.",
+		Use:   "contra",
+		Short: "A double-entry ledger for refunds",
+		Long: "Contra is a double-entry ledger for refunds.\n\nEvery flag has a variable: " +
+			"--db is CONTRA_DB, --log-level is CONTRA_LOG_LEVEL, and so on.",
 		Version:           version(),
 		SilenceUsage:      true,
 		SilenceErrors:     true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) },
 	}
 	root.AddCommand(
-		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(), copyCommand(), versionCommand(),
+		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(),
+		copyCommand(), versionCommand(),
 		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand(), secretsCommand(),
 		markRestoredCommand())
 	root.SetArgs(args)

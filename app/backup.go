@@ -33,7 +33,8 @@ func backupCommand() *cobra.Command {
 		}
 		out := command.OutOrStdout()
 		fmt.Fprintf(out, "Backed up %s to %s.\n", database, file)
-		fmt.Fprintf(out, "Keep %s too: without it, bank account numbers, ACH files and webhook secrets cannot be read.\n", secretKeyOf(database))
+		fmt.Fprintf(out, "Keep %s too: without it, bank account numbers, "+
+			"ACH files and webhook secrets cannot be read.\n", secretKeyOf(database))
 		return nil
 	}
 	return command
@@ -74,7 +75,8 @@ func backUp(ctx context.Context, database, file string) error {
 		return err
 	}
 	defer opened.Close()
-	folder, err := filepath.Abs(filepath.Dir(file)) // SQLite would read a relative name that starts with "file:" as a URI
+	// SQLite would read a relative name that starts with "file:" as a URI
+	folder, err := filepath.Abs(filepath.Dir(file))
 	if err != nil {
 		return err
 	}

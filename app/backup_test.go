@@ -59,7 +59,8 @@ func TestBackupAndCopyRefuseWhatTheyCannotDo(t *testing.T) {
 
 func TestCopyMovesBooksKeysAndSecretsToPostgres(t *testing.T) {
 	t.Parallel()
-	from, to := processtest.New(t, dbtest.SQLite(t)).With(allowLoopback), processtest.New(t, dbtest.Postgres(t)).With(allowLoopback)
+	from := processtest.New(t, dbtest.SQLite(t)).With(allowLoopback)
+	to := processtest.New(t, dbtest.Postgres(t)).With(allowLoopback)
 	old := from.Serve()
 	r := registerReceiver(t, old)
 	overpay(old, 2)
@@ -70,9 +71,11 @@ func TestCopyMovesBooksKeysAndSecretsToPostgres(t *testing.T) {
 	require.NoError(t, old.Stop())
 
 	heads := from.Run("verify")
-	require.Equal(t, heads+"Copied and verified. Give the new servers the secret key in "+from.Database+".secret as CONTRA_SECRET_KEY.\n",
+	require.Equal(t, heads+"Copied and verified. Give the new servers the secret key in "+from.Database+
+		".secret as CONTRA_SECRET_KEY.\n",
 		from.Run("copy", "--from", from.Database, "--to", to.Database))
-	require.Contains(t, from.Fails("copy", "--from", from.Database, "--to", to.Database), "nothing was copied: the target is not empty")
+	require.Contains(t, from.Fails("copy", "--from", from.Database, "--to", to.Database),
+		"nothing was copied: the target is not empty")
 	require.Equal(t, heads, to.Run("verify"))
 
 	secret, err := os.ReadFile(from.Database + ".secret")
@@ -80,6 +83,7 @@ func TestCopyMovesBooksKeysAndSecretsToPostgres(t *testing.T) {
 	s := to.With("CONTRA_SECRET_KEY=" + strings.TrimSpace(string(secret))).Serve()
 	s.Client = s.WithKey(old.Key)
 	require.JSONEq(t, entries, s.WithKey(reader).Get("B/ledger/entries").Body)
-	require.Equal(t, []int{201, 201, 422}, []int{refundDollar(s, 1), refundDollar(s, 2), refundDollar(s, 3)}, "a repeat, the last dollar, and one too many")
+	require.Equal(t, []int{201, 201, 422}, []int{refundDollar(s, 1), refundDollar(s, 2), refundDollar(s, 3)},
+		"a repeat, the last dollar, and one too many")
 	r.hasFeedOnce(s)
 }

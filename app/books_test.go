@@ -36,18 +36,23 @@ func TestOpeningTemplateLoadsOnceAndAllOrNothing(t *testing.T) {
 		s, template := c.Serve(), c.Run("import", "opening", "--template")
 		path := fileOf(t, "opening.csv", template)
 		s.Unchanged(func() {
-			require.Regexp(t, `Total +8 +1793.10 USD\nDry run: would load 8 rows as of 2025-12-31.\n$`, c.Run(importOpening(path, "--dry-run")...))
+			require.Regexp(t, `Total +8 +1793.10 USD\nDry run: would load 8 rows as of 2025-12-31.\n$`,
+				c.Run(importOpening(path, "--dry-run")...))
 			stranger := fileOf(t, "stranger.csv", template+"REFUND,r,,,nobody,,1.00\n")
-			require.Regexp(t, `stranger.csv: line 10, credit_account: .*"nobody".*\nNothing was loaded`, c.Fails(importOpening(stranger)...))
+			require.Regexp(t, `stranger.csv: line 10, credit_account: .*"nobody".*\nNothing was loaded`,
+				c.Fails(importOpening(stranger)...))
 			doubtful := fileOf(t, "doubtful.csv", "type,id,customer,amount,date\nSALE,s,c,1.00,01/02/2025\n")
 			require.Regexp(t, `line 2, date: .*--date-order`, c.Fails(importOpening(doubtful)...))
-			require.Contains(t, c.Run(importOpening(doubtful, "--date-order", "dmy", "--dry-run")...), "would load 1 row as of")
+			require.Contains(t, c.Run(importOpening(doubtful, "--date-order", "dmy", "--dry-run")...),
+				"would load 1 row as of")
 			require.Contains(t, c.Fails("import", "opening", path), "--date is required")
-			require.Contains(t, c.Fails("import", "opening", path, "--date", "2999-01-01"), "2999-01-01 is in the future")
+			require.Contains(t, c.Fails("import", "opening", path, "--date", "2999-01-01"),
+				"2999-01-01 is in the future")
 		})
 		require.Contains(t, c.Run(importOpening(path)...), "Loaded 8 rows as of 2025-12-31.")
 		s.HasBalances(servertest.Balances{
-			"CASH": 150000, "ACCOUNTS_RECEIVABLE": 78000, "CREDIT_RECEIVABLE": -25000, "SALES_TAXES_PAYABLE": -9640, "CUSTOMER_CREDIT": -4000,
+			"CASH": 150000, "ACCOUNTS_RECEIVABLE": 78000, "CREDIT_RECEIVABLE": -25000, "SALES_TAXES_PAYABLE": -9640,
+			"CUSTOMER_CREDIT":    -4000,
 			"REFUND_LIABILITIES": -2500, "UNDEPOSITED_PAYMENTS": -7550, "OPENING_BALANCE_EQUITY": -179310,
 		})
 		s.Unchanged(func() {
@@ -103,17 +108,21 @@ Number  Account  Debit  Credit
 		require.Equal(t, "2.00 USD", cash)
 
 		kept := fileOf(t, "kept.csv", "last month's")
-		require.Contains(t, c.Fails(balance("-o", kept, "--through-entry", "3")...), "--through-entry: must be from 0 to 2")
-		require.Contains(t, c.Fails("export", "-o", kept, "--format", "pdf"), `--format: "pdf" is not one of hledger, csv`)
+		require.Contains(t, c.Fails(balance("-o", kept, "--through-entry", "3")...),
+			"--through-entry: must be from 0 to 2")
+		require.Contains(t, c.Fails("export", "-o", kept, "--format", "pdf"),
+			`--format: "pdf" is not one of hledger, csv`)
 		require.Equal(t, "last month's", textOf(t, kept))
 		require.Contains(t, c.Fails(balance("-o", "march.pdf")...), `".pdf" is not one of .json, .csv, .xlsx, .txt`)
 		require.Contains(t, c.Fails(balance("-o", "nowhere/march.csv")...), "cannot write nowhere/march.csv")
 		require.Contains(t, c.Fails("report", "cash-flow"), "there are trial-balance, profit-and-loss")
 		require.Contains(t, c.Fails("export", "-o", "journal.xlsx"), `"xlsx" is not one of hledger, csv`)
 
-		require.Regexp(t, `\n2026-03-02 \(2\) MANUAL \| a private memo\n(.*\n)+ +assets:Cash +1.00 USD\n +revenues:Sales +-1.00 USD\n$`, c.Run("export"))
+		require.Regexp(t,
+			`\n2026-03-02 \(2\) MANUAL \| a private memo\n(.*\n)+ +assets:Cash +1.00 USD\n +revenues:Sales +-1.00 USD\n$`, c.Run("export"))
 		c.Run("export", "-o", kept)
-		require.Regexp(t, `^entry_number,date,.*\n(1,2026-03-02,MANUAL,.*\n){2}(2,2026-03-02,MANUAL,.*\n){2}$`, textOf(t, kept))
+		require.Regexp(t, `^entry_number,date,.*\n(1,2026-03-02,MANUAL,.*\n){2}(2,2026-03-02,MANUAL,.*\n){2}$`,
+			textOf(t, kept))
 		info, err := os.Stat(kept)
 		require.NoError(t, err)
 		require.EqualValues(t, 0o600, info.Mode(), "a private file stays private")
@@ -132,6 +141,7 @@ func TestTheHeadOfACloseShowsARewrittenHistory(t *testing.T) {
 		rewritten := s.NewBusiness(`{"legal_name": "My business"}`)
 		rewritten.Post(manualEntries, cashSale)
 		require.Contains(t, c.Run("verify", "--business", rewritten.Business.String()), "head 1:")
-		require.Contains(t, c.Fails("verify", "--business", rewritten.Business.String(), "--head", head), "history up to entry 1 is not what was recorded")
+		require.Contains(t, c.Fails("verify", "--business", rewritten.Business.String(), "--head", head),
+			"history up to entry 1 is not what was recorded")
 	})
 }

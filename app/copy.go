@@ -25,7 +25,8 @@ func copyCommand() *cobra.Command {
 	var from string
 	target := &ledgerSettings{}
 	command.Flags().StringVar(&from, "from", "", "the file of the embedded database")
-	command.Flags().StringVar(&target.database, "to", "", "the postgres:// URL of a database that no server has started on")
+	command.Flags().
+		StringVar(&target.database, "to", "", "the postgres:// URL of a database that no server has started on")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if from == "" || strings.Contains(from, "://") {
 			return errors.New("--from must be the file of an embedded database")
@@ -45,7 +46,8 @@ func copyCommand() *cobra.Command {
 			if err := copyBooks(command, source, l); err != nil {
 				return err
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Copied and verified. Give the new servers %s as CONTRA_SECRET_KEY.\n", secretKeyOf(from))
+			fmt.Fprintf(command.OutOrStdout(), "Copied and verified. Give the new servers %s as CONTRA_SECRET_KEY.\n",
+				secretKeyOf(from))
 			return nil
 		})(command, args)
 	}

@@ -22,8 +22,9 @@ func demoCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "demo",
 		Short: "Serve a year of fictional activity, to look around in",
-		Long:  "Serve a year of fictional activity, to look around in. It has a temporary database of its own, which is deleted when it stops.",
-		Args:  cobra.NoArgs,
+		Long: "Serve a year of fictional activity, to look around in. It has a temporary database of its own, " +
+			"which is deleted when it stops.",
+		Args: cobra.NoArgs,
 	}
 	address := command.Flags().String("addr", "127.0.0.1:8080", "the address to listen on")
 	var options activity.Options
@@ -44,7 +45,9 @@ func demoCommand() *cobra.Command {
 			return err
 		}
 		defer os.RemoveAll(folder)
-		database := ledgerSettings{database: filepath.Join(folder, "demo.db"), secretKey: rand.Text() + rand.Text(), create: true}
+		database := ledgerSettings{
+			database: filepath.Join(folder, "demo.db"), secretKey: rand.Text() + rand.Text(), create: true,
+		}
 		return database.run(func(command *cobra.Command, l *ledger, _ []string) error {
 			fmt.Fprintf(command.ErrOrStderr(), "Making %d days of fictional activity...\n", options.Days)
 			business, secret, err := fillDemo(command.Context(), l, options)
@@ -82,14 +85,17 @@ func fillDemo(ctx context.Context, l *ledger, options activity.Options) (busines
 	if err != nil {
 		return business, "", err
 	}
-	book, err := domain.OpenBusiness(domain.Business{LegalName: "Imaginary Goods Co.", TimeZone: "America/New_York"}, clock.Now(), admin.ID)
+	book, err := domain.OpenBusiness(domain.Business{LegalName: "Imaginary Goods Co.", TimeZone: "America/New_York"},
+		clock.Now(), admin.ID)
 	if err == nil {
 		business, err = book.Business.ID, l.access.CreateFirstBusiness(ctx, book, admin)
 	}
 	if err != nil {
 		return business, "", err
 	}
-	shop, _, err := l.access.CreateKey(ctx, &writer.Request{}, domain.Key{Name: "Back office", Role: domain.Writer, BusinessID: business})
+	shop, _, err := l.access.CreateKey(ctx, &writer.Request{}, domain.Key{
+		Name: "Back office", Role: domain.Writer, BusinessID: business,
+	})
 	if err != nil {
 		return business, "", err
 	}

@@ -9,7 +9,9 @@ import (
 )
 
 func exportCommand() *cobra.Command {
-	command := &cobra.Command{Use: "export", Short: "Write out the whole journal, for hledger or as CSV", Args: cobra.NoArgs}
+	command := &cobra.Command{
+		Use: "export", Short: "Write out the whole journal, for hledger or as CSV", Args: cobra.NoArgs,
+	}
 	database := addLedgerFlags(command)
 	business := command.Flags().String("business", "", "the business's id (default the first)")
 	format := command.Flags().String("format", string(reports.Hledger), "hledger or csv")

@@ -49,8 +49,10 @@ file leaves a doubt.`,
 	flags.StringVar(&run.date, "date", "", "the day as of which the balances stand, as YYYY-MM-DD")
 	flags.BoolVar(&run.dryRun, "dry-run", false, "check the file and show its totals, but keep nothing")
 	flags.StringVar(&run.business, "business", "", "id of the business (default: the first)")
-	flags.StringArrayVar(&run.options.Ignored, "ignore-column", nil, "name or number of a column to leave unread; repeat for more")
-	flags.StringVar((*string)(&run.options.DateOrder), "date-order", "", "order of dates such as 01/02/2026: dmy, mdy or ymd")
+	flags.StringArrayVar(&run.options.Ignored, "ignore-column", nil,
+		"name or number of a column to leave unread; repeat for more")
+	flags.StringVar((*string)(&run.options.DateOrder), "date-order", "",
+		"order of dates such as 01/02/2026: dmy, mdy or ymd")
 	flags.StringVar((*string)(&run.options.DecimalMark), "decimal-mark", "", `decimal mark of amounts: "." or ","`)
 	flags.StringVar(&run.options.Separator, "separator", "", `character between cells, or "tab"`)
 	flags.StringVar(&run.options.Encoding, "encoding", "", "text encoding, such as windows-1250")
@@ -107,7 +109,8 @@ func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) e
 		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, file.Locate(err)))
 	}
 	if request.Outcome.Replayed {
-		_, err := fmt.Fprintf(command.OutOrStdout(), "Nothing changed: all %d rows were already loaded.\n", len(file.Rows))
+		_, err := fmt.Fprintf(command.OutOrStdout(),
+			"Nothing changed: all %d rows were already loaded.\n", len(file.Rows))
 		return err
 	}
 	return printOpening(command.OutOrStdout(), load, o.dryRun)
@@ -134,7 +137,9 @@ func printOpening(output io.Writer, load opening.Opening, dryRun bool) error {
 	for _, total := range load.Totals {
 		row(string(total.Type), total)
 		sum := sums[total.Currency]
-		sums[total.Currency] = opening.Total{Currency: total.Currency, Rows: sum.Rows + total.Rows, Equity: sum.Equity + total.Equity}
+		sums[total.Currency] = opening.Total{
+			Currency: total.Currency, Rows: sum.Rows + total.Rows, Equity: sum.Equity + total.Equity,
+		}
 	}
 	for _, currency := range slices.Sorted(maps.Keys(sums)) {
 		row("Total", sums[currency])

@@ -29,7 +29,9 @@ func TestVersionAndCompletionNeedNoDatabase(t *testing.T) {
 
 func TestTheBinaryAloneRunsInAnEmptyFolder(t *testing.T) {
 	t.Parallel()
-	alone := process.Command{Binary: processtest.Binary(t), Folder: t.TempDir(), Env: []string{"PATH=", "HOME=" + os.DevNull}}
+	alone := process.Command{
+		Binary: processtest.Binary(t), Folder: t.TempDir(), Env: []string{"PATH=", "HOME=" + os.DevNull},
+	}
 	p, err := alone.Start("serve", "--addr", "127.0.0.1:0")
 	require.NoError(t, err)
 	t.Cleanup(p.Kill)

@@ -17,8 +17,14 @@ func keysCommand() *cobra.Command {
 	database := addLedgerFlags(command)
 	command.AddCommand(
 		createKeyCommand(database),
-		&cobra.Command{Use: "list", Short: "List the keys, without their secrets", Args: cobra.NoArgs, RunE: database.run(listKeys)},
-		&cobra.Command{Use: "revoke ID", Short: "End a key, on every server within a second", Args: cobra.ExactArgs(1), RunE: database.run(revokeKey)},
+		&cobra.Command{
+			Use: "list", Short: "List the keys, without their secrets", Args: cobra.NoArgs,
+			RunE: database.run(listKeys),
+		},
+		&cobra.Command{
+			Use: "revoke ID", Short: "End a key, on every server within a second", Args: cobra.ExactArgs(1),
+			RunE: database.run(revokeKey),
+		},
 	)
 	return command
 }
@@ -60,7 +66,8 @@ func listKeys(command *cobra.Command, l *ledger, _ []string) error {
 			if !key.RevokedAt.IsZero() {
 				status = "revoked"
 			}
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", key.ID, key.Role, business, key.CreatedAt.Format(time.DateOnly), status, key.Name)
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", key.ID, key.Role, business,
+				key.CreatedAt.Format(time.DateOnly), status, key.Name)
 		}
 		page.Cursor, more = keys.Cursor, keys.More
 	}

@@ -28,7 +28,10 @@ var layers = [][]string{
 	{"http/api", "http/marqeta", "http/gr4vy", "http/balanced", "http/console/..."},
 	{"http/web"},
 	{"ledger/reports", "ledger/verify"},
-	{"ledger/journal", "ledger/credit", "ledger/sales", "ledger/refunds", "ledger/bank", "ledger/events", "ledger/access"},
+	{
+		"ledger/journal", "ledger/credit", "ledger/sales", "ledger/refunds", "ledger/bank",
+		"ledger/events", "ledger/access",
+	},
 	{"ledger/writer"},
 	{"ledger/store"},
 	{"ledger/db"},
@@ -72,7 +75,8 @@ func importFault(importer, imported string) string {
 				return "that library belongs in " + home
 			}
 		}
-		if within(importer, "domain") && slices.Contains([]string{"os", "net", "net/http", "database/sql", "log/slog"}, imported) {
+		if within(importer, "domain") &&
+			slices.Contains([]string{"os", "net", "net/http", "database/sql", "log/slog"}, imported) {
 			return "the domain has no input or output"
 		}
 		return ""
@@ -162,9 +166,12 @@ func TestPackagesAndTypesStaySmall(t *testing.T) {
 func TestWrongImportsAreFound(t *testing.T) {
 	const module = "github.com/contraledger/contra/"
 	for importer, imported := range map[string]string{
-		"ledger/store": module + "ledger/writer", "ledger/sales": module + "ledger/refunds", "http/gr4vy": module + "http/api",
-		"app": module + "app/testkit/booktest", "ledger/unlisted": "fmt", "ledger/bank": "github.com/jackc/pgx/v5",
-		"http/api": "gorm.io/gorm", "domain/files/nacha": "os", "ledger/db": module + "domain/trade", "domain/trade": module + "domain/banking",
+		"ledger/store": module + "ledger/writer", "ledger/sales": module + "ledger/refunds",
+		"http/gr4vy": module + "http/api",
+		"app":        module + "app/testkit/booktest", "ledger/unlisted": "fmt",
+		"ledger/bank": "github.com/jackc/pgx/v5",
+		"http/api":    "gorm.io/gorm", "domain/files/nacha": "os", "ledger/db": module + "domain/trade",
+		"domain/trade": module + "domain/banking",
 	} {
 		assert.NotEmpty(t, importFault(importer, imported), "%s imports %s", importer, imported)
 	}

@@ -39,12 +39,15 @@ type ledgerSettings struct {
 // addLedgerFlags gives a command and those under it the --db flag.
 func addLedgerFlags(command *cobra.Command) *ledgerSettings {
 	settings := &ledgerSettings{}
-	command.PersistentFlags().StringVar(&settings.database, "db", "contra.db", "a postgres:// URL, or the file of the embedded database")
+	command.PersistentFlags().
+		StringVar(&settings.database, "db", "contra.db", "a postgres:// URL, or the file of the embedded database")
 	return settings
 }
 
 // run wraps a command's work in opening and closing the ledger.
-func (s *ledgerSettings) run(work func(command *cobra.Command, l *ledger, args []string) error) func(*cobra.Command, []string) error {
+func (s *ledgerSettings) run(
+	work func(command *cobra.Command, l *ledger, args []string) error,
+) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		l, err := s.open(command.Context())
 		if err != nil {
@@ -55,8 +58,10 @@ func (s *ledgerSettings) run(work func(command *cobra.Command, l *ledger, args [
 }
 
 func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
-	if _, err := os.Stat(s.database); errors.Is(err, os.ErrNotExist) && !s.create && !strings.Contains(s.database, "://") {
-		return nil, fmt.Errorf("there is no database at %s; name yours with --db, or make one with contra serve", s.database)
+	if _, err := os.Stat(s.database); errors.Is(err, os.ErrNotExist) && !s.create &&
+		!strings.Contains(s.database, "://") {
+		return nil, fmt.Errorf("there is no database at %s; name yours with --db, or make one with contra serve",
+			s.database)
 	}
 	opened, err := db.Open(ctx, s.database)
 	if err != nil {

@@ -30,7 +30,10 @@ func serveMetrics(address string, handler http.Handler, log *slog.Logger) (stop 
 	if err != nil {
 		return nil, err
 	}
-	server := &http.Server{Handler: handler, ReadTimeout: timeout, WriteTimeout: timeout, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn)}
+	server := &http.Server{
+		Handler: handler, ReadTimeout: timeout, WriteTimeout: timeout,
+		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
 	go func() {
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			log.Error("metrics are no longer served", "error", err.Error())
@@ -44,10 +47,12 @@ func serveMetrics(address string, handler http.Handler, log *slog.Logger) (stop 
 // handler. No label's value comes from a caller or names a business.
 func measure(router *web.Router, dispatcher *events.Dispatcher) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), backlog{router.Writer.DB()})
+	registry.MustRegister(collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), backlog{router.Writer.DB()})
 	metrics := promauto.With(registry)
 	metrics.NewGauge(prometheus.GaugeOpts{
-		Name: "contra_build_info", Help: "The version that is running.", ConstLabels: prometheus.Labels{"version": version()},
+		Name: "contra_build_info", Help: "The version that is running.",
+		ConstLabels: prometheus.Labels{"version": version()},
 	}).Set(1)
 	router.OnAnswer = measureRequests(metrics, router)
 	measureWriter(metrics, router.Writer)
@@ -55,14 +60,17 @@ func measure(router *web.Router, dispatcher *events.Dispatcher) http.Handler {
 	attempts := metrics.NewCounterVec(prometheus.CounterOpts{
 		Name: "contra_webhook_attempts_total", Help: "Attempts to deliver an event.",
 	}, []string{"outcome"})
-	outcomes := map[bool]prometheus.Counter{true: attempts.WithLabelValues("delivered"), false: attempts.WithLabelValues("failed")}
+	outcomes := map[bool]prometheus.Counter{
+		true: attempts.WithLabelValues("delivered"), false: attempts.WithLabelValues("failed"),
+	}
 	dispatcher.OnAttempt = func(delivered bool) { outcomes[delivered].Inc() }
 
 	const maxScrapes = 4
 	handler := http.NewServeMux()
 	handler.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{
 		// The other metrics matter most when the database is down.
-		ErrorHandling: promhttp.ContinueOnError, ErrorLog: slog.NewLogLogger(router.Log.Handler(), slog.LevelWarn), MaxRequestsInFlight: maxScrapes,
+		ErrorHandling: promhttp.ContinueOnError, ErrorLog: slog.NewLogLogger(router.Log.Handler(), slog.LevelWarn),
+		MaxRequestsInFlight: maxScrapes,
 	}))
 	return handler
 }
@@ -98,7 +106,8 @@ func measureRequests(metrics promauto.Factory, router *web.Router) func(web.Exch
 
 func measureWriter(metrics promauto.Factory, w *writer.Writer) {
 	sizes := metrics.NewHistogram(prometheus.HistogramOpts{
-		Name: "contra_batch_size", Help: "Commands committed together.", Buckets: prometheus.ExponentialBuckets(1, 2, 9),
+		Name: "contra_batch_size", Help: "Commands committed together.",
+		Buckets: prometheus.ExponentialBuckets(1, 2, 9),
 	})
 	commits := metrics.NewHistogram(prometheus.HistogramOpts{
 		Name: "contra_commit_duration_seconds", Help: "Time to write and commit a batch.", Buckets: seconds,
@@ -115,9 +124,11 @@ func measureWriter(metrics promauto.Factory, w *writer.Writer) {
 type backlog struct{ db *db.DB }
 
 var (
-	lagEvents  = prometheus.NewDesc("contra_webhook_lag_events", "Events that wait for the webhook that is furthest behind.", nil, nil)
-	lagSeconds = prometheus.NewDesc("contra_webhook_lag_seconds", "Age of the oldest event that waits for a webhook.", nil, nil)
-	failing    = prometheus.NewDesc("contra_webhooks_failing", "Webhooks whose last attempt failed.", nil, nil)
+	lagEvents = prometheus.NewDesc("contra_webhook_lag_events",
+		"Events that wait for the webhook that is furthest behind.", nil, nil)
+	lagSeconds = prometheus.NewDesc("contra_webhook_lag_seconds",
+		"Age of the oldest event that waits for a webhook.", nil, nil)
+	failing = prometheus.NewDesc("contra_webhooks_failing", "Webhooks whose last attempt failed.", nil, nil)
 )
 
 func (backlog) Describe(descriptions chan<- *prometheus.Desc) {

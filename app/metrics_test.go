@@ -29,7 +29,8 @@ func TestMetricsCountRequestsBatchesRefusalsAndLag(t *testing.T) {
 		s := c.With(secretKeySetting, allowLoopback).Serve("--metrics-addr", "127.0.0.1:0")
 		address := regexp.MustCompile(`"serving metrics","address":"(.+?)"`).FindStringSubmatch(s.Stderr())
 		require.Len(t, address, 2, s.Stderr())
-		require.Contains(t, c.Fails("serve", "--metrics-addr", address[1]), "choose another address with --metrics-addr")
+		require.Contains(t, c.Fails("serve", "--metrics-addr", address[1]),
+			"choose another address with --metrics-addr")
 
 		r := registerReceiver(t, s)
 		r.hasFeedOnce(s)
@@ -49,7 +50,8 @@ func TestMetricsCountRequestsBatchesRefusalsAndLag(t *testing.T) {
 			`contra_request_duration_seconds_count{` + entries + `} 4`,
 			`contra_refusals_total{code="Unauthenticated"} 1`,
 			`contra_batch_size_sum 4`, `contra_commit_duration_seconds_count 4`, `contra_queue_depth 0`,
-			`contra_webhook_attempts_total{outcome="delivered"} 2`, `contra_webhook_lag_events 3`, `contra_webhooks_failing 1`,
+			`contra_webhook_attempts_total{outcome="delivered"} 2`, `contra_webhook_lag_events 3`,
+			`contra_webhooks_failing 1`,
 		} {
 			require.Contains(t, strings.Split(metrics, "\n"), line)
 		}

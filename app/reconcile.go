@@ -53,10 +53,14 @@ It exits 0 when every line is matched, 3 when some need a person, and 1 on failu
 	settings, flags, usual := addLedgerFlags(command), command.Flags(), matching.DefaultWindow()
 	flags.StringVar(&run.bankAccount, "bank-account", "", "id, external id or name of the bank account")
 	flags.StringVar(&run.business, "business", "", "id of the business (default: the first)")
-	flags.StringVar(&run.fileAccount, "account", "", "the one to import of a file's several accounts, as the file writes it")
-	flags.StringVar(&run.closingBalance, "closing-balance", "", "closing balance of the last file, such as 1250.75, if it has none")
-	flags.StringVar(&run.closingDate, "closing-date", "", "day of that balance, as YYYY-MM-DD (default: the last line's)")
-	flags.IntVar(&run.options.Window.Before, "days-before", usual.Before, "how long before an item its line may be booked")
+	flags.StringVar(&run.fileAccount, "account", "",
+		"the one to import of a file's several accounts, as the file writes it")
+	flags.StringVar(&run.closingBalance, "closing-balance", "",
+		"closing balance of the last file, such as 1250.75, if it has none")
+	flags.StringVar(&run.closingDate, "closing-date", "",
+		"day of that balance, as YYYY-MM-DD (default: the last line's)")
+	flags.IntVar(&run.options.Window.Before, "days-before", usual.Before,
+		"how long before an item its line may be booked")
 	flags.IntVar(&run.options.Window.After, "days-after", usual.After, "how long after")
 	flags.IntVar(&run.options.Window.ChequeAfter, "cheque-days-after", usual.ChequeAfter, "how long after a cheque")
 	flags.UintVar(&run.limit, "limit", 20, "how many suggested and how many unmatched lines to list")
@@ -95,7 +99,8 @@ func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []stri
 			bar.clear()
 		}
 		if err != nil {
-			return fmt.Errorf("%w\nNothing of it was imported, and nothing was matched. Files imported before it: %d", explainBankFile(path, err), i)
+			return fmt.Errorf("%w\nNothing of it was imported, and nothing was matched. Files imported before it: %d",
+				explainBankFile(path, err), i)
 		}
 		summary.addFile(path, imported)
 	}
@@ -119,7 +124,9 @@ func (r *reconcileRun) reconcile(command *cobra.Command, l *ledger, paths []stri
 	return needsAPerson
 }
 
-func (r *reconcileRun) findAccount(ctx context.Context, banks *bank.Service, business domain.ID) (none banking.BankAccount, _ error) {
+func (r *reconcileRun) findAccount(
+	ctx context.Context, banks *bank.Service, business domain.ID,
+) (none banking.BankAccount, _ error) {
 	accounts, err := banks.Accounts(ctx, business)
 	if err != nil {
 		return none, err
@@ -139,7 +146,8 @@ func (r *reconcileRun) findAccount(ctx context.Context, banks *bank.Service, bus
 	case len(named) == 1:
 		return named[0], nil
 	case len(accounts) == 0:
-		return none, errors.New("--bank-account: the business has no bank account; add one in the console or through the API")
+		return none,
+			errors.New("--bank-account: the business has no bank account; add one in the console or through the API")
 	}
 	return none, fmt.Errorf("--bank-account must name one of these:%s", &known)
 }

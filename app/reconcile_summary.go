@@ -48,14 +48,22 @@ type openLine struct {
 }
 
 func (s *reconcileSummary) addFile(path string, i banking.BankImport) {
-	s.Files = append(s.Files, importedFile{path, i.ID, i.Format, i.Imported, i.Skipped, append([]banking.ImportWarning{}, i.Warnings...)})
+	s.Files = append(s.Files, importedFile{
+		path, i.ID, i.Format, i.Imported, i.Skipped, append([]banking.ImportWarning{}, i.Warnings...),
+	})
 	s.Imported, s.Skipped = s.Imported+i.Imported, s.Skipped+i.Skipped
 }
 
 func (s *reconcileSummary) addRun(run bank.Reconciliation) {
-	s.Matched, s.Suggested, s.Unmatched, s.Lines = run.Matched.Count, run.Suggested.Count, run.Unmatched.Count, []openLine{}
+	s.Matched = run.Matched.Count
+	s.Suggested = run.Suggested.Count
+	s.Unmatched = run.Unmatched.Count
+	s.Lines = []openLine{}
 	for _, l := range slices.Concat(run.Suggested.Lines, run.Unmatched.Lines) {
-		s.Lines = append(s.Lines, openLine{l.ID, l.Status, l.Date, l.Amount, l.Reference, cmp.Or(l.Description, l.Counterparty), matching.Reason(l.Reason)})
+		s.Lines = append(s.Lines, openLine{
+			l.ID, l.Status, l.Date, l.Amount, l.Reference, cmp.Or(l.Description, l.Counterparty),
+			matching.Reason(l.Reason),
+		})
 	}
 }
 
@@ -76,13 +84,15 @@ func (s *reconcileSummary) print(output io.Writer, asJSON bool) error {
 	}
 	for _, line := range s.Lines {
 		// Quoting keeps a bank's text from steering the terminal.
-		fmt.Fprintf(table, "%s\t%s\t%s\t%.40q\t%s\n", line.Status, line.Date, s.Currency.Of(line.Amount), cmp.Or(line.Description, line.Reference), line.Reason.Explain())
+		fmt.Fprintf(table, "%s\t%s\t%s\t%.40q\t%s\n", line.Status, line.Date, s.Currency.Of(line.Amount),
+			cmp.Or(line.Description, line.Reference), line.Reason.Explain())
 	}
 	if more := s.Suggested + s.Unmatched - len(s.Lines); more > 0 {
 		fmt.Fprintf(table, "And %d more; contra report reconciliation lists them all.\n", more)
 	}
 	if s.Difference != 0 {
-		fmt.Fprintf(table, "\nThe books do not explain %s of the bank's balance: an opening balance or a statement is missing.\n", s.Currency.Of(s.Difference))
+		fmt.Fprintf(table, "\nThe books do not explain %s of the bank's balance: "+
+			"an opening balance or a statement is missing.\n", s.Currency.Of(s.Difference))
 	}
 	return table.Flush()
 }

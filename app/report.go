@@ -21,7 +21,8 @@ import (
 func reportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "report NAME", Short: "Print a financial report", Args: cobra.ArbitraryArgs,
-		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true}, // so that a mistyped name is what gets reported
+		// so that a mistyped name is what gets reported
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return command.Help()
@@ -32,7 +33,8 @@ func reportCommand() *cobra.Command {
 	}
 	database := addLedgerFlags(command)
 	business := command.PersistentFlags().String("business", "", "the business's id (default the first)")
-	output := command.PersistentFlags().StringP("output", "o", "", "a file to write, whose ending gives the format (default standard output)")
+	output := command.PersistentFlags().
+		StringP("output", "o", "", "a file to write, whose ending gives the format (default standard output)")
 	for _, definition := range reports.Definitions() {
 		one := &cobra.Command{Use: definition.Name, Short: definition.Summary, Args: cobra.NoArgs}
 		given := map[string]*string{}
@@ -57,9 +59,10 @@ func reportCommand() *cobra.Command {
 			if format == reports.XLSX && *output == "" && onTerminal(command.OutOrStdout()) {
 				return errors.New("XLSX is not text; name a file with --output")
 			}
-			return asFlagError(reports.New(l.db).Read(command.Context(), id, definition.Name, query, func(report *reports.Report) error {
-				return writeOutput(command, *output, func(w io.Writer) error { return report.Write(w, format) })
-			}))
+			return asFlagError(reports.New(l.db).
+				Read(command.Context(), id, definition.Name, query, func(report *reports.Report) error {
+					return writeOutput(command, *output, func(w io.Writer) error { return report.Write(w, format) })
+				}))
 		})
 		command.AddCommand(one)
 	}
@@ -92,7 +95,8 @@ func formatOfFile(path string) (reports.Format, error) {
 		}
 		known = append(known, format.Ending())
 	}
-	return "", fmt.Errorf("--output: %q is not one of %s; change it, or give a --format", ending, strings.Join(known, ", "))
+	return "", fmt.Errorf("--output: %q is not one of %s; change it, or give a --format",
+		ending, strings.Join(known, ", "))
 }
 
 // writeOutput writes to standard output, or to a file that changes only once all is written.
@@ -111,7 +115,8 @@ func writeOutput(command *cobra.Command, path string, write func(io.Writer) erro
 		}
 		return errors.Join(write(file), file.Close())
 	}
-	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".contra-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".contra-"+rand.Text()),
+		os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}

@@ -19,13 +19,15 @@ import (
 // overpay makes a credit account that is owed some dollars.
 func overpay(s processtest.Server, dollars int) {
 	s.Post("/credit/accounts", `{"token": "holder", "credit_limit": 100}`)
-	s.Post("/credit/accounts/holder/payments", `{"method": "CHECK", "amount": %d, "currency_code": "USD", "description": "Overpaid"}`, dollars)
+	s.Post("/credit/accounts/holder/payments",
+		`{"method": "CHECK", "amount": %d, "currency_code": "USD", "description": "Overpaid"}`, dollars)
 }
 
 // refundDollar asks for a dollar of that account under a numbered token, and returns the status.
 func refundDollar(s processtest.Server, number int64) int {
 	return s.Send("POST", "/credit/accounts/holder/refunds",
-		fmt.Sprintf(`{"token": "refund-%d", "type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": 1.00}`, number)).Status
+		fmt.Sprintf(`{"token": "refund-%d", "type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": 1.00}`,
+			number)).Status
 }
 
 // refundStream keeps refunding dollars through some servers, and never retries.
@@ -111,7 +113,8 @@ func TestReportsComeFromTheReplicaAndSayHowFreshTheyAre(t *testing.T) {
 	t.Parallel()
 	primary, standby := dbtest.Replicated(t)
 	c := processtest.New(t, primary.URL())
-	require.Contains(t, c.Fails("serve", "--replica-db", "copy.db"), "--replica-db: a replica and its primary must both be postgres:// URLs")
+	require.Contains(t, c.Fails("serve", "--replica-db", "copy.db"),
+		"--replica-db: a replica and its primary must both be postgres:// URLs")
 	s := c.Serve("--replica-db", standby.URL())
 	through := func(query string) int64 { return s.Get("B/reports/trial-balance" + query).Int("data.through_entry") }
 	replica := dbtest.SQL(t, standby.URL())
@@ -122,7 +125,8 @@ func TestReportsComeFromTheReplicaAndSayHowFreshTheyAre(t *testing.T) {
 	s.Post(manualEntries, cashSale)
 	written := dbtest.Texts(t, dbtest.SQL(t, primary.URL()), "SELECT pg_current_wal_lsn()::text")[0]
 	soon(t, func() bool {
-		return dbtest.Texts(t, replica, "SELECT (pg_last_wal_replay_lsn() >= $1::text::pg_lsn)::text", written)[0] == "true"
+		return dbtest.Texts(t, replica, "SELECT (pg_last_wal_replay_lsn() >= $1::text::pg_lsn)::text",
+			written)[0] == "true"
 	})
 
 	replay("pause", "paused")
@@ -148,7 +152,9 @@ func TestFailoverLosesNoAcknowledgedRefund(t *testing.T) {
 	t.Parallel()
 	primary, standby := dbtest.SynchronouslyReplicated(t)
 	// The standby is listed first, so the servers must pass it over while it is one.
-	c := processtest.New(t, fmt.Sprintf("postgres://contra@%s,%s/postgres?sslmode=disable&target_session_attrs=read-write", standby.Address(), primary.Address()))
+	c := processtest.New(t,
+		fmt.Sprintf("postgres://contra@%s,%s/postgres?sslmode=disable&target_session_attrs=read-write",
+			standby.Address(), primary.Address()))
 	servers := []processtest.Server{c.Serve(), c.Serve()}
 	const owed = 1_000_000
 	overpay(servers[0], owed)

@@ -41,15 +41,19 @@ func serveCommand() *cobra.Command {
 	database, settings, flags := addLedgerFlags(command), &serveSettings{}, command.Flags()
 	database.create = true
 	flags.StringVar(&settings.address, "addr", "127.0.0.1:8080", "the address to listen on")
-	flags.StringVar(&settings.adminKey, "admin-key", "", "on the first start, adopt this admin key in place of a random one")
-	flags.StringVar(&database.secretKey, "secret-key", "", "encrypts bank account numbers and webhook secrets; 32 characters or more")
+	flags.StringVar(&settings.adminKey, "admin-key", "",
+		"on the first start, adopt this admin key in place of a random one")
+	flags.StringVar(&database.secretKey, "secret-key", "",
+		"encrypts bank account numbers and webhook secrets; 32 characters or more")
 	flags.StringVar(&settings.logLevel, "log-level", "info", "debug, info, warn or error")
 	flags.DurationVar(&settings.patience, "read-timeout", 30*time.Second, "the time that a request may take to arrive")
 	flags.StringVar(&database.replica, "replica-db", "", "the postgres:// URL of a streaming replica, for reports")
-	flags.StringVar(&settings.metricsAddress, "metrics-addr", "", "an address on which to serve Prometheus metrics, without a key")
+	flags.StringVar(&settings.metricsAddress, "metrics-addr", "",
+		"an address on which to serve Prometheus metrics, without a key")
 	flags.StringVar(&settings.certFile, "tls-cert", "", "a PEM file of the certificate chain, to serve HTTPS")
 	flags.StringVar(&settings.keyFile, "tls-key", "", "a PEM file of the certificate's private key")
-	flags.StringSliceVar(&settings.webhookAllow, "webhook-allow", nil, "private addresses or networks that webhooks may reach, such as 10.1.0.0/16")
+	flags.StringSliceVar(&settings.webhookAllow, "webhook-allow", nil,
+		"private addresses or networks that webhooks may reach, such as 10.1.0.0/16")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		var level slog.Level
 		if level.UnmarshalText([]byte(settings.logLevel)) != nil {
@@ -59,7 +63,9 @@ func serveCommand() *cobra.Command {
 			return fmt.Errorf("--read-timeout must be above zero, not %s", settings.patience)
 		}
 		log := slog.New(slog.NewJSONHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
-		return database.run(func(command *cobra.Command, l *ledger, _ []string) error { return settings.serve(command, l, log) })(command, args)
+		return database.run(func(command *cobra.Command, l *ledger, _ []string) error {
+			return settings.serve(command, l, log)
+		})(command, args)
 	}
 	return command
 }
@@ -75,8 +81,11 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 		return err
 	}
 	defer listener.Close()
-	l.db.OnReplicaMiss = func(err error) { log.Warn("a report was read from the primary, not the replica", "why", err.Error()) }
-	router, dispatcher := http.NewRouter(l.writer, l.access, log), events.New(l.writer, l.access.Vault).Dispatcher(allowed, log)
+	l.db.OnReplicaMiss = func(err error) {
+		log.Warn("a report was read from the primary, not the replica", "why", err.Error())
+	}
+	router := http.NewRouter(l.writer, l.access, log)
+	dispatcher := events.New(l.writer, l.access.Vault).Dispatcher(allowed, log)
 	if s.metricsAddress != "" {
 		stop, err := serveMetrics(s.metricsAddress, measure(router, dispatcher), log)
 		if err != nil {
@@ -121,7 +130,8 @@ func (s *serveSettings) welcome(command *cobra.Command, l *ledger, url string, l
 	}
 	if s.adminKey != "" {
 		if _, err := l.access.Authenticate(ctx, s.adminKey); domain.Refused(err, domain.CodeUnauthenticated) {
-			log.Warn("CONTRA_ADMIN_KEY is not a live key, and only the first start adopts one; make others with contra keys create")
+			log.Warn("CONTRA_ADMIN_KEY is not a live key, and only the first start adopts one; " +
+				"make others with contra keys create")
 		}
 	}
 	if err := l.access.CheckSecretKey(ctx); err != nil {
@@ -156,5 +166,6 @@ func greet(out io.Writer, url, secret string, business domain.ID) {
 		fmt.Fprintf(out, "Admin key (shown only this once): %s\n", secret)
 	}
 	fmt.Fprintf(out, "First business: %s\n\n", business)
-	fmt.Fprintf(out, "Try:\n  curl -H \"Authorization: Bearer %s\" %s/v1/businesses/%s/reports/trial-balance\n\n", cmp.Or(secret, "$KEY"), url, business)
+	fmt.Fprintf(out, "Try:\n  curl -H \"Authorization: Bearer %s\" %s/v1/businesses/%s/reports/trial-balance\n\n",
+		cmp.Or(secret, "$KEY"), url, business)
 }

@@ -33,7 +33,8 @@ const (
 func TestFirstStartPrintsItsKeyOnce(t *testing.T) {
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
 		first := c.Serve()
-		curl := regexp.MustCompile(`curl -H "Authorization: Bearer (contra_\w+)" (\S+)`).FindStringSubmatch(first.Stdout())
+		curl := regexp.MustCompile(`curl -H "Authorization: Bearer (contra_\w+)" (\S+)`).
+			FindStringSubmatch(first.Stdout())
 		require.Len(t, curl, 3, first.Stdout())
 		require.Equal(t, first.Key, curl[1])
 		first.Get(strings.TrimPrefix(curl[2], first.URL)).Has("data.total_debit", "0")
@@ -70,7 +71,8 @@ func TestFlagsWinOverTheirVariables(t *testing.T) {
 			s.WithKey("").Get("/healthz").Has("status", `"ok"`)
 			s.WithKey("").Get("/readyz").Has("status", `"ok"`)
 		}
-		require.Contains(t, c.Fails("serve", "--addr", strings.TrimPrefix(quiet.URL, "http://")), "choose another address with --addr")
+		require.Contains(t, c.Fails("serve", "--addr", strings.TrimPrefix(quiet.URL, "http://")),
+			"choose another address with --addr")
 		require.Contains(t, c.With("CONTRA_READ_TIMEOUT=soon").Fails("serve"), "CONTRA_READ_TIMEOUT")
 		require.Contains(t, c.With("CONTRA_LOG_LEVEL=chatty").Fails("serve"), "must be debug, info, warn or error")
 		require.Empty(t, quiet.Stderr())
@@ -93,7 +95,8 @@ func TestReadinessFollowsTheDatabase(t *testing.T) {
 	down, alive := s.Send("GET", "/readyz", ""), s.Send("GET", "/healthz", "")
 	require.NoError(t, cluster.Start())
 	require.Equal(t, []int{503, 200}, []int{down.Status, alive.Status})
-	require.Eventually(t, func() bool { return s.Send("GET", "/readyz", "").Status == 200 }, time.Minute, 20*time.Millisecond)
+	require.Eventually(t, func() bool { return s.Send("GET", "/readyz", "").Status == 200 }, time.Minute,
+		20*time.Millisecond)
 }
 
 func TestLogsHaveRequestIDsAndNoSecrets(t *testing.T) {
@@ -132,8 +135,9 @@ func dial(t *testing.T, s processtest.Server, text string) net.Conn {
 
 // entryHead is the head of a request for cashSale, without the empty line that ends it.
 func entryHead(s processtest.Server) string {
-	return fmt.Sprintf("POST /v1/businesses/%s/ledger/journal-entries HTTP/1.1\r\nHost: contra\r\nAuthorization: Bearer %s\r\n"+
-		"Content-Type: application/json\r\nContent-Length: %d\r\n", s.Business, s.Key, len(cashSale))
+	return fmt.Sprintf(
+		"POST /v1/businesses/%s/ledger/journal-entries HTTP/1.1\r\nHost: contra\r\nAuthorization: Bearer %s\r\n"+
+			"Content-Type: application/json\r\nContent-Length: %d\r\n", s.Business, s.Key, len(cashSale))
 }
 
 func TestSlowAndIdleConnectionsAreClosed(t *testing.T) {
@@ -171,7 +175,8 @@ func TestShutdownFinishesAcceptedWrites(t *testing.T) {
 			require.Equal(t, http.StatusContinue, status(accepted[conn]))
 		}
 		s.Signal(syscall.SIGTERM)
-		require.Eventually(t, func() bool { return strings.Contains(s.Stderr(), "shutting down") }, time.Minute, 5*time.Millisecond)
+		require.Eventually(t, func() bool { return strings.Contains(s.Stderr(), "shutting down") }, time.Minute,
+			5*time.Millisecond)
 		for conn, reader := range accepted {
 			_, err := io.WriteString(conn, cashSale)
 			require.NoError(t, err)
@@ -222,7 +227,8 @@ func TestConcurrentRefundsThroughTwoServersStopAtZero(t *testing.T) {
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
 		servers := []processtest.Server{c.Serve(), c.Serve()}
 		servers[0].Post("/credit/accounts", `{"token": "holder", "credit_limit": 100}`)
-		servers[0].Post("/credit/accounts/holder/payments", `{"method": "CHECK", "amount": 100.00, "currency_code": "USD", "description": "Overpaid"}`)
+		servers[0].Post("/credit/accounts/holder/payments",
+			`{"method": "CHECK", "amount": 100.00, "currency_code": "USD", "description": "Overpaid"}`)
 
 		statuses := make([]int, 200)
 		var racing sync.WaitGroup

@@ -65,7 +65,8 @@ standard input. The layout flags are needed only where the file leaves a doubt.`
 // function that gives the layout once they are parsed.
 func layoutFlags(flags *pflag.FlagSet) func() statement.Layout {
 	var layout statement.Layout
-	flags.StringVar((*string)(&layout.DateOrder), "date-order", "", "order of dates such as 01/02/2026: dmy, mdy or ymd")
+	flags.StringVar((*string)(&layout.DateOrder), "date-order", "",
+		"order of dates such as 01/02/2026: dmy, mdy or ymd")
 	flags.StringVar((*string)(&layout.DecimalMark), "decimal-mark", "", `decimal mark of amounts: "." or ","`)
 	flags.StringVar(&layout.Separator, "separator", "", `character between cells, or "tab"`)
 	flags.StringVar(&layout.Encoding, "encoding", "", "text encoding, such as windows-1250")
@@ -78,7 +79,8 @@ func layoutFlags(flags *pflag.FlagSet) func() statement.Layout {
 		flags.StringVar(column.Name, layoutFlag("columns."+column.Key), "",
 			fmt.Sprintf("name or number of the %s column", strings.ReplaceAll(column.Key, "_", " ")))
 	}
-	flags.StringArrayVar(&layout.Columns.Description, layoutFlag("columns.description"), nil, "name or number of a description column; repeat for more")
+	flags.StringArrayVar(&layout.Columns.Description, layoutFlag("columns.description"), nil,
+		"name or number of a description column; repeat for more")
 	return func() statement.Layout {
 		if *positiveIsOut || flags.Changed("positive-is-out") {
 			layout.PositiveIsOut = positiveIsOut
@@ -132,14 +134,16 @@ func returnsAsStatement(returns nacha.ReturnFile) (file statement.File) {
 	for _, r := range slices.Concat(returns.Returns, returns.Disputes) {
 		lines = append(lines, statement.Line{
 			Account: r.CompanyID, Date: r.Date, Amount: r.Amount, Currency: domain.USD, Reference: r.OriginalTrace,
-			Description: strings.TrimSpace("ACH return " + r.Code + " " + r.Reason), Counterparty: r.Name, BankID: r.Trace, SourceLine: r.Line,
+			Description: strings.TrimSpace("ACH return " + r.Code + " " + r.Reason), Counterparty: r.Name,
+			BankID: r.Trace, SourceLine: r.Line,
 		})
 	}
 	warn := func(format string, args ...any) {
 		file.Warnings = append(file.Warnings, statement.Warning{Message: fmt.Sprintf(format, args...)})
 	}
 	for _, notice := range returns.Notices {
-		warn("line %d: notice of change %q for trace %s moves no money: %s", notice.Line, notice.Code, notice.OriginalTrace, cmp.Or(notice.Reason, "unknown code"))
+		warn("line %d: notice of change %q for trace %s moves no money: %s",
+			notice.Line, notice.Code, notice.OriginalTrace, cmp.Or(notice.Reason, "unknown code"))
 	}
 	if returns.Others > 0 {
 		warn("entries left out because they are not returns: %d", returns.Others)

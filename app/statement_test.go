@@ -118,7 +118,8 @@ func TestStatementNamesTheFlagThatSettlesAFile(t *testing.T) {
 	}
 	output, layout, err := runStatement(card, append(args, "--positive-is-out", "--show-layout")...)
 	require.NoError(t, err)
-	require.JSONEq(t, `{"account":"","date":"2026-02-01","amount":-1250,"currency":"GBP","reference":"","description":"Books & more"}`, output)
+	require.JSONEq(t,
+		`{"account":"","date":"2026-02-01","amount":-1250,"currency":"GBP","reference":"","description":"Books & more"}`, output)
 	require.Contains(t, layout, `"positive_is_out":true`)
 
 	_, _, err = runStatement(card, "-", "--date-order", "american")

@@ -13,7 +13,8 @@ func TestStoredHoldsCanBeDecidedAndWrongMatchesUndone(t *testing.T) {
 		s, _ := startStoredBook(t, "011-holds", database)
 		s.TravelTo("2026-04-02T12:00:00Z")
 		payment := func(name string) string {
-			return "B/invoices/refunds/payments/" + s.Get("B/invoices/refunds/payments?external_id="+name+"-refund-payment").Text("data.0.id")
+			return "B/invoices/refunds/payments/" +
+				s.Get("B/invoices/refunds/payments?external_id="+name+"-refund-payment").Text("data.0.id")
 		}
 		for name, status := range map[string]string{"mismatched": "PENDING", "mismatched-file": "SUBMITTED"} {
 			match := s.Get(payment(name)).Text("data.match_id")

@@ -13,12 +13,22 @@ import (
 
 func TestVerifyNamesEachTamperingByTheDatabasesOwner(t *testing.T) {
 	tamperings := []struct{ name, sql, fault string }{
-		{"amount changed", "UPDATE lines SET amount = amount * 2 WHERE entry_number = 2", "entries: entry 2 was changed"},
-		{"entry deleted", "DELETE FROM lines WHERE entry_number = 2; DELETE FROM entries WHERE number = 2", "entries: entry 2 is missing"},
-		{"date moved", "UPDATE entries SET date = '2026-02-01' WHERE number = 3; UPDATE lines SET date = '2026-02-01' WHERE entry_number = 3",
-			"entries: entry 3 was changed"},
+		{
+			"amount changed", "UPDATE lines SET amount = amount * 2 WHERE entry_number = 2",
+			"entries: entry 2 was changed",
+		},
+		{
+			"entry deleted", "DELETE FROM lines WHERE entry_number = 2; DELETE FROM entries WHERE number = 2",
+			"entries: entry 2 is missing",
+		},
+		{
+			"date moved", "UPDATE entries SET date = '2026-02-01' WHERE number = 3; " +
+				"UPDATE lines SET date = '2026-02-01' WHERE entry_number = 3",
+			"entries: entry 3 was changed",
+		},
 		{"total altered", "UPDATE daily_totals SET debit = 301 WHERE debit = 300",
-			"daily totals: Cash on 2026-03-02 has debits of 3.01 USD and credits of 0.00 USD, but its lines add up to 3.00 USD"},
+			"daily totals: Cash on 2026-03-02 has debits of 3.01 USD and credits of 0.00 USD, " +
+				"but its lines add up to 3.00 USD"},
 	}
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
 		s, db := c.Serve(), dbtest.Unguarded(t, c.Database)

@@ -32,7 +32,9 @@ func certify(t *testing.T, certFile, keyFile string) *http.Client {
 	require.NoError(t, os.WriteFile(certFile, text, 0o600))
 	require.NoError(t, os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
 	require.True(t, roots.AppendCertsFromPEM(text))
-	return &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true}}
+	return &http.Client{
+		Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true},
+	}
 }
 
 func TestTLSFollowsARenewedCertificate(t *testing.T) {

@@ -22,15 +22,20 @@ func verifyCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify",
 		Short: "Prove the books against their hash chain, totals, documents and caps",
-		Long: "Prove the books against their hash chain, totals, documents and caps. It reads one snapshot of each book, " +
+		Long: "Prove the books against their hash chain, totals, documents and caps. " +
+			"It reads one snapshot of each book, " +
 			"so servers may keep running. It names the first fault of each book, and then exits 1.",
 		Args: cobra.NoArgs,
 	}
 	database, settings, flags := addLedgerFlags(command), &verifySettings{}, command.Flags()
-	flags.StringVar(&settings.business, "business", "", "the id of the one business to verify (default all; with --head, the first)")
-	flags.StringVar(&settings.head, "head", "", "NUMBER:HASH of a recorded head, to prove that history up to it was not rewritten")
-	flags.BoolVar(&settings.rebuildTotals, "rebuild-totals", false, "first rebuild the daily and party totals from the lines; writes wait meanwhile")
-	flags.BoolVar(&settings.progress, "progress", false, "print progress line by line, for a log; a terminal shows it anyway")
+	flags.StringVar(&settings.business, "business", "",
+		"the id of the one business to verify (default all; with --head, the first)")
+	flags.StringVar(&settings.head, "head", "",
+		"NUMBER:HASH of a recorded head, to prove that history up to it was not rewritten")
+	flags.BoolVar(&settings.rebuildTotals, "rebuild-totals", false,
+		"first rebuild the daily and party totals from the lines; writes wait meanwhile")
+	flags.BoolVar(&settings.progress, "progress", false,
+		"print progress line by line, for a log; a terminal shows it anyway")
 	command.RunE = database.run(settings.verify)
 	return command
 }
@@ -91,7 +96,9 @@ func (s *verifySettings) businesses(ctx context.Context, l *ledger) ([]domain.Bu
 	return []domain.Business{business}, err
 }
 
-func (s *verifySettings) verifyBook(ctx context.Context, l *ledger, business domain.ID, options verify.Options) (verify.Head, error) {
+func (s *verifySettings) verifyBook(
+	ctx context.Context, l *ledger, business domain.ID, options verify.Options,
+) (verify.Head, error) {
 	if s.rebuildTotals {
 		if err := verify.RebuildTotals(ctx, l.writer, business, options); err != nil {
 			return verify.Head{}, err

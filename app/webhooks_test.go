@@ -94,11 +94,13 @@ func TestWebhookGoesOnAfterARestartAndWithTwoServers(t *testing.T) {
 func TestWebhookReachesLoopbackOnlyIfAllowed(t *testing.T) {
 	t.Parallel()
 	c := processtest.New(t, t.TempDir()+"/contra.db")
-	require.Contains(t, c.Fails("serve", "--webhook-allow", "127.0.0.1,everything"), `--webhook-allow: "everything" is not an IP address`)
+	require.Contains(t, c.Fails("serve", "--webhook-allow", "127.0.0.1,everything"),
+		`--webhook-allow: "everything" is not an IP address`)
 	closed := c.Serve()
 	r := registerReceiver(t, closed)
 	soon(t, func() bool { return closed.Get(r.path).Int("data.failures") > 0 })
-	require.Contains(t, closed.Get(r.path).Has("data.delivered_through", "0").Text("data.last_error"), "--webhook-allow does not list it")
+	require.Contains(t, closed.Get(r.path).Has("data.delivered_through", "0").Text("data.last_error"),
+		"--webhook-allow does not list it")
 	require.NoError(t, closed.Stop())
 	r.hasFeedOnce(c.Serve("--webhook-allow", "127.0.0.0/31"))
 }
@@ -122,7 +124,9 @@ func TestNoKeyAccountNumberOrBodyReachesTheLog(t *testing.T) {
 		require.NoError(t, s.Stop())
 
 		require.Contains(t, s.Stderr(), `"route":"/credit/paymentsources"`)
-		for _, secret := range []string{s.Key, made, "990123456789", "private", "for nothing else", strings.TrimPrefix(r.secret, "whsec_")} {
+		for _, secret := range []string{
+			s.Key, made, "990123456789", "private", "for nothing else", strings.TrimPrefix(r.secret, "whsec_"),
+		} {
 			require.NotContains(t, s.Stderr(), secret)
 		}
 	})

@@ -132,10 +132,12 @@ func AddAccount(b *Book, account Account) (Account, error) {
 	}
 	account.Normality = cmp.Or(account.Normality, account.Type.Normality())
 	if name := account.StableName; strings.HasSuffix(name, ClearingSuffix) || strings.HasPrefix(name, taxPrefix) {
-		return Account{}, Invalid("stable_name", "%q is kept for the account that a processor or tax gets on first use", name)
+		return Account{}, Invalid("stable_name", "%q is kept for the account that a processor or tax gets on first use",
+			name)
 	}
 	if other, taken := b.Chart.Find(AccountRef{StableName: account.StableName}); taken {
-		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).On("stable_name").HeldBy(other.ID)
+		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).
+			On("stable_name").HeldBy(other.ID)
 	}
 	if err := checkLabels(b, account); err != nil {
 		return Account{}, err
@@ -149,7 +151,8 @@ func checkLabels(b *Book, account Account) error {
 	}
 	for _, other := range b.Chart.accounts {
 		if account.Number != "" && other.Number == account.Number && other.ID != account.ID {
-			return Refuse(CodeAccountExists, "%s already has the number %q", other.Name, other.Number).On("account_number").HeldBy(other.ID)
+			return Refuse(CodeAccountExists, "%s already has the number %q", other.Name, other.Number).
+				On("account_number").HeldBy(other.ID)
 		}
 	}
 	return nil
@@ -211,13 +214,16 @@ func ArchiveAccount(b *Book, account Account, balances []Money) (Account, error)
 	if account.BuiltIn {
 		return Account{}, Refuse(CodeAccountInUse, "the posting rules need %s, so it cannot be archived", account.Name)
 	}
-	if slices.ContainsFunc(b.Chart.Children(account.ID), func(child Account) bool { return child.ArchivedAt.IsZero() }) {
+	if slices.ContainsFunc(b.Chart.Children(account.ID), func(child Account) bool {
+		return child.ArchivedAt.IsZero()
+	}) {
 		return Account{}, Refuse(CodeAccountInUse, "archive the accounts under %s first", account.Name)
 	}
 	for _, balance := range balances {
 		if balance.Amount != 0 {
 			balance.Amount = account.Normality.Signed(balance.Amount)
-			return Account{}, Refuse(CodeAccountInUse, "%s still has a balance of %s", account.Name, balance).With("balance", balance)
+			return Account{}, Refuse(CodeAccountInUse, "%s still has a balance of %s", account.Name, balance).
+				With("balance", balance)
 		}
 	}
 	account.ArchivedAt = b.Now
@@ -244,9 +250,11 @@ func NamedAccount(b *Book, field string, ref AccountRef, otherwise string) (Acco
 		return b.Chart.Named(otherwise), nil
 	}
 	if ref.TaxName != "" {
-		return ChildOnFirstUse(b, field, SalesTaxesPayable, ref.TaxName, taxPrefix+StableForm(ref.TaxName), "Sales tax: "+ref.TaxName)
+		return ChildOnFirstUse(b, field, SalesTaxesPayable, ref.TaxName, taxPrefix+StableForm(ref.TaxName),
+			"Sales tax: "+ref.TaxName)
 	}
-	if ref.ID.IsZero() && slices.ContainsFunc(startingAccounts, func(a Account) bool { return a.StableName == ref.StableName }) {
+	if ref.ID.IsZero() &&
+		slices.ContainsFunc(startingAccounts, func(a Account) bool { return a.StableName == ref.StableName }) {
 		if _, err := BuiltInAccount(b, ref.StableName); err != nil {
 			return Account{}, err
 		}

@@ -39,35 +39,86 @@ const (
 
 var startingAccounts = []Account{
 	{Number: "1000", StableName: Cash, Name: "Cash", Type: Asset, Subtype: "CASH", Purpose: ForClearing},
-	{Number: "1100", StableName: BankAccounts, Name: "Bank accounts", Type: Asset, Subtype: "BANK_ACCOUNTS", Purpose: ForBank},
-	{Number: "1200", StableName: AccountsReceivable, Name: "Accounts receivable", Type: Asset, Subtype: "ACCOUNTS_RECEIVABLE", Purpose: ForControl},
-	{Number: "1250", StableName: CreditReceivable, Name: "Credit receivable", Type: Asset, Subtype: "ACCOUNTS_RECEIVABLE", Purpose: ForControl},
-	{Number: "1300", StableName: UndepositedFunds, Name: "Undeposited funds", Type: Asset, Subtype: "UNDEPOSITED_FUNDS", Purpose: ForClearing},
-	{Number: "1400", StableName: PaymentProcessorClearing, Name: "Payment processor clearing", Type: Asset, Subtype: "PAYMENT_PROCESSOR_CLEARING_ACCOUNT", Purpose: ForClearing},
+	{
+		Number: "1100", StableName: BankAccounts, Name: "Bank accounts", Type: Asset,
+		Subtype: "BANK_ACCOUNTS", Purpose: ForBank,
+	},
+	{
+		Number: "1200", StableName: AccountsReceivable, Name: "Accounts receivable", Type: Asset,
+		Subtype: "ACCOUNTS_RECEIVABLE", Purpose: ForControl,
+	},
+	{
+		Number: "1250", StableName: CreditReceivable, Name: "Credit receivable", Type: Asset,
+		Subtype: "ACCOUNTS_RECEIVABLE", Purpose: ForControl,
+	},
+	{
+		Number: "1300", StableName: UndepositedFunds, Name: "Undeposited funds", Type: Asset,
+		Subtype: "UNDEPOSITED_FUNDS", Purpose: ForClearing,
+	},
+	{
+		Number: "1400", StableName: PaymentProcessorClearing, Name: "Payment processor clearing", Type: Asset,
+		Subtype: "PAYMENT_PROCESSOR_CLEARING_ACCOUNT", Purpose: ForClearing,
+	},
 
 	{Number: "1500", StableName: DueFromPayees, Name: "Due from payees", Type: Asset, Subtype: "CURRENT_ASSET"},
-	{Number: "2000", StableName: RefundLiabilities, Name: "Refund liabilities", Type: Liability, Subtype: "REFUND_LIABILITIES", Purpose: ForControl},
-	{Number: "2050", StableName: CustomerCredit, Name: "Customer credit", Type: Liability, Subtype: "CUSTOMER_CREDIT", Purpose: ForControl},
-	{Number: "2100", StableName: UndepositedPayments, Name: "Undeposited payments", Type: Liability, Subtype: "UNDEPOSITED_OUTFLOWS", Purpose: ForClearing},
+	{
+		Number: "2000", StableName: RefundLiabilities, Name: "Refund liabilities", Type: Liability,
+		Subtype: "REFUND_LIABILITIES", Purpose: ForControl,
+	},
+	{
+		Number: "2050", StableName: CustomerCredit, Name: "Customer credit", Type: Liability,
+		Subtype: "CUSTOMER_CREDIT", Purpose: ForControl,
+	},
+	{
+		Number: "2100", StableName: UndepositedPayments, Name: "Undeposited payments", Type: Liability,
+		Subtype: "UNDEPOSITED_OUTFLOWS", Purpose: ForClearing,
+	},
 	{Number: "2200", StableName: NetworkPayable, Name: "Network payable", Type: Liability, Subtype: "ACCOUNTS_PAYABLE"},
-	{Number: "2300", StableName: SalesTaxesPayable, Name: "Sales taxes payable", Type: Liability, Subtype: "SALES_TAXES_PAYABLE", Purpose: ForTax},
+	{
+		Number: "2300", StableName: SalesTaxesPayable, Name: "Sales taxes payable", Type: Liability,
+		Subtype: "SALES_TAXES_PAYABLE", Purpose: ForTax,
+	},
 	{Number: "2400", StableName: Tips, Name: "Tips", Type: Liability, Subtype: "TIPS", Purpose: ForTips},
-	{Number: "2500", StableName: UnearnedRevenue, Name: "Unearned revenue", Type: Liability, Subtype: "UNEARNED_REVENUE"},
-	{Number: "2600", StableName: UnclaimedProperty, Name: "Unclaimed property", Type: Liability, Subtype: "OTHER_CURRENT_LIABILITY"},
+	{
+		Number: "2500", StableName: UnearnedRevenue, Name: "Unearned revenue", Type: Liability,
+		Subtype: "UNEARNED_REVENUE",
+	},
+	{
+		Number: "2600", StableName: UnclaimedProperty, Name: "Unclaimed property", Type: Liability,
+		Subtype: "OTHER_CURRENT_LIABILITY",
+	},
 
-	{Number: "3000", StableName: OpeningBalanceEquity, Name: "Opening balance equity", Type: Equity, Subtype: "OPENING_BALANCE_EQUITY"},
-	{Number: "3100", StableName: RetainedEarnings, Name: "Retained earnings", Type: Equity, Subtype: "RETAINED_EARNINGS"},
+	{
+		Number: "3000", StableName: OpeningBalanceEquity, Name: "Opening balance equity", Type: Equity,
+		Subtype: "OPENING_BALANCE_EQUITY",
+	},
+	{
+		Number: "3100", StableName: RetainedEarnings, Name: "Retained earnings", Type: Equity,
+		Subtype: "RETAINED_EARNINGS",
+	},
 
 	{Number: "4000", StableName: Sales, Name: "Sales", Type: Revenue, Subtype: "SALES"},
 	{Number: "4100", StableName: FeeIncome, Name: "Fee income", Type: Revenue, Subtype: "OTHER_INCOME"},
 	{Number: "4200", StableName: InterestIncome, Name: "Interest income", Type: Revenue, Subtype: "OTHER_INCOME"},
-	{Number: "4800", StableName: Discounts, Name: "Discounts", Type: Revenue, Subtype: "RETURNS_ALLOWANCES", Normality: Debit},
-	{Number: "4900", StableName: CustomerRefunds, Name: "Customer refunds", Type: Revenue, Subtype: "RETURNS_ALLOWANCES", Normality: Debit},
-	{Number: "4950", StableName: FeeRefunds, Name: "Fee refunds", Type: Revenue, Subtype: "RETURNS_ALLOWANCES", Normality: Debit},
+	{
+		Number: "4800", StableName: Discounts, Name: "Discounts", Type: Revenue,
+		Subtype: "RETURNS_ALLOWANCES", Normality: Debit,
+	},
+	{
+		Number: "4900", StableName: CustomerRefunds, Name: "Customer refunds", Type: Revenue,
+		Subtype: "RETURNS_ALLOWANCES", Normality: Debit,
+	},
+	{
+		Number: "4950", StableName: FeeRefunds, Name: "Fee refunds", Type: Revenue,
+		Subtype: "RETURNS_ALLOWANCES", Normality: Debit,
+	},
 
 	{Number: "6000", StableName: ProcessingFees, Name: "Processing fees", Type: Expense, Subtype: "OPERATING_EXPENSES"},
 	{Number: "6100", StableName: BankFees, Name: "Bank fees", Type: Expense, Subtype: "OPERATING_EXPENSES"},
-	{Number: "6200", StableName: CreditAdjustments, Name: "Credit adjustments", Type: Expense, Subtype: "OPERATING_EXPENSES"},
+	{
+		Number: "6200", StableName: CreditAdjustments, Name: "Credit adjustments", Type: Expense,
+		Subtype: "OPERATING_EXPENSES",
+	},
 	{Number: "6300", StableName: BadDebt, Name: "Bad debt", Type: Expense, Subtype: "OPERATING_EXPENSES"},
 }
 
@@ -88,7 +139,9 @@ func BuiltInAccount(b *Book, stableName string) (ID, error) {
 	if id := b.AccountID(stableName); !id.IsZero() {
 		return id, nil
 	}
-	account := startingAccounts[slices.IndexFunc(startingAccounts, func(a Account) bool { return a.StableName == stableName })]
+	account := startingAccounts[slices.IndexFunc(startingAccounts, func(a Account) bool {
+		return a.StableName == stableName
+	})]
 	account.BuiltIn, account.Normality = true, cmp.Or(account.Normality, account.Type.Normality())
 	if checkLabels(b, account) != nil {
 		account.Number = "" // the business has given it to another
@@ -207,11 +260,15 @@ func (c *Chart) Called(text string) (Account, error) {
 		return account, nil
 	}
 	for _, label := range []func(Account) string{
-		func(a Account) string { return a.StableName }, func(a Account) string { return a.Number }, func(a Account) string { return a.Name },
+		func(a Account) string { return a.StableName }, func(a Account) string { return a.Number },
+		func(a Account) string { return a.Name },
 	} {
-		found := slices.DeleteFunc(slices.Clone(c.accounts), func(a Account) bool { return !strings.EqualFold(label(a), text) })
+		found := slices.DeleteFunc(slices.Clone(c.accounts), func(a Account) bool {
+			return !strings.EqualFold(label(a), text)
+		})
 		if len(found) > 1 {
-			return Account{}, Invalid("account", "%d accounts are called %q; name one by its number or id", len(found), text)
+			return Account{}, Invalid("account",
+				"%d accounts are called %q; name one by its number or id", len(found), text)
 		}
 		if len(found) == 1 {
 			return found[0], nil

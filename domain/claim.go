@@ -72,7 +72,8 @@ func (r ClaimRequest) Taken(holder ID) error {
 		holder = ID{} // an item has no id that a caller could use
 	}
 	return Refuse(CodeKeyReused, "%q already belongs to another %s; use a new one, "+
-		"or change the stored object with PUT or PATCH where it offers them", r.ExternalID, r.Kind).On(r.Field).HeldBy(holder)
+		"or change the stored object with PUT or PATCH where it offers them", r.ExternalID, r.Kind).
+		On(r.Field).HeldBy(holder)
 }
 
 // Claim takes an external id, if there is one, for an object. The command is refused if another holds it.

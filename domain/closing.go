@@ -55,7 +55,8 @@ func CloseBook(b *Book, through Date, balances []ClosingBalance) (Closing, error
 	case through == "":
 		return Closing{}, Invalid("through", "is required")
 	case through >= b.Today():
-		return Closing{}, Refuse(CodePeriodNotOver, "a close ends before today, so the latest day to close is %s", b.Today().AddDays(-1)).On("through")
+		return Closing{}, Refuse(CodePeriodNotOver, "a close ends before today, so the latest day to close is %s",
+			b.Today().AddDays(-1)).On("through")
 	case through <= b.Head.ClosedThrough:
 		return Closing{}, Refuse(CodeAlreadyClosed, "the book is already closed through %s; the first open date is %s",
 			b.Head.ClosedThrough, b.FirstOpenDate()).On("through")
@@ -79,7 +80,8 @@ func ReopenBook(b *Book, from Date, reason string, history []Closing) (Closing, 
 	case b.Head.ClosedThrough == "":
 		return Closing{}, Refuse(CodeNotClosed, "no period is closed")
 	case from > b.Head.ClosedThrough:
-		return Closing{}, Refuse(CodeNotClosed, "%s is open; the book is closed through %s", from, b.Head.ClosedThrough).On("from")
+		return Closing{}, Refuse(CodeNotClosed, "%s is open; the book is closed through %s",
+			from, b.Head.ClosedThrough).On("from")
 	}
 	through := lockBefore(b.Head.ClosedThrough, history)
 	if from != "" {

@@ -8,7 +8,9 @@ import (
 )
 
 func TestDayStartsAtItsFirstInstantWhereClocksSkipMidnight(t *testing.T) {
-	for name, day := range map[string]Date{"America/Santiago": "2026-09-06", "Asia/Beirut": "2026-03-29", "America/New_York": "2026-03-08"} {
+	for name, day := range map[string]Date{
+		"America/Santiago": "2026-09-06", "Asia/Beirut": "2026-03-29", "America/New_York": "2026-03-08",
+	} {
 		zone, err := time.LoadLocation(name)
 		require.NoError(t, err)
 		start := day.Start(zone)

@@ -177,7 +177,8 @@ func (e Entry) Check(chart *Chart) error {
 		case account.Purpose == ForControl && line.PartyID.IsZero():
 			return fmt.Errorf("has a line on %s that names no customer or credit account", account.StableName)
 		case line.Date != e.Date || line.Currency != e.Currency:
-			return fmt.Errorf("is dated %s in %s but has a line dated %s in %s", e.Date, e.Currency, line.Date, line.Currency)
+			return fmt.Errorf("is dated %s in %s but has a line dated %s in %s",
+				e.Date, e.Currency, line.Date, line.Currency)
 		}
 	}
 	return nil

@@ -11,10 +11,16 @@ func sampleEntry() Entry {
 	at := time.Date(2026, 3, 2, 12, 0, 0, 1000, time.UTC)
 	return Entry{
 		Identity: Identity{ID{1}, at}, Number: 7, ExternalID: "e", Type: EntryManual, Movement: MoveFee, Currency: USD,
-		EntryAt: at, Date: "2026-03-02", KeyID: ID{2}, CreatedBy: "b", SourceKind: KindManualEntry, SourceID: ID{3}, PartID: ID{4},
-		ReversalOfID: ID{5}, Notes: Notes{Memo: "m", Metadata: "{}", ReferenceNumber: "r", Tags: Tags{{Key: "k", Value: "v"}}},
+		EntryAt: at, Date: "2026-03-02", KeyID: ID{2}, CreatedBy: "b", SourceKind: KindManualEntry,
+		SourceID: ID{3}, PartID: ID{4},
+		ReversalOfID: ID{5}, Notes: Notes{
+			Memo: "m", Metadata: "{}", ReferenceNumber: "r", Tags: Tags{{Key: "k", Value: "v"}},
+		},
 		Lines: []Line{
-			{AccountID: ID{6}, PartyID: ID{7}, InvoiceID: ID{8}, Amount: 5, Memo: "l", Tags: Tags{{Key: "k", Value: "w"}}},
+			{
+				AccountID: ID{6}, PartyID: ID{7}, InvoiceID: ID{8}, Amount: 5, Memo: "l",
+				Tags: Tags{{Key: "k", Value: "w"}},
+			},
 			{Position: 1, AccountID: ID{9}, Amount: -5},
 		},
 	}
@@ -22,7 +28,8 @@ func sampleEntry() Entry {
 
 // Stored books depend on this value: it must never change.
 func TestHashOfAKnownEntry(t *testing.T) {
-	require.Equal(t, "c863778786d487600222cba837e0ed2cf92217df766e41e43378a34ed155bf92", sampleEntry().Seal(ID{10}, Hash{11}).String())
+	require.Equal(t, "c863778786d487600222cba837e0ed2cf92217df766e41e43378a34ed155bf92",
+		sampleEntry().Seal(ID{10}, Hash{11}).String())
 }
 
 func TestHashCoversTheEntryAndTheOneBefore(t *testing.T) {

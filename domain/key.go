@@ -63,7 +63,8 @@ func NewKey(key Key, secret string, now time.Time) (Key, error) {
 	case key.Role != Admin && key.BusinessID.IsZero():
 		return Key{}, Invalid("business_id", "a %s key needs its business", key.Role)
 	case len(secret) < minAdoptedSecret || len(secret) > MaxName || strings.ContainsFunc(secret, unsendable):
-		return Key{}, Refuse(CodeInvalid, "a key needs %d to %d ASCII characters, without spaces or colons", minAdoptedSecret, MaxName)
+		return Key{}, Refuse(CodeInvalid, "a key needs %d to %d ASCII characters, without spaces or colons",
+			minAdoptedSecret, MaxName)
 	}
 	key.Identity = Identity{ID: NewID(), CreatedAt: Instant(now)}
 	key.SecretHash = HashKeySecret(secret)

@@ -25,15 +25,19 @@ func TestParseMajorUnits(t *testing.T) {
 		amount   Amount
 		major    string
 	}{
-		{USD, "535.01", 53501, "535.01"}, {USD, "-0.5", -50, "-0.50"}, {USD, "1.000", 100, "1.00"}, {USD, "1e2", 10000, "100.00"},
-		{USD, "100000000000", MaxAmount, "100000000000.00"}, {"JPY", "1299", 1299, "1299"}, {"KWD", "1.299", 1299, "1.299"},
+		{USD, "535.01", 53501, "535.01"}, {USD, "-0.5", -50, "-0.50"}, {USD, "1.000", 100, "1.00"},
+		{USD, "1e2", 10000, "100.00"},
+		{USD, "100000000000", MaxAmount, "100000000000.00"}, {"JPY", "1299", 1299, "1299"},
+		{"KWD", "1.299", 1299, "1.299"},
 	} {
 		amount, err := good.currency.Parse(good.text)
 		require.NoError(t, err, good.text)
 		require.Equal(t, good.amount, amount)
 		require.Equal(t, good.major, good.currency.Of(amount).Major())
 	}
-	for _, bad := range []string{"", "1.005", "1e30", "1e-3", "1e999999999", "100000000000.01", "1,5", "NaN", " 1", "--1", "."} {
+	for _, bad := range []string{
+		"", "1.005", "1e30", "1e-3", "1e999999999", "100000000000.01", "1,5", "NaN", " 1", "--1", ".",
+	} {
 		_, err := USD.Parse(bad)
 		require.True(t, Refused(err, CodeInvalid), bad)
 	}

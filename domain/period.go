@@ -31,7 +31,8 @@ func (b *Book) CheckOpen(field string, at time.Time) error {
 // now. No report would show it until then. The day allows for zones and clocks.
 func (b *Book) CheckHappened(field string, at time.Time) error {
 	if at.After(b.Now.Add(24 * time.Hour)) {
-		return Refuse(CodeFutureDate, "%s is more than a day in the future, so this cannot have happened yet", DateOf(at, b.Zone)).On(field)
+		return Refuse(CodeFutureDate, "%s is more than a day in the future, so this cannot have happened yet",
+			DateOf(at, b.Zone)).On(field)
 	}
 	return nil
 }

@@ -104,7 +104,9 @@ type WebhookOrder struct {
 
 // RegisterWebhook adds a webhook, with a new secret, to those that are live.
 func RegisterWebhook(b *Book, order WebhookOrder, live int64, vault *Vault) (webhook Webhook, err error) {
-	webhook = Webhook{URL: order.URL, Description: order.Description, Types: order.Types, StartAfter: b.Head.EventNumber}
+	webhook = Webhook{
+		URL: order.URL, Description: order.Description, Types: order.Types, StartAfter: b.Head.EventNumber,
+	}
 	if order.After != nil {
 		webhook.StartAfter = *order.After
 	}

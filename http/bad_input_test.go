@@ -56,7 +56,8 @@ func texts(wrong bool, all ...string) (values []badValue) {
 
 func (ts *trials) varyPath() {
 	// A caller may choose a token, so an odd one is not wrong in itself.
-	bad := slices.Concat(texts(false, ts.ids...), texts(false, "%F0%9F%92%B8", "%27%22%25", "a%2Fb", "%20", "-1", unknownID),
+	bad := slices.Concat(texts(false, ts.ids...),
+		texts(false, "%F0%9F%92%B8", "%27%22%25", "a%2Fb", "%20", "-1", unknownID),
 		texts(true, "%00", "%ff", "%c0%af", "00000000-0000-0000-0000-000000000000", strings.Repeat("x", 5000)))
 	for i, segment := range strings.Split(ts.pattern, "/") {
 		if isParameter(segment) {
@@ -70,7 +71,8 @@ func (ts *trials) varyPath() {
 }
 
 func (ts *trials) varyQuery() {
-	ts.vary(slices.Concat(texts(true, "%zz", "a=%", "a;b"), texts(false, "unknown=1", "%00=%ff", "=", strings.Repeat("a=1&", 5000))),
+	ts.vary(slices.Concat(texts(true, "%zz", "a=%", "a;b"),
+		texts(false, "unknown=1", "%00=%ff", "=", strings.Repeat("a=1&", 5000))),
 		func(r *request, text string) { r.query += "&" + text })
 	for _, parameter := range ts.Parameters {
 		if parameter.Value.In != openapi3.ParameterInQuery {
@@ -80,7 +82,8 @@ func (ts *trials) varyQuery() {
 		if schema.Items != nil {
 			schema = schema.Items.Value
 		}
-		values := slices.Concat(texts(true, "\x00", "\xff"), texts(false, ",", "1,1", strings.Repeat("1,", 200), "eyJhIjoxfQ", "AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA"))
+		values := slices.Concat(texts(true, "\x00", "\xff"),
+			texts(false, ",", "1,1", strings.Repeat("1,", 200), "eyJhIjoxfQ", "AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA"))
 		for _, value := range badValues(schema, ts.ids) {
 			text := string(value.json)
 			_ = json.Unmarshal([]byte(text), &text) // a URL has no quotes
@@ -111,15 +114,19 @@ func (ts *trials) varyBody(t *testing.T) {
 	}
 	utf16 := "\xff\xfe" + strings.Join(strings.Split(body+" ", ""), "\x00") + "\x00"
 	ts.vary(slices.Concat(
-		texts(false, "", "\ufeff"+body, "PK\x03\x04", "<a>", "\x1f\x8b\x08", strings.ReplaceAll(body, "0", "9"), strings.ReplaceAll(body, "1", "\x00")),
-		texts(schema != nil, body[:len(body)/2]+"\x00", body+body, utf16, "a=1&b=2", strings.Repeat("[", 20_000), body+strings.Repeat(" ", web.MaxBody)+"x"),
+		texts(false, "", "\ufeff"+body, "PK\x03\x04", "<a>", "\x1f\x8b\x08", strings.ReplaceAll(body, "0", "9"),
+			strings.ReplaceAll(body, "1", "\x00")),
+		texts(schema != nil, body[:len(body)/2]+"\x00", body+body, utf16, "a=1&b=2", strings.Repeat("[", 20_000),
+			body+strings.Repeat(" ", web.MaxBody)+"x"),
 	), whole)
 	if schema == nil {
 		return
 	}
 	// Amounts that must agree with each other get further if they all change at once.
 	if sampleAmount.MatchString(body) {
-		ts.vary(texts(false, edgeNumbers...), func(r *request, text string) { r.body = sampleAmount.ReplaceAllString(body, "${1}"+text) })
+		ts.vary(texts(false, edgeNumbers...), func(r *request, text string) {
+			r.body = sampleAmount.ReplaceAllString(body, "${1}"+text)
+		})
 	}
 	var sample any
 	decoder := json.NewDecoder(strings.NewReader(body))
@@ -137,7 +144,11 @@ func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T)
 		// The two databases get different trials.
 		random, accepted, refused := rand.New(rand.NewPCG(1, uint64(len(t.Name())))), 0, 0
 		for _, r := range routes {
-			ts := &trials{route: r, random: random, all: []trial{{request: r.sample}}, ids: []string{b.ids[random.IntN(len(b.ids))], b.ids[random.IntN(len(b.ids))]}}
+			ts := &trials{
+				route: r, random: random, all: []trial{{request: r.sample}}, ids: []string{
+					b.ids[random.IntN(len(b.ids))], b.ids[random.IntN(len(b.ids))],
+				},
+			}
 			ts.varyPath()
 			ts.varyQuery()
 			ts.varyHeaders()
@@ -175,7 +186,8 @@ func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T)
 
 func TestLateRefusalDoesNotEvenRewriteTheRowsThatItHadChanged(t *testing.T) {
 	s := servertest.Start(t, dbtest.SQLite(t))
-	invoice := s.Post("B/invoices", `{"customer_external_id": "customer", "sent_at": %q, "line_items": [{"unit_price": 100}]}`, instant).ID()
+	invoice := s.Post("B/invoices",
+		`{"customer_external_id": "customer", "sent_at": %q, "line_items": [{"unit_price": 100}]}`, instant).ID()
 	const payment = `{"amount": 1, "method": "CASH", "dedicated_refunds": [{"external_id": "taken", "completed_at": %q, "method": "CASH"}]}`
 	s.Post("B/invoices/"+invoice+"/payment", payment, instant)
 	version := versionOf(t, s.Database)

@@ -85,16 +85,24 @@ func quoted(texts ...string) (values []string) {
 }
 
 var (
-	edgeNumbers = []string{"0", "-1", "2", "2147483648", "10000000000000", "-10000000000000", "9223372036854775807", "-9223372036854775808"}
-	edgeDates   = quoted("0000-01-01", "0001-01-01", "1900-01-01", "1969-12-31", "9999-12-31")
-	edgeTimes   = quoted("0000-01-01T00:00:00+23:59", "0001-01-01T00:00:00Z", "1900-01-01T00:00:00Z", "1970-01-01T00:00:00Z",
+	edgeNumbers = []string{
+		"0", "-1", "2", "2147483648", "10000000000000", "-10000000000000", "9223372036854775807",
+		"-9223372036854775808",
+	}
+	edgeDates = quoted("0000-01-01", "0001-01-01", "1900-01-01", "1969-12-31", "9999-12-31")
+	edgeTimes = quoted("0000-01-01T00:00:00+23:59", "0001-01-01T00:00:00Z", "1900-01-01T00:00:00Z",
+		"1970-01-01T00:00:00Z",
 		"9999-12-31T23:59:59-23:59", "2199-12-31T23:59:59Z", "2026-03-02T12:00:00.999999999+14:00")
-	edgeTexts = quoted("", " ", "-1", "JPY", "'); DROP TABLE books; --", `%_\?$1`, "\u202e\r\n\t\x7f\ufffd", "<b>=1+1", unknownID, "../..")
+	edgeTexts = quoted("", " ", "-1", "JPY", "'); DROP TABLE books; --", `%_\?$1`, "\u202e\r\n\t\x7f\ufffd", "<b>=1+1",
+		unknownID, "../..")
 )
 
 // badValues generates values for a schema. ids are real ones, mostly of the wrong kind of document.
 func badValues(schema *openapi3.Schema, ids []string) (values []badValue) {
-	wrong := []string{`"\u0000"`, `"\ud800"`, "\"\xff\"", strings.Repeat("[", 100) + strings.Repeat("]", 100), `{"a": 1, "a": 2}`, "NaN"}
+	wrong := []string{
+		`"\u0000"`, `"\ud800"`, "\"\xff\"", strings.Repeat("[", 100) + strings.Repeat("]", 100),
+		`{"a": 1, "a": 2}`, "NaN",
+	}
 	edge := []string{"null"}
 	switch schema = resolved(schema); {
 	case schema.Type.Is("string"):
@@ -139,7 +147,8 @@ func textsFor(schema *openapi3.Schema, ids []string) (texts []string) {
 	case schema.Format == "date-time":
 		return slices.Concat(edgeTimes, quoted("", day))
 	case schema.Format == "uuid":
-		return slices.Concat(quoted(ids...), quoted("", unknownID, "00000000-0000-0000-0000-000000000000", "ffffffff-ffff-ffff-ffff-ffffffffffff"))
+		return slices.Concat(quoted(ids...),
+			quoted("", unknownID, "00000000-0000-0000-0000-000000000000", "ffffffff-ffff-ffff-ffff-ffffffffffff"))
 	case schema.MaxLength == nil: // a text with a form of its own, such as a day or a time
 		return slices.Concat(edgeTexts, edgeDates, edgeTimes)
 	}
@@ -163,11 +172,12 @@ func placesIn(p place, current any) []place {
 	switch current := current.(type) {
 	case map[string]any:
 		for _, name := range slices.Sorted(maps.Keys(schema.Properties)) {
-			places = append(places, placesIn(place{p.name + "." + name, schema.Properties[name].Value, func(value any) any {
-				changed := maps.Clone(current)
-				changed[name] = value
-				return p.put(changed)
-			}}, current[name])...)
+			places = append(places,
+				placesIn(place{p.name + "." + name, schema.Properties[name].Value, func(value any) any {
+					changed := maps.Clone(current)
+					changed[name] = value
+					return p.put(changed)
+				}}, current[name])...)
 		}
 	case []any:
 		if schema.Items != nil {

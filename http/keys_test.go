@@ -58,7 +58,8 @@ func TestNoRouteShowsOrChangesAnotherBusiness(t *testing.T) {
 			reply, sent := attempt.send(stranger), attempt.path+attempt.body+attempt.header[1]
 			isOurs := func(id string) bool { return id == ours || slices.Contains(b.ids, id) }
 			if slices.ContainsFunc(strings.Split(attempt.path, "/"), isOurs) {
-				assert.Contains(t, []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound}, reply.Status, "%s", reply)
+				assert.Contains(t, []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound},
+					reply.Status, "%s", reply)
 			}
 			for _, known := range slices.Concat(b.ids, b.secrets, []string{ours, private}) {
 				if !strings.Contains(sent, known) && !r.isPublic() {

@@ -32,7 +32,8 @@ func TestOpenAPIDescribesExactlyTheRoutesThatAreServed(t *testing.T) {
 		return true
 	})
 	for _, route := range s.Router.Echo.Routes() {
-		if isPage := route.Path == "/" || route.Path == "/favicon.ico" || strings.HasPrefix(route.Path, "/console"); !isPage {
+		if isPage := route.Path == "/" || route.Path == "/favicon.ico" ||
+			strings.HasPrefix(route.Path, "/console"); !isPage {
 			served = append(served, route.Method+" "+regexp.MustCompile(`:(\w+)`).ReplaceAllString(route.Path, "{$1}"))
 		}
 	}
@@ -44,7 +45,8 @@ func TestCommittedOpenAPIFileIsTheOneServed(t *testing.T) {
 	s, path := servertest.Start(t, dbtest.SQLite(t)), filepath.Join(dbtest.Root(t), "docs", "openapi.json")
 	served := s.Get("/openapi.json").Body
 	if *update {
-		require.NoError(t, os.WriteFile(path, []byte(gjson.Get(served, `@pretty:{"width":160,"indent":" "}`).Raw), 0o600))
+		require.NoError(t,
+			os.WriteFile(path, []byte(gjson.Get(served, `@pretty:{"width":160,"indent":" "}`).Raw), 0o600))
 	}
 	committed, err := os.ReadFile(path)
 	require.NoError(t, err)

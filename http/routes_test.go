@@ -56,7 +56,8 @@ func (b *stockedBook) routes(t *testing.T) (routes []route) {
 	made := map[string]request{}
 	for _, write := range b.writes {
 		for _, pattern := range document.Paths.InMatchingOrder() {
-			if regexp.MustCompile("^" + regexp.MustCompile(`\{\w+\}`).ReplaceAllString(pattern, "[^/]+") + "$").MatchString(write.path) {
+			if regexp.MustCompile("^" + regexp.MustCompile(`\{\w+\}`).ReplaceAllString(pattern, "[^/]+") + "$").
+				MatchString(write.path) {
 				made[write.method+pattern] = write
 				break
 			}
@@ -80,7 +81,9 @@ func (b *stockedBook) routes(t *testing.T) (routes []route) {
 		if r.sample.method == http.MethodPost && r.RequestBody == nil {
 			return 4
 		}
-		return map[string]int{http.MethodPost: 1, http.MethodPatch: 2, http.MethodPut: 3, http.MethodDelete: 5}[r.sample.method]
+		return map[string]int{
+			http.MethodPost: 1, http.MethodPatch: 2, http.MethodPut: 3, http.MethodDelete: 5,
+		}[r.sample.method]
 	}
 	slices.SortStableFunc(routes, func(a, b route) int { return cmp.Compare(turn(a), turn(b)) })
 	return routes
@@ -111,7 +114,8 @@ func (b *stockedBook) findPath(document *openapi3.T, r route, segments []string,
 			continue
 		}
 		probe.path = b.findPath(document, r, filled, at+1)
-		if probe.path != "" && (owner != nil && owner.Get != nil || probe.send(b.Client).Status != http.StatusNotFound) {
+		if probe.path != "" &&
+			(owner != nil && owner.Get != nil || probe.send(b.Client).Status != http.StatusNotFound) {
 			return probe.path
 		}
 	}

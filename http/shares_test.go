@@ -52,7 +52,8 @@ func TestWhatARequestPostsIsBounded(t *testing.T) {
 		refused("POST B/invoices/bulk", servertest.Bulk(taxed, 20))
 
 		memo := `"memo": "` + strings.Repeat("x", 2000) + `", "tags"`
-		refused("POST B/invoices/bulk", servertest.Bulk(strings.Replace(servertest.TaggedInvoice(1000, 0, 0), `"tags"`, memo, 1), 10))
+		refused("POST B/invoices/bulk",
+			servertest.Bulk(strings.Replace(servertest.TaggedInvoice(1000, 0, 0), `"tags"`, memo, 1), 10))
 
 		paid := `"payments": [{"amount": 120000, "method": "CASH"}], "tags"`
 		sale := s.Post("B/invoices", "%s", strings.Replace(taxed, `"tags"`, paid, 1)).ID()

@@ -59,9 +59,12 @@ func stock(t *testing.T, s *servertest.Server) *stockedBook {
 }
 
 func (b *stockedBook) stockCredit(t *testing.T) {
-	holder := "POST /credit/accounts/" + b.write(t, "POST /credit/accounts", `{"name": %q, "credit_limit": 100}`, private).Text("token")
-	b.write(t, "POST /credit/paymentsources", `{"account_token": %q, "name": %q, "account_number": %q, "routing_number": "123456780",
-		"source_type": "CHECKING", "verification_override": true}`, strings.TrimPrefix(holder, "POST /credit/accounts/"), private, accountNumber)
+	holder := "POST /credit/accounts/" +
+		b.write(t, "POST /credit/accounts", `{"name": %q, "credit_limit": 100}`, private).Text("token")
+	b.write(t, "POST /credit/paymentsources",
+		`{"account_token": %q, "name": %q, "account_number": %q, "routing_number": "123456780",
+		"source_type": "CHECKING", "verification_override": true}`,
+		strings.TrimPrefix(holder, "POST /credit/accounts/"), private, accountNumber)
 	const amount = `"currency_code": "USD", "description": "Private", "amount": `
 	b.write(t, holder+"/payments", `{"method": "CHECK", `+amount+`100000}`)
 	b.write(t, holder+"/payments", `{"method": "CHECK", `+amount+`1}`)
@@ -74,7 +77,8 @@ func (b *stockedBook) stockCredit(t *testing.T) {
 }
 
 func (b *stockedBook) stockCharges(t *testing.T) {
-	transaction := b.write(t, "POST /transactions", `{"amount": 100000, "currency": "USD", "intent": "capture"}`).Text("id")
+	transaction := b.write(t, "POST /transactions", `{"amount": 100000, "currency": "USD", "intent": "capture"}`).
+		Text("id")
 	b.write(t, "POST /transactions/"+transaction+"/refunds", `{"amount": 1, "reason": %q}`, private)
 
 	marketplace := "POST /v1/marketplaces/" + b.Business.String()
@@ -89,31 +93,40 @@ func (b *stockedBook) stockCharges(t *testing.T) {
 func (b *stockedBook) stockSales(t *testing.T) {
 	const at, cash = `"` + instant + `"`, `"method": "CASH"`
 	customer := b.write(t, "POST B/customers", `{"company_name": %q}`, private).ID()
-	source := b.write(t, "POST B/customers/"+customer+"/payment-sources", `{"account_number": %q, "routing_number": "123456780"}`, accountNumber).ID()
-	sale := fmt.Sprintf(`{"customer_id": %q, "sent_at": `+at+`, "line_items": [{"product": "Private", "unit_price": 200000}],
+	source := b.write(t, "POST B/customers/"+customer+"/payment-sources",
+		`{"account_number": %q, "routing_number": "123456780"}`, accountNumber).ID()
+	sale := fmt.Sprintf(
+		`{"customer_id": %q, "sent_at": `+at+`, "line_items": [{"product": "Private", "unit_price": 200000}],
 		"payments": [{"method": "CREDIT_CARD", "amount": 100000, "paid_at": `+at+`}]}`, customer)
 	refundOf := func(invoice string, amount int, payments string) string {
-		return fmt.Sprintf(`{"completed_at": `+at+`, "refunded_amount": %d, "allocations": [{"invoice_id": %q, "total_amount": %[1]d}], "payments": [%[3]s]}`,
+		return fmt.Sprintf(`{"completed_at": `+at+
+			`, "refunded_amount": %d, "allocations": [{"invoice_id": %q, "total_amount": %[1]d}], "payments": [%[3]s]}`,
 			amount, invoice, payments)
 	}
 	const paid = `{"refunded_amount": 1, "completed_at": ` + at + `, ` + cash + `}`
 
 	disputed := b.write(t, "POST B/invoices", "%s", sale)
 	b.write(t, "POST B/invoices/refunds", "%s", refundOf(disputed.ID(), 100000, ""))
-	chargebacks := "POST B/invoices/payments/" + b.Get("B/invoices/payments?invoice_id="+disputed.ID()).Text("data.0.id") + "/returns"
+	chargebacks := "POST B/invoices/payments/" +
+		b.Get("B/invoices/payments?invoice_id="+disputed.ID()).Text("data.0.id") + "/returns"
 	b.write(t, chargebacks, `{"amount": 1, "reason": "CHARGEBACK", "returned_at": `+at+`}`)
 
 	b.write(t, "POST B/invoices/bulk", "[%s]", sale)
 	invoice := b.write(t, "POST B/invoices", "%s", sale).ID()
-	b.write(t, "POST B/invoices/payments", `{"amount": 1, `+cash+`, "invoice_payments": [{"invoice_id": %q, "amount": 1}]}`, invoice)
+	b.write(t, "POST B/invoices/payments",
+		`{"amount": 1, `+cash+`, "invoice_payments": [{"invoice_id": %q, "amount": 1}]}`, invoice)
 	b.write(t, "POST B/invoices/"+invoice+"/payment", `{"amount": 1, `+cash+`}`)
 	b.write(t, "POST B/invoices/"+invoice+"/credit-notes", `{"amount": 1, "issued_at": `+at+`}`)
 	b.write(t, "POST B/invoices/"+invoice+"/write-off", `{"amount": 1}`)
-	b.write(t, "POST B/invoices/"+invoice+"/refund", `{"completed_at": `+at+`, `+cash+`, "line_items": [{"amount": 1}]}`)
+	b.write(t, "POST B/invoices/"+invoice+"/refund",
+		`{"completed_at": `+at+`, `+cash+`, "line_items": [{"amount": 1}]}`)
 	b.write(t, "POST B/invoices/refunds", "%s", refundOf(invoice, 1,
-		fmt.Sprintf(`{"refunded_amount": 1, "completed_at": `+at+`, "method": "ACH", "status": "PENDING", "payment_source_id": %q}`, source)))
-	b.write(t, "POST B/unclaimed", `{"refund_id": %q}`, b.write(t, "POST B/invoices/refunds", "%s", refundOf(invoice, 1, "")).ID())
-	b.write(t, "POST B/invoices/refunds/"+b.write(t, "POST B/invoices/refunds", "%s", refundOf(invoice, 1000, "")).ID()+"/payments", paid)
+		fmt.Sprintf(`{"refunded_amount": 1, "completed_at": `+at+
+			`, "method": "ACH", "status": "PENDING", "payment_source_id": %q}`, source)))
+	b.write(t, "POST B/unclaimed", `{"refund_id": %q}`,
+		b.write(t, "POST B/invoices/refunds", "%s", refundOf(invoice, 1, "")).ID())
+	b.write(t, "POST B/invoices/refunds/"+b.write(t, "POST B/invoices/refunds", "%s", refundOf(invoice, 1000, "")).ID()+
+		"/payments", paid)
 	b.write(t, "POST B/invoices/refunds/bulk", "[%s]", refundOf(invoice, 1, paid))
 	edited := "B/invoices/refunds/" + b.write(t, "POST B/invoices/refunds", "%s", refundOf(invoice, 1, paid)).ID()
 	b.write(t, "PUT "+edited, "%s", refundOf(invoice, 2, paid))
@@ -122,10 +135,12 @@ func (b *stockedBook) stockSales(t *testing.T) {
 
 func (b *stockedBook) stockBank(t *testing.T) {
 	bank := b.write(t, "POST B/bank-accounts", `{"name": "Private", "account_number": %q,
-		"originator": {"company_name": "Example", "company_id": "1000000001", "routing_number": "123456780"}}`, accountNumber).ID()
+		"originator": {"company_name": "Example", "company_id": "1000000001", "routing_number": "123456780"}}`,
+		accountNumber).ID()
 	b.write(t, "POST B/ach-files", `{"bank_account_id": %q}`, bank)
 	b.write(t, "POST B/ach-returns", returnFile)
-	b.write(t, "POST B/bank-accounts/"+bank+"/statements", "Date,Description,Amount\n2026-03-13,Private,-12.50\n2026-03-14,Private,7.00\n")
+	b.write(t, "POST B/bank-accounts/"+bank+"/statements",
+		"Date,Description,Amount\n2026-03-13,Private,-12.50\n2026-03-14,Private,7.00\n")
 	b.write(t, "POST B/bank-accounts/"+bank+"/transactions", `{"transactions": [{"date": "2026-03-20", "amount": 1}]}`)
 	line := "B/bank-transactions/" + b.Get("B/bank-transactions").Text("data.0.id")
 	b.write(t, "PUT "+line+"/book", `{"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)
@@ -151,8 +166,10 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 	b.write(t, "POST B/ledger/accounts", `{"name": "Private", "account_type": "EXPENSE"}`)
 	b.write(t, "POST B/ledger/journal-entries", `{"entry_at": %q, "memo": "Private", "line_items": [
 		{"account_identifier": {"type": "StableName", "stable_name": "CASH"}, "amount": 1, "direction": "DEBIT"},
-		{"account_identifier": {"type": "StableName", "stable_name": "SALES"}, "amount": 1, "direction": "CREDIT"}]}`, instant)
-	b.write(t, "POST B/opening-balances", `{"date": "2026-01-01", "rows": [{"type": "STORE_CREDIT", "customer": "Private", "amount": 1}]}`)
+		{"account_identifier": {"type": "StableName", "stable_name": "SALES"}, "amount": 1, "direction": "CREDIT"}]}`,
+		instant)
+	b.write(t, "POST B/opening-balances",
+		`{"date": "2026-01-01", "rows": [{"type": "STORE_CREDIT", "customer": "Private", "amount": 1}]}`)
 	b.write(t, "POST B/ledger/close", `{"through": "2020-12-31"}`)
 
 	endpoint := httptest.NewServer(http.NotFoundHandler())

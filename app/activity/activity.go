@@ -70,7 +70,10 @@ type generator struct {
 
 // Generate fills a book that has had no generated activity yet.
 func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options Options) (err error) {
-	g := &generator{Options: options, ctx: ctx, journal: journal.New(w), sales: sales.New(w), refunds: refunds.New(w), credit: credit.New(w)}
+	g := &generator{
+		Options: options, ctx: ctx, journal: journal.New(w), sales: sales.New(w), refunds: refunds.New(w),
+		credit: credit.New(w),
+	}
 	if g.business, err = w.DB().Business(ctx, business); err != nil {
 		return err
 	}
@@ -170,7 +173,8 @@ func (g *generator) plotsOf(date domain.Date, day int, random *rand.Rand) (drawn
 	for range (hundredths/2 + random.IntN(hundredths+100)) / 100 {
 		lot := random.IntN(total)
 		for _, p := range plots {
-			if lot -= p.weight; lot < 0 {
+			lot -= p.weight
+			if lot < 0 {
 				drawn = append(drawn, p.plot)
 				break
 			}

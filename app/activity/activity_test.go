@@ -37,7 +37,8 @@ func generate(t *testing.T, database string, options activity.Options) year {
 	w := booktest.Ledger(t, database)
 	options.Clock, options.Through = &activity.Clock{}, cmp.Or(options.Through, "2025-12-31")
 	w.DB().Now = options.Clock.Now
-	book, err := domain.OpenBusiness(domain.Business{LegalName: "Example", TimeZone: "America/New_York"}, options.Clock.Now(), domain.ID{})
+	book, err := domain.OpenBusiness(domain.Business{LegalName: "Example", TimeZone: "America/New_York"},
+		options.Clock.Now(), domain.ID{})
 	require.NoError(t, err)
 	require.NoError(t, w.CreateBook(context.Background(), book))
 	require.NoError(t, activity.Generate(context.Background(), w, book.Business.ID, options))
@@ -46,7 +47,9 @@ func generate(t *testing.T, database string, options activity.Options) year {
 
 func (y year) write(t *testing.T, name string, query reports.Query, format reports.Format) string {
 	var out bytes.Buffer
-	require.NoError(t, reports.New(y.db).Read(context.Background(), y.id, name, query, func(r *reports.Report) error { return r.Write(&out, format) }))
+	require.NoError(t, reports.New(y.db).Read(context.Background(), y.id, name, query, func(r *reports.Report) error {
+		return r.Write(&out, format)
+	}))
 	return out.String()
 }
 
@@ -72,7 +75,9 @@ func total(list gjson.Result, field string) (sum int64) {
 func TestASeedAlwaysGivesTheSameFigures(t *testing.T) {
 	figures := func(seed uint64) string {
 		y := generate(t, dbtest.SQLite(t), activity.Options{Seed: seed, Days: 30})
-		return y.write(t, "trial-balance", reports.Query{StartDate: "2025-12-20", EndDate: "2025-12-31", Table: "accounts"}, reports.CSV)
+		return y.write(t, "trial-balance", reports.Query{
+			StartDate: "2025-12-20", EndDate: "2025-12-31", Table: "accounts",
+		}, reports.CSV)
 	}
 	first := figures(1)
 	require.ElementsMatch(t, strings.Split(first, "\n"), strings.Split(figures(1), "\n"))
@@ -83,7 +88,11 @@ func TestTheBankTiesWhicheverDayIsLast(t *testing.T) {
 	for seed, last := range []domain.Date{"2025-03-01", "2025-03-10", "2025-03-31"} {
 		vault, err := domain.NewVault("a secret key for tests, and for nothing else")
 		require.NoError(t, err)
-		options := activity.Options{Seed: uint64(seed), Through: last, Days: 45, Vault: func(context.Context) (*domain.Vault, error) { return vault, nil }}
+		options := activity.Options{
+			Seed: uint64(seed), Through: last, Days: 45, Vault: func(context.Context) (*domain.Vault, error) {
+				return vault, nil
+			},
+		}
 		proof := generate(t, dbtest.SQLite(t), options).report(t, "reconciliation", reports.Query{EffectiveDate: last})
 		require.True(t, proof.Get("ties").Bool(), last)
 		require.Greater(t, proof.Get("unmatched_lines.#").Int(), int64(3), last)
@@ -122,11 +131,16 @@ func (y year) hasReportsThatTie(t *testing.T) {
 
 		credit, sheet := y.report(t, "credit-balances", position), y.report(t, "balance-sheet", position)
 		require.Equal(t, total(credit.Get("balances"), "owed"), credit.Get("total.credit_balances").Int(), day)
-		for name, owed := range map[string]string{"ACCOUNTS_RECEIVABLE": "OWED_TO_CUSTOMERS", "CREDIT_RECEIVABLE": "OWED_TO_HOLDERS", "CUSTOMER_CREDIT": "CUSTOMER_CREDIT"} {
+		for name, owed := range map[string]string{
+			"ACCOUNTS_RECEIVABLE": "OWED_TO_CUSTOMERS", "CREDIT_RECEIVABLE": "OWED_TO_HOLDERS",
+			"CUSTOMER_CREDIT": "CUSTOMER_CREDIT",
+		} {
 			account := credit.Get(`accounts.#(stable_name=="` + name + `")`)
 			require.Equal(t, balance(name), account.Get("net").Int(), day)
-			require.Equal(t, account.Get("debit_balances").Int(), sheet.Get(`assets.line_items.#(name=="`+name+`").value`).Int(), day)
-			require.Equal(t, account.Get("credit_balances").Int(), sheet.Get(`liabilities_and_equity.line_items.0.line_items.#(name=="`+owed+`").value`).Int(), day)
+			require.Equal(t, account.Get("debit_balances").Int(),
+				sheet.Get(`assets.line_items.#(name=="`+name+`").value`).Int(), day)
+			require.Equal(t, account.Get("credit_balances").Int(),
+				sheet.Get(`liabilities_and_equity.line_items.0.line_items.#(name=="`+owed+`").value`).Int(), day)
 		}
 		require.Equal(t, sheet.Get("assets.value").Int(), sheet.Get("liabilities_and_equity.value").Int(), day)
 	}
@@ -150,10 +164,13 @@ func (y year) hasReportsThatTie(t *testing.T) {
 func (y year) hasRegisterThatAgrees(t *testing.T) {
 	period := reports.Query{StartDate: "2025-01-01", EndDate: "2025-12-31"}
 	register, results := y.report(t, "refunds", period), y.report(t, "profit-and-loss", period)
-	for field, kinds := range map[string][]string{"origin": trade.Origin("").Values(), "kind": trade.RefundKind("").Values()} {
+	for field, kinds := range map[string][]string{
+		"origin": trade.Origin("").Values(), "kind": trade.RefundKind("").Values(),
+	} {
 		for _, kind := range kinds {
 			// Only an import of opening balances makes that one kind.
-			require.Equal(t, kind != string(trade.OpenedRefund), register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
+			require.Equal(t, kind != string(trade.OpenedRefund),
+				register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
 		}
 	}
 	require.Equal(t, results.Get("refunds").Int(), register.Get("revenue.refunds").Int())
@@ -162,12 +179,14 @@ func (y year) hasRegisterThatAgrees(t *testing.T) {
 	require.Positive(t, register.Get("revenue.credit_notes").Int())
 	for _, groups := range []string{"totals.by_month", "totals.by_kind", "totals.by_method", "totals.by_processor"} {
 		for _, figure := range []string{"amount", "paid", "fees", "fees_refunded"} {
-			require.Equal(t, total(register.Get("refunds"), figure), total(register.Get(groups), figure), "%s %s", groups, figure)
+			require.Equal(t, total(register.Get("refunds"), figure), total(register.Get(groups), figure),
+				"%s %s", groups, figure)
 		}
 	}
 	for _, by := range []reports.Query{{GroupBy: "month"}, {GroupBy: "tag", TagKey: "channel"}} {
 		by.StartDate, by.EndDate = period.StartDate, period.EndDate
-		require.Equal(t, results.Get("net_profit").Int(), total(y.report(t, "profit-and-loss", by).Get("columns"), "net_profit"))
+		require.Equal(t, results.Get("net_profit").Int(),
+			total(y.report(t, "profit-and-loss", by).Get("columns"), "net_profit"))
 	}
 }
 
@@ -184,7 +203,8 @@ func (y year) exportsAsCSV(t *testing.T) {
 			debits += debit
 		}
 	}
-	require.EqualValues(t, y.report(t, "trial-balance", reports.Query{StartDate: "1900-01-01", EndDate: "2999-12-31"}).Get("period.debits").Int(), debits)
+	require.EqualValues(t, y.report(t, "trial-balance", reports.Query{StartDate: "1900-01-01", EndDate: "2999-12-31"}).
+		Get("period.debits").Int(), debits)
 }
 
 // journal is an export as hledger reads it.
@@ -204,7 +224,8 @@ func (j journal) run(args ...string) []byte {
 
 // balances runs a report with an account and an amount on each row. An account is given by its id.
 func (j journal) balances(currency domain.Currency, args ...string) map[string]int64 {
-	reader := csv.NewReader(bytes.NewReader(j.run(append(args, "cur:"+string(currency), "--flat", "--output-format=csv")...)))
+	reader := csv.NewReader(
+		bytes.NewReader(j.run(append(args, "cur:"+string(currency), "--flat", "--output-format=csv")...)))
 	reader.FieldsPerRecord = -1
 	rows, err := reader.ReadAll()
 	require.NoError(j.t, err)
@@ -251,7 +272,8 @@ func (y year) agreesWithHledger(t *testing.T) {
 
 	for _, currency := range []domain.Currency{"USD", "JPY", "KWD"} {
 		ours := map[string]int64{}
-		for _, account := range y.report(t, "trial-balance", reports.Query{Currency: currency, EffectiveDate: "2025-12-31"}).Get("accounts").Array() {
+		for _, account := range y.report(t, "trial-balance",
+			reports.Query{Currency: currency, EffectiveDate: "2025-12-31"}).Get("accounts").Array() {
 			if net := account.Get("debit").Int() - account.Get("credit").Int(); net != 0 {
 				ours[account.Get("id").String()] = net
 			}
@@ -280,7 +302,8 @@ func (y year) balanceSheetAgrees(t *testing.T, j journal) {
 	theirs[""] = theirs["net"] // the lines that are no account's: earnings to date and the credit balances
 	delete(theirs, "net")
 	for _, receivable := range []string{"assets:Accounts receivable", "assets:Credit receivable"} {
-		rows, err := csv.NewReader(bytes.NewReader(j.run("print", receivable, "cur:USD", "--end=2026-01-01", "--output-format=csv"))).ReadAll()
+		rows, err := csv.NewReader(bytes.NewReader(j.run("print", receivable, "cur:USD", "--end=2026-01-01",
+			"--output-format=csv"))).ReadAll()
 		require.NoError(t, err)
 		const account, amount, comment = 7, 8, 13
 		parties := map[string]domain.Amount{}
@@ -297,7 +320,8 @@ func (y year) balanceSheetAgrees(t *testing.T, j journal) {
 		}
 	}
 	require.Equal(t, theirs, ours)
-	require.Positive(t, sheet.Get(`liabilities_and_equity.line_items.0.line_items.#(name=="OWED_TO_HOLDERS").value`).Int())
+	require.Positive(t, sheet.Get(`liabilities_and_equity.line_items.0.line_items.#(name=="OWED_TO_HOLDERS").value`).
+		Int())
 }
 
 func memosSurvive(t *testing.T, j journal) {

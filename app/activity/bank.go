@@ -45,7 +45,9 @@ func (g *generator) newBookkeeper() (*bookkeeper, error) {
 	b := &bookkeeper{generator: g, balance: domain.Amount(g.PerDay) * 500_000}
 	account, err := g.bank.AddAccount(g.ctx, g.request(), banking.BankAccountOrder{
 		Name: "Operating account", Number: "000123454321", OpeningBalance: b.balance,
-		Originator: &nacha.Originator{RoutingNumber: routingNumber, BankName: "Example Bank", CompanyName: "Example", CompanyID: "1000000000"},
+		Originator: &nacha.Originator{
+			RoutingNumber: routingNumber, BankName: "Example Bank", CompanyName: "Example", CompanyID: "1000000000",
+		},
 	})
 	b.account = account.ID
 	return b, err
@@ -66,7 +68,8 @@ func (b *bookkeeper) endDay(today domain.Date, daysLeft int) error {
 		return b.reconcile(today, today)
 	case day.Day() == 10:
 		// The month before stays open, for a person to close.
-		return failed(b.journal.Close(b.ctx, b.request(), domain.DateOf(day.AddDate(0, -1, -day.Day()+1), time.UTC).AddDays(-1)))
+		return failed(b.journal.Close(b.ctx, b.request(),
+			domain.DateOf(day.AddDate(0, -1, -day.Day()+1), time.UTC).AddDays(-1)))
 	}
 	return nil
 }
@@ -82,7 +85,8 @@ func (b *bookkeeper) openItems(atProcessor bool) (items []store.ItemDetail, _ er
 	}
 	return slices.DeleteFunc(items, func(item store.ItemDetail) bool {
 		name := item.Chart.Account(item.AccountID).StableName
-		return name == domain.Cash || atProcessor == (name == domain.UndepositedFunds || name == domain.UndepositedPayments)
+		return name == domain.Cash ||
+			atProcessor == (name == domain.UndepositedFunds || name == domain.UndepositedPayments)
 	}), nil
 }
 
@@ -96,7 +100,8 @@ func (b *bookkeeper) payOut() error {
 		var order banking.PayoutOrder
 		for _, item := range items {
 			if item.AccountID == account.ID {
-				order.Items, order.Amount, order.Processor = append(order.Items, item.ID), order.Amount+item.Amount, cmp.Or(order.Processor, item.Processor)
+				order.Items, order.Amount, order.Processor = append(order.Items, item.ID), order.Amount+item.Amount,
+					cmp.Or(order.Processor, item.Processor)
 			}
 		}
 		if order.Amount == 0 {
@@ -112,7 +117,8 @@ func (b *bookkeeper) payOut() error {
 }
 
 func lineOf(item store.ItemDetail) bankLine {
-	line, words := bankLine{date: item.Date.AddDays(clearingDays), amount: item.Amount}, []string{"ACH CREDIT", item.PartyName}
+	line := bankLine{date: item.Date.AddDays(clearingDays), amount: item.Amount}
+	words := []string{"ACH CREDIT", item.PartyName}
 	switch {
 	case item.Kind == banking.ItemPayout:
 		line.date, words = item.Date.AddDays(1), []string{cmp.Or(item.Processor, "CARD"), "PAYOUT", item.Reference()}
@@ -146,10 +152,13 @@ func (b *bookkeeper) reconcile(today, decideThrough domain.Date) error {
 	if err := b.upload(today, lines); err != nil {
 		return err
 	}
-	run, err := b.bank.Reconcile(b.ctx, b.request(), b.account, bank.Options{Window: matching.DefaultWindow(), Shown: len(lines)})
+	run, err := b.bank.Reconcile(b.ctx, b.request(), b.account, bank.Options{
+		Window: matching.DefaultWindow(), Shown: len(lines),
+	})
 	var decisions []bank.Decision
 	for _, left := range slices.Concat(run.Suggested.Lines, run.Unmatched.Lines) {
-		line, decision := bankLine{left.Date, left.Amount, left.Description}, bank.Decision{LineID: left.ID, Account: named(domain.BankFees)}
+		line := bankLine{left.Date, left.Amount, left.Description}
+		decision := bank.Decision{LineID: left.ID, Account: named(domain.BankFees)}
 		if own := behind[line]; len(own) > 0 {
 			decision, behind[line] = bank.Decision{LineID: left.ID, Items: own[:1]}, own[1:]
 		}
@@ -164,16 +173,25 @@ func (b *bookkeeper) reconcile(today, decideThrough domain.Date) error {
 }
 
 func (b *bookkeeper) upload(today domain.Date, lines []bankLine) error {
-	slices.SortFunc(lines, func(x, y bankLine) int { return cmp.Or(cmp.Compare(x.date, y.date), cmp.Compare(x.amount, y.amount)) })
+	slices.SortFunc(lines, func(x, y bankLine) int {
+		return cmp.Or(cmp.Compare(x.date, y.date), cmp.Compare(x.amount, y.amount))
+	})
 	rows := [][]string{{"Date", "Description", "Amount", "Balance"}}
 	for _, line := range lines {
 		b.balance += line.amount
-		rows = append(rows, []string{string(line.date), line.description, b.business.Currency.Of(line.amount).Major(), b.business.Currency.Of(b.balance).Major()})
+		rows = append(rows, []string{
+			string(line.date), line.description, b.business.Currency.Of(line.amount).Major(),
+			b.business.Currency.Of(b.balance).Major(),
+		})
 	}
 	var file bytes.Buffer
 	if err := csv.NewWriter(&file).WriteAll(rows); err != nil {
 		return err
 	}
-	upload := bank.Upload{Name: "statement-" + string(today) + ".csv", Data: file.Bytes(), Closing: bank.Closing{ClosingBalance: new(b.balance), ClosingDate: today}}
+	upload := bank.Upload{
+		Name: "statement-" + string(today) + ".csv", Data: file.Bytes(), Closing: bank.Closing{
+			ClosingBalance: new(b.balance), ClosingDate: today,
+		},
+	}
 	return failed(b.bank.Import(b.ctx, b.request(), b.account, upload))
 }

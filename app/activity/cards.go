@@ -20,7 +20,8 @@ func (s *story) charge() {
 	}
 	status := trade.Processing
 	if s.chance(35) {
-		order.Origin, order.Processor, order.Customer, status = trade.FromBalanced, balanced, s.customer(), trade.Completed
+		order.Origin, order.Processor, order.Customer, status = trade.FromBalanced, balanced,
+			s.customer(), trade.Completed
 	}
 	scope := store.ChargeScope{Origin: order.Origin}
 	s.now(func() error {
@@ -32,14 +33,17 @@ func (s *story) charge() {
 		return
 	}
 	var refund trade.Refund
-	asked := trade.ChargeRefundOrder{Amount: pick(s, 0, order.Amount/2), Status: status, Memo: s.memo(), Label: labelled(s.name("RF"))}
+	asked := trade.ChargeRefundOrder{
+		Amount: pick(s, 0, order.Amount/2), Status: status, Memo: s.memo(), Label: labelled(s.name("RF")),
+	}
 	s.within(20, func() error {
 		made, err := s.refunds.RefundCharge(s.ctx, s.request(), scope, asked)
 		refund = made.Refund
 		return err
 	})
 	if status == trade.Processing {
-		s.within(3, s.move(&refund, pick(s, trade.Completed, trade.Completed, trade.Completed, trade.Completed, trade.Declined)))
+		s.within(3, s.move(&refund,
+			pick(s, trade.Completed, trade.Completed, trade.Completed, trade.Completed, trade.Declined)))
 	}
 }
 
@@ -48,10 +52,13 @@ func (s *story) holder() {
 	token, spent, fee := s.name("account"), s.between(4000, 90_000), pick[domain.Amount](s, 0, 0, 2500)
 	post := func(movement domain.Movement, amount domain.Amount, memo string) func() error {
 		return func() error {
-			return failed(s.credit.PostCardActivity(s.ctx, s.request(), token, trade.Activity{Movement: movement, Amount: amount, Memo: memo}))
+			return failed(s.credit.PostCardActivity(s.ctx, s.request(), token,
+				trade.Activity{Movement: movement, Amount: amount, Memo: memo}))
 		}
 	}
-	account := trade.CreditAccount{ExternalID: token, Name: pick(s, places...) + " card " + strconv.FormatUint(s.number, 10), CreditLimit: 500_000}
+	account := trade.CreditAccount{
+		ExternalID: token, Name: pick(s, places...) + " card " + strconv.FormatUint(s.number, 10), CreditLimit: 500_000,
+	}
 	s.now(func() error { return failed(s.credit.Open(s.ctx, s.request(), account)) })
 	s.now(post(domain.MovePurchase, spent, pick(s, places...)+" Emporium"))
 	owing := spent
@@ -65,12 +72,14 @@ func (s *story) holder() {
 		owing += fee + spent/50
 	}
 	s.within(25, func() error {
-		return failed(s.credit.ReceivePayment(s.ctx, s.request(), token, "", trade.HolderPaymentOrder{Method: trade.MethodDebitCard, Amount: owing}))
+		return failed(s.credit.ReceivePayment(s.ctx, s.request(), token, "",
+			trade.HolderPaymentOrder{Method: trade.MethodDebitCard, Amount: owing}))
 	})
 	switch {
 	case fee > 0:
 		s.within(10, func() error {
-			return failed(s.credit.RefundFee(s.ctx, s.request(), s.name("fee"), trade.Adjustment{Description: "Fee waived"}))
+			return failed(s.credit.RefundFee(s.ctx, s.request(), s.name("fee"),
+				trade.Adjustment{Description: "Fee waived"}))
 		})
 	case s.chance(60):
 		s.within(15, post(domain.MoveMerchantRefund, spent/3, "Returned to the merchant"))
@@ -89,7 +98,8 @@ func (s *story) refundBalance(account string) {
 	}
 	move := func(status trade.PaymentStatus) func() error {
 		return func() error {
-			return failed(s.credit.MoveRefund(s.ctx, s.request(), account, order.ExternalID, trade.Transition{Status: status}))
+			return failed(s.credit.MoveRefund(s.ctx, s.request(), account, order.ExternalID,
+				trade.Transition{Status: status}))
 		}
 	}
 	s.within(30, func() error { return failed(s.credit.RefundBalance(s.ctx, s.request(), account, "", order)) })

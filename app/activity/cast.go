@@ -10,7 +10,10 @@ import (
 )
 
 var (
-	places = []string{"Atlantis", "Avalon", "Camelot", "Cockaigne", "El Dorado", "Erewhon", "Lilliput", "Lyonesse", "Ruritania", "Shangri-La", "Utopia", "Xanadu"}
+	places = []string{
+		"Atlantis", "Avalon", "Camelot", "Cockaigne", "El Dorado", "Erewhon", "Lilliput", "Lyonesse", "Ruritania",
+		"Shangri-La", "Utopia", "Xanadu",
+	}
 	trades = []string{"Cloud Herding", "Moonbeam Bottling", "Dragon Grooming", "Sundial Repairs", "Rainbow Surveying"}
 
 	products = []struct {
@@ -21,7 +24,9 @@ var (
 		{"Seven-league boots", 32500}, {"Invisible ink", 1299}, {"Flying carpet", 74000}, {"Elbow grease", 995},
 	}
 
-	reasons = []string{"Damaged in transit", "Wrong size", "Ordered twice", "Arrived late", "Not as described", "No longer needed"}
+	reasons = []string{
+		"Damaged in transit", "Wrong size", "Ordered twice", "Arrived late", "Not as described", "No longer needed",
+	}
 )
 
 // AwkwardMemos are texts that a spreadsheet, a journal format or a page could mistake for something else.
@@ -79,11 +84,14 @@ func (g *generator) setUp() error {
 	for i := range g.customerCount() {
 		id := customerRef(i).ExternalID
 		group.Go(func() error {
-			return failed(g.sales.AddCustomer(g.ctx, g.request(), trade.Customer{ExternalID: id, CompanyName: companyName(i), Email: id + "@example.com"}))
+			return failed(g.sales.AddCustomer(g.ctx, g.request(), trade.Customer{
+				ExternalID: id, CompanyName: companyName(i), Email: id + "@example.com",
+			}))
 		})
 	}
 	group.Go(func() error {
-		return failed(g.journal.Post(g.ctx, g.request(), transfer(domain.Cash, domain.OpeningBalanceEquity, domain.Amount(g.PerDay)*6_000_000, "Opening cash")))
+		return failed(g.journal.Post(g.ctx, g.request(),
+			transfer(domain.Cash, domain.OpeningBalanceEquity, domain.Amount(g.PerDay)*6_000_000, "Opening cash")))
 	})
 	return group.Wait()
 }
@@ -92,7 +100,8 @@ func (s *story) customer() domain.Ref { return customerRef(s.IntN(s.customerCoun
 
 // newcomer is a customer of one story only.
 func (s *story) newcomer() trade.Customer {
-	name := pick(s, places...) + " " + pick(s, "Lamp", "Map", "Kite", "Clock", "Riddle", "Potion", "Wand", "Cloak") + " " + pick(s, "Works", "Guild", "Traders", "Supply", "Hire")
+	name := pick(s, places...) + " " + pick(s, "Lamp", "Map", "Kite", "Clock", "Riddle", "Potion", "Wand", "Cloak") +
+		" " + pick(s, "Works", "Guild", "Traders", "Supply", "Hire")
 	return trade.Customer{ExternalID: s.name("visitor"), CompanyName: name, Email: s.name("visitor") + "@example.com"}
 }
 
@@ -107,7 +116,9 @@ func named(stableName string) domain.AccountRef { return domain.AccountRef{Stabl
 
 func transfer(debit, credit string, amount domain.Amount, memo string) trade.ManualEntry {
 	return trade.ManualEntry{CreatedBy: "Bookkeeping", Notes: domain.Notes{Memo: memo}, Lines: []trade.ManualLine{
-		{Account: named(debit), Direction: domain.Debit, Amount: amount}, {Account: named(credit), Direction: domain.Credit, Amount: amount},
+		{Account: named(debit), Direction: domain.Debit, Amount: amount}, {
+			Account: named(credit), Direction: domain.Credit, Amount: amount,
+		},
 	}}
 }
 

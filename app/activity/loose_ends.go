@@ -10,7 +10,8 @@ import (
 
 // looseEnds start in the last days of a book with a bank, and leave something for a person to do.
 var looseEnds = []func(*story){
-	(*story).bouncedAfterRefund, (*story).returnedByBank, (*story).sentInFile, (*story).waitingForFile, (*story).waitingForFile,
+	(*story).bouncedAfterRefund, (*story).returnedByBank, (*story).sentInFile, (*story).waitingForFile,
+	(*story).waitingForFile,
 }
 
 // looseEndDays is long enough for each loose end to be told.
@@ -24,7 +25,9 @@ func (s *story) sellToAccountHolder() *sale {
 		if err != nil {
 			return err
 		}
-		source := trade.PaymentSource{PartyID: added.ID, Type: "CHECKING", Owner: "BUSINESS", RoutingNumber: routingNumber, Verified: true}
+		source := trade.PaymentSource{
+			PartyID: added.ID, Type: "CHECKING", Owner: "BUSINESS", RoutingNumber: routingNumber, Verified: true,
+		}
 		return failed(s.bank.AddSource(s.ctx, s.request(), source, strconv.FormatUint(10_000_000+s.number, 10)))
 	})
 	sale := s.sellPaid(byACH)
@@ -35,7 +38,8 @@ func (s *story) sellToAccountHolder() *sale {
 func (s *story) pendingByACH() *sale {
 	sale := s.sellToAccountHolder()
 	s.within(4, func() error {
-		return sale.refundNow(sale.ofInvoice(), sale.total/2, trade.RefundPaymentOrder{Route: byACH, Status: trade.Pending})
+		return sale.refundNow(sale.ofInvoice(), sale.total/2,
+			trade.RefundPaymentOrder{Route: byACH, Status: trade.Pending})
 	})
 	return sale
 }
@@ -60,6 +64,7 @@ func (s *story) returnedByBank() {
 func (s *story) bouncedAfterRefund() {
 	sale := s.pendingByACH()
 	s.within(4, func() error {
-		return failed(s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, trade.ReturnOrder{Amount: sale.total, Reason: trade.Bounced}))
+		return failed(s.sales.ReturnPayment(s.ctx, s.request(), sale.payment,
+			trade.ReturnOrder{Amount: sale.total, Reason: trade.Bounced}))
 	})
 }

@@ -30,12 +30,15 @@ func (s *story) draftSale() *sale {
 	const taxPercent = 8
 	sale := &sale{story: s, order: trade.InvoiceOrder{
 		ExternalID: s.name("invoice"), Number: s.name("INV"), Customer: s.customer(), DueAt: s.began.AddDate(0, 0, 30),
-		Notes: domain.Notes{Tags: domain.Tags{{Key: "channel", Value: pick(s, "online", "online", "shop", "wholesale")}}},
+		Notes: domain.Notes{
+			Tags: domain.Tags{{Key: "channel", Value: pick(s, "online", "online", "shop", "wholesale")}},
+		},
 	}}
 	for i := range 1 + s.IntN(2) {
 		product, quantity := pick(s, products...), 1+s.IntN(3)
 		line := trade.InvoiceLineOrder{
-			ExternalID: s.name("line-" + strconv.Itoa(i+1)), Product: product.name, UnitPrice: product.price, Quantity: strconv.Itoa(quantity),
+			ExternalID: s.name("line-" + strconv.Itoa(i+1)), Product: product.name, UnitPrice: product.price,
+			Quantity: strconv.Itoa(quantity),
 		}
 		net := product.price * domain.Amount(quantity)
 		if s.chance(12) {
@@ -66,7 +69,8 @@ func (s *sale) paymentOrder(amount domain.Amount, route trade.Route) trade.Invoi
 
 func (s *sale) issue() error {
 	invoice, err := s.sales.Issue(s.ctx, s.request(), s.order)
-	if s.invoice = invoice.ID; len(invoice.Payments) > 0 {
+	s.invoice = invoice.ID
+	if len(invoice.Payments) > 0 {
 		s.payment = invoice.Payments[0].ID
 	}
 	return err
@@ -114,19 +118,22 @@ func (s *sale) issueRefund(order refunds.Order) error {
 func (s *sale) refundNow(target trade.TargetRef, amount domain.Amount, payment trade.RefundPaymentOrder) error {
 	payment.ReferenceNumber = s.name("RF")
 	return s.issueRefund(refunds.Order{Simple: &trade.SimpleRefundOrder{
-		ExternalID: s.name("refund"), Allocation: trade.AllocationOrder{Target: target, Amount: amount}, Payment: payment, Notes: s.refundNotes(),
+		ExternalID: s.name("refund"), Allocation: trade.AllocationOrder{Target: target, Amount: amount},
+		Payment: payment, Notes: s.refundNotes(),
 	}})
 }
 
 // promise grants a refund that is not paid yet.
 func (s *sale) promise(target trade.TargetRef, amount domain.Amount) error {
 	return s.issueRefund(refunds.Order{Itemized: &trade.RefundOrder{
-		ExternalID: s.name("refund"), Amount: amount, Allocations: []trade.AllocationOrder{{Target: target, Amount: amount}}, Notes: s.refundNotes(),
+		ExternalID: s.name("refund"), Amount: amount,
+		Allocations: []trade.AllocationOrder{{Target: target, Amount: amount}}, Notes: s.refundNotes(),
 	}})
 }
 
 func (s *sale) payRefund(amount domain.Amount, route trade.Route) error {
-	return failed(s.refunds.Pay(s.ctx, s.request(), s.refund.ID, trade.RefundPaymentOrder{Amount: amount, Route: route}))
+	return failed(s.refunds.Pay(s.ctx, s.request(), s.refund.ID,
+		trade.RefundPaymentOrder{Amount: amount, Route: route}))
 }
 
 func (s *story) move(refund *trade.Refund, status trade.PaymentStatus) func() error {
@@ -170,7 +177,9 @@ func (s *story) foreignSale() {
 
 func (s *story) badDebt() {
 	sale := s.sellUnpaid()
-	s.steps = append(s.steps, step{120, func() error { return failed(s.sales.WriteOff(s.ctx, s.request(), sale.invoice, trade.WriteOff{})) }})
+	s.steps = append(s.steps, step{
+		120, func() error { return failed(s.sales.WriteOff(s.ctx, s.request(), sale.invoice, trade.WriteOff{})) },
+	})
 }
 
 func (s *story) returnedGoods() {
@@ -187,7 +196,8 @@ func (s *story) returnedGoods() {
 func (s *story) refundByBank() {
 	sale := s.sellPaid(byACH)
 	s.within(14, func() error {
-		return sale.refundNow(sale.ofInvoice(), sale.total/2, trade.RefundPaymentOrder{Route: byACH, Status: trade.Pending})
+		return sale.refundNow(sale.ofInvoice(), sale.total/2,
+			trade.RefundPaymentOrder{Route: byACH, Status: trade.Pending})
 	})
 	s.within(4, s.move(&sale.refund, trade.Submitted))
 	if s.chance(65) {
@@ -225,7 +235,8 @@ func (s *story) goodwill() {
 		return
 	}
 	s.steps = append(s.steps, step{150, func() error {
-		return failed(s.refunds.MoveToUnclaimed(s.ctx, s.request(), refunds.Debt{Refund: sale.refund.ID}, trade.UnclaimedOrder{}))
+		return failed(s.refunds.MoveToUnclaimed(s.ctx, s.request(), refunds.Debt{Refund: sale.refund.ID},
+			trade.UnclaimedOrder{}))
 	}})
 }
 
@@ -249,7 +260,8 @@ func (s *story) storeCredit() {
 func (s *story) refundedPayment() {
 	sale := s.sellPaid(byCard)
 	s.within(5, func() error {
-		return sale.refundNow(trade.TargetRef{Payment: domain.Ref{ID: sale.payment}}, 0, trade.RefundPaymentOrder{Route: byCard})
+		return sale.refundNow(trade.TargetRef{Payment: domain.Ref{ID: sale.payment}}, 0,
+			trade.RefundPaymentOrder{Route: byCard})
 	})
 	s.within(40, sale.receive(sale.payOf(sale.total, byACH)))
 }
@@ -274,7 +286,9 @@ func (s *story) chargeback() {
 	sale.order.Customer = customer.Ref()
 	var returned domain.ID
 	s.within(30, func() error {
-		found, err := s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, trade.ReturnOrder{Amount: sale.total, Fee: 1500, Reason: trade.Chargeback})
+		found, err := s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, trade.ReturnOrder{
+			Amount: sale.total, Fee: 1500, Reason: trade.Chargeback,
+		})
 		returned = found.ID
 		return err
 	})

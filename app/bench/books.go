@@ -35,12 +35,15 @@ func (l *ledger) fund(count int) ([]holder, error) {
 		if err != nil {
 			return err
 		}
-		bank := trade.PaymentSource{PartyID: account.ID, Name: "Example holder", Type: "CHECKING", RoutingNumber: "123456780", Verified: true}
+		bank := trade.PaymentSource{
+			PartyID: account.ID, Name: "Example holder", Type: "CHECKING", RoutingNumber: "123456780", Verified: true,
+		}
 		if bank, err = trade.AddPaymentSource(tx.Book, bank, strconv.Itoa(10_000_000+i), vault); err != nil {
 			return err
 		}
 		holders[i] = holder{account.ID.String(), bank.ID.String()}
-		_, err = trade.ReceiveHolderPayment(tx.Book, account, trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: funding}, &trade.Records{})
+		_, err = trade.ReceiveHolderPayment(tx.Book, account,
+			trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: funding}, &trade.Records{})
 		return err
 	})
 }
@@ -52,7 +55,8 @@ func balanceRefunds(holders []holder) func(*rand.Rand) request {
 
 func (h holder) refund(token string) request {
 	return request{http.MethodPost, "/credit/accounts/" + h.account + "/refunds", `{"token":"` + token +
-		`","type":"CREDIT_BALANCE_REFUND","method":"ACH","amount":1.00,"currency_code":"USD","payment_source_token":"` + h.source + `"}`, http.StatusCreated}
+		`","type":"CREDIT_BALANCE_REFUND","method":"ACH","amount":1.00,"currency_code":"USD","payment_source_token":"` +
+		h.source + `"}`, http.StatusCreated}
 }
 
 func pick[T any](random *rand.Rand, items []T) T { return items[random.IntN(len(items))] }
@@ -153,7 +157,8 @@ func refundingBalance(holderOf func(int) holder, token func(int) string) func(*s
 		funded, err := tx.CreditAccount(holderOf(i).account)
 		if err == nil {
 			_, err = trade.RefundBalance(tx.Book, funded, trade.BalanceRefundOrder{
-				ExternalID: token(i), Kind: trade.BalanceRefund, Amount: 100, Method: trade.MethodCheck, Status: trade.Pending,
+				ExternalID: token(i), Kind: trade.BalanceRefund, Amount: 100, Method: trade.MethodCheck,
+				Status: trade.Pending,
 			}, &trade.Records{})
 		}
 		return err

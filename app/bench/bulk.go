@@ -46,7 +46,9 @@ func measureBulk(b *bench) error {
 			for i := range items {
 				items[i] = refund(random)
 			}
-			return request{http.MethodPost, "B/invoices/refunds/bulk", "[" + strings.Join(items, ",") + "]", http.StatusCreated}
+			return request{
+				http.MethodPost, "B/invoices/refunds/bulk", "[" + strings.Join(items, ",") + "]", http.StatusCreated,
+			}
 		})))
 	if err != nil {
 		return err

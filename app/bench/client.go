@@ -35,7 +35,8 @@ func (s *server) connect() (*client, error) {
 	conn, err := net.Dial("tcp", s.address)
 	return &client{
 		conn: conn, reader: bufio.NewReaderSize(conn, 16<<10), book: "/v1/businesses/" + s.ledger.business.String(),
-		headers: " HTTP/1.1\r\nHost: " + s.address + "\r\nAuthorization: Bearer " + s.ledger.key + "\r\nContent-Type: application/json\r\nContent-Length: ",
+		headers: " HTTP/1.1\r\nHost: " + s.address + "\r\nAuthorization: Bearer " + s.ledger.key +
+			"\r\nContent-Type: application/json\r\nContent-Length: ",
 	}, err
 }
 
@@ -75,7 +76,8 @@ func (c *client) stream(r request, body io.Writer) error {
 	if status != r.status {
 		var refusal bytes.Buffer
 		err := c.readBody(length, &refusal)
-		return errors.Join(err, fmt.Errorf("%s %s answered %d, not %d: %.500s", r.method, r.path, status, r.status, &refusal))
+		return errors.Join(err,
+			fmt.Errorf("%s %s answered %d, not %d: %.500s", r.method, r.path, status, r.status, &refusal))
 	}
 	return c.readBody(length, body)
 }
@@ -85,7 +87,8 @@ const chunked = -1
 func (c *client) readHead() (status int, length int64, _ error) {
 	for {
 		line, err := c.reader.ReadSlice('\n')
-		if line = bytes.TrimSpace(line); err != nil || len(line) == 0 {
+		line = bytes.TrimSpace(line)
+		if err != nil || len(line) == 0 {
 			return status, length, err
 		}
 		if rest, found := bytes.CutPrefix(line, []byte("HTTP/1.1 ")); found {

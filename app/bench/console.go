@@ -18,13 +18,16 @@ import (
 )
 
 func init() {
-	register(35, "console", "every page of the console, in a book of 1,000,000 refunds against one of 100,000", measureConsole)
+	register(35, "console", "every page of the console, in a book of 1,000,000 refunds against one of 100,000",
+		measureConsole)
 }
 
 // searches are the pages that no link leads to.
 var searches = []string{
-	"/console/refunds?q=" + storedToken(7), "/console/refunds?q=" + customerName(0), "/console/refunds?q=1.00", "/console/refunds?q=nobody",
-	"/console/refunds?status=CANCELLED", "/console/journal?type=MANUAL", "/console/invoices?q=nobody", "/console/customers?q=nobody",
+	"/console/refunds?q=" + storedToken(7), "/console/refunds?q=" + customerName(0), "/console/refunds?q=1.00",
+	"/console/refunds?q=nobody",
+	"/console/refunds?status=CANCELLED", "/console/journal?type=MANUAL", "/console/invoices?q=nobody",
+	"/console/customers?q=nobody",
 }
 
 func measureConsole(b *bench) error {
@@ -48,7 +51,8 @@ func measureConsole(b *bench) error {
 			return err
 		}
 		small, large := results[0].median, results[1].median
-		b.ratio(name, millis(large), large.Seconds()/small.Seconds(), fmt.Sprintf("of %s at %s", millis(small), thousands(b.size(smallBook))), atMost(2))
+		b.ratio(name, millis(large), large.Seconds()/small.Seconds(),
+			fmt.Sprintf("of %s at %s", millis(small), thousands(b.size(smallBook))), atMost(2))
 	}
 	return nil
 }
@@ -118,7 +122,8 @@ func (book *filledBook) consolePages() (map[string]load, error) {
 // addStatement gives the book a bank account with a page of lines to match. It posts nothing.
 func (book *filledBook) addStatement() error {
 	banks := bank.New(book.writer, book.access.Vault)
-	account, err := banks.AddAccount(book.ctx, &writer.Request{Business: book.business}, banking.BankAccountOrder{Name: "Operating"})
+	account, err := banks.AddAccount(book.ctx, &writer.Request{Business: book.business},
+		banking.BankAccountOrder{Name: "Operating"})
 	if err != nil {
 		return err
 	}
@@ -126,6 +131,7 @@ func (book *filledBook) addStatement() error {
 	for i := range 100 {
 		fmt.Fprintf(file, "%s,Line %d,-%d.00\n", domain.DateOf(time.Now(), time.UTC), i, i+1)
 	}
-	_, err = banks.Import(book.ctx, &writer.Request{Business: book.business}, account.ID, bank.Upload{Name: "statement.csv", Data: file.Bytes()})
+	_, err = banks.Import(book.ctx, &writer.Request{Business: book.business}, account.ID,
+		bank.Upload{Name: "statement.csv", Data: file.Bytes()})
 	return err
 }

@@ -42,12 +42,17 @@ func (b *bench) note(name, value string) {
 
 // ratio reports a figure with its ratio to another, which of names: "of the floor".
 func (b *bench) ratio(name, value string, ratio float64, of string, t target) {
-	b.figures = append(b.figures, figure{name, value, fmt.Sprintf("%.2f %s", ratio, of), fmt.Sprintf("%s %g", t.words, t.bound), t.verdict(ratio)})
+	b.figures = append(b.figures, figure{
+		name, value, fmt.Sprintf("%.2f %s", ratio, of), fmt.Sprintf("%s %g", t.words, t.bound), t.verdict(ratio),
+	})
 }
 
 // amount reports a figure that has a bound of its own, in a unit such as "KB".
 func (b *bench) amount(name string, value float64, unit string, t target) {
-	b.figures = append(b.figures, figure{name, fmt.Sprintf("%.1f %s", value, unit), "", fmt.Sprintf("%s %g %s", t.words, t.bound, unit), t.verdict(value)})
+	b.figures = append(b.figures, figure{
+		name, fmt.Sprintf("%.1f %s", value, unit), "",
+		fmt.Sprintf("%s %g %s", t.words, t.bound, unit), t.verdict(value),
+	})
 }
 
 // memory reports a process's peak memory against a limit in MB.

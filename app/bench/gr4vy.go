@@ -22,7 +22,8 @@ func measureGr4vy(b *bench) error {
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime, book.refunds(clients, book.holders), book.counting(1, book.server.load(clients, gr4vyRefunds(transactions))))
+	results, err := b.compare(runTime, book.refunds(clients, book.holders),
+		book.counting(1, book.server.load(clients, gr4vyRefunds(transactions))))
 	if err != nil {
 		return err
 	}
@@ -36,7 +37,8 @@ func measureGr4vy(b *bench) error {
 func (l *ledger) capture(count int) ([]string, error) {
 	ids := make([]string, count)
 	order := trade.ChargeOrder{
-		Origin: trade.FromGr4vy, Processor: "Gr4vy", Customer: domain.Ref{ExternalID: customerName(0)}, Amount: 99_999_999, Capture: true,
+		Origin: trade.FromGr4vy, Processor: "Gr4vy", Customer: domain.Ref{ExternalID: customerName(0)},
+		Amount: 99_999_999, Capture: true,
 		Label: func(id domain.ID, _ int64) trade.Label { return trade.Label{ExternalID: id.String()} },
 	}
 	return ids, l.fill(count, nil, func(tx *store.Tx, i int) error {

@@ -1,7 +1,8 @@
 package main
 
 func init() {
-	register(90, "growth", "the same refunds in a book that already holds 1,000,000, and on an account with 100,000 lines", measureGrowth)
+	register(90, "growth",
+		"the same refunds in a book that already holds 1,000,000, and on an account with 100,000 lines", measureGrowth)
 }
 
 // measureGrowth comes late, since it adds to the book that other sections share.
@@ -16,7 +17,8 @@ func measureGrowth(b *bench) error {
 		return err
 	}
 	busiest := full.holders[:1]
-	if err := full.fill(b.size(longAccount), nil, refundingBalance(func(int) holder { return busiest[0] }, func(int) string { return "" })); err != nil {
+	if err := full.fill(b.size(longAccount), nil,
+		refundingBalance(func(int) holder { return busiest[0] }, func(int) string { return "" })); err != nil {
 		return err
 	}
 	if err := full.settle(); err != nil {
@@ -27,7 +29,8 @@ func measureGrowth(b *bench) error {
 		return err
 	}
 	results, err := b.compare(runTime,
-		empty.refunds(clients, empty.holders), fullServer.load(clients, balanceRefunds(full.holders)), fullServer.load(clients, balanceRefunds(busiest)))
+		empty.refunds(clients, empty.holders), fullServer.load(clients, balanceRefunds(full.holders)),
+		fullServer.load(clients, balanceRefunds(busiest)))
 	if err != nil {
 		return err
 	}

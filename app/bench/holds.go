@@ -26,7 +26,8 @@ func measureHolds(b *bench) error {
 		return err
 	}
 	b.note(thousands(few)+" held refunds", millis(small))
-	b.ratio(thousands(many)+" held refunds", millis(large), large.Seconds()/small.Seconds(), "of a tenth as many", atMost(12))
+	b.ratio(thousands(many)+" held refunds", millis(large), large.Seconds()/small.Seconds(),
+		"of a tenth as many", atMost(12))
 	return nil
 }
 
@@ -70,8 +71,11 @@ func (b *bench) secondChargeback(held int) (time.Duration, error) {
 		return 0, err
 	}
 	defer c.close()
-	body := fmt.Sprintf(`{"amount": %d, "reason": "CHARGEBACK", "returned_at": %q}`, funding/2, time.Now().UTC().Format(time.RFC3339))
-	chargeback := request{http.MethodPost, "B/invoices/payments/" + payment.String() + "/returns", body, http.StatusCreated}
+	body := fmt.Sprintf(`{"amount": %d, "reason": "CHARGEBACK", "returned_at": %q}`,
+		funding/2, time.Now().UTC().Format(time.RFC3339))
+	chargeback := request{
+		http.MethodPost, "B/invoices/payments/" + payment.String() + "/returns", body, http.StatusCreated,
+	}
 	if _, err := c.do(chargeback); err != nil {
 		return 0, err
 	}

@@ -103,7 +103,11 @@ func (l *ledger) countRefunds() (int64, error) {
 }
 
 func (l *ledger) start(args ...string) (*process.Process, error) {
-	command := process.Command{Binary: l.contra, Folder: l.folder, Env: []string{"CONTRA_DB=" + l.database, "CONTRA_SECRET_KEY=" + l.secretKey}}
+	command := process.Command{
+		Binary: l.contra, Folder: l.folder, Env: []string{
+			"CONTRA_DB=" + l.database, "CONTRA_SECRET_KEY=" + l.secretKey,
+		},
+	}
 	return command.Start(args...)
 }
 
@@ -150,7 +154,8 @@ func (l *ledger) command(args ...string) (result outcome, _ error) {
 			p.Kill()
 			return result, l.ctx.Err()
 		case <-p.Exited():
-			if result.took = time.Since(started); p.Wait() != 0 {
+			result.took = time.Since(started)
+			if p.Wait() != 0 {
 				return result, p.Failure()
 			}
 			result.stdout = p.Stdout()

@@ -57,7 +57,8 @@ func measureLists(b *bench) error {
 			return err
 		}
 		small, large := results[0].median, results[1].median
-		b.ratio(page.name, millis(large), large.Seconds()/small.Seconds(), fmt.Sprintf("of %s at %s", millis(small), thousands(sizes[0])), atMost(2))
+		b.ratio(page.name, millis(large), large.Seconds()/small.Seconds(),
+			fmt.Sprintf("of %s at %s", millis(small), thousands(sizes[0])), atMost(2))
 	}
 	return nil
 }

@@ -41,7 +41,8 @@ func (b *bench) drive(workers int, length time.Duration, work func(worker int) e
 					return err
 				}
 				now := time.Now()
-				if times[worker], last = append(times[worker], now.Sub(last)), now; now.Sub(started) >= length {
+				times[worker], last = append(times[worker], now.Sub(last)), now
+				if now.Sub(started) >= length {
 					return nil
 				}
 			}

@@ -19,7 +19,8 @@ const (
 
 // None is a clearing or a control account, whose lines would need open items or parties.
 var fillerAccounts = []string{
-	domain.RetainedEarnings, domain.Sales, domain.BankFees, domain.FeeIncome, domain.NetworkPayable, domain.CustomerRefunds,
+	domain.RetainedEarnings, domain.Sales, domain.BankFees, domain.FeeIncome, domain.NetworkPayable,
+	domain.CustomerRefunds,
 	domain.ProcessingFees, domain.Discounts, domain.UnearnedRevenue, domain.InterestIncome, domain.BadDebt,
 }
 
@@ -32,7 +33,9 @@ func (l *ledger) fillLongBook(lines, storiesPerDay int) (longBook, error) {
 	last := domain.DateOf(time.Now(), time.UTC).AddDays(-1)
 	book, clock := longBook{l, last.AddDays(1 - longBookDays), last}, &activity.Clock{}
 	l.writer.DB().Now = clock.Now
-	options := activity.Options{Clock: clock, Seed: 1, Through: last, Days: min(l.size(longBookDays), longBookDays), PerDay: storiesPerDay}
+	options := activity.Options{
+		Clock: clock, Seed: 1, Through: last, Days: min(l.size(longBookDays), longBookDays), PerDay: storiesPerDay,
+	}
 	if err := activity.Generate(l.ctx, l.writer, l.business, options); err != nil {
 		return book, err
 	}
@@ -55,18 +58,25 @@ const fillerLines = `
 func (book longBook) fillerEntry(k, count int, number int64, accounts []domain.ID, now time.Time) domain.Entry {
 	id, date := domain.NewID(), book.first.AddDays(k*longBookDays/count)
 	entry := domain.Entry{
-		Identity: domain.Identity{ID: id, CreatedAt: now}, Number: number, Type: domain.EntryManual, Currency: domain.USD,
-		EntryAt: date.Start(time.UTC), Date: date, SourceKind: domain.KindManualEntry, SourceID: id, Lines: make([]domain.Line, entryWidth),
+		Identity: domain.Identity{ID: id, CreatedAt: now}, Number: number, Type: domain.EntryManual,
+		Currency: domain.USD,
+		EntryAt:  date.Start(time.UTC), Date: date, SourceKind: domain.KindManualEntry, SourceID: id,
+		Lines: make([]domain.Line, entryWidth),
 	}
 	for p := range entry.Lines {
-		entry.Lines[p] = domain.Line{Position: p, AccountID: accounts[(k+p)%len(accounts)], Amount: domain.Amount((100 + (k*31+p/2*17)%9000) * (1 - p%2*2))}
+		entry.Lines[p] = domain.Line{
+			Position: p, AccountID: accounts[(k+p)%len(accounts)],
+			Amount: domain.Amount((100 + (k*31+p/2*17)%9000) * (1 - p%2*2)),
+		}
 	}
 	return entry
 }
 
 // addFiller writes sealed entries straight into the book's own schema, which is many times quicker than posting them.
 func (book longBook) addFiller(count int) error {
-	current, err := store.Read(book.ctx, book.writer.DB(), book.business, func(tx *store.Tx) (*domain.Book, error) { return tx.Book, nil })
+	current, err := store.Read(book.ctx, book.writer.DB(), book.business, func(tx *store.Tx) (*domain.Book, error) {
+		return tx.Book, nil
+	})
 	if err != nil {
 		return err
 	}
@@ -78,19 +88,29 @@ func (book longBook) addFiller(count int) error {
 	}
 	head := current.Head
 	return book.withoutLineIndexes(func(conn *pgx.Conn) error {
-		_, err := conn.Exec(book.ctx, fillerLines, book.business, head.EntryNumber+1, accountTexts, book.first, longBookDays, count, entryWidth)
+		_, err := conn.Exec(book.ctx, fillerLines, book.business, head.EntryNumber+1, accountTexts, book.first,
+			longBookDays, count, entryWidth)
 		if err != nil {
 			return err
 		}
-		columns := []string{"business_id", "id", "created_at", "number", "type", "currency", "entry_at", "date", "source_kind", "source_id", "hash"}
-		_, err = conn.CopyFrom(book.ctx, pgx.Identifier{"entries"}, columns, pgx.CopyFromSlice(count, func(k int) ([]any, error) {
-			e := book.fillerEntry(k, count, head.EntryNumber+1, accounts, current.Now)
-			hash := e.Seal(book.business, head.Hash)
-			head.EntryNumber, head.Hash, head.LastID = e.Number, hash, e.ID
-			head.Turnover += domain.Sum(e.Lines, func(line domain.Line) domain.Amount { return max(line.Amount, 0) })
-			id := [16]byte(e.ID)
-			return []any{[16]byte(book.business), id, e.CreatedAt, e.Number, string(e.Type), "USD", e.EntryAt, e.EntryAt, string(e.SourceKind), id, hash[:]}, nil
-		}))
+		columns := []string{
+			"business_id", "id", "created_at", "number", "type", "currency", "entry_at", "date", "source_kind",
+			"source_id", "hash",
+		}
+		_, err = conn.CopyFrom(book.ctx, pgx.Identifier{"entries"}, columns,
+			pgx.CopyFromSlice(count, func(k int) ([]any, error) {
+				e := book.fillerEntry(k, count, head.EntryNumber+1, accounts, current.Now)
+				hash := e.Seal(book.business, head.Hash)
+				head.EntryNumber, head.Hash, head.LastID = e.Number, hash, e.ID
+				head.Turnover += domain.Sum(e.Lines, func(line domain.Line) domain.Amount {
+					return max(line.Amount, 0)
+				})
+				id := [16]byte(e.ID)
+				return []any{
+					[16]byte(book.business), id, e.CreatedAt, e.Number, string(e.Type), "USD", e.EntryAt, e.EntryAt,
+					string(e.SourceKind), id, hash[:],
+				}, nil
+			}))
 		if err == nil {
 			_, err = conn.Exec(book.ctx, "UPDATE books SET entry_number = $1, hash = $2, last_id = $3, turnover = $4",
 				head.EntryNumber, head.Hash[:], head.LastID, int64(head.Turnover))

@@ -30,7 +30,9 @@ var sections []section
 // register adds a section. Sections run by order, then by name.
 func register(order int, name, about string, run func(*bench) error) {
 	sections = append(sections, section{order, name, about, run})
-	slices.SortFunc(sections, func(a, b section) int { return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.name, b.name)) })
+	slices.SortFunc(sections, func(a, b section) int {
+		return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.name, b.name))
+	})
 }
 
 // bench is one run, and what its sections share.
@@ -78,8 +80,10 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	b := &bench{ctx: ctx, books: map[int]*filledBook{}}
 	flag.StringVar(&b.contra, "contra", "./contra", "the binary to measure")
-	flag.StringVar(&b.postgres, "db", "", "a postgres:// URL, in which it makes and drops its own schemas (default a throwaway server)")
-	flag.StringVar(&b.pgledger, "pgledger", "", "the postgres:// URL of a database in which pgledger is installed; accounts and transfers are added to it")
+	flag.StringVar(&b.postgres, "db", "",
+		"a postgres:// URL, in which it makes and drops its own schemas (default a throwaway server)")
+	flag.StringVar(&b.pgledger, "pgledger", "",
+		"the postgres:// URL of a database in which pgledger is installed; accounts and transfers are added to it")
 	flag.Float64Var(&b.scale, "scale", 1, "multiplies sizes and durations; the targets are for 1")
 	flag.Usage = usage
 	err := b.run(sectionNames())

@@ -11,7 +11,8 @@ import (
 )
 
 func init() {
-	register(13, "mixed", "an even mix of invoices, holders' payments, refunds from all four APIs and transitions, from 64 clients", measureMixed)
+	register(13, "mixed", "an even mix of invoices, holders' payments, refunds from all four APIs and transitions, "+
+		"from 64 clients", measureMixed)
 }
 
 func measureMixed(b *bench) error {
@@ -58,11 +59,16 @@ func (book *fundedBook) mixedRound() (func(*client, *rand.Rand) error, error) {
 		h := pick(random, book.holders)
 		account, token := "/credit/accounts/"+h.account, newToken()
 		steps := [][]request{
-			{post("B/invoices", `{"external_id":"`+newToken()+`","sent_at":"`+now+`","customer_external_id":"`+customerName(random.IntN(len(invoices))/invoicesPerCustomer)+
+			{post("B/invoices", `{"external_id":"`+newToken()+`","sent_at":"`+now+`","customer_external_id":"`+
+				customerName(random.IntN(len(invoices))/invoicesPerCustomer)+
 				`","line_items":[{"product":"Example product","unit_price":10000,"sales_taxes":[{"amount":800}]}]}`)},
 			{post("/credit/accounts/"+pick(random, book.holders).account+"/payments",
-				`{"token":"`+newToken()+`","method":"CHECK","amount":25.00,"currency_code":"USD","description":"Monthly payment"}`)},
-			{h.refund(token), post(account+"/refunds/"+token+"/transitions", `{"token":"`+newToken()+`","status":"SUBMITTED"}`)},
+				`{"token":"`+newToken()+
+					`","method":"CHECK","amount":25.00,"currency_code":"USD","description":"Monthly payment"}`)},
+			{
+				h.refund(token),
+				post(account+"/refunds/"+token+"/transitions", `{"token":"`+newToken()+`","status":"SUBMITTED"}`),
+			},
 			{post("B/invoices/refunds", invoiceRefund(pick(random, invoices), now))},
 			{gr4vyRefunds(transactions)(random)},
 			{post(pick(random, debits)+"/refunds", `{"amount":100}`)},

@@ -12,7 +12,8 @@ import (
 )
 
 func init() {
-	register(80, "overload", "refunds from ten times as many clients as a book's queue holds, and then from 64 again", measureOverload)
+	register(80, "overload", "refunds from ten times as many clients as a book's queue holds, and then from 64 again",
+		measureOverload)
 }
 
 const (
@@ -99,7 +100,8 @@ func (c *crowd) settle(r request) (err error) {
 		case status != http.StatusTooManyRequests:
 			return fmt.Errorf("%s %s answered %d", r.method, r.path, status)
 		default:
-			if c.turnedAway.Add(1); !mayBeStored {
+			c.turnedAway.Add(1)
+			if !mayBeStored {
 				return nil
 			}
 		}

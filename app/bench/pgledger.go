@@ -10,7 +10,8 @@ import (
 )
 
 func init() {
-	register(11, "pgledger", "balance refunds over HTTP against pgledger's transfers over SQL, from 10,000 accounts into one", measurePgledger)
+	register(11, "pgledger", "balance refunds over HTTP against pgledger's transfers over SQL, "+
+		"from 10,000 accounts into one", measurePgledger)
 }
 
 func measurePgledger(b *bench) error {
@@ -31,7 +32,8 @@ func measurePgledger(b *bench) error {
 		clients int
 		target  target
 	}{{"64 clients", clients, atLeast(8)}, {"1 client", 1, atLeast(0.6)}} {
-		results, err := b.compare(runTime, transfers(comparison.clients), book.refunds(comparison.clients, book.holders))
+		results, err := b.compare(runTime, transfers(comparison.clients),
+			book.refunds(comparison.clients, book.holders))
 		if err != nil {
 			return err
 		}
@@ -48,14 +50,16 @@ func (b *bench) transfers() (func(clients int) load, error) {
 		return nil, err
 	}
 	rows, _ := connections[0].Query(b.ctx,
-		"SELECT id FROM generate_series(0, $1::int) AS n, LATERAL pgledger_create_account('bench ' || n, 'USD')", b.size(fundedAccounts))
+		"SELECT id FROM generate_series(0, $1::int) AS n, LATERAL pgledger_create_account('bench ' || n, 'USD')",
+		b.size(fundedAccounts))
 	accounts, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	if err != nil {
 		return nil, err
 	}
 	hot, others := accounts[0], accounts[1:]
 	transfer := func(worker int) error {
-		_, err := connections[worker].Exec(context.Background(), "SELECT id FROM pgledger_create_transfer($1, $2, 1.00)", others[rand.IntN(len(others))], hot)
+		_, err := connections[worker].Exec(context.Background(),
+			"SELECT id FROM pgledger_create_transfer($1, $2, 1.00)", others[rand.IntN(len(others))], hot)
 		return err
 	}
 	return func(clients int) load {

@@ -20,7 +20,8 @@ import (
 )
 
 func init() {
-	register(70, "reconcile", "import and match a statement with look-alikes over HTTP, while refunds keep posting", measureReconcile)
+	register(70, "reconcile", "import and match a statement with look-alikes over HTTP, while refunds keep posting",
+		measureReconcile)
 }
 
 func measureReconcile(b *bench) error {
@@ -36,10 +37,12 @@ func measureReconcile(b *bench) error {
 			return err
 		}
 		b.note(thousands(b.size(small))+" lines, "+amounts, few.String())
-		b.ratio(thousands(b.size(large))+" lines, "+amounts, many.String(), many.took.Seconds()/few.took.Seconds(), "of a tenth as many", atMost(12))
+		b.ratio(thousands(b.size(large))+" lines, "+amounts, many.String(), many.took.Seconds()/few.took.Seconds(),
+			"of a tenth as many", atMost(12))
 		b.memory("  server's peak memory", many.memory, mostMemory)
 		b.note("  matched; wrong or missed", thousands(many.matched)+"; none")
-		b.note("  refunds posted meanwhile", fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
+		b.note("  refunds posted meanwhile",
+			fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
 	}
 	return nil
 }
@@ -178,7 +181,8 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 			Amount: pair.amount, CompletedAt: paidAt(i),
 			Allocations: []trade.AllocationOrder{{Target: trade.TargetRef{Customer: customer}, Amount: pair.amount}},
 			Payments: []trade.RefundPaymentOrder{{
-				Amount: pair.amount, CompletedAt: paidAt(i), Route: trade.Route{Method: trade.MethodACH}, Notes: domain.Notes{ReferenceNumber: pair.reference},
+				Amount: pair.amount, CompletedAt: paidAt(i), Route: trade.Route{Method: trade.MethodACH},
+				Notes: domain.Notes{ReferenceNumber: pair.reference},
 			}},
 		}
 	}
@@ -186,21 +190,23 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 	statement.WriteString("Date,Amount,Description\n")
 	for i := range count {
 		pair := pairOf(i, equal)
-		fmt.Fprintf(&statement, "%s,%s,%s\n", paidAt(i).AddDate(0, 0, pair.days).Format(time.DateOnly), domain.USD.Of(pair.booked).Major(), pair.text)
+		fmt.Fprintf(&statement, "%s,%s,%s\n", paidAt(i).AddDate(0, 0, pair.days).Format(time.DateOnly),
+			domain.USD.Of(pair.booked).Major(), pair.text)
 	}
 	book.payments, book.statement = make([]domain.ID, count), statement.String()
-	err := l.fill(count, func(tx *store.Tx, i int) { tx.WantRecords(orderOf(i).Needs()) }, func(tx *store.Tx, i int) error {
-		order := orderOf(i)
-		records, err := tx.Records(order.Needs())
-		if err != nil {
+	err := l.fill(count, func(tx *store.Tx, i int) { tx.WantRecords(orderOf(i).Needs()) },
+		func(tx *store.Tx, i int) error {
+			order := orderOf(i)
+			records, err := tx.Records(order.Needs())
+			if err != nil {
+				return err
+			}
+			refund, err := trade.IssueRefund(tx.Book, order, records)
+			if err == nil {
+				book.payments[i] = refund.Payments[0].ID
+			}
 			return err
-		}
-		refund, err := trade.IssueRefund(tx.Book, order, records)
-		if err == nil {
-			book.payments[i] = refund.Payments[0].ID
-		}
-		return err
-	})
+		})
 	err = errors.Join(err, l.fill(1, nil, func(tx *store.Tx, _ int) error {
 		account, err := banking.AddBankAccount(tx.Book, banking.BankAccountOrder{Name: "Checking"}, nil)
 		book.account = account.ID
@@ -215,7 +221,8 @@ func (l *ledger) checkMatches(book paidBook, equal bool) (int, error) {
 	return store.Read(l.ctx, l.writer.DB(), l.business, func(tx *store.Tx) (matched int, err error) {
 		err = verify.EachMatch(tx, func(match verify.Clearing[banking.Match], line banking.BankLine) error {
 			i := line.SourceLine - firstLine
-			if matched++; !pairOf(i, equal).matches || len(match.Items) != 1 || match.Items[0].DocumentID != book.payments[i] {
+			matched++
+			if !pairOf(i, equal).matches || len(match.Items) != 1 || match.Items[0].DocumentID != book.payments[i] {
 				return fmt.Errorf("line %d, %q, was matched wrongly", line.SourceLine, line.Description)
 			}
 			return nil

@@ -8,7 +8,8 @@ import (
 func init() {
 	register(10, "refunds", "ACH balance refunds of 1.00 over HTTP, from 64 clients on 10,000 accounts", measureRefunds)
 	register(12, "sqlite", "the same refunds on the embedded database", measureSQLite)
-	register(14, "accounts", "the same refunds on 100,000 accounts, which is more than a writer remembers", measureManyAccounts)
+	register(14, "accounts", "the same refunds on 100,000 accounts, which is more than a writer remembers",
+		measureManyAccounts)
 }
 
 func measureRefunds(b *bench) error {
@@ -24,7 +25,8 @@ func measureRefunds(b *bench) error {
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime, floor, book.refunds(clients, book.holders), book.refunds(clients, book.holders[:1]))
+	results, err := b.compare(runTime, floor, book.refunds(clients, book.holders),
+		book.refunds(clients, book.holders[:1]))
 	if err != nil {
 		return err
 	}
@@ -52,11 +54,13 @@ func measureSQLite(b *bench) error {
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime, postgres.refunds(clients, postgres.holders), sqlite.refunds(clients, sqlite.holders))
+	results, err := b.compare(runTime, postgres.refunds(clients, postgres.holders),
+		sqlite.refunds(clients, sqlite.holders))
 	if err != nil {
 		return err
 	}
-	b.ratio("refunds", perSecond(results[1].rate), results[1].rate/results[0].rate, "of PostgreSQL's "+perSecond(results[0].rate), atLeast(0.6))
+	b.ratio("refunds", perSecond(results[1].rate), results[1].rate/results[0].rate,
+		"of PostgreSQL's "+perSecond(results[0].rate), atLeast(0.6))
 	b.memory("server's peak memory", sqlite.server.PeakMemory(), maxMemory)
 	return sqlite.verifyAcknowledged()
 }
@@ -74,11 +78,13 @@ func measureManyAccounts(b *bench) error {
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime/2, few.refunds(clients, few.holders), many.refunds(clients, append(many.holders, more...)))
+	results, err := b.compare(runTime/2, few.refunds(clients, few.holders),
+		many.refunds(clients, append(many.holders, more...)))
 	if err != nil {
 		return err
 	}
-	b.note("refunds", fmt.Sprintf("%s: %.2f of the rate on 10,000", perSecond(results[1].rate), results[1].rate/results[0].rate))
+	b.note("refunds",
+		fmt.Sprintf("%s: %.2f of the rate on 10,000", perSecond(results[1].rate), results[1].rate/results[0].rate))
 	b.memory("server's peak memory", many.server.PeakMemory(), maxMemory)
 	return many.verifyAcknowledged()
 }

@@ -13,7 +13,8 @@ import (
 )
 
 func init() {
-	register(40, "reports", "financial statements at 10,000,000 lines against 1,000,000, and long reports beside postings", measureReports)
+	register(40, "reports",
+		"financial statements at 10,000,000 lines against 1,000,000, and long reports beside postings", measureReports)
 }
 
 const (
@@ -64,7 +65,8 @@ func (book longBook) measureStatements(small, large *server) error {
 	summing := time.Duration(0)
 	for range 2 { // the quicker counts, so that a cold cache does not flatter the reports
 		started := time.Now()
-		if _, err := queryOne[int64](book.ctx, book.database, "SELECT count(net) FROM (SELECT sum(amount) AS net FROM lines GROUP BY account_id) AS sums"); err != nil {
+		if _, err := queryOne[int64](book.ctx, book.database,
+			"SELECT count(net) FROM (SELECT sum(amount) AS net FROM lines GROUP BY account_id) AS sums"); err != nil {
 			return err
 		}
 		if took := time.Since(started); summing == 0 || took < summing {
@@ -85,7 +87,8 @@ func (book longBook) measureStatements(small, large *server) error {
 			return err
 		}
 		few, many := results[0].median, results[1].median
-		book.ratio(statement.name, millis(many), many.Seconds()/few.Seconds(), fmt.Sprintf("of %s at %s", millis(few), thousands(book.size(fewLines))), atMost(2))
+		book.ratio(statement.name, millis(many), many.Seconds()/few.Seconds(),
+			fmt.Sprintf("of %s at %s", millis(few), thousands(book.size(fewLines))), atMost(2))
 		book.ratio("", "", summing.Seconds()/many.Seconds(), "times as fast as summing", atLeast(50))
 	}
 	return nil
@@ -116,7 +119,8 @@ func (s *server) download(path string, into *byteCount) error {
 
 func (book longBook) measureDownloads(s *server) error {
 	for _, path := range []string{
-		"reports/general-ledger", "reports/general-ledger?format=xlsx&start_date=" + string(book.first.AddDays(365)), "ledger/export?format=hledger",
+		"reports/general-ledger", "reports/general-ledger?format=xlsx&start_date=" + string(book.first.AddDays(365)),
+		"ledger/export?format=hledger",
 		"reports/refunds?format=xlsx", "reports/refund-liability", "reports/credit-balances", "reports/receivables",
 		"reports/profit-and-loss?group_by=tag&tag_key=channel&start_date=" + string(book.first),
 	} {
@@ -124,7 +128,8 @@ func (book longBook) measureDownloads(s *server) error {
 		if err := s.download("B/"+path, count); err != nil {
 			return err
 		}
-		book.note(path, fmt.Sprintf("%.1f MB in %s", float64(count.bytes)/1e6, time.Since(started).Round(10*time.Millisecond)))
+		book.note(path,
+			fmt.Sprintf("%.1f MB in %s", float64(count.bytes)/1e6, time.Since(started).Round(10*time.Millisecond)))
 	}
 	book.memory("peak memory after those, at "+thousands(book.size(fewLines)), s.PeakMemory(), reportMemory)
 	return nil
@@ -158,7 +163,8 @@ func (book longBook) measurePostingBesideReports(s *server) error {
 	refunds, loads := s.load(clients, balanceRefunds(holders)), []load{}
 	paths := []string{
 		"ledger/export?format=csv", "reports/general-ledger?format=csv", "reports/refunds",
-		"reports/general-ledger?format=xlsx&start_date=" + string(book.last.AddDays(-7)), "reports/refund-liability", "reports/credit-balances", "reports/receivables",
+		"reports/general-ledger?format=xlsx&start_date=" + string(book.last.AddDays(-7)), "reports/refund-liability",
+		"reports/credit-balances", "reports/receivables",
 	}
 	for _, path := range paths {
 		loads = append(loads, s.beside("B/"+path, refunds))

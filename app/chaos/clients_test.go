@@ -91,16 +91,24 @@ func newClients(t *testing.T, servers []processtest.Server) *clients {
 	}
 	s := servers[0].WithKey(adminKey)
 	s.Post("/credit/accounts", `{"token": "holder", "credit_limit": 100}`)
-	s.Post("/credit/accounts/holder/payments", `{"method": "CHECK", "amount": %d, "currency_code": "USD", "description": "Overpaid"}`, funding/100)
+	s.Post("/credit/accounts/holder/payments",
+		`{"method": "CHECK", "amount": %d, "currency_code": "USD", "description": "Overpaid"}`, funding/100)
 	s.Post("B/invoices", `{"external_id": "sale", "customer_external_id": "customer", "sent_at": "2026-03-02T12:00:00Z",
-		"line_items": [{"product": "Desk", "unit_price": %d}], "payments": [{"method": "CASH", "amount": %[1]d}]}`, funding)
+		"line_items": [{"product": "Desk", "unit_price": %d}], "payments": [{"method": "CASH", "amount": %[1]d}]}`,
+		funding)
 	transaction := s.Post("/transactions", `{"amount": %d, "currency": "USD", "intent": "capture"}`, funding).Text("id")
 	account := s.Post("/v1/marketplaces/"+s.Business.String()+"/accounts", `{}`).Text("uri")
 	debit := s.Post(account+"/debits", `{"amount": %d}`, funding).Text("uri")
 	c.apis = []api{
-		{"/credit/accounts/holder/refunds", `{%[3]s"type": "CREDIT_BALANCE_REFUND", "method": "CHECK", "amount": %[2]s}`, "token", 422},
-		{"/v1/businesses/" + s.Business.String() + "/invoices/refunds", `{%[3]s"completed_at": "2026-03-03T12:00:00Z", "refunded_amount": %[1]d,
-			"allocations": [{"invoice_external_id": "sale", "total_amount": %[1]d}]}`, "external_id", 422},
+		{
+			"/credit/accounts/holder/refunds",
+			`{%[3]s"type": "CREDIT_BALANCE_REFUND", "method": "CHECK", "amount": %[2]s}`, "token", 422,
+		},
+		{
+			"/v1/businesses/" + s.Business.String() + "/invoices/refunds",
+			`{%[3]s"completed_at": "2026-03-03T12:00:00Z", "refunded_amount": %[1]d,
+			"allocations": [{"invoice_external_id": "sale", "total_amount": %[1]d}]}`, "external_id", 422,
+		},
 		{"/transactions/" + transaction + "/refunds", `{%[3]s"amount": %[1]d}`, "", 400},
 		{debit + "/refunds", `{%[3]s"amount": %[1]d}`, "", 400},
 	}
@@ -159,7 +167,8 @@ func (c *clients) finish() {
 // insist sends an order to one server after another, until it knows its fate.
 func (c *clients) insist(o *order, server int) {
 	for began := time.Now(); c.ctx.Err() == nil; server++ {
-		if o.outcome = c.send(o, server%len(c.addresses), answerWithin); o.outcome == acknowledged || o.outcome == refused {
+		o.outcome = c.send(o, server%len(c.addresses), answerWithin)
+		if o.outcome == acknowledged || o.outcome == refused {
 			return
 		}
 		time.Sleep(20 * time.Millisecond)
@@ -208,7 +217,8 @@ func (c *clients) request(ctx context.Context, o *order, server int) *http.Reque
 		keyInBody = fmt.Sprintf("%q: %q, ", api.keyField, o.key())
 	}
 	body := fmt.Sprintf(api.body, o.amount, domain.USD.Of(domain.Amount(o.amount)).Major(), keyInBody)
-	request, _ := http.NewRequestWithContext(ctx, http.MethodPost, fmt.Sprintf("http://server:%d%s", server, api.path), strings.NewReader(body))
+	request, _ := http.NewRequestWithContext(ctx, http.MethodPost, fmt.Sprintf("http://server:%d%s", server, api.path),
+		strings.NewReader(body))
 	request.Header, request.GetBody = header, nil // or net/http would repeat it unseen
 	return request
 }

@@ -72,7 +72,8 @@ func fillPostgresDisk(r *round) {
 	r.needPrlimit()
 	cluster := r.loadOwnPostgres()
 	var used int64
-	require.NoError(r, dbtest.SQL(r, cluster.URL()).QueryRow("SELECT file_offset FROM pg_walfile_name_offset(pg_current_wal_lsn())").Scan(&used))
+	require.NoError(r, dbtest.SQL(r, cluster.URL()).
+		QueryRow("SELECT file_offset FROM pg_walfile_name_offset(pg_current_wal_lsn())").Scan(&used))
 	r.hurts(func() { require.NoError(r, cluster.LimitFileSize(used+r.spaceLeft())) })
 	require.Contains(r, cluster.Log(), "File too large")
 	require.NoError(r, cluster.Crash())
@@ -86,7 +87,9 @@ func fillSQLiteDisk(r *round) {
 	log, err := os.Stat(r.contra.Database + "-wal")
 	require.NoError(r, err)
 	r.hurts(func() { require.NoError(r, r.servers[0].LimitFileSize(log.Size()+r.spaceLeft())) })
-	r.await("the log to name the cause", func() bool { return strings.Contains(r.servers[0].Stderr(), "disk I/O error") })
+	r.await("the log to name the cause", func() bool {
+		return strings.Contains(r.servers[0].Stderr(), "disk I/O error")
+	})
 	require.NotEmpty(r, r.servers[0].WithKey(adminKey).TrialBalance(""))
 	require.NoError(r, r.servers[0].LimitFileSize(process.NoLimit))
 }
@@ -128,7 +131,8 @@ func cutClients(r *round) {
 	p := newProxy(r.T, strings.TrimPrefix(server.URL, "http://"), func([]byte) {})
 	server.URL = "http://" + p.address
 	r.load(server)
-	r.cutEach(p, snare{place: before("amount")}, snare{place: after("amount")}, snare{inAnswers: true, place: before("HTTP/1.1 201")})
+	r.cutEach(p, snare{place: before("amount")}, snare{place: after("amount")},
+		snare{inAnswers: true, place: before("HTTP/1.1 201")})
 }
 
 // The driver prepares COMMIT once, and from then on sends only its name.
@@ -157,7 +161,8 @@ func (r *round) loadThroughProxy() (_ *proxy, commit string) {
 // cutCommits cuts before a commit is sent, as soon as it is sent, and once it is done.
 func cutCommits(r *round) {
 	p, commit := r.loadThroughProxy()
-	r.cutEach(p, snare{place: before(commit)}, snare{place: after(commit)}, snare{inAnswers: true, place: before("COMMIT\x00")})
+	r.cutEach(p, snare{place: before(commit)}, snare{place: after(commit)},
+		snare{inAnswers: true, place: before("COMMIT\x00")})
 }
 
 const takeoverWithin = 15 * time.Second
@@ -206,7 +211,9 @@ func freezeUntilTakenOver(r *round) {
 		waited = time.Since(began)
 	}
 	woken := r.acknowledgedOrder()
-	r.await("the woken server to write again", func() bool { return r.clients.send(woken, 0, patience) == acknowledged })
+	r.await("the woken server to write again", func() bool {
+		return r.clients.send(woken, 0, patience) == acknowledged
+	})
 }
 
 // freezeAndThaw is all that SQLite allows: the other server reads, and its writes wait.

@@ -34,7 +34,8 @@ func (f *achFile) total() int64 {
 }
 
 func (p *payment) awaitsACH() bool {
-	return !p.deleted && p.route.method == "ACH" && p.route.processor == "" && (p.status == "INITIATED" || p.status == "PENDING")
+	return !p.deleted && p.route.method == "ACH" && p.route.processor == "" &&
+		(p.status == "INITIATED" || p.status == "PENDING")
 }
 
 // barredFromACH gives the reasons why a payment cannot go in a file.
@@ -111,9 +112,11 @@ func (r *run) learnTraces(file *achFile, shown gjson.Result) {
 }
 
 func (r *run) checkLeftOut(payments []*payment, shown gjson.Result) {
-	r.sameSet("what a file left out", each(payments, func(p *payment) string { return p.id }), each(shown.Get("#.refund_payment_id").Array(), gjson.Result.String))
+	r.sameSet("what a file left out", each(payments, func(p *payment) string { return p.id }),
+		each(shown.Get("#.refund_payment_id").Array(), gjson.Result.String))
 	for _, p := range payments {
-		if code := shown.Get(fmt.Sprintf("#(refund_payment_id==%q).code", p.id)).String(); !slices.Contains(r.barredFromACH(p), code) {
+		if code := shown.Get(fmt.Sprintf("#(refund_payment_id==%q).code", p.id)).
+			String(); !slices.Contains(r.barredFromACH(p), code) {
 			r.failf("payment %s is left out with %s, and in the model with %v", p.id, code, r.barredFromACH(p))
 		}
 	}
@@ -143,8 +146,12 @@ func (r *run) voidACHFile() *request {
 		if r.refuseIf(p.status != "SUBMITTED" || p.isSettled(), "AchFileInUse") {
 			continue
 		}
-		s := &stepBack{payment: p, amounts: []int64{p.amount, file.total()}, from: file.day - daysBefore, to: file.effective + daysAfter}
-		if r.keepStepBack(s); r.bankShows(s) {
+		s := &stepBack{
+			payment: p, amounts: []int64{p.amount, file.total()}, from: file.day - daysBefore,
+			to: file.effective + daysAfter,
+		}
+		r.keepStepBack(s)
+		if r.bankShows(s) {
 			r.objections = append(r.objections, objection{code: "AchFileInUse", why: "the bank shows the file"})
 		}
 		r.unsend(p)
@@ -152,7 +159,11 @@ func (r *run) voidACHFile() *request {
 		r.mayHold = true
 	}
 	set(&r.books, &file.voided, true)
-	return &request{path: "B/ach-files/" + file.id + "/void", canDryRun: true, check: func(answer gjson.Result) { r.checkACHFile(file, answer) }}
+	return &request{
+		path: "B/ach-files/" + file.id + "/void", canDryRun: true, check: func(answer gjson.Result) {
+			r.checkACHFile(file, answer)
+		},
+	}
 }
 
 // The codes of a return: one retires the account that it came from, and one does not.
@@ -191,11 +202,13 @@ func (r *run) importACHReturns() *request {
 		returns, traces[outcome] = append(returns, back), append(traces[outcome], e.trace)
 		r.reach("ACH entry " + outcome)
 	}
-	return &request{path: "B/ach-returns", file: returnFile(date, returns), key: "header", canDryRun: true, check: func(answer gjson.Result) {
-		for _, outcome := range []string{"returned", "already_returned", "unplaced"} {
-			r.same("the ACH entries that are "+outcome, traces[outcome], each(answer.Get(outcome+".#.trace_number").Array(), gjson.Result.String))
-		}
-	}}
+	return &request{path: "B/ach-returns", file: returnFile(date, returns), key: "header", canDryRun: true,
+		check: func(answer gjson.Result) {
+			for _, outcome := range []string{"returned", "already_returned", "unplaced"} {
+				r.same("the ACH entries that are "+outcome, traces[outcome],
+					each(answer.Get(outcome+".#.trace_number").Array(), gjson.Result.String))
+			}
+		}}
 }
 
 // returnFile writes one NACHA batch of returns.
@@ -208,9 +221,12 @@ func returnFile(date day, returns []achReturn) string {
 	for n, back := range returns {
 		own := fmt.Sprintf("%.8s%07d", routingNumber, 9000000+n)
 		records = append(records,
-			fmt.Sprintf("621%s%-17s%010d%-15s%-22s  1%s", routingNumber, "11110001", back.amount, "", "EXAMPLE PAYEE", own),
+			fmt.Sprintf("621%s%-17s%010d%-15s%-22s  1%s", routingNumber, "11110001", back.amount, "",
+				"EXAMPLE PAYEE", own),
 			fmt.Sprintf("799%s%s      %-52.8s%s", back.code, back.trace, routingNumber, own))
 	}
-	sums := fmt.Sprintf("%010d%012d%012d", 12345678*len(returns), 0, sum(returns, func(back achReturn) int64 { return back.amount }))
-	return strings.Join(append(records, fmt.Sprintf("8220%06d%s", 2*len(returns), sums), fmt.Sprintf("9000001000001%08d%s", 2*len(returns), sums)), "\n")
+	sums := fmt.Sprintf("%010d%012d%012d", 12345678*len(returns), 0,
+		sum(returns, func(back achReturn) int64 { return back.amount }))
+	return strings.Join(append(records, fmt.Sprintf("8220%06d%s", 2*len(returns), sums),
+		fmt.Sprintf("9000001000001%08d%s", 2*len(returns), sums)), "\n")
 }

@@ -21,7 +21,9 @@ func (r *run) matchLine() *request {
 	if l == nil {
 		return nil
 	}
-	match, path, body := &clearance{}, "B/bank-transactions/"+l.id+"/book", object{"account_identifier": account("BANK_FEES")}
+	match := &clearance{}
+	path := "B/bank-transactions/" + l.id + "/book"
+	body := object{"account_identifier": account("BANK_FEES")}
 	switch {
 	case l.match == nil && l.canPayAfterAll() && r.chance(80):
 		match.items, body["item_ids"] = r.payAfterAll(l.stopped, l.day), []string{l.stopped.id}
@@ -48,7 +50,8 @@ func (r *run) matchLine() *request {
 
 func (b *books) match(l *bankLine, match *clearance, difference int64) {
 	date, lines := b.clear(match.items, max(l.day, l.reopened))
-	match.entry = b.post("MATCH", max(date, b.closed+1), "USD", append(lines, on("BANK_FEES", -difference), on(bankAccount, l.amount))...)
+	match.entry = b.post("MATCH", max(date, b.closed+1), "USD",
+		append(lines, on("BANK_FEES", -difference), on(bankAccount, l.amount))...)
 	dropItems(match.entry, 0)
 	set(b, &l.match, match)
 }
@@ -67,13 +70,15 @@ func (r *run) reconcile() *request {
 	})
 	for _, l := range sure {
 		r.match(l, &clearance{items: l.meant}, 0)
-		if r.reach("match by reference"); l.file != nil {
+		r.reach("match by reference")
+		if l.file != nil {
 			r.reach("ACH file matched by reference")
 		}
 	}
-	return &request{path: "B/bank-accounts/" + r.bank + "/reconcile", body: object{"limit": 0}, accepted: func(answer gjson.Result) {
-		r.has("reconcile", answer, object{"matched": len(sure)})
-	}}
+	return &request{path: "B/bank-accounts/" + r.bank + "/reconcile", body: object{"limit": 0},
+		accepted: func(answer gjson.Result) {
+			r.has("reconcile", answer, object{"matched": len(sure)})
+		}}
 }
 
 func (r *run) unmatchLine() *request {
@@ -81,7 +86,8 @@ func (r *run) unmatchLine() *request {
 	if l == nil {
 		return nil
 	}
-	if r.unclear(*l.match, l); slices.Equal(l.match.items, l.meant) {
+	r.unclear(*l.match, l)
+	if slices.Equal(l.match.items, l.meant) {
 		set(&r.books, &l.rejected, true)
 	}
 	r.reopen(&l.reopened, l.match.entry.day)
@@ -116,16 +122,22 @@ func (r *run) payOut() *request {
 		r.refuseIf(i.filed != nil && !slices.ContainsFunc(p.items, cancelsOut), "PaymentInAchFile")
 	}
 	date, lines := r.clear(p.items, r.newDay(at))
-	p.entry = r.post("PAYOUT", date, "USD", append([]line{on("UNDEPOSITED_FUNDS", amount), on("PROCESSING_FEES", fee)}, lines...)...)
+	p.entry = r.post("PAYOUT", date, "USD",
+		append([]line{on("UNDEPOSITED_FUNDS", amount), on("PROCESSING_FEES", fee)}, lines...)...)
 	dropItems(p.entry, 1)
 	add(&r.books, &r.payouts, p)
 	if amount < 0 {
 		r.reach("negative payout")
 	}
 	return &request{path: "B/payouts", key: "external_id", canDryRun: true,
-		body:     object{"external_id": r.name("payout"), "paid_out_amount": amount + slip, "fee": fee, "completed_at": stamp(at), "item_ids": ids},
+		body: object{
+			"external_id": r.name("payout"), "paid_out_amount": amount + slip, "fee": fee,
+			"completed_at": stamp(at), "item_ids": ids,
+		},
 		accepted: func(answer gjson.Result) { p.id = answer.Get("id").String() },
-		check:    func(answer gjson.Result) { r.has("a payout", answer, object{"id": p.id, "paid_out_amount": amount}) }}
+		check: func(answer gjson.Result) {
+			r.has("a payout", answer, object{"id": p.id, "paid_out_amount": amount})
+		}}
 }
 
 func (r *run) voidPayout() *request {

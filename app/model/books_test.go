@@ -168,7 +168,9 @@ func (p *purse) on(account string, amount int64) line {
 }
 
 func (b *books) post(kind string, date day, currency string, lines ...line) *entry {
-	e := &entry{kind: kind, day: date, currency: currency, lines: where(lines, func(l line) bool { return l.amount != 0 })}
+	e := &entry{
+		kind: kind, day: date, currency: currency, lines: where(lines, func(l line) bool { return l.amount != 0 }),
+	}
 	for _, l := range e.lines {
 		switch l.account {
 		case "CUSTOMER_CREDIT":
@@ -237,7 +239,10 @@ func (r *run) route(percentCredit int) route {
 	if r.chance(percentCredit) {
 		return route{method: "CREDIT_BALANCE"}
 	}
-	return route{oneOf(r, "CASH", "CHECK", "CHECK", "CREDIT_CARD", "ACH", "OTHER"), oneOf(r, "", "", "STRIPE"), oneOf(r, "", "", "", "", "", "UNDEPOSITED_FUNDS")}
+	return route{
+		oneOf(r, "CASH", "CHECK", "CHECK", "CREDIT_CARD", "ACH", "OTHER"), oneOf(r, "", "", "STRIPE"),
+		oneOf(r, "", "", "", "", "", "UNDEPOSITED_FUNDS"),
+	}
 }
 
 func (t route) into(body object) object {
@@ -262,7 +267,9 @@ func apportion(amount int64, weights []int64) []int64 {
 		order[i], shares[i] = i, amount*weight/whole
 		left -= shares[i]
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(amount*weights[j]%whole, amount*weights[i]%whole) })
+	slices.SortStableFunc(order, func(i, j int) int {
+		return cmp.Compare(amount*weights[j]%whole, amount*weights[i]%whole)
+	})
 	for _, i := range order[:left] {
 		shares[i]++
 	}

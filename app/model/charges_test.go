@@ -28,21 +28,30 @@ func (r *run) drawCharge(vendor string, p *purse) *charge {
 
 func (b *books) captureCharge(c *charge, amount int64) {
 	shares := apportion(amount, []int64{c.amount - c.tax, c.tax})
-	i := &invoice{name: "a charge", purse: c.purse, day: b.today(), total: amount, parts: []*part{{0, "CUSTOMER_REFUNDS", true, shares[0]}, {0, salesTax, false, shares[1]}}}
-	i.entry = b.post("INVOICE", i.day, c.purse.currency, i.owes(amount), on("SALES", -shares[0]), on(salesTax, -shares[1]))
+	i := &invoice{
+		name: "a charge", purse: c.purse, day: b.today(), total: amount, parts: []*part{
+			{0, "CUSTOMER_REFUNDS", true, shares[0]}, {0, salesTax, false, shares[1]},
+		},
+	}
+	i.entry = b.post("INVOICE", i.day, c.purse.currency, i.owes(amount), on("SALES", -shares[0]),
+		on(salesTax, -shares[1]))
 	add(b, &b.invoices, i)
 	set(b, &c.invoice, i)
-	set(b, &c.receipt, &receipt{purse: c.purse, route: c.route(), applications: []*application{{invoice: i, amount: amount}}})
+	set(b, &c.receipt, &receipt{
+		purse: c.purse, route: c.route(), applications: []*application{{invoice: i, amount: amount}},
+	})
 	b.receive(c.receipt, i.day, 0)
 }
 
 func (r *run) learnCharge(c *charge) func(gjson.Result) {
 	return func(answer gjson.Result) {
-		if c.id = answer.Get("id").String(); c.invoice == nil {
+		c.id = answer.Get("id").String()
+		if c.invoice == nil {
 			return
 		}
 		shown := r.get("B/invoices?external_id=" + c.id).Get("0")
-		c.invoice.id, c.invoice.name, c.receipt.id = shown.Get("id").String(), c.id, shown.Get("payment_allocations.0.payment_id").String()
+		c.invoice.id, c.invoice.name, c.receipt.id = shown.Get("id").String(), c.id,
+			shown.Get("payment_allocations.0.payment_id").String()
 		if c.purse.id == "" {
 			c.purse.id = shown.Get("customer.id").String()
 		}
@@ -64,7 +73,11 @@ func (r *run) authorize() *request {
 		body["intent"] = "capture"
 		r.captureCharge(c, c.amount)
 	}
-	return &request{path: "/transactions", body: body, key: "header", accepted: r.learnCharge(c), check: func(answer gjson.Result) { r.checkTransaction(c, answer) }}
+	return &request{
+		path: "/transactions", body: body, key: "header", accepted: r.learnCharge(c), check: func(answer gjson.Result) {
+			r.checkTransaction(c, answer)
+		},
+	}
 }
 
 func (r *run) checkTransaction(c *charge, shown gjson.Result) {
@@ -76,7 +89,9 @@ func (r *run) checkTransaction(c *charge, shown gjson.Result) {
 }
 
 func (r *run) capture() *request {
-	c := mostly(r, where(r.charges, func(c *charge) bool { return c.vendor == "Gr4vy" }), func(c *charge) bool { return c.invoice == nil })
+	c := mostly(r, where(r.charges, func(c *charge) bool { return c.vendor == "Gr4vy" }), func(c *charge) bool {
+		return c.invoice == nil
+	})
 	if c == nil {
 		return nil
 	}
@@ -95,8 +110,14 @@ func (r *run) debit() *request {
 	}
 	c := r.drawCharge("Balanced", buyer.purses["USD"])
 	r.captureCharge(c, c.amount)
-	return &request{path: "M/debits", body: object{"account_uri": buyer.uri, "amount": c.amount, "tax_amount": c.tax}, key: "header",
-		accepted: r.learnCharge(c), check: func(answer gjson.Result) { r.has("a debit", answer, object{"id": c.id, "amount": c.amount}) }}
+	return &request{
+		path: "M/debits", body: object{
+			"account_uri": buyer.uri, "amount": c.amount, "tax_amount": c.tax,
+		}, key: "header",
+		accepted: r.learnCharge(c), check: func(answer gjson.Result) {
+			r.has("a debit", answer, object{"id": c.id, "amount": c.amount})
+		},
+	}
 }
 
 func (c *charge) refundsPath() string {
@@ -114,7 +135,9 @@ func (c *charge) refundable() int64 {
 }
 
 func (r *run) refundCharge() *request {
-	c := mostly(r, r.charges, func(c *charge) bool { return c.invoice != nil && c.invoice.refundable(wholeInvoice) > 0 })
+	c := mostly(r, r.charges, func(c *charge) bool {
+		return c.invoice != nil && c.invoice.refundable(wholeInvoice) > 0
+	})
 	if c == nil {
 		return nil
 	}
@@ -131,7 +154,11 @@ func (r *run) refundCharge() *request {
 	f := &refund{name: r.name("refund"), vendor: c.vendor, purse: c.purse, at: r.now, allocations: []*allocation{a}}
 	r.within("an invoice", a.amount, c.refundable())
 	r.grant(f, a, r.today())
-	r.pay(f, &payment{amount: a.amount, route: c.route(), at: r.now, status: map[string]string{"Gr4vy": "PROCESSING", "Balanced": "COMPLETED"}[c.vendor]})
+	r.pay(f, &payment{
+		amount: a.amount, route: c.route(), at: r.now, status: map[string]string{
+			"Gr4vy": "PROCESSING", "Balanced": "COMPLETED",
+		}[c.vendor],
+	})
 	add(&r.books, &r.refunds, f)
 	r.reach(c.vendor + " refund")
 	request.accepted = func(answer gjson.Result) {
@@ -143,10 +170,15 @@ func (r *run) refundCharge() *request {
 }
 
 var vendorStatuses = map[string]map[string]string{
-	"Gr4vy":    {"PROCESSING": "processing", "SUBMITTED": "processing", "COMPLETED": "succeeded", "CANCELLED": "voided", "DECLINED": "declined", "FAILED": "failed", "RETURNED": "failed"},
+	"Gr4vy": {
+		"PROCESSING": "processing", "SUBMITTED": "processing", "COMPLETED": "succeeded", "CANCELLED": "voided",
+		"DECLINED": "declined", "FAILED": "failed", "RETURNED": "failed",
+	},
 	"Balanced": {"COMPLETED": "succeeded", "RETURNED": "failed"},
 }
 
 func (r *run) checkChargeRefund(f *refund, shown gjson.Result) {
-	r.has(f.name, shown, object{"id": f.vendorID, "amount": f.amount(), "status": vendorStatuses[f.vendor][f.payments[0].status]})
+	r.has(f.name, shown, object{
+		"id": f.vendorID, "amount": f.amount(), "status": vendorStatuses[f.vendor][f.payments[0].status],
+	})
 }

@@ -11,7 +11,8 @@ func (r *run) dedicate(a *allocation, at time.Time) (*refund, object) {
 	p := &payment{route: r.route(20), status: "COMPLETED", at: at}
 	body := p.route.into(object{"external_id": f.name, "completed_at": stamp(at)})
 	_, most := r.most(a)
-	if a.amount = max(most, 0); r.chance(75) {
+	a.amount = max(most, 0)
+	if r.chance(75) {
 		a.amount = r.near(most / 2)
 		body["line_items"] = []object{{"amount": a.amount}}
 	}
@@ -38,8 +39,10 @@ func (r *run) nestInInvoice(i *invoice, paid *receipt, at time.Time, body object
 	for n, item := range body["line_items"].([]object) {
 		nested = append(nested, r.nest(25, "a line", &allocation{purse: i.purse, invoice: i, line: n}, at, item)...)
 	}
-	nested = append(nested, r.nest(40, "a payment", &allocation{purse: i.purse, receipt: paid}, at, body["payments"].([]object)[0])...)
-	nested = append(nested, r.nest(50, "an invoice", &allocation{purse: i.purse, invoice: i, line: wholeInvoice}, at, body)...)
+	nested = append(nested,
+		r.nest(40, "a payment", &allocation{purse: i.purse, receipt: paid}, at, body["payments"].([]object)[0])...)
+	nested = append(nested,
+		r.nest(50, "an invoice", &allocation{purse: i.purse, invoice: i, line: wholeInvoice}, at, body)...)
 	if len(nested) > 1 {
 		r.reach("several dedicated refunds in one invoice")
 	}

@@ -45,7 +45,8 @@ func (r *run) editRefund() *request {
 	if live := where(f.payments, (*payment).isLive); len(live) > 0 && r.chance(40) {
 		dropped := oneOf(r, live...)
 		r.refuseIf(dropped.status == "PROCESSING" || dropped.status == "SUBMITTED", "EditUndoesPayment")
-		if r.remove(dropped); dropped.status == "COMPLETED" {
+		r.remove(dropped)
+		if dropped.status == "COMPLETED" {
 			needed = slices.Index(forward, dropped.status)
 		}
 	}
@@ -61,9 +62,12 @@ func (r *run) editRefund() *request {
 		needed -= slices.Index(forward, p.status)
 	}
 	r.refuseIf(needed > 0 || amountOf(f.payments, (*payment).isSent) < sent && f.owed() > owed, "EditUndoesPayment")
-	r.refuseIf((f.held || f.creditHeld) && (!slices.Equal(allocations, f.allocations) || amountOf(f.payments, (*payment).gaveCredit) < credit), "RefundOnHold")
+	r.refuseIf((f.held || f.creditHeld) &&
+		(!slices.Equal(allocations, f.allocations) || amountOf(f.payments, (*payment).gaveCredit) < credit),
+		"RefundOnHold")
 	r.refuseIf(slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.storeCredit }) &&
-		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.isLive() && p.route.isCredit() }), "SpecifiedBadRequest")
+		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.isLive() && p.route.isCredit() }),
+		"SpecifiedBadRequest")
 	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 	r.keepTargets(allocations, f.allocations, settled)
 	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
@@ -78,7 +82,9 @@ func (b *books) keepTargets(before, after []*allocation, settled int64) {
 			return sum(where(allocations, a.sameTarget), func(other *allocation) int64 { return other.amount })
 		}
 		if onTarget(after) < min(onTarget(before), settled) {
-			b.objections = append(b.objections, objection{code: "PaymentSettled", why: "settled money keeps its targets"})
+			b.objections = append(b.objections, objection{
+				code: "PaymentSettled", why: "settled money keeps its targets",
+			})
 		}
 	}
 }

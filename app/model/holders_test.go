@@ -32,7 +32,8 @@ func (b *books) newHolder() *holder {
 }
 
 func (r *run) addHolderSource(h *holder) {
-	r.client.Post("/credit/paymentsources", `{"token": %q, "account_token": %[1]q, "name": "Example Holder", "account_number": "11110001",
+	r.client.Post("/credit/paymentsources",
+		`{"token": %q, "account_token": %[1]q, "name": "Example Holder", "account_number": "11110001",
 		"routing_number": %q, "source_type": "CHECKING", "verification_override": true}`, h.name, routingNumber)
 }
 
@@ -58,9 +59,14 @@ func (r *run) postActivity() *request {
 	if h == nil {
 		return nil
 	}
-	a := &activity{holder: h, kind: oneOf(r, "PURCHASE", "REFUND", "INTEREST", "FEE", "FEE"), token: r.name("activity"), left: r.between(1, 4000)}
+	a := &activity{
+		holder: h, kind: oneOf(r, "PURCHASE", "REFUND", "INTEREST", "FEE", "FEE"), token: r.name("activity"),
+		left: r.between(1, 4000),
+	}
 	at, path, amount := r.moment(), h.path()+"/journalentries", a.left
-	body := object{"token": a.token, "amount": dollars(amount), "currency_code": "USD", "group": a.kind, "impact_time": stamp(at)}
+	body := object{
+		"token": a.token, "amount": dollars(amount), "currency_code": "USD", "group": a.kind, "impact_time": stamp(at),
+	}
 	kind, other := a.kind, "NETWORK_PAYABLE"
 	switch a.kind {
 	case "REFUND":
@@ -70,12 +76,15 @@ func (r *run) postActivity() *request {
 		other = "INTEREST_INCOME"
 	case "FEE":
 		at, path, other = r.now, h.path()+"/fees", "FEE_INCOME"
-		body = object{"token": a.token, "amount": dollars(amount), "currency_code": "USD", "type": "RETURNED_PAYMENT_FEE"}
+		body = object{
+			"token": a.token, "amount": dollars(amount), "currency_code": "USD", "type": "RETURNED_PAYMENT_FEE",
+		}
 	}
 	r.post(kind, r.newDay(at), "USD", h.owes(amount), on(other, -amount))
 	add(&r.books, &r.activities, a)
 	return &request{path: path, body: body, key: "token", accepted: func(answer gjson.Result) {
-		if a.entry = answer.Get("token").String(); a.kind == "FEE" {
+		a.entry = answer.Get("token").String()
+		if a.kind == "FEE" {
 			a.entry = answer.Get("journal_tokens.0").String()
 		}
 	}}
@@ -84,7 +93,10 @@ func (r *run) postActivity() *request {
 func (b *books) giveFeeBack(a *activity, amount int64) *refund {
 	b.within("a fee", amount, a.left)
 	change(b, &a.left, -amount)
-	f := &refund{name: "a refund of " + a.token, vendor: "Marqeta", purse: a.holder.purse, at: b.now, isFee: true, allocations: []*allocation{{amount: amount, holder: true}}}
+	f := &refund{
+		name: "a refund of " + a.token, vendor: "Marqeta", purse: a.holder.purse, at: b.now, isFee: true,
+		allocations: []*allocation{{amount: amount, holder: true}},
+	}
 	b.post("FEE_REFUND", b.today(), "USD", on("FEE_REFUNDS", amount), a.holder.owes(-amount))
 	add(b, &b.refunds, f)
 	return f
@@ -98,10 +110,11 @@ func (r *run) refundFee() *request {
 	amount := a.left
 	f := r.giveFeeBack(a, amount)
 	set(&r.books, &a.refundedWhole, true)
-	return &request{path: "/feerefunds", body: object{"original_fee_transaction_token": a.token}, accepted: func(answer gjson.Result) {
-		r.has(f.name, answer, object{"amount": dollars(amount)})
-		r.learnLatest(f)
-	}}
+	return &request{path: "/feerefunds", body: object{"original_fee_transaction_token": a.token},
+		accepted: func(answer gjson.Result) {
+			r.has(f.name, answer, object{"amount": dollars(amount)})
+			r.learnLatest(f)
+		}}
 }
 
 func (r *run) adjust() *request {
@@ -110,7 +123,9 @@ func (r *run) adjust() *request {
 		return nil
 	}
 	h, amount := a.holder, r.near(a.left)
-	body := object{"token": r.name("adjustment"), "amount": dollars(-amount), "currency_code": "USD", "description": "Sorry"}
+	body := object{
+		"token": r.name("adjustment"), "amount": dollars(-amount), "currency_code": "USD", "description": "Sorry",
+	}
 	request := &request{path: h.path() + "/adjustments", body: body, key: "token"}
 	if r.chance(20) {
 		change(&r.books, &h.goodwill, amount)
@@ -140,7 +155,9 @@ func (b *books) isWaiting(p *holderPayment) bool {
 }
 
 func (b *books) complete(p *holderPayment) {
-	clearing := map[string]string{"ACH": "UNDEPOSITED_FUNDS", "CHECK": "UNDEPOSITED_FUNDS", "CASH": "CASH", "DEBIT": "PAYMENT_PROCESSOR_CLEARING"}[p.method]
+	clearing := map[string]string{
+		"ACH": "UNDEPOSITED_FUNDS", "CHECK": "UNDEPOSITED_FUNDS", "CASH": "CASH", "DEBIT": "PAYMENT_PROCESSOR_CLEARING",
+	}[p.method]
 	set(b, &p.entry, b.post("PAYMENT", b.today(), "USD", on(clearing, p.amount), p.holder.owes(-p.amount)))
 	set(b, &p.completed, b.now)
 	set(b, &p.holdEnds, b.now.Add(time.Duration(p.holdDays)*24*time.Hour))
@@ -152,9 +169,14 @@ func (r *run) takeHolderPayment() *request {
 	if h == nil {
 		return nil
 	}
-	p := &holderPayment{holder: h, token: r.name("payment"), method: oneOf(r, "ACH", "CHECK", "CASH", "DEBIT"), status: "COMPLETED",
-		amount: r.amount() + max(0, h.balance), holdDays: r.sometimes(30, r.between(1, 5))}
-	body := object{"token": p.token, "method": p.method, "amount": dollars(p.amount), "currency_code": "USD", "description": "Payment", "hold_days": p.holdDays}
+	p := &holderPayment{
+		holder: h, token: r.name("payment"), method: oneOf(r, "ACH", "CHECK", "CASH", "DEBIT"), status: "COMPLETED",
+		amount: r.amount() + max(0, h.balance), holdDays: r.sometimes(30, r.between(1, 5)),
+	}
+	body := object{
+		"token": p.token, "method": p.method, "amount": dollars(p.amount), "currency_code": "USD",
+		"description": "Payment", "hold_days": p.holdDays,
+	}
 	if p.method == "ACH" {
 		p.status, body["payment_source_token"] = "PENDING", h.name
 	} else {
@@ -193,7 +215,10 @@ func (r *run) moveHolderPayment() *request {
 		}
 		return mayFollow(p.status, to, false)
 	}
-	choices := []string{"PROCESSING", "SUBMITTED", "COMPLETED", "COMPLETED", "COMPLETED", "CANCELLED", "SYS_ERROR", "REFUNDED", "RETURNED"}
+	choices := []string{
+		"PROCESSING", "SUBMITTED", "COMPLETED", "COMPLETED", "COMPLETED", "CANCELLED", "SYS_ERROR",
+		"REFUNDED", "RETURNED",
+	}
 	if legal := where(choices, follows); len(legal) > 0 && r.chance(80) {
 		choices = legal
 	}
@@ -239,7 +264,8 @@ func (r *run) checkBounceIsHeld(p *holderPayment) {
 }
 
 func (b *books) oweHolder(h *holder, amount, most int64, method, status string) *refund {
-	if b.within("a balance", amount, most); amount > most && amount <= -h.balance {
+	b.within("a balance", amount, most)
+	if amount > most && amount <= -h.balance {
 		b.objections[len(b.objections)-1].why = "within hold days"
 	}
 	a := &allocation{amount: amount, holder: true}
@@ -259,7 +285,8 @@ func (r *run) refundBalance() *request {
 	amount, status, path := r.near(most), "PENDING", h.path()+"/refunds"
 	body := object{"method": method, "amount": dollars(amount), "currency_code": "USD", "description": "Refund"}
 	if r.chance(30) {
-		if path = h.path() + "/creditbalancerefunds"; method == "CHECK" {
+		path = h.path() + "/creditbalancerefunds"
+		if method == "CHECK" {
 			status = "COMPLETED"
 		}
 	} else if body["type"] = oneOf(r, "CREDIT_BALANCE_REFUND", "PAYMENT_REFUND"); r.chance(15) {

@@ -53,7 +53,9 @@ type hold struct {
 }
 
 func (b *books) heldCredit(p *purse) int64 {
-	return sum(where(b.holds, func(h *hold) bool { return h.refund == nil && h.purse == p }), func(h *hold) int64 { return h.amount })
+	return sum(where(b.holds, func(h *hold) bool { return h.refund == nil && h.purse == p }), func(h *hold) int64 {
+		return h.amount
+	})
 }
 
 // guardStoreCredit objects if the operation took store credit that is not there, or is held.
@@ -75,16 +77,24 @@ func (r *run) followHolds() {
 		return r.refunds[slices.IndexFunc(r.refunds, func(f *refund) bool { return f.id == id })]
 	}
 	r.holds = each(r.get("B/holds?status=OPEN&limit=1000").Array(), func(shown gjson.Result) *hold {
-		h := &hold{id: shown.Get("id").String(), amount: shown.Get("amount").Int(), ofCredit: shown.Get("credit_refund_id").String() != ""}
+		h := &hold{
+			id: shown.Get("id").String(), amount: shown.Get("amount").Int(),
+			ofCredit: shown.Get("credit_refund_id").String() != "",
+		}
 		f := byID(cmp.Or(shown.Get("refund_id").String(), shown.Get("credit_refund_id").String()))
-		for _, giver := range where(shown.Get("shortfalls.#.credit_refund_id").Array(), func(id gjson.Result) bool { return id.String() != "" }) {
+		for _, giver := range where(shown.Get("shortfalls.#.credit_refund_id").Array(), func(id gjson.Result) bool {
+			return id.String() != ""
+		}) {
 			byID(giver.String()).creditHeld = true
 		}
-		if h.purse, h.subject = f.purse, f; shown.Get("on").String() == "REFUND" {
+		h.purse, h.subject = f.purse, f
+		if shown.Get("on").String() == "REFUND" {
 			h.refund, f.held = f, true
 		}
 		if h.refund != nil {
-			r.has("a hold", shown, object{"frozen_amount": f.unsent(), "paid_twice_amount": max(0, h.amount-f.unsent())})
+			r.has("a hold", shown, object{
+				"frozen_amount": f.unsent(), "paid_twice_amount": max(0, h.amount-f.unsent()),
+			})
 		}
 		r.reached["hold on "+shown.Get("on").String()]++
 		return h
@@ -115,7 +125,8 @@ func (r *run) checkUnfundedIsHeld() {
 	}
 	for i, e := range exposures {
 		if e.free != nil && e.amount > i.paid-i.returned {
-			r.failf("%s has kept %d, and %d of its refunds has left or can leave, yet %s is not on hold", i.name, i.paid-i.returned, e.amount, e.free.name)
+			r.failf("%s has kept %d, and %d of its refunds has left or can leave, yet %s is not on hold",
+				i.name, i.paid-i.returned, e.amount, e.free.name)
 		}
 	}
 }
@@ -170,7 +181,9 @@ func (r *run) decideHold() *request {
 	}
 	r.mayHold = true
 	if onlyUnfunded := r.chance(40); r.chance(70) && r.cancelHold(h, onlyUnfunded) {
-		return &request{path: "B/holds/" + h.id + "/cancel", body: object{"only_unfunded": onlyUnfunded}, canDryRun: true}
+		return &request{
+			path: "B/holds/" + h.id + "/cancel", body: object{"only_unfunded": onlyUnfunded}, canDryRun: true,
+		}
 	}
 	change(&r.books, &h.purse.excused, h.amount)
 	for _, i := range r.invoices {
@@ -198,7 +211,8 @@ func (b *books) cancelHold(h *hold, onlyUnfunded bool) bool {
 		if len(credits) != 1 || credits[0].amount < h.amount {
 			return false
 		}
-		if cut = min(h.amount, h.purse.credit); b.refuseIf(cut == 0, "StoreCreditInsufficient") {
+		cut = min(h.amount, h.purse.credit)
+		if b.refuseIf(cut == 0, "StoreCreditInsufficient") {
 			return true
 		}
 	}
@@ -275,7 +289,8 @@ func (r *run) moveToUnclaimed() *request {
 	body := object{"external_id": r.name("unclaimed"), "moved_at": stamp(at)}
 	var from line
 	var most int64
-	switch f, h, p := mostly(r, r.refunds, func(f *refund) bool { return !f.cancelled && f.unpaid() == f.amount() }), recent(r, r.holders, 2),
+	switch f, h, p := mostly(r, r.refunds, func(f *refund) bool { return !f.cancelled && f.unpaid() == f.amount() }),
+		recent(r, r.holders, 2),
 		mostly(r, r.purses, func(p *purse) bool { return p.credit > 0 }); {
 	case f != nil && !f.isFee && r.chance(50):
 		r.changeable(f)
@@ -303,7 +318,9 @@ func (r *run) moveToUnclaimed() *request {
 	r.reach("unclaimed from " + from.account)
 	return &request{path: "B/unclaimed", body: body, key: "external_id", canDryRun: true,
 		accepted: func(answer gjson.Result) { u.id = answer.Get("id").String() },
-		check:    func(answer gjson.Result) { r.has("unclaimed money", answer, object{"id": u.id, "amount": from.amount}) }}
+		check: func(answer gjson.Result) {
+			r.has("unclaimed money", answer, object{"id": u.id, "amount": from.amount})
+		}}
 }
 
 func (b *books) reclaim(u *unclaimed, date day) {

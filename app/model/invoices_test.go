@@ -26,15 +26,18 @@ func (r *run) addCustomer() *request {
 	add(&r.books, &r.purses, c.purses["JPY"])
 	c.hasBankAccount = r.chance(85)
 	learn := func(id gjson.Result) {
-		if c.id = id.String(); c.hasBankAccount {
-			r.client.Post("B/customers/"+c.id+"/payment-sources", `{"name": "Example Customer", "routing_number": %q, "account_number": "11110001"}`, routingNumber)
+		c.id = id.String()
+		if c.hasBankAccount {
+			r.client.Post("B/customers/"+c.id+"/payment-sources",
+				`{"name": "Example Customer", "routing_number": %q, "account_number": "11110001"}`, routingNumber)
 		}
 	}
 	if r.chance(50) {
-		return &request{path: "M/accounts", key: "header", body: object{"name": c.name}, accepted: func(answer gjson.Result) {
-			c.name, c.uri = answer.Get("id").String(), answer.Get("uri").String()
-			learn(r.get("B/customers?external_id=" + c.name).Get("0.id"))
-		}}
+		return &request{path: "M/accounts", key: "header", body: object{"name": c.name},
+			accepted: func(answer gjson.Result) {
+				c.name, c.uri = answer.Get("id").String(), answer.Get("uri").String()
+				learn(r.get("B/customers?external_id=" + c.name).Get("0.id"))
+			}}
 	}
 	return &request{path: "B/customers", body: object{"external_id": c.name, "individual_name": "Example Customer"},
 		accepted: func(answer gjson.Result) { learn(answer.Get("id")) }}
@@ -85,7 +88,9 @@ func (i *invoice) keptInCredit() int64 {
 
 // deficit is how far its refunds and returns pass what it received, or what one of its payments brought.
 func (i *invoice) deficit() int64 {
-	return max(-i.funds(), sum(i.applications, func(a *application) int64 { return max(0, a.refunded+a.returned-a.amount) }))
+	return max(-i.funds(), sum(i.applications, func(a *application) int64 {
+		return max(0, a.refunded+a.returned-a.amount)
+	}))
 }
 
 func (i *invoice) writtenOff() int64 {
@@ -118,7 +123,10 @@ func (r *run) sendInvoice() *request {
 	for n := range r.between(1, 3) {
 		price, quantity := r.amount(), oneOf[int64](r, 1, 1, 3)
 		discount, tax := r.sometimes(20, r.between(0, price-1)), r.sometimes(60, r.between(0, price/8+1))
-		item := object{"external_id": fmt.Sprint(i.name, "-", n), "product": "Lamp", "unit_price": price, "quantity": quantity, "discount_amount": discount}
+		item := object{
+			"external_id": fmt.Sprint(i.name, "-", n), "product": "Lamp", "unit_price": price, "quantity": quantity,
+			"discount_amount": discount,
+		}
 		earned, givenBack := "SALES", "CUSTOMER_REFUNDS"
 		if r.chance(12) {
 			earned, givenBack = "UNEARNED_REVENUE", "UNEARNED_REVENUE"
@@ -131,7 +139,9 @@ func (r *run) sendInvoice() *request {
 		nets, taxes, accounts = append(nets, price*quantity-discount), append(taxes, tax), append(accounts, givenBack)
 		lines = append(lines, on(earned, -price*quantity), on("DISCOUNTS", discount), on(salesTax, -tax))
 	}
-	discount, tax, tips := r.sometimes(20, r.between(0, nets[0]-1)), r.sometimes(15, r.between(1, 300)), r.sometimes(20, r.between(1, 500))
+	discount := r.sometimes(20, r.between(0, nets[0]-1))
+	tax := r.sometimes(15, r.between(1, 300))
+	tips := r.sometimes(20, r.between(1, 500))
 	for n, share := range apportion(discount, nets) {
 		nets[n] -= share
 	}
@@ -144,20 +154,28 @@ func (r *run) sendInvoice() *request {
 	i.parts = append(i.parts, &part{-1, "TIPS", false, tips})
 	i.parts = where(i.parts, func(p *part) bool { return p.left > 0 })
 	i.total = leftOf(i.parts)
-	i.entry = r.post("INVOICE", i.day, i.purse.currency, append(lines, on("DISCOUNTS", discount), on(namedTax, -tax), on("TIPS", -tips), i.owes(i.total))...)
+	i.entry = r.post("INVOICE", i.day, i.purse.currency,
+		append(lines, on("DISCOUNTS", discount), on(namedTax, -tax), on("TIPS", -tips), i.owes(i.total))...)
 	add(&r.books, &r.invoices, i)
 
-	body := object{"external_id": i.name, "customer_external_id": c.name, "currency": i.purse.currency, "sent_at": stamp(at),
-		"line_items": items, "additional_discount": discount, "tips": tips}
+	body := object{
+		"external_id": i.name, "customer_external_id": c.name, "currency": i.purse.currency, "sent_at": stamp(at),
+		"line_items": items, "additional_discount": discount, "tips": tips,
+	}
 	if tax > 0 {
-		body["additional_sales_taxes"] = []object{{"amount": tax, "tax_account": object{"type": "Tax_Name", "name": "Metro"}}}
+		body["additional_sales_taxes"] = []object{
+			{"amount": tax, "tax_account": object{"type": "Tax_Name", "name": "Metro"}},
+		}
 	}
 	var paid *receipt
 	var nested []*refund
 	if r.chance(55) {
 		var payment object
-		paid, payment = r.drawReceipt(at, []*application{{invoice: i, amount: oneOf(r, i.total, i.total, r.near(i.total))}})
-		if body["payments"] = []object{payment}; r.chance(20) {
+		paid, payment = r.drawReceipt(at, []*application{
+			{invoice: i, amount: oneOf(r, i.total, i.total, r.near(i.total))},
+		})
+		body["payments"] = []object{payment}
+		if r.chance(20) {
 			nested = r.nestInInvoice(i, paid, at, body)
 		}
 	} else {
@@ -166,7 +184,8 @@ func (r *run) sendInvoice() *request {
 	}
 	return &request{path: "B/invoices", body: body, key: "external_id", canDryRun: true,
 		accepted: func(answer gjson.Result) {
-			if i.id = answer.Get("id").String(); paid != nil {
+			i.id = answer.Get("id").String()
+			if paid != nil {
 				paid.id = answer.Get("payment_allocations.0.payment_id").String()
 			}
 			r.learnByName(nested...)
@@ -176,8 +195,10 @@ func (r *run) sendInvoice() *request {
 
 func (r *run) checkInvoice(i *invoice, shown gjson.Result) {
 	r.has(i.name, shown, object{
-		"id": i.id, "customer.id": i.purse.id, "currency": i.purse.currency, "total_amount": i.total, "outstanding_balance": i.outstanding,
-		"paid_amount": i.paid, "returned_amount": i.returned, "refunded_amount": i.refunded, "credited_amount": i.credited, "written_off_amount": i.writtenOff(),
+		"id": i.id, "customer.id": i.purse.id, "currency": i.purse.currency, "total_amount": i.total,
+		"outstanding_balance": i.outstanding,
+		"paid_amount":         i.paid, "returned_amount": i.returned, "refunded_amount": i.refunded,
+		"credited_amount": i.credited, "written_off_amount": i.writtenOff(),
 	})
 	if (shown.Get("status").String() == "VOIDED") != i.voided {
 		r.failf("%s is %s", i.name, shown.Get("status"))
@@ -198,7 +219,11 @@ func (r *run) voidInvoice() *request {
 		set(&r.books, &i.writeOffs, nil)
 		set(&r.books, &i.voided, true)
 	}
-	return &request{path: "B/invoices/" + i.id + "/void", canDryRun: true, check: func(answer gjson.Result) { r.checkInvoice(i, answer) }}
+	return &request{
+		path: "B/invoices/" + i.id + "/void", canDryRun: true, check: func(answer gjson.Result) {
+			r.checkInvoice(i, answer)
+		},
+	}
 }
 
 func (r *run) writeOff() *request {
@@ -209,7 +234,8 @@ func (r *run) writeOff() *request {
 	at, amount := r.moment(), r.near(i.outstanding)
 	r.refuseIf(i.voided, "InvoiceVoided")
 	r.refuseIf(amount > i.outstanding, "ExceedsOutstandingBalance")
-	add(&r.books, &i.writeOffs, r.post("INVOICE_WRITE_OFF", max(r.newDay(at), i.day), i.purse.currency, on("BAD_DEBT", amount), i.owes(-amount)))
+	add(&r.books, &i.writeOffs, r.post("INVOICE_WRITE_OFF", max(r.newDay(at), i.day), i.purse.currency,
+		on("BAD_DEBT", amount), i.owes(-amount)))
 	r.journal[len(r.journal)-1].tag = i.entry.tag
 	return &request{path: "B/invoices/" + i.id + "/write-off", key: "external_id", canDryRun: true,
 		body:  object{"external_id": r.name("write-off"), "amount": amount, "written_off_at": stamp(at)},

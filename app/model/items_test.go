@@ -12,7 +12,8 @@ const bankAccount = "Checking"
 
 func (r *run) openBankAccount() {
 	r.bank = r.client.Post("B/bank-accounts", `{"name": %q, "currency": "USD",
-		"originator": {"routing_number": %q, "company_name": "Example Shop", "company_id": "1000000001"}}`, bankAccount, routingNumber).ID()
+		"originator": {"routing_number": %q, "company_name": "Example Shop", "company_id": "1000000001"}}`,
+		bankAccount, routingNumber).ID()
 }
 
 // item is a line on a clearing account. Money in is positive.
@@ -59,7 +60,9 @@ func (b *books) openItems(e *entry) {
 // cancelOut clears the items of a reversal against those that it reverses.
 func (b *books) cancelOut(original, reversal *entry) {
 	for _, back := range reversal.items {
-		n := slices.IndexFunc(original.items, func(i *item) bool { return !i.cancelled && i.account == back.account && i.amount == -back.amount })
+		n := slices.IndexFunc(original.items, func(i *item) bool {
+			return !i.cancelled && i.account == back.account && i.amount == -back.amount
+		})
 		if n >= 0 {
 			set(b, &original.items[n].cancelled, true)
 			back.cancelled = true
@@ -135,8 +138,11 @@ func signed(shown gjson.Result) int64 {
 func (r *run) checkOpenItems(from, to day) map[*item]string {
 	r.checkJournal()
 	open := where(r.items, func(i *item) bool { return i.isOpen() && i.entry.day >= from && i.entry.day <= to })
-	shown := where(r.pages(fmt.Sprintf("B/open-items?start_date=%s&end_date=%s", from, to), 1000), func(i gjson.Result) bool { return i.Get("entry_id").String() != "" })
-	described := each(shown, func(i gjson.Result) string { return fmt.Sprint(i.Get("date"), " ", i.Get("entry_id"), " ", signed(i)) })
+	shown := where(r.pages(fmt.Sprintf("B/open-items?start_date=%s&end_date=%s", from, to), 1000),
+		func(i gjson.Result) bool { return i.Get("entry_id").String() != "" })
+	described := each(shown, func(i gjson.Result) string {
+		return fmt.Sprint(i.Get("date"), " ", i.Get("entry_id"), " ", signed(i))
+	})
 	r.sameSet("the open items", each(open, (*item).describe), slices.Clone(described))
 	ids := map[*item]string{}
 	for _, i := range open {
@@ -151,7 +157,8 @@ func (r *run) drawItems(first *item) (items []*item, ids []string) {
 	known := r.checkOpenItems(first.entry.day-1, first.entry.day)
 	items = []*item{first}
 	for _, other := range r.items[max(0, len(r.items)-30):] {
-		if other != first && known[other] != "" && other.isDistinct() && other.entry.currency == "USD" && other.entry.kind != "PAYOUT" && r.chance(8) {
+		if other != first && known[other] != "" && other.isDistinct() && other.entry.currency == "USD" &&
+			other.entry.kind != "PAYOUT" && r.chance(8) {
 			items = append(items, other)
 		}
 	}

@@ -57,7 +57,9 @@ func describeShown(shown gjson.Result, anonymous bool) string {
 }
 
 func isControl(account string) bool {
-	return slices.Contains([]string{"ACCOUNTS_RECEIVABLE", "CREDIT_RECEIVABLE", "REFUND_LIABILITIES", "CUSTOMER_CREDIT"}, account)
+	return slices.Contains([]string{
+		"ACCOUNTS_RECEIVABLE", "CREDIT_RECEIVABLE", "REFUND_LIABILITIES", "CUSTOMER_CREDIT",
+	}, account)
 }
 
 // sameEntries compares one request's entries, in any order, and gives the model's in the server's order.
@@ -93,7 +95,8 @@ func (r *run) checkJournal() {
 		}
 		shown = shown[count:]
 	}
-	if r.unread = nil; len(shown) > 0 {
+	r.unread = nil
+	if len(shown) > 0 {
 		r.failf("the server also posted %s", describeShown(shown[0], false))
 	}
 }
@@ -145,11 +148,14 @@ func (r *run) closeOrReopen() *request {
 	r.refuseIf(through >= r.today(), "PeriodNotOver")
 	r.refuseIf(through <= r.closed, "PeriodAlreadyClosed")
 	set(&r.books, &r.closed, through)
-	return &request{path: "B/ledger/close", body: object{"through": through.String()}, accepted: func(answer gjson.Result) {
-		r.has("the close", answer, object{"through": through, "entry_number": len(r.journal)})
-		dollarRows := where(answer.Get("trial_balance").Array(), func(row gjson.Result) bool { return row.Get("currency").String() == "USD" })
-		r.sameBalances("the close's trial balance", r.nets(span{currency: "USD", to: through}), dollarRows)
-	}}
+	return &request{path: "B/ledger/close", body: object{"through": through.String()},
+		accepted: func(answer gjson.Result) {
+			r.has("the close", answer, object{"through": through, "entry_number": len(r.journal)})
+			dollarRows := where(answer.Get("trial_balance").Array(), func(row gjson.Result) bool {
+				return row.Get("currency").String() == "USD"
+			})
+			r.sameBalances("the close's trial balance", r.nets(span{currency: "USD", to: through}), dollarRows)
+		}}
 }
 
 // learnHolder takes a credit account's id from its first line, the only place that shows it.

@@ -48,7 +48,12 @@ func (l *list[T]) check(r *run, id func(T) string, check func(T, gjson.Result)) 
 }
 
 // The lists take the chance, in percent, of each of their filters.
-var lists = []func(*run, int){(*run).listRefunds, (*run).listPayments, (*run).listInvoices, (*run).listBankLines, (*run).listHolder, (*run).listCharge}
+var lists = []func(
+	*run, int,
+){
+	(*run).listRefunds, (*run).listPayments, (*run).listInvoices, (*run).listBankLines, (*run).listHolder,
+	(*run).listCharge,
+}
 
 func (r *run) readList() *request {
 	return &request{read: func() { oneOf(r, lists...)(r, 45) }}
@@ -64,7 +69,9 @@ func (r *run) listRefunds(percent int) {
 	l := list[*refund]{"B/invoices/refunds?", r.refunds}
 	from, to := r.days()
 	status, least, currency := oneOf(r, "SENT", "PARTIALLY_PAID", "PAID", "CANCELLED"), r.between(1, 9), r.currency()
-	l.maybe(r, 2*percent, fmt.Sprintf("start_date=%s&end_date=%s", from, to), func(f *refund) bool { return r.dayOf(f.at) >= from && r.dayOf(f.at) <= to })
+	l.maybe(r, 2*percent, fmt.Sprintf("start_date=%s&end_date=%s", from, to), func(f *refund) bool {
+		return r.dayOf(f.at) >= from && r.dayOf(f.at) <= to
+	})
 	l.maybe(r, percent, "status="+status, func(f *refund) bool { return f.status() == status })
 	l.maybe(r, percent, fmt.Sprint("amount_min=", least), func(f *refund) bool { return f.amount() >= least })
 	l.maybe(r, percent, "currency="+currency, func(f *refund) bool { return f.purse.currency == currency })
@@ -79,7 +86,9 @@ func (r *run) listPayments(percent int) {
 	l := list[*payment]{"B/invoices/refunds/payments?", where(r.payments, func(p *payment) bool { return !p.deleted })}
 	from, to := r.days()
 	status, method := oneOf(r, "PENDING", "COMPLETED", "RETURNED", "CANCELLED"), r.route(20).method
-	l.maybe(r, 2*percent, fmt.Sprintf("start_date=%s&end_date=%s", from, to), func(p *payment) bool { return r.dayOf(p.at) >= from && r.dayOf(p.at) <= to })
+	l.maybe(r, 2*percent, fmt.Sprintf("start_date=%s&end_date=%s", from, to), func(p *payment) bool {
+		return r.dayOf(p.at) >= from && r.dayOf(p.at) <= to
+	})
 	l.maybe(r, percent, "status="+status, func(p *payment) bool { return p.status == status })
 	l.maybe(r, percent, "method="+method, func(p *payment) bool { return p.route.method == method })
 	l.check(r, func(p *payment) string { return p.id }, r.checkPayment)
@@ -90,7 +99,9 @@ func (r *run) listInvoices(percent int) {
 	most := r.amount()
 	l.maybe(r, percent, fmt.Sprint("amount_max=", most), func(i *invoice) bool { return i.total <= most })
 	if c := recent(r, r.customers, 4); c != nil {
-		l.maybe(r, 2*percent, "customer_external_id="+c.name, func(i *invoice) bool { return i.purse.party == &c.party })
+		l.maybe(r, 2*percent, "customer_external_id="+c.name, func(i *invoice) bool {
+			return i.purse.party == &c.party
+		})
 	}
 	l.check(r, func(i *invoice) string { return i.id }, r.checkInvoice)
 }
@@ -98,7 +109,9 @@ func (r *run) listInvoices(percent int) {
 func (r *run) listBankLines(percent int) {
 	l := list[*bankLine]{"B/bank-transactions?", r.bankLines}
 	from, to := r.days()
-	l.maybe(r, 2*percent, fmt.Sprintf("start_date=%s&end_date=%s", from, to), func(l *bankLine) bool { return l.day >= from && l.day <= to })
+	l.maybe(r, 2*percent, fmt.Sprintf("start_date=%s&end_date=%s", from, to), func(l *bankLine) bool {
+		return l.day >= from && l.day <= to
+	})
 	l.maybe(r, percent, "categorized=false", func(l *bankLine) bool { return l.match == nil })
 	l.check(r, func(l *bankLine) string { return l.id }, func(l *bankLine, shown gjson.Result) {
 		if signed(shown) != l.amount || shown.Get("match").IsObject() != (l.match != nil) {
@@ -131,12 +144,17 @@ func (r *run) listHolder(int) {
 			}
 		}
 	}
-	r.same("the journal of "+h.name, amounts, each(r.marqetaPages(h.path()+"/journalentries?"), func(row gjson.Result) string { return row.Get("amount").Raw }))
+	r.same("the journal of "+h.name, amounts, each(r.marqetaPages(h.path()+"/journalentries?"),
+		func(row gjson.Result) string { return row.Get("amount").Raw }))
 
 	status := oneOf(r, "PENDING", "COMPLETED", "CANCELLED", "RETURNED")
-	refunds := where(r.refunds, func(f *refund) bool { return f.purse == h.purse && f.isOfBalance() && f.marqetaStatus() == status })
+	refunds := where(r.refunds, func(f *refund) bool {
+		return f.purse == h.purse && f.isOfBalance() && f.marqetaStatus() == status
+	})
 	r.sameSet("the refunds of "+h.name+" that are "+status, each(refunds, func(f *refund) string { return f.vendorID }),
-		each(r.marqetaPages(h.path()+"/refunds?statuses="+status), func(row gjson.Result) string { return row.Get("token").String() }))
+		each(r.marqetaPages(h.path()+"/refunds?statuses="+status), func(row gjson.Result) string {
+			return row.Get("token").String()
+		}))
 }
 
 // listCharge reads a charge's refunds through its vendor's API, which shows ours too.
@@ -150,7 +168,8 @@ func (r *run) listCharge(int) {
 	for _, f := range r.refunds {
 		for _, a := range f.allocations {
 			// A payment that was spread over several invoices is no one charge's.
-			if !f.cancelled && (a.invoice == c.invoice || len(a.shares) > 0 && len(a.receipt.applications) == 1 && a.shares[0].invoice == c.invoice) {
+			if !f.cancelled && (a.invoice == c.invoice || len(a.shares) > 0 && len(a.receipt.applications) == 1 &&
+				a.shares[0].invoice == c.invoice) {
 				refunded += a.amount
 			}
 		}
@@ -183,7 +202,9 @@ func (r *run) readDocument() *request {
 		credit := r.get("B/customers/" + c.id).Get("store_credit")
 		for currency, p := range c.purses {
 			if shown := credit.Get(fmt.Sprintf("#(currency==%q)", currency)); shown.Exists() || p.credit != 0 {
-				r.has("the store credit of "+c.name, shown, object{"balance": p.credit, "available": max(0, p.credit-r.heldCredit(p))})
+				r.has("the store credit of "+c.name, shown, object{
+					"balance": p.credit, "available": max(0, p.credit-r.heldCredit(p)),
+				})
 			}
 		}
 	}}

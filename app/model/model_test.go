@@ -43,7 +43,8 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 		if seed > 1 {
 			t.Logf("not reached before seed %d: %q", seed, missed(reached, rarePaths...))
 		}
-		if runBooks(t, seed, 2*operationsPerBook, seed == 1, reached); t.Failed() {
+		runBooks(t, seed, 2*operationsPerBook, seed == 1, reached)
+		if t.Failed() {
 			return
 		}
 	}
@@ -66,7 +67,8 @@ func TestSoak(t *testing.T) {
 		return
 	}
 	took := time.Since(start)
-	t.Logf("%d operations from seed %d in %s: %.0f a second", *soakOperations, seed, took.Round(time.Second), float64(*soakOperations)/took.Seconds())
+	t.Logf("%d operations from seed %d in %s: %.0f a second", *soakOperations, seed, took.Round(time.Second),
+		float64(*soakOperations)/took.Seconds())
 	// A few books, as in a replay, may miss a path by chance.
 	if *soakOperations >= 15*operationsPerBook {
 		for _, path := range slices.Sorted(maps.Keys(reached)) {

@@ -33,7 +33,8 @@ func (r *run) loadOpening() *request {
 	var repeated []object
 	if earlier := recent(r, r.openings, 1); earlier != nil && r.chance(45) {
 		load.day, repeated = earlier.day, slices.Clone(earlier.rows)
-		if r.reach("opening row unchanged"); r.refuseIf(r.chance(30), "AlreadyOpened") {
+		r.reach("opening row unchanged")
+		if r.refuseIf(r.chance(30), "AlreadyOpened") {
 			repeated[0] = maps.Clone(repeated[0])
 			repeated[0]["amount"] = repeated[0]["amount"].(int64) * 2
 		}
@@ -52,18 +53,26 @@ func (r *run) loadOpening() *request {
 	add(&r.books, &r.openings, load)
 	var equity int64
 	for _, e := range r.journal[posted:] {
-		equity -= sum(where(e.lines, func(l line) bool { return l.account == openingEquity }), func(l line) int64 { return l.amount })
+		equity -= sum(where(e.lines, func(l line) bool { return l.account == openingEquity }), func(l line) int64 {
+			return l.amount
+		})
 	}
-	return &request{path: "B/opening-balances", canDryRun: true, body: object{"date": load.day.String(), "rows": slices.Concat(repeated, load.rows)},
+	return &request{
+		path: "B/opening-balances", canDryRun: true, body: object{
+			"date": load.day.String(), "rows": slices.Concat(repeated, load.rows),
+		},
 		accepted: func(answer gjson.Result) {
-			r.has("opening balances", answer, object{"date": load.day, "loaded_rows": len(load.rows), "unchanged_rows": len(repeated)})
+			r.has("opening balances", answer, object{
+				"date": load.day, "loaded_rows": len(load.rows), "unchanged_rows": len(repeated),
+			})
 			if shown := sum(answer.Get("totals.#.equity").Array(), gjson.Result.Int); shown != equity {
 				r.failf("the opening totals add up to %d, and in the model to %d", shown, equity)
 			}
 			for _, learn := range load.learn {
 				learn()
 			}
-		}}
+		},
+	}
 }
 
 func (b *books) againstEquity(load *opening, currency string, l line) *entry {
@@ -71,7 +80,9 @@ func (b *books) againstEquity(load *opening, currency string, l line) *entry {
 }
 
 func (r *run) openAccount(load *opening, p *purse) object {
-	name, amount := oneOf(r, "CASH", "CASH", "UNDEPOSITED_FUNDS", "RETAINED_EARNINGS", "RETAINED_EARNINGS", "SALES", "REFUND_LIABILITIES"), r.amount()
+	name := oneOf(r, "CASH", "CASH", "UNDEPOSITED_FUNDS", "RETAINED_EARNINGS", "RETAINED_EARNINGS", "SALES",
+		"REFUND_LIABILITIES")
+	amount := r.amount()
 	r.refuseIf(isControl(name), "ControlAccount")
 	r.refuseIf(name == "SALES", "NotABalanceSheetAccount")
 	if isClearing(name) {
@@ -97,26 +108,37 @@ func (r *run) openStoreCredit(load *opening, p *purse) object {
 	amount := r.amount()
 	r.againstEquity(load, p.currency, p.on("CUSTOMER_CREDIT", -amount))
 	change(&r.books, &p.broughtIn, amount)
-	return object{"type": "STORE_CREDIT", "id": r.name("credit"), "customer": p.name, "amount": amount, "currency": p.currency}
+	return object{
+		"type": "STORE_CREDIT", "id": r.name("credit"), "customer": p.name, "amount": amount, "currency": p.currency,
+	}
 }
 
 // openInvoice brings in a sale. What was refunded of it uses up its parts, but is no refund of this book.
 func (r *run) openInvoice(load *opening, p *purse) object {
 	i := &invoice{name: r.name("invoice"), purse: p, day: load.day, total: r.amount()}
 	tax, paid := r.sometimes(50, i.total/11), oneOf(r, i.total, i.total, 0, r.between(0, i.total))
-	i.parts = where([]*part{{0, "CUSTOMER_REFUNDS", true, i.total - tax}, {0, salesTax, false, tax}}, func(p *part) bool { return p.left > 0 })
-	i.paid, i.refunded, i.entry = paid, r.sometimes(40, r.between(0, paid)), r.againstEquity(load, p.currency, i.owes(i.total))
+	i.parts = where([]*part{{0, "CUSTOMER_REFUNDS", true, i.total - tax}, {0, salesTax, false, tax}},
+		func(p *part) bool { return p.left > 0 })
+	i.paid, i.refunded, i.entry = paid, r.sometimes(40, r.between(0, paid)),
+		r.againstEquity(load, p.currency, i.owes(i.total))
 	i.refundedBefore = i.refunded
 	r.useUp(i, wholeInvoice, "", i.refunded)
 	add(&r.books, &r.invoices, i)
 	change(&r.books, &p.cameIn, paid-i.refunded)
-	row := object{"type": "SALE", "id": i.name, "customer": p.name, "amount": i.total, "currency": p.currency, "tax": tax, "refunded": i.refunded}
+	row := object{
+		"type": "SALE", "id": i.name, "customer": p.name, "amount": i.total, "currency": p.currency, "tax": tax,
+		"refunded": i.refunded,
+	}
 	if paid < i.total {
 		row["type"], row["paid"] = "INVOICE", paid
 	}
-	payment := &receipt{purse: p, route: route{method: oneOf(r, "CASH", "CHECK", "CREDIT_CARD")}, applications: []*application{{invoice: i, amount: paid}}}
+	payment := &receipt{
+		purse: p, route: route{method: oneOf(r, "CASH", "CHECK", "CREDIT_CARD")},
+		applications: []*application{{invoice: i, amount: paid}},
+	}
 	if paid > 0 {
-		row["method"], i.applications, payment.entry = payment.route.method, slices.Clone(payment.applications), r.againstEquity(load, p.currency, i.owes(-paid))
+		row["method"], i.applications, payment.entry = payment.route.method, slices.Clone(payment.applications),
+			r.againstEquity(load, p.currency, i.owes(-paid))
 		add(&r.books, &r.receipts, payment)
 	}
 	load.learn = append(load.learn, func() {
@@ -137,7 +159,10 @@ func (r *run) openRefund(load *opening, p *purse) object {
 	add(&r.books, &r.refunds, f)
 	row := object{"type": "REFUND", "id": f.name, "customer": p.name, "amount": a.amount, "currency": p.currency}
 	if r.chance(50) {
-		cheque := &payment{reference: fmt.Sprintf("RF%06d", r.names), amount: a.amount, route: route{method: "CHECK"}, status: "SUBMITTED", at: f.at, sharesReference: true}
+		cheque := &payment{
+			reference: fmt.Sprintf("RF%06d", r.names), amount: a.amount, route: route{method: "CHECK"},
+			status: "SUBMITTED", at: f.at, sharesReference: true,
+		}
 		r.attach(f, cheque, load.day)
 		row["type"], row["reference"], cheque.entry.kind = "CHECK", cheque.reference, "OPENING_BALANCE"
 	}

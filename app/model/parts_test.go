@@ -28,7 +28,9 @@ func (i *invoice) open(line int, named string) (tiers [][]*part) {
 	case isTaxOrTips(named):
 		return [][]*part{where(parts, func(p *part) bool { return p.account == named })}
 	}
-	return [][]*part{where(parts, func(p *part) bool { return p.isNet }), where(parts, func(p *part) bool { return !p.isNet })}
+	return [][]*part{
+		where(parts, func(p *part) bool { return p.isNet }), where(parts, func(p *part) bool { return !p.isNet }),
+	}
 }
 
 func (i *invoice) openAmount(line int, named string) int64 {
@@ -94,7 +96,8 @@ func (r *run) issueCreditNote() *request {
 		r.within("a tax or tips", note.amount, i.openAmount(line, named))
 	}
 	uses, debits := r.useUp(i, line, named, note.amount)
-	note.uses, note.entry = uses, r.post("CREDIT_NOTE", r.newDay(at), i.purse.currency, append(debits, i.owes(-note.amount))...)
+	note.uses, note.entry = uses,
+		r.post("CREDIT_NOTE", r.newDay(at), i.purse.currency, append(debits, i.owes(-note.amount))...)
 	note.entry.tag = i.entry.tag
 	change(&r.books, &i.credited, note.amount)
 	add(&r.books, &r.creditNotes, note)

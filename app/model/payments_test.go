@@ -79,11 +79,14 @@ func (r *run) drawPayment(f *refund) *payment {
 	}
 	name := r.name("payment")
 	p.reference = fmt.Sprintf("RF%06d", r.names)
-	p.body = p.route.into(object{"external_id": name, "reference_number": p.reference, "refunded_amount": p.amount, "completed_at": stamp(p.at)})
+	p.body = p.route.into(object{
+		"external_id": name, "reference_number": p.reference, "refunded_amount": p.amount, "completed_at": stamp(p.at),
+	})
 	if p.route.isCredit() {
 		return p
 	}
-	p.status, p.fee, p.feeBack = oneOf(r, "INITIATED", "PENDING", "PENDING", "SUBMITTED", "COMPLETED", "COMPLETED"), r.sometimes(25, 30), r.sometimes(12, 7)
+	p.status, p.fee, p.feeBack = oneOf(r, "INITIATED", "PENDING", "PENDING", "SUBMITTED", "COMPLETED", "COMPLETED"),
+		r.sometimes(25, 30), r.sometimes(12, 7)
 	p.body["status"], p.body["refund_processing_fee"] = p.status, p.fee
 	if p.feeBack > 0 {
 		p.body["refunded_payment_fees"] = []object{{"account": account("PROCESSING_FEES"), "fee_amount": p.feeBack}}
@@ -114,10 +117,12 @@ func (b *books) attach(f *refund, p *payment, date day) {
 func (b *books) sendMoney(p *payment, date day) {
 	f := p.refund
 	out := func(amount int64) line { return p.route.clearing(f.purse, "UNDEPOSITED_PAYMENTS", -amount) }
-	set(b, &p.entry, b.post("REFUND_PAYMENT", date, f.purse.currency, f.purse.on("REFUND_LIABILITIES", p.amount), out(p.amount), on("PROCESSING_FEES", p.fee), out(p.fee)))
+	set(b, &p.entry, b.post("REFUND_PAYMENT", date, f.purse.currency, f.purse.on("REFUND_LIABILITIES", p.amount),
+		out(p.amount), on("PROCESSING_FEES", p.fee), out(p.fee)))
 	p.entry.refund, p.entry.movement = f, "paid"
 	if p.feeBack > 0 {
-		set(b, &p.feeEntry, b.post("PROCESSOR_FEE_REFUND", date, f.purse.currency, out(-p.feeBack), on("PROCESSING_FEES", -p.feeBack)))
+		set(b, &p.feeEntry,
+			b.post("PROCESSOR_FEE_REFUND", date, f.purse.currency, out(-p.feeBack), on("PROCESSING_FEES", -p.feeBack)))
 	}
 	if len(p.entry.items) > 0 {
 		p.entry.items[0].payment = p
@@ -159,7 +164,8 @@ func (b *books) move(p *payment, to string, date day) {
 		b.count(p.route, &f.purse.wentOut, -p.amount)
 		b.reach("sent payment " + to)
 	}
-	if b.mayHold = true; f.vendor != "" {
+	b.mayHold = true
+	if f.vendor != "" {
 		b.undoRefund(f, date)
 		b.reach(f.vendor + " refund undone")
 	}
@@ -226,7 +232,8 @@ func (r *run) payRefund() *request {
 
 func (r *run) checkPayment(p *payment, shown gjson.Result) {
 	r.has("a payment of "+p.refund.name, shown, object{
-		"id": p.id, "refund_id": p.refund.id, "status": p.status, "refunded_amount": p.amount, "refund_processing_fee": p.fee, "method": p.route.method,
+		"id": p.id, "refund_id": p.refund.id, "status": p.status, "refunded_amount": p.amount,
+		"refund_processing_fee": p.fee, "method": p.route.method,
 		"paid_twice_amount": p.twice,
 	})
 }
@@ -236,8 +243,13 @@ func (r *run) movePayment() *request {
 	if p == nil {
 		return nil
 	}
-	choices := []string{"PENDING", "PROCESSING", "SUBMITTED", "SUBMITTED", "COMPLETED", "COMPLETED", "CANCELLED", "DECLINED", "FAILED", "RETURNED"}
-	if legal := where(choices, func(to string) bool { return mayFollow(p.status, to, p.route.method == "CHECK") }); len(legal) > 0 && r.chance(75) {
+	choices := []string{
+		"PENDING", "PROCESSING", "SUBMITTED", "SUBMITTED", "COMPLETED", "COMPLETED", "CANCELLED", "DECLINED",
+		"FAILED", "RETURNED",
+	}
+	if legal := where(choices, func(to string) bool {
+		return mayFollow(p.status, to, p.route.method == "CHECK")
+	}); len(legal) > 0 && r.chance(75) {
 		choices = legal
 	}
 	at, to := r.moment(), oneOf(r, choices...)

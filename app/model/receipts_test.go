@@ -87,7 +87,9 @@ func (r *run) payInvoices() *request {
 		return nil
 	}
 	applications := []*application{{invoice: first, amount: r.near(first.outstanding + first.writtenOff())}}
-	others := where(r.invoices[max(0, len(r.invoices)-10):], func(i *invoice) bool { return i != first && (i.purse == first.purse || r.chance(5)) })
+	others := where(r.invoices[max(0, len(r.invoices)-10):], func(i *invoice) bool {
+		return i != first && (i.purse == first.purse || r.chance(5))
+	})
 	if len(others) > 0 && r.chance(45) {
 		other := oneOf(r, others...)
 		applications = append(applications, &application{invoice: other, amount: r.near(max(other.outstanding, 100))})
@@ -110,7 +112,9 @@ func (r *run) payInvoices() *request {
 }
 
 func (r *run) checkReceipt(p *receipt, shown gjson.Result) {
-	r.has("an invoice payment", shown, object{"id": p.id, "amount": p.amount(), "returned_amount": p.returned(), "method": p.route.method})
+	r.has("an invoice payment", shown, object{
+		"id": p.id, "amount": p.amount(), "returned_amount": p.returned(), "method": p.route.method,
+	})
 }
 
 func (r *run) deleteReceipt() *request {
@@ -139,7 +143,9 @@ type share struct {
 }
 
 // spread takes an amount from a receipt, the last invoice with room first.
-func (b *books) spread(p *receipt, amount int64, room func(*application) int64, take func(*application, int64)) (shares []share, rest int64) {
+func (b *books) spread(
+	p *receipt, amount int64, room func(*application) int64, take func(*application, int64),
+) (shares []share, rest int64) {
 	for _, a := range slices.Backward(p.applications) {
 		if taken := min(amount, room(a)); taken > 0 {
 			take(a, taken)
@@ -168,7 +174,9 @@ func (r *run) returnReceipt() *request {
 		return !p.deleted && p.returned() < p.amount() && p.applications[0].invoice.refunded > 0
 	})
 	if r.chance(25) {
-		p = mostly(r, r.receipts, func(p *receipt) bool { return !p.deleted && p.returned() == 0 && r.fundedCreditAlone(p) })
+		p = mostly(r, r.receipts, func(p *receipt) bool {
+			return !p.deleted && p.returned() == 0 && r.fundedCreditAlone(p)
+		})
 	}
 	if p == nil {
 		return nil
@@ -204,14 +212,19 @@ func (r *run) returnReceipt() *request {
 		r.reach("return of a spread payment")
 	}
 	return &request{path: "B/invoices/payments/" + p.id + "/returns", key: "external_id", canDryRun: true,
-		body: object{"external_id": r.name("return"), "amount": back.amount, "fee": fee, "reason": oneOf(r, "CHARGEBACK", "BOUNCED"), "returned_at": stamp(at)},
+		body: object{
+			"external_id": r.name("return"), "amount": back.amount, "fee": fee,
+			"reason": oneOf(r, "CHARGEBACK", "BOUNCED"), "returned_at": stamp(at),
+		},
 		accepted: func(answer gjson.Result) {
 			back.id = answer.Get("id").String()
 			held, twice := answer.Get("held_amount").Int(), answer.Get("paid_twice_amount").Int()
 			if held+twice != lost {
-				r.failf("the return leaves %d unfunded, and the server held %d and says that %d went out twice", lost, held, twice)
+				r.failf("the return leaves %d unfunded, and the server held %d and says that %d went out twice",
+					lost, held, twice)
 			}
-			if p.purse.excused += twice; twice > 0 {
+			p.purse.excused += twice
+			if twice > 0 {
 				r.reach("paid twice")
 				r.checkSpentCreditIsHeld(p, twice)
 			}
@@ -239,5 +252,9 @@ func (r *run) reverseReturn() *request {
 		set(&r.books, &back.reversed, true)
 		r.mayHold = true
 	}
-	return &request{path: "B/invoices/payments/returns/" + back.id + "/reverse", canDryRun: true, body: object{"reversed_at": stamp(at), "fee_returned": feeReturned}}
+	return &request{
+		path: "B/invoices/payments/returns/" + back.id + "/reverse", canDryRun: true, body: object{
+			"reversed_at": stamp(at), "fee_returned": feeReturned,
+		},
+	}
 }

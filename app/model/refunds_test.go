@@ -48,7 +48,8 @@ func (a *allocation) isGoodwill() bool {
 }
 
 func (a *allocation) sameTarget(other *allocation) bool {
-	return a.invoice == other.invoice && a.line == other.line && a.receipt == other.receipt && a.storeCredit == other.storeCredit
+	return a.invoice == other.invoice && a.line == other.line && a.receipt == other.receipt &&
+		a.storeCredit == other.storeCredit
 }
 
 func (f *refund) amount() int64 {
@@ -150,7 +151,8 @@ func (b *books) grant(f *refund, a *allocation, date day) {
 }
 
 func (b *books) owe(f *refund, a *allocation, kind string, date day, debits ...line) {
-	set(b, &a.entry, b.post(kind, date, f.purse.currency, append(debits, f.purse.on("REFUND_LIABILITIES", -a.amount))...))
+	set(b, &a.entry,
+		b.post(kind, date, f.purse.currency, append(debits, f.purse.on("REFUND_LIABILITIES", -a.amount))...))
 	a.entry.refund, a.entry.movement = f, "granted"
 }
 
@@ -187,11 +189,15 @@ func (r *run) drawTarget(of *purse) *allocation {
 	a := &allocation{line: wholeInvoice, body: object{}}
 	switch draw := r.random.IntN(100); {
 	case draw < 55:
-		if a.invoice = mostly(r, r.invoices, func(i *invoice) bool { return fits(i.purse) && i.refundable(wholeInvoice) > 0 }); a.invoice == nil {
+		a.invoice = mostly(r, r.invoices, func(i *invoice) bool {
+			return fits(i.purse) && i.refundable(wholeInvoice) > 0
+		})
+		if a.invoice == nil {
 			return nil
 		}
 		a.purse = a.invoice.purse
-		if a.line, a.named = r.aim(a.invoice); a.line == wholeInvoice {
+		a.line, a.named = r.aim(a.invoice)
+		if a.line == wholeInvoice {
 			a.body["invoice_id"] = a.invoice.id
 		} else {
 			a.body["invoice_line_item_external_id"] = a.invoice.lines[a.line]
@@ -200,19 +206,24 @@ func (r *run) drawTarget(of *purse) *allocation {
 			a.body["account_identifier"] = account(a.named)
 		}
 	case draw < 80:
-		if a.receipt = mostly(r, r.receipts, func(p *receipt) bool { return fits(p.purse) && !p.deleted && p.refundable() > 0 }); a.receipt == nil {
+		a.receipt = mostly(r, r.receipts, func(p *receipt) bool {
+			return fits(p.purse) && !p.deleted && p.refundable() > 0
+		})
+		if a.receipt == nil {
 			return nil
 		}
 		a.purse, a.body["invoice_payment_id"] = a.receipt.purse, a.receipt.id
 	default:
 		a.storeCredit = draw < 94
-		if a.purse = of; of == nil {
+		a.purse = of
+		if of == nil {
 			a.purse = mostly(r, r.purses, func(p *purse) bool { return !a.storeCredit || p.credit > 0 })
 		}
 		if a.purse == nil {
 			return nil
 		}
-		if a.body["customer_id"] = a.purse.id; a.storeCredit {
+		a.body["customer_id"] = a.purse.id
+		if a.storeCredit {
 			a.body["source"] = "STORE_CREDIT"
 		}
 	}
@@ -242,7 +253,8 @@ func (r *run) drawRefund() (*refund, object) {
 	r.happened(f.at)
 	for date := r.newDay(f.at); a != nil; {
 		r.allocate(f, a, date)
-		if f.allocations, a = append(f.allocations, a), nil; r.chance(25) {
+		f.allocations, a = append(f.allocations, a), nil
+		if r.chance(25) {
 			a = r.drawAllocation(f.purse)
 		}
 	}
@@ -251,7 +263,8 @@ func (r *run) drawRefund() (*refund, object) {
 	}
 	add(&r.books, &r.refunds, f)
 	body := f.body()
-	if body["currency"] = f.purse.currency; r.chance(2) {
+	body["currency"] = f.purse.currency
+	if r.chance(2) {
 		body["refunded_amount"] = f.amount() + 1
 		r.refuse("SumsDisagree")
 	}
@@ -267,7 +280,11 @@ func (f *refund) body() object {
 }
 
 func (r *run) refundRequest(f *refund, method, path string, body object) *request {
-	return &request{method: method, path: path, body: body, canDryRun: true, accepted: f.learn, check: func(answer gjson.Result) { r.checkRefund(f, answer) }}
+	return &request{
+		method: method, path: path, body: body, canDryRun: true, accepted: f.learn, check: func(answer gjson.Result) {
+			r.checkRefund(f, answer)
+		},
+	}
 }
 
 func (r *run) refundItemized() *request {
@@ -291,12 +308,13 @@ func (r *run) refundInBulk() *request {
 		r.passGate()
 		refunds, bodies = append(refunds, f), append(bodies, body)
 	}
-	return &request{path: "B/invoices/refunds/bulk", body: bodies, canDryRun: true, accepted: func(answer gjson.Result) {
-		for n, f := range refunds {
-			f.learn(answer.Array()[n])
-			r.checkRefund(f, answer.Array()[n])
-		}
-	}}
+	return &request{path: "B/invoices/refunds/bulk", body: bodies, canDryRun: true,
+		accepted: func(answer gjson.Result) {
+			for n, f := range refunds {
+				f.learn(answer.Array()[n])
+				r.checkRefund(f, answer.Array()[n])
+			}
+		}}
 }
 
 // refundSimply takes all that is left of one target, and pays it at once.
@@ -350,7 +368,8 @@ func (r *run) learnByName(refunds ...*refund) {
 
 func (r *run) checkRefund(f *refund, shown gjson.Result) {
 	want := object{
-		"id": f.id, "status": f.status(), "currency": f.purse.currency, "refunded_amount": f.amount(), "owed_amount": f.owed(), "on_hold": f.held,
+		"id": f.id, "status": f.status(), "currency": f.purse.currency, "refunded_amount": f.amount(),
+		"owed_amount": f.owed(), "on_hold": f.held,
 		"is_dedicated":               f.dedicated,
 		"allocations.#.amount":       each(f.allocations, func(a *allocation) int64 { return a.amount }),
 		"payments.#.refunded_amount": each(f.payments, func(p *payment) int64 { return p.amount }),

@@ -31,7 +31,8 @@ func (b *books) refuseIf(broken bool, code string) bool {
 
 // within objects to a refund of more than a cap, or of nothing.
 func (b *books) within(limit string, amount, most int64) bool {
-	if most = max(most, 0); amount > most || amount <= 0 {
+	most = max(most, 0)
+	if amount > most || amount <= 0 {
 		b.objections = append(b.objections, objection{overCap, "over the cap of " + limit, most})
 		return false
 	}
@@ -59,7 +60,8 @@ var statuses = map[string]int{
 }
 
 var gr4vyTypes = map[string]string{
-	overCap: "amount_exceeds_remaining", "ChargeNotCaptured": "not_captured", "ChargeAlreadyCaptured": "already_captured",
+	overCap: "amount_exceeds_remaining", "ChargeNotCaptured": "not_captured",
+	"ChargeAlreadyCaptured":       "already_captured",
 	"CaptureExceedsAuthorization": "amount_exceeds_authorized", "IdempotencyKeyReused": "already_used",
 }
 

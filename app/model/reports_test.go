@@ -28,7 +28,8 @@ func (s span) opening() span {
 
 func (b *books) visit(s span, do func(*entry, line)) {
 	for n, e := range b.journal {
-		if e.currency == s.currency && e.day >= s.from && e.day <= s.to && (s.through == 0 || n < s.through) && (s.tag == "" || e.tag == s.tag) {
+		if e.currency == s.currency && e.day >= s.from && e.day <= s.to && (s.through == 0 || n < s.through) &&
+			(s.tag == "" || e.tag == s.tag) {
 			for _, l := range e.lines {
 				do(e, l)
 			}
@@ -54,7 +55,9 @@ func (b *books) nets(s span) map[string]int64 {
 func byParty(_ *entry, l line) string { return l.purse.id }
 
 // sameRows compares a report's rows with the model's amounts. Zeros count on neither side.
-func (r *run) sameRows(what string, want map[string]int64, rows []gjson.Result, read func(gjson.Result) (string, int64)) {
+func (r *run) sameRows(
+	what string, want map[string]int64, rows []gjson.Result, read func(gjson.Result) (string, int64),
+) {
 	var shown []string
 	for _, row := range rows {
 		if key, amount := read(row); amount != 0 {
@@ -79,7 +82,8 @@ func (r *run) readReport() *request {
 	return &request{read: func() {
 		r.checkJournal()
 		s := span{currency: r.currency()}
-		if s.from, s.to = r.days(); r.chance(40) {
+		s.from, s.to = r.days()
+		if r.chance(40) {
 			s.through = max(0, len(r.journal)-int(r.between(0, 60)))
 		}
 		oneOf(r, reports...)(r, s)
@@ -112,8 +116,14 @@ func (r *run) trialBalance(s span) {
 }
 
 var (
-	resultAccounts = []string{"SALES", "FEE_INCOME", "INTEREST_INCOME", "DISCOUNTS", "CUSTOMER_REFUNDS", "FEE_REFUNDS", "PROCESSING_FEES", "BANK_FEES", "CREDIT_ADJUSTMENTS", "BAD_DEBT"}
-	assetAccounts  = []string{"CASH", bankAccount, dueFromPayees, "UNDEPOSITED_FUNDS", "PAYMENT_PROCESSOR_CLEARING", "STRIPE_CLEARING", "GR4VY_CLEARING", "BALANCED_CLEARING"}
+	resultAccounts = []string{
+		"SALES", "FEE_INCOME", "INTEREST_INCOME", "DISCOUNTS", "CUSTOMER_REFUNDS", "FEE_REFUNDS", "PROCESSING_FEES",
+		"BANK_FEES", "CREDIT_ADJUSTMENTS", "BAD_DEBT",
+	}
+	assetAccounts = []string{
+		"CASH", bankAccount, dueFromPayees, "UNDEPOSITED_FUNDS", "PAYMENT_PROCESSOR_CLEARING", "STRIPE_CLEARING",
+		"GR4VY_CLEARING", "BALANCED_CLEARING",
+	}
 )
 
 func total(nets map[string]int64, accounts ...string) int64 {
@@ -134,7 +144,8 @@ func (r *run) balanceSheet(s span) {
 	s = s.position()
 	path, shown := r.report("balance-sheet", s)
 	nets := r.nets(s)
-	assets, equity := total(nets, assetAccounts...), -total(nets, resultAccounts...)-total(nets, "RETAINED_EARNINGS", openingEquity)
+	assets := total(nets, assetAccounts...)
+	equity := -total(nets, resultAccounts...) - total(nets, "RETAINED_EARNINGS", openingEquity)
 	// A party in credit is a liability, not less of an asset.
 	for _, receivable := range []string{"ACCOUNTS_RECEIVABLE", "CREDIT_RECEIVABLE"} {
 		for _, net := range r.netsBy(s, receivable, byParty) {
@@ -152,10 +163,14 @@ func (r *run) generalLedger(s span) {
 	}
 	got := map[string]int64{}
 	for _, l := range shown.Get("lines").Array() {
-		got[l.Get("entry_id").String()+" "+names[l.Get("account_id").String()]] += l.Get("debit").Int() - l.Get("credit").Int()
+		got[l.Get("entry_id").String()+" "+names[l.Get("account_id").String()]] += l.Get("debit").Int() -
+			l.Get("credit").Int()
 	}
-	r.sameSet(path, nonZero(r.netsBy(s, "", func(e *entry, l line) string { return e.id + " " + l.account })), nonZero(got))
-	for field, nets := range map[string]map[string]int64{"opening_balance": r.nets(s.opening()), "closing_balance": r.nets(s.position())} {
+	r.sameSet(path, nonZero(r.netsBy(s, "", func(e *entry, l line) string { return e.id + " " + l.account })),
+		nonZero(got))
+	for field, nets := range map[string]map[string]int64{
+		"opening_balance": r.nets(s.opening()), "closing_balance": r.nets(s.position()),
+	} {
 		r.sameRows(path+", "+field, nets, shown.Get("accounts").Array(), func(row gjson.Result) (string, int64) {
 			if row.Get("normality").String() == "CREDIT" {
 				return nameOf(row), -row.Get(field).Int()
@@ -178,12 +193,16 @@ func (r *run) refundLiability(s span) {
 	const owed = "REFUND_LIABILITIES"
 	s.through = 0
 	path, shown := r.report("refund-liability", s)
-	moved, closing := r.netsBy(s, owed, func(e *entry, _ line) string { return e.movement }), -r.nets(s.position())[owed]
+	moved := r.netsBy(s, owed, func(e *entry, _ line) string { return e.movement })
+	closing := -r.nets(s.position())[owed]
 	r.has(path, shown, object{
-		"opening": -r.nets(s.opening())[owed], "granted": -moved["granted"], "paid": moved["paid"], "returned": -moved["returned"],
-		"cancelled": moved["cancelled"], "unclaimed": moved["unclaimed"], "closing": closing, "total_owed": closing, "ledger_balance": closing,
+		"opening": -r.nets(s.opening())[owed], "granted": -moved["granted"], "paid": moved["paid"],
+		"returned":  -moved["returned"],
+		"cancelled": moved["cancelled"], "unclaimed": moved["unclaimed"], "closing": closing, "total_owed": closing,
+		"ledger_balance": closing,
 	})
-	r.sameRows(path, r.netsBy(s.position(), owed, func(e *entry, _ line) string { return e.refund.id }), shown.Get("owed").Array(),
+	r.sameRows(path, r.netsBy(s.position(), owed, func(e *entry, _ line) string { return e.refund.id }),
+		shown.Get("owed").Array(),
 		func(row gjson.Result) (string, int64) { return row.Get("id").String(), -row.Get("owed").Int() })
 }
 
@@ -191,7 +210,8 @@ func (r *run) receivables(s span) {
 	s = span{currency: s.currency, to: s.to}
 	path, shown := r.report("receivables", s)
 	r.has(path, shown, object{"total": r.nets(s)["ACCOUNTS_RECEIVABLE"]})
-	r.sameRows(path, r.netsBy(s, "ACCOUNTS_RECEIVABLE", func(_ *entry, l line) string { return l.invoice.id }), shown.Get("invoices").Array(),
+	r.sameRows(path, r.netsBy(s, "ACCOUNTS_RECEIVABLE", func(_ *entry, l line) string { return l.invoice.id }),
+		shown.Get("invoices").Array(),
 		func(row gjson.Result) (string, int64) {
 			return row.Get("id").String(), row.Get("outstanding_balance").Int()
 		})
@@ -244,8 +264,12 @@ func (r *run) reconciliation(s span) {
 	s = span{currency: "USD", to: s.to}
 	path, shown := r.report("reconciliation", s)
 	nets := r.nets(s)
-	arrived := sum(where(r.bankLines, func(l *bankLine) bool { return l.day <= s.to }), func(l *bankLine) int64 { return l.amount })
-	r.has(path, shown, object{"ties": true, "bank_accounts.0.ledger_balance": nets[bankAccount], "bank_accounts.0.bank_balance": arrived})
+	arrived := sum(where(r.bankLines, func(l *bankLine) bool { return l.day <= s.to }), func(l *bankLine) int64 {
+		return l.amount
+	})
+	r.has(path, shown, object{
+		"ties": true, "bank_accounts.0.ledger_balance": nets[bankAccount], "bank_accounts.0.bank_balance": arrived,
+	})
 	maps.DeleteFunc(nets, func(account string, _ int64) bool { return !isClearing(account) })
 	r.sameRows(path, nets, shown.Get("clearing_accounts").Array(), func(row gjson.Result) (string, int64) {
 		return nameOf(row), row.Get("open_items.amount").Int()

@@ -218,7 +218,8 @@ func (r *run) send(request *request) servertest.Reply {
 	}
 	reply := r.exchange(cmp.Or(request.method, http.MethodPost), request.path, request.header, string(body))
 	if request.method != http.MethodGet {
-		r.history = append(r.history, fmt.Sprintf("step %d, %s: %s %s %s => %d", r.step, r.today(), cmp.Or(request.method, "POST"), request.path, body, reply.Status))
+		r.history = append(r.history, fmt.Sprintf("step %d, %s: %s %s %s => %d", r.step, r.today(),
+			cmp.Or(request.method, "POST"), request.path, body, reply.Status))
 	}
 	return reply
 }
@@ -272,8 +273,10 @@ func payload(path string, reply servertest.Reply) gjson.Result {
 
 func (r *run) failf(format string, args ...any) {
 	r.t.Helper()
-	r.t.Fatalf("seed %d, step %d: %s\n\nThe last requests:\n%s\n\nReplay it, with every request shown: make soak SEED=%[1]d OPERATIONS=%[5]d",
-		r.seed, r.step, fmt.Sprintf(format, args...), strings.Join(r.history[max(0, len(r.history)-r.shown()):], "\n"), operationsPerBook)
+	r.t.Fatalf("seed %d, step %d: %s\n\nThe last requests:\n%s\n\nReplay it, with every request shown: "+
+		"make soak SEED=%[1]d OPERATIONS=%[5]d",
+		r.seed, r.step, fmt.Sprintf(format, args...), strings.Join(r.history[max(0, len(r.history)-r.shown()):], "\n"),
+		operationsPerBook)
 }
 
 // shown is how many requests a failure lists: all of them in a replay.
@@ -289,7 +292,8 @@ func (r *run) has(what string, answer gjson.Result, want object) {
 	r.t.Helper()
 	for path, value := range want {
 		got := answer.Get(path)
-		if text := fmt.Sprint(value); got.String() != text && got.Raw != text && (!got.IsArray() || fmt.Sprint(got.Array()) != text) {
+		if text := fmt.Sprint(value); got.String() != text && got.Raw != text &&
+			(!got.IsArray() || fmt.Sprint(got.Array()) != text) {
 			r.failf("%s: %s is %s, and in the model %v", what, path, cmp.Or(got.Raw, "missing"), value)
 		}
 	}

@@ -81,7 +81,8 @@ func (b *books) skip(s *statement, l *bankLine) {
 func (r *run) importLines() *request {
 	s := &statement{}
 	for range r.between(1, 3) {
-		if old := recent(r, r.bankLines, 5); old != nil && old.id != "" && !old.fromFile && r.chance(20) && !slices.Contains(s.skipped, old) {
+		if old := recent(r, r.bankLines, 5); old != nil && old.id != "" && !old.fromFile && r.chance(20) &&
+			!slices.Contains(s.skipped, old) {
 			r.skip(s, old)
 			r.reach("bank line skipped")
 		} else if l := r.drawLine(); l != nil {
@@ -111,7 +112,9 @@ func (r *run) uploadStatement() *request {
 			return
 		}
 		csv += fmt.Sprintf("%s,%s,%s\n", row.day, row.description(), dollars(row.amount))
-		if n := slices.IndexFunc(earlier, func(l *bankLine) bool { return l.readsLike(row) && !slices.Contains(s.skipped, l) }); n >= 0 {
+		if n := slices.IndexFunc(earlier, func(l *bankLine) bool {
+			return l.readsLike(row) && !slices.Contains(s.skipped, l)
+		}); n >= 0 {
 			r.skip(s, earlier[n])
 			r.reach("statements overlap")
 			return
@@ -119,7 +122,10 @@ func (r *run) uploadStatement() *request {
 		if slices.ContainsFunc(r.bankLines, row.readsLike) {
 			r.reach("twin bank lines")
 		}
-		r.bring(s, &bankLine{name: r.name("row"), day: row.day, amount: row.amount, quotes: row.quotes, meant: row.meant, file: row.file, stopped: row.stopped, fromFile: true})
+		r.bring(s, &bankLine{
+			name: r.name("row"), day: row.day, amount: row.amount, quotes: row.quotes, meant: row.meant, file: row.file,
+			stopped: row.stopped, fromFile: true,
+		})
 	}
 	rows := slices.Clone(earlier[max(0, len(earlier)-int(r.sometimes(60, r.between(1, 4)))):])
 	for _, row := range rows {
@@ -148,7 +154,8 @@ func (r *run) importRequest(s *statement, route string) *request {
 		accepted: func(answer gjson.Result) {
 			s.id = answer.Get("id").String()
 			shown := r.get("B/bank-transactions?statement_id=" + s.id).Array()
-			r.same("the lines of an import", each(s.brought, func(l *bankLine) string { return fmt.Sprint(l.day, " ", l.amount) }),
+			r.same("the lines of an import",
+				each(s.brought, func(l *bankLine) string { return fmt.Sprint(l.day, " ", l.amount) }),
 				each(shown, func(l gjson.Result) string { return fmt.Sprintf("%.10s %d", l.Get("date"), signed(l)) }))
 			for n, l := range s.brought {
 				l.id = shown[n].Get("id").String()
@@ -164,7 +171,9 @@ func (r *run) checkStatement(s *statement, shown gjson.Result) {
 	if s.withdrawn {
 		status = "WITHDRAWN"
 	}
-	r.has("an import", shown, object{"id": s.id, "status": status, "imported": len(s.brought), "skipped": len(s.skipped)})
+	r.has("an import", shown, object{
+		"id": s.id, "status": status, "imported": len(s.brought), "skipped": len(s.skipped),
+	})
 }
 
 // withdrawStatement lets go of the lines that no other import holds, unless the books rest on one.
@@ -175,7 +184,8 @@ func (r *run) withdrawStatement() *request {
 	}
 	if !s.withdrawn {
 		for _, l := range slices.Concat(s.brought, s.skipped) {
-			if change(&r.books, &l.holders, -1); l.holders > 0 {
+			change(&r.books, &l.holders, -1)
+			if l.holders > 0 {
 				r.reach("withdrawn line held by another import")
 			} else if !r.refuseIf(l.match != nil || l.reopened > 0, "ImportHasMatches") {
 				r.reach("bank line withdrawn")

@@ -50,7 +50,8 @@ func (b *books) payAfterAll(p *payment, paidOn day) (items []*item) {
 		if debit.amount == 0 {
 			continue
 		}
-		e := b.post("REFUND_PAYMENT", date, "USD", debit, p.route.clearing(f.purse, "UNDEPOSITED_PAYMENTS", -debit.amount))
+		e := b.post("REFUND_PAYMENT", date, "USD", debit,
+			p.route.clearing(f.purse, "UNDEPOSITED_PAYMENTS", -debit.amount))
 		e.refund = f
 		e.movement = "paid"
 		e.items[0].payment = p

@@ -33,7 +33,9 @@ func (g *tangle) take(i *instrument, quote string, transfers ...*transfer) {
 	i.description = oneOf(g.run, "Withdrawal", "Withdrawal "+quote, "Withdrawal "+quote)
 	g.instruments = append(g.instruments, i)
 	for _, t := range transfers {
-		known := where(g.kept((*instrument).isKnownOut), func(other *transfer) bool { return other.refundID == t.refundID })
+		known := where(g.kept((*instrument).isKnownOut), func(other *transfer) bool {
+			return other.refundID == t.refundID
+		})
 		if len(known) == 1 {
 			continue
 		}
@@ -45,7 +47,9 @@ func (g *tangle) take(i *instrument, quote string, transfers ...*transfer) {
 }
 
 func (g *tangle) sendPayment() bool {
-	return onSome(g, where(g.refundPayments("PENDING"), func(p gjson.Result) bool { return p.Get("method").String() != "ACH" }), g.advance)
+	return onSome(g, where(g.refundPayments("PENDING"), func(p gjson.Result) bool {
+		return p.Get("method").String() != "ACH"
+	}), g.advance)
 }
 
 // advance sends a pending payment, outside any file.
@@ -70,9 +74,13 @@ func (g *tangle) sendFile() bool {
 	if !file.Exists() {
 		return false
 	}
-	g.take(&instrument{id: idOf(file), method: "ACH"}, reference, each(file.Get("payments").Array(), func(p gjson.Result) *transfer {
-		return &transfer{paymentID: p.Get("refund_payment_id").String(), refundID: p.Get("refund_id").String(), amount: p.Get("amount").Int()}
-	})...)
+	g.take(&instrument{id: idOf(file), method: "ACH"}, reference,
+		each(file.Get("payments").Array(), func(p gjson.Result) *transfer {
+			return &transfer{
+				paymentID: p.Get("refund_payment_id").String(), refundID: p.Get("refund_id").String(),
+				amount: p.Get("amount").Int(),
+			}
+		})...)
 	return true
 }
 
@@ -132,14 +140,16 @@ func (g *tangle) record(i *instrument, method, path string, body object) {
 func (g *tangle) heed(i *instrument, reply servertest.Reply) {
 	i.recorded = reply.Status/100 == 2
 	if !i.recorded {
-		g.ignored = append(g.ignored, fmt.Sprintf("that %d was paid for %s %s: %s", i.amount(), i.method, i.id, reply.Body))
+		g.ignored = append(g.ignored,
+			fmt.Sprintf("that %d was paid for %s %s: %s", i.amount(), i.method, i.id, reply.Body))
 	}
 }
 
 func (g *tangle) returnOne() bool {
 	recorded := g.kept(func(i *instrument) bool { return i.recorded && !i.stopped && i.method != "CHECK" })
 	return onSome(g, recorded, func(t *transfer) bool {
-		t.returned = g.post("B/invoices/refunds/payments/"+t.paymentID+"/transitions", object{"status": "RETURNED"}).Exists()
+		t.returned = g.post("B/invoices/refunds/payments/"+t.paymentID+"/transitions", object{"status": "RETURNED"}).
+			Exists()
 		return t.returned
 	})
 }
@@ -158,7 +168,10 @@ func (g *tangle) importStatement() bool {
 
 func (g *tangle) importDebits(debits ...*instrument) (statementID string, lineIDs []string) {
 	lines := each(debits, func(i *instrument) object {
-		return object{"external_id": g.name("line"), "date": i.paidOn.String(), "amount": -i.amount(), "description": i.description}
+		return object{
+			"external_id": g.name("line"), "date": i.paidOn.String(), "amount": -i.amount(),
+			"description": i.description,
+		}
 	})
 	statementID = idOf(g.post("B/bank-accounts/"+g.bank+"/transactions", object{"transactions": lines}))
 	return statementID, each(g.get("B/bank-transactions?statement_id="+statementID).Array(), idOf)
@@ -178,7 +191,9 @@ func (g *tangle) matchWrongly() bool {
 		return p.Get("method").String() != "CREDIT_CARD"
 	})
 	return onSome(g, payments, func(p gjson.Result) bool {
-		rent := &instrument{description: "Rent", paidOn: g.today(), transfers: []*transfer{{amount: p.Get("refunded_amount").Int()}}}
+		rent := &instrument{
+			description: "Rent", paidOn: g.today(), transfers: []*transfer{{amount: p.Get("refunded_amount").Int()}},
+		}
 		statementID, lineIDs := g.importDebits(rent)
 		g.mistakes = append(g.mistakes, &mistake{statementID, lineIDs[0], idOf(p)})
 		return g.try(http.MethodPut, matchPath(lineIDs[0]), object{"item_ids": []string{idOf(p)}}).Exists()
@@ -241,12 +256,14 @@ func (g *tangle) matchLines() bool {
 			g.reached[i.method+" paid despite a stop"]++
 		}
 		line := fmt.Sprintf("#(id==%q)", i.lineID)
-		if i.recorded = result.Get("matched_lines." + line).Exists(); i.recorded {
+		i.recorded = result.Get("matched_lines." + line).Exists()
+		if i.recorded {
 			continue
 		}
 		decision := object{"item_ids": []string{i.id}}
 		for _, suggestion := range result.Get("suggested_lines." + line + ".suggested_matches").Array() {
-			if suggestion.Get("details.refund_payment_id").String() == i.id || suggestion.Get("details.id").String() == i.id {
+			if suggestion.Get("details.refund_payment_id").String() == i.id ||
+				suggestion.Get("details.id").String() == i.id {
 				decision = object{"match_id": idOf(suggestion)}
 				g.reached["suggestion confirmed"]++
 			}

@@ -37,7 +37,9 @@ func (g *tangle) refundHolder() bool {
 }
 
 func (g *tangle) balanceRefund(amount int64) object {
-	return g.inDollars(amount, object{"type": "CREDIT_BALANCE_REFUND", "method": oneOf(g.run, g.methods...), "description": "Refund"})
+	return g.inDollars(amount, object{
+		"type": "CREDIT_BALANCE_REFUND", "method": oneOf(g.run, g.methods...), "description": "Refund",
+	})
 }
 
 func (g *tangle) refundWholeBalance() {

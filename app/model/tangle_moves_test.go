@@ -75,7 +75,10 @@ func (g *tangle) sell() {
 func (g *tangle) bringInSale() {
 	refunded := oneOf[int64](g.run, 30, 60)
 	g.post("B/opening-balances", object{"date": g.today().String(), "rows": []object{
-		{"type": "SALE", "id": "old-sale", "customer": "customer", "amount": 60, "refunded": refunded, "method": "CHECK"},
+		{
+			"type": "SALE", "id": "old-sale", "customer": "customer", "amount": 60, "refunded": refunded,
+			"method": "CHECK",
+		},
 		{"type": "REFUND", "id": "old-refund", "customer": "customer", "amount": refunded},
 	}})
 	sale := g.get("B/invoices?external_id=old-sale").Get("0")
@@ -117,7 +120,9 @@ func (g *tangle) allocations() (allocations []object, total int64) {
 
 // payment leaves at once, unless it must wait for an ACH file.
 func (g *tangle) payment(method string, amount int64) object {
-	p := object{"external_id": g.name("payment"), "method": method, "refunded_amount": amount, "completed_at": stamp(g.now)}
+	p := object{
+		"external_id": g.name("payment"), "method": method, "refunded_amount": amount, "completed_at": stamp(g.now),
+	}
 	switch method {
 	case "CHECK":
 		return with(p, object{"status": "SUBMITTED", "reference_number": fmt.Sprint(1000 + g.names)})
@@ -139,7 +144,9 @@ func (g *tangle) somePayment(amount int64) object {
 
 func (g *tangle) issue(allocations []object, total int64, payments ...object) bool {
 	made := g.post("B/invoices/refunds",
-		object{"allocations": allocations, "refunded_amount": total, "payments": payments, "completed_at": stamp(g.now)})
+		object{
+			"allocations": allocations, "refunded_amount": total, "payments": payments, "completed_at": stamp(g.now),
+		})
 	if !made.Exists() {
 		return false
 	}
@@ -290,9 +297,10 @@ func (g *tangle) callItGoodwill() bool {
 func (g *tangle) swapMethod() bool {
 	path, f := g.someRefund()
 	other := map[string]string{"CASH": "CREDIT_BALANCE", "CREDIT_BALANCE": "CASH"}
-	return g.edit(path, object{"payments": each(f.Get(`payments.#(status=="COMPLETED")#`).Array(), func(p gjson.Result) object {
-		return g.payment(other[p.Get("method").String()], p.Get("refunded_amount").Int())
-	})})
+	return g.edit(path,
+		object{"payments": each(f.Get(`payments.#(status=="COMPLETED")#`).Array(), func(p gjson.Result) object {
+			return g.payment(other[p.Get("method").String()], p.Get("refunded_amount").Int())
+		})})
 }
 
 // cutPayment halves one of a refund's payments, and repeats the others.

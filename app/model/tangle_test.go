@@ -136,7 +136,8 @@ var (
 		slices.Concat(customerMoves, holdMoves, cashMoves),
 	}
 	throughTheBank = plot{
-		[]string{"CHECK", "CHECK", "ACH", "ACH", "CREDIT_CARD", "CREDIT_BALANCE"}, (*tangle).openCustomer, (*tangle).refundTargets,
+		[]string{"CHECK", "CHECK", "ACH", "ACH", "CREDIT_CARD", "CREDIT_BALANCE"}, (*tangle).openCustomer,
+		(*tangle).refundTargets,
 		slices.Concat(customerMoves, holdMoves, editMoves, bankMoves),
 	}
 	ofAHolder = plot{
@@ -234,7 +235,9 @@ func (g *tangle) note(format string, args ...any) {
 
 // cashPaid is taken on Contra's word, since no bank sees cash.
 func (g *tangle) cashPaid() int64 {
-	cash := where(g.refundPayments("COMPLETED"), func(p gjson.Result) bool { return p.Get("method").String() == "CASH" })
+	cash := where(g.refundPayments("COMPLETED"), func(p gjson.Result) bool {
+		return p.Get("method").String() == "CASH"
+	})
 	return sum(cash, func(p gjson.Result) int64 { return p.Get("refunded_amount").Int() })
 }
 

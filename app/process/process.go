@@ -40,8 +40,13 @@ func (c Command) Start(args ...string) (*Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Process{exec.Command(c.Binary, args...), filepath.Join(folder, "stdout"), filepath.Join(folder, "stderr"), make(chan struct{})}
-	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "CONTRA_") })
+	p := &Process{
+		exec.Command(c.Binary, args...), filepath.Join(folder, "stdout"), filepath.Join(folder, "stderr"),
+		make(chan struct{}),
+	}
+	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		return strings.HasPrefix(variable, "CONTRA_")
+	})
 	p.command.Dir, p.command.Env, p.command.SysProcAttr = c.Folder, slices.Concat(inherited, c.Env), endsWithParent()
 	stdout, err := os.Create(p.stdout)
 	if err != nil {
@@ -125,7 +130,8 @@ func (p *Process) Stop() error {
 func (p *Process) Failure() error {
 	const shown = 2000
 	status, log := p.Wait(), p.Stderr()
-	return fmt.Errorf("contra %s ended with status %d: %s%s", p.command.Args[1], status, p.Stdout(), log[max(len(log)-shown, 0):])
+	return fmt.Errorf("contra %s ended with status %d: %s%s", p.command.Args[1], status, p.Stdout(),
+		log[max(len(log)-shown, 0):])
 }
 
 var (

@@ -83,7 +83,8 @@ func (f ACHFile) DebitDate() domain.Date {
 func CheckFitsACHFile(b *domain.Book, account BankAccount, payment trade.RefundPayment) error {
 	switch clearing := b.Chart.Account(payment.ClearingAccountID); {
 	case !payment.AwaitsACH():
-		return domain.Refuse(CodeNotForACH, "only an ACH payment that is INITIATED or PENDING, with no processor, can go in a file")
+		return domain.Refuse(CodeNotForACH,
+			"only an ACH payment that is INITIATED or PENDING, with no processor, can go in a file")
 	case payment.Currency != account.Currency:
 		return domain.Refuse(domain.CodeMixedCurrency, "the payment is in %s, and ACH moves only USD", payment.Currency)
 	case !account.Reaches(clearing):
@@ -129,5 +130,7 @@ func SendByACH(b *domain.Book, refund *trade.Refund, entry ACHEntry) error {
 
 func saveACHFile(b *domain.Book, file ACHFile, event string) {
 	b.Save(file)
-	b.Emit(domain.Event{Type: event, ObjectID: file.ID, ParentID: file.BankAccountID, Amount: file.Total, Currency: domain.USD})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: file.ID, ParentID: file.BankAccountID, Amount: file.Total, Currency: domain.USD,
+	})
 }

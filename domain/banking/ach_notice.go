@@ -48,14 +48,19 @@ func (e SentEntry) detailsSent(vault *domain.Vault) (nacha.BankDetails, error) {
 	for _, change := range e.Changes {
 		if change.ID.Compare(e.ID) > 0 {
 			number, err := vault.Open(change.ID, change.SealedNumber)
-			return nacha.BankDetails{Name: change.Name, Type: change.Type, RoutingNumber: change.RoutingNumber, AccountNumber: string(number)}, err
+			return nacha.BankDetails{
+				Name: change.Name, Type: change.Type, RoutingNumber: change.RoutingNumber,
+				AccountNumber: string(number),
+			}, err
 		}
 	}
 	return e.Source.Details(vault)
 }
 
 // ApplyNotice corrects the source that an entry paid, once, and keeps its old details on record.
-func ApplyNotice(b *domain.Book, entry SentEntry, code string, correction nacha.BankDetails, vault *domain.Vault) error {
+func ApplyNotice(
+	b *domain.Book, entry SentEntry, code string, correction nacha.BankDetails, vault *domain.Vault,
+) error {
 	isRepeat := func(change SourceChange) bool { return change.Trace == entry.Trace && change.Code == code }
 	if slices.ContainsFunc(entry.Changes, isRepeat) {
 		return nil

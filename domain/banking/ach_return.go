@@ -107,7 +107,9 @@ func WeighReturn(
 	b *domain.Book, entry ACHEntry, status trade.PaymentStatus, history []trade.Transition, returned trade.Transition,
 ) (ReturnOutcome, error) {
 	code := returned.ReturnCode
-	earlier := slices.DeleteFunc(slices.Clone(history), func(t trade.Transition) bool { return t.Status != trade.Returned })
+	earlier := slices.DeleteFunc(slices.Clone(history), func(t trade.Transition) bool {
+		return t.Status != trade.Returned
+	})
 	isRepeat := slices.ContainsFunc(earlier, func(t trade.Transition) bool {
 		return t.ReturnCode == code && t.ProcessorReference == returned.ProcessorReference
 	})
@@ -116,7 +118,8 @@ func WeighReturn(
 		return 0, domain.Invalid("", "it is about a duplicate return or a reversal, so the payment stays %s", status)
 	case slices.Contains(trade.DishonourCodes, code):
 		if len(earlier) == 0 {
-			return 0, domain.Invalid("", "it dishonours a return that is not recorded; import that, and then this file again")
+			return 0, domain.Invalid("",
+				"it dishonours a return that is not recorded; import that, and then this file again")
 		}
 		if entry.DisputeCode != "" || status != trade.Returned {
 			return ReturnIsKnown, nil
@@ -126,7 +129,8 @@ func WeighReturn(
 	case slices.Contains(contestCodes, code):
 		noteDispute(b, entry, code)
 	case status != trade.Returned && len(earlier) > 0 && !isRepeat:
-		return 0, domain.Invalid("", "an earlier return of this payment was dishonoured; ask the bank whether this one stands")
+		return 0, domain.Invalid("",
+			"an earlier return of this payment was dishonoured; ask the bank whether this one stands")
 	}
 	if status == trade.Returned || isRepeat {
 		return ReturnIsKnown, nil

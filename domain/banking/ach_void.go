@@ -37,8 +37,9 @@ func RecallFromACH(b *domain.Book, file ACHFile, entry ACHEntry, refund *trade.R
 // stepBackOf allows for a bank that debits the whole file, each batch or each payment.
 func (f ACHFile) stepBackOf(entry ACHEntry) domain.StepBack {
 	step := domain.StepBack{
-		RefundID: entry.RefundID, PaymentID: entry.PaymentID, FileID: f.ID, BatchID: entry.BatchID, BankAccountID: f.BankAccountID,
-		Currency: domain.USD, Amounts: []domain.Amount{entry.Amount, f.Total},
+		RefundID: entry.RefundID, PaymentID: entry.PaymentID, FileID: f.ID, BatchID: entry.BatchID,
+		BankAccountID: f.BankAccountID,
+		Currency:      domain.USD, Amounts: []domain.Amount{entry.Amount, f.Total},
 		FirstDate: f.Date.AddDays(-domain.BankDaysBefore), LastDate: f.EffectiveDate.AddDays(domain.BankDaysAfter),
 	}
 	for _, batch := range f.Batches {

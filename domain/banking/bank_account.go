@@ -58,7 +58,9 @@ func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault)
 	if err != nil {
 		return BankAccount{}, err
 	}
-	account := BankAccount{Identity: ledger.Identity, ExternalID: order.ExternalID, Currency: cmp.Or(order.Currency, b.Business.Currency)}
+	account := BankAccount{
+		Identity: ledger.Identity, ExternalID: order.ExternalID, Currency: cmp.Or(order.Currency, b.Business.Currency),
+	}
 	if err := cmp.Or(account.setNumber(order.Number, vault), account.setOriginator(order.Originator)); err != nil {
 		return BankAccount{}, err
 	}
@@ -66,8 +68,12 @@ func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault)
 		return BankAccount{}, err
 	}
 	b.Post(domain.Entry{
-		Type: domain.EntryOpeningBalance, Currency: account.Currency, EntryAt: openedAt, SourceKind: KindBankAccount, SourceID: account.ID,
-		Lines: []domain.Line{domain.Dr(account.ID, order.OpeningBalance), domain.Cr(b.AccountID(domain.OpeningBalanceEquity), order.OpeningBalance)},
+		Type: domain.EntryOpeningBalance, Currency: account.Currency, EntryAt: openedAt, SourceKind: KindBankAccount,
+		SourceID: account.ID,
+		Lines: []domain.Line{
+			domain.Dr(account.ID, order.OpeningBalance),
+			domain.Cr(b.AccountID(domain.OpeningBalanceEquity), order.OpeningBalance),
+		},
 	})
 	b.Claim(KindBankAccount, account.ExternalID, account.ID)
 	saveBankAccount(b, account, "bank_account.created")
@@ -109,7 +115,8 @@ func (a *BankAccount) setNumber(number string, vault *domain.Vault) (err error) 
 	if number == "" {
 		return nil
 	}
-	if a.Suffix = domain.NumberSuffix(number); len(a.Suffix) < domain.SuffixLength {
+	a.Suffix = domain.NumberSuffix(number)
+	if len(a.Suffix) < domain.SuffixLength {
 		return domain.Invalid("account_number", "needs at least %d letters or digits", domain.SuffixLength)
 	}
 	a.SealedNumber, err = vault.Seal(a.ID, []byte(number))
@@ -122,7 +129,8 @@ func (a *BankAccount) setOriginator(originator *nacha.Originator) error {
 		return nil
 	}
 	if a.Currency != domain.USD {
-		return domain.Refuse(domain.CodeMixedCurrency, "ACH moves only USD, and this account is in %s", a.Currency).On("originator")
+		return domain.Refuse(domain.CodeMixedCurrency, "ACH moves only USD, and this account is in %s", a.Currency).
+			On("originator")
 	}
 	a.Originator = originator
 	return nil

@@ -56,8 +56,9 @@ func (l BankLine) checkCorrectable() error {
 		return domain.Refuse(CodeCorrectsMatched,
 			"the bank corrects %s, which is matched or booked; undo that, and import again", name).HeldBy(l.ID)
 	case l.ReopenedOn != "":
-		return domain.Refuse(CodeCorrectsMatched, "the bank corrects %s, which the reconciliation of a closed period needs; "+
-			"add its opposite and book both to one account", name).HeldBy(l.ID)
+		return domain.Refuse(CodeCorrectsMatched,
+			"the bank corrects %s, which the reconciliation of a closed period needs; "+
+				"add its opposite and book both to one account", name).HeldBy(l.ID)
 	}
 	return nil
 }

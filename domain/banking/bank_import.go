@@ -108,7 +108,8 @@ func (i *BankImport) WarnOfEarlyLines(lines []BankTransaction, opened domain.Dat
 	}
 	if early > 0 {
 		i.Warnings = append(i.Warnings, ImportWarning{Code: "BEFORE_OPENING", Message: fmt.Sprintf(
-			"lines dated before the opening balance of %s, which already holds them: %d; matching or booking them would count them twice", opened, early)})
+			"lines dated before the opening balance of %s, which already holds them: %d; "+
+				"matching or booking them would count them twice", opened, early)})
 	}
 }
 
@@ -137,7 +138,8 @@ func StageFeed(b *domain.Book, staged *BankImport, lines []BankTransaction, know
 	for i, line := range lines {
 		earlier, repeated := byExternalID[line.ExternalID]
 		if repeated && earlier.Amount != line.Amount {
-			return domain.Refuse(domain.CodeKeyReused, "%q already belongs to a bank line of %s", line.ExternalID, earlier.Currency.Of(earlier.Amount)).
+			return domain.Refuse(domain.CodeKeyReused, "%q already belongs to a bank line of %s",
+				line.ExternalID, earlier.Currency.Of(earlier.Amount)).
 				On(domain.Item("transactions", i) + ".external_id").HeldBy(earlier.ID)
 		}
 		if added := stageLine(b, staged, line, earlier.ID); !repeated && line.ExternalID != "" {
@@ -166,7 +168,8 @@ func stageLine(b *domain.Book, staged *BankImport, given BankTransaction, repeat
 // revision of the account, and hold only if the account is still at it.
 func PublishImport(b *domain.Book, account BankAccount, staged BankImport, revision int64) error {
 	if account.Revision != revision {
-		return domain.Refuse(CodeImportOvertaken, "other imports to %s kept finishing first; nothing was imported, so try again", account.Name)
+		return domain.Refuse(CodeImportOvertaken,
+			"other imports to %s kept finishing first; nothing was imported, so try again", account.Name)
 	}
 	staged.Status = ImportPublished
 	saveImport(b, account, staged, "bank_import.created")
@@ -207,11 +210,13 @@ func WithdrawImport(b *domain.Book, account BankAccount, imported BankImport, us
 		return nil
 	}
 	if used.Reopened > 0 {
-		return domain.Refuse(CodeImportMatched, "the import has lines that were matched in a closed period (%d), whose reconciliation needs them; "+
-			"to cancel a mistaken line, add its opposite and book both to one account", used.Reopened)
+		return domain.Refuse(CodeImportMatched,
+			"the import has lines that were matched in a closed period (%d), whose reconciliation needs them; "+
+				"to cancel a mistaken line, add its opposite and book both to one account", used.Reopened)
 	}
 	if used.Matched > 0 {
-		return domain.Refuse(CodeImportMatched, "the import has lines that are matched or booked (%d); undo those first", used.Matched)
+		return domain.Refuse(CodeImportMatched,
+			"the import has lines that are matched or booked (%d); undo those first", used.Matched)
 	}
 	imported.Status, imported.WithdrawnAt = ImportWithdrawn, b.Now
 	saveImport(b, account, imported, "bank_import.withdrawn")
@@ -222,7 +227,10 @@ func saveImport(b *domain.Book, account BankAccount, imported BankImport, event 
 	account.Revision++
 	b.Save(account)
 	b.Save(imported)
-	b.Emit(domain.Event{Type: event, ObjectID: imported.ID, ParentID: account.ID, Status: string(imported.Status), Currency: account.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: imported.ID, ParentID: account.ID, Status: string(imported.Status),
+		Currency: account.Currency,
+	})
 }
 
 // TransactionsOf are the statement's lines as a book keeps them.
@@ -231,12 +239,16 @@ func TransactionsOf(s statement.Statement) []BankTransaction {
 	kept := make([]BankTransaction, len(s.Lines))
 	for i, line := range s.Lines {
 		kept[i] = BankTransaction{
-			Date: line.Date, Amount: line.Amount, SourceLine: line.SourceLine, Description: domain.Truncate(line.Description, domain.MaxMemo),
-			Reference: domain.Truncate(line.Reference, domain.MaxName), Counterparty: domain.Truncate(line.Counterparty, domain.MaxName), BankID: domain.Truncate(line.BankID, domain.MaxName),
+			Date: line.Date, Amount: line.Amount, SourceLine: line.SourceLine,
+			Description:  domain.Truncate(line.Description, domain.MaxMemo),
+			Reference:    domain.Truncate(line.Reference, domain.MaxName),
+			Counterparty: domain.Truncate(line.Counterparty, domain.MaxName),
+			BankID:       domain.Truncate(line.BankID, domain.MaxName),
 			ChequeNumber: domain.Truncate(line.ChequeNumber, domain.MaxName),
 		}
 		for _, other := range line.References() {
-			if other != line.Reference && other != line.ChequeNumber && other != line.BankID && len(kept[i].OtherReferences) < mostReferences {
+			if other != line.Reference && other != line.ChequeNumber && other != line.BankID &&
+				len(kept[i].OtherReferences) < mostReferences {
 				kept[i].OtherReferences = append(kept[i].OtherReferences, domain.Truncate(other, domain.MaxName))
 			}
 		}

@@ -153,7 +153,8 @@ type MatchOrder struct {
 
 // MatchLine clears items against a bank line, and books what is left of it to the order's account.
 func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenItem, order MatchOrder) (Match, error) {
-	if err := cmp.Or(line.checkUnmatched(), checkInUse(b, account.ID), CheckArrived(b, line.Date, line.Amount)); err != nil {
+	if err := cmp.Or(line.checkUnmatched(), checkInUse(b, account.ID),
+		CheckArrived(b, line.Date, line.Amount)); err != nil {
 		return Match{}, err
 	}
 	if err := cmp.Or(checkClearable(items, line.Currency, "match"), checkReached(b, account, items)); err != nil {
@@ -163,7 +164,8 @@ func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenI
 		return Match{}, err
 	}
 	match := Match{
-		LineID: line.ID, BankAccountID: account.ID, Rule: order.Rule, Reference: order.Reference, KeyID: b.KeyID, NamedIDs: order.Named,
+		LineID: line.ID, BankAccountID: account.ID, Rule: order.Rule, Reference: order.Reference, KeyID: b.KeyID,
+		NamedIDs: order.Named,
 		Currency: line.Currency, Amount: line.Amount, Difference: line.Amount - ItemTotal(items), Memo: order.Memo,
 		Date: MatchDay(b, line, items...),
 	}
@@ -173,9 +175,13 @@ func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenI
 	}
 	match.Identity = b.NewIdentity()
 	match.EntryID = b.Post(domain.Entry{
-		Type: domain.EntryMatch, Currency: line.Currency, EntryAt: match.Date.Start(b.Zone), SourceKind: KindMatch, SourceID: match.ID,
-		Notes: domain.Notes{Memo: cmp.Or(order.Memo, line.Description), ReferenceNumber: cmp.Or(order.Reference, line.Reference)},
-		Lines: append(addClearing(clearingLines(items), account.ID, line.Amount), domain.Cr(match.AccountID, match.Difference)),
+		Type: domain.EntryMatch, Currency: line.Currency, EntryAt: match.Date.Start(b.Zone), SourceKind: KindMatch,
+		SourceID: match.ID,
+		Notes: domain.Notes{
+			Memo: cmp.Or(order.Memo, line.Description), ReferenceNumber: cmp.Or(order.Reference, line.Reference),
+		},
+		Lines: append(addClearing(clearingLines(items), account.ID, line.Amount),
+			domain.Cr(match.AccountID, match.Difference)),
 	}).ID
 	match.ItemIDs = clearItems(b, items, domain.EntryMatch, match.ID, match.Date)
 
@@ -203,7 +209,8 @@ func CheckArrived(b *domain.Book, date domain.Date, amount domain.Amount) error 
 func checkReached(b *domain.Book, account BankAccount, items []OpenItem) error {
 	for _, item := range items {
 		if own := b.Chart.Account(item.AccountID); !account.Reaches(own) {
-			return domain.Refuse(CodeOtherBankAccount, "entry %d moved this money on %s, and the bank line is of %s", item.EntryNumber, own.Name, account.Name)
+			return domain.Refuse(CodeOtherBankAccount, "entry %d moved this money on %s, and the bank line is of %s",
+				item.EntryNumber, own.Name, account.Name)
 		}
 	}
 	return nil
@@ -212,7 +219,8 @@ func checkReached(b *domain.Book, account BankAccount, items []OpenItem) error {
 // CheckSentFrom refuses an item whose ACH file went out from another bank account than a line's.
 func CheckSentFrom(b *domain.Book, account BankAccount, item OpenItem, sentFrom domain.ID) error {
 	if !account.Shows(sentFrom) {
-		return domain.Refuse(CodeOtherBankAccount, "the payment of entry %d went out in an ACH file from %s, and the bank line is of %s",
+		return domain.Refuse(CodeOtherBankAccount,
+			"the payment of entry %d went out in an ACH file from %s, and the bank line is of %s",
 			item.EntryNumber, b.Chart.Account(sentFrom).Name, account.Name)
 	}
 	return nil
@@ -223,7 +231,8 @@ func CheckSentFrom(b *domain.Book, account BankAccount, item OpenItem, sentFrom 
 // booking that rest as a difference would count them twice.
 func (l BankLine) FeesHeld(items, ofPayments []OpenItem) []OpenItem {
 	fees := slices.DeleteFunc(ofPayments, func(fee OpenItem) bool {
-		return !fee.IsRefundFee() || !fee.IsOpen() || slices.ContainsFunc(items, func(item OpenItem) bool { return item.ID == fee.ID })
+		return !fee.IsRefundFee() || !fee.IsOpen() ||
+			slices.ContainsFunc(items, func(item OpenItem) bool { return item.ID == fee.ID })
 	})
 	if rest := l.Amount - ItemTotal(items); rest == 0 || rest != ItemTotal(fees) {
 		return nil
@@ -236,8 +245,10 @@ func differenceAccount(b *domain.Book, match Match, ref domain.AccountRef) (doma
 	if ref.IsZero() && match.Difference != 0 {
 		of := match.Currency.Of
 		line, items := of(match.Amount), of(match.Amount-match.Difference)
-		return domain.ID{}, domain.Refuse(CodeMatchDiffers, "the bank line is %s and its items add up to %s; name an account for the difference of %s",
-			line, items, of(match.Difference)).On(field).With("line", line).With("items", items).With("difference", of(match.Difference))
+		return domain.ID{}, domain.Refuse(CodeMatchDiffers,
+			"the bank line is %s and its items add up to %s; name an account for the difference of %s",
+			line, items, of(match.Difference)).On(field).With("line", line).With("items", items).
+			With("difference", of(match.Difference))
 	}
 	account, err := domain.NamedAccount(b, field, ref, "")
 	switch {
@@ -253,7 +264,8 @@ func differenceAccount(b *domain.Book, match Match, ref domain.AccountRef) (doma
 func UndoMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, journal domain.Journal) {
 	match.UndoneOn = undoClearing(b, match.Date, journal.Standing(match.ID, domain.ID{}), items)
 	match.UndoneAt, match.UndoneBy = b.Now, b.KeyID
-	line.Status, line.MatchID, line.MatchedOn, line.ReopenedOn = LineUnmatched, domain.ID{}, "", reopenedOn(b, match.Date, line.ReopenedOn)
+	line.Status, line.MatchID, line.MatchedOn, line.ReopenedOn = LineUnmatched, domain.ID{}, "",
+		reopenedOn(b, match.Date, line.ReopenedOn)
 	switch {
 	case match.Rule == ByZeroAmount:
 		line.Rejected = []domain.ID{line.ID}
@@ -267,7 +279,10 @@ func UndoMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, jou
 func saveMatch(b *domain.Book, match Match, line BankLine, event string) {
 	b.Save(match)
 	b.Save(line)
-	b.Emit(domain.Event{Type: event, ObjectID: match.ID, ParentID: line.ID, Status: string(line.Status), Amount: match.Amount, Currency: match.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: match.ID, ParentID: line.ID, Status: string(line.Status), Amount: match.Amount,
+		Currency: match.Currency,
+	})
 }
 
 // SettlePayment brings a refund payment in line with its items, which a match
@@ -275,7 +290,10 @@ func saveMatch(b *domain.Book, match Match, line BankLine, event string) {
 // each payout that holds one of them. The payment's own money outranks its
 // fees and its return, but any of them holds it in the books. It reports whether
 // the payment has lost what completed it, so that ReopenPayment must follow.
-func SettlePayment(b *domain.Book, refund trade.Refund, payment trade.RefundPayment, items []OpenItem, payoutMatches map[domain.ID]domain.ID) (reopens bool) {
+func SettlePayment(
+	b *domain.Book, refund trade.Refund, payment trade.RefundPayment, items []OpenItem,
+	payoutMatches map[domain.ID]domain.ID,
+) (reopens bool) {
 	settlement := trade.Settlement{ACHFileID: payment.ACHFileID, TraceNumber: payment.TraceNumber}
 	var leftOn domain.Date
 	for _, item := range items {
@@ -299,7 +317,9 @@ func SettlePayment(b *domain.Book, refund trade.Refund, payment trade.RefundPaym
 		payment.UpdatedAt, refund.UpdatedAt = b.Now, b.Now
 	}
 	if leftOn != "" && payment.Status == trade.Submitted {
-		trade.TakeStatus(b, &payment, trade.Transition{Status: trade.Completed, At: domain.Latest(TimeOn(b, leftOn), payment.SentAt)})
+		trade.TakeStatus(b, &payment, trade.Transition{
+			Status: trade.Completed, At: domain.Latest(TimeOn(b, leftOn), payment.SentAt),
+		})
 		payment.EarlierStatus = trade.Submitted
 	}
 	b.Save(refund)

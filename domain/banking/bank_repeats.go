@@ -64,7 +64,10 @@ type KnownLines struct {
 
 // NewKnownLines starts from the account's imports that share a day with a file, withdrawn ones included.
 func NewKnownLines(file BankImport, imports []BankImport) *KnownLines {
-	k := &KnownLines{file: file, imports: map[domain.ID]BankImport{}, adjoining: map[domain.ID]bool{}, byID: map[domain.ID]*knownLine{}}
+	k := &KnownLines{
+		file: file, imports: map[domain.ID]BankImport{}, adjoining: map[domain.ID]bool{},
+		byID: map[domain.ID]*knownLine{},
+	}
 	for _, earlier := range imports {
 		k.imports[earlier.ID] = earlier
 	}

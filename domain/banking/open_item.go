@@ -32,13 +32,17 @@ const (
 
 // Values lists the kinds.
 func (ItemKind) Values() []string {
-	return domain.Names(ItemRefundPayment, ItemRefundFee, ItemFeeGivenBack, ItemRefundReturn, ItemInvoicePayment, ItemHolderPayment,
-		ItemPaymentReturn, ItemReturnReversal, ItemPayout, ItemTransfer, ItemOpening, ItemManual, ItemReversal, ItemOther, ItemACHBatch)
+	return domain.Names(ItemRefundPayment, ItemRefundFee, ItemFeeGivenBack, ItemRefundReturn, ItemInvoicePayment,
+		ItemHolderPayment,
+		ItemPaymentReturn, ItemReturnReversal, ItemPayout, ItemTransfer, ItemOpening, ItemManual, ItemReversal,
+		ItemOther, ItemACHBatch)
 }
 
 var itemKinds = map[domain.EntryType]ItemKind{
-	domain.EntryRefundPayment: ItemRefundPayment, domain.EntryProcessorFeeRefund: ItemFeeGivenBack, domain.EntryInvoicePayment: ItemInvoicePayment,
-	domain.EntryPayment: ItemHolderPayment, domain.EntryPaymentReturn: ItemPaymentReturn, domain.EntryPayout: ItemPayout, domain.EntryMatch: ItemTransfer,
+	domain.EntryRefundPayment: ItemRefundPayment, domain.EntryProcessorFeeRefund: ItemFeeGivenBack,
+	domain.EntryInvoicePayment: ItemInvoicePayment,
+	domain.EntryPayment:        ItemHolderPayment, domain.EntryPaymentReturn: ItemPaymentReturn,
+	domain.EntryPayout: ItemPayout, domain.EntryMatch: ItemTransfer,
 	domain.EntryOpeningBalance: ItemOpening, domain.EntryManual: ItemManual, domain.EntryReversal: ItemReversal,
 }
 
@@ -89,7 +93,8 @@ func (i OpenItem) IsMain() bool {
 
 // RefundPaymentID is the refund payment that the item, its fee or its return belongs to, if any.
 func (i OpenItem) RefundPaymentID() domain.ID {
-	if i.Kind == ItemRefundPayment || i.Kind == ItemRefundFee || i.Kind == ItemFeeGivenBack || i.Kind == ItemRefundReturn {
+	if i.Kind == ItemRefundPayment || i.Kind == ItemRefundFee || i.Kind == ItemFeeGivenBack ||
+		i.Kind == ItemRefundReturn {
 		return i.DocumentID
 	}
 	return domain.ID{}
@@ -105,7 +110,8 @@ func (i OpenItem) FollowsACHFile() bool {
 
 // HasProcessor reports whether the item comes from payments that say which processor they went through, if any.
 func (i OpenItem) HasProcessor() bool {
-	return !i.RefundPaymentID().IsZero() || i.SourceKind == domain.KindInvoicePayment || i.SourceKind == trade.KindPaymentReturn || i.Kind == ItemACHBatch
+	return !i.RefundPaymentID().IsZero() || i.SourceKind == domain.KindInvoicePayment ||
+		i.SourceKind == trade.KindPaymentReturn || i.Kind == ItemACHBatch
 }
 
 // openSince is the first day on which the item may be cleared.
@@ -121,9 +127,11 @@ func (i OpenItem) checkOpen(so string) error {
 	money := i.Currency.Of(i.Amount.Abs())
 	switch i.ClearedBy {
 	case domain.EntryMatch:
-		return domain.Refuse(CodeItemCleared, "%s of entry %d is matched to a bank line, so %s; undo match %s first", money, i.EntryNumber, so, i.ClearedByID)
+		return domain.Refuse(CodeItemCleared, "%s of entry %d is matched to a bank line, so %s; undo match %s first",
+			money, i.EntryNumber, so, i.ClearedByID)
 	case domain.EntryPayout:
-		return domain.Refuse(CodeItemCleared, "%s of entry %d is in a payout, so %s; void payout %s first", money, i.EntryNumber, so, i.ClearedByID)
+		return domain.Refuse(CodeItemCleared, "%s of entry %d is in a payout, so %s; void payout %s first",
+			money, i.EntryNumber, so, i.ClearedByID)
 	case domain.EntryReversal:
 		return domain.Refuse(CodeItemCleared, "%s of entry %d was reversed, so %s", money, i.EntryNumber, so)
 	}
@@ -138,7 +146,9 @@ func ItemTotal(items []OpenItem) domain.Amount {
 // MayUndoItems reports whether Itemize needs the earlier items of the entry's document.
 func MayUndoItems(b *domain.Book, entry domain.Entry) bool {
 	return entry.Type == domain.EntryReversal &&
-		slices.ContainsFunc(entry.Lines, func(line domain.Line) bool { return b.Chart.Account(line.AccountID).HoldsItems() })
+		slices.ContainsFunc(entry.Lines, func(line domain.Line) bool {
+			return b.Chart.Account(line.AccountID).HoldsItems()
+		})
 }
 
 // Itemize gives the open items that a posted entry makes or changes. It is
@@ -149,7 +159,8 @@ func Itemize(b *domain.Book, entry domain.Entry, earlier []OpenItem) (items []Op
 	}
 	for _, line := range entry.Lines {
 		account := b.Chart.Account(line.AccountID)
-		if account.HoldsItems() && !line.Clears && (account.Purpose != domain.ForBank || entry.Type != domain.EntryOpeningBalance) {
+		if account.HoldsItems() && !line.Clears &&
+			(account.Purpose != domain.ForBank || entry.Type != domain.EntryOpeningBalance) {
 			items = append(items, newItem(b, entry, line))
 		}
 	}
@@ -198,7 +209,8 @@ func newItem(b *domain.Book, entry domain.Entry, line domain.Line) OpenItem {
 	return OpenItem{
 		Identity: b.NewIdentity(), Kind: kind, EntryID: entry.ID, EntryNumber: entry.Number, Position: line.Position,
 		SourceKind: entry.SourceKind, SourceID: entry.SourceID, DocumentID: entry.DocumentID(),
-		AccountID: line.AccountID, PartyID: entry.Party(), Currency: entry.Currency, Amount: line.Amount, Date: entry.Date,
+		AccountID: line.AccountID, PartyID: entry.Party(), Currency: entry.Currency,
+		Amount: line.Amount, Date: entry.Date,
 	}
 }
 
@@ -206,8 +218,10 @@ func newItem(b *domain.Book, entry domain.Entry, line domain.Line) OpenItem {
 // it, under the payment's own id. A payment that will make none gives false.
 func UnsentItem(b *domain.Book, payment trade.RefundPayment) (OpenItem, bool) {
 	return OpenItem{
-		Identity: payment.Identity, Kind: ItemRefundPayment, SourceKind: domain.KindRefund, SourceID: payment.RefundID, DocumentID: payment.ID,
-		AccountID: payment.ClearingAccountID, Currency: payment.Currency, Amount: -payment.Amount, Date: domain.DateOf(payment.CompletedAt, b.Zone),
+		Identity: payment.Identity, Kind: ItemRefundPayment, SourceKind: domain.KindRefund, SourceID: payment.RefundID,
+		DocumentID: payment.ID,
+		AccountID:  payment.ClearingAccountID, Currency: payment.Currency, Amount: -payment.Amount,
+		Date: domain.DateOf(payment.CompletedAt, b.Zone),
 	}, b.Chart.Account(payment.ClearingAccountID).HoldsItems()
 }
 
@@ -220,9 +234,11 @@ func checkClearable(items []OpenItem, currency domain.Currency, what string) err
 		}
 		switch {
 		case listed[item.ID]:
-			return domain.Refuse(domain.CodeInvalid, "%s of entry %d is listed twice", item.Currency.Of(item.Amount.Abs()), item.EntryNumber)
+			return domain.Refuse(domain.CodeInvalid, "%s of entry %d is listed twice",
+				item.Currency.Of(item.Amount.Abs()), item.EntryNumber)
 		case item.Currency != currency:
-			return domain.Refuse(domain.CodeMixedCurrency, "entry %d is in %s, and the %s in %s", item.EntryNumber, item.Currency, what, currency)
+			return domain.Refuse(domain.CodeMixedCurrency, "entry %d is in %s, and the %s in %s",
+				item.EntryNumber, item.Currency, what, currency)
 		}
 		listed[item.ID] = true
 	}

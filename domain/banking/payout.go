@@ -80,7 +80,8 @@ type PayoutTransactionOrder struct {
 // CheckProcessor refuses a payment that went through another processor than the payout's.
 func (o PayoutOrder) CheckProcessor(processor string) error {
 	if o.Processor != "" && domain.StableForm(o.Processor) != domain.StableForm(processor) {
-		return domain.Refuse(CodeOtherProcessor, "the payout is from %s, but this payment's processor is %s", o.Processor, cmp.Or(processor, "not set"))
+		return domain.Refuse(CodeOtherProcessor, "the payout is from %s, but this payment's processor is %s",
+			o.Processor, cmp.Or(processor, "not set"))
 	}
 	return nil
 }
@@ -95,7 +96,9 @@ func CheckPaidOut(b *domain.Book, item OpenItem, sentFrom domain.ID, items []Ope
 	if sentFrom.IsZero() || slices.ContainsFunc(items, cancelsOut) {
 		return nil
 	}
-	return domain.Refuse(CodeInACHFile, "the payment of entry %d went out in an ACH file from %s, so no payout can hold it; match it to a line of that account",
+	return domain.Refuse(CodeInACHFile,
+		"the payment of entry %d went out in an ACH file from %s, so no payout can hold it; "+
+			"match it to a line of that account",
 		item.EntryNumber, b.Chart.Account(sentFrom).Name)
 }
 
@@ -107,14 +110,18 @@ func MakePayout(b *domain.Book, order PayoutOrder, items []OpenItem) (Payout, er
 	}
 	if sum := payout.SumWith(items); sum != payout.Amount {
 		of := payout.Currency.Of
-		return Payout{}, domain.Refuse(CodePayoutDiffers, "is %s, but items of %s and other transactions of %s, less fees and further refunds of %s, make %s",
-			of(payout.Amount), of(ItemTotal(items)), of(payout.othersTotal()), of(payout.Fee+payout.AdditionalRefunds), of(sum)).
-			On("paid_out_amount").With("stated", of(payout.Amount)).With("sum", of(sum)).With("difference", of(payout.Amount-sum))
+		return Payout{}, domain.Refuse(CodePayoutDiffers,
+			"is %s, but items of %s and other transactions of %s, less fees and further refunds of %s, make %s",
+			of(payout.Amount), of(ItemTotal(items)), of(payout.othersTotal()),
+			of(payout.Fee+payout.AdditionalRefunds), of(sum)).
+			On("paid_out_amount").With("stated", of(payout.Amount)).With("sum", of(sum)).
+			With("difference", of(payout.Amount-sum))
 	}
 	payout.Identity, payout.Date = b.NewIdentity(), clearingDay(b, domain.DateOf(payout.CompletedAt, b.Zone), items)
 	lines := []domain.Line{
 		{AccountID: payout.AccountID, Amount: payout.Amount, Deposits: true},
-		domain.Dr(b.AccountID(domain.ProcessingFees), payout.Fee), domain.Dr(b.AccountID(domain.CustomerRefunds), payout.AdditionalRefunds),
+		domain.Dr(b.AccountID(domain.ProcessingFees), payout.Fee),
+		domain.Dr(b.AccountID(domain.CustomerRefunds), payout.AdditionalRefunds),
 	}
 	for _, other := range payout.Others {
 		lines = append(lines, domain.Line{AccountID: other.AccountID, Amount: -other.Amount, Memo: other.Description})
@@ -123,8 +130,11 @@ func MakePayout(b *domain.Book, order PayoutOrder, items []OpenItem) (Payout, er
 		lines[i].Tags = payout.Tags.With(nil)
 	}
 	b.Post(domain.Entry{
-		Type: domain.EntryPayout, Currency: payout.Currency, EntryAt: domain.Latest(payout.CompletedAt, payout.Date.Start(b.Zone)),
-		SourceKind: KindPayout, SourceID: payout.ID, Notes: domain.Notes{Memo: payout.Memo, ReferenceNumber: payout.ReferenceNumber},
+		Type: domain.EntryPayout, Currency: payout.Currency,
+		EntryAt:    domain.Latest(payout.CompletedAt, payout.Date.Start(b.Zone)),
+		SourceKind: KindPayout, SourceID: payout.ID, Notes: domain.Notes{
+			Memo: payout.Memo, ReferenceNumber: payout.ReferenceNumber,
+		},
 		Lines: append(lines, clearingLines(items)...),
 	})
 	payout.ItemIDs = clearItems(b, items, domain.EntryPayout, payout.ID, payout.Date)
@@ -143,14 +153,16 @@ func draftPayout(b *domain.Book, order PayoutOrder, items []OpenItem) (payout Pa
 	}
 	payout.Currency = cmp.Or(payout.Currency, b.Business.Currency)
 	if err := cmp.Or(
-		domain.CheckNotNegative("fee", order.Fee), domain.CheckNotNegative("additional_refunds_amount", order.AdditionalRefunds),
+		domain.CheckNotNegative("fee", order.Fee),
+		domain.CheckNotNegative("additional_refunds_amount", order.AdditionalRefunds),
 		b.CheckOpen("completed_at", payout.CompletedAt), b.CheckHappened("completed_at", payout.CompletedAt),
 		checkClearable(items, payout.Currency, "payout"),
 	); err != nil {
 		return payout, err
 	}
 	if i := slices.IndexFunc(items, func(item OpenItem) bool { return isPastProcessor(b, item) }); i >= 0 {
-		return payout, domain.Refuse(domain.CodeInvalid, "entry %d is a payout itself or on a bank account, so no payout can hold it", items[i].EntryNumber)
+		return payout, domain.Refuse(domain.CodeInvalid,
+			"entry %d is a payout itself or on a bank account, so no payout can hold it", items[i].EntryNumber)
 	}
 	if len(items) == 0 && len(order.Others) == 0 && order.Fee == 0 && order.AdditionalRefunds == 0 {
 		return payout, domain.Invalid("payments", "a payout needs a payment, a refund, a fee or another transaction")
@@ -163,8 +175,10 @@ func draftPayout(b *domain.Book, order PayoutOrder, items []OpenItem) (payout Pa
 	if err != nil {
 		return payout, err
 	}
-	if payout.AccountID = account.ID; !account.HoldsItems() {
-		return payout, domain.Invalid(field, "a payout goes to a clearing or bank account, and %s is neither", account.Name)
+	payout.AccountID = account.ID
+	if !account.HoldsItems() {
+		return payout, domain.Invalid(field,
+			"a payout goes to a clearing or bank account, and %s is neither", account.Name)
 	}
 	for i, other := range order.Others {
 		account, err := domain.NamedAccount(b, "account", other.Account, "")
@@ -174,7 +188,9 @@ func draftPayout(b *domain.Book, order PayoutOrder, items []OpenItem) (payout Pa
 		if err := cmp.Or(err, domain.CheckPositive("amount", other.Amount)); err != nil {
 			return payout, domain.Within(domain.Item("other_transactions", i), err)
 		}
-		payout.Others = append(payout.Others, PayoutTransaction{other.ExternalID, account.ID, -other.Direction.Signed(other.Amount), other.Description})
+		payout.Others = append(payout.Others, PayoutTransaction{
+			other.ExternalID, account.ID, -other.Direction.Signed(other.Amount), other.Description,
+		})
 	}
 	return payout, nil
 }
@@ -188,7 +204,8 @@ func (i OpenItem) IsDeposit() bool { return i.Kind == ItemPayout }
 
 // VoidPayout corrects a payout that was keyed by mistake, and opens its items again.
 func VoidPayout(b *domain.Book, payout Payout, items []OpenItem, journal domain.Journal) {
-	payout.VoidedOn, payout.VoidedAt = undoClearing(b, payout.Date, journal.Standing(payout.ID, domain.ID{}), items), b.Now
+	payout.VoidedOn = undoClearing(b, payout.Date, journal.Standing(payout.ID, domain.ID{}), items)
+	payout.VoidedAt = b.Now
 	savePayout(b, payout, "payout.voided")
 }
 

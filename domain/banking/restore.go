@@ -11,7 +11,9 @@ import (
 
 // ConfirmRestore lets a restored book make payment files again. The payments
 // that were already sent follow with RecordAlreadySent.
-func ConfirmRestore(b *domain.Book, last domain.Restore, alreadySent []domain.ID, used nacha.History) (domain.ID, error) {
+func ConfirmRestore(
+	b *domain.Book, last domain.Restore, alreadySent []domain.ID, used nacha.History,
+) (domain.ID, error) {
 	if !last.IsPending() {
 		return domain.ID{}, domain.Refuse(domain.CodeNotRestored, "this book has no restore to confirm")
 	}
@@ -41,7 +43,8 @@ func RecordAlreadySent(b *domain.Book, refund *trade.Refund, id domain.ID) error
 	case payment.Method == trade.MethodStoreCredit:
 		return domain.Invalid("", "the payment gives store credit, which no bank can have sent")
 	case payment.Status.HasEnded():
-		return domain.Refuse(trade.CodeIllegalTransition, "a payment that is %s cannot become %s", payment.Status, trade.Submitted)
+		return domain.Refuse(trade.CodeIllegalTransition, "a payment that is %s cannot become %s",
+			payment.Status, trade.Submitted)
 	}
 	trade.TakeStatus(b, payment, trade.Transition{Status: trade.Submitted, At: b.Now})
 	payment.SentAt = b.EventTime(b.Now, refund.CompletedAt)

@@ -14,8 +14,10 @@ import (
 var fieldNames = spellings(map[string]string{
 	"type": "kind rowtype", "id": "externalid", "account": "ledgeraccount", "customer": "customerid customerexternalid",
 	"credit_account": "creditaccounttoken holder", "name": "customername", "amount": "balance", "currency": "ccy",
-	"date": "", "due_date": "due", "tax": "salestax", "paid": "paidsofar", "refunded": "refundedsofar", "credit_limit": "limit",
-	"method": "paymentmethod", "processor": "", "reference": "ref referencenumber checknumber chequenumber", "memo": "description note notes",
+	"date": "", "due_date": "due", "tax": "salestax", "paid": "paidsofar", "refunded": "refundedsofar",
+	"credit_limit": "limit",
+	"method":       "paymentmethod", "processor": "", "reference": "ref referencenumber checknumber chequenumber",
+	"memo": "description note notes",
 })
 
 var typeNames = spellings(map[Type]string{
@@ -46,7 +48,9 @@ func spellings[T ~string](others map[T]string) map[string]T {
 
 func isHeader(row table.Row) bool {
 	has := func(field string) bool {
-		return slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { return fieldNames[table.Fold(cell.Text)] == field })
+		return slices.ContainsFunc(row.Cells, func(cell table.Cell) bool {
+			return fieldNames[table.Fold(cell.Text)] == field
+		})
 	}
 	return has("type") && has("amount")
 }
@@ -55,7 +59,8 @@ func isHeader(row table.Row) bool {
 // one, so one that is unknown is refused as soon as it holds anything.
 func (r *reader) findColumns(ignored []string) error {
 	if !isHeader(r.Header) {
-		return datafile.Faultf(r.Header.Line, "", "there is no header with the columns type and amount; start from the template")
+		return datafile.Faultf(r.Header.Line, "",
+			"there is no header with the columns type and amount; start from the template")
 	}
 	r.columns = map[string]int{}
 	for column, cell := range r.Header.Cells {
@@ -64,7 +69,8 @@ func (r *reader) findColumns(ignored []string) error {
 		switch {
 		case slices.ContainsFunc(ignored, func(name string) bool { return r.Column(name) == column }):
 		case repeated:
-			return r.Faultf(r.Header, column, "column %d is also the %s", other+1, field).SettledBy("ignore_column", r.Name(column))
+			return r.Faultf(r.Header, column, "column %d is also the %s", other+1, field).
+				SettledBy("ignore_column", r.Name(column))
 		case known:
 			r.columns[field] = column
 		case cell.Text != "" || len(r.columns) > 0: // a nameless first column only numbers the rows

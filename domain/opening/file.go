@@ -100,7 +100,8 @@ func (r *reader) isRemark(row table.Row) bool {
 	// Beside an amount, # starts an order's number or a spreadsheet's error.
 	isComment := strings.HasPrefix(first, "#") && r.text(row, "amount") == ""
 	isProse := len(filled) == 1 && !strings.ContainsAny(first, "\t;|") && strings.Count(first, ",") < 2
-	return isProse || isComment || slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum"}, table.Fold(first))
+	return isProse || isComment ||
+		slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum"}, table.Fold(first))
 }
 
 func (r *reader) read(row table.Row) (Row, error) {
@@ -109,7 +110,8 @@ func (r *reader) read(row table.Row) (Row, error) {
 	}
 	for _, column := range r.unknown {
 		if row.Text(column) != "" {
-			return Row{}, r.Faultf(row, column, "the template has no such column, so %.40q would be lost", row.Text(column)).
+			return Row{}, r.Faultf(row, column, "the template has no such column, so %.40q would be lost",
+				row.Text(column)).
 				SettledBy("ignore_column", r.Name(column))
 		}
 	}
@@ -119,19 +121,23 @@ func (r *reader) read(row table.Row) (Row, error) {
 		Processor: r.text(row, "processor"), Reference: r.text(row, "reference"), Memo: r.text(row, "memo"),
 	}
 	if read.Type == "" {
-		return read, r.Faultf(row, r.column("type"), "%.40q is not one of %s", r.text(row, "type"), strings.Join(read.Type.Values(), ", "))
+		return read, r.Faultf(row, r.column("type"), "%.40q is not one of %s", r.text(row, "type"),
+			strings.Join(read.Type.Values(), ", "))
 	}
 	if text := r.text(row, "method"); text != "" {
 		read.Method = cmp.Or(methodNames[table.Fold(text)], trade.Method(text))
 	}
-	return read, cmp.Or(r.checkKeys(row), r.readAmounts(row, &read), r.readDate(row, "date", &read.Date), r.readDate(row, "due_date", &read.DueDate))
+	return read, cmp.Or(r.checkKeys(row), r.readAmounts(row, &read), r.readDate(row, "date", &read.Date),
+		r.readDate(row, "due_date", &read.DueDate))
 }
 
 // checkKeys refuses an id that a spreadsheet has turned into a rounded number.
 func (r *reader) checkKeys(row table.Row) error {
 	for _, column := range r.columnsOf("id", "customer", "credit_account", "reference") {
-		if cell := row.Cell(column); roundedNumber.MatchString(cell.Text) || cell.Numeric && len(cell.Text) > sheetDigits && strings.HasSuffix(cell.Text, "0") {
-			return r.Faultf(row, column, "%q has lost digits in a spreadsheet; format the column as text and fill it again", cell.Text)
+		if cell := row.Cell(column); roundedNumber.MatchString(cell.Text) ||
+			cell.Numeric && len(cell.Text) > sheetDigits && strings.HasSuffix(cell.Text, "0") {
+			return r.Faultf(row, column,
+				"%q has lost digits in a spreadsheet; format the column as text and fill it again", cell.Text)
 		}
 	}
 	return nil
@@ -150,7 +156,8 @@ func (r *reader) readAmounts(row table.Row, read *Row) error {
 		currency = domain.USD
 	}
 	if text := r.text(row, "currency"); text != "" {
-		if currency = table.CurrencyOf(text, currency); currency == "" {
+		currency = table.CurrencyOf(text, currency)
+		if currency == "" {
 			return r.Faultf(row, r.column("currency"), "%.40q is not a currency code such as USD", text)
 		}
 	}

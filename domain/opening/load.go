@@ -44,7 +44,9 @@ func (o Opening) Loaded() (rows int) {
 }
 
 func (o *Opening) total(row Row) *Total {
-	i := slices.IndexFunc(o.Totals, func(total Total) bool { return total.Type == row.Type && total.Currency == row.Currency })
+	i := slices.IndexFunc(o.Totals, func(total Total) bool {
+		return total.Type == row.Type && total.Currency == row.Currency
+	})
 	if i < 0 {
 		i, o.Totals = len(o.Totals), append(o.Totals, Total{Type: row.Type, Currency: row.Currency})
 	}
@@ -114,9 +116,12 @@ func (o *opener) makeParty() error {
 	case row.Type != OpenCreditAccount:
 		return domain.NotFound("credit account", row.CreditAccount).On("credit_account")
 	case row.CreditLimit == 0:
-		return domain.Invalid("credit_limit", "is required, because there is no credit account %q yet", row.CreditAccount)
+		return domain.Invalid("credit_limit", "is required, because there is no credit account %q yet",
+			row.CreditAccount)
 	}
-	account, err := trade.OpenCreditAccount(o.Book, trade.CreditAccount{ExternalID: o.row.CreditAccount, Name: o.row.Name, CreditLimit: o.row.CreditLimit})
+	account, err := trade.OpenCreditAccount(o.Book, trade.CreditAccount{
+		ExternalID: o.row.CreditAccount, Name: o.row.Name, CreditLimit: o.row.CreditLimit,
+	})
 	o.party = account.ID
 	o.BlameLastClaimOn("credit_account")
 	return err
@@ -134,7 +139,8 @@ func (o opener) notes() domain.Notes {
 }
 
 func (o opener) postOpening(entry domain.Entry, lines ...domain.Line) {
-	entry.Type, entry.Currency, entry.EntryAt, entry.Notes, entry.Lines = domain.EntryOpeningBalance, o.row.Currency, o.at, o.notes(), lines
+	entry.Type, entry.Currency, entry.EntryAt, entry.Notes, entry.Lines = domain.EntryOpeningBalance, o.row.Currency,
+		o.at, o.notes(), lines
 	o.Post(entry)
 }
 
@@ -153,15 +159,18 @@ func (o opener) againstEquity(entry domain.Entry, line domain.Line) {
 func (o opener) openSale() error {
 	row := o.row
 	invoice := &trade.Invoice{
-		Identity: o.NewIdentity(), ExternalID: row.ID, CustomerID: o.party, Number: cmp.Or(row.Reference, row.ID), Currency: row.Currency,
-		SentAt: row.Date.Start(o.Zone), TipsAccountID: o.AccountID(domain.Tips), Notes: o.notes(), Paid: row.Paid, SaleRefunds: row.Refunded,
+		Identity: o.NewIdentity(), ExternalID: row.ID, CustomerID: o.party, Number: cmp.Or(row.Reference, row.ID),
+		Currency: row.Currency,
+		SentAt:   row.Date.Start(o.Zone), TipsAccountID: o.AccountID(domain.Tips), Notes: o.notes(), Paid: row.Paid,
+		SaleRefunds: row.Refunded,
 	}
 	if row.DueDate != "" {
 		invoice.DueAt = row.DueDate.Start(o.Zone)
 	}
 	net := row.Amount - row.Tax
 	line := trade.InvoiceLine{
-		Identity: o.NewIdentity(), InvoiceID: invoice.ID, Product: "Opening balance", UnitPrice: net, Quantity: "1.00", Subtotal: net, AccountID: o.AccountID(domain.Sales),
+		Identity: o.NewIdentity(), InvoiceID: invoice.ID, Product: "Opening balance", UnitPrice: net, Quantity: "1.00",
+		Subtotal: net, AccountID: o.AccountID(domain.Sales),
 	}
 	if row.Tax > 0 {
 		line.Taxes = []trade.Tax{{AccountID: o.AccountID(domain.SalesTaxesPayable), Amount: row.Tax}}
@@ -171,7 +180,8 @@ func (o opener) openSale() error {
 		return err
 	}
 	invoice.RefundedBefore = invoice.Take(trade.PartsOf(domain.ID{}), row.Refunded)
-	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoice, SourceID: invoice.ID}, trade.ReceivableLine(o.Book, invoice, invoice.Total))
+	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoice, SourceID: invoice.ID},
+		trade.ReceivableLine(o.Book, invoice, invoice.Total))
 	o.claimID(domain.KindInvoice, invoice.ID)
 	trade.KeepInvoice(o.Book, invoice, &trade.Records{})
 	if row.Paid == 0 {
@@ -188,13 +198,19 @@ func (o opener) openPayment(invoice *trade.Invoice) (err error) {
 	}
 	payment := &trade.InvoicePayment{
 		Identity: o.NewIdentity(), ExternalID: row.ID, CustomerID: o.party, Currency: row.Currency, Amount: row.Paid,
-		Method: cmp.Or(row.Method, trade.MethodOther), Processor: row.Processor, PaidAt: invoice.SentAt, Notes: o.notes(),
+		Method: cmp.Or(row.Method, trade.MethodOther), Processor: row.Processor,
+		PaidAt: invoice.SentAt, Notes: o.notes(),
 	}
-	payment.Applications = []trade.Application{{Identity: o.NewIdentity(), PaymentID: payment.ID, InvoiceID: invoice.ID, Amount: row.Paid}}
-	if payment.ClearingAccountID, err = trade.ClearingAccount(o.Book, trade.Route{Method: payment.Method, Processor: row.Processor}, domain.UndepositedFunds); err != nil {
+	payment.Applications = []trade.Application{
+		{Identity: o.NewIdentity(), PaymentID: payment.ID, InvoiceID: invoice.ID, Amount: row.Paid},
+	}
+	payment.ClearingAccountID, err = trade.ClearingAccount(o.Book,
+		trade.Route{Method: payment.Method, Processor: row.Processor}, domain.UndepositedFunds)
+	if err != nil {
 		return err
 	}
-	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoicePayment, SourceID: payment.ID}, trade.ReceivableLine(o.Book, invoice, -row.Paid))
+	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoicePayment, SourceID: payment.ID},
+		trade.ReceivableLine(o.Book, invoice, -row.Paid))
 	o.claimID(domain.KindInvoicePayment, payment.ID)
 	trade.SaveInvoicePayment(o.Book, payment)
 	trade.EmitInvoicePayment(o.Book, "invoice_payment.created", payment)
@@ -206,23 +222,29 @@ func (o opener) openPayment(invoice *trade.Invoice) (err error) {
 func (o opener) openRefund() {
 	row := o.row
 	refund := trade.Refund{
-		Identity: o.NewIdentity(), ExternalID: row.ID, Origin: trade.FromLayer, Kind: trade.CustomerRefund, PartyID: o.party,
+		Identity: o.NewIdentity(), ExternalID: row.ID, Origin: trade.FromLayer,
+		Kind: trade.CustomerRefund, PartyID: o.party,
 		Currency: row.Currency, Amount: row.Amount, CompletedAt: row.Date.Start(o.Zone), Notes: o.notes(),
 	}
 	if row.CreditAccount != "" {
 		refund.Kind = trade.OpenedRefund
 	}
-	equity, owed := o.AccountID(domain.OpeningBalanceEquity), domain.Cr(o.AccountID(domain.RefundLiabilities), row.Amount).Of(o.party)
+	equity := o.AccountID(domain.OpeningBalanceEquity)
+	owed := domain.Cr(o.AccountID(domain.RefundLiabilities), row.Amount).Of(o.party)
 	allocation := trade.Allocation{
 		Identity: o.NewIdentity(), RefundID: refund.ID, Target: trade.OnOpeningBalance, Amount: row.Amount,
-		Items: []trade.AllocationItem{{Amount: row.Amount, AccountID: equity, Debits: []trade.Share{{ID: equity, Amount: row.Amount}}}},
+		Items: []trade.AllocationItem{
+			{Amount: row.Amount, AccountID: equity, Debits: []trade.Share{{ID: equity, Amount: row.Amount}}},
+		},
 	}
 	refund.Allocations = []trade.Allocation{allocation}
 	o.againstEquity(domain.Entry{SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: allocation.ID}, owed)
 	if row.Type == OpenCheque {
 		cheque := trade.RefundPayment{
-			Identity: o.NewIdentity(), RefundID: refund.ID, Currency: row.Currency, Amount: row.Amount, Method: trade.MethodCheck,
-			ClearingAccountID: o.AccountID(domain.UndepositedPayments), CompletedAt: refund.CompletedAt, Notes: o.notes(),
+			Identity: o.NewIdentity(), RefundID: refund.ID, Currency: row.Currency, Amount: row.Amount,
+			Method:            trade.MethodCheck,
+			ClearingAccountID: o.AccountID(domain.UndepositedPayments),
+			CompletedAt:       refund.CompletedAt, Notes: o.notes(),
 			Status: trade.Submitted, SentAt: refund.CompletedAt, UpdatedAt: o.Now,
 		}
 		refund.Payments = []trade.RefundPayment{cheque}

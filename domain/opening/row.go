@@ -66,10 +66,18 @@ var openingFields = map[Type]struct{ must, may []string }{
 	OpenAccount:       {[]string{"account"}, []string{"id", "name", "direction"}},
 	OpenCreditAccount: {[]string{"credit_account"}, []string{"name", "credit_limit"}},
 	OpenStoreCredit:   {[]string{"customer"}, []string{"id", "name"}},
-	OpenInvoice:       {[]string{"id", "customer"}, []string{"name", "date", "due_date", "tax", "paid", "refunded", "method", "processor"}},
-	OpenSale:          {[]string{"id", "customer"}, []string{"name", "date", "due_date", "tax", "paid", "refunded", "method", "processor"}},
-	OpenRefund:        {[]string{"id"}, []string{"customer", "credit_account", "name", "date"}},
-	OpenCheque:        {[]string{"reference"}, []string{"id", "customer", "credit_account", "name", "date"}},
+	OpenInvoice: {
+		[]string{"id", "customer"}, []string{
+			"name", "date", "due_date", "tax", "paid", "refunded", "method", "processor",
+		},
+	},
+	OpenSale: {
+		[]string{"id", "customer"}, []string{
+			"name", "date", "due_date", "tax", "paid", "refunded", "method", "processor",
+		},
+	},
+	OpenRefund: {[]string{"id"}, []string{"customer", "credit_account", "name", "date"}},
+	OpenCheque: {[]string{"reference"}, []string{"id", "customer", "credit_account", "name", "date"}},
 }
 
 // checkFields refuses what the row's type has no use for, so that nothing given is silently lost.
@@ -83,7 +91,8 @@ func (r Row) checkFields() error {
 		amount     domain.Amount
 	}{
 		{"id", r.ID, 0}, {"account", r.Account, 0}, {"customer", r.Customer, 0}, {"credit_account", r.CreditAccount, 0},
-		{"name", r.Name, 0}, {"direction", string(r.Direction), 0}, {"date", string(r.Date), 0}, {"due_date", string(r.DueDate), 0},
+		{"name", r.Name, 0}, {"direction", string(r.Direction), 0}, {"date", string(r.Date), 0},
+		{"due_date", string(r.DueDate), 0},
 		{"tax", "", r.Tax}, {"paid", "", r.Paid}, {"refunded", "", r.Refunded}, {"credit_limit", "", r.CreditLimit},
 		{"method", string(r.Method), 0}, {"processor", r.Processor, 0}, {"reference", r.Reference, 0},
 	} {
@@ -121,7 +130,8 @@ func (r Row) checkAmounts() error {
 	case r.Tax > r.Amount:
 		return domain.Invalid("tax", "is included in the amount, so it cannot be more than %s", of(r.Amount))
 	case r.Paid > r.Amount:
-		return domain.Invalid("paid", "%s is more than the amount of %s; open the excess as store credit", of(r.Paid), of(r.Amount))
+		return domain.Invalid("paid", "%s is more than the amount of %s; open the excess as store credit",
+			of(r.Paid), of(r.Amount))
 	case r.Type == OpenSale && r.Paid < r.Amount:
 		return domain.Invalid("paid", "a SALE is paid in full; make this row an INVOICE")
 	case r.Refunded > r.Paid:
@@ -160,7 +170,8 @@ func CheckRow(b *domain.Book, row Row, asOf domain.Date) (Row, error) {
 		return row, nil
 	}
 	account, err := openingAccount(b, row.Account)
-	row.Account, row.Amount, row.Direction = account.ID.String(), cmp.Or(row.Direction, account.Normality).Signed(row.Amount), domain.Debit
+	row.Account, row.Amount, row.Direction = account.ID.String(), cmp.Or(row.Direction, account.Normality).
+		Signed(row.Amount), domain.Debit
 	return row, err
 }
 
@@ -171,11 +182,15 @@ func openingAccount(b *domain.Book, text string) (domain.Account, error) {
 	case err != nil:
 		return account, err
 	case account.Purpose == domain.ForControl:
-		return account, domain.Refuse(domain.CodeControlAccount, "%s is the sum of its customers' or holders' own rows; list those instead", account.Name).On("account")
+		return account, domain.Refuse(domain.CodeControlAccount,
+			"%s is the sum of its customers' or holders' own rows; list those instead", account.Name).On("account")
 	case account.Type == domain.Revenue || account.Type == domain.Expense:
-		return account, domain.Refuse(CodeNotBalanceSheet, "%s is a revenue or expense account; earlier results belong in %s", account.Name, domain.RetainedEarnings).On("account")
+		return account, domain.Refuse(CodeNotBalanceSheet,
+			"%s is a revenue or expense account; earlier results belong in %s",
+			account.Name, domain.RetainedEarnings).On("account")
 	case account.StableName == domain.OpeningBalanceEquity:
-		return account, domain.Refuse(CodeNotBalanceSheet, "%s takes whatever the other rows leave, and has no row of its own", account.Name).On("account")
+		return account, domain.Refuse(CodeNotBalanceSheet,
+			"%s takes whatever the other rows leave, and has no row of its own", account.Name).On("account")
 	}
 	return domain.NamedAccount(b, "account", domain.AccountRef{ID: account.ID}, "")
 }
@@ -229,7 +244,8 @@ func (r Row) ClaimNames() (claims []string) {
 func (r Row) CheckRepeat(earlier domain.Claim, load Opening) error {
 	switch _, field := r.subject(); {
 	case earlier.ObjectID == load.ID:
-		return domain.Refuse(CodeDuplicateRow, "another row already opens this; remove one, or give each its own id").On(field)
+		return domain.Refuse(CodeDuplicateRow, "another row already opens this; remove one, or give each its own id").
+			On(field)
 	case earlier.Fingerprint != r.Claim(load.Date).Fingerprint:
 		return domain.Refuse(CodeOpenedOtherwise, "was already opened, with other figures or as of another date; "+
 			"correct it with an entry or through its document").On(field)

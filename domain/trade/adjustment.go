@@ -30,7 +30,8 @@ var CodeNotAdjustable = domain.Code{Name: "EntryNotAdjustable", Class: domain.Ag
 
 // NotAdjustable is the refusal for naming anything but a purchase, a fee or interest.
 func NotAdjustable() error {
-	return domain.Refuse(CodeNotAdjustable, "an adjustment may name only a purchase, a fee or interest").On("original_ledger_entry_token")
+	return domain.Refuse(CodeNotAdjustable, "an adjustment may name only a purchase, a fee or interest").
+		On("original_ledger_entry_token")
 }
 
 // Adjust posts an adjustment. original is the activity that it names, or nil.
@@ -44,7 +45,8 @@ func Adjust(b *domain.Book, account CreditAccount, original *Activity, adjustmen
 	adjustment.Identity, adjustment.Movement = b.NewIdentity(), domain.MoveAdjustment
 	adjustment.CreditAccountID, adjustment.Currency = account.ID, account.Currency
 	if original == nil && adjustment.Amount > 0 {
-		return Adjustment{}, domain.Invalid("amount", "must be negative unless original_ledger_entry_token names an entry")
+		return Adjustment{}, domain.Invalid("amount",
+			"must be negative unless original_ledger_entry_token names an entry")
 	}
 	if original != nil {
 		if err := adjustActivity(b, *original, &adjustment); err != nil {
@@ -56,7 +58,8 @@ func Adjust(b *domain.Book, account CreditAccount, original *Activity, adjustmen
 	} else {
 		adjustment.EntryID = b.Post(domain.Entry{
 			Type: domain.EntryAdjustment, Movement: adjustment.Movement, Currency: account.Currency, EntryAt: b.Now,
-			SourceKind: domain.KindAdjustment, SourceID: adjustment.ID, Notes: domain.Notes{Memo: adjustment.Description},
+			SourceKind: domain.KindAdjustment, SourceID: adjustment.ID,
+			Notes: domain.Notes{Memo: adjustment.Description},
 			Lines: holderLines(b, account.ID, adjustment.Amount, b.AccountID(domain.CreditAdjustments)),
 		}).ID
 		b.Emit(domain.Event{Type: "adjustment.posted", ObjectID: adjustment.ID, ParentID: account.ID,
@@ -110,7 +113,8 @@ func creditFeeRefund(b *domain.Book, adjustment Adjustment) domain.Entry {
 		Notes: domain.Notes{Memo: adjustment.Description, ReferenceNumber: adjustment.ExternalID},
 	}
 	refund.Allocations = []Allocation{{
-		Identity: b.NewIdentity(), RefundID: refund.ID, Target: OnFee, ActivityID: adjustment.ActivityID, Amount: refund.Amount,
+		Identity: b.NewIdentity(), RefundID: refund.ID, Target: OnFee, ActivityID: adjustment.ActivityID,
+		Amount: refund.Amount,
 	}}
 	entry := b.Post(allocationEntry(b, refund, refund.Allocations[0], b.Now))
 	saveRefund(b, &refund, "refund.created")

@@ -22,26 +22,34 @@ func RefundBalance(b *domain.Book, account CreditAccount, order BalanceRefundOrd
 	return refundBalance(b, account, domain.ID{}, order, records)
 }
 
-func refundBalance(b *domain.Book, account CreditAccount, holderPayment domain.ID, order BalanceRefundOrder, records *Records) (Refund, error) {
+func refundBalance(
+	b *domain.Book, account CreditAccount, holderPayment domain.ID, order BalanceRefundOrder, records *Records,
+) (Refund, error) {
 	if err := domain.CheckNotNegative("amount", order.Amount); err != nil {
 		return Refund{}, err
 	}
-	amount, err := withinCap("amount", order.Amount, account.Currency.Of(account.Refundable(b.Now)), "the account's balance")
+	amount, err := withinCap("amount", order.Amount, account.Currency.Of(account.Refundable(b.Now)),
+		"the account's balance")
 	if err != nil {
 		if uncleared := account.Currency.Of(account.UnclearedAt(b.Now)); uncleared.Amount > 0 {
-			domain.AsRefusal(err).With("uncleared", uncleared).Message += fmt.Sprintf("; payments of %s are still within their hold days", uncleared)
+			domain.AsRefusal(err).With("uncleared",
+				uncleared).Message += fmt.Sprintf("; payments of %s are still within their hold days", uncleared)
 		}
 		return Refund{}, err
 	}
 	refund := Refund{
-		Identity: b.NewIdentity(), ExternalID: order.ExternalID, Origin: FromMarqeta, Kind: order.Kind, PartyID: account.ID,
+		Identity: b.NewIdentity(), ExternalID: order.ExternalID, Origin: FromMarqeta, Kind: order.Kind,
+		PartyID:  account.ID,
 		Currency: account.Currency, Amount: amount, CompletedAt: b.Now, Notes: domain.Notes{Memo: order.Description},
 	}
 	refund.Allocations = []Allocation{{
-		Identity: b.NewIdentity(), RefundID: refund.ID, Target: OnCreditBalance, HolderPaymentID: holderPayment, Amount: amount,
+		Identity: b.NewIdentity(), RefundID: refund.ID, Target: OnCreditBalance,
+		HolderPaymentID: holderPayment, Amount: amount,
 	}}
 	b.Post(allocationEntry(b, refund, refund.Allocations[0], b.Now))
-	payment := RefundPaymentOrder{Amount: amount, Route: Route{Method: order.Method}, Source: order.Source, Status: order.Status}
+	payment := RefundPaymentOrder{
+		Amount: amount, Route: Route{Method: order.Method}, Source: order.Source, Status: order.Status,
+	}
 	if err := addPayment(b, &refund, payment, records); err != nil {
 		return Refund{}, err
 	}

@@ -112,12 +112,14 @@ func AddCardCustomer(b *domain.Book) (domain.ID, error) {
 // of zero only checks a card, and can never be captured.
 func AuthorizeCharge(b *domain.Book, order ChargeOrder, records *Records) (Charge, error) {
 	_, err := domain.CheckNotes(b, domain.Notes{Memo: order.Memo, Metadata: order.Metadata}, nil)
-	if err := cmp.Or(domain.CheckNotNegative("amount", order.Amount), domain.CheckNotNegative("tax_amount", order.Tax), err); err != nil {
+	if err := cmp.Or(domain.CheckNotNegative("amount", order.Amount), domain.CheckNotNegative("tax_amount", order.Tax),
+		err); err != nil {
 		return Charge{}, err
 	}
 	currency := cmp.Or(order.Currency, b.Business.Currency)
 	if order.Tax > order.Amount {
-		return Charge{}, domain.Invalid("tax_amount", "is included in the amount, so it cannot be more than %s", currency.Of(order.Amount))
+		return Charge{}, domain.Invalid("tax_amount", "is included in the amount, so it cannot be more than %s",
+			currency.Of(order.Amount))
 	}
 	customer, err := customer(b, order.Customer, records)
 	if err != nil {
@@ -142,12 +144,14 @@ func CaptureCharge(b *domain.Book, charge *Charge, amount domain.Amount, records
 	of := charge.Currency.Of
 	switch amount = cmp.Or(amount, charge.Amount); {
 	case charge.IsCaptured():
-		return domain.Refuse(CodeAlreadyCaptured, "%s was already captured, and a charge is captured once", of(charge.Captured)).
+		return domain.Refuse(CodeAlreadyCaptured, "%s was already captured, and a charge is captured once",
+			of(charge.Captured)).
 			With("captured", of(charge.Captured))
 	case amount <= 0:
 		return domain.Invalid("amount", "must be above zero to be captured")
 	case amount > charge.Amount:
-		return domain.Refuse(CodeExceedsAuthorization, "%s is more than the %s that was authorized", of(amount), of(charge.Amount)).
+		return domain.Refuse(CodeExceedsAuthorization, "%s is more than the %s that was authorized",
+			of(amount), of(charge.Amount)).
 			On("amount").With("requested", of(amount)).With("authorized", of(charge.Amount))
 	}
 	charge.Captured = amount
@@ -173,5 +177,7 @@ func CaptureCharge(b *domain.Book, charge *Charge, amount domain.Amount, records
 func saveCharge(b *domain.Book, charge *Charge, event string, amount domain.Amount) {
 	charge.UpdatedAt = b.Now
 	b.Save(*charge)
-	b.Emit(domain.Event{Type: event, ObjectID: charge.ID, ParentID: charge.CustomerID, Amount: amount, Currency: charge.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: charge.ID, ParentID: charge.CustomerID, Amount: amount, Currency: charge.Currency,
+	})
 }

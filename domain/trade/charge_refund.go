@@ -30,7 +30,8 @@ func (r RefundReference) Key() domain.ID { return r.RefundID }
 // RefundCharge refunds a charge's invoice, and so shares its cap with every other refund of it.
 func RefundCharge(b *domain.Book, charge Charge, order ChargeRefundOrder, records *Records) (Refund, error) {
 	if !charge.IsCaptured() {
-		return Refund{}, domain.Refuse(CodeNotCaptured, "only captured money can be refunded, and this is only authorized")
+		return Refund{}, domain.Refuse(CodeNotCaptured,
+			"only captured money can be refunded, and this is only authorized")
 	}
 	left, err := charge.refundable(records)
 	if err != nil {

@@ -59,14 +59,17 @@ func (f Funding) cover() *cover {
 func newCover(f Funding) *cover {
 	c := &cover{
 		deficits: map[domain.ID]domain.Amount{}, refunds: map[domain.ID]*Refund{}, balance: f.Credit,
-		onRefund: map[stakeKey]domain.Amount{}, onCredit: map[stakeKey]domain.Amount{}, released: map[stakeKey]domain.Amount{},
-		unsent: map[domain.ID]domain.Amount{}, given: map[domain.ID]domain.Amount{}, paidOut: map[domain.ID]domain.Amount{},
+		onRefund: map[stakeKey]domain.Amount{}, onCredit: map[stakeKey]domain.Amount{},
+		released: map[stakeKey]domain.Amount{},
+		unsent:   map[domain.ID]domain.Amount{}, given: map[domain.ID]domain.Amount{},
+		paidOut: map[domain.ID]domain.Amount{},
 	}
 	for _, refund := range slices.Backward(f.Refunds) {
 		c.refunds[refund.ID] = &refund
 		c.unsent[refund.ID] = refund.Unsent()
 		c.given[refund.ID] = refund.givenAsCredit()
-		if c.paidOut[refund.ID] = refund.creditPaidOut(); c.paidOut[refund.ID] > 0 {
+		c.paidOut[refund.ID] = refund.creditPaidOut()
+		if c.paidOut[refund.ID] > 0 {
 			c.payouts = append(c.payouts, refund.ID)
 		}
 	}
@@ -133,7 +136,9 @@ func (c *cover) lay(d deficit) {
 func (c *cover) held(key stakeKey) domain.Amount { return c.onRefund[key] + c.onCredit[key] }
 
 // spread holds what is neither released nor already held of a deficit, stake by stake.
-func (c *cover) spread(d deficit, hold func(stakeKey, domain.Amount) domain.Amount, already func(stakeKey) domain.Amount) {
+func (c *cover) spread(
+	d deficit, hold func(stakeKey, domain.Amount) domain.Amount, already func(stakeKey) domain.Amount,
+) {
 	key := func(s stake) stakeKey { return stakeKey{s.refundID, d.invoiceID} }
 	covered := func(s stake) domain.Amount { return min(s.amount, already(key(s))) + c.released[key(s)] }
 	left := d.amount - domain.Sum(d.stakes, covered)

@@ -81,7 +81,8 @@ func OpenCreditAccount(b *domain.Book, account CreditAccount) (CreditAccount, er
 		return CreditAccount{}, err
 	}
 	if account.UserToken != "" && account.BusinessToken != "" {
-		return CreditAccount{}, domain.Invalid("business_token", "an account has a user_token or a business_token, not both")
+		return CreditAccount{}, domain.Invalid("business_token",
+			"an account has a user_token or a business_token, not both")
 	}
 	account.Identity, account.UpdatedAt, account.Currency = b.NewIdentity(), b.Now, domain.USD
 	b.Claim(domain.KindCreditAccount, account.ExternalID, account.ID)
@@ -107,7 +108,9 @@ func setUncleared(b *domain.Book, account CreditAccount, payment HolderPayment) 
 // holderLines raises a credit account's balance against another account, or
 // lowers it if amount is negative. The debit comes first.
 func holderLines(b *domain.Book, account domain.ID, amount domain.Amount, against domain.ID) []domain.Line {
-	lines := []domain.Line{domain.Dr(b.AccountID(domain.CreditReceivable), amount).Of(account), domain.Cr(against, amount)}
+	lines := []domain.Line{
+		domain.Dr(b.AccountID(domain.CreditReceivable), amount).Of(account), domain.Cr(against, amount),
+	}
 	if amount < 0 {
 		slices.Reverse(lines)
 	}

@@ -30,9 +30,13 @@ var activityRules = map[domain.Movement]struct {
 	sign       domain.Amount
 	adjustment domain.Movement // none if no adjustment may name it
 }{
-	domain.MovePurchase:           {domain.EntryPurchase, domain.KindCardActivity, domain.NetworkPayable, +1, domain.MovePurchaseAdjustment},
-	domain.MoveMerchantRefund:     {domain.EntryPurchase, domain.KindCardActivity, domain.NetworkPayable, -1, ""},
-	domain.MoveInterest:           {domain.EntryInterest, domain.KindCardActivity, domain.InterestIncome, +1, domain.MoveInterestAdjustment},
+	domain.MovePurchase: {
+		domain.EntryPurchase, domain.KindCardActivity, domain.NetworkPayable, +1, domain.MovePurchaseAdjustment,
+	},
+	domain.MoveMerchantRefund: {domain.EntryPurchase, domain.KindCardActivity, domain.NetworkPayable, -1, ""},
+	domain.MoveInterest: {
+		domain.EntryInterest, domain.KindCardActivity, domain.InterestIncome, +1, domain.MoveInterestAdjustment,
+	},
 	domain.MoveFee:                {domain.EntryFee, domain.KindFee, domain.FeeIncome, +1, domain.MoveFeeAdjustment},
 	domain.MoveReturnedPaymentFee: {domain.EntryFee, domain.KindFee, domain.FeeIncome, +1, domain.MoveFeeAdjustment},
 }

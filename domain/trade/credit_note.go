@@ -61,15 +61,19 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 		return CreditNote{}, err
 	}
 	note := CreditNote{
-		Identity: b.NewIdentity(), ExternalID: order.ExternalID, InvoiceID: invoice.ID, InvoiceLineID: t.allocation().InvoiceLineID,
-		CustomerID: invoice.CustomerID, Currency: invoice.Currency, Amount: order.Amount, IssuedAt: b.OrNow(order.IssuedAt),
+		Identity: b.NewIdentity(), ExternalID: order.ExternalID, InvoiceID: invoice.ID,
+		InvoiceLineID: t.allocation().InvoiceLineID,
+		CustomerID:    invoice.CustomerID, Currency: invoice.Currency, Amount: order.Amount,
+		IssuedAt: b.OrNow(order.IssuedAt),
 	}
 	note.Notes, err = domain.CheckNotes(b, order.Notes, nil)
-	if err := cmp.Or(err, invoice.checkCredit(note), b.CheckOpen("issued_at", note.IssuedAt), b.CheckHappened("issued_at", note.IssuedAt)); err != nil {
+	if err := cmp.Or(err, invoice.checkCredit(note), b.CheckOpen("issued_at", note.IssuedAt),
+		b.CheckHappened("issued_at", note.IssuedAt)); err != nil {
 		return CreditNote{}, err
 	}
 	if domain.DateOf(note.IssuedAt, b.Zone) < domain.DateOf(invoice.SentAt, b.Zone) {
-		return CreditNote{}, domain.Invalid("issued_at", "is before the invoice's date of %s", domain.DateOf(invoice.SentAt, b.Zone))
+		return CreditNote{}, domain.Invalid("issued_at", "is before the invoice's date of %s",
+			domain.DateOf(invoice.SentAt, b.Zone))
 	}
 	if note.Items, err = creditItems(b, order, note.Currency); err != nil {
 		return CreditNote{}, err
@@ -87,9 +91,10 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 	}
 	tags := invoice.Tags.With(note.Tags)
 	b.Post(domain.Entry{
-		Type: domain.EntryCreditNote, Currency: note.Currency, EntryAt: note.IssuedAt, SourceKind: KindCreditNote, SourceID: note.ID,
-		Notes: domain.Notes{Memo: note.Memo, ReferenceNumber: note.ReferenceNumber},
-		Lines: append(itemLines(note.Items, tags), ReceivableLine(b, invoice, -note.Amount).Tagged(tags)),
+		Type: domain.EntryCreditNote, Currency: note.Currency, EntryAt: note.IssuedAt, SourceKind: KindCreditNote,
+		SourceID: note.ID,
+		Notes:    domain.Notes{Memo: note.Memo, ReferenceNumber: note.ReferenceNumber},
+		Lines:    append(itemLines(note.Items, tags), ReceivableLine(b, invoice, -note.Amount).Tagged(tags)),
 	})
 	invoice.Credited, invoice.PaidAt = invoice.Credited+note.Amount, note.IssuedAt
 	saveInvoice(b, invoice)
@@ -105,8 +110,10 @@ func (i Invoice) checkCredit(note CreditNote) error {
 	if _, err := i.withinOutstanding(note.Amount); err != nil {
 		return err
 	}
-	if requested, left := i.Currency.Of(note.Amount), i.Currency.Of(i.PartsLeft(note.InvoiceLineID)); note.Amount > left.Amount {
-		return domain.Refuse(CodeExceedsCreditable, "%s is more than the %s that has been neither refunded nor credited", requested, left).
+	if requested, left := i.Currency.Of(note.Amount),
+		i.Currency.Of(i.PartsLeft(note.InvoiceLineID)); note.Amount > left.Amount {
+		return domain.Refuse(CodeExceedsCreditable,
+			"%s is more than the %s that has been neither refunded nor credited", requested, left).
 			On("amount").With("requested", requested).With("creditable", left)
 	}
 	return nil
@@ -126,7 +133,9 @@ func creditItems(b *domain.Book, order CreditNoteOrder, currency domain.Currency
 
 func saveCreditNote(b *domain.Book, note CreditNote, event string) {
 	b.Save(note)
-	b.Emit(domain.Event{Type: event, ObjectID: note.ID, ParentID: note.InvoiceID, Amount: note.Amount, Currency: note.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: note.ID, ParentID: note.InvoiceID, Amount: note.Amount, Currency: note.Currency,
+	})
 }
 
 // Needs lists the documents that voiding the note touches.

@@ -54,7 +54,9 @@ func AddCustomer(b *domain.Book, customer Customer) (Customer, error) {
 
 // AddDistinctCustomer makes a customer, with an external id formed from their
 // id, unless others already have their email address.
-func AddDistinctCustomer(b *domain.Book, customer Customer, externalID func(domain.ID) string, sameEmail []Customer) (Customer, error) {
+func AddDistinctCustomer(
+	b *domain.Book, customer Customer, externalID func(domain.ID) string, sameEmail []Customer,
+) (Customer, error) {
 	if len(sameEmail) > 0 {
 		return Customer{}, domain.Refuse(CodeEmailTaken, "%q is already the email address of customer %s",
 			customer.Email, domain.Token(sameEmail[0].ID, sameEmail[0].ExternalID)).On("email")

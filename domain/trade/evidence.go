@@ -30,8 +30,9 @@ func StepBackConcerns(s domain.StepBack, payment RefundPayment) bool {
 
 func (e Evidence) reason() *domain.Refusal {
 	if e.LineID.IsZero() {
-		return domain.Refuse(CodeMayBePaid, "payment %s had been seen to leave, by a bank line or a payout that was taken back since; "+
-			"match it again, or confirm that it was never sent", e.StepBack.PaymentID)
+		return domain.Refuse(CodeMayBePaid,
+			"payment %s had been seen to leave, by a bank line or a payout that was taken back since; "+
+				"match it again, or confirm that it was never sent", e.StepBack.PaymentID)
 	}
 	return domain.Refuse(CodeMayBePaid, "bank line %s of %s, for %s, may be payment %s; match or book that line first",
 		e.LineID, e.Date, e.Money, e.StepBack.PaymentID)
@@ -40,11 +41,14 @@ func (e Evidence) reason() *domain.Refusal {
 // Refusal refuses the step back itself: the person explains the line first.
 func (e Evidence) Refusal() error {
 	if !e.StepBack.FileID.IsZero() {
-		return domain.Refuse(CodeACHFileInUse, "the bank seems to have taken this file: line %s of %s, for %s, agrees with it; "+
-			"reconcile the account, or if that line is something else, match or book it first", e.LineID, e.Date, e.Money)
+		return domain.Refuse(CodeACHFileInUse,
+			"the bank seems to have taken this file: line %s of %s, for %s, agrees with it; "+
+				"reconcile the account, or if that line is something else, match or book it first",
+			e.LineID, e.Date, e.Money)
 	}
 	return domain.Refuse(CodePaymentMayBePaid, "bank line %s of %s, for %s, may be this payment; "+
-		"reconcile the account, or if that line is something else, match or book it first", e.LineID, e.Date, e.Money).On(e.StepBack.Field)
+		"reconcile the account, or if that line is something else, match or book it first", e.LineID, e.Date, e.Money).
+		On(e.StepBack.Field)
 }
 
 // stepBackOf describes the lines that could be a payment. It gives false for one that no bank would show.
@@ -56,7 +60,8 @@ func stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 		first = min(first, last)
 	}
 	step := domain.StepBack{
-		RefundID: payment.RefundID, PaymentID: payment.ID, Currency: payment.Currency, Amounts: []domain.Amount{payment.Amount},
+		RefundID: payment.RefundID, PaymentID: payment.ID, Currency: payment.Currency,
+		Amounts:   []domain.Amount{payment.Amount},
 		FirstDate: first.AddDays(-domain.BankDaysBefore), LastDate: last.AddDays(domain.BankDaysAfter),
 	}
 	if fees := payment.NetFees(); fees != 0 {
@@ -134,7 +139,9 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 		payment.SentAt, payment.PaidTwice = time.Time{}, 0
 	}
 	TakeStatus(b, payment, Transition{Status: earlier, At: b.Now})
-	KeepStepBack(b, domain.StepBack{RefundID: refund.ID, PaymentID: id, Currency: payment.Currency, WasCleared: true, LineID: line}, records)
+	KeepStepBack(b, domain.StepBack{
+		RefundID: refund.ID, PaymentID: id, Currency: payment.Currency, WasCleared: true, LineID: line,
+	}, records)
 	if earlier.HasEnded() && refund.isVendors() {
 		undoRefund(b, refund, records, b.CorrectionTime)
 	}

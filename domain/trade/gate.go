@@ -57,7 +57,8 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 	}
 	if g.Refund.IsOnHold() {
 		reasons = append(reasons, domain.Refuse(CodeOnHold,
-			"the refund is on hold, because the money that funded it came back; release or cancel hold %s first", g.Refund.HoldID))
+			"the refund is on hold, because the money that funded it came back; release or cancel hold %s first",
+			g.Refund.HoldID))
 	}
 	if order.OfCredit {
 		reasons = append(reasons, g.Credit.reason(order.Money.Amount))
@@ -110,8 +111,10 @@ func (s CreditSale) reason(order domain.Order) *domain.Refusal {
 		return nil
 	}
 	credit := s.Invoice.Currency.Of(received - inMoney)
-	return domain.Refuse(CodeCreditOnHold, "%s of invoice %s was paid in store credit, and goes back only as store credit "+
-		"while the customer's credit is on hold", credit, domain.Token(s.Invoice.ID, s.Invoice.ExternalID)).With("paid_in_credit", credit)
+	return domain.Refuse(CodeCreditOnHold,
+		"%s of invoice %s was paid in store credit, and goes back only as store credit "+
+			"while the customer's credit is on hold", credit, domain.Token(s.Invoice.ID, s.Invoice.ExternalID)).
+		With("paid_in_credit", credit)
 }
 
 func (r Refund) takenFrom(invoice domain.ID) domain.Amount {
@@ -120,7 +123,9 @@ func (r Refund) takenFrom(invoice domain.ID) domain.Amount {
 
 // Order asks for all that has not left of the refund to leave as money.
 func (r Refund) Order() domain.Order {
-	return domain.Order{PartyID: r.PartyID, ToHolder: r.Kind != CustomerRefund, RefundID: r.ID, Money: r.Currency.Of(r.Unsent())}
+	return domain.Order{
+		PartyID: r.PartyID, ToHolder: r.Kind != CustomerRefund, RefundID: r.ID, Money: r.Currency.Of(r.Unsent()),
+	}
 }
 
 // OrderOf asks for one of the refund's payments to leave.
@@ -150,6 +155,8 @@ func (p RefundPayment) IsOrder(to PaymentStatus) bool { return p.waits() && !to.
 
 // Unsent is how much of the refund is still in our hands.
 func (r Refund) Unsent() domain.Amount {
-	inFlight := domain.Sum(r.Payments, func(p RefundPayment) domain.Amount { return onlyIf(p.HasLeft() && !p.Status.IsSent(), p.Amount) })
+	inFlight := domain.Sum(r.Payments, func(p RefundPayment) domain.Amount {
+		return onlyIf(p.HasLeft() && !p.Status.IsSent(), p.Amount)
+	})
 	return r.Owed() - inFlight
 }

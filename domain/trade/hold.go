@@ -44,7 +44,8 @@ type Hold struct {
 
 // Shortfall is the part of a hold that one source no longer funds.
 type Shortfall struct {
-	InvoiceID domain.ID `json:"invoice_id,omitzero"` // none if the source is a credit account, or store credit that is on hold
+	// none if the source is a credit account, or store credit that is on hold
+	InvoiceID domain.ID `json:"invoice_id,omitzero"`
 	// CreditRefundID is the invoice's refund that gave store credit, if it is that credit which is stopped.
 	CreditRefundID domain.ID     `json:"credit_refund_id,omitzero"`
 	Amount         domain.Amount `json:"amount"`
@@ -175,7 +176,9 @@ func standingHolds(b *domain.Book, funding Funding, refunds map[domain.ID]*Refun
 
 // draftHold starts a hold, which has no status until it is placed.
 func draftHold(b *domain.Book, funding Funding, first heldPart, back *PaymentReturn) *Hold {
-	hold := &Hold{Identity: b.NewIdentity(), PartyID: funding.PartyID, RefundID: first.refundID, Currency: funding.Currency}
+	hold := &Hold{
+		Identity: b.NewIdentity(), PartyID: funding.PartyID, RefundID: first.refundID, Currency: funding.Currency,
+	}
 	switch {
 	case back != nil:
 		hold.CauseKind, hold.CauseID = KindPaymentReturn, back.ID

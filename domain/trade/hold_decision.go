@@ -105,7 +105,8 @@ func (c Cancellation) shortfalls() (unfunded, others []Shortfall) {
 	return unfunded, others
 }
 
-// lowerPayments cuts the payments that have not left, the latest first, until the live ones add up to at most some amount.
+// lowerPayments cuts the payments that have not left, the latest first, until the live ones add up
+// to at most some amount.
 func lowerPayments(b *domain.Book, refund *Refund, most domain.Amount, records *Records) {
 	for i, payment := range slices.Backward(refund.Payments) {
 		excess := refund.Committed() - most
@@ -124,7 +125,9 @@ func lowerPayments(b *domain.Book, refund *Refund, most domain.Amount, records *
 
 // takeBackCredit lowers the payments that gave store credit, the latest first, by as
 // much of an amount as the customer has. It says by how much.
-func takeBackCredit(b *domain.Book, refund *Refund, amount, balance domain.Amount, records *Records) (taken domain.Amount, _ error) {
+func takeBackCredit(
+	b *domain.Book, refund *Refund, amount, balance domain.Amount, records *Records,
+) (taken domain.Amount, _ error) {
 	if amount > 0 && balance == 0 {
 		return 0, domain.Refuse(CodeStoreCreditShort, "the held credit has been spent, so there is none to take back; "+
 			"leave the hold open in case it comes back, or release it").

@@ -50,7 +50,9 @@ type HolderPaymentOrder struct {
 var CodeNotOnHold = domain.Code{Name: "NotOnHold", Class: domain.AgainstRule}
 
 // ReceiveHolderPayment records a payment. ACH starts pending; the rest complete at once.
-func ReceiveHolderPayment(b *domain.Book, account CreditAccount, order HolderPaymentOrder, records *Records) (HolderPayment, error) {
+func ReceiveHolderPayment(
+	b *domain.Book, account CreditAccount, order HolderPaymentOrder, records *Records,
+) (HolderPayment, error) {
 	if err := domain.CheckPositive("amount", order.Amount); err != nil {
 		return HolderPayment{}, err
 	}
@@ -123,7 +125,9 @@ type HolderPaymentMove struct {
 }
 
 // MoveHolderPayment gives a holder's payment its next status, given its entries.
-func MoveHolderPayment(b *domain.Book, account CreditAccount, payment HolderPayment, move HolderPaymentMove, journal domain.Journal) (Transition, error) {
+func MoveHolderPayment(
+	b *domain.Book, account CreditAccount, payment HolderPayment, move HolderPaymentMove, journal domain.Journal,
+) (Transition, error) {
 	from, to := payment.Status, move.Status
 	legal := to.follows(from)
 	if to == Returned || to == Refunded {
@@ -159,12 +163,15 @@ func MoveHolderPayment(b *domain.Book, account CreditAccount, payment HolderPaym
 	return RecordTransition(b, payment.ID, move.Transition), nil
 }
 
-func refundHolderPayment(b *domain.Book, account CreditAccount, payment HolderPayment, move HolderPaymentMove) (domain.ID, error) {
+func refundHolderPayment(
+	b *domain.Book, account CreditAccount, payment HolderPayment, move HolderPaymentMove,
+) (domain.ID, error) {
 	if move.RefundMethod == "" {
 		return domain.ID{}, domain.Invalid("refund_details", "is required to refund a payment")
 	}
 	refund, err := refundBalance(b, account, payment.ID, BalanceRefundOrder{
-		Kind: PaymentRefund, Amount: payment.Amount, Method: move.RefundMethod, Status: Pending, Description: move.RefundDescription,
+		Kind: PaymentRefund, Amount: payment.Amount, Method: move.RefundMethod, Status: Pending,
+		Description: move.RefundDescription,
 	}, &Records{})
 	if domain.Refused(err, CodeExceedsCap) {
 		err = domain.AsRefusal(err).On("status")

@@ -177,8 +177,10 @@ func VoidInvoice(b *domain.Book, invoice *Invoice, journal domain.Journal) error
 	}
 	if invoice.Paid > 0 || invoice.SaleRefunds > 0 || invoice.Credited > 0 {
 		of := invoice.Currency.Of
-		return domain.Refuse(CodeInvoiceInUse, "an invoice cannot be voided while a payment, refund or credit note stands on it").
-			With("paid", of(invoice.Paid)).With("refunded", of(invoice.SaleRefunds+invoice.PaymentRefunds)).With("credited", of(invoice.Credited))
+		return domain.Refuse(CodeInvoiceInUse,
+			"an invoice cannot be voided while a payment, refund or credit note stands on it").
+			With("paid", of(invoice.Paid)).With("refunded", of(invoice.SaleRefunds+invoice.PaymentRefunds)).
+			With("credited", of(invoice.Credited))
 	}
 	b.Correct(journal.Standing(invoice.ID, domain.ID{}))
 	markVoided(b, invoice, b.Now)
@@ -220,7 +222,10 @@ func WriteOffInvoice(b *domain.Book, invoice *Invoice, writeOff WriteOff) error 
 	b.Post(domain.Entry{
 		Type: domain.EntryWriteOff, Currency: invoice.Currency, EntryAt: b.EventTime(at, invoice.SentAt),
 		SourceKind: domain.KindInvoice, SourceID: invoice.ID, Notes: notes,
-		Lines: []domain.Line{domain.Dr(b.AccountID(domain.BadDebt), amount).Tagged(tags), ReceivableLine(b, invoice, -amount).Tagged(tags)},
+		Lines: []domain.Line{
+			domain.Dr(b.AccountID(domain.BadDebt), amount).Tagged(tags),
+			ReceivableLine(b, invoice, -amount).Tagged(tags),
+		},
 	})
 	invoice.WrittenOff += amount
 	b.Claim(domain.KindWriteOff, writeOff.ExternalID, invoice.ID)
@@ -237,9 +242,11 @@ func (i Invoice) withinOutstanding(amount domain.Amount) (domain.Amount, error) 
 	outstanding := i.Currency.Of(max(i.Outstanding(), 0))
 	switch {
 	case outstanding.Amount == 0:
-		return 0, domain.Refuse(CodeExceedsOutstanding, "nothing is outstanding on the invoice").On("amount").With("outstanding", outstanding)
+		return 0, domain.Refuse(CodeExceedsOutstanding, "nothing is outstanding on the invoice").On("amount").
+			With("outstanding", outstanding)
 	case amount > outstanding.Amount:
-		return 0, domain.Refuse(CodeExceedsOutstanding, "%s is more than the %s outstanding on the invoice", i.Currency.Of(amount), outstanding).
+		return 0, domain.Refuse(CodeExceedsOutstanding, "%s is more than the %s outstanding on the invoice",
+			i.Currency.Of(amount), outstanding).
 			On("amount").With("requested", i.Currency.Of(amount)).With("outstanding", outstanding)
 	case amount == 0:
 		return outstanding.Amount, nil

@@ -166,11 +166,14 @@ func draftInvoice(b *domain.Book, order InvoiceOrder, records *Records) (*Invoic
 func TotalInvoice(b *domain.Book, invoice *Invoice) error {
 	of := invoice.Currency.Of
 	if net := domain.Sum(invoice.Lines, InvoiceLine.net); invoice.Discount > net {
-		return domain.Invalid("additional_discount", "%s is more than the lines' %s", of(invoice.Discount), of(net)).With("lines", of(net))
+		return domain.Invalid("additional_discount", "%s is more than the lines' %s", of(invoice.Discount), of(net)).
+			With("lines", of(net))
 	}
-	invoice.Total = domain.Sum(invoice.Lines, InvoiceLine.Total) - invoice.Discount + TotalTax(invoice.AdditionalTaxes) + invoice.Tips
+	invoice.Total = domain.Sum(invoice.Lines, InvoiceLine.Total) - invoice.Discount +
+		TotalTax(invoice.AdditionalTaxes) + invoice.Tips
 	if invoice.Total > domain.MaxAmount {
-		return domain.Invalid("line_items", "the total of %s is beyond the limit of %s", of(invoice.Total), of(domain.MaxAmount))
+		return domain.Invalid("line_items", "the total of %s is beyond the limit of %s",
+			of(invoice.Total), of(domain.MaxAmount))
 	}
 	invoice.Parts = invoice.divide(b.AccountID(domain.CustomerRefunds))
 	return nil
@@ -190,7 +193,8 @@ func draftLine(b *domain.Book, invoice domain.ID, order InvoiceLineOrder) (Invoi
 		return line, err
 	}
 	if line.Discount > line.Subtotal {
-		return line, domain.Invalid("discount_amount", "%d is more than the line's subtotal of %d", line.Discount, line.Subtotal)
+		return line, domain.Invalid("discount_amount", "%d is more than the line's subtotal of %d",
+			line.Discount, line.Subtotal)
 	}
 	if line.Taxes, err = taxes(b, "sales_taxes", order.Taxes); err != nil {
 		return line, err
@@ -219,11 +223,13 @@ func extend(unitPrice domain.Amount, text string) (string, domain.Amount, error)
 	}
 	limit := decimal.NewFromInt(int64(domain.MaxAmount))
 	if !quantity.IsPositive() || quantity.GreaterThan(limit) || !quantity.Shift(maxQuantityDecimals).IsInteger() {
-		return "", 0, domain.Invalid("quantity", "must be above zero and at most %d, with at most %d decimals", domain.MaxAmount, maxQuantityDecimals)
+		return "", 0, domain.Invalid("quantity", "must be above zero and at most %d, with at most %d decimals",
+			domain.MaxAmount, maxQuantityDecimals)
 	}
 	subtotal := quantity.Mul(decimal.NewFromInt(int64(unitPrice))).Round(0)
 	if subtotal.GreaterThan(limit) {
-		return "", 0, domain.Invalid("quantity", "times unit_price is beyond the limit of %d minor units", domain.MaxAmount)
+		return "", 0, domain.Invalid("quantity",
+			"times unit_price is beyond the limit of %d minor units", domain.MaxAmount)
 	}
 	if quantity.Shift(2).IsInteger() {
 		return quantity.StringFixed(2), domain.Amount(subtotal.IntPart()), nil
@@ -263,8 +269,9 @@ func invoiceEntry(b *domain.Book, invoice *Invoice) domain.Entry {
 		lines = append(lines, domain.Cr(tax.AccountID, tax.Amount).Tagged(own))
 	}
 	return domain.Entry{
-		Type: domain.EntryInvoice, Currency: invoice.Currency, EntryAt: invoice.SentAt, SourceKind: domain.KindInvoice, SourceID: invoice.ID,
-		Notes: domain.Notes{Memo: invoice.Memo, ReferenceNumber: cmp.Or(invoice.ReferenceNumber, invoice.Number)},
-		Lines: append(lines, domain.Cr(invoice.TipsAccountID, invoice.Tips).Tagged(own)),
+		Type: domain.EntryInvoice, Currency: invoice.Currency, EntryAt: invoice.SentAt, SourceKind: domain.KindInvoice,
+		SourceID: invoice.ID,
+		Notes:    domain.Notes{Memo: invoice.Memo, ReferenceNumber: cmp.Or(invoice.ReferenceNumber, invoice.Number)},
+		Lines:    append(lines, domain.Cr(invoice.TipsAccountID, invoice.Tips).Tagged(own)),
 	}
 }

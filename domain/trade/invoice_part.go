@@ -49,7 +49,10 @@ func (i Invoice) divide(refundsAccount domain.ID) []Part {
 	nets := i.discountShares()
 	for n, line := range i.Lines {
 		nets[n] = line.net() - nets[n]
-		parts = append(parts, Part{Kind: PartNet, LineID: line.ID, AccountID: cmp.Or(line.PrepaymentAccountID, refundsAccount), Amount: nets[n]})
+		parts = append(parts, Part{
+			Kind: PartNet, LineID: line.ID,
+			AccountID: cmp.Or(line.PrepaymentAccountID, refundsAccount), Amount: nets[n],
+		})
 		for _, tax := range line.Taxes {
 			parts = append(parts, Part{Kind: PartTax, LineID: line.ID, AccountID: tax.AccountID, Amount: tax.Amount})
 		}

@@ -27,13 +27,15 @@ func TestRefundsInAnyPiecesGiveBackExactlyTheInvoice(t *testing.T) {
 		invoice, err := IssueInvoice(book, order, records)
 		require.NoError(t, err)
 		_, err = ReceivePayment(book, InvoicePaymentOrder{
-			Amount: invoice.Total, Route: Route{Method: MethodCash}, Applications: []ApplicationOrder{{domain.Ref{ID: invoice.ID}, invoice.Total}},
+			Amount: invoice.Total, Route: Route{Method: MethodCash},
+			Applications: []ApplicationOrder{{domain.Ref{ID: invoice.ID}, invoice.Total}},
 		}, records)
 		require.NoError(t, err)
 
 		for invoice.Refundable(domain.ID{}) > 0 {
 			target, left := TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, invoice.Refundable(domain.ID{})
-			if line := rapid.SampledFrom(invoice.Lines).Draw(t, "line").ID; invoice.Refundable(line) > 0 && rapid.Bool().Draw(t, "of the line") {
+			if line := rapid.SampledFrom(invoice.Lines).Draw(t, "line").ID; invoice.Refundable(line) > 0 &&
+				rapid.Bool().Draw(t, "of the line") {
 				target, left = TargetRef{Line: domain.Ref{ID: line}}, invoice.Refundable(line)
 			}
 			_, err := IssueSimpleRefund(book, SimpleRefundOrder{

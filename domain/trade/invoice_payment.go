@@ -228,12 +228,16 @@ func apply(b *domain.Book, payment *InvoicePayment, order ApplicationOrder, reco
 	return nil
 }
 
-func checkSameParty(what string, party domain.ID, currency domain.Currency, otherParty domain.ID, otherCurrency domain.Currency) error {
+func checkSameParty(
+	what string, party domain.ID, currency domain.Currency, otherParty domain.ID, otherCurrency domain.Currency,
+) error {
 	switch {
 	case party != otherParty:
-		return domain.Refuse(CodeMixedCustomers, "a %s has one customer, but this is for %s and the rest for %s", what, otherParty, party)
+		return domain.Refuse(CodeMixedCustomers, "a %s has one customer, but this is for %s and the rest for %s",
+			what, otherParty, party)
 	case currency != otherCurrency:
-		return domain.Refuse(domain.CodeMixedCurrency, "a %s has one currency, but this is in %s and the rest in %s", what, otherCurrency, currency)
+		return domain.Refuse(domain.CodeMixedCurrency, "a %s has one currency, but this is in %s and the rest in %s",
+			what, otherCurrency, currency)
 	}
 	return nil
 }
@@ -244,7 +248,8 @@ func checkSum(field string, stated domain.Money, sum domain.Amount, list string)
 		return nil
 	}
 	added := stated.Currency.Of(sum)
-	return domain.Refuse(domain.CodeSumsDisagree, "is %s, but %s add up to %s", stated, list, added).On(field).With("stated", stated).With("sum", added)
+	return domain.Refuse(domain.CodeSumsDisagree, "is %s, but %s add up to %s", stated, list, added).On(field).
+		With("stated", stated).With("sum", added)
 }
 
 func invoicePaymentEntry(b *domain.Book, payment *InvoicePayment, records *Records) domain.Entry {
@@ -257,11 +262,14 @@ func invoicePaymentEntry(b *domain.Book, payment *InvoicePayment, records *Recor
 		lines = append(lines, domain.Dr(fee.AccountID, fee.borne()).Tagged(tags))
 	}
 	for _, application := range payment.Applications {
-		lines = append(lines, ReceivableLine(b, records.invoiceByID(application.InvoiceID), -application.Amount).Tagged(tags))
+		lines = append(lines,
+			ReceivableLine(b, records.invoiceByID(application.InvoiceID), -application.Amount).Tagged(tags))
 	}
 	return domain.Entry{
 		Type: domain.EntryInvoicePayment, Currency: payment.Currency, EntryAt: payment.PaidAt, Lines: lines,
-		SourceKind: domain.KindInvoicePayment, SourceID: payment.ID, Notes: domain.Notes{Memo: payment.Memo, ReferenceNumber: payment.ReferenceNumber},
+		SourceKind: domain.KindInvoicePayment, SourceID: payment.ID, Notes: domain.Notes{
+			Memo: payment.Memo, ReferenceNumber: payment.ReferenceNumber,
+		},
 	}
 }
 
@@ -275,7 +283,10 @@ func SaveInvoicePayment(b *domain.Book, payment *InvoicePayment) {
 
 // EmitInvoicePayment adds an event about a payment to the feed.
 func EmitInvoicePayment(b *domain.Book, event string, payment *InvoicePayment) {
-	b.Emit(domain.Event{Type: event, ObjectID: payment.ID, ParentID: payment.CustomerID, Amount: payment.Amount, Currency: payment.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: payment.ID, ParentID: payment.CustomerID, Amount: payment.Amount,
+		Currency: payment.Currency,
+	})
 }
 
 // DeleteInvoicePayment undoes a payment that was keyed by mistake, given the charges of its invoices.
@@ -285,8 +296,9 @@ func DeleteInvoicePayment(b *domain.Book, id domain.ID, charges []Charge, record
 		return err
 	}
 	if slices.ContainsFunc(charges, func(charge Charge) bool { return charge.PaymentID == id }) {
-		return domain.Refuse(CodePaymentInUse, "the payment is a card charge that %s captured, so it cannot be deleted; "+
-			"refund it, or record its return", payment.Processor)
+		return domain.Refuse(CodePaymentInUse,
+			"the payment is a card charge that %s captured, so it cannot be deleted; "+
+				"refund it, or record its return", payment.Processor)
 	}
 	for _, application := range payment.Applications {
 		invoice := records.invoiceByID(application.InvoiceID)
@@ -296,9 +308,12 @@ func DeleteInvoicePayment(b *domain.Book, id domain.ID, charges []Charge, record
 				With("refunded", of(application.Refunded)).With("returned", of(application.Returned))
 		}
 		if invoice.Unrefunded() < application.Amount {
-			refunded, received := of(invoice.SaleRefunds+invoice.PaymentRefunds), of(invoice.Paid-invoice.Returned-application.Amount)
-			return domain.Refuse(CodePaymentInUse, "without this payment, refunds of %s on invoice %s would exceed the %s received",
-				refunded, domain.Token(invoice.ID, invoice.ExternalID), received).With("refunded", refunded).With("received", received)
+			refunded := of(invoice.SaleRefunds + invoice.PaymentRefunds)
+			received := of(invoice.Paid - invoice.Returned - application.Amount)
+			return domain.Refuse(CodePaymentInUse,
+				"without this payment, refunds of %s on invoice %s would exceed the %s received",
+				refunded, domain.Token(invoice.ID, invoice.ExternalID), received).With("refunded", refunded).
+				With("received", received)
 		}
 		invoice.Paid -= application.Amount
 		saveInvoice(b, invoice)

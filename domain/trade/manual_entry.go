@@ -57,8 +57,9 @@ func PostManualEntry(b *domain.Book, manual ManualEntry, records *Records) (doma
 		return domain.Entry{}, err
 	}
 	entry := domain.Entry{
-		Type: domain.EntryManual, SourceKind: domain.KindManualEntry, ExternalID: manual.ExternalID, CreatedBy: manual.CreatedBy,
-		Currency: cmp.Or(manual.Currency, b.Business.Currency), EntryAt: b.OrNow(manual.EntryAt), Notes: notes,
+		Type: domain.EntryManual, SourceKind: domain.KindManualEntry, ExternalID: manual.ExternalID,
+		CreatedBy: manual.CreatedBy,
+		Currency:  cmp.Or(manual.Currency, b.Business.Currency), EntryAt: b.OrNow(manual.EntryAt), Notes: notes,
 	}
 	if err := b.CheckOpen("entry_at", entry.EntryAt); err != nil {
 		return domain.Entry{}, err
@@ -78,7 +79,8 @@ func PostManualEntry(b *domain.Book, manual ManualEntry, records *Records) (doma
 	}
 	if debits != credits {
 		debits, credits := entry.Currency.Of(debits), entry.Currency.Of(credits)
-		return domain.Entry{}, domain.Refuse(CodeUnbalanced, "debits of %s do not equal credits of %s", debits, credits).
+		return domain.Entry{}, domain.Refuse(CodeUnbalanced,
+			"debits of %s do not equal credits of %s", debits, credits).
 			On("line_items").With("debits", debits).With("credits", credits)
 	}
 	entry = b.Post(entry)
@@ -87,7 +89,9 @@ func PostManualEntry(b *domain.Book, manual ManualEntry, records *Records) (doma
 	return entry, nil
 }
 
-func manualLine(b *domain.Book, given ManualLine, entryParty domain.ID, entryTags domain.Tags, records *Records) (domain.Line, error) {
+func manualLine(
+	b *domain.Book, given ManualLine, entryParty domain.ID, entryTags domain.Tags, records *Records,
+) (domain.Line, error) {
 	if err := domain.CheckPositive("amount", given.Amount); err != nil {
 		return domain.Line{}, err
 	}
@@ -116,9 +120,11 @@ func manualLine(b *domain.Book, given ManualLine, entryParty domain.ID, entryTag
 func ReverseManualEntry(b *domain.Book, entry domain.Entry, journal domain.Journal) (domain.Entry, error) {
 	switch {
 	case entry.Type == domain.EntryReversal:
-		return domain.Entry{}, domain.Refuse(CodeNotManual, "entry %d is itself a reversal; post the original again instead", entry.Number)
+		return domain.Entry{}, domain.Refuse(CodeNotManual,
+			"entry %d is itself a reversal; post the original again instead", entry.Number)
 	case entry.Type != domain.EntryManual:
-		return domain.Entry{}, domain.Refuse(CodeNotManual, "entry %d is not a manual entry; undo it through its %s", entry.Number, entry.SourceKind)
+		return domain.Entry{}, domain.Refuse(CodeNotManual, "entry %d is not a manual entry; undo it through its %s",
+			entry.Number, entry.SourceKind)
 	case len(journal.Standing(entry.SourceID, domain.ID{})) == 0:
 		return domain.Entry{}, domain.Refuse(CodeAlreadyReversed, "entry %d has already been reversed", entry.Number)
 	}

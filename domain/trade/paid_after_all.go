@@ -51,7 +51,9 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	if err := postLatePayment(b, *refund, payment, was == Returned); err != nil {
 		return transition, err
 	}
-	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool { return other.ID == payment.ID })
+	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool {
+		return other.ID == payment.ID
+	})
 	refund.Payments = append(refund.Payments, payment)
 	KeepRefund(b, refund)
 	return transition, nil
@@ -67,7 +69,8 @@ func (p RefundPayment) IsDishonouredBy(transition Transition) bool {
 		slices.Contains(DishonourCodes, transition.ReturnCode)
 }
 
-// notBefore dates the payment no earlier than what it overrules, so that no day's balance shows it paid and not yet owed.
+// notBefore dates the payment no earlier than what it overrules, so that no day's balance shows it
+// paid and not yet owed.
 func (l LatePayment) notBefore(at time.Time) time.Time {
 	for _, entry := range l.Records.Journal {
 		if entry.SourceKind == domain.KindRefund || entry.SourceKind == KindUnclaimed {
@@ -77,7 +80,8 @@ func (l LatePayment) notBefore(at time.Time) time.Time {
 	return at
 }
 
-// makeWayFor takes back what stood in for the payment and has not left: other payments, other refunds and unclaimed moves.
+// makeWayFor takes back what stood in for the payment and has not left: other payments,
+// other refunds and unclaimed moves.
 func makeWayFor(b *domain.Book, late *LatePayment, at time.Time) error {
 	refund, amount := late.Refund, late.Payment.Amount
 	cancel := func(refund *Refund, most domain.Amount) {
@@ -114,13 +118,17 @@ func makeWayFor(b *domain.Book, late *LatePayment, at time.Time) error {
 
 // Replaces reports whether none of a refund has left, and it takes from the same source as another.
 func (r Refund) Replaces(undone Refund) bool {
-	sharesInvoice := slices.ContainsFunc(r.InvoiceIDs(), func(id domain.ID) bool { return !id.IsZero() && undone.takenFrom(id) > 0 })
-	return r.Unsent() == r.Amount && r.UnclaimedAt.IsZero() && (sharesInvoice || r.isOfBalance() && undone.isOfBalance())
+	sharesInvoice := slices.ContainsFunc(r.InvoiceIDs(), func(id domain.ID) bool {
+		return !id.IsZero() && undone.takenFrom(id) > 0
+	})
+	return r.Unsent() == r.Amount && r.UnclaimedAt.IsZero() &&
+		(sharesInvoice || r.isOfBalance() && undone.isOfBalance())
 }
 
 // CouldHaveTaken reports whether a move that stands is of a refund, or of the balance that got that refund back.
 func (m UnclaimedMove) CouldHaveTaken(refund Refund) bool {
-	ofBalance := m.RefundID.IsZero() && refund.IsUndone() && refund.isOfBalance() && !m.CreatedAt.Before(refund.UndoneAt)
+	ofBalance := m.RefundID.IsZero() && refund.IsUndone() && refund.isOfBalance() &&
+		!m.CreatedAt.Before(refund.UndoneAt)
 	return m.ClaimedAt.IsZero() && m.Currency == refund.Currency && (m.RefundID == refund.ID || ofBalance)
 }
 
@@ -219,8 +227,14 @@ func postLatePayment(b *domain.Book, refund Refund, payment RefundPayment, undoe
 		b.Post(domain.Entry{
 			Type: domain.EntryRefundPayment, Currency: refund.Currency, EntryAt: payment.SentAt,
 			SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: payment.ID, ReturnsRefund: undoesReturn,
-			Notes: domain.Notes{Memo: cmp.Or(payment.Memo, refund.Memo), ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber)},
-			Lines: []domain.Line{domain.Dr(account, amount).Of(refund.PartyID).Tagged(tags), domain.Cr(payment.ClearingAccountID, amount).Tagged(tags)},
+			Notes: domain.Notes{
+				Memo:            cmp.Or(payment.Memo, refund.Memo),
+				ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber),
+			},
+			Lines: []domain.Line{
+				domain.Dr(account, amount).Of(refund.PartyID).Tagged(tags),
+				domain.Cr(payment.ClearingAccountID, amount).Tagged(tags),
+			},
 		})
 	}
 	post(b.AccountID(domain.RefundLiabilities), payment.Amount-payment.PaidTwice)

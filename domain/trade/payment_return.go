@@ -93,14 +93,17 @@ func (a Application) unreturned() domain.Amount { return a.Amount - a.Returned }
 // would be, then the rest, as far as each invoice's part has not come back.
 func (p *InvoicePayment) shareOutReturn(amount domain.Amount, records *Records) []Share {
 	shares := p.shareOut(amount, records.room)
-	for _, share := range p.shareOut(amount-totalShared(shares), func(a Application) domain.Amount { return a.unreturned() - shareOf(shares, a.InvoiceID) }) {
+	for _, share := range p.shareOut(amount-totalShared(shares), func(a Application) domain.Amount {
+		return a.unreturned() - shareOf(shares, a.InvoiceID)
+	}) {
 		shares = addShare(shares, share.ID, share.Amount)
 	}
 	return shares
 }
 
 func (p InvoicePayment) checkReturn(order ReturnOrder, records *Records) error {
-	if err := cmp.Or(domain.CheckPositive("amount", order.Amount), domain.CheckNotNegative("fee", order.Fee)); err != nil {
+	if err := cmp.Or(domain.CheckPositive("amount", order.Amount),
+		domain.CheckNotNegative("fee", order.Fee)); err != nil {
 		return err
 	}
 	requested, left := p.Currency.Of(order.Amount), p.Currency.Of(domain.Sum(p.Applications, Application.unreturned))
@@ -110,12 +113,15 @@ func (p InvoicePayment) checkReturn(order ReturnOrder, records *Records) error {
 	case p.Method == MethodStoreCredit && order.Fee > 0:
 		return domain.Invalid("fee", "store credit takes no fees")
 	case order.Amount > left.Amount:
-		return domain.Refuse(CodeExceedsPayment, "%s is more than the %s of the payment that has not come back yet", requested, left).
+		return domain.Refuse(CodeExceedsPayment,
+			"%s is more than the %s of the payment that has not come back yet", requested, left).
 			On("amount").With("requested", requested).With("returnable", left)
 	}
 	// No bank forces store credit back, and the customer would have it to spend again.
-	if left.Amount = p.refundable(records.room); p.Method == MethodStoreCredit && order.Amount > left.Amount {
-		return domain.Refuse(CodePaymentInUse, "the payment was made with store credit, and all but %s of it has been refunded", left).
+	left.Amount = p.refundable(records.room)
+	if p.Method == MethodStoreCredit && order.Amount > left.Amount {
+		return domain.Refuse(CodePaymentInUse,
+			"the payment was made with store credit, and all but %s of it has been refunded", left).
 			On("amount").With("requested", requested).With("returnable", left)
 	}
 	return nil
@@ -132,9 +138,11 @@ func returnEntry(b *domain.Book, back PaymentReturn, payment *InvoicePayment, re
 		lines = append(lines, ReceivableLine(b, records.invoiceByID(share.ID), share.Amount).Tagged(tags))
 	}
 	return domain.Entry{
-		Type: domain.EntryPaymentReturn, Currency: back.Currency, EntryAt: back.ReturnedAt, SourceKind: KindPaymentReturn, SourceID: back.ID,
+		Type: domain.EntryPaymentReturn, Currency: back.Currency, EntryAt: back.ReturnedAt,
+		SourceKind: KindPaymentReturn, SourceID: back.ID,
 		Notes: domain.Notes{Memo: back.Memo, ReferenceNumber: cmp.Or(back.ReferenceNumber, payment.ReferenceNumber)},
-		Lines: append(lines, clearing(-back.Amount), domain.Dr(b.AccountID(domain.ProcessingFees), back.Fee).Tagged(tags), clearing(-back.Fee)),
+		Lines: append(lines, clearing(-back.Amount),
+			domain.Dr(b.AccountID(domain.ProcessingFees), back.Fee).Tagged(tags), clearing(-back.Fee)),
 	}
 }
 
@@ -153,7 +161,10 @@ func countReturn(b *domain.Book, back PaymentReturn, sign domain.Amount, payment
 
 func saveReturn(b *domain.Book, back PaymentReturn, event string) {
 	b.Save(back)
-	b.Emit(domain.Event{Type: event, ObjectID: back.ID, ParentID: back.PaymentID, Status: string(back.Reason), Amount: back.Amount, Currency: back.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: back.ID, ParentID: back.PaymentID, Status: string(back.Reason), Amount: back.Amount,
+		Currency: back.Currency,
+	})
 }
 
 // Needs lists the documents that reversing the return touches.

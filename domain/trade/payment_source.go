@@ -75,7 +75,9 @@ func (s PaymentSource) IsBusiness(holder CreditAccount) bool {
 }
 
 // AddPaymentSource stores a bank account, with its number sealed.
-func AddPaymentSource(b *domain.Book, source PaymentSource, accountNumber string, vault *domain.Vault) (PaymentSource, error) {
+func AddPaymentSource(
+	b *domain.Book, source PaymentSource, accountNumber string, vault *domain.Vault,
+) (PaymentSource, error) {
 	if accountNumber == "" {
 		return PaymentSource{}, domain.Invalid("account_number", "must not be empty")
 	}
@@ -141,7 +143,8 @@ func (r *Records) usableSource(ref domain.Ref, party domain.ID) (domain.ID, erro
 	case err != nil:
 		return domain.ID{}, err
 	case source.PartyID != party:
-		return domain.ID{}, domain.Refuse(CodeSourceUnusable, "the payment source belongs to someone else").On("payment_source_id")
+		return domain.ID{}, domain.Refuse(CodeSourceUnusable, "the payment source belongs to someone else").
+			On("payment_source_id")
 	case source.Status != SourceActive:
 		return domain.ID{}, domain.Refuse(CodeSourceUnusable, "the payment source is %s, not ACTIVE%s",
 			source.Status, source.whyStopped()).On("payment_source_id")
@@ -171,7 +174,8 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 	case payment.SourceID.IsZero():
 		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payee has no active payment source%s", why)
 	}
-	return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payment's source is not an active bank account%s", why)
+	return PaymentSource{}, domain.Refuse(CodeSourceUnusable,
+		"the payment's source is not an active bank account%s", why)
 }
 
 // whyStopped ends a refusal with the return that stopped the source, if one did.
@@ -185,5 +189,7 @@ func (s PaymentSource) whyStopped() string {
 // Details is the source's bank details, with its account number opened.
 func (s PaymentSource) Details(vault *domain.Vault) (nacha.BankDetails, error) {
 	number, err := vault.Open(s.ID, s.SealedNumber)
-	return nacha.BankDetails{Name: s.Name, Type: s.Type, RoutingNumber: s.RoutingNumber, AccountNumber: string(number)}, err
+	return nacha.BankDetails{
+		Name: s.Name, Type: s.Type, RoutingNumber: s.RoutingNumber, AccountNumber: string(number),
+	}, err
 }

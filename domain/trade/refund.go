@@ -184,8 +184,9 @@ func (r Refund) checkOurs(field string) error {
 	if !r.isVendors() {
 		return nil
 	}
-	return domain.Refuse(CodeVendorRefund, "the refund was made through the %s API, so only its memo, metadata, reference "+
-		"and tags can be edited here; to undo it, move its payment to a final status", r.Origin).On(field)
+	return domain.Refuse(CodeVendorRefund,
+		"the refund was made through the %s API, so only its memo, metadata, reference "+
+			"and tags can be edited here; to undo it, move its payment to a final status", r.Origin).On(field)
 }
 
 // withinCap is the one check of every cap. An amount of zero asks for all that is left.
@@ -196,7 +197,8 @@ func withinCap(field string, amount domain.Amount, left domain.Money, target str
 		return 0, domain.Refuse(CodeExceedsCap, "nothing is left to refund of %s: %s is the most", target, left).
 			On(field).With("requested", requested).With("refundable", left)
 	case amount > left.Amount:
-		return 0, domain.Refuse(CodeExceedsCap, "%s is too much: %s is the most that can be refunded of %s", requested, left, target).
+		return 0, domain.Refuse(CodeExceedsCap, "%s is too much: %s is the most that can be refunded of %s",
+			requested, left, target).
 			On(field).With("requested", requested).With("refundable", left)
 	case amount == 0:
 		return left.Amount, nil
@@ -220,7 +222,9 @@ func undoRefund(b *domain.Book, refund *Refund, records *Records, when func(orig
 }
 
 // withdraw frees an allocation's share of every cap, and reverses it.
-func withdraw(b *domain.Book, refund Refund, allocation Allocation, records *Records, when func(original time.Time) time.Time) {
+func withdraw(
+	b *domain.Book, refund Refund, allocation Allocation, records *Records, when func(original time.Time) time.Time,
+) {
 	release(b, allocation, records)
 	for _, entry := range records.Journal.Standing(refund.ID, allocation.ID) {
 		reversal := entry.Reversal(when(entry.EntryAt))

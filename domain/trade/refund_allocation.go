@@ -88,7 +88,9 @@ func allocate(b *domain.Book, refund *Refund, order AllocationOrder, records *Re
 }
 
 // draftAllocation checks an order and resolves what it names, but takes nothing yet.
-func draftAllocation(b *domain.Book, refund *Refund, order AllocationOrder, records *Records) (Allocation, target, error) {
+func draftAllocation(
+	b *domain.Book, refund *Refund, order AllocationOrder, records *Records,
+) (Allocation, target, error) {
 	t, err := resolve(b, order.Target, records)
 	if err != nil {
 		return Allocation{}, t, err
@@ -107,7 +109,8 @@ func draftAllocation(b *domain.Book, refund *Refund, order AllocationOrder, reco
 	if allocation.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
 		return Allocation{}, t, err
 	}
-	if allocation.Items, err = draftItems(b, t.kind, order.Items, order.Account); len(allocation.Items) > 0 {
+	allocation.Items, err = draftItems(b, t.kind, order.Items, order.Account)
+	if len(allocation.Items) > 0 {
 		sum := totalOf(allocation.Items)
 		allocation.Amount = cmp.Or(allocation.Amount, sum)
 		err = checkSum(allocationAmount, refund.Currency.Of(allocation.Amount), sum, "its line_items")
@@ -127,7 +130,9 @@ func (t Target) ownAccount() string {
 }
 
 // draftItems checks a list of items. account is for those that name none.
-func draftItems(b *domain.Book, on Target, orders []AllocationItemOrder, account domain.AccountRef) (items []AllocationItem, _ error) {
+func draftItems(
+	b *domain.Book, on Target, orders []AllocationItemOrder, account domain.AccountRef,
+) (items []AllocationItem, _ error) {
 	if len(orders) > MaxRefundParts {
 		return nil, domain.Invalid("line_items", "must have at most %d items", MaxRefundParts)
 	}
@@ -155,7 +160,8 @@ func draftItem(b *domain.Book, on Target, order AllocationItemOrder) (Allocation
 	if own := on.ownAccount(); own != "" {
 		named, _ := b.Chart.Find(order.Account)
 		if !order.PrepaymentAccount.IsZero() || !order.Account.IsZero() && named.StableName != own {
-			return item, domain.Invalid("account_identifier", "this refund debits %s, and can name no other account", own)
+			return item, domain.Invalid("account_identifier",
+				"this refund debits %s, and can name no other account", own)
 		}
 		return item, nil
 	}
@@ -175,13 +181,16 @@ func claimAllocation(b *domain.Book, allocation Allocation, held map[string]bool
 	for i, item := range allocation.Items {
 		_ = b.Within(domain.Item("line_items", i), func() error {
 			// An item has no id of its own, so two with one external id are told apart by position.
-			claimUnlessHeld(b, domain.KindAllocationItem, item.ExternalID, allocation.ID.Derive(domain.Item("", i)), held)
+			claimUnlessHeld(b, domain.KindAllocationItem, item.ExternalID,
+				allocation.ID.Derive(domain.Item("", i)), held)
 			return nil
 		})
 	}
 }
 
-func takeFromTarget(b *domain.Book, refund *Refund, allocation Allocation, t target, order AllocationOrder, records *Records) (err error) {
+func takeFromTarget(
+	b *domain.Book, refund *Refund, allocation Allocation, t target, order AllocationOrder, records *Records,
+) (err error) {
 	if allocation.Amount, err = t.capped(allocation.Amount, records); err != nil {
 		return err
 	}
@@ -270,7 +279,10 @@ func allocationEntry(b *domain.Book, refund Refund, allocation Allocation, at ti
 	entry := domain.Entry{
 		Type: domain.EntryRefundAllocation, Movement: allocation.movement(), Currency: refund.Currency, EntryAt: at,
 		SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: allocation.ID,
-		Notes: domain.Notes{Memo: cmp.Or(allocation.Memo, refund.Memo), ReferenceNumber: cmp.Or(allocation.ReferenceNumber, refund.ReferenceNumber)},
+		Notes: domain.Notes{
+			Memo:            cmp.Or(allocation.Memo, refund.Memo),
+			ReferenceNumber: cmp.Or(allocation.ReferenceNumber, refund.ReferenceNumber),
+		},
 	}
 	tags := refund.Tags.With(allocation.Tags)
 	own := func(account string, amount domain.Amount) domain.Line {
@@ -279,7 +291,10 @@ func allocationEntry(b *domain.Book, refund Refund, allocation Allocation, at ti
 	switch allocation.Target {
 	case OnFee:
 		entry.Type = domain.EntryFeeRefund
-		entry.Lines = []domain.Line{domain.Dr(b.AccountID(domain.FeeRefunds), allocation.Amount).Tagged(tags), own(domain.CreditReceivable, -allocation.Amount)}
+		entry.Lines = []domain.Line{
+			domain.Dr(b.AccountID(domain.FeeRefunds), allocation.Amount).Tagged(tags),
+			own(domain.CreditReceivable, -allocation.Amount),
+		}
 		return entry
 	case OnCreditBalance:
 		entry.Type = domain.EntryBalanceRefund

@@ -60,7 +60,9 @@ func keptAfterCut(refund Refund, amount domain.Amount, first []Shortfall, record
 		if cmp.Or(shortfall.CreditRefundID, refund.ID) != refund.ID {
 			on = domain.ID{}
 		}
-		taken := cut(shortfall.Amount, func(a Allocation, funding domain.ID) bool { return funding == on && records.isOverdrawn(a, on) })
+		taken := cut(shortfall.Amount, func(a Allocation, funding domain.ID) bool {
+			return funding == on && records.isOverdrawn(a, on)
+		})
 		cut(shortfall.Amount-taken, func(_ Allocation, funding domain.ID) bool { return funding == on })
 	}
 	cut(amount, func(Allocation, domain.ID) bool { return true })
@@ -95,10 +97,13 @@ func cutAllocation(b *domain.Book, refund *Refund, allocation *Allocation, kept 
 }
 
 // grantPart posts some of an allocation that was reversed. That money has left, so it meets no cap.
-func grantPart(b *domain.Book, refund Refund, allocation *Allocation, amount domain.Amount, at time.Time, records *Records) (err error) {
+func grantPart(
+	b *domain.Book, refund Refund, allocation *Allocation, amount domain.Amount, at time.Time, records *Records,
+) (err error) {
 	allocation.Amount, allocation.Items = amount, scaleItems(allocation.Items, amount)
 	if allocation.Target == OnInvoice || allocation.Target == OnInvoiceLine {
-		allocation.Parts, err = giveBack(b, records.invoiceByID(allocation.InvoiceID), allocation.InvoiceLineID, allocation.Items)
+		allocation.Parts, err = giveBack(b, records.invoiceByID(allocation.InvoiceID),
+			allocation.InvoiceLineID, allocation.Items)
 	}
 	count(b, *allocation, +1, records)
 	b.Post(allocationEntry(b, refund, *allocation, at))

@@ -64,12 +64,15 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 	if err != nil {
 		return Refund{}, err
 	}
-	if err := cmp.Or(domain.CheckPositive("refunded_amount", order.Amount), checkAllocations(order.Allocations)); err != nil {
+	if err := cmp.Or(domain.CheckPositive("refunded_amount", order.Amount),
+		checkAllocations(order.Allocations)); err != nil {
 		return Refund{}, err
 	}
 	refund.Amount, refund.Currency = order.Amount, cmp.Or(order.Currency, records.currencyOf(order.Allocations))
 	for i, allocation := range order.Allocations {
-		if err := b.Within(domain.Item("allocations", i), func() error { return allocate(b, &refund, allocation, records) }); err != nil {
+		if err := b.Within(domain.Item("allocations", i), func() error {
+			return allocate(b, &refund, allocation, records)
+		}); err != nil {
 			return Refund{}, err
 		}
 	}
@@ -78,7 +81,9 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 	}
 	postAllocations(b, refund, refund.Allocations, refund.CompletedAt)
 	for i, payment := range order.Payments {
-		if err := b.Within(domain.Item("payments", i), func() error { return addPayment(b, &refund, payment, records) }); err != nil {
+		if err := b.Within(domain.Item("payments", i), func() error {
+			return addPayment(b, &refund, payment, records)
+		}); err != nil {
 			return Refund{}, err
 		}
 	}
@@ -91,7 +96,9 @@ func IssueSimpleRefund(b *domain.Book, order SimpleRefundOrder, records *Records
 	return issueSimpleRefund(b, b.NewIdentity(), order, records)
 }
 
-func issueSimpleRefund(b *domain.Book, identity domain.Identity, order SimpleRefundOrder, records *Records) (Refund, error) {
+func issueSimpleRefund(
+	b *domain.Book, identity domain.Identity, order SimpleRefundOrder, records *Records,
+) (Refund, error) {
 	refund, err := draftRefund(b, identity, order.ExternalID, order.CompletedAt, order.Notes)
 	if err != nil {
 		return Refund{}, err
@@ -125,7 +132,9 @@ func CreateRefund(b *domain.Book, refund *Refund) {
 }
 
 // dedicatedRefunds issues the refunds that came inside their target's request.
-func dedicatedRefunds(b *domain.Book, path string, orders []SimpleRefundOrder, target TargetRef, records *Records) error {
+func dedicatedRefunds(
+	b *domain.Book, path string, orders []SimpleRefundOrder, target TargetRef, records *Records,
+) error {
 	return b.Within(path, func() error {
 		if len(orders) > MaxRefundParts {
 			return domain.Invalid("dedicated_refunds", "must have at most %d items", MaxRefundParts)
@@ -143,12 +152,18 @@ func dedicatedRefunds(b *domain.Book, path string, orders []SimpleRefundOrder, t
 	})
 }
 
-func draftRefund(b *domain.Book, identity domain.Identity, externalID string, completedAt time.Time, notes domain.Notes) (Refund, error) {
-	refund := Refund{Identity: identity, ExternalID: externalID, Origin: FromLayer, Kind: CustomerRefund, CompletedAt: b.OrNow(completedAt)}
+func draftRefund(
+	b *domain.Book, identity domain.Identity, externalID string, completedAt time.Time, notes domain.Notes,
+) (Refund, error) {
+	refund := Refund{
+		Identity: identity, ExternalID: externalID, Origin: FromLayer, Kind: CustomerRefund,
+		CompletedAt: b.OrNow(completedAt),
+	}
 	b.Claim(domain.KindRefund, externalID, refund.ID)
 	var err error
 	refund.Notes, err = domain.CheckNotes(b, notes, nil)
-	return refund, cmp.Or(err, b.CheckOpen("completed_at", refund.CompletedAt), b.CheckHappened("completed_at", refund.CompletedAt))
+	return refund, cmp.Or(err, b.CheckOpen("completed_at", refund.CompletedAt),
+		b.CheckHappened("completed_at", refund.CompletedAt))
 }
 
 func checkAllocations(orders []AllocationOrder) error {

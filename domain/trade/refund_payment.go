@@ -127,7 +127,8 @@ func draftPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, reco
 		ProcessingFee: order.ProcessingFee, Method: order.Method, Processor: order.Processor,
 		CompletedAt: b.OrNow(order.CompletedAt), Status: cmp.Or(order.Status, Completed), UpdatedAt: b.Now,
 	}
-	err := cmp.Or(domain.CheckPositive("refunded_amount", order.Amount), domain.CheckNotNegative("refund_processing_fee", order.ProcessingFee))
+	err := cmp.Or(domain.CheckPositive("refunded_amount", order.Amount),
+		domain.CheckNotNegative("refund_processing_fee", order.ProcessingFee))
 	if err != nil {
 		return payment, err
 	}
@@ -197,11 +198,17 @@ func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.T
 		return clearingLine(b, payment.ClearingAccountID, refund.PartyID, amount).Tagged(tags)
 	}
 	entry := domain.Entry{
-		Type: domain.EntryRefundPayment, Currency: refund.Currency, EntryAt: at, SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: payment.ID,
-		Notes: domain.Notes{Memo: cmp.Or(payment.Memo, refund.Memo), ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber)},
+		Type: domain.EntryRefundPayment, Currency: refund.Currency, EntryAt: at, SourceKind: domain.KindRefund,
+		SourceID: refund.ID, PartID: payment.ID,
+		Notes: domain.Notes{
+			Memo:            cmp.Or(payment.Memo, refund.Memo),
+			ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber),
+		},
 		Lines: []domain.Line{
-			domain.Dr(b.AccountID(domain.RefundLiabilities), payment.Amount).Of(refund.PartyID).Tagged(tags), clearing(-payment.Amount),
-			domain.Dr(b.AccountID(domain.ProcessingFees), payment.ProcessingFee).Tagged(tags), clearing(-payment.ProcessingFee),
+			domain.Dr(b.AccountID(domain.RefundLiabilities), payment.Amount).Of(refund.PartyID).Tagged(tags),
+			clearing(-payment.Amount),
+			domain.Dr(b.AccountID(domain.ProcessingFees), payment.ProcessingFee).Tagged(tags),
+			clearing(-payment.ProcessingFee),
 		},
 	}
 	b.Post(entry)
@@ -213,7 +220,9 @@ func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.T
 }
 
 // MoveRefundPayment gives a payment of any refund its next status.
-func MoveRefundPayment(b *domain.Book, refund *Refund, id domain.ID, transition Transition, records *Records) (Transition, error) {
+func MoveRefundPayment(
+	b *domain.Book, refund *Refund, id domain.ID, transition Transition, records *Records,
+) (Transition, error) {
 	if !transition.Status.HasEnded() {
 		return AdvanceRefundPayment(b, refund, id, transition)
 	}
@@ -265,7 +274,9 @@ func advancePayment(b *domain.Book, refund *Refund, payment *RefundPayment, tran
 }
 
 // endPayment makes a payment's amount owed again, or undoes the refund that has no other.
-func endPayment(b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition, records *Records) Transition {
+func endPayment(
+	b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition, records *Records,
+) Transition {
 	if transition.Status != Returned {
 		watchFor(b, *payment, records)
 	}
@@ -305,7 +316,8 @@ func (p RefundPayment) checkMove(to PaymentStatus) error {
 		return illegalTransition(p.Status, to)
 	}
 	if evidence := p.Evidence(); evidence != "" && to.HasEnded() && to != Returned {
-		return domain.Refuse(CodePaymentSettled, "the payment is %s, so it can end only as RETURNED", evidence).On("status")
+		return domain.Refuse(CodePaymentSettled, "the payment is %s, so it can end only as RETURNED", evidence).
+			On("status")
 	}
 	return nil
 }
@@ -317,7 +329,8 @@ func DeleteRefundPayment(b *domain.Book, refund *Refund, id domain.ID, records *
 		return err
 	}
 	if payment.Status.HasEnded() {
-		return domain.Refuse(CodeIllegalTransition, "the payment is %s, which is final and stays on record", payment.Status)
+		return domain.Refuse(CodeIllegalTransition,
+			"the payment is %s, which is final and stays on record", payment.Status)
 	}
 	if err := removePayment(b, refund, *payment, records); err != nil {
 		return err
@@ -341,17 +354,21 @@ func removePayment(b *domain.Book, refund *Refund, payment RefundPayment, record
 // unpostPayment takes a payment off its refund, and corrects what it posted.
 func unpostPayment(b *domain.Book, refund *Refund, payment RefundPayment, records *Records) error {
 	if evidence := payment.Evidence(); evidence != "" {
-		return domain.Refuse(CodePaymentSettled, "payment %s is %s, so it cannot be changed or deleted", payment.ID, evidence)
+		return domain.Refuse(CodePaymentSettled, "payment %s is %s, so it cannot be changed or deleted",
+			payment.ID, evidence)
 	}
 	b.Correct(records.Journal.Standing(refund.ID, payment.ID))
-	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool { return other.ID == payment.ID })
+	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool {
+		return other.ID == payment.ID
+	})
 	return nil
 }
 
 // AwaitsACH reports whether the payment waits for a file of ours. One that is
 // PROCESSING or has a processor is in someone else's hands, and must not go twice.
 func (p RefundPayment) AwaitsACH() bool {
-	return p.Method == MethodACH && p.Processor == "" && (p.Status == Initiated || p.Status == Pending) && p.RemovedAt.IsZero()
+	return p.Method == MethodACH && p.Processor == "" && (p.Status == Initiated || p.Status == Pending) &&
+		p.RemovedAt.IsZero()
 }
 
 // IsUnsent reports whether the payment is live, and has posted nothing yet.

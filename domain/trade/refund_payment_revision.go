@@ -17,7 +17,8 @@ func (p RefundPayment) isUnderWay() bool { return p.Status == Processing || p.St
 // repeats reports whether a draft asks for the same money as a stored payment.
 func (p RefundPayment) repeats(stored RefundPayment) bool {
 	return p.ExternalID == stored.ExternalID && p.Amount == stored.Amount && p.CompletedAt.Equal(stored.CompletedAt) &&
-		p.Method == stored.Method && p.ClearingAccountID == stored.ClearingAccountID && p.Processor == stored.Processor &&
+		p.Method == stored.Method && p.ClearingAccountID == stored.ClearingAccountID &&
+		p.Processor == stored.Processor &&
 		p.ProcessingFee == stored.ProcessingFee && slices.Equal(p.RefundedFees, stored.RefundedFees) &&
 		(p.SourceID.IsZero() || p.SourceID == stored.SourceID)
 }
@@ -85,7 +86,9 @@ func (r revision) replacePayments(orders []RefundPaymentOrder) error {
 		}
 	}
 	for i, draft := range drafts {
-		if err := r.Within(domain.Item("payments", i), func() error { return r.putPayment(draft, paired[i]) }); err != nil {
+		if err := r.Within(domain.Item("payments", i), func() error {
+			return r.putPayment(draft, paired[i])
+		}); err != nil {
 			return err
 		}
 	}
@@ -98,7 +101,8 @@ func (r revision) dropPayment(old RefundPayment) error {
 	case old.Status.HasEnded():
 		return nil
 	case old.isUnderWay() && old.Evidence() == "":
-		return domain.Refuse(CodeEditUndoesPayment, "leaves out payment %s, which is %s; list it too, or delete it first if it was keyed by mistake",
+		return domain.Refuse(CodeEditUndoesPayment,
+			"leaves out payment %s, which is %s; list it too, or delete it first if it was keyed by mistake",
 			domain.Token(old.ID, old.ExternalID), old.Status)
 	}
 	return removePayment(r.Book, r.refund, old, r.records)
@@ -129,7 +133,8 @@ func (p RefundPayment) checkStaysInFlight(draft RefundPayment) error {
 		return nil
 	}
 	return domain.Refuse(CodeEditUndoesPayment, "would lower or replace payment %s, which is %s; "+
-		"give it its final status first, or delete it if it was keyed by mistake", domain.Token(p.ID, p.ExternalID), p.Status)
+		"give it its final status first, or delete it if it was keyed by mistake",
+		domain.Token(p.ID, p.ExternalID), p.Status)
 }
 
 // putPayment keeps, amends or makes the payment that a draft asks for.
@@ -215,7 +220,8 @@ func (r revision) repostPayments() {
 			continue
 		}
 		posted := r.records.Journal.Standing(r.refund.ID, payment.ID)
-		if len(posted) == 0 || payment.Evidence() != "" || posted[0].Lines[0].Tags.Same(r.refund.Tags.With(payment.Tags)) {
+		if len(posted) == 0 || payment.Evidence() != "" ||
+			posted[0].Lines[0].Tags.Same(r.refund.Tags.With(payment.Tags)) {
 			continue
 		}
 		r.Correct(posted)

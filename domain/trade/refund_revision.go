@@ -45,7 +45,10 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	if err := cmp.Or(refund.checkChangeable(), refund.checkRevision(change)); err != nil {
 		return err
 	}
-	r := revision{Book: b, was: *refund, refund: refund, records: records, held: refund.externalIDs(), reposted: map[domain.ID]bool{}}
+	r := revision{
+		Book: b, was: *refund, refund: refund, records: records, held: refund.externalIDs(),
+		reposted: map[domain.ID]bool{},
+	}
 	refund.Allocations, refund.Payments = slices.Clone(refund.Allocations), slices.Clone(refund.Payments)
 	domain.SetIfGiven(&refund.ExternalID, change.ExternalID)
 	domain.SetIfGiven(&refund.CompletedAt, change.CompletedAt)
@@ -54,7 +57,8 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 		return err
 	}
 	if r.redated() {
-		if err := cmp.Or(b.CheckOpen("completed_at", refund.CompletedAt), b.CheckHappened("completed_at", refund.CompletedAt)); err != nil {
+		if err := cmp.Or(b.CheckOpen("completed_at", refund.CompletedAt),
+			b.CheckHappened("completed_at", refund.CompletedAt)); err != nil {
 			return err
 		}
 	}
@@ -124,7 +128,8 @@ func (r revision) checkKeepsWhatIsHeld() error {
 		}
 	}
 	refuse := func(field string) error {
-		return domain.Refuse(CodeOnHold, "money that funded the refund came back, so its %s cannot change; release or cancel hold %s first", field, hold).On(field)
+		return domain.Refuse(CodeOnHold, "money that funded the refund came back, so its %s cannot change; "+
+			"release or cancel hold %s first", field, hold).On(field)
 	}
 	added := func(a Allocation) bool {
 		return !slices.ContainsFunc(r.was.Allocations, func(was Allocation) bool { return was.ID == a.ID })
@@ -143,13 +148,17 @@ func (r revision) checkKeepsWhatIsHeld() error {
 // checkKeepsTargets refuses to move money that is in a match, a payout or a file to
 // another target, since the one that it gave back could then be refunded again.
 func (r revision) checkKeepsTargets() error {
-	settled := domain.Sum(r.was.Payments, func(p RefundPayment) domain.Amount { return onlyIf(p.Status.IsSent() && p.Evidence() != "", p.Amount) })
+	settled := domain.Sum(r.was.Payments, func(p RefundPayment) domain.Amount {
+		return onlyIf(p.Status.IsSent() && p.Evidence() != "", p.Amount)
+	})
 	for _, old := range r.was.Allocations {
 		onTarget := func(a Allocation) domain.Amount { return onlyIf(a.sameTarget(old), a.Amount) }
 		least := r.was.Currency.Of(min(settled, domain.Sum(r.was.Allocations, onTarget)))
 		if domain.Sum(r.refund.Allocations, onTarget) < least.Amount {
-			return domain.Refuse(CodePaymentSettled, "money that is matched to a bank line, in a payout or in an ACH file keeps its targets, "+
-				"so the target of allocation %s keeps at least %s", domain.Token(old.ID, old.ExternalID), least).On("allocations").With("settled", least)
+			return domain.Refuse(CodePaymentSettled,
+				"money that is matched to a bank line, in a payout or in an ACH file keeps its targets, "+
+					"so the target of allocation %s keeps at least %s", domain.Token(old.ID, old.ExternalID), least).
+				On("allocations").With("settled", least)
 		}
 	}
 	return nil
@@ -192,11 +201,13 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 			return domain.Within(domain.Item("allocations", i), err)
 		}
 		if r.was.IsDedicated && (i > 0 || !drafts[i].sameTarget(r.was.Allocations[0])) {
-			return domain.Refuse(CodeDedicated, "a dedicated refund keeps its one target").On(domain.Item("allocations", i))
+			return domain.Refuse(CodeDedicated, "a dedicated refund keeps its one target").
+				On(domain.Item("allocations", i))
 		}
 		asked := drafts[i]
 		if len(asked.Items) == 0 {
-			item, err := draftItem(r.Book, asked.Target, AllocationItemOrder{Amount: asked.Amount, Account: order.Account})
+			item, err := draftItem(r.Book, asked.Target,
+				AllocationItemOrder{Amount: asked.Amount, Account: order.Account})
 			if err != nil {
 				return domain.Within(domain.Item("allocations", i), err)
 			}

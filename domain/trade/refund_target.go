@@ -19,7 +19,8 @@ const (
 
 // Values lists the targets.
 func (Target) Values() []string {
-	return domain.Names(OnCreditBalance, OnFee, OnInvoice, OnInvoiceLine, OnInvoicePayment, OnStoreCredit, OnCustomer, OnOpeningBalance)
+	return domain.Names(OnCreditBalance, OnFee, OnInvoice, OnInvoiceLine, OnInvoicePayment, OnStoreCredit,
+		OnCustomer, OnOpeningBalance)
 }
 
 // CodeTargetsDisagree refuses references that do not belong together.
@@ -60,11 +61,14 @@ func (t TargetRef) fields() []string {
 func (t TargetRef) checkSingle() error {
 	switch fields := t.fields(); len(fields) {
 	case 0:
-		return domain.Invalid("invoice_id", "a simple refund needs an invoice, an invoice line or an invoice payment; an itemized one needs allocations")
+		return domain.Invalid("invoice_id",
+			"a simple refund needs an invoice, an invoice line or an invoice payment; "+
+				"an itemized one needs allocations")
 	case 1:
 		return nil
 	default:
-		return domain.Refuse(CodeTargetsDisagree, "a simple refund has one target, so this cannot be used with %s", fields[0]).On(fields[1])
+		return domain.Refuse(CodeTargetsDisagree, "a simple refund has one target, so this cannot be used with %s",
+			fields[0]).On(fields[1])
 	}
 }
 
@@ -84,18 +88,21 @@ func resolve(b *domain.Book, ref TargetRef, records *Records) (target, error) {
 	case err != nil:
 		return t, err
 	case t.kind != "" && ref.StoreCredit:
-		return t, domain.Refuse(CodeTargetsDisagree, "store credit is refunded for a customer, not with %s", ref.fields()[0]).On("source")
+		return t, domain.Refuse(CodeTargetsDisagree, "store credit is refunded for a customer, not with %s",
+			ref.fields()[0]).On("source")
 	case t.kind != "" && ref.Customer.IsZero():
 		return t, nil
 	case ref.Customer.IsZero():
-		return t, domain.Invalid("invoice_id", "an allocation needs an invoice, an invoice line, an invoice payment or a customer")
+		return t, domain.Invalid("invoice_id",
+			"an allocation needs an invoice, an invoice line, an invoice payment or a customer")
 	}
 	customer, err := customer(b, ref.Customer, records)
 	switch {
 	case err != nil:
 		return t, err
 	case t.kind != "" && customer.ID != t.party:
-		return t, domain.Refuse(CodeTargetsDisagree, "names a different customer than %s", ref.fields()[0]).On(ref.Customer.Field("customer"))
+		return t, domain.Refuse(CodeTargetsDisagree, "names a different customer than %s", ref.fields()[0]).
+			On(ref.Customer.Field("customer"))
 	case ref.StoreCredit:
 		t.kind = OnStoreCredit
 	case t.kind == "":
@@ -124,7 +131,8 @@ func (r *Records) saleTarget(ref TargetRef) (t target, err error) {
 			return t, err
 		}
 		if t.invoice != nil && t.invoice.ID != t.line.InvoiceID {
-			return t, domain.Refuse(CodeTargetsDisagree, "names a line of a different invoice than %s", ref.Invoice.Field("invoice")).
+			return t, domain.Refuse(CodeTargetsDisagree, "names a line of a different invoice than %s",
+				ref.Invoice.Field("invoice")).
 				On(ref.Line.Field("invoice_line_item"))
 		}
 		t.kind, t.invoice = OnInvoiceLine, r.invoiceByID(t.line.InvoiceID)
@@ -133,7 +141,8 @@ func (r *Records) saleTarget(ref TargetRef) (t target, err error) {
 		return t, nil
 	}
 	if t.payment != nil && t.payment.application(t.invoice.ID) == nil {
-		return t, domain.Refuse(CodeTargetsDisagree, "names a payment that was not made on invoice %s", domain.Token(t.invoice.ID, t.invoice.ExternalID)).
+		return t, domain.Refuse(CodeTargetsDisagree, "names a payment that was not made on invoice %s",
+			domain.Token(t.invoice.ID, t.invoice.ExternalID)).
 			On(ref.Payment.Field("invoice_payment"))
 	}
 	t.party, t.currency = t.invoice.CustomerID, t.invoice.Currency

@@ -33,7 +33,9 @@ func NewStoreCredit(customer domain.ID, balance domain.Money, holds []Hold) Stor
 
 // Free is the balance less all its holds. It is negative while a hold waits for credit that was spent.
 func (s StoreCredit) Free() domain.Amount {
-	return s.Balance - domain.Sum(s.holds, func(hold Hold) domain.Amount { return onlyIf(hold.IsOnCredit(), hold.Amount) })
+	return s.Balance - domain.Sum(s.holds, func(hold Hold) domain.Amount {
+		return onlyIf(hold.IsOnCredit(), hold.Amount)
+	})
 }
 
 // IsOnHold reports whether any of the customer's credit is on hold, be it there or spent.
@@ -48,7 +50,8 @@ func (s StoreCredit) reason(amount domain.Amount) *domain.Refusal {
 		return nil
 	}
 	needed, available := s.Currency.Of(amount), s.Currency.Of(s.Available())
-	refusal := domain.Refuse(CodeStoreCreditShort, "this takes %s of the customer's store credit, and only %s is there to take", needed, available).
+	refusal := domain.Refuse(CodeStoreCreditShort,
+		"this takes %s of the customer's store credit, and only %s is there to take", needed, available).
 		With("requested", needed).With("available", available)
 	if s.Held > 0 {
 		refusal.Message += "; " + s.Currency.Of(s.Held).String() + " is on hold"
@@ -59,11 +62,14 @@ func (s StoreCredit) reason(amount domain.Amount) *domain.Refusal {
 
 // TouchesCredit reports whether the refund pays out store credit, or ever gave any.
 func (r Refund) TouchesCredit() bool {
-	return r.creditPaidOut() > 0 || slices.ContainsFunc(r.Payments, func(p RefundPayment) bool { return p.Method == MethodStoreCredit })
+	return r.creditPaidOut() > 0 ||
+		slices.ContainsFunc(r.Payments, func(p RefundPayment) bool { return p.Method == MethodStoreCredit })
 }
 
 func (r Refund) creditPaidOut() domain.Amount {
-	return domain.Sum(r.Allocations, func(a Allocation) domain.Amount { return onlyIf(a.Target == OnStoreCredit, a.Amount) })
+	return domain.Sum(r.Allocations, func(a Allocation) domain.Amount {
+		return onlyIf(a.Target == OnStoreCredit, a.Amount)
+	})
 }
 
 func (r Refund) paysCreditAsCredit(p RefundPayment) bool {

@@ -80,13 +80,18 @@ func MoveRefundToUnclaimed(b *domain.Book, refund *Refund, order UnclaimedOrder)
 	owed, at := refund.Currency.Of(refund.Owed()), b.OrNow(order.MovedAt)
 	switch live := refund.Currency.Of(refund.Committed()); {
 	case live.Amount > 0:
-		return UnclaimedMove{}, domain.Refuse(CodeLivePayment, "the refund has live payments of %s; stop or cancel them first", live).With("live", live)
+		return UnclaimedMove{}, domain.Refuse(CodeLivePayment,
+			"the refund has live payments of %s; stop or cancel them first", live).With("live", live)
 	case order.Amount > 0 && order.Amount < owed.Amount:
-		return UnclaimedMove{}, domain.Invalid("amount", "a refund moves whole, and this one is for %s", owed).With("owed", owed)
+		return UnclaimedMove{}, domain.Invalid("amount", "a refund moves whole, and this one is for %s", owed).
+			With("owed", owed)
 	case domain.DateOf(at, b.Zone) < domain.DateOf(refund.CompletedAt, b.Zone):
-		return UnclaimedMove{}, domain.Invalid("moved_at", "is before the refund's date of %s", domain.DateOf(refund.CompletedAt, b.Zone))
+		return UnclaimedMove{}, domain.Invalid("moved_at", "is before the refund's date of %s",
+			domain.DateOf(refund.CompletedAt, b.Zone))
 	}
-	move, err := moveToUnclaimed(b, UnclaimedMove{Source: UnclaimedRefund, PartyID: refund.PartyID, RefundID: refund.ID}, domain.RefundLiabilities, owed, order)
+	move, err := moveToUnclaimed(b, UnclaimedMove{
+		Source: UnclaimedRefund, PartyID: refund.PartyID, RefundID: refund.ID,
+	}, domain.RefundLiabilities, owed, order)
 	if err != nil {
 		return move, err
 	}
@@ -96,24 +101,33 @@ func MoveRefundToUnclaimed(b *domain.Book, refund *Refund, order UnclaimedOrder)
 	return move, nil
 }
 
-func moveToUnclaimed(b *domain.Book, move UnclaimedMove, from string, owed domain.Money, order UnclaimedOrder) (_ UnclaimedMove, err error) {
+func moveToUnclaimed(
+	b *domain.Book, move UnclaimedMove, from string, owed domain.Money, order UnclaimedOrder,
+) (_ UnclaimedMove, err error) {
 	move.Identity, move.ExternalID, move.MovedAt = b.NewIdentity(), order.ExternalID, b.OrNow(order.MovedAt)
 	move.Currency, move.Amount = owed.Currency, cmp.Or(order.Amount, owed.Amount)
 	move.Notes, err = domain.CheckNotes(b, order.Notes, nil)
-	if err := cmp.Or(err, domain.CheckNotNegative("amount", order.Amount), b.CheckOpen("moved_at", move.MovedAt)); err != nil {
+	if err := cmp.Or(err, domain.CheckNotNegative("amount", order.Amount),
+		b.CheckOpen("moved_at", move.MovedAt)); err != nil {
 		return move, err
 	}
 	switch requested := owed.Currency.Of(order.Amount); {
 	case order.Currency != "" && order.Currency != owed.Currency:
 		return move, domain.Refuse(domain.CodeMixedCurrency, "what is owed is in %s", owed.Currency).On("currency")
 	case owed.Amount == 0 || move.Amount > owed.Amount:
-		return move, domain.Refuse(CodeExceedsOwed, "%s is all that is owed and free to move", owed).On("amount").With("requested", requested).With("owed", owed)
+		return move, domain.Refuse(CodeExceedsOwed, "%s is all that is owed and free to move", owed).On("amount").
+			With("requested", requested).With("owed", owed)
 	}
 	tags := move.Tags.With(nil)
 	entry := domain.Entry{
 		Type: domain.EntryUnclaimed, Movement: move.movement(), Currency: move.Currency, EntryAt: move.MovedAt,
-		SourceKind: KindUnclaimed, SourceID: move.EntrySource(), PartID: move.ID, Notes: domain.Notes{Memo: move.Memo, ReferenceNumber: move.ReferenceNumber},
-		Lines: []domain.Line{domain.Dr(b.AccountID(from), move.Amount).Of(move.PartyID).Tagged(tags), domain.Cr(b.AccountID(domain.UnclaimedProperty), move.Amount).Tagged(tags)},
+		SourceKind: KindUnclaimed, SourceID: move.EntrySource(), PartID: move.ID, Notes: domain.Notes{
+			Memo: move.Memo, ReferenceNumber: move.ReferenceNumber,
+		},
+		Lines: []domain.Line{
+			domain.Dr(b.AccountID(from), move.Amount).Of(move.PartyID).Tagged(tags),
+			domain.Cr(b.AccountID(domain.UnclaimedProperty), move.Amount).Tagged(tags),
+		},
 	}
 	if move.Source == UnclaimedRefund {
 		entry.SourceKind = domain.KindRefund
@@ -137,7 +151,10 @@ func (m UnclaimedMove) movement() domain.Movement {
 
 func saveUnclaimed(b *domain.Book, move UnclaimedMove, event string) {
 	b.Save(move)
-	b.Emit(domain.Event{Type: event, ObjectID: move.ID, ParentID: cmp.Or(move.RefundID, move.PartyID), Amount: move.Amount, Currency: move.Currency})
+	b.Emit(domain.Event{
+		Type: event, ObjectID: move.ID, ParentID: cmp.Or(move.RefundID, move.PartyID), Amount: move.Amount,
+		Currency: move.Currency,
+	})
 }
 
 // ClaimUnclaimed moves money back to where it was owed. refund is the move's, if it has one.

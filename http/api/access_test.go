@@ -20,9 +20,11 @@ func TestBusinesses(t *testing.T) {
 			require.JSONEq(t, made.Body, s.Get("/v1/businesses/"+made.ID()).Body)
 			s.Post("/v1/businesses?dry_run=true", `{"legal_name": "Example Three"}`)
 		})
-		s.Refused(409, "POST /v1/businesses", `{"legal_name": "Another", "external_id": "two"}`).Names("IdempotencyKeyReused", "external_id")
+		s.Refused(409, "POST /v1/businesses", `{"legal_name": "Another", "external_id": "two"}`).
+			Names("IdempotencyKeyReused", "external_id")
 		s.Refused(400, "POST /v1/businesses", `{}`).Names(invalid, "legal_name")
-		s.Refused(400, "POST /v1/businesses", `{"legal_name": "x", "time_zone": "Mars/Olympus"}`).Names(invalid, "time_zone")
+		s.Refused(400, "POST /v1/businesses", `{"legal_name": "x", "time_zone": "Mars/Olympus"}`).
+			Names(invalid, "time_zone")
 		s.Refused(400, "POST /v1/businesses", `{"legal_name": "x", "currency": "ABC"}`).Names(invalid, "currency")
 		s.Refused(404, "GET /v1/businesses/"+domain.NewID().String()+"/ledger/accounts", "").Names(notFound, "")
 
@@ -36,7 +38,8 @@ func TestKeysAndRoles(t *testing.T) {
 		reader, writer := s.As(domain.Reader), s.As(domain.Writer)
 		entry := writer.Post(journalEntries, "%s", manual("2026-03-02", "CASH", "SALES", 1, "")).ID()
 		reader.Get("B/ledger/entries/" + entry)
-		reader.Refused(403, "POST "+journalEntries, "%s", manual("2026-03-02", "CASH", "SALES", 1, "")).Names("Forbidden", "")
+		reader.Refused(403, "POST "+journalEntries, "%s", manual("2026-03-02", "CASH", "SALES", 1, "")).
+			Names("Forbidden", "")
 		writer.Refused(403, "POST /v1/keys", `{"name": "mine", "role": "admin"}`)
 		writer.Refused(403, "GET /v1/keys", "")
 		writer.Refused(403, "POST /v1/businesses", `{"legal_name": "Mine"}`)
@@ -49,7 +52,8 @@ func TestKeysAndRoles(t *testing.T) {
 		s.WithKey(other.Key).Refused(404, "GET B/ledger/entries", "")
 
 		for _, credentials := range []string{"anyone:" + reader.Key, reader.Key + ":"} {
-			s.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(credentials))).Get("B/ledger/entries")
+			s.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(credentials))).
+				Get("B/ledger/entries")
 		}
 
 		keys := s.Get("/v1/keys?business_id=" + s.Business.String())
@@ -59,7 +63,8 @@ func TestKeysAndRoles(t *testing.T) {
 		s.Refused(400, "POST /v1/keys", `{"name": "lost", "role": "writer"}`).Names(invalid, "business_id")
 
 		keyed := s.With("Idempotency-Key", "one key")
-		made, again := keyed.Post("/v1/keys", `{"name": "ops", "role": "admin"}`), keyed.Post("/v1/keys", `{"role": "admin", "name": "ops"}`)
+		made := keyed.Post("/v1/keys", `{"name": "ops", "role": "admin"}`)
+		again := keyed.Post("/v1/keys", `{"role": "admin", "name": "ops"}`)
 		require.Equal(t, made.ID(), again.ID())
 		require.NotContains(t, again.Body, made.Text("data.key"))
 	})
@@ -74,10 +79,12 @@ func TestIdempotencyKeyIgnoresSpacingAndOrderButNotContent(t *testing.T) {
 			again := keyed.Post("B/customers", "{\n\t\"email\":\"a@example.test\" ,\"memo\":\"\\u00e9\"}")
 			require.Equal(t, []string{id, "true"}, []string{again.ID(), again.Header.Get("Idempotent-Replayed")})
 		})
-		keyed.Refused(409, "POST B/customers", `{"memo": "e", "email": "a@example.test"}`).Names("IdempotencyKeyReused", "Idempotency-Key")
+		keyed.Refused(409, "POST B/customers", `{"memo": "e", "email": "a@example.test"}`).
+			Names("IdempotencyKeyReused", "Idempotency-Key")
 		keyed.Post(journalEntries, "%s", manual("2026-03-02", "CASH", "SALES", 1, ""))
 		s.NewBusiness(`{"legal_name": "Example Two"}`).With("Idempotency-Key", "k").Post("B/customers", `{}`)
-		s.With("Idempotency-Key", strings.Repeat("k", 256)).Refused(400, "POST B/customers", `{}`).Names(invalid, "Idempotency-Key")
+		s.With("Idempotency-Key", strings.Repeat("k", 256)).Refused(400, "POST B/customers", `{}`).
+			Names(invalid, "Idempotency-Key")
 	})
 }
 

@@ -93,9 +93,11 @@ func viewLabel(value string) labelView {
 
 func viewAccount(a domain.Account) accountView {
 	return accountView{
-		Type: "Ledger_Account", ID: a.ID, Name: a.Name, AccountNumber: web.OrNull(a.Number), StableName: web.OrNull(a.StableName),
-		Normality: a.Normality, AccountType: viewLabel(string(a.Type)), Subtype: web.OrNull(viewLabel(a.Subtype)),
-		ParentID: web.OrNull(a.ParentID), IsControl: a.Purpose == domain.ForControl, ArchivedAt: web.OrNull(a.ArchivedAt),
+		Type: "Ledger_Account", ID: a.ID, Name: a.Name, AccountNumber: web.OrNull(a.Number),
+		StableName: web.OrNull(a.StableName),
+		Normality:  a.Normality, AccountType: viewLabel(string(a.Type)), Subtype: web.OrNull(viewLabel(a.Subtype)),
+		ParentID: web.OrNull(a.ParentID), IsControl: a.Purpose == domain.ForControl,
+		ArchivedAt: web.OrNull(a.ArchivedAt),
 	}
 }
 
@@ -142,27 +144,34 @@ func mountAccounts(router *web.Router, api *web.API) {
 	const accounts = book + "/ledger/accounts"
 	s, books := section{api, "Chart of accounts"}, journal.New(router.Writer)
 
-	serve(s.get(accounts, "List the chart of accounts"), each(viewAccount), func(c *web.Call, query accountsQuery) ([]domain.Account, error) {
-		chart, err := books.Chart(c.Ctx(), c.Business)
-		if err != nil {
-			return nil, err
-		}
-		return slices.DeleteFunc(chart.Accounts(), func(a domain.Account) bool { return !query.IncludeArchived && !a.ArchivedAt.IsZero() }), nil
-	})
-
-	serve(s.create(accounts, "Add an account"), viewAccount, func(c *web.Call, body accountBody) (domain.Account, error) {
-		return books.AddAccount(c.Ctx(), c.Order, body.ExternalID, domain.Account{
-			Name: body.Name, Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality,
-			Number: body.AccountNumber, ParentID: body.ParentID, StableName: body.StableName,
+	serve(s.get(accounts, "List the chart of accounts"), each(viewAccount),
+		func(c *web.Call, query accountsQuery) ([]domain.Account, error) {
+			chart, err := books.Chart(c.Ctx(), c.Business)
+			if err != nil {
+				return nil, err
+			}
+			return slices.DeleteFunc(chart.Accounts(), func(a domain.Account) bool {
+				return !query.IncludeArchived && !a.ArchivedAt.IsZero()
+			}), nil
 		})
-	})
+
+	serve(s.create(accounts, "Add an account"), viewAccount,
+		func(c *web.Call, body accountBody) (domain.Account, error) {
+			return books.AddAccount(c.Ctx(), c.Order, body.ExternalID, domain.Account{
+				Name: body.Name, Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality,
+				Number: body.AccountNumber, ParentID: body.ParentID, StableName: body.StableName,
+			})
+		})
 
 	serve(s.get(accounts+"/:id", "Get an account"), viewAccount, getByID("account", books.Account))
 
 	rename := withID("account", func(c *web.Call, id domain.ID, body accountPatch) (domain.Account, error) {
 		return books.RenameAccount(c.Ctx(), c.Order, id, domain.AccountChange{
 			Name: body.Name, Number: body.AccountNumber.Pointer(),
-			Repeated: domain.Account{Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality, ParentID: body.ParentID, StableName: body.StableName},
+			Repeated: domain.Account{
+				Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality, ParentID: body.ParentID,
+				StableName: body.StableName,
+			},
 		})
 	})
 	serve(s.put(accounts+"/:id", "Rename or renumber an account"), viewAccount, rename)
@@ -172,7 +181,8 @@ func mountAccounts(router *web.Router, api *web.API) {
 	serve(s.delete(accounts+"/:id", "Archive an account that has no balance"), viewAccount, archive)
 	serve(s.post(accounts+"/:id/archive", "Archive an account that has no balance"), viewAccount, archive)
 
-	serve(s.post(accounts+"/:id/unarchive", "Restore an archived account"), viewAccount, actByID("account", books.RestoreAccount))
+	serve(s.post(accounts+"/:id/unarchive", "Restore an archived account"), viewAccount,
+		actByID("account", books.RestoreAccount))
 
 	serve(s.get(book+"/ledger/balances", "Get every account's balance, as a tree"), viewBalances,
 		func(c *web.Call, query balancesQuery) (journal.Balances, error) {

@@ -55,8 +55,10 @@ type achEntryView struct {
 
 func viewACHFile(f banking.ACHFile) achFileView {
 	view := achFileView{
-		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID, Status: "SUBMITTED",
-		ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate, PaymentCount: f.Payments, Total: f.Total,
+		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID,
+		Status:          "SUBMITTED",
+		ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate,
+		PaymentCount: f.Payments, Total: f.Total,
 		Batches:   web.Map(f.Batches, func(b banking.ACHBatch) achBatchView { return achBatchView(b) }),
 		LeftOut:   web.Map(f.LeftOut, func(l banking.LeftOut) leftOutView { return leftOutView(l) }),
 		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt),
@@ -108,12 +110,14 @@ type achReturnsQuery struct {
 
 func mountACH(s section, banks *bank.Service) {
 	const files, returns, aFile = book + "/ach-files", book + "/ach-returns", "ACH file"
-	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail, func(c *web.Call, in achFileBody) (bank.ACHFileDetail, error) {
-		return banks.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
-	})
-	list(s.get(files, "List ACH files"), viewACHFile, func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.ACHFile], error) {
-		return banks.ACHFiles(c.Ctx(), c.Business, in.BankAccountID, page)
-	})
+	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail,
+		func(c *web.Call, in achFileBody) (bank.ACHFileDetail, error) {
+			return banks.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
+		})
+	list(s.get(files, "List ACH files"), viewACHFile,
+		func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.ACHFile], error) {
+			return banks.ACHFiles(c.Ctx(), c.Business, in.BankAccountID, page)
+		})
 	serve(s.get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
 		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.ACHFileDetail, error) {
 			return banks.ACHFile(c.Ctx(), c.Business, id)
@@ -137,16 +141,18 @@ func mountACH(s section, banks *bank.Service) {
 			return banks.VoidACHFile(c.Ctx(), c.Order, id)
 		}))
 
-	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns, func(c *web.Call, in achReturnsQuery) (banking.ACHReturns, error) {
-		name, data, err := readUpload(c)
-		if err != nil {
-			return banking.ACHReturns{}, err
-		}
-		return banks.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
-	})
-	list(s.get(returns, "List the imported files of returns"), viewACHReturns, func(c *web.Call, _ paging, page db.Page) (db.Paged[banking.ACHReturns], error) {
-		return banks.ReturnFiles(c.Ctx(), c.Business, page)
-	})
+	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns,
+		func(c *web.Call, in achReturnsQuery) (banking.ACHReturns, error) {
+			name, data, err := readUpload(c)
+			if err != nil {
+				return banking.ACHReturns{}, err
+			}
+			return banks.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
+		})
+	list(s.get(returns, "List the imported files of returns"), viewACHReturns,
+		func(c *web.Call, _ paging, page db.Page) (db.Paged[banking.ACHReturns], error) {
+			return banks.ReturnFiles(c.Ctx(), c.Business, page)
+		})
 	serve(s.get(returns+"/:id", "Get what came of a file of returns"), viewACHReturns,
 		withID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (banking.ACHReturns, error) {
 			return banks.Returns(c.Ctx(), c.Business, id)

@@ -66,8 +66,10 @@ type bankAccountView struct {
 
 func viewBankAccount(a banking.BankAccount) bankAccountView {
 	return bankAccountView{
-		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency, AccountSuffix: web.OrNull(a.Suffix),
-		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt, UpdatedAt: a.UpdatedAt,
+		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency,
+		AccountSuffix:   web.OrNull(a.Suffix),
+		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt,
+		UpdatedAt: a.UpdatedAt,
 	}
 }
 
@@ -81,12 +83,14 @@ func mountBankAccounts(s section, banks *bank.Service) {
 		func(c *web.Call, in bankAccountBody) (banking.BankAccount, error) {
 			return banks.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
 				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
-				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance, OpeningDate: in.OpeningDate,
+				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance,
+				OpeningDate: in.OpeningDate,
 			})
 		})
-	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount), func(c *web.Call, _ web.None) ([]banking.BankAccount, error) {
-		return banks.Accounts(c.Ctx(), c.Business)
-	})
+	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount),
+		func(c *web.Call, _ web.None) ([]banking.BankAccount, error) {
+			return banks.Accounts(c.Ctx(), c.Business)
+		})
 	serve(s.get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (banking.BankAccount, error) {
 			return banks.Account(c.Ctx(), c.Business, id)
@@ -94,7 +98,8 @@ func mountBankAccounts(s section, banks *bank.Service) {
 	serve(s.patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (banking.BankAccount, error) {
 			return banks.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
-				Name: in.Name, Number: in.AccountNumber.Pointer(), Originator: (*nacha.Originator)(in.Originator.Pointer()),
+				Name: in.Name, Number: in.AccountNumber.Pointer(),
+				Originator: (*nacha.Originator)(in.Originator.Pointer()),
 			})
 		}))
 }

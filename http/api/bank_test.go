@@ -21,7 +21,8 @@ const originatorJSON = `{"routing_number": "123456780", "company_name": "Example
 func eachServerWithBank(t *testing.T, test func(t *testing.T, s *server, b banked)) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		s.TravelTo("2026-04-01T12:00:00Z")
-		test(t, s, shop{s.Client, t}.bankAt(`"name": "Checking", "account_number": "12345678", "originator": `+originatorJSON))
+		test(t, s,
+			shop{s.Client, t}.bankAt(`"name": "Checking", "account_number": "12345678", "originator": `+originatorJSON))
 	})
 }
 
@@ -52,7 +53,8 @@ func (b banked) line(row string) string {
 
 func (b banked) reconciles(matched, suggested, unmatched int) servertest.Reply {
 	b.t.Helper()
-	return b.Post(b.account+"/reconcile", "").Has("data.[matched,suggested,unmatched]", "[%d, %d, %d]", matched, suggested, unmatched)
+	return b.Post(b.account+"/reconcile", "").
+		Has("data.[matched,suggested,unmatched]", "[%d, %d, %d]", matched, suggested, unmatched)
 }
 
 // sent is a refund and its one payment.
@@ -92,16 +94,21 @@ func TestReconciliationReportProvesAnyDay(t *testing.T) {
 		b := s.bankAt(`"name": "Checking", "opening_balance": 100000, "opening_date": "2026-03-01"`)
 		b.send(2500, byACH("RF-1"))
 		b.send(700, `"method": "CHECK", "reference_number": "1001", "payment_clearing_account_identifier": {"type": "AccountId", "id": "`+b.accountID+`"}`)
-		b.Post(b.account+"/statements?closing_balance=97000", "%s", csvOf("2026-03-08,-25.00,Refund RF-1", "2026-03-09,-5.00,Monthly fee"))
+		b.Post(b.account+"/statements?closing_balance=97000", "%s",
+			csvOf("2026-03-08,-25.00,Refund RF-1", "2026-03-09,-5.00,Monthly fee"))
 		b.reconciles(1, 0, 1)
 
 		const bank = "data.bank_accounts.0.[ledger_balance,unmatched_lines.amount,open_items.amount,bank_balance]"
 		b.ties("2026-03-07").Has(bank, "[99300, 0, -700, 100000]").Has("data.unmatched_lines", "[]").
-			Has("data.clearing_accounts.#.[stable_name,ledger_balance,open_items.amount]", `[["UNDEPOSITED_PAYMENTS", -2500, -2500]]`).
-			Has("data.open_items.#.[reference,days,amount,cleared_on]", `[["1001", 2, -700, null], ["RF-1", 2, -2500, "2026-03-08"]]`)
-		b.ties("2026-03-19").Has(bank, "[96800, -500, -700, 97000]").Has("data.unmatched_lines.#.[description,days]", `[["Monthly fee", 10]]`)
+			Has("data.clearing_accounts.#.[stable_name,ledger_balance,open_items.amount]",
+				`[["UNDEPOSITED_PAYMENTS", -2500, -2500]]`).
+			Has("data.open_items.#.[reference,days,amount,cleared_on]",
+				`[["1001", 2, -700, null], ["RF-1", 2, -2500, "2026-03-08"]]`)
+		b.ties("2026-03-19").Has(bank, "[96800, -500, -700, 97000]").
+			Has("data.unmatched_lines.#.[description,days]", `[["Monthly fee", 10]]`)
 		b.tiesEveryDay()
-		require.Contains(t, b.Get("B/reports/reconciliation?format=csv&table=lines").Body, "2026-03-09,23,Checking,,Monthly fee,-5.00")
+		require.Contains(t, b.Get("B/reports/reconciliation?format=csv&table=lines").Body,
+			"2026-03-09,23,Checking,,Monthly fee,-5.00")
 		b.Get("B/reports/refunds").Has("data.refunds.#.payments.0.bank_transaction.date", `["2026-03-08"]`)
 		require.Contains(t, b.Get("B/reports/refunds?format=csv&table=refunds").Body, "Checking 2026-03-08 RF-1")
 
@@ -113,8 +120,10 @@ func TestReconciliationReportProvesAnyDay(t *testing.T) {
 		euros.statement("2026-03-09,-0.20,Fee")
 		b.Get("B/reports/reconciliation?bank_account_id="+euros.accountID).Has("data.[currency,ties]", `["EUR", true]`).
 			Has("data.bank_accounts.#.[bank_balance,statement_date]", "[[30, null]]")
-		b.Refused(422, "GET B/reports/reconciliation?currency=USD&bank_account_id="+euros.accountID, "").Names("MixedCurrencies", "currency")
-		b.Refused(404, "GET B/reports/reconciliation?bank_account_id="+b.Business.String(), "").Names(notFound, "bank_account_id")
+		b.Refused(422, "GET B/reports/reconciliation?currency=USD&bank_account_id="+euros.accountID, "").
+			Names("MixedCurrencies", "currency")
+		b.Refused(404, "GET B/reports/reconciliation?bank_account_id="+b.Business.String(), "").
+			Names(notFound, "bank_account_id")
 	})
 }
 
@@ -130,7 +139,8 @@ func TestAClosedPeriodKeepsItsReconciliation(t *testing.T) {
 		b.reconciles(1, 0, 0)
 		b.Get(late).Has("data.match.date", `"2026-03-21"`)
 		b.Delete(line + "/match")
-		b.Refused(422, "DELETE B/bank-statements/"+b.Get(line).Text("data.statement_id"), "").Names("ImportHasMatches", "")
+		b.Refused(422, "DELETE B/bank-statements/"+b.Get(line).Text("data.statement_id"), "").
+			Names("ImportHasMatches", "")
 		b.Refused(422, "DELETE "+first.refund, "").Names("PaymentMayBePaid", "")
 		b.ties("2026-03-20").Has("data.[unmatched_lines.#.amount,open_items.#.amount]", "[[-900], [-900]]")
 		b.ties("2026-03-21").Has("data.[unmatched_lines.#.amount,open_items.#.amount]", "[[-2500], [-2500]]")

@@ -31,15 +31,19 @@ type openItemView struct {
 }
 
 var matchTypes = map[banking.ItemKind]string{
-	banking.ItemInvoicePayment: "Invoice_Match", banking.ItemPayout: "Payout_Match", banking.ItemTransfer: "Transfer_Match", banking.ItemACHBatch: "Ach_Batch_Match",
+	banking.ItemInvoicePayment: "Invoice_Match", banking.ItemPayout: "Payout_Match",
+	banking.ItemTransfer: "Transfer_Match", banking.ItemACHBatch: "Ach_Batch_Match",
 	banking.ItemRefundPayment: "Refund_Payment_Match",
 }
 
 func viewOpenItem(d store.ItemDetail) openItemView {
 	return openItemView{
-		Type: cmp.Or(matchTypes[d.Kind], "Journal_Entry_Match"), ID: d.ID, Kind: d.Kind, Amount: d.Amount.Abs(), Direction: bankDirection(d.Amount),
-		Currency: d.Currency, Date: d.Date, Reference: d.Reference(), Description: web.OrNull(d.Memo), PartyName: web.OrNull(d.PartyName),
-		AccountID: d.AccountID, SourceKind: d.SourceKind, SourceID: d.SourceID, PaymentID: web.OrNull(d.RefundPaymentID()), EntryID: web.OrNull(d.EntryID),
+		Type: cmp.Or(matchTypes[d.Kind], "Journal_Entry_Match"), ID: d.ID, Kind: d.Kind, Amount: d.Amount.Abs(),
+		Direction: bankDirection(d.Amount),
+		Currency:  d.Currency, Date: d.Date, Reference: d.Reference(), Description: web.OrNull(d.Memo),
+		PartyName: web.OrNull(d.PartyName),
+		AccountID: d.AccountID, SourceKind: d.SourceKind, SourceID: d.SourceID,
+		PaymentID: web.OrNull(d.RefundPaymentID()), EntryID: web.OrNull(d.EntryID),
 	}
 }
 
@@ -108,15 +112,18 @@ type differenceView struct {
 }
 
 var categorizations = map[banking.LineStatus]string{
-	banking.LineUnmatched: "PENDING", banking.LineSuggested: "READY_FOR_INPUT", banking.LineMatched: "MATCHED", banking.LineBooked: "CATEGORIZED",
+	banking.LineUnmatched: "PENDING", banking.LineSuggested: "READY_FOR_INPUT", banking.LineMatched: "MATCHED",
+	banking.LineBooked: "CATEGORIZED",
 }
 
 func viewBankTransaction(l bank.LineDetail) bankTransactionView {
 	view := bankTransactionView{
 		Type: "Bank_Transaction", ID: l.ID, BankAccountID: l.BankAccountID, StatementID: l.ImportID, Source: "CUSTOM",
-		SourceID: web.OrNull(l.OwnID()), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(), Currency: l.Currency,
-		Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description), Counterparty: web.OrNull(l.Counterparty),
-		Status: l.Status, Categorized: categorizations[l.Status],
+		SourceID: web.OrNull(l.OwnID()), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(),
+		Currency:  l.Currency,
+		Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description),
+		Counterparty: web.OrNull(l.Counterparty),
+		Status:       l.Status, Categorized: categorizations[l.Status],
 		Suggestions: web.Map(l.Suggested, func(s bank.SuggestionDetail) suggestionView {
 			return suggestionView{s.ID, viewOpenItem(s.Item), s.Difference, web.Map(s.Reasons, viewReason)}
 		}),
@@ -135,8 +142,9 @@ func viewBankTransaction(l bank.LineDetail) bankTransactionView {
 
 func viewMatch(m bank.MatchDetail) matchView {
 	view := matchView{
-		ID: web.OrNull(m.ID), MatchType: "NONE", Rule: m.Rule, Reference: web.OrNull(m.Reference), KeyID: web.OrNull(m.KeyID),
-		Date: m.Date, EntryID: web.OrNull(m.EntryID), Items: web.Map(m.Named, viewOpenItem), CreatedAt: m.CreatedAt,
+		ID: web.OrNull(m.ID), MatchType: "NONE", Rule: m.Rule, Reference: web.OrNull(m.Reference),
+		KeyID: web.OrNull(m.KeyID),
+		Date:  m.Date, EntryID: web.OrNull(m.EntryID), Items: web.Map(m.Named, viewOpenItem), CreatedAt: m.CreatedAt,
 	}
 	if len(m.Named) > 0 {
 		view.MatchType, view.Details = string(m.Named[0].Kind), &view.Items[0]
@@ -159,7 +167,9 @@ type decidedView struct {
 
 // viewDecided shows no match for a repeated request whose match has since been undone.
 func viewDecided(l bank.LineDetail) decidedView {
-	match := cmp.Or(l.Match, &bank.MatchDetail{Match: banking.Match{Identity: l.Identity, Rule: banking.ByHand, Date: l.Date}})
+	match := cmp.Or(l.Match, &bank.MatchDetail{
+		Match: banking.Match{Identity: l.Identity, Rule: banking.ByHand, Date: l.Date},
+	})
 	if l.Match == nil {
 		match.ID = domain.ID{}
 	}

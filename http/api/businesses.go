@@ -46,9 +46,11 @@ type businessView struct {
 func viewBusiness(b domain.Business) businessView {
 	return businessView{
 		Type: "Business", ID: b.ID, ExternalID: web.OrNull(b.ExternalID), LegalName: b.LegalName, Currency: b.Currency,
-		TimeZone: b.TimeZone, USState: web.OrNull(b.USState), EntityType: web.OrNull(b.EntityType), TIN: web.OrNull(b.TIN),
+		TimeZone: b.TimeZone, USState: web.OrNull(b.USState), EntityType: web.OrNull(b.EntityType),
+		TIN:     web.OrNull(b.TIN),
 		Country: web.OrNull(b.Country), PhoneNumber: web.OrNull(b.PhoneNumber), NAICSCode: web.OrNull(b.NAICSCode),
-		ActivationAt: b.ActivationAt, DefaultReportingBasis: b.DefaultReportingBasis, ImportedAt: b.CreatedAt, UpdatedAt: b.CreatedAt,
+		ActivationAt: b.ActivationAt, DefaultReportingBasis: b.DefaultReportingBasis, ImportedAt: b.CreatedAt,
+		UpdatedAt: b.CreatedAt,
 	}
 }
 
@@ -66,8 +68,9 @@ func mountBusinesses(router *web.Router, api *web.API) {
 	serve(s.create("/v1/businesses", "Create a business with its book").forAdmin(), viewBusiness,
 		func(c *web.Call, body businessBody) (domain.Business, error) {
 			return access.CreateBusiness(c.Ctx(), c.Order, domain.Business{
-				ExternalID: body.ExternalID, LegalName: body.LegalName, Currency: body.Currency, TimeZone: body.TimeZone,
-				USState: body.USState, EntityType: body.EntityType, TIN: body.TIN, Country: body.Country,
+				ExternalID: body.ExternalID, LegalName: body.LegalName, Currency: body.Currency,
+				TimeZone: body.TimeZone,
+				USState:  body.USState, EntityType: body.EntityType, TIN: body.TIN, Country: body.Country,
 				PhoneNumber: body.PhoneNumber, NAICSCode: body.NAICSCode, ActivationAt: body.ActivationAt,
 				DefaultReportingBasis: body.DefaultReportingBasis,
 			})

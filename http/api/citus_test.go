@@ -47,7 +47,9 @@ func TestPostingAndReportsTouchOneCitusWorker(t *testing.T) {
 }
 
 func renameOnOtherWorkers(t *testing.T, db *sql.DB, worker, from, to string) {
-	rename := fmt.Sprintf("DO $$ BEGIN SET LOCAL citus.enable_ddl_propagation = off; ALTER SCHEMA %s RENAME TO %s; END $$", from, to)
-	require.Empty(t, dbtest.Texts(t, db, `SELECT result FROM pg_dist_node, master_run_on_worker(ARRAY[nodename], ARRAY[nodeport], ARRAY[$1::text], false)
+	rename := fmt.Sprintf(
+		"DO $$ BEGIN SET LOCAL citus.enable_ddl_propagation = off; ALTER SCHEMA %s RENAME TO %s; END $$", from, to)
+	require.Empty(t, dbtest.Texts(t, db,
+		`SELECT result FROM pg_dist_node, master_run_on_worker(ARRAY[nodename], ARRAY[nodeport], ARRAY[$1::text], false)
 		WHERE groupid::text NOT IN ('0', $2) AND noderole = 'primary' AND NOT success`, rename, worker))
 }

@@ -48,7 +48,8 @@ func viewClosing(c journal.ClosingDetail) closingView {
 	balances := web.Map(c.Balances, func(b domain.ClosingBalance) closingBalanceView {
 		account := c.Chart.Account(b.AccountID)
 		return closingBalanceView{
-			account.ID, web.OrNull(account.StableName), account.Name, web.OrNull(account.Number), b.Currency, max(b.Balance, 0), max(-b.Balance, 0),
+			account.ID, web.OrNull(account.StableName), account.Name, web.OrNull(account.Number), b.Currency,
+			max(b.Balance, 0), max(-b.Balance, 0),
 		}
 	})
 	return closingView{

@@ -41,12 +41,14 @@ type creditNoteView struct {
 
 func viewCreditNote(n sales.CreditNoteDetail) creditNoteView {
 	view := creditNoteView{
-		Type: "Credit_Note", ID: n.ID, ExternalID: web.OrNull(n.ExternalID), InvoiceID: n.InvoiceID, LineID: web.OrNull(n.InvoiceLineID),
+		Type: "Credit_Note", ID: n.ID, ExternalID: web.OrNull(n.ExternalID), InvoiceID: n.InvoiceID,
+		LineID:     web.OrNull(n.InvoiceLineID),
 		CustomerID: n.CustomerID, Status: "ISSUED", Currency: n.Currency, Amount: n.Amount, Tax: n.Tax,
 		LineItems: web.Map(n.Items, func(item trade.AllocationItem) allocationItemView {
 			return viewAllocationItem(n.Identity, item, n.Chart)
 		}),
-		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt, notesView: viewNotes(n.Identity, n.Notes),
+		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt,
+		notesView: viewNotes(n.Identity, n.Notes),
 	}
 	if n.IsVoided() {
 		view.Status = "VOIDED"
@@ -62,7 +64,9 @@ type creditNotesQuery struct {
 
 func (q creditNotesQuery) filter() (sales.CreditNoteFilter, error) {
 	issued, err := q.span()
-	return sales.CreditNoteFilter{Customer: q.customer(), ExternalID: q.ExternalID, Voided: q.Voided, Issued: issued}, err
+	return sales.CreditNoteFilter{
+		Customer: q.customer(), ExternalID: q.ExternalID, Voided: q.Voided, Issued: issued,
+	}, err
 }
 
 func mountCreditNotes(router *web.Router, api *web.API) {
@@ -72,7 +76,9 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 	serve(s.create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
 		withID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (sales.CreditNoteDetail, error) {
 			return service.IssueCreditNote(c.Ctx(), c.Order, trade.CreditNoteOrder{
-				ExternalID: body.ExternalID, Invoice: id, Line: domain.Ref{ID: body.LineID, ExternalID: body.LineExternalID},
+				ExternalID: body.ExternalID, Invoice: id, Line: domain.Ref{
+					ID: body.LineID, ExternalID: body.LineExternalID,
+				},
 				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.ref(),
 				Items: web.Map(body.LineItems, allocationItemBody.order), Notes: body.notes(),
 			})
@@ -92,5 +98,6 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 
 	list(s.get(notes, "List credit notes"), viewCreditNote, filtered(creditNotesQuery.filter, service.CreditNotes))
 	serve(s.get(notes+"/:id", "Get a credit note"), viewCreditNote, getByID("credit note", service.CreditNote))
-	serve(s.post(notes+"/:id/void", "Void a credit note").rehearsable(), viewCreditNote, actByID("credit note", service.VoidCreditNote))
+	serve(s.post(notes+"/:id/void", "Void a credit note").rehearsable(), viewCreditNote,
+		actByID("credit note", service.VoidCreditNote))
 }

@@ -81,9 +81,11 @@ func viewCustomer(c trade.Customer) customerView {
 		status = "ARCHIVED"
 	}
 	return customerView{
-		Type: "CustomerData", ID: c.ID, ExternalID: web.OrNull(c.ExternalID), IndividualName: web.OrNull(c.IndividualName),
-		CompanyName: web.OrNull(c.CompanyName), Email: web.OrNull(c.Email), MobilePhone: web.OrNull(c.MobilePhone),
-		OfficePhone: web.OrNull(c.OfficePhone), Address: web.OrNull(c.Address), Notes: web.OrNull(c.Memo), Status: status,
+		Type: "CustomerData", ID: c.ID, ExternalID: web.OrNull(c.ExternalID),
+		IndividualName: web.OrNull(c.IndividualName),
+		CompanyName:    web.OrNull(c.CompanyName), Email: web.OrNull(c.Email), MobilePhone: web.OrNull(c.MobilePhone),
+		OfficePhone: web.OrNull(c.OfficePhone), Address: web.OrNull(c.Address),
+		Notes: web.OrNull(c.Memo), Status: status,
 		CreatedAt: c.CreatedAt, UpdatedAt: c.UpdatedAt, notesView: viewNotes(c.Identity, c.Notes),
 	}
 }
@@ -108,9 +110,10 @@ type storeCreditView struct {
 }
 
 func viewCustomerDetail(c sales.CustomerDetail) customerDetailView {
-	return customerDetailView{viewCustomer(c.Customer), web.Map(c.StoreCredit, func(credit trade.StoreCredit) storeCreditView {
-		return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
-	})}
+	return customerDetailView{viewCustomer(c.Customer),
+		web.Map(c.StoreCredit, func(credit trade.StoreCredit) storeCreditView {
+			return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
+		})}
 }
 
 type customersQuery struct {
@@ -128,9 +131,10 @@ func mountCustomers(router *web.Router, api *web.API) {
 	const customers = book + "/customers"
 	s, service := section{api, "Customers"}, sales.New(router.Writer)
 
-	serve(s.create(customers, "Create a customer"), viewCustomerDetail, func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {
-		return service.AddCustomer(c.Ctx(), c.Order, body.customer())
-	})
+	serve(s.create(customers, "Create a customer"), viewCustomerDetail,
+		func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {
+			return service.AddCustomer(c.Ctx(), c.Order, body.customer())
+		})
 
 	list(s.get(customers, "List customers"), viewCustomerDetail,
 		func(c *web.Call, q customersQuery, page db.Page) (db.Paged[sales.CustomerDetail], error) {

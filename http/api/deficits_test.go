@@ -12,7 +12,9 @@ const (
 
 // holderPays gives grace's account a cheque of some dollars under a token.
 func (s shop) holderPays(token string, dollars int) {
-	s.Post(graceRoute+"/payments", `{"token": %q, "method": "CHECK", "amount": %d, "currency_code": "USD", "description": "Payment"}`, token, dollars)
+	s.Post(graceRoute+"/payments",
+		`{"token": %q, "method": "CHECK", "amount": %d, "currency_code": "USD", "description": "Payment"}`,
+		token, dollars)
 }
 
 func (s shop) openHolder() { s.Post("/credit/accounts", `{"token": "grace", "credit_limit": 1000}`) }
@@ -27,9 +29,12 @@ func TestHeldCreditCannotLeaveAsTheRefundOfWhatItBought(t *testing.T) {
 		early := s.refund(ofSale("next"), 1000, paidBy("ACH", "PENDING", 1000))
 		back := s.chargeBack(funding, 10000)
 
-		s.Refused(422, "POST "+refundsList, "%s", giveBack(ofSale("next"), 9000, paidBy("ACH", "PENDING", 9000))).Names("StoreCreditOnHold", "payments[0]")
-		s.Refused(422, "POST "+refundsList, "%s", giveBack(ofPayment("next"), 9000, paidBy("CASH", "COMPLETED", 9000))).Names("StoreCreditOnHold", "payments[0]")
-		s.Refused(422, "POST "+s.paymentOf(early, 0)+"/transitions", `{"status": "SUBMITTED"}`).Names("StoreCreditOnHold", "status")
+		s.Refused(422, "POST "+refundsList, "%s", giveBack(ofSale("next"), 9000, paidBy("ACH", "PENDING", 9000))).
+			Names("StoreCreditOnHold", "payments[0]")
+		s.Refused(422, "POST "+refundsList, "%s", giveBack(ofPayment("next"), 9000, paidBy("CASH", "COMPLETED", 9000))).
+			Names("StoreCreditOnHold", "payments[0]")
+		s.Refused(422, "POST "+s.paymentOf(early, 0)+"/transitions", `{"status": "SUBMITTED"}`).
+			Names("StoreCreditOnHold", "status")
 		s.Get(early).Has("data.stopped_by.#.code", `["StoreCreditOnHold"]`)
 
 		s.refund(ofSale("next"), 9000, paidBy("CREDIT_BALANCE", "COMPLETED", 9000))
@@ -50,7 +55,8 @@ func TestWhatASaleReceivedInMoneyGoesBackThoughCreditIsOnHold(t *testing.T) {
 		s.pay(mixed, "card", 7000)
 		s.chargeBack(funding, 3000)
 		s.refund(ofSale("mixed"), 7000, paidBy("CASH", "COMPLETED", 7000))
-		s.Refused(422, "POST "+refundsList, "%s", giveBack(ofSale("mixed"), 1, paidBy("CASH", "COMPLETED", 1))).Names("StoreCreditOnHold", "payments[0]")
+		s.Refused(422, "POST "+refundsList, "%s", giveBack(ofSale("mixed"), 1, paidBy("CASH", "COMPLETED", 1))).
+			Names("StoreCreditOnHold", "payments[0]")
 	})
 }
 
@@ -59,7 +65,8 @@ func TestARefundInFlightIsPaidTwiceAndNotHeld(t *testing.T) {
 		charge := s.Post("/transactions", `{"amount": 10000, "currency": "USD", "intent": "capture"}`).Text("id")
 		s.Post("/transactions/"+charge+"/refunds", `{}`).Has("status", `"processing"`)
 		payment := s.Get("B/invoices?external_id=" + charge).Text("data.0.payment_allocations.0.payment_id")
-		back := s.chargeBack("B/invoices/payments/"+payment, 10000).Has("data.[paid_twice_amount,held_amount,holds]", "[10000, 0, []]")
+		back := s.chargeBack("B/invoices/payments/"+payment, 10000).
+			Has("data.[paid_twice_amount,held_amount,holds]", "[10000, 0, []]")
 
 		s.Post(transitionsOf(s.Get(refundsList+"/payments").Text("data.0.id")), `{"status": "COMPLETED"}`)
 		s.Post(returnPath(back)+"/reverse", "")
@@ -70,9 +77,11 @@ func TestARefundInFlightIsPaidTwiceAndNotHeld(t *testing.T) {
 func TestACancelledHoldLeavesWhatIsInFlight(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
-		refund := s.refund(ofSale("sale"), 10000, paidBy("CREDIT_CARD", "PROCESSING", 6000)+","+paidBy("ACH", "PROCESSING", 4000))
+		refund := s.refund(ofSale("sale"), 10000,
+			paidBy("CREDIT_CARD", "PROCESSING", 6000)+","+paidBy("ACH", "PROCESSING", 4000))
 		back := s.chargeBack(payment, 10000).Has("data.[paid_twice_amount,held_amount]", "[6000, 4000]")
-		s.Refused(422, "POST "+s.paymentOf(refund, 1)+"/transitions", `{"status": "SUBMITTED"}`).Names("RefundOnHold", "status")
+		s.Refused(422, "POST "+s.paymentOf(refund, 1)+"/transitions", `{"status": "SUBMITTED"}`).
+			Names("RefundOnHold", "status")
 		s.Post(s.paymentOf(refund, 0)+"/transitions", `{"status": "SUBMITTED"}`)
 		s.Post(firstHold(back)+"/cancel", "")
 		s.Get(refund).Has("data.[refunded_amount,payments.#.status]", `[6000, ["SUBMITTED", "CANCELLED"]]`)
@@ -114,7 +123,8 @@ func TestAnOpenedRefundStandsForWhatOpenedSalesRefunded(t *testing.T) {
 			`{"type": "REFUND", "id": "older", "customer": "ada", "amount": 2500}`,
 			`{"type": "CHECK", "id": "cheque", "customer": "ada", "amount": 7500, "reference": "1042"}`)
 		owed, cheque := s.pathOf(refundsList, "older"), s.pathOf(refundsList, "cheque")
-		back := s.chargeBack(s.pathOf("B/invoices/payments", "sale"), 10000).Has("data.[held_amount,paid_twice_amount]", "[2500, 7500]")
+		back := s.chargeBack(s.pathOf("B/invoices/payments", "sale"), 10000).
+			Has("data.[held_amount,paid_twice_amount]", "[2500, 7500]")
 		s.Refused(422, "POST "+owed+"/payments", "%s", paidBy("CASH", "COMPLETED", 2500)).Names("RefundOnHold", "")
 
 		s.Post(s.paymentOf(cheque, 0)+"/transitions", `{"status": "CANCELLED"}`)
@@ -144,7 +154,8 @@ func TestCancellingOnlyWhatIsUnfundedLetsTheRestGo(t *testing.T) {
 		s.holderPays("good", 48)
 		s.holderPays("bad", 6)
 		s.Post(graceRoute+"/refunds", `{"token": "balance", "method": "ACH", "type": "CREDIT_BALANCE_REFUND"}`)
-		s.Post(graceRoute+"/fees", `{"type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": 35, "currency_code": "USD"}`)
+		s.Post(graceRoute+"/fees",
+			`{"type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": 35, "currency_code": "USD"}`)
 		s.bounce("bad")
 		s.Post("B/holds/"+s.Get(openHolds).Text("data.0.id")+"/cancel", only)
 		s.Post(graceRoute+"/refunds/balance/transitions", `{"status": "SUBMITTED"}`)
@@ -187,7 +198,8 @@ func TestAMatchedLineIsAFactEvenUnderAHold(t *testing.T) {
 		earlier := b.refund(ofSale("sale"), 4000, "")
 		later := b.refund(ofSale("sale"), 6000, paidBy("CHECK", "PENDING", 6000))
 		hold := firstHold(b.chargeBack(payment, 3000))
-		b.Put(b.line("2026-03-12,-60.00,Cheque")+"/match", `{"item_ids": [%q]}`, b.Get(later).Text("data.payments.0.id"))
+		b.Put(b.line("2026-03-12,-60.00,Cheque")+"/match", `{"item_ids": [%q]}`,
+			b.Get(later).Text("data.payments.0.id"))
 		b.Get(hold).Has("data.[frozen_amount,paid_twice_amount]", "[0, 3000]")
 		b.Get(earlier).Has("data.stopped_by.#.code", `["RefundOnHold"]`)
 	})

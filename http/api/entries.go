@@ -45,7 +45,8 @@ type journalLineBody struct {
 
 func (b journalEntryBody) entry() trade.ManualEntry {
 	return trade.ManualEntry{
-		ExternalID: b.ExternalID, EntryAt: b.EntryAt, CreatedBy: b.CreatedBy, Currency: b.Currency, Customer: b.customer(), Notes: b.notes(),
+		ExternalID: b.ExternalID, EntryAt: b.EntryAt, CreatedBy: b.CreatedBy, Currency: b.Currency,
+		Customer: b.customer(), Notes: b.notes(),
 		Lines: web.Map(b.LineItems, func(l journalLineBody) trade.ManualLine {
 			return trade.ManualLine{
 				Account: l.Account.ref(), Direction: l.Direction, Amount: l.Amount, Customer: l.customer(),
@@ -101,7 +102,10 @@ type sourceView struct {
 }
 
 func viewSource(entry domain.Entry) sourceView {
-	source := sourceView{Type: titleCase(string(entry.Type)) + "_Ledger_Entry_Source", Kind: string(entry.SourceKind), ID: entry.SourceID}
+	source := sourceView{
+		Type: titleCase(string(entry.Type)) + "_Ledger_Entry_Source", Kind: string(entry.SourceKind),
+		ID: entry.SourceID,
+	}
 	if entry.SourceKind == domain.KindRefund {
 		source.RefundID = &entry.SourceID
 	}
@@ -126,11 +130,16 @@ func titleCase(name string) string {
 
 func viewEntry(e store.EntryDetail) entryView {
 	return entryView{
-		Type: "Ledger_Entry", ID: e.ID, EntryID: e.ID, BusinessID: e.BusinessID, LedgerID: e.BusinessID, ExternalID: web.OrNull(e.ExternalID),
-		EntryNumber: e.Number, EntryType: e.Type, Currency: e.Currency, Date: e.Date, EntryAt: e.EntryAt, CreatedAt: e.CreatedAt,
-		CreatedBy: web.OrNull(e.CreatedBy), Agent: web.OrNull(e.KeyID), Customer: viewCustomerIfAny(e.Customer), Source: viewSource(e.Entry),
+		Type: "Ledger_Entry", ID: e.ID, EntryID: e.ID, BusinessID: e.BusinessID, LedgerID: e.BusinessID,
+		ExternalID:  web.OrNull(e.ExternalID),
+		EntryNumber: e.Number, EntryType: e.Type, Currency: e.Currency, Date: e.Date, EntryAt: e.EntryAt,
+		CreatedAt: e.CreatedAt,
+		CreatedBy: web.OrNull(e.CreatedBy), Agent: web.OrNull(e.KeyID), Customer: viewCustomerIfAny(e.Customer),
+		Source:     viewSource(e.Entry),
 		ReversalID: web.OrNull(e.ReversedByID), ReversalOfID: web.OrNull(e.ReversalOfID), Hash: e.Hash.String(),
-		LineItems: web.Map(e.Lines, func(line domain.Line) entryLineView { return viewEntryLine(e.Entry, line, e.Chart) }),
+		LineItems: web.Map(e.Lines, func(line domain.Line) entryLineView {
+			return viewEntryLine(e.Entry, line, e.Chart)
+		}),
 		notesView: viewNotes(e.Identity, e.Notes),
 	}
 }
@@ -198,17 +207,21 @@ func mountEntries(router *web.Router, api *web.API) {
 		return books.Post(c.Ctx(), c.Order, body.entry())
 	})
 
-	list(s.get(entries, "List entries"), viewEntry, func(c *web.Call, query entriesQuery, page db.Page) (found db.Paged[store.EntryDetail], err error) {
-		filter := journal.EntryFilter{Types: query.Types, SourceID: query.SourceID, ExternalID: query.ExternalID, Currency: query.Currency}
-		if filter.Dates, err = web.Dates(query.StartDate, query.EndDate); err != nil {
-			return found, err
-		}
-		return books.Entries(c.Ctx(), c.Business, filter, page)
-	})
+	list(s.get(entries, "List entries"), viewEntry,
+		func(c *web.Call, query entriesQuery, page db.Page) (found db.Paged[store.EntryDetail], err error) {
+			filter := journal.EntryFilter{
+				Types: query.Types, SourceID: query.SourceID, ExternalID: query.ExternalID, Currency: query.Currency,
+			}
+			if filter.Dates, err = web.Dates(query.StartDate, query.EndDate); err != nil {
+				return found, err
+			}
+			return books.Entries(c.Ctx(), c.Business, filter, page)
+		})
 
 	serve(s.get(entries+"/:id", "Get an entry"), viewEntry, getByID("entry", books.Entry))
 
-	serve(s.post(entries+"/:id/reverse", "Reverse a manual entry").rehearsable(), viewEntry, actByID("entry", books.Reverse))
+	serve(s.post(entries+"/:id/reverse", "Reverse a manual entry").rehearsable(), viewEntry,
+		actByID("entry", books.Reverse))
 
 	list(s.get(book+"/ledger/accounts/:id/lines", "List an account's lines"), viewAccountLine,
 		func(c *web.Call, query linesQuery, page db.Page) (found db.Paged[store.LineDetail], err error) {

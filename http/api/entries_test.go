@@ -15,7 +15,8 @@ const journalEntries = "B/ledger/journal-entries"
 func manual(day, debit, credit string, amount int, more string) string {
 	return fmt.Sprintf(`{"entry_at": "%sT12:00:00Z", "memo": "by hand", %s "line_items": [
 		{"account_identifier": %s, "amount": %d, "direction": "DEBIT"},
-		{"account_identifier": %s, "amount": %d, "direction": "CREDIT"}]}`, day, more, account(debit), amount, account(credit), amount)
+		{"account_identifier": %s, "amount": %d, "direction": "CREDIT"}]}`, day, more, account(debit), amount,
+		account(credit), amount)
 }
 
 func TestManualEntryPostsAndIsReversedOnce(t *testing.T) {
@@ -39,16 +40,20 @@ func TestManualEntryRefusals(t *testing.T) {
 		refused := func(status int, body string) servertest.Reply {
 			return s.Refused(status, "POST "+journalEntries, "%s", body)
 		}
-		refused(422, manual("2026-03-02", "CASH", "ACCOUNTS_RECEIVABLE", 1, "")).Names("ControlAccount", "line_items[1].account_identifier")
-		refused(400, manual("2026-03-02", "NO_SUCH", "CASH", 1, "")).Names("UnknownAccount", "line_items[0].account_identifier")
+		refused(422, manual("2026-03-02", "CASH", "ACCOUNTS_RECEIVABLE", 1, "")).
+			Names("ControlAccount", "line_items[1].account_identifier")
+		refused(400, manual("2026-03-02", "NO_SUCH", "CASH", 1, "")).
+			Names("UnknownAccount", "line_items[0].account_identifier")
 		refused(400, manual("2026-03-02", "CASH", "SALES", 0, "")).Names(invalid, "line_items[0].amount")
 		refused(400, manual("2026-03-02", "CASH", "SALES", 1e13+1, "")).Names(invalid, "line_items[0].amount")
 		refused(400, manual("2026-02-30", "CASH", "SALES", 1, "")).Names(invalid, "entry_at")
 		refused(400, manual("2026-03-02", "CASH", "SALES", 1, `"currency": "usd",`)).Names(invalid, "currency")
 
-		unbalanced := refused(400, `{"entry_at": "2026-03-02T00:00:00Z", "customer_external_id": "not kept", "line_items": [
+		unbalanced := refused(400,
+			`{"entry_at": "2026-03-02T00:00:00Z", "customer_external_id": "not kept", "line_items": [
 			{"account_identifier": `+account("CASH")+`, "amount": 100, "direction": "DEBIT"},
-			{"account_identifier": `+account("SALES")+`, "amount": 99, "direction": "CREDIT"}]}`).Names("UnbalancedEntry", "line_items")
+			{"account_identifier": `+account("SALES")+`, "amount": 99, "direction": "CREDIT"}]}`).
+			Names("UnbalancedEntry", "line_items")
 		require.Equal(t, []int64{100, 99}, []int64{unbalanced.Figure("debits"), unbalanced.Figure("credits")})
 	})
 }
@@ -56,7 +61,8 @@ func TestManualEntryRefusals(t *testing.T) {
 func TestEntryIsDatedInTheBusinessZoneAndKeepsItsCurrency(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		b := s.NewBusiness(`{"legal_name": "Example Tokyo", "currency": "JPY", "time_zone": "Pacific/Auckland"}`)
-		b.Post(journalEntries, "%s", manual("2026-03-31", "CASH", "SALES", 500, "")).Has("data.[date,currency]", `["2026-04-01", "JPY"]`)
+		b.Post(journalEntries, "%s", manual("2026-03-31", "CASH", "SALES", 500, "")).
+			Has("data.[date,currency]", `["2026-04-01", "JPY"]`)
 		b.Post(journalEntries, "%s", manual("2026-03-01", "CASH", "SALES", 7, `"currency": "KWD",`))
 
 		require.Empty(t, b.TrialBalance("effective_date=2026-03-31"))

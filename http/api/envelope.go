@@ -58,12 +58,16 @@ func withID[In, T any](what string, handler func(*web.Call, domain.ID, In) (T, e
 }
 
 // getByID is the handler of a use case that finds a document of the business by its id.
-func getByID[T any](what string, find func(ctx context.Context, business, id domain.ID) (T, error)) func(*web.Call, web.None) (T, error) {
+func getByID[T any](
+	what string, find func(ctx context.Context, business, id domain.ID) (T, error),
+) func(*web.Call, web.None) (T, error) {
 	return withID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return find(c.Ctx(), c.Business, id) })
 }
 
 // actByID is the handler of a use case that changes a document and needs only its id.
-func actByID[T any](what string, act func(context.Context, *writer.Request, domain.ID) (T, error)) func(*web.Call, web.None) (T, error) {
+func actByID[T any](
+	what string, act func(context.Context, *writer.Request, domain.ID) (T, error),
+) func(*web.Call, web.None) (T, error) {
 	return withID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return act(c.Ctx(), c.Order, id) })
 }
 
@@ -124,7 +128,9 @@ type paginationView struct {
 }
 
 // list adds a route whose answer is one page of documents, each shown by view.
-func list[In listQuery, T, View any](r route, view func(T) View, handler func(*web.Call, In, db.Page) (db.Paged[T], error)) {
+func list[In listQuery, T, View any](
+	r route, view func(T) View, handler func(*web.Call, In, db.Page) (db.Paged[T], error),
+) {
 	const defaultLimit = 100
 	web.Handle(r.api, r.Route, func(c *web.Call, in In) (answer pageEnvelope[View], err error) {
 		asked := in.page()
@@ -135,7 +141,9 @@ func list[In listQuery, T, View any](r route, view func(T) View, handler func(*w
 		if err != nil {
 			return answer, err
 		}
-		pagination := paginationView{SortBy: cmp.Or(in.sortBy(), "created_at"), SortOrder: cmp.Or(asked.SortOrder, "ASC"), HasMore: found.More}
+		pagination := paginationView{
+			SortBy: cmp.Or(in.sortBy(), "created_at"), SortOrder: cmp.Or(asked.SortOrder, "ASC"), HasMore: found.More,
+		}
 		if found.More {
 			pagination.Cursor = &found.Cursor
 		}

@@ -31,7 +31,10 @@ func fail(failure web.Failure) (int, any) {
 	view := errorView{
 		Type:        strings.ReplaceAll(http.StatusText(failure.Status), " ", ""),
 		Description: failure.Error(),
-		Meta:        errorMetaView{Field: failure.Field, ExistingID: failure.Existing, RequestID: failure.RequestID, Figures: map[string]domain.Amount{}},
+		Meta: errorMetaView{
+			Field: failure.Field, ExistingID: failure.Existing, RequestID: failure.RequestID,
+			Figures: map[string]domain.Amount{},
+		},
 	}
 	if failure.Status < http.StatusInternalServerError {
 		view.Enum = failure.Code.Name

@@ -72,7 +72,8 @@ func viewWebhook(webhook events.WebhookDetail) webhookView {
 		Type: "Webhook", ID: webhook.ID, URL: webhook.URL, Description: web.OrNull(webhook.Description),
 		DeliveredThrough: delivery.DeliveredThrough, DeliveredAt: web.OrNull(delivery.DeliveredAt),
 		Lag: webhook.Lag, WaitingSince: web.OrNull(webhook.WaitingSince),
-		Failures: delivery.Failures, LastError: web.OrNull(delivery.LastError), LastErrorAt: web.OrNull(delivery.FailedAt),
+		Failures: delivery.Failures, LastError: web.OrNull(delivery.LastError),
+		LastErrorAt:    web.OrNull(delivery.FailedAt),
 		Types:          web.Map(webhook.Types, func(filter domain.EventFilter) string { return string(filter) }),
 		OldSecretUntil: web.OrNull(webhook.OldSecretUntil), DisabledAt: web.OrNull(delivery.DisabledAt),
 		CreatedAt: webhook.CreatedAt, RemovedAt: web.OrNull(webhook.RemovedAt),
@@ -93,11 +94,12 @@ func mountEvents(router *web.Router, api *web.API) {
 	const defaultLimit = 100
 	s, service := section{api, "Events"}, events.New(router.Writer, router.Access.Vault)
 
-	web.Handle(api, s.get(book+"/events", "Read the feed of events").Route, func(c *web.Call, query feedQuery) (feedView, error) {
-		feed, err := service.Feed(c.Ctx(), c.Business, query.After, cmp.Or(query.Limit, defaultLimit))
-		next := query.After + int64(len(feed.Events))
-		return feedView{feed.Events, feedMetaView{next, feed.Latest, next < feed.Latest}}, err
-	})
+	web.Handle(api, s.get(book+"/events", "Read the feed of events").Route,
+		func(c *web.Call, query feedQuery) (feedView, error) {
+			feed, err := service.Feed(c.Ctx(), c.Business, query.After, cmp.Or(query.Limit, defaultLimit))
+			next := query.After + int64(len(feed.Events))
+			return feedView{feed.Events, feedMetaView{next, feed.Latest, next < feed.Latest}}, err
+		})
 
 	serve(s.create(book+"/webhooks", "Register a webhook").forAdmin(), viewRegistered,
 		func(c *web.Call, body webhookBody) (events.Registered, error) {
@@ -121,5 +123,6 @@ func mountEvents(router *web.Router, api *web.API) {
 			return service.RotateSecret(c.Ctx(), c.Order, id, body.overlap())
 		}))
 
-	serve(s.delete(book+"/webhooks/:id", "Remove a webhook").forAdmin(), viewWebhook, actByID("webhook", service.Remove))
+	serve(s.delete(book+"/webhooks/:id", "Remove a webhook").forAdmin(), viewWebhook,
+		actByID("webhook", service.Remove))
 }

@@ -27,12 +27,16 @@ func TestFeedTellsOfARefundAndNotOfRefusalsOrDryRuns(t *testing.T) {
 		s.Delete("B/invoices/refunds/" + refund)
 
 		feed := s.As(domain.Reader).Get(fmt.Sprint("B/events?after=", before))
-		feed.Has("data.#.type", `["refund.created", "refund.undone"]`).Has("data.#.number", `[%d, %d]`, before+1, before+2)
-		feed.Has("data.0.data.[object_id,parent_id,status,amount,currency]", `[%q, %q, "SENT", 500, "USD"]`, refund, customer)
+		feed.Has("data.#.type", `["refund.created", "refund.undone"]`).
+			Has("data.#.number", `[%d, %d]`, before+1, before+2)
+		feed.Has("data.0.data.[object_id,parent_id,status,amount,currency]",
+			`[%q, %q, "SENT", 500, "USD"]`, refund, customer)
 		feed.Has("meta", `{"next_after": %[1]d, "latest": %[1]d, "has_more": false}`, before+2)
 		s.Get(fmt.Sprint("B/events?after=", before+2)).Has("data", `[]`).Has("meta.next_after", "%d", before+2)
 
-		for _, query := range []string{"after=-1", "after=x", fmt.Sprint("after=", before+3), "after=9223372036854775807"} {
+		for _, query := range []string{
+			"after=-1", "after=x", fmt.Sprint("after=", before+3), "after=9223372036854775807",
+		} {
 			s.Refused(http.StatusBadRequest, "GET B/events?"+query, "").Names(invalid, "after")
 		}
 		s.Refused(http.StatusBadRequest, "GET B/events?limit=1001", "").Names(invalid, "limit")
@@ -52,7 +56,8 @@ func TestFeedHasNoGapsUnderConcurrentWrites(t *testing.T) {
 		for w := range writers {
 			group.Go(func() {
 				for i := range each {
-					reply := s.Send(http.MethodPost, "B/customers", fmt.Sprintf(`{"external_id": "%d-%d", "company_name": "Example"}`, w, i))
+					reply := s.Send(http.MethodPost, "B/customers",
+						fmt.Sprintf(`{"external_id": "%d-%d", "company_name": "Example"}`, w, i))
 					assert.Equal(t, 2, reply.Status/100, "%s", reply)
 				}
 			})
@@ -86,7 +91,9 @@ func TestAdminRegistersReplaysAndRemovesAWebhook(t *testing.T) {
 		s.Refused(http.StatusBadRequest, "POST "+path+"/replay", `{}`).Names(invalid, "after")
 
 		writer := s.As(domain.Writer)
-		for _, request := range []string{"GET B/webhooks", "POST B/webhooks", "GET " + path, "POST " + path + "/replay", "DELETE " + path} {
+		for _, request := range []string{
+			"GET B/webhooks", "POST B/webhooks", "GET " + path, "POST " + path + "/replay", "DELETE " + path,
+		} {
 			writer.Refused(http.StatusForbidden, request, "")
 		}
 		s.NewBusiness(`{"legal_name": "Other"}`).Refused(http.StatusNotFound, "DELETE "+path, "")
@@ -102,8 +109,10 @@ func TestAdminRegistersReplaysAndRemovesAWebhook(t *testing.T) {
 func TestBadWebhooksAreRefused(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		for _, url := range []string{
-			"", "hooks.example", "ftp://hooks.example", "https://", "https://:443", "https://hooks.example:70000", "https://hooks.example:0",
-			"https://name:word@hooks.example", "https://hooks .example", "https://hooks.example/" + strings.Repeat("a", 2000),
+			"", "hooks.example", "ftp://hooks.example", "https://", "https://:443", "https://hooks.example:70000",
+			"https://hooks.example:0",
+			"https://name:word@hooks.example",
+			"https://hooks .example", "https://hooks.example/" + strings.Repeat("a", 2000),
 		} {
 			s.Refused(http.StatusBadRequest, "POST B/webhooks", `{"url": %q}`, url).Names(invalid, "url")
 		}
@@ -133,7 +142,8 @@ func TestAdminChoosesAWebhooksTypesAndRotatesItsSecret(t *testing.T) {
 		rotated := once.Post(rotate, "")
 		require.Regexp(t, `^whsec_[A-Za-z0-9+/]{43}=$`, rotated.Text("data.secret"))
 		require.NotEqual(t, made.Text("data.secret"), rotated.Text("data.secret"))
-		require.WithinDuration(t, time.Now().Add(24*time.Hour), rotated.Get("data.old_secret_until").Time(), time.Minute)
+		require.WithinDuration(t, time.Now().Add(24*time.Hour),
+			rotated.Get("data.old_secret_until").Time(), time.Minute)
 		s.Unchanged(func() { require.Equal(t, rotated.Body, once.Post(rotate, "").Body) })
 		s.Post(rotate, `{"overlap_hours": 0}`).Has("data.old_secret_until", "null")
 
@@ -150,9 +160,11 @@ func TestEventsCarryTheExternalIDAndReturnCodeAsTheyStood(t *testing.T) {
 			"completed_at": "2026-03-05T12:00:00Z", "allocations": [{"total_amount": 500, "customer_external_id": "C1"}]}`)
 		payment := c.Post("B/invoices/refunds/"+refund.ID()+"/payments",
 			`{"external_id": "P1", "refunded_amount": 500, "method": "ACH", "completed_at": "2026-03-05T12:00:00Z"}`)
-		c.Post("B/invoices/refunds/payments/"+payment.ID()+"/transitions", `{"status": "RETURNED", "return_code": "R01"}`)
+		c.Post("B/invoices/refunds/payments/"+payment.ID()+"/transitions",
+			`{"status": "RETURNED", "return_code": "R01"}`)
 		c.Patch("B/customers/"+customer, `{"external_id": "C2"}`)
-		entry := c.Post("B/ledger/journal-entries", `{"external_id": "E1", "entry_at": "2026-03-05T12:00:00Z", "line_items": [
+		entry := c.Post("B/ledger/journal-entries",
+			`{"external_id": "E1", "entry_at": "2026-03-05T12:00:00Z", "line_items": [
 			{"account_identifier": %s, "amount": 1, "direction": "DEBIT"},
 			{"account_identifier": %s, "amount": 1, "direction": "CREDIT"}]}`, account("BANK_FEES"), account("SALES"))
 		c.Post("B/ledger/entries/"+entry.ID()+"/reverse", "")

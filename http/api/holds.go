@@ -43,9 +43,11 @@ func viewShortfall(s trade.Shortfall) shortfallView {
 func viewHold(h store.HoldDetail) holdView {
 	view := holdView{
 		Type: "Hold", ID: h.ID, On: "REFUND", Status: h.Status, PartyID: h.PartyID, RefundID: web.OrNull(h.RefundID),
-		CreditRefundID: web.OrNull(h.CreditRefundID), Currency: h.Currency, Amount: h.Amount, CauseKind: string(h.CauseKind),
-		CauseID: h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt), ClosedBy: web.OrNull(h.ClosedBy),
-		Frozen: h.Frozen, Shortfalls: []shortfallView{},
+		CreditRefundID: web.OrNull(h.CreditRefundID), Currency: h.Currency, Amount: h.Amount,
+		CauseKind: string(h.CauseKind),
+		CauseID:   h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt),
+		ClosedBy: web.OrNull(h.ClosedBy),
+		Frozen:   h.Frozen, Shortfalls: []shortfallView{},
 	}
 	if h.Status == trade.HoldOpen {
 		view.PaidTwice = max(h.Amount-h.Frozen, 0)
@@ -81,7 +83,8 @@ func mountHolds(router *web.Router, api *web.API) {
 
 	list(s.get(holds, "List holds on refunds and store credit"), viewHold, filtered(holdsQuery.filter, service.Holds))
 	serve(s.get(holds+"/:id", "Get a hold"), viewHold, getByID("hold", service.Hold))
-	serve(s.post(holds+"/:id/release", "Release a hold: the money may go after all").rehearsable(), viewHold, actByID("hold", service.ReleaseHold))
+	serve(s.post(holds+"/:id/release", "Release a hold: the money may go after all").rehearsable(), viewHold,
+		actByID("hold", service.ReleaseHold))
 	serve(s.post(holds+"/:id/cancel", "Cancel a hold: take back what has not left").rehearsable(), viewHold,
 		withID("hold", func(c *web.Call, id domain.ID, body cancelHoldBody) (store.HoldDetail, error) {
 			return service.CancelHold(c.Ctx(), c.Order, id, body.OnlyUnfunded)

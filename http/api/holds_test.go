@@ -21,7 +21,8 @@ func (s shop) customer() string {
 
 func (s shop) hasStoreCredit(balance, held int) {
 	s.t.Helper()
-	s.Get(s.customer()).Has("data.store_credit", `[{"currency": "USD", "balance": %d, "held": %d, "available": %d}]`, balance, held, balance-held)
+	s.Get(s.customer()).Has("data.store_credit", `[{"currency": "USD", "balance": %d, "held": %d, "available": %d}]`,
+		balance, held, balance-held)
 }
 
 func TestHeldRefundGoesNowhereUntilItIsReleased(t *testing.T) {
@@ -32,12 +33,14 @@ func TestHeldRefundGoesNowhereUntilItIsReleased(t *testing.T) {
 
 		back := s.chargeBack(payment, 4000).Has("data.held_amount", "2000").Has("data.paid_twice_amount", "0")
 		hold := firstHold(back)
-		require.Equal(t, hold, firstHold(s.chargeBack(payment, 6000).Has("data.held_amount", "3000").Has("data.paid_twice_amount", "3000")))
+		require.Equal(t, hold, firstHold(s.chargeBack(payment, 6000).Has("data.held_amount", "3000").
+			Has("data.paid_twice_amount", "3000")))
 		s.Get(hold).Has("data.amount", "5000").Has("data.on", `"REFUND"`).Has("data.cause_id", "%q", back.ID())
 		s.Get("B/holds?status=OPEN").Has("data.#.id", "[%q]", s.Get(refund).Text("data.hold_id"))
 
 		s.Refused(422, "POST "+refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 1)).Names("RefundOnHold", "")
-		s.Refused(422, "POST "+s.paymentOf(refund, 0)+"/transitions", `{"status": "SUBMITTED"}`).Names("RefundOnHold", "status")
+		s.Refused(422, "POST "+s.paymentOf(refund, 0)+"/transitions", `{"status": "SUBMITTED"}`).
+			Names("RefundOnHold", "status")
 		s.Refused(422, "POST B/unclaimed", `{"refund_id": %q}`, s.Get(refund).ID()).Names("RefundHasLivePayment", "")
 		s.Unchanged(func() { s.Post(hold+"/cancel?dry_run=true", "") })
 
@@ -60,8 +63,13 @@ func TestCancelledHoldTakesBackWhatHasNotLeft(t *testing.T) {
 		}{
 			"unpaid": {ofSale("sale"), paidBy("ACH", "PENDING", 10800), "CANCELLED", 10800,
 				balances{"ACCOUNTS_RECEIVABLE": 10800, "SALES": -10000, "SALES_TAXES_PAYABLE": -800}},
-			"partly paid": {ofSale("sale"), paidBy("CASH", "COMPLETED", 2700) + "," + paidBy("ACH", "PENDING", 100), "PAID", 2700,
-				balances{"ACCOUNTS_RECEIVABLE": 10800, "SALES": -10000, "SALES_TAXES_PAYABLE": -600, "CUSTOMER_REFUNDS": 2500, "CASH": -2700}},
+			"partly paid": {
+				ofSale("sale"), paidBy("CASH", "COMPLETED", 2700) + "," + paidBy("ACH", "PENDING", 100), "PAID", 2700,
+				balances{
+					"ACCOUNTS_RECEIVABLE": 10800, "SALES": -10000, "SALES_TAXES_PAYABLE": -600,
+					"CUSTOMER_REFUNDS": 2500, "CASH": -2700,
+				},
+			},
 			"of the payment": {ofPayment("sale"), paidBy("CASH", "COMPLETED", 2700), "PAID", 2700,
 				balances{"ACCOUNTS_RECEIVABLE": 13500, "SALES": -10000, "SALES_TAXES_PAYABLE": -800, "CASH": -2700}},
 		} {
@@ -71,7 +79,8 @@ func TestCancelledHoldTakesBackWhatHasNotLeft(t *testing.T) {
 			refund := s.refund(c.target, 10800, c.payments)
 			back := s.chargeBack(payment, 10800)
 			s.Post(firstHold(back)+"/cancel", "").Has("data.status", `"CANCELLED"`)
-			s.Get(refund).Has("data.status", "%q", c.status).Has("data.refunded_amount", "%d", c.left).Has("data.on_hold", "false")
+			s.Get(refund).Has("data.status", "%q", c.status).Has("data.refunded_amount", "%d", c.left).
+				Has("data.on_hold", "false")
 			s.HasBalances(c.want)
 			s.Get("B/holds").Has("data.#.status", `["CANCELLED"]`)
 
@@ -110,10 +119,12 @@ func TestSpentCreditThatLostItsFundingIsHeldWhenItComesBack(t *testing.T) {
 			t.Log(name)
 			s := server.another(t)
 			funding, _, spending := s.spendRefundedCredit()
-			back := s.chargeBack(funding, 6000).Has("data.[paid_twice_amount,held_amount,holds.#.amount]", "[6000, 0, [6000]]")
+			back := s.chargeBack(funding, 6000).
+				Has("data.[paid_twice_amount,held_amount,holds.#.amount]", "[6000, 0, [6000]]")
 			bringBack(s, spending)
 			s.hasStoreCredit(10000, 6000)
-			s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 4001, "")).Names("StoreCreditInsufficient", "")
+			s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 4001, "")).
+				Names("StoreCreditInsufficient", "")
 			s.Post(firstHold(back)+"/release", "")
 			s.hasStoreCredit(10000, 0)
 		}
@@ -162,9 +173,11 @@ func TestStoreCreditThatLostItsFundingIsHeld(t *testing.T) {
 		payout := s.refund(ofStoreCredit, 2000, paidBy("ACH", "PENDING", 2000))
 
 		back := s.chargeBack(payment, 10000).Has("data.paid_twice_amount", "1000").
-			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND"]`).Has("data.holds.#.[amount,frozen_amount]", "[[8000, 7000], [2000, 2000]]")
+			Has("data.holds.#.on", `["STORE_CREDIT", "REFUND"]`).
+			Has("data.holds.#.[amount,frozen_amount]", "[[8000, 7000], [2000, 2000]]")
 		s.hasStoreCredit(7000, 7000)
-		require.EqualValues(t, 7000, s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Figure("held"))
+		require.EqualValues(t, 7000,
+			s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Figure("held"))
 		s.Refused(422, "POST B/unclaimed", `{"customer_external_id": "ada"}`).Names("UnclaimedExceedsOwed", "amount")
 
 		s.Post("B/holds/"+s.Get(payout).Text("data.hold_id")+"/cancel", "")
@@ -197,7 +210,8 @@ func TestDeletingAHeldPayoutDoesNotFreeItsCredit(t *testing.T) {
 
 		s.Delete(payout)
 		s.hasStoreCredit(10000, 10000)
-		s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).Names("StoreCreditInsufficient", "")
+		s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(ofStoreCredit, 1, "")).
+			Names("StoreCreditInsufficient", "")
 	})
 }
 
@@ -228,14 +242,19 @@ func TestStoppedChequeOfAChargedBackSaleIsNotPaidAgain(t *testing.T) {
 
 func TestHoldersRefundIsHeldWhenItsPaymentBounces(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
-		for _, c := range []struct{ decision, status, balance string }{{"release", "PENDING", "500.00"}, {"cancel", "CANCELLED", "0.00"}} {
+		for _, c := range []struct{ decision, status, balance string }{
+			{"release", "PENDING", "500.00"}, {"cancel", "CANCELLED", "0.00"},
+		} {
 			holder := "/credit/accounts/" + c.decision
 			s.Post("/credit/accounts", `{"token": %q, "credit_limit": 1000}`, c.decision)
-			s.Post(holder+"/payments", `{"token": %q, "method": "CHECK", "amount": 500, "currency_code": "USD", "description": "Payment"}`, c.decision)
+			s.Post(holder+"/payments",
+				`{"token": %q, "method": "CHECK", "amount": 500, "currency_code": "USD", "description": "Payment"}`,
+				c.decision)
 			s.Post(holder+"/refunds", `{"token": %q, "method": "ACH", "type": "CREDIT_BALANCE_REFUND"}`, c.decision)
 			s.Post(holder+"/payments/"+c.decision+"/transitions", `{"status": "RETURNED"}`)
 
-			hold := s.Get("B/holds?status=OPEN").Has("data.#.amount", "[50000]").Has("data.0.cause_kind", `"holder_payment"`).Text("data.0.id")
+			hold := s.Get("B/holds?status=OPEN").Has("data.#.amount", "[50000]").
+				Has("data.0.cause_kind", `"holder_payment"`).Text("data.0.id")
 			s.Post("B/holds/"+hold+"/"+c.decision, "")
 			s.Get(holder+"/refunds/"+c.decision).Has("status", "%q", c.status)
 			s.Get(holder).Has("current_balance", "%s", c.balance)
@@ -254,7 +273,8 @@ func TestRefundOfAPaymentIsHeldWhenItsInvoiceFallsShort(t *testing.T) {
 		// So is the refund of another payment, which was spread over two invoices.
 		_, payment = s.sell("paid twice", 10000)
 		s.bill("other", 500, 0)
-		s.Post("B/invoices/payments", `{"external_id": "again", "amount": 10500, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
+		s.Post("B/invoices/payments",
+			`{"external_id": "again", "amount": 10500, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
 			"invoice_payments": [{"invoice_external_id": "other", "amount": 500}, {"invoice_external_id": "paid twice", "amount": 10000}]}`)
 		s.refund(ofSale("paid twice"), 10000, paidBy("CASH", "COMPLETED", 10000))
 		refund = s.refund(ofPayment("again"), 10000, paidBy("CHECK", "COMPLETED", 7000))

@@ -34,7 +34,10 @@ func (b invoicePaymentBody) order() trade.InvoicePaymentOrder {
 	return trade.InvoicePaymentOrder{
 		ExternalID: b.ExternalID, Amount: b.Amount, Fee: b.Fee, Route: b.route(b.Method), PaidAt: b.PaidAt,
 		AdditionalFees: web.Map(b.AdditionalFees, func(fee additionalFeeBody) trade.FeeOrder {
-			return trade.FeeOrder{Account: fee.Account.ref(), Amount: fee.Amount, Description: fee.Description, PassedToCustomer: fee.PassedToCustomer}
+			return trade.FeeOrder{
+				Account: fee.Account.ref(), Amount: fee.Amount, Description: fee.Description,
+				PassedToCustomer: fee.PassedToCustomer,
+			}
 		}),
 		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
 	}
@@ -101,8 +104,11 @@ func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
 	return invoicePaymentView{
 		Type: "Payment", ID: p.ID, ExternalID: web.OrNull(p.ExternalID), CustomerID: p.CustomerID, At: p.PaidAt,
 		Currency: p.Currency, Amount: p.Amount, Fee: p.Fee, Method: p.Method, Processor: web.OrNull(p.Processor),
-		AdditionalFees:  web.Map(p.AdditionalFees, func(fee trade.Fee) additionalFeeView { return additionalFeeView{viewFee(fee), fee.PassedToCustomer} }),
-		ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID), Allocations: web.Map(p.Applications, viewApplication),
+		AdditionalFees: web.Map(p.AdditionalFees, func(fee trade.Fee) additionalFeeView {
+			return additionalFeeView{viewFee(fee), fee.PassedToCustomer}
+		}),
+		ClearingAccount:   viewAccountIfAny(p.Chart, p.ClearingAccountID),
+		Allocations:       web.Map(p.Applications, viewApplication),
 		RefundAllocations: web.Map(p.Refunds, viewRefundShare),
 		Returned:          domain.Sum(p.Applications, func(a trade.Application) domain.Amount { return a.Returned }),
 		ImportedAt:        p.CreatedAt, DeletedAt: web.OrNull(p.DeletedAt), notesView: viewNotes(p.Identity, p.Notes),
@@ -138,7 +144,9 @@ func mountInvoicePayments(router *web.Router, api *web.API) {
 		func(c *web.Call, body spreadPaymentBody) (store.PaymentDetail, error) {
 			order := body.order()
 			order.Applications = web.Map(body.Applications, func(a applicationBody) trade.ApplicationOrder {
-				return trade.ApplicationOrder{Invoice: domain.Ref{ID: a.InvoiceID, ExternalID: a.InvoiceExternalID}, Amount: a.Amount}
+				return trade.ApplicationOrder{
+					Invoice: domain.Ref{ID: a.InvoiceID, ExternalID: a.InvoiceExternalID}, Amount: a.Amount,
+				}
 			})
 			return service.Receive(c.Ctx(), c.Order, order)
 		})
@@ -151,8 +159,10 @@ func mountInvoicePayments(router *web.Router, api *web.API) {
 			return payment, aboutThePath(err, "invoice_payments[0]")
 		}))
 
-	list(s.get(payments, "List invoice payments"), viewInvoicePayment, filtered(invoicePaymentsQuery.filter, service.Payments))
-	serve(s.get(payments+"/:id", "Get an invoice payment"), viewInvoicePayment, getByID("invoice payment", service.Payment))
+	list(s.get(payments, "List invoice payments"), viewInvoicePayment,
+		filtered(invoicePaymentsQuery.filter, service.Payments))
+	serve(s.get(payments+"/:id", "Get an invoice payment"), viewInvoicePayment,
+		getByID("invoice payment", service.Payment))
 	serve(s.delete(payments+"/:id", "Delete a payment that was keyed by mistake").rehearsable(), viewNothing,
 		actByID("invoice payment", service.DeletePayment))
 }

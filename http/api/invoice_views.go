@@ -89,32 +89,45 @@ func viewTaxes(taxes []trade.Tax, chart *domain.Chart) []taxView {
 
 // applicationTo is the part of one of an invoice's payments that went to that invoice.
 func applicationTo(invoice domain.ID, payment store.PaymentDetail) trade.Application {
-	return payment.Applications[slices.IndexFunc(payment.Applications, func(a trade.Application) bool { return a.InvoiceID == invoice })]
+	return payment.Applications[slices.IndexFunc(payment.Applications, func(a trade.Application) bool {
+		return a.InvoiceID == invoice
+	})]
 }
 
 func viewInvoice(i store.InvoiceDetail) invoiceView {
 	return invoiceView{
-		Type: "Invoice", ID: i.ID, BusinessID: i.Chart.BusinessID, ExternalID: web.OrNull(i.ExternalID), InvoiceNumber: web.OrNull(i.Number),
-		Status: i.Status, Currency: i.Currency, SentAt: i.SentAt, DueAt: web.OrNull(i.DueAt), PaidAt: web.OrNull(i.PaidAt),
+		Type: "Invoice", ID: i.ID, BusinessID: i.Chart.BusinessID, ExternalID: web.OrNull(i.ExternalID),
+		InvoiceNumber: web.OrNull(i.Number),
+		Status:        i.Status, Currency: i.Currency, SentAt: i.SentAt, DueAt: web.OrNull(i.DueAt),
+		PaidAt:   web.OrNull(i.PaidAt),
 		VoidedAt: web.OrNull(i.VoidedAt), Customer: viewCustomer(i.Customer),
 		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) invoiceLineView { return viewInvoiceLine(line, i) }),
 		Subtotal:  domain.Sum(i.Lines, func(line trade.InvoiceLine) domain.Amount { return line.Subtotal }),
-		Discount:  i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart), AdditionalTaxTotal: trade.TotalTax(i.AdditionalTaxes),
-		Tips: i.Tips, TipsAccount: viewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total, Outstanding: i.Outstanding(),
-		Paid: i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned, Credited: i.Credited, WrittenOff: i.WrittenOff,
-		PaymentAllocations: web.Map(i.Payments, func(p store.PaymentDetail) applicationView { return viewApplication(applicationTo(i.ID, p)) }),
-		RefundAllocations:  web.Map(i.Refunds, viewRefundShare),
-		ImportedAt:         i.CreatedAt, UpdatedAt: i.UpdatedAt, notesView: viewNotes(i.Identity, i.Notes),
+		Discount:  i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart),
+		AdditionalTaxTotal: trade.TotalTax(i.AdditionalTaxes),
+		Tips:               i.Tips, TipsAccount: viewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total,
+		Outstanding: i.Outstanding(),
+		Paid:        i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned, Credited: i.Credited,
+		WrittenOff: i.WrittenOff,
+		PaymentAllocations: web.Map(i.Payments, func(p store.PaymentDetail) applicationView {
+			return viewApplication(applicationTo(i.ID, p))
+		}),
+		RefundAllocations: web.Map(i.Refunds, viewRefundShare),
+		ImportedAt:        i.CreatedAt, UpdatedAt: i.UpdatedAt, notesView: viewNotes(i.Identity, i.Notes),
 	}
 }
 
 func viewInvoiceLine(l trade.InvoiceLine, invoice store.InvoiceDetail) invoiceLineView {
-	own := slices.DeleteFunc(slices.Clone(invoice.Refunds), func(a trade.Allocation) bool { return a.InvoiceLineID != l.ID })
+	own := slices.DeleteFunc(slices.Clone(invoice.Refunds), func(a trade.Allocation) bool {
+		return a.InvoiceLineID != l.ID
+	})
 	return invoiceLineView{
 		ID: l.ID, InvoiceID: l.InvoiceID, ExternalID: web.OrNull(l.ExternalID), Product: web.OrNull(l.Product),
-		Description: web.OrNull(l.Description), UnitPrice: l.UnitPrice, Quantity: l.Quantity, Subtotal: l.Subtotal, Discount: l.Discount,
-		Taxes: viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
-		LedgerAccount: viewAccountIfAny(invoice.Chart, l.AccountID), PrepaymentAccount: viewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
+		Description: web.OrNull(l.Description), UnitPrice: l.UnitPrice, Quantity: l.Quantity, Subtotal: l.Subtotal,
+		Discount: l.Discount,
+		Taxes:    viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
+		LedgerAccount:     viewAccountIfAny(invoice.Chart, l.AccountID),
+		PrepaymentAccount: viewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
 		RefundAllocations: web.Map(own, viewRefundShare), notesView: viewNotes(l.Identity, l.Notes),
 	}
 }

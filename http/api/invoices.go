@@ -52,16 +52,20 @@ func (b invoiceBody) order() trade.InvoiceOrder {
 	return trade.InvoiceOrder{
 		ExternalID: b.ExternalID, Customer: b.customer(), Number: b.InvoiceNumber, Currency: b.Currency,
 		SentAt: b.SentAt, DueAt: b.DueAt, VoidedAt: b.VoidedAt, Lines: web.Map(b.LineItems, invoiceLineBody.order),
-		Discount: b.Discount, AdditionalTaxes: web.Map(b.AdditionalTaxes, taxBody.order), Tips: b.Tips, TipsAccount: b.TipsAccount.ref(),
-		Payments: web.Map(b.Payments, invoicePaymentBody.order), Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
+		Discount: b.Discount, AdditionalTaxes: web.Map(b.AdditionalTaxes, taxBody.order), Tips: b.Tips,
+		TipsAccount: b.TipsAccount.ref(),
+		Payments:    web.Map(b.Payments, invoicePaymentBody.order),
+		Refunds:     web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
 	}
 }
 
 func (b invoiceLineBody) order() trade.InvoiceLineOrder {
 	return trade.InvoiceLineOrder{
-		ExternalID: b.ExternalID, Product: b.Product, Description: b.Description, UnitPrice: b.UnitPrice, Quantity: string(b.Quantity),
-		Discount: b.Discount, Taxes: web.Map(b.Taxes, taxBody.order), Account: b.Account.ref(), PrepaymentAccount: b.PrepaymentAccount.ref(),
-		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
+		ExternalID: b.ExternalID, Product: b.Product, Description: b.Description, UnitPrice: b.UnitPrice,
+		Quantity: string(b.Quantity),
+		Discount: b.Discount, Taxes: web.Map(b.Taxes, taxBody.order), Account: b.Account.ref(),
+		PrepaymentAccount: b.PrepaymentAccount.ref(),
+		Refunds:           web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
 	}
 }
 
@@ -118,11 +122,14 @@ func mountInvoices(router *web.Router, api *web.API) {
 	serve(s.get(invoices+"/:id", "Get an invoice"), viewInvoice, getByID("invoice", service.Invoice))
 	serve(s.get(invoices+"/:id/refundable", "See what is left to refund of an invoice, each line and each payment"),
 		viewRefundable, getByID("invoice", service.Invoice))
-	serve(s.post(invoices+"/:id/void", "Void an invoice that has no payments or refunds").rehearsable(), viewInvoice, actByID("invoice", service.Void))
+	serve(s.post(invoices+"/:id/void", "Void an invoice that has no payments or refunds").rehearsable(), viewInvoice,
+		actByID("invoice", service.Void))
 
 	serve(s.post(invoices+"/:id/write-off", "Write off what is outstanding on an invoice").rehearsable(), viewInvoice,
 		withID("invoice", func(c *web.Call, id domain.ID, body writeOffBody) (store.InvoiceDetail, error) {
 			return service.WriteOff(c.Ctx(), c.Order, id,
-				trade.WriteOff{ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.notes()})
+				trade.WriteOff{
+					ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.notes(),
+				})
 		}))
 }

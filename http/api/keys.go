@@ -42,7 +42,9 @@ func mountKeys(router *web.Router, api *web.API) {
 
 	serve(s.create("/v1/keys", "Create a key").forAdmin(), func(view keyView) keyView { return view },
 		func(c *web.Call, body keyBody) (keyView, error) {
-			key, secret, err := access.CreateKey(c.Ctx(), c.Order, domain.Key{Name: body.Name, Role: body.Role, BusinessID: body.BusinessID})
+			key, secret, err := access.CreateKey(c.Ctx(), c.Order, domain.Key{
+				Name: body.Name, Role: body.Role, BusinessID: body.BusinessID,
+			})
 			view := viewKey(key)
 			view.Key = secret
 			return view, err

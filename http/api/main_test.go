@@ -26,7 +26,8 @@ func allPages(c *servertest.Client, path string) (items []gjson.Result) {
 	for cursor := ""; ; {
 		page := c.Get(path + "&cursor=" + cursor)
 		items = append(items, page.Get("data").Array()...)
-		if cursor = page.Text("meta.pagination.cursor"); cursor == "" {
+		cursor = page.Text("meta.pagination.cursor")
+		if cursor == "" {
 			return items
 		}
 	}

@@ -58,7 +58,8 @@ type reconcileBody struct {
 func (r reconcileBody) options() bank.Options {
 	usual := matching.DefaultWindow()
 	return bank.Options{Shown: *cmp.Or(r.Limit, new(100)), Window: matching.Window{
-		Before: *cmp.Or(r.DaysBefore, &usual.Before), After: *cmp.Or(r.DaysAfter, &usual.After), ChequeAfter: *cmp.Or(r.ChequeDaysAfter, &usual.ChequeAfter),
+		Before: *cmp.Or(r.DaysBefore, &usual.Before), After: *cmp.Or(r.DaysAfter, &usual.After),
+		ChequeAfter: *cmp.Or(r.ChequeDaysAfter, &usual.ChequeAfter),
 	}}
 }
 
@@ -120,15 +121,18 @@ func mountMatching(s section, banks *bank.Service) {
 				return none, err
 			}
 			return banks.Lines(c.Ctx(), c.Business, store.BankLineFilter{
-				BankAccountID: in.BankAccountID, ImportID: in.StatementID, Statuses: in.Statuses, Matched: in.Categorized,
-				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
+				BankAccountID: in.BankAccountID, ImportID: in.StatementID, Statuses: in.Statuses,
+				Matched: in.Categorized,
+				Dates:   dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(),
+				Search: in.Search,
 			}, page)
 		})
 	serve(s.get(transactions+"/:id", "Get a bank transaction"), viewBankTransaction,
 		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
 			return banks.Line(c.Ctx(), c.Business, id)
 		}))
-	serve(s.get(book+"/matches/:id/bank-transaction", "Get the bank transaction of a match, such as a refund payment's"), viewBankTransaction,
+	serve(s.get(book+"/matches/:id/bank-transaction",
+		"Get the bank transaction of a match, such as a refund payment's"), viewBankTransaction,
 		withID("match", func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
 			return banks.LineOfMatch(c.Ctx(), c.Business, id)
 		}))
@@ -140,10 +144,12 @@ func mountMatching(s section, banks *bank.Service) {
 			}
 			return banks.OpenItems(c.Ctx(), c.Business, bank.ItemFilter{
 				BankAccountID: in.BankAccountID, AccountID: in.AccountID, Currency: in.Currency, Kinds: in.Kinds,
-				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(), Search: in.Search,
+				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(),
+				Search: in.Search,
 			}, page)
 		})
-	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").rehearsable(), viewReconciled,
+	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").
+		rehearsable(), viewReconciled,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
 			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 				return bank.Reconciliation{}, err
@@ -152,7 +158,9 @@ func mountMatching(s section, banks *bank.Service) {
 		}))
 	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,
 		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (bank.LineDetail, error) {
-			return banks.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo})
+			return banks.Decide(c.Ctx(), c.Order, bank.Decision{
+				LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo,
+			})
 		}))
 	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").rehearsable(), each(viewDecided),
 		func(c *web.Call, in bulkMatchBody) ([]bank.LineDetail, error) {

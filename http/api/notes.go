@@ -27,7 +27,10 @@ func (t tagBody) tag() domain.Tag {
 }
 
 func (n notesBody) notes() domain.Notes {
-	return domain.Notes{Tags: web.Map(n.Tags, tagBody.tag), Memo: n.Memo, Metadata: string(n.Metadata), ReferenceNumber: n.ReferenceNumber}
+	return domain.Notes{
+		Tags: web.Map(n.Tags, tagBody.tag), Memo: n.Memo, Metadata: string(n.Metadata),
+		ReferenceNumber: n.ReferenceNumber,
+	}
 }
 
 // notesPatch is notesBody in an edit.
@@ -39,7 +42,9 @@ type notesPatch struct {
 }
 
 func (n notesPatch) change() domain.NotesChange {
-	change := domain.NotesChange{Memo: n.Memo.Pointer(), Metadata: (*string)(n.Metadata.Pointer()), ReferenceNumber: n.ReferenceNumber.Pointer()}
+	change := domain.NotesChange{
+		Memo: n.Memo.Pointer(), Metadata: (*string)(n.Metadata.Pointer()), ReferenceNumber: n.ReferenceNumber.Pointer(),
+	}
 	if n.Tags.Given {
 		change.Tags = new(domain.Tags(web.Map(n.Tags.Value, tagBody.tag)))
 	}
@@ -68,7 +73,10 @@ type tagView struct {
 }
 
 func viewNotes(owner domain.Identity, notes domain.Notes) notesView {
-	return notesView{viewTags(owner, notes.Tags), web.OrNull(notes.Memo), web.RawJSON(notes.Metadata), web.OrNull(notes.ReferenceNumber)}
+	return notesView{
+		viewTags(owner, notes.Tags), web.OrNull(notes.Memo), web.RawJSON(notes.Metadata),
+		web.OrNull(notes.ReferenceNumber),
+	}
 }
 
 // viewTags derives a tag's ids from its text, so equal keys share a dimension
@@ -81,7 +89,8 @@ func viewTags(owner domain.Identity, tags domain.Tags) []tagView {
 			tag.CreatedAt = owner.CreatedAt
 		}
 		return tagView{
-			ID: owner.ID.Derive(definition.String()), Key: tag.Key, Value: tag.Value, DimensionID: dimension, DefinitionID: definition,
+			ID: owner.ID.Derive(definition.String()), Key: tag.Key, Value: tag.Value, DimensionID: dimension,
+			DefinitionID:         definition,
 			DimensionDisplayName: web.OrNull(tag.DimensionName), ValueDisplayName: web.OrNull(tag.ValueName),
 			CreatedAt: tag.CreatedAt, UpdatedAt: tag.CreatedAt,
 		}

@@ -42,8 +42,10 @@ type openingRowBody struct {
 func (b openingRowBody) row() opening.Row {
 	return opening.Row{
 		Type: b.Type, ID: b.ID, Account: b.Account, Customer: b.Customer, CreditAccount: b.CreditAccount, Name: b.Name,
-		Amount: *b.Amount, Direction: b.Direction, Currency: b.Currency, Date: b.Date, DueDate: b.DueDate, Tax: b.Tax, Paid: b.Paid,
-		Refunded: b.Refunded, CreditLimit: b.CreditLimit, Method: b.Method, Processor: b.Processor, Reference: b.Reference, Memo: b.Memo,
+		Amount: *b.Amount, Direction: b.Direction, Currency: b.Currency, Date: b.Date, DueDate: b.DueDate,
+		Tax: b.Tax, Paid: b.Paid,
+		Refunded: b.Refunded, CreditLimit: b.CreditLimit, Method: b.Method, Processor: b.Processor,
+		Reference: b.Reference, Memo: b.Memo,
 	}
 }
 
@@ -67,8 +69,10 @@ type openingTotalView struct {
 
 func viewOpening(o opening.Opening) openingView {
 	return openingView{
-		Type: "Opening_Balances", ID: o.ID, ExternalID: web.OrNull(o.ExternalID), Date: o.Date, Loaded: o.Loaded(), Unchanged: o.Unchanged,
-		Totals: web.Map(o.Totals, func(total opening.Total) openingTotalView { return openingTotalView(total) }), CreatedAt: o.CreatedAt,
+		Type: "Opening_Balances", ID: o.ID, ExternalID: web.OrNull(o.ExternalID), Date: o.Date, Loaded: o.Loaded(),
+		Unchanged: o.Unchanged,
+		Totals:    web.Map(o.Totals, func(total opening.Total) openingTotalView { return openingTotalView(total) }),
+		CreatedAt: o.CreatedAt,
 	}
 }
 
@@ -79,12 +83,16 @@ func mountOpenings(router *web.Router, api *web.API) {
 	load := s.create(openings, "Load opening balances, all or nothing")
 	load.MaxBody = maxBulkBody
 	serve(load, viewOpening, func(c *web.Call, body openingBody) (opening.Opening, error) {
-		order := journal.OpeningOrder{ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row)}
+		order := journal.OpeningOrder{
+			ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row),
+		}
 		return books.LoadOpening(c.Ctx(), c.Order, order)
 	})
 
-	list(s.get(openings, "List the loads of opening balances"), viewOpening, func(c *web.Call, _ paging, page db.Page) (db.Paged[opening.Opening], error) {
-		return books.Openings(c.Ctx(), c.Business, page)
-	})
-	serve(s.get(openings+"/:id", "Get a load of opening balances"), viewOpening, getByID("load of opening balances", books.Opening))
+	list(s.get(openings, "List the loads of opening balances"), viewOpening,
+		func(c *web.Call, _ paging, page db.Page) (db.Paged[opening.Opening], error) {
+			return books.Openings(c.Ctx(), c.Business, page)
+		})
+	serve(s.get(openings+"/:id", "Get a load of opening balances"), viewOpening,
+		getByID("load of opening balances", books.Opening))
 }

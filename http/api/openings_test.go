@@ -40,16 +40,19 @@ func (s shop) pathOf(list, externalID string) string {
 func TestOpeningPostsOnlyAgainstItsEquityAndOnlyOnce(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		s.Unchanged(func() {
-			s.Post("B/opening-balances?dry_run=true", openingJSON, strings.Join(earlierBooks, ",")).Has("data.loaded_rows", "8").Has("meta.entries.#", "11")
+			s.Post("B/opening-balances?dry_run=true", openingJSON, strings.Join(earlierBooks, ",")).
+				Has("data.loaded_rows", "8").Has("meta.entries.#", "11")
 		})
 		first := s.open(earlierBooks...).Has("data.totals.#.equity", "[140360, -25000, -4000, 7800, 0, -2500, -7550]")
 		require.Equal(t, http.StatusCreated, first.Status)
 		s.HasBalances(balances{
-			"CASH": 150000, "ACCOUNTS_RECEIVABLE": 7800, "CREDIT_RECEIVABLE": -25000, "SALES_TAXES_PAYABLE": -9640, "CUSTOMER_CREDIT": -4000,
+			"CASH": 150000, "ACCOUNTS_RECEIVABLE": 7800, "CREDIT_RECEIVABLE": -25000, "SALES_TAXES_PAYABLE": -9640,
+			"CUSTOMER_CREDIT":    -4000,
 			"REFUND_LIABILITIES": -2500, "UNDEPOSITED_PAYMENTS": -7550, "OPENING_BALANCE_EQUITY": -109110,
 		})
 		for _, entry := range allPages(s.Client, "B/ledger/entries?limit=100") {
-			require.Equal(t, "OPENING_BALANCE 2026-02-28", entry.Get("entry_type").String()+" "+entry.Get("date").String())
+			require.Equal(t, "OPENING_BALANCE 2026-02-28",
+				entry.Get("entry_type").String()+" "+entry.Get("date").String())
 		}
 		s.Unchanged(func() {
 			again := s.open(earlierBooks...)
@@ -57,7 +60,8 @@ func TestOpeningPostsOnlyAgainstItsEquityAndOnlyOnce(t *testing.T) {
 			s.open(`{"type": "ACCOUNT", "account": "Sales taxes payable", "amount": -9640, "direction": "DEBIT", "currency": "USD"}`)
 		})
 
-		s.open(holderRow, `{"type": "ACCOUNT", "account": "CASH", "amount": 500, "currency": "JPY"}`).Has("data.loaded_rows", "1").Has("data.unchanged_rows", "1")
+		s.open(holderRow, `{"type": "ACCOUNT", "account": "CASH", "amount": 500, "currency": "JPY"}`).
+			Has("data.loaded_rows", "1").Has("data.unchanged_rows", "1")
 		require.Equal(t, balances{"CASH": 500, "OPENING_BALANCE_EQUITY": -500}, s.TrialBalance("currency=JPY"))
 		s.Get("B/opening-balances").Has("data.#.loaded_rows", "[8, 1]")
 		require.Equal(t, first.Body, s.Get("B/opening-balances/"+first.ID()).Body)
@@ -79,11 +83,13 @@ func TestOpenedDocumentsWorkLikeAnyOther(t *testing.T) {
 		s.refundsAtMost(ofSale("sale"), 8000)
 		s.refundsAtMost(ofPayment("sale"), 8000)
 		s.Refused(422, "DELETE "+s.pathOf("B/invoices/payments", "sale"), "").Names("PaymentInUse", "")
-		back := s.chargeBack(s.pathOf("B/invoices/payments", "sale"), 9000).Has("data.[held_amount,paid_twice_amount]", "[1000, 0]")
+		back := s.chargeBack(s.pathOf("B/invoices/payments", "sale"), 9000).
+			Has("data.[held_amount,paid_twice_amount]", "[1000, 0]")
 		s.Post(firstHold(back)+"/release", "")
 
 		invoice := s.pathOf("B/invoices", "open")
-		s.Get(invoice).Has("data.outstanding_balance", "7800").Has("data.due_at", `"2026-02-14T00:00:00Z"`).Has("data.customer.individual_name", `"Ada Example"`)
+		s.Get(invoice).Has("data.outstanding_balance", "7800").Has("data.due_at", `"2026-02-14T00:00:00Z"`).
+			Has("data.customer.individual_name", `"Ada Example"`)
 		s.Post(invoice+"/credit-notes", creditNoteJSON, 2700, "").Has("data.tax_amount", "200")
 		s.pay(invoice, "rest", 5100)
 
@@ -99,7 +105,8 @@ func TestOpenedDocumentsWorkLikeAnyOther(t *testing.T) {
 		s.Post(cheque+"/payments", "%s", paidBy("CASH", "COMPLETED", 7550))
 
 		s.HasBalances(balances{
-			"CASH": 135950, "ACCOUNTS_RECEIVABLE": 9000, "STRIPE_CLEARING": -9000, "PAYMENT_PROCESSOR_CLEARING": 5100, "CUSTOMER_REFUNDS": 2500,
+			"CASH": 135950, "ACCOUNTS_RECEIVABLE": 9000, "STRIPE_CLEARING": -9000, "PAYMENT_PROCESSOR_CLEARING": 5100,
+			"CUSTOMER_REFUNDS":    2500,
 			"SALES_TAXES_PAYABLE": -9440, "REFUND_LIABILITIES": -25000, "OPENING_BALANCE_EQUITY": -109110,
 		})
 	})
@@ -118,16 +125,25 @@ func TestOpeningRefusals(t *testing.T) {
 		}{
 			{`"type": "ACCOUNT", "account": "SALES", "amount": 1`, 422, "NotABalanceSheetAccount", "account"},
 			{`"type": "ACCOUNT", "account": "Bad debt", "amount": 1`, 422, "NotABalanceSheetAccount", "account"},
-			{`"type": "ACCOUNT", "account": "OPENING_BALANCE_EQUITY", "amount": 1`, 422, "NotABalanceSheetAccount", "account"},
+			{
+				`"type": "ACCOUNT", "account": "OPENING_BALANCE_EQUITY", "amount": 1`,
+				422, "NotABalanceSheetAccount", "account",
+			},
 			{`"type": "ACCOUNT", "account": "ACCOUNTS_RECEIVABLE", "amount": 1`, 422, "ControlAccount", "account"},
 			{`"type": "ACCOUNT", "account": "Nowhere", "amount": 1`, 400, "UnknownAccount", "account"},
 			{`"type": "ACCOUNT", "account": "1000", "amount": 1`, 400, "DuplicateRow", "account"},
 			{`"type": "ACCOUNT", "account": "TIPS", "amount": 1, "refunded": 1`, 400, bad, "refunded"},
 			{`"type": "ACCOUNT", "account": "TIPS", "amount": -10000000000001`, 400, bad, "amount"},
 			{`"type": "ACCOUNT", "account": "TIPS"`, 400, bad, "amount"},
-			{`"type": "CREDIT_ACCOUNT", "credit_account": "grace", "amount": -25001, "credit_limit": 100000`, 409, "AlreadyOpened", "credit_account"},
+			{
+				`"type": "CREDIT_ACCOUNT", "credit_account": "grace", "amount": -25001, "credit_limit": 100000`,
+				409, "AlreadyOpened", "credit_account",
+			},
 			{`"type": "CREDIT_ACCOUNT", "credit_account": "new", "amount": 1`, 400, bad, "credit_limit"},
-			{`"type": "CREDIT_ACCOUNT", "credit_account": "new", "amount": 1, "currency": "EUR"`, 422, "MixedCurrencies", "currency"},
+			{
+				`"type": "CREDIT_ACCOUNT", "credit_account": "new", "amount": 1, "currency": "EUR"`,
+				422, "MixedCurrencies", "currency",
+			},
 			{`"type": "STORE_CREDIT", "customer": "c", "amount": -1`, 400, bad, "amount"},
 			{`"type": "INVOICE", "customer": "c", "amount": 1`, 400, bad, "id"},
 			{`"type": "INVOICE", "id": "taken", "customer": "c", "amount": 1`, 409, "IdempotencyKeyReused", "id"},
@@ -138,14 +154,19 @@ func TestOpeningRefusals(t *testing.T) {
 			{sale + `"paid": 101`, 400, bad, "paid"},
 			{sale + `"date": "2026-03-01"`, 400, bad, "date"},
 			{`"type": "REFUND", "id": "r", "amount": 1`, 400, bad, "customer"},
-			{`"type": "REFUND", "id": "r", "credit_account": "none", "amount": 1`, 404, "SpecifiedIdNotFound", "credit_account"},
+			{
+				`"type": "REFUND", "id": "r", "credit_account": "none", "amount": 1`,
+				404, "SpecifiedIdNotFound", "credit_account",
+			},
 			{`"type": "CHECK", "customer": "c", "amount": 1`, 400, bad, "reference"},
 		} {
-			s.Refused(c.status, "POST B/opening-balances", openingJSON, sound+", {"+c.row+"}").Names(c.code, "rows[1]."+c.field)
+			s.Refused(c.status, "POST B/opening-balances", openingJSON, sound+", {"+c.row+"}").
+				Names(c.code, "rows[1]."+c.field)
 		}
 		s.Refused(400, "POST B/opening-balances", openingJSON, "").Names(bad, "rows")
 		s.Refused(400, "POST B/opening-balances", `{"date": "2026-04-02", "rows": [%s]}`, sound).Names(bad, "date")
-		s.Refused(409, "POST B/opening-balances", `{"date": "2026-02-27", "rows": [%s]}`, holderRow).Names("AlreadyOpened", "rows[0].credit_account")
+		s.Refused(409, "POST B/opening-balances", `{"date": "2026-02-27", "rows": [%s]}`, holderRow).
+			Names("AlreadyOpened", "rows[0].credit_account")
 	})
 }
 
@@ -155,7 +176,8 @@ func TestOpeningOfManyChunksIsAllOrNothing(t *testing.T) {
 		for i := range rows {
 			rows[i] = fmt.Sprintf(`{"type": "STORE_CREDIT", "id": "%d", "customer": "c%d", "amount": 1}`, i, i%7)
 		}
-		s.Refused(400, "POST B/opening-balances", openingJSON, strings.Join(append(rows, rows[0]), ",")).Names("DuplicateRow", "rows[1100].customer")
+		s.Refused(400, "POST B/opening-balances", openingJSON, strings.Join(append(rows, rows[0]), ",")).
+			Names("DuplicateRow", "rows[1100].customer")
 		s.Post("B/opening-balances?dry_run=true", openingJSON, strings.Join(rows, ",")).Has("meta.entries.#", "1000")
 		s.open(rows...)
 		s.HasBalances(balances{"CUSTOMER_CREDIT": -1100, "OPENING_BALANCE_EQUITY": 1100})

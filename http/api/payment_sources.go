@@ -54,8 +54,10 @@ type paymentSourceView struct {
 
 func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
 	return paymentSourceView{
-		Type: "Payment_Source", ID: s.ID, ExternalID: web.OrNull(s.ExternalID), PartyID: s.PartyID, Name: s.Name, RoutingNumber: s.RoutingNumber,
-		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner), BankName: web.OrNull(s.BankName), Status: s.Status,
+		Type: "Payment_Source", ID: s.ID, ExternalID: web.OrNull(s.ExternalID), PartyID: s.PartyID, Name: s.Name,
+		RoutingNumber: s.RoutingNumber,
+		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner),
+		BankName: web.OrNull(s.BankName), Status: s.Status,
 		ReturnCode: web.OrNull(s.ReturnCode), CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
 	}
 }
@@ -80,12 +82,15 @@ func viewSourceChange(c banking.SourceChange) sourceChangeView {
 }
 
 func mountPaymentSources(s section, banks *bank.Service) {
-	const ofCustomer, source, aSource = book + "/customers/:id/payment-sources", book + "/payment-sources/:id", "payment source"
+	const ofCustomer, source, aSource = book + "/customers/:id/payment-sources", book +
+		"/payment-sources/:id", "payment source"
 	serve(s.create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
 		withID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (trade.PaymentSource, error) {
 			return banks.AddSource(c.Ctx(), c.Order, trade.PaymentSource{
-				ExternalID: in.ExternalID, PartyID: id, Name: in.Name, Type: cmp.Or(in.SourceType, domain.Checking), Owner: in.Owner,
-				BankName: in.BankName, RoutingNumber: in.RoutingNumber, Verified: in.Status != string(trade.SourcePending),
+				ExternalID: in.ExternalID, PartyID: id, Name: in.Name,
+				Type: cmp.Or(in.SourceType, domain.Checking), Owner: in.Owner,
+				BankName: in.BankName, RoutingNumber: in.RoutingNumber,
+				Verified: in.Status != string(trade.SourcePending),
 			}, in.AccountNumber)
 		}))
 	serve(s.get(ofCustomer, "List a customer's bank accounts"), each(viewPaymentSource),

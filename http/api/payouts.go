@@ -64,12 +64,16 @@ type payoutOtherBody struct {
 
 func (p payoutBody) order() banking.PayoutOrder {
 	return banking.PayoutOrder{
-		ExternalID: p.ExternalID, Processor: p.Processor, Currency: p.Currency, Amount: p.Amount, Fee: p.Fee, AdditionalRefunds: p.AdditionalRefunds,
-		Account: p.Account.ref(), CompletedAt: p.CompletedAt, Items: p.ItemIDs, Notes: p.notes(),
+		ExternalID: p.ExternalID, Processor: p.Processor, Currency: p.Currency, Amount: p.Amount, Fee: p.Fee,
+		AdditionalRefunds: p.AdditionalRefunds,
+		Account:           p.Account.ref(), CompletedAt: p.CompletedAt, Items: p.ItemIDs, Notes: p.notes(),
 		InvoicePayments: web.Map(p.Payments, func(ref payoutPaymentBody) domain.Ref { return domain.Ref(ref) }),
 		RefundPayments:  web.Map(p.Refunds, func(ref payoutRefundBody) domain.Ref { return domain.Ref(ref) }),
 		Others: web.Map(p.Others, func(o payoutOtherBody) banking.PayoutTransactionOrder {
-			return banking.PayoutTransactionOrder{ExternalID: o.ExternalID, Account: o.Account.ref(), Direction: o.Direction, Amount: o.Amount, Description: o.Description}
+			return banking.PayoutTransactionOrder{
+				ExternalID: o.ExternalID, Account: o.Account.ref(), Direction: o.Direction, Amount: o.Amount,
+				Description: o.Description,
+			}
 		}),
 	}
 }
@@ -120,11 +124,17 @@ type payoutMatchView struct {
 
 func viewPayout(p bank.PayoutDetail) payoutView {
 	view := payoutView{
-		Type: "Payout", ID: p.ID, BusinessID: p.BusinessID, ExternalID: web.OrNull(p.ExternalID), Amount: p.Amount, Fee: p.Fee,
-		AdditionalRefunds: p.AdditionalRefunds, Processor: web.OrNull(p.Processor), Currency: p.Currency, CompletedAt: p.CompletedAt, Date: p.Date,
-		Account: viewAccount(p.Chart.Account(p.AccountID)), Payments: []payoutItemView{}, Refunds: []payoutItemView{}, OtherItems: []payoutItemView{},
+		Type: "Payout", ID: p.ID, BusinessID: p.BusinessID, ExternalID: web.OrNull(p.ExternalID),
+		Amount: p.Amount, Fee: p.Fee,
+		AdditionalRefunds: p.AdditionalRefunds, Processor: web.OrNull(p.Processor), Currency: p.Currency,
+		CompletedAt: p.CompletedAt, Date: p.Date,
+		Account: viewAccount(p.Chart.Account(p.AccountID)), Payments: []payoutItemView{}, Refunds: []payoutItemView{},
+		OtherItems: []payoutItemView{},
 		Others: web.Map(p.Others, func(o banking.PayoutTransaction) payoutOtherView {
-			return payoutOtherView{web.OrNull(o.ExternalID), viewAccount(p.Chart.Account(o.AccountID)), bankDirection(o.Amount), o.Amount.Abs(), web.OrNull(o.Description)}
+			return payoutOtherView{
+				web.OrNull(o.ExternalID), viewAccount(p.Chart.Account(o.AccountID)), bankDirection(o.Amount),
+				o.Amount.Abs(), web.OrNull(o.Description),
+			}
 		}),
 		ImportedAt: p.CreatedAt, VoidedAt: web.OrNull(p.VoidedAt), notesView: viewNotes(p.Identity, p.Notes),
 	}
@@ -158,26 +168,32 @@ func (q payoutQuery) sortBy() string { return q.SortBy }
 
 func mountPayouts(s section, banks *bank.Service) {
 	const payouts = book + "/payouts"
-	one, many := s.create(payouts, "Record a processor's payout"), s.create(payouts+"/bulk", "Record many payouts, or none")
+	one := s.create(payouts, "Record a processor's payout")
+	many := s.create(payouts+"/bulk", "Record many payouts, or none")
 	one.MaxBody, many.MaxBody = 4<<20, 4<<20
 	serve(one, viewPayout, func(c *web.Call, in payoutBody) (bank.PayoutDetail, error) {
 		return banks.PayOut(c.Ctx(), c.Order, in.order())
 	})
 	serve(many, each(viewPayout), func(c *web.Call, in []web.BulkItem[payoutBody]) ([]bank.PayoutDetail, error) {
-		return banks.PayOutAll(c.Ctx(), c.Order, web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[banking.PayoutOrder] {
-			return writer.Item[banking.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
+		return banks.PayOutAll(c.Ctx(), c.Order,
+			web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[banking.PayoutOrder] {
+				return writer.Item[banking.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
+			}))
+	})
+	list(s.get(payouts, "List payouts"), viewPayout,
+		func(c *web.Call, in payoutQuery, page db.Page) (none db.Paged[bank.PayoutDetail], _ error) {
+			completed, err := web.Span(in.Start, in.End, "completed_at_end")
+			if err != nil {
+				return none, err
+			}
+			return banks.Payouts(c.Ctx(), c.Business, bank.PayoutFilter{
+				ExternalID: in.ExternalID, Processor: in.Processor, Completed: completed, Voided: in.Voided,
+			}, page)
+		})
+	serve(s.get(payouts+"/:id", "Get a payout"), viewPayout,
+		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
+			return banks.Payout(c.Ctx(), c.Business, id)
 		}))
-	})
-	list(s.get(payouts, "List payouts"), viewPayout, func(c *web.Call, in payoutQuery, page db.Page) (none db.Paged[bank.PayoutDetail], _ error) {
-		completed, err := web.Span(in.Start, in.End, "completed_at_end")
-		if err != nil {
-			return none, err
-		}
-		return banks.Payouts(c.Ctx(), c.Business, bank.PayoutFilter{ExternalID: in.ExternalID, Processor: in.Processor, Completed: completed, Voided: in.Voided}, page)
-	})
-	serve(s.get(payouts+"/:id", "Get a payout"), viewPayout, withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
-		return banks.Payout(c.Ctx(), c.Business, id)
-	}))
 	serve(s.post(payouts+"/:id/void", "Void a payout that is not matched").rehearsable(), viewPayout,
 		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
 			return banks.VoidPayout(c.Ctx(), c.Order, id)

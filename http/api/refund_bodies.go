@@ -46,9 +46,12 @@ func (t paymentTerms) Check() error {
 
 func (t paymentTerms) payment(method trade.Method) trade.RefundPaymentOrder {
 	return trade.RefundPaymentOrder{
-		ProcessingFee: cmp.Or(t.ProcessingFee, t.Fee), Route: t.route(method), Status: t.Status, Source: domain.Ref{ID: t.SourceID},
+		ProcessingFee: cmp.Or(t.ProcessingFee, t.Fee), Route: t.route(method), Status: t.Status,
+		Source: domain.Ref{ID: t.SourceID},
 		RefundedFees: web.Map(t.RefundedFees, func(fee refundedFeeBody) trade.FeeOrder {
-			return trade.FeeOrder{Account: fee.Account.ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description}
+			return trade.FeeOrder{
+				Account: fee.Account.ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description,
+			}
 		}),
 	}
 }
@@ -83,7 +86,9 @@ type dedicatedRefundBody struct {
 func (b dedicatedRefundBody) order() trade.SimpleRefundOrder {
 	return trade.SimpleRefundOrder{
 		ExternalID: b.ExternalID, CompletedAt: b.CompletedAt, Notes: b.notes(), Payment: b.payment(b.Method),
-		Allocation: trade.AllocationOrder{Account: b.Account.ref(), Items: web.Map(b.LineItems, allocationItemBody.order)},
+		Allocation: trade.AllocationOrder{
+			Account: b.Account.ref(), Items: web.Map(b.LineItems, allocationItemBody.order),
+		},
 	}
 }
 
@@ -109,10 +114,12 @@ type simpleRefundTerms struct {
 
 // Check refuses a body that mixes the two forms.
 func (b refundBody) Check() error {
-	const simpleTakesAll = "belongs to an itemized refund, which needs allocations; a simple refund takes all that is left of its target"
+	const simpleTakesAll = "belongs to an itemized refund, which needs allocations; " +
+		"a simple refund takes all that is left of its target"
 	switch itemized := b.Allocations != nil; {
 	case itemized && firstGiven(b.simpleRefundTerms) != "":
-		return domain.Invalid(firstGiven(b.simpleRefundTerms), "belongs to a simple refund; an itemized one has it in its allocations or payments")
+		return domain.Invalid(firstGiven(b.simpleRefundTerms),
+			"belongs to a simple refund; an itemized one has it in its allocations or payments")
 	case itemized && b.Amount == 0:
 		return domain.Invalid("refunded_amount", "is required")
 	case itemized:
@@ -147,7 +154,8 @@ func (b refundBody) order() refunds.Order {
 	}
 	return refunds.Order{Itemized: &trade.RefundOrder{
 		ExternalID: b.ExternalID, Amount: b.Amount, Currency: b.Currency, CompletedAt: b.CompletedAt, Notes: b.notes(),
-		Allocations: web.Map(b.Allocations, allocationBody.order), Payments: web.Map(b.Payments, refundPaymentBody.order),
+		Allocations: web.Map(b.Allocations, allocationBody.order),
+		Payments:    web.Map(b.Payments, refundPaymentBody.order),
 	}}
 }
 
@@ -187,7 +195,8 @@ type allocationItemBody struct {
 
 func (b allocationItemBody) order() trade.AllocationItemOrder {
 	return trade.AllocationItemOrder{
-		ExternalID: b.ExternalID, Amount: b.Amount, Account: b.Account.ref(), PrepaymentAccount: b.PrepaymentAccount.ref(), Notes: b.notes(),
+		ExternalID: b.ExternalID, Amount: b.Amount, Account: b.Account.ref(),
+		PrepaymentAccount: b.PrepaymentAccount.ref(), Notes: b.notes(),
 	}
 }
 
@@ -221,8 +230,11 @@ func (b wholeRefundBody) revision() trade.RefundRevision {
 	notes := b.notes()
 	return trade.RefundRevision{
 		ExternalID: b.ExternalID, Amount: &b.Amount, Currency: b.Currency, CompletedAt: &b.CompletedAt,
-		Allocations: new(web.Map(b.Allocations, allocationBody.order)), Payments: new(web.Map(b.Payments, refundPaymentBody.order)),
-		NotesChange: domain.NotesChange{Memo: &notes.Memo, Metadata: &notes.Metadata, ReferenceNumber: &notes.ReferenceNumber, Tags: &notes.Tags},
+		Allocations: new(web.Map(b.Allocations, allocationBody.order)),
+		Payments:    new(web.Map(b.Payments, refundPaymentBody.order)),
+		NotesChange: domain.NotesChange{
+			Memo: &notes.Memo, Metadata: &notes.Metadata, ReferenceNumber: &notes.ReferenceNumber, Tags: &notes.Tags,
+		},
 	}
 }
 
@@ -236,7 +248,9 @@ type refundPatch struct {
 }
 
 func (p refundPatch) revision() trade.RefundRevision {
-	revision := trade.RefundRevision{ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.change()}
+	revision := trade.RefundRevision{
+		ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.change(),
+	}
 	if p.Allocations != nil {
 		revision.Allocations = new(web.Map(p.Allocations, allocationBody.order))
 	}

@@ -22,7 +22,8 @@ func TestRefundFilters(t *testing.T) {
 		sale := paidInvoice(s, "i", 900)
 		s.Post(refundsList, `{"external_id": "sale", "completed_at": "2026-04-01T00:00:00Z", "method": "CASH", %s,
 			"reference_number": "R,1", "tags": [{"key": "team", "value": "north"}]}`, ofInvoice)
-		s.Post(refundsList, `{"tags": [{"key": "team", "value": "north\",\"value\":\"south"}], %s`, goodwill("small", 100)[1:])
+		s.Post(refundsList, `{"tags": [{"key": "team", "value": "north\",\"value\":\"south"}], %s`,
+			goodwill("small", 100)[1:])
 		s.Delete(refundsList + "/" + s.Post(refundsList, "%s", goodwill("gone", 500)).ID())
 
 		for query, want := range map[string]string{
@@ -46,11 +47,14 @@ func TestRefundFilters(t *testing.T) {
 			"origin=MARQETA":                               "",
 			"in_payout=false&on_hold=false&currency=USD":   "sale small gone",
 		} {
-			s.Get(refundsList+"?"+query).Has("data.#.external_id", "%s", strings.ReplaceAll(fmt.Sprintf("%q", strings.Fields(want)), " ", ","))
+			s.Get(refundsList+"?"+query).
+				Has("data.#.external_id", "%s", strings.ReplaceAll(fmt.Sprintf("%q", strings.Fields(want)), " ", ","))
 		}
 		for query, field := range map[string]string{
-			"status=OPEN": "status", "limit=0": "limit", "limit=1001": "limit", "amount_min=1.5": "amount_min", "colour=red": "colour",
-			"start_date=2026-02-30": "start_date", "tag_values=north": "tag_key", "external_id=%00": "external_id", "sort_by=amount": "sort_by",
+			"status=OPEN": "status", "limit=0": "limit", "limit=1001": "limit", "amount_min=1.5": "amount_min",
+			"colour=red":            "colour",
+			"start_date=2026-02-30": "start_date", "tag_values=north": "tag_key", "external_id=%00": "external_id",
+			"sort_by=amount": "sort_by",
 		} {
 			s.Refused(400, "GET "+refundsList+"?"+query, "").Names(invalid, field)
 		}
@@ -65,7 +69,8 @@ func TestRefundsAndPaymentsAreListedByTheirLastChange(t *testing.T) {
 		for _, name := range []string{"returned", "deleted", "idle"} {
 			refund := s.Post(refundsList, "%s", goodwill(name, 100)).ID()
 			paymentOf[name] = s.Post(refundsList+"/"+refund+"/payments",
-				`{"external_id": %q, "refunded_amount": 100, "method": "ACH", "completed_at": "2026-04-01T00:00:00Z"}`, name).ID()
+				`{"external_id": %q, "refunded_amount": 100, "method": "ACH", "completed_at": "2026-04-01T00:00:00Z"}`,
+				name).ID()
 		}
 		s.TravelTo("2026-04-02T12:00:00Z")
 		s.Delete(payments + "/" + paymentOf["deleted"])
@@ -103,7 +108,8 @@ func TestPagingDuringConcurrentRefundsNeverSkipsOrRepeats(t *testing.T) {
 				race(s, refundsList, few...)
 			}
 		})
-		up, down := ids(allPages(s.Client, refundsList+"?limit=3")), ids(allPages(s.Client, refundsList+"?limit=3&sort_order=DESC"))
+		up := ids(allPages(s.Client, refundsList+"?limit=3"))
+		down := ids(allPages(s.Client, refundsList+"?limit=3&sort_order=DESC"))
 		writing.Wait()
 
 		all := ids(allPages(s.Client, refundsList+"?limit=1000"))
@@ -120,15 +126,18 @@ func TestBulkIsAllOrNothing(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		const bulk = refundsList + "/bulk"
 		sale := func(name string) string {
-			return fmt.Sprintf(`{"external_id": %q, "customer_external_id": "c", "sent_at": "2026-03-02T12:00:00Z", %s "line_items": [{"unit_price": 100}]}`, name, paid(name, 100))
+			return fmt.Sprintf(
+				`{"external_id": %q, "customer_external_id": "c", "sent_at": "2026-03-02T12:00:00Z", %s "line_items": [{"unit_price": 100}]}`, name, paid(name, 100))
 		}
 		s.Post(invoices+"/bulk", "[%s, %s]", sale("i"), sale("j")).Has("data.#.status", `["PAID", "PAID"]`)
 		s.Get("B/customers").Has("data.#", `1`)
 
-		s.Refused(422, "POST "+bulk, "[%s, %s, %s]", goodwill("a", 1), itemized(ofInvoice, 60), itemized(ofInvoice, 60)).
+		s.Refused(422, "POST "+bulk, "[%s, %s, %s]", goodwill("a", 1), itemized(ofInvoice, 60),
+			itemized(ofInvoice, 60)).
 			Names(exceeds, "[2].allocations[0].total_amount")
 		s.Refused(400, "POST "+bulk, `[%s, {"completed_at": 5}]`, goodwill("a", 1)).Names(invalid, "[1].completed_at")
-		s.Refused(409, "POST "+bulk, "[%s, %s]", goodwill("a", 1), goodwill("a", 2)).Names("IdempotencyKeyReused", "[1].external_id")
+		s.Refused(409, "POST "+bulk, "[%s, %s]", goodwill("a", 1), goodwill("a", 2)).
+			Names("IdempotencyKeyReused", "[1].external_id")
 		s.Refused(400, "POST "+bulk, "[]")
 		s.Refused(400, "POST "+bulk, "[%s]", strings.Repeat(itemized(ofInvoice, 1)+",", 1000)+itemized(ofInvoice, 1))
 		s.Refused(413, "POST "+bulk, "[%s]", strings.Repeat(" ", 10<<20))

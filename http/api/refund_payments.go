@@ -34,7 +34,8 @@ type transitionView struct {
 func viewTransition(t trade.Transition) transitionView {
 	return transitionView{
 		Type: "Payment_Transition", ID: t.ID, ExternalID: web.OrNull(t.ExternalID), Status: t.Status, At: t.At,
-		ProcessorReference: web.OrNull(t.ProcessorReference), ReturnCode: web.OrNull(t.ReturnCode), Agent: web.OrNull(t.KeyID), CreatedAt: t.CreatedAt,
+		ProcessorReference: web.OrNull(t.ProcessorReference), ReturnCode: web.OrNull(t.ReturnCode),
+		Agent: web.OrNull(t.KeyID), CreatedAt: t.CreatedAt,
 	}
 }
 
@@ -54,8 +55,10 @@ func (q refundPaymentsQuery) sortBy() string { return q.order() }
 func (q refundPaymentsQuery) filter() (refunds.RefundPaymentFilter, error) {
 	completed, err := q.completed()
 	return refunds.RefundPaymentFilter{
-		RefundID: q.RefundID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Statuses: q.Statuses, Methods: q.Methods,
-		Processor: q.Processor, Completed: completed, Amount: q.amounts(), Tag: q.tag(), InPayout: q.InPayout, Matched: q.Matched,
+		RefundID: q.RefundID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Statuses: q.Statuses,
+		Methods:   q.Methods,
+		Processor: q.Processor, Completed: completed, Amount: q.amounts(), Tag: q.tag(), InPayout: q.InPayout,
+		Matched: q.Matched,
 		Updated: q.UpdatedSince.Onwards(),
 	}, cmp.Or(err, q.check())
 }
@@ -69,7 +72,8 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 			return service.Pay(c.Ctx(), c.Order, id, body.order())
 		}))
 
-	list(s.get(payments, "List refund payments"), viewRefundPayment, filtered(refundPaymentsQuery.filter, service.Payments))
+	list(s.get(payments, "List refund payments"), viewRefundPayment,
+		filtered(refundPaymentsQuery.filter, service.Payments))
 	serve(s.get(payments+"/:id", "Get a refund payment"), viewRefundPayment, getByID(what, service.Payment))
 
 	serve(s.get(refundsPath+"/:id/payments/:payment_id", "Get a payment of this refund"), viewRefundPayment,
@@ -84,16 +88,20 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 			return payment, err
 		}))
 
-	serve(s.delete(payments+"/:id", "Delete a payment that was keyed by mistake").rehearsable(), viewNothing, actByID(what, service.DeletePayment))
+	serve(s.delete(payments+"/:id", "Delete a payment that was keyed by mistake").rehearsable(), viewNothing,
+		actByID(what, service.DeletePayment))
 
 	serve(s.create(payments+"/:id/transitions", "Move the payment of any refund to its next status"), viewRefundPayment,
 		withID(what, func(c *web.Call, id domain.ID, body transitionBody) (store.RefundPaymentDetail, error) {
 			return service.Move(c.Ctx(), c.Order, id, trade.Transition{
-				ExternalID: body.ExternalID, Status: body.Status, At: body.At, ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode,
+				ExternalID: body.ExternalID, Status: body.Status, At: body.At,
+				ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode,
 			})
 		}))
 
-	serve(s.post(payments+"/:id/confirm-unsent", "Confirm that a payment never left, after its bank line was withdrawn or its payout voided").rehearsable(),
+	serve(s.post(payments+"/:id/confirm-unsent",
+		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided").rehearsable(),
 		viewRefundPayment, actByID(what, service.ConfirmUnsent))
-	serve(s.get(payments+"/:id/transitions", "List the statuses that a payment has had"), each(viewTransition), getByID(what, service.Transitions))
+	serve(s.get(payments+"/:id/transitions", "List the statuses that a payment has had"), each(viewTransition),
+		getByID(what, service.Transitions))
 }

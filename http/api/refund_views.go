@@ -74,14 +74,18 @@ type debitView struct {
 
 func viewRefund(r store.RefundDetail) refundView {
 	return refundView{
-		Type: "Customer_Refund", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), Origin: r.Origin, Kind: r.Kind, Currency: r.Currency,
-		Amount: r.Amount, Owed: r.Owed(), Status: r.Status, CompletedAt: r.CompletedAt, IsDedicated: r.IsDedicated,
+		Type: "Customer_Refund", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), Origin: r.Origin, Kind: r.Kind,
+		Currency: r.Currency,
+		Amount:   r.Amount, Owed: r.Owed(), Status: r.Status, CompletedAt: r.CompletedAt, IsDedicated: r.IsDedicated,
 		Allocations: web.Map(r.Allocations, func(a trade.Allocation) allocationView { return viewAllocation(a, r) }),
 		Payments: web.Map(r.Payments, func(p trade.RefundPayment) refundPaymentView {
 			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
 		}),
-		Payouts: viewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID), UnclaimedAt: web.OrNull(r.UnclaimedAt),
-		StoppedBy: web.Map(r.StoppedBy, func(reason *domain.Refusal) stopView { return stopView{reason.Code.Name, reason.Message} }),
+		Payouts: viewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID),
+		UnclaimedAt: web.OrNull(r.UnclaimedAt),
+		StoppedBy: web.Map(r.StoppedBy, func(reason *domain.Refusal) stopView {
+			return stopView{reason.Code.Name, reason.Message}
+		}),
 		CreatedAt: r.CreatedAt, UpdatedAt: r.UpdatedAt, notesView: viewNotes(r.Identity, r.Notes),
 	}
 }
@@ -94,8 +98,9 @@ func viewAllocation(a trade.Allocation, refund store.RefundDetail) allocationVie
 		}),
 		InvoiceID: web.OrNull(a.InvoiceID), InvoiceExternalID: web.OrNull(a.InvoiceExternalID),
 		InvoiceLineID: web.OrNull(a.InvoiceLineID), InvoiceLineExternalID: web.OrNull(a.InvoiceLineExternalID),
-		InvoicePaymentID: web.OrNull(a.InvoicePaymentID), InvoicePaymentExternalID: web.OrNull(a.InvoicePaymentExternalID),
-		Customer: viewCustomerIfAny(refund.Customer), notesView: viewNotes(a.Identity, a.Notes),
+		InvoicePaymentID:         web.OrNull(a.InvoicePaymentID),
+		InvoicePaymentExternalID: web.OrNull(a.InvoicePaymentExternalID),
+		Customer:                 viewCustomerIfAny(refund.Customer), notesView: viewNotes(a.Identity, a.Notes),
 	}
 	if len(view.LineItems) > 0 && view.LineItems[0].LedgerAccount != nil {
 		view.Account = new(viewAccountID(view.LineItems[0].LedgerAccount.ID))
@@ -112,7 +117,8 @@ func viewAllocationItem(owner domain.Identity, item trade.AllocationItem, chart 
 		first = item.Debits[0].ID
 	}
 	return allocationItemView{
-		ExternalID: web.OrNull(item.ExternalID), Amount: item.Amount, LedgerAccount: viewAccountIfAny(chart, cmp.Or(item.AccountID, first)),
+		ExternalID: web.OrNull(item.ExternalID), Amount: item.Amount,
+		LedgerAccount:     viewAccountIfAny(chart, cmp.Or(item.AccountID, first)),
 		PrepaymentAccount: viewAccountIfAny(chart, item.PrepaymentAccountID), notesView: viewNotes(owner, item.Notes),
 		Debits: web.Map(item.Debits, func(share trade.Share) debitView {
 			return debitView{share.ID, web.OrNull(chart.Account(share.ID).StableName), share.Amount}
@@ -150,11 +156,15 @@ type refundPaymentView struct {
 
 func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
 	return refundPaymentView{
-		Type: "Customer_Refund_Payment", ID: p.ID, RefundID: p.RefundID, ExternalID: web.OrNull(p.ExternalID), Currency: p.Currency,
-		Amount: p.Amount, ProcessingFee: p.ProcessingFee, RefundedFees: web.Map(p.RefundedFees, viewFee), Method: p.Method,
-		Processor: web.OrNull(p.Processor), ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID), SourceID: web.OrNull(p.SourceID),
-		Status: p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt), ProcessorReference: web.OrNull(p.ProcessorReference),
-		ReturnCode: web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
+		Type: "Customer_Refund_Payment", ID: p.ID, RefundID: p.RefundID, ExternalID: web.OrNull(p.ExternalID),
+		Currency: p.Currency,
+		Amount:   p.Amount, ProcessingFee: p.ProcessingFee,
+		RefundedFees: web.Map(p.RefundedFees, viewFee), Method: p.Method,
+		Processor: web.OrNull(p.Processor), ClearingAccount: viewAccountIfAny(p.Chart, p.ClearingAccountID),
+		SourceID: web.OrNull(p.SourceID),
+		Status:   p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt),
+		ProcessorReference: web.OrNull(p.ProcessorReference),
+		ReturnCode:         web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
 		ACHFileID: web.OrNull(p.ACHFileID), TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt),
 		PaidTwice: p.PaidTwice, UpdatedAt: p.UpdatedAt, notesView: viewNotes(p.Identity, p.Notes),
 	}

@@ -69,9 +69,10 @@ const refundsPath = book + "/invoices/refunds"
 func mountRefunds(router *web.Router, api *web.API) {
 	s, service := section{api, "Refunds"}, refunds.New(router.Writer)
 
-	serve(s.create(refundsPath, "Create a simple or an itemized refund"), viewRefund, func(c *web.Call, body refundBody) (store.RefundDetail, error) {
-		return service.Issue(c.Ctx(), c.Order, body.order())
-	})
+	serve(s.create(refundsPath, "Create a simple or an itemized refund"), viewRefund,
+		func(c *web.Call, body refundBody) (store.RefundDetail, error) {
+			return service.Issue(c.Ctx(), c.Order, body.order())
+		})
 
 	serve(s.bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), oneByOne(viewRefund),
 		func(c *web.Call, items []web.BulkItem[refundBody]) ([]store.RefundDetail, error) {
@@ -86,7 +87,8 @@ func mountRefunds(router *web.Router, api *web.API) {
 			return refund, aboutThePath(err, "invoice_id")
 		}))
 
-	list(s.get(refundsPath, "List refunds, whichever API made them"), viewRefund, filtered(refundsQuery.filter, service.Refunds))
+	list(s.get(refundsPath, "List refunds, whichever API made them"), viewRefund,
+		filtered(refundsQuery.filter, service.Refunds))
 	serve(s.get(refundsPath+"/:id", "Get a refund"), viewRefund, getByID("refund", service.Refund))
 
 	serve(s.put(refundsPath+"/:id", "Replace a refund, by reversal").rehearsable(), viewRefund,

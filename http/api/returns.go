@@ -62,11 +62,17 @@ type returnShareView struct {
 
 func viewReturn(r sales.ReturnDetail) returnView {
 	view := returnView{
-		Type: "Payment_Return", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), PaymentID: r.PaymentID, CustomerID: r.CustomerID,
-		Reason: r.Reason, Status: "RETURNED", Currency: r.Currency, Amount: r.Amount, Fee: r.Fee, PaidTwice: r.PaidTwice,
-		Allocations: web.Map(r.Shares, func(share trade.Share) returnShareView { return returnShareView{share.ID, share.Amount} }),
-		Held:        domain.Sum(r.Held, func(share trade.Share) domain.Amount { return share.Amount }), Holds: web.Map(r.Holds, viewHold),
-		ReturnedAt: r.ReturnedAt, ReversedAt: web.OrNull(r.ReversedAt), FeeReturned: r.FeeReturned, CreatedAt: r.CreatedAt,
+		Type: "Payment_Return", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), PaymentID: r.PaymentID,
+		CustomerID: r.CustomerID,
+		Reason:     r.Reason, Status: "RETURNED", Currency: r.Currency, Amount: r.Amount, Fee: r.Fee,
+		PaidTwice: r.PaidTwice,
+		Allocations: web.Map(r.Shares, func(share trade.Share) returnShareView {
+			return returnShareView{share.ID, share.Amount}
+		}),
+		Held:       domain.Sum(r.Held, func(share trade.Share) domain.Amount { return share.Amount }),
+		Holds:      web.Map(r.Holds, viewHold),
+		ReturnedAt: r.ReturnedAt, ReversedAt: web.OrNull(r.ReversedAt), FeeReturned: r.FeeReturned,
+		CreatedAt: r.CreatedAt,
 		notesView: viewNotes(r.Identity, r.Notes),
 	}
 	if r.IsReversed() {
@@ -97,7 +103,9 @@ type returnsQuery struct {
 
 func (q returnsQuery) filter() (sales.ReturnFilter, error) {
 	returned, err := q.span()
-	return sales.ReturnFilter{Customer: q.customer(), ExternalID: q.ExternalID, Reason: q.Reason, Reversed: q.Reversed, Returned: returned}, err
+	return sales.ReturnFilter{
+		Customer: q.customer(), ExternalID: q.ExternalID, Reason: q.Reason, Reversed: q.Reversed, Returned: returned,
+	}, err
 }
 
 func mountPaymentReturns(router *web.Router, api *web.API) {
@@ -107,7 +115,8 @@ func mountPaymentReturns(router *web.Router, api *web.API) {
 	serve(s.create(ofPayment, "Record a chargeback or a bounced payment"), viewReturn,
 		withID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (sales.ReturnDetail, error) {
 			return service.ReturnPayment(c.Ctx(), c.Order, id, trade.ReturnOrder{
-				ExternalID: body.ExternalID, Amount: body.Amount, Fee: body.Fee, Reason: body.Reason, ReturnedAt: body.ReturnedAt, Notes: body.notes(),
+				ExternalID: body.ExternalID, Amount: body.Amount, Fee: body.Fee, Reason: body.Reason,
+				ReturnedAt: body.ReturnedAt, Notes: body.notes(),
 			})
 		}))
 
@@ -128,6 +137,8 @@ func mountPaymentReturns(router *web.Router, api *web.API) {
 
 	serve(s.post(returns+"/:id/reverse", "Reverse a return: the chargeback was won").rehearsable(), viewReturn,
 		withID("return", func(c *web.Call, id domain.ID, body returnReversalBody) (sales.ReturnDetail, error) {
-			return service.ReverseReturn(c.Ctx(), c.Order, id, trade.ReturnReversal{At: body.ReversedAt, FeeReturned: body.FeeReturned})
+			return service.ReverseReturn(c.Ctx(), c.Order, id, trade.ReturnReversal{
+				At: body.ReversedAt, FeeReturned: body.FeeReturned,
+			})
 		}))
 }

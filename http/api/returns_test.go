@@ -31,14 +31,16 @@ func (s shop) another(t *testing.T) shop {
 
 // bill makes an invoice of one line, and gives its path.
 func (s shop) bill(id string, price, tax int) string {
-	return "B/invoices/" + s.Post("B/invoices", `{"external_id": %q, "customer_external_id": "ada", "sent_at": "2026-03-01T12:00:00Z",
+	return "B/invoices/" +
+		s.Post("B/invoices", `{"external_id": %q, "customer_external_id": "ada", "sent_at": "2026-03-01T12:00:00Z",
 		"line_items": [{"external_id": "%[1]s-line", "product": "Lamp", "unit_price": %d, "sales_taxes": [{"amount": %d}]}]}`, id, price, tax).ID()
 }
 
 // pay pays an invoice by card, and gives the payment's path.
 func (s shop) pay(invoice, id string, amount int) string {
 	return "B/invoices/payments/" + s.Post(invoice+"/payment",
-		`{"external_id": %q, "amount": %d, "method": "CREDIT_CARD", "paid_at": "2026-03-02T12:00:00Z"}`, id, amount).ID()
+		`{"external_id": %q, "amount": %d, "method": "CREDIT_CARD", "paid_at": "2026-03-02T12:00:00Z"}`,
+		id, amount).ID()
 }
 
 func (s shop) sell(id string, price int) (invoice, payment string) {
@@ -52,7 +54,8 @@ func ofPayment(id string) string { return fmt.Sprintf(`"invoice_payment_external
 const ofStoreCredit = `"customer_external_id": "ada", "source": "STORE_CREDIT"`
 
 func paidBy(method, status string, amount int) string {
-	return fmt.Sprintf(`{"refunded_amount": %d, "method": %q, "status": %q, "completed_at": "2026-03-05T12:00:00Z"}`, amount, method, status)
+	return fmt.Sprintf(`{"refunded_amount": %d, "method": %q, "status": %q, "completed_at": "2026-03-05T12:00:00Z"}`,
+		amount, method, status)
 }
 
 func giveBack(target string, amount int, payments string) string {
@@ -68,7 +71,8 @@ func (s shop) refund(target string, amount int, payments string) string {
 // refundsAtMost requires that a target can be refunded by an amount, and by no more.
 func (s shop) refundsAtMost(target string, most int) {
 	s.t.Helper()
-	refusal := s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(target, most+1, "")).Names("RefundExceedsRefundable", "allocations[0].total_amount")
+	refusal := s.Refused(422, "POST B/invoices/refunds", "%s", giveBack(target, most+1, "")).
+		Names("RefundExceedsRefundable", "allocations[0].total_amount")
 	require.EqualValues(s.t, most, refusal.Figure("refundable"))
 	if most > 0 {
 		s.Post("B/invoices/refunds?dry_run=true", "%s", giveBack(target, most, ""))
@@ -87,8 +91,11 @@ func TestChargebackLowersTheCapUntilItIsWon(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		invoice, payment := s.sell("sale", 10000)
 		back := s.chargeBack(payment, 6000).Has("data.paid_twice_amount", "0").Has("data.holds", "[]")
-		s.Get(invoice).Has("data.outstanding_balance", "6000").Has("data.returned_amount", "6000").Has("data.status", `"PARTIALLY_PAID"`)
-		for _, target := range []string{ofSale("sale"), ofPayment("sale"), `"invoice_line_item_external_id": "sale-line"`} {
+		s.Get(invoice).Has("data.outstanding_balance", "6000").Has("data.returned_amount", "6000").
+			Has("data.status", `"PARTIALLY_PAID"`)
+		for _, target := range []string{
+			ofSale("sale"), ofPayment("sale"), `"invoice_line_item_external_id": "sale-line"`,
+		} {
 			s.refundsAtMost(target, 4000)
 		}
 		s.refund(ofSale("sale"), 4000, paidBy("CREDIT_CARD", "COMPLETED", 4000))
@@ -102,7 +109,8 @@ func TestChargebackLowersTheCapUntilItIsWon(t *testing.T) {
 		s.refund(ofSale("sale"), 6000, paidBy("CREDIT_CARD", "COMPLETED", 6000))
 		s.HasBalances(balances{"SALES": -10000, "CUSTOMER_REFUNDS": 10000})
 		s.Get("B/ledger/entries?source_id="+back.ID()).
-			Has("data.#.entry_type", `["PAYMENT_RETURN", "REVERSAL"]`).Has("data.#.date", `["2026-03-10", "2026-03-20"]`)
+			Has("data.#.entry_type", `["PAYMENT_RETURN", "REVERSAL"]`).
+			Has("data.#.date", `["2026-03-10", "2026-03-20"]`)
 		s.Refused(422, "POST "+returnPath(back)+"/reverse", "").Names("ReturnAlreadyReversed", "")
 	})
 }
@@ -111,7 +119,8 @@ func TestChargebackOfACardChargeBindsEveryAPI(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		marketplace := "/v1/marketplaces/" + s.Business.String()
 		transaction := s.Post("/transactions", `{"amount": 10000, "currency": "USD", "intent": "capture"}`)
-		debit := s.Post(marketplace+"/debits", `{"account_uri": %q, "amount": 10000}`, s.Post(marketplace+"/accounts", "").Text("uri"))
+		debit := s.Post(marketplace+"/debits", `{"account_uri": %q, "amount": 10000}`,
+			s.Post(marketplace+"/accounts", "").Text("uri"))
 		for _, charge := range []struct{ id, refunds, body string }{
 			{transaction.Text("id"), "/transactions/" + transaction.Text("id") + "/refunds", `{"amount": %d}`},
 			{debit.Text("id"), marketplace + "/refunds", `{"debit_uri": "` + debit.Text("uri") + `", "amount": %d}`},
@@ -150,7 +159,8 @@ func TestReturnIsRecordedOnceAndListed(t *testing.T) {
 		require.Equal(t, made.ID(), keyed.Post(other+"/returns", chargebackJSON, 200).ID())
 
 		s.Get("B/invoices/payments/returns").Has("data.#.amount", "[100, 200]")
-		s.Get("B/invoices/payments/returns?reason=CHARGEBACK&reversed=false&start_date=2026-03-10&sort_by=date").Has("data.#.amount", "[200]")
+		s.Get("B/invoices/payments/returns?reason=CHARGEBACK&reversed=false&start_date=2026-03-10&sort_by=date").
+			Has("data.#.amount", "[200]")
 		s.Get(payment+"/returns").Has("data.#.amount", "[100]")
 		require.Equal(t, first.Body, s.Get(returnPath(first)).Body)
 		s.another(t).Refused(404, "GET "+returnPath(first), "")
@@ -165,16 +175,29 @@ func TestReturnRefusals(t *testing.T) {
 			status      int
 			code, field string
 		}{
-			`"amount": 4001, "reason": "BOUNCED", "returned_at": "2026-03-10T12:00:00Z"`:         {422, "ReturnExceedsPayment", "amount"},
-			`"amount": 0, "reason": "BOUNCED", "returned_at": "2026-03-10T12:00:00Z"`:            {400, "SpecifiedBadRequest", "amount"},
-			`"amount": 1, "fee": -1, "reason": "BOUNCED", "returned_at": "2026-03-10T12:00:00Z"`: {400, "SpecifiedBadRequest", "fee"},
-			`"amount": 1, "reason": "LOST", "returned_at": "2026-03-10T12:00:00Z"`:               {400, "SpecifiedBadRequest", "reason"},
-			`"amount": 1, "reason": "BOUNCED"`:                                                   {400, "SpecifiedBadRequest", "returned_at"},
-			`"amount": 1, "reason": "BOUNCED", "returned_at": "2026-04-03T12:00:00Z"`:            {422, "ReceivedInFuture", "returned_at"},
+			`"amount": 4001, "reason": "BOUNCED", "returned_at": "2026-03-10T12:00:00Z"`: {
+				422, "ReturnExceedsPayment", "amount",
+			},
+			`"amount": 0, "reason": "BOUNCED", "returned_at": "2026-03-10T12:00:00Z"`: {
+				400, "SpecifiedBadRequest", "amount",
+			},
+			`"amount": 1, "fee": -1, "reason": "BOUNCED", "returned_at": "2026-03-10T12:00:00Z"`: {
+				400, "SpecifiedBadRequest", "fee",
+			},
+			`"amount": 1, "reason": "LOST", "returned_at": "2026-03-10T12:00:00Z"`: {
+				400, "SpecifiedBadRequest", "reason",
+			},
+			`"amount": 1, "reason": "BOUNCED"`: {
+				400, "SpecifiedBadRequest", "returned_at",
+			},
+			`"amount": 1, "reason": "BOUNCED", "returned_at": "2026-04-03T12:00:00Z"`: {
+				422, "ReceivedInFuture", "returned_at",
+			},
 		} {
 			s.Refused(want.status, "POST "+payment+"/returns", "{%s}", body).Names(want.code, want.field)
 		}
-		s.Refused(422, "POST "+returnPath(back)+"/reverse", `{"reversed_at": "2026-05-01T12:00:00Z"}`).Names("ReceivedInFuture", "reversed_at")
+		s.Refused(422, "POST "+returnPath(back)+"/reverse", `{"reversed_at": "2026-05-01T12:00:00Z"}`).
+			Names("ReceivedInFuture", "reversed_at")
 		s.As("reader").Refused(403, "POST "+payment+"/returns", chargebackJSON, 1)
 
 		_, deleted := s.sell("mistake", 100)
@@ -188,8 +211,12 @@ func TestWonChargebackKeepsItsFeeUnlessThatCameBackToo(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, payment := s.sell("sale", 10000)
 		for _, feeReturned := range []bool{true, false} {
-			back := s.Post(payment+"/returns", `{"amount": 10000, "fee": 1500, "reason": "CHARGEBACK", "returned_at": "2026-03-10T12:00:00Z"}`)
-			s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000, "PROCESSING_FEES": 1500, "PAYMENT_PROCESSOR_CLEARING": -1500})
+			back := s.Post(payment+"/returns",
+				`{"amount": 10000, "fee": 1500, "reason": "CHARGEBACK", "returned_at": "2026-03-10T12:00:00Z"}`)
+			s.HasBalances(balances{
+				"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000, "PROCESSING_FEES": 1500,
+				"PAYMENT_PROCESSOR_CLEARING": -1500,
+			})
 			s.Post(returnPath(back)+"/reverse", `{"fee_returned": %t}`, feeReturned)
 		}
 		s.HasBalances(balances{"SALES": -10000, "PROCESSING_FEES": 1500, "PAYMENT_PROCESSOR_CLEARING": 8500})
@@ -231,7 +258,8 @@ func TestUndoneRefundOfAPaymentRecoversTheWriteOff(t *testing.T) {
 func TestReturnOfASpreadPaymentTakesTheLastInvoiceWithRoomFirst(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		first, second := s.bill("first", 5000, 0), s.bill("second", 5000, 0)
-		payment := "B/invoices/payments/" + s.Post("B/invoices/payments", `{"amount": 10000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
+		payment := "B/invoices/payments/" +
+			s.Post("B/invoices/payments", `{"amount": 10000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
 			"invoice_payments": [{"invoice_external_id": "first", "amount": 5000}, {"invoice_external_id": "second", "amount": 5000}]}`).ID()
 		s.refund(ofSale("second"), 4000, paidBy("CASH", "COMPLETED", 4000))
 		s.chargeBack(payment, 3000).Has("data.allocations.#.amount", "[1000, 2000]").Has("data.paid_twice_amount", "0")
@@ -245,7 +273,8 @@ func TestReturnOfASpreadPaymentTakesTheLastInvoiceWithRoomFirst(t *testing.T) {
 func TestASpreadPaymentIsCappedAsAWhole(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		first, _ := s.bill("first", 5000, 0), s.bill("second", 5000, 0)
-		payment := "B/invoices/payments/" + s.Post("B/invoices/payments", `{"external_id": "both", "amount": 10000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
+		payment := "B/invoices/payments/" + s.Post("B/invoices/payments",
+			`{"external_id": "both", "amount": 10000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z",
 			"invoice_payments": [{"invoice_external_id": "first", "amount": 5000}, {"invoice_external_id": "second", "amount": 5000}]}`).ID()
 		s.refund(ofPayment("both"), 5000, paidBy("CASH", "COMPLETED", 5000))
 		unsent := s.refund(ofSale("first"), 5000, "")
@@ -267,10 +296,12 @@ func TestConcurrentChargebackAndRefundsGiveNothingBackUnnoticed(t *testing.T) {
 					back = s.Send("POST", payment+"/returns", fmt.Sprintf(chargebackJSON, 6000))
 					return
 				}
-				s.Send("POST", "B/invoices/refunds", giveBack(ofSale("sale"), 1000, paidBy("CASH", []string{"COMPLETED", "PENDING"}[i%2], 1000)))
+				s.Send("POST", "B/invoices/refunds",
+					giveBack(ofSale("sale"), 1000, paidBy("CASH", []string{"COMPLETED", "PENDING"}[i%2], 1000)))
 			})
 		}
 		group.Wait()
-		require.Equal(t, 4000+back.Int("data.held_amount")+back.Int("data.paid_twice_amount"), s.Get(invoice).Int("data.refunded_amount"))
+		require.Equal(t, 4000+back.Int("data.held_amount")+back.Int("data.paid_twice_amount"), s.Get(invoice).
+			Int("data.refunded_amount"))
 	})
 }

@@ -17,7 +17,8 @@ const (
 
 // invoice posts an invoice of 2 March.
 func invoice(c *server, name, lines, more string) servertest.Reply {
-	return c.Post(invoices, `{"external_id": %q, "customer_external_id": "customer", "sent_at": "2026-03-02T12:00:00Z", %s "line_items": [%s]}`, name, more, lines)
+	return c.Post(invoices,
+		`{"external_id": %q, "customer_external_id": "customer", "sent_at": "2026-03-02T12:00:00Z", %s "line_items": [%s]}`, name, more, lines)
 }
 
 // paid is an invoice's inline payment by card, named after the invoice.
@@ -27,7 +28,8 @@ func paid(name string, amount int) string {
 
 // paidInvoice posts an invoice of one line with no tax, and pays it.
 func paidInvoice(c *server, name string, amount int) servertest.Reply {
-	return invoice(c, name, fmt.Sprintf(`{"external_id": "%s-line", "unit_price": %d}`, name, amount), paid(name, amount))
+	return invoice(c, name, fmt.Sprintf(`{"external_id": "%s-line", "unit_price": %d}`, name, amount),
+		paid(name, amount))
 }
 
 // simple is the body of a simple refund of a target.
@@ -36,7 +38,8 @@ func simple(target string) string { return `{` + paidOn + `, "method": "CREDIT_C
 // itemized is the body of a refund with one allocation.
 func itemized(target string, amount int, payments ...string) string {
 	return fmt.Sprintf(`{%s, "refunded_amount": %d, "payments": [%s],
-		"allocations": [{%s, "total_amount": %[2]d, "line_items": [{"amount": %[2]d}]}]}`, paidOn, amount, strings.Join(payments, ","), target)
+		"allocations": [{%s, "total_amount": %[2]d, "line_items": [{"amount": %[2]d}]}]}`,
+		paidOn, amount, strings.Join(payments, ","), target)
 }
 
 func payment(method string, amount int) string {

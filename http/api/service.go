@@ -21,14 +21,16 @@ func mountService(router *web.Router, api *web.API) {
 	web.Handle(api, public("/healthz", "See that the process is up"), func(*web.Call, web.None) (healthView, error) {
 		return healthView{"ok"}, nil
 	})
-	web.Handle(api, public("/readyz", "See that writes can be made"), func(c *web.Call, _ web.None) (healthView, error) {
-		ctx, cancel := context.WithTimeout(c.Ctx(), readyTimeout)
-		defer cancel()
-		return healthView{"ok"}, router.Writer.DB().CheckWritable(ctx)
-	})
+	web.Handle(api, public("/readyz", "See that writes can be made"),
+		func(c *web.Call, _ web.None) (healthView, error) {
+			ctx, cancel := context.WithTimeout(c.Ctx(), readyTimeout)
+			defer cancel()
+			return healthView{"ok"}, router.Writer.DB().CheckWritable(ctx)
+		})
 	document := sync.OnceValues(router.OpenAPI)
-	web.Handle(api, public("/openapi.json", "Get this description of the APIs"), func(*web.Call, web.None) (web.RawJSON, error) {
-		text, err := document()
-		return web.RawJSON(text), err
-	})
+	web.Handle(api, public("/openapi.json", "Get this description of the APIs"),
+		func(*web.Call, web.None) (web.RawJSON, error) {
+			text, err := document()
+			return web.RawJSON(text), err
+		})
 }

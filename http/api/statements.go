@@ -51,7 +51,9 @@ type statementQuery struct {
 
 func (q statementQuery) upload(name string, data []byte) bank.Upload {
 	return bank.Upload{
-		Name: cmp.Or(q.FileName, name), Data: data, Account: q.Account, Closing: bank.Closing{ClosingBalance: q.ClosingBalance, ClosingDate: q.ClosingDate},
+		Name: cmp.Or(q.FileName, name), Data: data, Account: q.Account, Closing: bank.Closing{
+			ClosingBalance: q.ClosingBalance, ClosingDate: q.ClosingDate,
+		},
 		Layout: statement.Layout{
 			Settings: table.Settings{
 				Sheet: q.Sheet, Separator: q.Separator, Encoding: q.Encoding, HeaderLine: q.HeaderLine,
@@ -59,9 +61,11 @@ func (q statementQuery) upload(name string, data []byte) bank.Upload {
 			},
 			PositiveIsOut: q.PositiveIsOut, Meanings: q.Meanings,
 			Columns: statement.Columns{
-				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction, Balance: q.Balance,
-				Currency: q.Currency, Account: q.OwnAccount, Status: q.Status, Reference: q.Reference, ChequeNumber: q.ChequeNumber,
-				EndToEndID: q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description,
+				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction,
+				Balance:  q.Balance,
+				Currency: q.Currency, Account: q.OwnAccount, Status: q.Status, Reference: q.Reference,
+				ChequeNumber: q.ChequeNumber,
+				EndToEndID:   q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description,
 				Fee: q.Fee,
 			},
 		},
@@ -124,7 +128,8 @@ func (f feedBody) lines(account banking.BankAccount) ([]banking.BankTransaction,
 	lines, last := make([]banking.BankTransaction, len(f.Transactions)), f.Transactions[0]
 	for i, given := range f.Transactions {
 		if cmp.Or(given.CurrencyCode, account.Currency) != account.Currency {
-			return nil, bank.Closing{}, domain.Refuse(domain.CodeMixedCurrency, "the bank account is in %s", account.Currency).
+			return nil, bank.Closing{}, domain.Refuse(domain.CodeMixedCurrency, "the bank account is in %s",
+				account.Currency).
 				On(domain.Item("transactions", i) + ".currency_code")
 		}
 		lines[i] = banking.BankTransaction{
@@ -189,16 +194,22 @@ type previewLineView struct {
 }
 
 func viewStatementLine(t banking.BankTransaction) statementLineView {
-	return statementLineView{t.SourceLine, web.OrNull(t.ExternalID), t.Date, t.Amount, web.OrNull(t.Reference), web.OrNull(t.Description), web.OrNull(t.Counterparty)}
+	return statementLineView{
+		t.SourceLine, web.OrNull(t.ExternalID), t.Date, t.Amount, web.OrNull(t.Reference), web.OrNull(t.Description),
+		web.OrNull(t.Counterparty),
+	}
 }
 
 func viewSkippedLine(l banking.SkippedLine) skippedLineView {
-	return skippedLineView{"Skipped_Line", l.ID, viewStatementLine(l.BankTransaction), l.LineID, web.OrNull(l.ForcedLineID)}
+	return skippedLineView{
+		"Skipped_Line", l.ID, viewStatementLine(l.BankTransaction), l.LineID, web.OrNull(l.ForcedLineID),
+	}
 }
 
 func viewStatement(i banking.BankImport) statementView {
 	view := statementView{
-		Type: "Bank_Statement", ID: web.OrNull(i.ID), BankAccountID: i.BankAccountID, Status: i.Status, Imported: i.Imported, Skipped: i.Skipped,
+		Type: "Bank_Statement", ID: web.OrNull(i.ID), BankAccountID: i.BankAccountID, Status: i.Status,
+		Imported: i.Imported, Skipped: i.Skipped,
 		FileName: web.OrNull(i.FileName), Format: i.Format, Layout: web.RawJSON(i.Layout), Currency: i.Currency,
 		FirstDate: web.OrNull(i.FirstDate), LastDate: web.OrNull(i.LastDate), ClosingDate: web.OrNull(i.ClosingDate),
 		Warnings:  web.Map(i.Warnings, func(w banking.ImportWarning) warningView { return warningView(w) }),
@@ -234,7 +245,8 @@ func mountStatements(s section, banks *bank.Service) {
 		view.SkippedLines = web.Map(skipped.Items, viewSkippedLine)
 		return view, err
 	}
-	serve(s.create(bankAccounts+"/:id/statements", "Import a statement file, or with dry_run preview it").takingFile(), asIs,
+	serve(s.create(bankAccounts+"/:id/statements", "Import a statement file, or with dry_run preview it").takingFile(),
+		asIs,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in statementQuery) (statementView, error) {
 			name, data, err := readUpload(c)
 			if err != nil {
@@ -265,9 +277,10 @@ func mountStatements(s section, banks *bank.Service) {
 		pagedWithID(aBankAccount, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.BankImport], error) {
 			return banks.Statements(c.Ctx(), c.Business, id, page)
 		}))
-	serve(s.get(statements, "Get an import"), viewStatement, withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
-		return banks.Statement(c.Ctx(), c.Business, id)
-	}))
+	serve(s.get(statements, "Get an import"), viewStatement,
+		withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
+			return banks.Statement(c.Ctx(), c.Business, id)
+		}))
 	serve(s.delete(statements, "Withdraw an import whose lines are unmatched"), viewStatement,
 		withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
 			return banks.Withdraw(c.Ctx(), c.Order, id)
@@ -283,7 +296,9 @@ func mountStatements(s section, banks *bank.Service) {
 }
 
 // pagedWithID is withID for a list that has no filters.
-func pagedWithID[T any](what string, handler func(*web.Call, domain.ID, db.Page) (T, error)) func(*web.Call, paging, db.Page) (T, error) {
+func pagedWithID[T any](
+	what string, handler func(*web.Call, domain.ID, db.Page) (T, error),
+) func(*web.Call, paging, db.Page) (T, error) {
 	return func(c *web.Call, _ paging, page db.Page) (T, error) {
 		return withID(what, handler)(c, page)
 	}

@@ -23,9 +23,12 @@ func (b banked) hasLines(descriptions string) {
 func TestOverlappingStatementsAddOnlyNewLines(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		const twin = "2026-03-02,-4.50,Coffee"
-		b.Unchanged(func() { b.Post(b.account+"/statements?dry_run=true", "%s", csvOf(twin, twin)).Has(counts, "[2, 0]") })
+		b.Unchanged(func() {
+			b.Post(b.account+"/statements?dry_run=true", "%s", csvOf(twin, twin)).Has(counts, "[2, 0]")
+		})
 		first := b.statement("2026-03-01,10.00,Deposit", twin, twin).Has(counts, "[3, 0]")
-		second := b.statement(twin, twin, twin, "2026-03-03,-1.00,Fee").Has(counts, "[2, 2]").Has("data.skipped_lines.#.line", "[2, 3]")
+		second := b.statement(twin, twin, twin, "2026-03-03,-1.00,Fee").Has(counts, "[2, 2]").
+			Has("data.skipped_lines.#.line", "[2, 3]")
 		b.hasLines(`["Deposit", "Coffee", "Coffee", "Coffee", "Fee"]`)
 		b.HasBalances(balances{})
 
@@ -38,7 +41,8 @@ func TestOverlappingStatementsAddOnlyNewLines(t *testing.T) {
 		// The second import holds one line of the first, which lives on.
 		b.Delete("B/bank-statements/"+first.ID()).Has("data.status", `"WITHDRAWN"`)
 		b.hasLines(`["Coffee", "Coffee", "Coffee", "Fee"]`)
-		fee := "B/bank-transactions/" + b.Get("B/bank-transactions?q=fee&amount_max=100&direction=OUTFLOW&start_date=2026-03-03").Text("data.0.id")
+		fee := "B/bank-transactions/" +
+			b.Get("B/bank-transactions?q=fee&amount_max=100&direction=OUTFLOW&start_date=2026-03-03").Text("data.0.id")
 		b.Put(fee+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
 		b.Get("B/bank-transactions?status=BOOKED").Has("data.#.description", `["Fee"]`)
 		b.Refused(422, "DELETE B/bank-statements/"+second.ID(), "").Names("ImportHasMatches", "")
@@ -51,11 +55,13 @@ func TestOverlappingStatementsAddOnlyNewLines(t *testing.T) {
 }
 
 func ofxOf(account, currency string, ids ...string) string {
-	text := "OFXHEADER:100\n\n<OFX><BANKMSGSRSV1><STMTTRNRS><STMTRS><CURDEF>" + currency + "<BANKACCTFROM><ACCTID>" + account + "</BANKACCTFROM><BANKTRANLIST>"
+	text := "OFXHEADER:100\n\n<OFX><BANKMSGSRSV1><STMTTRNRS><STMTRS><CURDEF>" + currency + "<BANKACCTFROM><ACCTID>" +
+		account + "</BANKACCTFROM><BANKTRANLIST>"
 	for _, id := range ids {
 		text += "<STMTTRN><TRNTYPE>DEBIT<DTPOSTED>20260302<TRNAMT>-4.50<FITID>" + id + "<NAME>Coffee</STMTTRN>"
 	}
-	return text + "</BANKTRANLIST><LEDGERBAL><BALAMT>-9.00<DTASOF>20260302</LEDGERBAL></STMTRS></STMTTRNRS></BANKMSGSRSV1></OFX>"
+	return text +
+		"</BANKTRANLIST><LEDGERBAL><BALAMT>-9.00<DTASOF>20260302</LEDGERBAL></STMTRS></STMTTRNRS></BANKMSGSRSV1></OFX>"
 }
 
 func TestAStatementIsReadWholeAndOnlyForItsAccount(t *testing.T) {
@@ -63,10 +69,12 @@ func TestAStatementIsReadWholeAndOnlyForItsAccount(t *testing.T) {
 		statements := b.account + "/statements"
 		b.Refused(422, "POST "+statements, "%s", ofxOf("99990000", "USD", "1")).Names("StatementForAnotherAccount", "")
 		b.Refused(422, "POST "+statements, "%s", ofxOf("12345678", "EUR", "1")).Names("MixedCurrencies", "")
-		require.Contains(t, b.Refused(400, "POST "+statements, "%s", csvOf("2026-03-01,1.00,A", "2026-03-02,12x.50,B", "2026-03-03,1.00,C")).Body, "line 3")
+		require.Contains(t, b.Refused(400, "POST "+statements, "%s",
+			csvOf("2026-03-01,1.00,A", "2026-03-02,12x.50,B", "2026-03-03,1.00,C")).Body, "line 3")
 		b.Refused(400, "POST "+statements, "")
 
-		b.Post(statements, "%s", ofxOf("12345678", "USD", "same", "same")).Has(counts, "[2, 0]").Has("data.closing_balance", "-900")
+		b.Post(statements, "%s", ofxOf("12345678", "USD", "same", "same")).Has(counts, "[2, 0]").
+			Has("data.closing_balance", "-900")
 		var form bytes.Buffer
 		writer := multipart.NewWriter(&form)
 		part, err := writer.CreateFormFile("file", "march.qfx")
@@ -74,12 +82,14 @@ func TestAStatementIsReadWholeAndOnlyForItsAccount(t *testing.T) {
 		_, err = io.WriteString(part, ofxOf("12345678", "USD", "new-1", "new-2"))
 		require.NoError(t, err)
 		require.NoError(t, writer.Close())
-		b.With("Content-Type", writer.FormDataContentType()).Post(statements, "%s", &form).Has(counts, "[0, 2]").Has("data.file_name", `"march.qfx"`)
+		b.With("Content-Type", writer.FormDataContentType()).Post(statements, "%s", &form).Has(counts, "[0, 2]").
+			Has("data.file_name", `"march.qfx"`)
 
 		require.Contains(t, b.Refused(400, "POST "+statements, "%s", csvOf("01/02/2026,-1.00,A")).Body, "date_order")
 		b.Post(statements+"?date_order=dmy", "%s", csvOf("01/02/2026,-1.00,A"))
 		b.statement("02/03/2026,-2.00,B").Has("data.first_date", `"2026-03-02"`)
-		b.Post(statements, "Date,Amount,Balance\n2026-03-20,-1.00,9.00\n2026-03-21,-1.00,8.00\n2026-03-22,-1.00,5.00\n").
+		b.Post(statements,
+			"Date,Amount,Balance\n2026-03-20,-1.00,9.00\n2026-03-21,-1.00,8.00\n2026-03-22,-1.00,5.00\n").
 			Has("data.warnings.#.[code,stated,computed]", `[["BALANCE_GAP", 500, 700]]`)
 	})
 }
@@ -112,7 +122,8 @@ func TestFedTransactionsRepeatOnlyByExternalID(t *testing.T) {
 		b.Post(b.account+"/transactions", feed, 450).Has(counts, "[2, 0]")
 		b.Post(b.account+"/transactions", feed, 450).Has(counts, "[1, 1]")
 		b.Refused(409, "POST "+b.account+"/transactions", feed, 451)
-		b.Get("B/bank-transactions").Has("data.#.[direction,amount]", `[["DEBIT", 450], ["DEBIT", 450], ["DEBIT", 450]]`)
+		b.Get("B/bank-transactions").
+			Has("data.#.[direction,amount]", `[["DEBIT", 450], ["DEBIT", 450], ["DEBIT", 450]]`)
 	})
 }
 
@@ -125,7 +136,8 @@ func TestConcurrentLargeImportsAddEachLineOnce(t *testing.T) {
 		var group sync.WaitGroup
 		for range 2 {
 			group.Go(func() {
-				assert.Equal(t, http.StatusCreated, b.Send(http.MethodPost, b.account+"/statements", csvOf(rows...)).Status)
+				assert.Equal(t, http.StatusCreated,
+					b.Send(http.MethodPost, b.account+"/statements", csvOf(rows...)).Status)
 			})
 		}
 		group.Wait()
@@ -141,6 +153,7 @@ func TestLinesBeforeTheOpeningBalanceAreWarnedOf(t *testing.T) {
 		const codes = "data.warnings.#.code"
 		b.statement("2026-03-01,-1.00,A").Has(codes, "[]")
 		b.statement("2026-02-28,-1.00,B", "2026-03-02,-1.00,C").Has(codes, `["BEFORE_OPENING"]`)
-		b.Post(b.account+"/transactions", `{"transactions": [{"date": "2026-02-27", "amount": -100}]}`).Has(codes, `["BEFORE_OPENING"]`)
+		b.Post(b.account+"/transactions", `{"transactions": [{"date": "2026-02-27", "amount": -100}]}`).
+			Has(codes, `["BEFORE_OPENING"]`)
 	})
 }

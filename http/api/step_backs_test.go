@@ -18,10 +18,12 @@ func idIn(path string) string { return path[strings.LastIndex(path, "/")+1:] }
 // confirmsStopped reconciles, and confirms the stopped payment that is offered for the one line.
 func (b banked) confirmsStopped() {
 	b.t.Helper()
-	line := b.reconciles(0, 1, 0).Has("data.suggested_lines.0.reason.code", `"STOPPED_PAYMENT"`).Get("data.suggested_lines.0")
+	line := b.reconciles(0, 1, 0).Has("data.suggested_lines.0.reason.code", `"STOPPED_PAYMENT"`).
+		Get("data.suggested_lines.0")
 	for _, suggestion := range line.Get("suggested_matches").Array() {
 		if strings.Contains(suggestion.Get("reasons").Raw, "STOPPED_PAYMENT") {
-			b.Put("B/bank-transactions/"+line.Get("id").String()+"/match", `{"match_id": %q}`, suggestion.Get("id").String())
+			b.Put("B/bank-transactions/"+line.Get("id").String()+"/match", `{"match_id": %q}`,
+				suggestion.Get("id").String())
 			return
 		}
 	}
@@ -72,13 +74,15 @@ func TestAStoppedChequeThatIsPaidTakesThePlaceOfItsReplacement(t *testing.T) {
 		b.Post(cheque.payment+"/transitions", stop)
 		replacement := b.Post(cheque.refund+"/payments", "%s", paidBy("CHECK", "PENDING", 5000)).ID()
 		line := b.line("2026-03-20,-50.00,CHECK 1001")
-		refusal := b.Refused(422, "POST "+transitionsOf(replacement), `{"status": "SUBMITTED"}`).Names(mayBePaid, "status")
+		refusal := b.Refused(422, "POST "+transitionsOf(replacement), `{"status": "SUBMITTED"}`).
+			Names(mayBePaid, "status")
 		require.Contains(t, refusal.Body, idIn(line))
 		b.Get(cheque.refund).Has("data.stopped_by.#.code", "[%q]", mayBePaid)
 		b.send(700, `"method": "CASH"`)
 
 		b.confirmsStopped()
-		b.Get(cheque.refund).Has("data.[status,payments.#.status,stopped_by]", `["PAID", ["COMPLETED", "CANCELLED"], []]`)
+		b.Get(cheque.refund).
+			Has("data.[status,payments.#.status,stopped_by]", `["PAID", ["COMPLETED", "CANCELLED"], []]`)
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5700, "CASH": -700, "Checking": -5000})
 		b.tiesEveryDay()
 
@@ -98,7 +102,8 @@ func TestWhatAStoppedChequePaysTwiceIsDueFromItsPayee(t *testing.T) {
 		b.confirmsStopped()
 		b.Get(cheque.refund).Has("data.[status,payments.#.paid_twice_amount]", `["PAID", [3000, 0]]`)
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "CASH": -3000, "Checking": -5000, "DUE_FROM_PAYEES": 3000})
-		b.Get("B/reports/refunds?start_date=2026-03-01&end_date=2026-03-31").Has("data.refunds.#.[paid,fees]", "[[5000, 0]]")
+		b.Get("B/reports/refunds?start_date=2026-03-01&end_date=2026-03-31").
+			Has("data.refunds.#.[paid,fees]", "[[5000, 0]]")
 		b.Get("B/reports/refund-liability?start_date=2026-03-01").Has("data.[paid,returned]", "[10000, 5000]")
 		b.tiesEveryDay()
 	})
@@ -126,9 +131,12 @@ func TestAHoldersStoppedChequeThatIsPaidIsGrantedAgainWithinItsCap(t *testing.T)
 		}{
 			"nothing":               {func(banked) {}, balances{}},
 			"an unsent replacement": {func(b banked) { b.Post(graceRoute+"/refunds", byCheque, "again") }, balances{}},
-			"an unclaimed move":     {func(b banked) { b.Post("B/unclaimed", `{"credit_account_token": "grace"}`) }, balances{}},
+			"an unclaimed move": {
+				func(b banked) { b.Post("B/unclaimed", `{"credit_account_token": "grace"}`) }, balances{},
+			},
 			"a fee": {func(b banked) {
-				b.Post(graceRoute+"/fees", `{"type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": 35, "currency_code": "USD"}`)
+				b.Post(graceRoute+"/fees",
+					`{"type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": 35, "currency_code": "USD"}`)
 			}, balances{"FEE_INCOME": -3500, "DUE_FROM_PAYEES": 3500}},
 			"a sent replacement": {func(b banked) {
 				b.Post(graceRoute+"/refunds", byCheque, "again")
@@ -172,7 +180,8 @@ func TestADeletedRefundThatIsPaidIsGrantedAgain(t *testing.T) {
 		b.refund(ofSale("sale"), 2700, paidBy("CASH", "COMPLETED", 2700))
 		unsent := b.refund(ofSale("sale"), 5400, paidBy("ACH", "PENDING", 5400))
 		b.line("2026-03-20,-108.00,Cheque")
-		b.Refused(422, "POST "+b.paymentOf(unsent, 0)+"/transitions", `{"status": "SUBMITTED"}`).Names(mayBePaid, "status")
+		b.Refused(422, "POST "+b.paymentOf(unsent, 0)+"/transitions", `{"status": "SUBMITTED"}`).
+			Names(mayBePaid, "status")
 
 		b.confirmsStopped()
 		b.Get(unsent).Has("data.status", `"CANCELLED"`)
@@ -191,7 +200,8 @@ func TestAnUndoneMatchStepsItsPaymentBackBehindAClosedGate(t *testing.T) {
 		b.Delete(line + "/match")
 		b.Get(own.payment).Has("data.[status,sent_at]", `["PENDING", null]`)
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 100, "REFUND_LIABILITIES": -100})
-		b.Refused(422, "POST B/ach-files", `{"refund_payment_ids": [%q]}`, own.paymentID).Names(mayBePaid, "refund_payment_ids[0]")
+		b.Refused(422, "POST B/ach-files", `{"refund_payment_ids": [%q]}`, own.paymentID).
+			Names(mayBePaid, "refund_payment_ids[0]")
 		b.Refused(422, "POST "+own.payment+"/confirm-unsent", "").Names("PaymentMayBePaid", "")
 
 		b.Put(line+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
@@ -218,7 +228,8 @@ func TestAWithdrawnLineOrAVoidedPayoutWaitsForAPerson(t *testing.T) {
 				b.Delete("B/bank-statements/" + statement)
 			},
 			"payout": func(payment string) {
-				b.Post("B/payouts/"+b.Post("B/payouts", `{"paid_out_amount": -100, "item_ids": [%q]}`, payment).ID()+"/void", "")
+				b.Post("B/payouts/"+b.Post("B/payouts", `{"paid_out_amount": -100, "item_ids": [%q]}`, payment).ID()+
+					"/void", "")
 			},
 		} {
 			t.Log(name)
@@ -238,7 +249,8 @@ func TestAnEditCannotLowerWhatIsInFlight(t *testing.T) {
 		refund := s.refund(ofSale("sale"), 10000, paidBy("CREDIT_CARD", "PROCESSING", 10000))
 		for _, edit := range []string{
 			`"payments": [` + paidBy("CREDIT_CARD", "PROCESSING", 1) + `]`,
-			`"payments": [` + paidBy("CREDIT_CARD", "PROCESSING", 1) + `], "allocations": [` + part(ofSale("sale"), 1) + `]`,
+			`"payments": [` + paidBy("CREDIT_CARD", "PROCESSING", 1) + `], "allocations": [` +
+				part(ofSale("sale"), 1) + `]`,
 			`"payments": [` + paidBy("CASH", "COMPLETED", 10000) + `]`,
 		} {
 			s.Refused(422, "PATCH "+refund, "{%s}", edit).Names("EditUndoesPayment", "payments")

@@ -25,8 +25,10 @@ type storeCreditChangeView struct {
 
 func viewStoreCreditChange(l store.LineDetail) storeCreditChangeView {
 	return storeCreditChangeView{
-		Type: "Store_Credit_Change", EntryID: l.Entry.ID, EntryType: l.Entry.Type, Source: viewSource(l.Entry), Date: l.Date,
-		EntryAt: l.Entry.EntryAt, Currency: l.Currency, Amount: -l.Amount, Balance: -l.Balance, Memo: web.OrNull(l.Entry.Memo),
+		Type: "Store_Credit_Change", EntryID: l.Entry.ID, EntryType: l.Entry.Type,
+		Source: viewSource(l.Entry), Date: l.Date,
+		EntryAt: l.Entry.EntryAt, Currency: l.Currency, Amount: -l.Amount, Balance: -l.Balance,
+		Memo: web.OrNull(l.Entry.Memo),
 	}
 }
 
@@ -38,7 +40,8 @@ type storeCreditQuery struct {
 func mountStoreCredit(router *web.Router, api *web.API) {
 	s, service := section{api, "Customers"}, sales.New(router.Writer)
 
-	list(s.get(book+"/customers/:id/store-credit", "List what raised and lowered a customer's store credit"), viewStoreCreditChange,
+	list(s.get(book+"/customers/:id/store-credit", "List what raised and lowered a customer's store credit"),
+		viewStoreCreditChange,
 		func(c *web.Call, query storeCreditQuery, page db.Page) (none db.Paged[store.LineDetail], _ error) {
 			id, err := c.ID("id", "customer")
 			if err != nil {

@@ -43,8 +43,10 @@ type unclaimedView struct {
 
 func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
 	view := unclaimedView{
-		Type: "Unclaimed_Move", ID: m.ID, ExternalID: web.OrNull(m.ExternalID), Source: m.Source, Status: "UNCLAIMED", PartyID: m.PartyID,
-		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt, ClaimedAt: web.OrNull(m.ClaimedAt),
+		Type: "Unclaimed_Move", ID: m.ID, ExternalID: web.OrNull(m.ExternalID), Source: m.Source, Status: "UNCLAIMED",
+		PartyID:  m.PartyID,
+		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt,
+		ClaimedAt: web.OrNull(m.ClaimedAt),
 		CreatedAt: m.CreatedAt, notesView: viewNotes(m.Identity, m.Notes),
 	}
 	if view.ClaimedAt != nil {
@@ -64,7 +66,8 @@ type unclaimedQuery struct {
 func (q unclaimedQuery) filter() (refunds.UnclaimedFilter, error) {
 	moved, err := q.span()
 	return refunds.UnclaimedFilter{
-		Source: q.Source, PartyID: q.PartyID, RefundID: q.RefundID, ExternalID: q.ExternalID, Claimed: q.Claimed, Moved: moved,
+		Source: q.Source, PartyID: q.PartyID, RefundID: q.RefundID, ExternalID: q.ExternalID,
+		Claimed: q.Claimed, Moved: moved,
 	}, err
 }
 
@@ -75,14 +78,18 @@ func mountUnclaimed(router *web.Router, api *web.API) {
 	serve(s.create(moves, "Move a credit balance, store credit or a refund to unclaimed property"), viewUnclaimed,
 		func(c *web.Call, body unclaimedBody) (trade.UnclaimedMove, error) {
 			debt := refunds.Debt{
-				CreditAccount: body.CreditAccount, Customer: domain.Ref{ID: body.CustomerID, ExternalID: body.CustomerExternalID}, Refund: body.RefundID,
+				CreditAccount: body.CreditAccount,
+				Customer:      domain.Ref{ID: body.CustomerID, ExternalID: body.CustomerExternalID},
+				Refund:        body.RefundID,
 			}
 			return service.MoveToUnclaimed(c.Ctx(), c.Order, debt, trade.UnclaimedOrder{
-				ExternalID: body.ExternalID, Amount: body.Amount, Currency: body.Currency, MovedAt: body.MovedAt, Notes: body.notes(),
+				ExternalID: body.ExternalID, Amount: body.Amount, Currency: body.Currency, MovedAt: body.MovedAt,
+				Notes: body.notes(),
 			})
 		})
 
-	list(s.get(moves, "List moves to unclaimed property"), viewUnclaimed, filtered(unclaimedQuery.filter, service.UnclaimedMoves))
+	list(s.get(moves, "List moves to unclaimed property"), viewUnclaimed,
+		filtered(unclaimedQuery.filter, service.UnclaimedMoves))
 	serve(s.get(moves+"/:id", "Get a move to unclaimed property"), viewUnclaimed, getByID(what, service.UnclaimedMove))
 
 	serve(s.post(moves+"/:id/claim", "Move unclaimed money back to where it was owed").rehearsable(), viewUnclaimed,

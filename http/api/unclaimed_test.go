@@ -15,7 +15,8 @@ func TestUnclaimedMoneyMovesOutAndBack(t *testing.T) {
 
 		var moves []string
 		for _, debt := range []string{
-			`"credit_account_token": "grace"`, `"customer_external_id": "ada", "amount": 1500`, fmt.Sprintf(`"refund_id": %q`, s.Get(refund).ID()),
+			`"credit_account_token": "grace"`, `"customer_external_id": "ada", "amount": 1500`,
+			fmt.Sprintf(`"refund_id": %q`, s.Get(refund).ID()),
 		} {
 			body := fmt.Sprintf(`{%s, "external_id": "move %d"}`, debt, len(moves))
 			s.Unchanged(func() {
@@ -25,11 +26,16 @@ func TestUnclaimedMoneyMovesOutAndBack(t *testing.T) {
 			s.Unchanged(func() { require.Equal(t, move.Body, s.Post("B/unclaimed", "%s", body).Body) })
 			moves = append(moves, "B/unclaimed/"+move.ID())
 		}
-		s.HasBalances(balances{"UNCLAIMED_PROPERTY": -27100, "CUSTOMER_CREDIT": -2500, "CUSTOMER_REFUNDS": 600, "OPENING_BALANCE_EQUITY": 29000})
-		s.Get("B/unclaimed?claimed=false").Has("data.#.source", `["CREDIT_BALANCE", "STORE_CREDIT", "REFUND"]`).Has("data.#.amount", "[25000, 1500, 600]")
+		s.HasBalances(balances{
+			"UNCLAIMED_PROPERTY": -27100, "CUSTOMER_CREDIT": -2500, "CUSTOMER_REFUNDS": 600,
+			"OPENING_BALANCE_EQUITY": 29000,
+		})
+		s.Get("B/unclaimed?claimed=false").Has("data.#.source", `["CREDIT_BALANCE", "STORE_CREDIT", "REFUND"]`).
+			Has("data.#.amount", "[25000, 1500, 600]")
 		s.Refused(422, "POST /credit/accounts/grace/refunds", holderRefundJSON, "0.01")
 		for request, body := range map[string]string{
-			"POST " + refund + "/payments": paidBy("CASH", "COMPLETED", 1), "PATCH " + refund: `{"memo": "x"}`, "DELETE " + refund: "",
+			"POST " + refund + "/payments": paidBy("CASH", "COMPLETED", 1), "PATCH " + refund: `{"memo": "x"}`,
+			"DELETE " + refund: "",
 			"POST B/unclaimed": fmt.Sprintf(`{"refund_id": %q}`, s.Get(refund).ID()),
 		} {
 			s.Refused(422, request, "%s", body).Names("RefundUnclaimed", "")
@@ -50,7 +56,8 @@ func TestUnclaimedRefusals(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		s.open(holderRow, `{"type": "STORE_CREDIT", "customer": "ada", "amount": 4000}`)
 		unpaid := fmt.Sprintf(`"refund_id": %q`, s.Get(s.refund(`"customer_external_id": "ada"`, 600, "")).ID())
-		pending := fmt.Sprintf(`"refund_id": %q`, s.Get(s.refund(`"customer_external_id": "ada"`, 600, paidBy("ACH", "PENDING", 1))).ID())
+		pending := fmt.Sprintf(`"refund_id": %q`,
+			s.Get(s.refund(`"customer_external_id": "ada"`, 600, paidBy("ACH", "PENDING", 1))).ID())
 		for body, want := range map[string]struct {
 			status      int
 			code, field string

@@ -31,8 +31,10 @@ func readUpload(c *web.Call) (name string, data []byte, err error) {
 	if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 		return "", nil, err
 	}
-	if kind, parameters, _ := mime.ParseMediaType(c.Request().Header.Get("Content-Type")); kind == "multipart/form-data" {
-		if name, data, err = fileOfForm(multipart.NewReader(bytes.NewReader(data), parameters["boundary"])); err != nil {
+	if kind, parameters, _ := mime.ParseMediaType(c.Request().Header.Get("Content-Type")); kind ==
+		"multipart/form-data" {
+		name, data, err = fileOfForm(multipart.NewReader(bytes.NewReader(data), parameters["boundary"]))
+		if err != nil {
 			return "", nil, err
 		}
 	}
@@ -40,7 +42,8 @@ func readUpload(c *web.Call) (name string, data []byte, err error) {
 		return "", nil, domain.Refuse(domain.CodeInvalid, "send the file as the body, or as a form upload")
 	}
 	url := c.Request().URL
-	c.Order.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%s?%s %x", url.Path, url.Query().Encode(), sha256.Sum256(data)))
+	c.Order.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%s?%s %x", url.Path, url.Query().Encode(),
+		sha256.Sum256(data)))
 	return fmt.Sprintf("%.*s", domain.MaxName, datafile.Tidy(strings.ToValidUTF8(name, "?"))), data, nil
 }
 
@@ -53,7 +56,8 @@ func fileOfForm(form *multipart.Reader) (name string, data []byte, _ error) {
 		case err != nil:
 			return "", nil, domain.Refuse(domain.CodeInvalid, "the form is malformed, or has no file")
 		case found || part.FileName() == "" && part.FormName() != "file":
-			return "", nil, domain.Refuse(domain.CodeInvalid, "the form takes one file and nothing else; options go in the URL, and %.60q is one field too many",
+			return "", nil, domain.Refuse(domain.CodeInvalid,
+				"the form takes one file and nothing else; options go in the URL, and %.60q is one field too many",
 				strings.ToValidUTF8(cmp.Or(part.FormName(), part.FileName()), "?"))
 		}
 		if data, err = io.ReadAll(part); err != nil {

@@ -60,13 +60,17 @@ func handle[In, Out any](api *web.API, method, path, summary string, handler fun
 		route.Status = http.StatusCreated
 	}
 	web.Handle(api, route, func(admitted *web.Call, in In) (none Out, _ error) {
-		c := call{Call: admitted, marketplace: marketplace{admitted.Business}, scope: store.ChargeScope{Origin: trade.FromBalanced}}
+		c := call{
+			Call: admitted, marketplace: marketplace{admitted.Business},
+			scope: store.ChargeScope{Origin: trade.FromBalanced},
+		}
 		for _, part := range []struct {
 			kind kind
 			id   *domain.ID
 		}{{account, &c.scope.CustomerID}, {debit, &c.scope.ChargeID}, {refund, &c.refundID}} {
 			if name := part.kind.name + "_id"; strings.Contains(path, ":"+name) {
-				if *part.id = part.kind.parse(c.Text(name)); part.id.IsZero() {
+				*part.id = part.kind.parse(c.Text(name))
+				if part.id.IsZero() {
 					return none, domain.Refuse(domain.CodeNotFound, "there is no such %s", part.kind.name)
 				}
 			}

@@ -69,8 +69,10 @@ type nestedDebitView struct {
 func (m marketplace) debitFields(charge trade.Charge) debitFields {
 	uri := m.uri(debit, charge.ID)
 	return debitFields{
-		ID: debit.id(charge.ID), URI: uri, Amount: charge.Captured, TaxAmount: charge.Tax, Description: web.OrNull(charge.Memo),
-		AppearsOnStatementAs: web.OrNull(charge.StatementText), CreatedAt: stamp(charge.CreatedAt), AvailableAt: stamp(charge.CreatedAt),
+		ID: debit.id(charge.ID), URI: uri, Amount: charge.Captured, TaxAmount: charge.Tax,
+		Description:          web.OrNull(charge.Memo),
+		AppearsOnStatementAs: web.OrNull(charge.StatementText), CreatedAt: stamp(charge.CreatedAt),
+		AvailableAt:       stamp(charge.CreatedAt),
 		TransactionNumber: charge.Reference, Meta: web.TextMapOf(charge.Metadata), RefundsURI: uri + "/refunds",
 	}
 }
@@ -84,7 +86,8 @@ func mountDebits(api *web.API, service *sales.Service) {
 		noAccount := domain.Invalid(accountURI, "must be the uri of an account of this marketplace")
 		customer, inPath := c.scope.CustomerID, !c.scope.CustomerID.IsZero()
 		if !inPath {
-			if customer = c.parseURI(account, body.AccountURI); customer.IsZero() {
+			customer = c.parseURI(account, body.AccountURI)
+			if customer.IsZero() {
 				return debitView{}, noAccount
 			}
 		}
@@ -94,16 +97,20 @@ func mountDebits(api *web.API, service *sales.Service) {
 		}
 		return c.viewDebit(charge), err
 	}
-	for _, parent := range []struct{ path, whose string }{{inMarketplace, "a marketplace's"}, {inAccount, "an account's"}} {
+	for _, parent := range []struct{ path, whose string }{
+		{inMarketplace, "a marketplace's"}, {inAccount, "an account's"},
+	} {
 		list := parent.path + "/debits"
 		handle(api, http.MethodPost, list, "Add to "+parent.whose+" debits", create)
-		handle(api, http.MethodGet, list, "List "+parent.whose+" debits", func(c call, query pageQuery) (pageView[debitView], error) {
-			found, err := service.Charges(c.Ctx(), c.Business, c.scope, query.page())
-			return viewPage(c, query, found, c.viewDebit), err
-		})
-		handle(api, http.MethodGet, list+"/:debit_id", "Get "+parent.whose+" debit", func(c call, _ web.None) (debitView, error) {
-			charge, err := service.Charge(c.Ctx(), c.Business, c.scope)
-			return c.viewDebit(charge), err
-		})
+		handle(api, http.MethodGet, list, "List "+parent.whose+" debits",
+			func(c call, query pageQuery) (pageView[debitView], error) {
+				found, err := service.Charges(c.Ctx(), c.Business, c.scope, query.page())
+				return viewPage(c, query, found, c.viewDebit), err
+			})
+		handle(api, http.MethodGet, list+"/:debit_id", "Get "+parent.whose+" debit",
+			func(c call, _ web.None) (debitView, error) {
+				charge, err := service.Charge(c.Ctx(), c.Business, c.scope)
+				return c.viewDebit(charge), err
+			})
 	}
 }

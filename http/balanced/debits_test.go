@@ -29,11 +29,14 @@ func TestMarketplaceIsTheBusiness(t *testing.T) {
 		s.Get(marketplace(s.Client)).Has("in_escrow", `0`)
 
 		requireError(t, other.Refused(403, "GET "+marketplace(s.Client), ``), "request", "not-authorized")
-		requireError(t, s.As(domain.Reader).Refused(403, "POST "+marketplace(s.Client)+"/accounts", ``), "request", "not-authorized")
-		requireError(t, s.WithKey("").Refused(401, "GET "+marketplace(s.Client), ``), "request", "authentication-required")
+		requireError(t, s.As(domain.Reader).Refused(403, "POST "+marketplace(s.Client)+"/accounts", ``),
+			"request", "not-authorized")
+		requireError(t, s.WithKey("").Refused(401, "GET "+marketplace(s.Client), ``), "request",
+			"authentication-required")
 		requireError(t, s.Refused(405, "POST /v1/marketplaces", ``), "request", "method-not-allowed")
 		for _, request := range []string{
-			"POST /v1/api_keys", "GET /v1/marketplaces/nonsense", "GET /v1/marketplaces/" + domain.NewID().String(), "GET " + marketplace(other) + "/holds",
+			"POST /v1/api_keys", "GET /v1/marketplaces/nonsense", "GET /v1/marketplaces/" + domain.NewID().String(),
+			"GET " + marketplace(other) + "/holds",
 		} {
 			requireError(t, s.Refused(404, request, ``), "request", "not-found")
 		}
@@ -57,7 +60,8 @@ func TestAccountIsACustomer(t *testing.T) {
 
 		s.Post("B/customers", `{"external_id": "ours", "individual_name": "Other Buyer", "email": "other@example.com"}`)
 		for _, taken := range []string{"buyer@example.com", "Buyer@Example.com", "other@example.com"} {
-			requireError(t, s.Refused(409, "POST "+accounts, `{"email_address": %q}`, taken), "logical", "duplicate-email-address")
+			requireError(t, s.Refused(409, "POST "+accounts, `{"email_address": %q}`, taken), "logical",
+				"duplicate-email-address")
 		}
 		requireInvalid(t, s.Refused(400, "POST "+accounts, `{"email_address": "buyer"}`), "email_address")
 		requireInvalid(t, s.Refused(400, "POST "+accounts, `{"name": %q}`, strings.Repeat("x", 129)), "name")
@@ -72,7 +76,8 @@ func TestConcurrentAccountsCannotShareAnEmailAddress(t *testing.T) {
 		statuses := make([]int, 6)
 		for i := range statuses {
 			racers.Go(func() {
-				statuses[i] = s.Send(http.MethodPost, marketplace(s.Client)+"/accounts", `{"email_address": "buyer@example.com"}`).Status
+				statuses[i] = s.Send(http.MethodPost, marketplace(s.Client)+"/accounts",
+					`{"email_address": "buyer@example.com"}`).Status
 			})
 		}
 		racers.Wait()
@@ -114,7 +119,8 @@ func TestBadDebitsChangeNothing(t *testing.T) {
 			requireInvalid(t, s.Refused(400, "POST "+bad.parent+"/debits", "%s", bad.body), bad.field)
 		}
 		for _, request := range []string{
-			"POST " + nobody + "/debits", "GET " + nobody, "GET " + nobody + "/debits", "GET " + root + "/accounts/nonsense",
+			"POST " + nobody + "/debits", "GET " + nobody, "GET " + nobody + "/debits",
+			"GET " + root + "/accounts/nonsense",
 			"GET " + stranger + strings.TrimPrefix(debit, root), "GET " + root + "/debits/WDzzzzzzzzzzzzzzzzzzzzzz",
 		} {
 			requireError(t, s.Refused(404, request, `{"amount": 1}`), "request", "not-found")

@@ -42,8 +42,9 @@ var codes = map[int]string{
 func fail(failure web.Failure) (int, any) {
 	status, code, message := categorize(failure)
 	view := errorView{
-		Status: http.StatusText(status), StatusCode: status, CategoryType: "request", CategoryCode: cmp.Or(code, codes[status]),
-		Extras: map[string]string{}, RequestID: "OHM" + hex.EncodeToString(failure.RequestID[:]),
+		Status: http.StatusText(status), StatusCode: status, CategoryType: "request",
+		CategoryCode: cmp.Or(code, codes[status]),
+		Extras:       map[string]string{}, RequestID: "OHM" + hex.EncodeToString(failure.RequestID[:]),
 	}
 	if status == http.StatusConflict {
 		view.CategoryType = "logical"

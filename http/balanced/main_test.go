@@ -26,7 +26,8 @@ func debited(c *servertest.Client, amount int) (account, debit string) {
 
 func requireError(t *testing.T, reply servertest.Reply, category, code string) {
 	t.Helper()
-	reply.Has("[status_code,category_type,category_code,additional]", `[%d, %q, %q, null]`, reply.Status, category, code)
+	reply.Has("[status_code,category_type,category_code,additional]",
+		`[%d, %q, %q, null]`, reply.Status, category, code)
 	require.Regexp(t, `^OHM[0-9a-f]{32}$`, reply.Text("request_id"))
 	require.Regexp(t, reply.Text("request_id")+`\.$`, reply.Text("description"))
 }

@@ -21,7 +21,8 @@ type refundBody struct {
 
 func (b refundBody) order() trade.ChargeRefundOrder {
 	return trade.ChargeRefundOrder{
-		Amount: b.Amount, Status: trade.Completed, Memo: b.Description, Metadata: web.TextMap(b.Meta).Metadata(), Label: refund.label,
+		Amount: b.Amount, Status: trade.Completed, Memo: b.Description, Metadata: web.TextMap(b.Meta).Metadata(),
+		Label: refund.label,
 	}
 }
 
@@ -55,10 +56,12 @@ type refundView struct {
 
 func (m marketplace) viewRefund(r refunds.ChargeRefund) refundView {
 	view := refundView{
-		ID: refund.id(r.ID), URI: m.uri(refund, r.ID), CreatedAt: stamp(r.CreatedAt), Amount: r.AmountOn(r.Charge.InvoiceID),
+		ID: refund.id(r.ID), URI: m.uri(refund, r.ID), CreatedAt: stamp(r.CreatedAt),
+		Amount: r.AmountOn(r.Charge.InvoiceID),
 		Status: "pending", Description: web.OrNull(r.Memo), AppearsOnStatementAs: web.OrNull(r.Charge.StatementText),
-		TransactionNumber: cmp.Or(r.Kept.Reference, refund.id(r.ID)), Meta: web.TextMapOf(r.Metadata), Account: m.viewAccount(r.Customer),
-		Debit: nestedDebitView{debitFields: m.debitFields(r.Charge), AccountURI: m.uri(account, r.Customer.ID)},
+		TransactionNumber: cmp.Or(r.Kept.Reference, refund.id(r.ID)), Meta: web.TextMapOf(r.Metadata),
+		Account: m.viewAccount(r.Customer),
+		Debit:   nestedDebitView{debitFields: m.debitFields(r.Charge), AccountURI: m.uri(account, r.Customer.ID)},
 	}
 	if progress := r.Progress(); progress == trade.Completed {
 		view.Status = "succeeded"
@@ -98,20 +101,24 @@ func mountRefunds(api *web.API, service *refunds.Service) {
 		}
 		return c.viewRefund(made), err
 	}
-	for _, parent := range []struct{ path, whose string }{{inMarketplace, "a marketplace's"}, {inAccount, "an account's"}, {inDebit, "a debit's"}} {
+	for _, parent := range []struct{ path, whose string }{
+		{inMarketplace, "a marketplace's"}, {inAccount, "an account's"}, {inDebit, "a debit's"},
+	} {
 		list, one := parent.path+"/refunds", parent.path+"/refunds/:refund_id"
 		handle(api, http.MethodPost, list, "Add to "+parent.whose+" refunds", create)
-		handle(api, http.MethodGet, list, "List "+parent.whose+" refunds", func(c call, query pageQuery) (pageView[refundView], error) {
-			found, err := service.ChargeRefunds(c.Ctx(), c.Business, c.scope, query.page())
-			return viewPage(c, query, found, c.viewRefund), err
-		})
+		handle(api, http.MethodGet, list, "List "+parent.whose+" refunds",
+			func(c call, query pageQuery) (pageView[refundView], error) {
+				found, err := service.ChargeRefunds(c.Ctx(), c.Business, c.scope, query.page())
+				return viewPage(c, query, found, c.viewRefund), err
+			})
 		handle(api, http.MethodGet, one, "Get "+parent.whose+" refund", func(c call, _ web.None) (refundView, error) {
 			found, err := service.ChargeRefund(c.Ctx(), c.Business, c.scope, c.refundID)
 			return c.viewRefund(found), err
 		})
-		handle(api, http.MethodPut, one, "Update "+parent.whose+" refund", func(c call, body refundChangeBody) (refundView, error) {
-			changed, err := service.AnnotateChargeRefund(c.Ctx(), c.Order, c.scope, c.refundID, body.change())
-			return c.viewRefund(changed), err
-		})
+		handle(api, http.MethodPut, one, "Update "+parent.whose+" refund",
+			func(c call, body refundChangeBody) (refundView, error) {
+				changed, err := service.AnnotateChargeRefund(c.Ctx(), c.Order, c.scope, c.refundID, body.change())
+				return c.viewRefund(changed), err
+			})
 	}
 }

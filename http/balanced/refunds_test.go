@@ -18,11 +18,14 @@ func TestRefundHasBalancedsShapeAndLandsInTheBooks(t *testing.T) {
 		root := marketplace(s.Client)
 		account := s.Post(root+"/accounts", ``)
 		debit := s.Post(root+"/debits", `{"account_uri": %q, "amount": 1100, "tax_amount": 100, "description": "Boots",
-			"appears_on_statement_as": "PND*TESTS"}`, account.Text("uri")).Has("[account,hold,source,fee]", `[%s, null, null, null]`, account.Body)
-		made := s.Post(root+"/refunds", `{"debit_uri": %q, "amount": 550, "meta": {"id": "7", "gift": false}}`, debit.Text("uri"))
+			"appears_on_statement_as": "PND*TESTS"}`,
+			account.Text("uri")).Has("[account,hold,source,fee]", `[%s, null, null, null]`, account.Body)
+		made := s.Post(root+"/refunds", `{"debit_uri": %q, "amount": 550, "meta": {"id": "7", "gift": false}}`,
+			debit.Text("uri"))
 		for path, form := range map[string]string{
-			"id": `^RF[0-9A-Za-z]{22}$`, "transaction_number": `^RF\d{3}-\d{3}-\d{4}$`, "created_at": `^[-\d]{10}T[:\d]{8}\.\d{6}Z$`,
-			"debit.id": `^WD[0-9A-Za-z]{22}$`, "debit.transaction_number": `^W\d{3}-\d{3}-\d{4}$`,
+			"id": `^RF[0-9A-Za-z]{22}$`, "transaction_number": `^RF\d{3}-\d{3}-\d{4}$`,
+			"created_at": `^[-\d]{10}T[:\d]{8}\.\d{6}Z$`,
+			"debit.id":   `^WD[0-9A-Za-z]{22}$`, "debit.transaction_number": `^W\d{3}-\d{3}-\d{4}$`,
 		} {
 			require.Regexp(t, form, made.Text(path))
 		}
@@ -34,11 +37,15 @@ func TestRefundHasBalancedsShapeAndLandsInTheBooks(t *testing.T) {
 				"transaction_number": %[8]q, "meta": {}, "fee": null, "account_uri": %[9]q, "hold_uri": null, "source_uri": null}}`,
 			made.Text("id"), root, made.Text("created_at"), made.Text("transaction_number"), account.Body,
 			debit.Text("id"), debit.Text("created_at"), debit.Text("transaction_number"), account.Text("uri"))
-		s.HasBalances(balances{"BALANCED_CLEARING": 550, "SALES": -1000, "SALES_TAXES_PAYABLE": -50, "CUSTOMER_REFUNDS": 500})
+		s.HasBalances(balances{
+			"BALANCED_CLEARING": 550, "SALES": -1000, "SALES_TAXES_PAYABLE": -50, "CUSTOMER_REFUNDS": 500,
+		})
 
-		ours := s.Get("B/invoices/refunds").Has("data.#.[external_id,origin,status]", `[[%q, "BALANCED", "PAID"]]`, made.Text("id"))
+		ours := s.Get("B/invoices/refunds").
+			Has("data.#.[external_id,origin,status]", `[[%q, "BALANCED", "PAID"]]`, made.Text("id"))
 		s.Refused(404, "GET /refunds/"+ours.Text("data.0.id"), ``) // Gr4vy's route
-		s.Post("B/invoices/refunds/payments/"+ours.Text("data.0.payments.0.id")+"/transitions", `{"status": "RETURNED"}`)
+		s.Post("B/invoices/refunds/payments/"+ours.Text("data.0.payments.0.id")+"/transitions",
+			`{"status": "RETURNED"}`)
 		s.Get(made.Text("uri")).Has("status", `"failed"`)
 		s.Get(root).Has("in_escrow", `1100`)
 
@@ -82,14 +89,16 @@ func TestEscrowDoesNotLimitARefund(t *testing.T) {
 func TestUpdateChangesOnlyDescriptionAndMeta(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		_, debit := debited(s.Client, 500)
-		made := s.Post(debit+"/refunds", `{"debit_uri": %q, "amount": 200, "description": "Late", "meta": {"a": "1"}}`, debit)
+		made := s.Post(debit+"/refunds", `{"debit_uri": %q, "amount": 200, "description": "Late", "meta": {"a": "1"}}`,
+			debit)
 		uri, kept := made.Text("uri"), "[amount,description,meta]"
 		s.Put(uri, `{"meta": {"b": "2"}, "amount": 1, "debit": {}}`).Has(kept, `[200, "Late", {"b": "2"}]`)
 		s.Put(uri, `{"description": "Wet"}`).Has(kept, `[200, "Wet", {"b": "2"}]`)
 		s.Put(uri, `{"description": null, "meta": {}}`).Has(kept, `[200, null, {}]`)
 		s.HasBalances(balances{"BALANCED_CLEARING": 300, "SALES": -500, "CUSTOMER_REFUNDS": 200})
 
-		s.Patch("B/invoices/refunds/"+s.Get("B/invoices/refunds").Text("data.0.id"), `{"metadata": {"list": [1]}, "reference_number": "other"}`)
+		s.Patch("B/invoices/refunds/"+s.Get("B/invoices/refunds").Text("data.0.id"),
+			`{"metadata": {"list": [1]}, "reference_number": "other"}`)
 		s.Get(uri).Has("[meta,transaction_number]", `[{"list": "[1]"}, %q]`, made.Text("transaction_number"))
 	})
 }
@@ -110,7 +119,9 @@ func TestRefundsArePagedByOffset(t *testing.T) {
 		s.Get(at(2, 4)).Has(shown, `[[5, 6], 6, %q, null, %q]`, at(2, 2), at(2, 4))
 		s.Get(at(2, 9)).Has("[items,total,next_uri]", `[[], 6, null]`)
 		s.Get(at(500, 0)).Has("limit", `100`)
-		for _, query := range [][2]string{{"limit", "0"}, {"limit", "-1"}, {"limit", "ten"}, {"offset", "-1"}, {"offset", "9223372036854775807"}} {
+		for _, query := range [][2]string{
+			{"limit", "0"}, {"limit", "-1"}, {"limit", "ten"}, {"offset", "-1"}, {"offset", "9223372036854775807"},
+		} {
 			requireInvalid(t, s.Refused(400, "GET "+list+"?"+query[0]+"="+query[1], ``), query[0])
 		}
 	})
@@ -120,7 +131,8 @@ func TestConcurrentRefundsThroughBothAPIsShareOneCap(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		_, uri := debited(s.Client, 5000)
 		debit := s.Get(uri)
-		ours := fmt.Sprintf(`{"invoice_external_id": %q, "line_items": [{"amount": 300}], "method": "CREDIT_CARD", "processor": "Balanced",
+		ours := fmt.Sprintf(
+			`{"invoice_external_id": %q, "line_items": [{"amount": 300}], "method": "CREDIT_CARD", "processor": "Balanced",
 			"completed_at": %q}`, debit.Text("id"), debit.Text("created_at"))
 		var racers sync.WaitGroup
 		statuses := make([]int, 40)
@@ -168,7 +180,8 @@ func TestBadRefundsChangeNothing(t *testing.T) {
 			requireInvalid(t, s.Refused(400, "PUT "+made.Text("uri"), "%s", bad[0]), bad[1])
 		}
 		for _, bad := range append(badNotes, [][2]string{
-			{`{"amount": 0}`, "amount"}, {`{"amount": -1}`, "amount"}, {`{"amount": 1.5}`, "amount"}, {`{"amount": 501}`, "amount"},
+			{`{"amount": 0}`, "amount"}, {`{"amount": -1}`, "amount"}, {`{"amount": 1.5}`, "amount"},
+			{`{"amount": 501}`, "amount"},
 			{`{"debit_uri": "` + spent + `"}`, "debit_uri"},
 		}...) {
 			requireInvalid(t, s.Refused(400, "POST "+debit+"/refunds", "%s", bad[0]), bad[1])
@@ -184,14 +197,19 @@ func TestBadRefundsChangeNothing(t *testing.T) {
 		_, foreign := debited(elsewhere, 500)
 		unknown := root + "/debits/WD0000000000000000000001"
 		for _, missing := range [][2]string{
-			{root, "nonsense"}, {root, unknown}, {root, foreign}, {root, root + strings.TrimPrefix(foreign, marketplace(elsewhere))}, {stranger, debit},
+			{root, "nonsense"}, {root, unknown}, {root, foreign}, {
+				root, root + strings.TrimPrefix(foreign, marketplace(elsewhere)),
+			}, {stranger, debit},
 		} {
-			requireError(t, s.Refused(409, "POST "+missing[0]+"/refunds", `{"debit_uri": %q}`, missing[1]), "logical", "debit-not-found")
+			requireError(t, s.Refused(409, "POST "+missing[0]+"/refunds", `{"debit_uri": %q}`, missing[1]), "logical",
+				"debit-not-found")
 		}
 		nobody, theirs := root+"/accounts/AC0000000000000000000001", "/refunds/"+made.Text("id")
 		for _, request := range []string{
-			"POST " + unknown + "/refunds", "GET " + unknown + "/refunds", "POST " + nobody + "/refunds", "GET " + nobody + "/refunds",
-			"GET " + root + "/refunds/nonsense", "GET " + account + theirs, "GET " + debit + theirs, "PUT " + account + theirs, "PUT " + debit + theirs,
+			"POST " + unknown + "/refunds", "GET " + unknown + "/refunds", "POST " + nobody + "/refunds",
+			"GET " + nobody + "/refunds",
+			"GET " + root + "/refunds/nonsense", "GET " + account + theirs, "GET " + debit + theirs,
+			"PUT " + account + theirs, "PUT " + debit + theirs,
 		} {
 			requireError(t, s.Refused(404, request, `{"debit_uri": %q}`, unknown), "request", "not-found")
 		}

@@ -41,9 +41,12 @@ func achList(v *visit) error {
 	if err != nil {
 		return err
 	}
-	made, next := tableOf(left("File"), left("Made").minor(), left("Effective").minor(), left("Status"), right("Payments"), right("Total")), v.action("Make an ACH file", address("/ach/new"))
+	made := tableOf(left("File"), left("Made").minor(), left("Effective").minor(), left("Status"),
+		right("Payments"), right("Total"))
+	next := v.action("Make an ACH file", address("/ach/new"))
 	for _, file := range files.Items {
-		made.add(text(achName(file)).to(at("ach", file.ID)), day(file.Date), day(file.EffectiveDate), achBadge(file), text(strconv.Itoa(file.Payments)), money(domain.USD, file.Total))
+		made.add(text(achName(file)).to(at("ach", file.ID)), day(file.Date), day(file.EffectiveDate), achBadge(file),
+			text(strconv.Itoa(file.Payments)), money(domain.USD, file.Total))
 	}
 	back := tableOf(left("File"), left("Date").minor(), right("Returned"), right("Need a look"))
 	for _, file := range returns.Items {
@@ -51,9 +54,12 @@ func achList(v *visit) error {
 			text(strconv.Itoa(len(file.Returned))), text(strconv.Itoa(needALook(file))))
 	}
 	made.Class, back.Class = "list", "list"
-	made.orElse("No ACH file yet", "A file gathers the ACH refund payments that are waiting, for you to send to your bank.", next)
+	made.orElse("No ACH file yet",
+		"A file gathers the ACH refund payments that are waiting, for you to send to your bank.", next)
 	return v.show(&page{
-		Section: "ach", Title: "ACH files", Actions: []link{v.action("Upload returns", address("/ach-returns/new")), next.primary()},
+		Section: "ach", Title: "ACH files", Actions: []link{
+			v.action("Upload returns", address("/ach-returns/new")), next.primary(),
+		},
 		Alerts: alerts, Main: cards(cardOf("", paged(v, made, files)), back.card("Returns from the bank")),
 	})
 }
@@ -69,16 +75,24 @@ func makeACH(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p := &page{Section: "ach", Trail: achTrail, Title: "Make an ACH file", Narrow: true, Subtitle: "It takes every ACH refund payment that is waiting, and marks it submitted."}
+	p := &page{
+		Section: "ach", Trail: achTrail, Title: "Make an ACH file", Narrow: true,
+		Subtitle: "It takes every ACH refund payment that is waiting, and marks it submitted.",
+	}
 	if p.Alerts, err = v.restoreAlerts(); err != nil {
 		return err
 	}
-	ready := slices.DeleteFunc(slices.Clone(accounts), func(account banking.BankAccount) bool { return account.Originator == nil })
+	ready := slices.DeleteFunc(slices.Clone(accounts), func(account banking.BankAccount) bool {
+		return account.Originator == nil
+	})
 	if len(ready) == 0 {
 		first := v.noBankAccount()
 		if len(accounts) > 0 {
-			first = empty{"Your bank's settings come first", "An ACH file needs the routing number and company id that your bank gave you.",
-				link{Text: "Open the settings", Href: at("bank-accounts", accounts[0].ID) + "/settings"}}
+			first = empty{
+				"Your bank's settings come first",
+				"An ACH file needs the routing number and company id that your bank gave you.",
+				link{Text: "Open the settings", Href: at("bank-accounts", accounts[0].ID) + "/settings"},
+			}
 		}
 		p.Main = cards(cardOf("", first))
 		return v.show(p)
@@ -86,14 +100,18 @@ func makeACH(v *visit) error {
 	f := v.form("Make the file")
 	f.Cancel = address("/ach")
 	order := bank.ACHOrder{
-		BankAccountID:   f.chooseID(field{Name: "bank_account_id", Label: "Paid from", Required: true, Wide: true}, bankOptions(ready)...),
-		EffectiveDate:   f.date(field{Name: "effective_date", Label: "Effective date", Value: string(nacha.NextBankingDay(v.today()))}),
+		BankAccountID: f.chooseID(field{Name: "bank_account_id", Label: "Paid from", Required: true, Wide: true},
+			bankOptions(ready)...),
+		EffectiveDate: f.date(field{
+			Name: "effective_date", Label: "Effective date", Value: string(nacha.NextBankingDay(v.today())),
+		}),
 		ReferenceNumber: f.text(field{Name: "reference_number", Label: "Reference"}),
 	}
-	return v.submit(p, f, "The file was made. Download it, and send it to your bank once.", func(request *writer.Request) (string, error) {
-		file, err := v.bank.MakeACHFile(v.ctx, request, order)
-		return at("ach", file.ID), err
-	})
+	return v.submit(p, f, "The file was made. Download it, and send it to your bank once.",
+		func(request *writer.Request) (string, error) {
+			file, err := v.bank.MakeACHFile(v.ctx, request, order)
+			return at("ach", file.ID), err
+		})
 }
 
 func refundCell(id domain.ID) cell {
@@ -108,11 +126,13 @@ func showACHFile(v *visit) error {
 	if err != nil {
 		return err
 	}
-	sent, unsent := tableOf(left("Refund"), left("Trace number"), right("Amount")), tableOf(left("Refund"), left("Why"), right("Amount"))
+	sent := tableOf(left("Refund"), left("Trace number"), right("Amount"))
+	unsent := tableOf(left("Refund"), left("Why"), right("Amount"))
 	for _, entry := range file.Entries[:min(len(file.Entries), shownRows)] {
 		sent.add(refundCell(entry.RefundID), token(entry.Trace), money(domain.USD, entry.Amount))
 	}
-	if sent.Class = "list"; len(file.Entries) > shownRows {
+	sent.Class = "list"
+	if len(file.Entries) > shownRows {
 		sent.Foot = "These are the first " + count(shownRows, "payment") + "."
 	}
 	for _, payment := range file.LeftOut {
@@ -120,10 +140,15 @@ func showACHFile(v *visit) error {
 	}
 	own, stands := at("ach", file.ID), file.VoidedAt.IsZero()
 	return v.show(&page{
-		Section: "ach", Trail: achTrail, Title: "ACH file " + achName(file.ACHFile), Badges: []cell{achBadge(file.ACHFile)}, Subtitle: joined(file.CompanyName, dayText(file.Date)),
-		Actions: []link{v.action("Void", own+"/void").when(stands), v.action("Download", own+"/download").primary().when(stands)},
+		Section: "ach", Trail: achTrail, Title: "ACH file " + achName(file.ACHFile),
+		Badges: []cell{achBadge(file.ACHFile)}, Subtitle: joined(file.CompanyName, dayText(file.Date)),
+		Actions: []link{
+			v.action("Void", own+"/void").when(stands), v.action("Download", own+"/download").primary().when(stands),
+		},
 		Tiles: []tile{
-			{Label: "Total", Value: price(domain.USD.Of(file.Total))}, {Label: "Payments", Value: grouped(strconv.Itoa(file.Payments))},
+			{Label: "Total", Value: price(domain.USD.Of(file.Total))}, {
+				Label: "Payments", Value: grouped(strconv.Itoa(file.Payments)),
+			},
 			{Label: "Effective", Value: dayText(file.EffectiveDate)},
 		},
 		Main: cards(unsent.card("Left out"), cardOf("Payments", sent)),
@@ -153,15 +178,20 @@ func voidACH(v *visit) error {
 	f.Style, f.Cancel = "danger", at("ach", file.ID)
 	f.ticked(field{Name: "unsent", Label: "The bank has not taken this file, and will not", Required: true})
 	p := &page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.ACHFile),
-		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " + price(domain.USD.Of(file.Total)) + " leaves twice."}
-	return v.submit(p, f, "The file was voided.", command[bank.ACHFileDetail](v.bank.VoidACHFile).on(v, file.ID, f.Cancel))
+		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " +
+			price(domain.USD.Of(file.Total)) + " leaves twice."}
+	return v.submit(p, f, "The file was voided.", command[bank.ACHFileDetail](v.bank.VoidACHFile).
+		on(v, file.ID, f.Cancel))
 }
 
 func uploadReturns(v *visit) error {
 	f := v.form("Upload returns")
 	f.Cancel = address("/ach")
 	chosen, data := f.file("Return file", "The NACHA file that your bank sent back.")
-	p := &page{Section: "ach", Trail: achTrail, Title: "Upload returns", Subtitle: "Each payment in it is marked returned, once, however often it is uploaded."}
+	p := &page{
+		Section: "ach", Trail: achTrail, Title: "Upload returns",
+		Subtitle: "Each payment in it is marked returned, once, however often it is uploaded.",
+	}
 	return v.submit(p, f, "The returns were recorded.", func(request *writer.Request) (string, error) {
 		request.Fingerprint = domain.HashKeySecret(string(data))
 		returns, err := v.bank.ImportReturns(v.ctx, request, chosen.Value, data)
@@ -180,7 +210,8 @@ func showACHReturns(v *visit) error {
 	listed := func(title string, returns []banking.ACHReturn) *card {
 		t := tableOf(left("Who"), left("Reason"), left("Refund").minor(), right("Amount"))
 		for _, back := range returns {
-			t.add(text(back.Name).noted(back.Trace), text(joined(back.Code, back.Reason)).noted(capitalized(back.Cause)), refundCell(back.RefundID), money(domain.USD, back.Amount))
+			t.add(text(back.Name).noted(back.Trace), text(joined(back.Code, back.Reason)).
+				noted(capitalized(back.Cause)), refundCell(back.RefundID), money(domain.USD, back.Amount))
 		}
 		return t.card(title)
 	}
@@ -191,7 +222,8 @@ func showACHReturns(v *visit) error {
 		if notice.Applied {
 			status = cell{Text: "Applied", Tone: good}
 		}
-		notices.add(text(notice.Name).noted(notice.Trace), text(joined(notice.Code, notice.Reason)).noted(capitalized(notice.Cause)),
+		notices.add(text(notice.Name).noted(notice.Trace), text(joined(notice.Code, notice.Reason)).
+			noted(capitalized(notice.Cause)),
 			token(notice.RoutingNumber), token(notice.AccountSuffix), status)
 	}
 	p := &page{

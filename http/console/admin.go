@@ -25,10 +25,13 @@ func businessList(v *visit) error {
 		if business.ID != v.book {
 			choice = cell{Button: v.button("Switch", at("businesses", business.ID)+"/switch")}
 		}
-		t.add(text(business.LegalName), text(string(business.Currency)), text(business.TimeZone), token(business.ID.String()), choice)
+		t.add(text(business.LegalName), text(string(business.Currency)), text(business.TimeZone),
+			token(business.ID.String()), choice)
 	}
 	return v.show(&page{
-		Title: "Businesses", Subtitle: "Each has a book of its own.", Actions: []link{link{Text: "Add a business", Href: address("/businesses/new")}.primary()},
+		Title: "Businesses", Subtitle: "Each has a book of its own.", Actions: []link{
+			link{Text: "Add a business", Href: address("/businesses/new")}.primary(),
+		},
 		Main: cards(cardOf("", paged(v, t, found))),
 	})
 }
@@ -48,13 +51,18 @@ func addBusiness(v *visit) error {
 	f := v.form("Add business")
 	f.Cancel = address("/businesses")
 	business := domain.Business{
-		LegalName: f.text(field{Name: "legal_name", Label: "Legal name", Required: true, Wide: true, Focus: true}), Currency: f.currency(),
-		TimeZone: f.text(field{Name: "time_zone", Label: "Time zone", Value: v.Business.TimeZone, Required: true, Hint: "Such as America/New_York. It dates the entries."}),
+		LegalName: f.text(field{Name: "legal_name", Label: "Legal name", Required: true, Wide: true, Focus: true}),
+		Currency:  f.currency(),
+		TimeZone: f.text(field{
+			Name: "time_zone", Label: "Time zone", Value: v.Business.TimeZone, Required: true,
+			Hint: "Such as America/New_York. It dates the entries.",
+		}),
 	}
-	return v.submit(&page{Trail: businessesTrail, Title: "Add a business"}, f, "The business was added.", func(request *writer.Request) (string, error) {
-		_, err := v.access.CreateBusiness(v.ctx, request, business)
-		return f.Cancel, err
-	})
+	return v.submit(&page{Trail: businessesTrail, Title: "Add a business"}, f, "The business was added.",
+		func(request *writer.Request) (string, error) {
+			_, err := v.access.CreateBusiness(v.ctx, request, business)
+			return f.Cancel, err
+		})
 }
 
 func keyList(v *visit) error {
@@ -62,7 +70,8 @@ func keyList(v *visit) error {
 	if err != nil {
 		return err
 	}
-	t, reach := tableOf(left("Key"), left("Role"), left("Business").minor(), left("Made").minor(), right("")), map[domain.ID]string{{}: "All"}
+	t := tableOf(left("Key"), left("Role"), left("Business").minor(), left("Made").minor(), right(""))
+	reach := map[domain.ID]string{{}: "All"}
 	for _, key := range found.Items {
 		if _, known := reach[key.BusinessID]; !known {
 			business, err := v.access.Business(v.ctx, key.BusinessID)
@@ -82,8 +91,11 @@ func keyList(v *visit) error {
 		t.add(name, text(words(key.Role)), text(reach[key.BusinessID]), v.dayOf(key.CreatedAt), state)
 	}
 	return v.show(&page{
-		Section: "keys", Title: "Keys", Subtitle: "A key opens both this console and the APIs. Give each person their own, and the books will say who did what.",
-		Actions: []link{link{Text: "Make a key", Href: address("/keys/new")}.primary()}, Main: cards(cardOf("", paged(v, t, found))),
+		Section: "keys", Title: "Keys",
+		Subtitle: "A key opens both this console and the APIs. Give each person their own, " +
+			"and the books will say who did what.",
+		Actions: []link{link{Text: "Make a key", Href: address("/keys/new")}.primary()},
+		Main:    cards(cardOf("", paged(v, t, found))),
 	})
 }
 
@@ -93,8 +105,10 @@ func addKey(v *visit) error {
 	f.Cancel = address("/keys")
 	key := domain.Key{
 		Name: f.text(field{Name: "name", Label: "Whose it is", Required: true, Focus: true}),
-		Role: domain.Role(f.choose(field{Name: "role", Label: "Role", Required: true, Hint: "A reader reads " + v.Business.LegalName +
-			", and a writer also posts to it. An admin does everything, in every business."}, optionsOf(valuesOf[domain.Role]()...)...)),
+		Role: domain.Role(
+			f.choose(field{Name: "role", Label: "Role", Required: true, Hint: "A reader reads " + v.Business.LegalName +
+				", and a writer also posts to it. An admin does everything, in every business."},
+				optionsOf(valuesOf[domain.Role]()...)...)),
 	}
 	if key.Role != domain.Admin {
 		key.BusinessID = v.book
@@ -115,7 +129,8 @@ func addKey(v *visit) error {
 		case err != nil:
 			return err
 		case secret == "":
-			return v.redirect(f.Cancel, "That key was already made, and its secret is shown only once. If you missed it, revoke the key and make another.")
+			return v.redirect(f.Cancel, "That key was already made, and its secret is shown only once. "+
+				"If you missed it, revoke the key and make another.")
 		default:
 			p.Title, p.Actions = "Key for "+key.Name, []link{{Text: "Done", Href: f.Cancel}}
 			p.Main = cards(cardOf("Copy it now", prose("It is shown only this once."), code(secret)))
@@ -136,9 +151,17 @@ func revokeKey(v *visit) error {
 	}
 	f := v.form("Revoke key")
 	f.Style, f.Cancel = "danger", address("/keys")
-	p := &page{Section: "keys", Trail: keysTrail, Title: "Revoke " + key.Name, Subtitle: "It stops working at once, here and in the APIs. That cannot be undone."}
+	p := &page{
+		Section: "keys", Trail: keysTrail, Title: "Revoke " + key.Name,
+		Subtitle: "It stops working at once, here and in the APIs. That cannot be undone.",
+	}
 	if id == v.Key.ID {
-		p.Alerts = []alert{{Tone: bad, Text: "You are signed in with this key. Without another admin key, you will need contra keys on the server to get back in."}}
+		p.Alerts = []alert{
+			{
+				Tone: bad, Text: "You are signed in with this key. Without another admin key, " +
+					"you will need contra keys on the server to get back in.",
+			},
+		}
 	}
 	return v.submit(p, f, "The key was revoked.", func(*writer.Request) (string, error) {
 		_, err := v.access.RevokeKey(v.ctx, id)

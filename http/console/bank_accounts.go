@@ -18,17 +18,22 @@ func addBankAccount(v *visit) error {
 	f := v.form("Add bank account")
 	f.Cancel = address("/reconcile")
 	order := banking.BankAccountOrder{
-		Name:   f.text(field{Name: "name", Label: "Name", Required: true, Wide: true, Focus: true, Placeholder: "Operating account"}),
+		Name: f.text(field{
+			Name: "name", Label: "Name", Required: true, Wide: true, Focus: true, Placeholder: "Operating account",
+		}),
 		Number: f.accountNumber("Stored encrypted. It keeps another account's statement out."), Currency: f.currency(),
 	}
-	order.OpeningBalance = f.add(field{Name: "opening_balance", Label: "Opening balance", Hint: "Before the first line that you will upload."}).
+	order.OpeningBalance = f.add(field{
+		Name: "opening_balance", Label: "Opening balance", Hint: "Before the first line that you will upload.",
+	}).
 		signedAmount(cmp.Or(order.Currency, v.Business.Currency))
 	order.OpeningDate = f.date(field{Name: "opening_date", Label: "On", Value: string(v.today())})
 	p := &page{Section: "reconcile", Trail: []link{{Text: "Reconcile", Href: f.Cancel}}, Title: "Add a bank account"}
-	return v.submit(p, f, "The bank account was added. Upload its first statement.", func(request *writer.Request) (string, error) {
-		account, err := v.bank.AddAccount(v.ctx, request, order)
-		return at("bank-accounts", account.ID), err
-	})
+	return v.submit(p, f, "The bank account was added. Upload its first statement.",
+		func(request *writer.Request) (string, error) {
+			account, err := v.bank.AddAccount(v.ctx, request, order)
+			return at("bank-accounts", account.ID), err
+		})
 }
 
 func bankSettings(v *visit) error {
@@ -38,26 +43,45 @@ func bankSettings(v *visit) error {
 	}
 	f, was := v.form("Save"), *cmp.Or(account.Originator, &nacha.Originator{})
 	f.Cancel = at("bank-accounts", account.ID)
-	edit := banking.BankAccountChange{Name: new(f.text(field{Name: "name", Label: "Name", Value: account.Name, Required: true}))}
+	edit := banking.BankAccountChange{
+		Name: new(f.text(field{Name: "name", Label: "Name", Value: account.Name, Required: true})),
+	}
 	if number := f.accountNumber("Leave it empty to keep the one that is stored."); number != "" {
 		edit.Number = &number
 	}
 	edit.Originator = &nacha.Originator{
-		RoutingNumber:        f.text(field{Name: "routing_number", Label: "Your bank's routing number", Value: was.RoutingNumber}),
-		BankName:             f.text(field{Name: "bank_name", Label: "Your bank's name", Value: was.BankName}),
-		CompanyName:          f.text(field{Name: "company_name", Label: "Company name", Value: was.CompanyName, Hint: "As those you pay will see it."}),
-		CompanyID:            f.text(field{Name: "company_id", Label: "Company id", Value: was.CompanyID}),
-		ImmediateDestination: f.text(field{Name: "immediate_destination", Label: "Immediate destination", Value: was.ImmediateDestination, Hint: "The routing number, if empty."}),
-		ImmediateOrigin:      f.text(field{Name: "immediate_origin", Label: "Immediate origin", Value: was.ImmediateOrigin, Hint: "The routing number, if empty."}),
-		EntryDescription:     f.text(field{Name: "entry_description", Label: "Entry description", Value: was.EntryDescription, Placeholder: "REFUND"}),
+		RoutingNumber: f.text(field{
+			Name: "routing_number", Label: "Your bank's routing number", Value: was.RoutingNumber,
+		}),
+		BankName: f.text(field{Name: "bank_name", Label: "Your bank's name", Value: was.BankName}),
+		CompanyName: f.text(field{
+			Name: "company_name", Label: "Company name", Value: was.CompanyName, Hint: "As those you pay will see it.",
+		}),
+		CompanyID: f.text(field{Name: "company_id", Label: "Company id", Value: was.CompanyID}),
+		ImmediateDestination: f.text(field{
+			Name: "immediate_destination", Label: "Immediate destination", Value: was.ImmediateDestination,
+			Hint: "The routing number, if empty.",
+		}),
+		ImmediateOrigin: f.text(field{
+			Name: "immediate_origin", Label: "Immediate origin", Value: was.ImmediateOrigin,
+			Hint: "The routing number, if empty.",
+		}),
+		EntryDescription: f.text(field{
+			Name: "entry_description", Label: "Entry description", Value: was.EntryDescription, Placeholder: "REFUND",
+		}),
 
-		Offset: f.choose(field{Name: "offset", Label: "Offset record", Value: was.Offset, Hint: "If your bank wants one."},
+		Offset: f.choose(field{
+			Name: "offset", Label: "Offset record", Value: was.Offset, Hint: "If your bank wants one.",
+		},
 			option{Text: "None"}, option{Value: domain.Checking, Text: "Debit this checking account"},
 			option{Value: domain.Savings, Text: "Debit this savings account"}),
 		LineEnding: f.choose(field{Name: "line_ending", Label: "Line ending", Value: was.LineEnding},
 			option{Text: "LF"}, option{Value: nacha.CRLF, Text: nacha.CRLF}),
 	}
-	p := &page{Section: "reconcile", Trail: bankTrail(account), Title: "Settings", Subtitle: "To make ACH files from this account, fill in what your bank gave you."}
+	p := &page{
+		Section: "reconcile", Trail: bankTrail(account), Title: "Settings",
+		Subtitle: "To make ACH files from this account, fill in what your bank gave you.",
+	}
 	return v.submit(p, f, "The settings were saved.", func(request *writer.Request) (string, error) {
 		_, err := v.bank.ChangeAccount(v.ctx, request, account.ID, edit)
 		return f.Cancel, err

@@ -15,7 +15,10 @@ func (v *visit) onLine(title string) (*page, bank.LineDetail, error) {
 	if err != nil {
 		return nil, line, err
 	}
-	p := &page{Title: title, Subtitle: joined(price(line.Currency.Of(line.Amount)), dayText(line.Date), bankLineName(line.BankTransaction))}
+	p := &page{
+		Title:    title,
+		Subtitle: joined(price(line.Currency.Of(line.Amount)), dayText(line.Date), bankLineName(line.BankTransaction)),
+	}
 	account, err := v.positionOf(p, line.BankAccountID)
 	p.Trail = bankTrail(account)
 	return p, line, err
@@ -36,7 +39,8 @@ func showBankLine(v *visit) error {
 		if err != nil {
 			return err
 		}
-		p.Main = append(p.Main, cardOf("Entries", entriesTable(entries, true).orElse("", "Its items were already on the bank account.", link{})).half())
+		p.Main = append(p.Main, cardOf("Entries", entriesTable(entries, true).
+			orElse("", "Its items were already on the bank account.", link{})).half())
 	}
 	return v.show(p)
 }
@@ -66,7 +70,8 @@ func undoLine(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return v.press("The match was undone.", command[bank.LineDetail](v.bank.Undo).on(v, line.ID, at("bank-accounts", line.BankAccountID)))
+	return v.press("The match was undone.", command[bank.LineDetail](v.bank.Undo).
+		on(v, line.ID, at("bank-accounts", line.BankAccountID)))
 }
 
 // booking asks which account takes what no item explains.
@@ -89,7 +94,9 @@ func bookLine(v *visit) error {
 	}
 	f := v.form("Book it")
 	f.Previews, f.Cancel = true, at("bank-accounts", line.BankAccountID)
-	decision, err := v.booking(f, field{Label: "Account", Required: true, Focus: true, Hint: "For what no payment explains, such as a bank's fee."}, "")
+	decision, err := v.booking(f, field{
+		Label: "Account", Required: true, Focus: true, Hint: "For what no payment explains, such as a bank's fee.",
+	}, "")
 	if err != nil {
 		return err
 	}
@@ -136,16 +143,24 @@ func matchLine(v *visit) error {
 		}
 		decision.Items = append(decision.Items, id)
 	}
-	if f.blank = len(ticked) == 0; f.blank && f.sent {
+	f.blank = len(ticked) == 0
+	if f.blank && f.sent {
 		f.Error = "Tick what this line pays."
 	}
-	f.Table = tableOf(left(""), left("Open item"), right("Amount")).orElse("No open item matches", "Try a whole reference, part of a name, or an amount.", link{})
+	f.Table = tableOf(left(""), left("Open item"), right("Amount")).
+		orElse("No open item matches", "Try a whole reference, part of a name, or an amount.", link{})
 	for _, item := range items {
 		name := itemCell(item)
-		f.Table.add(cell{Tick: &option{Name: "item", Value: item.ID.String(), Text: name.Text, Ticked: slices.Contains(ticked, item.ID.String())}},
+		f.Table.add(cell{
+			Tick: &option{
+				Name: "item", Value: item.ID.String(), Text: name.Text,
+				Ticked: slices.Contains(ticked, item.ID.String()),
+			},
+		},
 			name, money(item.Currency, item.Amount))
 	}
-	if f.Table.Class = "ticks"; len(found) == shown {
+	f.Table.Class = "ticks"
+	if len(found) == shown {
 		f.Table.Foot = "These are the newest. Search to find others."
 	}
 	return v.submit(p, f, "The line was matched.", v.deciding(line, decision))

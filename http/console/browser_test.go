@@ -56,7 +56,9 @@ func openTab(t *testing.T) tab {
 		quit()
 		giveUp()
 	})
-	_, err = chromedp.Call(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: downloads})
+	_, err = chromedp.Call(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
+		Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: downloads,
+	})
 	require.NoError(t, err)
 	return tab{t, ctx, downloads}
 }
@@ -76,7 +78,8 @@ func (b tab) load(step chromedp.Action[chromedp.Void]) {
 
 // control is the first link or button whose text starts with some words.
 func control(words string) chromedp.JSPath {
-	return chromedp.JSPath(fmt.Sprintf(`[...document.querySelectorAll("a, button")].find(e => e.textContent.startsWith(%q))`, words))
+	return chromedp.JSPath(
+		fmt.Sprintf(`[...document.querySelectorAll("a, button")].find(e => e.textContent.startsWith(%q))`, words))
 }
 
 func input(name string) chromedp.CSS { return chromedp.CSS(`[name="` + name + `"]`) }
@@ -91,7 +94,8 @@ func (b tab) click(words ...string) {
 func (b tab) sees(texts ...string) {
 	b.t.Helper()
 	require.EventuallyWithT(b.t, func(t *assert.CollectT) {
-		page, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.querySelector("main").innerText.replace(/\s+/g, " ")`))
+		page, err := chromedp.Run(b.ctx,
+			chromedp.Evaluate[string](`document.querySelector("main").innerText.replace(/\s+/g, " ")`))
 		require.NoError(t, err)
 		for _, text := range texts {
 			assert.Contains(t, page, text)

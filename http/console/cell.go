@@ -163,10 +163,12 @@ func remark(reference, memo string) string {
 }
 
 var ownWords = map[any]string{
-	trade.MethodACH: "ACH", trade.MethodCard: "Card", trade.MethodStoreCredit: "Store credit", trade.MethodDebitCard: "Debit card",
-	trade.RefundSent: "Owed", trade.InvoiceSent: "Open", trade.HoldOpen: "On hold",
+	trade.MethodACH: "ACH", trade.MethodCard: "Card", trade.MethodStoreCredit: "Store credit",
+	trade.MethodDebitCard: "Debit card",
+	trade.RefundSent:      "Owed", trade.InvoiceSent: "Open", trade.HoldOpen: "On hold",
 	trade.FromLayer: "Contra", trade.BalanceRefund: "Balance refund",
-	domain.EntryRefundAllocation: "Refund", domain.EntryWriteOff: "Write-off", domain.EntryMatch: "Bank match", domain.EntryManual: "Manual entry",
+	domain.EntryRefundAllocation: "Refund", domain.EntryWriteOff: "Write-off", domain.EntryMatch: "Bank match",
+	domain.EntryManual: "Manual entry",
 }
 
 // words is a value of an enumeration as a person would say it.
@@ -179,8 +181,9 @@ func words[T ~string](value T) string {
 
 var tones = map[string]tone{
 	"PAID": good, "COMPLETED": good, "MATCHED": good, "ACTIVE": good, "RELEASED": good,
-	"SENT": waiting, "PARTIALLY_PAID": waiting, "INITIATED": waiting, "PENDING": waiting, "PROCESSING": waiting, "SUBMITTED": waiting,
-	"RETURNED": bad, "FAILED": bad, "DECLINED": bad, "OPEN": bad,
+	"SENT": waiting, "PARTIALLY_PAID": waiting, "INITIATED": waiting, "PENDING": waiting, "PROCESSING": waiting,
+	"SUBMITTED": waiting,
+	"RETURNED":  bad, "FAILED": bad, "DECLINED": bad, "OPEN": bad,
 }
 
 func toneOf[T ~string](status T) tone {

@@ -45,7 +45,8 @@ func (*chart) Template() string { return "chart" }
 // chartOf lays points out on a scale of round numbers, which label words.
 func chartOf(title string, bars bool, points []point, label func(decimal.Decimal) string) *chart {
 	across := func(hundredthsOfSlot int) string {
-		return decimal.NewFromInt(int64(hundredthsOfSlot)).DivRound(decimal.NewFromInt(int64(len(points))), 3).String() + "%"
+		return decimal.NewFromInt(int64(hundredthsOfSlot)).
+			DivRound(decimal.NewFromInt(int64(len(points))), 3).String() + "%"
 	}
 	low, high := decimal.Zero, decimal.Zero
 	for _, p := range points {
@@ -54,14 +55,18 @@ func chartOf(title string, bars bool, points []point, label func(decimal.Decimal
 	step := roundStep(high.Sub(low))
 	low, high = low.Div(step).Floor().Mul(step), decimal.Max(high.Div(step).Ceil().Mul(step), step)
 	down := func(size decimal.Decimal) int64 {
-		return chartFloor - size.Sub(low).Mul(decimal.NewFromInt(chartFloor-chartTop)).DivRound(high.Sub(low), 0).IntPart()
+		return chartFloor - size.Sub(low).Mul(decimal.NewFromInt(chartFloor-chartTop)).
+			DivRound(high.Sub(low), 0).IntPart()
 	}
 	c := &chart{Title: title, Bars: bars, Height: chartHeight, Slot: across(100), Bar: across(60)}
 	for level := low; level.LessThanOrEqual(high); level = level.Add(step) {
 		c.Rules = append(c.Rules, chartRule{down(level), label(level)})
 	}
 	for i, p := range points {
-		m, zero := mark{point: p, Left: across(100 * i), Middle: across(100*i + 50), BarLeft: across(100*i + 20), Y: down(p.size)}, down(decimal.Zero)
+		m := mark{
+			point: p, Left: across(100 * i), Middle: across(100*i + 50), BarLeft: across(100*i + 20), Y: down(p.size),
+		}
+		zero := down(decimal.Zero)
 		if bars {
 			m.Y, m.Rise = min(m.Y, zero), max(m.Y-zero, zero-m.Y)
 		} else if i > 0 && p.Known && points[i-1].Known {
@@ -76,7 +81,8 @@ func chartOf(title string, bars bool, points []point, label func(decimal.Decimal
 func roundStep(span decimal.Decimal) decimal.Decimal {
 	for exponent := int32(-1); ; exponent++ {
 		for _, digits := range []int64{5, 10, 20} {
-			if step := decimal.New(digits, exponent); step.Mul(decimal.NewFromInt(chartSteps)).GreaterThanOrEqual(span) {
+			if step := decimal.New(digits, exponent); step.Mul(decimal.NewFromInt(chartSteps)).
+				GreaterThanOrEqual(span) {
 				return step
 			}
 		}

@@ -52,8 +52,10 @@ func closePage(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p.Main = cards(cardOf("Still open on "+dayText(through), open).noted("None of it stops a close, but it is easier to put right before one."))
-	lock := cardOf("Lock the period", prose("Nothing new can be dated in a closed period. A later correction posts on the first open day."), f)
+	p.Main = cards(cardOf("Still open on "+dayText(through), open).
+		noted("None of it stops a close, but it is easier to put right before one."))
+	lock := cardOf("Lock the period",
+		prose("Nothing new can be dated in a closed period. A later correction posts on the first open day."), f)
 	if through <= closed && !f.sent {
 		lock = cardOf("", empty{"Up to date", "Those days are already closed.", link{}})
 	}
@@ -93,9 +95,11 @@ func (v *visit) stillOpen(through domain.Date) (*table, error) {
 		t.add(text("The bank's balance").to(at("bank-accounts", account.ID)).noted(account.Name), state)
 	}
 	for _, balance := range unsettled.Clearing {
-		t.add(text("Not yet seen at the bank").to(at("open-items", balance.Account.ID)).noted(balance.Account.Name), money(of, balance.Net))
+		t.add(text("Not yet seen at the bank").to(at("open-items", balance.Account.ID)).noted(balance.Account.Name),
+			money(of, balance.Net))
 	}
-	t.add(text("Owed in refunds").to(reportOver("refund-liability", db.DateRange{Through: through})).noted("Granted, and not yet sent"), money(of, unsettled.RefundsOwed))
+	t.add(text("Owed in refunds").to(reportOver("refund-liability", db.DateRange{Through: through})).
+		noted("Granted, and not yet sent"), money(of, unsettled.RefundsOwed))
 	return t, nil
 }
 
@@ -106,7 +110,8 @@ func (v *visit) closingTable(closings []journal.ClosingDetail) (*table, error) {
 		if err != nil {
 			return nil, err
 		}
-		what := text("Closed through " + dayText(closing.Through)).to(reportOver("trial-balance", db.DateRange{Through: closing.Through}))
+		what := text("Closed through " + dayText(closing.Through)).
+			to(reportOver("trial-balance", db.DateRange{Through: closing.Through}))
 		if closing.Action == domain.Reopened {
 			what = cell{Text: "Reopened", Reason: closing.Reason}
 		}
@@ -118,9 +123,14 @@ func (v *visit) closingTable(closings []journal.ClosingDetail) (*table, error) {
 func reopen(v *visit) error {
 	f := v.form("Reopen")
 	f.Style, f.Cancel = "danger", address("/close")
-	reason := f.text(field{Name: "reason", Label: "Why", Required: true, Wide: true, Focus: true, Limit: domain.MaxMemo})
+	reason := f.text(field{
+		Name: "reason", Label: "Why", Required: true, Wide: true, Focus: true, Limit: domain.MaxMemo,
+	})
 	from := f.date(field{Name: "from", Label: "From", Hint: "Leave it empty to undo the last close."})
-	p := &page{Section: "close", Trail: []link{{Text: "Close", Href: f.Cancel}}, Title: "Reopen the book", Subtitle: "Reports of those days may then change. The reason stays on record."}
+	p := &page{
+		Section: "close", Trail: []link{{Text: "Close", Href: f.Cancel}}, Title: "Reopen the book",
+		Subtitle: "Reports of those days may then change. The reason stays on record.",
+	}
 	return v.submit(p, f, "The book was reopened.", func(request *writer.Request) (string, error) {
 		_, err := v.journal.Reopen(v.ctx, request, from, reason)
 		return f.Cancel, err

@@ -60,7 +60,8 @@ var (
 
 	writersPages = pages{"/refunds/new": startRefund, "/ach/:id/download": downloadACH}
 	writersForms = pages{
-		"/invoices/:id/refund": refundInvoice, "/customers/:id/refund": refundCustomer, "/customers/:id/bank-account": addSource,
+		"/invoices/:id/refund": refundInvoice, "/customers/:id/refund": refundCustomer,
+		"/customers/:id/bank-account": addSource,
 		"/credit-accounts/:id/refund": refundBalance, "/credit-accounts/:id/refund-fee": refundFee,
 		"/refunds/:id/pay": payRefund, "/refund-payments/:id/move": movePayment,
 		"/refund-payments/:id/confirm-unsent": confirmUnsent,
@@ -69,8 +70,9 @@ var (
 		"/payments/:id/return": returnPayment, "/returns/:id/reverse": reverseReturn,
 		"/journal/new": manualEntry, "/journal/:id/reverse": reverseEntry, "/accounts/new": addAccount,
 		"/bank-accounts/new": addBankAccount, "/bank-accounts/:id/settings": bankSettings,
-		"/statements/:id/withdraw": withdrawStatement, "/bank-lines/:id/match": matchLine, "/bank-lines/:id/book": bookLine,
-		"/ach/new": makeACH, "/ach/:id/void": voidACH,
+		"/statements/:id/withdraw": withdrawStatement, "/bank-lines/:id/match": matchLine,
+		"/bank-lines/:id/book": bookLine,
+		"/ach/new":             makeACH, "/ach/:id/void": voidACH,
 	}
 	writersUploads = pages{
 		"/bank-accounts/:id/upload": asLongJob(uploadStatement), "/ach-returns/new": asLongJob(uploadReturns),
@@ -119,7 +121,8 @@ func Mount(router *web.Router) {
 	overview := c.handler(route{role: domain.Reader, serve: showOverview})
 	router.Echo.GET("/", overview)
 	router.Echo.GET(root, overview)
-	router.Echo.RouteNotFound(root+"/*", c.handler(route{domain.Reader, web.MaxBody, func(*visit) error { return errNoPage }}))
+	router.Echo.RouteNotFound(root+"/*",
+		c.handler(route{domain.Reader, web.MaxBody, func(*visit) error { return errNoPage }}))
 	mountAssets(router.Echo)
 }
 
@@ -134,14 +137,26 @@ func (v *visit) menu(current string) []menuGroup {
 	}
 	return []menuGroup{
 		{"", []link{
-			item("overview", "Overview", "/"), item("refunds", "Refunds", address("/refunds")), item("customers", "Customers", address("/customers")),
-			item("invoices", "Invoices", address("/invoices")), item("credit", "Credit accounts", address("/credit-accounts")),
+			item("overview", "Overview", "/"), item("refunds", "Refunds", address("/refunds")),
+			item("customers", "Customers", address("/customers")),
+			item("invoices", "Invoices", address("/invoices")),
+			item("credit", "Credit accounts", address("/credit-accounts")),
 		}},
-		{"Bank", []link{item("reconcile", "Reconcile", address("/reconcile")), item("ach", "ACH files", address("/ach"))}},
+		{
+			"Bank", []link{
+				item("reconcile", "Reconcile", address("/reconcile")), item("ach", "ACH files", address("/ach")),
+			},
+		},
 		{"Books", []link{
-			item("reports", "Reports", address("/reports")), item("accounts", "Chart of accounts", address("/accounts")),
+			item("reports", "Reports", address("/reports")),
+			item("accounts", "Chart of accounts", address("/accounts")),
 			item("journal", "Journal", address("/journal")), item("close", "Close", address("/close")),
 		}},
-		{"Developers", []link{item("keys", "Keys", address("/keys")).when(v.Key.Has(domain.Admin)), item("reference", referenceLink.Text, referenceLink.Href)}},
+		{
+			"Developers", []link{
+				item("keys", "Keys", address("/keys")).when(v.Key.Has(domain.Admin)),
+				item("reference", referenceLink.Text, referenceLink.Href),
+			},
+		},
 	}
 }

@@ -22,18 +22,24 @@ func holderList(v *visit) error {
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("Account"), left("Token").minor(), right("Limit").minor(), right("Can be refunded"), right("Balance"))
+	t := tableOf(left("Account"), left("Token").minor(), right("Limit").minor(),
+		right("Can be refunded"), right("Balance"))
 	t.Class = "list"
 	for _, account := range found.Items {
 		of := account.Currency
-		t.add(text(holderName(account)).to(at("credit-accounts", account.ID)), token(domain.Token(account.ID, account.ExternalID)),
-			money(of, account.CreditLimit), moneyIfAny(of, max(account.Refundable(v.now()), 0)), money(of, account.Balance))
+		t.add(text(holderName(account)).to(at("credit-accounts", account.ID)),
+			token(domain.Token(account.ID, account.ExternalID)),
+			money(of, account.CreditLimit), moneyIfAny(of, max(account.Refundable(v.now()), 0)),
+			money(of, account.Balance))
 	}
-	if t.orElse("No credit accounts yet", "They are opened through the API, at /credit/accounts.", referenceLink); wanted != "" {
-		t.orElse("No account matches", "Try its whole token, or part of its name.", link{Text: "Clear the search", Href: address("/credit-accounts")})
+	t.orElse("No credit accounts yet", "They are opened through the API, at /credit/accounts.", referenceLink)
+	if wanted != "" {
+		t.orElse("No account matches", "Try its whole token, or part of its name.",
+			link{Text: "Clear the search", Href: address("/credit-accounts")})
 	}
 	return v.show(&page{
-		Section: "credit", Title: "Credit accounts", Subtitle: "A negative balance is money that you owe the holder.", Filter: f,
+		Section: "credit", Title: "Credit accounts",
+		Subtitle: "A negative balance is money that you owe the holder.", Filter: f,
 		Main: cards(cardOf("", searched(v, t, found, "accounts"))),
 	})
 }
@@ -70,13 +76,15 @@ func showHolder(v *visit) error {
 	}
 	charged := tableOf(left("Fee"), left("Date").minor(), right("Refunded").minor(), right("Amount"), right(""))
 	for _, fee := range fees.Items {
-		charged.add(text(feeName(fee.Activity)).to(at("journal", fee.EntryID)), v.dayOf(fee.ImpactAt), moneyIfAny(of, fee.GivenBack), money(of, fee.Amount),
+		charged.add(text(feeName(fee.Activity)).to(at("journal", fee.EntryID)), v.dayOf(fee.ImpactAt),
+			moneyIfAny(of, fee.GivenBack), money(of, fee.Amount),
 			cell{Links: []link{v.action("Refund fee", own+"/refund-fee?fee="+fee.ID.String()).when(fee.Left() > 0)}})
 	}
 	history := tableOf(left("Date"), left("What"), left("Memo").minor(), right("Amount"))
 	history.Class = "list"
 	for _, entry := range statement.Items {
-		history.add(day(entry.Date).to(at("journal", entry.ID)), text(words(entry.Movement)), quiet(entry.Memo), money(of, entry.Amount))
+		history.add(day(entry.Date).to(at("journal", entry.ID)), text(words(entry.Movement)), quiet(entry.Memo),
+			money(of, entry.Amount))
 	}
 	feeCard := cardOf("Fees", charged.orElse("", "No fee has been charged.", link{}))
 	feeCard.ID = "fees"
@@ -88,10 +96,14 @@ func showHolder(v *visit) error {
 			{Label: "Available credit", Value: price(of.Of(account.Available))},
 			{Label: "Can be refunded", Value: price(of.Of(max(account.MostRefund, 0)))},
 		},
-		Main: cards(refunds, feeCard, cardOf("History", paged(v, history.orElse("", "Nothing has been posted yet.", link{}), statement))),
+		Main: cards(refunds, feeCard,
+			cardOf("History", paged(v, history.orElse("", "Nothing has been posted yet.", link{}), statement))),
 		Side: cards(cardOf("Details", facts{
-			{"Limit", money(of, account.CreditLimit)}, {"Payments not yet cleared", moneyIfAny(of, account.UnclearedAt(v.now()))},
-			{"Opened", v.dayOf(account.CreatedAt)}, {"User", token(account.UserToken)}, {"Token", token(account.ExternalID)}, {"Id", token(id)},
+			{"Limit", money(of, account.CreditLimit)}, {
+				"Payments not yet cleared", moneyIfAny(of, account.UnclearedAt(v.now())),
+			},
+			{"Opened", v.dayOf(account.CreatedAt)}, {"User", token(account.UserToken)},
+			{"Token", token(account.ExternalID)}, {"Id", token(id)},
 		})),
 	})
 }
@@ -99,7 +111,10 @@ func showHolder(v *visit) error {
 // onHolder is the page of a form that refunds something of a credit account.
 func onHolder(account trade.CreditAccount, title, subtitle string, f *form) *page {
 	f.Previews, f.Cancel = true, at("credit-accounts", account.ID)
-	return &page{Section: "credit", Trail: append(slices.Clone(holdersTrail), link{Text: holderName(account), Href: f.Cancel}), Title: title, Subtitle: subtitle}
+	return &page{
+		Section: "credit", Trail: append(slices.Clone(holdersTrail), link{Text: holderName(account), Href: f.Cancel}),
+		Title: title, Subtitle: subtitle,
+	}
 }
 
 func refundBalance(v *visit) error {
@@ -108,7 +123,9 @@ func refundBalance(v *visit) error {
 		return err
 	}
 	id := account.ID.String()
-	sources, err := v.credit.Sources(v.ctx, v.book, credit.HolderSourceFilter{AccountToken: id, Statuses: []trade.SourceStatus{trade.SourceActive}}, db.Page{Limit: pageSize})
+	sources, err := v.credit.Sources(v.ctx, v.book,
+		credit.HolderSourceFilter{AccountToken: id, Statuses: []trade.SourceStatus{trade.SourceActive}},
+		db.Page{Limit: pageSize})
 	if err != nil {
 		return err
 	}
@@ -121,12 +138,15 @@ func refundBalance(v *visit) error {
 		Kind: trade.BalanceRefund, Method: trade.MethodACH, Status: trade.Pending,
 		Amount: f.upTo(account.Currency.Of(max(account.MostRefund, 0)), "can be refunded"),
 	}
-	source := f.choose(field{Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent."}, append(ways, optionsOf(trade.MethodCheck)...)...)
+	source := f.choose(field{
+		Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent.",
+	}, append(ways, optionsOf(trade.MethodCheck)...)...)
 	if source == string(trade.MethodCheck) {
 		order.Method, source = trade.MethodCheck, ""
 	}
 	order.Description = f.text(field{Name: "description", Label: "Description", Wide: true})
-	p := onHolder(account.CreditAccount, "Refund the balance", "The balance is "+price(account.Currency.Of(account.Balance))+".", f)
+	p := onHolder(account.CreditAccount, "Refund the balance",
+		"The balance is "+price(account.Currency.Of(account.Balance))+".", f)
 	return v.submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
 		refund, err := v.credit.RefundBalance(v.ctx, request, id, source, order)
 		return at("refunds", refund.ID), err
@@ -144,10 +164,13 @@ func refundFee(v *visit) error {
 	}
 	f := v.form("Refund fee")
 	adjustment := trade.Adjustment{
-		Amount:      -f.upTo(fee.Currency.Of(fee.Left()), "can be refunded"),
-		Description: f.text(field{Name: "description", Label: "Description", Value: "Fee refund", Required: true, Wide: true}),
+		Amount: -f.upTo(fee.Currency.Of(fee.Left()), "can be refunded"),
+		Description: f.text(field{
+			Name: "description", Label: "Description", Value: "Fee refund", Required: true, Wide: true,
+		}),
 	}
-	p := onHolder(account.CreditAccount, "Refund a fee", joined(feeName(fee.Activity), v.dayOf(fee.ImpactAt).Text, "credited to the account at once"), f)
+	p := onHolder(account.CreditAccount, "Refund a fee",
+		joined(feeName(fee.Activity), v.dayOf(fee.ImpactAt).Text, "credited to the account at once"), f)
 	return v.submit(p, f, "The fee was refunded.", func(request *writer.Request) (string, error) {
 		made, err := v.credit.Adjust(v.ctx, request, account.ID.String(), fee.EntryID.String(), adjustment)
 		return at("refunds", made.ID), err

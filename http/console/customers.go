@@ -46,16 +46,23 @@ func customerList(v *visit) error {
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("Customer"), left("Email").minor(), right("Owes us"), right("Refunds owed"), right("Store credit").minor())
+	t := tableOf(left("Customer"), left("Email").minor(), right("Owes us"), right("Refunds owed"),
+		right("Store credit").minor())
 	t.Class = "list"
 	for _, customer := range found.Items {
 		t.add(customerCell(customer.Customer), quiet(customer.Email), text(prices(customer.Receivable)),
 			text(prices(customer.RefundsOwed)), text(prices(storeCreditOf(customer.CustomerDetail))))
 	}
-	if t.orElse("No customers yet", "Customers and their invoices arrive through the API, or with contra import.", referenceLink); wanted != "" {
-		t.orElse("No customer matches", "Try part of a name or of an email address.", link{Text: "Clear the search", Href: address("/customers")})
+	t.orElse("No customers yet", "Customers and their invoices arrive through the API, or with contra import.",
+		referenceLink)
+	if wanted != "" {
+		t.orElse("No customer matches", "Try part of a name or of an email address.",
+			link{Text: "Clear the search", Href: address("/customers")})
 	}
-	return v.show(&page{Section: "customers", Title: "Customers", Filter: f, Main: cards(cardOf("", searched(v, t, found, "customers")))})
+	return v.show(&page{
+		Section: "customers", Title: "Customers", Filter: f,
+		Main: cards(cardOf("", searched(v, t, found, "customers"))),
+	})
 }
 
 func showCustomer(v *visit) error {
@@ -64,7 +71,8 @@ func showCustomer(v *visit) error {
 		return err
 	}
 	id, own := customer.ID.String(), at("customers", customer.ID)
-	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, sales.InvoiceSearch{Customer: customer.ID}, db.Page{Limit: briefly})
+	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, sales.InvoiceSearch{Customer: customer.ID},
+		db.Page{Limit: briefly})
 	if err != nil {
 		return err
 	}
@@ -85,15 +93,25 @@ func showCustomer(v *visit) error {
 	p := &page{
 		Section: "customers", Trail: customersTrail, Title: customerName(customer.Customer), Subtitle: customer.Email,
 		Tiles: []tile{
-			{Label: "Owes us", Value: cmp.Or(prices(customer.Receivable), none), Href: address("/invoices", "customer", id)},
-			{Label: "Refunds owed", Value: cmp.Or(prices(customer.RefundsOwed), none), Href: address("/refunds", "party", id)},
+			{
+				Label: "Owes us", Value: cmp.Or(prices(customer.Receivable), none),
+				Href: address("/invoices", "customer", id),
+			},
+			{
+				Label: "Refunds owed", Value: cmp.Or(prices(customer.RefundsOwed), none),
+				Href: address("/refunds", "party", id),
+			},
 			{Label: "Store credit", Value: cmp.Or(prices(storeCreditOf(customer.CustomerDetail)), none)},
 		},
-		Main: cards(cardOf("Invoices", sales).noted("Open one to refund it, or to record a credit note or a chargeback.").
-			with(link{Text: "See all", Href: address("/invoices", "customer", id)}.when(invoices.More)), refunds, history),
+		Main: cards(cardOf("Invoices", sales).
+			noted("Open one to refund it, or to record a credit note or a chargeback.").
+			with(link{Text: "See all", Href: address("/invoices", "customer", id)}.when(invoices.More)),
+			refunds, history),
 		Side: cards(cardOf("Details", append(facts{
-			{"Name", text(customer.IndividualName)}, {"Company", text(customer.CompanyName)}, {"Email", text(customer.Email)},
-			{"Phone", text(joined(customer.MobilePhone, customer.OfficePhone))}, {"Address", text(customer.Address)}, {"Added", v.dayOf(customer.CreatedAt)},
+			{"Name", text(customer.IndividualName)}, {"Company", text(customer.CompanyName)},
+			{"Email", text(customer.Email)},
+			{"Phone", text(joined(customer.MobilePhone, customer.OfficePhone))}, {"Address", text(customer.Address)},
+			{"Added", v.dayOf(customer.CreatedAt)},
 		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources),
 	}
 	if !v.Key.Has(domain.Writer) {
@@ -103,7 +121,8 @@ func showCustomer(v *visit) error {
 		p.Badges = []cell{badge("ARCHIVED")}
 	}
 	for _, credit := range customer.StoreCredit {
-		p.Actions = append(p.Actions, v.action("Pay out "+string(credit.Currency)+" credit", own+"/refund?credit="+string(credit.Currency)).when(credit.Available() > 0))
+		p.Actions = append(p.Actions, v.action("Pay out "+string(credit.Currency)+" credit",
+			own+"/refund?credit="+string(credit.Currency)).when(credit.Available() > 0))
 	}
 	p.Actions = append(p.Actions, v.action("Goodwill refund", own+"/refund"))
 	return v.show(p)
@@ -125,7 +144,8 @@ func (v *visit) historyOf(party domain.ID) (*card, error) {
 // sourcesOf is the bank accounts that a customer's ACH refunds can go to.
 func (v *visit) sourcesOf(customer domain.ID) (*card, error) {
 	sources, err := v.bank.Sources(v.ctx, v.book, customer)
-	t, add := tableOf(left("Account"), left("Status"), right("")), v.action("Add a bank account", at("customers", customer)+"/bank-account")
+	t := tableOf(left("Account"), left("Status"), right(""))
+	add := v.action("Add a bank account", at("customers", customer)+"/bank-account")
 	for _, source := range sources {
 		t.add(text(words(source.Type)+" ending "+source.Suffix).noted(source.Name),
 			badge(source.Status).noted(source.ReturnCode), v.sourceSwitch(source))
@@ -146,13 +166,21 @@ func addSource(v *visit) error {
 	owner := customer.OwnerOf(customer.CompanyName)
 	source := trade.PaymentSource{
 		PartyID: customer.ID, Verified: true,
-		Name:          f.text(field{Name: "name", Label: "Name on the account", Value: cmp.Or(customer.CompanyName, customer.IndividualName), Required: true, Wide: true}),
+		Name: f.text(field{
+			Name: "name", Label: "Name on the account", Value: cmp.Or(customer.CompanyName, customer.IndividualName),
+			Required: true, Wide: true,
+		}),
 		RoutingNumber: f.text(field{Name: "routing_number", Label: "Routing number", Required: true, Focus: true}),
 	}
 	number := f.accountNumber("Stored encrypted, and never shown again.")
-	source.Type = f.choose(field{Name: "source_type", Label: "Type", Required: true}, optionsOf("CHECKING", "SAVINGS")...)
-	source.Owner = f.choose(field{Name: "owner", Label: "Held by", Value: owner, Required: true}, optionsOf("INDIVIDUAL", "BUSINESS")...)
-	p := &page{Section: "customers", Trail: customerTrail(customer.Customer), Title: "Add a bank account", Subtitle: "ACH files pay this customer's refunds into it."}
+	source.Type = f.choose(field{Name: "source_type", Label: "Type", Required: true},
+		optionsOf("CHECKING", "SAVINGS")...)
+	source.Owner = f.choose(field{Name: "owner", Label: "Held by", Value: owner, Required: true},
+		optionsOf("INDIVIDUAL", "BUSINESS")...)
+	p := &page{
+		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Add a bank account",
+		Subtitle: "ACH files pay this customer's refunds into it.",
+	}
 	return v.submit(p, f, "The bank account was added.", func(request *writer.Request) (string, error) {
 		_, err := v.bank.AddSource(v.ctx, request, source, number)
 		return f.Cancel, err

@@ -71,17 +71,25 @@ func optionsOf[T ~string](values ...T) (options []option) {
 
 // form starts a form that is sent to the page that shows it.
 func (v *visit) form(submit string) *form {
-	f := &form{Method: http.MethodPost, Action: v.here(), Layout: "stack", Submit: submit, Style: "primary", visit: v, values: v.posted, sent: v.posted != nil}
+	f := &form{
+		Method: http.MethodPost, Action: v.here(), Layout: "stack", Submit: submit, Style: "primary", visit: v,
+		values: v.posted, sent: v.posted != nil,
+	}
 	f.renew(v.posted.Get(onceField))
 	return f
 }
 
 // renew gives the form the idempotency key that it had, or a new one.
 func (f *form) renew(once string) {
-	if f.once = once; once == "" || len(once) > domain.MaxName || web.CheckText(once) != nil {
+	f.once = once
+	if once == "" || len(once) > domain.MaxName || web.CheckText(once) != nil {
 		f.once = rand.Text()
 	}
-	f.Hidden = []option{{Name: tokenField, Value: f.visit.token()}, {Name: onceField, Value: f.once}, {Name: bookField, Value: f.visit.book.String()}}
+	f.Hidden = []option{
+		{Name: tokenField, Value: f.visit.token()}, {Name: onceField, Value: f.once}, {
+			Name: bookField, Value: f.visit.book.String(),
+		},
+	}
 }
 
 // button is a form with nothing to fill in, for a change that one click makes.
@@ -96,7 +104,10 @@ func (v *visit) button(text, action string, pairs ...string) *form {
 
 // filter starts a form that narrows a page. It keeps some parameters of the address as they are.
 func (v *visit) filter(keep ...string) *form {
-	f := &form{Method: http.MethodGet, Action: v.echo.Request().URL.EscapedPath(), Layout: "bar", Submit: "Apply", visit: v, values: v.query, sent: true}
+	f := &form{
+		Method: http.MethodGet, Action: v.echo.Request().URL.EscapedPath(), Layout: "bar", Submit: "Apply", visit: v,
+		values: v.query, sent: true,
+	}
 	for _, name := range keep {
 		if value := v.query.Get(name); value != "" {
 			f.Hidden = append(f.Hidden, option{Name: name, Value: value})
@@ -127,7 +138,8 @@ func (f *form) read(given field) *field {
 	case utf8.RuneCountInString(in.Value) > in.Limit:
 		in.refuse(domain.Invalid("", "must have at most %d characters", in.Limit))
 	case in.Value == "" && in.Required:
-		if f.blank = true; f.sent {
+		f.blank = true
+		if f.sent {
 			in.Error = "This is needed."
 		}
 	case in.Kind == "select" && in.Value != "" && !slices.ContainsFunc(in.Options, offered):
@@ -193,12 +205,14 @@ func valuesOf[T enum]() (values []T) {
 
 // pick asks for one value of an enumeration.
 func pick[T enum](f *form, name, label string, value T) T {
-	return T(f.choose(field{Name: name, Label: label, Value: string(value), Required: true}, optionsOf(valuesOf[T]()...)...))
+	return T(f.choose(field{Name: name, Label: label, Value: string(value), Required: true},
+		optionsOf(valuesOf[T]()...)...))
 }
 
 // narrow asks for one value of an enumeration, or for all.
 func narrow[T enum](f *form, name, label string) T {
-	return T(f.choose(field{Name: name, Label: label}, append([]option{{Text: "All"}}, optionsOf(valuesOf[T]()...)...)...))
+	return T(f.choose(field{Name: name, Label: label},
+		append([]option{{Text: "All"}}, optionsOf(valuesOf[T]()...)...)...))
 }
 
 func (f *form) chooseID(given field, options ...option) domain.ID {
@@ -247,7 +261,9 @@ func (in *field) amount(of domain.Currency) domain.Amount {
 
 // upTo asks for an amount, and starts at the most that it can be.
 func (f *form) upTo(most domain.Money, what string) domain.Amount {
-	in := field{Name: "amount", Label: "Amount", Required: true, Focus: true, Hint: "At most " + price(most) + " " + what + "."}
+	in := field{
+		Name: "amount", Label: "Amount", Required: true, Focus: true, Hint: "At most " + price(most) + " " + what + ".",
+	}
 	if most.Amount > 0 {
 		in.Value = most.Major()
 	}

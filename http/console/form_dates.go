@@ -22,7 +22,9 @@ func (f *form) date(given field) domain.Date {
 func (f *form) refuseLast(why string) { f.Fields[len(f.Fields)-1].Error = why }
 
 func (f *form) dates() db.DateRange {
-	dates := db.DateRange{From: f.date(field{Name: "from", Label: "From"}), Through: f.date(field{Name: "through", Label: "To"})}
+	dates := db.DateRange{
+		From: f.date(field{Name: "from", Label: "From"}), Through: f.date(field{Name: "through", Label: "To"}),
+	}
 	if dates.Through != "" && dates.Through < dates.From {
 		f.refuseLast("Must be " + dayText(dates.From) + " or later.")
 	}

@@ -12,14 +12,21 @@ import (
 
 func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
-		form := signIn(t, s.Client).open(sell(s, "INV-1", 6000)).follow("Refund").shows("At most $60.00 can be refunded")
+		form := signIn(t, s.Client).open(sell(s, "INV-1", 6000)).follow("Refund").
+			shows("At most $60.00 can be refunded")
 		s.Unchanged(func() {
-			form.press("Preview", "amount", "12.34", "status", "COMPLETED").shows("Customer refunds $12.34", "Undeposited payments $12.34")
+			form.press("Preview", "amount", "12.34", "status", "COMPLETED").
+				shows("Customer refunds $12.34", "Undeposited payments $12.34")
 			form.press("Preview", "amount", "$12.34").shows("Customer refunds $12.34")
-			_, words := form.fill("Issue refund", "date", "2062-04-01").send().is(http.StatusUnprocessableEntity).faultOf("date")
+			_, words := form.fill("Issue refund", "date", "2062-04-01").send().
+				is(http.StatusUnprocessableEntity).faultOf("date")
 			require.Contains(t, words, "in the future")
-			for amount, why := range map[string]string{"-$1": "above zero", "€1": "such as 12.50", "60.01": "60.00", "0": "above zero", "-1": "above zero", "1,5": "such as 12.50", "1.005": "decimal", "": "needed"} {
-				page := form.fill("Issue refund", "amount", amount, "memo", "Arrived late").send().is(http.StatusUnprocessableEntity)
+			for amount, why := range map[string]string{
+				"-$1": "above zero", "€1": "such as 12.50", "60.01": "60.00", "0": "above zero", "-1": "above zero",
+				"1,5": "such as 12.50", "1.005": "decimal", "": "needed",
+			} {
+				page := form.fill("Issue refund", "amount", amount, "memo", "Arrived late").send().
+					is(http.StatusUnprocessableEntity)
 				value, words := page.faultOf("amount")
 				require.Equal(t, amount, value)
 				require.Contains(t, words, why)
@@ -33,30 +40,36 @@ func TestOnlyAnACHRefundWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		p, invoice := signIn(t, s.Client), sell(s, "INV-1", 10000)
 		for _, choices := range [][]string{
-			{"method", "ACH"}, {"method", "CHECK"}, {"method", "ACH", "status", "COMPLETED"}, {"method", "CHECK", "status", "PENDING"},
+			{"method", "ACH"}, {"method", "CHECK"}, {"method", "ACH", "status", "COMPLETED"},
+			{"method", "CHECK", "status", "PENDING"},
 		} {
 			p.open(invoice).follow("Refund").press("Issue refund", append(choices, "amount", "1")...)
 		}
-		form := p.open(invoice).follow("Refund").press("Issue refund", "method", "Decide later").follow("Record a payment")
+		form := p.open(invoice).follow("Refund").press("Issue refund", "method", "Decide later").
+			follow("Record a payment")
 		s.Unchanged(func() {
-			_, words := form.fill("Record payment", "method", "CASH", "date", "2062-04-01").send().is(http.StatusUnprocessableEntity).faultOf("date")
+			_, words := form.fill("Record payment", "method", "CASH", "date", "2062-04-01").send().
+				is(http.StatusUnprocessableEntity).faultOf("date")
 			require.Contains(t, words, "in the future")
 		})
 		form.press("Record payment", "date", "2026-05-01")
-		s.Get("B/invoices/refunds/payments").Has("data.#.status", `["PENDING", "COMPLETED", "COMPLETED", "PENDING", "PENDING"]`)
+		s.Get("B/invoices/refunds/payments").
+			Has("data.#.status", `["PENDING", "COMPLETED", "COMPLETED", "PENDING", "PENDING"]`)
 	})
 }
 
 func TestARefundIsPaidReturnedAndPaidAgain(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p := signIn(t, s.Client)
-		refund := p.open(sell(s, "INV-1", 10000)).follow("Refund").press("Issue refund", "amount", "40", "method", "Decide later", "reference_number", "RF-1")
+		refund := p.open(sell(s, "INV-1", 10000)).follow("Refund").
+			press("Issue refund", "amount", "40", "method", "Decide later", "reference_number", "RF-1")
 		p.open("/").shows("Owed in refunds $40.00").follow("Up to 7 days").shows("RF-1")
 		refund.follow("Record a payment").press("Record payment", "status", "PENDING").
 			follow("Cancel").press("Update payment").shows("Cancelled", "Still owed $40.00").
 			follow("Record a payment").press("Record payment", "status", "COMPLETED").shows("Still owed $0.00").
 			follow("Return").press("Update payment", "return_code", "R03").shows("R03", "Still owed $40.00")
-		p.open("/").follow("Returned payments").follow("RF-1").follow("Record a payment").press("Record payment", "method", "CASH")
+		p.open("/").follow("Returned payments").follow("RF-1").follow("Record a payment").
+			press("Record payment", "method", "CASH")
 		p.open("/console/returned").lacks("RF-1")
 		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 4000, "CASH": -4000})
 	})
@@ -66,15 +79,20 @@ func TestRefundsAreFoundByWhatPeopleKnow(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		s.Post("B/customers", `{"external_id": "ada", "company_name": "Atlantis Dragon Grooming"}`)
 		p := signIn(t, s.Client)
-		p.open(sell(s, "INV-1", 10000)).follow("Refund").press("Issue refund", "amount", "40", "reference_number", "RF-1")
-		s.Post("B/invoices/refunds", `{"external_id": "token-2", "reference_number": "RF-2", "refunded_amount": 123456, "completed_at": "2026-03-28T12:00:00Z",
+		p.open(sell(s, "INV-1", 10000)).follow("Refund").
+			press("Issue refund", "amount", "40", "reference_number", "RF-1")
+		s.Post("B/invoices/refunds",
+			`{"external_id": "token-2", "reference_number": "RF-2", "refunded_amount": 123456, "completed_at": "2026-03-28T12:00:00Z",
 			"allocations": [{"customer_external_id": "other", "total_amount": 123456, "line_items": [{"amount": 123456}]}],
 			"payments": [{"method": "CASH", "refunded_amount": 123456, "completed_at": "2026-03-28T12:00:00Z"}]}`)
 		for query, want := range map[string][]string{
-			"q=RF-1": {"RF-1"}, "q=dragon": {"RF-1"}, "q=INV-1": {"RF-1"}, "q=40": {"RF-1"}, "q=token-2": {"RF-2"}, "q=$1,234.56": {"RF-2"},
-			"q=rf-": {"RF-1", "RF-2"}, "q=%25": nil, "method=CASH": {"RF-2"}, "through=2026-03-31": {"RF-2"}, "status=CANCELLED": nil,
+			"q=RF-1": {"RF-1"}, "q=dragon": {"RF-1"}, "q=INV-1": {"RF-1"}, "q=40": {"RF-1"}, "q=token-2": {"RF-2"},
+			"q=$1,234.56": {"RF-2"},
+			"q=rf-":       {"RF-1", "RF-2"}, "q=%25": nil, "method=CASH": {"RF-2"}, "through=2026-03-31": {"RF-2"},
+			"status=CANCELLED": nil,
 		} {
-			require.Equal(t, want, regexp.MustCompile(`RF-\d`).FindAllString(p.open("/console/refunds?"+query).text(), -1), query)
+			require.Equal(t, want,
+				regexp.MustCompile(`RF-\d`).FindAllString(p.open("/console/refunds?"+query).text(), -1), query)
 		}
 		_, words := p.open("/console/refunds?from=2026-03-02&through=2026-03-01").faultOf("through")
 		require.Equal(t, "Must be Mar 2, 2026 or later.", words)
@@ -87,7 +105,9 @@ func TestAChargebackHoldsTheRefundThatItFunded(t *testing.T) {
 		p.open(invoice).follow("Refund").press("Issue refund", "amount", "40", "status", "PENDING")
 		payment := p.open(invoice).follow("Chargeback").press("Record it", "fee", "15")
 		p.open("/").follow("Held refunds").shows("$40.00").follow("Cancel").press("Cancel what is held")
-		s.HasBalances(balances{"SALES": -10000, "ACCOUNTS_RECEIVABLE": 10000, "PROCESSING_FEES": 1500, "UNDEPOSITED_FUNDS": -1500})
+		s.HasBalances(balances{
+			"SALES": -10000, "ACCOUNTS_RECEIVABLE": 10000, "PROCESSING_FEES": 1500, "UNDEPOSITED_FUNDS": -1500,
+		})
 		payment.follow("Won back").press("Record it", "fee_returned", "yes")
 		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000})
 	})
@@ -96,10 +116,12 @@ func TestAChargebackHoldsTheRefundThatItFunded(t *testing.T) {
 func TestACreditNoteAndStoreCredit(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p := signIn(t, s.Client)
-		invoice := p.open(sell(s, "INV-1", 0)).follow("Record a credit note").press("Record credit note", "amount", "25").shows("Outstanding $75.00")
+		invoice := p.open(sell(s, "INV-1", 0)).follow("Record a credit note").
+			press("Record credit note", "amount", "25").shows("Outstanding $75.00")
 		invoice.follow("Void").press("Void credit note").shows("Outstanding $100.00").
 			follow("ada").follow("Goodwill refund").press("Issue refund", "amount", "5", "method", "Store credit").
-			follow("ada").shows("Store credit $5.00").follow("Pay out USD credit").press("Issue refund", "method", "CASH")
+			follow("ada").shows("Store credit $5.00").follow("Pay out USD credit").
+			press("Issue refund", "method", "CASH")
 		s.HasBalances(balances{"SALES": -10000, "ACCOUNTS_RECEIVABLE": 10000, "CUSTOMER_REFUNDS": 500, "CASH": -500})
 	})
 }
@@ -107,11 +129,14 @@ func TestACreditNoteAndStoreCredit(t *testing.T) {
 func TestAFeeAndABalanceAreRefunded(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		s.Post("/credit/accounts", `{"token": "card", "credit_limit": 1000}`)
-		s.Post("/credit/accounts/card/fees", `{"type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": 25, "currency_code": "USD"}`)
-		s.Post("/credit/accounts/card/payments", `{"method": "CASH", "amount": 25, "currency_code": "USD", "description": "Payment"}`)
+		s.Post("/credit/accounts/card/fees",
+			`{"type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": 25, "currency_code": "USD"}`)
+		s.Post("/credit/accounts/card/payments",
+			`{"method": "CASH", "amount": 25, "currency_code": "USD", "description": "Payment"}`)
 		signIn(t, s.Client).open("/console/credit-accounts").follow("card").lacks("Refund the balance").
 			follow("Refund fee").shows("At most $25.00").press("Refund fee", "amount", "10").
-			follow("card").follow("Refund the balance").shows("At most $10.00").press("Issue refund").follow("Complete").press("Update payment")
+			follow("card").follow("Refund the balance").shows("At most $10.00").press("Issue refund").
+			follow("Complete").press("Update payment")
 		s.HasBalances(balances{"FEE_INCOME": -2500, "CASH": 2500, "FEE_REFUNDS": 1000, "UNDEPOSITED_PAYMENTS": -1000})
 	})
 }
@@ -121,13 +146,15 @@ func TestAManualEntryAndAClose(t *testing.T) {
 		p := signIn(t, s.Client)
 		form := p.open("/console/journal/new")
 		entry := func(credit string) filled {
-			return form.fill("Post entry", "date", "2026-03-10", "account_1", "1000 · Cash", "debit_1", "1,200.50", "account_2", "4000 · Sales", "credit_2", credit)
+			return form.fill("Post entry", "date", "2026-03-10", "account_1", "1000 · Cash", "debit_1", "1,200.50",
+				"account_2", "4000 · Sales", "credit_2", credit)
 		}
 		s.Unchanged(func() { entry("1200").send().is(http.StatusUnprocessableEntity).shows("0.50") })
 		posted := entry("1200.50").send().is(http.StatusOK)
 		s.HasBalances(balances{"CASH": 120050, "SALES": -120050})
 
-		closed := p.open("/console/close").shows("Still open on Mar 31, 2026").press("Close through").shows("closed through Mar 31, 2026")
+		closed := p.open("/console/close").shows("Still open on Mar 31, 2026").press("Close through").
+			shows("closed through Mar 31, 2026")
 		form = p.open("/console/journal/new")
 		s.Unchanged(func() {
 			_, words := entry("1200.50").send().is(http.StatusUnprocessableEntity).faultOf("date")
@@ -143,25 +170,31 @@ func TestAStatementIsQuestionedPreviewedAndReconciled(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p := signIn(t, s.Client)
 		sell(s, "INV-1", 10000)
-		account := p.open("/console/reconcile").follow("Add a bank account").press("Add bank account", "name", "Operating")
+		account := p.open("/console/reconcile").follow("Add a bank account").
+			press("Add bank account", "name", "Operating")
 		var preview screen
 		s.Unchanged(func() {
 			upload := account.follow("Upload a statement").fill("Preview")
 			upload.sendFile("cat.png", "\x89PNG\r\n\x1a\n\x00\x00").is(http.StatusUnprocessableEntity).faultOf("file")
 			upload.sendFile("odd.csv", "Date,Description,Foo,Bar\n2026-03-20,Deposit,12.00,\n").
-				fill("Continue", "answer.columns.amount", "Bar").send().is(http.StatusUnprocessableEntity).shows("the amount is missing").
+				fill("Continue", "answer.columns.amount", "Bar").send().is(http.StatusUnprocessableEntity).
+				shows("the amount is missing").
 				press("Answer again").press("Continue", "answer.columns.amount", "Foo").shows("Money in $12.00")
-			preview = upload.sendFile("march.csv", "Date,Description,Amount\n04/03/2026,Deposit,98.00\n05/03/2026,Service charge,-7.00\n").
-				shows("How are its dates written?", "Day first").press("Continue", "answer.date_order", "dmy").shows("Mar 4, 2026", "Money in $98.00")
+			preview = upload.sendFile("march.csv",
+				"Date,Description,Amount\n04/03/2026,Deposit,98.00\n05/03/2026,Service charge,-7.00\n").
+				shows("How are its dates written?", "Day first").press("Continue", "answer.date_order", "dmy").
+				shows("Mar 4, 2026", "Money in $98.00")
 		})
 		preview.press("Import", "closing_balance", "91.00")
-		account = preview.press("Import", "closing_balance", "91.00").shows("Remaining difference $91.00 2 lines to match")
+		account = preview.press("Import", "closing_balance", "91.00").
+			shows("Remaining difference $91.00 2 lines to match")
 
 		find := account.follow("Find")
 		item := attribute(elements(elements(find.root, "table")[0], "input")[0], "value")
 		s.Unchanged(func() { find.fill("Match", "item", item).send().is(http.StatusUnprocessableEntity).shows("2.00") })
 		find.press("Match", "item", item, "account_identifier", "6100 · Bank fees").
-			follow("Book").press("Book it", "account_identifier", "6100 · Bank fees").shows("Remaining difference $0.00", "Nothing is left to match")
+			follow("Book").press("Book it", "account_identifier", "6100 · Bank fees").
+			shows("Remaining difference $0.00", "Nothing is left to match")
 		s.HasBalances(balances{"SALES": -10000, "Operating": 9100, "BANK_FEES": 900})
 
 		account.follow("Matched").press("Undo").follow("Matched").press("Undo").press("Match again").
@@ -188,25 +221,32 @@ func TestAnACHFileAndItsReturn(t *testing.T) {
 		p := signIn(t, s.Client)
 		p.open(sell(s, "INV-1", 10000)).follow("Refund").press("Issue refund", "amount", "40").
 			follow("ada").follow("Add a bank account").
-			press("Add bank account", "name", "Ada", "routing_number", "123456780", "account_number", "987654321").shows("ending 4321").lacks("987654321")
-		p.open("/console/ach/new").follow("Open the settings").press("Save", "routing_number", "123456780", "company_name", "Example", "company_id", "1000000000")
-		p.open("/console/ach/new").press("Make the file").follow("Void").press("Void the file", "unsent", "yes").shows("Voided")
+			press("Add bank account", "name", "Ada", "routing_number", "123456780", "account_number", "987654321").
+			shows("ending 4321").lacks("987654321")
+		p.open("/console/ach/new").follow("Open the settings").
+			press("Save", "routing_number", "123456780", "company_name", "Example", "company_id", "1000000000")
+		p.open("/console/ach/new").press("Make the file").follow("Void").
+			press("Void the file", "unsent", "yes").shows("Voided")
 		file := p.open("/console/ach/new").press("Make the file").shows("Total $40.00")
 		trace := regexp.MustCompile(`\d{15}`).FindString(file.text())
 		require.Contains(t, file.follow("Download").body, trace)
 
 		s.TravelTo("2026-04-17T12:00:00Z")
-		signIn(t, s.Client).open("/console/ach-returns/new").fill("Upload returns").sendFile("returns.ach", returnOf(trace)).is(http.StatusOK).shows("Returned", "R03")
+		signIn(t, s.Client).open("/console/ach-returns/new").fill("Upload returns").
+			sendFile("returns.ach", returnOf(trace)).is(http.StatusOK).shows("Returned", "R03")
 		customer := signIn(t, s.Client).open("/console/customers").follow("ada").shows("Inactive R03")
 		customer.press("Activate").shows("ending 4321 Ada Active").press("Retire").shows("Inactive").lacks("R03")
-		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 4000, "REFUND_LIABILITIES": -4000})
+		s.HasBalances(balances{
+			"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 4000, "REFUND_LIABILITIES": -4000,
+		})
 	})
 }
 
 func TestAnAdminMakesABusinessAndAKeyForIt(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p := signIn(t, s.Client)
-		p.open("/console/businesses/new").press("Add business", "legal_name", "Second", "currency", "jpy").press("Switch")
+		p.open("/console/businesses/new").press("Add business", "legal_name", "Second", "currency", "jpy").
+			press("Switch")
 		form := p.open("/console/keys/new").fill("Make key", "name", "Auditor", "role", "Reader")
 		secret := textOf(elements(form.send().root, "pre")[0])
 		signIn(t, s.WithKey(secret)).open("/").shows("Second", "¥0")
@@ -226,7 +266,8 @@ func TestABadAddressIsNeverAFailureOfTheServer(t *testing.T) {
 			require.Less(t, p.get(anyID.ReplaceAllString(path, s.Business.String())).status, 500, path)
 			for _, value := range []string{"'%_\\", "0000-00-00"} {
 				query := url.Values{}
-				for name := range strings.FieldsSeq("q from through start_date end_date effective_date currency status types account line fee item") {
+				for name := range strings.FieldsSeq(
+					"q from through start_date end_date effective_date currency status types account line fee item") {
 					query.Set(name, value)
 				}
 				require.Less(t, p.get(path+"?"+query.Encode()).status, 500, path)

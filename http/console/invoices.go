@@ -30,28 +30,38 @@ func lineName(line trade.InvoiceLine) string { return cmp.Or(line.Product, line.
 
 func invoiceList(v *visit) error {
 	f := v.filter("customer")
-	wanted := sales.InvoiceSearch{Text: f.search("Number, customer or external id"), Status: narrow[trade.InvoiceStatus](f, "status", "Status"), Dates: f.dates()}
+	wanted := sales.InvoiceSearch{
+		Text:   f.search("Number, customer or external id"),
+		Status: narrow[trade.InvoiceStatus](f, "status", "Status"), Dates: f.dates(),
+	}
 	wanted.Customer, _ = domain.ParseID(v.query.Get("customer")) // anything else does not narrow the list
 	found, err := v.sales.SearchInvoices(v.ctx, v.book, wanted, v.paging())
 	if err != nil {
 		return err
 	}
-	t := v.invoiceTable(found.Items, true).orElse("No invoices yet", "Invoices arrive through the API, or with contra import.", referenceLink)
+	t := v.invoiceTable(found.Items, true).
+		orElse("No invoices yet", "Invoices arrive through the API, or with contra import.", referenceLink)
 	if wanted != (sales.InvoiceSearch{}) {
-		t.orElse("No invoice matches", "Try its whole number, or part of its customer's name.", link{Text: "Clear the filters", Href: address("/invoices")})
+		t.orElse("No invoice matches", "Try its whole number, or part of its customer's name.",
+			link{Text: "Clear the filters", Href: address("/invoices")})
 	}
-	return v.show(&page{Section: "invoices", Title: "Invoices", Filter: f, Main: cards(cardOf("", searched(v, t, found, "invoices")))})
+	return v.show(&page{
+		Section: "invoices", Title: "Invoices", Filter: f, Main: cards(cardOf("", searched(v, t, found, "invoices"))),
+	})
 }
 
 func (v *visit) invoiceTable(invoices []store.InvoiceDetail, withCustomer bool) *table {
-	t := tableOf(left("Invoice"), left("Date").minor(), left("Status"), right("Outstanding").minor(), right("Refunded").minor(), right("Total"))
-	if t.Class = "list"; withCustomer {
+	t := tableOf(left("Invoice"), left("Date").minor(), left("Status"), right("Outstanding").minor(),
+		right("Refunded").minor(), right("Total"))
+	t.Class = "list"
+	if withCustomer {
 		t.Class, t.Columns = "list stacked", slices.Insert(t.Columns, 2, left("Customer"))
 	}
 	for _, invoice := range invoices {
 		of := invoice.Currency
 		cells := []cell{invoiceCell(invoice.Invoice), v.dayOf(invoice.SentAt), badge(invoice.Status),
-			moneyIfAny(of, invoice.Outstanding()), moneyIfAny(of, invoice.SaleRefunds+invoice.PaymentRefunds), money(of, invoice.Total)}
+			moneyIfAny(of, invoice.Outstanding()), moneyIfAny(of, invoice.SaleRefunds+invoice.PaymentRefunds),
+			money(of, invoice.Total)}
 		if withCustomer {
 			cells = slices.Insert(cells, 2, customerCell(invoice.Customer))
 		}
@@ -65,7 +75,8 @@ func showInvoice(v *visit) error {
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(refunds.Search{Invoice: invoice.ID}, pageSize, address("/refunds", "q", invoice.ID.String()))
+	refunds, err := v.refundsOf(refunds.Search{Invoice: invoice.ID}, pageSize,
+		address("/refunds", "q", invoice.ID.String()))
 	if err != nil {
 		return err
 	}
@@ -79,10 +90,12 @@ func showInvoice(v *visit) error {
 	}
 	of, own, most := invoice.Currency, at("invoices", invoice.ID), max(invoice.Refundable(domain.ID{}), 0)
 	return v.show(&page{
-		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice), Badges: []cell{badge(invoice.Status)},
+		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice),
+		Badges:   []cell{badge(invoice.Status)},
 		Subtitle: joined(customerName(invoice.Customer), v.dayOf(invoice.SentAt).Text),
 		Actions: []link{
-			v.action("Record a credit note", own+"/credit-note").when(!invoice.IsVoided() && invoice.Outstanding() > 0 && invoice.PartsLeft(domain.ID{}) > 0),
+			v.action("Record a credit note", own+"/credit-note").
+				when(!invoice.IsVoided() && invoice.Outstanding() > 0 && invoice.PartsLeft(domain.ID{}) > 0),
 			v.action("Refund", own+"/refund").primary().when(most > 0),
 		},
 		Tiles: []tile{
@@ -91,9 +104,11 @@ func showInvoice(v *visit) error {
 			{Label: "Refunded", Value: price(of.Of(invoice.SaleRefunds + invoice.PaymentRefunds))},
 			{Label: "Can be refunded", Value: price(of.Of(most))},
 		},
-		Main: cards(cardOf("", v.invoiceLines(invoice.Invoice)), v.invoicePayments(invoice), refunds, notes, entriesTable(entries, true).card("Entries")),
+		Main: cards(cardOf("", v.invoiceLines(invoice.Invoice)), v.invoicePayments(invoice), refunds, notes,
+			entriesTable(entries, true).card("Entries")),
 		Side: cards(cardOf("Details", append(facts{
-			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.dayOf(invoice.SentAt)}, {"Due", v.dayOf(invoice.DueAt)},
+			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.dayOf(invoice.SentAt)},
+			{"Due", v.dayOf(invoice.DueAt)},
 			{"Received", moneyIfAny(of, invoice.Paid)}, {"Came back", moneyIfAny(of, invoice.Returned)},
 			{"Credited", moneyIfAny(of, invoice.Credited)}, {"Written off", moneyIfAny(of, invoice.WrittenOff)},
 		}, notesOf(invoice.Notes, invoice.ID, invoice.ExternalID)...))),
@@ -101,18 +116,24 @@ func showInvoice(v *visit) error {
 }
 
 func (v *visit) invoiceLines(invoice trade.Invoice) *table {
-	t, of := tableOf(left("Item"), right("Quantity").minor(), right("Price").minor(), right("Amount"), right("")), invoice.Currency
+	t := tableOf(left("Item"), right("Quantity").minor(), right("Price").minor(), right("Amount"), right(""))
+	of := invoice.Currency
 	discounts, taxes := invoice.Discount, trade.TotalTax(invoice.AdditionalTaxes)
 	for _, line := range invoice.Lines {
 		name := text(lineName(line))
 		if line.Product != "" {
 			name.Note = line.Description
 		}
-		refund := v.action("Refund line", at("invoices", invoice.ID)+"/refund?line="+line.ID.String()).when(len(invoice.Lines) > 1 && invoice.Refundable(line.ID) > 0)
-		t.add(name, text(line.Quantity), money(of, line.UnitPrice), money(of, line.Subtotal), cell{Links: []link{refund}})
+		refund := v.action("Refund line", at("invoices", invoice.ID)+"/refund?line="+line.ID.String()).
+			when(len(invoice.Lines) > 1 && invoice.Refundable(line.ID) > 0)
+		t.add(name, text(line.Quantity), money(of, line.UnitPrice), money(of, line.Subtotal),
+			cell{Links: []link{refund}})
 		discounts, taxes = discounts+line.Discount, taxes+trade.TotalTax(line.Taxes)
 	}
-	for _, extra := range (facts{{"Discounts", moneyIfAny(of, -discounts)}, {"Tax", moneyIfAny(of, taxes)}, {"Tips", moneyIfAny(of, invoice.Tips)}}) {
+	for _, extra := range (facts{
+		{"Discounts", moneyIfAny(of, -discounts)}, {"Tax", moneyIfAny(of, taxes)},
+		{"Tips", moneyIfAny(of, invoice.Tips)},
+	}) {
 		if extra.Value.Text != "" {
 			t.add(quiet(extra.Label), cell{}, cell{}, extra.Value)
 		}
@@ -130,8 +151,11 @@ func (v *visit) invoicePayments(invoice store.InvoiceDetail) *card {
 				applied += application.Amount
 			}
 		}
-		t.add(text(words(payment.Method)).to(at("payments", payment.ID)).noted(joined(payment.Processor, payment.ReferenceNumber)),
-			v.dayOf(payment.PaidAt), money(payment.Currency, applied), cell{Links: []link{v.chargebackAction("Chargeback", payment.InvoicePayment)}})
+		t.add(text(words(payment.Method)).to(at("payments", payment.ID)).
+			noted(joined(payment.Processor, payment.ReferenceNumber)),
+			v.dayOf(payment.PaidAt), money(payment.Currency, applied), cell{
+				Links: []link{v.chargebackAction("Chargeback", payment.InvoicePayment)},
+			})
 	}
 	return t.card("Payments")
 }
@@ -144,7 +168,8 @@ func (v *visit) creditNotesOf(invoice domain.ID) (*card, error) {
 		if note.IsVoided() {
 			status = badge("VOIDED")
 		}
-		name := text(cmp.Or(note.ReferenceNumber, note.ExternalID, shortID(note.ID))).to(address("/journal", "source", note.ID.String())).noted(note.Memo)
+		name := text(cmp.Or(note.ReferenceNumber, note.ExternalID, shortID(note.ID))).
+			to(address("/journal", "source", note.ID.String())).noted(note.Memo)
 		t.add(name, v.dayOf(note.IssuedAt), status, money(note.Currency, note.Amount),
 			cell{Links: []link{v.action("Void", at("credit-notes", note.ID)+"/void").when(!note.IsVoided())}})
 	}
@@ -159,7 +184,9 @@ func issueCreditNote(v *visit) error {
 	f := v.form("Record credit note")
 	f.Previews, f.Cancel = true, at("invoices", invoice.ID)
 	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
-	order := trade.CreditNoteOrder{Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(), Notes: f.notes()}
+	order := trade.CreditNoteOrder{
+		Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(), Notes: f.notes(),
+	}
 	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
 		Subtitle: "It lowers what " + customerName(invoice.Customer) + " owes. No money moves."}
 	return v.submit(p, f, "The credit note was recorded.", func(request *writer.Request) (string, error) {
@@ -175,6 +202,10 @@ func voidCreditNote(v *visit) error {
 	}
 	f := v.form("Void credit note")
 	f.Previews, f.Style, f.Cancel = true, "danger", at("invoices", note.InvoiceID)
-	p := &page{Section: "invoices", Trail: invoicesTrail, Title: "Void a credit note", Subtitle: price(note.Currency.Of(note.Amount)) + " will be owed again."}
-	return v.submit(p, f, "The credit note was voided.", command[sales.CreditNoteDetail](v.sales.VoidCreditNote).on(v, note.ID, f.Cancel))
+	p := &page{
+		Section: "invoices", Trail: invoicesTrail, Title: "Void a credit note",
+		Subtitle: price(note.Currency.Of(note.Amount)) + " will be owed again.",
+	}
+	return v.submit(p, f, "The credit note was voided.", command[sales.CreditNoteDetail](v.sales.VoidCreditNote).
+		on(v, note.ID, f.Cancel))
 }

@@ -38,7 +38,8 @@ func addLines(t *table, entry store.EntryDetail, posted bool) {
 	for _, line := range lines {
 		account, class := text(entry.Chart.Account(line.AccountID).Name).noted(line.Memo), ""
 		if posted {
-			account.Href = address("/lines", "account", line.AccountID.String(), "currency", string(line.Currency), "through", string(line.Date))
+			account.Href = address("/lines", "account", line.AccountID.String(), "currency", string(line.Currency),
+				"through", string(line.Date))
 		}
 		if line.Direction() == domain.Credit {
 			class = "depth-1"
@@ -49,7 +50,9 @@ func addLines(t *table, entry store.EntryDetail, posted bool) {
 }
 
 func debitsOf(entry domain.Entry) cell {
-	return money(entry.Currency, domain.Sum(entry.Lines, func(line domain.Line) domain.Amount { return max(line.Amount, 0) }))
+	return money(entry.Currency, domain.Sum(entry.Lines, func(line domain.Line) domain.Amount {
+		return max(line.Amount, 0)
+	}))
 }
 
 func entryList(v *visit) error {
@@ -57,24 +60,31 @@ func entryList(v *visit) error {
 	number := f.add(field{Name: "q", Label: "Entry number", Kind: "search"})
 	wanted := journal.EntrySearch{Type: narrow[domain.EntryType](f, "type", "Type"), Dates: f.dates()}
 	wanted.Source, _ = domain.ParseID(v.query.Get("source")) // anything else does not narrow the list
-	if wanted.Number, _ = strconv.ParseInt(strings.TrimPrefix(number.Value, "#"), 10, 64); number.isUsable() && wanted.Number <= 0 {
+	wanted.Number, _ = strconv.ParseInt(strings.TrimPrefix(number.Value, "#"), 10, 64)
+	if number.isUsable() && wanted.Number <= 0 {
 		number.Error = "Write a number."
 	}
 	found, err := v.journal.Search(v.ctx, v.book, wanted, v.paging())
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("Entry"), left("Date"), left("Type"), left("Customer").minor(), left("Reference and memo").minor(), right("Amount"))
+	t := tableOf(left("Entry"), left("Date"), left("Type"), left("Customer").minor(),
+		left("Reference and memo").minor(), right("Amount"))
 	t.Class = "list"
 	for _, entry := range found.Items {
-		t.add(text(entryNumber(entry.Entry)).to(at("journal", entry.ID)), day(entry.Date), text(words(entry.Type)), customerCell(entry.Customer),
+		t.add(text(entryNumber(entry.Entry)).to(at("journal", entry.ID)), day(entry.Date), text(words(entry.Type)),
+			customerCell(entry.Customer),
 			quiet(remark(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
 	}
 	post := v.action("Manual entry", address("/journal/new"))
-	if t.orElse("The journal is empty", "Every invoice, payment and refund posts here.", post); wanted != (journal.EntrySearch{}) {
+	t.orElse("The journal is empty", "Every invoice, payment and refund posts here.", post)
+	if wanted != (journal.EntrySearch{}) {
 		t.orElse("No entry matches", "", link{Text: "Clear the filters", Href: address("/journal")})
 	}
-	p := &page{Section: "journal", Title: "Journal", Filter: f, Actions: []link{post.primary()}, Main: cards(cardOf("", searched(v, t, found, "entries")))}
+	p := &page{
+		Section: "journal", Title: "Journal", Filter: f, Actions: []link{post.primary()},
+		Main: cards(cardOf("", searched(v, t, found, "entries"))),
+	}
 	if !wanted.Source.IsZero() {
 		p.Trail, p.Title = journalTrail, "Entries of one document"
 	}
@@ -94,23 +104,38 @@ func showEntry(v *visit) error {
 	addLines(t, entry, true)
 	t.addAs("total", text("Total"), debitsOf(entry.Entry), debitsOf(entry.Entry))
 	about := facts{
-		{"Customer", customerCell(entry.Customer)}, {"Happened", text(v.clock(entry.EntryAt))}, {"Posted", text(v.clock(entry.CreatedAt)).noted(by)},
+		{"Customer", customerCell(entry.Customer)}, {"Happened", text(v.clock(entry.EntryAt))},
+		{"Posted", text(v.clock(entry.CreatedAt)).noted(by)},
 	}
 	p := &page{
-		Section: "journal", Trail: journalTrail, Title: "Entry " + entryNumber(entry.Entry), Subtitle: joined(words(entry.Type), dayText(entry.Date)),
+		Section: "journal", Trail: journalTrail, Title: "Entry " + entryNumber(entry.Entry),
+		Subtitle: joined(words(entry.Type), dayText(entry.Date)),
 		Actions: []link{
-			link{Text: "Open the " + strings.ToLower(words(entry.SourceKind)), Href: documentAt(entry.SourceKind, entry.SourceID)}.primary().
+			link{
+				Text: "Open the " + strings.ToLower(words(entry.SourceKind)),
+				Href: documentAt(entry.SourceKind, entry.SourceID),
+			}.primary().
 				when(entry.SourceKind != domain.KindManualEntry),
-			v.action("Reverse", at("journal", entry.ID)+"/reverse").when(entry.Type == domain.EntryManual && entry.ReversedByID.IsZero()),
+			v.action("Reverse", at("journal", entry.ID)+"/reverse").
+				when(entry.Type == domain.EntryManual && entry.ReversedByID.IsZero()),
 		},
 		Main: cards(cardOf("", t)),
-		Side: cards(cardOf("Details", slices.Concat(about, notesOf(entry.Notes, entry.ID, entry.ExternalID), facts{{"Hash", token(entry.Hash.String())}}))),
+		Side: cards(cardOf("Details", slices.Concat(about, notesOf(entry.Notes, entry.ID, entry.ExternalID),
+			facts{{"Hash", token(entry.Hash.String())}}))),
 	}
 	if !entry.ReversedByID.IsZero() {
-		p.Alerts = append(p.Alerts, alert{neutral, "This entry was reversed.", []link{{Text: "See the reversal", Href: at("journal", entry.ReversedByID)}}})
+		p.Alerts = append(p.Alerts, alert{
+			neutral, "This entry was reversed.", []link{
+				{Text: "See the reversal", Href: at("journal", entry.ReversedByID)},
+			},
+		})
 	}
 	if !entry.ReversalOfID.IsZero() {
-		p.Alerts = append(p.Alerts, alert{neutral, "This entry reverses another.", []link{{Text: "See the original", Href: at("journal", entry.ReversalOfID)}}})
+		p.Alerts = append(p.Alerts, alert{
+			neutral, "This entry reverses another.", []link{
+				{Text: "See the original", Href: at("journal", entry.ReversalOfID)},
+			},
+		})
 	}
 	return v.show(p)
 }
@@ -122,7 +147,10 @@ func reverseEntry(v *visit) error {
 	}
 	f := v.form("Post the reversal")
 	f.Previews, f.Style, f.Cancel = true, "danger", at("journal", entry.ID)
-	p := &page{Section: "journal", Trail: journalTrail, Title: "Reverse entry " + entryNumber(entry.Entry), Subtitle: "An entry never changes. Its reversal undoes it, and both stay on record."}
+	p := &page{
+		Section: "journal", Trail: journalTrail, Title: "Reverse entry " + entryNumber(entry.Entry),
+		Subtitle: "An entry never changes. Its reversal undoes it, and both stay on record.",
+	}
 	return v.submit(p, f, "The entry was reversed.", func(request *writer.Request) (string, error) {
 		reversal, err := v.journal.Reverse(v.ctx, request, entry.ID)
 		return at("journal", reversal.ID), err
@@ -153,7 +181,8 @@ func manualEntry(v *visit) error {
 	if v.posted.Get(intentField) == "more" {
 		rows += step
 	}
-	if rows = min(max(rows, step), mostLines); rows < mostLines {
+	rows = min(max(rows, step), mostLines)
+	if rows < mostLines {
 		f.Others = []option{{Value: "more", Text: "Add lines"}}
 	}
 	f.Hidden = append(f.Hidden, option{Name: "rows", Value: strconv.Itoa(rows)})
@@ -166,7 +195,10 @@ func manualEntry(v *visit) error {
 	if len(manual.Lines) == 0 && (!f.sent || f.values.Has(intentField)) {
 		f.blank = true
 	}
-	p := &page{Section: "journal", Trail: journalTrail, Title: "Manual entry", Subtitle: "Receivables, refunds owed and store credit change only through their documents."}
+	p := &page{
+		Section: "journal", Trail: journalTrail, Title: "Manual entry",
+		Subtitle: "Receivables, refunds owed and store credit change only through their documents.",
+	}
 	return v.submit(p, f, "The entry was posted.", func(request *writer.Request) (string, error) {
 		entry, err := v.journal.Post(v.ctx, request, manual)
 		if refusal := domain.AsRefusal(err); refusal != nil {
@@ -184,7 +216,8 @@ func manualEntry(v *visit) error {
 func (f *form) manualLine(number string, accounts []option) (line trade.ManualLine, account *field) {
 	of := f.visit.Business.Currency
 	account = f.read(field{Name: "account_" + number, Label: "Account", Kind: "select", Options: accounts})
-	debit, credit := f.read(field{Name: "debit_" + number, Label: "Debit"}), f.read(field{Name: "credit_" + number, Label: "Credit"})
+	debit := f.read(field{Name: "debit_" + number, Label: "Debit"})
+	credit := f.read(field{Name: "credit_" + number, Label: "Credit"})
 	memo := f.read(field{Name: "memo_" + number, Label: "Note", Limit: domain.MaxMemo})
 	f.Grid = append(f.Grid, []*field{account, debit, credit, memo})
 	debited, credited := debit.amount(of), credit.amount(of)

@@ -51,7 +51,8 @@ func sell(s *server, number string, paid int) string {
 	if paid > 0 {
 		payments = `{"method": "ACH", "paid_at": "2026-03-02T12:00:00Z", "amount": ` + strconv.Itoa(paid) + `}`
 	}
-	return "/console/invoices/" + s.Post("B/invoices", `{"invoice_number": %q, "customer_external_id": "ada", "sent_at": "2026-03-02T12:00:00Z",
+	return "/console/invoices/" +
+		s.Post("B/invoices", `{"invoice_number": %q, "customer_external_id": "ada", "sent_at": "2026-03-02T12:00:00Z",
 		"line_items": [{"product": "Sky hook", "unit_price": 10000}], "payments": [%s]}`, number, payments).ID()
 }
 
@@ -109,7 +110,8 @@ func (s *screen) load(method, path, contentType string, body []byte) error {
 	if err != nil {
 		return err
 	}
-	s.status, s.path, s.header, s.body = response.StatusCode, response.Request.URL.RequestURI(), response.Header, string(text)
+	s.status, s.path, s.header, s.body = response.StatusCode, response.Request.URL.RequestURI(),
+		response.Header, string(text)
 	s.root, err = html.Parse(bytes.NewReader(text))
 	return err
 }
@@ -286,7 +288,8 @@ func (p *person) crawl(perRoute int, check func(screen)) (routes []string) {
 			if strings.HasPrefix(route, "/console/reference/") {
 				route = "/console/reference/:name"
 			}
-			if kind := route + to.Query().Get("format"); strings.HasPrefix(href, "/console/") && !seen[href] && visits[kind] < perRoute {
+			if kind := route + to.Query().Get("format"); strings.HasPrefix(href, "/console/") && !seen[href] &&
+				visits[kind] < perRoute {
 				seen[href], queue, routes = true, append(queue, href), append(routes, route)
 				visits[kind]++
 			}

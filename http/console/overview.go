@@ -23,35 +23,56 @@ func showOverview(v *visit) error {
 		return err
 	}
 	of, months := v.Business.Currency, figures.Months
-	latest, year := months[len(months)-1], reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.today()}}
+	latest := months[len(months)-1]
+	year := reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.today()}}
 	var amounts, shares []point
 	for _, month := range months {
 		year.Sales, year.Refunds = year.Sales+month.Sales, year.Refunds+month.Refunds
 		first := month.Dates.From.Start(time.UTC)
 		p := point{Label: first.Format("Jan"), Name: first.Format("January 2006")}
 		amount, share := p, p
-		amount.Value, amount.Href, amount.size = price(of.Of(month.Refunds)), reportOver("refunds", month.Dates), decimal.New(int64(month.Refunds), -of.Digits())
+		amount.Value, amount.Href, amount.size = price(of.Of(month.Refunds)), reportOver("refunds", month.Dates),
+			decimal.New(int64(month.Refunds), -of.Digits())
 		share.size, share.Value, share.Known = shareOf(month)
 		share.Href = reportOver("profit-and-loss", month.Dates)
 		amounts, shares = append(amounts, amount), append(shares, share)
 	}
 	_, share, _ := shareOf(year)
-	byMonth := chartOf("Refunds by month", true, amounts, func(level decimal.Decimal) string { return symbolOf(of) + compact(level) })
-	bySales := chartOf("Refunds as a share of sales", false, shares, func(level decimal.Decimal) string { return compact(level) + "%" })
+	byMonth := chartOf("Refunds by month", true, amounts, func(level decimal.Decimal) string {
+		return symbolOf(of) + compact(level)
+	})
+	bySales := chartOf("Refunds as a share of sales", false, shares, func(level decimal.Decimal) string {
+		return compact(level) + "%"
+	})
 	p := &page{
 		Section: "overview", Title: "Overview", Subtitle: joined(v.Business.LegalName, dayText(v.today())),
 		Actions: []link{v.action("Issue a refund", address("/refunds/new")).primary()},
 		Tiles: []tile{
-			{Label: "Refunds this month", Value: price(of.Of(latest.Refunds)), Note: "of " + price(of.Of(latest.Sales)) + " in sales", Href: reportOver("refunds", latest.Dates)},
-			{Label: "Share of sales", Value: share, Note: "over twelve months", Href: reportOver("profit-and-loss", year.Dates) + "&group_by=month"},
-			{Label: "Owed in refunds", Value: price(of.Of(figures.RefundsOwed)), Note: "granted, and not yet sent", Href: address("/owed")},
-			{Label: "Not yet at the bank", Value: price(of.Of(domain.Sum(figures.Clearing, func(c reports.ClearingBalance) domain.Amount { return c.Net }))),
-				Note: "net, in clearing accounts", Href: "#clearing"},
+			{
+				Label: "Refunds this month", Value: price(of.Of(latest.Refunds)),
+				Note: "of " + price(of.Of(latest.Sales)) + " in sales", Href: reportOver("refunds", latest.Dates),
+			},
+			{
+				Label: "Share of sales", Value: share, Note: "over twelve months",
+				Href: reportOver("profit-and-loss", year.Dates) + "&group_by=month",
+			},
+			{
+				Label: "Owed in refunds", Value: price(of.Of(figures.RefundsOwed)), Note: "granted, and not yet sent",
+				Href: address("/owed"),
+			},
+			{
+				Label: "Not yet at the bank",
+				Value: price(of.Of(domain.Sum(figures.Clearing, func(c reports.ClearingBalance) domain.Amount {
+					return c.Net
+				}))),
+				Note: "net, in clearing accounts", Href: "#clearing",
+			},
 		},
 		Main: cards(
 			cardOf(byMonth.Title, byMonth).noted("What they took from revenue, before tax").half(),
 			cardOf(bySales.Title, bySales).noted("Of each month's gross sales").half(),
-			cardOf("Needs a person", choreTable(chores)).half(), cardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).half(),
+			cardOf("Needs a person", choreTable(chores)).half(),
+			cardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).half(),
 			v.clearingCard(figures.Clearing),
 		),
 	}
@@ -60,7 +81,8 @@ func showOverview(v *visit) error {
 	}
 	if year.Sales == 0 && year.Refunds == 0 {
 		p.Main = append(cards(cardOf("", empty{"No sales or refunds in the last twelve months",
-			"They arrive through the API or with contra import. To look around a full book first, run contra demo.", referenceLink})), p.Main[2:]...)
+			"They arrive through the API or with contra import. To look around a full book first, run contra demo.",
+			referenceLink})), p.Main[2:]...)
 	}
 	return v.show(p)
 }
@@ -78,7 +100,8 @@ func agesTable(of domain.Currency, ages []reports.Age) *table {
 	t := tableOf(left("Age"), right("Owed"))
 	t.Class = "list"
 	for _, age := range ages {
-		t.add(text(age.Label).to(address("/owed", "from", string(age.Dates.From), "through", string(age.Dates.Through))), money(of, age.Owed))
+		t.add(text(age.Label).to(address("/owed", "from", string(age.Dates.From), "through",
+			string(age.Dates.Through))), money(of, age.Owed))
 	}
 	return t
 }
@@ -90,7 +113,8 @@ func (v *visit) clearingCard(balances []reports.ClearingBalance) *card {
 		in, out := sides(v.Business.Currency, balance.Net)
 		t.add(text(balance.Account.Name).to(at("open-items", balance.Account.ID)), in, out)
 	}
-	shown := cardOf("Payments not yet seen at the bank", t.orElse("", "Nothing is on its way to or from the bank.", link{}))
+	shown := cardOf("Payments not yet seen at the bank",
+		t.orElse("", "Nothing is on its way to or from the bank.", link{}))
 	shown.ID = "clearing"
 	return shown
 }
@@ -108,7 +132,8 @@ func (v *visit) chores(through domain.Date) ([]chore, error) {
 	if err != nil {
 		return nil, err
 	}
-	held, err := v.refunds.Holds(v.ctx, v.book, refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, counted)
+	held, err := v.refunds.Holds(v.ctx, v.book,
+		refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, counted)
 	if err != nil {
 		return nil, err
 	}
@@ -121,12 +146,16 @@ func (v *visit) chores(through domain.Date) ([]chore, error) {
 		{"Held refunds", "The money that funded them came back", address("/holds"), held.Total},
 	}
 	for _, account := range accounts {
-		filter := store.BankLineFilter{BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through}}
+		filter := store.BankLineFilter{
+			BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through},
+		}
 		lines, err := v.bank.Lines(v.ctx, v.book, filter, counted)
 		if err != nil {
 			return nil, err
 		}
-		chores = append(chores, chore{"Bank lines to match", account.Name, at("bank-accounts", account.ID), lines.Total})
+		chores = append(chores, chore{
+			"Bank lines to match", account.Name, at("bank-accounts", account.ID), lines.Total,
+		})
 	}
 	if len(accounts) == 0 {
 		chores = append(chores, chore{"Bank lines to match", "There is no bank account yet", address("/reconcile"), 0})

@@ -207,7 +207,8 @@ func paged[T any](v *visit, t *table, found db.Paged[T]) *table {
 
 // searched is paged for a search that may have stopped before the end of its list.
 func searched[T any](v *visit, t *table, found db.Searched[T], things string) *table {
-	if paged(v, t, found.Paged); found.Stopped {
+	paged(v, t, found.Paged)
+	if found.Stopped {
 		t.Foot = "Looked through " + grouped(strconv.Itoa(db.SearchWindow)) + " " + things + ". There are older ones."
 		t.Paging[len(t.Paging)-1].Text = "Look further back"
 		t.Empty = empty{Title: "None so far"}

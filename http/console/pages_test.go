@@ -29,7 +29,9 @@ func TestEveryLinkOfAFullBookLeadsToAPage(t *testing.T) {
 		for _, report := range reports.Definitions() {
 			require.Contains(t, routes, "/console/reports/"+report.Name)
 		}
-		require.Subset(t, routes, []string{"/console/holds/:id/release", "/console/ach/:id", "/console/bank-lines/:id/match"})
+		require.Subset(t, routes, []string{
+			"/console/holds/:id/release", "/console/ach/:id", "/console/bank-lines/:id/match",
+		})
 	})
 }
 
@@ -46,10 +48,12 @@ func TestEveryPageOfAnEmptyBookOpens(t *testing.T) {
 func TestTheRegisterNamesEachTargetRightly(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		s.Post("/credit/accounts", `{"token": "card", "credit_limit": 1000}`)
-		s.Post("/credit/accounts/card/payments", `{"method": "CASH", "amount": 25, "currency_code": "USD", "description": "Payment"}`)
+		s.Post("/credit/accounts/card/payments",
+			`{"method": "CASH", "amount": 25, "currency_code": "USD", "description": "Payment"}`)
 		p := signIn(t, s.Client)
 		p.open("/console/credit-accounts").follow("card").follow("Refund the balance").press("Issue refund")
-		p.open("/console/reports/refunds").shows("25.00").follow("All columns").shows("Credit balance card").lacks("Store credit")
+		p.open("/console/reports/refunds").shows("25.00").follow("All columns").shows("Credit balance card").
+			lacks("Store credit")
 	})
 }
 
@@ -65,10 +69,12 @@ func TestTheReferenceHasEveryRoute(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range gjson.Get(p.open("/openapi.json").body, "paths.@values.#.@values.#.operationId|@flatten").Array() {
+	for _, name := range gjson.Get(p.open("/openapi.json").body, "paths.@values.#.@values.#.operationId|@flatten").
+		Array() {
 		described = append(described, name.String())
 	}
 	require.NotEmpty(t, described)
 	require.Equal(t, slices.Sorted(slices.Values(described)), slices.Sorted(slices.Values(listed)))
-	p.open("/console/reference?q=add+a+bank+account").follow("Add a bank account and its ledger account").shows("POST /v1/businesses/{business_id}/bank-accounts", "name string, required", "writer role")
+	p.open("/console/reference?q=add+a+bank+account").follow("Add a bank account and its ledger account").
+		shows("POST /v1/businesses/{business_id}/bank-accounts", "name string, required", "writer role")
 }

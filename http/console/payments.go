@@ -20,14 +20,16 @@ func kept(payment trade.InvoicePayment) domain.Amount {
 }
 
 func (v *visit) chargebackAction(text string, payment trade.InvoicePayment) link {
-	return v.action(text, at("payments", payment.ID)+"/return").when(kept(payment) > 0 && payment.Method != trade.MethodStoreCredit)
+	return v.action(text, at("payments", payment.ID)+"/return").
+		when(kept(payment) > 0 && payment.Method != trade.MethodStoreCredit)
 }
 
 // showPayment shows money that a customer paid.
 func showPayment(v *visit) error {
 	payment, err := find(v, v.sales.Payment)
 	if domain.Refused(err, domain.CodeNotFound) && !payment.DeletedAt.IsZero() {
-		return v.redirect(address("/journal", "source", payment.ID.String()), "That payment was deleted. These are its entries.")
+		return v.redirect(address("/journal", "source", payment.ID.String()),
+			"That payment was deleted. These are its entries.")
 	}
 	if err != nil {
 		return err
@@ -48,7 +50,8 @@ func showPayment(v *visit) error {
 			return err
 		}
 		customer = invoice.Customer
-		applied.add(invoiceCell(invoice.Invoice), moneyIfAny(of, application.Refunded), moneyIfAny(of, application.Returned), money(of, application.Amount))
+		applied.add(invoiceCell(invoice.Invoice), moneyIfAny(of, application.Refunded),
+			moneyIfAny(of, application.Returned), money(of, application.Amount))
 	}
 	cameBack := tableOf(left("Reason"), left("Date").minor(), right("Fee").minor(), right("Amount"), right(""))
 	for _, back := range returns.Items {
@@ -66,9 +69,11 @@ func showPayment(v *visit) error {
 		Section: "invoices", Trail: customerTrail(customer), Title: paymentName(payment.InvoicePayment),
 		Subtitle: joined(price(of.Of(payment.Amount)), words(payment.Method), v.dayOf(payment.PaidAt).Text),
 		Actions:  []link{v.chargebackAction("Record a chargeback", payment.InvoicePayment)},
-		Main:     cards(cardOf("What it paid", applied), paged(v, cameBack, returns).card("Chargebacks and bounces"), cardOf("Entries", entriesTable(entries, true))),
+		Main: cards(cardOf("What it paid", applied), paged(v, cameBack, returns).card("Chargebacks and bounces"),
+			cardOf("Entries", entriesTable(entries, true))),
 		Side: cards(cardOf("Details", append(facts{
-			{"Customer", customerCell(customer)}, {"Processor", text(payment.Processor)}, {"Fees", moneyIfAny(of, payment.Fees())},
+			{"Customer", customerCell(customer)}, {"Processor", text(payment.Processor)},
+			{"Fees", moneyIfAny(of, payment.Fees())},
 		}, notesOf(payment.Notes, payment.ID, payment.ExternalID)...))),
 	})
 }
@@ -79,16 +84,20 @@ func returnPayment(v *visit) error {
 		return err
 	}
 	f, usual := v.form("Record it"), trade.Bounced
-	if f.Previews, f.Cancel = true, at("payments", payment.ID); payment.Method == trade.MethodCard {
+	f.Previews, f.Cancel = true, at("payments", payment.ID)
+	if payment.Method == trade.MethodCard {
 		usual = trade.Chargeback
 	}
 	order := trade.ReturnOrder{
 		Amount: f.upTo(payment.Currency.Of(kept(payment.InvoicePayment)), "can come back"), ReturnedAt: f.instant(),
-		Reason: pick(f, "reason", "Reason", usual), Fee: f.add(field{Name: "fee", Label: "Fee"}).amount(payment.Currency), Notes: f.notes(),
+		Reason: pick(f, "reason", "Reason", usual),
+		Fee:    f.add(field{Name: "fee", Label: "Fee"}).amount(payment.Currency), Notes: f.notes(),
 	}
 	p := &page{
-		Section: "invoices", Trail: append(slices.Clone(invoicesTrail), link{Text: paymentName(payment.InvoicePayment), Href: f.Cancel}),
-		Title: "Record a chargeback or a bounce", Subtitle: "The invoice is owed again, and a refund that this payment funded goes on hold.",
+		Section:  "invoices",
+		Trail:    append(slices.Clone(invoicesTrail), link{Text: paymentName(payment.InvoicePayment), Href: f.Cancel}),
+		Title:    "Record a chargeback or a bounce",
+		Subtitle: "The invoice is owed again, and a refund that this payment funded goes on hold.",
 	}
 	return v.submit(p, f, "The payment's return was recorded.", func(request *writer.Request) (string, error) {
 		_, err := v.sales.ReturnPayment(v.ctx, request, payment.ID, order)
@@ -105,9 +114,14 @@ func reverseReturn(v *visit) error {
 	f.Previews, f.Cancel = true, at("payments", back.PaymentID)
 	reversal := trade.ReturnReversal{At: f.instant()}
 	if back.Fee > 0 {
-		reversal.FeeReturned = f.ticked(field{Name: "fee_returned", Label: "The fee of " + price(back.Currency.Of(back.Fee)) + " was given back too"})
+		reversal.FeeReturned = f.ticked(field{
+			Name: "fee_returned", Label: "The fee of " + price(back.Currency.Of(back.Fee)) + " was given back too",
+		})
 	}
-	p := &page{Section: "invoices", Trail: invoicesTrail, Title: "Record money won back", Subtitle: price(back.Currency.Of(back.Amount)) + " counts as received again."}
+	p := &page{
+		Section: "invoices", Trail: invoicesTrail, Title: "Record money won back",
+		Subtitle: price(back.Currency.Of(back.Amount)) + " counts as received again.",
+	}
 	return v.submit(p, f, "The payment counts as received again.", func(request *writer.Request) (string, error) {
 		_, err := v.sales.ReverseReturn(v.ctx, request, back.ID, reversal)
 		return f.Cancel, err

@@ -22,12 +22,17 @@ func bankOptions(accounts []banking.BankAccount) (options []option) {
 }
 
 func bankTrail(account banking.BankAccount) []link {
-	return []link{{Text: "Reconcile", Href: address("/reconcile")}, {Text: account.Name, Href: at("bank-accounts", account.ID)}}
+	return []link{
+		{Text: "Reconcile", Href: address("/reconcile")}, {Text: account.Name, Href: at("bank-accounts", account.ID)},
+	}
 }
 
 func (v *visit) noBankAccount() empty {
-	return empty{"No bank account yet", "Add the account that refunds are paid from. Then upload its statements, and Contra matches their lines to your payments.",
-		v.action("Add a bank account", address("/bank-accounts/new"))}
+	return empty{
+		"No bank account yet", "Add the account that refunds are paid from. Then upload its statements, " +
+			"and Contra matches their lines to your payments.",
+		v.action("Add a bank account", address("/bank-accounts/new")),
+	}
 }
 
 func firstBankAccount(v *visit) error {
@@ -50,21 +55,32 @@ func (v *visit) positionOf(p *page, id domain.ID) (banking.BankAccount, error) {
 	of, remaining := position.Account.Currency, position.Unmatched.Amount+position.Unexplained()
 	stated := tile{Label: "At the bank", Value: "Not known", Note: "no statement has given a balance"}
 	if position.KnowsBank() {
-		stated.Value, stated.Note = price(of.Of(position.Bank)), "from the statement of "+dayText(position.StatementDate)
+		stated.Value, stated.Note = price(of.Of(position.Bank)), "from the statement of "+
+			dayText(position.StatementDate)
 	}
-	difference := tile{Label: "Remaining difference", Value: price(of.Of(remaining)), Note: count(position.Unmatched.Count, "line") + " to match", Tone: waiting}
+	difference := tile{
+		Label: "Remaining difference", Value: price(of.Of(remaining)),
+		Note: count(position.Unmatched.Count, "line") + " to match", Tone: waiting,
+	}
 	if remaining == 0 && position.Unmatched.Count == 0 {
 		difference.Tone = good
 	}
 	p.Section, p.Pinned, p.Tiles = "reconcile", true, []tile{
 		stated,
-		{Label: "In the books", Value: price(of.Of(position.Ledger)), Note: "the account's ledger balance", Href: address("/lines", "account", id.String(), "currency", string(of))},
-		{Label: "Booked ahead of the bank", Value: price(of.Of(position.Open.Amount)), Note: count(position.Open.Count, "item") + " of that balance", Href: at("open-items", id)},
+		{
+			Label: "In the books", Value: price(of.Of(position.Ledger)), Note: "the account's ledger balance",
+			Href: address("/lines", "account", id.String(), "currency", string(of)),
+		},
+		{
+			Label: "Booked ahead of the bank", Value: price(of.Of(position.Open.Amount)),
+			Note: count(position.Open.Count, "item") + " of that balance", Href: at("open-items", id),
+		},
 		difference,
 	}
 	if position.Unexplained() != 0 {
-		p.Alerts = append(p.Alerts, alert{Tone: waiting, Text: "No line explains " + price(of.Of(position.Unexplained())) +
-			" of the bank's balance. A statement may be missing, or the account's opening balance."})
+		p.Alerts = append(p.Alerts,
+			alert{Tone: waiting, Text: "No line explains " + price(of.Of(position.Unexplained())) +
+				" of the bank's balance. A statement may be missing, or the account's opening balance."})
 	}
 	return position.Account, nil
 }
@@ -83,15 +99,20 @@ func (v *visit) bankPage(view string) (*page, banking.BankAccount, error) {
 	accounts, err := v.bank.Accounts(v.ctx, v.book)
 	for _, other := range accounts {
 		if len(accounts) > 1 {
-			p.Presets = append(p.Presets, link{Text: other.Name, Href: at("bank-accounts", other.ID) + view, Current: other.ID == id})
+			p.Presets = append(p.Presets, link{
+				Text: other.Name, Href: at("bank-accounts", other.ID) + view, Current: other.ID == id,
+			})
 		}
 	}
-	if p.Subtitle = account.Name; account.Suffix != "" {
+	p.Subtitle = account.Name
+	if account.Suffix != "" {
 		p.Subtitle = joined(account.Name, "ending "+account.Suffix)
 	}
-	p.Tabs = tabs(own+view, link{Text: "To match", Href: own}, link{Text: "Matched", Href: own + "/matched"}, link{Text: "Statements", Href: own + "/statements"})
+	p.Tabs = tabs(own+view, link{Text: "To match", Href: own}, link{Text: "Matched", Href: own + "/matched"},
+		link{Text: "Statements", Href: own + "/statements"})
 	p.Actions = []link{
-		v.action("Add an account", address("/bank-accounts/new")), v.action("Settings", own+"/settings"), v.action("Upload a statement", own+"/upload").primary(),
+		v.action("Add an account", address("/bank-accounts/new")), v.action("Settings", own+"/settings"),
+		v.action("Upload a statement", own+"/upload").primary(),
 	}
 	return p, account, err
 }
@@ -101,7 +122,8 @@ func bankLineName(line banking.BankTransaction) string {
 }
 
 func bankLineCell(line banking.BankLine) cell {
-	return text(bankLineName(line.BankTransaction)).to(at("bank-lines", line.ID)).noted(joined(dayText(line.Date), line.Reference))
+	return text(bankLineName(line.BankTransaction)).to(at("bank-lines", line.ID)).
+		noted(joined(dayText(line.Date), line.Reference))
 }
 
 var itemWords = map[banking.ItemKind]string{banking.ItemACHBatch: "ACH batch", banking.ItemManual: "Manual entry"}
@@ -165,7 +187,8 @@ func (v *visit) suggestionRows(line bank.LineDetail) (rows [][]cell) {
 }
 
 var ruleWords = map[banking.MatchRule]string{
-	banking.ByReference: "Matched by amount and reference", banking.ByConfirming: "A suggestion, confirmed", banking.ByHand: "Matched by hand",
+	banking.ByReference: "Matched by amount and reference", banking.ByConfirming: "A suggestion, confirmed",
+	banking.ByHand: "Matched by hand",
 }
 
 func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
@@ -174,16 +197,21 @@ func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 		rows = append(rows, []cell{itemCell(item), money(item.Currency, item.Amount), {}})
 	}
 	if more := match.Named[len(rows):]; len(more) > 0 {
-		rows = append(rows, []cell{quiet("And " + count(len(more), "other item")), money(match.Currency, domain.Sum(more, func(i store.ItemDetail) domain.Amount { return i.Amount })), {}})
+		rows = append(rows, []cell{
+			quiet("And " + count(len(more), "other item")),
+			money(match.Currency, domain.Sum(more, func(i store.ItemDetail) domain.Amount { return i.Amount })), {},
+		})
 	}
 	if match.Difference != 0 {
-		booked := text("Booked to " + match.Chart.Account(match.AccountID).Name).to(at("journal", match.EntryID)).noted(match.Memo)
+		booked := text("Booked to " + match.Chart.Account(match.AccountID).Name).
+			to(at("journal", match.EntryID)).noted(match.Memo)
 		rows = append(rows, []cell{booked, money(match.Currency, match.Difference), {}})
 	}
 	if len(rows) == 0 {
 		rows = append(rows, []cell{quiet("Nothing to post"), {}, {}})
 	}
-	if rows[0][0].Reason = ruleWords[match.Rule]; v.Key.Has(domain.Writer) {
+	rows[0][0].Reason = ruleWords[match.Rule]
+	if v.Key.Has(domain.Writer) {
 		rows[0][2].Button = v.button("Undo", at("bank-lines", line.ID)+"/undo")
 	}
 	return rows
@@ -194,12 +222,16 @@ func reconcile(v *visit) error {
 	if err != nil {
 		return err
 	}
-	paging, own := db.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Sort: db.ByDate}, at("bank-accounts", account.ID)
-	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{BankAccountID: account.ID, Matched: new(false)}, paging)
+	paging := db.Page{Limit: pageSize, Cursor: v.query.Get("cursor"), Sort: db.ByDate}
+	own := at("bank-accounts", account.ID)
+	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{
+		BankAccountID: account.ID, Matched: new(false),
+	}, paging)
 	if err != nil {
 		return err
 	}
-	t := paged(v, v.pairsTable(found.Items), found).orElse("Nothing is left to match", "Upload the bank's next statement when it arrives.", v.action("Upload a statement", own+"/upload"))
+	t := paged(v, v.pairsTable(found.Items), found).orElse("Nothing is left to match",
+		"Upload the bank's next statement when it arrives.", v.action("Upload a statement", own+"/upload"))
 	if len(found.Items) > 0 && v.Key.Has(domain.Writer) {
 		t.Foot, t.Button = "Posted something since the upload?", v.button("Match again", own+"/run")
 	}
@@ -214,18 +246,23 @@ func matchedLines(v *visit) error {
 	}
 	paging := v.paging()
 	paging.Sort = db.ByDate
-	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{BankAccountID: account.ID, Matched: new(true)}, paging)
+	found, err := v.bank.Lines(v.ctx, v.book, store.BankLineFilter{
+		BankAccountID: account.ID, Matched: new(true),
+	}, paging)
 	if err != nil {
 		return err
 	}
-	p.Main = cards(cardOf("", paged(v, v.pairsTable(found.Items), found).orElse("No line is matched yet", "Matches appear here, where they can be undone.", link{})))
+	p.Main = cards(cardOf("", paged(v, v.pairsTable(found.Items), found).
+		orElse("No line is matched yet", "Matches appear here, where they can be undone.", link{})))
 	return v.show(p)
 }
 
 // matchAll matches what leaves no doubt, and says what came of it.
 func (v *visit) matchAll(account domain.ID) (string, error) {
-	run, err := v.bank.Reconcile(v.ctx, &writer.Request{Business: v.book, KeyID: v.Key.ID}, account, bank.Options{Window: matching.DefaultWindow()})
-	return "Matched " + count(run.Matched.Count, "line") + ", and left " + count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
+	run, err := v.bank.Reconcile(v.ctx, &writer.Request{Business: v.book, KeyID: v.Key.ID}, account,
+		bank.Options{Window: matching.DefaultWindow()})
+	return "Matched " + count(run.Matched.Count, "line") + ", and left " +
+		count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
 }
 
 func runMatching(v *visit) error {
@@ -254,11 +291,14 @@ func openItems(v *visit) error {
 	t.Class = "list"
 	for _, item := range found.Items {
 		in, out := sides(item.Currency, item.Amount)
-		t.add(itemCell(item), text(entryNumber(domain.Entry{Number: item.EntryNumber})).to(at("journal", item.EntryID)), in, out)
+		t.add(itemCell(item), text(entryNumber(domain.Entry{Number: item.EntryNumber})).to(at("journal", item.EntryID)),
+			in, out)
 	}
 	return v.show(&page{
-		Section: "reconcile", Trail: []link{{Text: "Reconcile", Href: address("/reconcile")}}, Title: "Not yet seen at the bank", Subtitle: account.Name,
-		Main: cards(cardOf("", paged(v, t.orElse("Nothing is waiting", "All that was posted here has been seen at the bank.", link{}), found))),
+		Section: "reconcile", Trail: []link{{Text: "Reconcile", Href: address("/reconcile")}},
+		Title: "Not yet seen at the bank", Subtitle: account.Name,
+		Main: cards(cardOf("", paged(v,
+			t.orElse("Nothing is waiting", "All that was posted here has been seen at the bank.", link{}), found))),
 	})
 }
 

@@ -72,7 +72,9 @@ func (d *description) operations() (all []operation) {
 }
 
 func (o operation) badge() cell {
-	return cell{Text: o.method, Tone: cmp.Or(map[string]tone{"GET": neutral, "POST": good, "DELETE": bad}[o.method], waiting)}
+	return cell{
+		Text: o.method, Tone: cmp.Or(map[string]tone{"GET": neutral, "POST": good, "DELETE": bad}[o.method], waiting),
+	}
 }
 
 func showReference(v *visit) error {
@@ -83,20 +85,26 @@ func showReference(v *visit) error {
 	f := v.filter()
 	f.Submit = "Search"
 	wanted := strings.ToLower(f.search("Part of a route, or what it does"))
-	p := &page{Section: "reference", Title: "API reference", Subtitle: d.Info.Description, Filter: f, Actions: []link{{Text: "OpenAPI file", Href: "/openapi.json"}}}
+	p := &page{
+		Section: "reference", Title: "API reference", Subtitle: d.Info.Description, Filter: f,
+		Actions: []link{{Text: "OpenAPI file", Href: "/openapi.json"}},
+	}
 	operations := d.operations()
 	for _, tag := range d.Tags {
 		t := tableOf(left("What it does"), left("Method"), left("Route"))
 		t.Class = "list routes"
 		for _, o := range operations {
-			if slices.Contains(o.Tags, tag.Name) && strings.Contains(strings.ToLower(tag.Name+" "+o.Summary+" "+o.path), wanted) {
+			if slices.Contains(o.Tags, tag.Name) &&
+				strings.Contains(strings.ToLower(tag.Name+" "+o.Summary+" "+o.path), wanted) {
 				t.add(text(o.Summary).to(address("/reference/"+o.OperationID)), o.badge(), token(o.path))
 			}
 		}
 		p.Main = append(p.Main, cards(t.card(tag.Name))...)
 	}
 	if len(p.Main) == 0 {
-		p.Main = cards(cardOf("", empty{Title: "No route matches", Next: link{Text: "Show all routes", Href: referenceLink.Href}}))
+		p.Main = cards(cardOf("", empty{
+			Title: "No route matches", Next: link{Text: "Show all routes", Href: referenceLink.Href},
+		}))
 	}
 	return v.show(p)
 }
@@ -121,11 +129,13 @@ func showOperation(v *visit) error {
 	}
 	parameters := fieldTable()
 	for _, parameter := range o.Parameters {
-		d.addField(parameters, parameter.Name, parameter.Schema, parameter.Required, joined("In the "+parameter.In, parameter.Description), 0)
+		d.addField(parameters, parameter.Name, parameter.Schema, parameter.Required,
+			joined("In the "+parameter.In, parameter.Description), 0)
 	}
 	p := &page{
 		Section: "reference", Trail: []link{referenceLink}, Title: o.Summary, Badges: []cell{o.badge()},
-		Main: cards(cardOf("", prose(needs), code(o.method+" "+o.path)), parameters.card("Parameters"), d.bodyCard("Request body", o.RequestBody, true)),
+		Main: cards(cardOf("", prose(needs), code(o.method+" "+o.path)), parameters.card("Parameters"),
+			d.bodyCard("Request body", o.RequestBody, true)),
 	}
 	for _, status := range slices.Sorted(maps.Keys(o.Responses)) {
 		title := "Answer " + status
@@ -147,7 +157,8 @@ func (d *description) bodyCard(title string, b body, input bool) *card {
 	}
 	shown := cardOf(title).noted(strings.Join(append(slices.Sorted(maps.Keys(b.Content)), b.Formats...), ", "))
 	t := fieldTable()
-	if d.addFields(t, b.Content["application/json"].Schema, input, 0, nil); len(t.Rows) > 0 {
+	d.addFields(t, b.Content["application/json"].Schema, input, 0, nil)
+	if len(t.Rows) > 0 {
 		shown.Parts = []part{t}
 	}
 	return shown
@@ -191,7 +202,8 @@ func (d *description) addFields(t *table, given *schema, input bool, depth int, 
 		return
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Properties)) {
-		d.addField(t, name, s.Properties[name], input && slices.Contains(s.Required, name), s.Properties[name].Description, depth)
+		d.addField(t, name, s.Properties[name], input && slices.Contains(s.Required, name),
+			s.Properties[name].Description, depth)
 		d.addFields(t, s.Properties[name], input, depth+1, append(slices.Clone(within), s))
 	}
 }

@@ -25,18 +25,23 @@ func showRefund(v *visit) error {
 	if err != nil {
 		return err
 	}
-	of, pay := story.Currency, v.action("Record a payment", at("refunds", story.ID)+"/pay").when(story.Payable() > 0 && !isStopped(story))
+	of := story.Currency
+	pay := v.action("Record a payment", at("refunds", story.ID)+"/pay").when(story.Payable() > 0 && !isStopped(story))
 	p := &page{
-		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund), Badges: []cell{refundBadge(story.Refund)},
-		Subtitle: joined(payee(story.RefundDetail).Text, v.dayOf(story.CompletedAt).Text), Actions: []link{pay.primary()},
+		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund),
+		Badges:   []cell{refundBadge(story.Refund)},
+		Subtitle: joined(payee(story.RefundDetail).Text, v.dayOf(story.CompletedAt).Text),
+		Actions:  []link{pay.primary()},
 		Tiles: []tile{
 			{Label: "Amount", Value: price(of.Of(story.Amount))},
 			{Label: "Paid", Value: price(of.Of(story.Amount - story.Owed()))},
 			{Label: "Still owed", Value: price(of.Of(story.Owed()))},
 		},
-		Main: cards(cardOf("What it gives back", targetsOf(story)), v.paymentsOf(story, pay), atBank, cardOf("Entries", entriesTable(story.Entries, true))),
+		Main: cards(cardOf("What it gives back", targetsOf(story)), v.paymentsOf(story, pay), atBank,
+			cardOf("Entries", entriesTable(story.Entries, true))),
 		Side: cards(cardOf("Timeline", events), cardOf("Details", append(facts{
-			{"To", payee(story.RefundDetail)}, {"Kind", text(words(story.Kind))}, {"Made through", text(words(story.Origin))},
+			{"To", payee(story.RefundDetail)}, {"Kind", text(words(story.Kind))},
+			{"Made through", text(words(story.Origin))},
 		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
 	}
 	if story.IsUndone() {
@@ -50,18 +55,28 @@ func showRefund(v *visit) error {
 func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 	for _, hold := range story.Holds {
 		if hold.Status == trade.HoldOpen {
-			alerts = append(alerts, alert{bad, holdSummary(hold) + " Nothing more leaves until you decide.", v.holdActions(hold.Hold)})
+			alerts = append(alerts, alert{
+				bad, holdSummary(hold) + " Nothing more leaves until you decide.", v.holdActions(hold.Hold),
+			})
 		}
 	}
 	for _, evidence := range story.Evidence {
 		if evidence.LineID.IsZero() {
-			confirm := v.action("Confirm that it never left", at("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
-			alerts = append(alerts, alert{bad, "A bank line or a payout had shown a payment as sent, and was taken back. " +
-				"Nothing more leaves until that payment is matched again, or you confirm that it never left.", []link{confirm}})
+			confirm := v.action("Confirm that it never left",
+				at("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
+			alerts = append(alerts, alert{
+				bad, "A bank line or a payout had shown a payment as sent, and was taken back. " +
+					"Nothing more leaves until that payment is matched again, or you confirm that it never left.",
+				[]link{confirm},
+			})
 			continue
 		}
-		alerts = append(alerts, alert{bad, "A bank line of " + price(evidence.Money) + " may already have paid this refund. " +
-			"Nothing more leaves until that line is matched or booked.", []link{{Text: "See the line", Href: at("bank-lines", evidence.LineID)}}})
+		alerts = append(alerts, alert{
+			bad, "A bank line of " + price(evidence.Money) + " may already have paid this refund. " +
+				"Nothing more leaves until that line is matched or booked.", []link{
+				{Text: "See the line", Href: at("bank-lines", evidence.LineID)},
+			},
+		})
 	}
 	for _, reason := range story.StoppedBy {
 		isTold := reason.Code == trade.CodeOnHold || reason.Code == trade.CodeMayBePaid && len(story.Evidence) > 0
@@ -74,12 +89,15 @@ func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
 func isStopped(story refunds.Story) bool {
-	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool { return reason.Code != trade.CodeCreditOnHold })
+	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool {
+		return reason.Code != trade.CodeCreditOnHold
+	})
 }
 
 func holdSummary(hold store.HoldDetail) string {
 	of := hold.Currency.Of
-	return price(of(hold.Amount)) + " of the money that funded this came back, and " + price(of(hold.Frozen)) + " is frozen."
+	return price(of(hold.Amount)) + " of the money that funded this came back, and " +
+		price(of(hold.Frozen)) + " is frozen."
 }
 
 // notesOf is what every document can say of itself.
@@ -95,7 +113,9 @@ func targetsOf(story refunds.Story) *table {
 	t := tableOf(left("Target"), left("Kind"), right("Amount"))
 	for _, allocation := range story.Allocations {
 		target := payee(story.RefundDetail)
-		if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool { return invoice.ID == allocation.InvoiceID }); i >= 0 {
+		if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool {
+			return invoice.ID == allocation.InvoiceID
+		}); i >= 0 {
 			target = text("Invoice " + invoiceName(story.Invoices[i])).to(at("invoices", allocation.InvoiceID))
 			for _, line := range story.Invoices[i].Lines {
 				if line.ID == allocation.InvoiceLineID {
@@ -104,9 +124,11 @@ func targetsOf(story refunds.Story) *table {
 			}
 		}
 		if allocation.Target == trade.OnInvoicePayment {
-			target = text("Payment " + cmp.Or(allocation.InvoicePaymentExternalID, shortID(allocation.InvoicePaymentID))).to(at("payments", allocation.InvoicePaymentID))
+			target = text("Payment " + cmp.Or(allocation.InvoicePaymentExternalID,
+				shortID(allocation.InvoicePaymentID))).to(at("payments", allocation.InvoicePaymentID))
 		}
-		t.add(target.noted(joined(target.Note, allocation.Memo)), quiet(targetName(allocation.Target)), money(story.Currency, allocation.Amount))
+		t.add(target.noted(joined(target.Note, allocation.Memo)), quiet(targetName(allocation.Target)),
+			money(story.Currency, allocation.Amount))
 	}
 	return t
 }
@@ -122,18 +144,23 @@ func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
 	for _, payment := range story.Payments {
 		var moves []link
 		for _, move := range moveVerbs {
-			if slices.Contains(payment.NextStatuses(), move.status) && (!isStopped(story) || !payment.IsOrder(move.status)) {
-				moves = append(moves, v.action(move.verb, at("refund-payments", payment.ID)+"/move?status="+string(move.status)))
+			if slices.Contains(payment.NextStatuses(), move.status) &&
+				(!isStopped(story) || !payment.IsOrder(move.status)) {
+				moves = append(moves,
+					v.action(move.verb, at("refund-payments", payment.ID)+"/move?status="+string(move.status)))
 			}
 		}
-		method := text(words(payment.Method)).noted(joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
+		method := text(words(payment.Method)).
+			noted(joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
 		amount := money(payment.Currency, payment.Amount)
 		if payment.PaidTwice > 0 {
 			amount.Note = price(payment.Currency.Of(payment.PaidTwice)) + " went out twice"
 		}
-		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), amount, cell{Links: moves})
+		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), amount,
+			cell{Links: moves})
 	}
-	if t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay); story.Kind == trade.FeeRefund {
+	t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay)
+	if story.Kind == trade.FeeRefund {
 		t.orElse("", "A fee is credited to its account at once, so its refund has no payment.", link{})
 	}
 	return cardOf("Payments", t)
@@ -160,11 +187,19 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 		key   domain.ID
 		moment
 	}
-	events := []event{{order: story.ID, at: story.CompletedAt, moment: moment{What: "Refund of " + price(story.Currency.Of(story.Amount)) + " issued"}}}
+	events := []event{
+		{
+			order: story.ID, at: story.CompletedAt, moment: moment{
+				What: "Refund of " + price(story.Currency.Of(story.Amount)) + " issued",
+			},
+		},
+	}
 	for _, entry := range story.Entries {
 		events[0].key = cmp.Or(events[0].key, entry.KeyID)
 		if entry.Type == domain.EntryUnclaimed {
-			events = append(events, event{entry.ID, entry.EntryAt, entry.KeyID, moment{What: "Moved to unclaimed property"}})
+			events = append(events, event{
+				entry.ID, entry.EntryAt, entry.KeyID, moment{What: "Moved to unclaimed property"},
+			})
 		}
 	}
 	for _, step := range story.Transitions {
@@ -173,7 +208,8 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 			return nil, err
 		}
 		events = append(events, event{step.ID, step.At, step.KeyID, moment{
-			What: joined(words(payment.Method)+" payment", words(step.Status)), Note: joined(step.ReturnCode, step.ProcessorReference), Tone: toneOf(step.Status),
+			What: joined(words(payment.Method)+" payment", words(step.Status)),
+			Note: joined(step.ReturnCode, step.ProcessorReference), Tone: toneOf(step.Status),
 		}})
 	}
 	for _, payment := range story.Payments {
@@ -187,9 +223,15 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 		}
 	}
 	for _, hold := range story.Holds {
-		events = append(events, event{order: hold.ID, at: hold.CreatedAt, moment: moment{What: "Put on hold", Href: documentAt(hold.CauseKind, hold.CauseID), Tone: bad}})
+		events = append(events, event{
+			order: hold.ID, at: hold.CreatedAt, moment: moment{
+				What: "Put on hold", Href: documentAt(hold.CauseKind, hold.CauseID), Tone: bad,
+			},
+		})
 		if hold.Status != trade.HoldOpen {
-			events = append(events, event{hold.ID, hold.ClosedAt, hold.ClosedBy, moment{What: joined("Hold", words(hold.Status))}})
+			events = append(events, event{
+				hold.ID, hold.ClosedAt, hold.ClosedBy, moment{What: joined("Hold", words(hold.Status))},
+			})
 		}
 	}
 	slices.SortStableFunc(events, func(a, b event) int { return a.order.Compare(b.order) })

@@ -21,11 +21,15 @@ func (f *form) outlet(usual trade.Route, mayWait bool) (order trade.RefundPaymen
 	if !slices.Contains(valuesOf[trade.Method](), usual.Method) {
 		usual.Method = trade.MethodACH
 	}
-	order.Method = trade.Method(f.choose(field{Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait}, methods...))
+	order.Method = trade.Method(f.choose(field{
+		Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait,
+	}, methods...))
 	order.Status = trade.PaymentStatus(f.choose(
 		field{Name: "status", Label: "The money", Hint: "An ACH payment that is waiting goes in the next ACH file."},
 		option{Text: "Waits if by ACH, else has been sent"},
-		option{Value: string(trade.Completed), Text: "Has been sent"}, option{Value: string(trade.Pending), Text: "Is waiting to be sent"}))
+		option{Value: string(trade.Completed), Text: "Has been sent"}, option{
+			Value: string(trade.Pending), Text: "Is waiting to be sent",
+		}))
 	if order.Status == "" && order.Method == trade.MethodACH {
 		order.Status = trade.Pending
 	}
@@ -72,7 +76,10 @@ func refundInvoice(v *visit) error {
 	}
 	f := v.form("Issue refund")
 	amount := f.upTo(invoice.Currency.Of(max(invoice.Refundable(target.Line.ID), 0)), "can be refunded")
-	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Issue a refund", Subtitle: joined(what, customerName(invoice.Customer))}
+	p := &page{
+		Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Issue a refund",
+		Subtitle: joined(what, customerName(invoice.Customer)),
+	}
 	return v.issue(p, f, target, invoice.Currency.Of(amount), usual)
 }
 
@@ -82,7 +89,10 @@ func refundCustomer(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p := &page{Section: "customers", Trail: customerTrail(customer.Customer), Title: "Issue a goodwill refund", Subtitle: "It gives back no invoice, so nothing caps it."}
+	p := &page{
+		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Issue a goodwill refund",
+		Subtitle: "It gives back no invoice, so nothing caps it.",
+	}
 	f, target := v.form("Issue refund"), trade.TargetRef{Customer: domain.Ref{ID: customer.ID}}
 	if !v.query.Has("credit") {
 		amount := f.add(field{Name: "amount", Label: "Amount", Required: true, Focus: true}).amount(v.Business.Currency)
@@ -91,7 +101,8 @@ func refundCustomer(v *visit) error {
 	for _, credit := range customer.StoreCredit {
 		if string(credit.Currency) == v.query.Get("credit") {
 			p.Title, p.Subtitle, target.StoreCredit = "Pay out store credit", customerName(customer.Customer), true
-			return v.issue(p, f, target, credit.Currency.Of(f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")), trade.Route{})
+			return v.issue(p, f, target,
+				credit.Currency.Of(f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")), trade.Route{})
 		}
 	}
 	return errNoPage
@@ -102,8 +113,9 @@ func (v *visit) onRefund(id domain.ID, title string, f *form) (*page, trade.Refu
 	refund, err := v.refunds.Refund(v.ctx, v.book, id)
 	f.Cancel, f.Previews = at("refunds", id), true
 	return &page{
-		Section: "refunds", Trail: append(slices.Clone(refundsTrail), link{Text: refundName(refund.Refund), Href: f.Cancel}),
-		Title: title, Subtitle: price(refund.Currency.Of(refund.Amount)) + " to " + payee(refund).Text,
+		Section: "refunds",
+		Trail:   append(slices.Clone(refundsTrail), link{Text: refundName(refund.Refund), Href: f.Cancel}),
+		Title:   title, Subtitle: price(refund.Currency.Of(refund.Amount)) + " to " + payee(refund).Text,
 	}, refund.Refund, err
 }
 
@@ -144,16 +156,21 @@ func movePayment(v *visit) error {
 	}
 	transition := trade.Transition{
 		Status: trade.PaymentStatus(f.choose(field{
-			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true, Hint: words(payment.Method) + ", " + price(payment.Currency.Of(payment.Amount)) + ". It is " + strings.ToLower(words(payment.Status)) + " now.",
+			Name: "status", Label: "New status", Value: v.query.Get("status"), Required: true,
+			Hint: words(payment.Method) + ", " + price(payment.Currency.Of(payment.Amount)) + ". It is " +
+				strings.ToLower(words(payment.Status)) + " now.",
 		}, optionsOf(next...)...)),
-		At:                 f.instant(),
-		ReturnCode:         f.text(field{Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one."}),
+		At: f.instant(),
+		ReturnCode: f.text(field{
+			Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one.",
+		}),
 		ProcessorReference: f.text(field{Name: "processor_reference", Label: "Bank's or processor's reference"}),
 	}
-	return v.submit(p, f, "The payment is now "+strings.ToLower(words(transition.Status))+".", func(request *writer.Request) (string, error) {
-		_, err := v.refunds.Move(v.ctx, request, payment.ID, transition)
-		return f.Cancel, err
-	})
+	return v.submit(p, f, "The payment is now "+strings.ToLower(words(transition.Status))+".",
+		func(request *writer.Request) (string, error) {
+			_, err := v.refunds.Move(v.ctx, request, payment.ID, transition)
+			return f.Cancel, err
+		})
 }
 
 func confirmUnsent(v *visit) error {
@@ -170,20 +187,28 @@ func confirmUnsent(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p.Alerts = []alert{{Tone: waiting, Text: "Check with the bank or the processor first. If the payment did leave, the refund can be paid twice."}}
+	p.Alerts = []alert{
+		{
+			Tone: waiting,
+			Text: "Check with the bank or the processor first. If the payment did leave, the refund can be paid twice.",
+		},
+	}
 	confirm := command[store.RefundPaymentDetail](v.refunds.ConfirmUnsent)
 	return v.submit(p, f, "The refund can be paid again.", confirm.on(v, id, f.Cancel))
 }
 
 func releaseHold(v *visit) error {
-	return v.decideHold(v.form("Release the hold"), "The money may leave after all, although what funded it came back.", "The hold was released.", v.refunds.ReleaseHold)
+	return v.decideHold(v.form("Release the hold"), "The money may leave after all, although what funded it came back.",
+		"The hold was released.", v.refunds.ReleaseHold)
 }
 
 func cancelHold(v *visit) error {
 	f := v.form("Cancel what is held")
 	f.Style = "danger"
 	part := f.choose(field{Name: "part", Label: "Take back"},
-		option{Text: "All that is frozen"}, option{Value: "unfunded", Text: "Only what has no funding, and let the rest go"})
+		option{Text: "All that is frozen"}, option{
+			Value: "unfunded", Text: "Only what has no funding, and let the rest go",
+		})
 	return v.decideHold(f, "What is taken back is no longer owed.", "What was held has been cancelled.",
 		func(ctx context.Context, request *writer.Request, id domain.ID) (store.HoldDetail, error) {
 			return v.refunds.CancelHold(ctx, request, id, part == "unfunded")

@@ -12,7 +12,8 @@ import (
 )
 
 func refundTabs(current string) []link {
-	return tabs(address(current), link{Text: "All refunds", Href: address("/refunds")}, link{Text: "Still owed", Href: address("/owed")},
+	return tabs(address(current), link{Text: "All refunds", Href: address("/refunds")},
+		link{Text: "Still owed", Href: address("/owed")},
 		link{Text: "On hold", Href: address("/holds")}, link{Text: "Returned", Href: address("/returned")})
 }
 
@@ -35,10 +36,12 @@ func (v *visit) listRefunds(tab string, owed bool) error {
 		return err
 	}
 	issue := v.action("Issue a refund", address("/refunds/new"))
-	t := v.refundTable(found.Items, true).orElse("No refunds yet", "A refund starts from an invoice, a fee or a credit account's balance.", issue)
+	t := v.refundTable(found.Items, true).
+		orElse("No refunds yet", "A refund starts from an invoice, a fee or a credit account's balance.", issue)
 	switch {
 	case wanted != refunds.Search{Owed: owed}:
-		t.orElse("No refund matches", "Try a whole reference, part of a name, or an amount such as 25.00.", link{Text: "Clear the filters", Href: address(tab)})
+		t.orElse("No refund matches", "Try a whole reference, part of a name, or an amount such as 25.00.",
+			link{Text: "Clear the filters", Href: address(tab)})
 	case owed:
 		t.orElse("Nothing is owed", "A refund waits here until all of its money has been sent.", link{})
 	}
@@ -108,7 +111,8 @@ func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table
 		who = left("Customer")
 	}
 	t := tableOf(left("Refund"), left("Date").minor(), who, left("For").minor(), left("Status"), right("Amount"))
-	if t.Class = "list"; withPayee {
+	t.Class = "list"
+	if withPayee {
 		t.Class = "list stacked"
 	}
 	for _, refund := range refunds {
@@ -122,7 +126,8 @@ func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table
 		if refund.Status == trade.RefundPartiallyPaid {
 			amount.Note = price(refund.Currency.Of(refund.Owed())) + " owed"
 		}
-		t.add(text(refundName(refund.Refund)).to(at("refunds", refund.ID)), v.dayOf(refund.CompletedAt), third, quiet(reason), refundBadge(refund.Refund), amount)
+		t.add(text(refundName(refund.Refund)).to(at("refunds", refund.ID)), v.dayOf(refund.CompletedAt), third,
+			quiet(reason), refundBadge(refund.Refund), amount)
 	}
 	return t
 }
@@ -152,22 +157,28 @@ func startRefund(v *visit) error {
 	if err != nil {
 		return err
 	}
-	sales := tableOf(left("Invoice"), left("Date").minor(), left("Customer"), right("Total").minor(), right("Can be refunded"), right(""))
+	sales := tableOf(left("Invoice"), left("Date").minor(), left("Customer"), right("Total").minor(),
+		right("Can be refunded"), right(""))
 	for _, invoice := range invoices.Items {
 		most := invoice.Refundable(domain.ID{})
-		sales.add(invoiceCell(invoice.Invoice), v.dayOf(invoice.SentAt), customerCell(invoice.Customer), money(invoice.Currency, invoice.Total),
-			money(invoice.Currency, max(most, 0)), cell{Links: []link{v.action("Refund", at("invoices", invoice.ID)+"/refund").when(most > 0)}})
+		sales.add(invoiceCell(invoice.Invoice), v.dayOf(invoice.SentAt), customerCell(invoice.Customer),
+			money(invoice.Currency, invoice.Total),
+			money(invoice.Currency, max(most, 0)), cell{
+				Links: []link{v.action("Refund", at("invoices", invoice.ID)+"/refund").when(most > 0)},
+			})
 	}
 	accounts := tableOf(left("Account"), right("Balance").minor(), right("Can be refunded"), right(""))
 	for _, account := range holders.Items {
 		own, most := at("credit-accounts", account.ID), account.Refundable(v.now())
-		accounts.add(text(holderName(account)).to(own), money(account.Currency, account.Balance), money(account.Currency, max(most, 0)),
+		accounts.add(text(holderName(account)).to(own), money(account.Currency, account.Balance),
+			money(account.Currency, max(most, 0)),
 			cell{Links: []link{v.action("Refund", own+"/refund").when(most > 0), {Text: "Fees", Href: own + "#fees"}}})
 	}
 	sales.Class, accounts.Class = "list", "list"
 	sales.orElse("No invoice matches", "Search by its whole number, or by its customer.", link{})
 	return v.show(&page{
-		Section: "refunds", Trail: refundsTrail, Title: "Issue a refund", Subtitle: "Find what you are giving back.", Filter: f,
+		Section: "refunds", Trail: refundsTrail, Title: "Issue a refund",
+		Subtitle: "Find what you are giving back.", Filter: f,
 		Main: cards(cardOf("Invoices", sales), accounts.card("Credit accounts")),
 	})
 }
@@ -175,11 +186,13 @@ func startRefund(v *visit) error {
 var refundsTrail = []link{{Text: "Refunds", Href: address("/refunds")}}
 
 func holdList(v *visit) error {
-	found, err := v.refunds.Holds(v.ctx, v.book, refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, v.paging())
+	found, err := v.refunds.Holds(v.ctx, v.book,
+		refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, v.paging())
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("What is held"), left("Since").minor(), left("Because of").minor(), right("Lost its funding"), right("Frozen"), right(""))
+	t := tableOf(left("What is held"), left("Since").minor(), left("Because of").minor(), right("Lost its funding"),
+		right("Frozen"), right(""))
 	for _, hold := range found.Items {
 		refund, err := v.refunds.Refund(v.ctx, v.book, hold.Subject())
 		if err != nil {
@@ -193,12 +206,17 @@ func holdList(v *visit) error {
 			text("A payment that came back").to(documentAt(hold.CauseKind, hold.CauseID)),
 			money(hold.Currency, hold.Amount), money(hold.Currency, hold.Frozen), cell{Links: v.holdActions(hold.Hold)})
 	}
-	t.orElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, the refund waits here for your decision.", link{})
-	return v.show(&page{Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"), Main: cards(cardOf("", paged(v, t, found)))})
+	t.orElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, "+
+		"the refund waits here for your decision.", link{})
+	return v.show(&page{
+		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"), Main: cards(cardOf("", paged(v, t, found))),
+	})
 }
 
 func (v *visit) holdActions(hold trade.Hold) []link {
-	return []link{v.action("Release", at("holds", hold.ID)+"/release"), v.action("Cancel", at("holds", hold.ID)+"/cancel")}
+	return []link{
+		v.action("Release", at("holds", hold.ID)+"/release"), v.action("Cancel", at("holds", hold.ID)+"/cancel"),
+	}
 }
 
 func returnedList(v *visit) error {
@@ -207,6 +225,10 @@ func returnedList(v *visit) error {
 		return err
 	}
 	t := v.refundTable(found.Items, true).orElse("No returned payment needs you",
-		"When a refund's payment comes back, the refund is owed again, and waits here until it is paid another way.", link{})
-	return v.show(&page{Section: "refunds", Title: "Refunds", Tabs: refundTabs("/returned"), Main: cards(cardOf("", paged(v, t, found)))})
+		"When a refund's payment comes back, the refund is owed again, and waits here until it is paid another way.",
+		link{})
+	return v.show(&page{
+		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/returned"),
+		Main: cards(cardOf("", paged(v, t, found))),
+	})
 }

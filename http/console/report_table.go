@@ -19,9 +19,14 @@ var (
 		"general-ledger": {"Type", "Reference"},
 	}
 	// minorColumns are left out on a narrow screen, unless they come first.
-	minorColumns = []string{"Account", "Kind", "Since", "Sent", "Due", "Days", "Days overdue", "Status", "Method", "Source", "Memo", "Fees", "Reduces revenue"}
-	roleClasses  = map[reports.Role]string{reports.HeadingRow: "group", reports.SubtotalRow: "subtotal", reports.TotalRow: "total"}
-	errEnough    = errors.New("the page is full")
+	minorColumns = []string{
+		"Account", "Kind", "Since", "Sent", "Due", "Days", "Days overdue", "Status", "Method", "Source", "Memo", "Fees",
+		"Reduces revenue",
+	}
+	roleClasses = map[reports.Role]string{
+		reports.HeadingRow: "group", reports.SubtotalRow: "subtotal", reports.TotalRow: "total",
+	}
+	errEnough = errors.New("the page is full")
 )
 
 func reportColumn(heading reports.Column, isMinor bool) column {
@@ -47,7 +52,8 @@ func reportTable(source reports.Table, currency domain.Currency, stops bool) (*t
 	}
 	err := source.Rows(func(row reports.Row) error {
 		if len(t.Rows) >= shownRows && row.Role != reports.TotalRow {
-			if t.Foot = "These are the first " + count(shownRows, "row") + ". Shorten the period, or download them all."; stops {
+			t.Foot = "These are the first " + count(shownRows, "row") + ". Shorten the period, or download them all."
+			if stops {
 				return errEnough
 			}
 			return nil
@@ -83,7 +89,8 @@ var (
 	// codedColumns hold our own codes, which a download keeps and a page puts in words.
 	// One code can mean two things: CREDIT_BALANCE is both a target and a method.
 	codedColumns = map[string]func(string) string{
-		"Type": wordsAs[domain.EntryType], "Source": wordsAs[domain.Kind], "API": wordsAs[trade.Origin], "Kind": wordsAs[trade.RefundKind],
+		"Type": wordsAs[domain.EntryType], "Source": wordsAs[domain.Kind], "API": wordsAs[trade.Origin],
+		"Kind":   wordsAs[trade.RefundKind],
 		"Status": wordsAs[trade.RefundStatus], "Method": wordsAs[trade.Method], "Group": wordsAs[trade.Method],
 		"Target": func(code string) string { return targetName(trade.Target(code)) },
 	}
@@ -125,6 +132,8 @@ func behind(to reports.Link, currency domain.Currency) string {
 	if to.WithChildren {
 		children = "yes"
 	}
-	return address("/lines", "account", idText(to.AccountID), "children", children, "types", strings.Join(types, " "), "currency", string(currency),
-		"from", string(to.Dates.From), "through", string(to.Dates.Through), "tag_key", to.Tag.Key, "tag_values", strings.Join(to.Tag.Values, tagSeparator))
+	return address("/lines", "account", idText(to.AccountID), "children", children, "types", strings.Join(types, " "),
+		"currency", string(currency),
+		"from", string(to.Dates.From), "through", string(to.Dates.Through), "tag_key", to.Tag.Key, "tag_values",
+		strings.Join(to.Tag.Values, tagSeparator))
 }

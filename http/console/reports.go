@@ -30,9 +30,13 @@ func reportOver(name string, dates db.DateRange) string {
 func reportList(v *visit) error {
 	var all choices
 	for _, definition := range reports.Definitions() {
-		all = append(all, text(definition.Title).noted(sentence(definition.Summary)).to(address("/reports/"+definition.Name)))
+		all = append(all, text(definition.Title).noted(sentence(definition.Summary)).
+			to(address("/reports/"+definition.Name)))
 	}
-	return v.show(&page{Section: "reports", Title: "Reports", Subtitle: "Each figure leads to the lines behind it.", Main: cards(cardOf("", all))})
+	return v.show(&page{
+		Section: "reports", Title: "Reports", Subtitle: "Each figure leads to the lines behind it.",
+		Main: cards(cardOf("", all)),
+	})
 }
 
 // monthStart is the first day of the month some months from a date's.
@@ -52,11 +56,16 @@ func presetsOn(today domain.Date, position bool) []preset {
 	start := func(months int) domain.Date { return monthStart(today, -months) }
 	end := func(months int) domain.Date { return start(months).AddDays(-1) }
 	if position {
-		return []preset{{"Today", "", today}, {"End of last month", "", end(0)}, {"End of last quarter", "", end(month % 3)}, {"End of last year", "", end(month)}}
+		return []preset{
+			{"Today", "", today}, {"End of last month", "", end(0)}, {"End of last quarter", "", end(month % 3)},
+			{"End of last year", "", end(month)},
+		}
 	}
 	return []preset{
-		{"This year", start(month), today}, {"This quarter", start(month % 3), today}, {"This month", start(0), today}, {"Last month", start(1), end(0)},
-		{"Last quarter", start(month%3 + 3), end(month % 3)}, {"Last year", start(month + 12), end(month)}, {"Twelve months", start(11), today},
+		{"This year", start(month), today}, {"This quarter", start(month % 3), today}, {"This month", start(0), today},
+		{"Last month", start(1), end(0)},
+		{"Last quarter", start(month%3 + 3), end(month % 3)}, {"Last year", start(month + 12), end(month)},
+		{"Twelve months", start(11), today},
 	}
 }
 
@@ -78,11 +87,13 @@ func (v *visit) reportFilter(p *page, definition reports.Definition) (query repo
 	for _, usual := range presets {
 		p.Presets = append(p.Presets, link{
 			Text: usual.name, Href: v.here("start_date", string(usual.from), last, string(usual.through), "run", ""),
-			Current: usual.from == query.StartDate && usual.through == *through && !slices.ContainsFunc(p.Presets, func(l link) bool { return l.Current }),
+			Current: usual.from == query.StartDate && usual.through == *through &&
+				!slices.ContainsFunc(p.Presets, func(l link) bool { return l.Current }),
 		})
 	}
 	if takes("group_by") {
-		query.GroupBy = f.choose(field{Name: "group_by", Label: "Columns"}, option{Text: "Total only"}, option{Value: "month", Text: "By month"}, option{Value: "tag", Text: "By tag"})
+		query.GroupBy = f.choose(field{Name: "group_by", Label: "Columns"}, option{Text: "Total only"},
+			option{Value: "month", Text: "By month"}, option{Value: "tag", Text: "By tag"})
 		query.TagKey = f.text(field{Name: "tag_key", Label: "Tag"})
 	}
 	if takes("account_id") {
@@ -96,11 +107,13 @@ func (v *visit) reportFilter(p *page, definition reports.Definition) (query repo
 		}
 		query.AccountID = f.chooseID(field{Name: "account_id", Label: "Account", Wide: true}, options...)
 	}
-	if p.Filter, query.Currency = f, f.currency(); !takes("bank_account_id") {
+	p.Filter, query.Currency = f, f.currency()
+	if !takes("bank_account_id") {
 		return query, nil
 	}
 	accounts, err := v.bank.Accounts(v.ctx, v.book)
-	query.BankAccountID = f.chooseID(field{Name: "bank_account_id", Label: "Bank account", Wide: true}, append([]option{{Text: "All"}}, bankOptions(accounts)...)...)
+	query.BankAccountID = f.chooseID(field{Name: "bank_account_id", Label: "Bank account", Wide: true},
+		append([]option{{Text: "All"}}, bankOptions(accounts)...)...)
 	if !query.BankAccountID.IsZero() {
 		query.Currency = "" // the account has its own
 	}
@@ -120,10 +133,16 @@ func showReport(v *visit) error {
 	if !p.Filter.isValid() {
 		return v.show(p)
 	}
-	if query.Format = reports.Format(v.query.Get("format")); query.Format != "" {
-		return v.reports.Read(v.ctx, v.book, definition.Name, query, func(report *reports.Report) error { return web.SendReport(v.echo, report) })
+	query.Format = reports.Format(v.query.Get("format"))
+	if query.Format != "" {
+		return v.reports.Read(v.ctx, v.book, definition.Name, query, func(report *reports.Report) error {
+			return web.SendReport(v.echo, report)
+		})
 	}
-	p.Actions = []link{{Text: "Print", Href: "#print"}, {Text: "CSV", Href: v.here("format", "csv")}, {Text: "XLSX", Href: v.here("format", "xlsx")}}
+	p.Actions = []link{
+		{Text: "Print", Href: "#print"}, {Text: "CSV", Href: v.here("format", "csv")},
+		{Text: "XLSX", Href: v.here("format", "xlsx")},
+	}
 	err = v.runReport(p, definition, query)
 	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" {
 		p.Filter.refuse(refusal)
@@ -140,8 +159,10 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 	asked, run := v.query.Has("run"), v.here("run", "yes")
 	long, err := v.reports.IsLongRead(v.ctx, v.book, definition, query)
 	if err != nil || long && !asked {
-		p.Main = cards(cardOf("", empty{"This report takes a moment", "It rests on more than " + count(reports.LongRead, "line") +
-			", so it runs when you ask. The downloads work as they are.", link{Text: "Run the report", Href: run}}))
+		p.Main = cards(cardOf("", empty{
+			"This report takes a moment", "It rests on more than " + count(reports.LongRead, "line") +
+				", so it runs when you ask. The downloads work as they are.", link{Text: "Run the report", Href: run},
+		}))
 		return err
 	}
 	return v.reports.Read(v.ctx, v.book, definition.Name, query, func(report *reports.Report) error {
@@ -150,7 +171,8 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 		if dates.From == "" && report.EffectiveDate != "" {
 			when = "As of " + dayText(dates.Through)
 		}
-		p.Subtitle = joined(report.Business, when, string(report.Currency), report.TagNote(), "through entry #"+strconv.FormatInt(report.ThroughEntry, 10))
+		p.Subtitle = joined(report.Business, when, string(report.Currency), report.TagNote(),
+			"through entry #"+strconv.FormatInt(report.ThroughEntry, 10))
 		for _, source := range report.Tables {
 			var rows int64
 			if source.AtLeast != nil && !asked {
@@ -162,14 +184,16 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 			if err != nil {
 				return err
 			}
-			if secondary := secondaryColumns[definition.Name]; len(p.Main) == 0 && secondary != nil && !v.query.Has("columns") {
+			if secondary := secondaryColumns[definition.Name]; len(p.Main) == 0 && secondary != nil &&
+				!v.query.Has("columns") {
 				t.drop(secondary)
 				p.Actions = slices.Insert(p.Actions, 0, link{Text: "All columns", Href: v.here("columns", "all")})
 			}
 			if len(t.Columns) > portraitColumns {
 				p.Wide, t.Class = true, "report wide"
 			}
-			if p.Main = append(p.Main, cardOf(source.Title, t)); len(report.Tables) == 1 {
+			p.Main = append(p.Main, cardOf(source.Title, t))
+			if len(report.Tables) == 1 {
 				p.Main[0].Title = ""
 			}
 			if rows > readRows {

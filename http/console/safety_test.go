@@ -39,7 +39,8 @@ func TestTheCookieHoldsNoKey(t *testing.T) {
 		require.Equal(t, 12*60*60, cookie.MaxAge)
 		require.NotContains(t, cookie.Value, strings.TrimPrefix(s.Key, "contra_"))
 		s.WithKey(cookie.Value).Refused(http.StatusUnauthorized, "GET B/invoices", "")
-		s.WithKey("").With("Cookie", cookie.Name+"="+cookie.Value).Refused(http.StatusUnauthorized, "GET B/invoices", "")
+		s.WithKey("").With("Cookie", cookie.Name+"="+cookie.Value).
+			Refused(http.StatusUnauthorized, "GET B/invoices", "")
 	})
 }
 
@@ -54,7 +55,8 @@ func TestASignInEnds(t *testing.T) {
 		thief.isSignedOut()
 
 		admin, clerk := signIn(t, s.Client), signIn(t, s.As(domain.Writer))
-		admin.open("/console/keys").follow("Revoke").shows("Revoke test").press("Revoke key").shows("The key was revoked.")
+		admin.open("/console/keys").follow("Revoke").shows("Revoke test").press("Revoke key").
+			shows("The key was revoked.")
 		clerk.isSignedOut()
 
 		s.TravelTo("2026-04-15T23:59:00Z")
@@ -66,9 +68,14 @@ func TestASignInEnds(t *testing.T) {
 
 func TestSignInLeadsOnOnlyWithinTheConsole(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
-		require.Equal(t, "/console/refunds?q=a+b", stranger(t, s.Client).open("/console/refunds?q=a+b").press("Sign in", "key", s.Key).path)
-		for _, next := range []string{"https://elsewhere.example/", "//elsewhere.example", "/console/../..//elsewhere.example", `/console/\elsewhere.example`} {
-			answer := stranger(t, s.Client).stay().open("/console/sign-in?next="+url.QueryEscape(next)).fill("Sign in", "key", s.Key).send()
+		require.Equal(t, "/console/refunds?q=a+b", stranger(t, s.Client).open("/console/refunds?q=a+b").
+			press("Sign in", "key", s.Key).path)
+		for _, next := range []string{
+			"https://elsewhere.example/", "//elsewhere.example", "/console/../..//elsewhere.example",
+			`/console/\elsewhere.example`,
+		} {
+			answer := stranger(t, s.Client).stay().open("/console/sign-in?next="+url.QueryEscape(next)).
+				fill("Sign in", "key", s.Key).send()
 			require.Equal(t, "/", answer.header.Get("Location"), next)
 		}
 	})
@@ -78,13 +85,15 @@ func TestFailedSignInsAreSlowed(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		page := stranger(t, s.Client).open("/")
 		for range 3 {
-			value, words := page.fill("Sign in", "key", "contra_wrong").send().is(http.StatusUnprocessableEntity).faultOf("key")
+			value, words := page.fill("Sign in", "key", "contra_wrong").send().
+				is(http.StatusUnprocessableEntity).faultOf("key")
 			require.Equal(t, []string{"", "That key is unknown, or has been revoked."}, []string{value, words})
 		}
 		s.TravelTo("2026-04-15T12:10:00Z")
 		page.fill("Sign in", "key", "contra_wrong").send().is(http.StatusUnprocessableEntity)
 		s.TravelTo("2026-04-15T12:10:00Z")
-		slowed := page.fill("Sign in", "key", s.Key).send().is(http.StatusTooManyRequests).shows("Too many failed attempts")
+		slowed := page.fill("Sign in", "key", s.Key).send().is(http.StatusTooManyRequests).
+			shows("Too many failed attempts")
 		require.NotEmpty(t, slowed.header.Get("Retry-After"))
 		s.TravelTo("2026-04-15T12:11:00Z")
 		page.press("Sign in", "key", s.Key).shows("Overview")
@@ -130,7 +139,9 @@ func TestAReaderSeesAndTakesNoAction(t *testing.T) {
 				require.Equal(t, http.MethodGet, attribute(form, "method"), page.path)
 			}
 		})
-		require.Subset(t, routes, []string{"/console/refunds/:id", "/console/invoices/:id", "/console/bank-lines/:id", "/console/close"})
+		require.Subset(t, routes, []string{
+			"/console/refunds/:id", "/console/invoices/:id", "/console/bank-lines/:id", "/console/close",
+		})
 		own := reader.open("/").fill("Sign out").values
 		s.Unchanged(func() {
 			for _, path := range posts(s) {
@@ -161,14 +172,17 @@ func TestAnotherBusinessIsOutOfReach(t *testing.T) {
 
 // fillNamed fills a book in which all that people can name has one name.
 func fillNamed(t *testing.T, s *server, name string) {
-	s.Post("B/customers", `{"external_id": "ada", "individual_name": %[1]q, "company_name": %[1]q, "memo": %[1]q}`, name)
+	s.Post("B/customers", `{"external_id": "ada", "individual_name": %[1]q, "company_name": %[1]q, "memo": %[1]q}`,
+		name)
 	s.Post("/credit/accounts", `{"token": "card", "name": %q, "credit_limit": 1000}`, name)
 	bank := s.Post("B/bank-accounts", `{"name": %q}`, name).ID()
 	p := signIn(t, s.Client)
 	p.open("/console/accounts/new").press("Add account", "name", name)
-	p.open(sell(s, name, 10000)).follow("Refund").press("Issue refund", "amount", "40", "reference_number", name, "memo", name)
+	p.open(sell(s, name, 10000)).follow("Refund").
+		press("Issue refund", "amount", "40", "reference_number", name, "memo", name)
 	p.open("/console/bank-accounts/"+bank+"/upload").fill("Preview").
-		sendFile("april.csv", "Date,Description,Amount\n2026-04-15,"+name+",-40.00\n2026-03-03,"+name+",100.00\n").press("Import")
+		sendFile("april.csv", "Date,Description,Amount\n2026-04-15,"+name+",-40.00\n2026-03-03,"+name+",100.00\n").
+		press("Import")
 }
 
 func TestTextStaysTextUnderAStrictPolicy(t *testing.T) {
@@ -192,7 +206,10 @@ func TestTextStaysTextUnderAStrictPolicy(t *testing.T) {
 		check(p.open("/console/refunds?q=" + url.QueryEscape(`">`+name)))
 		check(p.get("/console/" + url.PathEscape(name)).is(http.StatusNotFound))
 		check(stranger(t, s.Client).open("/"))
-		for _, route := range []string{"", "console/customers", "console/customers/:id", "console/refunds/:id", "console/bank-accounts/:id", "console/reports/refunds"} {
+		for _, route := range []string{
+			"", "console/customers", "console/customers/:id", "console/refunds/:id", "console/bank-accounts/:id",
+			"console/reports/refunds",
+		} {
 			require.True(t, shown["/"+route], route)
 		}
 	})
@@ -216,6 +233,8 @@ func TestConcurrentClicksRefundOnce(t *testing.T) {
 		}
 		form.values.Set("amount", "11")
 		s.Unchanged(func() { form.send().is(http.StatusUnprocessableEntity).shows("already sent once") })
-		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 1000, "REFUND_LIABILITIES": -1000})
+		s.HasBalances(balances{
+			"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 1000, "REFUND_LIABILITIES": -1000,
+		})
 	})
 }

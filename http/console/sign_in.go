@@ -27,7 +27,8 @@ func signIn(v *visit) error {
 		if wait := v.attempts.begin(client, v.now()); wait > 0 {
 			seconds := int((wait + time.Second - 1) / time.Second)
 			v.echo.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(seconds))
-			status, key.Error = http.StatusTooManyRequests, "Too many failed attempts. Wait "+count(seconds, "second")+", then try again."
+			status, key.Error = http.StatusTooManyRequests, "Too many failed attempts. Wait "+count(seconds, "second")+
+				", then try again."
 		} else {
 			signIn, err := v.access.SignIn(v.ctx, secret)
 			if !domain.Refused(err, domain.CodeUnauthenticated) {
@@ -37,7 +38,10 @@ func signIn(v *visit) error {
 			status, key.Error = http.StatusUnprocessableEntity, "That key is unknown, or has been revoked."
 		}
 	}
-	return v.render(status, &page{Title: "Sign in", Narrow: true, Subtitle: "Use a key of this ledger. The first start prints one.", Main: cards(cardOf("", f))})
+	return v.render(status, &page{
+		Title: "Sign in", Narrow: true, Subtitle: "Use a key of this ledger. The first start prints one.",
+		Main: cards(cardOf("", f)),
+	})
 }
 
 func (v *visit) enter(signIn string, err error) error {
@@ -110,7 +114,8 @@ func (a *attempts) forgive(client string) {
 	a.Lock()
 	defer a.Unlock()
 	failed := a.byClient[client]
-	if failed.count--; failed.count > 0 {
+	failed.count--
+	if failed.count > 0 {
 		a.byClient[client] = failed
 	} else {
 		delete(a.byClient, client)

@@ -27,8 +27,11 @@ const (
 
 // file asks for a file. Once there is one it gives its bytes, and the field's value is its name.
 func (f *form) file(label, hint string) (in *field, data []byte) {
-	f.Uploads, in = true, f.add(field{Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB."})
-	if in.Required = true; !f.sent {
+	f.Uploads, in = true, f.add(field{
+		Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB.",
+	})
+	in.Required = true
+	if !f.sent {
 		return in, nil
 	}
 	file, header, err := f.visit.echo.Request().FormFile(in.Name)
@@ -62,7 +65,8 @@ func statementList(v *visit) error {
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("File"), left("Uploaded").minor(), right("New lines"), right("Already there").minor(), right("Closing balance").minor(), right(""))
+	t := tableOf(left("File"), left("Uploaded").minor(), right("New lines"), right("Already there").minor(),
+		right("Closing balance").minor(), right(""))
 	for _, file := range found.Items {
 		state, closing := badge(file.Status), cell{}
 		if file.Status == banking.ImportPublished {
@@ -71,10 +75,12 @@ func statementList(v *visit) error {
 		if file.ClosingDate != "" {
 			closing = money(file.Currency, file.ClosingBalance)
 		}
-		t.add(text(cmp.Or(file.FileName, file.Format)).noted(period(file.FirstDate, file.LastDate)), v.dayOf(file.CreatedAt),
+		t.add(text(cmp.Or(file.FileName, file.Format)).noted(period(file.FirstDate, file.LastDate)),
+			v.dayOf(file.CreatedAt),
 			text(grouped(strconv.Itoa(file.Imported))), text(grouped(strconv.Itoa(file.Skipped))), closing, state)
 	}
-	t.orElse("No statement yet", "Export one from your bank, in any form it offers.", v.action("Upload a statement", at("bank-accounts", account.ID)+"/upload"))
+	t.orElse("No statement yet", "Export one from your bank, in any form it offers.",
+		v.action("Upload a statement", at("bank-accounts", account.ID)+"/upload"))
 	p.Main = cards(cardOf("", paged(v, t, found)))
 	return v.show(p)
 }
@@ -86,9 +92,13 @@ func withdrawStatement(v *visit) error {
 	}
 	f := v.form("Withdraw statement")
 	f.Style, f.Cancel = "danger", at("bank-accounts", file.BankAccountID)+"/statements"
-	p := &page{Section: "reconcile", Trail: []link{{Text: "Statements", Href: f.Cancel}}, Title: "Withdraw " + cmp.Or(file.FileName, "a statement"),
-		Subtitle: "Its lines go, except those that another statement also has."}
-	return v.submit(p, f, "The statement was withdrawn.", command[banking.BankImport](v.bank.Withdraw).on(v, file.ID, f.Cancel))
+	p := &page{
+		Section: "reconcile", Trail: []link{{Text: "Statements", Href: f.Cancel}},
+		Title:    "Withdraw " + cmp.Or(file.FileName, "a statement"),
+		Subtitle: "Its lines go, except those that another statement also has.",
+	}
+	return v.submit(p, f, "The statement was withdrawn.", command[banking.BankImport](v.bank.Withdraw).
+		on(v, file.ID, f.Cancel))
 }
 
 // uploadStatement takes a file, asks what it leaves open, previews it and imports it.
@@ -98,7 +108,10 @@ func uploadStatement(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p := &page{Section: "reconcile", Trail: bankTrail(account), Title: "Upload a statement", Narrow: true, Subtitle: "You will see its lines before anything is stored."}
+	p := &page{
+		Section: "reconcile", Trail: bankTrail(account), Title: "Upload a statement", Narrow: true,
+		Subtitle: "You will see its lines before anything is stored.",
+	}
 	start := v.form("Preview")
 	start.Cancel = at("bank-accounts", account.ID)
 	chosen, data := start.file("Statement", "CSV, XLSX, OFX, QFX, CAMT.053, MT940 or BAI2.")
@@ -106,7 +119,8 @@ func uploadStatement(v *visit) error {
 	if carried, err := base64.RawURLEncoding.DecodeString(v.posted.Get("data")); err == nil && len(carried) > 0 {
 		upload.Name, upload.Data, chosen.Error = fileName(v.posted.Get("name")), carried, ""
 	}
-	if p.Main = cards(cardOf("", start)); !start.sent {
+	p.Main = cards(cardOf("", start))
+	if !start.sent {
 		return v.show(p)
 	}
 	if upload.Data != nil {
@@ -122,7 +136,9 @@ func uploadStatement(v *visit) error {
 func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.Upload) error {
 	f, answers := v.form("Continue"), url.Values{}
 	f.Cancel = at("bank-accounts", account.ID)
-	f.Hidden = append(f.Hidden, option{Name: "name", Value: upload.Name}, option{Name: "data", Value: base64.RawURLEncoding.EncodeToString(upload.Data)})
+	f.Hidden = append(f.Hidden, option{Name: "name", Value: upload.Name}, option{
+		Name: "data", Value: base64.RawURLEncoding.EncodeToString(upload.Data),
+	})
 	for _, name := range slices.Sorted(maps.Keys(v.posted)) {
 		if setting, isAnswer := strings.CutPrefix(name, answerPrefix); isAnswer {
 			if in := f.read(field{Name: name}); in.isUsable() && settle(&upload, setting, in.Value) {
@@ -130,7 +146,10 @@ func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.
 			}
 		}
 	}
-	closing := f.read(field{Name: "closing_balance", Label: "Closing balance", Hint: "From the bank's own statement, to prove the account against."})
+	closing := f.read(field{
+		Name: "closing_balance", Label: "Closing balance",
+		Hint: "From the bank's own statement, to prove the account against.",
+	})
 	if balance := closing.signedAmount(account.Currency); closing.isUsable() {
 		upload.ClosingBalance = &balance
 	}
@@ -158,7 +177,8 @@ func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.
 	if seen := "as " + answers.Encode(); v.posted.Get("seen") == seen && !v.posted.Has(intentField) && f.isValid() {
 		return v.importStatement(f, account, upload)
 	}
-	f.Hidden, f.Submit = append(f.Hidden, option{Name: "seen", Value: "as " + answers.Encode()}), "Import "+count(preview.Imported, "line")
+	f.Hidden, f.Submit = append(f.Hidden, option{Name: "seen", Value: "as " + answers.Encode()}), "Import "+
+		count(preview.Imported, "line")
 	if preview.ClosingDate == "" || closing.Value != "" {
 		f.Fields, closing.Wide = append(f.Fields, closing), true
 	}
@@ -167,7 +187,8 @@ func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.
 	} else {
 		f.carry(answers, adjustable...)
 		for _, setting := range adjustable {
-			options := append([]option{{Text: "As the file or the last one shows"}}, choicesOf(setting, usualChoices[setting])...)
+			options := append([]option{{Text: "As the file or the last one shows"}},
+				choicesOf(setting, usualChoices[setting])...)
 			f.choose(field{Name: answerPrefix + setting, Label: questions[setting], Wide: true}, options...)
 		}
 		f.Others = []option{{Value: "again", Text: "Preview again"}}
@@ -193,7 +214,8 @@ func (v *visit) importStatement(f *form, account banking.BankAccount, upload ban
 }
 
 func showPreview(p *page, f *form, preview bank.Preview) {
-	of, t := preview.Currency, tableOf(left("Description"), left("Reference").minor(), right("Money in"), right("Money out"))
+	of := preview.Currency
+	t := tableOf(left("Description"), left("Reference").minor(), right("Money in"), right("Money out"))
 	for _, line := range preview.Lines {
 		name := text(bankLineName(line.BankTransaction)).noted(dayText(line.Date))
 		if !line.Repeats.IsZero() {
@@ -205,13 +227,21 @@ func showPreview(p *page, f *form, preview bank.Preview) {
 	if len(preview.Lines) < preview.Imported+preview.Skipped {
 		t.Foot = "These are the first " + count(len(preview.Lines), "line") + "."
 	}
-	p.Title, p.Subtitle, p.Narrow = "Does this look right?", joined(preview.FileName, preview.Format, period(preview.FirstDate, preview.LastDate)), false
+	p.Title, p.Subtitle, p.Narrow = "Does this look right?",
+		joined(preview.FileName, preview.Format, period(preview.FirstDate, preview.LastDate)), false
 	p.Tiles = []tile{
-		{Label: "New lines", Value: grouped(strconv.Itoa(preview.Imported)), Note: count(preview.Skipped, "line") + " already imported"},
-		{Label: "Money in", Value: price(of.Of(preview.MoneyIn))}, {Label: "Money out", Value: price(of.Of(preview.MoneyOut))},
+		{
+			Label: "New lines", Value: grouped(strconv.Itoa(preview.Imported)),
+			Note: count(preview.Skipped, "line") + " already imported",
+		},
+		{Label: "Money in", Value: price(of.Of(preview.MoneyIn))}, {
+			Label: "Money out", Value: price(of.Of(preview.MoneyOut)),
+		},
 	}
 	if preview.ClosingDate != "" {
-		p.Tiles = append(p.Tiles, tile{Label: "Closing balance", Value: price(of.Of(preview.ClosingBalance)), Note: dayText(preview.ClosingDate)})
+		p.Tiles = append(p.Tiles, tile{
+			Label: "Closing balance", Value: price(of.Of(preview.ClosingBalance)), Note: dayText(preview.ClosingDate),
+		})
 	}
 	for _, warning := range preview.Warnings {
 		p.Alerts = append(p.Alerts, alert{Tone: waiting, Text: sentence(warning.Message)})
@@ -233,7 +263,8 @@ func (f *form) ask(name string, fault *datafile.Fault) {
 	question.Options = choicesOf(fault.Option, fault.Choices)
 	column := strings.ReplaceAll(strings.TrimPrefix(fault.Option, "columns."), "_", " ")
 	question.Label = cmp.Or(questions[fault.Option], "Which column holds the "+column+"?")
-	if question.Hint = sentence(fault.Cause); fault.Line > 0 {
+	question.Hint = sentence(fault.Cause)
+	if fault.Line > 0 {
 		question.Hint = "Line " + strconv.Itoa(fault.Line) + ": " + fault.Cause + "."
 	}
 	if len(fault.Choices) == 0 {
@@ -244,9 +275,11 @@ func (f *form) ask(name string, fault *datafile.Fault) {
 
 var (
 	questions = map[string]string{
-		"date_order": "How are its dates written?", "decimal_mark": "How are its amounts written?", "positive_is_out": "What is an amount with no sign?",
-		"sheet": "Which sheet is the statement?", "encoding": "Which encoding is it in?", "header_line": "Which line holds the column names?",
-		"account": "Which of its accounts is this one?", "separator": "What separates its columns?",
+		"date_order": "How are its dates written?", "decimal_mark": "How are its amounts written?",
+		"positive_is_out": "What is an amount with no sign?",
+		"sheet":           "Which sheet is the statement?", "encoding": "Which encoding is it in?",
+		"header_line": "Which line holds the column names?",
+		"account":     "Which of its accounts is this one?", "separator": "What separates its columns?",
 		"meaning":     "What does this word mean?",
 		"columns.fee": "Which column holds fees that are charged on top of the amounts?",
 	}

@@ -30,7 +30,8 @@ func (f *form) firstError() string {
 func (f *form) refuse(refusal *domain.Refusal) {
 	if refusal.Code == domain.CodeKeyReused && refusal.Field == domain.HeaderField {
 		f.renew("")
-		f.Error = "This form was already sent once, with other values, and that change stands. Send it again only to make a second one."
+		f.Error = "This form was already sent once, with other values, and that change stands. " +
+			"Send it again only to make a second one."
 		return
 	}
 	name := refusal.Field[strings.LastIndex(refusal.Field, ".")+1:]
@@ -54,7 +55,8 @@ func (f *form) refuse(refusal *domain.Refusal) {
 func (f *form) request() (*writer.Request, error) {
 	v, said := f.visit, maps.Clone(f.values)
 	if f.sent && said.Get(bookField) != v.book.String() {
-		return nil, domain.Refuse(domain.CodeForbidden, "this form was opened for another business; nothing was changed")
+		return nil, domain.Refuse(domain.CodeForbidden,
+			"this form was opened for another business; nothing was changed")
 	}
 	for _, name := range []string{tokenField, onceField, intentField} {
 		said.Del(name)
@@ -76,7 +78,8 @@ func (v *visit) submit(p *page, f *form, notice string, apply change) error {
 		return err
 	}
 	commits, status := f.sent && f.values.Get(intentField) == "", http.StatusOK
-	if request.DryRun = !commits; request.DryRun {
+	request.DryRun = !commits
+	if request.DryRun {
 		request.IdempotencyKey = ""
 	}
 	if f.isValid() && (commits || f.Previews) {
@@ -94,8 +97,10 @@ func (v *visit) submit(p *page, f *form, notice string, apply change) error {
 		status = http.StatusUnprocessableEntity
 	}
 	p.Main = append(p.Main, cardOf("", f))
-	if p.Narrow = !f.Previews && len(p.Side) == 0; f.Previews {
-		p.Split, p.Side = f.Grid == nil && f.Table == nil, append([]*card{previewOf(f, request.Outcome.Entries)}, p.Side...)
+	p.Narrow = !f.Previews && len(p.Side) == 0
+	if f.Previews {
+		p.Split, p.Side = f.Grid == nil && f.Table == nil,
+			append([]*card{previewOf(f, request.Outcome.Entries)}, p.Side...)
 	}
 	return v.render(status, p)
 }

@@ -131,7 +131,8 @@ func (v *visit) readForm(limit int64) error {
 	}
 	genuine := subtle.ConstantTimeCompare([]byte(request.PostForm.Get(tokenField)), []byte(v.token())) == 1
 	if v.secret == "" || !genuine || v.origins.Check(request) != nil {
-		return domain.Refuse(domain.CodeForbidden, "this form has expired, or came from another site; open its page again, and send it from there")
+		return domain.Refuse(domain.CodeForbidden,
+			"this form has expired, or came from another site; open its page again, and send it from there")
 	}
 	v.posted = request.PostForm
 	return nil
@@ -220,7 +221,8 @@ func (v *visit) show(p *page) error { return v.render(http.StatusOK, p) }
 
 func (v *visit) render(status int, p *page) error {
 	f := frame{page: p, Assets: assetsVersion}
-	if f.Notice, _ = url.QueryUnescape(v.cookie(noticeCookie)); f.Notice != "" {
+	f.Notice, _ = url.QueryUnescape(v.cookie(noticeCookie))
+	if f.Notice != "" {
 		v.setCookie(noticeCookie, "", 0)
 	}
 	if !v.book.IsZero() {
@@ -239,7 +241,8 @@ func (v *visit) render(status int, p *page) error {
 var errNoPage = domain.Refuse(domain.CodeNotFound, "there is no page at this address")
 
 var failureTitles = map[domain.Class]string{
-	domain.Missing: "Not found", domain.Forbidden: "Not allowed", domain.Busy: "Try again in a moment", domain.Unavailable: "Try again in a moment",
+	domain.Missing: "Not found", domain.Forbidden: "Not allowed", domain.Busy: "Try again in a moment",
+	domain.Unavailable: "Try again in a moment",
 }
 
 // fail answers an error as a page.
@@ -253,7 +256,8 @@ func (v *visit) fail(err error) error {
 		return v.redirect(address("/sign-in", "next", next), "")
 	}
 	if failure.Status >= http.StatusInternalServerError {
-		v.log.Error("page failed", "request_id", failure.RequestID.String(), "route", v.echo.Path(), "error", err.Error())
+		v.log.Error("page failed", "request_id", failure.RequestID.String(), "route", v.echo.Path(),
+			"error", err.Error())
 	}
 	title, known := failureTitles[failure.Code.Class]
 	if !known {

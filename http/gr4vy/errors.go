@@ -49,13 +49,15 @@ func fail(failure web.Failure) (int, any) {
 	switch {
 	case failure.Code == trade.CodeNoCharge:
 		view.Message = "there is no such transaction"
-	case failure.Field == domain.HeaderField, failure.Status < http.StatusInternalServerError && codes[failure.Status] == "":
+	case failure.Field == domain.HeaderField, failure.Status < http.StatusInternalServerError &&
+		codes[failure.Status] == "":
 		view.Status = http.StatusBadRequest
 	}
 	if view.Status == http.StatusBadRequest || failure.Field != "" {
 		view.Details = append(view.Details, detail)
 	}
-	if view.Code = codes[view.Status]; view.Code == "" {
+	view.Code = codes[view.Status]
+	if view.Code == "" {
 		view.Code = "server_error"
 	}
 	return view.Status, view
@@ -75,7 +77,8 @@ func detailOf(failure web.Failure) errorDetailView {
 	case "limit", "cursor", "dry_run":
 		detail.Location = "query"
 	default:
-		detail.Location, detail.Pointer = "body", "/"+strings.NewReplacer(".", "/", "[", "/", "]", "").Replace(failure.Field)
+		detail.Location, detail.Pointer = "body", "/"+strings.NewReplacer(".", "/", "[", "/", "]", "").
+			Replace(failure.Field)
 	}
 	return detail
 }

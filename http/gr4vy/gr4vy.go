@@ -24,7 +24,9 @@ const (
 
 // Mount adds the API's routes.
 func Mount(router *web.Router) {
-	manners := web.API{Name: vendor, Roots: []string{"/transactions", "/refunds"}, Business: merchants{router.Access}.find, Fail: fail}
+	manners := web.API{
+		Name: vendor, Roots: []string{"/transactions", "/refunds"}, Business: merchants{router.Access}.find, Fail: fail,
+	}
 	lenient := router.Add(manners)
 	manners.Strict = true // only a refund's request forbids unknown fields
 	strict := router.Add(manners)

@@ -26,7 +26,8 @@ func captured(c *servertest.Client, amount int, currency string) (id, path strin
 
 // transitions is the path, in our own API, that moves a refund's payment.
 func transitions(c *servertest.Client, refund string) string {
-	return "B/invoices/refunds/payments/" + c.Get("B/invoices/refunds/"+refund).Text("data.payments.0.id") + "/transitions"
+	return "B/invoices/refunds/payments/" +
+		c.Get("B/invoices/refunds/"+refund).Text("data.payments.0.id") + "/transitions"
 }
 
 func move(c *servertest.Client, refund, status string) {

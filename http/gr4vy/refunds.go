@@ -81,9 +81,11 @@ func viewRefund(r refunds.ChargeRefund) refundView {
 		Type: "refund", ID: r.ID, TransactionID: r.Charge.ID, Status: cmp.Or(statuses[r.Progress()], "processing"),
 		Currency: r.Currency, Amount: r.AmountOn(r.Charge.InvoiceID), Reason: web.OrNull(r.Memo),
 		TargetType: paymentMethod, TargetID: web.OrNull(r.Kept.InstrumentID),
-		ReconciliationID: reconciliationID(r.ID), ExternalIdentifier: web.OrNull(cmp.Or(r.Kept.Reference, r.ExternalID)),
-		TransactionReconciliationID: reconciliationID(r.Charge.ID), TransactionExternalIdentifier: web.OrNull(r.Charge.Reference),
-		CreatedAt: r.CreatedAt, UpdatedAt: r.UpdatedAt,
+		ReconciliationID:              reconciliationID(r.ID),
+		ExternalIdentifier:            web.OrNull(cmp.Or(r.Kept.Reference, r.ExternalID)),
+		TransactionReconciliationID:   reconciliationID(r.Charge.ID),
+		TransactionExternalIdentifier: web.OrNull(r.Charge.Reference),
+		CreatedAt:                     r.CreatedAt, UpdatedAt: r.UpdatedAt,
 	}
 	if len(r.Payments) > 0 {
 		latest := r.Payments[len(r.Payments)-1]
@@ -134,12 +136,17 @@ func viewRefunds(page db.Page, found db.Paged[refunds.ChargeRefund]) refundsView
 
 func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 	const list = transaction + "/refunds"
-	web.Handle(strict, web.Route{Method: http.MethodPost, Path: list, Summary: "Refund a transaction", Status: http.StatusCreated},
+	web.Handle(strict, web.Route{
+		Method: http.MethodPost, Path: list, Summary: "Refund a transaction", Status: http.StatusCreated,
+	},
 		scoped(func(c *web.Call, scope store.ChargeScope, body refundBody) (refundView, error) {
 			refund, err := service.RefundCharge(c.Ctx(), c.Order, scope, body.order())
 			return viewRefund(refund), err
 		}))
-	web.Handle(strict, web.Route{Method: http.MethodPost, Path: list + "/all", Summary: "Refund all that is left of a transaction", Status: http.StatusCreated},
+	web.Handle(strict, web.Route{
+		Method: http.MethodPost, Path: list + "/all", Summary: "Refund all that is left of a transaction",
+		Status: http.StatusCreated,
+	},
 		scoped(func(c *web.Call, scope store.ChargeScope, body refundAllBody) (refundsView, error) {
 			refund, err := service.RefundCharge(c.Ctx(), c.Order, scope, refundBody{refundAllBody: body}.order())
 			return refundsView{Items: []refundView{viewRefund(refund)}, Limit: maxLimit}, err
@@ -158,6 +165,8 @@ func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 		refund, err := service.ChargeRefund(c.Ctx(), c.Business, scope, id)
 		return viewRefund(refund), err
 	})
-	web.Handle(lenient, web.Route{Method: http.MethodGet, Path: list + "/:refund_id", Summary: "Get a transaction's refund"}, get)
+	web.Handle(lenient, web.Route{
+		Method: http.MethodGet, Path: list + "/:refund_id", Summary: "Get a transaction's refund",
+	}, get)
 	web.Handle(lenient, web.Route{Method: http.MethodGet, Path: "/refunds/:refund_id", Summary: "Get a refund"}, get)
 }

@@ -21,20 +21,28 @@ func TestDeclinedRefundFreesTheCap(t *testing.T) {
 		s.HasBalances(sold)
 
 		refund := s.Post(path+"/refunds", `{"amount": 2000}`).Text("id")
-		promised := balances{"GR4VY_CLEARING": 5000, "SALES": -5000, "CUSTOMER_REFUNDS": 2000, "REFUND_LIABILITIES": -2000}
+		promised := balances{
+			"GR4VY_CLEARING": 5000, "SALES": -5000, "CUSTOMER_REFUNDS": 2000, "REFUND_LIABILITIES": -2000,
+		}
 		s.HasBalances(promised)
 
-		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 3001}`), "body", "/amount", "amount_exceeds_remaining")
+		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 3001}`), "body", "/amount",
+			"amount_exceeds_remaining")
 		s.HasBalances(promised)
 
 		move(s.Client, refund, "DECLINED")
 		s.HasBalances(sold)
 
 		all := s.Post(path+"/refunds/all", ``).Has("items.#.[amount,status]", `[[5000, "processing"]]`)
-		s.HasBalances(balances{"GR4VY_CLEARING": 5000, "SALES": -5000, "CUSTOMER_REFUNDS": 5000, "REFUND_LIABILITIES": -5000})
+		s.HasBalances(balances{
+			"GR4VY_CLEARING": 5000, "SALES": -5000, "CUSTOMER_REFUNDS": 5000, "REFUND_LIABILITIES": -5000,
+		})
 		s.Get(path).Has("refunded_amount", `0`)
-		for _, again := range [][2]string{{"/refunds", `{"amount": 1}`}, {"/refunds", `{"amount": null}`}, {"/refunds/all", ``}} {
-			requireDetail(t, s.Refused(400, "POST "+path+again[0], "%s", again[1]), "body", "/amount", "already_refunded")
+		for _, again := range [][2]string{
+			{"/refunds", `{"amount": 1}`}, {"/refunds", `{"amount": null}`}, {"/refunds/all", ``},
+		} {
+			requireDetail(t, s.Refused(400, "POST "+path+again[0], "%s", again[1]), "body", "/amount",
+				"already_refunded")
 		}
 
 		move(s.Client, all.Text("items.0.id"), "COMPLETED")
@@ -73,7 +81,8 @@ func TestRefundShowsEachStatusOfItsPayment(t *testing.T) {
 
 func TestRefundKeepsEveryField(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
-		sale := s.Post("/transactions", `{"amount": 5000, "currency": "EUR", "intent": "capture", "external_identifier": "order-1"}`)
+		sale := s.Post("/transactions",
+			`{"amount": 5000, "currency": "EUR", "intent": "capture", "external_identifier": "order-1"}`)
 		path, identifier, card := "/transactions/"+sale.Text("id"), strings.Repeat("é", 300), domain.NewID()
 		const body = `{"amount": 1299, "reason": "Late\nand wet", "external_identifier": %q, "target_type": null, "target_id": %q}`
 		made := s.Post(path+"/refunds", body, identifier, card)
@@ -83,7 +92,8 @@ func TestRefundKeepsEveryField(t *testing.T) {
 			"reconciliation_id": %q, "transaction_reconciliation_id": %q, "transaction_external_identifier": "order-1",
 			"created_at": %[7]q, "updated_at": %[7]q, "settled": false, "settled_amount": 0, "settled_currency": null,
 			"creator": null, "error_code": null, "raw_response_code": null, "raw_response_description": null}`,
-			made.Text("id"), sale.Text("id"), card, identifier, made.Text("reconciliation_id"), sale.Text("reconciliation_id"), made.Text("created_at"))
+			made.Text("id"), sale.Text("id"), card, identifier, made.Text("reconciliation_id"),
+			sale.Text("reconciliation_id"), made.Text("created_at"))
 		require.Equal(t, made.Body, s.Get(path+"/refunds/"+made.Text("id")).Body)
 
 		again := s.Post(path+"/refunds", body, identifier, card)
@@ -98,11 +108,14 @@ func TestCurrenciesKeepTheirOwnBooks(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		for currency, printed := range map[string]string{"JPY": "1299", "KWD": "1.299"} {
 			_, path := captured(s.Client, 2000, currency)
-			move(s.Client, s.Post(path+"/refunds", `{"amount": 1299}`).Has("currency", "%q", currency).Text("id"), "COMPLETED")
-			require.Regexp(t, `Customer refunds.*,`+regexp.QuoteMeta(printed)+`,`, s.Get("B/reports/trial-balance?format=csv&currency="+currency).Body)
+			move(s.Client, s.Post(path+"/refunds", `{"amount": 1299}`).Has("currency", "%q", currency).Text("id"),
+				"COMPLETED")
+			require.Regexp(t, `Customer refunds.*,`+regexp.QuoteMeta(printed)+`,`,
+				s.Get("B/reports/trial-balance?format=csv&currency="+currency).Body)
 		}
 		for _, currency := range []string{"JPY", "KWD"} {
-			require.Equal(t, balances{"GR4VY_CLEARING": 701, "SALES": -2000, "CUSTOMER_REFUNDS": 1299}, s.TrialBalance("currency="+currency))
+			require.Equal(t, balances{"GR4VY_CLEARING": 701, "SALES": -2000, "CUSTOMER_REFUNDS": 1299},
+				s.TrialBalance("currency="+currency))
 		}
 		s.HasBalances(balances{})
 	})
@@ -113,12 +126,15 @@ func TestRefundsMadeThroughOurAPIAreShown(t *testing.T) {
 		first, firstPath := captured(s.Client, 1000, "USD")
 		second, secondPath := captured(s.Client, 1000, "USD")
 		now := s.Get(firstPath).Text("created_at")
-		both := s.Post("B/invoices/refunds", `{"refunded_amount": 500, "completed_at": %q, "payments": [], "allocations": [
-			{"invoice_external_id": %q, "total_amount": 200}, {"invoice_external_id": %q, "total_amount": 300}]}`, now, first, second).ID()
+		both := s.Post("B/invoices/refunds",
+			`{"refunded_amount": 500, "completed_at": %q, "payments": [], "allocations": [
+			{"invoice_external_id": %q, "total_amount": 200}, {"invoice_external_id": %q, "total_amount": 300}]}`,
+			now, first, second).ID()
 		s.Get(firstPath+"/refunds").Has("items.#.[id,amount,status]", `[[%q, 200, "processing"]]`, both)
 		s.Get(secondPath+"/refunds/"+both).Has("[transaction_id,amount]", `[%q, 300]`, second)
 
-		s.Post("B/invoices/refunds/"+both+"/payments", `{"refunded_amount": 500, "method": "CASH", "completed_at": %q}`, now)
+		s.Post("B/invoices/refunds/"+both+"/payments",
+			`{"refunded_amount": 500, "method": "CASH", "completed_at": %q}`, now)
 		s.Get("/refunds/"+both).Has("[transaction_id,status]", `[%q, "succeeded"]`, first)
 		s.Get(secondPath).Has("refunded_amount", `300`)
 		s.Post(secondPath+"/refunds", ``).Has("amount", `700`)
@@ -131,7 +147,8 @@ func TestRefundsMadeThroughOurAPIAreShown(t *testing.T) {
 func TestConcurrentRefundsThroughBothAPIsShareOneCap(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		id, path := captured(s.Client, 5000, "USD")
-		ours := fmt.Sprintf(`{"invoice_external_id": %q, "line_items": [{"amount": 300}], "method": "CREDIT_CARD", "processor": "Gr4vy",
+		ours := fmt.Sprintf(
+			`{"invoice_external_id": %q, "line_items": [{"amount": 300}], "method": "CREDIT_CARD", "processor": "Gr4vy",
 			"status": "PROCESSING", "completed_at": %q}`, id, s.Get(path).Text("created_at"))
 		var racers sync.WaitGroup
 		statuses := make([]int, 40)
@@ -146,7 +163,9 @@ func TestConcurrentRefundsThroughBothAPIsShareOneCap(t *testing.T) {
 		}
 		require.Equal(t, [2]int{16, 24}, [2]int{counts[201], counts[400] + counts[422]}, "%v", counts)
 		s.Post(path+"/refunds", ``).Has("amount", `200`)
-		s.HasBalances(balances{"GR4VY_CLEARING": 5000, "SALES": -5000, "CUSTOMER_REFUNDS": 5000, "REFUND_LIABILITIES": -5000})
+		s.HasBalances(balances{
+			"GR4VY_CLEARING": 5000, "SALES": -5000, "CUSTOMER_REFUNDS": 5000, "REFUND_LIABILITIES": -5000,
+		})
 	})
 }
 
@@ -165,12 +184,16 @@ func TestConcurrentRepeatsHappenOnce(t *testing.T) {
 			}
 			return counts
 		}
-		require.Equal(t, map[int]int{201: 12}, race(s.Client, "/transactions", `{"amount": 100, "currency": "USD", "intent": "capture"}`))
+		require.Equal(t, map[int]int{201: 12},
+			race(s.Client, "/transactions", `{"amount": 100, "currency": "USD", "intent": "capture"}`))
 		s.Get("B/customers").Has("data.#", `1`)
 		path := "/transactions/" + s.Post("/transactions", `{"amount": 800, "currency": "USD"}`).Text("id")
 		require.Equal(t, map[int]int{200: 1, 400: 11}, race(s.Client, path+"/capture", ``))
-		require.Equal(t, map[int]int{201: 12}, race(s.With("Idempotency-Key", "return-1"), path+"/refunds", `{"amount": 50}`))
-		s.HasBalances(balances{"GR4VY_CLEARING": 2000, "SALES": -2000, "CUSTOMER_REFUNDS": 50, "REFUND_LIABILITIES": -50})
+		require.Equal(t, map[int]int{201: 12},
+			race(s.With("Idempotency-Key", "return-1"), path+"/refunds", `{"amount": 50}`))
+		s.HasBalances(balances{
+			"GR4VY_CLEARING": 2000, "SALES": -2000, "CUSTOMER_REFUNDS": 50, "REFUND_LIABILITIES": -50,
+		})
 	})
 }
 
@@ -182,7 +205,8 @@ func TestRefundsArePaged(t *testing.T) {
 		}
 		s.Get(path+"/refunds").Has("[items.#.amount,limit,next_cursor,previous_cursor]", `[[1, 2, 3], 100, null, null]`)
 		first := s.Get(path+"/refunds?limit=2").Has("items.#.amount", `[1, 2]`)
-		last := s.Get(path+"/refunds?limit=2&cursor="+first.Text("next_cursor")).Has("[items.#.amount,next_cursor]", `[[3], null]`)
+		last := s.Get(path+"/refunds?limit=2&cursor="+first.Text("next_cursor")).
+			Has("[items.#.amount,next_cursor]", `[[3], null]`)
 		s.Get(path+"/refunds?limit=2&cursor="+last.Text("previous_cursor")).Has("items.#.amount", `[1, 2]`)
 	})
 }
@@ -212,22 +236,28 @@ func TestBadRefundsChangeNothing(t *testing.T) {
 			{"", `{"reason": "` + strings.Repeat("x", 1<<20) + `"}`, "/"},
 			{"/all", `{"amount": 1}`, "/amount"},
 		} {
-			requireDetail(t, s.Refused(400, "POST "+path+"/refunds"+bad.route, "%s", bad.body), "body", bad.pointer, "value_error")
+			requireDetail(t, s.Refused(400, "POST "+path+"/refunds"+bad.route, "%s", bad.body), "body",
+				bad.pointer, "value_error")
 		}
 		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": `), "body", "/", "json_invalid")
 		for _, query := range [][2]string{{"limit", "0"}, {"limit", "101"}, {"limit", "ten"}, {"cursor", "nonsense"}} {
-			requireDetail(t, s.Refused(400, "GET "+path+"/refunds?"+query[0]+"="+query[1], ``), "query", query[0], "value_error")
+			requireDetail(t, s.Refused(400, "GET "+path+"/refunds?"+query[0]+"="+query[1], ``), "query",
+				query[0], "value_error")
 		}
-		requireDetail(t, once.Refused(400, "POST "+path+"/refunds", `{"amount": 2}`), "header", "Idempotency-Key", "already_used")
-		requireDetail(t, once.Refused(400, "POST "+other+"/refunds", `{"amount": 1}`), "header", "Idempotency-Key", "already_used")
+		requireDetail(t, once.Refused(400, "POST "+path+"/refunds", `{"amount": 2}`), "header",
+			"Idempotency-Key", "already_used")
+		requireDetail(t, once.Refused(400, "POST "+other+"/refunds", `{"amount": 1}`), "header",
+			"Idempotency-Key", "already_used")
 		requireDetail(t, s.With("Idempotency-Key", strings.Repeat("k", 256)).Refused(400, "POST "+path+"/refunds", ``),
 			"header", "Idempotency-Key", "value_error")
 
 		unknown := domain.NewID().String()
 		for _, request := range []string{
 			"GET /transactions/nonsense", "GET /transactions/" + unknown, "GET /transactions/" + unknown + "/refunds",
-			"POST /transactions/" + unknown + "/refunds", "POST /transactions/" + unknown + "/refunds/all", "POST /transactions/" + unknown + "/capture",
-			"GET /refunds/nonsense", "GET /refunds/" + unknown, "GET " + other + "/refunds/" + refund, "POST " + path + "/void",
+			"POST /transactions/" + unknown + "/refunds", "POST /transactions/" + unknown + "/refunds/all",
+			"POST /transactions/" + unknown + "/capture",
+			"GET /refunds/nonsense", "GET /refunds/" + unknown, "GET " + other + "/refunds/" + refund,
+			"POST " + path + "/void",
 		} {
 			s.Refused(404, request, ``).Has("[code,details]", `["not_found", []]`)
 		}
@@ -246,13 +276,15 @@ func TestCardNeverGetsBackMoreThanWasCaptured(t *testing.T) {
 		s.Refused(422, "DELETE B/invoices/payments/"+payment, "").Names("PaymentInUse", "")
 		s.Refused(422, "POST "+invoice+"/void", "").Names("InvoiceInUse", "")
 
-		s.Post("B/invoices/refunds", `{"invoice_payment_id": %q, "line_items": [{"amount": 3000}], "method": "CREDIT_CARD",
+		s.Post("B/invoices/refunds",
+			`{"invoice_payment_id": %q, "line_items": [{"amount": 3000}], "method": "CREDIT_CARD",
 			"processor": "Gr4vy", "completed_at": %q}`, payment, sale.Text("data.0.sent_at"))
 		const cash = `{"method": "CASH", "amount": 3000}`
 		s.Delete("B/invoices/payments/" + s.Post(invoice+"/payment", cash).ID())
 		s.Post(invoice+"/payment", cash)
 
-		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 2001}`), "body", "/amount", "amount_exceeds_remaining")
+		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 2001}`), "body", "/amount",
+			"amount_exceeds_remaining")
 		move(s.Client, s.Post(path+"/refunds", `{}`).Has("amount", "2000").Text("id"), "COMPLETED")
 		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{}`), "body", "/amount", "already_refunded")
 		s.HasBalances(balances{"CASH": 3000, "SALES": -5000, "CUSTOMER_REFUNDS": 2000})

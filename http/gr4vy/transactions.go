@@ -25,7 +25,8 @@ type transactionBody struct {
 func (b transactionBody) order() trade.ChargeOrder {
 	return trade.ChargeOrder{
 		Origin: trade.FromGr4vy, Processor: vendor, Customer: domain.Ref{ExternalID: b.BuyerExternalIdentifier},
-		Currency: b.Currency, Amount: b.Amount, Tax: b.TaxAmount, Capture: b.Intent == "capture", Metadata: b.Metadata.Metadata(),
+		Currency: b.Currency, Amount: b.Amount, Tax: b.TaxAmount, Capture: b.Intent == "capture",
+		Metadata: b.Metadata.Metadata(),
 		Label: func(id domain.ID, _ int64) trade.Label {
 			return trade.Label{ExternalID: id.String(), Reference: b.ExternalIdentifier}
 		},
@@ -71,10 +72,13 @@ type transactionView struct {
 
 func viewTransaction(c *web.Call, charge sales.ChargeDetail) transactionView {
 	view := transactionView{
-		Type: "transaction", ID: charge.ID, ReconciliationID: reconciliationID(charge.ID), MerchantAccountID: merchantOf(c),
-		Status: "authorization_succeeded", Intent: "authorize", IntentOutcome: "succeeded", Currency: charge.Currency,
-		Amount: charge.Amount, AuthorizedAmount: charge.Amount, CapturedAmount: charge.Captured, RefundedAmount: charge.Refunded,
-		TaxAmount: charge.Tax, ExternalIdentifier: charge.Reference, Metadata: web.TextMapOf(charge.Metadata),
+		Type: "transaction", ID: charge.ID, ReconciliationID: reconciliationID(charge.ID),
+		MerchantAccountID: merchantOf(c),
+		Status:            "authorization_succeeded", Intent: "authorize", IntentOutcome: "succeeded",
+		Currency: charge.Currency,
+		Amount:   charge.Amount, AuthorizedAmount: charge.Amount, CapturedAmount: charge.Captured,
+		RefundedAmount: charge.Refunded,
+		TaxAmount:      charge.Tax, ExternalIdentifier: charge.Reference, Metadata: web.TextMapOf(charge.Metadata),
 		CreatedAt: charge.CreatedAt, UpdatedAt: charge.UpdatedAt, AuthorizedAt: charge.CreatedAt,
 		PaymentSource: "ecommerce", GiftCardRedemptions: []struct{}{},
 	}
@@ -88,7 +92,9 @@ func viewTransaction(c *web.Call, charge sales.ChargeDetail) transactionView {
 }
 
 func mountTransactions(api *web.API, service *sales.Service) {
-	web.Handle(api, web.Route{Method: http.MethodPost, Path: "/transactions", Summary: "Record a transaction", Status: http.StatusCreated},
+	web.Handle(api, web.Route{
+		Method: http.MethodPost, Path: "/transactions", Summary: "Record a transaction", Status: http.StatusCreated,
+	},
 		func(c *web.Call, body transactionBody) (transactionView, error) {
 			if err := c.ForgetIgnored(body); err != nil {
 				return transactionView{}, err
@@ -101,7 +107,9 @@ func mountTransactions(api *web.API, service *sales.Service) {
 			charge, err := service.Charge(c.Ctx(), c.Business, scope)
 			return viewTransaction(c, charge), err
 		}))
-	web.Handle(api, web.Route{Method: http.MethodPost, Path: transaction + "/capture", Summary: "Capture a transaction"},
+	web.Handle(api, web.Route{
+		Method: http.MethodPost, Path: transaction + "/capture", Summary: "Capture a transaction",
+	},
 		scoped(func(c *web.Call, scope store.ChargeScope, body captureBody) (transactionView, error) {
 			if err := c.ForgetIgnored(body); err != nil {
 				return transactionView{}, err

@@ -15,14 +15,17 @@ import (
 func TestGr4vysOwnClient(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		s.As(domain.Writer).RunNode("client.mjs", "CONTRA_READER_KEY="+s.As(domain.Reader).Key)
-		s.HasBalances(balances{"GR4VY_CLEARING": 4000, "SALES": -4500, "CUSTOMER_REFUNDS": 4500, "REFUND_LIABILITIES": -4000})
+		s.HasBalances(balances{
+			"GR4VY_CLEARING": 4000, "SALES": -4500, "CUSTOMER_REFUNDS": 4500, "REFUND_LIABILITIES": -4000,
+		})
 	})
 }
 
 func TestCaptureMakesAPaidInvoice(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		made := s.Post("/transactions", `{"amount": 1100, "tax_amount": 100, "currency": "USD", "store": false}`)
-		made.Has("[status,intent,authorized_amount,captured_amount]", `["authorization_succeeded", "authorize", 1100, 0]`)
+		made.Has("[status,intent,authorized_amount,captured_amount]",
+			`["authorization_succeeded", "authorize", 1100, 0]`)
 		require.NotContains(t, made.Body, "null", "older clients refuse a null")
 		id := made.Text("id")
 		path := "/transactions/" + id
@@ -31,21 +34,28 @@ func TestCaptureMakesAPaidInvoice(t *testing.T) {
 		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", ``), "body", "/", "not_captured")
 		requireDetail(t, s.Refused(400, "POST "+path+"/refunds/all", ``), "body", "/", "not_captured")
 		requireDetail(t, s.Refused(400, "POST "+path+"/capture", `{"amount": 0}`), "body", "/amount", "value_error")
-		requireDetail(t, s.Refused(400, "POST "+path+"/capture", `{"amount": 1101}`), "body", "/amount", "amount_exceeds_authorized")
+		requireDetail(t, s.Refused(400, "POST "+path+"/capture", `{"amount": 1101}`), "body", "/amount",
+			"amount_exceeds_authorized")
 
 		once := s.With("Idempotency-Key", "capture-1")
-		once.Post(path+"/capture", `{"amount": 550}`).Has("[status,intent,captured_amount]", `["capture_succeeded", "authorize", 550]`)
+		once.Post(path+"/capture", `{"amount": 550}`).
+			Has("[status,intent,captured_amount]", `["capture_succeeded", "authorize", 550]`)
 		s.Unchanged(func() { once.Post(path+"/capture", `{"amount": 550}`) })
 		requireDetail(t, s.Refused(400, "POST "+path+"/capture", ``), "body", "/", "already_captured")
 		s.HasBalances(balances{"GR4VY_CLEARING": 550, "SALES": -500, "SALES_TAXES_PAYABLE": -50})
 		s.Get("B/invoices?external_id="+id).Has("data.#.[status,total_amount]", `[["PAID", 550]]`)
 
-		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 551}`), "body", "/amount", "amount_exceeds_remaining")
+		requireDetail(t, s.Refused(400, "POST "+path+"/refunds", `{"amount": 551}`), "body", "/amount",
+			"amount_exceeds_remaining")
 		s.Post(path+"/refunds", `{"amount": 110}`)
-		s.HasBalances(balances{"GR4VY_CLEARING": 550, "SALES": -500, "SALES_TAXES_PAYABLE": -40, "CUSTOMER_REFUNDS": 100, "REFUND_LIABILITIES": -110})
+		s.HasBalances(balances{
+			"GR4VY_CLEARING": 550, "SALES": -500, "SALES_TAXES_PAYABLE": -40, "CUSTOMER_REFUNDS": 100,
+			"REFUND_LIABILITIES": -110,
+		})
 
 		cardCheck := s.Post("/transactions", `{"amount": 0, "currency": "USD"}`).Text("id")
-		requireDetail(t, s.Refused(400, "POST /transactions/"+cardCheck+"/capture", ``), "body", "/amount", "value_error")
+		requireDetail(t, s.Refused(400, "POST /transactions/"+cardCheck+"/capture", ``), "body",
+			"/amount", "value_error")
 	})
 }
 
@@ -55,7 +65,8 @@ func TestTransactionsShareOneBuiltInCustomer(t *testing.T) {
 		builtIn := s.Get("B/customers").Has("data.#.company_name", `["Card customers"]`).Text("data.0.id")
 		s.Patch("B/customers/"+builtIn, `{"company_name": "Walk-ins", "external_id": "walk-ins"}`)
 		captured(s.Client, 100, "USD")
-		s.Post("/transactions", `{"amount": 100, "currency": "USD", "intent": "capture", "buyer_external_identifier": "buyer-1"}`)
+		s.Post("/transactions",
+			`{"amount": 100, "currency": "USD", "intent": "capture", "buyer_external_identifier": "buyer-1"}`)
 		s.Get("B/invoices?customer_id="+builtIn).Has("data.#", `2`)
 		s.Get("B/invoices?customer_external_id=buyer-1").Has("data.#", `1`)
 	})
@@ -80,7 +91,8 @@ func TestBadTransactionsChangeNothing(t *testing.T) {
 			{usual + `"metadata": {"count": 1}`, "/metadata"},
 			{usual + `"metadata": []`, "/metadata"},
 		} {
-			requireDetail(t, s.Refused(400, "POST /transactions", "{%s}", bad.fields), "body", bad.pointer, "value_error")
+			requireDetail(t, s.Refused(400, "POST /transactions", "{%s}", bad.fields), "body",
+				bad.pointer, "value_error")
 		}
 	})
 }
@@ -90,11 +102,13 @@ func TestCardDataLeavesNoTrace(t *testing.T) {
 		const body = `{"amount": %d, "currency": "USD", "intent": "capture", "payment_method": {"method": "card", "number": %q}}`
 		once := s.With("Idempotency-Key", "sale-1")
 		first := once.Post("/transactions", body, 100, "4111111111111111")
-		require.NotContains(t, first.Body+dump(t, s, "charges", "invoices", "invoice_payments", "customers", "entries", "claims"), "4111111111111111")
+		require.NotContains(t, first.Body+
+			dump(t, s, "charges", "invoices", "invoice_payments", "customers", "entries", "claims"), "4111111111111111")
 
 		// If the stored fingerprint depended on the card, this would be another request.
 		require.Equal(t, first.Body, once.Post("/transactions", body, 100, "5555555555554444").Body)
-		requireDetail(t, once.Refused(400, "POST /transactions", body, 101, "4111111111111111"), "header", "Idempotency-Key", "already_used")
+		requireDetail(t, once.Refused(400, "POST /transactions", body, 101, "4111111111111111"), "header",
+			"Idempotency-Key", "already_used")
 	})
 }
 
@@ -141,6 +155,7 @@ func TestMerchantAccounts(t *testing.T) {
 		}
 
 		_, own := captured(s.Client, 100, "USD")
-		require.NotEqual(t, refund, s.With("Idempotency-Key", "one").Post(own+"/refunds", ``).Text("id"), "a key is its merchant's own")
+		require.NotEqual(t, refund, s.With("Idempotency-Key", "one").Post(own+"/refunds", ``).Text("id"),
+			"a key is its merchant's own")
 	})
 }

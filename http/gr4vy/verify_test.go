@@ -15,7 +15,8 @@ func TestVerifyFindsATamperedCharge(t *testing.T) {
 		s.Tampered()
 		db := dbtest.Unguarded(t, s.Database)
 		for tampering, fault := range map[string]string{
-			"UPDATE charges SET amount = 400":      "captured 5.00 USD and has 1.00 USD of tax, but authorized 4.00 USD",
+			"UPDATE charges SET amount = 400": "captured 5.00 USD and has 1.00 USD of tax, " +
+				"but authorized 4.00 USD",
 			"UPDATE charges SET captured = 600":    "captured 6.00 USD from",
 			"UPDATE charges SET currency = 'EUR'":  "captured 5.00 EUR from",
 			"UPDATE charges SET tax = 0":           "captured 0.00 USD of tax, but its invoice has 0.50 USD",
@@ -24,7 +25,8 @@ func TestVerifyFindsATamperedCharge(t *testing.T) {
 		} {
 			shop := s.NewBusiness(`{"legal_name": "Sample Shop"}`)
 			shop = shop.With(merchantHeader, shop.Business.String())
-			path := "/transactions/" + shop.Post("/transactions", `{"amount": 1000, "tax_amount": 100, "currency": "USD"}`).Text("id")
+			path := "/transactions/" +
+				shop.Post("/transactions", `{"amount": 1000, "tax_amount": 100, "currency": "USD"}`).Text("id")
 			shop.Post(path+"/capture", `{"amount": 500}`)
 			shop.Post(path+"/refunds", `{"amount": 200}`)
 			_, err := verify.Book(t.Context(), s.DB, shop.Business, verify.Options{})

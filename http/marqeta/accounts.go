@@ -42,8 +42,9 @@ func (b accountBody) account() (trade.CreditAccount, error) {
 		ExternalID: string(b.Token), Name: b.Name, Description: b.Description, CreditLimit: limit,
 		UserToken: b.UserToken, BusinessToken: b.BusinessToken, BundleToken: b.BundleToken,
 		CreditProductToken: b.CreditProductToken, ExternalOfferID: b.ExternalOfferID,
-		BillingCycleDay: b.Config.BillingCycleDay, CardLevel: b.Config.CardLevel, EDisclosureActive: b.Config.EDisclosureActive,
-		ACHHoldDays: b.Config.PaymentHolds.ACHHoldDays, CheckHoldDays: b.Config.PaymentHolds.CheckHoldDays,
+		BillingCycleDay: b.Config.BillingCycleDay, CardLevel: b.Config.CardLevel,
+		EDisclosureActive: b.Config.EDisclosureActive,
+		ACHHoldDays:       b.Config.PaymentHolds.ACHHoldDays, CheckHoldDays: b.Config.PaymentHolds.CheckHoldDays,
 	}, err
 }
 
@@ -76,11 +77,13 @@ type Weight struct {
 
 func (w Weight) view(a credit.AccountDetail) accountView {
 	view := accountView{
-		Token: a.Token(), Name: a.Name, Description: a.Description, Status: "ACTIVE", Type: "CONSUMER", CurrencyCode: a.Currency,
-		UserToken: a.UserToken, BusinessToken: a.BusinessToken, BundleToken: a.BundleToken,
+		Token: a.Token(), Name: a.Name, Description: a.Description, Status: "ACTIVE", Type: "CONSUMER",
+		CurrencyCode: a.Currency,
+		UserToken:    a.UserToken, BusinessToken: a.BusinessToken, BundleToken: a.BundleToken,
 		CreditProductToken: a.CreditProductToken, ExternalOfferID: a.ExternalOfferID,
 		Config: accountConfig{
-			cmp.Or(a.BillingCycleDay, 1), cmp.Or(a.CardLevel, "NA"), a.EDisclosureActive, paymentHolds{a.ACHHoldDays, a.CheckHoldDays},
+			cmp.Or(a.BillingCycleDay, 1), cmp.Or(a.CardLevel, "NA"), a.EDisclosureActive,
+			paymentHolds{a.ACHHoldDays, a.CheckHoldDays},
 		},
 		ActivationTime: millis(a.CreatedAt), CreatedTime: millis(a.CreatedAt), UpdatedTime: millis(a.UpdatedAt),
 	}
@@ -122,7 +125,9 @@ func (r routes) mountAccounts() {
 			if query.CardToken != "" || query.SecuredAccountToken != "" {
 				return none, nil
 			}
-			return r.credit.Accounts(c.Ctx(), c.Business, credit.AccountFilter{UserToken: query.UserToken, BusinessToken: query.BusinessToken}, page)
+			return r.credit.Accounts(c.Ctx(), c.Business, credit.AccountFilter{
+				UserToken: query.UserToken, BusinessToken: query.BusinessToken,
+			}, page)
 		})
 	web.Handle(r.api, get(accountPath, "Get a credit account"), func(c *web.Call, weight Weight) (accountView, error) {
 		account, err := r.credit.Account(c.Ctx(), c.Business, accountOf(c))

@@ -26,7 +26,8 @@ type adjustmentBody struct {
 func (b adjustmentBody) adjustment() (trade.Adjustment, error) {
 	amount, err := cents("amount", b.Amount, million)
 	adjustment := trade.Adjustment{
-		ExternalID: string(b.Token), Amount: amount, Description: b.Description, Note: b.Note, Reason: b.Reason, FundingSource: b.FundingSource,
+		ExternalID: string(b.Token), Amount: amount, Description: b.Description, Note: b.Note, Reason: b.Reason,
+		FundingSource: b.FundingSource,
 	}
 	if !b.DisputeID.IsZero() {
 		adjustment.DisputeID = b.DisputeID.String()
@@ -58,12 +59,16 @@ var adjustmentTypes = map[domain.Movement]string{
 
 func viewAdjustment(a credit.AdjustmentDetail) adjustmentView {
 	view := adjustmentView{
-		Token: domain.Token(a.ID, a.ExternalID), AccountToken: a.AccountToken, Type: cmp.Or(adjustmentTypes[a.Movement], "GENERAL"),
-		Amount: dollars(a.Amount), CurrencyCode: a.Currency, Description: cmp.Or(a.Description, "Adjustment"), Reason: cmp.Or(a.Reason, "OTHER"),
-		FundingSource: cmp.Or(a.FundingSource, "PROGRAM_FUNDING"), Note: a.Note, DisputeID: a.DisputeID, CreatedTime: millis(a.CreatedAt),
+		Token: domain.Token(a.ID, a.ExternalID), AccountToken: a.AccountToken,
+		Type:   cmp.Or(adjustmentTypes[a.Movement], "GENERAL"),
+		Amount: dollars(a.Amount), CurrencyCode: a.Currency, Description: cmp.Or(a.Description, "Adjustment"),
+		Reason:        cmp.Or(a.Reason, "OTHER"),
+		FundingSource: cmp.Or(a.FundingSource, "PROGRAM_FUNDING"), Note: a.Note, DisputeID: a.DisputeID,
+		CreatedTime: millis(a.CreatedAt),
 	}
 	if !a.ActivityID.IsZero() {
-		view.OriginalToken, view.RelatedToken = a.Original.EntryToken(), domain.Token(a.Original.ID, a.Original.ExternalID)
+		view.OriginalToken, view.RelatedToken = a.Original.EntryToken(),
+			domain.Token(a.Original.ID, a.Original.ExternalID)
 	}
 	return view
 }

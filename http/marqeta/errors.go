@@ -39,7 +39,8 @@ func fail(failure web.Failure) (int, any) {
 	code, message := failure.Status*1000, failure.Error()
 	view := errorView{
 		ErrorCode: strconv.Itoa(code), ErrorMessage: message, Code: code, Message: message,
-		Reason: failure.Code.Name, Field: failure.Field, Figures: map[string]web.Decimal{}, RequestID: failure.RequestID,
+		Reason: failure.Code.Name, Field: failure.Field, Figures: map[string]web.Decimal{},
+		RequestID: failure.RequestID,
 	}
 	for _, figure := range failure.Figures {
 		view.Figures[figure.Name] = web.Decimal(figure.Major())

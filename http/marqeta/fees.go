@@ -28,7 +28,10 @@ type feeBody struct {
 
 func (b feeBody) fee() (trade.Activity, error) {
 	amount, err := positiveCents("amount", b.Amount, million)
-	fee := trade.Activity{ExternalID: string(b.Token), Movement: domain.MoveFee, FeeSubtype: b.Subtype, Amount: amount, Memo: b.Description}
+	fee := trade.Activity{
+		ExternalID: string(b.Token), Movement: domain.MoveFee, FeeSubtype: b.Subtype, Amount: amount,
+		Memo: b.Description,
+	}
 	if b.Type == returnedPaymentFee {
 		fee.Movement = domain.MoveReturnedPaymentFee
 	} else if err == nil && b.Subtype == "" {
@@ -110,12 +113,15 @@ func viewFeeRefund(r credit.FeeRefund) feeRefundView {
 	item := FeeRefundItemView{
 		Token: fee.Token, TransactionToken: r.EntryID.String(), Amount: dollars(-r.Amount), Tags: r.Labels,
 		Fee: refundedFeeView{
-			fee.Token, cmp.Or(fee.Description, fee.Subtype, fee.Type), fee.Amount, fee.CurrencyCode, fee.CreatedTime, millis(r.Original.UpdatedAt),
+			fee.Token, cmp.Or(fee.Description, fee.Subtype, fee.Type), fee.Amount, fee.CurrencyCode, fee.CreatedTime,
+			millis(r.Original.UpdatedAt),
 		},
 	}
 	view := feeRefundView{
-		FeeRefundItemView: item, OriginalToken: r.Original.EntryToken(), State: "COMPLETION", AccountToken: r.AccountToken,
-		UserToken: r.Account.UserToken, BusinessToken: r.Account.BusinessToken, Fees: []FeeRefundItemView{item}, CreatedTime: millis(r.CreatedAt),
+		FeeRefundItemView: item, OriginalToken: r.Original.EntryToken(), State: "COMPLETION",
+		AccountToken: r.AccountToken,
+		UserToken:    r.Account.UserToken, BusinessToken: r.Account.BusinessToken, Fees: []FeeRefundItemView{item},
+		CreatedTime: millis(r.CreatedAt),
 	}
 	view.Token = r.ID.String()
 	return view

@@ -14,25 +14,30 @@ func TestFeeIsRefundedInPartsAndThenInFull(t *testing.T) {
 		ada := open(t, s, "ada")
 		entry := ada.charge("fee", "35")
 		s.Post(ada.path+"/adjustments", adjustmentJSON, "part", entry, "-10").
-			Has("type", `"FEE"`).Has("reason", `"OTHER"`).Has("original_ledger_entry_token", "%q", entry).Has("related_detail_token", `"fee"`)
+			Has("type", `"FEE"`).Has("reason", `"OTHER"`).Has("original_ledger_entry_token", "%q", entry).
+			Has("related_detail_token", `"fee"`)
 		s.Get(ada.path+"/fees/fee").Has("status", `"POSTED"`).Has("refunded_amount", "10")
-		refusal := s.Refused(422, "POST "+ada.path+"/adjustments", adjustmentJSON, "more", entry, "-25.01").Has("figures.refundable", "25")
+		refusal := s.Refused(422, "POST "+ada.path+"/adjustments", adjustmentJSON, "more", entry, "-25.01").
+			Has("figures.refundable", "25")
 		names(t, refusal, "RefundExceedsRefundable", "amount")
 
 		const tagged = `{"original_fee_transaction_token": %q, "tags": "courtesy"}`
-		rest := s.Post("/feerefunds", tagged, entry).Has("amount", "25").Has("fee.amount", "35").Has("fees.0.token", `"fee"`).Has("tags", `"courtesy"`)
+		rest := s.Post("/feerefunds", tagged, entry).Has("amount", "25").Has("fee.amount", "35").
+			Has("fees.0.token", `"fee"`).Has("tags", `"courtesy"`)
 		s.Unchanged(func() {
 			again := s.Post("/v3/feerefunds", tagged, entry)
 			require.Equal(t, rest.Body, again.Body)
 			require.Equal(t, "true", again.Header.Get("Idempotent-Replayed"))
 		})
 		require.Empty(t, rest.Header.Get("Idempotent-Replayed"))
-		names(t, s.Refused(409, "POST /feerefunds", feeRefundJSON, "fee"), "IdempotencyKeyReused", "original_fee_transaction_token")
+		names(t, s.Refused(409, "POST /feerefunds", feeRefundJSON, "fee"), "IdempotencyKeyReused",
+			"original_fee_transaction_token")
 		s.Refused(422, "POST "+ada.path+"/adjustments", adjustmentJSON, "more", entry, "-0.01")
 
 		s.Get(ada.path+"/fees/fee").Has("status", `"REVERSED"`)
 		s.Get(ada.path+"/adjustments/"+rest.Text("token")).Has("amount", "-25")
-		s.Get(ada.path+"/journalentries/"+rest.Text("transaction_token")).Has("type", `"account.adjustment.fee"`).Has("related_token", "%q", entry)
+		s.Get(ada.path+"/journalentries/"+rest.Text("transaction_token")).Has("type", `"account.adjustment.fee"`).
+			Has("related_token", "%q", entry)
 		s.Get(ada.path+"/refunds").Has("count", "0")
 		s.Refused(404, "GET "+ada.path+"/refunds/"+rest.Text("token"), "")
 		s.HasBalances(balances{"FEE_INCOME": -3500, "FEE_REFUNDS": 3500})
@@ -72,7 +77,8 @@ func TestAdjustments(t *testing.T) {
 		const general = `{"amount": %s, "currency_code": "USD", "description": "Goodwill", "reason": "DISPUTE", "note": "Called",
 			"source_account_type": "NETWORK", "external_adjustment_id": "6b1f0c1e-52a1-4c55-9d0e-3f1a2b3c4d5e"}`
 		made := s.Post(path, general, "-5").Has("type", `"GENERAL"`).Has("reason", `"DISPUTE"`).Has("note", `"Called"`).
-			Has("source_account_type", `"NETWORK"`).Has("external_adjustment_id", `"6b1f0c1e-52a1-4c55-9d0e-3f1a2b3c4d5e"`)
+			Has("source_account_type", `"NETWORK"`).
+			Has("external_adjustment_id", `"6b1f0c1e-52a1-4c55-9d0e-3f1a2b3c4d5e"`)
 		require.Equal(t, made.Body, s.Get(path+"/"+made.Text("token")).Body)
 
 		const field = "original_ledger_entry_token"
@@ -80,8 +86,12 @@ func TestAdjustments(t *testing.T) {
 		s.Refused(422, "POST "+path, adjustmentJSON, "a3", "shoes", "-50.01").Has("figures.refundable", "50")
 		names(t, s.Refused(422, "POST "+path, adjustmentJSON, "a3", "back", "-1"), "EntryNotAdjustable", field)
 		names(t, s.Refused(422, "POST "+path, adjustmentJSON, "a3", payment, "-1"), "EntryNotAdjustable", field)
-		names(t, s.Refused(404, "POST "+bob.path+"/adjustments", adjustmentJSON, "a3", "shoes", "-1"), "SpecifiedIdNotFound", field)
-		s.HasBalances(balances{"CREDIT_RECEIVABLE": 4700, "NETWORK_PAYABLE": -7900, "INTEREST_INCOME": -400, "CASH": 300, "CREDIT_ADJUSTMENTS": 3300})
+		names(t, s.Refused(404, "POST "+bob.path+"/adjustments", adjustmentJSON, "a3", "shoes", "-1"),
+			"SpecifiedIdNotFound", field)
+		s.HasBalances(balances{
+			"CREDIT_RECEIVABLE": 4700, "NETWORK_PAYABLE": -7900, "INTEREST_INCOME": -400, "CASH": 300,
+			"CREDIT_ADJUSTMENTS": 3300,
+		})
 	})
 }
 

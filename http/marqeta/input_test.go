@@ -26,14 +26,36 @@ const adaPath = "/credit/accounts/ada"
 
 var creations = []creation{
 	{"/credit/accounts", map[string]string{"credit_limit": "100", "name": `"Ada"`}, "name", "credit_limit", "name"},
-	{"/credit/paymentsources", map[string]string{"account_token": `"ada"`, "name": `"Checking"`, "account_number": `"000123456789"`,
-		"routing_number": `"123456780"`, "source_type": `"CHECKING"`, "verification_override": "true"}, "", "", "name"},
-	{adaPath + "/payments", map[string]string{"method": `"CASH"`, "amount": "1", "currency_code": `"USD"`, "description": `"x"`}, "", "amount", "description"},
-	{adaPath + "/fees", map[string]string{"type": `"ACCOUNT_FEE"`, "subtype": `"CASH_FEE"`, "amount": "1", "currency_code": `"USD"`}, "", "amount", "description"},
-	{adaPath + "/adjustments", map[string]string{"amount": "-1", "currency_code": `"USD"`, "description": `"x"`}, "", "amount", "description"},
+	{
+		"/credit/paymentsources", map[string]string{
+			"account_token": `"ada"`, "name": `"Checking"`, "account_number": `"000123456789"`,
+			"routing_number": `"123456780"`, "source_type": `"CHECKING"`, "verification_override": "true",
+		}, "", "", "name",
+	},
+	{
+		adaPath + "/payments", map[string]string{
+			"method": `"CASH"`, "amount": "1", "currency_code": `"USD"`, "description": `"x"`,
+		}, "", "amount", "description",
+	},
+	{
+		adaPath + "/fees", map[string]string{
+			"type": `"ACCOUNT_FEE"`, "subtype": `"CASH_FEE"`, "amount": "1", "currency_code": `"USD"`,
+		}, "", "amount", "description",
+	},
+	{
+		adaPath + "/adjustments", map[string]string{"amount": "-1", "currency_code": `"USD"`, "description": `"x"`}, "",
+		"amount", "description",
+	},
 	{adaPath + "/journalentries", map[string]string{"group": `"PURCHASE"`, "amount": "1"}, "", "amount", "memo"},
-	{adaPath + "/refunds", map[string]string{"method": `"ACH"`, "type": `"CREDIT_BALANCE_REFUND"`, "amount": "1"}, "amount", "amount", "description"},
-	{adaPath + "/creditbalancerefunds", map[string]string{"method": `"ACH"`, "amount": "1", "currency_code": `"USD"`, "description": `"x"`}, "", "amount", "description"},
+	{
+		adaPath + "/refunds", map[string]string{"method": `"ACH"`, "type": `"CREDIT_BALANCE_REFUND"`, "amount": "1"},
+		"amount", "amount", "description",
+	},
+	{
+		adaPath + "/creditbalancerefunds",
+		map[string]string{"method": `"ACH"`, "amount": "1", "currency_code": `"USD"`, "description": `"x"`}, "",
+		"amount", "description",
+	},
 }
 
 // with is the body with some fields set, given as name and JSON in turn.
@@ -70,7 +92,10 @@ func TestBadInputNamesItsFieldAndChangesNothing(t *testing.T) {
 			}
 			if c.amount != "" {
 				otherSign := strings.TrimPrefix("-"+c.fields[c.amount], "--")
-				bad[c.amount] = []string{"0", "0.00", "-0", "0e5", otherSign, "1.005", "-1.005", "1e30", "-1e30", "1e999999999", `"1"`, "true"}
+				bad[c.amount] = []string{
+					"0", "0.00", "-0", "0e5", otherSign, "1.005", "-1.005", "1e30", "-1e30",
+					"1e999999999", `"1"`, "true",
+				}
 			}
 			for field, good := range c.fields {
 				if field != c.optional {
@@ -97,11 +122,13 @@ func TestBadInputNamesItsFieldAndChangesNothing(t *testing.T) {
 				}
 			})
 			longest := strings.Repeat("é", 255)
-			s.Post(c.path, "%s", c.with(c.text, quoted(longest), "extra", strings.Repeat("[", 31)+strings.Repeat("]", 31))).Has(c.text, "%q", longest)
+			s.Post(c.path, "%s", c.with(c.text, quoted(longest), "extra",
+				strings.Repeat("[", 31)+strings.Repeat("]", 31))).Has(c.text, "%q", longest)
 		}
 		for _, c := range creations {
 			if strings.HasSuffix(c.path, "/accounts") || strings.HasSuffix(c.path, "/fees") {
-				names(t, s.Refused(400, "POST "+c.path, "%s", c.with(c.amount, "1000000.01")), "SpecifiedBadRequest", c.amount)
+				names(t, s.Refused(400, "POST "+c.path, "%s", c.with(c.amount, "1000000.01")),
+					"SpecifiedBadRequest", c.amount)
 			}
 		}
 		names(t, s.Refused(400, "GET /credit/accounts/a%00b", ""), "SpecifiedBadRequest", "account_token")
@@ -124,12 +151,16 @@ func TestARepeatPostsNothing(t *testing.T) {
 				assert.Equal(t, first.Body, again.Body)
 				assert.Equal(t, unnamed.Body, keyed.Post(c.path, "%s", c.with()).Body)
 			})
-			s.Get(strings.Replace(c.path, "creditbalance", "", 1)+"/"+url.PathEscape(first.Text("token"))).Has("token", "%s", token)
+			s.Get(strings.Replace(c.path, "creditbalance", "", 1)+"/"+url.PathEscape(first.Text("token"))).
+				Has("token", "%s", token)
 
-			names(t, s.Refused(409, "POST "+c.path, "%s", c.with("token", token, c.text, `"other"`)), "IdempotencyKeyReused", "token")
-			names(t, keyed.Refused(409, "POST "+c.path, "%s", c.with(c.text, `"other"`)), "IdempotencyKeyReused", "Idempotency-Key")
+			names(t, s.Refused(409, "POST "+c.path, "%s", c.with("token", token, c.text, `"other"`)),
+				"IdempotencyKeyReused", "token")
+			names(t, keyed.Refused(409, "POST "+c.path, "%s", c.with(c.text, `"other"`)), "IdempotencyKeyReused",
+				"Idempotency-Key")
 			// A retry may copy the token that we made for it.
-			names(t, s.Refused(409, "POST "+c.path, "%s", c.with("token", quoted(unnamed.Text("token")))), "IdempotencyKeyReused", "token")
+			names(t, s.Refused(409, "POST "+c.path, "%s", c.with("token", quoted(unnamed.Text("token")))),
+				"IdempotencyKeyReused", "token")
 		}
 	})
 }
@@ -145,13 +176,15 @@ func TestTokensOfRefundsAndTransitions(t *testing.T) {
 		const step = `{"token": %q, "status": %q}`
 		s.Post(ada.path+"/refunds/r/transitions", step, "t1", "SUBMITTED")
 		ada.move("refunds/r", "RETURNED")
-		bounce := s.Post(ada.path+"/payments/funds/transitions", step, "t2", "RETURNED").Has("token", `"t2"`).Has("payment_token", `"funds"`)
+		bounce := s.Post(ada.path+"/payments/funds/transitions", step, "t2", "RETURNED").Has("token", `"t2"`).
+			Has("payment_token", `"funds"`)
 		s.Unchanged(func() {
 			s.Post(ada.path+"/refunds/r/transitions", step, "t1", "SUBMITTED").Has("status", `"RETURNED"`)
 			ada.refund("r", "1").Has("status", `"RETURNED"`)
 			require.Equal(t, bounce.Body, s.Post(ada.path+"/payments/funds/transitions", step, "t2", "RETURNED").Body)
 		})
-		names(t, s.Refused(409, "POST "+ada.path+"/refunds/r/transitions", step, "t1", "COMPLETED"), "IdempotencyKeyReused", "token")
+		names(t, s.Refused(409, "POST "+ada.path+"/refunds/r/transitions", step, "t1", "COMPLETED"),
+			"IdempotencyKeyReused", "token")
 	})
 }
 
@@ -164,11 +197,16 @@ func TestKeysReachOnlyTheirOwn(t *testing.T) {
 		s.Post(ada.path+"/adjustments", adjustmentJSON, "a", entry, "-1")
 
 		documents := map[string]string{
-			"GET /payments/funds": "", "GET /fees/fee": "", "GET /adjustments/a": "", "GET /journalentries/" + entry: "",
-			"GET /refunds/r": "", "GET /refunds/r/transitions": "", "POST /payments/funds/releasehold": "",
-			"POST /refunds/r/transitions": `{"status": "CANCELLED"}`, "POST /payments/funds/transitions": `{"status": "RETURNED"}`,
+			"GET /payments/funds": "", "GET /fees/fee": "", "GET /adjustments/a": "",
+			"GET /journalentries/" + entry: "",
+			"GET /refunds/r":               "", "GET /refunds/r/transitions": "",
+			"POST /payments/funds/releasehold": "",
+			"POST /refunds/r/transitions":      `{"status": "CANCELLED"}`,
+			"POST /payments/funds/transitions": `{"status": "RETURNED"}`,
 		}
-		requests := map[string]string{"GET /credit/paymentsources/ada-bank": "", "PUT /credit/paymentsources/ada-bank": `{"status": "INACTIVE"}`}
+		requests := map[string]string{
+			"GET /credit/paymentsources/ada-bank": "", "PUT /credit/paymentsources/ada-bank": `{"status": "INACTIVE"}`,
+		}
 		for request, body := range documents {
 			s.Refused(404, strings.Replace(request, " ", " "+bob.path, 1), "%s", body)
 			requests[strings.Replace(request, " ", " "+ada.path, 1)] = body
@@ -186,7 +224,8 @@ func TestKeysReachOnlyTheirOwn(t *testing.T) {
 				method, path, _ := strings.Cut(request, " ")
 				assert.Equal(t, 404, stranger.Send(method, path, body).Status, request)
 				assert.Equal(t, 401, s.WithKey("").Send(method, path, body).Status, request)
-				assert.Equal(t, map[bool]int{true: 200, false: 403}[method == http.MethodGet], reader.Send(method, path, body).Status, request)
+				assert.Equal(t, map[bool]int{true: 200, false: 403}[method == http.MethodGet],
+					reader.Send(method, path, body).Status, request)
 			}
 		})
 		stranger.Refused(400, "POST /feerefunds", feeRefundJSON, entry)

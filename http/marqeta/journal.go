@@ -90,12 +90,15 @@ func viewEntry(e credit.HolderEntry, expanded bool) journalEntryView {
 	class := cmp.Or(entryClasses[e.Movement], otherEntries)
 	view := journalEntryView{
 		Token: domain.Token(e.ID, e.ExternalID), ID: fmt.Sprintf("%08d", e.Number%ids), AccountToken: e.Account.Token(),
-		UserToken: holderOf(e.Account), Group: class.group, Type: class.kind, Status: "POSTED", Amount: dollars(e.Amount),
-		CurrencyCode: e.Currency, Memo: e.Memo, ImpactTime: millis(e.EntryAt), RequestTime: millis(e.EntryAt), CreatedTime: millis(e.CreatedAt),
+		UserToken: holderOf(e.Account), Group: class.group, Type: class.kind, Status: "POSTED",
+		Amount:       dollars(e.Amount),
+		CurrencyCode: e.Currency, Memo: e.Memo, ImpactTime: millis(e.EntryAt), RequestTime: millis(e.EntryAt),
+		CreatedTime: millis(e.CreatedAt),
 	}
 	view.RelatedToken, view.RootToken = chainOf(e)
 	var detail any
-	if view.DetailToken, detail = detailOf(e); expanded && detail != nil {
+	view.DetailToken, detail = detailOf(e)
+	if expanded && detail != nil {
 		text, _ := json.Marshal(detail) // no view can fail to encode
 		view.DetailObject = web.RawJSON(text)
 	}
@@ -134,7 +137,8 @@ func detailOf(e credit.HolderEntry) (token string, view any) {
 		return e.SourceID.String(), nil
 	}
 	a := *e.Activity
-	if token = domain.Token(a.ID, a.ExternalID); a.Kind() == domain.KindFee {
+	token = domain.Token(a.ID, a.ExternalID)
+	if a.Kind() == domain.KindFee {
 		return token, viewFee(a)
 	}
 	return token, cardActivityView{token, a.AccountToken, dollars(a.Amount), a.Currency, a.Memo, millis(a.CreatedAt)}

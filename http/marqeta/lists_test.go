@@ -33,8 +33,10 @@ func TestEveryListPagesAlike(t *testing.T) {
 		}
 		const first = "/credit/accounts/1"
 		for path, field := range map[string]string{
-			"/credit/accounts?": "token", "/credit/paymentsources?": "token", first + "/payments?": "token", first + "/refunds?": "token",
-			first + "/fees?": "token", first + "/adjustments?": "token", first + "/journalentries?groups=FEE&": "detail_token",
+			"/credit/accounts?": "token", "/credit/paymentsources?": "token", first + "/payments?": "token",
+			first + "/refunds?": "token",
+			first + "/fees?":    "token", first + "/adjustments?": "token",
+			first + "/journalentries?groups=FEE&": "detail_token",
 		} {
 			for query, want := range map[string]struct{ items, frame string }{
 				"":                                {"7 6 5 4 3", "[5, 0, 4, true]"},
@@ -47,7 +49,9 @@ func TestEveryListPagesAlike(t *testing.T) {
 				page := s.Get(path+query).Has("[count,start_index,end_index,is_more]", "%s", want.frame)
 				assert.Equal(t, want.items, column(page, field), path+query)
 			}
-			for query, field := range map[string]string{"count=0": "count", "count=few": "count", "start_index=-1": "start_index", "sort_by=amount": "sort_by"} {
+			for query, field := range map[string]string{
+				"count=0": "count", "count=few": "count", "start_index=-1": "start_index", "sort_by=amount": "sort_by",
+			} {
 				names(t, s.Refused(400, "GET "+path+query, ""), "SpecifiedBadRequest", field)
 			}
 			names(t, s.Refused(413, "GET "+path+"count=101", ""), "TooLarge", "count")
@@ -67,7 +71,9 @@ func TestRefundAndPaymentFilters(t *testing.T) {
 		bob.pay("bob's", "CASH", "10")
 		bob.refund("bob's", "1")
 		s.Post(ada.path+"/adjustments", `{"amount": -10, "currency_code": "USD", "description": "Goodwill"}`)
-		for i, at := range []string{"2026-03-01T23:59:00Z", "2026-03-02T00:00:00Z", "2026-03-02T23:59:00Z", "2026-03-03T00:00:00Z"} {
+		for i, at := range []string{
+			"2026-03-01T23:59:00Z", "2026-03-02T00:00:00Z", "2026-03-02T23:59:00Z", "2026-03-03T00:00:00Z",
+		} {
 			s.TravelTo(at)
 			ada.refund(fmt.Sprint(i+1), "1")
 			ada.payByACH(fmt.Sprint(i+1), "1")
@@ -92,13 +98,16 @@ func TestRefundAndPaymentFilters(t *testing.T) {
 			})
 			for query, field := range map[string]string{
 				"statuses[]=PAID": "statuses",
-				"statuses=PAID":   "statuses", "start_date=2026-02-30": "start_date", "start_date=2026-03-02&end_date=2026-03-01": "end_date",
+				"statuses=PAID":   "statuses", "start_date=2026-02-30": "start_date",
+				"start_date=2026-03-02&end_date=2026-03-01": "end_date",
 			} {
 				names(t, s.Refused(400, "GET "+ada.path+"/"+list+"?"+query, ""), "SpecifiedBadRequest", field)
 			}
 		}
 		ada.move("payments/3", "ACH_ERROR")
-		lists(t, s, ada.path+"/payments", "token", map[string]string{"statuses=ACH_ERROR": "3", "statuses=SYS_ERROR": ""})
+		lists(t, s, ada.path+"/payments", "token", map[string]string{
+			"statuses=ACH_ERROR": "3", "statuses=SYS_ERROR": "",
+		})
 	})
 }
 
@@ -117,25 +126,31 @@ func TestRefundTransitionsAreListed(t *testing.T) {
 			"count=500":             "COMPLETED SUBMITTED PROCESSING PENDING",
 			"start_index=9":         "",
 		})
-		s.Get(path+"?count=1").Has("[data.0.token,data.0.refund_token,data.0.account_token,is_more]", `["done", "r", "ada", true]`)
+		s.Get(path+"?count=1").
+			Has("[data.0.token,data.0.refund_token,data.0.account_token,is_more]", `["done", "r", "ada", true]`)
 		s.Get(path+"?count=4").Has("is_more", "false")
 	})
 }
 
 func TestAccountAndSourceFilters(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
-		s.Post("/credit/accounts", `{"token": "ada", "name": "Ada Example", "credit_limit": 500.5, "user_token": "u1", "usages": [{"type": "PURCHASE"}],
+		s.Post("/credit/accounts",
+			`{"token": "ada", "name": "Ada Example", "credit_limit": 500.5, "user_token": "u1", "usages": [{"type": "PURCHASE"}],
 			"config": {"billing_cycle_day": 28, "card_level": "PREMIUM"}}`).
-			Has("[type,available_credit,config.billing_cycle_day,config.card_level]", `["CONSUMER", 500.5, 28, "PREMIUM"]`)
-		s.Post("/credit/accounts", `{"token": "firm", "credit_limit": 1000000, "business_token": "b1"}`).Has("type", `"BUSINESS"`)
-		names(t, s.Refused(400, "POST /credit/accounts", `{"credit_limit": 1, "user_token": "u", "business_token": "b"}`), "SpecifiedBadRequest", "business_token")
+			Has("[type,available_credit,config.billing_cycle_day,config.card_level]",
+				`["CONSUMER", 500.5, 28, "PREMIUM"]`)
+		s.Post("/credit/accounts", `{"token": "firm", "credit_limit": 1000000, "business_token": "b1"}`).
+			Has("type", `"BUSINESS"`)
+		names(t, s.Refused(400, "POST /credit/accounts",
+			`{"credit_limit": 1, "user_token": "u", "business_token": "b"}`), "SpecifiedBadRequest", "business_token")
 		lists(t, s, "/credit/accounts", "token", map[string]string{
 			"sort_by=lastModifiedTime": "ada firm", "user_token=u1": "ada", "business_token=b1": "firm",
 			"user_token=b1": "", "card_token=c": "", "secured_account_token=s": "",
 		})
 		for _, path := range []string{"/credit/accounts", "/credit/accounts/ada"} {
 			require.Contains(t, s.Get(path+"?light_response=false").Body, "current_balance")
-			require.NotRegexp(t, "current_balance|available_credit|credit_limit", s.Get(path+"?light_response=true").Body)
+			require.NotRegexp(t, "current_balance|available_credit|credit_limit",
+				s.Get(path+"?light_response=true").Body)
 		}
 
 		s.Post("/credit/paymentsources", sourceJSON, "1", "ada", true).Has("user_token", `"u1"`)
@@ -148,12 +163,14 @@ func TestAccountAndSourceFilters(t *testing.T) {
 			"statuses[]=ACTIVE&statuses[]=PENDING": "3 2",
 		})
 
-		s.Post("/credit/accounts/firm/payments", `{"method": "CASH", "amount": 5, "currency_code": "USD", "description": "Payment"}`)
+		s.Post("/credit/accounts/firm/payments",
+			`{"method": "CASH", "amount": 5, "currency_code": "USD", "description": "Payment"}`)
 		lists(t, s, "/credit/accounts", "current_balance", map[string]string{"": "-5.00 0.00"})
 		firm, err := credit.New(s.Router.Writer).Account(t.Context(), s.Business, "firm")
 		require.NoError(t, err)
 		for filter, want := range map[credit.AccountFilter]string{
-			{Search: "a exam"}: "ada", {Search: "B1"}: "firm", {Search: firm.ID.String()}: "firm", {InCredit: true}: "firm",
+			{Search: "a exam"}: "ada", {Search: "B1"}: "firm", {Search: firm.ID.String()}: "firm",
+			{InCredit: true}: "firm",
 		} {
 			found, err := credit.New(s.Router.Writer).Accounts(t.Context(), s.Business, filter, db.Page{Limit: 5})
 			require.NoError(t, err)
@@ -172,10 +189,12 @@ func TestJournal(t *testing.T) {
 		bob.spend("hat", "PURCHASE", "99")
 		ada.spend("back", "REFUND", "2")
 		s.TravelTo("2026-03-02T12:00:00Z")
-		late := s.Post(path, `{"token": "interest", "group": "INTEREST", "amount": 3, "memo": "February", "impact_time": "2026-02-28T09:00:00+01:00"}`).
+		late := s.Post(path,
+			`{"token": "interest", "group": "INTEREST", "amount": 3, "memo": "February", "impact_time": "2026-02-28T09:00:00+01:00"}`).
 			Has("impact_time", `"2026-02-28T08:00:00Z"`).Has("memo", `"February"`)
 		fee := ada.charge("fee", "4")
-		s.Post(ada.path+"/fees", `{"token": "nsf", "type": "RETURNED_PAYMENT_FEE", "amount": 5, "currency_code": "USD"}`)
+		s.Post(ada.path+"/fees",
+			`{"token": "nsf", "type": "RETURNED_PAYMENT_FEE", "amount": 5, "currency_code": "USD"}`)
 		s.TravelTo("2026-03-03T12:00:00Z")
 		ada.pay("cheque", "CHECK", "60")
 		ada.refund("r", "7")
@@ -184,7 +203,8 @@ func TestJournal(t *testing.T) {
 		s.Post(ada.path+"/adjustments", adjustmentJSON, "a1", "shoes", "-0.1")
 		s.Post(ada.path+"/adjustments", adjustmentJSON, "a2", fee, "-0.2")
 		s.Post(ada.path+"/adjustments", adjustmentJSON, "a3", "interest", "-0.3")
-		s.Post(ada.path+"/adjustments", `{"token": "a4", "amount": -0.4, "currency_code": "USD", "description": "Goodwill"}`)
+		s.Post(ada.path+"/adjustments",
+			`{"token": "a4", "amount": -0.4, "currency_code": "USD", "description": "Goodwill"}`)
 
 		all := s.Get(path + "?count=100&sort_by=createdTime&expand=detailObject")
 		require.Len(t, all.Get("data").Array(), 13)
@@ -211,7 +231,8 @@ func TestJournal(t *testing.T) {
 		}
 		ada.hasBalance("10.00")
 		for later, earlier := range map[int]int{7: 6, 8: 5, 9: 0, 10: 3, 11: 2} {
-			all.Has(fmt.Sprintf("data.%d.[related_token,root_token]", later), "[%[1]q, %[1]q]", all.Text(fmt.Sprintf("data.%d.token", earlier)))
+			all.Has(fmt.Sprintf("data.%d.[related_token,root_token]", later), "[%[1]q, %[1]q]",
+				all.Text(fmt.Sprintf("data.%d.token", earlier)))
 		}
 		require.NotContains(t, s.Get(path).Body, "detail_object")
 
@@ -246,7 +267,8 @@ func TestJournal(t *testing.T) {
 			"user_tokens=bob":                                                    "",
 			"card_tokens=card":                                                   "",
 		})
-		names(t, s.Refused(400, "GET "+path+"?start_impact_time=2026-03-02&end_impact_time=2026-03-01", ""), "SpecifiedBadRequest", "end_impact_time")
+		names(t, s.Refused(400, "GET "+path+"?start_impact_time=2026-03-02&end_impact_time=2026-03-01", ""),
+			"SpecifiedBadRequest", "end_impact_time")
 		names(t, s.Refused(400, "GET "+path+"?groups=FEES", ""), "SpecifiedBadRequest", "groups")
 		s.Refused(404, "GET "+path+"/hat", "")
 		s.Refused(404, "GET /credit/accounts/nobody/journalentries?statuses=PENDING", "")

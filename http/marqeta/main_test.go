@@ -44,9 +44,13 @@ var contract = sync.OnceValues(func() (routers.Router, error) {
 	fee := document.Components.Schemas["AccountFeeResponse"].Value
 	fee.Required = slices.DeleteFunc(fee.Required, func(name string) bool { return name == "subtype" })
 	// It has lost the route that opens an account, and never had ours for card activity. Each answers as its GET does.
-	for list, one := range map[string]string{"/accounts": "/{account_token}", "/accounts/{account_token}/journalentries": "/{journal_entry_token}"} {
+	for list, one := range map[string]string{
+		"/accounts": "/{account_token}", "/accounts/{account_token}/journalentries": "/{journal_entry_token}",
+	} {
 		answer := document.Paths.Value(list + one).Get.Responses.Status(http.StatusOK)
-		document.Paths.Value(list).Post = &openapi3.Operation{Responses: openapi3.NewResponses(openapi3.WithStatus(http.StatusCreated, answer))}
+		document.Paths.Value(list).Post = &openapi3.Operation{
+			Responses: openapi3.NewResponses(openapi3.WithStatus(http.StatusCreated, answer)),
+		}
 	}
 	document.Servers = nil
 	return gorillamux.NewRouter(document)
@@ -56,7 +60,9 @@ func TestAnswersAreHeldAgainstMarqetasDescription(t *testing.T) {
 	dbtest.Shared(t, contractFile)
 	request, err := http.NewRequest(http.MethodGet, "http://localhost/v3/credit/accounts/ada/refunds/r", nil)
 	require.NoError(t, err)
-	wrong := reply{Status: http.StatusOK, Header: http.Header{"Content-Type": {"application/json"}}, Body: `{"token": "r"}`}
+	wrong := reply{
+		Status: http.StatusOK, Header: http.Header{"Content-Type": {"application/json"}}, Body: `{"token": "r"}`,
+	}
 	require.ErrorContains(t, checkContract(request, wrong), "account_token")
 }
 
@@ -79,8 +85,11 @@ func checkContract(request *http.Request, answer reply) error {
 		return err
 	}
 	return openapi3filter.ValidateResponse(context.Background(), &openapi3filter.ResponseValidationInput{
-		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route},
-		Status:                 answer.Status, Header: answer.Header, Body: io.NopCloser(strings.NewReader(answer.Body)),
+		RequestValidationInput: &openapi3filter.RequestValidationInput{
+			Request: request, PathParams: parameters, Route: route,
+		},
+		Status: answer.Status, Header: answer.Header,
+		Body:    io.NopCloser(strings.NewReader(answer.Body)),
 		Options: &openapi3filter.Options{IncludeResponseStatus: answer.Status < http.StatusBadRequest},
 	})
 }
@@ -121,13 +130,16 @@ func (h holder) hasBalance(want string) {
 
 func (h holder) pay(token, method, amount string) reply {
 	h.t.Helper()
-	return h.Post(h.path+"/payments", `{"token": %q, "method": %q, "amount": %s, "currency_code": "USD", "description": "Payment"}`, token, method, amount)
+	return h.Post(h.path+"/payments",
+		`{"token": %q, "method": %q, "amount": %s, "currency_code": "USD", "description": "Payment"}`,
+		token, method, amount)
 }
 
 // payByACH starts a payment from the source that addSource named after the account.
 func (h holder) payByACH(token, amount string) reply {
 	h.t.Helper()
-	return h.Post(h.path+"/payments", `{"token": %q, "method": "ACH", "amount": %s, "currency_code": "USD", "description": "Payment",
+	return h.Post(h.path+"/payments",
+		`{"token": %q, "method": "ACH", "amount": %s, "currency_code": "USD", "description": "Payment",
 		"payment_source_token": %q}`, token, amount, h.token+"-bank")
 }
 
@@ -142,7 +154,8 @@ func (h holder) addSource() reply {
 // charge returns the token of the fee's journal entry.
 func (h holder) charge(token, amount string) string {
 	h.t.Helper()
-	return h.Post(h.path+"/fees", `{"token": %q, "type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": %s, "currency_code": "USD"}`,
+	return h.Post(h.path+"/fees",
+		`{"token": %q, "type": "ACCOUNT_FEE", "subtype": "UPGRADE_FEE", "amount": %s, "currency_code": "USD"}`,
 		token, amount).Text("journal_tokens.0")
 }
 
@@ -186,5 +199,7 @@ func column(page reply, field string) string {
 // names requires an error's reason and field, which may be empty.
 func names(t *testing.T, refusal reply, reason, field string) {
 	t.Helper()
-	require.Equal(t, []string{reason, field}, []string{refusal.Text("reason"), gjson.Get(refusal.Body, "field").String()}, "%s", refusal)
+	require.Equal(t, []string{reason, field}, []string{
+		refusal.Text("reason"), gjson.Get(refusal.Body, "field").String(),
+	}, "%s", refusal)
 }

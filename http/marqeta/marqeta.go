@@ -21,7 +21,9 @@ type routes struct {
 
 // Mount adds the API's routes.
 func Mount(router *web.Router) {
-	api := router.Add(web.API{Name: "Marqeta", Roots: []string{"/credit", "/feerefunds"}, Aliases: []string{"/v3"}, Fail: fail})
+	api := router.Add(web.API{
+		Name: "Marqeta", Roots: []string{"/credit", "/feerefunds"}, Aliases: []string{"/v3"}, Fail: fail,
+	})
 	r := routes{api, credit.New(router.Writer), router.Access}
 	r.mountAccounts()
 	r.mountSources()
@@ -42,7 +44,9 @@ func create(path, summary string) web.Route {
 }
 
 // serve adds a route whose answer is a view of what its use case returns.
-func serve[In, Found, View any](r routes, route web.Route, view func(Found) View, handler func(*web.Call, In) (Found, error)) {
+func serve[In, Found, View any](
+	r routes, route web.Route, view func(Found) View, handler func(*web.Call, In) (Found, error),
+) {
 	web.Handle(r.api, route, func(c *web.Call, in In) (none View, _ error) {
 		found, err := handler(c, in)
 		if err != nil {

@@ -93,7 +93,8 @@ func serveList[Query pagedQuery, Found, View any](r routes, route web.Route, vie
 		if err != nil {
 			return none, err
 		}
-		return viewPage(web.Map(found.Items, func(item Found) View { return view(query, item) }), page.Offset, found.More), nil
+		return viewPage(web.Map(found.Items, func(item Found) View { return view(query, item) }),
+			page.Offset, found.More), nil
 	})
 }
 

@@ -85,10 +85,12 @@ type paymentTransitionView struct {
 
 func viewPayment(p credit.HolderPaymentDetail) paymentView {
 	view := paymentView{
-		Token: domain.Token(p.ID, p.ExternalID), AccountToken: p.AccountToken, Method: p.Method, SourceToken: p.SourceToken,
-		Amount: dollars(p.Amount), CurrencyCode: p.Currency, Description: p.Description, Metadata: p.Metadata,
+		Token: domain.Token(p.ID, p.ExternalID), AccountToken: p.AccountToken, Method: p.Method,
+		SourceToken: p.SourceToken,
+		Amount:      dollars(p.Amount), CurrencyCode: p.Currency, Description: p.Description, Metadata: p.Metadata,
 		Status: paymentStatusOf(p.Status), HoldDays: p.HoldDays, HoldEndTime: millis(p.HoldEndsAt), OnHold: p.OnHold,
-		IsManuallyReleased: !p.HoldReleasedAt.IsZero(), CreatedTime: millis(p.CreatedAt), UpdatedTime: millis(p.UpdatedAt),
+		IsManuallyReleased: !p.HoldReleasedAt.IsZero(), CreatedTime: millis(p.CreatedAt),
+		UpdatedTime: millis(p.UpdatedAt),
 		Transitions: web.Map(p.Transitions, func(transition trade.Transition) paymentTransitionView {
 			return viewPaymentTransition(credit.MovedPayment{Payment: p, Transition: transition})
 		}),
@@ -106,7 +108,8 @@ func viewPayment(p credit.HolderPaymentDetail) paymentView {
 func viewPaymentTransition(moved credit.MovedPayment) paymentTransitionView {
 	p, t := moved.Payment, moved.Transition
 	return paymentTransitionView{
-		domain.Token(t.ID, t.ExternalID), p.AccountToken, domain.Token(p.ID, p.ExternalID), paymentStatusOf(t.Status), millis(t.CreatedAt),
+		domain.Token(t.ID, t.ExternalID), p.AccountToken, domain.Token(p.ID, p.ExternalID), paymentStatusOf(t.Status),
+		millis(t.CreatedAt),
 	}
 }
 
@@ -141,12 +144,15 @@ func (r routes) mountPayments() {
 		})
 	serve(r, create(one+"/transitions", "Give a holder's payment its next status"), viewPaymentTransition,
 		func(c *web.Call, body paymentTransitionBody) (credit.MovedPayment, error) {
-			return r.credit.MovePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"), trade.HolderPaymentMove{
-				Transition:   trade.Transition{ExternalID: string(body.Token), Status: body.Status.ours()},
-				RefundMethod: body.RefundDetails.Method, RefundDescription: body.RefundDetails.Description,
-			})
+			return r.credit.MovePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"),
+				trade.HolderPaymentMove{
+					Transition:   trade.Transition{ExternalID: string(body.Token), Status: body.Status.ours()},
+					RefundMethod: body.RefundDetails.Method, RefundDescription: body.RefundDetails.Description,
+				})
 		})
-	serve(r, web.Route{Method: http.MethodPost, Path: one + "/releasehold", Summary: "End a payment's hold days early"}, viewPayment,
+	serve(r, web.Route{
+		Method: http.MethodPost, Path: one + "/releasehold", Summary: "End a payment's hold days early",
+	}, viewPayment,
 		func(c *web.Call, _ web.None) (credit.HolderPaymentDetail, error) {
 			return r.credit.ReleasePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"))
 		})

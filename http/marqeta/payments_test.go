@@ -13,7 +13,8 @@ import (
 )
 
 func TestEveryPaymentTransition(t *testing.T) {
-	statuses := strings.Fields("INITIATED PENDING PROCESSING SUBMITTED COMPLETED CANCELLED RETURNED REFUNDED SYS_ERROR ACH_ERROR")
+	statuses := strings.Fields(
+		"INITIATED PENDING PROCESSING SUBMITTED COMPLETED CANCELLED RETURNED REFUNDED SYS_ERROR ACH_ERROR")
 	cases := []struct{ steps, legal string }{
 		{"", "PROCESSING SUBMITTED COMPLETED CANCELLED SYS_ERROR ACH_ERROR"},
 		{"PROCESSING", "SUBMITTED COMPLETED CANCELLED SYS_ERROR ACH_ERROR"},
@@ -71,11 +72,15 @@ func TestEachMethodPassesThroughItsClearingAccount(t *testing.T) {
 			ada.pay(method, method, amount).Has("status", `"COMPLETED"`)
 		}
 		ada.payByACH("pending", "16")
-		s.HasBalances(balances{"CASH": 100, "UNDEPOSITED_FUNDS": 200, "PAYMENT_PROCESSOR_CLEARING": 1200, "CREDIT_RECEIVABLE": -1500})
+		s.HasBalances(balances{
+			"CASH": 100, "UNDEPOSITED_FUNDS": 200, "PAYMENT_PROCESSOR_CLEARING": 1200, "CREDIT_RECEIVABLE": -1500,
+		})
 
 		const payment = `{"method": %q, "amount": 1, "currency_code": "USD", "description": "Payment", "impact_time": %q}`
-		names(t, s.Refused(400, "POST "+ada.path+"/payments", payment, "ACH", "2020-01-01T00:00:00Z"), "SpecifiedBadRequest", "payment_source_token")
-		names(t, s.Refused(422, "POST "+ada.path+"/payments", payment, "CASH", "2999-01-01T00:00:00Z"), "ReceivedInFuture", "impact_time")
+		names(t, s.Refused(400, "POST "+ada.path+"/payments", payment, "ACH", "2020-01-01T00:00:00Z"),
+			"SpecifiedBadRequest", "payment_source_token")
+		names(t, s.Refused(422, "POST "+ada.path+"/payments", payment, "CASH", "2999-01-01T00:00:00Z"),
+			"ReceivedInFuture", "impact_time")
 	})
 }
 
@@ -86,7 +91,8 @@ func TestPaymentIsRefundedWholeOrNotAtAll(t *testing.T) {
 		ada.pay("twice", "CHECK", "50")
 		transitions := "POST " + ada.path + "/payments/twice/transitions"
 		names(t, s.Refused(400, transitions, `{"status": "REFUNDED"}`), "SpecifiedBadRequest", "refund_details")
-		names(t, s.Refused(422, transitions, statusJSON, "REFUNDED").Has("figures.refundable", "49.99"), "RefundExceedsRefundable", "status")
+		names(t, s.Refused(422, transitions, statusJSON, "REFUNDED").Has("figures.refundable", "49.99"),
+			"RefundExceedsRefundable", "status")
 
 		ada.spend("returned shoes", "REFUND", "0.01")
 		ada.move("payments/twice", "REFUNDED")
@@ -95,11 +101,13 @@ func TestPaymentIsRefundedWholeOrNotAtAll(t *testing.T) {
 		s.Get(ada.path+"/refunds/"+refund).Has("type", `"PAYMENT_REFUND"`).Has("amount", "50").Has("method", `"CHECK"`)
 
 		ada.move("refunds/"+refund, "COMPLETED", "CANCELLED")
-		s.Get(ada.path+"/payments/twice").Has("refund_details.status", `"CANCELLED"`).Has("refund_details.description", `"Paid twice"`)
+		s.Get(ada.path+"/payments/twice").Has("refund_details.status", `"CANCELLED"`).
+			Has("refund_details.description", `"Paid twice"`)
 		ada.hasBalance("-50.00")
 
 		journal := s.Get(ada.path + "/journalentries?detail_token=twice&sort_by=createdTime")
-		require.Equal(t, "account.payment.completed account.payment.refunded account.payment.refunded", column(journal, "type"))
+		require.Equal(t, "account.payment.completed account.payment.refunded account.payment.refunded",
+			column(journal, "type"))
 		require.Equal(t, "-50.00 50.00 -50.00", column(journal, "amount"))
 		paid, refunded := journal.Text("data.0.token"), journal.Text("data.1.token")
 		require.Equal(t, " "+paid+" "+refunded, column(journal, "related_token"))
@@ -110,7 +118,8 @@ func TestPaymentIsRefundedWholeOrNotAtAll(t *testing.T) {
 func TestHoldDaysKeepMoneyFromBeingRefunded(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		s.TravelTo("2026-03-02T12:00:00Z")
-		s.Post("/credit/accounts", `{"token": "ada", "credit_limit": 1000, "config": {"payment_holds": {"check_hold_days": 5, "ach_hold_days": 2}}}`)
+		s.Post("/credit/accounts",
+			`{"token": "ada", "credit_limit": 1000, "config": {"payment_holds": {"check_hold_days": 5, "ach_hold_days": 2}}}`)
 		ada := holder{s.Client, t, "ada", "/credit/accounts/ada"}
 		refundable := func(want string) { t.Helper(); s.Get(ada.path).Has("refundable_amount", "%s", want) }
 		ada.addSource()
@@ -118,11 +127,14 @@ func TestHoldDaysKeepMoneyFromBeingRefunded(t *testing.T) {
 		ada.pay("cheque", "CHECK", "100").Has("hold_days", "5").Has("on_hold", "true")
 		ada.pay("released", "CHECK", "20")
 		ada.payByACH("ach", "400").Has("hold_days", "2").Has("on_hold", "false")
-		s.Post(ada.path+"/payments", `{"method": "CHECK", "amount": 2, "currency_code": "USD", "description": "Certified", "hold_days": 0}`)
+		s.Post(ada.path+"/payments",
+			`{"method": "CHECK", "amount": 2, "currency_code": "USD", "description": "Certified", "hold_days": 0}`)
 		s.Get(ada.path).Has("current_balance", "-123").Has("available_credit", "1003")
-		s.Refused(422, "POST "+ada.path+"/refunds", refundJSON, "r", "3.01").Has("figures", `{"requested": 3.01, "refundable": 3, "uncleared": 120}`)
+		s.Refused(422, "POST "+ada.path+"/refunds", refundJSON, "r", "3.01").
+			Has("figures", `{"requested": 3.01, "refundable": 3, "uncleared": 120}`)
 
-		s.Post(ada.path+"/payments/released/releasehold", "").Has("on_hold", "false").Has("is_manually_released", "true")
+		s.Post(ada.path+"/payments/released/releasehold", "").Has("on_hold", "false").
+			Has("is_manually_released", "true")
 		names(t, s.Refused(422, "POST "+ada.path+"/payments/released/releasehold", ""), "NotOnHold", "")
 		refundable("23")
 
@@ -140,7 +152,8 @@ func TestHoldDaysKeepMoneyFromBeingRefunded(t *testing.T) {
 func TestRefundingAHeldPaymentDoesNotFreeItsMoney(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		ada := open(t, s, "ada")
-		s.Post(ada.path+"/payments", `{"token": "cheque", "method": "CHECK", "amount": 100, "currency_code": "USD", "description": "", "hold_days": 5}`)
+		s.Post(ada.path+"/payments",
+			`{"token": "cheque", "method": "CHECK", "amount": 100, "currency_code": "USD", "description": "", "hold_days": 5}`)
 		s.Refused(422, "POST "+ada.path+"/payments/cheque/transitions", statusJSON, "REFUNDED")
 		ada.pay("cash", "CASH", "100")
 		ada.move("payments/cheque", "REFUNDED")
@@ -167,11 +180,14 @@ func TestPaymentSourceKeepsItsNumberSecret(t *testing.T) {
 
 		s.Put("/credit/paymentsources/bank", `{"status": "ACTIVE"}`).Has("verification_status", `"ACH_VERIFIED"`)
 		s.Put("/credit/paymentsources/bank", `{"status": "INACTIVE"}`).Has("status", `"INACTIVE"`)
-		names(t, s.Refused(404, "POST /credit/paymentsources", sourceJSON, "other", "nobody", true), "SpecifiedIdNotFound", "account_token")
+		names(t, s.Refused(404, "POST /credit/paymentsources", sourceJSON, "other", "nobody", true),
+			"SpecifiedIdNotFound", "account_token")
 
 		const fund = `{"account_token": "ada", "name": "Deposit", "account_number": "55501", "source_type": %q, "verification_override": true, "metadata": %s}`
 		s.Post("/credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", `{"case": "7"}`).Has("metadata", `{"case": "7"}`)
-		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SAVINGS", "{}"), "SpecifiedBadRequest", "routing_number")
-		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", `{"case": 7}`), "SpecifiedBadRequest", "metadata")
+		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SAVINGS", "{}"),
+			"SpecifiedBadRequest", "routing_number")
+		names(t, s.Refused(400, "POST /credit/paymentsources", fund, "SECURED_ACCOUNT_FUND", `{"case": 7}`),
+			"SpecifiedBadRequest", "metadata")
 	})
 }

@@ -23,7 +23,9 @@ type refundBody struct {
 }
 
 func (b refundBody) order() (order trade.BalanceRefundOrder, err error) {
-	order = trade.BalanceRefundOrder{ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: trade.Pending, Description: b.Description}
+	order = trade.BalanceRefundOrder{
+		ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: trade.Pending, Description: b.Description,
+	}
 	if b.Amount != "" {
 		order.Amount, err = positiveCents("amount", b.Amount, domain.MaxAmount)
 	}
@@ -39,7 +41,9 @@ type balanceRefundBody struct {
 }
 
 func (b balanceRefundBody) order() (trade.BalanceRefundOrder, error) {
-	order, err := refundBody{Named: b.Named, Method: b.Method, Type: trade.BalanceRefund, Amount: b.Amount, Description: b.Description}.order()
+	order, err := refundBody{
+		Named: b.Named, Method: b.Method, Type: trade.BalanceRefund, Amount: b.Amount, Description: b.Description,
+	}.order()
 	if b.Method == trade.MethodCheck {
 		order.Status = trade.Completed
 	}
@@ -70,8 +74,10 @@ type refundView struct {
 func viewRefund(r credit.HolderRefund) refundView {
 	return refundView{
 		Token: domain.Token(r.ID, r.ExternalID), AccountToken: r.AccountToken, Status: refundStatusOf(r.Payment.Status),
-		Method: r.Payment.Method, Type: r.Kind, SourceToken: r.SourceToken, Amount: dollars(r.Amount), CurrencyCode: r.Currency,
-		Description: r.Memo, OnHold: r.IsOnHold(), CreatedTime: seconds(r.CreatedAt), UpdatedTime: seconds(r.UpdatedAt),
+		Method: r.Payment.Method, Type: r.Kind, SourceToken: r.SourceToken, Amount: dollars(r.Amount),
+		CurrencyCode: r.Currency,
+		Description:  r.Memo, OnHold: r.IsOnHold(), CreatedTime: seconds(r.CreatedAt),
+		UpdatedTime: seconds(r.UpdatedAt),
 	}
 }
 
@@ -88,7 +94,10 @@ type balanceRefundView struct {
 
 func viewBalanceRefund(r credit.HolderRefund) balanceRefundView {
 	v := viewRefund(r)
-	return balanceRefundView{v.Token, v.AccountToken, paymentStatusOf(r.Payment.Status), v.Method, v.Amount, v.Description, v.CreatedTime, v.UpdatedTime}
+	return balanceRefundView{
+		v.Token, v.AccountToken, paymentStatusOf(r.Payment.Status), v.Method, v.Amount, v.Description,
+		v.CreatedTime, v.UpdatedTime,
+	}
 }
 
 type refundTransitionView struct {
@@ -125,7 +134,8 @@ func (r routes) mountRefunds() {
 			}
 			return r.credit.RefundBalance(c.Ctx(), c.Order, accountOf(c), body.SourceToken, order)
 		})
-	serve(r, create(accountPath+"/creditbalancerefunds", "Refund a stated amount of a negative balance"), viewBalanceRefund,
+	serve(r, create(accountPath+"/creditbalancerefunds", "Refund a stated amount of a negative balance"),
+		viewBalanceRefund,
 		func(c *web.Call, body balanceRefundBody) (none credit.HolderRefund, _ error) {
 			order, err := body.order()
 			if err != nil {
@@ -163,7 +173,10 @@ func (r routes) listRefundTransitions(c *web.Call, query ByCreation) (pageView[r
 	}
 	refund := viewRefund(history.Refund)
 	views := web.Map(history.Transitions, func(t trade.Transition) refundTransitionView {
-		return refundTransitionView{domain.Token(t.ID, t.ExternalID), refund.AccountToken, refund.Token, refundStatusOf(t.Status), seconds(t.CreatedAt)}
+		return refundTransitionView{
+			domain.Token(t.ID, t.ExternalID), refund.AccountToken, refund.Token, refundStatusOf(t.Status),
+			seconds(t.CreatedAt),
+		}
 	})
 	if query.SortBy != "createdTime" {
 		slices.Reverse(views)

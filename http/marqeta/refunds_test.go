@@ -35,7 +35,8 @@ func TestEveryRefundTransition(t *testing.T) {
 		reach := func(method string, steps ...string) string {
 			made++
 			token := fmt.Sprint("r", made)
-			s.Post(ada.path+"/refunds", `{"token": %q, "method": %q, "type": "PAYMENT_REFUND", "amount": 1}`, token, method)
+			s.Post(ada.path+"/refunds",
+				`{"token": %q, "method": %q, "type": "PAYMENT_REFUND", "amount": 1}`, token, method)
 			ada.move("refunds/"+token, steps...)
 			switch s.Get(ada.path + "/refunds/" + token).Text("status") {
 			case "PENDING", "PROCESSING":
@@ -61,7 +62,10 @@ func TestEveryRefundTransition(t *testing.T) {
 				reach(c.method, append(steps, to)...)
 			}
 		}
-		s.HasBalances(balances{"CASH": 10000, "CREDIT_RECEIVABLE": sent + unsent - 10000, "REFUND_LIABILITIES": -unsent, "UNDEPOSITED_PAYMENTS": -sent})
+		s.HasBalances(balances{
+			"CASH": 10000, "CREDIT_RECEIVABLE": sent + unsent - 10000, "REFUND_LIABILITIES": -unsent,
+			"UNDEPOSITED_PAYMENTS": -sent,
+		})
 	})
 }
 
@@ -89,12 +93,16 @@ func TestRefundGoesOnlyToTheAccountsActiveSource(t *testing.T) {
 		bob.addSource()
 		s.Post("/credit/paymentsources", sourceJSON, "unverified", "ada", false)
 		const to = `{"token": "r", "method": "ACH", "type": "CREDIT_BALANCE_REFUND", "payment_source_token": %q}`
-		names(t, s.Refused(422, "POST "+ada.path+"/refunds", to, "bob-bank"), "PaymentSourceUnusable", "payment_source_token")
-		names(t, s.Refused(422, "POST "+ada.path+"/refunds", to, "unverified"), "PaymentSourceUnusable", "payment_source_token")
-		names(t, s.Refused(404, "POST "+ada.path+"/refunds", to, "nowhere"), "SpecifiedIdNotFound", "payment_source_token")
+		names(t, s.Refused(422, "POST "+ada.path+"/refunds", to, "bob-bank"), "PaymentSourceUnusable",
+			"payment_source_token")
+		names(t, s.Refused(422, "POST "+ada.path+"/refunds", to, "unverified"), "PaymentSourceUnusable",
+			"payment_source_token")
+		names(t, s.Refused(404, "POST "+ada.path+"/refunds", to, "nowhere"), "SpecifiedIdNotFound",
+			"payment_source_token")
 
 		s.Put("/credit/paymentsources/unverified", `{"status": "ACTIVE"}`)
-		made := s.Post(ada.path+"/refunds", to, "unverified").Has("payment_source_token", `"unverified"`).Has("account_token", `"ada"`)
+		made := s.Post(ada.path+"/refunds", to, "unverified").Has("payment_source_token", `"unverified"`).
+			Has("account_token", `"ada"`)
 		require.Equal(t, made.Body, s.Get(ada.path+"/refunds/r").Body)
 		require.Regexp(t, `^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ$`, made.Text("created_time"))
 	})
@@ -112,7 +120,8 @@ func TestBouncedChequeHoldsTheUnsentRefund(t *testing.T) {
 		s.Get(ada.path+"/refunds/unsent").Has("on_hold", "true").Has("status", `"PENDING"`)
 
 		for _, status := range []string{"PROCESSING", "SUBMITTED", "COMPLETED"} {
-			names(t, s.Refused(422, "POST "+ada.path+"/refunds/unsent/transitions", statusJSON, status), "RefundOnHold", "status")
+			names(t, s.Refused(422, "POST "+ada.path+"/refunds/unsent/transitions", statusJSON, status),
+				"RefundOnHold", "status")
 		}
 		ada.move("refunds/sent", "COMPLETED")
 		ada.move("refunds/unsent", "CANCELLED")
@@ -183,7 +192,8 @@ func failRefund(t *testing.T, s *server) {
 	service := refunds.New(s.Router.Writer)
 	payments, err := service.Payments(t.Context(), s.Business, refunds.RefundPaymentFilter{}, db.Page{Limit: 1})
 	require.NoError(t, err)
-	_, err = service.Move(t.Context(), &writer.Request{Business: s.Business}, payments.Items[0].ID, trade.Transition{Status: trade.Failed})
+	_, err = service.Move(t.Context(), &writer.Request{Business: s.Business}, payments.Items[0].ID,
+		trade.Transition{Status: trade.Failed})
 	require.NoError(t, err)
 }
 

@@ -28,8 +28,9 @@ type sourceBody struct {
 
 func (b sourceBody) source() trade.PaymentSource {
 	return trade.PaymentSource{
-		ExternalID: string(b.Token), Name: b.Name, Type: b.SourceType, Owner: b.Owner, BankName: b.BankName, RoutingNumber: b.RoutingNumber,
-		Verified: b.VerificationOverride, VerificationNotes: b.VerificationNotes, Metadata: b.Metadata.Metadata(),
+		ExternalID: string(b.Token), Name: b.Name, Type: b.SourceType, Owner: b.Owner, BankName: b.BankName,
+		RoutingNumber: b.RoutingNumber,
+		Verified:      b.VerificationOverride, VerificationNotes: b.VerificationNotes, Metadata: b.Metadata.Metadata(),
 	}
 }
 
@@ -86,7 +87,8 @@ func (r routes) mountSources() {
 			if err != nil {
 				return store.HolderSource{}, err
 			}
-			source, err := r.credit.AddSource(c.Ctx(), c.Order, vault, body.AccountToken, body.source(), body.AccountNumber)
+			source, err := r.credit.AddSource(c.Ctx(), c.Order, vault, body.AccountToken, body.source(),
+				body.AccountNumber)
 			if domain.Refused(err, domain.CodeNotFound) {
 				err = domain.Within("account_token", err)
 			}
@@ -95,14 +97,17 @@ func (r routes) mountSources() {
 	serveList(r, get(path, "List payment sources"), plainly[sourcesQuery](viewSource),
 		func(c *web.Call, query sourcesQuery, page db.Page) (db.Paged[store.HolderSource], error) {
 			return r.credit.Sources(c.Ctx(), c.Business, credit.HolderSourceFilter{
-				AccountToken: query.AccountToken, UserToken: query.UserToken, BusinessToken: query.BusinessToken, Statuses: query.Statuses,
+				AccountToken: query.AccountToken, UserToken: query.UserToken, BusinessToken: query.BusinessToken,
+				Statuses: query.Statuses,
 			}, page)
 		})
 	serve(r, get(path+"/:token", "Get a payment source"), viewSource,
 		func(c *web.Call, _ web.None) (store.HolderSource, error) {
 			return r.credit.Source(c.Ctx(), c.Business, c.Text("token"))
 		})
-	serve(r, web.Route{Method: http.MethodPut, Path: path + "/:token", Summary: "Activate or retire a payment source"}, viewSource,
+	serve(r, web.Route{
+		Method: http.MethodPut, Path: path + "/:token", Summary: "Activate or retire a payment source",
+	}, viewSource,
 		func(c *web.Call, body sourceStatusBody) (store.HolderSource, error) {
 			return r.credit.SetSourceStatus(c.Ctx(), c.Order, c.Text("token"), body.Status)
 		})

@@ -20,7 +20,8 @@ func TestWalkThrough(t *testing.T) {
 		const byCheque = `{"token": "r1", "method": "CHECK", "amount": %s, "currency_code": "USD", "description": "Overpaid"}`
 		refusal := s.Refused(422, "POST "+ada.path+"/creditbalancerefunds", byCheque, "535.01")
 		names(t, refusal, "RefundExceedsRefundable", "amount")
-		refusal.Has("figures", `{"requested": 535.01, "refundable": 535}`).Has("code", "422000").Has("error_code", `"422000"`)
+		refusal.Has("figures", `{"requested": 535.01, "refundable": 535}`).Has("code", "422000").
+			Has("error_code", `"422000"`)
 		require.Contains(t, refusal.Text("message"), "535.00 USD is the most")
 		require.Equal(t, refusal.Text("message"), refusal.Text("error_message"))
 
@@ -31,7 +32,8 @@ func TestWalkThrough(t *testing.T) {
 		require.Equal(t, "500.00", column(s.Get(ada.path+"/journalentries?groups=BALANCE_REFUND"), "amount"))
 		ada.hasBalance("-35.00")
 
-		rest := s.Post(ada.path+"/refunds", `{"method": "ACH", "type": "CREDIT_BALANCE_REFUND"}`).Has("amount", "35").Has("status", `"PENDING"`)
+		rest := s.Post(ada.path+"/refunds", `{"method": "ACH", "type": "CREDIT_BALANCE_REFUND"}`).Has("amount", "35").
+			Has("status", `"PENDING"`)
 		ada.hasBalance("0.00")
 
 		ada.move("refunds/"+rest.Text("token"), "SUBMITTED", "RETURNED")

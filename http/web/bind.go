@@ -225,7 +225,8 @@ func setParameter(target reflect.Value, texts []string, r rules) error {
 		target.Set(reflect.New(t.Elem()))
 		return setParameter(target.Elem(), texts, r)
 	case t.Kind() == reflect.Slice:
-		if texts = strings.Split(strings.Join(texts, ","), ","); len(texts) > mostValues {
+		texts = strings.Split(strings.Join(texts, ","), ",")
+		if len(texts) > mostValues {
 			return domain.Invalid("", "takes at most %d values", mostValues)
 		}
 		target.Set(reflect.MakeSlice(t, len(texts), len(texts)))

@@ -123,12 +123,14 @@ func (c *Call) read(in any) error {
 func (c *Call) readQuery(b binder, target reflect.Value) error {
 	values, err := url.ParseQuery(c.Request().URL.RawQuery)
 	if err != nil {
-		return domain.Refuse(domain.CodeInvalid, "the URL's query is malformed: %s", strings.ToValidUTF8(err.Error(), "?"))
+		return domain.Refuse(domain.CodeInvalid, "the URL's query is malformed: %s",
+			strings.ToValidUTF8(err.Error(), "?"))
 	}
 	if values.Has(dryRun) && c.route.Method != http.MethodGet {
 		// Even an API that ignores unknown parameters must not write for real.
 		if !c.route.DryRun {
-			return domain.Invalid(dryRun, "this route has no dry run, so nothing was done; leave the parameter out to make the change")
+			return domain.Invalid(dryRun,
+				"this route has no dry run, so nothing was done; leave the parameter out to make the change")
 		}
 		// An empty value must not pass for false, and post.
 		if err := setParameter(reflect.ValueOf(&c.Order.DryRun).Elem(), values[dryRun], rules{}); err != nil {

@@ -37,7 +37,8 @@ func ParseBase62(text string) (id domain.ID) {
 	if !ok || number.BitLen() > 8*len(id) {
 		return id
 	}
-	if number.FillBytes(id[:]); Base62(id) != text {
+	number.FillBytes(id[:])
+	if Base62(id) != text {
 		return domain.ID{} // it had a sign
 	}
 	return id

@@ -19,7 +19,9 @@ func TestBase62(t *testing.T) {
 		require.Equal(t, digits, web.Base62(id))
 		require.Equal(t, id, web.ParseBase62(digits))
 	}
-	for _, text := range []string{"", "A", "zzzzzzzzzzzzzzzzzzzzzz", "-00000000000000000000A", "+00000000000000000000A", "0000000000000000000_0A"} {
+	for _, text := range []string{
+		"", "A", "zzzzzzzzzzzzzzzzzzzzzz", "-00000000000000000000A", "+00000000000000000000A", "0000000000000000000_0A",
+	} {
 		require.Zero(t, web.ParseBase62(text), text)
 	}
 }

@@ -58,7 +58,8 @@ func FailureOf(ctx echo.Context, err error) Failure {
 	case errors.Is(err, context.Canceled):
 		return failure(statusClientGone, codeTimeout, "the caller went away")
 	}
-	return failure(http.StatusInternalServerError, codeInternal, "something went wrong on our side; the log has it under request %s", id)
+	return failure(http.StatusInternalServerError, codeInternal,
+		"something went wrong on our side; the log has it under request %s", id)
 }
 
 func (r *Router) fail(ctx echo.Context, failure Failure) {

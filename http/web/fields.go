@@ -75,7 +75,8 @@ func fieldsOf(t reflect.Type) []field {
 		if name != "" && name != "-" {
 			fields = append(fields, field{
 				name: name, index: f.Index, kind: f.Type, inQuery: f.Tag.Get("query") != "",
-				omitEmpty: strings.HasPrefix(options, "omit"), doc: f.Tag.Get("doc"), rules: rulesOf(f.Tag.Get("check")),
+				omitEmpty: strings.HasPrefix(options, "omit"), doc: f.Tag.Get("doc"),
+				rules: rulesOf(f.Tag.Get("check")),
 			})
 		}
 	}

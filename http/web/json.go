@@ -30,7 +30,8 @@ func parse(body []byte) (value, error) {
 	}
 	err := json.Unmarshal(body, new(json.RawMessage))
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, domain.Refuse(CodeBadJSON, "the body is not JSON: %s, at byte %d", strings.ToValidUTF8(syntax.Error(), "?"), syntax.Offset)
+		return nil, domain.Refuse(CodeBadJSON, "the body is not JSON: %s, at byte %d",
+			strings.ToValidUTF8(syntax.Error(), "?"), syntax.Offset)
 	}
 	return nil, err
 }
@@ -56,7 +57,8 @@ func next(text []byte) (first value, rest []byte) {
 			depth++
 			continue
 		case '}', ']':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return text[:i], text[i:]
 			}
 		case ',', ' ', '\t', '\r', '\n':
@@ -88,7 +90,8 @@ func (v value) members() iter.Seq2[value, value] {
 	return func(yield func(value, value) bool) {
 		for name, rest := next(v[1:]); len(name) > 0; name, rest = next(rest) {
 			var member value
-			if member, rest = next(rest); !yield(name, member) {
+			member, rest = next(rest)
+			if !yield(name, member) {
 				return
 			}
 		}

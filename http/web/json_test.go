@@ -72,7 +72,8 @@ func FuzzJSON(f *testing.F) {
 func TestDifferentRequestsHaveDifferentFingerprints(t *testing.T) {
 	seen := map[domain.Hash]string{}
 	for _, body := range []string{
-		`{}`, `[]`, `{"a":null}`, `{"a":""}`, `{"a":"1"}`, `{"a":1}`, `{"a":1.0}`, `{"a":[1,2]}`, `{"a":[2,1]}`, `{"a":[12]}`,
+		`{}`, `[]`, `{"a":null}`, `{"a":""}`, `{"a":"1"}`, `{"a":1}`, `{"a":1.0}`, `{"a":[1,2]}`,
+		`{"a":[2,1]}`, `{"a":[12]}`,
 		`{"a":[[1],2]}`, `{"a":[[1,2]]}`, `{"a":"b","c":"d"}`, `{"a":"b\"1:c\"1:d"}`,
 	} {
 		hash, err := fingerprint("POST /", value(body))

@@ -63,8 +63,10 @@ func (r *Router) observe(next echo.HandlerFunc) echo.HandlerFunc {
 
 func (r *Router) log(ctx echo.Context, exchange Exchange, err error) {
 	level, details := slog.LevelInfo, append(make([]slog.Attr, 0, 8),
-		slog.String(requestIDName, ctx.Response().Header().Get(echo.HeaderXRequestID)), slog.String("method", shorten(exchange.Method)),
-		slog.String("route", exchange.Route), slog.Int("status", exchange.Status), slog.Int64("duration_us", exchange.Took.Microseconds()))
+		slog.String(requestIDName, ctx.Response().Header().Get(echo.HeaderXRequestID)),
+		slog.String("method", shorten(exchange.Method)),
+		slog.String("route", exchange.Route), slog.Int("status", exchange.Status),
+		slog.Int64("duration_us", exchange.Took.Microseconds()))
 	if key, known := ctx.Get(keyName).(domain.ID); known {
 		details = append(details, slog.String(keyName, key.String()))
 	}

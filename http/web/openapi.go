@@ -116,7 +116,9 @@ func (o operation) document(inputs, answers *describer) openAPIOperation {
 		Security: []map[string][]string{}, Parameters: o.parameters(inputs),
 		Responses: map[string]openAPIBody{
 			strconv.Itoa(o.RepeatStatus): o.success("A repeat of an earlier request: the stored object", answers),
-			"default":                    {Description: "An error", Content: asJSON(answers.schema(reflect.TypeOf(failure), rules{}))},
+			"default": {
+				Description: "An error", Content: asJSON(answers.schema(reflect.TypeOf(failure), rules{})),
+			},
 		},
 	}
 	described.Responses[strconv.Itoa(o.Status)] = o.success(http.StatusText(o.Status), answers)
@@ -161,7 +163,9 @@ func asFile(mediaTypes []string) map[string]openAPIMedia {
 
 func (o operation) parameters(inputs *describer) (parameters []openAPIParameter) {
 	for _, match := range pathParameter.FindAllStringSubmatch(o.Path, -1) {
-		parameters = append(parameters, openAPIParameter{Name: match[1], In: "path", Required: true, Schema: &schema{Type: "string"}})
+		parameters = append(parameters, openAPIParameter{
+			Name: match[1], In: "path", Required: true, Schema: &schema{Type: "string"},
+		})
 	}
 	if o.in.Kind() == reflect.Struct {
 		for _, f := range fieldsOf(o.in) {

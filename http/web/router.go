@@ -35,7 +35,9 @@ type Router struct {
 
 // NewRouter makes a router with no routes.
 func NewRouter(w *writer.Writer, keys *access.Service, log *slog.Logger) *Router {
-	r := &Router{Echo: echo.New(), Writer: w, Access: keys, Log: log, Shares: newShares(), StallTimeout: 30 * time.Second}
+	r := &Router{
+		Echo: echo.New(), Writer: w, Access: keys, Log: log, Shares: newShares(), StallTimeout: 30 * time.Second,
+	}
 	r.Echo.Pre(trimTrailingSlash)
 	r.Echo.Use(r.observe)
 	return r

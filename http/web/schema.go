@@ -51,7 +51,8 @@ var formats = map[reflect.Type]string{
 func (d *describer) schema(t reflect.Type, r rules) *schema {
 	if t.Kind() == reflect.Pointer {
 		s := d.schema(t.Elem(), r).inline()
-		if s.Nullable = true; s.Enum != nil {
+		s.Nullable = true
+		if s.Enum != nil {
 			s.Enum = append(s.Enum, nil)
 		}
 		return s
@@ -133,7 +134,8 @@ func (d *describer) object(t reflect.Type) *schema {
 			property = property.inline()
 			property.Description = f.doc
 		}
-		if s.Properties[f.name] = property; d.input && f.required || !d.input && !f.omitEmpty {
+		s.Properties[f.name] = property
+		if d.input && f.required || !d.input && !f.omitEmpty {
 			s.Required = append(s.Required, f.name)
 		}
 	}

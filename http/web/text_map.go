@@ -32,7 +32,8 @@ func (m *TextMap) fill(v value, loose bool) error {
 			return domain.Invalid("", "the value of %q must be a string", shorten(key))
 		}
 		if max(utf8.RuneCountInString(key), utf8.RuneCountInString(text)) > domain.MaxName {
-			return domain.Invalid("", "the key %q and its value may each have at most %d characters", shorten(key), domain.MaxName)
+			return domain.Invalid("", "the key %q and its value may each have at most %d characters",
+				shorten(key), domain.MaxName)
 		}
 		(*m)[key] = text
 	}
@@ -55,7 +56,8 @@ func TextMapOf(metadata string) TextMap {
 	if v, err := parse([]byte(metadata)); err == nil && v[0] == '{' {
 		for quoted, member := range v.members() {
 			key, _ := quoted.text()
-			if m[key] = string(member); member.isString() {
+			m[key] = string(member)
+			if member.isString() {
 				m[key], _ = member.text()
 			}
 		}

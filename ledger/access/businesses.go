@@ -13,7 +13,9 @@ import (
 )
 
 // CreateBusiness makes a business with its book.
-func (s *Service) CreateBusiness(ctx context.Context, request *writer.Request, business domain.Business) (domain.Business, error) {
+func (s *Service) CreateBusiness(
+	ctx context.Context, request *writer.Request, business domain.Business,
+) (domain.Business, error) {
 	business.Receipt = domain.Receipt{IdempotencyKey: request.IdempotencyKey, Fingerprint: request.Fingerprint}
 	book, err := domain.OpenBusiness(business, s.db.Now(), request.KeyID)
 	if err != nil {
@@ -41,7 +43,9 @@ func (s *Service) CreateFirstBusiness(ctx context.Context, book *domain.Book, ad
 // firstRows names a new database's first business, and stores its first admin key.
 func firstRows(business domain.ID, admin domain.Key) func(*gorm.DB) error {
 	return func(tx *gorm.DB) error {
-		if err := db.Insert(tx, db.Settings, db.Setting{Name: firstBusinessSetting, Value: business.String()}); err != nil {
+		if err := db.Insert(tx, db.Settings, db.Setting{
+			Name: firstBusinessSetting, Value: business.String(),
+		}); err != nil {
 			return err
 		}
 		return db.Insert(tx, store.Keys, admin)
@@ -56,7 +60,9 @@ type BusinessFilter struct {
 }
 
 // earlierBusiness finds the business that one of the request's keys already made.
-func (s *Service) earlierBusiness(ctx context.Context, request *writer.Request, business domain.Business) (domain.Business, bool, error) {
+func (s *Service) earlierBusiness(
+	ctx context.Context, request *writer.Request, business domain.Business,
+) (domain.Business, bool, error) {
 	for _, key := range []struct {
 		field, value string
 		filter       BusinessFilter
@@ -73,16 +79,20 @@ func (s *Service) earlierBusiness(ctx context.Context, request *writer.Request, 
 		}
 		if len(found.Items) > 0 {
 			request.Outcome.Replayed = true
-			return found.Items[0], true, found.Items[0].CheckRepeat(found.Items[0].ID, key.field, key.value, request.Fingerprint)
+			return found.Items[0], true, found.Items[0].CheckRepeat(found.Items[0].ID, key.field, key.value,
+				request.Fingerprint)
 		}
 	}
 	return business, false, nil
 }
 
 // listBusinesses lists businesses in the order of their creation.
-func listBusinesses(ctx context.Context, database *db.DB, filter BusinessFilter, page db.Page) (db.Paged[domain.Business], error) {
+func listBusinesses(
+	ctx context.Context, database *db.DB, filter BusinessFilter, page db.Page,
+) (db.Paged[domain.Business], error) {
 	query := database.Reads(ctx).Table(db.Businesses.TableName()).
-		Scopes(db.Equal("id", filter.ID), db.Equal("external_id", filter.ExternalID), db.Equal("idempotency_key", filter.IdempotencyKey))
+		Scopes(db.Equal("id", filter.ID), db.Equal("external_id", filter.ExternalID),
+			db.Equal("idempotency_key", filter.IdempotencyKey))
 	found, err := db.PageOf[domain.Business](db.Businesses, query, page, []string{"id"})
 	return found, database.Explain(err)
 }
@@ -93,7 +103,9 @@ func (s *Service) Business(ctx context.Context, id domain.ID) (domain.Business, 
 }
 
 // Businesses lists the businesses that a key reaches.
-func (s *Service) Businesses(ctx context.Context, key domain.Key, externalID string, page db.Page) (db.Paged[domain.Business], error) {
+func (s *Service) Businesses(
+	ctx context.Context, key domain.Key, externalID string, page db.Page,
+) (db.Paged[domain.Business], error) {
 	return listBusinesses(ctx, s.db, BusinessFilter{ID: key.BusinessID, ExternalID: externalID}, page)
 }
 
@@ -122,7 +134,8 @@ func (s *Service) HomeOf(ctx context.Context, key domain.Key) (domain.ID, error)
 		return first, err
 	}
 	if first.IsZero() {
-		return first, domain.Refuse(domain.CodeNotFound, "there is no business yet; the first start of contra serve makes one")
+		return first, domain.Refuse(domain.CodeNotFound,
+			"there is no business yet; the first start of contra serve makes one")
 	}
 	s.firstBusiness.Store(&first)
 	return first, nil

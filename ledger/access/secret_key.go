@@ -41,7 +41,8 @@ const (
 
 // Keyring reads what the database keeps about its secret key.
 func Keyring(ctx context.Context, database *db.DB) (ring domain.Keyring, err error) {
-	query := database.Reads(ctx).Table(db.Settings.TableName()).Where("name IN (?, ?)", secretMarkSetting, formerKeysSetting)
+	query := database.Reads(ctx).Table(db.Settings.TableName()).
+		Where("name IN (?, ?)", secretMarkSetting, formerKeysSetting)
 	found, err := db.FindRows[db.Setting](db.Settings, query)
 	if err != nil {
 		return ring, database.Explain(err)
@@ -71,7 +72,9 @@ func replaceKeyring(ctx context.Context, database *db.DB, oldMark string, ring d
 		if err != nil || len(ring.Former) == 0 {
 			return err
 		}
-		return db.Insert(tx, db.Settings, db.Setting{Name: formerKeysSetting, Value: base64.StdEncoding.EncodeToString(ring.Former)})
+		return db.Insert(tx, db.Settings, db.Setting{
+			Name: formerKeysSetting, Value: base64.StdEncoding.EncodeToString(ring.Former),
+		})
 	})
 }
 

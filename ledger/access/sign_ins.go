@@ -33,7 +33,8 @@ func (s *Service) SignIn(ctx context.Context, keySecret string) (string, error) 
 // createSignIn stores a sign-in, and drops those that have expired.
 func createSignIn(ctx context.Context, database *db.DB, signIn domain.SignIn) error {
 	return database.Change(ctx, func(tx *gorm.DB) error {
-		if err := tx.Exec("DELETE FROM sign_ins WHERE expires_at <= ?", domain.Instant(database.Now())).Error; err != nil {
+		if err := tx.Exec("DELETE FROM sign_ins WHERE expires_at <= ?",
+			domain.Instant(database.Now())).Error; err != nil {
 			return err
 		}
 		return db.Insert(tx, store.SignIns, signIn)
@@ -60,7 +61,8 @@ func (s *Service) Visitor(ctx context.Context, secret string) (visitor Visitor, 
 
 // findSignIn finds a sign-in that has not expired.
 func findSignIn(ctx context.Context, database *db.DB, secret domain.Hash) (_ domain.SignIn, found bool, _ error) {
-	query := database.Reads(ctx).Table(store.SignIns.TableName()).Where("secret_hash = ? AND expires_at > ?", secret, domain.Instant(database.Now()))
+	query := database.Reads(ctx).Table(store.SignIns.TableName()).
+		Where("secret_hash = ? AND expires_at > ?", secret, domain.Instant(database.Now()))
 	rows, err := db.FindRows[domain.SignIn](store.SignIns, query)
 	if len(rows) == 0 {
 		return domain.SignIn{}, false, database.Explain(err)

@@ -47,7 +47,8 @@ func originatorOf(tx *store.Tx, id domain.ID) (banking.BankAccount, error) {
 	if !id.IsZero() {
 		account, err := tx.BankAccount(id)
 		if err == nil && account.Originator == nil {
-			err = domain.Refuse(banking.CodeNoOriginator, "%s has no originator settings; add those that its bank gave you", account.Name)
+			err = domain.Refuse(banking.CodeNoOriginator,
+				"%s has no originator settings; add those that its bank gave you", account.Name)
 		}
 		return account, domain.Within(field, err)
 	}
@@ -56,9 +57,11 @@ func originatorOf(tx *store.Tx, id domain.ID) (banking.BankAccount, error) {
 	case err != nil:
 		return banking.BankAccount{}, err
 	case len(accounts) == 0:
-		return banking.BankAccount{}, domain.Refuse(banking.CodeNoOriginator, "no bank account has originator settings; add those that your bank gave you")
+		return banking.BankAccount{}, domain.Refuse(banking.CodeNoOriginator,
+			"no bank account has originator settings; add those that your bank gave you")
 	case len(accounts) > 1:
-		return banking.BankAccount{}, domain.Invalid(field, "is required, since several bank accounts have originator settings")
+		return banking.BankAccount{}, domain.Invalid(field,
+			"is required, since several bank accounts have originator settings")
 	}
 	return accounts[0], nil
 }
@@ -89,11 +92,13 @@ func (g *gathering) add(tx *store.Tx, vault *domain.Vault, payments []trade.Refu
 		switch refusal := domain.AsRefusal(err); {
 		case err == nil:
 			g.credits = append(g.credits, ready)
-		case refusal == nil || refusal.Code == domain.CodeSecretKey || refusal.Code == domain.CodeRestored || tx.Broken():
+		case refusal == nil || refusal.Code == domain.CodeSecretKey ||
+			refusal.Code == domain.CodeRestored || tx.Broken():
 			return err
 		case len(g.leftOut) < mostLeftOut:
 			g.leftOut = append(g.leftOut, banking.LeftOut{
-				PaymentID: payment.ID, RefundID: payment.RefundID, Amount: payment.Amount, Code: refusal.Code.Name, Cause: refusal.Error(),
+				PaymentID: payment.ID, RefundID: payment.RefundID, Amount: payment.Amount, Code: refusal.Code.Name,
+				Cause: refusal.Error(),
 			})
 		}
 	}
@@ -107,7 +112,8 @@ func withHolders(tx *store.Tx, sources ...trade.PaymentSource) ([]store.HolderSo
 
 func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment trade.RefundPayment) (credit, error) {
 	if len(g.credits) >= nacha.MaxEntries {
-		return credit{}, domain.Refuse(domain.CodeTooLarge, "a file holds %d payments; make another for the rest", nacha.MaxEntries)
+		return credit{}, domain.Refuse(domain.CodeTooLarge,
+			"a file holds %d payments; make another for the rest", nacha.MaxEntries)
 	}
 	refund, err := tx.Refund(payment.RefundID)
 	if err != nil {
@@ -134,7 +140,9 @@ func (g *gathering) prepare(tx *store.Tx, vault *domain.Vault, payment trade.Ref
 }
 
 // destination asks the gate whether a payment may go in the file, and gives the account that it goes to.
-func (g *gathering) destination(tx *store.Tx, refund trade.Refund, payment trade.RefundPayment) (none trade.PaymentSource, _ error) {
+func (g *gathering) destination(
+	tx *store.Tx, refund trade.Refund, payment trade.RefundPayment,
+) (none trade.PaymentSource, _ error) {
 	if err := banking.CheckFitsACHFile(tx.Book, g.account, payment); err != nil {
 		return none, err
 	}
@@ -192,7 +200,9 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 	}
 	chosen, found := order.Payments, gathering{}
 	if len(chosen) == 0 {
-		found, err = store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (gathering, error) { return gatherPending(tx, vault, order.BankAccountID) })
+		found, err = store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (gathering, error) {
+			return gatherPending(tx, vault, order.BankAccountID)
+		})
 		if err != nil {
 			return ACHFileDetail{}, err
 		}
@@ -207,7 +217,8 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 			if err != nil {
 				return domain.ID{}, err
 			}
-			if g.leftOut = append(g.leftOut, found.leftOut...); len(g.credits) == 0 {
+			g.leftOut = append(g.leftOut, found.leftOut...)
+			if len(g.credits) == 0 {
 				return domain.ID{}, g.nothingToSend()
 			}
 			return g.send(tx, vault, order)
@@ -241,7 +252,9 @@ func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain
 		return g, err
 	}
 	if len(order.Payments) == 0 {
-		return g, g.add(tx, vault, slices.DeleteFunc(payments, func(payment trade.RefundPayment) bool { return !payment.AwaitsACH() }))
+		return g, g.add(tx, vault, slices.DeleteFunc(payments, func(payment trade.RefundPayment) bool {
+			return !payment.AwaitsACH()
+		}))
 	}
 	if err := g.add(tx, vault, payments); err != nil {
 		return g, err
@@ -254,7 +267,8 @@ func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain
 		field := domain.Item("refund_payment_ids", i)
 		switch left := slices.IndexFunc(g.leftOut, func(left banking.LeftOut) bool { return left.PaymentID == id }); {
 		case left >= 0:
-			return g, domain.Refuse(domain.Code{Name: g.leftOut[left].Code, Class: domain.AgainstRule}, "%s", g.leftOut[left].Cause).On(field)
+			return g, domain.Refuse(domain.Code{Name: g.leftOut[left].Code, Class: domain.AgainstRule}, "%s",
+				g.leftOut[left].Cause).On(field)
 		case !ready[id]:
 			return g, domain.NotFound("refund payment", id).On(field)
 		}
@@ -267,7 +281,8 @@ func (g gathering) nothingToSend() error {
 		return domain.Refuse(banking.CodeNothingToSend, "no ACH refund payment is pending")
 	}
 	first := g.leftOut[0]
-	return domain.Refuse(banking.CodeNothingToSend, "none of the pending ACH refund payments can go; of payment %s: %s", first.PaymentID, first.Cause)
+	return domain.Refuse(banking.CodeNothingToSend, "none of the pending ACH refund payments can go; of payment %s: %s",
+		first.PaymentID, first.Cause)
 }
 
 // orderToWrite is all that goes into the file's bytes.
@@ -323,7 +338,9 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 	}
 	for _, batch := range written.Batches {
 		file.Batches = append(file.Batches,
-			banking.ACHBatch{Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total})
+			banking.ACHBatch{
+				Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total,
+			})
 	}
 	if file, err = banking.AddACHFile(tx.Book, g.account, file, written.Data, vault); err != nil {
 		return domain.ID{}, err
@@ -346,11 +363,15 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 
 // ACHFile finds an ACH file.
 func (s *Service) ACHFile(ctx context.Context, business, id domain.ID) (ACHFileDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ACHFileDetail, error) { return findACHFileDetail(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ACHFileDetail, error) {
+		return findACHFileDetail(tx, id)
+	})
 }
 
 // ACHFiles lists the ACH files of one bank account, or of all.
-func (s *Service) ACHFiles(ctx context.Context, business, account domain.ID, page db.Page) (db.Paged[banking.ACHFile], error) {
+func (s *Service) ACHFiles(
+	ctx context.Context, business, account domain.ID, page db.Page,
+) (db.Paged[banking.ACHFile], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[banking.ACHFile], error) {
 		return store.ACHFiles.Page(tx.From(store.ACHFiles).Scopes(db.Equal("bank_account_id", account)), page, "id")
 	})
@@ -370,7 +391,8 @@ func (s *Service) ACHContent(ctx context.Context, business, id domain.ID) ([]byt
 			return nil, err
 		}
 		if !file.VoidedAt.IsZero() {
-			return nil, domain.Refuse(banking.CodeACHFileVoided, "the file was voided, and its payments may be in another by now")
+			return nil, domain.Refuse(banking.CodeACHFileVoided,
+				"the file was voided, and its payments may be in another by now")
 		}
 		content, err := store.ACHContentsByID.One(tx, id, "ACH file")
 		if err != nil {

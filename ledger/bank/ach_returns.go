@@ -87,7 +87,8 @@ func (p *placing) try(decide func() error) (cause string, _ error) {
 
 func (p *placing) placeReturn(back nacha.Return) (err error) {
 	placed := banking.ACHReturn{
-		Line: back.Line, Trace: back.OriginalTrace, Amount: back.Amount, Code: back.Code, Reason: back.Reason, Name: back.Name,
+		Line: back.Line, Trace: back.OriginalTrace, Amount: back.Amount, Code: back.Code,
+		Reason: back.Reason, Name: back.Name,
 	}
 	var list *[]banking.ACHReturn
 	placed.Cause, err = p.try(func() error {
@@ -148,7 +149,8 @@ func (p *placing) record(entry banking.ACHEntry, back nacha.Return) (*[]banking.
 	}
 	// The return's own trace number is what the statement's credit may quote.
 	returned := trade.Transition{
-		Status: trade.Returned, At: banking.TimeOn(tx.Book, back.Date), ReturnCode: back.Code, ProcessorReference: back.Trace,
+		Status: trade.Returned, At: banking.TimeOn(tx.Book, back.Date), ReturnCode: back.Code,
+		ProcessorReference: back.Trace,
 	}
 	history, err := tx.Transitions(payment.ID)
 	if err != nil {
@@ -191,8 +193,9 @@ func (p *placing) placeNotice(notice nacha.Notice) error {
 	}
 	if cause != "" {
 		p.kept.Unplaced = append(p.kept.Unplaced, banking.ACHReturn{
-			Line: notice.Line, Trace: notice.OriginalTrace, Amount: notice.Amount, Code: notice.Code, Reason: notice.Reason,
-			Name: notice.Name, PaymentID: entry.PaymentID, RefundID: entry.RefundID, Cause: cause,
+			Line: notice.Line, Trace: notice.OriginalTrace, Amount: notice.Amount, Code: notice.Code,
+			Reason: notice.Reason,
+			Name:   notice.Name, PaymentID: entry.PaymentID, RefundID: entry.RefundID, Cause: cause,
 		})
 		return nil
 	}
@@ -205,7 +208,8 @@ func (p *placing) placeNotice(notice nacha.Notice) error {
 	})
 	p.kept.Notices = append(p.kept.Notices, banking.ACHNotice{
 		Line: notice.Line, Trace: notice.OriginalTrace, Code: notice.Code, Reason: notice.Reason, Name: notice.Name,
-		RoutingNumber: notice.Corrected.RoutingNumber, AccountSuffix: domain.NumberSuffix(notice.Corrected.AccountNumber),
+		RoutingNumber:   notice.Corrected.RoutingNumber,
+		AccountSuffix:   domain.NumberSuffix(notice.Corrected.AccountNumber),
 		TransactionCode: notice.Corrected.TransactionCode, PaymentID: entry.PaymentID, SourceID: entry.SourceID,
 		Applied: cause == "", Cause: cause,
 	})
@@ -214,11 +218,15 @@ func (p *placing) placeNotice(notice nacha.Notice) error {
 
 // Returns finds what came of a return file.
 func (s *Service) Returns(ctx context.Context, business, id domain.ID) (banking.ACHReturns, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.ACHReturns, error) { return findACHReturns(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.ACHReturns, error) {
+		return findACHReturns(tx, id)
+	})
 }
 
 // ReturnFiles lists what came of the return files.
-func (s *Service) ReturnFiles(ctx context.Context, business domain.ID, page db.Page) (db.Paged[banking.ACHReturns], error) {
+func (s *Service) ReturnFiles(
+	ctx context.Context, business domain.ID, page db.Page,
+) (db.Paged[banking.ACHReturns], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[banking.ACHReturns], error) {
 		return store.ACHReturns.Page(tx.From(store.ACHReturns), page, "id")
 	})

@@ -49,15 +49,18 @@ func (s *Service) vaultFor(ctx context.Context, request *writer.Request, holdsSe
 // turn runs one part of a long job in a transaction of its own, so that other
 // writes go between the parts. The request's idempotency key is not spent on it.
 func (s *Service) turn(ctx context.Context, request *writer.Request, decide func(*store.Tx) error) error {
-	_, err := writer.Do(ctx, s.writer, &writer.Request{Business: request.Business, KeyID: request.KeyID}, writer.Command[struct{}]{
-		Alone: true, Show: writer.ShowNothing,
-		Decide: func(tx *store.Tx) (domain.ID, error) { return domain.ID{}, decide(tx) },
-	})
+	_, err := writer.Do(ctx, s.writer, &writer.Request{Business: request.Business, KeyID: request.KeyID},
+		writer.Command[struct{}]{
+			Alone: true, Show: writer.ShowNothing,
+			Decide: func(tx *store.Tx) (domain.ID, error) { return domain.ID{}, decide(tx) },
+		})
 	return err
 }
 
 // AddAccount adds a bank account and its ledger account.
-func (s *Service) AddAccount(ctx context.Context, request *writer.Request, order banking.BankAccountOrder) (banking.BankAccount, error) {
+func (s *Service) AddAccount(
+	ctx context.Context, request *writer.Request, order banking.BankAccountOrder,
+) (banking.BankAccount, error) {
 	if err := checkOriginator(order.Originator); err != nil {
 		return banking.BankAccount{}, err
 	}
@@ -75,7 +78,9 @@ func (s *Service) AddAccount(ctx context.Context, request *writer.Request, order
 }
 
 // ChangeAccount edits a bank account.
-func (s *Service) ChangeAccount(ctx context.Context, request *writer.Request, id domain.ID, change banking.BankAccountChange) (banking.BankAccount, error) {
+func (s *Service) ChangeAccount(
+	ctx context.Context, request *writer.Request, id domain.ID, change banking.BankAccountChange,
+) (banking.BankAccount, error) {
 	if err := checkOriginator(change.Originator); err != nil {
 		return banking.BankAccount{}, err
 	}
@@ -104,7 +109,9 @@ func checkOriginator(originator *nacha.Originator) error {
 
 // Account finds a bank account.
 func (s *Service) Account(ctx context.Context, business, id domain.ID) (banking.BankAccount, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.BankAccount, error) { return tx.BankAccount(id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.BankAccount, error) {
+		return tx.BankAccount(id)
+	})
 }
 
 // Accounts lists the bank accounts.
@@ -132,7 +139,9 @@ func (s *Service) Line(ctx context.Context, business, id domain.ID) (LineDetail,
 }
 
 // Lines lists bank lines, each with its match or the suggestions of the last Reconcile.
-func (s *Service) Lines(ctx context.Context, business domain.ID, filter store.BankLineFilter, page db.Page) (db.Paged[LineDetail], error) {
+func (s *Service) Lines(
+	ctx context.Context, business domain.ID, filter store.BankLineFilter, page db.Page,
+) (db.Paged[LineDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[LineDetail], error) {
 		found, err := store.BankLines.Page(tx.BankLinesOf(filter), page, page.Order("date")...)
 		return db.Complete(tx, found, err, lineDetails)
@@ -140,6 +149,10 @@ func (s *Service) Lines(ctx context.Context, business domain.ID, filter store.Ba
 }
 
 // OpenItems lists what waits to be seen at the bank.
-func (s *Service) OpenItems(ctx context.Context, business domain.ID, filter ItemFilter, page db.Page) (db.Paged[store.ItemDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.ItemDetail], error) { return listOpenItems(tx, filter, page) })
+func (s *Service) OpenItems(
+	ctx context.Context, business domain.ID, filter ItemFilter, page db.Page,
+) (db.Paged[store.ItemDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.ItemDetail], error) {
+		return listOpenItems(tx, filter, page)
+	})
 }

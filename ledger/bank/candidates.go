@@ -13,8 +13,12 @@ import (
 )
 
 // Candidates finds what a person might match a line to, by a reference, a name or an amount.
-func (s *Service) Candidates(ctx context.Context, business domain.ID, line banking.BankLine, text string, limit int) ([]store.ItemDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]store.ItemDetail, error) { return candidatesFor(tx, line, text, limit) })
+func (s *Service) Candidates(
+	ctx context.Context, business domain.ID, line banking.BankLine, text string, limit int,
+) ([]store.ItemDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]store.ItemDetail, error) {
+		return candidatesFor(tx, line, text, limit)
+	})
 }
 
 // candidatesFor finds what a bank line might settle, newest first. A text that
@@ -28,15 +32,18 @@ func candidatesFor(tx *store.Tx, line banking.BankLine, text string, limit int) 
 	var ids []domain.ID
 	if text != "" {
 		if ids, err = tx.RefundsCalled(text); err == nil && len(ids) > 0 {
-			ids, err = store.IDsWhere("id", tx.From(store.RefundPayments).Where("refund_id IN ? AND removed_at IS NULL", ids))
+			ids, err = store.IDsWhere("id", tx.From(store.RefundPayments).
+				Where("refund_id IN ? AND removed_at IS NULL", ids))
 		}
 	}
 	if err == nil && len(ids) == 0 {
 		var queries []*gorm.DB
 		for _, id := range accountsReached(tx, account) {
 			newest := tx.From(store.OpenItems).Where("cleared_on IS NULL AND account_id = ?", id).
-				Select("business_id, id, entry_number, party_id, currency, amount").Order("id DESC").Limit(db.SearchWindow)
-			queries = append(queries, tx.GORM().Table("(?) AS item", newest).Where("currency = ?", line.Currency).Scopes(itemsLike(tx, line, text)).Order("id DESC"))
+				Select("business_id, id, entry_number, party_id, currency, amount").Order("id DESC").
+				Limit(db.SearchWindow)
+			queries = append(queries, tx.GORM().Table("(?) AS item", newest).Where("currency = ?", line.Currency).
+				Scopes(itemsLike(tx, line, text)).Order("id DESC"))
 		}
 		ids, err = store.IDsWhere("id", queries...)
 	}

@@ -27,7 +27,9 @@ const (
 )
 
 // Import stores the new lines of a statement file, all or none. It posts nothing.
-func (s *Service) Import(ctx context.Context, request *writer.Request, account domain.ID, upload Upload) (imported banking.BankImport, err error) {
+func (s *Service) Import(
+	ctx context.Context, request *writer.Request, account domain.ID, upload Upload,
+) (imported banking.BankImport, err error) {
 	file, err := s.parse(ctx, request.Business, account, upload)
 	if err != nil {
 		return imported, err
@@ -43,7 +45,8 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, account d
 		})
 	}
 	for range importTries {
-		if imported, err = s.importInChunks(ctx, request, account, file, upload.Progress); !domain.Refused(err, banking.CodeImportOvertaken) {
+		imported, err = s.importInChunks(ctx, request, account, file, upload.Progress)
+		if !domain.Refused(err, banking.CodeImportOvertaken) {
 			break
 		}
 	}
@@ -51,7 +54,9 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, account d
 }
 
 // Feed stores transactions that came as data. They repeat only by external id.
-func (s *Service) Feed(ctx context.Context, request *writer.Request, account domain.ID, lines []banking.BankTransaction, closing Closing) (banking.BankImport, error) {
+func (s *Service) Feed(
+	ctx context.Context, request *writer.Request, account domain.ID, lines []banking.BankTransaction, closing Closing,
+) (banking.BankImport, error) {
 	if len(lines) == 0 || len(lines) > maxFeed {
 		return banking.BankImport{}, domain.Invalid("transactions", "needs 1 to %d items", maxFeed)
 	}
@@ -80,7 +85,10 @@ func (s *Service) Feed(ctx context.Context, request *writer.Request, account dom
 type stage func(*banking.BankImport) error
 
 // importAtOnce stages and publishes in one turn. prepare does the loading, before anything changes.
-func (s *Service) importAtOnce(ctx context.Context, request *writer.Request, id domain.ID, draft banking.BankImport, prepare func(*store.Tx) (stage, error)) (banking.BankImport, error) {
+func (s *Service) importAtOnce(
+	ctx context.Context, request *writer.Request, id domain.ID, draft banking.BankImport,
+	prepare func(*store.Tx) (stage, error),
+) (banking.BankImport, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankImport]{
 		Kind: banking.KindBankImport, Alone: true, Show: findBankImport,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -121,10 +129,13 @@ type plan struct {
 	replay    bool // its idempotency key is spent, so there is nothing to stage
 }
 
-func (s *Service) importInChunks(ctx context.Context, request *writer.Request, id domain.ID, file parsed, progress Progress) (imported banking.BankImport, err error) {
+func (s *Service) importInChunks(
+	ctx context.Context, request *writer.Request, id domain.ID, file parsed, progress Progress,
+) (imported banking.BankImport, err error) {
 	planned, err := store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (p plan, err error) {
 		claim, err := tx.Claim(domain.HeaderClaimName(banking.KindBankImport, request.IdempotencyKey))
-		if p.replay = claim != nil; err != nil || p.replay {
+		p.replay = claim != nil
+		if err != nil || p.replay {
 			return p, err
 		}
 		if p.account, err = tx.BankAccount(id); err != nil {
@@ -167,12 +178,13 @@ func (s *Service) importInChunks(ctx context.Context, request *writer.Request, i
 		}
 		progress.report(end, len(file.lines))
 	}
-	return s.changeImport(ctx, request, staged, (*store.Tx).StagedImport, func(tx *store.Tx, account banking.BankAccount, whole banking.BankImport) error {
-		if err := correct(tx, &whole, planned.overlap); err != nil {
-			return err
-		}
-		return banking.PublishImport(tx.Book, account, whole, planned.account.Revision)
-	})
+	return s.changeImport(ctx, request, staged, (*store.Tx).StagedImport,
+		func(tx *store.Tx, account banking.BankAccount, whole banking.BankImport) error {
+			if err := correct(tx, &whole, planned.overlap); err != nil {
+				return err
+			}
+			return banking.PublishImport(tx.Book, account, whole, planned.account.Revision)
+		})
 }
 
 // findAbandonedImports lists an account's imports that began staging before some time, and never finished.
@@ -217,7 +229,8 @@ func discardStaged(tx *store.Tx, id domain.ID, most int) (gone bool, _ error) {
 }
 
 func (s *Service) changeImport(ctx context.Context, request *writer.Request, id domain.ID,
-	find func(*store.Tx, domain.ID) (banking.BankImport, error), change func(*store.Tx, banking.BankAccount, banking.BankImport) error,
+	find func(*store.Tx, domain.ID) (banking.BankImport, error),
+	change func(*store.Tx, banking.BankAccount, banking.BankImport) error,
 ) (banking.BankImport, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankImport]{
 		Kind: banking.KindBankImport, Show: findBankImport,
@@ -237,16 +250,17 @@ func (s *Service) changeImport(ctx context.Context, request *writer.Request, id 
 
 // Withdraw takes back a mistaken import. Lines that another import holds live on.
 func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id domain.ID) (banking.BankImport, error) {
-	return s.changeImport(ctx, request, id, findBankImport, func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) error {
-		used, err := linesInUse(tx, id)
-		if err != nil {
-			return err
-		}
-		if err := restore(tx, imported); err != nil {
-			return err
-		}
-		return banking.WithdrawImport(tx.Book, account, imported, used)
-	})
+	return s.changeImport(ctx, request, id, findBankImport,
+		func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) error {
+			used, err := linesInUse(tx, id)
+			if err != nil {
+				return err
+			}
+			if err := restore(tx, imported); err != nil {
+				return err
+			}
+			return banking.WithdrawImport(tx.Book, account, imported, used)
+		})
 }
 
 // linesInUse counts what withdrawing an import would take from under the books.
@@ -275,20 +289,23 @@ func onlyIn(tx *store.Tx, imported domain.ID, condition string) (count int64, er
 }
 
 // Force brings in skipped lines of an import as new ones.
-func (s *Service) Force(ctx context.Context, request *writer.Request, id domain.ID, skipped []domain.ID) (banking.BankImport, error) {
-	return s.changeImport(ctx, request, id, findBankImport, func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) (err error) {
-		store.SkippedLinesByID.Want(tx, skipped...)
-		lines := make([]banking.SkippedLine, len(skipped))
-		for i := range lines {
-			if lines[i], err = findSkippedLine(tx, id, skipped[i]); err != nil {
-				return domain.Within(domain.Item("skipped_ids", i), err)
+func (s *Service) Force(
+	ctx context.Context, request *writer.Request, id domain.ID, skipped []domain.ID,
+) (banking.BankImport, error) {
+	return s.changeImport(ctx, request, id, findBankImport,
+		func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) (err error) {
+			store.SkippedLinesByID.Want(tx, skipped...)
+			lines := make([]banking.SkippedLine, len(skipped))
+			for i := range lines {
+				if lines[i], err = findSkippedLine(tx, id, skipped[i]); err != nil {
+					return domain.Within(domain.Item("skipped_ids", i), err)
+				}
 			}
-		}
-		if err := banking.ForceLines(tx.Book, account, imported, lines); err != nil {
-			return err
-		}
-		return keepsMatches(tx, lines)
-	})
+			if err := banking.ForceLines(tx.Book, account, imported, lines); err != nil {
+				return err
+			}
+			return keepsMatches(tx, lines)
+		})
 }
 
 // findSkippedLine finds a skipped line of an import.
@@ -306,7 +323,9 @@ func keepsMatches(tx *store.Tx, forced []banking.SkippedLine) error {
 		earlier, err := tx.BankLine(skipped.LineID)
 		switch gone := domain.Refused(err, domain.CodeNotFound); {
 		case gone && (!earlier.MatchID.IsZero() || earlier.ReopenedOn != ""):
-			return domain.Refuse(banking.CodeImportMatched, "the line that it repeats is matched, or was in a closed period, and no other import holds it").On(domain.Item("skipped_ids", i))
+			return domain.Refuse(banking.CodeImportMatched,
+				"the line that it repeats is matched, or was in a closed period, and no other import holds it").
+				On(domain.Item("skipped_ids", i))
 		case !gone && err != nil:
 			return err
 		}
@@ -316,21 +335,28 @@ func keepsMatches(tx *store.Tx, forced []banking.SkippedLine) error {
 
 // Statement finds an import.
 func (s *Service) Statement(ctx context.Context, business, id domain.ID) (banking.BankImport, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.BankImport, error) { return findBankImport(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (banking.BankImport, error) {
+		return findBankImport(tx, id)
+	})
 }
 
 // Statements lists a bank account's imports.
-func (s *Service) Statements(ctx context.Context, business, account domain.ID, page db.Page) (db.Paged[banking.BankImport], error) {
+func (s *Service) Statements(
+	ctx context.Context, business, account domain.ID, page db.Page,
+) (db.Paged[banking.BankImport], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[banking.BankImport], _ error) {
 		if _, err := tx.BankAccount(account); err != nil {
 			return none, err
 		}
-		return store.BankImports.Page(tx.From(store.BankImports).Where("bank_account_id = ? AND status <> ?", account, banking.ImportStaging), page, "id")
+		return store.BankImports.Page(tx.From(store.BankImports).
+			Where("bank_account_id = ? AND status <> ?", account, banking.ImportStaging), page, "id")
 	})
 }
 
 // Skipped lists the lines that an import skipped.
-func (s *Service) Skipped(ctx context.Context, business, id domain.ID, page db.Page) (db.Paged[banking.SkippedLine], error) {
+func (s *Service) Skipped(
+	ctx context.Context, business, id domain.ID, page db.Page,
+) (db.Paged[banking.SkippedLine], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[banking.SkippedLine], _ error) {
 		if _, err := findBankImport(tx, id); err != nil {
 			return none, err

@@ -13,7 +13,9 @@ func linesNamed(tx *store.Tx, account domain.ID, externalIDs []string) (named []
 	if err != nil {
 		return nil, err
 	}
-	store.BankImportsByID.Want(tx, domain.IDsOf(found, func(line banking.BankLine) domain.ID { return line.ImportID })...)
+	store.BankImportsByID.Want(tx, domain.IDsOf(found, func(line banking.BankLine) domain.ID {
+		return line.ImportID
+	})...)
 	for _, line := range found {
 		held, err := tx.IsHeldByImport(line)
 		if err != nil {
@@ -26,7 +28,8 @@ func linesNamed(tx *store.Tx, account domain.ID, externalIDs []string) (named []
 	return named, nil
 }
 
-// eachBankLine passes on every line that a filter picks, in order of date, without keeping any. visit may not use the transaction.
+// eachBankLine passes on every line that a filter picks, in order of date, without keeping any.
+// visit may not use the transaction.
 func eachBankLine(tx *store.Tx, filter store.BankLineFilter, visit func(banking.BankLine)) error {
 	query := tx.BankLinesOf(filter).Select(store.BankLines.QualifiedColumns()).Order("date, id")
 	return db.EachRow(query, func(line banking.BankLine) error {
@@ -73,13 +76,15 @@ func findLineDetail(tx *store.Tx, id domain.ID) (LineDetail, error) {
 
 // lineDetails completes bank lines for showing.
 func lineDetails(tx *store.Tx, found []banking.BankLine) ([]LineDetail, error) {
-	made, err := store.MatchesByID.All(tx, domain.IDsOf(found, func(line banking.BankLine) domain.ID { return line.MatchID })...)
+	made, err := store.MatchesByID.All(tx,
+		domain.IDsOf(found, func(line banking.BankLine) domain.ID { return line.MatchID })...)
 	if err != nil {
 		return nil, err
 	}
 	var suggested []domain.ID
 	for _, line := range found {
-		suggested = append(suggested, domain.IDsOf(line.Suggestions, func(s banking.Suggestion) domain.ID { return s.ItemID })...)
+		suggested = append(suggested,
+			domain.IDsOf(line.Suggestions, func(s banking.Suggestion) domain.ID { return s.ItemID })...)
 	}
 	open, err := describeNamed(tx, suggested, Matchable.IsOpen)
 	if err != nil {
@@ -92,13 +97,16 @@ func lineDetails(tx *store.Tx, found []banking.BankLine) ([]LineDetail, error) {
 	details := make([]LineDetail, len(found))
 	for i, line := range found {
 		detail := &details[i]
-		if detail.BankLine = line; !line.MatchID.IsZero() {
+		detail.BankLine = line
+		if !line.MatchID.IsZero() {
 			detail.Match, shown = &shown[0], shown[1:]
 		}
 		for _, suggestion := range line.Suggestions {
 			if item, isOpen := open[suggestion.ItemID]; isOpen {
 				item.Amount += suggestion.Fees
-				detail.Suggested = append(detail.Suggested, SuggestionDetail{line.SuggestionID(item.ID), item, line.Amount - item.Amount, suggestion.Reasons})
+				detail.Suggested = append(detail.Suggested, SuggestionDetail{
+					line.SuggestionID(item.ID), item, line.Amount - item.Amount, suggestion.Reasons,
+				})
 			}
 		}
 	}

@@ -260,7 +260,8 @@ func refundItemsBehind(tx *store.Tx, items []banking.OpenItem) (behind []banking
 	return behind, nil
 }
 
-// Undo takes back a line's match or booking. The payments that it completed step back. A line that has none is left as it is.
+// Undo takes back a line's match or booking. The payments that it completed step back.
+// A line that has none is left as it is.
 func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (LineDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[LineDetail]{
 		Kind: banking.KindMatch, Show: findLineDetail,
@@ -273,15 +274,18 @@ func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.I
 			if err != nil {
 				return id, err
 			}
-			return id, reopen(tx, made.ID, line.ID, made.ItemIDs, func(items []banking.OpenItem, journal domain.Journal) {
-				banking.UndoMatch(tx.Book, made, line, items, journal)
-			})
+			return id, reopen(tx, made.ID, line.ID, made.ItemIDs,
+				func(items []banking.OpenItem, journal domain.Journal) {
+					banking.UndoMatch(tx.Book, made, line, items, journal)
+				})
 		},
 	})
 }
 
 // reopen loads what undoing a match or a payout needs, and settles its payments afterwards.
-func reopen(tx *store.Tx, document, line domain.ID, ids []domain.ID, undo func([]banking.OpenItem, domain.Journal)) error {
+func reopen(
+	tx *store.Tx, document, line domain.ID, ids []domain.ID, undo func([]banking.OpenItem, domain.Journal),
+) error {
 	items, err := tx.Items(ids...)
 	if err != nil {
 		return err

@@ -107,7 +107,8 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 		if err != nil {
 			return err
 		}
-		batch, err := batchOf(tx, file, domain.IDsOf(members, func(entry banking.ACHEntry) domain.ID { return entry.PaymentID }))
+		batch, err := batchOf(tx, file,
+			domain.IDsOf(members, func(entry banking.ACHEntry) domain.ID { return entry.PaymentID }))
 		if err != nil {
 			return err
 		}
@@ -123,7 +124,8 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 // all the same, it takes those that have not been sent in another way since.
 func batchOf(tx *store.Tx, file banking.ACHFile, ids []domain.ID) (batch Matchable, err error) {
 	batch.OpenItem = banking.OpenItem{
-		Kind: banking.ItemACHBatch, SourceKind: banking.KindACHFile, SourceID: file.ID, Currency: domain.USD, Date: file.DebitDate(),
+		Kind: banking.ItemACHBatch, SourceKind: banking.KindACHFile, SourceID: file.ID, Currency: domain.USD,
+		Date: file.DebitDate(),
 	}
 	payments, err := store.NamedRefundPayments.ByID.All(tx, ids...)
 	if err != nil {
@@ -167,9 +169,11 @@ func listOpenItems(tx *store.Tx, filter ItemFilter, page db.Page) (db.Paged[stor
 		reached, filter.Currency = accountsReached(tx, account), account.Currency
 	}
 	query := tx.From(store.OpenItems).Where("cleared_on IS NULL").Scopes(
-		db.Among("account_id", reached), db.Equal("account_id", filter.AccountID), db.Equal("currency", filter.Currency),
+		db.Among("account_id", reached), db.Equal("account_id", filter.AccountID),
+		db.Equal("currency", filter.Currency),
 		db.Among("kind", filter.Kinds), filter.Dates.On("date"), filter.Amount.On("abs(amount)"),
-		db.Whether("amount > 0", filter.MoneyIn), itemsContaining(tx, filter.Search), notSentFromOthers(tx, filter.BankAccountID))
+		db.Whether("amount > 0", filter.MoneyIn), itemsContaining(tx, filter.Search),
+		notSentFromOthers(tx, filter.BankAccountID))
 	found, err := store.OpenItems.Page(query, page, page.Order("date")...)
 	return db.Complete(tx, found, err, (*store.Tx).ItemDetails)
 }
@@ -178,7 +182,8 @@ func listOpenItems(tx *store.Tx, filter ItemFilter, page db.Page) (db.Paged[stor
 func notSentFromOthers(tx *store.Tx, account domain.ID) db.Scope {
 	files := tx.From(store.ACHFiles).Select("id").Where("bank_account_id <> ? AND voided_at IS NULL", account)
 	return db.When(!account.IsZero(), "(kind NOT IN ? OR document_id NOT IN (?))",
-		[]banking.ItemKind{banking.ItemRefundPayment, banking.ItemRefundReturn}, tx.From(store.ACHEntries).Select("payment_id").Where("file_id IN (?)", files))
+		[]banking.ItemKind{banking.ItemRefundPayment, banking.ItemRefundReturn}, tx.From(store.ACHEntries).
+			Select("payment_id").Where("file_id IN (?)", files))
 }
 
 func itemsContaining(tx *store.Tx, text string) db.Scope {
@@ -188,7 +193,8 @@ func itemsContaining(tx *store.Tx, text string) db.Scope {
 	having := func(table db.AnyTable, key string, columns ...string) *gorm.DB {
 		return tx.From(table).Select(key).Scopes(tx.Containing(text, columns...))
 	}
-	return db.When(true, "(entry_number IN (?) OR document_id IN (?) OR source_id IN (?) OR source_id IN (?) OR party_id IN (?) OR party_id IN (?))",
+	return db.When(true, "(entry_number IN (?) OR document_id IN (?) OR source_id IN (?) OR source_id IN (?) "+
+		"OR party_id IN (?) OR party_id IN (?))",
 		having(store.Entries, "number", "reference_number", "external_id", "memo"),
 		having(store.RefundPayments, "id", "reference_number", "external_id", "trace_number", "processor_reference"),
 		having(store.Refunds, "id", "reference_number", "external_id"),
@@ -199,16 +205,22 @@ func itemsContaining(tx *store.Tx, text string) db.Scope {
 
 // accountsReached lists the accounts whose items a bank account's statements can show.
 func accountsReached(tx *store.Tx, account banking.BankAccount) []domain.ID {
-	return domain.KeysOf(slices.DeleteFunc(tx.Book.Chart.Accounts(), func(other domain.Account) bool { return !account.Reaches(other) }))
+	return domain.KeysOf(slices.DeleteFunc(tx.Book.Chart.Accounts(), func(other domain.Account) bool {
+		return !account.Reaches(other)
+	}))
 }
 
 // eachOpenItem hands over the open items of some accounts in one currency, oldest first.
-func eachOpenItem(tx *store.Tx, accounts []domain.ID, currency domain.Currency, yield func(store.ItemDetail) error) error {
-	query := tx.From(store.OpenItems).Where("cleared_on IS NULL AND account_id IN ? AND currency = ?", accounts, currency)
+func eachOpenItem(
+	tx *store.Tx, accounts []domain.ID, currency domain.Currency, yield func(store.ItemDetail) error,
+) error {
+	query := tx.From(store.OpenItems).
+		Where("cleared_on IS NULL AND account_id IN ? AND currency = ?", accounts, currency)
 	return store.EachWaiting(tx, store.Waiting{Queries: []*gorm.DB{query}}, (*store.Tx).DescribeItems, yield)
 }
 
-// findUnsentPayments lists the live refund payments whose money has not left, oldest first. What is empty does not narrow them.
+// findUnsentPayments lists the live refund payments whose money has not left, oldest first.
+// What is empty does not narrow them.
 func findUnsentPayments(tx *store.Tx, currency domain.Currency, method trade.Method) ([]trade.RefundPayment, error) {
 	unsent := []trade.PaymentStatus{trade.Initiated, trade.Pending, trade.Processing}
 	return store.RefundPayments.Find(tx.From(store.RefundPayments).Where("status IN ? AND removed_at IS NULL", unsent).

@@ -22,7 +22,9 @@ func (p parsed) overlap(tx *store.Tx, account domain.ID) (banking.Overlap, error
 		return banking.Overlap{}, err
 	}
 	// A file that comes again must not undo the corrections that followed it.
-	if i := slices.IndexFunc(correcting, func(i banking.BankImport) bool { return i.Digest == p.draft.Digest }); i >= 0 {
+	if i := slices.IndexFunc(correcting, func(i banking.BankImport) bool {
+		return i.Digest == p.draft.Digest
+	}); i >= 0 {
 		overlap, err := p.repeats(tx, account, nil)
 		overlap.Corrected = correcting[i].Corrected
 		return overlap, err

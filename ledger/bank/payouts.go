@@ -82,7 +82,8 @@ func payoutDetails(tx *store.Tx, found []banking.Payout) ([]PayoutDetail, error)
 		}
 		if id, isMatched := matched[payout.ID]; isMatched {
 			match, err := findMatch(tx, id)
-			if details[i].Match = &match; err != nil {
+			details[i].Match = &match
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -148,7 +149,8 @@ func itemsOfPayout(tx *store.Tx, order banking.PayoutOrder) ([]banking.OpenItem,
 	// A processor nets a refund's fees in the same payout. Its return is a later event.
 	fees, err := itemsOf(tx, refundIDs...)
 	return append(items, slices.DeleteFunc(fees, func(item banking.OpenItem) bool {
-		return item.IsMain() || !item.IsOpen() || item.Kind == banking.ItemRefundReturn || slices.Contains(order.Items, item.ID)
+		return item.IsMain() || !item.IsOpen() || item.Kind == banking.ItemRefundReturn ||
+			slices.Contains(order.Items, item.ID)
 	})...), err
 }
 
@@ -231,12 +233,16 @@ func resolve(order banking.PayoutOrder, list, what string, refs []domain.Ref, fo
 }
 
 // PayOut records a processor's payout.
-func (s *Service) PayOut(ctx context.Context, request *writer.Request, order banking.PayoutOrder) (PayoutDetail, error) {
+func (s *Service) PayOut(
+	ctx context.Context, request *writer.Request, order banking.PayoutOrder,
+) (PayoutDetail, error) {
 	return writer.Do(ctx, s.writer, request, payingOut(order))
 }
 
 // PayOutAll records many payouts, or none.
-func (s *Service) PayOutAll(ctx context.Context, request *writer.Request, orders []writer.Item[banking.PayoutOrder]) ([]PayoutDetail, error) {
+func (s *Service) PayOutAll(
+	ctx context.Context, request *writer.Request, orders []writer.Item[banking.PayoutOrder],
+) ([]PayoutDetail, error) {
 	return writer.DoAll(ctx, s.writer, request, orders, payingOut)
 }
 
@@ -249,9 +255,10 @@ func (s *Service) VoidPayout(ctx context.Context, request *writer.Request, id do
 			if err != nil || payout.VoidedOn != "" {
 				return id, err
 			}
-			return id, reopen(tx, id, domain.ID{}, payout.ItemIDs, func(items []banking.OpenItem, journal domain.Journal) {
-				banking.VoidPayout(tx.Book, payout, items, journal)
-			})
+			return id, reopen(tx, id, domain.ID{}, payout.ItemIDs,
+				func(items []banking.OpenItem, journal domain.Journal) {
+					banking.VoidPayout(tx.Book, payout, items, journal)
+				})
 		},
 	})
 }
@@ -275,10 +282,13 @@ type PayoutFilter struct {
 }
 
 // Payouts lists payouts.
-func (s *Service) Payouts(ctx context.Context, business domain.ID, filter PayoutFilter, page db.Page) (db.Paged[PayoutDetail], error) {
+func (s *Service) Payouts(
+	ctx context.Context, business domain.ID, filter PayoutFilter, page db.Page,
+) (db.Paged[PayoutDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[PayoutDetail], error) {
-		query := tx.From(store.Payouts).Scopes(db.Equal("external_id", filter.ExternalID), db.Equal("processor", filter.Processor),
-			tx.Within("completed_at", filter.Completed), db.Whether("voided_on IS NOT NULL", filter.Voided))
+		query := tx.From(store.Payouts).
+			Scopes(db.Equal("external_id", filter.ExternalID), db.Equal("processor", filter.Processor),
+				tx.Within("completed_at", filter.Completed), db.Whether("voided_on IS NOT NULL", filter.Voided))
 		found, err := store.Payouts.Page(query, page, page.Order("completed_at")...)
 		return db.Complete(tx, found, err, payoutDetails)
 	})

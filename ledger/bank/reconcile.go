@@ -39,11 +39,15 @@ type Reconciliation struct {
 // the rest. It searches a snapshot, so each match is checked again when it is
 // made. A run that is cut short keeps its matches, and the next one goes on.
 // In a dry run nothing is stored, and the matches shown have no id.
-func (s *Service) Reconcile(ctx context.Context, request *writer.Request, account domain.ID, options Options) (Reconciliation, error) {
+func (s *Service) Reconcile(
+	ctx context.Context, request *writer.Request, account domain.ID, options Options,
+) (Reconciliation, error) {
 	if err := options.Window.Validate(); err != nil {
 		return Reconciliation{}, err
 	}
-	loaded, err := store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (*search, error) { return loadSearch(tx, account) })
+	loaded, err := store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (*search, error) {
+		return loadSearch(tx, account)
+	})
 	if err != nil {
 		return Reconciliation{}, err
 	}
@@ -84,7 +88,8 @@ func apply(tx *store.Tx, found []finding) error {
 				_, err := match(tx, line, *f.order)
 				return err
 			})
-			if refusal := domain.AsRefusal(err); refusal != nil && !tx.Broken() && refusal.Code != domain.CodeAccountArchived {
+			if refusal := domain.AsRefusal(err); refusal != nil && !tx.Broken() &&
+				refusal.Code != domain.CodeAccountArchived {
 				f.order, f.advice, err = nil, banking.Advice{Reason: string(matching.ItemChanged)}, nil
 			}
 		}
@@ -102,7 +107,8 @@ func apply(tx *store.Tx, found []finding) error {
 func preload(tx *store.Tx, found []finding) error {
 	var ids, unsent []domain.ID
 	for _, f := range found {
-		if tx.WantBankLines(f.lineID); f.order != nil {
+		tx.WantBankLines(f.lineID)
+		if f.order != nil {
 			ids = append(ids, f.order.Named...)
 		}
 	}
@@ -132,7 +138,8 @@ func summarise(tx *store.Tx, found []finding, shown int, dryRun bool) (result Re
 		case len(f.advice.Suggestions) > 0:
 			outcome = &result.Suggested
 		}
-		if outcome.Count++; outcome.Count <= shown {
+		outcome.Count++
+		if outcome.Count <= shown {
 			details[outcome] = append(details[outcome], f)
 			tx.WantBankLines(f.lineID)
 		}
@@ -159,9 +166,11 @@ func show(tx *store.Tx, found []finding, dryRun bool) ([]LineDetail, error) {
 		case dryRun:
 			line = line.With(f.advice)
 		}
-		if lines = append(lines, line); dryRun && f.order != nil {
+		lines = append(lines, line)
+		if dryRun && f.order != nil {
 			proposed = append(proposed, banking.Match{
-				Identity: domain.Identity{CreatedAt: tx.Book.Now}, LineID: line.ID, BankAccountID: line.BankAccountID, Rule: f.order.Rule,
+				Identity: domain.Identity{CreatedAt: tx.Book.Now}, LineID: line.ID, BankAccountID: line.BankAccountID,
+				Rule:      f.order.Rule,
 				Reference: f.order.Reference, NamedIDs: f.order.Named, Currency: line.Currency, Amount: line.Amount,
 			})
 		}

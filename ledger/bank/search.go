@@ -92,7 +92,8 @@ func (s *search) addRivals(tx *store.Tx, account banking.BankAccount) error {
 	others, err := tx.BankAccounts()
 	for _, other := range others {
 		if err == nil && other.ID != account.ID && other.Currency == account.Currency {
-			err = eachBankLine(tx, store.BankLineFilter{BankAccountID: other.ID, Matched: new(false)}, func(line banking.BankLine) { s.addLine(line, tx.Book) })
+			err = eachBankLine(tx, store.BankLineFilter{BankAccountID: other.ID, Matched: new(false)},
+				func(line banking.BankLine) { s.addLine(line, tx.Book) })
 		}
 	}
 	return err
@@ -135,7 +136,8 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 	}
 	for _, payment := range payments {
 		own := fees[payment.id]
-		s.addWithFees(payment.candidate, own, domain.Sum(own, func(fee int) domain.Amount { return s.candidates[fee].Amount }))
+		s.addWithFees(payment.candidate, own,
+			domain.Sum(own, func(fee int) domain.Amount { return s.candidates[fee].Amount }))
 	}
 	unsent, err := findUnsentPayments(tx, account.Currency, "")
 	if err != nil {
@@ -177,7 +179,8 @@ func findStoppedPayments(tx *store.Tx, since domain.Date) (stopped []StoppedPaym
 	if err != nil {
 		return nil, err
 	}
-	store.NamedRefundPayments.ByID.Want(tx, domain.IDsOf(steps, func(step domain.StepBack) domain.ID { return step.PaymentID })...)
+	store.NamedRefundPayments.ByID.Want(tx,
+		domain.IDsOf(steps, func(step domain.StepBack) domain.ID { return step.PaymentID })...)
 	for _, step := range steps {
 		payment, err := tx.RefundPayment(step.PaymentID)
 		if err != nil {
@@ -196,7 +199,8 @@ func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
 		return
 	}
 	both := s.candidates[payment]
-	both.Amount, both.Members, both.Doubt = both.Amount+total, append(slices.Clone(fees), payment), cmp.Or(both.Doubt, matching.WithFees)
+	both.Amount, both.Members, both.Doubt = both.Amount+total, append(slices.Clone(fees), payment),
+		cmp.Or(both.Doubt, matching.WithFees)
 	s.fees[len(s.candidates)] = total
 	s.candidates, s.named = append(s.candidates, both), append(s.named, s.named[payment])
 }
@@ -207,7 +211,8 @@ func (s *search) addUnsent(tx *store.Tx, account banking.BankAccount, unsent []t
 		var items []banking.OpenItem
 		var fees []domain.Amount
 		for _, payment := range chunk {
-			if item, makesOne := banking.UnsentItem(tx.Book, payment); makesOne && account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
+			if item, makesOne := banking.UnsentItem(tx.Book, payment); makesOne &&
+				account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
 				items, fees = append(items, item), append(fees, payment.NetFees())
 			}
 		}
@@ -226,7 +231,8 @@ func (s *search) addUnsent(tx *store.Tx, account banking.BankAccount, unsent []t
 func (s *search) addCandidate(item store.ItemDetail, members []int) {
 	candidate := matching.Candidate{
 		Money: item.Currency.Of(item.Amount), Date: item.Date, Cheque: item.IsCheque,
-		References: slices.Clone(item.References), Name: item.PartyName, Members: members, OnlyHere: !item.SentFrom.IsZero(),
+		References: slices.Clone(item.References), Name: item.PartyName, Members: members,
+		OnlyHere: !item.SentFrom.IsZero(),
 	}
 	switch {
 	case item.IsStopped:
@@ -294,7 +300,9 @@ func (s *search) findings(window matching.Window) []finding {
 		outcome, f := outcomes[i], &found[i]
 		switch f.lineID = s.lineIDs[i]; {
 		case outcome.Status == matching.Matched:
-			f.order = &banking.MatchOrder{Rule: banking.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]}}
+			f.order = &banking.MatchOrder{
+				Rule: banking.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]},
+			}
 			continue
 		case s.lines[i].Amount == 0 && s.lines[i].Doubt == "":
 			f.order = &banking.MatchOrder{Rule: banking.ByZeroAmount}
@@ -318,8 +326,11 @@ func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 			return slices.Contains(offered.Reasons, advice.Reason) || offered.ItemID == step.Named(-line.Amount)
 		}
 		if !slices.ContainsFunc(advice.Suggestions, isOffered) {
-			offer := banking.Suggestion{ItemID: step.Named(-line.Amount), Reasons: []string{string(matching.SameAmount), advice.Reason}}
-			advice.Suggestions = append(advice.Suggestions[:min(len(advice.Suggestions), matching.MaxSuggestions-1)], offer)
+			offer := banking.Suggestion{
+				ItemID: step.Named(-line.Amount), Reasons: []string{string(matching.SameAmount), advice.Reason},
+			}
+			advice.Suggestions = append(advice.Suggestions[:min(len(advice.Suggestions), matching.MaxSuggestions-1)],
+				offer)
 		}
 		return
 	}

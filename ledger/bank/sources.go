@@ -13,8 +13,11 @@ import (
 )
 
 // AddSource stores a bank account of the customer that the source names as its party.
-func (s *Service) AddSource(ctx context.Context, request *writer.Request, source trade.PaymentSource, number string) (trade.PaymentSource, error) {
-	if err := cmp.Or(nacha.CheckRoutingNumber("routing_number", source.RoutingNumber), nacha.CheckAccountNumber("account_number", number)); err != nil {
+func (s *Service) AddSource(
+	ctx context.Context, request *writer.Request, source trade.PaymentSource, number string,
+) (trade.PaymentSource, error) {
+	if err := cmp.Or(nacha.CheckRoutingNumber("routing_number", source.RoutingNumber),
+		nacha.CheckAccountNumber("account_number", number)); err != nil {
 		return trade.PaymentSource{}, err
 	}
 	vault, err := s.vaultFor(ctx, request, true)
@@ -29,7 +32,8 @@ func (s *Service) AddSource(ctx context.Context, request *writer.Request, source
 				return domain.ID{}, err
 			}
 			named := source
-			if named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName); named.Name == "" {
+			named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName)
+			if named.Name == "" {
 				return domain.ID{}, domain.Invalid("name", "is required, since the customer has none")
 			}
 			named.Owner = cmp.Or(source.Owner, customer.OwnerOf(named.Name))
@@ -68,7 +72,9 @@ func (s *Service) ChangeSource(
 
 // Source finds a payment source.
 func (s *Service) Source(ctx context.Context, business, id domain.ID) (trade.PaymentSource, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (trade.PaymentSource, error) { return findSource(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (trade.PaymentSource, error) {
+		return findSource(tx, id)
+	})
 }
 
 // SourceChanges lists the details that a payment source had before each notice of change, oldest first.

@@ -74,7 +74,11 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	read := parsed{lines: banking.TransactionsOf(own), draft: banking.BankImport{FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix()}}
+	read := parsed{
+		lines: banking.TransactionsOf(own), draft: banking.BankImport{
+			FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix(),
+		},
+	}
 	read.draft.Shape = file.Shape()
 	read.corrections = own.Corrections
 	if len(own.Corrections) > 0 {
@@ -92,7 +96,8 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	read.draft.WarnOfEarlyLines(read.lines, opened)
 	if file.Layout != nil {
 		layout, err := json.Marshal(file.Layout)
-		if read.draft.Layout = string(layout); err != nil {
+		read.draft.Layout = string(layout)
+		if err != nil {
 			return parsed{}, err
 		}
 	}
@@ -203,7 +208,10 @@ func (s *Service) Preview(ctx context.Context, business, account domain.ID, uplo
 			return Preview{}, err
 		}
 		preview := Preview{BankImport: file.draft}
-		preview.BankAccountID, preview.Currency, preview.CreatedAt, preview.Status = account, own.Currency, tx.Book.Now, banking.ImportPublished
+		preview.BankAccountID = account
+		preview.Currency = own.Currency
+		preview.CreatedAt = tx.Book.Now
+		preview.Status = banking.ImportPublished
 		overlap, err := file.overlap(tx, account)
 		if err != nil {
 			return Preview{}, err
@@ -218,7 +226,8 @@ func (s *Service) Preview(ctx context.Context, business, account domain.ID, uplo
 				continue
 			}
 			preview.Imported++
-			preview.MoneyIn, preview.MoneyOut = preview.MoneyIn+max(line.Amount, 0), preview.MoneyOut+max(-line.Amount, 0)
+			preview.MoneyIn, preview.MoneyOut = preview.MoneyIn+max(line.Amount, 0), preview.MoneyOut+
+				max(-line.Amount, 0)
 		}
 		return preview, nil
 	})

@@ -19,7 +19,9 @@ type AccountDetail struct {
 }
 
 // Open makes a credit account.
-func (s *Service) Open(ctx context.Context, request *writer.Request, account trade.CreditAccount) (AccountDetail, error) {
+func (s *Service) Open(
+	ctx context.Context, request *writer.Request, account trade.CreditAccount,
+) (AccountDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[AccountDetail]{
 		Kind: domain.KindCreditAccount, ExternalID: account.ExternalID,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -47,7 +49,9 @@ func creditAccountDetail(tx *store.Tx, account trade.CreditAccount) AccountDetai
 
 // Account finds a credit account.
 func (s *Service) Account(ctx context.Context, business domain.ID, token string) (AccountDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (AccountDetail, error) { return findAccountDetail(tx, token) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (AccountDetail, error) {
+		return findAccountDetail(tx, token)
+	})
 }
 
 // AccountFilter picks credit accounts. What is empty does not narrow them.
@@ -59,9 +63,12 @@ type AccountFilter struct {
 }
 
 // Accounts lists or searches credit accounts.
-func (s *Service) Accounts(ctx context.Context, business domain.ID, filter AccountFilter, page db.Page) (db.Paged[AccountDetail], error) {
+func (s *Service) Accounts(
+	ctx context.Context, business domain.ID, filter AccountFilter, page db.Page,
+) (db.Paged[AccountDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[AccountDetail], error) {
-		const inCredit = "id IN (SELECT party_id FROM party_totals WHERE business_id = ? AND account_id = ? AND balance < 0)"
+		const inCredit = "id IN (SELECT party_id FROM party_totals WHERE business_id = ? AND account_id = ? " +
+			"AND balance < 0)"
 		search := tx.Containing(filter.Search, "name", "external_id", "user_token", "business_token")
 		if id, err := domain.ParseID(filter.Search); err == nil {
 			search = db.When(true, "(id = ? OR ? IN (external_id, user_token, business_token))", id, filter.Search)
@@ -70,49 +77,60 @@ func (s *Service) Accounts(ctx context.Context, business domain.ID, filter Accou
 			db.Equal("user_token", filter.UserToken), db.Equal("business_token", filter.BusinessToken), search,
 			db.When(filter.InCredit, inCredit, tx.BusinessID, tx.Book.Chart.Named(domain.CreditReceivable).ID))
 		found, err := store.CreditAccounts.Page(query, page, page.Order("created_at")...)
-		return db.Complete(tx, found, err, func(tx *store.Tx, found []trade.CreditAccount) (details []AccountDetail, err error) {
-			store.PartyTotalsByParty.Want(tx, domain.KeysOf(found)...)
-			for _, account := range found {
-				if account.Balance, err = tx.PartyBalance(account.ID, domain.CreditReceivable, account.Currency); err != nil {
-					return nil, err
+		return db.Complete(tx, found, err,
+			func(tx *store.Tx, found []trade.CreditAccount) (details []AccountDetail, err error) {
+				store.PartyTotalsByParty.Want(tx, domain.KeysOf(found)...)
+				for _, account := range found {
+					account.Balance, err = tx.PartyBalance(account.ID, domain.CreditReceivable, account.Currency)
+					if err != nil {
+						return nil, err
+					}
+					details = append(details, creditAccountDetail(tx, account))
 				}
-				details = append(details, creditAccountDetail(tx, account))
-			}
-			return details, nil
-		})
+				return details, nil
+			})
 	})
 }
 
 // Statement lists the entries that moved an account's balance.
-func (s *Service) Statement(ctx context.Context, business domain.ID, account string, filter HolderEntryFilter, page db.Page) (db.Paged[HolderEntry], error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderEntry], error) {
-		const onAccount = "number IN (SELECT entry_number FROM lines WHERE business_id = ? AND party_id = ? AND account_id = ?)"
-		sources, err := sourcesNamed(tx, filter.DocumentToken)
-		if err != nil {
-			return db.Paged[HolderEntry]{}, err
-		}
-		query := tx.From(store.Entries).Where("movement IS NOT NULL").
-			Where(onAccount, tx.BusinessID, account.ID, tx.Book.Chart.Named(domain.CreditReceivable).ID).
-			Scopes(db.Among("movement", filter.Movements), db.When(len(filter.ExceptMovements) > 0, "movement NOT IN ?", filter.ExceptMovements),
-				filter.Created.On("created_at"), filter.Impact.On("entry_at"), db.When(filter.DocumentToken != "", "source_id IN ?", sources))
-		order := []string{"number"}
-		if page.Sort == db.ByDate {
-			order = []string{"entry_at", "number"}
-		}
-		found, err := store.Entries.Page(query, page, order...)
-		return db.Complete(tx, found, err, func(tx *store.Tx, found []domain.Entry) ([]HolderEntry, error) {
-			return holderEntries(tx, account, found)
+func (s *Service) Statement(
+	ctx context.Context, business domain.ID, account string, filter HolderEntryFilter, page db.Page,
+) (db.Paged[HolderEntry], error) {
+	return read(ctx, s, business, account,
+		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderEntry], error) {
+			const onAccount = "number IN (SELECT entry_number FROM lines WHERE business_id = ? AND party_id = ? " +
+				"AND account_id = ?)"
+			sources, err := sourcesNamed(tx, filter.DocumentToken)
+			if err != nil {
+				return db.Paged[HolderEntry]{}, err
+			}
+			query := tx.From(store.Entries).Where("movement IS NOT NULL").
+				Where(onAccount, tx.BusinessID, account.ID, tx.Book.Chart.Named(domain.CreditReceivable).ID).
+				Scopes(db.Among("movement", filter.Movements),
+					db.When(len(filter.ExceptMovements) > 0, "movement NOT IN ?", filter.ExceptMovements),
+					filter.Created.On("created_at"), filter.Impact.On("entry_at"),
+					db.When(filter.DocumentToken != "", "source_id IN ?", sources))
+			order := []string{"number"}
+			if page.Sort == db.ByDate {
+				order = []string{"entry_at", "number"}
+			}
+			found, err := store.Entries.Page(query, page, order...)
+			return db.Complete(tx, found, err, func(tx *store.Tx, found []domain.Entry) ([]HolderEntry, error) {
+				return holderEntries(tx, account, found)
+			})
 		})
-	})
 }
 
 // holderRefundsByID leaves out the ids that name no refund paid out of an account.
-func holderRefundsByID(tx *store.Tx, account trade.CreditAccount, ids []domain.ID) (map[domain.ID]*HolderRefund, error) {
+func holderRefundsByID(
+	tx *store.Tx, account trade.CreditAccount, ids []domain.ID,
+) (map[domain.ID]*HolderRefund, error) {
 	found, err := store.NamedRefunds.ByID.All(tx, ids...)
 	if err != nil {
 		return nil, err
 	}
-	return db.Keyed(HolderRefundDetails(tx, account, slices.DeleteFunc(found, func(r trade.Refund) bool { return !isPaidOut(r) })))
+	return db.Keyed(HolderRefundDetails(tx, account,
+		slices.DeleteFunc(found, func(r trade.Refund) bool { return !isPaidOut(r) })))
 }
 
 // Entry finds one entry of an account's statement.
@@ -121,7 +139,9 @@ func (s *Service) Entry(ctx context.Context, business domain.ID, account, token 
 }
 
 // PostCardActivity records a purchase, a merchant's refund or interest.
-func (s *Service) PostCardActivity(ctx context.Context, request *writer.Request, account string, activity trade.Activity) (HolderEntry, error) {
+func (s *Service) PostCardActivity(
+	ctx context.Context, request *writer.Request, account string, activity trade.Activity,
+) (HolderEntry, error) {
 	return write(ctx, s, request, account, change[HolderEntry]{
 		kind: domain.KindCardActivity, externalID: activity.ExternalID, decide: posting(activity),
 		show: func(tx *store.Tx, account trade.CreditAccount, id domain.ID) (HolderEntry, error) {

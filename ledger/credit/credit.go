@@ -31,13 +31,17 @@ type change[T any] struct {
 }
 
 // showing is the show of a change whose answer is the document that it made.
-func showing[T any](load func(*store.Tx, trade.CreditAccount, string) (T, error)) func(*store.Tx, trade.CreditAccount, domain.ID) (T, error) {
+func showing[T any](
+	load func(*store.Tx, trade.CreditAccount, string) (T, error),
+) func(*store.Tx, trade.CreditAccount, domain.ID) (T, error) {
 	return func(tx *store.Tx, account trade.CreditAccount, id domain.ID) (T, error) {
 		return load(tx, account, id.String())
 	}
 }
 
-func write[T any](ctx context.Context, s *Service, request *writer.Request, accountToken string, c change[T]) (T, error) {
+func write[T any](
+	ctx context.Context, s *Service, request *writer.Request, accountToken string, c change[T],
+) (T, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[T]{
 		Kind: c.kind, ExternalID: c.externalID,
 		Want: func(tx *store.Tx) {
@@ -72,7 +76,10 @@ func wantPaymentSource(tx *store.Tx, token string) {
 	}
 }
 
-func read[T any](ctx context.Context, s *Service, business domain.ID, accountToken string, load func(*store.Tx, trade.CreditAccount) (T, error)) (T, error) {
+func read[T any](
+	ctx context.Context, s *Service, business domain.ID, accountToken string,
+	load func(*store.Tx, trade.CreditAccount) (T, error),
+) (T, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none T, _ error) {
 		account, err := tx.CreditAccount(accountToken)
 		if err != nil {
@@ -86,5 +93,7 @@ func read[T any](ctx context.Context, s *Service, business domain.ID, accountTok
 func find[T any](ctx context.Context, s *Service, business domain.ID, accountToken, token string,
 	load func(*store.Tx, trade.CreditAccount, string) (T, error),
 ) (T, error) {
-	return read(ctx, s, business, accountToken, func(tx *store.Tx, account trade.CreditAccount) (T, error) { return load(tx, account, token) })
+	return read(ctx, s, business, accountToken, func(tx *store.Tx, account trade.CreditAccount) (T, error) {
+		return load(tx, account, token)
+	})
 }

@@ -57,7 +57,8 @@ func sourcesNamed(tx *store.Tx, token string) ([]domain.ID, error) {
 	refunded, refundedErr := store.NamedRefunds.All(tx, refs...)
 	paid, paidErr := store.NamedHolderPayments.All(tx, refs...)
 	paidBack := domain.IDsOf(paid, func(p trade.HolderPayment) domain.ID { return p.RefundID })
-	return slices.Concat([]domain.ID{id}, domain.KeysOf(activity), domain.KeysOf(adjusted), domain.KeysOf(refunded), domain.KeysOf(paid), paidBack),
+	return slices.Concat([]domain.ID{id}, domain.KeysOf(activity), domain.KeysOf(adjusted), domain.KeysOf(refunded),
+			domain.KeysOf(paid), paidBack),
 		cmp.Or(activityErr, adjustedErr, refundedErr, paidErr)
 }
 
@@ -86,7 +87,9 @@ func holderEntries(tx *store.Tx, account trade.CreditAccount, found []domain.Ent
 
 	receivable, details := tx.Book.Chart.Named(domain.CreditReceivable).ID, make([]HolderEntry, len(found))
 	for i, source := range sources {
-		details[i] = HolderEntry{found[i], account, 0, activity[source], paid[source], adjusted[source], refunded[source]}
+		details[i] = HolderEntry{
+			found[i], account, 0, activity[source], paid[source], adjusted[source], refunded[source],
+		}
 		for _, line := range found[i].Lines {
 			if line.AccountID == receivable && line.PartyID == account.ID {
 				details[i].Amount += line.Amount
@@ -97,7 +100,8 @@ func holderEntries(tx *store.Tx, account trade.CreditAccount, found []domain.Ent
 }
 
 // detailsByID completes those of an account's documents that the ids name.
-func detailsByID[T any, D domain.Document](tx *store.Tx, documents db.Named[T], account trade.CreditAccount, ids []domain.ID,
+func detailsByID[T any, D domain.Document](
+	tx *store.Tx, documents db.Named[T], account trade.CreditAccount, ids []domain.ID,
 	complete func(*store.Tx, trade.CreditAccount, []T) ([]D, error),
 ) (map[domain.ID]*D, error) {
 	found, err := documents.ByID.All(tx, ids...)

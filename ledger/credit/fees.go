@@ -17,7 +17,9 @@ type ActivityDetail struct {
 }
 
 // ChargeFee puts a fee on an account.
-func (s *Service) ChargeFee(ctx context.Context, request *writer.Request, account string, fee trade.Activity) (ActivityDetail, error) {
+func (s *Service) ChargeFee(
+	ctx context.Context, request *writer.Request, account string, fee trade.Activity,
+) (ActivityDetail, error) {
 	return write(ctx, s, request, account, change[ActivityDetail]{
 		kind: domain.KindFee, externalID: fee.ExternalID, decide: posting(fee), show: showing(findFee),
 	})
@@ -37,18 +39,24 @@ func (s *Service) Fee(ctx context.Context, business domain.ID, account, token st
 }
 
 // Fees lists an account's fees.
-func (s *Service) Fees(ctx context.Context, business domain.ID, account string, page db.Page) (db.Paged[ActivityDetail], error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (db.Paged[ActivityDetail], error) {
-		query := tx.From(store.Activities).
-			Where("credit_account_id = ? AND movement IN ?", account.ID, []domain.Movement{domain.MoveFee, domain.MoveReturnedPaymentFee})
-		found, err := store.Activities.Page(query, page, page.Order("impact_at")...)
-		return db.Complete(tx, found, err, func(tx *store.Tx, found []trade.Activity) ([]ActivityDetail, error) {
-			return activityDetails(tx, account, found)
+func (s *Service) Fees(
+	ctx context.Context, business domain.ID, account string, page db.Page,
+) (db.Paged[ActivityDetail], error) {
+	return read(ctx, s, business, account,
+		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[ActivityDetail], error) {
+			query := tx.From(store.Activities).
+				Where("credit_account_id = ? AND movement IN ?",
+					account.ID, []domain.Movement{domain.MoveFee, domain.MoveReturnedPaymentFee})
+			found, err := store.Activities.Page(query, page, page.Order("impact_at")...)
+			return db.Complete(tx, found, err, func(tx *store.Tx, found []trade.Activity) ([]ActivityDetail, error) {
+				return activityDetails(tx, account, found)
+			})
 		})
-	})
 }
 
-func activityDetails(_ *store.Tx, account trade.CreditAccount, found []trade.Activity) (details []ActivityDetail, _ error) {
+func activityDetails(
+	_ *store.Tx, account trade.CreditAccount, found []trade.Activity,
+) (details []ActivityDetail, _ error) {
 	for _, activity := range found {
 		details = append(details, ActivityDetail{activity, account.Token()})
 	}
@@ -64,7 +72,9 @@ type AdjustmentDetail struct {
 
 // Adjust changes an account's balance. entry is the token of the journal entry
 // that it adjusts, if any. A negative adjustment of a fee's entry refunds that much of the fee.
-func (s *Service) Adjust(ctx context.Context, request *writer.Request, account, entry string, adjustment trade.Adjustment) (AdjustmentDetail, error) {
+func (s *Service) Adjust(
+	ctx context.Context, request *writer.Request, account, entry string, adjustment trade.Adjustment,
+) (AdjustmentDetail, error) {
 	return write(ctx, s, request, account, change[AdjustmentDetail]{
 		kind: domain.KindAdjustment, externalID: adjustment.ExternalID, show: showing(findAdjustment),
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
@@ -80,19 +90,26 @@ func (s *Service) Adjust(ctx context.Context, request *writer.Request, account, 
 
 // findAdjustment finds one of an account's adjustments by its token.
 func findAdjustment(tx *store.Tx, account trade.CreditAccount, token string) (AdjustmentDetail, error) {
-	adjustment, err := store.NamedAdjustments.ByTokenWhere(tx, token, func(a trade.Adjustment) bool { return a.CreditAccountID == account.ID })
+	adjustment, err := store.NamedAdjustments.ByTokenWhere(tx, token, func(a trade.Adjustment) bool {
+		return a.CreditAccountID == account.ID
+	})
 	if err != nil {
 		return AdjustmentDetail{}, err
 	}
 	return db.Only(adjustmentDetails(tx, account, []trade.Adjustment{adjustment}))
 }
 
-func adjustmentDetails(tx *store.Tx, account trade.CreditAccount, found []trade.Adjustment) (details []AdjustmentDetail, _ error) {
-	if err := store.NamedActivities.ByID.Need(tx, domain.IDsOf(found, func(a trade.Adjustment) domain.ID { return a.ActivityID })...); err != nil {
+func adjustmentDetails(
+	tx *store.Tx, account trade.CreditAccount, found []trade.Adjustment,
+) (details []AdjustmentDetail, _ error) {
+	if err := store.NamedActivities.ByID.Need(tx,
+		domain.IDsOf(found, func(a trade.Adjustment) domain.ID { return a.ActivityID })...); err != nil {
 		return nil, err
 	}
 	for _, adjustment := range found {
-		details = append(details, AdjustmentDetail{adjustment, account.Token(), store.NamedActivities.LoadedOrZero(tx, adjustment.ActivityID)})
+		details = append(details, AdjustmentDetail{
+			adjustment, account.Token(), store.NamedActivities.LoadedOrZero(tx, adjustment.ActivityID),
+		})
 	}
 	return details, nil
 }
@@ -117,13 +134,18 @@ func (s *Service) Adjustment(ctx context.Context, business domain.ID, account, t
 }
 
 // Adjustments lists an account's adjustments, its fee refunds among them.
-func (s *Service) Adjustments(ctx context.Context, business domain.ID, account string, page db.Page) (db.Paged[AdjustmentDetail], error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (db.Paged[AdjustmentDetail], error) {
-		found, err := store.Adjustments.Page(tx.From(store.Adjustments).Where("credit_account_id = ?", account.ID), page, "id")
-		return db.Complete(tx, found, err, func(tx *store.Tx, found []trade.Adjustment) ([]AdjustmentDetail, error) {
-			return adjustmentDetails(tx, account, found)
+func (s *Service) Adjustments(
+	ctx context.Context, business domain.ID, account string, page db.Page,
+) (db.Paged[AdjustmentDetail], error) {
+	return read(ctx, s, business, account,
+		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[AdjustmentDetail], error) {
+			found, err := store.Adjustments.Page(tx.From(store.Adjustments).Where("credit_account_id = ?", account.ID),
+				page, "id")
+			return db.Complete(tx, found, err,
+				func(tx *store.Tx, found []trade.Adjustment) ([]AdjustmentDetail, error) {
+					return adjustmentDetails(tx, account, found)
+				})
 		})
-	})
 }
 
 // FeeRefund is the adjustment that gave back the rest of a fee, with the account that it credited.
@@ -134,7 +156,9 @@ type FeeRefund struct {
 
 // RefundFee gives back all that is left of a fee, named by its own token or its
 // journal entry's. That can happen once, so the fee itself is the idempotency key.
-func (s *Service) RefundFee(ctx context.Context, request *writer.Request, token string, adjustment trade.Adjustment) (FeeRefund, error) {
+func (s *Service) RefundFee(
+	ctx context.Context, request *writer.Request, token string, adjustment trade.Adjustment,
+) (FeeRefund, error) {
 	const field = "original_fee_transaction_token"
 	load := func(tx *store.Tx) (fee trade.Activity, account trade.CreditAccount, err error) {
 		if fee, err = findAnyFee(tx, token); err == nil {
@@ -147,16 +171,19 @@ func (s *Service) RefundFee(ctx context.Context, request *writer.Request, token 
 		Kind: domain.KindFeeRefund,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			fee, account, err := load(tx)
-			if posted = false; err != nil {
+			posted = false
+			if err != nil {
 				return domain.ID{}, err
 			}
-			id, err := writer.Once(tx, domain.KindFeeRefund, fee.ID.String(), request.Fingerprint, func() (domain.ID, error) {
-				posted = true
-				refund, err := trade.RefundFee(tx.Book, account, fee, adjustment)
-				return refund.ID, err
-			})
+			id, err := writer.Once(tx, domain.KindFeeRefund, fee.ID.String(), request.Fingerprint,
+				func() (domain.ID, error) {
+					posted = true
+					refund, err := trade.RefundFee(tx.Book, account, fee, adjustment)
+					return refund.ID, err
+				})
 			if !posted && domain.Refused(err, domain.CodeKeyReused) {
-				err = domain.Refuse(domain.CodeKeyReused, "the fee was already refunded by a different request").On(field)
+				err = domain.Refuse(domain.CodeKeyReused, "the fee was already refunded by a different request").
+					On(field)
 			}
 			return id, err
 		},
@@ -177,11 +204,15 @@ func (s *Service) RefundFee(ctx context.Context, request *writer.Request, token 
 
 // findAnyFee finds a fee on any account, by its own token or its journal entry's.
 func findAnyFee(tx *store.Tx, token string) (trade.Activity, error) {
-	fee, err := store.NamedActivities.ByTokenWhere(tx, token, func(a trade.Activity) bool { return a.Kind() == domain.KindFee })
+	fee, err := store.NamedActivities.ByTokenWhere(tx, token, func(a trade.Activity) bool {
+		return a.Kind() == domain.KindFee
+	})
 	if !domain.Refused(err, domain.CodeNotFound) {
 		return fee, err
 	}
-	entry, err := store.NamedEntries.ByTokenWhere(tx, token, func(e domain.Entry) bool { return e.SourceKind == domain.KindFee })
+	entry, err := store.NamedEntries.ByTokenWhere(tx, token, func(e domain.Entry) bool {
+		return e.SourceKind == domain.KindFee
+	})
 	if domain.Refused(err, domain.CodeNotFound) {
 		err = domain.NotFound("fee", token)
 	}

@@ -21,9 +21,12 @@ type HolderPaymentDetail struct {
 }
 
 // ReceivePayment records a holder's payment. source is the token of its payment source, if any.
-func (s *Service) ReceivePayment(ctx context.Context, request *writer.Request, account, source string, order trade.HolderPaymentOrder) (HolderPaymentDetail, error) {
+func (s *Service) ReceivePayment(
+	ctx context.Context, request *writer.Request, account, source string, order trade.HolderPaymentOrder,
+) (HolderPaymentDetail, error) {
 	return write(ctx, s, request, account, change[HolderPaymentDetail]{
-		kind: domain.KindHolderPayment, externalID: order.ExternalID, source: source, show: showing(findHolderPaymentDetail),
+		kind: domain.KindHolderPayment, externalID: order.ExternalID, source: source,
+		show: showing(findHolderPaymentDetail),
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
 			ref, records, err := namedSource(tx, source)
 			if err != nil {
@@ -46,11 +49,14 @@ func findHolderPaymentDetail(tx *store.Tx, account trade.CreditAccount, token st
 }
 
 // holderPaymentDetails completes an account's payments for showing.
-func holderPaymentDetails(tx *store.Tx, account trade.CreditAccount, found []trade.HolderPayment) ([]HolderPaymentDetail, error) {
+func holderPaymentDetails(
+	tx *store.Tx, account trade.CreditAccount, found []trade.HolderPayment,
+) ([]HolderPaymentDetail, error) {
 	sources := domain.IDsOf(found, func(p trade.HolderPayment) domain.ID { return p.SourceID })
 	store.NamedPaymentSources.ByID.Want(tx, sources...)
 	store.TransitionsByPayment.Want(tx, domain.KeysOf(found)...)
-	refunded, err := holderRefundsByID(tx, account, domain.IDsOf(found, func(p trade.HolderPayment) domain.ID { return p.RefundID }))
+	refunded, err := holderRefundsByID(tx, account,
+		domain.IDsOf(found, func(p trade.HolderPayment) domain.ID { return p.RefundID }))
 	if err != nil {
 		return nil, err
 	}
@@ -85,7 +91,9 @@ type MovedPayment struct {
 }
 
 // MovePayment gives a holder's payment its next status.
-func (s *Service) MovePayment(ctx context.Context, request *writer.Request, account, token string, move trade.HolderPaymentMove) (MovedPayment, error) {
+func (s *Service) MovePayment(
+	ctx context.Context, request *writer.Request, account, token string, move trade.HolderPaymentMove,
+) (MovedPayment, error) {
 	return write(ctx, s, request, account, change[MovedPayment]{
 		kind: domain.KindTransition, externalID: move.ExternalID,
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
@@ -114,11 +122,15 @@ func (s *Service) MovePayment(ctx context.Context, request *writer.Request, acco
 
 // findHolderPayment finds one of an account's payments by its token.
 func findHolderPayment(tx *store.Tx, account trade.CreditAccount, token string) (trade.HolderPayment, error) {
-	return store.NamedHolderPayments.ByTokenWhere(tx, token, func(p trade.HolderPayment) bool { return p.CreditAccountID == account.ID })
+	return store.NamedHolderPayments.ByTokenWhere(tx, token, func(p trade.HolderPayment) bool {
+		return p.CreditAccountID == account.ID
+	})
 }
 
 // ReleasePayment ends a payment's hold days early.
-func (s *Service) ReleasePayment(ctx context.Context, request *writer.Request, account, token string) (HolderPaymentDetail, error) {
+func (s *Service) ReleasePayment(
+	ctx context.Context, request *writer.Request, account, token string,
+) (HolderPaymentDetail, error) {
 	return write(ctx, s, request, account, change[HolderPaymentDetail]{
 		kind: domain.KindHolderPayment, show: showing(findHolderPaymentDetail),
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
@@ -143,13 +155,17 @@ type HolderFilter struct {
 }
 
 // Payments lists an account's payments.
-func (s *Service) Payments(ctx context.Context, business domain.ID, account string, filter HolderFilter, page db.Page) (db.Paged[HolderPaymentDetail], error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderPaymentDetail], error) {
-		query := tx.From(store.HolderPayments).Where("credit_account_id = ?", account.ID).
-			Scopes(db.Among("status", filter.Statuses), filter.Created.On("created_at"))
-		found, err := store.HolderPayments.Page(query, page, page.Order("created_at")...)
-		return db.Complete(tx, found, err, func(tx *store.Tx, found []trade.HolderPayment) ([]HolderPaymentDetail, error) {
-			return holderPaymentDetails(tx, account, found)
+func (s *Service) Payments(
+	ctx context.Context, business domain.ID, account string, filter HolderFilter, page db.Page,
+) (db.Paged[HolderPaymentDetail], error) {
+	return read(ctx, s, business, account,
+		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderPaymentDetail], error) {
+			query := tx.From(store.HolderPayments).Where("credit_account_id = ?", account.ID).
+				Scopes(db.Among("status", filter.Statuses), filter.Created.On("created_at"))
+			found, err := store.HolderPayments.Page(query, page, page.Order("created_at")...)
+			return db.Complete(tx, found, err,
+				func(tx *store.Tx, found []trade.HolderPayment) ([]HolderPaymentDetail, error) {
+					return holderPaymentDetails(tx, account, found)
+				})
 		})
-	})
 }

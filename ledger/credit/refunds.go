@@ -21,7 +21,9 @@ type HolderRefund struct {
 
 // RefundBalance pays out an account's negative balance. source is the token of
 // the payment source that receives it, if any.
-func (s *Service) RefundBalance(ctx context.Context, request *writer.Request, account, source string, order trade.BalanceRefundOrder) (HolderRefund, error) {
+func (s *Service) RefundBalance(
+	ctx context.Context, request *writer.Request, account, source string, order trade.BalanceRefundOrder,
+) (HolderRefund, error) {
 	return write(ctx, s, request, account, change[HolderRefund]{
 		kind: domain.KindRefund, externalID: order.ExternalID, source: source, show: showing(findHolderRefund),
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
@@ -44,7 +46,9 @@ func isPaidOut(refund trade.Refund) bool {
 
 // findHolderRefund finds one of an account's refunds by its token. A fee's is not found.
 func findHolderRefund(tx *store.Tx, account trade.CreditAccount, token string) (HolderRefund, error) {
-	refund, err := store.NamedRefunds.ByTokenWhere(tx, token, func(r trade.Refund) bool { return r.PartyID == account.ID && isPaidOut(r) })
+	refund, err := store.NamedRefunds.ByTokenWhere(tx, token, func(r trade.Refund) bool {
+		return r.PartyID == account.ID && isPaidOut(r)
+	})
 	if err != nil {
 		return HolderRefund{}, err
 	}
@@ -57,18 +61,23 @@ func HolderRefundDetails(tx *store.Tx, account trade.CreditAccount, found []trad
 	if err != nil {
 		return nil, err
 	}
-	if err := store.NamedPaymentSources.ByID.Need(tx, domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.Payments[0].SourceID })...); err != nil {
+	if err := store.NamedPaymentSources.ByID.Need(tx,
+		domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.Payments[0].SourceID })...); err != nil {
 		return nil, err
 	}
 	details := make([]HolderRefund, len(found))
 	for i, refund := range found {
-		details[i] = HolderRefund{refund, refund.Payments[0], account.Token(), sourceToken(tx, refund.Payments[0].SourceID)}
+		details[i] = HolderRefund{
+			refund, refund.Payments[0], account.Token(), sourceToken(tx, refund.Payments[0].SourceID),
+		}
 	}
 	return details, nil
 }
 
 // MoveRefund gives a refund's payment its next status.
-func (s *Service) MoveRefund(ctx context.Context, request *writer.Request, account, token string, transition trade.Transition) (HolderRefund, error) {
+func (s *Service) MoveRefund(
+	ctx context.Context, request *writer.Request, account, token string, transition trade.Transition,
+) (HolderRefund, error) {
 	return write(ctx, s, request, account, change[HolderRefund]{
 		kind: domain.KindTransition, externalID: transition.ExternalID,
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
@@ -91,20 +100,24 @@ func (s *Service) Refund(ctx context.Context, business domain.ID, account, token
 }
 
 // Refunds lists the refunds that are paid out of an account. Fee refunds are among its adjustments.
-func (s *Service) Refunds(ctx context.Context, business domain.ID, account string, filter HolderFilter, page db.Page) (db.Paged[HolderRefund], error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderRefund], error) {
-		found, err := tx.Refunds(store.RefundFilter{
-			CreditAccountID: account.ID, Origins: []trade.Origin{trade.FromMarqeta}, Kinds: PaidOutKinds,
-			PaymentStatuses: filter.Statuses, Completed: db.Span{Times: filter.Created},
-		}, page)
-		return db.Complete(tx, found, err, func(tx *store.Tx, details []store.RefundDetail) ([]HolderRefund, error) {
-			plain := make([]trade.Refund, len(details))
-			for i, detail := range details {
-				plain[i] = detail.Refund
-			}
-			return HolderRefundDetails(tx, account, plain)
+func (s *Service) Refunds(
+	ctx context.Context, business domain.ID, account string, filter HolderFilter, page db.Page,
+) (db.Paged[HolderRefund], error) {
+	return read(ctx, s, business, account,
+		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderRefund], error) {
+			found, err := tx.Refunds(store.RefundFilter{
+				CreditAccountID: account.ID, Origins: []trade.Origin{trade.FromMarqeta}, Kinds: PaidOutKinds,
+				PaymentStatuses: filter.Statuses, Completed: db.Span{Times: filter.Created},
+			}, page)
+			return db.Complete(tx, found, err,
+				func(tx *store.Tx, details []store.RefundDetail) ([]HolderRefund, error) {
+					plain := make([]trade.Refund, len(details))
+					for i, detail := range details {
+						plain[i] = detail.Refund
+					}
+					return HolderRefundDetails(tx, account, plain)
+				})
 		})
-	})
 }
 
 // PaidOutKinds is the kinds of refund whose money leaves a credit account.
@@ -118,10 +131,11 @@ type RefundHistory struct {
 
 // RefundHistory finds a refund with its transitions.
 func (s *Service) RefundHistory(ctx context.Context, business domain.ID, account, token string) (RefundHistory, error) {
-	return read(ctx, s, business, account, func(tx *store.Tx, account trade.CreditAccount) (history RefundHistory, err error) {
-		if history.Refund, err = findHolderRefund(tx, account, token); err == nil {
-			history.Transitions, err = tx.Transitions(history.Refund.Payment.ID)
-		}
-		return history, err
-	})
+	return read(ctx, s, business, account,
+		func(tx *store.Tx, account trade.CreditAccount) (history RefundHistory, err error) {
+			if history.Refund, err = findHolderRefund(tx, account, token); err == nil {
+				history.Transitions, err = tx.Transitions(history.Refund.Payment.ID)
+			}
+			return history, err
+		})
 }

@@ -10,7 +10,9 @@ import (
 )
 
 // Search lists credit accounts with their balances, newest first.
-func (s *Service) Search(ctx context.Context, business domain.ID, text string, page db.Page) (db.Searched[trade.CreditAccount], error) {
+func (s *Service) Search(
+	ctx context.Context, business domain.ID, text string, page db.Page,
+) (db.Searched[trade.CreditAccount], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Searched[trade.CreditAccount], err error) {
 		var named []domain.ID
 		if text != "" {
@@ -20,7 +22,8 @@ func (s *Service) Search(ctx context.Context, business domain.ID, text string, p
 		}
 		rest := store.Sieve{}
 		rest.Add(text != "" && len(named) == 0, tx.Containing(text, "name", "external_id", "user_token"))
-		return db.Search(tx, store.CreditAccounts, tx.From(store.CreditAccounts).Scopes(db.Among("id", named)), rest, page, []string{"id"},
+		return db.Search(tx, store.CreditAccounts, tx.From(store.CreditAccounts).Scopes(db.Among("id", named)), rest,
+			page, []string{"id"},
 			func(tx *store.Tx, found []trade.CreditAccount) (_ []trade.CreditAccount, err error) {
 				store.PartyTotalsByParty.Want(tx, domain.KeysOf(found)...)
 				for i := 0; err == nil && i < len(found); i++ {

@@ -48,7 +48,9 @@ func findHolderSource(tx *store.Tx, token string) (store.HolderSource, error) {
 }
 
 // SetSourceStatus activates or retires a holder's payment source.
-func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, token string, status trade.SourceStatus) (store.HolderSource, error) {
+func (s *Service) SetSourceStatus(
+	ctx context.Context, request *writer.Request, token string, status trade.SourceStatus,
+) (store.HolderSource, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.HolderSource]{
 		Kind: domain.KindPaymentSource,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -64,7 +66,9 @@ func (s *Service) SetSourceStatus(ctx context.Context, request *writer.Request, 
 
 // Source finds a holder's payment source.
 func (s *Service) Source(ctx context.Context, business domain.ID, token string) (store.HolderSource, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.HolderSource, error) { return findHolderSource(tx, token) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.HolderSource, error) {
+		return findHolderSource(tx, token)
+	})
 }
 
 // HolderSourceFilter picks holders' payment sources. What is empty does not narrow them.
@@ -76,13 +80,16 @@ type HolderSourceFilter struct {
 }
 
 // Sources lists the payment sources of credit accounts.
-func (s *Service) Sources(ctx context.Context, business domain.ID, filter HolderSourceFilter, page db.Page) (db.Paged[store.HolderSource], error) {
+func (s *Service) Sources(
+	ctx context.Context, business domain.ID, filter HolderSourceFilter, page db.Page,
+) (db.Paged[store.HolderSource], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.HolderSource], error) {
 		id, _ := domain.ParseID(filter.AccountToken)
 		holders := tx.From(store.CreditAccounts).Select("id").Scopes(
 			db.When(filter.AccountToken != "", "(id = ? OR external_id = ?)", id, filter.AccountToken),
 			db.Equal("user_token", filter.UserToken), db.Equal("business_token", filter.BusinessToken))
-		query := tx.From(store.PaymentSources).Where("party_id IN (?)", holders).Scopes(db.Among("status", filter.Statuses))
+		query := tx.From(store.PaymentSources).Where("party_id IN (?)", holders).
+			Scopes(db.Among("status", filter.Statuses))
 		found, err := store.PaymentSources.Page(query, page, page.Order("created_at")...)
 		return db.Complete(tx, found, err, (*store.Tx).HolderSources)
 	})
@@ -94,5 +101,6 @@ func namedSource(tx *store.Tx, token string) (domain.Ref, *trade.Records, error)
 		return domain.Ref{}, &trade.Records{}, nil
 	}
 	source, err := tx.PaymentSource(token)
-	return domain.Ref{ID: source.ID}, &trade.Records{PaymentSources: []*trade.PaymentSource{&source}}, domain.Within("payment_source_id", err)
+	return domain.Ref{ID: source.ID}, &trade.Records{PaymentSources: []*trade.PaymentSource{&source}},
+		domain.Within("payment_source_id", err)
 }

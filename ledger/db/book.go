@@ -75,7 +75,10 @@ func (tx *Tx) startFrom(stored BookRow) error {
 
 func (tx *Tx) openBook(stored BookRow, cache *bookCache) {
 	tx.stored, tx.newAfter = stored, stored.LastID
-	tx.Book = &domain.Book{Business: cache.business, Zone: cache.zone, Chart: cache.chart, Head: stored.Head, Now: domain.Instant(tx.db.Now())}
+	tx.Book = &domain.Book{
+		Business: cache.business, Zone: cache.zone, Chart: cache.chart, Head: stored.Head,
+		Now: domain.Instant(tx.db.Now()),
+	}
 }
 
 func (db *DB) cachedBook(business domain.ID, chartVersion domain.ID) *bookCache {

@@ -33,12 +33,14 @@ func TestCitusTakesOverBooksInUse(t *testing.T) {
 			booktest.Decide(book, trade.IssueRefund, booktest.Goodwill("customer", 100, trade.MethodCard))
 			_, err := verify.Book(ctx, db, book.ID, verify.Options{})
 			require.NoError(t, err)
-			require.Equal(t, entries, booktest.Read(book, func(tx *store.Tx) (int64, error) { return tx.Book.Head.EntryNumber, nil }))
+			require.Equal(t, entries,
+				booktest.Read(book, func(tx *store.Tx) (int64, error) { return tx.Book.Head.EntryNumber, nil }))
 		}
 	}
 	direct := dbtest.SQL(t, database)
 	guards := func() []string {
-		return dbtest.Texts(t, direct, `SELECT conname || ' ' || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = current_schema()::regnamespace
+		return dbtest.Texts(t, direct,
+			`SELECT conname || ' ' || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = current_schema()::regnamespace
 			UNION ALL SELECT pg_get_triggerdef(pg_trigger.oid) FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid
 			WHERE relnamespace = current_schema()::regnamespace AND NOT tgisinternal ORDER BY 1`)
 	}
@@ -59,12 +61,14 @@ func TestCitusTakesOverBooksInUse(t *testing.T) {
 	refundAndVerify(4)
 
 	// As a later migration would.
-	require.NoError(t, commit(direct, `CREATE TABLE later (business_id uuid, refund_id uuid, PRIMARY KEY (business_id, refund_id),
+	require.NoError(t,
+		commit(direct, `CREATE TABLE later (business_id uuid, refund_id uuid, PRIMARY KEY (business_id, refund_id),
 		FOREIGN KEY (business_id, refund_id) REFERENCES refunds (business_id, id))`))
 	require.NoError(t, db.Migrate(ctx))
 	require.ElementsMatch(t, undistributed, dbtest.Texts(t, direct, listUndistributed))
 	require.NoError(t, commit(direct, "INSERT INTO later SELECT business_id, id FROM refunds"))
-	require.ErrorContains(t, commit(direct, "INSERT INTO later SELECT business_id, business_id FROM books"), "foreign key")
+	require.ErrorContains(t, commit(direct, "INSERT INTO later SELECT business_id, business_id FROM books"),
+		"foreign key")
 }
 
 func TestCitusEndsOnlyTheSilentHolderOfABook(t *testing.T) {

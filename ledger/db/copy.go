@@ -24,7 +24,8 @@ type catalogTable struct {
 // Tables come in the order of their creation, which suits the foreign keys
 // that are not deferred, but for entries: their guard wants their lines first.
 const listCatalog = `
-	SELECT relname::text, array_agg(attname::text ORDER BY attnum), array_agg(format_type(atttypid, NULL) ORDER BY attnum)
+	SELECT relname::text, array_agg(attname::text ORDER BY attnum), array_agg(format_type(atttypid, NULL)
+		ORDER BY attnum)
 	FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
 	WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
 		AND relkind = 'r' AND relname = ANY($1) AND attnum > 0 AND NOT attisdropped
@@ -50,7 +51,9 @@ func Copy(ctx context.Context, from, to *DB, copied func(table string, rows int6
 	}
 	defer conn.Close()
 	return conn.Raw(func(conn any) error {
-		return pgx.BeginFunc(ctx, conn.(*stdlib.Conn).Conn(), func(tx pgx.Tx) error { return copyTables(ctx, snapshot, tx, copied) })
+		return pgx.BeginFunc(ctx, conn.(*stdlib.Conn).Conn(), func(tx pgx.Tx) error {
+			return copyTables(ctx, snapshot, tx, copied)
+		})
 	})
 }
 
@@ -83,7 +86,8 @@ func readCatalog(ctx context.Context, from *sql.Tx, to pgx.Tx) ([]catalogTable, 
 	err := rowFunc(func(values []any) error {
 		names = append(names, values[0].(string))
 		return nil
-	}).read(from.QueryContext(ctx, "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name <> ?", versionTable))
+	}).read(from.QueryContext(ctx,
+		"SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name <> ?", versionTable))
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +114,8 @@ func (t catalogTable) lockEmpty(ctx context.Context, to pgx.Tx) error {
 	var used bool
 	err := to.QueryRow(ctx, "SELECT EXISTS (SELECT FROM "+t.quoted()+")").Scan(&used)
 	if used {
-		return fmt.Errorf("the target is not empty: its table %s has rows; copy into a database that no server has started on", t.Name)
+		return fmt.Errorf("the target is not empty: its table %s has rows; "+
+			"copy into a database that no server has started on", t.Name)
 	}
 	return err
 }

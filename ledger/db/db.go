@@ -105,7 +105,9 @@ func open(ctx context.Context, location string, role role) (_ *DB, err error) {
 
 func openGORM(dialector gorm.Dialector) (*gorm.DB, error) {
 	// GORM's own logger prints bound values, which hold users' data.
-	return gorm.Open(dialector, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true, DisableAutomaticPing: true})
+	return gorm.Open(dialector, &gorm.Config{
+		Logger: logger.Discard, SkipDefaultTransaction: true, DisableAutomaticPing: true,
+	})
 }
 
 // Reads starts a query outside any transaction.

@@ -50,7 +50,9 @@ func NewIndex[K comparable, T any](table *Table[T], column string, key func(*T) 
 // Where keeps an index from loading the rows that fail a condition. Its key must be empty for those.
 func (x *Index[K, T]) Where(condition string) *Index[K, T] {
 	name := x.table.name
-	x.from = &Layout{name: "(SELECT * FROM " + name + " WHERE " + condition + ") AS " + name, ColumnList: x.table.ColumnList}
+	x.from = &Layout{
+		name: "(SELECT * FROM " + name + " WHERE " + condition + ") AS " + name, ColumnList: x.table.ColumnList,
+	}
 	return x
 }
 
@@ -133,7 +135,9 @@ func (x *Index[K, T]) load(tx *Tx) Statement {
 	for _, key := range keys {
 		cache.groups[key].loaded = true
 	}
-	return tx.db.engine.load(x.from, x.column, tx.BusinessID, recordsOf(keys), func(values []any) error { return x.table.loaded(tx, values) })
+	return tx.db.engine.load(x.from, x.column, tx.BusinessID, recordsOf(keys), func(values []any) error {
+		return x.table.loaded(tx, values)
+	})
 }
 
 func (x *Index[K, T]) unwant(tx *Tx) {

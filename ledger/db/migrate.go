@@ -32,7 +32,8 @@ func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sq
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, pool, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
+	provider, err := goose.NewProvider(dialect, pool, files, goose.WithTableName(versionTable),
+		goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return err
 	}
@@ -42,7 +43,8 @@ func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sq
 	}
 	sources := provider.ListSources()
 	if known := sources[len(sources)-1].Version; stored > known {
-		return fmt.Errorf("its schema is version %d, and this contra knows only up to %d; upgrade contra", stored, known)
+		return fmt.Errorf("its schema is version %d, and this contra knows only up to %d; upgrade contra",
+			stored, known)
 	}
 	if _, err := provider.Up(ctx); err != nil || dialect != goose.DialectSQLite3 {
 		return err

@@ -21,7 +21,8 @@ func NewNamed[T any](table *Table[T], what string, externalID func(*T) string) N
 // Want notes references to load with the next round trip.
 func (n Named[T]) Want(tx AnyTx, refs ...domain.Ref) {
 	for _, ref := range refs {
-		if n.ByID.Want(tx, ref.ID); ref.ID.IsZero() {
+		n.ByID.Want(tx, ref.ID)
+		if ref.ID.IsZero() {
 			n.byExternalID.Want(tx, ref.ExternalID)
 		}
 	}
@@ -61,7 +62,8 @@ func (n Named[T]) One(tx AnyTx, ref domain.Ref) (T, error) {
 // looks like ours nearly always is, so the other kind waits until it is not found.
 func (n Named[T]) WantToken(tx AnyTx, token string) domain.ID {
 	id, _ := domain.ParseID(token)
-	if n.ByID.Want(tx, id); OwnForm(token).IsZero() {
+	n.ByID.Want(tx, id)
+	if OwnForm(token).IsZero() {
 		n.byExternalID.Want(tx, token)
 	}
 	return id

@@ -85,13 +85,16 @@ func PageOf[T any](table *Layout, query *gorm.DB, page Page, order []string) (re
 		if err != nil {
 			return result, err
 		}
-		query = query.Where(fmt.Sprintf("(%s) %s (?%s)", columns, beyond, strings.Repeat(", ?", len(order)-1)), after...)
+		query = query.Where(fmt.Sprintf("(%s) %s (?%s)", columns, beyond, strings.Repeat(", ?", len(order)-1)),
+			after...)
 	}
-	query = query.Order(strings.ReplaceAll(columns, ",", direction+",") + direction).Limit(page.Limit + 1).Offset(page.Offset)
+	query = query.Order(strings.ReplaceAll(columns, ",", direction+",") + direction).Limit(page.Limit + 1).
+		Offset(page.Offset)
 	if result.Items, err = FindRows[T](table, query); err != nil {
 		return result, err
 	}
-	if result.More = len(result.Items) > page.Limit; result.More {
+	result.More = len(result.Items) > page.Limit
+	if result.More {
 		result.Items = result.Items[:page.Limit]
 	}
 	if last := len(result.Items) - 1; last >= 0 {

@@ -115,7 +115,8 @@ func probePostgres(ctx context.Context, config *pgx.ConnConfig) (pooled, citus b
 	}
 	defer conn.Close(ctx)
 	var version, backend int64
-	err = conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, pg_backend_pid(), "+hasCitus, pgx.QueryExecModeExec).
+	err = conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, pg_backend_pid(), "+hasCitus,
+		pgx.QueryExecModeExec).
 		Scan(&version, &backend, &citus)
 	if err == nil && version < oldestPostgres {
 		err = fmt.Errorf("PostgreSQL %d is too old: 15 or newer is needed", version/10000)
@@ -149,7 +150,9 @@ func (p *postgres) changeSchema(ctx context.Context, change func(context.Context
 	}
 }
 
-func (p *postgres) changeUnlessLocked(ctx context.Context, change func(context.Context) error) (locked bool, err error) {
+func (p *postgres) changeUnlessLocked(
+	ctx context.Context, change func(context.Context) error,
+) (locked bool, err error) {
 	lock, err := p.writes.BeginTx(ctx, nil)
 	if err != nil {
 		return false, err

@@ -36,7 +36,9 @@ type cellArray struct{ encoded []byte }
 func encodeArray(buffer *[]byte, kind kind, cells []cell) cellArray {
 	const dimensions, mayHaveNulls, firstIndex = 1, 1, 1
 	out, start := *buffer, len(*buffer)
-	for _, word := range [...]uint32{dimensions, mayHaveNulls, postgresTypes[kind].oid, uint32(len(cells)), firstIndex} {
+	for _, word := range [...]uint32{
+		dimensions, mayHaveNulls, postgresTypes[kind].oid, uint32(len(cells)), firstIndex,
+	} {
 		out = binary.BigEndian.AppendUint32(out, word)
 	}
 	for _, c := range cells {

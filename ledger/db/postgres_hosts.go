@@ -74,7 +74,8 @@ func newHost(config *pgx.ConnConfig, role role, pooled bool) *host {
 	watched := config.Copy()
 	watched.DialFunc = h.dial
 	h.connector = stdlib.GetConnector(*watched,
-		stdlib.OptionAfterConnect(h.admit), stdlib.OptionShouldPing(shouldPing), stdlib.OptionResetSession(h.checkReuse))
+		stdlib.OptionAfterConnect(h.admit), stdlib.OptionShouldPing(shouldPing),
+		stdlib.OptionResetSession(h.checkReuse))
 	return h
 }
 

@@ -18,7 +18,9 @@ func (*postgres) load(table *Layout, column *column, business domain.ID, keys []
 			"LATERAL (SELECT %s FROM %s WHERE business_id = $1 AND %s = wanted.key OFFSET 0) AS found",
 			postgresTypes[column.kind].name, table.ColumnList, table.name, column.name)
 	})
-	return Statement{sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, encodeArray(new([]byte), column.kind, keys)}}, row}
+	return Statement{
+		sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, encodeArray(new([]byte), column.kind, keys)}}, row,
+	}
 }
 
 // fewRows is as many as go in a VALUES list, which PostgreSQL starts sooner than arrays.
@@ -33,7 +35,8 @@ func (*postgres) write(table *Layout, business domain.ID, rows []record, onConfl
 	if len(rows) <= fewRows {
 		source = writeValues
 	}
-	args := source(sql, append(make([]any, 0, 1+len(columns)), pgtype.UUID{Bytes: business, Valid: true}), columns, rows)
+	args := source(sql, append(make([]any, 0, 1+len(columns)), pgtype.UUID{Bytes: business, Valid: true}), columns,
+		rows)
 	sql.WriteString(" ")
 	sql.WriteString(onConflict)
 	return []Statement{{sql: sql.String(), args: [][]any{args}}}

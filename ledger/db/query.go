@@ -58,7 +58,8 @@ func Insert[T any](db *gorm.DB, table *Layout, row T) error {
 			values[i] = field.Interface()
 		}
 	}
-	return db.Exec("INSERT INTO "+table.name+" ("+table.ColumnList+") VALUES (?"+strings.Repeat(", ?", len(values)-1)+")", values...).Error
+	return db.Exec("INSERT INTO "+table.name+" ("+table.ColumnList+") VALUES (?"+strings.Repeat(", ?", len(values)-1)+
+		")", values...).Error
 }
 
 // Scope narrows a query. Each of these leaves it alone when given nothing.

@@ -29,8 +29,10 @@ func TestEveryLayoutEqualsItsTable(t *testing.T) {
 		booktest.Ledger(t, database)
 		opened := dbtest.SQL(t, database)
 		for table, columns := range db.Layouts(store.Keys, store.SignIns) {
-			assert.ElementsMatch(t, columns, dbtest.Texts(t, opened, byDialect(database, "SELECT name FROM pragma_table_info($1)",
-				"SELECT attname::text FROM pg_attribute WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped"), table), table)
+			assert.ElementsMatch(t, columns,
+				dbtest.Texts(t, opened, byDialect(database, "SELECT name FROM pragma_table_info($1)",
+					"SELECT attname::text FROM pg_attribute WHERE attrelid = $1::text::regclass AND attnum > 0 "+
+						"AND NOT attisdropped"), table), table)
 		}
 	})
 }
@@ -73,7 +75,8 @@ func TestNoTriggerJoinsTruncateToAnotherEvent(t *testing.T) {
 	database := dbtest.Postgres(t)
 	booktest.Ledger(t, database)
 	triggers := dbtest.Texts(t, dbtest.SQL(t, database), "SELECT pg_get_triggerdef(pg_trigger.oid) "+
-		"FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid WHERE relnamespace = current_schema()::regnamespace AND NOT tgisinternal")
+		"FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid WHERE relnamespace = current_schema()::regnamespace "+
+		"AND NOT tgisinternal")
 	require.NotEmpty(t, triggers)
 	for _, trigger := range triggers {
 		assert.NotContains(t, trigger, " OR TRUNCATE")
@@ -102,12 +105,14 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 		db := dbtest.SQL(t, database)
 		// Both copy entry 1, whose lines are 100 and -100.
 		entry := func(number int) string {
-			return fmt.Sprintf(`INTO entries (business_id, id, created_at, number, type, currency, entry_at, date, source_kind, source_id, hash)
+			return fmt.Sprintf(
+				`INTO entries (business_id, id, created_at, number, type, currency, entry_at, date, source_kind, source_id, hash)
 				SELECT business_id, business_id, created_at, %d, type, currency, entry_at, date, source_kind, source_id, hash FROM entries WHERE number = 1`, number)
 		}
 		lines := func(number int, position, currency, amount string) string {
 			return fmt.Sprintf(`INTO lines (business_id, entry_number, position, account_id, currency, date, amount)
-				SELECT business_id, %d, %s, account_id, %s, date, %s FROM lines WHERE entry_number = 1`, number, position, currency, amount)
+				SELECT business_id, %d, %s, account_id, %s, date, %s FROM lines WHERE entry_number = 1`,
+				number, position, currency, amount)
 		}
 		const unbalanced, unchanging, insert = "an entry must balance", "the journal is never changed", "INSERT "
 		type refusal struct {
@@ -115,23 +120,51 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 			statements    []string
 		}
 		refusals := []refusal{
-			{"unbalanced", unbalanced, []string{insert + lines(2, "position", "currency", "amount + 1"), insert + entry(2)}},
-			{"two currencies", unbalanced, []string{insert + lines(2, "position", "CASE position WHEN 0 THEN 'USD' ELSE 'EUR' END", "amount"), insert + entry(2)}},
-			{"lines of zero", "line_is_not_zero", []string{insert + lines(2, "position", "currency", "0"), insert + entry(2)}},
+			{
+				"unbalanced", unbalanced, []string{
+					insert + lines(2, "position", "currency", "amount + 1"), insert + entry(2),
+				},
+			},
+			{
+				"two currencies", unbalanced, []string{
+					insert + lines(2, "position", "CASE position WHEN 0 THEN 'USD' ELSE 'EUR' END", "amount"),
+					insert + entry(2),
+				},
+			},
+			{
+				"lines of zero", "line_is_not_zero", []string{
+					insert + lines(2, "position", "currency", "0"), insert + entry(2),
+				},
+			},
 			{"empty", unbalanced, []string{insert + entry(2)}},
-			{"lines without an entry", "(?i)foreign key", []string{insert + lines(2, "position", "currency", "amount")}},
+			{
+				"lines without an entry", "(?i)foreign key", []string{
+					insert + lines(2, "position", "currency", "amount"),
+				},
+			},
 			{"lines added later", unbalanced, []string{insert + lines(1, "position + 2", "currency", "amount")}},
 			{"entry updated", unchanging, []string{"UPDATE entries SET memo = 'changed'"}},
 			{"lines updated", unchanging, []string{"UPDATE lines SET amount = amount * 2"}},
 			{"entry deleted", unchanging, []string{"DELETE FROM entries"}},
 			{"lines deleted", unchanging, []string{"DELETE FROM lines"}},
-			{"entry upserted", unchanging, []string{insert + entry(1) + " ON CONFLICT (business_id, number) DO UPDATE SET memo = 'changed'"}},
-			{"entry replaced", unchanging, []string{byDialect(database, "REPLACE "+entry(1), "TRUNCATE entries CASCADE")}},
+			{
+				"entry upserted", unchanging, []string{
+					insert + entry(1) + " ON CONFLICT (business_id, number) DO UPDATE SET memo = 'changed'",
+				},
+			},
+			{
+				"entry replaced", unchanging, []string{
+					byDialect(database, "REPLACE "+entry(1), "TRUNCATE entries CASCADE"),
+				},
+			},
 			{"lines replaced", byDialect(database, unbalanced, unchanging),
-				[]string{byDialect(database, "REPLACE "+lines(1, "position", "currency", "amount * 2"), "TRUNCATE lines")}},
+				[]string{
+					byDialect(database, "REPLACE "+lines(1, "position", "currency", "amount * 2"), "TRUNCATE lines"),
+				}},
 		}
 		journal := func() []string {
-			return dbtest.Texts(t, db, "SELECT number || coalesce(memo, '') FROM entries UNION ALL SELECT entry_number || ' ' || amount FROM lines ORDER BY 1")
+			return dbtest.Texts(t, db, "SELECT number || coalesce(memo, '') FROM entries "+
+				"UNION ALL SELECT entry_number || ' ' || amount FROM lines ORDER BY 1")
 		}
 		for _, refused := range refusals {
 			err := commit(db, refused.statements...)
@@ -139,7 +172,8 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 			require.Regexp(t, refused.message, err.Error(), refused.name)
 			require.Equal(t, []string{"1", "1 -100", "1 100"}, journal(), refused.name)
 		}
-		require.NoError(t, commit(db, insert+lines(2, "position", "currency", "amount"), insert+entry(2)), "a sound entry is taken")
+		require.NoError(t, commit(db, insert+lines(2, "position", "currency", "amount"), insert+entry(2)),
+			"a sound entry is taken")
 	})
 }
 
@@ -148,7 +182,8 @@ func TestPageOfRefundsTakesAFixedNumberOfQueries(t *testing.T) {
 		book := booktest.New(t, booktest.Ledger(t, database))
 		book.Do(func(tx *store.Tx) (err error) {
 			for i := 0; i < 100 && err == nil; i++ {
-				_, err = trade.IssueRefund(tx.Book, booktest.Goodwill(fmt.Sprint("customer ", i), 100, trade.MethodCard), &trade.Records{})
+				_, err = trade.IssueRefund(tx.Book,
+					booktest.Goodwill(fmt.Sprint("customer ", i), 100, trade.MethodCard), &trade.Records{})
 			}
 			return err
 		})

@@ -15,7 +15,8 @@ type Resealer func(owner domain.ID, sealed []byte) ([]byte, error)
 // SealedTable is a table that holds secrets.
 type SealedTable interface {
 	AnyTable
-	// Reseal replaces the secrets of some rows after an id. It gives the last of those rows, or no id if there was none.
+	// Reseal replaces the secrets of some rows after an id.
+	// It gives the last of those rows, or no id if there was none.
 	Reseal(tx AnyTx, after domain.ID, reseal Resealer) (last domain.ID, err error)
 }
 

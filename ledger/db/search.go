@@ -19,13 +19,18 @@ type Searched[T any] struct {
 }
 
 // Search pages through the rows that an index gives in order, and keeps those that pass a sieve.
-func Search[X AnyTx, T, U any](tx X, t *Table[T], indexed *gorm.DB, sieve []Scope, page Page, order []string, complete func(X, []T) ([]U, error)) (Searched[U], error) {
+func Search[X AnyTx, T, U any](
+	tx X, t *Table[T], indexed *gorm.DB, sieve []Scope, page Page, order []string, complete func(X, []T) ([]U, error),
+) (Searched[U], error) {
 	indexed, page.Descending = indexed.Session(&gorm.Session{}), true
 	query := indexed.Scopes(sieve...)
 	var edge Paged[T]
 	var err error
 	if len(sieve) > 0 {
-		if edge, err = t.Page(indexed, Page{Limit: 1, Offset: SearchWindow - 1, Cursor: page.Cursor, Descending: true}, order...); err != nil {
+		edge, err = t.Page(indexed, Page{
+			Limit: 1, Offset: SearchWindow - 1, Cursor: page.Cursor, Descending: true,
+		}, order...)
+		if err != nil {
 			return Searched[U]{}, err
 		}
 	}

@@ -101,10 +101,12 @@ func (s *sqlite) migrate(ctx context.Context) error {
 
 func (*sqlite) isUnreachable(err error) bool {
 	code := sqliteCode(err)
-	return code == codes.SQLITE_BUSY || code == codes.SQLITE_FULL || code == codes.SQLITE_IOERR || code == codes.SQLITE_CANTOPEN
+	return code == codes.SQLITE_BUSY || code == codes.SQLITE_FULL || code == codes.SQLITE_IOERR ||
+		code == codes.SQLITE_CANTOPEN
 }
 
 func (*sqlite) isDuplicate(err error) bool {
 	reported, ok := errors.AsType[*driver.Error](err)
-	return ok && (reported.Code() == codes.SQLITE_CONSTRAINT_UNIQUE || reported.Code() == codes.SQLITE_CONSTRAINT_PRIMARYKEY)
+	return ok &&
+		(reported.Code() == codes.SQLITE_CONSTRAINT_UNIQUE || reported.Code() == codes.SQLITE_CONSTRAINT_PRIMARYKEY)
 }

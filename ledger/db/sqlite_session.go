@@ -30,7 +30,8 @@ func (s *sqlite) prepareAll(ctx context.Context) {
 	for sql, prepared := range s.prepared {
 		switch {
 		case full:
-			if delete(s.prepared, sql); prepared != nil {
+			delete(s.prepared, sql)
+			if prepared != nil {
 				_ = prepared.Close()
 			}
 		case prepared == nil:

@@ -57,7 +57,8 @@ func TestSQLiteKeepsNothingOfARefusedEntryEvenWithoutForeignKeys(t *testing.T) {
 	require.NoError(t, err)
 	line := domain.Line{EntryNumber: 1, AccountID: domain.NewID(), Currency: "USD", Date: "2026-03-01", Amount: 5}
 	stray := s.write(LayoutOf[domain.Line]("lines"), business, recordsOf([]domain.Line{line}), "")
-	entry := s.write(LayoutOf[domain.Entry]("entries", "Lines"), business, recordsOf([]domain.Entry{{Number: 1, Currency: "USD"}}), "")
+	entry := s.write(LayoutOf[domain.Entry]("entries", "Lines"), business,
+		recordsOf([]domain.Entry{{Number: 1, Currency: "USD"}}), "")
 
 	session, err := s.begin(t.Context(), true)
 	require.NoError(t, err)

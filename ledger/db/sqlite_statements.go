@@ -10,7 +10,8 @@ import (
 
 func (*sqlite) load(table *Layout, column *column, business domain.ID, keys []cell, row rowFunc) Statement {
 	sql := table.remember("sqlite load "+column.name, func() string {
-		return fmt.Sprintf("SELECT %s FROM %s WHERE business_id = ? AND %s = ?", table.ColumnList, table.name, column.name)
+		return fmt.Sprintf("SELECT %s FROM %s WHERE business_id = ? AND %s = ?",
+			table.ColumnList, table.name, column.name)
 	})
 	args, owner := make([][]any, len(keys)), any(business.String())
 	for i, key := range keys {
@@ -33,17 +34,21 @@ func (*sqlite) write(table *Layout, business domain.ID, rows []record, onConflic
 	}
 	if together < len(rows) {
 		statements = append(statements, Statement{
-			sql:  table.remember("sqlite write "+onConflict, func() string { return sqliteInsert(table, table.columns, 1, onConflict) }),
+			sql: table.remember("sqlite write "+onConflict, func() string {
+				return sqliteInsert(table, table.columns, 1, onConflict)
+			}),
 			args: sqliteArguments(business, table.columns, rows[together:], 1),
 		})
 	}
 	return statements
 }
 
-// sqliteInsert asks SQLite not to undo a failed statement, which costs it a copy of each page: the whole transaction is rolled back.
+// sqliteInsert asks SQLite not to undo a failed statement, which costs it a copy of each page:
+// the whole transaction is rolled back.
 func sqliteInsert(table *Layout, columns []*column, rows int, onConflict string) string {
 	values := "(?1" + strings.Repeat(", ?", len(columns)) + ")"
-	return "INSERT OR FAIL " + table.into(columns) + " VALUES " + values + strings.Repeat(", "+values, rows-1) + " " + onConflict
+	return "INSERT OR FAIL " + table.into(columns) + " VALUES " + values +
+		strings.Repeat(", "+values, rows-1) + " " + onConflict
 }
 
 func sqliteArguments(business domain.ID, columns []*column, rows []record, atOnce int) [][]any {

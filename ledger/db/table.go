@@ -52,7 +52,8 @@ func NewTable[T any](name string, omit ...string) *Table[T] {
 func NewDocumentTable[T domain.Document](name, key string, omit ...string) *Table[T] {
 	t := NewTable[T](name, omit...)
 	t.id = func(document *T) domain.ID { return (*document).Key() }
-	t.onSave = fmt.Sprintf("ON CONFLICT (business_id, %s) DO UPDATE SET %s", key, t.assignments(strings.Split(key, ", ")...))
+	t.onSave = fmt.Sprintf("ON CONFLICT (business_id, %s) DO UPDATE SET %s",
+		key, t.assignments(strings.Split(key, ", ")...))
 	tableOfType[reflect.TypeFor[T]()] = t
 	return t
 }
@@ -98,7 +99,8 @@ func (t *Table[T]) loaded(tx *Tx, values []any) error {
 	if err := t.meter(tx.ctx, filled, values); err != nil {
 		return err
 	}
-	if t.cache(tx).loaded++; t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {
+	t.cache(tx).loaded++
+	if t.id == nil || t.cache(tx).byID[t.id(&r.value)] == nil {
 		t.keep(tx, r, nil)
 	}
 	return nil
@@ -119,7 +121,8 @@ func (t *Table[T]) keep(tx *Tx, r *row[T], was *T) {
 // drop undoes the adding of a row, which is the last that is unwritten.
 func (t *Table[T]) drop(tx *Tx, r *row[T]) {
 	cache := t.cache(tx)
-	if cache.unwritten = dropLast(cache.unwritten); t.id != nil {
+	cache.unwritten = dropLast(cache.unwritten)
+	if t.id != nil {
 		delete(cache.byID, t.id(&r.value))
 	}
 	for _, index := range t.indexes {
@@ -167,7 +170,8 @@ func (t *Table[T]) Put(in AnyTx, value T) *T {
 		was = &added.value
 		wasWritten := !r.unwritten
 		tx.undo = append(tx.undo, func() {
-			if r.value = added.value; wasWritten {
+			r.value = added.value
+			if wasWritten {
 				r.unwritten, cache.unwritten = false, dropLast(cache.unwritten)
 			}
 		})

@@ -31,7 +31,8 @@ const (
 
 	// On Citus that is a transaction of the book's worker, begun for a backend of the coordinator.
 	holdsDistributedBook = `citus_calculate_gpid(citus_coordinator_nodeid(), pid) IN (
-		SELECT global_pid FROM citus_stat_activity JOIN pg_dist_node USING (nodeid) JOIN pg_dist_placement USING (groupid)
+		SELECT global_pid FROM citus_stat_activity JOIN pg_dist_node USING (nodeid)
+			JOIN pg_dist_placement USING (groupid)
 		WHERE shardid = get_shard_id_for_distribution_column('books', $1::uuid) AND ` + holdsBook + ")"
 )
 

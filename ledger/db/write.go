@@ -58,7 +58,8 @@ func (w *Write) StartFrom(locked BookRow) error {
 	return w.startFrom(locked)
 }
 
-// Presume opens the book at a row that was not read now, if its chart is at hand. Until Lock, commands can only be tried.
+// Presume opens the book at a row that was not read now, if its chart is at hand.
+// Until Lock, commands can only be tried.
 func (w *Write) Presume(row BookRow) {
 	if cache := w.db.cachedBook(w.BusinessID, row.ChartVersion); cache != nil {
 		w.unlocked = true

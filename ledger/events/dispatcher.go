@@ -61,7 +61,9 @@ type Dispatcher struct {
 
 // Dispatcher makes a dispatcher that connects to public addresses, and to those in the allowed networks.
 func (s *Service) Dispatcher(allowed []netip.Prefix, log *slog.Logger) *Dispatcher {
-	return &Dispatcher{service: s, db: s.writer.DB(), log: log, allowed: allowed, pace: usualPace, OnAttempt: func(bool) {}}
+	return &Dispatcher{
+		service: s, db: s.writer.DB(), log: log, allowed: allowed, pace: usualPace, OnAttempt: func(bool) {},
+	}
 }
 
 // Run delivers until ctx ends, and returns once it has given up its leases.
@@ -81,7 +83,8 @@ func (d *Dispatcher) Run(ctx context.Context) {
 			busy <- struct{}{}
 			turns.Go(func() {
 				more := d.turn(ctx, sender, lease)
-				if <-busy; more {
+				<-busy
+				if more {
 					signal(unfinished)
 				}
 			})
@@ -122,13 +125,16 @@ func (d *Dispatcher) turn(ctx context.Context, sender sender, lease Lease) (more
 }
 
 // deliver sends events while working lasts, and records the outcome within the term.
-func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease Lease, log *slog.Logger) (more bool, err error) {
+func (d *Dispatcher) deliver(
+	term, working context.Context, sender sender, lease Lease, log *slog.Logger,
+) (more bool, err error) {
 	webhook, err := d.service.Webhook(term, lease.BusinessID, lease.WebhookID)
 	if err != nil {
 		return false, err
 	}
 	delivery, wait := webhook.Delivery, time.Duration(0)
-	if failure := d.sendNext(working, sender, lease.BusinessID, webhook.Webhook, &delivery); failure != nil && working.Err() == nil {
+	if failure := d.sendNext(working, sender, lease.BusinessID, webhook.Webhook, &delivery); failure != nil &&
+		working.Err() == nil {
 		delivery.Failures++
 		delivery.LastError, delivery.FailedAt = describe(failure), domain.Instant(d.db.Now())
 		rejected, _ := errors.AsType[rejection](failure)
@@ -137,7 +143,8 @@ func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease
 			delivery.DisabledAt = delivery.FailedAt
 		}
 		d.OnAttempt(false)
-		log.Warn("a webhook failed", "event", delivery.DeliveredThrough+1, "failures", delivery.Failures, "error", delivery.LastError)
+		log.Warn("a webhook failed", "event", delivery.DeliveredThrough+1, "failures", delivery.Failures, "error",
+			delivery.LastError)
 	}
 	held, err := endLease(term, d.db, &lease, delivery, wait)
 	if err == nil && !held {
@@ -147,7 +154,9 @@ func (d *Dispatcher) deliver(term, working context.Context, sender sender, lease
 }
 
 // sendNext sends one turn's events, and stops at the first that fails.
-func (d *Dispatcher) sendNext(ctx context.Context, sender sender, business domain.ID, webhook domain.Webhook, delivery *domain.Delivery) error {
+func (d *Dispatcher) sendNext(
+	ctx context.Context, sender sender, business domain.ID, webhook domain.Webhook, delivery *domain.Delivery,
+) error {
 	if !webhook.RemovedAt.IsZero() {
 		return nil
 	}
@@ -183,5 +192,6 @@ func (d *Dispatcher) sendNext(ctx context.Context, sender sender, business domai
 
 // describe makes an error, which may quote an endpoint, fit to store.
 func describe(failure error) string {
-	return fmt.Sprintf("%.*s", domain.MaxName, strings.ToValidUTF8(strings.ReplaceAll(failure.Error(), "\x00", ""), "?"))
+	return fmt.Sprintf("%.*s", domain.MaxName,
+		strings.ToValidUTF8(strings.ReplaceAll(failure.Error(), "\x00", ""), "?"))
 }

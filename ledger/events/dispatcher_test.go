@@ -305,9 +305,12 @@ func TestFailuresAreExplained(t *testing.T) {
 		error    string
 		requests int
 	}{
-		"loopback is not allowed": {change: func(_ *testing.T, d *Dispatcher) { d.allowed = nil }, error: "127.0.0.1 is not a public address"},
+		"loopback is not allowed": {
+			change: func(_ *testing.T, d *Dispatcher) { d.allowed = nil }, error: "127.0.0.1 is not a public address",
+		},
 		"no secret key": {
-			change: func(t *testing.T, d *Dispatcher) { d.service = serviceOf(t, d.service.writer, "") }, error: "CONTRA_SECRET_KEY is not set",
+			change: func(t *testing.T, d *Dispatcher) { d.service = serviceOf(t, d.service.writer, "") },
+			error:  "CONTRA_SECRET_KEY is not set",
 		},
 		"another secret key": {
 			change: func(t *testing.T, d *Dispatcher) {
@@ -323,7 +326,8 @@ func TestFailuresAreExplained(t *testing.T) {
 		},
 		"silence": {
 			answer: func(_ http.ResponseWriter, r *http.Request, _ Event) { <-r.Context().Done() },
-			change: func(_ *testing.T, d *Dispatcher) { d.pace.attempt = time.Second }, error: "did not answer within 1s", requests: 1,
+			change: func(_ *testing.T, d *Dispatcher) { d.pace.attempt = time.Second },
+			error:  "did not answer within 1s", requests: 1,
 		},
 		"an answer that is not HTTP": {
 			answer: func(w http.ResponseWriter, _ *http.Request, _ Event) {
@@ -373,7 +377,8 @@ func TestBackoffDoublesUpToItsLimit(t *testing.T) {
 		failures    int64
 		asked, most time.Duration
 	}{
-		{1, 0, time.Second}, {2, 0, 2 * time.Second}, {10, 0, 512 * time.Second}, {11, 0, 10 * time.Minute}, {1 << 40, 0, 10 * time.Minute},
+		{1, 0, time.Second}, {2, 0, 2 * time.Second}, {10, 0, 512 * time.Second}, {11, 0, 10 * time.Minute},
+		{1 << 40, 0, 10 * time.Minute},
 		{1, time.Minute, time.Minute}, {1, time.Hour, time.Hour}, {1, 48 * time.Hour, 24 * time.Hour},
 		{1, -time.Hour, time.Second},
 	} {

@@ -22,7 +22,8 @@ type Lease struct {
 // position is Delivery.Following's DeliveredThrough, in a query of behind.
 const position = "CASE WHEN deliveries.replays = webhooks.replays THEN delivered_through ELSE start_after END"
 
-// behind starts a query on the webhooks, of all books, that have events to deliver and are neither removed nor disabled.
+// behind starts a query on the webhooks, of all books, that have events to deliver and are neither
+// removed nor disabled.
 func behind(ctx context.Context, database *db.DB) *gorm.DB {
 	return database.Reads(ctx).Table(store.Webhooks.TableName()).
 		Joins("JOIN deliveries ON deliveries.business_id = webhooks.business_id AND webhook_id = webhooks.id").
@@ -34,7 +35,8 @@ func behind(ctx context.Context, database *db.DB) *gorm.DB {
 // findFreeLeases finds webhooks to deliver now, those that have waited longest first.
 func findFreeLeases(ctx context.Context, database *db.DB, limit int) (free []Lease, err error) {
 	err = behind(ctx, database).Select("webhooks.business_id, webhook_id, version").
-		Where("due_at IS NULL OR due_at <= ? OR NOT leased AND deliveries.replays <> webhooks.replays", database.FromNow(0)).
+		Where("due_at IS NULL OR due_at <= ? OR NOT leased AND deliveries.replays <> webhooks.replays",
+			database.FromNow(0)).
 		Order("due_at NULLS FIRST").Limit(limit).Scan(&free).Error
 	return free, database.Explain(err)
 }
@@ -46,7 +48,9 @@ func takeLease(ctx context.Context, database *db.DB, lease *Lease, term time.Dur
 
 // endLease records what was delivered and how long the next attempt must
 // wait, unless the lease ran out and another server has taken it.
-func endLease(ctx context.Context, database *db.DB, lease *Lease, delivery domain.Delivery, wait time.Duration) (held bool, err error) {
+func endLease(
+	ctx context.Context, database *db.DB, lease *Lease, delivery domain.Delivery, wait time.Duration,
+) (held bool, err error) {
 	return changeDelivery(ctx, database, lease, map[string]any{
 		"leased": false, "due_at": database.FromNow(wait), "replays": delivery.Replays,
 		"delivered_through": delivery.DeliveredThrough, "delivered_at": orNull(delivery.DeliveredAt),
@@ -58,7 +62,8 @@ func endLease(ctx context.Context, database *db.DB, lease *Lease, delivery domai
 func changeDelivery(ctx context.Context, database *db.DB, lease *Lease, columns map[string]any) (bool, error) {
 	columns["version"] = lease.Version + 1
 	changed := database.Writes(ctx).Table(store.Deliveries.TableName()).
-		Where("business_id = ? AND webhook_id = ? AND version = ?", lease.BusinessID, lease.WebhookID, lease.Version).Updates(columns)
+		Where("business_id = ? AND webhook_id = ? AND version = ?", lease.BusinessID, lease.WebhookID, lease.Version).
+		Updates(columns)
 	lease.Version += changed.RowsAffected
 	return changed.RowsAffected == 1, database.Explain(changed.Error)
 }

@@ -29,7 +29,9 @@ type Registered struct {
 }
 
 // Register adds a webhook.
-func (s *Service) Register(ctx context.Context, request *writer.Request, order domain.WebhookOrder) (Registered, error) {
+func (s *Service) Register(
+	ctx context.Context, request *writer.Request, order domain.WebhookOrder,
+) (Registered, error) {
 	return s.giveSecret(ctx, request, func(tx *store.Tx, vault *domain.Vault) (domain.ID, error) {
 		live, err := findWebhookCount(tx)
 		if err != nil {
@@ -113,7 +115,9 @@ func (s *Service) giveSecret(
 }
 
 // Replay makes a webhook's delivery go on after an event.
-func (s *Service) Replay(ctx context.Context, request *writer.Request, id domain.ID, after int64) (WebhookDetail, error) {
+func (s *Service) Replay(
+	ctx context.Context, request *writer.Request, id domain.ID, after int64,
+) (WebhookDetail, error) {
 	return s.change(ctx, request, func(tx *store.Tx) (domain.ID, error) {
 		found, err := findWebhook(tx, id)
 		if err != nil {
@@ -134,13 +138,19 @@ func (s *Service) Remove(ctx context.Context, request *writer.Request, id domain
 	})
 }
 
-func (s *Service) change(ctx context.Context, request *writer.Request, decide func(*store.Tx) (domain.ID, error)) (WebhookDetail, error) {
-	return writer.Do(ctx, s.writer, request, writer.Command[WebhookDetail]{Kind: domain.KindWebhook, Decide: decide, Show: findWebhook})
+func (s *Service) change(
+	ctx context.Context, request *writer.Request, decide func(*store.Tx) (domain.ID, error),
+) (WebhookDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[WebhookDetail]{
+		Kind: domain.KindWebhook, Decide: decide, Show: findWebhook,
+	})
 }
 
 // Webhook finds a webhook, even a removed one.
 func (s *Service) Webhook(ctx context.Context, business, id domain.ID) (WebhookDetail, error) {
-	return store.Read(ctx, s.writer.DB(), business, func(tx *store.Tx) (WebhookDetail, error) { return findWebhook(tx, id) })
+	return store.Read(ctx, s.writer.DB(), business, func(tx *store.Tx) (WebhookDetail, error) {
+		return findWebhook(tx, id)
+	})
 }
 
 // Webhooks lists the webhooks that have not been removed.

@@ -38,7 +38,9 @@ func (s *Service) Account(ctx context.Context, business, id domain.ID) (domain.A
 }
 
 // AddAccount adds an account to the chart.
-func (s *Service) AddAccount(ctx context.Context, request *writer.Request, externalID string, draft domain.Account) (domain.Account, error) {
+func (s *Service) AddAccount(
+	ctx context.Context, request *writer.Request, externalID string, draft domain.Account,
+) (domain.Account, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.Account]{
 		Kind: domain.KindAccount, ExternalID: externalID, Show: account,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -49,7 +51,9 @@ func (s *Service) AddAccount(ctx context.Context, request *writer.Request, exter
 }
 
 // RenameAccount changes an account's name or number.
-func (s *Service) RenameAccount(ctx context.Context, request *writer.Request, id domain.ID, change domain.AccountChange) (domain.Account, error) {
+func (s *Service) RenameAccount(
+	ctx context.Context, request *writer.Request, id domain.ID, change domain.AccountChange,
+) (domain.Account, error) {
 	return s.changeAccount(ctx, request, id, func(tx *store.Tx, account domain.Account) (domain.Account, error) {
 		return domain.RenameAccount(tx.Book, account, change)
 	})

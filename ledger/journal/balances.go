@@ -24,7 +24,9 @@ type Balance struct {
 }
 
 // Balances sums every account over a range of days. With no dates, that is all that was ever posted.
-func (s *Service) Balances(ctx context.Context, business domain.ID, currency domain.Currency, dates db.DateRange) (Balances, error) {
+func (s *Service) Balances(
+	ctx context.Context, business domain.ID, currency domain.Currency, dates db.DateRange,
+) (Balances, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (Balances, error) {
 		currency := cmp.Or(currency, tx.Book.Business.Currency)
 		totals, err := tx.AccountTotals(store.TotalsFilter{Currency: currency, Dates: dates})
@@ -40,7 +42,9 @@ func (s *Service) Balances(ctx context.Context, business domain.ID, currency dom
 	})
 }
 
-func balancesUnder(chart *domain.Chart, parent domain.ID, nets map[domain.ID]domain.Amount) (balances []Balance, total domain.Amount) {
+func balancesUnder(
+	chart *domain.Chart, parent domain.ID, nets map[domain.ID]domain.Amount,
+) (balances []Balance, total domain.Amount) {
 	for _, account := range chart.Children(parent) {
 		children, net := balancesUnder(chart, account.ID, nets)
 		net += nets[account.ID]

@@ -27,7 +27,9 @@ func (s *Service) Close(ctx context.Context, request *writer.Request, through do
 			}
 			balances := make([]domain.ClosingBalance, len(totals))
 			for i, total := range totals {
-				balances[i] = domain.ClosingBalance{AccountID: total.AccountID, Currency: total.Currency, Balance: total.Net()}
+				balances[i] = domain.ClosingBalance{
+					AccountID: total.AccountID, Currency: total.Currency, Balance: total.Net(),
+				}
 			}
 			closing, err := domain.CloseBook(tx.Book, through, balances)
 			return closing.ID, err
@@ -42,7 +44,9 @@ func findClosing(tx *store.Tx, id domain.ID) (ClosingDetail, error) {
 }
 
 // Reopen opens the book again from a day on, or with no day undoes the last close. It is for an admin.
-func (s *Service) Reopen(ctx context.Context, request *writer.Request, from domain.Date, reason string) (ClosingDetail, error) {
+func (s *Service) Reopen(
+	ctx context.Context, request *writer.Request, from domain.Date, reason string,
+) (ClosingDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ClosingDetail]{
 		Kind: domain.KindClosing, Alone: true, Show: findClosing,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -65,11 +69,12 @@ func (s *Service) Closing(ctx context.Context, business, id domain.ID) (ClosingD
 func (s *Service) Closings(ctx context.Context, business domain.ID, page db.Page) (db.Paged[ClosingDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[ClosingDetail], error) {
 		found, err := store.Closings.Page(tx.From(store.Closings), page, "id")
-		return db.Complete(tx, found, err, func(tx *store.Tx, found []domain.Closing) (details []ClosingDetail, _ error) {
-			for _, closing := range found {
-				details = append(details, ClosingDetail{closing, tx.Book.Chart})
-			}
-			return details, nil
-		})
+		return db.Complete(tx, found, err,
+			func(tx *store.Tx, found []domain.Closing) (details []ClosingDetail, _ error) {
+				for _, closing := range found {
+					details = append(details, ClosingDetail{closing, tx.Book.Chart})
+				}
+				return details, nil
+			})
 	})
 }

@@ -42,7 +42,8 @@ func (s *Service) Break(ctx context.Context, business domain.ID, figure Figure, 
 			return b, nil
 		}
 		moved, err := tx.Movements(store.MovementFilter{
-			Currency: b.Currency, Dates: figure.Dates, ThroughEntry: tx.Book.Head.EntryNumber, Accounts: accounts, Tag: figure.Tag,
+			Currency: b.Currency, Dates: figure.Dates, ThroughEntry: tx.Book.Head.EntryNumber,
+			Accounts: accounts, Tag: figure.Tag,
 		})
 		if err != nil {
 			return b, err
@@ -59,7 +60,9 @@ func (s *Service) Break(ctx context.Context, business domain.ID, figure Figure, 
 
 // listLatestLines lists the lines of some accounts, newest first, without running
 // balances. It merges a page of each account, so that each is read from its index.
-func listLatestLines(tx *store.Tx, filter store.LineFilter, tag db.TagFilter, page db.Page) (db.Paged[store.LineDetail], error) {
+func listLatestLines(
+	tx *store.Tx, filter store.LineFilter, tag db.TagFilter, page db.Page,
+) (db.Paged[store.LineDetail], error) {
 	order := []string{"date", "entry_number", "position"}
 	page.Descending = true
 	var merged db.Paged[domain.Line]
@@ -86,7 +89,8 @@ func listLatestLines(tx *store.Tx, filter store.LineFilter, tag db.TagFilter, pa
 
 func (f Figure) accounts(chart *domain.Chart) (ids []domain.ID) {
 	if len(f.Types) == 0 {
-		if ids = append(ids, f.AccountID); !f.WithChildren {
+		ids = append(ids, f.AccountID)
+		if !f.WithChildren {
 			return ids
 		}
 	}
@@ -99,8 +103,12 @@ func (f Figure) accounts(chart *domain.Chart) (ids []domain.ID) {
 }
 
 // PartyLines lists the lines that name a customer or a credit account, last posted first.
-func (s *Service) PartyLines(ctx context.Context, business, party domain.ID, page db.Page) (db.Paged[store.LineDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.LineDetail], error) { return listPartyLines(tx, party, page) })
+func (s *Service) PartyLines(
+	ctx context.Context, business, party domain.ID, page db.Page,
+) (db.Paged[store.LineDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.LineDetail], error) {
+		return listPartyLines(tx, party, page)
+	})
 }
 
 // listPartyLines lists the lines that name a customer or credit account, last posted first, without running balances.
@@ -119,9 +127,12 @@ type EntrySearch struct {
 }
 
 // Search lists entries, newest first.
-func (s *Service) Search(ctx context.Context, business domain.ID, wanted EntrySearch, page db.Page) (db.Searched[store.EntryDetail], error) {
+func (s *Service) Search(
+	ctx context.Context, business domain.ID, wanted EntrySearch, page db.Page,
+) (db.Searched[store.EntryDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[store.EntryDetail], error) {
-		query := tx.From(store.Entries).Scopes(db.Equal("number", wanted.Number), db.Equal("source_id", wanted.Source), wanted.Dates.In(tx.Book.Zone).On("entry_at"))
+		query := tx.From(store.Entries).Scopes(db.Equal("number", wanted.Number), db.Equal("source_id", wanted.Source),
+			wanted.Dates.In(tx.Book.Zone).On("entry_at"))
 		order, rest := []string{"number"}, store.Sieve{}
 		if wanted.Dates != (db.DateRange{}) {
 			order = []string{"entry_at", "number"}

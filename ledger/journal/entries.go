@@ -13,7 +13,9 @@ import (
 )
 
 // Post posts a manual entry.
-func (s *Service) Post(ctx context.Context, request *writer.Request, manual trade.ManualEntry) (store.EntryDetail, error) {
+func (s *Service) Post(
+	ctx context.Context, request *writer.Request, manual trade.ManualEntry,
+) (store.EntryDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.EntryDetail]{
 		Kind: domain.KindManualEntry, ExternalID: manual.ExternalID, Show: findEntry,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -70,7 +72,9 @@ type EntryFilter struct {
 }
 
 // Entries lists the journal.
-func (s *Service) Entries(ctx context.Context, business domain.ID, filter EntryFilter, page db.Page) (db.Paged[store.EntryDetail], error) {
+func (s *Service) Entries(
+	ctx context.Context, business domain.ID, filter EntryFilter, page db.Page,
+) (db.Paged[store.EntryDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.EntryDetail], error) {
 		// The index is on the time. No zone puts it more than a day from its date.
 		near := filter.Dates
@@ -82,7 +86,8 @@ func (s *Service) Entries(ctx context.Context, business domain.ID, filter EntryF
 		}
 		query := tx.From(store.Entries).Scopes(
 			filter.Dates.On("date"), near.In(time.UTC).On("entry_at"), db.Among("type", filter.Types),
-			db.Equal("source_id", filter.SourceID), db.Equal("external_id", filter.ExternalID), db.Equal("currency", filter.Currency))
+			db.Equal("source_id", filter.SourceID), db.Equal("external_id", filter.ExternalID),
+			db.Equal("currency", filter.Currency))
 		order := []string{"number"}
 		if page.Sort == db.ByDate {
 			order = []string{"entry_at", "number"}
@@ -101,13 +106,18 @@ type LinesQuery struct {
 }
 
 // Lines lists an account's lines, with a running balance read from the account's normal side.
-func (s *Service) Lines(ctx context.Context, business domain.ID, query LinesQuery, page db.Page) (db.Paged[store.LineDetail], error) {
+func (s *Service) Lines(
+	ctx context.Context, business domain.ID, query LinesQuery, page db.Page,
+) (db.Paged[store.LineDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (lines db.Paged[store.LineDetail], _ error) {
 		account, err := account(tx, query.AccountID)
 		if err != nil {
 			return lines, err
 		}
-		filter := store.LineFilter{Accounts: []domain.ID{account.ID}, Currency: cmp.Or(query.Currency, tx.Book.Business.Currency), Dates: query.Dates}
+		filter := store.LineFilter{
+			Accounts: []domain.ID{account.ID}, Currency: cmp.Or(query.Currency, tx.Book.Business.Currency),
+			Dates: query.Dates,
+		}
 		if query.WithChildren {
 			for _, child := range tx.Book.Chart.Below(account.ID) {
 				filter.Accounts = append(filter.Accounts, child.ID)

@@ -35,7 +35,9 @@ func listAccountLines(tx *store.Tx, filter store.LineFilter, page db.Page) (db.P
 }
 
 // balanceBefore takes whole days from the totals, and adds up only the rest.
-func balanceBefore(tx *store.Tx, line domain.Line, filter store.LineFilter, sort db.Sort) (balance domain.Amount, err error) {
+func balanceBefore(
+	tx *store.Tx, line domain.Line, filter store.LineFilter, sort db.Sort,
+) (balance domain.Amount, err error) {
 	if sort == db.ByDate {
 		filter.Dates = db.DateRange{From: line.Date, Through: line.Date}
 	}
@@ -44,6 +46,9 @@ func balanceBefore(tx *store.Tx, line domain.Line, filter store.LineFilter, sort
 	if err != nil || filter.Dates.From == "" {
 		return balance, err
 	}
-	earlier, err := tx.AccountTotals(store.TotalsFilter{Accounts: filter.Accounts, Currency: filter.Currency, Dates: db.DateRange{Through: filter.Dates.From.AddDays(-1)}})
+	earlier, err := tx.AccountTotals(store.TotalsFilter{
+		Accounts: filter.Accounts, Currency: filter.Currency,
+		Dates: db.DateRange{Through: filter.Dates.From.AddDays(-1)},
+	})
 	return balance + domain.Sum(earlier, store.AccountTotal.Net), err
 }

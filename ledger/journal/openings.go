@@ -27,7 +27,9 @@ type OpeningOrder struct {
 
 // LoadOpening loads all the rows that no earlier load holds, or none. If there
 // are none to load, it is a repeat, and answers with the earlier load.
-func (s *Service) LoadOpening(ctx context.Context, request *writer.Request, order OpeningOrder) (opening.Opening, error) {
+func (s *Service) LoadOpening(
+	ctx context.Context, request *writer.Request, order OpeningOrder,
+) (opening.Opening, error) {
 	if len(order.Rows) == 0 {
 		return opening.Opening{}, domain.Invalid("rows", "there is nothing to load")
 	}
@@ -39,7 +41,8 @@ func (s *Service) LoadOpening(ctx context.Context, request *writer.Request, orde
 			if err := l.loadAll(ctx); err != nil {
 				return domain.ID{}, err
 			}
-			if repeated = l.load.ID.IsZero(); repeated {
+			repeated = l.load.ID.IsZero()
+			if repeated {
 				return l.earlier, nil
 			}
 			tx.Fingerprint = request.Fingerprint
@@ -79,7 +82,8 @@ func (l *loader) loadAll(ctx context.Context) error {
 		if err := l.loadChunk(chunk); err != nil {
 			return err
 		}
-		if done += len(chunk); l.order.Progress != nil {
+		done += len(chunk)
+		if l.order.Progress != nil {
 			l.order.Progress(done)
 		}
 	}
@@ -141,7 +145,8 @@ func wantOpeningRow(tx *store.Tx, row opening.Row, claim string) {
 }
 
 func (l *loader) skip(row opening.Row, earlier domain.Claim) error {
-	if l.load.Unchanged++; earlier.ObjectID.Compare(l.earlier) > 0 {
+	l.load.Unchanged++
+	if earlier.ObjectID.Compare(l.earlier) > 0 {
 		l.earlier = earlier.ObjectID
 	}
 	return row.CheckRepeat(earlier, l.load)

@@ -41,7 +41,8 @@ func (m *Meter) set(bytes int64) (err error) {
 	// No retry would help such a request.
 	if most := m.pool.size / 2; m.charged() > most {
 		return domain.Refuse(domain.CodeTooLarge,
-			"the request needs more than the limit of %d MiB of memory; send or ask for fewer items at a time", most>>20)
+			"the request needs more than the limit of %d MiB of memory; send or ask for fewer items at a time",
+			most>>20)
 	}
 	return err
 }

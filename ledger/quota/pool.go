@@ -58,7 +58,8 @@ func (p *Pool) grant(s *share, amount int64) {
 }
 
 func (p *Pool) refusal() error {
-	return domain.Refuse(CodeBusy, "this business is using its whole share of the server's %s; try again shortly", p.what)
+	return domain.Refuse(CodeBusy, "this business is using its whole share of the server's %s; try again shortly",
+		p.what)
 }
 
 // Acquire takes one unit, which the caller must Release. Beyond its share a

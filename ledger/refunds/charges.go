@@ -54,7 +54,8 @@ func chargeRefunds(tx *store.Tx, scope store.ChargeScope, found []trade.Refund) 
 		if err != nil {
 			return nil, err
 		}
-		if shown[i] = (ChargeRefund{Refund: refund, Charge: charge, Customer: customer}); len(kept) > 0 {
+		shown[i] = (ChargeRefund{Refund: refund, Charge: charge, Customer: customer})
+		if len(kept) > 0 {
 			shown[i].Kept = kept[0]
 		}
 	}
@@ -84,7 +85,9 @@ func invoicesOf(refund trade.Refund) []domain.ID {
 }
 
 // RefundCharge gives back some or all of the charge that a scope names.
-func (s *Service) RefundCharge(ctx context.Context, request *writer.Request, scope store.ChargeScope, order trade.ChargeRefundOrder) (ChargeRefund, error) {
+func (s *Service) RefundCharge(
+	ctx context.Context, request *writer.Request, scope store.ChargeScope, order trade.ChargeRefundOrder,
+) (ChargeRefund, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ChargeRefund]{
 		Kind: domain.KindRefund, Show: showIn(scope),
 		Want: func(tx *store.Tx) { tx.WantCharge(scope) },
@@ -101,7 +104,9 @@ func (s *Service) RefundCharge(ctx context.Context, request *writer.Request, sco
 }
 
 // AnnotateChargeRefund edits the notes of a refund of a charge.
-func (s *Service) AnnotateChargeRefund(ctx context.Context, request *writer.Request, scope store.ChargeScope, id domain.ID, change domain.NotesChange) (ChargeRefund, error) {
+func (s *Service) AnnotateChargeRefund(
+	ctx context.Context, request *writer.Request, scope store.ChargeScope, id domain.ID, change domain.NotesChange,
+) (ChargeRefund, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ChargeRefund]{
 		Kind: domain.KindRefund, Show: showIn(scope),
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -118,18 +123,25 @@ func (s *Service) AnnotateChargeRefund(ctx context.Context, request *writer.Requ
 }
 
 // ChargeRefund finds a refund of a charge.
-func (s *Service) ChargeRefund(ctx context.Context, business domain.ID, scope store.ChargeScope, id domain.ID) (ChargeRefund, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ChargeRefund, error) { return findChargeRefund(tx, scope, id) })
+func (s *Service) ChargeRefund(
+	ctx context.Context, business domain.ID, scope store.ChargeScope, id domain.ID,
+) (ChargeRefund, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ChargeRefund, error) {
+		return findChargeRefund(tx, scope, id)
+	})
 }
 
 // ChargeRefunds lists the refunds of the charges in a scope, oldest first.
-func (s *Service) ChargeRefunds(ctx context.Context, business domain.ID, scope store.ChargeScope, page db.Page) (db.Paged[ChargeRefund], error) {
+func (s *Service) ChargeRefunds(
+	ctx context.Context, business domain.ID, scope store.ChargeScope, page db.Page,
+) (db.Paged[ChargeRefund], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[ChargeRefund], error) {
 		if err := tx.CheckScope(scope); err != nil {
 			return db.Paged[ChargeRefund]{}, err
 		}
 		ofCharges := tx.From(store.Charges).Scopes(scope.Narrow()...).Select("a.refund_id").
-			Joins("JOIN allocations a ON a.business_id = charges.business_id AND a.invoice_id = charges.invoice_id AND a.removed_at IS NULL")
+			Joins("JOIN allocations a ON a.business_id = charges.business_id AND a.invoice_id = charges.invoice_id " +
+				"AND a.removed_at IS NULL")
 		found, err := store.Refunds.Page(tx.From(store.Refunds).Where("id IN (?)", ofCharges), page, "id")
 		return db.Complete(tx, found, err, func(tx *store.Tx, found []trade.Refund) ([]ChargeRefund, error) {
 			store.RefundReferencesByRefund.Want(tx, domain.KeysOf(found)...)

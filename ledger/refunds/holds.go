@@ -23,7 +23,9 @@ func (s *Service) ReleaseHold(ctx context.Context, request *writer.Request, id d
 }
 
 // CancelHold takes back what has not left, or only the part of it that has no funding.
-func (s *Service) CancelHold(ctx context.Context, request *writer.Request, id domain.ID, onlyUnfunded bool) (store.HoldDetail, error) {
+func (s *Service) CancelHold(
+	ctx context.Context, request *writer.Request, id domain.ID, onlyUnfunded bool,
+) (store.HoldDetail, error) {
 	return s.decideHold(ctx, request, id, func(tx *store.Tx, hold store.HoldDetail) error {
 		refund, records, err := tx.RefundToChange(hold.Subject(), hold.Needs())
 		if err != nil {
@@ -76,8 +78,12 @@ type HoldFilter struct {
 }
 
 // Holds lists holds.
-func (s *Service) Holds(ctx context.Context, business domain.ID, filter HoldFilter, page db.Page) (db.Paged[store.HoldDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.HoldDetail], error) { return listHolds(tx, filter, page) })
+func (s *Service) Holds(
+	ctx context.Context, business domain.ID, filter HoldFilter, page db.Page,
+) (db.Paged[store.HoldDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.HoldDetail], error) {
+		return listHolds(tx, filter, page)
+	})
 }
 
 // listHolds lists the holds on refunds and on store credit.

@@ -11,7 +11,9 @@ import (
 )
 
 // Pay adds a payment to a refund.
-func (s *Service) Pay(ctx context.Context, request *writer.Request, id domain.ID, order trade.RefundPaymentOrder) (store.RefundPaymentDetail, error) {
+func (s *Service) Pay(
+	ctx context.Context, request *writer.Request, id domain.ID, order trade.RefundPaymentOrder,
+) (store.RefundPaymentDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindRefundPayment, ExternalID: order.ExternalID, Show: (*store.Tx).RefundPayment,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -26,7 +28,9 @@ func (s *Service) Pay(ctx context.Context, request *writer.Request, id domain.ID
 }
 
 // Move gives a payment its next status.
-func (s *Service) Move(ctx context.Context, request *writer.Request, id domain.ID, transition trade.Transition) (store.RefundPaymentDetail, error) {
+func (s *Service) Move(
+	ctx context.Context, request *writer.Request, id domain.ID, transition trade.Transition,
+) (store.RefundPaymentDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindTransition, ExternalID: transition.ExternalID,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -59,8 +63,11 @@ func (s *Service) DeletePayment(ctx context.Context, request *writer.Request, id
 	})
 }
 
-// ConfirmUnsent takes a person's word that a payment never left, after its bank line was withdrawn or its payout voided.
-func (s *Service) ConfirmUnsent(ctx context.Context, request *writer.Request, id domain.ID) (store.RefundPaymentDetail, error) {
+// ConfirmUnsent takes a person's word that a payment never left, after its bank line was withdrawn
+// or its payout voided.
+func (s *Service) ConfirmUnsent(
+	ctx context.Context, request *writer.Request, id domain.ID,
+) (store.RefundPaymentDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindRefundPayment, Show: (*store.Tx).RefundPayment,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -87,12 +94,16 @@ func standingPayment(tx *store.Tx, id domain.ID) (store.RefundPaymentDetail, err
 
 // Payment finds a payment that has not been deleted or replaced.
 func (s *Service) Payment(ctx context.Context, business, id domain.ID) (store.RefundPaymentDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundPaymentDetail, error) { return standingPayment(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundPaymentDetail, error) {
+		return standingPayment(tx, id)
+	})
 }
 
 // RefundOfPayment finds the refund of a payment, even of one that was deleted.
 func (s *Service) RefundOfPayment(ctx context.Context, business, id domain.ID) (domain.ID, error) {
-	payment, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundPaymentDetail, error) { return tx.RefundPayment(id) })
+	payment, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundPaymentDetail, error) {
+		return tx.RefundPayment(id)
+	})
 	return payment.RefundID, err
 }
 
@@ -113,7 +124,9 @@ type RefundPaymentFilter struct {
 }
 
 // Payments lists the refund payments that were not removed.
-func (s *Service) Payments(ctx context.Context, business domain.ID, filter RefundPaymentFilter, page db.Page) (db.Paged[store.RefundPaymentDetail], error) {
+func (s *Service) Payments(
+	ctx context.Context, business domain.ID, filter RefundPaymentFilter, page db.Page,
+) (db.Paged[store.RefundPaymentDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundPaymentDetail], error) {
 		query := tx.From(store.RefundPayments).Scopes(
 			db.When(filter.Updated == db.Span{}, "removed_at IS NULL"), tx.Within("updated_at", filter.Updated),
@@ -123,12 +136,13 @@ func (s *Service) Payments(ctx context.Context, business domain.ID, filter Refun
 			tx.Within("completed_at", filter.Completed), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
 			db.Whether("payout_id IS NOT NULL", filter.InPayout), db.Whether("match_id IS NOT NULL", filter.Matched))
 		found, err := store.RefundPayments.Page(query, page, page.Order("completed_at")...)
-		return db.Complete(tx, found, err, func(tx *store.Tx, payments []trade.RefundPayment) (details []store.RefundPaymentDetail, _ error) {
-			for _, payment := range payments {
-				details = append(details, store.RefundPaymentDetail{RefundPayment: payment, Chart: tx.Book.Chart})
-			}
-			return details, nil
-		})
+		return db.Complete(tx, found, err,
+			func(tx *store.Tx, payments []trade.RefundPayment) (details []store.RefundPaymentDetail, _ error) {
+				for _, payment := range payments {
+					details = append(details, store.RefundPaymentDetail{RefundPayment: payment, Chart: tx.Book.Chart})
+				}
+				return details, nil
+			})
 	})
 }
 

@@ -57,12 +57,16 @@ func (s *Service) Issue(ctx context.Context, request *writer.Request, order Orde
 }
 
 // IssueAll makes many refunds, or none.
-func (s *Service) IssueAll(ctx context.Context, request *writer.Request, orders []writer.Item[Order]) ([]store.RefundDetail, error) {
+func (s *Service) IssueAll(
+	ctx context.Context, request *writer.Request, orders []writer.Item[Order],
+) ([]store.RefundDetail, error) {
 	return writer.DoAll(ctx, s.writer, request, orders, Order.command)
 }
 
 // Revise corrects a refund.
-func (s *Service) Revise(ctx context.Context, request *writer.Request, id domain.ID, revision trade.RefundRevision) (store.RefundDetail, error) {
+func (s *Service) Revise(
+	ctx context.Context, request *writer.Request, id domain.ID, revision trade.RefundRevision,
+) (store.RefundDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundDetail]{
 		Kind: domain.KindRefund, Show: (*store.Tx).RefundDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -91,11 +95,15 @@ func (s *Service) Delete(ctx context.Context, request *writer.Request, id domain
 
 // Refund finds a refund.
 func (s *Service) Refund(ctx context.Context, business, id domain.ID) (store.RefundDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundDetail, error) { return tx.RefundDetail(id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.RefundDetail, error) {
+		return tx.RefundDetail(id)
+	})
 }
 
 // Refunds lists refunds.
-func (s *Service) Refunds(ctx context.Context, business domain.ID, filter store.RefundFilter, page db.Page) (db.Paged[store.RefundDetail], error) {
+func (s *Service) Refunds(
+	ctx context.Context, business domain.ID, filter store.RefundFilter, page db.Page,
+) (db.Paged[store.RefundDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
 		return tx.Refunds(filter, page)
 	})

@@ -35,7 +35,8 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 		if story.Transitions, err = tx.Transitions(payments...); err != nil {
 			return story, err
 		}
-		holds, err := listHolds(tx, HoldFilter{PartyID: story.PartyID, RefundID: id}, db.Page{Limit: trade.MaxRefundParts})
+		holds, err := listHolds(tx, HoldFilter{PartyID: story.PartyID, RefundID: id},
+			db.Page{Limit: trade.MaxRefundParts})
 		if err != nil {
 			return story, err
 		}
@@ -66,7 +67,9 @@ type Search struct {
 }
 
 // Search lists refunds, newest first.
-func (s *Service) Search(ctx context.Context, business domain.ID, wanted Search, page db.Page) (db.Searched[store.RefundDetail], error) {
+func (s *Service) Search(
+	ctx context.Context, business domain.ID, wanted Search, page db.Page,
+) (db.Searched[store.RefundDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[store.RefundDetail], error) {
 		return searchRefunds(tx, wanted, page)
 	})
@@ -90,9 +93,10 @@ func searchRefunds(tx *store.Tx, wanted Search, page db.Page) (none db.Searched[
 			return none, err
 		}
 	}
-	query := tx.From(store.Refunds).Scopes(db.Among("id", named), db.Among("party_id", parties), db.Equal("party_id", wanted.Party),
-		db.When(!wanted.Invoice.IsZero(), "id IN (?)", tx.AllocationsOn(wanted.Invoice).Select("refund_id")),
-		db.When(wanted.Owed, store.StillOwed), wanted.Dates.In(tx.Book.Zone).On("completed_at"))
+	query := tx.From(store.Refunds).
+		Scopes(db.Among("id", named), db.Among("party_id", parties), db.Equal("party_id", wanted.Party),
+			db.When(!wanted.Invoice.IsZero(), "id IN (?)", tx.AllocationsOn(wanted.Invoice).Select("refund_id")),
+			db.When(wanted.Owed, store.StillOwed), wanted.Dates.In(tx.Book.Zone).On("completed_at"))
 	unnamed, rest := wanted.Text != "" && len(named)+len(parties) == 0, store.Sieve{}
 	rest.Add(unnamed && isAmount, db.Equal("amount", amount))
 	rest.Add(unnamed && !isAmount, tx.Containing(wanted.Text, "reference_number", "external_id", "memo"))
@@ -108,16 +112,21 @@ func searchRefunds(tx *store.Tx, wanted Search, page db.Page) (none db.Searched[
 }
 
 // Returned lists the refunds whose payment came back, and that wait to be paid another way.
-func (s *Service) Returned(ctx context.Context, business domain.ID, page db.Page) (db.Paged[store.RefundDetail], error) {
+func (s *Service) Returned(
+	ctx context.Context, business domain.ID, page db.Page,
+) (db.Paged[store.RefundDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
 		const (
-			returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = ? AND p.id = t.payment_id) " +
+			returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = ? " +
+				"AND p.id = t.payment_id) " +
 				"FROM transitions t WHERE t.business_id = ? AND t.status = 'RETURNED')"
-			uncovered = "undone_at IS NULL AND unclaimed_at IS NULL AND amount > (SELECT coalesce(sum(p.amount), 0) FROM refund_payments p " +
+			uncovered = "undone_at IS NULL AND unclaimed_at IS NULL AND amount > (SELECT coalesce(sum(p.amount), 0) " +
+				"FROM refund_payments p " +
 				"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL " +
 				"AND p.status NOT IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED'))"
 		)
-		found, err := store.Refunds.Page(tx.From(store.Refunds).Where(returned, tx.BusinessID, tx.BusinessID).Where(uncovered, tx.BusinessID), page, "id")
+		found, err := store.Refunds.Page(tx.From(store.Refunds).Where(returned, tx.BusinessID, tx.BusinessID).
+			Where(uncovered, tx.BusinessID), page, "id")
 		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
 	})
 }

@@ -20,7 +20,9 @@ type Debt struct {
 }
 
 // MoveToUnclaimed moves a debt to unclaimed property.
-func (s *Service) MoveToUnclaimed(ctx context.Context, request *writer.Request, debt Debt, order trade.UnclaimedOrder) (trade.UnclaimedMove, error) {
+func (s *Service) MoveToUnclaimed(
+	ctx context.Context, request *writer.Request, debt Debt, order trade.UnclaimedOrder,
+) (trade.UnclaimedMove, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[trade.UnclaimedMove]{
 		Kind: trade.KindUnclaimed, ExternalID: order.ExternalID, Show: findUnclaimedMove,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -68,7 +70,9 @@ func (d Debt) move(tx *store.Tx, order trade.UnclaimedOrder) (none trade.Unclaim
 }
 
 // Claim moves unclaimed money back to where it was owed.
-func (s *Service) Claim(ctx context.Context, request *writer.Request, id domain.ID, at time.Time) (trade.UnclaimedMove, error) {
+func (s *Service) Claim(
+	ctx context.Context, request *writer.Request, id domain.ID, at time.Time,
+) (trade.UnclaimedMove, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[trade.UnclaimedMove]{
 		Kind: trade.KindUnclaimed, Show: findUnclaimedMove,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -94,7 +98,9 @@ func (s *Service) Claim(ctx context.Context, request *writer.Request, id domain.
 
 // UnclaimedMove finds a move to unclaimed property.
 func (s *Service) UnclaimedMove(ctx context.Context, business, id domain.ID) (trade.UnclaimedMove, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (trade.UnclaimedMove, error) { return findUnclaimedMove(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (trade.UnclaimedMove, error) {
+		return findUnclaimedMove(tx, id)
+	})
 }
 
 // UnclaimedFilter picks moves. What is empty does not narrow them.
@@ -108,11 +114,15 @@ type UnclaimedFilter struct {
 }
 
 // UnclaimedMoves lists the moves to unclaimed property.
-func (s *Service) UnclaimedMoves(ctx context.Context, business domain.ID, filter UnclaimedFilter, page db.Page) (db.Paged[trade.UnclaimedMove], error) {
+func (s *Service) UnclaimedMoves(
+	ctx context.Context, business domain.ID, filter UnclaimedFilter, page db.Page,
+) (db.Paged[trade.UnclaimedMove], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[trade.UnclaimedMove], error) {
 		query := tx.From(store.UnclaimedMoves).Scopes(
-			db.Equal("source", filter.Source), db.Equal("party_id", filter.PartyID), db.Equal("refund_id", filter.RefundID),
-			db.Equal("external_id", filter.ExternalID), db.Whether("claimed_at IS NOT NULL", filter.Claimed), tx.Within("moved_at", filter.Moved))
+			db.Equal("source", filter.Source), db.Equal("party_id", filter.PartyID),
+			db.Equal("refund_id", filter.RefundID),
+			db.Equal("external_id", filter.ExternalID), db.Whether("claimed_at IS NOT NULL", filter.Claimed),
+			tx.Within("moved_at", filter.Moved))
 		return store.UnclaimedMoves.Page(query, page, page.Order("moved_at")...)
 	})
 }

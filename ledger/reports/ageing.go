@@ -59,11 +59,14 @@ func (a ageing) totals(bands []band) (totals []ageTotal) {
 func (r *Report) ageingRows(a ageing, bands []band, account domain.Account, balance domain.Amount) (rows []Row) {
 	var count int64
 	for _, total := range a.totals(bands) {
-		rows, count = append(rows, rowOf(DetailRow, textCell(total.DisplayName), numberCell(total.Count), r.amount(total.Amount))), count+total.Count
+		rows = append(rows,
+			rowOf(DetailRow, textCell(total.DisplayName), numberCell(total.Count), r.amount(total.Amount)))
+		count = count + total.Count
 	}
 	return append(rows,
 		rowOf(TotalRow, textCell("Total"), numberCell(count), r.amount(a.total)),
-		rowOf(DetailRow, textCell(account.Name+" in the ledger"), Cell{}, r.amount(balance).to(toLines(account.ID, r.toDate()))))
+		rowOf(DetailRow, textCell(account.Name+" in the ledger"), Cell{}, r.amount(balance).
+			to(toLines(account.ID, r.toDate()))))
 }
 
 // balanceOf is a built-in account with its balance over some days, read from its normal side.

@@ -41,7 +41,8 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 	earnings := group("NET_INCOME", "Earnings to date", 1)
 	earnings.link.Types = []domain.AccountType{domain.Revenue, domain.Expense}
 	for id, total := range totals {
-		if f.add(id, 0, total.Net()); slices.Contains(earnings.link.Types, f.chart.Account(id).Type) {
+		f.add(id, 0, total.Net())
+		if slices.Contains(earnings.link.Types, f.chart.Account(id).Type) {
 			earnings.values[0] -= total.Net()
 		}
 	}
@@ -54,16 +55,20 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 		if id := f.chart.Named(kind.receivable).ID; owed[id] != 0 {
 			f.add(id, 0, owed[id])
 			creditBalances = append(creditBalances, item{
-				name: kind.name, label: kind.label, values: []domain.Amount{owed[id]}, link: Link{Report: creditBalancesName},
+				name: kind.name, label: kind.label, values: []domain.Amount{owed[id]},
+				link: Link{Report: creditBalancesName},
 			})
 		}
 	}
 	section := func(name, label string, kind domain.AccountType) item {
-		sum := f.section(name, label, kind.Normality(), func(account domain.Account) bool { return account.Type == kind })
+		sum := f.section(name, label, kind.Normality(), func(account domain.Account) bool {
+			return account.Type == kind
+		})
 		sum.link.Types = []domain.AccountType{kind}
 		return sum
 	}
-	assets, liabilities := section("ASSETS", "Assets", domain.Asset), section("LIABILITIES", "Liabilities", domain.Liability)
+	assets := section("ASSETS", "Assets", domain.Asset)
+	liabilities := section("LIABILITIES", "Liabilities", domain.Liability)
 	equity := section("EQUITY", "Equity", domain.Equity)
 	liabilities.adopt(creditBalances...)
 	equity.adopt(earnings)
@@ -78,9 +83,12 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 	s.row(SubtotalRow, 0, "Total equity", equity, 1)
 	s.row(TotalRow, 0, "Total liabilities and equity", both, 1)
 	r.Tables = []Table{{
-		Name: "accounts", Title: "Balance sheet", Columns: []Column{{"Account", TextCell}, {"Balance", AmountCell}}, Rows: eachOf(s.rows),
+		Name: "accounts", Title: "Balance sheet", Columns: []Column{{"Account", TextCell}, {"Balance", AmountCell}},
+		Rows: eachOf(s.rows),
 	}}
-	return &balanceSheet{r.Heading, accrual, assets.column(0), both.column(0), assets.values[0], liabilities.values[0], equity.values[0]}, nil
+	return &balanceSheet{
+		r.Heading, accrual, assets.column(0), both.column(0), assets.values[0], liabilities.values[0], equity.values[0],
+	}, nil
 }
 
 // movementsByAccount is Movements for a filter that does not divide them.
@@ -95,14 +103,19 @@ func movementsByAccount(tx *store.Tx, filter store.MovementFilter) (map[domain.I
 
 // FindOwedOnReceivables sums, for each receivable, the balances of the parties
 // who were in credit at the end of a day, by the entries through some number.
-func FindOwedOnReceivables(tx *store.Tx, currency domain.Currency, date domain.Date, throughEntry int64) (map[domain.ID]domain.Amount, error) {
+func FindOwedOnReceivables(
+	tx *store.Tx, currency domain.Currency, date domain.Date, throughEntry int64,
+) (map[domain.ID]domain.Amount, error) {
 	type total struct {
 		AccountID domain.ID
 		Owed      domain.Amount
 	}
 	owed := map[domain.ID]domain.Amount{}
-	filter := store.LineFilter{Accounts: tx.AccountsNamed(store.ReceivableAccounts), Currency: currency, Dates: db.DateRange{Through: date}}
-	err := db.EachRow(tx.From(store.OwedTotals).Where("account_id IN ? AND currency = ? AND date <= ?", filter.Accounts, currency, date).
+	filter := store.LineFilter{
+		Accounts: tx.AccountsNamed(store.ReceivableAccounts), Currency: currency, Dates: db.DateRange{Through: date},
+	}
+	err := db.EachRow(tx.From(store.OwedTotals).
+		Where("account_id IN ? AND currency = ? AND date <= ?", filter.Accounts, currency, date).
 		Select("account_id, "+db.Sum("change")).Group("account_id"), func(found total) error {
 		owed[found.AccountID] = found.Owed
 		return nil
@@ -117,7 +130,8 @@ func FindOwedOnReceivables(tx *store.Tx, currency domain.Currency, date domain.D
 	}
 	moved := tx.LinesOf(filter).Where("entry_number > ?", throughEntry).Select("party_id")
 	return owed, db.EachRow(tx.LinesOf(filter).Where("party_id IN (?)", moved).Group("account_id, party_id").
-		Select("account_id, "+db.Sum("CASE WHEN entry_number <= ? THEN amount END")+", "+db.Sum("amount"), throughEntry), func(found party) error {
+		Select("account_id, "+db.Sum("CASE WHEN entry_number <= ? THEN amount END")+", "+db.Sum("amount"),
+			throughEntry), func(found party) error {
 		owed[found.AccountID] += store.OwedOn(found.Then) - store.OwedOn(found.Now)
 		return nil
 	})

@@ -45,23 +45,29 @@ func TestAClosedMarchInNewYorkStaysAsItWas(t *testing.T) {
 		c := s.NewBusiness(`{"legal_name": "Example", "time_zone": "America/New_York"}`)
 		sell(c, "sale", "2026-03-02", 90000, 90000, "")
 		late := refund(c, "sale", "2026-04-01T03:30:00Z", 4000)
-		toldLate, mistaken := refund(c, "sale", "2026-03-10T12:00:00Z", 300), refund(c, "sale", "2026-03-11T12:00:00Z", 20)
+		toldLate := refund(c, "sale", "2026-03-10T12:00:00Z", 300)
+		mistaken := refund(c, "sale", "2026-03-11T12:00:00Z", 20)
 		refund(c, "sale", "2026-04-01T04:00:00Z", 1)
-		c.Get("B/reports/refunds?"+march).Has("data.refunds.#.[date,amount]", `[["2026-03-10", 300], ["2026-03-11", 20], ["2026-03-31", 4000]]`)
+		c.Get("B/reports/refunds?"+march).
+			Has("data.refunds.#.[date,amount]", `[["2026-03-10", 300], ["2026-03-11", 20], ["2026-03-31", 4000]]`)
 
-		closing := c.As(domain.Writer).Post("B/ledger/close", closeMarch).Has(`data.trial_balance.#(stable_name=="CUSTOMER_REFUNDS").debit`, `4320`)
+		closing := c.As(domain.Writer).Post("B/ledger/close", closeMarch).
+			Has(`data.trial_balance.#(stable_name=="CUSTOMER_REFUNDS").debit`, `4320`)
 		was := marchReports(c)
-		refused := c.Refused(http.StatusUnprocessableEntity, "POST B/invoices/refunds", "%s", refundBody("sale", "2026-04-01T03:59:00Z", 5))
+		refused := c.Refused(http.StatusUnprocessableEntity, "POST B/invoices/refunds", "%s",
+			refundBody("sale", "2026-04-01T03:59:00Z", 5))
 		require.Contains(t, refused.Names("PeriodClosed", "completed_at").Body, "the first open date is 2026-04-01")
 
 		move := func(refund servertest.Reply, at string) {
-			c.Post("B/invoices/refunds/payments/"+refund.Text("data.payments.0.id")+"/transitions", `{"status": "RETURNED", "at": %q}`, at)
+			c.Post("B/invoices/refunds/payments/"+refund.Text("data.payments.0.id")+"/transitions",
+				`{"status": "RETURNED", "at": %q}`, at)
 		}
 		move(late, "2026-04-03T15:00:00Z")
 		move(toldLate, "2026-03-15T15:00:00Z")
 		c.Delete("B/invoices/refunds/" + mistaken.ID())
 		require.Equal(t, was, marchReports(c))
-		c.Get("B/reports/refund-liability?start_date=2026-04-01").Has("data.[opening,returned,cancelled,closing]", `[0, 4300, 20, 4300]`)
+		c.Get("B/reports/refund-liability?start_date=2026-04-01").
+			Has("data.[opening,returned,cancelled,closing]", `[0, 4300, 20, 4300]`)
 		c.Get("B/reports/refund-liability?effective_date=2026-04-02").Has("data.closing", `300`)
 
 		head, err := verify.ParseHead(closing.Text("data.head"))
@@ -92,10 +98,12 @@ func TestOnlyAnAdminReopensAndGivesAReason(t *testing.T) {
 
 		s.Post("B/ledger/reopen", `{"reason": "a late bill", "from": "2026-03-20"}`)
 		post(s.Client, "2026-03-20", "BANK_FEES", "CASH", 5)
-		s.Refused(rule, "POST B/ledger/journal-entries", "%s", entryBody("2026-03-19T12:00:00Z", "BANK_FEES", "CASH", 5, `"memo": "test"`))
+		s.Refused(rule, "POST B/ledger/journal-entries",
+			"%s", entryBody("2026-03-19T12:00:00Z", "BANK_FEES", "CASH", 5, `"memo": "test"`))
 		s.Post("B/ledger/reopen", `{"reason": "all of March"}`)
 		s.Post("B/ledger/reopen", `{"reason": "and the rest"}`)
-		s.Get("B/ledger/closings").Has("data.#.[action,through,reason,entry_number]", `[["CLOSED", "2026-02-28", null, 0], ["CLOSED", "2026-03-31", null, 0],
+		s.Get("B/ledger/closings").Has("data.#.[action,through,reason,entry_number]",
+			`[["CLOSED", "2026-02-28", null, 0], ["CLOSED", "2026-03-31", null, 0],
 			["REOPENED", "2026-03-19", "a late bill", 0], ["REOPENED", "2026-02-28", "all of March", 1], ["REOPENED", null, "and the rest", 1]]`)
 	})
 }
@@ -109,7 +117,8 @@ func TestConcurrentPostingsNeverFollowAClose(t *testing.T) {
 		for range posters {
 			posting.Go(func() {
 				for {
-					reply := s.Send(http.MethodPost, "B/ledger/journal-entries", entryBody("2026-03-31T12:00:00Z", "CASH", "SALES", 1, `"memo": "test"`))
+					reply := s.Send(http.MethodPost, "B/ledger/journal-entries",
+						entryBody("2026-03-31T12:00:00Z", "CASH", "SALES", 1, `"memo": "test"`))
 					if reply.Status/100 != 2 {
 						assert.Contains(t, reply.Body, "PeriodClosed")
 						return
@@ -129,7 +138,8 @@ func TestConcurrentPostingsNeverFollowAClose(t *testing.T) {
 		posting.Wait()
 
 		count := accepted.Load()
-		s.Get("B/ledger/closings/"+closing.ID.String()).Has("data.[entry_number,trial_balance.#.debit]", `[%d, [%[1]d, 0]]`, count)
+		s.Get("B/ledger/closings/"+closing.ID.String()).
+			Has("data.[entry_number,trial_balance.#.debit]", `[%d, [%[1]d, 0]]`, count)
 		s.HasBalances(servertest.Balances{"CASH": count, "SALES": -count})
 	})
 }
@@ -147,7 +157,10 @@ func TestVerifyHoldsEachCloseToTheJournal(t *testing.T) {
 			{"UPDATE closings SET entry_number = 0", false, "history up to entry 0 is not what"},
 			{"UPDATE closings SET was_through = '2026-01-31'", false, "the record before it"},
 			{"DELETE FROM closings", false, "the book is locked through"},
-			{"UPDATE books SET closed_through = NULL", true, "entry 2 was posted into the period closed through 2026-03-31"},
+			{
+				"UPDATE books SET closed_through = NULL", true,
+				"entry 2 was posted into the period closed through 2026-03-31",
+			},
 		} {
 			book, sale := booktest.New(t, w), booktest.CashSale(1000)
 			sale.EntryAt = domain.Date("2026-03-05").Start(time.UTC)

@@ -47,7 +47,8 @@ type controlTotals struct {
 }
 
 func (t *controlTotals) add(balance domain.Amount) {
-	t.CreditBalances, t.DebitBalances, t.Net = t.CreditBalances+max(-balance, 0), t.DebitBalances+max(balance, 0), t.Net+balance
+	t.CreditBalances, t.DebitBalances, t.Net = t.CreditBalances+max(-balance, 0),
+		t.DebitBalances+max(balance, 0), t.Net+balance
 }
 
 // controlSummary has the totals of each of partyAccounts, and then of them all.
@@ -62,12 +63,14 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 	balances := &summed[partyBalanceSince, controlSummary]{
 		list: func(yield func(partyBalanceSince) error) error {
 			return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, due.account_id, due.balance, due.since
-		FROM (SELECT account_id, party_id, `+db.Sum("moved")+` AS balance, max(CASE WHEN running < 0 AND running - moved >= 0 THEN date END) AS since
+		FROM (SELECT account_id, party_id, `+db.Sum("moved")+` AS balance, max(CASE
+			WHEN running < 0 AND running - moved >= 0 THEN date END) AS since
 			FROM (SELECT account_id, party_id, date, sum(amount) AS moved,
 					sum(sum(amount)) OVER (PARTITION BY account_id, party_id ORDER BY date) AS running
 				FROM lines l WHERE`+linesToDate+`GROUP BY account_id, party_id, date) AS days
 			GROUP BY account_id, party_id HAVING sum(moved) <> 0) AS due`+withParty+`
-		ORDER BY due.since, due.party_id, due.account_id`, r.Currency, db.DateRange{Through: r.EffectiveDate}, partyAccounts, yield)
+		ORDER BY due.since, due.party_id, due.account_id`, r.Currency, db.DateRange{Through: r.EffectiveDate},
+				partyAccounts, yield)
 		},
 		add: func(summary *controlSummary, b partyBalanceSince) {
 			summary[slices.Index(partyAccounts, chart.Account(b.AccountID).StableName)].add(b.Balance)
@@ -79,7 +82,10 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 			if b.Balance > 0 {
 				return nil
 			}
-			return yield(creditBalance{partyOf(b.partyLabels), nameOf(chart.Account(b.AccountID)), b.Since, r.EffectiveDate.DaysSince(b.Since), -b.Balance})
+			return yield(creditBalance{
+				partyOf(b.partyLabels), nameOf(chart.Account(b.AccountID)), b.Since,
+				r.EffectiveDate.DaysSince(b.Since), -b.Balance,
+			})
 		})
 	}
 	tied := func(summary controlSummary) (accounts []controlAccount, total controlTotals) {
@@ -93,15 +99,22 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 	}
 	body := &creditBalances{Heading: r.Heading}
 	stream(r, &body.Balances, inCredit)
-	fromSummary(r, &body.Accounts, balances, func(s controlSummary) []controlAccount { accounts, _ := tied(s); return accounts })
+	fromSummary(r, &body.Accounts, balances, func(s controlSummary) []controlAccount {
+		accounts, _ := tied(s)
+		return accounts
+	})
 	fromSummary(r, &body.Total, balances, func(s controlSummary) controlTotals { _, total := tied(s); return total })
 
 	r.Tables = []Table{{
 		Name: "balances", Title: "Credit balances",
-		Columns: []Column{{"Owed to", TextCell}, {"Account", TextCell}, {"Since", DateCell}, {"Days", NumberCell}, {"Owed", AmountCell}},
+		Columns: []Column{
+			{"Owed to", TextCell}, {"Account", TextCell}, {"Since", DateCell}, {"Days", NumberCell},
+			{"Owed", AmountCell},
+		},
 		Rows: func(yield func(Row) error) error {
 			err := inCredit(func(b creditBalance) error {
-				return yield(rowOf(DetailRow, b.Party.cell(), textCell(b.Account.Name), dateCell(b.Since), numberCell(int64(b.Days)),
+				return yield(rowOf(DetailRow, b.Party.cell(), textCell(b.Account.Name), dateCell(b.Since),
+					numberCell(int64(b.Days)),
 					r.amount(b.Owed).to(b.Party.cell().Link)))
 			})
 			if err != nil {
@@ -111,15 +124,17 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 		},
 	}, {
 		Name: "accounts", Title: "Control accounts",
-		Columns: append(columns(TextCell, "Account"), columns(AmountCell, "Debit balances", "Credit balances", "Net", "In the ledger")...),
-		Rows:    balances.summaryRows(func(s controlSummary) []Row { return r.controlRows(tied(s)) }),
+		Columns: append(columns(TextCell, "Account"),
+			columns(AmountCell, "Debit balances", "Credit balances", "Net", "In the ledger")...),
+		Rows: balances.summaryRows(func(s controlSummary) []Row { return r.controlRows(tied(s)) }),
 	}}
 	return body, nil
 }
 
 func (r *Report) controlRows(accounts []controlAccount, total controlTotals) (rows []Row) {
 	row := func(role Role, name string, t controlTotals, link Link) Row {
-		return rowOf(role, textCell(name), r.amount(t.DebitBalances), r.amount(t.CreditBalances), r.amount(t.Net).to(link), r.amount(t.LedgerBalance).to(link))
+		return rowOf(role, textCell(name), r.amount(t.DebitBalances), r.amount(t.CreditBalances),
+			r.amount(t.Net).to(link), r.amount(t.LedgerBalance).to(link))
 	}
 	for _, account := range accounts {
 		rows = append(rows, row(DetailRow, account.Name, account.controlTotals, toLines(account.ID, r.toDate())))

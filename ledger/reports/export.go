@@ -60,12 +60,17 @@ func journalTable(tx *store.Tx) Table {
 	return Table{
 		Columns: slices.Concat(
 			[]Column{{"entry_number", NumberCell}, {"date", DateCell}},
-			columns(TextCell, "entry_type", "account_number", "account", "stable_name", "currency"), columns(AmountCell, "debit", "credit"),
-			columns(TextCell, "memo", "line_memo", "reference_number", "tags", "source_type", "source_id", "party_id", "invoice_id",
-				"account_id", "entry_id", "reversal_of_id", "external_id", "entry_at", "created_at", "created_by", "key_id", "hash")),
+			columns(TextCell, "entry_type", "account_number", "account", "stable_name", "currency"),
+			columns(AmountCell, "debit", "credit"),
+			columns(TextCell, "memo", "line_memo", "reference_number", "tags", "source_type", "source_id",
+				"party_id", "invoice_id",
+				"account_id", "entry_id", "reversal_of_id", "external_id", "entry_at", "created_at", "created_by",
+				"key_id", "hash")),
 		Rows: func(yield func(Row) error) error {
 			return tx.EachEntry(func(entry domain.Entry) error {
-				return eachOf(entry.Lines)(func(line domain.Line) error { return yield(journalRow(tx.Book.Chart, entry, line)) })
+				return eachOf(entry.Lines)(func(line domain.Line) error {
+					return yield(journalRow(tx.Book.Chart, entry, line))
+				})
 			})
 		},
 	}
@@ -79,7 +84,8 @@ func journalRow(chart *domain.Chart, entry domain.Entry, line domain.Line) Row {
 		sides[1] = amount
 	}
 	return rowOf(DetailRow, numberCell(entry.Number), dateCell(entry.Date), textCell(entry.Type),
-		textCell(account.Number), textCell(account.Name), textCell(account.StableName), textCell(entry.Currency), sides[0], sides[1],
+		textCell(account.Number), textCell(account.Name), textCell(account.StableName), textCell(entry.Currency),
+		sides[0], sides[1],
 		textCell(entry.Memo), textCell(line.Memo), textCell(entry.ReferenceNumber), textCell(tagsText(line.Tags)),
 		textCell(entry.SourceKind), idCell(entry.SourceID), idCell(line.PartyID), idCell(line.InvoiceID),
 		idCell(account.ID), idCell(entry.ID), idCell(entry.ReversalOfID), textCell(entry.ExternalID),

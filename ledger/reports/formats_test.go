@@ -49,11 +49,14 @@ func readXLSX(t *testing.T, body []byte) *excelize.File {
 
 func TestTextStaysTextAndAmountsStayNumbers(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
-		s.Post("B/ledger/journal-entries", "%s", entryBody("2026-03-05T12:00:00Z", "BANK_FEES", "CASH", 123456, `"memo": "=1+1", "reference_number": "007"`))
-		s.Post("B/ledger/journal-entries", "%s", entryBody("2026-03-06T12:00:00Z", "BANK_FEES", "CASH", 5, `"memo": "a,\"b\"\n\u001b[2J返"`))
+		s.Post("B/ledger/journal-entries", "%s",
+			entryBody("2026-03-05T12:00:00Z", "BANK_FEES", "CASH", 123456, `"memo": "=1+1", "reference_number": "007"`))
+		s.Post("B/ledger/journal-entries", "%s",
+			entryBody("2026-03-06T12:00:00Z", "BANK_FEES", "CASH", 5, `"memo": "a,\"b\"\n\u001b[2J返"`))
 
 		body, header := download(t, s.Client, "reports/general-ledger?format=csv&"+march)
-		require.Equal(t, `attachment; filename="general-ledger_2026-03-01_2026-03-31.csv"`, header.Get("Content-Disposition"))
+		require.Equal(t, `attachment; filename="general-ledger_2026-03-01_2026-03-31.csv"`,
+			header.Get("Content-Disposition"))
 		rows := readCSV(t, body)
 		require.Equal(t, []string{"007", "'=1+1", "", "1234.56", "-1234.56"}, rows[2][5:])
 		require.Equal(t, "a,\"b\"\n\x1b[2J返", rows[3][6])
@@ -63,7 +66,8 @@ func TestTextStaysTextAndAmountsStayNumbers(t *testing.T) {
 		const sheet = "General ledger"
 		book := readXLSX(t, body)
 		for cell, want := range map[string][2]string{
-			"B3": {"46086", "2026-03-05"}, "F3": {"007", "007"}, "G3": {"=1+1", "=1+1"}, "J3": {"-1234.56", "-1,234.56 USD"},
+			"B3": {"46086", "2026-03-05"}, "F3": {"007", "007"}, "G3": {"=1+1", "=1+1"},
+			"J3": {"-1234.56", "-1,234.56 USD"},
 		} {
 			raw, err := book.GetCellValue(sheet, cell, excelize.Options{RawCellValue: true})
 			require.NoError(t, err)
@@ -160,7 +164,11 @@ func TestAReportTooLongForASheetIsRefusedWithNothingWritten(t *testing.T) {
 		}
 		return nil
 	}
-	for _, table := range []reports.Table{{Title: "Read", Rows: blank}, {Title: "Counted", AtLeast: func(limit int64) (int64, error) { return limit, nil }}} {
+	for _, table := range []reports.Table{
+		{Title: "Read", Rows: blank}, {
+			Title: "Counted", AtLeast: func(limit int64) (int64, error) { return limit, nil },
+		},
+	} {
 		var out bytes.Buffer
 		err := (&reports.Report{Tables: []reports.Table{table}}).Write(&out, reports.XLSX)
 		require.True(t, domain.Refused(err, reports.CodeTooLongForSheet), err)

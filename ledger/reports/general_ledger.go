@@ -59,7 +59,9 @@ func openGeneralLedger(tx *store.Tx, r *Report) (*generalLedger, error) {
 	var ids []domain.ID
 	for _, a := range activities {
 		signed := a.account.Normality.Signed
-		body.Accounts = append(body.Accounts, ledgerAccount{nameOf(a.account), a.account.Normality, signed(a.opening), a.debits, a.credits, signed(a.closing())})
+		body.Accounts = append(body.Accounts, ledgerAccount{
+			nameOf(a.account), a.account.Normality, signed(a.opening), a.debits, a.credits, signed(a.closing()),
+		})
 		ids = append(ids, a.account.ID)
 	}
 	stream(r, &body.Lines, func(yield func(ledgerLine) error) error {
@@ -69,12 +71,14 @@ func openGeneralLedger(tx *store.Tx, r *Report) (*generalLedger, error) {
 		Name: "lines", Title: "General ledger",
 		Columns: slices.Concat(
 			[]Column{{"Account", TextCell}, {"Date", DateCell}, {"Entry", NumberCell}},
-			columns(TextCell, "Type", "Source", "Reference", "Memo"), columns(AmountCell, "Debit", "Credit", "Balance")),
+			columns(TextCell, "Type", "Source", "Reference", "Memo"),
+			columns(AmountCell, "Debit", "Credit", "Balance")),
 		Rows: func(yield func(Row) error) error {
 			return eachOf(activities)(func(a activity) error { return r.ledgerRows(tx, a, yield) })
 		},
 		AtLeast: func(limit int64) (int64, error) {
-			return countLines(tx, store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()}, r.ThroughEntry, limit)
+			return countLines(tx, store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()},
+				r.ThroughEntry, limit)
 		},
 	}}
 	return body, nil
@@ -101,26 +105,35 @@ func (r *Report) ledgerAccounts(tx *store.Tx) ([]activity, error) {
 		wanted[account.ID] = true
 	}
 	activities, err := r.activities(tx)
-	return slices.DeleteFunc(activities, func(a activity) bool { return !wanted[a.account.ID] || a.opening == 0 && !a.moved() }), err
+	return slices.DeleteFunc(activities, func(a activity) bool {
+		return !wanted[a.account.ID] || a.opening == 0 && !a.moved()
+	}), err
 }
 
 func (r *Report) ledgerLines(tx *store.Tx, a activity, yield func(ledgerLine) error) error {
 	balance := a.opening
-	return eachLine(tx, a.account.ID, r.Currency, r.Dates(), r.ThroughEntry, func(line domain.Line, entry domain.Entry) error {
-		balance += line.Amount
-		return yield(ledgerLine{
-			line.AccountID, line.Date, entry.ID, entry.Number, entry.Type, entry.SourceKind, entry.SourceID, orNull(line.PartyID),
-			orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)), max(line.Amount, 0), max(-line.Amount, 0), a.account.Normality.Signed(balance),
+	return eachLine(tx, a.account.ID, r.Currency, r.Dates(), r.ThroughEntry,
+		func(line domain.Line, entry domain.Entry) error {
+			balance += line.Amount
+			return yield(ledgerLine{
+				line.AccountID, line.Date, entry.ID, entry.Number, entry.Type, entry.SourceKind, entry.SourceID,
+				orNull(line.PartyID),
+				orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)), max(line.Amount, 0),
+				max(-line.Amount, 0), a.account.Normality.Signed(balance),
+			})
 		})
-	})
 }
 
 // eachLine hands over an account's lines by date, each with its entry, which is without its lines.
-func eachLine(tx *store.Tx, account domain.ID, currency domain.Currency, dates db.DateRange, throughEntry int64, yield func(domain.Line, domain.Entry) error) error {
+func eachLine(
+	tx *store.Tx, account domain.ID, currency domain.Currency, dates db.DateRange, throughEntry int64,
+	yield func(domain.Line, domain.Entry) error,
+) error {
 	return store.InChunks(tx, func(page db.Page) (db.Paged[domain.Line], error) {
-		query := tx.From(store.Lines).Where("account_id = ? AND currency = ?", account, currency).Scopes(dates.On("date"),
-			// The sum keeps the planner on the account's index, which is in the order wanted.
-			db.When(throughEntry < tx.Book.Head.EntryNumber, "entry_number + 0 <= ?", throughEntry))
+		query := tx.From(store.Lines).Where("account_id = ? AND currency = ?", account, currency).
+			Scopes(dates.On("date"),
+				// The sum keeps the planner on the account's index, which is in the order wanted.
+				db.When(throughEntry < tx.Book.Head.EntryNumber, "entry_number + 0 <= ?", throughEntry))
 		return store.Lines.Page(query, page, "date", "entry_number", "position")
 	}, func(found []domain.Line) error {
 		theirs, err := tx.EntriesOf(found)
@@ -146,14 +159,17 @@ func (r *Report) ledgerRows(tx *store.Tx, a activity, yield func(Row) error) err
 	}
 	err := r.ledgerLines(tx, a, func(line ledgerLine) error {
 		entry := Link{EntryID: line.EntryID}
-		return yield(rowOf(DetailRow, name, dateCell(line.Date), numberCell(line.EntryNumber).to(entry), textCell(line.EntryType),
+		return yield(rowOf(DetailRow, name, dateCell(line.Date), numberCell(line.EntryNumber).to(entry),
+			textCell(line.EntryType),
 			textCell(string(line.SourceType)+" "+line.SourceID.String()).to(toDocument(line.SourceType, line.SourceID)),
-			optionalCell(line.ReferenceNumber), optionalCell(line.Memo), r.side(line.Debit).to(entry), r.side(line.Credit).to(entry), r.amount(line.RunningBalance)))
+			optionalCell(line.ReferenceNumber), optionalCell(line.Memo), r.side(line.Debit).to(entry),
+			r.side(line.Credit).to(entry), r.amount(line.RunningBalance)))
 	})
 	if err != nil {
 		return err
 	}
-	return yield(summary(SubtotalRow, r.EndDate, "Closing balance", r.amount(a.debits), r.amount(a.credits), r.amount(signed(a.closing()))))
+	return yield(summary(SubtotalRow, r.EndDate, "Closing balance", r.amount(a.debits), r.amount(a.credits),
+		r.amount(signed(a.closing()))))
 }
 
 func optionalCell(text *string) Cell {

@@ -30,14 +30,16 @@ func writeHledger(tx *store.Tx, out *bufio.Writer) error {
 		currencies = append(currencies, total.Currency)
 	}
 	slices.Sort(currencies)
-	fmt.Fprintf(out, "; %s\n; Through entry %d:%s\n\ndecimal-mark .\n\n", oneLine(book.Business.LegalName), book.Head.EntryNumber, book.Head.Hash)
+	fmt.Fprintf(out, "; %s\n; Through entry %d:%s\n\ndecimal-mark .\n\n", oneLine(book.Business.LegalName),
+		book.Head.EntryNumber, book.Head.Hash)
 	for _, currency := range slices.Compact(currencies) {
 		fmt.Fprintf(out, "commodity 1000.%s %s\n", strings.Repeat("0", int(currency.Digits())), currency)
 	}
 	fmt.Fprintln(out)
 	names := hledgerAccounts(book.Chart)
 	for _, account := range book.Chart.Accounts() {
-		fmt.Fprintf(out, "account %s  ; type: %s, account_id: %s\n", names[account.ID], hledgerRoots[account.Type].letter, account.ID)
+		fmt.Fprintf(out, "account %s  ; type: %s, account_id: %s\n",
+			names[account.ID], hledgerRoots[account.Type].letter, account.ID)
 	}
 	return tx.EachEntry(func(entry domain.Entry) error { return writeTransaction(out, entry, names) })
 }
@@ -62,7 +64,8 @@ func writeTransaction(out *bufio.Writer, entry domain.Entry, names map[domain.ID
 	if memo := oneLine(strings.ReplaceAll(entry.Memo, ";", ",")); memo != "" {
 		description += " | " + memo
 	}
-	_, err := fmt.Fprintf(out, "\n%s (%d) %s\n    ; entry_id: %s, source: %s %s\n", entry.Date, entry.Number, description, entry.ID, entry.SourceKind, entry.SourceID)
+	_, err := fmt.Fprintf(out, "\n%s (%d) %s\n    ; entry_id: %s, source: %s %s\n",
+		entry.Date, entry.Number, description, entry.ID, entry.SourceKind, entry.SourceID)
 	writeTag(out, "    ", "memo", entry.Memo)
 	writeTag(out, "    ", "reference", entry.ReferenceNumber)
 	for _, line := range entry.Lines {

@@ -83,7 +83,9 @@ func (f figures) section(name, label string, side domain.Direction, belongs func
 // account is an account's item with those under it, or none if none was posted to.
 func (f figures) account(account domain.Account, parentSide domain.Direction) []item {
 	own := group(cmp.Or(account.StableName, account.ID.String()), account.Name, f.width)
-	own.account, own.contra, own.link = account.ID, account.Normality != parentSide, Link{AccountID: account.ID, WithChildren: true}
+	own.account = account.ID
+	own.contra = account.Normality != parentSide
+	own.link = Link{AccountID: account.ID, WithChildren: true}
 	for at, net := range f.nets[account.ID] {
 		own.values[at] = account.Normality.Signed(net)
 	}

@@ -68,7 +68,8 @@ func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
 	})
 	u.RefundsOwed = -moved[tx.Book.Chart.Named(domain.RefundLiabilities).ID].Net()
 	for _, account := range tx.Book.Chart.Accounts() {
-		if net := moved[account.ID].Net(); account.Purpose == domain.ForClearing && account.StableName != domain.Cash && net != 0 {
+		if net := moved[account.ID].Net(); account.Purpose == domain.ForClearing &&
+			account.StableName != domain.Cash && net != 0 {
 			u.Clearing = append(u.Clearing, ClearingBalance{account, net})
 		}
 	}
@@ -77,7 +78,11 @@ func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
 
 func lastTwelveMonths(tx *store.Tx) (months []Month, _ error) {
 	today, chart := tx.Book.Today().Start(time.UTC), tx.Book.Chart
-	year := &Report{Heading: Heading{StartDate: domain.DateOf(today.AddDate(0, -11, 1-today.Day()), time.UTC), EndDate: tx.Book.Today()}}
+	year := &Report{
+		Heading: Heading{
+			StartDate: domain.DateOf(today.AddDate(0, -11, 1-today.Day()), time.UTC), EndDate: tx.Book.Today(),
+		},
+	}
 	columns := year.months(db.TagFilter{})
 	for _, link := range columns.links {
 		months = append(months, Month{Dates: link.Dates})
@@ -126,9 +131,11 @@ func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
 func owedOn(tx *store.Tx, currency domain.Currency, dates db.DateRange) (owed domain.Amount, whole bool, err error) {
 	const sent = "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = ? " +
 		"AND p.refund_id = owed.id AND p.removed_at IS NULL AND p.status IN ('SUBMITTED', 'COMPLETED'))"
-	some := tx.From(store.Refunds).Where(store.StillOwed).Scopes(db.Equal("currency", currency), dates.In(tx.Book.Zone).On("completed_at")).
+	some := tx.From(store.Refunds).Where(store.StillOwed).
+		Scopes(db.Equal("currency", currency), dates.In(tx.Book.Zone).On("completed_at")).
 		Select("id, status, amount").Order("completed_at").Limit(db.SearchWindow + 1)
-	query := tx.GORM().Table("(?) AS owed", some).Select("count(*), "+db.Sum("CASE status WHEN 'SENT' THEN amount ELSE amount - "+sent+" END"), tx.BusinessID)
+	query := tx.GORM().Table("(?) AS owed", some).
+		Select("count(*), "+db.Sum("CASE status WHEN 'SENT' THEN amount ELSE amount - "+sent+" END"), tx.BusinessID)
 	err = db.EachRow(query, func(row struct {
 		Count int64
 		Owed  domain.Amount
@@ -153,7 +160,9 @@ func isNamed(stableNames ...string) func(domain.Account) bool {
 }
 
 // IsLongRead reports whether a report would add up more than LongRead lines before its first row.
-func (s *Service) IsLongRead(ctx context.Context, business domain.ID, definition Definition, query Query) (bool, error) {
+func (s *Service) IsLongRead(
+	ctx context.Context, business domain.ID, definition Definition, query Query,
+) (bool, error) {
 	if linesBehind[definition.Name] == nil {
 		return false, nil
 	}

@@ -16,7 +16,8 @@ func init() {
 	register(Definition{
 		Name: "profit-and-loss", Title: "Profit and loss", Type: "Profit_And_Loss", Order: 20,
 		Summary: "Gross sales, refunds, net sales, expenses and profit, in all or by month or tag",
-		Takes:   slices.Concat(inAPeriod, repeatable, []string{"group_by", "tag_key", "tag_values"}), Needs: []string{"start_date"},
+		Takes:   slices.Concat(inAPeriod, repeatable, []string{"group_by", "tag_key", "tag_values"}),
+		Needs:   []string{"start_date"},
 	}, openProfitAndLoss)
 }
 
@@ -126,7 +127,9 @@ func (r *Report) months(tag db.TagFilter) (d division) {
 		day := first.Start(time.UTC)
 		next := domain.DateOf(day.AddDate(0, 1, 1-day.Day()), time.UTC)
 		d.labels = append(d.labels, monthOf(first))
-		d.links = append(d.links, Link{Dates: db.DateRange{From: first, Through: min(next.AddDays(-1), r.EndDate)}, Tag: tag})
+		d.links = append(d.links, Link{
+			Dates: db.DateRange{From: first, Through: min(next.AddDays(-1), r.EndDate)}, Tag: tag,
+		})
 		first = next
 	}
 	return d
@@ -159,7 +162,8 @@ func (r *Report) dividedFigures(tx *store.Tx) (figures, division, error) {
 		return figures{}, d, err
 	}
 	filter := r.movements(r.Dates())
-	filter.Accounts = accountsIn(tx.Book.Chart, salesPart, discountsPart, refundsPart, costsPart, expensesPart, taxesPart)
+	filter.Accounts = accountsIn(tx.Book.Chart, salesPart, discountsPart, refundsPart, costsPart,
+		expensesPart, taxesPart)
 	if r.Query.GroupBy != byTag || len(r.Query.TagValues) > 0 {
 		filter.Tag = db.TagFilter{Key: r.Query.TagKey, Values: r.Query.TagValues}
 	}
@@ -177,11 +181,13 @@ func (r *Report) dividedFigures(tx *store.Tx) (figures, division, error) {
 		d = r.tagValues(movements)
 	}
 	if len(d.labels) > maxColumns {
-		return figures{}, d, domain.Invalid("group_by", "gives more than the limit of %d columns; shorten the period, or name tag_values", maxColumns)
+		return figures{}, d, domain.Invalid("group_by",
+			"gives more than the limit of %d columns; shorten the period, or name tag_values", maxColumns)
 	}
 	f := figures{tx.Book.Chart, len(d.labels) + 1, map[domain.ID][]domain.Amount{}}
 	for _, movement := range movements {
-		if f.add(movement.AccountID, len(d.labels), movement.Net()); d.label != nil {
+		f.add(movement.AccountID, len(d.labels), movement.Net())
+		if d.label != nil {
 			f.add(movement.AccountID, slices.Index(d.labels, d.label(movement)), movement.Net())
 		}
 	}
@@ -210,16 +216,22 @@ func openProfitAndLoss(tx *store.Tx, r *Report) (*profitAndLoss, error) {
 		beforeTaxes = group("", "Profit before taxes", f.width, gross, expenses.subtracted())
 		net         = group("", "Net profit", f.width, beforeTaxes, taxes.subtracted())
 	)
-	income.link.Types, net.link.Types = []domain.AccountType{domain.Revenue}, []domain.AccountType{domain.Revenue, domain.Expense}
+	income.link.Types = []domain.AccountType{domain.Revenue}
+	net.link.Types = []domain.AccountType{domain.Revenue, domain.Expense}
 	resultsAt := func(at int) results {
 		return results{
 			sales.values[at], discounts.values[at], refunds.values[at], income.values[at], income.column(at),
-			costs.column(at), gross.values[at], expenses.column(at), beforeTaxes.values[at], taxes.column(at), net.values[at],
+			costs.column(at), gross.values[at], expenses.column(at), beforeTaxes.values[at],
+			taxes.column(at), net.values[at],
 		}
 	}
-	body := &profitAndLoss{Heading: r.Heading, ReportingBasis: accrual, FullyCategorized: true, results: resultsAt(len(d.labels))}
+	body := &profitAndLoss{
+		Heading: r.Heading, ReportingBasis: accrual, FullyCategorized: true, results: resultsAt(len(d.labels)),
+	}
 	for at, label := range d.labels {
-		body.Columns = append(body.Columns, resultsColumn{label, d.links[at].Dates.From, d.links[at].Dates.Through, resultsAt(at)})
+		body.Columns = append(body.Columns, resultsColumn{
+			label, d.links[at].Dates.From, d.links[at].Dates.Through, resultsAt(at),
+		})
 	}
 
 	s := &statement{report: r, columns: d.links}
@@ -241,7 +253,8 @@ func openProfitAndLoss(tx *store.Tx, r *Report) (*profitAndLoss, error) {
 	s.row(TotalRow, 0, net.label, net, 1)
 	r.Tables = []Table{{
 		Name: "accounts", Title: "Profit and loss", Rows: eachOf(s.rows),
-		Columns: slices.Concat(columns(TextCell, "Account"), columns(AmountCell, d.labels...), columns(AmountCell, "Total")),
+		Columns: slices.Concat(columns(TextCell, "Account"), columns(AmountCell, d.labels...),
+			columns(AmountCell, "Total")),
 	}}
 	return body, nil
 }

@@ -84,7 +84,8 @@ func (d Definition) ParseQuery(get func(name string) string) (query Query, err e
 			*into = strings.Split(text, ",")
 		case **int64:
 			number, failed := strconv.ParseInt(text, 10, 64)
-			if *into = &number; failed != nil {
+			*into = &number
+			if failed != nil {
 				err = domain.Invalid("", "must be a whole number")
 			}
 		}
@@ -103,14 +104,16 @@ func (d Definition) check(query Query) error {
 	for _, parameter := range parameters() {
 		switch given := !reflect.ValueOf(query).FieldByIndex(parameter.Field.Index).IsZero(); {
 		case given && !d.takes(parameter.Name):
-			return domain.Invalid(parameter.Name, "is not a parameter of %s, which takes %s", d.Name, strings.Join(taken, ", "))
+			return domain.Invalid(parameter.Name, "is not a parameter of %s, which takes %s",
+				d.Name, strings.Join(taken, ", "))
 		case !given && slices.Contains(d.Needs, parameter.Name):
 			return domain.Invalid(parameter.Name, "is required")
 		}
 	}
 	switch {
 	case query.ReportingBasis != "" && query.ReportingBasis != accrual:
-		return domain.Invalid("reporting_basis", "%.40q is not offered; reports are on the %s basis", query.ReportingBasis, accrual)
+		return domain.Invalid("reporting_basis", "%.40q is not offered; reports are on the %s basis",
+			query.ReportingBasis, accrual)
 	case query.EndDate != "" && query.EffectiveDate != "" && query.EndDate != query.EffectiveDate:
 		return domain.Invalid("end_date", "is the same thing as effective_date here; give one of them")
 	case query.Format != "":
@@ -147,9 +150,11 @@ func (d Definition) heading(book *domain.Book, query Query) (Heading, error) {
 		if query.EffectiveDate != "" {
 			field = "effective_date"
 		}
-		return heading, domain.Invalid(field, "%s is before the start of the period; it must be %s or later", last, query.StartDate)
+		return heading, domain.Invalid(field, "%s is before the start of the period; it must be %s or later",
+			last, query.StartDate)
 	case heading.ThroughEntry < 0 || heading.ThroughEntry > book.Head.EntryNumber:
-		return heading, domain.Invalid("through_entry", "must be from 0 to %d, the book's last entry", book.Head.EntryNumber)
+		return heading, domain.Invalid("through_entry", "must be from 0 to %d, the book's last entry",
+			book.Head.EntryNumber)
 	}
 	return heading, nil
 }

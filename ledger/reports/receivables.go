@@ -51,8 +51,10 @@ func openReceivables(tx *store.Tx, r *Report) (*receivables, error) {
 			return eachOpenInvoice(tx, r.Currency, r.EffectiveDate, func(i invoiceBalance) error {
 				due := domain.DateOf(cmp.Or(i.DueAt, i.SentAt), tx.Book.Zone)
 				return yield(openInvoice{
-					i.InvoiceID, orNull(i.ExternalID), orNull(i.Number), partyOf(i.partyLabels), domain.DateOf(i.SentAt, tx.Book.Zone), due,
-					max(r.EffectiveDate.DaysSince(due), 0), i.Total, i.Balance, cmp.Or(i.Number, domain.Token(i.InvoiceID, i.ExternalID)),
+					i.InvoiceID, orNull(i.ExternalID), orNull(i.Number), partyOf(i.partyLabels),
+					domain.DateOf(i.SentAt, tx.Book.Zone), due,
+					max(r.EffectiveDate.DaysSince(due), 0), i.Total, i.Balance,
+					cmp.Or(i.Number, domain.Token(i.InvoiceID, i.ExternalID)),
 				})
 			})
 		},
@@ -71,13 +73,16 @@ func openReceivables(tx *store.Tx, r *Report) (*receivables, error) {
 		},
 		Rows: invoices.rows(func(i openInvoice) Row {
 			link := toDocument(domain.KindInvoice, i.ID)
-			return rowOf(DetailRow, textCell(i.label).to(link), i.Customer.cell(), dateCell(i.SentDate), dateCell(i.DueDate),
+			return rowOf(DetailRow, textCell(i.label).to(link), i.Customer.cell(), dateCell(i.SentDate),
+				dateCell(i.DueDate),
 				numberCell(int64(i.DaysOverdue)), r.amount(i.TotalAmount).to(link), r.amount(i.Balance).to(link))
 		}, func(a ageing) []Row {
 			return []Row{totalRow(7, r.amount(a.total).to(toLines(account.ID, r.toDate())))}
 		}),
 	}, {
-		Name: "by-age", Title: "By age", Columns: []Column{{"Overdue", TextCell}, {"Invoices", NumberCell}, {"Outstanding", AmountCell}},
+		Name: "by-age", Title: "By age", Columns: []Column{
+			{"Overdue", TextCell}, {"Invoices", NumberCell}, {"Outstanding", AmountCell},
+		},
 		Rows: invoices.summaryRows(func(a ageing) []Row { return r.ageingRows(a, overdueBands, account, balance) }),
 	}}
 	return body, nil

@@ -11,7 +11,8 @@ import (
 func init() {
 	register(Definition{
 		Name: "reconciliation", Title: "Bank reconciliation", Type: "Bank_Reconciliation", Order: 65,
-		Summary: "Each bank and clearing account proved, with the lines and items still open", Takes: slices.Concat(onADay, []string{"bank_account_id"}),
+		Summary: "Each bank and clearing account proved, with the lines and items still open",
+		Takes:   slices.Concat(onADay, []string{"bank_account_id"}),
 	}, openReconciliation)
 }
 
@@ -59,7 +60,9 @@ func openReconciliation(tx *store.Tx, r *Report) (*reconciliation, error) {
 	if err := r.followBankAccount(tx); err != nil {
 		return nil, err
 	}
-	accounts = slices.DeleteFunc(accounts, func(account banking.BankAccount) bool { return account.Currency != r.Currency })
+	accounts = slices.DeleteFunc(accounts, func(account banking.BankAccount) bool {
+		return account.Currency != r.Currency
+	})
 	then, err := tx.AsOf(r.EffectiveDate)
 	if err != nil {
 		return nil, err
@@ -75,12 +78,15 @@ func openReconciliation(tx *store.Tx, r *Report) (*reconciliation, error) {
 		!slices.ContainsFunc(body.Clearing, func(p clearingProof) bool { return p.Difference != 0 })
 
 	r.Tables = []Table{{
-		Name: "banks", Title: "Bank accounts", Columns: []Column{{"Bank account", TextCell}, {"Count", NumberCell}, {"Amount", AmountCell}},
+		Name: "banks", Title: "Bank accounts", Columns: []Column{
+			{"Bank account", TextCell}, {"Count", NumberCell}, {"Amount", AmountCell},
+		},
 		Rows: eachOf(r.bankProofRows(body.Banks)),
 	}, {
 		Name: "clearing", Title: "Clearing accounts",
-		Columns: slices.Concat([]Column{{"Account", TextCell}, {"Items", NumberCell}}, columns(AmountCell, "Open items", "Opening balance", "In the ledger", "Difference")),
-		Rows:    eachOf(r.clearingProofRows(body.Clearing)),
+		Columns: slices.Concat([]Column{{"Account", TextCell}, {"Items", NumberCell}},
+			columns(AmountCell, "Open items", "Opening balance", "In the ledger", "Difference")),
+		Rows: eachOf(r.clearingProofRows(body.Clearing)),
 	}, r.listUnmatchedLines(then, body), r.listOpenItems(then, body)}
 	return body, nil
 }
@@ -94,7 +100,8 @@ func (r *Report) followBankAccount(tx *store.Tx) error {
 	if err != nil {
 		return domain.Within("bank_account_id", err)
 	}
-	if r.Currency = account.Currency; r.Query.Currency != "" && r.Query.Currency != account.Currency {
+	r.Currency = account.Currency
+	if r.Query.Currency != "" && r.Query.Currency != account.Currency {
 		return domain.Refuse(domain.CodeMixedCurrency, "the bank account is in %s", account.Currency).On("currency")
 	}
 	return nil
@@ -110,19 +117,26 @@ func (r *Report) proveBanks(tx *store.Tx, accounts []banking.BankAccount) (proof
 			return nil, err
 		}
 		proofs = append(proofs, bankProof{
-			account.ID, account.Name, p.Ledger, outstanding(p.Unmatched), outstanding(p.Open), p.Expected(), p.Bank, orNull(p.StatementDate), p.Unexplained(),
+			account.ID, account.Name, p.Ledger, outstanding(p.Unmatched), outstanding(p.Open), p.Expected(), p.Bank,
+			orNull(p.StatementDate), p.Unexplained(),
 		})
 	}
 	return proofs, nil
 }
 
-// proveClearing proves each account that holds items and has no statements of its own. One that was never used is left out.
-func (r *Report) proveClearing(tx *store.Tx, then store.BankDay, banks []banking.BankAccount) (proofs []clearingProof, _ error) {
+// proveClearing proves each account that holds items and has no statements of its own.
+// One that was never used is left out.
+func (r *Report) proveClearing(
+	tx *store.Tx, then store.BankDay, banks []banking.BankAccount,
+) (proofs []clearingProof, _ error) {
 	for _, account := range tx.Book.Chart.Accounts() {
-		if !account.HoldsItems() || slices.ContainsFunc(banks, func(bank banking.BankAccount) bool { return bank.ID == account.ID }) {
+		if !account.HoldsItems() ||
+			slices.ContainsFunc(banks, func(bank banking.BankAccount) bool { return bank.ID == account.ID }) {
 			continue
 		}
-		totals, err := tx.AccountTotals(store.TotalsFilter{Accounts: []domain.ID{account.ID}, Currency: r.Currency, Dates: r.toDate()})
+		totals, err := tx.AccountTotals(store.TotalsFilter{
+			Accounts: []domain.ID{account.ID}, Currency: r.Currency, Dates: r.toDate(),
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -134,7 +148,8 @@ func (r *Report) proveClearing(tx *store.Tx, then store.BankDay, banks []banking
 			continue
 		}
 		proof := clearingProof{
-			ID: account.ID, Name: account.Name, StableName: orNull(account.StableName), Ledger: domain.Sum(totals, store.AccountTotal.Net), Open: outstanding(open),
+			ID: account.ID, Name: account.Name, StableName: orNull(account.StableName),
+			Ledger: domain.Sum(totals, store.AccountTotal.Net), Open: outstanding(open),
 		}
 		if account.Purpose == domain.ForBank {
 			if proof.Opened, err = tx.OpenedBalance(account.ID, r.Currency, r.EffectiveDate); err != nil {
@@ -170,8 +185,9 @@ func (r *Report) bankProofRows(proofs []bankProof) (rows []Row) {
 
 func (r *Report) clearingProofRows(proofs []clearingProof) (rows []Row) {
 	for _, p := range proofs {
-		rows = append(rows, rowOf(DetailRow, textCell(p.Name), numberCell(p.Open.Count), r.amount(p.Open.Amount), r.side(p.Opened),
-			r.amount(p.Ledger).to(toLines(p.ID, r.toDate())), r.amount(p.Difference)))
+		rows = append(rows,
+			rowOf(DetailRow, textCell(p.Name), numberCell(p.Open.Count), r.amount(p.Open.Amount), r.side(p.Opened),
+				r.amount(p.Ledger).to(toLines(p.ID, r.toDate())), r.amount(p.Difference)))
 	}
 	return rows
 }

@@ -41,8 +41,12 @@ type agedItem struct {
 }
 
 // agedTable lists what was outstanding, with its amount in the last column.
-func agedTable[T any](r *Report, name, title string, count int64, texts []string, list Each[T], amount func(T) domain.Amount, cells func(T) []Cell) Table {
-	listed := slices.Concat([]Column{{"Date", DateCell}, {"Days", NumberCell}}, columns(TextCell, texts...), columns(AmountCell, "Amount"))
+func agedTable[T any](
+	r *Report, name, title string, count int64, texts []string, list Each[T], amount func(T) domain.Amount,
+	cells func(T) []Cell,
+) Table {
+	listed := slices.Concat([]Column{{"Date", DateCell}, {"Days", NumberCell}}, columns(TextCell, texts...),
+		columns(AmountCell, "Amount"))
 	total := &summed[T, domain.Amount]{list: list, add: func(sum *domain.Amount, item T) { *sum += amount(item) }}
 	return Table{
 		Name: name, Title: title, Columns: listed, AtLeast: func(int64) (int64, error) { return count, nil },
@@ -70,11 +74,13 @@ func (r *Report) listUnmatchedLines(then store.BankDay, body *reconciliation) Ta
 		return nil
 	}
 	stream(r, &body.Lines, list)
-	return agedTable(r, "lines", "Unmatched bank lines", count, []string{"Bank account", "Reference", "Description"}, list,
+	return agedTable(r, "lines", "Unmatched bank lines", count,
+		[]string{"Bank account", "Reference", "Description"}, list,
 		func(l unmatchedLine) domain.Amount { return l.Amount },
 		func(l unmatchedLine) []Cell {
 			return []Cell{
-				dateCell(l.Date), numberCell(int64(l.Days)), textCell(l.account), optionalCell(l.Reference), optionalCell(l.Description),
+				dateCell(l.Date), numberCell(int64(l.Days)), textCell(l.account), optionalCell(l.Reference),
+				optionalCell(l.Description),
 				r.amount(l.Amount).to(toDocument(banking.KindBankLine, l.ID)),
 			}
 		})
@@ -93,7 +99,8 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 		for _, account := range accounts {
 			if err := then.EachItem(account, r.Currency, func(i store.ItemDetail) error {
 				return yield(agedItem{
-					i.ID, account, i.Kind, i.Date, r.EffectiveDate.DaysSince(i.Date), i.Amount, orNull(i.Reference()), orNull(i.PartyName),
+					i.ID, account, i.Kind, i.Date, r.EffectiveDate.DaysSince(i.Date), i.Amount, orNull(i.Reference()),
+					orNull(i.PartyName),
 					i.EntryID, i.SourceKind, i.SourceID, orNull(i.ClearedOn), i.Chart.Account(account).Name,
 				})
 			}); err != nil {
@@ -107,7 +114,8 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 		func(i agedItem) domain.Amount { return i.Amount },
 		func(i agedItem) []Cell {
 			return []Cell{
-				dateCell(i.Date), numberCell(int64(i.Days)), textCell(i.account), textCell(i.Kind), optionalCell(i.Reference), optionalCell(i.PartyName),
+				dateCell(i.Date), numberCell(int64(i.Days)), textCell(i.account), textCell(i.Kind),
+				optionalCell(i.Reference), optionalCell(i.PartyName),
 				r.amount(i.Amount).to(Link{EntryID: i.EntryID}),
 			}
 		})
@@ -130,7 +138,8 @@ func matchedLineOf(chart *domain.Chart, match bankMatch) *matchedLine {
 	}
 	line := match.Line
 	return &matchedLine{
-		line.ID, line.BankAccountID, chart.Account(line.BankAccountID).Name, line.Date, line.Amount, orNull(cmp.Or(line.Reference, match.Reference)), match.Rule,
+		line.ID, line.BankAccountID, chart.Account(line.BankAccountID).Name, line.Date, line.Amount,
+		orNull(cmp.Or(line.Reference, match.Reference)), match.Rule,
 	}
 }
 

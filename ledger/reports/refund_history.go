@@ -18,7 +18,9 @@ type bankMatch struct {
 func bankMatchesOf(tx *store.Tx, found []store.RefundDetail) (map[domain.ID]bankMatch, error) {
 	var ids []domain.ID
 	for _, refund := range found {
-		ids = append(ids, domain.IDsOf(refund.Payments, func(payment trade.RefundPayment) domain.ID { return payment.MatchID })...)
+		ids = append(ids, domain.IDsOf(refund.Payments, func(payment trade.RefundPayment) domain.ID {
+			return payment.MatchID
+		})...)
 	}
 	made, err := store.MatchesByID.All(tx, ids...)
 	if err != nil {
@@ -45,7 +47,9 @@ type refundHistory struct {
 }
 
 // eachRefundHistory hands over the refunds dated within some days, oldest first.
-func eachRefundHistory(tx *store.Tx, currency domain.Currency, dates db.DateRange, yield func(refundHistory) error) error {
+func eachRefundHistory(
+	tx *store.Tx, currency domain.Currency, dates db.DateRange, yield func(refundHistory) error,
+) error {
 	return store.InChunks(tx, func(page db.Page) (db.Paged[store.RefundDetail], error) {
 		return tx.Refunds(store.RefundFilter{Currency: currency, Completed: db.Span{Dates: dates}}, page)
 	}, func(found []store.RefundDetail) error {
@@ -67,7 +71,8 @@ func eachRefundHistory(tx *store.Tx, currency domain.Currency, dates db.DateRang
 		}
 		for _, detail := range found {
 			history := refundHistory{detail, journals[detail.ID], map[domain.ID][]trade.Transition{}, matched}
-			history.Allocations, history.Payments = store.AllocationsByRefund.Seen(tx, detail.ID), store.RefundPaymentsByRefund.Seen(tx, detail.ID)
+			history.Allocations, history.Payments = store.AllocationsByRefund.Seen(tx, detail.ID),
+				store.RefundPaymentsByRefund.Seen(tx, detail.ID)
 			for _, payment := range history.Payments {
 				if history.Transitions[payment.ID], err = tx.Transitions(payment.ID); err != nil {
 					return err
@@ -90,8 +95,10 @@ type sourceTotal struct {
 
 // totalsBySource divides some accounts' lines by the kind of document behind them.
 func totalsBySource(tx *store.Tx, filter store.LineFilter) (totals []sourceTotal, err error) {
-	query := tx.From(store.Lines).Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number").
-		Where("account_id IN ? AND lines.currency = ?", filter.Accounts, filter.Currency).Scopes(filter.Dates.On("lines.date")).
+	query := tx.From(store.Lines).
+		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number").
+		Where("account_id IN ? AND lines.currency = ?", filter.Accounts, filter.Currency).
+		Scopes(filter.Dates.On("lines.date")).
 		Select("account_id, e.source_kind, " + db.Sum("amount")).Group("account_id, e.source_kind")
 	err = db.EachRow(query, func(total sourceTotal) error {
 		totals = append(totals, total)

@@ -12,7 +12,8 @@ import (
 func init() {
 	register(Definition{
 		Name: "refund-liability", Title: "Refund liability", Type: "Refund_Liability", Order: 60,
-		Summary: "How what is owed in refunds moved, and what is still owed, by age", Takes: slices.Concat(inAPeriod, onADay),
+		Summary: "How what is owed in refunds moved, and what is still owed, by age",
+		Takes:   slices.Concat(inAPeriod, onADay),
 	}, openRefundLiability)
 }
 
@@ -90,7 +91,8 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 		list: func(yield func(owedRefund) error) error {
 			return eachOwedRefund(tx, r.Currency, r.EffectiveDate, func(o refundBalance) error {
 				return yield(owedRefund{
-					o.RefundID, orNull(o.ExternalID), orNull(o.ReferenceNumber), o.Kind, partyOf(o.partyLabels), o.Since, r.EffectiveDate.DaysSince(o.Since), o.Owed,
+					o.RefundID, orNull(o.ExternalID), orNull(o.ReferenceNumber), o.Kind, partyOf(o.partyLabels),
+					o.Since, r.EffectiveDate.DaysSince(o.Since), o.Owed,
 				})
 			})
 		},
@@ -106,16 +108,22 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 		Rows: eachOf(r.rollForwardRows(body, account.ID)),
 	}, {
 		Name: "owed", Title: "Still owed",
-		Columns: []Column{{"Refund", TextCell}, {"Owed to", TextCell}, {"Kind", TextCell}, {"Date", DateCell}, {"Days", NumberCell}, {"Owed", AmountCell}},
+		Columns: []Column{
+			{"Refund", TextCell}, {"Owed to", TextCell}, {"Kind", TextCell}, {"Date", DateCell}, {"Days", NumberCell},
+			{"Owed", AmountCell},
+		},
 		Rows: owed.rows(func(o owedRefund) Row {
 			link := toDocument(domain.KindRefund, o.ID)
-			return rowOf(DetailRow, refundLabel(o.ID, o.ReferenceNumber, o.ExternalID), o.Party.cell(), textCell(o.Kind), dateCell(o.Date),
+			return rowOf(DetailRow, refundLabel(o.ID, o.ReferenceNumber, o.ExternalID), o.Party.cell(),
+				textCell(o.Kind), dateCell(o.Date),
 				numberCell(int64(o.Days)), r.amount(o.Owed).to(link))
 		}, func(a ageing) []Row {
 			return []Row{totalRow(6, r.amount(a.total).to(toLines(account.ID, r.toDate())))}
 		}),
 	}, {
-		Name: "by-age", Title: "By age", Columns: []Column{{"Age", TextCell}, {"Refunds", NumberCell}, {"Owed", AmountCell}},
+		Name: "by-age", Title: "By age", Columns: []Column{
+			{"Age", TextCell}, {"Refunds", NumberCell}, {"Owed", AmountCell},
+		},
 		Rows: owed.summaryRows(func(a ageing) []Row { return r.ageingRows(a, owedBands, account, body.LedgerBalance) }),
 	}}
 	return body, nil

@@ -35,7 +35,10 @@ type refundFigures struct {
 }
 
 func (f *refundFigures) add(other refundFigures) {
-	*f = refundFigures{f.Amount + other.Amount, f.Paid + other.Paid, f.Fees + other.Fees, f.FeesRefunded + other.FeesRefunded, f.ReducesRevenue + other.ReducesRevenue}
+	*f = refundFigures{
+		f.Amount + other.Amount, f.Paid + other.Paid, f.Fees + other.Fees, f.FeesRefunded + other.FeesRefunded,
+		f.ReducesRevenue + other.ReducesRevenue,
+	}
 }
 
 type refundTarget struct {
@@ -75,7 +78,8 @@ func (s standing) partFigures(journal domain.Journal, part domain.ID) (figures r
 		if entry.PartID != part {
 			continue
 		}
-		if types[entry.ID] = entry.Type; entry.Date > s.day {
+		types[entry.ID] = entry.Type
+		if entry.Date > s.day {
 			anyLater = true
 			continue
 		}
@@ -110,13 +114,16 @@ func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign doma
 
 func (s standing) refund(history refundHistory) registeredRefund {
 	refund := registeredRefund{
-		ID: history.ID, ExternalID: orNull(history.ExternalID), ReferenceNumber: orNull(history.ReferenceNumber), Memo: orNull(history.Memo),
-		Date: domain.DateOf(history.CompletedAt, s.book.Zone), Origin: history.Origin, Kind: history.Kind, Party: refundParty(history.RefundDetail),
+		ID: history.ID, ExternalID: orNull(history.ExternalID), ReferenceNumber: orNull(history.ReferenceNumber),
+		Memo: orNull(history.Memo),
+		Date: domain.DateOf(history.CompletedAt, s.book.Zone), Origin: history.Origin, Kind: history.Kind,
+		Party:   refundParty(history.RefundDetail),
 		Targets: []refundTarget{}, Payments: []registeredPayment{},
 	}
 	for _, allocation := range history.Allocations {
 		figures, anyLater := s.partFigures(history.Journal, allocation.ID)
-		if refund.add(figures); figures.Amount != 0 || !anyLater && allocation.RemovedAt.IsZero() {
+		refund.add(figures)
+		if figures.Amount != 0 || !anyLater && allocation.RemovedAt.IsZero() {
 			refund.Targets = append(refund.Targets, targetOf(allocation, refund.Party))
 		}
 	}
@@ -124,19 +131,23 @@ func (s standing) refund(history refundHistory) registeredRefund {
 	for _, payment := range history.Payments {
 		figures, anyLater := s.partFigures(history.Journal, payment.ID)
 		status := s.status(history, payment, figures.Paid != 0, anyLater)
-		if refund.add(figures); status == "" {
+		refund.add(figures)
+		if status == "" {
 			continue
 		}
 		refund.Payments = append(refund.Payments, registeredPayment{
-			payment.ID, payment.Method, orNull(payment.Processor), status, payment.Amount, figures.Paid, figures.Fees, figures.FeesRefunded,
-			orNull(payment.MatchID), orNull(payment.PayoutID), matchedLineOf(s.book.Chart, history.Matches[payment.MatchID]),
+			payment.ID, payment.Method, orNull(payment.Processor), status, payment.Amount, figures.Paid, figures.Fees,
+			figures.FeesRefunded,
+			orNull(payment.MatchID), orNull(payment.PayoutID),
+			matchedLineOf(s.book.Chart, history.Matches[payment.MatchID]),
 		})
 		then.Payments = append(then.Payments, trade.RefundPayment{Amount: payment.Amount, Status: status})
 	}
 	if refund.Amount == 0 && history.IsUndone() {
 		then.UndoneAt, refund.Cancelled = history.UndoneAt, history.Amount
 	}
-	if refund.Status = then.DerivedStatus(); history.Kind == trade.FeeRefund {
+	refund.Status = then.DerivedStatus()
+	if history.Kind == trade.FeeRefund {
 		refund.Paid = refund.Amount // it was credited at once
 	}
 	return refund
@@ -166,16 +177,21 @@ func refundParty(refund store.RefundDetail) party {
 		return party{refund.PartyID, domain.KindCustomer, orNull(refund.Customer.ExternalID), refund.Customer.Name()}
 	}
 	account := refund.CreditAccount
-	return party{refund.PartyID, domain.KindCreditAccount, orNull(account.ExternalID), cmp.Or(account.Name, domain.Token(account.ID, account.ExternalID))}
+	return party{
+		refund.PartyID, domain.KindCreditAccount, orNull(account.ExternalID),
+		cmp.Or(account.Name, domain.Token(account.ID, account.ExternalID)),
+	}
 }
 
 func targetOf(a trade.Allocation, owner party) refundTarget {
 	target := refundTarget{a.Target, owner.ID, owner.ExternalID, a.Amount, owner.cell().Link}
 	switch a.Target {
 	case trade.OnInvoice:
-		target.ID, target.ExternalID, target.link = a.InvoiceID, orNull(a.InvoiceExternalID), toDocument(domain.KindInvoice, a.InvoiceID)
+		target.ID, target.ExternalID, target.link = a.InvoiceID, orNull(a.InvoiceExternalID),
+			toDocument(domain.KindInvoice, a.InvoiceID)
 	case trade.OnInvoiceLine:
-		target.ID, target.ExternalID, target.link = a.InvoiceLineID, orNull(a.InvoiceLineExternalID), toDocument(domain.KindInvoice, a.InvoiceID)
+		target.ID, target.ExternalID, target.link = a.InvoiceLineID, orNull(a.InvoiceLineExternalID),
+			toDocument(domain.KindInvoice, a.InvoiceID)
 	case trade.OnInvoicePayment:
 		target.ID, target.ExternalID = a.InvoicePaymentID, orNull(a.InvoicePaymentExternalID)
 		target.link = toDocument(domain.KindInvoicePayment, a.InvoicePaymentID)

@@ -109,12 +109,16 @@ func (s *registerSummary) add(refund registeredRefund) {
 }
 
 func (s registerSummary) totals() registerTotals {
-	return registerTotals{s.count, s.figures, s.months.sorted(), s.kinds.sorted(), s.methods.sorted(), s.processors.sorted()}
+	return registerTotals{
+		s.count, s.figures, s.months.sorted(), s.kinds.sorted(), s.methods.sorted(), s.processors.sorted(),
+	}
 }
 
 func (r *Report) refundsInRevenue(tx *store.Tx) (revenue refundsInRevenue, _ error) {
 	chart := tx.Book.Chart
-	totals, err := totalsBySource(tx, store.LineFilter{Accounts: accountsIn(chart, salesPart, discountsPart, refundsPart), Currency: r.Currency, Dates: r.Dates()})
+	totals, err := totalsBySource(tx, store.LineFilter{
+		Accounts: accountsIn(chart, salesPart, discountsPart, refundsPart), Currency: r.Currency, Dates: r.Dates(),
+	})
 	for _, total := range totals {
 		in := partOf(chart, chart.Account(total.AccountID))
 		if in == salesPart {
@@ -132,8 +136,10 @@ func (r *Report) refundsInRevenue(tx *store.Tx) (revenue refundsInRevenue, _ err
 			revenue.OtherEntries += total.Amount
 		}
 	}
-	if revenue.Refunds = revenue.FromRefunds + revenue.CreditNotes + revenue.OtherEntries; revenue.GrossSales > 0 {
-		revenue.ShareOfSales = new(decimal.New(int64(revenue.Refunds), 2).DivRound(decimal.NewFromInt(int64(revenue.GrossSales)), 2).StringFixed(2))
+	revenue.Refunds = revenue.FromRefunds + revenue.CreditNotes + revenue.OtherEntries
+	if revenue.GrossSales > 0 {
+		revenue.ShareOfSales = new(decimal.New(int64(revenue.Refunds), 2).
+			DivRound(decimal.NewFromInt(int64(revenue.GrossSales)), 2).StringFixed(2))
 	}
 	return revenue, err
 }
@@ -155,7 +161,8 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 
 	figures := columns(AmountCell, "Amount", "Paid", "Fees", "Fees refunded")
 	listed := slices.Concat(columns(DateCell, "Date"),
-		columns(TextCell, "Refund", "API", "Kind", "To", "Target", "Status", "Method", "Processor", "Bank match", "Memo"),
+		columns(TextCell, "Refund", "API", "Kind", "To", "Target", "Status", "Method", "Processor",
+			"Bank match", "Memo"),
 		figures, columns(AmountCell, "Reduces revenue"))
 	r.Tables = []Table{{
 		Name: "refunds", Title: "Refunds", Columns: listed,
@@ -163,13 +170,17 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 			return []Row{totalRow(len(listed), r.refundCells(s.figures, Link{})...)}
 		}),
 		AtLeast: func(limit int64) (int64, error) {
-			return countUpTo(tx, limit, tx.From(store.Refunds).Scopes(db.Equal("currency", r.Currency), tx.Within("completed_at", db.Span{Dates: r.Dates()})))
+			return countUpTo(tx, limit, tx.From(store.Refunds).
+				Scopes(db.Equal("currency", r.Currency), tx.Within("completed_at", db.Span{Dates: r.Dates()})))
 		},
 	}, {
-		Name: "totals", Title: "Totals", Columns: slices.Concat([]Column{{"Group", TextCell}, {"Count", NumberCell}}, figures),
-		Rows: refunds.summaryRows(r.registerTotalRows),
+		Name: "totals", Title: "Totals",
+		Columns: slices.Concat([]Column{{"Group", TextCell}, {"Count", NumberCell}}, figures),
+		Rows:    refunds.summaryRows(r.registerTotalRows),
 	}, {
-		Name: "revenue", Title: "Share of sales", Columns: []Column{{"In the profit and loss", TextCell}, {"Amount", AmountCell}},
+		Name: "revenue", Title: "Share of sales", Columns: []Column{
+			{"In the profit and loss", TextCell}, {"Amount", AmountCell},
+		},
 		Rows: func(yield func(Row) error) error {
 			found, err := revenue()
 			if err != nil {
@@ -194,7 +205,8 @@ func (r *Report) refundRow(refund registeredRefund) Row {
 		targets = append(targets, string(target.Type)+" "+*cmp.Or(target.ExternalID, new(target.ID.String())))
 	}
 	for _, payment := range refund.Payments {
-		if methods = append(methods, string(payment.Method)); payment.Processor != nil {
+		methods = append(methods, string(payment.Method))
+		if payment.Processor != nil {
 			processors = append(processors, *payment.Processor)
 		}
 		if payment.BankLine != nil {
@@ -216,7 +228,12 @@ func (r *Report) refundRow(refund registeredRefund) Row {
 
 func (r *Report) registerTotalRows(s registerSummary) (rows []Row) {
 	row := func(role Role, depth int, g refundGroup) Row {
-		return Row{role, depth, []Cell{textCell(g.Key), numberCell(g.Count), r.amount(g.Amount), r.amount(g.Paid), r.amount(g.Fees), r.amount(g.FeesRefunded)}}
+		return Row{
+			role, depth, []Cell{
+				textCell(g.Key), numberCell(g.Count), r.amount(g.Amount), r.amount(g.Paid), r.amount(g.Fees),
+				r.amount(g.FeesRefunded),
+			},
+		}
 	}
 	section := func(title string, groups refundGroups) {
 		rows = append(rows, rowOf(HeadingRow, textCell(title)))
@@ -228,7 +245,9 @@ func (r *Report) registerTotalRows(s registerSummary) (rows []Row) {
 	section("By kind", s.kinds)
 	section("By method", s.methods)
 	section("By processor", s.processors)
-	return append(rows, row(TotalRow, 0, refundGroup{"All refunds", s.count, s.figures.Amount, s.figures.Paid, s.figures.Fees, s.figures.FeesRefunded}))
+	return append(rows, row(TotalRow, 0, refundGroup{
+		"All refunds", s.count, s.figures.Amount, s.figures.Paid, s.figures.Fees, s.figures.FeesRefunded,
+	}))
 }
 
 func (r *Report) revenueRows(revenue refundsInRevenue) []Row {
@@ -236,7 +255,8 @@ func (r *Report) revenueRows(revenue refundsInRevenue) []Row {
 		return rowOf(role, textCell(label), r.amount(amount).to(Link{Report: "profit-and-loss", Dates: r.Dates()}))
 	}
 	rows := []Row{
-		row(DetailRow, "Refunds", revenue.FromRefunds), row(DetailRow, "Credit notes", revenue.CreditNotes), row(DetailRow, "Other entries", revenue.OtherEntries),
+		row(DetailRow, "Refunds", revenue.FromRefunds), row(DetailRow, "Credit notes", revenue.CreditNotes),
+		row(DetailRow, "Other entries", revenue.OtherEntries),
 		row(TotalRow, "Total refunds", revenue.Refunds), row(DetailRow, "Gross sales", revenue.GrossSales),
 	}
 	if share := revenue.ShareOfSales; share != nil {

@@ -59,7 +59,8 @@ func Find(name string) (Definition, error) {
 		}
 		known = append(known, definition.Name)
 	}
-	return Definition{}, domain.Refuse(domain.CodeNotFound, "there is no report %.60q; there are %s", name, strings.Join(known, ", "))
+	return Definition{}, domain.Refuse(domain.CodeNotFound, "there is no report %.60q; there are %s",
+		name, strings.Join(known, ", "))
 }
 
 // Body is the type of the report's JSON.
@@ -107,7 +108,9 @@ type Report struct {
 }
 
 // Read opens a report on one snapshot of a book, and gives it to use.
-func (s *Service) Read(ctx context.Context, business domain.ID, name string, query Query, use func(*Report) error) error {
+func (s *Service) Read(
+	ctx context.Context, business domain.ID, name string, query Query, use func(*Report) error,
+) error {
 	definition, err := Find(name)
 	if err != nil {
 		return err
@@ -115,19 +118,24 @@ func (s *Service) Read(ctx context.Context, business domain.ID, name string, que
 	if err := definition.check(query); err != nil {
 		return err
 	}
-	_, err = store.ReadReplica(ctx, s.db, business, *cmp.Or(query.ThroughEntry, new(int64)), func(tx *store.Tx) (_ struct{}, err error) {
-		report := &Report{Definition: definition, Query: query, Business: tx.Book.Business.LegalName, deferred: map[any]func(*jsonWriter) error{}}
-		if report.Heading, err = definition.heading(tx.Book, query); err != nil {
-			return struct{}{}, err
-		}
-		if report.body, err = definition.open(tx, report); err != nil {
-			return struct{}{}, err
-		}
-		if err := report.keepTable(query.Table); err != nil {
-			return struct{}{}, err
-		}
-		return struct{}{}, use(report)
-	})
+	_, err = store.ReadReplica(ctx, s.db, business, *cmp.Or(query.ThroughEntry, new(int64)),
+		func(tx *store.Tx) (_ struct{}, err error) {
+			report := &Report{
+				Definition: definition, Query: query, Business: tx.Book.Business.LegalName, deferred: map[any]func(
+					*jsonWriter,
+				) error{},
+			}
+			if report.Heading, err = definition.heading(tx.Book, query); err != nil {
+				return struct{}{}, err
+			}
+			if report.body, err = definition.open(tx, report); err != nil {
+				return struct{}{}, err
+			}
+			if err := report.keepTable(query.Table); err != nil {
+				return struct{}{}, err
+			}
+			return struct{}{}, use(report)
+		})
 	return err
 }
 

@@ -30,7 +30,8 @@ const march = "start_date=2026-03-01&end_date=2026-03-31"
 
 func entryBody(at, debit, credit string, amount int, more string) string {
 	const line = `{"account_identifier": {"type": "StableName", "stable_name": %q}, "direction": %q, "amount": %d}`
-	return fmt.Sprintf(`{"entry_at": %q, "created_by": "test", %s, "line_items": [`+line+`, `+line+`]}`, at, more, debit, "DEBIT", amount, credit, "CREDIT", amount)
+	return fmt.Sprintf(`{"entry_at": %q, "created_by": "test", %s, "line_items": [`+line+`, `+line+`]}`, at, more,
+		debit, "DEBIT", amount, credit, "CREDIT", amount)
 }
 
 func post(c *client, day, debit, credit string, amount int) {
@@ -48,7 +49,8 @@ func sell(c *client, name, day string, amount, paid int, more string) {
 }
 
 func refundBody(invoice, at string, amount int) string {
-	return fmt.Sprintf(`{"invoice_external_id": %q, "completed_at": %q, "method": "ACH", "refund_processing_fee": 25, "line_items": [{"amount": %d}]}`, invoice, at, amount)
+	return fmt.Sprintf(
+		`{"invoice_external_id": %q, "completed_at": %q, "method": "ACH", "refund_processing_fee": 25, "line_items": [{"amount": %d}]}`, invoice, at, amount)
 }
 
 func refund(c *client, invoice, at string, amount int) servertest.Reply {
@@ -59,32 +61,45 @@ func TestStatementsOfASmallBook(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		c := s.Client
 		sell(c, "february", "2026-02-10", 50000, 50000, `"tags": [{"key": "shop", "value": "north"}],`)
-		sell(c, "march", "2026-03-05", 30000, 10000, `"additional_discount": 1000, "due_at": "2026-03-20T12:00:00Z", "tags": [{"key": "shop", "value": "south"}],`)
+		sell(c, "march", "2026-03-05", 30000, 10000,
+			`"additional_discount": 1000, "due_at": "2026-03-20T12:00:00Z", "tags": [{"key": "shop", "value": "south"}],`)
 		refund(c, "february", "2026-03-07T12:00:00Z", 6000)
 		post(c, "2026-03-31", "BANK_FEES", "CASH", 700)
 		post(c, "2026-04-01", "BANK_FEES", "CASH", 1)
 
 		c.Get("B/reports/trial-balance?"+march).Has(`data.accounts.#(stable_name=="SALES").period`,
-			`{"opening_debit": 0, "opening_credit": 50000, "debits": 0, "credits": 30000}`).Has(`data.accounts.#(stable_name=="SALES").credit`, `80000`)
+			`{"opening_debit": 0, "opening_credit": 50000, "debits": 0, "credits": 30000}`).
+			Has(`data.accounts.#(stable_name=="SALES").credit`, `80000`)
 		c.Get("B/reports/profit-and-loss?"+march).
-			Has("data.[gross_sales,discounts,refunds,net_sales,income.value,expenses.value,net_profit]", `[30000, 1000, 6000, 23000, 23000, 725, 22275]`)
-		c.Get("B/reports/profit-and-loss?start_date=2026-01-31&end_date=2026-03-06&group_by=month").Has("data.columns.#.[label,end_date,net_profit]",
-			`[["2026-01", "2026-01-31", 0], ["2026-02", "2026-02-28", 50000], ["2026-03", "2026-03-06", 29000]]`)
-		c.Get("B/reports/profit-and-loss?start_date=2026-01-01&tag_key=shop&tag_values=south").Has("data.gross_sales", `30000`)
+			Has("data.[gross_sales,discounts,refunds,net_sales,income.value,expenses.value,net_profit]",
+				`[30000, 1000, 6000, 23000, 23000, 725, 22275]`)
+		c.Get("B/reports/profit-and-loss?start_date=2026-01-31&end_date=2026-03-06&group_by=month").
+			Has("data.columns.#.[label,end_date,net_profit]",
+				`[["2026-01", "2026-01-31", 0], ["2026-02", "2026-02-28", 50000], ["2026-03", "2026-03-06", 29000]]`)
+		c.Get("B/reports/profit-and-loss?start_date=2026-01-01&tag_key=shop&tag_values=south").
+			Has("data.gross_sales", `30000`)
 		c.Get("B/reports/profit-and-loss?start_date=2026-01-01&tag_key=shop&group_by=tag").
 			Has("data.columns.#.[label,gross_sales]", `[["(none)", 0], ["north", 50000], ["south", 30000]]`)
 		c.Get("B/reports/balance-sheet?effective_date=2026-03-31").
-			Has("data.[total_assets,total_liabilities,total_equity,liabilities_and_equity.value]", `[78300, 6025, 72275, 78300]`)
-		c.Get("B/reports/refunds?"+march).Has("data.revenue.[refunds,gross_sales,share_of_sales]", `[6000, 30000, "20.00"]`).
-			Has("data.refunds.#.[status,amount,paid,fees,reduces_revenue,targets.0.external_id]", `[["PAID", 6000, 6000, 25, 6000, "february"]]`)
-		for day, want := range map[string]string{"2026-03-20": "CURRENT", "2026-03-21": "DAYS_1_30", "2026-04-19": "DAYS_1_30", "2026-04-20": "DAYS_31_60"} {
-			c.Get("B/reports/receivables?effective_date="+day).Has("data.by_age.#(amount>0)#.[name,amount]", `[[%q, 19000]]`, want)
+			Has("data.[total_assets,total_liabilities,total_equity,liabilities_and_equity.value]",
+				`[78300, 6025, 72275, 78300]`)
+		c.Get("B/reports/refunds?"+march).
+			Has("data.revenue.[refunds,gross_sales,share_of_sales]", `[6000, 30000, "20.00"]`).
+			Has("data.refunds.#.[status,amount,paid,fees,reduces_revenue,targets.0.external_id]",
+				`[["PAID", 6000, 6000, 25, 6000, "february"]]`)
+		for day, want := range map[string]string{
+			"2026-03-20": "CURRENT", "2026-03-21": "DAYS_1_30", "2026-04-19": "DAYS_1_30", "2026-04-20": "DAYS_31_60",
+		} {
+			c.Get("B/reports/receivables?effective_date="+day).
+				Has("data.by_age.#(amount>0)#.[name,amount]", `[[%q, 19000]]`, want)
 		}
 
 		ledger := c.Get("B/reports/general-ledger?" + march)
 		receivable := ledger.Text(`data.accounts.#(stable_name=="ACCOUNTS_RECEIVABLE").id`)
-		c.Get("B/reports/general-ledger?"+march+"&account_id="+receivable).Has("data.accounts.#.[opening_balance,closing_balance]", `[[0, 19000]]`).
-			Has("data.lines.#.[source_type,debit,credit,running_balance]", `[["invoice", 29000, 0, 29000], ["invoice_payment", 0, 10000, 19000]]`)
+		c.Get("B/reports/general-ledger?"+march+"&account_id="+receivable).
+			Has("data.accounts.#.[opening_balance,closing_balance]", `[[0, 19000]]`).
+			Has("data.lines.#.[source_type,debit,credit,running_balance]",
+				`[["invoice", 29000, 0, 29000], ["invoice_payment", 0, 10000, 19000]]`)
 	})
 }
 
@@ -99,8 +114,10 @@ func TestHoldersInCreditAreALiability(t *testing.T) {
 		moveBalance(book, inCredit, "2026-03-10", -2000)
 		moveBalance(book, inCredit, "2026-03-12", -500)
 
-		c.Get("B/reports/balance-sheet?effective_date=2026-03-31").Has("data.assets.line_items.#.[name,value]", `[["CREDIT_RECEIVABLE", 9000]]`).
-			Has("data.liabilities_and_equity.line_items.0.line_items.#.[name,value]", `[["NETWORK_PAYABLE", 6500], ["OWED_TO_HOLDERS", 2500]]`)
+		c.Get("B/reports/balance-sheet?effective_date=2026-03-31").
+			Has("data.assets.line_items.#.[name,value]", `[["CREDIT_RECEIVABLE", 9000]]`).
+			Has("data.liabilities_and_equity.line_items.0.line_items.#.[name,value]",
+				`[["NETWORK_PAYABLE", 6500], ["OWED_TO_HOLDERS", 2500]]`)
 		c.Get("B/reports/credit-balances?effective_date=2026-03-31").
 			Has("data.balances.#.[party.id,since,days,owed]", `[[%q, "2026-03-10", 21, 2500]]`, inCredit.ID).
 			Has("data.total", `{"credit_balances": 2500, "debit_balances": 9000, "net": 6500, "ledger_balance": 6500}`)
@@ -148,7 +165,8 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 			}
 			book.Do(func(tx *store.Tx) (err error) {
 				for i := 0; i < len(batch) && err == nil; i++ {
-					switch err = postActivity(tx, accounts[batch[i].account], first.AddDays(batch[i].day), batch[i].amount); {
+					switch err = postActivity(tx, accounts[batch[i].account], first.AddDays(batch[i].day),
+						batch[i].amount); {
 					case err == nil && between == 1:
 						_, err = tx.AccountTotals(store.TotalsFilter{}) // writes what there is so far
 					case err == nil && between == 2:
@@ -167,7 +185,9 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 						balances[p.account] += p.amount
 					}
 				}
-				require.Equal(t, domain.Sum(balances, func(balance domain.Amount) domain.Amount { return max(-balance, 0) }),
+				require.Equal(t, domain.Sum(balances, func(balance domain.Amount) domain.Amount {
+					return max(-balance, 0)
+				}),
 					booktest.Read(book, func(tx *store.Tx) (domain.Amount, error) {
 						owed, err := reports.FindOwedOnReceivables(tx, domain.USD, first.AddDays(day), int64(through))
 						return owed[tx.Book.Chart.Named(domain.CreditReceivable).ID], err
@@ -193,7 +213,8 @@ func TestThroughEntryGivesTheSameFiguresAgain(t *testing.T) {
 		sell(s.Client, "later", "2026-04-05", 90000, 0, "")
 		before := map[string]servertest.Reply{}
 		for _, path := range []string{
-			"trial-balance?" + march, "profit-and-loss?group_by=month&" + march, "profit-and-loss?tag_key=shop&" + march,
+			"trial-balance?" + march, "profit-and-loss?group_by=month&" + march,
+			"profit-and-loss?tag_key=shop&" + march,
 			"balance-sheet?effective_date=2026-03-31", "general-ledger?" + march,
 		} {
 			before[path] = s.Get("B/reports/" + path)
@@ -203,7 +224,8 @@ func TestThroughEntryGivesTheSameFiguresAgain(t *testing.T) {
 		post(s.Client, "2026-02-01", "BAD_DEBT", "CASH", 5)
 		s.Post("B/invoices/payments", `{"amount": 90000, "method": "CASH", "fee": 0, "paid_at": "2026-03-09T12:00:00Z",
 			"invoice_payments": [{"invoice_external_id": "later", "amount": 90000}]}`)
-		s.Get("B/reports/balance-sheet?effective_date=2026-03-31").Has(`data.liabilities_and_equity.line_items.0.line_items.#(name=="OWED_TO_CUSTOMERS").value`, `69300`)
+		s.Get("B/reports/balance-sheet?effective_date=2026-03-31").
+			Has(`data.liabilities_and_equity.line_items.0.line_items.#(name=="OWED_TO_CUSTOMERS").value`, `69300`)
 		for path, was := range before {
 			require.NotEqual(t, was.Body, s.Get("B/reports/"+path).Body)
 			require.Equal(t, was.Body, s.Get("B/reports/"+path+"&through_entry="+was.Text("data.through_entry")).Body)
@@ -215,16 +237,20 @@ func TestRefundLiabilityTellsEventsFromCorrections(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		sell(s.Client, "sale", "2026-02-01", 90000, 90000, "")
 		returned := refund(s.Client, "sale", "2026-02-20T12:00:00Z", 1000)
-		s.Post("B/invoices/refunds/payments/"+returned.Text("data.payments.0.id")+"/transitions", `{"status": "RETURNED", "at": "2026-03-03T12:00:00Z"}`)
+		s.Post("B/invoices/refunds/payments/"+returned.Text("data.payments.0.id")+"/transitions",
+			`{"status": "RETURNED", "at": "2026-03-03T12:00:00Z"}`)
 		s.Delete("B/invoices/refunds/" + refund(s.Client, "sale", "2026-03-04T12:00:00Z", 200).ID())
 		refund(s.Client, "sale", "2026-03-05T12:00:00Z", 30)
 
 		s.Get("B/reports/refund-liability?"+march).
-			Has("data.[opening,granted,paid,returned,cancelled,unclaimed,closing,ledger_balance,total_owed]", `[0, 230, 30, 1000, 200, 0, 1000, 1000, 1000]`).
-			Has("data.owed.#.[id,date,days]", `[[%q, "2026-02-20", 39]]`, returned.ID()).Has("data.by_age.#(count>0).name", `"DAYS_31_60"`)
+			Has("data.[opening,granted,paid,returned,cancelled,unclaimed,closing,ledger_balance,total_owed]",
+				`[0, 230, 30, 1000, 200, 0, 1000, 1000, 1000]`).
+			Has("data.owed.#.[id,date,days]", `[[%q, "2026-02-20", 39]]`, returned.ID()).
+			Has("data.by_age.#(count>0).name", `"DAYS_31_60"`)
 		s.Get("B/reports/refund-liability?effective_date=2026-03-02").Has("data.[closing,owed]", `[0, []]`)
-		s.Get("B/reports/refunds?end_date=2026-03-31").Has("data.totals.[count,amount,paid]", `[2, 1030, 30]`).Has("data.refunds.#.[status,amount,cancelled,payments.#.status]",
-			`[["SENT", 1000, 0, ["RETURNED"]], ["CANCELLED", 0, 200, []], ["PAID", 30, 0, ["COMPLETED"]]]`)
+		s.Get("B/reports/refunds?end_date=2026-03-31").Has("data.totals.[count,amount,paid]", `[2, 1030, 30]`).
+			Has("data.refunds.#.[status,amount,cancelled,payments.#.status]",
+				`[["SENT", 1000, 0, ["RETURNED"]], ["CANCELLED", 0, 200, []], ["PAID", 30, 0, ["COMPLETED"]]]`)
 	})
 }
 

@@ -19,7 +19,8 @@ type partyLabels struct {
 // PartyName is the party's best label.
 func (p partyLabels) PartyName() string {
 	return trade.Customer{
-		Identity: domain.Identity{ID: p.PartyID}, CompanyName: p.CompanyName, IndividualName: p.IndividualName, Email: p.Email, ExternalID: p.PartyExternalID,
+		Identity: domain.Identity{ID: p.PartyID}, CompanyName: p.CompanyName, IndividualName: p.IndividualName,
+		Email: p.Email, ExternalID: p.PartyExternalID,
 	}.Name()
 }
 
@@ -33,17 +34,22 @@ func (p partyLabels) PartyKind() domain.Kind {
 
 // These select the partyLabels of a subquery named "due".
 const (
-	partyLabelColumns = "due.party_id, coalesce(c.company_name, a.name), c.individual_name, c.email, coalesce(c.external_id, a.external_id), a.id IS NOT NULL"
-	withParty         = ` LEFT JOIN customers c ON c.business_id = @business AND c.id = due.party_id
+	partyLabelColumns = "due.party_id, coalesce(c.company_name, a.name), c.individual_name, c.email, " +
+		"coalesce(c.external_id, a.external_id), a.id IS NOT NULL"
+	withParty = ` LEFT JOIN customers c ON c.business_id = @business AND c.id = due.party_id
 		LEFT JOIN credit_accounts a ON a.business_id = @business AND a.id = due.party_id `
 	// linesToDate picks the lines, named "l", that make up some accounts' balances on a day.
-	linesToDate = " l.business_id = @business AND l.account_id IN @accounts AND l.currency = @currency AND l.date <= @through "
+	linesToDate = " l.business_id = @business AND l.account_id IN @accounts AND l.currency = @currency " +
+		"AND l.date <= @through "
 )
 
 // eachOnAccounts runs a query on the lines of some built-in accounts. See EachRow.
-func eachOnAccounts[T any](tx *store.Tx, sql string, currency domain.Currency, dates db.DateRange, stableNames []string, yield func(T) error) error {
+func eachOnAccounts[T any](
+	tx *store.Tx, sql string, currency domain.Currency, dates db.DateRange, stableNames []string, yield func(T) error,
+) error {
 	return db.EachRow(tx.GORM().Raw(sql, map[string]any{
-		"business": tx.BusinessID, "accounts": tx.AccountsNamed(stableNames), "currency": currency, "from": dates.From, "through": dates.Through,
+		"business": tx.BusinessID, "accounts": tx.AccountsNamed(stableNames), "currency": currency, "from": dates.From,
+		"through": dates.Through,
 	}), yield)
 }
 
@@ -59,11 +65,13 @@ type invoiceBalance struct {
 // eachOpenInvoice hands over the invoices that had a balance, the first due first.
 // yield may not use the transaction.
 func eachOpenInvoice(tx *store.Tx, currency domain.Currency, date domain.Date, yield func(invoiceBalance) error) error {
-	return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, i.id, i.number, i.external_id, i.sent_at, i.due_at, i.total, due.balance
+	return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, i.id, i.number, i.external_id, i.sent_at, i.due_at,
+		i.total, due.balance
 		FROM (SELECT invoice_id, party_id, `+db.Sum("amount")+` AS balance FROM lines l WHERE`+linesToDate+`
 			GROUP BY invoice_id, party_id HAVING sum(amount) <> 0) AS due
 		JOIN invoices i ON i.business_id = @business AND i.id = due.invoice_id`+withParty+`
-		ORDER BY coalesce(i.due_at, i.sent_at), i.id`, currency, db.DateRange{Through: date}, []string{domain.AccountsReceivable}, yield)
+		ORDER BY coalesce(i.due_at, i.sent_at), i.id`, currency, db.DateRange{Through: date},
+		[]string{domain.AccountsReceivable}, yield)
 }
 
 // refundBalance is a refund that was not all paid at the end of a day.
@@ -82,21 +90,25 @@ type refundBalance struct {
 // yield may not use the transaction.
 func eachOwedRefund(tx *store.Tx, currency domain.Currency, date domain.Date, yield func(refundBalance) error) error {
 	// Lines that a correction cancelled on their own day say nothing of a refund's age.
-	return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, r.id, r.external_id, r.reference_number, r.kind, due.since, due.owed, due.opening = 1, r.completed_at
-		FROM (SELECT source_id, party_id, coalesce(min(CASE WHEN granted <> 0 THEN date END), min(date)) AS since, `+db.Sum("-moved")+` AS owed, max(opening) AS opening
-			FROM (SELECT e.source_id, l.party_id, l.date, sum(l.amount) AS moved, max(CASE WHEN e.type = 'OPENING_BALANCE' THEN 1 ELSE 0 END) AS opening,
+	return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, r.id, r.external_id, r.reference_number, r.kind, due.since,
+		due.owed, due.opening = 1, r.completed_at
+		FROM (SELECT source_id, party_id, coalesce(min(CASE WHEN granted <> 0 THEN date END), min(date)) AS since,
+			`+db.Sum("-moved")+` AS owed, max(opening) AS opening
+			FROM (SELECT e.source_id, l.party_id, l.date, sum(l.amount) AS moved, max(CASE
+				WHEN e.type = 'OPENING_BALANCE' THEN 1 ELSE 0 END) AS opening,
 					sum(CASE WHEN p.id IS NULL THEN l.amount ELSE 0 END) AS granted
 				FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
 				LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
 				WHERE`+linesToDate+`GROUP BY e.source_id, l.party_id, l.date) AS days
 			GROUP BY source_id, party_id HAVING sum(moved) <> 0) AS due
 		JOIN refunds r ON r.business_id = @business AND r.id = due.source_id`+withParty+`
-		ORDER BY due.since, r.completed_at, r.id`, currency, db.DateRange{Through: date}, []string{domain.RefundLiabilities}, func(owed refundBalance) error {
-		if owed.IsOpening { // it was owed before this book had a line of it
-			owed.Since = min(owed.Since, domain.DateOf(owed.CompletedAt, tx.Book.Zone))
-		}
-		return yield(owed)
-	})
+		ORDER BY due.since, r.completed_at, r.id`, currency, db.DateRange{Through: date},
+		[]string{domain.RefundLiabilities}, func(owed refundBalance) error {
+			if owed.IsOpening { // it was owed before this book had a line of it
+				owed.Since = min(owed.Since, domain.DateOf(owed.CompletedAt, tx.Book.Zone))
+			}
+			return yield(owed)
+		})
 }
 
 // partyBalanceSince is a party's balance on a control account at the end of a day.
@@ -118,7 +130,9 @@ type liabilityMovement struct {
 }
 
 // findLiabilityMovements sorts the lines on refund liabilities over some days by what caused them.
-func findLiabilityMovements(tx *store.Tx, currency domain.Currency, dates db.DateRange) (found []liabilityMovement, err error) {
+func findLiabilityMovements(
+	tx *store.Tx, currency domain.Currency, dates db.DateRange,
+) (found []liabilityMovement, err error) {
 	from := ""
 	if dates.From != "" {
 		from = "AND l.date >= @from "
@@ -128,7 +142,8 @@ func findLiabilityMovements(tx *store.Tx, currency domain.Currency, dates db.Dat
 				SELECT 1 FROM transitions t WHERE t.business_id = @business AND t.payment_id = p.id
 				AND t.status IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED') AND t.created_at = e.created_at),
 			o.id IS NOT NULL AND EXISTS (
-				SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id AND r.undone_at <= e.created_at),
+				SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id
+					AND r.undone_at <= e.created_at),
 			`+db.Sum("l.amount")+`
 		FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
 		LEFT JOIN entries o ON o.business_id = @business AND o.id = e.reversal_of_id

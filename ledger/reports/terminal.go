@@ -16,7 +16,8 @@ const (
 )
 
 func (r *Report) writeTerminal(out *bufio.Writer) error {
-	fmt.Fprintf(out, "%s: %s\n%s, in %s, through entry %d\n", oneLine(r.Business), r.Definition.Title, r.Period(), r.Currency, r.ThroughEntry)
+	fmt.Fprintf(out, "%s: %s\n%s, in %s, through entry %d\n", oneLine(r.Business), r.Definition.Title, r.Period(),
+		r.Currency, r.ThroughEntry)
 	if tag := r.TagNote(); tag != "" {
 		fmt.Fprintf(out, "Tag %s\n", oneLine(tag))
 	}

@@ -70,7 +70,8 @@ func (r *Report) activities(tx *store.Tx) (found []activity, err error) {
 	during, err := movementsByAccount(tx, r.movements(r.Dates()))
 	for _, account := range tx.Book.Chart.Accounts() {
 		earlier, posted := opening[account.ID]
-		if a := (activity{account, earlier.Net(), during[account.ID].Debit, during[account.ID].Credit}); posted || a.moved() {
+		if a := (activity{account, earlier.Net(), during[account.ID].Debit, during[account.ID].Credit}); posted ||
+			a.moved() {
 			found = append(found, a)
 		}
 	}
@@ -90,8 +91,11 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 	}
 	var rows []Row
 	for _, a := range activities {
-		line := trialBalanceAccount{accountName: nameOf(a.account), Debit: max(a.closing(), 0), Credit: max(-a.closing(), 0)}
-		row := rowOf(DetailRow, textCell(a.account.Number), textCell(a.account.Name).to(toLines(a.account.ID, r.Dates())))
+		line := trialBalanceAccount{
+			accountName: nameOf(a.account), Debit: max(a.closing(), 0), Credit: max(-a.closing(), 0),
+		}
+		row := rowOf(DetailRow, textCell(a.account.Number), textCell(a.account.Name).
+			to(toLines(a.account.ID, r.Dates())))
 		sides := func(dates db.DateRange, debit, credit domain.Amount) {
 			link := toLines(a.account.ID, dates)
 			row.Cells = append(row.Cells, r.side(debit).to(link), r.side(credit).to(link))
@@ -101,7 +105,8 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 			sides(before, own.OpeningDebit, own.OpeningCredit)
 			sides(r.Dates(), own.Debits, own.Credits)
 			line.Period, *total = &own, trialBalancePeriod{
-				total.OpeningDebit + own.OpeningDebit, total.OpeningCredit + own.OpeningCredit, total.Debits + own.Debits, total.Credits + own.Credits,
+				total.OpeningDebit + own.OpeningDebit, total.OpeningCredit + own.OpeningCredit,
+				total.Debits + own.Debits, total.Credits + own.Credits,
 			}
 		}
 		sides(r.toDate(), line.Debit, line.Credit)
@@ -110,7 +115,8 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 	}
 	total := rowOf(TotalRow, Cell{}, textCell("Total"))
 	if p := body.Period; hasPeriod {
-		total.Cells = append(total.Cells, r.amount(p.OpeningDebit), r.amount(p.OpeningCredit), r.amount(p.Debits), r.amount(p.Credits))
+		total.Cells = append(total.Cells, r.amount(p.OpeningDebit), r.amount(p.OpeningCredit), r.amount(p.Debits),
+			r.amount(p.Credits))
 	}
 	total.Cells = append(total.Cells, r.amount(body.TotalDebit), r.amount(body.TotalCredit))
 	r.Tables = []Table{{

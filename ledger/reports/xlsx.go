@@ -25,7 +25,8 @@ const (
 
 func tooLongForSheet() error {
 	return domain.Refuse(CodeTooLongForSheet,
-		"the report has more than the %d rows that fit on a sheet; use CSV, or a shorter period", sheetRows).On("format")
+		"the report has more than the %d rows that fit on a sheet; use CSV, or a shorter period",
+		sheetRows).On("format")
 }
 
 // writeXLSX gives each table a sheet. Rows wait in temporary files, not in memory.
@@ -80,12 +81,15 @@ func (b *workbook) addSheet(table Table) error {
 	for i, column := range table.Columns {
 		err = errors.Join(err, sheet.SetColWidth(i+1, i+1, sheetWidths[column.Kind]))
 	}
-	if err := errors.Join(err, sheet.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"})); err != nil {
+	if err := errors.Join(err, sheet.SetPanes(&excelize.Panes{
+		Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft",
+	})); err != nil {
 		return err
 	}
 	written := 0
 	write := func(row Row) error {
-		if written++; written > excelize.TotalRows {
+		written++
+		if written > excelize.TotalRows {
 			return tooLongForSheet()
 		}
 		values, err := b.values(row, table.Columns)
@@ -130,7 +134,8 @@ func sheetValue(cell Cell) (value any, format string) {
 	switch {
 	case cell.Kind == AmountCell && cell.Money.Amount.Abs() <= largestInSheet:
 		digits := cell.Money.Currency.Digits()
-		format = strings.TrimSuffix("#,##0."+strings.Repeat("0", int(digits)), ".") + ` "` + string(cell.Money.Currency) + `"`
+		format = strings.TrimSuffix("#,##0."+strings.Repeat("0", int(digits)), ".") + ` "` +
+			string(cell.Money.Currency) + `"`
 		return decimal.New(int64(cell.Money.Amount), -digits).InexactFloat64(), format
 	case cell.Kind == DateCell && cell.Text >= earliestInSheet:
 		return domain.Date(cell.Text).Start(time.UTC), "yyyy-mm-dd"

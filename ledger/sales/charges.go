@@ -18,7 +18,9 @@ type ChargeDetail struct {
 }
 
 // Authorize records a card charge, and captures it if the order says so.
-func (s *Service) Authorize(ctx context.Context, request *writer.Request, order trade.ChargeOrder) (ChargeDetail, error) {
+func (s *Service) Authorize(
+	ctx context.Context, request *writer.Request, order trade.ChargeOrder,
+) (ChargeDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ChargeDetail]{
 		Kind: trade.KindCharge,
 		Decide: func(tx *store.Tx) (_ domain.ID, err error) {
@@ -66,7 +68,8 @@ func chargeDetails(tx *store.Tx, found []trade.Charge) ([]ChargeDetail, error) {
 		if err != nil {
 			return nil, err
 		}
-		given, err := store.NamedRefunds.All(tx, domain.RefsTo(domain.IDsOf(allocated, func(a trade.Allocation) domain.ID { return a.RefundID }))...)
+		given, err := store.NamedRefunds.All(tx,
+			domain.RefsTo(domain.IDsOf(allocated, func(a trade.Allocation) domain.ID { return a.RefundID }))...)
 		if err != nil {
 			return nil, err
 		}
@@ -95,7 +98,9 @@ func findCardCustomerID(tx *store.Tx) (domain.ID, error) {
 }
 
 // Capture takes the money of an authorized charge. An amount of zero is all of it.
-func (s *Service) Capture(ctx context.Context, request *writer.Request, scope store.ChargeScope, amount domain.Amount) (ChargeDetail, error) {
+func (s *Service) Capture(
+	ctx context.Context, request *writer.Request, scope store.ChargeScope, amount domain.Amount,
+) (ChargeDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ChargeDetail]{
 		Kind: trade.KindCapture,
 		Want: func(tx *store.Tx) { tx.WantCharge(scope) },
@@ -112,11 +117,15 @@ func (s *Service) Capture(ctx context.Context, request *writer.Request, scope st
 
 // Charge finds a charge.
 func (s *Service) Charge(ctx context.Context, business domain.ID, scope store.ChargeScope) (ChargeDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ChargeDetail, error) { return findChargeDetail(tx, scope) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ChargeDetail, error) {
+		return findChargeDetail(tx, scope)
+	})
 }
 
 // Charges lists the charges in a scope, oldest first.
-func (s *Service) Charges(ctx context.Context, business domain.ID, scope store.ChargeScope, page db.Page) (db.Paged[ChargeDetail], error) {
+func (s *Service) Charges(
+	ctx context.Context, business domain.ID, scope store.ChargeScope, page db.Page,
+) (db.Paged[ChargeDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[ChargeDetail], error) {
 		if err := tx.CheckScope(scope); err != nil {
 			return db.Paged[ChargeDetail]{}, err
@@ -128,7 +137,9 @@ func (s *Service) Charges(ctx context.Context, business domain.ID, scope store.C
 
 // AddDistinctCustomer makes a customer whose email address no other has.
 // externalID forms their external id from their id.
-func (s *Service) AddDistinctCustomer(ctx context.Context, request *writer.Request, customer trade.Customer, externalID func(domain.ID) string) (CustomerDetail, error) {
+func (s *Service) AddDistinctCustomer(
+	ctx context.Context, request *writer.Request, customer trade.Customer, externalID func(domain.ID) string,
+) (CustomerDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[CustomerDetail]{
 		Kind: domain.KindCustomer, Show: findCustomerDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -152,7 +163,9 @@ func customersWithEmail(tx *store.Tx, email string) ([]trade.Customer, error) {
 }
 
 // HeldBy is what a processor holds of the business's money: the balance of its clearing account.
-func (s *Service) HeldBy(ctx context.Context, business domain.ID, processor string, currency domain.Currency) (domain.Amount, error) {
+func (s *Service) HeldBy(
+	ctx context.Context, business domain.ID, processor string, currency domain.Currency,
+) (domain.Amount, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (domain.Amount, error) {
 		account := tx.Book.Chart.ProcessorAccount(processor)
 		if account.ID.IsZero() {

@@ -21,7 +21,9 @@ type CreditNoteDetail struct {
 }
 
 // IssueCreditNote lowers what is owed on an invoice.
-func (s *Service) IssueCreditNote(ctx context.Context, request *writer.Request, order trade.CreditNoteOrder) (CreditNoteDetail, error) {
+func (s *Service) IssueCreditNote(
+	ctx context.Context, request *writer.Request, order trade.CreditNoteOrder,
+) (CreditNoteDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[CreditNoteDetail]{
 		Kind: trade.KindCreditNote, ExternalID: order.ExternalID, Show: findCreditNote,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -61,7 +63,9 @@ func (s *Service) VoidCreditNote(ctx context.Context, request *writer.Request, i
 
 // CreditNote finds a credit note.
 func (s *Service) CreditNote(ctx context.Context, business, id domain.ID) (CreditNoteDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (CreditNoteDetail, error) { return findCreditNote(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (CreditNoteDetail, error) {
+		return findCreditNote(tx, id)
+	})
 }
 
 // CreditNoteFilter picks credit notes. What is empty does not narrow them.
@@ -74,7 +78,9 @@ type CreditNoteFilter struct {
 }
 
 // CreditNotes lists credit notes. An invoice that the filter names must exist.
-func (s *Service) CreditNotes(ctx context.Context, business domain.ID, filter CreditNoteFilter, page db.Page) (db.Paged[CreditNoteDetail], error) {
+func (s *Service) CreditNotes(
+	ctx context.Context, business domain.ID, filter CreditNoteFilter, page db.Page,
+) (db.Paged[CreditNoteDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[CreditNoteDetail], _ error) {
 		if !filter.InvoiceID.IsZero() {
 			if _, err := findInvoice(tx, filter.InvoiceID); err != nil {
@@ -88,19 +94,24 @@ func (s *Service) CreditNotes(ctx context.Context, business domain.ID, filter Cr
 // listCreditNotes lists credit notes.
 func listCreditNotes(tx *store.Tx, filter CreditNoteFilter, page db.Page) (db.Paged[CreditNoteDetail], error) {
 	query := tx.From(store.CreditNotes).Scopes(
-		db.Equal("invoice_id", filter.InvoiceID), tx.OfCustomer("customer_id", filter.Customer), db.Equal("external_id", filter.ExternalID),
+		db.Equal("invoice_id", filter.InvoiceID), tx.OfCustomer("customer_id", filter.Customer),
+		db.Equal("external_id", filter.ExternalID),
 		db.Whether("voided_at IS NOT NULL", filter.Voided), tx.Within("issued_at", filter.Issued))
 	found, err := store.CreditNotes.Page(query, page, page.Order("issued_at")...)
-	return db.Complete(tx, found, err, func(tx *store.Tx, notes []trade.CreditNote) (details []CreditNoteDetail, _ error) {
-		for _, note := range notes {
-			details = append(details, CreditNoteDetail{note, tx.Book.Chart})
-		}
-		return details, nil
-	})
+	return db.Complete(tx, found, err,
+		func(tx *store.Tx, notes []trade.CreditNote) (details []CreditNoteDetail, _ error) {
+			for _, note := range notes {
+				details = append(details, CreditNoteDetail{note, tx.Book.Chart})
+			}
+			return details, nil
+		})
 }
 
-// StoreCreditHistory lists what raised and lowered a customer's store credit, in the business's currency if none is given.
-func (s *Service) StoreCreditHistory(ctx context.Context, business, customer domain.ID, currency domain.Currency, page db.Page) (db.Paged[store.LineDetail], error) {
+// StoreCreditHistory lists what raised and lowered a customer's store credit,
+// in the business's currency if none is given.
+func (s *Service) StoreCreditHistory(
+	ctx context.Context, business, customer domain.ID, currency domain.Currency, page db.Page,
+) (db.Paged[store.LineDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[store.LineDetail], _ error) {
 		if _, err := tx.Customer(domain.Ref{ID: customer}); err != nil {
 			return none, err
@@ -111,7 +122,9 @@ func (s *Service) StoreCreditHistory(ctx context.Context, business, customer dom
 
 // listStoreCreditHistory lists a customer's lines on store credit in the order of
 // posting. Each one's Balance is the customer's after it, where a debit is positive.
-func listStoreCreditHistory(tx *store.Tx, customer domain.ID, currency domain.Currency, page db.Page) (db.Paged[store.LineDetail], error) {
+func listStoreCreditHistory(
+	tx *store.Tx, customer domain.ID, currency domain.Currency, page db.Page,
+) (db.Paged[store.LineDetail], error) {
 	own := func() *gorm.DB {
 		return tx.From(store.Lines).Where("party_id = ? AND account_id = ? AND currency = ?",
 			customer, tx.Book.Chart.Named(domain.CustomerCredit).ID, currency)

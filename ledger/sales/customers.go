@@ -27,7 +27,9 @@ type CustomerDetail struct {
 }
 
 // AddCustomer makes a customer.
-func (s *Service) AddCustomer(ctx context.Context, request *writer.Request, customer trade.Customer) (CustomerDetail, error) {
+func (s *Service) AddCustomer(
+	ctx context.Context, request *writer.Request, customer trade.Customer,
+) (CustomerDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[CustomerDetail]{
 		Kind: domain.KindCustomer, ExternalID: customer.ExternalID, Show: findCustomerDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -80,7 +82,9 @@ func storeCreditsOf(tx *store.Tx, customer domain.ID) ([]trade.StoreCredit, erro
 }
 
 // ChangeCustomer edits a customer.
-func (s *Service) ChangeCustomer(ctx context.Context, request *writer.Request, id domain.ID, change trade.CustomerChange) (CustomerDetail, error) {
+func (s *Service) ChangeCustomer(
+	ctx context.Context, request *writer.Request, id domain.ID, change trade.CustomerChange,
+) (CustomerDetail, error) {
 	return s.onCustomer(ctx, request, id, func(book *domain.Book, customer trade.Customer) error {
 		_, err := trade.ChangeCustomer(book, customer, change)
 		return err
@@ -88,14 +92,18 @@ func (s *Service) ChangeCustomer(ctx context.Context, request *writer.Request, i
 }
 
 // ArchiveCustomer hides a customer from lists, or shows them again.
-func (s *Service) ArchiveCustomer(ctx context.Context, request *writer.Request, id domain.ID, archived bool) (CustomerDetail, error) {
+func (s *Service) ArchiveCustomer(
+	ctx context.Context, request *writer.Request, id domain.ID, archived bool,
+) (CustomerDetail, error) {
 	return s.onCustomer(ctx, request, id, func(book *domain.Book, customer trade.Customer) error {
 		trade.ArchiveCustomer(book, customer, archived)
 		return nil
 	})
 }
 
-func (s *Service) onCustomer(ctx context.Context, request *writer.Request, id domain.ID, rule func(*domain.Book, trade.Customer) error) (CustomerDetail, error) {
+func (s *Service) onCustomer(
+	ctx context.Context, request *writer.Request, id domain.ID, rule func(*domain.Book, trade.Customer) error,
+) (CustomerDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[CustomerDetail]{
 		Kind: domain.KindCustomer, Show: findCustomerDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -110,7 +118,9 @@ func (s *Service) onCustomer(ctx context.Context, request *writer.Request, id do
 
 // Customer finds a customer.
 func (s *Service) Customer(ctx context.Context, business, id domain.ID) (CustomerDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (CustomerDetail, error) { return findCustomerDetail(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (CustomerDetail, error) {
+		return findCustomerDetail(tx, id)
+	})
 }
 
 // CustomerFilter picks customers. What is empty does not narrow them.
@@ -124,7 +134,9 @@ type CustomerFilter struct {
 }
 
 // Customers lists customers.
-func (s *Service) Customers(ctx context.Context, business domain.ID, filter CustomerFilter, page db.Page) (db.Paged[CustomerDetail], error) {
+func (s *Service) Customers(
+	ctx context.Context, business domain.ID, filter CustomerFilter, page db.Page,
+) (db.Paged[CustomerDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[CustomerDetail], error) {
 		query := tx.From(store.Customers).Scopes(
 			db.When(!filter.IncludeArchived, "archived_at IS NULL"),

@@ -39,12 +39,16 @@ func FindInvoiceDetail(tx *store.Tx, id domain.ID) (store.InvoiceDetail, error) 
 }
 
 // Issue makes an invoice, with its inline payments and dedicated refunds.
-func (s *Service) Issue(ctx context.Context, request *writer.Request, order trade.InvoiceOrder) (store.InvoiceDetail, error) {
+func (s *Service) Issue(
+	ctx context.Context, request *writer.Request, order trade.InvoiceOrder,
+) (store.InvoiceDetail, error) {
 	return writer.Do(ctx, s.writer, request, issuing(order))
 }
 
 // IssueAll makes many invoices, or none.
-func (s *Service) IssueAll(ctx context.Context, request *writer.Request, orders []writer.Item[trade.InvoiceOrder]) ([]store.InvoiceDetail, error) {
+func (s *Service) IssueAll(
+	ctx context.Context, request *writer.Request, orders []writer.Item[trade.InvoiceOrder],
+) ([]store.InvoiceDetail, error) {
 	return writer.DoAll(ctx, s.writer, request, orders, issuing)
 }
 
@@ -76,7 +80,9 @@ func findInvoice(tx *store.Tx, id domain.ID) (trade.Invoice, error) {
 }
 
 // WriteOff gives up on what is owed on an invoice.
-func (s *Service) WriteOff(ctx context.Context, request *writer.Request, id domain.ID, writeOff trade.WriteOff) (store.InvoiceDetail, error) {
+func (s *Service) WriteOff(
+	ctx context.Context, request *writer.Request, id domain.ID, writeOff trade.WriteOff,
+) (store.InvoiceDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.InvoiceDetail]{
 		Kind: domain.KindWriteOff, ExternalID: writeOff.ExternalID, Show: FindInvoiceDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -91,7 +97,9 @@ func (s *Service) WriteOff(ctx context.Context, request *writer.Request, id doma
 
 // Invoice finds an invoice.
 func (s *Service) Invoice(ctx context.Context, business, id domain.ID) (store.InvoiceDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.InvoiceDetail, error) { return FindInvoiceDetail(tx, id) })
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (store.InvoiceDetail, error) {
+		return FindInvoiceDetail(tx, id)
+	})
 }
 
 // InvoiceFilter picks invoices. What is empty does not narrow them.
@@ -108,7 +116,9 @@ type InvoiceFilter struct {
 }
 
 // Invoices lists invoices.
-func (s *Service) Invoices(ctx context.Context, business domain.ID, filter InvoiceFilter, page db.Page) (db.Paged[store.InvoiceDetail], error) {
+func (s *Service) Invoices(
+	ctx context.Context, business domain.ID, filter InvoiceFilter, page db.Page,
+) (db.Paged[store.InvoiceDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.InvoiceDetail], error) {
 		query := tx.From(store.Invoices).Scopes(
 			db.Among("status", filter.Statuses), tx.OfCustomer("customer_id", filter.Customer),

@@ -11,7 +11,9 @@ import (
 )
 
 // Receive records a payment of invoices, with its dedicated refunds.
-func (s *Service) Receive(ctx context.Context, request *writer.Request, order trade.InvoicePaymentOrder) (store.PaymentDetail, error) {
+func (s *Service) Receive(
+	ctx context.Context, request *writer.Request, order trade.InvoicePaymentOrder,
+) (store.PaymentDetail, error) {
 	needs := order.Needs()
 	return writer.Do(ctx, s.writer, request, writer.Command[store.PaymentDetail]{
 		Kind: domain.KindInvoicePayment, ExternalID: order.ExternalID, Show: findPaymentDetail,
@@ -87,11 +89,14 @@ type PaymentFilter struct {
 }
 
 // Payments lists the payments that were not deleted.
-func (s *Service) Payments(ctx context.Context, business domain.ID, filter PaymentFilter, page db.Page) (db.Paged[store.PaymentDetail], error) {
+func (s *Service) Payments(
+	ctx context.Context, business domain.ID, filter PaymentFilter, page db.Page,
+) (db.Paged[store.PaymentDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.PaymentDetail], error) {
 		const ofInvoice = "id IN (SELECT payment_id FROM applications WHERE business_id = ? AND invoice_id = ?)"
 		query := tx.From(store.InvoicePayments).Where("deleted_at IS NULL").Scopes(
-			tx.OfCustomer("customer_id", filter.Customer), db.When(!filter.InvoiceID.IsZero(), ofInvoice, tx.BusinessID, filter.InvoiceID),
+			tx.OfCustomer("customer_id", filter.Customer),
+			db.When(!filter.InvoiceID.IsZero(), ofInvoice, tx.BusinessID, filter.InvoiceID),
 			db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
 			db.Among("method", filter.Methods), db.Equal("processor", filter.Processor),
 			tx.Within("paid_at", filter.Paid), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag))

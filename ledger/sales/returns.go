@@ -17,7 +17,9 @@ type ReturnDetail struct {
 }
 
 // ReturnPayment records that a payment bounced or was charged back, and holds what it funded.
-func (s *Service) ReturnPayment(ctx context.Context, request *writer.Request, id domain.ID, order trade.ReturnOrder) (ReturnDetail, error) {
+func (s *Service) ReturnPayment(
+	ctx context.Context, request *writer.Request, id domain.ID, order trade.ReturnOrder,
+) (ReturnDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ReturnDetail]{
 		Kind: trade.KindPaymentReturn, ExternalID: order.ExternalID, Show: findReturnDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -65,7 +67,9 @@ func returnDetails(tx *store.Tx, found []trade.PaymentReturn) (details []ReturnD
 }
 
 // ReverseReturn records that a chargeback was won.
-func (s *Service) ReverseReturn(ctx context.Context, request *writer.Request, id domain.ID, reversal trade.ReturnReversal) (ReturnDetail, error) {
+func (s *Service) ReverseReturn(
+	ctx context.Context, request *writer.Request, id domain.ID, reversal trade.ReturnReversal,
+) (ReturnDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[ReturnDetail]{
 		Kind: trade.KindPaymentReturn, Show: findReturnDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -98,7 +102,9 @@ type ReturnFilter struct {
 }
 
 // Returns lists returns. A payment that the filter names must exist.
-func (s *Service) Returns(ctx context.Context, business domain.ID, filter ReturnFilter, page db.Page) (db.Paged[ReturnDetail], error) {
+func (s *Service) Returns(
+	ctx context.Context, business domain.ID, filter ReturnFilter, page db.Page,
+) (db.Paged[ReturnDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Paged[ReturnDetail], _ error) {
 		if !filter.PaymentID.IsZero() {
 			if _, err := findPaymentDetail(tx, filter.PaymentID); err != nil {
@@ -112,8 +118,10 @@ func (s *Service) Returns(ctx context.Context, business domain.ID, filter Return
 // listReturns lists the payments that bounced or were charged back.
 func listReturns(tx *store.Tx, filter ReturnFilter, page db.Page) (db.Paged[ReturnDetail], error) {
 	query := tx.From(store.PaymentReturns).Scopes(
-		db.Equal("payment_id", filter.PaymentID), tx.OfCustomer("customer_id", filter.Customer), db.Equal("external_id", filter.ExternalID),
-		db.Equal("reason", filter.Reason), db.Whether("reversed_at IS NOT NULL", filter.Reversed), tx.Within("returned_at", filter.Returned))
+		db.Equal("payment_id", filter.PaymentID), tx.OfCustomer("customer_id", filter.Customer),
+		db.Equal("external_id", filter.ExternalID),
+		db.Equal("reason", filter.Reason), db.Whether("reversed_at IS NOT NULL", filter.Reversed),
+		tx.Within("returned_at", filter.Returned))
 	found, err := store.PaymentReturns.Page(query, page, page.Order("returned_at")...)
 	return db.Complete(tx, found, err, returnDetails)
 }

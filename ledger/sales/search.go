@@ -17,7 +17,9 @@ type CustomerBalances struct {
 }
 
 // SearchCustomers lists customers with their balances, newest first.
-func (s *Service) SearchCustomers(ctx context.Context, business domain.ID, text string, page db.Page) (db.Searched[CustomerBalances], error) {
+func (s *Service) SearchCustomers(
+	ctx context.Context, business domain.ID, text string, page db.Page,
+) (db.Searched[CustomerBalances], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[CustomerBalances], error) {
 		query, rest := tx.From(store.Customers), store.Sieve{}
 		if text == "" {
@@ -74,19 +76,25 @@ type InvoiceSearch struct {
 }
 
 // SearchInvoices lists invoices, newest first.
-func (s *Service) SearchInvoices(ctx context.Context, business domain.ID, wanted InvoiceSearch, page db.Page) (db.Searched[store.InvoiceDetail], error) {
+func (s *Service) SearchInvoices(
+	ctx context.Context, business domain.ID, wanted InvoiceSearch, page db.Page,
+) (db.Searched[store.InvoiceDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Searched[store.InvoiceDetail], err error) {
 		var named, parties []domain.ID
 		if wanted.Text != "" {
-			if named, err = store.IDsWhere("id", tx.QueriesFor(store.Invoices, wanted.Text, "number")...); err == nil && len(named) == 0 {
+			named, err = store.IDsWhere("id", tx.QueriesFor(store.Invoices, wanted.Text, "number")...)
+			if err == nil && len(named) == 0 {
 				parties, err = tx.PartiesLike(wanted.Text)
 			}
 			if err != nil {
 				return none, err
 			}
 		}
-		query, rest := tx.From(store.Invoices).Scopes(db.Among("id", named), db.Among("customer_id", parties), db.Equal("customer_id", wanted.Customer)), store.Sieve{}
-		rest.Add(wanted.Text != "" && len(named)+len(parties) == 0, tx.Containing(wanted.Text, "number", "reference_number", "memo", "external_id"))
+		query := tx.From(store.Invoices).
+			Scopes(db.Among("id", named), db.Among("customer_id", parties), db.Equal("customer_id", wanted.Customer))
+		rest := store.Sieve{}
+		rest.Add(wanted.Text != "" && len(named)+len(parties) == 0,
+			tx.Containing(wanted.Text, "number", "reference_number", "memo", "external_id"))
 		rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))
 		order, dated := []string{"sent_at", "id"}, wanted.Dates.In(tx.Book.Zone).On("sent_at")
 		if len(parties) > 0 || !wanted.Customer.IsZero() {

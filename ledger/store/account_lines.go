@@ -25,7 +25,8 @@ type LineDetail struct {
 
 // LinesOf starts a query on the lines that a filter picks.
 func (tx *Tx) LinesOf(filter LineFilter) *gorm.DB {
-	return tx.From(Lines).Where("account_id IN ? AND currency = ?", filter.Accounts, filter.Currency).Scopes(filter.Dates.On("date"))
+	return tx.From(Lines).Where("account_id IN ? AND currency = ?", filter.Accounts, filter.Currency).
+		Scopes(filter.Dates.On("date"))
 }
 
 // LineDetails completes lines for showing, without their running balances.

@@ -31,7 +31,8 @@ func (tx *Tx) StagedImport(id domain.ID) (banking.BankImport, error) {
 
 // FirstImport is the first of an account's standing imports that meet a condition, or the zero import.
 func (tx *Tx) FirstImport(account domain.ID, order, condition string, args ...any) (banking.BankImport, error) {
-	found, err := BankImports.Find(tx.From(BankImports).Where("bank_account_id = ? AND status = ?", account, banking.ImportPublished).
+	found, err := BankImports.Find(tx.From(BankImports).
+		Where("bank_account_id = ? AND status = ?", account, banking.ImportPublished).
 		Where(condition, args...).Order(order).Limit(1))
 	if len(found) == 0 {
 		return banking.BankImport{}, err
@@ -50,7 +51,8 @@ func HeldByImport(tx *Tx, but domain.ID) db.Scope {
 func (tx *Tx) EverHeld(but domain.ID) db.Scope {
 	const standing = "(SELECT id FROM bank_imports WHERE business_id = @business AND status = @status AND id <> @but)"
 	return db.When(true, "(bank_lines.import_id IN "+standing+" OR EXISTS (SELECT 1 FROM skipped_lines s "+
-		"WHERE s.business_id = @business AND s.line_id = bank_lines.id AND s.forced_line_id IS NULL AND s.import_id IN "+standing+"))",
+		"WHERE s.business_id = @business AND s.line_id = bank_lines.id AND s.forced_line_id IS NULL "+
+		"AND s.import_id IN "+standing+"))",
 		map[string]any{"business": tx.BusinessID, "status": banking.ImportPublished, "but": but.String()})
 }
 
@@ -65,7 +67,8 @@ func (tx *Tx) IsHeldByImport(line banking.BankLine) (bool, error) {
 	}
 	repeats, err := skippedLinesByLine.All(tx, line.ID)
 	for _, repeat := range repeats {
-		if other, err := tx.StagedImport(repeat.ImportID); err != nil || other.Status == banking.ImportPublished && repeat.ForcedLineID.IsZero() {
+		if other, err := tx.StagedImport(repeat.ImportID); err != nil ||
+			other.Status == banking.ImportPublished && repeat.ForcedLineID.IsZero() {
 			return true, err
 		}
 	}

@@ -40,12 +40,15 @@ type BankLineFilter struct {
 
 // BankLinesOf starts a query on the bank lines that a filter picks.
 func (tx *Tx) BankLinesOf(filter BankLineFilter) *gorm.DB {
-	if len(filter.Statuses) > 0 && !slices.Contains(filter.Statuses, banking.LineMatched) && !slices.Contains(filter.Statuses, banking.LineBooked) && filter.Matched == nil {
+	if len(filter.Statuses) > 0 && !slices.Contains(filter.Statuses, banking.LineMatched) &&
+		!slices.Contains(filter.Statuses, banking.LineBooked) && filter.Matched == nil {
 		filter.Matched = new(false) // for the index
 	}
 	return tx.From(BankLines).Scopes(
-		HeldByImport(tx, domain.ID{}), db.Equal("bank_account_id", filter.BankAccountID), db.Equal("import_id", filter.ImportID), db.Among("status", filter.Statuses),
-		db.When(filter.Matched != nil && *filter.Matched, "matched_on IS NOT NULL"), db.When(filter.Matched != nil && !*filter.Matched, "matched_on IS NULL"),
+		HeldByImport(tx, domain.ID{}), db.Equal("bank_account_id", filter.BankAccountID),
+		db.Equal("import_id", filter.ImportID), db.Among("status", filter.Statuses),
+		db.When(filter.Matched != nil && *filter.Matched, "matched_on IS NOT NULL"),
+		db.When(filter.Matched != nil && !*filter.Matched, "matched_on IS NULL"),
 		filter.Dates.On("date"), filter.Amount.On("abs(amount)"), db.Whether("amount > 0", filter.MoneyIn),
 		tx.Containing(filter.Search, "description", "counterparty", "reference", "bank_id", "external_id"))
 }

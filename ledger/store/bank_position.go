@@ -45,7 +45,9 @@ func (p BankPosition) Unexplained() domain.Amount { return p.Bank - p.Expected()
 // BankPosition proves a bank account on a day.
 func (tx *Tx) BankPosition(account banking.BankAccount, day domain.Date) (BankPosition, error) {
 	position := BankPosition{Account: account, Date: day}
-	totals, err := tx.AccountTotals(TotalsFilter{Accounts: []domain.ID{account.ID}, Currency: account.Currency, Dates: db.DateRange{Through: day}})
+	totals, err := tx.AccountTotals(TotalsFilter{
+		Accounts: []domain.ID{account.ID}, Currency: account.Currency, Dates: db.DateRange{Through: day},
+	})
 	if err != nil {
 		return position, err
 	}
@@ -87,7 +89,9 @@ func bankBalance(tx *Tx, account banking.BankAccount, day domain.Date) (domain.A
 
 // OpeningLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.
 func (tx *Tx) OpeningLines(account domain.ID) (queries []*gorm.DB) {
-	for _, source := range []db.Scope{db.Equal("source_id", account), db.When(true, "source_id IN (?)", tx.From(Openings).Select("id"))} {
+	for _, source := range []db.Scope{
+		db.Equal("source_id", account), db.When(true, "source_id IN (?)", tx.From(Openings).Select("id")),
+	} {
 		numbers := tx.From(Entries).Select("number").Scopes(source)
 		queries = append(queries, tx.From(Lines).Where("entry_number IN (?) AND account_id = ?", numbers, account))
 	}
@@ -166,7 +170,9 @@ func (d BankDay) items(account domain.ID, currency domain.Currency) Waiting {
 }
 
 func (d BankDay) lines(account domain.ID) Waiting {
-	return d.waitingOf(func() *gorm.DB { return d.tx.BankLinesOf(BankLineFilter{BankAccountID: account}) }, "matched_on")
+	return d.waitingOf(func() *gorm.DB {
+		return d.tx.BankLinesOf(BankLineFilter{BankAccountID: account})
+	}, "matched_on")
 }
 
 type waitingRow struct {
@@ -194,7 +200,9 @@ func (w Waiting) total() (Outstanding, error) {
 		return outstanding(w.Queries...)
 	}
 	found, err := w.rows()
-	return Outstanding{int64(len(found)), domain.Sum(found, func(row waitingRow) domain.Amount { return row.Amount })}, err
+	return Outstanding{
+		int64(len(found)), domain.Sum(found, func(row waitingRow) domain.Amount { return row.Amount }),
+	}, err
 }
 
 // EachWaiting hands over what load makes of the rows, oldest first. It holds one chunk of that at a time.
@@ -229,5 +237,7 @@ func (d BankDay) EachItem(account domain.ID, currency domain.Currency, yield fun
 
 // EachLine hands over the lines that were unmatched on a bank account, oldest first.
 func (d BankDay) EachLine(account domain.ID, yield func(banking.BankLine) error) error {
-	return EachWaiting(d.tx, d.lines(account), func(tx *Tx, ids []domain.ID) ([]banking.BankLine, error) { return BankLinesByID.All(tx, ids...) }, yield)
+	return EachWaiting(d.tx, d.lines(account), func(tx *Tx, ids []domain.ID) ([]banking.BankLine, error) {
+		return BankLinesByID.All(tx, ids...)
+	}, yield)
 }

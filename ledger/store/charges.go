@@ -24,7 +24,10 @@ func (s ChargeScope) Holds(charge trade.Charge) bool {
 
 // Narrow keeps a query on charges to the scope.
 func (s ChargeScope) Narrow() []db.Scope {
-	return []db.Scope{db.Equal("charges.origin", s.Origin), db.Equal("charges.customer_id", s.CustomerID), db.Equal("charges.id", s.ChargeID)}
+	return []db.Scope{
+		db.Equal("charges.origin", s.Origin), db.Equal("charges.customer_id", s.CustomerID),
+		db.Equal("charges.id", s.ChargeID),
+	}
 }
 
 // WantCharge notes what Charge will load, for the next round trip.

@@ -52,7 +52,9 @@ func noteTouches(tx *Tx, changes domain.Changes) {
 
 func touchesOf(back trade.PaymentReturn) (touches []touch) {
 	for _, share := range back.Shares {
-		touches = append(touches, touch{party: party{id: back.CustomerID}, currency: back.Currency, invoiceID: share.ID, returnID: back.ID})
+		touches = append(touches, touch{
+			party: party{id: back.CustomerID}, currency: back.Currency, invoiceID: share.ID, returnID: back.ID,
+		})
 	}
 	return touches
 }

@@ -20,7 +20,8 @@ func customerOf(tx *Tx, party domain.ID) trade.Customer {
 // OfCustomer narrows a query to one customer's rows. An unknown customer has none.
 func (tx *Tx) OfCustomer(column string, ref domain.Ref) db.Scope {
 	const byExternalID = " = (SELECT id FROM customers WHERE business_id = ? AND external_id = ?)"
-	return db.Both(db.Equal(column, ref.ID), db.When(ref.ExternalID != "", column+byExternalID, tx.BusinessID, ref.ExternalID))
+	return db.Both(db.Equal(column, ref.ID),
+		db.When(ref.ExternalID != "", column+byExternalID, tx.BusinessID, ref.ExternalID))
 }
 
 // StoreCredit is a customer's store credit in one currency.

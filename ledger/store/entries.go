@@ -56,7 +56,9 @@ func (tx *Tx) EntryDetails(found []domain.Entry) ([]EntryDetail, error) {
 	}
 	details := make([]EntryDetail, len(found))
 	for i, entry := range found {
-		details[i] = EntryDetail{Entry: entry, BusinessID: tx.BusinessID, Customer: customerOf(tx, parties[i]), Chart: tx.Book.Chart}
+		details[i] = EntryDetail{
+			Entry: entry, BusinessID: tx.BusinessID, Customer: customerOf(tx, parties[i]), Chart: tx.Book.Chart,
+		}
 		if details[i].ReversedByID, err = reversalOf(tx, entry.ID); err != nil {
 			return nil, err
 		}

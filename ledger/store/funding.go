@@ -18,7 +18,9 @@ func (tx *Tx) FundingOf(hold HoldDetail, subject trade.Refund) (trade.Funding, e
 	}
 	var touches []touch
 	for _, invoice := range hold.InvoiceIDs() {
-		touches = append(touches, touch{party: partyOf(subject), currency: hold.Currency, refundID: subject.ID, invoiceID: invoice})
+		touches = append(touches, touch{
+			party: partyOf(subject), currency: hold.Currency, refundID: subject.ID, invoiceID: invoice,
+		})
 	}
 	return loadFunding(tx, touches, history)
 }
@@ -54,11 +56,15 @@ func loadFunding(tx *Tx, touches []touch, history trade.History) (trade.Funding,
 
 func holdsThatCount(tx *Tx, funding *trade.Funding) (err error) {
 	funding.Holds, err = HoldsByParty.All(tx, funding.PartyID)
-	funding.Holds = slices.DeleteFunc(funding.Holds, func(hold trade.Hold) bool { return hold.Currency != funding.Currency || !hold.Counts() })
+	funding.Holds = slices.DeleteFunc(funding.Holds, func(hold trade.Hold) bool {
+		return hold.Currency != funding.Currency || !hold.Counts()
+	})
 	return err
 }
 
-func accountSource(tx *Tx, funding *trade.Funding, touched []trade.Refund) (refundIDs []domain.ID, matters bool, _ error) {
+func accountSource(
+	tx *Tx, funding *trade.Funding, touched []trade.Refund,
+) (refundIDs []domain.ID, matters bool, _ error) {
 	account, err := tx.CreditAccount(funding.PartyID.String())
 	if err != nil {
 		return nil, false, err
@@ -79,7 +85,8 @@ func accountSource(tx *Tx, funding *trade.Funding, touched []trade.Refund) (refu
 }
 
 func bouncesOf(tx *Tx, account domain.ID) (bounces []trade.Bounce, _ error) {
-	returned, err := HolderPayments.Find(tx.From(HolderPayments).Where("credit_account_id = ? AND status = ?", account, trade.Returned))
+	returned, err := HolderPayments.Find(tx.From(HolderPayments).
+		Where("credit_account_id = ? AND status = ?", account, trade.Returned))
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +155,8 @@ func touchedInvoices(tx *Tx, funding trade.Funding, touches []touch, touched []t
 	ids := domain.KeysOf(slices.DeleteFunc(found, func(i trade.Invoice) bool { return i.Returned == 0 }))
 	if slices.ContainsFunc(touched, trade.Refund.IsOpened) {
 		opened, err := AllIDs("id", tx.From(Invoices).
-			Where("customer_id = ? AND currency = ? AND returned > 0 AND refunded_before IS NOT NULL", funding.PartyID, funding.Currency))
+			Where("customer_id = ? AND currency = ? AND returned > 0 AND refunded_before IS NOT NULL",
+				funding.PartyID, funding.Currency))
 		if err != nil {
 			return nil, err
 		}
@@ -178,7 +186,9 @@ func refundsOn(tx *Tx, invoices []domain.ID, shares []trade.Application) ([]doma
 		return nil, err
 	}
 	ofInvoices, err := AllocationsByInvoice.All(tx, invoices...)
-	return domain.IDsOf(append(ofPayments, ofInvoices...), func(a trade.Allocation) domain.ID { return a.RefundID }), err
+	return domain.IDsOf(append(ofPayments, ofInvoices...), func(a trade.Allocation) domain.ID {
+		return a.RefundID
+	}), err
 }
 
 func paymentsOf(shares []trade.Application) []domain.ID {
@@ -186,7 +196,8 @@ func paymentsOf(shares []trade.Application) []domain.ID {
 	return slices.Compact(slices.SortedFunc(slices.Values(ids), domain.ID.Compare))
 }
 
-// refundsWithTargets names a customer's refunds that have one of some targets. Of payouts it takes only those still owed.
+// refundsWithTargets names a customer's refunds that have one of some targets.
+// Of payouts it takes only those still owed.
 func refundsWithTargets(tx *Tx, funding trade.Funding, targets []trade.Target) ([]domain.ID, error) {
 	const hasTarget = "EXISTS (SELECT 1 FROM allocations a WHERE a.business_id = ? AND a.refund_id = refunds.id " +
 		"AND a.removed_at IS NULL AND a.target IN ? AND (a.target = ? OR refunds.status IN ?))"
@@ -200,7 +211,8 @@ func refundsWithTargets(tx *Tx, funding trade.Funding, targets []trade.Target) (
 // owedRefunds finds a party's refunds that are not paid in full, oldest first.
 func owedRefunds(tx *Tx, party domain.ID, currency domain.Currency, more ...db.Scope) ([]trade.Refund, error) {
 	found, err := Refunds.Find(tx.From(Refunds).
-		Where("party_id = ? AND currency = ? AND status IN ?", party, currency, trade.OwedStatuses).Scopes(more...).Order("id"))
+		Where("party_id = ? AND currency = ? AND status IN ?", party, currency, trade.OwedStatuses).
+		Scopes(more...).Order("id"))
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,9 @@ func (tx *Tx) InvoicePaymentsNamed(refs ...domain.Ref) ([]trade.InvoicePayment, 
 	if err != nil {
 		return nil, err
 	}
-	return withApplications(tx, slices.DeleteFunc(found, func(p trade.InvoicePayment) bool { return !p.DeletedAt.IsZero() }))
+	return withApplications(tx, slices.DeleteFunc(found, func(p trade.InvoicePayment) bool {
+		return !p.DeletedAt.IsZero()
+	}))
 }
 
 func withApplications(tx *Tx, found []trade.InvoicePayment) ([]trade.InvoicePayment, error) {
@@ -45,7 +47,9 @@ func (tx *Tx) PaymentDetails(found []trade.InvoicePayment) ([]PaymentDetail, err
 	found, err = withApplications(tx, found)
 	details := make([]PaymentDetail, len(found))
 	for i, payment := range found {
-		own := slices.DeleteFunc(refunded[payment.ID], func(a trade.Allocation) bool { return a.Target != trade.OnInvoicePayment })
+		own := slices.DeleteFunc(refunded[payment.ID], func(a trade.Allocation) bool {
+			return a.Target != trade.OnInvoicePayment
+		})
 		details[i] = PaymentDetail{payment, own, tx.Book.Chart}
 	}
 	return details, err

@@ -38,7 +38,8 @@ type InvoiceDetail struct {
 
 // InvoiceDetails completes invoices for showing.
 func (tx *Tx) InvoiceDetails(found []trade.Invoice) ([]InvoiceDetail, error) {
-	ids, customerIDs := domain.KeysOf(found), domain.IDsOf(found, func(i trade.Invoice) domain.ID { return i.CustomerID })
+	ids := domain.KeysOf(found)
+	customerIDs := domain.IDsOf(found, func(i trade.Invoice) domain.ID { return i.CustomerID })
 	invoiceLinesByInvoice.Want(tx, ids...)
 	AllocationsByInvoice.Want(tx, ids...)
 	NamedCustomers.ByID.Want(tx, customerIDs...)
@@ -46,7 +47,9 @@ func (tx *Tx) InvoiceDetails(found []trade.Invoice) ([]InvoiceDetail, error) {
 	if err != nil {
 		return nil, err
 	}
-	payments, err := tx.InvoicePaymentsNamed(domain.RefsTo(domain.IDsOf(applied, func(a trade.Application) domain.ID { return a.PaymentID }))...)
+	payments, err := tx.InvoicePaymentsNamed(domain.RefsTo(domain.IDsOf(applied, func(a trade.Application) domain.ID {
+		return a.PaymentID
+	}))...)
 	if err != nil {
 		return nil, err
 	}
@@ -72,8 +75,12 @@ func (tx *Tx) InvoiceDetails(found []trade.Invoice) ([]InvoiceDetail, error) {
 	}
 	details := make([]InvoiceDetail, len(found))
 	for i, invoice := range found {
-		own := slices.DeleteFunc(refunded[invoice.ID], func(a trade.Allocation) bool { return a.Target == trade.OnInvoicePayment })
-		details[i] = InvoiceDetail{invoice, customerOf(tx, invoice.CustomerID), paymentsOf[invoice.ID], own, tx.Book.Chart}
+		own := slices.DeleteFunc(refunded[invoice.ID], func(a trade.Allocation) bool {
+			return a.Target == trade.OnInvoicePayment
+		})
+		details[i] = InvoiceDetail{
+			invoice, customerOf(tx, invoice.CustomerID), paymentsOf[invoice.ID], own, tx.Book.Chart,
+		}
 	}
 	return details, nil
 }

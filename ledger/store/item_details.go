@@ -41,7 +41,9 @@ func (tx *Tx) ItemDetails(items []banking.OpenItem) ([]ItemDetail, error) {
 		if err := describeItem(tx, &details[i]); err != nil {
 			return nil, err
 		}
-		details[i].References = slices.DeleteFunc(details[i].References, func(reference string) bool { return reference == "" })
+		details[i].References = slices.DeleteFunc(details[i].References, func(reference string) bool {
+			return reference == ""
+		})
 	}
 	parties := domain.IDsOf(details, func(detail ItemDetail) domain.ID { return detail.PartyID })
 	NamedCreditAccounts.ByID.Want(tx, parties...)
@@ -150,7 +152,9 @@ func (tx *Tx) SentFrom(item banking.OpenItem) (domain.ID, error) {
 func describeInvoicePayment(tx *Tx, d *ItemDetail, id domain.ID) error {
 	payment, err := NamedInvoicePayments.ByID.One(tx, id, "invoice payment")
 	d.References = append(d.References, payment.ReferenceNumber, domain.Token(payment.ID, payment.ExternalID))
-	d.Memo, d.Processor, d.IsCheque = cmp.Or(d.Memo, payment.Memo), payment.Processor, payment.Method == trade.MethodCheck
+	d.Memo = cmp.Or(d.Memo, payment.Memo)
+	d.Processor = payment.Processor
+	d.IsCheque = payment.Method == trade.MethodCheck
 	return err
 }
 
@@ -161,7 +165,9 @@ func describeBatch(tx *Tx, d *ItemDetail) error {
 		return err
 	}
 	members, err := ACHEntriesByFile.All(tx, file.ID)
-	members = slices.DeleteFunc(members, func(entry banking.ACHEntry) bool { return d.ID != file.ID && d.ID != entry.BatchID })
+	members = slices.DeleteFunc(members, func(entry banking.ACHEntry) bool {
+		return d.ID != file.ID && d.ID != entry.BatchID
+	})
 	d.References = []string{file.ReferenceNumber, file.ExternalID, file.CompanyID, file.ID.String()}
 	for _, entry := range members {
 		d.References = append(d.References, entry.Trace)

@@ -78,7 +78,8 @@ func (t *movementTally) add(query *gorm.DB, sides string, filter MovementFilter,
 	if filter.ByTag != "" {
 		tags, groups = "tags", groups+", tags"
 	}
-	query = query.Scopes(db.Among("account_id", filter.Accounts), db.Equal("currency", filter.Currency), filter.Dates.On("date")).
+	query = query.Scopes(db.Among("account_id", filter.Accounts), db.Equal("currency", filter.Currency),
+		filter.Dates.On("date")).
 		Select("account_id, " + month + ", " + tags + ", " + sides).Group(groups)
 	return db.EachRow(query, func(found row) error {
 		var values []string

@@ -19,7 +19,8 @@ type OwedTotal struct {
 	FirstEntry int64 // the first with a line on the account that is dated that day
 }
 
-const addToOwedTotal = "ON CONFLICT (business_id, account_id, currency, date) DO UPDATE SET change = owed_totals.change + excluded.change"
+const addToOwedTotal = "ON CONFLICT (business_id, account_id, currency, " +
+	"date) DO UPDATE SET change = owed_totals.change + excluded.change"
 
 // OwedOn is what a party is owed at some balance on a receivable.
 func OwedOn(balance domain.Amount) domain.Amount { return max(-balance, 0) }
@@ -39,7 +40,9 @@ type receivableDay struct {
 
 // on finds or adds a day, keeping the days in order.
 func (r *receivable) on(date domain.Date) *receivableDay {
-	i, found := slices.BinarySearchFunc(r.days, date, func(day receivableDay, date domain.Date) int { return cmp.Compare(day.date, date) })
+	i, found := slices.BinarySearchFunc(r.days, date, func(day receivableDay, date domain.Date) int {
+		return cmp.Compare(day.date, date)
+	})
 	if !found {
 		r.days = slices.Insert(r.days, i, receivableDay{date: date})
 	}
@@ -58,7 +61,8 @@ func owedChanges(tx *Tx, added []*domain.Line) ([]OwedTotal, map[PartyTotal]*rec
 			PartyTotalsByParty.Want(tx, line.PartyID)
 		}
 		parties[key].on(line.Date).added += line.Amount
-		if day := days.at(OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date}); day.FirstEntry == 0 {
+		if day := days.at(
+			OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date}); day.FirstEntry == 0 {
 			day.FirstEntry = line.EntryNumber
 		}
 	}
@@ -67,7 +71,9 @@ func owedChanges(tx *Tx, added []*domain.Line) ([]OwedTotal, map[PartyTotal]*rec
 	}
 	for _, party := range parties {
 		party.eachChange(func(date domain.Date, change domain.Amount) {
-			days.at(OwedTotal{AccountID: party.key.AccountID, Currency: party.key.Currency, Date: date}).Change += change
+			days.at(OwedTotal{
+				AccountID: party.key.AccountID, Currency: party.key.Currency, Date: date,
+			}).Change += change
 		})
 	}
 	return days.totals, parties, nil
@@ -93,7 +99,8 @@ func (r *receivable) eachChange(changed func(domain.Date, domain.Amount)) {
 // laterDays reads only as far back in a party's lines as the first entry that can be dated after the day.
 var laterDays = `SELECT account_id, currency, date, ` + db.Sum("amount") + ` FROM lines
 	WHERE business_id = $1 AND party_id = $2 AND date > $3 AND entry_number >= (
-		SELECT min(first_entry) FROM owed_totals WHERE business_id = $1 AND account_id = $4 AND currency = $5 AND date > $3)
+		SELECT min(first_entry) FROM owed_totals WHERE business_id = $1 AND account_id = $4 AND currency = $5
+			AND date > $3)
 	GROUP BY account_id, currency, date`
 
 // loadReceivables needs no round trip for a party whose totals a rule has
@@ -113,7 +120,8 @@ func loadReceivables(tx *Tx, parties map[PartyTotal]*receivable) error {
 		}
 		party.balance, party.last = stored.Balance, stored.LastDate
 		if first := party.days[0].date; party.last == "" || first < party.last {
-			loads = append(loads, db.Query(party.takeLaterDay, laterDays, tx.BusinessID, key.PartyID, first, key.AccountID, string(key.Currency)))
+			loads = append(loads, db.Query(party.takeLaterDay, laterDays, tx.BusinessID, key.PartyID, first,
+				key.AccountID, string(key.Currency)))
 		}
 	}
 	return tx.Fetch(loads...)
@@ -136,12 +144,14 @@ func (r *receivable) takeLaterDay(day laterDay) error {
 // OwedTotalsOfLines is the owed totals as the lines give them.
 const OwedTotalsOfLines = `
 	SELECT business_id, account_id, currency, date,
-		sum(CASE WHEN balance < 0 THEN -balance ELSE 0 END - CASE WHEN balance < moved THEN moved - balance ELSE 0 END) AS change,
+		sum(CASE WHEN balance < 0 THEN -balance ELSE 0 END - CASE WHEN balance < moved THEN moved - balance
+			ELSE 0 END) AS change,
 		min(first_entry) AS first_entry
 	FROM (
 		SELECT business_id, account_id, currency, date, min(entry_number) AS first_entry, sum(amount) AS moved,
 			sum(sum(amount)) OVER (PARTITION BY account_id, currency, party_id ORDER BY date) AS balance
 		FROM lines WHERE business_id = $1 AND account_id IN (
-			SELECT id FROM accounts WHERE business_id = $1 AND stable_name IN ('ACCOUNTS_RECEIVABLE', 'CREDIT_RECEIVABLE'))
+			SELECT id FROM accounts WHERE business_id = $1
+				AND stable_name IN ('ACCOUNTS_RECEIVABLE', 'CREDIT_RECEIVABLE'))
 		GROUP BY business_id, account_id, currency, party_id, date
 	) AS days GROUP BY business_id, account_id, currency, date`

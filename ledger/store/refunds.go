@@ -76,12 +76,15 @@ func (tx *Tx) WithParts(found []trade.Refund) ([]trade.Refund, error) {
 }
 
 // standingAllocations finds, for each target, the allocations that hold a share of its cap.
-func standingAllocations(tx *Tx, by *db.Index[domain.ID, trade.Allocation], targets []domain.ID) (map[domain.ID][]trade.Allocation, error) {
+func standingAllocations(
+	tx *Tx, by *db.Index[domain.ID, trade.Allocation], targets []domain.ID,
+) (map[domain.ID][]trade.Allocation, error) {
 	found, err := by.All(tx, targets...)
 	if err != nil {
 		return nil, err
 	}
-	if err := NamedRefunds.ByID.Need(tx, domain.IDsOf(found, func(a trade.Allocation) domain.ID { return a.RefundID })...); err != nil {
+	if err := NamedRefunds.ByID.Need(tx,
+		domain.IDsOf(found, func(a trade.Allocation) domain.ID { return a.RefundID })...); err != nil {
 		return nil, err
 	}
 	standing := map[domain.ID][]trade.Allocation{}
@@ -178,8 +181,9 @@ type RefundFilter struct {
 // Refunds lists refunds, whichever API made them.
 func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail], error) {
 	const (
-		ofInvoice = "id IN (SELECT refund_id FROM allocations WHERE business_id = ? AND invoice_id = ? AND removed_at IS NULL)"
-		paidWith  = "EXISTS (SELECT 1 FROM refund_payments p " +
+		ofInvoice = "id IN (SELECT refund_id FROM allocations WHERE business_id = ? AND invoice_id = ? " +
+			"AND removed_at IS NULL)"
+		paidWith = "EXISTS (SELECT 1 FROM refund_payments p " +
 			"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL AND "
 	)
 	query := tx.From(Refunds).Scopes(
@@ -190,7 +194,8 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 		db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
 		db.Equal("currency", filter.Currency), tx.Within("completed_at", filter.Completed),
 		tx.Within("updated_at", filter.Updated), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
-		db.Whether("hold_id IS NOT NULL", filter.OnHold), db.Whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.BusinessID))
+		db.Whether("hold_id IS NOT NULL", filter.OnHold),
+		db.Whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.BusinessID))
 	found, err := Refunds.Page(query, page, page.Order("completed_at")...)
 	return db.Complete(tx, found, err, (*Tx).RefundDetails)
 }

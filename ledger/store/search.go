@@ -50,7 +50,8 @@ func (tx *Tx) QueriesFor(table db.AnyTable, text string, columns ...string) (que
 
 // recentRows is a query on the newest rows of a table only.
 func recentRows(tx *Tx, table db.AnyTable, columns ...string) *gorm.DB {
-	return tx.GORM().Table("(?) AS recent", tx.From(table).Select(append(columns, "id")).Order("id DESC").Limit(db.SearchWindow))
+	return tx.GORM().
+		Table("(?) AS recent", tx.From(table).Select(append(columns, "id")).Order("id DESC").Limit(db.SearchWindow))
 }
 
 // CustomerTexts is the columns in which a customer is searched for.
@@ -60,7 +61,8 @@ var CustomerTexts = []string{"individual_name", "company_name", "email", "extern
 func (tx *Tx) CustomersCalled(text string) ([]domain.ID, error) {
 	queries := tx.QueriesFor(Customers, text)
 	for _, column := range []string{"individual_name", "company_name", "email"} {
-		queries = append(queries, tx.From(Customers).Where(column+" IS NOT NULL AND lower("+column+") = lower(?)", text))
+		queries = append(queries, tx.From(Customers).
+			Where(column+" IS NOT NULL AND lower("+column+") = lower(?)", text))
 	}
 	return IDsWhere("id", queries...)
 }
@@ -73,7 +75,8 @@ func (tx *Tx) PartiesLike(text string) ([]domain.ID, error) {
 		return nil, err
 	}
 	holders, err := IDsWhere("id", tx.QueriesFor(CreditAccounts, text)...)
-	if called = append(called, holders...); err != nil || len(called) > 0 {
+	called = append(called, holders...)
+	if err != nil || len(called) > 0 {
 		return called, err
 	}
 	return IDsWhere("id",

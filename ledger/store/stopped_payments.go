@@ -35,7 +35,9 @@ func latePayment(tx *Tx, refund trade.Refund, payment trade.RefundPayment) (late
 	if late.Moves, err = unclaimedMovesByParty.All(tx, refund.PartyID); err != nil {
 		return late, err
 	}
-	late.Moves = slices.DeleteFunc(late.Moves, func(move trade.UnclaimedMove) bool { return !move.CouldHaveTaken(refund) })
+	late.Moves = slices.DeleteFunc(late.Moves, func(move trade.UnclaimedMove) bool {
+		return !move.CouldHaveTaken(refund)
+	})
 	slices.Reverse(late.Moves)
 	for _, move := range late.Moves {
 		if move.RefundID.IsZero() {

@@ -20,7 +20,9 @@ type Tx struct {
 }
 
 // Read runs read on one snapshot of a book. It takes no lock.
-func Read[T any](ctx context.Context, database *db.DB, business domain.ID, read func(*Tx) (T, error)) (result T, err error) {
+func Read[T any](
+	ctx context.Context, database *db.DB, business domain.ID, read func(*Tx) (T, error),
+) (result T, err error) {
 	err = database.Read(ctx, business, func(snapshot *db.Tx) (err error) {
 		result, err = read(&Tx{Tx: snapshot})
 		return err
@@ -40,7 +42,9 @@ func BeginWrite(ctx context.Context, database *db.DB, business domain.ID) (*Tx, 
 // ReadReplica is Read on the replica, whose snapshot may be behind. The
 // primary stands in if there is no replica, if it cannot open the book, or if
 // it has not reached an entry that the caller needs.
-func ReadReplica[T any](ctx context.Context, database *db.DB, business domain.ID, neededEntry int64, read func(*Tx) (T, error)) (T, error) {
+func ReadReplica[T any](
+	ctx context.Context, database *db.DB, business domain.ID, neededEntry int64, read func(*Tx) (T, error),
+) (T, error) {
 	if database.Replica() == nil {
 		return Read(ctx, database, business, read)
 	}

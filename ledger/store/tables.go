@@ -21,7 +21,9 @@ var (
 	ACHEntriesByBatch = db.NewIndex(ACHEntries, "batch_id", func(e *banking.ACHEntry) domain.ID { return e.BatchID })
 	ACHEntriesByTrace = db.NewIndex(ACHEntries, "trace", func(e *banking.ACHEntry) string { return e.Trace })
 
-	sourcesOfPayee = db.NewIndex(PaymentSources, "party_id", func(s *trade.PaymentSource) domain.ID { return s.PartyID })
+	sourcesOfPayee = db.NewIndex(PaymentSources, "party_id", func(s *trade.PaymentSource) domain.ID {
+		return s.PartyID
+	})
 )
 
 // The tables of ACH returns.
@@ -30,7 +32,9 @@ var (
 	ACHReturnsByID = db.NewIDIndex(ACHReturns)
 
 	sourceChanges   = db.NewDocumentTable[banking.SourceChange]("source_changes", "id")
-	ChangesOfSource = db.NewIndex(sourceChanges, "source_id", func(c *banking.SourceChange) domain.ID { return c.SourceID })
+	ChangesOfSource = db.NewIndex(sourceChanges, "source_id", func(c *banking.SourceChange) domain.ID {
+		return c.SourceID
+	})
 )
 
 // The tables of fees, card activity and adjustments.
@@ -52,14 +56,18 @@ var (
 
 	SkippedLines       = db.NewDocumentTable[banking.SkippedLine]("skipped_lines", "id")
 	SkippedLinesByID   = db.NewIDIndex(SkippedLines)
-	skippedLinesByLine = db.NewIndex(SkippedLines, "line_id", func(l *banking.SkippedLine) domain.ID { return l.LineID })
+	skippedLinesByLine = db.NewIndex(SkippedLines, "line_id", func(l *banking.SkippedLine) domain.ID {
+		return l.LineID
+	})
 )
 
 // The tables of bank lines and their matches.
 var (
 	BankLines             = db.NewDocumentTable[banking.BankLine]("bank_lines", "id")
 	BankLinesByID         = db.NewIDIndex(BankLines)
-	BankLinesByExternalID = db.NewIndex(BankLines, "external_id", func(l *banking.BankLine) string { return l.ExternalID })
+	BankLinesByExternalID = db.NewIndex(BankLines, "external_id", func(l *banking.BankLine) string {
+		return l.ExternalID
+	})
 
 	Matches     = db.NewDocumentTable[banking.Match]("matches", "id")
 	MatchesByID = db.NewIDIndex(Matches)
@@ -72,7 +80,9 @@ var (
 	ChargesByInvoice = db.NewIndex(Charges, "invoice_id", func(c *trade.Charge) domain.ID { return c.InvoiceID })
 
 	refundReferences         = db.NewDocumentTable[trade.RefundReference]("refund_references", "refund_id")
-	RefundReferencesByRefund = db.NewIndex(refundReferences, "refund_id", func(r *trade.RefundReference) domain.ID { return r.RefundID })
+	RefundReferencesByRefund = db.NewIndex(refundReferences, "refund_id", func(r *trade.RefundReference) domain.ID {
+		return r.RefundID
+	})
 )
 
 // The table of closings.
@@ -84,14 +94,18 @@ var (
 // The table of credit accounts.
 var (
 	CreditAccounts      = db.Lasting(db.NewDocumentTable[trade.CreditAccount]("credit_accounts", "id", "Balance"))
-	NamedCreditAccounts = db.NewNamed(CreditAccounts, "credit account", func(a *trade.CreditAccount) string { return a.ExternalID })
+	NamedCreditAccounts = db.NewNamed(CreditAccounts, "credit account", func(a *trade.CreditAccount) string {
+		return a.ExternalID
+	})
 )
 
 // The table of credit notes.
 var (
 	CreditNotes          = db.NewDocumentTable[trade.CreditNote]("credit_notes", "id")
 	CreditNotesByID      = db.NewIDIndex(CreditNotes)
-	CreditNotesByInvoice = db.NewIndex(CreditNotes, "invoice_id", func(n *trade.CreditNote) domain.ID { return n.InvoiceID })
+	CreditNotesByInvoice = db.NewIndex(CreditNotes, "invoice_id", func(n *trade.CreditNote) domain.ID {
+		return n.InvoiceID
+	})
 )
 
 // The table of customers.
@@ -106,7 +120,9 @@ var (
 	NamedEntries      = db.NewNamed(Entries, "journal entry", func(e *domain.Entry) string { return e.ExternalID })
 	EntriesByNumber   = db.NewIndex(Entries, "number", func(e *domain.Entry) int64 { return e.Number })
 	entriesBySource   = db.NewIndex(Entries, "source_id", func(e *domain.Entry) domain.ID { return e.SourceID })
-	entriesByReversed = db.NewIndex(Entries, "reversal_of_id", func(e *domain.Entry) domain.ID { return e.ReversalOfID })
+	entriesByReversed = db.NewIndex(Entries, "reversal_of_id", func(e *domain.Entry) domain.ID {
+		return e.ReversalOfID
+	})
 
 	Lines        = db.NewTable[domain.Line]("lines")
 	linesByEntry = db.NewIndex(Lines, "entry_number", func(l *domain.Line) int64 { return l.EntryNumber })
@@ -132,7 +148,9 @@ var (
 // The table of holder payments.
 var (
 	HolderPayments      = db.NewDocumentTable[trade.HolderPayment]("holder_payments", "id")
-	NamedHolderPayments = db.NewNamed(HolderPayments, "payment", func(p *trade.HolderPayment) string { return p.ExternalID })
+	NamedHolderPayments = db.NewNamed(HolderPayments, "payment", func(p *trade.HolderPayment) string {
+		return p.ExternalID
+	})
 )
 
 // The table of holds.
@@ -145,11 +163,17 @@ var (
 // The tables of invoice payments.
 var (
 	InvoicePayments      = db.NewDocumentTable[trade.InvoicePayment]("invoice_payments", "id", "Applications")
-	NamedInvoicePayments = db.NewNamed(InvoicePayments, "invoice payment", func(p *trade.InvoicePayment) string { return p.ExternalID })
+	NamedInvoicePayments = db.NewNamed(InvoicePayments, "invoice payment", func(p *trade.InvoicePayment) string {
+		return p.ExternalID
+	})
 
 	applications          = db.NewDocumentTable[trade.Application]("applications", "payment_id, id")
-	applicationsByPayment = db.NewIndex(applications, "payment_id", func(a *trade.Application) domain.ID { return a.PaymentID })
-	ApplicationsByInvoice = db.NewIndex(applications, "invoice_id", func(a *trade.Application) domain.ID { return a.InvoiceID })
+	applicationsByPayment = db.NewIndex(applications, "payment_id", func(a *trade.Application) domain.ID {
+		return a.PaymentID
+	})
+	ApplicationsByInvoice = db.NewIndex(applications, "invoice_id", func(a *trade.Application) domain.ID {
+		return a.InvoiceID
+	})
 )
 
 // The tables of invoices.
@@ -157,9 +181,13 @@ var (
 	Invoices      = db.NewDocumentTable[trade.Invoice]("invoices", "id", "Lines")
 	namedInvoices = db.NewNamed(Invoices, "invoice", func(i *trade.Invoice) string { return i.ExternalID })
 
-	invoiceLines          = db.NewDocumentTable[trade.InvoiceLine]("invoice_lines", "id")
-	namedInvoiceLines     = db.NewNamed(invoiceLines, "invoice line", func(l *trade.InvoiceLine) string { return l.ExternalID })
-	invoiceLinesByInvoice = db.NewIndex(invoiceLines, "invoice_id", func(l *trade.InvoiceLine) domain.ID { return l.InvoiceID })
+	invoiceLines      = db.NewDocumentTable[trade.InvoiceLine]("invoice_lines", "id")
+	namedInvoiceLines = db.NewNamed(invoiceLines, "invoice line", func(l *trade.InvoiceLine) string {
+		return l.ExternalID
+	})
+	invoiceLinesByInvoice = db.NewIndex(invoiceLines, "invoice_id", func(l *trade.InvoiceLine) domain.ID {
+		return l.InvoiceID
+	})
 )
 
 // Keys is the table of API keys, which is outside any book.
@@ -188,13 +216,17 @@ var (
 var (
 	PaymentReturns          = db.NewDocumentTable[trade.PaymentReturn]("payment_returns", "id")
 	PaymentReturnsByID      = db.NewIDIndex(PaymentReturns)
-	PaymentReturnsByPayment = db.NewIndex(PaymentReturns, "payment_id", func(r *trade.PaymentReturn) domain.ID { return r.PaymentID })
+	PaymentReturnsByPayment = db.NewIndex(PaymentReturns, "payment_id", func(r *trade.PaymentReturn) domain.ID {
+		return r.PaymentID
+	})
 )
 
 // The table of payment sources.
 var (
 	PaymentSources      = db.Lasting(db.NewDocumentTable[trade.PaymentSource]("payment_sources", "id"))
-	NamedPaymentSources = db.NewNamed(PaymentSources, "payment source", func(s *trade.PaymentSource) string { return s.ExternalID })
+	NamedPaymentSources = db.NewNamed(PaymentSources, "payment source", func(s *trade.PaymentSource) string {
+		return s.ExternalID
+	})
 )
 
 // The table of payouts.
@@ -205,12 +237,18 @@ var (
 
 // The tables of refund payments.
 var (
-	RefundPayments         = db.NewDocumentTable[trade.RefundPayment]("refund_payments", "id")
-	NamedRefundPayments    = db.NewNamed(RefundPayments, "refund payment", func(p *trade.RefundPayment) string { return p.ExternalID })
-	RefundPaymentsByRefund = db.NewIndex(RefundPayments, "refund_id", func(p *trade.RefundPayment) domain.ID { return p.RefundID })
+	RefundPayments      = db.NewDocumentTable[trade.RefundPayment]("refund_payments", "id")
+	NamedRefundPayments = db.NewNamed(RefundPayments, "refund payment", func(p *trade.RefundPayment) string {
+		return p.ExternalID
+	})
+	RefundPaymentsByRefund = db.NewIndex(RefundPayments, "refund_id", func(p *trade.RefundPayment) domain.ID {
+		return p.RefundID
+	})
 
 	transitions          = db.NewDocumentTable[trade.Transition]("transitions", "payment_id, id")
-	TransitionsByPayment = db.NewIndex(transitions, "payment_id", func(t *trade.Transition) domain.ID { return t.PaymentID })
+	TransitionsByPayment = db.NewIndex(transitions, "payment_id", func(t *trade.Transition) domain.ID {
+		return t.PaymentID
+	})
 )
 
 // The tables of refunds.
@@ -218,10 +256,16 @@ var (
 	Refunds      = db.NewDocumentTable[trade.Refund]("refunds", "id", "Allocations", "Payments")
 	NamedRefunds = db.NewNamed(Refunds, "refund", func(r *trade.Refund) string { return r.ExternalID })
 
-	allocations          = db.NewDocumentTable[trade.Allocation]("allocations", "refund_id, id")
-	AllocationsByRefund  = db.NewIndex(allocations, "refund_id", func(a *trade.Allocation) domain.ID { return a.RefundID })
-	AllocationsByInvoice = db.NewIndex(allocations, "invoice_id", func(a *trade.Allocation) domain.ID { return a.InvoiceID })
-	allocationsByPayment = db.NewIndex(allocations, "invoice_payment_id", func(a *trade.Allocation) domain.ID { return a.InvoicePaymentID })
+	allocations         = db.NewDocumentTable[trade.Allocation]("allocations", "refund_id, id")
+	AllocationsByRefund = db.NewIndex(allocations, "refund_id", func(a *trade.Allocation) domain.ID {
+		return a.RefundID
+	})
+	AllocationsByInvoice = db.NewIndex(allocations, "invoice_id", func(a *trade.Allocation) domain.ID {
+		return a.InvoiceID
+	})
+	allocationsByPayment = db.NewIndex(allocations, "invoice_payment_id", func(a *trade.Allocation) domain.ID {
+		return a.InvoicePaymentID
+	})
 )
 
 // The table of restore confirmations.
@@ -238,14 +282,18 @@ var (
 	dailyTotals        = db.NewTable[DailyTotal]("daily_totals")
 	partyTotals        = db.LayoutOf[PartyTotal]("party_totals")
 	datedPartyTotals   = db.Lasting(db.NewTable[datedPartyTotal](partyTotals.TableName()))
-	PartyTotalsByParty = db.NewIndex(datedPartyTotals, "party_id", func(t *datedPartyTotal) domain.ID { return t.PartyID })
+	PartyTotalsByParty = db.NewIndex(datedPartyTotals, "party_id", func(t *datedPartyTotal) domain.ID {
+		return t.PartyID
+	})
 )
 
 // The table of unclaimed moves.
 var (
 	UnclaimedMoves        = db.NewDocumentTable[trade.UnclaimedMove]("unclaimed_moves", "id")
 	UnclaimedMovesByID    = db.NewIDIndex(UnclaimedMoves)
-	unclaimedMovesByParty = db.NewIndex(UnclaimedMoves, "party_id", func(m *trade.UnclaimedMove) domain.ID { return m.PartyID })
+	unclaimedMovesByParty = db.NewIndex(UnclaimedMoves, "party_id", func(m *trade.UnclaimedMove) domain.ID {
+		return m.PartyID
+	})
 )
 
 // The tables of webhooks.

@@ -60,14 +60,17 @@ func totalWrites(tx *Tx) []db.Statement {
 	}
 	owed, moved, err := owedChanges(tx, onReceivables)
 	if err != nil {
-		// The transaction is broken. The database refuses a total of no account, so nothing can commit without its totals.
+		// The transaction is broken. The database refuses a total of no account,
+		// so nothing can commit without its totals.
 		return dailyTotals.Upsert(tx, []DailyTotal{{}}, "")
 	}
 	for key, party := range moved {
 		parties.at(datedPartyTotal{PartyTotal: key}).LastDate = party.last
 	}
 	// A refund that is paid at once leaves what its party is owed as it was.
-	parties.totals = slices.DeleteFunc(parties.totals, func(total datedPartyTotal) bool { return total.Balance == 0 && total.LastDate == "" })
+	parties.totals = slices.DeleteFunc(parties.totals, func(total datedPartyTotal) bool {
+		return total.Balance == 0 && total.LastDate == ""
+	})
 	summed(tx, parties.totals)
 	return slices.Concat(
 		dailyTotals.Upsert(tx, days.totals, addToDailyTotal),
@@ -109,7 +112,8 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 	}
 	var balances tally[PartyTotal]
 	for _, total := range stored {
-		balances.at(PartyTotal{PartyID: party, AccountID: total.AccountID, Currency: total.Currency}).Balance += total.Balance
+		balances.at(
+			PartyTotal{PartyID: party, AccountID: total.AccountID, Currency: total.Currency}).Balance += total.Balance
 	}
 	for _, line := range tx.unsummed[party] {
 		balances.at(partyKey(line)).Balance += line.Amount
@@ -118,7 +122,9 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 }
 
 // PartyBalance is one of PartyBalances. A debit is positive.
-func (tx *Tx) PartyBalance(party domain.ID, stableName string, currency domain.Currency) (balance domain.Amount, err error) {
+func (tx *Tx) PartyBalance(
+	party domain.ID, stableName string, currency domain.Currency,
+) (balance domain.Amount, err error) {
 	if err := PartyTotalsByParty.Need(tx, party); err != nil {
 		return 0, err
 	}
@@ -200,7 +206,8 @@ func (tx *Tx) AccountsNamed(stableNames []string) (ids []domain.ID) {
 const (
 	DailyTotalsOfLines = `
 		SELECT business_id, account_id, currency, date,
-			sum(CASE WHEN amount > 0 THEN amount ELSE 0 END) AS debit, sum(CASE WHEN amount < 0 THEN -amount ELSE 0 END) AS credit
+			sum(CASE WHEN amount > 0 THEN amount ELSE 0 END) AS debit, sum(CASE WHEN amount < 0 THEN -amount
+				ELSE 0 END) AS credit
 		FROM lines WHERE business_id = $1 GROUP BY business_id, account_id, currency, date`
 	PartyTotalsOfLines = `
 		SELECT business_id, party_id, account_id, currency, sum(amount) AS balance FROM lines

@@ -17,9 +17,12 @@ func init() {
 		strays("import %s of bank account %s has other lines than it brought", firstIncompleteImport)))
 	register(clearingStage, "payouts", inTurn(
 		func(a *audit) error {
-			return eachCompleted(a.tx, store.Payouts, func(tx *store.Tx, found []banking.Payout) ([]Clearing[banking.Payout], error) {
-				return clearingsOf(tx, found, func(payout banking.Payout) ([]domain.ID, bool) { return payout.ItemIDs, payout.VoidedOn == "" })
-			}, a.checkPayout)
+			return eachCompleted(a.tx, store.Payouts,
+				func(tx *store.Tx, found []banking.Payout) ([]Clearing[banking.Payout], error) {
+					return clearingsOf(tx, found, func(payout banking.Payout) ([]domain.ID, bool) {
+						return payout.ItemIDs, payout.VoidedOn == ""
+					})
+				}, a.checkPayout)
 		},
 		differs("payout %s put an item on account %s of %s, but paid out %s", firstWrongDeposit)))
 	register(clearingStage, "settled payments", inTurn(
@@ -60,9 +63,11 @@ func (a *audit) checkMatch(c Clearing[banking.Match], line banking.BankLine) err
 	case line.ID.IsZero():
 		return faultf("match %s is of bank line %s, which no import holds", match.ID, match.LineID)
 	case line.MatchID != match.ID || line.MatchedOn != match.Date:
-		return faultf("match %s is dated %s, but its bank line does not count as matched from then", match.ID, match.Date)
+		return faultf("match %s is dated %s, but its bank line does not count as matched from then",
+			match.ID, match.Date)
 	case explained != match.Amount:
-		return faultf("match %s is of a line of %s, but its items and difference make %s", match.ID, of(match.Amount), of(explained))
+		return faultf("match %s is of a line of %s, but its items and difference make %s",
+			match.ID, of(match.Amount), of(explained))
 	}
 	return checkCleared(c, "match", match.Date)
 }
@@ -97,7 +102,8 @@ func firstStrayItem(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
 		SELECT id, entry_id FROM open_items i WHERE business_id = $1 AND NOT EXISTS (SELECT 1 FROM lines l
 			WHERE l.business_id = $1 AND l.entry_number = i.entry_number AND l.position = i.position
-				AND l.account_id = i.account_id AND l.currency = i.currency AND l.amount = i.amount AND l.date = i.date)`)
+				AND l.account_id = i.account_id AND l.currency = i.currency AND l.amount = i.amount
+				AND l.date = i.date)`)
 }
 
 // firstWrongItemTotal finds a document whose lines on a clearing or bank
@@ -106,12 +112,16 @@ func firstStrayItem(tx *store.Tx) (*stray, error) {
 func firstWrongItemTotal(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT e.source_id, a.id, l.currency, l.amount FROM accounts a CROSS JOIN lines l CROSS JOIN entries e
-		WHERE a.business_id = $1 AND a.purpose IN ('CLEARING', 'BANK') AND l.business_id = a.business_id AND l.account_id = a.id
-			AND e.business_id = l.business_id AND e.number = l.entry_number AND (a.purpose <> 'BANK' OR e.source_kind NOT IN ('opening', 'bank_account'))`,
+		WHERE a.business_id = $1 AND a.purpose IN ('CLEARING', 'BANK') AND l.business_id = a.business_id
+			AND l.account_id = a.id
+			AND e.business_id = l.business_id AND e.number = l.entry_number
+			AND (a.purpose <> 'BANK' OR e.source_kind NOT IN ('opening', 'bank_account'))`,
 		[]string{
 			"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1",
-			"SELECT cleared_by_id, account_id, currency, -amount FROM open_items WHERE business_id = $1 AND cleared_by <> 'REVERSAL'",
-			"SELECT match_id, bank_account_id, currency, amount FROM bank_lines WHERE business_id = $1 AND match_id IS NOT NULL",
+			"SELECT cleared_by_id, account_id, currency, -amount FROM open_items WHERE business_id = $1 " +
+				"AND cleared_by <> 'REVERSAL'",
+			"SELECT match_id, bank_account_id, currency, amount FROM bank_lines WHERE business_id = $1 " +
+				"AND match_id IS NOT NULL",
 		})
 }
 
@@ -126,11 +136,14 @@ func firstUncancelledItem(tx *store.Tx) (*stray, error) {
 // firstWrongMatchedLine finds a bank line that is marked as matched (found)
 // otherwise than its standing match says (expected), or nil. The other id is the match's.
 func firstWrongMatchedLine(tx *store.Tx) (*difference, error) {
-	return firstDifference(tx, "SELECT id, match_id, currency, amount FROM bank_lines WHERE business_id = $1 AND match_id IS NOT NULL",
+	return firstDifference(tx,
+		"SELECT id, match_id, currency, amount FROM bank_lines WHERE business_id = $1 AND match_id IS NOT NULL",
 		[]string{"SELECT line_id, id, currency, amount FROM matches WHERE business_id = $1 AND undone_on IS NULL"})
 }
 
-func clearingsOf[T domain.Document](tx *store.Tx, found []T, itemsOf func(T) (ids []domain.ID, stands bool)) (all []Clearing[T], _ error) {
+func clearingsOf[T domain.Document](
+	tx *store.Tx, found []T, itemsOf func(T) (ids []domain.ID, stands bool),
+) (all []Clearing[T], _ error) {
 	for _, document := range found {
 		ids, _ := itemsOf(document)
 		store.ItemsByID.Want(tx, ids...)
@@ -158,25 +171,30 @@ func clearingsOf[T domain.Document](tx *store.Tx, found []T, itemsOf func(T) (id
 
 // EachMatch visits every standing match with its line, oldest first.
 func EachMatch(tx *store.Tx, visit func(Clearing[banking.Match], banking.BankLine) error) error {
-	return eachCompleted(tx, store.Matches, func(tx *store.Tx, found []banking.Match) ([]Clearing[banking.Match], error) {
-		tx.WantBankLines(domain.IDsOf(found, func(match banking.Match) domain.ID { return match.LineID })...)
-		return clearingsOf(tx, found, func(match banking.Match) ([]domain.ID, bool) { return match.ItemIDs, match.UndoneOn == "" })
-	}, func(match Clearing[banking.Match]) error {
-		line, err := tx.BankLine(match.Document.LineID)
-		if domain.Refused(err, domain.CodeNotFound) {
-			line, err = banking.BankLine{}, nil
-		}
-		if err != nil {
-			return err
-		}
-		return visit(match, line)
-	})
+	return eachCompleted(tx, store.Matches,
+		func(tx *store.Tx, found []banking.Match) ([]Clearing[banking.Match], error) {
+			tx.WantBankLines(domain.IDsOf(found, func(match banking.Match) domain.ID { return match.LineID })...)
+			return clearingsOf(tx, found, func(match banking.Match) ([]domain.ID, bool) {
+				return match.ItemIDs, match.UndoneOn == ""
+			})
+		}, func(match Clearing[banking.Match]) error {
+			line, err := tx.BankLine(match.Document.LineID)
+			if domain.Refused(err, domain.CodeNotFound) {
+				line, err = banking.BankLine{}, nil
+			}
+			if err != nil {
+				return err
+			}
+			return visit(match, line)
+		})
 }
 
-// firstWrongDeposit finds a payout whose own item (found) is not what it paid out (expected), or nil. The other id is its account's.
+// firstWrongDeposit finds a payout whose own item (found) is not what it paid out (expected), or nil.
+// The other id is its account's.
 func firstWrongDeposit(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx,
-		"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1 AND kind = 'PAYOUT' AND coalesce(cleared_by, '') <> 'REVERSAL'",
+		"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1 AND kind = 'PAYOUT' "+
+			"AND coalesce(cleared_by, '') <> 'REVERSAL'",
 		[]string{"SELECT id, account_id, currency, amount FROM payouts WHERE business_id = $1 AND voided_on IS NULL"})
 }
 
@@ -185,7 +203,8 @@ func firstWrongDeposit(tx *store.Tx) (*difference, error) {
 func firstUnheldPayment(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
 		SELECT p.id, i.cleared_by_id FROM open_items i CROSS JOIN refund_payments p
-		WHERE i.business_id = $1 AND i.kind = 'REFUND_PAYMENT' AND i.cleared_by <> 'REVERSAL' AND p.business_id = i.business_id AND p.id = i.document_id
+		WHERE i.business_id = $1 AND i.kind = 'REFUND_PAYMENT' AND i.cleared_by <> 'REVERSAL'
+			AND p.business_id = i.business_id AND p.id = i.document_id
 			AND (coalesce(CASE i.cleared_by WHEN 'MATCH' THEN p.match_id ELSE p.payout_id END, p.id) <> i.cleared_by_id
 				OR p.status NOT IN ('COMPLETED', 'RETURNED'))`)
 }
@@ -194,9 +213,11 @@ func firstUnheldPayment(tx *store.Tx) (*stray, error) {
 func firstFalselyHeldPayment(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
 		SELECT id, match_id FROM refund_payments p WHERE business_id = $1 AND match_id IS NOT NULL
-			AND NOT EXISTS (SELECT 1 FROM matches m WHERE m.business_id = $1 AND m.id = p.match_id AND m.undone_on IS NULL)
+			AND NOT EXISTS (SELECT 1 FROM matches m WHERE m.business_id = $1 AND m.id = p.match_id
+			AND m.undone_on IS NULL)
 		UNION ALL SELECT id, payout_id FROM refund_payments p WHERE business_id = $1 AND payout_id IS NOT NULL
-			AND NOT EXISTS (SELECT 1 FROM payouts o WHERE o.business_id = $1 AND o.id = p.payout_id AND o.voided_on IS NULL)`)
+			AND NOT EXISTS (SELECT 1 FROM payouts o WHERE o.business_id = $1 AND o.id = p.payout_id
+			AND o.voided_on IS NULL)`)
 }
 
 // firstIncompleteImport finds an import that has other lines than it counted, or nil. The other id is its account's.
@@ -206,7 +227,8 @@ func firstIncompleteImport(tx *store.Tx) (*stray, error) {
 			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = $1 AND l.import_id = i.id)`)
 }
 
-// firstWrongACHFile finds a file whose entries (found) are not its total (expected), or nil. The other id is its account's.
+// firstWrongACHFile finds a file whose entries (found) are not its total (expected), or nil.
+// The other id is its account's.
 func firstWrongACHFile(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT f.id, f.bank_account_id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
@@ -219,7 +241,8 @@ func firstWrongACHFile(tx *store.Tx) (*difference, error) {
 func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT id, ach_file_id, currency, amount FROM refund_payments
-		WHERE business_id = $1 AND ach_file_id IS NOT NULL AND removed_at IS NULL AND status IN ('SUBMITTED', 'COMPLETED', 'RETURNED')`,
+		WHERE business_id = $1 AND ach_file_id IS NOT NULL AND removed_at IS NULL
+			AND status IN ('SUBMITTED', 'COMPLETED', 'RETURNED')`,
 		[]string{`SELECT e.payment_id, f.id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
 			WHERE f.business_id = $1 AND f.voided_at IS NULL AND e.business_id = f.business_id AND e.file_id = f.id`})
 }
@@ -229,8 +252,10 @@ func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
 func firstWrongTrace(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
 		SELECT p.id, f.id FROM ach_files f CROSS JOIN ach_entries e CROSS JOIN refund_payments p
-		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id AND p.business_id = e.business_id AND p.id = e.payment_id
-			AND (f.voided_at IS NULL AND coalesce(p.trace_number, '') <> e.trace OR CAST(substr(e.trace, 9) AS bigint) > f.last_sequence)`)
+		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id
+			AND p.business_id = e.business_id AND p.id = e.payment_id
+			AND (f.voided_at IS NULL AND coalesce(p.trace_number, '') <> e.trace
+			OR CAST(substr(e.trace, 9) AS bigint) > f.last_sequence)`)
 }
 
 // firstEmptyACHFile finds a file whose bytes are missing, or nil. The other id is its account's.

@@ -22,7 +22,8 @@ func checkCharges(a *audit) error {
 		name := named("charge", domain.Ref{ID: charge.ID, ExternalID: charge.ExternalID})
 		switch {
 		case charge.Captured < 0 || charge.Captured > charge.Amount || charge.Tax < 0 || charge.Tax > charge.Amount:
-			return faultf("%s captured %s and has %s of tax, but authorized %s", name, of(charge.Captured), of(charge.Tax), of(charge.Amount))
+			return faultf("%s captured %s and has %s of tax, but authorized %s",
+				name, of(charge.Captured), of(charge.Tax), of(charge.Amount))
 		case charge.Captured == 0 && !charge.IsCaptured():
 			return nil
 		case len(invoice.Lines) != 1:
@@ -31,7 +32,8 @@ func checkCharges(a *audit) error {
 			return faultf("%s captured %s from %s, but its invoice is for %s to %s",
 				name, of(charge.Captured), charge.CustomerID, invoice.Currency.Of(invoice.Total), invoice.CustomerID)
 		case trade.TotalTax(invoice.Lines[0].Taxes) != charge.CapturedTax():
-			return faultf("%s captured %s of tax, but its invoice has %s", name, of(charge.CapturedTax()), of(trade.TotalTax(invoice.Lines[0].Taxes)))
+			return faultf("%s captured %s of tax, but its invoice has %s", name, of(charge.CapturedTax()),
+				of(trade.TotalTax(invoice.Lines[0].Taxes)))
 		}
 		return nil
 	})
@@ -40,7 +42,9 @@ func checkCharges(a *audit) error {
 // eachCharge visits every charge, oldest first.
 func eachCharge(tx *store.Tx, visit func(invoicedCharge) error) error {
 	return eachCompleted(tx, store.Charges, func(tx *store.Tx, chunk []trade.Charge) ([]invoicedCharge, error) {
-		found, err := tx.InvoicesNamed(domain.RefsTo(domain.IDsOf(chunk, func(c trade.Charge) domain.ID { return c.InvoiceID }))...)
+		found, err := tx.InvoicesNamed(domain.RefsTo(domain.IDsOf(chunk, func(c trade.Charge) domain.ID {
+			return c.InvoiceID
+		}))...)
 		byID := map[domain.ID]trade.Invoice{}
 		for _, invoice := range found {
 			byID[invoice.ID] = invoice
@@ -72,6 +76,7 @@ func firstChargelessRefund(tx *store.Tx) (*chargelessRefund, error) {
 	return sweepFirst[chargelessRefund](tx, `
 		SELECT r.id, r.origin FROM refunds r CROSS JOIN allocations a
 		WHERE r.business_id = $1 AND r.origin IN ($2, $3) AND a.business_id = $1 AND a.refund_id = r.id
-		AND NOT EXISTS (SELECT 1 FROM charges c WHERE c.business_id = $1 AND c.invoice_id = a.invoice_id AND c.origin = r.origin)
+		AND NOT EXISTS (SELECT 1 FROM charges c WHERE c.business_id = $1 AND c.invoice_id = a.invoice_id
+		AND c.origin = r.origin)
 		ORDER BY r.id`, string(trade.FromGr4vy), string(trade.FromBalanced))
 }

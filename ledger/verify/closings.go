@@ -18,7 +18,8 @@ func checkClosings(a *audit) error {
 	var closedThrough domain.Date
 	for i, closing := range history {
 		if closing.WasThrough != closedThrough {
-			return faultf("closing %s follows a close through %q, but the record before it says %q", closing.ID, closing.WasThrough, closedThrough)
+			return faultf("closing %s follows a close through %q, but the record before it says %q",
+				closing.ID, closing.WasThrough, closedThrough)
 		}
 		closedThrough = closing.Through
 		stoodUntil := a.tx.Book.Head.EntryNumber

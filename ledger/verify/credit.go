@@ -11,12 +11,15 @@ import (
 
 func init() {
 	register(documentsStage, "credit accounts", inTurn(
-		differs("document %s moved credit account %s by %s, but by its own figures that is %s", firstWrongCreditDocument),
-		differs("activity %s of credit account %s counts %s as given back, but its adjustments add up to %s", firstWrongGivenBack),
+		differs("document %s moved credit account %s by %s, but by its own figures that is %s",
+			firstWrongCreditDocument),
+		differs("activity %s of credit account %s counts %s as given back, but its adjustments add up to %s",
+			firstWrongGivenBack),
 		differs("refund %s gives back of fee %s %s, but its adjustment gives back %s", firstWrongFeeRefund),
 		checkUncleared))
 	register(documentsStage, "store credit",
-		differs("document %s took from the store credit of customer %s %s, but by its own figures that is %s", firstWrongStoreCreditDocument))
+		differs("document %s took from the store credit of customer %s %s, but by its own figures that is %s",
+			firstWrongStoreCreditDocument))
 	register(capsStage, "caps of credit accounts", inTurn(
 		differs("activity %s of credit account %s had %s given back, but was only %s", firstOverdrawnActivity),
 		differs("refund %s of payment %s is %s, but that payment is only %s", firstOverRefundedPayment),
@@ -33,11 +36,13 @@ type unclearedListing struct {
 func checkUncleared(a *audit) error {
 	return eachUncleared(a.tx, func(payment unclearedListing) error {
 		if slices.ContainsFunc(payment.Listed, func(listed trade.UnclearedPayment) bool {
-			return listed.PaymentID == payment.PaymentID && listed.Amount == payment.Amount && listed.Until.Equal(payment.Until)
+			return listed.PaymentID == payment.PaymentID && listed.Amount == payment.Amount &&
+				listed.Until.Equal(payment.Until)
 		}) {
 			return nil
 		}
-		return faultf("payment %s is within its hold days until %s, but its credit account does not hold it", payment.PaymentID, payment.Until.Format(time.RFC3339))
+		return faultf("payment %s is within its hold days until %s, but its credit account does not hold it",
+			payment.PaymentID, payment.Until.Format(time.RFC3339))
 	})
 }
 
@@ -45,7 +50,8 @@ func checkUncleared(a *audit) error {
 func eachUncleared(tx *store.Tx, visit func(unclearedListing) error) error {
 	return sweep(tx, visit, `
 		SELECT p.id, p.amount, p.hold_ends_at, a.uncleared FROM holder_payments p CROSS JOIN credit_accounts a
-		WHERE p.business_id = $1 AND a.business_id = p.business_id AND a.id = p.credit_account_id AND p.status = 'COMPLETED'
+		WHERE p.business_id = $1 AND a.business_id = p.business_id AND a.id = p.credit_account_id
+			AND p.status = 'COMPLETED'
 			AND p.hold_released_at IS NULL AND p.hold_ends_at > p.updated_at AND p.hold_ends_at > a.updated_at`)
 }
 
@@ -54,7 +60,9 @@ func eachUncleared(tx *store.Tx, visit func(unclearedListing) error) error {
 const clockSkew = time.Minute
 
 // cappedEntries says what each entry does that may take no more than a holder is owed.
-var cappedEntries = map[domain.EntryType]string{domain.EntryBalanceRefund: "refunded", domain.EntryUnclaimed: "moved as unclaimed"}
+var cappedEntries = map[domain.EntryType]string{
+	domain.EntryBalanceRefund: "refunded", domain.EntryUnclaimed: "moved as unclaimed",
+}
 
 // subledgerLine is a line on a control account, with what its caps depend on.
 type subledgerLine struct {
@@ -98,7 +106,9 @@ func checkBalanceRefunds(a *audit) error {
 			if !line.HoldReleasedAt.IsZero() {
 				until = line.HoldReleasedAt.Add(-clockSkew)
 			}
-			account.Uncleared = append(account.Uncleared, trade.UnclearedPayment{PaymentID: line.SourceID, Amount: -line.Amount, Until: until})
+			account.Uncleared = append(account.Uncleared, trade.UnclearedPayment{
+				PaymentID: line.SourceID, Amount: -line.Amount, Until: until,
+			})
 		}
 		account.Balance += line.Amount
 		return nil
@@ -108,8 +118,10 @@ func checkBalanceRefunds(a *audit) error {
 // eachSubledgerLine visits a control account's lines: by party and currency, and in the order of posting.
 func eachSubledgerLine(tx *store.Tx, stableName string, visit func(subledgerLine) error) error {
 	return sweep(tx, visit, `
-		SELECT l.party_id, l.currency, l.amount, e.number, e.type, e.movement, e.source_id, e.created_at, p.hold_ends_at, p.hold_released_at
-		FROM lines l CROSS JOIN entries e LEFT JOIN holder_payments p ON p.business_id = e.business_id AND p.id = e.source_id
+		SELECT l.party_id, l.currency, l.amount, e.number, e.type, e.movement, e.source_id, e.created_at,
+			p.hold_ends_at, p.hold_released_at
+		FROM lines l CROSS JOIN entries e LEFT JOIN holder_payments p ON p.business_id = e.business_id
+			AND p.id = e.source_id
 		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
 		ORDER BY l.party_id, l.currency, l.entry_number, l.position`, tx.Book.Chart.Named(stableName).ID)
 }
@@ -123,7 +135,8 @@ func checkStoreCredit(a *audit) error {
 		if credit >= 0 {
 			return nil
 		}
-		return faultf("entry %d took the store credit of customer %s to %s", last.EntryNumber, last.PartyID, last.Currency.Of(credit))
+		return faultf("entry %d took the store credit of customer %s to %s", last.EntryNumber, last.PartyID,
+			last.Currency.Of(credit))
 	}
 	if err := eachSubledgerLine(a.tx, domain.CustomerCredit, func(line subledgerLine) error {
 		a.counted()
@@ -148,7 +161,8 @@ func checkStoreCredit(a *audit) error {
 const postedByDocument = postedBySource + " AND e.source_kind <> 'opening'"
 
 // standingUnclaimed is the moves to unclaimed property that were not claimed, but for the source that follows it.
-const standingUnclaimed = "SELECT id, party_id, currency, amount FROM unclaimed_moves WHERE business_id = $1 AND claimed_at IS NULL AND source = "
+const standingUnclaimed = "SELECT id, party_id, currency, amount FROM unclaimed_moves WHERE business_id = $1 " +
+	"AND claimed_at IS NULL AND source = "
 
 // firstWrongCreditDocument finds a document whose lines on its credit account
 // (found) are not what it says (expected), or nil. A debit is positive.
@@ -156,7 +170,8 @@ func firstWrongCreditDocument(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, postedByDocument, []string{
 		`SELECT id, credit_account_id, currency, CASE movement WHEN 'MERCHANT_REFUND' THEN -amount ELSE amount END
 			FROM activities WHERE business_id = $1`,
-		`SELECT id, credit_account_id, currency, -amount FROM holder_payments WHERE business_id = $1 AND status IN ('COMPLETED', 'REFUNDED')`,
+		`SELECT id, credit_account_id, currency, -amount FROM holder_payments
+			WHERE business_id = $1 AND status IN ('COMPLETED', 'REFUNDED')`,
 		`SELECT id, credit_account_id, currency, amount FROM adjustments WHERE business_id = $1`,
 		`SELECT id, party_id, currency, amount FROM refunds
 			WHERE business_id = $1 AND kind IN ('CREDIT_BALANCE_REFUND', 'PAYMENT_REFUND') AND undone_at IS NULL`,
@@ -167,15 +182,20 @@ func firstWrongCreditDocument(tx *store.Tx) (*difference, error) {
 // firstWrongStoreCreditDocument finds a document whose lines on store credit
 // (found) are not what it says (expected), or nil. A debit is positive.
 func firstWrongStoreCreditDocument(tx *store.Tx) (*difference, error) {
-	const ofRefund = " CROSS JOIN refunds r WHERE part.business_id = $1 AND r.business_id = part.business_id AND r.id = part.refund_id " +
+	const ofRefund = " CROSS JOIN refunds r WHERE part.business_id = $1 AND r.business_id = part.business_id " +
+		"AND r.id = part.refund_id " +
 		"AND part.removed_at IS NULL AND r.undone_at IS NULL AND "
 	return firstDifference(tx, postedByDocument, []string{
 		"SELECT r.id, r.party_id, r.currency, -part.amount FROM refund_payments part" + ofRefund +
 			"part.method = 'CREDIT_BALANCE' AND part.status IN ('SUBMITTED', 'COMPLETED')",
-		"SELECT r.id, r.party_id, r.currency, part.amount FROM allocations part" + ofRefund + "part.target = 'STORE_CREDIT'",
-		"SELECT id, customer_id, currency, amount FROM invoice_payments WHERE business_id = $1 AND method = 'CREDIT_BALANCE' AND deleted_at IS NULL",
-		`SELECT r.id, r.customer_id, r.currency, -r.amount FROM payment_returns r CROSS JOIN invoice_payments p WHERE r.business_id = $1
-			AND p.business_id = r.business_id AND p.id = r.payment_id AND p.method = 'CREDIT_BALANCE' AND r.reversed_at IS NULL`,
+		"SELECT r.id, r.party_id, r.currency, part.amount FROM allocations part" + ofRefund +
+			"part.target = 'STORE_CREDIT'",
+		"SELECT id, customer_id, currency, amount FROM invoice_payments WHERE business_id = $1 " +
+			"AND method = 'CREDIT_BALANCE' AND deleted_at IS NULL",
+		`SELECT r.id, r.customer_id, r.currency, -r.amount FROM payment_returns r CROSS JOIN invoice_payments p
+			WHERE r.business_id = $1
+			AND p.business_id = r.business_id AND p.id = r.payment_id AND p.method = 'CREDIT_BALANCE'
+			AND r.reversed_at IS NULL`,
 		standingUnclaimed + "'STORE_CREDIT'",
 	}, tx.Book.Chart.Named(domain.CustomerCredit).ID)
 }
@@ -183,14 +203,19 @@ func firstWrongStoreCreditDocument(tx *store.Tx) (*difference, error) {
 // firstWrongGivenBack finds an activity whose running sum (found) is not what
 // its adjustments gave back (expected), or nil.
 func firstWrongGivenBack(tx *store.Tx) (*difference, error) {
-	return firstDifference(tx, "SELECT id, credit_account_id, currency, given_back FROM activities WHERE business_id = $1 AND given_back <> 0",
-		[]string{"SELECT activity_id, credit_account_id, currency, -amount FROM adjustments WHERE business_id = $1 AND activity_id IS NOT NULL AND amount < 0"})
+	return firstDifference(tx,
+		"SELECT id, credit_account_id, currency, given_back FROM activities WHERE business_id = $1 AND given_back <> 0",
+		[]string{
+			"SELECT activity_id, credit_account_id, currency, -amount FROM adjustments WHERE business_id = $1 " +
+				"AND activity_id IS NOT NULL AND amount < 0",
+		})
 }
 
 // firstOverdrawnActivity finds an activity of which more was given back (found) than its amount (expected), or nil.
 func firstOverdrawnActivity(tx *store.Tx) (*difference, error) {
 	return sweepFirst[difference](tx,
-		"SELECT id, credit_account_id, currency, given_back, amount FROM activities WHERE business_id = $1 AND given_back > amount ORDER BY id")
+		"SELECT id, credit_account_id, currency, given_back, amount FROM activities WHERE business_id = $1 "+
+			"AND given_back > amount ORDER BY id")
 }
 
 // firstWrongFeeRefund finds a refund whose allocation to a fee (found) is not
@@ -199,7 +224,10 @@ func firstWrongFeeRefund(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT r.id, a.activity_id, r.currency, a.amount FROM allocations a CROSS JOIN refunds r
 		WHERE a.business_id = $1 AND a.target = 'FEE' AND r.business_id = a.business_id AND r.id = a.refund_id`,
-		[]string{"SELECT id, activity_id, currency, -amount FROM adjustments WHERE business_id = $1 AND movement = 'FEE_ADJUSTMENT' AND amount < 0"})
+		[]string{
+			"SELECT id, activity_id, currency, -amount FROM adjustments WHERE business_id = $1 " +
+				"AND movement = 'FEE_ADJUSTMENT' AND amount < 0",
+		})
 }
 
 // firstOverRefundedPayment finds a refund of a holder's payment (the other id)
@@ -207,5 +235,6 @@ func firstWrongFeeRefund(tx *store.Tx) (*difference, error) {
 func firstOverRefundedPayment(tx *store.Tx) (*difference, error) {
 	return sweepFirst[difference](tx, `
 		SELECT a.refund_id, p.id, p.currency, a.amount, p.amount FROM allocations a CROSS JOIN holder_payments p
-		WHERE a.business_id = $1 AND p.business_id = a.business_id AND p.id = a.holder_payment_id AND a.amount > p.amount ORDER BY a.refund_id`)
+		WHERE a.business_id = $1 AND p.business_id = a.business_id AND p.id = a.holder_payment_id
+			AND a.amount > p.amount ORDER BY a.refund_id`)
 }

@@ -30,7 +30,8 @@ func ParseHead(text string) (Head, error) {
 	number, err := strconv.ParseInt(digits, 10, 64)
 	hash, hashErr := hex.DecodeString(hexadecimal)
 	if err != nil || number < 0 || hashErr != nil || len(hash) != len(domain.Hash{}) {
-		return Head{}, domain.Refuse(domain.CodeInvalid, "must be an entry's number, a colon and its hash of 64 hexadecimal digits, not %.100q", text)
+		return Head{}, domain.Refuse(domain.CodeInvalid,
+			"must be an entry's number, a colon and its hash of 64 hexadecimal digits, not %.100q", text)
 	}
 	return Head{number, domain.Hash(hash)}, nil
 }
@@ -59,7 +60,8 @@ func checkEntries(a *audit) error {
 	case stored.EntryNumber > c.head.Number:
 		return faultf("entry %d is missing: the book's head is entry %d", c.head.Number+1, stored.EntryNumber)
 	case c.head != Head{stored.EntryNumber, stored.Hash}:
-		return faultf("the journal ends at %s, but the book's head is %s", c.head, Head{stored.EntryNumber, stored.Hash})
+		return faultf("the journal ends at %s, but the book's head is %s",
+			c.head, Head{stored.EntryNumber, stored.Hash})
 	case a.options.Head != nil && a.options.Head.Number > c.head.Number:
 		return faultf("the journal ends at entry %d, before the recorded head %s", c.head.Number, a.options.Head)
 	case stored.LastID.Compare(c.lastID) < 0:
@@ -85,7 +87,8 @@ func (c *chain) add(entry domain.Entry) error {
 		return faultf("entry %d %s", entry.Number, err)
 	}
 	if hash := entry.Seal(c.tx.Book.Business.ID, c.head.Hash); hash != entry.Hash {
-		return faultf("entry %d was changed: its hash is %s, but its content and the entry before it give %s", entry.Number, entry.Hash, hash)
+		return faultf("entry %d was changed: its hash is %s, but its content and the entry before it give %s",
+			entry.Number, entry.Hash, hash)
 	}
 	c.head, c.lastID = Head{entry.Number, entry.Hash}, entry.ID
 	c.turnover += domain.Sum(entry.Lines, func(line domain.Line) domain.Amount { return max(line.Amount, 0) })
@@ -102,7 +105,8 @@ func (c *chain) add(entry domain.Entry) error {
 
 func (c *chain) checkRecorded() error {
 	if recorded := c.options.Head; recorded != nil && recorded.Number == c.head.Number && recorded.Hash != c.head.Hash {
-		return faultf("history up to entry %d is not what was recorded: its hash is %s, not %s", recorded.Number, c.head.Hash, recorded.Hash)
+		return faultf("history up to entry %d is not what was recorded: its hash is %s, not %s",
+			recorded.Number, c.head.Hash, recorded.Hash)
 	}
 	return nil
 }
@@ -124,7 +128,8 @@ func (c *chain) checkReversals() error {
 // findOriginals finds, by id, the entries that some reversals undo. It leaves
 // nothing in the transaction's memory.
 func findOriginals(tx *store.Tx, reversals []domain.Entry) (map[domain.ID]domain.Entry, error) {
-	found, err := store.NamedEntries.ByID.All(tx, domain.IDsOf(reversals, func(e domain.Entry) domain.ID { return e.ReversalOfID })...)
+	found, err := store.NamedEntries.ByID.All(tx,
+		domain.IDsOf(reversals, func(e domain.Entry) domain.ID { return e.ReversalOfID })...)
 	if err == nil {
 		found, err = tx.WithLines(found)
 	}
@@ -142,11 +147,13 @@ func checkReversal(reversal, original domain.Entry) error {
 	// A fee that the business really paid stays: its two lines are the last of their entry.
 	const feeLines = 2
 	undone := original.Lines
-	if keepsFee := original.Type == domain.EntryRefundPayment || original.Type == domain.EntryPaymentReturn; keepsFee && len(reversal.Lines) == len(undone)-feeLines {
+	if keepsFee := original.Type == domain.EntryRefundPayment || original.Type == domain.EntryPaymentReturn; keepsFee &&
+		len(reversal.Lines) == len(undone)-feeLines {
 		undone = undone[:len(reversal.Lines)]
 	}
 	mirrors := func(a, b domain.Line) bool {
-		return a.Amount == -b.Amount && a.Currency == b.Currency && a.AccountID == b.AccountID && a.PartyID == b.PartyID && a.InvoiceID == b.InvoiceID
+		return a.Amount == -b.Amount && a.Currency == b.Currency && a.AccountID == b.AccountID &&
+			a.PartyID == b.PartyID && a.InvoiceID == b.InvoiceID
 	}
 	switch {
 	case original.ID.IsZero() || original.Number >= reversal.Number:
@@ -154,9 +161,11 @@ func checkReversal(reversal, original domain.Entry) error {
 	case reversal.SourceID != original.SourceID || reversal.PartID != original.PartID:
 		return faultf("entry %d reverses entry %d, which is of another document", reversal.Number, original.Number)
 	case reversal.Date < original.Date:
-		return faultf("entry %d is dated %s, before entry %d of %s, which it reverses", reversal.Number, reversal.Date, original.Number, original.Date)
+		return faultf("entry %d is dated %s, before entry %d of %s, which it reverses", reversal.Number, reversal.Date,
+			original.Number, original.Date)
 	case !slices.EqualFunc(reversal.Lines, undone, mirrors):
-		return faultf("entry %d reverses entry %d, but its lines are not that entry's with their sides swapped", reversal.Number, original.Number)
+		return faultf("entry %d reverses entry %d, but its lines are not that entry's with their sides swapped",
+			reversal.Number, original.Number)
 	}
 	return nil
 }

@@ -42,12 +42,15 @@ func firstLostDocument(tx *store.Tx) (*lostDocument, error) {
 		kind  domain.Kind
 		table db.AnyTable
 	}{
-		{domain.KindRefund, store.Refunds}, {domain.KindInvoice, store.Invoices}, {domain.KindInvoicePayment, store.InvoicePayments},
+		{domain.KindRefund, store.Refunds}, {domain.KindInvoice, store.Invoices}, {
+			domain.KindInvoicePayment, store.InvoicePayments,
+		},
 		{domain.KindHolderPayment, store.HolderPayments}, {domain.KindAdjustment, store.Adjustments},
 		{domain.KindCardActivity, store.Activities}, {domain.KindFee, store.Activities},
 		{trade.KindPaymentReturn, store.PaymentReturns}, {trade.KindCreditNote, store.CreditNotes},
 		{trade.KindUnclaimed, store.UnclaimedMoves}, {opening.KindOpening, store.Openings},
-		{banking.KindBankAccount, store.BankAccounts}, {banking.KindMatch, store.Matches}, {banking.KindPayout, store.Payouts},
+		{banking.KindBankAccount, store.BankAccounts}, {banking.KindMatch, store.Matches},
+		{banking.KindPayout, store.Payouts},
 	} {
 		cases += " WHEN '" + string(source.kind) + "' THEN " +
 			"(SELECT 1 FROM " + source.table.TableName() + " d WHERE d.business_id = $1 AND d.id = e.source_id)"
@@ -84,7 +87,8 @@ func checkRefunds(a *audit) error {
 	}
 	for _, currency := range slices.Sorted(maps.Keys(unexplained)) {
 		if rest := unexplained[currency]; rest != 0 {
-			return faultf("%s holds %s, but the refunds still owe %s", domain.RefundLiabilities, currency.Of(owed[currency]-rest), currency.Of(owed[currency]))
+			return faultf("%s holds %s, but the refunds still owe %s",
+				domain.RefundLiabilities, currency.Of(owed[currency]-rest), currency.Of(owed[currency]))
 		}
 	}
 	return nil
@@ -121,19 +125,24 @@ func refundFault(refund trade.Refund, format string, args ...any) error {
 func checkRefundParts(refund trade.Refund) error {
 	of := refund.Currency.Of
 	allocated := domain.Sum(refund.Allocations, func(a trade.Allocation) domain.Amount { return a.Amount })
-	live := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool { return p.Status.HasEnded() || p.PaidTwice == p.Amount })
+	live := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool {
+		return p.Status.HasEnded() || p.PaidTwice == p.Amount
+	})
 	hasOnePayment := refund.Origin != trade.FromLayer && refund.Kind != trade.FeeRefund
 	switch {
 	case allocated != refund.Amount:
 		return refundFault(refund, "is %s, but its allocations add up to %s", of(refund.Amount), of(allocated))
 	case refund.Committed() > refund.Amount:
-		return refundFault(refund, "is %s, but its live payments add up to %s", of(refund.Amount), of(refund.Committed()))
+		return refundFault(refund, "is %s, but its live payments add up to %s",
+			of(refund.Amount), of(refund.Committed()))
 	case len(live) > 0 && (refund.IsUndone() || !refund.UnclaimedAt.IsZero() || refund.Kind == trade.FeeRefund):
 		return refundFault(refund, "cannot be paid, but has live payments of %s", of(refund.Committed()))
 	case refund.IsDedicated && (len(refund.Allocations) != 1 || len(live) > 1):
-		return refundFault(refund, "is dedicated, but has %d targets and %d live payments", len(refund.Allocations), len(live))
+		return refundFault(refund, "is dedicated, but has %d targets and %d live payments",
+			len(refund.Allocations), len(live))
 	case hasOnePayment && (len(refund.Payments) != 1 || !refund.IsUndone() && refund.Committed() != refund.Amount):
-		return refundFault(refund, "was made through the %s API, but does not have one payment for all of its %s", refund.Origin, of(refund.Amount))
+		return refundFault(refund, "was made through the %s API, but does not have one payment for all of its %s",
+			refund.Origin, of(refund.Amount))
 	case refund.Status != refund.DerivedStatus():
 		return refundFault(refund, "is %s, but its payments make it %s", refund.Status, refund.DerivedStatus())
 	}
@@ -157,7 +166,8 @@ func checkRefundLines(refund postedRefund, liability domain.ID) error {
 		}
 	}
 	if owed := liabilityOf(refund.Refund); held != owed {
-		return refundFault(refund.Refund, "still owes %s, but %s holds %s for it", of(owed), domain.RefundLiabilities, of(held))
+		return refundFault(refund.Refund, "still owes %s, but %s holds %s for it",
+			of(owed), domain.RefundLiabilities, of(held))
 	}
 	for _, payment := range refund.Payments {
 		var sent domain.Amount
@@ -186,8 +196,12 @@ func checkHolds(a *audit) error {
 // firstStrayHold finds a refund that names a hold (found) which is not open on
 // it (expected), or the other way round. The hold is the other id.
 func firstStrayHold(tx *store.Tx) (*difference, error) {
-	return firstDifference(tx, "SELECT id, hold_id, currency, 1 FROM refunds WHERE business_id = $1 AND hold_id IS NOT NULL",
-		[]string{"SELECT refund_id, id, currency, 1 FROM holds WHERE business_id = $1 AND refund_id IS NOT NULL AND status = 'OPEN'"})
+	return firstDifference(tx,
+		"SELECT id, hold_id, currency, 1 FROM refunds WHERE business_id = $1 AND hold_id IS NOT NULL",
+		[]string{
+			"SELECT refund_id, id, currency, 1 FROM holds WHERE business_id = $1 AND refund_id IS NOT NULL " +
+				"AND status = 'OPEN'",
+		})
 }
 
 func checkDeficits(a *audit) error {
@@ -213,13 +227,15 @@ func checkTransitions(a *audit) error {
 	if stray == nil {
 		return err
 	}
-	return faultf("payment %s is %s, but its last transition is %s", stray.PaymentID, stray.Status, cmp.Or(stray.Transition, "missing"))
+	return faultf("payment %s is %s, but its last transition is %s", stray.PaymentID, stray.Status,
+		cmp.Or(stray.Transition, "missing"))
 }
 
 // firstStrayStatus finds such a refund payment or holder's payment, or nil.
 func firstStrayStatus(tx *store.Tx) (*strayStatus, error) {
 	const withLast = `SELECT id, status, (
-		SELECT status FROM transitions t WHERE t.business_id = $1 AND t.payment_id = p.id ORDER BY t.id DESC LIMIT 1) AS last FROM `
+		SELECT status FROM transitions t WHERE t.business_id = $1 AND t.payment_id = p.id
+			ORDER BY t.id DESC LIMIT 1) AS last FROM `
 	return sweepFirst[strayStatus](tx, `
 		SELECT id, status, last FROM (`+withLast+`refund_payments p WHERE business_id = $1
 			UNION ALL `+withLast+`holder_payments p WHERE business_id = $1) AS payments

@@ -11,7 +11,8 @@ func init() {
 	register(documentsStage, "returns and credit notes",
 		differs("document %s moved what customer %s owes by %s, but by its own figures that is %s", firstWrongReturn))
 	register(documentsStage, "unclaimed property", inTurn(
-		differs("move %s of source %s has %s in "+domain.UnclaimedProperty+", but by its own figures that is %s", firstWrongUnclaimed),
+		differs("move %s of source %s has %s in "+domain.UnclaimedProperty+", but by its own figures that is %s",
+			firstWrongUnclaimed),
 		differs("refund %s to %s is frozen for %s, but %s was moved for it", firstWrongFrozenRefund)))
 	register(documentsStage, "opening balances", inTurn(checkOpenedAccounts, checkOpenings))
 }
@@ -27,15 +28,18 @@ func checkOpenedAccounts(a *audit) error {
 	if line == nil {
 		return err
 	}
-	return faultf("entry %d is an opening balance, but posts to the revenue or expense account %s", line.EntryNumber, line.Account)
+	return faultf("entry %d is an opening balance, but posts to the revenue or expense account %s",
+		line.EntryNumber, line.Account)
 }
 
 // firstOpenedResult finds such a line, or nil.
 func firstOpenedResult(tx *store.Tx) (*openedResult, error) {
 	return sweepFirst[openedResult](tx, `
 		SELECT e.number, a.name FROM entries e CROSS JOIN lines l CROSS JOIN accounts a
-		WHERE e.business_id = $1 AND e.type = 'OPENING_BALANCE' AND l.business_id = e.business_id AND l.entry_number = e.number
-			AND a.business_id = l.business_id AND a.id = l.account_id AND a.type IN ('REVENUE', 'EXPENSE') ORDER BY e.number`)
+		WHERE e.business_id = $1 AND e.type = 'OPENING_BALANCE' AND l.business_id = e.business_id
+			AND l.entry_number = e.number
+			AND a.business_id = l.business_id AND a.id = l.account_id AND a.type IN ('REVENUE', 'EXPENSE')
+			ORDER BY e.number`)
 }
 
 // openedEquity is what a load's own entries credited to opening balance equity in one currency.
@@ -55,8 +59,10 @@ func checkOpenings(a *audit) error {
 		stated, posted := map[domain.Currency]domain.Amount{}, map[domain.Currency]domain.Amount{}
 		var currencies []domain.Currency
 		for _, total := range load.Totals {
-			if total.Type == opening.OpenAccount || total.Type == opening.OpenCreditAccount || total.Type == opening.OpenStoreCredit {
-				stated[total.Currency], currencies = stated[total.Currency]+total.Equity, append(currencies, total.Currency)
+			if total.Type == opening.OpenAccount || total.Type == opening.OpenCreditAccount ||
+				total.Type == opening.OpenStoreCredit {
+				stated[total.Currency] = stated[total.Currency] + total.Equity
+				currencies = append(currencies, total.Currency)
 			}
 		}
 		for _, equity := range equities {
@@ -66,7 +72,8 @@ func checkOpenings(a *audit) error {
 		}
 		for _, currency := range currencies {
 			if stated[currency] != posted[currency] {
-				return faultf("load %s opened balances of %s, but its entries add up to %s", load.ID, currency.Of(stated[currency]), currency.Of(posted[currency]))
+				return faultf("load %s opened balances of %s, but its entries add up to %s",
+					load.ID, currency.Of(stated[currency]), currency.Of(posted[currency]))
 			}
 		}
 		return nil
@@ -77,14 +84,17 @@ func checkOpenings(a *audit) error {
 func findOpenedEquities(tx *store.Tx) (found []openedEquity, err error) {
 	err = sweep(tx, func(equity openedEquity) error { found = append(found, equity); return nil }, `
 		SELECT e.source_id, l.currency, `+db.Sum("-l.amount")+` FROM lines l CROSS JOIN entries e
-		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number AND e.source_kind = 'opening'
+		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
+			AND e.source_kind = 'opening'
 		GROUP BY e.source_id, l.currency`, tx.Book.Chart.Named(domain.OpeningBalanceEquity).ID)
 	return found, err
 }
 
 // eachOpening visits every load of opening balances, oldest first.
 func eachOpening(tx *store.Tx, visit func(opening.Opening) error) error {
-	return eachCompleted(tx, store.Openings, func(_ *store.Tx, found []opening.Opening) ([]opening.Opening, error) { return found, nil }, visit)
+	return eachCompleted(tx, store.Openings, func(_ *store.Tx, found []opening.Opening) ([]opening.Opening, error) {
+		return found, nil
+	}, visit)
 }
 
 // postedBySource is the lines on the account $2, each under its entry's source.
@@ -107,14 +117,22 @@ func firstWrongUnclaimed(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT e.part_id, e.source_id, l.currency, -l.amount FROM lines l CROSS JOIN entries e CROSS JOIN entries move
 		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
-			AND move.business_id = e.business_id AND move.id = coalesce(e.reversal_of_id, e.id) AND move.type = 'UNCLAIMED'`,
-		[]string{"SELECT id, coalesce(refund_id, id), currency, amount FROM unclaimed_moves WHERE business_id = $1 AND claimed_at IS NULL"},
+			AND move.business_id = e.business_id AND move.id = coalesce(e.reversal_of_id, e.id)
+			AND move.type = 'UNCLAIMED'`,
+		[]string{
+			"SELECT id, coalesce(refund_id, id), currency, amount FROM unclaimed_moves WHERE business_id = $1 " +
+				"AND claimed_at IS NULL",
+		},
 		tx.Book.Chart.Named(domain.UnclaimedProperty).ID)
 }
 
 // firstWrongFrozenRefund finds a refund whose frozen amount (found) is not
 // what was moved to unclaimed property for it (expected), or nil.
 func firstWrongFrozenRefund(tx *store.Tx) (*difference, error) {
-	return firstDifference(tx, "SELECT id, party_id, currency, amount FROM refunds WHERE business_id = $1 AND unclaimed_at IS NOT NULL",
-		[]string{"SELECT refund_id, party_id, currency, amount FROM unclaimed_moves WHERE business_id = $1 AND refund_id IS NOT NULL AND claimed_at IS NULL"})
+	return firstDifference(tx,
+		"SELECT id, party_id, currency, amount FROM refunds WHERE business_id = $1 AND unclaimed_at IS NOT NULL",
+		[]string{
+			"SELECT refund_id, party_id, currency, amount FROM unclaimed_moves WHERE business_id = $1 " +
+				"AND refund_id IS NOT NULL AND claimed_at IS NULL",
+		})
 }

@@ -11,7 +11,8 @@ import (
 
 func init() {
 	register(documentsStage, "sales", inTurn(checkInvoices,
-		differs("invoice %s of customer %s has %s in "+domain.AccountsReceivable+", but %s is outstanding on it", firstWrongReceivable)))
+		differs("invoice %s of customer %s has %s in "+domain.AccountsReceivable+", but %s is outstanding on it",
+			firstWrongReceivable)))
 }
 
 // invoiceHistory is an invoice with the order in which its money came and went.
@@ -41,12 +42,16 @@ func eachInvoice(tx *store.Tx, visit func(invoiceHistory) error) error {
 		}
 		histories := make([]invoiceHistory, len(details))
 		for i, detail := range details {
-			histories[i] = invoiceHistory{InvoiceDetail: detail, Applied: store.ApplicationsByInvoice.Seen(tx, detail.ID)}
-			histories[i].CreditNotes = slices.DeleteFunc(store.CreditNotesByInvoice.Seen(tx, detail.ID), trade.CreditNote.IsVoided)
+			histories[i] = invoiceHistory{
+				InvoiceDetail: detail, Applied: store.ApplicationsByInvoice.Seen(tx, detail.ID),
+			}
+			histories[i].CreditNotes = slices.DeleteFunc(store.CreditNotesByInvoice.Seen(tx, detail.ID),
+				trade.CreditNote.IsVoided)
 			store.PaymentReturnsByPayment.Want(tx, domain.IDsOf(histories[i].Applied, paymentOf)...)
 		}
 		for i := 0; i < len(histories) && err == nil; i++ {
-			histories[i].Returns, err = store.PaymentReturnsByPayment.All(tx, domain.IDsOf(histories[i].Applied, paymentOf)...)
+			histories[i].Returns, err = store.PaymentReturnsByPayment.All(tx,
+				domain.IDsOf(histories[i].Applied, paymentOf)...)
 		}
 		return histories, err
 	}, visit)
@@ -93,14 +98,17 @@ func (i invoice) checkPayments() error {
 		refunds := domain.Sum(payment.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount })
 		switch {
 		case payment.CustomerID != i.CustomerID || payment.Currency != i.Currency:
-			return i.faultf("is for %s in %s, but its %s is for %s in %s", i.CustomerID, i.Currency, name, payment.CustomerID, payment.Currency)
+			return i.faultf("is for %s in %s, but its %s is for %s in %s", i.CustomerID, i.Currency, name,
+				payment.CustomerID, payment.Currency)
 		case applied != payment.Amount:
 			return faultf("%s is %s, but %s of it went to invoices", name, of(payment.Amount), of(applied))
 		case refunded != refunds:
 			return faultf("%s counts %s as refunded, but its refunds add up to %s", name, of(refunded), of(refunds))
 		}
 		for _, application := range payment.Applications {
-			shares := domain.Sum(payment.Refunds, func(a trade.Allocation) domain.Amount { return shareOf(a.Shares, application.InvoiceID) })
+			shares := domain.Sum(payment.Refunds, func(a trade.Allocation) domain.Amount {
+				return shareOf(a.Shares, application.InvoiceID)
+			})
 			if shares != application.Refunded || shares > application.Amount {
 				return faultf("%s put %s on invoice %s and counts %s of that as refunded, but its refunds took %s",
 					name, of(application.Amount), application.InvoiceID, of(application.Refunded), of(shares))
@@ -113,7 +121,8 @@ func (i invoice) checkPayments() error {
 func (i invoice) checkReturns() error {
 	of, returned := i.Currency.Of, map[domain.ID]domain.Amount{}
 	for _, back := range i.Returns {
-		if shared := domain.Sum(back.Shares, func(share trade.Share) domain.Amount { return share.Amount }); shared != back.Amount {
+		if shared := domain.Sum(back.Shares,
+			func(share trade.Share) domain.Amount { return share.Amount }); shared != back.Amount {
 			return faultf("return %s is %s, but took %s from invoices", back.ID, of(back.Amount), of(shared))
 		}
 		if !back.IsReversed() {
@@ -122,7 +131,8 @@ func (i invoice) checkReturns() error {
 	}
 	for _, application := range i.Applied {
 		if shares := returned[application.PaymentID]; shares != application.Returned {
-			return i.faultf("counts %s of payment %s as returned, but its returns took %s", of(application.Returned), application.PaymentID, of(shares))
+			return i.faultf("counts %s of payment %s as returned, but its returns took %s",
+				of(application.Returned), application.PaymentID, of(shares))
 		}
 	}
 	return nil
@@ -138,14 +148,30 @@ func (i invoice) checkSums() error {
 			domain.Sum(i.Lines, trade.InvoiceLine.Total) - i.Discount + trade.TotalTax(i.AdditionalTaxes) + i.Tips},
 		{"its total", "parts", i.Total, domain.Sum(i.Parts, func(p trade.Part) domain.Amount { return p.Amount })},
 		{"paid", "payments", i.Paid, domain.Sum(own, func(a trade.Application) domain.Amount { return a.Amount })},
-		{"returned", "payments' returns", i.Returned, domain.Sum(own, func(a trade.Application) domain.Amount { return a.Returned })},
-		{"refunded of its payments", "payments' refunds", i.PaymentRefunds, domain.Sum(own, func(a trade.Application) domain.Amount { return a.Refunded })},
-		{"refunded", "refunds", i.SaleRefunds, usedBy(i.RefundedBefore) + domain.Sum(i.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount })},
-		{"credited", "credit notes", i.Credited, domain.Sum(i.CreditNotes, func(n trade.CreditNote) domain.Amount { return n.Amount })},
-		{"given back", "used parts", i.SaleRefunds + i.Credited, domain.Sum(i.Parts, func(p trade.Part) domain.Amount { return p.Used })},
+		{
+			"returned", "payments' returns", i.Returned,
+			domain.Sum(own, func(a trade.Application) domain.Amount { return a.Returned }),
+		},
+		{
+			"refunded of its payments", "payments' refunds", i.PaymentRefunds,
+			domain.Sum(own, func(a trade.Application) domain.Amount { return a.Refunded }),
+		},
+		{
+			"refunded", "refunds", i.SaleRefunds, usedBy(i.RefundedBefore) +
+				domain.Sum(i.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount }),
+		},
+		{
+			"credited", "credit notes", i.Credited,
+			domain.Sum(i.CreditNotes, func(n trade.CreditNote) domain.Amount { return n.Amount }),
+		},
+		{
+			"given back", "used parts", i.SaleRefunds + i.Credited,
+			domain.Sum(i.Parts, func(p trade.Part) domain.Amount { return p.Used }),
+		},
 	} {
 		if sum.stored != sum.summed {
-			return i.faultf("has %s as %s, but its %s add up to %s", of(sum.stored), sum.name, sum.source, of(sum.summed))
+			return i.faultf("has %s as %s, but its %s add up to %s",
+				of(sum.stored), sum.name, sum.source, of(sum.summed))
 		}
 	}
 	if i.Status != i.DerivedStatus() {
@@ -164,7 +190,9 @@ func (i invoice) checkParts() error {
 	}
 	takers := []taker{{"refund from before the book opened", domain.ID{}, usedBy(i.RefundedBefore), i.RefundedBefore}}
 	for _, allocation := range i.Refunds {
-		takers = append(takers, taker{"refund " + allocation.RefundID.String(), allocation.InvoiceLineID, allocation.Amount, allocation.Parts})
+		takers = append(takers, taker{
+			"refund " + allocation.RefundID.String(), allocation.InvoiceLineID, allocation.Amount, allocation.Parts,
+		})
 	}
 	for _, note := range i.CreditNotes {
 		takers = append(takers, taker{"credit note " + note.ID.String(), note.InvoiceLineID, note.Amount, note.Parts})
@@ -172,7 +200,8 @@ func (i invoice) checkParts() error {
 	of, taken := i.Currency.Of, make([]domain.Amount, len(i.Parts))
 	for _, taker := range takers {
 		for _, use := range taker.uses {
-			if use.Part < 0 || use.Part >= len(i.Parts) || !taker.line.IsZero() && i.Parts[use.Part].LineID != taker.line {
+			if use.Part < 0 || use.Part >= len(i.Parts) ||
+				!taker.line.IsZero() && i.Parts[use.Part].LineID != taker.line {
 				return i.faultf("has a %s that took %s from outside its target", taker.name, of(use.Amount))
 			}
 			taken[use.Part] += use.Amount
@@ -183,7 +212,8 @@ func (i invoice) checkParts() error {
 	}
 	for n, part := range i.Parts {
 		if taken[n] != part.Used || part.Used > part.Amount {
-			return i.faultf("has a %s part of %s, of which it counts %s as used and its refunds and credit notes took %s",
+			return i.faultf(
+				"has a %s part of %s, of which it counts %s as used and its refunds and credit notes took %s",
 				part.Kind, of(part.Amount), of(part.Used), of(taken[n]))
 		}
 	}
@@ -206,7 +236,9 @@ func (i invoice) steps() (steps []step) {
 		share := shareOf(back.Shares, i.ID)
 		steps = append(steps, step{id: back.ID, payment: back.PaymentID, received: -share, taken: back.Amount})
 		if back.IsReversed() {
-			steps = append(steps, step{id: back.ReversalID, payment: back.PaymentID, received: share, taken: -back.Amount})
+			steps = append(steps, step{
+				id: back.ReversalID, payment: back.PaymentID, received: share, taken: -back.Amount,
+			})
 		}
 	}
 	for _, allocation := range i.Refunds {
@@ -244,11 +276,14 @@ func (i invoice) checkCaps() error {
 		switch {
 		case step.refunded == 0:
 		case refunded > received:
-			return i.faultf("had received %s when refund %s took its refunds to %s", of(received), step.refund, of(refunded))
+			return i.faultf("had received %s when refund %s took its refunds to %s",
+				of(received), step.refund, of(refunded))
 		case !step.payment.IsZero() && left[step.payment] < 0:
-			return i.faultf("had %s left of payment %s when refund %s took %s", of(left[step.payment]+step.refunded), step.payment, step.refund, of(step.refunded))
+			return i.faultf("had %s left of payment %s when refund %s took %s", of(left[step.payment]+step.refunded),
+				step.payment, step.refund, of(step.refunded))
 		case whole[step.payment] < 0:
-			return i.faultf("was paid by payment %s, which had %s left when refund %s took %s", step.payment, of(whole[step.payment]+step.taken), step.refund, of(step.taken))
+			return i.faultf("was paid by payment %s, which had %s left when refund %s took %s",
+				step.payment, of(whole[step.payment]+step.taken), step.refund, of(step.taken))
 		}
 	}
 	return nil
@@ -257,7 +292,8 @@ func (i invoice) checkCaps() error {
 // firstWrongReceivable finds an invoice whose lines on accounts receivable
 // (found) are not what is outstanding on it (expected), or nil.
 func firstWrongReceivable(tx *store.Tx) (*difference, error) {
-	return firstDifference(tx, "SELECT invoice_id, party_id, currency, amount FROM lines WHERE business_id = $1 AND account_id = $2", []string{`
+	return firstDifference(tx, "SELECT invoice_id, party_id, currency, amount FROM lines WHERE business_id = $1 "+
+		"AND account_id = $2", []string{`
 		SELECT id, customer_id, currency, total - paid + returned + payment_refunds - credited - written_off
 		FROM invoices WHERE business_id = $1 AND voided_at IS NULL`,
 	}, tx.Book.Chart.Named(domain.AccountsReceivable).ID)

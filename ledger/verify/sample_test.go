@@ -38,8 +38,10 @@ func newSample(t *testing.T, w *writer.Writer) sample {
 func invoiceOrder(externalID string, price domain.Amount, method trade.Method) trade.InvoiceOrder {
 	return trade.InvoiceOrder{
 		ExternalID: externalID, Customer: domain.Ref{ExternalID: "customer"},
-		Lines:    []trade.InvoiceLineOrder{{ExternalID: externalID + " line", UnitPrice: price}},
-		Payments: []trade.InvoicePaymentOrder{{ExternalID: externalID + " payment", Amount: price, Route: trade.Route{Method: method}}},
+		Lines: []trade.InvoiceLineOrder{{ExternalID: externalID + " line", UnitPrice: price}},
+		Payments: []trade.InvoicePaymentOrder{
+			{ExternalID: externalID + " payment", Amount: price, Route: trade.Route{Method: method}},
+		},
 	}
 }
 
@@ -53,7 +55,8 @@ func (s *sample) addSales() {
 	booktest.Decide(s.Book, trade.IssueInvoice, invoiceOrder("sale", 10000, trade.MethodCard))
 	refund("of line", trade.TargetRef{Line: domain.Ref{ExternalID: "sale line"}}, 3000, trade.MethodCard)
 	refund("of payment", trade.TargetRef{Payment: domain.Ref{ExternalID: "sale payment"}}, 2000, trade.MethodCard)
-	intoCredit := refund("into credit", trade.TargetRef{Invoice: domain.Ref{ExternalID: "sale"}}, 700, trade.MethodStoreCredit)
+	intoCredit := refund("into credit", trade.TargetRef{Invoice: domain.Ref{ExternalID: "sale"}}, 700,
+		trade.MethodStoreCredit)
 	booktest.Decide(s.Book, trade.IssueInvoice, invoiceOrder("from credit", 700, trade.MethodStoreCredit))
 	s.retag(intoCredit.ID) // takes the spent credit below zero between its entries
 
@@ -61,7 +64,8 @@ func (s *sample) addSales() {
 	withFee.ExternalID, withFee.Payments[0].ProcessingFee = "returned", 25
 	returned := booktest.Decide(s.Book, trade.IssueRefund, withFee)
 	s.changeRefund(returned.ID, func(b *domain.Book, refund *trade.Refund, records *trade.Records) error {
-		_, err := trade.MoveRefundPayment(b, refund, refund.Payments[0].ID, trade.Transition{Status: trade.Returned}, records)
+		_, err := trade.MoveRefundPayment(b, refund, refund.Payments[0].ID,
+			trade.Transition{Status: trade.Returned}, records)
 		return err
 	})
 }
@@ -79,7 +83,8 @@ func (s *sample) changeRefund(id domain.ID, change func(*domain.Book, *trade.Ref
 func (s *sample) retag(id domain.ID) {
 	s.changeRefund(id, func(b *domain.Book, refund *trade.Refund, records *trade.Records) error {
 		tags := domain.Tags{{Key: "team", Value: "north"}}
-		return trade.ReviseRefund(b, refund, trade.RefundRevision{NotesChange: domain.NotesChange{Tags: &tags}}, records)
+		return trade.ReviseRefund(b, refund,
+			trade.RefundRevision{NotesChange: domain.NotesChange{Tags: &tags}}, records)
 	})
 }
 
@@ -98,7 +103,9 @@ func (s *sample) funded(token string, holdDays int) (payment trade.HolderPayment
 	s.Do(func(tx *store.Tx) error {
 		account, err := trade.OpenCreditAccount(tx.Book, trade.CreditAccount{ExternalID: token, CreditLimit: 100000})
 		if err == nil {
-			order := trade.HolderPaymentOrder{ExternalID: token, Method: trade.MethodCheck, Amount: 50000, HoldDays: &holdDays}
+			order := trade.HolderPaymentOrder{
+				ExternalID: token, Method: trade.MethodCheck, Amount: 50000, HoldDays: &holdDays,
+			}
 			payment, err = trade.ReceiveHolderPayment(tx.Book, account, order, &trade.Records{})
 		}
 		return err
@@ -107,11 +114,14 @@ func (s *sample) funded(token string, holdDays int) (payment trade.HolderPayment
 }
 
 // refundBalance refunds from an account, as a rule would that saw it through misread.
-func (s *sample) refundBalance(token string, amount domain.Amount, misread func(*trade.CreditAccount)) (refund trade.Refund) {
+func (s *sample) refundBalance(
+	token string, amount domain.Amount, misread func(*trade.CreditAccount),
+) (refund trade.Refund) {
 	s.onAccount(token, func(tx *store.Tx, account trade.CreditAccount) (err error) {
 		misread(&account)
 		refund, err = trade.RefundBalance(tx.Book, account, trade.BalanceRefundOrder{
-			ExternalID: token, Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck, Status: trade.Pending,
+			ExternalID: token, Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck,
+			Status: trade.Pending,
 		}, &trade.Records{})
 		return err
 	})
@@ -144,7 +154,9 @@ func (s *sample) addHolders() {
 	s.onAccount("bounced", func(tx *store.Tx, account trade.CreditAccount) error {
 		journal, err := tx.Journal(cheque.ID)
 		if err == nil {
-			_, err = trade.MoveHolderPayment(tx.Book, account, cheque, trade.HolderPaymentMove{Transition: trade.Transition{Status: trade.Returned}}, journal)
+			_, err = trade.MoveHolderPayment(tx.Book, account, cheque, trade.HolderPaymentMove{
+				Transition: trade.Transition{Status: trade.Returned},
+			}, journal)
 		}
 		return err
 	})

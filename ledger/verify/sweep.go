@@ -11,7 +11,9 @@ import (
 
 // eachCompleted visits every document of a table, oldest first, after
 // complete has loaded the rest of its chunk. It holds one chunk at a time.
-func eachCompleted[T, U any](tx *store.Tx, table *db.Table[T], complete func(*store.Tx, []T) ([]U, error), visit func(U) error) error {
+func eachCompleted[T, U any](
+	tx *store.Tx, table *db.Table[T], complete func(*store.Tx, []T) ([]U, error), visit func(U) error,
+) error {
 	for rows := db.WalkOf(tx, table, "id"); ; {
 		chunk, err := rows.Next()
 		if err != nil || len(chunk) == 0 {

@@ -27,16 +27,20 @@ func checkDailyTotals(a *audit) error {
 		return err
 	}
 	of := wrong.Currency.Of
-	return faultf("%s on %s has debits of %s and credits of %s, but its lines add up to %s and %s; %s", a.chart.Account(wrong.AccountID).Name,
+	return faultf("%s on %s has debits of %s and credits of %s, but its lines add up to %s and %s; %s",
+		a.chart.Account(wrong.AccountID).Name,
 		wrong.Date, of(wrong.Debit), of(wrong.Credit), of(wrong.LinesDebit), of(wrong.LinesCredit), rebuildAdvice)
 }
 
 // firstWrongDailyTotal finds the earliest daily total that disagrees with its lines, or nil.
 func firstWrongDailyTotal(tx *store.Tx) (*wrongDailyTotal, error) {
 	return sweepFirst[wrongDailyTotal](tx, `
-		SELECT account_id, currency, date, `+db.Sum("debit")+`, `+db.Sum("credit")+`, `+db.Sum("lines_debit")+`, `+db.Sum("lines_credit")+` FROM (
-			SELECT account_id, currency, date, debit, credit, 0 AS lines_debit, 0 AS lines_credit FROM daily_totals WHERE business_id = $1
-			UNION ALL SELECT account_id, currency, date, 0, 0, debit, credit FROM (`+store.DailyTotalsOfLines+`) AS summed
+		SELECT account_id, currency, date,
+			`+db.Sum("debit")+`, `+db.Sum("credit")+`, `+db.Sum("lines_debit")+`, `+db.Sum("lines_credit")+` FROM (
+			SELECT account_id, currency, date, debit, credit, 0 AS lines_debit, 0 AS lines_credit FROM daily_totals
+				WHERE business_id = $1
+			UNION ALL SELECT account_id, currency, date, 0, 0, debit, credit
+				FROM (`+store.DailyTotalsOfLines+`) AS summed
 		) AS sides
 		GROUP BY account_id, currency, date HAVING sum(debit) <> sum(lines_debit) OR sum(credit) <> sum(lines_credit)
 		ORDER BY date, account_id`)
@@ -47,7 +51,8 @@ func checkPartyTotals(a *audit) error {
 	if wrong == nil {
 		return err
 	}
-	return faultf("%s has a balance of %s for %s, but those lines add up to %s; %s", a.chart.Account(wrong.OtherID).Name,
+	return faultf("%s has a balance of %s for %s, but those lines add up to %s; %s",
+		a.chart.Account(wrong.OtherID).Name,
 		wrong.Currency.Of(wrong.Found), wrong.DocumentID, wrong.Currency.Of(wrong.Expected), rebuildAdvice)
 }
 
@@ -55,7 +60,9 @@ func checkPartyTotals(a *audit) error {
 // nil. The party is the document, and the account is the other id.
 func firstWrongPartyTotal(tx *store.Tx) (*difference, error) {
 	const columns = "SELECT party_id, account_id, currency, balance FROM "
-	return firstDifference(tx, columns+"party_totals WHERE business_id = $1", []string{columns + "(" + store.PartyTotalsOfLines + ") AS summed"})
+	return firstDifference(tx, columns+"party_totals WHERE business_id = $1", []string{
+		columns + "(" + store.PartyTotalsOfLines + ") AS summed",
+	})
 }
 
 // lateLine is a party's line that is dated after what its total has as the latest date.
@@ -72,7 +79,8 @@ func checkPartyDates(a *audit) error {
 	if late == nil {
 		return err
 	}
-	return faultf("%s has %s as the latest date for %s, but entry %d is dated %s; %s", a.chart.Account(late.AccountID).Name,
+	return faultf("%s has %s as the latest date for %s, but entry %d is dated %s; %s",
+		a.chart.Account(late.AccountID).Name,
 		late.LastDate, late.PartyID, late.EntryNumber, late.Date, rebuildAdvice)
 }
 
@@ -81,6 +89,7 @@ func firstLateLine(tx *store.Tx) (*lateLine, error) {
 	return sweepFirst[lateLine](tx, `
 		SELECT l.party_id, l.account_id, l.entry_number, l.date, t.last_date FROM party_totals t CROSS JOIN lines l
 		WHERE t.business_id = $1 AND l.business_id = $1 AND t.last_date IS NOT NULL
-			AND l.party_id = t.party_id AND l.account_id = t.account_id AND l.currency = t.currency AND l.date > t.last_date
+			AND l.party_id = t.party_id AND l.account_id = t.account_id AND l.currency = t.currency
+			AND l.date > t.last_date
 		ORDER BY l.entry_number + 0`)
 }

@@ -40,7 +40,9 @@ var checks []check
 // register adds a check, which returns faultf's error for the first thing that it finds wrong.
 func register(stage stage, name string, run func(*audit) error) {
 	checks = append(checks, check{stage, name, run})
-	slices.SortFunc(checks, func(a, b check) int { return cmp.Or(cmp.Compare(a.stage, b.stage), cmp.Compare(a.name, b.name)) })
+	slices.SortFunc(checks, func(a, b check) int {
+		return cmp.Or(cmp.Compare(a.stage, b.stage), cmp.Compare(a.name, b.name))
+	})
 }
 
 // Fault is something wrong in a book.
@@ -86,7 +88,8 @@ type audit struct {
 // counted notes one more row for the progress report.
 func (a *audit) counted() {
 	const every = 1000
-	if a.progress.Rows++; a.progress.Rows%every == 0 {
+	a.progress.Rows++
+	if a.progress.Rows%every == 0 {
 		a.report()
 	}
 }

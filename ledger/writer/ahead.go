@@ -103,7 +103,8 @@ func (t *turn) seal() error {
 	return nil
 }
 
-// forget follows a failed commit, which may yet take effect after a turn that took no lock has read the book without it.
+// forget follows a failed commit, which may yet take effect after a turn that took no lock has read
+// the book without it.
 func (t *turn) forget() { t.writer.memories.leave(t.business, bookMemory{lockFirst: lockFirstTurns}) }
 
 // maxRemembered bounds the memories of all books together, in bytes.

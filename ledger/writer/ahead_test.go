@@ -64,14 +64,17 @@ func (h holder) with(decide func(*store.Tx, trade.CreditAccount) error) decision
 
 func (h holder) paying(amount domain.Amount) decision {
 	return h.with(func(tx *store.Tx, account trade.CreditAccount) error {
-		_, err := trade.ReceiveHolderPayment(tx.Book, account, trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: amount}, &trade.Records{})
+		_, err := trade.ReceiveHolderPayment(tx.Book, account,
+			trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: amount}, &trade.Records{})
 		return err
 	})
 }
 
 func (h holder) refunding(amount domain.Amount) decision {
 	return h.with(func(tx *store.Tx, account trade.CreditAccount) error {
-		order := trade.BalanceRefundOrder{Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck, Status: trade.Pending}
+		order := trade.BalanceRefundOrder{
+			Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck, Status: trade.Pending,
+		}
 		_, err := trade.RefundBalance(tx.Book, account, order, &trade.Records{})
 		return err
 	})
@@ -79,7 +82,9 @@ func (h holder) refunding(amount domain.Amount) decision {
 
 // refund reports whether it was a repeat.
 func (h holder) refund(key string, amount domain.Amount, dryRun bool) (bool, error) {
-	request := &writer.Request{Business: h.ID, IdempotencyKey: key, Fingerprint: domain.Hash{byte(amount)}, DryRun: dryRun}
+	request := &writer.Request{
+		Business: h.ID, IdempotencyKey: key, Fingerprint: domain.Hash{byte(amount)}, DryRun: dryRun,
+	}
 	_, err := writer.Do(h.t.Context(), h.Writer, request, writer.Command[struct{}]{
 		Kind: domain.KindRefund, Show: writer.ShowNothing,
 		Decide: func(tx *store.Tx) (domain.ID, error) { return h.ID, h.refunding(amount)(tx) },
@@ -90,7 +95,9 @@ func (h holder) refund(key string, amount domain.Amount, dryRun bool) (bool, err
 // requireCredit requires the same credit of the database and of the writer, and a sound book.
 func (h holder) requireCredit(credit domain.Amount) {
 	h.t.Helper()
-	stored := booktest.Read(h.Book, func(tx *store.Tx) (trade.CreditAccount, error) { return tx.CreditAccount(h.account) })
+	stored := booktest.Read(h.Book, func(tx *store.Tx) (trade.CreditAccount, error) {
+		return tx.CreditAccount(h.account)
+	})
 	require.Equal(h.t, credit, -stored.Balance)
 	var known trade.CreditAccount
 	h.Do(h.with(func(_ *store.Tx, account trade.CreditAccount) error { known = account; return nil }))
@@ -201,7 +208,8 @@ func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
 
 	// The failing command is decided, and then its commit waits for the lock.
 	var running sync.WaitGroup
-	release := queueBehind(t, h.Book, both(h.paying(50), both(breakAForeignKey, func(*store.Tx) error { return lockBook() })))
+	release := queueBehind(t, h.Book,
+		both(h.paying(50), both(breakAForeignKey, func(*store.Tx) error { return lockBook() })))
 	running.Go(func() { assert.ErrorContains(t, release()[0], "foreign key") })
 	<-locked
 
@@ -232,7 +240,8 @@ func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {
 						server = there
 					}
 					replayed, err := server.refund(strconv.Itoa(random.IntN(400)), 1, false)
-					if assert.True(t, err == nil || domain.Refused(err, trade.CodeExceedsCap), "%v", err) && err == nil && !replayed {
+					if assert.True(t, err == nil || domain.Refused(err, trade.CodeExceedsCap), "%v", err) &&
+						err == nil && !replayed {
 						posted.Add(1)
 					}
 				}
@@ -250,7 +259,9 @@ func TestConcurrentRepeatOverTheCapIsNotRefusedBesideANewCommand(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, database string) {
 		h := newHolder(t, database)
 		refundOnce := func(tx *store.Tx) error {
-			_, err := writer.Once(tx, domain.KindRefund, "once", domain.Hash{}, func() (domain.ID, error) { return h.ID, h.refunding(70)(tx) })
+			_, err := writer.Once(tx, domain.KindRefund, "once", domain.Hash{}, func() (domain.ID, error) {
+				return h.ID, h.refunding(70)(tx)
+			})
 			return err
 		}
 		h.Do(refundOnce)
@@ -271,14 +282,18 @@ func TestAChartThatWasLostInARestoreIsForgotten(t *testing.T) {
 		}
 		has := func(name string) bool {
 			return booktest.Read(here.Book, func(tx *store.Tx) (bool, error) {
-				return slices.ContainsFunc(tx.Book.Chart.Accounts(), func(a domain.Account) bool { return a.Name == name }), nil
+				return slices.ContainsFunc(tx.Book.Chart.Accounts(), func(a domain.Account) bool {
+					return a.Name == name
+				}), nil
 			})
 		}
 		backedUp := dbtest.Texts(t, db, "SELECT CAST(chart_version AS text) FROM books")[0]
 		add(here, "Lost")
 		require.True(t, has("Lost"))
 
-		for _, restore := range []string{"DELETE FROM accounts WHERE name = 'Lost'", "UPDATE books SET chart_version = '" + backedUp + "'"} {
+		for _, restore := range []string{
+			"DELETE FROM accounts WHERE name = 'Lost'", "UPDATE books SET chart_version = '" + backedUp + "'",
+		} {
 			_, err := db.Exec(restore)
 			require.NoError(t, err)
 		}

@@ -18,9 +18,12 @@ type Item[O any] struct {
 }
 
 // DoAll runs one command for each item, in order and all or nothing. A refusal names its item's index.
-func DoAll[O, T any](ctx context.Context, w *Writer, request *Request, items []Item[O], commandOf func(O) Command[T]) ([]T, error) {
+func DoAll[O, T any](
+	ctx context.Context, w *Writer, request *Request, items []Item[O], commandOf func(O) Command[T],
+) ([]T, error) {
 	if len(items) == 0 || len(items) > MaxBulk {
-		return nil, domain.Refuse(domain.CodeInvalid, "a bulk request needs 1 to %d items, and has %d", MaxBulk, len(items))
+		return nil, domain.Refuse(domain.CodeInvalid, "a bulk request needs 1 to %d items, and has %d",
+			MaxBulk, len(items))
 	}
 	commands, headers := make([]Command[T], len(items)), make([]string, len(items))
 	for i, item := range items {

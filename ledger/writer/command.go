@@ -64,7 +64,10 @@ func Do[T any](ctx context.Context, w *Writer, request *Request, command Command
 	})
 }
 
-func await[T any](ctx context.Context, w *Writer, request *Request, alone bool, want func(*store.Tx), decide func(*store.Tx) (T, error)) (T, error) {
+func await[T any](
+	ctx context.Context, w *Writer, request *Request, alone bool, want func(*store.Tx),
+	decide func(*store.Tx) (T, error),
+) (T, error) {
 	var result, none T
 	err := w.submit(request.Business, &job{
 		ctx: ctx, key: request.KeyID, alone: alone || request.DryRun, dryRun: request.DryRun, want: want,
@@ -104,7 +107,9 @@ func (c Command[T]) want(tx *store.Tx, header string) {
 }
 
 // decideOnce decides the command unless one of its two keys shows it to be a repeat.
-func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fingerprint domain.Hash) (domain.ID, bool, error) {
+func (c Command[T]) decideOnce(
+	tx *store.Tx, request *Request, header string, fingerprint domain.Hash,
+) (domain.ID, bool, error) {
 	replayed := true
 	byHeader := idempotencyKey{header, domain.HeaderField, request.IdempotencyKey}
 	byExternalID := externalKey(c.Kind, c.ExternalID)
@@ -123,7 +128,9 @@ func (c Command[T]) decideOnce(tx *store.Tx, request *Request, header string, fi
 
 // Once makes an object unless its external id has been used. If the same
 // request used it, it returns that object's id; if another did, it refuses.
-func Once(tx *store.Tx, kind domain.Kind, externalID string, fingerprint domain.Hash, create func() (domain.ID, error)) (domain.ID, error) {
+func Once(
+	tx *store.Tx, kind domain.Kind, externalID string, fingerprint domain.Hash, create func() (domain.ID, error),
+) (domain.ID, error) {
 	return externalKey(kind, externalID).once(tx, fingerprint, nil, create)
 }
 

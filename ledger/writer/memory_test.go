@@ -26,7 +26,9 @@ func TestMemoriesOfAllBooksStayWithinTheirBound(t *testing.T) {
 		business := book.Business.ID
 		tx, write := store.BeginWrite(t.Context(), database, business)
 		tx.Book = book
-		require.NoError(t, db.SaveDocument(tx, trade.Customer{Identity: domain.Identity{ID: domain.NewID()}, Notes: domain.Notes{Memo: strings.Repeat("m", 1<<19)}}))
+		require.NoError(t, db.SaveDocument(tx, trade.Customer{
+			Identity: domain.Identity{ID: domain.NewID()}, Notes: domain.Notes{Memo: strings.Repeat("m", 1<<19)},
+		}))
 		tx.WantRecords(trade.Needs{Customers: []domain.Ref{{ExternalID: strings.Repeat("e", 1<<19)}}})
 		_, lasting, err := write.Seal()
 		require.NoError(t, err)

@@ -57,7 +57,8 @@ type queue struct {
 
 func (q *queue) add(j *job) error {
 	if len(q.jobs) >= maxWaiting || j.alone && q.countAlone() >= maxWaitingAlone {
-		return domain.Refuse(domain.CodeBusy, "%d writes are already waiting for this book; nothing was stored, so try again shortly", len(q.jobs))
+		return domain.Refuse(domain.CodeBusy,
+			"%d writes are already waiting for this book; nothing was stored, so try again shortly", len(q.jobs))
 	}
 	q.jobs = append(q.jobs, j)
 	select {

@@ -106,7 +106,8 @@ func (t *turn) decideUnderLock() error {
 		}
 	}
 	for _, j := range t.at(wantsRows, wantsDatabase) {
-		if j.stage = decided; !j.isAbandoned() {
+		j.stage = decided
+		if !j.isAbandoned() {
 			j.err = t.write.Decide(j.key, func() error { return j.decide(t.tx) })
 			if t.isFatal(j.err) {
 				return j.err
@@ -133,7 +134,8 @@ func (t *turn) admit(jobs []*job) []*job {
 // tryEach decides jobs from memory, as far as it can.
 func (t *turn) tryEach(jobs []*job) error {
 	for _, j := range jobs {
-		if j.stage = decided; j.isAbandoned() {
+		j.stage = decided
+		if j.isAbandoned() {
 			continue
 		}
 		switch j.err = t.write.Try(j.key, func() error { return j.decide(t.tx) }); {
@@ -191,7 +193,8 @@ func (t *turn) runAgain(jobs []*job) {
 }
 
 func (t *turn) runToEnd() {
-	if t.run(func() {}); t.err != nil {
+	t.run(func() {})
+	if t.err != nil {
 		t.retry()
 	}
 }

@@ -135,8 +135,10 @@ func (w *Writer) play(q *queue, last, current *turn) (next *turn) {
 		})
 	})
 	close(over)
-	if meanwhile.Wait(); current.err != nil {
-		if current.retry(); len(next.jobs) > 0 {
+	meanwhile.Wait()
+	if current.err != nil {
+		current.retry()
+		if len(next.jobs) > 0 {
 			next.begin() // it was decided on what has not happened
 		}
 	}

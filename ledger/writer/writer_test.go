@@ -29,7 +29,9 @@ func sell(amount domain.Amount) decision {
 
 // breakAForeignKey is accepted by the rules, and fails the commit.
 func breakAForeignKey(tx *store.Tx) error {
-	_, err := trade.PostActivity(tx.Book, trade.CreditAccount{Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD},
+	_, err := trade.PostActivity(tx.Book, trade.CreditAccount{
+		Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD,
+	},
 		trade.Activity{Movement: domain.MoveFee, Amount: 1})
 	return err
 }
@@ -56,7 +58,8 @@ func queueBehind(t *testing.T, book *booktest.Book, commands ...decision) (relea
 	for i, command := range commands {
 		running.Go(func() { errs[i] = book.Try(command) })
 	}
-	require.Eventually(t, func() bool { return writer.Queued(book.Writer, book.ID) == len(commands) }, time.Minute, time.Millisecond)
+	require.Eventually(t, func() bool { return writer.Queued(book.Writer, book.ID) == len(commands) },
+		time.Minute, time.Millisecond)
 	return release
 }
 
@@ -66,7 +69,9 @@ func requireHolds(t *testing.T, book *booktest.Book, entries int, debits domain.
 	head, err := verify.Book(context.Background(), book.Writer.DB(), book.ID, verify.Options{})
 	require.NoError(t, err)
 	require.EqualValues(t, entries, head.Number)
-	require.Equal(t, debits, booktest.Read(book, func(tx *store.Tx) (domain.Amount, error) { return tx.Book.Head.Turnover, nil }))
+	require.Equal(t, debits, booktest.Read(book, func(tx *store.Tx) (domain.Amount, error) {
+		return tx.Book.Head.Turnover, nil
+	}))
 }
 
 func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
@@ -91,7 +96,8 @@ func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
 			t.Run(name, func(t *testing.T) {
 				book := booktest.New(t, w)
 				failing := func(tx *store.Tx) error {
-					if _, err := trade.IssueRefund(tx.Book, booktest.Goodwill("not kept", 5000, trade.MethodCash), &trade.Records{}); err != nil {
+					if _, err := trade.IssueRefund(tx.Book, booktest.Goodwill("not kept", 5000, trade.MethodCash),
+						&trade.Records{}); err != nil {
 						return err
 					}
 					if err := tx.Record(); err != nil {

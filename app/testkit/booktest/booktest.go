@@ -71,7 +71,9 @@ func Read[T any](b *Book, read func(*store.Tx) (T, error)) T {
 }
 
 // Decide runs a rule on the records that its order needs. It must succeed.
-func Decide[O interface{ Needs() trade.Needs }, T any](b *Book, rule func(*domain.Book, O, *trade.Records) (T, error), order O) (result T) {
+func Decide[O interface{ Needs() trade.Needs }, T any](
+	b *Book, rule func(*domain.Book, O, *trade.Records) (T, error), order O,
+) (result T) {
 	b.t.Helper()
 	b.Do(func(tx *store.Tx) error {
 		records, err := tx.Records(order.Needs())
@@ -94,8 +96,10 @@ func CashSale(amount domain.Amount) trade.ManualEntry {
 // Goodwill is a refund to a customer, paid at once by a method.
 func Goodwill(customer string, amount domain.Amount, method trade.Method) trade.RefundOrder {
 	return trade.RefundOrder{
-		Amount:      amount,
-		Allocations: []trade.AllocationOrder{{Target: trade.TargetRef{Customer: domain.Ref{ExternalID: customer}}, Amount: amount}},
-		Payments:    []trade.RefundPaymentOrder{{Amount: amount, Route: trade.Route{Method: method}}},
+		Amount: amount,
+		Allocations: []trade.AllocationOrder{
+			{Target: trade.TargetRef{Customer: domain.Ref{ExternalID: customer}}, Amount: amount},
+		},
+		Payments: []trade.RefundPaymentOrder{{Amount: amount, Route: trade.Route{Method: method}}},
 	}
 }

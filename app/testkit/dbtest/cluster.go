@@ -77,7 +77,8 @@ func freePort() (int, error) {
 }
 
 func (c *Cluster) command(program string, args ...string) (*exec.Cmd, error) {
-	command := exec.Command(filepath.Join(c.programs, program), append([]string{"-D", filepath.Join(c.folder, "data")}, args...)...)
+	command := exec.Command(filepath.Join(c.programs, program),
+		append([]string{"-D", filepath.Join(c.folder, "data")}, args...)...)
 	command.Dir = c.folder
 	return command, unprivileged(command, c.folder)
 }

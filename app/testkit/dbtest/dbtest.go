@@ -80,8 +80,10 @@ var shared struct {
 func Postgres(t testing.TB) string {
 	t.Helper()
 	shared.once.Do(func() {
-		if shared.url = os.Getenv("CONTRA_TEST_DATABASE_URL"); shared.url == "" {
-			if shared.cluster, shared.err = StartCluster("fsync=off", "max_connections=400"); shared.err == nil {
+		shared.url = os.Getenv("CONTRA_TEST_DATABASE_URL")
+		if shared.url == "" {
+			shared.cluster, shared.err = StartCluster("fsync=off", "max_connections=400")
+			if shared.err == nil {
 				shared.url = shared.cluster.URL()
 			}
 		}

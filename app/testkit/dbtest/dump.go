@@ -33,8 +33,10 @@ func Dump(t testing.TB, database string) []byte {
 	programs, err := findPrograms()
 	require.NoError(t, err)
 	schema := Texts(t, db, "SELECT current_schema()")[0]
-	server := strings.Replace(database, "search_path="+schema, "application_name=pg_dump", 1) // libpq knows no search_path
-	command := exec.Command(filepath.Join(programs, "pg_dump"), "--dbname="+server, "--schema="+schema, "--rows-per-insert=1000", "--no-owner", "--no-privileges")
+	// libpq knows no search_path
+	server := strings.Replace(database, "search_path="+schema, "application_name=pg_dump", 1)
+	command := exec.Command(filepath.Join(programs, "pg_dump"), "--dbname="+server, "--schema="+schema,
+		"--rows-per-insert=1000", "--no-owner", "--no-privileges")
 	command.Stderr = t.Output()
 	dump, err := command.Output()
 	require.NoError(t, err)

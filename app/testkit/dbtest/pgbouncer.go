@@ -50,7 +50,8 @@ func PgBouncer(t testing.TB, database string) string {
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(folder) })
 	settings := filepath.Join(folder, "pgbouncer.ini")
-	require.NoError(t, os.WriteFile(settings, fmt.Appendf(nil, pgBouncerSettings, server, behind.RuntimeParams["search_path"], port), 0o644))
+	require.NoError(t, os.WriteFile(settings,
+		fmt.Appendf(nil, pgBouncerSettings, server, behind.RuntimeParams["search_path"], port), 0o644))
 
 	command := exec.Command(program, settings)
 	command.Dir, command.Stderr = folder, t.Output()

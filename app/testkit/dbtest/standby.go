@@ -29,7 +29,8 @@ func Replicated(t testing.TB) (primary, standby *Cluster) {
 	standby.folder, err = os.MkdirTemp("", "contra-postgres-")
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = standby.Remove() })
-	require.NoError(t, standby.run("pg_basebackup", "--dbname="+primary.URL(), "--write-recovery-conf", "--checkpoint=fast", "--no-sync"))
+	require.NoError(t, standby.run("pg_basebackup", "--dbname="+primary.URL(), "--write-recovery-conf",
+		"--checkpoint=fast", "--no-sync"))
 	require.NoError(t, standby.Start())
 	return primary, standby
 }
@@ -41,7 +42,8 @@ func SynchronouslyReplicated(t testing.TB) (primary, standby *Cluster) {
 	primary.Set(t, "synchronous_standby_names", "*")
 	admin := SQL(t, primary.URL())
 	require.Eventually(t, func() bool {
-		return admin.QueryRow("SELECT state FROM pg_stat_replication WHERE sync_state = 'sync'").Scan(new(string)) == nil
+		return admin.QueryRow("SELECT state FROM pg_stat_replication WHERE sync_state = 'sync'").
+			Scan(new(string)) == nil
 	}, time.Minute, 20*time.Millisecond)
 	return primary, standby
 }

@@ -37,12 +37,15 @@ func Binary(t *testing.T) string {
 	t.Helper()
 	root := dbtest.Root(t)
 	built.once.Do(func() {
-		if built.folder, built.err = os.MkdirTemp("", "contra-binary-"); built.err != nil {
+		built.folder, built.err = os.MkdirTemp("", "contra-binary-")
+		if built.err != nil {
 			return
 		}
 		build := exec.Command("go", "build", "-buildvcs=false", "-o", filepath.Join(built.folder, "contra"))
-		if info, found := debug.ReadBuildInfo(); found && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-			build.Args = append(build.Args, "-race", "-gcflags=all=-l -dwarf=false") // as make race does, to share its cache
+		if info, found := debug.ReadBuildInfo(); found &&
+			slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+			// as make race does, to share its cache
+			build.Args = append(build.Args, "-race", "-gcflags=all=-l -dwarf=false")
 		}
 		build.Dir = filepath.Join(root, "app", "contra")
 		built.output, built.err = build.CombinedOutput()

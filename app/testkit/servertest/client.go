@@ -50,7 +50,8 @@ func (c *Client) WithKey(secret string) *Client {
 
 // As is a client with a new key for the same business. It needs an admin's key.
 func (c *Client) As(role domain.Role) *Client {
-	return c.WithKey(c.Post("/v1/keys", `{"name": "test", "role": %q, "business_id": %q}`, role, c.Business).Text("data.key"))
+	return c.WithKey(c.Post("/v1/keys", `{"name": "test", "role": %q, "business_id": %q}`, role, c.Business).
+		Text("data.key"))
 }
 
 // NewBusiness makes a business, and returns an admin's client for it. For

@@ -60,11 +60,15 @@ func checkDescribed(server string, request *http.Request, reply Reply) error {
 	}
 	mediaType, _, _ := strings.Cut(reply.Header.Get("Content-Type"), ";")
 	return openapi3filter.ValidateResponse(context.Background(), &openapi3filter.ResponseValidationInput{
-		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route},
-		Status:                 reply.Status,
-		Header:                 reply.Header,
-		Body:                   io.NopCloser(strings.NewReader(reply.Body)),
-		Options:                &openapi3filter.Options{ExcludeResponseBody: isFile(route.Operation.Responses.Status(reply.Status), mediaType)},
+		RequestValidationInput: &openapi3filter.RequestValidationInput{
+			Request: request, PathParams: parameters, Route: route,
+		},
+		Status: reply.Status,
+		Header: reply.Header,
+		Body:   io.NopCloser(strings.NewReader(reply.Body)),
+		Options: &openapi3filter.Options{
+			ExcludeResponseBody: isFile(route.Operation.Responses.Status(reply.Status), mediaType),
+		},
 	})
 }
 

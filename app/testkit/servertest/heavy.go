@@ -17,7 +17,8 @@ func TaggedInvoice(lines, tags, length int) string {
 		tagged[i] = fmt.Sprintf(`{"key": "%0*[2]d", "value": "%0[1]*[2]d"}`, length, i)
 	}
 	const line = `{"unit_price": 100}`
-	return fmt.Sprintf(`{"customer_external_id": "C1", "sent_at": "2026-03-02T12:00:00Z", "tags": [%s], "line_items": [%s]}`,
+	return fmt.Sprintf(
+		`{"customer_external_id": "C1", "sent_at": "2026-03-02T12:00:00Z", "tags": [%s], "line_items": [%s]}`,
 		strings.Join(tagged, ","), line+strings.Repeat(","+line, lines-1))
 }
 

@@ -38,7 +38,9 @@ func (c *Client) RunNode(script string, env ...string) {
 	require.NoError(c.t, err, "npm ci: %s", output)
 	run := exec.CommandContext(c.t.Context(), "node", script)
 	run.Dir = nodeProject
-	run.Env = slices.Concat(env, []string{"CONTRA_URL=" + c.URL, "CONTRA_KEY=" + c.Key, "CONTRA_BUSINESS=" + c.Business.String()})
+	run.Env = slices.Concat(env, []string{
+		"CONTRA_URL=" + c.URL, "CONTRA_KEY=" + c.Key, "CONTRA_BUSINESS=" + c.Business.String(),
+	})
 	output, err = run.CombinedOutput()
 	require.NoError(c.t, err, "%s", output)
 }

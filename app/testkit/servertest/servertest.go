@@ -63,7 +63,8 @@ func Start(t *testing.T, database string) *Server {
 	t.Cleanup(func() { s.verifyAll(t, keys) })
 	t.Cleanup(books.Close)
 	require.NoError(t, refunds.New(books).ReviewHolds(ctx))
-	s.Router = server.NewRouter(books, keys, slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})))
+	s.Router = server.NewRouter(books, keys,
+		slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})))
 	listening := httptest.NewServer(s.Router.Echo)
 	t.Cleanup(listening.Close)
 	s.Client = NewClient(t, listening.URL, secret, business, database)

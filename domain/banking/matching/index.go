@@ -51,7 +51,8 @@ func comparePostings(a, b posting) int {
 // between lists a slot's postings from the first day to the last.
 func (x index) between(s slot, first, last int32) index {
 	start, _ := slices.BinarySearchFunc(x, posting{s, first, -1}, comparePostings)
-	if x = x[start:]; len(x) == 0 || x[0].slot != s {
+	x = x[start:]
+	if len(x) == 0 || x[0].slot != s {
 		return nil
 	}
 	end, _ := slices.BinarySearchFunc(x, posting{s, last, math.MaxInt32}, comparePostings)

@@ -109,7 +109,8 @@ func Match(lines []Line, candidates []Candidate, window Window) []Outcome {
 		}
 	}
 	for group, candidate := range candidates {
-		taken[group] = taken[group] || slices.ContainsFunc(candidate.Members, func(item int) bool { return taken[item] })
+		taken[group] = taken[group] ||
+			slices.ContainsFunc(candidate.Members, func(item int) bool { return taken[item] })
 	}
 	adviser := newAdviser(m, taken)
 	for line, outcome := range outcomes {
@@ -198,7 +199,8 @@ func newMatcher(lines []Line, candidates []Candidate, window Window) *matcher {
 	}
 	for i, line := range lines {
 		e := reduce(line.Money, line.Date)
-		if e.whole, e.hints = m.vocabulary.spot(line); line.Elsewhere {
+		e.whole, e.hints = m.vocabulary.spot(line)
+		if line.Elsewhere {
 			e.whole = slices.DeleteFunc(e.whole, func(reference term) bool { return !anywhere[reference] })
 		}
 		for _, reference := range e.whole {
@@ -235,7 +237,8 @@ func (m *matcher) onlyCandidate(line int) (candidate int, shared term, ok bool) 
 func (m *matcher) hasRival(line, candidate int) bool {
 	c := &m.candidates[candidate]
 	for _, reference := range c.whole {
-		for _, found := range m.lineIndex.between(c.slot(reference, false), c.day-int32(m.window.Before), c.day+m.window.after(c.cheque)) {
+		for _, found := range m.lineIndex.between(c.slot(reference, false), c.day-int32(m.window.Before),
+			c.day+m.window.after(c.cheque)) {
 			if int(found.owner) != line {
 				return true
 			}

@@ -30,7 +30,10 @@ func TestOnlyAWholeReferenceMatches(t *testing.T) {
 	for reference, c := range map[string]struct{ whole, not []string }{
 		"1001": {
 			[]string{"1001", "REFUND 1001.", "ref:1001,thanks", "/EREF/1001/NAME/X", "(#1001)", "SVWZ+1001"},
-			[]string{"10012", "21001", "1001A", "RF-1001", "1001-2", "1001.50", "7,1001", "2026/1001", "01001", "100 1", "re_1001"},
+			[]string{
+				"10012", "21001", "1001A", "RF-1001", "1001-2", "1001.50", "7,1001", "2026/1001", "01001",
+				"100 1", "re_1001",
+			},
 		},
 		"rf-1001":         {[]string{"ACH RF-1001 - SAMPLE"}, []string{"RF-10012", "RF-1001-2", "XRF-1001", "1001"}},
 		"INV 2026 7":      {[]string{"paid inv  2026 7 today"}, []string{"INV 2026 77", "INV 2026"}},
@@ -40,7 +43,8 @@ func TestOnlyAWholeReferenceMatches(t *testing.T) {
 		"000":             {nil, []string{"000"}},
 	} {
 		for _, text := range c.whole {
-			require.Equal(t, matching.Outcome{Status: matching.Matched, Reference: reference}, match(debit(500, 0, text), refund(500, reference)), text)
+			require.Equal(t, matching.Outcome{Status: matching.Matched, Reference: reference},
+				match(debit(500, 0, text), refund(500, reference)), text)
 		}
 		for _, text := range c.not {
 			require.Equal(t, matching.Suggested, match(debit(500, 0, text), refund(500, reference)).Status, text)
@@ -56,11 +60,25 @@ func cheque(number string) matching.Candidate {
 
 func TestAStrayNumberOnlySuggests(t *testing.T) {
 	for number, c := range map[string]struct{ whole, not []string }{
-		"1001": {[]string{"REFUND 1001", "CHECK 1001", "ACME 1001", "CHECK 1001 06 JUN 2026", "CARD REFUND 1001"}, []string{"WALMART STORE #1001"}},
+		"1001": {
+			[]string{"REFUND 1001", "CHECK 1001", "ACME 1001", "CHECK 1001 06 JUN 2026", "CARD REFUND 1001"},
+			[]string{"WALMART STORE #1001"},
+		},
 		"2026": {[]string{"CHECK 2026", "CHECK NO. 2026 JUN 6"}, []string{"ATM WITHDRAWAL 06 JUN 2026", "TAX 2026"}},
-		"2019": {[]string{"ACME 2019"}, []string{"FEE JUNE 6, 2019", "FEE 06JUN 2019", "FEE 06 06 2019", "FEE 2019 JUN 06"}},
-		"4821": {nil, []string{"POS SHELL CARD ****4821", "****4821", "VISA *4821", "XXXX XXXX 4821", "CARD ENDING IN 4821", "4821 **** **** 0000", "POS ...4821"}},
-		"12":   {[]string{"CHK#12", "CHEQUE NO 000012"}, []string{"WALMART STORE #12", "LANE #12", "REFUND 12 JUN", "POS 0012 SHELL"}},
+		"2019": {
+			[]string{"ACME 2019"}, []string{"FEE JUNE 6, 2019", "FEE 06JUN 2019", "FEE 06 06 2019", "FEE 2019 JUN 06"},
+		},
+		"4821": {
+			nil, []string{
+				"POS SHELL CARD ****4821", "****4821", "VISA *4821", "XXXX XXXX 4821", "CARD ENDING IN 4821",
+				"4821 **** **** 0000", "POS ...4821",
+			},
+		},
+		"12": {
+			[]string{"CHK#12", "CHEQUE NO 000012"}, []string{
+				"WALMART STORE #12", "LANE #12", "REFUND 12 JUN", "POS 0012 SHELL",
+			},
+		},
 	} {
 		for _, text := range c.whole {
 			require.Equal(t, matching.Matched, match(debit(500, 0, text), cheque(number)).Status, text)
@@ -92,11 +110,16 @@ func TestAnotherChequeOrTheBanksIDOnlySuggests(t *testing.T) {
 }
 
 func TestTheWindowIsLongerForACheque(t *testing.T) {
-	for days, want := range map[int][2]bool{-4: {}, -3: {true, true}, 10: {true, true}, 11: {false, true}, 180: {false, true}, 181: {}} {
-		require.Equal(t, want[0], match(debit(500, days, "CHECK 204"), refund(500, "204")).Status == matching.Matched, days)
-		require.Equal(t, want[1], match(debit(500, days, "CHECK 0000204"), cheque("204")).Status == matching.Matched, days)
+	for days, want := range map[int][2]bool{
+		-4: {}, -3: {true, true}, 10: {true, true}, 11: {false, true}, 180: {false, true}, 181: {},
+	} {
+		require.Equal(t, want[0], match(debit(500, days, "CHECK 204"), refund(500, "204")).Status == matching.Matched,
+			days)
+		require.Equal(t, want[1], match(debit(500, days, "CHECK 0000204"), cheque("204")).Status == matching.Matched,
+			days)
 	}
-	wider := matching.Match([]matching.Line{debit(500, 30, "1001")}, []matching.Candidate{refund(500, "1001")}, matching.Window{After: 30})
+	wider := matching.Match([]matching.Line{debit(500, 30, "1001")}, []matching.Candidate{refund(500, "1001")},
+		matching.Window{After: 30})
 	require.Equal(t, matching.Matched, wider[0].Status)
 	require.NoError(t, matching.DefaultWindow().Validate())
 	require.ErrorContains(t, matching.Window{After: -1}.Validate(), "days_after")
@@ -127,7 +150,9 @@ func TestEachLineLeftOverHasItsReason(t *testing.T) {
 	for _, c := range cases {
 		lines = append(lines, c.line)
 	}
-	candidates := []matching.Candidate{refund(100, "A100"), refund(200, "B200"), refund(200, "C200"), refund(300, "D300", "E300")}
+	candidates := []matching.Candidate{
+		refund(100, "A100"), refund(200, "B200"), refund(200, "C200"), refund(300, "D300", "E300"),
+	}
 	for i, outcome := range matching.Match(lines, candidates, matching.DefaultWindow()) {
 		require.Equal(t, cases[i].status, outcome.Status, cases[i])
 		require.Equal(t, cases[i].reason, outcome.Reason, cases[i])
@@ -138,12 +163,18 @@ func TestEachLineLeftOverHasItsReason(t *testing.T) {
 func TestSuggestionsAreRankedAndBounded(t *testing.T) {
 	named := refund(500)
 	named.Name = "Sample Widgets"
-	candidates := append(slices.Repeat([]matching.Candidate{refund(500)}, 50), named, refund(500, "1002"), refund(490, "1001"))
+	candidates := append(slices.Repeat([]matching.Candidate{refund(500)}, 50), named, refund(500, "1002"),
+		refund(490, "1001"))
 	suggestions := match(debit(500, 2, "SAMPLE WIDGETS 1001 CHK1002"), candidates...).Suggestions
 	require.Len(t, suggestions, matching.MaxSuggestions)
-	require.Equal(t, []int{52, 51, 50}, []int{suggestions[0].Candidate, suggestions[1].Candidate, suggestions[2].Candidate})
-	require.Equal(t, []matching.Reason{matching.SameReference, matching.AmountDiffers, matching.WithinWindow}, suggestions[0].Reasons())
-	require.Equal(t, []matching.Reason{matching.NoReference, matching.SameAmount, matching.WithinWindow, matching.SameName}, suggestions[2].Reasons())
+	require.Equal(t, []int{52, 51, 50}, []int{
+		suggestions[0].Candidate, suggestions[1].Candidate, suggestions[2].Candidate,
+	})
+	require.Equal(t, []matching.Reason{matching.SameReference, matching.AmountDiffers, matching.WithinWindow},
+		suggestions[0].Reasons())
+	require.Equal(t, []matching.Reason{
+		matching.NoReference, matching.SameAmount, matching.WithinWindow, matching.SameName,
+	}, suggestions[2].Reasons())
 	require.Equal(t, domain.Amount(-10), suggestions[0].Difference)
 	require.Equal(t, 2, suggestions[0].Days)
 }
@@ -156,7 +187,10 @@ func TestMatchesAreExactlyThePairsThatTheRuleAllows(t *testing.T) {
 	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		draw := func() (domain.Money, domain.Date, []string) {
-			money := []domain.Money{domain.USD.Of(-500), domain.USD.Of(-500), domain.USD.Of(500), domain.USD.Of(-501), domain.Currency("EUR").Of(-500)}
+			money := []domain.Money{
+				domain.USD.Of(-500), domain.USD.Of(-500), domain.USD.Of(500), domain.USD.Of(-501),
+				domain.Currency("EUR").Of(-500),
+			}
 			references := []string{pool[random.IntN(len(pool))], pool[random.IntN(len(pool))]}
 			return money[random.IntN(len(money))], sent.AddDays(random.IntN(25)), references[:random.IntN(3)]
 		}
@@ -165,7 +199,8 @@ func TestMatchesAreExactlyThePairsThatTheRuleAllows(t *testing.T) {
 			l, c := &lines[i], &candidates[i]
 			c.Money, c.Date, c.References = draw()
 			c.Cheque = random.IntN(4) == 0
-			if l.Money, l.Date, held[i] = draw(); random.IntN(2) == 0 {
+			l.Money, l.Date, held[i] = draw()
+			if random.IntN(2) == 0 {
 				l.References = held[i]
 			} else {
 				l.Description = fmt.Sprint("ACH ", held[i], " SAMPLE")
@@ -193,7 +228,9 @@ func TestMatchesAreExactlyThePairsThatTheRuleAllows(t *testing.T) {
 			}
 			require.Equal(t, want, outcome.Candidate, "seed %d, line %d", seed, i)
 			for _, s := range outcome.Suggestions {
-				require.False(t, slices.ContainsFunc(outcomes, func(o matching.Outcome) bool { return o.Candidate == s.Candidate }))
+				require.False(t, slices.ContainsFunc(outcomes, func(o matching.Outcome) bool {
+					return o.Candidate == s.Candidate
+				}))
 			}
 		}
 	}
@@ -209,7 +246,8 @@ func BenchmarkEqualAmounts(b *testing.B) {
 		for _, size := range []int{10_000, 100_000} {
 			lines, candidates := make([]matching.Line, size), make([]matching.Candidate, size)
 			for i := range size {
-				lines[i], candidates[i] = debit(500, i%5, "ACH REFUND "+reference(i)+" SAMPLE CUSTOMER"), refund(500, reference(i))
+				lines[i], candidates[i] = debit(500, i%5, "ACH REFUND "+reference(i)+" SAMPLE CUSTOMER"),
+					refund(500, reference(i))
 			}
 			b.Run(fmt.Sprint(name, "/", size), func(b *testing.B) {
 				for b.Loop() {

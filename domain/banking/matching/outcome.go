@@ -111,11 +111,12 @@ var explanations = map[Reason]string{
 	NoItem:            "no open item in this currency and direction has this amount or reference",
 	UndoneBefore:      "a person undid this match before",
 	OnHold:            "the payment's refund is on hold",
-	StoppedPayment:    "the line may be a payment that was stopped, deleted or in a voided file, so nothing is paid in its place until the line is explained",
-	NotYetArrived:     "the line brings money in more than a day from now",
-	ItemChanged:       "the open item changed while the line was being matched; reconcile again",
-	OtherCheque:       "the line gives another cheque number",
-	WithFees:          "the amount is that of the payment together with its fees",
+	StoppedPayment: "the line may be a payment that was stopped, deleted or in a voided file, " +
+		"so nothing is paid in its place until the line is explained",
+	NotYetArrived: "the line brings money in more than a day from now",
+	ItemChanged:   "the open item changed while the line was being matched; reconcile again",
+	OtherCheque:   "the line gives another cheque number",
+	WithFees:      "the amount is that of the payment together with its fees",
 }
 
 // Explain words the reason for a person.

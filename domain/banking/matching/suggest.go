@@ -135,7 +135,9 @@ func (a *adviser) whyNothing(l *entry) Reason {
 	opposite := *l
 	opposite.amount = -l.amount
 	holds := func(x index, e *entry, terms ...term) bool {
-		return slices.ContainsFunc(terms, func(t term) bool { return len(x.all(e.slot(t, false)))+len(x.all(e.slot(t, true))) > 0 })
+		return slices.ContainsFunc(terms, func(t term) bool {
+			return len(x.all(e.slot(t, false)))+len(x.all(e.slot(t, true))) > 0
+		})
 	}
 	switch {
 	case holds(a.candidateIndex, l, l.whole...):

@@ -19,7 +19,9 @@ func wordsOf(text string) (words []word) {
 	text = strings.ToUpper(text)
 	last := 0 // where the last word ended
 	add := func(start, end int) {
-		w := word{text: strings.Trim(text[start:end], "-_"), before: strings.TrimSpace(text[last:start]), after: text[end:]}
+		w := word{
+			text: strings.Trim(text[start:end], "-_"), before: strings.TrimSpace(text[last:start]), after: text[end:],
+		}
 		if w.text == "" {
 			return
 		}
@@ -77,9 +79,10 @@ var (
 	// fillers may stand between a label and its number.
 	fillers = []string{"NO", "NR", "NUM", "NUMBER", "PAID", "IN"}
 
-	month = regexp.MustCompile(`^(\d\d?-?)?(JAN(UARY)?|FEB(RUARY)?|MAR(CH)?|APR(IL)?|MAY|JUNE?|JULY?|AUG(UST)?|SEP(T|TEMBER)?|OCT(OBER)?|NOV(EMBER)?|DEC(EMBER)?)(-?\d\d?)?$`)
-	day   = regexp.MustCompile(`^\d\d?(ST|ND|RD|TH)?$`)
-	year  = regexp.MustCompile(`^(19|20)\d\d$`)
+	month = regexp.MustCompile(
+		`^(\d\d?-?)?(JAN(UARY)?|FEB(RUARY)?|MAR(CH)?|APR(IL)?|MAY|JUNE?|JULY?|AUG(UST)?|SEP(T|TEMBER)?|OCT(OBER)?|NOV(EMBER)?|DEC(EMBER)?)(-?\d\d?)?$`)
+	day  = regexp.MustCompile(`^\d\d?(ST|ND|RD|TH)?$`)
+	year = regexp.MustCompile(`^(19|20)\d\d$`)
 )
 
 // cardDigits is how many digits of a card or an account a statement shows.
@@ -107,7 +110,8 @@ func roleOf(words []word, i int) role {
 		return chequeNumber
 	case slices.Contains(referenceLabels, label):
 		return telling
-	case isMask(w.after, near(1)), len(w.text) == cardDigits && slices.Contains(cardLabels, label), label == "STORE" && w.before == "#":
+	case isMask(w.after, near(1)), len(w.text) == cardDigits && slices.Contains(cardLabels, label),
+		label == "STORE" && w.before == "#":
 		return stray
 	case year.MatchString(w.text) && (endsDate(near(-1), near(-2)) || endsDate(near(1), near(2))):
 		return stray
@@ -117,11 +121,13 @@ func roleOf(words []word, i int) role {
 
 // isMasked reports whether a number is the end of a hidden one. One star alone also separates fields.
 func isMasked(w word, previous string) bool {
-	return isMask(w.before, previous) || len(w.text) == cardDigits && (w.before == "*" || w.before == "..." || w.before == "…")
+	return isMask(w.before, previous) ||
+		len(w.text) == cardDigits && (w.before == "*" || w.before == "..." || w.before == "…")
 }
 
 func isMask(signs, neighbour string) bool {
-	return strings.Contains(signs, "**") || strings.Contains(signs, "••") || strings.HasPrefix(neighbour, "XX") && strings.Trim(neighbour, "X-") == ""
+	return strings.Contains(signs, "**") || strings.Contains(signs, "••") ||
+		strings.HasPrefix(neighbour, "XX") && strings.Trim(neighbour, "X-") == ""
 }
 
 // endsDate reports whether the two words on one side of a year, nearest first, make a date of it.

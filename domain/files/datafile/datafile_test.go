@@ -45,7 +45,8 @@ func TestANamedEncodingYieldsOnlyToAByteOrderMark(t *testing.T) {
 
 func TestTextNamesWhatItCannotRead(t *testing.T) {
 	for data, cause := range map[string]string{
-		"": "is empty", "%PDF-1.7": "PDF", "\xD0\xCF\x11\xE0": "Excel", "date\nab\x00c": "line 2: the file holds binary data",
+		"": "is empty", "%PDF-1.7": "PDF", "\xD0\xCF\x11\xE0": "Excel",
+		"date\nab\x00c": "line 2: the file holds binary data",
 	} {
 		_, err := datafile.Text([]byte(data), "")
 		require.ErrorContains(t, err, cause)

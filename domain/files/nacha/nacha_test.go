@@ -50,7 +50,11 @@ func TestWriteMakesAValidFileWhoseTracesRise(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, 11155, requireValid(t, written.Data).Control.TotalCreditEntryDollarAmountInFile)
 	require.Equal(t, []nacha.Batch{
-		{Number: 1, Class: "PPD", Total: 1255, Entries: []nacha.Entry{{Payment: 0, Trace: "123456780000007"}, {Payment: 2, Trace: "123456780000008"}}},
+		{
+			Number: 1, Class: "PPD", Total: 1255, Entries: []nacha.Entry{
+				{Payment: 0, Trace: "123456780000007"}, {Payment: 2, Trace: "123456780000008"},
+			},
+		},
 		{Number: 2, Class: "CCD", Total: 9900, Entries: []nacha.Entry{{Payment: 1, Trace: "123456780000009"}}},
 	}, written.Batches)
 	require.Equal(t, []string{
@@ -66,17 +70,29 @@ func TestWriteMakesAValidFileWhoseTracesRise(t *testing.T) {
 
 func TestWriteRefusesWhatABankWouldReject(t *testing.T) {
 	for want, spoil := range map[string]func(*nacha.Order){
-		"originator.routing_number: fails its check digit": func(o *nacha.Order) { o.Originator.RoutingNumber = "123456789" },
-		"originator.routing_number: must be":               func(o *nacha.Order) { o.Originator.RoutingNumber = "000000000" },
-		"originator.company_id":                            func(o *nacha.Order) { o.Originator.CompanyID = "12345678901" },
-		"originator.company_name":                          func(o *nacha.Order) { o.Originator.CompanyName = "\n" },
-		"effective_date":                                   func(o *nacha.Order) { o.Effective = "2026-03-09" },
-		"only 36 ACH files":                                func(o *nacha.Order) { o.After.MadeToday = 36 },
-		"payments: an ACH file holds":                      func(o *nacha.Order) { o.Payments = nil },
-		"payments[0].amount":                               func(o *nacha.Order) { o.Payments[0].Amount = nacha.MaxAmount + 1 },
-		"payments[0].account_number":                       func(o *nacha.Order) { o.Payments[0].AccountNumber = "123456789012345678" },
-		"payments[0].name":                                 func(o *nacha.Order) { o.Payments[0].Name = "日本" },
-		"originator.offset":                                func(o *nacha.Order) { o.Originator.Offset = domain.Checking },
+		"originator.routing_number: fails its check digit": func(o *nacha.Order) {
+			o.Originator.RoutingNumber = "123456789"
+		},
+		"originator.routing_number: must be": func(o *nacha.Order) {
+			o.Originator.RoutingNumber = "000000000"
+		},
+		"originator.company_id": func(o *nacha.Order) {
+			o.Originator.CompanyID = "12345678901"
+		},
+		"originator.company_name":     func(o *nacha.Order) { o.Originator.CompanyName = "\n" },
+		"effective_date":              func(o *nacha.Order) { o.Effective = "2026-03-09" },
+		"only 36 ACH files":           func(o *nacha.Order) { o.After.MadeToday = 36 },
+		"payments: an ACH file holds": func(o *nacha.Order) { o.Payments = nil },
+		"payments[0].amount": func(o *nacha.Order) {
+			o.Payments[0].Amount = nacha.MaxAmount + 1
+		},
+		"payments[0].account_number": func(o *nacha.Order) {
+			o.Payments[0].AccountNumber = "123456789012345678"
+		},
+		"payments[0].name": func(o *nacha.Order) { o.Payments[0].Name = "日本" },
+		"originator.offset": func(o *nacha.Order) {
+			o.Originator.Offset = domain.Checking
+		},
 		"one offset record holds": func(o *nacha.Order) {
 			o.Originator.Offset, o.OwnAccount = domain.Checking, "12345678"
 			o.Payments[0].Amount = nacha.MaxAmount
@@ -111,10 +127,12 @@ func TestOffsetBalancesEachBatchAndDropsNoPayee(t *testing.T) {
 	for _, batch := range requireValid(t, written.Data).Batches {
 		require.Equal(t, ach.MixedDebitsAndCredits, batch.GetHeader().ServiceClassCode)
 		for _, e := range batch.GetEntries() {
-			entries = append(entries, fmt.Sprintln(e.TransactionCode, strings.TrimSpace(e.DFIAccountNumber), e.Amount, e.TraceNumber[13:]))
+			entries = append(entries,
+				fmt.Sprintln(e.TransactionCode, strings.TrimSpace(e.DFIAccountNumber), e.Amount, e.TraceNumber[13:]))
 		}
 	}
-	require.Equal(t, "32 77 5 07\n22 12-34 1250 08\n37 12345678 1255 09\n22 55 9900 10\n37 12345678 9900 11\n", strings.Join(entries, ""))
+	require.Equal(t, "32 77 5 07\n22 12-34 1250 08\n37 12345678 1255 09\n22 55 9900 10\n37 12345678 9900 11\n",
+		strings.Join(entries, ""))
 	require.Equal(t, 11, written.LastSequence)
 }
 
@@ -184,7 +202,9 @@ func TestReadReturnsSortsReturnsDisputesAndNotices(t *testing.T) {
 	for line := range strings.Lines(returnFile) {
 		fmt.Fprintf(&unbroken, "%-94s", strings.TrimSpace(line))
 	}
-	for _, text := range []string{returnFile, "\uFEFF" + strings.ReplaceAll(returnFile, "\n", "   \r\n"), unbroken.String()} {
+	for _, text := range []string{
+		returnFile, "\uFEFF" + strings.ReplaceAll(returnFile, "\n", "   \r\n"), unbroken.String(),
+	} {
 		require.True(t, nacha.Recognises([]byte(text)))
 		file, err := nacha.ReadReturns([]byte(text))
 		require.NoError(t, err)
@@ -206,7 +226,10 @@ func TestReadReturnsSortsReturnsDisputesAndNotices(t *testing.T) {
 func TestReadReturnsRefusesADamagedFile(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
 		{"0000001250RF", "00000012x0RF", "line 3, amount"},
-		{"0000001250RF", "0000001251RF", "line 9: the control record states debits of 3.00 USD and credits of 12.50 USD"},
+		{
+			"0000001250RF", "0000001251RF",
+			"line 9: the control record states debits of 3.00 USD and credits of 12.50 USD",
+		},
 		{"R03123456780000009", "R03               ", "line 4, original trace number"},
 		{"9000001000001000000060037037034000000000300000000001250", "", "cut short"},
 		{"2603130600", "2613130600", "line 1, file creation date"},
@@ -234,7 +257,10 @@ func FuzzWrite(f *testing.F) {
 	f.Add("1", "0", "0")
 	f.Fuzz(func(t *testing.T, company, name, reference string) {
 		o := order()
-		o.Originator.CompanyName, o.Originator.BankName, o.Payments[0].Name, o.Payments[0].Reference = company, reference, name, reference
+		o.Originator.CompanyName = company
+		o.Originator.BankName = reference
+		o.Payments[0].Name = name
+		o.Payments[0].Reference = reference
 		written, err := nacha.Write(o)
 		if err != nil {
 			require.NotNil(t, domain.AsRefusal(err), err)

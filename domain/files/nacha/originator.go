@@ -77,8 +77,10 @@ func (o Originator) Validate() error {
 		return domain.Invalid("company_id", "must be the 1 to 10 letters or digits that the bank assigned")
 	case o.ImmediateOrigin != "" && (!origin.MatchString(o.ImmediateOrigin) || isZeros(o.ImmediateOrigin)):
 		return domain.Invalid("immediate_origin", "must be nine digits, after at most one digit or capital letter")
-	case o.EntryDescription != "" && (isZeros(fit(o.EntryDescription, descriptionWidth)) || len(o.EntryDescription) > descriptionWidth):
-		return domain.Invalid("entry_description", "must be a word or two of at most %d Latin letters", descriptionWidth)
+	case o.EntryDescription != "" &&
+		(isZeros(fit(o.EntryDescription, descriptionWidth)) || len(o.EntryDescription) > descriptionWidth):
+		return domain.Invalid("entry_description",
+			"must be a word or two of at most %d Latin letters", descriptionWidth)
 	}
 	return CheckRoutingNumber("immediate_destination", cmp.Or(o.ImmediateDestination, o.RoutingNumber))
 }

@@ -96,7 +96,8 @@ func (r *returnReader) read(next record) error {
 
 func (r *returnReader) readHeader(header record) (err error) {
 	r.closed = false
-	r.file.Date, err = domain.ParseDate("20" + header.field(24, 25) + "-" + header.field(26, 27) + "-" + header.field(28, 29))
+	r.file.Date, err = domain.ParseDate("20" + header.field(24, 25) + "-" + header.field(26, 27) + "-" +
+		header.field(28, 29))
 	if err != nil {
 		return datafile.Faultf(header.line, "file creation date", "%q is not a real date", header.field(24, 29))
 	}
@@ -143,7 +144,8 @@ func (t *totals) close(control record, at int) error {
 		return err
 	}
 	if *t != (totals{debits, credits}) {
-		return datafile.Faultf(control.line, "", "the control record states debits of %s and credits of %s, but the entries come to %s and %s",
+		return datafile.Faultf(control.line, "",
+			"the control record states debits of %s and credits of %s, but the entries come to %s and %s",
 			domain.USD.Of(debits), domain.USD.Of(credits), domain.USD.Of(t.debits), domain.USD.Of(t.credits))
 	}
 	*t = totals{}

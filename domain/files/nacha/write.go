@@ -161,7 +161,9 @@ func (f *File) addBatch(file *ach.File, order Order, class string) error {
 
 // offset debits our own account with a batch's total. The library's own would drop a payee named OFFSET.
 func (o Order) offset(total domain.Amount) *ach.EntryDetail {
-	own := Payment{Amount: total, RoutingNumber: o.Originator.RoutingNumber, AccountNumber: o.OwnAccount, Name: "OFFSET"}
+	own := Payment{
+		Amount: total, RoutingNumber: o.Originator.RoutingNumber, AccountNumber: o.OwnAccount, Name: "OFFSET",
+	}
 	entry := own.entry()
 	entry.TransactionCode = ach.CheckingDebit
 	if o.Originator.Offset == domain.Savings {

@@ -35,7 +35,8 @@ func (f File) For(to Recipient) (Statement, []Warning, error) {
 	}
 	inOther := func(s Statement) bool { return cmp.Or(s.Currency, to.Currency) != to.Currency }
 	if len(own) > 0 && !slices.ContainsFunc(own, func(s Statement) bool { return !inOther(s) }) {
-		return Statement{}, nil, domain.Refuse(domain.CodeMixedCurrency, "the file is in %s, and the bank account in %s", own[0].Currency, to.Currency)
+		return Statement{}, nil, domain.Refuse(domain.CodeMixedCurrency,
+			"the file is in %s, and the bank account in %s", own[0].Currency, to.Currency)
 	}
 	own = slices.DeleteFunc(own, inOther)
 	whole := Statement{Currency: to.Currency}
@@ -52,14 +53,18 @@ func (f File) For(to Recipient) (Statement, []Warning, error) {
 	warnings := slices.DeleteFunc(slices.Clone(f.Warnings), func(w Warning) bool { return !concerned[w.Account] })
 	for i, warning := range warnings {
 		// Warnings are stored, and account numbers are not stored in the clear.
-		warnings[i].Message, warnings[i].Account = strings.TrimPrefix(warning.Message, "account "+warning.Account+": "), ""
+		warnings[i].Message = strings.TrimPrefix(warning.Message, "account "+warning.Account+": ")
+		warnings[i].Account = ""
 	}
 	others := -len(whole.Lines)
 	for _, s := range f.Statements {
 		others += len(s.Lines)
 	}
 	if others > 0 {
-		warnings = append(warnings, Warning{Code: LeftOut, Message: fmt.Sprintf("lines left out because they are of another account or currency: %d", others)})
+		warnings = append(warnings, Warning{
+			Code:    LeftOut,
+			Message: fmt.Sprintf("lines left out because they are of another account or currency: %d", others),
+		})
 	}
 	return whole, warnings, nil
 }
@@ -87,11 +92,13 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 	case len(named) == 1 || len(all) == 0:
 		return own, nil
 	case to.Number != "":
-		return nil, domain.Refuse(CodeWrongStatement, "the file is for account %.60s, and this bank account's number ends in %s",
+		return nil, domain.Refuse(CodeWrongStatement,
+			"the file is for account %.60s, and this bank account's number ends in %s",
 			strings.Join(all, ", "), domain.NumberSuffix(to.Number))
 	}
-	return nil, domain.Refuse(CodeWrongStatement, "the file is for account %.60s, and this bank account's earlier files for one that ends in %s; "+
-		"if it is the same one, name it as the account", strings.Join(all, ", "), to.Suffix).On("account")
+	return nil, domain.Refuse(CodeWrongStatement,
+		"the file is for account %.60s, and this bank account's earlier files for one that ends in %s; "+
+			"if it is the same one, name it as the account", strings.Join(all, ", "), to.Suffix).On("account")
 }
 
 func (to Recipient) takes(s Statement) bool {

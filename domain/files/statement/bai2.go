@@ -68,7 +68,8 @@ func (r *reader) readBAI2(text string) error {
 func (b *bai2Reader) read(record *bai2Record) (err error) {
 	place, known := bai2Records[record.code]
 	if !known || place.at != b.level {
-		return datafile.Faultf(record.line, "record code", "record %s is out of place: a header or trailer before it is missing", record.code)
+		return datafile.Faultf(record.line, "record code",
+			"record %s is out of place: a header or trailer before it is missing", record.code)
 	}
 	switch record.code {
 	case "02":
@@ -95,7 +96,8 @@ func (b *bai2Reader) read(record *bai2Record) (err error) {
 func (b *bai2Reader) readAccount(record *bai2Record) (err error) {
 	b.statement = Statement{Account: record.field()}
 	// The format itself says that no currency means dollars.
-	b.statement.Currency, err = b.currency(record.line, "currency", cmp.Or(record.field(), b.groupCurrency, string(domain.USD)))
+	b.statement.Currency, err = b.currency(record.line, "currency",
+		cmp.Or(record.field(), b.groupCurrency, string(domain.USD)))
 	if b.groupStatus == bai2Deletion || b.groupStatus == bai2Correction {
 		b.statement.Corrections = []BankCorrection{{Date: b.date, SourceLine: record.line}}
 	}
@@ -171,7 +173,8 @@ func (b *bai2Reader) checkTotal(record *bai2Record, account string) {
 	}
 	if stated != computed {
 		b.warn(ControlTotalGap, datafile.Tidy(account), gapOf("", stated, computed),
-			"the control total on line %d is %d, but its amounts add up to %d: a difference of %d", record.line, stated, computed, stated-computed)
+			"the control total on line %d is %d, but its amounts add up to %d: a difference of %d",
+			record.line, stated, computed, stated-computed)
 	}
 	b.totals[b.level] = 0
 	b.totals[b.level-1] += stated

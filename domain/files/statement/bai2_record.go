@@ -56,7 +56,8 @@ func eachBAI2Record(text string, visit func(*bai2Record) error) error {
 					}
 				}
 				record, line = &bai2Record{line: number, code: start[:2]}, line[len(start):]
-			case record == nil || record.code != "16" || record.pieces[len(record.pieces)-1].closed || bai2Stray.MatchString(line):
+			case record == nil || record.code != "16" || record.pieces[len(record.pieces)-1].closed ||
+				bai2Stray.MatchString(line):
 				return datafile.Faultf(number, "record code", "%.40q does not start a BAI2 record", line)
 			}
 			line = record.addPiece(line, full)
@@ -91,7 +92,8 @@ func (r *bai2Record) field() string {
 		return ""
 	}
 	field, rest, more := strings.Cut(r.pieces[0].text, ",")
-	if r.pieces[0].text = rest; !more || rest == "" && !r.pieces[0].closed {
+	r.pieces[0].text = rest
+	if !more || rest == "" && !r.pieces[0].closed {
 		r.pieces = r.pieces[1:]
 	}
 	return strings.TrimSpace(field)

@@ -234,7 +234,8 @@ func (c *camtReader) readEntry(number int, entry *camtEntry) error {
 func (d camtDetail) describe(line *Line) {
 	line.EndToEndID, line.ChequeNumber, line.BankID = d.EndToEndID, d.Cheque, cmp.Or(line.BankID, d.BankID)
 	line.Reference = cmp.Or(reference(d.Cheque), reference(d.EndToEndID), cmp.Or(d.Structured...), line.Reference)
-	line.Description = sentence(slices.Concat(d.Remittance, d.Notes, []string{d.Text, line.Description, d.ReturnCode})...)
+	line.Description = sentence(slices.Concat(d.Remittance, d.Notes,
+		[]string{d.Text, line.Description, d.ReturnCode})...)
 	// A return keeps the parties of the payment that it undoes.
 	party := d.Debtor
 	if (line.Amount < 0) == (d.ReturnCode == "") {

@@ -109,7 +109,8 @@ func (t *tableReader) namedColumn(option, name string) (int, error) {
 	}
 	column := t.table.Column(name)
 	if column == table.NoColumn {
-		return column, datafile.Faultf(t.table.Header.Line, "", "there is no column %.60q", name).SettledBy(option, t.names(t.allColumns())...)
+		return column, datafile.Faultf(t.table.Header.Line, "", "there is no column %.60q", name).
+			SettledBy(option, t.names(t.allColumns())...)
 	}
 	return column, nil
 }
@@ -167,7 +168,8 @@ func (t *tableReader) findByHeading() error {
 		return err
 	}
 	// An account column is ours if it leads the row, or no other party is shown.
-	ours := rank[accountRole] == ownAccount || t.of[accountRole] < t.of[dateRole] || rank[accountRole] == likelyAccount && !t.has(counterpartyRole)
+	ours := rank[accountRole] == ownAccount || t.of[accountRole] < t.of[dateRole] ||
+		rank[accountRole] == likelyAccount && !t.has(counterpartyRole)
 	if !ours {
 		t.of[accountRole] = table.NoColumn
 	}
@@ -217,7 +219,8 @@ func (t *tableReader) findByContent() error {
 		t.description = t.types
 	}
 	if !t.has(dateRole) && len(t.dates)+len(amounts) == 0 {
-		return datafile.Faultf(0, "", "this is not a statement in CSV, XLSX, OFX, CAMT.053, MT940 or BAI2 format: no dates or amounts were found")
+		return datafile.Faultf(0, "",
+			"this is not a statement in CSV, XLSX, OFX, CAMT.053, MT940 or BAI2 format: no dates or amounts were found")
 	}
 	const several = "the table has no header, and more than one column could be meant"
 	switch {

@@ -14,32 +14,47 @@ import (
 // role an earlier line beats a later one: a booking date beats a value date.
 var headings = [roles][]string{
 	dateRole: {
-		"bookingdate bookeddate bookdate bookedat postingdate posteddate postdate dateposted posted dateprocessed processeddate " +
-			"completeddate datecompleted datecompletedutc clearingdate entrydate buchungstag buchungsdatum buchung gebuchtam " +
-			"datecomptable datedecomptabilisation datecomptabilisation boekdatum boekingsdatum fechacontable fcontable " +
+		"bookingdate bookeddate bookdate bookedat postingdate posteddate postdate dateposted posted dateprocessed " +
+			"processeddate " +
+			"completeddate datecompleted datecompletedutc clearingdate entrydate buchungstag buchungsdatum " +
+			"buchung gebuchtam " +
+			"datecomptable datedecomptabilisation datecomptabilisation boekdatum boekingsdatum " +
+			"fechacontable fcontable " +
 			"datacontabile bokforingsdag bokforingsdatum bogfort bokfort dataksiegowania",
 		"date datum fecha data dato dateutc datetime asofdate",
-		"transactiondate transdate trandate txndate dateoftransaction transactiondatetime dateoperation datedoperation datedeloperation " +
-			"dateop datedetransaction transactiedatum uitvoeringsdatum transaktionsdatum umsatzdatum belegdatum fechaoperacion " +
+		"transactiondate transdate trandate txndate dateoftransaction transactiondatetime dateoperation " +
+			"datedoperation datedeloperation " +
+			"dateop datedetransaction transactiedatum uitvoeringsdatum transaktionsdatum umsatzdatum belegdatum " +
+			"fechaoperacion " +
 			"fechadeoperacion foperacion foperativa dataoperazione datamovimento datalancamento dataoperacji",
-		"valuedate effectivedate settlementdate valutadatum wertstellung wertstellungstag wert datevaleur datedevaleur rentedatum " +
+		"valuedate effectivedate settlementdate valutadatum wertstellung wertstellungstag wert datevaleur " +
+			"datedevaleur rentedatum " +
 			"fechavalor fvalor datavaluta datavalor",
 	},
 	amountRole: {
-		"amount transactionamount billingamount signedamount betrag umsatz buchungsbetrag montant montantdeloperation bedrag " +
+		"amount transactionamount billingamount signedamount betrag umsatz buchungsbetrag montant " +
+			"montantdeloperation bedrag " +
 			"transactiebedrag importe monto importo montante belopp belob belop kwota",
 		"net netamount netto", "value valor cantidad",
 	},
-	debitRole: {"debit debits debitamount amountdebit withdrawal withdrawals withdrawalamount withdrawalamt paidout moneyout out outflow " +
+	debitRole: {"debit debits debitamount amountdebit withdrawal withdrawals withdrawalamount withdrawalamt paidout " +
+		"moneyout out outflow " +
 		"spent soll belastung ausgang lastschrift montantdebit af debet cargo cargos debe debito addebiti uscite dare"},
-	creditRole: {"credit credits creditamount amountcredit deposit deposits depositamount depositamt paidin moneyin in inflow " +
+	creditRole: {"credit credits creditamount amountcredit deposit deposits depositamount depositamt paidin " +
+		"moneyin in inflow " +
 		"received haben gutschrift eingang montantcredit bij abono abonos haber credito accrediti entrate avere"},
-	directionRole: {"debitcredit creditdebit debitorcredit creditordebit drcr crdr dc cd creditdebitindicator debitcreditindicator " +
-		"debitcreditflag direction sign inout sollhaben sh sollhabenkennzeichen afbij debetcredit creditdebet sens debehaber"},
+	directionRole: {"debitcredit creditdebit debitorcredit creditordebit drcr crdr dc cd creditdebitindicator " +
+		"debitcreditindicator " +
+		"debitcreditflag direction sign inout sollhaben sh sollhabenkennzeichen afbij debetcredit creditdebet " +
+		"sens debehaber"},
 	feeRole: {"fee fees totalfees feeamount charges commission gebuhr gebuhren frais kosten comision"},
-	balanceRole: {"balance runningbalance runningbal closingbalance ledgerbalance accountbalance balanceaftertransaction resultingbalance " +
+	balanceRole: {"balance runningbalance runningbal closingbalance ledgerbalance accountbalance " +
+		"balanceaftertransaction resultingbalance " +
 		"saldo kontostand saldonachbuchung solde saldonatrn saldonamutatie eindsaldo"},
-	currencyRole: {"currency ccy currencycode accountcurrency wahrung waehrung devise monnaie monn munt muntsoort moneda divisa moeda waluta"},
+	currencyRole: {
+		"currency ccy currencycode accountcurrency wahrung waehrung devise monnaie monn munt muntsoort moneda " +
+			"divisa moeda waluta",
+	},
 	accountRole: {
 		"auftragskonto ibanauftragskonto ibanbban rekening rekeningnummer produit ownaccount",
 		"account accountnumber accountno accountid bankaccount numerodecompte numerodecuenta",
@@ -48,9 +63,11 @@ var headings = [roles][]string{
 	statusRole: {"status state transactionstatus statut etat estado stato", "info"},
 	referenceRole: {
 		"customerreference customerref yourreference paymentreference kundenreferenz zahlungsreferenz betalingskenmerk",
-		"reference ref referencenumber referenceno refno refnumber transactionreference referenz referentie referencia riferimento",
+		"reference ref referencenumber referenceno refno refnumber transactionreference referenz referentie " +
+			"referencia riferimento",
 	},
-	chequeRole: {"checknumber chequenumber checkno chequeno check cheque checknum checkorslip checkserialnumber chqno chqrefno " +
+	chequeRole: {"checknumber chequenumber checkno chequeno check cheque checknum checkorslip checkserialnumber " +
+		"chqno chqrefno " +
 		"schecknummer numerodecheque ndecheque"},
 	endToEndRole: {"endtoendid endtoendreference kundenreferenzendtoend transactiereferentie"},
 	bankIDRole: {
@@ -58,9 +75,12 @@ var headings = [roles][]string{
 		"id volgnr",
 	},
 	counterpartyRole: {
-		"counterparty counterpartyname payee payeename payerpayee partnername merchant merchantname beneficiary auftraggeberempfanger " +
-			"auftraggeberbegunstigter begunstigterzahlungspflichtiger beguenstigterzahlungspflichtiger begunstigterauftraggeber " +
-			"empfangerzahlungspflichtiger namezahlungsbeteiligter zahlungsempfangerin zahlungsempfanger empfanger naamtegenpartij " +
+		"counterparty counterpartyname payee payeename payerpayee partnername merchant merchantname beneficiary " +
+			"auftraggeberempfanger " +
+			"auftraggeberbegunstigter begunstigterzahlungspflichtiger beguenstigterzahlungspflichtiger " +
+			"begunstigterauftraggeber " +
+			"empfangerzahlungspflichtiger namezahlungsbeteiligter zahlungsempfangerin zahlungsempfanger empfanger " +
+			"naamtegenpartij " +
 			"naamomschrijving namedescription tegenpartij beneficiaire contrepartie beneficiario",
 		"name naam nom nombre",
 	},
@@ -80,12 +100,16 @@ const vagueStatus = 1
 
 var (
 	// descriptionHeadings may also be numbered, as VWZ1 to VWZ14 are.
-	descriptionHeadings = strings.Fields("description transactiondescription details transactiondetails memo narrative narration " +
-		"desc reason purpose postingtext bookingtext paymentdetails remittanceinformation additionalinformation " +
-		"particulars text transactionremarks message notifications buchungstext verwendungszweck vwz beschreibung " +
-		"umsatztext mitteilung libelle libelleoperation libellesimplifie detaildelecriture informationscomplementaires communication " +
-		"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos descrizione causale " + //nolint:misspell // Not English.
-		"descricao historico opis tytul tekst")
+	descriptionHeadings = strings.Fields(
+		"description transactiondescription details transactiondetails memo narrative narration " +
+			"desc reason purpose postingtext bookingtext paymentdetails remittanceinformation additionalinformation " +
+			"particulars text transactionremarks message notifications buchungstext verwendungszweck " +
+			"vwz beschreibung " +
+			"umsatztext mitteilung libelle libelleoperation libellesimplifie detaildelecriture " +
+			"informationscomplementaires communication " +
+			"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos " +
+			"descrizione causale " + //nolint:misspell // Not English.
+			"descricao historico opis tytul tekst")
 	// remarkHeadings are often a person's own notes, so they only stand in for a description.
 	remarkHeadings = strings.Fields("remarks remark notes note comments comment")
 	// typeHeadings name columns that, at some banks, hold the direction.
@@ -123,13 +147,16 @@ var (
 		`(transactions?|items|payments|charges|umsatze)?$`)
 
 	// These labels, folded, mark rows that are no transactions. A date may follow.
-	openingLabel = summaryLabel("(opening|beginning|starting|previous)balance|balancebroughtforward|broughtforward|balanceforward|" +
-		"anfangssaldo|anfangsbestand|alterkontostand|altersaldo|letzterkontostand|soldeinitial|anciensolde|soldeprecedent|" +
-		"beginsaldo|saldoinicial|saldoanterior|saldoiniziale")
-	closingLabel = summaryLabel("(closing|ending)balance|balancecarriedforward|endsaldo|schlusssaldo|endbestand|neuerkontostand|" +
-		"neuersaldo|soldefinal|nouveausolde|eindsaldo|saldofinale?")
-	totalLabel = summaryLabel("(grand|sub)?totals?(of)?(amount|debits?|credits?|withdrawals|deposits|transactions|desmouvements|desoperations)?|" +
-		"sum|summe|gesamt(summe|betrag)?|totaal|totaux|totale|(available|current|ledger)?balance|saldo|kontostand|solde")
+	openingLabel = summaryLabel(
+		"(opening|beginning|starting|previous)balance|balancebroughtforward|broughtforward|balanceforward|" +
+			"anfangssaldo|anfangsbestand|alterkontostand|altersaldo|letzterkontostand|soldeinitial|anciensolde|soldeprecedent|" +
+			"beginsaldo|saldoinicial|saldoanterior|saldoiniziale")
+	closingLabel = summaryLabel(
+		"(closing|ending)balance|balancecarriedforward|endsaldo|schlusssaldo|endbestand|neuerkontostand|" +
+			"neuersaldo|soldefinal|nouveausolde|eindsaldo|saldofinale?")
+	totalLabel = summaryLabel(
+		"(grand|sub)?totals?(of)?(amount|debits?|credits?|withdrawals|deposits|transactions|desmouvements|desoperations)?|" +
+			"sum|summe|gesamt(summe|betrag)?|totaal|totaux|totale|(available|current|ledger)?balance|saldo|kontostand|solde")
 )
 
 const pendingWords = `pending|uncleared|unposted|notbooked|upcoming|scheduled|authori[sz]ation|` +
@@ -173,7 +200,8 @@ func headingOf(name string) (heading, bool) {
 	if len(name) > longestLabel {
 		return heading{}, false
 	}
-	if match := currencySuffix.FindStringSubmatch(width.Fold.String(name)); match != nil && table.CurrencyOf(match[2], "") != "" {
+	if match := currencySuffix.FindStringSubmatch(width.Fold.String(name)); match != nil &&
+		table.CurrencyOf(match[2], "") != "" {
 		found, known := knownHeadings[table.Fold(match[1])]
 		found.symbol = match[2]
 		if known && slices.Contains([]role{amountRole, debitRole, creditRole, feeRole, balanceRole}, found.role) {

@@ -87,8 +87,10 @@ type ColumnSetting struct {
 func (c *Columns) Settings() []ColumnSetting {
 	return []ColumnSetting{
 		dateRole: {"date", &c.Date}, amountRole: {"amount", &c.Amount}, debitRole: {"debit", &c.Debit},
-		creditRole: {"credit", &c.Credit}, directionRole: {"direction", &c.Direction}, balanceRole: {"balance", &c.Balance},
-		currencyRole: {"currency", &c.Currency}, accountRole: {"account", &c.Account}, statusRole: {"status", &c.Status},
+		creditRole: {"credit", &c.Credit}, directionRole: {"direction", &c.Direction},
+		balanceRole:  {"balance", &c.Balance},
+		currencyRole: {"currency", &c.Currency}, accountRole: {"account", &c.Account},
+		statusRole:    {"status", &c.Status},
 		referenceRole: {"reference", &c.Reference}, chequeRole: {"cheque_number", &c.ChequeNumber},
 		endToEndRole: {"end_to_end_id", &c.EndToEndID}, bankIDRole: {"bank_id", &c.BankID},
 		counterpartyRole: {"counterparty", &c.Counterparty}, feeRole: {"fee", &c.Fee},

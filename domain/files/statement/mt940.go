@@ -161,7 +161,8 @@ func (m *mt940Reader) endStatement() error {
 		return err
 	}
 	if all := m.file.Statements; m.laterPage && len(all) > 1 {
-		if before, page := &all[len(all)-2], all[len(all)-1]; before.Account == page.Account && before.Currency == page.Currency {
+		if before, page := &all[len(all)-2], all[len(all)-1]; before.Account == page.Account &&
+			before.Currency == page.Currency {
 			before.Lines, before.Closing = append(before.Lines, page.Lines...), page.Closing
 			m.file.Statements = all[:len(all)-1]
 		}
@@ -219,7 +220,8 @@ func (m *mt940Reader) readEntry(field mt940Field) error {
 // mt940Amount signs an amount. RC reverses a credit, so it is money out.
 func mt940Amount(field mt940Field, currency domain.Currency, mark, digits string) (domain.Amount, error) {
 	amount, err := currency.Parse(strings.Replace(digits, ",", ".", 1))
-	if mark = strings.ToUpper(mark); mark == "D" || mark == "RC" {
+	mark = strings.ToUpper(mark)
+	if mark == "D" || mark == "RC" {
 		amount = -amount
 	}
 	return amount, datafile.At(field.line, ":"+field.tag+":", err)
@@ -239,7 +241,8 @@ func mt940Date(value, entry string) domain.Date {
 	}
 	for _, years := range []int{0, -1, 1} {
 		year := valued.Start(time.UTC).AddDate(years, 0, 0).Format("2006")
-		if booked, err := compactDate(0, "", year+entry); err == nil && max(booked.DaysSince(valued), valued.DaysSince(booked)) <= 183 {
+		if booked, err := compactDate(0, "", year+entry); err == nil &&
+			max(booked.DaysSince(valued), valued.DaysSince(booked)) <= 183 {
 			return booked
 		}
 	}

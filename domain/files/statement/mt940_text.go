@@ -18,7 +18,8 @@ var (
 	germanStart    = regexp.MustCompile(`^\s*(\d{3})?[?~]\d\d`)
 	germanSubfield = regexp.MustCompile(`[?~](\d\d)`)
 	sepaKeyword    = regexp.MustCompile(`(EREF|KREF|MREF|CRED|DEBT|SVWZ|ABWA|ABWE|COAM|OAMT|IBAN|BIC)\+`)
-	swiftKeyword   = regexp.MustCompile(`/(EREF|PREF|KREF|IREF|MARF|CSID|NAME|REMI|BENM|ORDP|CNTP|ULTC|ULTD|ULTB|ISDT|TRTP|IBAN|BIC|RTRN|PURP|ADDR|ID)/`)
+	swiftKeyword   = regexp.MustCompile(
+		`/(EREF|PREF|KREF|IREF|MARF|CSID|NAME|REMI|BENM|ORDP|CNTP|ULTC|ULTD|ULTB|ISDT|TRTP|IBAN|BIC|RTRN|PURP|ADDR|ID)/`)
 )
 
 // describeMT940 reads a :86: field in the German, the SWIFT-keyword or no dialect.
@@ -85,7 +86,8 @@ func tagged(keyword *regexp.Regexp, text string) iter.Seq2[string, string] {
 		for at := keyword.FindStringSubmatchIndex(text); at != nil; {
 			name, value := text[at[2]:at[3]], text[at[1]:]
 			text = value
-			if at = keyword.FindStringSubmatchIndex(text); at != nil {
+			at = keyword.FindStringSubmatchIndex(text)
+			if at != nil {
 				value = text[:at[0]]
 			}
 			if !yield(name, value) {

@@ -123,7 +123,8 @@ func (r *reader) readOFX(text string) error {
 	}
 	switch {
 	case o.head.tags != nil:
-		return datafile.Faultf(scanner.line, "", "the file is cut short: the statement from line %d never ends", o.head.line)
+		return datafile.Faultf(scanner.line, "",
+			"the file is cut short: the statement from line %d never ends", o.head.line)
 	case len(r.file.Statements) == 0 && o.complaint != "":
 		return datafile.Faultf(0, "", "this OFX file holds no statement, only the bank's message %.200q", o.complaint)
 	case len(r.file.Statements) == 0:
@@ -192,7 +193,8 @@ func (o *ofxReader) keep(tag ofxTag) error {
 
 func (o *ofxReader) endTransaction() error {
 	t := o.transaction
-	if o.transaction.tags, o.within = nil, ""; t.tags == nil {
+	o.transaction.tags, o.within = nil, ""
+	if t.tags == nil {
 		return nil
 	}
 	// With ORIGCURRENCY the amount is already converted; with CURRENCY it is not.

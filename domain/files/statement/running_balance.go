@@ -129,8 +129,10 @@ func (t *tableReader) addAccount(account *tableAccount) error {
 	s.Lines = slices.DeleteFunc(account.lines, func(line Line) bool { return account.unmoved[line.SourceLine] })
 	if broken != nil {
 		s.warnedOf = broken.gap.Difference
-		t.warn(BalanceGap, s.Account, broken.gap, "line %d shows a balance of %s, but the lines up to it make %s: a difference of %s",
-			broken.line, s.Currency.Of(broken.gap.Stated), s.Currency.Of(broken.gap.Computed), s.Currency.Of(broken.gap.Difference))
+		t.warn(BalanceGap, s.Account, broken.gap,
+			"line %d shows a balance of %s, but the lines up to it make %s: a difference of %s",
+			broken.line, s.Currency.Of(broken.gap.Stated), s.Currency.Of(broken.gap.Computed),
+			s.Currency.Of(broken.gap.Difference))
 	}
 	return t.add(s)
 }
@@ -174,7 +176,8 @@ func (a *tableAccount) follow(backward bool) (c chain) {
 	var first, last domain.Date
 	for i, line := range lines {
 		balance += line.Amount
-		if last = max(last, line.Date); first == "" || line.Date < first {
+		last = max(last, line.Date)
+		if first == "" || line.Date < first {
 			first = line.Date
 		}
 		if next < 0 || next == len(a.balances) || a.balances[next].index != i {
@@ -184,7 +187,8 @@ func (a *tableAccount) follow(backward bool) (c chain) {
 		if c.opening == nil {
 			c.opening = &Balance{Money: a.currency.Of(stated - balance)}
 		} else if stated != balance {
-			if c.gaps++; c.gap == nil {
+			c.gaps++
+			if c.gap == nil {
 				c.gap, c.line = gapOf(a.currency, stated, balance), line.SourceLine
 			}
 		}

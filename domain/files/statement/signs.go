@@ -29,9 +29,11 @@ func (t *tableReader) findSigns() error {
 		// Some banks write debits with a minus, and a few card issuers credits.
 		debits, credits := t.countSigns(t.of[debitRole]), t.countSigns(t.of[creditRole])
 		t.minusIsUsual[debitRole] = debits[table.Minus] > debits[table.Unsigned]
-		t.minusIsUsual[creditRole] = credits[table.Minus] > 0 && credits[table.Unsigned]+credits[table.Plus] == 0 && !t.minusIsUsual[debitRole]
+		t.minusIsUsual[creditRole] = credits[table.Minus] > 0 && credits[table.Unsigned]+credits[table.Plus] == 0 &&
+			!t.minusIsUsual[debitRole]
 		if t.minusIsUsual[creditRole] {
-			t.warn(SignAssumed, "", nil, "every amount under %q has a minus sign; they were read as money in", t.table.Name(t.of[creditRole]))
+			t.warn(SignAssumed, "", nil, "every amount under %q has a minus sign; they were read as money in",
+				t.table.Name(t.of[creditRole]))
 		}
 		return nil
 	}
@@ -220,7 +222,8 @@ func (t *tableReader) amountOf(row table.Row) (domain.Money, error) {
 	case r != amountRole:
 		// The unusual sign in either column is a reversal.
 		out = (r == debitRole) == ((n.Sign == table.Minus) == t.minusIsUsual[r])
-	case n.Sign == table.Unsigned && amount != 0 && t.has(directionRole) && t.signs[table.Debit] > 0 && t.signs[table.Credit] > 0:
+	case n.Sign == table.Unsigned && amount != 0 && t.has(directionRole) && t.signs[table.Debit] > 0 &&
+		t.signs[table.Credit] > 0:
 		return domain.Money{}, t.table.Faultf(row, t.of[directionRole], "the direction is missing")
 	case t.positiveIsOut():
 		out = n.Sign == table.Unsigned

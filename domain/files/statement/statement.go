@@ -159,7 +159,8 @@ func (r *reader) read(data []byte) error {
 			return signature.read(r, text)
 		}
 	}
-	if start = strings.TrimSpace(start); strings.HasPrefix(start, "<") || strings.HasPrefix(start, "{") {
+	start = strings.TrimSpace(start)
+	if strings.HasPrefix(start, "<") || strings.HasPrefix(start, "{") {
 		return datafile.Faultf(0, "", "this is not a statement in CSV, XLSX, OFX, CAMT.053, MT940 or BAI2 format")
 	}
 	r.file.Format = CSV
@@ -234,7 +235,8 @@ func (l *Line) tidy() {
 	l.ChequeNumber, l.EndToEndID, l.BankID = reference(l.ChequeNumber), reference(l.EndToEndID), reference(l.BankID)
 	l.Reference = cmp.Or(reference(l.Reference), l.ChequeNumber, l.EndToEndID)
 	for i, other := range l.OtherReferences {
-		if other = reference(other); other == l.Reference || other == l.EndToEndID || other == l.BankID {
+		other = reference(other)
+		if other == l.Reference || other == l.EndToEndID || other == l.BankID {
 			other = ""
 		}
 		l.OtherReferences[i] = other

@@ -37,7 +37,8 @@ func summary(file statement.File) string {
 		}
 		for _, l := range s.Lines {
 			rows = append(rows, strings.TrimRight(strings.Join([]string{
-				string(l.Date) + " " + l.Currency.Of(l.Amount).String(), l.Description, strings.Join(l.References(), ","), l.Counterparty,
+				string(l.Date) + " " + l.Currency.Of(l.Amount).String(), l.Description,
+				strings.Join(l.References(), ","), l.Counterparty,
 			}, "|"), "|"))
 		}
 		if s.Closing != nil {
@@ -119,9 +120,15 @@ func TestOneBadLineFailsTheFile(t *testing.T) {
 	for _, c := range []struct{ name, from, to, want string }{
 		{"checking.csv", "-1250.00", "-12x0.00", `line 3, Amount: "-12x0.00" is not an amount`},
 		{"checking.csv", "-5.00", "", "line 5, Amount: the amount is missing"},
-		{"checking.csv", "2026-02-02,Monthly fee", "2026-02-31,Total", `line 5, Posting Date: "2026-02-31" is not a real date`},
+		{
+			"checking.csv", "2026-02-02,Monthly fee", "2026-02-31,Total",
+			`line 5, Posting Date: "2026-02-31" is not a real date`,
+		},
 		{"checking.csv", "2026-02-02", "", "line 5, Posting Date: the date is missing"},
-		{"checking.csv", "2026-02-02,Monthly fee,-5.00,3133.25,,", "2026-02-02;Monthly fee;-5.00", "line 5, Posting Date"},
+		{
+			"checking.csv", "2026-02-02,Monthly fee,-5.00,3133.25,,", "2026-02-02;Monthly fee;-5.00",
+			"line 5, Posting Date",
+		},
 		{"checking.csv", "3133.25", "#REF!", "line 5, Balance"},
 		{"checking.ofx", "-12.50", "-12.505", "line 11, TRNAMT: 12.505 has more than the 2 decimals"},
 		{"checking.ofx", "<TRNAMT>-12.50", "", "line 11, TRNAMT"},
@@ -155,9 +162,21 @@ func TestFiguresThatDoNotTieAreAWarning(t *testing.T) {
 		name, from, to string
 		want           statement.Gap
 	}{
-		{"checking.csv", "-1250.00", "-1249.00", statement.Gap{Currency: "USD", Stated: -26250, Computed: -26150, Difference: -100}},
-		{"checking.xml", ">100<", ">99<", statement.Gap{Currency: "EUR", Stated: -9000, Computed: -8900, Difference: -100}},
-		{"checking.sta", "EUR990,00", "EUR991,00", statement.Gap{Currency: "EUR", Stated: 99100, Computed: 99000, Difference: 100}},
+		{
+			"checking.csv", "-1250.00", "-1249.00", statement.Gap{
+				Currency: "USD", Stated: -26250, Computed: -26150, Difference: -100,
+			},
+		},
+		{
+			"checking.xml", ">100<", ">99<", statement.Gap{
+				Currency: "EUR", Stated: -9000, Computed: -8900, Difference: -100,
+			},
+		},
+		{
+			"checking.sta", "EUR990,00", "EUR991,00", statement.Gap{
+				Currency: "EUR", Stated: 99100, Computed: 99000, Difference: 100,
+			},
+		},
 		{"checking.bai", "99,880150", "99,880151", statement.Gap{Stated: 880151, Computed: 880150, Difference: 1}},
 	} {
 		file := mustRead(t, strings.Replace(fixture(t, c.name), c.from, c.to, 1), dollars)

@@ -61,7 +61,8 @@ func (t *tableReader) isNote(row table.Row, hasAmount bool) bool {
 	// Under another separator, a whole row lands in its first cell.
 	pieces := strings.FieldsFunc(row.Text(0), func(r rune) bool { return strings.ContainsRune(`,;| "`, r) })
 	isDate := func(piece string) bool { return table.Cell{Text: piece}.IsDate() }
-	return !slices.ContainsFunc(pieces, isDate) || !startsWithDigit(pieces[0]) && !strings.ContainsAny(row.Text(0), ";|")
+	return !slices.ContainsFunc(pieces, isDate) ||
+		!startsWithDigit(pieces[0]) && !strings.ContainsAny(row.Text(0), ";|")
 }
 
 func startsWithDigit(text string) bool { return text != "" && text[0] >= '0' && text[0] <= '9' }
@@ -72,7 +73,8 @@ func (t *tableReader) statedBalance(row table.Row, currency domain.Currency, dat
 		date = stated
 	}
 	for column, cell := range slices.Backward(row.Cells) {
-		if amount, err := t.balanceIn(row, column, currency); err == nil && !cell.IsDate() && column != t.of[accountRole] {
+		if amount, err := t.balanceIn(row, column, currency); err == nil && !cell.IsDate() &&
+			column != t.of[accountRole] {
 			if column == t.of[debitRole] && row.Line > t.table.Header.Line {
 				amount = -amount.Abs()
 			}

@@ -295,7 +295,8 @@ func (t *tableReader) currencyOf(row table.Row, column int, n table.Number) (dom
 	currency := cmp.Or(t.fileCurrency, t.Currency)
 	code := row.Text(t.of[currencyRole])
 	if code != "" {
-		if currency = table.CurrencyOf(code, currency); currency == "" {
+		currency = table.CurrencyOf(code, currency)
+		if currency == "" {
 			return "", t.table.Faultf(row, t.of[currencyRole], "%.40q is not a currency", code)
 		}
 	}

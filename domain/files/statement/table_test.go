@@ -146,9 +146,15 @@ func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
 		{"Date,Amount\n01/02/2026,1.00", "date_order [dmy mdy]", `{"date_order":"dmy"}`, "2026-02-01 1.00 USD"},
 		{"Date,Amount\n2026-01-05,1.00\n2026-01-05,+2.00", "positive_is_out [true false]", `{"positive_is_out":true}`,
 			"2026-01-05 -1.00 USD\n2026-01-05 2.00 USD"},
-		{"Date,Amount,Amount\n2026-01-05,1.00,2.00", "columns.amount [2 3]", `{"columns":{"amount":"3"}}`, "2026-01-05 2.00 USD"},
+		{
+			"Date,Amount,Amount\n2026-01-05,1.00,2.00", "columns.amount [2 3]", `{"columns":{"amount":"3"}}`,
+			"2026-01-05 2.00 USD",
+		},
 		{"2026-01-05,-1.00,9.00", "columns.amount [2 3 none]", `{"columns":{"amount":"2"}}`, "2026-01-05 -1.00 USD"},
-		{"Päivä;Määrä\n2026-01-05;-1,00", "columns.date [Päivä Määrä]", `{"columns":{"date":"paiva","amount":"Määrä"}}`, "2026-01-05 -1.00 USD"},
+		{
+			"Päivä;Määrä\n2026-01-05;-1,00", "columns.date [Päivä Määrä]",
+			`{"columns":{"date":"paiva","amount":"Määrä"}}`, "2026-01-05 -1.00 USD",
+		},
 	} {
 		_, err := statement.Read(t.Context(), []byte(c.text), dollars)
 		fault := datafile.AsFault(err)
@@ -178,7 +184,8 @@ func TestWorkbookReadsLikeItsCSV(t *testing.T) {
 	book := excelize.NewFile()
 	require.NoError(t, book.SetSheetRow("Sheet1", "A1", &[]any{"Currency:", "JPY"}))
 	require.NoError(t, book.SetSheetRow("Sheet1", "A3", &[]any{"Date", "Description", "Amount", "Reference"}))
-	require.NoError(t, book.SetSheetRow("Sheet1", "A4", &[]any{time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC), "Refund", -1200, 1001}))
+	require.NoError(t,
+		book.SetSheetRow("Sheet1", "A4", &[]any{time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC), "Refund", -1200, 1001}))
 	data, err := book.WriteToBuffer()
 	require.NoError(t, err)
 	file := mustRead(t, data.String(), dollars)

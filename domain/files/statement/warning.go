@@ -66,7 +66,8 @@ func (r *reader) checkBalances(s *Statement) {
 			s.Currency = (*balance).Currency
 		}
 		if (*balance).Currency != s.Currency {
-			r.warn(BalanceCurrency, s.Account, nil, "the balance of %s cannot tie with a statement in %s", (*balance).Money, s.Currency)
+			r.warn(BalanceCurrency, s.Account, nil, "the balance of %s cannot tie with a statement in %s",
+				(*balance).Money, s.Currency)
 			*balance = nil
 		}
 	}
@@ -74,8 +75,11 @@ func (r *reader) checkBalances(s *Statement) {
 		return
 	}
 	moved := domain.Sum(s.Lines, func(line Line) domain.Amount { return line.Amount })
-	if gap := gapOf(s.Currency, s.Closing.Amount, s.Opening.Amount+moved); gap.Difference != 0 && gap.Difference != s.warnedOf {
-		r.warn(BalanceGap, s.Account, gap, "the opening balance of %s and lines of %s make %s, but the closing balance is %s: a difference of %s",
-			s.Opening.Money, s.Currency.Of(moved), s.Currency.Of(gap.Computed), s.Closing.Money, s.Currency.Of(gap.Difference))
+	if gap := gapOf(s.Currency, s.Closing.Amount, s.Opening.Amount+moved); gap.Difference != 0 &&
+		gap.Difference != s.warnedOf {
+		r.warn(BalanceGap, s.Account, gap,
+			"the opening balance of %s and lines of %s make %s, but the closing balance is %s: a difference of %s",
+			s.Opening.Money, s.Currency.Of(moved), s.Currency.Of(gap.Computed), s.Closing.Money,
+			s.Currency.Of(gap.Difference))
 	}
 }

@@ -34,7 +34,8 @@ const (
 )
 
 var signWords = map[string]Sign{
-	"+": Plus, "-": Minus, "cr": Credit, "c": Credit, "h": Credit, "dr": Debit, "db": Debit, "d": Debit, "s": Debit, "od": Debit,
+	"+": Plus, "-": Minus, "cr": Credit, "c": Credit, "h": Credit, "dr": Debit, "db": Debit, "d": Debit,
+	"s": Debit, "od": Debit,
 }
 
 // signOf reads a sign that stands alone, such as "CR".
@@ -54,7 +55,10 @@ func (n Number) IsZero() bool { return strings.Trim(n.Digits, "0.") == "" }
 
 // symbols lists the currencies that each symbol can mean, the usual one first.
 var symbols = map[string][]domain.Currency{
-	"$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD", "UYU", "DOP", "JMD", "TTD", "BSD", "BBD", "BMD", "KYD", "XCD", "FJD", "NAD"},
+	"$": {
+		"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD", "UYU", "DOP", "JMD", "TTD", "BSD",
+		"BBD", "BMD", "KYD", "XCD", "FJD", "NAD",
+	},
 	"£": {"GBP", "GIP", "EGP"}, "€": {"EUR"}, "EURO": {"EUR"}, "EUROS": {"EUR"}, "¥": {"JPY", "CNY"}, "円": {"JPY"},
 	"US$": {"USD"}, "C$": {"CAD"}, "CA$": {"CAD"}, "A$": {"AUD"}, "AU$": {"AUD"}, "NZ$": {"NZD"}, "S$": {"SGD"},
 	"HK$": {"HKD"}, "MX$": {"MXN"}, "R$": {"BRL"}, "₹": {"INR"}, "RS": {"INR", "PKR", "LKR", "NPR"}, "₩": {"KRW"},
@@ -244,7 +248,8 @@ func (t *Table) Number(row Row, column int) (Number, error) {
 		return Number{}, t.Faultf(row, column, "%.40q is not an amount with the decimal mark %q", cell.Text, mark).
 			SettledBy("decimal_mark", string(markShownBy(cell)))
 	case mark != "":
-		return Number{}, t.Faultf(row, column, "%.40q does not have the decimal mark %q that the file's other amounts have", cell.Text, mark)
+		return Number{}, t.Faultf(row, column,
+			"%.40q does not have the decimal mark %q that the file's other amounts have", cell.Text, mark)
 	case point && comma && withPoint != withComma:
 		return Number{}, t.Faultf(row, column, "%.40q could be %s or %s, and no other amount shows the decimal mark",
 			cell.Text, withPoint.Digits, withComma.Digits).SettledBy("decimal_mark", string(Point), string(Comma))

@@ -57,7 +57,8 @@ var months = func() map[string]int {
 
 var (
 	// The day is taken as written, so a time and its zone are dropped.
-	timeOfDay = regexp.MustCompile(`(?i)(T|,? |, ?| at | - )\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?([a-z]{1,4})? ?([+-]\d\d(:?\d\d)?)?$`)
+	timeOfDay = regexp.MustCompile(
+		`(?i)(T|,? |, ?| at | - )\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?([a-z]{1,4})? ?([+-]\d\d(:?\d\d)?)?$`)
 	dateNoise = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(\d)(st|nd|rd|th|er)\b| del?\b`)
 	datePart  = regexp.MustCompile(`\d+|[\pL\pM]+|[^-/., 年月日]`)
 	serial    = regexp.MustCompile(`^(\d{1,6})(\.\d+)?$`)
@@ -238,9 +239,11 @@ func (t *Table) readDate(row Row, column int) (domain.Date, error) {
 	case date != "":
 		return date, nil
 	case t.given.DateOrder == "":
-		return "", t.Faultf(row, column, "%.40q is not a real date in the order %s that the file's other dates have", cell.Text, t.orders[0])
+		return "", t.Faultf(row, column, "%.40q is not a real date in the order %s that the file's other dates have",
+			cell.Text, t.orders[0])
 	}
-	return "", t.Faultf(row, column, "%.40q is not a real date in the order %s", cell.Text, t.orders[0]).SettledBy("date_order", w.orders()...)
+	return "", t.Faultf(row, column, "%.40q is not a real date in the order %s", cell.Text, t.orders[0]).
+		SettledBy("date_order", w.orders()...)
 }
 
 func (t *Table) unsettledOrder(row Row, column int, fitsBoth bool) error {

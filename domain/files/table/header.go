@@ -17,7 +17,8 @@ func (s *sheet) find(test func(Row) bool) int {
 func (t *Table) placeHeader(isHeader func(Row) bool) error {
 	var at int
 	if line := t.settings.HeaderLine; line > 0 {
-		if at = slices.IndexFunc(t.rows, func(p packedRow) bool { return p.line == line }); at < 0 {
+		at = slices.IndexFunc(t.rows, func(p packedRow) bool { return p.line == line })
+		if at < 0 {
 			return datafile.Faultf(line, "", "there is no header on this line").SettledBy("header_line")
 		}
 	} else if at = t.find(isHeader); at < 0 {

@@ -36,7 +36,8 @@ type Settings struct {
 // Validate refuses settings that could fit no file.
 func (s Settings) Validate() error {
 	switch {
-	case s.Separator != "" && s.Separator != "tab" && (len(s.Separator) != 1 || strings.ContainsAny(s.Separator, "\"\r\n")):
+	case s.Separator != "" && s.Separator != "tab" &&
+		(len(s.Separator) != 1 || strings.ContainsAny(s.Separator, "\"\r\n")):
 		return domain.Invalid("separator", `must be one character, such as ";", or "tab"`)
 	case s.HeaderLine < 0:
 		return domain.Invalid("header_line", "must be a line number, counted from 1")
@@ -169,7 +170,8 @@ func (t *Table) CheckWidth(row Row) error {
 	}
 	for column := len(t.Header.Cells); column < len(row.Cells); column++ {
 		if text := row.Text(column); text != "" && signOf(text) == Unsigned {
-			return t.Faultf(row, column, "%.40q lies beyond the header's %d columns; quote any text or amount that holds the separator",
+			return t.Faultf(row, column,
+				"%.40q lies beyond the header's %d columns; quote any text or amount that holds the separator",
 				text, len(t.Header.Cells))
 		}
 	}
@@ -220,7 +222,8 @@ func (t *Table) Survey(dateColumns, amountColumns []int) {
 		}
 	}
 	if t.settings.DateOrder == "" {
-		if t.orders = dates.best(); len(t.orders) == 1 {
+		t.orders = dates.best()
+		if len(t.orders) == 1 {
 			t.settings.DateOrder = t.orders[0]
 		}
 	}

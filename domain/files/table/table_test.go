@@ -59,10 +59,14 @@ func readOne(date, amount string) (entry, error) {
 
 func TestAmountsAsPeopleWriteThem(t *testing.T) {
 	for text, want := range map[string]domain.Amount{
-		"12": 1200, "12.5": 1250, ".50": 50, "-.5": -50, "+12.50": 1250, "(12.50)": -1250, "12.50-": -1250, "−12,50": -1250,
-		"1'234.50": 123450, "1’234.50": 123450, "$1,036.47": 103647, "-$5.00": -500, "$-5.00": -500, "($5.00)": -500, "$ (5.00)": -500,
-		"1.234,50": 123450, "1 234,50 $": 123450, "1\u202f234,50": 123450, "1,234,567": 123456700, "1,23,456.78": 12345678,
-		"12.50 CR": 1250, "12.50DR": -1250, "12,50 S": -1250, "USD 12.50": 1250, "US$12.50": 1250, "12,-": 1200, "300,": 30000,
+		"12": 1200, "12.5": 1250, ".50": 50, "-.5": -50, "+12.50": 1250, "(12.50)": -1250, "12.50-": -1250,
+		"−12,50":   -1250,
+		"1'234.50": 123450, "1’234.50": 123450, "$1,036.47": 103647, "-$5.00": -500, "$-5.00": -500,
+		"($5.00)": -500, "$ (5.00)": -500,
+		"1.234,50": 123450, "1 234,50 $": 123450, "1\u202f234,50": 123450, "1,234,567": 123456700,
+		"1,23,456.78": 12345678,
+		"12.50 CR":    1250, "12.50DR": -1250, "12,50 S": -1250, "USD 12.50": 1250, "US$12.50": 1250,
+		"12,-": 1200, "300,": 30000,
 		"12.5000": 1250, "0.500": 50, "-1.250E+01": -1250, "－１２．５０": -1250,
 	} {
 		got, err := readOne("2026-01-05", text)
@@ -70,8 +74,10 @@ func TestAmountsAsPeopleWriteThem(t *testing.T) {
 		require.Equal(t, want, got.amount, text)
 	}
 	for text, cause := range map[string]string{
-		"": "missing", "n/a": "not an amount", "about 5": "not an amount", "(5": "not an amount", "--5": "not an amount",
-		"-5 CR": "not an amount", "1,2,3": "not an amount", "12 50": "not an amount", "1O.00": "not an amount", "5k": "not an amount",
+		"": "missing", "n/a": "not an amount", "about 5": "not an amount", "(5": "not an amount",
+		"--5":   "not an amount",
+		"-5 CR": "not an amount", "1,2,3": "not an amount", "12 50": "not an amount", "1O.00": "not an amount",
+		"5k":       "not an amount",
 		"1.23E+11": "not an amount", "1.2345": "decimals", "€5.00": "not in USD", "99999999999999": "limit",
 	} {
 		_, err := readOne("2026-01-05", text)
@@ -81,14 +87,18 @@ func TestAmountsAsPeopleWriteThem(t *testing.T) {
 }
 
 func TestDatesAsPeopleWriteThem(t *testing.T) {
-	for text := range strings.SplitSeq("2026-03-25|2026/3/25|20260325|25032026|25.03.2026|25.3.26|3/25/2026|03/25/26|25-Mar-26|25MAR2026|"+
-		"March 25th, 2026|Wed, 25 Mar 2026|25. März 2026|25 mars 2026|25 de marzo de 2026|25 mrt. 2026|2026年3月25日|46106|46106.75|"+
-		"2026-03-25T23:59:59-08:00|2026-03-25T23:59:59.000Z|3/25/2026 11:59 PM|25.03.2026 23:59:59 CET", "|") {
+	for text := range strings.SplitSeq(
+		"2026-03-25|2026/3/25|20260325|25032026|25.03.2026|25.3.26|3/25/2026|03/25/26|25-Mar-26|25MAR2026|"+
+			"March 25th, 2026|Wed, 25 Mar 2026|25. März 2026|25 mars 2026|25 de marzo de 2026|25 mrt. "+
+			"2026|2026年3月25日|46106|46106.75|"+
+			"2026-03-25T23:59:59-08:00|2026-03-25T23:59:59.000Z|3/25/2026 11:59 PM|25.03.2026 23:59:59 CET", "|") {
 		got, err := readOne(text, "1")
 		require.NoError(t, err, text)
 		require.Equal(t, domain.Date("2026-03-25"), got.date, text)
 	}
-	for _, text := range []string{"2026-02-30", "31/31/2026", "25/03", "soon", "12", "99999", "25 Foo 2026", "0026-03-25"} {
+	for _, text := range []string{
+		"2026-02-30", "31/31/2026", "25/03", "soon", "12", "99999", "25 Foo 2026", "0026-03-25",
+	} {
 		_, err := readOne(text, "1")
 		require.ErrorContains(t, err, "is not a real date", text)
 	}
@@ -107,9 +117,18 @@ func TestAnAmbiguousFileNamesItsOptionAndChoices(t *testing.T) {
 		answer       table.Settings
 		want         entry
 	}{
-		{"01/02/2026;1\n03/04/2026;1", "date_order", []string{"dmy", "mdy"}, table.Settings{DateOrder: "mdy"}, entry{2, "2026-01-02", 100, ""}},
-		{"26-01-05;1", "date_order", []string{"dmy", "ymd"}, table.Settings{DateOrder: "ymd"}, entry{2, "2026-01-05", 100, ""}},
-		{"2026-01-05;1,200\n2026-01-05;7", "decimal_mark", []string{".", ","}, table.Settings{DecimalMark: ","}, entry{2, "2026-01-05", 120, ""}},
+		{
+			"01/02/2026;1\n03/04/2026;1", "date_order", []string{"dmy", "mdy"}, table.Settings{DateOrder: "mdy"},
+			entry{2, "2026-01-02", 100, ""},
+		},
+		{
+			"26-01-05;1", "date_order", []string{"dmy", "ymd"}, table.Settings{DateOrder: "ymd"},
+			entry{2, "2026-01-05", 100, ""},
+		},
+		{
+			"2026-01-05;1,200\n2026-01-05;7", "decimal_mark", []string{".", ","}, table.Settings{DecimalMark: ","},
+			entry{2, "2026-01-05", 120, ""},
+		},
 	} {
 		data := []byte("date;amount\n" + c.rows)
 		_, err := read(data, table.Settings{})
@@ -124,11 +143,13 @@ func TestAnAmbiguousFileNamesItsOptionAndChoices(t *testing.T) {
 
 func TestRowsThatWouldBeMisreadFailTheFile(t *testing.T) {
 	for rows, want := range map[string]string{
-		"13/01/2026,a,1\n01/13/2026,a,1":                 "line 2, date: \"13/01/2026\" is in a different order",
-		"13/01/2026,a,1\n14/01/2026,a,1\n01/15/2026,a,1": "line 4, date: \"01/15/2026\" is not a real date in the order dmy",
-		"2026-01-05,a,1.50\n2026-01-05,a,\"2,50\"":       "line 3, amount: \"2,50\" does not have the decimal mark",
-		"2026-01-05,a,1,036.47":                          "line 2, column 4: \"036.47\" lies beyond the header's 3 columns",
-		"2026-01-05,\"a,1\n2026-01-06,\"b\",2":           "line 2: a quotation mark is opened and never closed",
+		"13/01/2026,a,1\n01/13/2026,a,1": "line 2, date: \"13/01/2026\" is in a different order",
+		"13/01/2026,a,1\n14/01/2026,a,1\n01/15/2026,a,1": "line 4, date: \"01/15/2026\" is not a real date " +
+			"in the order dmy",
+		"2026-01-05,a,1.50\n2026-01-05,a,\"2,50\"": "line 3, amount: \"2,50\" does not have the decimal mark",
+		"2026-01-05,a,1,036.47": "line 2, column 4: \"036.47\" lies beyond the " +
+			"header's 3 columns",
+		"2026-01-05,\"a,1\n2026-01-06,\"b\",2": "line 2: a quotation mark is opened and never closed",
 	} {
 		_, err := read([]byte("date,note,amount\n"+rows), table.Settings{})
 		require.ErrorContains(t, err, want)
@@ -173,7 +194,9 @@ func TestWorkbookTellsNumbersFromText(t *testing.T) {
 	for _, from1904 := range []bool{false, true} {
 		entries, err := read(workbook(t, from1904, "January"), table.Settings{})
 		require.NoError(t, err)
-		require.Equal(t, []entry{{4, "2026-01-05", 1250, "January"}, {6, "2026-01-13", 120000, ""}, {7, "2026-01-14", 50, "1001"}}, entries)
+		require.Equal(t, []entry{
+			{4, "2026-01-05", 1250, "January"}, {6, "2026-01-13", 120000, ""}, {7, "2026-01-14", 50, "1001"},
+		}, entries)
 	}
 }
 
@@ -191,7 +214,9 @@ func TestWorkbookWithTwoTablesAsksWhich(t *testing.T) {
 func TestWorkbookIsMeasuredUnpacked(t *testing.T) {
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
-	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: datafile.MaxBytes + 1})
+	_, err := archive.CreateRaw(&zip.FileHeader{
+		Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: datafile.MaxBytes + 1,
+	})
 	require.NoError(t, err)
 	require.NoError(t, archive.Close())
 	_, err = read(data.Bytes(), table.Settings{})

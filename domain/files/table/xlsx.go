@@ -84,9 +84,11 @@ func (t *Table) readWorkbook(data []byte, isHeader func(Row) bool) error {
 	}
 	switch {
 	case len(headed) > 1:
-		return datafile.Faultf(0, "", "the workbook has more than one sheet that could be meant").SettledBy("sheet", headed...)
+		return datafile.Faultf(0, "", "the workbook has more than one sheet that could be meant").
+			SettledBy("sheet", headed...)
 	case len(headed) == 0 && t.settings.Sheet != "":
-		return datafile.Faultf(0, "", "the workbook has no rows on a sheet named %.40q", t.settings.Sheet).SettledBy("sheet", all...)
+		return datafile.Faultf(0, "", "the workbook has no rows on a sheet named %.40q", t.settings.Sheet).
+			SettledBy("sheet", all...)
 	}
 	return nil
 }
@@ -111,7 +113,8 @@ func openWorkbook(ctx context.Context, data []byte) (*workbook, error) {
 		book.parts[strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))] = part
 	}
 	if book.parts["xl/workbook.xml"] == nil {
-		return nil, datafile.Faultf(0, "", "this zip archive is not an XLSX workbook; unpack it, or save it as XLSX or CSV")
+		return nil, datafile.Faultf(0, "",
+			"this zip archive is not an XLSX workbook; unpack it, or save it as XLSX or CSV")
 	}
 	for _, name := range []string{"workbook.xml", "_rels/workbook.xml.rels"} {
 		if err := book.read(name, book.readIndex); err != nil {
