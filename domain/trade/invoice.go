@@ -81,6 +81,7 @@ type InvoiceLine struct {
 	Subtotal            domain.Amount
 	Discount            domain.Amount
 	Taxes               []Tax
+	TaxExempt           bool // it bears none of the invoice's own taxes
 	AccountID           domain.ID
 	PrepaymentAccountID domain.ID
 	domain.Notes

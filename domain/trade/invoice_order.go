@@ -42,6 +42,7 @@ type InvoiceLineOrder struct {
 	Quantity          string // a decimal; empty is 1
 	Discount          domain.Amount
 	Taxes             []TaxOrder
+	TaxExempt         bool
 	Account           domain.AccountRef
 	PrepaymentAccount domain.AccountRef
 	Refunds           []SimpleRefundOrder
@@ -169,6 +170,9 @@ func TotalInvoice(b *domain.Book, invoice *Invoice) error {
 		return domain.Invalid("additional_discount", "%s is more than the lines' %s", of(invoice.Discount), of(net)).
 			With("lines", of(net))
 	}
+	if TotalTax(invoice.AdditionalTaxes) > 0 && len(invoice.taxedLines()) == 0 {
+		return domain.Invalid("additional_sales_taxes", "have no line to fall on, since every line is tax_exempt")
+	}
 	invoice.Total = domain.Sum(invoice.Lines, InvoiceLine.Total) - invoice.Discount +
 		TotalTax(invoice.AdditionalTaxes) + invoice.Tips
 	if invoice.Total > domain.MaxAmount {
@@ -183,6 +187,7 @@ func draftLine(b *domain.Book, invoice domain.ID, order InvoiceLineOrder) (Invoi
 	line := InvoiceLine{
 		Identity: b.NewIdentity(), ExternalID: order.ExternalID, InvoiceID: invoice, Product: order.Product,
 		Description: order.Description, UnitPrice: order.UnitPrice, Discount: order.Discount,
+		TaxExempt: order.TaxExempt,
 	}
 	b.Claim(domain.KindInvoiceLine, line.ExternalID, line.ID)
 	var err error
@@ -198,6 +203,9 @@ func draftLine(b *domain.Book, invoice domain.ID, order InvoiceLineOrder) (Invoi
 	}
 	if line.Taxes, err = taxes(b, "sales_taxes", order.Taxes); err != nil {
 		return line, err
+	}
+	if line.TaxExempt && TotalTax(line.Taxes) > 0 {
+		return line, domain.Invalid("tax_exempt", "says that the line is not taxed, but it has sales_taxes")
 	}
 	if line.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
 		return line, err

@@ -43,6 +43,16 @@ func (i Invoice) discountShares() []domain.Amount {
 	return domain.Spread(i.Discount, nets)
 }
 
+// taxedLines gives the positions of the lines that bear the invoice's own taxes.
+func (i Invoice) taxedLines() (positions []int) {
+	for n, line := range i.Lines {
+		if !line.TaxExempt {
+			positions = append(positions, n)
+		}
+	}
+	return positions
+}
+
 // divide spreads the invoice's own discount and taxes over its lines.
 func (i Invoice) divide(refundsAccount domain.ID) []Part {
 	var parts []Part
@@ -57,9 +67,15 @@ func (i Invoice) divide(refundsAccount domain.ID) []Part {
 			parts = append(parts, Part{Kind: PartTax, LineID: line.ID, AccountID: tax.AccountID, Amount: tax.Amount})
 		}
 	}
+	taxed := i.taxedLines()
+	weights := make([]domain.Amount, len(taxed))
+	for n, position := range taxed {
+		weights[n] = nets[position]
+	}
 	for _, tax := range i.AdditionalTaxes {
-		for n, share := range domain.Spread(tax.Amount, nets) {
-			parts = append(parts, Part{Kind: PartTax, LineID: i.Lines[n].ID, AccountID: tax.AccountID, Amount: share})
+		for n, share := range domain.Spread(tax.Amount, weights) {
+			line := i.Lines[taxed[n]]
+			parts = append(parts, Part{Kind: PartTax, LineID: line.ID, AccountID: tax.AccountID, Amount: share})
 		}
 	}
 	parts = append(parts, Part{Kind: PartTips, AccountID: i.TipsAccountID, Amount: i.Tips})

@@ -56,6 +56,7 @@ type invoiceLineView struct {
 	Discount          domain.Amount     `json:"discount_amount"`
 	Taxes             []taxView         `json:"sales_taxes"`
 	TaxTotal          domain.Amount     `json:"sales_taxes_total"`
+	TaxExempt         bool              `json:"tax_exempt"`
 	Total             domain.Amount     `json:"total_amount"`
 	LedgerAccount     *accountView      `json:"ledger_account"`
 	PrepaymentAccount *accountView      `json:"prepayment_account"`
@@ -124,8 +125,8 @@ func viewInvoiceLine(l trade.InvoiceLine, invoice store.InvoiceDetail) invoiceLi
 	return invoiceLineView{
 		ID: l.ID, InvoiceID: l.InvoiceID, ExternalID: web.OrNull(l.ExternalID), Product: web.OrNull(l.Product),
 		Description: web.OrNull(l.Description), UnitPrice: l.UnitPrice, Quantity: l.Quantity, Subtotal: l.Subtotal,
-		Discount: l.Discount,
-		Taxes:    viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
+		Discount: l.Discount, TaxExempt: l.TaxExempt,
+		Taxes: viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
 		LedgerAccount:     viewAccountIfAny(invoice.Chart, l.AccountID),
 		PrepaymentAccount: viewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
 		RefundAllocations: web.Map(own, viewRefundShare), notesView: viewNotes(l.Identity, l.Notes),

@@ -37,6 +37,7 @@ type invoiceLineBody struct {
 	Quantity          web.Quantity          `json:"quantity" doc:"A decimal; 1 by default."`
 	Discount          domain.Amount         `json:"discount_amount"`
 	Taxes             []taxBody             `json:"sales_taxes"`
+	TaxExempt         bool                  `json:"tax_exempt" doc:"It bears none of the invoice's additional_sales_taxes."`
 	Account           accountIdentifier     `json:"account_identifier" doc:"SALES by default."`
 	PrepaymentAccount accountIdentifier     `json:"prepayment_account_identifier" doc:"Credited in place of the revenue account."`
 	Refunds           []dedicatedRefundBody `json:"dedicated_refunds"`
@@ -62,7 +63,7 @@ func (b invoiceBody) order() trade.InvoiceOrder {
 func (b invoiceLineBody) order() trade.InvoiceLineOrder {
 	return trade.InvoiceLineOrder{
 		ExternalID: b.ExternalID, Product: b.Product, Description: b.Description, UnitPrice: b.UnitPrice,
-		Quantity: string(b.Quantity),
+		Quantity: string(b.Quantity), TaxExempt: b.TaxExempt,
 		Discount: b.Discount, Taxes: web.Map(b.Taxes, taxBody.order), Account: b.Account.ref(),
 		PrepaymentAccount: b.PrepaymentAccount.ref(),
 		Refunds:           web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
