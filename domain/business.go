@@ -23,6 +23,7 @@ type Business struct {
 	NAICSCode             string
 	ActivationAt          time.Time
 	DefaultReportingBasis string
+	EditedAt              time.Time
 
 	Receipt
 }

@@ -79,7 +79,7 @@ func (s *story) holder() {
 	case fee > 0:
 		s.within(10, func() error {
 			return failed(s.credit.RefundFee(s.ctx, s.request(), s.name("fee"),
-				trade.Adjustment{Description: "Fee waived"}))
+				trade.Adjustment{Description: "Fee waived", Origin: trade.FromMarqeta}))
 		})
 	case s.chance(60):
 		s.within(15, post(domain.MoveMerchantRefund, spent/3, "Returned to the merchant"))
@@ -95,6 +95,7 @@ func (s *story) refundBalance(account string) {
 	order := trade.BalanceRefundOrder{
 		ExternalID: s.name("RF"), Kind: pick(s, trade.BalanceRefund, trade.BalanceRefund, trade.PaymentRefund),
 		Method: trade.MethodCheck, Status: trade.Pending, Description: "Credit balance paid out",
+		Origin: trade.FromMarqeta,
 	}
 	move := func(status trade.PaymentStatus) func() error {
 		return func() error {

@@ -23,6 +23,8 @@ type Adjustment struct {
 	FundingSource   string
 	DisputeID       string // the caller's own id for the case behind it
 	EntryID         domain.ID
+
+	Origin Origin `gorm:"-"` // of the refund that it makes; Layer's if none
 }
 
 // CodeNotAdjustable refuses an adjustment of an entry that cannot be adjusted.
@@ -108,9 +110,10 @@ func RefundFee(b *domain.Book, account CreditAccount, fee Activity, adjustment A
 // once, so it has no payment.
 func creditFeeRefund(b *domain.Book, adjustment Adjustment) domain.Entry {
 	refund := Refund{
-		Identity: adjustment.Identity, Origin: FromMarqeta, Kind: FeeRefund, PartyID: adjustment.CreditAccountID,
-		Currency: adjustment.Currency, Amount: -adjustment.Amount, CompletedAt: b.Now,
-		Notes: domain.Notes{Memo: adjustment.Description, ReferenceNumber: adjustment.ExternalID},
+		Identity: adjustment.Identity, Origin: cmp.Or(adjustment.Origin, FromLayer), Kind: FeeRefund, IsFixed: true,
+		PartyID: adjustment.CreditAccountID, Currency: adjustment.Currency, Amount: -adjustment.Amount,
+		CompletedAt: b.Now,
+		Notes:       domain.Notes{Memo: adjustment.Description, ReferenceNumber: adjustment.ExternalID},
 	}
 	refund.Allocations = []Allocation{{
 		Identity: b.NewIdentity(), RefundID: refund.ID, Target: OnFee, ActivityID: adjustment.ActivityID,

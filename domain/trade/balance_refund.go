@@ -1,6 +1,7 @@
 package trade
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/contraledger/contra/domain"
@@ -9,6 +10,7 @@ import (
 // BalanceRefundOrder asks for a credit account's negative balance to be paid out.
 type BalanceRefundOrder struct {
 	ExternalID  string
+	Origin      Origin        // Layer's if none
 	Kind        RefundKind    // BalanceRefund or PaymentRefund: both are capped and posted alike
 	Amount      domain.Amount // zero takes all that can be refunded
 	Method      Method
@@ -38,8 +40,8 @@ func refundBalance(
 		return Refund{}, err
 	}
 	refund := Refund{
-		Identity: b.NewIdentity(), ExternalID: order.ExternalID, Origin: FromMarqeta, Kind: order.Kind,
-		PartyID:  account.ID,
+		Identity: b.NewIdentity(), ExternalID: order.ExternalID, Origin: cmp.Or(order.Origin, FromLayer),
+		Kind: order.Kind, IsFixed: true, PartyID: account.ID,
 		Currency: account.Currency, Amount: amount, CompletedAt: b.Now, Notes: domain.Notes{Memo: order.Description},
 	}
 	refund.Allocations = []Allocation{{

@@ -43,7 +43,7 @@ func RefundCharge(b *domain.Book, charge Charge, order ChargeRefundOrder, record
 	identity := b.NewIdentity()
 	label := label(b, order.Label, identity.ID)
 	refund, err := issueSimpleRefund(b, identity, SimpleRefundOrder{
-		ExternalID: label.ExternalID, Origin: charge.Origin,
+		ExternalID: label.ExternalID, Origin: charge.Origin, Fixed: true,
 		Allocation: AllocationOrder{Target: TargetRef{Invoice: domain.Ref{ID: charge.InvoiceID}}, Amount: order.Amount},
 		Payment:    RefundPaymentOrder{Route: charge.route(), Status: order.Status},
 		Notes:      domain.Notes{Memo: order.Memo, Metadata: order.Metadata, ReferenceNumber: label.referenceNumber()},
@@ -81,7 +81,7 @@ func (r Refund) AmountOn(invoice domain.ID) domain.Amount {
 func (r Refund) Progress() PaymentStatus {
 	underWay := func(payment RefundPayment) bool { return payment.Status == Submitted }
 	switch {
-	case r.isVendors() && len(r.Payments) == 1:
+	case r.IsFixed && len(r.Payments) == 1:
 		return r.Payments[0].Status
 	case r.IsUndone():
 		return Cancelled

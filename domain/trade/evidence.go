@@ -142,7 +142,7 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 	KeepStepBack(b, domain.StepBack{
 		RefundID: refund.ID, PaymentID: id, Currency: payment.Currency, WasCleared: true, LineID: line,
 	}, records)
-	if earlier.HasEnded() && refund.isVendors() {
+	if earlier.HasEnded() && refund.IsFixed {
 		undoRefund(b, refund, records, b.CorrectionTime)
 	}
 	KeepRefund(b, refund)

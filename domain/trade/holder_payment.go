@@ -1,6 +1,7 @@
 package trade
 
 import (
+	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -31,7 +32,7 @@ type HolderPayment struct {
 // IsOnHold reports whether the payment is still within its hold days.
 // Refunding it does not end them, since it can still bounce.
 func (p HolderPayment) IsOnHold(now time.Time) bool {
-	return (p.Status == Completed || p.Status == Refunded) && p.HoldReleasedAt.IsZero() && p.HoldEndsAt.After(now)
+	return slices.Contains(ReceivedStatuses, p.Status) && p.HoldReleasedAt.IsZero() && p.HoldEndsAt.After(now)
 }
 
 // HolderPaymentOrder asks for a HolderPayment.
@@ -122,6 +123,7 @@ type HolderPaymentMove struct {
 	Transition
 	RefundMethod      Method // for Refunded: how the money goes back
 	RefundDescription string
+	RefundOrigin      Origin // Layer's if none
 }
 
 // MoveHolderPayment gives a holder's payment its next status, given its entries.
@@ -171,7 +173,7 @@ func refundHolderPayment(
 	}
 	refund, err := refundBalance(b, account, payment.ID, BalanceRefundOrder{
 		Kind: PaymentRefund, Amount: payment.Amount, Method: move.RefundMethod, Status: Pending,
-		Description: move.RefundDescription,
+		Description: move.RefundDescription, Origin: move.RefundOrigin,
 	}, &Records{})
 	if domain.Refused(err, CodeExceedsCap) {
 		err = domain.AsRefusal(err).On("status")

@@ -130,16 +130,28 @@ func (PaymentStatus) Values() []string {
 	return domain.Names(Initiated, Pending, Processing, Submitted, Completed, Cancelled, Declined, Failed, Returned)
 }
 
+// The sets of statuses that rules and queries share.
+var (
+	// UnsentStatuses are those of a live payment that has posted nothing yet.
+	UnsentStatuses = []PaymentStatus{Initiated, Pending, Processing}
+	// SentStatuses are those of money that has left and not come back.
+	SentStatuses = []PaymentStatus{Submitted, Completed}
+	// EndedStatuses are those of a payment that came to nothing, which is final.
+	EndedStatuses = []PaymentStatus{Cancelled, Declined, Failed, Returned}
+	// ReceivedStatuses are those of a holder's payment that counts towards its account's balance.
+	ReceivedStatuses = []PaymentStatus{Completed, Refunded}
+)
+
 // mayFollow lists, for each status, those that it may follow.
 var mayFollow = map[PaymentStatus][]PaymentStatus{
 	Pending:    {Initiated},
 	Processing: {Initiated, Pending},
-	Submitted:  {Initiated, Pending, Processing},
+	Submitted:  UnsentStatuses,
 	Completed:  {Initiated, Pending, Processing, Submitted},
-	Cancelled:  {Initiated, Pending, Processing},
+	Cancelled:  UnsentStatuses,
 	Declined:   {Initiated, Pending, Processing, Submitted},
 	Failed:     {Initiated, Pending, Processing, Submitted},
-	Returned:   {Submitted, Completed},
+	Returned:   SentStatuses,
 }
 
 func (s PaymentStatus) follows(earlier PaymentStatus) bool {
@@ -147,12 +159,10 @@ func (s PaymentStatus) follows(earlier PaymentStatus) bool {
 }
 
 // IsSent reports whether the money has left and not come back.
-func (s PaymentStatus) IsSent() bool { return s == Submitted || s == Completed }
+func (s PaymentStatus) IsSent() bool { return slices.Contains(SentStatuses, s) }
 
 // HasEnded reports whether the payment came to nothing, which is final.
-func (s PaymentStatus) HasEnded() bool {
-	return s == Cancelled || s == Declined || s == Failed || s == Returned
-}
+func (s PaymentStatus) HasEnded() bool { return slices.Contains(EndedStatuses, s) }
 
 // CodeIllegalTransition refuses a status that may not follow the present one.
 var CodeIllegalTransition = domain.Code{Name: "IllegalTransition", Class: domain.AgainstRule}

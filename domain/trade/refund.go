@@ -7,7 +7,7 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// Origin is the API through which a refund was made.
+// Origin is the API through which a refund was made. It is a label, and no rule depends on it.
 type Origin string
 
 // The origins. Layer's is our own API, and the console's.
@@ -38,6 +38,12 @@ func (RefundKind) Values() []string {
 	return domain.Names(CustomerRefund, BalanceRefund, PaymentRefund, FeeRefund, OpenedRefund)
 }
 
+// PaidOutKinds are those whose money is taken off a credit account's balance, and leaves.
+var PaidOutKinds = []RefundKind{BalanceRefund, PaymentRefund}
+
+// IsPaidOut reports whether the kind is one of PaidOutKinds.
+func (k RefundKind) IsPaidOut() bool { return slices.Contains(PaidOutKinds, k) }
+
 // RefundStatus is derived from a refund's sent payments.
 type RefundStatus string
 
@@ -62,7 +68,7 @@ var (
 	CodeExceedsCap      = domain.Code{Name: "RefundExceedsRefundable", Class: domain.AgainstRule}
 	CodeRefundCancelled = domain.Code{Name: "RefundCancelled", Class: domain.AgainstRule}
 	CodeRefundFrozen    = domain.Code{Name: "RefundUnclaimed", Class: domain.AgainstRule}
-	CodeVendorRefund    = domain.Code{Name: "RefundMadeElsewhere", Class: domain.AgainstRule}
+	CodeRefundFixed     = domain.Code{Name: "RefundMadeElsewhere", Class: domain.AgainstRule}
 	CodeDedicated       = domain.Code{Name: "DedicatedRefund", Class: domain.AgainstRule}
 )
 
@@ -78,6 +84,9 @@ type Refund struct {
 	Status      RefundStatus
 	CompletedAt time.Time
 	IsDedicated bool
+	// IsFixed marks a refund of a charge or of a credit account. Its amounts cannot be
+	// edited, it has no payment but the one that it was made with, and it is undone with that.
+	IsFixed bool
 	domain.Notes
 	HoldID      domain.ID
 	UnclaimedAt time.Time
@@ -94,9 +103,6 @@ func (r Refund) Ref() domain.Ref { return domain.Ref{ID: r.ID, ExternalID: r.Ext
 
 // IsUndone reports whether the refund no longer holds its share of any cap.
 func (r Refund) IsUndone() bool { return !r.UndoneAt.IsZero() }
-
-// isVendors reports whether it has one payment, and is undone with it.
-func (r Refund) isVendors() bool { return r.Origin != FromLayer }
 
 // Sent is how much has left and not come back.
 func (r Refund) Sent() domain.Amount {
@@ -179,14 +185,14 @@ func (r Refund) checkChangeable() error {
 	return nil
 }
 
-// checkOurs refuses to change the money of a refund made through a vendor's API.
-func (r Refund) checkOurs(field string) error {
-	if !r.isVendors() {
+// checkNotFixed refuses to change the money of a fixed refund.
+func (r Refund) checkNotFixed(field string) error {
+	if !r.IsFixed {
 		return nil
 	}
-	return domain.Refuse(CodeVendorRefund,
-		"the refund was made through the %s API, so only its memo, metadata, reference "+
-			"and tags can be edited here; to undo it, move its payment to a final status", r.Origin).On(field)
+	return domain.Refuse(CodeRefundFixed,
+		"the refund is of a card charge or a credit account, so only its memo, metadata, reference "+
+			"and tags can be edited; to undo it, move its payment to a final status").On(field)
 }
 
 // withinCap is the one check of every cap. An amount of zero asks for all that is left.
@@ -236,7 +242,7 @@ func withdraw(
 // DeleteRefund undoes a refund that was keyed by mistake, with its payments.
 // It stays on record as cancelled.
 func DeleteRefund(b *domain.Book, refund *Refund, records *Records) error {
-	if err := refund.checkOurs(""); err != nil || refund.IsUndone() {
+	if err := refund.checkNotFixed(""); err != nil || refund.IsUndone() {
 		return err
 	}
 	if err := refund.checkChangeable(); err != nil {

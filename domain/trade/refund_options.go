@@ -14,7 +14,7 @@ func (p RefundPayment) NextStatuses() (next []PaymentStatus) {
 
 // Payable is the most that a new payment of the refund can be, if the gate lets it leave.
 func (r Refund) Payable() domain.Amount {
-	if r.checkChangeable() != nil || r.checkOurs("") != nil {
+	if r.checkChangeable() != nil || r.checkNotFixed("") != nil {
 		return 0
 	}
 	return r.Amount - r.Committed()

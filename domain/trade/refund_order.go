@@ -27,6 +27,7 @@ type SimpleRefundOrder struct {
 	ExternalID  string
 	Origin      Origin // Layer's if none
 	Dedicated   bool
+	Fixed       bool
 	CompletedAt time.Time
 	Allocation  AllocationOrder
 	Payment     RefundPaymentOrder
@@ -103,7 +104,8 @@ func issueSimpleRefund(
 	if err != nil {
 		return Refund{}, err
 	}
-	refund.Origin, refund.IsDedicated = cmp.Or(order.Origin, FromLayer), order.Dedicated
+	refund.Origin = cmp.Or(order.Origin, FromLayer)
+	refund.IsDedicated, refund.IsFixed = order.Dedicated, order.Fixed
 	if err := order.Allocation.Target.checkSingle(); err != nil {
 		return Refund{}, err
 	}

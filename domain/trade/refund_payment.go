@@ -90,7 +90,7 @@ func (r *Refund) Payment(id domain.ID) (*RefundPayment, error) {
 
 // PayRefund adds a payment to a refund that is still owed.
 func PayRefund(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) (RefundPayment, error) {
-	if err := cmp.Or(refund.checkChangeable(), refund.checkOurs("")); err != nil {
+	if err := cmp.Or(refund.checkChangeable(), refund.checkNotFixed("")); err != nil {
 		return RefundPayment{}, err
 	}
 	if err := addPayment(b, refund, order, records); err != nil {
@@ -292,7 +292,7 @@ func endPayment(
 		reversal.ReturnsRefund = transition.Status == Returned
 		b.Post(reversal)
 	}
-	if refund.isVendors() {
+	if refund.IsFixed {
 		undoRefund(b, refund, records, eventTime)
 	}
 	KeepRefund(b, refund)
@@ -325,7 +325,7 @@ func (p RefundPayment) checkMove(to PaymentStatus) error {
 // DeleteRefundPayment undoes a payment that was keyed by mistake. Its amount is owed again.
 func DeleteRefundPayment(b *domain.Book, refund *Refund, id domain.ID, records *Records) error {
 	payment, err := refund.Payment(id)
-	if err := cmp.Or(err, refund.checkOurs(""), refund.checkChangeable()); err != nil {
+	if err := cmp.Or(err, refund.checkNotFixed(""), refund.checkChangeable()); err != nil {
 		return err
 	}
 	if payment.Status.HasEnded() {

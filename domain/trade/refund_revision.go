@@ -95,15 +95,15 @@ func (r Refund) checkRevision(change RefundRevision) error {
 	case change.Currency != "" && change.Currency != r.Currency:
 		return domain.Refuse(domain.CodeMixedCurrency, "a refund keeps its currency, %s", r.Currency).On("currency")
 	case change.Allocations != nil:
-		return r.checkOurs("allocations")
+		return r.checkNotFixed("allocations")
 	case change.Payments != nil:
-		return r.checkOurs("payments")
+		return r.checkNotFixed("payments")
 	case change.Amount != nil && *change.Amount != r.Amount:
-		return r.checkOurs("refunded_amount")
+		return r.checkNotFixed("refunded_amount")
 	case change.CompletedAt != nil && !change.CompletedAt.Equal(r.CompletedAt):
-		return r.checkOurs("completed_at")
+		return r.checkNotFixed("completed_at")
 	case change.ExternalID != nil && *change.ExternalID != r.ExternalID:
-		return r.checkOurs("external_id")
+		return r.checkNotFixed("external_id")
 	}
 	return nil
 }

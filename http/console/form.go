@@ -242,10 +242,11 @@ func (in *field) signedAmount(of domain.Currency) domain.Amount {
 	if withCommas.MatchString(plain) {
 		plain = strings.ReplaceAll(plain, ",", "")
 	}
-	amount, err := of.Parse(plain)
-	if err != nil && strings.Contains(err.Error(), "not a decimal") {
-		err = domain.Invalid("", "write an amount such as %s", of.Of(1250).Major())
+	if _, err := domain.ParseDecimal(plain); err != nil {
+		in.refuse(domain.Invalid("", "write an amount such as %s", of.Of(1250).Major()))
+		return 0
 	}
+	amount, err := of.Parse(plain)
 	in.refuse(err)
 	return amount
 }

@@ -138,6 +138,15 @@ func TestAFeeAndABalanceAreRefunded(t *testing.T) {
 			follow("card").follow("Refund the balance").shows("At most $10.00").press("Issue refund").
 			follow("Complete").press("Update payment")
 		s.HasBalances(balances{"FEE_INCOME": -2500, "CASH": 2500, "FEE_REFUNDS": 1000, "UNDEPOSITED_PAYMENTS": -1000})
+
+		// They are the console's own, and behave like any other refund of a credit account.
+		made := s.Get("B/invoices/refunds?kind=FEE_REFUND,CREDIT_BALANCE_REFUND").
+			Has("data.#.origin", `["LAYER", "LAYER"]`)
+		paidOut := made.Text("data.1.id")
+		s.Get("/credit/accounts/card/refunds").Has("data.#.token", `[%q]`, paidOut)
+		s.Refused(422, "DELETE B/invoices/refunds/"+paidOut, ``).Names("RefundMadeElsewhere", "")
+		s.Post("/credit/accounts/card/refunds/"+paidOut+"/transitions", `{"status": "RETURNED"}`)
+		s.Get("/credit/accounts/card").Has("current_balance", "-10")
 	})
 }
 

@@ -22,6 +22,7 @@ func TestVerifyFindsATamperedCharge(t *testing.T) {
 			"UPDATE charges SET tax = 0":           "captured 0.00 USD of tax, but its invoice has 0.50 USD",
 			"UPDATE charges SET invoice_id = NULL": "has no invoice of one line",
 			"DELETE FROM charges":                  "gives back none of its charges",
+			"UPDATE refunds SET origin = 'ACME'":   "made through the ACME API, but gives back none of its charges",
 		} {
 			shop := s.NewBusiness(`{"legal_name": "Sample Shop"}`)
 			shop = shop.With(merchantHeader, shop.Business.String())

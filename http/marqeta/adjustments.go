@@ -27,7 +27,7 @@ func (b adjustmentBody) adjustment() (trade.Adjustment, error) {
 	amount, err := cents("amount", b.Amount, million)
 	adjustment := trade.Adjustment{
 		ExternalID: string(b.Token), Amount: amount, Description: b.Description, Note: b.Note, Reason: b.Reason,
-		FundingSource: b.FundingSource,
+		FundingSource: b.FundingSource, Origin: trade.FromMarqeta,
 	}
 	if !b.DisputeID.IsZero() {
 		adjustment.DisputeID = b.DisputeID.String()

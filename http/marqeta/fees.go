@@ -24,13 +24,14 @@ type feeBody struct {
 	Amount       web.Decimal `json:"amount" check:"required" doc:"At most 1,000,000."`
 	CurrencyCode string      `json:"currency_code" check:"required,oneof=USD"`
 	Description  string      `json:"description" check:"min=1"`
+	ImpactTime   time.Time   `json:"impact_time" doc:"When it is posted; now by default."`
 }
 
 func (b feeBody) fee() (trade.Activity, error) {
 	amount, err := positiveCents("amount", b.Amount, million)
 	fee := trade.Activity{
 		ExternalID: string(b.Token), Movement: domain.MoveFee, FeeSubtype: b.Subtype, Amount: amount,
-		Memo: b.Description,
+		Memo: b.Description, ImpactAt: b.ImpactTime,
 	}
 	if b.Type == returnedPaymentFee {
 		fee.Movement = domain.MoveReturnedPaymentFee
@@ -54,6 +55,7 @@ type feeView struct {
 	Channel        string          `json:"channel" check:"oneof=API"`
 	Status         string          `json:"status" check:"oneof=POSTED|REVERSED" doc:"REVERSED once all of it has been given back."`
 	JournalTokens  []string        `json:"journal_tokens" doc:"The entry that charged it."`
+	ImpactTime     time.Time       `json:"impact_time"`
 	CreatedTime    time.Time       `json:"created_time"`
 }
 
@@ -62,7 +64,7 @@ func viewFee(f credit.ActivityDetail) feeView {
 		Token: domain.Token(f.ID, f.ExternalID), AccountToken: f.AccountToken, Type: accountFee, Subtype: f.FeeSubtype,
 		Amount: dollars(f.Amount), RefundedAmount: dollars(f.GivenBack), CurrencyCode: f.Currency, Description: f.Memo,
 		Value: dollars(f.Amount), Method: "FLAT", Channel: "API", Status: "POSTED",
-		JournalTokens: []string{f.EntryToken()}, CreatedTime: millis(f.CreatedAt),
+		JournalTokens: []string{f.EntryToken()}, ImpactTime: millis(f.ImpactAt), CreatedTime: millis(f.CreatedAt),
 	}
 	if f.Movement == domain.MoveReturnedPaymentFee {
 		view.Type = returnedPaymentFee
@@ -147,7 +149,8 @@ func (r routes) mountFees() {
 		})
 	serve(r, create("/feerefunds", "Refund all that is left of a fee"), viewFeeRefund,
 		func(c *web.Call, body feeRefundBody) (credit.FeeRefund, error) {
-			refund, err := r.credit.RefundFee(c.Ctx(), c.Order, body.FeeToken, trade.Adjustment{Labels: body.Tags})
+			adjustment := trade.Adjustment{Labels: body.Tags, Origin: trade.FromMarqeta}
+			refund, err := r.credit.RefundFee(c.Ctx(), c.Order, body.FeeToken, adjustment)
 			// Marqeta's core API has no 404 for this route.
 			if domain.Refused(err, domain.CodeNotFound) {
 				domain.AsRefusal(err).Code.Class = domain.Malformed

@@ -109,3 +109,36 @@ func TestConcurrentFeeRefundsGiveBackTheFeeOnce(t *testing.T) {
 		s.HasBalances(balances{"FEE_INCOME": -1000, "FEE_REFUNDS": 1000})
 	})
 }
+
+func TestAFeeIsPostedAtItsImpactTime(t *testing.T) {
+	each(t, func(t *testing.T, s *server) {
+		const fee = `{"type": "RETURNED_PAYMENT_FEE", "amount": 25, "currency_code": "USD", "impact_time": %q}`
+		s.TravelTo("2026-04-10T12:00:00Z")
+		ada := open(t, s, "ada")
+		entry := s.Post(ada.path+"/fees", fee, "2026-02-28T09:00:00+01:00").
+			Has("impact_time", `"2026-02-28T08:00:00Z"`).Text("journal_tokens.0")
+		s.Get(ada.path+"/journalentries/"+entry).Has("impact_time", `"2026-02-28T08:00:00Z"`)
+		require.Equal(t, balances{"CREDIT_RECEIVABLE": 2500, "FEE_INCOME": -2500},
+			s.TrialBalance("effective_date=2026-02-28"))
+
+		s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
+		names(t, s.Refused(422, "POST "+ada.path+"/fees", fee, "2026-02-27T00:00:00Z"), "PeriodClosed", "impact_time")
+	})
+}
+
+func TestRefundsMadeThroughTheseRoutesSaySo(t *testing.T) {
+	each(t, func(t *testing.T, s *server) {
+		ada := open(t, s, "ada")
+		s.Post(ada.path+"/adjustments", adjustmentJSON, "part", ada.charge("fee", "35"), "-10")
+		s.Post("/feerefunds", feeRefundJSON, "fee")
+		for _, token := range []string{"first", "second"} {
+			s.Post(ada.path+"/payments",
+				`{"token": %q, "method": "CASH", "amount": 5, "currency_code": "USD", "description": "Payment"}`, token)
+		}
+		s.Post(ada.path+"/payments/first/transitions",
+			`{"status": "REFUNDED", "refund_details": {"method": "CHECK", "description": "Paid twice"}}`)
+		s.Post(ada.path+"/refunds", `{"method": "CHECK", "type": "CREDIT_BALANCE_REFUND"}`)
+		s.Get("B/invoices/refunds?kind=FEE_REFUND,PAYMENT_REFUND,CREDIT_BALANCE_REFUND").
+			Has("data.#.origin", `["MARQETA", "MARQETA", "MARQETA", "MARQETA"]`)
+	})
+}

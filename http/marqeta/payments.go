@@ -148,6 +148,7 @@ func (r routes) mountPayments() {
 				trade.HolderPaymentMove{
 					Transition:   trade.Transition{ExternalID: string(body.Token), Status: body.Status.ours()},
 					RefundMethod: body.RefundDetails.Method, RefundDescription: body.RefundDetails.Description,
+					RefundOrigin: trade.FromMarqeta,
 				})
 		})
 	serve(r, web.Route{

@@ -25,6 +25,7 @@ type refundBody struct {
 func (b refundBody) order() (order trade.BalanceRefundOrder, err error) {
 	order = trade.BalanceRefundOrder{
 		ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: trade.Pending, Description: b.Description,
+		Origin: trade.FromMarqeta,
 	}
 	if b.Amount != "" {
 		order.Amount, err = positiveCents("amount", b.Amount, domain.MaxAmount)

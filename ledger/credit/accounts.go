@@ -130,7 +130,7 @@ func holderRefundsByID(
 		return nil, err
 	}
 	return db.Keyed(HolderRefundDetails(tx, account,
-		slices.DeleteFunc(found, func(r trade.Refund) bool { return !isPaidOut(r) })))
+		slices.DeleteFunc(found, func(r trade.Refund) bool { return !r.Kind.IsPaidOut() })))
 }
 
 // Entry finds one entry of an account's statement.

@@ -2,7 +2,6 @@ package credit
 
 import (
 	"context"
-	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -38,16 +37,11 @@ func (s *Service) RefundBalance(
 	})
 }
 
-// isPaidOut leaves out a refund from the opening balances, which never moved
-// the account's balance and may have any number of payments.
-func isPaidOut(refund trade.Refund) bool {
-	return refund.Origin == trade.FromMarqeta && slices.Contains(PaidOutKinds, refund.Kind)
-}
-
-// findHolderRefund finds one of an account's refunds by its token. A fee's is not found.
+// findHolderRefund finds a refund that is paid out of an account, by its token. A fee's is
+// not found, nor one from the opening balances, which never moved the account's balance.
 func findHolderRefund(tx *store.Tx, account trade.CreditAccount, token string) (HolderRefund, error) {
 	refund, err := store.NamedRefunds.ByTokenWhere(tx, token, func(r trade.Refund) bool {
-		return r.PartyID == account.ID && isPaidOut(r)
+		return r.PartyID == account.ID && r.Kind.IsPaidOut()
 	})
 	if err != nil {
 		return HolderRefund{}, err
@@ -106,7 +100,7 @@ func (s *Service) Refunds(
 	return read(ctx, s, business, account,
 		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderRefund], error) {
 			found, err := tx.Refunds(store.RefundFilter{
-				CreditAccountID: account.ID, Origins: []trade.Origin{trade.FromMarqeta}, Kinds: PaidOutKinds,
+				CreditAccountID: account.ID, Kinds: trade.PaidOutKinds,
 				PaymentStatuses: filter.Statuses, Completed: db.Span{Times: filter.Created},
 			}, page)
 			return db.Complete(tx, found, err,
@@ -119,9 +113,6 @@ func (s *Service) Refunds(
 				})
 		})
 }
-
-// PaidOutKinds is the kinds of refund whose money leaves a credit account.
-var PaidOutKinds = []trade.RefundKind{trade.BalanceRefund, trade.PaymentRefund}
 
 // RefundHistory is a refund with the statuses that it has had, oldest first.
 type RefundHistory struct {

@@ -89,6 +89,21 @@ func Among[T any](column string, values []T) Scope {
 	return When(len(values) > 0, column+" IN ?", values)
 }
 
+// Is is a condition that has its values written out: a column has one of some of the domain's constants.
+// A planner uses a partial index only for such a condition. It is never for users' text.
+func Is[T ~string](column string, constants ...T) string {
+	quoted := "'" + strings.Join(domain.Names(constants...), "', '") + "'"
+	if len(constants) == 1 {
+		return column + " = " + quoted
+	}
+	return column + " IN (" + quoted + ")"
+}
+
+// IsNot is the opposite of Is. As in SQL, neither holds for NULL.
+func IsNot[T ~string](column string, constants ...T) string {
+	return "NOT (" + Is(column, constants...) + ")"
+}
+
 // Containing finds text inside a column, whatever the case of its ASCII
 // letters. The text is never read as a pattern.
 func (tx *Tx) Containing(text string, columns ...string) Scope {

@@ -3,6 +3,7 @@ package db_test
 import (
 	"database/sql"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -65,6 +66,22 @@ func TestEveryKeyOfABookLeadsWithItsBusiness(t *testing.T) {
 			for _, key := range keys {
 				assert.True(t, strings.HasSuffix(key, " business_id"), "%s: %s", table, key)
 			}
+		}
+	})
+}
+
+// A query uses a partial index only while the domain's statuses are those that a migration wrote out.
+func TestPartialIndexesHaveTheDomainsStatuses(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, database string) {
+		booktest.Ledger(t, database)
+		statusesIn := func(sql string) []string { return regexp.MustCompile(`'\w+'`).FindAllString(sql, -1) }
+		for index, condition := range map[string]string{
+			"refunds_still_owed":      store.StillOwed,
+			"transitions_to_returned": db.Is("status", trade.Returned),
+		} {
+			stored := dbtest.Texts(t, dbtest.SQL(t, database), byDialect(database,
+				"SELECT sql FROM sqlite_schema WHERE name = $1", "SELECT pg_get_indexdef($1::text::regclass)"), index)
+			assert.Equal(t, statusesIn(condition), statusesIn(stored[0]), index)
 		}
 	})
 }

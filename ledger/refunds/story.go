@@ -116,14 +116,14 @@ func (s *Service) Returned(
 	ctx context.Context, business domain.ID, page db.Page,
 ) (db.Paged[store.RefundDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
-		const (
+		var (
 			returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = ? " +
 				"AND p.id = t.payment_id) " +
-				"FROM transitions t WHERE t.business_id = ? AND t.status = 'RETURNED')"
+				"FROM transitions t WHERE t.business_id = ? AND " + db.Is("t.status", trade.Returned) + ")"
 			uncovered = "undone_at IS NULL AND unclaimed_at IS NULL AND amount > (SELECT coalesce(sum(p.amount), 0) " +
 				"FROM refund_payments p " +
 				"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL " +
-				"AND p.status NOT IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED'))"
+				"AND " + db.IsNot("p.status", trade.EndedStatuses...) + ")"
 		)
 		found, err := store.Refunds.Page(tx.From(store.Refunds).Where(returned, tx.BusinessID, tx.BusinessID).
 			Where(uncovered, tx.BusinessID), page, "id")

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -129,13 +130,14 @@ func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
 
 // owedOn adds up what is still owed of the refunds dated within some days, unless there are more than a window of them.
 func owedOn(tx *store.Tx, currency domain.Currency, dates db.DateRange) (owed domain.Amount, whole bool, err error) {
-	const sent = "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = ? " +
-		"AND p.refund_id = owed.id AND p.removed_at IS NULL AND p.status IN ('SUBMITTED', 'COMPLETED'))"
+	sent := "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = ? " +
+		"AND p.refund_id = owed.id AND p.removed_at IS NULL AND " + db.Is("p.status", trade.SentStatuses...) + ")"
+	left := "CASE WHEN " + db.Is("status", trade.RefundSent) + " THEN amount ELSE amount - " + sent + " END"
 	some := tx.From(store.Refunds).Where(store.StillOwed).
 		Scopes(db.Equal("currency", currency), dates.In(tx.Book.Zone).On("completed_at")).
 		Select("id, status, amount").Order("completed_at").Limit(db.SearchWindow + 1)
 	query := tx.GORM().Table("(?) AS owed", some).
-		Select("count(*), "+db.Sum("CASE status WHEN 'SENT' THEN amount ELSE amount - "+sent+" END"), tx.BusinessID)
+		Select("count(*), "+db.Sum(left), tx.BusinessID)
 	err = db.EachRow(query, func(row struct {
 		Count int64
 		Owed  domain.Amount

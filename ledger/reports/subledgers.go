@@ -95,7 +95,7 @@ func eachOwedRefund(tx *store.Tx, currency domain.Currency, date domain.Date, yi
 		FROM (SELECT source_id, party_id, coalesce(min(CASE WHEN granted <> 0 THEN date END), min(date)) AS since,
 			`+db.Sum("-moved")+` AS owed, max(opening) AS opening
 			FROM (SELECT e.source_id, l.party_id, l.date, sum(l.amount) AS moved, max(CASE
-				WHEN e.type = 'OPENING_BALANCE' THEN 1 ELSE 0 END) AS opening,
+				WHEN `+db.Is("e.type", domain.EntryOpeningBalance)+` THEN 1 ELSE 0 END) AS opening,
 					sum(CASE WHEN p.id IS NULL THEN l.amount ELSE 0 END) AS granted
 				FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
 				LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
@@ -140,7 +140,7 @@ func findLiabilityMovements(
 	err = eachOnAccounts(tx, `SELECT coalesce(o.type, e.type), o.id IS NOT NULL, p.id IS NOT NULL,
 			o.id IS NOT NULL AND EXISTS (
 				SELECT 1 FROM transitions t WHERE t.business_id = @business AND t.payment_id = p.id
-				AND t.status IN ('CANCELLED', 'DECLINED', 'FAILED', 'RETURNED') AND t.created_at = e.created_at),
+				AND `+db.Is("t.status", trade.EndedStatuses...)+` AND t.created_at = e.created_at),
 			o.id IS NOT NULL AND EXISTS (
 				SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id
 					AND r.undone_at <= e.created_at),

@@ -142,7 +142,7 @@ func (r *receivable) takeLaterDay(day laterDay) error {
 }
 
 // OwedTotalsOfLines is the owed totals as the lines give them.
-const OwedTotalsOfLines = `
+var OwedTotalsOfLines = `
 	SELECT business_id, account_id, currency, date,
 		sum(CASE WHEN balance < 0 THEN -balance ELSE 0 END - CASE WHEN balance < moved THEN moved - balance
 			ELSE 0 END) AS change,
@@ -152,6 +152,6 @@ const OwedTotalsOfLines = `
 			sum(sum(amount)) OVER (PARTITION BY account_id, currency, party_id ORDER BY date) AS balance
 		FROM lines WHERE business_id = $1 AND account_id IN (
 			SELECT id FROM accounts WHERE business_id = $1
-				AND stable_name IN ('ACCOUNTS_RECEIVABLE', 'CREDIT_RECEIVABLE'))
+				AND ` + db.Is("stable_name", ReceivableAccounts...) + `)
 		GROUP BY business_id, account_id, currency, party_id, date
 	) AS days GROUP BY business_id, account_id, currency, date`

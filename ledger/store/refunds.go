@@ -201,4 +201,4 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 }
 
 // StillOwed is written out, so that the planner sees the condition of its index.
-const StillOwed = "status IN ('SENT', 'PARTIALLY_PAID') AND unclaimed_at IS NULL"
+var StillOwed = db.Is("status", trade.OwedStatuses...) + " AND unclaimed_at IS NULL"

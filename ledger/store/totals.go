@@ -203,7 +203,7 @@ func (tx *Tx) AccountsNamed(stableNames []string) (ids []domain.ID) {
 }
 
 // The totals as the lines give them.
-const (
+var (
 	DailyTotalsOfLines = `
 		SELECT business_id, account_id, currency, date,
 			sum(CASE WHEN amount > 0 THEN amount ELSE 0 END) AS debit, sum(CASE WHEN amount < 0 THEN -amount
@@ -212,7 +212,8 @@ const (
 	PartyTotalsOfLines = `
 		SELECT business_id, party_id, account_id, currency, sum(amount) AS balance FROM lines
 		WHERE business_id = $1 AND party_id IS NOT NULL
-			AND account_id IN (SELECT id FROM accounts WHERE business_id = $1 AND purpose = 'CONTROL')
+			AND account_id IN (SELECT id FROM accounts WHERE business_id = $1
+				AND ` + db.Is("purpose", domain.ForControl) + `)
 		GROUP BY business_id, party_id, account_id, currency`
 )
 

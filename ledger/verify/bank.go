@@ -3,6 +3,9 @@ package verify
 import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -112,14 +115,15 @@ func firstStrayItem(tx *store.Tx) (*stray, error) {
 func firstWrongItemTotal(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT e.source_id, a.id, l.currency, l.amount FROM accounts a CROSS JOIN lines l CROSS JOIN entries e
-		WHERE a.business_id = $1 AND a.purpose IN ('CLEARING', 'BANK') AND l.business_id = a.business_id
-			AND l.account_id = a.id
+		WHERE a.business_id = $1 AND `+db.Is("a.purpose", domain.ForClearing, domain.ForBank)+`
+			AND l.business_id = a.business_id AND l.account_id = a.id
 			AND e.business_id = l.business_id AND e.number = l.entry_number
-			AND (a.purpose <> 'BANK' OR e.source_kind NOT IN ('opening', 'bank_account'))`,
+			AND (`+db.IsNot("a.purpose", domain.ForBank)+`
+				OR `+db.IsNot("e.source_kind", opening.KindOpening, banking.KindBankAccount)+`)`,
 		[]string{
 			"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1",
 			"SELECT cleared_by_id, account_id, currency, -amount FROM open_items WHERE business_id = $1 " +
-				"AND cleared_by <> 'REVERSAL'",
+				"AND " + db.IsNot("cleared_by", domain.EntryReversal),
 			"SELECT match_id, bank_account_id, currency, amount FROM bank_lines WHERE business_id = $1 " +
 				"AND match_id IS NOT NULL",
 		})
@@ -129,7 +133,8 @@ func firstWrongItemTotal(tx *store.Tx) (*difference, error) {
 // on one day, or nil. The other id is their account's.
 func firstUncancelledItem(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
-		SELECT cleared_by_id, account_id FROM open_items WHERE business_id = $1 AND cleared_by = 'REVERSAL'
+		SELECT cleared_by_id, account_id FROM open_items
+		WHERE business_id = $1 AND `+db.Is("cleared_by", domain.EntryReversal)+`
 		GROUP BY cleared_by_id, account_id, cleared_on HAVING sum(amount) <> 0`)
 }
 
@@ -193,8 +198,8 @@ func EachMatch(tx *store.Tx, visit func(Clearing[banking.Match], banking.BankLin
 // The other id is its account's.
 func firstWrongDeposit(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx,
-		"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1 AND kind = 'PAYOUT' "+
-			"AND coalesce(cleared_by, '') <> 'REVERSAL'",
+		"SELECT source_id, account_id, currency, amount FROM open_items WHERE business_id = $1 AND "+
+			db.Is("kind", banking.ItemPayout)+" AND "+db.IsNot("coalesce(cleared_by, '')", domain.EntryReversal),
 		[]string{"SELECT id, account_id, currency, amount FROM payouts WHERE business_id = $1 AND voided_on IS NULL"})
 }
 
@@ -203,10 +208,12 @@ func firstWrongDeposit(tx *store.Tx) (*difference, error) {
 func firstUnheldPayment(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
 		SELECT p.id, i.cleared_by_id FROM open_items i CROSS JOIN refund_payments p
-		WHERE i.business_id = $1 AND i.kind = 'REFUND_PAYMENT' AND i.cleared_by <> 'REVERSAL'
+		WHERE i.business_id = $1 AND `+db.Is("i.kind", banking.ItemRefundPayment)+`
+			AND `+db.IsNot("i.cleared_by", domain.EntryReversal)+`
 			AND p.business_id = i.business_id AND p.id = i.document_id
-			AND (coalesce(CASE i.cleared_by WHEN 'MATCH' THEN p.match_id ELSE p.payout_id END, p.id) <> i.cleared_by_id
-				OR p.status NOT IN ('COMPLETED', 'RETURNED'))`)
+			AND (coalesce(CASE WHEN `+db.Is("i.cleared_by", domain.EntryMatch)+` THEN p.match_id
+					ELSE p.payout_id END, p.id) <> i.cleared_by_id
+				OR `+db.IsNot("p.status", trade.Completed, trade.Returned)+`)`)
 }
 
 // firstFalselyHeldPayment finds a refund payment that names a match or payout that does not stand, or nil.
@@ -223,7 +230,8 @@ func firstFalselyHeldPayment(tx *store.Tx) (*stray, error) {
 // firstIncompleteImport finds an import that has other lines than it counted, or nil. The other id is its account's.
 func firstIncompleteImport(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
-		SELECT id, bank_account_id FROM bank_imports i WHERE business_id = $1 AND status <> 'STAGING'
+		SELECT id, bank_account_id FROM bank_imports i
+		WHERE business_id = $1 AND `+db.IsNot("status", banking.ImportStaging)+`
 			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = $1 AND l.import_id = i.id)`)
 }
 
@@ -242,7 +250,7 @@ func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT id, ach_file_id, currency, amount FROM refund_payments
 		WHERE business_id = $1 AND ach_file_id IS NOT NULL AND removed_at IS NULL
-			AND status IN ('SUBMITTED', 'COMPLETED', 'RETURNED')`,
+			AND (`+db.Is("status", trade.SentStatuses...)+` OR `+db.Is("status", trade.Returned)+`)`,
 		[]string{`SELECT e.payment_id, f.id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
 			WHERE f.business_id = $1 AND f.voided_at IS NULL AND e.business_id = f.business_id AND e.file_id = f.id`})
 }

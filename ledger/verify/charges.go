@@ -57,7 +57,7 @@ func eachCharge(tx *store.Tx, visit func(invoicedCharge) error) error {
 	}, visit)
 }
 
-// chargelessRefund is a refund that a card API made of something other than one of its own charges.
+// chargelessRefund is a customer's refund that a vendor's API made of something other than one of its own charges.
 type chargelessRefund struct {
 	ID     domain.ID
 	Origin trade.Origin
@@ -75,8 +75,8 @@ func checkChargeRefunds(a *audit) error {
 func firstChargelessRefund(tx *store.Tx) (*chargelessRefund, error) {
 	return sweepFirst[chargelessRefund](tx, `
 		SELECT r.id, r.origin FROM refunds r CROSS JOIN allocations a
-		WHERE r.business_id = $1 AND r.origin IN ($2, $3) AND a.business_id = $1 AND a.refund_id = r.id
+		WHERE r.business_id = $1 AND r.kind = $2 AND r.origin <> $3 AND a.business_id = $1 AND a.refund_id = r.id
 		AND NOT EXISTS (SELECT 1 FROM charges c WHERE c.business_id = $1 AND c.invoice_id = a.invoice_id
 		AND c.origin = r.origin)
-		ORDER BY r.id`, string(trade.FromGr4vy), string(trade.FromBalanced))
+		ORDER BY r.id`, string(trade.CustomerRefund), string(trade.FromLayer))
 }

@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -51,7 +53,7 @@ func eachUncleared(tx *store.Tx, visit func(unclearedListing) error) error {
 	return sweep(tx, visit, `
 		SELECT p.id, p.amount, p.hold_ends_at, a.uncleared FROM holder_payments p CROSS JOIN credit_accounts a
 		WHERE p.business_id = $1 AND a.business_id = p.business_id AND a.id = p.credit_account_id
-			AND p.status = 'COMPLETED'
+			AND `+db.Is("p.status", trade.Completed)+`
 			AND p.hold_released_at IS NULL AND p.hold_ends_at > p.updated_at AND p.hold_ends_at > a.updated_at`)
 }
 
@@ -158,24 +160,25 @@ func checkStoreCredit(a *audit) error {
 }
 
 // postedByDocument leaves out the balances that were opened, which their load accounts for.
-const postedByDocument = postedBySource + " AND e.source_kind <> 'opening'"
+var postedByDocument = postedBySource + " AND " + db.IsNot("e.source_kind", opening.KindOpening)
 
 // standingUnclaimed is the moves to unclaimed property that were not claimed, but for the source that follows it.
 const standingUnclaimed = "SELECT id, party_id, currency, amount FROM unclaimed_moves WHERE business_id = $1 " +
-	"AND claimed_at IS NULL AND source = "
+	"AND claimed_at IS NULL AND "
 
 // firstWrongCreditDocument finds a document whose lines on its credit account
 // (found) are not what it says (expected), or nil. A debit is positive.
 func firstWrongCreditDocument(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, postedByDocument, []string{
-		`SELECT id, credit_account_id, currency, CASE movement WHEN 'MERCHANT_REFUND' THEN -amount ELSE amount END
+		`SELECT id, credit_account_id, currency,
+			CASE WHEN ` + db.Is("movement", domain.MoveMerchantRefund) + ` THEN -amount ELSE amount END
 			FROM activities WHERE business_id = $1`,
 		`SELECT id, credit_account_id, currency, -amount FROM holder_payments
-			WHERE business_id = $1 AND status IN ('COMPLETED', 'REFUNDED')`,
+			WHERE business_id = $1 AND ` + db.Is("status", trade.ReceivedStatuses...),
 		`SELECT id, credit_account_id, currency, amount FROM adjustments WHERE business_id = $1`,
 		`SELECT id, party_id, currency, amount FROM refunds
-			WHERE business_id = $1 AND kind IN ('CREDIT_BALANCE_REFUND', 'PAYMENT_REFUND') AND undone_at IS NULL`,
-		standingUnclaimed + "'CREDIT_BALANCE'",
+			WHERE business_id = $1 AND ` + db.Is("kind", trade.PaidOutKinds...) + ` AND undone_at IS NULL`,
+		standingUnclaimed + db.Is("source", trade.UnclaimedBalance),
 	}, tx.Book.Chart.Named(domain.CreditReceivable).ID)
 }
 
@@ -187,16 +190,17 @@ func firstWrongStoreCreditDocument(tx *store.Tx) (*difference, error) {
 		"AND part.removed_at IS NULL AND r.undone_at IS NULL AND "
 	return firstDifference(tx, postedByDocument, []string{
 		"SELECT r.id, r.party_id, r.currency, -part.amount FROM refund_payments part" + ofRefund +
-			"part.method = 'CREDIT_BALANCE' AND part.status IN ('SUBMITTED', 'COMPLETED')",
+			db.Is("part.method", trade.MethodStoreCredit) + " AND " + db.Is("part.status", trade.SentStatuses...),
 		"SELECT r.id, r.party_id, r.currency, part.amount FROM allocations part" + ofRefund +
-			"part.target = 'STORE_CREDIT'",
+			db.Is("part.target", trade.OnStoreCredit),
 		"SELECT id, customer_id, currency, amount FROM invoice_payments WHERE business_id = $1 " +
-			"AND method = 'CREDIT_BALANCE' AND deleted_at IS NULL",
+			"AND deleted_at IS NULL AND " + db.Is("method", trade.MethodStoreCredit),
 		`SELECT r.id, r.customer_id, r.currency, -r.amount FROM payment_returns r CROSS JOIN invoice_payments p
 			WHERE r.business_id = $1
-			AND p.business_id = r.business_id AND p.id = r.payment_id AND p.method = 'CREDIT_BALANCE'
+			AND p.business_id = r.business_id AND p.id = r.payment_id
+			AND ` + db.Is("p.method", trade.MethodStoreCredit) + `
 			AND r.reversed_at IS NULL`,
-		standingUnclaimed + "'STORE_CREDIT'",
+		standingUnclaimed + db.Is("source", trade.UnclaimedCredit),
 	}, tx.Book.Chart.Named(domain.CustomerCredit).ID)
 }
 
@@ -223,10 +227,11 @@ func firstOverdrawnActivity(tx *store.Tx) (*difference, error) {
 func firstWrongFeeRefund(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT r.id, a.activity_id, r.currency, a.amount FROM allocations a CROSS JOIN refunds r
-		WHERE a.business_id = $1 AND a.target = 'FEE' AND r.business_id = a.business_id AND r.id = a.refund_id`,
+		WHERE a.business_id = $1 AND `+db.Is("a.target", trade.OnFee)+`
+			AND r.business_id = a.business_id AND r.id = a.refund_id`,
 		[]string{
 			"SELECT id, activity_id, currency, -amount FROM adjustments WHERE business_id = $1 " +
-				"AND movement = 'FEE_ADJUSTMENT' AND amount < 0",
+				"AND amount < 0 AND " + db.Is("movement", domain.MoveFeeAdjustment),
 		})
 }
 

@@ -52,12 +52,12 @@ func firstLostDocument(tx *store.Tx) (*lostDocument, error) {
 		{banking.KindBankAccount, store.BankAccounts}, {banking.KindMatch, store.Matches},
 		{banking.KindPayout, store.Payouts},
 	} {
-		cases += " WHEN '" + string(source.kind) + "' THEN " +
+		cases += " WHEN " + db.Is("source_kind", source.kind) + " THEN " +
 			"(SELECT 1 FROM " + source.table.TableName() + " d WHERE d.business_id = $1 AND d.id = e.source_id)"
 	}
 	return sweepFirst[lostDocument](tx, `
 		SELECT number, source_kind, source_id FROM entries e
-		WHERE business_id = $1 AND CASE source_kind`+cases+` ELSE 1 END IS NULL ORDER BY number`)
+		WHERE business_id = $1 AND CASE`+cases+` ELSE 1 END IS NULL ORDER BY number`)
 }
 
 // postedRefund is a refund with all its entries.
@@ -128,7 +128,7 @@ func checkRefundParts(refund trade.Refund) error {
 	live := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool {
 		return p.Status.HasEnded() || p.PaidTwice == p.Amount
 	})
-	hasOnePayment := refund.Origin != trade.FromLayer && refund.Kind != trade.FeeRefund
+	hasOnePayment := refund.IsFixed && refund.Kind != trade.FeeRefund
 	switch {
 	case allocated != refund.Amount:
 		return refundFault(refund, "is %s, but its allocations add up to %s", of(refund.Amount), of(allocated))
@@ -141,8 +141,8 @@ func checkRefundParts(refund trade.Refund) error {
 		return refundFault(refund, "is dedicated, but has %d targets and %d live payments",
 			len(refund.Allocations), len(live))
 	case hasOnePayment && (len(refund.Payments) != 1 || !refund.IsUndone() && refund.Committed() != refund.Amount):
-		return refundFault(refund, "was made through the %s API, but does not have one payment for all of its %s",
-			refund.Origin, of(refund.Amount))
+		return refundFault(refund, "is of a charge or a balance, but does not have one payment for all of its %s",
+			of(refund.Amount))
 	case refund.Status != refund.DerivedStatus():
 		return refundFault(refund, "is %s, but its payments make it %s", refund.Status, refund.DerivedStatus())
 	}
@@ -200,7 +200,7 @@ func firstStrayHold(tx *store.Tx) (*difference, error) {
 		"SELECT id, hold_id, currency, 1 FROM refunds WHERE business_id = $1 AND hold_id IS NOT NULL",
 		[]string{
 			"SELECT refund_id, id, currency, 1 FROM holds WHERE business_id = $1 AND refund_id IS NOT NULL " +
-				"AND status = 'OPEN'",
+				"AND " + db.Is("status", trade.HoldOpen),
 		})
 }
 

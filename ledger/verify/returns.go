@@ -3,6 +3,7 @@ package verify
 import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -36,9 +37,10 @@ func checkOpenedAccounts(a *audit) error {
 func firstOpenedResult(tx *store.Tx) (*openedResult, error) {
 	return sweepFirst[openedResult](tx, `
 		SELECT e.number, a.name FROM entries e CROSS JOIN lines l CROSS JOIN accounts a
-		WHERE e.business_id = $1 AND e.type = 'OPENING_BALANCE' AND l.business_id = e.business_id
-			AND l.entry_number = e.number
-			AND a.business_id = l.business_id AND a.id = l.account_id AND a.type IN ('REVENUE', 'EXPENSE')
+		WHERE e.business_id = $1 AND `+db.Is("e.type", domain.EntryOpeningBalance)+`
+			AND l.business_id = e.business_id AND l.entry_number = e.number
+			AND a.business_id = l.business_id AND a.id = l.account_id
+			AND `+db.Is("a.type", domain.Revenue, domain.Expense)+`
 			ORDER BY e.number`)
 }
 
@@ -85,7 +87,7 @@ func findOpenedEquities(tx *store.Tx) (found []openedEquity, err error) {
 	err = sweep(tx, func(equity openedEquity) error { found = append(found, equity); return nil }, `
 		SELECT e.source_id, l.currency, `+db.Sum("-l.amount")+` FROM lines l CROSS JOIN entries e
 		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
-			AND e.source_kind = 'opening'
+			AND `+db.Is("e.source_kind", opening.KindOpening)+`
 		GROUP BY e.source_id, l.currency`, tx.Book.Chart.Named(domain.OpeningBalanceEquity).ID)
 	return found, err
 }
@@ -105,7 +107,8 @@ const postedBySource = `
 // firstWrongReturn finds a return or credit note whose lines on accounts
 // receivable (found) are not what it says (expected), or nil. A debit is positive.
 func firstWrongReturn(tx *store.Tx) (*difference, error) {
-	return firstDifference(tx, postedBySource+" AND e.source_kind IN ('payment_return', 'credit_note')", []string{
+	found := postedBySource + " AND " + db.Is("e.source_kind", trade.KindPaymentReturn, trade.KindCreditNote)
+	return firstDifference(tx, found, []string{
 		"SELECT id, customer_id, currency, amount FROM payment_returns WHERE business_id = $1 AND reversed_at IS NULL",
 		"SELECT id, customer_id, currency, -amount FROM credit_notes WHERE business_id = $1 AND voided_at IS NULL",
 	}, tx.Book.Chart.Named(domain.AccountsReceivable).ID)
@@ -118,7 +121,7 @@ func firstWrongUnclaimed(tx *store.Tx) (*difference, error) {
 		SELECT e.part_id, e.source_id, l.currency, -l.amount FROM lines l CROSS JOIN entries e CROSS JOIN entries move
 		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
 			AND move.business_id = e.business_id AND move.id = coalesce(e.reversal_of_id, e.id)
-			AND move.type = 'UNCLAIMED'`,
+			AND `+db.Is("move.type", domain.EntryUnclaimed),
 		[]string{
 			"SELECT id, coalesce(refund_id, id), currency, amount FROM unclaimed_moves WHERE business_id = $1 " +
 				"AND claimed_at IS NULL",

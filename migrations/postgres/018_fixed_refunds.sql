@@ -1,0 +1,8 @@
+-- +goose Up
+
+-- A refund of a charge or of a credit account is undone with its one payment.
+ALTER TABLE refunds ADD COLUMN is_fixed boolean NOT NULL DEFAULT false;
+UPDATE refunds SET is_fixed = true WHERE origin <> 'LAYER';
+
+-- It is NULL until a business is edited.
+ALTER TABLE businesses ADD COLUMN edited_at timestamptz;

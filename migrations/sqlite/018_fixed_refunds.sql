@@ -1,0 +1,8 @@
+-- +goose Up
+
+-- A refund of a charge or of a credit account is undone with its one payment.
+ALTER TABLE refunds ADD COLUMN is_fixed INTEGER NOT NULL DEFAULT 0;
+UPDATE refunds SET is_fixed = 1 WHERE origin <> 'LAYER';
+
+-- It is NULL until a business is edited.
+ALTER TABLE businesses ADD COLUMN edited_at INTEGER;
