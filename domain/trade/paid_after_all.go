@@ -201,9 +201,11 @@ func grantAgain(b *domain.Book, late LatePayment, at time.Time) error {
 	}
 	for _, allocation := range refund.Allocations {
 		allocation.RemovedAt = b.Now
+		allocation.UndoneAt = refund.UndoneAt
 		b.Save(allocation)
 	}
-	refund.Allocations, refund.UndoneAt = granted, time.Time{}
+	refund.Allocations = granted
+	refund.UndoneAt = time.Time{}
 	refund.Amount = refund.allocated()
 	saveRefund(b, refund, "refund.changed")
 	return nil

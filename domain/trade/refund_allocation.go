@@ -32,6 +32,7 @@ type Allocation struct {
 	Shares []Share   // of a payment, by invoice
 	domain.Notes
 	RemovedAt time.Time // when an edit replaced it
+	UndoneAt  time.Time // when its refund was undone, if that has been granted again since
 }
 
 // AllocationItem is one line of an allocation to a customer.

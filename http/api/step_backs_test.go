@@ -191,6 +191,35 @@ func TestADeletedRefundThatIsPaidIsGrantedAgain(t *testing.T) {
 	})
 }
 
+func TestGrantingARefundAgainLeavesTheDaysBeforeAsTheyWere(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		b.pay(b.bill("sale", 10000, 800), "sale", 10800)
+		b.Delete(b.refund(ofSale("sale"), 10800, paidBy("CHECK", "COMPLETED", 10800)))
+		const until = "?start_date=2026-01-01&end_date=2026-03-19"
+		liability := b.Get("B/reports/refund-liability"+until).Has("data.cancelled", "10800")
+		register := b.Get("B/reports/refunds"+until).Has("data.refunds.#.cancelled", "[10800]")
+
+		b.line("2026-03-20,-108.00,Cheque")
+		b.confirmsStopped()
+		const figures = "data.[granted,paid,returned,cancelled,closing]"
+		b.Get("B/reports/refund-liability"+until).Has(figures, liability.Get(figures).Raw)
+		const rows = "data.refunds.#.[status,amount,cancelled]"
+		require.Equal(t, register.Get(rows).Raw, b.Get("B/reports/refunds"+until).Get(rows).Raw)
+	})
+}
+
+func TestTheDebitOfAVoidedFileIsPointedOutAfterItsPaymentsHaveCleared(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.addSource(b.send(100, pendingACH), "11110001")
+		b.Post("B/ach-files/"+b.Post("B/ach-files", "").ID()+"/void", "")
+		again := b.Post("B/ach-files", "").ID()
+		b.Put(b.line("2026-04-01,-1.00,ACH debit")+"/match", `{"item_ids": [%q]}`, again)
+
+		b.line("2026-04-02,-1.00,Another ACH debit")
+		b.reconciles(0, 0, 1).Has("data.unmatched_lines.0.reason.code", `"STOPPED_PAYMENT"`)
+	})
+}
+
 func TestAnUndoneMatchStepsItsPaymentBackBehindAClosedGate(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		own := b.send(100, pendingACH)

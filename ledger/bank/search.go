@@ -25,7 +25,7 @@ type search struct {
 	// fileOf holds the file of each batch that is all of it, since a person may name either.
 	fileOf map[domain.ID]domain.ID
 	// stopped holds, by amount, the payments that were stopped and that the bank may have paid.
-	stopped map[domain.Amount][]domain.StepBack
+	stopped map[domain.Amount][]StoppedPayment
 	account domain.ID
 }
 
@@ -159,13 +159,13 @@ type StoppedPayment struct {
 // findStopped finds the stopped payments whose days reach those of the account's lines.
 func (s *search) findStopped(tx *store.Tx) (payments []trade.RefundPayment, _ error) {
 	found, err := findStoppedPayments(tx, s.lines[0].Date)
-	s.stopped = map[domain.Amount][]domain.StepBack{}
+	s.stopped = map[domain.Amount][]StoppedPayment{}
 	listed := map[domain.ID]bool{}
 	for _, stopped := range found {
 		for _, amount := range stopped.Amounts {
-			s.stopped[amount] = append(s.stopped[amount], stopped.StepBack)
+			s.stopped[amount] = append(s.stopped[amount], stopped)
 		}
-		if stopped.Payment.IsStopped() && !listed[stopped.Payment.ID] {
+		if stopped.Payment.IsStopped() && stopped.ConfirmedAt.IsZero() && !listed[stopped.Payment.ID] {
 			listed[stopped.Payment.ID] = true
 			payments = append(payments, stopped.Payment)
 		}
@@ -186,7 +186,8 @@ func findStoppedPayments(tx *store.Tx, since domain.Date) (stopped []StoppedPaym
 		if err != nil {
 			return nil, err
 		}
-		if trade.StepBackConcerns(step, payment.RefundPayment) {
+		// A bank can pay a voided file even after its payments have cleared in another.
+		if !step.FileID.IsZero() || trade.StepBackConcerns(step, payment.RefundPayment) {
 			stopped = append(stopped, StoppedPayment{step, payment.RefundPayment})
 		}
 	}
@@ -298,7 +299,8 @@ func (s *search) findings(window matching.Window) []finding {
 	found := make([]finding, len(s.lineIDs))
 	for i := range found {
 		outcome, f := outcomes[i], &found[i]
-		switch f.lineID = s.lineIDs[i]; {
+		f.lineID = s.lineIDs[i]
+		switch {
 		case outcome.Status == matching.Matched:
 			f.order = &banking.MatchOrder{
 				Rule: banking.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]},
@@ -322,6 +324,9 @@ func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 			continue
 		}
 		advice.Reason = string(matching.StoppedPayment)
+		if !trade.StepBackConcerns(step.StepBack, step.Payment) {
+			continue // nothing is left to match, so the line is to be booked
+		}
 		isOffered := func(offered banking.Suggestion) bool {
 			return slices.Contains(offered.Reasons, advice.Reason) || offered.ItemID == step.Named(-line.Amount)
 		}

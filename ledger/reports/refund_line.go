@@ -3,6 +3,7 @@ package reports
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -143,14 +144,30 @@ func (s standing) refund(history refundHistory) registeredRefund {
 		})
 		then.Payments = append(then.Payments, trade.RefundPayment{Amount: payment.Amount, Status: status})
 	}
-	if refund.Amount == 0 && history.IsUndone() {
-		then.UndoneAt, refund.Cancelled = history.UndoneAt, history.Amount
+	if refund.Amount == 0 {
+		then.UndoneAt, refund.Cancelled = history.firstUndoing()
 	}
 	refund.Status = then.DerivedStatus()
 	if history.Kind == trade.FeeRefund {
 		refund.Paid = refund.Amount // it was credited at once
 	}
 	return refund
+}
+
+// firstUndoing is when a refund was undone, and for how much, even if it has been granted again since.
+func (h refundHistory) firstUndoing() (at time.Time, amount domain.Amount) {
+	for _, allocation := range h.Allocations {
+		if at.IsZero() {
+			at = allocation.UndoneAt
+		}
+		if !at.IsZero() && allocation.UndoneAt.Equal(at) {
+			amount += allocation.Amount
+		}
+	}
+	if at.IsZero() && h.IsUndone() {
+		return h.UndoneAt, h.Amount
+	}
+	return at, amount
 }
 
 // status is a payment's last status by the day that agrees with whether it

@@ -143,11 +143,12 @@ func findLiabilityMovements(
 				AND `+db.Is("t.status", trade.EndedStatuses...)+` AND t.created_at = e.created_at),
 			o.id IS NOT NULL AND EXISTS (
 				SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id
-					AND r.undone_at <= e.created_at),
+					AND coalesce(a.undone_at, r.undone_at) <= e.created_at),
 			`+db.Sum("l.amount")+`
 		FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
 		LEFT JOIN entries o ON o.business_id = @business AND o.id = e.reversal_of_id
 		LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
+		LEFT JOIN allocations a ON a.business_id = @business AND a.id = e.part_id AND o.id IS NOT NULL
 		WHERE`+linesToDate+from+`GROUP BY 1, 2, 3, 4, 5`, currency, dates, []string{domain.RefundLiabilities},
 		func(movement liabilityMovement) error {
 			found = append(found, movement)

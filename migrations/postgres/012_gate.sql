@@ -10,6 +10,7 @@ ALTER TABLE credit_accounts ADD COLUMN has_stopped_refund boolean NOT NULL DEFAU
 
 ALTER TABLE refund_payments ADD COLUMN earlier_status text;
 ALTER TABLE refund_payments ADD COLUMN paid_twice bigint NOT NULL DEFAULT 0;
+ALTER TABLE allocations ADD COLUMN undone_at timestamptz;
 
 -- Payments that were taken back from where a bank may have them.
 CREATE TABLE step_backs (
