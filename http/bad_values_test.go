@@ -45,7 +45,8 @@ func resolved(schema *openapi3.Schema) *openapi3.Schema {
 
 // plainValue is the least that a schema asks for.
 func plainValue(name string, schema *openapi3.Schema) any {
-	switch schema = resolved(schema); {
+	schema = resolved(schema)
+	switch {
 	case len(schema.Enum) > 0:
 		return schema.Enum[0]
 	case schema.Properties["stable_name"] != nil && schema.Properties["type"] != nil:
@@ -104,7 +105,8 @@ func badValues(schema *openapi3.Schema, ids []string) (values []badValue) {
 		`{"a": 1, "a": 2}`, "NaN",
 	}
 	edge := []string{"null"}
-	switch schema = resolved(schema); {
+	schema = resolved(schema)
+	switch {
 	case schema.Type.Is("string"):
 		wrong = append(wrong, "1", "true", "[]", "{}", toJSON(strings.Repeat("x", 20_000)))
 		edge = append(edge, textsFor(schema, ids)...)

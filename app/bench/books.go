@@ -43,7 +43,7 @@ func (l *ledger) fund(count int) ([]holder, error) {
 		}
 		holders[i] = holder{account.ID.String(), bank.ID.String()}
 		_, err = trade.ReceiveHolderPayment(tx.Book, account,
-			trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: funding}, &trade.Records{})
+			trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: funding}, trade.NoRecords())
 		return err
 	})
 }
@@ -159,7 +159,7 @@ func refundingBalance(holderOf func(int) holder, token func(int) string) func(*s
 			_, err = trade.RefundBalance(tx.Book, funded, trade.BalanceRefundOrder{
 				ExternalID: token(i), Kind: trade.BalanceRefund, Amount: 100, Method: trade.MethodCheck,
 				Status: trade.Pending,
-			}, &trade.Records{})
+			}, trade.NoRecords())
 		}
 		return err
 	}

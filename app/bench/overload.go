@@ -89,7 +89,8 @@ func (c *crowd) settle(r request) (err error) {
 	const mostTries = 100
 	for mayBeStored, tries := false, 0; tries < mostTries; tries++ {
 		var status int
-		switch status, err = c.send(r); {
+		status, err = c.send(r)
+		switch {
 		case err != nil:
 			c.lost.Add(1)
 			mayBeStored = true

@@ -27,7 +27,7 @@ func RecallFromACH(b *domain.Book, file ACHFile, entry ACHEntry, refund *trade.R
 	step := file.stepBackOf(entry)
 	b.AddStepBack(step)
 	trade.KeepStepBack(b, step, records)
-	b.Correct(records.Journal.Standing(refund.ID, payment.ID))
+	b.Correct(records.Standing(refund.ID, payment.ID))
 	payment.SentAt = time.Time{}
 	trade.TakeStatus(b, payment, trade.Transition{Status: trade.Pending, At: b.Now})
 	trade.KeepRefund(b, refund)

@@ -183,7 +183,7 @@ func (o opener) openSale() error {
 	o.againstEquity(domain.Entry{SourceKind: domain.KindInvoice, SourceID: invoice.ID},
 		trade.ReceivableLine(o.Book, invoice, invoice.Total))
 	o.claimID(domain.KindInvoice, invoice.ID)
-	trade.KeepInvoice(o.Book, invoice, &trade.Records{})
+	trade.KeepInvoice(o.Book, invoice)
 	if row.Paid == 0 {
 		return nil
 	}

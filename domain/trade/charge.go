@@ -142,7 +142,8 @@ func AuthorizeCharge(b *domain.Book, order ChargeOrder, records *Records) (Charg
 // lapse. An amount of zero asks for all of it.
 func CaptureCharge(b *domain.Book, charge *Charge, amount domain.Amount, records *Records) error {
 	of := charge.Currency.Of
-	switch amount = cmp.Or(amount, charge.Amount); {
+	amount = cmp.Or(amount, charge.Amount)
+	switch {
 	case charge.IsCaptured():
 		return domain.Refuse(CodeAlreadyCaptured, "%s was already captured, and a charge is captured once",
 			of(charge.Captured)).

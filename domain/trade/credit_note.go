@@ -151,7 +151,7 @@ func VoidCreditNote(b *domain.Book, note CreditNote, records *Records) {
 	invoice := records.invoiceByID(note.InvoiceID)
 	invoice.use(note.Parts, -1)
 	invoice.Credited -= note.Amount
-	b.Correct(records.Journal.Standing(note.ID, domain.ID{}))
+	b.Correct(records.Standing(note.ID, domain.ID{}))
 	saveInvoice(b, invoice)
 	note.VoidedAt = b.Now
 	saveCreditNote(b, note, "credit_note.voided")

@@ -118,13 +118,13 @@ func customer(b *domain.Book, ref domain.Ref, records *Records) (*Customer, erro
 	if ref.IsZero() {
 		return nil, domain.Invalid("customer_id", "customer_id or customer_external_id is required")
 	}
-	customer, err := find(records.Customers, ref, "customer", "customer")
+	customer, err := find(records.customers, records.asked.Customers, ref, "customer", "customer")
 	if err == nil || !ref.ID.IsZero() {
 		return customer, err
 	}
 	made, err := AddCustomer(b, Customer{ExternalID: ref.ExternalID})
 	b.BlameLastClaimOn("customer_external_id")
-	records.Customers = append(records.Customers, &made)
+	records.customers = append(records.customers, &made)
 	return &made, err
 }
 

@@ -95,16 +95,13 @@ func watchFor(b *domain.Book, payment RefundPayment, records *Records) {
 // KeepStepBack records a step back, so that the gate watches for its bank line.
 func KeepStepBack(b *domain.Book, step domain.StepBack, records *Records) {
 	step.Identity = b.NewIdentity()
-	records.StepBacks = append(records.StepBacks, step)
+	records.stepBacks = append(records.stepBacks, step)
 	b.Save(step)
 }
 
 // watchPayee widens the step backs of a refund that is undone, since another refund can now take its place.
 func watchPayee(b *domain.Book, refund *Refund, records *Records) {
-	for _, step := range records.StepBacks {
-		if step.RefundID != refund.ID {
-			continue
-		}
+	for _, step := range records.stepBacksOf(refund.ID) {
 		if payment, err := refund.Payment(step.PaymentID); err != nil || !payment.isWithProcessor() {
 			step.PayeeID = refund.PartyID
 			b.Save(step)
@@ -135,7 +132,7 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 	}
 	earlier := payment.EarlierStatus
 	if !earlier.IsSent() {
-		b.Correct(records.Journal.Standing(refund.ID, id))
+		b.Correct(records.Standing(refund.ID, id))
 		payment.SentAt, payment.PaidTwice = time.Time{}, 0
 	}
 	TakeStatus(b, payment, Transition{Status: earlier, At: b.Now})

@@ -149,7 +149,7 @@ func takeBackCredit(
 		} else {
 			TakeStatus(b, payment, Transition{Status: Returned, At: at})
 		}
-		for _, entry := range records.Journal.Standing(refund.ID, payment.ID) {
+		for _, entry := range records.Standing(refund.ID, payment.ID) {
 			b.Post(entry.Reversal(at))
 		}
 	}

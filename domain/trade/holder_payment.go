@@ -174,7 +174,7 @@ func refundHolderPayment(
 	refund, err := refundBalance(b, account, payment.ID, BalanceRefundOrder{
 		Kind: PaymentRefund, Amount: payment.Amount, Method: move.RefundMethod, Status: Pending,
 		Description: move.RefundDescription, Origin: move.RefundOrigin,
-	}, &Records{})
+	}, NoRecords())
 	if domain.Refused(err, CodeExceedsCap) {
 		err = domain.AsRefusal(err).On("status")
 	}

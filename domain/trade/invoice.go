@@ -256,9 +256,12 @@ func (i Invoice) withinOutstanding(amount domain.Amount) (domain.Amount, error) 
 }
 
 // recoverWriteOffs undoes an invoice's write-offs when a payment arrives after all.
-func recoverWriteOffs(b *domain.Book, invoice *Invoice, at time.Time, journal domain.Journal) {
-	for _, entry := range journal.Standing(invoice.ID, domain.ID{}) {
-		if entry.Type == domain.EntryWriteOff && invoice.WrittenOff > 0 {
+func recoverWriteOffs(b *domain.Book, invoice *Invoice, at time.Time, records *Records) {
+	if invoice.WrittenOff == 0 {
+		return
+	}
+	for _, entry := range records.Standing(invoice.ID, domain.ID{}) {
+		if entry.Type == domain.EntryWriteOff {
 			b.Post(entry.Reversal(b.EventTime(at, entry.EntryAt)))
 		}
 	}
@@ -270,7 +273,7 @@ func recoverWriteOffs(b *domain.Book, invoice *Invoice, at time.Time, journal do
 func recoverNeedlessWriteOffs(b *domain.Book, records *Records, at time.Time) {
 	for _, invoice := range records.Invoices {
 		if invoice.WrittenOff > 0 && invoice.Outstanding() < 0 {
-			recoverWriteOffs(b, invoice, at, records.Journal)
+			recoverWriteOffs(b, invoice, at, records)
 			saveInvoice(b, invoice)
 		}
 	}

@@ -75,7 +75,8 @@ func IssueInvoice(b *domain.Book, order InvoiceOrder, records *Records) (*Invoic
 		return nil, err
 	}
 	entry := b.Post(invoiceEntry(b, invoice))
-	KeepInvoice(b, invoice, records)
+	KeepInvoice(b, invoice)
+	records.Invoices = append(records.Invoices, invoice)
 	if !order.VoidedAt.IsZero() {
 		if len(order.Payments) > 0 {
 			return nil, domain.Refuse(CodeInvoiceInUse, "a void invoice cannot have payments").On("voided_at")
@@ -110,12 +111,11 @@ func IssueInvoice(b *domain.Book, order InvoiceOrder, records *Records) (*Invoic
 }
 
 // KeepInvoice records a new invoice and its lines.
-func KeepInvoice(b *domain.Book, invoice *Invoice, records *Records) {
+func KeepInvoice(b *domain.Book, invoice *Invoice) {
 	saveInvoice(b, invoice)
 	for _, line := range invoice.Lines {
 		b.Save(line)
 	}
-	records.Invoices = append(records.Invoices, invoice)
 	emitInvoice(b, "invoice.created", invoice, invoice.Total)
 }
 

@@ -23,7 +23,7 @@ func TestRefundsInAnyPiecesGiveBackExactlyTheInvoice(t *testing.T) {
 			})
 		}
 		order.Discount = amounts(order.Lines[0].UnitPrice-1).Draw(t, "discount")
-		records := &Records{}
+		records := NewRecords(order.Needs(), Found{})
 		invoice, err := IssueInvoice(book, order, records)
 		require.NoError(t, err)
 		_, err = ReceivePayment(book, InvoicePaymentOrder{

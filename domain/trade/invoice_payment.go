@@ -219,7 +219,7 @@ func apply(b *domain.Book, payment *InvoicePayment, order ApplicationOrder, reco
 	}
 	payment.Applications = append(payment.Applications,
 		Application{Identity: b.NewIdentity(), PaymentID: payment.ID, InvoiceID: invoice.ID, Amount: order.Amount})
-	recoverWriteOffs(b, invoice, payment.PaidAt, records.Journal)
+	recoverWriteOffs(b, invoice, payment.PaidAt, records)
 	if invoice.Outstanding() > 0 {
 		invoice.PaidAt = payment.PaidAt
 	}
@@ -318,7 +318,7 @@ func DeleteInvoicePayment(b *domain.Book, id domain.ID, charges []Charge, record
 		invoice.Paid -= application.Amount
 		saveInvoice(b, invoice)
 	}
-	b.Correct(records.Journal.Standing(payment.ID, domain.ID{}))
+	b.Correct(records.Standing(payment.ID, domain.ID{}))
 	payment.DeletedAt = b.Now
 	SaveInvoicePayment(b, payment)
 	EmitInvoicePayment(b, "invoice_payment.deleted", payment)

@@ -72,7 +72,7 @@ func (p RefundPayment) IsDishonouredBy(transition Transition) bool {
 // notBefore dates the payment no earlier than what it overrules, so that no day's balance shows it
 // paid and not yet owed.
 func (l LatePayment) notBefore(at time.Time) time.Time {
-	for _, entry := range l.Records.Journal {
+	for _, entry := range l.Records.JournalOf(l.Refund.ID) {
 		if entry.SourceKind == domain.KindRefund || entry.SourceKind == KindUnclaimed {
 			at = domain.Latest(at, entry.EntryAt)
 		}
@@ -104,10 +104,10 @@ func makeWayFor(b *domain.Book, late *LatePayment, at time.Time) error {
 		var err error
 		switch {
 		case move.RefundID == refund.ID:
-			err = ClaimUnclaimed(b, move, at, refund, late.Records.Journal)
+			err = ClaimUnclaimed(b, move, at, refund, late.Records.JournalOf(move.EntrySource()))
 		case isShort():
 			late.Balance += move.Amount
-			err = ClaimUnclaimed(b, move, at, nil, late.Records.Journal)
+			err = ClaimUnclaimed(b, move, at, nil, late.Records.JournalOf(move.EntrySource()))
 		}
 		if err != nil {
 			return err

@@ -191,9 +191,9 @@ func ReverseReturn(b *domain.Book, back PaymentReturn, reversal ReturnReversal, 
 	}
 	back.ReversedAt, back.FeeReturned = b.EventTime(at, back.ReturnedAt), reversal.FeeReturned && back.Fee > 0
 	for _, share := range back.Shares {
-		recoverWriteOffs(b, records.invoiceByID(share.ID), back.ReversedAt, records.Journal)
+		recoverWriteOffs(b, records.invoiceByID(share.ID), back.ReversedAt, records)
 	}
-	for _, entry := range records.Journal.Standing(back.ID, domain.ID{}) {
+	for _, entry := range records.Standing(back.ID, domain.ID{}) {
 		if !back.FeeReturned {
 			entry.Lines = entry.Lines[:len(back.Shares)+1]
 		}

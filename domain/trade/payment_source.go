@@ -138,7 +138,7 @@ func (r *Records) usableSource(ref domain.Ref, party domain.ID) (domain.ID, erro
 	if ref.IsZero() {
 		return domain.ID{}, nil
 	}
-	source, err := find(r.PaymentSources, ref, "payment_source", "payment source")
+	source, err := find(r.sources, r.asked.PaymentSources, ref, "payment_source", "payment source")
 	switch {
 	case err != nil:
 		return domain.ID{}, err

@@ -1,6 +1,7 @@
 package trade
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -31,24 +32,80 @@ func (n Needs) And(other Needs) Needs {
 	}
 }
 
-// Records holds one working copy of each document that a decision may touch,
-// however many aliases name it, so that each step sees the steps before it.
-// A document that was asked for and does not exist is simply absent.
-type Records struct {
+// Found is what the store found of some Needs, and all that it rests on.
+type Found struct {
 	Customers       []*Customer
 	Invoices        []*Invoice
 	InvoicePayments []*InvoicePayment
 	PaymentSources  []*PaymentSource
 	StepBacks       []domain.StepBack
 	Journal         domain.Journal
+}
+
+// Records holds one working copy of each document that a decision may touch,
+// however many aliases name it, so that each step sees the steps before it.
+//
+// Records remember what was asked for. A document that was asked for and not
+// found does not exist. To look for one that was never asked for is a bug, and
+// panics: taken for absent, it would leave an entry unreversed or make a customer twice.
+type Records struct {
+	Invoices        []*Invoice
+	InvoicePayments []*InvoicePayment
 	Credit          StoreCredit // only beside a refund that touches store credit
+
+	asked     Needs
+	customers []*Customer
+	sources   []*PaymentSource
+	stepBacks []domain.StepBack
+	journal   domain.Journal
+}
+
+// NewRecords puts what was found beside what was asked for.
+func NewRecords(asked Needs, found Found) *Records {
+	return &Records{
+		Invoices:        found.Invoices,
+		InvoicePayments: found.InvoicePayments,
+		asked:           asked,
+		customers:       found.Customers,
+		sources:         found.PaymentSources,
+		stepBacks:       found.StepBacks,
+		journal:         found.Journal,
+	}
+}
+
+// NoRecords is for a decision that names no stored document.
+func NoRecords() *Records { return NewRecords(Needs{}, Found{}) }
+
+func mustHaveAsked[K comparable](asked []K, key K, what string) {
+	if !slices.Contains(asked, key) {
+		panic(fmt.Sprintf("trade: %s %v was not among the decision's needs", what, key))
+	}
+}
+
+// JournalOf is a journal that has every stored entry of a document.
+func (r *Records) JournalOf(source domain.ID) domain.Journal {
+	mustHaveAsked(r.asked.Journals, source, "the journal of")
+	return r.journal
+}
+
+// Standing lists the unreversed entries of a document, or of one of its parts.
+func (r *Records) Standing(source, part domain.ID) []domain.Entry {
+	return r.JournalOf(source).Standing(source, part)
+}
+
+// stepBacksOf lists the times that a refund's payments stepped back.
+func (r *Records) stepBacksOf(refund domain.ID) []domain.StepBack {
+	mustHaveAsked(r.asked.StepBacks, refund, "the step backs of")
+	return slices.DeleteFunc(slices.Clone(r.stepBacks), func(step domain.StepBack) bool {
+		return step.RefundID != refund
+	})
 }
 
 // Referable is a document that a Ref can name.
 type Referable interface{ Ref() domain.Ref }
 
 // find resolves a reference whose fields are prefix_id and prefix_external_id.
-func find[T Referable](documents []*T, ref domain.Ref, prefix, what string) (*T, error) {
+func find[T Referable](documents []*T, asked []domain.Ref, ref domain.Ref, prefix, what string) (*T, error) {
 	field := ref.Field(prefix)
 	for _, document := range documents {
 		switch own := (*document).Ref(); {
@@ -61,15 +118,16 @@ func find[T Referable](documents []*T, ref domain.Ref, prefix, what string) (*T,
 			return document, nil
 		}
 	}
+	mustHaveAsked(asked, ref, what)
 	return nil, domain.NotFound(what, ref).On(field)
 }
 
 func (r *Records) invoice(ref domain.Ref) (*Invoice, error) {
-	return find(r.Invoices, ref, "invoice", "invoice")
+	return find(r.Invoices, r.asked.Invoices, ref, "invoice", "invoice")
 }
 
 func (r *Records) invoicePayment(ref domain.Ref) (*InvoicePayment, error) {
-	return find(r.InvoicePayments, ref, "invoice_payment", "invoice payment")
+	return find(r.InvoicePayments, r.asked.InvoicePayments, ref, "invoice_payment", "invoice payment")
 }
 
 func (r *Records) invoiceLine(ref domain.Ref) (*InvoiceLine, error) {
@@ -79,7 +137,7 @@ func (r *Records) invoiceLine(ref domain.Ref) (*InvoiceLine, error) {
 			lines = append(lines, &invoice.Lines[i])
 		}
 	}
-	return find(lines, ref, "invoice_line_item", "invoice line")
+	return find(lines, r.asked.InvoiceLines, ref, "invoice_line_item", "invoice line")
 }
 
 // invoiceByID is for an invoice that another loaded document rests on, which

@@ -232,7 +232,7 @@ func withdraw(
 	b *domain.Book, refund Refund, allocation Allocation, records *Records, when func(original time.Time) time.Time,
 ) {
 	release(b, allocation, records)
-	for _, entry := range records.Journal.Standing(refund.ID, allocation.ID) {
+	for _, entry := range records.Standing(refund.ID, allocation.ID) {
 		reversal := entry.Reversal(when(entry.EntryAt))
 		reversal.Movement = allocation.movement()
 		b.Post(reversal)

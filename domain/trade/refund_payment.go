@@ -283,7 +283,7 @@ func endPayment(
 	payment.PaidTwice = 0
 	transition = TakeStatus(b, payment, transition)
 	eventTime := func(original time.Time) time.Time { return b.EventTime(transition.At, original) }
-	for _, entry := range records.Journal.Standing(refund.ID, payment.ID) {
+	for _, entry := range records.Standing(refund.ID, payment.ID) {
 		if entry.Type == domain.EntryRefundPayment {
 			entry.Lines = entry.Lines[:PaymentLines] // the business really paid the fee
 		}
@@ -357,7 +357,7 @@ func unpostPayment(b *domain.Book, refund *Refund, payment RefundPayment, record
 		return domain.Refuse(CodePaymentSettled, "payment %s is %s, so it cannot be changed or deleted",
 			payment.ID, evidence)
 	}
-	b.Correct(records.Journal.Standing(refund.ID, payment.ID))
+	b.Correct(records.Standing(refund.ID, payment.ID))
 	refund.Payments = slices.DeleteFunc(refund.Payments, func(other RefundPayment) bool {
 		return other.ID == payment.ID
 	})

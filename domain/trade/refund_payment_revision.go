@@ -219,7 +219,7 @@ func (r revision) repostPayments() {
 		if r.reposted[payment.ID] {
 			continue
 		}
-		posted := r.records.Journal.Standing(r.refund.ID, payment.ID)
+		posted := r.records.Standing(r.refund.ID, payment.ID)
 		if len(posted) == 0 || payment.Evidence() != "" ||
 			posted[0].Lines[0].Tags.Same(r.refund.Tags.With(payment.Tags)) {
 			continue

@@ -220,7 +220,7 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 	}
 	for _, allocation := range dropped {
 		release(r.Book, allocation, r.records)
-		r.Correct(r.records.Journal.Standing(r.refund.ID, allocation.ID))
+		r.Correct(r.records.Standing(r.refund.ID, allocation.ID))
 		allocation.RemovedAt = r.Now
 		r.Save(allocation)
 	}
@@ -267,7 +267,7 @@ func (a Allocation) withNotesOf(draft Allocation) Allocation {
 // repostAllocations posts the new allocations, and again those whose date or tags changed.
 func (r revision) repostAllocations() {
 	for _, allocation := range r.refund.Allocations {
-		posted := r.records.Journal.Standing(r.refund.ID, allocation.ID)
+		posted := r.records.Standing(r.refund.ID, allocation.ID)
 		entry := allocationEntry(r.Book, *r.refund, allocation, r.CorrectionTime(r.refund.CompletedAt))
 		if len(posted) > 0 {
 			if !r.redated() && sameTags(posted[0].Lines, entry.Lines) {

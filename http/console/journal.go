@@ -222,7 +222,8 @@ func (f *form) manualLine(number string, accounts []option) (line trade.ManualLi
 	f.Grid = append(f.Grid, []*field{account, debit, credit, memo})
 	debited, credited := debit.amount(of), credit.amount(of)
 	line.Account.ID, _ = domain.ParseID(account.Value) // an option holds an id or nothing
-	switch line.Memo = memo.Value; {
+	line.Memo = memo.Value
+	switch {
 	case debited > 0 && credited > 0:
 		credit.refuse(domain.Invalid("", "a line has one side"))
 	case debited > 0:

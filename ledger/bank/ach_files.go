@@ -53,7 +53,8 @@ func originatorOf(tx *store.Tx, id domain.ID) (banking.BankAccount, error) {
 		return account, domain.Within(field, err)
 	}
 	accounts, err := tx.BankAccounts()
-	switch accounts = slices.DeleteFunc(accounts, func(a banking.BankAccount) bool { return a.Originator == nil }); {
+	accounts = slices.DeleteFunc(accounts, func(a banking.BankAccount) bool { return a.Originator == nil })
+	switch {
 	case err != nil:
 		return banking.BankAccount{}, err
 	case len(accounts) == 0:

@@ -98,9 +98,13 @@ func (s *Service) Sources(
 // namedSource loads the payment source that a token names, if there is a token.
 func namedSource(tx *store.Tx, token string) (domain.Ref, *trade.Records, error) {
 	if token == "" {
-		return domain.Ref{}, &trade.Records{}, nil
+		return domain.Ref{}, trade.NoRecords(), nil
 	}
 	source, err := tx.PaymentSource(token)
-	return domain.Ref{ID: source.ID}, &trade.Records{PaymentSources: []*trade.PaymentSource{&source}},
-		domain.Within("payment_source_id", err)
+	ref := domain.Ref{ID: source.ID}
+	records := trade.NewRecords(
+		trade.Needs{PaymentSources: []domain.Ref{ref}},
+		trade.Found{PaymentSources: []*trade.PaymentSource{&source}},
+	)
+	return ref, records, domain.Within("payment_source_id", err)
 }

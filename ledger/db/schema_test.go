@@ -199,8 +199,7 @@ func TestPageOfRefundsTakesAFixedNumberOfQueries(t *testing.T) {
 		book := booktest.New(t, booktest.Ledger(t, database))
 		book.Do(func(tx *store.Tx) (err error) {
 			for i := 0; i < 100 && err == nil; i++ {
-				_, err = trade.IssueRefund(tx.Book,
-					booktest.Goodwill(fmt.Sprint("customer ", i), 100, trade.MethodCard), &trade.Records{})
+				err = booktest.GrantGoodwill(tx, fmt.Sprint("customer ", i), 100)
 			}
 			return err
 		})

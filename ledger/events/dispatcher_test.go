@@ -106,7 +106,7 @@ func (s *scene) numbers() (numbers []int64) {
 func (s *scene) post(entries int) {
 	for range entries {
 		s.book.Do(func(tx *store.Tx) error {
-			_, err := trade.PostManualEntry(tx.Book, booktest.CashSale(100), &trade.Records{})
+			_, err := trade.PostManualEntry(tx.Book, booktest.CashSale(100), trade.NoRecords())
 			return err
 		})
 	}

@@ -165,8 +165,9 @@ func TestWhatIsOwedSurvivesAnyBackdating(t *testing.T) {
 			}
 			book.Do(func(tx *store.Tx) (err error) {
 				for i := 0; i < len(batch) && err == nil; i++ {
-					switch err = postActivity(tx, accounts[batch[i].account], first.AddDays(batch[i].day),
-						batch[i].amount); {
+					err = postActivity(tx, accounts[batch[i].account], first.AddDays(batch[i].day),
+						batch[i].amount)
+					switch {
 					case err == nil && between == 1:
 						_, err = tx.AccountTotals(store.TotalsFilter{}) // writes what there is so far
 					case err == nil && between == 2:

@@ -28,27 +28,30 @@ func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
 	if err != nil {
 		return nil, err
 	}
-	journals := slices.Clone(needs.Journals)
+	needs.Journals = slices.Clone(needs.Journals)
 	for _, invoice := range invoices {
-		if invoice.WrittenOff > 0 && !slices.Contains(journals, invoice.ID) {
-			journals = append(journals, invoice.ID)
+		if invoice.WrittenOff > 0 && !slices.Contains(needs.Journals, invoice.ID) {
+			needs.Journals = append(needs.Journals, invoice.ID)
 		}
 	}
-	records := &trade.Records{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
-	if records.Journal, err = tx.Journal(journals...); err != nil {
+	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
+	if found.Journal, err = tx.Journal(needs.Journals...); err != nil {
+		return nil, err
+	}
+	if found.StepBacks, err = StepBacksByRefund.All(tx, needs.StepBacks...); err != nil {
 		return nil, err
 	}
 	customers, err := NamedCustomers.All(tx, needs.Customers...)
 	if err != nil {
 		return nil, err
 	}
+	found.Customers = pointers(customers)
 	sources, err := NamedPaymentSources.All(tx, needs.PaymentSources...)
 	if err != nil {
 		return nil, err
 	}
-	records.Customers, records.PaymentSources = pointers(customers), pointers(sources)
-	records.StepBacks, err = StepBacksByRefund.All(tx, needs.StepBacks...)
-	return records, err
+	found.PaymentSources = pointers(sources)
+	return trade.NewRecords(needs, found), nil
 }
 
 func loadSales(tx *Tx, needs trade.Needs) ([]trade.InvoicePayment, []trade.Invoice, error) {

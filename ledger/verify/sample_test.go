@@ -106,7 +106,7 @@ func (s *sample) funded(token string, holdDays int) (payment trade.HolderPayment
 			order := trade.HolderPaymentOrder{
 				ExternalID: token, Method: trade.MethodCheck, Amount: 50000, HoldDays: &holdDays,
 			}
-			payment, err = trade.ReceiveHolderPayment(tx.Book, account, order, &trade.Records{})
+			payment, err = trade.ReceiveHolderPayment(tx.Book, account, order, trade.NoRecords())
 		}
 		return err
 	})
@@ -122,7 +122,7 @@ func (s *sample) refundBalance(
 		refund, err = trade.RefundBalance(tx.Book, account, trade.BalanceRefundOrder{
 			ExternalID: token, Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck,
 			Status: trade.Pending,
-		}, &trade.Records{})
+		}, trade.NoRecords())
 		return err
 	})
 	return refund

@@ -332,10 +332,8 @@ func TestBookOfManyChunksIsReadToItsEnd(t *testing.T) {
 		const refunds = 1100
 		s := sample{Book: booktest.New(t, booktest.Ledger(t, database))}
 		s.Do(func(tx *store.Tx) error {
-			records := &trade.Records{}
 			for i := range domain.Amount(refunds) {
-				if _, err := trade.IssueRefund(tx.Book, booktest.Goodwill("customer", i+1, trade.MethodCash),
-					records); err != nil {
+				if err := booktest.GrantGoodwill(tx, "customer", i+1); err != nil {
 					return err
 				}
 			}

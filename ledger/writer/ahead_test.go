@@ -65,7 +65,7 @@ func (h holder) with(decide func(*store.Tx, trade.CreditAccount) error) decision
 func (h holder) paying(amount domain.Amount) decision {
 	return h.with(func(tx *store.Tx, account trade.CreditAccount) error {
 		_, err := trade.ReceiveHolderPayment(tx.Book, account,
-			trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: amount}, &trade.Records{})
+			trade.HolderPaymentOrder{Method: trade.MethodCash, Amount: amount}, trade.NoRecords())
 		return err
 	})
 }
@@ -75,7 +75,7 @@ func (h holder) refunding(amount domain.Amount) decision {
 		order := trade.BalanceRefundOrder{
 			Kind: trade.BalanceRefund, Amount: amount, Method: trade.MethodCheck, Status: trade.Pending,
 		}
-		_, err := trade.RefundBalance(tx.Book, account, order, &trade.Records{})
+		_, err := trade.RefundBalance(tx.Book, account, order, trade.NoRecords())
 		return err
 	})
 }

@@ -138,7 +138,8 @@ func (t *turn) tryEach(jobs []*job) error {
 		if j.isAbandoned() {
 			continue
 		}
-		switch j.err = t.write.Try(j.key, func() error { return j.decide(t.tx) }); {
+		j.err = t.write.Try(j.key, func() error { return j.decide(t.tx) })
+		switch {
 		case errors.Is(j.err, db.ErrNotLoaded):
 			j.stage = wantsRows
 		case errors.Is(j.err, db.ErrMustWait):

@@ -22,17 +22,15 @@ type decision = func(*store.Tx) error
 
 func sell(amount domain.Amount) decision {
 	return func(tx *store.Tx) error {
-		_, err := trade.PostManualEntry(tx.Book, booktest.CashSale(amount), &trade.Records{})
+		_, err := trade.PostManualEntry(tx.Book, booktest.CashSale(amount), trade.NoRecords())
 		return err
 	}
 }
 
 // breakAForeignKey is accepted by the rules, and fails the commit.
 func breakAForeignKey(tx *store.Tx) error {
-	_, err := trade.PostActivity(tx.Book, trade.CreditAccount{
-		Identity: domain.Identity{ID: tx.Book.Business.ID}, Currency: domain.USD,
-	},
-		trade.Activity{Movement: domain.MoveFee, Amount: 1})
+	unsaved := trade.CreditAccount{Identity: tx.Book.NewIdentity(), Currency: domain.USD}
+	_, err := trade.PostActivity(tx.Book, unsaved, trade.Activity{Movement: domain.MoveFee, Amount: 1})
 	return err
 }
 
@@ -96,8 +94,7 @@ func TestConcurrentFailureLeavesItsNeighboursAlone(t *testing.T) {
 			t.Run(name, func(t *testing.T) {
 				book := booktest.New(t, w)
 				failing := func(tx *store.Tx) error {
-					if _, err := trade.IssueRefund(tx.Book, booktest.Goodwill("not kept", 5000, trade.MethodCash),
-						&trade.Records{}); err != nil {
+					if err := booktest.GrantGoodwill(tx, "not kept", 5000); err != nil {
 						return err
 					}
 					if err := tx.Record(); err != nil {

@@ -103,3 +103,14 @@ func Goodwill(customer string, amount domain.Amount, method trade.Method) trade.
 		Payments: []trade.RefundPaymentOrder{{Amount: amount, Route: trade.Route{Method: method}}},
 	}
 }
+
+// GrantGoodwill issues a Goodwill refund, paid in cash.
+func GrantGoodwill(tx *store.Tx, customer string, amount domain.Amount) error {
+	order := Goodwill(customer, amount, trade.MethodCash)
+	records, err := tx.Records(order.Needs())
+	if err != nil {
+		return err
+	}
+	_, err = trade.IssueRefund(tx.Book, order, records)
+	return err
+}

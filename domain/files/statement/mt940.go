@@ -206,7 +206,8 @@ func (m *mt940Reader) readEntry(field mt940Field) error {
 		Description: strings.Join(field.lines[1:], " "), SourceLine: field.line,
 	}
 	// These only point to the reference in :86:.
-	switch line.Reference = strings.TrimSuffix(line.Reference, "+"); line.Reference {
+	line.Reference = strings.TrimSuffix(line.Reference, "+")
+	switch line.Reference {
 	case "EREF", "KREF", "MARF", "PREF":
 		line.Reference = ""
 	}
