@@ -3,6 +3,7 @@ package datafile_test
 import (
 	"bytes"
 	"io"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -22,6 +23,15 @@ func TestTextDecodesEveryUsualEncoding(t *testing.T) {
 		text, err := datafile.Text([]byte(data), "")
 		require.NoError(t, err, name)
 		require.Equal(t, "Café crème brûlée, 5 €\nand the fee", text, name)
+	}
+}
+
+func TestALoneAccentAmongFamiliarWordsIsRead(t *testing.T) {
+	const want = "Date,Description,Amount\n2026-01-02,Payment for the order of the café,-5.00\n"
+	for _, data := range []string{want, strings.Replace(want, "é", "\xE9", 1)} {
+		text, err := datafile.Text([]byte(data), "")
+		require.NoError(t, err)
+		require.Equal(t, want, text)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"io"
 	"iter"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -74,16 +75,24 @@ func decode(data []byte, name string) (string, error) {
 	return text.String(), At(0, "", err)
 }
 
-// detect names the likeliest encoding. DetectBest would settle a tie by a race,
-// and a file must read the same each time, so ties go to UTF-8 and then by name.
+// validUTF8 is the library's confidence in a file whose few accented letters are all valid UTF-8.
+const validUTF8 = 80
+
+// detect names the likeliest encoding. DetectBest would settle a tie by a race, and would rank
+// familiar words in Latin-1 above valid UTF-8, so that a lone "Café" came out as "CafÃ©".
 func detect(data []byte) string {
 	found, err := chardet.NewTextDetector().DetectAll(data)
 	if err != nil {
 		return ""
 	}
-	order := func(r chardet.Result) string { return strings.TrimPrefix(r.Charset, "UTF-8") }
-	return slices.MinFunc(found, func(a, b chardet.Result) int {
-		return cmp.Or(b.Confidence-a.Confidence, cmp.Compare(order(a), order(b)))
+	rank := func(r chardet.Result) int {
+		if r.Charset == "UTF-8" && r.Confidence >= validUTF8 {
+			return math.MaxInt
+		}
+		return r.Confidence
+	}
+	return slices.MaxFunc(found, func(a, b chardet.Result) int {
+		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(b.Charset, a.Charset))
 	}).Charset
 }
 
