@@ -28,6 +28,7 @@ const (
 	Sales                    = "SALES"
 	FeeIncome                = "FEE_INCOME"
 	InterestIncome           = "INTEREST_INCOME"
+	RestockingFees           = "RESTOCKING_FEES"
 	Discounts                = "DISCOUNTS"
 	CustomerRefunds          = "CUSTOMER_REFUNDS"
 	FeeRefunds               = "FEE_REFUNDS"
@@ -100,6 +101,7 @@ var startingAccounts = []Account{
 	{Number: "4000", StableName: Sales, Name: "Sales", Type: Revenue, Subtype: "SALES"},
 	{Number: "4100", StableName: FeeIncome, Name: "Fee income", Type: Revenue, Subtype: "OTHER_INCOME"},
 	{Number: "4200", StableName: InterestIncome, Name: "Interest income", Type: Revenue, Subtype: "OTHER_INCOME"},
+	{Number: "4300", StableName: RestockingFees, Name: "Restocking fees", Type: Revenue, Subtype: "OTHER_INCOME"},
 	{
 		Number: "4800", StableName: Discounts, Name: "Discounts", Type: Revenue,
 		Subtype: "RETURNS_ALLOWANCES", Normality: Debit,

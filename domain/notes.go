@@ -44,6 +44,11 @@ func (t Tags) Same(other Tags) bool {
 	return len(t) == len(other) && !slices.ContainsFunc(t, missing)
 }
 
+// Common gives the tags that two lists both have.
+func (t Tags) Common(other Tags) Tags {
+	return slices.DeleteFunc(slices.Clone(t), func(tag Tag) bool { return !slices.ContainsFunc(other, tag.same) })
+}
+
 // With gives the tags of a ledger line: these, except where the part's own
 // tags name the same dimension, so that no line counts under two parents.
 func (t Tags) With(own Tags) Tags {

@@ -192,6 +192,26 @@ func (s *story) returnedGoods() {
 	s.within(21, func() error { return sale.refundNow(target, 0, payment) })
 }
 
+// restockedGoods is one unit of a discounted prepayment that comes back, less a fee.
+func (s *story) restockedGoods() {
+	sale := s.draftSale()
+	line := &sale.order.Lines[0]
+	line.PrepaymentAccount = named(domain.UnearnedRevenue)
+	sale.order.Discount = line.UnitPrice / 10
+	sale.order.Payments = []trade.InvoicePaymentOrder{sale.paymentOrder(sale.total-sale.order.Discount, byCard)}
+	s.now(sale.issue)
+	s.within(14, func() error {
+		return sale.issueRefund(refunds.Order{Simple: &trade.SimpleRefundOrder{
+			ExternalID: s.name("refund"), Reason: "CHANGED_MIND",
+			Allocation: trade.AllocationOrder{
+				Target:   trade.TargetRef{Line: domain.Ref{ExternalID: line.ExternalID}},
+				Quantity: "1", RetainedFee: line.UnitPrice * 15 / 100,
+			},
+			Payment: trade.RefundPaymentOrder{Route: trade.Route{Method: trade.MethodCard}},
+		}})
+	})
+}
+
 // refundByBank is an ACH refund that takes its time, and may come back and be paid by cheque.
 func (s *story) refundByBank() {
 	sale := s.sellPaid(byACH)

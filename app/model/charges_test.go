@@ -2,6 +2,7 @@ package model_test
 
 import (
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 )
@@ -29,16 +30,15 @@ func (r *run) drawCharge(vendor string, p *purse) *charge {
 func (b *books) captureCharge(c *charge, amount int64) {
 	shares := apportion(amount, []int64{c.amount - c.tax, c.tax})
 	i := &invoice{
-		name: "a charge", purse: c.purse, day: b.today(), total: amount, parts: []*part{
-			{0, "CUSTOMER_REFUNDS", true, shares[0]}, {0, salesTax, false, shares[1]},
-		},
+		name: "a charge", purse: c.purse, day: b.today(), total: amount, parts: plainParts(shares[0], shares[1]),
+		at: b.now.Add(time.Microsecond), // the server's clock runs on
 	}
 	i.entry = b.post("INVOICE", i.day, c.purse.currency, i.owes(amount), on("SALES", -shares[0]),
 		on(salesTax, -shares[1]))
 	add(b, &b.invoices, i)
 	set(b, &c.invoice, i)
 	set(b, &c.receipt, &receipt{
-		purse: c.purse, route: c.route(), applications: []*application{{invoice: i, amount: amount}},
+		purse: c.purse, route: c.route(), applications: []*application{{invoice: i, amount: amount}}, at: i.at,
 	})
 	b.receive(c.receipt, i.day, 0)
 }

@@ -54,7 +54,7 @@ func (r *run) refundInvoice() *request {
 	if i == nil {
 		return nil
 	}
-	f, body := r.dedicate(&allocation{purse: i.purse, invoice: i, line: wholeInvoice}, r.moment())
+	f, body := r.dedicate(&allocation{purse: i.purse, invoice: i, line: wholeInvoice}, r.mostlySince(i.at, r.moment()))
 	request := r.refundRequest(f, http.MethodPost, "B/invoices/"+i.id+"/refund", body)
 	request.key = "external_id"
 	return request

@@ -65,6 +65,14 @@ func (r *run) momentOrAhead() time.Time {
 	return r.moment()
 }
 
+// mostlySince keeps most moments from being refused as too early.
+func (r *run) mostlySince(earliest, at time.Time) time.Time {
+	if isTooEarly(at, earliest) && r.chance(85) {
+		return r.now
+	}
+	return at
+}
+
 // name is a new key. That of a refused request is drawn again, and must still be free.
 func (b *books) name(kind string) string {
 	change(b, &b.names, 1)
@@ -80,7 +88,12 @@ func dollars(cents int64) json.Number {
 	return json.Number(fmt.Sprintf("%d.%02d", cents/100, cents%100))
 }
 
-func account(name string) object { return object{"type": "StableName", "stable_name": name} }
+func account(name string) object {
+	if name == namedTax {
+		return object{"type": "Tax_Name", "name": "Metro"}
+	}
+	return object{"type": "StableName", "stable_name": name}
+}
 
 func where[T any](all []T, keep func(T) bool) (kept []T) {
 	for _, one := range all {

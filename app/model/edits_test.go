@@ -37,6 +37,7 @@ func (r *run) editRefund() *request {
 	if !r.changeable(f) {
 		return r.refundRequest(f, http.MethodPut, path, f.body())
 	}
+	before := r.excesses(f)
 	sent, owed := amountOf(f.payments, (*payment).isSent), f.owed()
 	allocations, credit := f.allocations, amountOf(f.payments, (*payment).gaveCredit)
 	settled := amountOf(f.payments, func(p *payment) bool { return p.isSent() && p.isSettled() })
@@ -57,6 +58,7 @@ func (r *run) editRefund() *request {
 	}
 	if (r.chance(30) || needed > 0 && r.chance(70)) && f.unpaid() > 0 {
 		p := r.drawPayment(f)
+		r.routeBack(f, p)
 		r.attach(f, p, r.newDay(p.at))
 		r.orderPayment(p)
 		needed -= slices.Index(forward, p.status)
@@ -69,6 +71,7 @@ func (r *run) editRefund() *request {
 		slices.ContainsFunc(f.payments, func(p *payment) bool { return p.isLive() && p.route.isCredit() }),
 		"SpecifiedBadRequest")
 	r.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
+	r.keepWithinTenders(f, before)
 	r.keepTargets(allocations, f.allocations, settled)
 	r.recoverNeedlessWriteOffs(r.dayOf(f.at))
 	r.mayHold = true
@@ -124,6 +127,7 @@ func (b *books) redate(f *refund, at time.Time) {
 	b.happened(at)
 	date := b.newDay(at)
 	for _, a := range f.allocations {
+		b.afterSales(at, a)
 		b.reverse(a.entry, b.correctionDay(a.entry.day), a.entry.lines)
 		b.owe(f, a, a.entry.kind, date, slices.Clone(a.entry.lines[:len(a.entry.lines)-1])...)
 	}

@@ -2,6 +2,8 @@ package model_test
 
 import (
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/tidwall/gjson"
 )
@@ -52,19 +54,28 @@ type part struct {
 	account string
 	isNet   bool
 	left    int64
+	// discount is what is still to be reversed with the net amount of a line that was credited outside revenue.
+	discount int64
 }
 
 type invoice struct {
 	id, name string
 	purse    *purse
 	day      day
+	at       time.Time
 	lines    []string
-	parts    []*part
-	entry    *entry
-	voided   bool
+	// unitsLeft is, for each line, the quantity that no refund has named.
+	unitsLeft []int64
+	parts     []*part
+	// free is the net amounts that were discounted to nothing.
+	free   []*part
+	entry  *entry
+	voided bool
 
 	total, outstanding                 int64
 	paid, returned, refunded, credited int64
+	// retained is the fees that were kept out of its refunds.
+	retained int64
 	// refundedBefore is the part of refunded that it was opened with.
 	refundedBefore int64
 	writeOffs      []*entry
@@ -79,6 +90,9 @@ func (i *invoice) owes(amount int64) line {
 
 // funds is what was received on it and has not been promised back.
 func (i *invoice) funds() int64 { return i.paid - i.returned - i.refunded }
+
+// unspent is what a further refund may take: a retained fee counts against every cap.
+func (i *invoice) unspent() int64 { return i.funds() - i.retained }
 
 // keptInCredit is what it received as store credit, less returns.
 func (i *invoice) keptInCredit() int64 {
@@ -105,7 +119,9 @@ func (i *invoice) partsOf(line int) []*part {
 
 func leftOf(parts []*part) int64 { return sum(parts, func(p *part) int64 { return p.left }) }
 
-func (i *invoice) refundable(line int) int64 { return max(0, min(leftOf(i.partsOf(line)), i.funds())) }
+func (i *invoice) refundable(line int) int64 {
+	return max(0, min(leftOf(i.partsOf(line)), i.unspent()))
+}
 
 const salesTax, namedTax = "SALES_TAXES_PAYABLE", "SALES_TAXES_PAYABLE:METRO"
 
@@ -115,23 +131,29 @@ func (r *run) sendInvoice() *request {
 		return nil
 	}
 	at := r.moment()
-	i := &invoice{name: r.name("invoice"), purse: c.purses[r.currency()], day: r.newDay(at)}
+	i := &invoice{name: r.name("invoice"), purse: c.purses[r.currency()], day: r.newDay(at), at: at}
 	var items []object
 	var lines []line
-	var nets, taxes []int64
+	var gross, nets, taxes, taxable []int64
 	var accounts []string
 	for n := range r.between(1, 3) {
 		price, quantity := r.amount(), oneOf[int64](r, 1, 1, 3)
 		discount, tax := r.sometimes(20, r.between(0, price-1)), r.sometimes(60, r.between(0, price/8+1))
+		if n > 0 && r.chance(8) {
+			discount = price * quantity
+		}
 		item := object{
 			"external_id": fmt.Sprint(i.name, "-", n), "product": "Lamp", "unit_price": price, "quantity": quantity,
 			"discount_amount": discount,
 		}
 		earned, givenBack := "SALES", "CUSTOMER_REFUNDS"
-		if r.chance(12) {
+		if r.chance(25) {
 			earned, givenBack = "UNEARNED_REVENUE", "UNEARNED_REVENUE"
-			item["prepayment_account_identifier"] = account(earned)
+			item[oneOf(r, "prepayment_account_identifier", "account_identifier")] = account(earned)
 		}
+		item["tax_exempt"] = n > 0 && tax == 0 && r.chance(40)
+		gross = append(gross, price*quantity)
+		i.unitsLeft = append(i.unitsLeft, quantity)
 		if tax > 0 {
 			item["sales_taxes"] = []object{{"amount": tax}}
 		}
@@ -146,12 +168,24 @@ func (r *run) sendInvoice() *request {
 		nets[n] -= share
 	}
 	for n, net := range nets {
-		i.parts = append(i.parts, &part{n, accounts[n], true, net}, &part{n, salesTax, false, taxes[n]})
+		own := &part{line: n, account: accounts[n], isNet: true, left: net}
+		if own.account != "CUSTOMER_REFUNDS" {
+			own.discount = gross[n] - net
+		}
+		i.parts = append(i.parts, own, &part{line: n, account: salesTax, left: taxes[n]})
+		if items[n]["tax_exempt"] == true {
+			net = 0
+		}
+		taxable = append(taxable, net)
 	}
-	for n, share := range apportion(tax, nets) {
-		i.parts = append(i.parts, &part{n, namedTax, false, share})
+	if slices.Max(taxable) == 0 {
+		taxable[0] = 1
 	}
-	i.parts = append(i.parts, &part{-1, "TIPS", false, tips})
+	for n, share := range apportion(tax, taxable) {
+		i.parts = append(i.parts, &part{line: n, account: namedTax, left: share})
+	}
+	i.parts = append(i.parts, &part{line: -1, account: "TIPS", left: tips})
+	i.free = where(i.parts, func(p *part) bool { return p.left == 0 && p.discount > 0 })
 	i.parts = where(i.parts, func(p *part) bool { return p.left > 0 })
 	i.total = leftOf(i.parts)
 	i.entry = r.post("INVOICE", i.day, i.purse.currency,
@@ -164,8 +198,12 @@ func (r *run) sendInvoice() *request {
 	}
 	if tax > 0 {
 		body["additional_sales_taxes"] = []object{
-			{"amount": tax, "tax_account": object{"type": "Tax_Name", "name": "Metro"}},
+			{"amount": tax, "tax_account": account(namedTax)},
 		}
+	}
+	if r.chance(60) {
+		i.entry.tag = oneOf(r, "north", "north", "south")
+		body["tags"] = tags(i.entry.tag)
 	}
 	var paid *receipt
 	var nested []*refund
@@ -178,9 +216,6 @@ func (r *run) sendInvoice() *request {
 		if r.chance(20) {
 			nested = r.nestInInvoice(i, paid, at, body)
 		}
-	} else {
-		i.entry.tag = oneOf(r, "north", "south")
-		body["tags"] = tags(i.entry.tag)
 	}
 	return &request{path: "B/invoices", body: body, key: "external_id", canDryRun: true,
 		accepted: func(answer gjson.Result) {
@@ -198,7 +233,7 @@ func (r *run) checkInvoice(i *invoice, shown gjson.Result) {
 		"id": i.id, "customer.id": i.purse.id, "currency": i.purse.currency, "total_amount": i.total,
 		"outstanding_balance": i.outstanding,
 		"paid_amount":         i.paid, "returned_amount": i.returned, "refunded_amount": i.refunded,
-		"credited_amount": i.credited, "written_off_amount": i.writtenOff(),
+		"credited_amount": i.credited, "written_off_amount": i.writtenOff(), "retained_fees": i.retained,
 	})
 	if (shown.Get("status").String() == "VOIDED") != i.voided {
 		r.failf("%s is %s", i.name, shown.Get("status"))

@@ -75,6 +75,7 @@ func (r *run) listRefunds(percent int) {
 	l.maybe(r, percent, "status="+status, func(f *refund) bool { return f.status() == status })
 	l.maybe(r, percent, fmt.Sprint("amount_min=", least), func(f *refund) bool { return f.amount() >= least })
 	l.maybe(r, percent, "currency="+currency, func(f *refund) bool { return f.purse.currency == currency })
+	l.maybe(r, percent/2, "reason=LATE", func(f *refund) bool { return f.reason == "LATE" })
 	l.maybe(r, percent/4, "on_hold=true", func(f *refund) bool { return f.held })
 	if c := recent(r, r.customers, 4); c != nil {
 		l.maybe(r, percent/2, "customer_id="+c.id, func(f *refund) bool { return f.purse.party == &c.party })

@@ -115,10 +115,9 @@ func (r *run) openStoreCredit(load *opening, p *purse) object {
 
 // openInvoice brings in a sale. What was refunded of it uses up its parts, but is no refund of this book.
 func (r *run) openInvoice(load *opening, p *purse) object {
-	i := &invoice{name: r.name("invoice"), purse: p, day: load.day, total: r.amount()}
+	i := &invoice{name: r.name("invoice"), purse: p, day: load.day, at: r.startOf(load.day), total: r.amount()}
 	tax, paid := r.sometimes(50, i.total/11), oneOf(r, i.total, i.total, 0, r.between(0, i.total))
-	i.parts = where([]*part{{0, "CUSTOMER_REFUNDS", true, i.total - tax}, {0, salesTax, false, tax}},
-		func(p *part) bool { return p.left > 0 })
+	i.parts = plainParts(i.total-tax, tax)
 	i.paid, i.refunded, i.entry = paid, r.sometimes(40, r.between(0, paid)),
 		r.againstEquity(load, p.currency, i.owes(i.total))
 	i.refundedBefore = i.refunded
@@ -134,8 +133,9 @@ func (r *run) openInvoice(load *opening, p *purse) object {
 	}
 	payment := &receipt{
 		purse: p, route: route{method: oneOf(r, "CASH", "CHECK", "CREDIT_CARD")},
-		applications: []*application{{invoice: i, amount: paid}},
+		applications: []*application{{invoice: i, amount: paid}}, at: i.at,
 	}
+	payment.applications[0].receipt = payment
 	if paid > 0 {
 		row["method"], i.applications, payment.entry = payment.route.method, slices.Clone(payment.applications),
 			r.againstEquity(load, p.currency, i.owes(-paid))

@@ -113,6 +113,8 @@ var rarePaths = []string{
 	"opening row unchanged", "refused: AlreadyOpened",
 	"refused: RefundMayBePaid", "refused: PaymentMayBePaid", "completed payment stepped back",
 	"stopped payment debits REFUND_LIABILITIES",
+	"card refunded the way that it came", "refused: DatedTooEarly", "refused: over the fees of a sale",
+	"discount reversed", "refund of a quantity", "refused: more units than are left", "fee retained",
 }
 
 // rarerPaths are asked only of a soak.
@@ -121,4 +123,5 @@ var rarerPaths = []string{
 	"holder's payment REFUNDED to RETURNED",
 	"refused: StoreCreditOnHold", "refused: settled money keeps its targets", "pending payment lowered",
 	"stopped payment debits DUE_FROM_PAYEES", "replacement cancelled", "payment source retired",
+	"refused: SeveralProcessors", "refused: over what a processor took", "free line reversed",
 }

@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -9,8 +10,15 @@ import (
 
 // use is how much of a part a refund or a credit note took.
 type use struct {
-	part   *part
-	amount int64
+	part     *part
+	amount   int64
+	discount int64
+}
+
+// plainParts are those of a sale of one line.
+func plainParts(net, tax int64) []*part {
+	parts := []*part{{account: "CUSTOMER_REFUNDS", isNet: true, left: net}, {account: salesTax, left: tax}}
+	return where(parts, func(p *part) bool { return p.left > 0 })
 }
 
 func isTaxOrTips(account string) bool {
@@ -43,11 +51,25 @@ func (b *books) useUp(i *invoice, target int, named string, amount int64) (uses 
 		taken := min(amount, leftOf(tier))
 		amount -= taken
 		for n, share := range apportion(taken, each(tier, func(p *part) int64 { return p.left })) {
-			change(b, &tier[n].left, -share)
-			uses, debits = append(uses, use{tier[n], share}), append(debits, on(tier[n].account, share))
-			if named != "" {
-				debits[len(debits)-1].account = named
+			u := use{part: tier[n], amount: share}
+			if named == "" {
+				u.discount = apportion(u.part.discount, []int64{share, u.part.left - share})[0]
 			}
+			change(b, &u.part.left, -share)
+			uses = append(uses, u)
+		}
+	}
+	if named == "" && leftOf(i.parts) == 0 {
+		for _, p := range i.free {
+			uses = append(uses, use{part: p, discount: p.discount})
+			b.reach("free line reversed")
+		}
+	}
+	for _, u := range uses {
+		change(b, &u.part.discount, -u.discount)
+		debits = append(debits, on(cmp.Or(named, u.part.account), u.amount+u.discount), on("DISCOUNTS", -u.discount))
+		if u.discount > 0 {
+			b.reach("discount reversed")
 		}
 	}
 	return uses, debits
@@ -56,6 +78,7 @@ func (b *books) useUp(i *invoice, target int, named string, amount int64) (uses 
 func (b *books) putBack(uses []use) {
 	for _, u := range uses {
 		change(b, &u.part.left, u.amount)
+		change(b, &u.part.discount, u.discount)
 	}
 }
 
@@ -66,7 +89,7 @@ func (r *run) aim(i *invoice) (line int, named string) {
 		line = r.random.IntN(len(i.lines))
 	}
 	if r.chance(20) {
-		named = oneOf(r, "CUSTOMER_REFUNDS", "SALES", salesTax, "TIPS")
+		named = oneOf(r, "CUSTOMER_REFUNDS", "SALES", salesTax, namedTax, "TIPS")
 	}
 	return line, named
 }

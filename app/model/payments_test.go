@@ -73,7 +73,8 @@ func mayFollow(from, to string, cheque bool) bool {
 }
 
 func (r *run) drawPayment(f *refund) *payment {
-	p := &payment{amount: r.near(f.unpaid()), route: r.route(25), at: r.momentOrAhead(), status: "COMPLETED"}
+	p := &payment{amount: r.near(f.unpaid()), route: r.route(25), status: "COMPLETED"}
+	p.at = r.mostlySince(f.at, r.momentOrAhead())
 	if slices.ContainsFunc(f.allocations, func(a *allocation) bool { return a.storeCredit }) {
 		p.route = r.route(0)
 	}
@@ -97,8 +98,11 @@ func (r *run) drawPayment(f *refund) *payment {
 // pay adds a new payment to a refund.
 func (b *books) pay(f *refund, p *payment) {
 	b.refuseIf(f.dedicated && f.unpaid() < f.amount(), "DedicatedRefund")
+	before := b.excesses(f)
+	b.routeBack(f, p)
 	b.attach(f, p, b.newDay(p.at))
 	b.orderPayment(p)
+	b.keepWithinTenders(f, before)
 	b.refuseIf(f.unpaid() < 0, "PaymentsExceedRefund")
 }
 
@@ -120,9 +124,11 @@ func (b *books) sendMoney(p *payment, date day) {
 	set(b, &p.entry, b.post("REFUND_PAYMENT", date, f.purse.currency, f.purse.on("REFUND_LIABILITIES", p.amount),
 		out(p.amount), on("PROCESSING_FEES", p.fee), out(p.fee)))
 	p.entry.refund, p.entry.movement = f, "paid"
+	p.entry.tag = f.tag()
 	if p.feeBack > 0 {
 		set(b, &p.feeEntry,
 			b.post("PROCESSOR_FEE_REFUND", date, f.purse.currency, out(-p.feeBack), on("PROCESSING_FEES", -p.feeBack)))
+		p.feeEntry.tag = f.tag()
 	}
 	if len(p.entry.items) > 0 {
 		p.entry.items[0].payment = p

@@ -13,6 +13,8 @@ type receipt struct {
 	id           string
 	purse        *purse
 	route        route
+	at           time.Time
+	fee          int64
 	applications []*application
 	entry        *entry
 	deleted      bool
@@ -21,12 +23,18 @@ type receipt struct {
 // application is a receipt's share of one invoice.
 type application struct {
 	invoice                    *invoice
+	receipt                    *receipt
 	amount, refunded, returned int64
 	inCredit                   bool
 }
 
 // room is what can still be refunded of it.
 func (a *application) room() int64 {
+	return max(0, min(a.amount-a.refunded-a.returned, a.invoice.unspent()))
+}
+
+// unrefunded is what can come back of it with no refund losing its funding.
+func (a *application) unrefunded() int64 {
 	return max(0, min(a.amount-a.refunded-a.returned, a.invoice.funds()))
 }
 
@@ -44,6 +52,7 @@ func (p *receipt) refundable() int64 {
 }
 
 func (b *books) receive(p *receipt, date day, fee int64) {
+	p.fee = fee
 	lines := []line{p.route.clearing(p.purse, "UNDEPOSITED_FUNDS", p.amount()-fee), on("PROCESSING_FEES", fee)}
 	for _, a := range p.applications {
 		b.refuseIf(a.invoice.voided, "InvoiceVoided")
@@ -52,6 +61,7 @@ func (b *books) receive(p *receipt, date day, fee int64) {
 		b.recoverWriteOffs(a.invoice, date)
 		change(b, &a.invoice.paid, a.amount)
 		a.inCredit = p.route.isCredit()
+		a.receipt = p
 		add(b, &a.invoice.applications, a)
 		lines = append(lines, a.invoice.owes(-a.amount))
 	}
@@ -65,7 +75,7 @@ func (b *books) receive(p *receipt, date day, fee int64) {
 }
 
 func (r *run) drawReceipt(at time.Time, applications []*application) (*receipt, object) {
-	p := &receipt{purse: applications[0].invoice.purse, applications: applications, route: r.route(2)}
+	p := &receipt{purse: applications[0].invoice.purse, applications: applications, route: r.route(2), at: at}
 	if p.purse.credit > 0 && r.chance(50) {
 		p.route = route{method: "CREDIT_BALANCE"}
 		applications[0].amount = min(applications[0].amount, r.near(p.purse.credit))
@@ -73,7 +83,7 @@ func (r *run) drawReceipt(at time.Time, applications []*application) (*receipt, 
 	body := p.route.into(object{"external_id": r.name("receipt"), "amount": p.amount(), "paid_at": stamp(at)})
 	var fee int64
 	if !p.route.isCredit() {
-		fee = r.sometimes(30, p.amount()/30)
+		fee = r.sometimes(30, oneOf(r, p.amount()/30, min(p.amount(), 10)))
 		body["fee"] = fee
 	}
 	r.happened(at)
@@ -127,7 +137,7 @@ func (r *run) deleteReceipt() *request {
 		for _, a := range p.applications {
 			change(&r.books, &a.invoice.paid, -a.amount)
 			set(&r.books, &a.inCredit, false)
-			r.refuseIf(a.refunded+a.returned > 0 || a.invoice.funds() < 0, "PaymentInUse")
+			r.refuseIf(a.refunded+a.returned > 0 || a.invoice.unspent() < 0, "PaymentInUse")
 		}
 		r.correct(p.entry)
 		r.count(p.route, &p.purse.cameIn, -p.amount())
@@ -194,7 +204,7 @@ func (r *run) returnReceipt() *request {
 		return sum(p.applications, func(a *application) int64 { return a.invoice.deficit() })
 	}
 	before := deficits()
-	funded, rest := r.spread(p, back.amount, (*application).room, r.countReturn)
+	funded, rest := r.spread(p, back.amount, (*application).unrefunded, r.countReturn)
 	unfunded, _ := r.spread(p, rest, func(a *application) int64 { return a.amount - a.returned }, r.countReturn)
 	back.shares = slices.Concat(funded, unfunded)
 	lost := deficits() - before

@@ -9,7 +9,7 @@ import (
 )
 
 type refund struct {
-	id, name string
+	id, name, reason string
 	// vendor is the API that made it, if not ours, and vendorID its id there.
 	vendor, vendorID string
 	purse            *purse
@@ -36,7 +36,9 @@ type allocation struct {
 	receipt     *receipt
 	storeCredit bool
 	holder      bool
-	body        object
+	// fee is kept beside the amount, and units is the quantity that it names.
+	fee, units int64
+	body       object
 
 	uses   []use
 	shares []share
@@ -93,8 +95,8 @@ func (b *books) most(a *allocation) (string, int64) {
 		return "store credit", a.purse.credit - b.heldCredit(a.purse)
 	case a.invoice == nil:
 		return "goodwill", 1e13
-	case a.invoice.funds() < a.invoice.openAmount(a.line, a.named):
-		return "what was received", a.invoice.funds()
+	case a.invoice.unspent() < a.invoice.openAmount(a.line, a.named):
+		return "what was received", a.invoice.unspent()
 	case isTaxOrTips(a.named):
 		return "a tax or tips", a.invoice.openAmount(a.line, a.named)
 	case a.line != wholeInvoice:
@@ -110,13 +112,23 @@ func (b *books) allocate(f *refund, a *allocation, date day) {
 	b.refuseIf(a.invoice != nil && a.invoice.voided, "InvoiceVoided")
 	b.refuseIf(a.receipt != nil && a.receipt.deleted, "SpecifiedIdNotFound")
 	if limit, most := b.most(a); !a.storeCredit {
-		b.within(limit, a.amount, most)
+		gross := a.amount + a.fee
+		b.within(limit, gross, most)
 		// A request over two caps may be told of the wider one.
-		if a.invoice != nil && a.amount > a.invoice.refundable(a.line) && most < a.invoice.refundable(a.line) {
-			b.within("an invoice", a.amount, a.invoice.refundable(a.line))
+		if a.invoice != nil && gross > a.invoice.refundable(a.line) && most < a.invoice.refundable(a.line) {
+			b.within("an invoice", gross, a.invoice.refundable(a.line))
 		}
 	}
 	b.grant(f, a, date)
+	b.afterSales(f.at, a)
+}
+
+// countReturned adds an allocation's fee and units to its invoice, or with a sign of -1 takes them out.
+func (b *books) countReturned(a *allocation, sign int64) {
+	change(b, &a.invoice.retained, sign*a.fee)
+	if a.units > 0 {
+		change(b, &a.invoice.unitsLeft[a.line], -sign*a.units)
+	}
 }
 
 func (b *books) countRefund(a *application, amount int64) {
@@ -138,8 +150,10 @@ func (b *books) grant(f *refund, a *allocation, date day) {
 		}
 	case a.invoice != nil:
 		var uses []use
-		uses, debits = b.useUp(a.invoice, a.line, a.named, a.amount)
+		uses, debits = b.useUp(a.invoice, a.line, a.named, a.amount+a.fee)
+		debits = append(debits, on("RESTOCKING_FEES", -a.fee))
 		set(b, &a.uses, uses)
+		b.countReturned(a, +1)
 		change(b, &a.invoice.refunded, a.amount)
 	case a.storeCredit:
 		debits = []line{a.purse.on("CUSTOMER_CREDIT", a.amount)}
@@ -154,6 +168,7 @@ func (b *books) owe(f *refund, a *allocation, kind string, date day, debits ...l
 	set(b, &a.entry,
 		b.post(kind, date, f.purse.currency, append(debits, f.purse.on("REFUND_LIABILITIES", -a.amount))...))
 	a.entry.refund, a.entry.movement = f, "granted"
+	a.entry.tag = a.tag()
 }
 
 // withdraw reverses an allocation, which frees its cap.
@@ -166,6 +181,7 @@ func (b *books) withdraw(a *allocation, date day) *entry {
 	}
 	if a.invoice != nil {
 		change(b, &a.invoice.refunded, -a.amount)
+		b.countReturned(a, -1)
 	}
 	if a.isGoodwill() {
 		change(b, &a.purse.goodwill, -a.amount)
@@ -240,8 +256,37 @@ func (r *run) drawAllocation(of *purse) *allocation {
 	} else {
 		a.amount = r.near(most)
 	}
-	a.body["total_amount"], a.body["external_id"] = a.amount, r.name("allocation")
+	a.body["external_id"] = r.name("allocation")
+	if a.invoice != nil {
+		r.drawReturnedGoods(a)
+	}
+	if a.units == 0 || r.chance(50) {
+		a.body["total_amount"] = a.amount
+	}
 	return a
+}
+
+// drawReturnedGoods at times lets a quantity decide an allocation's amount, and at times keeps a fee out of it.
+func (r *run) drawReturnedGoods(a *allocation) {
+	if a.line != wholeInvoice && a.named == "" && r.chance(60) {
+		units, left := a.invoice.unitsLeft[a.line], leftOf(a.invoice.partsOf(a.line))
+		a.units = r.near(units)
+		a.body["quantity"] = a.units
+		if a.units > units || left == 0 {
+			r.objections = append(r.objections, objection{overCap, "more units than are left", left})
+			a.amount = 1
+			return
+		}
+		a.amount = (2*left*a.units + units) / (2 * units)
+		r.refuseIf(a.amount == 0, "SpecifiedBadRequest")
+		r.reach("refund of a quantity")
+	}
+	if a.amount > 1 && r.chance(20) {
+		a.fee = r.between(1, a.amount/2)
+		a.amount -= a.fee
+		a.body["retained_fee"] = a.fee
+		r.reach("fee retained")
+	}
 }
 
 func (r *run) drawRefund() (*refund, object) {
@@ -249,7 +294,8 @@ func (r *run) drawRefund() (*refund, object) {
 	if a == nil {
 		return nil, nil
 	}
-	f := &refund{name: r.name("refund"), purse: a.purse, at: r.momentOrAhead()}
+	f := &refund{name: r.name("refund"), purse: a.purse, at: r.mostlySince(a.soldAt(), r.momentOrAhead())}
+	f.reason = oneOf(r, "", "DAMAGED", "LATE")
 	r.happened(f.at)
 	for date := r.newDay(f.at); a != nil; {
 		r.allocate(f, a, date)
@@ -273,7 +319,7 @@ func (r *run) drawRefund() (*refund, object) {
 
 func (f *refund) body() object {
 	return object{
-		"external_id": f.name, "completed_at": stamp(f.at), "refunded_amount": f.amount(),
+		"external_id": f.name, "completed_at": stamp(f.at), "refunded_amount": f.amount(), "reason": f.reason,
 		"allocations": each(f.allocations, func(a *allocation) object { return a.body }),
 		"payments":    each(f.payments, func(p *payment) object { return p.body }),
 	}
@@ -325,12 +371,13 @@ func (r *run) refundSimply() *request {
 	}
 	_, a.amount = r.most(a)
 	a.amount = max(a.amount, 0)
-	f := &refund{name: r.name("refund"), purse: a.purse, at: r.moment(), allocations: []*allocation{a}}
+	at := r.mostlySince(a.soldAt(), r.moment())
+	f := &refund{name: r.name("refund"), purse: a.purse, at: at, allocations: []*allocation{a}}
 	p := &payment{amount: a.amount, route: r.route(20), status: "COMPLETED", at: f.at}
+	body := p.route.into(a.body)
 	r.allocate(f, a, r.newDay(f.at))
 	r.pay(f, p)
 	add(&r.books, &r.refunds, f)
-	body := p.route.into(a.body)
 	body["external_id"], body["completed_at"], a.body = f.name, stamp(f.at), nil
 	request := r.refundRequest(f, http.MethodPost, "B/invoices/refunds", body)
 	request.key = "external_id"
@@ -369,7 +416,7 @@ func (r *run) learnByName(refunds ...*refund) {
 func (r *run) checkRefund(f *refund, shown gjson.Result) {
 	want := object{
 		"id": f.id, "status": f.status(), "currency": f.purse.currency, "refunded_amount": f.amount(),
-		"owed_amount": f.owed(), "on_hold": f.held,
+		"owed_amount": f.owed(), "on_hold": f.held, "reason": f.reason,
 		"is_dedicated":               f.dedicated,
 		"allocations.#.amount":       each(f.allocations, func(a *allocation) int64 { return a.amount }),
 		"payments.#.refunded_amount": each(f.payments, func(p *payment) int64 { return p.amount }),

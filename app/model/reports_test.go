@@ -118,7 +118,7 @@ func (r *run) trialBalance(s span) {
 var (
 	resultAccounts = []string{
 		"SALES", "FEE_INCOME", "INTEREST_INCOME", "DISCOUNTS", "CUSTOMER_REFUNDS", "FEE_REFUNDS", "PROCESSING_FEES",
-		"BANK_FEES", "CREDIT_ADJUSTMENTS", "BAD_DEBT",
+		"BANK_FEES", "CREDIT_ADJUSTMENTS", "BAD_DEBT", "RESTOCKING_FEES",
 	}
 	assetAccounts = []string{
 		"CASH", bankAccount, dueFromPayees, "UNDEPOSITED_FUNDS", "PAYMENT_PROCESSOR_CLEARING", "STRIPE_CLEARING",
@@ -135,8 +135,9 @@ func (r *run) profitAndLoss(s span) {
 	path, shown := r.report("profit-and-loss", s)
 	nets := r.nets(s)
 	r.has(path, shown, object{
-		"gross_sales": -total(nets, "SALES", "FEE_INCOME", "INTEREST_INCOME"), "discounts": nets["DISCOUNTS"],
-		"refunds": total(nets, "CUSTOMER_REFUNDS", "FEE_REFUNDS"), "net_profit": -total(nets, resultAccounts...),
+		"gross_sales": -total(nets, "SALES", "FEE_INCOME", "INTEREST_INCOME", "RESTOCKING_FEES"),
+		"discounts":   nets["DISCOUNTS"],
+		"refunds":     total(nets, "CUSTOMER_REFUNDS", "FEE_REFUNDS"), "net_profit": -total(nets, resultAccounts...),
 	})
 }
 

@@ -234,7 +234,7 @@ func (o opener) openRefund() {
 	allocation := trade.Allocation{
 		Identity: o.NewIdentity(), RefundID: refund.ID, Target: trade.OnOpeningBalance, Amount: row.Amount,
 		Items: []trade.AllocationItem{
-			{Amount: row.Amount, AccountID: equity, Debits: []trade.Share{{ID: equity, Amount: row.Amount}}},
+			{Amount: row.Amount, AccountID: equity, Debits: []trade.Debit{{AccountID: equity, Amount: row.Amount}}},
 		},
 	}
 	refund.Allocations = []trade.Allocation{allocation}

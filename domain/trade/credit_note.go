@@ -26,6 +26,8 @@ type CreditNote struct {
 	IssuedAt      time.Time
 	Items         []AllocationItem
 	Parts         []PartUse
+	Discounts     []Share // that it reversed, by line
+	Reason        string
 	domain.Notes
 	VoidedAt time.Time
 }
@@ -42,6 +44,7 @@ type CreditNoteOrder struct {
 	IssuedAt   time.Time
 	Account    domain.AccountRef // for items that name none
 	Items      []AllocationItemOrder
+	Reason     string
 	domain.Notes
 }
 
@@ -64,10 +67,10 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 		Identity: b.NewIdentity(), ExternalID: order.ExternalID, InvoiceID: invoice.ID,
 		InvoiceLineID: t.allocation().InvoiceLineID,
 		CustomerID:    invoice.CustomerID, Currency: invoice.Currency, Amount: order.Amount,
-		IssuedAt: b.OrNow(order.IssuedAt),
+		IssuedAt: b.OrNow(order.IssuedAt), Reason: order.Reason,
 	}
 	note.Notes, err = domain.CheckNotes(b, order.Notes, nil)
-	if err := cmp.Or(err, invoice.checkCredit(note), b.CheckOpen("issued_at", note.IssuedAt),
+	if err := cmp.Or(err, checkReason(note.Reason), invoice.checkCredit(note), b.CheckOpen("issued_at", note.IssuedAt),
 		b.CheckHappened("issued_at", note.IssuedAt)); err != nil {
 		return CreditNote{}, err
 	}
@@ -78,7 +81,11 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 	if note.Items, err = creditItems(b, order, note.Currency); err != nil {
 		return CreditNote{}, err
 	}
-	if note.Parts, err = giveBack(b, invoice, note.InvoiceLineID, note.Items); err != nil {
+	err = invoice.checkTaxes(b.Chart, note.Items)
+	if err == nil {
+		note.Parts, note.Discounts, err = giveBack(b, invoice, note.InvoiceLineID, note.Items)
+	}
+	if err != nil {
 		if len(order.Items) == 0 {
 			domain.AsRefusal(err).Field = "account_identifier"
 		}
@@ -89,12 +96,12 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 			note.Tax += use.Amount
 		}
 	}
-	tags := invoice.Tags.With(note.Tags)
+	receivable := ReceivableLine(b, invoice, -note.Amount).Tagged(t.tags().With(note.Tags))
 	b.Post(domain.Entry{
 		Type: domain.EntryCreditNote, Currency: note.Currency, EntryAt: note.IssuedAt, SourceKind: KindCreditNote,
 		SourceID: note.ID,
 		Notes:    domain.Notes{Memo: note.Memo, ReferenceNumber: note.ReferenceNumber},
-		Lines:    append(itemLines(note.Items, tags), ReceivableLine(b, invoice, -note.Amount).Tagged(tags)),
+		Lines:    append(itemLines(note.Items, t.tags(), note.Tags), receivable),
 	})
 	invoice.Credited, invoice.PaidAt = invoice.Credited+note.Amount, note.IssuedAt
 	saveInvoice(b, invoice)
@@ -149,7 +156,7 @@ func VoidCreditNote(b *domain.Book, note CreditNote, records *Records) {
 		return
 	}
 	invoice := records.invoiceByID(note.InvoiceID)
-	invoice.use(note.Parts, -1)
+	putBack(b, invoice, note.Parts, note.Discounts)
 	invoice.Credited -= note.Amount
 	b.Correct(records.Standing(note.ID, domain.ID{}))
 	saveInvoice(b, invoice)

@@ -55,6 +55,7 @@ type Invoice struct {
 	Returned       domain.Amount // of those, bounced or charged back
 	PaymentRefunds domain.Amount // of those, refunded as payments, and so owed again
 	SaleRefunds    domain.Amount // refunds of the invoice or its lines
+	RetainedFees   domain.Amount // kept out of those refunds
 	Credited       domain.Amount // by credit notes
 	WrittenOff     domain.Amount
 
@@ -85,6 +86,9 @@ type InvoiceLine struct {
 	AccountID           domain.ID
 	PrepaymentAccountID domain.ID
 	domain.Notes
+
+	RefundedQuantity string        // by the refunds that gave one; empty is none
+	ReversedDiscount domain.Amount // of its own and its share of the invoice's
 }
 
 // Tax is one sales tax on a line or an invoice.
@@ -124,6 +128,9 @@ func (i Invoice) kept() domain.Amount { return i.Paid - i.Returned - i.PaymentRe
 // Unrefunded is what was received and has not been given back in any way. It
 // is negative only after money came back on a sale that was already refunded.
 func (i Invoice) Unrefunded() domain.Amount { return i.kept() - i.SaleRefunds }
+
+// funds is what can still fund a refund. A retained fee counts against every cap, though it never left.
+func (i Invoice) funds() domain.Amount { return i.Unrefunded() - i.RetainedFees }
 
 // DerivedStatus is the status that the invoice's sums give.
 func (i Invoice) DerivedStatus() InvoiceStatus {

@@ -219,30 +219,51 @@ func draftLine(b *domain.Book, invoice domain.ID, order InvoiceLineOrder) (Invoi
 	return line, err
 }
 
-// extend multiplies a price by a quantity, rounding half away from zero. It
-// also gives the quantity as it is kept: with at least two decimals.
+// extend multiplies a price by a quantity, rounding half away from zero. It also gives the quantity as it is kept.
 func extend(unitPrice domain.Amount, text string) (string, domain.Amount, error) {
 	if err := domain.CheckNotNegative("unit_price", unitPrice); err != nil {
 		return "", 0, err
 	}
-	quantity, err := domain.ParseDecimal(text)
+	quantity, err := parseQuantity(text)
 	if err != nil {
-		return "", 0, domain.Within("quantity", err)
-	}
-	limit := decimal.NewFromInt(int64(domain.MaxAmount))
-	if !quantity.IsPositive() || quantity.GreaterThan(limit) || !quantity.Shift(maxQuantityDecimals).IsInteger() {
-		return "", 0, domain.Invalid("quantity", "must be above zero and at most %d, with at most %d decimals",
-			domain.MaxAmount, maxQuantityDecimals)
+		return "", 0, err
 	}
 	subtotal := quantity.Mul(decimal.NewFromInt(int64(unitPrice))).Round(0)
-	if subtotal.GreaterThan(limit) {
+	if subtotal.GreaterThan(decimal.NewFromInt(int64(domain.MaxAmount))) {
 		return "", 0, domain.Invalid("quantity",
 			"times unit_price is beyond the limit of %d minor units", domain.MaxAmount)
 	}
-	if quantity.Shift(2).IsInteger() {
-		return quantity.StringFixed(2), domain.Amount(subtotal.IntPart()), nil
+	return formatQuantity(quantity), domain.Amount(subtotal.IntPart()), nil
+}
+
+func parseQuantity(text string) (decimal.Decimal, error) {
+	quantity, err := domain.ParseDecimal(text)
+	if err != nil {
+		return quantity, domain.Within("quantity", err)
 	}
-	return quantity.String(), domain.Amount(subtotal.IntPart()), nil
+	limit := decimal.NewFromInt(int64(domain.MaxAmount))
+	if !quantity.IsPositive() || quantity.GreaterThan(limit) || !quantity.Shift(maxQuantityDecimals).IsInteger() {
+		return quantity, domain.Invalid("quantity", "must be above zero and at most %d, with at most %d decimals",
+			domain.MaxAmount, maxQuantityDecimals)
+	}
+	return quantity, nil
+}
+
+// formatQuantity gives a quantity as it is kept: with at least two decimals, or empty for none.
+func formatQuantity(quantity decimal.Decimal) string {
+	switch {
+	case quantity.IsZero():
+		return ""
+	case quantity.Shift(2).IsInteger():
+		return quantity.StringFixed(2)
+	}
+	return quantity.String()
+}
+
+// Units reads a quantity as it is kept.
+func Units(quantity string) decimal.Decimal {
+	units, _ := decimal.NewFromString(quantity) // only an empty one fails, and that is none
+	return units
 }
 
 func taxes(b *domain.Book, list string, orders []TaxOrder) ([]Tax, error) {
@@ -268,7 +289,7 @@ func invoiceEntry(b *domain.Book, invoice *Invoice) domain.Entry {
 		tags := invoice.Tags.With(line.Tags)
 		lines = append(lines,
 			domain.Dr(b.AccountID(domain.Discounts), line.Discount+discounts[i]).Tagged(tags),
-			domain.Cr(cmp.Or(line.PrepaymentAccountID, line.AccountID), line.Subtotal).Tagged(tags))
+			domain.Cr(line.creditedAccount(), line.Subtotal).Tagged(tags))
 		for _, tax := range line.Taxes {
 			lines = append(lines, domain.Cr(tax.AccountID, tax.Amount).Tagged(tags))
 		}

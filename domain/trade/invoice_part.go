@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -22,7 +24,7 @@ const (
 type Part struct {
 	Kind      PartKind      `json:"kind"`
 	LineID    domain.ID     `json:"line_id,omitzero"`
-	AccountID domain.ID     `json:"account_id"` // debited when it is given back with no account named
+	AccountID domain.ID     `json:"account_id"` // see giveBack
 	Amount    domain.Amount `json:"amount"`
 	Used      domain.Amount `json:"used,omitempty"`
 }
@@ -34,6 +36,8 @@ type PartUse struct {
 }
 
 func (l InvoiceLine) net() domain.Amount { return l.Subtotal - l.Discount }
+
+func (l InvoiceLine) creditedAccount() domain.ID { return cmp.Or(l.PrepaymentAccountID, l.AccountID) }
 
 func (i Invoice) discountShares() []domain.Amount {
 	nets := make([]domain.Amount, len(i.Lines))
@@ -111,7 +115,7 @@ func (i Invoice) PartsLeft(line domain.ID) domain.Amount { return i.left(PartsOf
 
 // Refundable is the most that a refund of one line can be, or of the whole invoice for no line.
 func (i Invoice) Refundable(line domain.ID) domain.Amount {
-	return max(min(i.PartsLeft(line), i.Unrefunded()), 0)
+	return max(min(i.PartsLeft(line), i.funds()), 0)
 }
 
 // Take uses up the picked parts in proportion to what is left of each, so the
@@ -141,63 +145,63 @@ func (i *Invoice) use(uses []PartUse, sign domain.Amount) {
 	}
 }
 
-// ownParts picks the parts that a tax or tips account is limited to. For any
-// other account it is nil.
-func (i Invoice) ownParts(account domain.Account) PartFilter {
-	postedThere := func(part Part) bool { return part.Kind != PartNet && part.AccountID == account.ID }
-	switch {
-	case slices.ContainsFunc(i.Parts, postedThere):
-		return postedThere
-	case account.Purpose == domain.ForTax:
-		return ofKind(PartTax)
-	case account.Purpose == domain.ForTips:
-		return ofKind(PartTips)
+// worthOf is the share of what is left of a line that some of its units have. The last have the exact rest.
+func (i Invoice) worthOf(line InvoiceLine, quantity string) (domain.Amount, error) {
+	left := i.Currency.Of(i.PartsLeft(line.ID))
+	if left.Amount == 0 || Units(quantity).GreaterThan(line.unitsLeft()) {
+		most := line.unitsLeft().String()
+		if left.Amount == 0 {
+			most = "0"
+		}
+		return 0, domain.Refuse(CodeExceedsCap, "%s is too many: %s of the line's %s can still be refunded",
+			Units(quantity), most, Units(line.Quantity)).On("quantity").With("refundable", left)
 	}
-	return nil
+	worth := decimal.NewFromInt(int64(left.Amount)).Mul(Units(quantity)).DivRound(line.unitsLeft(), 0)
+	if worth.IsZero() {
+		return 0, domain.Invalid("quantity", "is too small a part of the %s that is left to be worth anything", left)
+	}
+	return domain.Amount(worth.IntPart()), nil
 }
 
-// giveBack uses up parts for each item of a refund or credit note, and fills
-// in the items' debits. Their sum must not exceed what is left of the target.
-// The items with the least choice go first, so their order never matters.
-func giveBack(b *domain.Book, invoice *Invoice, line domain.ID, items []AllocationItem) ([]PartUse, error) {
-	b.CountPosted(len(items) * len(invoice.Parts) * domain.UseBytes)
-	if err := b.Err(); err != nil {
-		return nil, err
+func (l InvoiceLine) unitsLeft() decimal.Decimal {
+	return Units(l.Quantity).Sub(Units(l.RefundedQuantity))
+}
+
+func (i *Invoice) line(id domain.ID) *InvoiceLine {
+	return &i.Lines[slices.IndexFunc(i.Lines, func(line InvoiceLine) bool { return line.ID == id })]
+}
+
+// LineRefunds is how much of one line was refunded.
+type LineRefunds struct {
+	Quantity string
+	Amount   domain.Amount // with its tax, and any retained fee
+}
+
+// RefundsByLine divides the allocations that stand on the invoice, and what it was opened with, over its lines.
+// A line that was refunded in full counts all its units, whether or not its refunds gave a quantity.
+func (i Invoice) RefundsByLine(allocations []Allocation) map[domain.ID]LineRefunds {
+	whole, refunded := map[domain.ID]domain.Amount{}, map[domain.ID]domain.Amount{}
+	for _, part := range i.Parts {
+		whole[part.LineID] += part.Amount
 	}
-	target := PartsOf(line)
-	var uses []PartUse
-	var named, unnamed []*AllocationItem
-	for n := range items {
-		item := &items[n]
-		account := b.Chart.Account(item.named())
-		switch own := invoice.ownParts(account); {
-		case account.ID.IsZero():
-			unnamed = append(unnamed, item)
-		case own == nil:
-			named = append(named, item)
-		default:
-			left := invoice.Currency.Of(invoice.left(target.and(own)))
-			if _, err := withinCap("amount", item.Amount, left, "what went to "+account.Name); err != nil {
-				return nil, domain.Within(domain.Item("line_items", n), err)
-			}
-			uses = append(uses, invoice.Take(target.and(own), item.Amount)...)
+	add := func(uses []PartUse) {
+		for _, use := range uses {
+			refunded[i.Parts[use.Part].LineID] += use.Amount
 		}
-		item.Debits = []Share{{account.ID, item.Amount}}
 	}
-	for _, item := range named {
-		net := min(item.Amount, invoice.left(target.and(ofKind(PartNet))))
-		uses = append(uses, invoice.Take(target.and(ofKind(PartNet)), net)...)
-		uses = append(uses, invoice.Take(target, item.Amount-net)...)
+	add(i.RefundedBefore)
+	for _, allocation := range allocations {
+		add(allocation.Parts)
 	}
-	for _, item := range unnamed {
-		taken := invoice.Take(target, item.Amount)
-		item.Debits = nil
-		for _, use := range taken {
-			item.Debits = addShare(item.Debits, invoice.Parts[use.Part].AccountID, use.Amount)
+	lines := make(map[domain.ID]LineRefunds, len(i.Lines))
+	for _, line := range i.Lines {
+		of := LineRefunds{cmp.Or(line.RefundedQuantity, "0.00"), refunded[line.ID]}
+		if of.Amount > 0 && of.Amount == whole[line.ID] {
+			of.Quantity = line.Quantity
 		}
-		uses = append(uses, taken...)
+		lines[line.ID] = of
 	}
-	return uses, nil
+	return lines
 }
 
 // Share is the part of an amount that falls on one account or one invoice.

@@ -59,7 +59,7 @@ func (p InvoicePayment) refundable(room func(Application) domain.Amount) domain.
 }
 
 func (a Application) room(invoice Invoice) domain.Amount {
-	return max(min(a.Left(), invoice.Unrefunded()), 0)
+	return max(min(a.Left(), invoice.funds()), 0)
 }
 
 func (r *Records) room(a Application) domain.Amount { return a.room(*r.invoiceByID(a.InvoiceID)) }
@@ -110,6 +110,7 @@ type ApplicationOrder struct {
 // Needs lists the documents that the order names.
 func (o InvoicePaymentOrder) Needs() Needs {
 	needs := needsOfRefunds(o.Refunds)
+	needs.OtherRefunds = len(o.Refunds) > 0 // this payment may be what gives a sale a second route
 	for _, application := range o.Applications {
 		needs.Invoices = append(needs.Invoices, application.Invoice)
 	}
@@ -150,6 +151,7 @@ func receivePayment(b *domain.Book, order InvoicePaymentOrder, records *Records)
 	SaveInvoicePayment(b, payment)
 	EmitInvoicePayment(b, "invoice_payment.created", payment)
 	records.InvoicePayments = append(records.InvoicePayments, payment)
+	records.addTenders(payment.Tenders())
 	return payment, nil
 }
 
@@ -307,8 +309,8 @@ func DeleteInvoicePayment(b *domain.Book, id domain.ID, charges []Charge, record
 			return domain.Refuse(CodePaymentInUse, "the payment cannot be deleted while it has a refund or a return").
 				With("refunded", of(application.Refunded)).With("returned", of(application.Returned))
 		}
-		if invoice.Unrefunded() < application.Amount {
-			refunded := of(invoice.SaleRefunds + invoice.PaymentRefunds)
+		if invoice.funds() < application.Amount {
+			refunded := of(invoice.SaleRefunds + invoice.RetainedFees + invoice.PaymentRefunds)
 			received := of(invoice.Paid - invoice.Returned - application.Amount)
 			return domain.Refuse(CodePaymentInUse,
 				"without this payment, refunds of %s on invoice %s would exceed the %s received",

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -187,7 +189,7 @@ func grantAgain(b *domain.Book, late LatePayment, at time.Time) error {
 			payment, _ := records.invoicePayment(domain.Ref{ID: allocation.InvoicePaymentID})
 			allocation.Shares = payment.shareOut(amount, allocation.paymentRoom(records))
 		case OnInvoice, OnInvoiceLine:
-			allocation.Items = withoutOwnParts(b, allocation.Items, *records.invoiceByID(allocation.InvoiceID))
+			allocation.fitInto(b, records.invoiceByID(allocation.InvoiceID), amount)
 		default:
 		}
 		allocation.Identity = b.NewIdentity()
@@ -209,6 +211,15 @@ func grantAgain(b *domain.Book, late LatePayment, at time.Time) error {
 	refund.Amount = refund.allocated()
 	saveRefund(b, refund, "refund.changed")
 	return nil
+}
+
+// fitInto lowers an undone allocation's fee and quantity to what its invoice still has beside some amount.
+func (a *Allocation) fitInto(b *domain.Book, invoice *Invoice, amount domain.Amount) {
+	a.Items = withoutOwnParts(b, a.Items, *invoice)
+	a.RetainedFee = min(a.RetainedFee, invoice.Refundable(a.InvoiceLineID)-amount)
+	if a.Quantity != "" {
+		a.Quantity = formatQuantity(decimal.Min(Units(a.Quantity), invoice.line(a.InvoiceLineID).unitsLeft()))
+	}
 }
 
 // withoutOwnParts lets items that named a tax or tips take any part, since theirs may have been used up since.

@@ -89,10 +89,12 @@ func ReturnPayment(b *domain.Book, id domain.ID, order ReturnOrder, records *Rec
 
 func (a Application) unreturned() domain.Amount { return a.Amount - a.Returned }
 
-// shareOutReturn divides an amount that no cap may refuse: first as a refund
-// would be, then the rest, as far as each invoice's part has not come back.
+// shareOutReturn divides an amount that no cap may refuse: first where no
+// refund has taken it, then the rest, as far as each invoice's part has not come back.
 func (p *InvoicePayment) shareOutReturn(amount domain.Amount, records *Records) []Share {
-	shares := p.shareOut(amount, records.room)
+	shares := p.shareOut(amount, func(a Application) domain.Amount {
+		return min(a.Left(), records.invoiceByID(a.InvoiceID).Unrefunded())
+	})
 	for _, share := range p.shareOut(amount-totalShared(shares), func(a Application) domain.Amount {
 		return a.unreturned() - shareOf(shares, a.InvoiceID)
 	}) {

@@ -17,6 +17,10 @@ type Needs struct {
 	PaymentSources  []domain.Ref
 	Journals        []domain.ID // the documents whose entries may be reversed
 	StepBacks       []domain.ID // the refunds whose payments may have stepped back
+
+	// Tenders asks how the sales among these documents were paid. Their other refunds come too
+	// if OtherRefunds asks for them, or if a processor took only a part of some sale.
+	Tenders, OtherRefunds bool
 }
 
 // And joins two sets of needs.
@@ -29,6 +33,8 @@ func (n Needs) And(other Needs) Needs {
 		PaymentSources:  slices.Concat(n.PaymentSources, other.PaymentSources),
 		StepBacks:       slices.Concat(n.StepBacks, other.StepBacks),
 		Journals:        slices.Concat(n.Journals, other.Journals),
+		Tenders:         n.Tenders || other.Tenders,
+		OtherRefunds:    n.OtherRefunds || other.OtherRefunds,
 	}
 }
 
@@ -40,6 +46,8 @@ type Found struct {
 	PaymentSources  []*PaymentSource
 	StepBacks       []domain.StepBack
 	Journal         domain.Journal
+	Tenders         Tenders
+	Refunds         []Refund
 }
 
 // Records holds one working copy of each document that a decision may touch,
@@ -58,6 +66,8 @@ type Records struct {
 	sources   []*PaymentSource
 	stepBacks []domain.StepBack
 	journal   domain.Journal
+	tenders   Tenders
+	refunds   []Refund // of the sales
 }
 
 // NewRecords puts what was found beside what was asked for.
@@ -70,6 +80,8 @@ func NewRecords(asked Needs, found Found) *Records {
 		sources:         found.PaymentSources,
 		stepBacks:       found.StepBacks,
 		journal:         found.Journal,
+		tenders:         found.Tenders,
+		refunds:         found.Refunds,
 	}
 }
 

@@ -3,6 +3,7 @@ package trade
 import (
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -83,6 +84,7 @@ type Refund struct {
 	Amount      domain.Amount
 	Status      RefundStatus
 	CompletedAt time.Time
+	Reason      string // a short code of the business's choosing
 	IsDedicated bool
 	// IsFixed marks a refund of a charge or of a credit account. Its amounts cannot be
 	// edited, it has no payment but the one that it was made with, and it is undone with that.
@@ -148,11 +150,38 @@ func (r Refund) DerivedStatus() RefundStatus {
 // Needs lists the documents that changing or undoing the refund may touch.
 func (r Refund) Needs() Needs {
 	needs := Needs{Journals: []domain.ID{r.ID}, StepBacks: []domain.ID{r.ID}}
+	needs.OtherRefunds = slices.ContainsFunc(r.Payments, func(p RefundPayment) bool { return p.feesBack() > 0 })
 	for _, allocation := range r.Allocations {
 		needs.Invoices = append(needs.Invoices, domain.Ref{ID: allocation.InvoiceID})
 		needs.InvoicePayments = append(needs.InvoicePayments, domain.Ref{ID: allocation.InvoicePaymentID})
 	}
 	return needs
+}
+
+// SharedTags are the refund's tags, and for other keys those that all its allocations post under.
+func (r Refund) SharedTags() domain.Tags {
+	var shared domain.Tags
+	isFirst := true
+	for _, allocation := range r.Allocations {
+		if !allocation.RemovedAt.IsZero() {
+			continue
+		}
+		tags := allocation.SaleTags.With(allocation.Tags)
+		if !isFirst {
+			tags = shared.Common(tags)
+		}
+		shared, isFirst = tags, false
+	}
+	return shared.With(r.Tags)
+}
+
+const maxReason = 64
+
+func checkReason(reason string) error {
+	if utf8.RuneCountInString(reason) > maxReason {
+		return domain.Invalid("reason", "is a code of at most %d characters; put the rest in the memo", maxReason)
+	}
+	return nil
 }
 
 // saveRefund records a refund, and adds an event about it to the feed.
@@ -191,7 +220,7 @@ func (r Refund) checkNotFixed(field string) error {
 		return nil
 	}
 	return domain.Refuse(CodeRefundFixed,
-		"the refund is of a card charge or a credit account, so only its memo, metadata, reference "+
+		"the refund is of a card charge or a credit account, so only its reason, memo, metadata, reference "+
 			"and tags can be edited; to undo it, move its payment to a final status").On(field)
 }
 

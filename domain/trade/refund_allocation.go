@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/contraledger/contra/domain"
 )
 
@@ -16,7 +18,11 @@ type Allocation struct {
 	ExternalID string
 	RefundID   domain.ID
 	Target     Target
-	Amount     domain.Amount
+	Amount     domain.Amount // what the customer gets
+
+	Quantity             string // of the line, if it gave one
+	RetainedFee          domain.Amount
+	RetainedFeeAccountID domain.ID
 
 	InvoiceID                domain.ID
 	InvoiceExternalID        string
@@ -27,13 +33,18 @@ type Allocation struct {
 	ActivityID               domain.ID // the fee
 	HolderPaymentID          domain.ID // the payment that was moved to refunded
 
-	Items  []AllocationItem
-	Parts  []PartUse // of the invoice
-	Shares []Share   // of a payment, by invoice
+	Items     []AllocationItem
+	Parts     []PartUse   // of the invoice
+	Discounts []Share     // that it reversed, by line
+	Shares    []Share     // of a payment, by invoice
+	SaleTags  domain.Tags // for the keys that neither it nor its refund sets
 	domain.Notes
 	RemovedAt time.Time // when an edit replaced it
 	UndoneAt  time.Time // when its refund was undone, if that has been granted again since
 }
+
+// Gross is how much of its target the allocation gives back: its amount and the fee that is kept.
+func (a Allocation) Gross() domain.Amount { return a.Amount + a.RetainedFee }
 
 // AllocationItem is one line of an allocation to a customer.
 type AllocationItem struct {
@@ -41,7 +52,7 @@ type AllocationItem struct {
 	Amount              domain.Amount `json:"amount"`
 	AccountID           domain.ID     `json:"account_id,omitzero"` // as named
 	PrepaymentAccountID domain.ID     `json:"prepayment_account_id,omitzero"`
-	Debits              []Share       `json:"debits"` // by account
+	Debits              []Debit       `json:"debits"`
 	domain.Notes
 }
 
@@ -49,11 +60,14 @@ func (i AllocationItem) named() domain.ID { return cmp.Or(i.PrepaymentAccountID,
 
 // AllocationOrder asks for an Allocation.
 type AllocationOrder struct {
-	ExternalID string
-	Target     TargetRef
-	Amount     domain.Amount     // zero is the sum of the items, or with none all that the caps leave
-	Account    domain.AccountRef // for items that name none
-	Items      []AllocationItemOrder
+	ExternalID         string
+	Target             TargetRef
+	Amount             domain.Amount // zero is the items or the quantity, or else all that the caps leave, less the fee
+	Quantity           string        // a decimal
+	RetainedFee        domain.Amount
+	RetainedFeeAccount domain.AccountRef
+	Account            domain.AccountRef // for items that name none
+	Items              []AllocationItemOrder
 	domain.Notes
 }
 
@@ -73,6 +87,8 @@ func (o AllocationOrder) amountField() string {
 		return "amount"
 	case len(o.Items) > 0:
 		return "line_items"
+	case o.Quantity != "":
+		return "quantity"
 	}
 	return o.Target.fields()[0]
 }
@@ -110,13 +126,72 @@ func draftAllocation(
 	if allocation.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
 		return Allocation{}, t, err
 	}
+	if err := cmp.Or(allocation.setQuantity(order), allocation.setRetainedFee(b, order)); err != nil {
+		return Allocation{}, t, err
+	}
 	allocation.Items, err = draftItems(b, t.kind, order.Items, order.Account)
 	if len(allocation.Items) > 0 {
-		sum := totalOf(allocation.Items)
-		allocation.Amount = cmp.Or(allocation.Amount, sum)
-		err = checkSum(allocationAmount, refund.Currency.Of(allocation.Amount), sum, "its line_items")
+		err = allocation.setGross(refund.Currency.Of(totalOf(allocation.Items)), "its line_items")
 	}
 	return allocation, t, err
+}
+
+func (a *Allocation) setQuantity(order AllocationOrder) error {
+	if order.Quantity == "" {
+		return nil
+	}
+	if a.Target != OnInvoiceLine {
+		return domain.Invalid("quantity", "counts the units of an invoice line, so it needs one as its target")
+	}
+	quantity, err := parseQuantity(order.Quantity)
+	a.Quantity = formatQuantity(quantity)
+	return err
+}
+
+func (a *Allocation) setRetainedFee(b *domain.Book, order AllocationOrder) error {
+	if err := domain.CheckNotNegative("retained_fee", order.RetainedFee); err != nil || order.RetainedFee == 0 {
+		return err
+	}
+	if a.Target != OnInvoice && a.Target != OnInvoiceLine {
+		return domain.Invalid("retained_fee", "can be kept only out of the refund of an invoice or an invoice line")
+	}
+	named := cmp.Or(order.RetainedFeeAccount, domain.AccountRef{StableName: domain.RestockingFees})
+	account, err := domain.NamedAccount(b, "retained_fee_account_identifier", named, "")
+	a.RetainedFee, a.RetainedFeeAccountID = order.RetainedFee, account.ID
+	return err
+}
+
+// setGross gives the allocation the amount that is left of a gross one after its fee. If it has
+// an amount already, that must be the same. from says what the gross amount was added up from.
+func (a *Allocation) setGross(gross domain.Money, from string) error {
+	amount := gross.Amount - a.RetainedFee
+	if amount <= 0 {
+		return domain.Invalid("retained_fee", "must be less than the %s that is given back", gross).
+			With("gross", gross)
+	}
+	if a.RetainedFee > 0 {
+		from += ", less the retained_fee,"
+	}
+	a.Amount = cmp.Or(a.Amount, amount)
+	return checkSum(allocationAmount, gross.Currency.Of(a.Amount), amount, from)
+}
+
+// size gives the allocation its amount, within the target's caps.
+func (a *Allocation) size(t target, records *Records) error {
+	if a.Quantity != "" {
+		worth, err := t.invoice.worthOf(*t.line, a.Quantity)
+		if err != nil {
+			return err
+		}
+		if err := a.setGross(t.currency.Of(worth), "the units in quantity"); err != nil {
+			return err
+		}
+	}
+	gross, err := t.capped(onlyIf(a.Amount > 0, a.Gross()), records)
+	if err != nil {
+		return err
+	}
+	return a.setGross(t.currency.Of(gross), "what is left")
 }
 
 // ownAccount is the control account that a refund of the target must debit, if it has one.
@@ -192,12 +267,12 @@ func claimAllocation(b *domain.Book, allocation Allocation, held map[string]bool
 func takeFromTarget(
 	b *domain.Book, refund *Refund, allocation Allocation, t target, order AllocationOrder, records *Records,
 ) (err error) {
-	if allocation.Amount, err = t.capped(allocation.Amount, records); err != nil {
+	if err := allocation.size(t, records); err != nil {
 		return err
 	}
 	itemized := len(allocation.Items) > 0
 	if !itemized {
-		item, err := draftItem(b, t.kind, AllocationItemOrder{Amount: allocation.Amount, Account: order.Account})
+		item, err := draftItem(b, t.kind, AllocationItemOrder{Amount: allocation.Gross(), Account: order.Account})
 		if err != nil {
 			return err
 		}
@@ -205,7 +280,12 @@ func takeFromTarget(
 	}
 	switch t.kind {
 	case OnInvoice, OnInvoiceLine:
-		if allocation.Parts, err = giveBack(b, t.invoice, allocation.InvoiceLineID, allocation.Items); err != nil {
+		err = t.invoice.checkTaxes(b.Chart, allocation.Items)
+		if err == nil {
+			allocation.Parts, allocation.Discounts, err = giveBack(b, t.invoice, allocation.InvoiceLineID,
+				allocation.Items)
+		}
+		if err != nil {
 			if !itemized {
 				domain.AsRefusal(err).Field = "account_identifier"
 			}
@@ -217,7 +297,7 @@ func takeFromTarget(
 	default:
 		account := b.AccountID(cmp.Or(t.kind.ownAccount(), domain.CustomerRefunds))
 		for i, item := range allocation.Items {
-			allocation.Items[i].Debits = []Share{{cmp.Or(item.named(), account), item.Amount}}
+			allocation.Items[i].Debits = []Debit{{AccountID: cmp.Or(item.named(), account), Amount: item.Amount}}
 		}
 	}
 	count(b, allocation, +1, records)
@@ -228,7 +308,7 @@ func takeFromTarget(
 // release frees an allocation's share of every cap.
 func release(b *domain.Book, allocation Allocation, records *Records) {
 	if len(allocation.Parts) > 0 {
-		records.invoiceByID(allocation.InvoiceID).use(allocation.Parts, -1)
+		putBack(b, records.invoiceByID(allocation.InvoiceID), allocation.Parts, allocation.Discounts)
 	}
 	count(b, allocation, -1, records)
 }
@@ -240,7 +320,14 @@ func count(b *domain.Book, allocation Allocation, sign domain.Amount, records *R
 	case OnInvoice, OnInvoiceLine:
 		invoice := records.invoiceByID(allocation.InvoiceID)
 		invoice.SaleRefunds += sign * allocation.Amount
+		invoice.RetainedFees += sign * allocation.RetainedFee
 		saveInvoice(b, invoice)
+		if allocation.Quantity != "" {
+			line := invoice.line(allocation.InvoiceLineID)
+			units := Units(allocation.Quantity).Mul(decimal.NewFromInt(int64(sign)))
+			line.RefundedQuantity = formatQuantity(Units(line.RefundedQuantity).Add(units))
+			b.Save(*line)
+		}
 	case OnInvoicePayment:
 		payment, _ := records.invoicePayment(domain.Ref{ID: allocation.InvoicePaymentID})
 		for _, share := range allocation.Shares {
@@ -285,7 +372,8 @@ func allocationEntry(b *domain.Book, refund Refund, allocation Allocation, at ti
 			ReferenceNumber: cmp.Or(allocation.ReferenceNumber, refund.ReferenceNumber),
 		},
 	}
-	tags := refund.Tags.With(allocation.Tags)
+	ownTags := refund.Tags.With(allocation.Tags)
+	tags := allocation.SaleTags.With(ownTags)
 	own := func(account string, amount domain.Amount) domain.Line {
 		return domain.Dr(b.AccountID(account), amount).Of(refund.PartyID).Tagged(tags)
 	}
@@ -307,21 +395,14 @@ func allocationEntry(b *domain.Book, refund Refund, allocation Allocation, at ti
 			entry.Lines = append(entry.Lines, own(domain.AccountsReceivable, share.Amount).On(share.ID))
 		}
 	case OnOpeningBalance:
-		entry.Type, entry.Lines = domain.EntryOpeningBalance, itemLines(allocation.Items, tags)
+		entry.Type, entry.Lines = domain.EntryOpeningBalance, itemLines(allocation.Items, nil, tags)
 	default:
-		entry.Lines = itemLines(allocation.Items, tags)
+		entry.Lines = itemLines(allocation.Items, allocation.SaleTags, ownTags)
+	}
+	if allocation.RetainedFee > 0 {
+		fee := domain.Cr(allocation.RetainedFeeAccountID, allocation.RetainedFee).Tagged(tags)
+		entry.Lines = append(entry.Lines, fee)
 	}
 	entry.Lines = append(entry.Lines, own(domain.RefundLiabilities, -allocation.Amount))
 	return entry
-}
-
-func itemLines(items []AllocationItem, tags domain.Tags) []domain.Line {
-	var lines []domain.Line
-	for _, item := range items {
-		own := tags.With(item.Tags)
-		for _, share := range item.Debits {
-			lines = append(lines, domain.Dr(share.ID, share.Amount).Tagged(own))
-		}
-	}
-	return lines
 }

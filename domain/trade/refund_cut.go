@@ -97,12 +97,14 @@ func cutAllocation(b *domain.Book, refund *Refund, allocation *Allocation, kept 
 }
 
 // grantPart posts some of an allocation that was reversed. That money has left, so it meets no cap.
+// The goods came back all the same, so it keeps its quantity and its fee.
 func grantPart(
 	b *domain.Book, refund Refund, allocation *Allocation, amount domain.Amount, at time.Time, records *Records,
 ) (err error) {
-	allocation.Amount, allocation.Items = amount, scaleItems(allocation.Items, amount)
+	allocation.Amount = amount
+	allocation.Items = scaleItems(allocation.Items, allocation.Gross())
 	if allocation.Target == OnInvoice || allocation.Target == OnInvoiceLine {
-		allocation.Parts, err = giveBack(b, records.invoiceByID(allocation.InvoiceID),
+		allocation.Parts, allocation.Discounts, err = giveBack(b, records.invoiceByID(allocation.InvoiceID),
 			allocation.InvoiceLineID, allocation.Items)
 	}
 	count(b, *allocation, +1, records)
@@ -118,7 +120,7 @@ func scaleItems(items []AllocationItem, total domain.Amount) (scaled []Allocatio
 	}
 	for i, amount := range domain.Spread(total, weights) {
 		if item := items[i]; amount > 0 {
-			item.Amount, item.Debits = amount, []Share{{item.Debits[0].ID, amount}}
+			item.Amount, item.Debits = amount, []Debit{{AccountID: item.Debits[0].AccountID, Amount: amount}}
 			scaled = append(scaled, item)
 		}
 	}

@@ -18,6 +18,7 @@ type RefundOrder struct {
 	CompletedAt time.Time
 	Allocations []AllocationOrder
 	Payments    []RefundPaymentOrder
+	Reason      string
 	domain.Notes
 }
 
@@ -31,6 +32,7 @@ type SimpleRefundOrder struct {
 	CompletedAt time.Time
 	Allocation  AllocationOrder
 	Payment     RefundPaymentOrder
+	Reason      string
 	domain.Notes
 }
 
@@ -41,7 +43,7 @@ func (o RefundOrder) Needs() Needs { return needsOfParts(o.Allocations, o.Paymen
 func (o SimpleRefundOrder) Needs() Needs { return o.Allocation.Target.needs().And(o.Payment.Needs()) }
 
 func needsOfParts(allocations []AllocationOrder, payments []RefundPaymentOrder) Needs {
-	var needs Needs
+	needs := Needs{Tenders: len(allocations) > 0}
 	for _, allocation := range allocations {
 		needs = needs.And(allocation.Target.needs())
 	}
@@ -65,7 +67,8 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 	if err != nil {
 		return Refund{}, err
 	}
-	if err := cmp.Or(domain.CheckPositive("refunded_amount", order.Amount),
+	refund.Reason = order.Reason
+	if err := cmp.Or(checkReason(order.Reason), domain.CheckPositive("refunded_amount", order.Amount),
 		checkAllocations(order.Allocations)); err != nil {
 		return Refund{}, err
 	}
@@ -77,7 +80,7 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 			return Refund{}, err
 		}
 	}
-	if err := refund.checkAllocated(); err != nil {
+	if err := cmp.Or(refund.checkAllocated(), records.checkAfterSales(b, refund)); err != nil {
 		return Refund{}, err
 	}
 	postAllocations(b, refund, refund.Allocations, refund.CompletedAt)
@@ -106,7 +109,8 @@ func issueSimpleRefund(
 	}
 	refund.Origin = cmp.Or(order.Origin, FromLayer)
 	refund.IsDedicated, refund.IsFixed = order.Dedicated, order.Fixed
-	if err := order.Allocation.Target.checkSingle(); err != nil {
+	refund.Reason = order.Reason
+	if err := cmp.Or(checkReason(order.Reason), order.Allocation.Target.checkSingle()); err != nil {
 		return Refund{}, err
 	}
 	if err := allocate(b, &refund, order.Allocation, records); err != nil {
@@ -116,12 +120,19 @@ func issueSimpleRefund(
 		return Refund{}, err
 	}
 	refund.Amount = refund.Allocations[0].Amount
+	if err := records.checkAfterSales(b, refund); err != nil {
+		return Refund{}, err
+	}
 	postAllocations(b, refund, refund.Allocations, refund.CompletedAt)
 	order.Payment.Amount, order.Payment.CompletedAt = refund.Amount, refund.CompletedAt
 	if err := addPayment(b, &refund, order.Payment, records); err != nil {
+		if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field == "refunded_amount" {
+			refusal.Field = "method" // the request has no amount of its own
+		}
 		return Refund{}, err
 	}
 	CreateRefund(b, &refund)
+	records.refunds = append(records.refunds, refund)
 	return refund, nil
 }
 
@@ -173,7 +184,7 @@ func checkAllocations(orders []AllocationOrder) error {
 		return domain.Invalid("allocations", "a refund needs 1 to %d allocations", MaxRefundParts)
 	}
 	for i, order := range orders {
-		if err := domain.CheckPositive(allocationAmount, order.Amount); err != nil {
+		if err := domain.CheckPositive(allocationAmount, order.Amount); err != nil && order.Quantity == "" {
 			return domain.Within(domain.Item("allocations", i), err)
 		}
 	}

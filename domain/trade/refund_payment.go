@@ -78,7 +78,9 @@ type RefundPaymentOrder struct {
 }
 
 // Needs lists the documents that the order names.
-func (o RefundPaymentOrder) Needs() Needs { return Needs{PaymentSources: []domain.Ref{o.Source}} }
+func (o RefundPaymentOrder) Needs() Needs {
+	return Needs{PaymentSources: []domain.Ref{o.Source}, Tenders: true, OtherRefunds: len(o.RefundedFees) > 0}
+}
 
 // Payment finds one of the refund's payments.
 func (r *Refund) Payment(id domain.ID) (*RefundPayment, error) {
@@ -112,15 +114,28 @@ func addPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, record
 	if err != nil {
 		return err
 	}
-	if err := b.CheckOpen("completed_at", payment.CompletedAt); err != nil {
+	if err := records.routeBack(b, *refund, &payment, order.Route); err != nil {
+		return err
+	}
+	if err := refund.checkPaymentDate(b, payment); err != nil {
 		return err
 	}
 	payment.Identity = b.NewIdentity()
 	b.Claim(domain.KindRefundPayment, payment.ExternalID, payment.ID)
-	return makePayment(b, refund, payment, payment.CompletedAt)
+	was := *refund
+	if err := makePayment(b, refund, payment, payment.CompletedAt); err != nil {
+		return err
+	}
+	return records.checkTenders(b, was, *refund)
 }
 
-// draftPayment checks an order and resolves what it names.
+// checkPaymentDate checks the date of a payment that is new, or that is moved.
+func (r Refund) checkPaymentDate(b *domain.Book, payment RefundPayment) error {
+	return cmp.Or(b.CheckOpen("completed_at", payment.CompletedAt),
+		checkNotBefore(b, payment.CompletedAt, r.CompletedAt, "its refund"))
+}
+
+// draftPayment checks an order and resolves what it names, but for its route.
 func draftPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) (RefundPayment, error) {
 	payment := RefundPayment{
 		ExternalID: order.ExternalID, RefundID: refund.ID, Currency: refund.Currency, Amount: order.Amount,
@@ -141,10 +156,7 @@ func draftPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, reco
 	if payment.RefundedFees, err = fees(b, "refunded_payment_fees", order.RefundedFees); err != nil {
 		return payment, err
 	}
-	if payment.SourceID, err = records.usableSource(order.Source, refund.PartyID); err != nil {
-		return payment, err
-	}
-	payment.ClearingAccountID, err = ClearingAccount(b, order.Route, domain.UndepositedPayments)
+	payment.SourceID, err = records.usableSource(order.Source, refund.PartyID)
 	return payment, err
 }
 
@@ -193,7 +205,7 @@ const PaymentLines = 2
 
 // PostPayment posts the entries of a refund payment that is sent.
 func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.Time) {
-	tags := refund.Tags.With(payment.Tags)
+	tags, feeTags := refund.Tags.With(payment.Tags), refund.SharedTags().With(payment.Tags)
 	clearing := func(amount domain.Amount) domain.Line {
 		return clearingLine(b, payment.ClearingAccountID, refund.PartyID, amount).Tagged(tags)
 	}
@@ -207,14 +219,14 @@ func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.T
 		Lines: []domain.Line{
 			domain.Dr(b.AccountID(domain.RefundLiabilities), payment.Amount).Of(refund.PartyID).Tagged(tags),
 			clearing(-payment.Amount),
-			domain.Dr(b.AccountID(domain.ProcessingFees), payment.ProcessingFee).Tagged(tags),
+			domain.Dr(b.AccountID(domain.ProcessingFees), payment.ProcessingFee).Tagged(feeTags),
 			clearing(-payment.ProcessingFee),
 		},
 	}
 	b.Post(entry)
 	entry.Type, entry.Lines = domain.EntryProcessorFeeRefund, nil
 	for _, fee := range payment.RefundedFees {
-		entry.Lines = append(entry.Lines, clearing(fee.Amount), domain.Cr(fee.AccountID, fee.Amount).Tagged(tags))
+		entry.Lines = append(entry.Lines, clearing(fee.Amount), domain.Cr(fee.AccountID, fee.Amount).Tagged(feeTags))
 	}
 	b.Post(entry)
 }
@@ -382,6 +394,26 @@ func (p RefundPayment) IsStopped() bool {
 }
 
 // NetFees is what a payment's fees add to it at the bank, once it is sent.
-func (p RefundPayment) NetFees() domain.Amount {
-	return domain.Sum(p.RefundedFees, func(fee Fee) domain.Amount { return fee.Amount }) - p.ProcessingFee
+func (p RefundPayment) NetFees() domain.Amount { return p.feesBack() - p.ProcessingFee }
+
+func (p RefundPayment) feesBack() domain.Amount {
+	return domain.Sum(p.RefundedFees, func(fee Fee) domain.Amount { return fee.Amount })
+}
+
+// NextStatuses lists the statuses that the payment may take from here.
+func (p RefundPayment) NextStatuses() (next []PaymentStatus) {
+	for _, status := range p.Status.Values() {
+		if p.checkMove(PaymentStatus(status)) == nil {
+			next = append(next, PaymentStatus(status))
+		}
+	}
+	return next
+}
+
+// Payable is the most that a new payment of the refund can be, if the gate lets it leave.
+func (r Refund) Payable() domain.Amount {
+	if r.checkChangeable() != nil || r.checkNotFixed("") != nil {
+		return 0
+	}
+	return r.Amount - r.Committed()
 }

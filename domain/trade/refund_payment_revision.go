@@ -60,6 +60,29 @@ func pairPayments(drafts, stored []RefundPayment) (paired, leftOut []RefundPayme
 	return paired, leftOut
 }
 
+// keptRoutes finds, by an order's position, the stored card payment whose route it keeps because it names no other.
+func keptRoutes(chart *domain.Chart, orders []RefundPaymentOrder, stored []RefundPayment) map[int]RefundPayment {
+	kept, others := map[int]RefundPayment{}, slices.Clone(stored)
+	for _, mustRepeat := range []bool{true, false} {
+		for i, order := range orders {
+			if _, found := kept[i]; found || !order.Method.isCard() {
+				continue
+			}
+			at := slices.IndexFunc(others, func(p RefundPayment) bool {
+				repeats := p.Amount == order.Amount && p.CompletedAt.Equal(order.CompletedAt)
+				return p.ExternalID == order.ExternalID && p.Method == order.Method &&
+					order.allows(chart, p.Processor, p.ClearingAccountID) &&
+					(repeats || !mustRepeat && !p.Status.HasEnded())
+			})
+			if at >= 0 {
+				kept[i] = others[at]
+				others = slices.Delete(others, at, at+1)
+			}
+		}
+	}
+	return kept
+}
+
 // replacePayments makes the refund's payments those that an edit lists. The
 // list may be older than the payments' statuses, so it never changes one.
 func (r revision) replacePayments(orders []RefundPaymentOrder) error {
@@ -67,9 +90,16 @@ func (r revision) replacePayments(orders []RefundPaymentOrder) error {
 		return domain.Invalid("payments", "must have at most %d items", MaxRefundParts)
 	}
 	drafts := make([]RefundPayment, len(orders))
+	routed := keptRoutes(r.Chart, orders, r.was.Payments)
 	for i, order := range orders {
 		var err error
-		if drafts[i], err = draftPayment(r.Book, r.refund, order, r.records); err != nil {
+		drafts[i], err = draftPayment(r.Book, r.refund, order, r.records)
+		if stored, keeps := routed[i]; keeps {
+			drafts[i].Processor, drafts[i].ClearingAccountID = stored.Processor, stored.ClearingAccountID
+		} else if err == nil {
+			err = r.records.routeBack(r.Book, *r.refund, &drafts[i], order.Route)
+		}
+		if err != nil {
 			return domain.Within(domain.Item("payments", i), err)
 		}
 	}
@@ -158,7 +188,7 @@ func (r revision) putPayment(draft, old RefundPayment) error {
 		_, gone := r.refund.Payment(was.ID)
 		return (gone != nil || was.ID == old.ID) && was.CompletedAt.Equal(draft.CompletedAt)
 	}) {
-		if err := r.CheckOpen("completed_at", draft.CompletedAt); err != nil {
+		if err := r.refund.checkPaymentDate(r.Book, draft); err != nil {
 			return err
 		}
 	}

@@ -17,6 +17,7 @@ type RefundRevision struct {
 	CompletedAt *time.Time
 	Allocations *[]AllocationOrder
 	Payments    *[]RefundPaymentOrder
+	Reason      *string
 	domain.NotesChange
 }
 
@@ -26,7 +27,7 @@ func (r RefundRevision) Needs() Needs {
 	var payments []RefundPaymentOrder
 	domain.SetIfGiven(&allocations, r.Allocations)
 	domain.SetIfGiven(&payments, r.Payments)
-	return needsOfParts(allocations, payments)
+	return needsOfParts(allocations, payments).And(Needs{Tenders: r.CompletedAt != nil})
 }
 
 // revision is one edit under way.
@@ -52,7 +53,11 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	refund.Allocations, refund.Payments = slices.Clone(refund.Allocations), slices.Clone(refund.Payments)
 	domain.SetIfGiven(&refund.ExternalID, change.ExternalID)
 	domain.SetIfGiven(&refund.CompletedAt, change.CompletedAt)
+	domain.SetIfGiven(&refund.Reason, change.Reason)
 	b.Claim(domain.KindRefund, refund.ExternalID, refund.ID)
+	if err := checkReason(refund.Reason); err != nil {
+		return err
+	}
 	if refund.Notes, err = domain.ChangeNotes(b, refund.Notes, change.NotesChange); err != nil {
 		return err
 	}
@@ -72,6 +77,9 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	if err := cmp.Or(refund.checkAllocated(), domain.CheckPositive("refunded_amount", refund.Amount)); err != nil {
 		return err
 	}
+	if err := r.checkAfterSales(); err != nil {
+		return err
+	}
 	r.repostAllocations()
 	if change.Payments != nil {
 		if err := r.replacePayments(*change.Payments); err != nil {
@@ -83,6 +91,9 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	}
 	if slices.ContainsFunc(refund.Payments, refund.paysCreditAsCredit) {
 		return refuseCreditAsCredit("allocations")
+	}
+	if err := records.checkTenders(b, r.was, *refund); err != nil {
+		return domain.AsRefusal(err).On("payments")
 	}
 	r.repostPayments()
 	recoverNeedlessWriteOffs(b, records, refund.CompletedAt)
@@ -131,13 +142,10 @@ func (r revision) checkKeepsWhatIsHeld() error {
 		return domain.Refuse(CodeOnHold, "money that funded the refund came back, so its %s cannot change; "+
 			"release or cancel hold %s first", field, hold).On(field)
 	}
-	added := func(a Allocation) bool {
-		return !slices.ContainsFunc(r.was.Allocations, func(was Allocation) bool { return was.ID == a.ID })
-	}
 	switch {
 	case hold.IsZero():
 		return nil
-	case len(r.refund.Allocations) != len(r.was.Allocations) || slices.ContainsFunc(r.refund.Allocations, added):
+	case len(r.refund.Allocations) != len(r.was.Allocations) || slices.ContainsFunc(r.refund.Allocations, r.added):
 		return refuse("allocations")
 	case r.refund.givenAsCredit() < r.was.givenAsCredit():
 		return refuse("payments")
@@ -189,6 +197,19 @@ func claimUnlessHeld(b *domain.Book, kind domain.Kind, externalID string, object
 
 func (r revision) redated() bool { return !r.refund.CompletedAt.Equal(r.was.CompletedAt) }
 
+func (r revision) added(a Allocation) bool {
+	return !slices.ContainsFunc(r.was.Allocations, func(was Allocation) bool { return was.ID == a.ID })
+}
+
+// checkAfterSales checks only the dates that the edit brings together.
+func (r revision) checkAfterSales() error {
+	changed := *r.refund
+	changed.Allocations = slices.DeleteFunc(slices.Clone(changed.Allocations), func(a Allocation) bool {
+		return !r.redated() && !r.added(a)
+	})
+	return r.records.checkAfterSales(r.Book, changed)
+}
+
 func (r revision) replaceAllocations(orders []AllocationOrder) error {
 	if err := checkAllocations(orders); err != nil {
 		return err
@@ -206,8 +227,7 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 		}
 		asked := drafts[i]
 		if len(asked.Items) == 0 {
-			item, err := draftItem(r.Book, asked.Target,
-				AllocationItemOrder{Amount: asked.Amount, Account: order.Account})
+			item, err := draftItem(r.Book, asked.Target, AllocationItemOrder{Account: order.Account})
 			if err != nil {
 				return domain.Within(domain.Item("allocations", i), err)
 			}
@@ -248,10 +268,14 @@ func (a Allocation) sameTarget(other Allocation) bool {
 }
 
 // repeats reports whether a draft asks for the same money as a stored allocation.
+// An amount that the draft leaves open, as beside a quantity, agrees with any.
 func (a Allocation) repeats(stored Allocation) bool {
-	return a.sameTarget(stored) && a.ExternalID == stored.ExternalID && a.Amount == stored.Amount &&
+	agree := func(asked, kept domain.Amount) bool { return asked == 0 || asked == kept }
+	return a.sameTarget(stored) && a.ExternalID == stored.ExternalID && agree(a.Amount, stored.Amount) &&
+		a.Quantity == stored.Quantity && a.RetainedFee == stored.RetainedFee &&
+		(a.RetainedFee == 0 || a.RetainedFeeAccountID == stored.RetainedFeeAccountID) &&
 		slices.EqualFunc(a.Items, stored.Items, func(x, y AllocationItem) bool {
-			return x.ExternalID == y.ExternalID && x.Amount == y.Amount &&
+			return x.ExternalID == y.ExternalID && agree(x.Amount, y.Amount) &&
 				x.AccountID == y.AccountID && x.PrepaymentAccountID == y.PrepaymentAccountID
 		})
 }

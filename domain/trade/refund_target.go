@@ -161,7 +161,22 @@ func (t target) allocation() Allocation {
 	if t.invoice != nil {
 		allocation.InvoiceID, allocation.InvoiceExternalID = t.invoice.ID, t.invoice.ExternalID
 	}
+	allocation.SaleTags = t.tags()
 	return allocation
+}
+
+// tags are the invoice's, except where the line or the payment that is given back has its own.
+func (t target) tags() (tags domain.Tags) {
+	if t.invoice != nil {
+		tags = t.invoice.Tags
+	}
+	switch t.kind {
+	case OnInvoiceLine:
+		return tags.With(t.line.Tags)
+	case OnInvoicePayment:
+		return tags.With(t.payment.Tags)
+	}
+	return tags.With(nil)
 }
 
 // withSoleInvoice names the invoice of a payment that has only one.
@@ -200,7 +215,7 @@ func (t target) withinInvoice(amount domain.Amount, line domain.ID, what string)
 	if err := t.invoice.checkNotVoided(); err != nil {
 		return 0, err
 	}
-	if t.invoice.Unrefunded() < t.invoice.PartsLeft(line) {
+	if t.invoice.funds() < t.invoice.PartsLeft(line) {
 		what = "what was received on the invoice"
 	}
 	return withinCap(allocationAmount, amount, t.currency.Of(t.invoice.Refundable(line)), what)

@@ -18,6 +18,7 @@ type creditNoteBody struct {
 	LineExternalID string               `json:"invoice_line_item_external_id"`
 	Account        accountIdentifier    `json:"account_identifier" doc:"Debited in place of the invoice's own accounts."`
 	LineItems      []allocationItemBody `json:"line_items" doc:"Divides the amount over several accounts."`
+	reasonBody
 	notesBody
 }
 
@@ -33,6 +34,7 @@ type creditNoteView struct {
 	Amount     domain.Amount        `json:"amount"`
 	Tax        domain.Amount        `json:"tax_amount" doc:"The part of the amount that gives back tax."`
 	LineItems  []allocationItemView `json:"line_items"`
+	Reason     *string              `json:"reason"`
 	IssuedAt   time.Time            `json:"issued_at"`
 	VoidedAt   *time.Time           `json:"voided_at"`
 	CreatedAt  time.Time            `json:"created_at"`
@@ -47,7 +49,7 @@ func viewCreditNote(n sales.CreditNoteDetail) creditNoteView {
 		LineItems: web.Map(n.Items, func(item trade.AllocationItem) allocationItemView {
 			return viewAllocationItem(n.Identity, item, n.Chart)
 		}),
-		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt,
+		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt, Reason: web.OrNull(n.Reason),
 		notesView: viewNotes(n.Identity, n.Notes),
 	}
 	if n.IsVoided() {
@@ -59,13 +61,14 @@ func viewCreditNote(n sales.CreditNoteDetail) creditNoteView {
 type creditNotesQuery struct {
 	datedQuery
 	customerQuery
-	Voided *bool `query:"voided"`
+	Reason string `query:"reason"`
+	Voided *bool  `query:"voided"`
 }
 
 func (q creditNotesQuery) filter() (sales.CreditNoteFilter, error) {
 	issued, err := q.span()
 	return sales.CreditNoteFilter{
-		Customer: q.customer(), ExternalID: q.ExternalID, Voided: q.Voided, Issued: issued,
+		Customer: q.customer(), ExternalID: q.ExternalID, Reason: q.Reason, Voided: q.Voided, Issued: issued,
 	}, err
 }
 
@@ -80,7 +83,7 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 					ID: body.LineID, ExternalID: body.LineExternalID,
 				},
 				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.ref(),
-				Items: web.Map(body.LineItems, allocationItemBody.order), Notes: body.notes(),
+				Items: web.Map(body.LineItems, allocationItemBody.order), Reason: body.Reason, Notes: body.notes(),
 			})
 		}))
 

@@ -34,6 +34,7 @@ type invoiceView struct {
 	Outstanding        domain.Amount       `json:"outstanding_balance" doc:"Negative if it was overpaid."`
 	Paid               domain.Amount       `json:"paid_amount"`
 	Refunded           domain.Amount       `json:"refunded_amount" doc:"Of the invoice, its lines and its payments."`
+	RetainedFees       domain.Amount       `json:"retained_fees" doc:"Kept out of its refunds, and not part of refunded_amount."`
 	Returned           domain.Amount       `json:"returned_amount" doc:"Bounced or charged back."`
 	Credited           domain.Amount       `json:"credited_amount"`
 	WrittenOff         domain.Amount       `json:"written_off_amount"`
@@ -58,6 +59,8 @@ type invoiceLineView struct {
 	TaxTotal          domain.Amount     `json:"sales_taxes_total"`
 	TaxExempt         bool              `json:"tax_exempt"`
 	Total             domain.Amount     `json:"total_amount"`
+	RefundedQuantity  string            `json:"refunded_quantity" doc:"The units that its refunds named, or all once it is refunded in full."`
+	Refunded          domain.Amount     `json:"refunded_amount" doc:"With its tax and any retained fee, and its share of refunds of the whole invoice."`
 	LedgerAccount     *accountView      `json:"ledger_account"`
 	PrepaymentAccount *accountView      `json:"prepayment_account"`
 	RefundAllocations []refundShareView `json:"refund_allocations"`
@@ -96,20 +99,23 @@ func applicationTo(invoice domain.ID, payment store.PaymentDetail) trade.Applica
 }
 
 func viewInvoice(i store.InvoiceDetail) invoiceView {
+	refunded := i.RefundsByLine(i.Refunds)
 	return invoiceView{
 		Type: "Invoice", ID: i.ID, BusinessID: i.Chart.BusinessID, ExternalID: web.OrNull(i.ExternalID),
 		InvoiceNumber: web.OrNull(i.Number),
 		Status:        i.Status, Currency: i.Currency, SentAt: i.SentAt, DueAt: web.OrNull(i.DueAt),
 		PaidAt:   web.OrNull(i.PaidAt),
 		VoidedAt: web.OrNull(i.VoidedAt), Customer: viewCustomer(i.Customer),
-		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) invoiceLineView { return viewInvoiceLine(line, i) }),
-		Subtotal:  domain.Sum(i.Lines, func(line trade.InvoiceLine) domain.Amount { return line.Subtotal }),
-		Discount:  i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart),
+		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) invoiceLineView {
+			return viewInvoiceLine(line, refunded[line.ID], i)
+		}),
+		Subtotal: domain.Sum(i.Lines, func(line trade.InvoiceLine) domain.Amount { return line.Subtotal }),
+		Discount: i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart),
 		AdditionalTaxTotal: trade.TotalTax(i.AdditionalTaxes),
 		Tips:               i.Tips, TipsAccount: viewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total,
 		Outstanding: i.Outstanding(),
 		Paid:        i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned, Credited: i.Credited,
-		WrittenOff: i.WrittenOff,
+		WrittenOff: i.WrittenOff, RetainedFees: i.RetainedFees,
 		PaymentAllocations: web.Map(i.Payments, func(p store.PaymentDetail) applicationView {
 			return viewApplication(applicationTo(i.ID, p))
 		}),
@@ -118,7 +124,7 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 	}
 }
 
-func viewInvoiceLine(l trade.InvoiceLine, invoice store.InvoiceDetail) invoiceLineView {
+func viewInvoiceLine(l trade.InvoiceLine, refunded trade.LineRefunds, invoice store.InvoiceDetail) invoiceLineView {
 	own := slices.DeleteFunc(slices.Clone(invoice.Refunds), func(a trade.Allocation) bool {
 		return a.InvoiceLineID != l.ID
 	})
@@ -127,6 +133,7 @@ func viewInvoiceLine(l trade.InvoiceLine, invoice store.InvoiceDetail) invoiceLi
 		Description: web.OrNull(l.Description), UnitPrice: l.UnitPrice, Quantity: l.Quantity, Subtotal: l.Subtotal,
 		Discount: l.Discount, TaxExempt: l.TaxExempt,
 		Taxes: viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
+		RefundedQuantity: refunded.Quantity, Refunded: refunded.Amount,
 		LedgerAccount:     viewAccountIfAny(invoice.Chart, l.AccountID),
 		PrepaymentAccount: viewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
 		RefundAllocations: web.Map(own, viewRefundShare), notesView: viewNotes(l.Identity, l.Notes),

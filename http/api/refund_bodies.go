@@ -33,7 +33,7 @@ func (r saleRef) target() trade.TargetRef {
 type paymentTerms struct {
 	ProcessingFee domain.Amount       `json:"refund_processing_fee" doc:"Borne by the business."`
 	Fee           domain.Amount       `json:"fee" doc:"Another name for refund_processing_fee."`
-	RefundedFees  []refundedFeeBody   `json:"refunded_payment_fees" doc:"Fees that the processor gives back."`
+	RefundedFees  []refundedFeeBody   `json:"refunded_payment_fees" doc:"Fees that the processor gives back: at most those recorded on the sale, or where none is, the payment."`
 	Status        trade.PaymentStatus `json:"status" check:"oneof=INITIATED|PENDING|PROCESSING|SUBMITTED|COMPLETED" doc:"COMPLETED by default."`
 	SourceID      domain.ID           `json:"payment_source_id" doc:"The customer's bank account, for ACH."`
 	routeBody
@@ -72,7 +72,27 @@ func (b refundedFeeBody) Check() error {
 type simpleTerms struct {
 	Account   accountIdentifier    `json:"account_identifier" doc:"Debited in place of the target's own accounts."`
 	LineItems []allocationItemBody `json:"line_items" check:"min=1" doc:"Without them, it takes all that its caps leave."`
+	returnTerms
 	paymentTerms
+}
+
+// returnTerms is what a refund of goods takes.
+type returnTerms struct {
+	Quantity           web.Quantity      `json:"quantity" doc:"The units of the invoice line that come back. They decide the amount."`
+	RetainedFee        domain.Amount     `json:"retained_fee" doc:"Kept out of the refund of an invoice or a line. The customer gets the rest."`
+	RetainedFeeAccount accountIdentifier `json:"retained_fee_account_identifier" doc:"RESTOCKING_FEES by default."`
+}
+
+func (t returnTerms) allocation(account accountIdentifier, items []allocationItemBody) trade.AllocationOrder {
+	return trade.AllocationOrder{
+		Quantity: string(t.Quantity), RetainedFee: t.RetainedFee, RetainedFeeAccount: t.RetainedFeeAccount.ref(),
+		Account: account.ref(), Items: web.Map(items, allocationItemBody.order),
+	}
+}
+
+// reasonBody says why a refund or a credit note was given.
+type reasonBody struct {
+	Reason string `json:"reason" check:"max=64" doc:"A short code of your choosing, such as DAMAGED."`
 }
 
 type dedicatedRefundBody struct {
@@ -80,15 +100,14 @@ type dedicatedRefundBody struct {
 	CompletedAt time.Time    `json:"completed_at" check:"required"`
 	Method      trade.Method `json:"method" check:"required"`
 	simpleTerms
+	reasonBody
 	notesBody
 }
 
 func (b dedicatedRefundBody) order() trade.SimpleRefundOrder {
 	return trade.SimpleRefundOrder{
 		ExternalID: b.ExternalID, CompletedAt: b.CompletedAt, Notes: b.notes(), Payment: b.payment(b.Method),
-		Allocation: trade.AllocationOrder{
-			Account: b.Account.ref(), Items: web.Map(b.LineItems, allocationItemBody.order),
-		},
+		Allocation: b.allocation(b.Account, b.LineItems), Reason: b.Reason,
 	}
 }
 
@@ -96,6 +115,7 @@ func (b dedicatedRefundBody) order() trade.SimpleRefundOrder {
 type refundBody struct {
 	ExternalID  string    `json:"external_id"`
 	CompletedAt time.Time `json:"completed_at" check:"required"`
+	reasonBody
 	notesBody
 
 	Amount      domain.Amount       `json:"refunded_amount" check:"min=1" doc:"Itemized: the sum of the allocations."`
@@ -148,7 +168,8 @@ func firstGiven(terms simpleRefundTerms) string {
 
 func (b refundBody) order() refunds.Order {
 	if b.Allocations == nil {
-		simple := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.notesBody}.order()
+		body := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.notesBody}
+		simple := body.order()
 		simple.Allocation.Target = b.target()
 		return refunds.Order{Simple: &simple}
 	}
@@ -156,16 +177,18 @@ func (b refundBody) order() refunds.Order {
 		ExternalID: b.ExternalID, Amount: b.Amount, Currency: b.Currency, CompletedAt: b.CompletedAt, Notes: b.notes(),
 		Allocations: web.Map(b.Allocations, allocationBody.order),
 		Payments:    web.Map(b.Payments, refundPaymentBody.order),
+		Reason:      b.Reason,
 	}}
 }
 
 type allocationBody struct {
 	ExternalID  string               `json:"external_id"`
-	TotalAmount domain.Amount        `json:"total_amount" check:"min=1" doc:"The sum of its line items, if it has any."`
+	TotalAmount domain.Amount        `json:"total_amount" check:"min=1" doc:"What the customer gets: its line items or its quantity, less the retained fee. Optional beside a quantity."`
 	Amount      domain.Amount        `json:"amount" check:"min=1" doc:"Another name for total_amount."`
 	LineItems   []allocationItemBody `json:"line_items"`
 	Account     accountIdentifier    `json:"account_identifier" doc:"For the line items that name none."`
 	Source      string               `json:"source" check:"oneof=STORE_CREDIT" doc:"With a customer: pays out their store credit."`
+	returnTerms
 	saleRef
 	customerRef
 	notesBody
@@ -179,10 +202,12 @@ func (b allocationBody) Check() error {
 func (b allocationBody) order() trade.AllocationOrder {
 	target := b.target()
 	target.Customer, target.StoreCredit = b.customer(), b.Source != ""
-	return trade.AllocationOrder{
-		ExternalID: b.ExternalID, Target: target, Amount: cmp.Or(b.TotalAmount, b.Amount), Account: b.Account.ref(),
-		Items: web.Map(b.LineItems, allocationItemBody.order), Notes: b.notes(),
-	}
+	order := b.allocation(b.Account, b.LineItems)
+	order.ExternalID = b.ExternalID
+	order.Target = target
+	order.Amount = cmp.Or(b.TotalAmount, b.Amount)
+	order.Notes = b.notes()
+	return order
 }
 
 type allocationItemBody struct {
@@ -223,6 +248,7 @@ type wholeRefundBody struct {
 	CompletedAt time.Time           `json:"completed_at" check:"required"`
 	Allocations []allocationBody    `json:"allocations" check:"required"`
 	Payments    []refundPaymentBody `json:"payments" check:"required" doc:"Must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
+	reasonBody
 	notesBody
 }
 
@@ -232,6 +258,7 @@ func (b wholeRefundBody) revision() trade.RefundRevision {
 		ExternalID: b.ExternalID, Amount: &b.Amount, Currency: b.Currency, CompletedAt: &b.CompletedAt,
 		Allocations: new(web.Map(b.Allocations, allocationBody.order)),
 		Payments:    new(web.Map(b.Payments, refundPaymentBody.order)),
+		Reason:      &b.Reason,
 		NotesChange: domain.NotesChange{
 			Memo: &notes.Memo, Metadata: &notes.Metadata, ReferenceNumber: &notes.ReferenceNumber, Tags: &notes.Tags,
 		},
@@ -244,12 +271,14 @@ type refundPatch struct {
 	CompletedAt *time.Time          `json:"completed_at" doc:"Dates the allocations; each payment keeps its own."`
 	Allocations []allocationBody    `json:"allocations" doc:"Replaces them all."`
 	Payments    []refundPaymentBody `json:"payments" doc:"Replaces them all, so it must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
+	Reason      web.Patch[string]   `json:"reason" check:"max=64"`
 	notesPatch
 }
 
 func (p refundPatch) revision() trade.RefundRevision {
 	revision := trade.RefundRevision{
 		ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.change(),
+		Reason: p.Reason.Pointer(),
 	}
 	if p.Allocations != nil {
 		revision.Allocations = new(web.Map(p.Allocations, allocationBody.order))

@@ -21,6 +21,7 @@ type refundView struct {
 	Owed        domain.Amount       `json:"owed_amount" doc:"What has yet to be sent."`
 	Status      trade.RefundStatus  `json:"status"`
 	CompletedAt time.Time           `json:"completed_at"`
+	Reason      *string             `json:"reason"`
 	IsDedicated bool                `json:"is_dedicated"`
 	Allocations []allocationView    `json:"allocations"`
 	Payments    []refundPaymentView `json:"payments" doc:"Those that ended stay listed, with their status."`
@@ -43,7 +44,10 @@ type allocationView struct {
 	ID                       domain.ID              `json:"id"`
 	ExternalID               *string                `json:"external_id"`
 	Target                   trade.Target           `json:"target"`
-	Amount                   domain.Amount          `json:"amount"`
+	Amount                   domain.Amount          `json:"amount" doc:"What the customer gets."`
+	Quantity                 *string                `json:"quantity"`
+	RetainedFee              domain.Amount          `json:"retained_fee"`
+	RetainedFeeAccount       *accountView           `json:"retained_fee_account"`
 	LineItems                []allocationItemView   `json:"line_items"`
 	Account                  *accountIdentifierView `json:"account_identifier" doc:"The first account that it debits."`
 	InvoiceID                *domain.ID             `json:"invoice_id"`
@@ -62,7 +66,7 @@ type allocationItemView struct {
 	Amount            domain.Amount `json:"amount"`
 	LedgerAccount     *accountView  `json:"ledger_account"`
 	PrepaymentAccount *accountView  `json:"prepayment_account"`
-	Debits            []debitView   `json:"debits" doc:"With no account named, its share of sales, tax and tips."`
+	Debits            []debitView   `json:"debits" doc:"With no account named, its share of sales, tax and tips. A discount that it reverses is negative."`
 	notesView
 }
 
@@ -75,8 +79,8 @@ type debitView struct {
 func viewRefund(r store.RefundDetail) refundView {
 	return refundView{
 		Type: "Customer_Refund", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), Origin: r.Origin, Kind: r.Kind,
-		Currency: r.Currency,
-		Amount:   r.Amount, Owed: r.Owed(), Status: r.Status, CompletedAt: r.CompletedAt, IsDedicated: r.IsDedicated,
+		Currency: r.Currency, Reason: web.OrNull(r.Reason),
+		Amount: r.Amount, Owed: r.Owed(), Status: r.Status, CompletedAt: r.CompletedAt, IsDedicated: r.IsDedicated,
 		Allocations: web.Map(r.Allocations, func(a trade.Allocation) allocationView { return viewAllocation(a, r) }),
 		Payments: web.Map(r.Payments, func(p trade.RefundPayment) refundPaymentView {
 			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
@@ -93,6 +97,8 @@ func viewRefund(r store.RefundDetail) refundView {
 func viewAllocation(a trade.Allocation, refund store.RefundDetail) allocationView {
 	view := allocationView{
 		ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Target: a.Target, Amount: a.Amount,
+		Quantity: web.OrNull(a.Quantity), RetainedFee: a.RetainedFee,
+		RetainedFeeAccount: viewAccountIfAny(refund.Chart, a.RetainedFeeAccountID),
 		LineItems: web.Map(a.Items, func(item trade.AllocationItem) allocationItemView {
 			return viewAllocationItem(a.Identity, item, refund.Chart)
 		}),
@@ -114,14 +120,14 @@ func viewAllocation(a trade.Allocation, refund store.RefundDetail) allocationVie
 func viewAllocationItem(owner domain.Identity, item trade.AllocationItem, chart *domain.Chart) allocationItemView {
 	var first domain.ID
 	if len(item.Debits) > 0 {
-		first = item.Debits[0].ID
+		first = item.Debits[0].AccountID
 	}
 	return allocationItemView{
 		ExternalID: web.OrNull(item.ExternalID), Amount: item.Amount,
 		LedgerAccount:     viewAccountIfAny(chart, cmp.Or(item.AccountID, first)),
 		PrepaymentAccount: viewAccountIfAny(chart, item.PrepaymentAccountID), notesView: viewNotes(owner, item.Notes),
-		Debits: web.Map(item.Debits, func(share trade.Share) debitView {
-			return debitView{share.ID, web.OrNull(chart.Account(share.ID).StableName), share.Amount}
+		Debits: web.Map(item.Debits, func(debit trade.Debit) debitView {
+			return debitView{debit.AccountID, web.OrNull(chart.Account(debit.AccountID).StableName), debit.Amount}
 		}),
 	}
 }

@@ -43,7 +43,7 @@ func checkAlias[T comparable](name string, value T, alias string, aliased T) err
 
 // routeBody is how a payment, in or out, moves.
 type routeBody struct {
-	Processor string            `json:"processor" check:"max=100" doc:"Gets a clearing account of its own on first use."`
+	Processor string            `json:"processor" check:"max=100" doc:"Gets a clearing account of its own on first use. A refund by card has its sale's by default."`
 	Clearing  accountIdentifier `json:"payment_clearing_account_identifier" doc:"In place of the account that the method implies."`
 }
 

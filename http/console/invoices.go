@@ -110,6 +110,7 @@ func showInvoice(v *visit) error {
 			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.dayOf(invoice.SentAt)},
 			{"Due", v.dayOf(invoice.DueAt)},
 			{"Received", moneyIfAny(of, invoice.Paid)}, {"Came back", moneyIfAny(of, invoice.Returned)},
+			{"Fees kept", moneyIfAny(of, invoice.RetainedFees)},
 			{"Credited", moneyIfAny(of, invoice.Credited)}, {"Written off", moneyIfAny(of, invoice.WrittenOff)},
 		}, notesOf(invoice.Notes, invoice.ID, invoice.ExternalID)...))),
 	})
@@ -185,7 +186,8 @@ func issueCreditNote(v *visit) error {
 	f.Previews, f.Cancel = true, at("invoices", invoice.ID)
 	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
 	order := trade.CreditNoteOrder{
-		Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(), Notes: f.notes(),
+		Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(),
+		Reason: f.reason(), Notes: f.notes(),
 	}
 	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
 		Subtitle: "It lowers what " + customerName(invoice.Customer) + " owes. No money moves."}

@@ -41,7 +41,7 @@ func showRefund(v *visit) error {
 			cardOf("Entries", entriesTable(story.Entries, true))),
 		Side: cards(cardOf("Timeline", events), cardOf("Details", append(facts{
 			{"To", payee(story.RefundDetail)}, {"Kind", text(words(story.Kind))},
-			{"Made through", text(words(story.Origin))},
+			{"Made through", text(words(story.Origin))}, {"Reason", text(story.Reason)},
 		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
 	}
 	if story.IsUndone() {
@@ -126,6 +126,12 @@ func targetsOf(story refunds.Story) *table {
 		if allocation.Target == trade.OnInvoicePayment {
 			target = text("Payment " + cmp.Or(allocation.InvoicePaymentExternalID,
 				shortID(allocation.InvoicePaymentID))).to(at("payments", allocation.InvoicePaymentID))
+		}
+		if allocation.Quantity != "" {
+			target.Note = joined(target.Note, "quantity "+trade.Units(allocation.Quantity).String())
+		}
+		if allocation.RetainedFee > 0 {
+			target.Note = joined(target.Note, "after a fee of "+price(story.Currency.Of(allocation.RetainedFee)))
 		}
 		t.add(target.noted(joined(target.Note, allocation.Memo)), quiet(targetName(allocation.Target)),
 			money(story.Currency, allocation.Amount))

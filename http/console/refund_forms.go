@@ -12,17 +12,18 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// outlet asks how a refund's money leaves. If it may wait, no method is a choice too.
-func (f *form) outlet(usual trade.Route, mayWait bool) (order trade.RefundPaymentOrder) {
+// outlet asks how a refund's money leaves, given the payments of its sale. If it may wait, no method is a choice too.
+func (f *form) outlet(paid []store.PaymentDetail, mayWait bool) (order trade.RefundPaymentOrder) {
 	methods := optionsOf(valuesOf[trade.Method]()...)
 	if mayWait {
 		methods = append(methods, option{Text: "Decide later"})
 	}
-	if !slices.Contains(valuesOf[trade.Method](), usual.Method) {
-		usual.Method = trade.MethodACH
+	usual := trade.MethodACH
+	if len(paid) > 0 {
+		usual = paid[len(paid)-1].Method
 	}
 	order.Method = trade.Method(f.choose(field{
-		Name: "method", Label: "Pay by", Value: string(usual.Method), Required: !mayWait,
+		Name: "method", Label: "Pay by", Value: string(usual), Required: !mayWait,
 	}, methods...))
 	order.Status = trade.PaymentStatus(f.choose(
 		field{Name: "status", Label: "The money", Hint: "An ACH payment that is waiting goes in the next ACH file."},
@@ -33,27 +34,60 @@ func (f *form) outlet(usual trade.Route, mayWait bool) (order trade.RefundPaymen
 	if order.Status == "" && order.Method == trade.MethodACH {
 		order.Status = trade.Pending
 	}
-	if order.Method == trade.MethodCard {
-		order.Processor = usual.Processor // a card is refunded where it was charged
+	if card := f.card(paid); order.Method == trade.MethodCard {
+		order.Processor, order.Account = card.Processor, domain.AccountRef{ID: card.ClearingAccountID}
 	}
 	return order
 }
 
-// issue makes a refund of one target.
-func (v *visit) issue(p *page, f *form, target trade.TargetRef, amount domain.Money, usual trade.Route) error {
-	order := trade.RefundOrder{
-		Amount: amount.Amount, Currency: amount.Currency, CompletedAt: f.instant(),
-		Allocations: []trade.AllocationOrder{{Target: target, Amount: amount.Amount}},
+// card asks which card payment a refund goes back to, if the sale's took several routes. Otherwise it gives none.
+func (f *form) card(paid []store.PaymentDetail) (chosen store.PaymentDetail) {
+	var cards []store.PaymentDetail
+	var options []option
+	for _, payment := range paid {
+		isListed := slices.ContainsFunc(cards, func(card store.PaymentDetail) bool {
+			return card.Processor == payment.Processor && card.ClearingAccountID == payment.ClearingAccountID
+		})
+		if payment.Method == trade.MethodCard && !isListed {
+			cards = append(cards, payment)
+			account := payment.Chart.Account(payment.ClearingAccountID)
+			options = append(options, option{Value: payment.ID.String(), Text: joined(payment.Processor, account.Name)})
+		}
 	}
-	if payment := f.outlet(usual, true); payment.Method != "" {
+	if len(cards) < 2 {
+		return chosen
+	}
+	id := f.choose(field{Name: "card", Label: "If by card, through", Value: options[0].Value}, options...)
+	for _, card := range cards {
+		if card.ID.String() == id {
+			chosen = card
+		}
+	}
+	return chosen
+}
+
+// issue makes a refund of one target.
+func (v *visit) issue(
+	p *page, f *form, allocation trade.AllocationOrder, currency domain.Currency, paid []store.PaymentDetail,
+) error {
+	order := trade.RefundOrder{
+		Amount: allocation.Amount, Currency: currency, CompletedAt: f.instant(),
+		Allocations: []trade.AllocationOrder{allocation},
+	}
+	if payment := f.outlet(paid, true); payment.Method != "" {
 		payment.Amount, payment.CompletedAt = order.Amount, order.CompletedAt
 		order.Payments = append(order.Payments, payment)
 	}
+	order.Reason = f.reason()
 	order.Notes, f.Previews, f.Cancel = f.notes(), true, p.Trail[len(p.Trail)-1].Href
 	return v.submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
 		refund, err := v.refunds.Issue(v.ctx, request, refunds.Order{Itemized: &order})
 		return at("refunds", refund.ID), err
 	})
+}
+
+func (f *form) reason() string {
+	return f.text(field{Name: "reason", Label: "Reason", Hint: "A short code, by which the refund register totals."})
 }
 
 func refundInvoice(v *visit) error {
@@ -70,17 +104,21 @@ func refundInvoice(v *visit) error {
 	if target.Line.IsZero() && v.query.Has("line") {
 		return errNoPage
 	}
-	var usual trade.Route
-	for _, payment := range invoice.Payments {
-		usual = trade.Route{Method: payment.Method, Processor: payment.Processor}
-	}
 	f := v.form("Issue refund")
 	amount := f.upTo(invoice.Currency.Of(max(invoice.Refundable(target.Line.ID), 0)), "can be refunded")
+	kept := f.add(field{
+		Name: "retained_fee", Label: "Fee to keep", Hint: "Such as a restocking fee. The customer gets the rest.",
+	})
+	fee := kept.amount(invoice.Currency)
+	if fee > 0 && fee >= amount {
+		kept.refuse(domain.Invalid("", "must be less than the amount"))
+	}
 	p := &page{
 		Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Issue a refund",
 		Subtitle: joined(what, customerName(invoice.Customer)),
 	}
-	return v.issue(p, f, target, invoice.Currency.Of(amount), usual)
+	allocation := trade.AllocationOrder{Target: target, Amount: amount - fee, RetainedFee: fee}
+	return v.issue(p, f, allocation, invoice.Currency, invoice.Payments)
 }
 
 // refundCustomer pays out store credit, or with no credit named, gives goodwill.
@@ -96,13 +134,13 @@ func refundCustomer(v *visit) error {
 	f, target := v.form("Issue refund"), trade.TargetRef{Customer: domain.Ref{ID: customer.ID}}
 	if !v.query.Has("credit") {
 		amount := f.add(field{Name: "amount", Label: "Amount", Required: true, Focus: true}).amount(v.Business.Currency)
-		return v.issue(p, f, target, v.Business.Currency.Of(amount), trade.Route{})
+		return v.issue(p, f, trade.AllocationOrder{Target: target, Amount: amount}, v.Business.Currency, nil)
 	}
 	for _, credit := range customer.StoreCredit {
 		if string(credit.Currency) == v.query.Get("credit") {
 			p.Title, p.Subtitle, target.StoreCredit = "Pay out store credit", customerName(customer.Customer), true
-			return v.issue(p, f, target,
-				credit.Currency.Of(f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")), trade.Route{})
+			amount := f.upTo(credit.Currency.Of(credit.Available()), "can be paid out")
+			return v.issue(p, f, trade.AllocationOrder{Target: target, Amount: amount}, credit.Currency, nil)
 		}
 	}
 	return errNoPage
@@ -119,6 +157,8 @@ func (v *visit) onRefund(id domain.ID, title string, f *form) (*page, trade.Refu
 	}, refund.Refund, err
 }
 
+const processorHint = "If one pays it for you. A card goes back through the sale's by default."
+
 func payRefund(v *visit) error {
 	id, err := v.id()
 	if err != nil {
@@ -130,8 +170,8 @@ func payRefund(v *visit) error {
 		return err
 	}
 	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.instant()
-	order := f.outlet(trade.Route{}, false)
-	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: "If one pays it for you."})
+	order := f.outlet(nil, false)
+	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: processorHint})
 	order.ProcessingFee = f.add(field{Name: "refund_processing_fee", Label: "Processing fee"}).amount(refund.Currency)
 	order.Amount, order.CompletedAt, order.Notes = amount, when, f.notes()
 	return v.submit(p, f, "The payment was recorded.", func(request *writer.Request) (string, error) {

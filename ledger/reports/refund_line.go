@@ -21,10 +21,17 @@ type registeredRefund struct {
 	Party           party              `json:"party"`
 	Status          trade.RefundStatus `json:"status"`
 	Memo            *string            `json:"memo"`
+	Reason          *string            `json:"reason"`
+	Tags            []registeredTag    `json:"tags" doc:"Its own, and those that it takes from its sales."`
 	refundFigures
 	Cancelled domain.Amount       `json:"cancelled" doc:"What a cancelled refund was for. Its amount is 0."`
 	Targets   []refundTarget      `json:"targets"`
 	Payments  []registeredPayment `json:"payments"`
+}
+
+type registeredTag struct {
+	Key   string `json:"key"`
+	Value string `json:"value"`
 }
 
 type refundFigures struct {
@@ -33,12 +40,13 @@ type refundFigures struct {
 	Fees           domain.Amount `json:"fees" doc:"The processing fees that the business paid."`
 	FeesRefunded   domain.Amount `json:"fees_refunded" doc:"The fees that processors gave back."`
 	ReducesRevenue domain.Amount `json:"reduces_revenue" doc:"The part debited to revenue: not taxes, tips or balances paid out."`
+	RetainedFees   domain.Amount `json:"retained_fees" doc:"Kept by the business, and not part of amount."`
 }
 
 func (f *refundFigures) add(other refundFigures) {
 	*f = refundFigures{
 		f.Amount + other.Amount, f.Paid + other.Paid, f.Fees + other.Fees, f.FeesRefunded + other.FeesRefunded,
-		f.ReducesRevenue + other.ReducesRevenue,
+		f.ReducesRevenue + other.ReducesRevenue, f.RetainedFees + other.RetainedFees,
 	}
 }
 
@@ -95,9 +103,12 @@ func (s standing) partFigures(journal domain.Journal, part domain.ID) (figures r
 	return figures, anyLater
 }
 
-// lineFigures counts an entry's debits, and the credits that are their reversals.
+// lineFigures counts an entry's debits, and the credits that are their reversals. A refund's
+// amount is what it made owed, since its debits also hold a retained fee and reversed discounts.
 func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign domain.Amount) (figures refundFigures) {
 	switch account := s.book.Chart.Account(line.AccountID); {
+	case sign*line.Amount < 0 && (account.StableName == domain.RefundLiabilities || kind == domain.EntryFeeRefund):
+		figures.Amount = -line.Amount
 	case sign*line.Amount < 0 || account.StableName == domain.DueFromPayees && kind == domain.EntryRefundPayment:
 	case kind == domain.EntryProcessorFeeRefund:
 		figures.FeesRefunded = line.Amount
@@ -106,9 +117,7 @@ func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign doma
 	case kind == domain.EntryRefundPayment:
 		figures.Fees = line.Amount
 	case account.Type == domain.Revenue:
-		figures.Amount, figures.ReducesRevenue = line.Amount, line.Amount
-	default:
-		figures.Amount = line.Amount
+		figures.ReducesRevenue = line.Amount
 	}
 	return figures
 }
@@ -116,13 +125,19 @@ func (s standing) lineFigures(kind domain.EntryType, line domain.Line, sign doma
 func (s standing) refund(history refundHistory) registeredRefund {
 	refund := registeredRefund{
 		ID: history.ID, ExternalID: orNull(history.ExternalID), ReferenceNumber: orNull(history.ReferenceNumber),
-		Memo: orNull(history.Memo),
+		Memo: orNull(history.Memo), Reason: orNull(history.Reason), Tags: []registeredTag{},
 		Date: domain.DateOf(history.CompletedAt, s.book.Zone), Origin: history.Origin, Kind: history.Kind,
 		Party:   refundParty(history.RefundDetail),
 		Targets: []refundTarget{}, Payments: []registeredPayment{},
 	}
+	for _, tag := range history.SharedTags() {
+		refund.Tags = append(refund.Tags, registeredTag{tag.Key, tag.Value})
+	}
 	for _, allocation := range history.Allocations {
 		figures, anyLater := s.partFigures(history.Journal, allocation.ID)
+		if figures.Amount != 0 {
+			figures.RetainedFees = allocation.RetainedFee
+		}
 		refund.add(figures)
 		if figures.Amount != 0 || !anyLater && allocation.RemovedAt.IsZero() {
 			refund.Targets = append(refund.Targets, targetOf(allocation, refund.Party))

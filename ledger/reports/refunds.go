@@ -36,6 +36,7 @@ type registerTotals struct {
 	ByKind      []refundGroup `json:"by_kind"`
 	ByMethod    []refundGroup `json:"by_method" doc:"By payment. NONE is what no live payment covers, such as a refunded fee."`
 	ByProcessor []refundGroup `json:"by_processor"`
+	ByReason    []refundGroup `json:"by_reason" doc:"NONE has the refunds that give none."`
 }
 
 type refundGroup struct {
@@ -54,10 +55,10 @@ type refundsInRevenue struct {
 	OtherEntries  domain.Amount `json:"other_entries"`
 	Refunds       domain.Amount `json:"refunds" doc:"Those three together, which is the profit and loss's figure."`
 	ShareOfSales  *string       `json:"share_of_sales" doc:"refunds as a percentage of gross_sales, such as 3.25; null without sales."`
-	OtherAccounts domain.Amount `json:"other_accounts" doc:"What refunds debited to other revenue accounts, in whose figures it is already netted."`
+	OtherAccounts domain.Amount `json:"other_accounts" doc:"What refunds debited to other revenue accounts, less the fees and discounts that they credited there. It is already netted in those accounts."`
 }
 
-// noGroup holds what has no method or no processor.
+// noGroup holds what has no method, no processor or no reason.
 const noGroup = "NONE"
 
 type refundGroups map[string]refundGroup
@@ -84,9 +85,9 @@ func (g refundGroups) sorted() []refundGroup {
 }
 
 type registerSummary struct {
-	count                              int64
-	figures                            refundFigures
-	months, kinds, methods, processors refundGroups
+	count                                       int64
+	figures                                     refundFigures
+	months, kinds, methods, processors, reasons refundGroups
 }
 
 func (s *registerSummary) add(refund registeredRefund) {
@@ -94,6 +95,7 @@ func (s *registerSummary) add(refund registeredRefund) {
 	s.figures.add(refund.refundFigures)
 	s.months.count(monthOf(refund.Date), refund.refundFigures)
 	s.kinds.count(string(refund.Kind), refund.refundFigures)
+	s.reasons.count(*cmp.Or(refund.Reason, new(noGroup)), refund.refundFigures)
 	rest := refundFigures{Amount: refund.Amount, Paid: refund.Paid}
 	for _, payment := range refund.Payments {
 		figures := refundFigures{Paid: payment.Paid, Fees: payment.Fees, FeesRefunded: payment.FeesRefunded}
@@ -111,6 +113,7 @@ func (s *registerSummary) add(refund registeredRefund) {
 func (s registerSummary) totals() registerTotals {
 	return registerTotals{
 		s.count, s.figures, s.months.sorted(), s.kinds.sorted(), s.methods.sorted(), s.processors.sorted(),
+		s.reasons.sorted(),
 	}
 }
 
@@ -163,11 +166,11 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 	listed := slices.Concat(columns(DateCell, "Date"),
 		columns(TextCell, "Refund", "API", "Kind", "To", "Target", "Status", "Method", "Processor",
 			"Bank match", "Memo"),
-		figures, columns(AmountCell, "Reduces revenue"))
+		figures, columns(AmountCell, "Reduces revenue", "Retained fees"), columns(TextCell, "Reason", "Tags"))
 	r.Tables = []Table{{
 		Name: "refunds", Title: "Refunds", Columns: listed,
 		Rows: refunds.rows(r.refundRow, func(s registerSummary) []Row {
-			return []Row{totalRow(len(listed), r.refundCells(s.figures, Link{})...)}
+			return []Row{totalRow(len(listed), append(r.refundCells(s.figures, Link{}), Cell{}, Cell{})...)}
 		}),
 		AtLeast: func(limit int64) (int64, error) {
 			return countUpTo(tx, limit, tx.From(store.Refunds).
@@ -193,14 +196,18 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 }
 
 func (r *Report) refundCells(f refundFigures, link Link) (cells []Cell) {
-	for _, amount := range []domain.Amount{f.Amount, f.Paid, f.Fees, f.FeesRefunded, f.ReducesRevenue} {
+	amounts := []domain.Amount{f.Amount, f.Paid, f.Fees, f.FeesRefunded, f.ReducesRevenue, f.RetainedFees}
+	for _, amount := range amounts {
 		cells = append(cells, r.amount(amount).to(link))
 	}
 	return cells
 }
 
 func (r *Report) refundRow(refund registeredRefund) Row {
-	var targets, methods, processors, matches []string
+	var targets, methods, processors, matches, tags []string
+	for _, tag := range refund.Tags {
+		tags = append(tags, tag.Key+": "+tag.Value)
+	}
 	for _, target := range refund.Targets {
 		targets = append(targets, string(target.Type)+" "+*cmp.Or(target.ExternalID, new(target.ID.String())))
 	}
@@ -220,10 +227,10 @@ func (r *Report) refundRow(refund registeredRefund) Row {
 	if len(refund.Targets) == 1 {
 		target.Link = refund.Targets[0].link
 	}
-	return rowOf(DetailRow, append([]Cell{
+	return rowOf(DetailRow, slices.Concat([]Cell{
 		dateCell(refund.Date), label, textCell(refund.Origin), textCell(refund.Kind), refund.Party.cell(), target,
 		textCell(refund.Status), joined(methods), joined(processors), joined(matches), optionalCell(refund.Memo),
-	}, r.refundCells(refund.refundFigures, label.Link)...)...)
+	}, r.refundCells(refund.refundFigures, label.Link), []Cell{optionalCell(refund.Reason), joined(tags)})...)
 }
 
 func (r *Report) registerTotalRows(s registerSummary) (rows []Row) {
@@ -245,6 +252,7 @@ func (r *Report) registerTotalRows(s registerSummary) (rows []Row) {
 	section("By kind", s.kinds)
 	section("By method", s.methods)
 	section("By processor", s.processors)
+	section("By reason", s.reasons)
 	return append(rows, row(TotalRow, 0, refundGroup{
 		"All refunds", s.count, s.figures.Amount, s.figures.Paid, s.figures.Fees, s.figures.FeesRefunded,
 	}))

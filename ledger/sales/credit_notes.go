@@ -73,6 +73,7 @@ type CreditNoteFilter struct {
 	InvoiceID  domain.ID
 	Customer   domain.Ref
 	ExternalID string
+	Reason     string
 	Voided     *bool
 	Issued     db.Span
 }
@@ -95,7 +96,7 @@ func (s *Service) CreditNotes(
 func listCreditNotes(tx *store.Tx, filter CreditNoteFilter, page db.Page) (db.Paged[CreditNoteDetail], error) {
 	query := tx.From(store.CreditNotes).Scopes(
 		db.Equal("invoice_id", filter.InvoiceID), tx.OfCustomer("customer_id", filter.Customer),
-		db.Equal("external_id", filter.ExternalID),
+		db.Equal("external_id", filter.ExternalID), db.Equal("reason", filter.Reason),
 		db.Whether("voided_at IS NOT NULL", filter.Voided), tx.Within("issued_at", filter.Issued))
 	found, err := store.CreditNotes.Page(query, page, page.Order("issued_at")...)
 	return db.Complete(tx, found, err,

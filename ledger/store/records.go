@@ -12,6 +12,9 @@ func (tx *Tx) WantRecords(needs trade.Needs) {
 	NamedCustomers.Want(tx, needs.Customers...)
 	namedInvoices.Want(tx, needs.Invoices...)
 	invoiceLinesByInvoice.Want(tx, domain.IDsIn(needs.Invoices)...)
+	if needs.Tenders {
+		ApplicationsByInvoice.Want(tx, domain.IDsIn(needs.Invoices)...)
+	}
 	namedInvoiceLines.Want(tx, needs.InvoiceLines...)
 	NamedInvoicePayments.Want(tx, needs.InvoicePayments...)
 	applicationsByPayment.Want(tx, domain.IDsIn(needs.InvoicePayments)...)
@@ -35,6 +38,11 @@ func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
 		}
 	}
 	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
+	if needs.Tenders {
+		if found.Tenders, found.Refunds, err = loadTenders(tx, invoices, needs.OtherRefunds); err != nil {
+			return nil, err
+		}
+	}
 	if found.Journal, err = tx.Journal(needs.Journals...); err != nil {
 		return nil, err
 	}
@@ -72,8 +80,64 @@ func loadSales(tx *Tx, needs trade.Needs) ([]trade.InvoicePayment, []trade.Invoi
 			refs = append(refs, domain.Ref{ID: application.InvoiceID})
 		}
 	}
+	if needs.Tenders {
+		ApplicationsByInvoice.Want(tx, domain.IDsIn(refs)...)
+	}
 	invoices, err := tx.InvoicesNamed(refs...)
 	return payments, invoices, err
+}
+
+// loadTenders finds how some invoices were paid. Their refunds may be very many, so
+// it loads those only if they are asked for, or if a processor's limit depends on them.
+func loadTenders(tx *Tx, invoices []trade.Invoice, withRefunds bool) (trade.Tenders, []trade.Refund, error) {
+	for _, invoice := range invoices {
+		NamedCustomers.ByID.Want(tx, invoice.CustomerID) // for the gate
+	}
+	sales := domain.KeysOf(invoices)
+	tenders, shares, err := tendersOf(tx, sales)
+	if err != nil || !withRefunds && !tenders.AreMixed() {
+		return tenders, nil, err
+	}
+	ids, err := refundsOn(tx, sales, shares)
+	if err != nil {
+		return nil, nil, err
+	}
+	refunds, err := tx.RefundsNamed(ids...)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, refund := range refunds {
+		sales = append(sales, refund.InvoiceIDs()...)
+	}
+	tenders, _, err = tendersOf(tx, slices.Compact(slices.SortedFunc(slices.Values(sales), domain.ID.Compare)))
+	return tenders, refunds, err
+}
+
+func tendersOf(tx *Tx, invoices []domain.ID) (trade.Tenders, []trade.Application, error) {
+	shares, err := ApplicationsByInvoice.All(tx, invoices...)
+	if err != nil {
+		return nil, nil, err
+	}
+	ids := paymentsOf(shares)
+	if err := NamedInvoicePayments.ByID.Need(tx, ids...); err != nil {
+		return nil, nil, err
+	}
+	tenders := trade.Tenders{}
+	for _, share := range shares {
+		tenders[share.InvoiceID] = nil
+		if NamedInvoicePayments.LoadedOrZero(tx, share.PaymentID).Amount == share.Amount {
+			applicationsByPayment.MarkLoaded(tx, share.PaymentID) // it has no other share
+		}
+	}
+	payments, err := tx.InvoicePaymentsNamed(domain.RefsTo(ids)...)
+	for _, payment := range payments {
+		for _, tender := range payment.Tenders() {
+			if others, asked := tenders[tender.SaleID]; asked {
+				tenders[tender.SaleID] = append(others, tender)
+			}
+		}
+	}
+	return tenders, shares, err
 }
 
 func pointers[T any](values []T) []*T {

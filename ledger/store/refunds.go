@@ -169,6 +169,7 @@ type RefundFilter struct {
 	InvoiceID        domain.ID
 	ExternalID       string
 	ReferenceNumbers []string
+	Reason           string
 	Currency         domain.Currency
 	Completed        db.Span
 	Updated          db.Span
@@ -194,7 +195,7 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 		db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
 		db.Equal("currency", filter.Currency), tx.Within("completed_at", filter.Completed),
 		tx.Within("updated_at", filter.Updated), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
-		db.Whether("hold_id IS NOT NULL", filter.OnHold),
+		db.Equal("reason", filter.Reason), db.Whether("hold_id IS NOT NULL", filter.OnHold),
 		db.Whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.BusinessID))
 	found, err := Refunds.Page(query, page, page.Order("completed_at")...)
 	return db.Complete(tx, found, err, (*Tx).RefundDetails)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
@@ -27,7 +29,8 @@ func checkInvoices(a *audit) error {
 	return eachInvoice(a.tx, func(history invoiceHistory) error {
 		a.counted()
 		i := invoice{history}
-		return cmp.Or(i.checkPayments(), i.checkReturns(), i.checkSums(), i.checkParts(), i.checkCaps())
+		return cmp.Or(i.checkPayments(), i.checkReturns(), i.checkSums(), i.checkParts(), i.checkLines(),
+			i.checkCaps())
 	})
 }
 
@@ -161,11 +164,15 @@ func (i invoice) checkSums() error {
 				domain.Sum(i.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount }),
 		},
 		{
+			"retained fees", "refunds' fees", i.RetainedFees,
+			domain.Sum(i.Refunds, func(a trade.Allocation) domain.Amount { return a.RetainedFee }),
+		},
+		{
 			"credited", "credit notes", i.Credited,
 			domain.Sum(i.CreditNotes, func(n trade.CreditNote) domain.Amount { return n.Amount }),
 		},
 		{
-			"given back", "used parts", i.SaleRefunds + i.Credited,
+			"given back", "used parts", i.SaleRefunds + i.RetainedFees + i.Credited,
 			domain.Sum(i.Parts, func(p trade.Part) domain.Amount { return p.Used }),
 		},
 	} {
@@ -191,7 +198,7 @@ func (i invoice) checkParts() error {
 	takers := []taker{{"refund from before the book opened", domain.ID{}, usedBy(i.RefundedBefore), i.RefundedBefore}}
 	for _, allocation := range i.Refunds {
 		takers = append(takers, taker{
-			"refund " + allocation.RefundID.String(), allocation.InvoiceLineID, allocation.Amount, allocation.Parts,
+			"refund " + allocation.RefundID.String(), allocation.InvoiceLineID, allocation.Gross(), allocation.Parts,
 		})
 	}
 	for _, note := range i.CreditNotes {
@@ -220,6 +227,42 @@ func (i invoice) checkParts() error {
 	return nil
 }
 
+// checkLines proves the units that each line counts as refunded, and the discount that it counts as reversed.
+func (i invoice) checkLines() error {
+	units, reversed := map[domain.ID]decimal.Decimal{}, map[domain.ID]domain.Amount{}
+	var discounts []trade.Share
+	for _, allocation := range i.Refunds {
+		units[allocation.InvoiceLineID] = units[allocation.InvoiceLineID].Add(trade.Units(allocation.Quantity))
+		discounts = append(discounts, allocation.Discounts...)
+	}
+	for _, note := range i.CreditNotes {
+		discounts = append(discounts, note.Discounts...)
+	}
+	for _, discount := range discounts {
+		reversed[discount.ID] += discount.Amount
+	}
+	nets := map[domain.ID]domain.Amount{}
+	for _, part := range i.Parts {
+		if part.Kind == trade.PartNet {
+			nets[part.LineID] = part.Amount
+		}
+	}
+	of := i.Currency.Of
+	for _, line := range i.Lines {
+		counted, discount := trade.Units(line.RefundedQuantity), line.Subtotal-nets[line.ID]
+		if !counted.Equal(units[line.ID]) || counted.GreaterThan(trade.Units(line.Quantity)) {
+			return i.faultf("has a line of %s units, of which it counts %s as refunded and its refunds took %s",
+				line.Quantity, counted, units[line.ID])
+		}
+		if line.ReversedDiscount != reversed[line.ID] || line.ReversedDiscount > discount {
+			return i.faultf("has a line with a discount of %s, of which it counts %s as reversed "+
+				"and its refunds and credit notes reversed %s",
+				of(discount), of(line.ReversedDiscount), of(reversed[line.ID]))
+		}
+	}
+	return nil
+}
+
 // step is money that came in, came back or was refunded on an invoice.
 type step struct {
 	id, payment, refund domain.ID
@@ -242,7 +285,7 @@ func (i invoice) steps() (steps []step) {
 		}
 	}
 	for _, allocation := range i.Refunds {
-		steps = append(steps, step{id: allocation.ID, refund: allocation.RefundID, refunded: allocation.Amount})
+		steps = append(steps, step{id: allocation.ID, refund: allocation.RefundID, refunded: allocation.Gross()})
 	}
 	for _, payment := range i.Payments {
 		for _, allocation := range payment.Refunds {
@@ -261,7 +304,7 @@ func (i invoice) checkCaps() error {
 	if i.IsVoided() && i.Paid+i.SaleRefunds+i.Credited+i.WrittenOff > 0 {
 		return i.faultf("is void, but a payment, refund, credit note or write-off stands on it")
 	}
-	if refunded := i.SaleRefunds + i.PaymentRefunds; refunded > i.Paid {
+	if refunded := i.SaleRefunds + i.RetainedFees + i.PaymentRefunds; refunded > i.Paid {
 		return i.faultf("has refunds of %s, but was paid only %s", of(refunded), of(i.Paid))
 	}
 	received, refunded, left := domain.Amount(0), usedBy(i.RefundedBefore), map[domain.ID]domain.Amount{}
