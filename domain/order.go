@@ -27,7 +27,7 @@ type StepBack struct {
 	Identity
 	RefundID  ID
 	PaymentID ID
-	PayeeID   ID // set once the refund is undone, when it concerns all of that party's money
+	PayeeID   ID // set once the refund is undone or frees a target, when it concerns all of that party's money
 	// The ACH file that was voided, and the payment's batch in it.
 	FileID, BatchID ID
 

@@ -73,10 +73,18 @@ func (e SentEntry) Identify(quote nacha.Quote, vault *domain.Vault) error {
 	case quote.Amount != e.Amount:
 		return domain.Refuse(CodeNotOurEntry, "%s came back, but %s was sent under this trace number",
 			domain.USD.Of(quote.Amount), domain.USD.Of(e.Amount))
-	case !e.File.VoidedAt.IsZero():
-		return domain.Refuse(CodeACHFileVoided, "the trace number is of file %s, which was voided", e.File.ID)
 	}
 	return nil
+}
+
+// CheckPaid refuses the return of an entry in a voided file, unless its payment was recorded as paid all the same.
+func (e SentEntry) CheckPaid(payment trade.RefundPayment) error {
+	hasLeft := payment.Status.IsSent() || payment.Status == trade.Returned
+	if e.File.VoidedAt.IsZero() || hasLeft && payment.ACHFileID.IsZero() {
+		return nil
+	}
+	return domain.Refuse(CodeACHFileVoided, "the trace number is of file %s, which was voided; "+
+		"if the bank paid that file, match its debit and then import this one again", e.File.ID)
 }
 
 // isSameAccount bears with banks that drop hyphens or pad with zeros.

@@ -99,7 +99,7 @@ func KeepStepBack(b *domain.Book, step domain.StepBack, records *Records) {
 	b.Save(step)
 }
 
-// watchPayee widens the step backs of a refund that is undone, since another refund can now take its place.
+// watchPayee widens the step backs of a refund that frees a target, since another refund can now take its place.
 func watchPayee(b *domain.Book, refund *Refund, records *Records) {
 	for _, step := range records.stepBacksOf(refund.ID) {
 		if payment, err := refund.Payment(step.PaymentID); err != nil || !payment.isWithProcessor() {

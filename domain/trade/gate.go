@@ -63,8 +63,13 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 	if order.OfCredit {
 		reasons = append(reasons, g.Credit.reason(order.Money.Amount))
 	}
-	for _, evidence := range g.Evidence {
-		reasons = append(reasons, evidence.reason())
+	for i, evidence := range g.Evidence {
+		isSame := func(other Evidence) bool {
+			return other.LineID == evidence.LineID && other.StepBack.PaymentID == evidence.StepBack.PaymentID
+		}
+		if !slices.ContainsFunc(g.Evidence[:i], isSame) {
+			reasons = append(reasons, evidence.reason())
+		}
 	}
 	for _, sale := range g.CreditSales {
 		reasons = append(reasons, sale.reason(order))

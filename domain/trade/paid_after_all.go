@@ -45,9 +45,10 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	}
 	payment.SentAt, payment.RefundedFees = at, nil
 	payment.PaidTwice = max(payment.Amount-refund.Unsent(), 0)
+	isMatch := transition.Status == "" && was != Returned
 	transition.Status, transition.At = Completed, at
 	transition = TakeStatus(b, &payment, transition)
-	if was != Returned {
+	if isMatch {
 		payment.EarlierStatus = was
 	}
 	if err := postLatePayment(b, *refund, payment, was == Returned); err != nil {
@@ -64,11 +65,15 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 // DishonourCodes say that our bank sent a return back as misrouted, late, wrong in a field or never asked for.
 var DishonourCodes = []string{"R61", "R68", "R69", "R70"}
 
-// IsDishonouredBy reports whether a transition says that the bank took back the return of an ACH payment.
-// It must give the dishonour's code, so that a COMPLETED which merely arrives late undoes no return.
-func (p RefundPayment) IsDishonouredBy(transition Transition) bool {
-	return p.Method == MethodACH && p.Status == Returned && transition.Status == Completed &&
+// IsPaidAfterAllBy reports whether a transition may complete a payment that had ended, given its earlier ones.
+// A return must be dishonoured by code, and a cancelled payment must have been in its processor's
+// hands, so that a COMPLETED which merely arrives late undoes no return and no failure.
+func (p RefundPayment) IsPaidAfterAllBy(transition Transition, earlier []Transition) bool {
+	isDishonour := p.Method == MethodACH && p.Status == Returned &&
 		slices.Contains(DishonourCodes, transition.ReturnCode)
+	wasInFlight := p.isWithProcessor() && p.Status == Cancelled &&
+		slices.ContainsFunc(earlier, func(t Transition) bool { return t.Status == Processing })
+	return transition.Status == Completed && (isDishonour || wasInFlight)
 }
 
 // notBefore dates the payment no earlier than what it overrules, so that no day's balance shows it
@@ -257,4 +262,39 @@ func postLatePayment(b *domain.Book, refund Refund, payment RefundPayment, undoe
 	due, err := domain.BuiltInAccount(b, domain.DueFromPayees)
 	post(due, payment.PaidTwice)
 	return err
+}
+
+// setOffPaidTwice pays a refund that is owed again out of what it had paid twice, as when
+// the second payment comes back. Payments that still wait give way.
+func setOffPaidTwice(b *domain.Book, refund *Refund) {
+	excess := domain.Sum(refund.Payments, func(p RefundPayment) domain.Amount { return p.PaidTwice })
+	if excess == 0 || refund.IsUndone() {
+		return
+	}
+	unpaid := func() domain.Amount { return refund.Amount - refund.Committed() }
+	for i, other := range slices.Backward(refund.Payments) {
+		if other.waits() && !other.isUnderWay() && unpaid() < excess {
+			TakeStatus(b, &refund.Payments[i], Transition{Status: Cancelled, At: b.Now})
+		}
+	}
+	for i := range refund.Payments {
+		payment := &refund.Payments[i]
+		amount := min(payment.PaidTwice, unpaid())
+		if amount <= 0 {
+			continue
+		}
+		payment.PaidTwice -= amount
+		payment.UpdatedAt = b.Now
+		tags := refund.Tags.With(payment.Tags)
+		b.Post(domain.Entry{
+			Type: domain.EntryRefundPayment, Currency: refund.Currency,
+			EntryAt:    b.CorrectionTime(domain.Latest(b.Now, payment.SentAt)),
+			SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: payment.ID,
+			Notes: domain.Notes{Memo: "Set off against what was paid twice"},
+			Lines: []domain.Line{
+				domain.Dr(b.AccountID(domain.RefundLiabilities), amount).Of(refund.PartyID).Tagged(tags),
+				domain.Cr(b.AccountID(domain.DueFromPayees), amount).Of(refund.PartyID).Tagged(tags),
+			},
+		})
+	}
 }

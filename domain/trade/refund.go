@@ -193,6 +193,7 @@ func saveRefund(b *domain.Book, refund *Refund, event string) {
 
 // KeepRefund records a refund whose change has an event of its own.
 func KeepRefund(b *domain.Book, refund *Refund) {
+	setOffPaidTwice(b, refund)
 	refund.Status, refund.UpdatedAt = refund.DerivedStatus(), b.Now
 	b.Save(*refund)
 	for _, allocation := range refund.Allocations {

@@ -242,11 +242,18 @@ func MoveRefundPayment(
 	if err != nil {
 		return Transition{}, err
 	}
-	// A return, and a processor's refusal, are facts.
-	if to := transition.Status; to == Cancelled || to != Returned && !payment.isWithProcessor() {
+	if !payment.endsAsFact(transition.Status) {
 		askToStepBack(b, *payment, "status")
 	}
 	return endPayment(b, refund, payment, transition, records), nil
+}
+
+// endsAsFact reports whether someone else has ended the payment: a processor, or a bank that sent its money back.
+func (p RefundPayment) endsAsFact(status PaymentStatus) bool {
+	if status == Returned {
+		return p.Method != MethodCheck || p.Evidence() != "" || p.isWithProcessor()
+	}
+	return status != Cancelled && p.isWithProcessor()
 }
 
 // AdvanceRefundPayment is MoveRefundPayment for a status that does not end the payment, which needs no other document.

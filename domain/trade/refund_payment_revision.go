@@ -243,14 +243,14 @@ func (r revision) checkStaysPaid() error {
 }
 
 // repostPayments posts again the kept payments whose tags changed. A settled
-// payment's lines are tied to the bank's, so they stay as they are.
+// payment's lines are tied to the bank's, so they stay as they are, as do those of one that paid twice.
 func (r revision) repostPayments() {
 	for _, payment := range r.refund.Payments {
 		if r.reposted[payment.ID] {
 			continue
 		}
 		posted := r.records.Standing(r.refund.ID, payment.ID)
-		if len(posted) == 0 || payment.Evidence() != "" ||
+		if len(posted) == 0 || payment.Evidence() != "" || payment.PaidTwice > 0 ||
 			posted[0].Lines[0].Tags.Same(r.refund.Tags.With(payment.Tags)) {
 			continue
 		}

@@ -238,6 +238,9 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 			dropped = slices.Delete(dropped, old, old+1)
 		}
 	}
+	if len(dropped) > 0 {
+		r.askToFreeTargets()
+	}
 	for _, allocation := range dropped {
 		release(r.Book, allocation, r.records)
 		r.Correct(r.records.Standing(r.refund.ID, allocation.ID))
@@ -260,6 +263,15 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 		}
 	}
 	return nil
+}
+
+// askToFreeTargets puts the edit before the gate, since what it frees could leave by another refund.
+func (r revision) askToFreeTargets() {
+	order := r.was.Order()
+	order.AsCredit = true // no money leaves yet
+	order.Field = "allocations"
+	r.AddOrder(order)
+	watchPayee(r.Book, r.refund, r.records)
 }
 
 func (a Allocation) sameTarget(other Allocation) bool {

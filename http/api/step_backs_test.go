@@ -109,6 +109,98 @@ func TestWhatAStoppedChequePaysTwiceIsDueFromItsPayee(t *testing.T) {
 	})
 }
 
+func TestARefundPaidTwiceIsNotOwedAgainWhenItsSecondPaymentComesBack(t *testing.T) {
+	eachBanked(t, func(t *testing.T, server banked) {
+		for name, undo := range map[string]func(b banked, payment string){
+			"stopped":  func(b banked, payment string) { b.Post(payment+"/transitions", `{"status": "CANCELLED"}`) },
+			"returned": func(b banked, payment string) { b.Post(payment+"/transitions", `{"status": "RETURNED"}`) },
+			"deleted":  func(b banked, payment string) { b.Delete(payment) },
+		} {
+			t.Log(name)
+			b := server.anotherBook()
+			first := b.send(5000, cheque1001)
+			b.Post(first.payment+"/transitions", stop)
+			second := b.Post(first.refund+"/payments", "%s", paidBy("CHECK", "COMPLETED", 5000)).ID()
+			b.Put(b.line("2026-03-20,-50.00,CHECK 1001")+"/match", `{"item_ids": [%q]}`, first.paymentID)
+			b.Get(first.payment).Has("data.paid_twice_amount", "5000")
+
+			undo(b, refundsList+"/payments/"+second)
+			b.Get(first.refund).Has("data.status", `"PAID"`)
+			b.Get(first.payment).Has("data.paid_twice_amount", "0")
+			b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "Checking": -5000})
+			b.Refused(422, "POST "+first.refund+"/payments", "%s", paidBy("CHECK", "COMPLETED", 5000)).
+				Names("PaymentsExceedRefund", "refunded_amount")
+			b.tiesEveryDay()
+		}
+	})
+}
+
+func TestVoidingTheFileOfASecondPaymentPaysNobodyAgain(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		first := b.fileOne()
+		b.hear(answer{code: "R19", trace: first.trace, amount: 100})
+		b.Post(first.refund+"/payments", "%s", paidBy("ACH", "PENDING", 100))
+		second := b.Post("B/ach-files", "").ID()
+		b.hear(answer{code: "R68", trace: first.trace, amount: 100})
+		b.Post("B/ach-files/"+second+"/void", "")
+		b.Get(first.refund).Has("data.[status,payments.#.status,payments.#.paid_twice_amount]",
+			`["PAID", ["COMPLETED", "CANCELLED"], [0, 0]]`)
+		b.Refused(422, "POST B/ach-files", "")
+		b.tiesEveryDay()
+	})
+}
+
+func TestAReturnFromAVoidedFileThatWasPaidIsPlaced(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		paid := b.fileOne()
+		file := b.Get("B/ach-files").Text("data.0.id")
+		b.Post("B/ach-files/"+file+"/void", "")
+		closed := answer{code: "R02", trace: paid.trace, amount: 100}
+		require.Contains(t, b.hear(closed).Text("data.unplaced.0.cause"), "match its debit")
+
+		b.Put(b.line("2026-04-01,-1.00,ACH debit")+"/match", `{"item_ids": [%q]}`, file)
+		b.hear(closed).Has("data.unplaced", "[]")
+		b.Get(paid.payment).Has("data.status", `"RETURNED"`)
+		b.Get(paid.source).Has("data.status", `"INACTIVE"`)
+	})
+}
+
+func TestARefundThatMayBePaidKeepsItsTarget(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.pay(b.bill("sale", 10000, 0), "sale", 10000)
+		refund := b.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 10000))
+		b.Post(b.paymentOf(refund, 0)+"/transitions", stop)
+		b.line("2026-03-20,-100.00,Cheque")
+		b.Refused(422, "PATCH "+refund, `{"allocations": [{"customer_external_id": "ada", "total_amount": 10000}]}`).
+			Names(mayBePaid, "allocations")
+	})
+}
+
+func TestAChequeThatMayHaveClearedIsNotReturned(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		cheque := b.send(5000, cheque1001)
+		b.line("2026-03-20,-50.00,CHECK 1001")
+		b.Refused(422, "POST "+cheque.payment+"/transitions", `{"status": "RETURNED"}`).
+			Names("PaymentMayBePaid", "status")
+	})
+}
+
+func TestAProcessorCanPayWhatWasCancelledInFlight(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		const completed = `{"status": "COMPLETED"}`
+		unsent := b.send(700, `"method": "CREDIT_CARD", "status": "PENDING"`)
+		b.Post(unsent.payment+"/transitions", stop)
+		b.Refused(422, "POST "+unsent.payment+"/transitions", completed).Names("IllegalTransition", "status")
+
+		card := b.send(5000, `"method": "CREDIT_CARD", "status": "PROCESSING"`)
+		b.Post(card.payment+"/transitions", stop)
+		b.Post(card.refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 3000))
+		b.Post(card.payment+"/transitions", completed)
+		b.Get(card.payment).Has("data.[status,paid_twice_amount]", `["COMPLETED", 3000]`)
+		b.Get(card.refund).Has("data.status", `"PAID"`)
+	})
+}
+
 func TestAStaleChequeThatIsPaidReclaimsItsUnclaimedMove(t *testing.T) {
 	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
 		cheque := b.send(5000, cheque1001)
@@ -203,7 +295,7 @@ func TestGrantingARefundAgainLeavesTheDaysBeforeAsTheyWere(t *testing.T) {
 		b.confirmsStopped()
 		const figures = "data.[granted,paid,returned,cancelled,closing]"
 		b.Get("B/reports/refund-liability"+until).Has(figures, liability.Get(figures).Raw)
-		const rows = "data.refunds.#.[status,amount,cancelled]"
+		const rows = "data.refunds.#.[status,amount,cancelled,targets,payments.#.[method,status]]"
 		require.Equal(t, register.Get(rows).Raw, b.Get("B/reports/refunds"+until).Get(rows).Raw)
 	})
 }

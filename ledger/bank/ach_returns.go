@@ -100,7 +100,7 @@ func (p *placing) placeReturn(back nacha.Return) (err error) {
 		if err := entry.Identify(back.Quote, p.vault); err != nil {
 			return err
 		}
-		list, err = p.record(entry.ACHEntry, back)
+		list, err = p.record(entry, back)
 		return err
 	})
 	if err != nil {
@@ -136,7 +136,7 @@ func findSentEntry(tx *store.Tx, trace string) (sent banking.SentEntry, err erro
 }
 
 // record does what a return or a dispute asks of its entry's payment, and gives the list that it belongs in.
-func (p *placing) record(entry banking.ACHEntry, back nacha.Return) (*[]banking.ACHReturn, error) {
+func (p *placing) record(entry banking.SentEntry, back nacha.Return) (*[]banking.ACHReturn, error) {
 	tx := p.tx
 	wantItemsOf(tx, entry.PaymentID)
 	refund, records, err := tx.RefundToChange(entry.RefundID, trade.Needs{})
@@ -145,6 +145,9 @@ func (p *placing) record(entry banking.ACHEntry, back nacha.Return) (*[]banking.
 	}
 	payment, err := refund.Payment(entry.PaymentID)
 	if err != nil {
+		return nil, err
+	}
+	if err := entry.CheckPaid(*payment); err != nil {
 		return nil, err
 	}
 	// The return's own trace number is what the statement's credit may quote.
@@ -156,7 +159,7 @@ func (p *placing) record(entry banking.ACHEntry, back nacha.Return) (*[]banking.
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := banking.WeighReturn(tx.Book, entry, payment.Status, history, returned)
+	outcome, err := banking.WeighReturn(tx.Book, entry.ACHEntry, payment.Status, history, returned)
 	if err != nil {
 		return nil, err
 	}

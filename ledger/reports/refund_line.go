@@ -161,6 +161,11 @@ func (s standing) refund(history refundHistory) registeredRefund {
 	}
 	if refund.Amount == 0 {
 		then.UndoneAt, refund.Cancelled = history.firstUndoing()
+		for _, allocation := range history.Allocations {
+			if !allocation.UndoneAt.IsZero() && allocation.UndoneAt.Equal(then.UndoneAt) {
+				refund.Targets = append(refund.Targets, targetOf(allocation, refund.Party))
+			}
+		}
 	}
 	refund.Status = then.DerivedStatus()
 	if history.Kind == trade.FeeRefund {
@@ -192,9 +197,11 @@ func (s standing) status(history refundHistory, payment trade.RefundPayment, sen
 	if !sent && !payment.RemovedAt.IsZero() {
 		return ""
 	}
-	for _, transition := range slices.Backward(transitions) {
+	for i, transition := range slices.Backward(transitions) {
 		byThen := domain.DateOf(transition.At, s.book.Zone) <= s.day
-		if byThen && transition.Status.IsSent() == sent && (!anyLater || !transition.Status.HasEnded()) {
+		wasPaidAfterAll := i < len(transitions)-1
+		couldStand := !anyLater || !transition.Status.HasEnded() || wasPaidAfterAll
+		if byThen && transition.Status.IsSent() == sent && couldStand {
 			return transition.Status
 		}
 	}

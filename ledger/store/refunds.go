@@ -50,8 +50,14 @@ func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition trade.Transit
 	if err != nil {
 		return transition, err
 	}
-	if payment, err := refund.Payment(id); err == nil && payment.IsDishonouredBy(transition) {
-		return tx.RecordPaid(id, transition)
+	if payment, err := refund.Payment(id); err == nil && payment.Status.HasEnded() {
+		earlier, err := tx.Transitions(id)
+		if err != nil {
+			return transition, err
+		}
+		if payment.IsPaidAfterAllBy(transition, earlier) {
+			return tx.RecordPaid(id, transition)
+		}
 	}
 	return trade.AdvanceRefundPayment(tx.Book, &refund, id, transition)
 }
