@@ -140,7 +140,8 @@ func (b *Book) Post(entry Entry) Entry {
 	}
 	for i := range entry.Lines {
 		line := &entry.Lines[i]
-		line.EntryNumber, line.Position, line.Currency, line.Date = entry.Number, i, entry.Currency, entry.Date
+		line.EntryNumber, line.Position = entry.Number, i
+		line.Currency, line.Date = entry.Currency, entry.Date
 		b.Head.Turnover += max(line.Amount, 0)
 	}
 	b.countEntry(entry)

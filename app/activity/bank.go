@@ -100,8 +100,9 @@ func (b *bookkeeper) payOut() error {
 		var order banking.PayoutOrder
 		for _, item := range items {
 			if item.AccountID == account.ID {
-				order.Items, order.Amount, order.Processor = append(order.Items, item.ID), order.Amount+item.Amount,
-					cmp.Or(order.Processor, item.Processor)
+				order.Items = append(order.Items, item.ID)
+				order.Amount += item.Amount
+				order.Processor = cmp.Or(order.Processor, item.Processor)
 			}
 		}
 		if order.Amount == 0 {

@@ -20,8 +20,9 @@ func (s *story) charge() {
 	}
 	status := trade.Processing
 	if s.chance(35) {
-		order.Origin, order.Processor, order.Customer, status = trade.FromBalanced, balanced,
-			s.customer(), trade.Completed
+		order.Origin, order.Processor = trade.FromBalanced, balanced
+		order.Customer = s.customer()
+		status = trade.Completed
 	}
 	scope := store.ChargeScope{Origin: order.Origin}
 	s.now(func() error {

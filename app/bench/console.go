@@ -86,7 +86,8 @@ func (book *filledBook) consolePages() (map[string]load, error) {
 	pages := map[string]load{}
 	var queue []string
 	add := func(name, path string) {
-		queue, pages[name] = append(queue, path), s.loadOf(1, func(c *client, _ *rand.Rand) error {
+		queue = append(queue, path)
+		pages[name] = s.loadOf(1, func(c *client, _ *rand.Rand) error {
 			_, err := open(c, path)
 			return err
 		})

@@ -17,8 +17,8 @@ func measureGrowth(b *bench) error {
 		return err
 	}
 	busiest := full.holders[:1]
-	if err := full.fill(b.size(longAccount), nil,
-		refundingBalance(func(int) holder { return busiest[0] }, func(int) string { return "" })); err != nil {
+	refundBusiest := refundingBalance(func(int) holder { return busiest[0] }, func(int) string { return "" })
+	if err := full.fill(b.size(longAccount), nil, refundBusiest); err != nil {
 		return err
 	}
 	if err := full.settle(); err != nil {

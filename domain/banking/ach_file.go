@@ -98,12 +98,16 @@ func AddACHFile(b *domain.Book, account BankAccount, file ACHFile, data []byte, 
 	if err := checkInUse(b, account.ID); err != nil {
 		return ACHFile{}, err
 	}
-	file.Identity, file.BankAccountID, file.Date, file.KeyID = b.NewIdentity(), account.ID, b.Today(), b.KeyID
+	file.Identity = b.NewIdentity()
+	file.BankAccountID = account.ID
+	file.Date = b.Today()
+	file.KeyID = b.KeyID
 	file.CompanyID, file.CompanyName = account.Originator.CompanyID, account.Originator.CompanyName
 	file.Batches = slices.Clone(file.Batches)
 	for i, batch := range file.Batches {
 		file.Batches[i].ID = b.NewIdentity().ID
-		file.Payments, file.Total = file.Payments+batch.Payments, file.Total+batch.Total
+		file.Payments += batch.Payments
+		file.Total += batch.Total
 	}
 	sealed, err := vault.Seal(file.ID, data)
 	if err != nil {

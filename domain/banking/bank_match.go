@@ -185,7 +185,9 @@ func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenI
 	}).ID
 	match.ItemIDs = clearItems(b, items, domain.EntryMatch, match.ID, match.Date)
 
-	line.Status, line.Advice, line.MatchID, line.MatchedOn = LineMatched, Advice{}, match.ID, match.Date
+	line.MatchID, line.MatchedOn = match.ID, match.Date
+	line.Advice = Advice{}
+	line.Status = LineMatched
 	if order.Rule == ByBooking {
 		line.Status = LineBooked
 	}
@@ -264,8 +266,9 @@ func differenceAccount(b *domain.Book, match Match, ref domain.AccountRef) (doma
 func UndoMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, journal domain.Journal) {
 	match.UndoneOn = undoClearing(b, match.Date, journal.Standing(match.ID, domain.ID{}), items)
 	match.UndoneAt, match.UndoneBy = b.Now, b.KeyID
-	line.Status, line.MatchID, line.MatchedOn, line.ReopenedOn = LineUnmatched, domain.ID{}, "",
-		reopenedOn(b, match.Date, line.ReopenedOn)
+	line.Status = LineUnmatched
+	line.MatchID, line.MatchedOn = domain.ID{}, ""
+	line.ReopenedOn = reopenedOn(b, match.Date, line.ReopenedOn)
 	switch {
 	case match.Rule == ByZeroAmount:
 		line.Rejected = []domain.ID{line.ID}

@@ -170,8 +170,9 @@ func CheckRow(b *domain.Book, row Row, asOf domain.Date) (Row, error) {
 		return row, nil
 	}
 	account, err := openingAccount(b, row.Account)
-	row.Account, row.Amount, row.Direction = account.ID.String(), cmp.Or(row.Direction, account.Normality).
-		Signed(row.Amount), domain.Debit
+	side := cmp.Or(row.Direction, account.Normality)
+	row.Account = account.ID.String()
+	row.Amount, row.Direction = side.Signed(row.Amount), domain.Debit
 	return row, err
 }
 

@@ -34,8 +34,8 @@ func refundBalance(
 		"the account's balance")
 	if err != nil {
 		if uncleared := account.Currency.Of(account.UnclearedAt(b.Now)); uncleared.Amount > 0 {
-			domain.AsRefusal(err).With("uncleared",
-				uncleared).Message += fmt.Sprintf("; payments of %s are still within their hold days", uncleared)
+			refusal := domain.AsRefusal(err).With("uncleared", uncleared)
+			refusal.Message += fmt.Sprintf("; payments of %s are still within their hold days", uncleared)
 		}
 		return Refund{}, err
 	}

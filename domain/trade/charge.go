@@ -112,8 +112,8 @@ func AddCardCustomer(b *domain.Book) (domain.ID, error) {
 // of zero only checks a card, and can never be captured.
 func AuthorizeCharge(b *domain.Book, order ChargeOrder, records *Records) (Charge, error) {
 	_, err := domain.CheckNotes(b, domain.Notes{Memo: order.Memo, Metadata: order.Metadata}, nil)
-	if err := cmp.Or(domain.CheckNotNegative("amount", order.Amount), domain.CheckNotNegative("tax_amount", order.Tax),
-		err); err != nil {
+	err = cmp.Or(domain.CheckNotNegative("amount", order.Amount), domain.CheckNotNegative("tax_amount", order.Tax), err)
+	if err != nil {
 		return Charge{}, err
 	}
 	currency := cmp.Or(order.Currency, b.Business.Currency)

@@ -107,8 +107,8 @@ func moveToUnclaimed(
 	move.Identity, move.ExternalID, move.MovedAt = b.NewIdentity(), order.ExternalID, b.OrNow(order.MovedAt)
 	move.Currency, move.Amount = owed.Currency, cmp.Or(order.Amount, owed.Amount)
 	move.Notes, err = domain.CheckNotes(b, order.Notes, nil)
-	if err := cmp.Or(err, domain.CheckNotNegative("amount", order.Amount),
-		b.CheckOpen("moved_at", move.MovedAt)); err != nil {
+	err = cmp.Or(err, domain.CheckNotNegative("amount", order.Amount), b.CheckOpen("moved_at", move.MovedAt))
+	if err != nil {
 		return move, err
 	}
 	switch requested := owed.Currency.Of(order.Amount); {

@@ -31,8 +31,9 @@ func showOverview(v *visit) error {
 		first := month.Dates.From.Start(time.UTC)
 		p := point{Label: first.Format("Jan"), Name: first.Format("January 2006")}
 		amount, share := p, p
-		amount.Value, amount.Href, amount.size = price(of.Of(month.Refunds)), reportOver("refunds", month.Dates),
-			decimal.New(int64(month.Refunds), -of.Digits())
+		amount.Value = price(of.Of(month.Refunds))
+		amount.Href = reportOver("refunds", month.Dates)
+		amount.size = decimal.New(int64(month.Refunds), -of.Digits())
 		share.size, share.Value, share.Known = shareOf(month)
 		share.Href = reportOver("profit-and-loss", month.Dates)
 		amounts, shares = append(amounts, amount), append(shares, share)

@@ -52,11 +52,12 @@ func (v *visit) positionOf(p *page, id domain.ID) (banking.BankAccount, error) {
 	if err != nil {
 		return position.Account, err
 	}
-	of, remaining := position.Account.Currency, position.Unmatched.Amount+position.Unexplained()
+	of := position.Account.Currency
+	remaining := position.Unmatched.Amount + position.Unexplained()
 	stated := tile{Label: "At the bank", Value: "Not known", Note: "no statement has given a balance"}
 	if position.KnowsBank() {
-		stated.Value, stated.Note = price(of.Of(position.Bank)), "from the statement of "+
-			dayText(position.StatementDate)
+		stated.Value = price(of.Of(position.Bank))
+		stated.Note = "from the statement of " + dayText(position.StatementDate)
 	}
 	difference := tile{
 		Label: "Remaining difference", Value: price(of.Of(remaining)),
@@ -65,7 +66,9 @@ func (v *visit) positionOf(p *page, id domain.ID) (banking.BankAccount, error) {
 	if remaining == 0 && position.Unmatched.Count == 0 {
 		difference.Tone = good
 	}
-	p.Section, p.Pinned, p.Tiles = "reconcile", true, []tile{
+	p.Section = "reconcile"
+	p.Pinned = true
+	p.Tiles = []tile{
 		stated,
 		{
 			Label: "In the books", Value: price(of.Of(position.Ledger)), Note: "the account's ledger balance",

@@ -27,8 +27,8 @@ func signIn(v *visit) error {
 		if wait := v.attempts.begin(client, v.now()); wait > 0 {
 			seconds := int((wait + time.Second - 1) / time.Second)
 			v.echo.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(seconds))
-			status, key.Error = http.StatusTooManyRequests, "Too many failed attempts. Wait "+count(seconds, "second")+
-				", then try again."
+			status = http.StatusTooManyRequests
+			key.Error = "Too many failed attempts. Wait " + count(seconds, "second") + ", then try again."
 		} else {
 			signIn, err := v.access.SignIn(v.ctx, secret)
 			if !domain.Refused(err, domain.CodeUnauthenticated) {

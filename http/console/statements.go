@@ -27,9 +27,8 @@ const (
 
 // file asks for a file. Once there is one it gives its bytes, and the field's value is its name.
 func (f *form) file(label, hint string) (in *field, data []byte) {
-	f.Uploads, in = true, f.add(field{
-		Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB.",
-	})
+	f.Uploads = true
+	in = f.add(field{Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB."})
 	in.Required = true
 	if !f.sent {
 		return in, nil
@@ -174,13 +173,15 @@ func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.
 		return err
 	}
 	// What is imported is what was last shown.
-	if seen := "as " + answers.Encode(); v.posted.Get("seen") == seen && !v.posted.Has(intentField) && f.isValid() {
+	seen := "as " + answers.Encode()
+	if v.posted.Get("seen") == seen && !v.posted.Has(intentField) && f.isValid() {
 		return v.importStatement(f, account, upload)
 	}
-	f.Hidden, f.Submit = append(f.Hidden, option{Name: "seen", Value: "as " + answers.Encode()}), "Import "+
-		count(preview.Imported, "line")
+	f.Hidden = append(f.Hidden, option{Name: "seen", Value: seen})
+	f.Submit = "Import " + count(preview.Imported, "line")
 	if preview.ClosingDate == "" || closing.Value != "" {
-		f.Fields, closing.Wide = append(f.Fields, closing), true
+		closing.Wide = true
+		f.Fields = append(f.Fields, closing)
 	}
 	if format := statement.Format(preview.Format); format != statement.CSV && format != statement.XLSX {
 		f.carry(answers)
@@ -227,8 +228,9 @@ func showPreview(p *page, f *form, preview bank.Preview) {
 	if len(preview.Lines) < preview.Imported+preview.Skipped {
 		t.Foot = "These are the first " + count(len(preview.Lines), "line") + "."
 	}
-	p.Title, p.Subtitle, p.Narrow = "Does this look right?",
-		joined(preview.FileName, preview.Format, period(preview.FirstDate, preview.LastDate)), false
+	p.Title = "Does this look right?"
+	p.Subtitle = joined(preview.FileName, preview.Format, period(preview.FirstDate, preview.LastDate))
+	p.Narrow = false
 	p.Tiles = []tile{
 		{
 			Label: "New lines", Value: grouped(strconv.Itoa(preview.Imported)),

@@ -99,8 +99,8 @@ func (v *visit) submit(p *page, f *form, notice string, apply change) error {
 	p.Main = append(p.Main, cardOf("", f))
 	p.Narrow = !f.Previews && len(p.Side) == 0
 	if f.Previews {
-		p.Split, p.Side = f.Grid == nil && f.Table == nil,
-			append([]*card{previewOf(f, request.Outcome.Entries)}, p.Side...)
+		p.Split = f.Grid == nil && f.Table == nil
+		p.Side = append([]*card{previewOf(f, request.Outcome.Entries)}, p.Side...)
 	}
 	return v.render(status, p)
 }

@@ -77,8 +77,8 @@ func detailOf(failure web.Failure) errorDetailView {
 	case "limit", "cursor", "dry_run":
 		detail.Location = "query"
 	default:
-		detail.Location, detail.Pointer = "body", "/"+strings.NewReplacer(".", "/", "[", "/", "]", "").
-			Replace(failure.Field)
+		detail.Location = "body"
+		detail.Pointer = "/" + strings.NewReplacer(".", "/", "[", "/", "]", "").Replace(failure.Field)
 	}
 	return detail
 }

@@ -67,8 +67,8 @@ func viewAdjustment(a credit.AdjustmentDetail) adjustmentView {
 		CreatedTime: millis(a.CreatedAt),
 	}
 	if !a.ActivityID.IsZero() {
-		view.OriginalToken, view.RelatedToken = a.Original.EntryToken(),
-			domain.Token(a.Original.ID, a.Original.ExternalID)
+		view.OriginalToken = a.Original.EntryToken()
+		view.RelatedToken = domain.Token(a.Original.ID, a.Original.ExternalID)
 	}
 	return view
 }

@@ -219,8 +219,9 @@ func discardStaged(tx *store.Tx, id domain.ID, most int) (gone bool, _ error) {
 		return false, err
 	}
 	for _, table := range []string{store.BankLines.TableName(), store.SkippedLines.TableName()} {
-		deleted := tx.GORM().Exec("DELETE FROM "+table+" WHERE business_id = ? AND id IN (SELECT id FROM "+table+
-			" WHERE business_id = ? AND import_id = ? LIMIT ?)", tx.BusinessID, tx.BusinessID, id, most)
+		chunk := "SELECT id FROM " + table + " WHERE business_id = ? AND import_id = ? LIMIT ?"
+		deleted := tx.GORM().Exec("DELETE FROM "+table+" WHERE business_id = ? AND id IN ("+chunk+")",
+			tx.BusinessID, tx.BusinessID, id, most)
 		if deleted.Error != nil || deleted.RowsAffected > 0 {
 			return false, deleted.Error
 		}

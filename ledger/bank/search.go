@@ -200,10 +200,12 @@ func (s *search) addWithFees(payment int, fees []int, total domain.Amount) {
 		return
 	}
 	both := s.candidates[payment]
-	both.Amount, both.Members, both.Doubt = both.Amount+total, append(slices.Clone(fees), payment),
-		cmp.Or(both.Doubt, matching.WithFees)
+	both.Amount += total
+	both.Members = append(slices.Clone(fees), payment)
+	both.Doubt = cmp.Or(both.Doubt, matching.WithFees)
 	s.fees[len(s.candidates)] = total
-	s.candidates, s.named = append(s.candidates, both), append(s.named, s.named[payment])
+	s.candidates = append(s.candidates, both)
+	s.named = append(s.named, s.named[payment])
 }
 
 // addUnsent adds payments that are not known to have left, which a bank line would complete.

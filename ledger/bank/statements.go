@@ -226,8 +226,8 @@ func (s *Service) Preview(ctx context.Context, business, account domain.ID, uplo
 				continue
 			}
 			preview.Imported++
-			preview.MoneyIn, preview.MoneyOut = preview.MoneyIn+max(line.Amount, 0), preview.MoneyOut+
-				max(-line.Amount, 0)
+			preview.MoneyIn += max(line.Amount, 0)
+			preview.MoneyOut += max(-line.Amount, 0)
 		}
 		return preview, nil
 	})

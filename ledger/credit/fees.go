@@ -102,8 +102,8 @@ func findAdjustment(tx *store.Tx, account trade.CreditAccount, token string) (Ad
 func adjustmentDetails(
 	tx *store.Tx, account trade.CreditAccount, found []trade.Adjustment,
 ) (details []AdjustmentDetail, _ error) {
-	if err := store.NamedActivities.ByID.Need(tx,
-		domain.IDsOf(found, func(a trade.Adjustment) domain.ID { return a.ActivityID })...); err != nil {
+	activityIDs := domain.IDsOf(found, func(a trade.Adjustment) domain.ID { return a.ActivityID })
+	if err := store.NamedActivities.ByID.Need(tx, activityIDs...); err != nil {
 		return nil, err
 	}
 	for _, adjustment := range found {

@@ -55,8 +55,8 @@ func HolderRefundDetails(tx *store.Tx, account trade.CreditAccount, found []trad
 	if err != nil {
 		return nil, err
 	}
-	if err := store.NamedPaymentSources.ByID.Need(tx,
-		domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.Payments[0].SourceID })...); err != nil {
+	sourceIDs := domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.Payments[0].SourceID })
+	if err := store.NamedPaymentSources.ByID.Need(tx, sourceIDs...); err != nil {
 		return nil, err
 	}
 	details := make([]HolderRefund, len(found))

@@ -47,8 +47,9 @@ type controlTotals struct {
 }
 
 func (t *controlTotals) add(balance domain.Amount) {
-	t.CreditBalances, t.DebitBalances, t.Net = t.CreditBalances+max(-balance, 0),
-		t.DebitBalances+max(balance, 0), t.Net+balance
+	t.CreditBalances += max(-balance, 0)
+	t.DebitBalances += max(balance, 0)
+	t.Net += balance
 }
 
 // controlSummary has the totals of each of partyAccounts, and then of them all.

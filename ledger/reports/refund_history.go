@@ -71,8 +71,8 @@ func eachRefundHistory(
 		}
 		for _, detail := range found {
 			history := refundHistory{detail, journals[detail.ID], map[domain.ID][]trade.Transition{}, matched}
-			history.Allocations, history.Payments = store.AllocationsByRefund.Seen(tx, detail.ID),
-				store.RefundPaymentsByRefund.Seen(tx, detail.ID)
+			history.Allocations = store.AllocationsByRefund.Seen(tx, detail.ID)
+			history.Payments = store.RefundPaymentsByRefund.Seen(tx, detail.ID)
 			for _, payment := range history.Payments {
 				if history.Transitions[payment.ID], err = tx.Transitions(payment.ID); err != nil {
 					return err

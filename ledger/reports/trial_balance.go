@@ -104,13 +104,15 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 			own := trialBalancePeriod{max(a.opening, 0), max(-a.opening, 0), a.debits, a.credits}
 			sides(before, own.OpeningDebit, own.OpeningCredit)
 			sides(r.Dates(), own.Debits, own.Credits)
-			line.Period, *total = &own, trialBalancePeriod{
-				total.OpeningDebit + own.OpeningDebit, total.OpeningCredit + own.OpeningCredit,
-				total.Debits + own.Debits, total.Credits + own.Credits,
-			}
+			line.Period = &own
+			total.OpeningDebit += own.OpeningDebit
+			total.OpeningCredit += own.OpeningCredit
+			total.Debits += own.Debits
+			total.Credits += own.Credits
 		}
 		sides(r.toDate(), line.Debit, line.Credit)
-		body.Accounts, rows = append(body.Accounts, line), append(rows, row)
+		body.Accounts = append(body.Accounts, line)
+		rows = append(rows, row)
 		body.TotalDebit, body.TotalCredit = body.TotalDebit+line.Debit, body.TotalCredit+line.Credit
 	}
 	total := rowOf(TotalRow, Cell{}, textCell("Total"))

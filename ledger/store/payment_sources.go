@@ -18,8 +18,8 @@ type HolderSource struct {
 
 // HolderSources completes payment sources with their credit accounts.
 func (tx *Tx) HolderSources(found []trade.PaymentSource) (sources []HolderSource, _ error) {
-	if err := NamedCreditAccounts.ByID.Need(tx,
-		domain.IDsOf(found, func(s trade.PaymentSource) domain.ID { return s.PartyID })...); err != nil {
+	partyIDs := domain.IDsOf(found, func(s trade.PaymentSource) domain.ID { return s.PartyID })
+	if err := NamedCreditAccounts.ByID.Need(tx, partyIDs...); err != nil {
 		return nil, err
 	}
 	for _, source := range found {

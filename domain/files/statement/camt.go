@@ -232,10 +232,11 @@ func (c *camtReader) readEntry(number int, entry *camtEntry) error {
 }
 
 func (d camtDetail) describe(line *Line) {
-	line.EndToEndID, line.ChequeNumber, line.BankID = d.EndToEndID, d.Cheque, cmp.Or(line.BankID, d.BankID)
+	line.EndToEndID, line.ChequeNumber = d.EndToEndID, d.Cheque
+	line.BankID = cmp.Or(line.BankID, d.BankID)
 	line.Reference = cmp.Or(reference(d.Cheque), reference(d.EndToEndID), cmp.Or(d.Structured...), line.Reference)
-	line.Description = sentence(slices.Concat(d.Remittance, d.Notes,
-		[]string{d.Text, line.Description, d.ReturnCode})...)
+	texts := slices.Concat(d.Remittance, d.Notes, []string{d.Text, line.Description, d.ReturnCode})
+	line.Description = sentence(texts...)
 	// A return keeps the parties of the payment that it undoes.
 	party := d.Debtor
 	if (line.Amount < 0) == (d.ReturnCode == "") {
