@@ -111,8 +111,8 @@ func (k *KnownLines) follow(imports []BankImport, backward bool) {
 	}
 }
 
-// Telling lists the imports whose skipped lines bear on the file.
-func (k *KnownLines) Telling() (telling []domain.ID) {
+// RelevantImports lists the imports whose skipped lines bear on the file.
+func (k *KnownLines) RelevantImports() (ids []domain.ID) {
 	mixed := false
 	for _, other := range k.imports {
 		mixed = mixed || other.Shape != k.file.Shape
@@ -120,10 +120,10 @@ func (k *KnownLines) Telling() (telling []domain.ID) {
 	for id, other := range k.imports {
 		bears := k.adjoining[id] || mixed && other.Shape == k.file.Shape
 		if bears && other.Status == ImportPublished && other.Skipped > 0 {
-			telling = append(telling, id)
+			ids = append(ids, id)
 		}
 	}
-	return telling
+	return ids
 }
 
 // Add notes one more line.

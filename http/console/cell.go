@@ -146,8 +146,8 @@ func sentence(words string) string { return strings.TrimSuffix(capitalized(words
 // shortID is the end of an id, which is its random part.
 func shortID(id domain.ID) string { return id.String()[28:] }
 
-// spoken is a reference, unless it is only an id, which tells a person nothing.
-func spoken(reference string) string {
+// readableReference is a reference, unless it is only an id, which tells a person nothing.
+func readableReference(reference string) string {
 	if _, err := domain.ParseID(reference); err == nil {
 		return ""
 	}
@@ -159,7 +159,7 @@ func remark(reference, memo string) string {
 	if strings.Contains(memo, reference) {
 		return memo
 	}
-	return joined(spoken(reference), memo)
+	return joined(readableReference(reference), memo)
 }
 
 var ownWords = map[any]string{

@@ -66,7 +66,7 @@ func showHolder(v *visit) error {
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(refunds.Search{Party: account.ID}, briefly, address("/refunds", "party", id))
+	refunds, err := v.refundsOf(refunds.Search{Party: account.ID}, shortListLength, address("/refunds", "party", id))
 	if err != nil {
 		return err
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// briefly is how many documents a party's page shows of each kind.
-const briefly = 8
+// shortListLength is how many documents a party's page shows of each kind.
+const shortListLength = 8
 
 var customersTrail = []link{{Text: "Customers", Href: address("/customers")}}
 
@@ -72,11 +72,11 @@ func showCustomer(v *visit) error {
 	}
 	id, own := customer.ID.String(), at("customers", customer.ID)
 	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, sales.InvoiceSearch{Customer: customer.ID},
-		db.Page{Limit: briefly})
+		db.Page{Limit: shortListLength})
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(refunds.Search{Party: customer.ID}, briefly, address("/refunds", "party", id))
+	refunds, err := v.refundsOf(refunds.Search{Party: customer.ID}, shortListLength, address("/refunds", "party", id))
 	if err != nil {
 		return err
 	}

@@ -133,7 +133,8 @@ var itemWords = map[banking.ItemKind]string{banking.ItemACHBatch: "ACH batch", b
 
 func itemCell(item store.ItemDetail) cell {
 	return text(joined(cmp.Or(itemWords[item.Kind], words(item.Kind)), cmp.Or(item.PartyName, item.Processor))).
-		to(documentAt(item.SourceKind, item.SourceID)).noted(joined(dayText(item.Date), spoken(item.Reference())))
+		to(documentAt(item.SourceKind, item.SourceID)).
+		noted(joined(dayText(item.Date), readableReference(item.Reference())))
 }
 
 // briefReasons are those that nearly every suggestion has.
@@ -196,7 +197,7 @@ var ruleWords = map[banking.MatchRule]string{
 
 func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 	match := line.Match
-	for _, item := range match.Named[:min(len(match.Named), briefly)] {
+	for _, item := range match.Named[:min(len(match.Named), shortListLength)] {
 		rows = append(rows, []cell{itemCell(item), money(item.Currency, item.Amount), {}})
 	}
 	if more := match.Named[len(rows):]; len(more) > 0 {

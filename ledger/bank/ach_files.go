@@ -214,7 +214,7 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 	return writer.Do(ctx, s.writer, request, writer.Command[ACHFileDetail]{
 		Kind: banking.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: findACHFileDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			g, err := regather(tx, vault, order, chosen)
+			g, err := recheckChosen(tx, vault, order, chosen)
 			if err != nil {
 				return domain.ID{}, err
 			}
@@ -236,8 +236,8 @@ func findACHFileDetail(tx *store.Tx, id domain.ID) (detail ACHFileDetail, err er
 	return detail, err
 }
 
-// regather checks the chosen payments again, now that nothing else can change them.
-func regather(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain.ID) (g gathering, err error) {
+// recheckChosen checks the chosen payments again, now that nothing else can change them.
+func recheckChosen(tx *store.Tx, vault *domain.Vault, order ACHOrder, chosen []domain.ID) (g gathering, err error) {
 	if g.account, err = originatorOf(tx, order.BankAccountID); err != nil {
 		return g, err
 	}

@@ -94,7 +94,7 @@ func (p parsed) repeats(tx *store.Tx, account domain.ID, replaced map[domain.Dat
 	if err != nil {
 		return banking.Overlap{}, err
 	}
-	for _, id := range known.Telling() {
+	for _, id := range known.RelevantImports() {
 		if err := eachSkippedLine(tx, id, days, known.AddSkipped); err != nil {
 			return banking.Overlap{}, err
 		}

@@ -39,17 +39,17 @@ type parsed struct {
 	corrections []statement.BankCorrection
 }
 
-// ImportHabits is what an account remembers of its files. It forgets a withdrawn one.
-type ImportHabits struct {
+// ImportDefaults is what an account remembers of its files. It forgets a withdrawn one.
+type ImportDefaults struct {
 	Layouts       []string // the latest first
 	AccountSuffix string
 }
 
 func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Upload) (parsed, error) {
-	var habits ImportHabits
+	var defaults ImportDefaults
 	var opened domain.Date
 	account, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (_ banking.BankAccount, err error) {
-		if habits, err = findImportHabits(tx, id); err != nil {
+		if defaults, err = findImportDefaults(tx, id); err != nil {
 			return banking.BankAccount{}, err
 		}
 		if opened, err = findOpeningDate(tx, id); err != nil {
@@ -60,11 +60,11 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	file, err := readWithHabits(ctx, upload, account.Currency, habits.Layouts)
+	file, err := readWithKnownLayouts(ctx, upload, account.Currency, defaults.Layouts)
 	if err != nil {
 		return parsed{}, err
 	}
-	recipient := statement.Recipient{Currency: account.Currency, Suffix: habits.AccountSuffix, Chosen: upload.Account}
+	recipient := statement.Recipient{Currency: account.Currency, Suffix: defaults.AccountSuffix, Chosen: upload.Account}
 	if file.NamesAccount() && account.SealedNumber != nil {
 		if recipient.Number, err = s.openNumber(ctx, account); err != nil {
 			return parsed{}, err
@@ -111,20 +111,20 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	return read, nil
 }
 
-// findImportHabits finds an account's latest layouts, and the account that its latest file named.
-func findImportHabits(tx *store.Tx, account domain.ID) (habits ImportHabits, _ error) {
+// findImportDefaults finds an account's latest layouts, and the account that its latest file named.
+func findImportDefaults(tx *store.Tx, account domain.ID) (defaults ImportDefaults, _ error) {
 	const mostLayouts = 50
 	query := tx.From(store.BankImports).
 		Where("bank_account_id = ? AND status = ? AND layout IS NOT NULL", account, banking.ImportPublished)
 	// PostgreSQL has no greatest uuid, and ids sort alike as text.
 	err := query.Group("layout").Order("max(CAST(id AS text)) DESC").Limit(mostLayouts).
-		Pluck("layout", &habits.Layouts).Error
+		Pluck("layout", &defaults.Layouts).Error
 	if err != nil {
-		return habits, err
+		return defaults, err
 	}
 	named, err := tx.FirstImport(account, "id DESC", "account_suffix IS NOT NULL")
-	habits.AccountSuffix = named.AccountSuffix
-	return habits, err
+	defaults.AccountSuffix = named.AccountSuffix
+	return defaults, err
 }
 
 // open notes the balance before the file's lines. A closing balance alone
@@ -140,8 +140,8 @@ func (p *parsed) open(own statement.Statement) {
 	}
 }
 
-// readWithHabits reads a file as the account's earlier ones with the same header were read.
-func readWithHabits(
+// readWithKnownLayouts reads a file as the account's earlier ones with the same header were read.
+func readWithKnownLayouts(
 	ctx context.Context, upload Upload, currency domain.Currency, stored []string,
 ) (statement.File, error) {
 	options := statement.Options{Currency: currency, Layout: upload.Layout}

@@ -20,7 +20,7 @@ func (s *Service) Search(
 				return none, err
 			}
 		}
-		rest := store.Sieve{}
+		rest := store.Filters{}
 		rest.Add(text != "" && len(named) == 0, tx.Containing(text, "name", "external_id", "user_token"))
 		return db.Search(tx, store.CreditAccounts, tx.From(store.CreditAccounts).Scopes(db.Among("id", named)), rest,
 			page, []string{"id"},

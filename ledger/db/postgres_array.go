@@ -48,8 +48,8 @@ func encodeArray(buffer *[]byte, kind kind, cells []cell) cellArray {
 	return cellArray{out[start:]}
 }
 
-// teachCellArrays lets a connection take a cellArray as a parameter.
-func teachCellArrays(_ context.Context, conn *pgx.Conn) error {
+// registerCellArrays lets a connection take a cellArray as a parameter.
+func registerCellArrays(_ context.Context, conn *pgx.Conn) error {
 	types := conn.TypeMap()
 	for _, element := range postgresTypes {
 		array, _ := types.TypeForOID(element.arrayOID)

@@ -81,7 +81,7 @@ func newHost(config *pgx.ConnConfig, role role, pooled bool) *host {
 
 func (h *host) admit(ctx context.Context, conn *pgx.Conn) error {
 	h.links.Store(linkOf(conn), conn.PgConn().PID())
-	return teachCellArrays(ctx, conn)
+	return registerCellArrays(ctx, conn)
 }
 
 func shouldPing(_ context.Context, idle stdlib.ShouldPingParams) bool {

@@ -133,7 +133,8 @@ func (s *Service) Search(
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[store.EntryDetail], error) {
 		query := tx.From(store.Entries).Scopes(db.Equal("number", wanted.Number), db.Equal("source_id", wanted.Source),
 			wanted.Dates.In(tx.Book.Zone).On("entry_at"))
-		order, rest := []string{"number"}, store.Sieve{}
+		order := []string{"number"}
+		rest := store.Filters{}
 		if wanted.Dates != (db.DateRange{}) {
 			order = []string{"entry_at", "number"}
 		}

@@ -97,7 +97,8 @@ func searchRefunds(tx *store.Tx, wanted Search, page db.Page) (none db.Searched[
 		Scopes(db.Among("id", named), db.Among("party_id", parties), db.Equal("party_id", wanted.Party),
 			db.When(!wanted.Invoice.IsZero(), "id IN (?)", tx.AllocationsOn(wanted.Invoice).Select("refund_id")),
 			db.When(wanted.Owed, store.StillOwed), wanted.Dates.In(tx.Book.Zone).On("completed_at"))
-	unnamed, rest := wanted.Text != "" && len(named)+len(parties) == 0, store.Sieve{}
+	unnamed := wanted.Text != "" && len(named)+len(parties) == 0
+	rest := store.Filters{}
 	rest.Add(unnamed && isAmount, db.Equal("amount", amount))
 	rest.Add(unnamed && !isAmount, tx.Containing(wanted.Text, "reference_number", "external_id", "memo"))
 	rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))

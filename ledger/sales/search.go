@@ -21,7 +21,8 @@ func (s *Service) SearchCustomers(
 	ctx context.Context, business domain.ID, text string, page db.Page,
 ) (db.Searched[CustomerBalances], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[CustomerBalances], error) {
-		query, rest := tx.From(store.Customers), store.Sieve{}
+		query := tx.From(store.Customers)
+		rest := store.Filters{}
 		if text == "" {
 			query = query.Where("archived_at IS NULL")
 		} else {
@@ -92,7 +93,7 @@ func (s *Service) SearchInvoices(
 		}
 		query := tx.From(store.Invoices).
 			Scopes(db.Among("id", named), db.Among("customer_id", parties), db.Equal("customer_id", wanted.Customer))
-		rest := store.Sieve{}
+		rest := store.Filters{}
 		rest.Add(wanted.Text != "" && len(named)+len(parties) == 0,
 			tx.Containing(wanted.Text, "number", "reference_number", "memo", "external_id"))
 		rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))

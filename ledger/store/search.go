@@ -13,11 +13,11 @@ import (
 // maxNamed bounds the documents or parties that one search text stands for.
 const maxNamed = 200
 
-// Sieve gathers the conditions of a search that no index answers.
-type Sieve []db.Scope
+// Filters gathers the conditions of a search that no index answers.
+type Filters []db.Scope
 
 // Add adds a condition, if it applies.
-func (s *Sieve) Add(applies bool, condition db.Scope) {
+func (s *Filters) Add(applies bool, condition db.Scope) {
 	if applies {
 		*s = append(*s, condition)
 	}

@@ -53,7 +53,7 @@ func (t *turn) maySkipLock() bool {
 }
 
 func (t *turn) skipLock() error {
-	t.undisturbed = true
+	t.memoryIsCurrent = true
 	return t.write.SkipLock()
 }
 
@@ -65,9 +65,9 @@ func (t *turn) lock() error {
 	if err != nil {
 		return err
 	}
-	t.undisturbed = t.recalled.row == locked
+	t.memoryIsCurrent = t.recalled.row == locked
 	switch {
-	case !t.undisturbed && t.recalled.lasting != nil:
+	case !t.memoryIsCurrent && t.recalled.lasting != nil:
 		t.write.ClearMemory()
 	case wasAhead && t.write.FoundClaim():
 		t.write.UndoPresumed()
@@ -80,7 +80,7 @@ func (t *turn) lock() error {
 	if err := t.write.StartFrom(locked); err != nil {
 		return err
 	}
-	t.undecide()
+	t.requeueJobs()
 	t.admit(t.jobs)
 	return nil
 }
@@ -89,14 +89,14 @@ func (t *turn) lock() error {
 // Where servers take turns at a book, rows that are kept would only be found stale, and loaded a second time.
 func (t *turn) seal() error {
 	lockFirst := max(t.recalled.lockFirst-1, 0)
-	if t.write.FoundClaim() || !t.undisturbed && t.recalled != (bookMemory{}) {
+	if t.write.FoundClaim() || !t.memoryIsCurrent && t.recalled != (bookMemory{}) {
 		lockFirst = lockFirstTurns
 	}
 	row, lasting, err := t.write.Seal()
 	if err != nil {
 		return err
 	}
-	if !t.undisturbed {
+	if !t.memoryIsCurrent {
 		lasting = nil
 	}
 	t.writer.memories.leave(t.business, bookMemory{row, lasting, lockFirst})

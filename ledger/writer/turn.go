@@ -23,8 +23,8 @@ type turn struct {
 	write    *db.Write // the same transaction, with its controls
 	err      error
 
-	recalled    bookMemory
-	undisturbed bool // no one has written the book since the turn that was recalled
+	recalled        bookMemory
+	memoryIsCurrent bool // no one has written the book since the turn that was recalled
 }
 
 // add takes in jobs, and decides ahead those that need nothing from the database.
@@ -50,14 +50,14 @@ func (t *turn) begin() {
 	}
 	t.tx, t.write = store.BeginWrite(ctx, t.writer.db, t.business)
 	t.recalled = bookMemory{}
-	t.undisturbed = false
+	t.memoryIsCurrent = false
 	if !t.jobs[0].dryRun {
 		t.recall()
 	}
-	t.undecide()
+	t.requeueJobs()
 }
 
-func (t *turn) undecide() {
+func (t *turn) requeueJobs() {
 	for _, j := range t.jobs {
 		j.stage = queued
 	}

@@ -63,8 +63,8 @@ func phraseOf(words []word) string {
 type role int
 
 const (
-	// telling words have a letter, a label or too many digits to agree by chance.
-	telling role = iota
+	// distinctive words have a letter, a label or too many digits to agree by chance.
+	distinctive role = iota
 	chequeNumber
 	// bare numbers have nothing to say what they are.
 	bare
@@ -91,7 +91,7 @@ const cardDigits = 4
 func roleOf(words []word, i int) role {
 	w := words[i]
 	if !isDigits(w.text) || len(w.text) >= longNumber {
-		return telling
+		return distinctive
 	}
 	near := func(offset int) string {
 		if at := i + offset; at >= 0 && at < len(words) {
@@ -109,7 +109,7 @@ func roleOf(words []word, i int) role {
 	case slices.Contains(chequeLabels, label):
 		return chequeNumber
 	case slices.Contains(referenceLabels, label):
-		return telling
+		return distinctive
 	case isMask(w.after, near(1)), len(w.text) == cardDigits && slices.Contains(cardLabels, label),
 		label == "STORE" && w.before == "#":
 		return stray

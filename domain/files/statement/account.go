@@ -145,10 +145,10 @@ func (s Statement) Suffix() string { return domain.NumberSuffix(s.number()) }
 
 // sameNumber allows for what banks put around a number: zeros, a bank code, or the rest of an IBAN.
 func sameNumber(a, b string) bool {
-	const telling = 8
+	const distinctiveLength = 8
 	if len(a) < len(b) {
 		a, b = b, a
 	}
 	bare := strings.TrimLeft(b, "0")
-	return strings.HasSuffix(a, b) || len(bare) >= telling && strings.Contains(a, bare)
+	return strings.HasSuffix(a, b) || len(bare) >= distinctiveLength && strings.Contains(a, bare)
 }
