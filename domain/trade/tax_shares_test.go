@@ -34,7 +34,7 @@ func TestTaxSharesOfARefund(t *testing.T) {
 		rule    string
 		sale    InvoiceOrder // paid in full
 		refunds story
-		debits  balances // of the last refund
+		debits  balances // of the last refund; a credit is negative
 	}{
 		{"a full refund gives back all the tax",
 			desk, story{refunded(108_00, theInvoice)}, balances{revenueBack: 100_00, taxBack: 8_00}},
@@ -62,8 +62,8 @@ func TestTaxSharesOfARefund(t *testing.T) {
 			deskAndBread, story{refunded(54_00, theLine(1))}, balances{revenueBack: 50_00, taxBack: 4_00}},
 		{"a line gives back none of the tips",
 			dinner, story{refunded(108_00, theLine(1))}, balances{revenueBack: 100_00, taxBack: 8_00}},
-		{"a prepaid line of 100.00 less 10.00 goes back from its prepayment account, after the discount",
-			prepaid, story{refunded(90_00, theInvoice)}, balances{"UNEARNED_REVENUE": 90_00}},
+		{"a prepaid line of 100.00 less 10.00 goes back from its own account, and its discount is reversed",
+			prepaid, story{refunded(90_00, theInvoice)}, balances{"UNEARNED_REVENUE": 100_00, "DISCOUNTS": -10_00}},
 
 		{"a refund that names the tax account gives back only tax",
 			desk, story{refundedFrom(taxBack, 8_00, theInvoice)}, balances{taxBack: 8_00}},
