@@ -71,6 +71,7 @@ func TestNoRouteShowsOrChangesAnotherBusiness(t *testing.T) {
 		b.BookUnchanged(func() {
 			for _, r := range routes {
 				attempt := r.sample
+				attempt.body = strings.ReplaceAll(attempt.body, private, "Theirs") // which their own answers may show
 				attempt.header = [2]string{merchantHeader, ours}
 				try(r, attempt)
 				attempt.header, attempt.path = [2]string{}, strings.Replace(attempt.path, ours, theirs, 1)

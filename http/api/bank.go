@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/store"
 )
 
 func mountBank(router *web.Router, api *web.API) {
@@ -73,6 +74,36 @@ func viewBankAccount(a banking.BankAccount) bankAccountView {
 	}
 }
 
+type positionQuery struct {
+	Date domain.Date `query:"effective_date" doc:"Today by default."`
+}
+
+type positionView struct {
+	Reconciled        bool            `json:"reconciled" doc:"Statements reach the day, no line is unmatched, and the difference is 0."`
+	Type              string          `json:"type" check:"oneof=Bank_Position"`
+	BankAccountID     domain.ID       `json:"bank_account_id"`
+	Name              string          `json:"name"`
+	Currency          domain.Currency `json:"currency"`
+	Date              domain.Date     `json:"effective_date"`
+	StatementsThrough *domain.Date    `json:"statements_through" doc:"The last day that any statement has a line or a balance for."`
+	Unmatched         outstandingView `json:"unmatched_lines" doc:"At the bank, and not in the ledger."`
+	Open              outstandingView `json:"open_items" doc:"On this account in the ledger, and not at the bank."`
+	Difference        domain.Amount   `json:"difference" doc:"The part of the bank's balance that the books do not explain."`
+}
+
+type outstandingView struct {
+	Count  int64         `json:"count"`
+	Amount domain.Amount `json:"amount" doc:"Money in is positive."`
+}
+
+func viewPosition(p store.BankPosition) positionView {
+	return positionView{
+		Reconciled: p.IsReconciled(), Type: "Bank_Position", BankAccountID: p.Account.ID, Name: p.Account.Name,
+		Currency: p.Account.Currency, Date: p.Date, StatementsThrough: web.OrNull(p.Statements.Through),
+		Unmatched: outstandingView(p.Unmatched), Open: outstandingView(p.Open), Difference: p.Unexplained(),
+	}
+}
+
 const (
 	bankAccounts = book + "/bank-accounts"
 	aBankAccount = "bank account"
@@ -94,6 +125,10 @@ func mountBankAccounts(s section, banks *bank.Service) {
 	serve(s.get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (banking.BankAccount, error) {
 			return banks.Account(c.Ctx(), c.Business, id)
+		}))
+	serve(s.get(bankAccounts+"/:id/position", "See whether a bank account is reconciled on a day"), viewPosition,
+		withID(aBankAccount, func(c *web.Call, id domain.ID, in positionQuery) (store.BankPosition, error) {
+			return banks.Position(c.Ctx(), c.Business, id, in.Date)
 		}))
 	serve(s.patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (banking.BankAccount, error) {

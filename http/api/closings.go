@@ -5,9 +5,12 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/reports"
 )
 
 type closeBody struct {
@@ -58,12 +61,64 @@ func viewClosing(c journal.ClosingDetail) closingView {
 	}
 }
 
+type closedView struct {
+	closingView
+	StillOpen stillOpenView `json:"still_open" doc:"At the end of the last closed day. None of it stops a close."`
+}
+
+type stillOpenView struct {
+	Reconciled  bool                  `json:"reconciled" doc:"There are bank accounts, and all are reconciled."`
+	Banks       []positionView        `json:"bank_accounts" doc:"In every currency."`
+	Clearing    []clearingBalanceView `json:"clearing_accounts" doc:"Money not yet seen at the bank, in the business's currency."`
+	RefundsOwed domain.Amount         `json:"refunds_owed" doc:"Granted and not yet sent, in the business's currency."`
+	Returned    int64                 `json:"returned_payments" doc:"How many wait to be paid again, as of now."`
+	Holds       int64                 `json:"open_holds" doc:"How many wait for a decision, as of now."`
+}
+
+type clearingBalanceView struct {
+	ID         domain.ID     `json:"id"`
+	StableName *string       `json:"stable_name"`
+	Name       string        `json:"name"`
+	Amount     domain.Amount `json:"amount" doc:"Money in is positive."`
+}
+
+func findStillOpen(c *web.Call, router *web.Router, day domain.Date) (none stillOpenView, _ error) {
+	open, err := reports.New(router.Writer.DB()).StillOpen(c.Ctx(), c.Business, day)
+	if err != nil {
+		return none, err
+	}
+	service, counted := refunds.New(router.Writer), db.Page{Limit: 1, Counted: true}
+	returned, err := service.Returned(c.Ctx(), c.Business, counted)
+	if err != nil {
+		return none, err
+	}
+	undecided := refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}
+	holds, err := service.Holds(c.Ctx(), c.Business, undecided, counted)
+	return stillOpenView{
+		Reconciled: open.IsReconciled(), Banks: web.Map(open.Banks, viewPosition),
+		Clearing: web.Map(open.Clearing, func(b reports.ClearingBalance) clearingBalanceView {
+			return clearingBalanceView{b.Account.ID, web.OrNull(b.Account.StableName), b.Account.Name, b.Net}
+		}),
+		RefundsOwed: open.RefundsOwed, Returned: returned.Total, Holds: holds.Total,
+	}, err
+}
+
 func mountClosings(router *web.Router, api *web.API) {
 	s, service := section{api, "Closing"}, journal.New(router.Writer)
 
-	serve(s.create(book+"/ledger/close", "Close the book through a day"), viewClosing,
-		func(c *web.Call, body closeBody) (journal.ClosingDetail, error) {
-			return service.Close(c.Ctx(), c.Order, body.Through)
+	serve(s.create(book+"/ledger/close", "Close the book through a day, and see what is still open"),
+		func(view closedView) closedView { return view },
+		func(c *web.Call, body closeBody) (none closedView, _ error) {
+			// This comes first, so that a close that was stored is never answered with an error.
+			open, err := findStillOpen(c, router, body.Through)
+			if err != nil {
+				return none, err
+			}
+			closing, err := service.Close(c.Ctx(), c.Order, body.Through)
+			if err != nil {
+				return none, err
+			}
+			return closedView{viewClosing(closing), open}, nil
 		})
 
 	serve(s.create(book+"/ledger/reopen", "Reopen a closed period").forAdmin(), viewClosing,

@@ -2,6 +2,7 @@ package console
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
@@ -72,34 +73,30 @@ func (v *visit) stillOpen(through domain.Date) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	unsettled, err := v.reports.Unsettled(v.ctx, v.book, through)
-	if err != nil {
-		return nil, err
-	}
-	accounts, err := v.bank.Accounts(v.ctx, v.book)
+	open, err := v.reports.StillOpen(v.ctx, v.book, through)
 	if err != nil {
 		return nil, err
 	}
 	t, of := choreTable(chores), v.Business.Currency
-	for _, account := range accounts {
-		position, err := v.bank.Position(v.ctx, v.book, account.ID, through)
-		if err != nil {
-			return nil, err
+	for _, position := range open.Banks {
+		state := cell{Text: "Reconciled", Tone: good}
+		if !position.IsReconciled() {
+			state = cell{Text: "Not reconciled", Tone: waiting}
 		}
-		state := cell{Text: "Ties", Tone: good}
-		if !position.KnowsBank() {
-			state = cell{Text: "No statement balance", Tone: waiting}
-		} else if position.Unexplained() != 0 {
-			state = cell{Text: price(account.Currency.Of(position.Unexplained())) + " unexplained", Tone: bad}
+		if position.Unexplained() != 0 {
+			state.Tone = bad
 		}
-		t.add(text("The bank's balance").to(at("bank-accounts", account.ID)).noted(account.Name), state)
+		account := position.Account
+		note := joined(append([]string{account.Name}, position.WhyNotReconciled()...)...)
+		t.add(text("The bank's statements").to(at("bank-accounts", account.ID)).noted(note), state)
 	}
-	for _, balance := range unsettled.Clearing {
+	t.Rows = slices.Concat(t.Rows[len(chores):], t.Rows[:len(chores)]) // whether it is reconciled comes first
+	for _, balance := range open.Clearing {
 		t.add(text("Not yet seen at the bank").to(at("open-items", balance.Account.ID)).noted(balance.Account.Name),
 			money(of, balance.Net))
 	}
 	t.add(text("Owed in refunds").to(reportOver("refund-liability", db.DateRange{Through: through})).
-		noted("Granted, and not yet sent"), money(of, unsettled.RefundsOwed))
+		noted("Granted, and not yet sent"), money(of, open.RefundsOwed))
 	return t, nil
 }
 

@@ -58,9 +58,35 @@ func (s *Service) Overview(ctx context.Context, business domain.ID) (Overview, e
 	})
 }
 
-// Unsettled is what was unsettled at the end of a day.
-func (s *Service) Unsettled(ctx context.Context, business domain.ID, day domain.Date) (Unsettled, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (Unsettled, error) { return unsettled(tx, day) })
+// StillOpen is what a close through some day leaves unfinished.
+type StillOpen struct {
+	Banks []store.BankPosition // in every currency
+	Unsettled
+}
+
+// IsReconciled reports whether there are bank accounts, and all are reconciled.
+func (o StillOpen) IsReconciled() bool {
+	isOpen := func(p store.BankPosition) bool { return !p.IsReconciled() }
+	return len(o.Banks) > 0 && !slices.ContainsFunc(o.Banks, isOpen)
+}
+
+// StillOpen is what was open at the end of a day.
+func (s *Service) StillOpen(ctx context.Context, business domain.ID, day domain.Date) (StillOpen, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (open StillOpen, _ error) {
+		accounts, err := tx.BankAccounts()
+		if err != nil {
+			return open, err
+		}
+		for _, account := range accounts {
+			position, err := tx.BankPosition(account, day)
+			if err != nil {
+				return open, err
+			}
+			open.Banks = append(open.Banks, position)
+		}
+		open.Unsettled, err = unsettled(tx, day)
+		return open, err
+	})
 }
 
 func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {

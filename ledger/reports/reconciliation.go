@@ -17,8 +17,9 @@ func init() {
 }
 
 type reconciliation struct {
+	Reconciled bool `json:"reconciled" doc:"Every bank account's statements reach the day, no line is unmatched, and the report ties."`
 	Heading
-	Ties     bool            `json:"ties" doc:"Whether every difference is 0."`
+	Ties     bool            `json:"ties" doc:"Whether every difference is 0, which it can be while lines are unmatched."`
 	Banks    []bankProof     `json:"bank_accounts"`
 	Clearing []clearingProof `json:"clearing_accounts"`
 	Lines    []unmatchedLine `json:"unmatched_lines"`
@@ -33,6 +34,8 @@ type outstanding struct {
 type bankProof struct {
 	ID            domain.ID     `json:"id"`
 	Name          string        `json:"name"`
+	Reconciled    bool          `json:"reconciled"`
+	Through       *domain.Date  `json:"statements_through" doc:"The last day that any statement has a line or a balance for."`
 	Ledger        domain.Amount `json:"ledger_balance"`
 	Unmatched     outstanding   `json:"unmatched_lines" doc:"At the bank, and not in the ledger."`
 	Open          outstanding   `json:"open_items" doc:"On this account in the ledger, and not at the bank."`
@@ -40,6 +43,8 @@ type bankProof struct {
 	Bank          domain.Amount `json:"bank_balance" doc:"The nearest closing balance, carried to the day over the lines between."`
 	StatementDate *domain.Date  `json:"statement_date" doc:"Of that closing balance. If null, bank_balance is the opening balance and all lines."`
 	Difference    domain.Amount `json:"difference" doc:"bank_balance less the expected one: an opening balance or lines that the books lack."`
+
+	whyNot []string
 }
 
 type clearingProof struct {
@@ -77,7 +82,16 @@ func openReconciliation(tx *store.Tx, r *Report) (*reconciliation, error) {
 	body.Ties = !slices.ContainsFunc(body.Banks, func(p bankProof) bool { return p.Difference != 0 }) &&
 		!slices.ContainsFunc(body.Clearing, func(p clearingProof) bool { return p.Difference != 0 })
 
+	obstacles := body.obstacles()
+	body.Reconciled = len(obstacles) == 0
+	if body.Reconciled {
+		obstacles = []Row{rowOf(DetailRow, textCell("Yes"), textCell("All in this report"), Cell{})}
+	}
+
 	r.Tables = []Table{{
+		Name: "result", Title: "Result", Columns: columns(TextCell, "Reconciled", "Bank account", "Why not"),
+		Rows: eachOf(obstacles),
+	}, {
 		Name: "banks", Title: "Bank accounts", Columns: []Column{
 			{"Bank account", TextCell}, {"Count", NumberCell}, {"Amount", AmountCell},
 		},
@@ -89,6 +103,27 @@ func openReconciliation(tx *store.Tx, r *Report) (*reconciliation, error) {
 		Rows: eachOf(r.clearingProofRows(body.Clearing)),
 	}, r.listUnmatchedLines(then, body), r.listOpenItems(then, body)}
 	return body, nil
+}
+
+// obstacles has a row for each reason why the books are not reconciled.
+func (r *reconciliation) obstacles() (rows []Row) {
+	add := func(account Cell, reason string) {
+		rows = append(rows, rowOf(DetailRow, textCell("No"), account, textCell(reason)))
+	}
+	if len(r.Banks) == 0 {
+		add(Cell{}, "There is no bank account in "+string(r.Currency))
+	}
+	for _, p := range r.Banks {
+		for _, reason := range p.whyNot {
+			add(textCell(p.Name).to(toDocument(banking.KindBankAccount, p.ID)), reason)
+		}
+	}
+	for _, p := range r.Clearing {
+		if p.Difference != 0 {
+			add(textCell(p.Name), "Its open items do not add up to its balance")
+		}
+	}
+	return rows
 }
 
 // followBankAccount takes the currency of the bank account that the query names, if it names one.
@@ -117,8 +152,10 @@ func (r *Report) proveBanks(tx *store.Tx, accounts []banking.BankAccount) (proof
 			return nil, err
 		}
 		proofs = append(proofs, bankProof{
-			account.ID, account.Name, p.Ledger, outstanding(p.Unmatched), outstanding(p.Open), p.Expected(), p.Bank,
-			orNull(p.StatementDate), p.Unexplained(),
+			ID: account.ID, Name: account.Name, Reconciled: p.IsReconciled(), Through: orNull(p.Statements.Through),
+			Ledger: p.Ledger, Unmatched: outstanding(p.Unmatched), Open: outstanding(p.Open), Expected: p.Expected(),
+			Bank: p.Bank, StatementDate: orNull(p.StatementDate), Difference: p.Unexplained(),
+			whyNot: p.WhyNotReconciled(),
 		})
 	}
 	return proofs, nil

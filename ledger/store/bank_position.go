@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"gorm.io/gorm"
@@ -30,6 +31,8 @@ type BankPosition struct {
 	// opening balance and all its lines.
 	Bank          domain.Amount
 	StatementDate domain.Date
+	// Statements runs from the first line of any statement to the last line or closing balance.
+	Statements db.DateRange
 }
 
 // KnowsBank reports whether any statement has given a balance.
@@ -41,6 +44,30 @@ func (p BankPosition) Expected() domain.Amount { return p.Ledger + p.Unmatched.A
 // Unexplained is the part of the bank's balance that the books do not explain:
 // an opening balance that was never booked, or lines that were never imported.
 func (p BankPosition) Unexplained() domain.Amount { return p.Bank - p.Expected() }
+
+// IsReconciled reports whether statements reach the day, no line is unmatched, and the books explain the balance.
+func (p BankPosition) IsReconciled() bool { return len(p.WhyNotReconciled()) == 0 }
+
+// WhyNotReconciled gives each reason as a short sentence.
+func (p BankPosition) WhyNotReconciled() (reasons []string) {
+	switch {
+	case p.Statements.Through == "":
+		reasons = append(reasons, "No statement has been imported")
+	case p.Statements.Through < p.Date:
+		reasons = append(reasons, "Statements reach only to "+string(p.Statements.Through))
+	case p.Statements.From > p.Date && !p.KnowsBank():
+		// A later balance would prove the days before it.
+		reasons = append(reasons, "Statements begin only on "+string(p.Statements.From))
+	}
+	if p.Unmatched.Count > 0 {
+		net := p.Account.Currency.Of(p.Unmatched.Amount)
+		reasons = append(reasons, fmt.Sprintf("Unmatched bank lines: %d, net %s", p.Unmatched.Count, net))
+	}
+	if p.Unexplained() != 0 {
+		reasons = append(reasons, fmt.Sprintf("The books do not explain %s", p.Account.Currency.Of(p.Unexplained())))
+	}
+	return reasons
+}
 
 // BankPosition proves a bank account on a day.
 func (tx *Tx) BankPosition(account banking.BankAccount, day domain.Date) (BankPosition, error) {
@@ -62,8 +89,24 @@ func (tx *Tx) BankPosition(account banking.BankAccount, day domain.Date) (BankPo
 	if position.Open, err = then.OpenTotal(account.ID, account.Currency); err != nil {
 		return position, err
 	}
+	if position.Statements, err = statementDays(tx, account.ID); err != nil {
+		return position, err
+	}
 	position.Bank, position.StatementDate, err = bankBalance(tx, account, day)
 	return position, err
+}
+
+func statementDays(tx *Tx, account domain.ID) (days db.DateRange, _ error) {
+	first, err := tx.FirstImport(account, "first_date", "first_date IS NOT NULL")
+	if err != nil {
+		return days, err
+	}
+	last, err := tx.FirstImport(account, "last_date DESC", "last_date IS NOT NULL")
+	if err != nil {
+		return days, err
+	}
+	closing, err := tx.FirstImport(account, "closing_date DESC", "closing_date IS NOT NULL")
+	return db.DateRange{From: first.FirstDate, Through: max(last.LastDate, closing.ClosingDate)}, err
 }
 
 func bankBalance(tx *Tx, account banking.BankAccount, day domain.Date) (domain.Amount, domain.Date, error) {
