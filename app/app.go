@@ -64,7 +64,30 @@ func readEnvironment(flags *pflag.FlagSet) (err error) {
 			if failed := flags.Set(flag.Name, value); failed != nil {
 				err = errors.Join(err, fmt.Errorf("%s: %w", name, failed))
 			}
+			flag.Annotations = map[string][]string{variableAnnotation: {name}}
 		}
 	})
 	return err
+}
+
+// variableAnnotation marks a flag that got its value from a variable.
+const variableAnnotation = "variable"
+
+// source is where a setting came from. A later one wins over an earlier.
+type source int
+
+const (
+	fromDefault source = iota
+	fromVariable
+	fromFlag
+)
+
+func sourceOf(flags *pflag.FlagSet, name string) source {
+	switch flag := flags.Lookup(name); {
+	case !flag.Changed:
+		return fromDefault
+	case flag.Annotations[variableAnnotation] != nil:
+		return fromVariable
+	}
+	return fromFlag
 }

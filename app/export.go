@@ -1,7 +1,7 @@
 package app
 
 import (
-	"io"
+	"net/url"
 
 	"github.com/spf13/cobra"
 
@@ -12,24 +12,17 @@ func exportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "export", Short: "Write out the whole journal, for hledger or as CSV", Args: cobra.NoArgs,
 	}
-	database := addLedgerFlags(command)
-	business := command.Flags().String("business", "", "the business's id (default the first)")
+	settings := addBookFlags(command)
 	format := command.Flags().String("format", string(reports.Hledger), "hledger or csv")
 	output := command.Flags().StringP("output", "o", "", "a file to write (default standard output)")
-	command.RunE = database.run(func(command *cobra.Command, l *ledger, _ []string) error {
-		id, err := l.business(command.Context(), *business)
-		if err != nil {
-			return err
-		}
+	command.RunE = settings.run(func(command *cobra.Command, b book, _ []string) error {
 		chosen := reports.ExportFormat(*format)
 		switch named, _ := formatOfFile(*output); { // hledger's files have many endings
 		case command.Flags().Changed("format"):
 		case named == reports.CSV || named == reports.XLSX || named == reports.JSON:
 			chosen = reports.ExportFormat(named)
 		}
-		return asFlagError(writeOutput(command, *output, func(w io.Writer) error {
-			return reports.New(l.db).Export(command.Context(), id, chosen, w)
-		}))
+		return b.download(command, "/ledger/export", url.Values{"format": {string(chosen)}}, *output)
 	})
 	return command
 }

@@ -6,14 +6,15 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strconv"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/contraledger/contra/app/client"
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/opening"
-	"github.com/contraledger/contra/ledger/journal"
-	"github.com/contraledger/contra/ledger/writer"
+	"github.com/contraledger/contra/http/web"
 )
 
 func importCommand() *cobra.Command {
@@ -24,9 +25,9 @@ func importCommand() *cobra.Command {
 
 // openingImport is the settings of one run of contra import opening.
 type openingImport struct {
-	business, date string
-	dryRun         bool
-	options        opening.Options
+	date    string
+	dryRun  bool
+	options opening.Options
 }
 
 func importOpeningCommand() *cobra.Command {
@@ -44,11 +45,10 @@ file leaves a doubt.`,
   contra import opening opening.csv --date 2025-12-31 --dry-run`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	settings, flags := addLedgerFlags(command), command.Flags()
+	settings, flags := addBookFlags(command), command.Flags()
 	flags.BoolVar(&template, "template", false, "print a file to fill in, and load nothing")
 	flags.StringVar(&run.date, "date", "", "the day as of which the balances stand, as YYYY-MM-DD")
 	flags.BoolVar(&run.dryRun, "dry-run", false, "check the file and show its totals, but keep nothing")
-	flags.StringVar(&run.business, "business", "", "id of the business (default: the first)")
 	flags.StringArrayVar(&run.options.Ignored, "ignore-column", nil,
 		"name or number of a column to leave unread; repeat for more")
 	flags.StringVar((*string)(&run.options.DateOrder), "date-order", "",
@@ -73,53 +73,54 @@ file leaves a doubt.`,
 	return command
 }
 
-func (o *openingImport) load(command *cobra.Command, l *ledger, args []string) error {
-	ctx, path := command.Context(), args[0]
-	date, err := domain.ParseDate(o.date)
-	if err != nil {
+// loadedOpening is the API's answer to a file of opening balances.
+type loadedOpening struct {
+	Date      domain.Date     `json:"date"`
+	FileRows  int             `json:"file_rows"`
+	Loaded    int             `json:"loaded_rows"`
+	Unchanged int             `json:"unchanged_rows"`
+	Totals    []opening.Total `json:"totals"`
+}
+
+func (o *openingImport) load(command *cobra.Command, b book, args []string) error {
+	path := args[0]
+	if _, err := domain.ParseDate(o.date); err != nil {
 		return domain.Within("--date", err)
 	}
-	id, err := l.business(ctx, o.business)
-	if err != nil {
-		return err
-	}
-	business, err := l.access.Business(ctx, id)
-	if err != nil {
-		return err
-	}
-	o.options.Currency = business.Currency
 	data, err := readInput(command.InOrStdin(), path)
 	if err != nil {
 		return explainBankFile(path, err)
 	}
-	file, err := opening.Read(ctx, data, o.options)
-	if err != nil {
-		return explainBankFile(path, err)
-	}
+	query := tableQuery(o.options.Settings)
+	query.Set("date", o.date)
+	query.Set("dry_run", strconv.FormatBool(o.dryRun))
+	query["ignore_column"] = web.Map(o.options.Ignored, web.EscapeCommas)
+
 	bar := newProgressBar(command.ErrOrStderr(), "Loading")
-	order := journal.OpeningOrder{Date: date, Rows: file.Rows}
-	order.Progress = logTenths(command.ErrOrStderr(), len(file.Rows))
+	progress := logTenths(command.ErrOrStderr())
 	if onTerminal(command.ErrOrStderr()) {
-		order.Progress = func(done int) { bar.show(done, len(file.Rows)) }
+		progress = bar.show
 	}
-	request := &writer.Request{Business: id, DryRun: o.dryRun}
-	load, err := journal.New(l.writer).LoadOpening(ctx, request, order)
+	load, err := client.Call[loadedOpening](web.WithProgress(command.Context(), progress), b.api,
+		client.Request{Path: b.path + "/opening-balances/file", Query: query, Body: data})
 	bar.clear()
-	if err != nil {
-		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, file.Locate(err)))
-	}
-	if request.Outcome.Replayed {
+	switch {
+	case client.IsUncertain(err):
+		return fmt.Errorf("%w\nThe file was loaded whole or not at all. It is safe to run the command again", err)
+	case err != nil:
+		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, err))
+	case load.Replayed:
 		_, err := fmt.Fprintf(command.OutOrStdout(),
-			"Nothing changed: all %d rows were already loaded.\n", len(file.Rows))
+			"Nothing changed: all %d rows were already loaded.\n", load.Data.FileRows)
 		return err
 	}
-	return printOpening(command.OutOrStdout(), load, o.dryRun)
+	return printOpening(command.OutOrStdout(), *load.Data, o.dryRun)
 }
 
 // logTenths gives a log, which shows no bar, a line for each tenth of a long load.
-func logTenths(log io.Writer, rows int) func(done int) {
+func logTenths(log io.Writer) func(done, rows int) {
 	logged := 0
-	return func(done int) {
+	return func(done, rows int) {
 		if tenths := done * 10 / rows; tenths > logged && done < rows {
 			logged = tenths
 			fmt.Fprintf(log, "Loading: %d of %d rows\n", done, rows)
@@ -127,7 +128,7 @@ func logTenths(log io.Writer, rows int) func(done int) {
 	}
 }
 
-func printOpening(output io.Writer, load opening.Opening, dryRun bool) error {
+func printOpening(output io.Writer, load loadedOpening, dryRun bool) error {
 	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "TYPE\t   ROWS\tTO OPENING BALANCE EQUITY")
 	row := func(label string, total opening.Total) {
@@ -149,10 +150,10 @@ func printOpening(output io.Writer, load opening.Opening, dryRun bool) error {
 		done = "Dry run: would load"
 	}
 	rows := "rows"
-	if load.Loaded() == 1 {
+	if load.Loaded == 1 {
 		rows = "row"
 	}
-	fmt.Fprintf(table, "%s %d %s as of %s.\n", done, load.Loaded(), rows, load.Date)
+	fmt.Fprintf(table, "%s %d %s as of %s.\n", done, load.Loaded, rows, load.Date)
 	if load.Unchanged > 0 {
 		fmt.Fprintf(table, "Skipped %d that were already loaded.\n", load.Unchanged)
 	}

@@ -5,13 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
 	"text/tabwriter"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/banking/matching"
-	"github.com/contraledger/contra/ledger/bank"
 )
 
 // reconcileSummary is what contra reconcile prints. Amounts are minor units, and money in is positive.
@@ -21,11 +19,16 @@ type reconcileSummary struct {
 	Files         []importedFile  `json:"files"`
 	Imported      int             `json:"imported"`
 	Skipped       int             `json:"skipped"`
-	Matched       int             `json:"matched"`
-	Suggested     int             `json:"suggested"`
-	Unmatched     int             `json:"unmatched"`
-	Lines         []openLine      `json:"lines"`      // the first that need a person
-	Difference    domain.Amount   `json:"difference"` // of the bank's balance today, which the books do not explain
+	matchCounts
+	Lines      []openLine    `json:"lines"`      // the first that need a person
+	Difference domain.Amount `json:"difference"` // of the bank's balance today, which the books do not explain
+}
+
+// matchCounts is what a run made of the lines, under the API's names.
+type matchCounts struct {
+	Matched   int `json:"matched"`
+	Suggested int `json:"suggested"`
+	Unmatched int `json:"unmatched"`
 }
 
 type importedFile struct {
@@ -47,24 +50,41 @@ type openLine struct {
 	Reason      matching.Reason    `json:"reason"`
 }
 
-func (s *reconcileSummary) addFile(path string, i banking.BankImport) {
-	s.Files = append(s.Files, importedFile{
-		path, i.ID, i.Format, i.Imported, i.Skipped, append([]banking.ImportWarning{}, i.Warnings...),
-	})
-	s.Imported, s.Skipped = s.Imported+i.Imported, s.Skipped+i.Skipped
+// importedStatement is the API's answer to a statement file.
+type importedStatement struct {
+	ID       domain.ID               `json:"id"`
+	Format   string                  `json:"format"`
+	Imported int                     `json:"imported"`
+	Skipped  int                     `json:"skipped"`
+	Warnings []banking.ImportWarning `json:"warnings"`
 }
 
-func (s *reconcileSummary) addRun(run bank.Reconciliation) {
-	s.Matched = run.Matched.Count
-	s.Suggested = run.Suggested.Count
-	s.Unmatched = run.Unmatched.Count
-	s.Lines = []openLine{}
-	for _, l := range slices.Concat(run.Suggested.Lines, run.Unmatched.Lines) {
-		s.Lines = append(s.Lines, openLine{
-			l.ID, l.Status, l.Date, l.Amount, l.Reference, cmp.Or(l.Description, l.Counterparty),
-			matching.Reason(l.Reason),
-		})
+func (s *reconcileSummary) addFile(path string, i importedStatement) {
+	s.Files = append(s.Files, importedFile{path, i.ID, i.Format, i.Imported, i.Skipped, i.Warnings})
+	s.Imported += i.Imported
+	s.Skipped += i.Skipped
+}
+
+// bankLine is what the command needs of the API's bank transaction.
+type bankLine struct {
+	ID           domain.ID          `json:"id"`
+	Status       banking.LineStatus `json:"status"`
+	Date         domain.Date        `json:"date"`
+	Direction    domain.Direction   `json:"direction"`
+	Amount       domain.Amount      `json:"amount"`
+	Reference    string             `json:"reference"`
+	Description  string             `json:"description"`
+	Counterparty string             `json:"counterparty_name"`
+	Reason       struct {
+		Code matching.Reason `json:"code"`
+	} `json:"reason"`
+}
+
+func (l bankLine) open() openLine {
+	if l.Direction == domain.Debit {
+		l.Amount = -l.Amount
 	}
+	return openLine{l.ID, l.Status, l.Date, l.Amount, l.Reference, cmp.Or(l.Description, l.Counterparty), l.Reason.Code}
 }
 
 func (s *reconcileSummary) print(output io.Writer, asJSON bool) error {

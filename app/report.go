@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -31,8 +32,7 @@ func reportCommand() *cobra.Command {
 			return err
 		},
 	}
-	database := addLedgerFlags(command)
-	business := command.PersistentFlags().String("business", "", "the business's id (default the first)")
+	settings := addBookFlags(command)
 	output := command.PersistentFlags().
 		StringP("output", "o", "", "a file to write, whose ending gives the format (default standard output)")
 	for _, definition := range reports.Definitions() {
@@ -41,16 +41,12 @@ func reportCommand() *cobra.Command {
 		for _, parameter := range definition.Parameters() {
 			given[parameter.Name] = one.Flags().String(flagFor(parameter.Name), "", parameter.Doc)
 		}
-		one.RunE = database.run(func(command *cobra.Command, l *ledger, _ []string) error {
-			id, err := l.business(command.Context(), *business)
-			if err != nil {
-				return err
+		one.RunE = settings.run(func(command *cobra.Command, b book, _ []string) (err error) {
+			query := url.Values{}
+			for name, value := range given {
+				query.Set(name, *value)
 			}
-			query, err := definition.ParseQuery(func(name string) string { return *given[name] })
-			if err != nil {
-				return asFlagError(err)
-			}
-			format := query.Format
+			format := reports.Format(query.Get("format"))
 			if format == "" {
 				if format, err = formatOfFile(*output); err != nil {
 					return err
@@ -59,14 +55,25 @@ func reportCommand() *cobra.Command {
 			if format == reports.XLSX && *output == "" && onTerminal(command.OutOrStdout()) {
 				return errors.New("XLSX is not text; name a file with --output")
 			}
-			return asFlagError(reports.New(l.db).
-				Read(command.Context(), id, definition.Name, query, func(report *reports.Report) error {
-					return writeOutput(command, *output, func(w io.Writer) error { return report.Write(w, format) })
-				}))
+			query.Set("format", string(format))
+			return b.download(command, "/reports/"+definition.Name, query, *output)
 		})
 		command.AddCommand(one)
 	}
 	return command
+}
+
+// download copies the answer of one of the book's routes to the output, as it arrives.
+func (b book) download(command *cobra.Command, route string, query url.Values, output string) error {
+	answer, err := b.api.Download(command.Context(), b.path+route, query)
+	if err != nil {
+		return asFlagError(err)
+	}
+	defer answer.Close()
+	return writeOutput(command, output, func(w io.Writer) error {
+		_, err := io.Copy(w, answer)
+		return err
+	})
 }
 
 func flagFor(parameter string) string { return strings.ReplaceAll(parameter, "_", "-") }

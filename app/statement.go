@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,6 +19,8 @@ import (
 	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/domain/files/statement"
+	"github.com/contraledger/contra/domain/files/table"
+	"github.com/contraledger/contra/http/web"
 )
 
 func statementCommand() *cobra.Command {
@@ -87,6 +91,32 @@ func layoutFlags(flags *pflag.FlagSet) func() statement.Layout {
 		}
 		return layout
 	}
+}
+
+// layoutQuery is a layout as the API's parameters.
+func layoutQuery(layout statement.Layout) url.Values {
+	query := tableQuery(layout.Settings)
+	if layout.PositiveIsOut != nil {
+		query.Set("positive_is_out", strconv.FormatBool(*layout.PositiveIsOut))
+	}
+	for _, column := range layout.Columns.Settings() {
+		query.Set(column.Key+"_column", *column.Name)
+	}
+	query["description_column"] = web.Map(layout.Columns.Description, web.EscapeCommas)
+	query["meaning"] = web.Map(layout.Meanings, web.EscapeCommas)
+	return query
+}
+
+// tableQuery is a table's settings as the API's parameters, to which an empty one is an absent one.
+func tableQuery(settings table.Settings) url.Values {
+	query := url.Values{
+		"sheet": {settings.Sheet}, "separator": {settings.Separator}, "encoding": {settings.Encoding},
+		"date_order": {string(settings.DateOrder)}, "decimal_mark": {string(settings.DecimalMark)},
+	}
+	if settings.HeaderLine != 0 {
+		query.Set("header_line", strconv.Itoa(settings.HeaderLine))
+	}
+	return query
 }
 
 // layoutFlag is the flag for a layout's option: date-column for columns.date.

@@ -16,6 +16,7 @@ import (
 	"github.com/contraledger/contra/http/marqeta"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/quota"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -32,6 +33,15 @@ func NewRouter(w *writer.Writer, keys *access.Service, log *slog.Logger) *web.Ro
 	gr4vy.Mount(router)
 	balanced.Mount(router)
 	console.Mount(router)
+	return router
+}
+
+// InProcess is Contra's own API for a command that has opened the database itself.
+func InProcess(w *writer.Writer, keys *access.Service) http.RoundTripper {
+	const unlimited = 1 << 50 // it shares the process with no other caller
+	router := web.NewRouter(w, keys, slog.New(slog.DiscardHandler))
+	router.Shares.Memory = quota.NewPool(unlimited, "memory")
+	api.Mount(router)
 	return router
 }
 

@@ -39,7 +39,8 @@ type stockedBook struct {
 func (b *stockedBook) write(t *testing.T, call, body string, args ...any) servertest.Reply {
 	t.Helper()
 	method, path, _ := strings.Cut(strings.Replace(call, " B/", " /v1/businesses/"+b.Business.String()+"/", 1), " ")
-	r := request{method: method, path: path, body: fmt.Sprintf(body, args...)}
+	path, query, _ := strings.Cut(path, "?")
+	r := request{method: method, path: path, query: query, body: fmt.Sprintf(body, args...)}
 	reply := r.send(b.Client)
 	require.Equal(t, 2, reply.Status/100, "%s", reply)
 	b.writes, b.ids = append(b.writes, r), append(b.ids, idsIn(reply.Body)...)
@@ -170,6 +171,7 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 		instant)
 	b.write(t, "POST B/opening-balances",
 		`{"date": "2026-01-01", "rows": [{"type": "STORE_CREDIT", "customer": "Private", "amount": 1}]}`)
+	b.write(t, "POST B/opening-balances/file?date=2026-01-01", "type,id,customer,amount\nSTORE_CREDIT,s,Private,1.00\n")
 	b.write(t, "POST B/ledger/close", `{"through": "2020-12-31"}`)
 
 	endpoint := httptest.NewServer(http.NotFoundHandler())

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/http/web"
 )
 
@@ -24,8 +25,11 @@ type errorMetaView struct {
 	Currency   domain.Currency          `json:"currency,omitempty"`
 	Figures    map[string]domain.Amount `json:"figures,omitempty" doc:"The amounts behind the refusal, such as refundable."`
 	ExistingID domain.ID                `json:"existing_id,omitzero" doc:"Of a 409: the object that holds the key or name."`
+	File       *fileFaultView           `json:"file,omitempty" doc:"Where an uploaded file is at fault, and the option that settles it."`
 	RequestID  domain.ID                `json:"request_id"`
 }
+
+type fileFaultView datafile.Fault
 
 func fail(failure web.Failure) (int, any) {
 	view := errorView{
@@ -33,7 +37,7 @@ func fail(failure web.Failure) (int, any) {
 		Description: failure.Error(),
 		Meta: errorMetaView{
 			Field: failure.Field, ExistingID: failure.Existing, RequestID: failure.RequestID,
-			Figures: map[string]domain.Amount{},
+			Figures: map[string]domain.Amount{}, File: (*fileFaultView)(failure.Fault),
 		},
 	}
 	if failure.Status < http.StatusInternalServerError {

@@ -154,7 +154,9 @@ func mountMatching(s section, banks *bank.Service) {
 			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 				return bank.Reconciliation{}, err
 			}
-			return banks.Reconcile(c.Ctx(), c.Order, id, in.options())
+			options := in.options()
+			options.Progress = c.Progress
+			return banks.Reconcile(c.Ctx(), c.Order, id, options)
 		}))
 	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,
 		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (bank.LineDetail, error) {

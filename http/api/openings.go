@@ -76,6 +76,35 @@ func viewOpening(o opening.Opening) openingView {
 	}
 }
 
+type openingFileQuery struct {
+	Date domain.Date `query:"date" check:"required" doc:"The day as of which the balances stand."`
+	tableQuery
+	Ignored []string `query:"ignore_column" doc:"Columns to leave unread, by header or by number."`
+}
+
+type openingFileView struct {
+	openingView
+	FileRows int `json:"file_rows" doc:"If all of them were already loaded, the rest of the answer is the earlier load."`
+}
+
+func loadOpeningFile(
+	c *web.Call, books *journal.Service, currency domain.Currency, in openingFileQuery,
+) (none openingFileView, _ error) {
+	_, data, err := readUpload(c)
+	if err != nil {
+		return none, err
+	}
+	options := opening.Options{Settings: in.settings(), Currency: currency, Ignored: in.Ignored}
+	file, err := opening.Read(c.Ctx(), data, options)
+	if err != nil {
+		return none, err
+	}
+	load, err := books.LoadOpening(c.Ctx(), c.Order, journal.OpeningOrder{
+		Date: in.Date, Rows: file.Rows, Progress: func(done int) { c.Progress(done, len(file.Rows)) },
+	})
+	return openingFileView{viewOpening(load), len(file.Rows)}, file.Locate(err)
+}
+
 func mountOpenings(router *web.Router, api *web.API) {
 	const openings = book + "/opening-balances"
 	s, books := section{api, "Opening balances"}, journal.New(router.Writer)
@@ -88,6 +117,16 @@ func mountOpenings(router *web.Router, api *web.API) {
 		}
 		return books.LoadOpening(c.Ctx(), c.Order, order)
 	})
+
+	serve(s.create(openings+"/file", "Load opening balances from a CSV or XLSX file, all or nothing").takingFile(),
+		func(view openingFileView) openingFileView { return view },
+		func(c *web.Call, in openingFileQuery) (openingFileView, error) {
+			business, err := router.Access.Business(c.Ctx(), c.Business)
+			if err != nil {
+				return openingFileView{}, err
+			}
+			return loadOpeningFile(c, books, business.Currency, in)
+		})
 
 	list(s.get(openings, "List the loads of opening balances"), viewOpening,
 		func(c *web.Call, _ paging, page db.Page) (db.Paged[opening.Opening], error) {

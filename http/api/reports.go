@@ -1,6 +1,7 @@
 package api
 
 import (
+	"io"
 	"reflect"
 	"strings"
 
@@ -25,7 +26,9 @@ func mountReports(router *web.Router, api *web.API) {
 	export.Produces = []string{reports.Hledger.MediaType(), reports.JournalCSV.MediaType()}
 	web.Handle(api, export.Route, func(c *web.Call, query exportQuery) (web.None, error) {
 		web.Download(c, query.Format.MediaType(), query.Format.FileName())
-		return web.None{}, service.Export(c.Ctx(), c.Business, query.Format, web.Stream(c))
+		return web.None{}, web.SendLong(c, func(w io.Writer) error {
+			return service.Export(c.Ctx(), c.Business, query.Format, w)
+		})
 	})
 
 	mountClosings(router, api)

@@ -9,7 +9,6 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/statement"
-	"github.com/contraledger/contra/domain/files/table"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
@@ -22,12 +21,7 @@ type statementQuery struct {
 	ClosingBalance *domain.Amount `query:"closing_balance" doc:"In minor units, for a file that has none."`
 	ClosingDate    domain.Date    `query:"closing_date" doc:"That of the last line by default."`
 
-	DateOrder     string   `query:"date_order" check:"oneof=dmy|mdy|ymd"`
-	DecimalMark   string   `query:"decimal_mark"`
-	Separator     string   `query:"separator" doc:"One character, or tab."`
-	Encoding      string   `query:"encoding"`
-	Sheet         string   `query:"sheet"`
-	HeaderLine    int      `query:"header_line" check:"min=1"`
+	tableQuery
 	PositiveIsOut *bool    `query:"positive_is_out" doc:"An unsigned amount is spending, as in card exports."`
 	Meanings      []string `query:"meaning" doc:"What a word of the file means, as in K=in: in, out, booked or not_booked."`
 
@@ -55,10 +49,7 @@ func (q statementQuery) upload(name string, data []byte) bank.Upload {
 			ClosingBalance: q.ClosingBalance, ClosingDate: q.ClosingDate,
 		},
 		Layout: statement.Layout{
-			Settings: table.Settings{
-				Sheet: q.Sheet, Separator: q.Separator, Encoding: q.Encoding, HeaderLine: q.HeaderLine,
-				DecimalMark: table.DecimalMark(q.DecimalMark), DateOrder: table.DateOrder(q.DateOrder),
-			},
+			Settings:      q.settings(),
 			PositiveIsOut: q.PositiveIsOut, Meanings: q.Meanings,
 			Columns: statement.Columns{
 				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction,
@@ -252,11 +243,13 @@ func mountStatements(s section, banks *bank.Service) {
 			if err != nil {
 				return statementView{}, err
 			}
+			upload := in.upload(name, data)
+			upload.Progress = c.Progress
 			if c.Order.DryRun {
-				preview, err := banks.Preview(c.Ctx(), c.Business, id, in.upload(name, data))
+				preview, err := banks.Preview(c.Ctx(), c.Business, id, upload)
 				return viewPreview(preview), asParameter(err)
 			}
-			imported, err := banks.Import(c.Ctx(), c.Order, id, in.upload(name, data))
+			imported, err := banks.Import(c.Ctx(), c.Order, id, upload)
 			return withSkipped(c, imported, err)
 		}))
 	feed := s.create(bankAccounts+"/:id/transactions", "Import bank transactions as JSON")

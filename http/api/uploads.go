@@ -13,10 +13,28 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/table"
 	"github.com/contraledger/contra/http/web"
 )
 
-// takingFile lets a route take a bank's file, as its body or as a form upload.
+// tableQuery is what may be said about any CSV or XLSX file.
+type tableQuery struct {
+	DateOrder   string `query:"date_order" check:"oneof=dmy|mdy|ymd"`
+	DecimalMark string `query:"decimal_mark"`
+	Separator   string `query:"separator" doc:"One character, or tab."`
+	Encoding    string `query:"encoding"`
+	Sheet       string `query:"sheet"`
+	HeaderLine  int    `query:"header_line" check:"min=1"`
+}
+
+func (q tableQuery) settings() table.Settings {
+	return table.Settings{
+		Sheet: q.Sheet, Separator: q.Separator, Encoding: q.Encoding, HeaderLine: q.HeaderLine,
+		DecimalMark: table.DecimalMark(q.DecimalMark), DateOrder: table.DateOrder(q.DateOrder),
+	}
+}
+
+// takingFile lets a route take a file, as its body or as a form upload.
 func (r route) takingFile() route {
 	r.Consumes, r.MaxBody = []string{"application/octet-stream", "multipart/form-data"}, datafile.MaxBytes+web.MaxBody
 	return r
@@ -39,7 +57,7 @@ func readUpload(c *web.Call) (name string, data []byte, err error) {
 		}
 	}
 	if len(data) == 0 {
-		return "", nil, domain.Refuse(domain.CodeInvalid, "send the file as the body, or as a form upload")
+		return "", nil, domain.Refuse(domain.CodeInvalid, "the file is empty; send the file as the body, or as a form")
 	}
 	url := c.Request().URL
 	c.Order.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%s?%s %x", url.Path, url.Query().Encode(),

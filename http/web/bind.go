@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -225,7 +226,7 @@ func setParameter(target reflect.Value, texts []string, r rules) error {
 		target.Set(reflect.New(t.Elem()))
 		return setParameter(target.Elem(), texts, r)
 	case t.Kind() == reflect.Slice:
-		texts = strings.Split(strings.Join(texts, ","), ",")
+		texts = splitAtCommas(texts)
 		if len(texts) > mostValues {
 			return domain.Invalid("", "takes at most %d values", mostValues)
 		}
@@ -244,3 +245,18 @@ func setParameter(target reflect.Value, texts []string, r rules) error {
 	}
 	return setText(target, texts[0], r)
 }
+
+var listItem = regexp.MustCompile(`(?:\\,|[^,])*`)
+
+// splitAtCommas gives the values of a list. A comma after a backslash is part of its value.
+func splitAtCommas(texts []string) (values []string) {
+	for _, text := range texts {
+		for _, value := range listItem.FindAllString(text, -1) {
+			values = append(values, strings.ReplaceAll(value, `\,`, ","))
+		}
+	}
+	return values
+}
+
+// EscapeCommas keeps a value whole in a parameter that takes a list.
+func EscapeCommas(value string) string { return strings.ReplaceAll(value, ",", `\,`) }

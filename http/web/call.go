@@ -62,11 +62,7 @@ func (c *Call) admit() (err error) {
 	if c.route.Public {
 		return nil
 	}
-	secret := secretOf(c.Request())
-	if secret == "" {
-		return domain.Refuse(domain.CodeUnauthenticated, "send a key, as a Bearer token or with Basic authentication")
-	}
-	if c.Key, err = c.api.router.Access.Authenticate(c.Ctx(), secret); err != nil {
+	if c.Key, err = c.authenticate(); err != nil {
 		return err
 	}
 	c.Set(keyName, c.Key.ID)
@@ -85,6 +81,18 @@ func (c *Call) admit() (err error) {
 	}
 	c.Order.Business, c.Order.KeyID = c.Business, c.Key.ID
 	return c.Key.Require(c.route.Role)
+}
+
+func (c *Call) authenticate() (none domain.Key, _ error) {
+	if localCallOf(c) != nil {
+		return domain.Key{Role: domain.Admin}, nil
+	}
+	secret := secretOf(c.Request())
+	if secret == "" {
+		return none, domain.Refuse(domain.CodeUnauthenticated,
+			"send a key, as a Bearer token or with Basic authentication")
+	}
+	return c.api.router.Access.Authenticate(c.Ctx(), secret)
 }
 
 // secretOf takes a Bearer token, a Basic password, or a Basic user name with no

@@ -2,6 +2,8 @@ package web
 
 import (
 	"cmp"
+	"compress/gzip"
+	"io"
 	"reflect"
 	"strings"
 
@@ -39,5 +41,20 @@ func SendReport(ctx echo.Context, report *reports.Report) error {
 	} else {
 		setMediaType(ctx, format.MediaType())
 	}
-	return report.Write(Stream(ctx), format)
+	return SendLong(ctx, func(w io.Writer) error { return report.Write(w, format) })
+}
+
+// SendLong streams an answer so that the caller can tell a part from the whole. HTTP/1.0, which some
+// proxies still speak to a server, does not mark an answer's end. There gzip's checksum does it instead.
+func SendLong(ctx echo.Context, write func(io.Writer) error) error {
+	request := ctx.Request()
+	if request.ProtoAtLeast(1, 1) || request.Header.Get(echo.HeaderAcceptEncoding) != "gzip" {
+		return write(Stream(ctx))
+	}
+	ctx.Response().Header().Set(echo.HeaderContentEncoding, "gzip")
+	packed := gzip.NewWriter(Stream(ctx))
+	if err := write(packed); err != nil {
+		return err
+	}
+	return packed.Close()
 }

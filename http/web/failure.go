@@ -8,6 +8,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/datafile"
 )
 
 // The codes that only HTTP has.
@@ -24,6 +25,8 @@ type Failure struct {
 	domain.Refusal
 	Status    int
 	RequestID domain.ID
+	// Fault is set if an uploaded file was the cause.
+	Fault *datafile.Fault
 }
 
 var statusOf = map[domain.Class]int{
@@ -44,19 +47,21 @@ func FailureOf(ctx echo.Context, err error) Failure {
 	const statusClientGone = 499
 	id, _ := ctx.Get(requestIDName).(domain.ID)
 	failure := func(status int, code domain.Code, format string, args ...any) Failure {
-		return Failure{*domain.Refuse(code, format, args...), status, id}
+		return Failure{*domain.Refuse(code, format, args...), status, id, nil}
 	}
 	switch refusal := domain.AsRefusal(err); {
 	case refusal != nil && refusal.Code == codeTimeout:
-		return Failure{*refusal, http.StatusRequestTimeout, id}
+		return Failure{*refusal, http.StatusRequestTimeout, id, nil}
 	case refusal != nil:
-		return Failure{*refusal, statusOf[refusal.Code.Class], id}
+		return Failure{*refusal, statusOf[refusal.Code.Class], id, datafile.AsFault(err)}
 	case errors.Is(err, echo.ErrNotFound):
 		return failure(http.StatusNotFound, codeNoRoute, "there is no such route; /openapi.json lists them all")
 	case errors.Is(err, echo.ErrMethodNotAllowed):
 		return failure(http.StatusMethodNotAllowed, codeNoMethod, "this route does not take that method")
 	case errors.Is(err, context.Canceled):
 		return failure(statusClientGone, codeTimeout, "the caller went away")
+	case localCallOf(ctx) != nil:
+		return failure(http.StatusInternalServerError, codeInternal, "%v", err) // a command has no log
 	}
 	return failure(http.StatusInternalServerError, codeInternal,
 		"something went wrong on our side; the log has it under request %s", id)
@@ -68,6 +73,7 @@ func (r *Router) fail(ctx echo.Context, failure Failure) {
 	}
 	header := ctx.Response().Header()
 	header.Del(echo.HeaderContentDisposition)
+	header.Del(echo.HeaderContentEncoding)
 	switch failure.Code.Class {
 	case domain.Unauthenticated:
 		header.Set(echo.HeaderWWWAuthenticate, `Bearer realm="contra"`)

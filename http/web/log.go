@@ -54,7 +54,10 @@ func (r *Router) observe(next echo.HandlerFunc) echo.HandlerFunc {
 		if r.OnAnswer != nil {
 			r.OnAnswer(exchange)
 		}
-		if cutShort {
+		switch local := localCallOf(ctx); {
+		case cutShort && local != nil:
+			local.cutShortBy = err
+		case cutShort:
 			panic(http.ErrAbortHandler) // drops the connection, so that half an answer is not taken for the whole
 		}
 		return nil

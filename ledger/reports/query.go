@@ -2,10 +2,8 @@ package reports
 
 import (
 	"cmp"
-	"encoding"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
@@ -64,36 +62,6 @@ func (d Definition) Parameters() (taken []Parameter) {
 
 func (d Definition) takes(name string) bool {
 	return slices.Contains(d.Takes, name) || slices.Contains(takenByAll, name)
-}
-
-// ParseQuery reads the report's parameters from the text that get has for each, if any.
-func (d Definition) ParseQuery(get func(name string) string) (query Query, err error) {
-	for _, parameter := range d.Parameters() {
-		text := get(parameter.Name)
-		if text == "" {
-			continue
-		}
-		switch into := reflect.ValueOf(&query).Elem().FieldByIndex(parameter.Field.Index).Addr().Interface().(type) {
-		case encoding.TextUnmarshaler:
-			err = into.UnmarshalText([]byte(text))
-		case *Format:
-			*into = Format(text)
-		case *string:
-			*into = text
-		case *[]string:
-			*into = strings.Split(text, ",")
-		case **int64:
-			number, failed := strconv.ParseInt(text, 10, 64)
-			*into = &number
-			if failed != nil {
-				err = domain.Invalid("", "must be a whole number")
-			}
-		}
-		if err != nil {
-			return query, domain.Within(parameter.Name, err)
-		}
-	}
-	return query, nil
 }
 
 func (d Definition) check(query Query) error {
