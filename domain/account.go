@@ -69,14 +69,14 @@ type Account struct {
 	Identity
 	ParentID   ID
 	Name       string
-	StableName string
-	Number     string
+	StableName string `gorm:"serializer:nullable"`
+	Number     string `gorm:"serializer:nullable"`
 	Type       AccountType
-	Subtype    string
+	Subtype    string `gorm:"serializer:nullable"`
 	Normality  Direction
-	Purpose    Purpose
-	BuiltIn    bool // the rules post to it, so it cannot be archived
-	ArchivedAt time.Time
+	Purpose    Purpose   `gorm:"serializer:nullable"`
+	BuiltIn    bool      // the rules post to it, so it cannot be archived
+	ArchivedAt time.Time `gorm:"serializer:time"`
 }
 
 // AccountRef names an account by id, by stable name, or, for a sales tax, by

@@ -4,8 +4,8 @@ import "time"
 
 // Identity is what every document has.
 type Identity struct {
-	ID        ID
-	CreatedAt time.Time
+	ID        ID        `gorm:"primaryKey"`
+	CreatedAt time.Time `gorm:"serializer:time;autoCreateTime:false"`
 }
 
 // Key is the document's id.

@@ -10,20 +10,20 @@ import (
 // Business owns one book.
 type Business struct {
 	Identity
-	ExternalID string
+	ExternalID string `gorm:"serializer:nullable"`
 	LegalName  string
 	Currency   Currency
 	TimeZone   string
 
-	USState               string
-	EntityType            string
-	TIN                   string
-	Country               string
-	PhoneNumber           string
-	NAICSCode             string
-	ActivationAt          time.Time
+	USState               string    `gorm:"serializer:nullable"`
+	EntityType            string    `gorm:"serializer:nullable"`
+	TIN                   string    `gorm:"serializer:nullable"`
+	Country               string    `gorm:"serializer:nullable"`
+	PhoneNumber           string    `gorm:"serializer:nullable"`
+	NAICSCode             string    `gorm:"serializer:nullable"`
+	ActivationAt          time.Time `gorm:"serializer:time"`
 	DefaultReportingBasis string
-	EditedAt              time.Time
+	EditedAt              time.Time `gorm:"serializer:time"`
 
 	Receipt
 }
@@ -31,7 +31,7 @@ type Business struct {
 // Receipt remembers the request that made something outside any book, so that
 // a repeat of the request makes nothing.
 type Receipt struct {
-	IdempotencyKey string
+	IdempotencyKey string `gorm:"serializer:nullable"`
 	Fingerprint    Hash
 }
 

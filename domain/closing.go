@@ -37,8 +37,8 @@ type Closing struct {
 	WasThrough  Date
 	EntryNumber int64
 	Hash        Hash
-	Balances    []ClosingBalance // at a close, the trial balance in every currency
-	Reason      string
+	Balances    []ClosingBalance `gorm:"serializer:json"` // at a close, the trial balance in every currency
+	Reason      string           `gorm:"serializer:nullable"`
 	KeyID       ID
 }
 

@@ -38,9 +38,12 @@ type Key struct {
 	Role       Role
 	BusinessID ID
 	SecretHash Hash
-	RevokedAt  time.Time
+	RevokedAt  time.Time `gorm:"serializer:time"`
 	Receipt
 }
+
+// TableName is where keys are stored.
+func (Key) TableName() string { return "api_keys" }
 
 // NewKeySecret makes the secret of a new key: 130 random bits.
 func NewKeySecret() string { return "contra_" + strings.ToLower(rand.Text()) }

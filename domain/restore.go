@@ -32,9 +32,9 @@ type RestoreConfirmation struct {
 	Identity
 	Mark         string
 	Date         Date
-	AlreadySent  []ID
-	LastSequence int // trace numbers go on from here
-	SkippedFiles int // the file modifiers of its day that are passed over
+	AlreadySent  []ID `gorm:"serializer:json"`
+	LastSequence int  // trace numbers go on from here
+	SkippedFiles int  // the file modifiers of its day that are passed over
 	KeyID        ID
 }
 

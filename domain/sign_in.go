@@ -10,10 +10,10 @@ const SignInLasts = 12 * time.Hour
 
 // SignIn lets a browser act as a key without holding it. Only the hash of its secret is kept.
 type SignIn struct {
-	SecretHash Hash
+	SecretHash Hash `gorm:"primaryKey"`
 	KeyID      ID
-	BusinessID ID // the business that it is looking at
-	ExpiresAt  time.Time
+	BusinessID ID        // the business that it is looking at
+	ExpiresAt  time.Time `gorm:"serializer:time"`
 }
 
 // NewSignIn makes a sign-in and its secret.

@@ -27,15 +27,15 @@ const (
 type Webhook struct {
 	Identity
 	URL         string
-	Description string
-	Types       []EventFilter // none is all
+	Description string        `gorm:"serializer:nullable"`
+	Types       []EventFilter `gorm:"serializer:json"` // none is all
 	// SealedSecret holds the secret and, after a rotation, the one before it, which signs until OldSecretUntil.
-	SealedSecret   []byte
-	OldSecretUntil time.Time
+	SealedSecret   []byte    `gorm:"serializer:nullable"`
+	OldSecretUntil time.Time `gorm:"serializer:time"`
 	// StartAfter is the event after which delivery began, or began again at the last of its Replays.
 	StartAfter int64
 	Replays    int64
-	RemovedAt  time.Time
+	RemovedAt  time.Time `gorm:"serializer:time"`
 }
 
 // Wants reports whether events of a type are sent to the webhook.
@@ -65,16 +65,17 @@ func newWebhookSecret() []byte {
 // Delivery is how far a webhook has come. After its creation only the server
 // that holds its lease changes it, and never under the book's lock.
 type Delivery struct {
-	WebhookID        ID
+	WebhookID        ID    `gorm:"primaryKey"`
 	Replays          int64 // the webhook's, when this was written
 	DeliveredThrough int64
-	DeliveredAt      time.Time
-	Failures         int64 // in a row
-	LastError        string
-	FailedAt         time.Time
-	DisabledAt       time.Time // when the endpoint said that it is gone; only a replay starts it again
+	DeliveredAt      time.Time `gorm:"serializer:time"`
+	Failures         int64     // in a row
+	LastError        string    `gorm:"serializer:nullable"`
+	FailedAt         time.Time `gorm:"serializer:time"`
+	// DisabledAt is when the endpoint said that it is gone. Only a replay starts it again.
+	DisabledAt time.Time `gorm:"serializer:time"`
 	// DueAt is the end of the lease while Leased, and otherwise the earliest next attempt.
-	DueAt  time.Time
+	DueAt  time.Time `gorm:"serializer:time"`
 	Leased bool
 	// Version rises with each change, so that a lease is taken once, and a lost one records nothing.
 	Version int64

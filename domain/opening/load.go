@@ -21,10 +21,10 @@ const MoveOpeningBalance domain.Movement = "OPENING_BALANCE"
 // Opening is one load of opening balances.
 type Opening struct {
 	domain.Identity
-	ExternalID string
+	ExternalID string `gorm:"serializer:nullable"`
 	Date       domain.Date
-	Totals     []Total
-	Unchanged  int // rows that an earlier load already held
+	Totals     []Total `gorm:"serializer:json"`
+	Unchanged  int     // rows that an earlier load already held
 }
 
 // Total is the rows of one type and currency that a load brought in.

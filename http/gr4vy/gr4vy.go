@@ -44,7 +44,7 @@ func (m merchants) find(c *web.Call) (domain.ID, error) {
 		return m.access.HomeOf(c.Ctx(), c.Key)
 	}
 	if !id.IsZero() && c.Key.Reaches(id) {
-		if _, err := m.access.Business(c.Ctx(), id); !domain.Refused(err, domain.CodeNotFound) {
+		if err := m.access.CheckBusiness(c.Ctx(), id); !domain.Refused(err, domain.CodeNotFound) {
 			return id, err
 		}
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -43,12 +42,10 @@ func (s *Service) CreateFirstBusiness(ctx context.Context, book *domain.Book, ad
 // firstRows names a new database's first business, and stores its first admin key.
 func firstRows(business domain.ID, admin domain.Key) func(*gorm.DB) error {
 	return func(tx *gorm.DB) error {
-		if err := db.Insert(tx, db.Settings, db.Setting{
-			Name: firstBusinessSetting, Value: business.String(),
-		}); err != nil {
+		if err := tx.Create(&db.Setting{Name: firstBusinessSetting, Value: business.String()}).Error; err != nil {
 			return err
 		}
-		return db.Insert(tx, store.Keys, admin)
+		return tx.Create(&admin).Error
 	}
 }
 
@@ -90,16 +87,20 @@ func (s *Service) earlierBusiness(
 func listBusinesses(
 	ctx context.Context, database *db.DB, filter BusinessFilter, page db.Page,
 ) (db.Paged[domain.Business], error) {
-	query := database.Reads(ctx).Table(db.Businesses.TableName()).
-		Scopes(db.Equal("id", filter.ID), db.Equal("external_id", filter.ExternalID),
-			db.Equal("idempotency_key", filter.IdempotencyKey))
-	found, err := db.PageOf[domain.Business](db.Businesses, query, page, []string{"id"})
+	query := database.Reads(ctx).Scopes(db.Equal("id", filter.ID), db.Equal("external_id", filter.ExternalID),
+		db.Equal("idempotency_key", filter.IdempotencyKey))
+	found, err := db.Businesses.Page(query, page)
 	return found, database.Explain(err)
 }
 
 // Business finds a business.
 func (s *Service) Business(ctx context.Context, id domain.ID) (domain.Business, error) {
 	return s.db.Business(ctx, id)
+}
+
+// CheckBusiness refuses an id that is no business's.
+func (s *Service) CheckBusiness(ctx context.Context, id domain.ID) error {
+	return s.db.CheckBusiness(ctx, id)
 }
 
 // Businesses lists the businesses that a key reaches.

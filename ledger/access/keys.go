@@ -9,13 +9,14 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // trustFor is how long a key is believed without asking the database again,
 // and so the longest that a revoked key still works on another server.
 const trustFor = 500 * time.Millisecond
+
+var apiKeys = db.ModelOf[domain.Key]()
 
 type knownKey struct {
 	key   domain.Key
@@ -65,10 +66,10 @@ func (s *Service) key(ctx context.Context, filter KeyFilter) (domain.Key, error)
 
 // listKeys lists keys, revoked ones too, in the order of their creation.
 func listKeys(ctx context.Context, database *db.DB, filter KeyFilter, page db.Page) (db.Paged[domain.Key], error) {
-	query := database.Reads(ctx).Table(store.Keys.TableName()).Scopes(
+	query := database.Reads(ctx).Scopes(
 		db.Equal("id", filter.ID), db.Equal("business_id", filter.BusinessID),
 		db.Equal("secret_hash", filter.SecretHash), db.Equal("idempotency_key", filter.IdempotencyKey))
-	found, err := db.PageOf[domain.Key](store.Keys, query, page, []string{"id"})
+	found, err := apiKeys.Page(query, page)
 	return found, database.Explain(err)
 }
 
@@ -87,7 +88,7 @@ func (s *Service) CreateKey(ctx context.Context, request *writer.Request, key do
 		return key, "", err
 	}
 	if !key.BusinessID.IsZero() {
-		if _, err := s.db.Business(ctx, key.BusinessID); err != nil {
+		if err := s.db.CheckBusiness(ctx, key.BusinessID); err != nil {
 			return key, "", domain.Within("business_id", err)
 		}
 	}
@@ -106,7 +107,7 @@ func (s *Service) CreateKey(ctx context.Context, request *writer.Request, key do
 
 // createKey stores a key, or gives ErrDuplicate.
 func createKey(ctx context.Context, database *db.DB, key domain.Key) error {
-	return database.Change(ctx, func(tx *gorm.DB) error { return db.Insert(tx, store.Keys, key) })
+	return database.Change(ctx, func(tx *gorm.DB) error { return tx.Create(&key).Error })
 }
 
 // Keys lists keys: all of them, or one business's.
@@ -127,7 +128,7 @@ func (s *Service) RevokeKey(ctx context.Context, id domain.ID) (domain.Key, erro
 // revokeKey marks a key as revoked, unless it already is.
 func revokeKey(ctx context.Context, database *db.DB, id domain.ID) error {
 	return database.Change(ctx, func(tx *gorm.DB) error {
-		live := tx.Table(store.Keys.TableName()).Where("id = ? AND revoked_at IS NULL", id)
+		live := tx.Model(&domain.Key{}).Where("id = ? AND revoked_at IS NULL", id)
 		return live.Update("revoked_at", domain.Instant(database.Now())).Error
 	})
 }

@@ -41,9 +41,8 @@ const (
 
 // Keyring reads what the database keeps about its secret key.
 func Keyring(ctx context.Context, database *db.DB) (ring domain.Keyring, err error) {
-	query := database.Reads(ctx).Table(db.Settings.TableName()).
-		Where("name IN (?, ?)", secretMarkSetting, formerKeysSetting)
-	found, err := db.FindRows[db.Setting](db.Settings, query)
+	var found []db.Setting
+	err = database.Reads(ctx).Where("name IN (?, ?)", secretMarkSetting, formerKeysSetting).Find(&found).Error
 	if err != nil {
 		return ring, database.Explain(err)
 	}
@@ -61,20 +60,19 @@ func Keyring(ctx context.Context, database *db.DB) (ring domain.Keyring, err err
 // if the database no longer has the old mark, which may be empty.
 func replaceKeyring(ctx context.Context, database *db.DB, oldMark string, ring domain.Keyring) error {
 	return database.Change(ctx, func(tx *gorm.DB) error {
-		err := tx.Exec("DELETE FROM settings WHERE name = ? AND value = ?", secretMarkSetting, oldMark).Error
+		err := tx.Where("value = ?", oldMark).Delete(&db.Setting{Name: secretMarkSetting}).Error
 		if err != nil {
 			return err
 		}
-		if err := db.Insert(tx, db.Settings, db.Setting{Name: secretMarkSetting, Value: ring.Mark}); err != nil {
+		if err := tx.Create(&db.Setting{Name: secretMarkSetting, Value: ring.Mark}).Error; err != nil {
 			return err
 		}
-		err = tx.Exec("DELETE FROM settings WHERE name = ?", formerKeysSetting).Error
+		err = tx.Delete(&db.Setting{Name: formerKeysSetting}).Error
 		if err != nil || len(ring.Former) == 0 {
 			return err
 		}
-		return db.Insert(tx, db.Settings, db.Setting{
-			Name: formerKeysSetting, Value: base64.StdEncoding.EncodeToString(ring.Former),
-		})
+		former := base64.StdEncoding.EncodeToString(ring.Former)
+		return tx.Create(&db.Setting{Name: formerKeysSetting, Value: former}).Error
 	})
 }
 

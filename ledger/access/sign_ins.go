@@ -7,7 +7,6 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // Visitor is a signed-in browser: its key, and the business that it is looking at.
@@ -33,11 +32,11 @@ func (s *Service) SignIn(ctx context.Context, keySecret string) (string, error) 
 // createSignIn stores a sign-in, and drops those that have expired.
 func createSignIn(ctx context.Context, database *db.DB, signIn domain.SignIn) error {
 	return database.Change(ctx, func(tx *gorm.DB) error {
-		if err := tx.Exec("DELETE FROM sign_ins WHERE expires_at <= ?",
-			domain.Instant(database.Now())).Error; err != nil {
+		expired := tx.Where("expires_at <= ?", domain.Instant(database.Now()))
+		if err := expired.Delete(&domain.SignIn{}).Error; err != nil {
 			return err
 		}
-		return db.Insert(tx, store.SignIns, signIn)
+		return tx.Create(&signIn).Error
 	})
 }
 
@@ -60,14 +59,10 @@ func (s *Service) Visitor(ctx context.Context, secret string) (visitor Visitor, 
 }
 
 // findSignIn finds a sign-in that has not expired.
-func findSignIn(ctx context.Context, database *db.DB, secret domain.Hash) (_ domain.SignIn, found bool, _ error) {
-	query := database.Reads(ctx).Table(store.SignIns.TableName()).
-		Where("secret_hash = ? AND expires_at > ?", secret, domain.Instant(database.Now()))
-	rows, err := db.FindRows[domain.SignIn](store.SignIns, query)
-	if len(rows) == 0 {
-		return domain.SignIn{}, false, database.Explain(err)
-	}
-	return rows[0], true, database.Explain(err)
+func findSignIn(ctx context.Context, database *db.DB, secret domain.Hash) (signIn domain.SignIn, found bool, _ error) {
+	result := database.Reads(ctx).Where("secret_hash = ? AND expires_at > ?", secret, domain.Instant(database.Now())).
+		Find(&signIn)
+	return signIn, result.RowsAffected > 0, database.Explain(result.Error)
 }
 
 // SwitchBusiness points a sign-in at another business that its key reaches.
@@ -79,7 +74,7 @@ func (s *Service) SwitchBusiness(ctx context.Context, secret string, business do
 	if !visitor.Key.Reaches(business) {
 		return domain.NotFound("business", business)
 	}
-	if _, err := s.db.Business(ctx, business); err != nil {
+	if err := s.db.CheckBusiness(ctx, business); err != nil {
 		return err
 	}
 	return moveSignIn(ctx, s.db, domain.HashKeySecret(secret), business)
@@ -88,7 +83,7 @@ func (s *Service) SwitchBusiness(ctx context.Context, secret string, business do
 // moveSignIn points a sign-in at another business.
 func moveSignIn(ctx context.Context, database *db.DB, secret domain.Hash, business domain.ID) error {
 	return database.Change(ctx, func(tx *gorm.DB) error {
-		return tx.Exec("UPDATE sign_ins SET business_id = ? WHERE secret_hash = ?", business, secret).Error
+		return tx.Model(&domain.SignIn{}).Where("secret_hash = ?", secret).Update("business_id", business).Error
 	})
 }
 
@@ -100,6 +95,6 @@ func (s *Service) SignOut(ctx context.Context, secret string) error {
 // deleteSignIn ends a sign-in.
 func deleteSignIn(ctx context.Context, database *db.DB, secret domain.Hash) error {
 	return database.Change(ctx, func(tx *gorm.DB) error {
-		return tx.Exec("DELETE FROM sign_ins WHERE secret_hash = ?", secret).Error
+		return tx.Where("secret_hash = ?", secret).Delete(&domain.SignIn{}).Error
 	})
 }

@@ -128,7 +128,7 @@ func (s *Service) ConfirmRestore(
 
 // findRestoreConfirmation finds the confirmation of a restore.
 func findRestoreConfirmation(tx *store.Tx, id domain.ID) (domain.RestoreConfirmation, error) {
-	return store.RestoreConfirmationsByID.One(tx, id, "confirmation of a restore")
+	return store.RestoreConfirmations.One(tx.From(store.RestoreConfirmations), id, "confirmation of a restore")
 }
 
 func recordAlreadySent(tx *store.Tx, id domain.ID) error {

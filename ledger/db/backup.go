@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -20,17 +21,19 @@ func (db *DB) Backup(ctx context.Context, path string) error {
 		if err := conn.Exec("ATTACH ? AS backup", path).Error; err != nil {
 			return err
 		}
-		return errors.Join(markRestored(conn, "backup."+Settings.name), conn.Exec("DETACH backup").Error)
+		inBackup := conn.Session(&gorm.Session{NewDB: true}).
+			Clauses(clause.Insert{Table: clause.Table{Name: "backup.settings"}})
+		return errors.Join(markRestored(inBackup), conn.Exec("DETACH backup").Error)
 	})
 }
 
 // MarkRestored says that the database has gone back in time. Each book that it has then awaits confirmation.
 func (db *DB) MarkRestored(ctx context.Context) error {
-	return db.Change(ctx, func(tx *gorm.DB) error { return markRestored(tx, Settings.TableName()) })
+	return db.Change(ctx, markRestored)
 }
 
 // markRestored writes to a table of settings, which every version of the schema has.
-func markRestored(db *gorm.DB, table string) error {
-	return db.Exec("INSERT INTO "+table+" (name, value) VALUES ('restore_mark', ?) "+
-		"ON CONFLICT (name) DO UPDATE SET value = excluded.value", domain.NewID().String()).Error
+func markRestored(settings *gorm.DB) error {
+	mark := Setting{Name: "restore_mark", Value: domain.NewID().String()}
+	return settings.Clauses(clause.OnConflict{UpdateAll: true}).Create(&mark).Error
 }

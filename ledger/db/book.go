@@ -3,6 +3,7 @@ package db
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"time"
 
 	"gorm.io/gorm"
@@ -10,27 +11,35 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// Businesses is the table of businesses, which is outside any book.
-var Businesses = LayoutOf[domain.Business]("businesses")
+// Businesses is the table of businesses. It is outside any book, but a Book may save its own business.
+var Businesses = ModelOf[domain.Business]()
+
+func init() { modelOfType[reflect.TypeFor[domain.Business]()] = businessModel{Businesses} }
+
+type businessModel struct{ Model[domain.Business] }
+
+// save selects every column, since Updates would leave out those that are empty.
+func (businessModel) save(query *gorm.DB, _ domain.ID, document domain.Document) *gorm.DB {
+	business := document.(domain.Business)
+	return query.Select("*").Updates(&business)
+}
 
 // Business finds a business.
 func (db *DB) Business(ctx context.Context, id domain.ID) (domain.Business, error) {
-	if cached, found := db.books.Load(id); found {
-		return *cached.(*bookCache).business, nil
-	}
-	business, err := findBusiness(db.Reads(ctx), id)
+	business, err := Businesses.One(db.Reads(ctx), id, "business")
 	return business, db.Explain(err)
 }
 
-func findBusiness(db *gorm.DB, id domain.ID) (domain.Business, error) {
-	found, err := FindRows[domain.Business](Businesses, db.Table(Businesses.TableName()).Where("id = ?", id))
-	if err == nil && len(found) == 0 {
-		err = domain.NotFound("business", id)
+// CheckBusiness refuses an id that is no business's. It needs no query once the book has been opened.
+func (db *DB) CheckBusiness(ctx context.Context, id domain.ID) error {
+	if _, opened := db.books.Load(id); opened {
+		return nil
 	}
-	return Only(found, err)
+	_, err := db.Business(ctx, id)
+	return err
 }
 
-// bookCache is the part of a book that seldom changes.
+// bookCache is the part of a book that seldom changes. Any change to it gives the book a new chart version.
 type bookCache struct {
 	business     *domain.Business
 	zone         *time.Location
@@ -50,7 +59,7 @@ type BookRow struct {
 // The tables of a book's head and of its chart.
 var (
 	Books    = LayoutOf[BookRow]("books")
-	accounts = NewDocumentTable[domain.Account]("accounts", "id")
+	accounts = NewBookModel[domain.Account]()
 )
 
 // readBookRow reads the book's head. Whatever is already wanted is loaded in the same round trip, after it.
@@ -93,7 +102,7 @@ func (tx *Tx) bookCache(chartVersion domain.ID) (*bookCache, error) {
 	if cache := tx.db.cachedBook(tx.BusinessID, chartVersion); cache != nil {
 		return cache, nil
 	}
-	business, err := findBusiness(tx.GORM(), tx.BusinessID)
+	business, err := Businesses.One(tx.GORM(), tx.BusinessID, "business")
 	if err != nil {
 		return nil, err
 	}

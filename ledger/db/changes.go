@@ -39,7 +39,7 @@ func (tx *Tx) Record() error {
 
 // writes makes the statements that store every change so far.
 func (tx *Tx) writes() []Statement {
-	statements := tx.recorder.FirstWrites()
+	statements := append(tx.recorder.FirstWrites(), tx.modelWrites()...)
 	for _, table := range tables {
 		statements = append(statements, table.Writes(tx)...)
 	}

@@ -104,9 +104,10 @@ func open(ctx context.Context, location string, role role) (_ *DB, err error) {
 }
 
 func openGORM(dialector gorm.Dialector) (*gorm.DB, error) {
-	// GORM's own logger prints bound values, which hold users' data.
 	return gorm.Open(dialector, &gorm.Config{
-		Logger: logger.Discard, SkipDefaultTransaction: true, DisableAutomaticPing: true,
+		Logger:                 logger.Discard, // GORM's own prints bound values, which hold users' data
+		QueryFields:            true,           // a prepared SELECT * fails once a migration has added a column
+		SkipDefaultTransaction: true, DisableAutomaticPing: true,
 	})
 }
 

@@ -4,28 +4,27 @@ import (
 	"context"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gorm.io/gorm"
+
+	"github.com/contraledger/contra/domain"
 )
 
-// Layouts lists the columns that are expected of each table of a book, and of some that are outside any.
-func Layouts(outside ...*Layout) map[string][]string {
+// Layouts lists the columns that are expected of each table.
+func Layouts() map[string][]string {
 	all := map[string][]string{}
-	add := func(l *Layout, columns ...string) {
-		for _, column := range l.columns {
-			columns = append(columns, column.name)
-		}
-		all[l.name] = columns
-	}
+	add := func(l *Layout) { all[l.name] = append(strings.Split(l.ColumnList, ", "), "business_id") }
 	for _, table := range tables {
-		add(table.shape(), "business_id")
+		add(table.shape())
 	}
-	add(Books, "business_id")
-	add(Businesses)
-	for _, table := range outside {
-		add(table)
+	add(Books)
+	for _, model := range modelOfType {
+		all[model.TableName()] = append(slices.Clone(model.describe().DBNames), "business_id")
 	}
-	add(Settings)
+	for _, outside := range []any{&domain.Business{}, &domain.Key{}, &domain.SignIn{}, &Setting{}} {
+		all[schemaOf(outside).Table] = schemaOf(outside).DBNames
+	}
 	return all
 }
 
@@ -50,8 +49,8 @@ func (s countingSession) pool(ctx context.Context) (gorm.ConnPool, error) {
 // SealedColumns lists the columns that a rotation encrypts anew.
 func SealedColumns() (names []string) {
 	for _, table := range SealedTables() {
-		for _, column := range table.(writable).shape().sealedColumns() {
-			names = append(names, table.TableName()+"."+column.name)
+		for _, secret := range table.secrets() {
+			names = append(names, table.TableName()+"."+columnName(secret))
 		}
 	}
 	return names
@@ -63,6 +62,13 @@ func BytesInJSON() (names []string) {
 		for _, column := range table.shape().columns {
 			if column.kind == jsonKind && holdsBytes(document.FieldByIndex(column.field).Type) {
 				names = append(names, table.shape().name+"."+column.name)
+			}
+		}
+	}
+	for _, model := range modelOfType {
+		for _, field := range model.describe().Fields {
+			if kindOf(field.FieldType) == jsonKind && holdsBytes(field.FieldType) {
+				names = append(names, model.TableName()+"."+field.DBName)
 			}
 		}
 	}

@@ -58,12 +58,16 @@ func LayoutOf[T any](name string, omit ...string) *Layout {
 		case slices.Contains(omit, field.Name):
 			l.omitted = append(l.omitted, field.Index)
 		case !field.Anonymous && field.IsExported() && field.Tag.Get("gorm") != "-":
-			column := &column{schema.NamingStrategy{}.ColumnName("", field.Name), kindOf(field.Type), field.Index}
+			column := &column{columnName(field), kindOf(field.Type), field.Index}
 			l.columns, names = append(l.columns, column), append(names, column.name)
 		}
 	}
 	l.ColumnList = strings.Join(names, ", ")
 	return l
+}
+
+func columnName(field reflect.StructField) string {
+	return schema.NamingStrategy{}.ColumnName("", field.Name)
 }
 
 func kindOf(t reflect.Type) kind {

@@ -7,9 +7,11 @@ import (
 	"github.com/contraledger/contra/ledger/quota"
 )
 
+// rowCopies is how often a request holds a row that it reads: as the row, and as its view.
+const rowCopies = 2
+
 // meter counts a row that was read against its request's memory, if that is being counted.
 func (l *Layout) meter(ctx context.Context, row record, values []any) error {
-	const copies = 2 // the row and its view
 	meter := quota.MeterOf(ctx)
 	if meter == nil {
 		return nil
@@ -22,7 +24,7 @@ func (l *Layout) meter(ctx context.Context, row record, values []any) error {
 			size += list.Len() * int(list.Type().Elem().Size())
 		}
 	}
-	return meter.Add(copies * size)
+	return meter.Add(rowCopies * size)
 }
 
 // NextChunk stops counting the rows of a long read so far, which it no longer holds.

@@ -64,11 +64,29 @@ func (p Page) Order(date string) []string {
 
 // Page runs a query for one page of the table's rows. The order's columns must tell all rows apart.
 func (t *Table[T]) Page(query *gorm.DB, page Page, order ...string) (Paged[T], error) {
-	return PageOf[T](t.Layout, query, page, order)
+	return pageOf(t, query, page, order)
 }
 
-// PageOf runs a query for one page. The order's columns must tell all rows apart.
-func PageOf[T any](table *Layout, query *gorm.DB, page Page, order []string) (result Paged[T], err error) {
+// finder is a Table or a Model.
+type finder[T any] interface {
+	AnyTable
+	Find(query *gorm.DB) ([]T, error)
+	kindOf(column string) kind
+	// cursorPart is a row's value in a column, as a cursor has it.
+	cursorPart(row *T, column string) string
+}
+
+func (t *Table[T]) kindOf(column string) kind { return t.column(column).kind }
+
+func (t *Table[T]) cursorPart(row *T, column string) string {
+	value := t.column(column).get(reflect.ValueOf(row).Elem())
+	if t.kindOf(column) == timeKind {
+		return strconv.FormatInt(timeIn(value).UnixMicro(), 10)
+	}
+	return fmt.Sprint(value)
+}
+
+func pageOf[T any](table finder[T], query *gorm.DB, page Page, order []string) (result Paged[T], err error) {
 	if page.Counted {
 		if err := query.Session(&gorm.Session{}).Count(&result.Total).Error; err != nil {
 			return result, err
@@ -78,8 +96,9 @@ func PageOf[T any](table *Layout, query *gorm.DB, page Page, order []string) (re
 	if page.Descending {
 		direction, beyond = " DESC", "<"
 	}
-	columns := table.name + "." + strings.Join(order, ", "+table.name+".")
-	scheme := table.name + " " + strings.Join(order, " ") + direction
+	name := table.TableName()
+	columns := name + "." + strings.Join(order, ", "+name+".")
+	scheme := name + " " + strings.Join(order, " ") + direction
 	if page.Cursor != "" {
 		after, err := readCursor(page.Cursor, scheme, table, order)
 		if err != nil {
@@ -90,7 +109,7 @@ func PageOf[T any](table *Layout, query *gorm.DB, page Page, order []string) (re
 	}
 	query = query.Order(strings.ReplaceAll(columns, ",", direction+",") + direction).Limit(page.Limit + 1).
 		Offset(page.Offset)
-	if result.Items, err = FindRows[T](table, query); err != nil {
+	if result.Items, err = table.Find(query); err != nil {
 		return result, err
 	}
 	result.More = len(result.Items) > page.Limit
@@ -98,25 +117,20 @@ func PageOf[T any](table *Layout, query *gorm.DB, page Page, order []string) (re
 		result.Items = result.Items[:page.Limit]
 	}
 	if last := len(result.Items) - 1; last >= 0 {
-		result.Cursor = writeCursor(scheme, table, order, reflect.ValueOf(&result.Items[last]).Elem())
+		result.Cursor = writeCursor(scheme, table, order, &result.Items[last])
 	}
 	return result, nil
 }
 
-func writeCursor(scheme string, table *Layout, order []string, row record) string {
+func writeCursor[T any](scheme string, table finder[T], order []string, row *T) string {
 	parts := []string{scheme}
-	for _, name := range order {
-		switch column := table.column(name); column.kind {
-		case timeKind:
-			parts = append(parts, strconv.FormatInt(timeIn(column.get(row)).UnixMicro(), 10))
-		default:
-			parts = append(parts, fmt.Sprint(column.get(row)))
-		}
+	for _, column := range order {
+		parts = append(parts, table.cursorPart(row, column))
 	}
 	return base64.RawURLEncoding.EncodeToString([]byte(strings.Join(parts, "|")))
 }
 
-func readCursor(cursor, scheme string, table *Layout, order []string) ([]any, error) {
+func readCursor[T any](cursor, scheme string, table finder[T], order []string) ([]any, error) {
 	invalid := domain.Invalid("cursor", "is not a cursor of this list in this order")
 	text, err := base64.RawURLEncoding.DecodeString(cursor)
 	parts := strings.Split(string(text), "|")
@@ -125,7 +139,7 @@ func readCursor(cursor, scheme string, table *Layout, order []string) ([]any, er
 	}
 	values := make([]any, len(order))
 	for i, part := range parts[1:] {
-		switch table.column(order[i]).kind {
+		switch table.kindOf(order[i]) {
 		case idKind:
 			values[i], err = domain.ParseID(part)
 		case dateKind:

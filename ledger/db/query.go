@@ -32,34 +32,19 @@ func (tx *Tx) From(table AnyTable) *gorm.DB {
 }
 
 // Find runs a query for whole rows of the table.
-func (t *Table[T]) Find(query *gorm.DB) ([]T, error) { return FindRows[T](t.Layout, query) }
-
-// FindRows runs a query for whole rows of a table that has only a layout.
-func FindRows[T any](table *Layout, query *gorm.DB) (found []T, err error) {
+func (t *Table[T]) Find(query *gorm.DB) (found []T, err error) {
 	if query.Error != nil {
 		return nil, query.Error
 	}
-	rows, err := query.Select(table.QualifiedColumns()).Rows()
-	keep := collect(table, &found)
+	rows, err := query.Select(t.QualifiedColumns()).Rows()
+	keep := collect(t.Layout, &found)
 	err = rowFunc(func(values []any) error {
 		if err := keep(values); err != nil {
 			return err
 		}
-		return table.meter(query.Statement.Context, reflect.ValueOf(&found[len(found)-1]).Elem(), values)
+		return t.meter(query.Statement.Context, reflect.ValueOf(&found[len(found)-1]).Elem(), values)
 	}).read(rows, err)
 	return found, err
-}
-
-// Insert adds one row to a table that is outside any book.
-func Insert[T any](db *gorm.DB, table *Layout, row T) error {
-	values := make([]any, len(table.columns))
-	for i, column := range table.columns {
-		if field := column.get(reflect.ValueOf(&row).Elem()); !column.kind.isNull(field) {
-			values[i] = field.Interface()
-		}
-	}
-	return db.Exec("INSERT INTO "+table.name+" ("+table.ColumnList+") VALUES (?"+strings.Repeat(", ?", len(values)-1)+
-		")", values...).Error
 }
 
 // Scope narrows a query. Each of these leaves it alone when given nothing.

@@ -29,7 +29,7 @@ func TestEveryLayoutEqualsItsTable(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, database string) {
 		booktest.Ledger(t, database)
 		opened := dbtest.SQL(t, database)
-		for table, columns := range db.Layouts(store.Keys, store.SignIns) {
+		for table, columns := range db.Layouts() {
 			assert.ElementsMatch(t, columns,
 				dbtest.Texts(t, opened, byDialect(database, "SELECT name FROM pragma_table_info($1)",
 					"SELECT attname::text FROM pg_attribute WHERE attrelid = $1::text::regclass AND attnum > 0 "+

@@ -1,7 +1,6 @@
 package db
 
 import (
-	"reflect"
 	"strings"
 
 	"gorm.io/gorm"
@@ -35,7 +34,7 @@ func Search[X AnyTx, T, U any](
 		}
 	}
 	if edge.More {
-		last, err := readCursor(edge.Cursor, newestFirst(t.Layout, order), t.Layout, order)
+		last, err := readCursor(edge.Cursor, newestFirst(t.Layout, order), t, order)
 		if err != nil {
 			return Searched[U]{}, err
 		}
@@ -57,5 +56,5 @@ func newestFirst(table *Layout, order []string) string {
 
 // CursorBelow is the cursor of a descending page that ends with a row.
 func (t *Table[T]) CursorBelow(last T, order []string) string {
-	return writeCursor(newestFirst(t.Layout, order), t.Layout, order, reflect.ValueOf(&last).Elem())
+	return writeCursor(newestFirst(t.Layout, order), t, order, &last)
 }

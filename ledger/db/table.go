@@ -9,7 +9,7 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// Table is one table of a business, whose rows are values of T.
+// Table is one table of a business that the writer fills in bulk, whose rows are values of T.
 type Table[T any] struct {
 	*Layout
 	number  int
@@ -25,11 +25,12 @@ type filer[T any] interface {
 	unfile(tx *Tx, r *row[T])
 }
 
-// AnyTable is a Table of any type of row, or a bare Layout.
+// AnyTable is a Table or a Model of any type of row, or a bare Layout.
 type AnyTable interface{ TableName() string }
 
 // writable is a table of any type of row.
 type writable interface {
+	SealedTable
 	shape() *Layout
 	save(tx *Tx, document domain.Document)
 	Writes(tx AnyTx) []Statement
@@ -136,11 +137,16 @@ func (t *Table[T]) save(tx *Tx, document domain.Document) { t.Put(tx, document.(
 
 // SaveDocument puts a document into the table of its type.
 func SaveDocument(in AnyTx, document domain.Document) error {
-	table, known := tableOfType[reflect.TypeOf(document)]
-	if !known {
+	tx := in.core()
+	if table, known := tableOfType[reflect.TypeOf(document)]; known {
+		table.save(tx, document)
+		return nil
+	}
+	if modelOfType[reflect.TypeOf(document)] == nil {
 		return fmt.Errorf("no table stores a %T", document)
 	}
-	table.save(in.core(), document)
+	tx.unwrittenModels = append(tx.unwrittenModels, document)
+	tx.OnUndo(func() { tx.unwrittenModels = dropLast(tx.unwrittenModels) })
 	return nil
 }
 
@@ -248,7 +254,11 @@ func recordsOf[T any](values []T) []record {
 
 // TextOf is a document's text in a column, if its table has that column.
 func TextOf(document domain.Document, name string) string {
-	for _, column := range tableOfType[reflect.TypeOf(document)].shape().columns {
+	table, known := tableOfType[reflect.TypeOf(document)]
+	if !known {
+		return modelText(document, name)
+	}
+	for _, column := range table.shape().columns {
 		if column.name == name {
 			return column.get(reflect.ValueOf(document)).String()
 		}

@@ -27,6 +27,8 @@ type Tx struct {
 	brief   *Memory
 	lasting *Memory // of the tables that a writer keeps between turns
 	wanted  []wantedKeys
+
+	unwrittenModels []domain.Document // in the order of their saving
 	attempt
 }
 
@@ -72,7 +74,7 @@ func (tx *Tx) connect() error {
 
 func (tx *Tx) clear() {
 	tx.brief, tx.lasting = newMemory(), newMemory()
-	tx.wanted = nil
+	tx.wanted, tx.unwrittenModels = nil, nil
 	if tx.recorder != nil {
 		tx.recorder.Clear()
 	}

@@ -36,7 +36,7 @@ func (w *Write) CreateBusiness(business domain.Business, first ...func(*gorm.DB)
 			return w.db.explainInsert(err)
 		}
 	}
-	return w.db.explainInsert(Insert(w.GORM(), Businesses, business))
+	return w.db.explainInsert(w.GORM().Create(&business).Error)
 }
 
 // Lock locks the book and reads its row. Whatever is already wanted is loaded in the same round trip, after the lock.

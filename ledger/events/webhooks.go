@@ -65,14 +65,11 @@ func (s *Service) RotateSecret(
 
 // findWebhook finds a webhook, even a removed one.
 func findWebhook(tx *store.Tx, id domain.ID) (WebhookDetail, error) {
-	found, err := store.Webhooks.Find(tx.From(store.Webhooks).Where("id = ?", id))
+	found, err := store.Webhooks.One(tx.From(store.Webhooks), id, "webhook")
 	if err != nil {
 		return WebhookDetail{}, err
 	}
-	if len(found) == 0 {
-		return WebhookDetail{}, domain.NotFound("webhook", id)
-	}
-	return db.Only(webhookDetails(tx, found))
+	return db.Only(webhookDetails(tx, []domain.Webhook{found}))
 }
 
 func webhookDetails(tx *store.Tx, found []domain.Webhook) ([]WebhookDetail, error) {
@@ -156,7 +153,7 @@ func (s *Service) Webhook(ctx context.Context, business, id domain.ID) (WebhookD
 // Webhooks lists the webhooks that have not been removed.
 func (s *Service) Webhooks(ctx context.Context, business domain.ID, page db.Page) (db.Paged[WebhookDetail], error) {
 	return store.Read(ctx, s.writer.DB(), business, func(tx *store.Tx) (db.Paged[WebhookDetail], error) {
-		found, err := store.Webhooks.Page(liveWebhooks(tx), page, "id")
+		found, err := store.Webhooks.Page(liveWebhooks(tx), page)
 		return db.Complete(tx, found, err, webhookDetails)
 	})
 }

@@ -39,7 +39,7 @@ func (s *Service) Close(ctx context.Context, request *writer.Request, through do
 
 // findClosing finds a close or a reopening.
 func findClosing(tx *store.Tx, id domain.ID) (ClosingDetail, error) {
-	closing, err := store.ClosingsByID.One(tx, id, "closing")
+	closing, err := store.Closings.One(tx.From(store.Closings), id, "closing")
 	return ClosingDetail{closing, tx.Book.Chart}, err
 }
 
@@ -68,7 +68,7 @@ func (s *Service) Closing(ctx context.Context, business, id domain.ID) (ClosingD
 // Closings lists the closes and reopenings. The last one says how far the book is closed.
 func (s *Service) Closings(ctx context.Context, business domain.ID, page db.Page) (db.Paged[ClosingDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[ClosingDetail], error) {
-		found, err := store.Closings.Page(tx.From(store.Closings), page, "id")
+		found, err := store.Closings.Page(tx.From(store.Closings), page)
 		return db.Complete(tx, found, err,
 			func(tx *store.Tx, found []domain.Closing) (details []ClosingDetail, _ error) {
 				for _, closing := range found {

@@ -56,7 +56,7 @@ func (s *Service) LoadOpening(
 
 // findOpening finds a load of opening balances.
 func findOpening(tx *store.Tx, id domain.ID) (opening.Opening, error) {
-	return store.OpeningsByID.One(tx, id, "load of opening balances")
+	return store.Openings.One(tx.From(store.Openings), id, "load of opening balances")
 }
 
 // loader is one load under way.
@@ -196,6 +196,6 @@ func (s *Service) Opening(ctx context.Context, business, id domain.ID) (opening.
 // Openings lists the loads of opening balances.
 func (s *Service) Openings(ctx context.Context, business domain.ID, page db.Page) (db.Paged[opening.Opening], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[opening.Opening], error) {
-		return store.Openings.Page(tx.From(store.Openings), page, "id")
+		return store.Openings.Page(tx.From(store.Openings), page)
 	})
 }

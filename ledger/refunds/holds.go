@@ -116,7 +116,7 @@ func (s *Service) ReviewHolds(ctx context.Context) error {
 			return fmt.Errorf("review the holds of business %s: %w", business, err)
 		}
 	}
-	return s.db.Explain(s.db.Writes(ctx).Exec("DELETE FROM settings WHERE name = ?", holdsToReviewSetting).Error)
+	return s.db.Explain(s.db.Writes(ctx).Delete(&db.Setting{Name: holdsToReviewSetting}).Error)
 }
 
 const holdsToReviewSetting = "holds_to_review"

@@ -8,6 +8,15 @@ import (
 	"github.com/contraledger/contra/ledger/db"
 )
 
+// The tables that seldom change, which GORM manages. The chart of accounts is the engine's own.
+var (
+	Closings             = db.NewBookModel[domain.Closing]()
+	Openings             = db.NewBookModel[opening.Opening]()
+	RestoreConfirmations = db.NewBookModel[domain.RestoreConfirmation]()
+	Webhooks             = db.NewBookModel[domain.Webhook]()
+	Deliveries           = db.NewBookModel[domain.Delivery]()
+)
+
 // The tables of ACH files.
 var (
 	ACHFiles     = db.NewDocumentTable[banking.ACHFile]("ach_files", "id")
@@ -83,12 +92,6 @@ var (
 	RefundReferencesByRefund = db.NewIndex(refundReferences, "refund_id", func(r *trade.RefundReference) domain.ID {
 		return r.RefundID
 	})
-)
-
-// The table of closings.
-var (
-	Closings     = db.NewDocumentTable[domain.Closing]("closings", "id")
-	ClosingsByID = db.NewIDIndex(Closings)
 )
 
 // The table of credit accounts.
@@ -190,20 +193,11 @@ var (
 	})
 )
 
-// Keys is the table of API keys, which is outside any book.
-var Keys = db.LayoutOf[domain.Key]("api_keys")
-
 // The table of open items.
 var (
 	OpenItems       = db.NewDocumentTable[banking.OpenItem]("open_items", "id")
 	ItemsByID       = db.NewIDIndex(OpenItems)
 	ItemsByDocument = db.NewIndex(OpenItems, "document_id", func(i *banking.OpenItem) domain.ID { return i.DocumentID })
-)
-
-// The table of openings.
-var (
-	Openings     = db.NewDocumentTable[opening.Opening]("openings", "id")
-	OpeningsByID = db.NewIDIndex(Openings)
 )
 
 // The table of what parties are owed by day.
@@ -268,15 +262,6 @@ var (
 	})
 )
 
-// The table of restore confirmations.
-var (
-	RestoreConfirmations     = db.NewDocumentTable[domain.RestoreConfirmation]("restore_confirmations", "id")
-	RestoreConfirmationsByID = db.NewIDIndex(RestoreConfirmations)
-)
-
-// SignIns is the table of the console's sign-ins, which is outside any book.
-var SignIns = db.LayoutOf[domain.SignIn]("sign_ins")
-
 // The table of totals.
 var (
 	dailyTotals        = db.NewTable[DailyTotal]("daily_totals")
@@ -294,10 +279,4 @@ var (
 	unclaimedMovesByParty = db.NewIndex(UnclaimedMoves, "party_id", func(m *trade.UnclaimedMove) domain.ID {
 		return m.PartyID
 	})
-)
-
-// The tables of webhooks.
-var (
-	Webhooks   = db.NewDocumentTable[domain.Webhook]("webhooks", "id")
-	Deliveries = db.NewDocumentTable[domain.Delivery]("deliveries", "webhook_id")
 )

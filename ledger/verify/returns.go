@@ -94,9 +94,16 @@ func findOpenedEquities(tx *store.Tx) (found []openedEquity, err error) {
 
 // eachOpening visits every load of opening balances, oldest first.
 func eachOpening(tx *store.Tx, visit func(opening.Opening) error) error {
-	return eachCompleted(tx, store.Openings, func(_ *store.Tx, found []opening.Opening) ([]opening.Opening, error) {
-		return found, nil
-	}, visit)
+	return store.InChunks(tx, func(page db.Page) (db.Paged[opening.Opening], error) {
+		return store.Openings.Page(tx.From(store.Openings), page)
+	}, func(loads []opening.Opening) error {
+		for _, load := range loads {
+			if err := visit(load); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // postedBySource is the lines on the account $2, each under its entry's source.
