@@ -68,8 +68,8 @@ func (b *bookkeeper) endDay(today domain.Date, daysLeft int) error {
 		return b.reconcile(today, today)
 	case day.Day() == 10:
 		// The month before stays open, for a person to close.
-		return failed(b.journal.Close(b.ctx, b.request(),
-			domain.DateOf(day.AddDate(0, -1, -day.Day()+1), time.UTC).AddDays(-1)))
+		startOfLastMonth := domain.DateOf(day.AddDate(0, -1, -day.Day()+1), time.UTC)
+		return failed(b.journal.Close(b.ctx, b.request(), startOfLastMonth.AddDays(-1)))
 	}
 	return nil
 }

@@ -117,8 +117,9 @@ func (i Invoice) checkCredit(note CreditNote) error {
 	if _, err := i.withinOutstanding(note.Amount); err != nil {
 		return err
 	}
-	if requested, left := i.Currency.Of(note.Amount),
-		i.Currency.Of(i.PartsLeft(note.InvoiceLineID)); note.Amount > left.Amount {
+	requested := i.Currency.Of(note.Amount)
+	left := i.Currency.Of(i.PartsLeft(note.InvoiceLineID))
+	if note.Amount > left.Amount {
 		return domain.Refuse(CodeExceedsCreditable,
 			"%s is more than the %s that has been neither refunded nor credited", requested, left).
 			On("amount").With("requested", requested).With("creditable", left)

@@ -236,7 +236,10 @@ type refundPaymentBody struct {
 
 func (b refundPaymentBody) order() trade.RefundPaymentOrder {
 	order := b.payment(b.Method)
-	order.ExternalID, order.Amount, order.CompletedAt, order.Notes = b.ExternalID, b.Amount, b.CompletedAt, b.notes()
+	order.ExternalID = b.ExternalID
+	order.Amount = b.Amount
+	order.CompletedAt = b.CompletedAt
+	order.Notes = b.notes()
 	return order
 }
 

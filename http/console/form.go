@@ -205,14 +205,14 @@ func valuesOf[T enum]() (values []T) {
 
 // pick asks for one value of an enumeration.
 func pick[T enum](f *form, name, label string, value T) T {
-	return T(f.choose(field{Name: name, Label: label, Value: string(value), Required: true},
-		optionsOf(valuesOf[T]()...)...))
+	options := optionsOf(valuesOf[T]()...)
+	return T(f.choose(field{Name: name, Label: label, Value: string(value), Required: true}, options...))
 }
 
 // narrow asks for one value of an enumeration, or for all.
 func narrow[T enum](f *form, name, label string) T {
-	return T(f.choose(field{Name: name, Label: label},
-		append([]option{{Text: "All"}}, optionsOf(valuesOf[T]()...)...)...))
+	options := append([]option{{Text: "All"}}, optionsOf(valuesOf[T]()...)...)
+	return T(f.choose(field{Name: name, Label: label}, options...))
 }
 
 func (f *form) chooseID(given field, options ...option) domain.ID {

@@ -124,8 +124,8 @@ func targetsOf(story refunds.Story) *table {
 			}
 		}
 		if allocation.Target == trade.OnInvoicePayment {
-			target = text("Payment " + cmp.Or(allocation.InvoicePaymentExternalID,
-				shortID(allocation.InvoicePaymentID))).to(at("payments", allocation.InvoicePaymentID))
+			name := cmp.Or(allocation.InvoicePaymentExternalID, shortID(allocation.InvoicePaymentID))
+			target = text("Payment " + name).to(at("payments", allocation.InvoicePaymentID))
 		}
 		if allocation.Quantity != "" {
 			target.Note = joined(target.Note, "quantity "+trade.Units(allocation.Quantity).String())

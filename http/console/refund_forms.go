@@ -12,8 +12,9 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// outlet asks how a refund's money leaves, given the payments of its sale. If it may wait, no method is a choice too.
-func (f *form) outlet(paid []store.PaymentDetail, mayWait bool) (order trade.RefundPaymentOrder) {
+// paymentFields asks how a refund's money leaves, given the payments of its sale.
+// If it may wait, no method is a choice too.
+func (f *form) paymentFields(paid []store.PaymentDetail, mayWait bool) (order trade.RefundPaymentOrder) {
 	methods := optionsOf(valuesOf[trade.Method]()...)
 	if mayWait {
 		methods = append(methods, option{Text: "Decide later"})
@@ -74,7 +75,7 @@ func (v *visit) issue(
 		Amount: allocation.Amount, Currency: currency, CompletedAt: f.instant(),
 		Allocations: []trade.AllocationOrder{allocation},
 	}
-	if payment := f.outlet(paid, true); payment.Method != "" {
+	if payment := f.paymentFields(paid, true); payment.Method != "" {
 		payment.Amount, payment.CompletedAt = order.Amount, order.CompletedAt
 		order.Payments = append(order.Payments, payment)
 	}
@@ -170,7 +171,7 @@ func payRefund(v *visit) error {
 		return err
 	}
 	amount, when := f.upTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.instant()
-	order := f.outlet(nil, false)
+	order := f.paymentFields(nil, false)
 	order.Processor = f.text(field{Name: "processor", Label: "Processor", Hint: processorHint})
 	order.ProcessingFee = f.add(field{Name: "refund_processing_fee", Label: "Processing fee"}).amount(refund.Currency)
 	order.Amount, order.CompletedAt, order.Notes = amount, when, f.notes()

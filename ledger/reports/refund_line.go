@@ -226,11 +226,11 @@ func targetOf(a trade.Allocation, owner party) refundTarget {
 	target := refundTarget{a.Target, owner.ID, owner.ExternalID, a.Amount, owner.cell().Link}
 	switch a.Target {
 	case trade.OnInvoice:
-		target.ID, target.ExternalID, target.link = a.InvoiceID, orNull(a.InvoiceExternalID),
-			toDocument(domain.KindInvoice, a.InvoiceID)
+		target.ID, target.ExternalID = a.InvoiceID, orNull(a.InvoiceExternalID)
+		target.link = toDocument(domain.KindInvoice, a.InvoiceID)
 	case trade.OnInvoiceLine:
-		target.ID, target.ExternalID, target.link = a.InvoiceLineID, orNull(a.InvoiceLineExternalID),
-			toDocument(domain.KindInvoice, a.InvoiceID)
+		target.ID, target.ExternalID = a.InvoiceLineID, orNull(a.InvoiceLineExternalID)
+		target.link = toDocument(domain.KindInvoice, a.InvoiceID)
 	case trade.OnInvoicePayment:
 		target.ID, target.ExternalID = a.InvoicePaymentID, orNull(a.InvoicePaymentExternalID)
 		target.link = toDocument(domain.KindInvoicePayment, a.InvoicePaymentID)

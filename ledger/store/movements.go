@@ -102,7 +102,9 @@ func (t *movementTally) at(empty Movement) *Movement {
 		if t.places == nil {
 			t.places = map[movementKey]int{}
 		}
-		place, t.places[key], t.movements = len(t.movements), len(t.movements), append(t.movements, empty)
+		place = len(t.movements)
+		t.places[key] = place
+		t.movements = append(t.movements, empty)
 	}
 	return &t.movements[place]
 }

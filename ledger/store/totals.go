@@ -98,7 +98,9 @@ func (t *tally[T]) at(key T) *T {
 		if t.places == nil {
 			t.places = map[T]int{}
 		}
-		place, t.places[key], t.totals = len(t.totals), len(t.totals), append(t.totals, key)
+		place = len(t.totals)
+		t.places[key] = place
+		t.totals = append(t.totals, key)
 	}
 	return &t.totals[place]
 }

@@ -124,7 +124,9 @@ func (m *mt940Reader) endField() (err error) {
 			return nil
 		}
 		if m.statement.Opening, err = m.balance(field); err == nil {
-			m.statement.Currency, m.open, m.laterPage = m.statement.Opening.Currency, true, field.tag == "60M"
+			m.statement.Currency = m.statement.Opening.Currency
+			m.open = true
+			m.laterPage = field.tag == "60M"
 		}
 	case "61":
 		m.texts = 0
