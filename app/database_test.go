@@ -11,6 +11,7 @@ import (
 	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/app/testkit/processtest"
 	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/domain"
 )
 
 func readiness(s processtest.Server) int { return s.Send("GET", "/readyz", "").Status }
@@ -84,8 +85,15 @@ func TestAServerFindsThePrimaryAndIsReadyOnlyWhileItCanCommit(t *testing.T) {
 
 	require.NoError(t, standby.Crash())
 	require.Equal(t, http.StatusServiceUnavailable, readiness(s))
+	// The retry finds the entry on the primary, and must not answer for it before the standby has it.
+	once := s.With(domain.HeaderField, "once")
+	for range 2 {
+		require.Equal(t, http.StatusServiceUnavailable, once.Send(http.MethodPost, manualEntries, cashSale).Status)
+	}
 	require.NoError(t, standby.Start())
 	soon(t, func() bool { return readiness(s) == http.StatusOK })
+	once.Post(manualEntries, cashSale)
+	require.Equal(t, []string{"2"}, dbtest.Texts(t, dbtest.SQL(t, primary.URL()), "SELECT count(*) FROM entries"))
 	trials := "SELECT name FROM settings WHERE name LIKE 'trial%'"
 	require.Empty(t, dbtest.Texts(t, dbtest.SQL(t, primary.URL()), trials))
 }

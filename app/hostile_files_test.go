@@ -76,8 +76,8 @@ func TestFilesThatExpandAreRefusedWithinAGibibyte(t *testing.T) {
 	blank := "<si><t>" + strings.Repeat(" ", 999_000) + "</t></si>"
 	refused("attributes", "1 MB", hostileWorkbook(t, "", "", "<row"+filled(` a=""`, 95)+"/>", 1))
 	refused("nesting", "64 levels", hostileWorkbook(t, "", "", filled("<a>", 99), 1))
-	refused("a blank string on each row", "200 MB of text", hostileWorkbook(t, blank, "", filled(sharedRow, 20), 1))
-	refused("and on each sheet", "200 MB of text", hostileWorkbook(t, blank, "", strings.Repeat(sharedRow, 150), 250))
+	refused("a blank string on each row", "120 MB of text", hostileWorkbook(t, blank, "", filled(sharedRow, 20), 1))
+	refused("and on each sheet", "120 MB of text", hostileWorkbook(t, blank, "", strings.Repeat(sharedRow, 150), 250))
 	refused("and in each cell", "1 MB",
 		hostileWorkbook(t, blank, "", "<row>"+strings.Repeat(sharedCell, 999)+"</row>", 1))
 	refused("a cell in pieces", "1 MB", hostileWorkbook(t, "<si>"+filled("<t>a a a a a </t>", 95)+"</si>", "", "", 1))

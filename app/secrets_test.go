@@ -193,7 +193,7 @@ func TestALostKeyIsGivenUpOnlyWhenAsked(t *testing.T) {
 		r.secret = s.Post(r.path+"/rotate-secret", `{}`).Text("data.secret")
 		r.mutex.Unlock()
 		s.Post("/credit/paymentsources", "%s", sourceBody("second", "880123456789"))
-		refundTo(s, "second")
+		s.Post("/credit/accounts/holder/refunds", `{"type": "CREDIT_BALANCE_REFUND", "method": "ACH", "amount": 1}`)
 		s.Post("B/ach-files", "").Has("data.[payment_count,left_out.#.code]", `[1, ["SecretGivenUp"]]`)
 		r.hasFeedOnce(s)
 		rotating(c, secondKey, thirdKey).Run("secrets", "rotate")

@@ -158,7 +158,8 @@ func (v *Vault) Open(owner ID, sealed []byte) ([]byte, error) {
 		return nil, err
 	}
 	if bytes.Equal(sealed, []byte(GivenUp)) {
-		return nil, Refuse(CodeSecretGivenUp, "what was encrypted for %s was given up with a lost secret key", owner)
+		return nil, Refuse(CodeSecretGivenUp, "the account number, file or webhook secret of %s was erased when the "+
+			"secret key was lost; see \"If the key is lost\" in docs/operating.md", owner)
 	}
 	for _, key := range v.keys() {
 		if secret, err := key.cipher.Open(nil, nil, sealed, owner[:]); err == nil {

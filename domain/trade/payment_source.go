@@ -3,6 +3,7 @@ package trade
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -165,6 +166,10 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 			why = cmp.Or(source.whyStopped(), why)
 		}
 	}
+	// An account whose number was erased gives way to one that has been entered again.
+	if slices.ContainsFunc(usable, func(source PaymentSource) bool { return !source.isErased() }) {
+		usable = slices.DeleteFunc(usable, PaymentSource.isErased)
+	}
 	switch {
 	case len(usable) == 1:
 		return usable[0], nil
@@ -177,6 +182,8 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 	return PaymentSource{}, domain.Refuse(CodeSourceUnusable,
 		"the payment's source is not an active bank account%s", why)
 }
+
+func (s PaymentSource) isErased() bool { return string(s.SealedNumber) == domain.GivenUp }
 
 // whyStopped ends a refusal with the return that stopped the source, if one did.
 func (s PaymentSource) whyStopped() string {

@@ -18,9 +18,10 @@ const (
 	askAfter   = 3 * time.Second
 	askTimeout = 3 * time.Second
 
-	// A backend is at work unless it waits for its client, and has done so for a while.
+	// A backend is at work unless it waits for a standby, or has waited for its client for a while.
 	// New transactions are left out, since behind a pooler any backend could be the one in question.
 	listBackends = `SELECT pid, (xact_start > now() - interval '1 second') IS NOT TRUE
+			AND wait_event IS DISTINCT FROM 'SyncRep'
 			AND (wait_event_type IS DISTINCT FROM 'Client'
 				OR (xact_start IS NOT NULL AND state_change > now() - interval '3 seconds') IS TRUE)
 		FROM pg_stat_activity WHERE datname = current_database() AND usename = session_user`

@@ -18,7 +18,7 @@ const (
 	MaxLines = 1_000_000
 	// MaxText is the most text that a file may expand to, by decoding or by
 	// repeating a workbook's shared strings.
-	MaxText = 2 * MaxBytes
+	MaxText = 120_000_000
 	// MaxPiece is the most bytes in one row, cell, record, field or XML tag.
 	MaxPiece = 1_000_000
 )
@@ -57,7 +57,7 @@ func TooManyBytes() error {
 func TooManyLines() error { return TooLarge(0, "the file", "1,000,000 lines; export a shorter period") }
 
 // TooMuchText refuses a file beyond MaxText.
-func TooMuchText() error { return TooLarge(0, "the file", "200 MB of text; export a shorter period") }
+func TooMuchText() error { return TooLarge(0, "the file", "120 MB of text; export a shorter period") }
 
 // TooLong refuses a piece of a file beyond MaxPiece.
 func TooLong(line int, piece string) error { return TooLarge(line, piece, "1 MB") }

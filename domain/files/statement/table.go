@@ -263,6 +263,9 @@ func hasWords(text, words string) bool {
 	return len(text) <= domain.MaxName && strings.Contains(text, words) && strings.Contains(" "+text+" ", " "+words+" ")
 }
 
+// maxContinuations bounds the rows that are kept of one description, which is cut to domain.MaxMemo in the end.
+const maxContinuations = domain.MaxMemo / 2
+
 // continues takes a row that only carries on the text of the line above.
 func (t *tableReader) continues(row table.Row) bool {
 	var parts []string
@@ -280,7 +283,9 @@ func (t *tableReader) continues(row table.Row) bool {
 	if t.last == nil || len(parts) == 0 {
 		return false
 	}
-	t.more = append(t.more, sentence(parts...))
+	if len(t.more) < maxContinuations {
+		t.more = append(t.more, domain.Truncate(sentence(parts...), domain.MaxMemo))
+	}
 	return true
 }
 
