@@ -69,7 +69,7 @@ func closePage(v *visit) error {
 }
 
 func (v *visit) stillOpen(through domain.Date) (*table, error) {
-	chores, err := v.chores(through)
+	tasks, err := v.tasks(through)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func (v *visit) stillOpen(through domain.Date) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, of := choreTable(chores), v.Business.Currency
+	t, of := taskTable(tasks), v.Business.Currency
 	for _, position := range open.Banks {
 		state := cell{Text: "Reconciled", Tone: good}
 		if !position.IsReconciled() {
@@ -90,7 +90,7 @@ func (v *visit) stillOpen(through domain.Date) (*table, error) {
 		note := joined(append([]string{account.Name}, position.WhyNotReconciled()...)...)
 		t.add(text("The bank's statements").to(at("bank-accounts", account.ID)).noted(note), state)
 	}
-	t.Rows = slices.Concat(t.Rows[len(chores):], t.Rows[:len(chores)]) // whether it is reconciled comes first
+	t.Rows = slices.Concat(t.Rows[len(tasks):], t.Rows[:len(tasks)]) // whether it is reconciled comes first
 	for _, balance := range open.Clearing {
 		t.add(text("Not yet seen at the bank").to(at("open-items", balance.Account.ID)).noted(balance.Account.Name),
 			money(of, balance.Net))

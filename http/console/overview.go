@@ -18,7 +18,7 @@ func showOverview(v *visit) error {
 	if err != nil {
 		return err
 	}
-	chores, err := v.chores("")
+	tasks, err := v.tasks("")
 	if err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func showOverview(v *visit) error {
 		Main: cards(
 			cardOf(byMonth.Title, byMonth).noted("What they took from revenue, before tax").half(),
 			cardOf(bySales.Title, bySales).noted("Of each month's gross sales").half(),
-			cardOf("Needs a person", choreTable(chores)).half(),
+			cardOf("Needs a person", taskTable(tasks)).half(),
 			cardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).half(),
 			v.clearingCard(figures.Clearing),
 		),
@@ -120,14 +120,14 @@ func (v *visit) clearingCard(balances []reports.ClearingBalance) *card {
 	return shown
 }
 
-// chore is something that waits for a person, or that would if there were any.
-type chore struct {
+// task is something that waits for a person, or that would if there were any.
+type task struct {
 	what, why, href string
 	count           int64
 }
 
-// chores lists what needs a person: of the bank's lines, those through a day, or all.
-func (v *visit) chores(through domain.Date) ([]chore, error) {
+// tasks lists what needs a person: of the bank's lines, those through a day, or all.
+func (v *visit) tasks(through domain.Date) ([]task, error) {
 	counted := db.Page{Limit: 1, Counted: true}
 	returned, err := v.refunds.Returned(v.ctx, v.book, counted)
 	if err != nil {
@@ -142,7 +142,7 @@ func (v *visit) chores(through domain.Date) ([]chore, error) {
 	if err != nil {
 		return nil, err
 	}
-	chores := []chore{
+	tasks := []task{
 		{"Returned payments", "The refund is owed again", address("/returned"), returned.Total},
 		{"Held refunds", "The money that funded them came back", address("/holds"), held.Total},
 	}
@@ -154,20 +154,20 @@ func (v *visit) chores(through domain.Date) ([]chore, error) {
 		if err != nil {
 			return nil, err
 		}
-		chores = append(chores, chore{
+		tasks = append(tasks, task{
 			"Bank lines to match", account.Name, at("bank-accounts", account.ID), lines.Total,
 		})
 	}
 	if len(accounts) == 0 {
-		chores = append(chores, chore{"Bank lines to match", "There is no bank account yet", address("/reconcile"), 0})
+		tasks = append(tasks, task{"Bank lines to match", "There is no bank account yet", address("/reconcile"), 0})
 	}
-	return chores, nil
+	return tasks, nil
 }
 
-func choreTable(chores []chore) *table {
+func taskTable(tasks []task) *table {
 	t := tableOf(left("What"), right("Waiting"))
 	t.Class = "list"
-	for _, c := range chores {
+	for _, c := range tasks {
 		state := cell{Text: "None", Tone: good}
 		if c.count > 0 {
 			state = cell{Text: grouped(decimal.NewFromInt(c.count).String()), Tone: waiting}

@@ -34,7 +34,7 @@ type group[T any] struct {
 // wantedKeys is any index that has keys to load.
 type wantedKeys interface {
 	load(tx *Tx) Statement
-	unwant(tx *Tx)
+	clearWanted(tx *Tx)
 }
 
 var indexCount int
@@ -140,7 +140,7 @@ func (x *Index[K, T]) load(tx *Tx) Statement {
 	})
 }
 
-func (x *Index[K, T]) unwant(tx *Tx) {
+func (x *Index[K, T]) clearWanted(tx *Tx) {
 	cache := x.cache(tx)
 	for _, key := range cache.wanted {
 		cache.groups[key].wanted = false

@@ -17,15 +17,15 @@ type Searched[T any] struct {
 	Stopped bool
 }
 
-// Search pages through the rows that an index gives in order, and keeps those that pass a sieve.
+// Search pages through the rows that an index gives in order, and keeps those that pass the filters.
 func Search[X AnyTx, T, U any](
-	tx X, t *Table[T], indexed *gorm.DB, sieve []Scope, page Page, order []string, complete func(X, []T) ([]U, error),
+	tx X, t *Table[T], indexed *gorm.DB, filters []Scope, page Page, order []string, complete func(X, []T) ([]U, error),
 ) (Searched[U], error) {
 	indexed, page.Descending = indexed.Session(&gorm.Session{}), true
-	query := indexed.Scopes(sieve...)
+	query := indexed.Scopes(filters...)
 	var edge Paged[T]
 	var err error
-	if len(sieve) > 0 {
+	if len(filters) > 0 {
 		edge, err = t.Page(indexed, Page{
 			Limit: 1, Offset: SearchWindow - 1, Cursor: page.Cursor, Descending: true,
 		}, order...)

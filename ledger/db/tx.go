@@ -20,7 +20,7 @@ type Tx struct {
 	db       *DB
 	session  session
 	recorder Recorder  // nil in a snapshot
-	unlocked bool      // the book's head is presumed, and no row may be asked for
+	unlocked bool      // the book's head is assumed, and no row may be asked for
 	stored   BookRow   // as the database has it
 	newAfter domain.ID // any higher id was made in this transaction, and is in memory
 
@@ -95,9 +95,9 @@ func (tx *Tx) Fetch(first ...Statement) error {
 	return tx.fail(tx.session.run(tx.ctx, first))
 }
 
-func (tx *Tx) unwant() {
+func (tx *Tx) clearWanted() {
 	for _, keys := range tx.wanted {
-		keys.unwant(tx)
+		keys.clearWanted(tx)
 	}
 	tx.wanted = nil
 }
@@ -138,5 +138,5 @@ func (tx *Tx) ForgetAllBut(entries int) error {
 	return err
 }
 
-// IsPresumed reports whether the book was opened by Presume, and is not locked yet.
-func (tx *Tx) IsPresumed() bool { return tx.unlocked }
+// IsAssumed reports whether the book was opened by Assume, and is not locked yet.
+func (tx *Tx) IsAssumed() bool { return tx.unlocked }

@@ -58,18 +58,18 @@ func (w *Write) StartFrom(locked BookRow) error {
 	return w.startFrom(locked)
 }
 
-// Presume opens the book at a row that was not read now, if its chart is at hand.
+// Assume opens the book at a row that was not read now, if its chart is at hand.
 // Until Lock, commands can only be tried.
-func (w *Write) Presume(row BookRow) {
+func (w *Write) Assume(row BookRow) {
 	if cache := w.db.cachedBook(w.BusinessID, row.ChartVersion); cache != nil {
 		w.unlocked = true
 		w.openBook(row, cache)
 	}
 }
 
-// SkipLock stands in for Lock after Presume, and leaves it to the commit to take the lock. Only Seal may follow.
+// SkipLock stands in for Lock after Assume, and leaves it to the commit to take the lock. Only Seal may follow.
 func (w *Write) SkipLock() error {
-	w.unwant()
+	w.clearWanted()
 	return w.connect()
 }
 
@@ -79,11 +79,11 @@ func (w *Write) UseMemory(lasting *Memory) { w.lasting = lasting }
 // ClearMemory forgets every row, changed or not.
 func (w *Write) ClearMemory() { w.clear() }
 
-// KeepPresumed lets every command that was decided before Lock stand.
-func (w *Write) KeepPresumed() { w.undo = nil }
+// KeepAssumed lets every command that was decided before Lock stand.
+func (w *Write) KeepAssumed() { w.undo = nil }
 
-// UndoPresumed takes back every command that was decided before Lock.
-func (w *Write) UndoPresumed() {
+// UndoAssumed takes back every command that was decided before Lock.
+func (w *Write) UndoAssumed() {
 	for _, undo := range slices.Backward(w.undo) {
 		undo()
 	}
@@ -125,7 +125,7 @@ func (w *Write) Seal() (BookRow, *Memory, error) {
 		return BookRow{}, nil, err
 	}
 	w.sealed = w.writes()
-	w.unwant()
+	w.clearWanted()
 	lasting := w.lasting
 	w.brief, w.lasting = nil, nil
 	return w.stored, lasting, w.broken

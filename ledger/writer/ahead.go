@@ -8,7 +8,7 @@ import (
 )
 
 // A writer that recalls a book may decide ahead of its lock, even while the
-// turn before is committing. It presumes that no one else has written since, and
+// turn before is committing. It assumes that no one else has written since, and
 // that the commands' idempotency keys are new. The database settles both before
 // anything is answered: when the book is locked, or else by refusing the commit.
 
@@ -34,21 +34,21 @@ func (t *turn) recall() {
 // goAhead lets jobs be tried before the lock, if the book was recalled.
 func (t *turn) goAhead() {
 	if t.recalled.lasting != nil {
-		t.write.Presume(t.recalled.row)
+		t.write.Assume(t.recalled.row)
 	}
 }
 
 // decideAhead decides those of some jobs that need nothing from the database.
 func (t *turn) decideAhead(jobs []*job) {
-	if t.write.IsPresumed() && recovering(func() error { return t.tryEach(t.admit(jobs)) }) != nil {
+	if t.write.IsAssumed() && recovering(func() error { return t.tryEach(t.admit(jobs)) }) != nil {
 		t.begin() // the failure is met again, and dealt with, under the lock
 	}
 }
 
-// maySkipLock reports whether the commit alone would check all that was presumed,
+// maySkipLock reports whether the commit alone would check all that was assumed,
 // which saves a round trip: it rewrites the book's row, and stores each key that was taken for new.
 func (t *turn) maySkipLock() bool {
-	return t.write.IsPresumed() && t.recalled.lockFirst == 0 &&
+	return t.write.IsAssumed() && t.recalled.lockFirst == 0 &&
 		t.write.MovesHead() && t.write.StoresEveryClaim() && len(t.at(decided)) == len(t.jobs)
 }
 
@@ -57,10 +57,10 @@ func (t *turn) skipLock() error {
 	return t.write.SkipLock()
 }
 
-// lock locks the book, and holds the presumptions against its row and the keys
+// lock locks the book, and holds the assumptions against its row and the keys
 // that were loaded with it. If one was wrong, every job is to be decided again.
 func (t *turn) lock() error {
-	wasAhead := t.write.IsPresumed()
+	wasAhead := t.write.IsAssumed()
 	locked, err := t.write.Lock()
 	if err != nil {
 		return err
@@ -70,9 +70,9 @@ func (t *turn) lock() error {
 	case !t.memoryIsCurrent && t.recalled.lasting != nil:
 		t.write.ClearMemory()
 	case wasAhead && t.write.FoundClaim():
-		t.write.UndoPresumed()
+		t.write.UndoAssumed()
 	case wasAhead:
-		t.write.KeepPresumed()
+		t.write.KeepAssumed()
 		return nil
 	default:
 		return t.write.StartFrom(locked)

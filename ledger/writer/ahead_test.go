@@ -42,7 +42,7 @@ func newHolder(t *testing.T, database string) holder {
 }
 
 func (h holder) isRemembered() (remembered bool) {
-	h.Do(h.with(func(tx *store.Tx, _ trade.CreditAccount) error { remembered = tx.IsPresumed(); return nil }))
+	h.Do(h.with(func(tx *store.Tx, _ trade.CreditAccount) error { remembered = tx.IsAssumed(); return nil }))
 	return remembered
 }
 

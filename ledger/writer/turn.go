@@ -168,7 +168,7 @@ func (t *turn) commit() error {
 	return nil
 }
 
-// retry follows a turn that failed. One that presumed wrongly runs again under
+// retry follows a turn that failed. One that assumed wrongly runs again under
 // the lock. After any other rollback the jobs run again one by one, so one's
 // failure never fails its neighbours.
 func (t *turn) retry() {
@@ -178,7 +178,7 @@ func (t *turn) retry() {
 	switch _, unreachable := errors.AsType[db.UnreachableError](t.err); {
 	case unreachable:
 		t.writer.turnAwayOverdue(t.business)
-	case t.write.IsPresumed():
+	case t.write.IsAssumed():
 		t.runAgain(t.jobs)
 	case len(t.jobs) > 1:
 		for _, j := range t.jobs {
