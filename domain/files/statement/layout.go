@@ -17,8 +17,10 @@ type Layout struct {
 	table.Settings
 	// PositiveIsOut is for card exports, where an unsigned amount is spending
 	// and one with a sign or CR is money in.
-	PositiveIsOut *bool   `json:"positive_is_out,omitempty"`
-	Columns       Columns `json:"columns,omitzero"`
+	PositiveIsOut *bool `json:"positive_is_out,omitempty"`
+	// SignAssumed says that nothing showed which way the amounts went, so the next file cannot rely on this one.
+	SignAssumed bool    `json:"sign_assumed,omitempty"`
+	Columns     Columns `json:"columns,omitzero"`
 	// Meanings explain the bank's words, as in "K=in" or "Blocked=not_booked". The first that fits counts.
 	Meanings []string `json:"meaning,omitempty"`
 

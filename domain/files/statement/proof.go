@@ -150,10 +150,19 @@ func (p *prover) try(layout Layout, option, answer string) (_ reading, decided b
 func (p *prover) read(layout Layout) reading {
 	owing := p.newTableReader(layout, true)
 	found := owing.read()
+	if found.err == nil && found.checked == 0 && owing.mayBeSpending() && !p.knowsSigns(layout.Header) {
+		return owing.doubtDeposits(found)
+	}
 	if found.broken && owing.positiveIsOut() {
 		if other := p.newTableReader(layout, false).read(); !other.broken {
 			return other
 		}
 	}
+	return found
+}
+
+// knowsSigns reports whether an earlier file with this header showed that its unsigned amounts are money in.
+func (p *prover) knowsSigns(header string) bool {
+	_, found := p.recall(func(l Layout) bool { return l.fits(p.grid, header) && !l.SignAssumed })
 	return found
 }

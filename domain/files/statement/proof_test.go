@@ -58,7 +58,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Closing balance,,120.00`, "", "-10.00 30.00"},
 	{"a column that is no direction", `
 			Date,Text,Amount,Branch
-			2026-01-05,Order,10.00,North`, "columns.direction: none", "10.00"},
+			2026-01-05,Order,10.00,North`, "columns.direction: none", "10.00 SIGN_ASSUMED"},
 	{"equal amounts under a falling balance", `
 			Date,Text,Amount,Balance
 			2026-01-05,Refund,10.00,90.00
@@ -151,7 +151,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 
 	{"a net amount", `
 			Date,Amount,Fee,Net
-			2026-01-05,30.00,1.00,29.00`, "", "29.00"},
+			2026-01-05,30.00,1.00,29.00`, "", "29.00 SIGN_ASSUMED"},
 	{"fees on top, by the balance", `
 			Date,Amount,Fee,Balance
 			2026-01-05,30.00,-1.00,29.00
@@ -217,6 +217,41 @@ func TestAFileIsProvedOrAskedAboutOnce(t *testing.T) {
 	}
 }
 
+func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
+	const (
+		header = "Date,Description,Amount\n"
+		one    = header + "2026-01-05,TEA HOUSE,10.00\n"
+		three  = one + "2026-01-06,INK HOUSE,30.00\n2026-01-07,TAXI,5.00\n"
+	)
+	asks := func(options statement.Options) {
+		t.Helper()
+		_, err := statement.Read(t.Context(), []byte(three), options)
+		require.ErrorContains(t, err, `a card's spending; set positive_is_out to "true" or "false"`)
+	}
+	asks(remembering())
+	for isOut, want := range map[bool]string{true: "-10.00 -30.00 -5.00", false: "10.00 30.00 5.00"} {
+		answered := remembering()
+		answered.Layout.PositiveIsOut = &isOut
+		require.Equal(t, want, amounts(mustRead(t, three, remembering(*mustRead(t, three, answered).Layout))))
+	}
+
+	signed := mustRead(t, header+"2026-01-02,Fee,-1.00\n", remembering())
+	require.Equal(t, "10.00 30.00 5.00", amounts(mustRead(t, three, remembering(*signed.Layout))))
+	require.Equal(t, "10.00", amounts(mustRead(t, one, remembering(*signed.Layout))))
+
+	short := mustRead(t, one, remembering())
+	require.Equal(t, "10.00 SIGN_ASSUMED", amounts(short))
+	asks(remembering(*short.Layout))
+
+	for _, shown := range []string{
+		"Date,Amount,Type\n2026-01-05,10.00,Deposit\n2026-01-06,30.00,Credit\n2026-01-07,5.00,Deposit",
+		"Date,Amount,Balance\n2026-01-05,10.00,110.00\n2026-01-06,30.00,140.00\n2026-01-07,5.00,145.00",
+		"Date,Debit,Credit\n2026-01-05,,10.00\n2026-01-06,,30.00\n2026-01-07,,5.00",
+	} {
+		require.Equal(t, "10.00 30.00 5.00", amounts(mustRead(t, shown, remembering())), shown)
+	}
+}
+
 func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {
 	answers := dollars
 	answers.Layout.PositiveIsOut = new(true)
@@ -228,7 +263,7 @@ func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {
 	require.Equal(t, "2026-02-01 -1200.00 USD|b",
 		summary(mustRead(t, "Title\nDATE;TEXT;AMOUNT\n01/02/2026;b;1,200", both)))
 	require.Equal(t, "-2.50", amounts(mustRead(t, "Date;Text;Amount\n01/02/2026;b;2,50", both)))
-	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount,Reference\n2026-01-05,b,2.00,7", both)))
+	require.Equal(t, "2.00 SIGN_ASSUMED", amounts(mustRead(t, "Date,Text,Amount,Reference\n2026-01-05,b,2.00,7", both)))
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Amount,Status\n2026-01-06,-2.00,SENT", both)))
 	_, err := statement.Read(t.Context(), []byte("Date,Amount,Status\n2026-01-06,-2.00,Blocked"), both)
 	require.ErrorContains(t, err, `line 2, Status: "Blocked" does not say`)
@@ -240,7 +275,7 @@ func TestALayoutWithoutAHeaderFitsWhereItsColumnsAre(t *testing.T) {
 		Columns:       statement.Columns{Date: "Date", Amount: "Spend", Description: []string{"Text"}},
 	})
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Text,Spend\n2026-01-05,b,2.00", stored)))
-	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,b,2.00", stored)))
+	require.Equal(t, "2.00 SIGN_ASSUMED", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,b,2.00", stored)))
 	_, err := statement.Read(t.Context(), []byte("Date,Text,Spend,Reference\n2026-01-05,b,2.00,7"), stored)
 	require.ErrorContains(t, err, "set positive_is_out")
 }

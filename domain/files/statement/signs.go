@@ -91,6 +91,35 @@ func (t *tableReader) mayBeCard() bool {
 	return false
 }
 
+// mayBeSpending reports whether nothing tells the table's deposits from a card's purchases.
+func (t *tableReader) mayBeSpending() bool {
+	if !t.hasNoSigns() || t.Layout.PositiveIsOut != nil || t.has(directionRole) {
+		return false
+	}
+	if heading, known := headingOf(t.table.Header.Text(t.of[amountRole])); known && heading.role == creditRole {
+		return false
+	}
+	isCredit := func(word string) bool { return t.directionOf(word) == table.Credit }
+	return !slices.ContainsFunc(t.contents.columns, func(c content) bool {
+		return c.filled == t.contents.rows && c.all(isCredit)
+	})
+}
+
+// fewDeposits is how many deposits a bank account commonly has in a row. A longer file of them is more like a card's.
+const fewDeposits = 2
+
+// doubtDeposits asks whether a reading's deposits are spending, or says that it took a few as they stand.
+func (t *tableReader) doubtDeposits(found reading) reading {
+	if t.signs[table.Unsigned] > fewDeposits {
+		return reading{err: doubt{t.askSign("no amount has a sign, so they may be deposits, or a card's spending")}}
+	}
+	t.warn(SignAssumed, "", nil,
+		"no amount has a sign; they were read as money in, which is wrong for a card's spending")
+	found.file.Warnings = t.file.Warnings
+	found.file.Layout.SignAssumed = true
+	return found
+}
+
 // signsFollowBalance holds where only the running balance shows which way each amount went.
 func (t *tableReader) signsFollowBalance() bool {
 	return t.has(balanceRole) && t.of[directionRole] == t.of[balanceRole]

@@ -143,12 +143,12 @@ func remembering(layouts ...statement.Layout) statement.Options {
 
 func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
 	for _, c := range []struct{ text, question, answer, want string }{
-		{"Date,Amount\n01/02/2026,1.00", "date_order [dmy mdy]", `{"date_order":"dmy"}`, "2026-02-01 1.00 USD"},
+		{"Date,Amount\n01/02/2026,-1.00", "date_order [dmy mdy]", `{"date_order":"dmy"}`, "2026-02-01 -1.00 USD"},
 		{"Date,Amount\n2026-01-05,1.00\n2026-01-05,+2.00", "positive_is_out [true false]", `{"positive_is_out":true}`,
 			"2026-01-05 -1.00 USD\n2026-01-05 2.00 USD"},
 		{
 			"Date,Amount,Amount\n2026-01-05,1.00,2.00", "columns.amount [2 3]", `{"columns":{"amount":"3"}}`,
-			"2026-01-05 2.00 USD",
+			"2026-01-05 2.00 USD\nSIGN_ASSUMED",
 		},
 		{"2026-01-05,-1.00,9.00", "columns.amount [2 3 none]", `{"columns":{"amount":"2"}}`, "2026-01-05 -1.00 USD"},
 		{
