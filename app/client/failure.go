@@ -40,6 +40,9 @@ func (c *Client) failureOf(response *http.Response) error {
 	}
 	status := response.StatusCode
 	cause := fmt.Errorf("the server answered %d: %s", status, cmp.Or(given.Description, http.StatusText(status)))
+	if c.key == "" {
+		cause = errors.New(given.Description) // there is no server
+	}
 	seconds, _ := strconv.Atoi(response.Header.Get("Retry-After")) // without one, the usual pause holds
 	pause := time.Duration(seconds) * time.Second
 	switch {
