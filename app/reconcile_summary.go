@@ -27,6 +27,7 @@ type reconcileSummary struct {
 // matchCounts is what a run made of the lines, under the API's names.
 type matchCounts struct {
 	Matched   int `json:"matched"`
+	Booked    int `json:"booked"`
 	Suggested int `json:"suggested"`
 	Unmatched int `json:"unmatched"`
 }
@@ -98,7 +99,11 @@ func (s *reconcileSummary) print(output io.Writer, asJSON bool) error {
 			fmt.Fprintf(table, "  warning: %s\n", warning.Message)
 		}
 	}
-	fmt.Fprintf(table, "%d matched, %d suggested, %d unmatched\n", s.Matched, s.Suggested, s.Unmatched)
+	fmt.Fprintf(table, "%d matched, ", s.Matched)
+	if s.Booked > 0 {
+		fmt.Fprintf(table, "%d booked by rules, ", s.Booked)
+	}
+	fmt.Fprintf(table, "%d suggested, %d unmatched\n", s.Suggested, s.Unmatched)
 	if len(s.Lines) > 0 {
 		fmt.Fprintln(table, "\nSTATUS\tDATE\tAMOUNT\tLINE\tWHY")
 	}

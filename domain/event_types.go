@@ -8,6 +8,7 @@ var eventTypes = map[string][]string{
 	"adjustment":      {"posted"},
 	"bank_account":    {"created", "changed"},
 	"bank_import":     {"created", "changed", "withdrawn"},
+	"bank_rule":       {"created", "changed", "removed"},
 	"business":        {"created"},
 	"card_activity":   {"posted"},
 	"charge":          {"authorized", "captured"},

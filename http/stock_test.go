@@ -145,6 +145,8 @@ func (b *stockedBook) stockBank(t *testing.T) {
 	b.write(t, "POST B/bank-accounts/"+bank+"/transactions", `{"transactions": [{"date": "2026-03-20", "amount": 1}]}`)
 	line := "B/bank-transactions/" + b.Get("B/bank-transactions").Text("data.0.id")
 	b.write(t, "PUT "+line+"/book", `{"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)
+	b.write(t, "POST B/bank-rules", `{"name": "Private", "text": "Private",
+		"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)
 	const payout = `{"paid_out_amount": 1, "processor": "Example", "other_transactions": [
 		{"account": {"type": "StableName", "stable_name": "FEE_INCOME"}, "amount": 1, "direction": "CREDIT"}]}`
 	b.write(t, "POST B/payouts", payout)

@@ -20,7 +20,7 @@ import (
 )
 
 func init() {
-	register(70, "reconcile", "import and match a statement with look-alikes over HTTP, while refunds keep posting",
+	register(70, "reconcile", "import, match and book a statement with look-alikes, while refunds keep posting",
 		measureReconcile)
 }
 
@@ -40,7 +40,8 @@ func measureReconcile(b *bench) error {
 		b.ratio(thousands(b.size(large))+" lines, "+amounts, many.String(), many.took.Seconds()/few.took.Seconds(),
 			"of a tenth as many", atMost(12))
 		b.memory("  server's peak memory", many.memory, mostMemory)
-		b.note("  matched; wrong or missed", thousands(many.matched)+"; none")
+		b.note("  matched; booked by rules; wrong or missed",
+			thousands(many.matched)+"; "+thousands(many.booked)+"; none")
 		b.note("  refunds posted meanwhile",
 			fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
 	}
@@ -89,7 +90,7 @@ func pairOf(i int, equal bool) knownPair {
 type reconciled struct {
 	took, importing time.Duration
 	memory          int64
-	matched         int
+	matched, booked int
 	waits           []time.Duration // of the refunds that were posted meanwhile
 }
 
@@ -122,6 +123,10 @@ func (b *bench) reconcile(count int, equal bool) (run reconciled, _ error) {
 	}
 	defer c.close()
 
+	if err := addBankRules(c); err != nil {
+		return run, err
+	}
+
 	var posting errgroup.Group
 	var waits []time.Duration
 	ctx, done := context.WithCancel(b.ctx)
@@ -140,11 +145,28 @@ func (b *bench) reconcile(count int, equal bool) (run reconciled, _ error) {
 		return run, err
 	}
 	run.waits = waits
-	if run.matched, err = l.checkMatches(book, equal); err != nil {
+	if run.matched, run.booked, err = l.checkMatches(book, equal); err != nil {
 		return run, err
 	}
 	_, err = l.command("verify")
 	return run, err
+}
+
+// addBankRules adds rules that fit no line, one for the fees, and one that fits lines which are really payments.
+func addBankRules(c *client) error {
+	const idle = 50
+	texts := []string{"service fee", "ACH debit"}
+	for i := range idle {
+		texts = append(texts, fmt.Sprint("supplier ", i))
+	}
+	for _, text := range slices.Backward(texts) {
+		rule := fmt.Sprintf(`{"name": %q, "text": %[1]q,
+			"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`, text)
+		if _, err := c.do(request{http.MethodPost, "B/bank-rules", rule, http.StatusCreated}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // keepPosting sends a request every 10 ms until it is told to stop, and gives how long each took.
@@ -164,10 +186,11 @@ func (s *server) keepPosting(ctx context.Context, next func(*rand.Rand) request)
 	return waits, nil
 }
 
-// paidBook is payments, and the CSV statement that has a line for each in their order.
+// paidBook is payments, and the CSV statement that has a line for each in their order, and then some fees.
 type paidBook struct {
 	account   domain.ID
 	payments  []domain.ID
+	fees      int
 	statement string
 }
 
@@ -193,6 +216,10 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 		fmt.Fprintf(&statement, "%s,%s,%s\n", paidAt(i).AddDate(0, 0, pair.days).Format(time.DateOnly),
 			domain.USD.Of(pair.booked).Major(), pair.text)
 	}
+	book.fees = count / 20
+	for i := range book.fees {
+		fmt.Fprintf(&statement, "%s,-%d.50,SERVICE FEE\n", paidAt(i*20).Format(time.DateOnly), 1+i%20)
+	}
 	book.payments, book.statement = make([]domain.ID, count), statement.String()
 	err := l.fill(count, func(tx *store.Tx, i int) { tx.WantRecords(orderOf(i).Needs()) },
 		func(tx *store.Tx, i int) error {
@@ -215,27 +242,33 @@ func (l *ledger) payForStatement(count int, equal bool) (book paidBook, _ error)
 	return book, err
 }
 
-// checkMatches counts the matches, and fails unless they are exactly the known ones.
-func (l *ledger) checkMatches(book paidBook, equal bool) (int, error) {
+// checkMatches counts the matches and bookings, and fails unless they are exactly the known ones.
+func (l *ledger) checkMatches(book paidBook, equal bool) (matched, booked int, _ error) {
 	const firstLine = 2 // after the header
-	return store.Read(l.ctx, l.writer.DB(), l.business, func(tx *store.Tx) (matched int, err error) {
-		err = verify.EachMatch(tx, func(match verify.Clearing[banking.Match], line banking.BankLine) error {
-			i := line.SourceLine - firstLine
+	visit := func(match verify.Clearing[banking.Match], line banking.BankLine) error {
+		switch i := line.SourceLine - firstLine; {
+		case i >= len(book.payments) && match.Document.Rule == banking.ByBankRule:
+			booked++
+		case i < len(book.payments) && pairOf(i, equal).matches &&
+			len(match.Items) == 1 && match.Items[0].DocumentID == book.payments[i]:
 			matched++
-			if !pairOf(i, equal).matches || len(match.Items) != 1 || match.Items[0].DocumentID != book.payments[i] {
-				return fmt.Errorf("line %d, %q, was matched wrongly", line.SourceLine, line.Description)
-			}
-			return nil
-		})
-		known := 0
-		for i := range book.payments {
-			if pairOf(i, equal).matches {
-				known++
-			}
+		default:
+			return fmt.Errorf("line %d, %q, was matched or booked wrongly", line.SourceLine, line.Description)
 		}
-		if err == nil && matched != known {
-			err = fmt.Errorf("%d lines were matched, but %d leave no doubt", matched, known)
-		}
-		return matched, err
+		return nil
+	}
+	_, err := store.Read(l.ctx, l.writer.DB(), l.business, func(tx *store.Tx) (none struct{}, _ error) {
+		return none, verify.EachMatch(tx, visit)
 	})
+	known := 0
+	for i := range book.payments {
+		if pairOf(i, equal).matches {
+			known++
+		}
+	}
+	if err == nil && (matched != known || booked != book.fees) {
+		err = fmt.Errorf("%d lines were matched and %d booked, but %d leave no doubt and %d are fees",
+			matched, booked, known, book.fees)
+	}
+	return matched, booked, err
 }

@@ -45,6 +45,7 @@ type BankLine struct {
 	MatchedOn  domain.Date
 	ReopenedOn domain.Date // when a match of a closed period was undone
 	Rejected   []domain.ID // what a person has unmatched it from, which is never matched to it again unasked
+	WasUndone  bool        // a person has undone a match or a booking of it, so no bank rule takes it
 }
 
 // Advice is why a line was not matched, and what it might be.
@@ -103,10 +104,11 @@ func (l BankLine) checkUnmatched() error {
 // MatchRule says how a match came about.
 type MatchRule string
 
-// The rules. The first two need no person.
+// The rules. The first three need no person.
 const (
 	ByReference  MatchRule = "AMOUNT_AND_REFERENCE"
 	ByZeroAmount MatchRule = "ZERO_AMOUNT"
+	ByBankRule   MatchRule = "BANK_RULE"
 	ByConfirming MatchRule = "CONFIRMED"
 	ByHand       MatchRule = "MANUAL"
 	ByBooking    MatchRule = "BOOKED"
@@ -114,15 +116,25 @@ const (
 
 // Values lists the rules.
 func (MatchRule) Values() []string {
-	return domain.Names(ByReference, ByZeroAmount, ByConfirming, ByHand, ByBooking)
+	return domain.Names(ByReference, ByZeroAmount, ByBankRule, ByConfirming, ByHand, ByBooking)
+}
+
+// LineStatus is that of a line which was decided in this way.
+func (r MatchRule) LineStatus() LineStatus {
+	if r == ByBooking || r == ByBankRule {
+		return LineBooked
+	}
+	return LineMatched
 }
 
 // Match ties one bank line to the items that it settles, or to an account.
 type Match struct {
 	domain.Identity
 	LineID        domain.ID
+	LineIDs       []domain.ID // of a split payment: all the lines that were matched together, by date
 	BankAccountID domain.ID
 	Rule          MatchRule
+	BankRuleID    domain.ID
 	Reference     string // the one that agreed, where a reference made the match
 	KeyID         domain.ID
 	NamedIDs      []domain.ID // the items, payments or batches as they were asked for
@@ -144,15 +156,30 @@ const MaxMatchParts = 1000
 
 // MatchOrder asks for a Match.
 type MatchOrder struct {
-	Rule      MatchRule
-	Reference string
-	Named     []domain.ID
-	Account   domain.AccountRef // takes any difference
-	Memo      string
+	Rule       MatchRule
+	BankRuleID domain.ID
+	LineIDs    []domain.ID // if there are several
+	Reference  string
+	Named      []domain.ID
+	Account    domain.AccountRef // takes any difference
+	Memo       string
+	Tags       domain.Tags
 }
 
 // MatchLine clears items against a bank line, and books what is left of it to the order's account.
 func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenItem, order MatchOrder) (Match, error) {
+	match, err := draftMatch(b, account, line, items, order)
+	if err != nil {
+		return Match{}, err
+	}
+	if match.AccountID, err = differenceAccount(b, match, order.Account); err != nil {
+		return Match{}, err
+	}
+	return postMatch(b, match, line, items, order.Tags), nil
+}
+
+// draftMatch checks and describes a match, all but the account of its difference.
+func draftMatch(b *domain.Book, account BankAccount, line BankLine, items []OpenItem, order MatchOrder) (Match, error) {
 	if err := cmp.Or(line.checkUnmatched(), checkInUse(b, account.ID),
 		CheckArrived(b, line.Date, line.Amount)); err != nil {
 		return Match{}, err
@@ -163,36 +190,35 @@ func MatchLine(b *domain.Book, account BankAccount, line BankLine, items []OpenI
 	if _, err := domain.CheckNotes(b, domain.Notes{Memo: order.Memo}, nil); err != nil {
 		return Match{}, err
 	}
-	match := Match{
-		LineID: line.ID, BankAccountID: account.ID, Rule: order.Rule, Reference: order.Reference, KeyID: b.KeyID,
-		NamedIDs: order.Named,
+	return Match{
+		LineID: line.ID, LineIDs: order.LineIDs, BankAccountID: account.ID, KeyID: b.KeyID,
+		Rule: order.Rule, BankRuleID: order.BankRuleID, Reference: order.Reference, NamedIDs: order.Named,
 		Currency: line.Currency, Amount: line.Amount, Difference: line.Amount - ItemTotal(items), Memo: order.Memo,
 		Date: MatchDay(b, line, items...),
-	}
-	var err error
-	if match.AccountID, err = differenceAccount(b, match, order.Account); err != nil {
-		return Match{}, err
+	}, nil
+}
+
+func postMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, tags domain.Tags) Match {
+	lines := append(addClearing(clearingLines(items), match.BankAccountID, line.Amount),
+		domain.Cr(match.AccountID, match.Difference))
+	for i := range lines {
+		lines[i].Tags = tags.With(nil)
 	}
 	match.Identity = b.NewIdentity()
 	match.EntryID = b.Post(domain.Entry{
 		Type: domain.EntryMatch, Currency: line.Currency, EntryAt: match.Date.Start(b.Zone), SourceKind: KindMatch,
-		SourceID: match.ID,
+		SourceID: match.ID, Lines: lines,
 		Notes: domain.Notes{
-			Memo: cmp.Or(order.Memo, line.Description), ReferenceNumber: cmp.Or(order.Reference, line.Reference),
+			Memo: cmp.Or(match.Memo, line.Description), ReferenceNumber: cmp.Or(match.Reference, line.Reference),
+			Tags: tags,
 		},
-		Lines: append(addClearing(clearingLines(items), account.ID, line.Amount),
-			domain.Cr(match.AccountID, match.Difference)),
 	}).ID
 	match.ItemIDs = clearItems(b, items, domain.EntryMatch, match.ID, match.Date)
 
+	line.Status, line.Advice = match.Rule.LineStatus(), Advice{}
 	line.MatchID, line.MatchedOn = match.ID, match.Date
-	line.Advice = Advice{}
-	line.Status = LineMatched
-	if order.Rule == ByBooking {
-		line.Status = LineBooked
-	}
 	saveMatch(b, match, line, "match.created")
-	return match, nil
+	return match
 }
 
 // MatchDay is the day on which a line would be matched to items.
@@ -247,6 +273,11 @@ func differenceAccount(b *domain.Book, match Match, ref domain.AccountRef) (doma
 	if ref.IsZero() && match.Difference != 0 {
 		of := match.Currency.Of
 		line, items := of(match.Amount), of(match.Amount-match.Difference)
+		if len(match.LineIDs) > 0 {
+			return domain.ID{}, domain.Refuse(CodeMatchDiffers,
+				"the bank lines do not add up to their items; name an account for the difference of %s",
+				of(match.Difference)).On(field).With("difference", of(match.Difference))
+		}
 		return domain.ID{}, domain.Refuse(CodeMatchDiffers,
 			"the bank line is %s and its items add up to %s; name an account for the difference of %s",
 			line, items, of(match.Difference)).On(field).With("line", line).With("items", items).
@@ -269,10 +300,11 @@ func UndoMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, jou
 	line.Status = LineUnmatched
 	line.MatchID, line.MatchedOn = domain.ID{}, ""
 	line.ReopenedOn = reopenedOn(b, match.Date, line.ReopenedOn)
+	line.WasUndone = true
 	switch {
 	case match.Rule == ByZeroAmount:
 		line.Rejected = []domain.ID{line.ID}
-	case len(match.NamedIDs) == 1:
+	case len(match.NamedIDs) == 1 && !match.IsPart():
 		// A payment that was named before it was sent has an item of its own by now.
 		line.Rejected = slices.Concat(line.Rejected, match.NamedIDs, match.ItemIDs[:1])
 	}

@@ -1,6 +1,7 @@
 package trade
 
 import (
+	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -51,8 +52,8 @@ func (e Evidence) Refusal() error {
 		On(e.StepBack.Field)
 }
 
-// stepBackOf describes the lines that could be a payment. It gives false for one that no bank would show.
-func stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
+// StepBackOf describes the lines that could be a payment. It gives false for one that no bank would show.
+func StepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 	account := b.Chart.Account(payment.ClearingAccountID)
 	first, last := min(domain.DateOf(payment.CompletedAt, b.Zone), b.Today()), b.Today()
 	if payment.Status.IsSent() {
@@ -79,7 +80,7 @@ func stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 
 // askToStepBack has the store refuse the decision if an unmatched bank line could be the payment.
 func askToStepBack(b *domain.Book, payment RefundPayment, field string) {
-	if step, shows := stepBackOf(b, payment); shows {
+	if step, shows := StepBackOf(b, payment); shows {
 		step.Field = field
 		b.AddStepBack(step)
 	}
@@ -87,7 +88,7 @@ func askToStepBack(b *domain.Book, payment RefundPayment, field string) {
 
 // watchFor remembers a payment that a bank may still pay, so that its line will close the gate.
 func watchFor(b *domain.Book, payment RefundPayment, records *Records) {
-	if step, shows := stepBackOf(b, payment); shows && payment.isUnderWay() && !payment.isWithProcessor() {
+	if step, shows := StepBackOf(b, payment); shows && payment.isUnderWay() && !payment.isWithProcessor() {
 		KeepStepBack(b, step, records)
 	}
 }
@@ -136,14 +137,24 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 		payment.SentAt, payment.PaidTwice = time.Time{}, 0
 	}
 	TakeStatus(b, payment, Transition{Status: earlier, At: b.Now})
-	KeepStepBack(b, domain.StepBack{
-		RefundID: refund.ID, PaymentID: id, Currency: payment.Currency, WasCleared: true, LineID: line,
-	}, records)
+	WatchLine(b, *payment, line, records)
 	if earlier.HasEnded() && refund.IsFixed {
 		undoRefund(b, refund, records, b.CorrectionTime)
 	}
 	KeepRefund(b, refund)
 	return nil
+}
+
+// WatchLine closes the gate on a payment's refund until a line that had cleared the payment is explained.
+func WatchLine(b *domain.Book, payment RefundPayment, line domain.ID, records *Records) {
+	if slices.ContainsFunc(records.stepBacksOf(payment.RefundID), func(step domain.StepBack) bool {
+		return step.PaymentID == payment.ID && step.WasCleared && step.LineID == line && step.ConfirmedAt.IsZero()
+	}) {
+		return
+	}
+	KeepStepBack(b, domain.StepBack{
+		RefundID: payment.RefundID, PaymentID: payment.ID, Currency: payment.Currency, WasCleared: true, LineID: line,
+	}, records)
 }
 
 // ConfirmUnsent takes a person's word that a payment never left, given the evidence against its refund.

@@ -22,6 +22,7 @@ type openItemView struct {
 	Date        domain.Date      `json:"date"`
 	Reference   string           `json:"reference"`
 	Description *string          `json:"description"`
+	Processor   *string          `json:"processor"`
 	PartyName   *string          `json:"party_name"`
 	AccountID   domain.ID        `json:"account_id" doc:"Its clearing account."`
 	SourceKind  domain.Kind      `json:"source_kind"`
@@ -41,7 +42,7 @@ func viewOpenItem(d store.ItemDetail) openItemView {
 		Type: cmp.Or(matchTypes[d.Kind], "Journal_Entry_Match"), ID: d.ID, Kind: d.Kind, Amount: d.Amount.Abs(),
 		Direction: bankDirection(d.Amount),
 		Currency:  d.Currency, Date: d.Date, Reference: d.Reference(), Description: web.OrNull(d.Memo),
-		PartyName: web.OrNull(d.PartyName),
+		PartyName: web.OrNull(d.PartyName), Processor: web.OrNull(d.Processor),
 		AccountID: d.AccountID, SourceKind: d.SourceKind, SourceID: d.SourceID,
 		PaymentID: web.OrNull(d.RefundPaymentID()), EntryID: web.OrNull(d.EntryID),
 	}
@@ -95,6 +96,8 @@ type matchView struct {
 	ID         *domain.ID        `json:"id" doc:"Null in a dry run of reconcile."`
 	MatchType  string            `json:"match_type" doc:"The kind of its one item; or SEVERAL, or NONE."`
 	Rule       banking.MatchRule `json:"rule"`
+	BankRule   *bankRuleNameView `json:"bank_rule" doc:"The one that booked the line."`
+	LineIDs    []domain.ID       `json:"transaction_ids" doc:"Its line, with any that were matched together with it."`
 	Reference  *string           `json:"reference" doc:"The one that agreed."`
 	KeyID      *domain.ID        `json:"key_id"`
 	Date       domain.Date       `json:"date"`
@@ -103,6 +106,11 @@ type matchView struct {
 	Items      []openItemView    `json:"items"`
 	Adjustment *differenceView   `json:"adjustment" doc:"What its items leave of the line."`
 	CreatedAt  time.Time         `json:"created_at"`
+}
+
+type bankRuleNameView struct {
+	ID   domain.ID `json:"id"`
+	Name string    `json:"name"`
 }
 
 type differenceView struct {
@@ -143,8 +151,8 @@ func viewBankTransaction(l bank.LineDetail) bankTransactionView {
 func viewMatch(m bank.MatchDetail) matchView {
 	view := matchView{
 		ID: web.OrNull(m.ID), MatchType: "NONE", Rule: m.Rule, Reference: web.OrNull(m.Reference),
-		KeyID: web.OrNull(m.KeyID),
-		Date:  m.Date, EntryID: web.OrNull(m.EntryID), Items: web.Map(m.Named, viewOpenItem), CreatedAt: m.CreatedAt,
+		KeyID: web.OrNull(m.KeyID), LineIDs: m.Lines(),
+		Date: m.Date, EntryID: web.OrNull(m.EntryID), Items: web.Map(m.Named, viewOpenItem), CreatedAt: m.CreatedAt,
 	}
 	if len(m.Named) > 0 {
 		view.MatchType, view.Details = string(m.Named[0].Kind), &view.Items[0]
@@ -152,7 +160,10 @@ func viewMatch(m bank.MatchDetail) matchView {
 	if len(m.Named) > 1 {
 		view.MatchType = "SEVERAL"
 	}
-	if m.Difference != 0 {
+	if !m.BankRuleID.IsZero() {
+		view.BankRule = &bankRuleNameView{m.BankRuleID, m.BankRuleName}
+	}
+	if m.Difference != 0 && !m.IsPart() {
 		view.Adjustment = &differenceView{m.Difference, viewAccount(m.Chart.Account(m.AccountID)), web.OrNull(m.Memo)}
 	}
 	return view
@@ -168,7 +179,7 @@ type decidedView struct {
 // viewDecided shows no match for a repeated request whose match has since been undone.
 func viewDecided(l bank.LineDetail) decidedView {
 	match := cmp.Or(l.Match, &bank.MatchDetail{
-		Match: banking.Match{Identity: l.Identity, Rule: banking.ByHand, Date: l.Date},
+		Match: banking.Match{Identity: l.Identity, LineID: l.ID, Rule: banking.ByHand, Date: l.Date},
 	})
 	if l.Match == nil {
 		match.ID = domain.ID{}

@@ -22,7 +22,7 @@ type flowQuery struct {
 	EndDate       domain.Date    `query:"end_date"`
 	AmountMin     *domain.Amount `query:"amount_min"`
 	AmountMax     *domain.Amount `query:"amount_max"`
-	Search        string         `query:"q" doc:"Text in a reference, a description or a name."`
+	Search        string         `query:"q" doc:"Text in a reference, a description or a name. For open items, also a processor, an invoice number, an amount or a date."`
 }
 
 func (q flowQuery) sortBy() string { return q.SortBy }
@@ -37,6 +37,7 @@ func (q flowQuery) moneyIn() *bool {
 type bankTransactionQuery struct {
 	flowQuery
 	StatementID domain.ID            `query:"statement_id" doc:"Those that this import brought."`
+	BankRuleID  domain.ID            `query:"bank_rule_id" doc:"Those that this rule booked."`
 	Statuses    []banking.LineStatus `query:"status"`
 	Categorized *bool                `query:"categorized" doc:"Whether it is matched or booked."`
 }
@@ -67,9 +68,11 @@ type reconciledView struct {
 	Type           string                `json:"type" check:"oneof=Reconciliation_Run"`
 	BankAccountID  domain.ID             `json:"bank_account_id"`
 	Matched        int                   `json:"matched" doc:"By this run."`
+	Booked         int                   `json:"booked" doc:"By bank rules, in this run."`
 	Suggested      int                   `json:"suggested"`
 	Unmatched      int                   `json:"unmatched"`
 	MatchedLines   []bankTransactionView `json:"matched_lines"`
+	BookedLines    []bankTransactionView `json:"booked_lines"`
 	SuggestedLines []bankTransactionView `json:"suggested_lines"`
 	UnmatchedLines []bankTransactionView `json:"unmatched_lines"`
 }
@@ -77,8 +80,8 @@ type reconciledView struct {
 func viewReconciled(r bank.Reconciliation) reconciledView {
 	lines := each(viewBankTransaction)
 	return reconciledView{
-		"Reconciliation_Run", r.BankAccountID, r.Matched.Count, r.Suggested.Count, r.Unmatched.Count,
-		lines(r.Matched.Lines), lines(r.Suggested.Lines), lines(r.Unmatched.Lines),
+		"Reconciliation_Run", r.BankAccountID, r.Matched.Count, r.Booked.Count, r.Suggested.Count, r.Unmatched.Count,
+		lines(r.Matched.Lines), lines(r.Booked.Lines), lines(r.Suggested.Lines), lines(r.Unmatched.Lines),
 	}
 }
 
@@ -86,6 +89,7 @@ type matchBody struct {
 	Type    string            `json:"type" check:"oneof=Confirm_Match|Manual_Match"`
 	MatchID domain.ID         `json:"match_id" doc:"The id of one of the line's suggestions."`
 	ItemIDs []domain.ID       `json:"item_ids" doc:"In its place: open items, or the payments, payouts, entries, ACH batches or ACH files behind them."`
+	Others  []domain.ID       `json:"other_transaction_ids" check:"max=19" doc:"More lines of the same bank account that share the items, as when a bank splits a payment."`
 	Account accountIdentifier `json:"account_identifier" doc:"Takes any difference."`
 	Memo    string            `json:"memo" check:"max=2000"`
 }
@@ -122,8 +126,8 @@ func mountMatching(s section, banks *bank.Service) {
 			}
 			return banks.Lines(c.Ctx(), c.Business, store.BankLineFilter{
 				BankAccountID: in.BankAccountID, ImportID: in.StatementID, Statuses: in.Statuses,
-				Matched: in.Categorized,
-				Dates:   dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(),
+				Matched: in.Categorized, BankRuleID: in.BankRuleID,
+				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(),
 				Search: in.Search,
 			}, page)
 		})
@@ -148,7 +152,7 @@ func mountMatching(s section, banks *bank.Service) {
 				Search: in.Search,
 			}, page)
 		})
-	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, and suggest where in doubt").
+	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, apply the bank rules, and suggest").
 		rehearsable(), viewReconciled,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
 			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
@@ -161,7 +165,8 @@ func mountMatching(s section, banks *bank.Service) {
 	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,
 		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (bank.LineDetail, error) {
 			return banks.Decide(c.Ctx(), c.Order, bank.Decision{
-				LineID: id, SuggestionID: in.MatchID, Items: in.ItemIDs, Account: in.Account.ref(), Memo: in.Memo,
+				LineID: id, OtherLines: in.Others, SuggestionID: in.MatchID, Items: in.ItemIDs,
+				Account: in.Account.ref(), Memo: in.Memo,
 			})
 		}))
 	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").rehearsable(), each(viewDecided),
@@ -182,4 +187,5 @@ func mountMatching(s section, banks *bank.Service) {
 		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
 			return banks.Undo(c.Ctx(), c.Order, id)
 		}))
+	mountBankRules(s, banks)
 }

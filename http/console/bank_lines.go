@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -109,9 +110,10 @@ func matchLine(v *visit) error {
 	if err != nil {
 		return err
 	}
-	p.Filter = v.filter("item")
+	p.Filter = v.filter("item", "split")
 	p.Filter.Submit = "Search"
-	found, err := v.bank.Candidates(v.ctx, v.book, line.BankLine, p.Filter.search("Reference, name or amount"), shown)
+	sought := p.Filter.search("Reference, name or amount")
+	found, err := v.bank.Candidates(v.ctx, v.book, line.BankLine, sought, shown)
 	if err != nil {
 		return err
 	}
@@ -136,12 +138,11 @@ func matchLine(v *visit) error {
 	if f.sent {
 		ticked = v.posted["item"]
 	}
-	for _, text := range ticked {
-		id, err := domain.ParseID(text)
-		if err != nil {
-			return domain.Within("item", err)
-		}
-		decision.Items = append(decision.Items, id)
+	if decision.Items, err = parseIDs("item", ticked); err != nil {
+		return err
+	}
+	if decision.OtherLines, err = parseIDs("line", v.posted["line"]); err != nil {
+		return err
 	}
 	f.blank = len(ticked) == 0
 	if f.blank && f.sent {
@@ -163,5 +164,42 @@ func matchLine(v *visit) error {
 	if len(found) == shown {
 		f.Table.Foot = "These are the newest. Search to find others."
 	}
+	if v.query.Get("split") == "" {
+		p.Actions = []link{v.action("Match with other lines", at("bank-lines", line.ID)+"/match?split=true")}
+	} else if err := v.offerOtherLines(f.Table, line, decision.OtherLines); err != nil {
+		return err
+	}
 	return v.submit(p, f, "The line was matched.", v.deciding(line, decision))
+}
+
+// offerOtherLines lists the unmatched lines near one, of which some may be the rest of a split payment.
+func (v *visit) offerOtherLines(t *table, line bank.LineDetail, ticked []domain.ID) error {
+	const days, shown = domain.BankDaysAfter, 200
+	near := db.DateRange{From: line.Date.AddDays(-days), Through: line.Date.AddDays(days)}
+	found, err := v.bank.Lines(v.ctx, v.book,
+		store.BankLineFilter{BankAccountID: line.BankAccountID, Matched: new(false), Dates: near},
+		db.Page{Limit: shown, Sort: db.ByDate})
+	for _, other := range found.Items {
+		if other.ID == line.ID {
+			continue
+		}
+		name := bankLineCell(other.BankLine)
+		name.Text = "Bank line: " + name.Text
+		tick := option{Name: "line", Value: other.ID.String(), Text: name.Text}
+		tick.Ticked = slices.Contains(ticked, other.ID)
+		t.add(cell{Tick: &tick}, name, money(other.Currency, other.Amount))
+	}
+	t.Foot = "Tick the other bank lines too. These are the unmatched ones within " + count(days, "day") + "."
+	return err
+}
+
+func parseIDs(field string, texts []string) (ids []domain.ID, _ error) {
+	for _, text := range texts {
+		id, err := domain.ParseID(text)
+		if err != nil {
+			return nil, domain.Within(field, err)
+		}
+		ids = append(ids, id)
+	}
+	return ids, nil
 }

@@ -195,6 +195,16 @@ var ruleWords = map[banking.MatchRule]string{
 	banking.ByHand: "Matched by hand",
 }
 
+func howMatched(match bank.MatchDetail) string {
+	switch {
+	case match.Rule == banking.ByBankRule:
+		return "By the rule “" + match.BankRuleName + "”"
+	case len(match.LineIDs) > 0:
+		return "Matched together with " + count(len(match.LineIDs)-1, "other line")
+	}
+	return ruleWords[match.Rule]
+}
+
 func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 	match := line.Match
 	for _, item := range match.Named[:min(len(match.Named), shortListLength)] {
@@ -206,7 +216,7 @@ func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 			money(match.Currency, domain.Sum(more, func(i store.ItemDetail) domain.Amount { return i.Amount })), {},
 		})
 	}
-	if match.Difference != 0 {
+	if match.Difference != 0 && !match.IsPart() {
 		booked := text("Booked to " + match.Chart.Account(match.AccountID).Name).
 			to(at("journal", match.EntryID)).noted(match.Memo)
 		rows = append(rows, []cell{booked, money(match.Currency, match.Difference), {}})
@@ -214,7 +224,7 @@ func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 	if len(rows) == 0 {
 		rows = append(rows, []cell{quiet("Nothing to post"), {}, {}})
 	}
-	rows[0][0].Reason = ruleWords[match.Rule]
+	rows[0][0].Reason = howMatched(*match)
 	if v.Key.Has(domain.Writer) {
 		rows[0][2].Button = v.button("Undo", at("bank-lines", line.ID)+"/undo")
 	}
@@ -265,8 +275,11 @@ func matchedLines(v *visit) error {
 func (v *visit) matchAll(account domain.ID) (string, error) {
 	run, err := v.bank.Reconcile(v.ctx, &writer.Request{Business: v.book, KeyID: v.Key.ID}, account,
 		bank.Options{Window: matching.DefaultWindow()})
-	return "Matched " + count(run.Matched.Count, "line") + ", and left " +
-		count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
+	done := "Matched " + count(run.Matched.Count, "line")
+	if run.Booked.Count > 0 {
+		done += ", booked " + count(run.Booked.Count, "line") + " by rule"
+	}
+	return done + ", and left " + count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
 }
 
 func runMatching(v *visit) error {

@@ -12,7 +12,7 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// Candidates finds what a person might match a line to, by a reference, a name or an amount.
+// Candidates finds what a person might match a line to, by any text that finds an open item.
 func (s *Service) Candidates(
 	ctx context.Context, business domain.ID, line banking.BankLine, text string, limit int,
 ) ([]store.ItemDetail, error) {
@@ -21,16 +21,16 @@ func (s *Service) Candidates(
 	})
 }
 
-// candidatesFor finds what a bank line might settle, newest first. A text that
-// names a refund finds its payments, sent or not. Any other is looked for
-// among the newest open items of each account, as an amount or as words.
+// candidatesFor finds what a bank line might settle, newest first. For money out, a text
+// that names a refund finds its payments, sent or not. Any other is looked for among
+// the newest open items of each account.
 func candidatesFor(tx *store.Tx, line banking.BankLine, text string, limit int) ([]store.ItemDetail, error) {
 	account, err := tx.BankAccount(line.BankAccountID)
 	if err != nil {
 		return nil, err
 	}
 	var ids []domain.ID
-	if text != "" {
+	if text != "" && line.Amount < 0 {
 		if ids, err = tx.RefundsCalled(text); err == nil && len(ids) > 0 {
 			ids, err = store.IDsWhere("id", tx.From(store.RefundPayments).
 				Where("refund_id IN ? AND removed_at IS NULL", ids))
@@ -40,8 +40,8 @@ func candidatesFor(tx *store.Tx, line banking.BankLine, text string, limit int) 
 		var queries []*gorm.DB
 		for _, id := range accountsReached(tx, account) {
 			newest := tx.From(store.OpenItems).Where("cleared_on IS NULL AND account_id = ?", id).
-				Select("business_id, id, entry_number, party_id, currency, amount").Order("id DESC").
-				Limit(db.SearchWindow)
+				Select("business_id, id, entry_number, source_id, document_id, party_id, currency, amount, date").
+				Order("id DESC").Limit(db.SearchWindow)
 			queries = append(queries, tx.GORM().Table("(?) AS item", newest).Where("currency = ?", line.Currency).
 				Scopes(itemsLike(tx, line, text)).Order("id DESC"))
 		}
@@ -66,12 +66,5 @@ func itemsLike(tx *store.Tx, line banking.BankLine, text string) db.Scope {
 	if text == "" {
 		return db.Whether("amount > 0", new(line.Amount > 0))
 	}
-	says := func(table db.AnyTable, link string, columns ...string) *gorm.DB {
-		return tx.From(table).Where(link).Scopes(tx.Containing(text, columns...)).Select("1")
-	}
-	amount, _ := tx.AmountIn(text) // no item is of zero
-	return db.When(true, "(abs(amount) = ? OR EXISTS (?) OR EXISTS (?) OR EXISTS (?))", amount,
-		says(store.Entries, "number = item.entry_number", "reference_number", "memo"),
-		says(store.Customers, "customers.id = item.party_id", "individual_name", "company_name"),
-		says(store.CreditAccounts, "credit_accounts.id = item.party_id", "name"))
+	return store.ItemsContaining(tx, "item", text)
 }

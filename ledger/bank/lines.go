@@ -48,8 +48,9 @@ type LineDetail struct {
 // MatchDetail is a match with what it named.
 type MatchDetail struct {
 	banking.Match
-	Named []store.ItemDetail
-	Chart *domain.Chart
+	Named        []store.ItemDetail
+	BankRuleName string
+	Chart        *domain.Chart
 }
 
 // SuggestionDetail is a suggestion as it is shown.
@@ -118,18 +119,29 @@ func matchDetails(tx *store.Tx, made []banking.Match) ([]MatchDetail, error) {
 	var ids []domain.ID
 	for _, match := range made {
 		ids = append(ids, match.NamedIDs...)
+		store.BankRulesByID.Want(tx, match.BankRuleID)
 	}
 	named, err := describeNamed(tx, ids, func(Matchable) bool { return true })
+	if err != nil {
+		return nil, err
+	}
 	details := make([]MatchDetail, len(made))
 	for i, match := range made {
 		details[i] = MatchDetail{Match: match, Chart: tx.Book.Chart}
+		if !match.BankRuleID.IsZero() {
+			rule, err := findRule(tx, match.BankRuleID)
+			if err != nil {
+				return nil, err
+			}
+			details[i].BankRuleName = rule.Name
+		}
 		for _, id := range match.NamedIDs {
 			if item, found := named[id]; found {
 				details[i].Named = append(details[i].Named, item)
 			}
 		}
 	}
-	return details, err
+	return details, nil
 }
 
 func describeNamed(tx *store.Tx, ids []domain.ID, keep func(Matchable) bool) (map[domain.ID]store.ItemDetail, error) {

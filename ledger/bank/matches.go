@@ -15,7 +15,9 @@ import (
 // Decision is what a person says a bank line is: one of its suggestions, some
 // items, or with neither, a line to book whole.
 type Decision struct {
-	LineID       domain.ID
+	LineID domain.ID
+	// OtherLines are matched together with it, as when a bank splits a payment.
+	OtherLines   []domain.ID
 	SuggestionID domain.ID
 	// Items are ids of open items, or of the payments, payouts, entries, ACH batches or ACH files behind them.
 	Items []domain.ID
@@ -30,17 +32,36 @@ func (d Decision) command() writer.Command[LineDetail] {
 		Want: func(tx *store.Tx) { tx.WantBankLines(d.LineID) },
 		Show: func(tx *store.Tx, _ domain.ID) (LineDetail, error) { return findLineDetail(tx, d.LineID) },
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			line, err := tx.BankLine(d.LineID)
+			lines, err := d.lines(tx)
 			if err != nil {
 				return domain.ID{}, err
 			}
-			order, err := d.order(line)
+			order, err := d.order(lines[0])
 			if err != nil {
 				return domain.ID{}, err
 			}
-			return match(tx, line, order)
+			if lines, err = banking.InMatchOrder(lines); err != nil {
+				return domain.ID{}, err
+			}
+			return match(tx, order, lines...)
 		},
 	}
+}
+
+// lines finds the decision's own line, and then the others.
+func (d Decision) lines(tx *store.Tx) (lines []banking.BankLine, _ error) {
+	if most := banking.MaxMatchLines - 1; len(d.OtherLines) > most {
+		return nil, domain.Invalid("other_transaction_ids", "must have at most %d items", most)
+	}
+	tx.WantBankLines(d.OtherLines...)
+	for _, id := range append([]domain.ID{d.LineID}, d.OtherLines...) {
+		line, err := tx.BankLine(id)
+		if err != nil {
+			return nil, err
+		}
+		lines = append(lines, line)
+	}
+	return lines, nil
 }
 
 func (d Decision) order(line banking.BankLine) (banking.MatchOrder, error) {
@@ -54,7 +75,7 @@ func (d Decision) order(line banking.BankLine) (banking.MatchOrder, error) {
 		item, err := line.Suggested(d.SuggestionID)
 		order.Rule, order.Named = banking.ByConfirming, []domain.ID{item}
 		return order, err
-	case len(d.Items) == 0 && d.Account.IsZero():
+	case len(d.Items) == 0 && (d.Account.IsZero() || len(d.OtherLines) > 0):
 		return order, domain.Invalid("item_ids", "name a suggestion, some items or an account")
 	case len(d.Items) == 0:
 		order.Rule = banking.ByBooking
@@ -76,12 +97,14 @@ func (s *Service) DecideAll(ctx context.Context, request *writer.Request, decisi
 	return writer.DoAll(ctx, s.writer, request, items, Decision.command)
 }
 
-func match(tx *store.Tx, line banking.BankLine, order banking.MatchOrder) (domain.ID, error) {
+// match decides one line, or several in order of date.
+func match(tx *store.Tx, order banking.MatchOrder, lines ...banking.BankLine) (domain.ID, error) {
+	parts, line := lines[:len(lines)-1], lines[len(lines)-1]
 	account, err := tx.BankAccount(line.BankAccountID)
 	if err != nil {
 		return domain.ID{}, err
 	}
-	items, err := take(tx, "item_ids", order.Named, line.Date)
+	items, err := take(tx, "item_ids", order.Named, lines[0].Date)
 	if err != nil {
 		return domain.ID{}, err
 	}
@@ -93,6 +116,20 @@ func match(tx *store.Tx, line banking.BankLine, order banking.MatchOrder) (domai
 		if err := cmp.Or(err, banking.CheckSentFrom(tx.Book, account, item, sentFrom)); err != nil {
 			return domain.ID{}, err
 		}
+	}
+	if len(parts) > 0 {
+		order.LineIDs = domain.KeysOf(lines)
+	}
+	for _, part := range parts {
+		made, err := banking.MatchPart(tx.Book, account, part, items[0], order)
+		if err != nil {
+			return domain.ID{}, err
+		}
+		own, err := itemsOf(tx, made.ID)
+		if err != nil {
+			return domain.ID{}, err
+		}
+		items = append(items, own...)
 	}
 	fees, err := feesHeld(tx, line, items)
 	if err != nil {
@@ -260,8 +297,8 @@ func refundItemsBehind(tx *store.Tx, items []banking.OpenItem) (behind []banking
 	return behind, nil
 }
 
-// Undo takes back a line's match or booking. The payments that it completed step back.
-// A line that has none is left as it is.
+// Undo takes back a line's match or booking, with that of any line matched together with it.
+// The payments that it completed step back. A line that has none is left as it is.
 func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (LineDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[LineDetail]{
 		Kind: banking.KindMatch, Show: findLineDetail,
@@ -274,11 +311,57 @@ func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.I
 			if err != nil {
 				return id, err
 			}
-			return id, reopen(tx, made.ID, line.ID, made.ItemIDs,
-				func(items []banking.OpenItem, journal domain.Journal) {
-					banking.UndoMatch(tx.Book, made, line, items, journal)
-				})
+			// The last line holds the items of the others.
+			for _, each := range slices.Backward(made.Lines()) {
+				if err := undoLine(tx, each); err != nil {
+					return id, err
+				}
+			}
+			return id, nil
 		},
+	})
+}
+
+func undoLine(tx *store.Tx, id domain.ID) error {
+	line, err := tx.BankLine(id)
+	if err != nil {
+		return err
+	}
+	made, err := findMatch(tx, line.MatchID)
+	if err != nil {
+		return err
+	}
+	if err := watchSplit(tx, made); err != nil {
+		return err
+	}
+	return reopen(tx, made.ID, line.ID, made.ItemIDs, func(items []banking.OpenItem, journal domain.Journal) {
+		banking.UndoMatch(tx.Book, made, line, items, journal)
+	})
+}
+
+// watchSplit has the gate watch every line of a split payment, since none has the amount that would give it away.
+func watchSplit(tx *store.Tx, made banking.Match) error {
+	if len(made.LineIDs) == 0 {
+		return nil
+	}
+	items, err := tx.Items(made.ItemIDs...)
+	if err != nil {
+		return err
+	}
+	items = slices.DeleteFunc(items, func(item banking.OpenItem) bool { return item.Kind != banking.ItemRefundPayment })
+	return inBulk(tx, len(items), func(i int) error {
+		refund, records, err := tx.RefundToChange(items[i].SourceID, trade.Needs{})
+		if err != nil {
+			return err
+		}
+		payment, err := refund.Payment(items[i].DocumentID)
+		if err != nil {
+			return err
+		}
+		for _, line := range made.LineIDs {
+			trade.WatchLine(tx.Book, *payment, line, records)
+		}
+		return nil
 	})
 }
 

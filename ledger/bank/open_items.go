@@ -155,7 +155,7 @@ type ItemFilter struct {
 	Dates         db.DateRange
 	Amount        db.AmountRange // whichever way the money moves
 	MoneyIn       *bool
-	Search        string // in a reference, an external id, a memo or a name
+	Search        string // as store.ItemsContaining takes it
 }
 
 // listOpenItems lists the items that are open now.
@@ -172,7 +172,7 @@ func listOpenItems(tx *store.Tx, filter ItemFilter, page db.Page) (db.Paged[stor
 		db.Among("account_id", reached), db.Equal("account_id", filter.AccountID),
 		db.Equal("currency", filter.Currency),
 		db.Among("kind", filter.Kinds), filter.Dates.On("date"), filter.Amount.On("abs(amount)"),
-		db.Whether("amount > 0", filter.MoneyIn), itemsContaining(tx, filter.Search),
+		db.Whether("amount > 0", filter.MoneyIn), store.ItemsContaining(tx, "open_items", filter.Search),
 		notSentFromOthers(tx, filter.BankAccountID))
 	found, err := store.OpenItems.Page(query, page, page.Order("date")...)
 	return db.Complete(tx, found, err, (*store.Tx).ItemDetails)
@@ -186,23 +186,6 @@ func notSentFromOthers(tx *store.Tx, account domain.ID) db.Scope {
 			Select("payment_id").Where("file_id IN (?)", files))
 }
 
-func itemsContaining(tx *store.Tx, text string) db.Scope {
-	if text == "" {
-		return db.When(false, "")
-	}
-	having := func(table db.AnyTable, key string, columns ...string) *gorm.DB {
-		return tx.From(table).Select(key).Scopes(tx.Containing(text, columns...))
-	}
-	return db.When(true, "(entry_number IN (?) OR document_id IN (?) OR source_id IN (?) OR source_id IN (?) "+
-		"OR party_id IN (?) OR party_id IN (?))",
-		having(store.Entries, "number", "reference_number", "external_id", "memo"),
-		having(store.RefundPayments, "id", "reference_number", "external_id", "trace_number", "processor_reference"),
-		having(store.Refunds, "id", "reference_number", "external_id"),
-		having(store.InvoicePayments, "id", "external_id"),
-		having(store.Customers, "id", "individual_name", "company_name", "external_id"),
-		having(store.CreditAccounts, "id", "name", "external_id"))
-}
-
 // accountsReached lists the accounts whose items a bank account's statements can show.
 func accountsReached(tx *store.Tx, account banking.BankAccount) []domain.ID {
 	return domain.KeysOf(slices.DeleteFunc(tx.Book.Chart.Accounts(), func(other domain.Account) bool {
@@ -210,13 +193,20 @@ func accountsReached(tx *store.Tx, account banking.BankAccount) []domain.ID {
 	}))
 }
 
-// eachOpenItem hands over the open items of some accounts in one currency, oldest first.
+// eachOpenItem hands over the open items that a bank account can show, oldest first.
+// Given an id, it leaves out those that were made up to then.
 func eachOpenItem(
-	tx *store.Tx, accounts []domain.ID, currency domain.Currency, yield func(store.ItemDetail) error,
+	tx *store.Tx, account banking.BankAccount, after domain.ID, yield func(store.ItemDetail) error,
 ) error {
-	query := tx.From(store.OpenItems).
-		Where("cleared_on IS NULL AND account_id IN ? AND currency = ?", accounts, currency)
-	return store.EachWaiting(tx, store.Waiting{Queries: []*gorm.DB{query}}, (*store.Tx).DescribeItems, yield)
+	query := tx.From(store.OpenItems).Scopes(db.Compare("id", ">", after)).
+		Where("cleared_on IS NULL AND account_id IN ? AND currency = ?", accountsReached(tx, account), account.Currency)
+	return store.EachWaiting(tx, store.Waiting{Queries: []*gorm.DB{query}}, (*store.Tx).DescribeItems,
+		func(item store.ItemDetail) error {
+			if !account.Shows(item.SentFrom) {
+				return nil
+			}
+			return yield(item)
+		})
 }
 
 // findUnsentPayments lists the live refund payments whose money has not left, oldest first.

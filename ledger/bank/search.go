@@ -26,22 +26,36 @@ type search struct {
 	fileOf map[domain.ID]domain.ID
 	// stopped holds, by amount, the payments that were stopped and that the bank may have paid.
 	stopped map[domain.Amount][]StoppedPayment
-	account domain.ID
+
+	account  banking.BankAccount
+	window   matching.Window
+	rules    banking.Rulebook
+	fitsRule []bool // for each of its own lines
+	// taken holds the items and payments that the findings match.
+	taken map[domain.ID]bool
 }
 
 // finding is what a search made of one line.
 type finding struct {
 	lineID domain.ID
-	order  *banking.MatchOrder // if it is matched
+	amount domain.Amount
+	order  *banking.MatchOrder // if it is matched or booked
 	advice banking.Advice
+	// forRules says that a bank rule fits the line, and that the matcher found nothing that the line may be.
+	forRules bool
 }
 
-func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
+func (f finding) isBooking() bool { return f.order != nil && f.order.Rule == banking.ByBankRule }
+
+func loadSearch(tx *store.Tx, id domain.ID, rules banking.Rulebook, window matching.Window) (*search, error) {
 	account, err := tx.BankAccount(id)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}, account: id}
+	s := &search{
+		account: account, window: window, rules: rules,
+		fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}, taken: map[domain.ID]bool{},
+	}
 	rejected := map[domain.ID][]int{}
 	err = eachBankLine(tx, store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line banking.BankLine) {
 		for _, item := range line.Rejected {
@@ -49,6 +63,7 @@ func loadSearch(tx *store.Tx, id domain.ID) (*search, error) {
 		}
 		s.addLine(line, tx.Book)
 		s.lineIDs = append(s.lineIDs, line.ID)
+		s.fitsRule = append(s.fitsRule, rules.Fits(line))
 	})
 	if err != nil || len(s.lines) == 0 {
 		return s, err
@@ -110,10 +125,8 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 	var files []domain.ID
 	var payments []sentPayment
 	fees := map[domain.ID][]int{} // the candidates of each payment's fees
-	err := eachOpenItem(tx, accountsReached(tx, account), account.Currency, func(item store.ItemDetail) error {
+	err := eachOpenItem(tx, account, domain.ID{}, func(item store.ItemDetail) error {
 		switch {
-		case !account.Shows(item.SentFrom):
-			return nil
 		case item.IsRefundFee():
 			fees[item.DocumentID] = append(fees[item.DocumentID], len(s.candidates))
 		case item.Kind == banking.ItemRefundPayment:
@@ -296,14 +309,16 @@ func debitsOf(file banking.ACHFile) (ids []domain.ID) {
 }
 
 // findings runs the matcher.
-func (s *search) findings(window matching.Window) []finding {
-	outcomes := matching.Match(s.lines, s.candidates, window)
+func (s *search) findings() []finding {
+	outcomes := matching.Match(s.lines, s.candidates, s.window)
 	found := make([]finding, len(s.lineIDs))
 	for i := range found {
 		outcome, f := outcomes[i], &found[i]
 		f.lineID = s.lineIDs[i]
+		f.amount = s.lines[i].Amount
 		switch {
 		case outcome.Status == matching.Matched:
+			s.take(outcome.Candidate)
 			f.order = &banking.MatchOrder{
 				Rule: banking.ByReference, Reference: outcome.Reference, Named: []domain.ID{s.named[outcome.Candidate]},
 			}
@@ -314,15 +329,33 @@ func (s *search) findings(window matching.Window) []finding {
 		}
 		f.advice = banking.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
 		s.warnOfStopped(s.lines[i], &f.advice)
+		f.forRules = s.fitsRule[i] && !s.mayBeInBooks(*f, outcome.Suggestions)
 	}
 	return found
+}
+
+func (s *search) take(candidate int) {
+	s.taken[s.named[candidate]] = true
+	for _, member := range s.candidates[candidate].Members {
+		s.taken[s.named[member]] = true
+	}
+}
+
+// mayBeInBooks reports whether the matcher's advice is of money that the line could be.
+// The fee for stopping a cheque quotes that cheque, and is no part of it.
+func (s *search) mayBeInBooks(f finding, suggestions []matching.Suggestion) bool {
+	return f.advice.Reason == string(matching.StoppedPayment) ||
+		slices.ContainsFunc(suggestions, func(suggestion matching.Suggestion) bool {
+			isStopped := s.candidates[suggestion.Candidate].Doubt == matching.StoppedPayment
+			return suggestion.MayBeItsMoney(f.amount) && (!isStopped || suggestion.Difference == 0)
+		})
 }
 
 // warnOfStopped says why a line has closed the gate, and offers the stopped payment even
 // where the matcher did not, as when a stale cheque is paid.
 func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 	for _, step := range slices.Backward(s.stopped[-line.Amount]) {
-		if !step.CouldBe(s.account, line.Currency.Of(-line.Amount), line.Date) {
+		if !step.CouldBe(s.account.ID, line.Currency.Of(-line.Amount), line.Date) {
 			continue
 		}
 		advice.Reason = string(matching.StoppedPayment)

@@ -30,6 +30,7 @@ func (tx *Tx) BankLine(id domain.ID) (banking.BankLine, error) {
 type BankLineFilter struct {
 	BankAccountID domain.ID
 	ImportID      domain.ID // those that it brought
+	BankRuleID    domain.ID // those that it booked
 	Statuses      []banking.LineStatus
 	Matched       *bool
 	Dates         db.DateRange
@@ -49,6 +50,8 @@ func (tx *Tx) BankLinesOf(filter BankLineFilter) *gorm.DB {
 		db.Equal("import_id", filter.ImportID), db.Among("status", filter.Statuses),
 		db.When(filter.Matched != nil && *filter.Matched, "matched_on IS NOT NULL"),
 		db.When(filter.Matched != nil && !*filter.Matched, "matched_on IS NULL"),
+		db.When(!filter.BankRuleID.IsZero(), "match_id IN (?)",
+			tx.From(Matches).Select("id").Where("bank_rule_id = ?", filter.BankRuleID)),
 		filter.Dates.On("date"), filter.Amount.On("abs(amount)"), db.Whether("amount > 0", filter.MoneyIn),
 		tx.Containing(filter.Search, "description", "counterparty", "reference", "bank_id", "external_id"))
 }

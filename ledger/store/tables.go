@@ -82,6 +82,12 @@ var (
 	MatchesByID = db.NewIDIndex(Matches)
 )
 
+// The table of bank rules.
+var (
+	BankRules     = db.NewDocumentTable[banking.BankRule]("bank_rules", "id")
+	BankRulesByID = db.NewIDIndex(BankRules)
+)
+
 // The tables of charges.
 var (
 	Charges          = db.NewDocumentTable[trade.Charge]("charges", "id")

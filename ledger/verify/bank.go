@@ -1,6 +1,9 @@
 package verify
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/opening"
@@ -72,7 +75,25 @@ func (a *audit) checkMatch(c Clearing[banking.Match], line banking.BankLine) err
 		return faultf("match %s is of a line of %s, but its items and difference make %s",
 			match.ID, of(match.Amount), of(explained))
 	}
-	return checkCleared(c, "match", match.Date)
+	return cmp.Or(a.checkSplit(match), checkCleared(c, "match", match.Date))
+}
+
+// checkSplit requires that lines which were matched together still are.
+func (a *audit) checkSplit(match banking.Match) error {
+	lines, err := store.BankLinesByID.All(a.tx, match.LineIDs...)
+	if err != nil {
+		return err
+	}
+	others, err := store.MatchesByID.All(a.tx,
+		domain.IDsOf(lines, func(line banking.BankLine) domain.ID { return line.MatchID })...)
+	others = slices.DeleteFunc(others, func(other banking.Match) bool {
+		return !slices.Equal(other.LineIDs, match.LineIDs)
+	})
+	if err == nil && len(others) != len(match.LineIDs) {
+		return faultf("match %s is one of %d that were made together, but %d of them stand",
+			match.ID, len(match.LineIDs), len(others))
+	}
+	return err
 }
 
 func (a *audit) checkPayout(c Clearing[banking.Payout]) error {

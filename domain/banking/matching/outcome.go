@@ -49,6 +49,12 @@ const (
 
 func (e evidence) has(all evidence) bool { return e&all == all }
 
+// MayBeItsMoney reports whether a line of some amount could be the candidate, or a part of it that a bank split off.
+func (s Suggestion) MayBeItsMoney(line domain.Amount) bool {
+	isSmaller := (line < 0) == (s.Difference > 0)
+	return s.Difference == 0 || isSmaller && s.evidence.has(sameReference|inWindow)
+}
+
 // Reasons lists what speaks for and against the suggestion.
 func (s Suggestion) Reasons() []Reason {
 	either := func(e evidence, present, absent Reason) Reason {
@@ -93,6 +99,9 @@ const (
 	ItemChanged       Reason = "ITEM_CHANGED"
 	OtherCheque       Reason = "OTHER_CHEQUE"
 	WithFees          Reason = "WITH_FEES"
+
+	MayBeAwaited        Reason = "MAY_BE_AWAITED"
+	RuleAccountArchived Reason = "RULE_ACCOUNT_ARCHIVED"
 )
 
 var explanations = map[Reason]string{
@@ -117,6 +126,9 @@ var explanations = map[Reason]string{
 	ItemChanged:   "the open item changed while the line was being matched; reconcile again",
 	OtherCheque:   "the line gives another cheque number",
 	WithFees:      "the amount is that of the payment together with its fees",
+	MayBeAwaited: "a bank rule fits, but the line could be a payment, an ACH file or an open item " +
+		"that the books await",
+	RuleAccountArchived: "a bank rule fits, but the account that it books to is archived",
 }
 
 // Explain words the reason for a person.
