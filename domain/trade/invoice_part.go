@@ -57,6 +57,25 @@ func (i Invoice) taxedLines() (positions []int) {
 	return positions
 }
 
+// TaxAccountsByLine lists, for each line, the accounts of the taxes that it bore. A tax of zero is none.
+func (i Invoice) TaxAccountsByLine() map[domain.ID][]domain.ID {
+	byLine := map[domain.ID][]domain.ID{}
+	note := func(line InvoiceLine, taxes []Tax) {
+		for _, tax := range taxes {
+			if tax.Amount > 0 && !slices.Contains(byLine[line.ID], tax.AccountID) {
+				byLine[line.ID] = append(byLine[line.ID], tax.AccountID)
+			}
+		}
+	}
+	for _, line := range i.Lines {
+		note(line, line.Taxes)
+	}
+	for _, position := range i.taxedLines() {
+		note(i.Lines[position], i.AdditionalTaxes)
+	}
+	return byLine
+}
+
 // divide spreads the invoice's own discount and taxes over its lines.
 func (i Invoice) divide(refundsAccount domain.ID) []Part {
 	var parts []Part

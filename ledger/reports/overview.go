@@ -181,6 +181,7 @@ const LongRead = 50_000
 var linesBehind = map[string]func(domain.Account) bool{
 	"refund-liability": isNamed(domain.RefundLiabilities), creditBalancesName: isNamed(partyAccounts...),
 	"receivables": isNamed(domain.AccountsReceivable), "reconciliation": domain.Account.HoldsItems,
+	"sales-tax": isNamed(domain.AccountsReceivable),
 }
 
 func isNamed(stableNames ...string) func(domain.Account) bool {
