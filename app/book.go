@@ -14,6 +14,8 @@ import (
 	"github.com/contraledger/contra/http"
 )
 
+const nameABusiness = "give its id with --business; GET /v1/businesses and the console list them"
+
 // book is one business behind the API. A command does the same with it whether a server or this process answers.
 type book struct {
 	api  *client.Client
@@ -26,6 +28,8 @@ type bookSettings struct {
 	url, key string
 	business string
 	retryFor time.Duration
+	// writes marks a command that changes its book, and so must name one of several.
+	writes bool
 }
 
 // addBookFlags gives a command and those under it the flags that choose a book.
@@ -33,7 +37,8 @@ func addBookFlags(command *cobra.Command) *bookSettings {
 	settings, flags := &bookSettings{database: addLedgerFlags(command)}, command.PersistentFlags()
 	flags.StringVar(&settings.url, "url", "", "the address of a server to work through, in place of --db")
 	flags.StringVar(&settings.key, "key", "", "the API key for --url; other users can see a flag, so prefer CONTRA_KEY")
-	flags.StringVar(&settings.business, "business", "", "id of the business (default: the key's own, or the first)")
+	flags.StringVar(&settings.business, "business", "",
+		"id of the business (default: the key's own, or the first; a write must name one of several)")
 	flags.DurationVar(&settings.retryFor, "retry-for", 2*time.Minute,
 		"how long to try again while the server is busy or unavailable")
 	return settings
@@ -96,13 +101,16 @@ func (s *bookSettings) findBusiness(ctx context.Context, api *client.Client) (no
 		}
 		return id, domain.Within("--business", err)
 	}
-	first := client.Request{Path: "/v1/businesses", Query: url.Values{"limit": {"1"}}}
+	first := client.Request{Path: "/v1/businesses", Query: url.Values{"limit": {"2"}}}
 	found, err := client.Call[[]business](ctx, api, first)
 	if err != nil {
 		return none, err
 	}
 	if len(*found.Data) == 0 {
 		return none, errors.New("there is no business yet; the first start of contra serve makes one")
+	}
+	if s.writes && len(*found.Data) > 1 {
+		return none, domain.BusinessNotNamed(nameABusiness)
 	}
 	return (*found.Data)[0].ID, nil
 }

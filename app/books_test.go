@@ -51,8 +51,8 @@ func TestOpeningTemplateLoadsOnceAndAllOrNothing(t *testing.T) {
 		})
 		require.Contains(t, c.Run(importOpening(path)...), "Loaded 8 rows as of 2025-12-31.")
 		s.HasBalances(servertest.Balances{
-			"CASH": 150000, "ACCOUNTS_RECEIVABLE": 78000, "CREDIT_RECEIVABLE": -25000, "SALES_TAXES_PAYABLE": -9640,
-			"CUSTOMER_CREDIT":    -4000,
+			"CASH": 150000, "ACCOUNTS_RECEIVABLE": 78000, "CREDIT_RECEIVABLE": -25000,
+			"SALES_TAXES_PAYABLE:CALIFORNIA": -9640, "CUSTOMER_CREDIT": -4000,
 			"REFUND_LIABILITIES": -2500, "UNDEPOSITED_PAYMENTS": -7550, "OPENING_BALANCE_EQUITY": -179310,
 		})
 		s.Unchanged(func() {

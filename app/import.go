@@ -46,6 +46,7 @@ file leaves a doubt.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	settings, flags := addBookFlags(command), command.Flags()
+	settings.writes = true
 	flags.BoolVar(&template, "template", false, "print a file to fill in, and load nothing")
 	flags.StringVar(&run.date, "date", "", "the day as of which the balances stand, as YYYY-MM-DD")
 	flags.BoolVar(&run.dryRun, "dry-run", false, "check the file and show its totals, but keep nothing")

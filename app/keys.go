@@ -33,11 +33,12 @@ func createKeyCommand(database *ledgerSettings) *cobra.Command {
 	command := &cobra.Command{Use: "create", Short: "Create a key and print it", Args: cobra.NoArgs}
 	name := command.Flags().String("name", "", "who or what the key is for")
 	role := command.Flags().String("role", "", "reader, writer or admin")
-	business := command.Flags().String("business", "", "the id of a reader's or writer's business (default the first)")
+	business := command.Flags().String("business", "",
+		"the id of a reader's or writer's business (needed once there are several)")
 	command.RunE = database.run(func(command *cobra.Command, l *ledger, _ []string) (err error) {
 		key := domain.Key{Name: *name, Role: domain.Role(*role)}
 		if key.Role != domain.Admin || *business != "" {
-			if key.BusinessID, err = l.business(command.Context(), *business); err != nil {
+			if key.BusinessID, err = l.businessToChange(command.Context(), *business); err != nil {
 				return err
 			}
 		}

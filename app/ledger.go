@@ -111,3 +111,11 @@ func (l *ledger) business(ctx context.Context, flag string) (domain.ID, error) {
 	}
 	return id, domain.Within("--business", err)
 }
+
+// businessToChange is business for a command that writes, which must name one of several.
+func (l *ledger) businessToChange(ctx context.Context, flag string) (domain.ID, error) {
+	if flag == "" {
+		return l.access.HomeToChange(ctx, domain.Key{}, nameABusiness)
+	}
+	return l.business(ctx, flag)
+}

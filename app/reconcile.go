@@ -57,6 +57,7 @@ It exits 0 when every line is matched, 3 when some need a person, and 1 on failu
   contra reconcile --url https://books.example.com --bank-account Checking march.ofx`,
 	}
 	settings, flags, usual := addBookFlags(command), command.Flags(), matching.DefaultWindow()
+	settings.writes = true
 	flags.StringVar(&run.bankAccount, "bank-account", "", "id, external id or name of the bank account")
 	flags.StringVar(&run.fileAccount, "account", "",
 		"the one to import of a file's several accounts, as the file writes it")

@@ -25,6 +25,7 @@ type serveSettings struct {
 	adminKey string
 	logLevel string
 	patience time.Duration
+	business domain.Business // what is given of the first one
 
 	metricsAddress    string
 	certFile, keyFile string
@@ -43,6 +44,12 @@ func serveCommand() *cobra.Command {
 	flags.StringVar(&settings.address, "addr", "127.0.0.1:8080", "the address to listen on")
 	flags.StringVar(&settings.adminKey, "admin-key", "",
 		"on the first start, adopt this admin key in place of a random one")
+	flags.StringVar(&settings.business.LegalName, "business-name", "",
+		"on the first start, the name of the business (default \"My business\")")
+	flags.StringVar((*string)(&settings.business.Currency), "business-currency", "",
+		"on the first start, its currency (default USD)")
+	flags.StringVar(&settings.business.TimeZone, "business-time-zone", "",
+		"on the first start, the time zone that dates its entries, such as America/New_York (default UTC)")
 	flags.StringVar(&database.secretKey, "secret-key", "",
 		"encrypts bank account numbers and webhook secrets; 32 characters or more")
 	flags.StringVar(&settings.logLevel, "log-level", "info", "debug, info, warn or error")
@@ -124,9 +131,9 @@ func (s *serveSettings) listen(log *slog.Logger) (_ net.Listener, url string, er
 // welcome makes what a first start makes, warns of settings that will not work, and says how to begin.
 func (s *serveSettings) welcome(command *cobra.Command, l *ledger, url string, log *slog.Logger) error {
 	ctx := command.Context()
-	secret, _, err := l.access.FirstStart(ctx, s.adminKey)
+	secret, err := s.firstStart(ctx, l, log)
 	if err != nil {
-		return domain.Within("--admin-key", err)
+		return err
 	}
 	if s.adminKey != "" {
 		if _, err := l.access.Authenticate(ctx, s.adminKey); domain.Refused(err, domain.CodeUnauthenticated) {
@@ -142,6 +149,40 @@ func (s *serveSettings) welcome(command *cobra.Command, l *ledger, url string, l
 		greet(command.OutOrStdout(), url, secret, business)
 	}
 	return err
+}
+
+// firstStartFlags gives the flag behind each field that a first start can refuse.
+var firstStartFlags = map[string]string{
+	"": "--admin-key", "legal_name": "--business-name", "time_zone": "--business-time-zone",
+}
+
+// firstStart makes the first business and admin key, or on a later start warns of flags that came too late.
+func (s *serveSettings) firstStart(ctx context.Context, l *ledger, log *slog.Logger) (secret string, err error) {
+	given := s.business
+	if given.Currency != "" {
+		if given.Currency, err = domain.ParseCurrency(strings.ToUpper(string(given.Currency))); err != nil {
+			return "", domain.Within("--business-currency", err)
+		}
+	}
+	secret, started, err := l.access.FirstStart(ctx, given, s.adminKey)
+	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Code == domain.CodeInvalid {
+		return "", refusal.On(firstStartFlags[refusal.Field])
+	}
+	if err != nil || started {
+		return secret, err
+	}
+	id, err := l.access.HomeOf(ctx, domain.Key{})
+	if err != nil {
+		return "", err
+	}
+	first, err := l.access.Business(ctx, id)
+	if err == nil && (cmp.Or(given.LegalName, first.LegalName) != first.LegalName ||
+		cmp.Or(given.Currency, first.Currency) != first.Currency ||
+		cmp.Or(given.TimeZone, first.TimeZone) != first.TimeZone) {
+		log.Warn("only the first start takes the business's name, currency and time zone, and it has others; " +
+			"change them in the console, or with PATCH /v1/businesses/" + id.String())
+	}
+	return "", err
 }
 
 // parseNetworks reads networks such as 10.1.0.0/16, and single addresses.

@@ -88,7 +88,11 @@ func (s *verifySettings) businesses(ctx context.Context, l *ledger) ([]domain.Bu
 		}
 		return all, err
 	}
-	id, err := l.business(ctx, s.business)
+	find := l.business
+	if s.rebuildTotals {
+		find = l.businessToChange
+	}
+	id, err := find(ctx, s.business)
 	if err != nil {
 		return nil, err
 	}

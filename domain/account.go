@@ -97,6 +97,7 @@ var (
 	CodeAccountArchived = Code{"AccountArchived", AgainstRule}
 	CodeAccountInUse    = Code{"AccountInUse", AgainstRule}
 	CodeAccountExists   = Code{"AccountExists", Conflicting}
+	CodeAlreadyOpened   = Code{"AlreadyOpened", Conflicting}
 	CodeChartFull       = Code{"ChartFull", AgainstRule}
 )
 
@@ -104,6 +105,7 @@ const (
 	maxAccounts     = 5000
 	maxAccountDepth = 8
 	taxPrefix       = SalesTaxesPayable + ":"
+	taxNamePrefix   = "Sales tax:"
 )
 
 // ClearingSuffix ends the stable name of a processor's clearing account.
@@ -250,8 +252,8 @@ func NamedAccount(b *Book, field string, ref AccountRef, otherwise string) (Acco
 		return b.Chart.Named(otherwise), nil
 	}
 	if ref.TaxName != "" {
-		return ChildOnFirstUse(b, field, SalesTaxesPayable, ref.TaxName, taxPrefix+StableForm(ref.TaxName),
-			"Sales tax: "+ref.TaxName)
+		return ChildOnFirstUse(b, field, SalesTaxesPayable, ref.TaxName, TaxStableName(ref.TaxName),
+			taxNamePrefix+" "+ref.TaxName)
 	}
 	if ref.ID.IsZero() &&
 		slices.ContainsFunc(startingAccounts, func(a Account) bool { return a.StableName == ref.StableName }) {
@@ -284,6 +286,16 @@ func ChildOnFirstUse(b *Book, field, parentName, label, stableName, name string)
 	account := b.Chart.Named(parentName)
 	account.ParentID, account.StableName, account.Name, account.Number = account.ID, stableName, name, ""
 	return addAccount(b, account)
+}
+
+// TaxStableName is the stable name of a tax's own account.
+func TaxStableName(tax string) string { return taxPrefix + StableForm(tax) }
+
+// TaxIn reads the tax out of its account's name or stable name, such as "Sales tax: California".
+func TaxIn(name string) (tax string, isTax bool) {
+	prefix, tax, _ := strings.Cut(name, ":")
+	tax = strings.TrimSpace(tax)
+	return tax, tax != "" && (strings.EqualFold(prefix+":", taxPrefix) || strings.EqualFold(prefix+":", taxNamePrefix))
 }
 
 // StableForm spells a name as a stable name: "New York" is NEW_YORK.

@@ -5,7 +5,23 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // zones must resolve on machines that have no zone files
+	"unicode/utf8"
 )
+
+// KindBusiness is the scope of the idempotency keys of a business's edits.
+const KindBusiness Kind = "business"
+
+// The refusals around a business.
+var (
+	CodeBusinessInUse    = Code{"BusinessHasEntries", AgainstRule}
+	CodeBusinessNotNamed = Code{"BusinessNotNamed", Malformed}
+)
+
+// BusinessNotNamed refuses a write that could be for any of several businesses. remedy says how to name one.
+func BusinessNotNamed(remedy string) error {
+	return Refuse(CodeBusinessNotNamed, "there are several businesses and this names none, so nothing was changed; %s",
+		remedy)
+}
 
 // Business owns one book.
 type Business struct {
@@ -50,10 +66,7 @@ func OpenBusiness(business Business, now time.Time, key ID) (*Book, error) {
 	if business.ActivationAt.IsZero() {
 		business.ActivationAt = business.CreatedAt
 	}
-	if strings.TrimSpace(business.LegalName) == "" {
-		return nil, Invalid("legal_name", "must not be blank")
-	}
-	zone, err := business.Zone()
+	zone, err := business.check()
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +74,48 @@ func OpenBusiness(business Business, now time.Time, key ID) (*Book, error) {
 	addStartingAccounts(book)
 	book.Emit(Event{Type: "business.created", ObjectID: business.ID, ExternalID: business.ExternalID})
 	return book, nil
+}
+
+// check refuses a wrong name or time zone, and otherwise gives that zone.
+func (b Business) check() (*time.Location, error) {
+	switch {
+	case strings.TrimSpace(b.LegalName) == "":
+		return nil, Invalid("legal_name", "must not be blank")
+	case !utf8.ValidString(b.LegalName) || utf8.RuneCountInString(b.LegalName) > MaxName:
+		return nil, Invalid("legal_name", "must be UTF-8 of at most %d characters", MaxName)
+	}
+	return b.Zone()
+}
+
+// BusinessChange is an edit of a business. What is empty stays as it is.
+type BusinessChange struct {
+	LegalName *string
+	Currency  Currency
+	TimeZone  string
+}
+
+// ChangeBusiness edits the book's own business. Its name can always change. Its currency and
+// time zone can only until the first entry, since they say what past requests and dates mean.
+func ChangeBusiness(b *Book, change BusinessChange) error {
+	was, edited := *b.Business, *b.Business
+	SetIfGiven(&edited.LegalName, change.LegalName)
+	edited.Currency = cmp.Or(change.Currency, was.Currency)
+	edited.TimeZone = cmp.Or(change.TimeZone, was.TimeZone)
+	zone, err := edited.check()
+	switch hasEntries := b.Head.EntryNumber > 0; {
+	case err != nil || edited == was:
+		return err
+	case hasEntries && edited.Currency != was.Currency:
+		return Refuse(CodeBusinessInUse, "the book has entries, so its currency stays %s", was.Currency).On("currency")
+	case hasEntries && edited.TimeZone != was.TimeZone:
+		return Refuse(CodeBusinessInUse, "the book has entries, which are dated in %s", was.TimeZone).On("time_zone")
+	}
+	edited.EditedAt = b.Now
+	b.Business, b.Zone = &edited, zone
+	b.Head.ChartVersion = NewID() // servers keep the business together with its chart
+	b.Save(edited)
+	b.Emit(Event{Type: "business.changed", ObjectID: edited.ID})
+	return nil
 }
 
 // Zone is the time zone in which the business dates its entries.

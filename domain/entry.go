@@ -77,6 +77,16 @@ func (e Entry) Party() ID {
 	return ID{}
 }
 
+// NetOn is the entry's debits less its credits on one account.
+func (e Entry) NetOn(account ID) (net Amount) {
+	for _, line := range e.Lines {
+		if line.AccountID == account {
+			net += line.Amount
+		}
+	}
+	return net
+}
+
 // Line is one debit (positive) or credit (negative) of an entry.
 type Line struct {
 	EntryNumber int64

@@ -57,7 +57,7 @@ func (b *bench) openLedger(database string, end *cleanups) (*ledger, error) {
 	if l.access, err = access.New(l.writer, l.secretKey); err != nil {
 		return nil, err
 	}
-	if l.key, _, err = l.access.FirstStart(b.ctx, ""); err != nil {
+	if l.key, _, err = l.access.FirstStart(b.ctx, domain.Business{}, ""); err != nil {
 		return nil, err
 	}
 	l.business, err = access.FirstBusiness(b.ctx, opened)

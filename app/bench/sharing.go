@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 func init() {
@@ -81,6 +82,11 @@ func measureSharing(b *bench) error {
 	}
 	greedy, bankAccount, err := s.greedyBusiness()
 	if err != nil {
+		return err
+	}
+	// Now that there are two businesses, Marqeta's routes take a write only from one's own key.
+	own := domain.Key{Name: "Shop", Role: domain.Writer, BusinessID: l.business}
+	if _, l.key, err = l.access.CreateKey(b.ctx, &writer.Request{}, own); err != nil {
 		return err
 	}
 	all := abuses(bankAccount)

@@ -28,7 +28,8 @@ type BankAccount struct {
 	SealedNumber []byte
 	Suffix       string
 	Originator   *nacha.Originator
-	Revision     int64 // counts the changes to which lines the account has
+	OpeningDate  domain.Date // of its own opening balance, whose entry is later if that was corrected after a close
+	Revision     int64       // counts the changes to which lines the account has
 	UpdatedAt    time.Time
 
 	Name string // its ledger account's
@@ -42,18 +43,13 @@ type BankAccountOrder struct {
 	Number         string
 	Originator     *nacha.Originator
 	OpeningBalance domain.Amount
-	OpeningDate    domain.Date // today if none
+	OpeningDate    domain.Date   // today if none
+	Pooled         domain.Amount // as in OpeningRecords, for the use case to fill in
 }
 
 // AddBankAccount adds a bank account and its ledger account. The vault is
 // needed only for an account number.
 func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault) (BankAccount, error) {
-	openedAt := cmp.Or(order.OpeningDate, b.Today()).Start(b.Zone)
-	if order.OpeningBalance != 0 {
-		if err := cmp.Or(b.CheckOpen("opening_date", openedAt), b.CheckHappened("opening_date", openedAt)); err != nil {
-			return BankAccount{}, err
-		}
-	}
 	ledger, err := domain.AddAccount(b, domain.Account{ParentID: b.AccountID(domain.BankAccounts), Name: order.Name})
 	if err != nil {
 		return BankAccount{}, err
@@ -67,14 +63,10 @@ func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault)
 	if err := account.checkOffset(); err != nil {
 		return BankAccount{}, err
 	}
-	b.Post(domain.Entry{
-		Type: domain.EntryOpeningBalance, Currency: account.Currency, EntryAt: openedAt, SourceKind: KindBankAccount,
-		SourceID: account.ID,
-		Lines: []domain.Line{
-			domain.Dr(account.ID, order.OpeningBalance),
-			domain.Cr(b.AccountID(domain.OpeningBalanceEquity), order.OpeningBalance),
-		},
-	})
+	opening := OpeningChange{Amount: &order.OpeningBalance, Date: order.OpeningDate}
+	if err := setOpeningBalance(b, &account, opening, OpeningRecords{Pooled: order.Pooled}); err != nil {
+		return BankAccount{}, err
+	}
 	b.Claim(KindBankAccount, account.ExternalID, account.ID)
 	saveBankAccount(b, account, "bank_account.created")
 	return account, nil
@@ -86,10 +78,13 @@ type BankAccountChange struct {
 	Name       *string
 	Number     *string
 	Originator *nacha.Originator
+	Opening    OpeningChange
 }
 
 // ChangeBankAccount edits a bank account.
-func ChangeBankAccount(b *domain.Book, account BankAccount, change BankAccountChange, vault *domain.Vault) (err error) {
+func ChangeBankAccount(
+	b *domain.Book, account BankAccount, change BankAccountChange, records OpeningRecords, vault *domain.Vault,
+) (err error) {
 	if change.Name != nil && *change.Name != account.Name {
 		_, err = domain.RenameAccount(b, b.Chart.Account(account.ID), domain.AccountChange{Name: change.Name})
 	}
@@ -98,6 +93,9 @@ func ChangeBankAccount(b *domain.Book, account BankAccount, change BankAccountCh
 	}
 	if change.Originator != nil {
 		err = cmp.Or(err, account.setOriginator(change.Originator))
+	}
+	if !change.Opening.IsZero() {
+		err = cmp.Or(err, setOpeningBalance(b, &account, change.Opening, records))
 	}
 	saveBankAccount(b, account, "bank_account.changed")
 	return cmp.Or(err, account.checkOffset())

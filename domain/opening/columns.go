@@ -14,9 +14,9 @@ import (
 var fieldNames = spellings(map[string]string{
 	"type": "kind rowtype", "id": "externalid", "account": "ledgeraccount", "customer": "customerid customerexternalid",
 	"credit_account": "creditaccounttoken holder", "name": "customername", "amount": "balance", "currency": "ccy",
-	"date": "", "due_date": "due", "tax": "salestax", "paid": "paidsofar", "refunded": "refundedsofar",
-	"credit_limit": "limit",
-	"method":       "paymentmethod", "processor": "", "reference": "ref referencenumber checknumber chequenumber",
+	"date": "", "due_date": "due", "tax": "salestax", "tax_account": "taxname salestaxaccount",
+	"paid": "paidsofar", "refunded": "refundedsofar", "credit_limit": "limit",
+	"method": "paymentmethod", "processor": "", "reference": "ref referencenumber checknumber chequenumber",
 	"memo": "description note notes",
 })
 

@@ -119,6 +119,7 @@ func (r *reader) read(row table.Row) (Row, error) {
 		Type: typeNames[table.Fold(r.text(row, "type"))], ID: r.text(row, "id"), Account: r.text(row, "account"),
 		Customer: r.text(row, "customer"), CreditAccount: r.text(row, "credit_account"), Name: r.text(row, "name"),
 		Processor: r.text(row, "processor"), Reference: r.text(row, "reference"), Memo: r.text(row, "memo"),
+		TaxAccount: r.text(row, "tax_account"),
 	}
 	if read.Type == "" {
 		return read, r.Faultf(row, r.column("type"), "%.40q is not one of %s", r.text(row, "type"),

@@ -173,7 +173,8 @@ func (o opener) openSale() error {
 		Subtotal: net, AccountID: o.AccountID(domain.Sales),
 	}
 	if row.Tax > 0 {
-		line.Taxes = []trade.Tax{{AccountID: o.AccountID(domain.SalesTaxesPayable), Amount: row.Tax}}
+		named, _ := domain.ParseID(row.TaxAccount) // a checked row has an id or nothing
+		line.Taxes = []trade.Tax{{AccountID: cmp.Or(named, o.AccountID(domain.SalesTaxesPayable)), Amount: row.Tax}}
 	}
 	invoice.Lines, invoice.PaidAt = []trade.InvoiceLine{line}, invoice.SentAt
 	if err := trade.TotalInvoice(o.Book, invoice); err != nil {

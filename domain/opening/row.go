@@ -33,7 +33,6 @@ func (Type) Values() []string {
 // The refusals of opening balances.
 var (
 	CodeNotBalanceSheet = domain.Code{Name: "NotABalanceSheetAccount", Class: domain.AgainstRule}
-	CodeOpenedOtherwise = domain.Code{Name: "AlreadyOpened", Class: domain.Conflicting}
 	CodeDuplicateRow    = domain.Code{Name: "DuplicateRow", Class: domain.Malformed}
 )
 
@@ -51,6 +50,7 @@ type Row struct {
 	Date          domain.Date
 	DueDate       domain.Date
 	Tax           domain.Amount
+	TaxAccount    string // like Account, or else the name of a tax
 	Paid          domain.Amount
 	Refunded      domain.Amount
 	CreditLimit   domain.Amount
@@ -68,12 +68,12 @@ var openingFields = map[Type]struct{ must, may []string }{
 	OpenStoreCredit:   {[]string{"customer"}, []string{"id", "name"}},
 	OpenInvoice: {
 		[]string{"id", "customer"}, []string{
-			"name", "date", "due_date", "tax", "paid", "refunded", "method", "processor",
+			"name", "date", "due_date", "tax", "tax_account", "paid", "refunded", "method", "processor",
 		},
 	},
 	OpenSale: {
 		[]string{"id", "customer"}, []string{
-			"name", "date", "due_date", "tax", "paid", "refunded", "method", "processor",
+			"name", "date", "due_date", "tax", "tax_account", "paid", "refunded", "method", "processor",
 		},
 	},
 	OpenRefund: {[]string{"id"}, []string{"customer", "credit_account", "name", "date"}},
@@ -92,7 +92,7 @@ func (r Row) checkFields() error {
 	}{
 		{"id", r.ID, 0}, {"account", r.Account, 0}, {"customer", r.Customer, 0}, {"credit_account", r.CreditAccount, 0},
 		{"name", r.Name, 0}, {"direction", string(r.Direction), 0}, {"date", string(r.Date), 0},
-		{"due_date", string(r.DueDate), 0},
+		{"due_date", string(r.DueDate), 0}, {"tax_account", r.TaxAccount, 0},
 		{"tax", "", r.Tax}, {"paid", "", r.Paid}, {"refunded", "", r.Refunded}, {"credit_limit", "", r.CreditLimit},
 		{"method", string(r.Method), 0}, {"processor", r.Processor, 0}, {"reference", r.Reference, 0},
 	} {
@@ -141,7 +141,7 @@ func (r Row) checkAmounts() error {
 }
 
 // CheckRow checks a row of balances as of a date. It gives the row with
-// its defaults and its account's id, and so the same however it was written.
+// its defaults and its accounts' ids, and so the same however it was written.
 func CheckRow(b *domain.Book, row Row, asOf domain.Date) (Row, error) {
 	if err := row.checkFields(); err != nil {
 		return row, err
@@ -167,33 +167,14 @@ func CheckRow(b *domain.Book, row Row, asOf domain.Date) (Row, error) {
 	case (row.Type == OpenRefund || row.Type == OpenCheque) && ofHolder == (row.Customer != ""):
 		return row, domain.Invalid("customer", "a row of type %s names either a customer or a credit_account", row.Type)
 	case row.Type != OpenAccount:
-		return row, nil
+		row.TaxAccount, err = taxAccountOf(b, row)
+		return row, err
 	}
 	account, err := openingAccount(b, row.Account)
 	side := cmp.Or(row.Direction, account.Normality)
 	row.Account = account.ID.String()
 	row.Amount, row.Direction = side.Signed(row.Amount), domain.Debit
 	return row, err
-}
-
-// openingAccount finds a balance-sheet account by any of the ways in which people name one.
-func openingAccount(b *domain.Book, text string) (domain.Account, error) {
-	account, err := b.Chart.Called(text)
-	switch {
-	case err != nil:
-		return account, err
-	case account.Purpose == domain.ForControl:
-		return account, domain.Refuse(domain.CodeControlAccount,
-			"%s is the sum of its customers' or holders' own rows; list those instead", account.Name).On("account")
-	case account.Type == domain.Revenue || account.Type == domain.Expense:
-		return account, domain.Refuse(CodeNotBalanceSheet,
-			"%s is a revenue or expense account; earlier results belong in %s",
-			account.Name, domain.RetainedEarnings).On("account")
-	case account.StableName == domain.OpeningBalanceEquity:
-		return account, domain.Refuse(CodeNotBalanceSheet,
-			"%s takes whatever the other rows leave, and has no row of its own", account.Name).On("account")
-	}
-	return domain.NamedAccount(b, "account", domain.AccountRef{ID: account.ID}, "")
 }
 
 // subject is what a checked row opens, which no other row may, and the field that says so.
@@ -222,6 +203,9 @@ func (r Row) Claim(asOf domain.Date) domain.Claim {
 		Numbers(int64(r.Amount), int64(r.Tax), int64(r.Paid), int64(r.Refunded), int64(r.CreditLimit)).
 		Texts(string(asOf), string(r.Type), r.ID, r.Account, r.Customer, r.CreditAccount, string(r.Currency)).
 		Texts(string(r.Date), string(r.DueDate), string(r.Method), r.Processor, r.Reference)
+	if r.TaxAccount != "" { // stored fingerprints have none
+		content = content.Texts(r.TaxAccount)
+	}
 	return domain.Claim{Name: domain.ClaimName(KindOpeningRow, name), Fingerprint: sha256.Sum256(content)}
 }
 
@@ -248,7 +232,7 @@ func (r Row) CheckRepeat(earlier domain.Claim, load Opening) error {
 		return domain.Refuse(CodeDuplicateRow, "another row already opens this; remove one, or give each its own id").
 			On(field)
 	case earlier.Fingerprint != r.Claim(load.Date).Fingerprint:
-		return domain.Refuse(CodeOpenedOtherwise, "was already opened, with other figures or as of another date; "+
+		return domain.Refuse(domain.CodeAlreadyOpened, "was already opened, with other figures or as of another date; "+
 			"correct it with an entry or through its document").On(field)
 	}
 	return nil

@@ -50,6 +50,9 @@ type bankAccountPatch struct {
 	Name          *string                   `json:"name"`
 	AccountNumber web.Patch[string]         `json:"account_number" check:"max=64"`
 	Originator    web.Patch[originatorBody] `json:"originator" doc:"Replaces the stored settings whole."`
+
+	OpeningBalance *domain.Amount `json:"opening_balance" doc:"Replaces the one that it has, even from an opening row. 0 removes it."`
+	OpeningDate    domain.Date    `json:"opening_date" doc:"The one that it has by default, or else today."`
 }
 
 type bankAccountView struct {
@@ -61,16 +64,18 @@ type bankAccountView struct {
 	AccountSuffix   *string         `json:"account_suffix" doc:"The last four characters of its number."`
 	LedgerAccountID domain.ID       `json:"ledger_account_id"`
 	Originator      *originatorView `json:"originator"`
+	OpeningBalance  domain.Amount   `json:"opening_balance" doc:"Its own, or that of an opening row."`
+	OpeningDate     *domain.Date    `json:"opening_date"`
 	CreatedAt       time.Time       `json:"created_at"`
 	UpdatedAt       time.Time       `json:"updated_at"`
 }
 
-func viewBankAccount(a banking.BankAccount) bankAccountView {
+func viewBankAccount(a bank.AccountDetail) bankAccountView {
 	return bankAccountView{
 		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency,
 		AccountSuffix:   web.OrNull(a.Suffix),
 		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt,
-		UpdatedAt: a.UpdatedAt,
+		UpdatedAt: a.UpdatedAt, OpeningBalance: a.Opening.Amount, OpeningDate: web.OrNull(a.Opening.Date),
 	}
 }
 
@@ -111,7 +116,7 @@ const (
 
 func mountBankAccounts(s section, banks *bank.Service) {
 	serve(s.create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
-		func(c *web.Call, in bankAccountBody) (banking.BankAccount, error) {
+		func(c *web.Call, in bankAccountBody) (bank.AccountDetail, error) {
 			return banks.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
 				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
 				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance,
@@ -119,22 +124,23 @@ func mountBankAccounts(s section, banks *bank.Service) {
 			})
 		})
 	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount),
-		func(c *web.Call, _ web.None) ([]banking.BankAccount, error) {
-			return banks.Accounts(c.Ctx(), c.Business)
+		func(c *web.Call, _ web.None) ([]bank.AccountDetail, error) {
+			return banks.AccountDetails(c.Ctx(), c.Business)
 		})
 	serve(s.get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (banking.BankAccount, error) {
-			return banks.Account(c.Ctx(), c.Business, id)
+		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (bank.AccountDetail, error) {
+			return banks.AccountDetail(c.Ctx(), c.Business, id)
 		}))
 	serve(s.get(bankAccounts+"/:id/position", "See whether a bank account is reconciled on a day"), viewPosition,
 		withID(aBankAccount, func(c *web.Call, id domain.ID, in positionQuery) (store.BankPosition, error) {
 			return banks.Position(c.Ctx(), c.Business, id, in.Date)
 		}))
 	serve(s.patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (banking.BankAccount, error) {
+		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (bank.AccountDetail, error) {
 			return banks.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
 				Name: in.Name, Number: in.AccountNumber.Pointer(),
 				Originator: (*nacha.Originator)(in.Originator.Pointer()),
+				Opening:    banking.OpeningChange{Amount: in.OpeningBalance, Date: in.OpeningDate},
 			})
 		}))
 }

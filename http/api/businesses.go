@@ -23,6 +23,12 @@ type businessBody struct {
 	DefaultReportingBasis string          `json:"default_reporting_basis" check:"oneof=ACCRUAL" doc:"Reports are on the accrual basis only."`
 }
 
+type businessPatch struct {
+	LegalName *string         `json:"legal_name"`
+	Currency  domain.Currency `json:"currency" doc:"Only while the book has no entries."`
+	TimeZone  string          `json:"time_zone" doc:"An IANA name. Only while the book has no entries."`
+}
+
 type businessView struct {
 	Type                  string          `json:"type" check:"oneof=Business"`
 	ID                    domain.ID       `json:"id"`
@@ -50,7 +56,7 @@ func viewBusiness(b domain.Business) businessView {
 		TIN:     web.OrNull(b.TIN),
 		Country: web.OrNull(b.Country), PhoneNumber: web.OrNull(b.PhoneNumber), NAICSCode: web.OrNull(b.NAICSCode),
 		ActivationAt: b.ActivationAt, DefaultReportingBasis: b.DefaultReportingBasis, ImportedAt: b.CreatedAt,
-		UpdatedAt: b.CreatedAt,
+		UpdatedAt: domain.Latest(b.CreatedAt, b.EditedAt),
 	}
 }
 
@@ -84,4 +90,9 @@ func mountBusinesses(router *web.Router, api *web.API) {
 	serve(s.get(book, "Get a business"), viewBusiness, func(c *web.Call, _ web.None) (domain.Business, error) {
 		return access.Business(c.Ctx(), c.Business)
 	})
+
+	serve(s.patch(book, "Change a business").forAdmin().rehearsable(), viewBusiness,
+		func(c *web.Call, body businessPatch) (domain.Business, error) {
+			return access.ChangeBusiness(c.Ctx(), c.Order, domain.BusinessChange(body))
+		})
 }

@@ -30,6 +30,7 @@ type openingRowBody struct {
 	Date          domain.Date      `json:"date" doc:"Of the invoice, sale, refund or cheque."`
 	DueDate       domain.Date      `json:"due_date"`
 	Tax           domain.Amount    `json:"tax" doc:"Included in the amount."`
+	TaxAccount    string           `json:"tax_account" doc:"The account that a refund of the tax debits, or the name of a tax, whose account is made on first use."`
 	Paid          domain.Amount    `json:"paid" doc:"INVOICE: paid so far."`
 	Refunded      domain.Amount    `json:"refunded" doc:"Refunded so far, counting refunds that are still owed."`
 	CreditLimit   domain.Amount    `json:"credit_limit" doc:"Required to make a credit account."`
@@ -43,7 +44,7 @@ func (b openingRowBody) row() opening.Row {
 	return opening.Row{
 		Type: b.Type, ID: b.ID, Account: b.Account, Customer: b.Customer, CreditAccount: b.CreditAccount, Name: b.Name,
 		Amount: *b.Amount, Direction: b.Direction, Currency: b.Currency, Date: b.Date, DueDate: b.DueDate,
-		Tax: b.Tax, Paid: b.Paid,
+		Tax: b.Tax, TaxAccount: b.TaxAccount, Paid: b.Paid,
 		Refunded: b.Refunded, CreditLimit: b.CreditLimit, Method: b.Method, Processor: b.Processor,
 		Reference: b.Reference, Memo: b.Memo,
 	}

@@ -30,6 +30,7 @@ func businessList(v *visit) error {
 	}
 	return v.show(&page{
 		Title: "Businesses", Subtitle: "Each has a book of its own.", Actions: []link{
+			{Text: "Edit the current one", Href: address("/businesses/edit")},
 			link{Text: "Add a business", Href: address("/businesses/new")}.primary(),
 		},
 		Main: cards(cardOf("", paged(v, t, found))),
@@ -53,16 +54,35 @@ func addBusiness(v *visit) error {
 	business := domain.Business{
 		LegalName: f.text(field{Name: "legal_name", Label: "Legal name", Required: true, Wide: true, Focus: true}),
 		Currency:  f.currency(),
-		TimeZone: f.text(field{
-			Name: "time_zone", Label: "Time zone", Value: v.Business.TimeZone, Required: true,
-			Hint: "Such as America/New_York. It dates the entries.",
-		}),
+		TimeZone:  f.timeZone(),
 	}
 	return v.submit(&page{Trail: businessesTrail, Title: "Add a business"}, f, "The business was added.",
 		func(request *writer.Request) (string, error) {
 			_, err := v.access.CreateBusiness(v.ctx, request, business)
 			return f.Cancel, err
 		})
+}
+
+func editBusiness(v *visit) error {
+	f := v.form("Save")
+	f.Cancel = address("/businesses")
+	name := field{Name: "legal_name", Label: "Legal name", Value: v.Business.LegalName, Required: true, Wide: true}
+	change := domain.BusinessChange{LegalName: new(f.text(name)), Currency: f.currency(), TimeZone: f.timeZone()}
+	p := &page{
+		Trail: businessesTrail, Title: "Edit " + v.Business.LegalName,
+		Subtitle: "The currency and the time zone can change only until the book has its first entry.",
+	}
+	return v.submit(p, f, "The business was saved.", func(request *writer.Request) (string, error) {
+		_, err := v.access.ChangeBusiness(v.ctx, request, change)
+		return f.Cancel, err
+	})
+}
+
+func (f *form) timeZone() string {
+	return f.text(field{
+		Name: "time_zone", Label: "Time zone", Value: f.visit.Business.TimeZone, Required: true,
+		Hint: "Such as America/New_York. It dates the entries.",
+	})
 }
 
 func keyList(v *visit) error {

@@ -37,7 +37,7 @@ func addBankAccount(v *visit) error {
 }
 
 func bankSettings(v *visit) error {
-	account, err := find(v, v.bank.Account)
+	account, err := find(v, v.bank.AccountDetail)
 	if err != nil {
 		return err
 	}
@@ -49,6 +49,12 @@ func bankSettings(v *visit) error {
 	if number := f.accountNumber("Leave it empty to keep the one that is stored."); number != "" {
 		edit.Number = &number
 	}
+	balance := field{
+		Name: "opening_balance", Label: "Opening balance", Value: account.Currency.Of(account.Opening.Amount).Major(),
+		Required: true, Hint: "Before the first line that you upload. A change replaces it.",
+	}
+	date := field{Name: "opening_date", Label: "On", Value: string(cmp.Or(account.Opening.Date, v.today()))}
+	edit.Opening = banking.OpeningChange{Amount: new(f.add(balance).signedAmount(account.Currency)), Date: f.date(date)}
 	edit.Originator = &nacha.Originator{
 		RoutingNumber: f.text(field{
 			Name: "routing_number", Label: "Your bank's routing number", Value: was.RoutingNumber,
@@ -79,7 +85,7 @@ func bankSettings(v *visit) error {
 			option{Text: "LF"}, option{Value: nacha.CRLF, Text: nacha.CRLF}),
 	}
 	p := &page{
-		Section: "reconcile", Trail: bankTrail(account), Title: "Settings",
+		Section: "reconcile", Trail: bankTrail(account.BankAccount), Title: "Settings",
 		Subtitle: "To make ACH files from this account, fill in what your bank gave you.",
 	}
 	return v.submit(p, f, "The settings were saved.", func(request *writer.Request) (string, error) {

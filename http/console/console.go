@@ -86,7 +86,7 @@ var (
 	adminsPages = pages{"/businesses": businessList, "/keys": keyList}
 	adminsForms = pages{
 		"/businesses/new": addBusiness, "/keys/new": addKey, "/keys/:id/revoke": revokeKey, "/reopen": reopen,
-		"/restore": confirmRestore,
+		"/restore": confirmRestore, "/businesses/edit": editBusiness,
 	}
 	adminsButtons = pages{"/businesses/:id/switch": switchBusiness}
 )

@@ -41,7 +41,7 @@ func (m merchants) find(c *web.Call) (domain.ID, error) {
 	named := c.Request().Header.Get(merchantHeader)
 	id, _ := domain.ParseID(named)
 	if named == "" || named == "default" || !id.IsZero() && id == c.Key.BusinessID {
-		return m.access.HomeOf(c.Ctx(), c.Key)
+		return c.Home("send a business's id in the header " + merchantHeader + ", or use that business's own key")
 	}
 	if !id.IsZero() && c.Key.Reaches(id) {
 		if err := m.access.CheckBusiness(c.Ctx(), id); !domain.Refused(err, domain.CodeNotFound) {

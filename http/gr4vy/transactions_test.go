@@ -154,8 +154,13 @@ func TestMerchantAccounts(t *testing.T) {
 			s.With(merchantHeader, unknown).Refused(403, "GET "+path, ``)
 		}
 
-		_, own := captured(s.Client, 100, "USD")
-		require.NotEqual(t, refund, s.With("Idempotency-Key", "one").Post(own+"/refunds", ``).Text("id"),
+		for _, unnamed := range []*servertest.Client{s.Client, s.With(merchantHeader, "default")} {
+			refusal := unnamed.Refused(400, "POST /transactions", `{"amount": 100, "currency": "USD"}`)
+			require.Contains(t, refusal.Text("message"), merchantHeader)
+		}
+		first := s.With(merchantHeader, s.Business.String())
+		_, own := captured(first, 100, "USD")
+		require.NotEqual(t, refund, first.With("Idempotency-Key", "one").Post(own+"/refunds", ``).Text("id"),
 			"a key is its merchant's own")
 	})
 }

@@ -72,7 +72,7 @@ func (c *Call) admit() (err error) {
 		}
 	}
 	if c.api.Business == nil {
-		c.Business, err = c.api.router.Access.HomeOf(c.Ctx(), c.Key)
+		c.Business, err = c.Home("use a business's own key, from contra keys create --role writer --business ID")
 	} else {
 		c.Business, err = c.api.Business(c)
 	}
@@ -93,6 +93,14 @@ func (c *Call) authenticate() (none domain.Key, _ error) {
 			"send a key, as a Bearer token or with Basic authentication")
 	}
 	return c.api.router.Access.Authenticate(c.Ctx(), secret)
+}
+
+// Home is the business of a call that names none. remedy tells an admin's write how to name one of several.
+func (c *Call) Home(remedy string) (domain.ID, error) {
+	if c.route.Method == http.MethodGet {
+		return c.api.router.Access.HomeOf(c.Ctx(), c.Key)
+	}
+	return c.api.router.Access.HomeToChange(c.Ctx(), c.Key, remedy)
 }
 
 // secretOf takes a Bearer token, a Basic password, or a Basic user name with no

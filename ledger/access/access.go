@@ -3,6 +3,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -24,6 +25,8 @@ type Service struct {
 	known         sync.Map // a secret's hash to its knownKey
 	lookups       singleflight.Group
 	firstBusiness atomic.Pointer[domain.ID]
+	hasSeveral    atomic.Bool  // businesses, which are never deleted
+	soleUntil     atomic.Int64 // in Unix nanoseconds: until then the first is believed to be the only one
 }
 
 // New makes the service. The secret key may be empty.
@@ -35,7 +38,9 @@ func New(w *writer.Writer, secretKey string) (*Service, error) {
 // FirstStart makes a new database's first business and admin key. It adopts
 // the given secret, or else makes one, which it returns. On any later start it
 // does nothing, and started is false.
-func (s *Service) FirstStart(ctx context.Context, adopt string) (secret string, started bool, err error) {
+func (s *Service) FirstStart(
+	ctx context.Context, business domain.Business, adopt string,
+) (secret string, started bool, err error) {
 	if first, err := FirstBusiness(ctx, s.db); err != nil || !first.IsZero() {
 		return "", false, err
 	}
@@ -46,7 +51,8 @@ func (s *Service) FirstStart(ctx context.Context, adopt string) (secret string, 
 	if err != nil {
 		return "", false, err
 	}
-	book, err := domain.OpenBusiness(domain.Business{LegalName: "My business"}, s.db.Now(), admin.ID)
+	business.LegalName = cmp.Or(business.LegalName, "My business")
+	book, err := domain.OpenBusiness(business, s.db.Now(), admin.ID)
 	if err != nil {
 		return "", false, err
 	}

@@ -3,11 +3,13 @@ package access
 import (
 	"context"
 	"errors"
+	"time"
 
 	"gorm.io/gorm"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -30,7 +32,19 @@ func (s *Service) CreateBusiness(
 		earlier, _, err := s.earlierBusiness(ctx, request, business)
 		return earlier, err
 	}
+	s.soleUntil.Store(0) // so that this server counts again at once
 	return *book.Business, err
+}
+
+// ChangeBusiness edits the request's business, in its book's turn, so that no first entry can slip past.
+func (s *Service) ChangeBusiness(
+	ctx context.Context, request *writer.Request, change domain.BusinessChange,
+) (domain.Business, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[domain.Business]{
+		Kind: domain.KindBusiness, Alone: true,
+		Decide: func(tx *store.Tx) (domain.ID, error) { return tx.BusinessID, domain.ChangeBusiness(tx.Book, change) },
+		Show:   func(tx *store.Tx, _ domain.ID) (domain.Business, error) { return *tx.Book.Business, nil },
+	})
 }
 
 // CreateFirstBusiness stores a new database's first business and admin key.
@@ -122,7 +136,39 @@ func (s *Service) AllBusinesses(ctx context.Context) (all []domain.Business, _ e
 	return all, nil
 }
 
-// HomeOf is the business that a key uses where a route names none: its own, or for an admin the first.
+// HomeToChange is HomeOf for a write, which must not guess among several businesses. remedy says how to name one.
+func (s *Service) HomeToChange(ctx context.Context, key domain.Key, remedy string) (domain.ID, error) {
+	if key.BusinessID.IsZero() {
+		if err := s.countBusinesses(ctx); err != nil {
+			return domain.ID{}, err
+		}
+		if s.hasSeveral.Load() {
+			return domain.ID{}, domain.BusinessNotNamed(remedy)
+		}
+	}
+	return s.HomeOf(ctx, key)
+}
+
+// countBusinesses brings hasSeveral up to date. Like a key, the answer is trusted briefly, so that a write
+// seldom waits for it.
+func (s *Service) countBusinesses(ctx context.Context) error {
+	if s.hasSeveral.Load() || time.Now().UnixNano() < s.soleUntil.Load() {
+		return nil
+	}
+	_, err, _ := s.lookups.Do("businesses", func() (any, error) {
+		until := time.Now().Add(trustFor)
+		found, err := listBusinesses(context.WithoutCancel(ctx), s.db, BusinessFilter{}, db.Page{Limit: 1})
+		if found.More {
+			s.hasSeveral.Store(true)
+		} else if err == nil {
+			s.soleUntil.Store(until.UnixNano())
+		}
+		return nil, err
+	})
+	return err
+}
+
+// HomeOf is the business that a key reads where a route names none: its own, or for an admin the first.
 func (s *Service) HomeOf(ctx context.Context, key domain.Key) (domain.ID, error) {
 	if !key.BusinessID.IsZero() {
 		return key.BusinessID, nil

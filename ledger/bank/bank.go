@@ -3,6 +3,7 @@
 package bank
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/contraledger/contra/domain"
@@ -60,17 +61,22 @@ func (s *Service) turn(ctx context.Context, request *writer.Request, decide func
 // AddAccount adds a bank account and its ledger account.
 func (s *Service) AddAccount(
 	ctx context.Context, request *writer.Request, order banking.BankAccountOrder,
-) (banking.BankAccount, error) {
+) (AccountDetail, error) {
 	if err := checkOriginator(order.Originator); err != nil {
-		return banking.BankAccount{}, err
+		return AccountDetail{}, err
 	}
 	vault, err := s.vaultFor(ctx, request, order.Number != "")
 	if err != nil {
-		return banking.BankAccount{}, err
+		return AccountDetail{}, err
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankAccount]{
-		Kind: banking.KindBankAccount, ExternalID: order.ExternalID, Show: (*store.Tx).BankAccount,
+	return writer.Do(ctx, s.writer, request, writer.Command[AccountDetail]{
+		Kind: banking.KindBankAccount, ExternalID: order.ExternalID, Show: findAccountDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
+			pooled, err := findPooledBalance(tx, cmp.Or(order.Currency, tx.Book.Business.Currency))
+			if err != nil {
+				return domain.ID{}, err
+			}
+			order.Pooled = pooled
 			account, err := banking.AddBankAccount(tx.Book, order, vault)
 			return account.ID, err
 		},
@@ -80,22 +86,26 @@ func (s *Service) AddAccount(
 // ChangeAccount edits a bank account.
 func (s *Service) ChangeAccount(
 	ctx context.Context, request *writer.Request, id domain.ID, change banking.BankAccountChange,
-) (banking.BankAccount, error) {
+) (AccountDetail, error) {
 	if err := checkOriginator(change.Originator); err != nil {
-		return banking.BankAccount{}, err
+		return AccountDetail{}, err
 	}
 	vault, err := s.vaultFor(ctx, request, change.Number != nil && *change.Number != "")
 	if err != nil {
-		return banking.BankAccount{}, err
+		return AccountDetail{}, err
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[banking.BankAccount]{
-		Kind: banking.KindBankAccount, Show: (*store.Tx).BankAccount,
+	return writer.Do(ctx, s.writer, request, writer.Command[AccountDetail]{
+		Kind: banking.KindBankAccount, Show: findAccountDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			account, err := tx.BankAccount(id)
+			account, err := findAccountDetail(tx, id)
 			if err != nil {
 				return id, err
 			}
-			return id, banking.ChangeBankAccount(tx.Book, account, change, vault)
+			records := banking.OpeningRecords{Current: account.Opening}
+			if records.Pooled, err = findPooledBalance(tx, account.Currency); err != nil {
+				return id, err
+			}
+			return id, banking.ChangeBankAccount(tx.Book, account.BankAccount, change, records, vault)
 		},
 	})
 }

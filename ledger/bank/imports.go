@@ -69,13 +69,13 @@ func (s *Service) Feed(
 		externalIDs[i] = line.ExternalID
 	}
 	return s.importAtOnce(ctx, request, account, feed.draft, func(tx *store.Tx) (stage, error) {
-		opened, err := findOpeningDate(tx, account)
+		detail, err := findAccountDetail(tx, account)
 		if err != nil {
 			return nil, err
 		}
 		known, err := linesNamed(tx, account, externalIDs)
 		return func(staged *banking.BankImport) error {
-			staged.WarnOfEarlyLines(lines, opened)
+			staged.WarnOfEarlyLines(lines, detail.Opening.Date)
 			return banking.StageFeed(tx.Book, staged, lines, known)
 		}, err
 	})

@@ -52,10 +52,9 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 		if defaults, err = findImportDefaults(tx, id); err != nil {
 			return banking.BankAccount{}, err
 		}
-		if opened, err = findOpeningDate(tx, id); err != nil {
-			return banking.BankAccount{}, err
-		}
-		return tx.BankAccount(id)
+		detail, err := findAccountDetail(tx, id)
+		opened = detail.Opening.Date
+		return detail.BankAccount, err
 	})
 	if err != nil {
 		return parsed{}, err

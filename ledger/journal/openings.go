@@ -153,6 +153,13 @@ func (l *loader) skip(row opening.Row, earlier domain.Claim) error {
 }
 
 func (l *loader) open(row opening.Row, claim domain.Claim) error {
+	atBank, err := l.tx.Journal(row.BankAccounts(l.tx.Book.Chart)...)
+	if err != nil {
+		return err
+	}
+	if err := row.CheckNotOpenedTwice(l.tx.Book.Chart, atBank); err != nil {
+		return err
+	}
 	party, err := findOpeningParty(l.tx, row)
 	if err != nil {
 		return err

@@ -6,3 +6,6 @@ UPDATE refunds SET is_fixed = 1 WHERE origin <> 'LAYER';
 
 -- It is NULL until a business is edited.
 ALTER TABLE businesses ADD COLUMN edited_at INTEGER;
+
+-- Where it is NULL, the date is that of the entry which opened the account.
+ALTER TABLE bank_accounts ADD COLUMN opening_date TEXT;

@@ -55,7 +55,7 @@ func Start(t *testing.T, database string) *Server {
 	books := writer.New(s.DB)
 	keys, err := access.New(books, secretKey)
 	require.NoError(t, err)
-	secret, _, err := keys.FirstStart(ctx, "")
+	secret, _, err := keys.FirstStart(ctx, domain.Business{}, "")
 	require.NoError(t, err)
 	business, err := keys.HomeOf(ctx, domain.Key{})
 	require.NoError(t, err)
