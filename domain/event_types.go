@@ -9,7 +9,7 @@ var eventTypes = map[string][]string{
 	"bank_account":    {"created", "changed"},
 	"bank_import":     {"created", "changed", "withdrawn"},
 	"bank_rule":       {"created", "changed", "removed"},
-	"business":        {"created"},
+	"business":        {"created", "changed"},
 	"card_activity":   {"posted"},
 	"charge":          {"authorized", "captured"},
 	"credit_account":  {"created"},

@@ -162,16 +162,3 @@ func describeNamed(tx *store.Tx, ids []domain.ID, keep func(Matchable) bool) (ma
 	}
 	return byID, err
 }
-
-// findOpeningDate is the day of a bank account's latest opening balance, if it has one.
-func findOpeningDate(tx *store.Tx, account domain.ID) (day domain.Date, _ error) {
-	for _, query := range tx.OpeningLines(account) {
-		if err := db.EachRow(query.Select("date"), func(row struct{ Date domain.Date }) error {
-			day = max(day, row.Date)
-			return nil
-		}); err != nil {
-			return "", err
-		}
-	}
-	return day, nil
-}

@@ -130,8 +130,8 @@ func bankBalance(tx *Tx, account banking.BankAccount, day domain.Date) (domain.A
 	return known + between.Amount, nearest.ClosingDate, err
 }
 
-// OpeningLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.
-func (tx *Tx) OpeningLines(account domain.ID) (queries []*gorm.DB) {
+// openingLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.
+func openingLines(tx *Tx, account domain.ID) (queries []*gorm.DB) {
 	for _, source := range []db.Scope{
 		db.Equal("source_id", account), db.When(true, "source_id IN (?)", tx.From(Openings).Select("id")),
 	} {
@@ -143,7 +143,7 @@ func (tx *Tx) OpeningLines(account domain.ID) (queries []*gorm.DB) {
 
 // OpenedBalance is what opening balances had put on a bank's ledger account by a day.
 func (tx *Tx) OpenedBalance(account domain.ID, currency domain.Currency, day domain.Date) (domain.Amount, error) {
-	queries := tx.OpeningLines(account)
+	queries := openingLines(tx, account)
 	for i, query := range queries {
 		queries[i] = query.Where("currency = ? AND date <= ?", currency, day)
 	}
