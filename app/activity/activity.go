@@ -152,7 +152,7 @@ var plots = []struct {
 	{5, (*story).returnedGoods}, {3, (*story).refundByBank}, {2, (*story).correctedRefund}, {2, (*story).goodwill},
 	{2, (*story).storeCredit}, {2, (*story).refundedPayment}, {2, (*story).creditNote}, {2, (*story).chargeback},
 	{1, (*story).badDebt}, {1, (*story).deposit}, {1, (*story).foreignSale}, {2, (*story).sundries},
-	{1, (*story).restockedGoods},
+	{1, (*story).restockedGoods}, {1, (*story).advance},
 }
 
 // plotsOf draws a day's stories. Trade grows over the period, and starts with one story of each plot.

@@ -167,6 +167,27 @@ func (s *story) deposit() {
 	s.now(sale.receive(sale.payOf(sale.total, byACH)))
 }
 
+// advance is a payment with no invoice, of which half is given back before it bounces.
+// Its customer is its own, since the return takes any store credit that they have.
+func (s *story) advance() {
+	customer, sale := s.newcomer(), s.draftSale()
+	s.now(func() error { return failed(s.sales.AddCustomer(s.ctx, s.request(), customer)) })
+	s.now(func() error {
+		order := trade.InvoicePaymentOrder{Customer: customer.Ref(), Amount: sale.total, Route: byCheque}
+		payment, err := s.sales.Receive(s.ctx, s.request(), order)
+		sale.payment = payment.ID
+		return err
+	})
+	s.within(5, func() error {
+		return sale.refundNow(trade.TargetRef{Payment: domain.Ref{ID: sale.payment}}, sale.total/2,
+			trade.RefundPaymentOrder{Route: inCash})
+	})
+	s.within(5, func() error {
+		order := trade.ReturnOrder{Amount: sale.total, Reason: trade.Bounced}
+		return failed(s.sales.ReturnPayment(s.ctx, s.request(), sale.payment, order))
+	})
+}
+
 func (s *story) foreignSale() {
 	sale := s.sellPaid(byCard)
 	sale.order.Currency = pick[domain.Currency](s, "EUR", "JPY", "KWD")

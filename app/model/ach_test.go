@@ -40,7 +40,7 @@ func (p *payment) awaitsACH() bool {
 
 // barredFromACH gives the reasons why a payment cannot go in a file.
 func (b *books) barredFromACH(p *payment) []string {
-	codes := b.stops(order{p.refund.purse.party, p.refund, p})
+	codes := b.stops(order{party: p.refund.purse.party, refund: p.refund, payment: p})
 	for code, applies := range map[string]bool{
 		"PaymentNotForAch": !p.awaitsACH(), "MixedCurrencies": p.refund.purse.currency != "USD",
 		"PaymentSourceUnusable": !p.refund.purse.hasBankAccount,
@@ -148,7 +148,7 @@ func (r *run) voidACHFile() *request {
 		}
 		s := &stepBack{
 			payment: p, amounts: []int64{p.amount, file.total()}, from: file.day - daysBefore,
-			to: file.effective + daysAfter,
+			to: file.effective + daysAfter, ofFile: true,
 		}
 		r.keepStepBack(s)
 		if r.bankShows(s) {
@@ -188,7 +188,7 @@ func (r *run) importACHReturns() *request {
 			back.code = noAccount
 		}
 		switch {
-		case e.file.voided || back.amount != e.payment.amount:
+		case e.file.voided && !e.payment.leftWithNoFile() || back.amount != e.payment.amount:
 			outcome = "unplaced"
 		case e.payment.status == "RETURNED":
 			outcome = "already_returned"
@@ -209,6 +209,11 @@ func (r *run) importACHReturns() *request {
 					each(answer.Get(outcome+".#.trace_number").Array(), gjson.Result.String))
 			}
 		}}
+}
+
+// leftWithNoFile says that the payment's money went out, though its file was voided and no other took it.
+func (p *payment) leftWithNoFile() bool {
+	return !p.deleted && p.file == nil && (p.isSent() || p.status == "RETURNED")
 }
 
 // returnFile writes one NACHA batch of returns.

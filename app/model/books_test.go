@@ -20,6 +20,8 @@ type books struct {
 	cardCustomers  *customer
 	invoices       []*invoice
 	receipts       []*receipt
+	deposits       []*deposit
+	depositReturns []*depositReturn
 	creditNotes    []*creditNote
 	returns        []*paymentReturn
 	refunds        []*refund
@@ -51,6 +53,7 @@ type attempt struct {
 	orders     []order
 	// creditBefore is the store credit that it touched, as it was.
 	creditBefore map[*purse]int64
+	freed        []freedCredit
 	// repaid is the invoices on which it took back a refund of a payment.
 	repaid []*invoice
 	// mayHold says that it brought money back, or made some owed again.
@@ -156,6 +159,8 @@ type entry struct {
 	tag      string
 	// movement is its row in the report of the refund liability.
 	movement string
+	// since is how long the journal was when its document was made.
+	since    int
 	reversed bool
 	items    []*item
 	id       string
@@ -170,6 +175,7 @@ func (p *purse) on(account string, amount int64) line {
 func (b *books) post(kind string, date day, currency string, lines ...line) *entry {
 	e := &entry{
 		kind: kind, day: date, currency: currency, lines: where(lines, func(l line) bool { return l.amount != 0 }),
+		since: len(b.journal),
 	}
 	for _, l := range e.lines {
 		switch l.account {
@@ -194,6 +200,7 @@ func (b *books) post(kind string, date day, currency string, lines ...line) *ent
 // reverse takes back some of an entry's lines.
 func (b *books) reverse(e *entry, date day, lines []line) *entry {
 	set(b, &e.reversed, true)
+	b.free(e, +1)
 	reversal := b.post("REVERSAL", date, e.currency, each(lines, func(l line) line {
 		l.amount = -l.amount
 		return l

@@ -118,3 +118,11 @@ func sum[T any](all []T, of func(T) int64) (total int64) {
 	}
 	return total
 }
+
+// withSign also marks money in, so that a file of deposits alone still says which way they go.
+func withSign(cents int64) string {
+	if cents < 0 {
+		return dollars(cents).String()
+	}
+	return "+" + dollars(cents).String()
+}

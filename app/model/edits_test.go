@@ -38,6 +38,7 @@ func (r *run) editRefund() *request {
 		return r.refundRequest(f, http.MethodPut, path, f.body())
 	}
 	before := r.excesses(f)
+	steps := where(f.purse.stepBacks, func(s *stepBack) bool { return s.payment.refund == f && s.concernsABank() })
 	sent, owed := amountOf(f.payments, (*payment).isSent), f.owed()
 	allocations, credit := f.allocations, amountOf(f.payments, (*payment).gaveCredit)
 	settled := amountOf(f.payments, func(p *payment) bool { return p.isSent() && p.isSettled() })
@@ -55,6 +56,9 @@ func (r *run) editRefund() *request {
 		r.redate(f, at)
 	} else {
 		r.reallocate(f)
+	}
+	if slices.ContainsFunc(allocations, func(a *allocation) bool { return !slices.Contains(f.allocations, a) }) {
+		r.freeTarget(f, steps)
 	}
 	if (r.chance(30) || needed > 0 && r.chance(70)) && f.unpaid() > 0 {
 		p := r.drawPayment(f)

@@ -11,10 +11,12 @@ type order struct {
 	party   *party
 	refund  *refund
 	payment *payment
+	// freesTarget says that no money leaves yet: an edit drops an allocation.
+	freesTarget bool
 }
 
 func (b *books) orderPayment(p *payment) {
-	b.orders = append(b.orders, order{p.refund.purse.party, p.refund, p})
+	b.orders = append(b.orders, order{party: p.refund.purse.party, refund: p.refund, payment: p})
 }
 
 func (f *refund) order() order { return order{party: f.purse.party, refund: f} }
@@ -38,7 +40,7 @@ func (b *books) stops(o order) (codes []string) {
 	if slices.ContainsFunc(o.party.stepBacks, func(s *stepBack) bool { return s.bearsOn(o) && b.mayBePaid(s) }) {
 		codes = append(codes, "RefundMayBePaid")
 	}
-	if o.refund != nil && b.cashesHeldCredit(o) {
+	if o.refund != nil && !o.freesTarget && b.cashesHeldCredit(o) {
 		codes = append(codes, "StoreCreditOnHold")
 	}
 	return codes
@@ -84,10 +86,13 @@ type stepBack struct {
 	// A line that takes out one of the amounts, within the days, could be that payment.
 	amounts  []int64
 	from, to day
+	ofFile   bool
 	// wasCleared says that a line's match had completed it, or with no line a payout.
 	wasCleared bool
 	line       *bankLine
 	confirmed  bool
+	// freedTarget says that an edit of its refund has since dropped an allocation.
+	freedTarget bool
 }
 
 // The default window of a match.
@@ -135,8 +140,17 @@ func (b *books) watchFor(p *payment) {
 
 // bearsOn says that the order is of the same refund, or could take the place of one that was undone.
 func (s *stepBack) bearsOn(o order) bool {
-	p := s.payment
-	return p.refund == o.refund || p.refund.cancelled && (p.deleted || !p.route.isProcessed())
+	return s.payment.refund == o.refund || s.freedTarget || s.payment.refund.cancelled && s.concernsABank()
+}
+
+func (s *stepBack) concernsABank() bool { return s.payment.deleted || !s.payment.route.isProcessed() }
+
+// freeTarget puts an edit that drops an allocation before the gate, given its refund's step backs until then.
+func (b *books) freeTarget(f *refund, earlier []*stepBack) {
+	b.orders = append(b.orders, order{party: f.purse.party, refund: f, freesTarget: true})
+	for _, s := range earlier {
+		set(b, &s.freedTarget, true)
+	}
 }
 
 func (b *books) mayBePaid(s *stepBack) bool {
@@ -160,9 +174,8 @@ func (r *run) confirmUnsent() *request {
 		return nil
 	}
 	for _, s := range r.evidenceOf(p) {
-		if !r.awaitsWord(s) {
-			r.refuse("PaymentMayBePaid")
-		}
+		r.refuseIf(!r.awaitsWord(s) && s.ofFile, "AchFileInUse")
+		r.refuseIf(!r.awaitsWord(s) && !s.ofFile, "PaymentMayBePaid")
 		set(&r.books, &s.confirmed, true)
 	}
 	return &request{path: "B/invoices/refunds/payments/" + p.id + "/confirm-unsent", canDryRun: true,

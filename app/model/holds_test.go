@@ -191,6 +191,7 @@ func (r *run) decideHold() *request {
 			set(&r.books, &i.released, true)
 		}
 	}
+	set(&r.books, &h.subject.released, true)
 	r.reach("hold released")
 	return &request{path: "B/holds/" + h.id + "/release", canDryRun: true}
 }

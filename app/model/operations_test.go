@@ -13,6 +13,8 @@ var operations = []operation{
 	{"invoice", 26, (*run).sendInvoice},
 	{"invoice payment", 20, (*run).payInvoices},
 	{"invoice payment deleted", 5, (*run).deleteReceipt},
+	{"deposit", 7, (*run).takeDeposit},
+	{"deposit deleted", 2, (*run).deleteDeposit},
 	{"invoice voided", 4, (*run).voidInvoice},
 	{"write-off", 6, (*run).writeOff},
 	{"credit note", 9, (*run).issueCreditNote},
@@ -31,6 +33,8 @@ var operations = []operation{
 
 	{"return", 18, (*run).returnReceipt},
 	{"return reversed", 5, (*run).reverseReturn},
+	{"return of a deposit", 7, (*run).returnDeposit},
+	{"return of a deposit reversed", 2, (*run).reverseDepositReturn},
 	{"hold decided", 6, (*run).decideHold},
 	{"unclaimed", 8, (*run).moveToUnclaimed},
 	{"claimed", 5, (*run).claim},
@@ -115,6 +119,7 @@ var rarePaths = []string{
 	"stopped payment debits REFUND_LIABILITIES",
 	"card refunded the way that it came", "refused: DatedTooEarly", "refused: over the fees of a sale",
 	"discount reversed", "refund of a quantity", "refused: more units than are left", "fee retained",
+	"the exact rest of a deposit", "payout held for a deposit", "due collected",
 }
 
 // rarerPaths are asked only of a soak.

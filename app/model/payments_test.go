@@ -22,6 +22,7 @@ type payment struct {
 	entry, feeEntry *entry
 	file            *achFile
 	deleted         bool
+	wasProcessing   bool
 	// earlier is the status from which a match or a payout completed it, while that is its last step.
 	earlier string
 	// twice is the part that was no longer owed, when it was paid in spite of a stop. That has an entry of its own.
@@ -148,7 +149,10 @@ func (b *books) move(p *payment, to string, date day) {
 		b.orderPayment(p)
 	case to == "CANCELLED" || !advances && to != "RETURNED" && !p.route.isProcessed():
 		b.takeBack(p)
+	case to == "RETURNED" && p.route.method == "CHECK" && !p.isSettled() && !p.route.isProcessed():
+		b.refuseIf(b.bankShows(b.stepBackOf(p)), "PaymentMayBePaid")
 	}
+	set(b, &p.wasProcessing, p.wasProcessing || p.status == "PROCESSING")
 	set(b, &p.status, to)
 	set(b, &p.earlier, "")
 	switch {
@@ -189,7 +193,7 @@ func (b *books) takeEntries(p *payment) []*entry {
 func (b *books) endItems(p *payment, original, reversal *entry) {
 	if p.status != "RETURNED" {
 		b.cancelOut(original, reversal)
-	} else if p.file != nil {
+	} else if p.file != nil && len(reversal.items) > 0 {
 		reversal.items[0].filed = p
 	}
 }
@@ -259,8 +263,15 @@ func (r *run) movePayment() *request {
 		choices = legal
 	}
 	at, to := r.moment(), oneOf(r, choices...)
-	if !r.refuseIf(p.deleted, "SpecifiedIdNotFound") {
+	switch {
+	case r.refuseIf(p.deleted, "SpecifiedIdNotFound"):
+	case to != "COMPLETED" || p.status != "CANCELLED" || !p.wasProcessing || !p.route.isProcessed():
 		r.move(p, to, r.dayOf(at))
+	case p.refund.cancelled || p.fee+p.feeBack > 0:
+		return nil // as in canPayAfterAll
+	default:
+		r.payAfterAll(p, r.dayOf(at))
+		set(&r.books, &p.earlier, "")
 	}
 	return &request{path: "B/invoices/refunds/payments/" + p.id + "/transitions", key: "external_id", canDryRun: true,
 		body: object{"external_id": r.name("transition"), "status": to, "at": stamp(at)}}

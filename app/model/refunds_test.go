@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 	"time"
@@ -24,6 +25,10 @@ type refund struct {
 	held             bool
 	// creditHeld says that a hold stops store credit which it gave.
 	creditHeld bool
+	// released says that a person has let it go.
+	released bool
+	// first is the entry that it began with.
+	first *entry
 }
 
 // allocation targets an invoice or its line, a receipt, store credit, a holder, or else is goodwill.
@@ -35,6 +40,7 @@ type allocation struct {
 	named       string
 	receipt     *receipt
 	storeCredit bool
+	deposit     *deposit // whose credit it pays out, if it names one
 	holder      bool
 	// fee is kept beside the amount, and units is the quantity that it names.
 	fee, units int64
@@ -51,7 +57,7 @@ func (a *allocation) isGoodwill() bool {
 
 func (a *allocation) sameTarget(other *allocation) bool {
 	return a.invoice == other.invoice && a.line == other.line && a.receipt == other.receipt &&
-		a.storeCredit == other.storeCredit
+		a.storeCredit == other.storeCredit && a.deposit == other.deposit
 }
 
 func (f *refund) amount() int64 {
@@ -91,6 +97,8 @@ func (b *books) most(a *allocation) (string, int64) {
 	switch {
 	case a.receipt != nil:
 		return "a payment", a.receipt.refundable()
+	case a.deposit != nil:
+		return "a deposit", a.deposit.left()
 	case a.storeCredit:
 		return "store credit", a.purse.credit - b.heldCredit(a.purse)
 	case a.invoice == nil:
@@ -111,7 +119,8 @@ func (b *books) allocate(f *refund, a *allocation, date day) {
 	b.refuseIf(a.purse.currency != f.purse.currency, "MixedCurrencies")
 	b.refuseIf(a.invoice != nil && a.invoice.voided, "InvoiceVoided")
 	b.refuseIf(a.receipt != nil && a.receipt.deleted, "SpecifiedIdNotFound")
-	if limit, most := b.most(a); !a.storeCredit {
+	b.refuseIf(a.deposit != nil && a.deposit.deleted, "SpecifiedIdNotFound")
+	if limit, most := b.most(a); !a.storeCredit || a.deposit != nil {
 		gross := a.amount + a.fee
 		b.within(limit, gross, most)
 		// A request over two caps may be told of the wider one.
@@ -157,6 +166,9 @@ func (b *books) grant(f *refund, a *allocation, date day) {
 		change(b, &a.invoice.refunded, a.amount)
 	case a.storeCredit:
 		debits = []line{a.purse.on("CUSTOMER_CREDIT", a.amount)}
+		if a.deposit != nil {
+			change(b, &a.deposit.refunded, a.amount)
+		}
 	default:
 		debits = []line{on("CUSTOMER_REFUNDS", a.amount)}
 		change(b, &a.purse.goodwill, a.amount)
@@ -169,6 +181,9 @@ func (b *books) owe(f *refund, a *allocation, kind string, date day, debits ...l
 		b.post(kind, date, f.purse.currency, append(debits, f.purse.on("REFUND_LIABILITIES", -a.amount))...))
 	a.entry.refund, a.entry.movement = f, "granted"
 	a.entry.tag = a.tag()
+	set(b, &f.first, cmp.Or(f.first, a.entry))
+	a.entry.since = f.first.since
+	b.free(a.entry, -1)
 }
 
 // withdraw reverses an allocation, which frees its cap.
@@ -182,6 +197,9 @@ func (b *books) withdraw(a *allocation, date day) *entry {
 	if a.invoice != nil {
 		change(b, &a.invoice.refunded, -a.amount)
 		b.countReturned(a, -1)
+	}
+	if a.deposit != nil {
+		change(b, &a.deposit.refunded, -a.amount)
 	}
 	if a.isGoodwill() {
 		change(b, &a.purse.goodwill, -a.amount)
@@ -221,7 +239,15 @@ func (r *run) drawTarget(of *purse) *allocation {
 		if a.named != "" {
 			a.body["account_identifier"] = account(a.named)
 		}
-	case draw < 80:
+	case draw < 63:
+		a.deposit = mostly(r, r.deposits, func(d *deposit) bool { return fits(d.purse) && !d.deleted && d.left() > 0 })
+		if a.deposit == nil {
+			return nil
+		}
+		a.storeCredit = true
+		a.purse = a.deposit.purse
+		a.body["invoice_payment_id"] = a.deposit.id
+	case draw < 83:
 		a.receipt = mostly(r, r.receipts, func(p *receipt) bool {
 			return fits(p.purse) && !p.deleted && p.refundable() > 0
 		})

@@ -114,7 +114,9 @@ func (r *run) perform(operation operation) bool {
 		r.reached[operation.name]++
 		return true
 	}
+	r.setOffPaidTwice()
 	r.passGate()
+	r.collectDues()
 	if request.key == "header" {
 		request.header = r.name("key")
 	}

@@ -111,7 +111,7 @@ func (r *run) uploadStatement() *request {
 		if !slices.ContainsFunc(free, row.readsLike) && slices.ContainsFunc(free, resembles) {
 			return
 		}
-		csv += fmt.Sprintf("%s,%s,%s\n", row.day, row.description(), dollars(row.amount))
+		csv += fmt.Sprintf("%s,%s,%s\n", row.day, row.description(), withSign(row.amount))
 		if n := slices.IndexFunc(earlier, func(l *bankLine) bool {
 			return l.readsLike(row) && !slices.Contains(s.skipped, l)
 		}); n >= 0 {

@@ -50,7 +50,7 @@ func (b *books) payAfterAll(p *payment, paidOn day) (items []*item) {
 		if debit.amount == 0 {
 			continue
 		}
-		e := b.post("REFUND_PAYMENT", date, "USD", debit,
+		e := b.post("REFUND_PAYMENT", date, f.purse.currency, debit,
 			p.route.clearing(f.purse, "UNDEPOSITED_PAYMENTS", -debit.amount))
 		e.refund = f
 		e.movement = "paid"
@@ -81,6 +81,30 @@ func (b *books) makeWayFor(p *payment, date day) {
 	}
 	for _, u := range where(b.unclaimed, func(u *unclaimed) bool { return u.refund == f && !u.claimed }) {
 		b.reclaim(u, date)
+	}
+}
+
+// setOffPaidTwice pays the refunds that are owed again out of what they had paid twice.
+func (b *books) setOffPaidTwice() {
+	for _, p := range where(b.payments, func(p *payment) bool { return p.twice > 0 && !p.refund.cancelled }) {
+		f := p.refund
+		excess := sum(f.payments, func(p *payment) int64 { return p.twice })
+		for _, other := range slices.Backward(where(f.payments, (*payment).waits)) {
+			if other.status != "PROCESSING" && f.unpaid() < excess {
+				set(b, &other.status, "CANCELLED")
+			}
+		}
+		amount := min(p.twice, f.unpaid())
+		if amount <= 0 {
+			continue
+		}
+		change(b, &p.twice, -amount)
+		e := b.post("REFUND_PAYMENT", b.eventDay(b.today(), p.entry.day), f.purse.currency,
+			f.purse.on("REFUND_LIABILITIES", amount), on(dueFromPayees, -amount))
+		e.refund = f
+		e.movement = "paid"
+		add(b, &p.moreEntries, e)
+		b.reach("paid twice set off")
 	}
 }
 

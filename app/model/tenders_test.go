@@ -6,23 +6,33 @@ import (
 	"time"
 )
 
-// sale is what a refund gives back of one invoice.
+// sale is what a refund gives back of one invoice, or of one deposit.
 type sale struct {
-	*invoice
-	amount int64
+	invoice *invoice
+	deposit *deposit
+	amount  int64
+}
+
+func (s sale) is(other sale) bool { return s.invoice == other.invoice && s.deposit == other.deposit }
+
+func (s sale) at() time.Time {
+	if s.deposit != nil {
+		return s.deposit.at
+	}
+	return s.invoice.at
 }
 
 func (a *allocation) sales() []sale {
-	if a.invoice != nil {
-		return []sale{{a.invoice, a.amount}}
+	if a.invoice != nil || a.deposit != nil {
+		return []sale{{a.invoice, a.deposit, a.amount}}
 	}
-	return each(a.shares, func(s share) sale { return sale{s.invoice, s.taken} })
+	return each(a.shares, func(s share) sale { return sale{invoice: s.invoice, amount: s.taken} })
 }
 
 func (f *refund) sales() (sales []sale) {
 	for _, a := range f.allocations {
 		for _, s := range a.sales() {
-			if n := slices.IndexFunc(sales, func(other sale) bool { return other.invoice == s.invoice }); n >= 0 {
+			if n := slices.IndexFunc(sales, s.is); n >= 0 {
 				sales[n].amount += s.amount
 			} else {
 				sales = append(sales, s)
@@ -51,8 +61,11 @@ func (f *refund) tag() string {
 	return ""
 }
 
-func (i *invoice) tenders() []*application {
-	return where(i.applications, func(a *application) bool { return !a.receipt.deleted })
+func (s sale) tenders() []*application {
+	if d := s.deposit; d != nil {
+		return []*application{{receipt: &d.receipt, amount: d.amount, returned: d.returned}}
+	}
+	return where(s.invoice.applications, func(a *application) bool { return !a.receipt.deleted })
 }
 
 func isTooEarly(at, earliest time.Time) bool { return earliest.Sub(at) > 24*time.Hour }
@@ -64,6 +77,8 @@ func (a *allocation) soldAt() (at time.Time) {
 		return a.invoice.at
 	case a.receipt != nil:
 		return a.receipt.at
+	case a.deposit != nil:
+		return a.deposit.at
 	}
 	return at
 }
@@ -71,8 +86,10 @@ func (a *allocation) soldAt() (at time.Time) {
 // afterSales objects to a refund that is dated before both an invoice and all its payments.
 func (b *books) afterSales(at time.Time, a *allocation) {
 	for _, s := range a.sales() {
-		paidByThen := slices.ContainsFunc(s.tenders(), func(t *application) bool { return !isTooEarly(at, t.receipt.at) })
-		b.refuseIf(isTooEarly(at, s.at) && !paidByThen, "DatedTooEarly")
+		paidByThen := slices.ContainsFunc(s.tenders(), func(t *application) bool {
+			return !isTooEarly(at, t.receipt.at)
+		})
+		b.refuseIf(isTooEarly(at, s.at()) && !paidByThen, "DatedTooEarly")
 	}
 }
 
@@ -106,7 +123,8 @@ func (b *books) routeBack(f *refund, p *payment) {
 		return
 	}
 	fitting := where(f.cardRoutes(), func(came route) bool {
-		return cmp.Or(asked.processor, came.processor) == came.processor && cmp.Or(asked.named, came.named) == came.named
+		return cmp.Or(asked.processor, came.processor) == came.processor &&
+			cmp.Or(asked.named, came.named) == came.named
 	})
 	switch {
 	case len(fitting) == 1:
@@ -118,22 +136,25 @@ func (b *books) routeBack(f *refund, p *payment) {
 	}
 }
 
-// keptThrough is what a clearing account took of an invoice, less returns.
-func (i *invoice) keptThrough(account string) int64 {
-	return sum(where(i.tenders(), func(t *application) bool { return t.receipt.route.accountIn() == account }),
+// keptThrough is what a clearing account took of a sale, less returns.
+func (s sale) keptThrough(account string) int64 {
+	return sum(where(s.tenders(), func(t *application) bool { return t.receipt.route.accountIn() == account }),
 		func(t *application) int64 { return t.amount - t.returned })
 }
 
-// isPartlyThrough says that a processor with this clearing account took some of the invoice, but not all.
-func (i *invoice) isPartlyThrough(account string) bool {
-	own := where(i.tenders(), func(t *application) bool { return t.receipt.route.accountIn() == account })
-	return len(own) < len(i.tenders()) && slices.ContainsFunc(own, func(t *application) bool {
+// isPartlyThrough says that a processor with this clearing account took some of the sale, but not all.
+func (s sale) isPartlyThrough(account string) bool {
+	own := where(s.tenders(), func(t *application) bool { return t.receipt.route.accountIn() == account })
+	return len(own) < len(s.tenders()) && slices.ContainsFunc(own, func(t *application) bool {
 		return t.receipt.route.isProcessed() && t.receipt.route.method != "CASH"
 	})
 }
 
 // fees is the sale's share of what its payments cost.
 func (s sale) fees() int64 {
+	if s.deposit != nil {
+		return s.deposit.fee
+	}
 	return sum(s.tenders(), func(t *application) int64 {
 		all := t.receipt.applications
 		return apportion(t.receipt.fee, each(all, func(a *application) int64 { return a.amount }))[slices.Index(all, t)]
@@ -147,7 +168,7 @@ func (b *books) usedByOthers(f *refund, of sale, used func(*refund) int64, most 
 			continue
 		}
 		sales := other.sales()
-		if n := slices.IndexFunc(sales, func(s sale) bool { return s.invoice == of.invoice }); n >= 0 {
+		if n := slices.IndexFunc(sales, of.is); n >= 0 {
 			total += apportion(min(used(other), sum(sales, most)), each(sales, most))[n]
 		}
 	}

@@ -11,7 +11,7 @@ import (
 type cover struct {
 	parts    []heldPart                  // those of the open holds, then the new ones
 	lapsed   []Hold                      // the releases that shrank
-	deficits map[domain.ID]domain.Amount // by invoice
+	deficits map[domain.ID]domain.Amount // by source
 	refunds  map[domain.ID]*Refund
 
 	// What covers each refund's stake in each deficit.
@@ -24,7 +24,7 @@ type cover struct {
 	balance                domain.Amount
 }
 
-type stakeKey struct{ refundID, invoiceID domain.ID }
+type stakeKey struct{ refundID, sourceID domain.ID }
 
 // heldPart is one shortfall of a hold.
 type heldPart struct {
@@ -44,7 +44,7 @@ func (f Funding) Uncovered() domain.Amount {
 // have not left, and then on the store credit that they gave. The rest has gone out twice.
 func (f Funding) cover() *cover {
 	c := newCover(f)
-	for _, d := range f.invoiceDeficits() {
+	for _, d := range slices.Concat(f.invoiceDeficits(), f.paymentDeficits()) {
 		c.lay(d)
 	}
 	if len(f.Bounces) > 0 {
@@ -81,7 +81,9 @@ func newCover(f Funding) *cover {
 				continue
 			}
 			c.released[part.stake()] += shortfall.Amount - shortfall.Lapsed
-			c.paidOut[hold.RefundID] -= onlyIf(part.isOfCredit(), shortfall.Amount-shortfall.Lapsed)
+			if part.isOfCredit() || part.isOfPayment() {
+				c.paidOut[hold.RefundID] -= shortfall.Amount - shortfall.Lapsed
+			}
 		}
 	}
 	return c
@@ -89,8 +91,11 @@ func newCover(f Funding) *cover {
 
 func (p heldPart) isOfCredit() bool { return !p.CreditRefundID.IsZero() }
 
+// isOfPayment reports whether it holds a payout of credit for the return of an unapplied payment.
+func (p heldPart) isOfPayment() bool { return !p.PaymentID.IsZero() }
+
 func (p heldPart) stake() stakeKey {
-	return stakeKey{cmp.Or(p.CreditRefundID, p.refundID), p.InvoiceID}
+	return stakeKey{cmp.Or(p.CreditRefundID, p.refundID), p.source()}
 }
 
 // count lets a part of an open hold cover its stake, as far as what it holds is still there.
@@ -111,6 +116,7 @@ func (c *cover) count(part heldPart) {
 		c.given[part.CreditRefundID] -= amount
 		c.onCredit[part.stake()] += amount
 	} else {
+		c.paidOut[part.refundID] -= onlyIf(part.isOfPayment(), amount)
 		c.onRefund[part.stake()] += amount
 	}
 	c.parts = append(c.parts, part)
@@ -128,7 +134,7 @@ func (c *cover) creditDeficit() deficit {
 
 // lay does not let a hold on credit stand in for one on a refund, since that credit may have been spent.
 func (c *cover) lay(d deficit) {
-	c.deficits[d.invoiceID] = d.amount
+	c.deficits[d.of.source()] = d.amount
 	c.spread(d, c.holdRefund, func(key stakeKey) domain.Amount { return c.onRefund[key] })
 	c.spread(d, c.holdCredit, c.held)
 }
@@ -137,9 +143,10 @@ func (c *cover) held(key stakeKey) domain.Amount { return c.onRefund[key] + c.on
 
 // spread holds what is neither released nor already held of a deficit, stake by stake.
 func (c *cover) spread(
-	d deficit, hold func(stakeKey, domain.Amount) domain.Amount, already func(stakeKey) domain.Amount,
+	d deficit, hold func(refund domain.ID, of Shortfall, most domain.Amount) domain.Amount,
+	already func(stakeKey) domain.Amount,
 ) {
-	key := func(s stake) stakeKey { return stakeKey{s.refundID, d.invoiceID} }
+	key := func(s stake) stakeKey { return stakeKey{s.refundID, d.of.source()} }
 	covered := func(s stake) domain.Amount { return min(s.amount, already(key(s))) + c.released[key(s)] }
 	left := d.amount - domain.Sum(d.stakes, covered)
 	for _, source := range d.sources {
@@ -149,22 +156,25 @@ func (c *cover) spread(
 			return cmp.Compare(min(c.released[key(x)], 1), min(c.released[key(y)], 1))
 		})
 		for _, s := range stakes {
-			laid := hold(key(s), min(need, s.amount-c.held(key(s))-c.released[key(s)]))
+			laid := hold(s.refundID, d.of, min(need, s.amount-c.held(key(s))-c.released[key(s)]))
 			need -= laid
 			left -= laid
 		}
 	}
 }
 
-func (c *cover) holdRefund(key stakeKey, most domain.Amount) domain.Amount {
-	return c.add(key.refundID, Shortfall{InvoiceID: key.invoiceID}, min(most, c.unsent[key.refundID]))
+func (c *cover) holdRefund(refund domain.ID, shortfall Shortfall, most domain.Amount) domain.Amount {
+	if !shortfall.PaymentID.IsZero() {
+		most = min(most, c.paidOut[refund])
+	}
+	return c.add(refund, shortfall, min(most, c.unsent[refund]))
 }
 
 // holdCredit holds the store credit that a refund gave, wherever it now is: in the
 // balance, in payouts that have not left, or spent, where the hold waits for it.
-func (c *cover) holdCredit(key stakeKey, most domain.Amount) domain.Amount {
-	most = min(most, c.given[key.refundID])
-	shortfall := Shortfall{InvoiceID: key.invoiceID, CreditRefundID: key.refundID}
+func (c *cover) holdCredit(refund domain.ID, shortfall Shortfall, most domain.Amount) domain.Amount {
+	most = min(most, c.given[refund])
+	shortfall.CreditRefundID = refund
 	held := c.add(domain.ID{}, shortfall, min(most, c.balance))
 	for i := 0; i < len(c.payouts) && held < most; i++ {
 		payout := c.payouts[i]
@@ -192,14 +202,14 @@ func (c *cover) lapse(holds []Hold) {
 		was := release.Shortfalls
 		release.Shortfalls = slices.Clone(was)
 		for i, shortfall := range was {
-			standing, known := c.deficits[shortfall.InvoiceID]
-			if !known {
+			standing, known := c.deficits[shortfall.source()]
+			if !known && shortfall.PaymentID.IsZero() { // a payment that is not listed has nothing due
 				continue
 			}
 			refund := c.refunds[cmp.Or(shortfall.CreditRefundID, release.RefundID)]
 			stands := refund != nil && !refund.IsUndone()
-			kept := onlyIf(stands, min(shortfall.Amount-shortfall.Lapsed, standing-used[shortfall.InvoiceID]))
-			used[shortfall.InvoiceID] += kept
+			kept := onlyIf(stands, min(shortfall.Amount-shortfall.Lapsed, standing-used[shortfall.source()]))
+			used[shortfall.source()] += kept
 			release.Shortfalls[i].Lapsed = shortfall.Amount - kept
 		}
 		if !slices.Equal(was, release.Shortfalls) {
@@ -213,17 +223,17 @@ func (c *cover) lapse(holds []Hold) {
 func (c *cover) of(back PaymentReturn, f Funding) (held []Share, paidTwice domain.Amount) {
 	added, earlier := f.addedBy(back)
 	for key, amount := range c.released {
-		earlier[key.invoiceID] -= amount
+		earlier[key.sourceID] -= amount
 	}
 	places := map[domain.ID]int{}
 	for _, part := range c.parts {
-		if _, concerned := added[part.InvoiceID]; !concerned {
+		if _, concerned := added[part.source()]; !concerned {
 			continue
 		}
-		taken := onlyIf(!part.isNew, max(min(part.stopped, earlier[part.InvoiceID]), 0))
-		earlier[part.InvoiceID] -= taken
-		stopped := min(part.stopped-taken, added[part.InvoiceID])
-		added[part.InvoiceID] -= stopped
+		taken := onlyIf(!part.isNew, max(min(part.stopped, earlier[part.source()]), 0))
+		earlier[part.source()] -= taken
+		stopped := min(part.stopped-taken, added[part.source()])
+		added[part.source()] -= stopped
 		if place, listed := places[part.holdID]; listed {
 			held[place].Amount += stopped
 		} else if stopped > 0 || part.isNew {
@@ -237,9 +247,13 @@ func (c *cover) of(back PaymentReturn, f Funding) (held []Share, paidTwice domai
 	return held, paidTwice
 }
 
-// addedBy gives, for each invoice of a return, what it added to the deficit and what that was before.
+// addedBy gives, for each source of a return, what it added to the deficit and what that was before.
 func (f Funding) addedBy(back PaymentReturn) (added, earlier map[domain.ID]domain.Amount) {
 	added, earlier = map[domain.ID]domain.Amount{}, map[domain.ID]domain.Amount{}
+	if back.IsOfUnapplied() {
+		added[back.PaymentID] = back.Due
+		earlier[back.PaymentID] = f.dueSince(back.PaymentID, domain.ID{}) - back.Due
+	}
 	byInvoice := f.sharesByInvoice()
 	for _, invoice := range f.Invoices {
 		returned, shares := shareOf(back.Shares, invoice.ID), byInvoice[invoice.ID]

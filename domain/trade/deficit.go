@@ -15,8 +15,9 @@ type Funding struct {
 
 	// A customer's sources.
 	Invoices     []Invoice
-	Applications []Application // the payments' shares of those invoices
-	Credit       domain.Amount // the balance of store credit
+	Applications []Application   // the payments' shares of those invoices
+	Dues         []PaymentReturn // of unapplied payments, for which something is due, oldest first
+	Credit       domain.Amount   // the balance of store credit
 
 	// A holder's source is the credit account.
 	Owes    domain.Amount // with the payments that have not cleared
@@ -40,13 +41,13 @@ func (p HolderPayment) Bounce(returned Transition, holds []Hold) Bounce {
 	return Bounce{ID: returned.ID, PaymentID: p.ID, Amount: p.Amount - madeGood}
 }
 
-// deficit is how far what was given back passes what was received: on an invoice, or
-// with no invoice, on a credit account or in store credit.
+// deficit is how far what was given back passes what was received: on an invoice,
+// on an unapplied payment, on a credit account or in store credit.
 type deficit struct {
-	invoiceID domain.ID
-	amount    domain.Amount
-	stakes    []stake
-	sources   []source // the parts of it that only some refunds can bear, in the order of laying
+	of      Shortfall // says only which of those
+	amount  domain.Amount
+	stakes  []stake
+	sources []source // the parts of it that only some refunds can bear, in the order of laying
 }
 
 type source struct {
@@ -139,9 +140,9 @@ func (f Funding) invoiceDeficits() (deficits []deficit) {
 			earlier = addStake(earlier, refund.ID, min(refund.Amount, before))
 		}
 		deficits = append(deficits, deficit{
-			invoiceID: invoice.ID,
-			amount:    invoice.deficit(shares[invoice.ID]),
-			stakes:    slices.Concat(onInvoice[invoice.ID], earlier),
+			of:     Shortfall{InvoiceID: invoice.ID},
+			amount: invoice.deficit(shares[invoice.ID]),
+			stakes: slices.Concat(onInvoice[invoice.ID], earlier),
 			sources: []source{
 				{domain.Sum(shares[invoice.ID], Application.overdrawn), onPayments[invoice.ID]},
 				{short, onInvoice[invoice.ID]},

@@ -44,8 +44,9 @@ type Hold struct {
 
 // Shortfall is the part of a hold that one source no longer funds.
 type Shortfall struct {
-	// none if the source is a credit account, or store credit that is on hold
+	// Its source is an invoice or an unapplied payment. With neither, it is a credit account, or store credit on hold.
 	InvoiceID domain.ID `json:"invoice_id,omitzero"`
+	PaymentID domain.ID `json:"payment_id,omitzero"`
 	// CreditRefundID is the invoice's refund that gave store credit, if it is that credit which is stopped.
 	CreditRefundID domain.ID     `json:"credit_refund_id,omitzero"`
 	Amount         domain.Amount `json:"amount"`
@@ -53,6 +54,8 @@ type Shortfall struct {
 	// its release, or its cancellation did not take that part back.
 	Lapsed domain.Amount `json:"lapsed,omitempty"`
 }
+
+func (s Shortfall) source() domain.ID { return cmp.Or(s.InvoiceID, s.PaymentID) }
 
 // IsOnCredit reports whether the hold stops store credit, and no refund.
 func (h Hold) IsOnCredit() bool { return h.RefundID.IsZero() }
@@ -103,7 +106,7 @@ func (h *Hold) raise(added Shortfall) {
 	h.CreditRefundID = cmp.Or(h.CreditRefundID, added.CreditRefundID)
 	h.Shortfalls = slices.Clone(h.Shortfalls)
 	for i, had := range h.Shortfalls {
-		if had.InvoiceID == added.InvoiceID && had.CreditRefundID == added.CreditRefundID {
+		if had.source() == added.source() && had.CreditRefundID == added.CreditRefundID {
 			h.Shortfalls[i].Amount += added.Amount
 			return
 		}

@@ -95,8 +95,8 @@ func (h Hold) lapsedBeyond(taken domain.Amount) Hold {
 func (c Cancellation) shortfalls() (unfunded, others []Shortfall) {
 	deficits := c.Funding.cover().deficits
 	for _, shortfall := range c.Hold.Shortfalls {
-		shortfall.Amount = min(shortfall.Amount, deficits[shortfall.InvoiceID])
-		deficits[shortfall.InvoiceID] -= shortfall.Amount
+		shortfall.Amount = min(shortfall.Amount, deficits[shortfall.source()])
+		deficits[shortfall.source()] -= shortfall.Amount
 		unfunded = append(unfunded, shortfall)
 	}
 	for _, invoice := range c.Funding.Invoices {

@@ -18,10 +18,12 @@ func drawRegion(t *rapid.T) domain.Notes {
 }
 
 func drawSale(t *rapid.T) InvoiceOrder {
-	order := InvoiceOrder{Customer: domain.Ref{ExternalID: "c"}, Tips: amounts(500).Draw(t, "tips"), Notes: drawRegion(t)}
+	order := InvoiceOrder{Customer: domain.Ref{ExternalID: "c"}, Tips: amounts(500).Draw(t, "tips")}
+	order.Notes = drawRegion(t)
 	order.AdditionalTaxes = []TaxOrder{{Amount: amounts(900).Draw(t, "additional tax")}}
 	accounts := rapid.SampledFrom([]domain.AccountRef{
-		{}, {}, {StableName: domain.FeeIncome}, {StableName: domain.UnearnedRevenue}, {StableName: domain.NetworkPayable},
+		{}, {}, {StableName: domain.FeeIncome}, {StableName: domain.UnearnedRevenue},
+		{StableName: domain.NetworkPayable},
 	})
 	for n := range rapid.IntRange(1, 5).Draw(t, "lines") {
 		price, units := 1+amounts(9999).Draw(t, "price"), 1+amounts(6).Draw(t, "units")
@@ -88,7 +90,8 @@ func TestASaleRefundedInAnyPartsLeavesNothingBehind(t *testing.T) {
 
 		changes, err := book.TakeChanges()
 		require.NoError(t, err)
-		balances := map[string]domain.Amount{book.Chart.Account(paid.ClearingAccountID).Name: fee - invoice.RetainedFees}
+		clearing := book.Chart.Account(paid.ClearingAccountID)
+		balances := map[string]domain.Amount{clearing.Name: fee - invoice.RetainedFees}
 		for _, entry := range changes.Entries {
 			for _, line := range entry.Lines {
 				switch account := book.Chart.Account(line.AccountID); {

@@ -16,7 +16,7 @@ var (
 
 const maxApplications = 500
 
-// InvoicePayment is money received from one customer for one or more invoices.
+// InvoicePayment is money received from one customer for one or more invoices, or in advance of any.
 type InvoicePayment struct {
 	domain.Identity
 	ExternalID        string
@@ -31,6 +31,11 @@ type InvoicePayment struct {
 	PaidAt            time.Time
 	domain.Notes
 	DeletedAt time.Time
+
+	// Unapplied says that it has no invoice, and became store credit. It then keeps
+	// for itself the sums that applications otherwise keep.
+	Unapplied          bool
+	Refunded, Returned domain.Amount
 
 	Applications []Application
 }
@@ -47,6 +52,11 @@ type Application struct {
 
 // Ref is how the payment can be named.
 func (p InvoicePayment) Ref() domain.Ref { return domain.Ref{ID: p.ID, ExternalID: p.ExternalID} }
+
+// AllReturned is how much of the payment has bounced or been charged back.
+func (p InvoicePayment) AllReturned() domain.Amount {
+	return p.Returned + domain.Sum(p.Applications, func(a Application) domain.Amount { return a.Returned })
+}
 
 // Left is the part that has been neither refunded nor returned.
 func (a Application) Left() domain.Amount { return max(a.Amount-a.Refunded-a.Returned, 0) }
@@ -97,7 +107,10 @@ type InvoicePaymentOrder struct {
 	Route
 	PaidAt       time.Time
 	Applications []ApplicationOrder
-	Refunds      []SimpleRefundOrder
+	// Customer and Currency are for a payment with no applications. With any, they must agree.
+	Customer domain.Ref
+	Currency domain.Currency
+	Refunds  []SimpleRefundOrder
 	domain.Notes
 }
 
@@ -111,13 +124,14 @@ type ApplicationOrder struct {
 func (o InvoicePaymentOrder) Needs() Needs {
 	needs := needsOfRefunds(o.Refunds)
 	needs.OtherRefunds = len(o.Refunds) > 0 // this payment may be what gives a sale a second route
+	needs.Customers = append(needs.Customers, o.Customer)
 	for _, application := range o.Applications {
 		needs.Invoices = append(needs.Invoices, application.Invoice)
 	}
 	return needs
 }
 
-// ReceivePayment posts a payment of invoices, then its dedicated refunds.
+// ReceivePayment posts a payment, then its dedicated refunds.
 func ReceivePayment(b *domain.Book, order InvoicePaymentOrder, records *Records) (*InvoicePayment, error) {
 	payment, err := receivePayment(b, order, records)
 	if err != nil {
@@ -131,16 +145,12 @@ func receivePayment(b *domain.Book, order InvoicePaymentOrder, records *Records)
 	if err != nil {
 		return nil, err
 	}
-	if len(order.Applications) == 0 || len(order.Applications) > maxApplications {
-		return nil, domain.Invalid("invoice_payments", "a payment needs 1 to %d invoices", maxApplications)
+	if len(order.Applications) == 0 {
+		err = payment.leaveUnapplied(b, order, records)
+	} else {
+		err = payment.applyAll(b, order, records)
 	}
-	for i, application := range order.Applications {
-		if err := apply(b, payment, application, records); err != nil {
-			return nil, domain.Within(domain.Item("invoice_payments", i), err)
-		}
-	}
-	applied := domain.Sum(payment.Applications, func(a Application) domain.Amount { return a.Amount })
-	if err := checkSum("amount", payment.Currency.Of(payment.Amount), applied, "invoice_payments"); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	if payment.Method == MethodStoreCredit {
@@ -196,6 +206,22 @@ func (f Fee) borne() domain.Amount {
 		return 0
 	}
 	return f.Amount
+}
+
+func (p *InvoicePayment) applyAll(b *domain.Book, order InvoicePaymentOrder, records *Records) error {
+	if len(order.Applications) > maxApplications {
+		return domain.Invalid("invoice_payments", "must have at most %d items", maxApplications)
+	}
+	for i, application := range order.Applications {
+		if err := apply(b, p, application, records); err != nil {
+			return domain.Within(domain.Item("invoice_payments", i), err)
+		}
+	}
+	named, err := optionalCustomer(b, order.Customer, records)
+	applied := domain.Sum(p.Applications, func(a Application) domain.Amount { return a.Amount })
+	return cmp.Or(err, checkSum("amount", p.Currency.Of(p.Amount), applied, "invoice_payments"),
+		checkSameParty("payment", p.CustomerID, p.Currency, cmp.Or(named, p.CustomerID),
+			cmp.Or(order.Currency, p.Currency)))
 }
 
 func apply(b *domain.Book, payment *InvoicePayment, order ApplicationOrder, records *Records) error {
@@ -267,6 +293,9 @@ func invoicePaymentEntry(b *domain.Book, payment *InvoicePayment, records *Recor
 		lines = append(lines,
 			ReceivableLine(b, records.invoiceByID(application.InvoiceID), -application.Amount).Tagged(tags))
 	}
+	if payment.Unapplied {
+		lines = append(lines, storeCreditLine(b, payment.CustomerID, -payment.Amount).Tagged(tags))
+	}
 	return domain.Entry{
 		Type: domain.EntryInvoicePayment, Currency: payment.Currency, EntryAt: payment.PaidAt, Lines: lines,
 		SourceKind: domain.KindInvoicePayment, SourceID: payment.ID, Notes: domain.Notes{
@@ -302,13 +331,15 @@ func DeleteInvoicePayment(b *domain.Book, id domain.ID, charges []Charge, record
 			"the payment is a card charge that %s captured, so it cannot be deleted; "+
 				"refund it, or record its return", payment.Processor)
 	}
+	of := payment.Currency.Of
+	refunded := payment.Refunded +
+		domain.Sum(payment.Applications, func(a Application) domain.Amount { return a.Refunded })
+	if refunded > 0 || payment.AllReturned() > 0 {
+		return domain.Refuse(CodePaymentInUse, "the payment cannot be deleted while it has a refund or a return").
+			With("refunded", of(refunded)).With("returned", of(payment.AllReturned()))
+	}
 	for _, application := range payment.Applications {
 		invoice := records.invoiceByID(application.InvoiceID)
-		of := invoice.Currency.Of
-		if application.Refunded > 0 || application.Returned > 0 {
-			return domain.Refuse(CodePaymentInUse, "the payment cannot be deleted while it has a refund or a return").
-				With("refunded", of(application.Refunded)).With("returned", of(application.Returned))
-		}
 		if invoice.funds() < application.Amount {
 			refunded := of(invoice.SaleRefunds + invoice.RetainedFees + invoice.PaymentRefunds)
 			received := of(invoice.Paid - invoice.Returned - application.Amount)

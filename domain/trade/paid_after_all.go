@@ -190,6 +190,7 @@ func grantAgain(b *domain.Book, late LatePayment, at time.Time) error {
 		switch allocation.Target {
 		case OnCreditBalance, OnStoreCredit:
 			late.Balance -= amount
+			allocation.fitIntoPayment(records, amount)
 		case OnInvoicePayment:
 			payment, _ := records.invoicePayment(domain.Ref{ID: allocation.InvoicePaymentID})
 			allocation.Shares = payment.shareOut(amount, allocation.paymentRoom(records))
@@ -224,6 +225,17 @@ func (a *Allocation) fitInto(b *domain.Book, invoice *Invoice, amount domain.Amo
 	a.RetainedFee = min(a.RetainedFee, invoice.Refundable(a.InvoiceLineID)-amount)
 	if a.Quantity != "" {
 		a.Quantity = formatQuantity(decimal.Min(Units(a.Quantity), invoice.line(a.InvoiceLineID).unitsLeft()))
+	}
+}
+
+// fitIntoPayment makes an undone refund of an unapplied payment a plain payout, if that payment has too little left.
+func (a *Allocation) fitIntoPayment(records *Records, amount domain.Amount) {
+	if !a.isOfUnapplied() {
+		return
+	}
+	payment, err := records.invoicePayment(domain.Ref{ID: a.InvoicePaymentID})
+	if err != nil || payment.unappliedLeft() < amount {
+		a.InvoicePaymentID, a.InvoicePaymentExternalID = domain.ID{}, ""
 	}
 }
 

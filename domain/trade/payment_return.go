@@ -39,9 +39,11 @@ type PaymentReturn struct {
 	Fee        domain.Amount
 	Reason     ReturnReason
 	ReturnedAt time.Time
-	Shares     []Share       // by invoice
+	Shares     []Share       // by invoice, or all under the id of an unapplied payment
 	Held       []Share       // by hold: what had been refunded, and had not left
 	PaidTwice  domain.Amount // what had been refunded, and had left
+	// Due is what the customer owes because an unapplied payment's credit was not there to take back.
+	Due domain.Amount
 	domain.Notes
 
 	ReversedAt  time.Time
@@ -80,6 +82,11 @@ func ReturnPayment(b *domain.Book, id domain.ID, order ReturnOrder, records *Rec
 		ReturnedAt: b.EventTime(at, payment.PaidAt), Notes: notes,
 		Shares: payment.shareOutReturn(order.Amount, records),
 	}
+	if payment.Unapplied {
+		if err := back.takeBackCredit(b, records.Credit); err != nil {
+			return PaymentReturn{}, err
+		}
+	}
 	b.Post(returnEntry(b, back, payment, records))
 	countReturn(b, back, +1, payment, records)
 	b.Claim(KindPaymentReturn, back.ExternalID, back.ID)
@@ -108,7 +115,7 @@ func (p InvoicePayment) checkReturn(order ReturnOrder, records *Records) error {
 		domain.CheckNotNegative("fee", order.Fee)); err != nil {
 		return err
 	}
-	requested, left := p.Currency.Of(order.Amount), p.Currency.Of(domain.Sum(p.Applications, Application.unreturned))
+	requested, left := p.Currency.Of(order.Amount), p.Currency.Of(p.Amount-p.AllReturned())
 	switch {
 	case order.Reason != Chargeback && order.Reason != Bounced:
 		return domain.Invalid("reason", "must be %s or %s", Chargeback, Bounced)
@@ -136,7 +143,11 @@ func returnEntry(b *domain.Book, back PaymentReturn, payment *InvoicePayment, re
 		return clearingLine(b, payment.ClearingAccountID, payment.CustomerID, amount).Tagged(tags)
 	}
 	var lines []domain.Line
-	for _, share := range back.Shares {
+	if payment.Unapplied {
+		lines = append(lines, storeCreditLine(b, back.CustomerID, back.Amount-back.Due).Tagged(tags),
+			dueLine(b, back.CustomerID, back.Due).Tagged(tags))
+	}
+	for _, share := range back.InvoiceShares() {
 		lines = append(lines, ReceivableLine(b, records.invoiceByID(share.ID), share.Amount).Tagged(tags))
 	}
 	return domain.Entry{
@@ -151,7 +162,8 @@ func returnEntry(b *domain.Book, back PaymentReturn, payment *InvoicePayment, re
 // countReturn adds a return to the running sums of its payment and invoices,
 // or with a sign of -1 takes it out.
 func countReturn(b *domain.Book, back PaymentReturn, sign domain.Amount, payment *InvoicePayment, records *Records) {
-	for _, share := range back.Shares {
+	payment.Returned += onlyIf(payment.Unapplied, sign*back.Amount)
+	for _, share := range back.InvoiceShares() {
 		invoice := records.invoiceByID(share.ID)
 		payment.application(share.ID).Returned += sign * share.Amount
 		invoice.Returned += sign * share.Amount
@@ -192,15 +204,19 @@ func ReverseReturn(b *domain.Book, back PaymentReturn, reversal ReturnReversal, 
 		return err
 	}
 	back.ReversedAt, back.FeeReturned = b.EventTime(at, back.ReturnedAt), reversal.FeeReturned && back.Fee > 0
-	for _, share := range back.Shares {
+	for _, share := range back.InvoiceShares() {
 		recoverWriteOffs(b, records.invoiceByID(share.ID), back.ReversedAt, records)
 	}
-	for _, entry := range records.Standing(back.ID, domain.ID{}) {
-		if !back.FeeReturned {
-			entry.Lines = entry.Lines[:len(back.Shares)+1]
-		}
-		back.ReversalID = b.Post(entry.Reversal(back.ReversedAt)).ID
+	entries := records.Standing(back.ID, domain.ID{})
+	own, collections := entries[0], entries[1:]
+	if back.Fee > 0 && !back.FeeReturned {
+		own.Lines = own.Lines[:len(own.Lines)-2]
 	}
+	back.ReversalID = b.Post(own.Reversal(back.ReversedAt)).ID
+	for _, entry := range collections {
+		b.Post(entry.Reversal(b.EventTime(back.ReversedAt, entry.EntryAt)))
+	}
+	back.Due = 0
 	countReturn(b, back, -1, payment, records)
 	saveReturn(b, back, "payment_return.reversed")
 	return nil

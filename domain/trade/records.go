@@ -59,7 +59,7 @@ type Found struct {
 type Records struct {
 	Invoices        []*Invoice
 	InvoicePayments []*InvoicePayment
-	Credit          StoreCredit // only beside a refund that touches store credit
+	Credit          StoreCredit // only beside a refund or a return that touches store credit
 
 	asked     Needs
 	customers []*Customer
@@ -72,7 +72,7 @@ type Records struct {
 
 // NewRecords puts what was found beside what was asked for.
 func NewRecords(asked Needs, found Found) *Records {
-	return &Records{
+	records := &Records{
 		Invoices:        found.Invoices,
 		InvoicePayments: found.InvoicePayments,
 		asked:           asked,
@@ -83,6 +83,12 @@ func NewRecords(asked Needs, found Found) *Records {
 		tenders:         found.Tenders,
 		refunds:         found.Refunds,
 	}
+	for _, payment := range found.InvoicePayments {
+		if payment.Unapplied {
+			records.addTenders(payment.Tenders())
+		}
+	}
+	return records
 }
 
 // NoRecords is for a decision that names no stored document.

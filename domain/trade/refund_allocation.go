@@ -46,6 +46,11 @@ type Allocation struct {
 // Gross is how much of its target the allocation gives back: its amount and the fee that is kept.
 func (a Allocation) Gross() domain.Amount { return a.Amount + a.RetainedFee }
 
+// isOfUnapplied reports whether the allocation pays out store credit as the refund of a payment with no invoice.
+func (a Allocation) isOfUnapplied() bool {
+	return a.Target == OnStoreCredit && !a.InvoicePaymentID.IsZero()
+}
+
 // AllocationItem is one line of an allocation to a customer.
 type AllocationItem struct {
 	ExternalID          string        `json:"external_id,omitempty"`
@@ -340,6 +345,12 @@ func count(b *domain.Book, allocation Allocation, sign domain.Amount, records *R
 			saveInvoice(b, invoice)
 		}
 		SaveInvoicePayment(b, payment)
+	case OnStoreCredit:
+		if allocation.isOfUnapplied() {
+			payment, _ := records.invoicePayment(domain.Ref{ID: allocation.InvoicePaymentID})
+			payment.Refunded += sign * allocation.Amount
+			SaveInvoicePayment(b, payment)
+		}
 	}
 }
 

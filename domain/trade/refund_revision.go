@@ -276,7 +276,7 @@ func (r revision) askToFreeTargets() {
 
 func (a Allocation) sameTarget(other Allocation) bool {
 	return a.Target == other.Target && a.InvoiceID == other.InvoiceID && a.InvoiceLineID == other.InvoiceLineID &&
-		(a.Target != OnInvoicePayment || a.InvoicePaymentID == other.InvoicePaymentID)
+		(a.Target == OnInvoiceLine || a.InvoicePaymentID == other.InvoicePaymentID)
 }
 
 // repeats reports whether a draft asks for the same money as a stored allocation.

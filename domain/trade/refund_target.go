@@ -87,7 +87,7 @@ func resolve(b *domain.Book, ref TargetRef, records *Records) (target, error) {
 	switch {
 	case err != nil:
 		return t, err
-	case t.kind != "" && ref.StoreCredit:
+	case t.kind != "" && t.kind != OnStoreCredit && ref.StoreCredit:
 		return t, domain.Refuse(CodeTargetsDisagree, "store credit is refunded for a customer, not with %s",
 			ref.fields()[0]).On("source")
 	case t.kind != "" && ref.Customer.IsZero():
@@ -125,6 +125,9 @@ func (r *Records) saleTarget(ref TargetRef) (t target, err error) {
 			return t, err
 		}
 		t.kind, t.party, t.currency = OnInvoicePayment, t.payment.CustomerID, t.payment.Currency
+		if t.payment.Unapplied {
+			t.kind = OnStoreCredit
+		}
 	}
 	if !ref.Line.IsZero() {
 		if t.line, err = r.invoiceLine(ref.Line); err != nil {
@@ -170,10 +173,10 @@ func (t target) tags() (tags domain.Tags) {
 	if t.invoice != nil {
 		tags = t.invoice.Tags
 	}
-	switch t.kind {
-	case OnInvoiceLine:
+	switch {
+	case t.line != nil:
 		return tags.With(t.line.Tags)
-	case OnInvoicePayment:
+	case t.payment != nil:
 		return tags.With(t.payment.Tags)
 	}
 	return tags.With(nil)
@@ -206,6 +209,9 @@ func (t target) capped(amount domain.Amount, records *Records) (domain.Amount, e
 		return t.withinInvoice(amount, t.line.ID, "the invoice line")
 	case OnInvoicePayment:
 		return withinCap(allocationAmount, amount, t.currency.Of(t.payment.refundable(t.room(records))), "the payment")
+	}
+	if t.payment != nil {
+		return withinCap(allocationAmount, amount, t.currency.Of(t.payment.unappliedLeft()), "the payment")
 	}
 	// Goodwill has no cap, and store credit is checked whenever it is lowered.
 	return amount, domain.CheckPositive(allocationAmount, amount)

@@ -18,7 +18,7 @@ var (
 
 // Tender is what one payment brought to one sale. The sale's refunds go back the way that its tenders came.
 type Tender struct {
-	SaleID            domain.ID
+	SaleID            domain.ID // the invoice, or an unapplied payment itself
 	PaymentID         domain.ID
 	Method            Method
 	Processor         string
@@ -33,6 +33,9 @@ type Tenders map[domain.ID][]Tender
 
 // Tenders gives the payment's tender on each of its sales.
 func (p InvoicePayment) Tenders() (tenders []Tender) {
+	if p.Unapplied {
+		return []Tender{p.tender(p.ID, p.Amount-p.Returned, p.Fees())}
+	}
 	weights := make([]domain.Amount, len(p.Applications))
 	for n, application := range p.Applications {
 		weights[n] = application.Amount
@@ -90,8 +93,11 @@ func (t Tenders) fees(sale Share) domain.Amount {
 
 // sales is how much of the allocation gives back each sale.
 func (a Allocation) sales() []Share {
-	if a.Target == OnInvoice || a.Target == OnInvoiceLine || a.Target == OnInvoicePayment {
+	switch {
+	case a.Target == OnInvoice || a.Target == OnInvoiceLine || a.Target == OnInvoicePayment:
 		return a.fundings()
+	case a.isOfUnapplied():
+		return []Share{{a.InvoicePaymentID, a.Amount}}
 	}
 	return nil
 }
@@ -126,7 +132,8 @@ func (r *Records) cardRoutes(refund Refund) (routes []Route) {
 			namesOne := slices.ContainsFunc(r.tenders[sale.ID], isNamed)
 			for _, tender := range r.tenders[sale.ID] {
 				route := Route{tender.Method, tender.Processor, domain.AccountRef{ID: tender.ClearingAccountID}}
-				if tender.Method.isCard() && (!namesOne || isNamed(tender)) && !slices.ContainsFunc(routes, route.same) {
+				counts := tender.Method.isCard() && (!namesOne || isNamed(tender))
+				if counts && !slices.ContainsFunc(routes, route.same) {
 					routes = append(routes, route)
 				}
 			}
@@ -273,12 +280,14 @@ func (r *Records) spreadOthers(
 // that was paid in advance of its invoice dates from that payment.
 func (r *Records) checkAfterSales(b *domain.Book, refund Refund) error {
 	for _, sale := range refund.sales() {
-		began := r.invoiceByID(sale.ID).SentAt
+		var dates []time.Time
 		for _, tender := range r.tenders[sale.ID] {
-			if tender.PaidAt.Before(began) {
-				began = tender.PaidAt
-			}
+			dates = append(dates, tender.PaidAt)
 		}
+		if !slices.ContainsFunc(r.tenders[sale.ID], func(t Tender) bool { return t.PaymentID == sale.ID }) {
+			dates = append(dates, r.invoiceByID(sale.ID).SentAt)
+		}
+		began := slices.MinFunc(dates, time.Time.Compare)
 		if err := checkNotBefore(b, refund.CompletedAt, began, "its sale"); err != nil {
 			return err
 		}

@@ -31,13 +31,14 @@ type holdView struct {
 }
 
 type shortfallView struct {
-	InvoiceID      *domain.ID    `json:"invoice_id" doc:"None for a payout of credit that has a hold of its own."`
+	InvoiceID      *domain.ID    `json:"invoice_id" doc:"None for a payment with no invoice, and for a payout of credit that has a hold of its own."`
+	PaymentID      *domain.ID    `json:"invoice_payment_id" doc:"The payment with no invoice that came back."`
 	CreditRefundID *domain.ID    `json:"credit_refund_id" doc:"The invoice's refund that gave store credit, if it is that credit which is stopped."`
 	Amount         domain.Amount `json:"amount"`
 }
 
 func viewShortfall(s trade.Shortfall) shortfallView {
-	return shortfallView{web.OrNull(s.InvoiceID), web.OrNull(s.CreditRefundID), s.Amount}
+	return shortfallView{web.OrNull(s.InvoiceID), web.OrNull(s.PaymentID), web.OrNull(s.CreditRefundID), s.Amount}
 }
 
 func viewHold(h store.HoldDetail) holdView {

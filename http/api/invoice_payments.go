@@ -45,7 +45,9 @@ func (b invoicePaymentBody) order() trade.InvoicePaymentOrder {
 
 type spreadPaymentBody struct {
 	invoicePaymentBody
-	Applications []applicationBody `json:"invoice_payments" check:"required" doc:"Invoices of one customer and currency."`
+	Applications []applicationBody `json:"invoice_payments" doc:"Invoices of one customer and currency. With none, the payment becomes the named customer's store credit."`
+	Currency     domain.Currency   `json:"currency" doc:"Of a payment with no invoice; the business's by default."`
+	customerRef
 }
 
 type applicationBody struct {
@@ -68,6 +70,7 @@ type invoicePaymentView struct {
 	Processor         *string             `json:"processor"`
 	ClearingAccount   *accountView        `json:"payment_clearing_account"`
 	Allocations       []applicationView   `json:"allocations"`
+	Unapplied         bool                `json:"is_unapplied" doc:"It paid no invoice, and became store credit."`
 	RefundAllocations []refundShareView   `json:"refund_allocations"`
 	Returned          domain.Amount       `json:"returned_amount" doc:"Bounced or charged back."`
 	ImportedAt        time.Time           `json:"imported_at"`
@@ -110,7 +113,8 @@ func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
 		ClearingAccount:   viewAccountIfAny(p.Chart, p.ClearingAccountID),
 		Allocations:       web.Map(p.Applications, viewApplication),
 		RefundAllocations: web.Map(p.Refunds, viewRefundShare),
-		Returned:          domain.Sum(p.Applications, func(a trade.Application) domain.Amount { return a.Returned }),
+		Returned:          p.AllReturned(),
+		Unapplied:         p.Unapplied,
 		ImportedAt:        p.CreatedAt, DeletedAt: web.OrNull(p.DeletedAt), notesView: viewNotes(p.Identity, p.Notes),
 	}
 }
@@ -140,9 +144,11 @@ func mountInvoicePayments(router *web.Router, api *web.API) {
 	const payments = book + "/invoices/payments"
 	s, service := section{api, "Invoice payments"}, sales.New(router.Writer)
 
-	serve(s.create(payments, "Record a payment of one or more invoices"), viewInvoicePayment,
+	serve(s.create(payments, "Record a payment of one or more invoices, or of none"), viewInvoicePayment,
 		func(c *web.Call, body spreadPaymentBody) (store.PaymentDetail, error) {
 			order := body.order()
+			order.Customer = body.customer()
+			order.Currency = body.Currency
 			order.Applications = web.Map(body.Applications, func(a applicationBody) trade.ApplicationOrder {
 				return trade.ApplicationOrder{
 					Invoice: domain.Ref{ID: a.InvoiceID, ExternalID: a.InvoiceExternalID}, Amount: a.Amount,

@@ -83,7 +83,8 @@ func TestProcessorGivesBackAtMostWhatItTook(t *testing.T) {
 		all := s.Refused(422, "POST "+refundsList, "%s", simple(theSale)).Names(exceeds, "method")
 		require.EqualValues(t, 7000, all.Figure("refundable"))
 
-		first := s.Post(refundsList, "%s", itemized(theSale, 5000, payment("CREDIT_CARD", 5000))).Text("data.payments.0.id")
+		first := s.Post(refundsList, "%s", itemized(theSale, 5000, payment("CREDIT_CARD", 5000))).
+			Text("data.payments.0.id")
 		rest := refundsList + "/" + s.Post(refundsList, "%s", itemized(theSale, 5000)).ID()
 		more := s.Refused(422, "POST "+rest+"/payments", "%s", payment("CREDIT_CARD", 2001)).
 			Names(exceeds, "refunded_amount")
@@ -198,7 +199,8 @@ func TestRefundIsNotDatedBeforeItsSaleNorAPaymentBeforeItsRefund(t *testing.T) {
 		const tooEarly = "DatedTooEarly"
 		on := func(at, body string) string { return strings.Replace(body, "2026-03-28T12:00:00Z", at, 1) }
 		paidInvoice(s, "i", 1000)
-		s.Refused(422, "POST "+refundsList, "%s", on("2026-02-10T12:00:00Z", simple(theSale))).Names(tooEarly, "completed_at")
+		s.Refused(422, "POST "+refundsList, "%s", on("2026-02-10T12:00:00Z", simple(theSale))).
+			Names(tooEarly, "completed_at")
 		s.Refused(422, "POST "+refundsList, "%s", on("2026-03-01T11:59:59Z", itemized(theSale, 100))).
 			Names(tooEarly, "completed_at")
 		refund := refundsList + "/" + s.Post(refundsList, "%s", on("2026-03-01T12:00:00Z", itemized(theSale, 100))).ID()

@@ -47,6 +47,7 @@ type returnView struct {
 	Allocations []returnShareView  `json:"allocations"`
 	PaidTwice   domain.Amount      `json:"paid_twice_amount" doc:"What had already been refunded and had left or was in flight, when the payment came back."`
 	Held        domain.Amount      `json:"held_amount" doc:"What had been refunded but had not left, and so went on hold."`
+	Due         domain.Amount      `json:"due_amount" doc:"Of a payment with no invoice: what its customer's store credit has not covered, and is in DUE_FROM_PAYEES."`
 	Holds       []holdView         `json:"holds"`
 	ReturnedAt  time.Time          `json:"returned_at" doc:"Never before the payment, nor in a closed period."`
 	ReversedAt  *time.Time         `json:"reversed_at"`
@@ -65,8 +66,8 @@ func viewReturn(r sales.ReturnDetail) returnView {
 		Type: "Payment_Return", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), PaymentID: r.PaymentID,
 		CustomerID: r.CustomerID,
 		Reason:     r.Reason, Status: "RETURNED", Currency: r.Currency, Amount: r.Amount, Fee: r.Fee,
-		PaidTwice: r.PaidTwice,
-		Allocations: web.Map(r.Shares, func(share trade.Share) returnShareView {
+		PaidTwice: r.PaidTwice, Due: r.Due,
+		Allocations: web.Map(r.InvoiceShares(), func(share trade.Share) returnShareView {
 			return returnShareView{share.ID, share.Amount}
 		}),
 		Held:       domain.Sum(r.Held, func(share trade.Share) domain.Amount { return share.Amount }),

@@ -16,7 +16,7 @@ func paymentName(payment trade.InvoicePayment) string {
 
 // kept is how much of a payment has not bounced or been charged back.
 func kept(payment trade.InvoicePayment) domain.Amount {
-	return domain.Sum(payment.Applications, func(a trade.Application) domain.Amount { return a.Amount - a.Returned })
+	return payment.Amount - payment.AllReturned()
 }
 
 func (v *visit) chargebackAction(text string, payment trade.InvoicePayment) link {
@@ -42,16 +42,23 @@ func showPayment(v *visit) error {
 	if err != nil {
 		return err
 	}
-	of, customer := payment.Currency, trade.Customer{}
+	payer, err := v.sales.Customer(v.ctx, v.book, payment.CustomerID)
+	if err != nil {
+		return err
+	}
+	of, customer := payment.Currency, payer.Customer
 	applied := tableOf(left("Invoice"), right("Refunded"), right("Came back"), right("Amount"))
 	for _, application := range payment.Applications {
 		invoice, err := v.sales.Invoice(v.ctx, v.book, application.InvoiceID)
 		if err != nil {
 			return err
 		}
-		customer = invoice.Customer
 		applied.add(invoiceCell(invoice.Invoice), moneyIfAny(of, application.Refunded),
 			moneyIfAny(of, application.Returned), money(of, application.Amount))
+	}
+	if payment.Unapplied {
+		applied.add(text("None: it became store credit"), moneyIfAny(of, payment.Refunded),
+			moneyIfAny(of, payment.Returned), money(of, payment.Amount))
 	}
 	cameBack := tableOf(left("Reason"), left("Date").minor(), right("Fee").minor(), right("Amount"), right(""))
 	for _, back := range returns.Items {
@@ -59,6 +66,8 @@ func showPayment(v *visit) error {
 		switch {
 		case back.IsReversed():
 			reason.Note = "Won back on " + v.dayOf(back.ReversedAt).Text
+		case back.Due > 0:
+			reason.Note = price(of.Of(back.Due)) + " of it is due from the customer"
 		case back.PaidTwice > 0:
 			reason.Note = price(of.Of(back.PaidTwice)) + " of it had already been refunded"
 		}
@@ -98,6 +107,9 @@ func returnPayment(v *visit) error {
 		Trail:    append(slices.Clone(invoicesTrail), link{Text: paymentName(payment.InvoicePayment), Href: f.Cancel}),
 		Title:    "Record a chargeback or a bounce",
 		Subtitle: "The invoice is owed again, and a refund that this payment funded goes on hold.",
+	}
+	if payment.Unapplied {
+		p.Subtitle = "The customer's store credit is taken back, and what is missing of it is due from them."
 	}
 	return v.submit(p, f, "The payment's return was recorded.", func(request *writer.Request) (string, error) {
 		_, err := v.sales.ReturnPayment(v.ctx, request, payment.ID, order)

@@ -10,7 +10,7 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// Receive records a payment of invoices, with its dedicated refunds.
+// Receive records a payment of invoices, or one that becomes store credit, with its dedicated refunds.
 func (s *Service) Receive(
 	ctx context.Context, request *writer.Request, order trade.InvoicePaymentOrder,
 ) (store.PaymentDetail, error) {

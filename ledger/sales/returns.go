@@ -30,6 +30,11 @@ func (s *Service) ReturnPayment(
 			if len(records.InvoicePayments) == 0 {
 				return id, domain.NotFound("invoice payment", id)
 			}
+			if payment := records.InvoicePayments[0]; payment.Unapplied {
+				if records.Credit, err = tx.StoreCredit(payment.CustomerID, payment.Currency); err != nil {
+					return id, err
+				}
+			}
 			back, err := trade.ReturnPayment(tx.Book, id, order, records)
 			return back.ID, err
 		},

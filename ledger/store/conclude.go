@@ -13,6 +13,7 @@ type touch struct {
 	party
 	currency                      domain.Currency
 	refundID, invoiceID, returnID domain.ID
+	freed                         trade.FreedCredit
 }
 
 // noteTouches remembers what Conclude must look at. It leaves out the parties that are known to have had no return.
@@ -43,6 +44,9 @@ func noteTouches(tx *Tx, changes domain.Changes) {
 			}
 		}
 	}
+	for _, freed := range trade.FreedCredits(changes.Entries, tx.Book.Chart) {
+		note(touch{party: party{id: freed.CustomerID}, currency: freed.Money.Currency, freed: freed})
+	}
 	for _, entry := range changes.Entries {
 		if entry.Movement != "" {
 			note(touch{party: party{entry.Party(), true}, currency: entry.Currency})
@@ -51,21 +55,39 @@ func noteTouches(tx *Tx, changes domain.Changes) {
 }
 
 func touchesOf(back trade.PaymentReturn) (touches []touch) {
+	own := touch{party: party{id: back.CustomerID}, currency: back.Currency, returnID: back.ID}
+	if back.IsOfUnapplied() {
+		return []touch{own}
+	}
 	for _, share := range back.Shares {
-		touches = append(touches, touch{
-			party: party{id: back.CustomerID}, currency: back.Currency, invoiceID: share.ID, returnID: back.ID,
-		})
+		own.invoiceID = share.ID
+		touches = append(touches, own)
 	}
 	return touches
 }
 
-// Conclude ends a command: it holds what the command left without funding.
+func freedBy(touches []touch) (freed []trade.FreedCredit) {
+	for _, t := range touches {
+		if t.freed.Money.Amount > 0 {
+			freed = append(freed, t.freed)
+		}
+	}
+	return freed
+}
+
+// Conclude ends a command: it collects dues out of the credit that the command
+// freed, and holds what the command left without funding.
 func (tx *Tx) Conclude() error {
 	if err := tx.Record(); err != nil || len(tx.touched) == 0 {
 		return err
 	}
 	touched := tx.touched
 	err := eachTouched(tx, touched, func(funding trade.Funding, touches []touch) error {
+		trade.CollectDues(tx.Book, &funding, freedBy(touches))
+		// The collections must pass the gate before new holds take their share of the balance.
+		if err := tx.Record(); err != nil {
+			return err
+		}
 		back, err := newReturn(tx, touches)
 		if err == nil {
 			trade.HoldDeficits(tx.Book, funding, back)

@@ -103,11 +103,22 @@ func bouncesOf(tx *Tx, account domain.ID) (bounces []trade.Bounce, _ error) {
 
 func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []trade.Refund, history trade.History,
 ) (refundIDs []domain.ID, matters bool, err error) {
+	duesByCustomer.Want(tx, funding.PartyID)
 	if funding.Invoices, err = touchedInvoices(tx, *funding, touches, touched); err != nil {
 		return nil, false, err
 	}
-	mayMove := func(r trade.Refund) bool { return r.IsOnHold() || history.HasHeldCredit && r.TouchesCredit() }
-	if len(funding.Invoices) == 0 && !slices.ContainsFunc(touched, mayMove) {
+	if funding.Dues, err = duesByCustomer.All(tx, funding.PartyID); err != nil {
+		return nil, false, err
+	}
+	funding.Dues = slices.DeleteFunc(funding.Dues, func(r trade.PaymentReturn) bool {
+		return r.Currency != funding.Currency
+	})
+	hasDues := len(funding.Dues) > 0
+	creditMatters := history.HasHeldCredit || hasDues
+	mayMove := func(r trade.Refund) bool { return r.IsOnHold() || creditMatters && r.TouchesCredit() }
+	changesDues := func(t touch) bool { return !t.returnID.IsZero() || hasDues && t.freed.Money.Amount > 0 }
+	bearsOnCredit := slices.ContainsFunc(touched, mayMove) || slices.ContainsFunc(touches, changesDues)
+	if len(funding.Invoices) == 0 && !bearsOnCredit {
 		return nil, false, nil
 	}
 	invoiceIDs := domain.KeysOf(funding.Invoices)
@@ -121,7 +132,7 @@ func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []
 	if funding.Applications, err = ApplicationsByInvoice.All(tx, invoiceIDs...); err != nil {
 		return nil, false, err
 	}
-	if refundIDs, err = refundsOn(tx, invoiceIDs, funding.Applications); err != nil {
+	if refundIDs, err = refundsOn(tx, invoiceIDs, paymentsOf(funding.Applications)); err != nil {
 		return nil, false, err
 	}
 	standing, err := tx.RefundsNamed(refundIDs...)
@@ -129,7 +140,7 @@ func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []
 		return nil, false, err
 	}
 	var targets []trade.Target // of the refunds that no invoice leads to
-	if history.HasHeldCredit || slices.ContainsFunc(standing, trade.Refund.TouchesCredit) {
+	if creditMatters || slices.ContainsFunc(standing, trade.Refund.TouchesCredit) {
 		targets = append(targets, trade.OnStoreCredit)
 	}
 	if slices.ContainsFunc(funding.Invoices, func(i trade.Invoice) bool { return len(i.RefundedBefore) > 0 }) {
@@ -178,10 +189,10 @@ func touchedInvoices(tx *Tx, funding trade.Funding, touches []touch, touched []t
 	return namedInvoices.All(tx, domain.RefsTo(ids)...)
 }
 
-// refundsOn names the refunds of some invoices and of their payments, given those payments' shares.
-func refundsOn(tx *Tx, invoices []domain.ID, shares []trade.Application) ([]domain.ID, error) {
+// refundsOn names the refunds of some invoices and of some payments.
+func refundsOn(tx *Tx, invoices, payments []domain.ID) ([]domain.ID, error) {
 	AllocationsByInvoice.Want(tx, invoices...)
-	ofPayments, err := allocationsByPayment.All(tx, paymentsOf(shares)...)
+	ofPayments, err := allocationsByPayment.All(tx, payments...)
 	if err != nil {
 		return nil, err
 	}
@@ -227,3 +238,11 @@ func AllIDs(column string, query *gorm.DB) (ids []domain.ID, err error) {
 	})
 	return ids, err
 }
+
+// duesByCustomer finds the returns of unapplied payments for which something is still due.
+var duesByCustomer = db.NewIndex(PaymentReturns, "customer_id", func(r *trade.PaymentReturn) domain.ID {
+	if r.Due == 0 {
+		return domain.ID{}
+	}
+	return r.CustomerID
+}).Where("due > 0")

@@ -174,7 +174,7 @@ func creditSales(tx *Tx, order domain.Order) (sales []trade.CreditSale, _ error)
 		}) {
 			continue
 		}
-		ids, err := refundsOn(tx, []domain.ID{invoice.ID}, shares)
+		ids, err := refundsOn(tx, []domain.ID{invoice.ID}, paymentsOf(shares))
 		if err != nil {
 			return nil, err
 		}

@@ -48,7 +48,7 @@ func (tx *Tx) PaymentDetails(found []trade.InvoicePayment) ([]PaymentDetail, err
 	details := make([]PaymentDetail, len(found))
 	for i, payment := range found {
 		own := slices.DeleteFunc(refunded[payment.ID], func(a trade.Allocation) bool {
-			return a.Target != trade.OnInvoicePayment
+			return a.Target == trade.OnInvoiceLine // it only names the payment
 		})
 		details[i] = PaymentDetail{payment, own, tx.Book.Chart}
 	}

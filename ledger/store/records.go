@@ -39,7 +39,7 @@ func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
 	}
 	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
 	if needs.Tenders {
-		if found.Tenders, found.Refunds, err = loadTenders(tx, invoices, needs.OtherRefunds); err != nil {
+		if found.Tenders, found.Refunds, err = loadTenders(tx, invoices, payments, needs.OtherRefunds); err != nil {
 			return nil, err
 		}
 	}
@@ -89,7 +89,9 @@ func loadSales(tx *Tx, needs trade.Needs) ([]trade.InvoicePayment, []trade.Invoi
 
 // loadTenders finds how some invoices were paid. Their refunds may be very many, so
 // it loads those only if they are asked for, or if a processor's limit depends on them.
-func loadTenders(tx *Tx, invoices []trade.Invoice, withRefunds bool) (trade.Tenders, []trade.Refund, error) {
+func loadTenders(
+	tx *Tx, invoices []trade.Invoice, named []trade.InvoicePayment, withRefunds bool,
+) (trade.Tenders, []trade.Refund, error) {
 	for _, invoice := range invoices {
 		NamedCustomers.ByID.Want(tx, invoice.CustomerID) // for the gate
 	}
@@ -98,7 +100,7 @@ func loadTenders(tx *Tx, invoices []trade.Invoice, withRefunds bool) (trade.Tend
 	if err != nil || !withRefunds && !tenders.AreMixed() {
 		return tenders, nil, err
 	}
-	ids, err := refundsOn(tx, sales, shares)
+	ids, err := refundsOn(tx, sales, append(paymentsOf(shares), domain.KeysOf(named)...))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -195,11 +195,11 @@ func firstWrongStoreCreditDocument(tx *store.Tx) (*difference, error) {
 			db.Is("part.target", trade.OnStoreCredit),
 		"SELECT id, customer_id, currency, amount FROM invoice_payments WHERE business_id = $1 " +
 			"AND deleted_at IS NULL AND " + db.Is("method", trade.MethodStoreCredit),
-		`SELECT r.id, r.customer_id, r.currency, -r.amount FROM payment_returns r CROSS JOIN invoice_payments p
-			WHERE r.business_id = $1
-			AND p.business_id = r.business_id AND p.id = r.payment_id
-			AND ` + db.Is("p.method", trade.MethodStoreCredit) + `
-			AND r.reversed_at IS NULL`,
+		"SELECT id, customer_id, currency, -amount FROM invoice_payments WHERE business_id = $1 " +
+			"AND deleted_at IS NULL AND unapplied",
+		"SELECT r.id, r.customer_id, r.currency, -r.amount" + standingReturns +
+			db.Is("p.method", trade.MethodStoreCredit),
+		"SELECT r.id, r.customer_id, r.currency, r.amount - r.due" + standingReturns + "p.unapplied",
 		standingUnclaimed + db.Is("source", trade.UnclaimedCredit),
 	}, tx.Book.Chart.Named(domain.CustomerCredit).ID)
 }

@@ -117,7 +117,7 @@ const postedBySource = `
 func firstWrongReturn(tx *store.Tx) (*difference, error) {
 	found := postedBySource + " AND " + db.Is("e.source_kind", trade.KindPaymentReturn, trade.KindCreditNote)
 	return firstDifference(tx, found, []string{
-		"SELECT id, customer_id, currency, amount FROM payment_returns WHERE business_id = $1 AND reversed_at IS NULL",
+		"SELECT r.id, r.customer_id, r.currency, r.amount" + standingReturns + "NOT p.unapplied",
 		"SELECT id, customer_id, currency, -amount FROM credit_notes WHERE business_id = $1 AND voided_at IS NULL",
 	}, tx.Book.Chart.Named(domain.AccountsReceivable).ID)
 }

@@ -15,3 +15,12 @@ ALTER TABLE allocations ADD COLUMN discounts text;
 ALTER TABLE allocations ADD COLUMN sale_tags text;
 ALTER TABLE credit_notes ADD COLUMN reason text;
 ALTER TABLE credit_notes ADD COLUMN discounts text;
+
+-- A payment with no invoice, and what is due when it comes back.
+ALTER TABLE invoice_payments ADD COLUMN unapplied boolean NOT NULL DEFAULT false;
+ALTER TABLE invoice_payments ADD COLUMN refunded bigint NOT NULL DEFAULT 0
+    CONSTRAINT unapplied_payment_is_refunded_once CHECK (refunded BETWEEN 0 AND amount);
+ALTER TABLE invoice_payments ADD COLUMN returned bigint NOT NULL DEFAULT 0
+    CONSTRAINT unapplied_payment_is_returned_once CHECK (returned BETWEEN 0 AND amount);
+ALTER TABLE payment_returns ADD COLUMN due bigint NOT NULL DEFAULT 0 CONSTRAINT due_is_within_return CHECK (due BETWEEN 0 AND amount);
+CREATE INDEX payment_returns_with_dues ON payment_returns (business_id, customer_id) WHERE due > 0;

@@ -15,3 +15,12 @@ ALTER TABLE allocations ADD COLUMN discounts TEXT;
 ALTER TABLE allocations ADD COLUMN sale_tags TEXT;
 ALTER TABLE credit_notes ADD COLUMN reason TEXT;
 ALTER TABLE credit_notes ADD COLUMN discounts TEXT;
+
+-- A payment with no invoice, and what is due when it comes back.
+ALTER TABLE invoice_payments ADD COLUMN unapplied INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE invoice_payments ADD COLUMN refunded INTEGER NOT NULL DEFAULT 0
+    CONSTRAINT unapplied_payment_is_refunded_once CHECK (refunded BETWEEN 0 AND amount);
+ALTER TABLE invoice_payments ADD COLUMN returned INTEGER NOT NULL DEFAULT 0
+    CONSTRAINT unapplied_payment_is_returned_once CHECK (returned BETWEEN 0 AND amount);
+ALTER TABLE payment_returns ADD COLUMN due INTEGER NOT NULL DEFAULT 0 CONSTRAINT due_is_within_return CHECK (due BETWEEN 0 AND amount);
+CREATE INDEX payment_returns_with_dues ON payment_returns (business_id, customer_id) WHERE due > 0;

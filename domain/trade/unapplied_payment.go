@@ -1,0 +1,145 @@
+package trade
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+)
+
+// leaveUnapplied makes a payment with no invoice its customer's store credit.
+func (p *InvoicePayment) leaveUnapplied(b *domain.Book, order InvoicePaymentOrder, records *Records) error {
+	switch {
+	case order.Customer.IsZero():
+		return domain.Invalid("invoice_payments",
+			"a payment needs an invoice, or else customer_id or customer_external_id to become store credit")
+	case p.Method == MethodStoreCredit:
+		return domain.Invalid("method", "a payment with no invoice becomes store credit, and cannot be made with it")
+	}
+	customer, err := customer(b, order.Customer, records)
+	if err != nil {
+		return err
+	}
+	p.Unapplied = true
+	p.CustomerID = customer.ID
+	p.Currency = cmp.Or(order.Currency, b.Business.Currency)
+	return nil
+}
+
+// unappliedLeft is the part of an unapplied payment that has been neither refunded nor returned.
+func (p InvoicePayment) unappliedLeft() domain.Amount { return max(p.Amount-p.Refunded-p.Returned, 0) }
+
+// IsOfUnapplied reports whether the payment that came back had no invoice.
+func (r PaymentReturn) IsOfUnapplied() bool { return shareOf(r.Shares, r.PaymentID) > 0 }
+
+// InvoiceShares is what the return took from each invoice.
+func (r PaymentReturn) InvoiceShares() []Share {
+	if r.IsOfUnapplied() {
+		return nil
+	}
+	return r.Shares
+}
+
+func storeCreditLine(b *domain.Book, customer domain.ID, amount domain.Amount) domain.Line {
+	return domain.Dr(b.AccountID(domain.CustomerCredit), amount).Of(customer)
+}
+
+func dueLine(b *domain.Book, customer domain.ID, amount domain.Amount) domain.Line {
+	return domain.Dr(b.AccountID(domain.DueFromPayees), amount).Of(customer)
+}
+
+// takeBackCredit has the return of an unapplied payment take the credit that is available. The rest is due.
+func (r *PaymentReturn) takeBackCredit(b *domain.Book, credit StoreCredit) (err error) {
+	r.Shares = []Share{{r.PaymentID, r.Amount}}
+	r.Due = max(r.Amount-credit.Available(), 0)
+	if r.Due > 0 {
+		_, err = domain.BuiltInAccount(b, domain.DueFromPayees)
+	}
+	return err
+}
+
+// paymentDeficits gives each unapplied payment's dues. The payouts of store credit that
+// were granted before a return bear its due, and first those that refund that very payment.
+func (f Funding) paymentDeficits() (deficits []deficit) {
+	payments := domain.IDsOf(f.Dues, func(back PaymentReturn) domain.ID { return back.PaymentID })
+	for _, payment := range slices.Compact(slices.SortedFunc(slices.Values(payments), domain.ID.Compare)) {
+		var all, own []stake
+		for _, refund := range slices.Backward(f.Refunds) {
+			if refund.IsUndone() {
+				continue
+			}
+			borne := min(refund.creditPaidOut(), f.dueSince(payment, refund.ID))
+			all = addStake(all, refund.ID, borne)
+			own = addStake(own, refund.ID, min(borne, shareOf(refund.sales(), payment)))
+		}
+		amount := f.dueSince(payment, domain.ID{})
+		deficits = append(deficits, deficit{
+			of: Shortfall{PaymentID: payment}, amount: amount, stakes: all,
+			sources: []source{{amount, own}, {amount, all}},
+		})
+	}
+	return deficits
+}
+
+// dueSince is what is due for those returns of a payment that came after some document.
+func (f Funding) dueSince(payment, document domain.ID) domain.Amount {
+	return domain.Sum(f.Dues, func(back PaymentReturn) domain.Amount {
+		return onlyIf(back.PaymentID == payment && back.ID.Compare(document) > 0, back.Due)
+	})
+}
+
+// FreedCredit is store credit that a document had taken, and that came back because the document was undone or cut.
+type FreedCredit struct {
+	CustomerID, DocumentID domain.ID
+	Money                  domain.Money
+}
+
+// FreedCredits finds the store credit that some entries free.
+func FreedCredits(entries []domain.Entry, chart *domain.Chart) (freed []FreedCredit) {
+	account, places := chart.Named(domain.CustomerCredit).ID, map[domain.ID]int{}
+	for _, entry := range entries {
+		for _, line := range entry.Lines {
+			// A debit takes credit and its reversal frees it. A credit and its reversal do neither.
+			if line.AccountID != account || (line.Amount < 0) != (entry.Type == domain.EntryReversal) {
+				continue
+			}
+			if _, listed := places[entry.SourceID]; !listed {
+				places[entry.SourceID] = len(freed)
+				freed = append(freed, FreedCredit{line.PartyID, entry.SourceID, entry.Currency.Of(0)})
+			}
+			freed[places[entry.SourceID]].Money.Amount -= line.Amount
+		}
+	}
+	return slices.DeleteFunc(freed, func(credit FreedCredit) bool { return credit.Money.Amount <= 0 })
+}
+
+// CollectDues sets freed credit against what is due for later returns, which would
+// have taken that credit if it had been there. It keeps the funding up to date.
+func CollectDues(b *domain.Book, funding *Funding, freed []FreedCredit) {
+	freed = slices.Clone(freed)
+	available := NewStoreCredit(funding.PartyID, funding.Currency.Of(funding.Credit), funding.Holds).Available()
+	for i := range funding.Dues {
+		back := &funding.Dues[i]
+		var collected domain.Amount
+		for n, credit := range freed {
+			part := min(credit.Money.Amount, back.Due-collected, available-collected)
+			part = onlyIf(credit.DocumentID.Compare(back.ID) < 0, part)
+			freed[n].Money.Amount -= part
+			collected += part
+		}
+		if collected == 0 {
+			continue
+		}
+		b.Post(domain.Entry{
+			Type: domain.EntryPaymentReturn, Currency: back.Currency, EntryAt: presentTime(b, back.ReturnedAt),
+			SourceKind: KindPaymentReturn, SourceID: back.ID, Notes: domain.Notes{Memo: back.Memo},
+			Lines: []domain.Line{
+				storeCreditLine(b, back.CustomerID, collected), dueLine(b, back.CustomerID, -collected),
+			},
+		})
+		back.Due -= collected
+		b.Save(*back)
+		available -= collected
+		funding.Credit -= collected
+	}
+}

@@ -1,0 +1,142 @@
+package api_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/app/testkit/servertest"
+)
+
+const (
+	paymentsList = "B/invoices/payments"
+	theAdvance   = `"invoice_payment_external_id": "advance"`
+	theCredit    = `"customer_external_id": "customer", "source": "STORE_CREDIT"`
+)
+
+// advance records a card payment of 100.00 with no invoice, and gives its path.
+func advance(s *server) string {
+	return paymentsList + "/" + s.Post(paymentsList, `{"external_id": "advance", "customer_external_id": "customer",
+		"amount": 10000, "method": "CREDIT_CARD", "processor": "Stripe", "paid_at": "2026-03-01T12:00:00Z",
+		"invoice_payments": []}`).Has("data.[is_unapplied,allocations]", `[true, []]`).ID()
+}
+
+func spendOnInvoice(s *server, name, amount string) servertest.Reply {
+	return invoice(s, name, `{"unit_price": `+amount+`}`, tendered(`{"method": "CREDIT_BALANCE", "amount": `+amount+`}`))
+}
+
+func takeBack(s *server, payment string, amount int) servertest.Reply {
+	return s.Post(payment+"/returns", `{"amount": %d, "reason": "CHARGEBACK", "returned_at": "2026-03-29T12:00:00Z"}`, amount)
+}
+
+func TestPaymentWithNoInvoiceBecomesStoreCredit(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		s.Refused(400, "POST "+paymentsList, `{"amount": 1, "method": "CASH", "invoice_payments": []}`).
+			Names(invalid, "invoice_payments")
+		s.Refused(400, "POST "+paymentsList, `{"amount": 1, "method": "CREDIT_BALANCE", "customer_external_id": "c"}`).
+			Names(invalid, "method")
+		mistake := advance(s)
+		s.HasBalances(balances{"STRIPE_CLEARING": 10000, "CUSTOMER_CREDIT": -10000})
+		spent := spendOnInvoice(s, "i", "3000").Text("data.payment_allocations.0.payment_id")
+		s.Refused(422, "POST "+paymentsList, `{"amount": 1, "method": "CASH", "customer_external_id": "other",
+			"invoice_payments": [{%s, "amount": 1}]}`, theSale).Names("MixedCustomers", "")
+
+		short := s.Refused(422, "DELETE "+mistake, "").Names("StoreCreditInsufficient", "")
+		require.EqualValues(t, 7000, short.Figure("available"))
+		s.Refused(422, "POST "+refundsList, "%s", simple(theAdvance)).Names("StoreCreditInsufficient", "")
+		s.Delete(paymentsList + "/" + spent)
+		s.Delete(mistake)
+		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 3000, "SALES": -3000})
+
+		s.Post(paymentsList, `{"amount": 500, "fee": 20, "method": "ACH", "customer_external_id": "c", "currency": "EUR"}`)
+		require.Equal(t, balances{"UNDEPOSITED_FUNDS": 480, "PROCESSING_FEES": 20, "CUSTOMER_CREDIT": -500},
+			s.TrialBalance("currency=EUR"))
+	})
+}
+
+func TestRefundOfAPaymentWithNoInvoiceSpendsItsCredit(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		path := advance(s)
+		s.Post(refundsList, "%s", itemized(`"customer_external_id": "customer"`, 500, payment("CREDIT_BALANCE", 500)))
+		part := s.Post(refundsList, "%s", itemized(theAdvance, 4000, payment("CREDIT_CARD", 4000))).
+			Has("data.[allocations.0.target,payments.0.processor]", `["STORE_CREDIT", "Stripe"]`)
+		s.Get(path).Has("data.refund_allocations.#.refund_id", "[%q]", part.ID())
+		s.Refused(422, "DELETE "+path, "").Names("PaymentInUse", "")
+		over := s.Refused(422, "POST "+refundsList, "%s", itemized(theAdvance, 6001))
+		require.EqualValues(t, 6000, over.Figure("refundable"))
+
+		s.Delete(refundsList + "/" + part.ID())
+		s.Post(refundsList, "%s", simple(theAdvance)).Has("data.refunded_amount", `10000`)
+		s.HasBalances(balances{"CUSTOMER_REFUNDS": 500, "CUSTOMER_CREDIT": -500})
+	})
+}
+
+func TestReturnOfAPaymentWithNoInvoiceTakesCreditHoldsPayoutsAndLeavesTheRestDue(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		path := advance(s)
+		spendOnInvoice(s, "i", "1000")
+		s.Post(refundsList, "%s", itemized(theCredit, 2000, payment("CASH", 2000)))
+		unsent := refundsList + "/" + s.Post(refundsList, "%s", itemized(theCredit, 3000)).ID()
+
+		back := takeBack(s, path, 10000).
+			Has("data.[due_amount,held_amount,paid_twice_amount,allocations]", `[6000, 3000, 3000, []]`)
+		s.Get(path).Has("data.returned_amount", `10000`)
+		s.HasBalances(balances{"DUE_FROM_PAYEES": 6000, "SALES": -1000, "CASH": -2000, "REFUND_LIABILITIES": -3000})
+		s.Refused(422, "POST "+unsent+"/payments", "%s", payment("CASH", 3000)).Names("RefundOnHold", "")
+		s.Refused(422, "POST "+path+"/returns", `{"amount": 1, "reason": "BOUNCED", "returned_at": "2026-03-29T12:00:00Z"}`).
+			Names("ReturnExceedsPayment", "amount")
+
+		// Money that comes in afterwards is the customer's own.
+		s.Post(paymentsList, `{"amount": 700, "method": "CASH", "customer_external_id": "customer"}`)
+		s.Post(refundsList, "%s", itemized(theCredit, 700, payment("CASH", 700)))
+
+		s.Post("B/holds/"+back.Text("data.holds.0.id")+"/cancel", "")
+		s.Get(paymentsList+"/returns/"+back.ID()).Has("data.due_amount", `3000`)
+		s.HasBalances(balances{"DUE_FROM_PAYEES": 3000, "SALES": -1000, "CASH": -2000})
+
+		s.Post(paymentsList+"/returns/"+back.ID()+"/reverse", `{}`).Has("data.due_amount", `0`)
+		s.HasBalances(balances{"STRIPE_CLEARING": 10000, "CUSTOMER_CREDIT": -7000, "SALES": -1000, "CASH": -2000})
+	})
+}
+
+func TestCreditThatComesBackIsCollectedAgainstTheDue(t *testing.T) {
+	for name, giveBack := range map[string]func(s *server, refund, hold string){
+		"cut": func(s *server, refund, hold string) {
+			s.Post(hold+"/cancel", `{"only_unfunded": true}`)
+			s.Get(refund).Has("data.[refunded_amount,on_hold]", `[6000, false]`)
+			s.Delete(refund)
+		},
+		"deleted": func(s *server, refund, _ string) { s.Delete(refund) },
+		"released, sent and returned": func(s *server, refund, hold string) {
+			s.Post(hold+"/release", "")
+			sent := s.Post(refund+"/payments", "%s", payment("ACH", 10000)).ID()
+			s.Post(refundsList+"/payments/"+sent+"/transitions", `{"status": "RETURNED"}`)
+			s.Delete(refund)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			servertest.Each(t, func(_ *testing.T, s *server) {
+				path := advance(s)
+				refund := s.Post(refundsList, "%s", itemized(theAdvance, 10000)).ID()
+				hold := takeBack(s, path, 4000).Has("data.[due_amount,held_amount]", `[4000, 4000]`).Text("data.holds.0.id")
+				giveBack(s, refundsList+"/"+refund, "B/holds/"+hold)
+				s.HasBalances(balances{"STRIPE_CLEARING": 6000, "CUSTOMER_CREDIT": -6000})
+			})
+		})
+	}
+}
+
+func TestPayoutThatComesBackAfterItsPaymentDidIsHeld(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		path := advance(s)
+		refund := s.Post(refundsList, "%s", itemized(theCredit, 10000, payment("ACH", 10000)))
+		first := takeBack(s, path, 10000).Has("data.[paid_twice_amount,holds]", `[10000, []]`).ID()
+		s.Post(refundsList+"/payments/"+refund.Text("data.payments.0.id")+"/transitions", `{"status": "RETURNED"}`)
+		hold := s.Get(refundsList+"/"+refund.ID()).Has("data.on_hold", `true`).Text("data.hold_id")
+
+		// A release covers only the due that stands, so the next return holds the payout again.
+		s.Post("B/holds/"+hold+"/release", "")
+		s.Post(paymentsList+"/returns/"+first+"/reverse", `{}`)
+		takeBack(s, path, 2500).Has("data.[held_amount,holds.0.shortfalls.#.amount]", `[2500, [2500]]`)
+	})
+}
