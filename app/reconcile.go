@@ -45,13 +45,15 @@ func reconcileCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "reconcile --bank-account ID [FILE...]",
 		Short: "Import bank statements and match their lines",
-		Long: `Import bank statements, match the account's lines and print a summary.
+		Long: `Import bank statements, match the account's lines, apply the bank rules and
+print a summary.
 
 Each file is imported whole or not at all, and lines that the account already
 has are skipped, so a run can be repeated. With no FILE it only matches. A FILE
 of "-" is standard input.
 
-It exits 0 when every line is matched, 3 when some need a person, and 1 on failure.`,
+It exits 0 when every line is matched or booked, 3 when some need a person, and
+1 on failure.`,
 		Example: `  contra reconcile --bank-account Checking march.ofx april.ofx
   contra reconcile --bank-account Card card.csv --date-order dmy --json
   contra reconcile --url https://books.example.com --bank-account Checking march.ofx`,

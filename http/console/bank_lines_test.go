@@ -15,7 +15,10 @@ func TestRulesBookLinesAndASplitPaymentIsMatched(t *testing.T) {
 			"Date,Amount,Description\n2026-03-06,-30.00,First\n2026-03-09,-20.00,Second\n2026-03-10,-5.00,Fee\n")
 		item, second := s.Get("B/open-items").Text("data.0.id"), s.Get("B/bank-transactions?q=second").Text("data.0.id")
 
-		signIn(t, s.Client).open("/console/bank-accounts/"+account).press("Match again").
+		p := signIn(t, s.Client)
+		p.open("/console/bank-lines/" + second + "/match?q=examplepay").shows("Refund payment")
+		p.open("/console/bank-lines/" + second + "/match?q=otherpay").shows("No open item matches")
+		p.open("/console/bank-accounts/"+account).press("Match again").
 			shows("booked 1 line by rule, and left 2 lines").
 			follow("Find").follow("Match with other lines").shows("Bank line: Second").
 			press("Match", "item", item, "line", second).shows("Nothing is left to match").

@@ -6,7 +6,6 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
-	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -16,23 +15,17 @@ import (
 // from a snapshot, so that under the book's lock it need only add what has happened since.
 type awaiting struct {
 	banking.Awaited
-	account  banking.BankAccount
-	window   matching.Window
-	firstDay domain.Date        // of the lines in question
-	taken    map[domain.ID]bool // the items and payments that a dry run would have matched
-	seen     domain.Head        // how far the book has been read
+	scope
+	seen domain.Head // how far the book has been read
 }
 
-// loadAwaiting finds what some of a search's lines could be.
-func loadAwaiting(tx *store.Tx, s *search, found []finding, taken map[domain.ID]bool) (*awaiting, error) {
+// loadAwaiting finds what some of a search's lines could be, other than what the search has taken.
+func loadAwaiting(tx *store.Tx, s scope, found []finding) (*awaiting, error) {
 	amounts := make([]domain.Amount, len(found))
 	for i, f := range found {
 		amounts[i] = f.amount
 	}
-	a := &awaiting{
-		Awaited: banking.NewAwaited(s.account, amounts), account: s.account, window: s.window,
-		firstDay: s.lines[0].Date, taken: taken, seen: tx.Book.Head,
-	}
+	a := &awaiting{banking.NewAwaited(s.account, amounts), s, tx.Book.Head}
 	return a, a.addAll(tx)
 }
 

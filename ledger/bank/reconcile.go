@@ -56,6 +56,7 @@ func (s *Service) Reconcile(
 		return Reconciliation{}, err
 	}
 	found := loaded.findings()
+	searched := loaded.scope
 	settled, forRules := partForRules(found)
 	if !request.DryRun {
 		done := 0
@@ -69,13 +70,13 @@ func (s *Service) Reconcile(
 			}
 			advance(len(chunk))
 		}
-		if err := s.bookByRules(ctx, request, loaded, forRules, advance); err != nil {
+		if err := s.bookByRules(ctx, request, searched, forRules, advance); err != nil {
 			return Reconciliation{}, err
 		}
 	}
 	return store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (Reconciliation, error) {
 		if request.DryRun {
-			if err := rehearseRules(tx, loaded, forRules); err != nil {
+			if err := rehearseRules(tx, searched, forRules); err != nil {
 				return Reconciliation{}, err
 			}
 		}

@@ -15,13 +15,14 @@ import (
 
 // bookByRules offers lines to the rules. It follows the run's matches, since what those cleared is no longer awaited.
 func (s *Service) bookByRules(
-	ctx context.Context, request *writer.Request, loaded *search, found []finding, advance func(lines int),
+	ctx context.Context, request *writer.Request, searched scope, found []finding, advance func(lines int),
 ) error {
 	if len(found) == 0 {
 		return nil
 	}
+	searched.taken = nil // the books now say which of those matches were made
 	awaited, err := store.Read(ctx, s.db, request.Business, func(tx *store.Tx) (*awaiting, error) {
-		return loadAwaiting(tx, loaded, found, nil)
+		return loadAwaiting(tx, searched, found)
 	})
 	if err != nil {
 		return err
@@ -48,17 +49,17 @@ func (s *Service) bookByRules(
 }
 
 // rehearseRules says what the rules would do with some lines, once the search's matches were made.
-func rehearseRules(tx *store.Tx, loaded *search, found []finding) error {
+func rehearseRules(tx *store.Tx, searched scope, found []finding) error {
 	if len(found) == 0 {
 		return nil
 	}
-	awaited, err := loadAwaiting(tx, loaded, found, loaded.taken)
+	awaited, err := loadAwaiting(tx, searched, found)
 	if err != nil {
 		return err
 	}
 	for chunk := range slices.Chunk(found, describeChunk) {
 		tx.NextChunk()
-		if err := cmp.Or(offer(tx, loaded.rules, awaited.Awaited, chunk), tx.Forget()); err != nil {
+		if err := cmp.Or(offer(tx, searched.rules, awaited.Awaited, chunk), tx.Forget()); err != nil {
 			return err
 		}
 	}
@@ -167,7 +168,7 @@ func (l fittingLines) rehearse(tx *store.Tx, rule banking.BankRule) (taken, left
 		}
 		found := slices.DeleteFunc(loaded.findings(), func(f finding) bool { return !l.open[f.lineID] })
 		_, forRules := partForRules(found)
-		if err := rehearseRules(tx, loaded, forRules); err != nil {
+		if err := rehearseRules(tx, loaded.scope, forRules); err != nil {
 			return nil, nil, err
 		}
 		for _, f := range found {

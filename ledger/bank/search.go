@@ -25,12 +25,17 @@ type search struct {
 	// fileOf holds the file of each batch that is all of it, since a person may name either.
 	fileOf map[domain.ID]domain.ID
 	// stopped holds, by amount, the payments that were stopped and that the bank may have paid.
-	stopped map[domain.Amount][]StoppedPayment
+	stopped  map[domain.Amount][]StoppedPayment
+	fitsRule []bool // for each of its own lines
+	scope
+}
 
+// scope is the little of a search that the bank rules need, so that the rest can leave memory before they run.
+type scope struct {
 	account  banking.BankAccount
 	window   matching.Window
 	rules    banking.Rulebook
-	fitsRule []bool // for each of its own lines
+	firstDay domain.Date // of its own lines
 	// taken holds the items and payments that the findings match.
 	taken map[domain.ID]bool
 }
@@ -53,8 +58,8 @@ func loadSearch(tx *store.Tx, id domain.ID, rules banking.Rulebook, window match
 		return nil, err
 	}
 	s := &search{
-		account: account, window: window, rules: rules,
-		fees: map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{}, taken: map[domain.ID]bool{},
+		scope: scope{account: account, window: window, rules: rules, taken: map[domain.ID]bool{}},
+		fees:  map[int]domain.Amount{}, fileOf: map[domain.ID]domain.ID{},
 	}
 	rejected := map[domain.ID][]int{}
 	err = eachBankLine(tx, store.BankLineFilter{BankAccountID: id, Matched: new(false)}, func(line banking.BankLine) {
@@ -68,6 +73,7 @@ func loadSearch(tx *store.Tx, id domain.ID, rules banking.Rulebook, window match
 	if err != nil || len(s.lines) == 0 {
 		return s, err
 	}
+	s.firstDay = s.lines[0].Date
 	if err := s.addRivals(tx, account); err != nil {
 		return nil, err
 	}
@@ -171,7 +177,7 @@ type StoppedPayment struct {
 
 // findStopped finds the stopped payments whose days reach those of the account's lines.
 func (s *search) findStopped(tx *store.Tx) (payments []trade.RefundPayment, _ error) {
-	found, err := findStoppedPayments(tx, s.lines[0].Date)
+	found, err := findStoppedPayments(tx, s.firstDay)
 	s.stopped = map[domain.Amount][]StoppedPayment{}
 	listed := map[domain.ID]bool{}
 	for _, stopped := range found {

@@ -101,6 +101,10 @@ func TestTamperingAtTheBankIsNamed(t *testing.T) {
 				"UPDATE matches SET item_ids = NULL WHERE true",
 				`line of -1.00 USD, but its items and difference make 0.00 USD`,
 			},
+			{
+				`UPDATE matches SET line_ids = '["' || id || '","' || line_id || '"]' WHERE true`,
+				`is one of 2 that were made together, but 1 of them stand`,
+			},
 			{"UPDATE bank_imports SET status = 'WITHDRAWN' WHERE true", `which no import holds`},
 			{"DELETE FROM bank_lines WHERE amount = -7", `has other lines than it brought`},
 			{"UPDATE payouts SET fee = 11 WHERE true", `payouts: .* is of -2.10 USD, but its parts make -2.11 USD`},
