@@ -83,8 +83,12 @@ func (e SentEntry) CheckPaid(payment trade.RefundPayment) error {
 	if e.File.VoidedAt.IsZero() || hasLeft && payment.ACHFileID.IsZero() {
 		return nil
 	}
-	return domain.Refuse(CodeACHFileVoided, "the trace number is of file %s, which was voided; "+
-		"if the bank paid that file, match its debit and then import this one again", e.File.ID)
+	advice := "if the bank paid that file, match its debit and then import this one again"
+	if hasLeft {
+		advice = "the payment has gone out again since and stands, so book both of this entry's bank lines to " +
+			domain.DueFromPayees
+	}
+	return domain.Refuse(CodeACHFileVoided, "the trace number is of file %s, which was voided; %s", e.File.ID, advice)
 }
 
 // isSameAccount bears with banks that drop hyphens or pad with zeros.

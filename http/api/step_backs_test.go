@@ -103,7 +103,7 @@ func TestWhatAStoppedChequePaysTwiceIsDueFromItsPayee(t *testing.T) {
 		b.Get(cheque.refund).Has("data.[status,payments.#.paid_twice_amount]", `["PAID", [3000, 0]]`)
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "CASH": -3000, "Checking": -5000, "DUE_FROM_PAYEES": 3000})
 		b.Get("B/reports/refunds?start_date=2026-03-01&end_date=2026-03-31").
-			Has("data.refunds.#.[paid,fees]", "[[5000, 0]]")
+			Has("data.refunds.#.[status,paid,fees]", `[["PAID", 5000, 0]]`)
 		b.Get("B/reports/refund-liability?start_date=2026-03-01").Has("data.[paid,returned]", "[10000, 5000]")
 		b.tiesEveryDay()
 	})
@@ -176,12 +176,14 @@ func TestARefundThatMayBePaidKeepsItsTarget(t *testing.T) {
 	})
 }
 
-func TestAChequeThatMayHaveClearedIsNotReturned(t *testing.T) {
+func TestAChequeThatMayHaveClearedIsNotReturnedOrRedated(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		cheque := b.send(5000, cheque1001)
 		b.line("2026-03-20,-50.00,CHECK 1001")
 		b.Refused(422, "POST "+cheque.payment+"/transitions", `{"status": "RETURNED"}`).
 			Names("PaymentMayBePaid", "status")
+		const later = `{"payments": [{"refunded_amount": 5000, "completed_at": "2026-03-28T12:00:00Z", %s}]}`
+		b.Refused(422, "PATCH "+cheque.refund, later, cheque1001).Names("PaymentMayBePaid", "completed_at")
 	})
 }
 

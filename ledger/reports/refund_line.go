@@ -157,7 +157,8 @@ func (s standing) refund(history refundHistory) registeredRefund {
 			orNull(payment.MatchID), orNull(payment.PayoutID),
 			matchedLineOf(s.book.Chart, history.Matches[payment.MatchID]),
 		})
-		then.Payments = append(then.Payments, trade.RefundPayment{Amount: payment.Amount, Status: status})
+		// What it paid twice did not pay the refund.
+		then.Payments = append(then.Payments, trade.RefundPayment{Amount: figures.Paid, Status: status})
 	}
 	if refund.Amount == 0 {
 		then.UndoneAt, refund.Cancelled = history.firstUndoing()
