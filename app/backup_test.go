@@ -83,7 +83,8 @@ func TestCopyMovesBooksKeysAndSecretsToPostgres(t *testing.T) {
 	s := to.With("CONTRA_SECRET_KEY=" + strings.TrimSpace(string(secret))).Serve()
 	s.Client = s.WithKey(old.Key)
 	require.JSONEq(t, entries, s.WithKey(reader).Get("B/ledger/entries").Body)
-	require.Equal(t, []int{201, 201, 422}, []int{refundDollar(s, 1), refundDollar(s, 2), refundDollar(s, 3)},
+	shop := processtest.Server{Client: s.As(domain.Writer), Process: s.Process}
+	require.Equal(t, []int{201, 201, 422}, []int{refundDollar(shop, 1), refundDollar(shop, 2), refundDollar(shop, 3)},
 		"a repeat, the last dollar, and one too many")
 	r.hasFeedOnce(s)
 }
