@@ -257,7 +257,9 @@ func (r *run) moveHolderPayment() *request {
 func (r *run) checkBounceIsHeld(p *holderPayment) {
 	r.followHolds()
 	mine := where(r.refunds, func(f *refund) bool { return f.purse == p.holder.purse && f.at.After(p.completed) })
-	unsent, held := sum(mine, (*refund).owed), sum(where(mine, func(f *refund) bool { return f.held }), (*refund).owed)
+	unsent := sum(mine, (*refund).owed)
+	// The account is one source, so an older refund that has not left may bear the deficit instead.
+	held := sum(where(r.refunds, func(f *refund) bool { return f.purse == p.holder.purse && f.held }), (*refund).owed)
 	if unfunded := min(unsent, p.holder.balance, p.amount); held < unfunded {
 		r.failf("the bounce leaves %d of refunds unfunded, and %d is held", unfunded, held)
 	}
