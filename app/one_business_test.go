@@ -9,7 +9,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/contraledger/contra/app/testkit/dbtest"
@@ -23,12 +22,10 @@ func flood(t *testing.T, c *servertest.Client, clients int, request, body string
 	url, statuses := fmt.Sprintf("%s/v1/businesses/%s/%s", c.URL, c.Business, path), make([]int, clients)
 	var sending sync.WaitGroup
 	for i := range clients {
+		sent, err := http.NewRequest(method, url, strings.NewReader(body))
+		require.NoError(t, err)
+		sent.Header.Set("Authorization", "Bearer "+c.Key)
 		sending.Go(func() {
-			sent, err := http.NewRequest(method, url, strings.NewReader(body))
-			if !assert.NoError(t, err) {
-				return
-			}
-			sent.Header.Set("Authorization", "Bearer "+c.Key)
 			// A server that refuses a body half way may close the connection before its answer is read.
 			statuses[i] = http.StatusTooManyRequests
 			if response, err := new(http.Transport).RoundTrip(sent); err == nil {

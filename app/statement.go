@@ -133,7 +133,7 @@ func explainBankFile(path string, err error) error {
 		spelled := fault.Spelled(func(option string) string { return "--" + layoutFlag(option) })
 		if fault.Option == "positive_is_out" {
 			// After a space, the value of a switch would be taken for a file.
-			spelled.SettledBy("--positive-is-out=true or --positive-is-out=false")
+			spelled = spelled.SettledBy("--positive-is-out=true or --positive-is-out=false")
 		}
 		return errors.New(path + ": " + spelled.Error())
 	}

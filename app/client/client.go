@@ -105,7 +105,7 @@ const maxAnswer = 256 << 20
 func (c *Client) Download(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
 	var response *http.Response
 	err := c.retry(ctx, func() (err error) {
-		response, err = c.send(ctx, Request{Path: path, Query: query})
+		response, err = c.send(ctx, Request{Path: path, Query: query}) //nolint:bodyclose // The caller does.
 		return err
 	})
 	if err != nil {

@@ -19,7 +19,7 @@ func (s shop) reconciledOn(day, whyNot string) {
 }
 
 func TestReconciledNeedsStatementsToTheDayAndNoUnmatchedLine(t *testing.T) {
-	eachShop(t, func(t *testing.T, s shop) {
+	eachShop(t, func(_ *testing.T, s shop) {
 		s.reconciledOn("2026-03-31", "There is no bank account in USD")
 		b := s.bankAt(`"name": "Checking", "opening_balance": 100000, "opening_date": "2026-03-01"`)
 		s.reconciledOn("2026-03-31", "No statement has been imported")
@@ -53,7 +53,7 @@ func TestReconciledNeedsStatementsToTheDayAndNoUnmatchedLine(t *testing.T) {
 }
 
 func TestACloseSaysWhatIsStillOpen(t *testing.T) {
-	eachBanked(t, func(t *testing.T, b banked) {
+	eachBanked(t, func(_ *testing.T, b banked) {
 		b.send(2500, byACH("RF-1"))
 		b.refund(`"customer_external_id": "ada"`, 700, "")
 		b.statement("2026-03-09,-9000.00,Payroll", "2026-04-01,-1.00,Postage")

@@ -71,7 +71,7 @@ func TestNamedAccountsAreDebitedAsNamed(t *testing.T) {
 				_, err := fmt.Sscan(item[1], &amount)
 				require.NoError(t, err)
 				list = append(list, fmt.Sprintf(`{"account_identifier": %s, "amount": %d}`, account(item[0]), amount))
-				total = total + amount
+				total += amount
 			}
 			return fmt.Sprintf(
 				`{%s, "refunded_amount": %d, "allocations": [{"invoice_external_id": "i", "amount": %[2]d, "line_items": [%s]}]}`,
@@ -278,8 +278,8 @@ func TestNotesAreKeptAtEveryLevelAndTagsReachTheLines(t *testing.T) {
 			stored.Has("data"+path+
 				".[memo,reference_number,transaction_tags.0.value,transaction_tags.1.value_display_name]",
 				`[%q, %[1]q, %[1]q, "Yes"]`, level)
-			require.Equal(t, metadata,
-				stored.Get("data"+path+".metadata").Raw) //nolint:testifylint // the very text, not equal JSON
+			kept := stored.Get("data" + path + ".metadata").Raw
+			require.Equal(t, metadata, kept) //nolint:testifylint // the very text, not equal JSON
 		}
 		s.Get("B/ledger/entries").Has("data.0.line_items.0.transaction_tags.#.[key,value]",
 			`[["refund", "yes"], ["allocation", "yes"], ["level", "item"], ["item", "yes"]]`)

@@ -296,7 +296,7 @@ func TestGrantingARefundAgainLeavesTheDaysBeforeAsTheyWere(t *testing.T) {
 		b.line("2026-03-20,-108.00,Cheque")
 		b.confirmsStopped()
 		const figures = "data.[granted,paid,returned,cancelled,closing]"
-		b.Get("B/reports/refund-liability"+until).Has(figures, liability.Get(figures).Raw)
+		b.Get("B/reports/refund-liability"+until).Has(figures, "%s", liability.Get(figures).Raw)
 		const rows = "data.refunds.#.[status,amount,cancelled,targets,payments.#.[method,status]]"
 		require.Equal(t, register.Get(rows).Raw, b.Get("B/reports/refunds"+until).Get(rows).Raw)
 	})

@@ -61,7 +61,7 @@ func (r *Report) ageingRows(a ageing, bands []band, account domain.Account, bala
 	for _, total := range a.totals(bands) {
 		rows = append(rows,
 			rowOf(DetailRow, textCell(total.DisplayName), numberCell(total.Count), r.amount(total.Amount)))
-		count = count + total.Count
+		count += total.Count
 	}
 	return append(rows,
 		rowOf(TotalRow, textCell("Total"), numberCell(count), r.amount(a.total)),

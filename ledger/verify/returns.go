@@ -63,7 +63,7 @@ func checkOpenings(a *audit) error {
 		for _, total := range load.Totals {
 			if total.Type == opening.OpenAccount || total.Type == opening.OpenCreditAccount ||
 				total.Type == opening.OpenStoreCredit {
-				stated[total.Currency] = stated[total.Currency] + total.Equity
+				stated[total.Currency] += total.Equity
 				currencies = append(currencies, total.Currency)
 			}
 		}

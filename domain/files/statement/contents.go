@@ -98,7 +98,7 @@ func (c content) holdsFigures() bool {
 // holdsKinds reports whether the column has only a few short words or marks, as a direction or a status does.
 func (c content) holdsKinds() bool {
 	return c.filled > 0 && len(c.values) <= fewValues && c.all(func(value string) bool {
-		isCode := len(c.values) <= 2 && len(value) == 1 && strings.Contains("012", value)
+		isCode := len(c.values) <= 2 && slices.Contains([]string{"0", "1", "2"}, value)
 		return isCode || len(value) <= longestWord && !strings.ContainsAny(value, "0123456789")
 	})
 }

@@ -47,6 +47,7 @@ var headings = [roles][]string{
 		"debitcreditindicator " +
 		"debitcreditflag direction sign inout sollhaben sh sollhabenkennzeichen afbij debetcredit creditdebet " +
 		"sens debehaber"},
+	//nolint:misspell // Not English.
 	feeRole: {"fee fees totalfees feeamount charges commission gebuhr gebuhren frais kosten comision"},
 	balanceRole: {"balance runningbalance runningbal closingbalance ledgerbalance accountbalance " +
 		"balanceaftertransaction resultingbalance " +
@@ -107,8 +108,10 @@ var (
 			"vwz beschreibung " +
 			"umsatztext mitteilung libelle libelleoperation libellesimplifie detaildelecriture " +
 			"informationscomplementaires communication " +
-			"omschrijving mededelingen mededeling concepto descripcion detalle movimiento observaciones masdatos " +
-			"descrizione causale " + //nolint:misspell // Not English.
+			"omschrijving mededelingen mededeling " +
+			"concepto descripcion " + //nolint:misspell // Not English.
+			"detalle movimiento observaciones masdatos " +
+			"descrizione causale " +
 			"descricao historico opis tytul tekst")
 	// remarkHeadings are often a person's own notes, so they only stand in for a description.
 	remarkHeadings = strings.Fields("remarks remark notes note comments comment")

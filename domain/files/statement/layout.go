@@ -150,7 +150,7 @@ func (l *Layout) Set(option, answer string) bool {
 func (l Layout) or(remembered Layout) Layout {
 	l.wasCard = remembered.wasCard
 	l.Meanings = distinct(slices.Concat(l.Meanings, remembered.Meanings))
-	l.Settings = l.Settings.Or(remembered.Settings)
+	l.Settings = l.Or(remembered.Settings)
 	l.PositiveIsOut = cmp.Or(l.PositiveIsOut, remembered.PositiveIsOut)
 	// One way of giving amounts replaces the other.
 	if l.Columns.Amount != "" && l.Columns.Amount != remembered.Columns.Amount {
