@@ -155,7 +155,7 @@ func (b *books) freeTarget(f *refund, earlier []*stepBack) {
 
 func (b *books) mayBePaid(s *stepBack) bool {
 	switch {
-	case s.confirmed || s.payment.isCleared():
+	case s.confirmed || s.payment.isCleared() || slices.ContainsFunc(s.payment.returns, (*entry).cleared):
 		return false
 	case s.wasCleared:
 		return s.line == nil || s.line.match == nil

@@ -28,6 +28,8 @@ type payment struct {
 	// twice is the part that was no longer owed, when it was paid in spite of a stop. That has an entry of its own.
 	twice       int64
 	moreEntries []*entry
+	// returns are the entries by which its money came back.
+	returns []*entry
 	// sharesReference says that its reference is its refund's too, and so fits any later payment of that.
 	sharesReference bool
 }
@@ -193,7 +195,10 @@ func (b *books) takeEntries(p *payment) []*entry {
 func (b *books) endItems(p *payment, original, reversal *entry) {
 	if p.status != "RETURNED" {
 		b.cancelOut(original, reversal)
-	} else if p.file != nil && len(reversal.items) > 0 {
+		return
+	}
+	add(b, &p.returns, reversal)
+	if p.file != nil && len(reversal.items) > 0 {
 		reversal.items[0].filed = p
 	}
 }
