@@ -106,9 +106,10 @@ func TestNoRuleTakesALineThatCouldBeAPayment(t *testing.T) {
 			"2026-03-06,-40.25,With its fee",
 			"2026-03-30,-50.00,Long after a payment that still waits",
 			"2026-03-30,-60.00,Stopped cheque",
-			"2026-03-09,-33.00,Fee to stop CHECK 1001",
+			"2026-03-09,-33.00,Part of CHECK 1001",
+			"2026-03-06,-85.00,RF-7 with a fee",
 			"2026-03-06,-45.00,Part of RF-7")
-		b.books(`["Same as a matched payment", "Fee to stop CHECK 1001", "Long after"]`).Has("data.matched", "1")
+		b.books(`["Same as a matched payment", "Long after"]`).Has("data.matched", "1")
 		b.books(`[]`)
 		b.Get("B/bank-transactions?q=waits").Has("data.#.reason.code", `["MAY_BE_AWAITED"]`)
 		b.Refused(422, "DELETE "+waiting.payment, "").Names("PaymentMayBePaid", "")

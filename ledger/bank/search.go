@@ -335,7 +335,7 @@ func (s *search) findings() []finding {
 		}
 		f.advice = banking.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
 		s.warnOfStopped(s.lines[i], &f.advice)
-		f.forRules = s.fitsRule[i] && !s.mayBeInBooks(*f, outcome.Suggestions)
+		f.forRules = s.fitsRule[i] && !mayBeInBooks(*f, outcome.Suggestions)
 	}
 	return found
 }
@@ -348,13 +348,9 @@ func (s *search) take(candidate int) {
 }
 
 // mayBeInBooks reports whether the matcher's advice is of money that the line could be.
-// The fee for stopping a cheque quotes that cheque, and is no part of it.
-func (s *search) mayBeInBooks(f finding, suggestions []matching.Suggestion) bool {
+func mayBeInBooks(f finding, suggestions []matching.Suggestion) bool {
 	return f.advice.Reason == string(matching.StoppedPayment) ||
-		slices.ContainsFunc(suggestions, func(suggestion matching.Suggestion) bool {
-			isStopped := s.candidates[suggestion.Candidate].Doubt == matching.StoppedPayment
-			return suggestion.MayBeItsMoney(f.amount) && (!isStopped || suggestion.Difference == 0)
-		})
+		slices.ContainsFunc(suggestions, matching.Suggestion.MayBeItsMoney)
 }
 
 // warnOfStopped says why a line has closed the gate, and offers the stopped payment even

@@ -49,10 +49,9 @@ const (
 
 func (e evidence) has(all evidence) bool { return e&all == all }
 
-// MayBeItsMoney reports whether a line of some amount could be the candidate, or a part of it that a bank split off.
-func (s Suggestion) MayBeItsMoney(line domain.Amount) bool {
-	isSmaller := (line < 0) == (s.Difference > 0)
-	return s.Difference == 0 || isSmaller && s.evidence.has(sameReference|inWindow)
+// MayBeItsMoney reports whether the line could be the candidate, a part of it, or it and something more.
+func (s Suggestion) MayBeItsMoney() bool {
+	return s.Difference == 0 || s.evidence.has(sameReference|inWindow)
 }
 
 // Reasons lists what speaks for and against the suggestion.

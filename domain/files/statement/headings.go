@@ -141,12 +141,13 @@ var (
 	mentionsCard      = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
 	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
-	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state`)
-	mentionsBooked    = regexp.MustCompile(`posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`)
-	mentionsStart     = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
-	mentionsEnd       = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
-	mentionsPending   = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
-	pendingHeading    = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +
+	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
+		`^(is)?(result|outcome|pending|cleared|settled)$`)
+	mentionsBooked  = regexp.MustCompile(`posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`)
+	mentionsStart   = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
+	mentionsEnd     = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
+	mentionsPending = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
+	pendingHeading  = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +
 		`(transactions?|items|payments|charges|umsatze)?$`)
 
 	// These labels, folded, mark rows that are no transactions. A date may follow.

@@ -115,6 +115,18 @@ var hardFiles = []struct{ name, text, questions, want string }{
 	{"only unknown statuses, under an unknown heading", `
 			Date,Amount,Transfer status
 			2026-01-06,-20.00,Blocked`, "meaning: Blocked=not_booked", "NOT_BOOKED"},
+	{"unknown results", `
+			Date,Amount,Result
+			2026-01-05,-10.00,OK
+			2026-01-06,-20.00,Blocked`, "meaning: OK=booked; meaning: Blocked=not_booked", "-10.00 NOT_BOOKED"},
+	{"a column that says whether a row is pending", `
+			Date,Amount,Pending
+			2026-01-05,-10.00,false
+			2026-01-06,-20.00,true`, "meaning: false=booked; meaning: true=not_booked", "-10.00 NOT_BOOKED"},
+	{"a dated footer with the available balance", `
+			Date,Text,Amount
+			2026-01-05,Refund,-10.00
+			2026-01-06,Available balance,110.00`, "", "-10.00 BALANCE_ROW"},
 	{"a note among pending rows", `
 			Date,Text,Amount
 			Pending transactions

@@ -30,7 +30,7 @@ func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
 			}
 		case closingLabel.MatchString(label), loose && mentionsEnd.MatchString(label):
 			t.closing = row
-		case !dated && totalLabel.MatchString(label), loose:
+		case totalLabel.MatchString(label) && (!dated || mentionsBalance.MatchString(label)), loose:
 		default:
 			continue
 		}
