@@ -40,7 +40,7 @@ func (b *books) stops(o order) (codes []string) {
 	if slices.ContainsFunc(o.party.stepBacks, func(s *stepBack) bool { return s.bearsOn(o) && b.mayBePaid(s) }) {
 		codes = append(codes, "RefundMayBePaid")
 	}
-	if o.refund != nil && !o.freesTarget && b.cashesHeldCredit(o) {
+	if o.refund != nil && !o.freesTarget && (b.cashesHeldCredit(o) || b.returnsBouncedCredit(o)) {
 		codes = append(codes, "StoreCreditOnHold")
 	}
 	return codes
@@ -52,18 +52,41 @@ func (b *books) cashesHeldCredit(o order) bool {
 	if b.heldCredit(f.purse) == 0 || o.payment != nil && o.payment.route.isCredit() {
 		return false
 	}
-	for i := range f.onInvoices(func(i *invoice) bool { return i.keptInCredit() > 0 }) {
+	return b.reachesCredit(o, (*invoice).keptInCredit, func(p *payment) bool { return !p.route.isCredit() })
+}
+
+// returnsBouncedCredit says that credit would go back which was spent before a deposit's return, and is still due.
+func (b *books) returnsBouncedCredit(o order) bool {
+	dues := where(b.depositReturns, func(back *depositReturn) bool {
+		return back.due > 0 && back.deposit.purse == o.refund.purse
+	})
+	bounced := func(i *invoice) int64 {
+		spent := where(i.applications, func(a *application) bool {
+			return a.inCredit && slices.ContainsFunc(dues, func(back *depositReturn) bool {
+				return a.receipt.entry.since < back.entries[0].since
+			})
+		})
+		return min(sum(spent, func(a *application) int64 { return a.amount - a.returned }),
+			sum(dues, func(back *depositReturn) int64 { return back.due }))
+	}
+	return b.reachesCredit(o, bounced, func(*payment) bool { return true })
+}
+
+// reachesCredit says that the payments that count would pass what an invoice received beside some credit.
+func (b *books) reachesCredit(o order, credit func(*invoice) int64, counts func(*payment) bool) bool {
+	f := o.refund
+	for i := range f.onInvoices(func(i *invoice) bool { return credit(i) > 0 }) {
 		out := i.refundedBefore
 		for _, other := range b.refunds {
-			money := amountOf(other.payments, func(p *payment) bool {
-				return p == o.payment || p.hasLeft() && !p.route.isCredit()
+			paid := amountOf(other.payments, func(p *payment) bool {
+				return p == o.payment || p.hasLeft() && counts(p)
 			})
 			if other == f && o.payment == nil {
-				money += f.unsent()
+				paid += f.unsent()
 			}
-			out += min(money, other.onInvoices(func(on *invoice) bool { return on == i })[i])
+			out += min(paid, other.onInvoices(func(on *invoice) bool { return on == i })[i])
 		}
-		if out > i.paid-i.returned-i.keptInCredit() {
+		if out > i.paid-i.returned-credit(i) {
 			return true
 		}
 	}

@@ -27,7 +27,7 @@ type Gate struct {
 	Refund   Refund      // the order's, if it has one
 	Evidence []Evidence  // that the refund, or an undone one of its payee, has been paid
 	Credit   StoreCredit // for an order that takes from it
-	// CreditSales are the refund's invoices that were paid in store credit, while the customer's credit is on hold.
+	// CreditSales are the refund's invoices that were paid in store credit, while that credit is in doubt.
 	CreditSales []CreditSale
 	// File is set if the order is to put a payment in a file.
 	File *Filing
@@ -48,6 +48,8 @@ type CreditSale struct {
 	Invoice  Invoice
 	Payments []InvoicePayment
 	Refunds  []Refund
+	OnHold   bool            // whether the customer's credit is
+	Dues     []PaymentReturn // the customer's returns that found their credit spent
 }
 
 // Reasons answers "may this leave?" with every reason why not.
@@ -72,7 +74,7 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 		}
 	}
 	for _, sale := range g.CreditSales {
-		reasons = append(reasons, sale.reason(order))
+		reasons = append(reasons, cmp.Or(sale.dueReason(order), sale.holdReason(order)))
 	}
 	if g.File != nil {
 		_, err := g.File.Account()
@@ -95,31 +97,53 @@ func (g Gate) Check(order domain.Order) error {
 	return refusal.On(cmp.Or(order.Field, refusal.Field))
 }
 
-// reason keeps store credit that is on hold from leaving as the refund of what it bought.
-func (s CreditSale) reason(order domain.Order) *domain.Refusal {
-	received := s.Invoice.Paid - s.Invoice.Returned
-	inMoney := received
-	for _, payment := range s.Payments {
-		if payment.Method == MethodStoreCredit {
-			inMoney -= payment.application(s.Invoice.ID).unreturned()
-		}
-	}
-	out := s.Invoice.refundedBefore()
-	for _, refund := range s.Refunds {
-		money := domain.Sum(refund.Payments, func(p RefundPayment) domain.Amount {
-			return onlyIf(p.HasLeft() && p.Method != MethodStoreCredit && p.ID != order.PaymentID, p.Amount)
-		})
-		money += onlyIf(refund.ID == order.RefundID, order.Money.Amount)
-		out += min(money, refund.takenFrom(s.Invoice.ID))
-	}
-	if order.AsCredit || inMoney == received || out <= inMoney {
+// holdReason keeps store credit that is on hold from leaving as the refund of what it bought.
+func (s CreditSale) holdReason(order domain.Order) *domain.Refusal {
+	credit := s.Invoice.Currency.Of(domain.Sum(s.Payments, s.inCredit))
+	isMoney := func(p RefundPayment) bool { return p.Method != MethodStoreCredit }
+	if !s.OnHold || order.AsCredit || !s.reaches(credit.Amount, order, isMoney) {
 		return nil
 	}
-	credit := s.Invoice.Currency.Of(received - inMoney)
 	return domain.Refuse(CodeCreditOnHold,
 		"%s of invoice %s was paid in store credit, and goes back only as store credit "+
 			"while the customer's credit is on hold", credit, domain.Token(s.Invoice.ID, s.Invoice.ExternalID)).
 		With("paid_in_credit", credit)
+}
+
+// dueReason keeps store credit whose payment came back from leaving as the refund of what it bought.
+// It cannot go back as credit either, since no hold would keep that from being paid out.
+func (s CreditSale) dueReason(order domain.Order) *domain.Refusal {
+	spentBefore := domain.Sum(s.Payments, func(p InvoicePayment) domain.Amount {
+		isLater := func(back PaymentReturn) bool { return back.ID.Compare(p.ID) > 0 }
+		return onlyIf(slices.ContainsFunc(s.Dues, isLater), s.inCredit(p))
+	})
+	due := domain.Sum(s.Dues, func(back PaymentReturn) domain.Amount { return back.Due })
+	credit := s.Invoice.Currency.Of(min(spentBefore, due))
+	paysNothing := order.AsCredit && order.PaymentID.IsZero()
+	if paysNothing || !s.reaches(credit.Amount, order, func(RefundPayment) bool { return true }) {
+		return nil
+	}
+	return domain.Refuse(CodeCreditOnHold,
+		"%s of invoice %s was paid in store credit whose own payment came back, so it cannot be refunded; "+
+			"delete the invoice's payment in store credit, or reverse that return if the money has come after all",
+		credit, domain.Token(s.Invoice.ID, s.Invoice.ExternalID)).With("paid_in_credit", credit)
+}
+
+func (s CreditSale) inCredit(p InvoicePayment) domain.Amount {
+	return onlyIf(p.Method == MethodStoreCredit, p.application(s.Invoice.ID).unreturned())
+}
+
+// reaches reports whether an order, after the payments that count, would give back some of the sale's credit.
+func (s CreditSale) reaches(credit domain.Amount, order domain.Order, counts func(RefundPayment) bool) bool {
+	out := s.Invoice.refundedBefore()
+	for _, refund := range s.Refunds {
+		paid := domain.Sum(refund.Payments, func(p RefundPayment) domain.Amount {
+			return onlyIf(p.HasLeft() && counts(p) && p.ID != order.PaymentID, p.Amount)
+		})
+		paid += onlyIf(refund.ID == order.RefundID, order.Money.Amount)
+		out += min(paid, refund.takenFrom(s.Invoice.ID))
+	}
+	return credit > 0 && out > s.Invoice.Paid-s.Invoice.Returned-credit
 }
 
 func (r Refund) takenFrom(invoice domain.ID) domain.Amount {

@@ -81,6 +81,9 @@ func TestTheGate(t *testing.T) {
 			gate.Refund = *s.refund()
 			if gate.Credit.IsOnHold() {
 				gate.CreditSales = s.lastSale()
+				for n := range gate.CreditSales {
+					gate.CreditSales[n].OnHold = true
+				}
 			}
 			for _, order := range changes.Orders {
 				stoppedBy = append(stoppedBy, reasonsOf(gate, order)...)

@@ -140,3 +140,32 @@ func TestPayoutThatComesBackAfterItsPaymentDidIsHeld(t *testing.T) {
 		takeBack(s, path, 2500).Has("data.[held_amount,holds.0.shortfalls.#.amount]", `[2500, [2500]]`)
 	})
 }
+
+func TestCreditWhosePaymentCameBackCannotLeaveAsTheRefundOfWhatItBought(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		const stopped = "StoreCreditOnHold"
+		path := advance(s)
+		spent := spendOnInvoice(s, "i", "10000").Text("data.payment_allocations.0.payment_id")
+		granted := refundsList + "/" + s.Post(refundsList, "%s", itemized(theSale, 5000)).ID()
+		back := takeBack(s, path, 10000).ID()
+
+		s.Get(granted).Has("data.stopped_by.#.code", "[%q]", stopped)
+		s.Refused(422, "POST "+granted+"/payments", "%s", payment("CASH", 5000)).Names(stopped, "")
+		for _, method := range []string{"CASH", "CREDIT_BALANCE"} {
+			s.Refused(422, "POST "+refundsList, "%s", itemized(theSale, 1, payment(method, 1))).
+				Names(stopped, "payments[0]")
+		}
+
+		// What did not come back can leave.
+		s.Post(paymentsList+"/returns/"+back+"/reverse", `{}`)
+		takeBack(s, path, 6000)
+		s.Refused(422, "POST "+granted+"/payments", "%s", payment("CASH", 4001)).Names(stopped, "")
+		s.Post(granted+"/payments", "%s", payment("CASH", 4000))
+
+		s.Delete(granted)
+		s.Delete(paymentsList + "/" + spent)
+		s.HasBalances(balances{
+			"STRIPE_CLEARING": 4000, "CUSTOMER_CREDIT": -4000, "ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000,
+		})
+	})
+}

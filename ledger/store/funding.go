@@ -107,12 +107,9 @@ func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []
 	if funding.Invoices, err = touchedInvoices(tx, *funding, touches, touched); err != nil {
 		return nil, false, err
 	}
-	if funding.Dues, err = duesByCustomer.All(tx, funding.PartyID); err != nil {
+	if funding.Dues, err = duesOf(tx, funding.PartyID, funding.Currency); err != nil {
 		return nil, false, err
 	}
-	funding.Dues = slices.DeleteFunc(funding.Dues, func(r trade.PaymentReturn) bool {
-		return r.Currency != funding.Currency
-	})
 	hasDues := len(funding.Dues) > 0
 	creditMatters := history.HasHeldCredit || hasDues
 	mayMove := func(r trade.Refund) bool { return r.IsOnHold() || creditMatters && r.TouchesCredit() }
@@ -237,6 +234,11 @@ func AllIDs(column string, query *gorm.DB) (ids []domain.ID, err error) {
 		return nil
 	})
 	return ids, err
+}
+
+func duesOf(tx *Tx, customer domain.ID, currency domain.Currency) ([]trade.PaymentReturn, error) {
+	dues, err := duesByCustomer.All(tx, customer)
+	return slices.DeleteFunc(dues, func(r trade.PaymentReturn) bool { return r.Currency != currency }), err
 }
 
 // duesByCustomer finds the returns of unapplied payments for which something is still due.

@@ -65,7 +65,7 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 		}
 		gate.Evidence = append(gate.Evidence, ofPayee...)
 	}
-	if history.HasHeldCredit && !order.RefundID.IsZero() {
+	if (history.HasHeldCredit || history.HasReturns && !order.ToHolder) && !order.RefundID.IsZero() {
 		gate.CreditSales, err = creditSales(tx, order)
 	}
 	return gate, err
@@ -146,10 +146,15 @@ func evidenceOf(step domain.StepBack, line banking.BankLine) trade.Evidence {
 	return trade.Evidence{StepBack: step, LineID: line.ID, Date: line.Date, Money: line.Currency.Of(-line.Amount)}
 }
 
-// creditSales finds those of a refund's invoices that were paid in store credit, if the customer's credit is on hold.
+// creditSales finds those of a refund's invoices that were paid in store credit,
+// if the customer's credit is on hold or something is due for it.
 func creditSales(tx *Tx, order domain.Order) (sales []trade.CreditSale, _ error) {
 	credit, err := tx.StoreCredit(order.PartyID, order.Money.Currency)
-	if err != nil || !credit.IsOnHold() {
+	if err != nil {
+		return nil, err
+	}
+	dues, err := duesOf(tx, order.PartyID, order.Money.Currency)
+	if err != nil || !credit.IsOnHold() && len(dues) == 0 {
 		return nil, err
 	}
 	refund, err := tx.Refund(order.RefundID)
@@ -161,7 +166,7 @@ func creditSales(tx *Tx, order domain.Order) (sales []trade.CreditSale, _ error)
 		return nil, err
 	}
 	for _, invoice := range invoices {
-		sale := trade.CreditSale{Invoice: invoice}
+		sale := trade.CreditSale{Invoice: invoice, OnHold: credit.IsOnHold(), Dues: dues}
 		shares, err := ApplicationsByInvoice.All(tx, invoice.ID)
 		if err != nil {
 			return nil, err
