@@ -66,7 +66,9 @@ type invoice struct {
 	lines    []string
 	// unitsLeft is, for each line, the quantity that no refund has named.
 	unitsLeft []int64
-	parts     []*part
+	// units and lineTotals are each line's quantity and cost, as it was sold.
+	units, lineTotals []int64
+	parts             []*part
 	// free is the net amounts that were discounted to nothing.
 	free   []*part
 	entry  *entry
@@ -188,6 +190,10 @@ func (r *run) sendInvoice() *request {
 	i.free = where(i.parts, func(p *part) bool { return p.left == 0 && p.discount > 0 })
 	i.parts = where(i.parts, func(p *part) bool { return p.left > 0 })
 	i.total = leftOf(i.parts)
+	i.units = slices.Clone(i.unitsLeft)
+	for n := range i.lines {
+		i.lineTotals = append(i.lineTotals, leftOf(i.partsOf(n)))
+	}
 	i.entry = r.post("INVOICE", i.day, i.purse.currency,
 		append(lines, on("DISCOUNTS", discount), on(namedTax, -tax), on("TIPS", -tips), i.owes(i.total))...)
 	add(&r.books, &r.invoices, i)

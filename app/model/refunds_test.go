@@ -296,6 +296,12 @@ func (r *run) drawAllocation(of *purse) *allocation {
 func (r *run) drawReturnedGoods(a *allocation) {
 	if a.line != wholeInvoice && a.named == "" && r.chance(60) {
 		units, left := a.invoice.unitsLeft[a.line], leftOf(a.invoice.partsOf(a.line))
+		sold, total := a.invoice.units[a.line], a.invoice.lineTotals[a.line]
+		price := func(units int64) int64 { return (2*total*units + sold) / (2 * sold) }
+		named := sold - units
+		if byAmount := total - left - price(named); byAmount > 0 {
+			units -= (2*byAmount + 1) * sold / (2 * total)
+		}
 		a.units = r.near(units)
 		a.body["quantity"] = a.units
 		if a.units > units || left == 0 {
@@ -303,7 +309,10 @@ func (r *run) drawReturnedGoods(a *allocation) {
 			a.amount = 1
 			return
 		}
-		a.amount = (2*left*a.units + units) / (2 * units)
+		a.amount = left
+		if a.units < units {
+			a.amount = min(left, price(named+a.units)-price(named))
+		}
 		r.refuseIf(a.amount == 0, "SpecifiedBadRequest")
 		r.reach("refund of a quantity")
 	}

@@ -164,22 +164,52 @@ func (i *Invoice) use(uses []PartUse, sign domain.Amount) {
 	}
 }
 
-// worthOf is the share of what is left of a line that some of its units have. The last have the exact rest.
+// worthOf is the share of a line that some of its units have. The last have the exact rest.
 func (i Invoice) worthOf(line InvoiceLine, quantity string) (domain.Amount, error) {
 	left := i.Currency.Of(i.PartsLeft(line.ID))
-	if left.Amount == 0 || Units(quantity).GreaterThan(line.unitsLeft()) {
-		most := line.unitsLeft().String()
-		if left.Amount == 0 {
-			most = "0"
-		}
-		return 0, domain.Refuse(CodeExceedsCap, "%s is too many: %s of the line's %s can still be refunded",
-			Units(quantity), most, Units(line.Quantity)).On("quantity").With("refundable", left)
+	units, most := Units(quantity), i.refundableUnits(line)
+	switch {
+	case i.lineTotal(line).IsZero():
+		return 0, domain.Refuse(CodeExceedsCap, "the line was free, so it has no money to give back").
+			On("quantity").With("refundable", left)
+	case units.GreaterThan(most):
+		return 0, domain.Refuse(CodeExceedsCap, "%s is too many: %s of the line's %s can still be refunded, for %s",
+			units, most, Units(line.Quantity), left).On("quantity").With("refundable", left)
+	case units.Equal(most):
+		return left.Amount, nil
 	}
-	worth := decimal.NewFromInt(int64(left.Amount)).Mul(Units(quantity)).DivRound(line.unitsLeft(), 0)
+	named := Units(line.RefundedQuantity)
+	worth := i.priceOf(line, named.Add(units)).Sub(i.priceOf(line, named))
 	if worth.IsZero() {
-		return 0, domain.Invalid("quantity", "is too small a part of the %s that is left to be worth anything", left)
+		return 0, domain.Invalid("quantity", "is too small a part of the line to be worth anything")
 	}
-	return domain.Amount(worth.IntPart()), nil
+	return min(domain.Amount(worth.IntPart()), left.Amount), nil
+}
+
+// lineTotal is what a line cost, with its tax and after all discounts.
+func (i Invoice) lineTotal(line InvoiceLine) decimal.Decimal {
+	total := domain.Sum(i.Parts, func(part Part) domain.Amount { return onlyIf(part.LineID == line.ID, part.Amount) })
+	return decimal.NewFromInt(int64(total))
+}
+
+// priceOf is what a line's first units cost.
+func (i Invoice) priceOf(line InvoiceLine, units decimal.Decimal) decimal.Decimal {
+	return i.lineTotal(line).Mul(units).DivRound(Units(line.Quantity), 0)
+}
+
+// refundableUnits leaves out the units that refunds named, and the whole units that were given back by amount.
+func (i Invoice) refundableUnits(line InvoiceLine) decimal.Decimal {
+	total, left := i.lineTotal(line), decimal.NewFromInt(int64(i.PartsLeft(line.ID)))
+	if left.IsZero() {
+		return decimal.Zero
+	}
+	byAmount := total.Sub(left).Sub(i.priceOf(line, Units(line.RefundedQuantity)))
+	if !byAmount.IsPositive() {
+		return line.unitsLeft()
+	}
+	half := decimal.New(5, -1) // a unit's price may have been rounded down
+	gone, _ := byAmount.Add(half).Mul(Units(line.Quantity)).QuoRem(total, 0)
+	return line.unitsLeft().Sub(gone)
 }
 
 func (l InvoiceLine) unitsLeft() decimal.Decimal {

@@ -51,7 +51,8 @@ func drawReturn(t *rapid.T, invoice *Invoice) AllocationOrder {
 	left, line := invoice.Refundable(domain.ID{}), rapid.SampledFrom(invoice.Lines).Draw(t, "line")
 	if invoice.Refundable(line.ID) > 0 && rapid.Bool().Draw(t, "of the line") {
 		order.Target, left = TargetRef{Line: domain.Ref{ID: line.ID}}, invoice.Refundable(line.ID)
-		if units := line.unitsLeft().IntPart(); int64(left) >= units && rapid.Bool().Draw(t, "by quantity") {
+		units := invoice.refundableUnits(line).IntPart()
+		if invoice.lineTotal(line).GreaterThanOrEqual(Units(line.Quantity)) && rapid.Bool().Draw(t, "by quantity") {
 			order.Quantity = fmt.Sprint(rapid.Int64Range(1, units).Draw(t, "quantity"))
 			return order
 		}

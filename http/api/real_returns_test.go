@@ -62,6 +62,26 @@ func TestQuantityTakesItsShareAndTheLastUnitTheExactRest(t *testing.T) {
 	})
 }
 
+func TestUnitKeepsItsPriceAfterARefundByAmount(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		const lamps = `"invoice_line_item_external_id": "lamps"`
+		invoice(s, "i", `{"external_id": "lamps", "unit_price": 10000, "quantity": 3, "sales_taxes": [{"amount": 2400}]},
+			{"external_id": "free", "unit_price": 0}`, paid("i", 32400))
+		s.Post(refundsList, "%s", itemized(lamps, 10800))
+		over := s.Refused(422, "POST "+refundsList, "%s", simple(lamps+`, "quantity": 3`)).Names(exceeds, "quantity")
+		require.EqualValues(t, 21600, over.Figure("refundable"))
+
+		one := simple(lamps + `, "quantity": 1`)
+		s.Post(refundsList, "%s", itemized(lamps, 500))
+		s.Post(refundsList, "%s", one).Has("data.refunded_amount", `10800`)
+		s.Post(refundsList, "%s", one).Has("data.refunded_amount", `10300`)
+		s.Refused(422, "POST "+refundsList, "%s", one).Names(exceeds, "quantity")
+
+		free := s.Refused(422, "POST "+refundsList, "%s", simple(`"invoice_line_item_external_id": "free", "quantity": 1`))
+		require.Contains(t, free.Body, "the line was free")
+	})
+}
+
 func TestReturnLessARestockingFee(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		sale := invoices + "/" + invoice(s, "i", with(`"external_id": "lamps"`, taxedLine), paid("i", 10800)).ID()
