@@ -37,7 +37,7 @@ func (r *run) editRefund() *request {
 	if !r.changeable(f) {
 		return r.refundRequest(f, http.MethodPut, path, f.body())
 	}
-	before := r.excesses(f)
+	before := r.excesses(f, nil)
 	steps := where(f.purse.stepBacks, func(s *stepBack) bool { return s.payment.refund == f && s.concernsABank() })
 	sent, owed := amountOf(f.payments, (*payment).isSent), f.owed()
 	allocations, credit := f.allocations, amountOf(f.payments, (*payment).gaveCredit)

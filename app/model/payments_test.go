@@ -101,7 +101,7 @@ func (r *run) drawPayment(f *refund) *payment {
 // pay adds a new payment to a refund.
 func (b *books) pay(f *refund, p *payment) {
 	b.refuseIf(f.dedicated && f.unpaid() < f.amount(), "DedicatedRefund")
-	before := b.excesses(f)
+	before := b.excesses(f, nil)
 	b.routeBack(f, p)
 	b.attach(f, p, b.newDay(p.at))
 	b.orderPayment(p)

@@ -142,12 +142,16 @@ func (s sale) keptThrough(account string) int64 {
 		func(t *application) int64 { return t.amount - t.returned })
 }
 
-// isPartlyThrough says that a processor with this clearing account took some of the sale, but not all.
-func (s sale) isPartlyThrough(account string) bool {
-	own := where(s.tenders(), func(t *application) bool { return t.receipt.route.accountIn() == account })
-	return len(own) < len(s.tenders()) && slices.ContainsFunc(own, func(t *application) bool {
-		return t.receipt.route.isProcessed() && t.receipt.route.method != "CASH"
+// cameThrough says that a processor with this clearing account took some of the sale.
+func (s sale) cameThrough(account string) bool {
+	return slices.ContainsFunc(s.tenders(), func(t *application) bool {
+		came := t.receipt.route
+		return came.accountIn() == account && came.isProcessed() && came.method != "CASH"
 	})
+}
+
+func (s sale) cameBeside(account string) bool {
+	return slices.ContainsFunc(s.tenders(), func(t *application) bool { return t.receipt.route.accountIn() != account })
 }
 
 // fees is the sale's share of what its payments cost.
@@ -178,7 +182,8 @@ func (b *books) usedByOthers(f *refund, of sale, used func(*refund) int64, most 
 const feesBack = "fees"
 
 // excesses says how far a refund is past the limit of each clearing account that it pays through, and of its fees.
-func (b *books) excesses(f *refund) map[string]int64 {
+// An account that had a limit before keeps one.
+func (b *books) excesses(f *refund, before map[string]int64) map[string]int64 {
 	excesses := map[string]int64{}
 	if f.vendor != "" {
 		return excesses
@@ -189,7 +194,12 @@ func (b *books) excesses(f *refund) map[string]int64 {
 		through := func(f *refund) int64 {
 			return amountOf(live(f), func(p *payment) bool { return p.route.accountOut() == account })
 		}
-		limited := where(f.sales(), func(s sale) bool { return s.isPartlyThrough(account) })
+		_, wasBound := before[account]
+		if !wasBound && !slices.ContainsFunc(f.sales(), func(s sale) bool { return s.cameThrough(account) }) {
+			continue
+		}
+		excesses[account] = 0
+		limited := where(f.sales(), func(s sale) bool { return s.cameBeside(account) })
 		if len(limited) > 0 {
 			excesses[account] = through(f) - f.amount()
 		}
@@ -213,7 +223,7 @@ func (b *books) excesses(f *refund) map[string]int64 {
 
 // keepWithinTenders objects if a refund is now past a limit, and further than it was.
 func (b *books) keepWithinTenders(f *refund, before map[string]int64) {
-	for limit, excess := range b.excesses(f) {
+	for limit, excess := range b.excesses(f, before) {
 		if excess <= max(0, before[limit]) {
 			continue
 		}

@@ -76,9 +76,24 @@ func (t Tenders) AreMixed() bool {
 // limit reports whether a clearing account is that of a processor which took a part of a sale.
 // One that took all of it needs no limit beside the sale's cap, and a released hold can pass through it.
 func (t Tenders) limit(sale, account domain.ID) bool {
-	isOwn := func(tender Tender) bool { return tender.ClearingAccountID == account && tender.isProcessed() }
-	isOther := func(tender Tender) bool { return tender.ClearingAccountID != account }
-	return slices.ContainsFunc(t[sale], isOwn) && slices.ContainsFunc(t[sale], isOther)
+	return t.cameThrough(sale, account) && t.cameBeside(sale, account)
+}
+
+// cameThrough reports whether a processor with this clearing account took any of a sale.
+func (t Tenders) cameThrough(sale, account domain.ID) bool {
+	return slices.ContainsFunc(t[sale], func(own Tender) bool {
+		return own.ClearingAccountID == account && own.isProcessed()
+	})
+}
+
+// cameBeside reports whether any of a sale came into another account.
+func (t Tenders) cameBeside(sale, account domain.ID) bool {
+	return slices.ContainsFunc(t[sale], func(other Tender) bool { return other.ClearingAccountID != account })
+}
+
+// tookPart reports whether a processor with this clearing account took any of a refund's sales.
+func (t Tenders) tookPart(refund Refund, account domain.ID) bool {
+	return slices.ContainsFunc(refund.sales(), func(sale Share) bool { return t.cameThrough(sale.ID, account) })
 }
 
 func (t Tenders) keptThrough(sale, account domain.ID) domain.Amount {
@@ -196,10 +211,17 @@ func (r *Records) checkTenders(b *domain.Book, was, now Refund) error {
 		}
 	}
 	for _, account := range slices.SortedFunc(maps.Keys(latest), domain.ID.Compare) {
-		if over := r.overProcessor(now, account); over > 0 && over > r.overProcessor(was, account) {
+		// A payment that went back the way its sale came stays bound when an edit moves it to another sale.
+		wasBound := r.tenders.tookPart(was, account) && slices.ContainsFunc(was.Payments, func(p RefundPayment) bool {
+			return p.ClearingAccountID == account && !p.Status.HasEnded()
+		})
+		if !wasBound && !r.tenders.tookPart(now, account) {
+			continue
+		}
+		if over := r.overProcessor(now, account); over > 0 && over > onlyIf(wasBound, r.overProcessor(was, account)) {
 			requested, left := of(latest[account].Amount), of(max(latest[account].Amount-over, 0))
 			return domain.Refuse(CodeExceedsCap, "%s is too much: %s is the most that can go back through %s, "+
-				"which took only a part of the sale; pay the rest another way",
+				"which did not take all that is refunded; pay the rest another way",
 				requested, left, b.Chart.Account(account).Name).
 				On("refunded_amount").With("requested", requested).With("refundable", left)
 		}
@@ -224,7 +246,9 @@ func (r Refund) sumLive(amount func(RefundPayment) domain.Amount) domain.Amount 
 
 // overProcessor is how far a refund's payments through a clearing account pass what may go back that way.
 func (r *Records) overProcessor(refund Refund, account domain.ID) domain.Amount {
-	limited := slices.DeleteFunc(refund.sales(), func(sale Share) bool { return !r.tenders.limit(sale.ID, account) })
+	limited := slices.DeleteFunc(refund.sales(), func(sale Share) bool {
+		return !r.tenders.cameBeside(sale.ID, account)
+	})
 	if len(limited) == 0 {
 		return 0
 	}

@@ -97,6 +97,23 @@ func TestProcessorGivesBackAtMostWhatItTook(t *testing.T) {
 	})
 }
 
+func TestProcessorGivesBackNothingOfAnotherSaleOfItsRefund(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		invoice(s, "i", `{"unit_price": 5000}`, tendered(cardThrough("Stripe", 5000)))
+		invoice(s, "cash", `{"unit_price": 5000}`, tendered(`{"method": "CASH", "amount": 5000}`))
+		invoice(s, "square", `{"unit_price": 5000}`, tendered(cardThrough("Square", 5000)))
+		both := s.Refused(422, "POST "+refundsList, `{%s, "refunded_amount": 10000, "payments": [%s], "allocations": [
+			{"invoice_external_id": "i", "total_amount": 5000}, {"invoice_external_id": "cash", "total_amount": 5000}]}`,
+			paidOn, payment("CREDIT_CARD", 10000)).Names(exceeds, "payments[0].refunded_amount")
+		require.EqualValues(t, 5000, both.Figure("refundable"))
+
+		refund := s.Post(refundsList, "%s", itemized(theSale, 5000, payment("CREDIT_CARD", 5000))).ID()
+		s.Refused(422, "PATCH "+refundsList+"/"+refund,
+			`{"allocations": [{"invoice_external_id": "square", "total_amount": 5000}]}`).Names(exceeds, "payments")
+		require.Zero(t, s.TrialBalance("")["STRIPE_CLEARING"])
+	})
+}
+
 func TestProcessorsLimitIsNetOfReturnsAndLeavesOutOtherTargets(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		card := invoice(s, "i", `{"unit_price": 10000}`,
