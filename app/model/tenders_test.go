@@ -126,6 +126,11 @@ func (b *books) routeBack(f *refund, p *payment) {
 		return cmp.Or(asked.processor, came.processor) == came.processor &&
 			cmp.Or(asked.named, came.named) == came.named
 	})
+	if left := where(fitting, func(came route) bool {
+		return sum(f.sales(), func(s sale) int64 { return s.keptThrough(came.named) }) > 0
+	}); len(left) > 0 {
+		fitting = left
+	}
 	switch {
 	case len(fitting) == 1:
 		p.route = fitting[0]

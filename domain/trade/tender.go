@@ -170,6 +170,7 @@ func (r *Records) routeBack(b *domain.Book, refund Refund, payment *RefundPaymen
 			return !asked.allows(b.Chart, route.Processor, route.Account.ID)
 		})
 	}
+	fitting = r.withMoneyLeft(refund, fitting)
 	route := asked
 	if len(fitting) == 1 {
 		route.Processor, route.Account = cmp.Or(asked.Processor, fitting[0].Processor), fitting[0].Account
@@ -184,6 +185,18 @@ func (r *Records) routeBack(b *domain.Book, refund Refund, payment *RefundPaymen
 		return nil
 	}
 	return refuseSeveralRoutes(b.Chart, fitting)
+}
+
+// withMoneyLeft leaves out the routes whose payments all came back, unless that is all of them.
+func (r *Records) withMoneyLeft(refund Refund, routes []Route) []Route {
+	left := slices.DeleteFunc(slices.Clone(routes), func(route Route) bool {
+		kept := func(sale Share) domain.Amount { return r.tenders.keptThrough(sale.ID, route.Account.ID) }
+		return domain.Sum(refund.sales(), kept) == 0
+	})
+	if len(left) == 0 {
+		return routes
+	}
+	return left
 }
 
 func refuseSeveralRoutes(chart *domain.Chart, routes []Route) error {

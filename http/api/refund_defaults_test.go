@@ -59,6 +59,15 @@ func TestCardRefundOfSeveralProcessorsMustNameOne(t *testing.T) {
 	})
 }
 
+func TestProcessorWhosePaymentCameBackIsNoChoice(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		sale := invoice(s, "i", `{"unit_price": 900}`, tendered(cardThrough("Stripe", 900)))
+		takeBack(s, paymentsList+"/"+sale.Text("data.payment_allocations.0.payment_id"), 900)
+		s.Post(invoices+"/"+sale.ID()+"/payment", "%s", with(`"paid_at": "2026-03-29T13:00:00Z"`, cardThrough("Square", 900)))
+		s.Post(refundsList, "%s", simple(theSale)).Has("data.payments.0.processor", `"Square"`)
+	})
+}
+
 func TestEditKeepsTheRouteOfACardPaymentUntilItNamesAnother(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		invoice(s, "i", `{"unit_price": 900}`, tendered(cardThrough("Stripe", 900)))
