@@ -135,6 +135,9 @@ func (b *books) redate(f *refund, at time.Time) {
 		b.reverse(a.entry, b.correctionDay(a.entry.day), a.entry.lines)
 		b.owe(f, a, a.entry.kind, date, slices.Clone(a.entry.lines[:len(a.entry.lines)-1])...)
 	}
+	for _, p := range where(f.payments, (*payment).isLive) {
+		b.refuseIf(at.After(f.at) && isTooEarly(p.at, at), "DatedTooEarly")
+	}
 	set(b, &f.at, at)
 	b.reach("refund moved to another day")
 }

@@ -89,6 +89,9 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	if err := cmp.Or(refund.checkCovers(), r.checkKeepsWhatIsHeld(), r.checkKeepsTargets()); err != nil {
 		return err
 	}
+	if err := r.checkBeforePayments(); err != nil {
+		return err
+	}
 	if slices.ContainsFunc(refund.Payments, refund.paysCreditAsCredit) {
 		return refuseCreditAsCredit("allocations")
 	}
@@ -208,6 +211,22 @@ func (r revision) checkAfterSales() error {
 		return !r.redated() && !r.added(a)
 	})
 	return r.records.checkAfterSales(r.Book, changed)
+}
+
+// checkBeforePayments refuses to move a refund past one of its live payments.
+func (r revision) checkBeforePayments() error {
+	if !r.refund.CompletedAt.After(r.was.CompletedAt) {
+		return nil
+	}
+	for _, payment := range r.refund.Payments {
+		err := checkNotBefore(r.Book, payment.CompletedAt, r.refund.CompletedAt, "its refund")
+		if err != nil && !payment.Status.HasEnded() {
+			refusal := domain.AsRefusal(err)
+			refusal.Message = "payment " + domain.Token(payment.ID, payment.ExternalID) + " of " + refusal.Message
+			return refusal
+		}
+	}
+	return nil
 }
 
 func (r revision) replaceAllocations(orders []AllocationOrder) error {

@@ -235,6 +235,9 @@ func TestRefundIsNotDatedBeforeItsSaleNorAPaymentBeforeItsRefund(t *testing.T) {
 		longAgo := on("1999-01-01T12:00:00Z", payment("CASH", 100))
 		s.Refused(422, "POST "+refund+"/payments", "%s", longAgo).Names(tooEarly, "completed_at")
 		s.Refused(422, "PATCH "+refund, `{"payments": [%s]}`, longAgo).Names(tooEarly, "payments[0].completed_at")
+		s.Post(refund+"/payments", "%s", on("2026-03-05T12:00:00Z", payment("CASH", 100)))
+		s.Refused(422, "PATCH "+refund, `{"completed_at": "2026-03-06T12:00:01Z"}`).Names(tooEarly, "completed_at")
+		s.Patch(refund, `{"completed_at": "2026-03-06T12:00:00Z"}`)
 
 		invoice(s, "deposit", `{"unit_price": 500}`,
 			tendered(`{"method": "CASH", "amount": 500, "paid_at": "2026-01-05T12:00:00Z"}`))

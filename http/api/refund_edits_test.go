@@ -59,9 +59,9 @@ func TestEditKeepsWhatItDoesNotChange(t *testing.T) {
 		s.Refused(422, "PUT "+refund, "%s", itemized(`"customer_external_id": "other"`, 3000)).
 			Names("MixedCustomers", "allocations[0]")
 
-		s.Patch(refund, `{"completed_at": "2026-04-15T00:00:00Z"}`)
-		require.Zero(t, s.TrialBalance("effective_date=2026-04-14")["CUSTOMER_REFUNDS"])
-		require.EqualValues(t, 3000, s.TrialBalance("effective_date=2026-04-15")["CUSTOMER_REFUNDS"])
+		s.Patch(refund, `{"completed_at": "2026-03-15T00:00:00Z"}`)
+		require.Zero(t, s.TrialBalance("effective_date=2026-03-14")["CUSTOMER_REFUNDS"])
+		require.EqualValues(t, 3000, s.TrialBalance("effective_date=2026-03-15")["CUSTOMER_REFUNDS"])
 	})
 }
 
