@@ -162,6 +162,10 @@ func (a *Allocation) setRetainedFee(b *domain.Book, order AllocationOrder) error
 	}
 	named := cmp.Or(order.RetainedFeeAccount, domain.AccountRef{StableName: domain.RestockingFees})
 	account, err := domain.NamedAccount(b, "retained_fee_account_identifier", named, "")
+	if account.Purpose == domain.ForTax || account.Purpose == domain.ForTips {
+		return domain.Invalid("retained_fee_account_identifier",
+			"%s holds tax or tips, which are owed to others; a fee that you keep cannot go there", account.Name)
+	}
 	a.RetainedFee, a.RetainedFeeAccountID = order.RetainedFee, account.ID
 	return err
 }

@@ -90,6 +90,10 @@ func TestReturnLessARestockingFee(t *testing.T) {
 		s.Refused(400, "POST "+refundsList, "%s", simple(theSale+`, "retained_fee": 10800`)).Names(invalid, "retained_fee")
 		s.Refused(400, "POST "+refundsList, "%s", simple(`"invoice_payment_external_id": "i-paid", "retained_fee": 1`)).
 			Names(invalid, "retained_fee")
+		for _, owed := range []string{"SALES_TAXES_PAYABLE", "TIPS"} {
+			fee := `, "retained_fee": 1, "retained_fee_account_identifier": ` + account(owed)
+			s.Refused(400, "POST "+refundsList, "%s", simple(theSale+fee)).Names(invalid, "retained_fee_account_identifier")
+		}
 
 		named := s.Post(refundsList, "%s", returned("9300", `"total_amount": 9300, "retained_fee": 1500,
 			"retained_fee_account_identifier": `+account("FEE_INCOME")+`, "line_items": [{"amount": 10800}]`))
