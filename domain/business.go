@@ -2,6 +2,7 @@ package domain
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 	_ "time/tzdata" // zones must resolve on machines that have no zone files
@@ -96,7 +97,8 @@ type BusinessChange struct {
 
 // ChangeBusiness edits the book's own business. Its name can always change. Its currency and
 // time zone can only until the first entry, since they say what past requests and dates mean.
-func ChangeBusiness(b *Book, change BusinessChange) error {
+// The currency also stays once it is among those of the business's bank accounts.
+func ChangeBusiness(b *Book, change BusinessChange, banked []Currency) error {
 	was, edited := *b.Business, *b.Business
 	SetIfGiven(&edited.LegalName, change.LegalName)
 	edited.Currency = cmp.Or(change.Currency, was.Currency)
@@ -107,6 +109,9 @@ func ChangeBusiness(b *Book, change BusinessChange) error {
 		return err
 	case hasEntries && edited.Currency != was.Currency:
 		return Refuse(CodeBusinessInUse, "the book has entries, so its currency stays %s", was.Currency).On("currency")
+	case slices.Contains(banked, was.Currency) && edited.Currency != was.Currency:
+		return Refuse(CodeBusinessInUse, "the business has a bank account in %s, so it keeps that currency; "+
+			"create another business for %s", was.Currency, edited.Currency).On("currency")
 	case hasEntries && edited.TimeZone != was.TimeZone:
 		return Refuse(CodeBusinessInUse, "the book has entries, which are dated in %s", was.TimeZone).On("time_zone")
 	}

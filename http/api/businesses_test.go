@@ -47,3 +47,12 @@ func TestAnAdminsWriteNamesOneOfSeveralBusinesses(t *testing.T) {
 		s.Get("/credit/accounts").Has("count", "1")
 	})
 }
+
+func TestBusinessWithABankAccountKeepsItsCurrency(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		path := "/v1/businesses/" + s.Business.String()
+		s.Post("B/bank-accounts", `{"name": "Checking", "account_number": "1234"}`)
+		s.Refused(422, "PATCH "+path, `{"currency": "EUR"}`).Names("BusinessHasEntries", "currency")
+		s.Patch(path, `{"time_zone": "Asia/Tokyo"}`).Has("data.currency", `"USD"`)
+	})
+}

@@ -42,8 +42,18 @@ func (s *Service) ChangeBusiness(
 ) (domain.Business, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[domain.Business]{
 		Kind: domain.KindBusiness, Alone: true,
-		Decide: func(tx *store.Tx) (domain.ID, error) { return tx.BusinessID, domain.ChangeBusiness(tx.Book, change) },
-		Show:   func(tx *store.Tx, _ domain.ID) (domain.Business, error) { return *tx.Book.Business, nil },
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			accounts, err := tx.BankAccounts()
+			if err != nil {
+				return domain.ID{}, err
+			}
+			var banked []domain.Currency
+			for _, account := range accounts {
+				banked = append(banked, account.Currency)
+			}
+			return tx.BusinessID, domain.ChangeBusiness(tx.Book, change, banked)
+		},
+		Show: func(tx *store.Tx, _ domain.ID) (domain.Business, error) { return *tx.Book.Business, nil },
 	})
 }
 
