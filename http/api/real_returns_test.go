@@ -65,8 +65,8 @@ func TestQuantityTakesItsShareAndTheLastUnitTheExactRest(t *testing.T) {
 func TestUnitKeepsItsPriceAfterARefundByAmount(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *server) {
 		const lamps = `"invoice_line_item_external_id": "lamps"`
-		invoice(s, "i", `{"external_id": "lamps", "unit_price": 10000, "quantity": 3, "sales_taxes": [{"amount": 2400}]},
-			{"external_id": "free", "unit_price": 0}`, paid("i", 32400))
+		invoice(s, "i", `{"external_id": "lamps", "unit_price": 10000, "quantity": 3,
+			"sales_taxes": [{"amount": 2400}]}, {"external_id": "free", "unit_price": 0}`, paid("i", 32400))
 		s.Post(refundsList, "%s", itemized(lamps, 10800))
 		over := s.Refused(422, "POST "+refundsList, "%s", simple(lamps+`, "quantity": 3`)).Names(exceeds, "quantity")
 		require.EqualValues(t, 21600, over.Figure("refundable"))
@@ -77,8 +77,8 @@ func TestUnitKeepsItsPriceAfterARefundByAmount(t *testing.T) {
 		s.Post(refundsList, "%s", one).Has("data.refunded_amount", `10300`)
 		s.Refused(422, "POST "+refundsList, "%s", one).Names(exceeds, "quantity")
 
-		free := s.Refused(422, "POST "+refundsList, "%s", simple(`"invoice_line_item_external_id": "free", "quantity": 1`))
-		require.Contains(t, free.Body, "the line was free")
+		free := simple(`"invoice_line_item_external_id": "free", "quantity": 1`)
+		require.Contains(t, s.Refused(422, "POST "+refundsList, "%s", free).Body, "the line was free")
 	})
 }
 
@@ -92,7 +92,8 @@ func TestReturnLessARestockingFee(t *testing.T) {
 			Names(invalid, "retained_fee")
 		for _, owed := range []string{"SALES_TAXES_PAYABLE", "TIPS"} {
 			fee := `, "retained_fee": 1, "retained_fee_account_identifier": ` + account(owed)
-			s.Refused(400, "POST "+refundsList, "%s", simple(theSale+fee)).Names(invalid, "retained_fee_account_identifier")
+			s.Refused(400, "POST "+refundsList, "%s", simple(theSale+fee)).
+				Names(invalid, "retained_fee_account_identifier")
 		}
 
 		named := s.Post(refundsList, "%s", returned("9300", `"total_amount": 9300, "retained_fee": 1500,

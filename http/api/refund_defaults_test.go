@@ -63,7 +63,8 @@ func TestProcessorWhosePaymentCameBackIsNoChoice(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		sale := invoice(s, "i", `{"unit_price": 900}`, tendered(cardThrough("Stripe", 900)))
 		takeBack(s, paymentsList+"/"+sale.Text("data.payment_allocations.0.payment_id"), 900)
-		s.Post(invoices+"/"+sale.ID()+"/payment", "%s", with(`"paid_at": "2026-03-29T13:00:00Z"`, cardThrough("Square", 900)))
+		s.Post(invoices+"/"+sale.ID()+"/payment", "%s",
+			with(`"paid_at": "2026-03-29T13:00:00Z"`, cardThrough("Square", 900)))
 		s.Post(refundsList, "%s", simple(theSale)).Has("data.payments.0.processor", `"Square"`)
 	})
 }
@@ -112,7 +113,8 @@ func TestProcessorGivesBackNothingOfAnotherSaleOfItsRefund(t *testing.T) {
 		invoice(s, "cash", `{"unit_price": 5000}`, tendered(`{"method": "CASH", "amount": 5000}`))
 		invoice(s, "square", `{"unit_price": 5000}`, tendered(cardThrough("Square", 5000)))
 		both := s.Refused(422, "POST "+refundsList, `{%s, "refunded_amount": 10000, "payments": [%s], "allocations": [
-			{"invoice_external_id": "i", "total_amount": 5000}, {"invoice_external_id": "cash", "total_amount": 5000}]}`,
+			{"invoice_external_id": "i", "total_amount": 5000},
+			{"invoice_external_id": "cash", "total_amount": 5000}]}`,
 			paidOn, payment("CREDIT_CARD", 10000)).Names(exceeds, "payments[0].refunded_amount")
 		require.EqualValues(t, 5000, both.Figure("refundable"))
 
