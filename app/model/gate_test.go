@@ -180,6 +180,8 @@ func (b *books) mayBePaid(s *stepBack) bool {
 	switch {
 	case s.confirmed || s.payment.isCleared() || slices.ContainsFunc(s.payment.returns, (*entry).cleared):
 		return false
+	case s.payment.isLive() && s.payment.hasClearedItem():
+		return false
 	case s.wasCleared:
 		return s.line == nil || s.line.match == nil
 	}

@@ -53,8 +53,11 @@ func (p *payment) isCleared() bool {
 
 func (p *payment) gaveCredit() bool { return p.isSent() && p.route.isCredit() }
 
-func (p *payment) isSettled() bool {
-	return p.file != nil || p.entry != nil && p.entry.cleared() || p.feeEntry != nil && p.feeEntry.cleared()
+func (p *payment) isSettled() bool { return p.file != nil || p.hasClearedItem() }
+
+// hasClearedItem says that a match or a payout holds its own money or a fee.
+func (p *payment) hasClearedItem() bool {
+	return p.entry != nil && p.entry.cleared() || p.feeEntry != nil && p.feeEntry.cleared()
 }
 
 // unpaid is what no live payment covers.
