@@ -25,7 +25,7 @@ import (
 	"github.com/contraledger/contra/http/web"
 )
 
-// needsAPerson ends a run that left lines unmatched.
+// needsAPerson ends a run that left lines unmatched, or a part of the bank's balance unexplained.
 const needsAPerson exitStatus = 3
 
 // reconcileRun is the settings of one run of contra reconcile.
@@ -52,8 +52,8 @@ Each file is imported whole or not at all, and lines that the account already
 has are skipped, so a run can be repeated. With no FILE it only matches. A FILE
 of "-" is standard input.
 
-It exits 0 when every line is matched or booked, 3 when some need a person, and
-1 on failure.`,
+It exits 0 when every line is matched or booked, 3 when some need a person or
+the books do not explain the bank's balance, and 1 on failure.`,
 		Example: `  contra reconcile --bank-account Checking march.ofx april.ofx
   contra reconcile --bank-account Card card.csv --date-order dmy --json
   contra reconcile --url https://books.example.com --bank-account Checking march.ofx`,
@@ -123,10 +123,13 @@ func (r *reconcileRun) reconcile(command *cobra.Command, b book, paths []string)
 	if err := r.addWhatIsLeft(command.Context(), b, account, &summary); err != nil {
 		return err
 	}
-	if err := summary.print(command.OutOrStdout(), r.asJSON); err != nil || summary.Suggested+summary.Unmatched == 0 {
+	if err := summary.print(command.OutOrStdout(), r.asJSON); err != nil {
 		return err
 	}
-	return needsAPerson
+	if summary.Suggested+summary.Unmatched > 0 || summary.Difference != 0 {
+		return needsAPerson
+	}
+	return nil
 }
 
 func importStatement(

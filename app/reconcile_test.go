@@ -40,6 +40,12 @@ func TestReconcileExitsByWhatIsLeft(t *testing.T) {
 		require.Equal(t, 3, run.Wait())
 		require.Regexp(t, `UNMATCHED +2026-03-09 +-5.00 USD +"Monthly fee" +no open item`, run.Stdout())
 
+		card := s.Post("B/bank-accounts", `{"name": "Card"}`).ID()
+		run = c.Start("reconcile", "--bank-account", card, "--closing-balance", "499.00",
+			file("zero.csv", "2026-03-09,0.00,Notice\n"))
+		require.Equal(t, 3, run.Wait(), run.Stderr())
+		require.Contains(t, run.Stdout(), "0 suggested, 0 unmatched\n\nThe books do not explain 499.00 USD")
+
 		s.Unchanged(func() {
 			require.Contains(t, c.Fails("reconcile", "--bank-account", account,
 				file("bad.csv", refund+"2026-03-07,1x.00,Fee\n")), "bad.csv: line 3")

@@ -31,34 +31,46 @@ func (o *Overlap) Correct(meant []BankLine) error {
 	for _, id := range o.Repeats {
 		spared[id] = true
 	}
+	taken := 0
 	for _, line := range meant {
 		if spared[line.ID] {
+			continue
+		}
+		spared[line.ID] = true
+		if line.MatchID.IsZero() && line.ReopenedOn != "" {
+			o.Warnings = append(o.Warnings, ImportWarning{Code: "CORRECTED_LINE_KEPT", Message: fmt.Sprintf(
+				"the bank takes back %s, which stays because the reconciliation of a closed period needs it; "+
+					"unless you already have, add its opposite and book both to one account", line.name())})
 			continue
 		}
 		if err := line.checkCorrectable(); err != nil {
 			return err
 		}
-		spared[line.ID] = true
+		if line.Status != LineCorrected {
+			taken++
+		}
 		o.Corrected = append(o.Corrected, line.ID)
 	}
-	if len(o.Corrected) > 0 {
-		message := fmt.Sprintf("earlier lines that the bank took back, and that no longer count: %d", len(o.Corrected))
+	if taken > 0 {
+		message := fmt.Sprintf("earlier lines that the bank took back, and that no longer count: %d", taken)
 		o.Warnings = append(o.Warnings, ImportWarning{Code: "LINES_CORRECTED", Message: message})
 	}
 	return nil
 }
 
-func (l BankLine) checkCorrectable() error {
-	name := fmt.Sprintf("the line of %s on %s (%.60q)",
+func (l BankLine) name() string {
+	return fmt.Sprintf("the line of %s on %s (%.60q)",
 		l.Currency.Of(l.Amount), l.Date, cmp.Or(l.Description, l.Reference))
+}
+
+func (l BankLine) checkCorrectable() error {
 	switch {
 	case !l.MatchID.IsZero():
 		return domain.Refuse(CodeCorrectsMatched,
-			"the bank corrects %s, which is matched or booked; undo that, and import again", name).HeldBy(l.ID)
+			"the bank corrects %s, which is matched or booked; undo that, and import again", l.name()).HeldBy(l.ID)
 	case l.ReopenedOn != "":
 		return domain.Refuse(CodeCorrectsMatched,
-			"the bank corrects %s, which the reconciliation of a closed period needs; "+
-				"add its opposite and book both to one account", name).HeldBy(l.ID)
+			"the bank corrects %s, which changed during the import; import again", l.name()).HeldBy(l.ID)
 	}
 	return nil
 }

@@ -1,12 +1,14 @@
 package banking
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking/matching"
 )
 
 // likeness is equal for lines that read the same. It leaves out the bank's id,
@@ -31,6 +33,15 @@ func plainText(text string) string {
 
 func (t BankTransaction) cheque() string { return strings.TrimLeft(t.ChequeNumber, "0") }
 
+// statedCheque is the line's cheque number, from its own field or else from a text such as "CHECK 5001".
+func (t BankTransaction) statedCheque() string {
+	numbers := matching.ChequesOf(matching.Line{Description: t.Description, References: []string{t.Reference}})
+	if t.cheque() != "" || len(numbers) == 0 {
+		return t.cheque()
+	}
+	return numbers[0]
+}
+
 // figures is what every format says alike of a line, if it says it at all.
 type figures struct {
 	date              domain.Date
@@ -39,7 +50,7 @@ type figures struct {
 }
 
 func (t BankTransaction) figures() figures {
-	return figures{t.Date, t.Amount, t.cheque(), plainText(t.Reference)}
+	return figures{t.Date, t.Amount, t.statedCheque(), plainText(t.Reference)}
 }
 
 type knownLine struct {
@@ -172,12 +183,26 @@ func (k *KnownLines) Compare(file []BankTransaction) Overlap {
 		found = pairUp(slices.DeleteFunc(slices.Clone(k.lines), func(l *knownLine) bool { return l.adjoins }), file)
 	}
 	overlap := Overlap{Repeats: found.repeats}
-	if likely := len(found.taken) - found.certain; likely > 0 {
-		overlap.Warnings = []ImportWarning{{Code: "LIKELY_REPEAT", Message: fmt.Sprintf(
-			"lines skipped because an import in another format or layout has the same date and amount: %d; "+
-				"force in any that are new", likely)}}
+	if len(found.likely) > 0 {
+		overlap.Warnings = []ImportWarning{found.warning()}
 	}
 	return overlap
+}
+
+// warning names the first lines that were paired by their figures alone.
+func (p pairing) warning() ImportWarning {
+	const mostNamed = 5
+	var names []string
+	for _, line := range p.likely[:min(len(p.likely), mostNamed)] {
+		names = append(names, fmt.Sprintf("%s %.40q", line.Date, cmp.Or(line.Description, line.Reference)))
+	}
+	if len(p.likely) > mostNamed {
+		names = append(names, "and more")
+	}
+	return ImportWarning{Code: "LIKELY_REPEAT", Message: fmt.Sprintf(
+		"lines skipped because an import in another format or layout has the same date and amount: %d (%s); "+
+			"force in any that are new with POST bank-statements/{id}/force",
+		len(p.likely), strings.Join(names, ", "))}
 }
 
 // pairing gives lines of a file the known lines that they repeat.
@@ -185,8 +210,8 @@ type pairing struct {
 	file    []BankTransaction
 	repeats []domain.ID
 	taken   map[domain.ID]bool
-	// certain counts the pairs that read the same.
-	certain int
+	// likely lists the paired lines that do not read the same.
+	likely []BankTransaction
 }
 
 func pairUp(known []*knownLine, file []BankTransaction) pairing {
@@ -198,7 +223,7 @@ func pairUp(known []*knownLine, file []BankTransaction) pairing {
 		}
 	}
 	pairBy(&p, byLikeness, func(t BankTransaction) (domain.Hash, bool) { return t.likeness(), true })
-	p.certain = len(p.taken)
+	certain := slices.Clone(p.repeats)
 	for _, test := range likelyRepeats {
 		byFigures := map[figures][]domain.ID{}
 		for _, line := range known {
@@ -207,6 +232,11 @@ func pairUp(known []*knownLine, file []BankTransaction) pairing {
 			}
 		}
 		pairBy(&p, byFigures, func(t BankTransaction) (figures, bool) { return test.file(t.figures()) })
+	}
+	for i, id := range p.repeats {
+		if id != certain[i] {
+			p.likely = append(p.likely, file[i])
+		}
 	}
 	return p
 }

@@ -70,11 +70,18 @@ func (r Rulebook) first(line BankLine) (BankRule, bool) {
 	text := fold(line.Description) + "\n" + counterparty + "\n" + fold(line.Reference)
 	for i := range r.rules {
 		rule := &r.rules[i]
-		if rule.fitsMoney(&line, r.currency) && hasWords(text, rule.Text) && hasWords(counterparty, rule.Counterparty) {
+		if rule.fitsMoney(&line, r.currency) && hasWords(text, rule.Text) &&
+			hasWords(counterparty, rule.Counterparty) && rule.fitsCheque(line.statedCheque()) {
 			return *rule, true
 		}
 	}
 	return BankRule{}, false
+}
+
+// fitsCheque keeps a rule that does not speak of cheques from taking one, whose payment may not be recorded yet.
+func (r *BankRule) fitsCheque(number string) bool {
+	names := func(word string) bool { return hasWords(r.Text, word) }
+	return number == "" || names(number) || slices.ContainsFunc([]string{"check", "cheque", "chk", "chq"}, names)
 }
 
 func (r *BankRule) fitsMoney(line *BankLine, usual domain.Currency) bool {

@@ -43,3 +43,15 @@ func TestWhichLinesARuleFits(t *testing.T) {
 	assert.False(t, fits(RuleConditions{AmountMax: 500}), "dollars are not euros")
 	assert.True(t, fits(RuleConditions{AmountMax: 500, BankAccountID: checking}))
 }
+
+func TestOnlyARuleThatNamesChequesTakesOne(t *testing.T) {
+	book := &domain.Book{Business: &domain.Business{Currency: domain.USD}}
+	line := BankLine{
+		BankAccountID:   domain.ID{}.Derive("checking"),
+		BankTransaction: BankTransaction{Amount: -500, Description: "CHECK 5001 RENT"},
+	}
+	for text, want := range map[string]bool{"": false, "rent": false, "Check": true, "5001": true} {
+		rule := BankRule{RuleConditions: RuleConditions{Text: text, Direction: Outflow}}
+		assert.Equal(t, want, NewRulebook(book, rule).Fits(line), text)
+	}
+}

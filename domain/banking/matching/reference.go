@@ -98,7 +98,7 @@ func (v *vocabulary) add(phrase string) term {
 // spot finds the candidates' references that a line holds whole, and those
 // references and names that it only hints at.
 func (v *vocabulary) spot(line Line) (whole, hints []term) {
-	s := search{vocabulary: v, isCheque: len(chequesOf(line)) > 0, year: yearOf(line.Date)}
+	s := search{vocabulary: v, isCheque: len(ChequesOf(line)) > 0, year: yearOf(line.Date)}
 	hasReference := false
 	for _, reference := range line.References {
 		words := wordsOf(reference)
@@ -160,8 +160,8 @@ func (s *search) mayBeChance(words []word, i int) bool {
 
 func yearOf(date domain.Date) int { return date.Start(time.UTC).Year() }
 
-// chequesOf lists the cheque numbers that a line gives, in its own field or after a label, without leading zeros.
-func chequesOf(line Line) (numbers []string) {
+// ChequesOf lists the cheque numbers that a line gives, in its own field or after a label, without leading zeros.
+func ChequesOf(line Line) (numbers []string) {
 	if number := strings.TrimLeft(line.ChequeNumber, "0"); number != "" && isDigits(number) {
 		return []string{number}
 	}
@@ -184,7 +184,7 @@ func isOtherCheque(line Line, c Candidate) bool {
 	}
 	for _, reference := range c.References {
 		if number := strings.TrimLeft(phraseOf(wordsOf(reference)), "0"); number != "" && isDigits(number) {
-			given := chequesOf(line)
+			given := ChequesOf(line)
 			return len(given) > 0 && !slices.Contains(given, number)
 		}
 	}

@@ -140,6 +140,9 @@ var (
 		`recipient|sender|partner|empfanger|beteiligt|^kontonummeriban$`)
 	mentionsCard      = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
+	mentionsReturn    = regexp.MustCompile(`(?i)\b(return|refund|payment)`)
+	mentionsIncome    = regexp.MustCompile(`(?i)\b(deposit|payout|payment|sales?\b|inv(oice|\b)|settlement|transfer)`)
+	startsPending     = regexp.MustCompile(`(?i)^[(\[*]*(pending|vorgemerkt|en attente|pendiente)\s*[-–—:*)\]]`)
 	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
 	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
 		`^(is)?(result|outcome|pending|cleared|settled)$`)

@@ -194,10 +194,10 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			2026-01-05,Shop,-10.00,Checking
 			2026-01-05,Shop,-20.00,Savings`, "columns.account: Account name", "-10.00 | -20.00"},
 	{"two accounts that only the balances show", `
-			Date,Amount,Product,Balance
+			Date,Amount,Pot,Balance
 			2026-01-05,-10.00,Current,90.00
 			2026-01-05,10.00,Pocket,10.00
-			2026-01-06,-5.00,Current,85.00`, "columns.account: Product", "-10.00 -5.00 | 10.00"},
+			2026-01-06,-5.00,Current,85.00`, "columns.account: Pot", "-10.00 -5.00 | 10.00"},
 	{"an empty date column", `
 			Run on,Amount,Settlement Date
 			2026-01-05,-10.00,`, "", "-10.00"},

@@ -88,7 +88,27 @@ func (t *tableReader) mayBeCard() bool {
 			return true
 		}
 	}
-	return false
+	return t.looksLikePurchasesAndReturns()
+}
+
+// looksLikePurchasesAndReturns reports whether the few negative rows are all returns, refunds or payments.
+// A shop's account differs in that it has other costs, or that most of its deposits say what they are.
+func (t *tableReader) looksLikePurchasesAndReturns() bool {
+	if t.signs[table.Minus] == 0 || t.signs[table.Unsigned] <= 2*t.signs[table.Minus] {
+		return false
+	}
+	income := 0
+	for row := range t.table.Rows() {
+		text := t.descriptionOf(row) + " " + row.Text(t.of[counterpartyRole])
+		switch n, err := t.number(row, t.of[amountRole]); {
+		case err != nil:
+		case n.Sign == table.Minus && !mentionsReturn.MatchString(text):
+			return false
+		case n.Sign == table.Unsigned && mentionsIncome.MatchString(text):
+			income++
+		}
+	}
+	return 2*income < t.signs[table.Unsigned]
 }
 
 // mayBeSpending reports whether nothing tells the table's deposits from a card's purchases.

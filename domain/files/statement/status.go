@@ -83,5 +83,22 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 			err = doubt{askMeaning(fault, word, booked, notBooked).OrBy(statusRole.option())}
 		}
 	}
+	if status == "" && err == nil {
+		return t.statusInText(row)
+	}
 	return status, false, err
+}
+
+// statusInText asks about a description such as "PENDING - SHOP", which some banks leave on a row once it is booked.
+func (t *tableReader) statusInText(row table.Row) (status meaning, bySetting bool, err error) {
+	found := startsPending.FindStringSubmatch(t.descriptionOf(row))
+	if found == nil {
+		return "", false, nil
+	}
+	word := found[1]
+	if means := t.words.explain(word, booked, notBooked); means == booked || means == notBooked {
+		return means, means == notBooked, nil
+	}
+	fault := datafile.Faultf(row.Line, "", "the description starts with %q, so the money may not have moved", word)
+	return "", false, doubt{askMeaning(fault, word, booked, notBooked)}
 }

@@ -205,3 +205,19 @@ func BenchmarkReadCSV(b *testing.B) {
 		require.NoError(b, err)
 	}
 }
+
+func TestRowsThatHintAtAnotherReadingRaiseAQuestion(t *testing.T) {
+	const header = "Date,Description,Amount\n"
+	for text, want := range map[string]string{
+		header + "2026-01-05,FUEL,20.00\n2026-01-06,SHOP RETURN,-10.00\n" +
+			"2026-01-07,SHOP,5.00\n2026-01-08,TAXI,7.00": "a card's export",
+		header + "2026-01-05,Fee,-8.00\n2026-01-06,PENDING - REFUND 1001,-25.00": `starts with "PENDING"`,
+		"Product," + header + "Current,2026-01-05,a,-1.00\nSavings,2026-01-06,b,2.00\n" +
+			"Current,2026-01-07,c,-2.00": "account",
+	} {
+		_, err := statement.Read(t.Context(), []byte(text), dollars)
+		require.ErrorContains(t, err, want)
+	}
+	shop := header + "2026-01-05,DEPOSIT,20.00\n2026-01-06,REFUND,-10.00\n2026-01-07,PAYOUT,5.00\n2026-01-08,Co,7.00"
+	require.Contains(t, summary(mustRead(t, shop, dollars)), "-10.00 USD|REFUND")
+}

@@ -127,6 +127,9 @@ func (t *tableReader) severalAccounts() []int {
 func (t *tableReader) findAccount() error {
 	found := slices.DeleteFunc(t.severalAccounts(), func(column int) bool {
 		name := table.Fold(t.table.Header.Text(column))
+		if name == "product" || name == "produkt" {
+			return false // a bank's word for a kind of account, such as Current or Savings
+		}
 		heading, known := headingOf(name)
 		return !mentionsAccount.MatchString(name) || mentionsOtherParty.MatchString(name) ||
 			known && heading.rank > likelyAccount

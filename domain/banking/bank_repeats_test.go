@@ -1,0 +1,34 @@
+package banking
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+)
+
+func TestAChequeNumberInTheTextTellsLinesApart(t *testing.T) {
+	stored := BankTransaction{Date: "2026-03-02", Amount: -2500, Description: "CHECK 7777"}
+	known := []*knownLine{{id: domain.ID{}.Derive("stored"), figures: stored.figures()}}
+	found := pairUp(known, []BankTransaction{
+		{Date: stored.Date, Amount: stored.Amount, ChequeNumber: "5001"},
+		{Date: stored.Date, Amount: stored.Amount, ChequeNumber: "07777", Description: "Paid"},
+	})
+	require.Equal(t, []domain.ID{{}, known[0].id}, found.repeats)
+	require.Contains(t, found.warning().Message, `1 (2026-03-02 "Paid")`)
+}
+
+func TestACorrectionKeepsAClosedPeriodsLineAndCountsOnlyWhatItTakes(t *testing.T) {
+	closed := BankLine{Currency: domain.USD, ReopenedOn: "2026-04-01"}
+	gone, open := BankLine{Status: LineCorrected}, BankLine{Status: LineUnmatched}
+	closed.ID = domain.ID{}.Derive("closed")
+	gone.ID = domain.ID{}.Derive("gone")
+	open.ID = domain.ID{}.Derive("open")
+	var overlap Overlap
+	require.NoError(t, overlap.Correct([]BankLine{closed, gone, open}))
+	require.Equal(t, []domain.ID{gone.ID, open.ID}, overlap.Corrected)
+	require.Len(t, overlap.Warnings, 2)
+	require.Contains(t, overlap.Warnings[0].Message, "add its opposite")
+	require.Contains(t, overlap.Warnings[1].Message, "no longer count: 1")
+}
