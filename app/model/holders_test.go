@@ -256,7 +256,9 @@ func (r *run) moveHolderPayment() *request {
 // checkBounceIsHeld requires holds on as much of the unsent refunds as a bounce left unfunded.
 func (r *run) checkBounceIsHeld(p *holderPayment) {
 	r.followHolds()
-	mine := where(r.refunds, func(f *refund) bool { return f.purse == p.holder.purse && f.at.After(p.completed) })
+	mine := where(r.refunds, func(f *refund) bool {
+		return f.purse == p.holder.purse && f.at.After(p.completed) && !f.released
+	})
 	unsent := sum(mine, (*refund).owed)
 	// The account is one source, so an older refund that has not left may bear the deficit instead.
 	held := sum(where(r.refunds, func(f *refund) bool { return f.purse == p.holder.purse && f.held }), (*refund).owed)

@@ -214,6 +214,9 @@ func (r *run) returnReceipt() *request {
 		lines = append(lines, on("PROCESSING_FEES", fee), p.route.clearing(p.purse, "UNDEPOSITED_FUNDS", -fee))
 	}
 	back.entry = r.post("PAYMENT_RETURN", r.eventDay(r.dayOf(at), p.entry.day), p.purse.currency, lines...)
+	if slices.ContainsFunc(lines, func(l line) bool { return l.account == "CUSTOMER_CREDIT" }) {
+		r.freed = append(r.freed, freedCredit{purse: p.purse, since: p.entry.since, amount: back.amount})
+	}
 	r.count(p.route, &p.purse.cameIn, -back.amount)
 	add(&r.books, &r.returns, back)
 	set(&r.books, &p.purse.hadReturn, true)

@@ -75,6 +75,11 @@ func (h Hold) RestsOnBalance() bool {
 	return !h.CreditRefundID.IsZero() || slices.Contains(h.InvoiceIDs(), domain.ID{})
 }
 
+// RestsOnDue reports whether the hold stands for the return of an unapplied payment.
+func (h Hold) RestsOnDue() bool {
+	return slices.ContainsFunc(h.Shortfalls, func(s Shortfall) bool { return !s.PaymentID.IsZero() })
+}
+
 // InvoiceIDs lists the invoices that the hold stands for.
 func (h Hold) InvoiceIDs() (ids []domain.ID) {
 	for _, shortfall := range h.Shortfalls {
@@ -121,8 +126,10 @@ func (r Refund) IsOnHold() bool { return !r.HoldID.IsZero() }
 // command that may have changed them, and nothing else places a hold. back is the command's return, if it made one.
 func HoldDeficits(b *domain.Book, funding Funding, back *PaymentReturn) {
 	cover := funding.cover()
-	for _, release := range cover.lapsed {
-		b.Save(release)
+	if len(cover.lapsed) > 0 {
+		// What a lapsed release had let go can be held again.
+		funding.Holds = keepLapsed(b, funding.Holds, cover.lapsed)
+		cover = funding.cover()
 	}
 	open := standingHolds(b, funding, cover.refunds)
 	var changed []*Hold
@@ -150,6 +157,19 @@ func HoldDeficits(b *domain.Book, funding Funding, back *PaymentReturn) {
 		back.Held, back.PaidTwice = cover.of(*back, funding)
 		b.Save(*back)
 	}
+}
+
+// keepLapsed records the releases that shrank, and gives the holds as they now are.
+func keepLapsed(b *domain.Book, holds, lapsed []Hold) []Hold {
+	holds = slices.Clone(holds)
+	for i := 0; len(lapsed) > 0; i++ { // both are in the same order
+		if holds[i].ID == lapsed[0].ID {
+			holds[i] = lapsed[0]
+			lapsed = lapsed[1:]
+			b.Save(holds[i])
+		}
+	}
+	return holds
 }
 
 // subjectKey tells the hold on a refund from the hold on the credit that it gave.

@@ -88,29 +88,46 @@ func (f Funding) dueSince(payment, document domain.ID) domain.Amount {
 	})
 }
 
-// FreedCredit is store credit that a document had taken, and that came back because the document was undone or cut.
+// FreedCredit is store credit that a document had taken, and that came back because the
+// document was undone, cut or returned.
 type FreedCredit struct {
 	CustomerID, DocumentID domain.ID
 	Money                  domain.Money
 }
 
-// FreedCredits finds the store credit that some entries free.
-func FreedCredits(entries []domain.Entry, chart *domain.Chart) (freed []FreedCredit) {
+// FreedCredits finds the store credit that some changes free.
+func FreedCredits(changes domain.Changes, chart *domain.Chart) (freed []FreedCredit) {
 	account, places := chart.Named(domain.CustomerCredit).ID, map[domain.ID]int{}
-	for _, entry := range entries {
+	for _, entry := range changes.Entries {
 		for _, line := range entry.Lines {
-			// A debit takes credit and its reversal frees it. A credit and its reversal do neither.
-			if line.AccountID != account || (line.Amount < 0) != (entry.Type == domain.EntryReversal) {
+			if line.AccountID != account {
 				continue
 			}
-			if _, listed := places[entry.SourceID]; !listed {
-				places[entry.SourceID] = len(freed)
-				freed = append(freed, FreedCredit{line.PartyID, entry.SourceID, entry.Currency.Of(0)})
+			// A debit takes credit, and its reversal or its return frees it. A credit and its reversal do neither.
+			document := entry.SourceID
+			if entry.Type == domain.EntryPaymentReturn && line.Amount < 0 {
+				document = returnedPayment(changes, entry.SourceID)
+			} else if (line.Amount < 0) != (entry.Type == domain.EntryReversal) {
+				continue
 			}
-			freed[places[entry.SourceID]].Money.Amount -= line.Amount
+			if _, listed := places[document]; !listed {
+				places[document] = len(freed)
+				freed = append(freed, FreedCredit{line.PartyID, document, entry.Currency.Of(0)})
+			}
+			freed[places[document]].Money.Amount -= line.Amount
 		}
 	}
 	return slices.DeleteFunc(freed, func(credit FreedCredit) bool { return credit.Money.Amount <= 0 })
+}
+
+// returnedPayment is the payment that a return among some changes took back.
+func returnedPayment(changes domain.Changes, id domain.ID) domain.ID {
+	for _, document := range changes.Documents {
+		if back, isReturn := document.(PaymentReturn); isReturn && back.ID == id {
+			return back.PaymentID
+		}
+	}
+	return id
 }
 
 // CollectDues sets freed credit against what is due for later returns, which would

@@ -169,3 +169,40 @@ func TestCreditWhosePaymentCameBackCannotLeaveAsTheRefundOfWhatItBought(t *testi
 		})
 	})
 }
+
+func TestCreditThatAReturnGivesBackIsCollectedAgainstTheDue(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		path := advance(s)
+		spent := spendOnInvoice(s, "i", "10000").Text("data.payment_allocations.0.payment_id")
+		takeBack(s, path, 10000)
+		takeBack(s, paymentsList+"/"+spent, 10000)
+		s.HasBalances(balances{"ACCOUNTS_RECEIVABLE": 10000, "SALES": -10000})
+	})
+}
+
+func TestAReleaseAfterAWonChargebackDoesNotCoverTheNext(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		path := advance(s)
+		s.Post(refundsList, "%s", itemized(theCredit, 10000))
+		first := takeBack(s, path, 10000)
+		s.Post(paymentsList+"/returns/"+first.ID()+"/reverse", "")
+		s.Post("B/holds/"+first.Text("data.holds.0.id")+"/release", "")
+		takeBack(s, path, 10000).Has("data.[held_amount,paid_twice_amount]", "[10000, 0]")
+	})
+}
+
+func TestAPayoutIsHeldForSpentCreditOnceItsReleaseLapses(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		path := advance(s)
+		spendOnInvoice(s, "i", "10000")
+		paid := invoice(s, "j", `{"unit_price": 20000}`, tendered(`{"method": "CASH", "amount": 20000}`)).
+			Text("data.payment_allocations.0.payment_id")
+		s.Post(refundsList, "%s", itemized(`"invoice_external_id": "j"`, 20000, payment("CREDIT_BALANCE", 20000)))
+		payout := s.Post(refundsList, "%s", itemized(theCredit, 20000)).ID()
+		hold := takeBack(s, path, 10000).Text("data.holds.0.id")
+		second := takeBack(s, paymentsList+"/"+paid, 20000).ID()
+		s.Post("B/holds/"+hold+"/release", "")
+		s.Post(paymentsList+"/returns/"+second+"/reverse", "")
+		s.Get(refundsList+"/"+payout).Has("data.stopped_by.#.code", `["RefundOnHold"]`)
+	})
+}

@@ -14,6 +14,7 @@ type touch struct {
 	currency                      domain.Currency
 	refundID, invoiceID, returnID domain.ID
 	freed                         trade.FreedCredit
+	holdsDue                      bool // a hold for the return of an unapplied payment
 }
 
 // noteTouches remembers what Conclude must look at. It leaves out the parties that are known to have had no return.
@@ -32,6 +33,9 @@ func noteTouches(tx *Tx, changes domain.Changes) {
 				note(touch{party: party{id: d.CustomerID}, currency: d.Currency, invoiceID: d.ID})
 			}
 		case trade.Hold:
+			if d.RestsOnDue() {
+				note(touch{party: party{id: d.PartyID}, currency: d.Currency, holdsDue: true})
+			}
 			for _, invoice := range d.InvoiceIDs() {
 				// A holder's hold changes only with its refund, which is touched itself.
 				if !invoice.IsZero() {
@@ -44,7 +48,7 @@ func noteTouches(tx *Tx, changes domain.Changes) {
 			}
 		}
 	}
-	for _, freed := range trade.FreedCredits(changes.Entries, tx.Book.Chart) {
+	for _, freed := range trade.FreedCredits(changes, tx.Book.Chart) {
 		note(touch{party: party{id: freed.CustomerID}, currency: freed.Money.Currency, freed: freed})
 	}
 	for _, entry := range changes.Entries {

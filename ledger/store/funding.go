@@ -113,7 +113,9 @@ func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []
 	hasDues := len(funding.Dues) > 0
 	creditMatters := history.HasHeldCredit || hasDues
 	mayMove := func(r trade.Refund) bool { return r.IsOnHold() || creditMatters && r.TouchesCredit() }
-	changesDues := func(t touch) bool { return !t.returnID.IsZero() || hasDues && t.freed.Money.Amount > 0 }
+	changesDues := func(t touch) bool {
+		return !t.returnID.IsZero() || t.holdsDue || hasDues && t.freed.Money.Amount > 0
+	}
 	bearsOnCredit := slices.ContainsFunc(touched, mayMove) || slices.ContainsFunc(touches, changesDues)
 	if len(funding.Invoices) == 0 && !bearsOnCredit {
 		return nil, false, nil
