@@ -93,6 +93,9 @@ const (
 	likelyAccount
 )
 
+// bookingDate is the line of the date's headings that a row gets only once it is booked.
+const bookingDate = 0
+
 // netAmount is the line of the amount's headings that is after fees.
 const netAmount = 1
 
@@ -142,7 +145,7 @@ var (
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
 	mentionsReturn    = regexp.MustCompile(`(?i)\b(return|refund|payment)`)
 	mentionsIncome    = regexp.MustCompile(`(?i)\b(deposit|payout|payment|sales?\b|inv(oice|\b)|settlement|transfer)`)
-	startsPending     = regexp.MustCompile(`(?i)^[(\[*]*(pending|vorgemerkt|en attente|pendiente)\s*[-–—:*)\]]`)
+	markedPending     = regexp.MustCompile(`(?i)(?:^\**|[(\[])(pending|vorgemerkt|en attente|pendiente)\b`)
 	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
 	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
 		`^(is)?(result|outcome|pending|cleared|settled)$`)

@@ -127,6 +127,16 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Date,Text,Amount
 			2026-01-05,Refund,-10.00
 			2026-01-06,Available balance,110.00`, "", "-10.00 BALANCE_ROW"},
+	{"a row that is not posted yet", `
+			Transaction Date,Posted Date,Text,Amount
+			2026-01-05,2026-01-06,Fee,-7.00
+			2026-01-06,,Refund,-25.00`, "", "-7.00 NOT_BOOKED"},
+	{"a dated total, and a payee of that name", `
+			Date,Text,Amount
+			2026-01-05,Fee,-10.00
+			2026-01-05,Refund,-30.00
+			2026-01-06,Total,-15.00
+			2026-01-06,Total,-55.00`, "", "-10.00 -30.00 -15.00"},
 	{"a note among pending rows", `
 			Date,Text,Amount
 			Pending transactions

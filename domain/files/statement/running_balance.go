@@ -12,6 +12,7 @@ import (
 type tableAccount struct {
 	accountKey
 	lines    []Line
+	total    domain.Amount // of the lines
 	balances []runningBalance
 	// unmoved holds the source lines of those that stand only for their balance, with no amount.
 	unmoved map[int]bool

@@ -53,7 +53,7 @@ func (t *tableReader) noteSection(row table.Row) {
 // statusOf says whether a row moved money. It also reports whether the layout
 // said that it did not, which the row's balance can contradict.
 func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, err error) {
-	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked {
+	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked || t.awaitsBooking(row) {
 		return notBooked, false, nil
 	}
 	if heading := t.section.Text(0); heading != "" {
@@ -91,7 +91,7 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 
 // statusInText asks about a description such as "PENDING - SHOP", which some banks leave on a row once it is booked.
 func (t *tableReader) statusInText(row table.Row) (status meaning, bySetting bool, err error) {
-	found := startsPending.FindStringSubmatch(t.descriptionOf(row))
+	found := markedPending.FindStringSubmatch(t.descriptionOf(row))
 	if found == nil {
 		return "", false, nil
 	}
@@ -99,6 +99,16 @@ func (t *tableReader) statusInText(row table.Row) (status meaning, bySetting boo
 	if means := t.words.explain(word, booked, notBooked); means == booked || means == notBooked {
 		return means, means == notBooked, nil
 	}
-	fault := datafile.Faultf(row.Line, "", "the description starts with %q, so the money may not have moved", word)
+	fault := datafile.Faultf(row.Line, "", "the description says %q, so the money may not have moved", word)
 	return "", false, doubt{askMeaning(fault, word, booked, notBooked)}
+}
+
+// awaitsBooking reports whether a row has the date of its transaction, but no booking date yet.
+func (t *tableReader) awaitsBooking(row table.Row) bool {
+	if row.Text(t.of[dateRole]) != "" {
+		return false
+	}
+	heading, known := headingOf(t.table.Header.Text(t.of[dateRole]))
+	return known && heading.role == dateRole && heading.rank == bookingDate &&
+		slices.ContainsFunc(row.Cells, table.Cell.IsDate)
 }

@@ -42,6 +42,12 @@ func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
 	return false
 }
 
+// isTotalledBy reports whether a dated row is called a total, and is that of the several lines before it.
+func (a *tableAccount) isTotalledBy(line Line) bool {
+	return len(a.lines) > 1 && line.Amount == a.total && len(line.Description) <= longestLabel &&
+		totalLabel.MatchString(table.Fold(line.Description))
+}
+
 // isNote tells a remark or a row of units from a transaction that is damaged,
 // shifted or all in one cell.
 func (t *tableReader) isNote(row table.Row, hasAmount bool) bool {

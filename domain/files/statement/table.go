@@ -180,6 +180,10 @@ func (t *tableReader) readRow(row table.Row) error {
 	if err != nil {
 		return err
 	}
+	if account.isTotalledBy(line) {
+		return nil
+	}
+	account.total += line.Amount
 	account.lines = append(account.lines, line)
 	account.saidBooked = account.saidBooked || status == booked && isBlank(row.Text(t.of[balanceRole]))
 	t.last = &account.lines[len(account.lines)-1]

@@ -211,7 +211,8 @@ func TestRowsThatHintAtAnotherReadingRaiseAQuestion(t *testing.T) {
 	for text, want := range map[string]string{
 		header + "2026-01-05,FUEL,20.00\n2026-01-06,SHOP RETURN,-10.00\n" +
 			"2026-01-07,SHOP,5.00\n2026-01-08,TAXI,7.00": "a card's export",
-		header + "2026-01-05,Fee,-8.00\n2026-01-06,PENDING - REFUND 1001,-25.00": `starts with "PENDING"`,
+		header + "2026-01-05,Fee,-8.00\n2026-01-06,PENDING - REFUND 1001,-25.00": `says "PENDING"`,
+		header + "2026-01-05,Fee,-8.00\n2026-01-06,REFUND 1001 (Pending),-25.00": `says "Pending"`,
 		"Product," + header + "Current,2026-01-05,a,-1.00\nSavings,2026-01-06,b,2.00\n" +
 			"Current,2026-01-07,c,-2.00": "account",
 	} {
