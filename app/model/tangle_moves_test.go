@@ -199,8 +199,9 @@ func (g *tangle) spendCredit() bool {
 }
 
 // unspendCredit gets back what credit bought: as money if it can, and else as credit.
-func (g *tangle) unspendCredit() {
-	for _, sale := range g.spendings {
+// It gives the sales whose payments still stand.
+func (g *tangle) unspendCredit(sales []gjson.Result) (left []gjson.Result) {
+	for _, sale := range sales {
 		payment := "B/invoices/payments/" + sale.Get("payment_allocations.0.payment_id").String()
 		if g.chance(50) && g.erase(payment) {
 			continue
@@ -208,7 +209,9 @@ func (g *tangle) unspendCredit() {
 		if target := (object{"invoice_id": idOf(sale)}); !g.refundAll(target, "CASH") {
 			g.refundAll(target, "CREDIT_BALANCE")
 		}
+		left = append(left, sale)
 	}
+	return left
 }
 
 func (g *tangle) chargeBack() bool {

@@ -257,8 +257,9 @@ func (g *tangle) drain() {
 		g.payAllOwed()
 	}
 	g.catchUp()
-	g.unspendCredit()
+	spent := g.spendings
 	for range 2 {
+		spent = g.unspendCredit(spent) // again, since a cancelled hold may have taken the refund that was in its way
 		g.payAllOwed()
 		for holds, round := g.openHolds(), 0; len(holds) > 0 && round < 3; holds, round = g.openHolds(), round+1 {
 			for _, hold := range holds {

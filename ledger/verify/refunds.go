@@ -128,6 +128,10 @@ func checkRefundParts(refund trade.Refund) error {
 	live := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool {
 		return p.Status.HasEnded() || p.PaidTwice == p.Amount
 	})
+	// A stopped payment that is paid after all stands beside its replacement, and is always completed.
+	underWay := slices.DeleteFunc(slices.Clone(live), func(p trade.RefundPayment) bool {
+		return p.Status == trade.Completed
+	})
 	hasOnePayment := refund.IsFixed && refund.Kind != trade.FeeRefund
 	switch {
 	case allocated != refund.Amount:
@@ -137,9 +141,9 @@ func checkRefundParts(refund trade.Refund) error {
 			of(refund.Amount), of(refund.Committed()))
 	case len(live) > 0 && (refund.IsUndone() || !refund.UnclaimedAt.IsZero() || refund.Kind == trade.FeeRefund):
 		return refundFault(refund, "cannot be paid, but has live payments of %s", of(refund.Committed()))
-	case refund.IsDedicated && (len(refund.Allocations) != 1 || len(live) > 1):
+	case refund.IsDedicated && (len(refund.Allocations) != 1 || len(underWay) > 1):
 		return refundFault(refund, "is dedicated, but has %d targets and %d live payments",
-			len(refund.Allocations), len(live))
+			len(refund.Allocations), len(underWay))
 	case hasOnePayment && (len(refund.Payments) != 1 || !refund.IsUndone() && refund.Committed() != refund.Amount):
 		return refundFault(refund, "is of a charge or a balance, but does not have one payment for all of its %s",
 			of(refund.Amount))
