@@ -87,6 +87,7 @@ func (r *run) readReport() *request {
 			s.through = max(0, len(r.journal)-int(r.between(0, 60)))
 		}
 		oneOf(r, reports...)(r, s)
+		r.salesTax(s)
 	}}
 }
 
@@ -104,6 +105,20 @@ func (r *run) report(name string, s span) (string, gjson.Result) {
 		path += "&tag_key=region&tag_values=" + s.tag
 	}
 	return path, r.get(path)
+}
+
+// salesTax holds the tax owed at each end of a period, and what moved between, against the model's journal.
+func (r *run) salesTax(s span) {
+	owed := func(s span) int64 {
+		nets := r.nets(s)
+		return -nets[salesTax] - nets[namedTax]
+	}
+	path, shown := r.report("sales-tax", s)
+	totals := shown.Get("totals")
+	r.has(path, totals, object{
+		"opening_balance": owed(s.opening()), "ledger_balance": owed(s.position()),
+		"net_tax": owed(s) - totals.Get("other_entries").Int(),
+	})
 }
 
 func (r *run) trialBalance(s span) {
