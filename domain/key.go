@@ -31,13 +31,20 @@ var (
 
 const minAdoptedSecret = 16
 
-// Key is an API key. Only the hash of its secret is kept.
+// Key is an API key, of which only the hash of the secret is kept. A person's invitation is a key too, with an
+// address in place of a secret, so whatever records a KeyID records either.
 type Key struct {
 	Identity
 	Name       string
 	Role       Role
+	Scopes     []Scope `gorm:"serializer:json"` // as a writer lists them, if it does
 	BusinessID ID
 	SecretHash Hash
+	MadeBy     ID
+	Email      string    `gorm:"serializer:nullable"`
+	Subject    string    `gorm:"serializer:nullable"` // of the person who first signed in under it
+	ExpiresAt  time.Time `gorm:"serializer:time"`
+	LastUsedAt time.Time `gorm:"serializer:time"`
 	RevokedAt  time.Time `gorm:"serializer:time"`
 	Receipt
 }
@@ -68,11 +75,25 @@ func NewKey(key Key, secret string, now time.Time) (Key, error) {
 	case len(secret) < minAdoptedSecret || len(secret) > MaxName || strings.ContainsFunc(secret, unsendable):
 		return Key{}, Refuse(CodeInvalid, "a key needs %d to %d ASCII characters, without spaces or colons",
 			minAdoptedSecret, MaxName)
+	case key.HasExpired(now):
+		return Key{}, Invalid("expires_at", "must be in the future")
 	}
+	scopes, err := checkScopes(key.Role, key.Scopes)
+	if err != nil {
+		return Key{}, err
+	}
+	key.Scopes = scopes
+	key.ExpiresAt = Instant(key.ExpiresAt)
 	key.Identity = Identity{ID: NewID(), CreatedAt: Instant(now)}
 	key.SecretHash = HashKeySecret(secret)
 	return key, nil
 }
+
+// HasExpired reports whether the key's time is up.
+func (k Key) HasExpired(now time.Time) bool { return !k.ExpiresAt.IsZero() && !now.Before(k.ExpiresAt) }
+
+// IsLive reports whether the key has neither expired nor been revoked.
+func (k Key) IsLive(now time.Time) bool { return k.RevokedAt.IsZero() && !k.HasExpired(now) }
 
 // Reaches reports whether the key may know that a business exists.
 func (k Key) Reaches(business ID) bool { return k.Role == Admin || k.BusinessID == business }

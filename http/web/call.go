@@ -80,6 +80,9 @@ func (c *Call) admit() (err error) {
 		return err
 	}
 	c.Order.Business, c.Order.KeyID = c.Business, c.Key.ID
+	if c.route.Scope != "" {
+		return c.Key.Permit(c.route.Scope)
+	}
 	return c.Key.Require(c.route.Role)
 }
 

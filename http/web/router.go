@@ -90,6 +90,8 @@ type Route struct {
 	Status, RepeatStatus int
 	// Role is the least that a key needs: reader for GET and writer for the rest, if none.
 	Role domain.Role
+	// Scope is what a key needs. Only a GET that every key may make can leave it out.
+	Scope domain.Scope
 	// Public needs no key, and has no business.
 	Public bool
 	// DryRun lets it take ?dry_run=true.

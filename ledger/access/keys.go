@@ -83,6 +83,7 @@ func (s *Service) Key(ctx context.Context, id domain.ID) (domain.Key, error) {
 func (s *Service) CreateKey(ctx context.Context, request *writer.Request, key domain.Key) (domain.Key, string, error) {
 	secret := domain.NewKeySecret()
 	key.Receipt = domain.Receipt{IdempotencyKey: request.IdempotencyKey, Fingerprint: request.Fingerprint}
+	key.MadeBy = request.KeyID
 	key, err := domain.NewKey(key, secret, s.db.Now())
 	if err != nil {
 		return key, "", err
