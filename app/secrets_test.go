@@ -64,7 +64,7 @@ func openedBy(t *testing.T, database, key string) (opened int) {
 	defer db.Close()
 	rows, err := db.Query(`SELECT id, sealed_number FROM payment_sources
 		UNION ALL SELECT id, sealed_number FROM bank_accounts
-		UNION ALL SELECT id, sealed FROM ach_contents
+		UNION ALL SELECT id, sealed FROM payment_file_contents
 		UNION ALL SELECT id, sealed_secret FROM webhooks`)
 	require.NoError(t, err)
 	defer rows.Close()
@@ -206,10 +206,10 @@ func TestASecretThatDoesNotOpenIsReportedAndKept(t *testing.T) {
 	c := processtest.New(t, dbtest.SQLite(t))
 	storeSecrets(underKey(c, firstKey).Serve())
 	db := dbtest.SQL(t, c.Database)
-	_, err := db.Exec("UPDATE ach_contents SET sealed = CAST('damaged' AS blob)")
+	_, err := db.Exec("UPDATE payment_file_contents SET sealed = CAST('damaged' AS blob)")
 	require.NoError(t, err)
 	require.Contains(t, rotating(c, firstKey, secondKey).Fails("secrets", "rotate"), "were kept (1)")
-	require.Equal(t, []string{"damaged"}, dbtest.Texts(t, db, "SELECT sealed FROM ach_contents"))
+	require.Equal(t, []string{"damaged"}, dbtest.Texts(t, db, "SELECT sealed FROM payment_file_contents"))
 	require.Equal(t, 2, openedBy(t, c.Database, secondKey))
 }
 

@@ -2,7 +2,6 @@ package banking
 
 import (
 	"slices"
-	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -16,25 +15,6 @@ var (
 	CodeACHFileVoided = domain.Code{Name: "AchFileVoided", Class: domain.AgainstRule}
 )
 
-// ACHFile is refund payments sent to a bank together. Its members and totals never change.
-type ACHFile struct {
-	domain.Identity
-	ExternalID      string
-	BankAccountID   domain.ID
-	ReferenceNumber string
-	CompanyID       string
-	CompanyName     string
-	Date            domain.Date
-	EffectiveDate   domain.Date
-	Payments        int
-	Total           domain.Amount
-	LastSequence    int // of its trace numbers, which run on from file to file
-	Batches         []ACHBatch
-	LeftOut         []LeftOut
-	KeyID           domain.ID
-	VoidedAt        time.Time
-}
-
 // ACHBatch is a file's payments of one class, which a bank may debit on their own.
 type ACHBatch struct {
 	ID       domain.ID     `json:"id"`
@@ -42,21 +22,6 @@ type ACHBatch struct {
 	Class    string        `json:"class"`
 	Payments int           `json:"payments"`
 	Total    domain.Amount `json:"total"`
-}
-
-// LeftOut is a pending ACH payment that a file could not take, and why.
-type LeftOut struct {
-	PaymentID domain.ID     `json:"refund_payment_id"`
-	RefundID  domain.ID     `json:"refund_id"`
-	Amount    domain.Amount `json:"amount"`
-	Code      string        `json:"code"`
-	Cause     string        `json:"cause"`
-}
-
-// ACHContent is a file's bytes, sealed, under the file's id.
-type ACHContent struct {
-	domain.Identity
-	Sealed []byte
 }
 
 // ACHEntry is one payment in one file. It outlives a void, as its trace number does.
@@ -74,7 +39,7 @@ type ACHEntry struct {
 }
 
 // DebitDate is the earliest day on which a bank is likely to take the file's money.
-func (f ACHFile) DebitDate() domain.Date {
+func (f PaymentFile) DebitDate() domain.Date {
 	const longWeekend = 4
 	return max(f.Date, f.EffectiveDate.AddDays(-longWeekend))
 }
@@ -94,14 +59,11 @@ func CheckFitsACHFile(b *domain.Book, account BankAccount, payment trade.RefundP
 }
 
 // AddACHFile stores a written file, with its bytes sealed. Its payments follow with SendByACH.
-func AddACHFile(b *domain.Book, account BankAccount, file ACHFile, data []byte, vault *domain.Vault) (ACHFile, error) {
-	if err := checkInUse(b, account.ID); err != nil {
-		return ACHFile{}, err
-	}
+func AddACHFile(
+	b *domain.Book, account BankAccount, file PaymentFile, data []byte, vault *domain.Vault,
+) (PaymentFile, error) {
 	file.Identity = b.NewIdentity()
-	file.BankAccountID = account.ID
-	file.Date = b.Today()
-	file.KeyID = b.KeyID
+	file.Format = FormatACH
 	file.CompanyID, file.CompanyName = account.Originator.CompanyID, account.Originator.CompanyName
 	file.Batches = slices.Clone(file.Batches)
 	for i, batch := range file.Batches {
@@ -109,14 +71,7 @@ func AddACHFile(b *domain.Book, account BankAccount, file ACHFile, data []byte, 
 		file.Payments += batch.Payments
 		file.Total += batch.Total
 	}
-	sealed, err := vault.Seal(file.ID, data)
-	if err != nil {
-		return ACHFile{}, err
-	}
-	b.Save(ACHContent{file.Identity, sealed})
-	b.Claim(KindACHFile, file.ExternalID, file.ID)
-	saveACHFile(b, file, "ach_file.created")
-	return file, nil
+	return addPaymentFile(b, account, file, data, vault)
 }
 
 // SendByACH submits one payment of a file under its trace number.
@@ -125,16 +80,9 @@ func SendByACH(b *domain.Book, refund *trade.Refund, entry ACHEntry) error {
 	if err != nil {
 		return err
 	}
-	payment.ACHFileID, payment.TraceNumber = entry.FileID, entry.Trace
+	payment.FileID, payment.TraceNumber = entry.FileID, entry.Trace
 	entry.Identity, entry.RefundID, entry.Amount = b.NewIdentity(), refund.ID, payment.Amount
 	b.Save(entry)
 	_, err = trade.AdvanceRefundPayment(b, refund, payment.ID, trade.Transition{Status: trade.Submitted})
 	return err
-}
-
-func saveACHFile(b *domain.Book, file ACHFile, event string) {
-	b.Save(file)
-	b.Emit(domain.Event{
-		Type: event, ObjectID: file.ID, ParentID: file.BankAccountID, Amount: file.Total, Currency: domain.USD,
-	})
 }

@@ -52,7 +52,7 @@ func KeepACHReturns(b *domain.Book, returns ACHReturns) domain.ID {
 // SentEntry is an entry with its file, and with the payment source that it paid.
 type SentEntry struct {
 	ACHEntry
-	File    ACHFile
+	File    PaymentFile
 	Source  trade.PaymentSource
 	Changes []SourceChange // the source's, oldest first
 }
@@ -80,7 +80,7 @@ func (e SentEntry) Identify(quote nacha.Quote, vault *domain.Vault) error {
 // CheckPaid refuses the return of an entry in a voided file, unless its payment was recorded as paid all the same.
 func (e SentEntry) CheckPaid(payment trade.RefundPayment) error {
 	hasLeft := payment.Status.IsSent() || payment.Status == trade.Returned
-	if e.File.VoidedAt.IsZero() || hasLeft && payment.ACHFileID.IsZero() {
+	if e.File.VoidedAt.IsZero() || hasLeft && payment.FileID.IsZero() {
 		return nil
 	}
 	advice := "if the bank paid that file, match its debit and then import this one again"
@@ -206,7 +206,8 @@ func (d Destination) paid(payment trade.RefundPayment) (trade.PaymentSource, tim
 	known := slices.DeleteFunc(slices.Clone(d.Sources), func(source trade.PaymentSource) bool {
 		if named.IsZero() {
 			// It was sent by hand, so presumably to the account that the payee had then.
-			return payment.Processor != "" || source.Status != trade.SourceActive || source.CreatedAt.After(sentAt)
+			return payment.Processor != "" || source.IsAddress() || source.Status != trade.SourceActive ||
+				source.CreatedAt.After(sentAt)
 		}
 		return source.ID != named
 	})

@@ -8,19 +8,15 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 )
 
-// VoidACHFile notes that the bank rejected a file. Its payments follow with RecallFromACH.
-func VoidACHFile(b *domain.Book, file ACHFile) {
-	file.VoidedAt = b.Now
-	saveACHFile(b, file, "ach_file.voided")
-}
-
 // RecallFromACH returns a payment of a voided file to PENDING.
-func RecallFromACH(b *domain.Book, file ACHFile, entry ACHEntry, refund *trade.Refund, records *trade.Records) error {
+func RecallFromACH(
+	b *domain.Book, file PaymentFile, entry ACHEntry, refund *trade.Refund, records *trade.Records,
+) error {
 	payment, err := refund.Payment(entry.PaymentID)
 	if err != nil {
 		return err
 	}
-	payment.ACHFileID, payment.TraceNumber = domain.ID{}, ""
+	payment.FileID, payment.TraceNumber = domain.ID{}, ""
 	if state := cmp.Or(payment.Evidence(), string(payment.Status)); state != string(trade.Submitted) {
 		return domain.Refuse(trade.CodeACHFileInUse, "the bank took this file: payment %s is %s", payment.ID, state)
 	}
@@ -35,7 +31,7 @@ func RecallFromACH(b *domain.Book, file ACHFile, entry ACHEntry, refund *trade.R
 }
 
 // stepBackOf allows for a bank that debits the whole file, each batch or each payment.
-func (f ACHFile) stepBackOf(entry ACHEntry) domain.StepBack {
+func (f PaymentFile) stepBackOf(entry ACHEntry) domain.StepBack {
 	step := domain.StepBack{
 		RefundID: entry.RefundID, PaymentID: entry.PaymentID, FileID: f.ID, BatchID: entry.BatchID,
 		BankAccountID: f.BankAccountID,

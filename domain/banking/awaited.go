@@ -50,7 +50,7 @@ func (a Awaited) AddPayment(b *domain.Book, payment trade.RefundPayment) {
 }
 
 // AddFile awaits the lines that would keep an ACH file from being voided, given one of its payments.
-func (a Awaited) AddFile(file ACHFile, payment trade.RefundPayment) {
+func (a Awaited) AddFile(file PaymentFile, payment trade.RefundPayment) {
 	for _, batch := range file.Batches {
 		a.AddStepBack(file.stepBackOf(ACHEntry{BatchID: batch.ID, Amount: payment.Amount}))
 	}

@@ -16,6 +16,7 @@ const (
 	KindMatch       domain.Kind = "match"
 	KindPayout      domain.Kind = "payout"
 	KindACHFile     domain.Kind = "ach_file"
+	KindChequeRun   domain.Kind = "cheque_run"
 	KindACHReturns  domain.Kind = "ach_returns"
 )
 

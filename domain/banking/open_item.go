@@ -103,8 +103,8 @@ func (i OpenItem) RefundPaymentID() domain.ID {
 // IsRefundFee reports whether the item is a refund payment's fee, or one given back with it.
 func (i OpenItem) IsRefundFee() bool { return i.Kind == ItemRefundFee || i.Kind == ItemFeeGivenBack }
 
-// FollowsACHFile reports whether the item moves on the bank account of its payment's ACH file, if that has one.
-func (i OpenItem) FollowsACHFile() bool {
+// FollowsFile reports whether the item moves on the bank account of its payment's ACH file, if that has one.
+func (i OpenItem) FollowsFile() bool {
 	return i.Kind == ItemRefundPayment || i.Kind == ItemRefundReturn
 }
 

@@ -91,7 +91,7 @@ func (o PayoutOrder) CheckProcessor(processor string) error {
 // still be cleared against its own return, since the two move nothing together.
 func CheckPaidOut(b *domain.Book, item OpenItem, sentFrom domain.ID, items []OpenItem) error {
 	cancelsOut := func(other OpenItem) bool {
-		return other.FollowsACHFile() && other.DocumentID == item.DocumentID && other.Amount == -item.Amount
+		return other.FollowsFile() && other.DocumentID == item.DocumentID && other.Amount == -item.Amount
 	}
 	if sentFrom.IsZero() || slices.ContainsFunc(items, cancelsOut) {
 		return nil

@@ -17,6 +17,8 @@ type CreditAccount struct {
 	Currency    domain.Currency
 	CreditLimit domain.Amount
 
+	MailingAddress domain.MailingAddress // for cheques, which are made out to Name
+
 	UserToken          string
 	BusinessToken      string
 	BundleToken        string
@@ -86,9 +88,22 @@ func OpenCreditAccount(b *domain.Book, account CreditAccount) (CreditAccount, er
 	}
 	account.Identity, account.UpdatedAt, account.Currency = b.NewIdentity(), b.Now, domain.USD
 	b.Claim(domain.KindCreditAccount, account.ExternalID, account.ID)
-	b.Save(account)
 	b.Emit(domain.Event{Type: "credit_account.created", ObjectID: account.ID})
-	return account, nil
+	var err error
+	account.MailingAddress, err = mailChequesTo(b, account.ID, account.Name, account.MailingAddress, nil)
+	b.Save(account)
+	return account, err
+}
+
+// ChangeHolder edits the name and the address of a credit account, given its payment sources.
+func ChangeHolder(b *domain.Book, account CreditAccount, change PayeeChange, sources []PaymentSource) (err error) {
+	domain.SetIfGiven(&account.Name, change.Name)
+	domain.SetIfGiven(&account.MailingAddress, change.Address)
+	account.MailingAddress, err = mailChequesTo(b, account.ID, account.Name, account.MailingAddress, sources)
+	account.UpdatedAt = b.Now
+	b.Save(account)
+	b.Emit(domain.Event{Type: "credit_account.changed", ObjectID: account.ID})
+	return err
 }
 
 // setUncleared brings the account's uncleared payments up to date with one of them.

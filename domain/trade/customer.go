@@ -17,6 +17,8 @@ type Customer struct {
 	MobilePhone    string
 	OfficePhone    string
 	Address        string
+	PayeeName      string // on their cheques
+	MailingAddress domain.MailingAddress
 	domain.Notes
 	History
 	UpdatedAt  time.Time
@@ -28,7 +30,7 @@ func (c Customer) Ref() domain.Ref { return domain.Ref{ID: c.ID, ExternalID: c.E
 
 // Name is the best label that the customer has.
 func (c Customer) Name() string {
-	return cmp.Or(c.CompanyName, c.IndividualName, c.Email, c.ExternalID, c.ID.String())
+	return cmp.Or(c.CompanyName, c.IndividualName, c.PayeeName, c.Email, c.ExternalID, c.ID.String())
 }
 
 // CustomerChange is an edit of a customer. What is nil stays as it is.
@@ -40,6 +42,7 @@ type CustomerChange struct {
 	MobilePhone    *string
 	OfficePhone    *string
 	Address        *string
+	Payee          PayeeChange
 	domain.NotesChange
 }
 
@@ -72,11 +75,27 @@ func addCustomer(b *domain.Book, customer Customer) (Customer, error) {
 		return Customer{}, err
 	}
 	b.Claim(domain.KindCustomer, customer.ExternalID, customer.ID)
+	if err := customer.setPayee(b, PayeeChange{}, nil); err != nil {
+		return Customer{}, err
+	}
 	return saveCustomer(b, customer, "customer.created"), nil
 }
 
-// ChangeCustomer edits a customer.
-func ChangeCustomer(b *domain.Book, customer Customer, change CustomerChange) (Customer, error) {
+// setPayee fixes the name on cheques along with the address, so that no later edit of another name redirects them.
+func (c *Customer) setPayee(b *domain.Book, change PayeeChange, sources []PaymentSource) (err error) {
+	domain.SetIfGiven(&c.PayeeName, change.Name)
+	domain.SetIfGiven(&c.MailingAddress, change.Address)
+	if !c.MailingAddress.IsZero() {
+		c.PayeeName = cmp.Or(c.PayeeName, c.CompanyName, c.IndividualName)
+	}
+	c.MailingAddress, err = mailChequesTo(b, c.ID, c.PayeeName, c.MailingAddress, sources)
+	return err
+}
+
+// ChangeCustomer edits a customer, given their payment sources.
+func ChangeCustomer(
+	b *domain.Book, customer Customer, change CustomerChange, sources []PaymentSource,
+) (Customer, error) {
 	var err error
 	if customer.Notes, err = domain.ChangeNotes(b, customer.Notes, change.NotesChange); err != nil {
 		return Customer{}, err
@@ -88,6 +107,11 @@ func ChangeCustomer(b *domain.Book, customer Customer, change CustomerChange) (C
 	domain.SetIfGiven(&customer.MobilePhone, change.MobilePhone)
 	domain.SetIfGiven(&customer.OfficePhone, change.OfficePhone)
 	domain.SetIfGiven(&customer.Address, change.Address)
+	if change.Payee != (PayeeChange{}) {
+		if err := customer.setPayee(b, change.Payee, sources); err != nil {
+			return Customer{}, err
+		}
+	}
 	b.Claim(domain.KindCustomer, customer.ExternalID, customer.ID)
 	return saveCustomer(b, customer, "customer.changed"), nil
 }

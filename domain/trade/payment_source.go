@@ -33,10 +33,13 @@ const (
 	OwnerBusiness   = "BUSINESS"
 )
 
+// AddressType is the type of a payment source to which cheques are mailed.
+const AddressType = "MAILING_ADDRESS"
+
 // CodeSourceUnusable refuses a payment source that is inactive or someone else's.
 var CodeSourceUnusable = domain.Code{Name: "PaymentSourceUnusable", Class: domain.AgainstRule}
 
-// PaymentSource is a bank account of a holder or a customer.
+// PaymentSource is where a holder or a customer is paid: a bank account, or a name and a mailing address.
 type PaymentSource struct {
 	domain.Identity
 	ExternalID        string
@@ -48,6 +51,7 @@ type PaymentSource struct {
 	RoutingNumber     string
 	SealedNumber      []byte
 	Suffix            string
+	MailingAddress    domain.MailingAddress
 	Status            SourceStatus
 	ReturnCode        string // of the ACH return that gave it its status, if one did
 	Verified          bool
@@ -58,6 +62,17 @@ type PaymentSource struct {
 
 // Ref is how the source can be named.
 func (s PaymentSource) Ref() domain.Ref { return domain.Ref{ID: s.ID, ExternalID: s.ExternalID} }
+
+// IsAddress reports whether it is a mailing address, and not a bank account.
+func (s PaymentSource) IsAddress() bool { return s.Type == AddressType }
+
+// Takes reports whether a payment file can send it a payment of some method.
+func (s PaymentSource) Takes(method Method) bool {
+	if method == MethodCheck {
+		return s.IsAddress()
+	}
+	return s.RoutingNumber != ""
+}
 
 // IsSavings reports whether ACH pays it as a savings account, and not as a checking account.
 func (s PaymentSource) IsSavings() bool { return s.Type == domain.Savings }
@@ -99,6 +114,44 @@ func AddPaymentSource(
 	b.Claim(domain.KindPaymentSource, source.ExternalID, source.ID)
 	SaveSource(b, &source, "payment_source.created")
 	return source, nil
+}
+
+// PayeeChange is an edit of the name and the address on a party's cheques. What is nil stays as it is.
+type PayeeChange struct {
+	Name    *string
+	Address *domain.MailingAddress
+}
+
+// mailChequesTo makes a name and an address the party's only ones, and gives the address as it is stored.
+// A source is never edited, so that a new payee meets the same controls as a new bank account.
+func mailChequesTo(
+	b *domain.Book, party domain.ID, name string, address domain.MailingAddress, sources []PaymentSource,
+) (domain.MailingAddress, error) {
+	address, err := address.Checked()
+	if err != nil {
+		return address, domain.Within("mailing_address", err)
+	}
+	name = domain.OneLine(name)
+	if name == "" && !address.IsZero() {
+		return address, domain.Invalid("name", "is required with a mailing address, since cheques are made out to it")
+	}
+	isKnown := false
+	for _, source := range sources {
+		switch {
+		case !source.IsAddress() || source.Status == SourceInactive:
+		case source.Name == name && source.MailingAddress == address:
+			isKnown = true
+		default:
+			SetSourceStatus(b, source, SourceInactive)
+		}
+	}
+	if !isKnown && !address.IsZero() {
+		SaveSource(b, &PaymentSource{
+			Identity: b.NewIdentity(), PartyID: party, Type: AddressType, Name: name, MailingAddress: address,
+			Status: SourceActive, Verified: true,
+		}, "payment_source.created")
+	}
+	return address, nil
 }
 
 // SetNumber checks an account number, and keeps it sealed.
@@ -153,13 +206,18 @@ func (r *Records) usableSource(ref domain.Ref, party domain.ID) (domain.ID, erro
 	return source.ID, nil
 }
 
-// usableAccount finds the bank account that a file would pay, among those of the payment's payee.
+// usableAccount finds the bank account or the address that a file would pay, among those of the payment's payee.
 func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSource, error) {
 	var usable []PaymentSource
 	var why string
+	// A cheque that names a bank account is mailed all the same.
+	if slices.ContainsFunc(sources, func(s PaymentSource) bool { return s.ID == payment.SourceID && !s.IsAddress() }) &&
+		payment.Method == MethodCheck {
+		payment.SourceID = domain.ID{}
+	}
 	for _, source := range sources {
 		switch {
-		case source.RoutingNumber == "" || cmp.Or(payment.SourceID, source.ID) != source.ID:
+		case !source.Takes(payment.Method) || cmp.Or(payment.SourceID, source.ID) != source.ID:
 		case source.Status == SourceActive:
 			usable = append(usable, source)
 		default:
@@ -176,6 +234,10 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 	case len(usable) > 1:
 		return PaymentSource{}, domain.Refuse(CodeSourceUnusable,
 			"the payment names no payment source, and %d are active", len(usable))
+	case payment.Method == MethodCheck && payment.SourceID.IsZero():
+		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payee has no mailing address")
+	case payment.Method == MethodCheck:
+		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payment's name and address are no longer in use")
 	case payment.SourceID.IsZero():
 		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payee has no active payment source%s", why)
 	}

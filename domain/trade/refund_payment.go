@@ -47,7 +47,7 @@ type RefundPayment struct {
 type Settlement struct {
 	MatchID     domain.ID
 	PayoutID    domain.ID
-	ACHFileID   domain.ID
+	FileID      domain.ID
 	TraceNumber string
 }
 
@@ -58,7 +58,7 @@ func (s Settlement) Evidence() string {
 		return "matched to a bank line"
 	case !s.PayoutID.IsZero():
 		return "in a payout"
-	case !s.ACHFileID.IsZero():
+	case !s.FileID.IsZero():
 		return "in an ACH file"
 	}
 	return ""

@@ -53,7 +53,7 @@ type achEntryView struct {
 	Amount    domain.Amount `json:"amount"`
 }
 
-func viewACHFile(f banking.ACHFile) achFileView {
+func viewACHFile(f banking.PaymentFile) achFileView {
 	view := achFileView{
 		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID,
 		Status:          "SUBMITTED",
@@ -69,8 +69,8 @@ func viewACHFile(f banking.ACHFile) achFileView {
 	return view
 }
 
-func viewACHFileDetail(f bank.ACHFileDetail) achFileView {
-	view := viewACHFile(f.ACHFile)
+func viewACHFileDetail(f bank.FileDetail) achFileView {
+	view := viewACHFile(f.PaymentFile)
 	view.Payments = web.Map(f.Entries, func(e banking.ACHEntry) achEntryView {
 		return achEntryView{e.PaymentID, e.RefundID, e.SourceID, e.BatchID, e.Trace, e.Amount}
 	})
@@ -111,21 +111,21 @@ type achReturnsQuery struct {
 func mountACH(s section, banks *bank.Service) {
 	const files, returns, aFile = book + "/ach-files", book + "/ach-returns", "ACH file"
 	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail,
-		func(c *web.Call, in achFileBody) (bank.ACHFileDetail, error) {
+		func(c *web.Call, in achFileBody) (bank.FileDetail, error) {
 			return banks.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
 		})
 	list(s.get(files, "List ACH files"), viewACHFile,
-		func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.ACHFile], error) {
-			return banks.ACHFiles(c.Ctx(), c.Business, in.BankAccountID, page)
+		func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.PaymentFile], error) {
+			return banks.PaymentFiles(c.Ctx(), c.Business, in.BankAccountID, page)
 		})
 	serve(s.get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
-		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.ACHFileDetail, error) {
-			return banks.ACHFile(c.Ctx(), c.Business, id)
+		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
+			return banks.PaymentFile(c.Ctx(), c.Business, id)
 		}))
 	content := s.get(files+"/:id/content", "Download an ACH file, byte for byte")
 	content.Role, content.Produces = domain.Writer, []string{"text/plain"}
 	serve(content, viewNothing, withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
-		data, err := banks.ACHContent(c.Ctx(), c.Business, id)
+		data, err := banks.FileContent(c.Ctx(), c.Business, id)
 		if err != nil {
 			return none, err
 		}
@@ -137,8 +137,8 @@ func mountACH(s section, banks *bank.Service) {
 		return none, err
 	}))
 	serve(s.post(files+"/:id/void", "Void a file that the bank rejected").rehearsable(), viewACHFileDetail,
-		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.ACHFileDetail, error) {
-			return banks.VoidACHFile(c.Ctx(), c.Order, id)
+		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
+			return banks.VoidPaymentFile(c.Ctx(), c.Order, id)
 		}))
 
 	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns,

@@ -171,7 +171,7 @@ func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
 		Status:   p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt),
 		ProcessorReference: web.OrNull(p.ProcessorReference),
 		ReturnCode:         web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
-		ACHFileID: web.OrNull(p.ACHFileID), TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt),
+		ACHFileID: web.OrNull(p.FileID), TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt),
 		PaidTwice: p.PaidTwice, UpdatedAt: p.UpdatedAt, notesView: viewNotes(p.Identity, p.Notes),
 	}
 }

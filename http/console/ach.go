@@ -17,11 +17,11 @@ import (
 
 var achTrail = []link{{Text: "ACH files", Href: address("/ach")}}
 
-func achName(file banking.ACHFile) string {
+func achName(file banking.PaymentFile) string {
 	return cmp.Or(file.ReferenceNumber, file.ExternalID, shortID(file.ID))
 }
 
-func achBadge(file banking.ACHFile) cell {
+func achBadge(file banking.PaymentFile) cell {
 	if !file.VoidedAt.IsZero() {
 		return badge("VOIDED")
 	}
@@ -29,7 +29,7 @@ func achBadge(file banking.ACHFile) cell {
 }
 
 func achList(v *visit) error {
-	files, err := v.bank.ACHFiles(v.ctx, v.book, domain.ID{}, v.paging())
+	files, err := v.bank.PaymentFiles(v.ctx, v.book, domain.ID{}, v.paging())
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func refundCell(id domain.ID) cell {
 }
 
 func showACHFile(v *visit) error {
-	file, err := find(v, v.bank.ACHFile)
+	file, err := find(v, v.bank.PaymentFile)
 	if err != nil {
 		return err
 	}
@@ -140,8 +140,8 @@ func showACHFile(v *visit) error {
 	}
 	own, stands := at("ach", file.ID), file.VoidedAt.IsZero()
 	return v.show(&page{
-		Section: "ach", Trail: achTrail, Title: "ACH file " + achName(file.ACHFile),
-		Badges: []cell{achBadge(file.ACHFile)}, Subtitle: joined(file.CompanyName, dayText(file.Date)),
+		Section: "ach", Trail: achTrail, Title: "ACH file " + achName(file.PaymentFile),
+		Badges: []cell{achBadge(file.PaymentFile)}, Subtitle: joined(file.CompanyName, dayText(file.Date)),
 		Actions: []link{
 			v.action("Void", own+"/void").when(stands), v.action("Download", own+"/download").primary().when(stands),
 		},
@@ -160,7 +160,7 @@ func downloadACH(v *visit) error {
 	if err != nil {
 		return err
 	}
-	content, err := v.bank.ACHContent(v.ctx, v.book, id)
+	content, err := v.bank.FileContent(v.ctx, v.book, id)
 	if err != nil {
 		return err
 	}
@@ -170,17 +170,17 @@ func downloadACH(v *visit) error {
 }
 
 func voidACH(v *visit) error {
-	file, err := find(v, v.bank.ACHFile)
+	file, err := find(v, v.bank.PaymentFile)
 	if err != nil {
 		return err
 	}
 	f := v.form("Void the file")
 	f.Style, f.Cancel = "danger", at("ach", file.ID)
 	f.ticked(field{Name: "unsent", Label: "The bank has not taken this file, and will not", Required: true})
-	p := &page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.ACHFile),
+	p := &page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.PaymentFile),
 		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " +
 			price(domain.USD.Of(file.Total)) + " leaves twice."}
-	return v.submit(p, f, "The file was voided.", command[bank.ACHFileDetail](v.bank.VoidACHFile).
+	return v.submit(p, f, "The file was voided.", command[bank.FileDetail](v.bank.VoidPaymentFile).
 		on(v, file.ID, f.Cancel))
 }
 

@@ -326,8 +326,8 @@ func (v *visit) bankLinesOf(payments []trade.RefundPayment) (*card, error) {
 		through := cell{}
 		if !payment.PayoutID.IsZero() {
 			through = text("A payout").to(documentAt(banking.KindPayout, payment.PayoutID))
-		} else if !payment.ACHFileID.IsZero() {
-			through = text("An ACH file").to(at("ach", payment.ACHFileID))
+		} else if !payment.FileID.IsZero() {
+			through = text("An ACH file").to(at("ach", payment.FileID))
 		}
 		switch {
 		case !payment.MatchID.IsZero():

@@ -123,12 +123,12 @@ func findSentEntry(tx *store.Tx, trace string) (sent banking.SentEntry, err erro
 		return sent, domain.Refuse(domain.CodeNotFound, "no payment was sent under this trace number")
 	}
 	sent.ACHEntry = entries[0]
-	store.ACHFilesByID.Want(tx, sent.FileID)
+	store.PaymentFilesByID.Want(tx, sent.FileID)
 	store.ChangesOfSource.Want(tx, sent.SourceID)
 	if sent.Source, err = store.NamedPaymentSources.One(tx, domain.Ref{ID: sent.SourceID}); err != nil {
 		return sent, err
 	}
-	if sent.File, err = tx.ACHFile(sent.FileID); err != nil {
+	if sent.File, err = tx.PaymentFile(sent.FileID); err != nil {
 		return sent, err
 	}
 	sent.Changes, err = tx.SourceChanges(sent.SourceID)

@@ -119,10 +119,10 @@ func (a *awaiting) addSent(tx *store.Tx, id domain.ID) error {
 		return err
 	}
 	a.AddPayment(tx.Book, payment)
-	if payment.ACHFileID.IsZero() {
+	if payment.FileID.IsZero() {
 		return nil
 	}
-	file, err := tx.ACHFile(payment.ACHFileID)
+	file, err := tx.PaymentFile(payment.FileID)
 	a.AddFile(file, payment)
 	return err
 }

@@ -103,7 +103,7 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 		if len(members) == 0 {
 			continue
 		}
-		file, err := tx.ACHFile(members[0].FileID)
+		file, err := tx.PaymentFile(members[0].FileID)
 		if err != nil {
 			return err
 		}
@@ -122,7 +122,7 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 
 // batchOf groups some payments of a file. Of a voided file, which the bank may pay
 // all the same, it takes those that have not been sent in another way since.
-func batchOf(tx *store.Tx, file banking.ACHFile, ids []domain.ID) (batch Matchable, err error) {
+func batchOf(tx *store.Tx, file banking.PaymentFile, ids []domain.ID) (batch Matchable, err error) {
 	batch.OpenItem = banking.OpenItem{
 		Kind: banking.ItemACHBatch, SourceKind: banking.KindACHFile, SourceID: file.ID, Currency: domain.USD,
 		Date: file.DebitDate(),
@@ -180,7 +180,7 @@ func listOpenItems(tx *store.Tx, filter ItemFilter, page db.Page) (db.Paged[stor
 
 // notSentFromOthers leaves out the items that move with another bank account's ACH files.
 func notSentFromOthers(tx *store.Tx, account domain.ID) db.Scope {
-	files := tx.From(store.ACHFiles).Select("id").Where("bank_account_id <> ? AND voided_at IS NULL", account)
+	files := tx.From(store.PaymentFiles).Select("id").Where("bank_account_id <> ? AND voided_at IS NULL", account)
 	return db.When(!account.IsZero(), "(kind NOT IN ? OR document_id NOT IN (?))",
 		[]banking.ItemKind{banking.ItemRefundPayment, banking.ItemRefundReturn}, tx.From(store.ACHEntries).
 			Select("payment_id").Where("file_id IN (?)", files))

@@ -138,8 +138,8 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 		case item.Kind == banking.ItemRefundPayment:
 			payments = append(payments, sentPayment{item.DocumentID, len(s.candidates)})
 		}
-		if !item.ACHFileID.IsZero() && item.IsMain() {
-			inFile[item.ID], files = len(s.candidates), append(files, item.ACHFileID)
+		if !item.FileID.IsZero() && item.IsMain() {
+			inFile[item.ID], files = len(s.candidates), append(files, item.FileID)
 		}
 		s.addCandidate(item, nil)
 		return nil
@@ -267,7 +267,7 @@ func (s *search) addCandidate(item store.ItemDetail, members []int) {
 
 // addBatches adds each batch of a file that is still wholly open, and the whole file too if it has several.
 func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int) error {
-	file, err := tx.ACHFile(id)
+	file, err := tx.PaymentFile(id)
 	if err != nil {
 		return err
 	}
@@ -304,7 +304,7 @@ func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int
 }
 
 // debitsOf names the groups in which a bank may take a file's money.
-func debitsOf(file banking.ACHFile) (ids []domain.ID) {
+func debitsOf(file banking.PaymentFile) (ids []domain.ID) {
 	for _, batch := range file.Batches {
 		ids = append(ids, batch.ID)
 	}

@@ -32,7 +32,7 @@ func (s *Service) AddSource(
 				return domain.ID{}, err
 			}
 			named := source
-			named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName)
+			named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName, customer.PayeeName)
 			if named.Name == "" {
 				return domain.ID{}, domain.Invalid("name", "is required, since the customer has none")
 			}
@@ -63,6 +63,10 @@ func (s *Service) ChangeSource(
 			source, err := findSource(tx, id)
 			if err != nil {
 				return id, err
+			}
+			if source.IsAddress() && edit != (SourceEdit{Status: trade.SourceInactive}) {
+				return id, domain.Invalid("status",
+					"a mailing address can only be retired; to use it again, give it to its payee anew")
 			}
 			source = trade.SetSourceOwner(tx.Book, source, cmp.Or(edit.Owner, source.Owner))
 			return trade.SetSourceStatus(tx.Book, source, cmp.Or(edit.Status, source.Status)).ID, nil

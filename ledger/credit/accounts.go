@@ -37,6 +37,25 @@ func (s *Service) Open(
 	})
 }
 
+// ChangeHolder edits the name and the address on a credit account's cheques.
+func (s *Service) ChangeHolder(
+	ctx context.Context, request *writer.Request, token string, edit trade.PayeeChange,
+) (AccountDetail, error) {
+	return write(ctx, s, request, token, change[AccountDetail]{
+		kind: domain.KindCreditAccount,
+		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
+			sources, err := tx.SourcesOf(account.ID)
+			if err != nil {
+				return account.ID, err
+			}
+			return account.ID, trade.ChangeHolder(tx.Book, account, edit, sources)
+		},
+		show: func(tx *store.Tx, account trade.CreditAccount, _ domain.ID) (AccountDetail, error) {
+			return creditAccountDetail(tx, account), nil
+		},
+	})
+}
+
 // findAccountDetail finds a credit account for showing.
 func findAccountDetail(tx *store.Tx, token string) (AccountDetail, error) {
 	account, err := tx.CreditAccount(token)

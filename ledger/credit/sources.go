@@ -34,14 +34,14 @@ func (s *Service) AddSource(ctx context.Context, request *writer.Request, vault 
 	})
 }
 
-// findHolderSource finds a credit account's payment source. A customer's is not found.
+// findHolderSource finds a credit account's bank account. A customer's is not found, and nor is an address.
 func findHolderSource(tx *store.Tx, token string) (store.HolderSource, error) {
 	source, err := tx.PaymentSource(token)
 	if err != nil {
 		return store.HolderSource{}, err
 	}
 	found, err := db.Only(tx.HolderSources([]trade.PaymentSource{source}))
-	if err == nil && found.Account.ID.IsZero() {
+	if err == nil && (found.Account.ID.IsZero() || source.IsAddress()) {
 		err = domain.NotFound(store.NamedPaymentSources.What, token)
 	}
 	return found, err
@@ -88,7 +88,7 @@ func (s *Service) Sources(
 		holders := tx.From(store.CreditAccounts).Select("id").Scopes(
 			db.When(filter.AccountToken != "", "(id = ? OR external_id = ?)", id, filter.AccountToken),
 			db.Equal("user_token", filter.UserToken), db.Equal("business_token", filter.BusinessToken))
-		query := tx.From(store.PaymentSources).Where("party_id IN (?)", holders).
+		query := tx.From(store.PaymentSources).Where("party_id IN (?) AND type <> ?", holders, trade.AddressType).
 			Scopes(db.Among("status", filter.Statuses))
 		found, err := store.PaymentSources.Page(query, page, page.Order("created_at")...)
 		return db.Complete(tx, found, err, (*store.Tx).HolderSources)

@@ -85,8 +85,12 @@ func storeCreditsOf(tx *store.Tx, customer domain.ID) ([]trade.StoreCredit, erro
 func (s *Service) ChangeCustomer(
 	ctx context.Context, request *writer.Request, id domain.ID, change trade.CustomerChange,
 ) (CustomerDetail, error) {
-	return s.onCustomer(ctx, request, id, func(book *domain.Book, customer trade.Customer) error {
-		_, err := trade.ChangeCustomer(book, customer, change)
+	return s.onCustomer(ctx, request, id, func(tx *store.Tx, customer trade.Customer) error {
+		sources, err := tx.SourcesOf(id)
+		if err != nil {
+			return err
+		}
+		_, err = trade.ChangeCustomer(tx.Book, customer, change, sources)
 		return err
 	})
 }
@@ -95,14 +99,14 @@ func (s *Service) ChangeCustomer(
 func (s *Service) ArchiveCustomer(
 	ctx context.Context, request *writer.Request, id domain.ID, archived bool,
 ) (CustomerDetail, error) {
-	return s.onCustomer(ctx, request, id, func(book *domain.Book, customer trade.Customer) error {
-		trade.ArchiveCustomer(book, customer, archived)
+	return s.onCustomer(ctx, request, id, func(tx *store.Tx, customer trade.Customer) error {
+		trade.ArchiveCustomer(tx.Book, customer, archived)
 		return nil
 	})
 }
 
 func (s *Service) onCustomer(
-	ctx context.Context, request *writer.Request, id domain.ID, rule func(*domain.Book, trade.Customer) error,
+	ctx context.Context, request *writer.Request, id domain.ID, rule func(*store.Tx, trade.Customer) error,
 ) (CustomerDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[CustomerDetail]{
 		Kind: domain.KindCustomer, Show: findCustomerDetail,
@@ -111,7 +115,7 @@ func (s *Service) onCustomer(
 			if err != nil {
 				return id, err
 			}
-			return id, rule(tx.Book, customer)
+			return id, rule(tx, customer)
 		},
 	})
 }
@@ -142,9 +146,9 @@ func (s *Service) Customers(
 			db.When(!filter.IncludeArchived, "archived_at IS NULL"),
 			db.Equal("external_id", filter.ExternalID),
 			tx.Containing(filter.ExternalIDContains, "external_id"),
-			db.When(filter.Name != "", "? IN (individual_name, company_name)", filter.Name),
-			tx.Containing(filter.NameContains, "individual_name", "company_name"),
-			tx.Containing(filter.Search, "individual_name", "company_name", "email", "external_id"))
+			db.When(filter.Name != "", "? IN (individual_name, company_name, payee_name)", filter.Name),
+			tx.Containing(filter.NameContains, "individual_name", "company_name", "payee_name"),
+			tx.Containing(filter.Search, "individual_name", "company_name", "payee_name", "email", "external_id"))
 		found, err := store.Customers.Page(query, page, page.Order("created_at")...)
 		return db.Complete(tx, found, err, customerDetails)
 	})

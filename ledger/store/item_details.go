@@ -18,7 +18,7 @@ type ItemDetail struct {
 	PartyName  string
 	Memo       string
 	Processor  string
-	ACHFileID  domain.ID
+	FileID     domain.ID
 	SentFrom   domain.ID // the bank account of the ACH file that it moves with
 	IsCheque   bool
 	IsUnsent   bool // a live payment that has posted nothing yet
@@ -127,7 +127,7 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 	}
 	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
 	d.IsCheque, d.IsUnsent = payment.Method == trade.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
-	d.ACHFileID = payment.ACHFileID
+	d.FileID = payment.FileID
 	d.IsHeld = d.IsUnsent && !payment.HasLeft() && refund.IsOnHold()
 	d.IsStopped = d.IsUnsent && payment.IsStopped()
 	if err == nil {
@@ -138,14 +138,14 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 
 // SentFrom finds the bank account of the ACH file that an item moves with, if it has one.
 func (tx *Tx) SentFrom(item banking.OpenItem) (domain.ID, error) {
-	if !item.FollowsACHFile() {
+	if !item.FollowsFile() {
 		return domain.ID{}, nil
 	}
 	payment, err := NamedRefundPayments.ByID.One(tx, item.DocumentID, "refund payment")
-	if err != nil || payment.ACHFileID.IsZero() {
+	if err != nil || payment.FileID.IsZero() {
 		return domain.ID{}, err
 	}
-	file, err := tx.ACHFile(payment.ACHFileID)
+	file, err := tx.PaymentFile(payment.FileID)
 	return file.BankAccountID, err
 }
 
@@ -160,7 +160,7 @@ func describeInvoicePayment(tx *Tx, d *ItemDetail, id domain.ID) error {
 
 // describeBatch gives a batch what a bank quotes for one: the company's id, or a trace number of its own.
 func describeBatch(tx *Tx, d *ItemDetail) error {
-	file, err := tx.ACHFile(d.SourceID)
+	file, err := tx.PaymentFile(d.SourceID)
 	if err != nil {
 		return err
 	}

@@ -17,13 +17,13 @@ var (
 	Deliveries           = db.NewBookModel[domain.Delivery]()
 )
 
-// The tables of ACH files.
+// The tables of payment files.
 var (
-	ACHFiles     = db.NewDocumentTable[banking.ACHFile]("ach_files", "id")
-	ACHFilesByID = db.NewIDIndex(ACHFiles)
+	PaymentFiles     = db.NewDocumentTable[banking.PaymentFile]("payment_files", "id")
+	PaymentFilesByID = db.NewIDIndex(PaymentFiles)
 
-	achContents     = db.NewDocumentTable[banking.ACHContent]("ach_contents", "id")
-	ACHContentsByID = db.NewIDIndex(achContents)
+	fileContents     = db.NewDocumentTable[banking.FileContent]("payment_file_contents", "id")
+	FileContentsByID = db.NewIDIndex(fileContents)
 
 	ACHEntries        = db.NewDocumentTable[banking.ACHEntry]("ach_entries", "file_id, id")
 	ACHEntriesByFile  = db.NewIndex(ACHEntries, "file_id", func(e *banking.ACHEntry) domain.ID { return e.FileID })

@@ -35,10 +35,10 @@ func init() {
 		strays("refund payment %s is not completed and held by %s, which cleared it", firstUnheldPayment),
 		strays("refund payment %s is held by the match or payout %s, which does not stand", firstFalselyHeldPayment)))
 	register(clearingStage, "ACH files", inTurn(
-		differs("file %s of bank account %s has entries of %s, but a total of %s", firstWrongACHFile),
+		differs("file %s of bank account %s has entries of %s, but a total of %s", firstWrongFile),
 		differs("refund payment %s counts as sent in file %s for %s, but that file sent %s", firstWrongACHPayment),
 		strays("refund payment %s has a trace number that file %s did not use up", firstWrongTrace),
-		strays("file %s of bank account %s has lost its content", firstEmptyACHFile)))
+		strays("file %s of bank account %s has lost its content", firstEmptyFile)))
 }
 
 // stray is a row that disagrees with another.
@@ -256,23 +256,23 @@ func firstIncompleteImport(tx *store.Tx) (*stray, error) {
 			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = $1 AND l.import_id = i.id)`)
 }
 
-// firstWrongACHFile finds a file whose entries (found) are not its total (expected), or nil.
+// firstWrongFile finds a file whose entries (found) are not its total (expected), or nil.
 // The other id is its account's.
-func firstWrongACHFile(tx *store.Tx) (*difference, error) {
+func firstWrongFile(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
-		SELECT f.id, f.bank_account_id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
+		SELECT f.id, f.bank_account_id, 'USD', e.amount FROM payment_files f CROSS JOIN ach_entries e
 		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id`,
-		[]string{"SELECT id, bank_account_id, 'USD', total FROM ach_files WHERE business_id = $1"})
+		[]string{"SELECT id, bank_account_id, 'USD', total FROM payment_files WHERE business_id = $1"})
 }
 
 // firstWrongACHPayment finds a payment that is sent in a file (found)
 // otherwise than the live files say (expected), or nil. The other id is the file's.
 func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
-		SELECT id, ach_file_id, currency, amount FROM refund_payments
-		WHERE business_id = $1 AND ach_file_id IS NOT NULL AND removed_at IS NULL
+		SELECT id, file_id, currency, amount FROM refund_payments
+		WHERE business_id = $1 AND file_id IS NOT NULL AND removed_at IS NULL
 			AND (`+db.Is("status", trade.SentStatuses...)+` OR `+db.Is("status", trade.Returned)+`)`,
-		[]string{`SELECT e.payment_id, f.id, 'USD', e.amount FROM ach_files f CROSS JOIN ach_entries e
+		[]string{`SELECT e.payment_id, f.id, 'USD', e.amount FROM payment_files f CROSS JOIN ach_entries e
 			WHERE f.business_id = $1 AND f.voided_at IS NULL AND e.business_id = f.business_id AND e.file_id = f.id`})
 }
 
@@ -280,16 +280,16 @@ func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
 // one that a later file would use again, or nil. The other id is the file's.
 func firstWrongTrace(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
-		SELECT p.id, f.id FROM ach_files f CROSS JOIN ach_entries e CROSS JOIN refund_payments p
+		SELECT p.id, f.id FROM payment_files f CROSS JOIN ach_entries e CROSS JOIN refund_payments p
 		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id
 			AND p.business_id = e.business_id AND p.id = e.payment_id
 			AND (f.voided_at IS NULL AND coalesce(p.trace_number, '') <> e.trace
 			OR CAST(substr(e.trace, 9) AS bigint) > f.last_sequence)`)
 }
 
-// firstEmptyACHFile finds a file whose bytes are missing, or nil. The other id is its account's.
-func firstEmptyACHFile(tx *store.Tx) (*stray, error) {
+// firstEmptyFile finds a file whose bytes are missing, or nil. The other id is its account's.
+func firstEmptyFile(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
-		SELECT id, bank_account_id FROM ach_files f WHERE business_id = $1
-			AND NOT EXISTS (SELECT 1 FROM ach_contents c WHERE c.business_id = $1 AND c.id = f.id)`)
+		SELECT id, bank_account_id FROM payment_files f WHERE business_id = $1
+			AND NOT EXISTS (SELECT 1 FROM payment_file_contents c WHERE c.business_id = $1 AND c.id = f.id)`)
 }

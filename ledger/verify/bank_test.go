@@ -119,12 +119,12 @@ func TestTamperingAtTheBankIsNamed(t *testing.T) {
 			},
 			{"UPDATE refund_payments SET payout_id = id WHERE amount = 500", `which does not stand`},
 			{
-				"UPDATE ach_files SET total = 1 WHERE true",
+				"UPDATE payment_files SET total = 1 WHERE true",
 				`ACH files: .* has entries of 3.00 USD, but a total of 0.01 USD`,
 			},
-			{"UPDATE ach_files SET voided_at = created_at WHERE true", `for 3.00 USD, but that file sent 0.00 USD`},
-			{"UPDATE ach_files SET last_sequence = 0 WHERE true", `has a trace number that file .* did not use up`},
-			{"DELETE FROM ach_contents WHERE true", `has lost its content`},
+			{"UPDATE payment_files SET voided_at = created_at WHERE true", `for 3.00 USD, but that file sent 0.00 USD`},
+			{"UPDATE payment_files SET last_sequence = 0 WHERE true", `has a trace number that file .* did not use up`},
+			{"DELETE FROM payment_file_contents WHERE true", `has lost its content`},
 		} {
 			t.Run(tampering.sql, func(t *testing.T) {
 				s := newBankedSample(t, w, banks)

@@ -6,9 +6,9 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 )
 
-// ACHFile finds an ACH file.
-func (tx *Tx) ACHFile(id domain.ID) (banking.ACHFile, error) {
-	return ACHFilesByID.One(tx, id, "ACH file")
+// PaymentFile finds an ACH file or a cheque run.
+func (tx *Tx) PaymentFile(id domain.ID) (banking.PaymentFile, error) {
+	return PaymentFilesByID.One(tx, id, "payment file")
 }
 
 // SourcesOf lists the payment sources of customers or holders, oldest first for each.

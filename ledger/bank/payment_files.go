@@ -187,17 +187,17 @@ func gatherPending(tx *store.Tx, vault *domain.Vault, account domain.ID) (g gath
 	return g, err
 }
 
-// ACHFileDetail is an ACH file with its payments.
-type ACHFileDetail struct {
-	banking.ACHFile
+// FileDetail is an ACH file with its payments.
+type FileDetail struct {
+	banking.PaymentFile
 	Entries []banking.ACHEntry
 }
 
 // MakeACHFile gathers pending ACH refund payments into a NACHA file, and marks them submitted.
-func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, order ACHOrder) (ACHFileDetail, error) {
+func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, order ACHOrder) (FileDetail, error) {
 	vault, err := s.vault(ctx)
 	if err != nil {
-		return ACHFileDetail{}, err
+		return FileDetail{}, err
 	}
 	chosen, found := order.Payments, gathering{}
 	if len(chosen) == 0 {
@@ -205,14 +205,14 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 			return gatherPending(tx, vault, order.BankAccountID)
 		})
 		if err != nil {
-			return ACHFileDetail{}, err
+			return FileDetail{}, err
 		}
 		for _, ready := range found.credits {
 			chosen = append(chosen, ready.PaymentID)
 		}
 	}
-	return writer.Do(ctx, s.writer, request, writer.Command[ACHFileDetail]{
-		Kind: banking.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: findACHFileDetail,
+	return writer.Do(ctx, s.writer, request, writer.Command[FileDetail]{
+		Kind: banking.KindACHFile, ExternalID: order.ExternalID, Alone: true, Show: findFileDetail,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
 			g, err := recheckChosen(tx, vault, order, chosen)
 			if err != nil {
@@ -227,10 +227,10 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 	})
 }
 
-// findACHFileDetail finds an ACH file for showing.
-func findACHFileDetail(tx *store.Tx, id domain.ID) (detail ACHFileDetail, err error) {
+// findFileDetail finds an ACH file for showing.
+func findFileDetail(tx *store.Tx, id domain.ID) (detail FileDetail, err error) {
 	store.ACHEntriesByFile.Want(tx, id)
-	if detail.ACHFile, err = tx.ACHFile(id); err == nil {
+	if detail.PaymentFile, err = tx.PaymentFile(id); err == nil {
 		detail.Entries, err = store.ACHEntriesByFile.All(tx, id)
 	}
 	return detail, err
@@ -314,7 +314,7 @@ func findACHHistory(tx *store.Tx) (nacha.History, error) {
 			db.Sum("CASE WHEN date = ? THEN "+files+" ELSE 0 END")+" AS made_today", tx.Book.Today()).Scan(&used).Error
 		return used, err
 	}
-	written, err := usedBy(store.ACHFiles, "1")
+	written, err := usedBy(store.PaymentFiles, "1")
 	if err != nil {
 		return written, err
 	}
@@ -333,7 +333,7 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 	if err != nil {
 		return domain.ID{}, err
 	}
-	file := banking.ACHFile{
+	file := banking.PaymentFile{
 		ExternalID: order.ExternalID, ReferenceNumber: order.ReferenceNumber, EffectiveDate: toWrite.Effective,
 		LastSequence: written.LastSequence, LeftOut: g.leftOut,
 	}
@@ -362,43 +362,48 @@ func (g gathering) send(tx *store.Tx, vault *domain.Vault, order ACHOrder) (doma
 	return file.ID, nil
 }
 
-// ACHFile finds an ACH file.
-func (s *Service) ACHFile(ctx context.Context, business, id domain.ID) (ACHFileDetail, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ACHFileDetail, error) {
-		return findACHFileDetail(tx, id)
+// PaymentFile finds an ACH file.
+func (s *Service) PaymentFile(ctx context.Context, business, id domain.ID) (FileDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (FileDetail, error) {
+		return findFileDetail(tx, id)
 	})
 }
 
-// ACHFiles lists the ACH files of one bank account, or of all.
-func (s *Service) ACHFiles(
+// PaymentFiles lists the ACH files of one bank account, or of all.
+func (s *Service) PaymentFiles(
 	ctx context.Context, business, account domain.ID, page db.Page,
-) (db.Paged[banking.ACHFile], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[banking.ACHFile], error) {
-		return store.ACHFiles.Page(tx.From(store.ACHFiles).Scopes(db.Equal("bank_account_id", account)), page, "id")
+) (db.Paged[banking.PaymentFile], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[banking.PaymentFile], error) {
+		query := tx.From(store.PaymentFiles).Scopes(db.Equal("bank_account_id", account))
+		return store.PaymentFiles.Page(query, page, "id")
 	})
 }
 
-// ACHContent gives a file's bytes as they were written. They hold account
+// FileContent gives a file's bytes as they were written. They hold account
 // numbers, so they are not for a reader. A voided file's are not given, since
 // sending them would pay its refunds twice.
-func (s *Service) ACHContent(ctx context.Context, business, id domain.ID) ([]byte, error) {
+func (s *Service) FileContent(ctx context.Context, business, id domain.ID) ([]byte, error) {
 	vault, err := s.vault(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]byte, error) {
-		file, err := tx.ACHFile(id)
-		if err != nil {
+		if _, err := fileToHandOver(tx, id); err != nil {
 			return nil, err
 		}
-		if !file.VoidedAt.IsZero() {
-			return nil, domain.Refuse(banking.CodeACHFileVoided,
-				"the file was voided, and its payments may be in another by now")
-		}
-		content, err := store.ACHContentsByID.One(tx, id, "ACH file")
+		content, err := store.FileContentsByID.One(tx, id, "ACH file")
 		if err != nil {
 			return nil, err
 		}
 		return vault.Open(id, content.Sealed)
 	})
+}
+
+// fileToHandOver finds a file from which money may be paid. All that a bank or a printer gets passes here.
+func fileToHandOver(tx *store.Tx, id domain.ID) (banking.PaymentFile, error) {
+	file, err := tx.PaymentFile(id)
+	if err == nil && !file.VoidedAt.IsZero() {
+		err = domain.Refuse(banking.CodeACHFileVoided, "the file was voided, and its payments may be in another by now")
+	}
+	return file, err
 }
