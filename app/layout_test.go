@@ -25,7 +25,7 @@ import (
 var layers = [][]string{
 	{"app/..."},
 	{"http"},
-	{"http/api", "http/marqeta", "http/gr4vy", "http/balanced", "http/console/..."},
+	{"http/api/...", "http/marqeta", "http/gr4vy", "http/balanced", "http/console/..."},
 	{"http/web"},
 	{"ledger/reports", "ledger/verify"},
 	{

@@ -2,47 +2,12 @@ package api
 
 import (
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/journal"
 )
-
-// accountIdentifier names an account in a request.
-type accountIdentifier struct {
-	Type       string    `json:"type" check:"required,oneof=AccountId|StableName|Tax_Name"`
-	ID         domain.ID `json:"id" doc:"With AccountId."`
-	StableName string    `json:"stable_name" doc:"With StableName."`
-	Name       string    `json:"name" check:"max=100" doc:"With Tax_Name: a sales tax, whose account is made on first use."`
-}
-
-// Check refuses an identifier whose type and fields disagree.
-func (a accountIdentifier) Check() error {
-	field, wanted := "name", domain.AccountRef{TaxName: a.Name}
-	switch a.Type {
-	case "AccountId":
-		field, wanted = "id", domain.AccountRef{ID: a.ID}
-	case "StableName":
-		field, wanted = "stable_name", domain.AccountRef{StableName: a.StableName}
-	}
-	if wanted.IsZero() || wanted != a.ref() {
-		return domain.Invalid(field, "is the one field that goes with the type %s", a.Type)
-	}
-	return nil
-}
-
-func (a accountIdentifier) ref() domain.AccountRef {
-	return domain.AccountRef{ID: a.ID, StableName: a.StableName, TaxName: a.Name}
-}
-
-type accountIdentifierView struct {
-	Type string    `json:"type" check:"oneof=AccountId"`
-	ID   domain.ID `json:"id"`
-}
-
-func viewAccountID(id domain.ID) accountIdentifierView { return accountIdentifierView{"AccountId", id} }
 
 type accountBody struct {
 	ExternalID    string             `json:"external_id"`
@@ -66,49 +31,6 @@ type accountPatch struct {
 	StableName  string             `json:"stable_name" doc:"Cannot change; may be repeated."`
 }
 
-type accountView struct {
-	Type          string           `json:"type" check:"oneof=Ledger_Account"`
-	ID            domain.ID        `json:"id"`
-	Name          string           `json:"name"`
-	AccountNumber *string          `json:"account_number"`
-	StableName    *string          `json:"stable_name"`
-	Normality     domain.Direction `json:"normality"`
-	AccountType   labelView        `json:"account_type"`
-	Subtype       *labelView       `json:"account_subtype"`
-	ParentID      *domain.ID       `json:"parent_id"`
-	IsControl     bool             `json:"is_control" doc:"Only its documents post to it."`
-	ArchivedAt    *time.Time       `json:"archived_at"`
-}
-
-type labelView struct {
-	Value       string `json:"value"`
-	DisplayName string `json:"display_name"`
-}
-
-func viewLabel(value string) labelView {
-	words := []rune(strings.ToLower(strings.ReplaceAll(value, "_", " ")))
-	first := min(len(words), 1)
-	return labelView{value, strings.ToUpper(string(words[:first])) + string(words[first:])}
-}
-
-func viewAccount(a domain.Account) accountView {
-	return accountView{
-		Type: "Ledger_Account", ID: a.ID, Name: a.Name, AccountNumber: web.OrNull(a.Number),
-		StableName: web.OrNull(a.StableName),
-		Normality:  a.Normality, AccountType: viewLabel(string(a.Type)), Subtype: web.OrNull(viewLabel(a.Subtype)),
-		ParentID: web.OrNull(a.ParentID), IsControl: a.Purpose == domain.ForControl,
-		ArchivedAt: web.OrNull(a.ArchivedAt),
-	}
-}
-
-// viewAccountIfAny is null for no id.
-func viewAccountIfAny(chart *domain.Chart, id domain.ID) *accountView {
-	if id.IsZero() {
-		return nil
-	}
-	return new(viewAccount(chart.Account(id)))
-}
-
 type accountsQuery struct {
 	IncludeArchived bool `query:"include_archived"`
 }
@@ -127,7 +49,7 @@ type balancesView struct {
 }
 
 type balanceView struct {
-	accountView
+	rest.AccountView
 	Balance     domain.Amount `json:"balance" doc:"With its sub-accounts, read from its normal side."`
 	SubAccounts []balanceView `json:"sub_accounts"`
 }
@@ -137,14 +59,14 @@ func viewBalances(b journal.Balances) balancesView {
 }
 
 func viewBalance(b journal.Balance) balanceView {
-	return balanceView{viewAccount(b.Account), b.Balance, web.Map(b.Children, viewBalance)}
+	return balanceView{rest.ViewAccount(b.Account), b.Balance, web.Map(b.Children, viewBalance)}
 }
 
 func mountAccounts(router *web.Router, api *web.API) {
-	const accounts = book + "/ledger/accounts"
-	s, books := section{api, "Chart of accounts"}, journal.New(router.Writer)
+	const accounts = rest.Book + "/ledger/accounts"
+	s, books := rest.Section{API: api, Tag: "Chart of accounts"}, journal.New(router.Writer)
 
-	serve(s.get(accounts, "List the chart of accounts"), each(viewAccount),
+	rest.Serve(s.Get(accounts, "List the chart of accounts"), rest.Each(rest.ViewAccount),
 		func(c *web.Call, query accountsQuery) ([]domain.Account, error) {
 			chart, err := books.Chart(c.Ctx(), c.Business)
 			if err != nil {
@@ -155,7 +77,7 @@ func mountAccounts(router *web.Router, api *web.API) {
 			}), nil
 		})
 
-	serve(s.create(accounts, "Add an account"), viewAccount,
+	rest.Serve(s.Create(accounts, "Add an account"), rest.ViewAccount,
 		func(c *web.Call, body accountBody) (domain.Account, error) {
 			return books.AddAccount(c.Ctx(), c.Order, body.ExternalID, domain.Account{
 				Name: body.Name, Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality,
@@ -163,9 +85,9 @@ func mountAccounts(router *web.Router, api *web.API) {
 			})
 		})
 
-	serve(s.get(accounts+"/:id", "Get an account"), viewAccount, getByID("account", books.Account))
+	rest.Serve(s.Get(accounts+"/:id", "Get an account"), rest.ViewAccount, rest.GetByID("account", books.Account))
 
-	rename := withID("account", func(c *web.Call, id domain.ID, body accountPatch) (domain.Account, error) {
+	rename := rest.WithID("account", func(c *web.Call, id domain.ID, body accountPatch) (domain.Account, error) {
 		return books.RenameAccount(c.Ctx(), c.Order, id, domain.AccountChange{
 			Name: body.Name, Number: body.AccountNumber.Pointer(),
 			Repeated: domain.Account{
@@ -174,17 +96,17 @@ func mountAccounts(router *web.Router, api *web.API) {
 			},
 		})
 	})
-	serve(s.put(accounts+"/:id", "Rename or renumber an account"), viewAccount, rename)
-	serve(s.patch(accounts+"/:id", "Rename or renumber an account"), viewAccount, rename)
+	rest.Serve(s.Put(accounts+"/:id", "Rename or renumber an account"), rest.ViewAccount, rename)
+	rest.Serve(s.Patch(accounts+"/:id", "Rename or renumber an account"), rest.ViewAccount, rename)
 
-	archive := actByID("account", books.ArchiveAccount)
-	serve(s.delete(accounts+"/:id", "Archive an account that has no balance"), viewAccount, archive)
-	serve(s.post(accounts+"/:id/archive", "Archive an account that has no balance"), viewAccount, archive)
+	archive := rest.ActByID("account", books.ArchiveAccount)
+	rest.Serve(s.Delete(accounts+"/:id", "Archive an account that has no balance"), rest.ViewAccount, archive)
+	rest.Serve(s.Post(accounts+"/:id/archive", "Archive an account that has no balance"), rest.ViewAccount, archive)
 
-	serve(s.post(accounts+"/:id/unarchive", "Restore an archived account"), viewAccount,
-		actByID("account", books.RestoreAccount))
+	rest.Serve(s.Post(accounts+"/:id/unarchive", "Restore an archived account"), rest.ViewAccount,
+		rest.ActByID("account", books.RestoreAccount))
 
-	serve(s.get(book+"/ledger/balances", "Get every account's balance, as a tree"), viewBalances,
+	rest.Serve(s.Get(rest.Book+"/ledger/balances", "Get every account's balance, as a tree"), viewBalances,
 		func(c *web.Call, query balancesQuery) (journal.Balances, error) {
 			dates, err := web.Dates(query.StartDate, query.EndDate)
 			if err != nil {

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 )
@@ -61,17 +62,17 @@ func viewBusiness(b domain.Business) businessView {
 }
 
 type businessesQuery struct {
-	paging
+	rest.Paging
 	SortBy     string `query:"sort_by" check:"oneof=created_at|imported_at|updated_at"`
 	ExternalID string `query:"external_id"`
 }
 
-func (q businessesQuery) sortBy() string { return q.SortBy }
+func (q businessesQuery) SortKey() string { return q.SortBy }
 
 func mountBusinesses(router *web.Router, api *web.API) {
-	s, access := section{api, "Businesses"}, router.Access
+	s, access := rest.Section{API: api, Tag: "Businesses"}, router.Access
 
-	serve(s.create("/v1/businesses", "Create a business with its book").forAdmin(), viewBusiness,
+	rest.Serve(s.Create("/v1/businesses", "Create a business with its book").ForAdmin(), viewBusiness,
 		func(c *web.Call, body businessBody) (domain.Business, error) {
 			return access.CreateBusiness(c.Ctx(), c.Order, domain.Business{
 				ExternalID: body.ExternalID, LegalName: body.LegalName, Currency: body.Currency,
@@ -82,16 +83,17 @@ func mountBusinesses(router *web.Router, api *web.API) {
 			})
 		})
 
-	list(s.get("/v1/businesses", "List the businesses that the key reaches"), viewBusiness,
+	rest.List(s.Get("/v1/businesses", "List the businesses that the key reaches"), viewBusiness,
 		func(c *web.Call, query businessesQuery, page db.Page) (db.Paged[domain.Business], error) {
 			return access.Businesses(c.Ctx(), c.Key, query.ExternalID, page)
 		})
 
-	serve(s.get(book, "Get a business"), viewBusiness, func(c *web.Call, _ web.None) (domain.Business, error) {
-		return access.Business(c.Ctx(), c.Business)
-	})
+	rest.Serve(s.Get(rest.Book, "Get a business"), viewBusiness,
+		func(c *web.Call, _ web.None) (domain.Business, error) {
+			return access.Business(c.Ctx(), c.Business)
+		})
 
-	serve(s.patch(book, "Change a business").forAdmin().rehearsable(), viewBusiness,
+	rest.Serve(s.Patch(rest.Book, "Change a business").ForAdmin().Rehearsable(), viewBusiness,
 		func(c *web.Call, body businessPatch) (domain.Business, error) {
 			return access.ChangeBusiness(c.Ctx(), c.Order, domain.BusinessChange(body))
 		})

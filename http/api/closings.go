@@ -6,6 +6,8 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/banks"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
@@ -68,7 +70,7 @@ type closedView struct {
 
 type stillOpenView struct {
 	Reconciled  bool                  `json:"reconciled" doc:"There are bank accounts, and all are reconciled."`
-	Banks       []positionView        `json:"bank_accounts" doc:"In every currency."`
+	Banks       []banks.PositionView  `json:"bank_accounts" doc:"In every currency."`
 	Clearing    []clearingBalanceView `json:"clearing_accounts" doc:"Money not yet seen at the bank, in the business's currency."`
 	RefundsOwed domain.Amount         `json:"refunds_owed" doc:"Granted and not yet sent, in the business's currency."`
 	Returned    int64                 `json:"returned_payments" doc:"How many wait to be paid again, as of now."`
@@ -95,7 +97,7 @@ func findStillOpen(c *web.Call, router *web.Router, day domain.Date) (none still
 	undecided := refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}
 	holds, err := service.Holds(c.Ctx(), c.Business, undecided, counted)
 	return stillOpenView{
-		Reconciled: open.IsReconciled(), Banks: web.Map(open.Banks, viewPosition),
+		Reconciled: open.IsReconciled(), Banks: web.Map(open.Banks, banks.ViewPosition),
 		Clearing: web.Map(open.Clearing, func(b reports.ClearingBalance) clearingBalanceView {
 			return clearingBalanceView{b.Account.ID, web.OrNull(b.Account.StableName), b.Account.Name, b.Net}
 		}),
@@ -104,9 +106,9 @@ func findStillOpen(c *web.Call, router *web.Router, day domain.Date) (none still
 }
 
 func mountClosings(router *web.Router, api *web.API) {
-	s, service := section{api, "Closing"}, journal.New(router.Writer)
+	s, service := rest.Section{API: api, Tag: "Closing"}, journal.New(router.Writer)
 
-	serve(s.create(book+"/ledger/close", "Close the book through a day, and see what is still open"),
+	rest.Serve(s.Create(rest.Book+"/ledger/close", "Close the book through a day, and see what is still open"),
 		func(view closedView) closedView { return view },
 		func(c *web.Call, body closeBody) (none closedView, _ error) {
 			// This comes first, so that a close that was stored is never answered with an error.
@@ -121,18 +123,18 @@ func mountClosings(router *web.Router, api *web.API) {
 			return closedView{viewClosing(closing), open}, nil
 		})
 
-	serve(s.create(book+"/ledger/reopen", "Reopen a closed period").forAdmin(), viewClosing,
+	rest.Serve(s.Create(rest.Book+"/ledger/reopen", "Reopen a closed period").ForAdmin(), viewClosing,
 		func(c *web.Call, body reopenBody) (journal.ClosingDetail, error) {
 			return service.Reopen(c.Ctx(), c.Order, body.From, body.Reason)
 		})
 
-	list(s.get(book+"/ledger/closings", "List closes and reopenings"), viewClosing,
-		func(c *web.Call, _ paging, page db.Page) (db.Paged[journal.ClosingDetail], error) {
+	rest.List(s.Get(rest.Book+"/ledger/closings", "List closes and reopenings"), viewClosing,
+		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[journal.ClosingDetail], error) {
 			return service.Closings(c.Ctx(), c.Business, page)
 		})
 
-	serve(s.get(book+"/ledger/closings/:id", "Get a close or a reopening"), viewClosing,
-		withID("closing", func(c *web.Call, id domain.ID, _ web.None) (journal.ClosingDetail, error) {
+	rest.Serve(s.Get(rest.Book+"/ledger/closings/:id", "Get a close or a reopening"), viewClosing,
+		rest.WithID("closing", func(c *web.Call, id domain.ID, _ web.None) (journal.ClosingDetail, error) {
 			return service.Closing(c.Ctx(), c.Business, id)
 		}))
 }

@@ -5,21 +5,22 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
 )
 
 type creditNoteBody struct {
-	ExternalID     string               `json:"external_id"`
-	Amount         domain.Amount        `json:"amount" check:"required" doc:"With its tax; at most the outstanding balance."`
-	IssuedAt       time.Time            `json:"issued_at" check:"required"`
-	LineID         domain.ID            `json:"invoice_line_item_id" doc:"Credits this line alone."`
-	LineExternalID string               `json:"invoice_line_item_external_id"`
-	Account        accountIdentifier    `json:"account_identifier" doc:"Debited in place of the invoice's own accounts."`
-	LineItems      []allocationItemBody `json:"line_items" doc:"Divides the amount over several accounts."`
+	ExternalID     string                 `json:"external_id"`
+	Amount         domain.Amount          `json:"amount" check:"required" doc:"With its tax; at most the outstanding balance."`
+	IssuedAt       time.Time              `json:"issued_at" check:"required"`
+	LineID         domain.ID              `json:"invoice_line_item_id" doc:"Credits this line alone."`
+	LineExternalID string                 `json:"invoice_line_item_external_id"`
+	Account        rest.AccountIdentifier `json:"account_identifier" doc:"Debited in place of the invoice's own accounts."`
+	LineItems      []allocationItemBody   `json:"line_items" doc:"Divides the amount over several accounts."`
 	reasonBody
-	notesBody
+	rest.NotesBody
 }
 
 type creditNoteView struct {
@@ -38,7 +39,7 @@ type creditNoteView struct {
 	IssuedAt   time.Time            `json:"issued_at"`
 	VoidedAt   *time.Time           `json:"voided_at"`
 	CreatedAt  time.Time            `json:"created_at"`
-	notesView
+	rest.NotesView
 }
 
 func viewCreditNote(n sales.CreditNoteDetail) creditNoteView {
@@ -50,7 +51,7 @@ func viewCreditNote(n sales.CreditNoteDetail) creditNoteView {
 			return viewAllocationItem(n.Identity, item, n.Chart)
 		}),
 		IssuedAt: n.IssuedAt, VoidedAt: web.OrNull(n.VoidedAt), CreatedAt: n.CreatedAt, Reason: web.OrNull(n.Reason),
-		notesView: viewNotes(n.Identity, n.Notes),
+		NotesView: rest.ViewNotes(n.Identity, n.Notes),
 	}
 	if n.IsVoided() {
 		view.Status = "VOIDED"
@@ -73,21 +74,21 @@ func (q creditNotesQuery) filter() (sales.CreditNoteFilter, error) {
 }
 
 func mountCreditNotes(router *web.Router, api *web.API) {
-	const notes, ofInvoice = book + "/invoices/credit-notes", book + "/invoices/:id/credit-notes"
-	s, service := section{api, "Credit notes"}, sales.New(router.Writer)
+	const notes, ofInvoice = rest.Book + "/invoices/credit-notes", rest.Book + "/invoices/:id/credit-notes"
+	s, service := rest.Section{API: api, Tag: "Credit notes"}, sales.New(router.Writer)
 
-	serve(s.create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
-		withID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (sales.CreditNoteDetail, error) {
+	rest.Serve(s.Create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
+		rest.WithID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (sales.CreditNoteDetail, error) {
 			return service.IssueCreditNote(c.Ctx(), c.Order, trade.CreditNoteOrder{
 				ExternalID: body.ExternalID, Invoice: id, Line: domain.Ref{
 					ID: body.LineID, ExternalID: body.LineExternalID,
 				},
-				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.ref(),
-				Items: web.Map(body.LineItems, allocationItemBody.order), Reason: body.Reason, Notes: body.notes(),
+				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.Ref(),
+				Items: web.Map(body.LineItems, allocationItemBody.order), Reason: body.Reason, Notes: body.AsNotes(),
 			})
 		}))
 
-	list(s.get(ofInvoice, "List this invoice's credit notes"), viewCreditNote,
+	rest.List(s.Get(ofInvoice, "List this invoice's credit notes"), viewCreditNote,
 		func(c *web.Call, query creditNotesQuery, page db.Page) (none db.Paged[sales.CreditNoteDetail], _ error) {
 			filter, err := query.filter()
 			if err != nil {
@@ -99,8 +100,10 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 			return service.CreditNotes(c.Ctx(), c.Business, filter, page)
 		})
 
-	list(s.get(notes, "List credit notes"), viewCreditNote, filtered(creditNotesQuery.filter, service.CreditNotes))
-	serve(s.get(notes+"/:id", "Get a credit note"), viewCreditNote, getByID("credit note", service.CreditNote))
-	serve(s.post(notes+"/:id/void", "Void a credit note").rehearsable(), viewCreditNote,
-		actByID("credit note", service.VoidCreditNote))
+	rest.List(s.Get(notes, "List credit notes"), viewCreditNote,
+		rest.Filtered(creditNotesQuery.filter, service.CreditNotes))
+	rest.Serve(s.Get(notes+"/:id", "Get a credit note"), viewCreditNote,
+		rest.GetByID("credit note", service.CreditNote))
+	rest.Serve(s.Post(notes+"/:id/void", "Void a credit note").Rehearsable(), viewCreditNote,
+		rest.ActByID("credit note", service.VoidCreditNote))
 }

@@ -2,10 +2,10 @@ package api
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
@@ -20,7 +20,7 @@ type customerBody struct {
 	OfficePhone    string `json:"office_phone"`
 	Address        string `json:"address_string" check:"max=1000"`
 	Notes          string `json:"notes" check:"max=2000" doc:"Another name for memo."`
-	notesBody
+	rest.NotesBody
 }
 
 // Check refuses two different memos.
@@ -30,7 +30,7 @@ func (b customerBody) customer() trade.Customer {
 	b.Memo = cmp.Or(b.Memo, b.Notes)
 	return trade.Customer{
 		ExternalID: b.ExternalID, IndividualName: b.IndividualName, CompanyName: b.CompanyName, Email: b.Email,
-		MobilePhone: b.MobilePhone, OfficePhone: b.OfficePhone, Address: b.Address, Notes: b.notes(),
+		MobilePhone: b.MobilePhone, OfficePhone: b.OfficePhone, Address: b.Address, Notes: b.AsNotes(),
 	}
 }
 
@@ -43,7 +43,7 @@ type customerPatch struct {
 	OfficePhone    web.Patch[string] `json:"office_phone"`
 	Address        web.Patch[string] `json:"address_string" check:"max=1000"`
 	Notes          web.Patch[string] `json:"notes" check:"max=2000" doc:"Another name for memo."`
-	notesPatch
+	rest.NotesPatch
 }
 
 // Check refuses two different memos.
@@ -54,51 +54,12 @@ func (p customerPatch) customerChange() trade.CustomerChange {
 	return trade.CustomerChange{
 		ExternalID: p.ExternalID, IndividualName: p.IndividualName.Pointer(), CompanyName: p.CompanyName.Pointer(),
 		Email: p.Email.Pointer(), MobilePhone: p.MobilePhone.Pointer(), OfficePhone: p.OfficePhone.Pointer(),
-		Address: p.Address.Pointer(), NotesChange: p.change(),
+		Address: p.Address.Pointer(), NotesChange: p.Change(),
 	}
-}
-
-type customerView struct {
-	Type           string    `json:"type" check:"oneof=CustomerData"`
-	ID             domain.ID `json:"id"`
-	ExternalID     *string   `json:"external_id"`
-	IndividualName *string   `json:"individual_name"`
-	CompanyName    *string   `json:"company_name"`
-	Email          *string   `json:"email"`
-	MobilePhone    *string   `json:"mobile_phone"`
-	OfficePhone    *string   `json:"office_phone"`
-	Address        *string   `json:"address_string"`
-	Notes          *string   `json:"notes" doc:"The same as memo."`
-	Status         string    `json:"status" check:"oneof=ACTIVE|ARCHIVED"`
-	CreatedAt      time.Time `json:"created_at"`
-	UpdatedAt      time.Time `json:"updated_at"`
-	notesView
-}
-
-func viewCustomer(c trade.Customer) customerView {
-	status := "ACTIVE"
-	if !c.ArchivedAt.IsZero() {
-		status = "ARCHIVED"
-	}
-	return customerView{
-		Type: "CustomerData", ID: c.ID, ExternalID: web.OrNull(c.ExternalID),
-		IndividualName: web.OrNull(c.IndividualName),
-		CompanyName:    web.OrNull(c.CompanyName), Email: web.OrNull(c.Email), MobilePhone: web.OrNull(c.MobilePhone),
-		OfficePhone: web.OrNull(c.OfficePhone), Address: web.OrNull(c.Address),
-		Notes: web.OrNull(c.Memo), Status: status,
-		CreatedAt: c.CreatedAt, UpdatedAt: c.UpdatedAt, notesView: viewNotes(c.Identity, c.Notes),
-	}
-}
-
-func viewCustomerIfAny(c trade.Customer) *customerView {
-	if c.ID.IsZero() {
-		return nil
-	}
-	return new(viewCustomer(c))
 }
 
 type customerDetailView struct {
-	customerView
+	rest.CustomerView
 	StoreCredit []storeCreditView `json:"store_credit" doc:"In each currency that the customer has had any in."`
 }
 
@@ -110,14 +71,14 @@ type storeCreditView struct {
 }
 
 func viewCustomerDetail(c sales.CustomerDetail) customerDetailView {
-	return customerDetailView{viewCustomer(c.Customer),
+	return customerDetailView{rest.ViewCustomer(c.Customer),
 		web.Map(c.StoreCredit, func(credit trade.StoreCredit) storeCreditView {
 			return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
 		})}
 }
 
 type customersQuery struct {
-	paging
+	rest.Paging
 	SortBy             string `query:"sort_by" check:"oneof=created_at"`
 	IncludeArchived    bool   `query:"include_archived"`
 	ExternalID         string `query:"external_id"`
@@ -128,15 +89,15 @@ type customersQuery struct {
 }
 
 func mountCustomers(router *web.Router, api *web.API) {
-	const customers = book + "/customers"
-	s, service := section{api, "Customers"}, sales.New(router.Writer)
+	const customers = rest.Book + "/customers"
+	s, service := rest.Section{API: api, Tag: "Customers"}, sales.New(router.Writer)
 
-	serve(s.create(customers, "Create a customer"), viewCustomerDetail,
+	rest.Serve(s.Create(customers, "Create a customer"), viewCustomerDetail,
 		func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {
 			return service.AddCustomer(c.Ctx(), c.Order, body.customer())
 		})
 
-	list(s.get(customers, "List customers"), viewCustomerDetail,
+	rest.List(s.Get(customers, "List customers"), viewCustomerDetail,
 		func(c *web.Call, q customersQuery, page db.Page) (db.Paged[sales.CustomerDetail], error) {
 			return service.Customers(c.Ctx(), c.Business, sales.CustomerFilter{
 				IncludeArchived: q.IncludeArchived, ExternalID: q.ExternalID, ExternalIDContains: q.ExternalIDContains,
@@ -144,18 +105,19 @@ func mountCustomers(router *web.Router, api *web.API) {
 			}, page)
 		})
 
-	serve(s.get(customers+"/:id", "Get a customer"), viewCustomerDetail, getByID("customer", service.Customer))
+	rest.Serve(s.Get(customers+"/:id", "Get a customer"), viewCustomerDetail,
+		rest.GetByID("customer", service.Customer))
 
-	serve(s.patch(customers+"/:id", "Update a customer"), viewCustomerDetail,
-		withID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (sales.CustomerDetail, error) {
+	rest.Serve(s.Patch(customers+"/:id", "Update a customer"), viewCustomerDetail,
+		rest.WithID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (sales.CustomerDetail, error) {
 			return service.ChangeCustomer(c.Ctx(), c.Order, id, patch.customerChange())
 		}))
 
 	archive := func(archived bool) func(*web.Call, web.None) (sales.CustomerDetail, error) {
-		return withID("customer", func(c *web.Call, id domain.ID, _ web.None) (sales.CustomerDetail, error) {
+		return rest.WithID("customer", func(c *web.Call, id domain.ID, _ web.None) (sales.CustomerDetail, error) {
 			return service.ArchiveCustomer(c.Ctx(), c.Order, id, archived)
 		})
 	}
-	serve(s.post(customers+"/:id/archive", "Archive a customer"), viewCustomerDetail, archive(true))
-	serve(s.post(customers+"/:id/unarchive", "Restore an archived customer"), viewCustomerDetail, archive(false))
+	rest.Serve(s.Post(customers+"/:id/archive", "Archive a customer"), viewCustomerDetail, archive(true))
+	rest.Serve(s.Post(customers+"/:id/unarchive", "Restore an archived customer"), viewCustomerDetail, archive(false))
 }

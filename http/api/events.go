@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/events"
@@ -92,37 +93,39 @@ func viewRegistered(webhook events.Registered) webhookView {
 
 func mountEvents(router *web.Router, api *web.API) {
 	const defaultLimit = 100
-	s, service := section{api, "Events"}, events.New(router.Writer, router.Access.Vault)
+	s, service := rest.Section{API: api, Tag: "Events"}, events.New(router.Writer, router.Access.Vault)
 
-	web.Handle(api, s.get(book+"/events", "Read the feed of events").Route,
+	web.Handle(api, s.Get(rest.Book+"/events", "Read the feed of events").Route,
 		func(c *web.Call, query feedQuery) (feedView, error) {
 			feed, err := service.Feed(c.Ctx(), c.Business, query.After, cmp.Or(query.Limit, defaultLimit))
 			next := query.After + int64(len(feed.Events))
 			return feedView{feed.Events, feedMetaView{next, feed.Latest, next < feed.Latest}}, err
 		})
 
-	serve(s.create(book+"/webhooks", "Register a webhook").forAdmin(), viewRegistered,
+	rest.Serve(s.Create(rest.Book+"/webhooks", "Register a webhook").ForAdmin(), viewRegistered,
 		func(c *web.Call, body webhookBody) (events.Registered, error) {
 			return service.Register(c.Ctx(), c.Order, domain.WebhookOrder(body))
 		})
 
-	list(s.get(book+"/webhooks", "List webhooks, with their lag and last error").forAdmin(), viewWebhook,
-		func(c *web.Call, _ paging, page db.Page) (db.Paged[events.WebhookDetail], error) {
+	rest.List(s.Get(rest.Book+"/webhooks", "List webhooks, with their lag and last error").ForAdmin(), viewWebhook,
+		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[events.WebhookDetail], error) {
 			return service.Webhooks(c.Ctx(), c.Business, page)
 		})
 
-	serve(s.get(book+"/webhooks/:id", "Get a webhook").forAdmin(), viewWebhook, getByID("webhook", service.Webhook))
+	rest.Serve(s.Get(rest.Book+"/webhooks/:id", "Get a webhook").ForAdmin(), viewWebhook,
+		rest.GetByID("webhook", service.Webhook))
 
-	serve(s.post(book+"/webhooks/:id/replay", "Deliver again from an event").forAdmin(), viewWebhook,
-		withID("webhook", func(c *web.Call, id domain.ID, body replayBody) (events.WebhookDetail, error) {
+	rest.Serve(s.Post(rest.Book+"/webhooks/:id/replay", "Deliver again from an event").ForAdmin(), viewWebhook,
+		rest.WithID("webhook", func(c *web.Call, id domain.ID, body replayBody) (events.WebhookDetail, error) {
 			return service.Replay(c.Ctx(), c.Order, id, *body.After)
 		}))
 
-	serve(s.post(book+"/webhooks/:id/rotate-secret", "Give a webhook a new secret").forAdmin(), viewRegistered,
-		withID("webhook", func(c *web.Call, id domain.ID, body rotationBody) (events.Registered, error) {
+	rest.Serve(s.Post(rest.Book+"/webhooks/:id/rotate-secret", "Give a webhook a new secret").ForAdmin(),
+		viewRegistered,
+		rest.WithID("webhook", func(c *web.Call, id domain.ID, body rotationBody) (events.Registered, error) {
 			return service.RotateSecret(c.Ctx(), c.Order, id, body.overlap())
 		}))
 
-	serve(s.delete(book+"/webhooks/:id", "Remove a webhook").forAdmin(), viewWebhook,
-		actByID("webhook", service.Remove))
+	rest.Serve(s.Delete(rest.Book+"/webhooks/:id", "Remove a webhook").ForAdmin(), viewWebhook,
+		rest.ActByID("webhook", service.Remove))
 }

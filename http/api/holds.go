@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
@@ -67,7 +68,7 @@ type cancelHoldBody struct {
 }
 
 type holdsQuery struct {
-	paging
+	rest.Paging
 	Statuses []trade.HoldStatus `query:"status"`
 	PartyID  domain.ID          `query:"party_id" doc:"A customer or a credit account."`
 	RefundID domain.ID          `query:"refund_id"`
@@ -79,15 +80,16 @@ func (q holdsQuery) filter() (refunds.HoldFilter, error) {
 }
 
 func mountHolds(router *web.Router, api *web.API) {
-	const holds = book + "/holds"
-	s, service := section{api, "Returns and holds"}, refunds.New(router.Writer)
+	const holds = rest.Book + "/holds"
+	s, service := rest.Section{API: api, Tag: "Returns and holds"}, refunds.New(router.Writer)
 
-	list(s.get(holds, "List holds on refunds and store credit"), viewHold, filtered(holdsQuery.filter, service.Holds))
-	serve(s.get(holds+"/:id", "Get a hold"), viewHold, getByID("hold", service.Hold))
-	serve(s.post(holds+"/:id/release", "Release a hold: the money may go after all").rehearsable(), viewHold,
-		actByID("hold", service.ReleaseHold))
-	serve(s.post(holds+"/:id/cancel", "Cancel a hold: take back what has not left").rehearsable(), viewHold,
-		withID("hold", func(c *web.Call, id domain.ID, body cancelHoldBody) (store.HoldDetail, error) {
+	rest.List(s.Get(holds, "List holds on refunds and store credit"), viewHold,
+		rest.Filtered(holdsQuery.filter, service.Holds))
+	rest.Serve(s.Get(holds+"/:id", "Get a hold"), viewHold, rest.GetByID("hold", service.Hold))
+	rest.Serve(s.Post(holds+"/:id/release", "Release a hold: the money may go after all").Rehearsable(), viewHold,
+		rest.ActByID("hold", service.ReleaseHold))
+	rest.Serve(s.Post(holds+"/:id/cancel", "Cancel a hold: take back what has not left").Rehearsable(), viewHold,
+		rest.WithID("hold", func(c *web.Call, id domain.ID, body cancelHoldBody) (store.HoldDetail, error) {
 			return service.CancelHold(c.Ctx(), c.Order, id, body.OnlyUnfunded)
 		}))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
@@ -20,14 +21,14 @@ type invoicePaymentBody struct {
 	AdditionalFees []additionalFeeBody   `json:"additional_fees"`
 	Refunds        []dedicatedRefundBody `json:"dedicated_refunds"`
 	routeBody
-	notesBody
+	rest.NotesBody
 }
 
 type additionalFeeBody struct {
-	Account          accountIdentifier `json:"account" doc:"PROCESSING_FEES by default."`
-	Amount           domain.Amount     `json:"fee_amount" check:"required"`
-	Description      string            `json:"description"`
-	PassedToCustomer bool              `json:"is_passed_to_customer" doc:"Paid by the customer on top of the amount, so it posts nothing."`
+	Account          rest.AccountIdentifier `json:"account" doc:"PROCESSING_FEES by default."`
+	Amount           domain.Amount          `json:"fee_amount" check:"required"`
+	Description      string                 `json:"description"`
+	PassedToCustomer bool                   `json:"is_passed_to_customer" doc:"Paid by the customer on top of the amount, so it posts nothing."`
 }
 
 func (b invoicePaymentBody) order() trade.InvoicePaymentOrder {
@@ -35,11 +36,11 @@ func (b invoicePaymentBody) order() trade.InvoicePaymentOrder {
 		ExternalID: b.ExternalID, Amount: b.Amount, Fee: b.Fee, Route: b.route(b.Method), PaidAt: b.PaidAt,
 		AdditionalFees: web.Map(b.AdditionalFees, func(fee additionalFeeBody) trade.FeeOrder {
 			return trade.FeeOrder{
-				Account: fee.Account.ref(), Amount: fee.Amount, Description: fee.Description,
+				Account: fee.Account.Ref(), Amount: fee.Amount, Description: fee.Description,
 				PassedToCustomer: fee.PassedToCustomer,
 			}
 		}),
-		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.notes(),
+		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.AsNotes(),
 	}
 }
 
@@ -68,14 +69,14 @@ type invoicePaymentView struct {
 	AdditionalFees    []additionalFeeView `json:"additional_fees"`
 	Method            trade.Method        `json:"method"`
 	Processor         *string             `json:"processor"`
-	ClearingAccount   *accountView        `json:"payment_clearing_account"`
+	ClearingAccount   *rest.AccountView   `json:"payment_clearing_account"`
 	Allocations       []applicationView   `json:"allocations"`
 	Unapplied         bool                `json:"is_unapplied" doc:"It paid no invoice, and became store credit."`
 	RefundAllocations []refundShareView   `json:"refund_allocations"`
 	Returned          domain.Amount       `json:"returned_amount" doc:"Bounced or charged back."`
 	ImportedAt        time.Time           `json:"imported_at"`
 	DeletedAt         *time.Time          `json:"deleted_at" doc:"Set when a repeated request finds it deleted. It then counts for nothing."`
-	notesView
+	rest.NotesView
 }
 
 type additionalFeeView struct {
@@ -84,13 +85,13 @@ type additionalFeeView struct {
 }
 
 type feeView struct {
-	Account     accountIdentifierView `json:"account"`
-	Amount      domain.Amount         `json:"fee_amount"`
-	Description *string               `json:"description"`
+	Account     rest.AccountIdentifierView `json:"account"`
+	Amount      domain.Amount              `json:"fee_amount"`
+	Description *string                    `json:"description"`
 }
 
 func viewFee(fee trade.Fee) feeView {
-	return feeView{viewAccountID(fee.AccountID), fee.Amount, web.OrNull(fee.Description)}
+	return feeView{rest.ViewAccountID(fee.AccountID), fee.Amount, web.OrNull(fee.Description)}
 }
 
 type applicationView struct {
@@ -110,12 +111,13 @@ func viewInvoicePayment(p store.PaymentDetail) invoicePaymentView {
 		AdditionalFees: web.Map(p.AdditionalFees, func(fee trade.Fee) additionalFeeView {
 			return additionalFeeView{viewFee(fee), fee.PassedToCustomer}
 		}),
-		ClearingAccount:   viewAccountIfAny(p.Chart, p.ClearingAccountID),
+		ClearingAccount:   rest.ViewAccountIfAny(p.Chart, p.ClearingAccountID),
 		Allocations:       web.Map(p.Applications, viewApplication),
 		RefundAllocations: web.Map(p.Refunds, viewRefundShare),
 		Returned:          p.AllReturned(),
 		Unapplied:         p.Unapplied,
-		ImportedAt:        p.CreatedAt, DeletedAt: web.OrNull(p.DeletedAt), notesView: viewNotes(p.Identity, p.Notes),
+		ImportedAt:        p.CreatedAt, DeletedAt: web.OrNull(p.DeletedAt),
+		NotesView: rest.ViewNotes(p.Identity, p.Notes),
 	}
 }
 
@@ -130,7 +132,7 @@ type invoicePaymentsQuery struct {
 	PaidAtEnd   web.Moment     `query:"paid_at_end"`
 }
 
-func (q invoicePaymentsQuery) sortBy() string { return q.SortBy }
+func (q invoicePaymentsQuery) SortKey() string { return q.SortBy }
 
 func (q invoicePaymentsQuery) filter() (sales.PaymentFilter, error) {
 	paid, err := web.Span(q.PaidAtStart, q.PaidAtEnd, "paid_at_end")
@@ -141,10 +143,10 @@ func (q invoicePaymentsQuery) filter() (sales.PaymentFilter, error) {
 }
 
 func mountInvoicePayments(router *web.Router, api *web.API) {
-	const payments = book + "/invoices/payments"
-	s, service := section{api, "Invoice payments"}, sales.New(router.Writer)
+	const payments = rest.Book + "/invoices/payments"
+	s, service := rest.Section{API: api, Tag: "Invoice payments"}, sales.New(router.Writer)
 
-	serve(s.create(payments, "Record a payment of one or more invoices, or of none"), viewInvoicePayment,
+	rest.Serve(s.Create(payments, "Record a payment of one or more invoices, or of none"), viewInvoicePayment,
 		func(c *web.Call, body spreadPaymentBody) (store.PaymentDetail, error) {
 			order := body.order()
 			order.Customer = body.customer()
@@ -157,18 +159,18 @@ func mountInvoicePayments(router *web.Router, api *web.API) {
 			return service.Receive(c.Ctx(), c.Order, order)
 		})
 
-	serve(s.create(book+"/invoices/:id/payment", "Record a payment of this invoice"), viewInvoicePayment,
-		withID("invoice", func(c *web.Call, id domain.ID, body invoicePaymentBody) (store.PaymentDetail, error) {
+	rest.Serve(s.Create(rest.Book+"/invoices/:id/payment", "Record a payment of this invoice"), viewInvoicePayment,
+		rest.WithID("invoice", func(c *web.Call, id domain.ID, body invoicePaymentBody) (store.PaymentDetail, error) {
 			order := body.order()
 			order.Applications = []trade.ApplicationOrder{{Invoice: domain.Ref{ID: id}, Amount: body.Amount}}
 			payment, err := service.Receive(c.Ctx(), c.Order, order)
 			return payment, aboutThePath(err, "invoice_payments[0]")
 		}))
 
-	list(s.get(payments, "List invoice payments"), viewInvoicePayment,
-		filtered(invoicePaymentsQuery.filter, service.Payments))
-	serve(s.get(payments+"/:id", "Get an invoice payment"), viewInvoicePayment,
-		getByID("invoice payment", service.Payment))
-	serve(s.delete(payments+"/:id", "Delete a payment that was keyed by mistake").rehearsable(), viewNothing,
-		actByID("invoice payment", service.DeletePayment))
+	rest.List(s.Get(payments, "List invoice payments"), viewInvoicePayment,
+		rest.Filtered(invoicePaymentsQuery.filter, service.Payments))
+	rest.Serve(s.Get(payments+"/:id", "Get an invoice payment"), viewInvoicePayment,
+		rest.GetByID("invoice payment", service.Payment))
+	rest.Serve(s.Delete(payments+"/:id", "Delete a payment that was keyed by mistake").Rehearsable(), rest.ViewNothing,
+		rest.ActByID("invoice payment", service.DeletePayment))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -22,14 +23,14 @@ type invoiceView struct {
 	DueAt              *time.Time          `json:"due_at"`
 	PaidAt             *time.Time          `json:"paid_at"`
 	VoidedAt           *time.Time          `json:"voided_at"`
-	Customer           customerView        `json:"customer"`
+	Customer           rest.CustomerView   `json:"customer"`
 	LineItems          []invoiceLineView   `json:"line_items"`
 	Subtotal           domain.Amount       `json:"subtotal" doc:"The lines before any discount or tax."`
 	Discount           domain.Amount       `json:"additional_discount"`
 	AdditionalTaxes    []taxView           `json:"additional_sales_taxes"`
 	AdditionalTaxTotal domain.Amount       `json:"additional_sales_taxes_total"`
 	Tips               domain.Amount       `json:"tips"`
-	TipsAccount        *accountView        `json:"tips_account"`
+	TipsAccount        *rest.AccountView   `json:"tips_account"`
 	Total              domain.Amount       `json:"total_amount"`
 	Outstanding        domain.Amount       `json:"outstanding_balance" doc:"Negative if it was overpaid."`
 	Paid               domain.Amount       `json:"paid_amount"`
@@ -42,7 +43,7 @@ type invoiceView struct {
 	RefundAllocations  []refundShareView   `json:"refund_allocations" doc:"Those that stand on the invoice or its lines."`
 	ImportedAt         time.Time           `json:"imported_at"`
 	UpdatedAt          time.Time           `json:"updated_at"`
-	notesView
+	rest.NotesView
 }
 
 type invoiceLineView struct {
@@ -61,16 +62,16 @@ type invoiceLineView struct {
 	Total             domain.Amount     `json:"total_amount"`
 	RefundedQuantity  string            `json:"refunded_quantity" doc:"The units that its refunds named, or all once it is refunded in full."`
 	Refunded          domain.Amount     `json:"refunded_amount" doc:"With its tax and any retained fee, and its share of refunds of the whole invoice."`
-	LedgerAccount     *accountView      `json:"ledger_account"`
-	PrepaymentAccount *accountView      `json:"prepayment_account"`
+	LedgerAccount     *rest.AccountView `json:"ledger_account"`
+	PrepaymentAccount *rest.AccountView `json:"prepayment_account"`
 	RefundAllocations []refundShareView `json:"refund_allocations"`
-	notesView
+	rest.NotesView
 }
 
 type taxView struct {
-	Amount        domain.Amount         `json:"amount"`
-	Account       accountIdentifierView `json:"tax_account"`
-	LedgerAccount accountView           `json:"tax_ledger_account"`
+	Amount        domain.Amount              `json:"amount"`
+	Account       rest.AccountIdentifierView `json:"tax_account"`
+	LedgerAccount rest.AccountView           `json:"tax_ledger_account"`
 }
 
 // refundShareView is an allocation as its target lists it.
@@ -87,7 +88,7 @@ func viewRefundShare(a trade.Allocation) refundShareView {
 
 func viewTaxes(taxes []trade.Tax, chart *domain.Chart) []taxView {
 	return web.Map(taxes, func(tax trade.Tax) taxView {
-		return taxView{tax.Amount, viewAccountID(tax.AccountID), viewAccount(chart.Account(tax.AccountID))}
+		return taxView{tax.Amount, rest.ViewAccountID(tax.AccountID), rest.ViewAccount(chart.Account(tax.AccountID))}
 	})
 }
 
@@ -105,14 +106,14 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 		InvoiceNumber: web.OrNull(i.Number),
 		Status:        i.Status, Currency: i.Currency, SentAt: i.SentAt, DueAt: web.OrNull(i.DueAt),
 		PaidAt:   web.OrNull(i.PaidAt),
-		VoidedAt: web.OrNull(i.VoidedAt), Customer: viewCustomer(i.Customer),
+		VoidedAt: web.OrNull(i.VoidedAt), Customer: rest.ViewCustomer(i.Customer),
 		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) invoiceLineView {
 			return viewInvoiceLine(line, refunded[line.ID], i)
 		}),
 		Subtotal: domain.Sum(i.Lines, func(line trade.InvoiceLine) domain.Amount { return line.Subtotal }),
 		Discount: i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart),
 		AdditionalTaxTotal: trade.TotalTax(i.AdditionalTaxes),
-		Tips:               i.Tips, TipsAccount: viewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total,
+		Tips:               i.Tips, TipsAccount: rest.ViewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total,
 		Outstanding: i.Outstanding(),
 		Paid:        i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned, Credited: i.Credited,
 		WrittenOff: i.WrittenOff, RetainedFees: i.RetainedFees,
@@ -120,7 +121,7 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 			return viewApplication(applicationTo(i.ID, p))
 		}),
 		RefundAllocations: web.Map(i.Refunds, viewRefundShare),
-		ImportedAt:        i.CreatedAt, UpdatedAt: i.UpdatedAt, notesView: viewNotes(i.Identity, i.Notes),
+		ImportedAt:        i.CreatedAt, UpdatedAt: i.UpdatedAt, NotesView: rest.ViewNotes(i.Identity, i.Notes),
 	}
 }
 
@@ -134,9 +135,9 @@ func viewInvoiceLine(l trade.InvoiceLine, refunded trade.LineRefunds, invoice st
 		Discount: l.Discount, TaxExempt: l.TaxExempt,
 		Taxes: viewTaxes(l.Taxes, invoice.Chart), TaxTotal: trade.TotalTax(l.Taxes), Total: l.Total(),
 		RefundedQuantity: refunded.Quantity, Refunded: refunded.Amount,
-		LedgerAccount:     viewAccountIfAny(invoice.Chart, l.AccountID),
-		PrepaymentAccount: viewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
-		RefundAllocations: web.Map(own, viewRefundShare), notesView: viewNotes(l.Identity, l.Notes),
+		LedgerAccount:     rest.ViewAccountIfAny(invoice.Chart, l.AccountID),
+		PrepaymentAccount: rest.ViewAccountIfAny(invoice.Chart, l.PrepaymentAccountID),
+		RefundAllocations: web.Map(own, viewRefundShare), NotesView: rest.ViewNotes(l.Identity, l.Notes),
 	}
 }
 

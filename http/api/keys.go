@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 )
@@ -33,14 +34,14 @@ func viewKey(key domain.Key) keyView {
 }
 
 type keysQuery struct {
-	paging
+	rest.Paging
 	BusinessID domain.ID `query:"business_id"`
 }
 
 func mountKeys(router *web.Router, api *web.API) {
-	s, access := section{api, "Keys"}, router.Access
+	s, access := rest.Section{API: api, Tag: "Keys"}, router.Access
 
-	serve(s.create("/v1/keys", "Create a key").forAdmin(), func(view keyView) keyView { return view },
+	rest.Serve(s.Create("/v1/keys", "Create a key").ForAdmin(), func(view keyView) keyView { return view },
 		func(c *web.Call, body keyBody) (keyView, error) {
 			key, secret, err := access.CreateKey(c.Ctx(), c.Order, domain.Key{
 				Name: body.Name, Role: body.Role, BusinessID: body.BusinessID,
@@ -50,13 +51,13 @@ func mountKeys(router *web.Router, api *web.API) {
 			return view, err
 		})
 
-	list(s.get("/v1/keys", "List keys").forAdmin(), viewKey,
+	rest.List(s.Get("/v1/keys", "List keys").ForAdmin(), viewKey,
 		func(c *web.Call, query keysQuery, page db.Page) (db.Paged[domain.Key], error) {
 			return access.Keys(c.Ctx(), query.BusinessID, page)
 		})
 
-	serve(s.delete("/v1/keys/:id", "Revoke a key").forAdmin(), viewKey,
-		withID("key", func(c *web.Call, id domain.ID, _ web.None) (domain.Key, error) {
+	rest.Serve(s.Delete("/v1/keys/:id", "Revoke a key").ForAdmin(), viewKey,
+		rest.WithID("key", func(c *web.Call, id domain.ID, _ web.None) (domain.Key, error) {
 			return access.RevokeKey(c.Ctx(), id)
 		}))
 }

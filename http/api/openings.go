@@ -6,6 +6,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
@@ -79,7 +80,7 @@ func viewOpening(o opening.Opening) openingView {
 
 type openingFileQuery struct {
 	Date domain.Date `query:"date" check:"required" doc:"The day as of which the balances stand."`
-	tableQuery
+	rest.TableQuery
 	Ignored []string `query:"ignore_column" doc:"Columns to leave unread, by header or by number."`
 }
 
@@ -91,11 +92,11 @@ type openingFileView struct {
 func loadOpeningFile(
 	c *web.Call, books *journal.Service, currency domain.Currency, in openingFileQuery,
 ) (none openingFileView, _ error) {
-	_, data, err := readUpload(c)
+	_, data, err := rest.ReadUpload(c)
 	if err != nil {
 		return none, err
 	}
-	options := opening.Options{Settings: in.settings(), Currency: currency, Ignored: in.Ignored}
+	options := opening.Options{Settings: in.Settings(), Currency: currency, Ignored: in.Ignored}
 	file, err := opening.Read(c.Ctx(), data, options)
 	if err != nil {
 		return none, err
@@ -107,19 +108,19 @@ func loadOpeningFile(
 }
 
 func mountOpenings(router *web.Router, api *web.API) {
-	const openings = book + "/opening-balances"
-	s, books := section{api, "Opening balances"}, journal.New(router.Writer)
+	const openings = rest.Book + "/opening-balances"
+	s, books := rest.Section{API: api, Tag: "Opening balances"}, journal.New(router.Writer)
 
-	load := s.create(openings, "Load opening balances, all or nothing")
-	load.MaxBody = maxBulkBody
-	serve(load, viewOpening, func(c *web.Call, body openingBody) (opening.Opening, error) {
+	load := s.Create(openings, "Load opening balances, all or nothing")
+	load.MaxBody = rest.MaxBulkBody
+	rest.Serve(load, viewOpening, func(c *web.Call, body openingBody) (opening.Opening, error) {
 		order := journal.OpeningOrder{
 			ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row),
 		}
 		return books.LoadOpening(c.Ctx(), c.Order, order)
 	})
 
-	serve(s.create(openings+"/file", "Load opening balances from a CSV or XLSX file, all or nothing").takingFile(),
+	rest.Serve(s.Create(openings+"/file", "Load opening balances from a CSV or XLSX file, all or nothing").TakingFile(),
 		func(view openingFileView) openingFileView { return view },
 		func(c *web.Call, in openingFileQuery) (openingFileView, error) {
 			business, err := router.Access.Business(c.Ctx(), c.Business)
@@ -129,10 +130,10 @@ func mountOpenings(router *web.Router, api *web.API) {
 			return loadOpeningFile(c, books, business.Currency, in)
 		})
 
-	list(s.get(openings, "List the loads of opening balances"), viewOpening,
-		func(c *web.Call, _ paging, page db.Page) (db.Paged[opening.Opening], error) {
+	rest.List(s.Get(openings, "List the loads of opening balances"), viewOpening,
+		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[opening.Opening], error) {
 			return books.Openings(c.Ctx(), c.Business, page)
 		})
-	serve(s.get(openings+"/:id", "Get a load of opening balances"), viewOpening,
-		getByID("load of opening balances", books.Opening))
+	rest.Serve(s.Get(openings+"/:id", "Get a load of opening balances"), viewOpening,
+		rest.GetByID("load of opening balances", books.Opening))
 }

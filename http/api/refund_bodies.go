@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 )
@@ -50,17 +51,17 @@ func (t paymentTerms) payment(method trade.Method) trade.RefundPaymentOrder {
 		Source: domain.Ref{ID: t.SourceID},
 		RefundedFees: web.Map(t.RefundedFees, func(fee refundedFeeBody) trade.FeeOrder {
 			return trade.FeeOrder{
-				Account: fee.Account.ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description,
+				Account: fee.Account.Ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description,
 			}
 		}),
 	}
 }
 
 type refundedFeeBody struct {
-	Account     accountIdentifier `json:"account" check:"required"`
-	FeeAmount   domain.Amount     `json:"fee_amount" check:"min=1"`
-	Amount      domain.Amount     `json:"amount" check:"min=1" doc:"Another name for fee_amount."`
-	Description string            `json:"description"`
+	Account     rest.AccountIdentifier `json:"account" check:"required"`
+	FeeAmount   domain.Amount          `json:"fee_amount" check:"min=1"`
+	Amount      domain.Amount          `json:"amount" check:"min=1" doc:"Another name for fee_amount."`
+	Description string                 `json:"description"`
 }
 
 // Check refuses two different amounts.
@@ -70,23 +71,23 @@ func (b refundedFeeBody) Check() error {
 
 // simpleTerms is what a refund of one target with one payment takes, beside its method.
 type simpleTerms struct {
-	Account   accountIdentifier    `json:"account_identifier" doc:"Debited in place of the target's own accounts."`
-	LineItems []allocationItemBody `json:"line_items" check:"min=1" doc:"Without them, it takes all that its caps leave."`
+	Account   rest.AccountIdentifier `json:"account_identifier" doc:"Debited in place of the target's own accounts."`
+	LineItems []allocationItemBody   `json:"line_items" check:"min=1" doc:"Without them, it takes all that its caps leave."`
 	returnTerms
 	paymentTerms
 }
 
 // returnTerms is what a refund of goods takes.
 type returnTerms struct {
-	Quantity           web.Quantity      `json:"quantity" doc:"The units of the invoice line that come back. They decide the amount."`
-	RetainedFee        domain.Amount     `json:"retained_fee" doc:"Kept out of the refund of an invoice or a line. The customer gets the rest."`
-	RetainedFeeAccount accountIdentifier `json:"retained_fee_account_identifier" doc:"RESTOCKING_FEES by default."`
+	Quantity           web.Quantity           `json:"quantity" doc:"The units of the invoice line that come back. They decide the amount."`
+	RetainedFee        domain.Amount          `json:"retained_fee" doc:"Kept out of the refund of an invoice or a line. The customer gets the rest."`
+	RetainedFeeAccount rest.AccountIdentifier `json:"retained_fee_account_identifier" doc:"RESTOCKING_FEES by default."`
 }
 
-func (t returnTerms) allocation(account accountIdentifier, items []allocationItemBody) trade.AllocationOrder {
+func (t returnTerms) allocation(account rest.AccountIdentifier, items []allocationItemBody) trade.AllocationOrder {
 	return trade.AllocationOrder{
-		Quantity: string(t.Quantity), RetainedFee: t.RetainedFee, RetainedFeeAccount: t.RetainedFeeAccount.ref(),
-		Account: account.ref(), Items: web.Map(items, allocationItemBody.order),
+		Quantity: string(t.Quantity), RetainedFee: t.RetainedFee, RetainedFeeAccount: t.RetainedFeeAccount.Ref(),
+		Account: account.Ref(), Items: web.Map(items, allocationItemBody.order),
 	}
 }
 
@@ -101,12 +102,12 @@ type dedicatedRefundBody struct {
 	Method      trade.Method `json:"method" check:"required"`
 	simpleTerms
 	reasonBody
-	notesBody
+	rest.NotesBody
 }
 
 func (b dedicatedRefundBody) order() trade.SimpleRefundOrder {
 	return trade.SimpleRefundOrder{
-		ExternalID: b.ExternalID, CompletedAt: b.CompletedAt, Notes: b.notes(), Payment: b.payment(b.Method),
+		ExternalID: b.ExternalID, CompletedAt: b.CompletedAt, Notes: b.AsNotes(), Payment: b.payment(b.Method),
 		Allocation: b.allocation(b.Account, b.LineItems), Reason: b.Reason,
 	}
 }
@@ -116,7 +117,7 @@ type refundBody struct {
 	ExternalID  string    `json:"external_id"`
 	CompletedAt time.Time `json:"completed_at" check:"required"`
 	reasonBody
-	notesBody
+	rest.NotesBody
 
 	Amount      domain.Amount       `json:"refunded_amount" check:"min=1" doc:"Itemized: the sum of the allocations."`
 	Currency    domain.Currency     `json:"currency" doc:"Itemized: needed only where no allocation names a sale."`
@@ -168,13 +169,14 @@ func firstGiven(terms simpleRefundTerms) string {
 
 func (b refundBody) order() refunds.Order {
 	if b.Allocations == nil {
-		body := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.notesBody}
+		body := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.NotesBody}
 		simple := body.order()
 		simple.Allocation.Target = b.target()
 		return refunds.Order{Simple: &simple}
 	}
 	return refunds.Order{Itemized: &trade.RefundOrder{
-		ExternalID: b.ExternalID, Amount: b.Amount, Currency: b.Currency, CompletedAt: b.CompletedAt, Notes: b.notes(),
+		ExternalID: b.ExternalID, Amount: b.Amount, Currency: b.Currency, CompletedAt: b.CompletedAt,
+		Notes:       b.AsNotes(),
 		Allocations: web.Map(b.Allocations, allocationBody.order),
 		Payments:    web.Map(b.Payments, refundPaymentBody.order),
 		Reason:      b.Reason,
@@ -182,16 +184,16 @@ func (b refundBody) order() refunds.Order {
 }
 
 type allocationBody struct {
-	ExternalID  string               `json:"external_id"`
-	TotalAmount domain.Amount        `json:"total_amount" check:"min=1" doc:"What the customer gets: its line items or its quantity, less the retained fee. Optional beside a quantity."`
-	Amount      domain.Amount        `json:"amount" check:"min=1" doc:"Another name for total_amount."`
-	LineItems   []allocationItemBody `json:"line_items"`
-	Account     accountIdentifier    `json:"account_identifier" doc:"For the line items that name none."`
-	Source      string               `json:"source" check:"oneof=STORE_CREDIT" doc:"With a customer: pays out their store credit."`
+	ExternalID  string                 `json:"external_id"`
+	TotalAmount domain.Amount          `json:"total_amount" check:"min=1" doc:"What the customer gets: its line items or its quantity, less the retained fee. Optional beside a quantity."`
+	Amount      domain.Amount          `json:"amount" check:"min=1" doc:"Another name for total_amount."`
+	LineItems   []allocationItemBody   `json:"line_items"`
+	Account     rest.AccountIdentifier `json:"account_identifier" doc:"For the line items that name none."`
+	Source      string                 `json:"source" check:"oneof=STORE_CREDIT" doc:"With a customer: pays out their store credit."`
 	returnTerms
 	saleRef
 	customerRef
-	notesBody
+	rest.NotesBody
 }
 
 // Check refuses two different amounts.
@@ -206,22 +208,22 @@ func (b allocationBody) order() trade.AllocationOrder {
 	order.ExternalID = b.ExternalID
 	order.Target = target
 	order.Amount = cmp.Or(b.TotalAmount, b.Amount)
-	order.Notes = b.notes()
+	order.Notes = b.AsNotes()
 	return order
 }
 
 type allocationItemBody struct {
-	ExternalID        string            `json:"external_id"`
-	Amount            domain.Amount     `json:"amount" check:"required"`
-	Account           accountIdentifier `json:"account_identifier" doc:"With none, it takes from the target's parts in proportion."`
-	PrepaymentAccount accountIdentifier `json:"prepayment_account_identifier" doc:"Debited in place of account_identifier."`
-	notesBody
+	ExternalID        string                 `json:"external_id"`
+	Amount            domain.Amount          `json:"amount" check:"required"`
+	Account           rest.AccountIdentifier `json:"account_identifier" doc:"With none, it takes from the target's parts in proportion."`
+	PrepaymentAccount rest.AccountIdentifier `json:"prepayment_account_identifier" doc:"Debited in place of account_identifier."`
+	rest.NotesBody
 }
 
 func (b allocationItemBody) order() trade.AllocationItemOrder {
 	return trade.AllocationItemOrder{
-		ExternalID: b.ExternalID, Amount: b.Amount, Account: b.Account.ref(),
-		PrepaymentAccount: b.PrepaymentAccount.ref(), Notes: b.notes(),
+		ExternalID: b.ExternalID, Amount: b.Amount, Account: b.Account.Ref(),
+		PrepaymentAccount: b.PrepaymentAccount.Ref(), Notes: b.AsNotes(),
 	}
 }
 
@@ -231,7 +233,7 @@ type refundPaymentBody struct {
 	CompletedAt time.Time     `json:"completed_at" check:"required"`
 	Method      trade.Method  `json:"method" check:"required"`
 	paymentTerms
-	notesBody
+	rest.NotesBody
 }
 
 func (b refundPaymentBody) order() trade.RefundPaymentOrder {
@@ -239,7 +241,7 @@ func (b refundPaymentBody) order() trade.RefundPaymentOrder {
 	order.ExternalID = b.ExternalID
 	order.Amount = b.Amount
 	order.CompletedAt = b.CompletedAt
-	order.Notes = b.notes()
+	order.Notes = b.AsNotes()
 	return order
 }
 
@@ -252,11 +254,11 @@ type wholeRefundBody struct {
 	Allocations []allocationBody    `json:"allocations" check:"required"`
 	Payments    []refundPaymentBody `json:"payments" check:"required" doc:"Must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
 	reasonBody
-	notesBody
+	rest.NotesBody
 }
 
 func (b wholeRefundBody) revision() trade.RefundRevision {
-	notes := b.notes()
+	notes := b.AsNotes()
 	return trade.RefundRevision{
 		ExternalID: b.ExternalID, Amount: &b.Amount, Currency: b.Currency, CompletedAt: &b.CompletedAt,
 		Allocations: new(web.Map(b.Allocations, allocationBody.order)),
@@ -275,12 +277,12 @@ type refundPatch struct {
 	Allocations []allocationBody    `json:"allocations" doc:"Replaces them all."`
 	Payments    []refundPaymentBody `json:"payments" doc:"Replaces them all, so it must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
 	Reason      web.Patch[string]   `json:"reason" check:"max=64"`
-	notesPatch
+	rest.NotesPatch
 }
 
 func (p refundPatch) revision() trade.RefundRevision {
 	revision := trade.RefundRevision{
-		ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.change(),
+		ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.Change(),
 		Reason: p.Reason.Pointer(),
 	}
 	if p.Allocations != nil {

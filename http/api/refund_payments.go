@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
@@ -50,7 +51,7 @@ type refundPaymentsQuery struct {
 	Matched   *bool                 `query:"matched"`
 }
 
-func (q refundPaymentsQuery) sortBy() string { return q.order() }
+func (q refundPaymentsQuery) SortKey() string { return q.order() }
 
 func (q refundPaymentsQuery) filter() (refunds.RefundPaymentFilter, error) {
 	completed, err := q.completed()
@@ -65,43 +66,47 @@ func (q refundPaymentsQuery) filter() (refunds.RefundPaymentFilter, error) {
 
 func mountRefundPayments(router *web.Router, api *web.API) {
 	const payments, what = refundsPath + "/payments", "refund payment"
-	s, service := section{api, "Refund payments"}, refunds.New(router.Writer)
+	s, service := rest.Section{API: api, Tag: "Refund payments"}, refunds.New(router.Writer)
 
-	serve(s.create(refundsPath+"/:id/payments", "Add a payment to a refund"), viewRefundPayment,
-		withID("refund", func(c *web.Call, id domain.ID, body refundPaymentBody) (store.RefundPaymentDetail, error) {
-			return service.Pay(c.Ctx(), c.Order, id, body.order())
-		}))
+	rest.Serve(s.Create(refundsPath+"/:id/payments", "Add a payment to a refund"), viewRefundPayment,
+		rest.WithID("refund",
+			func(c *web.Call, id domain.ID, body refundPaymentBody) (store.RefundPaymentDetail, error) {
+				return service.Pay(c.Ctx(), c.Order, id, body.order())
+			}))
 
-	list(s.get(payments, "List refund payments"), viewRefundPayment,
-		filtered(refundPaymentsQuery.filter, service.Payments))
-	serve(s.get(payments+"/:id", "Get a refund payment"), viewRefundPayment, getByID(what, service.Payment))
+	rest.List(s.Get(payments, "List refund payments"), viewRefundPayment,
+		rest.Filtered(refundPaymentsQuery.filter, service.Payments))
+	rest.Serve(s.Get(payments+"/:id", "Get a refund payment"), viewRefundPayment, rest.GetByID(what, service.Payment))
 
-	serve(s.get(refundsPath+"/:id/payments/:payment_id", "Get a payment of this refund"), viewRefundPayment,
-		withID("refund", func(c *web.Call, refund domain.ID, _ web.None) (payment store.RefundPaymentDetail, _ error) {
-			id, err := c.ID("payment_id", what)
-			if err != nil {
+	rest.Serve(s.Get(refundsPath+"/:id/payments/:payment_id", "Get a payment of this refund"), viewRefundPayment,
+		rest.WithID("refund",
+			func(c *web.Call, refund domain.ID, _ web.None) (payment store.RefundPaymentDetail, _ error) {
+				id, err := c.ID("payment_id", what)
+				if err != nil {
+					return payment, err
+				}
+				if payment, err = service.Payment(c.Ctx(), c.Business, id); err == nil && payment.RefundID != refund {
+					err = domain.NotFound(what, id)
+				}
 				return payment, err
-			}
-			if payment, err = service.Payment(c.Ctx(), c.Business, id); err == nil && payment.RefundID != refund {
-				err = domain.NotFound(what, id)
-			}
-			return payment, err
-		}))
+			}))
 
-	serve(s.delete(payments+"/:id", "Delete a payment that was keyed by mistake").rehearsable(), viewNothing,
-		actByID(what, service.DeletePayment))
+	rest.Serve(s.Delete(payments+"/:id", "Delete a payment that was keyed by mistake").Rehearsable(), rest.ViewNothing,
+		rest.ActByID(what, service.DeletePayment))
 
-	serve(s.create(payments+"/:id/transitions", "Move the payment of any refund to its next status"), viewRefundPayment,
-		withID(what, func(c *web.Call, id domain.ID, body transitionBody) (store.RefundPaymentDetail, error) {
+	rest.Serve(s.Create(payments+"/:id/transitions", "Move the payment of any refund to its next status"),
+		viewRefundPayment,
+		rest.WithID(what, func(c *web.Call, id domain.ID, body transitionBody) (store.RefundPaymentDetail, error) {
 			return service.Move(c.Ctx(), c.Order, id, trade.Transition{
 				ExternalID: body.ExternalID, Status: body.Status, At: body.At,
 				ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode,
 			})
 		}))
 
-	serve(s.post(payments+"/:id/confirm-unsent",
-		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided").rehearsable(),
-		viewRefundPayment, actByID(what, service.ConfirmUnsent))
-	serve(s.get(payments+"/:id/transitions", "List the statuses that a payment has had"), each(viewTransition),
-		getByID(what, service.Transitions))
+	rest.Serve(s.Post(payments+"/:id/confirm-unsent",
+		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided").Rehearsable(),
+		viewRefundPayment, rest.ActByID(what, service.ConfirmUnsent))
+	rest.Serve(s.Get(payments+"/:id/transitions", "List the statuses that a payment has had"),
+		rest.Each(viewTransition),
+		rest.GetByID(what, service.Transitions))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
@@ -53,7 +54,7 @@ type refundsQuery struct {
 	InPayout  *bool                `query:"in_payout"`
 }
 
-func (q refundsQuery) sortBy() string { return q.order() }
+func (q refundsQuery) SortKey() string { return q.order() }
 
 func (q refundsQuery) filter() (store.RefundFilter, error) {
 	completed, err := q.completed()
@@ -65,43 +66,44 @@ func (q refundsQuery) filter() (store.RefundFilter, error) {
 	}, cmp.Or(err, q.check())
 }
 
-const refundsPath = book + "/invoices/refunds"
+const refundsPath = rest.Book + "/invoices/refunds"
 
 func mountRefunds(router *web.Router, api *web.API) {
-	s, service := section{api, "Refunds"}, refunds.New(router.Writer)
+	s, service := rest.Section{API: api, Tag: "Refunds"}, refunds.New(router.Writer)
 
-	serve(s.create(refundsPath, "Create a simple or an itemized refund"), viewRefund,
+	rest.Serve(s.Create(refundsPath, "Create a simple or an itemized refund"), viewRefund,
 		func(c *web.Call, body refundBody) (store.RefundDetail, error) {
 			return service.Issue(c.Ctx(), c.Order, body.order())
 		})
 
-	serve(s.bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), oneByOne(viewRefund),
+	rest.Serve(s.Bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), rest.OneByOne(viewRefund),
 		func(c *web.Call, items []web.BulkItem[refundBody]) ([]store.RefundDetail, error) {
 			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, refundBody.order))
 		})
 
-	serve(s.create(book+"/invoices/:id/refund", "Create a dedicated refund of this invoice"), viewRefund,
-		withID("invoice", func(c *web.Call, id domain.ID, body dedicatedRefundBody) (store.RefundDetail, error) {
+	rest.Serve(s.Create(rest.Book+"/invoices/:id/refund", "Create a dedicated refund of this invoice"), viewRefund,
+		rest.WithID("invoice", func(c *web.Call, id domain.ID, body dedicatedRefundBody) (store.RefundDetail, error) {
 			order := body.order()
 			order.Allocation.Target.Invoice.ID, order.Dedicated = id, true
 			refund, err := service.Issue(c.Ctx(), c.Order, refunds.Order{Simple: &order})
 			return refund, aboutThePath(err, "invoice_id")
 		}))
 
-	list(s.get(refundsPath, "List refunds, whichever API made them"), viewRefund,
-		filtered(refundsQuery.filter, service.Refunds))
-	serve(s.get(refundsPath+"/:id", "Get a refund"), viewRefund, getByID("refund", service.Refund))
+	rest.List(s.Get(refundsPath, "List refunds, whichever API made them"), viewRefund,
+		rest.Filtered(refundsQuery.filter, service.Refunds))
+	rest.Serve(s.Get(refundsPath+"/:id", "Get a refund"), viewRefund, rest.GetByID("refund", service.Refund))
 
-	serve(s.put(refundsPath+"/:id", "Replace a refund, by reversal").rehearsable(), viewRefund,
-		withID("refund", func(c *web.Call, id domain.ID, body wholeRefundBody) (store.RefundDetail, error) {
+	rest.Serve(s.Put(refundsPath+"/:id", "Replace a refund, by reversal").Rehearsable(), viewRefund,
+		rest.WithID("refund", func(c *web.Call, id domain.ID, body wholeRefundBody) (store.RefundDetail, error) {
 			return service.Revise(c.Ctx(), c.Order, id, body.revision())
 		}))
 
-	serve(s.patch(refundsPath+"/:id", "Change part of a refund, by reversal").rehearsable(), viewRefund,
-		withID("refund", func(c *web.Call, id domain.ID, patch refundPatch) (store.RefundDetail, error) {
+	rest.Serve(s.Patch(refundsPath+"/:id", "Change part of a refund, by reversal").Rehearsable(), viewRefund,
+		rest.WithID("refund", func(c *web.Call, id domain.ID, patch refundPatch) (store.RefundDetail, error) {
 			return service.Revise(c.Ctx(), c.Order, id, patch.revision())
 		}))
 
-	serve(s.delete(refundsPath+"/:id", "Undo a refund, which stays on record as CANCELLED").rehearsable(), viewNothing,
-		actByID("refund", service.Delete))
+	rest.Serve(s.Delete(refundsPath+"/:id", "Undo a refund, which stays on record as CANCELLED").Rehearsable(),
+		rest.ViewNothing,
+		rest.ActByID("refund", service.Delete))
 }

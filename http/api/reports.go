@@ -5,14 +5,15 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/reports"
 )
 
 func mountReports(router *web.Router, api *web.API) {
-	s, service := section{api, "Reports"}, reports.New(router.Writer.DB())
+	s, service := rest.Section{API: api, Tag: "Reports"}, reports.New(router.Writer.DB())
 	for _, definition := range reports.Definitions() {
-		r := s.get(book+"/reports/"+definition.Name, "Get the "+strings.ToLower(definition.Title)+" report")
+		r := s.Get(rest.Book+"/reports/"+definition.Name, "Get the "+strings.ToLower(definition.Title)+" report")
 		r.Formats = []string{reports.CSV.MediaType(), reports.XLSX.MediaType(), reports.Terminal.MediaType()}
 		answer := reflect.StructOf([]reflect.StructField{{Name: "Data", Type: definition.Body(), Tag: `json:"data"`}})
 		web.HandleAs(api, r.Route, reportParameters(definition), answer, func(c *web.Call, query reports.Query) error {
@@ -22,7 +23,7 @@ func mountReports(router *web.Router, api *web.API) {
 		})
 	}
 
-	export := s.get(book+"/ledger/export", "Export the whole journal")
+	export := s.Get(rest.Book+"/ledger/export", "Export the whole journal")
 	export.Produces = []string{reports.Hledger.MediaType(), reports.JournalCSV.MediaType()}
 	web.Handle(api, export.Route, func(c *web.Call, query exportQuery) (web.None, error) {
 		web.Download(c, query.Format.MediaType(), query.Format.FileName())

@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
@@ -25,7 +26,7 @@ type returnBody struct {
 	Reason     trade.ReturnReason `json:"reason" check:"required"`
 	ReturnedAt time.Time          `json:"returned_at" check:"required"`
 	Fee        domain.Amount      `json:"fee" doc:"What the processor or bank charged for it."`
-	notesBody
+	rest.NotesBody
 }
 
 type returnReversalBody struct {
@@ -53,7 +54,7 @@ type returnView struct {
 	ReversedAt  *time.Time         `json:"reversed_at"`
 	FeeReturned bool               `json:"fee_returned"`
 	CreatedAt   time.Time          `json:"created_at"`
-	notesView
+	rest.NotesView
 }
 
 type returnShareView struct {
@@ -74,7 +75,7 @@ func viewReturn(r sales.ReturnDetail) returnView {
 		Holds:      web.Map(r.Holds, viewHold),
 		ReturnedAt: r.ReturnedAt, ReversedAt: web.OrNull(r.ReversedAt), FeeReturned: r.FeeReturned,
 		CreatedAt: r.CreatedAt,
-		notesView: viewNotes(r.Identity, r.Notes),
+		NotesView: rest.ViewNotes(r.Identity, r.Notes),
 	}
 	if r.IsReversed() {
 		view.Status = "REVERSED"
@@ -84,14 +85,14 @@ func viewReturn(r sales.ReturnDetail) returnView {
 
 // datedQuery is the filters that returns, credit notes and unclaimed moves share.
 type datedQuery struct {
-	paging
+	rest.Paging
 	SortBy     string     `query:"sort_by" check:"oneof=created_at|date"`
 	ExternalID string     `query:"external_id"`
 	StartDate  web.Moment `query:"start_date" doc:"A day in the business's zone, or a time."`
 	EndDate    web.Moment `query:"end_date"`
 }
 
-func (q datedQuery) sortBy() string { return q.SortBy }
+func (q datedQuery) SortKey() string { return q.SortBy }
 
 func (q datedQuery) span() (db.Span, error) { return web.Span(q.StartDate, q.EndDate, "end_date") }
 
@@ -110,18 +111,18 @@ func (q returnsQuery) filter() (sales.ReturnFilter, error) {
 }
 
 func mountPaymentReturns(router *web.Router, api *web.API) {
-	const returns, ofPayment = book + "/invoices/payments/returns", book + "/invoices/payments/:id/returns"
-	s, service := section{api, "Returns and holds"}, sales.New(router.Writer)
+	const returns, ofPayment = rest.Book + "/invoices/payments/returns", rest.Book + "/invoices/payments/:id/returns"
+	s, service := rest.Section{API: api, Tag: "Returns and holds"}, sales.New(router.Writer)
 
-	serve(s.create(ofPayment, "Record a chargeback or a bounced payment"), viewReturn,
-		withID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (sales.ReturnDetail, error) {
+	rest.Serve(s.Create(ofPayment, "Record a chargeback or a bounced payment"), viewReturn,
+		rest.WithID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (sales.ReturnDetail, error) {
 			return service.ReturnPayment(c.Ctx(), c.Order, id, trade.ReturnOrder{
 				ExternalID: body.ExternalID, Amount: body.Amount, Fee: body.Fee, Reason: body.Reason,
-				ReturnedAt: body.ReturnedAt, Notes: body.notes(),
+				ReturnedAt: body.ReturnedAt, Notes: body.AsNotes(),
 			})
 		}))
 
-	list(s.get(ofPayment, "List this payment's returns"), viewReturn,
+	rest.List(s.Get(ofPayment, "List this payment's returns"), viewReturn,
 		func(c *web.Call, query returnsQuery, page db.Page) (none db.Paged[sales.ReturnDetail], _ error) {
 			filter, err := query.filter()
 			if err != nil {
@@ -133,11 +134,11 @@ func mountPaymentReturns(router *web.Router, api *web.API) {
 			return service.Returns(c.Ctx(), c.Business, filter, page)
 		})
 
-	list(s.get(returns, "List returns"), viewReturn, filtered(returnsQuery.filter, service.Returns))
-	serve(s.get(returns+"/:id", "Get a return"), viewReturn, getByID("return", service.Return))
+	rest.List(s.Get(returns, "List returns"), viewReturn, rest.Filtered(returnsQuery.filter, service.Returns))
+	rest.Serve(s.Get(returns+"/:id", "Get a return"), viewReturn, rest.GetByID("return", service.Return))
 
-	serve(s.post(returns+"/:id/reverse", "Reverse a return: the chargeback was won").rehearsable(), viewReturn,
-		withID("return", func(c *web.Call, id domain.ID, body returnReversalBody) (sales.ReturnDetail, error) {
+	rest.Serve(s.Post(returns+"/:id/reverse", "Reverse a return: the chargeback was won").Rehearsable(), viewReturn,
+		rest.WithID("return", func(c *web.Call, id domain.ID, body returnReversalBody) (sales.ReturnDetail, error) {
 			return service.ReverseReturn(c.Ctx(), c.Order, id, trade.ReturnReversal{
 				At: body.ReversedAt, FeeReturned: body.FeeReturned,
 			})

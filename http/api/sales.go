@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/writer"
@@ -16,15 +17,6 @@ func mountSales(router *web.Router, api *web.API) {
 	mountInvoicePayments(router, api)
 	mountRefunds(router, api)
 	mountRefundPayments(router, api)
-}
-
-const maxBulkBody = 10 << 20
-
-// bulk is a route that creates a whole array of documents, or none of them.
-func (s section) bulk(path, summary string) route {
-	r := s.create(path+"/bulk", summary)
-	r.MaxBody = maxBulkBody
-	return r
 }
 
 func bulkOrders[Body, Order any](items []web.BulkItem[Body], order func(Body) Order) []writer.Item[Order] {
@@ -43,17 +35,17 @@ func checkAlias[T comparable](name string, value T, alias string, aliased T) err
 
 // routeBody is how a payment, in or out, moves.
 type routeBody struct {
-	Processor string            `json:"processor" check:"max=100" doc:"Gets a clearing account of its own on first use. A refund by card has its sale's by default."`
-	Clearing  accountIdentifier `json:"payment_clearing_account_identifier" doc:"In place of the account that the method implies."`
+	Processor string                 `json:"processor" check:"max=100" doc:"Gets a clearing account of its own on first use. A refund by card has its sale's by default."`
+	Clearing  rest.AccountIdentifier `json:"payment_clearing_account_identifier" doc:"In place of the account that the method implies."`
 }
 
 func (r routeBody) route(method trade.Method) trade.Route {
-	return trade.Route{Method: method, Processor: r.Processor, Account: r.Clearing.ref()}
+	return trade.Route{Method: method, Processor: r.Processor, Account: r.Clearing.Ref()}
 }
 
 // documentQuery is the filters that invoices, refunds and their payments share.
 type documentQuery struct {
-	paging
+	rest.Paging
 	ExternalID       string         `query:"external_id"`
 	ReferenceNumber  string         `query:"reference_number"`
 	ReferenceNumbers []string       `query:"reference_numbers"`

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/sales"
@@ -14,7 +15,7 @@ type storeCreditChangeView struct {
 	Type      string           `json:"type" check:"oneof=Store_Credit_Change"`
 	EntryID   domain.ID        `json:"entry_id"`
 	EntryType domain.EntryType `json:"entry_type"`
-	Source    sourceView       `json:"source"`
+	Source    rest.SourceView  `json:"source"`
 	Date      domain.Date      `json:"date"`
 	EntryAt   time.Time        `json:"entry_at"`
 	Currency  domain.Currency  `json:"currency"`
@@ -26,21 +27,21 @@ type storeCreditChangeView struct {
 func viewStoreCreditChange(l store.LineDetail) storeCreditChangeView {
 	return storeCreditChangeView{
 		Type: "Store_Credit_Change", EntryID: l.Entry.ID, EntryType: l.Entry.Type,
-		Source: viewSource(l.Entry), Date: l.Date,
+		Source: rest.ViewSource(l.Entry), Date: l.Date,
 		EntryAt: l.Entry.EntryAt, Currency: l.Currency, Amount: -l.Amount, Balance: -l.Balance,
 		Memo: web.OrNull(l.Entry.Memo),
 	}
 }
 
 type storeCreditQuery struct {
-	paging
+	rest.Paging
 	Currency domain.Currency `query:"currency" doc:"The business's by default."`
 }
 
 func mountStoreCredit(router *web.Router, api *web.API) {
-	s, service := section{api, "Customers"}, sales.New(router.Writer)
+	s, service := rest.Section{API: api, Tag: "Customers"}, sales.New(router.Writer)
 
-	list(s.get(book+"/customers/:id/store-credit", "List what raised and lowered a customer's store credit"),
+	rest.List(s.Get(rest.Book+"/customers/:id/store-credit", "List what raised and lowered a customer's store credit"),
 		viewStoreCreditChange,
 		func(c *web.Call, query storeCreditQuery, page db.Page) (none db.Paged[store.LineDetail], _ error) {
 			id, err := c.ID("id", "customer")

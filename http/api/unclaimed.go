@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
 )
@@ -18,7 +19,7 @@ type unclaimedBody struct {
 	Amount             domain.Amount   `json:"amount" check:"min=1" doc:"All that is owed by default."`
 	Currency           domain.Currency `json:"currency" doc:"Of the store credit; the business's by default."`
 	MovedAt            time.Time       `json:"moved_at" doc:"Now by default."`
-	notesBody
+	rest.NotesBody
 }
 
 type claimBody struct {
@@ -38,7 +39,7 @@ type unclaimedView struct {
 	MovedAt    time.Time             `json:"moved_at"`
 	ClaimedAt  *time.Time            `json:"claimed_at"`
 	CreatedAt  time.Time             `json:"created_at"`
-	notesView
+	rest.NotesView
 }
 
 func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
@@ -47,7 +48,7 @@ func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
 		PartyID:  m.PartyID,
 		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt,
 		ClaimedAt: web.OrNull(m.ClaimedAt),
-		CreatedAt: m.CreatedAt, notesView: viewNotes(m.Identity, m.Notes),
+		CreatedAt: m.CreatedAt, NotesView: rest.ViewNotes(m.Identity, m.Notes),
 	}
 	if view.ClaimedAt != nil {
 		view.Status = "CLAIMED"
@@ -72,10 +73,10 @@ func (q unclaimedQuery) filter() (refunds.UnclaimedFilter, error) {
 }
 
 func mountUnclaimed(router *web.Router, api *web.API) {
-	const moves, what = book + "/unclaimed", "unclaimed move"
-	s, service := section{api, "Unclaimed money"}, refunds.New(router.Writer)
+	const moves, what = rest.Book + "/unclaimed", "unclaimed move"
+	s, service := rest.Section{API: api, Tag: "Unclaimed money"}, refunds.New(router.Writer)
 
-	serve(s.create(moves, "Move a credit balance, store credit or a refund to unclaimed property"), viewUnclaimed,
+	rest.Serve(s.Create(moves, "Move a credit balance, store credit or a refund to unclaimed property"), viewUnclaimed,
 		func(c *web.Call, body unclaimedBody) (trade.UnclaimedMove, error) {
 			debt := refunds.Debt{
 				CreditAccount: body.CreditAccount,
@@ -84,16 +85,18 @@ func mountUnclaimed(router *web.Router, api *web.API) {
 			}
 			return service.MoveToUnclaimed(c.Ctx(), c.Order, debt, trade.UnclaimedOrder{
 				ExternalID: body.ExternalID, Amount: body.Amount, Currency: body.Currency, MovedAt: body.MovedAt,
-				Notes: body.notes(),
+				Notes: body.AsNotes(),
 			})
 		})
 
-	list(s.get(moves, "List moves to unclaimed property"), viewUnclaimed,
-		filtered(unclaimedQuery.filter, service.UnclaimedMoves))
-	serve(s.get(moves+"/:id", "Get a move to unclaimed property"), viewUnclaimed, getByID(what, service.UnclaimedMove))
+	rest.List(s.Get(moves, "List moves to unclaimed property"), viewUnclaimed,
+		rest.Filtered(unclaimedQuery.filter, service.UnclaimedMoves))
+	rest.Serve(s.Get(moves+"/:id", "Get a move to unclaimed property"), viewUnclaimed,
+		rest.GetByID(what, service.UnclaimedMove))
 
-	serve(s.post(moves+"/:id/claim", "Move unclaimed money back to where it was owed").rehearsable(), viewUnclaimed,
-		withID(what, func(c *web.Call, id domain.ID, body claimBody) (trade.UnclaimedMove, error) {
+	rest.Serve(s.Post(moves+"/:id/claim", "Move unclaimed money back to where it was owed").Rehearsable(),
+		viewUnclaimed,
+		rest.WithID(what, func(c *web.Call, id domain.ID, body claimBody) (trade.UnclaimedMove, error) {
 			return service.Claim(c.Ctx(), c.Order, id, body.ClaimedAt)
 		}))
 }

@@ -104,8 +104,8 @@ func (d *describer) component(t reflect.Type) *schema {
 		return d.object(t)
 	}
 	name := capitalize(strings.TrimSuffix(t.Name(), "View"))
-	if pkg := path.Base(t.PkgPath()); pkg != "api" {
-		name = capitalize(pkg) + name
+	if !strings.Contains(t.PkgPath(), "/http/api") {
+		name = capitalize(path.Base(t.PkgPath())) + name
 	}
 	if d.input {
 		name = strings.TrimSuffix(name, "Body") + "Input"

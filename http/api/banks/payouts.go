@@ -1,4 +1,4 @@
-package api
+package banks
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
@@ -13,15 +14,16 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-type refundPayoutView struct {
+// RefundPayoutView is a payout as a refund shows it.
+type RefundPayoutView struct {
 	ID domain.ID `json:"id"`
 }
 
-// viewPayoutsOf lists the payouts that hold a refund's payments.
-func viewPayoutsOf(refund store.RefundDetail) []refundPayoutView {
-	payouts := []refundPayoutView{}
+// ViewPayoutsOf lists the payouts that hold a refund's payments.
+func ViewPayoutsOf(refund store.RefundDetail) []RefundPayoutView {
+	payouts := []RefundPayoutView{}
 	for _, payment := range refund.Payments {
-		if payout := (refundPayoutView{payment.PayoutID}); !payout.ID.IsZero() && !slices.Contains(payouts, payout) {
+		if payout := (RefundPayoutView{payment.PayoutID}); !payout.ID.IsZero() && !slices.Contains(payouts, payout) {
 			payouts = append(payouts, payout)
 		}
 	}
@@ -29,19 +31,19 @@ func viewPayoutsOf(refund store.RefundDetail) []refundPayoutView {
 }
 
 type payoutBody struct {
-	ExternalID        string              `json:"external_id"`
-	Amount            domain.Amount       `json:"paid_out_amount" check:"required" doc:"Negative if the processor took money. It must be the sum of the rest."`
-	Fee               domain.Amount       `json:"fee" doc:"Beyond the fees recorded on its payments."`
-	AdditionalRefunds domain.Amount       `json:"additional_refunds_amount" doc:"Refunds made at the processor and not recorded here."`
-	Processor         string              `json:"processor" doc:"If given, each payment and refund must have the same."`
-	Currency          domain.Currency     `json:"currency" doc:"Its items' by default."`
-	CompletedAt       time.Time           `json:"completed_at" doc:"Now by default."`
-	Account           accountIdentifier   `json:"payment_clearing_account_identifier" doc:"Where it waits for its bank line; UNDEPOSITED_FUNDS by default."`
-	Payments          []payoutPaymentBody `json:"payments" check:"max=10000"`
-	Refunds           []payoutRefundBody  `json:"refunds" check:"max=10000" doc:"Each with its fees."`
-	ItemIDs           []domain.ID         `json:"item_ids" check:"max=10000" doc:"Chargebacks and any other open items, by their own id or their document's."`
-	Others            []payoutOtherBody   `json:"other_transactions" check:"max=900"`
-	notesBody
+	ExternalID        string                 `json:"external_id"`
+	Amount            domain.Amount          `json:"paid_out_amount" check:"required" doc:"Negative if the processor took money. It must be the sum of the rest."`
+	Fee               domain.Amount          `json:"fee" doc:"Beyond the fees recorded on its payments."`
+	AdditionalRefunds domain.Amount          `json:"additional_refunds_amount" doc:"Refunds made at the processor and not recorded here."`
+	Processor         string                 `json:"processor" doc:"If given, each payment and refund must have the same."`
+	Currency          domain.Currency        `json:"currency" doc:"Its items' by default."`
+	CompletedAt       time.Time              `json:"completed_at" doc:"Now by default."`
+	Account           rest.AccountIdentifier `json:"payment_clearing_account_identifier" doc:"Where it waits for its bank line; UNDEPOSITED_FUNDS by default."`
+	Payments          []payoutPaymentBody    `json:"payments" check:"max=10000"`
+	Refunds           []payoutRefundBody     `json:"refunds" check:"max=10000" doc:"Each with its fees."`
+	ItemIDs           []domain.ID            `json:"item_ids" check:"max=10000" doc:"Chargebacks and any other open items, by their own id or their document's."`
+	Others            []payoutOtherBody      `json:"other_transactions" check:"max=900"`
+	rest.NotesBody
 }
 
 type payoutPaymentBody struct {
@@ -55,23 +57,23 @@ type payoutRefundBody struct {
 }
 
 type payoutOtherBody struct {
-	ExternalID  string            `json:"external_id"`
-	Account     accountIdentifier `json:"account" check:"required"`
-	Direction   domain.Direction  `json:"direction" check:"required" doc:"CREDIT adds to the payout, and DEBIT takes from it."`
-	Amount      domain.Amount     `json:"amount" check:"required"`
-	Description string            `json:"description"`
+	ExternalID  string                 `json:"external_id"`
+	Account     rest.AccountIdentifier `json:"account" check:"required"`
+	Direction   domain.Direction       `json:"direction" check:"required" doc:"CREDIT adds to the payout, and DEBIT takes from it."`
+	Amount      domain.Amount          `json:"amount" check:"required"`
+	Description string                 `json:"description"`
 }
 
 func (p payoutBody) order() banking.PayoutOrder {
 	return banking.PayoutOrder{
 		ExternalID: p.ExternalID, Processor: p.Processor, Currency: p.Currency, Amount: p.Amount, Fee: p.Fee,
 		AdditionalRefunds: p.AdditionalRefunds,
-		Account:           p.Account.ref(), CompletedAt: p.CompletedAt, Items: p.ItemIDs, Notes: p.notes(),
+		Account:           p.Account.Ref(), CompletedAt: p.CompletedAt, Items: p.ItemIDs, Notes: p.AsNotes(),
 		InvoicePayments: web.Map(p.Payments, func(ref payoutPaymentBody) domain.Ref { return domain.Ref(ref) }),
 		RefundPayments:  web.Map(p.Refunds, func(ref payoutRefundBody) domain.Ref { return domain.Ref(ref) }),
 		Others: web.Map(p.Others, func(o payoutOtherBody) banking.PayoutTransactionOrder {
 			return banking.PayoutTransactionOrder{
-				ExternalID: o.ExternalID, Account: o.Account.ref(), Direction: o.Direction, Amount: o.Amount,
+				ExternalID: o.ExternalID, Account: o.Account.Ref(), Direction: o.Direction, Amount: o.Amount,
 				Description: o.Description,
 			}
 		}),
@@ -90,7 +92,7 @@ type payoutView struct {
 	Currency          domain.Currency   `json:"currency"`
 	CompletedAt       time.Time         `json:"completed_at"`
 	Date              domain.Date       `json:"date" doc:"Of its entry, which is never before its latest item."`
-	Account           accountView       `json:"payment_clearing_account"`
+	Account           rest.AccountView  `json:"payment_clearing_account"`
 	Payments          []payoutItemView  `json:"payments"`
 	Refunds           []payoutItemView  `json:"refunds"`
 	OtherItems        []payoutItemView  `json:"other_items" doc:"Fees, chargebacks and the rest."`
@@ -98,7 +100,7 @@ type payoutView struct {
 	Match             *payoutMatchView  `json:"match"`
 	ImportedAt        time.Time         `json:"imported_at"`
 	VoidedAt          *time.Time        `json:"voided_at"`
-	notesView
+	rest.NotesView
 }
 
 type payoutItemView struct {
@@ -109,11 +111,11 @@ type payoutItemView struct {
 }
 
 type payoutOtherView struct {
-	ExternalID  *string       `json:"external_id"`
-	Account     accountView   `json:"account"`
-	Direction   string        `json:"direction" check:"oneof=CREDIT|DEBIT"`
-	Amount      domain.Amount `json:"amount"`
-	Description *string       `json:"description"`
+	ExternalID  *string          `json:"external_id"`
+	Account     rest.AccountView `json:"account"`
+	Direction   string           `json:"direction" check:"oneof=CREDIT|DEBIT"`
+	Amount      domain.Amount    `json:"amount"`
+	Description *string          `json:"description"`
 }
 
 type payoutMatchView struct {
@@ -128,15 +130,16 @@ func viewPayout(p bank.PayoutDetail) payoutView {
 		Amount: p.Amount, Fee: p.Fee,
 		AdditionalRefunds: p.AdditionalRefunds, Processor: web.OrNull(p.Processor), Currency: p.Currency,
 		CompletedAt: p.CompletedAt, Date: p.Date,
-		Account: viewAccount(p.Chart.Account(p.AccountID)), Payments: []payoutItemView{}, Refunds: []payoutItemView{},
+		Account: rest.ViewAccount(p.Chart.Account(p.AccountID)), Payments: []payoutItemView{},
+		Refunds:    []payoutItemView{},
 		OtherItems: []payoutItemView{},
 		Others: web.Map(p.Others, func(o banking.PayoutTransaction) payoutOtherView {
 			return payoutOtherView{
-				web.OrNull(o.ExternalID), viewAccount(p.Chart.Account(o.AccountID)), bankDirection(o.Amount),
+				web.OrNull(o.ExternalID), rest.ViewAccount(p.Chart.Account(o.AccountID)), bankDirection(o.Amount),
 				o.Amount.Abs(), web.OrNull(o.Description),
 			}
 		}),
-		ImportedAt: p.CreatedAt, VoidedAt: web.OrNull(p.VoidedAt), notesView: viewNotes(p.Identity, p.Notes),
+		ImportedAt: p.CreatedAt, VoidedAt: web.OrNull(p.VoidedAt), NotesView: rest.ViewNotes(p.Identity, p.Notes),
 	}
 	for _, item := range p.Items {
 		list := &view.OtherItems
@@ -155,7 +158,7 @@ func viewPayout(p bank.PayoutDetail) payoutView {
 }
 
 type payoutQuery struct {
-	paging
+	rest.Paging
 	SortBy     string     `query:"sort_by" check:"oneof=created_at|completed_at"`
 	ExternalID string     `query:"external_id"`
 	Processor  string     `query:"processor"`
@@ -164,38 +167,39 @@ type payoutQuery struct {
 	Voided     *bool      `query:"voided"`
 }
 
-func (q payoutQuery) sortBy() string { return q.SortBy }
+func (q payoutQuery) SortKey() string { return q.SortBy }
 
-func mountPayouts(s section, banks *bank.Service) {
-	const payouts = book + "/payouts"
-	one := s.create(payouts, "Record a processor's payout")
-	many := s.create(payouts+"/bulk", "Record many payouts, or none")
+func mountPayouts(s rest.Section, service *bank.Service) {
+	const payouts = rest.Book + "/payouts"
+	one := s.Create(payouts, "Record a processor's payout")
+	many := s.Create(payouts+"/bulk", "Record many payouts, or none")
 	one.MaxBody, many.MaxBody = 4<<20, 4<<20
-	serve(one, viewPayout, func(c *web.Call, in payoutBody) (bank.PayoutDetail, error) {
-		return banks.PayOut(c.Ctx(), c.Order, in.order())
+	rest.Serve(one, viewPayout, func(c *web.Call, in payoutBody) (bank.PayoutDetail, error) {
+		return service.PayOut(c.Ctx(), c.Order, in.order())
 	})
-	serve(many, each(viewPayout), func(c *web.Call, in []web.BulkItem[payoutBody]) ([]bank.PayoutDetail, error) {
-		return banks.PayOutAll(c.Ctx(), c.Order,
-			web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[banking.PayoutOrder] {
-				return writer.Item[banking.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
-			}))
-	})
-	list(s.get(payouts, "List payouts"), viewPayout,
+	rest.Serve(many, rest.Each(viewPayout),
+		func(c *web.Call, in []web.BulkItem[payoutBody]) ([]bank.PayoutDetail, error) {
+			return service.PayOutAll(c.Ctx(), c.Order,
+				web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[banking.PayoutOrder] {
+					return writer.Item[banking.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
+				}))
+		})
+	rest.List(s.Get(payouts, "List payouts"), viewPayout,
 		func(c *web.Call, in payoutQuery, page db.Page) (none db.Paged[bank.PayoutDetail], _ error) {
 			completed, err := web.Span(in.Start, in.End, "completed_at_end")
 			if err != nil {
 				return none, err
 			}
-			return banks.Payouts(c.Ctx(), c.Business, bank.PayoutFilter{
+			return service.Payouts(c.Ctx(), c.Business, bank.PayoutFilter{
 				ExternalID: in.ExternalID, Processor: in.Processor, Completed: completed, Voided: in.Voided,
 			}, page)
 		})
-	serve(s.get(payouts+"/:id", "Get a payout"), viewPayout,
-		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
-			return banks.Payout(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(payouts+"/:id", "Get a payout"), viewPayout,
+		rest.WithID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
+			return service.Payout(c.Ctx(), c.Business, id)
 		}))
-	serve(s.post(payouts+"/:id/void", "Void a payout that is not matched").rehearsable(), viewPayout,
-		withID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
-			return banks.VoidPayout(c.Ctx(), c.Order, id)
+	rest.Serve(s.Post(payouts+"/:id/void", "Void a payout that is not matched").Rehearsable(), viewPayout,
+		rest.WithID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
+			return service.VoidPayout(c.Ctx(), c.Order, id)
 		}))
 }

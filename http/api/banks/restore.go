@@ -1,9 +1,10 @@
-package api
+package banks
 
 import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 )
@@ -56,13 +57,15 @@ func viewRestoreConfirmation(c domain.RestoreConfirmation) restoreConfirmationVi
 	return restoreConfirmationView{"Restore_Confirmation", c.ID, sent, web.OrNull(c.KeyID), c.CreatedAt}
 }
 
-func mountRestore(s section, banks *bank.Service) {
-	serve(s.get(book+"/ledger/restore", "See whether the book was restored, and its waiting payments"), viewRestore,
+func mountRestore(s rest.Section, service *bank.Service) {
+	rest.Serve(s.Get(rest.Book+"/ledger/restore", "See whether the book was restored, and its waiting payments"),
+		viewRestore,
 		func(c *web.Call, _ web.None) (bank.Restore, error) {
-			return banks.Restore(c.Ctx(), c.Business, bank.MaxAlreadySent)
+			return service.Restore(c.Ctx(), c.Business, bank.MaxAlreadySent)
 		})
-	serve(s.create(book+"/ledger/confirm-restore", "Say which payments had been sent before a restore").forAdmin(),
+	rest.Serve(s.Create(rest.Book+"/ledger/confirm-restore",
+		"Say which payments had been sent before a restore").ForAdmin(),
 		viewRestoreConfirmation, func(c *web.Call, in confirmRestoreBody) (domain.RestoreConfirmation, error) {
-			return banks.ConfirmRestore(c.Ctx(), c.Order, in.AlreadySent)
+			return service.ConfirmRestore(c.Ctx(), c.Order, in.AlreadySent)
 		})
 }

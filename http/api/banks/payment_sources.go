@@ -1,4 +1,4 @@
-package api
+package banks
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 )
@@ -81,32 +82,33 @@ func viewSourceChange(c banking.SourceChange) sourceChangeView {
 	}
 }
 
-func mountPaymentSources(s section, banks *bank.Service) {
-	const ofCustomer, source, aSource = book + "/customers/:id/payment-sources", book +
+func mountPaymentSources(s rest.Section, service *bank.Service) {
+	const ofCustomer, source, aSource = rest.Book + "/customers/:id/payment-sources", rest.Book +
 		"/payment-sources/:id", "payment source"
-	serve(s.create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
-		withID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (trade.PaymentSource, error) {
-			return banks.AddSource(c.Ctx(), c.Order, trade.PaymentSource{
+	rest.Serve(s.Create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
+		rest.WithID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (trade.PaymentSource, error) {
+			return service.AddSource(c.Ctx(), c.Order, trade.PaymentSource{
 				ExternalID: in.ExternalID, PartyID: id, Name: in.Name,
 				Type: cmp.Or(in.SourceType, domain.Checking), Owner: in.Owner,
 				BankName: in.BankName, RoutingNumber: in.RoutingNumber,
 				Verified: in.Status != string(trade.SourcePending),
 			}, in.AccountNumber)
 		}))
-	serve(s.get(ofCustomer, "List a customer's bank accounts"), each(viewPaymentSource),
-		withID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]trade.PaymentSource, error) {
-			return banks.Sources(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(ofCustomer, "List a customer's bank accounts"), rest.Each(viewPaymentSource),
+		rest.WithID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]trade.PaymentSource, error) {
+			return service.Sources(c.Ctx(), c.Business, id)
 		}))
-	serve(s.get(source, "Get a payment source"), viewPaymentSource,
-		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) (trade.PaymentSource, error) {
-			return banks.Source(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(source, "Get a payment source"), viewPaymentSource,
+		rest.WithID(aSource, func(c *web.Call, id domain.ID, _ web.None) (trade.PaymentSource, error) {
+			return service.Source(c.Ctx(), c.Business, id)
 		}))
-	serve(s.get(source+"/changes", "List the details that notices of change replaced"), each(viewSourceChange),
-		withID(aSource, func(c *web.Call, id domain.ID, _ web.None) ([]banking.SourceChange, error) {
-			return banks.SourceChanges(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(source+"/changes", "List the details that notices of change replaced"),
+		rest.Each(viewSourceChange),
+		rest.WithID(aSource, func(c *web.Call, id domain.ID, _ web.None) ([]banking.SourceChange, error) {
+			return service.SourceChanges(c.Ctx(), c.Business, id)
 		}))
-	serve(s.patch(source, "Activate or retire a payment source, or correct its owner"), viewPaymentSource,
-		withID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (trade.PaymentSource, error) {
-			return banks.ChangeSource(c.Ctx(), c.Order, id, bank.SourceEdit(in))
+	rest.Serve(s.Patch(source, "Activate or retire a payment source, or correct its owner"), viewPaymentSource,
+		rest.WithID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (trade.PaymentSource, error) {
+			return service.ChangeSource(c.Ctx(), c.Order, id, bank.SourceEdit(in))
 		}))
 }

@@ -1,4 +1,4 @@
-package api
+package banks
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/store"
@@ -75,7 +76,7 @@ type bankTransactionView struct {
 	Reason        *reasonView        `json:"reason" doc:"Why the last run did not match it."`
 	Suggestions   []suggestionView   `json:"suggested_matches" doc:"Best first."`
 	Match         *matchView         `json:"match"`
-	Category      *accountView       `json:"category" doc:"The account that it was booked to."`
+	Category      *rest.AccountView  `json:"category" doc:"The account that it was booked to."`
 }
 
 type reasonView struct {
@@ -114,9 +115,9 @@ type bankRuleNameView struct {
 }
 
 type differenceView struct {
-	Amount      domain.Amount `json:"amount" doc:"Money in is positive."`
-	Account     accountView   `json:"account"`
-	Description *string       `json:"description"`
+	Amount      domain.Amount    `json:"amount" doc:"Money in is positive."`
+	Account     rest.AccountView `json:"account"`
+	Description *string          `json:"description"`
 }
 
 var categorizations = map[banking.LineStatus]string{
@@ -143,7 +144,7 @@ func viewBankTransaction(l bank.LineDetail) bankTransactionView {
 		view.Match = new(viewMatch(*l.Match))
 	}
 	if l.Status == banking.LineBooked {
-		view.Category = viewAccountIfAny(l.Match.Chart, l.Match.AccountID)
+		view.Category = rest.ViewAccountIfAny(l.Match.Chart, l.Match.AccountID)
 	}
 	return view
 }
@@ -164,7 +165,8 @@ func viewMatch(m bank.MatchDetail) matchView {
 		view.BankRule = &bankRuleNameView{m.BankRuleID, m.BankRuleName}
 	}
 	if m.Difference != 0 && !m.IsPart() {
-		view.Adjustment = &differenceView{m.Difference, viewAccount(m.Chart.Account(m.AccountID)), web.OrNull(m.Memo)}
+		view.Adjustment = &differenceView{m.Difference, rest.ViewAccount(m.Chart.Account(m.AccountID)),
+			web.OrNull(m.Memo)}
 	}
 	return view
 }

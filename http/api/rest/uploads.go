@@ -1,4 +1,4 @@
-package api
+package rest
 
 import (
 	"bytes"
@@ -17,8 +17,8 @@ import (
 	"github.com/contraledger/contra/http/web"
 )
 
-// tableQuery is what may be said about any CSV or XLSX file.
-type tableQuery struct {
+// TableQuery is what may be said about any CSV or XLSX file.
+type TableQuery struct {
 	DateOrder   string `query:"date_order" check:"oneof=dmy|mdy|ymd"`
 	DecimalMark string `query:"decimal_mark"`
 	Separator   string `query:"separator" doc:"One character, or tab."`
@@ -27,22 +27,23 @@ type tableQuery struct {
 	HeaderLine  int    `query:"header_line" check:"min=1"`
 }
 
-func (q tableQuery) settings() table.Settings {
+// Settings is how the table reader takes the query.
+func (q TableQuery) Settings() table.Settings {
 	return table.Settings{
 		Sheet: q.Sheet, Separator: q.Separator, Encoding: q.Encoding, HeaderLine: q.HeaderLine,
 		DecimalMark: table.DecimalMark(q.DecimalMark), DateOrder: table.DateOrder(q.DateOrder),
 	}
 }
 
-// takingFile lets a route take a file, as its body or as a form upload.
-func (r route) takingFile() route {
+// TakingFile lets a route take a file, as its body or as a form upload.
+func (r Route) TakingFile() Route {
 	r.Consumes, r.MaxBody = []string{"application/octet-stream", "multipart/form-data"}, datafile.MaxBytes+web.MaxBody
 	return r
 }
 
-// readUpload reads the file, waits for a slot to parse it in, and makes the request's
+// ReadUpload reads the file, waits for a slot to parse it in, and makes the request's
 // fingerprint of it and the URL. A form's boundary differs on each try, so it is left out.
-func readUpload(c *web.Call) (name string, data []byte, err error) {
+func ReadUpload(c *web.Call) (name string, data []byte, err error) {
 	if data, err = c.ReadBody(); err != nil {
 		return "", nil, err
 	}

@@ -1,4 +1,4 @@
-package api
+package banks
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/statement"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
@@ -21,7 +22,7 @@ type statementQuery struct {
 	ClosingBalance *domain.Amount `query:"closing_balance" doc:"In minor units, for a file that has none."`
 	ClosingDate    domain.Date    `query:"closing_date" doc:"That of the last line by default."`
 
-	tableQuery
+	rest.TableQuery
 	PositiveIsOut *bool    `query:"positive_is_out" doc:"An unsigned amount is spending, as in card exports."`
 	Meanings      []string `query:"meaning" doc:"What a word of the file means, as in K=in: in, out, booked or not_booked."`
 
@@ -49,7 +50,7 @@ func (q statementQuery) upload(name string, data []byte) bank.Upload {
 			ClosingBalance: q.ClosingBalance, ClosingDate: q.ClosingDate,
 		},
 		Layout: statement.Layout{
-			Settings:      q.settings(),
+			Settings:      q.Settings(),
 			PositiveIsOut: q.PositiveIsOut, Meanings: q.Meanings,
 			Columns: statement.Columns{
 				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction,
@@ -224,75 +225,77 @@ type forceBody struct {
 	SkippedIDs []domain.ID `json:"skipped_ids" check:"required,min=1"`
 }
 
-func mountStatements(s section, banks *bank.Service) {
-	const statements, aStatement = book + "/bank-statements/:id", "statement"
+func mountStatements(s rest.Section, service *bank.Service) {
+	const statements, aStatement = rest.Book + "/bank-statements/:id", "statement"
 	asIs := func(view statementView) statementView { return view }
 	withSkipped := func(c *web.Call, imported banking.BankImport, err error) (statementView, error) {
 		view := viewStatement(imported)
 		if err != nil || imported.Skipped == 0 || c.Order.DryRun {
 			return view, asParameter(err)
 		}
-		skipped, err := banks.Skipped(c.Ctx(), c.Business, imported.ID, db.Page{Limit: 100})
+		skipped, err := service.Skipped(c.Ctx(), c.Business, imported.ID, db.Page{Limit: 100})
 		view.SkippedLines = web.Map(skipped.Items, viewSkippedLine)
 		return view, err
 	}
-	serve(s.create(bankAccounts+"/:id/statements", "Import a statement file, or with dry_run preview it").takingFile(),
+	rest.Serve(s.Create(bankAccounts+"/:id/statements",
+		"Import a statement file, or with dry_run preview it").TakingFile(),
 		asIs,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, in statementQuery) (statementView, error) {
-			name, data, err := readUpload(c)
+		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in statementQuery) (statementView, error) {
+			name, data, err := rest.ReadUpload(c)
 			if err != nil {
 				return statementView{}, err
 			}
 			upload := in.upload(name, data)
 			upload.Progress = c.Progress
 			if c.Order.DryRun {
-				preview, err := banks.Preview(c.Ctx(), c.Business, id, upload)
+				preview, err := service.Preview(c.Ctx(), c.Business, id, upload)
 				return viewPreview(preview), asParameter(err)
 			}
-			imported, err := banks.Import(c.Ctx(), c.Order, id, upload)
+			imported, err := service.Import(c.Ctx(), c.Order, id, upload)
 			return withSkipped(c, imported, err)
 		}))
-	feed := s.create(bankAccounts+"/:id/transactions", "Import bank transactions as JSON")
+	feed := s.Create(bankAccounts+"/:id/transactions", "Import bank transactions as JSON")
 	feed.MaxBody = 16 << 20
-	serve(feed, asIs, withID(aBankAccount, func(c *web.Call, id domain.ID, in feedBody) (statementView, error) {
-		account, err := banks.Account(c.Ctx(), c.Business, id)
-		if err != nil {
-			return statementView{}, err
-		}
-		lines, closing, err := in.lines(account)
-		if err != nil {
-			return statementView{}, err
-		}
-		imported, err := banks.Feed(c.Ctx(), c.Order, id, lines, closing)
-		return withSkipped(c, imported, err)
-	}))
-	list(s.get(bankAccounts+"/:id/statements", "List a bank account's imports"), viewStatement,
+	rest.Serve(feed, asIs,
+		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in feedBody) (statementView, error) {
+			account, err := service.Account(c.Ctx(), c.Business, id)
+			if err != nil {
+				return statementView{}, err
+			}
+			lines, closing, err := in.lines(account)
+			if err != nil {
+				return statementView{}, err
+			}
+			imported, err := service.Feed(c.Ctx(), c.Order, id, lines, closing)
+			return withSkipped(c, imported, err)
+		}))
+	rest.List(s.Get(bankAccounts+"/:id/statements", "List a bank account's imports"), viewStatement,
 		pagedWithID(aBankAccount, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.BankImport], error) {
-			return banks.Statements(c.Ctx(), c.Business, id, page)
+			return service.Statements(c.Ctx(), c.Business, id, page)
 		}))
-	serve(s.get(statements, "Get an import"), viewStatement,
-		withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
-			return banks.Statement(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(statements, "Get an import"), viewStatement,
+		rest.WithID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
+			return service.Statement(c.Ctx(), c.Business, id)
 		}))
-	serve(s.delete(statements, "Withdraw an import whose lines are unmatched"), viewStatement,
-		withID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
-			return banks.Withdraw(c.Ctx(), c.Order, id)
+	rest.Serve(s.Delete(statements, "Withdraw an import whose lines are unmatched"), viewStatement,
+		rest.WithID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
+			return service.Withdraw(c.Ctx(), c.Order, id)
 		}))
-	list(s.get(statements+"/skipped", "List the lines that an import skipped as repeats"), viewSkippedLine,
+	rest.List(s.Get(statements+"/skipped", "List the lines that an import skipped as repeats"), viewSkippedLine,
 		pagedWithID(aStatement, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.SkippedLine], error) {
-			return banks.Skipped(c.Ctx(), c.Business, id, page)
+			return service.Skipped(c.Ctx(), c.Business, id, page)
 		}))
-	serve(s.post(statements+"/force", "Force skipped lines in as new ones"), viewStatement,
-		withID(aStatement, func(c *web.Call, id domain.ID, in forceBody) (banking.BankImport, error) {
-			return banks.Force(c.Ctx(), c.Order, id, in.SkippedIDs)
+	rest.Serve(s.Post(statements+"/force", "Force skipped lines in as new ones"), viewStatement,
+		rest.WithID(aStatement, func(c *web.Call, id domain.ID, in forceBody) (banking.BankImport, error) {
+			return service.Force(c.Ctx(), c.Order, id, in.SkippedIDs)
 		}))
 }
 
 // pagedWithID is withID for a list that has no filters.
 func pagedWithID[T any](
 	what string, handler func(*web.Call, domain.ID, db.Page) (T, error),
-) func(*web.Call, paging, db.Page) (T, error) {
-	return func(c *web.Call, _ paging, page db.Page) (T, error) {
-		return withID(what, handler)(c, page)
+) func(*web.Call, rest.Paging, db.Page) (T, error) {
+	return func(c *web.Call, _ rest.Paging, page db.Page) (T, error) {
+		return rest.WithID(what, handler)(c, page)
 	}
 }

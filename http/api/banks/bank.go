@@ -1,4 +1,5 @@
-package api
+// Package banks is the routes of our own API that meet a bank.
+package banks
 
 import (
 	"time"
@@ -6,20 +7,22 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-func mountBank(router *web.Router, api *web.API) {
-	banks := bank.New(router.Writer, router.Access.Vault)
-	mountBankAccounts(section{api, "Bank accounts"}, banks)
-	mountStatements(section{api, "Bank statements"}, banks)
-	mountMatching(section{api, "Reconciliation"}, banks)
-	mountPayouts(section{api, "Payouts"}, banks)
-	mountACH(section{api, "ACH"}, banks)
-	mountPaymentSources(section{api, "ACH"}, banks)
-	mountRestore(section{api, "ACH"}, banks)
+// Mount adds the routes of bank accounts, statements, matches, payouts and payment files.
+func Mount(router *web.Router, api *web.API) {
+	service := bank.New(router.Writer, router.Access.Vault)
+	mountBankAccounts(rest.Section{API: api, Tag: "Bank accounts"}, service)
+	mountStatements(rest.Section{API: api, Tag: "Bank statements"}, service)
+	mountMatching(rest.Section{API: api, Tag: "Reconciliation"}, service)
+	mountPayouts(rest.Section{API: api, Tag: "Payouts"}, service)
+	mountACH(rest.Section{API: api, Tag: "ACH"}, service)
+	mountPaymentSources(rest.Section{API: api, Tag: "ACH"}, service)
+	mountRestore(rest.Section{API: api, Tag: "ACH"}, service)
 }
 
 type originatorBody struct {
@@ -83,7 +86,8 @@ type positionQuery struct {
 	Date domain.Date `query:"effective_date" doc:"Today by default."`
 }
 
-type positionView struct {
+// PositionView is a bank account's reconciliation on one day.
+type PositionView struct {
 	Reconciled        bool            `json:"reconciled" doc:"Statements reach the day, no line is unmatched, and the difference is 0."`
 	Type              string          `json:"type" check:"oneof=Bank_Position"`
 	BankAccountID     domain.ID       `json:"bank_account_id"`
@@ -101,8 +105,9 @@ type outstandingView struct {
 	Amount domain.Amount `json:"amount" doc:"Money in is positive."`
 }
 
-func viewPosition(p store.BankPosition) positionView {
-	return positionView{
+// ViewPosition shows a bank account's reconciliation.
+func ViewPosition(p store.BankPosition) PositionView {
+	return PositionView{
 		Reconciled: p.IsReconciled(), Type: "Bank_Position", BankAccountID: p.Account.ID, Name: p.Account.Name,
 		Currency: p.Account.Currency, Date: p.Date, StatementsThrough: web.OrNull(p.Statements.Through),
 		Unmatched: outstandingView(p.Unmatched), Open: outstandingView(p.Open), Difference: p.Unexplained(),
@@ -110,34 +115,34 @@ func viewPosition(p store.BankPosition) positionView {
 }
 
 const (
-	bankAccounts = book + "/bank-accounts"
+	bankAccounts = rest.Book + "/bank-accounts"
 	aBankAccount = "bank account"
 )
 
-func mountBankAccounts(s section, banks *bank.Service) {
-	serve(s.create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
+func mountBankAccounts(s rest.Section, service *bank.Service) {
+	rest.Serve(s.Create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
 		func(c *web.Call, in bankAccountBody) (bank.AccountDetail, error) {
-			return banks.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
+			return service.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
 				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
 				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance,
 				OpeningDate: in.OpeningDate,
 			})
 		})
-	serve(s.get(bankAccounts, "List the bank accounts"), each(viewBankAccount),
+	rest.Serve(s.Get(bankAccounts, "List the bank accounts"), rest.Each(viewBankAccount),
 		func(c *web.Call, _ web.None) ([]bank.AccountDetail, error) {
-			return banks.AccountDetails(c.Ctx(), c.Business)
+			return service.AccountDetails(c.Ctx(), c.Business)
 		})
-	serve(s.get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (bank.AccountDetail, error) {
-			return banks.AccountDetail(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
+		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (bank.AccountDetail, error) {
+			return service.AccountDetail(c.Ctx(), c.Business, id)
 		}))
-	serve(s.get(bankAccounts+"/:id/position", "See whether a bank account is reconciled on a day"), viewPosition,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, in positionQuery) (store.BankPosition, error) {
-			return banks.Position(c.Ctx(), c.Business, id, in.Date)
+	rest.Serve(s.Get(bankAccounts+"/:id/position", "See whether a bank account is reconciled on a day"), ViewPosition,
+		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in positionQuery) (store.BankPosition, error) {
+			return service.Position(c.Ctx(), c.Business, id, in.Date)
 		}))
-	serve(s.patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (bank.AccountDetail, error) {
-			return banks.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
+	rest.Serve(s.Patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
+		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (bank.AccountDetail, error) {
+			return service.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
 				Name: in.Name, Number: in.AccountNumber.Pointer(),
 				Originator: (*nacha.Originator)(in.Originator.Pointer()),
 				Opening:    banking.OpeningChange{Amount: in.OpeningBalance, Date: in.OpeningDate},

@@ -1,4 +1,4 @@
-package api
+package banks
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
@@ -14,7 +15,7 @@ import (
 
 // flowQuery is the filters that bank lines and open items share.
 type flowQuery struct {
-	paging
+	rest.Paging
 	SortBy        string         `query:"sort_by" check:"oneof=created_at|date"`
 	BankAccountID domain.ID      `query:"bank_account_id"`
 	Direction     string         `query:"direction" check:"oneof=INFLOW|OUTFLOW"`
@@ -25,7 +26,7 @@ type flowQuery struct {
 	Search        string         `query:"q" doc:"Text in a reference, a description or a name. For open items, also a processor, an invoice number, an amount or a date."`
 }
 
-func (q flowQuery) sortBy() string { return q.SortBy }
+func (q flowQuery) SortKey() string { return q.SortBy }
 
 func (q flowQuery) moneyIn() *bool {
 	if q.Direction == "" {
@@ -78,7 +79,7 @@ type reconciledView struct {
 }
 
 func viewReconciled(r bank.Reconciliation) reconciledView {
-	lines := each(viewBankTransaction)
+	lines := rest.Each(viewBankTransaction)
 	return reconciledView{
 		"Reconciliation_Run", r.BankAccountID, r.Matched.Count, r.Booked.Count, r.Suggested.Count, r.Unmatched.Count,
 		lines(r.Matched.Lines), lines(r.Booked.Lines), lines(r.Suggested.Lines), lines(r.Unmatched.Lines),
@@ -86,12 +87,12 @@ func viewReconciled(r bank.Reconciliation) reconciledView {
 }
 
 type matchBody struct {
-	Type    string            `json:"type" check:"oneof=Confirm_Match|Manual_Match"`
-	MatchID domain.ID         `json:"match_id" doc:"The id of one of the line's suggestions."`
-	ItemIDs []domain.ID       `json:"item_ids" doc:"In its place: open items, or the payments, payouts, entries, ACH batches or ACH files behind them."`
-	Others  []domain.ID       `json:"other_transaction_ids" check:"max=19" doc:"More lines of the same bank account that share the items, as when a bank splits a payment."`
-	Account accountIdentifier `json:"account_identifier" doc:"Takes any difference."`
-	Memo    string            `json:"memo" check:"max=2000"`
+	Type    string                 `json:"type" check:"oneof=Confirm_Match|Manual_Match"`
+	MatchID domain.ID              `json:"match_id" doc:"The id of one of the line's suggestions."`
+	ItemIDs []domain.ID            `json:"item_ids" doc:"In its place: open items, or the payments, payouts, entries, ACH batches or ACH files behind them."`
+	Others  []domain.ID            `json:"other_transaction_ids" check:"max=19" doc:"More lines of the same bank account that share the items, as when a bank splits a payment."`
+	Account rest.AccountIdentifier `json:"account_identifier" doc:"Takes any difference."`
+	Memo    string                 `json:"memo" check:"max=2000"`
 }
 
 // Check refuses a match to nothing, which is a booking.
@@ -103,8 +104,8 @@ func (m matchBody) Check() error {
 }
 
 type bookingBody struct {
-	Account accountIdentifier `json:"account_identifier" check:"required"`
-	Memo    string            `json:"memo" check:"max=2000"`
+	Account rest.AccountIdentifier `json:"account_identifier" check:"required"`
+	Memo    string                 `json:"memo" check:"max=2000"`
 }
 
 type bulkMatchBody struct {
@@ -116,62 +117,65 @@ type matchPairBody struct {
 	SuggestionID  domain.ID `json:"suggested_match_id" check:"required"`
 }
 
-func mountMatching(s section, banks *bank.Service) {
-	const transactions, aTransaction = book + "/bank-transactions", "bank transaction"
-	list(s.get(transactions, "List bank transactions, with their matches and suggestions"), viewBankTransaction,
+func mountMatching(s rest.Section, service *bank.Service) {
+	const transactions, aTransaction = rest.Book + "/bank-transactions", "bank transaction"
+	rest.List(s.Get(transactions, "List bank transactions, with their matches and suggestions"), viewBankTransaction,
 		func(c *web.Call, in bankTransactionQuery, page db.Page) (none db.Paged[bank.LineDetail], _ error) {
 			dates, err := web.Dates(in.StartDate, in.EndDate)
 			if err != nil {
 				return none, err
 			}
-			return banks.Lines(c.Ctx(), c.Business, store.BankLineFilter{
+			return service.Lines(c.Ctx(), c.Business, store.BankLineFilter{
 				BankAccountID: in.BankAccountID, ImportID: in.StatementID, Statuses: in.Statuses,
 				Matched: in.Categorized, BankRuleID: in.BankRuleID,
 				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(),
 				Search: in.Search,
 			}, page)
 		})
-	serve(s.get(transactions+"/:id", "Get a bank transaction"), viewBankTransaction,
-		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
-			return banks.Line(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(transactions+"/:id", "Get a bank transaction"), viewBankTransaction,
+		rest.WithID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
+			return service.Line(c.Ctx(), c.Business, id)
 		}))
-	serve(s.get(book+"/matches/:id/bank-transaction",
+	rest.Serve(s.Get(rest.Book+"/matches/:id/bank-transaction",
 		"Get the bank transaction of a match, such as a refund payment's"), viewBankTransaction,
-		withID("match", func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
-			return banks.LineOfMatch(c.Ctx(), c.Business, id)
+		rest.WithID("match", func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
+			return service.LineOfMatch(c.Ctx(), c.Business, id)
 		}))
-	list(s.get(book+"/open-items", "List what has not been seen at the bank yet"), viewOpenItem,
+	rest.List(s.Get(rest.Book+"/open-items", "List what has not been seen at the bank yet"), viewOpenItem,
 		func(c *web.Call, in openItemQuery, page db.Page) (none db.Paged[store.ItemDetail], _ error) {
 			dates, err := web.Dates(in.StartDate, in.EndDate)
 			if err != nil {
 				return none, err
 			}
-			return banks.OpenItems(c.Ctx(), c.Business, bank.ItemFilter{
+			return service.OpenItems(c.Ctx(), c.Business, bank.ItemFilter{
 				BankAccountID: in.BankAccountID, AccountID: in.AccountID, Currency: in.Currency, Kinds: in.Kinds,
 				Dates: dates, Amount: db.AmountRange{Min: in.AmountMin, Max: in.AmountMax}, MoneyIn: in.moneyIn(),
 				Search: in.Search,
 			}, page)
 		})
-	serve(s.post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, apply the bank rules, and suggest").
-		rehearsable(), viewReconciled,
-		withID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
+	rest.Serve(s.Post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, apply the bank rules, and suggest").
+		Rehearsable(), viewReconciled,
+		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
 			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 				return bank.Reconciliation{}, err
 			}
 			options := in.options()
 			options.Progress = c.Progress
-			return banks.Reconcile(c.Ctx(), c.Order, id, options)
+			return service.Reconcile(c.Ctx(), c.Order, id, options)
 		}))
-	serve(s.put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").rehearsable(), viewDecided,
-		withID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (bank.LineDetail, error) {
-			return banks.Decide(c.Ctx(), c.Order, bank.Decision{
+	rest.Serve(s.Put(transactions+"/:id/match", "Confirm a suggestion, or match a line to items").Rehearsable(),
+		viewDecided,
+		rest.WithID(aTransaction, func(c *web.Call, id domain.ID, in matchBody) (bank.LineDetail, error) {
+			return service.Decide(c.Ctx(), c.Order, bank.Decision{
 				LineID: id, OtherLines: in.Others, SuggestionID: in.MatchID, Items: in.ItemIDs,
-				Account: in.Account.ref(), Memo: in.Memo,
+				Account: in.Account.Ref(), Memo: in.Memo,
 			})
 		}))
-	serve(s.post(transactions+"/bulk-match", "Confirm many suggestions, or none").rehearsable(), each(viewDecided),
+	rest.Serve(s.Post(transactions+"/bulk-match", "Confirm many suggestions, or none").Rehearsable(),
+		rest.Each(viewDecided),
 		func(c *web.Call, in bulkMatchBody) ([]bank.LineDetail, error) {
-			decided, err := banks.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
+			decided,
+				err := service.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
 				return bank.Decision{LineID: pair.TransactionID, SuggestionID: pair.SuggestionID}
 			}))
 			if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" && refusal.Field[0] == '[' {
@@ -179,13 +183,14 @@ func mountMatching(s section, banks *bank.Service) {
 			}
 			return decided, err
 		})
-	serve(s.put(transactions+"/:id/book", "Book a line, such as a bank fee, to an account").rehearsable(), viewDecided,
-		withID(aTransaction, func(c *web.Call, id domain.ID, in bookingBody) (bank.LineDetail, error) {
-			return banks.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.ref(), Memo: in.Memo})
+	rest.Serve(s.Put(transactions+"/:id/book", "Book a line, such as a bank fee, to an account").Rehearsable(),
+		viewDecided,
+		rest.WithID(aTransaction, func(c *web.Call, id domain.ID, in bookingBody) (bank.LineDetail, error) {
+			return service.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.Ref(), Memo: in.Memo})
 		}))
-	serve(s.delete(transactions+"/:id/match", "Undo a line's match or booking").rehearsable(), viewBankTransaction,
-		withID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
-			return banks.Undo(c.Ctx(), c.Order, id)
+	rest.Serve(s.Delete(transactions+"/:id/match", "Undo a line's match or booking").Rehearsable(), viewBankTransaction,
+		rest.WithID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
+			return service.Undo(c.Ctx(), c.Order, id)
 		}))
-	mountBankRules(s, banks)
+	mountBankRules(s, service)
 }

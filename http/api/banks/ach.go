@@ -1,4 +1,4 @@
-package api
+package banks
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
@@ -91,7 +92,7 @@ type achReturnsView struct {
 }
 
 func viewACHReturns(r banking.ACHReturns) achReturnsView {
-	returns := each(func(r banking.ACHReturn) achReturnView { return achReturnView(r) })
+	returns := rest.Each(func(r banking.ACHReturn) achReturnView { return achReturnView(r) })
 	return achReturnsView{
 		"Ach_Returns", r.ID, web.OrNull(r.FileName), r.Date,
 		returns(r.Returned), returns(r.Dishonoured), returns(r.Repeated), returns(r.Unplaced),
@@ -100,7 +101,7 @@ func viewACHReturns(r banking.ACHReturns) achReturnsView {
 }
 
 type achFileQuery struct {
-	paging
+	rest.Paging
 	BankAccountID domain.ID `query:"bank_account_id"`
 }
 
@@ -108,53 +109,54 @@ type achReturnsQuery struct {
 	FileName string `query:"file_name" doc:"A form upload's own by default."`
 }
 
-func mountACH(s section, banks *bank.Service) {
-	const files, returns, aFile = book + "/ach-files", book + "/ach-returns", "ACH file"
-	serve(s.create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail,
+func mountACH(s rest.Section, service *bank.Service) {
+	const files, returns, aFile = rest.Book + "/ach-files", rest.Book + "/ach-returns", "ACH file"
+	rest.Serve(s.Create(files, "Gather pending ACH refund payments into a NACHA file"), viewACHFileDetail,
 		func(c *web.Call, in achFileBody) (bank.FileDetail, error) {
-			return banks.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
+			return service.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
 		})
-	list(s.get(files, "List ACH files"), viewACHFile,
+	rest.List(s.Get(files, "List ACH files"), viewACHFile,
 		func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.PaymentFile], error) {
-			return banks.PaymentFiles(c.Ctx(), c.Business, in.BankAccountID, page)
+			return service.PaymentFiles(c.Ctx(), c.Business, in.BankAccountID, page)
 		})
-	serve(s.get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
-		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
-			return banks.PaymentFile(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
+		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
+			return service.PaymentFile(c.Ctx(), c.Business, id)
 		}))
-	content := s.get(files+"/:id/content", "Download an ACH file, byte for byte")
+	content := s.Get(files+"/:id/content", "Download an ACH file, byte for byte")
 	content.Role, content.Produces = domain.Writer, []string{"text/plain"}
-	serve(content, viewNothing, withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
-		data, err := banks.FileContent(c.Ctx(), c.Business, id)
-		if err != nil {
+	rest.Serve(content, rest.ViewNothing,
+		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
+			data, err := service.FileContent(c.Ctx(), c.Business, id)
+			if err != nil {
+				return none, err
+			}
+			header := c.Response().Header()
+			header.Set("Content-Type", "text/plain")
+			header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.ach"`, id))
+			header.Set("Cache-Control", "no-store")
+			_, err = web.Stream(c).Write(data)
 			return none, err
-		}
-		header := c.Response().Header()
-		header.Set("Content-Type", "text/plain")
-		header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.ach"`, id))
-		header.Set("Cache-Control", "no-store")
-		_, err = web.Stream(c).Write(data)
-		return none, err
-	}))
-	serve(s.post(files+"/:id/void", "Void a file that the bank rejected").rehearsable(), viewACHFileDetail,
-		withID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
-			return banks.VoidPaymentFile(c.Ctx(), c.Order, id)
+		}))
+	rest.Serve(s.Post(files+"/:id/void", "Void a file that the bank rejected").Rehearsable(), viewACHFileDetail,
+		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
+			return service.VoidPaymentFile(c.Ctx(), c.Order, id)
 		}))
 
-	serve(s.create(returns, "Import the bank's file of ACH returns").takingFile(), viewACHReturns,
+	rest.Serve(s.Create(returns, "Import the bank's file of ACH returns").TakingFile(), viewACHReturns,
 		func(c *web.Call, in achReturnsQuery) (banking.ACHReturns, error) {
-			name, data, err := readUpload(c)
+			name, data, err := rest.ReadUpload(c)
 			if err != nil {
 				return banking.ACHReturns{}, err
 			}
-			return banks.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
+			return service.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
 		})
-	list(s.get(returns, "List the imported files of returns"), viewACHReturns,
-		func(c *web.Call, _ paging, page db.Page) (db.Paged[banking.ACHReturns], error) {
-			return banks.ReturnFiles(c.Ctx(), c.Business, page)
+	rest.List(s.Get(returns, "List the imported files of returns"), viewACHReturns,
+		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[banking.ACHReturns], error) {
+			return service.ReturnFiles(c.Ctx(), c.Business, page)
 		})
-	serve(s.get(returns+"/:id", "Get what came of a file of returns"), viewACHReturns,
-		withID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (banking.ACHReturns, error) {
-			return banks.Returns(c.Ctx(), c.Business, id)
+	rest.Serve(s.Get(returns+"/:id", "Get what came of a file of returns"), viewACHReturns,
+		rest.WithID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (banking.ACHReturns, error) {
+			return service.Returns(c.Ctx(), c.Business, id)
 		}))
 }

@@ -1,4 +1,4 @@
-package api
+package rest
 
 import (
 	"cmp"
@@ -17,12 +17,12 @@ type envelope[T any] struct {
 
 type dryRunView struct {
 	DryRun  bool                `json:"dry_run"`
-	Entries web.List[entryView] `json:"entries" doc:"What the request would post."`
+	Entries web.List[EntryView] `json:"entries" doc:"What the request would post."`
 }
 
-// serve adds a route whose answer is one document, shown by view.
-func serve[In, T, View any](r route, view func(T) View, handler func(*web.Call, In) (T, error)) {
-	web.Handle(r.api, r.Route, func(c *web.Call, in In) (answer envelope[View], err error) {
+// Serve adds a route whose answer is one document, shown by view.
+func Serve[In, T, View any](r Route, view func(T) View, handler func(*web.Call, In) (T, error)) {
+	web.Handle(r.owner, r.Route, func(c *web.Call, in In) (answer envelope[View], err error) {
 		found, err := handler(c, in)
 		if err != nil {
 			return answer, err
@@ -43,11 +43,11 @@ func viewDryRun(c *web.Call) (*dryRunView, error) {
 			return nil, err
 		}
 	}
-	return &dryRunView{true, web.ListOf(c.Order.Outcome.Entries, viewEntry)}, nil
+	return &dryRunView{true, web.ListOf(c.Order.Outcome.Entries, ViewEntry)}, nil
 }
 
-// withID gives a handler the id in the path, which is that of what.
-func withID[In, T any](what string, handler func(*web.Call, domain.ID, In) (T, error)) func(*web.Call, In) (T, error) {
+// WithID gives a handler the id in the path, which is that of what.
+func WithID[In, T any](what string, handler func(*web.Call, domain.ID, In) (T, error)) func(*web.Call, In) (T, error) {
 	return func(c *web.Call, in In) (found T, err error) {
 		id, err := c.ID("id", what)
 		if err != nil {
@@ -57,38 +57,40 @@ func withID[In, T any](what string, handler func(*web.Call, domain.ID, In) (T, e
 	}
 }
 
-// getByID is the handler of a use case that finds a document of the business by its id.
-func getByID[T any](
+// GetByID is the handler of a use case that finds a document of the business by its id.
+func GetByID[T any](
 	what string, find func(ctx context.Context, business, id domain.ID) (T, error),
 ) func(*web.Call, web.None) (T, error) {
-	return withID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return find(c.Ctx(), c.Business, id) })
+	return WithID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return find(c.Ctx(), c.Business, id) })
 }
 
-// actByID is the handler of a use case that changes a document and needs only its id.
-func actByID[T any](
+// ActByID is the handler of a use case that changes a document and needs only its id.
+func ActByID[T any](
 	what string, act func(context.Context, *writer.Request, domain.ID) (T, error),
 ) func(*web.Call, web.None) (T, error) {
-	return withID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return act(c.Ctx(), c.Order, id) })
+	return WithID(what, func(c *web.Call, id domain.ID, _ web.None) (T, error) { return act(c.Ctx(), c.Order, id) })
 }
 
-// each shows a whole list that is not paged.
-func each[T, View any](view func(T) View) func([]T) []View {
+// Each shows a whole list that is not paged.
+func Each[T, View any](view func(T) View) func([]T) []View {
 	return func(items []T) []View { return web.Map(items, view) }
 }
 
-// oneByOne is each for documents that repeat their customer, and so may be too large to show all at once.
-func oneByOne[T, View any](view func(T) View) func([]T) web.List[View] {
+// OneByOne is each for documents that repeat their customer, and so may be too large to show all at once.
+func OneByOne[T, View any](view func(T) View) func([]T) web.List[View] {
 	return func(items []T) web.List[View] { return web.ListOf(items, view) }
 }
 
-type emptyView struct {
+// EmptyView is the answer that has nothing to show.
+type EmptyView struct {
 	Type string `json:"type"`
 }
 
-func viewNothing(struct{}) emptyView { return emptyView{"Empty_Response"} }
+// ViewNothing answers a deletion.
+func ViewNothing(struct{}) EmptyView { return EmptyView{"Empty_Response"} }
 
-// paging is the parameters of every list but its sort_by, whose values differ.
-type paging struct {
+// Paging is the parameters of every list but its sort_by, whose values differ.
+type Paging struct {
 	Cursor         string `query:"cursor" doc:"From the page before, with the same order."`
 	Limit          int    `query:"limit" check:"min=1,max=1000" doc:"100 by default."`
 	SortOrder      string `query:"sort_order" check:"oneof=ASC|DESC"`
@@ -97,12 +99,15 @@ type paging struct {
 
 // listQuery is a list's parameters.
 type listQuery interface {
-	page() paging
-	sortBy() string
+	Page() Paging
+	SortKey() string
 }
 
-func (p paging) page() paging { return p }
-func (paging) sortBy() string { return "" }
+// Page gives the parameters of the query that embeds them.
+func (p Paging) Page() Paging { return p }
+
+// SortKey is empty for a list that has only the order of creation.
+func (Paging) SortKey() string { return "" }
 
 // sorts gives the order of each value of sort_by that is not the order of creation.
 var sorts = map[string]db.Sort{
@@ -127,22 +132,22 @@ type paginationView struct {
 	TotalCount *int64  `json:"total_count,omitempty"`
 }
 
-// list adds a route whose answer is one page of documents, each shown by view.
-func list[In listQuery, T, View any](
-	r route, view func(T) View, handler func(*web.Call, In, db.Page) (db.Paged[T], error),
+// List adds a route whose answer is one page of documents, each shown by view.
+func List[In listQuery, T, View any](
+	r Route, view func(T) View, handler func(*web.Call, In, db.Page) (db.Paged[T], error),
 ) {
 	const defaultLimit = 100
-	web.Handle(r.api, r.Route, func(c *web.Call, in In) (answer pageEnvelope[View], err error) {
-		asked := in.page()
+	web.Handle(r.owner, r.Route, func(c *web.Call, in In) (answer pageEnvelope[View], err error) {
+		asked := in.Page()
 		found, err := handler(c, in, db.Page{
-			Limit: cmp.Or(asked.Limit, defaultLimit), Cursor: asked.Cursor, Sort: sorts[in.sortBy()],
+			Limit: cmp.Or(asked.Limit, defaultLimit), Cursor: asked.Cursor, Sort: sorts[in.SortKey()],
 			Descending: asked.SortOrder == "DESC", Counted: asked.ShowTotalCount,
 		})
 		if err != nil {
 			return answer, err
 		}
 		pagination := paginationView{
-			SortBy: cmp.Or(in.sortBy(), "created_at"), SortOrder: cmp.Or(asked.SortOrder, "ASC"), HasMore: found.More,
+			SortBy: cmp.Or(in.SortKey(), "created_at"), SortOrder: cmp.Or(asked.SortOrder, "ASC"), HasMore: found.More,
 		}
 		if found.More {
 			pagination.Cursor = &found.Cursor
@@ -154,8 +159,8 @@ func list[In listQuery, T, View any](
 	})
 }
 
-// filtered is the handler of a use case that lists the business's documents under a filter.
-func filtered[In, Filter, T any](filterOf func(In) (Filter, error),
+// Filtered is the handler of a use case that lists the business's documents under a filter.
+func Filtered[In, Filter, T any](filterOf func(In) (Filter, error),
 	find func(context.Context, domain.ID, Filter, db.Page) (db.Paged[T], error),
 ) func(*web.Call, In, db.Page) (db.Paged[T], error) {
 	return func(c *web.Call, in In, page db.Page) (db.Paged[T], error) {
