@@ -77,6 +77,9 @@ type Account struct {
 	Purpose    Purpose   `gorm:"serializer:nullable"`
 	BuiltIn    bool      // the rules post to it, so it cannot be archived
 	ArchivedAt time.Time `gorm:"serializer:time"`
+	// MappedCode and MappedName are what the account is called in the general ledger that exports are for.
+	MappedCode string `gorm:"serializer:nullable"`
+	MappedName string `gorm:"serializer:nullable"`
 }
 
 // AccountRef names an account by id, by stable name, or, for a sales tax, by
@@ -151,11 +154,23 @@ func checkLabels(b *Book, account Account) error {
 	if strings.TrimSpace(account.Name) == "" {
 		return Invalid("name", "must not be blank")
 	}
+	err := cmp.Or(checkMapping("mapped_code", account.MappedCode), checkMapping("mapped_name", account.MappedName))
+	if err != nil {
+		return err
+	}
 	for _, other := range b.Chart.accounts {
 		if account.Number != "" && other.Number == account.Number && other.ID != account.ID {
 			return Refuse(CodeAccountExists, "%s already has the number %q", other.Name, other.Number).
 				On("account_number").HeldBy(other.ID)
 		}
+	}
+	return nil
+}
+
+// checkMapping refuses what cannot be seen, since the other ledger matches its accounts letter for letter.
+func checkMapping(field, text string) error {
+	if text != strings.TrimSpace(text) || strings.ContainsFunc(text, unicode.IsControl) {
+		return Invalid(field, "must be one line, with no space at either end")
 	}
 	return nil
 }
@@ -178,9 +193,11 @@ func saveAccount(b *Book, account Account, event string) {
 
 // AccountChange is an edit of an account. What is nil stays as it is.
 type AccountChange struct {
-	Name     *string
-	Number   *string
-	Repeated Account // what the request says of the rest, which past reports rest on
+	Name       *string
+	Number     *string
+	MappedCode *string
+	MappedName *string
+	Repeated   Account // what the request says of the rest, which past reports rest on
 }
 
 func checkKept[T comparable](field string, given, stored T) error {
@@ -190,10 +207,12 @@ func checkKept[T comparable](field string, given, stored T) error {
 	return nil
 }
 
-// RenameAccount changes an account's name or number.
+// RenameAccount changes an account's name or number, here or in the other general ledger.
 func RenameAccount(b *Book, account Account, change AccountChange) (Account, error) {
 	SetIfGiven(&account.Name, change.Name)
 	SetIfGiven(&account.Number, change.Number)
+	SetIfGiven(&account.MappedCode, change.MappedCode)
+	SetIfGiven(&account.MappedName, change.MappedName)
 	if err := cmp.Or(
 		checkKept("account_type", change.Repeated.Type, account.Type),
 		checkKept("account_subtype", change.Repeated.Subtype, account.Subtype),
@@ -284,7 +303,9 @@ func ChildOnFirstUse(b *Book, field, parentName, label, stableName, name string)
 		return account, nil
 	}
 	account := b.Chart.Named(parentName)
-	account.ParentID, account.StableName, account.Name, account.Number = account.ID, stableName, name, ""
+	account.ParentID = account.ID
+	account.StableName, account.Name, account.Number = stableName, name, ""
+	account.MappedCode, account.MappedName = "", ""
 	return addAccount(b, account)
 }
 

@@ -24,6 +24,10 @@ type Event struct {
 	CreatedAt  time.Time
 	// Stamped is false for the events of schema 11, whose ids rest on their numbers alone.
 	Stamped bool
+	// Changes is for the audit trail. The store adds those of the documents that the same decision saves.
+	Changes []FieldChange
+	// Saved is how many of the decision's documents had been saved when the event was emitted.
+	Saved int `gorm:"-"`
 }
 
 // ID is the event's id in the feed and in webhooks. A restored book uses
@@ -43,6 +47,7 @@ func (b *Book) Emit(event Event) {
 	event.KeyID = b.KeyID
 	event.CreatedAt = b.Now
 	event.Stamped = true
+	event.Saved = len(b.changes.Documents)
 	b.changes.Events = append(b.changes.Events, event)
 }
 

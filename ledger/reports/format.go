@@ -5,6 +5,8 @@ import (
 	"encoding/csv"
 	"io"
 	"strings"
+
+	"github.com/contraledger/contra/domain"
 )
 
 // Format is a form in which a report is written.
@@ -120,7 +122,7 @@ func writeTablesAsCSV(w io.Writer, tables []Table) error {
 		for i, cell := range row.Cells {
 			switch cell.Kind {
 			case TextCell:
-				record[i] = notAFormula(cell.Text)
+				record[i] = domain.NotAFormula(cell.Text)
 			case PercentCell:
 				record[i] = cell.String() // without its sign it would pass for an amount
 			default:
@@ -148,13 +150,4 @@ func (t Table) header() Row {
 		row.Cells = append(row.Cells, textCell(column.Title))
 	}
 	return row
-}
-
-// notAFormula puts an apostrophe before text that a spreadsheet would run. Text
-// that starts with one gets another, so that removing one always restores it.
-func notAFormula(text string) string {
-	if bare := strings.TrimLeft(text, " \n"); bare != "" && strings.ContainsRune("=+-@\t\r'", rune(bare[0])) {
-		return "'" + text
-	}
-	return text
 }

@@ -53,6 +53,11 @@ func (tx *Tx) Movements(filter MovementFilter) ([]Movement, error) {
 	return moved.posted(), err
 }
 
+// EachDailyTotal visits what each account moved on each of some days, in no order.
+func (tx *Tx) EachDailyTotal(dates db.DateRange, visit func(DailyTotal) error) error {
+	return db.EachRow(tx.From(dailyTotals).Scopes(dates.On("date")).Select(dailyTotals.ColumnList), visit)
+}
+
 type movementKey struct {
 	account          domain.ID
 	month, tagValues string

@@ -1,0 +1,4 @@
+-- +goose Up
+
+-- The fields that the event changed, each before and after.
+ALTER TABLE events ADD COLUMN changes text;
