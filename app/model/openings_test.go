@@ -157,6 +157,8 @@ func (r *run) openRefund(load *opening, p *purse) object {
 	// It may pass what the opened sales count as refunded, so it is tallied as goodwill.
 	change(&r.books, &p.goodwill, a.amount)
 	add(&r.books, &r.refunds, f)
+	// It stands for what the customer's opened sales count as refunded, and one of them may be charged back.
+	r.mayHold = r.mayHold || p.hadReturn
 	row := object{"type": "REFUND", "id": f.name, "customer": p.name, "amount": a.amount, "currency": p.currency}
 	if r.chance(50) {
 		cheque := &payment{

@@ -441,10 +441,15 @@ func (r *run) learnLatest(f *refund) {
 
 // learnByName reads refunds that were made inside another document.
 func (r *run) learnByName(refunds ...*refund) {
-	for _, f := range refunds {
-		shown := r.get("B/invoices/refunds?external_id=" + f.name).Get("0")
-		f.learn(shown)
-		r.checkRefund(f, shown)
+	shown := each(refunds, func(f *refund) gjson.Result {
+		return r.get("B/invoices/refunds?external_id=" + f.name).Get("0")
+	})
+	for n, f := range refunds {
+		f.learn(shown[n])
+	}
+	r.followHolds()
+	for n, f := range refunds {
+		r.checkRefund(f, shown[n])
 	}
 }
 
