@@ -66,6 +66,8 @@ func (b *stockedBook) stockCredit(t *testing.T) {
 		`{"account_token": %q, "name": %q, "account_number": %q, "routing_number": "123456780",
 		"source_type": "CHECKING", "verification_override": true}`,
 		strings.TrimPrefix(holder, "POST /credit/accounts/"), private, accountNumber)
+	b.write(t, strings.Replace(holder, "POST", "PUT", 1),
+		`{"mailing_address": {"line1": "1 Private Way", "city": "Sampleton", "state": "NY", "postal_code": "10001"}}`)
 	const amount = `"currency_code": "USD", "description": "Private", "amount": `
 	b.write(t, holder+"/payments", `{"method": "CHECK", `+amount+`100000}`)
 	b.write(t, holder+"/payments", `{"method": "CHECK", `+amount+`1}`)

@@ -21,6 +21,9 @@ type customerBody struct {
 	Address        string `json:"address_string" check:"max=1000"`
 	Notes          string `json:"notes" check:"max=2000" doc:"Another name for memo."`
 	rest.NotesBody
+
+	Name           string             `json:"name" doc:"The payee on their cheques. With an address, it is the company's or the individual's by default."`
+	MailingAddress web.MailingAddress `json:"mailing_address" doc:"Where their cheques go. It needs the pay scope."`
 }
 
 // Check refuses two different memos.
@@ -31,6 +34,7 @@ func (b customerBody) customer() trade.Customer {
 	return trade.Customer{
 		ExternalID: b.ExternalID, IndividualName: b.IndividualName, CompanyName: b.CompanyName, Email: b.Email,
 		MobilePhone: b.MobilePhone, OfficePhone: b.OfficePhone, Address: b.Address, Notes: b.AsNotes(),
+		PayeeName: b.Name, MailingAddress: domain.MailingAddress(b.MailingAddress),
 	}
 }
 
@@ -44,6 +48,9 @@ type customerPatch struct {
 	Address        web.Patch[string] `json:"address_string" check:"max=1000"`
 	Notes          web.Patch[string] `json:"notes" check:"max=2000" doc:"Another name for memo."`
 	rest.NotesPatch
+
+	Name           web.Patch[string]             `json:"name" doc:"The payee on their cheques. It needs the pay scope."`
+	MailingAddress web.Patch[web.MailingAddress] `json:"mailing_address" doc:"Replaces the stored one whole. It needs the pay scope."`
 }
 
 // Check refuses two different memos.
@@ -54,6 +61,8 @@ func (p customerPatch) customerChange() trade.CustomerChange {
 	return trade.CustomerChange{
 		ExternalID: p.ExternalID, IndividualName: p.IndividualName.Pointer(), CompanyName: p.CompanyName.Pointer(),
 		Email: p.Email.Pointer(), MobilePhone: p.MobilePhone.Pointer(), OfficePhone: p.OfficePhone.Pointer(),
+		Payee: trade.PayeeChange{Name: p.Name.Pointer(),
+			Address: (*domain.MailingAddress)(p.MailingAddress.Pointer())},
 		Address: p.Address.Pointer(), NotesChange: p.Change(),
 	}
 }
@@ -94,6 +103,9 @@ func mountCustomers(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Create(customers, "Create a customer"), viewCustomerDetail,
 		func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {
+			if err := c.PermitPayee(body.MailingAddress != web.MailingAddress{}); err != nil {
+				return sales.CustomerDetail{}, err
+			}
 			return service.AddCustomer(c.Ctx(), c.Order, body.customer())
 		})
 
@@ -110,6 +122,9 @@ func mountCustomers(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Patch(customers+"/:id", "Update a customer"), viewCustomerDetail,
 		rest.WithID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (sales.CustomerDetail, error) {
+			if err := c.PermitPayee(patch.Name.Given || patch.MailingAddress.Given); err != nil {
+				return sales.CustomerDetail{}, err
+			}
 			return service.ChangeCustomer(c.Ctx(), c.Order, id, patch.customerChange())
 		}))
 

@@ -2,6 +2,7 @@ package marqeta
 
 import (
 	"cmp"
+	"net/http"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -22,6 +23,21 @@ type accountBody struct {
 	CreditProductToken string        `json:"credit_product_token" check:"max=36"`
 	ExternalOfferID    string        `json:"external_offer_id"`
 	Config             accountConfig `json:"config"`
+
+	MailingAddress web.MailingAddress `json:"mailing_address" doc:"Contra's own. Cheques go there, made out to name. It needs the pay scope."`
+}
+
+type holderBody struct {
+	Name           web.Patch[string]             `json:"name" doc:"The payee on its cheques."`
+	MailingAddress web.Patch[web.MailingAddress] `json:"mailing_address" doc:"Replaces the stored one whole; null removes it."`
+}
+
+// Check refuses a change of nothing, since Marqeta's other fields cannot be changed here.
+func (b holderBody) Check() error {
+	if !b.Name.Given && !b.MailingAddress.Given {
+		return domain.Invalid("name", "is required, unless mailing_address is given; nothing else can be changed")
+	}
+	return nil
 }
 
 type accountConfig struct {
@@ -40,7 +56,8 @@ func (b accountBody) account() (trade.CreditAccount, error) {
 	limit, err := positiveCents("credit_limit", b.CreditLimit, million)
 	return trade.CreditAccount{
 		ExternalID: string(b.Token), Name: b.Name, Description: b.Description, CreditLimit: limit,
-		UserToken: b.UserToken, BusinessToken: b.BusinessToken, BundleToken: b.BundleToken,
+		MailingAddress: domain.MailingAddress(b.MailingAddress),
+		UserToken:      b.UserToken, BusinessToken: b.BusinessToken, BundleToken: b.BundleToken,
 		CreditProductToken: b.CreditProductToken, ExternalOfferID: b.ExternalOfferID,
 		BillingCycleDay: b.Config.BillingCycleDay, CardLevel: b.Config.CardLevel,
 		EDisclosureActive: b.Config.EDisclosureActive,
@@ -68,6 +85,8 @@ type accountView struct {
 	ActivationTime     time.Time       `json:"activation_time"`
 	CreatedTime        time.Time       `json:"created_time"`
 	UpdatedTime        time.Time       `json:"updated_time"`
+
+	MailingAddress *web.MailingAddress `json:"mailing_address,omitempty"`
 }
 
 // Weight is the part of a query that can leave an account's figures out.
@@ -78,8 +97,8 @@ type Weight struct {
 func (w Weight) view(a credit.AccountDetail) accountView {
 	view := accountView{
 		Token: a.Token(), Name: a.Name, Description: a.Description, Status: "ACTIVE", Type: "CONSUMER",
-		CurrencyCode: a.Currency,
-		UserToken:    a.UserToken, BusinessToken: a.BusinessToken, BundleToken: a.BundleToken,
+		CurrencyCode: a.Currency, MailingAddress: web.AddressIfAny(a.MailingAddress),
+		UserToken: a.UserToken, BusinessToken: a.BusinessToken, BundleToken: a.BundleToken,
 		CreditProductToken: a.CreditProductToken, ExternalOfferID: a.ExternalOfferID,
 		Config: accountConfig{
 			cmp.Or(a.BillingCycleDay, 1), cmp.Or(a.CardLevel, "NA"), a.EDisclosureActive,
@@ -115,10 +134,18 @@ func (r routes) mountAccounts() {
 	serve(r, create("/credit/accounts", "Open a credit account"), Weight{}.view,
 		func(c *web.Call, body accountBody) (none credit.AccountDetail, _ error) {
 			account, err := body.account()
-			if err != nil {
+			if err := cmp.Or(c.PermitPayee(!account.MailingAddress.IsZero()), err); err != nil {
 				return none, err
 			}
 			return r.credit.Open(c.Ctx(), c.Order, account)
+		})
+	serve(r, web.Route{
+		Method: http.MethodPut, Path: accountPath, Summary: "Change a holder's name or address", Scope: domain.ScopePay,
+	}, Weight{}.view,
+		func(c *web.Call, body holderBody) (credit.AccountDetail, error) {
+			return r.credit.ChangeHolder(c.Ctx(), c.Order, accountOf(c), trade.PayeeChange{
+				Name: body.Name.Pointer(), Address: (*domain.MailingAddress)(body.MailingAddress.Pointer()),
+			})
 		})
 	serveList(r, get("/credit/accounts", "List credit accounts"), accountsQuery.view,
 		func(c *web.Call, query accountsQuery, page db.Page) (none db.Paged[credit.AccountDetail], _ error) {

@@ -51,6 +51,8 @@ type paymentSourceView struct {
 	ReturnCode    *string            `json:"return_code" doc:"Of the ACH return that retired or suspended it."`
 	CreatedAt     time.Time          `json:"created_at"`
 	UpdatedAt     time.Time          `json:"updated_at"`
+
+	MailingAddress *web.MailingAddress `json:"mailing_address" doc:"Of the source_type MAILING_ADDRESS, which has no numbers."`
 }
 
 func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
@@ -60,6 +62,7 @@ func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
 		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner),
 		BankName: web.OrNull(s.BankName), Status: s.Status,
 		ReturnCode: web.OrNull(s.ReturnCode), CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
+		MailingAddress: web.AddressIfAny(s.MailingAddress),
 	}
 }
 
@@ -94,7 +97,7 @@ func mountPaymentSources(s rest.Section, service *bank.Service) {
 				Verified: in.Status != string(trade.SourcePending),
 			}, in.AccountNumber)
 		}))
-	rest.Serve(s.Get(ofCustomer, "List a customer's bank accounts"), rest.Each(viewPaymentSource),
+	rest.Serve(s.Get(ofCustomer, "List a customer's bank accounts and addresses"), rest.Each(viewPaymentSource),
 		rest.WithID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]trade.PaymentSource, error) {
 			return service.Sources(c.Ctx(), c.Business, id)
 		}))

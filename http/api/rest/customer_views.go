@@ -24,6 +24,9 @@ type CustomerView struct {
 	CreatedAt      time.Time `json:"created_at"`
 	UpdatedAt      time.Time `json:"updated_at"`
 	NotesView
+
+	Name           *string             `json:"name" doc:"The payee on their cheques."`
+	MailingAddress *web.MailingAddress `json:"mailing_address"`
 }
 
 // ViewCustomer shows a customer.
@@ -38,6 +41,7 @@ func ViewCustomer(c trade.Customer) CustomerView {
 		CompanyName:    web.OrNull(c.CompanyName), Email: web.OrNull(c.Email), MobilePhone: web.OrNull(c.MobilePhone),
 		OfficePhone: web.OrNull(c.OfficePhone), Address: web.OrNull(c.Address),
 		Notes: web.OrNull(c.Memo), Status: status,
+		Name: web.OrNull(c.PayeeName), MailingAddress: web.AddressIfAny(c.MailingAddress),
 		CreatedAt: c.CreatedAt, UpdatedAt: c.UpdatedAt, NotesView: ViewNotes(c.Identity, c.Notes),
 	}
 }
