@@ -46,7 +46,14 @@ func TestReconcileExitsByWhatIsLeft(t *testing.T) {
 		require.Equal(t, 3, run.Wait(), run.Stderr())
 		require.Contains(t, run.Stdout(), "0 suggested, 0 unmatched\n\nThe books do not explain 499.00 USD")
 
+		const products, savings = "Date,Product,Amount\n", "2026-03-11,Savings,-2.00\n"
+		both := fileOf(t, "both.csv", products+savings+"2026-03-10,Current,-1.00")
+		run = c.Start("reconcile", "--bank-account", card, "--account-column", "Product", "--account", "Current", both)
+		require.Equal(t, 3, run.Wait(), run.Stderr())
+
 		s.Unchanged(func() {
+			require.Contains(t, c.Fails("reconcile", "--bank-account", card, fileOf(t, "other.csv", products+savings)),
+				`other.csv: the file is for account Savings, and this bank account's earlier files were for "Current"`)
 			require.Contains(t, c.Fails("reconcile", "--bank-account", account,
 				file("bad.csv", refund+"2026-03-07,1x.00,Fee\n")), "bad.csv: line 3")
 			require.Contains(t, c.Fails("reconcile", "--bank-account", account,

@@ -37,6 +37,7 @@ type BankImport struct {
 	FileName       string
 	Format         string
 	AccountSuffix  string // of the account that the file names, if it names one
+	AccountName    string // what the file calls that account, if that is needed to tell it from others
 	Layout         string // JSON: how a table was read
 	Shape          string // the same for imports that word a line alike; none if that is not known
 	Currency       domain.Currency

@@ -71,17 +71,20 @@ func (r Rulebook) first(line BankLine) (BankRule, bool) {
 	for i := range r.rules {
 		rule := &r.rules[i]
 		if rule.fitsMoney(&line, r.currency) && hasWords(text, rule.Text) &&
-			hasWords(counterparty, rule.Counterparty) && rule.fitsCheque(line.statedCheque()) {
+			hasWords(counterparty, rule.Counterparty) && rule.fitsCheque(&line) {
 			return *rule, true
 		}
 	}
 	return BankRule{}, false
 }
 
-// fitsCheque keeps a rule that does not speak of cheques from taking one, whose payment may not be recorded yet.
-func (r *BankRule) fitsCheque(number string) bool {
-	names := func(word string) bool { return hasWords(r.Text, word) }
-	return number == "" || names(number) || slices.ContainsFunc([]string{"check", "cheque", "chk", "chq"}, names)
+// fitsCheque keeps a rule from taking a cheque that we wrote, unless it names that very one. The cheque may
+// be a refund that is not recorded yet, and a booked line would not keep it from being stopped and paid again.
+func (r *BankRule) fitsCheque(line *BankLine) bool {
+	number := line.statedCheque()
+	isNumber := func(digits string) bool { return strings.TrimLeft(digits, "0") == number }
+	notDigit := func(r rune) bool { return !unicode.IsDigit(r) }
+	return line.Amount > 0 || number == "" || slices.ContainsFunc(strings.FieldsFunc(r.Text, notDigit), isNumber)
 }
 
 func (r *BankRule) fitsMoney(line *BankLine, usual domain.Currency) bool {

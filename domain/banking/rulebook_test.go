@@ -44,14 +44,19 @@ func TestWhichLinesARuleFits(t *testing.T) {
 	assert.True(t, fits(RuleConditions{AmountMax: 500, BankAccountID: checking}))
 }
 
-func TestOnlyARuleThatNamesChequesTakesOne(t *testing.T) {
+func TestOnlyARuleThatNamesItsNumberTakesOurCheque(t *testing.T) {
 	book := &domain.Book{Business: &domain.Business{Currency: domain.USD}}
 	line := BankLine{
 		BankAccountID:   domain.ID{}.Derive("checking"),
-		BankTransaction: BankTransaction{Amount: -500, Description: "CHECK 5001 RENT"},
+		BankTransaction: BankTransaction{Amount: -500, Description: "CHECK 005001 RENT 2"},
 	}
-	for text, want := range map[string]bool{"": false, "rent": false, "Check": true, "5001": true} {
+	for text, want := range map[string]bool{"": false, "rent 2": false, "Check": false, "check 005001": true} {
 		rule := BankRule{RuleConditions: RuleConditions{Text: text, Direction: Outflow}}
 		assert.Equal(t, want, NewRulebook(book, rule).Fits(line), text)
 	}
+	cheques := NewRulebook(book, BankRule{RuleConditions: RuleConditions{Text: "check"}})
+	line.Amount = 500
+	assert.True(t, cheques.Fits(line), "a cheque that we were paid is no refund")
+	line.BankTransaction = BankTransaction{Amount: -500, Description: "CHECK", ChequeNumber: "5001"}
+	assert.False(t, cheques.Fits(line))
 }

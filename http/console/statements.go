@@ -153,7 +153,7 @@ func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.
 		upload.ClosingBalance = &balance
 	}
 	preview, err := v.bank.Preview(v.ctx, v.book, account.ID, upload)
-	if fault := datafile.AsFault(err); fault != nil && settle(&bank.Upload{}, fault.Option, "") {
+	if fault := questionIn(err); fault != nil && settle(&bank.Upload{}, fault.Option, "") {
 		name := fault.Option
 		if name == "meaning" {
 			name += strconv.Itoa(len(answers)) // each word has an answer of its own
@@ -305,6 +305,15 @@ func choicesOf(setting string, choices []string) (options []option) {
 		options = append(options, option{Value: choice, Text: words})
 	}
 	return options
+}
+
+// questionIn also takes the refusal of another account's file for a question, as a bank may have renamed ours.
+func questionIn(err error) *datafile.Fault {
+	refusal := domain.AsRefusal(err)
+	if refusal != nil && refusal.Code == statement.CodeWrongStatement && refusal.Field != "" {
+		return datafile.Faultf(0, "", "%s", refusal.Message).SettledBy(refusal.Field)
+	}
+	return datafile.AsFault(err)
 }
 
 // settle applies an answer to an upload, and reports whether there is such a setting.

@@ -15,5 +15,12 @@ func TestEachWordOfAStatementIsAskedAbout(t *testing.T) {
 			shows("What does this word mean?", "Meno").press("Continue", "answer.meaning1", "Meno=out").
 			shows("Tulo").press("Continue", "answer.meaning2", "Tulo=in").
 			shows("Money in $30.00", "Money out $12.00").press("Import").shows("Imported 2 lines")
+
+		const header = "Date,Product,Amount\n"
+		account.follow("Upload a statement").fill("Preview").sendFile("april.csv", header+"2026-04-01,Current,-1.00").
+			press("Import").shows("Imported 1 line")
+		account.follow("Upload a statement").fill("Preview").sendFile("may.csv", header+"2026-05-01,Plus,-2.00").
+			shows("The file is for account Plus").press("Continue", "answer.account", "Plus").
+			press("Import").shows("Imported 1 line")
 	})
 }

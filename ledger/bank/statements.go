@@ -43,6 +43,7 @@ type parsed struct {
 type ImportDefaults struct {
 	Layouts       []string // the latest first
 	AccountSuffix string
+	AccountName   string
 }
 
 func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Upload) (parsed, error) {
@@ -63,7 +64,9 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	recipient := statement.Recipient{Currency: account.Currency, Suffix: defaults.AccountSuffix, Chosen: upload.Account}
+	recipient := statement.Recipient{
+		Currency: account.Currency, Suffix: defaults.AccountSuffix, Name: defaults.AccountName, Chosen: upload.Account,
+	}
 	if file.NamesAccount() && account.SealedNumber != nil {
 		if recipient.Number, err = s.openNumber(ctx, account); err != nil {
 			return parsed{}, err
@@ -75,7 +78,8 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	}
 	read := parsed{
 		lines: banking.TransactionsOf(own), draft: banking.BankImport{
-			FileName: upload.Name, Format: string(file.Format), AccountSuffix: own.Suffix(),
+			FileName: upload.Name, Format: string(file.Format),
+			AccountSuffix: own.Suffix(), AccountName: recipient.NameOf(own),
 		},
 	}
 	read.draft.Shape = file.Shape()
@@ -121,8 +125,13 @@ func findImportDefaults(tx *store.Tx, account domain.ID) (defaults ImportDefault
 	if err != nil {
 		return defaults, err
 	}
-	named, err := tx.FirstImport(account, "id DESC", "account_suffix IS NOT NULL")
-	defaults.AccountSuffix = named.AccountSuffix
+	numbered, err := tx.FirstImport(account, "id DESC", "account_suffix IS NOT NULL")
+	if err != nil {
+		return defaults, err
+	}
+	defaults.AccountSuffix = numbered.AccountSuffix
+	named, err := tx.FirstImport(account, "id DESC", "account_name IS NOT NULL")
+	defaults.AccountName = named.AccountName
 	return defaults, err
 }
 

@@ -5,6 +5,9 @@ ALTER TABLE bank_imports ADD COLUMN shape text;
 ALTER TABLE bank_imports ADD COLUMN opening_balance bigint NOT NULL DEFAULT 0;
 ALTER TABLE bank_imports ADD COLUMN has_opening boolean NOT NULL DEFAULT false;
 
+-- What a file calls its account, so that a later file of another account is noticed.
+ALTER TABLE bank_imports ADD COLUMN account_name text;
+
 -- The lines that an import took back, and the digest of its file.
 ALTER TABLE bank_imports ADD COLUMN corrected text;
 ALTER TABLE bank_imports ADD COLUMN digest text;

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/table"
 )
 
 // CodeWrongStatement refuses a file of another bank account.
@@ -19,6 +21,8 @@ type Recipient struct {
 	// Number is its account number, if it has one. Failing that, Suffix is the
 	// end of the number that its earlier files named.
 	Number, Suffix string
+	// Name is what its earlier files called it, where they gave no number or a person had to choose.
+	Name string
 	// Chosen is the file's account that a person has picked, as the file writes it.
 	Chosen string
 }
@@ -83,7 +87,8 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 	}
 	all := accountsOf(f.Statements)
 	if to.Chosen != "" && !slices.Contains(all, to.Chosen) {
-		return nil, datafile.Faultf(0, "", "the file has no account %.60q", to.Chosen).SettledBy("account", all...)
+		return nil, domain.Refuse(CodeWrongStatement, "the file has no account %.60q; it is for %.60s",
+			to.Chosen, cmp.Or(strings.Join(all, ", "), "an account that it does not name"))
 	}
 	own := slices.DeleteFunc(slices.Clone(f.Statements), func(s Statement) bool { return !to.takes(s) })
 	switch named := accountsOf(own); {
@@ -91,14 +96,21 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 		return nil, datafile.Faultf(0, "", "the file holds several accounts").SettledBy("account", named...)
 	case len(named) == 1 || len(all) == 0:
 		return own, nil
+	case to.Chosen == "" && to.Name != "" && f.Statements[0].number() == "":
+		return nil, otherAccount(all, strconv.Quote(to.Name))
 	case to.Number != "":
 		return nil, domain.Refuse(CodeWrongStatement,
 			"the file is for account %.60s, and this bank account's number ends in %s",
 			strings.Join(all, ", "), domain.NumberSuffix(to.Number))
 	}
-	return nil, domain.Refuse(CodeWrongStatement,
-		"the file is for account %.60s, and this bank account's earlier files for one that ends in %s; "+
-			"if it is the same one, name it as the account", strings.Join(all, ", "), to.Suffix).On("account")
+	return nil, otherAccount(all, "one that ends in "+to.Suffix)
+}
+
+func otherAccount(named []string, earlier string) error {
+	return domain.Refuse(CodeWrongStatement,
+		"the file is for account %.60s, and this bank account's earlier files were for %s; "+
+			"import it to its own bank account or, only if this one has changed, name it as the account",
+		strings.Join(named, ", "), earlier).On("account")
 }
 
 func (to Recipient) takes(s Statement) bool {
@@ -108,7 +120,7 @@ func (to Recipient) takes(s Statement) bool {
 	case to.Chosen != "" && s.Account != to.Chosen:
 		return false
 	case written == "":
-		return true // a name such as "Checking"
+		return to.Chosen != "" || to.Name == "" || table.Fold(s.Account) == table.Fold(to.Name)
 	case to.Number != "":
 		return sameNumber(written, domain.PlainNumber(to.Number))
 	default:
@@ -142,6 +154,17 @@ func withoutDigit(r rune) rune {
 
 // Suffix is the end of the statement's account number, if it names one.
 func (s Statement) Suffix() string { return domain.NumberSuffix(s.number()) }
+
+// NameOf is the Name to remember once a statement is imported. It is never a whole number.
+func (to Recipient) NameOf(s Statement) string {
+	switch {
+	case s.number() == "":
+		return s.Account
+	case to.Chosen != "":
+		return s.Suffix()
+	}
+	return ""
+}
 
 // sameNumber allows for what banks put around a number: zeros, a bank code, or the rest of an IBAN.
 func sameNumber(a, b string) bool {

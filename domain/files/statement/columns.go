@@ -14,8 +14,9 @@ type columns struct {
 	description []int
 	// dates and types hold every column with such a heading, used or not.
 	dates, types []int
-	// statuses are all that say whether a row happened.
-	statuses []int
+	// statuses are all that say whether a row happened, and statusWords the known words of each.
+	statuses    []int
+	statusWords []map[string]meaning
 	// possibleFee holds fees that may or may not be part of the amounts.
 	possibleFee int
 }
@@ -136,7 +137,7 @@ func (t *tableReader) findByHeading() error {
 		if slices.Contains(typeHeadings, table.Fold(cell.Text)) || cell.Text == "" {
 			t.types = append(t.types, column)
 		}
-		found, known := headingOf(cell.Text)
+		found, known := t.heading(column)
 		if known && found.role == dateRole {
 			t.dates = append(t.dates, column)
 		}
@@ -144,7 +145,6 @@ func (t *tableReader) findByHeading() error {
 		case !known || !t.isOpen(r):
 		case t.uses(column) && (r != balanceRole || column != t.of[directionRole]):
 		case r == dateRole && t.content(column).filled == 0 && t.contents.rows > 0:
-		case r == statusRole && found.rank == vagueStatus && !t.content(column).any(isStatus):
 		case best[r] == nil || found.rank < rank[r]:
 			best[r], rank[r] = []int{column}, found.rank
 		case found.rank == rank[r]:

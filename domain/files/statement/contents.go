@@ -103,6 +103,14 @@ func (c content) holdsKinds() bool {
 	})
 }
 
+// holdsFlags reports whether the column only says yes or no.
+func (c content) holdsFlags() bool {
+	return c.all(func(word string) bool {
+		_, isFlag := flags[wordKey(word)]
+		return isFlag
+	})
+}
+
 // tellsRowsApart leaves out dates and sums, and row numbers, which differ from one export to the next.
 func (c content) tellsRowsApart() bool {
 	return c.filled == 0 || c.text > 0 || c.fractions == 0 && !c.holdsDates() && c.first != "1" && c.last != "1"

@@ -135,6 +135,9 @@ var (
 			"gereserveerd geweigerd pendiente rechazado retenido",
 	})
 
+	// flags are the ways to write yes and no, by wordKey.
+	flags = byWord(map[bool]string{true: "true yes y 1 x", false: "false no n 0 -"})
+
 	// These find, in folded text, a reason to look closer.
 	mentionsAmount     = regexp.MustCompile(`amount|amt|betrag|montant|bedrag|importe`)
 	mentionsCurrency   = regexp.MustCompile(`currency(code)?|ccy|wahrung|devise|munt|moneda`)
@@ -145,15 +148,20 @@ var (
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
 	mentionsReturn    = regexp.MustCompile(`(?i)\b(return|refund|payment)`)
 	mentionsIncome    = regexp.MustCompile(`(?i)\b(deposit|payout|payment|sales?\b|inv(oice|\b)|settlement|transfer)`)
+	mentionsDeposit   = regexp.MustCompile(`(?i)\b(deposit|payout)`)
+	onlyDeposit       = regexp.MustCompile(`(?i)^(deposit|payout)\PL*$`)
+	mentionsTown      = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
 	markedPending     = regexp.MustCompile(`(?i)(?:^\**|[(\[])(pending|vorgemerkt|en attente|pendiente)\b`)
 	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
 	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
-		`^(is)?(result|outcome|pending|cleared|settled)$`)
+		`^(result|outcome)$`)
 	mentionsBooked  = regexp.MustCompile(`posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`)
 	mentionsStart   = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
 	mentionsEnd     = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
 	mentionsPending = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
-	pendingHeading  = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +
+	// plainFlag names a column whose yes and no both say whether a row is booked.
+	plainFlag      = regexp.MustCompile(`^(?:is|has)?(posted|booked|cleared|settled|completed|pending)$`)
+	pendingHeading = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +
 		`(transactions?|items|payments|charges|umsatze)?$`)
 
 	// These labels, folded, mark rows that are no transactions. A date may follow.
@@ -220,6 +228,26 @@ func headingOf(name string) (heading, bool) {
 	}
 	found, known := knownHeadings[table.Fold(name)]
 	return found, known
+}
+
+// heading is what a column's name tells, unless the table shows that the name has another sense here.
+func (t *tableReader) heading(column int) (heading, bool) {
+	name, c := t.table.Header.Text(column), t.content(column)
+	found, known := headingOf(name)
+	switch {
+	case found.role == dateRole && isStatus(name) && c.holdsKinds():
+		return heading{}, false // "Posted" says whether, not when
+	case found.role == statusRole && (found.rank == vagueStatus || t.isAddress(column)) && !c.any(isStatus):
+		return heading{}, false
+	}
+	return found, known
+}
+
+// isAddress reports whether a column is a town's, or the state that stands beside one.
+func (t *tableReader) isAddress(column int) bool {
+	name := func(column int) string { return table.Fold(t.table.Header.Text(column)) }
+	isTown := func(column int) bool { return mentionsTown.MatchString(name(column)) }
+	return isTown(column) || name(column) == "state" && (isTown(column-1) || isTown(column+1))
 }
 
 func isRemarkHeading(name string) bool { return slices.Contains(remarkHeadings, table.Fold(name)) }

@@ -18,9 +18,9 @@ type Layout struct {
 	// PositiveIsOut is for card exports, where an unsigned amount is spending
 	// and one with a sign or CR is money in.
 	PositiveIsOut *bool `json:"positive_is_out,omitempty"`
-	// SignAssumed says that nothing showed which way the amounts went, so the next file cannot rely on this one.
-	SignAssumed bool    `json:"sign_assumed,omitempty"`
-	Columns     Columns `json:"columns,omitzero"`
+	// SignShown says that the rows of this file or an earlier one could not be a card's.
+	SignShown bool    `json:"sign_shown,omitempty"`
+	Columns   Columns `json:"columns,omitzero"`
 	// Meanings explain the bank's words, as in "K=in" or "Blocked=not_booked". The first that fits counts.
 	Meanings []string `json:"meaning,omitempty"`
 
@@ -149,6 +149,7 @@ func (l *Layout) Set(option, answer string) bool {
 // or fills what this layout leaves open from a remembered one.
 func (l Layout) or(remembered Layout) Layout {
 	l.wasCard = remembered.wasCard
+	l.SignShown = remembered.SignShown
 	l.Meanings = distinct(slices.Concat(l.Meanings, remembered.Meanings))
 	l.Settings = l.Or(remembered.Settings)
 	l.PositiveIsOut = cmp.Or(l.PositiveIsOut, remembered.PositiveIsOut)

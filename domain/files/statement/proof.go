@@ -3,6 +3,7 @@ package statement
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/table"
@@ -131,6 +132,9 @@ func (p *prover) settle(layout Layout, first reading) (_ reading, decided bool) 
 			standing = other
 		case !standing.agreesWith(other):
 			return first, true
+		case strings.HasPrefix(d.question.Option, "columns."):
+			// Either column reads this file alike, so the next file must not rely on the choice.
+			standing.file.Layout.Set(d.question.Option, "")
 		}
 	}
 	return standing, true
@@ -150,19 +154,10 @@ func (p *prover) try(layout Layout, option, answer string) (_ reading, decided b
 func (p *prover) read(layout Layout) reading {
 	owing := p.newTableReader(layout, true)
 	found := owing.read()
-	if found.err == nil && found.checked == 0 && owing.mayBeSpending() && !p.knowsSigns(layout.Header) {
-		return owing.doubtDeposits(found)
-	}
 	if found.broken && owing.positiveIsOut() {
 		if other := p.newTableReader(layout, false).read(); !other.broken {
 			return other
 		}
 	}
-	return found
-}
-
-// knowsSigns reports whether an earlier file with this header showed that its unsigned amounts are money in.
-func (p *prover) knowsSigns(header string) bool {
-	_, found := p.recall(func(l Layout) bool { return l.fits(p.grid, header) && !l.SignAssumed })
 	return found
 }

@@ -122,7 +122,36 @@ var hardFiles = []struct{ name, text, questions, want string }{
 	{"a column that says whether a row is pending", `
 			Date,Amount,Pending
 			2026-01-05,-10.00,false
-			2026-01-06,-20.00,true`, "meaning: false=booked; meaning: true=not_booked", "-10.00 NOT_BOOKED"},
+			2026-01-06,-20.00,true`, "", "-10.00 NOT_BOOKED"},
+	{"a column that says whether a row is posted", `
+			Date,Amount,Posted
+			2026-01-05,-10.00,TRUE
+			2026-01-06,-20.00,FALSE`, "", "-10.00 NOT_BOOKED"},
+	{"the same, in unknown words", `
+			Date,Amount,Posted
+			2026-01-05,-10.00,Ja
+			2026-01-06,-20.00,Nein`, "meaning: Ja=booked; meaning: Nein=not_booked", "-10.00 NOT_BOOKED"},
+	{"two flags of opposite sense", `
+			Date,Amount,Cleared,Is Pending
+			2026-01-05,-10.00,Y,N
+			2026-01-06,-20.00,N,Y`, "", "-10.00 NOT_BOOKED"},
+	{"a mark on the posted rows", `
+			Date,Amount,Posted?
+			2026-01-05,-10.00,X
+			2026-01-06,-20.00,`, "", "-10.00 NOT_BOOKED"},
+	{"a flag whose sense is not sure", `
+			Date,Amount,Void
+			2026-01-05,-10.00,0
+			2026-01-06,-20.00,1`, "meaning: 0=booked; meaning: 1=not_booked", "-10.00 NOT_BOOKED"},
+	{"the state of an address", `
+			Date,City,State,Amount
+			2026-01-05,Austin,TX,-10.00`, "", "-10.00"},
+	{"the same, ahead of a status", `
+			Date,State,Zip,Amount,Status
+			2026-01-05,Texas,73301,-10.00,Pending`, "", "NOT_BOOKED"},
+	{"a state with no address", `
+			Date,State,Amount
+			2026-01-05,RJ,-10.00`, "meaning: RJ=not_booked", "NOT_BOOKED"},
 	{"a dated footer with the available balance", `
 			Date,Text,Amount
 			2026-01-05,Refund,-10.00
@@ -248,7 +277,7 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 	asks := func(options statement.Options) {
 		t.Helper()
 		_, err := statement.Read(t.Context(), []byte(three), options)
-		require.ErrorContains(t, err, `a card's spending; set positive_is_out to "true" or "false"`)
+		require.ErrorContains(t, err, `is money out; set positive_is_out to "true" or "false"`)
 	}
 	asks(remembering())
 	for isOut, want := range map[bool]string{true: "-10.00 -30.00 -5.00", false: "10.00 30.00 5.00"} {
@@ -257,21 +286,43 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 		require.Equal(t, want, amounts(mustRead(t, three, remembering(*mustRead(t, three, answered).Layout))))
 	}
 
-	signed := mustRead(t, header+"2026-01-02,Fee,-1.00\n", remembering())
-	require.Equal(t, "10.00 30.00 5.00", amounts(mustRead(t, three, remembering(*signed.Layout))))
-	require.Equal(t, "10.00", amounts(mustRead(t, one, remembering(*signed.Layout))))
+	signed := mustRead(t, header+strings.Repeat("2026-01-02,Fee,-1.00\n", 3), remembering())
+	later := mustRead(t, one, remembering(*signed.Layout))
+	require.Equal(t, "10.00", amounts(later))
+	require.Equal(t, "10.00 30.00 5.00", amounts(mustRead(t, three, remembering(*later.Layout))))
+	shop := three + "2026-01-08,REFUND RF-1,-2.00"
+	require.Equal(t, "10.00 30.00 5.00 -2.00", amounts(mustRead(t, shop, remembering(*later.Layout))))
 
-	short := mustRead(t, one, remembering())
-	require.Equal(t, "10.00 SIGN_ASSUMED", amounts(short))
-	asks(remembering(*short.Layout))
+	// Each of these could be a card's, so none settles the next file.
+	for unproved, want := range map[string]string{
+		one:                                      "10.00 SIGN_ASSUMED",
+		one + "2026-01-06,SHOP RETURN,-3.00":     "10.00 -3.00 SIGN_ASSUMED",
+		one + "2026-01-06,SHOP,-3.00":            "10.00 -3.00",
+		header + "2026-01-06,SHOP,-3.00":         "-3.00",
+		header + "2026-01-06,HOTEL DEPOSIT,3.00": "3.00 SIGN_ASSUMED",
+	} {
+		short := mustRead(t, unproved, remembering())
+		require.Equal(t, want, amounts(short))
+		asks(remembering(*short.Layout))
+	}
+	asks(remembering(statement.Layout{Columns: statement.Columns{Date: "Date", Amount: "Amount"}}))
 
 	for _, shown := range []string{
+		one + "2026-01-06,DEPOSIT #12,30.00\n2026-01-07,Example Ltd,5.00",
+		header + "2026-01-05,ATM DEPOSIT,10.00\n2026-01-06,CARD PAYOUT,30.00\n2026-01-07,ATM DEPOSIT,5.00",
 		"Date,Amount,Type\n2026-01-05,10.00,Deposit\n2026-01-06,30.00,Credit\n2026-01-07,5.00,Deposit",
 		"Date,Amount,Balance\n2026-01-05,10.00,110.00\n2026-01-06,30.00,140.00\n2026-01-07,5.00,145.00",
 		"Date,Debit,Credit\n2026-01-05,,10.00\n2026-01-06,,30.00\n2026-01-07,,5.00",
 	} {
 		require.Equal(t, "10.00 30.00 5.00", amounts(mustRead(t, shown, remembering())), shown)
 	}
+}
+
+func TestAChoiceThatMadeNoDifferenceIsNotRemembered(t *testing.T) {
+	const header = "Date,Amount,Fee,Net,Balance\n"
+	free := mustRead(t, header+"2026-01-05,-1.00,0.00,-1.00,9.00\n2026-01-06,-2.00,0.00,-2.00,7.00", dollars)
+	charged := header + "2026-01-07,-1.00,0.00,-1.00,6.00\n2026-01-08,-2.00,0.50,-1.50,4.00"
+	require.Equal(t, "-1.00 -2.00", amounts(mustRead(t, charged, remembering(*free.Layout))))
 }
 
 func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {

@@ -58,8 +58,10 @@ func (l Layout) trusted(width int) Layout {
 		l.wasCard = true
 	}
 	l.Columns.Description = nil
-	if _, known := headingOf(l.Columns.Currency); known {
-		l.Columns.Currency = ""
+	for _, name := range []*string{&l.Columns.Currency, &l.Columns.Status} {
+		if _, known := headingOf(*name); known {
+			*name = ""
+		}
 	}
 	return l
 }

@@ -2,6 +2,7 @@ package statement
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -12,13 +13,23 @@ import (
 // signCount counts a column's amounts by how they are marked.
 type signCount [table.Debit + 1]int
 
-// countSigns leaves out zeros and summary rows, and the cells that cannot be
+// amountsIn leaves out zeros and summary rows, and the cells that cannot be
 // read: reading the rows reports those.
-func (t *tableReader) countSigns(column int) (count signCount) {
-	for row := range t.table.Rows() {
-		if n, err := t.number(row, column); err == nil && !n.IsZero() && row.Text(t.of[dateRole]) != "" {
-			count[n.Sign]++
+func (t *tableReader) amountsIn(column int) iter.Seq2[table.Row, table.Number] {
+	return func(yield func(table.Row, table.Number) bool) {
+		for row := range t.table.Rows() {
+			n, err := t.number(row, column)
+			_, isBalance := slices.BinarySearch(t.doubtful, row.Line)
+			if err == nil && !n.IsZero() && row.Text(t.of[dateRole]) != "" && !isBalance && !yield(row, n) {
+				return
+			}
 		}
+	}
+}
+
+func (t *tableReader) countSigns(column int) (count signCount) {
+	for _, n := range t.amountsIn(column) {
+		count[n.Sign]++
 	}
 	return count
 }
@@ -62,82 +73,14 @@ func (t *tableReader) findSigns() error {
 	case !signed && t.table.Header.Line == 0:
 		question := t.askSign("the table has no header, and no amount has a sign, so they may be money out")
 		return doubt{question.OrBy(debitRole.option(), creditRole.option())}
-	case t.Layout.wasCard || t.mayBeCard():
-		return doubt{t.askSign("this may be a card's export, where an amount with no sign is money out")}
+	case t.Layout.wasCard || t.hasCardMarks():
+		return doubt{t.askSign(mayBeCard)}
 	}
 	return nil
 }
 
 func (t *tableReader) askSign(cause string) *datafile.Fault {
 	return t.table.Faultf(t.table.Header, t.of[amountRole], "%s", cause).SettledBy("positive_is_out", "true", "false")
-}
-
-// mayBeCard looks for a card's columns over mostly positive amounts, or for a card's repayment with a minus.
-func (t *tableReader) mayBeCard() bool {
-	namesCard := func(cell table.Cell) bool { return mentionsCard.MatchString(table.Fold(cell.Text)) }
-	if t.signs[table.Unsigned] < t.signs[table.Minus] && t.signs[table.Minus] > fewValues {
-		return false // no card has so many repayments
-	}
-	if t.signs[table.Unsigned] >= t.signs[table.Minus] && slices.ContainsFunc(t.table.Header.Cells, namesCard) {
-		return true
-	}
-	for row := range t.table.Rows() {
-		n, err := t.number(row, t.of[amountRole])
-		if err == nil && n.Sign == table.Minus &&
-			mentionsRepayment.MatchString(t.descriptionOf(row)+row.Text(t.of[counterpartyRole])) {
-			return true
-		}
-	}
-	return t.looksLikePurchasesAndReturns()
-}
-
-// looksLikePurchasesAndReturns reports whether the few negative rows are all returns, refunds or payments.
-// A shop's account differs in that it has other costs, or that most of its deposits say what they are.
-func (t *tableReader) looksLikePurchasesAndReturns() bool {
-	if t.signs[table.Minus] == 0 || t.signs[table.Unsigned] <= 2*t.signs[table.Minus] {
-		return false
-	}
-	income := 0
-	for row := range t.table.Rows() {
-		text := t.descriptionOf(row) + " " + row.Text(t.of[counterpartyRole])
-		switch n, err := t.number(row, t.of[amountRole]); {
-		case err != nil:
-		case n.Sign == table.Minus && !mentionsReturn.MatchString(text):
-			return false
-		case n.Sign == table.Unsigned && mentionsIncome.MatchString(text):
-			income++
-		}
-	}
-	return 2*income < t.signs[table.Unsigned]
-}
-
-// mayBeSpending reports whether nothing tells the table's deposits from a card's purchases.
-func (t *tableReader) mayBeSpending() bool {
-	if !t.hasNoSigns() || t.Layout.PositiveIsOut != nil || t.has(directionRole) {
-		return false
-	}
-	if heading, known := headingOf(t.table.Header.Text(t.of[amountRole])); known && heading.role == creditRole {
-		return false
-	}
-	isCredit := func(word string) bool { return t.directionOf(word) == table.Credit }
-	return !slices.ContainsFunc(t.contents.columns, func(c content) bool {
-		return c.filled == t.contents.rows && c.all(isCredit)
-	})
-}
-
-// fewDeposits is how many deposits a bank account commonly has in a row. A longer file of them is more like a card's.
-const fewDeposits = 2
-
-// doubtDeposits asks whether a reading's deposits are spending, or says that it took a few as they stand.
-func (t *tableReader) doubtDeposits(found reading) reading {
-	if t.signs[table.Unsigned] > fewDeposits {
-		return reading{err: doubt{t.askSign("no amount has a sign, so they may be deposits, or a card's spending")}}
-	}
-	t.warn(SignAssumed, "", nil,
-		"no amount has a sign; they were read as money in, which is wrong for a card's spending")
-	found.file.Warnings = t.file.Warnings
-	found.file.Layout.SignAssumed = true
-	return found
 }
 
 // signsFollowBalance holds where only the running balance shows which way each amount went.
@@ -207,7 +150,7 @@ func (t *tableReader) possibleDirections() []int {
 	slices.Sort(columns)
 	return slices.DeleteFunc(slices.Compact(columns), func(column int) bool {
 		c := t.content(column)
-		return t.uses(column) || !c.holdsKinds() || c.holdsCurrencies() ||
+		return t.uses(column) || !c.holdsKinds() || c.holdsCurrencies() || t.isAddress(column) ||
 			c.all(func(word string) bool { return directionOf(word) == table.Credit || isStatus(word) })
 	})
 }

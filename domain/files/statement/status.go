@@ -2,6 +2,7 @@ package statement
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/table"
@@ -16,21 +17,58 @@ func (t *tableReader) findStatuses() {
 		return
 	}
 	if t.has(statusRole) {
-		t.statuses = append(t.statuses, t.of[statusRole])
+		t.addStatus(t.of[statusRole])
 	}
 	if t.table.Header.Line == 0 {
 		return
 	}
 	for _, column := range t.unexplained() {
-		c := t.content(column)
-		if c.holdsKinds() && (c.any(isStatus) || mentionsStatus.MatchString(table.Fold(t.table.Header.Text(column)))) {
-			t.statuses = append(t.statuses, column)
+		if t.mayHoldStatus(column) {
+			t.addStatus(column)
 		}
 	}
 	// "Memo" may stand among debits and credits.
 	if t.content(t.of[directionRole]).any(isStatus) {
-		t.statuses = append(t.statuses, t.of[directionRole])
+		t.addStatus(t.of[directionRole])
 	}
+}
+
+func (t *tableReader) addStatus(column int) {
+	t.statuses = append(t.statuses, column)
+	t.statusWords = append(t.statusWords, t.knownStatuses(column))
+}
+
+func (t *tableReader) mayHoldStatus(column int) bool {
+	name, c := table.Fold(t.table.Header.Text(column)), t.content(column)
+	// A yes or a no under "Void" or "Not posted" is a status too.
+	namesStatus := statuses[strings.TrimPrefix(name, "is")] == notBooked ||
+		mentionsBooked.MatchString(name) || mentionsPending.MatchString(name)
+	return c.holdsKinds() && (c.any(isStatus) || mentionsStatus.MatchString(name) || plainFlag.MatchString(name) ||
+		namesStatus && c.holdsFlags())
+}
+
+// knownStatuses gives the words of a column whose meaning needs no question. A
+// yes or a no has it from the heading, and an empty cell is a no if nothing else is.
+func (t *tableReader) knownStatuses(column int) map[string]meaning {
+	named, c := plainFlag.FindStringSubmatch(table.Fold(t.table.Header.Text(column))), t.content(column)
+	if named == nil || !c.holdsFlags() {
+		return statuses
+	}
+	yes, no := booked, notBooked
+	if statuses[named[1]] == notBooked {
+		yes, no = no, yes
+	}
+	known := map[string]meaning{}
+	if c.filled > 0 && c.all(func(word string) bool { return flags[wordKey(word)] }) {
+		known[""] = no
+	}
+	for word, isYes := range flags {
+		known[word] = no
+		if isYes {
+			known[word] = yes
+		}
+	}
+	return known
 }
 
 // noteSection takes a row with one text at its start for a heading, such as "Pending Transactions".
@@ -69,14 +107,15 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 			return "", false, doubt{askMeaning(fault, heading, booked, notBooked)}
 		}
 	}
-	for _, column := range t.statuses {
+	for i, column := range t.statuses {
 		word := row.Text(column)
+		known := t.statusWords[i][wordKey(word)]
 		switch means := t.words.explain(word, booked, notBooked); {
 		case means == notBooked:
 			return notBooked, true, nil
-		case means == booked, statuses[table.Fold(word)] == booked:
+		case means == booked, known == booked:
 			status = booked
-		case statuses[table.Fold(word)] == notBooked:
+		case known == notBooked:
 			return notBooked, false, nil
 		case word != "" && t.directionOf(word) == table.Unsigned && err == nil:
 			fault := t.table.Faultf(row, column, "%.40q does not say whether the money moved", word)
@@ -108,7 +147,7 @@ func (t *tableReader) awaitsBooking(row table.Row) bool {
 	if row.Text(t.of[dateRole]) != "" {
 		return false
 	}
-	heading, known := headingOf(t.table.Header.Text(t.of[dateRole]))
+	heading, known := t.heading(t.of[dateRole])
 	return known && heading.role == dateRole && heading.rank == bookingDate &&
 		slices.ContainsFunc(row.Cells, table.Cell.IsDate)
 }

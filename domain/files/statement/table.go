@@ -70,6 +70,9 @@ func (t *tableReader) read() reading {
 			return reading{err: err, broken: account.isBroken()}
 		}
 	}
+	if err := t.weighDeposits(); err != nil {
+		return reading{err: err}
+	}
 	if len(t.doubtful) > 0 {
 		t.warn(BalanceRow, "", nil,
 			"rows with a date and an amount that were read as balances for their text: %d, the first on line %d",

@@ -33,7 +33,7 @@ func (t *tableReader) unused(test func(content) bool) (found []int) {
 func (t *tableReader) unexplained() []int {
 	return slices.DeleteFunc(t.unused(func(c content) bool { return c.filled > 0 }), func(column int) bool {
 		name := t.table.Header.Text(column)
-		_, known := headingOf(name)
+		_, known := t.heading(column)
 		return known || isDescriptionHeading(name) || isRemarkHeading(name) || slices.Contains(t.statuses, column)
 	})
 }
@@ -123,21 +123,34 @@ func (t *tableReader) severalAccounts() []int {
 	})
 }
 
-// findAccount asks about a column that speaks of accounts, and may be ours.
+// findAccount asks about a column that speaks of accounts, and may be ours. If
+// it holds just one name, that is the file's account, so that a later file of another is noticed.
 func (t *tableReader) findAccount() error {
-	found := slices.DeleteFunc(t.severalAccounts(), func(column int) bool {
-		name := table.Fold(t.table.Header.Text(column))
-		if name == "product" || name == "produkt" {
-			return false // a bank's word for a kind of account, such as Current or Savings
-		}
-		heading, known := headingOf(name)
-		return !mentionsAccount.MatchString(name) || mentionsOtherParty.MatchString(name) ||
-			known && heading.rank > likelyAccount
-	})
-	if len(found) == 0 {
+	if t.has(accountRole) || !t.isOpen(accountRole) {
 		return nil
 	}
-	return doubt{t.askAccount(found...)}
+	isOther := func(column int) bool { return !t.mayNameAccount(column) }
+	if several := slices.DeleteFunc(t.severalAccounts(), isOther); len(several) > 0 {
+		return doubt{t.askAccount(several...)}
+	}
+	single := t.unused(func(c content) bool {
+		return c.filled == t.contents.rows && len(c.values) == 1 && c.text > 0 && !c.holdsCurrencies() &&
+			Statement{Account: c.first}.number() == ""
+	})
+	if single = slices.DeleteFunc(single, isOther); len(single) > 0 {
+		t.fileAccount = cmp.Or(t.fileAccount, t.content(single[0]).first)
+	}
+	return nil
+}
+
+func (t *tableReader) mayNameAccount(column int) bool {
+	name := table.Fold(t.table.Header.Text(column))
+	if name == "product" || name == "produkt" {
+		return true // a bank's word for a kind of account, such as Current or Savings
+	}
+	heading, known := t.heading(column)
+	return mentionsAccount.MatchString(name) && !mentionsOtherParty.MatchString(name) &&
+		(!known || heading.rank <= likelyAccount)
 }
 
 func (t *tableReader) askAccount(columns ...int) *datafile.Fault {
@@ -149,7 +162,7 @@ func (t *tableReader) askAccount(columns ...int) *datafile.Fault {
 func (t *tableReader) otherText() []int {
 	return slices.DeleteFunc(t.unused(content.tellsRowsApart), func(column int) bool {
 		name, c := t.table.Header.Text(column), t.content(column)
-		heading, known := headingOf(name)
+		heading, known := t.heading(column)
 		switch {
 		case slices.Contains(t.description, column), slices.Contains(t.statuses, column), isRemarkHeading(name):
 			return true
