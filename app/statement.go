@@ -140,7 +140,7 @@ func explainBankFile(path string, err error) error {
 	switch refusal := domain.AsRefusal(err); {
 	case refusal == nil:
 		return err
-	case refusal.Code == statement.CodeWrongStatement && refusal.Field != "":
+	case refusal.Code.Name == statement.CodeWrongStatement.Name && refusal.Field != "":
 		return fmt.Errorf("%s: %s with --%s", path, refusal.Message, refusal.Field)
 	case refusal.Field != "":
 		return fmt.Errorf("--%s %s", layoutFlag(refusal.Field), refusal.Message)

@@ -103,6 +103,11 @@ func (c content) holdsKinds() bool {
 	})
 }
 
+// holdsOneName reports whether every cell says the same, however it is spelled.
+func (c content) holdsOneName() bool {
+	return c.all(func(value string) bool { return table.Fold(value) == table.Fold(c.first) })
+}
+
 // holdsFlags reports whether the column only says yes or no.
 func (c content) holdsFlags() bool {
 	return c.all(func(word string) bool {

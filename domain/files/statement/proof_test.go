@@ -232,6 +232,15 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Date,Payee,Amount,Account name
 			2026-01-05,Shop,-10.00,Checking
 			2026-01-05,Shop,-20.00,Savings`, "columns.account: Account name", "-10.00 | -20.00"},
+	{"one account in two spellings", `
+			Date,Product,Amount
+			2026-01-05,Current,-10.00
+			2026-01-05,CURRENT,-20.00`, "", "-10.00 -20.00"},
+	{"the same, beside another", `
+			Date,Product,Amount
+			2026-01-05,Current,-10.00
+			2026-01-05,Savings,-5.00
+			2026-01-05,CURRENT,-20.00`, "columns.account: Product", "-10.00 -20.00 | -5.00"},
 	{"two accounts that only the balances show", `
 			Date,Amount,Pot,Balance
 			2026-01-05,-10.00,Current,90.00

@@ -235,15 +235,22 @@ func (t *tableReader) dateOf(row table.Row) (domain.Date, error) {
 	return t.table.Date(row, t.of[dateRole])
 }
 
+// account finds or starts an account, however a row spells its name.
 func (t *tableReader) account(key accountKey) *tableAccount {
-	if t.byAccount[key] == nil {
+	if account := t.byAccount[key]; account != nil {
+		return account
+	}
+	folded := accountKey{table.Fold(key.account), key.currency}
+	if t.byAccount[folded] == nil {
 		account := &tableAccount{accountKey: key, unmoved: map[int]bool{}}
 		if len(t.accounts) == 0 {
 			// Most tables hold one account, and growing its lines would triple their memory.
 			account.lines = make([]Line, 0, t.table.Len())
 		}
-		t.byAccount[key], t.accounts = account, append(t.accounts, account)
+		t.byAccount[folded] = account
+		t.accounts = append(t.accounts, account)
 	}
+	t.byAccount[key] = t.byAccount[folded]
 	return t.byAccount[key]
 }
 

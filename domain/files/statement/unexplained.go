@@ -118,7 +118,7 @@ func (t *tableReader) severalAccounts() []int {
 		return nil
 	}
 	return t.unused(func(c content) bool {
-		return c.filled == t.contents.rows && len(c.values) > 1 && len(c.values) <= fewValues &&
+		return c.filled == t.contents.rows && len(c.values) <= fewValues && !c.holdsOneName() &&
 			c.fractions+c.dates == 0
 	})
 }
@@ -134,7 +134,7 @@ func (t *tableReader) findAccount() error {
 		return doubt{t.askAccount(several...)}
 	}
 	single := t.unused(func(c content) bool {
-		return c.filled == t.contents.rows && len(c.values) == 1 && c.text > 0 && !c.holdsCurrencies() &&
+		return c.filled == t.contents.rows && c.holdsOneName() && c.text > 0 && !c.holdsCurrencies() &&
 			Statement{Account: c.first}.number() == ""
 	})
 	if single = slices.DeleteFunc(single, isOther); len(single) > 0 {
