@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"mime"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -16,6 +17,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/handoff"
+	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/reports"
 )
 
@@ -37,15 +40,12 @@ func reportCommand() *cobra.Command {
 		StringP("output", "o", "", "a file to write, whose ending gives the format (default standard output)")
 	for _, definition := range reports.Definitions() {
 		one := &cobra.Command{Use: definition.Name, Short: definition.Summary, Args: cobra.NoArgs}
-		given := map[string]*string{}
+		given := parameterFlags{}
 		for _, parameter := range definition.Parameters() {
-			given[parameter.Name] = one.Flags().String(flagFor(parameter.Name), "", parameter.Doc)
+			given.add(one.Flags(), parameter.Name, parameter.Doc)
 		}
 		one.RunE = settings.run(func(command *cobra.Command, b book, _ []string) (err error) {
-			query := url.Values{}
-			for name, value := range given {
-				query.Set(name, *value)
-			}
+			query := given.query()
 			format := reports.Format(query.Get("format"))
 			if format == "" {
 				if format, err = formatOfFile(*output); err != nil {
@@ -70,11 +70,24 @@ func (b book) download(command *cobra.Command, route string, query url.Values, o
 		return asFlagError(err)
 	}
 	defer answer.Close()
+	for _, encoded := range answer.Header.Values(web.WarningHeader) {
+		warning, _ := new(mime.WordDecoder).DecodeHeader(encoded) // it fails only on other encodings than UTF-8
+		fmt.Fprintln(command.ErrOrStderr(), "Warning:", warning)
+	}
+	if answer.Header.Get("Content-Type") == handoff.ZIPType && !isZIP(output) {
+		if output == "" {
+			return errors.New("the journals fill several files; name a ZIP archive for them with --output")
+		}
+		output += ".zip"
+		fmt.Fprintf(command.ErrOrStderr(), "The journals fill several files, so they go into %s.\n", output)
+	}
 	return writeOutput(command, output, func(w io.Writer) error {
 		_, err := io.Copy(w, answer)
 		return err
 	})
 }
+
+func isZIP(path string) bool { return strings.EqualFold(filepath.Ext(path), ".zip") }
 
 func flagFor(parameter string) string { return strings.ReplaceAll(parameter, "_", "-") }
 

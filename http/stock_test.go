@@ -177,6 +177,7 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 		`{"date": "2026-01-01", "rows": [{"type": "STORE_CREDIT", "customer": "Private", "amount": 1}]}`)
 	b.write(t, "POST B/opening-balances/file?date=2026-01-01", "type,id,customer,amount\nSTORE_CREDIT,s,Private,1.00\n")
 	b.write(t, "POST B/ledger/close", `{"through": "2020-12-31"}`)
+	b.write(t, "POST B/ledger/hand-offs", `{"format": "xero", "end_date": %q}`, day)
 
 	endpoint := httptest.NewServer(http.NotFoundHandler())
 	t.Cleanup(endpoint.Close)

@@ -61,7 +61,7 @@ func (y year) report(t *testing.T, name string, query reports.Query) gjson.Resul
 
 func (y year) export(t *testing.T, format reports.ExportFormat) []byte {
 	var out bytes.Buffer
-	require.NoError(t, reports.New(y.db).Export(context.Background(), y.id, format, &out))
+	require.NoError(t, reports.New(y.db).Export(context.Background(), y.id, format, db.DateRange{}, &out))
 	return out.Bytes()
 }
 

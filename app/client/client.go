@@ -102,7 +102,7 @@ func Call[T any](ctx context.Context, c *Client, request Request) (answer Answer
 const maxAnswer = 256 << 20
 
 // Download starts a GET whose answer may be of any length. Reading it fails unless all of it arrives.
-func (c *Client) Download(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
+func (c *Client) Download(ctx context.Context, path string, query url.Values) (*File, error) {
 	var response *http.Response
 	err := c.retry(ctx, func() (err error) {
 		response, err = c.send(ctx, Request{Path: path, Query: query}) //nolint:bodyclose // The caller does.
@@ -116,13 +116,17 @@ func (c *Client) Download(ctx context.Context, path string, query url.Values) (i
 		return nil, errors.Join(response.Body.Close(), errors.New(
 			"--url: a proxy hides where the answer ends, so a part could pass for the whole; have it use HTTP/1.1"))
 	}
-	return download{response.Body}, nil
+	return &File{response.Body, response.Header}, nil
 }
 
-type download struct{ io.ReadCloser }
+// File is an answer that is still arriving.
+type File struct {
+	io.ReadCloser
+	Header http.Header
+}
 
-func (d download) Read(into []byte) (int, error) {
-	size, err := d.ReadCloser.Read(into)
+func (f *File) Read(into []byte) (int, error) {
+	size, err := f.ReadCloser.Read(into)
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = fmt.Errorf("the answer was cut off, so the output is not complete: %w", err)
 	}

@@ -18,11 +18,15 @@ type accountBody struct {
 	AccountNumber string             `json:"account_number" check:"max=32"`
 	ParentID      domain.ID          `json:"parent_id"`
 	StableName    string             `json:"stable_name"`
+	MappedCode    string             `json:"mapped_code" check:"max=64" doc:"Its code in the general ledger that exports are for."`
+	MappedName    string             `json:"mapped_name" doc:"Its name there."`
 }
 
 type accountPatch struct {
 	Name          *string           `json:"name"`
 	AccountNumber web.Patch[string] `json:"account_number" check:"max=32"`
+	MappedCode    web.Patch[string] `json:"mapped_code" check:"max=64" doc:"Its code in the general ledger that exports are for."`
+	MappedName    web.Patch[string] `json:"mapped_name" doc:"Its name there."`
 
 	AccountType domain.AccountType `json:"account_type" doc:"Cannot change; may be repeated."`
 	Subtype     string             `json:"account_subtype" doc:"Cannot change; may be repeated."`
@@ -82,6 +86,7 @@ func mountAccounts(router *web.Router, api *web.API) {
 			return books.AddAccount(c.Ctx(), c.Order, body.ExternalID, domain.Account{
 				Name: body.Name, Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality,
 				Number: body.AccountNumber, ParentID: body.ParentID, StableName: body.StableName,
+				MappedCode: body.MappedCode, MappedName: body.MappedName,
 			})
 		})
 
@@ -90,14 +95,15 @@ func mountAccounts(router *web.Router, api *web.API) {
 	rename := rest.WithID("account", func(c *web.Call, id domain.ID, body accountPatch) (domain.Account, error) {
 		return books.RenameAccount(c.Ctx(), c.Order, id, domain.AccountChange{
 			Name: body.Name, Number: body.AccountNumber.Pointer(),
+			MappedCode: body.MappedCode.Pointer(), MappedName: body.MappedName.Pointer(),
 			Repeated: domain.Account{
 				Type: body.AccountType, Subtype: body.Subtype, Normality: body.Normality, ParentID: body.ParentID,
 				StableName: body.StableName,
 			},
 		})
 	})
-	rest.Serve(s.Put(accounts+"/:id", "Rename or renumber an account"), rest.ViewAccount, rename)
-	rest.Serve(s.Patch(accounts+"/:id", "Rename or renumber an account"), rest.ViewAccount, rename)
+	rest.Serve(s.Put(accounts+"/:id", "Rename, renumber or map an account"), rest.ViewAccount, rename)
+	rest.Serve(s.Patch(accounts+"/:id", "Rename, renumber or map an account"), rest.ViewAccount, rename)
 
 	archive := rest.ActByID("account", books.ArchiveAccount)
 	rest.Serve(s.Delete(accounts+"/:id", "Archive an account that has no balance"), rest.ViewAccount, archive)

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"io"
 	"reflect"
 	"strings"
 
@@ -23,20 +22,8 @@ func mountReports(router *web.Router, api *web.API) {
 		})
 	}
 
-	export := s.Get(rest.Book+"/ledger/export", "Export the whole journal")
-	export.Produces = []string{reports.Hledger.MediaType(), reports.JournalCSV.MediaType()}
-	web.Handle(api, export.Route, func(c *web.Call, query exportQuery) (web.None, error) {
-		web.Download(c, query.Format.MediaType(), query.Format.FileName())
-		return web.None{}, web.SendLong(c, func(w io.Writer) error {
-			return service.Export(c.Ctx(), c.Business, query.Format, w)
-		})
-	})
-
+	mountHandOffs(router, api)
 	mountClosings(router, api)
-}
-
-type exportQuery struct {
-	Format reports.ExportFormat `query:"format" check:"required"`
 }
 
 // reportParameters is the part of a query that one report takes.

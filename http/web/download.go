@@ -20,6 +20,9 @@ func HandleAs[In any](api *API, route Route, in, out reflect.Type, handler func(
 	added.in, added.out = in, out
 }
 
+// WarningHeader is sent with a download once for each warning about it. Text beyond ASCII is encoded by RFC 2047.
+const WarningHeader = "Contra-Warning"
+
 // Download sets the headers of an answer that is saved as a file. The name must hold none of users' text.
 func Download(ctx echo.Context, mediaType, name string) {
 	setMediaType(ctx, mediaType)

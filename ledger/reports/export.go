@@ -9,10 +9,11 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// ExportFormat is a form in which the whole journal is written.
+// ExportFormat is a form in which the journal is written entry by entry.
 type ExportFormat string
 
 // The formats of an export.
@@ -40,23 +41,34 @@ func (f ExportFormat) FileName() string {
 	return "contra.journal"
 }
 
-// Export writes every entry of one snapshot, in every currency, in the order of posting.
-func (s *Service) Export(ctx context.Context, business domain.ID, format ExportFormat, w io.Writer) error {
+// Export writes every entry of some days, from one snapshot, in every currency and in the order of posting.
+func (s *Service) Export(
+	ctx context.Context, business domain.ID, format ExportFormat, dates db.DateRange, w io.Writer,
+) error {
 	if err := checkAmong("format", string(format), format.Values()); err != nil {
 		return err
 	}
 	_, err := store.ReadReplica(ctx, s.db, business, 0, func(tx *store.Tx) (struct{}, error) {
 		return struct{}{}, buffered(w, func(out *bufio.Writer) error {
 			if format == Hledger {
-				return writeHledger(tx, out)
+				return writeHledger(tx, dates, out)
 			}
-			return writeTablesAsCSV(out, []Table{journalTable(tx)})
+			return writeTablesAsCSV(out, []Table{journalTable(tx, dates)})
 		})
 	})
 	return err
 }
 
-func journalTable(tx *store.Tx) Table {
+func eachEntryIn(tx *store.Tx, dates db.DateRange, visit func(domain.Entry) error) error {
+	return tx.EachEntry(func(entry domain.Entry) error {
+		if entry.Date < dates.From || dates.Through != "" && entry.Date > dates.Through {
+			return nil
+		}
+		return visit(entry)
+	})
+}
+
+func journalTable(tx *store.Tx, dates db.DateRange) Table {
 	return Table{
 		Columns: slices.Concat(
 			[]Column{{"entry_number", NumberCell}, {"date", DateCell}},
@@ -67,7 +79,7 @@ func journalTable(tx *store.Tx) Table {
 				"account_id", "entry_id", "reversal_of_id", "external_id", "entry_at", "created_at", "created_by",
 				"key_id", "hash")),
 		Rows: func(yield func(Row) error) error {
-			return tx.EachEntry(func(entry domain.Entry) error {
+			return eachEntryIn(tx, dates, func(entry domain.Entry) error {
 				return eachOf(entry.Lines)(func(line domain.Line) error {
 					return yield(journalRow(tx.Book.Chart, entry, line))
 				})

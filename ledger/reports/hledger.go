@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -19,7 +20,7 @@ var hledgerRoots = map[domain.AccountType]struct{ name, letter string }{
 }
 
 // writeHledger declares every currency and account, so that the journal passes hledger's strict checks.
-func writeHledger(tx *store.Tx, out *bufio.Writer) error {
+func writeHledger(tx *store.Tx, dates db.DateRange, out *bufio.Writer) error {
 	book := tx.Book
 	totals, err := tx.AccountTotals(store.TotalsFilter{})
 	if err != nil {
@@ -41,7 +42,7 @@ func writeHledger(tx *store.Tx, out *bufio.Writer) error {
 		fmt.Fprintf(out, "account %s  ; type: %s, account_id: %s\n",
 			names[account.ID], hledgerRoots[account.Type].letter, account.ID)
 	}
-	return tx.EachEntry(func(entry domain.Entry) error { return writeTransaction(out, entry, names) })
+	return eachEntryIn(tx, dates, func(entry domain.Entry) error { return writeTransaction(out, entry, names) })
 }
 
 // hledgerAccounts names each account by its path. One whose path is taken gets its id too.

@@ -58,6 +58,8 @@ type AccountView struct {
 	ParentID      *domain.ID       `json:"parent_id"`
 	IsControl     bool             `json:"is_control" doc:"Only its documents post to it."`
 	ArchivedAt    *time.Time       `json:"archived_at"`
+	MappedCode    string           `json:"mapped_code,omitempty" doc:"Its code in the general ledger that exports are for."`
+	MappedName    string           `json:"mapped_name,omitempty" doc:"Its name there."`
 }
 
 type labelView struct {
@@ -78,7 +80,7 @@ func ViewAccount(a domain.Account) AccountView {
 		StableName: web.OrNull(a.StableName),
 		Normality:  a.Normality, AccountType: viewLabel(string(a.Type)), Subtype: web.OrNull(viewLabel(a.Subtype)),
 		ParentID: web.OrNull(a.ParentID), IsControl: a.Purpose == domain.ForControl,
-		ArchivedAt: web.OrNull(a.ArchivedAt),
+		ArchivedAt: web.OrNull(a.ArchivedAt), MappedCode: a.MappedCode, MappedName: a.MappedName,
 	}
 }
 
