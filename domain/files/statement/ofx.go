@@ -222,7 +222,7 @@ func (o *ofxReader) endTransaction() error {
 	}
 	name := cmp.Or(t.get("EXTDNAME").value, t.get("NAME").value)
 	description := t.get("MEMO").value
-	if !strings.Contains(description, name) {
+	if !strings.Contains(datafile.Tidy(description), datafile.Tidy(name)) {
 		description = sentence(name, description)
 	}
 	o.booked = append(o.booked, Line{

@@ -387,3 +387,9 @@ func TestBAI2MayHaveACommaBeforeItsSlash(t *testing.T) {
 	require.NotEqual(t, text, spare)
 	require.Equal(t, mustRead(t, text, dollars), mustRead(t, spare, dollars))
 }
+
+func TestAnOFXMemoThatHoldsTheNameGivesItOnce(t *testing.T) {
+	file := mustRead(t, "<OFX><STMTRS><CURDEF>USD<STMTTRN><DTPOSTED>20260105<TRNAMT>-1.00"+
+		"<NAME>INK HOUSE<MEMO>INK\u00a0HOUSE toner</STMTTRN></STMTRS></OFX>", dollars)
+	require.Equal(t, "INK HOUSE toner", file.Statements[0].Lines[0].Description)
+}
