@@ -104,11 +104,12 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 		return err
 	}
 
-	var delivering sync.WaitGroup
-	defer delivering.Wait()
+	var background sync.WaitGroup
+	defer background.Wait()
 	ctx, cancel := context.WithCancel(command.Context())
 	defer cancel()
-	delivering.Go(func() { dispatcher.Run(ctx) })
+	background.Go(func() { dispatcher.Run(ctx) })
+	background.Go(func() { l.access.KeepUses(ctx, log) })
 	log.Info("serving", "address", listener.Addr().String(), "version", version())
 	return http.Serve(ctx, listener, router, s.patience)
 }

@@ -39,14 +39,14 @@ type Key struct {
 	Role       Role
 	Scopes     []Scope `gorm:"serializer:json"` // as a writer lists them, if it does
 	BusinessID ID
-	SecretHash Hash
+	SecretHash Hash `audit:"-"`
 	MadeBy     ID
 	Email      string    `gorm:"serializer:nullable"`
-	Subject    string    `gorm:"serializer:nullable"` // of the person who first signed in under it
+	Subject    string    `gorm:"serializer:nullable" audit:"-"` // of the person who first signed in under it
 	ExpiresAt  time.Time `gorm:"serializer:time"`
-	LastUsedAt time.Time `gorm:"serializer:time"`
+	LastUsedAt time.Time `gorm:"serializer:time" audit:"-"`
 	RevokedAt  time.Time `gorm:"serializer:time"`
-	Receipt
+	Receipt    `audit:"-"`
 }
 
 // TableName is where keys are stored.
@@ -69,9 +69,9 @@ func NewKey(key Key, secret string, now time.Time) (Key, error) {
 	case !slices.Contains(key.Role.Values(), string(key.Role)):
 		return Key{}, Invalid("role", "must be reader, writer or admin")
 	case key.Role == Admin && !key.BusinessID.IsZero():
-		return Key{}, Invalid("business_id", "an admin key reaches every business, so it names none")
+		return Key{}, Invalid("business_id", "an admin reaches every business, so it names none")
 	case key.Role != Admin && key.BusinessID.IsZero():
-		return Key{}, Invalid("business_id", "a %s key needs its business", key.Role)
+		return Key{}, Invalid("business_id", "a %s needs a business", key.Role)
 	case len(secret) < minAdoptedSecret || len(secret) > MaxName || strings.ContainsFunc(secret, unsendable):
 		return Key{}, Refuse(CodeInvalid, "a key needs %d to %d ASCII characters, without spaces or colons",
 			minAdoptedSecret, MaxName)
@@ -97,19 +97,6 @@ func (k Key) IsLive(now time.Time) bool { return k.RevokedAt.IsZero() && !k.HasE
 
 // Reaches reports whether the key may know that a business exists.
 func (k Key) Reaches(business ID) bool { return k.Role == Admin || k.BusinessID == business }
-
-// Has reports whether the key may do what a role may.
-func (k Key) Has(role Role) bool {
-	return k.Role == Admin || k.Role == role || role == Reader
-}
-
-// Require refuses a key that lacks a role.
-func (k Key) Require(role Role) error {
-	if k.Has(role) {
-		return nil
-	}
-	return Refuse(CodeForbidden, "this needs a key with the %s role, and the key sent has the %s role", role, k.Role)
-}
 
 // Names lists the values of an enumeration as text.
 func Names[T ~string](values ...T) []string {

@@ -7,6 +7,9 @@ import (
 	"time"
 )
 
+// CodeAlreadyInvited refuses an address that a business has already invited.
+var CodeAlreadyInvited = Code{"AlreadyInvited", Conflicting}
+
 // Person is who an identity provider says has signed in.
 type Person struct {
 	// Subject is the issuer with its id for the person, which unlike an address is never given to another.
@@ -37,6 +40,18 @@ func NewInvitation(invitation Key, now time.Time) (Key, error) {
 	return NewKey(invitation, NewKeySecret(), now)
 }
 
+// CheckNotInvited refuses a second invitation of one address to one business. standing is those not removed.
+func CheckNotInvited(invitation Key, standing []Key) error {
+	for _, other := range standing {
+		if other.BusinessID == invitation.BusinessID {
+			refusal := Refuse(CodeAlreadyInvited, "is already invited; remove that invitation to make another")
+			refusal.Field, refusal.Existing = "email", other.ID
+			return refusal
+		}
+	}
+	return nil
+}
+
 // FoldEmail is an address as it is stored and compared. Only ASCII is lowered, since Unicode's rules would turn
 // another's address into an invited one: they lower the Kelvin sign to k.
 func FoldEmail(address string) string {
@@ -65,6 +80,7 @@ func Admit(person Person, invitations []Key, now time.Time) (admitted []Key, _ e
 			refusal = Refuse(CodeForbidden, "another account has already signed in with the address %s; "+
 				"ask an admin to remove it and invite it again", person.Email)
 		default:
+			invitation.Subject = person.Subject
 			admitted = append(admitted, invitation)
 		}
 	}

@@ -54,19 +54,17 @@ func (k Key) Can(scope Scope) bool {
 
 // Permit refuses a key that lacks a scope.
 func (k Key) Permit(scope Scope) error {
-	switch {
-	case k.Can(scope):
+	if k.Can(scope) {
 		return nil
-	case !k.Has(scope.Role()) && k.IsPerson():
-		return Refuse(CodeForbidden, "this needs the %s role, and you have the %s role", scope.Role(), k.Role)
-	case !k.Has(scope.Role()):
-		return k.Require(scope.Role())
 	}
-	granted := strings.Join(Names(k.Granted()...), ", ")
+	needed, held := "the "+string(scope.Role())+" role", "the "+string(k.Role)+" role"
+	if k.Role == scope.Role() {
+		needed, held = "the "+string(scope)+" scope", "only "+strings.Join(Names(k.Granted()...), ", ")
+	}
 	if k.IsPerson() {
-		return Refuse(CodeForbidden, "this needs the %s scope, and you have only %s", scope, granted)
+		return Refuse(CodeForbidden, "this needs %s, and you have %s", needed, held)
 	}
-	return Refuse(CodeForbidden, "this needs a key with the %s scope, and the key sent has only %s", scope, granted)
+	return Refuse(CodeForbidden, "this needs a key with %s, and the key sent has %s", needed, held)
 }
 
 // checkScopes gives the scopes that a key lists, each once and in their usual order.

@@ -2,6 +2,7 @@ package http_test
 
 import (
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -16,10 +17,26 @@ const merchantHeader = "x-gr4vy-merchant-account-id"
 
 func (r route) isPublic() bool { return len(*r.Security) == 0 }
 
-func TestEveryRouteHoldsAKeyToItsRole(t *testing.T) {
+// paying matches the routes of payees' accounts and of payment files.
+var paying = regexp.MustCompile(`/(payment-?sources|[a-z]+-files|ach-returns)\b`)
+
+func scopesBut(lacked domain.Scope) (scopes []domain.Scope) {
+	for _, name := range lacked.Values() {
+		if name != string(lacked) {
+			scopes = append(scopes, domain.Scope(name))
+		}
+	}
+	return scopes
+}
+
+func TestEveryRouteHoldsAKeyToItsScope(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
 		b := stock(t, s)
 		routes, reader, writer := b.routes(t), b.As(domain.Reader), b.As(domain.Writer)
+		lacking := map[string]*servertest.Client{"admin": b.WithScopes(scopesBut("")...), "approve": writer}
+		for _, scope := range scopesBut(domain.ScopeApprove) {
+			lacking[string(scope)] = b.WithScopes(scopesBut(scope)...)
+		}
 		var public []string
 		b.Unchanged(func() {
 			for _, r := range routes {
@@ -30,12 +47,16 @@ func TestEveryRouteHoldsAKeyToItsRole(t *testing.T) {
 				for _, secret := range []string{"", "a-key-that-was-never-made", b.revokedKey} {
 					assert.Equal(t, http.StatusUnauthorized, r.sample.send(b.WithKey(secret)).Status, r)
 				}
-				role := r.Extensions["x-role"]
-				if role == string(domain.Admin) {
-					assert.Equal(t, http.StatusForbidden, r.sample.send(writer).Status, r)
+				scope, _ := r.Extensions["x-scope"].(string)
+				reads := r.sample.method == http.MethodGet && scope == string(domain.ScopeRead)
+				if !reads && assert.Contains(t, lacking, scope, "%s declares no scope", r) {
+					assert.Equal(t, http.StatusForbidden, r.sample.send(lacking[scope]).Status, r)
+				}
+				if !reads && paying.MatchString(r.pattern) {
+					assert.EqualValues(t, domain.ScopePay, scope, r)
 				}
 				reply := r.sample.send(reader)
-				if r.sample.method == http.MethodGet && role == string(domain.Reader) {
+				if reads {
 					assert.Equal(t, http.StatusOK, reply.Status, "%s", reply)
 				} else {
 					assert.Equal(t, http.StatusForbidden, reply.Status, "%s", reply)

@@ -182,6 +182,7 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 	endpoint := httptest.NewServer(http.NotFoundHandler())
 	t.Cleanup(endpoint.Close)
 	webhook := b.write(t, "POST B/webhooks", `{"url": %q}`, endpoint.URL)
+	b.write(t, "POST /v1/people", `{"email": "payables@example.com", "role": "reader", "business_id": %q}`, b.Business)
 	key := b.write(t, "POST /v1/keys", `{"name": "Private", "role": "reader", "business_id": %q}`, b.Business)
 	b.write(t, "DELETE /v1/keys/"+key.ID(), "")
 	b.revokedKey = key.Text("data.key")

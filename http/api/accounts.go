@@ -68,7 +68,8 @@ func viewBalance(b journal.Balance) balanceView {
 
 func mountAccounts(router *web.Router, api *web.API) {
 	const accounts = rest.Book + "/ledger/accounts"
-	s, books := rest.Section{API: api, Tag: "Chart of accounts"}, journal.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Chart of accounts", Scope: domain.ScopeBooks}
+	books := journal.New(router.Writer)
 
 	rest.Serve(s.Get(accounts, "List the chart of accounts"), rest.Each(rest.ViewAccount),
 		func(c *web.Call, query accountsQuery) ([]domain.Account, error) {

@@ -11,7 +11,7 @@ import (
 func Mount(router *web.Router) {
 	api := router.Add(web.API{Name: "Contra", Strict: true, Business: businessInPath, Fail: fail})
 	for _, mount := range []func(*web.Router, *web.API){
-		mountService, mountBusinesses, mountKeys, mountAccounts, mountEntries,
+		mountService, mountBusinesses, mountKeys, mountPeople, mountAccounts, mountEntries,
 		mountSales, mountReturns, mountReports, banks.Mount, mountEvents,
 	} {
 		mount(router, api)

@@ -106,7 +106,8 @@ func findStillOpen(c *web.Call, router *web.Router, day domain.Date) (none still
 }
 
 func mountClosings(router *web.Router, api *web.API) {
-	s, service := rest.Section{API: api, Tag: "Closing"}, journal.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Closing", Scope: domain.ScopeBooks}
+	service := journal.New(router.Writer)
 
 	rest.Serve(s.Create(rest.Book+"/ledger/close", "Close the book through a day, and see what is still open"),
 		func(view closedView) closedView { return view },

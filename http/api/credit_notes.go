@@ -75,7 +75,8 @@ func (q creditNotesQuery) filter() (sales.CreditNoteFilter, error) {
 
 func mountCreditNotes(router *web.Router, api *web.API) {
 	const notes, ofInvoice = rest.Book + "/invoices/credit-notes", rest.Book + "/invoices/:id/credit-notes"
-	s, service := rest.Section{API: api, Tag: "Credit notes"}, sales.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Credit notes", Scope: domain.ScopeRecord}
+	service := sales.New(router.Writer)
 
 	rest.Serve(s.Create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
 		rest.WithID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (sales.CreditNoteDetail, error) {

@@ -99,7 +99,8 @@ type customersQuery struct {
 
 func mountCustomers(router *web.Router, api *web.API) {
 	const customers = rest.Book + "/customers"
-	s, service := rest.Section{API: api, Tag: "Customers"}, sales.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Customers", Scope: domain.ScopeRecord}
+	service := sales.New(router.Writer)
 
 	rest.Serve(s.Create(customers, "Create a customer"), viewCustomerDetail,
 		func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {

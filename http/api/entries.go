@@ -103,7 +103,8 @@ func (q linesQuery) SortKey() string { return cmp.Or(q.SortBy, "entry_at") }
 
 func mountEntries(router *web.Router, api *web.API) {
 	const entries = rest.Book + "/ledger/entries"
-	s, books := rest.Section{API: api, Tag: "Journal"}, journal.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Journal", Scope: domain.ScopeBooks}
+	books := journal.New(router.Writer)
 
 	post := s.Create(rest.Book+"/ledger/journal-entries", "Post a manual entry")
 	post.Status = http.StatusOK // as Layer answers

@@ -18,6 +18,7 @@ import (
 func TestFeedTellsOfARefundAndNotOfRefusalsOrDryRuns(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		customer := s.Post("B/customers", `{"external_id": "C1", "company_name": "Example Ltd"}`).ID()
+		reader := s.As(domain.Reader)
 		before := s.Get("B/events").Int("meta.latest")
 		const body = `{"refunded_amount": 500, "completed_at": "2026-03-05T12:00:00Z",
 			"allocations": [{"total_amount": %d, "customer_external_id": "C1"}], "payments": []}`
@@ -26,7 +27,7 @@ func TestFeedTellsOfARefundAndNotOfRefusalsOrDryRuns(t *testing.T) {
 		refund := s.Post("B/invoices/refunds", body, 500).ID()
 		s.Delete("B/invoices/refunds/" + refund)
 
-		feed := s.As(domain.Reader).Get(fmt.Sprint("B/events?after=", before))
+		feed := reader.Get(fmt.Sprint("B/events?after=", before))
 		feed.Has("data.#.type", `["refund.created", "refund.undone"]`).
 			Has("data.#.number", `[%d, %d]`, before+1, before+2)
 		feed.Has("data.0.data.[object_id,parent_id,status,amount,currency]",

@@ -81,7 +81,8 @@ func (q holdsQuery) filter() (refunds.HoldFilter, error) {
 
 func mountHolds(router *web.Router, api *web.API) {
 	const holds = rest.Book + "/holds"
-	s, service := rest.Section{API: api, Tag: "Returns and holds"}, refunds.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Returns and holds", Scope: domain.ScopeRecord}
+	service := refunds.New(router.Writer)
 
 	rest.List(s.Get(holds, "List holds on refunds and store credit"), viewHold,
 		rest.Filtered(holdsQuery.filter, service.Holds))

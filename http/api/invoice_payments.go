@@ -144,7 +144,8 @@ func (q invoicePaymentsQuery) filter() (sales.PaymentFilter, error) {
 
 func mountInvoicePayments(router *web.Router, api *web.API) {
 	const payments = rest.Book + "/invoices/payments"
-	s, service := rest.Section{API: api, Tag: "Invoice payments"}, sales.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Invoice payments", Scope: domain.ScopeRecord}
+	service := sales.New(router.Writer)
 
 	rest.Serve(s.Create(payments, "Record a payment of one or more invoices, or of none"), viewInvoicePayment,
 		func(c *web.Call, body spreadPaymentBody) (store.PaymentDetail, error) {

@@ -108,7 +108,8 @@ func (q invoicesQuery) filter() (sales.InvoiceFilter, error) {
 
 func mountInvoices(router *web.Router, api *web.API) {
 	const invoices = rest.Book + "/invoices"
-	s, service := rest.Section{API: api, Tag: "Invoices"}, sales.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Invoices", Scope: domain.ScopeRecord}
+	service := sales.New(router.Writer)
 
 	rest.Serve(s.Create(invoices, "Create an invoice, with any payments and dedicated refunds"), viewInvoice,
 		func(c *web.Call, body invoiceBody) (store.InvoiceDetail, error) {

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -101,21 +102,34 @@ func loadOpeningFile(
 	if err != nil {
 		return none, err
 	}
+	if err := permitRows(c, file.Rows); err != nil {
+		return none, err
+	}
 	load, err := books.LoadOpening(c.Ctx(), c.Order, journal.OpeningOrder{
 		Date: in.Date, Rows: file.Rows, Progress: func(done int) { c.Progress(done, len(file.Rows)) },
 	})
 	return openingFileView{viewOpening(load), len(file.Rows)}, file.Locate(err)
 }
 
+// permitRows needs the record scope for all but the balances of accounts, since the other rows can be paid out.
+func permitRows(c *web.Call, rows []opening.Row) error {
+	isDocument := func(row opening.Row) bool { return row.Type != opening.OpenAccount }
+	return c.AlsoNeeds(domain.ScopeRecord, "rows", slices.ContainsFunc(rows, isDocument))
+}
+
 func mountOpenings(router *web.Router, api *web.API) {
 	const openings = rest.Book + "/opening-balances"
-	s, books := rest.Section{API: api, Tag: "Opening balances"}, journal.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Opening balances", Scope: domain.ScopeBooks}
+	books := journal.New(router.Writer)
 
 	load := s.Create(openings, "Load opening balances, all or nothing")
 	load.MaxBody = rest.MaxBulkBody
 	rest.Serve(load, viewOpening, func(c *web.Call, body openingBody) (opening.Opening, error) {
 		order := journal.OpeningOrder{
 			ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row),
+		}
+		if err := permitRows(c, order.Rows); err != nil {
+			return opening.Opening{}, err
 		}
 		return books.LoadOpening(c.Ctx(), c.Order, order)
 	})

@@ -66,7 +66,8 @@ func (q refundPaymentsQuery) filter() (refunds.RefundPaymentFilter, error) {
 
 func mountRefundPayments(router *web.Router, api *web.API) {
 	const payments, what = refundsPath + "/payments", "refund payment"
-	s, service := rest.Section{API: api, Tag: "Refund payments"}, refunds.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Refund payments", Scope: domain.ScopeRecord}
+	service := refunds.New(router.Writer)
 
 	rest.Serve(s.Create(refundsPath+"/:id/payments", "Add a payment to a refund"), viewRefundPayment,
 		rest.WithID("refund",
@@ -104,7 +105,8 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 		}))
 
 	rest.Serve(s.Post(payments+"/:id/confirm-unsent",
-		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided").Rehearsable(),
+		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided").
+		Needs(domain.ScopePay).Rehearsable(),
 		viewRefundPayment, rest.ActByID(what, service.ConfirmUnsent))
 	rest.Serve(s.Get(payments+"/:id/transitions", "List the statuses that a payment has had"),
 		rest.Each(viewTransition),

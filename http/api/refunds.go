@@ -69,7 +69,8 @@ func (q refundsQuery) filter() (store.RefundFilter, error) {
 const refundsPath = rest.Book + "/invoices/refunds"
 
 func mountRefunds(router *web.Router, api *web.API) {
-	s, service := rest.Section{API: api, Tag: "Refunds"}, refunds.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Refunds", Scope: domain.ScopeRecord}
+	service := refunds.New(router.Writer)
 
 	rest.Serve(s.Create(refundsPath, "Create a simple or an itemized refund"), viewRefund,
 		func(c *web.Call, body refundBody) (store.RefundDetail, error) {

@@ -112,7 +112,8 @@ func (q returnsQuery) filter() (sales.ReturnFilter, error) {
 
 func mountPaymentReturns(router *web.Router, api *web.API) {
 	const returns, ofPayment = rest.Book + "/invoices/payments/returns", rest.Book + "/invoices/payments/:id/returns"
-	s, service := rest.Section{API: api, Tag: "Returns and holds"}, sales.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Returns and holds", Scope: domain.ScopeRecord}
+	service := sales.New(router.Writer)
 
 	rest.Serve(s.Create(ofPayment, "Record a chargeback or a bounced payment"), viewReturn,
 		rest.WithID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (sales.ReturnDetail, error) {

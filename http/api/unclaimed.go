@@ -74,7 +74,8 @@ func (q unclaimedQuery) filter() (refunds.UnclaimedFilter, error) {
 
 func mountUnclaimed(router *web.Router, api *web.API) {
 	const moves, what = rest.Book + "/unclaimed", "unclaimed move"
-	s, service := rest.Section{API: api, Tag: "Unclaimed money"}, refunds.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Unclaimed money", Scope: domain.ScopeRecord}
+	service := refunds.New(router.Writer)
 
 	rest.Serve(s.Create(moves, "Move a credit balance, store credit or a refund to unclaimed property"), viewUnclaimed,
 		func(c *web.Call, body unclaimedBody) (trade.UnclaimedMove, error) {

@@ -56,6 +56,9 @@ type call struct {
 // handle adds a route. Every body here may carry fields that we ignore, a card among them.
 func handle[In, Out any](api *web.API, method, path, summary string, handler func(call, In) (Out, error)) {
 	route := web.Route{Method: method, Path: path, Summary: summary}
+	if method != http.MethodGet {
+		route.Scope = domain.ScopeRecord
+	}
 	if method == http.MethodPost {
 		route.Status = http.StatusCreated
 	}

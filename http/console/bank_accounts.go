@@ -41,7 +41,7 @@ func bankSettings(v *visit) error {
 	if err != nil {
 		return err
 	}
-	f, was := v.form("Save"), *cmp.Or(account.Originator, &nacha.Originator{})
+	f := v.form("Save")
 	f.Cancel = at("bank-accounts", account.ID)
 	edit := banking.BankAccountChange{
 		Name: new(f.text(field{Name: "name", Label: "Name", Value: account.Name, Required: true})),
@@ -55,7 +55,20 @@ func bankSettings(v *visit) error {
 	}
 	date := field{Name: "opening_date", Label: "On", Value: string(cmp.Or(account.Opening.Date, v.today()))}
 	edit.Opening = banking.OpeningChange{Amount: new(f.add(balance).signedAmount(account.Currency)), Date: f.date(date)}
-	edit.Originator = &nacha.Originator{
+	p := &page{Section: "reconcile", Trail: bankTrail(account.BankAccount), Title: "Settings"}
+	if v.Key.Can(domain.ScopePay) {
+		edit.Originator = f.originator(*cmp.Or(account.Originator, &nacha.Originator{}))
+		p.Subtitle = "To make ACH files from this account, fill in what your bank gave you."
+	}
+	return v.submit(p, f, "The settings were saved.", func(request *writer.Request) (string, error) {
+		_, err := v.bank.ChangeAccount(v.ctx, request, account.ID, edit)
+		return f.Cancel, err
+	})
+}
+
+// originator asks for the settings of ACH files.
+func (f *form) originator(was nacha.Originator) *nacha.Originator {
+	return &nacha.Originator{
 		RoutingNumber: f.text(field{
 			Name: "routing_number", Label: "Your bank's routing number", Value: was.RoutingNumber,
 		}),
@@ -84,12 +97,4 @@ func bankSettings(v *visit) error {
 		LineEnding: f.choose(field{Name: "line_ending", Label: "Line ending", Value: was.LineEnding},
 			option{Text: "LF"}, option{Value: nacha.CRLF, Text: nacha.CRLF}),
 	}
-	p := &page{
-		Section: "reconcile", Trail: bankTrail(account.BankAccount), Title: "Settings",
-		Subtitle: "To make ACH files from this account, fill in what your bank gave you.",
-	}
-	return v.submit(p, f, "The settings were saved.", func(request *writer.Request) (string, error) {
-		_, err := v.bank.ChangeAccount(v.ctx, request, account.ID, edit)
-		return f.Cancel, err
-	})
 }

@@ -26,7 +26,7 @@ func closePage(v *visit) error {
 		closed = closings.Items[0].Through
 		next = min(next, monthStart(closed.AddDays(1), 1).AddDays(-1))
 		p.Subtitle = "The book is closed through " + dayText(closed) + "."
-		p.Actions = []link{link{Text: "Reopen", Href: address("/reopen")}.when(v.Key.Has(domain.Admin))}
+		p.Actions = []link{v.action("Reopen", address("/reopen"))}
 	}
 	p.Filter.Submit = "Check"
 	through := p.Filter.date(field{Name: "through", Label: "Close through", Value: string(next), Required: true})
@@ -61,7 +61,7 @@ func closePage(v *visit) error {
 		lock = cardOf("", empty{"Up to date", "Those days are already closed.", link{}})
 	}
 	balance := link{Text: "Trial balance", Href: reportOver("trial-balance", db.DateRange{Through: through})}
-	if !v.Key.Has(domain.Writer) {
+	if !v.Key.Can(domain.ScopeBooks) {
 		lock = nil
 	}
 	p.Actions, p.Side = append(p.Actions, balance), cards(lock, history.card("Closes so far"))

@@ -114,7 +114,7 @@ func showCustomer(v *visit) error {
 			{"Added", v.dayOf(customer.CreatedAt)},
 		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources),
 	}
-	if !v.Key.Has(domain.Writer) {
+	if !v.Key.Can(domain.ScopeRecord) {
 		p.Main[0].Note = ""
 	}
 	if !customer.ArchivedAt.IsZero() {

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/db"
 )
@@ -55,11 +54,6 @@ func (l link) when(applies bool) link {
 		return link{}
 	}
 	return l
-}
-
-// action leads to a form that changes the books, for a key that may send it.
-func (v *visit) action(text, href string) link {
-	return link{Text: text, Href: href}.when(v.Key.Has(domain.Writer))
 }
 
 // tabs marks the one that leads to the current address.

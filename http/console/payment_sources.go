@@ -11,7 +11,7 @@ import (
 func (v *visit) sourceSwitch(source trade.PaymentSource) cell {
 	own := at("payment-sources", source.ID)
 	switch {
-	case !v.Key.Has(domain.Writer):
+	case !v.Key.Can(domain.ScopePay):
 		return cell{}
 	case source.Status == trade.SourceActive:
 		return cell{Button: v.button("Retire", own+"/retire")}

@@ -175,7 +175,7 @@ func (v *visit) suggestionRows(line bank.LineDetail) (rows [][]cell) {
 		var choice cell
 		if suggestion.Difference != 0 {
 			choice.Links = []link{v.action("Review", own+"/match?item="+suggestion.Item.ID.String())}
-		} else if v.Key.Has(domain.Writer) {
+		} else if v.Key.Can(domain.ScopeReconcile) {
 			choice.Button = v.button("Confirm", own+"/confirm", "suggestion", suggestion.ID.String())
 			choice.Button.Style = "primary"
 		}
@@ -225,7 +225,7 @@ func (v *visit) matchRows(line bank.LineDetail) (rows [][]cell) {
 		rows = append(rows, []cell{quiet("Nothing to post"), {}, {}})
 	}
 	rows[0][0].Reason = howMatched(*match)
-	if v.Key.Has(domain.Writer) {
+	if v.Key.Can(domain.ScopeReconcile) {
 		rows[0][2].Button = v.button("Undo", at("bank-lines", line.ID)+"/undo")
 	}
 	return rows
@@ -246,7 +246,7 @@ func reconcile(v *visit) error {
 	}
 	t := paged(v, v.pairsTable(found.Items), found).orElse("Nothing is left to match",
 		"Upload the bank's next statement when it arrives.", v.action("Upload a statement", own+"/upload"))
-	if len(found.Items) > 0 && v.Key.Has(domain.Writer) {
+	if len(found.Items) > 0 && v.Key.Can(domain.ScopeReconcile) {
 		t.Foot, t.Button = "Posted something since the upload?", v.button("Match again", own+"/run")
 	}
 	p.Main = cards(cardOf("", t))

@@ -7,6 +7,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/contraledger/contra/domain"
 )
 
 var referenceLink = link{Text: "API reference", Href: address("/reference")}
@@ -23,6 +25,7 @@ type (
 		OperationID, Summary string
 		Tags                 []string
 		Role                 string   `json:"x-role"`
+		Scope                string   `json:"x-scope"`
 		Aliases              []string `json:"x-also-under"`
 		Parameters           []struct {
 			Name, In, Description string
@@ -123,6 +126,9 @@ func showOperation(v *visit) error {
 	needs := "It needs no key."
 	if o.Role != "" {
 		needs = "It needs a key with at least the " + o.Role + " role, as a Bearer token."
+	}
+	if o.Role == string(domain.Writer) {
+		needs += " A writer needs the " + o.Scope + " scope."
 	}
 	if len(o.Aliases) > 0 {
 		needs += " It also answers under " + strings.Join(o.Aliases, " and ") + "."

@@ -18,7 +18,7 @@ func (v *visit) restoreAlerts() ([]alert, error) {
 		Tone: bad,
 		Text: "This book was restored from a backup, so payments that seem to wait may already have been sent. " +
 			"It makes no ACH file until an admin says which.",
-		Actions: []link{link{Text: "Review the payments", Href: address("/restore")}.when(v.Key.Has(domain.Admin))},
+		Actions: []link{v.action("Review the payments", address("/restore"))},
 	}}, nil
 }
 

@@ -87,7 +87,7 @@ func TestFailedSignInsAreSlowed(t *testing.T) {
 		for range 3 {
 			value, words := page.fill("Sign in", "key", "contra_wrong").send().
 				is(http.StatusUnprocessableEntity).faultOf("key")
-			require.Equal(t, []string{"", "That key is unknown, or has been revoked."}, []string{value, words})
+			require.Equal(t, []string{"", "The key is unknown, or has been revoked."}, []string{value, words})
 		}
 		s.TravelTo("2026-04-15T12:10:00Z")
 		page.fill("Sign in", "key", "contra_wrong").send().is(http.StatusUnprocessableEntity)
@@ -145,13 +145,13 @@ func TestAReaderSeesAndTakesNoAction(t *testing.T) {
 		own := reader.open("/").fill("Sign out").values
 		s.Unchanged(func() {
 			for _, path := range posts(s) {
-				if !strings.HasPrefix(path, "/console/sign-") {
+				if !strings.HasPrefix(path, "/console/sign-") && !strings.HasSuffix(path, "/switch") {
 					filled{reader, path, own}.send().is(http.StatusForbidden).lacks("another site")
 				}
 			}
 		})
 		clerk := signIn(t, s.As(domain.Writer))
-		for _, path := range []string{"/console/keys", "/console/keys/new", "/console/businesses", "/console/reopen"} {
+		for _, path := range []string{"/console/keys", "/console/keys/new", "/console/people", "/console/reopen"} {
 			clerk.get(path).is(http.StatusForbidden)
 		}
 	})

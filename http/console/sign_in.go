@@ -33,23 +33,24 @@ func signIn(v *visit) error {
 			signIn, err := v.access.SignIn(v.ctx, secret)
 			if !domain.Refused(err, domain.CodeUnauthenticated) {
 				v.attempts.forgive(client)
-				return v.enter(signIn, err)
+				if err != nil {
+					return err
+				}
+				return v.enter(signIn, v.query.Get("next"))
 			}
-			status, key.Error = http.StatusUnprocessableEntity, "That key is unknown, or has been revoked."
+			status, key.Error = http.StatusUnprocessableEntity, sentence(err.Error())
 		}
 	}
-	return v.render(status, &page{
+	p := &page{
 		Title: "Sign in", Narrow: true, Subtitle: "Use a key of this ledger. The first start prints one.",
 		Main: cards(cardOf("", f)),
-	})
+	}
+	return v.render(status, p)
 }
 
-func (v *visit) enter(signIn string, err error) error {
-	if err != nil {
-		return err
-	}
+// enter gives the browser its sign-in, and sends it on to a page of the console.
+func (v *visit) enter(signIn, next string) error {
 	v.setCookie(signInCookie, signIn, domain.SignInLasts)
-	next := v.query.Get("next")
 	if !strings.HasPrefix(next, root+"/") || strings.Contains(next, `\`) || strings.Contains(next, "..") {
 		next = "/"
 	}

@@ -45,13 +45,6 @@ type visit struct {
 	posted url.Values // nil unless a form was sent
 }
 
-// route is one page.
-type route struct {
-	role    domain.Role // none for a page that needs no sign-in
-	maxBody int64
-	serve   func(*visit) error
-}
-
 func (c *console) handler(r route) echo.HandlerFunc {
 	return func(ctx echo.Context) error {
 		header := ctx.Response().Header()
@@ -70,11 +63,11 @@ func (c *console) handler(r route) echo.HandlerFunc {
 // serve finds who is asking, and shows them the page out of their business's shares.
 func (v *visit) serve(r route) error {
 	v.secret = v.cookie(guestCookie)
-	if r.role != "" {
+	if !r.public {
 		if err := v.identify(); err != nil {
 			return err
 		}
-		if err := v.Key.Require(r.role); err != nil {
+		if err := v.Key.Permit(r.scope); err != nil {
 			return err
 		}
 	}

@@ -138,6 +138,7 @@ func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 	const list = transaction + "/refunds"
 	web.Handle(strict, web.Route{
 		Method: http.MethodPost, Path: list, Summary: "Refund a transaction", Status: http.StatusCreated,
+		Scope: domain.ScopeRecord,
 	},
 		scoped(func(c *web.Call, scope store.ChargeScope, body refundBody) (refundView, error) {
 			refund, err := service.RefundCharge(c.Ctx(), c.Order, scope, body.order())
@@ -145,6 +146,7 @@ func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 		}))
 	web.Handle(strict, web.Route{
 		Method: http.MethodPost, Path: list + "/all", Summary: "Refund all that is left of a transaction",
+		Scope:  domain.ScopeRecord,
 		Status: http.StatusCreated,
 	},
 		scoped(func(c *web.Call, scope store.ChargeScope, body refundAllBody) (refundsView, error) {

@@ -94,6 +94,7 @@ func viewTransaction(c *web.Call, charge sales.ChargeDetail) transactionView {
 func mountTransactions(api *web.API, service *sales.Service) {
 	web.Handle(api, web.Route{
 		Method: http.MethodPost, Path: "/transactions", Summary: "Record a transaction", Status: http.StatusCreated,
+		Scope: domain.ScopeRecord,
 	},
 		func(c *web.Call, body transactionBody) (transactionView, error) {
 			if err := c.ForgetIgnored(body); err != nil {
@@ -109,6 +110,7 @@ func mountTransactions(api *web.API, service *sales.Service) {
 		}))
 	web.Handle(api, web.Route{
 		Method: http.MethodPost, Path: transaction + "/capture", Summary: "Capture a transaction",
+		Scope: domain.ScopeRecord,
 	},
 		scoped(func(c *web.Call, scope store.ChargeScope, body captureBody) (transactionView, error) {
 			if err := c.ForgetIgnored(body); err != nil {

@@ -4,6 +4,7 @@ package marqeta
 import (
 	"net/http"
 
+	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/credit"
@@ -38,9 +39,11 @@ func get(path, summary string) web.Route {
 	return web.Route{Method: http.MethodGet, Path: path, Summary: summary}
 }
 
-// create answers 201, even to a repeat.
+// create records something. It answers 201, even to a repeat.
 func create(path, summary string) web.Route {
-	return web.Route{Method: http.MethodPost, Path: path, Summary: summary, Status: http.StatusCreated}
+	return web.Route{
+		Method: http.MethodPost, Path: path, Summary: summary, Status: http.StatusCreated, Scope: domain.ScopeRecord,
+	}
 }
 
 // serve adds a route whose answer is a view of what its use case returns.

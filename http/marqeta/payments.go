@@ -153,6 +153,7 @@ func (r routes) mountPayments() {
 		})
 	serve(r, web.Route{
 		Method: http.MethodPost, Path: one + "/releasehold", Summary: "End a payment's hold days early",
+		Scope: domain.ScopeRecord,
 	}, viewPayment,
 		func(c *web.Call, _ web.None) (credit.HolderPaymentDetail, error) {
 			return r.credit.ReleasePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"))

@@ -81,7 +81,9 @@ type sourcesQuery struct {
 
 func (r routes) mountSources() {
 	const path = "/credit/paymentsources"
-	serve(r, create(path, "Add a holder's bank account"), viewSource,
+	add := create(path, "Add a holder's bank account")
+	add.Scope = domain.ScopePay
+	serve(r, add, viewSource,
 		func(c *web.Call, body sourceBody) (store.HolderSource, error) {
 			vault, err := r.access.Vault(c.Ctx())
 			if err != nil {
@@ -107,6 +109,7 @@ func (r routes) mountSources() {
 		})
 	serve(r, web.Route{
 		Method: http.MethodPut, Path: path + "/:token", Summary: "Activate or retire a payment source",
+		Scope: domain.ScopePay,
 	}, viewSource,
 		func(c *web.Call, body sourceStatusBody) (store.HolderSource, error) {
 			return r.credit.SetSourceStatus(c.Ctx(), c.Order, c.Text("token"), body.Status)

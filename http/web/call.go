@@ -56,7 +56,7 @@ func (c *Call) ID(name, what string) (domain.ID, error) {
 	return id, nil
 }
 
-// admit finds the caller's key and business, and checks the key's role.
+// admit finds the caller's key and business, and checks the key's scope.
 func (c *Call) admit() (err error) {
 	c.Order = &writer.Request{}
 	if c.route.Public {
@@ -80,10 +80,15 @@ func (c *Call) admit() (err error) {
 		return err
 	}
 	c.Order.Business, c.Order.KeyID = c.Business, c.Key.ID
-	if c.route.Scope != "" {
-		return c.Key.Permit(c.route.Scope)
+	return c.Key.Permit(c.route.Scope)
+}
+
+// AlsoNeeds refuses a field that was sent, if it does the work of a second scope that the key lacks.
+func (c *Call) AlsoNeeds(scope domain.Scope, field string, sent bool) error {
+	if !sent {
+		return nil
 	}
-	return c.Key.Require(c.route.Role)
+	return domain.Within(field, c.Key.Permit(scope))
 }
 
 func (c *Call) authenticate() (none domain.Key, _ error) {

@@ -52,6 +52,7 @@ type (
 		Summary     string                 `json:"summary"`
 		Tags        []string               `json:"tags"`
 		Role        domain.Role            `json:"x-role,omitempty"`
+		Scope       domain.Scope           `json:"x-scope,omitempty"`
 		Aliases     []string               `json:"x-also-under,omitempty"`
 		Security    []map[string][]string  `json:"security"`
 		Parameters  []openAPIParameter     `json:"parameters,omitempty"`
@@ -123,7 +124,8 @@ func (o operation) document(inputs, answers *describer) openAPIOperation {
 	}
 	described.Responses[strconv.Itoa(o.Status)] = o.success(http.StatusText(o.Status), answers)
 	if !o.Public {
-		described.Role, described.Security = o.Role, []map[string][]string{{"bearer": {}}, {"basic": {}}}
+		described.Role, described.Scope = o.Scope.Role(), o.Scope
+		described.Security = []map[string][]string{{"bearer": {}}, {"basic": {}}}
 	}
 	inBody := func(f field) bool { return !f.inQuery }
 	if len(o.Consumes) > 0 {

@@ -88,9 +88,8 @@ type Route struct {
 	Tag     string // its section of the reference; the API's name if none
 	// Status is that of a success: 200 if none. RepeatStatus, if set, is that of a repeated write.
 	Status, RepeatStatus int
-	// Role is the least that a key needs: reader for GET and writer for the rest, if none.
-	Role domain.Role
-	// Scope is what a key needs. Only a GET that every key may make can leave it out.
+	// Scope is what a key needs. A GET that names none only reads. Any other route that names none is refused to
+	// all but an admin, and fails a test.
 	Scope domain.Scope
 	// Public needs no key, and has no business.
 	Public bool
@@ -137,10 +136,10 @@ func Handle[In, Out any](api *API, route Route, handler func(*Call, In) (Out, er
 }
 
 func (r Route) withDefaults(api *API) Route {
-	if r.Role == "" && r.Method == http.MethodGet {
-		r.Role = domain.Reader
+	if r.Scope == "" && r.Method == http.MethodGet {
+		r.Scope = domain.ScopeRead
 	}
-	r.Role, r.Tag = cmp.Or(r.Role, domain.Writer), cmp.Or(r.Tag, api.Name)
+	r.Tag = cmp.Or(r.Tag, api.Name)
 	r.Status, r.MaxBody = cmp.Or(r.Status, http.StatusOK), cmp.Or(r.MaxBody, MaxBody)
 	r.RepeatStatus = cmp.Or(r.RepeatStatus, r.Status)
 	return r

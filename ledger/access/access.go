@@ -1,5 +1,5 @@
-// Package access holds what stands outside any one book: businesses, API keys
-// and the secret key.
+// Package access holds what stands outside any one book: businesses, API keys,
+// people and the secret key.
 package access
 
 import (
@@ -23,6 +23,7 @@ type Service struct {
 	vault  *domain.Vault
 
 	known         sync.Map // a secret's hash to its knownKey
+	uses          sync.Map // a key's id to the time of a use that is not stored yet
 	lookups       singleflight.Group
 	firstBusiness atomic.Pointer[domain.ID]
 	hasSeveral    atomic.Bool  // businesses, which are never deleted

@@ -54,6 +54,13 @@ func (c *Client) As(role domain.Role) *Client {
 		Text("data.key"))
 }
 
+// WithScopes is a client with a new writer's key that has only some scopes. It needs an admin's key.
+func (c *Client) WithScopes(scopes ...domain.Scope) *Client {
+	const body = `{"name": "test", "role": "writer", "business_id": %q, "scopes": ["%s"]}`
+	return c.WithKey(c.Post("/v1/keys", body, c.Business, strings.Join(domain.Names(scopes...), `", "`)).
+		Text("data.key"))
+}
+
 // NewBusiness makes a business, and returns an admin's client for it. For
 // routes that take the business from the key, follow it with As.
 func (c *Client) NewBusiness(body string) *Client {

@@ -24,10 +24,17 @@ var installPackages = sync.OnceValues(func() ([]byte, error) {
 	return install.CombinedOutput()
 })
 
-// RunNode runs a script in the package's testdata, whose lock file holds a
-// real client, and requires it to succeed. The script gets this
-// client's server, key and business in its environment, and nothing else.
+// RunNode runs a script, and requires it to succeed.
 func (c *Client) RunNode(script string, env ...string) {
+	c.t.Helper()
+	output, err := c.Node(script, env...).CombinedOutput()
+	require.NoError(c.t, err, "%s", output)
+}
+
+// Node prepares a script in the package's testdata, whose lock file holds a
+// real client or server. The script gets this client's server, key and
+// business in its environment, and nothing else.
+func (c *Client) Node(script string, env ...string) *exec.Cmd {
 	c.t.Helper()
 	for _, tool := range []string{"node", "npm"} {
 		if _, err := exec.LookPath(tool); err != nil {
@@ -41,6 +48,5 @@ func (c *Client) RunNode(script string, env ...string) {
 	run.Env = slices.Concat(env, []string{
 		"CONTRA_URL=" + c.URL, "CONTRA_KEY=" + c.Key, "CONTRA_BUSINESS=" + c.Business.String(),
 	})
-	output, err = run.CombinedOutput()
-	require.NoError(c.t, err, "%s", output)
+	return run
 }

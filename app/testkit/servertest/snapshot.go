@@ -68,6 +68,10 @@ func (c *Client) rows(db *sql.DB, query string) (all [][]any) {
 			targets[i] = &values[i]
 		}
 		require.NoError(c.t, rows.Scan(targets...))
+		// Even a refused request is a use of its key.
+		if i := slices.Index(columns, "last_used_at"); i >= 0 {
+			values[i] = nil
+		}
 		all = append(all, values)
 	}
 	require.NoError(c.t, rows.Err())

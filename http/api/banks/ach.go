@@ -124,7 +124,8 @@ func mountACH(s rest.Section, service *bank.Service) {
 			return service.PaymentFile(c.Ctx(), c.Business, id)
 		}))
 	content := s.Get(files+"/:id/content", "Download an ACH file, byte for byte")
-	content.Role, content.Produces = domain.Writer, []string{"text/plain"}
+	content.Scope = domain.ScopePay
+	content.Produces = []string{"text/plain"}
 	rest.Serve(content, rest.ViewNothing,
 		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
 			data, err := service.FileContent(c.Ctx(), c.Business, id)

@@ -16,13 +16,13 @@ import (
 // Mount adds the routes of bank accounts, statements, matches, payouts and payment files.
 func Mount(router *web.Router, api *web.API) {
 	service := bank.New(router.Writer, router.Access.Vault)
-	mountBankAccounts(rest.Section{API: api, Tag: "Bank accounts"}, service)
-	mountStatements(rest.Section{API: api, Tag: "Bank statements"}, service)
-	mountMatching(rest.Section{API: api, Tag: "Reconciliation"}, service)
-	mountPayouts(rest.Section{API: api, Tag: "Payouts"}, service)
-	mountACH(rest.Section{API: api, Tag: "ACH"}, service)
-	mountPaymentSources(rest.Section{API: api, Tag: "ACH"}, service)
-	mountRestore(rest.Section{API: api, Tag: "ACH"}, service)
+	mountBankAccounts(rest.Section{API: api, Tag: "Bank accounts", Scope: domain.ScopeReconcile}, service)
+	mountStatements(rest.Section{API: api, Tag: "Bank statements", Scope: domain.ScopeReconcile}, service)
+	mountMatching(rest.Section{API: api, Tag: "Reconciliation", Scope: domain.ScopeReconcile}, service)
+	mountPayouts(rest.Section{API: api, Tag: "Payouts", Scope: domain.ScopeReconcile}, service)
+	mountACH(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
+	mountPaymentSources(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
+	mountRestore(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
 }
 
 type originatorBody struct {
@@ -122,6 +122,9 @@ const (
 func mountBankAccounts(s rest.Section, service *bank.Service) {
 	rest.Serve(s.Create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
 		func(c *web.Call, in bankAccountBody) (bank.AccountDetail, error) {
+			if err := c.AlsoNeeds(domain.ScopePay, "originator", in.Originator != nil); err != nil {
+				return bank.AccountDetail{}, err
+			}
 			return service.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
 				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
 				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance,
@@ -142,6 +145,9 @@ func mountBankAccounts(s rest.Section, service *bank.Service) {
 		}))
 	rest.Serve(s.Patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
 		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (bank.AccountDetail, error) {
+			if err := c.AlsoNeeds(domain.ScopePay, "originator", in.Originator.Pointer() != nil); err != nil {
+				return bank.AccountDetail{}, err
+			}
 			return service.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
 				Name: in.Name, Number: in.AccountNumber.Pointer(),
 				Originator: (*nacha.Originator)(in.Originator.Pointer()),

@@ -15,15 +15,19 @@ const Book = "/v1/businesses/:business_id"
 type Section struct {
 	API *web.API
 	Tag string
+	// Scope is what its routes need, unless they only read or name another.
+	Scope domain.Scope
 }
 
 // newRoute makes a route of the section.
 func (s Section) newRoute(method, path, summary string) Route {
-	return Route{s.API, web.Route{Method: method, Path: path, Summary: summary, Tag: s.Tag}}
+	return Route{s.API, web.Route{Method: method, Path: path, Summary: summary, Tag: s.Tag, Scope: s.Scope}}
 }
 
 // Get is a route that reads.
-func (s Section) Get(path, summary string) Route { return s.newRoute(http.MethodGet, path, summary) }
+func (s Section) Get(path, summary string) Route {
+	return s.newRoute(http.MethodGet, path, summary).Needs(domain.ScopeRead)
+}
 
 // Post is a route that acts.
 func (s Section) Post(path, summary string) Route { return s.newRoute(http.MethodPost, path, summary) }
@@ -64,11 +68,14 @@ type Route struct {
 	web.Route
 }
 
-// ForAdmin keeps the route to an admin's key.
-func (r Route) ForAdmin() Route {
-	r.Role = domain.Admin
+// Needs gives the route another scope than its section's.
+func (r Route) Needs(scope domain.Scope) Route {
+	r.Scope = scope
 	return r
 }
+
+// ForAdmin keeps the route to an admin's key.
+func (r Route) ForAdmin() Route { return r.Needs(domain.ScopeAdmin) }
 
 // Rehearsable lets a change that is not a create take ?dry_run=true.
 func (r Route) Rehearsable() Route {
