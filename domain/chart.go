@@ -15,6 +15,7 @@ const (
 	UndepositedFunds         = "UNDEPOSITED_FUNDS"
 	PaymentProcessorClearing = "PAYMENT_PROCESSOR_CLEARING"
 	DueFromPayees            = "DUE_FROM_PAYEES"
+	DueFromStates            = "DUE_FROM_STATES"
 	RefundLiabilities        = "REFUND_LIABILITIES"
 	CustomerCredit           = "CUSTOMER_CREDIT"
 	UndepositedPayments      = "UNDEPOSITED_PAYMENTS"
@@ -62,6 +63,7 @@ var startingAccounts = []Account{
 	},
 
 	{Number: "1500", StableName: DueFromPayees, Name: "Due from payees", Type: Asset, Subtype: "CURRENT_ASSET"},
+	{Number: "1550", StableName: DueFromStates, Name: "Due from states", Type: Asset, Subtype: "CURRENT_ASSET"},
 	{
 		Number: "2000", StableName: RefundLiabilities, Name: "Refund liabilities", Type: Liability,
 		Subtype: "REFUND_LIABILITIES", Purpose: ForControl,

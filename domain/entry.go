@@ -28,6 +28,8 @@ const (
 	EntryRefundPayment      EntryType = "REFUND_PAYMENT"
 	EntryProcessorFeeRefund EntryType = "PROCESSOR_FEE_REFUND"
 	EntryUnclaimed          EntryType = "UNCLAIMED"
+	EntryRemittance         EntryType = "REMITTANCE"
+	EntryDueFromState       EntryType = "DUE_FROM_STATE"
 	EntryPayout             EntryType = "PAYOUT"
 	EntryMatch              EntryType = "MATCH"
 	EntryOpeningBalance     EntryType = "OPENING_BALANCE"
@@ -40,7 +42,7 @@ func (EntryType) Values() []string {
 	return Names(EntryPurchase, EntryFee, EntryInterest, EntryPayment, EntryAdjustment, EntryFeeRefund,
 		EntryBalanceRefund, EntryInvoice, EntryInvoicePayment, EntryPaymentReturn, EntryWriteOff,
 		EntryRefundAllocation, EntryCreditNote, EntryRefundPayment, EntryProcessorFeeRefund, EntryUnclaimed,
-		EntryPayout, EntryMatch, EntryOpeningBalance, EntryManual, EntryReversal)
+		EntryRemittance, EntryDueFromState, EntryPayout, EntryMatch, EntryOpeningBalance, EntryManual, EntryReversal)
 }
 
 // Entry is a journal entry. Once posted it never changes.
@@ -102,6 +104,8 @@ type Line struct {
 
 	Clears   bool `gorm:"-"` // it settles open items or a bank line, so it is no open item itself
 	Deposits bool `gorm:"-"` // it is a payout's own money
+
+	OwedSince Date `gorm:"-"` // the date that an opening balance had in the earlier books
 }
 
 // Direction is the side that the line is on.

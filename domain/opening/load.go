@@ -93,9 +93,9 @@ func LoadRow(b *domain.Book, load *Opening, row Row, party domain.ID) error {
 		return err
 	case OpenCreditAccount:
 		own.Movement = MoveOpeningBalance
-		o.againstEquity(own, domain.Dr(b.AccountID(domain.CreditReceivable), row.Amount).Of(o.party))
+		o.openBalance(own, domain.Dr(b.AccountID(domain.CreditReceivable), row.Amount))
 	case OpenStoreCredit:
-		o.againstEquity(own, domain.Cr(b.AccountID(domain.CustomerCredit), row.Amount).Of(o.party))
+		o.openBalance(own, domain.Cr(b.AccountID(domain.CustomerCredit), row.Amount))
 	case OpenInvoice, OpenSale:
 		return o.openSale()
 	case OpenRefund, OpenCheque:
@@ -138,20 +138,37 @@ func (o opener) notes() domain.Notes {
 	return domain.Notes{Memo: o.row.Memo, ReferenceNumber: o.row.Reference}
 }
 
-func (o opener) postOpening(entry domain.Entry, lines ...domain.Line) {
+func (o opener) postOpening(entry domain.Entry, lines ...domain.Line) domain.Entry {
 	entry.Type, entry.Currency, entry.EntryAt, entry.Notes, entry.Lines = domain.EntryOpeningBalance, o.row.Currency,
 		o.at, o.notes(), lines
-	o.Post(entry)
+	return o.Post(entry)
 }
 
 // againstEquity posts one line, and its opposite to opening balance equity. The debit comes first.
-func (o opener) againstEquity(entry domain.Entry, line domain.Line) {
+func (o opener) againstEquity(entry domain.Entry, line domain.Line) domain.Entry {
 	lines := []domain.Line{line, domain.Cr(o.AccountID(domain.OpeningBalanceEquity), line.Amount)}
 	if line.Amount < 0 {
 		slices.Reverse(lines)
 	}
 	o.load.total(o.row).Equity += line.Amount
-	o.postOpening(entry, lines...)
+	return o.postOpening(entry, lines...)
+}
+
+// BalanceDate is the day on which an opened credit balance arose. It has the id of that balance's entry.
+type BalanceDate struct {
+	domain.Identity
+	Since domain.Date
+}
+
+// openBalance posts a party's balance. One in credit keeps the age that it had in the earlier books.
+func (o opener) openBalance(entry domain.Entry, line domain.Line) {
+	if line.Amount < 0 && o.row.Date < o.load.Date {
+		line.OwedSince = o.row.Date
+	}
+	entry = o.againstEquity(entry, line.Of(o.party))
+	if line.OwedSince != "" {
+		o.Save(BalanceDate{entry.Identity, line.OwedSince})
+	}
 }
 
 // openSale makes an invoice of one line, and a payment of what was paid on it.

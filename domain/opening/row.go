@@ -64,8 +64,8 @@ type Row struct {
 // its amount, currency, reference and memo.
 var openingFields = map[Type]struct{ must, may []string }{
 	OpenAccount:       {[]string{"account"}, []string{"id", "name", "direction"}},
-	OpenCreditAccount: {[]string{"credit_account"}, []string{"name", "credit_limit"}},
-	OpenStoreCredit:   {[]string{"customer"}, []string{"id", "name"}},
+	OpenCreditAccount: {[]string{"credit_account"}, []string{"name", "date", "credit_limit"}},
+	OpenStoreCredit:   {[]string{"customer"}, []string{"id", "name", "date"}},
 	OpenInvoice: {
 		[]string{"id", "customer"}, []string{
 			"name", "date", "due_date", "tax", "tax_account", "paid", "refunded", "method", "processor",

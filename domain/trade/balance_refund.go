@@ -3,6 +3,7 @@ package trade
 import (
 	"cmp"
 	"fmt"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -17,6 +18,8 @@ type BalanceRefundOrder struct {
 	Source      domain.Ref
 	Status      PaymentStatus // its payment's first
 	Description string
+	RequestedAt time.Time
+	RunID       domain.ID
 }
 
 // RefundBalance refunds a credit account's balance, at most up to zero.
@@ -41,8 +44,11 @@ func refundBalance(
 	}
 	refund := Refund{
 		Identity: b.NewIdentity(), ExternalID: order.ExternalID, Origin: cmp.Or(order.Origin, FromLayer),
-		Kind: order.Kind, IsFixed: true, PartyID: account.ID,
+		Kind: order.Kind, IsFixed: true, PartyID: account.ID, RunID: order.RunID,
 		Currency: account.Currency, Amount: amount, CompletedAt: b.Now, Notes: domain.Notes{Memo: order.Description},
+	}
+	if err := refund.setRequested(b, order.RequestedAt); err != nil {
+		return Refund{}, err
 	}
 	refund.Allocations = []Allocation{{
 		Identity: b.NewIdentity(), RefundID: refund.ID, Target: OnCreditBalance,

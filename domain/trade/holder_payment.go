@@ -123,6 +123,7 @@ type HolderPaymentMove struct {
 	Transition
 	RefundMethod      Method // for Refunded: how the money goes back
 	RefundDescription string
+	RefundRequestedAt time.Time
 	RefundOrigin      Origin // Layer's if none
 }
 
@@ -173,7 +174,7 @@ func refundHolderPayment(
 	}
 	refund, err := refundBalance(b, account, payment.ID, BalanceRefundOrder{
 		Kind: PaymentRefund, Amount: payment.Amount, Method: move.RefundMethod, Status: Pending,
-		Description: move.RefundDescription, Origin: move.RefundOrigin,
+		Description: move.RefundDescription, Origin: move.RefundOrigin, RequestedAt: move.RefundRequestedAt,
 	}, NoRecords())
 	if domain.Refused(err, CodeExceedsCap) {
 		err = domain.AsRefusal(err).On("status")

@@ -84,7 +84,9 @@ type Refund struct {
 	Amount      domain.Amount
 	Status      RefundStatus
 	CompletedAt time.Time
-	Reason      string // a short code of the business's choosing
+	RequestedAt time.Time // when it was asked for, if it was
+	RunID       domain.ID // the refund run that granted it
+	Reason      string    // a short code of the business's choosing
 	IsDedicated bool
 	// IsFixed marks a refund of a charge or of a credit account. Its amounts cannot be
 	// edited, it has no payment but the one that it was made with, and it is undone with that.
@@ -182,6 +184,22 @@ func checkReason(reason string) error {
 		return domain.Invalid("reason", "is a code of at most %d characters; put the rest in the memo", maxReason)
 	}
 	return nil
+}
+
+// setRequested says when the refund was asked for. A holder's refund is undone if its money comes
+// back, so its request is also kept as a document, whose clock then runs on.
+func (r *Refund) setRequested(b *domain.Book, at time.Time) error {
+	if at.IsZero() || at.Equal(r.RequestedAt) {
+		return nil
+	}
+	r.RequestedAt = at
+	if r.Kind.IsPaidOut() {
+		b.Save(domain.RefundRequest{
+			Identity: r.Identity, PartyID: r.PartyID, ToHolder: true, Currency: r.Currency, Amount: r.Amount,
+			RequestedAt: at,
+		})
+	}
+	return b.CheckHappened("requested_at", at)
 }
 
 // saveRefund records a refund, and adds an event about it to the feed.

@@ -16,6 +16,7 @@ type RefundOrder struct {
 	Amount      domain.Amount
 	Currency    domain.Currency // needed only where no target has one
 	CompletedAt time.Time
+	RequestedAt time.Time
 	Allocations []AllocationOrder
 	Payments    []RefundPaymentOrder
 	Reason      string
@@ -30,6 +31,7 @@ type SimpleRefundOrder struct {
 	Dedicated   bool
 	Fixed       bool
 	CompletedAt time.Time
+	RequestedAt time.Time
 	Allocation  AllocationOrder
 	Payment     RefundPaymentOrder
 	Reason      string
@@ -69,7 +71,7 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 	}
 	refund.Reason = order.Reason
 	if err := cmp.Or(checkReason(order.Reason), domain.CheckPositive("refunded_amount", order.Amount),
-		checkAllocations(order.Allocations)); err != nil {
+		checkAllocations(order.Allocations), refund.setRequested(b, order.RequestedAt)); err != nil {
 		return Refund{}, err
 	}
 	refund.Amount, refund.Currency = order.Amount, cmp.Or(order.Currency, records.currencyOf(order.Allocations))
@@ -110,7 +112,8 @@ func issueSimpleRefund(
 	refund.Origin = cmp.Or(order.Origin, FromLayer)
 	refund.IsDedicated, refund.IsFixed = order.Dedicated, order.Fixed
 	refund.Reason = order.Reason
-	if err := cmp.Or(checkReason(order.Reason), order.Allocation.Target.checkSingle()); err != nil {
+	if err := cmp.Or(checkReason(order.Reason), order.Allocation.Target.checkSingle(),
+		refund.setRequested(b, order.RequestedAt)); err != nil {
 		return Refund{}, err
 	}
 	if err := allocate(b, &refund, order.Allocation, records); err != nil {

@@ -15,6 +15,7 @@ type RefundRevision struct {
 	Amount      *domain.Amount
 	Currency    domain.Currency
 	CompletedAt *time.Time
+	RequestedAt time.Time // stays as it is, if none
 	Allocations *[]AllocationOrder
 	Payments    *[]RefundPaymentOrder
 	Reason      *string
@@ -55,7 +56,7 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	domain.SetIfGiven(&refund.CompletedAt, change.CompletedAt)
 	domain.SetIfGiven(&refund.Reason, change.Reason)
 	b.Claim(domain.KindRefund, refund.ExternalID, refund.ID)
-	if err := checkReason(refund.Reason); err != nil {
+	if err := cmp.Or(checkReason(refund.Reason), refund.setRequested(b, change.RequestedAt)); err != nil {
 		return err
 	}
 	if refund.Notes, err = domain.ChangeNotes(b, refund.Notes, change.NotesChange); err != nil {

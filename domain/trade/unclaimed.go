@@ -10,6 +10,9 @@ import (
 // KindUnclaimed is the kind of an UnclaimedMove.
 const KindUnclaimed domain.Kind = "unclaimed_move"
 
+// KindRemittance is the kind of the document that pays unclaimed moves to a state.
+const KindRemittance domain.Kind = "remittance"
+
 // MoveUnclaimed is a credit balance that went to unclaimed property, or came back from it.
 const MoveUnclaimed domain.Movement = "UNCLAIMED"
 
@@ -47,7 +50,16 @@ type UnclaimedMove struct {
 	MovedAt    time.Time
 	domain.Notes
 	ClaimedAt time.Time
+
+	State     string      // whose law it falls under, if that is known
+	OwedSince domain.Date // none if that is not known
+	// The remittance that paid it to its state.
+	RemittanceID domain.ID
+	RemittedAt   time.Time
 }
+
+// IsRemitted reports whether the move was paid to its state.
+func (m UnclaimedMove) IsRemitted() bool { return !m.RemittanceID.IsZero() }
 
 // UnclaimedOrder asks for an UnclaimedMove.
 type UnclaimedOrder struct {
@@ -55,6 +67,8 @@ type UnclaimedOrder struct {
 	Amount     domain.Amount // zero is all that is owed
 	Currency   domain.Currency
 	MovedAt    time.Time
+	State      string
+	OwedSince  domain.Date
 	domain.Notes
 }
 
@@ -106,6 +120,8 @@ func moveToUnclaimed(
 ) (_ UnclaimedMove, err error) {
 	move.Identity, move.ExternalID, move.MovedAt = b.NewIdentity(), order.ExternalID, b.OrNow(order.MovedAt)
 	move.Currency, move.Amount = owed.Currency, cmp.Or(order.Amount, owed.Amount)
+	move.State = order.State
+	move.OwedSince = min(order.OwedSince, domain.DateOf(move.MovedAt, b.Zone))
 	move.Notes, err = domain.CheckNotes(b, order.Notes, nil)
 	err = cmp.Or(err, domain.CheckNotNegative("amount", order.Amount), b.CheckOpen("moved_at", move.MovedAt))
 	if err != nil {
@@ -134,7 +150,7 @@ func moveToUnclaimed(
 	}
 	b.Post(entry)
 	b.Claim(KindUnclaimed, move.ExternalID, move.ID)
-	saveUnclaimed(b, move, "unclaimed.moved")
+	SaveUnclaimed(b, move, "unclaimed.moved")
 	return move, nil
 }
 
@@ -149,7 +165,8 @@ func (m UnclaimedMove) movement() domain.Movement {
 	return ""
 }
 
-func saveUnclaimed(b *domain.Book, move UnclaimedMove, event string) {
+// SaveUnclaimed records a move, and adds an event about it to the feed.
+func SaveUnclaimed(b *domain.Book, move UnclaimedMove, event string) {
 	b.Save(move)
 	b.Emit(domain.Event{
 		Type: event, ObjectID: move.ID, ParentID: cmp.Or(move.RefundID, move.PartyID), Amount: move.Amount,
@@ -175,6 +192,28 @@ func ClaimUnclaimed(b *domain.Book, move UnclaimedMove, at time.Time, refund *Re
 		refund.UnclaimedAt = time.Time{}
 		KeepRefund(b, refund)
 	}
-	saveUnclaimed(b, move, "unclaimed.claimed")
+	SaveUnclaimed(b, move, "unclaimed.claimed")
+	if move.IsRemitted() {
+		return bookDueFromState(b, move)
+	}
+	return nil
+}
+
+// bookDueFromState funds the claim of money that the state already has.
+func bookDueFromState(b *domain.Book, move UnclaimedMove) error {
+	due, err := domain.BuiltInAccount(b, domain.DueFromStates)
+	if err != nil {
+		return err
+	}
+	tags := move.Tags.With(nil)
+	b.Post(domain.Entry{
+		Type: domain.EntryDueFromState, Currency: move.Currency, EntryAt: b.EventTime(move.ClaimedAt, move.RemittedAt),
+		SourceKind: KindRemittance, SourceID: move.RemittanceID, PartID: move.ID,
+		Notes: domain.Notes{Memo: "Claimed after it was remitted to " + move.State},
+		Lines: []domain.Line{
+			domain.Dr(due, move.Amount).Tagged(tags),
+			domain.Cr(b.AccountID(domain.UnclaimedProperty), move.Amount).Tagged(tags),
+		},
+	})
 	return nil
 }

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
+	"github.com/contraledger/contra/domain/escheat"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -37,36 +39,103 @@ func findUnclaimedMove(tx *store.Tx, id domain.ID) (trade.UnclaimedMove, error) 
 	return store.UnclaimedMovesByID.One(tx, id, "unclaimed move")
 }
 
-func (d Debt) move(tx *store.Tx, order trade.UnclaimedOrder) (none trade.UnclaimedMove, _ error) {
+func (d Debt) move(tx *store.Tx, order trade.UnclaimedOrder) (trade.UnclaimedMove, error) {
 	switch d {
 	case Debt{}:
 	case Debt{CreditAccount: d.CreditAccount}:
-		account, err := tx.CreditAccount(d.CreditAccount)
-		if err != nil {
-			return none, domain.Within("credit_account_token", err)
-		}
-		return trade.MoveBalanceToUnclaimed(tx.Book, account, order)
+		return moveBalance(tx, d.CreditAccount, order)
 	case Debt{Customer: d.Customer}:
-		customer, err := tx.Customer(d.Customer)
-		if err != nil {
-			return none, domain.Within("customer_id", err)
-		}
-		if d.Customer.ExternalID != "" && d.Customer.ExternalID != customer.ExternalID {
-			return none, domain.Invalid("customer_external_id", "names a different customer than customer_id")
-		}
-		credit, err := tx.StoreCredit(customer.ID, cmp.Or(order.Currency, tx.Book.Business.Currency))
-		if err != nil {
-			return none, err
-		}
-		return trade.MoveCreditToUnclaimed(tx.Book, credit, order)
+		return moveStoreCredit(tx, d.Customer, order)
 	case Debt{Refund: d.Refund}:
-		refund, err := tx.Refund(d.Refund)
-		if err != nil {
-			return none, domain.Within("refund_id", err)
-		}
-		return trade.MoveRefundToUnclaimed(tx.Book, &refund, order)
+		return moveRefund(tx, d.Refund, order)
 	}
-	return none, domain.Invalid("", "name exactly one of a credit account, a customer and a refund")
+	return trade.UnclaimedMove{}, domain.Invalid("", "name exactly one of a credit account, a customer and a refund")
+}
+
+func moveBalance(tx *store.Tx, token string, order trade.UnclaimedOrder) (none trade.UnclaimedMove, _ error) {
+	account, err := tx.CreditAccount(token)
+	if err != nil {
+		return none, domain.Within("credit_account_token", err)
+	}
+	if order.State, err = escheat.StateOf(tx.Book, order.State, account.MailingAddress); err != nil {
+		return none, err
+	}
+	if order.OwedSince, err = balanceSince(tx, account.ID, domain.CreditReceivable, account.Currency); err != nil {
+		return none, err
+	}
+	return trade.MoveBalanceToUnclaimed(tx.Book, account, order)
+}
+
+func moveStoreCredit(tx *store.Tx, ref domain.Ref, order trade.UnclaimedOrder) (none trade.UnclaimedMove, _ error) {
+	customer, err := tx.Customer(ref)
+	if err != nil {
+		return none, domain.Within("customer_id", err)
+	}
+	if ref.ExternalID != "" && ref.ExternalID != customer.ExternalID {
+		return none, domain.Invalid("customer_external_id", "names a different customer than customer_id")
+	}
+	credit, err := tx.StoreCredit(customer.ID, cmp.Or(order.Currency, tx.Book.Business.Currency))
+	if err != nil {
+		return none, err
+	}
+	if order.State, err = escheat.StateOf(tx.Book, order.State, customer.MailingAddress); err != nil {
+		return none, err
+	}
+	if order.OwedSince, err = balanceSince(tx, customer.ID, domain.CustomerCredit, credit.Currency); err != nil {
+		return none, err
+	}
+	return trade.MoveCreditToUnclaimed(tx.Book, credit, order)
+}
+
+func moveRefund(tx *store.Tx, id domain.ID, order trade.UnclaimedOrder) (none trade.UnclaimedMove, _ error) {
+	refund, err := tx.RefundDetail(id)
+	if err != nil {
+		return none, domain.Within("refund_id", err)
+	}
+	address := cmp.Or(refund.Customer.MailingAddress, refund.CreditAccount.MailingAddress)
+	if order.State, err = escheat.StateOf(tx.Book, order.State, address); err != nil {
+		return none, err
+	}
+	owed := store.UnsentFilter{DebtFilter: owedToday(tx, refund.PartyID, refund.Currency)}
+	err = tx.EachUnsentRefund(owed, func(debt deadline.Debt) {
+		if debt.RefundID == id {
+			order.OwedSince = debt.Since
+		}
+	})
+	if err != nil {
+		return none, err
+	}
+	return trade.MoveRefundToUnclaimed(tx.Book, &refund.Refund, order)
+}
+
+func owedToday(tx *store.Tx, party domain.ID, currency domain.Currency) store.DebtFilter {
+	return store.DebtFilter{Currency: currency, Day: tx.Book.Today(), Parties: []domain.ID{party}}
+}
+
+// balanceSince says when a party's balance on a control account went into credit.
+func balanceSince(
+	tx *store.Tx, party domain.ID, account string, currency domain.Currency,
+) (since domain.Date, err error) {
+	err = tx.EachCreditBalance(owedToday(tx, party, currency), []string{account}, func(debt deadline.Debt) {
+		since = debt.Since
+	})
+	return since, err
+}
+
+// SetUnclaimedState corrects the state to which a move will be remitted.
+func (s *Service) SetUnclaimedState(
+	ctx context.Context, request *writer.Request, id domain.ID, state string,
+) (trade.UnclaimedMove, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[trade.UnclaimedMove]{
+		Kind: trade.KindUnclaimed, Show: findUnclaimedMove,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			move, err := findUnclaimedMove(tx, id)
+			if err != nil {
+				return id, err
+			}
+			return id, escheat.SetState(tx.Book, move, state)
+		},
+	})
 }
 
 // Claim moves unclaimed money back to where it was owed.
@@ -111,6 +180,10 @@ type UnclaimedFilter struct {
 	ExternalID string
 	Claimed    *bool
 	Moved      db.Span
+
+	State        string
+	RemittanceID domain.ID
+	Remitted     *bool
 }
 
 // UnclaimedMoves lists the moves to unclaimed property.
@@ -122,7 +195,8 @@ func (s *Service) UnclaimedMoves(
 			db.Equal("source", filter.Source), db.Equal("party_id", filter.PartyID),
 			db.Equal("refund_id", filter.RefundID),
 			db.Equal("external_id", filter.ExternalID), db.Whether("claimed_at IS NOT NULL", filter.Claimed),
-			tx.Within("moved_at", filter.Moved))
+			db.Equal("state", filter.State), db.Equal("remittance_id", filter.RemittanceID),
+			db.Whether("remittance_id IS NOT NULL", filter.Remitted), tx.Within("moved_at", filter.Moved))
 		return store.UnclaimedMoves.Page(query, page, page.Order("moved_at")...)
 	})
 }

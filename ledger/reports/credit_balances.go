@@ -1,9 +1,11 @@
 package reports
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -17,21 +19,22 @@ func init() {
 	}, openCreditBalances)
 }
 
-var partyAccounts = []string{domain.CreditReceivable, domain.AccountsReceivable, domain.CustomerCredit}
-
 type creditBalances struct {
 	Heading
-	Balances []creditBalance  `json:"balances"`
-	Accounts []controlAccount `json:"accounts"`
-	Total    controlTotals    `json:"total"`
+	Balances      []creditBalance  `json:"balances"`
+	Accounts      []controlAccount `json:"accounts"`
+	Total         controlTotals    `json:"total"`
+	UnsentRefunds domain.Amount    `json:"unsent_refunds" doc:"The balances that have a refund_id. They are in no total."`
 }
 
 type creditBalance struct {
 	Party   party         `json:"party"`
 	Account accountName   `json:"account"`
-	Since   domain.Date   `json:"since" doc:"It has been in credit at the end of every day from this one."`
+	Since   domain.Date   `json:"since" doc:"When it went into credit. Money that comes back keeps its first date."`
 	Days    int           `json:"days"`
 	Owed    domain.Amount `json:"owed"`
+
+	RefundID *domain.ID `json:"refund_id" doc:"The refund that was granted of it, and has not been sent."`
 }
 
 type controlAccount struct {
@@ -46,65 +49,79 @@ type controlTotals struct {
 	LedgerBalance  domain.Amount `json:"ledger_balance" doc:"Debits less credits in the ledger, which the net equals."`
 }
 
-func (t *controlTotals) add(balance domain.Amount) {
-	t.CreditBalances += max(-balance, 0)
-	t.DebitBalances += max(balance, 0)
-	t.Net += balance
-}
-
-// controlSummary has the totals of each of partyAccounts, and then of them all.
-type controlSummary [4]controlTotals
-
-func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
-	chart, all := tx.Book.Chart, len(partyAccounts)
-	ledger, err := movementsByAccount(tx, r.movements(r.toDate()))
+// findCreditBalances lists what was owed, the oldest first. A balance stays listed until its refund is sent.
+func findCreditBalances(tx *store.Tx, r *Report) (debts []deadline.Debt, _ error) {
+	err := tx.EachCreditBalance(r.debts(), store.BalanceAccounts, func(debt deadline.Debt) {
+		debts = append(debts, debt)
+	})
 	if err != nil {
 		return nil, err
 	}
-	balances := &summed[partyBalanceSince, controlSummary]{
-		list: func(yield func(partyBalanceSince) error) error {
-			return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, due.account_id, due.balance, due.since
-		FROM (SELECT account_id, party_id, `+db.Sum("moved")+` AS balance, max(CASE
-			WHEN running < 0 AND running - moved >= 0 THEN date END) AS since
-			FROM (SELECT account_id, party_id, date, sum(amount) AS moved,
-					sum(sum(amount)) OVER (PARTITION BY account_id, party_id ORDER BY date) AS running
-				FROM lines l WHERE`+linesToDate+`GROUP BY account_id, party_id, date) AS days
-			GROUP BY account_id, party_id HAVING sum(moved) <> 0) AS due`+withParty+`
-		ORDER BY due.since, due.party_id, due.account_id`, r.Currency, db.DateRange{Through: r.EffectiveDate},
-				partyAccounts, yield)
-		},
-		add: func(summary *controlSummary, b partyBalanceSince) {
-			summary[slices.Index(partyAccounts, chart.Account(b.AccountID).StableName)].add(b.Balance)
-			summary[all].add(b.Balance)
-		},
-	}
-	inCredit := func(yield func(creditBalance) error) error {
-		return balances.each(func(b partyBalanceSince) error {
-			if b.Balance > 0 {
-				return nil
-			}
-			return yield(creditBalance{
-				partyOf(b.partyLabels), nameOf(chart.Account(b.AccountID)), b.Since,
-				r.EffectiveDate.DaysSince(b.Since), -b.Balance,
-			})
-		})
-	}
-	tied := func(summary controlSummary) (accounts []controlAccount, total controlTotals) {
-		total = summary[all]
-		for i, name := range partyAccounts {
-			summary[i].LedgerBalance = ledger[chart.Named(name).ID].Net()
-			total.LedgerBalance += summary[i].LedgerBalance
-			accounts = append(accounts, controlAccount{nameOf(chart.Named(name)), summary[i]})
+	err = tx.EachUnsentRefund(r.balanceRefunds(), func(debt deadline.Debt) {
+		if debt.OfBalance {
+			debts = append(debts, debt)
 		}
-		return accounts, total
-	}
-	body := &creditBalances{Heading: r.Heading}
-	stream(r, &body.Balances, inCredit)
-	fromSummary(r, &body.Accounts, balances, func(s controlSummary) []controlAccount {
-		accounts, _ := tied(s)
-		return accounts
 	})
-	fromSummary(r, &body.Total, balances, func(s controlSummary) controlTotals { _, total := tied(s); return total })
+	slices.SortFunc(debts, func(a, b deadline.Debt) int {
+		return cmp.Or(cmp.Compare(a.Since, b.Since), a.PartyID.Compare(b.PartyID), a.AccountID.Compare(b.AccountID),
+			a.RefundID.Compare(b.RefundID))
+	})
+	return debts, err
+}
+
+// tie adds up the listed balances and those in debit, beside the ledger's.
+func (c *creditBalances) tie(tx *store.Tx, r *Report, debts []deadline.Debt) error {
+	ledger, err := movementsByAccount(tx, r.movements(r.toDate()))
+	if err != nil {
+		return err
+	}
+	credits, debits := map[domain.ID]domain.Amount{}, map[domain.ID]domain.Amount{}
+	for _, debt := range debts {
+		credits[debt.AccountID] += debt.Amount
+	}
+	inDebit := tx.GORM().Table("(?) AS balances", tx.BalancesOn(r.debts(), store.BalanceAccounts...)).
+		Where("balance > 0").Group("account_id").Select("account_id, " + db.Sum("balance"))
+	err = db.EachRow(inDebit, func(row struct {
+		AccountID domain.ID
+		Balance   domain.Amount
+	}) error {
+		debits[row.AccountID] = row.Balance
+		return nil
+	})
+	for _, name := range store.BalanceAccounts {
+		account := tx.Book.Chart.Named(name)
+		credit, debit := credits[account.ID], debits[account.ID]
+		totals := controlTotals{credit, debit, debit - credit, ledger[account.ID].Net()}
+		c.Accounts = append(c.Accounts, controlAccount{nameOf(account), totals})
+		c.Total.CreditBalances += totals.CreditBalances
+		c.Total.DebitBalances += totals.DebitBalances
+		c.Total.Net += totals.Net
+		c.Total.LedgerBalance += totals.LedgerBalance
+	}
+	c.UnsentRefunds = credits[tx.Book.AccountID(domain.RefundLiabilities)]
+	return err
+}
+
+func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
+	body := &creditBalances{Heading: r.Heading}
+	debts, err := findCreditBalances(tx, r)
+	if err != nil {
+		return nil, err
+	}
+	if err := body.tie(tx, r, debts); err != nil {
+		return nil, err
+	}
+	balances := inChunks(tx, debts, func(chunk []deadline.Debt) (shown []creditBalance, _ error) {
+		parties, err := findParties(tx, domain.IDsOf(chunk, func(debt deadline.Debt) domain.ID { return debt.PartyID }))
+		for _, debt := range chunk {
+			shown = append(shown, creditBalance{
+				Party: parties[debt.PartyID], Account: nameOf(tx.Book.Chart.Account(debt.AccountID)), Since: debt.Since,
+				Days: r.EffectiveDate.DaysSince(debt.Since), Owed: debt.Amount, RefundID: orNull(debt.RefundID),
+			})
+		}
+		return shown, err
+	})
+	stream(r, &body.Balances, balances)
 
 	r.Tables = []Table{{
 		Name: "balances", Title: "Credit balances",
@@ -112,24 +129,19 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 			{"Owed to", TextCell}, {"Account", TextCell}, {"Since", DateCell}, {"Days", NumberCell},
 			{"Owed", AmountCell},
 		},
-		Rows: func(yield func(Row) error) error {
-			err := inCredit(func(b creditBalance) error {
-				return yield(rowOf(DetailRow, b.Party.cell(), textCell(b.Account.Name), dateCell(b.Since),
-					numberCell(int64(b.Days)),
-					r.amount(b.Owed).to(b.Party.cell().Link)))
-			})
-			if err != nil {
-				return err
-			}
-			return yield(totalRow(5, r.amount(balances.summary[all].CreditBalances)))
-		},
+		Rows: rowsOf(balances, r.creditBalanceRow, totalRow(5, r.amount(body.Total.CreditBalances+body.UnsentRefunds))),
 	}, {
 		Name: "accounts", Title: "Control accounts",
 		Columns: append(columns(TextCell, "Account"),
 			columns(AmountCell, "Debit balances", "Credit balances", "Net", "In the ledger")...),
-		Rows: balances.summaryRows(func(s controlSummary) []Row { return r.controlRows(tied(s)) }),
+		Rows: eachOf(r.controlRows(body.Accounts, body.Total)),
 	}}
 	return body, nil
+}
+
+func (r *Report) creditBalanceRow(b creditBalance) Row {
+	return rowOf(DetailRow, b.Party.cell(), textCell(b.Account.Name), dateCell(b.Since), numberCell(int64(b.Days)),
+		r.amount(b.Owed).to(toDebt(b.Party, b.RefundID)))
 }
 
 func (r *Report) controlRows(accounts []controlAccount, total controlTotals) (rows []Row) {

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/deadlines"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -16,6 +16,7 @@ import (
 type Overview struct {
 	Months []Month // the last twelve, oldest first
 	ByAge  []Age   // what is owed in refunds, youngest first
+	Due    deadlines.Count
 	Unsettled
 }
 
@@ -51,6 +52,9 @@ func (s *Service) Overview(ctx context.Context, business domain.ID) (Overview, e
 			return o, err
 		}
 		if o.Unsettled, err = unsettled(tx, ""); err != nil {
+			return o, err
+		}
+		if o.Due, err = deadlines.CountDues(tx, db.SearchWindow); err != nil {
 			return o, err
 		}
 		o.ByAge, err = owedByAge(tx, o.RefundsOwed)
@@ -156,14 +160,10 @@ func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
 
 // owedOn adds up what is still owed of the refunds dated within some days, unless there are more than a window of them.
 func owedOn(tx *store.Tx, currency domain.Currency, dates db.DateRange) (owed domain.Amount, whole bool, err error) {
-	sent := "(SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = ? " +
-		"AND p.refund_id = owed.id AND p.removed_at IS NULL AND " + db.Is("p.status", trade.SentStatuses...) + ")"
-	left := "CASE WHEN " + db.Is("status", trade.RefundSent) + " THEN amount ELSE amount - " + sent + " END"
 	some := tx.From(store.Refunds).Where(store.StillOwed).
 		Scopes(db.Equal("currency", currency), dates.In(tx.Book.Zone).On("completed_at")).
-		Select("id, status, amount").Order("completed_at").Limit(db.SearchWindow + 1)
-	query := tx.GORM().Table("(?) AS owed", some).
-		Select("count(*), "+db.Sum(left), tx.BusinessID)
+		Select(store.UnsentOfRefund + " AS unsent").Order("completed_at").Limit(db.SearchWindow + 1)
+	query := tx.GORM().Table("(?) AS owed", some).Select("count(*), " + db.Sum("unsent"))
 	err = db.EachRow(query, func(row struct {
 		Count int64
 		Owed  domain.Amount
@@ -179,7 +179,7 @@ const LongRead = 50_000
 
 // linesBehind picks the accounts whose every line a report may have to add up before it has its first row.
 var linesBehind = map[string]func(domain.Account) bool{
-	"refund-liability": isNamed(domain.RefundLiabilities), creditBalancesName: isNamed(partyAccounts...),
+	"refund-liability": isNamed(domain.RefundLiabilities), creditBalancesName: isNamed(store.BalanceAccounts...),
 	"receivables": isNamed(domain.AccountsReceivable), "reconciliation": domain.Account.HoldsItems,
 	"sales-tax": isNamed(domain.AccountsReceivable),
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -44,7 +45,8 @@ type owedRefund struct {
 	Kind            trade.RefundKind `json:"kind"`
 	Party           party            `json:"party"`
 	Date            domain.Date      `json:"date"`
-	Days            int              `json:"days"`
+	OwedSince       domain.Date      `json:"owed_since" doc:"Its date, or when the credit balance arose that it pays out."`
+	Days            int              `json:"days" doc:"Since owed_since."`
 	Owed            domain.Amount    `json:"owed"`
 }
 
@@ -87,12 +89,22 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 	if err != nil {
 		return nil, err
 	}
+	arose := map[domain.ID]domain.Date{}
+	err = tx.EachUnsentRefund(r.balanceRefunds(), func(refund deadline.Debt) {
+		if refund.OfBalance {
+			arose[refund.RefundID] = refund.Since
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
 	owed := &summed[owedRefund, ageing]{
 		list: func(yield func(owedRefund) error) error {
 			return eachOwedRefund(tx, r.Currency, r.EffectiveDate, func(o refundBalance) error {
+				since := cmp.Or(arose[o.RefundID], o.Since)
 				return yield(owedRefund{
 					o.RefundID, orNull(o.ExternalID), orNull(o.ReferenceNumber), o.Kind, partyOf(o.partyLabels),
-					o.Since, r.EffectiveDate.DaysSince(o.Since), o.Owed,
+					o.Since, since, r.EffectiveDate.DaysSince(since), o.Owed,
 				})
 			})
 		},
@@ -110,13 +122,13 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 		Name: "owed", Title: "Still owed",
 		Columns: []Column{
 			{"Refund", TextCell}, {"Owed to", TextCell}, {"Kind", TextCell}, {"Date", DateCell}, {"Days", NumberCell},
-			{"Owed", AmountCell},
+			{"Owed", AmountCell}, {"Owed since", DateCell},
 		},
 		Rows: owed.rows(func(o owedRefund) Row {
 			link := toDocument(domain.KindRefund, o.ID)
 			return rowOf(DetailRow, refundLabel(o.ID, o.ReferenceNumber, o.ExternalID), o.Party.cell(),
 				textCell(o.Kind), dateCell(o.Date),
-				numberCell(int64(o.Days)), r.amount(o.Owed).to(link))
+				numberCell(int64(o.Days)), r.amount(o.Owed).to(link), dateCell(o.OwedSince))
 		}, func(a ageing) []Row {
 			return []Row{totalRow(6, r.amount(a.total).to(toLines(account.ID, r.toDate())))}
 		}),

@@ -111,14 +111,6 @@ func eachOwedRefund(tx *store.Tx, currency domain.Currency, date domain.Date, yi
 		})
 }
 
-// partyBalanceSince is a party's balance on a control account at the end of a day.
-type partyBalanceSince struct {
-	partyLabels
-	AccountID domain.ID
-	Balance   domain.Amount // a debit is positive
-	Since     domain.Date   // the last day on which it went into credit, if any
-}
-
 // liabilityMovement is all that one sort of entry moved on refund liabilities.
 type liabilityMovement struct {
 	Type         domain.EntryType // for a reversal, its original's

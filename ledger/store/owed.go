@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/ledger/db"
 )
 
@@ -31,6 +32,10 @@ type receivable struct {
 	balance domain.Amount   // before them
 	days    []receivableDay // those that get a line, and the later ones that have one
 	last    domain.Date     // of the latest line, stored or added
+
+	stored      *datedPartyTotal // nil before its first line
+	gotBack     bool             // one of the lines undoes a refund or an unclaimed move
+	openedSince domain.Date      // of an opening balance among the lines
 }
 
 type receivableDay struct {
@@ -60,7 +65,10 @@ func owedChanges(tx *Tx, added []*domain.Line) ([]OwedTotal, map[PartyTotal]*rec
 			parties[key] = &receivable{key: key}
 			PartyTotalsByParty.Want(tx, line.PartyID)
 		}
-		parties[key].on(line.Date).added += line.Amount
+		party := parties[key]
+		party.on(line.Date).added += line.Amount
+		party.gotBack = party.gotBack || givesBack(tx, line)
+		party.openedSince = cmp.Or(party.openedSince, line.OwedSince)
 		if day := days.at(
 			OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date}); day.FirstEntry == 0 {
 			day.FirstEntry = line.EntryNumber
@@ -79,12 +87,14 @@ func owedChanges(tx *Tx, added []*domain.Line) ([]OwedTotal, map[PartyTotal]*rec
 	return days.totals, parties, nil
 }
 
+// opening is the balance without the stored lines of the days at hand.
+func (r *receivable) opening() domain.Amount {
+	return r.balance - domain.Sum(r.days, func(day receivableDay) domain.Amount { return day.stored })
+}
+
 // eachChange replays the party's days, from the first that gets a line, with and without the new lines.
 func (r *receivable) eachChange(changed func(domain.Date, domain.Amount)) {
-	without := r.balance
-	for _, day := range r.days {
-		without -= day.stored
-	}
+	without := r.opening()
 	with, difference := without, domain.Amount(0)
 	for _, day := range r.days {
 		without, with = without+day.stored, with+day.stored+day.added
@@ -94,6 +104,45 @@ func (r *receivable) eachChange(changed func(domain.Date, domain.Amount)) {
 		}
 		r.last = max(r.last, day.date)
 	}
+}
+
+// givesBack reports whether an unwritten line puts back on a balance what a refund or an unclaimed move took.
+func givesBack(tx *Tx, line *domain.Line) bool {
+	if line.Amount > 0 {
+		return false
+	}
+	entry := EntriesByNumber.Seen(tx, line.EntryNumber)[0]
+	return entry.Type == domain.EntryReversal && slices.Contains(takers, entry.SourceKind)
+}
+
+// nextSpell is the party's spell in credit after its new lines. It needs no round trip, so
+// where only all of the party's lines can tell, it leaves the spell unknown, for a reader to work out.
+func (r *receivable) nextSpell() deadline.Spell {
+	unknown := deadline.UnknownSpell(r.last)
+	if r.gotBack || r.stored != nil && (r.stored.LastDate == "" || r.openedSince != "") {
+		return unknown
+	}
+	var was datedPartyTotal
+	domain.SetIfGiven(&was, r.stored)
+	spell, without := was.Spell, r.opening()
+	with := without
+	for _, day := range r.days {
+		without += day.stored
+		before := with + day.stored
+		with = before + day.added
+		switch {
+		case day.date < was.LastDate && (with < 0) != (without < 0):
+			return unknown
+		case day.date == was.LastDate && (before < 0) != (without < 0):
+			return unknown
+		case day.date >= was.LastDate:
+			spell = spell.After(day.date, before, with)
+		}
+	}
+	if r.openedSince != "" {
+		spell.InCreditSince = min(spell.InCreditSince, r.openedSince)
+	}
+	return spell
 }
 
 // laterDays reads only as far back in a party's lines as the first entry that can be dated after the day.
@@ -118,6 +167,7 @@ func loadReceivables(tx *Tx, parties map[PartyTotal]*receivable) error {
 		if stored == nil {
 			continue
 		}
+		party.stored = stored
 		party.balance, party.last = stored.Balance, stored.LastDate
 		if first := party.days[0].date; party.last == "" || first < party.last {
 			loads = append(loads, db.Query(party.takeLaterDay, laterDays, tx.BusinessID, key.PartyID, first,

@@ -173,6 +173,7 @@ type RefundFilter struct {
 	Customer         domain.Ref
 	CreditAccountID  domain.ID
 	InvoiceID        domain.ID
+	RunID            domain.ID
 	ExternalID       string
 	ReferenceNumbers []string
 	Reason           string
@@ -201,6 +202,7 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 		db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
 		db.Equal("currency", filter.Currency), tx.Within("completed_at", filter.Completed),
 		tx.Within("updated_at", filter.Updated), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
+		db.Equal("run_id", filter.RunID),
 		db.Equal("reason", filter.Reason), db.Whether("hold_id IS NOT NULL", filter.OnHold),
 		db.Whether(paidWith+"p.payout_id IS NOT NULL)", filter.InPayout, tx.BusinessID))
 	found, err := Refunds.Page(query, page, page.Order("completed_at")...)

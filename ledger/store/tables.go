@@ -3,6 +3,8 @@ package store
 import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/deadline"
+	"github.com/contraledger/contra/domain/escheat"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
@@ -285,4 +287,24 @@ var (
 	unclaimedMovesByParty = db.NewIndex(UnclaimedMoves, "party_id", func(m *trade.UnclaimedMove) domain.ID {
 		return m.PartyID
 	})
+)
+
+// The tables of deadlines.
+var (
+	BalanceDates = db.NewDocumentTable[opening.BalanceDate]("balance_dates", "id")
+
+	Calendars     = db.NewDocumentTable[deadline.Calendar]("calendars", "id")
+	CalendarsByID = db.NewIDIndex(Calendars)
+
+	RefundRequests     = db.NewDocumentTable[domain.RefundRequest]("refund_requests", "id")
+	RefundRequestsByID = db.NewIDIndex(RefundRequests)
+
+	RefundRuns     = db.NewDocumentTable[deadline.Run]("refund_runs", "id")
+	RefundRunsByID = db.NewIDIndex(RefundRuns)
+)
+
+// The table of remittances.
+var (
+	Remittances     = db.NewDocumentTable[escheat.Remittance]("remittances", "id")
+	RemittancesByID = db.NewIDIndex(Remittances)
 )

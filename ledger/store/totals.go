@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/ledger/db"
 )
 
@@ -27,14 +28,16 @@ type PartyTotal struct {
 // datedPartyTotal is a PartyTotal as it is stored.
 type datedPartyTotal struct {
 	PartyTotal
-	LastDate domain.Date // on a receivable, of its latest line; none if that is not known
+	LastDate       domain.Date // on a receivable, of its latest line; none if that is not known
+	deadline.Spell             // on a receivable
 }
 
 const (
 	addToDailyTotal = "ON CONFLICT (business_id, account_id, currency, date) DO UPDATE SET " +
 		"debit = daily_totals.debit + excluded.debit, credit = daily_totals.credit + excluded.credit"
 	addToPartyTotal = "ON CONFLICT (business_id, party_id, account_id, currency) DO UPDATE SET " +
-		"balance = party_totals.balance + excluded.balance, last_date = excluded.last_date"
+		"balance = party_totals.balance + excluded.balance, last_date = excluded.last_date, " +
+		"in_credit_since = excluded.in_credit_since, in_credit_until = excluded.in_credit_until"
 )
 
 func partyKey(line *domain.Line) PartyTotal {
@@ -65,7 +68,9 @@ func totalWrites(tx *Tx) []db.Statement {
 		return dailyTotals.Upsert(tx, []DailyTotal{{}}, "")
 	}
 	for key, party := range moved {
-		parties.at(datedPartyTotal{PartyTotal: key}).LastDate = party.last
+		total := parties.at(datedPartyTotal{PartyTotal: key})
+		total.LastDate = party.last
+		total.Spell = party.nextSpell()
 	}
 	// A refund that is paid at once leaves what its party is owed as it was.
 	parties.totals = slices.DeleteFunc(parties.totals, func(total datedPartyTotal) bool {
@@ -161,7 +166,8 @@ func summed(tx *Tx, added []datedPartyTotal) {
 			continue
 		}
 		if stored := storedTotal(tx, total.PartyTotal); stored != nil {
-			stored.Balance, stored.LastDate = stored.Balance+total.Balance, total.LastDate
+			total.Balance += stored.Balance
+			*stored = total
 		} else {
 			datedPartyTotals.Adopt(tx, total)
 		}

@@ -50,7 +50,7 @@ func firstLostDocument(tx *store.Tx) (*lostDocument, error) {
 		{trade.KindPaymentReturn, store.PaymentReturns}, {trade.KindCreditNote, store.CreditNotes},
 		{trade.KindUnclaimed, store.UnclaimedMoves}, {opening.KindOpening, store.Openings},
 		{banking.KindBankAccount, store.BankAccounts}, {banking.KindMatch, store.Matches},
-		{banking.KindPayout, store.Payouts},
+		{banking.KindPayout, store.Payouts}, {trade.KindRemittance, store.Remittances},
 	} {
 		cases += " WHEN " + db.Is("source_kind", source.kind) + " THEN " +
 			"(SELECT 1 FROM " + source.table.TableName() + " d WHERE d.business_id = $1 AND d.id = e.source_id)"

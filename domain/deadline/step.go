@@ -1,0 +1,46 @@
+package deadline
+
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+// Step is what has to happen next for a debt's money to leave.
+type Step string
+
+// The steps. Only a list of an earlier day has money that has left since.
+const (
+	NeedsRefund  Step = "REFUND"
+	NeedsPayment Step = "PAYMENT"
+	NeedsFile    Step = "PAYMENT_FILE"
+	NeedsSending Step = "SENDING"
+	NeedsNothing Step = "NOTHING"
+)
+
+// Values lists the steps.
+func (Step) Values() []string {
+	return domain.Names(NeedsRefund, NeedsPayment, NeedsFile, NeedsSending, NeedsNothing)
+}
+
+// NextStep is what a refund waits for.
+func NextStep(refund trade.Refund) Step {
+	switch {
+	case refund.Owed() == 0 || !refund.UnclaimedAt.IsZero():
+		return NeedsNothing
+	case refund.Committed() < refund.Amount:
+		return NeedsPayment
+	case slices.ContainsFunc(refund.Payments, AwaitsFile):
+		return NeedsFile
+	}
+	return NeedsSending
+}
+
+// AwaitsFile reports whether an ACH file or a cheque run would take a payment.
+func AwaitsFile(payment trade.RefundPayment) bool {
+	if payment.Method == trade.MethodCheck {
+		payment.Method = trade.MethodACH
+	}
+	return payment.AwaitsACH()
+}

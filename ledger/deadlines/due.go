@@ -1,0 +1,156 @@
+package deadlines
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+// mayHaveDeadline picks the refunds of holders, and those of customers who have asked for one.
+var mayHaveDeadline = "(" + db.IsNot("refunds.kind", trade.CustomerRefund) +
+	" OR refunds.requested_at IS NOT NULL OR EXISTS (SELECT 1 FROM refund_requests q " +
+	"WHERE q.business_id = refunds.business_id AND q.party_id = refunds.party_id))"
+
+// FindDues lists what was overdue at the end of a day, or due within deadline.DaysAhead, the earliest first.
+func FindDues(tx *store.Tx, filter store.UnsentFilter) (dues []deadline.Due, _ error) {
+	calendar, err := findCalendar(tx)
+	if err != nil {
+		return nil, err
+	}
+	parties, err := findRequesters(tx, filter.DebtFilter)
+	if err != nil {
+		return nil, err
+	}
+	horizon := filter.Day.AddDays(deadline.DaysAhead)
+	keep := func(debt deadline.Debt) {
+		party := parties[debt.PartyID]
+		isOld := debt.ToHolder && deadline.BalanceDue(debt.Since) <= horizon
+		if !isOld && debt.RequestedOn == "" && len(party.Requests) == 0 {
+			return
+		}
+		if debt.RefundID.IsZero() {
+			party.Balance = debt
+		} else {
+			party.Refunds = append(party.Refunds, debt)
+		}
+		parties[debt.PartyID] = party
+	}
+	if err := tx.EachCreditBalance(filter.DebtFilter, []string{domain.CreditReceivable}, keep); err != nil {
+		return nil, err
+	}
+	filter.Where = mayHaveDeadline
+	if err := tx.EachUnsentRefund(filter, keep); err != nil {
+		return nil, err
+	}
+	for _, party := range parties {
+		dues = append(dues, calendar.Dues(party)...)
+	}
+	dues = slices.DeleteFunc(dues, func(due deadline.Due) bool { return due.DueOn > horizon })
+	slices.SortStableFunc(dues, func(a, b deadline.Due) int {
+		return cmp.Or(cmp.Compare(a.DueOn, b.DueOn), a.PartyID.Compare(b.PartyID))
+	})
+	return dues, nil
+}
+
+// findRequesters finds the requests that may still have been open on a day, by party.
+func findRequesters(tx *store.Tx, filter store.DebtFilter) (map[domain.ID]deadline.Party, error) {
+	const ofParty = "business_id = refund_requests.business_id AND party_id = refund_requests.party_id " +
+		"AND currency = refund_requests.currency"
+	zone := tx.Book.Zone
+	end := filter.Day.AddDays(1).Start(zone)
+	granted := tx.GORM().Table("refunds").Where(ofParty).Select(db.Sum("amount")).
+		Where("id >= refund_requests.id AND "+db.IsNot("kind", trade.FeeRefund)).
+		Where("completed_at < ? AND (undone_at IS NULL OR undone_at >= ?)", end, end)
+	query := tx.From(store.RefundRequests).
+		Where("currency = ? AND requested_at < ?", filter.Currency, end).
+		Where("withdrawn_at IS NULL OR withdrawn_at >= ?", end).
+		Select("id, party_id, to_holder, amount, requested_at, created_at, (?)", granted)
+	if filter.Day >= tx.Book.Today() {
+		isOwed := tx.GORM().Table("party_totals").Where(ofParty).Where("balance < 0 OR last_date > ?", filter.Day)
+		query = query.Where("EXISTS (?) OR NOT to_holder AND amount > (?)", isOwed.Select("1"), granted)
+	}
+	parties := map[domain.ID]deadline.Party{}
+	return parties, db.EachRow(query, func(row struct {
+		ID, PartyID            domain.ID
+		ToHolder               bool
+		Amount                 domain.Amount
+		RequestedAt, CreatedAt time.Time
+		Granted                domain.Amount
+	}) error {
+		party := parties[row.PartyID]
+		party.Requests = append(party.Requests, deadline.Request{
+			ID: row.ID, PartyID: row.PartyID, ToHolder: row.ToHolder, Amount: row.Amount, Granted: row.Granted,
+			ReceivedOn: domain.DateOf(row.RequestedAt, zone), NotedOn: domain.DateOf(row.CreatedAt, zone),
+		})
+		parties[row.PartyID] = party
+		return nil
+	})
+}
+
+// Count is how many debts are past their deadline today, and how many more are near it, in all currencies.
+type Count struct {
+	Overdue, DueSoon int64
+	// AtLeast says that there were too many unsent refunds to look at them all.
+	AtLeast bool
+}
+
+// CountDues counts what FindDues lists today. If mostRefunds is set, it looks at only so many unsent refunds.
+func CountDues(tx *store.Tx, mostRefunds int) (count Count, _ error) {
+	currencies := []domain.Currency{tx.Book.Business.Currency}
+	totals, err := tx.AccountTotals(store.TotalsFilter{
+		Accounts: tx.AccountsNamed(append([]string{domain.RefundLiabilities}, store.BalanceAccounts...)),
+	})
+	if err != nil {
+		return count, err
+	}
+	for _, total := range totals {
+		currencies = append(currencies, total.Currency)
+	}
+	slices.Sort(currencies)
+	for _, currency := range slices.Compact(currencies) {
+		today := store.DebtFilter{Currency: currency, Day: tx.Book.Today()}
+		dues, err := FindDues(tx, store.UnsentFilter{DebtFilter: today, Most: mostRefunds})
+		if err != nil {
+			return count, err
+		}
+		for _, due := range dues {
+			if due.DueOn < today.Day {
+				count.Overdue++
+			} else {
+				count.DueSoon++
+			}
+		}
+	}
+	if mostRefunds == 0 {
+		return count, nil
+	}
+	beyond, err := store.IDsWhere("id", tx.From(store.Refunds).Where(store.StillOwed).Offset(mostRefunds))
+	count.AtLeast = len(beyond) > 0
+	return count, err
+}
+
+// CountAllDues adds up the counts of every book.
+func CountAllDues(ctx context.Context, database *db.DB) (all Count, _ error) {
+	var businesses []domain.Business
+	if err := database.Reads(ctx).Select("id").Find(&businesses).Error; err != nil {
+		return all, database.Explain(err)
+	}
+	for _, business := range businesses {
+		count, err := store.ReadReplica(ctx, database, business.ID, 0, func(tx *store.Tx) (Count, error) {
+			return CountDues(tx, 0)
+		})
+		if err != nil {
+			return all, err
+		}
+		all.Overdue += count.Overdue
+		all.DueSoon += count.DueSoon
+	}
+	return all, nil
+}

@@ -1,0 +1,228 @@
+package store
+
+import (
+	"slices"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
+)
+
+// DebtFilter picks what parties were owed at the end of a day. Debts are read from the
+// totals and the refunds that are open now, less the lines that are dated after that day.
+type DebtFilter struct {
+	Currency domain.Currency
+	Day      domain.Date
+	Parties  []domain.ID // all, if none
+}
+
+func (tx *Tx) linesAfter(filter DebtFilter, accounts []domain.ID) *gorm.DB {
+	return tx.From(Lines).Scopes(db.Among("party_id", filter.Parties)).
+		Where("account_id IN ? AND lines.currency = ? AND lines.date > ?", accounts, filter.Currency, filter.Day)
+}
+
+// BalancesOn is a query of the parties' balances on some control accounts, by party_id and account_id.
+func (tx *Tx) BalancesOn(filter DebtFilter, stableNames ...string) *gorm.DB {
+	accounts := tx.AccountsNamed(stableNames)
+	now := tx.From(partyTotals).Scopes(db.Among("party_id", filter.Parties)).
+		Where("account_id IN ? AND currency = ?", accounts, filter.Currency).
+		Select("party_id, account_id, balance, in_credit_since, in_credit_until")
+	later := tx.linesAfter(filter, accounts).Select("party_id, account_id, -amount, NULL, NULL")
+	return tx.GORM().Table("(? UNION ALL ?) AS sides", now, later).Group("party_id, account_id").
+		Select("party_id, account_id, " + db.Sum("balance") + " AS balance, " +
+			"max(in_credit_since) AS in_credit_since, max(in_credit_until) AS in_credit_until")
+}
+
+// EachCreditBalance hands over the balances in credit on some control accounts, in no order.
+// yield may not use the transaction.
+func (tx *Tx) EachCreditBalance(filter DebtFilter, stableNames []string, yield func(deadline.Debt)) error {
+	type balance struct {
+		PartyID, AccountID domain.ID
+		Balance            domain.Amount
+		deadline.Spell
+	}
+	var undated []deadline.Debt
+	ofHolders := tx.Book.AccountID(domain.CreditReceivable)
+	err := db.EachRow(tx.BalancesOn(filter, stableNames...).Having("sum(balance) < 0"), func(row balance) error {
+		debt := deadline.Debt{
+			PartyID: row.PartyID, ToHolder: row.AccountID == ofHolders, AccountID: row.AccountID, Amount: -row.Balance,
+		}
+		var known bool
+		if debt.Since, known = row.SinceOn(filter.Day); known {
+			yield(debt)
+		} else {
+			undated = append(undated, debt)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return withHistories(tx, filter, undated, func(debt deadline.Debt, histories map[domain.ID]*deadline.History) {
+		debt.Since = histories[debt.AccountID].InCreditSince
+		yield(debt)
+	})
+}
+
+// UnsentOfRefund is what has not been sent of a row of refunds that is StillOwed.
+var UnsentOfRefund = "CASE WHEN " + db.Is("refunds.status", trade.RefundSent) + " THEN refunds.amount " +
+	"ELSE refunds.amount - (SELECT " + db.Sum("p.amount - p.paid_twice") + " FROM refund_payments p " +
+	"WHERE p.business_id = refunds.business_id AND p.refund_id = refunds.id AND p.removed_at IS NULL AND " +
+	db.Is("p.status", trade.SentStatuses...) + ") END"
+
+// MayPayOutBalance picks the refunds of holders, and those of a customer's store credit or overpayment.
+var MayPayOutBalance = "(" + db.IsNot("refunds.kind", trade.CustomerRefund) + " OR EXISTS (" +
+	"SELECT 1 FROM allocations a WHERE a.business_id = refunds.business_id AND a.refund_id = refunds.id " +
+	"AND a.removed_at IS NULL AND " + db.Is("a.target", trade.OnStoreCredit, trade.OnInvoicePayment) + "))"
+
+// unsentRefund is a refund that was owed, with the latest spell of its holder's balance.
+type unsentRefund struct {
+	ID, PartyID              domain.ID
+	Kind                     trade.RefundKind
+	CompletedAt, RequestedAt time.Time
+	Unsent                   domain.Amount
+	MayPayOutBalance         bool
+	deadline.Spell
+}
+
+// UnsentFilter picks refunds that had not been sent in full.
+type UnsentFilter struct {
+	DebtFilter
+	Where string // a condition on refunds
+	Most  int    // if set, it looks at no more than so many of the oldest
+}
+
+func (tx *Tx) unsentRefunds(filter UnsentFilter) *gorm.DB {
+	owed := tx.From(Refunds).Where(StillOwed).Where("currency = ?", filter.Currency).
+		Scopes(db.Among("party_id", filter.Parties)).Select("id, " + UnsentOfRefund + " AS unsent")
+	if filter.Most > 0 {
+		owed = owed.Order("completed_at").Limit(filter.Most)
+	}
+	later := tx.linesAfter(filter.DebtFilter, tx.AccountsNamed([]string{domain.RefundLiabilities})).
+		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number").
+		Select("e.source_id, lines.amount")
+	unsent := tx.GORM().Table("(SELECT * FROM (?) AS owed UNION ALL ?) AS sides", owed, later).
+		Select("id, " + db.Sum("unsent") + " AS unsent").Group("id").Having("sum(unsent) > 0")
+	return tx.GORM().Table("(?) AS unsent", unsent).
+		Joins("JOIN refunds ON refunds.business_id = ? AND refunds.id = unsent.id", tx.BusinessID).
+		Joins("LEFT JOIN party_totals t ON t.business_id = refunds.business_id AND t.party_id = refunds.party_id "+
+			"AND t.account_id = ? AND t.currency = refunds.currency", tx.Book.AccountID(domain.CreditReceivable)).
+		Scopes(db.When(filter.Where != "", filter.Where)).
+		Select("refunds.id, refunds.party_id, refunds.kind, refunds.completed_at, refunds.requested_at, " +
+			"unsent.unsent, " + MayPayOutBalance + ", t.in_credit_since, t.in_credit_until")
+}
+
+// EachUnsentRefund hands over what was owed of refunds, in no order. yield may not use the transaction.
+func (tx *Tx) EachUnsentRefund(filter UnsentFilter, yield func(deadline.Debt)) error {
+	var undated []deadline.Debt
+	liabilities := tx.Book.AccountID(domain.RefundLiabilities)
+	err := db.EachRow(tx.unsentRefunds(filter), func(row unsentRefund) error {
+		toHolder := row.Kind != trade.CustomerRefund
+		debt := deadline.Debt{
+			PartyID: row.PartyID, ToHolder: toHolder, AccountID: liabilities, Amount: row.Unsent,
+			Since: domain.DateOf(row.CompletedAt, tx.Book.Zone), RefundID: row.ID, OfBalance: toHolder,
+		}
+		if !row.RequestedAt.IsZero() {
+			debt.RequestedOn = domain.DateOf(row.RequestedAt, tx.Book.Zone)
+		}
+		switch since, known := row.SinceOn(debt.Since); {
+		case row.Kind == trade.OpenedRefund || !row.MayPayOutBalance:
+			yield(debt)
+		case known:
+			debt.Since = since
+			yield(debt)
+		default:
+			undated = append(undated, debt)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return withHistories(tx, filter.DebtFilter, undated,
+		func(debt deadline.Debt, histories map[domain.ID]*deadline.History) {
+			for _, history := range histories {
+				if since, took := history.Taken[debt.RefundID]; took {
+					debt.Since = min(debt.Since, since)
+					debt.OfBalance = true
+				}
+			}
+			yield(debt)
+		})
+}
+
+// BalanceAccounts are the control accounts on which a party can have a credit balance.
+var BalanceAccounts = []string{domain.CreditReceivable, domain.AccountsReceivable, domain.CustomerCredit}
+
+// PartyLine is a line of one party's balance.
+type PartyLine struct {
+	PartyID, AccountID domain.ID
+	Currency           domain.Currency
+	deadline.BalanceLine
+}
+
+// The columns of a PartyLine, and what they need beside lines.
+var (
+	PartyLineColumns = "lines.party_id, lines.account_id, lines.currency, lines.date, lines.amount, CASE WHEN " +
+		db.Is("e.source_kind", takers...) + " THEN e.source_id END, d.since"
+	PartyLineJoins = "JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number " +
+		"LEFT JOIN balance_dates d ON d.business_id = e.business_id AND d.id = e.id"
+)
+
+// takers are the documents that take money off a credit balance, and give it back with its age.
+var takers = []domain.Kind{domain.KindRefund, trade.KindUnclaimed}
+
+// withHistories is for the debts that no stored spell dates. It gives each its party's histories, by account.
+func withHistories(
+	tx *Tx, filter DebtFilter, debts []deadline.Debt, use func(deadline.Debt, map[domain.ID]*deadline.History),
+) error {
+	const partiesAtOnce = 200
+	byParty := map[domain.ID][]deadline.Debt{}
+	var parties []domain.ID
+	for _, debt := range debts {
+		if byParty[debt.PartyID] == nil {
+			parties = append(parties, debt.PartyID)
+		}
+		byParty[debt.PartyID] = append(byParty[debt.PartyID], debt)
+	}
+	for chunk := range slices.Chunk(parties, partiesAtOnce) {
+		histories, err := historiesOf(tx, filter, chunk)
+		if err != nil {
+			return err
+		}
+		for _, party := range chunk {
+			for _, debt := range byParty[party] {
+				use(debt, histories[party])
+			}
+		}
+	}
+	return nil
+}
+
+// historiesOf ages some parties' balances from all their lines, by party and then by account.
+func historiesOf(
+	tx *Tx, filter DebtFilter, parties []domain.ID,
+) (map[domain.ID]map[domain.ID]*deadline.History, error) {
+	accounts := tx.AccountsNamed(BalanceAccounts)
+	histories := map[domain.ID]map[domain.ID]*deadline.History{}
+	for _, party := range parties {
+		histories[party] = map[domain.ID]*deadline.History{}
+		for _, account := range accounts {
+			histories[party][account] = &deadline.History{}
+		}
+	}
+	// The query names no account, so that the planner has only the index by party to choose.
+	lines := tx.From(Lines).Joins(PartyLineJoins).Where("lines.party_id IN ?", parties).Select(PartyLineColumns).
+		Order("lines.date, lines.entry_number, lines.position")
+	return histories, db.EachRow(lines, func(line PartyLine) error {
+		history := histories[line.PartyID][line.AccountID]
+		if history != nil && line.Currency == filter.Currency && line.Date <= filter.Day {
+			history.Add(line.BalanceLine)
+		}
+		return nil
+	})
+}
