@@ -35,7 +35,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(),
 		copyCommand(), versionCommand(),
 		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand(), secretsCommand(),
-		markRestoredCommand(), handOffCommand())
+		markRestoredCommand(), handOffCommand(), auditCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

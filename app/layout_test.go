@@ -30,7 +30,7 @@ var layers = [][]string{
 	{"ledger/reports", "ledger/verify"},
 	{
 		"ledger/journal", "ledger/credit", "ledger/sales", "ledger/refunds", "ledger/bank",
-		"ledger/events", "ledger/access", "ledger/handoffs",
+		"ledger/events", "ledger/access", "ledger/handoffs", "ledger/audit",
 	},
 	{"ledger/writer"},
 	{"ledger/store"},

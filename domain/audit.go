@@ -3,6 +3,7 @@ package domain
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
@@ -23,13 +24,8 @@ type FieldChange struct {
 // AuditsCreation marks a document whose first values go on the audit trail. Most show only later changes.
 type AuditsCreation interface{ AuditCreation() }
 
-// Part is a document that is edited as a part of another, whose event then shows the change.
-type Part interface {
-	// PartOf gives the whole, and what the part is called in it.
-	PartOf() (whole ID, name string)
-}
-
-const hiddenValue = `"(hidden)"`
+// maxAuditedValue is the most bytes of a value that the trail keeps. A spreadsheet's cell holds little more.
+const maxAuditedValue = 32_000
 
 // Diff lists the fields in which two structs of one type differ. It leaves out
 // those tagged `audit:"-"`. Of bytes and of a field tagged `audit:"secret"` it
@@ -72,13 +68,15 @@ func (f auditedField) masked(document reflect.Value, value json.RawMessage) json
 	case f.Name == sealedNumber:
 		return jsonOf(reflect.ValueOf("****" + document.FieldByName("Suffix").String()))
 	case f.Type == reflect.TypeFor[[]byte]() || f.Tag.Get("audit") == "secret":
-		return json.RawMessage(hiddenValue)
+		return json.RawMessage(`"(hidden)"`)
+	case len(value) > maxAuditedValue:
+		return fmt.Appendf(nil, `"(%d bytes, too long to keep)"`, len(value))
 	}
 	return value
 }
 
 // unaudited names the fields that the event itself tells, and those that say nothing to a person.
-var unaudited = []string{"ID", "CreatedAt", "UpdatedAt", "EditedAt", "Revision", "Suffix", "IdempotencyKey"}
+var unaudited = []string{"ID", "CreatedAt", "UpdatedAt", "EditedAt", "Revision", "Suffix", "IdempotencyKey", "KeyID"}
 
 var fieldsOfType sync.Map
 

@@ -37,10 +37,13 @@ type Closing struct {
 	WasThrough  Date
 	EntryNumber int64
 	Hash        Hash
-	Balances    []ClosingBalance `gorm:"serializer:json"` // at a close, the trial balance in every currency
+	Balances    []ClosingBalance `gorm:"serializer:json" audit:"-"` // at a close, the trial balance in every currency
 	Reason      string           `gorm:"serializer:nullable"`
 	KeyID       ID
 }
+
+// AuditCreation puts a closing's days and reason on the audit trail.
+func (Closing) AuditCreation() {}
 
 // ClosingBalance is one account's balance in one currency. A debit is positive.
 type ClosingBalance struct {

@@ -65,7 +65,8 @@ func (EventFilter) Values() (filters []string) {
 	return filters
 }
 
-func (f EventFilter) picks(event string) bool {
+// Picks reports whether the filter lets a type of event through.
+func (f EventFilter) Picks(event string) bool {
 	object, _, _ := strings.Cut(event, ".")
 	return string(f) == event || string(f) == object+".*"
 }

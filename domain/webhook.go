@@ -26,7 +26,7 @@ const (
 // Webhook is an endpoint that is sent a book's events.
 type Webhook struct {
 	Identity
-	URL         string
+	URL         string        `audit:"secret"` // it may hold a token, and only an admin sees it
 	Description string        `gorm:"serializer:nullable"`
 	Types       []EventFilter `gorm:"serializer:json"` // none is all
 	// SealedSecret holds the secret and, after a rotation, the one before it, which signs until OldSecretUntil.
@@ -38,9 +38,12 @@ type Webhook struct {
 	RemovedAt  time.Time `gorm:"serializer:time"`
 }
 
+// AuditCreation puts a new webhook's settings on the audit trail.
+func (Webhook) AuditCreation() {}
+
 // Wants reports whether events of a type are sent to the webhook.
 func (w Webhook) Wants(event string) bool {
-	return len(w.Types) == 0 || slices.ContainsFunc(w.Types, func(f EventFilter) bool { return f.picks(event) })
+	return len(w.Types) == 0 || slices.ContainsFunc(w.Types, func(f EventFilter) bool { return f.Picks(event) })
 }
 
 // Secrets lists the secrets that sign at some time, the newest first.

@@ -86,8 +86,10 @@ func ApplyNotice(
 		return err
 	}
 	source.Name, source.Type, source.RoutingNumber = corrected.Name, corrected.Type, corrected.RoutingNumber
-	if err := source.SetNumber(corrected.AccountNumber, vault); err != nil {
-		return err
+	if corrected.AccountNumber != old.AccountNumber { // or sealing it anew would show on the audit trail as a change
+		if err := source.SetNumber(corrected.AccountNumber, vault); err != nil {
+			return err
+		}
 	}
 	b.Save(change)
 	trade.SaveSource(b, &source, "payment_source.changed")

@@ -72,6 +72,9 @@ type BankRule struct {
 	RemovedAt time.Time // it stays on record, since its bookings name it
 }
 
+// AuditCreation puts a new rule's terms on the audit trail.
+func (BankRule) AuditCreation() {}
+
 // AddBankRule adds a rule that books to an account. others is how many the business has.
 func AddBankRule(b *domain.Book, rule BankRule, account domain.AccountRef, others int) (BankRule, error) {
 	if others >= maxBankRules {

@@ -28,11 +28,14 @@ type HandOff struct {
 	Format       Format
 	Settings     Settings `gorm:"serializer:json"`
 	Name         string
-	Files        []File    `gorm:"serializer:json"` // without their text
-	Totals       []Total   `gorm:"serializer:json"`
-	Warnings     []Warning `gorm:"serializer:json"`
+	Files        []File    `gorm:"serializer:json" audit:"-"` // without their text
+	Totals       []Total   `gorm:"serializer:json" audit:"-"`
+	Warnings     []Warning `gorm:"serializer:json" audit:"-"`
 	KeyID        domain.ID
 }
+
+// AuditCreation puts a hand-off's bounds and settings on the audit trail.
+func (HandOff) AuditCreation() {}
 
 // Total is what a hand-off moves on one of our accounts. A debit is positive.
 type Total struct {

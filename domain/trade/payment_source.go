@@ -60,6 +60,9 @@ type PaymentSource struct {
 	UpdatedAt         time.Time
 }
 
+// AuditCreation puts a new account's details on the audit trail.
+func (PaymentSource) AuditCreation() {}
+
 // Ref is how the source can be named.
 func (s PaymentSource) Ref() domain.Ref { return domain.Ref{ID: s.ID, ExternalID: s.ExternalID} }
 

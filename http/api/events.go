@@ -128,4 +128,6 @@ func mountEvents(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Delete(rest.Book+"/webhooks/:id", "Remove a webhook").ForAdmin(), viewWebhook,
 		rest.ActByID("webhook", service.Remove))
+
+	mountAudit(router, api)
 }

@@ -24,7 +24,11 @@ type attempt struct {
 	flushed   bool // some of the command's changes have reached the database
 	broken    error
 	posted    []domain.Entry
+	madeAfter domain.ID // the book's last id before the command
 }
+
+// IsOfThisCommand reports whether the command being decided made an id.
+func (tx *Tx) IsOfThisCommand(id domain.ID) bool { return id.Compare(tx.madeAfter) > 0 }
 
 // Broken reports whether the transaction can only be rolled back.
 func (tx *Tx) Broken() bool { return tx.broken != nil }

@@ -24,6 +24,10 @@ func (businessModel) save(query *gorm.DB, _ domain.ID, document domain.Document)
 	return query.Select("*").Updates(&business)
 }
 
+func (m businessModel) stored(tx *Tx, id domain.ID) (domain.Document, error) {
+	return findUnflushed(tx, m.Model, Equal("id", id))
+}
+
 // Business finds a business.
 func (db *DB) Business(ctx context.Context, id domain.ID) (domain.Business, error) {
 	business, err := Businesses.One(db.Reads(ctx), id, "business")

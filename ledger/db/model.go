@@ -23,6 +23,7 @@ type savedModel interface {
 	SealedTable
 	describe() *schema.Schema
 	save(query *gorm.DB, business domain.ID, document domain.Document) *gorm.DB
+	stored(tx *Tx, id domain.ID) (domain.Document, error)
 }
 
 var modelOfType = map[reflect.Type]savedModel{}
@@ -61,6 +62,10 @@ type bookRow[T any] struct {
 func (m Model[T]) save(query *gorm.DB, business domain.ID, document domain.Document) *gorm.DB {
 	return query.Table(m.TableName()).Clauses(clause.OnConflict{UpdateAll: true}).
 		Create(&bookRow[T]{business, document.(T)})
+}
+
+func (m Model[T]) stored(tx *Tx, id domain.ID) (domain.Document, error) {
+	return findUnflushed(tx, m, tx.owning(m.schema.PrioritizedPrimaryField.DBName, id))
 }
 
 // modelWrites has GORM make the statements that store the models saved so far.

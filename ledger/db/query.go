@@ -13,9 +13,11 @@ import (
 
 // GORM is this transaction, for a query that no index answers. It first
 // sends the changes so far, so that the query sees them.
-func (tx *Tx) GORM() *gorm.DB {
+func (tx *Tx) GORM() *gorm.DB { return tx.queryAfter(tx.flush()) }
+
+// queryAfter starts a query, which fails if the step before it did.
+func (tx *Tx) queryAfter(err error) *gorm.DB {
 	query := tx.db.reads.Session(&gorm.Session{NewDB: true, Context: tx.ctx})
-	err := tx.flush()
 	if err == nil {
 		query.Statement.ConnPool, err = tx.session.pool(tx.ctx)
 	}
@@ -23,6 +25,22 @@ func (tx *Tx) GORM() *gorm.DB {
 		_ = query.AddError(err)
 	}
 	return query
+}
+
+// findUnflushed finds a document by a query that sends no change first, so that the command can still be undone.
+func findUnflushed[T any](tx *Tx, table finder[T], scope Scope) (domain.Document, error) {
+	if tx.deferring {
+		return nil, tx.putOff(ErrMustWait)
+	}
+	found, err := table.Find(scope(tx.queryAfter(nil).Table(table.TableName())))
+	if len(found) == 0 {
+		return nil, tx.fail(err)
+	}
+	return any(found[0]).(domain.Document), tx.fail(err)
+}
+
+func (tx *Tx) owning(column string, id domain.ID) Scope {
+	return When(true, "business_id = ? AND "+column+" = ?", tx.BusinessID, id)
 }
 
 // From starts a query on this business's rows of a table.

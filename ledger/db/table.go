@@ -12,11 +12,12 @@ import (
 // Table is one table of a business that the writer fills in bulk, whose rows are values of T.
 type Table[T any] struct {
 	*Layout
-	number  int
-	id      func(*T) domain.ID // nil if rows are only ever added, and have no id
-	onSave  string             // what a write does to a row that is already stored
-	lasting bool
-	indexes []filer[T]
+	number   int
+	id       func(*T) domain.ID // nil if rows are only ever added, and have no id
+	idColumn string
+	onSave   string // what a write does to a row that is already stored
+	lasting  bool
+	indexes  []filer[T]
 }
 
 // filer is any index of a table.
@@ -33,6 +34,7 @@ type writable interface {
 	SealedTable
 	shape() *Layout
 	save(tx *Tx, document domain.Document)
+	stored(tx *Tx, id domain.ID) (domain.Document, error)
 	Writes(tx AnyTx) []Statement
 }
 
@@ -53,8 +55,10 @@ func NewTable[T any](name string, omit ...string) *Table[T] {
 func NewDocumentTable[T domain.Document](name, key string, omit ...string) *Table[T] {
 	t := NewTable[T](name, omit...)
 	t.id = func(document *T) domain.ID { return (*document).Key() }
+	columns := strings.Split(key, ", ")
+	t.idColumn = columns[len(columns)-1]
 	t.onSave = fmt.Sprintf("ON CONFLICT (business_id, %s) DO UPDATE SET %s",
-		key, t.assignments(strings.Split(key, ", ")...))
+		key, t.assignments(columns...))
 	tableOfType[reflect.TypeFor[T]()] = t
 	return t
 }
@@ -134,6 +138,33 @@ func (t *Table[T]) drop(tx *Tx, r *row[T]) {
 func dropLast[T any](list []T) []T { return slices.Delete(list, len(list)-1, len(list)) }
 
 func (t *Table[T]) save(tx *Tx, document domain.Document) { t.Put(tx, document.(T)) }
+
+func (t *Table[T]) stored(tx *Tx, id domain.ID) (domain.Document, error) {
+	if cached := t.Cached(tx, id); cached != nil {
+		return any(*cached).(domain.Document), nil
+	}
+	if tx.IsNew(id) {
+		return nil, nil
+	}
+	return findUnflushed(tx, t, tx.owning(t.idColumn, id))
+}
+
+// Stored is the version of a document that saving it would replace, or nil if there is none.
+func Stored(in AnyTx, document domain.Document) (domain.Document, error) {
+	tx, kind := in.core(), reflect.TypeOf(document)
+	if table, known := tableOfType[kind]; known {
+		return table.stored(tx, document.Key())
+	}
+	for _, saved := range slices.Backward(tx.unwrittenModels) {
+		if reflect.TypeOf(saved) == kind && saved.Key() == document.Key() {
+			return saved, nil
+		}
+	}
+	if modelOfType[kind] == nil || tx.IsOfThisCommand(document.Key()) {
+		return nil, nil
+	}
+	return modelOfType[kind].stored(tx, document.Key())
+}
 
 // SaveDocument puts a document into the table of its type.
 func SaveDocument(in AnyTx, document domain.Document) error {

@@ -108,6 +108,7 @@ func (w *Write) Decide(key domain.ID, decide func() error) error {
 	}
 	w.Book.KeyID, w.Book.Now = key, domain.Instant(w.db.Now())
 	w.flushed, w.posted = false, nil
+	w.madeAfter = w.Book.Head.LastID
 	if !w.unlocked {
 		w.undo = w.undo[:0]
 	}

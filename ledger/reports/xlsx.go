@@ -29,9 +29,13 @@ func tooLongForSheet() error {
 		sheetRows).On("format")
 }
 
-// writeXLSX gives each table a sheet. Rows wait in temporary files, not in memory.
-func (r *Report) writeXLSX(w io.Writer) (err error) {
-	for _, table := range r.Tables {
+func (r *Report) writeXLSX(w io.Writer) error {
+	return writeTablesAsXLSX(w, append(r.Tables[:len(r.Tables):len(r.Tables)], r.about()))
+}
+
+// writeTablesAsXLSX gives each table a sheet. Rows wait in temporary files, not in memory.
+func writeTablesAsXLSX(w io.Writer, tables []Table) (err error) {
+	for _, table := range tables {
 		if table.AtLeast == nil {
 			continue
 		}
@@ -43,10 +47,10 @@ func (r *Report) writeXLSX(w io.Writer) (err error) {
 	}
 	book := &workbook{File: excelize.NewFile(), styles: map[cellStyle]int{}}
 	defer func() { err = errors.Join(err, book.Close()) }()
-	if err := book.SetSheetName(book.GetSheetName(0), r.Tables[0].Title); err != nil {
+	if err := book.SetSheetName(book.GetSheetName(0), tables[0].Title); err != nil {
 		return err
 	}
-	for _, table := range append(r.Tables[:len(r.Tables):len(r.Tables)], r.about()) {
+	for _, table := range tables {
 		if err := book.addSheet(table); err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/domain/escheat"
+	"github.com/contraledger/contra/domain/handoff"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
@@ -15,6 +16,8 @@ var (
 	Closings             = db.NewBookModel[domain.Closing]()
 	Openings             = db.NewBookModel[opening.Opening]()
 	RestoreConfirmations = db.NewBookModel[domain.RestoreConfirmation]()
+	HandOffs             = db.NewBookModel[handoff.HandOff]()
+	HandOffContents      = db.NewBookModel[handoff.Content]()
 	Webhooks             = db.NewBookModel[domain.Webhook]()
 	Deliveries           = db.NewBookModel[domain.Delivery]()
 )
