@@ -14,9 +14,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http"
+	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/events"
 )
 
@@ -30,6 +32,7 @@ type serveSettings struct {
 	metricsAddress    string
 	certFile, keyFile string
 	webhookAllow      []string
+	provider          access.ProviderSettings
 }
 
 func serveCommand() *cobra.Command {
@@ -61,6 +64,7 @@ func serveCommand() *cobra.Command {
 	flags.StringVar(&settings.keyFile, "tls-key", "", "a PEM file of the certificate's private key")
 	flags.StringSliceVar(&settings.webhookAllow, "webhook-allow", nil,
 		"private addresses or networks that webhooks may reach, such as 10.1.0.0/16")
+	addProviderFlags(flags, &settings.provider)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		var level slog.Level
 		if level.UnmarshalText([]byte(settings.logLevel)) != nil {
@@ -77,10 +81,22 @@ func serveCommand() *cobra.Command {
 	return command
 }
 
+func addProviderFlags(flags *pflag.FlagSet, provider *access.ProviderSettings) {
+	flags.StringVar(&provider.Issuer, "oidc-issuer", "",
+		"the URL of the OpenID Connect provider through which invited people sign in")
+	flags.StringVar(&provider.ClientID, "oidc-client-id", "", "the client id that the provider gave Contra")
+	flags.StringVar(&provider.ClientSecret, "oidc-client-secret", "", "that client's secret")
+}
+
 func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logger) error {
 	allowed, err := parseNetworks(s.webhookAllow)
 	if err != nil {
 		return fmt.Errorf("--webhook-allow: %w", err)
+	}
+	if s.provider != (access.ProviderSettings{}) {
+		if l.access.Provider, err = access.NewProvider(s.provider); err != nil {
+			return fmt.Errorf("the --oidc settings: %w", err)
+		}
 	}
 	// Listening comes first, so that a port in use does not cost the one showing of the key.
 	listener, url, err := s.listen(log)

@@ -91,7 +91,7 @@ func makeACH(v *visit) error {
 			first = empty{
 				"Your bank's settings come first",
 				"An ACH file needs the routing number and company id that your bank gave you.",
-				link{Text: "Open the settings", Href: at("bank-accounts", accounts[0].ID) + "/settings"},
+				v.action("Open the settings", at("bank-accounts", accounts[0].ID)+"/settings"),
 			}
 		}
 		p.Main = cards(cardOf("", first))

@@ -22,6 +22,12 @@ func peopleList(v *visit) error {
 		Section: "people", Title: "People", Subtitle: "People sign in with their company account, and need no key.",
 		Actions: []link{invite.primary()}, Main: cards(cardOf("", paged(v, t, found))),
 	}
+	if v.access.Provider == nil {
+		p.Alerts = []alert{{
+			Tone: bad, Text: "This server has no identity provider, so nobody on this list can sign in. " +
+				"Start it with --oidc-issuer, --oidc-client-id and --oidc-client-secret.",
+		}}
+	}
 	return v.show(p)
 }
 

@@ -107,6 +107,8 @@ func (c *console) mountRoutes(server *echo.Echo) {
 		add(post, web.MaxBody, all.buttons)
 	}
 	server.Match(both, root+"/sign-in", c.handler(route{public: true, maxBody: web.MaxBody, serve: signIn}))
+	server.GET(root+providerPath, c.handler(route{public: true, serve: leaveForProvider}))
+	server.GET(root+callbackPath, c.handler(route{public: true, serve: returnFromProvider}))
 
 	overview := c.handler(route{scope: domain.ScopeRead, serve: showOverview})
 	server.GET("/", overview)

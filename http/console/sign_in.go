@@ -19,7 +19,8 @@ func signIn(v *visit) error {
 	}
 	v.setCookie(guestCookie, v.secret, domain.SignInLasts)
 	f := v.form("Sign in")
-	key := f.add(field{Name: "key", Label: "Key", Kind: "password", Required: true, Wide: true, Focus: true})
+	hasProvider := v.access.Provider != nil
+	key := f.add(field{Name: "key", Label: "Key", Kind: "password", Required: true, Wide: true, Focus: !hasProvider})
 	secret, status := key.Value, http.StatusOK
 	key.Value = "" // a secret is never sent back
 	if f.sent && f.isValid() {
@@ -44,6 +45,12 @@ func signIn(v *visit) error {
 	p := &page{
 		Title: "Sign in", Narrow: true, Subtitle: "Use a key of this ledger. The first start prints one.",
 		Main: cards(cardOf("", f)),
+	}
+	if hasProvider {
+		provider := link{Text: "Use your company account", Href: address(providerPath, "next", v.query.Get("next"))}
+		f.Style, p.Subtitle = "", ""
+		p.Main = cards(cardOf("", empty{Text: "For people whom an admin has invited.", Next: provider.primary()}),
+			cardOf("Or use a key", f))
 	}
 	return v.render(status, p)
 }

@@ -18,6 +18,9 @@ import (
 
 // Service is the use cases of access.
 type Service struct {
+	// Provider, if set before first use, lets invited people sign in.
+	Provider *Provider
+
 	writer *writer.Writer
 	db     *db.DB
 	vault  *domain.Vault
