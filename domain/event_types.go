@@ -30,7 +30,7 @@ var eventTypes = map[string][]string{
 	"payout":          {"created", "voided"},
 	"period":          {"closed", "reopened"},
 	"refund":          {"created", "changed", "undone", "held", "released"},
-	"refund_payment":  {"created", "moved", "deleted", "confirmed_unsent"},
+	"refund_payment":  {"created", "moved", "deleted", "confirmed_unsent", "confirmed_settled"},
 	"restore":         {"confirmed"},
 	"unclaimed":       {"moved", "claimed"},
 	"webhook":         {"created", "replayed", "rotated", "removed"},

@@ -15,6 +15,7 @@ type Order struct {
 	Money     Money
 	AsCredit  bool   // the refund is paid as store credit
 	OfCredit  bool   // it is what a whole decision takes from store credit
+	IsSetOff  bool   // the refund is paid out of what is due from its payee
 	Field     string // of the request, for a refusal
 }
 
@@ -34,12 +35,18 @@ type StepBack struct {
 	BankAccountID       ID // none if it could show on any
 	Currency            Currency
 	Amounts             []Amount // of money out: its own, and then those of its file and its batch
+	ReferenceNumbers    []string // a line that quotes one could be the payment, whatever its amount
 	FirstDate, LastDate Date
 
 	// WasCleared says that a payout, or else the match of one line, had completed the payment.
-	WasCleared  bool
-	LineID      ID
-	ConfirmedAt time.Time // when a person said that it never left after all
+	WasCleared bool
+	LineID     ID
+	// IsDue says that it was paid all the same, and that money is due from the payee: what
+	// a match booked as such, or with no match the part of the payment that was paid twice.
+	IsDue   bool
+	MatchID ID
+	// ConfirmedAt is when a person said that it never left after all, or that what was due is settled.
+	ConfirmedAt time.Time
 
 	Field string // of the request, for a refusal; it is not stored
 }
@@ -47,20 +54,23 @@ type StepBack struct {
 // AddStepBack notes that the decision takes a payment back, which no bank line may speak against.
 func (b *Book) AddStepBack(step StepBack) { b.changes.StepBacks = append(b.changes.StepBacks, step) }
 
-// CouldBe reports whether money that left a bank account on a day could be the payment.
-// Amount and date are enough, since banks often quote no reference.
-func (s StepBack) CouldBe(bankAccount ID, out Money, day Date) bool {
-	return (s.BankAccountID.IsZero() || s.BankAccountID == bankAccount) &&
-		out.Currency == s.Currency && slices.Contains(s.Amounts, out.Amount) &&
-		s.FirstDate <= day && day <= s.LastDate
+// ShowsOn reports whether the payment's line could be one of a bank account.
+func (s StepBack) ShowsOn(bankAccount ID, currency Currency) bool {
+	return (s.BankAccountID.IsZero() || s.BankAccountID == bankAccount) && currency == s.Currency
 }
 
-// Named is what a line of one of the amounts would be: the payment, its file or its batch.
+// FirstQuotedDate is FirstDate for a line that quotes the payment, which may have been keyed late.
+func (s StepBack) FirstQuotedDate() Date { return s.FirstDate.AddDays(-QuotedDaysBefore) }
+
+// Named is what a line of some amount would be: the payment, its file or its batch.
 func (s StepBack) Named(amount Amount) ID {
 	if s.FileID.IsZero() {
 		return s.PaymentID
 	}
-	return []ID{s.PaymentID, s.FileID, s.BatchID}[slices.Index(s.Amounts, amount)]
+	if i := slices.Index(s.Amounts, amount); i >= 0 {
+		return []ID{s.PaymentID, s.FileID, s.BatchID}[i]
+	}
+	return s.FileID
 }
 
 // How many days before and after a payment a bank may date its line. They allow
@@ -69,4 +79,6 @@ const (
 	BankDaysBefore  = 3
 	BankDaysAfter   = 10
 	ChequeDaysAfter = 180
+	// QuotedDaysBefore come on top of BankDaysBefore.
+	QuotedDaysBefore = 30
 )

@@ -148,7 +148,7 @@ func (r *run) voidACHFile() *request {
 		}
 		s := &stepBack{
 			payment: p, amounts: []int64{p.amount, file.total()}, from: file.day - daysBefore,
-			to: file.effective + daysAfter, ofFile: true,
+			to: file.effective + daysAfter, ofFile: true, references: []string{file.reference, p.reference},
 		}
 		r.keepStepBack(s)
 		if r.bankShows(s) {

@@ -35,6 +35,9 @@ func (r *run) matchLine() *request {
 	default:
 		match.items, body["item_ids"] = r.drawItems(l.meant[0])
 	}
+	if slices.ContainsFunc(match.items, (*item).overrulesReturn) {
+		return nil
+	}
 	if len(match.items) > 0 {
 		path = "B/bank-transactions/" + l.id + "/match"
 	}
@@ -66,7 +69,9 @@ func (r *run) reconcile() *request {
 		}
 	}
 	sure := where(agreeing, func(l *bankLine) bool {
-		return !l.rejected && !slices.ContainsFunc(l.meant, func(i *item) bool { return claims[i] > 1 })
+		return !l.rejected && !slices.ContainsFunc(l.meant, func(i *item) bool {
+			return claims[i] > 1 || i.overrulesReturn()
+		})
 	})
 	for _, l := range sure {
 		r.match(l, &clearance{items: l.meant}, 0)

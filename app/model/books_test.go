@@ -129,6 +129,7 @@ type party struct {
 	name, id       string
 	hasBankAccount bool
 	stepBacks      []*stepBack
+	overpaid       []*payment // that were paid after a stop, perhaps twice
 	// hadReturn says that a payment of theirs came back, so that a change of their balance can bring a hold.
 	hadReturn bool
 }

@@ -40,6 +40,9 @@ func (b *books) stops(o order) (codes []string) {
 	if slices.ContainsFunc(o.party.stepBacks, func(s *stepBack) bool { return s.bearsOn(o) && b.mayBePaid(s) }) {
 		codes = append(codes, "RefundMayBePaid")
 	}
+	if slices.ContainsFunc(o.party.overpaid, (*payment).isDue) {
+		codes = append(codes, "PayeePaidTwice")
+	}
 	if o.refund != nil && !o.freesTarget && (b.cashesHeldCredit(o) || b.returnsBouncedCredit(o)) {
 		codes = append(codes, "StoreCreditOnHold")
 	}
@@ -109,7 +112,9 @@ type stepBack struct {
 	// A line that takes out one of the amounts, within the days, could be that payment.
 	amounts  []int64
 	from, to day
-	ofFile   bool
+	// So could a line that takes out any amount, and quotes one of the references.
+	references []string
+	ofFile     bool
 	// wasCleared says that a line's match had completed it, or with no line a payout.
 	wasCleared bool
 	line       *bankLine
@@ -121,12 +126,16 @@ type stepBack struct {
 // The default window of a match.
 const daysBefore, daysAfter, chequeDaysAfter = 3, 10, 180
 
+// quotedDaysBefore come on top of daysBefore, for a line that quotes its payment.
+const quotedDaysBefore = 30
+
 func (b *books) stepBackOf(p *payment) *stepBack {
 	sentOn := b.today()
 	if p.isSent() {
 		sentOn = p.entry.day
 	}
 	s := &stepBack{payment: p, amounts: []int64{p.amount, p.amount + p.fee - p.feeBack}}
+	s.references = []string{p.reference}
 	s.from = min(b.dayOf(p.at), sentOn) - daysBefore
 	s.to = sentOn + daysAfter
 	if p.route.method == "CHECK" {
@@ -137,7 +146,9 @@ func (b *books) stepBackOf(p *payment) *stepBack {
 
 func (s *stepBack) couldBe(l *bankLine) bool {
 	inDollars := s.payment.refund.purse.currency == "USD" && !s.payment.route.isCredit()
-	return l.match == nil && inDollars && slices.Contains(s.amounts, -l.amount) && s.from <= l.day && l.day <= s.to
+	byAmount := slices.Contains(s.amounts, -l.amount) && s.from <= l.day
+	byQuote := l.quotes != "" && slices.Contains(s.references, l.quotes) && s.from-quotedDaysBefore <= l.day
+	return l.match == nil && inDollars && (byAmount || byQuote) && l.day <= s.to
 }
 
 func (b *books) bankShows(s *stepBack) bool { return slices.ContainsFunc(b.bankLines, s.couldBe) }
@@ -180,7 +191,7 @@ func (b *books) mayBePaid(s *stepBack) bool {
 	switch {
 	case s.confirmed || s.payment.isCleared() || slices.ContainsFunc(s.payment.returns, (*entry).cleared):
 		return false
-	case s.payment.isLive() && s.payment.hasClearedItem():
+	case !s.payment.isStopped() && s.payment.hasClearedItem():
 		return false
 	case s.wasCleared:
 		return s.line == nil || s.line.match == nil
@@ -204,6 +215,19 @@ func (r *run) confirmUnsent() *request {
 		set(&r.books, &s.confirmed, true)
 	}
 	return &request{path: "B/invoices/refunds/payments/" + p.id + "/confirm-unsent", canDryRun: true,
+		check: func(answer gjson.Result) { r.checkPayment(p, answer) }}
+}
+
+// isDue says that the payee has had some of it twice, and that nobody has called that settled.
+func (p *payment) isDue() bool { return p.twice > 0 && !p.dueSettled }
+
+func (r *run) confirmSettled() *request {
+	p := mostly(r, r.payments, (*payment).isDue)
+	if p == nil {
+		return nil
+	}
+	set(&r.books, &p.dueSettled, true)
+	return &request{path: "B/invoices/refunds/payments/" + p.id + "/confirm-settled", canDryRun: true,
 		check: func(answer gjson.Result) { r.checkPayment(p, answer) }}
 }
 

@@ -30,6 +30,7 @@ var operations = []operation{
 	{"refund payment deleted", 7, (*run).deletePayment},
 	{"transition", 30, (*run).movePayment},
 	{"confirmed unsent", 3, (*run).confirmUnsent},
+	{"confirmed settled", 3, (*run).confirmSettled},
 
 	{"return", 18, (*run).returnReceipt},
 	{"return reversed", 5, (*run).reverseReturn},
@@ -128,5 +129,6 @@ var rarerPaths = []string{
 	"holder's payment REFUNDED to RETURNED",
 	"refused: StoreCreditOnHold", "refused: settled money keeps its targets", "pending payment lowered",
 	"stopped payment debits DUE_FROM_PAYEES", "replacement cancelled", "payment source retired",
+	"refused: PayeePaidTwice",
 	"refused: SeveralProcessors", "refused: over what a processor took", "free line reversed",
 }

@@ -16,6 +16,7 @@ type instrument struct {
 	transfers   []*transfer
 	// stopped says that Contra accepted a stop or a void, and dropped that the bank heeded it.
 	stopped, dropped bool
+	markedReturned   bool // the stop was given to Contra as a return
 	paid             bool
 	paidOn           day
 	// lineID is set once its line was imported. recorded says that Contra has it as paid.
@@ -23,6 +24,8 @@ type instrument struct {
 	recorded bool
 	// leftOver is the part of a voided file that no payment explained, and that was booked as due from the payee.
 	leftOver int64
+	// overcharge is what the bank takes beyond a cheque's amount, having keyed it wrongly. It makes that good.
+	overcharge int64
 }
 
 // transfer is one refund payment in an instrument.

@@ -28,6 +28,10 @@ type payment struct {
 	// twice is the part that was no longer owed, when it was paid in spite of a stop. That has an entry of its own.
 	twice       int64
 	moreEntries []*entry
+	// dueSettled says that a person has confirmed that nothing is due for that part.
+	dueSettled bool
+	// returnedUnseen says that it is a cheque which was marked as returned before the bank showed it.
+	returnedUnseen bool
 	// returns are the entries by which its money came back.
 	returns []*entry
 	// sharesReference says that its reference is its refund's too, and so fits any later payment of that.
@@ -155,7 +159,8 @@ func (b *books) move(p *payment, to string, date day) {
 	case to == "CANCELLED" || !advances && to != "RETURNED" && !p.route.isProcessed():
 		b.takeBack(p)
 	case to == "RETURNED" && p.route.method == "CHECK" && !p.isSettled() && !p.route.isProcessed():
-		b.refuseIf(b.bankShows(b.stepBackOf(p)), "PaymentMayBePaid")
+		b.takeBack(p)
+		set(b, &p.returnedUnseen, true)
 	}
 	set(b, &p.wasProcessing, p.wasProcessing || p.status == "PROCESSING")
 	set(b, &p.status, to)

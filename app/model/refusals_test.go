@@ -83,7 +83,7 @@ func (o objection) as(api string, alone bool) (status int, fields object) {
 		return http.StatusBadRequest, object{"details.0.type": cmp.Or(gr4vyTypes[o.code], "value_error")}
 	case spent:
 		return http.StatusConflict, object{"category_code": "debit-already-refunded"}
-	case o.code == "RefundMayBePaid" || o.code == "StoreCreditOnHold":
+	case o.code == "RefundMayBePaid" || o.code == "PayeePaidTwice" || o.code == "StoreCreditOnHold":
 		return http.StatusConflict, object{"category_code": "conflict"}
 	}
 	return http.StatusBadRequest, object{"category_code": "request"}

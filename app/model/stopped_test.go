@@ -27,6 +27,12 @@ func (l *bankLine) canPayAfterAll() bool {
 	return p != nil && p.isStopped() && !p.refund.cancelled && p.fee+p.feeBack == 0 && l.amount == -p.amount
 }
 
+// overrulesReturn says that matching the item alone would complete a returned cheque, which is left to the tangles.
+func (i *item) overrulesReturn() bool {
+	p := i.payment
+	return p != nil && p.returnedUnseen && !p.hasClearedItem() && !slices.ContainsFunc(p.returns, (*entry).cleared)
+}
+
 // payAfterAll completes a stopped payment, and gives its items. What has not left gives way to it.
 func (b *books) payAfterAll(p *payment, paidOn day) (items []*item) {
 	f := p.refund
@@ -36,6 +42,8 @@ func (b *books) payAfterAll(p *payment, paidOn day) (items []*item) {
 	date := b.correctionDay(paidOn)
 	b.makeWayFor(p, date)
 	set(b, &p.twice, max(0, p.amount-f.unsent()))
+	set(b, &p.dueSettled, false)
+	add(b, &f.purse.overpaid, p)
 	if p.deleted {
 		set(b, &p.status, "CANCELLED")
 		set(b, &p.deleted, false)

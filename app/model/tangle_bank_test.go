@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
 
@@ -16,6 +17,7 @@ import (
 // handOver gives the bank or the processor a payment that an order has just put in flight.
 func (g *tangle) handOver(p gjson.Result) {
 	method := p.Get("method").String()
+	g.checkNothingIsDue()
 	if p.Get("status").String() == "PENDING" || method == "CASH" || method == "CREDIT_BALANCE" {
 		return
 	}
@@ -25,6 +27,14 @@ func (g *tangle) handOver(p gjson.Result) {
 	}
 	g.take(&instrument{id: idOf(p), method: method}, quote,
 		&transfer{paymentID: idOf(p), refundID: p.Get("refund_id").String(), amount: p.Get("refunded_amount").Int()})
+}
+
+// checkNothingIsDue follows an order that Contra has accepted.
+func (g *tangle) checkNothingIsDue() {
+	wasPaidAfterAll := slices.ContainsFunc(g.instruments, func(i *instrument) bool { return i.stopped && i.recorded })
+	if wasPaidAfterAll && g.repaid == 0 && g.due() > 0 {
+		g.failf("the server accepted an order while %d that went out twice is due from the payee", g.due())
+	}
 }
 
 // take also requires that no refund is overpaid by money that Contra had been told of.
@@ -74,6 +84,7 @@ func (g *tangle) sendFile() bool {
 	if !file.Exists() {
 		return false
 	}
+	g.checkNothingIsDue()
 	g.take(&instrument{id: idOf(file), method: "ACH"}, reference,
 		each(file.Get("payments").Array(), func(p gjson.Result) *transfer {
 			return &transfer{
@@ -103,10 +114,18 @@ func (g *tangle) unstopped(method string) []*instrument {
 	return where(g.instruments, func(i *instrument) bool { return i.method == method && !i.stopped && !i.recorded })
 }
 
-func (g *tangle) stopCheque() bool {
-	return onSome(g, g.unstopped("CHECK"), func(i *instrument) bool {
+func (g *tangle) stopCheque() bool { return g.endCheque("CANCELLED") }
+
+// markChequeReturned is what the staff do, wrongly, with a cheque that they think came back in the post.
+func (g *tangle) markChequeReturned() bool { return g.endCheque("RETURNED") }
+
+func (g *tangle) endCheque(status string) bool {
+	// With a wrong match standing, Contra has the cheque as cleared, and takes its return as the bank's word.
+	cheques := where(g.unstopped("CHECK"), func(i *instrument) bool { return !g.isMistaken(i.id) })
+	return onSome(g, cheques, func(i *instrument) bool {
 		path := "B/invoices/refunds/payments/" + i.id + "/transitions"
-		return g.callOff(func() bool { return g.post(path, object{"status": "CANCELLED"}).Exists() }, i.id)
+		i.markedReturned = status == "RETURNED"
+		return g.callOff(func() bool { return g.post(path, object{"status": status}).Exists() }, i.id)
 	})
 }
 
@@ -125,6 +144,10 @@ func (g *tangle) honour(i *instrument) bool {
 	i.paid = true
 	i.paidOn = g.today()
 	g.note("%d is paid for %s %s", i.amount(), i.method, i.id)
+	if strings.Contains(i.description, "CHECK") && g.chance(50) {
+		i.overcharge = 1
+		g.reached["cheque keyed wrongly"]++
+	}
 	if i.byCard() {
 		g.reached["CREDIT_CARD paid"]++
 		g.record(i, http.MethodPost, "B/invoices/refunds/payments/"+i.id+"/transitions", object{"status": "COMPLETED"})
@@ -169,7 +192,7 @@ func (g *tangle) importStatement() bool {
 func (g *tangle) importDebits(debits ...*instrument) (statementID string, lineIDs []string) {
 	lines := each(debits, func(i *instrument) object {
 		return object{
-			"external_id": g.name("line"), "date": i.paidOn.String(), "amount": -i.amount(),
+			"external_id": g.name("line"), "date": i.paidOn.String(), "amount": -i.amount() - i.overcharge,
 			"description": i.description,
 		}
 	})
@@ -211,6 +234,9 @@ func (g *tangle) undoMatch() bool {
 	matched := where(g.instruments, func(i *instrument) bool { return i.recorded && !i.byCard() })
 	return onSome(g, matched, func(i *instrument) bool {
 		i.recorded = !g.erase(matchPath(i.lineID))
+		if !i.recorded {
+			i.leftOver = 0
+		}
 		return !i.recorded
 	})
 }
@@ -255,6 +281,9 @@ func (g *tangle) matchLines() bool {
 		if i.stopped {
 			g.reached[i.method+" paid despite a stop"]++
 		}
+		if i.stopped && i.markedReturned {
+			g.reached["returned cheque paid"]++
+		}
 		line := fmt.Sprintf("#(id==%q)", i.lineID)
 		i.recorded = result.Get("matched_lines." + line).Exists()
 		if i.recorded {
@@ -267,6 +296,9 @@ func (g *tangle) matchLines() bool {
 				decision = object{"match_id": idOf(suggestion)}
 				g.reached["suggestion confirmed"]++
 			}
+		}
+		if i.overcharge > 0 {
+			decision["account_identifier"] = account("BANK_FEES")
 		}
 		if i.isFile() && i.stopped {
 			g.recordVoidedFile(i, decision)

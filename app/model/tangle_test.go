@@ -84,6 +84,8 @@ type tangle struct {
 	ignored []string
 	// excused had left when its funding came back, and has not come back since.
 	excused int64
+	// repaid is what the payee had twice, and has paid back.
+	repaid int64
 	// bought is what a holder has spent.
 	cameIn, bought, released int64
 }
@@ -117,12 +119,13 @@ var (
 	cashMoves = []move{{"dropped allocation", 2, (*tangle).dropAllocation}, {"new method", 2, (*tangle).swapMethod}}
 	editMoves = []move{
 		{"payment", 3, (*tangle).pay}, {"cut payment", 1, (*tangle).cutPayment},
-		{"try at goodwill", 1, (*tangle).callItGoodwill},
+		{"try at goodwill", 2, (*tangle).callItGoodwill},
 	}
 	bankMoves = []move{
 		{"sent payment", 3, (*tangle).sendPayment}, {"stopped cheque", 4, (*tangle).stopCheque},
+		{"cheque marked returned", 2, (*tangle).markChequeReturned},
 		{"ACH file", 3, (*tangle).sendFile}, {"voided file", 2, (*tangle).voidFile},
-		{"money paid", 4, (*tangle).payOne}, {"money returned", 1, (*tangle).returnOne},
+		{"money paid", 4, (*tangle).payOne}, {"money returned", 3, (*tangle).returnOne},
 		{"import", 4, (*tangle).importStatement}, {"reconciliation", 2, (*tangle).reconcile},
 		{"wrong match", 1, (*tangle).matchWrongly}, {"undone match", 2, (*tangle).undoMatch},
 	}
@@ -144,14 +147,21 @@ var (
 		[]string{"CHECK", "ACH"}, (*tangle).openHolder, (*tangle).refundWholeBalance,
 		slices.Concat(holderMoves, holdMoves, bankMoves),
 	}
-	afterARestore = plot{throughTheBank.methods, (*tangle).openRestored, (*tangle).refundTargets, throughTheBank.moves}
-	plots         = []plot{overTheCounter, throughTheBank, ofAHolder, overTheCounter, throughTheBank}
+	customerPaidTwice = plot{throughTheBank.methods, (*tangle).payCustomerTwice, (*tangle).refundTargets,
+		throughTheBank.moves}
+	holderPaidTwice   = plot{ofAHolder.methods, (*tangle).payHolderTwice, (*tangle).refundWholeBalance, ofAHolder.moves}
+	afterARestore     = plot{throughTheBank.methods, (*tangle).openRestored, (*tangle).refundTargets,
+		throughTheBank.moves}
+	plots             = []plot{
+		overTheCounter, throughTheBank, ofAHolder, overTheCounter, throughTheBank, customerPaidTwice, holderPaidTwice,
+	}
 )
 
 // tanglePaths must each be reached, as must every move's success.
 var tanglePaths = []string{
 	"CHECK paid despite a stop", "ACH paid despite a stop", "CREDIT_CARD paid", "suggestion confirmed",
 	"wrong line booked", "wrong line withdrawn", "payment reported as paid twice", "restore confirmed",
+	"returned cheque paid", "cheque keyed wrongly", "set off", "paid back",
 }
 
 func newTangle(t *testing.T, seed uint64, server *servertest.Server) *tangle {
@@ -193,18 +203,40 @@ func (g *tangle) limitExcuse() {
 }
 
 func (g *tangle) checkTotals() {
+	g.collect()
 	out := g.cashPaid() + g.total((*instrument).isPaid)
-	twice := sum(g.standing(), paidTwice)
-	if twice > 0 {
-		g.reached["payment reported as paid twice"]++
-	}
-	twice += g.leftOver()
-	if out < g.cameIn-g.bought || out > g.cameIn+g.excused+twice+g.released {
+	if out < g.cameIn-g.bought || out-g.repaid > g.cameIn+g.excused+g.released {
 		g.failf("%d came in and %d was paid, of which %d had left before its funding came back, "+
-			"%d is reported as paid twice and %d was released", g.cameIn, out, g.excused, twice, g.released)
+			"%d was paid back and %d was released", g.cameIn, out, g.excused, g.repaid, g.released)
 	}
 	if len(g.ignored) > 0 {
 		g.failf("the server would not record %s", g.ignored[0])
+	}
+}
+
+// due is what Contra reports as paid twice, less what the payee has paid back.
+func (g *tangle) due() int64 { return sum(g.standing(), paidTwice) + g.leftOver() - g.repaid }
+
+// collect sets off what it can of the money that went out twice, and has the payee pay back the rest.
+func (g *tangle) collect() {
+	if g.due() <= 0 && g.leftOver() == 0 {
+		return
+	}
+	g.reached["payment reported as paid twice"]++
+	transfers := g.kept((*instrument).isPaid)
+	for _, t := range transfers {
+		if g.post("B/invoices/refunds/payments/"+t.paymentID+"/set-off", nil).Exists() {
+			g.reached["set off"]++
+		}
+	}
+	if due := g.due(); due > 0 {
+		g.repaid += due
+		g.reached["paid back"]++
+	}
+	for _, i := range g.instruments {
+		for _, t := range i.transfers {
+			g.post("B/invoices/refunds/payments/"+t.paymentID+"/confirm-settled", nil)
+		}
 	}
 }
 
@@ -257,6 +289,10 @@ func (g *tangle) drain() {
 		g.payAllOwed()
 	}
 	g.catchUp()
+	if g.chance(50) {
+		g.takeRest(g)
+	}
+	g.collect()
 	spent := g.spendings
 	for range 2 {
 		spent = g.unspendCredit(spent) // again, since a cancelled hold may have taken the refund that was in its way

@@ -20,7 +20,7 @@ func RecallFromACH(
 	if state := cmp.Or(payment.Evidence(), string(payment.Status)); state != string(trade.Submitted) {
 		return domain.Refuse(trade.CodeACHFileInUse, "the bank took this file: payment %s is %s", payment.ID, state)
 	}
-	step := file.stepBackOf(entry)
+	step := file.stepBackOf(entry, *payment)
 	b.AddStepBack(step)
 	trade.KeepStepBack(b, step, records)
 	b.Correct(records.Standing(refund.ID, payment.ID))
@@ -31,12 +31,17 @@ func RecallFromACH(
 }
 
 // stepBackOf allows for a bank that debits the whole file, each batch or each payment.
-func (f PaymentFile) stepBackOf(entry ACHEntry) domain.StepBack {
+func (f PaymentFile) stepBackOf(entry ACHEntry, payment trade.RefundPayment) domain.StepBack {
 	step := domain.StepBack{
 		RefundID: entry.RefundID, PaymentID: entry.PaymentID, FileID: f.ID, BatchID: entry.BatchID,
 		BankAccountID: f.BankAccountID,
 		Currency:      domain.USD, Amounts: []domain.Amount{entry.Amount, f.Total},
 		FirstDate: f.Date.AddDays(-domain.BankDaysBefore), LastDate: f.EffectiveDate.AddDays(domain.BankDaysAfter),
+	}
+	for _, reference := range []string{f.ReferenceNumber, entry.Trace, payment.ReferenceNumber} {
+		if reference != "" {
+			step.ReferenceNumbers = append(step.ReferenceNumbers, reference)
+		}
 	}
 	for _, batch := range f.Batches {
 		if batch.ID == entry.BatchID {

@@ -11,8 +11,9 @@ import (
 // Awaited is the days on which one bank account may show money that the books know of. No bank rule
 // takes such a line: once booked, it would not keep its payment from being stopped and paid again.
 type Awaited struct {
-	account BankAccount
-	spans   map[domain.Amount][]span // by a line's amount
+	account  BankAccount
+	spans    map[domain.Amount][]span // by a line's amount
+	quotable Quotable[*domain.StepBack]
 }
 
 type span struct{ first, last domain.Date }
@@ -23,14 +24,15 @@ func NewAwaited(account BankAccount, amounts []domain.Amount) Awaited {
 	for _, amount := range amounts {
 		spans[amount] = nil
 	}
-	return Awaited{account, spans}
+	return Awaited{account, spans, Quotable[*domain.StepBack]{}}
 }
 
 // CouldBe reports whether a line could be something that is awaited.
 func (a Awaited) CouldBe(line BankLine) bool {
-	return slices.ContainsFunc(a.spans[line.Amount], func(s span) bool {
-		return s.first <= line.Date && line.Date <= s.last
-	})
+	read := line.ForMatching()
+	within := func(s span) bool { return s.first <= line.Date && line.Date <= s.last }
+	isQuoted := func(step *domain.StepBack) bool { return CouldBe(*step, a.account.ID, read) }
+	return slices.ContainsFunc(a.spans[line.Amount], within) || slices.ContainsFunc(a.quotable.By(read), isQuoted)
 }
 
 // AddItem awaits the lines for which an open item would be suggested.
@@ -52,17 +54,20 @@ func (a Awaited) AddPayment(b *domain.Book, payment trade.RefundPayment) {
 // AddFile awaits the lines that would keep an ACH file from being voided, given one of its payments.
 func (a Awaited) AddFile(file PaymentFile, payment trade.RefundPayment) {
 	for _, batch := range file.Batches {
-		a.AddStepBack(file.stepBackOf(ACHEntry{BatchID: batch.ID, Amount: payment.Amount}))
+		entry := ACHEntry{BatchID: batch.ID, Amount: payment.Amount, Trace: payment.TraceNumber}
+		a.AddStepBack(file.stepBackOf(entry, payment))
 	}
 }
 
 // AddStepBack awaits the lines that could be a payment which steps back, and so close the gate.
 func (a Awaited) AddStepBack(step domain.StepBack) {
-	for _, amount := range step.Amounts {
-		if step.CouldBe(a.account.ID, a.account.Currency.Of(amount), step.FirstDate) {
-			a.add(-amount, span{step.FirstDate, step.LastDate})
-		}
+	if !step.ShowsOn(a.account.ID, a.account.Currency) {
+		return
 	}
+	for _, amount := range step.Amounts {
+		a.add(-amount, span{step.FirstDate, step.LastDate})
+	}
+	a.quotable.Add(step.ReferenceNumbers, &step)
 }
 
 func (a Awaited) add(amount domain.Amount, days span) {

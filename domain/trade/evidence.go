@@ -1,6 +1,7 @@
 package trade
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -13,7 +14,7 @@ var CodePaymentMayBePaid = domain.Code{Name: "PaymentMayBePaid", Class: domain.A
 // CodeACHFileInUse refuses to void a file that the bank seems to have taken.
 var CodeACHFileInUse = domain.Code{Name: "AchFileInUse", Class: domain.AgainstRule}
 
-// Evidence says that a payment which stepped back may have been paid all the same.
+// Evidence says that a payment which stepped back may have been paid all the same, or that it paid twice.
 type Evidence struct {
 	StepBack domain.StepBack
 	// The line that nobody has explained. There is none if it was withdrawn, or if a payout was voided.
@@ -29,7 +30,34 @@ func StepBackConcerns(s domain.StepBack, payment RefundPayment) bool {
 	return s.ConfirmedAt.IsZero() && !isSeen
 }
 
+// reasonsOf gives the gate one reason for each payment and line.
+func reasonsOf(all []Evidence, order domain.Order) (reasons []*domain.Refusal) {
+	for i, e := range all {
+		isSame := func(other Evidence) bool {
+			return other.LineID == e.LineID && other.StepBack.PaymentID == e.StepBack.PaymentID &&
+				other.StepBack.IsDue == e.StepBack.IsDue
+		}
+		repays := e.StepBack.IsDue && order.IsSetOff
+		if !repays && !slices.ContainsFunc(all[:i], isSame) {
+			reasons = append(reasons, e.reason())
+		}
+	}
+	return reasons
+}
+
+// Code is that under which the evidence closes the gate.
+func (e Evidence) Code() domain.Code {
+	if e.StepBack.IsDue {
+		return CodePaidTwice
+	}
+	return CodeMayBePaid
+}
+
 func (e Evidence) reason() *domain.Refusal {
+	if e.StepBack.IsDue {
+		return domain.Refuse(CodePaidTwice, "payment %s went out twice, so money is due from this payee; "+
+			"set that off, or confirm that it is settled", e.StepBack.PaymentID)
+	}
 	if e.LineID.IsZero() {
 		return domain.Refuse(CodeMayBePaid,
 			"payment %s had been seen to leave, by a bank line or a payout that was taken back since; "+
@@ -65,6 +93,9 @@ func StepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 		Amounts:   []domain.Amount{payment.Amount},
 		FirstDate: first.AddDays(-domain.BankDaysBefore), LastDate: last.AddDays(domain.BankDaysAfter),
 	}
+	if payment.ReferenceNumber != "" {
+		step.ReferenceNumbers = []string{payment.ReferenceNumber}
+	}
 	if fees := payment.NetFees(); fees != 0 {
 		step.Amounts = append(step.Amounts, payment.Amount-fees)
 	}
@@ -78,17 +109,23 @@ func StepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 	return step, account.HoldsItems()
 }
 
+// stepBackOf is StepBackOf, where a payment with no reference number of its own goes by its refund's.
+func (r Refund) stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
+	payment.ReferenceNumber = cmp.Or(payment.ReferenceNumber, r.ReferenceNumber)
+	return StepBackOf(b, payment)
+}
+
 // askToStepBack has the store refuse the decision if an unmatched bank line could be the payment.
-func askToStepBack(b *domain.Book, payment RefundPayment, field string) {
-	if step, shows := StepBackOf(b, payment); shows {
+func askToStepBack(b *domain.Book, refund Refund, payment RefundPayment, field string) {
+	if step, shows := refund.stepBackOf(b, payment); shows {
 		step.Field = field
 		b.AddStepBack(step)
 	}
 }
 
 // watchFor remembers a payment that a bank may still pay, so that its line will close the gate.
-func watchFor(b *domain.Book, payment RefundPayment, records *Records) {
-	if step, shows := StepBackOf(b, payment); shows && payment.isUnderWay() && !payment.isWithProcessor() {
+func watchFor(b *domain.Book, refund Refund, payment RefundPayment, records *Records) {
+	if step, shows := refund.stepBackOf(b, payment); shows && payment.isUnderWay() && !payment.isWithProcessor() {
 		KeepStepBack(b, step, records)
 	}
 }
@@ -134,7 +171,10 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 	earlier := payment.EarlierStatus
 	if !earlier.IsSent() {
 		b.Correct(records.Standing(refund.ID, id))
-		payment.SentAt, payment.PaidTwice = time.Time{}, 0
+		payment.PaidTwice = 0
+	}
+	if !earlier.IsSent() && earlier != Returned {
+		payment.SentAt = time.Time{}
 	}
 	TakeStatus(b, payment, Transition{Status: earlier, At: b.Now})
 	WatchLine(b, *payment, line, records)
@@ -160,21 +200,28 @@ func WatchLine(b *domain.Book, payment RefundPayment, line domain.ID, records *R
 // ConfirmUnsent takes a person's word that a payment never left, given the evidence against its refund.
 // That opens the gate only where there is no bank line left to explain.
 func ConfirmUnsent(b *domain.Book, payment RefundPayment, all []Evidence) error {
-	confirmed := false
+	var steps []domain.StepBack
 	for _, evidence := range all {
-		if evidence.StepBack.PaymentID != payment.ID {
+		if evidence.StepBack.PaymentID != payment.ID || evidence.StepBack.IsDue {
 			continue
 		}
 		if !evidence.LineID.IsZero() {
 			return evidence.Refusal()
 		}
-		evidence.StepBack.ConfirmedAt = b.Now
-		b.Save(evidence.StepBack)
-		confirmed = true
+		steps = append(steps, evidence.StepBack)
 	}
-	if confirmed {
-		b.Save(payment)
-		emitPayment(b, "refund_payment.confirmed_unsent", payment)
-	}
+	confirm(b, payment, steps, "refund_payment.confirmed_unsent")
 	return nil
+}
+
+func confirm(b *domain.Book, payment RefundPayment, steps []domain.StepBack, event string) {
+	if len(steps) == 0 {
+		return
+	}
+	for _, step := range steps {
+		step.ConfirmedAt = b.Now
+		b.Save(step)
+	}
+	b.Save(payment)
+	emitPayment(b, event, payment)
 }

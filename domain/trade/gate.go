@@ -11,6 +11,7 @@ import (
 var (
 	CodeOnHold       = domain.Code{Name: "RefundOnHold", Class: domain.AgainstRule}
 	CodeCreditOnHold = domain.Code{Name: "StoreCreditOnHold", Class: domain.AgainstRule}
+	CodePaidTwice    = domain.Code{Name: "PayeePaidTwice", Class: domain.AgainstRule}
 	CodeMayBePaid    = domain.Code{Name: "RefundMayBePaid", Class: domain.AgainstRule}
 )
 
@@ -19,7 +20,7 @@ var (
 type History struct {
 	HasReturns       bool // a payment of theirs came back
 	HasHeldCredit    bool
-	HasStoppedRefund bool // a refund was undone after its payment stepped back
+	HasStoppedRefund bool // a payment that stepped back concerns all of their money
 }
 
 // Gate is all that bears on whether an order's money may leave.
@@ -65,14 +66,7 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 	if order.OfCredit {
 		reasons = append(reasons, g.Credit.reason(order.Money.Amount))
 	}
-	for i, evidence := range g.Evidence {
-		isSame := func(other Evidence) bool {
-			return other.LineID == evidence.LineID && other.StepBack.PaymentID == evidence.StepBack.PaymentID
-		}
-		if !slices.ContainsFunc(g.Evidence[:i], isSame) {
-			reasons = append(reasons, evidence.reason())
-		}
-	}
+	reasons = append(reasons, reasonsOf(g.Evidence, order)...)
 	for _, sale := range g.CreditSales {
 		reasons = append(reasons, cmp.Or(sale.dueReason(order), sale.holdReason(order)))
 	}

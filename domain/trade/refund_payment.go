@@ -186,7 +186,9 @@ func makePayment(b *domain.Book, refund *Refund, payment RefundPayment, at time.
 	if err := checkPayable(*refund, payment); err != nil {
 		return err
 	}
-	b.AddOrder(refund.OrderOf(payment))
+	order := refund.OrderOf(payment)
+	order.IsSetOff = b.Chart.Account(payment.ClearingAccountID).StableName == domain.DueFromPayees
+	b.AddOrder(order)
 	if payment.Status.IsSent() {
 		if err := b.CheckHappened("completed_at", at); err != nil {
 			return err
@@ -243,7 +245,7 @@ func MoveRefundPayment(
 		return Transition{}, err
 	}
 	if !payment.endsAsFact(transition.Status) {
-		askToStepBack(b, *payment, "status")
+		askToStepBack(b, *refund, *payment, "status")
 	}
 	return endPayment(b, refund, payment, transition, records), nil
 }
@@ -296,8 +298,8 @@ func advancePayment(b *domain.Book, refund *Refund, payment *RefundPayment, tran
 func endPayment(
 	b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition, records *Records,
 ) Transition {
-	if transition.Status != Returned {
-		watchFor(b, *payment, records)
+	if !payment.endsAsFact(transition.Status) {
+		watchFor(b, *refund, *payment, records)
 	}
 	payment.PaidTwice = 0
 	transition = TakeStatus(b, payment, transition)
@@ -362,8 +364,8 @@ func removePayment(b *domain.Book, refund *Refund, payment RefundPayment, record
 	if err := unpostPayment(b, refund, payment, records); err != nil {
 		return err
 	}
-	askToStepBack(b, payment, "")
-	watchFor(b, payment, records)
+	askToStepBack(b, *refund, payment, "")
+	watchFor(b, *refund, payment, records)
 	payment.RemovedAt, payment.UpdatedAt = b.Now, b.Now
 	b.Save(payment)
 	emitPayment(b, "refund_payment.deleted", payment)

@@ -214,10 +214,10 @@ func (r revision) amendPayment(payment, old RefundPayment) error {
 	}
 	r.AddOrder(r.refund.OrderOf(payment))
 	if payment.Amount < old.Amount {
-		askToStepBack(r.Book, old, "refunded_amount")
+		askToStepBack(r.Book, r.was, old, "refunded_amount")
 	}
 	if old.Status.IsSent() && !payment.CompletedAt.Equal(old.CompletedAt) {
-		askToStepBack(r.Book, old, "completed_at") // or a later stop would look for its line on other days
+		askToStepBack(r.Book, r.was, old, "completed_at") // or a later stop would look for its line on other days
 	}
 	if payment.Status.IsSent() {
 		if !payment.CompletedAt.Equal(old.CompletedAt) {

@@ -17,6 +17,7 @@ func mountSales(router *web.Router, api *web.API) {
 	mountInvoicePayments(router, api)
 	mountRefunds(router, api)
 	mountRefundPayments(router, api)
+	mountPaidTwice(router, api)
 }
 
 func bulkOrders[Body, Order any](items []web.BulkItem[Body], order func(Body) Order) []writer.Item[Order] {

@@ -61,6 +61,10 @@ func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 		}
 	}
 	for _, evidence := range story.Evidence {
+		if evidence.StepBack.IsDue {
+			alerts = append(alerts, v.paidTwiceAlert(story, evidence.StepBack.PaymentID))
+			continue
+		}
 		if evidence.LineID.IsZero() {
 			confirm := v.action("Confirm that it never left",
 				at("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
@@ -79,12 +83,21 @@ func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
 		})
 	}
 	for _, reason := range story.StoppedBy {
-		isTold := reason.Code == trade.CodeOnHold || reason.Code == trade.CodeMayBePaid && len(story.Evidence) > 0
-		if !isTold {
+		isOf := func(e trade.Evidence) bool { return e.Code() == reason.Code }
+		if reason.Code != trade.CodeOnHold && !slices.ContainsFunc(story.Evidence, isOf) {
 			alerts = append(alerts, alert{Tone: bad, Text: "This refund is stopped: " + reason.Message + "."})
 		}
 	}
 	return alerts
+}
+
+func (v *visit) paidTwiceAlert(story refunds.Story, payment domain.ID) alert {
+	path := at("refund-payments", payment)
+	actions := []link{v.action("Confirm that it is settled", path+"/confirm-settled")}
+	if story.IsUndone() {
+		actions = append(actions, v.action("Set it off", path+"/set-off"))
+	}
+	return alert{bad, "A payment went out twice. Nothing more leaves for this payee until that is settled.", actions}
 }
 
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.

@@ -215,6 +215,24 @@ func movePayment(v *visit) error {
 }
 
 func confirmUnsent(v *visit) error {
+	return v.decidePayment(v.form("It never left"), "Confirm that a payment never left",
+		"Check with the bank or the processor first. If the payment did leave, the refund can be paid twice.",
+		"The refund can be paid again.", v.refunds.ConfirmUnsent)
+}
+
+func confirmSettled(v *visit) error {
+	return v.decidePayment(v.form("It is settled"), "Confirm that what went out twice is settled",
+		"Check first that the payee has paid it back, or that you have written it off.",
+		"The payee can be paid again.", v.refunds.ConfirmSettled)
+}
+
+func setOff(v *visit) error {
+	return v.decidePayment(v.form("Set it off"), "Set off what went out twice",
+		"The refund is granted again, as far as its cap allows, and counts as paid by this payment.",
+		"The payment was set off.", v.refunds.SetOff)
+}
+
+func (v *visit) decidePayment(f *form, title, warning, done string, decide command[store.RefundPaymentDetail]) error {
 	id, err := v.id()
 	if err != nil {
 		return err
@@ -223,19 +241,12 @@ func confirmUnsent(v *visit) error {
 	if err != nil {
 		return err
 	}
-	f := v.form("It never left")
-	p, _, err := v.onRefund(refund, "Confirm that a payment never left", f)
+	p, _, err := v.onRefund(refund, title, f)
 	if err != nil {
 		return err
 	}
-	p.Alerts = []alert{
-		{
-			Tone: waiting,
-			Text: "Check with the bank or the processor first. If the payment did leave, the refund can be paid twice.",
-		},
-	}
-	confirm := command[store.RefundPaymentDetail](v.refunds.ConfirmUnsent)
-	return v.submit(p, f, "The refund can be paid again.", confirm.on(v, id, f.Cancel))
+	p.Alerts = []alert{{Tone: waiting, Text: warning}}
+	return v.submit(p, f, done, decide.on(v, id, f.Cancel))
 }
 
 func releaseHold(v *visit) error {

@@ -117,6 +117,11 @@ func match(tx *store.Tx, order banking.MatchOrder, lines ...banking.BankLine) (d
 			return domain.ID{}, err
 		}
 	}
+	overruled, err := overruleReturns(tx, items, lines[0].Date)
+	if err != nil {
+		return domain.ID{}, err
+	}
+	items = append(items, overruled...)
 	if len(parts) > 0 {
 		order.LineIDs = domain.KeysOf(lines)
 	}
@@ -142,7 +147,10 @@ func match(tx *store.Tx, order banking.MatchOrder, lines ...banking.BankLine) (d
 	if err != nil {
 		return domain.ID{}, err
 	}
-	return made.ID, settle(tx, items, line.ID)
+	if err := settle(tx, items, line.ID); err != nil {
+		return domain.ID{}, err
+	}
+	return made.ID, watchDue(tx, made, line, items)
 }
 
 // feesHeld finds the fees that a line holds beside the refund payments among some items.

@@ -26,7 +26,8 @@ type search struct {
 	fileOf map[domain.ID]domain.ID
 	// stopped holds, by amount, the payments that were stopped and that the bank may have paid.
 	stopped  map[domain.Amount][]StoppedPayment
-	fitsRule []bool // for each of its own lines
+	quotable banking.Quotable[StoppedPayment] // and the same by their reference numbers
+	fitsRule []bool                           // for each of its own lines
 	scope
 }
 
@@ -97,11 +98,7 @@ func loadSearch(tx *store.Tx, id domain.ID, rules banking.Rulebook, window match
 }
 
 func (s *search) addLine(line banking.BankLine, book *domain.Book) {
-	added := matching.Line{
-		Money: line.Currency.Of(line.Amount), Date: line.Date,
-		References: line.References(), ChequeNumber: line.ChequeNumber, BankID: line.OwnID(),
-		Description: line.Description, Counterparty: line.Counterparty,
-	}
+	added := line.ForMatching()
 	if banking.CheckArrived(book, line.Date, line.Amount) != nil {
 		added.Doubt = matching.NotYetArrived
 	}
@@ -141,8 +138,10 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 		if !item.FileID.IsZero() && item.IsMain() {
 			inFile[item.ID], files = len(s.candidates), append(files, item.FileID)
 		}
+		var err error
+		item.IsStopped, err = isReturnInDoubt(tx, item.OpenItem)
 		s.addCandidate(item, nil)
-		return nil
+		return err
 	})
 	if err != nil {
 		return err
@@ -179,11 +178,13 @@ type StoppedPayment struct {
 func (s *search) findStopped(tx *store.Tx) (payments []trade.RefundPayment, _ error) {
 	found, err := findStoppedPayments(tx, s.firstDay)
 	s.stopped = map[domain.Amount][]StoppedPayment{}
+	s.quotable = banking.Quotable[StoppedPayment]{}
 	listed := map[domain.ID]bool{}
 	for _, stopped := range found {
 		for _, amount := range stopped.Amounts {
 			s.stopped[amount] = append(s.stopped[amount], stopped)
 		}
+		s.quotable.Add(stopped.ReferenceNumbers, stopped)
 		if stopped.Payment.IsStopped() && stopped.ConfirmedAt.IsZero() && !listed[stopped.Payment.ID] {
 			listed[stopped.Payment.ID] = true
 			payments = append(payments, stopped.Payment)
@@ -356,8 +357,8 @@ func mayBeInBooks(f finding, suggestions []matching.Suggestion) bool {
 // warnOfStopped says why a line has closed the gate, and offers the stopped payment even
 // where the matcher did not, as when a stale cheque is paid.
 func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
-	for _, step := range slices.Backward(s.stopped[-line.Amount]) {
-		if !step.CouldBe(s.account.ID, line.Currency.Of(-line.Amount), line.Date) {
+	for _, step := range slices.Backward(append(s.quotable.By(line), s.stopped[-line.Amount]...)) {
+		if !banking.CouldBe(step.StepBack, s.account.ID, line) {
 			continue
 		}
 		advice.Reason = string(matching.StoppedPayment)
@@ -368,8 +369,12 @@ func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 			return slices.Contains(offered.Reasons, advice.Reason) || offered.ItemID == step.Named(-line.Amount)
 		}
 		if !slices.ContainsFunc(advice.Suggestions, isOffered) {
+			agrees := matching.SameReference
+			if slices.Contains(step.Amounts, -line.Amount) {
+				agrees = matching.SameAmount
+			}
 			offer := banking.Suggestion{
-				ItemID: step.Named(-line.Amount), Reasons: []string{string(matching.SameAmount), advice.Reason},
+				ItemID: step.Named(-line.Amount), Reasons: []string{string(agrees), advice.Reason},
 			}
 			advice.Suggestions = append(advice.Suggestions[:min(len(advice.Suggestions), matching.MaxSuggestions-1)],
 				offer)

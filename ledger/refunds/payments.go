@@ -68,6 +68,39 @@ func (s *Service) DeletePayment(ctx context.Context, request *writer.Request, id
 func (s *Service) ConfirmUnsent(
 	ctx context.Context, request *writer.Request, id domain.ID,
 ) (store.RefundPaymentDetail, error) {
+	return s.decideOn(ctx, request, id, func(tx *store.Tx, payment trade.RefundPayment) error {
+		evidence, err := tx.EvidenceAgainst(payment.RefundID)
+		if err != nil {
+			return err
+		}
+		return trade.ConfirmUnsent(tx.Book, payment, evidence)
+	})
+}
+
+// ConfirmSettled takes a person's word that nothing is due any more for a payment that went out twice.
+func (s *Service) ConfirmSettled(
+	ctx context.Context, request *writer.Request, id domain.ID,
+) (store.RefundPaymentDetail, error) {
+	return s.decideOn(ctx, request, id, func(tx *store.Tx, payment trade.RefundPayment) error {
+		evidence, err := tx.EvidenceAgainst(payment.RefundID)
+		if err == nil {
+			trade.ConfirmSettled(tx.Book, payment, evidence)
+		}
+		return err
+	})
+}
+
+// SetOff grants the cancelled refund of a payment that went out twice again, as far as its cap now allows.
+func (s *Service) SetOff(
+	ctx context.Context, request *writer.Request, id domain.ID,
+) (store.RefundPaymentDetail, error) {
+	return s.decideOn(ctx, request, id, (*store.Tx).SetOff)
+}
+
+// decideOn runs a decision on a payment, even on one that was deleted.
+func (s *Service) decideOn(
+	ctx context.Context, request *writer.Request, id domain.ID, decide func(*store.Tx, trade.RefundPayment) error,
+) (store.RefundPaymentDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.RefundPaymentDetail]{
 		Kind: domain.KindRefundPayment, Show: (*store.Tx).RefundPayment,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -75,11 +108,7 @@ func (s *Service) ConfirmUnsent(
 			if err != nil {
 				return id, err
 			}
-			evidence, err := tx.EvidenceAgainst(payment.RefundID)
-			if err != nil {
-				return id, err
-			}
-			return id, trade.ConfirmUnsent(tx.Book, payment.RefundPayment, evidence)
+			return id, decide(tx, payment.RefundPayment)
 		},
 	})
 }

@@ -4,9 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
-	"github.com/contraledger/contra/ledger/db"
 )
 
 // passGate refuses changes that let money leave past the gate, or that step a payment back against the evidence.
@@ -69,81 +67,6 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 		gate.CreditSales, err = creditSales(tx, order)
 	}
 	return gate, err
-}
-
-// EvidenceAgainst finds what says that one of a refund's payments was paid, though it stepped back.
-func (tx *Tx) EvidenceAgainst(refund domain.ID) ([]trade.Evidence, error) {
-	return evidenceBy(tx, StepBacksByRefund, refund)
-}
-
-func evidenceBy(tx *Tx, index *db.Index[domain.ID, domain.StepBack], key domain.ID) (all []trade.Evidence, _ error) {
-	steps, err := index.All(tx, key)
-	if err != nil {
-		return nil, err
-	}
-	for _, step := range steps {
-		NamedRefundPayments.ByID.Want(tx, step.PaymentID)
-	}
-	for _, step := range steps {
-		payment, err := tx.RefundPayment(step.PaymentID)
-		if err != nil {
-			return nil, err
-		}
-		if !trade.StepBackConcerns(step, payment.RefundPayment) {
-			continue
-		}
-		find := linesThatCouldBe
-		if step.WasCleared {
-			find = whatHadCleared
-		}
-		found, err := find(tx, step)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, found...)
-	}
-	return all, nil
-}
-
-// linesThatCouldBe finds the first unmatched line that could be a payment, if there is one.
-func linesThatCouldBe(tx *Tx, step domain.StepBack) ([]trade.Evidence, error) {
-	amounts := make([]domain.Amount, len(step.Amounts))
-	for i, amount := range step.Amounts {
-		amounts[i] = -amount
-	}
-	lines, err := unmatchedLinesByAmount.All(tx, amounts...)
-	if err != nil {
-		return nil, err
-	}
-	for _, line := range lines {
-		evidence := evidenceOf(step, line)
-		if !step.CouldBe(line.BankAccountID, evidence.Money, line.Date) {
-			continue
-		}
-		if counts, err := tx.IsHeldByImport(line); counts || err != nil {
-			return []trade.Evidence{evidence}, err
-		}
-	}
-	return nil, nil
-}
-
-// whatHadCleared follows up the line or payout that had completed a payment. Only a match or a booking explains it.
-func whatHadCleared(tx *Tx, step domain.StepBack) ([]trade.Evidence, error) {
-	if step.LineID.IsZero() {
-		return []trade.Evidence{{StepBack: step}}, nil
-	}
-	line, err := tx.BankLine(step.LineID)
-	switch {
-	case domain.Refused(err, domain.CodeNotFound):
-		return []trade.Evidence{{StepBack: step}}, nil
-	case err != nil || !line.MatchID.IsZero():
-		return nil, err
-	}
-	return []trade.Evidence{evidenceOf(step, line)}, nil
-}
-
-func evidenceOf(step domain.StepBack, line banking.BankLine) trade.Evidence {
-	return trade.Evidence{StepBack: step, LineID: line.ID, Date: line.Date, Money: line.Currency.Of(-line.Amount)}
 }
 
 // creditSales finds those of a refund's invoices that were paid in store credit,

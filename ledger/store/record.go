@@ -18,6 +18,7 @@ func (r recorder) Record(changes domain.Changes) error {
 		if err := db.SaveDocument(tx, document); err != nil {
 			return err
 		}
+		noteBankLine(tx, document)
 	}
 	for _, document := range changes.Documents {
 		if err := noteHistory(tx, document); err != nil {
@@ -79,5 +80,8 @@ func (r recorder) Savepoint() (rollBack func()) {
 	return func() { r.tx.touched = touched }
 }
 
-// Clear forgets the lines that are not in the totals yet.
-func (r recorder) Clear() { clear(r.tx.unsummed) }
+// Clear forgets the lines that are not in the totals yet, and the bank lines that were filed.
+func (r recorder) Clear() {
+	clear(r.tx.unsummed)
+	clear(r.tx.debits)
+}

@@ -26,7 +26,23 @@ func (tx *Tx) RecordPaid(id domain.ID, transition trade.Transition) (trade.Trans
 	if err != nil {
 		return transition, err
 	}
-	return trade.PaidAfterAll(tx.Book, late, transition)
+	if transition, err = trade.PaidAfterAll(tx.Book, late, transition); err == nil {
+		trade.WatchLatePayment(tx.Book, late)
+	}
+	return transition, err
+}
+
+// SetOff sets what a payment paid twice off against what its payee could be refunded.
+func (tx *Tx) SetOff(payment trade.RefundPayment) error {
+	refund, err := tx.Refund(payment.RefundID)
+	if err != nil {
+		return err
+	}
+	late, err := latePayment(tx, refund, payment)
+	if err != nil {
+		return err
+	}
+	return trade.SetOff(tx.Book, late)
 }
 
 func latePayment(tx *Tx, refund trade.Refund, payment trade.RefundPayment) (late trade.LatePayment, err error) {

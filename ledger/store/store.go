@@ -15,8 +15,9 @@ import (
 // Tx is a transaction on one book, with the loads that subjects share.
 type Tx struct {
 	*db.Tx
-	unsummed map[domain.ID][]*domain.Line // by party, the lines not yet in its totals
-	touched  []touch                      // by the command being decided
+	unsummed map[domain.ID][]*domain.Line    // by party, the lines not yet in its totals
+	touched  []touch                         // by the command being decided
+	debits   map[domain.Date]debitsByKeyword // of the days that the gate has read
 }
 
 // Read runs read on one snapshot of a book. It takes no lock.

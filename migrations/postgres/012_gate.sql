@@ -25,29 +25,37 @@ CREATE TABLE step_backs (
     bank_account_id uuid,
     currency text NOT NULL,
     amounts text,
+    reference_numbers text,
     first_date date,
     last_date date,
     was_cleared boolean NOT NULL,
     line_id uuid,
+    is_due boolean NOT NULL DEFAULT false,
+    match_id uuid,
     confirmed_at timestamptz,
     PRIMARY KEY (business_id, refund_id, id)
 );
 CREATE INDEX step_backs_by_payee ON step_backs (business_id, payee_id) WHERE payee_id IS NOT NULL;
 CREATE INDEX bank_lines_unmatched_by_amount ON bank_lines (business_id, amount) WHERE matched_on IS NULL;
+CREATE INDEX bank_lines_unmatched_debits ON bank_lines (business_id, date) WHERE matched_on IS NULL AND amount < 0;
 
 -- The days here allow one more each way, for the business's time zone.
-INSERT INTO step_backs (business_id, id, created_at, refund_id, payment_id, payee_id, currency, amounts, first_date, last_date, was_cleared)
+INSERT INTO step_backs (business_id, id, created_at, refund_id, payment_id, payee_id, currency, amounts, first_date, last_date, was_cleared,
+    reference_numbers)
 SELECT p.business_id, p.id, p.updated_at, p.refund_id, p.id, CASE WHEN r.undone_at IS NOT NULL THEN r.party_id END,
     p.currency, '[' || p.amount || ']', CAST(least(p.completed_at, p.sent_at) AT TIME ZONE 'UTC' AS date) - 4,
-    CASE p.method WHEN 'CHECK' THEN CAST(p.updated_at AT TIME ZONE 'UTC' AS date) + 181 ELSE CAST(p.sent_at AT TIME ZONE 'UTC' AS date) + 11 END, false
+    CASE p.method WHEN 'CHECK' THEN CAST(p.updated_at AT TIME ZONE 'UTC' AS date) + 181 ELSE CAST(p.sent_at AT TIME ZONE 'UTC' AS date) + 11 END, false,
+    CAST(json_build_array(coalesce(p.reference_number, r.reference_number, '')) AS text)
 FROM refund_payments p JOIN refunds r ON r.business_id = p.business_id AND r.id = p.refund_id
 WHERE p.sent_at IS NOT NULL AND p.processor IS NULL AND p.method IN ('CHECK', 'ACH', 'CASH', 'OTHER')
-    AND (p.removed_at IS NOT NULL OR p.status IN ('CANCELLED', 'DECLINED', 'FAILED'));
+    AND (p.removed_at IS NOT NULL OR p.status IN ('CANCELLED', 'DECLINED', 'FAILED')
+        OR p.status = 'RETURNED' AND p.method = 'CHECK' AND p.match_id IS NULL AND p.payout_id IS NULL);
 
 INSERT INTO step_backs (business_id, id, created_at, refund_id, payment_id, payee_id, file_id, bank_account_id,
-    currency, amounts, first_date, last_date, was_cleared)
+    currency, amounts, first_date, last_date, was_cleared, reference_numbers)
 SELECT e.business_id, e.id, f.voided_at, e.refund_id, e.payment_id, CASE WHEN r.undone_at IS NOT NULL THEN r.party_id END,
-    f.id, f.bank_account_id, 'USD', '[' || e.amount || ',' || f.total || ']', f.date - 3, f.effective_date + 10, false
+    f.id, f.bank_account_id, 'USD', '[' || e.amount || ',' || f.total || ']', f.date - 3, f.effective_date + 10, false,
+    CAST(json_build_array(e.trace, coalesce(f.reference_number, '')) AS text)
 FROM ach_files f JOIN ach_entries e ON e.business_id = f.business_id AND e.file_id = f.id
     JOIN refunds r ON r.business_id = e.business_id AND r.id = e.refund_id
 WHERE f.voided_at IS NOT NULL;

@@ -1,0 +1,49 @@
+package banking
+
+import (
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking/matching"
+)
+
+// ForMatching is the line as the matcher reads it.
+func (l BankLine) ForMatching() matching.Line {
+	return matching.Line{
+		Money: l.Currency.Of(l.Amount), Date: l.Date,
+		References: l.References(), ChequeNumber: l.ChequeNumber, BankID: l.OwnID(),
+		Description: l.Description, Counterparty: l.Counterparty,
+	}
+}
+
+// CouldBe reports whether a line of a bank account could be a payment that steps back. Its amount is enough,
+// since banks often quote no reference. So is a reference, since a bank may pay in parts or key a wrong amount.
+func CouldBe(step domain.StepBack, account domain.ID, line matching.Line) bool {
+	if !step.ShowsOn(account, line.Currency) || line.Date > step.LastDate {
+		return false
+	}
+	return slices.Contains(step.Amounts, -line.Amount) && line.Date >= step.FirstDate ||
+		line.Amount < 0 && line.Date >= step.FirstQuotedDate() && line.Quotes(step.ReferenceNumbers)
+}
+
+// Quotable files step backs by their reference numbers, so that each of many lines need meet only a few.
+type Quotable[T any] map[string][]T
+
+// Add files something that has some reference numbers.
+func (q Quotable[T]) Add(references []string, filed T) {
+	for _, reference := range references {
+		keyword := matching.Keyword(reference)
+		q[keyword] = append(q[keyword], filed)
+	}
+}
+
+// By lists what a line of money out may quote.
+func (q Quotable[T]) By(line matching.Line) (found []T) {
+	if len(q) == 0 || line.Amount >= 0 {
+		return nil
+	}
+	for _, keyword := range line.Keywords() {
+		found = append(found, q[keyword]...)
+	}
+	return found
+}

@@ -1,0 +1,22 @@
+package api
+
+import (
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/api/rest"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/refunds"
+)
+
+// mountPaidTwice adds the two ways to open the gate on a payee who was paid twice.
+func mountPaidTwice(router *web.Router, api *web.API) {
+	const payment, what = refundsPath + "/payments/:id", "refund payment"
+	s := rest.Section{API: api, Tag: "Refund payments", Scope: domain.ScopePay}
+	service := refunds.New(router.Writer)
+
+	rest.Serve(s.Post(payment+"/set-off",
+		"Set what a payment paid twice off against what its payee could be refunded").Rehearsable(),
+		viewRefundPayment, rest.ActByID(what, service.SetOff))
+	rest.Serve(s.Post(payment+"/confirm-settled",
+		"Confirm that nothing is due any more for a payment that went out twice").Rehearsable(),
+		viewRefundPayment, rest.ActByID(what, service.ConfirmSettled))
+}
