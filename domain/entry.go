@@ -31,6 +31,7 @@ const (
 	EntryRemittance         EntryType = "REMITTANCE"
 	EntryDueFromState       EntryType = "DUE_FROM_STATE"
 	EntryPayout             EntryType = "PAYOUT"
+	EntrySettlement         EntryType = "SETTLEMENT"
 	EntryMatch              EntryType = "MATCH"
 	EntryOpeningBalance     EntryType = "OPENING_BALANCE"
 	EntryManual             EntryType = "MANUAL"
@@ -42,7 +43,8 @@ func (EntryType) Values() []string {
 	return Names(EntryPurchase, EntryFee, EntryInterest, EntryPayment, EntryAdjustment, EntryFeeRefund,
 		EntryBalanceRefund, EntryInvoice, EntryInvoicePayment, EntryPaymentReturn, EntryWriteOff,
 		EntryRefundAllocation, EntryCreditNote, EntryRefundPayment, EntryProcessorFeeRefund, EntryUnclaimed,
-		EntryRemittance, EntryDueFromState, EntryPayout, EntryMatch, EntryOpeningBalance, EntryManual, EntryReversal)
+		EntryRemittance, EntryDueFromState, EntryPayout, EntrySettlement, EntryMatch, EntryOpeningBalance, EntryManual,
+		EntryReversal)
 }
 
 // Entry is a journal entry. Once posted it never changes.

@@ -89,7 +89,10 @@ func (c Charge) IsCaptured() bool { return !c.InvoiceID.IsZero() }
 // Needs lists the documents that capturing or refunding the charge touches.
 func (c Charge) Needs() Needs {
 	if c.IsCaptured() {
-		return Needs{Invoices: []domain.Ref{{ID: c.InvoiceID}}, InvoicePayments: []domain.Ref{{ID: c.PaymentID}}}
+		return Needs{
+			Invoices: []domain.Ref{{ID: c.InvoiceID}}, InvoicePayments: []domain.Ref{{ID: c.PaymentID}},
+			Unadopted: true,
+		}
 	}
 	return Needs{Customers: []domain.Ref{{ID: c.CustomerID}}}
 }

@@ -36,6 +36,8 @@ type InvoicePayment struct {
 	// for itself the sums that applications otherwise keep.
 	Unapplied          bool
 	Refunded, Returned domain.Amount
+	// OutsideRefunds are the refunds that settlements made of it.
+	OutsideRefunds []domain.ID
 
 	Applications []Application
 }

@@ -49,6 +49,8 @@ type PaymentReturn struct {
 	ReversedAt  time.Time
 	ReversalID  domain.ID // the entry; ids rise, so it says which refunds came after
 	FeeReturned bool
+	// AwaitsRequest marks a return that a settlement made. The first request that repeats it adopts it.
+	AwaitsRequest bool
 }
 
 // IsReversed reports whether the money came to the business after all.
@@ -62,6 +64,7 @@ type ReturnOrder struct {
 	Reason     ReturnReason
 	ReturnedAt time.Time
 	domain.Notes
+	AwaitsRequest bool
 }
 
 // ReturnPayment records that a payment came back. That is a fact, which no refund can
@@ -79,7 +82,7 @@ func ReturnPayment(b *domain.Book, id domain.ID, order ReturnOrder, records *Rec
 	back := PaymentReturn{
 		Identity: b.NewIdentity(), ExternalID: order.ExternalID, PaymentID: payment.ID, CustomerID: payment.CustomerID,
 		Currency: payment.Currency, Amount: order.Amount, Fee: order.Fee, Reason: order.Reason,
-		ReturnedAt: b.EventTime(at, payment.PaidAt), Notes: notes,
+		ReturnedAt: b.EventTime(at, payment.PaidAt), Notes: notes, AwaitsRequest: order.AwaitsRequest,
 		Shares: payment.shareOutReturn(order.Amount, records),
 	}
 	if payment.Unapplied {

@@ -17,10 +17,14 @@ const (
 	FromMarqeta  Origin = "MARQETA"
 	FromGr4vy    Origin = "GR4VY"
 	FromBalanced Origin = "BALANCED"
+	// FromSettlement is for a refund that a processor's file was the first to show.
+	FromSettlement Origin = "SETTLEMENT"
 )
 
 // Values lists the origins.
-func (Origin) Values() []string { return domain.Names(FromLayer, FromMarqeta, FromGr4vy, FromBalanced) }
+func (Origin) Values() []string {
+	return domain.Names(FromLayer, FromMarqeta, FromGr4vy, FromBalanced, FromSettlement)
+}
 
 // RefundKind says whom a refund is for, and for a holder, why.
 type RefundKind string
@@ -91,6 +95,8 @@ type Refund struct {
 	// IsFixed marks a refund of a charge or of a credit account. Its amounts cannot be
 	// edited, it has no payment but the one that it was made with, and it is undone with that.
 	IsFixed bool
+	// AwaitsRequest marks a refund that a settlement made. The first request that repeats it adopts it.
+	AwaitsRequest bool
 	domain.Notes
 	HoldID      domain.ID
 	UnclaimedAt time.Time

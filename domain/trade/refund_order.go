@@ -39,10 +39,14 @@ type SimpleRefundOrder struct {
 }
 
 // Needs lists the documents that the order names.
-func (o RefundOrder) Needs() Needs { return needsOfParts(o.Allocations, o.Payments) }
+func (o RefundOrder) Needs() Needs {
+	return needsOfParts(o.Allocations, o.Payments).And(Needs{Unadopted: true})
+}
 
 // Needs lists the documents that the order names.
-func (o SimpleRefundOrder) Needs() Needs { return o.Allocation.Target.needs().And(o.Payment.Needs()) }
+func (o SimpleRefundOrder) Needs() Needs {
+	return o.Allocation.Target.needs().And(o.Payment.Needs()).And(Needs{Unadopted: true})
+}
 
 func needsOfParts(allocations []AllocationOrder, payments []RefundPaymentOrder) Needs {
 	needs := Needs{Tenders: len(allocations) > 0}
@@ -65,6 +69,9 @@ func needsOfRefunds(orders []SimpleRefundOrder) Needs {
 
 // IssueRefund posts an itemized refund, which may be unpaid.
 func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, error) {
+	if outside, simple, found := records.repeatedBy(order); found {
+		return adopt(b, outside, simple, records)
+	}
 	refund, err := draftRefund(b, b.NewIdentity(), order.ExternalID, order.CompletedAt, order.Notes)
 	if err != nil {
 		return Refund{}, err
@@ -99,6 +106,9 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 
 // IssueSimpleRefund posts a refund of one target, with its one payment.
 func IssueSimpleRefund(b *domain.Book, order SimpleRefundOrder, records *Records) (Refund, error) {
+	if outside, found := records.adoptable([]AllocationOrder{order.Allocation}, order.Payment.Route); found {
+		return adopt(b, outside, order, records)
+	}
 	return issueSimpleRefund(b, b.NewIdentity(), order, records)
 }
 

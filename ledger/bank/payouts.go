@@ -33,13 +33,19 @@ func payingOut(order banking.PayoutOrder) writer.Command[PayoutDetail] {
 			if err := checkACHFiles(tx, items); err != nil {
 				return domain.ID{}, err
 			}
-			payout, err := banking.MakePayout(tx.Book, order, items)
-			if err != nil {
-				return domain.ID{}, err
-			}
-			return payout.ID, settle(tx, items, domain.ID{})
+			payout, err := MakePayout(tx, order, items)
+			return payout.ID, err
 		},
 	}
+}
+
+// MakePayout clears items with a payout, and tells the refund payments among them.
+func MakePayout(tx *store.Tx, order banking.PayoutOrder, items []banking.OpenItem) (banking.Payout, error) {
+	payout, err := banking.MakePayout(tx.Book, order, items)
+	if err != nil {
+		return payout, err
+	}
+	return payout, settle(tx, items, domain.ID{})
 }
 
 // findPayoutMatches gives the match of each payout that has one.
@@ -250,16 +256,18 @@ func (s *Service) PayOutAll(
 func (s *Service) VoidPayout(ctx context.Context, request *writer.Request, id domain.ID) (PayoutDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[PayoutDetail]{
 		Kind: banking.KindPayout, Alone: true, Show: findPayoutDetail,
-		Decide: func(tx *store.Tx) (domain.ID, error) {
-			payout, err := findPayout(tx, id)
-			if err != nil || payout.VoidedOn != "" {
-				return id, err
-			}
-			return id, reopen(tx, id, domain.ID{}, payout.ItemIDs,
-				func(items []banking.OpenItem, journal domain.Journal) {
-					banking.VoidPayout(tx.Book, payout, items, journal)
-				})
-		},
+		Decide: func(tx *store.Tx) (domain.ID, error) { return id, VoidPayout(tx, id) },
+	})
+}
+
+// VoidPayout is the step of Service.VoidPayout, for a command that does more.
+func VoidPayout(tx *store.Tx, id domain.ID) error {
+	payout, err := findPayout(tx, id)
+	if err != nil || payout.VoidedOn != "" {
+		return err
+	}
+	return reopen(tx, id, domain.ID{}, payout.ItemIDs, func(items []banking.OpenItem, journal domain.Journal) {
+		banking.VoidPayout(tx.Book, payout, items, journal)
 	})
 }
 

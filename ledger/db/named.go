@@ -18,6 +18,9 @@ func NewNamed[T any](table *Table[T], what string, externalID func(*T) string) N
 	return Named[T]{what, NewIDIndex(table), NewIndex(table, "external_id", externalID)}
 }
 
+// ByExternalID is the index of external ids.
+func (n Named[T]) ByExternalID() *Index[string, T] { return n.byExternalID }
+
 // Want notes references to load with the next round trip.
 func (n Named[T]) Want(tx AnyTx, refs ...domain.Ref) {
 	for _, ref := range refs {

@@ -30,6 +30,13 @@ func (s *Service) ReturnPayment(
 			if len(records.InvoicePayments) == 0 {
 				return id, domain.NotFound("invoice payment", id)
 			}
+			returns, err := store.PaymentReturnsByPayment.All(tx, id)
+			if err != nil {
+				return id, err
+			}
+			if adopted, err := trade.AdoptReturn(tx.Book, returns, order); err != nil || !adopted.IsZero() {
+				return adopted, err
+			}
 			if payment := records.InvoicePayments[0]; payment.Unapplied {
 				if records.Credit, err = tx.StoreCredit(payment.CustomerID, payment.Currency); err != nil {
 					return id, err

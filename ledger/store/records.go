@@ -25,7 +25,9 @@ func (tx *Tx) WantRecords(needs trade.Needs) {
 
 // Records loads the documents that a decision needs, and all that they rest
 // on: a line's or a payment's invoices, and a written-off invoice's entries.
-func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
+func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) { return loadRecords(tx, needs, nil) }
+
+func loadRecords(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Records, error) {
 	tx.WantRecords(needs)
 	payments, invoices, err := loadSales(tx, needs)
 	if err != nil {
@@ -37,10 +39,18 @@ func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
 			needs.Journals = append(needs.Journals, invoice.ID)
 		}
 	}
-	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments)}
+	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments), Unadopted: unadopted}
 	if needs.Tenders {
 		if found.Tenders, found.Refunds, err = loadTenders(tx, invoices, payments, needs.OtherRefunds); err != nil {
 			return nil, err
+		}
+	}
+	if needs.Unadopted {
+		if unadopted, err = unadoptedRefunds(tx, found); err != nil {
+			return nil, err
+		}
+		if len(unadopted) > 0 {
+			return recordsToAdopt(tx, needs, unadopted)
 		}
 	}
 	if found.Journal, err = tx.Journal(needs.Journals...); err != nil {
@@ -60,6 +70,35 @@ func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) {
 	}
 	found.PaymentSources = pointers(sources)
 	return trade.NewRecords(needs, found), nil
+}
+
+// unadoptedRefunds finds the refunds that settlements made of some sales, and that no request has repeated yet.
+func unadoptedRefunds(tx *Tx, found trade.Found) ([]trade.Refund, error) {
+	var ids []domain.ID
+	for _, payment := range found.InvoicePayments {
+		ids = append(ids, payment.OutsideRefunds...)
+	}
+	for _, tenders := range found.Tenders {
+		for _, tender := range tenders {
+			ids = append(ids, NamedInvoicePayments.LoadedOrZero(tx, tender.PaymentID).OutsideRefunds...)
+		}
+	}
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	slices.SortFunc(ids, domain.ID.Compare)
+	refunds, err := tx.RefundsNamed(ids...)
+	return slices.DeleteFunc(refunds, func(r trade.Refund) bool { return !r.AwaitsRequest || len(r.Payments) == 0 }),
+	err
+}
+
+// recordsToAdopt loads again, with all that a change to some refunds may touch.
+func recordsToAdopt(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Records, error) {
+	for _, refund := range unadopted {
+		needs = needs.And(refund.Needs())
+	}
+	needs.Unadopted = false
+	return loadRecords(tx, needs, unadopted)
 }
 
 func loadSales(tx *Tx, needs trade.Needs) ([]trade.InvoicePayment, []trade.Invoice, error) {

@@ -75,8 +75,9 @@ func checkChargeRefunds(a *audit) error {
 func firstChargelessRefund(tx *store.Tx) (*chargelessRefund, error) {
 	return sweepFirst[chargelessRefund](tx, `
 		SELECT r.id, r.origin FROM refunds r CROSS JOIN allocations a
-		WHERE r.business_id = $1 AND r.kind = $2 AND r.origin <> $3 AND a.business_id = $1 AND a.refund_id = r.id
+		WHERE r.business_id = $1 AND r.kind = $2 AND r.origin NOT IN ($3, $4)
+		AND a.business_id = $1 AND a.refund_id = r.id
 		AND NOT EXISTS (SELECT 1 FROM charges c WHERE c.business_id = $1 AND c.invoice_id = a.invoice_id
 		AND c.origin = r.origin)
-		ORDER BY r.id`, string(trade.CustomerRefund), string(trade.FromLayer))
+		ORDER BY r.id`, string(trade.CustomerRefund), string(trade.FromLayer), string(trade.FromSettlement))
 }

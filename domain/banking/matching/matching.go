@@ -41,6 +41,8 @@ type Candidate struct {
 	OnlyHere bool
 	// Name is the other party's. It only helps to rank suggestions.
 	Name string
+	// Processor is set for a payout, whose line may name only that.
+	Processor string
 	// Members are a group's items, where those are candidates too.
 	Members []int
 	// Doubt, if any, is why only a person may match the candidate.
@@ -112,6 +114,7 @@ func Match(lines []Line, candidates []Candidate, window Window) []Outcome {
 		taken[group] = taken[group] ||
 			slices.ContainsFunc(candidate.Members, func(item int) bool { return taken[item] })
 	}
+	matchPayouts(lines, candidates, window, outcomes, taken)
 	adviser := newAdviser(m, taken)
 	for line, outcome := range outcomes {
 		if outcome.Status != Matched {
