@@ -14,13 +14,11 @@ func (r recorder) Record(changes domain.Changes) error {
 	for _, claim := range changes.Claims {
 		tx.WantClaim(domain.ClaimName(claim.Kind, claim.ExternalID))
 	}
-	for _, document := range changes.Documents {
-		if err := db.SaveDocument(tx, document); err != nil {
-			return err
-		}
-		noteBankLine(tx, document)
+	if err := saveDocuments(tx, changes); err != nil {
+		return err
 	}
 	for _, document := range changes.Documents {
+		noteBankLine(tx, document)
 		if err := noteHistory(tx, document); err != nil {
 			return err
 		}
