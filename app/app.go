@@ -33,7 +33,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	}
 	root.AddCommand(
 		serveCommand(), demoCommand(), migrateCommand(), keysCommand(), verifyCommand(), backupCommand(),
-		copyCommand(), versionCommand(),
+		copyCommand(), versionCommand(), peopleCommand(),
 		importCommand(), reportCommand(), exportCommand(), statementCommand(), reconcileCommand(), secretsCommand(),
 		markRestoredCommand(), handOffCommand(), auditCommand())
 	root.SetArgs(args)

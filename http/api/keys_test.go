@@ -34,6 +34,14 @@ func TestAKeyIsHeldToItsScopesAndItsTime(t *testing.T) {
 		require.Contains(t, shop.Refused(401, "GET B/customers", "").Body, "the key expired at 2026-05-01T00:00:00Z")
 
 		// A request that does the work of two scopes needs both.
+		const address = `"mailing_address": {"line1": "1 Sample Way", "city": "Sampleton", "state": "NY",
+			"postal_code": "10001"}`
+		recorder := s.WithScopes(domain.ScopeRecord)
+		recorder.Refused(403, "POST B/customers", `{"company_name": "Example Two", %s}`, address)
+		recorder.Refused(403, "PATCH B/customers/"+customer, `{%s}`, address)
+		recorder.Refused(403, "PATCH B/customers/"+customer, `{"name": "Another payee"}`)
+		recorder.Refused(403, "POST /credit/accounts", `{"name": "Example", "credit_limit": 10, %s}`, address)
+
 		const bank = `{"name": "Operating",
 			"originator": {"routing_number": "121042882", "company_name": "Example", "company_id": "1234567890"}}`
 		reconciler := s.WithScopes(domain.ScopeReconcile)
