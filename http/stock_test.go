@@ -141,6 +141,9 @@ func (b *stockedBook) stockBank(t *testing.T) {
 		"originator": {"company_name": "Example", "company_id": "1000000001", "routing_number": "123456780"}}`,
 		accountNumber).ID()
 	b.write(t, "POST B/ach-files", `{"bank_account_id": %q}`, bank)
+	b.write(t, "POST B/cheque-runs", `{"first_number": 100}`)
+	b.write(t, "PUT B/cheques/"+b.Get("B/cheques?cheque_number=100").Text("data.0.id")+"/number",
+		`{"cheque_number": 100}`)
 	b.write(t, "POST B/ach-returns", returnFile)
 	b.write(t, "POST B/bank-accounts/"+bank+"/statements",
 		"Date,Description,Amount\n2026-03-13,Private,-12.50\n2026-03-14,Private,7.00\n")

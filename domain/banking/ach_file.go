@@ -7,13 +7,8 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 )
 
-// The refusals of an ACH file.
-var (
-	CodeNoOriginator  = domain.Code{Name: "NoOriginatorSettings", Class: domain.AgainstRule}
-	CodeNothingToSend = domain.Code{Name: "NothingToSend", Class: domain.AgainstRule}
-	CodeNotForACH     = domain.Code{Name: "PaymentNotForAch", Class: domain.AgainstRule}
-	CodeACHFileVoided = domain.Code{Name: "AchFileVoided", Class: domain.AgainstRule}
-)
+// CodeNoOriginator refuses an ACH file from a bank account that is not set up for one.
+var CodeNoOriginator = domain.Code{Name: "NoOriginatorSettings", Class: domain.AgainstRule}
 
 // ACHBatch is a file's payments of one class, which a bank may debit on their own.
 type ACHBatch struct {
@@ -44,20 +39,6 @@ func (f PaymentFile) DebitDate() domain.Date {
 	return max(f.Date, f.EffectiveDate.AddDays(-longWeekend))
 }
 
-// CheckFitsACHFile refuses a payment that is not for an ACH file from this bank account.
-func CheckFitsACHFile(b *domain.Book, account BankAccount, payment trade.RefundPayment) error {
-	switch clearing := b.Chart.Account(payment.ClearingAccountID); {
-	case !payment.AwaitsACH():
-		return domain.Refuse(CodeNotForACH,
-			"only an ACH payment that is INITIATED or PENDING, with no processor, can go in a file")
-	case payment.Currency != account.Currency:
-		return domain.Refuse(domain.CodeMixedCurrency, "the payment is in %s, and ACH moves only USD", payment.Currency)
-	case !account.Reaches(clearing):
-		return domain.Refuse(CodeOtherBankAccount, "the payment is to leave through %s", clearing.Name)
-	}
-	return nil
-}
-
 // AddACHFile stores a written file, with its bytes sealed. Its payments follow with SendByACH.
 func AddACHFile(
 	b *domain.Book, account BankAccount, file PaymentFile, data []byte, vault *domain.Vault,
@@ -71,7 +52,7 @@ func AddACHFile(
 		file.Payments += batch.Payments
 		file.Total += batch.Total
 	}
-	return addPaymentFile(b, account, file, data, vault)
+	return addPaymentFile(b, account, file, FileContent{}, data, vault)
 }
 
 // SendByACH submits one payment of a file under its trace number.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/cheque"
 	"github.com/contraledger/contra/domain/files/nacha"
 )
 
@@ -29,6 +30,7 @@ type BankAccount struct {
 	SealedNumber []byte
 	Suffix       string
 	Originator   *nacha.Originator
+	PositivePay  cheque.Layout
 	OpeningDate  domain.Date // of its own opening balance, whose entry is later if that was corrected after a close
 	Revision     int64       // counts the changes to which lines the account has
 	UpdatedAt    time.Time
@@ -43,6 +45,7 @@ type BankAccountOrder struct {
 	Currency       domain.Currency
 	Number         string
 	Originator     *nacha.Originator
+	PositivePay    *cheque.Layout
 	OpeningBalance domain.Amount
 	OpeningDate    domain.Date   // today if none
 	Pooled         domain.Amount // as in OpeningRecords, for the use case to fill in
@@ -61,7 +64,7 @@ func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault)
 	if err := cmp.Or(account.setNumber(order.Number, vault), account.setOriginator(order.Originator)); err != nil {
 		return BankAccount{}, err
 	}
-	if err := account.checkOffset(); err != nil {
+	if err := cmp.Or(account.checkOffset(), account.setPositivePay(order.PositivePay)); err != nil {
 		return BankAccount{}, err
 	}
 	opening := OpeningChange{Amount: &order.OpeningBalance, Date: order.OpeningDate}
@@ -76,10 +79,11 @@ func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault)
 // BankAccountChange is an edit of a bank account. What is nil stays as it is,
 // and an empty number or originator removes the stored one.
 type BankAccountChange struct {
-	Name       *string
-	Number     *string
-	Originator *nacha.Originator
-	Opening    OpeningChange
+	Name        *string
+	Number      *string
+	Originator  *nacha.Originator
+	PositivePay *cheque.Layout
+	Opening     OpeningChange
 }
 
 // ChangeBankAccount edits a bank account.
@@ -95,6 +99,7 @@ func ChangeBankAccount(
 	if change.Originator != nil {
 		err = cmp.Or(err, account.setOriginator(change.Originator))
 	}
+	err = cmp.Or(err, account.setPositivePay(change.PositivePay))
 	if !change.Opening.IsZero() {
 		err = cmp.Or(err, setOpeningBalance(b, &account, change.Opening, records))
 	}
@@ -135,6 +140,11 @@ func (a *BankAccount) setOriginator(originator *nacha.Originator) error {
 	return nil
 }
 
+func (a *BankAccount) setPositivePay(layout *cheque.Layout) error {
+	domain.SetIfGiven(&a.PositivePay, layout)
+	return domain.Within("positive_pay", a.PositivePay.Validate())
+}
+
 func saveBankAccount(b *domain.Book, account BankAccount, event string) {
 	account.UpdatedAt = b.Now
 	b.Save(account)
@@ -147,7 +157,7 @@ func (a BankAccount) Reaches(account domain.Account) bool {
 	return account.Purpose == domain.ForClearing || account.ID == a.ID || account.StableName == domain.BankAccounts
 }
 
-// Shows reports whether its statements can show money that an ACH file sent from some account, or that none sent.
+// Shows reports whether its statements can show money that was sent from some account, or from none in particular.
 func (a BankAccount) Shows(sentFrom domain.ID) bool { return sentFrom.IsZero() || sentFrom == a.ID }
 
 // checkInUse refuses a bank account whose ledger account is archived.

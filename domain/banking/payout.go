@@ -86,8 +86,8 @@ func (o PayoutOrder) CheckProcessor(processor string) error {
 	return nil
 }
 
-// CheckPaidOut refuses one of a payout's items if its payment went out in an ACH
-// file, from the account sentFrom: that money passes no processor. A payment may
+// CheckPaidOut refuses one of a payout's items if its payment went out in an ACH file
+// or by cheque, from the account sentFrom: that money passes no processor. A payment may
 // still be cleared against its own return, since the two move nothing together.
 func CheckPaidOut(b *domain.Book, item OpenItem, sentFrom domain.ID, items []OpenItem) error {
 	cancelsOut := func(other OpenItem) bool {
@@ -97,7 +97,7 @@ func CheckPaidOut(b *domain.Book, item OpenItem, sentFrom domain.ID, items []Ope
 		return nil
 	}
 	return domain.Refuse(CodeInACHFile,
-		"the payment of entry %d went out in an ACH file from %s, so no payout can hold it; "+
+		"the payment of entry %d went out in an ACH file or by cheque from %s, so no payout can hold it; "+
 			"match it to a line of that account",
 		item.EntryNumber, b.Chart.Account(sentFrom).Name)
 }

@@ -39,8 +39,5 @@ func NextStep(refund trade.Refund) Step {
 
 // AwaitsFile reports whether an ACH file or a cheque run would take a payment.
 func AwaitsFile(payment trade.RefundPayment) bool {
-	if payment.Method == trade.MethodCheck {
-		payment.Method = trade.MethodACH
-	}
-	return payment.AwaitsACH()
+	return payment.AwaitsFile(trade.MethodACH) || payment.AwaitsFile(trade.MethodCheck)
 }

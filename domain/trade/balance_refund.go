@@ -16,6 +16,7 @@ type BalanceRefundOrder struct {
 	Amount      domain.Amount // zero takes all that can be refunded
 	Method      Method
 	Source      domain.Ref
+	Cheque      ChequeOrder
 	Status      PaymentStatus // its payment's first
 	Description string
 	RequestedAt time.Time
@@ -57,6 +58,7 @@ func refundBalance(
 	b.Post(allocationEntry(b, refund, refund.Allocations[0], b.Now))
 	payment := RefundPaymentOrder{
 		Amount: amount, Route: Route{Method: order.Method}, Source: order.Source, Status: order.Status,
+		Cheque: order.Cheque,
 	}
 	if err := addPayment(b, &refund, payment, records); err != nil {
 		return Refund{}, err

@@ -81,8 +81,8 @@ func (r Refund) AmountOn(invoice domain.ID) domain.Amount {
 func (r Refund) Progress() PaymentStatus {
 	underWay := func(payment RefundPayment) bool { return payment.Status == Submitted }
 	switch {
-	case r.IsFixed && len(r.Payments) == 1:
-		return r.Payments[0].Status
+	case r.IsFixed && len(r.Payments) > 0:
+		return r.CurrentPayment().Status
 	case r.IsUndone():
 		return Cancelled
 	case r.Owed() > 0 || slices.ContainsFunc(r.Payments, underWay):

@@ -93,8 +93,8 @@ func StepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 		Amounts:   []domain.Amount{payment.Amount},
 		FirstDate: first.AddDays(-domain.BankDaysBefore), LastDate: last.AddDays(domain.BankDaysAfter),
 	}
-	if payment.ReferenceNumber != "" {
-		step.ReferenceNumbers = []string{payment.ReferenceNumber}
+	if number := cmp.Or(payment.ChequeNumber, payment.ReferenceNumber); number != "" {
+		step.ReferenceNumbers = []string{number}
 	}
 	if fees := payment.NetFees(); fees != 0 {
 		step.Amounts = append(step.Amounts, payment.Amount-fees)
@@ -178,7 +178,7 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 	}
 	TakeStatus(b, payment, Transition{Status: earlier, At: b.Now})
 	WatchLine(b, *payment, line, records)
-	if earlier.HasEnded() && refund.IsFixed {
+	if refund.endsWithItsPayments() {
 		undoRefund(b, refund, records, b.CorrectionTime)
 	}
 	KeepRefund(b, refund)

@@ -94,7 +94,8 @@ func makeWayFor(b *domain.Book, late *LatePayment, at time.Time) error {
 	cancel := func(refund *Refund, most domain.Amount) {
 		for i, other := range slices.Backward(refund.Payments) {
 			if other.waits() && refund.Committed() > most {
-				endPayment(b, refund, &refund.Payments[i], Transition{Status: Cancelled, At: at}, late.Records)
+				stopPayment(b, refund, &refund.Payments[i], Transition{Status: Cancelled, At: at}, late.Records)
+				KeepRefund(b, refund)
 			}
 		}
 	}

@@ -185,6 +185,7 @@ type Transition struct {
 	KeyID              domain.ID
 	ProcessorReference string
 	ReturnCode         string
+	Cheque             ChequeOrder `gorm:"-"` // the number that the payment takes with it, if any
 }
 
 // RecordTransition adds a status to a payment's history.

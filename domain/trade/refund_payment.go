@@ -28,6 +28,10 @@ type RefundPayment struct {
 	ClearingAccountID domain.ID
 	SourceID          domain.ID
 	CompletedAt       time.Time // as the request dated it
+	// ChequeNumber never changes once it is set. DrawnOn is the bank account that a request named with it,
+	// which only the cheque register stores.
+	ChequeNumber string
+	DrawnOn      domain.ID `gorm:"-"`
 	domain.Notes
 
 	Status             PaymentStatus
@@ -58,11 +62,27 @@ func (s Settlement) Evidence() string {
 		return "matched to a bank line"
 	case !s.PayoutID.IsZero():
 		return "in a payout"
-	case !s.FileID.IsZero():
+	case !s.ACHFileID().IsZero():
 		return "in an ACH file"
+	case !s.FileID.IsZero():
+		return "in a cheque run"
 	}
 	return ""
 }
+
+// ACHFileID is the payment's file, unless that is a cheque run.
+func (s Settlement) ACHFileID() domain.ID {
+	if s.TraceNumber == "" {
+		return domain.ID{}
+	}
+	return s.FileID
+}
+
+// isSeen reports whether a bank line or a payout shows the payment.
+func (s Settlement) isSeen() bool { return !s.MatchID.IsZero() || !s.PayoutID.IsZero() }
+
+// isPastStopping is false for a cheque that is merely in a run, which can be stopped on its own.
+func (s Settlement) isPastStopping() bool { return s.isSeen() || !s.ACHFileID().IsZero() }
 
 // RefundPaymentOrder asks for a RefundPayment.
 type RefundPaymentOrder struct {
@@ -72,6 +92,7 @@ type RefundPaymentOrder struct {
 	RefundedFees  []FeeOrder
 	Route
 	Source      domain.Ref
+	Cheque      ChequeOrder
 	CompletedAt time.Time
 	Status      PaymentStatus // Completed if none
 	domain.Notes
@@ -149,6 +170,9 @@ func draftPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, reco
 	}
 	if order.Method == MethodStoreCredit && (order.ProcessingFee > 0 || len(order.RefundedFees) > 0) {
 		return payment, domain.Invalid("refund_processing_fee", "store credit takes no fees")
+	}
+	if err := payment.TakeChequeNumber(order.Cheque); err != nil {
+		return payment, err
 	}
 	if payment.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
 		return payment, err
@@ -253,7 +277,7 @@ func MoveRefundPayment(
 // endsAsFact reports whether someone else has ended the payment: a processor, or a bank that sent its money back.
 func (p RefundPayment) endsAsFact(status PaymentStatus) bool {
 	if status == Returned {
-		return p.Method != MethodCheck || p.Evidence() != "" || p.isWithProcessor()
+		return p.Method != MethodCheck || p.isPastStopping() || p.isWithProcessor()
 	}
 	return status != Cancelled && p.isWithProcessor()
 }
@@ -281,7 +305,8 @@ func paymentToMove(b *domain.Book, refund *Refund, id domain.ID, transition *Tra
 		return nil, err
 	}
 	transition.At = b.OrNow(transition.At)
-	return payment, cmp.Or(payment.checkMove(transition.Status), b.CheckHappened("at", transition.At))
+	return payment, cmp.Or(payment.checkMove(transition.Status), b.CheckHappened("at", transition.At),
+		payment.TakeChequeNumber(transition.Cheque))
 }
 
 func advancePayment(b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition) Transition {
@@ -298,25 +323,33 @@ func advancePayment(b *domain.Book, refund *Refund, payment *RefundPayment, tran
 func endPayment(
 	b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition, records *Records,
 ) Transition {
+	transition = stopPayment(b, refund, payment, transition, records)
+	if refund.endsWithItsPayments() {
+		undoRefund(b, refund, records,
+			func(original time.Time) time.Time { return b.EventTime(transition.At, original) })
+	}
+	KeepRefund(b, refund)
+	return transition
+}
+
+// stopPayment gives a payment its final status, and reverses what it posted.
+func stopPayment(
+	b *domain.Book, refund *Refund, payment *RefundPayment, transition Transition, records *Records,
+) Transition {
 	if !payment.endsAsFact(transition.Status) {
 		watchFor(b, *refund, *payment, records)
 	}
 	payment.PaidTwice = 0
 	transition = TakeStatus(b, payment, transition)
-	eventTime := func(original time.Time) time.Time { return b.EventTime(transition.At, original) }
 	for _, entry := range records.Standing(refund.ID, payment.ID) {
 		if entry.Type == domain.EntryRefundPayment {
 			entry.Lines = entry.Lines[:PaymentLines] // the business really paid the fee
 		}
-		transition.At = eventTime(entry.EntryAt)
+		transition.At = b.EventTime(transition.At, entry.EntryAt)
 		reversal := entry.Reversal(transition.At)
 		reversal.ReturnsRefund = transition.Status == Returned
 		b.Post(reversal)
 	}
-	if refund.IsFixed {
-		undoRefund(b, refund, records, eventTime)
-	}
-	KeepRefund(b, refund)
 	return transition
 }
 
@@ -336,8 +369,8 @@ func (p RefundPayment) checkMove(to PaymentStatus) error {
 	if !to.follows(p.Status) && !stopsCheque {
 		return illegalTransition(p.Status, to)
 	}
-	if evidence := p.Evidence(); evidence != "" && to.HasEnded() && to != Returned {
-		return domain.Refuse(CodePaymentSettled, "the payment is %s, so it can end only as RETURNED", evidence).
+	if p.isPastStopping() && to.HasEnded() && to != Returned {
+		return domain.Refuse(CodePaymentSettled, "the payment is %s, so it can end only as RETURNED", p.Evidence()).
 			On("status")
 	}
 	return nil
@@ -385,11 +418,11 @@ func unpostPayment(b *domain.Book, refund *Refund, payment RefundPayment, record
 	return nil
 }
 
-// AwaitsACH reports whether the payment waits for a file of ours. One that is
-// PROCESSING or has a processor is in someone else's hands, and must not go twice.
-func (p RefundPayment) AwaitsACH() bool {
-	return p.Method == MethodACH && p.Processor == "" && (p.Status == Initiated || p.Status == Pending) &&
-		p.RemovedAt.IsZero()
+// AwaitsFile reports whether the payment waits for a file of ours of some method. One that is
+// PROCESSING, or has a processor or a cheque's number, is in someone else's hands, and must not go twice.
+func (p RefundPayment) AwaitsFile(method Method) bool {
+	return p.Method == method && p.Processor == "" && p.ChequeNumber == "" &&
+		(p.Status == Initiated || p.Status == Pending) && p.RemovedAt.IsZero()
 }
 
 // IsUnsent reports whether the payment is live, and has posted nothing yet.

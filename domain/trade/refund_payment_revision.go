@@ -20,12 +20,14 @@ func (p RefundPayment) repeats(stored RefundPayment) bool {
 		p.Method == stored.Method && p.ClearingAccountID == stored.ClearingAccountID &&
 		p.Processor == stored.Processor &&
 		p.ProcessingFee == stored.ProcessingFee && slices.Equal(p.RefundedFees, stored.RefundedFees) &&
-		(p.SourceID.IsZero() || p.SourceID == stored.SourceID)
+		(p.SourceID.IsZero() || p.SourceID == stored.SourceID) &&
+		(p.ChequeNumber == "" || p.ChequeNumber == stored.ChequeNumber)
 }
 
 // amends reports whether a draft is a stored live payment, perhaps with other figures.
 func (p RefundPayment) amends(stored RefundPayment) bool {
-	return p.ExternalID == stored.ExternalID && p.Method == stored.Method && !stored.Status.HasEnded()
+	return p.ExternalID == stored.ExternalID && p.Method == stored.Method && p.mayBeCheque(stored) &&
+		!stored.Status.HasEnded()
 }
 
 // likenesses are the ways in which a draft can stand for a stored payment, the surest first.
@@ -208,6 +210,7 @@ func (r revision) putPayment(draft, old RefundPayment) error {
 func (r revision) amendPayment(payment, old RefundPayment) error {
 	payment.Identity, payment.Status, payment.SentAt = old.Identity, old.Status, old.SentAt
 	payment.ProcessorReference, payment.ReturnCode = old.ProcessorReference, old.ReturnCode
+	payment.ChequeNumber = cmp.Or(payment.ChequeNumber, old.ChequeNumber)
 	payment.SourceID = cmp.Or(payment.SourceID, old.SourceID)
 	if err := checkPayable(*r.refund, payment); err != nil {
 		return err

@@ -104,7 +104,8 @@ func mountCustomers(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Create(customers, "Create a customer"), viewCustomerDetail,
 		func(c *web.Call, body customerBody) (sales.CustomerDetail, error) {
-			if err := c.PermitPayee(body.MailingAddress != web.MailingAddress{}); err != nil {
+			hasAddress := body.MailingAddress != web.MailingAddress{}
+			if err := c.AlsoNeeds(domain.ScopePay, "mailing_address", hasAddress); err != nil {
 				return sales.CustomerDetail{}, err
 			}
 			return service.AddCustomer(c.Ctx(), c.Order, body.customer())
@@ -123,7 +124,8 @@ func mountCustomers(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Patch(customers+"/:id", "Update a customer"), viewCustomerDetail,
 		rest.WithID("customer", func(c *web.Call, id domain.ID, patch customerPatch) (sales.CustomerDetail, error) {
-			if err := c.PermitPayee(patch.Name.Given || patch.MailingAddress.Given); err != nil {
+			if err := cmp.Or(c.AlsoNeeds(domain.ScopePay, "name", patch.Name.Given),
+				c.AlsoNeeds(domain.ScopePay, "mailing_address", patch.MailingAddress.Given)); err != nil {
 				return sales.CustomerDetail{}, err
 			}
 			return service.ChangeCustomer(c.Ctx(), c.Order, id, patch.customerChange())

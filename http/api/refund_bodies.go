@@ -37,6 +37,7 @@ type paymentTerms struct {
 	RefundedFees  []refundedFeeBody   `json:"refunded_payment_fees" doc:"Fees that the processor gives back: at most those recorded on the sale, or where none is, the payment."`
 	Status        trade.PaymentStatus `json:"status" check:"oneof=INITIATED|PENDING|PROCESSING|SUBMITTED|COMPLETED" doc:"COMPLETED by default."`
 	SourceID      domain.ID           `json:"payment_source_id" doc:"The customer's bank account, for ACH."`
+	web.HandWritten
 	routeBody
 }
 
@@ -48,7 +49,7 @@ func (t paymentTerms) Check() error {
 func (t paymentTerms) payment(method trade.Method) trade.RefundPaymentOrder {
 	return trade.RefundPaymentOrder{
 		ProcessingFee: cmp.Or(t.ProcessingFee, t.Fee), Route: t.route(method), Status: t.Status,
-		Source: domain.Ref{ID: t.SourceID},
+		Source: domain.Ref{ID: t.SourceID}, Cheque: t.Cheque(),
 		RefundedFees: web.Map(t.RefundedFees, func(fee refundedFeeBody) trade.FeeOrder {
 			return trade.FeeOrder{
 				Account: fee.Account.Ref(), Amount: cmp.Or(fee.FeeAmount, fee.Amount), Description: fee.Description,

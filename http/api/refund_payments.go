@@ -18,6 +18,7 @@ type transitionBody struct {
 	At                 time.Time           `json:"at" doc:"Now by default."`
 	ProcessorReference string              `json:"processor_reference"`
 	ReturnCode         string              `json:"return_code" check:"max=32"`
+	web.HandWritten
 }
 
 type transitionView struct {
@@ -100,7 +101,7 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 		rest.WithID(what, func(c *web.Call, id domain.ID, body transitionBody) (store.RefundPaymentDetail, error) {
 			return service.Move(c.Ctx(), c.Order, id, trade.Transition{
 				ExternalID: body.ExternalID, Status: body.Status, At: body.At,
-				ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode,
+				ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode, Cheque: body.Cheque(),
 			})
 		}))
 

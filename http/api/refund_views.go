@@ -159,6 +159,8 @@ type refundPaymentView struct {
 	PayoutID           *domain.ID          `json:"payout_id"`
 	ACHFileID          *domain.ID          `json:"ach_file_id"`
 	TraceNumber        *string             `json:"trace_number"`
+	ChequeNumber       *string             `json:"cheque_number"`
+	ChequeRunID        *domain.ID          `json:"cheque_run_id"`
 	UpdatedAt          time.Time           `json:"updated_at"`
 	DeletedAt          *time.Time          `json:"deleted_at" doc:"Set when a repeated request or updated_since finds it deleted, or replaced by an edit. It then counts for nothing, whatever its status."`
 	rest.NotesView
@@ -175,7 +177,9 @@ func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
 		Status:   p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt),
 		ProcessorReference: web.OrNull(p.ProcessorReference),
 		ReturnCode:         web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
-		ACHFileID: web.OrNull(p.FileID), TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt),
+		ChequeNumber: web.OrNull(p.ChequeNumber), ChequeRunID: web.OrNull(p.ChequeRunID()),
+		ACHFileID: web.OrNull(p.ACHFileID()), TraceNumber: web.OrNull(p.TraceNumber),
+		DeletedAt: web.OrNull(p.RemovedAt),
 		PaidTwice: p.PaidTwice, UpdatedAt: p.UpdatedAt, NotesView: rest.ViewNotes(p.Identity, p.Notes),
 	}
 }

@@ -29,7 +29,7 @@ func achBadge(file banking.PaymentFile) cell {
 }
 
 func achList(v *visit) error {
-	files, err := v.bank.PaymentFiles(v.ctx, v.book, domain.ID{}, v.paging())
+	files, err := v.bank.ACHFiles().List(v.ctx, v.book, domain.ID{}, v.paging())
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func refundCell(id domain.ID) cell {
 }
 
 func showACHFile(v *visit) error {
-	file, err := find(v, v.bank.PaymentFile)
+	file, err := find(v, v.bank.ACHFiles().One)
 	if err != nil {
 		return err
 	}
@@ -160,7 +160,7 @@ func downloadACH(v *visit) error {
 	if err != nil {
 		return err
 	}
-	content, err := v.bank.FileContent(v.ctx, v.book, id)
+	content, err := v.bank.ACHFiles().Content(v.ctx, v.book, id)
 	if err != nil {
 		return err
 	}
@@ -170,7 +170,7 @@ func downloadACH(v *visit) error {
 }
 
 func voidACH(v *visit) error {
-	file, err := find(v, v.bank.PaymentFile)
+	file, err := find(v, v.bank.ACHFiles().One)
 	if err != nil {
 		return err
 	}
@@ -180,7 +180,7 @@ func voidACH(v *visit) error {
 	p := &page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.PaymentFile),
 		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " +
 			price(domain.USD.Of(file.Total)) + " leaves twice."}
-	return v.submit(p, f, "The file was voided.", command[bank.FileDetail](v.bank.VoidPaymentFile).
+	return v.submit(p, f, "The file was voided.", command[bank.FileDetail](v.bank.ACHFiles().Void).
 		on(v, file.ID, f.Cancel))
 }
 

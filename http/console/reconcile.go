@@ -326,8 +326,8 @@ func (v *visit) bankLinesOf(payments []trade.RefundPayment) (*card, error) {
 		through := cell{}
 		if !payment.PayoutID.IsZero() {
 			through = text("A payout").to(documentAt(banking.KindPayout, payment.PayoutID))
-		} else if !payment.FileID.IsZero() {
-			through = text("An ACH file").to(at("ach", payment.FileID))
+		} else if file := payment.ACHFileID(); !file.IsZero() {
+			through = text("An ACH file").to(at("ach", file))
 		}
 		switch {
 		case !payment.MatchID.IsZero():

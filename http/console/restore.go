@@ -17,7 +17,7 @@ func (v *visit) restoreAlerts() ([]alert, error) {
 	return []alert{{
 		Tone: bad,
 		Text: "This book was restored from a backup, so payments that seem to wait may already have been sent. " +
-			"It makes no ACH file until an admin says which.",
+			"It makes no ACH file or cheque run until an admin says which.",
 		Actions: []link{v.action("Review the payments", address("/restore"))},
 	}}, nil
 }
@@ -49,7 +49,7 @@ func confirmRestore(v *visit) error {
 	}
 	f.Cancel = address("/ach")
 	f.Table = tableOf(left(""), left("Paid to"), left("Made").minor(), right("Amount")).
-		orElse("", "No ACH payment is waiting.", link{})
+		orElse("", "No ACH payment or cheque is waiting.", link{})
 	f.Table.Class = "ticks"
 	for _, payment := range restore.Waiting {
 		payee := text(payment.Payee()).to(at("refunds", payment.RefundID)).noted(payment.Reference())

@@ -134,7 +134,8 @@ func (r routes) mountAccounts() {
 	serve(r, create("/credit/accounts", "Open a credit account"), Weight{}.view,
 		func(c *web.Call, body accountBody) (none credit.AccountDetail, _ error) {
 			account, err := body.account()
-			if err := cmp.Or(c.PermitPayee(!account.MailingAddress.IsZero()), err); err != nil {
+			hasAddress := !account.MailingAddress.IsZero()
+			if err := cmp.Or(c.AlsoNeeds(domain.ScopePay, "mailing_address", hasAddress), err); err != nil {
 				return none, err
 			}
 			return r.credit.Open(c.Ctx(), c.Order, account)

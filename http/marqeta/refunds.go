@@ -20,12 +20,13 @@ type refundBody struct {
 	Amount       web.Decimal      `json:"amount" doc:"All that can be refunded by default."`
 	CurrencyCode string           `json:"currency_code" check:"oneof=USD"`
 	Description  string           `json:"description"`
+	web.HandWritten
 }
 
 func (b refundBody) order() (order trade.BalanceRefundOrder, err error) {
 	order = trade.BalanceRefundOrder{
 		ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: trade.Pending, Description: b.Description,
-		Origin: trade.FromMarqeta,
+		Origin: trade.FromMarqeta, Cheque: b.Cheque(),
 	}
 	if b.Amount != "" {
 		order.Amount, err = positiveCents("amount", b.Amount, domain.MaxAmount)
@@ -39,11 +40,13 @@ type balanceRefundBody struct {
 	Amount       web.Decimal  `json:"amount" check:"required"`
 	CurrencyCode string       `json:"currency_code" check:"required,oneof=USD"`
 	Description  string       `json:"description" check:"required"`
+	web.HandWritten
 }
 
 func (b balanceRefundBody) order() (trade.BalanceRefundOrder, error) {
 	order, err := refundBody{
 		Named: b.Named, Method: b.Method, Type: trade.BalanceRefund, Amount: b.Amount, Description: b.Description,
+		HandWritten: b.HandWritten,
 	}.order()
 	if b.Method == trade.MethodCheck {
 		order.Status = trade.Completed
@@ -55,6 +58,7 @@ type refundTransitionBody struct {
 	Named
 	Status     refundStatus `json:"status" check:"required"`
 	ReturnCode string       `json:"return_code" check:"max=32" doc:"Contra's own. With RETURNED, a code such as R03 retires the source."`
+	web.HandWritten
 }
 
 type refundView struct {
@@ -67,6 +71,7 @@ type refundView struct {
 	Amount       web.Decimal      `json:"amount"`
 	CurrencyCode domain.Currency  `json:"currency_code"`
 	Description  string           `json:"description,omitempty"`
+	ChequeNumber string           `json:"cheque_number,omitempty" doc:"Contra's own."`
 	OnHold       bool             `json:"on_hold,omitempty" doc:"The money that funded it came back, so it cannot be sent."`
 	CreatedTime  time.Time        `json:"created_time"`
 	UpdatedTime  time.Time        `json:"updated_time"`
@@ -76,8 +81,8 @@ func viewRefund(r credit.HolderRefund) refundView {
 	return refundView{
 		Token: domain.Token(r.ID, r.ExternalID), AccountToken: r.AccountToken, Status: refundStatusOf(r.Payment.Status),
 		Method: r.Payment.Method, Type: r.Kind, SourceToken: r.SourceToken, Amount: dollars(r.Amount),
-		CurrencyCode: r.Currency,
-		Description:  r.Memo, OnHold: r.IsOnHold(), CreatedTime: seconds(r.CreatedAt),
+		CurrencyCode: r.Currency, ChequeNumber: r.Payment.ChequeNumber,
+		Description: r.Memo, OnHold: r.IsOnHold(), CreatedTime: seconds(r.CreatedAt),
 		UpdatedTime: seconds(r.UpdatedAt),
 	}
 }
@@ -89,6 +94,7 @@ type balanceRefundView struct {
 	Method       trade.Method  `json:"method" check:"oneof=ACH|CHECK"`
 	Amount       web.Decimal   `json:"amount"`
 	Description  string        `json:"description"`
+	ChequeNumber string        `json:"cheque_number,omitempty" doc:"Contra's own."`
 	CreatedTime  time.Time     `json:"created_time"`
 	UpdatedTime  time.Time     `json:"updated_time"`
 }
@@ -97,7 +103,7 @@ func viewBalanceRefund(r credit.HolderRefund) balanceRefundView {
 	v := viewRefund(r)
 	return balanceRefundView{
 		v.Token, v.AccountToken, paymentStatusOf(r.Payment.Status), v.Method, v.Amount, v.Description,
-		v.CreatedTime, v.UpdatedTime,
+		v.ChequeNumber, v.CreatedTime, v.UpdatedTime,
 	}
 }
 
@@ -160,6 +166,7 @@ func (r routes) mountRefunds() {
 		func(c *web.Call, body refundTransitionBody) (credit.HolderRefund, error) {
 			transition := trade.Transition{
 				ExternalID: string(body.Token), Status: trade.PaymentStatus(body.Status), ReturnCode: body.ReturnCode,
+				Cheque: body.Cheque(),
 			}
 			return r.credit.MoveRefund(c.Ctx(), c.Order, accountOf(c), c.Text("refund_token"), transition)
 		})

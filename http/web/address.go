@@ -16,11 +16,3 @@ type MailingAddress struct {
 func AddressIfAny(address domain.MailingAddress) *MailingAddress {
 	return OrNull(MailingAddress(address))
 }
-
-// PermitPayee refuses a request that says where cheques go, unless its key may pay.
-func (c *Call) PermitPayee(setsPayee bool) error {
-	if !setsPayee {
-		return nil
-	}
-	return c.Key.Permit(domain.ScopePay)
-}

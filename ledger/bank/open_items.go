@@ -178,12 +178,13 @@ func listOpenItems(tx *store.Tx, filter ItemFilter, page db.Page) (db.Paged[stor
 	return db.Complete(tx, found, err, (*store.Tx).ItemDetails)
 }
 
-// notSentFromOthers leaves out the items that move with another bank account's ACH files.
+// notSentFromOthers leaves out the items that move with another bank account's ACH files and cheques.
 func notSentFromOthers(tx *store.Tx, account domain.ID) db.Scope {
 	files := tx.From(store.PaymentFiles).Select("id").Where("bank_account_id <> ? AND voided_at IS NULL", account)
-	return db.When(!account.IsZero(), "(kind NOT IN ? OR document_id NOT IN (?))",
-		[]banking.ItemKind{banking.ItemRefundPayment, banking.ItemRefundReturn}, tx.From(store.ACHEntries).
-			Select("payment_id").Where("file_id IN (?)", files))
+	return db.When(!account.IsZero(), "(kind NOT IN ? OR document_id NOT IN (?) AND document_id NOT IN (?))",
+		[]banking.ItemKind{banking.ItemRefundPayment, banking.ItemRefundReturn},
+		tx.From(store.ACHEntries).Select("payment_id").Where("file_id IN (?)", files),
+		tx.From(store.Cheques).Select("id").Where("bank_account_id <> ?", account))
 }
 
 // accountsReached lists the accounts whose items a bank account's statements can show.

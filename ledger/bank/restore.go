@@ -40,7 +40,9 @@ func (p WaitingPayment) Payee() string {
 }
 
 // Reference is what a file's entry for the payment would quote.
-func (p WaitingPayment) Reference() string { return entryReference(p.Refund.Refund, p.RefundPayment) }
+func (p WaitingPayment) Reference() string {
+	return banking.NewFileMember(p.Refund.Refund, p.RefundPayment, trade.PaymentSource{}).Reference
+}
 
 // IsRestored reports whether a book waits to be confirmed after a restore.
 func (s *Service) IsRestored(ctx context.Context, business domain.ID) (bool, error) {
@@ -58,7 +60,7 @@ func (s *Service) Restore(ctx context.Context, business domain.ID, most int) (Re
 		if restore.IsRestored, err = isRestored(tx); err != nil || !restore.IsRestored {
 			return restore, err
 		}
-		waiting, err := awaitingACH(tx)
+		waiting, err := store.RefundPayments.Find(awaitingFile(tx, trade.MethodACH, trade.MethodCheck))
 		if err != nil {
 			return restore, err
 		}

@@ -76,12 +76,13 @@ func holderPaymentDetails(
 	return details, nil
 }
 
-// sourceToken names a payment source that is already loaded, if there is one.
+// sourceToken names a bank account that is already loaded, if there is one.
 func sourceToken(tx *store.Tx, id domain.ID) string {
-	if id.IsZero() {
+	source := store.NamedPaymentSources.LoadedOrZero(tx, id)
+	if id.IsZero() || source.IsAddress() {
 		return ""
 	}
-	return domain.Token(id, store.NamedPaymentSources.LoadedOrZero(tx, id).ExternalID)
+	return domain.Token(id, source.ExternalID)
 }
 
 // MovedPayment is a payment, and the transition of it that a request made.

@@ -2,6 +2,7 @@ package credit
 
 import (
 	"context"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -10,7 +11,7 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// HolderRefund is a refund that is paid out of a credit account, with its one payment.
+// HolderRefund is a refund that is paid out of a credit account, with its current payment.
 type HolderRefund struct {
 	trade.Refund
 	Payment      trade.RefundPayment
@@ -55,14 +56,14 @@ func HolderRefundDetails(tx *store.Tx, account trade.CreditAccount, found []trad
 	if err != nil {
 		return nil, err
 	}
-	sourceIDs := domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.Payments[0].SourceID })
+	sourceIDs := domain.IDsOf(found, func(r trade.Refund) domain.ID { return r.CurrentPayment().SourceID })
 	if err := store.NamedPaymentSources.ByID.Need(tx, sourceIDs...); err != nil {
 		return nil, err
 	}
 	details := make([]HolderRefund, len(found))
 	for i, refund := range found {
 		details[i] = HolderRefund{
-			refund, refund.Payments[0], account.Token(), sourceToken(tx, refund.Payments[0].SourceID),
+			refund, refund.CurrentPayment(), account.Token(), sourceToken(tx, refund.CurrentPayment().SourceID),
 		}
 	}
 	return details, nil
@@ -101,7 +102,7 @@ func (s *Service) Refunds(
 		func(tx *store.Tx, account trade.CreditAccount) (db.Paged[HolderRefund], error) {
 			found, err := tx.Refunds(store.RefundFilter{
 				CreditAccountID: account.ID, Kinds: trade.PaidOutKinds,
-				PaymentStatuses: filter.Statuses, Completed: db.Span{Times: filter.Created},
+				PaymentStatuses: filter.Statuses, OnlyCurrent: true, Completed: db.Span{Times: filter.Created},
 			}, page)
 			return db.Complete(tx, found, err,
 				func(tx *store.Tx, details []store.RefundDetail) ([]HolderRefund, error) {
@@ -124,9 +125,15 @@ type RefundHistory struct {
 func (s *Service) RefundHistory(ctx context.Context, business domain.ID, account, token string) (RefundHistory, error) {
 	return read(ctx, s, business, account,
 		func(tx *store.Tx, account trade.CreditAccount) (history RefundHistory, err error) {
-			if history.Refund, err = findHolderRefund(tx, account, token); err == nil {
-				history.Transitions, err = tx.Transitions(history.Refund.Payment.ID)
+			if history.Refund, err = findHolderRefund(tx, account, token); err != nil {
+				return history, err
 			}
+			all, err := tx.Transitions(domain.KeysOf(history.Refund.Payments)...)
+			// The stop of a cheque that was replaced did not end the refund.
+			history.Transitions = slices.DeleteFunc(all, func(t trade.Transition) bool {
+				return t.Status.HasEnded() && t.PaymentID != history.Refund.Payment.ID
+			})
+			slices.SortFunc(history.Transitions, func(a, b trade.Transition) int { return a.ID.Compare(b.ID) })
 			return history, err
 		})
 }

@@ -18,8 +18,8 @@ type ItemDetail struct {
 	PartyName  string
 	Memo       string
 	Processor  string
-	FileID     domain.ID
-	SentFrom   domain.ID // the bank account of the ACH file that it moves with
+	FileID     domain.ID // the ACH file that it went out in
+	SentFrom   domain.ID // the bank account of the ACH file or the cheque that it moves with
 	IsCheque   bool
 	IsUnsent   bool // a live payment that has posted nothing yet
 	IsHeld     bool // and whose refund is on hold
@@ -34,6 +34,9 @@ func (d ItemDetail) Reference() string { return cmp.Or(d.References...) }
 func (tx *Tx) ItemDetails(items []banking.OpenItem) ([]ItemDetail, error) {
 	for _, item := range items {
 		wantDocuments(tx, item)
+	}
+	if err := wantCheques(tx, items); err != nil {
+		return nil, err
 	}
 	details := make([]ItemDetail, len(items))
 	for i, item := range items {
@@ -83,6 +86,23 @@ func wantDocuments(tx *Tx, item banking.OpenItem) {
 	}
 }
 
+// wantCheques notes the register's lines of those items that are numbered cheques.
+func wantCheques(tx *Tx, items []banking.OpenItem) error {
+	var ids []domain.ID
+	for _, item := range items {
+		if item.FollowsFile() {
+			ids = append(ids, item.DocumentID)
+		}
+	}
+	payments, err := NamedRefundPayments.ByID.All(tx, ids...)
+	for _, payment := range payments {
+		if payment.ChequeNumber != "" {
+			ChequesByID.Want(tx, payment.ID)
+		}
+	}
+	return err
+}
+
 func describeItem(tx *Tx, d *ItemDetail) error {
 	switch {
 	case !d.RefundPaymentID().IsZero():
@@ -122,12 +142,13 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 	}
 	refund, err := NamedRefunds.ByID.One(tx, d.SourceID, "refund")
 	d.References = []string{
+		payment.ChequeNumber,
 		payment.ReferenceNumber, refund.ReferenceNumber, payment.TraceNumber, payment.ExternalID, refund.ExternalID,
 		payment.ProcessorReference, refund.ID.String(), payment.ID.String(),
 	}
 	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
 	d.IsCheque, d.IsUnsent = payment.Method == trade.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
-	d.FileID = payment.FileID
+	d.FileID = payment.ACHFileID()
 	d.IsHeld = d.IsUnsent && !payment.HasLeft() && refund.IsOnHold()
 	d.IsStopped = d.IsUnsent && payment.IsStopped()
 	if err == nil {
@@ -136,12 +157,16 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 	return err
 }
 
-// SentFrom finds the bank account of the ACH file that an item moves with, if it has one.
+// SentFrom finds the bank account of the ACH file or the cheque that an item moves with, if it has one.
 func (tx *Tx) SentFrom(item banking.OpenItem) (domain.ID, error) {
 	if !item.FollowsFile() {
 		return domain.ID{}, nil
 	}
 	payment, err := NamedRefundPayments.ByID.One(tx, item.DocumentID, "refund payment")
+	if err == nil && payment.ChequeNumber != "" && payment.Processor == "" {
+		written, err := ChequesByID.One(tx, payment.ID, "cheque")
+		return written.BankAccountID, err
+	}
 	if err != nil || payment.FileID.IsZero() {
 		return domain.ID{}, err
 	}

@@ -170,6 +170,7 @@ type RefundFilter struct {
 	Kinds            []trade.RefundKind
 	Statuses         []trade.RefundStatus
 	PaymentStatuses  []trade.PaymentStatus // it has a payment with one of these
+	OnlyCurrent      bool                  // and that is the one which trade.Refund.CurrentPayment gives
 	Customer         domain.Ref
 	CreditAccountID  domain.ID
 	InvoiceID        domain.ID
@@ -194,9 +195,15 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 		paidWith = "EXISTS (SELECT 1 FROM refund_payments p " +
 			"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL AND "
 	)
+	withStatus := "p.status IN ?"
+	if filter.OnlyCurrent {
+		withStatus += " AND p.id = (SELECT q.id FROM refund_payments q WHERE q.business_id = p.business_id " +
+			"AND q.refund_id = p.refund_id ORDER BY " + db.Is("q.status",
+			trade.EndedStatuses...) + ", q.id DESC LIMIT 1)"
+	}
 	query := tx.From(Refunds).Scopes(
 		db.Among("origin", filter.Origins), db.Among("kind", filter.Kinds), db.Among("status", filter.Statuses),
-		db.When(len(filter.PaymentStatuses) > 0, paidWith+"p.status IN ?)", tx.BusinessID, filter.PaymentStatuses),
+		db.When(len(filter.PaymentStatuses) > 0, paidWith+withStatus+")", tx.BusinessID, filter.PaymentStatuses),
 		tx.OfCustomer("party_id", filter.Customer), db.Equal("party_id", filter.CreditAccountID),
 		db.When(!filter.InvoiceID.IsZero(), ofInvoice, tx.BusinessID, filter.InvoiceID),
 		db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),

@@ -262,7 +262,8 @@ func firstWrongFile(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT f.id, f.bank_account_id, 'USD', e.amount FROM payment_files f CROSS JOIN ach_entries e
 		WHERE f.business_id = $1 AND e.business_id = f.business_id AND e.file_id = f.id`,
-		[]string{"SELECT id, bank_account_id, 'USD', total FROM payment_files WHERE business_id = $1"})
+		[]string{`SELECT id, bank_account_id, 'USD', total FROM payment_files
+			WHERE business_id = $1 AND format = 'ACH'`})
 }
 
 // firstWrongACHPayment finds a payment that is sent in a file (found)
@@ -270,7 +271,7 @@ func firstWrongFile(tx *store.Tx) (*difference, error) {
 func firstWrongACHPayment(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
 		SELECT id, file_id, currency, amount FROM refund_payments
-		WHERE business_id = $1 AND file_id IS NOT NULL AND removed_at IS NULL
+		WHERE business_id = $1 AND file_id IS NOT NULL AND cheque_number IS NULL AND removed_at IS NULL
 			AND (`+db.Is("status", trade.SentStatuses...)+` OR `+db.Is("status", trade.Returned)+`)`,
 		[]string{`SELECT e.payment_id, f.id, 'USD', e.amount FROM payment_files f CROSS JOIN ach_entries e
 			WHERE f.business_id = $1 AND f.voided_at IS NULL AND e.business_id = f.business_id AND e.file_id = f.id`})

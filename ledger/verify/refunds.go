@@ -133,6 +133,7 @@ func checkRefundParts(refund trade.Refund) error {
 		return p.Status == trade.Completed
 	})
 	hasOnePayment := refund.IsFixed && refund.Kind != trade.FeeRefund
+	isReissued := len(refund.Payments) > 1 && refund.Payments[0].Method == trade.MethodCheck
 	switch {
 	case allocated != refund.Amount:
 		return refundFault(refund, "is %s, but its allocations add up to %s", of(refund.Amount), of(allocated))
@@ -144,7 +145,8 @@ func checkRefundParts(refund trade.Refund) error {
 	case refund.IsDedicated && (len(refund.Allocations) != 1 || len(underWay) > 1):
 		return refundFault(refund, "is dedicated, but has %d targets and %d live payments",
 			len(refund.Allocations), len(underWay))
-	case hasOnePayment && (len(refund.Payments) != 1 || !refund.IsUndone() && refund.Committed() != refund.Amount):
+	case hasOnePayment && (len(refund.Payments) != 1 && !isReissued ||
+		!refund.IsUndone() && refund.Committed() != refund.Amount):
 		return refundFault(refund, "is of a charge or a balance, but does not have one payment for all of its %s",
 			of(refund.Amount))
 	case refund.Status != refund.DerivedStatus():

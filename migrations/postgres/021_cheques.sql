@@ -19,3 +19,28 @@ ALTER TABLE credit_accounts ADD COLUMN mailing_address text;
 ALTER TABLE payment_sources ADD COLUMN mailing_address text;
 ALTER TABLE payment_sources ALTER COLUMN sealed_number DROP NOT NULL;
 ALTER TABLE payment_sources ALTER COLUMN suffix DROP NOT NULL;
+
+ALTER TABLE bank_accounts ADD COLUMN positive_pay text;
+ALTER TABLE payment_file_contents ADD COLUMN notices text;
+ALTER TABLE refund_payments ADD COLUMN cheque_number text;
+
+-- The register has a line for each refund payment with a number, under that payment's id.
+CREATE TABLE cheques (
+    business_id uuid NOT NULL,
+    id uuid NOT NULL,
+    created_at timestamptz NOT NULL,
+    bank_account_id uuid,
+    number bigint NOT NULL,
+    date date NOT NULL,
+    amount bigint NOT NULL,
+    payee text,
+    file_id uuid,
+    state text NOT NULL,
+    listed text,
+    PRIMARY KEY (business_id, id),
+    CONSTRAINT cheque_number_is_never_reused UNIQUE (business_id, number, bank_account_id),
+    FOREIGN KEY (business_id, id) REFERENCES refund_payments (business_id, id) DEFERRABLE INITIALLY DEFERRED
+);
+CREATE INDEX cheques_by_run ON cheques (business_id, file_id) WHERE file_id IS NOT NULL;
+CREATE INDEX cheques_unlisted ON cheques (business_id, bank_account_id, id)
+    WHERE state IN ('ISSUED', 'VOID') AND state <> coalesce(listed, '');

@@ -19,3 +19,28 @@ ALTER TABLE credit_accounts ADD COLUMN mailing_address TEXT;
 ALTER TABLE payment_sources ADD COLUMN mailing_address TEXT;
 ALTER TABLE payment_sources ALTER COLUMN sealed_number DROP NOT NULL;
 ALTER TABLE payment_sources ALTER COLUMN suffix DROP NOT NULL;
+
+ALTER TABLE bank_accounts ADD COLUMN positive_pay TEXT;
+ALTER TABLE payment_file_contents ADD COLUMN notices TEXT;
+ALTER TABLE refund_payments ADD COLUMN cheque_number TEXT;
+
+-- The register has a line for each refund payment with a number, under that payment's id.
+CREATE TABLE cheques (
+    business_id TEXT NOT NULL,
+    id TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    bank_account_id TEXT,
+    number INTEGER NOT NULL,
+    date TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    payee TEXT,
+    file_id TEXT,
+    state TEXT NOT NULL,
+    listed TEXT,
+    PRIMARY KEY (business_id, id),
+    CONSTRAINT cheque_number_is_never_reused UNIQUE (business_id, number, bank_account_id),
+    FOREIGN KEY (business_id, id) REFERENCES refund_payments (business_id, id) DEFERRABLE INITIALLY DEFERRED
+) STRICT, WITHOUT ROWID;
+CREATE INDEX cheques_by_run ON cheques (business_id, file_id) WHERE file_id IS NOT NULL;
+CREATE INDEX cheques_unlisted ON cheques (business_id, bank_account_id, id)
+    WHERE state IN ('ISSUED', 'VOID') AND state <> coalesce(listed, '');

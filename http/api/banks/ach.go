@@ -2,7 +2,6 @@ package banks
 
 import (
 	"cmp"
-	"fmt"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -40,7 +39,6 @@ type achFileView struct {
 
 type (
 	achBatchView  banking.ACHBatch
-	leftOutView   banking.LeftOut
 	achReturnView banking.ACHReturn
 	achNoticeView banking.ACHNotice
 )
@@ -55,19 +53,15 @@ type achEntryView struct {
 }
 
 func viewACHFile(f banking.PaymentFile) achFileView {
-	view := achFileView{
+	return achFileView{
 		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID,
-		Status:          "SUBMITTED",
+		Status:          statusOfFile(f),
 		ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate,
 		PaymentCount: f.Payments, Total: f.Total,
 		Batches:   web.Map(f.Batches, func(b banking.ACHBatch) achBatchView { return achBatchView(b) }),
-		LeftOut:   web.Map(f.LeftOut, func(l banking.LeftOut) leftOutView { return leftOutView(l) }),
+		LeftOut:   viewLeftOut(f),
 		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt),
 	}
-	if view.VoidedAt != nil {
-		view.Status = "VOIDED"
-	}
-	return view
 }
 
 func viewACHFileDetail(f bank.FileDetail) achFileView {
@@ -100,11 +94,6 @@ func viewACHReturns(r banking.ACHReturns) achReturnsView {
 	}
 }
 
-type achFileQuery struct {
-	rest.Paging
-	BankAccountID domain.ID `query:"bank_account_id"`
-}
-
 type achReturnsQuery struct {
 	FileName string `query:"file_name" doc:"A form upload's own by default."`
 }
@@ -115,34 +104,13 @@ func mountACH(s rest.Section, service *bank.Service) {
 		func(c *web.Call, in achFileBody) (bank.FileDetail, error) {
 			return service.MakeACHFile(c.Ctx(), c.Order, bank.ACHOrder(in))
 		})
-	rest.List(s.Get(files, "List ACH files"), viewACHFile,
-		func(c *web.Call, in achFileQuery, page db.Page) (db.Paged[banking.PaymentFile], error) {
-			return service.PaymentFiles(c.Ctx(), c.Business, in.BankAccountID, page)
-		})
+	rest.List(s.Get(files, "List ACH files"), viewACHFile, listFiles(service.ACHFiles()))
 	rest.Serve(s.Get(files+"/:id", "Get an ACH file and its payments"), viewACHFileDetail,
-		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
-			return service.PaymentFile(c.Ctx(), c.Business, id)
-		}))
-	content := s.Get(files+"/:id/content", "Download an ACH file, byte for byte")
-	content.Scope = domain.ScopePay
-	content.Produces = []string{"text/plain"}
-	rest.Serve(content, rest.ViewNothing,
-		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
-			data, err := service.FileContent(c.Ctx(), c.Business, id)
-			if err != nil {
-				return none, err
-			}
-			header := c.Response().Header()
-			header.Set("Content-Type", "text/plain")
-			header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.ach"`, id))
-			header.Set("Cache-Control", "no-store")
-			_, err = web.Stream(c).Write(data)
-			return none, err
-		}))
+		rest.GetByID(aFile, service.ACHFiles().One))
+	serveFile(s.Get(files+"/:id/content", "Download an ACH file, byte for byte"),
+		download{aFile, "text/plain", ".ach"}, service.ACHFiles().Content)
 	rest.Serve(s.Post(files+"/:id/void", "Void a file that the bank rejected").Rehearsable(), viewACHFileDetail,
-		rest.WithID(aFile, func(c *web.Call, id domain.ID, _ web.None) (bank.FileDetail, error) {
-			return service.VoidPaymentFile(c.Ctx(), c.Order, id)
-		}))
+		rest.ActByID(aFile, service.ACHFiles().Void))
 
 	rest.Serve(s.Create(returns, "Import the bank's file of ACH returns").TakingFile(), viewACHReturns,
 		func(c *web.Call, in achReturnsQuery) (banking.ACHReturns, error) {

@@ -2,10 +2,12 @@
 package banks
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/cheque"
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
@@ -21,6 +23,7 @@ func Mount(router *web.Router, api *web.API) {
 	mountMatching(rest.Section{API: api, Tag: "Reconciliation", Scope: domain.ScopeReconcile}, service)
 	mountPayouts(rest.Section{API: api, Tag: "Payouts", Scope: domain.ScopeReconcile}, service)
 	mountACH(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
+	mountCheques(rest.Section{API: api, Tag: "Cheques", Scope: domain.ScopePay}, service)
 	mountPaymentSources(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
 	mountRestore(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
 }
@@ -40,19 +43,21 @@ type originatorBody struct {
 type originatorView nacha.Originator
 
 type bankAccountBody struct {
-	ExternalID     string          `json:"external_id"`
-	Name           string          `json:"name" check:"required"`
-	Currency       domain.Currency `json:"currency" doc:"The business's by default."`
-	AccountNumber  string          `json:"account_number" check:"max=64" doc:"Stored encrypted. With it, a file for another account is refused."`
-	Originator     *originatorBody `json:"originator" doc:"Needed to make ACH files."`
-	OpeningBalance domain.Amount   `json:"opening_balance" doc:"The bank's balance before the first line that you will import."`
-	OpeningDate    domain.Date     `json:"opening_date" doc:"Today by default."`
+	ExternalID     string           `json:"external_id"`
+	Name           string           `json:"name" check:"required"`
+	Currency       domain.Currency  `json:"currency" doc:"The business's by default."`
+	AccountNumber  string           `json:"account_number" check:"max=64" doc:"Stored encrypted. With it, a file for another account is refused."`
+	Originator     *originatorBody  `json:"originator" doc:"Needed to make ACH files."`
+	PositivePay    *positivePayBody `json:"positive_pay" doc:"How its bank wants positive pay files."`
+	OpeningBalance domain.Amount    `json:"opening_balance" doc:"The bank's balance before the first line that you will import."`
+	OpeningDate    domain.Date      `json:"opening_date" doc:"Today by default."`
 }
 
 type bankAccountPatch struct {
-	Name          *string                   `json:"name"`
-	AccountNumber web.Patch[string]         `json:"account_number" check:"max=64"`
-	Originator    web.Patch[originatorBody] `json:"originator" doc:"Replaces the stored settings whole."`
+	Name          *string                    `json:"name"`
+	AccountNumber web.Patch[string]          `json:"account_number" check:"max=64"`
+	Originator    web.Patch[originatorBody]  `json:"originator" doc:"Replaces the stored settings whole."`
+	PositivePay   web.Patch[positivePayBody] `json:"positive_pay" doc:"Replaces the stored layout whole."`
 
 	OpeningBalance *domain.Amount `json:"opening_balance" doc:"Replaces the one that it has, even from an opening row. 0 removes it."`
 	OpeningDate    domain.Date    `json:"opening_date" doc:"The one that it has by default, or else today."`
@@ -67,6 +72,7 @@ type bankAccountView struct {
 	AccountSuffix   *string         `json:"account_suffix" doc:"The last four characters of its number."`
 	LedgerAccountID domain.ID       `json:"ledger_account_id"`
 	Originator      *originatorView `json:"originator"`
+	PositivePay     positivePayView `json:"positive_pay"`
 	OpeningBalance  domain.Amount   `json:"opening_balance" doc:"Its own, or that of an opening row."`
 	OpeningDate     *domain.Date    `json:"opening_date"`
 	CreatedAt       time.Time       `json:"created_at"`
@@ -77,6 +83,7 @@ func viewBankAccount(a bank.AccountDetail) bankAccountView {
 	return bankAccountView{
 		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency,
 		AccountSuffix:   web.OrNull(a.Suffix),
+		PositivePay:     positivePayView(a.PositivePay.WithDefaults()),
 		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt,
 		UpdatedAt: a.UpdatedAt, OpeningBalance: a.Opening.Amount, OpeningDate: web.OrNull(a.Opening.Date),
 	}
@@ -122,13 +129,14 @@ const (
 func mountBankAccounts(s rest.Section, service *bank.Service) {
 	rest.Serve(s.Create(bankAccounts, "Add a bank account and its ledger account"), viewBankAccount,
 		func(c *web.Call, in bankAccountBody) (bank.AccountDetail, error) {
-			if err := c.AlsoNeeds(domain.ScopePay, "originator", in.Originator != nil); err != nil {
+			if err := cmp.Or(c.AlsoNeeds(domain.ScopePay, "originator", in.Originator != nil),
+				c.AlsoNeeds(domain.ScopePay, "positive_pay", in.PositivePay != nil)); err != nil {
 				return bank.AccountDetail{}, err
 			}
 			return service.AddAccount(c.Ctx(), c.Order, banking.BankAccountOrder{
 				ExternalID: in.ExternalID, Name: in.Name, Currency: in.Currency, Number: in.AccountNumber,
 				Originator: (*nacha.Originator)(in.Originator), OpeningBalance: in.OpeningBalance,
-				OpeningDate: in.OpeningDate,
+				OpeningDate: in.OpeningDate, PositivePay: (*cheque.Layout)(in.PositivePay),
 			})
 		})
 	rest.Serve(s.Get(bankAccounts, "List the bank accounts"), rest.Each(viewBankAccount),
@@ -145,13 +153,15 @@ func mountBankAccounts(s rest.Section, service *bank.Service) {
 		}))
 	rest.Serve(s.Patch(bankAccounts+"/:id", "Change a bank account"), viewBankAccount,
 		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in bankAccountPatch) (bank.AccountDetail, error) {
-			if err := c.AlsoNeeds(domain.ScopePay, "originator", in.Originator.Pointer() != nil); err != nil {
+			if err := cmp.Or(c.AlsoNeeds(domain.ScopePay, "originator", in.Originator.Given),
+				c.AlsoNeeds(domain.ScopePay, "positive_pay", in.PositivePay.Given)); err != nil {
 				return bank.AccountDetail{}, err
 			}
 			return service.ChangeAccount(c.Ctx(), c.Order, id, banking.BankAccountChange{
 				Name: in.Name, Number: in.AccountNumber.Pointer(),
-				Originator: (*nacha.Originator)(in.Originator.Pointer()),
-				Opening:    banking.OpeningChange{Amount: in.OpeningBalance, Date: in.OpeningDate},
+				Originator:  (*nacha.Originator)(in.Originator.Pointer()),
+				PositivePay: (*cheque.Layout)(in.PositivePay.Pointer()),
+				Opening:     banking.OpeningChange{Amount: in.OpeningBalance, Date: in.OpeningDate},
 			})
 		}))
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
@@ -23,6 +24,7 @@ type waitingPaymentView struct {
 	PartyID    domain.ID       `json:"party_id" doc:"The customer or credit account."`
 	Payee      string          `json:"payee" doc:"The customer's name, or the credit account's token."`
 	Reference  *string         `json:"reference" doc:"Its entry in a file had the first 15 characters of this."`
+	Method     trade.Method    `json:"method" check:"oneof=ACH|CHECK"`
 	Currency   domain.Currency `json:"currency"`
 	Amount     domain.Amount   `json:"amount"`
 	CreatedAt  time.Time       `json:"created_at"`
@@ -36,7 +38,7 @@ func viewWaitingPayment(p bank.WaitingPayment) waitingPaymentView {
 	return waitingPaymentView{
 		ID: p.ID, ExternalID: web.OrNull(p.ExternalID), RefundID: p.RefundID, PartyID: p.Refund.PartyID,
 		Payee: p.Payee(), Reference: web.OrNull(p.Reference()), Currency: p.Currency, Amount: p.Amount,
-		CreatedAt: p.CreatedAt,
+		Method: p.Method, CreatedAt: p.CreatedAt,
 	}
 }
 
