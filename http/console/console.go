@@ -82,7 +82,7 @@ func (v *visit) menu(current string) []menuGroup {
 			item("journal", "Journal", address("/journal")), item("close", "Close", address("/close")),
 		}},
 		{
-			"Access and APIs", []link{
+			"Access", []link{
 				item("people", "People", address("/people")).when(v.Key.Can(domain.ScopeAdmin)),
 				item("keys", "Keys", address("/keys")).when(v.Key.Can(domain.ScopeAdmin)),
 				item("reference", referenceLink.Text, referenceLink.Href),

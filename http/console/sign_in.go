@@ -49,7 +49,7 @@ func signIn(v *visit) error {
 	if hasProvider {
 		provider := link{Text: "Use your company account", Href: address(providerPath, "next", v.query.Get("next"))}
 		f.Style, p.Subtitle = "", ""
-		p.Main = cards(cardOf("", empty{Text: "For people whom an admin has invited.", Next: provider.primary()}),
+		p.Main = cards(cardOf("", empty{Text: "For people whom an admin has invited.", Next: provider}),
 			cardOf("Or use a key", f))
 	}
 	return v.render(status, p)
