@@ -33,7 +33,11 @@ const maxAuditedValue = 32_000
 func Diff[T any](before, after T) (changes []FieldChange) {
 	was, is := reflect.ValueOf(before), reflect.ValueOf(after)
 	for _, field := range auditedFields(is.Type()) {
-		from, to := jsonOf(was.FieldByIndex(field.Index)), jsonOf(is.FieldByIndex(field.Index))
+		old, now := was.FieldByIndex(field.Index), is.FieldByIndex(field.Index)
+		if old.Comparable() && old.Equal(now) {
+			continue // most fields end here, unencoded
+		}
+		from, to := jsonOf(old), jsonOf(now)
 		if !bytes.Equal(from, to) {
 			changes = append(changes, FieldChange{
 				Field: field.name, Before: field.masked(was, from), After: field.masked(is, to),

@@ -38,6 +38,9 @@ type BankAccount struct {
 	Name string // its ledger account's
 }
 
+// AuditCreation puts a new bank account's details on the audit trail.
+func (BankAccount) AuditCreation() {}
+
 // BankAccountOrder asks for a BankAccount.
 type BankAccountOrder struct {
 	ExternalID     string
@@ -72,7 +75,7 @@ func AddBankAccount(b *domain.Book, order BankAccountOrder, vault *domain.Vault)
 		return BankAccount{}, err
 	}
 	b.Claim(KindBankAccount, account.ExternalID, account.ID)
-	saveBankAccount(b, account, "bank_account.created")
+	saveBankAccount(b, account, "bank_account.created", openingChange(0, &order.OpeningBalance))
 	return account, nil
 }
 
@@ -103,7 +106,7 @@ func ChangeBankAccount(
 	if !change.Opening.IsZero() {
 		err = cmp.Or(err, setOpeningBalance(b, &account, change.Opening, records))
 	}
-	saveBankAccount(b, account, "bank_account.changed")
+	saveBankAccount(b, account, "bank_account.changed", openingChange(records.Current.Amount, change.Opening.Amount))
 	return cmp.Or(err, account.checkOffset())
 }
 
@@ -145,10 +148,16 @@ func (a *BankAccount) setPositivePay(layout *cheque.Layout) error {
 	return domain.Within("positive_pay", a.PositivePay.Validate())
 }
 
-func saveBankAccount(b *domain.Book, account BankAccount, event string) {
+// openingChange is for the audit trail, which would miss an opening balance since only the journal has it.
+func openingChange(was domain.Amount, asked *domain.Amount) []domain.FieldChange {
+	type opened struct{ OpeningBalance domain.Amount }
+	return domain.Diff(opened{was}, opened{*cmp.Or(asked, &was)})
+}
+
+func saveBankAccount(b *domain.Book, account BankAccount, event string, changes []domain.FieldChange) {
 	account.UpdatedAt = b.Now
 	b.Save(account)
-	b.Emit(domain.Event{Type: event, ObjectID: account.ID, Currency: account.Currency})
+	b.Emit(domain.Event{Type: event, ObjectID: account.ID, Currency: account.Currency, Changes: changes})
 }
 
 // Reaches reports whether the items on a ledger account can be seen on this

@@ -178,8 +178,15 @@ func VoidPaymentFile(b *domain.Book, file PaymentFile) {
 	savePaymentFile(b, file, "voided")
 }
 
+// NoteFetch records that someone was given a file's bytes.
+func NoteFetch(b *domain.Book, file PaymentFile) { emitFile(b, file, "fetched") }
+
 func savePaymentFile(b *domain.Book, file PaymentFile, verb string) {
 	b.Save(file)
+	emitFile(b, file, verb)
+}
+
+func emitFile(b *domain.Book, file PaymentFile, verb string) {
 	b.Emit(domain.Event{
 		Type: string(file.Format.Kind()) + "." + verb, ObjectID: file.ID, ParentID: file.BankAccountID,
 		Amount: file.Total, Currency: file.Currency,

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
+	"encoding/json"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -37,11 +38,17 @@ func (s *Summary) Export() (Export, error) {
 	}
 	export := Export{Name: s.name(), Warnings: s.warnings(journals)}
 	groups := s.inFiles(journals)
+	size := 0
 	for i, group := range groups {
 		file := s.write(group)
 		file.Name = export.Name + ".csv"
 		if len(groups) > 1 {
 			file.Name = fmt.Sprintf("%s_%s.csv", export.Name, strings.Trim(fmt.Sprint(i+1, "_", file.Currency), "_"))
+		}
+		stored, _ := json.Marshal(file) // text always has a JSON form
+		size += len(stored)
+		if size > maxBytes {
+			return Export{}, tooLarge()
 		}
 		export.Files = append(export.Files, file)
 	}

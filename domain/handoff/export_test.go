@@ -146,7 +146,8 @@ func TestLargeBooksStayWithinEachProductsLimits(t *testing.T) {
 	for format, fileLines := range map[handoff.Format]int{
 		handoff.QuickBooks: 1000, handoff.Xero: 300, handoff.NetSuite: 25_000,
 	} {
-		summary, err := handoff.Next(b, handoff.HandOff{Number: 998}, handoff.Order{Format: format, EndDate: "2026-05-31"})
+		last := handoff.HandOff{Number: 998}
+		summary, err := handoff.Next(b, last, handoff.Order{Format: format, EndDate: "2026-05-31"})
 		require.NoError(t, err)
 		for _, day := range []domain.Date{"2026-03-05", "2026-04-05"} {
 			for _, account := range accounts {
@@ -157,7 +158,7 @@ func TestLargeBooksStayWithinEachProductsLimits(t *testing.T) {
 		}
 		draft, err := summary.Draft()
 		require.NoError(t, err)
-		recorded, err := handoff.Record(b, draft, "", handoff.HandOff{Number: 998})
+		recorded, err := handoff.Record(b, draft, "", last)
 		require.NoError(t, err)
 		written, err := summary.Export()
 		require.NoError(t, err)
@@ -177,6 +178,17 @@ func TestLargeBooksStayWithinEachProductsLimits(t *testing.T) {
 		_, err = handoff.Record(b, draft, "", recorded)
 		assert.True(t, domain.Refused(err, handoff.CodeOvertaken))
 	}
+}
+
+func TestExportHasALimit(t *testing.T) {
+	b := newBook(t)
+	order := handoff.Order{Format: handoff.NetSuite}
+	summary, err := handoff.NewSummary(b, order)
+	require.NoError(t, err)
+	require.NoError(t, summary.Add("2026-03-05", b.AccountID(domain.Cash), domain.USD.Of(1e18)))
+	require.NoError(t, summary.Add("2026-03-05", b.AccountID(domain.Sales), domain.USD.Of(-1e18)))
+	_, err = summary.Export()
+	require.ErrorContains(t, err, "more than 150000 lines")
 }
 
 var elevenDigits = regexp.MustCompile(`\d{11}\.`)

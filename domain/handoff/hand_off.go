@@ -63,7 +63,7 @@ func Next(b *domain.Book, last HandOff, order Order) (*Summary, error) {
 	case order.EndDate > b.Today():
 		return nil, domain.Invalid("end_date", "must not be after today, %s", b.Today())
 	case order.EndDate < last.EndDate:
-		return nil, domain.Refuse(CodeAlreadyHandedOff, "hand-off %d already reaches %s; choose that day or a later one",
+		return nil, domain.Refuse(CodeAlreadyHandedOff, "hand-off %d already reaches %s; choose no earlier day",
 			last.Number, last.EndDate).On("end_date").HeldBy(last.ID)
 	}
 	if order.Format == "" {
@@ -139,8 +139,8 @@ func (s *Summary) totals() (totals []Total) {
 func Record(b *domain.Book, draft Draft, externalID string, last HandOff) (HandOff, error) {
 	handOff := draft.handOff
 	if handOff.Number != last.Number+1 {
-		return HandOff{}, domain.Refuse(CodeOvertaken, "hand-off %d was made at the same moment, and has these entries; "+
-			"look at it before you try again", last.Number).HeldBy(last.ID)
+		return HandOff{}, domain.Refuse(CodeOvertaken,
+			"hand-off %d was made at the same moment; look at it before you try again", last.Number).HeldBy(last.ID)
 	}
 	handOff.Identity = b.NewIdentity()
 	handOff.ExternalID = externalID

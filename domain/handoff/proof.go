@@ -40,7 +40,8 @@ func (h HandOff) CheckFiles(files []File) error {
 	}
 	for account, excess := range accounts {
 		if excess != 0 {
-			return fmt.Errorf("has files that differ from its totals by %s on %q", account.currency.Of(excess), account.of)
+			return fmt.Errorf("has files that differ from its totals by %s on %q",
+				account.currency.Of(excess), account.of)
 		}
 	}
 	return nil

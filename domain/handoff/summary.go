@@ -11,8 +11,11 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// MaxLines is the most lines that one export may have. A journal a day on 60 accounts reaches it in 11 years.
-const MaxLines = 250_000
+// The most that one export may have. A journal a day on 40 accounts reaches it in ten years.
+const (
+	maxLines = 150_000
+	maxBytes = 20 << 20 // as stored, so that one request can always load a hand-off again
+)
 
 // Order asks for the journals of some days.
 type Order struct {
@@ -77,11 +80,16 @@ func (s *Summary) Add(day domain.Date, account domain.ID, moved domain.Money) er
 
 func (s *Summary) grow(lines int) error {
 	s.size += lines
-	if s.size > MaxLines {
-		return domain.Refuse(domain.CodeTooLarge,
-			"the journals would have more than %d lines; choose fewer days, or group by month", MaxLines)
+	if s.size > maxLines {
+		return tooLarge()
 	}
 	return nil
+}
+
+func tooLarge() error {
+	return domain.Refuse(domain.CodeTooLarge,
+		"the journals would have more than %d lines or %d MB; choose fewer days, or group by month",
+		maxLines, maxBytes>>20)
 }
 
 // journal is balanced lines in one currency, dated on the last day that they sum up.
@@ -104,10 +112,11 @@ func (s *Summary) journals() (journals []journal, _ error) {
 	for i, account := range s.book.Chart.Accounts() {
 		places[account.ID] = i
 	}
+	inChartOrder := func(a, b domain.ID) int { return places[a] - places[b] }
 	for _, key := range slices.SortedFunc(maps.Keys(s.moved), func(a, b journalKey) int {
 		return cmp.Or(cmp.Compare(a.currency, b.currency), cmp.Compare(a.last, b.last))
 	}) {
-		accounts := slices.SortedFunc(maps.Keys(s.moved[key]), func(a, b domain.ID) int { return places[a] - places[b] })
+		accounts := slices.SortedFunc(maps.Keys(s.moved[key]), inChartOrder)
 		lines, err := s.withinAmount(s.mapped(accounts, s.moved[key]), s.product.maxAmount(key.currency))
 		if err != nil {
 			return nil, err

@@ -79,7 +79,8 @@ func (s *Summary) warnings(journals []journal) (warnings []Warning) {
 	}
 	warn := func(code, message string, subjects []string, accounts []domain.ID) {
 		if len(subjects) > 0 {
-			warnings = append(warnings, Warning{code, fmt.Sprintf(message, s.product.name) + ": " + some(subjects), accounts})
+			message = fmt.Sprintf(message, s.product.name) + ": " + some(subjects)
+			warnings = append(warnings, Warning{code, message, accounts})
 		}
 	}
 	for _, warning := range accountWarnings {
@@ -91,8 +92,8 @@ func (s *Summary) warnings(journals []journal) (warnings []Warning) {
 	}
 	warn("ForeignCurrency", "%s reads every amount as its base currency, so do not import the files in",
 		slices.Compact(foreign), nil)
-	warn("ThreeDecimals", "%s may refuse or round amounts with more than two decimals, as in", slices.Compact(fine), nil)
-	warn("Backdated", "these journals are dated in days that were handed off before, which %s may have closed", late, nil)
+	warn("ThreeDecimals", "%s may refuse or round the third decimal of", slices.Compact(fine), nil)
+	warn("Backdated", "these journals are dated in days handed off before, which %s may have closed", late, nil)
 	return warnings
 }
 

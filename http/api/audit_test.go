@@ -84,6 +84,7 @@ func TestAuditTrailSaysWhoChangedWhat(t *testing.T) {
 		desk.With("Idempotency-Key", "same").Get("B/ach-files/" + file + "/content")
 		desk.With("Idempotency-Key", "same").Get("B/ach-files/" + file + "/content")
 		auditor.Refused(403, "GET B/ach-files/"+file+"/content", "")
+		trail("object_id=%s&actor==Desk", file).Has("data.#.type", `["ach_file.fetched", "ach_file.fetched"]`)
 
 		desk.Patch("B/bank-accounts/"+bank, `{"name": "Main", "account_number": "55552222", "opening_balance": 700}`)
 		desk.Patch("B/payment-sources/"+source, `{"status": "INACTIVE"}`)
@@ -100,6 +101,7 @@ func TestAuditTrailSaysWhoChangedWhat(t *testing.T) {
 			{"object_id=" + customer, "company_name", `"Example" -> "Example Two"`},
 			{"object_id=" + bank, "account_number", `"****1111" -> "****2222"`},
 			{"object_id=" + bank, "name", `"Operating" -> "Main"`},
+			{"object_id=" + bank, "opening_balance", `0 -> 700`},
 			{"type=business.changed", "legal_name", `"My business" -> "Renamed"`},
 			{"object_id=" + webhook, "secret", `"(hidden)" -> "(hidden)"`},
 			{"type=key.*&limit=1", "role", `null -> "writer"`},

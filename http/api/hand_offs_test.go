@@ -19,8 +19,10 @@ func TestEachEntryIsHandedOffOnce(t *testing.T) {
 		s.TravelTo("2026-06-15T12:00:00Z")
 		post := func(day, debit, credit string, amount int) {
 			s.Post("B/ledger/journal-entries", `{"entry_at": "%sT12:00:00Z", "line_items": [
-				{"account_identifier": {"type": "StableName", "stable_name": %q}, "amount": %[4]d, "direction": "DEBIT"},
-				{"account_identifier": {"type": "StableName", "stable_name": %[3]q}, "amount": %[4]d, "direction": "CREDIT"}]}`,
+				{"account_identifier": {"type": "StableName", "stable_name": %q},
+					"amount": %[4]d, "direction": "DEBIT"},
+				{"account_identifier": {"type": "StableName", "stable_name": %[3]q},
+					"amount": %[4]d, "direction": "CREDIT"}]}`,
 				day, debit, credit, amount)
 		}
 		account := func(stableName string) string {

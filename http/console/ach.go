@@ -160,7 +160,7 @@ func downloadACH(v *visit) error {
 	if err != nil {
 		return err
 	}
-	content, err := v.bank.ACHFiles().Content(v.ctx, v.book, id)
+	content, err := v.bank.ACHFiles().Content(v.ctx, &writer.Request{Business: v.book, KeyID: v.Key.ID}, id)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 // Files is the use cases of the payment files of one format.
@@ -71,28 +72,29 @@ func (f Files) List(
 }
 
 // Content gives a file's bytes as they were written. They hold account numbers or addresses, so are not for a reader.
-func (f Files) Content(ctx context.Context, business, id domain.ID) ([]byte, error) {
-	return f.handOver(ctx, business, id,
+func (f Files) Content(ctx context.Context, request *writer.Request, id domain.ID) ([]byte, error) {
+	return f.handOver(ctx, request, id,
 		func(_ banking.BankAccount, content banking.FileContent, vault *domain.Vault) ([]byte, error) {
 			return vault.Open(id, content.Sealed)
 		})
 }
 
 // PositivePay gives the bank's file of a cheque run's issues and voids.
-func (s *Service) PositivePay(ctx context.Context, business, run domain.ID) ([]byte, error) {
-	return s.ChequeRuns().handOver(ctx, business, run, banking.PositivePay)
+func (s *Service) PositivePay(ctx context.Context, request *writer.Request, run domain.ID) ([]byte, error) {
+	return s.ChequeRuns().handOver(ctx, request, run, banking.PositivePay)
 }
 
 // handOver is the one way in which a bank or a printer gets anything to pay from.
+// It gives nothing until the fetch is on the audit trail.
 func (f Files) handOver(
-	ctx context.Context, business, id domain.ID,
+	ctx context.Context, request *writer.Request, id domain.ID,
 	write func(banking.BankAccount, banking.FileContent, *domain.Vault) ([]byte, error),
 ) ([]byte, error) {
 	vault, err := f.service.vault(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return store.Read(ctx, f.service.db, business, func(tx *store.Tx) ([]byte, error) {
+	data, err := store.Read(ctx, f.service.db, request.Business, func(tx *store.Tx) ([]byte, error) {
 		if err := f.check(tx, id); err != nil {
 			return nil, err
 		}
@@ -109,6 +111,21 @@ func (f Files) handOver(
 			return nil, err
 		}
 		return write(account, content, vault)
+	})
+	if err != nil {
+		return nil, err
+	}
+	// With no idempotency key, since a repeat is a fetch too.
+	fetch := &writer.Request{Business: request.Business, KeyID: request.KeyID}
+	return writer.Do(ctx, f.service.writer, fetch, writer.Command[[]byte]{
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			file, err := fileToHandOver(tx, id)
+			if err == nil {
+				banking.NoteFetch(tx.Book, file)
+			}
+			return id, err
+		},
+		Show: func(*store.Tx, domain.ID) ([]byte, error) { return data, nil },
 	})
 }
 

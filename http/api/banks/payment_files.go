@@ -10,6 +10,7 @@ import (
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 type leftOutView banking.LeftOut
@@ -40,11 +41,11 @@ func listFiles(files bank.Files) func(*web.Call, filesQuery, db.Page) (db.Paged[
 type download struct{ what, contentType, ending string }
 
 // serveFile adds a route that hands over bytes to pay from, which are not for a reader or a cache.
-func serveFile(route rest.Route, d download, find func(context.Context, domain.ID, domain.ID) ([]byte, error)) {
+func serveFile(route rest.Route, d download, find func(context.Context, *writer.Request, domain.ID) ([]byte, error)) {
 	route.Scope, route.Produces = domain.ScopePay, []string{d.contentType}
 	rest.Serve(route, rest.ViewNothing,
 		rest.WithID(d.what, func(c *web.Call, id domain.ID, _ web.None) (none struct{}, _ error) {
-			data, err := find(c.Ctx(), c.Business, id)
+			data, err := find(c.Ctx(), c.Order, id)
 			if err != nil {
 				return none, err
 			}
