@@ -76,7 +76,7 @@ func TestTheGate(t *testing.T) {
 
 			var stoppedBy codeNames
 			for _, order := range StoreCreditUses(changes, s.book.Chart) {
-				stoppedBy = append(stoppedBy, reasonsOf(gate, order)...)
+				stoppedBy = append(stoppedBy, reasonsGiven(gate, order)...)
 			}
 			gate.Refund = *s.refund()
 			if gate.Credit.IsOnHold() {
@@ -86,7 +86,7 @@ func TestTheGate(t *testing.T) {
 				}
 			}
 			for _, order := range changes.Orders {
-				stoppedBy = append(stoppedBy, reasonsOf(gate, order)...)
+				stoppedBy = append(stoppedBy, reasonsGiven(gate, order)...)
 			}
 			require.Equal(t, row.stoppedBy, stoppedBy)
 		})
@@ -127,13 +127,13 @@ func TestTheGateGivesEveryReason(t *testing.T) {
 			codeNames{"RefundOnHold", "RefundMayBePaid", noAccount, bookRestored}},
 	} {
 		t.Run(row.rule, func(t *testing.T) {
-			require.ElementsMatch(t, row.stoppedBy, reasonsOf(row.gate, held.Order()))
+			require.ElementsMatch(t, row.stoppedBy, reasonsGiven(row.gate, held.Order()))
 			require.Equal(t, row.stoppedBy == nil, row.gate.Check(held.Order()) == nil)
 		})
 	}
 }
 
-func reasonsOf(gate Gate, order domain.Order) (names codeNames) {
+func reasonsGiven(gate Gate, order domain.Order) (names codeNames) {
 	for _, reason := range gate.Reasons(order) {
 		names = append(names, reason.Code.Name)
 	}

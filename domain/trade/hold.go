@@ -57,6 +57,11 @@ type Shortfall struct {
 
 func (s Shortfall) source() domain.ID { return cmp.Or(s.InvoiceID, s.PaymentID) }
 
+func (s Shortfall) standing() domain.Amount { return s.Amount - s.Lapsed }
+
+// holdsCredit reports whether what it stops is store credit, in the balance or in a payout.
+func (s Shortfall) holdsCredit() bool { return !s.CreditRefundID.IsZero() || !s.PaymentID.IsZero() }
+
 // IsOnCredit reports whether the hold stops store credit, and no refund.
 func (h Hold) IsOnCredit() bool { return h.RefundID.IsZero() }
 
@@ -66,7 +71,7 @@ func (h Hold) Subject() domain.ID { return cmp.Or(h.RefundID, h.CreditRefundID) 
 
 // Counts reports whether the hold is open, or is a release that still covers some deficit.
 func (h Hold) Counts() bool {
-	covers := func(s Shortfall) bool { return s.Lapsed < s.Amount }
+	covers := func(s Shortfall) bool { return s.standing() > 0 }
 	return h.Status == HoldOpen || h.Status == HoldReleased && slices.ContainsFunc(h.Shortfalls, covers)
 }
 
@@ -125,10 +130,10 @@ func (r Refund) IsOnHold() bool { return !r.HoldID.IsZero() }
 // HoldDeficits places and raises holds until they cover a party's deficits. It runs at the end of every
 // command that may have changed them, and nothing else places a hold. back is the command's return, if it made one.
 func HoldDeficits(b *domain.Book, funding Funding, back *PaymentReturn) {
+	funding.Holds = slices.Clone(funding.Holds)
 	cover := funding.cover()
-	if len(cover.lapsed) > 0 {
+	if cover.lapse(b, funding.Holds) {
 		// What a lapsed release had let go can be held again.
-		funding.Holds = keepLapsed(b, funding.Holds, cover.lapsed)
 		cover = funding.cover()
 	}
 	open := standingHolds(b, funding, cover.refunds)
@@ -154,22 +159,9 @@ func HoldDeficits(b *domain.Book, funding Funding, back *PaymentReturn) {
 		placeHold(b, *hold, cover.refunds[hold.RefundID])
 	}
 	if back != nil {
-		back.Held, back.PaidTwice = cover.of(*back, funding)
+		back.Held, back.PaidTwice = cover.divide(*back, funding)
 		b.Save(*back)
 	}
-}
-
-// keepLapsed records the releases that shrank, and gives the holds as they now are.
-func keepLapsed(b *domain.Book, holds, lapsed []Hold) []Hold {
-	holds = slices.Clone(holds)
-	for i := 0; len(lapsed) > 0; i++ { // both are in the same order
-		if holds[i].ID == lapsed[0].ID {
-			holds[i] = lapsed[0]
-			lapsed = lapsed[1:]
-			b.Save(holds[i])
-		}
-	}
-	return holds
 }
 
 // subjectKey tells the hold on a refund from the hold on the credit that it gave.
@@ -241,12 +233,7 @@ func saveHold(b *domain.Book, hold Hold, event string) {
 var CodeHoldClosed = domain.Code{Name: "HoldClosed", Class: domain.AgainstRule}
 
 // Needs lists the documents that cancelling the hold may touch, beside its subject's.
-func (h Hold) Needs() (needs Needs) {
-	for _, id := range h.InvoiceIDs() {
-		needs.Invoices = append(needs.Invoices, domain.Ref{ID: id})
-	}
-	return needs
-}
+func (h Hold) Needs() Needs { return Needs{Invoices: domain.RefsTo(h.InvoiceIDs())} }
 
 func (h Hold) checkOpen() error {
 	if h.Status != HoldOpen {

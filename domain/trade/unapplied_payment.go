@@ -73,10 +73,7 @@ func (f Funding) paymentDeficits() (deficits []deficit) {
 			own = addStake(own, refund.ID, min(borne, shareOf(refund.sales(), payment)))
 		}
 		amount := f.dueSince(payment, domain.ID{})
-		deficits = append(deficits, deficit{
-			of: Shortfall{PaymentID: payment}, amount: amount, stakes: all,
-			sources: []source{{amount, own}, {amount, all}},
-		})
+		deficits = append(deficits, deficitOn(Shortfall{PaymentID: payment}, amount, own, all))
 	}
 	return deficits
 }

@@ -85,8 +85,7 @@ func (tx *Tx) Conclude() error {
 	if err := tx.Record(); err != nil || len(tx.touched) == 0 {
 		return err
 	}
-	touched := tx.touched
-	err := eachTouched(tx, touched, func(funding trade.Funding, touches []touch) error {
+	err := eachTouched(tx, tx.touched, func(funding trade.Funding, touches []touch) error {
 		trade.CollectDues(tx.Book, &funding, freedBy(touches))
 		// The collections must pass the gate before new holds take their share of the balance.
 		if err := tx.Record(); err != nil {

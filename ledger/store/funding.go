@@ -174,12 +174,11 @@ func touchedInvoices(tx *Tx, funding trade.Funding, touches []touch, touched []t
 	}
 	if slices.ContainsFunc(touched, trade.Refund.TouchesCredit) {
 		// A payout is held for the invoices whose refunds gave its credit.
-		held, err := HoldsByParty.All(tx, funding.PartyID)
-		if err != nil {
+		if err := holdsThatCount(tx, &funding); err != nil {
 			return nil, err
 		}
-		for _, hold := range held {
-			if hold.Currency == funding.Currency && !hold.CreditRefundID.IsZero() && hold.Counts() {
+		for _, hold := range funding.Holds {
+			if !hold.CreditRefundID.IsZero() {
 				ids = append(ids, hold.InvoiceIDs()...)
 			}
 		}
