@@ -93,8 +93,10 @@ func StepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 		Amounts:   []domain.Amount{payment.Amount},
 		FirstDate: first.AddDays(-domain.BankDaysBefore), LastDate: last.AddDays(domain.BankDaysAfter),
 	}
-	if number := cmp.Or(payment.ChequeNumber, payment.ReferenceNumber); number != "" {
-		step.ReferenceNumbers = []string{number}
+	for _, number := range []string{payment.ChequeNumber, payment.ReferenceNumber} {
+		if number != "" {
+			step.ReferenceNumbers = append(step.ReferenceNumbers, number)
+		}
 	}
 	if fees := payment.NetFees(); fees != 0 {
 		step.Amounts = append(step.Amounts, payment.Amount-fees)
@@ -212,6 +214,26 @@ func ConfirmUnsent(b *domain.Book, payment RefundPayment, all []Evidence) error 
 	}
 	confirm(b, payment, steps, "refund_payment.confirmed_unsent")
 	return nil
+}
+
+// WatchDue closes the gate on all money for a refund's payee, who has had one of its payments twice.
+// match is the one that booked that money as due, if any.
+func WatchDue(b *domain.Book, refund Refund, payment, match domain.ID) {
+	b.Save(domain.StepBack{
+		Identity: b.NewIdentity(), RefundID: refund.ID, PaymentID: payment, PayeeID: refund.PartyID,
+		Currency: refund.Currency, IsDue: true, MatchID: match,
+	})
+}
+
+// ConfirmSettled takes a person's word that nothing is due any more for a payment that went out twice.
+func ConfirmSettled(b *domain.Book, payment RefundPayment, all []Evidence) {
+	var steps []domain.StepBack
+	for _, evidence := range all {
+		if evidence.StepBack.PaymentID == payment.ID && evidence.StepBack.IsDue {
+			steps = append(steps, evidence.StepBack)
+		}
+	}
+	confirm(b, payment, steps, "refund_payment.confirmed_settled")
 }
 
 func confirm(b *domain.Book, payment RefundPayment, steps []domain.StepBack, event string) {

@@ -45,7 +45,7 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	}
 	payment.SentAt, payment.RefundedFees = at, nil
 	payment.PaidTwice = max(payment.Amount-refund.Unsent(), 0)
-	isMatch := transition.Status == "" && was != Returned
+	isMatch := transition.Status == "" && (was != Returned || payment.Method == MethodCheck)
 	transition.Status, transition.At = Completed, at
 	transition = TakeStatus(b, &payment, transition)
 	if isMatch {
@@ -59,6 +59,9 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	})
 	refund.Payments = append(refund.Payments, payment)
 	KeepRefund(b, refund)
+	if payment.PaidTwice > 0 {
+		WatchDue(b, *refund, payment.ID, domain.ID{})
+	}
 	return transition, nil
 }
 
@@ -310,4 +313,20 @@ func setOffPaidTwice(b *domain.Book, refund *Refund) {
 			},
 		})
 	}
+}
+
+// CodeNothingToSetOff refuses a set-off for a payee who is owed nothing from the same source.
+var CodeNothingToSetOff = domain.Code{Name: "NothingToSetOff", Class: domain.AgainstRule}
+
+// SetOff grants the undone refund of a payment that went out twice again, as far as its cap now
+// allows, as after its replacement has failed. What is due from the payee pays it.
+func SetOff(b *domain.Book, late LatePayment) error {
+	if late.Payment.PaidTwice == 0 || !late.Refund.IsUndone() {
+		return domain.Refuse(CodeNothingToSetOff, "only a payment that went out twice for a cancelled refund can be "+
+			"set off this way; raise any other refund, or pay it through %s", domain.DueFromPayees)
+	}
+	if domain.Sum(late.Refund.Allocations, late.room) == 0 {
+		return domain.Refuse(CodeNothingToSetOff, "nothing is left to refund of what this payment was for")
+	}
+	return grantAgain(b, late, b.CorrectionTime(late.notBefore(b.Now)))
 }

@@ -50,6 +50,7 @@ var routes = map[domain.Scope]scoped{
 		pages: pages{"/ach/:id/download": downloadACH},
 		forms: pages{
 			"/customers/:id/bank-account": addSource, "/refund-payments/:id/confirm-unsent": confirmUnsent,
+			"/refund-payments/:id/set-off": setOff, "/refund-payments/:id/confirm-settled": confirmSettled,
 			"/ach/new": makeACH, "/ach/:id/void": voidACH,
 		},
 		uploads: pages{"/ach-returns/new": asLongJob(uploadReturns)},

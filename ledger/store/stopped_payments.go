@@ -26,10 +26,7 @@ func (tx *Tx) RecordPaid(id domain.ID, transition trade.Transition) (trade.Trans
 	if err != nil {
 		return transition, err
 	}
-	if transition, err = trade.PaidAfterAll(tx.Book, late, transition); err == nil {
-		trade.WatchLatePayment(tx.Book, late)
-	}
-	return transition, err
+	return trade.PaidAfterAll(tx.Book, late, transition)
 }
 
 // SetOff sets what a payment paid twice off against what its payee could be refunded.
