@@ -48,7 +48,8 @@ func serveMetrics(address string, handler http.Handler, log *slog.Logger) (stop 
 func measure(router *web.Router, dispatcher *events.Dispatcher) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(),
-		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), backlog{router.Writer.DB()})
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), backlog{router.Writer.DB()},
+		&dueCounter{db: router.Writer.DB()})
 	metrics := promauto.With(registry)
 	metrics.NewGauge(prometheus.GaugeOpts{
 		Name: "contra_build_info", Help: "The version that is running.",

@@ -51,13 +51,20 @@ func TestMetricsCountRequestsBatchesRefusalsAndLag(t *testing.T) {
 			`contra_refusals_total{code="Unauthenticated"} 1`,
 			`contra_batch_size_sum 4`, `contra_commit_duration_seconds_count 4`, `contra_queue_depth 0`,
 			`contra_webhook_attempts_total{outcome="delivered"} 2`, `contra_webhook_lag_events 3`,
-			`contra_webhooks_failing 1`,
+			`contra_webhooks_failing 1`, `contra_refunds_overdue 0`, `contra_refunds_due_soon 0`,
 		} {
 			require.Contains(t, strings.Split(metrics, "\n"), line)
 		}
 		require.Regexp(t, `\ncontra_webhook_lag_seconds \d+\.\d+\n`, metrics)
 		require.NotContains(t, metrics, "private")
 		require.NotContains(t, metrics, s.Business.String())
+
+		s.Post("B/opening-balances", `{"date": "2020-01-01", "rows": [
+			{"type": "CREDIT_ACCOUNT", "credit_account": "holder", "amount": -500, "credit_limit": 1}]}`)
+		soon(t, func() bool {
+			metrics := fetchText(t, &http.Client{Transport: &http.Transport{}}, "http://"+address[1]+"/metrics")
+			return strings.Contains(metrics, "\ncontra_refunds_overdue 1\n")
+		})
 		require.NoError(t, s.Stop())
 	})
 }

@@ -22,6 +22,7 @@ const (
 	ItemPaymentReturn  ItemKind = "PAYMENT_RETURN"
 	ItemReturnReversal ItemKind = "RETURN_REVERSAL"
 	ItemPayout         ItemKind = "PAYOUT"
+	ItemRemittance     ItemKind = "REMITTANCE"
 	ItemTransfer       ItemKind = "TRANSFER"
 	ItemOpening        ItemKind = "OPENING_BALANCE"
 	ItemManual         ItemKind = "MANUAL_JOURNAL_ENTRY"
@@ -35,14 +36,14 @@ func (ItemKind) Values() []string {
 	return domain.Names(ItemRefundPayment, ItemRefundFee, ItemFeeGivenBack, ItemRefundReturn, ItemInvoicePayment,
 		ItemHolderPayment,
 		ItemPaymentReturn, ItemReturnReversal, ItemPayout, ItemTransfer, ItemOpening, ItemManual, ItemReversal,
-		ItemOther, ItemACHBatch)
+		ItemRemittance, ItemOther, ItemACHBatch)
 }
 
 var itemKinds = map[domain.EntryType]ItemKind{
 	domain.EntryRefundPayment: ItemRefundPayment, domain.EntryProcessorFeeRefund: ItemFeeGivenBack,
 	domain.EntryInvoicePayment: ItemInvoicePayment,
 	domain.EntryPayment:        ItemHolderPayment, domain.EntryPaymentReturn: ItemPaymentReturn,
-	domain.EntryPayout: ItemPayout, domain.EntryMatch: ItemTransfer,
+	domain.EntryPayout: ItemPayout, domain.EntryMatch: ItemTransfer, domain.EntryRemittance: ItemRemittance,
 	domain.EntryOpeningBalance: ItemOpening, domain.EntryManual: ItemManual, domain.EntryReversal: ItemReversal,
 }
 

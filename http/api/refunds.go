@@ -48,6 +48,7 @@ type refundsQuery struct {
 	Origins   []trade.Origin       `query:"origin"`
 	Kinds     []trade.RefundKind   `query:"kind"`
 	InvoiceID domain.ID            `query:"invoice_id"`
+	RunID     domain.ID            `query:"refund_run_id"`
 	Currency  domain.Currency      `query:"currency"`
 	Reason    string               `query:"reason"`
 	OnHold    *bool                `query:"on_hold"`
@@ -62,7 +63,7 @@ func (q refundsQuery) filter() (store.RefundFilter, error) {
 		Origins: q.Origins, Kinds: q.Kinds, Statuses: q.Statuses, Customer: q.customer(), InvoiceID: q.InvoiceID,
 		ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Currency: q.Currency, Completed: completed,
 		Amount: q.amounts(), Tag: q.tag(), OnHold: q.OnHold, InPayout: q.InPayout,
-		Updated: q.UpdatedSince.Onwards(), Reason: q.Reason,
+		Updated: q.UpdatedSince.Onwards(), Reason: q.Reason, RunID: q.RunID,
 	}, cmp.Or(err, q.check())
 }
 

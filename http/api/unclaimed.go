@@ -1,6 +1,7 @@
 package api
 
 import (
+	"strings"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -19,7 +20,12 @@ type unclaimedBody struct {
 	Amount             domain.Amount   `json:"amount" check:"min=1" doc:"All that is owed by default."`
 	Currency           domain.Currency `json:"currency" doc:"Of the store credit; the business's by default."`
 	MovedAt            time.Time       `json:"moved_at" doc:"Now by default."`
+	State              string          `json:"state" doc:"Two letters. By default, that of the owner's mailing address, or else the business's us_state."`
 	rest.NotesBody
+}
+
+type unclaimedPatch struct {
+	State string `json:"state" check:"required"`
 }
 
 type claimBody struct {
@@ -31,7 +37,7 @@ type unclaimedView struct {
 	ID         domain.ID             `json:"id"`
 	ExternalID *string               `json:"external_id"`
 	Source     trade.UnclaimedSource `json:"source"`
-	Status     string                `json:"status" check:"oneof=UNCLAIMED|CLAIMED"`
+	Status     string                `json:"status" check:"oneof=UNCLAIMED|REMITTED|CLAIMED"`
 	PartyID    domain.ID             `json:"party_id" doc:"The customer or credit account."`
 	RefundID   *domain.ID            `json:"refund_id"`
 	Currency   domain.Currency       `json:"currency"`
@@ -40,6 +46,10 @@ type unclaimedView struct {
 	ClaimedAt  *time.Time            `json:"claimed_at"`
 	CreatedAt  time.Time             `json:"created_at"`
 	rest.NotesView
+
+	State        *string      `json:"state"`
+	OwedSince    *domain.Date `json:"owed_since"`
+	RemittanceID *domain.ID   `json:"remittance_id" doc:"It stays once the move is claimed."`
 }
 
 func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
@@ -49,9 +59,13 @@ func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
 		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt,
 		ClaimedAt: web.OrNull(m.ClaimedAt),
 		CreatedAt: m.CreatedAt, NotesView: rest.ViewNotes(m.Identity, m.Notes),
+		State: web.OrNull(m.State), OwedSince: web.OrNull(m.OwedSince), RemittanceID: web.OrNull(m.RemittanceID),
 	}
-	if view.ClaimedAt != nil {
+	switch {
+	case view.ClaimedAt != nil:
 		view.Status = "CLAIMED"
+	case m.IsRemitted():
+		view.Status = "REMITTED"
 	}
 	return view
 }
@@ -62,6 +76,10 @@ type unclaimedQuery struct {
 	PartyID  domain.ID             `query:"party_id" doc:"A customer or a credit account."`
 	RefundID domain.ID             `query:"refund_id"`
 	Claimed  *bool                 `query:"claimed"`
+
+	State        string    `query:"state"`
+	Remitted     *bool     `query:"remitted"`
+	RemittanceID domain.ID `query:"remittance_id"`
 }
 
 func (q unclaimedQuery) filter() (refunds.UnclaimedFilter, error) {
@@ -69,6 +87,7 @@ func (q unclaimedQuery) filter() (refunds.UnclaimedFilter, error) {
 	return refunds.UnclaimedFilter{
 		Source: q.Source, PartyID: q.PartyID, RefundID: q.RefundID, ExternalID: q.ExternalID,
 		Claimed: q.Claimed, Moved: moved,
+		State: strings.ToUpper(q.State), Remitted: q.Remitted, RemittanceID: q.RemittanceID,
 	}, err
 }
 
@@ -86,7 +105,7 @@ func mountUnclaimed(router *web.Router, api *web.API) {
 			}
 			return service.MoveToUnclaimed(c.Ctx(), c.Order, debt, trade.UnclaimedOrder{
 				ExternalID: body.ExternalID, Amount: body.Amount, Currency: body.Currency, MovedAt: body.MovedAt,
-				Notes: body.AsNotes(),
+				State: body.State, Notes: body.AsNotes(),
 			})
 		})
 
@@ -100,4 +119,10 @@ func mountUnclaimed(router *web.Router, api *web.API) {
 		rest.WithID(what, func(c *web.Call, id domain.ID, body claimBody) (trade.UnclaimedMove, error) {
 			return service.Claim(c.Ctx(), c.Order, id, body.ClaimedAt)
 		}))
+	rest.Serve(s.Patch(moves+"/:id", "Correct the state of a move to unclaimed property").Rehearsable(), viewUnclaimed,
+		rest.WithID(what, func(c *web.Call, id domain.ID, body unclaimedPatch) (trade.UnclaimedMove, error) {
+			return service.SetUnclaimedState(c.Ctx(), c.Order, id, body.State)
+		}))
+
+	mountRemittances(s, service)
 }

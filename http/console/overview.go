@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/deadlines"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/store"
@@ -22,6 +23,7 @@ func showOverview(v *visit) error {
 	if err != nil {
 		return err
 	}
+	tasks = append(dueTasks(figures.Due), tasks...)
 	of, months := v.Business.Currency, figures.Months
 	latest := months[len(months)-1]
 	year := reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.today()}}
@@ -73,7 +75,7 @@ func showOverview(v *visit) error {
 			cardOf(byMonth.Title, byMonth).noted("What they took from revenue, before tax").half(),
 			cardOf(bySales.Title, bySales).noted("Of each month's gross sales").half(),
 			cardOf("Needs a person", taskTable(tasks)).half(),
-			cardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).half(),
+			cardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).noted("Since each was granted").half(),
 			v.clearingCard(figures.Clearing),
 		),
 	}
@@ -162,6 +164,16 @@ func (v *visit) tasks(through domain.Date) ([]task, error) {
 		tasks = append(tasks, task{"Bank lines to match", "There is no bank account yet", address("/reconcile"), 0})
 	}
 	return tasks, nil
+}
+
+// dueTasks counts what the report refunds-due lists.
+func dueTasks(due deadlines.Count) []task {
+	report := address("/reports/refunds-due")
+	overdue, soon := "Past their deadline", "Their deadline is within 30 days"
+	if due.AtLeast {
+		overdue, soon = overdue+"; the report may list more", soon+"; the report may list more"
+	}
+	return []task{{"Overdue refunds", overdue, report, due.Overdue}, {"Refunds due soon", soon, report, due.DueSoon}}
 }
 
 func taskTable(tasks []task) *table {

@@ -40,6 +40,7 @@ type paymentTransitionBody struct {
 type refundDetailsBody struct {
 	Method      trade.Method `json:"method" check:"required,oneof=ACH|CHECK"`
 	Description string       `json:"description" check:"required"`
+	RequestedAt time.Time    `json:"requested_at" doc:"Contra's own. When the holder asked for the refund."`
 }
 
 type paymentView struct {
@@ -148,7 +149,7 @@ func (r routes) mountPayments() {
 				trade.HolderPaymentMove{
 					Transition:   trade.Transition{ExternalID: string(body.Token), Status: body.Status.ours()},
 					RefundMethod: body.RefundDetails.Method, RefundDescription: body.RefundDetails.Description,
-					RefundOrigin: trade.FromMarqeta,
+					RefundOrigin: trade.FromMarqeta, RefundRequestedAt: body.RefundDetails.RequestedAt,
 				})
 		})
 	serve(r, web.Route{
