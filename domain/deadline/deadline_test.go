@@ -63,7 +63,7 @@ func TestABalancesAge(t *testing.T) {
 		"what a refund leaves":             {lines{moves(jan, -5), refund(feb, 2)}, jan},
 		"new credit after a refund":        {lines{moves(jan, -5), refund(feb, 5), moves(mar, -5)}, mar},
 		"a returned refund":                {lines{moves(jan, -5), refund(feb, 5), refund(mar, -5)}, jan},
-		"returned onto newer credit":       {lines{moves(jan, -5), refund(feb, 5), moves(mar, -1), refund(apr, -5)},
+		"returned onto newer credit": {lines{moves(jan, -5), refund(feb, 5), moves(mar, -1), refund(apr, -5)},
 			jan},
 		"returned onto a debt": {
 			lines{moves(jan, -5), refund(feb, 5), moves(feb, 9), refund(mar, -5), moves(apr, -9)}, apr,
@@ -103,13 +103,13 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 		party party
 		want  string
 	}{
-		"1.00 is outside":        {party{Balance: balance(100, arose)}, ""},
-		"1.01 is not":            {party{Balance: balance(101, arose)}, "101 2027-03-01;"},
-		"a small part of more":   {party{Balance: balance(60, arose), Refunds: refunds{refund(1, 50)}},
+		"1.00 is outside": {party{Balance: balance(100, arose)}, ""},
+		"1.01 is not":     {party{Balance: balance(101, arose)}, "101 2027-03-01;"},
+		"a small part of more": {party{Balance: balance(60, arose), Refunds: refunds{refund(1, 50)}},
 			"50 2027-03-01;60 2027-03-01;"},
 		"1.00 that is asked for": {party{Balance: balance(100, arose), Requests: requests{asks(0, 0)}},
 			"100 2026-12-02;"},
-		"six months come first":  {party{Balance: balance(500, "2026-05-25"), Requests: requests{asks(0, 0)}},
+		"six months come first": {party{Balance: balance(500, "2026-05-25"), Requests: requests{asks(0, 0)}},
 			"500 2026-11-25;"},
 		"credit after a request": {party{Balance: balance(500, "2026-11-23"), Requests: requests{asks(0, 0)}},
 			"500 2027-05-23;"},
@@ -122,7 +122,7 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 		},
 		"purchases lower it": {party{Balance: balance(150, arose), Requests: requests{asks(200, 0)}},
 			"150 2026-12-02;"},
-		"the part was sent":  {party{Balance: balance(300, arose), Requests: requests{asks(200, 200)}},
+		"the part was sent": {party{Balance: balance(300, arose), Requests: requests{asks(200, 200)}},
 			"300 2027-03-01;"},
 		"only the first refund answers": {
 			party{Refunds: refunds{refund(7, 300), refund(6, 200)}, Requests: requests{asks(200, 500)}},

@@ -38,7 +38,7 @@ type refundRunView struct {
 
 type refundRunDetailView struct {
 	refundRunView
-	Refunds []runRefundView        `json:"refunds" doc:"The first 1,000."`
+	Refunds []runRefundView    `json:"refunds" doc:"The first 1,000."`
 	LeftOut []deadline.LeftOut `json:"left_out" doc:"The first 1,000 balances that qualified, and could not be refunded."`
 }
 
