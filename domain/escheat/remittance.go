@@ -45,12 +45,11 @@ type LeftOut struct {
 	Cause  string        `json:"cause"`
 }
 
-// Start checks a remittance that has no moves yet, and gives it its id.
+// Start checks a remittance that has no moves yet.
 func Start(b *domain.Book, r Remittance) (_ Remittance, err error) {
 	if r.State, err = CheckState(r.State); err != nil {
 		return r, err
 	}
-	r.Identity = b.NewIdentity()
 	r.Currency = cmp.Or(r.Currency, b.Business.Currency)
 	r.Method = cmp.Or(r.Method, trade.MethodACH)
 	r.RemittedAt = b.OrNow(r.RemittedAt)
@@ -58,8 +57,27 @@ func Start(b *domain.Book, r Remittance) (_ Remittance, err error) {
 	return r, cmp.Or(err, b.CheckOpen("remitted_at", r.RemittedAt), b.CheckHappened("remitted_at", r.RemittedAt))
 }
 
-// Mark makes a move part of the remittance, if the gate lets its money leave. refund is the move's, if it has one.
-func (r Remittance) Mark(b *domain.Book, move trade.UnclaimedMove, refund trade.Refund) error {
+// With is the remittance with one more move, if the gate lets that money leave. refund is the move's, if it has one.
+func (r Remittance) With(b *domain.Book, move trade.UnclaimedMove, refund trade.Refund) (Remittance, error) {
+	if err := r.checkTakes(b, move); err != nil {
+		return r, err
+	}
+	if move.RefundID.IsZero() {
+		b.AddOrder(domain.Order{PartyID: move.PartyID, ToHolder: move.Source == trade.UnclaimedBalance})
+	} else {
+		b.AddOrder(refund.Order())
+	}
+	if r.Moves == 0 {
+		r.Identity = b.NewIdentity()
+	}
+	r.Amount += move.Amount
+	r.Moves++
+	move.RemittanceID, move.RemittedAt = r.ID, r.RemittedAt
+	trade.SaveUnclaimed(b, move, "unclaimed.remitted")
+	return r, nil
+}
+
+func (r Remittance) checkTakes(b *domain.Book, move trade.UnclaimedMove) error {
 	switch moved, err := domain.DateOf(move.MovedAt, b.Zone), checkHeld(move); {
 	case err != nil:
 		return err
@@ -72,23 +90,10 @@ func (r Remittance) Mark(b *domain.Book, move trade.UnclaimedMove, refund trade.
 	case moved > domain.DateOf(r.RemittedAt, b.Zone):
 		return domain.Invalid("", "move %s is dated %s, which is after the remittance", move.ID, moved)
 	}
-	if move.RefundID.IsZero() {
-		b.AddOrder(domain.Order{PartyID: move.PartyID, ToHolder: move.Source == trade.UnclaimedBalance})
-	} else {
-		b.AddOrder(refund.Order())
-	}
-	move.RemittanceID, move.RemittedAt = r.ID, r.RemittedAt
-	trade.SaveUnclaimed(b, move, "unclaimed.remitted")
 	return nil
 }
 
-// Count adds a marked move to the remittance's figures.
-func (r *Remittance) Count(move trade.UnclaimedMove) {
-	r.Amount += move.Amount
-	r.Moves++
-}
-
-// LeaveOut notes why a move could not be marked.
+// LeaveOut notes why a move could not go.
 func (r *Remittance) LeaveOut(move trade.UnclaimedMove, why *domain.Refusal) {
 	if len(r.LeftOut) < mostLeftOut {
 		r.LeftOut = append(r.LeftOut, LeftOut{move.ID, move.Amount, why.Code.Name, why.Message})

@@ -168,7 +168,7 @@ func TestARunGrantsWhatQualifiesOnce(t *testing.T) {
 		b.Get(refundRuns).Has("data.#.granted", "[2, 0]")
 		b.Get(refundsList+"?refund_run_id="+id).Has("data.#.payments.0.status", `["PENDING", "PENDING"]`)
 		b.Post("B/ach-files", "{}").Has("data.total_amount", "4000")
-		b.Get("B/events?type=refund_run.finished").Has("data.#.data.amount", "[4101, 0]")
+		b.Get("B/events").Has(`data.#(type=="refund_run.finished")#.data.amount`, "[4101, 0]")
 		b.owingTies("2026-04-01")
 	})
 }

@@ -57,10 +57,14 @@ func (o RemittanceOrder) markMoves(tx *store.Tx, remittance *escheat.Remittance)
 		return err
 	}
 	return eachMove(tx, ids, func(i int, move trade.UnclaimedMove, refund trade.Refund) error {
-		err := tx.Step(func() error { return remittance.Mark(tx.Book, move, refund) })
+		var larger escheat.Remittance
+		err := tx.Step(func() (err error) {
+			larger, err = remittance.With(tx.Book, move, refund)
+			return err
+		})
 		switch refusal := domain.AsRefusal(err); {
 		case err == nil:
-			remittance.Count(move)
+			*remittance = larger
 		case refusal == nil || tx.Broken():
 			return err
 		case len(o.MoveIDs) > 0:
