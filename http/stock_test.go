@@ -53,6 +53,7 @@ func stock(t *testing.T, s *servertest.Server) *stockedBook {
 	b.stockCharges(t)
 	b.stockSales(t)
 	b.stockBank(t)
+	b.stockDeadlines(t)
 	b.stockLedger(t)
 	slices.Sort(b.ids)
 	b.ids = slices.Compact(b.ids)
@@ -169,6 +170,18 @@ const returnFile = `101 123456780 0111111112603130600A094101SAMPLE BANK
 820000000600370370340000000003000000000012501000000001                         011111110000001
 9000001000001000000060037037034000000000300000000001250
 `
+
+func (b *stockedBook) stockDeadlines(t *testing.T) {
+	holder := b.write(t, "POST /credit/accounts", `{"name": %q, "credit_limit": 100}`, private).Text("token")
+	b.write(t, "POST /credit/accounts/"+holder+"/journalentries", `{"group": "REFUND", "amount": 1000}`)
+	b.write(t, "PUT B/calendar", `{"weekdays": ["MONDAY"], "federal_holidays": true, "holidays": [%q]}`, day)
+	b.write(t, "POST B/refund-requests", `{"credit_account_token": %q, "amount": 1, "requested_at": %q}`, holder, instant)
+	b.write(t, "POST B/refund-runs", `{"older_than_days": 1000, "minimum": 101}`)
+	const move = `{"credit_account_token": %q, "amount": 1, "state": "NY"}`
+	b.write(t, "POST B/unclaimed", move, holder)
+	b.write(t, "POST B/remittances", `{"state": "NY"}`)
+	b.write(t, "PATCH B/unclaimed/"+b.write(t, "POST B/unclaimed", move, holder).ID(), `{"state": "NY"}`)
+}
 
 func (b *stockedBook) stockLedger(t *testing.T) {
 	b.write(t, "POST B/ledger/accounts", `{"name": "Private", "account_type": "EXPENSE"}`)

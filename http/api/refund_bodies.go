@@ -97,19 +97,25 @@ type reasonBody struct {
 	Reason string `json:"reason" check:"max=64" doc:"A short code of your choosing, such as DAMAGED."`
 }
 
+// requestedBody says when a refund was asked for.
+type requestedBody struct {
+	RequestedAt time.Time `json:"requested_at" doc:"When it was asked for. It is due 7 business days later."`
+}
+
 type dedicatedRefundBody struct {
 	ExternalID  string       `json:"external_id"`
 	CompletedAt time.Time    `json:"completed_at" check:"required"`
 	Method      trade.Method `json:"method" check:"required"`
 	simpleTerms
 	reasonBody
+	requestedBody
 	rest.NotesBody
 }
 
 func (b dedicatedRefundBody) order() trade.SimpleRefundOrder {
 	return trade.SimpleRefundOrder{
 		ExternalID: b.ExternalID, CompletedAt: b.CompletedAt, Notes: b.AsNotes(), Payment: b.payment(b.Method),
-		Allocation: b.allocation(b.Account, b.LineItems), Reason: b.Reason,
+		Allocation: b.allocation(b.Account, b.LineItems), Reason: b.Reason, RequestedAt: b.RequestedAt,
 	}
 }
 
@@ -118,6 +124,7 @@ type refundBody struct {
 	ExternalID  string    `json:"external_id"`
 	CompletedAt time.Time `json:"completed_at" check:"required"`
 	reasonBody
+	requestedBody
 	rest.NotesBody
 
 	Amount      domain.Amount       `json:"refunded_amount" check:"min=1" doc:"Itemized: the sum of the allocations."`
@@ -170,7 +177,8 @@ func firstGiven(terms simpleRefundTerms) string {
 
 func (b refundBody) order() refunds.Order {
 	if b.Allocations == nil {
-		body := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.NotesBody}
+		body := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.requestedBody,
+			b.NotesBody}
 		simple := body.order()
 		simple.Allocation.Target = b.target()
 		return refunds.Order{Simple: &simple}
@@ -180,7 +188,7 @@ func (b refundBody) order() refunds.Order {
 		Notes:       b.AsNotes(),
 		Allocations: web.Map(b.Allocations, allocationBody.order),
 		Payments:    web.Map(b.Payments, refundPaymentBody.order),
-		Reason:      b.Reason,
+		Reason:      b.Reason, RequestedAt: b.RequestedAt,
 	}}
 }
 
@@ -246,7 +254,7 @@ func (b refundPaymentBody) order() trade.RefundPaymentOrder {
 	return order
 }
 
-// wholeRefundBody replaces a refund. Only an absent external_id stays as it is.
+// wholeRefundBody replaces a refund. Only an absent external_id or requested_at stays as it is.
 type wholeRefundBody struct {
 	ExternalID  *string             `json:"external_id"`
 	Amount      domain.Amount       `json:"refunded_amount" check:"required"`
@@ -255,6 +263,7 @@ type wholeRefundBody struct {
 	Allocations []allocationBody    `json:"allocations" check:"required"`
 	Payments    []refundPaymentBody `json:"payments" check:"required" doc:"Must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
 	reasonBody
+	requestedBody
 	rest.NotesBody
 }
 
@@ -264,7 +273,7 @@ func (b wholeRefundBody) revision() trade.RefundRevision {
 		ExternalID: b.ExternalID, Amount: &b.Amount, Currency: b.Currency, CompletedAt: &b.CompletedAt,
 		Allocations: new(web.Map(b.Allocations, allocationBody.order)),
 		Payments:    new(web.Map(b.Payments, refundPaymentBody.order)),
-		Reason:      &b.Reason,
+		Reason:      &b.Reason, RequestedAt: b.RequestedAt,
 		NotesChange: domain.NotesChange{
 			Memo: &notes.Memo, Metadata: &notes.Metadata, ReferenceNumber: &notes.ReferenceNumber, Tags: &notes.Tags,
 		},
@@ -278,13 +287,14 @@ type refundPatch struct {
 	Allocations []allocationBody    `json:"allocations" doc:"Replaces them all."`
 	Payments    []refundPaymentBody `json:"payments" doc:"Replaces them all, so it must list every payment that is PROCESSING or sent. A stored payment keeps its status."`
 	Reason      web.Patch[string]   `json:"reason" check:"max=64"`
+	requestedBody
 	rest.NotesPatch
 }
 
 func (p refundPatch) revision() trade.RefundRevision {
 	revision := trade.RefundRevision{
 		ExternalID: p.ExternalID, Amount: p.Amount, CompletedAt: p.CompletedAt, NotesChange: p.Change(),
-		Reason: p.Reason.Pointer(),
+		Reason: p.Reason.Pointer(), RequestedAt: p.RequestedAt,
 	}
 	if p.Allocations != nil {
 		revision.Allocations = new(web.Map(p.Allocations, allocationBody.order))

@@ -23,6 +23,8 @@ type refundView struct {
 	Owed        domain.Amount            `json:"owed_amount" doc:"What has yet to be sent."`
 	Status      trade.RefundStatus       `json:"status"`
 	CompletedAt time.Time                `json:"completed_at"`
+	RequestedAt *time.Time               `json:"requested_at"`
+	RunID       *domain.ID               `json:"refund_run_id"`
 	Reason      *string                  `json:"reason"`
 	IsDedicated bool                     `json:"is_dedicated"`
 	Allocations []allocationView         `json:"allocations"`
@@ -88,7 +90,7 @@ func viewRefund(r store.RefundDetail) refundView {
 			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
 		}),
 		Payouts: banks.ViewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID),
-		UnclaimedAt: web.OrNull(r.UnclaimedAt),
+		UnclaimedAt: web.OrNull(r.UnclaimedAt), RequestedAt: web.OrNull(r.RequestedAt), RunID: web.OrNull(r.RunID),
 		StoppedBy: web.Map(r.StoppedBy, func(reason *domain.Refusal) stopView {
 			return stopView{reason.Code.Name, reason.Message}
 		}),

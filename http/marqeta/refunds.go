@@ -20,13 +20,14 @@ type refundBody struct {
 	Amount       web.Decimal      `json:"amount" doc:"All that can be refunded by default."`
 	CurrencyCode string           `json:"currency_code" check:"oneof=USD"`
 	Description  string           `json:"description"`
+	RequestedAt  time.Time        `json:"requested_at" doc:"Contra's own. When the holder asked for the refund."`
 	web.HandWritten
 }
 
 func (b refundBody) order() (order trade.BalanceRefundOrder, err error) {
 	order = trade.BalanceRefundOrder{
 		ExternalID: string(b.Token), Kind: b.Type, Method: b.Method, Status: trade.Pending, Description: b.Description,
-		Origin: trade.FromMarqeta, Cheque: b.Cheque(),
+		Origin: trade.FromMarqeta, RequestedAt: b.RequestedAt, Cheque: b.Cheque(),
 	}
 	if b.Amount != "" {
 		order.Amount, err = positiveCents("amount", b.Amount, domain.MaxAmount)
@@ -40,12 +41,14 @@ type balanceRefundBody struct {
 	Amount       web.Decimal  `json:"amount" check:"required"`
 	CurrencyCode string       `json:"currency_code" check:"required,oneof=USD"`
 	Description  string       `json:"description" check:"required"`
+	RequestedAt  time.Time    `json:"requested_at" doc:"Contra's own. When the holder asked for the refund."`
 	web.HandWritten
 }
 
 func (b balanceRefundBody) order() (trade.BalanceRefundOrder, error) {
 	order, err := refundBody{
 		Named: b.Named, Method: b.Method, Type: trade.BalanceRefund, Amount: b.Amount, Description: b.Description,
+		RequestedAt: b.RequestedAt,
 		HandWritten: b.HandWritten,
 	}.order()
 	if b.Method == trade.MethodCheck {
@@ -72,6 +75,7 @@ type refundView struct {
 	CurrencyCode domain.Currency  `json:"currency_code"`
 	Description  string           `json:"description,omitempty"`
 	ChequeNumber string           `json:"cheque_number,omitempty" doc:"Contra's own."`
+	RequestedAt  time.Time        `json:"requested_at,omitzero"`
 	OnHold       bool             `json:"on_hold,omitempty" doc:"The money that funded it came back, so it cannot be sent."`
 	CreatedTime  time.Time        `json:"created_time"`
 	UpdatedTime  time.Time        `json:"updated_time"`
@@ -83,7 +87,7 @@ func viewRefund(r credit.HolderRefund) refundView {
 		Method: r.Payment.Method, Type: r.Kind, SourceToken: r.SourceToken, Amount: dollars(r.Amount),
 		CurrencyCode: r.Currency, ChequeNumber: r.Payment.ChequeNumber,
 		Description: r.Memo, OnHold: r.IsOnHold(), CreatedTime: seconds(r.CreatedAt),
-		UpdatedTime: seconds(r.UpdatedAt),
+		UpdatedTime: seconds(r.UpdatedAt), RequestedAt: seconds(r.RequestedAt),
 	}
 }
 

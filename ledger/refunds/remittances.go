@@ -85,7 +85,8 @@ func (o RemittanceOrder) findMoveIDs(tx *store.Tx, remittance escheat.Remittance
 	return moveIDs(tx.From(store.UnclaimedMoves).Where("claimed_at IS NULL AND remittance_id IS NULL").
 		Where("state = ? AND currency = ?", remittance.State, remittance.Currency).
 		Scopes(moved.In(zone).On("moved_at"), db.When(o.OwedThrough != "",
-			"(owed_since <= ? OR moved_at <= ?)", o.OwedThrough, db.DateRange{Through: o.OwedThrough}.In(zone).Through)))
+			"(owed_since <= ? OR moved_at <= ?)", o.OwedThrough,
+			db.DateRange{Through: o.OwedThrough}.In(zone).Through)))
 }
 
 func moveIDs(moves *gorm.DB) (ids []domain.ID, err error) {

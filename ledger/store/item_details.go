@@ -81,6 +81,8 @@ func wantDocuments(tx *Tx, item banking.OpenItem) {
 		PaymentReturnsByID.Want(tx, source)
 	case item.SourceKind == banking.KindPayout:
 		PayoutsByID.Want(tx, source)
+	case item.SourceKind == trade.KindRemittance:
+		RemittancesByID.Want(tx, source)
 	default:
 		EntriesByNumber.Want(tx, item.EntryNumber)
 	}
@@ -127,6 +129,13 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		payout, err := PayoutsByID.One(tx, d.SourceID, "payout")
 		d.References = []string{payout.ReferenceNumber, domain.Token(payout.ID, payout.ExternalID)}
 		d.Memo, d.Processor, d.PartyName = payout.Memo, payout.Processor, payout.Processor
+		return err
+	case d.SourceKind == trade.KindRemittance:
+		remittance, err := RemittancesByID.One(tx, d.SourceID, "remittance")
+		d.References = []string{remittance.ReferenceNumber, domain.Token(remittance.ID, remittance.ExternalID)}
+		d.Memo = remittance.Memo
+		d.PartyName = "State of " + remittance.State
+		d.IsCheque = remittance.Method == trade.MethodCheck
 		return err
 	}
 	entry, err := EntriesByNumber.One(tx, d.EntryNumber, "journal entry")
