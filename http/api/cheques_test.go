@@ -100,7 +100,7 @@ func TestChequesAreWrittenClearedAndReissued(t *testing.T) {
 		b.Patch(b.account, `{"positive_pay": {"columns": ["status", "number", "cents"], "void_code": "C"}}`)
 		b.hasPositivePay(b.Post(chequeRuns, `{"bank_account_id": %q}`, b.accountID).
 			Has("data.[payment_count,first_number]", "[0, null]").ID(), "C,7003,7500")
-		b.Get("B/events?type=cheque.*").Has("data.#.type",
+		b.Get("B/events?limit=1000").Has(`data.#(type%"cheque.*")#.type`,
 			`["cheque.issued", "cheque.issued", "cheque.voided", "cheque.issued", "cheque.voided"]`)
 		b.ties("2026-10-02")
 	})

@@ -91,6 +91,9 @@ func (o ACHOrder) toWrite(tx *store.Tx, g gathering) (nacha.Order, error) {
 		Effective: cmp.Or(o.EffectiveDate, nacha.NextBankingDay(tx.Book.Today())),
 	}
 	for _, member := range g.members {
+		store.NamedCreditAccounts.ByID.Want(tx, member.Source.PartyID)
+	}
+	for _, member := range g.members {
 		credit, err := creditOf(tx, g.vault, member)
 		if err != nil {
 			return order, err
@@ -147,21 +150,19 @@ func (o ACHOrder) send(tx *store.Tx, g gathering) (domain.ID, error) {
 	if file, err = banking.AddACHFile(tx.Book, g.account, file, written.Data, g.vault); err != nil {
 		return domain.ID{}, err
 	}
+	var payments []trade.RefundPayment
+	var entries []banking.ACHEntry
 	for i, batch := range written.Batches {
 		for _, traced := range batch.Entries {
 			member := g.members[traced.Payment]
-			entry := banking.ACHEntry{
+			payments = append(payments, member.Payment)
+			entries = append(entries, banking.ACHEntry{
 				FileID: file.ID, BatchID: file.Batches[i].ID, PaymentID: member.Payment.ID, SourceID: member.Source.ID,
 				Trace: traced.Trace,
-			}
-			refund, err := tx.Refund(member.Payment.RefundID)
-			if err != nil {
-				return domain.ID{}, err
-			}
-			if err := banking.SendByACH(tx.Book, &refund, entry); err != nil {
-				return domain.ID{}, err
-			}
+			})
 		}
 	}
-	return file.ID, nil
+	return file.ID, sendEach(tx, payments, func(i int, refund *trade.Refund) error {
+		return banking.SendByACH(tx.Book, refund, entries[i])
+	})
 }

@@ -106,17 +106,14 @@ func (r chequeRun) send(tx *store.Tx, g gathering) (none domain.ID, _ error) {
 	if err != nil {
 		return none, err
 	}
+	payments := make([]trade.RefundPayment, len(g.members))
 	for i, member := range g.members {
-		store.ChequesByID.MarkLoaded(tx, member.Payment.ID) // it had no number
-		refund, err := tx.Refund(member.Payment.RefundID)
-		if err != nil {
-			return none, err
-		}
-		if err := banking.SendByCheque(tx.Book, &refund, cheques[i], member.Source.ID); err != nil {
-			return none, err
-		}
+		payments[i] = member.Payment
 	}
-	return id, nil
+	return id, sendEach(tx, payments, func(i int, refund *trade.Refund) error {
+		store.ChequesByID.MarkLoaded(tx, cheques[i].ID) // its payment had no number
+		return banking.SendByCheque(tx.Book, refund, cheques[i], g.members[i].Source.ID)
+	})
 }
 
 // unlistedCheques is written out, so that the planner sees the condition of its index.

@@ -1,7 +1,6 @@
 package bank
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -15,8 +14,12 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// mostLeftOut bounds the payments that a file lists as left out.
-const mostLeftOut = 1000
+const (
+	// mostLeftOut bounds the payments that a file lists as left out.
+	mostLeftOut = 1000
+	// fileChunk is how many of a file's payments have their documents in memory at once.
+	fileChunk = 1000
+)
 
 // fileOrder asks for a payment file, and does what is special to its format.
 type fileOrder interface {
@@ -77,11 +80,11 @@ func (g gathering) withPending(tx *store.Tx) (_ gathering, err error) {
 	var after domain.ID
 	for len(g.members) < banking.MaxFilePayments || len(g.leftOut) == 0 {
 		chunk, err := store.RefundPayments.Find(awaitingFile(tx, g.format.Method()).
-			Scopes(db.Compare("id", ">", after)).Limit(describeChunk))
+			Scopes(db.Compare("id", ">", after)).Limit(fileChunk))
 		if err != nil || len(chunk) == 0 {
 			return g, err
 		}
-		if err := cmp.Or(g.add(tx, chunk), tx.Forget()); err != nil {
+		if err := g.add(tx, chunk); err != nil {
 			return g, err
 		}
 		after = chunk[len(chunk)-1].ID
@@ -104,17 +107,23 @@ func (g gathering) withChosen(tx *store.Tx, chosen []domain.ID, allMustGo bool) 
 	if g.restore, err = tx.LastRestore(); err != nil {
 		return g, err
 	}
-	payments, err := refundPaymentsNamed(tx, domain.RefsTo(chosen)...)
-	if err != nil {
-		return g, err
+	seen := map[domain.ID]bool{}
+	isPassedOver := func(payment trade.RefundPayment) bool {
+		isRepeat := seen[payment.ID]
+		seen[payment.ID] = true
+		return isRepeat || !allMustGo && !payment.AwaitsFile(g.format.Method())
+	}
+	for chunk := range slices.Chunk(chosen, fileChunk) {
+		payments, err := refundPaymentsNamed(tx, domain.RefsTo(chunk)...)
+		if err != nil {
+			return g, err
+		}
+		if err := g.add(tx, slices.DeleteFunc(payments, isPassedOver)); err != nil {
+			return g, err
+		}
 	}
 	if !allMustGo {
-		payments = slices.DeleteFunc(payments, func(payment trade.RefundPayment) bool {
-			return !payment.AwaitsFile(g.format.Method())
-		})
-	}
-	if err := g.add(tx, payments); err != nil || !allMustGo {
-		return g, err
+		return g, nil
 	}
 	return g, g.checkHas(chosen)
 }
@@ -140,6 +149,29 @@ func (g gathering) checkHas(chosen []domain.ID) error {
 
 // add takes the payments that can go, while the file has room, and says why each other one cannot.
 func (g *gathering) add(tx *store.Tx, payments []trade.RefundPayment) error {
+	if err := preloadPayments(tx, payments); err != nil {
+		return err
+	}
+	for _, payment := range payments {
+		member, err := g.admit(tx, payment)
+		switch refusal := domain.AsRefusal(err); {
+		case err == nil:
+			g.members = append(g.members, member)
+		case refusal == nil || refusal.Code == domain.CodeSecretKey ||
+			refusal.Code == domain.CodeRestored || tx.Broken():
+			return err
+		case len(g.leftOut) < mostLeftOut:
+			g.leftOut = append(g.leftOut, banking.LeftOut{
+				PaymentID: payment.ID, RefundID: payment.RefundID, Amount: payment.Amount, Code: refusal.Code.Name,
+				Cause: refusal.Error(),
+			})
+		}
+	}
+	return tx.Forget()
+}
+
+// preloadPayments fetches what sending some payments needs in a few round trips, instead of a few each.
+func preloadPayments(tx *store.Tx, payments []trade.RefundPayment) error {
 	var refundIDs, parties []domain.ID
 	for _, payment := range payments {
 		refundIDs = append(refundIDs, payment.RefundID)
@@ -156,22 +188,28 @@ func (g *gathering) add(tx *store.Tx, payments []trade.RefundPayment) error {
 	if err != nil {
 		return err
 	}
-	if _, err := tx.HolderSources(sources); err != nil {
-		return err
-	}
-	for _, payment := range payments {
-		member, err := g.admit(tx, payment)
-		switch refusal := domain.AsRefusal(err); {
-		case err == nil:
-			g.members = append(g.members, member)
-		case refusal == nil || refusal.Code == domain.CodeSecretKey ||
-			refusal.Code == domain.CodeRestored || tx.Broken():
+	_, err = tx.HolderSources(sources)
+	return err
+}
+
+// sendEach gives each of a file's payments to send, with its position and its refund.
+func sendEach(tx *store.Tx, payments []trade.RefundPayment, send func(int, *trade.Refund) error) error {
+	for first := 0; first < len(payments); first += fileChunk {
+		chunk := payments[first:min(first+fileChunk, len(payments))]
+		if err := preloadPayments(tx, chunk); err != nil {
 			return err
-		case len(g.leftOut) < mostLeftOut:
-			g.leftOut = append(g.leftOut, banking.LeftOut{
-				PaymentID: payment.ID, RefundID: payment.RefundID, Amount: payment.Amount, Code: refusal.Code.Name,
-				Cause: refusal.Error(),
-			})
+		}
+		for i, payment := range chunk {
+			refund, err := tx.Refund(payment.RefundID)
+			if err != nil {
+				return err
+			}
+			if err := send(first+i, &refund); err != nil {
+				return err
+			}
+		}
+		if err := tx.Forget(); err != nil {
+			return err
 		}
 	}
 	return nil
