@@ -144,6 +144,7 @@ func (v *visit) historyOf(party domain.ID) (*card, error) {
 // sourcesOf is the bank accounts that a customer's ACH refunds can go to.
 func (v *visit) sourcesOf(customer domain.ID) (*card, error) {
 	sources, err := v.bank.Sources(v.ctx, v.book, customer)
+	sources = slices.DeleteFunc(sources, trade.PaymentSource.IsAddress)
 	t := tableOf(left("Account"), left("Status"), right(""))
 	add := v.action("Add a bank account", at("customers", customer)+"/bank-account")
 	for _, source := range sources {
