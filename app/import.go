@@ -13,14 +13,27 @@ import (
 
 	"github.com/contraledger/contra/app/client"
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/table"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/http/web"
 )
 
 func importCommand() *cobra.Command {
 	command := &cobra.Command{Use: "import", Short: "Load a file into a book"}
-	command.AddCommand(importOpeningCommand())
+	command.AddCommand(importOpeningCommand(), importSettlementCommand())
 	return command
+}
+
+// addTableFlags gives a command the flags that say how to read a CSV or XLSX file.
+func addTableFlags(command *cobra.Command, settings *table.Settings) {
+	flags := command.Flags()
+	flags.StringVar((*string)(&settings.DateOrder), "date-order", "",
+		"order of dates such as 01/02/2026: dmy, mdy or ymd")
+	flags.StringVar((*string)(&settings.DecimalMark), "decimal-mark", "", `decimal mark of amounts: "." or ","`)
+	flags.StringVar(&settings.Separator, "separator", "", `character between cells, or "tab"`)
+	flags.StringVar(&settings.Encoding, "encoding", "", "text encoding, such as windows-1250")
+	flags.StringVar(&settings.Sheet, "sheet", "", "name of the worksheet")
+	flags.IntVar(&settings.HeaderLine, "header-line", 0, "line that holds the column names")
 }
 
 // openingImport is the settings of one run of contra import opening.
@@ -52,13 +65,7 @@ file leaves a doubt.`,
 	flags.BoolVar(&run.dryRun, "dry-run", false, "check the file and show its totals, but keep nothing")
 	flags.StringArrayVar(&run.options.Ignored, "ignore-column", nil,
 		"name or number of a column to leave unread; repeat for more")
-	flags.StringVar((*string)(&run.options.DateOrder), "date-order", "",
-		"order of dates such as 01/02/2026: dmy, mdy or ymd")
-	flags.StringVar((*string)(&run.options.DecimalMark), "decimal-mark", "", `decimal mark of amounts: "." or ","`)
-	flags.StringVar(&run.options.Separator, "separator", "", `character between cells, or "tab"`)
-	flags.StringVar(&run.options.Encoding, "encoding", "", "text encoding, such as windows-1250")
-	flags.StringVar(&run.options.Sheet, "sheet", "", "name of the worksheet")
-	flags.IntVar(&run.options.HeaderLine, "header-line", 0, "line that holds the column names")
+	addTableFlags(command, &run.options.Settings)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		switch {
 		case template && len(args) == 0:

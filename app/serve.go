@@ -20,6 +20,7 @@ import (
 	"github.com/contraledger/contra/http"
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/events"
+	"github.com/contraledger/contra/ledger/settlements"
 )
 
 type serveSettings struct {
@@ -125,6 +126,7 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 	ctx, cancel := context.WithCancel(command.Context())
 	defer cancel()
 	background.Go(func() { dispatcher.Run(ctx) })
+	background.Go(func() { settlements.New(l.writer).KeepResuming(ctx, log) })
 	background.Go(func() { l.access.KeepUses(ctx, log) })
 	log.Info("serving", "address", listener.Addr().String(), "version", version())
 	return http.Serve(ctx, listener, router, s.patience)

@@ -29,6 +29,7 @@ type Payout struct {
 	ItemIDs           []domain.ID
 	CompletedAt       time.Time
 	Date              domain.Date
+	ArrivesOn         domain.Date // when its processor expects it at the bank, if a settlement says
 	domain.Notes
 	VoidedOn domain.Date
 	VoidedAt time.Time
@@ -61,6 +62,7 @@ type PayoutOrder struct {
 	AdditionalRefunds domain.Amount
 	Account           domain.AccountRef
 	CompletedAt       time.Time
+	ArrivesOn         domain.Date
 	InvoicePayments   []domain.Ref
 	RefundPayments    []domain.Ref // each with its fees
 	Items             []domain.ID  // chargebacks, returns and any other open items
@@ -147,6 +149,7 @@ func draftPayout(b *domain.Book, order PayoutOrder, items []OpenItem) (payout Pa
 	payout = Payout{
 		ExternalID: order.ExternalID, Processor: order.Processor, Currency: order.Currency, Amount: order.Amount,
 		Fee: order.Fee, AdditionalRefunds: order.AdditionalRefunds, CompletedAt: b.OrNow(order.CompletedAt),
+		ArrivesOn: order.ArrivesOn,
 	}
 	if len(items) > 0 {
 		payout.Currency = cmp.Or(payout.Currency, items[0].Currency)
@@ -201,6 +204,11 @@ func isPastProcessor(b *domain.Book, item OpenItem) bool {
 
 // IsDeposit reports whether the item is a payout's own money.
 func (i OpenItem) IsDeposit() bool { return i.Kind == ItemPayout }
+
+// CancelItems clears items that add up to zero against each other, since no money moved after all.
+func CancelItems(b *domain.Book, items []OpenItem, by domain.ID) {
+	clearItems(b, items, domain.EntryReversal, by, clearingDay(b, "", items))
+}
 
 // VoidPayout corrects a payout that was keyed by mistake, and opens its items again.
 func VoidPayout(b *domain.Book, payout Payout, items []OpenItem, journal domain.Journal) {

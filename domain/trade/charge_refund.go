@@ -33,25 +33,39 @@ func RefundCharge(b *domain.Book, charge Charge, order ChargeRefundOrder, record
 		return Refund{}, domain.Refuse(CodeNotCaptured,
 			"only captured money can be refunded, and this is only authorized")
 	}
+	sale := AllocationOrder{Target: TargetRef{Invoice: domain.Ref{ID: charge.InvoiceID}}, Amount: order.Amount}
+	simple := func(label Label) SimpleRefundOrder {
+		return SimpleRefundOrder{
+			ExternalID: label.ExternalID, Origin: charge.Origin, Fixed: true, Allocation: sale,
+			Payment: RefundPaymentOrder{Route: charge.route(), Status: order.Status},
+			Notes:   domain.Notes{Memo: order.Memo, Metadata: order.Metadata, ReferenceNumber: label.referenceNumber()},
+		}
+	}
+	if outside, found := records.adoptable([]AllocationOrder{sale}, charge.route()); found {
+		label := label(b, order.Label, outside.ID)
+		order.keep(b, outside.ID, label)
+		return adopt(b, outside, simple(label), records)
+	}
 	left, err := charge.refundable(records)
 	if err != nil {
 		return Refund{}, err
 	}
-	if order.Amount, err = withinCap("amount", order.Amount, charge.Currency.Of(left), "the charge"); err != nil {
+	if sale.Amount, err = withinCap("amount", order.Amount, charge.Currency.Of(left), "the charge"); err != nil {
 		return Refund{}, err
 	}
 	identity := b.NewIdentity()
 	label := label(b, order.Label, identity.ID)
-	refund, err := issueSimpleRefund(b, identity, SimpleRefundOrder{
-		ExternalID: label.ExternalID, Origin: charge.Origin, Fixed: true,
-		Allocation: AllocationOrder{Target: TargetRef{Invoice: domain.Ref{ID: charge.InvoiceID}}, Amount: order.Amount},
-		Payment:    RefundPaymentOrder{Route: charge.route(), Status: order.Status},
-		Notes:      domain.Notes{Memo: order.Memo, Metadata: order.Metadata, ReferenceNumber: label.referenceNumber()},
-	}, records)
-	if err == nil && (label.Reference != "" || !order.InstrumentID.IsZero()) {
-		b.Save(RefundReference{refund.ID, label.Reference, order.InstrumentID})
+	refund, err := issueSimpleRefund(b, identity, simple(label), records)
+	if err == nil {
+		order.keep(b, refund.ID, label)
 	}
 	return refund, err
+}
+
+func (o ChargeRefundOrder) keep(b *domain.Book, refund domain.ID, label Label) {
+	if label.Reference != "" || !o.InstrumentID.IsZero() {
+		b.Save(RefundReference{refund, label.Reference, o.InstrumentID})
+	}
 }
 
 // refundable is the most that can still go back to the card. Money that paid

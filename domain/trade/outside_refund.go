@@ -70,6 +70,22 @@ func Grantable(payment InvoicePayment, amount domain.Amount, records *Records) d
 		func(o AllocationOrder) domain.Amount { return o.Amount })
 }
 
+// CanGiveWay reports whether none of a refund has left, and all of it is of what one payment paid for.
+func (r Refund) CanGiveWay(to InvoicePayment) bool {
+	isOther := func(a Allocation) bool { return a.InvoicePaymentID != to.ID && to.application(a.InvoiceID) == nil }
+	return r.checkChangeable() == nil && r.Unsent() == r.Amount && !slices.ContainsFunc(r.Allocations, isOther)
+}
+
+// GiveWay undoes a refund that has not left, because an outside refund has taken its place.
+func GiveWay(b *domain.Book, refund *Refund, at time.Time, records *Records) {
+	for i, payment := range refund.Payments {
+		if payment.waits() {
+			endPayment(b, refund, &refund.Payments[i], Transition{Status: Cancelled, At: at}, records)
+		}
+	}
+	undoRefund(b, refund, records, func(original time.Time) time.Time { return b.EventTime(at, original) })
+}
+
 // GrantOutside makes the refund, still unpaid, for as much of an outside refund as its sale's caps allow.
 // If they allow nothing, the refund is undone from the start, so that all of its payment counts as paid twice.
 func GrantOutside(b *domain.Book, payment *InvoicePayment, outside OutsideRefund, records *Records) (Refund, error) {

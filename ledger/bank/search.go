@@ -257,6 +257,10 @@ func (s *search) addCandidate(item store.ItemDetail, members []int) {
 		References: slices.Clone(item.References), Name: item.PartyName, Members: members,
 		OnlyHere: !item.SentFrom.IsZero(),
 	}
+	if item.IsDeposit() {
+		candidate.Processor = item.Processor
+		candidate.Date = cmp.Or(item.ArrivesOn, item.Date)
+	}
 	switch {
 	case item.IsStopped:
 		candidate.Doubt = matching.StoppedPayment

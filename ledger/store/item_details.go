@@ -18,8 +18,9 @@ type ItemDetail struct {
 	PartyName  string
 	Memo       string
 	Processor  string
-	FileID     domain.ID // the ACH file that it went out in
-	SentFrom   domain.ID // the bank account of the ACH file or the cheque that it moves with
+	ArrivesOn  domain.Date // of a payout that a settlement made
+	FileID     domain.ID   // the ACH file that it went out in
+	SentFrom   domain.ID   // the bank account of the ACH file or the cheque that it moves with
 	IsCheque   bool
 	IsUnsent   bool // a live payment that has posted nothing yet
 	IsHeld     bool // and whose refund is on hold
@@ -129,6 +130,7 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		payout, err := PayoutsByID.One(tx, d.SourceID, "payout")
 		d.References = []string{payout.ReferenceNumber, domain.Token(payout.ID, payout.ExternalID)}
 		d.Memo, d.Processor, d.PartyName = payout.Memo, payout.Processor, payout.Processor
+		d.ArrivesOn = payout.ArrivesOn
 		return err
 	case d.SourceKind == trade.KindRemittance:
 		remittance, err := RemittancesByID.One(tx, d.SourceID, "remittance")

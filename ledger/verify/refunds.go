@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -50,7 +51,8 @@ func firstLostDocument(tx *store.Tx) (*lostDocument, error) {
 		{trade.KindPaymentReturn, store.PaymentReturns}, {trade.KindCreditNote, store.CreditNotes},
 		{trade.KindUnclaimed, store.UnclaimedMoves}, {opening.KindOpening, store.Openings},
 		{banking.KindBankAccount, store.BankAccounts}, {banking.KindMatch, store.Matches},
-		{banking.KindPayout, store.Payouts}, {trade.KindRemittance, store.Remittances},
+		{banking.KindPayout, store.Payouts}, {settling.KindRow, store.SettlementRows},
+		{trade.KindRemittance, store.Remittances},
 	} {
 		cases += " WHEN " + db.Is("source_kind", source.kind) + " THEN " +
 			"(SELECT 1 FROM " + source.table.TableName() + " d WHERE d.business_id = $1 AND d.id = e.source_id)"

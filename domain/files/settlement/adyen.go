@@ -39,12 +39,15 @@ func readAdyen(c *cells) Row {
 		Currency: c.currency("Net Currency"), SaleReference: c.id("Psp Reference"),
 		SaleAlias: c.id("Merchant Reference"), Alias: c.id("Modification Merchant Reference"),
 		Reference:       c.id("Modification Reference"),
-		PayoutReference: c.ownID("Merchant Account") + "-" + c.ownID("Batch Number"),
+		PayoutReference: table.Fold(c.ownID("Merchant Account")) + "-" + c.ownID("Batch Number"),
 	}
 	row.Kind = adyenKinds[table.Fold(row.Category)]
 	net := c.amountOrZero("Net Credit (NC)", row.Currency) - c.amountOrZero("Net Debit (NC)", row.Currency)
 	row.Gross = adyenGross(c, row.Currency, net)
 	row.Fee = row.Gross - net
+	if c.text("Net Credit (NC)")+c.text("Net Debit (NC)") == "" && row.Fee != adyenFee(c, row.Currency) {
+		c.fail("Net Credit (NC)", "the net amount is missing")
+	}
 	row.RowKey = digest(row, "Adyen", row.PayoutReference, row.SaleReference, row.Reference)
 	if row.SaleReference == "" { // then the modification is a text, such as the bank's for a payout
 		row.Description = row.Reference
@@ -64,5 +67,9 @@ func adyenGross(c *cells, currency domain.Currency, net domain.Amount) domain.Am
 			return gross
 		}
 	}
-	return net + domain.Sum(adyenFees, func(name string) domain.Amount { return c.amountOrZero(name, currency) })
+	return net + adyenFee(c, currency)
+}
+
+func adyenFee(c *cells, currency domain.Currency) domain.Amount {
+	return domain.Sum(adyenFees, func(name string) domain.Amount { return c.amountOrZero(name, currency) })
 }

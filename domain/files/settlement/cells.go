@@ -164,10 +164,10 @@ func (c *cells) read(line table.Row, m mapping) (Row, error) {
 	row := m.read(c)
 	row.Line = line.Line
 	switch {
-	case row.Kind == "" || row.Gross != 0 && !row.Kind.fits(row.Gross):
-		row.Kind = Unknown
-	case !row.Kind.fits(row.Gross):
+	case row.Gross == 0 && row.Kind != payoutTotal:
 		row.Kind = Fee // it moves nothing else
+	case row.Kind == "" || !row.Kind.fits(row.Gross):
+		row.Kind = Unknown
 	}
 	return row, c.err
 }

@@ -91,9 +91,9 @@ func TestEachFormatBecomesTheSameRows(t *testing.T) {
 			"shopify-2026-03-06-EUR 2026-03-06 1490 0",
 		},
 		adyen: {
-			"SALE 4500 50 M1 P1 Shop-4", "SALE 10 11 M2 P2 Shop-4", "DISPUTE -1000 750 M3 P1 Shop-4",
-			"FEE -100 0 Shop-4",
-			"FEE -100 0 Shop-4 twin", "Shop-4 2026-03-05 2499 2499 TX1XT",
+			"SALE 4500 50 M1 P1 shop-4", "SALE 10 11 M2 P2 shop-4", "DISPUTE -1000 750 M3 P1 shop-4",
+			"FEE -100 0 shop-4",
+			"FEE -100 0 shop-4 twin", "shop-4 2026-03-05 2499 2499 TX1XT",
 		},
 	} {
 		lines := strings.Split(strings.TrimSpace(text), "\n")
@@ -116,6 +116,7 @@ func TestABadFileIsRefusedWithItsCause(t *testing.T) {
 		swap(itemized, "automatic_payout_id", "payout"): `the column "automatic_payout_id" is missing`,
 		swap(shopify, "2026-03-02", "2026-02-30"):       "line 5, Transaction Date",
 		swap(adyen, "P1", "8.81612E+15"):                "a spreadsheet has rounded",
+		swap(adyen, ".10,EUR,.01", ".10,EUR,"):          "line 3, Net Credit (NC): the net amount is missing",
 		strings.SplitAfter(history, "\n")[0]:            "no rows",
 		"Date,Amount\n2026-03-02,1.00\n":                "the header is not that of Stripe's",
 

@@ -12,6 +12,7 @@ import (
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/settlements"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -22,6 +23,8 @@ func Mount(router *web.Router, api *web.API) {
 	mountStatements(rest.Section{API: api, Tag: "Bank statements", Scope: domain.ScopeReconcile}, service)
 	mountMatching(rest.Section{API: api, Tag: "Reconciliation", Scope: domain.ScopeReconcile}, service)
 	mountPayouts(rest.Section{API: api, Tag: "Payouts", Scope: domain.ScopeReconcile}, service)
+	mountSettlements(rest.Section{API: api, Tag: "Settlements", Scope: domain.ScopeReconcile},
+		settlements.New(router.Writer))
 	mountACH(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)
 	mountCheques(rest.Section{API: api, Tag: "Cheques", Scope: domain.ScopePay}, service)
 	mountPaymentSources(rest.Section{API: api, Tag: "ACH", Scope: domain.ScopePay}, service)

@@ -1,0 +1,104 @@
+package settling_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/settlement"
+	"github.com/contraledger/contra/domain/settling"
+	"github.com/contraledger/contra/domain/trade"
+)
+
+func identity() domain.Identity { return domain.Identity{ID: domain.NewID()} }
+
+func rowOf(kind settlement.Kind, gross domain.Amount) settling.Row {
+	return settling.Row{
+		Processor: "Stripe", Row: settlement.Row{Kind: kind, Gross: gross, Currency: domain.USD, OrderNumber: "#7"},
+	}
+}
+
+func TestAnOrderNumberMustLeadToOneSaleOfTheRightAmount(t *testing.T) {
+	type payments = []trade.InvoicePayment
+	invoice := domain.NewID()
+	paid := func(amount domain.Amount, method trade.Method, processor string) trade.InvoicePayment {
+		return trade.InvoicePayment{
+			Identity: identity(), Amount: amount, Currency: domain.USD, Method: method, Processor: processor,
+			Applications: []trade.Application{{InvoiceID: invoice}},
+		}
+	}
+	card := func(amount domain.Amount) trade.InvoicePayment { return paid(amount, trade.MethodCard, "stripe") }
+	inEuros, ofAnother, surcharged := card(50_00), card(50_00), card(48_00)
+	inEuros.Currency = "EUR"
+	ofAnother.Applications = []trade.Application{{InvoiceID: domain.NewID()}}
+	surcharged.AdditionalFees = []trade.Fee{{Amount: 2_00, PassedToCustomer: true}}
+	sale, refund := rowOf(settlement.Sale, 50_00), rowOf(settlement.Refund, -30_00)
+	for name, c := range map[string]struct {
+		row     settling.Row
+		found   payments
+		want    int
+		refusal domain.Code
+	}{
+		"the one of its amount": {row: sale, found: payments{card(20_00), card(50_00)}, want: 1},
+		"with a fee on top":     {row: sale, found: payments{surcharged}},
+		"not the cash beside it": {row: sale, found: payments{paid(50_00, trade.MethodCash, ""), card(50_00)},
+			want: 1},
+		"two alike": {sale, payments{card(50_00), card(50_00)}, 0, settling.CodeSeveralSales},
+		"another processor's": {sale, payments{paid(50_00, trade.MethodCard, "Adyen")}, 0,
+			settling.CodeUnknownSale},
+		"another amount":          {sale, payments{card(50_01)}, 0, settling.CodeDifferentAmount},
+		"another currency":        {sale, payments{inEuros}, 0, settling.CodeDifferentAmount},
+		"a refund of one invoice": {row: refund, found: payments{card(50_00), card(30_00)}, want: 1},
+		"a refund of either":      {refund, payments{card(50_00), ofAnother}, 0, settling.CodeSeveralSales},
+		"a refund above its sale": {refund, payments{card(29_00)}, 0, settling.CodeDifferentAmount},
+	} {
+		got, err := settling.ChooseSale(c.row, c.row.Candidates(slices.Clone(c.found)), nil, false)
+		if c.refusal != (domain.Code{}) {
+			require.True(t, domain.Refused(err, c.refusal), "%s: %v", name, err)
+			continue
+		}
+		require.NoError(t, err, name)
+		require.Equal(t, c.found[c.want].ID, got.ID, name)
+	}
+}
+
+func TestARowTakesTheOldestRefundThatCanBeIts(t *testing.T) {
+	type refunds = []trade.Refund
+	taken := settling.Taken{}
+	refund := func(amount domain.Amount, method trade.Method, processor string,
+		status trade.PaymentStatus) trade.Refund {
+		return trade.Refund{Identity: identity(), Currency: domain.USD, Amount: amount,
+			Payments: []trade.RefundPayment{{
+				Identity: identity(), Currency: domain.USD, Amount: amount, Method: method, Processor: processor,
+				Status: status,
+			}}}
+	}
+	card := func(status trade.PaymentStatus) trade.Refund { return refund(30_00, trade.MethodCard, "", status) }
+	sent, hasRow := card(trade.Completed), card(trade.Completed)
+	taken[hasRow.Payments[0].ID] = true
+	const none = -1
+	for name, c := range map[string]struct {
+		refunds refunds
+		fails   bool
+		want    int
+		paysIt  bool
+	}{
+		"the older of two":   {refunds: refunds{card(trade.Processing), sent}},
+		"not one with a row": {refunds: refunds{hasRow, sent}, want: 1},
+		"not another amount": {refunds: refunds{refund(30_01, trade.MethodCard, "", trade.Completed)}, want: none},
+		"not another's": {refunds: refunds{refund(30_00, trade.MethodCard, "Adyen", trade.Completed)},
+			want: none},
+		"not a cheque":          {refunds: refunds{refund(30_00, trade.MethodCheck, "", trade.Completed)}, want: none},
+		"not one that failed":   {refunds: refunds{card(trade.Failed), sent}, want: 1},
+		"unless the row fails":  {refunds: refunds{sent, card(trade.Failed)}, fails: true, want: 1},
+		"it pays one that owes": {refunds: refunds{refund(30_00, trade.MethodACH, "", trade.Pending)}, paysIt: true},
+	} {
+		row := rowOf(settlement.Refund, -30_00)
+		row.Fails = c.fails
+		got := settling.RefundOfSale(row, trade.InvoicePayment{}, c.refunds, taken)
+		require.Equal(t, c.want, slices.Index(domain.KeysOf(c.refunds), got.Refund.ID), name)
+		require.Equal(t, c.paysIt, !got.IsZero() && got.Payment.ID.IsZero(), name)
+	}
+}

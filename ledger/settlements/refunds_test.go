@@ -1,0 +1,149 @@
+package settlements_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+)
+
+func TestARefundCountsOnceWhicheverSideTellsOfItFirst(t *testing.T) {
+	eachShop(t, knownRefunds, dashboardRefunds, refundsPastTheCap, failedRefunds, disputes, vendorsAdopt)
+}
+
+func knownRefunds(s shop) {
+	s.sell("1", "stripe")
+	named := s.refund("re_named", "1", 1000, byCard+`, "status": "PROCESSING"`)
+	s.refund("in-cash", "1", 2000, `"method": "CASH"`)
+	s.refund("own-id", "1", 2000, byCard)
+	owed := s.refund("owed", "1", 3000, `"method": "ACH", "status": "PENDING"`)
+	imported := s.settles("2 charge ch_1 ch_1 10800 300 po_1", "3 refund re_named - -1000 -30 po_1",
+		"4 refund re_2 ch_1 -2000 0 po_1", "5 refund re_3 ch_1 -3000 0 po_1", "6 refund re_4 ch_1 -2000 0 po_1").
+		Has("data.payouts.#.[status,amount]", `[["PAID_OUT", 2530]]`)
+	s.effects(imported, `["COMPLETED_REFUND", "PAID_REFUND", "MADE_REFUND"]`)
+	s.Get(named).Has("data.payments.#.status", `["COMPLETED"]`)
+	s.Get(owed).Has("data.[status,payments.#.status]", `["PAID", ["CANCELLED", "COMPLETED"]]`)
+	s.has(balances{"STRIPE_CLEARING": 0, "UNDEPOSITED_FUNDS": 2530, "PROCESSING_FEES": 270, "REFUND_LIABILITIES": 0})
+
+	// Withdrawn, the refund is owed again, but cannot be paid until someone says that it never left.
+	s.Delete("B/settlements/" + imported.ID())
+	s.has(balances{"STRIPE_CLEARING": 8800, "UNDEPOSITED_FUNDS": 0, "PROCESSING_FEES": 0, "REFUND_LIABILITIES": -4000})
+	s.Get(named).Has("data.payments.#.status", `["PROCESSING"]`)
+	s.Refused(422, "POST "+owed+"/payments",
+		`{"refunded_amount": 3000, "method": "CASH", "completed_at": "2026-03-08T08:00:00Z"}`).Names("RefundMayBePaid", "")
+}
+
+func dashboardRefunds(s shop) {
+	s.sell("1", "Stripe")
+	file := stripe("2 charge ch_1 ch_1 10800 300 po_1", "3 refund re_1 ch_1 -5400 0 po_1")
+	imported := s.settle(file)
+	half := balances{"CUSTOMER_REFUNDS": 5000, "SALES_TAXES_PAYABLE": -400, "STRIPE_CLEARING": 0}
+	s.has(half)
+	s.Unchanged(func() { require.Equal(s.t, imported.ID(), s.settle(file).ID()) })
+	made := s.Get("B/invoices/refunds").Has("data.#.status", `["PAID"]`).Text("data.0.id")
+	s.Refused(422, "POST B/invoices/refunds", "%s", refundBody("more", "1", 5401, byCard))
+
+	adopting := `{"external_id": "ours", "method": "CREDIT_CARD", "invoice_line_item_external_id": "line-1",
+		"quantity": 1, "completed_at": "2026-03-04T08:00:00Z", "tags": [{"key": "shop", "value": "web"}]}`
+	require.Equal(s.t, made, s.Post("B/invoices/refunds", "%s", adopting).Has("data.external_id", `"ours"`).ID())
+	require.Equal(s.t, made, s.Post("B/invoices/refunds", "%s", adopting).ID())
+	s.has(half)
+	s.Refused(422, "DELETE B/settlements/"+imported.ID(), "").Names("SettlementInUse", "")
+	s.refund("second", "1", 5400, byCard)
+	s.effects(s.settles("5 refund re_2 ch_1 -5400 0 po_2"), "[]")
+	s.has(balances{"CUSTOMER_REFUNDS": 10000, "SALES_TAXES_PAYABLE": 0, "STRIPE_CLEARING": 0})
+}
+
+func refundsPastTheCap(s shop) {
+	s.sell("1", "Stripe")
+	s.sell("2", "Stripe")
+	s.refund("in-cash", "1", 10000, `"method": "CASH"`)
+	owed := s.refund("owed", "2", 10800, "")
+	s.sell("3", "Stripe")
+	smaller := s.refund("smaller", "3", 3000, `"method": "ACH", "status": "PENDING"`)
+	before := s.TrialBalance("")
+	imported := s.settle(stripe("3 refund re_1 ch_1 -3000 0 -", "4 refund re_2 ch_1 -500 0 -",
+		"4 refund re_3 ch_2 -800 0 -")).
+		Has("data.[needs_person,paid_twice.#.paid_twice_amount,waiting_rows]", "[true, [2200, 500], 3]")
+	s.has(balances{"DUE_FROM_PAYEES": 2700, "REFUND_LIABILITIES": -13000})
+	s.Get(owed).Has("data.status", `"PARTIALLY_PAID"`)
+	s.Get("B/invoices/refunds")
+	s.Get("B/reports/refunds?start_date=2026-03-01&end_date=2026-03-31")
+	s.Delete("B/settlements/" + imported.ID())
+	s.HasBalances(before)
+
+	// A smaller refund that has not left gives way, or it would go out on top.
+	s.settles("5 refund re_4 ch_3 -10800 0 -")
+	s.Get(smaller).Has("data.[status,payments.#.status]", `["CANCELLED", ["CANCELLED"]]`)
+}
+
+func failedRefunds(s shop) {
+	s.sell("1", "Stripe")
+	sent := s.refund("sent", "1", 1000, byCard)
+	failed := s.refund("failed", "1", 2000, byCard+`, "status": "PROCESSING"`)
+	s.Post("B/invoices/refunds/payments/"+s.Get(failed).Text("data.payments.0.id")+"/transitions",
+		`{"status": "FAILED"}`)
+	before, items := s.TrialBalance(""), s.Get("B/open-items").Get("data.#.amount").Raw
+	rows := []string{
+		"2 charge ch_1 ch_1 10800 0 po_1", "3 refund re_1 ch_1 -1000 0 po_1", "3 refund re_2 ch_1 -2000 0 po_1",
+		"3 refund re_3 ch_1 -3000 0 po_1", "5 refund_failure re_1 ch_1 1000 0 po_2",
+		"5 refund_failure re_2 - 2000 0 po_2", "5 refund_failure re_3 ch_1 3000 0 po_2",
+	}
+	for range 2 {
+		imported := s.settles(rows...).Has("data.payouts.#.amount", "[4800, 6000]")
+		s.Get(sent).Has("data.[status,payments.#.status]", `["SENT", ["RETURNED"]]`)
+		s.Get(failed).Has("data.payments.#.status", `["FAILED"]`)
+		s.has(balances{"STRIPE_CLEARING": 0, "DUE_FROM_PAYEES": 0, "REFUND_LIABILITIES": -6000})
+		s.Delete("B/settlements/" + imported.ID())
+		s.HasBalances(before)
+		s.Get("B/open-items").Has("data.#.amount", "%s", items)
+	}
+
+	// The failure of a refund that the book never had must not make another one owed again.
+	s.settles(rows[:2]...)
+	s.settle(stripe("6 refund_failure re_9 ch_1 1000 0 -")).Has("data.exceptions.#.exception.code", `["UnknownRefund"]`)
+	s.Get(sent).Has("data.status", `"PAID"`)
+}
+
+func disputes(s shop) {
+	lost, _, known := s.sell("1", "Stripe"), s.sell("2", "Stripe"), s.sell("3", "Stripe")
+	const dispute = `{"external_id": %q, "amount": 10800, "reason": "CHARGEBACK", "returned_at": "2026-03-04T08:00:00Z"}`
+	s.Post(known+"/returns", dispute, "ours-3")
+	s.refund("owed", "1", 1000, "")
+	before, items := s.TrialBalance(""), s.Get("B/open-items").Get("data.#.amount").Raw
+	rows := []string{
+		"4 dispute dp_1 ch_1 -10800 1500 po_1", "4 dispute dp_2 ch_2 -10800 1500 po_1",
+		"4 dispute dp_3 ch_3 -10800 1500 po_1", "6 dispute_reversal dp_2 - 10800 0 po_2",
+	}
+	s.Delete("B/settlements/" + s.settles(rows...).ID())
+	s.HasBalances(before)
+	s.Get("B/open-items").Has("data.#.amount", "%s", items)
+
+	s.effects(s.settles(rows...), `["MADE_RETURN", "MADE_RETURN", "REVERSED_RETURN"]`)
+	after := balances{"ACCOUNTS_RECEIVABLE": 21600, "PROCESSING_FEES": 4500, "UNDEPOSITED_FUNDS": -26100}
+	s.has(after)
+	s.Get("B/holds?status=OPEN").Has("data.#.amount", "[1000]")
+	s.Post(lost+"/returns", dispute, "ours-1").Has("data.[external_id,fee]", `["ours-1", 1500]`)
+	s.has(after)
+	s.Refused(422, "POST "+lost+"/returns", dispute, "again").Names("ReturnExceedsPayment", "amount")
+}
+
+func vendorsAdopt(s shop) {
+	vendor := s.As(domain.Writer)
+	transaction := vendor.Post("/transactions", `{"amount": 5000, "currency": "USD", "intent": "capture",
+		"external_identifier": "ch_g"}`).Text("id")
+	marketplace := "/v1/marketplaces/" + s.Business.String()
+	account := vendor.Post(marketplace+"/accounts", `{"name": "Buyer"}`).Text("uri")
+	debit := vendor.Post(account+"/debits", `{"amount": 7000}`)
+	s.settles("8 refund re_1 ch_g -5000 0 -", fmt.Sprintf("8 refund re_2 %s -2000 0 -", debit.Text("id")))
+
+	vendor.Post("/transactions/"+transaction+"/refunds", `{"external_identifier": "ours"}`).
+		Has("[amount,status,external_identifier]", `[5000, "succeeded", "ours"]`)
+	refund := vendor.Post(marketplace+"/refunds", `{"amount": 2000, "debit_uri": %q}`, debit.Text("uri"))
+	vendor.Get(refund.Text("uri")).Has("[amount,status]", `[2000, "succeeded"]`)
+	s.has(balances{"CUSTOMER_REFUNDS": 7000})
+	vendor.Post(marketplace+"/refunds", `{"amount": 2000, "debit_uri": %q}`, debit.Text("uri"))
+	s.has(balances{"CUSTOMER_REFUNDS": 9000})
+}

@@ -1,0 +1,167 @@
+package settlements
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/settling"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// Withdraw takes back a mistaken import, all or nothing: its payouts, its entries, and the refunds
+// and disputes that it recorded. One that is already withdrawn stays so.
+func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id domain.ID) (Report, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[Report]{
+		Kind: settling.KindSettlement, Alone: true, Show: findReport,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			imported, err := findSettlement(tx, id)
+			if err != nil || imported.Status == settling.Withdrawn {
+				return id, err
+			}
+			later, err := store.Settlements.Find(
+				tx.From(store.Settlements).Where("id > ? AND status <> ?", id, settling.Withdrawn))
+			if err != nil {
+				return id, err
+			}
+			if err := settling.Withdraw(tx.Book, imported, later); err != nil {
+				return id, err
+			}
+			return id, withdraw(tx, imported)
+		},
+	})
+}
+
+func withdraw(tx *store.Tx, imported settling.Settlement) error {
+	var changed []domain.ID
+	for _, id := range imported.BatchIDs {
+		isChanged, err := leaveBatch(tx, id, imported.ID)
+		if err != nil {
+			return err
+		}
+		if isChanged {
+			changed = append(changed, id)
+		}
+	}
+	// The latest first, since each row may rest on those before it.
+	for page := (db.Page{Limit: turnRows, Descending: true}); ; {
+		rows, err := store.SettlementRows.Page(
+			tx.From(store.SettlementRows).Where("settlement_id = ?", imported.ID), page, "id")
+		if err != nil {
+			return err
+		}
+		if err := withdrawRows(tx, rows.Items); err != nil {
+			return err
+		}
+		if !rows.More {
+			break
+		}
+		page.Cursor = rows.Cursor
+	}
+	for _, id := range changed {
+		if _, err := payOut(tx, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// leaveBatch voids a batch's payouts if an import had any part in them, and takes out the rows that it had put there.
+func leaveBatch(tx *store.Tx, id, imported domain.ID) (isChanged bool, _ error) {
+	batch, err := store.BatchesByID.One(tx, id, "batch")
+	if err != nil {
+		return false, err
+	}
+	rows, err := store.RowsByBatch.All(tx, id)
+	if err != nil || !batch.RestsOn(imported, rows) {
+		return false, err
+	}
+	for _, payout := range batch.Payouts() {
+		if err := bank.VoidPayout(tx, payout); err != nil {
+			return false, err
+		}
+	}
+	settling.Unhear(tx.Book, batch, imported, rows)
+	return true, tx.ForgetAllBut(shownEntries)
+}
+
+func withdrawRows(tx *store.Tx, rows []settling.Row) error {
+	store.ItemsByDocument.Want(tx, domain.KeysOf(rows)...)
+	if _, err := tx.Journal(domain.KeysOf(rows)...); err != nil {
+		return err
+	}
+	for _, row := range rows {
+		journal, err := tx.Journal(row.ID)
+		if err != nil {
+			return err
+		}
+		settling.WithdrawRow(tx.Book, row, journal)
+		if row.Effect == "" {
+			continue
+		}
+		if err := cmp.Or(undoEffect(tx, row), tx.Conclude()); err != nil {
+			return err
+		}
+	}
+	return tx.ForgetAllBut(shownEntries)
+}
+
+func undoEffect(tx *store.Tx, row settling.Row) error {
+	others, err := store.RowsByDocument.All(tx, row.DocumentID)
+	if err := cmp.Or(err, row.CheckWithdrawable(others)); err != nil {
+		return err
+	}
+	switch row.Effect {
+	case settling.ReversedReturn:
+		return nil // a return cannot be reinstated, and the dispute was won all the same
+	case settling.MadeReturn:
+		err = undoReturn(tx, row)
+	default:
+		err = undoRefund(tx, row)
+	}
+	if err != nil {
+		return err
+	}
+	// The row that sent a refund is withdrawn after the one that returned it, and needs its items open.
+	if row.Effect == settling.ReturnedRefund && row.FollowsOwn(others) {
+		return nil
+	}
+	items, err := store.ItemsByDocument.All(tx, row.DocumentID)
+	settling.CancelMoves(tx.Book, row, items)
+	return err
+}
+
+func undoReturn(tx *store.Tx, row settling.Row) error {
+	back, err := store.PaymentReturnsByID.One(tx, row.DocumentID, "return")
+	if err != nil {
+		return err
+	}
+	records, err := tx.Records(back.Needs())
+	if err != nil {
+		return err
+	}
+	return settling.UndoReturn(tx.Book, row, back, records)
+}
+
+func undoRefund(tx *store.Tx, row settling.Row) error {
+	payment, err := tx.RefundPayment(row.DocumentID)
+	if err != nil {
+		return err
+	}
+	refund, records, err := tx.RefundToChange(payment.RefundID, trade.Needs{})
+	if err != nil {
+		return err
+	}
+	if row.Effect != settling.ReturnedRefund {
+		return settling.UndoRefund(tx.Book, row, refund, records)
+	}
+	if err := settling.CheckNotPaidAgain(row, *refund); err != nil {
+		return err
+	}
+	_, err = tx.RecordPaid(payment.ID, trade.Transition{Status: trade.Completed, At: row.Time(tx.Book)})
+	return err
+}
