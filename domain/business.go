@@ -41,6 +41,8 @@ type Business struct {
 	ActivationAt          time.Time `gorm:"serializer:time"`
 	DefaultReportingBasis string
 	EditedAt              time.Time `gorm:"serializer:time"`
+	// ApprovalPolicy repeats the latest of its policies, if it has had any.
+	ApprovalPolicy *ApprovalPolicy `gorm:"serializer:json" audit:"-"`
 
 	Receipt
 }

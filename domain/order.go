@@ -13,10 +13,14 @@ type Order struct {
 	RefundID  ID   // none for a balance, or for store credit
 	PaymentID ID
 	Money     Money
-	AsCredit  bool   // the refund is paid as store credit
-	OfCredit  bool   // it is what a whole decision takes from store credit
-	IsSetOff  bool   // the refund is paid out of what is due from its payee
-	Field     string // of the request, for a refusal
+	AsCredit  bool // the refund is paid as store credit
+	OfCredit  bool // it is what a whole decision takes from store credit
+	IsSetOff  bool // the refund is paid out of what is due from its payee
+	SourceID  ID   // the payment's destination, if it has one
+	// OnlyRecords says that Contra itself sends and gives nothing: the order adds a payment that waits
+	// or that has left already, or it frees a target. No approval stops it.
+	OnlyRecords bool
+	Field       string // of the request, for a refusal
 }
 
 // AddOrder notes that the decision asks for money to leave.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
 )
 
@@ -55,6 +56,7 @@ func stock(t *testing.T, s *servertest.Server) *stockedBook {
 	b.stockBank(t)
 	b.stockDeadlines(t)
 	b.stockLedger(t)
+	b.stockApprovals(t)
 	slices.Sort(b.ids)
 	b.ids = slices.Compact(b.ids)
 	return b
@@ -203,6 +205,16 @@ func (b *stockedBook) stockLedger(t *testing.T) {
 	b.write(t, "DELETE /v1/keys/"+key.ID(), "")
 	b.revokedKey = key.Text("data.key")
 	b.secrets = append(b.secrets, webhook.Text("data.secret"), b.revokedKey)
+}
+
+// stockApprovals leaves a request that another key made, under a policy that asks for no more.
+func (b *stockedBook) stockApprovals(t *testing.T) {
+	const policy = "PUT B/approval-policy"
+	b.write(t, policy, `{"goodwill_over": {"USD": 0}}`)
+	b.As(domain.Writer).Post("B/invoices/refunds", `{"completed_at": %q, "refunded_amount": 1, "payments": [],
+		"allocations": [{"customer_external_id": "Private", "total_amount": 1}]}`, instant)
+	b.ids = append(b.ids, b.Get("B/approvals").Text("data.0.id"))
+	b.write(t, policy, `{"refunds_over": {"USD": 100000000}}`)
 }
 
 // versionOf gives a function whose result changes with the database, and which is

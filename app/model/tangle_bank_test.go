@@ -17,6 +17,9 @@ import (
 // handOver gives the bank or the processor a payment that an order has just put in flight.
 func (g *tangle) handOver(p gjson.Result) {
 	method := p.Get("method").String()
+	if method == "CREDIT_BALANCE" && p.Get("status").String() == "COMPLETED" {
+		g.checkLetGo(idOf(p))
+	}
 	g.checkNothingIsDue()
 	if p.Get("status").String() == "PENDING" || method == "CASH" || method == "CREDIT_BALANCE" {
 		return
@@ -74,6 +77,7 @@ func (g *tangle) advance(p gjson.Result) bool {
 	if !g.transition(p, status) {
 		return false
 	}
+	g.checkLetGo(idOf(p))
 	g.handOver(g.get("B/invoices/refunds/payments/" + idOf(p)))
 	return true
 }
@@ -81,7 +85,7 @@ func (g *tangle) advance(p gjson.Result) bool {
 func (g *tangle) sendFile() bool {
 	reference := fmt.Sprintf("AF%06d", len(g.instruments))
 	file := g.post("B/ach-files", object{"reference_number": reference})
-	if !file.Exists() {
+	if !file.Exists() || !g.releaseFile(file) {
 		return false
 	}
 	g.checkNothingIsDue()

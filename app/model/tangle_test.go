@@ -31,7 +31,7 @@ func TestNoTangleGetsMoneyBackTwice(t *testing.T) {
 			assert.NotZero(t, reached[m.name], "no %s was accepted", m.name)
 		}
 	}
-	for _, path := range tanglePaths {
+	for _, path := range slices.Concat(tanglePaths, approvalPaths) {
 		assert.NotZero(t, reached[path], "no tangle reached: %s", path)
 	}
 }
@@ -72,6 +72,8 @@ type tangle struct {
 	*run
 	outside
 	plot
+	controller  *controller   // none without a policy
+	pace        time.Duration // from one move to the next
 	customerID  string
 	targets     []object
 	payments    []string
@@ -149,10 +151,10 @@ var (
 	}
 	customerPaidTwice = plot{throughTheBank.methods, (*tangle).payCustomerTwice, (*tangle).refundTargets,
 		throughTheBank.moves}
-	holderPaidTwice   = plot{ofAHolder.methods, (*tangle).payHolderTwice, (*tangle).refundWholeBalance, ofAHolder.moves}
-	afterARestore     = plot{throughTheBank.methods, (*tangle).openRestored, (*tangle).refundTargets,
+	holderPaidTwice = plot{ofAHolder.methods, (*tangle).payHolderTwice, (*tangle).refundWholeBalance, ofAHolder.moves}
+	afterARestore   = plot{throughTheBank.methods, (*tangle).openRestored, (*tangle).refundTargets,
 		throughTheBank.moves}
-	plots             = []plot{
+	plots = []plot{
 		overTheCounter, throughTheBank, ofAHolder, overTheCounter, throughTheBank, customerPaidTwice, holderPaidTwice,
 	}
 )
@@ -165,14 +167,18 @@ var tanglePaths = []string{
 }
 
 func newTangle(t *testing.T, seed uint64, server *servertest.Server) *tangle {
-	g := &tangle{plot: plots[seed/2%uint64(len(plots))]}
+	g := &tangle{plot: plots[seed/2%uint64(len(plots))], pace: time.Hour}
 	// A restore takes a database of its own, so it is rare. Citus is not restored from one dump.
-	if seed%100/2 == 25 && !dbtest.HasCitus(t, server.Database) {
+	isRestored := seed%100/2 == 25 && !dbtest.HasCitus(t, server.Database)
+	if isRestored {
 		g.plot = afterARestore
 		server = servertest.Start(t, databaseOf(t, seed))
 	}
 	g.run = openBook(t, seed, server, false)
 	g.random = rand.New(rand.NewPCG(seed, 1))
+	if seed/10%4 == 3 && !isRestored {
+		g.setPolicy()
+	}
 	return g
 }
 
@@ -184,11 +190,12 @@ func (g *tangle) play() {
 	}
 	for range g.between(1, 2) * int64(len(deck)) / 2 {
 		g.step++
-		g.now = g.now.Add(time.Hour)
+		g.now = g.now.Add(g.pace)
 		g.server.TravelTo(stamp(g.now))
 		if m := oneOf(g.run, deck...); m.play(g) {
 			g.reached[m.name]++
 			g.limitExcuse()
+			g.checkLimit()
 		}
 	}
 	g.drain()
@@ -309,6 +316,7 @@ func (g *tangle) drain() {
 
 // payAllOwed asks for money, and takes store credit where money is refused.
 func (g *tangle) payAllOwed() {
+	g.approveAll()
 	for _, f := range g.standing() {
 		unpaid := f.Get("owed_amount").Int()
 		for _, p := range f.Get("payments").Array() {

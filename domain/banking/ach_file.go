@@ -62,6 +62,7 @@ func SendByACH(b *domain.Book, refund *trade.Refund, entry ACHEntry) error {
 		return err
 	}
 	payment.FileID, payment.TraceNumber = entry.FileID, entry.Trace
+	payment.SourceID = entry.SourceID
 	entry.Identity, entry.RefundID, entry.Amount = b.NewIdentity(), refund.ID, payment.Amount
 	b.Save(entry)
 	_, err = trade.AdvanceRefundPayment(b, refund, payment.ID, trade.Transition{Status: trade.Submitted})

@@ -111,6 +111,7 @@ type PaymentFile struct {
 	LeftOut         []LeftOut
 	KeyID           domain.ID
 	VoidedAt        time.Time
+	domain.Clearance
 
 	// An ACH file has these.
 	CompanyID    string

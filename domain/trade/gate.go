@@ -30,6 +30,8 @@ type Gate struct {
 	Credit   StoreCredit // for an order that takes from it
 	// CreditSales are the refund's invoices that were paid in store credit, while that credit is in doubt.
 	CreditSales []CreditSale
+	// Destinations are the sources that the order's money is to go to.
+	Destinations []PaymentSource
 	// File is set if the order is to put a payment in a file.
 	File *Filing
 }
@@ -70,11 +72,30 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 	for _, sale := range g.CreditSales {
 		reasons = append(reasons, cmp.Or(sale.dueReason(order), sale.holdReason(order)))
 	}
-	if g.File != nil {
-		_, err := g.File.Account()
-		reasons = append(reasons, domain.AsRefusal(err))
+	if !order.OnlyRecords {
+		reasons = append(reasons, g.Refund.ApprovalRefusal("the refund"))
 	}
+	reasons = append(reasons, g.destinationReasons(order)...)
 	return slices.DeleteFunc(reasons, func(reason *domain.Refusal) bool { return reason == nil })
+}
+
+// destinationReasons gives what is wrong with where an order's money goes. A retired source
+// stops only a file, but an order for a whole refund tells of it, since a file is what its payment waits for.
+func (g Gate) destinationReasons(order domain.Order) (reasons []*domain.Refusal) {
+	if g.File != nil {
+		source, err := g.File.Account()
+		return append(reasons, domain.AsRefusal(err), source.approvalRefusal())
+	}
+	for _, source := range g.Destinations {
+		if source.Status == SourceActive || !order.PaymentID.IsZero() {
+			reasons = append(reasons, source.approvalRefusal())
+			continue
+		}
+		reasons = append(reasons, domain.Refuse(CodeSourceUnusable,
+			"a payment's source is %s%s, so no file takes it; give the payment another destination",
+			source.Status, source.whyStopped()))
+	}
+	return reasons
 }
 
 // Check refuses an order under the code of its first reason, and tells them all.
@@ -157,7 +178,26 @@ func (r Refund) OrderOf(payment RefundPayment) domain.Order {
 	order.PaymentID = payment.ID
 	order.Money.Amount = payment.Amount
 	order.AsCredit = payment.Method == MethodStoreCredit
+	order.SourceID = payment.SourceID
 	return order
+}
+
+// orderToRecord asks for a payment to be added or amended. was is empty for a new one. Of all
+// that a payment can start as, only store credit is Contra's own doing, and so waits for an approval.
+func (r Refund) orderToRecord(payment, was RefundPayment) domain.Order {
+	order := r.OrderOf(payment)
+	order.OnlyRecords = !payment.gaveCredit() || payment.Amount <= was.Amount
+	return order
+}
+
+// Destinations lists the sources of the payments that nobody has begun to send.
+func (r Refund) Destinations() (sources []domain.ID) {
+	for _, payment := range r.Payments {
+		if payment.CanBeRedirected() && !payment.SourceID.IsZero() && !slices.Contains(sources, payment.SourceID) {
+			sources = append(sources, payment.SourceID)
+		}
+	}
+	return sources
 }
 
 // isWithProcessor reports whether someone other than a bank moves the payment's money.

@@ -36,8 +36,11 @@ const (
 // AddressType is the type of a payment source to which cheques are mailed.
 const AddressType = "MAILING_ADDRESS"
 
-// CodeSourceUnusable refuses a payment source that is inactive or someone else's.
-var CodeSourceUnusable = domain.Code{Name: "PaymentSourceUnusable", Class: domain.AgainstRule}
+// The refusals around a payment's destination.
+var (
+	CodeSourceUnusable   = domain.Code{Name: "PaymentSourceUnusable", Class: domain.AgainstRule}
+	CodeDestinationFixed = domain.Code{Name: "DestinationFixed", Class: domain.AgainstRule}
+)
 
 // PaymentSource is where a holder or a customer is paid: a bank account, or a name and a mailing address.
 type PaymentSource struct {
@@ -57,7 +60,8 @@ type PaymentSource struct {
 	Verified          bool
 	VerificationNotes string
 	Metadata          string
-	UpdatedAt         time.Time
+	domain.Clearance
+	UpdatedAt time.Time
 }
 
 // AuditCreation puts a new account's details on the audit trail.
@@ -231,6 +235,10 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 	if slices.ContainsFunc(usable, func(source PaymentSource) bool { return !source.isErased() }) {
 		usable = slices.DeleteFunc(usable, PaymentSource.isErased)
 	}
+	// One that waits for approval gives way to one that does not.
+	if slices.ContainsFunc(usable, PaymentSource.IsCleared) {
+		usable = slices.DeleteFunc(usable, func(source PaymentSource) bool { return !source.IsCleared() })
+	}
 	switch {
 	case len(usable) == 1:
 		return usable[0], nil
@@ -240,12 +248,90 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 	case payment.Method == MethodCheck && payment.SourceID.IsZero():
 		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payee has no mailing address")
 	case payment.Method == MethodCheck:
-		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payment's name and address are no longer in use")
+		return PaymentSource{}, domain.Refuse(CodeSourceUnusable,
+			"the payment's name and address are no longer in use; give the payment another destination")
 	case payment.SourceID.IsZero():
 		return PaymentSource{}, domain.Refuse(CodeSourceUnusable, "the payee has no active payment source%s", why)
 	}
 	return PaymentSource{}, domain.Refuse(CodeSourceUnusable,
-		"the payment's source is not an active bank account%s", why)
+		"the payment's source is not an active bank account%s; give the payment another destination", why)
+}
+
+// MayLackDestination reports whether the payment waits for a file of ours, and may not know yet where it goes.
+// A cheque may name a bank account, which is no destination for it.
+func (p RefundPayment) MayLackDestination() bool {
+	return p.CanBeRedirected() && p.Processor == "" && (p.SourceID.IsZero() || p.Method == MethodCheck)
+}
+
+// CanBeRedirected reports whether the payment goes to a payment source, and nobody has begun to send it.
+func (p RefundPayment) CanBeRedirected() bool {
+	return (p.Method == MethodACH || p.Method == MethodCheck) && p.waits() && !p.isUnderWay() && p.RemovedAt.IsZero()
+}
+
+// DestinationAmong is the payment's destination: the one that it has, or else its payee's only usable source.
+func (p RefundPayment) DestinationAmong(sources []PaymentSource) domain.ID {
+	if !p.MayLackDestination() {
+		return p.SourceID
+	}
+	source, _ := usableAccount(p, sources)
+	return cmp.Or(source.ID, p.SourceID)
+}
+
+// FixDestinations gives a destination to those of a refund's payments that had none, as their payee's sources
+// change. The sources as they were come first, so that retiring one never sends a payment to another.
+func FixDestinations(b *domain.Book, refund *Refund, were, are []PaymentSource) {
+	isChanged := false
+	for i, payment := range refund.Payments {
+		payment.SourceID = payment.DestinationAmong(were)
+		isChanged = setDestination(b, &refund.Payments[i], payment.DestinationAmong(are)) || isChanged
+	}
+	if isChanged {
+		KeepRefund(b, refund)
+	}
+}
+
+// RedirectPayment points a payment that waits at another of its payee's sources: the one named, or else the only
+// one that is usable.
+func RedirectPayment(b *domain.Book, refund *Refund, id, named domain.ID, sources []PaymentSource) error {
+	const field = "payment_source_id"
+	payment, err := refund.Payment(id)
+	if err := cmp.Or(err, refund.checkChangeable()); err != nil {
+		return err
+	}
+	if !payment.CanBeRedirected() {
+		return domain.Refuse(CodeDestinationFixed, "only an ACH payment or a cheque that is INITIATED or PENDING "+
+			"can be given another destination, and this %s payment is %s", payment.Method, payment.Status)
+	}
+	source, err := usableAccount(RefundPayment{Method: payment.Method, SourceID: named}, sources)
+	switch {
+	case !named.IsZero() && source.ID != named:
+		return domain.Refuse(CodeSourceUnusable,
+			"is not one of the payee's ACTIVE sources that can take a payment by %s", payment.Method).On(field)
+	case err != nil:
+		return domain.AsRefusal(err).On(field)
+	}
+	if setDestination(b, payment, source.ID) {
+		KeepRefund(b, refund)
+	}
+	return nil
+}
+
+func setDestination(b *domain.Book, payment *RefundPayment, source domain.ID) (isChanged bool) {
+	if payment.SourceID == source {
+		return false
+	}
+	payment.SourceID = source
+	payment.UpdatedAt = b.Now
+	emitPayment(b, "refund_payment.destination_set", *payment)
+	return true
+}
+
+// approvalRefusal is the gate's reason against paying a source that is not cleared, or nil.
+func (s PaymentSource) approvalRefusal() *domain.Refusal {
+	if s.IsAddress() {
+		return s.ApprovalRefusal("the payee's mailing address")
+	}
+	return s.ApprovalRefusal("the payee's account ending " + s.Suffix)
 }
 
 func (s PaymentSource) isErased() bool { return string(s.SealedNumber) == domain.GivenUp }

@@ -54,6 +54,20 @@ type Found struct {
 	Unadopted       []Refund
 }
 
+// Parties lists the customers that the documents belong to.
+func (f Found) Parties() (parties []domain.ID) {
+	for _, customer := range f.Customers {
+		parties = append(parties, customer.ID)
+	}
+	for _, invoice := range f.Invoices {
+		parties = append(parties, invoice.CustomerID)
+	}
+	for _, payment := range f.InvoicePayments {
+		parties = append(parties, payment.CustomerID)
+	}
+	return parties
+}
+
 // Records holds one working copy of each document that a decision may touch,
 // however many aliases name it, so that each step sees the steps before it.
 //
@@ -64,6 +78,8 @@ type Records struct {
 	Invoices        []*Invoice
 	InvoicePayments []*InvoicePayment
 	Credit          StoreCredit // only beside a refund or a return that touches store credit
+	// Tallies are those of the documents' parties, in a book that has had an approval policy.
+	Tallies []domain.RefundTally
 
 	asked     Needs
 	customers []*Customer

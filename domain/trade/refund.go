@@ -1,3 +1,5 @@
+// Package trade holds the rules of sales, refunds, holds and credit accounts.
+// They need each other, so they are one package.
 package trade
 
 import (
@@ -98,6 +100,7 @@ type Refund struct {
 	// AwaitsRequest marks a refund that a settlement made. The first request that repeats it adopts it.
 	AwaitsRequest bool
 	domain.Notes
+	Review
 	HoldID      domain.ID
 	UnclaimedAt time.Time
 	UndoneAt    time.Time

@@ -8,6 +8,19 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
+// TakeBackUnsent cuts all that has not left from a refund, and undoes it if nothing has.
+func TakeBackUnsent(b *domain.Book, refund *Refund, records *Records) error {
+	amount := refund.Unsent()
+	if amount == 0 {
+		return nil
+	}
+	if err := refund.checkChangeable(); err != nil {
+		return err
+	}
+	lowerPayments(b, refund, refund.Amount-amount, records)
+	return cutRefund(b, refund, amount, nil, records)
+}
+
 // cutRefund lowers a refund by an amount that no live payment covers, and
 // undoes it if that is all of it. The cut falls first on some shortfalls.
 func cutRefund(b *domain.Book, refund *Refund, amount domain.Amount, first []Shortfall, records *Records) error {

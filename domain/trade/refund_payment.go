@@ -40,6 +40,8 @@ type RefundPayment struct {
 	ReturnCode         string
 	// EarlierStatus is the one that it had before a match or a payout completed it, while that is its last step.
 	EarlierStatus PaymentStatus
+	// StatusOnceApproved is the one that it would have started with, had its refund not needed approval.
+	StatusOnceApproved PaymentStatus
 	// PaidTwice is the part that its refund no longer owed, when it was paid after it had been stopped.
 	PaidTwice domain.Amount
 	Settlement
@@ -143,6 +145,7 @@ func addPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, record
 	}
 	payment.Identity = b.NewIdentity()
 	b.Claim(domain.KindRefundPayment, payment.ExternalID, payment.ID)
+	records.waitIfUnapproved(b, refund, &payment)
 	was := *refund
 	if err := makePayment(b, refund, payment, payment.CompletedAt); err != nil {
 		return err
@@ -210,7 +213,7 @@ func makePayment(b *domain.Book, refund *Refund, payment RefundPayment, at time.
 	if err := checkPayable(*refund, payment); err != nil {
 		return err
 	}
-	order := refund.OrderOf(payment)
+	order := refund.orderToRecord(payment, RefundPayment{})
 	order.IsSetOff = b.Chart.Account(payment.ClearingAccountID).StableName == domain.DueFromPayees
 	b.AddOrder(order)
 	if payment.Status.IsSent() {

@@ -211,11 +211,17 @@ func (r revision) amendPayment(payment, old RefundPayment) error {
 	payment.Identity, payment.Status, payment.SentAt = old.Identity, old.Status, old.SentAt
 	payment.ProcessorReference, payment.ReturnCode = old.ProcessorReference, old.ReturnCode
 	payment.ChequeNumber = cmp.Or(payment.ChequeNumber, old.ChequeNumber)
+	payment.StatusOnceApproved = old.StatusOnceApproved
 	payment.SourceID = cmp.Or(payment.SourceID, old.SourceID)
+	if old.CanBeRedirected() && !old.SourceID.IsZero() && payment.SourceID != old.SourceID {
+		return domain.Refuse(CodeDestinationFixed, "an edit cannot send payment %s elsewhere; "+
+			"give it another destination, by the request for that", domain.Token(old.ID, old.ExternalID)).
+			On("payment_source_id")
+	}
 	if err := checkPayable(*r.refund, payment); err != nil {
 		return err
 	}
-	r.AddOrder(r.refund.OrderOf(payment))
+	r.AddOrder(r.refund.orderToRecord(payment, old))
 	if payment.Amount < old.Amount {
 		askToStepBack(r.Book, r.was, old, "refunded_amount")
 	}

@@ -289,6 +289,7 @@ func (r revision) replaceAllocations(orders []AllocationOrder) error {
 func (r revision) askToFreeTargets() {
 	order := r.was.Order()
 	order.AsCredit = true // no money leaves yet
+	order.OnlyRecords = true
 	order.Field = "allocations"
 	r.AddOrder(order)
 	watchPayee(r.Book, r.refund, r.records)

@@ -73,11 +73,13 @@ func TestACHRefundsGoOutAndOneComesBack(t *testing.T) {
 
 func TestAFileTakesOnlyWhatCanGo(t *testing.T) {
 	eachBanked(t, func(t *testing.T, b banked) {
-		plain := b.send(100, pendingACH)
+		early := b.send(100, pendingACH)
 		require.Contains(t, b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "").Body,
 			"no active payment source")
-		source := b.addSource(plain, "11110001")
-		spare := b.addSource(plain, "11110002")
+		source := b.addSource(early, "11110001")
+		spare := b.addSource(early, "11110002")
+		b.Delete(early.refund)
+		plain := b.send(100, pendingACH)
 		b.send(200, pendingACH+`, "payment_source_id": "`+source+`"`)
 		b.send(300, `"method": "CHECK", "status": "PENDING"`)
 		_, payment := b.sell("sale-1", 400)

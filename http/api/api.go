@@ -12,7 +12,7 @@ func Mount(router *web.Router) {
 	api := router.Add(web.API{Name: "Contra", Strict: true, Business: businessInPath, Fail: fail})
 	for _, mount := range []func(*web.Router, *web.API){
 		mountService, mountBusinesses, mountKeys, mountPeople, mountAccounts, mountEntries,
-		mountSales, mountReturns, mountDeadlines, mountReports, banks.Mount, mountEvents,
+		mountSales, mountReturns, mountDeadlines, mountReports, banks.Mount, mountApprovals, mountEvents,
 	} {
 		mount(router, api)
 	}

@@ -21,6 +21,10 @@ type transitionBody struct {
 	web.HandWritten
 }
 
+type destinationBody struct {
+	SourceID domain.ID `json:"payment_source_id" doc:"A bank account or mailing address of the same payee. By default their only active one."`
+}
+
 type transitionView struct {
 	Type               string              `json:"type" check:"oneof=Payment_Transition"`
 	ID                 domain.ID           `json:"id"`
@@ -103,6 +107,12 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 				ExternalID: body.ExternalID, Status: body.Status, At: body.At,
 				ProcessorReference: body.ProcessorReference, ReturnCode: body.ReturnCode, Cheque: body.Cheque(),
 			})
+		}))
+
+	rest.Serve(s.Put(payments+"/:id/destination", "Point a waiting payment at another account or address").
+		Needs(domain.ScopePay).Rehearsable(), viewRefundPayment,
+		rest.WithID(what, func(c *web.Call, id domain.ID, body destinationBody) (store.RefundPaymentDetail, error) {
+			return service.Redirect(c.Ctx(), c.Order, id, body.SourceID)
 		}))
 
 	rest.Serve(s.Post(payments+"/:id/confirm-unsent",

@@ -36,6 +36,7 @@ type refundView struct {
 	UnclaimedAt *time.Time               `json:"unclaimed_at"`
 	CreatedAt   time.Time                `json:"created_at"`
 	UpdatedAt   time.Time                `json:"updated_at"`
+	rest.ClearanceView
 	rest.NotesView
 }
 
@@ -90,7 +91,8 @@ func viewRefund(r store.RefundDetail) refundView {
 			return viewRefundPayment(store.RefundPaymentDetail{RefundPayment: p, Chart: r.Chart})
 		}),
 		Payouts: banks.ViewPayoutsOf(r), OnHold: r.IsOnHold(), HoldID: web.OrNull(r.HoldID),
-		UnclaimedAt: web.OrNull(r.UnclaimedAt), RequestedAt: web.OrNull(r.RequestedAt), RunID: web.OrNull(r.RunID),
+		ClearanceView: rest.ViewClearance(r.Clearance),
+		UnclaimedAt:   web.OrNull(r.UnclaimedAt), RequestedAt: web.OrNull(r.RequestedAt), RunID: web.OrNull(r.RunID),
 		StoppedBy: web.Map(r.StoppedBy, func(reason *domain.Refusal) stopView {
 			return stopView{reason.Code.Name, reason.Message}
 		}),

@@ -37,3 +37,35 @@ func (v *visit) switchSource(to trade.SourceStatus, notice string) error {
 		return at("customers", source.PartyID), err
 	})
 }
+
+func redirectPayment(v *visit) error {
+	payment, err := find(v, v.refunds.Payment)
+	if err != nil {
+		return err
+	}
+	sources, err := v.refunds.Destinations(v.ctx, v.book, payment.ID)
+	if err != nil {
+		return err
+	}
+	f := v.form("Send it there")
+	p, _, err := v.onRefund(payment.RefundID, "Give a payment another destination", f)
+	if err != nil {
+		return err
+	}
+	var options []option
+	for _, source := range sources {
+		place := "account ending " + source.Suffix
+		if source.IsAddress() {
+			place = "by post"
+		}
+		options = append(options, option{Value: source.ID.String(), Text: joined(source.Name, place)})
+	}
+	chosen := f.chooseID(field{
+		Name: "payment_source_id", Label: "Pay to", Required: true, Wide: true,
+		Hint: "Only the payee's active accounts and address are listed.",
+	}, options...)
+	return v.submit(p, f, "The payment has its new destination.", func(request *writer.Request) (string, error) {
+		_, err := v.refunds.Redirect(v.ctx, request, payment.ID, chosen)
+		return f.Cancel, err
+	})
+}

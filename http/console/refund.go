@@ -103,9 +103,11 @@ func (v *visit) paidTwiceAlert(story refunds.Story, payment domain.ID) alert {
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
 func isStopped(story refunds.Story) bool {
 	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool {
-		return reason.Code != trade.CodeCreditOnHold
+		return reason.Code != trade.CodeCreditOnHold && !isRetiredSource(reason)
 	})
 }
+
+func isRetiredSource(reason *domain.Refusal) bool { return reason.Code == trade.CodeSourceUnusable }
 
 func holdSummary(hold store.HoldDetail) string {
 	of := hold.Currency.Of
@@ -168,6 +170,9 @@ func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
 				moves = append(moves,
 					v.action(move.verb, at("refund-payments", payment.ID)+"/move?status="+string(move.status)))
 			}
+		}
+		if payment.CanBeRedirected() && slices.ContainsFunc(story.StoppedBy, isRetiredSource) {
+			moves = append(moves, v.action("Redirect", at("refund-payments", payment.ID)+"/destination"))
 		}
 		method := text(words(payment.Method)).
 			noted(joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))

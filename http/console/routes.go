@@ -51,7 +51,7 @@ var routes = map[domain.Scope]scoped{
 		forms: pages{
 			"/customers/:id/bank-account": addSource, "/refund-payments/:id/confirm-unsent": confirmUnsent,
 			"/refund-payments/:id/set-off": setOff, "/refund-payments/:id/confirm-settled": confirmSettled,
-			"/ach/new": makeACH, "/ach/:id/void": voidACH,
+			"/ach/new": makeACH, "/ach/:id/void": voidACH, "/refund-payments/:id/destination": redirectPayment,
 		},
 		uploads: pages{"/ach-returns/new": asLongJob(uploadReturns)},
 		buttons: pages{"/payment-sources/:id/activate": activateSource, "/payment-sources/:id/retire": retireSource},

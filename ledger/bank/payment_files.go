@@ -132,5 +132,8 @@ func (f Files) handOver(
 // fileToHandOver finds a file from which money may be paid.
 func fileToHandOver(tx *store.Tx, id domain.ID) (banking.PaymentFile, error) {
 	file, err := tx.PaymentFile(id)
-	return file, cmp.Or(err, file.CheckNotVoided())
+	if err := cmp.Or(err, file.CheckNotVoided()); err != nil || file.IsCleared() {
+		return file, err
+	}
+	return file, file.ApprovalRefusal("the file")
 }

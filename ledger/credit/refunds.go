@@ -31,6 +31,9 @@ func (s *Service) RefundBalance(
 			if err != nil {
 				return domain.ID{}, err
 			}
+			if records.Tallies, err = tx.Tallies(account.ID); err != nil {
+				return domain.ID{}, err
+			}
 			order.Source = ref
 			refund, err := trade.RefundBalance(tx.Book, account, order, records)
 			return refund.ID, err

@@ -58,6 +58,7 @@ func (tx *Tx) ChargeToChange(scope ChargeScope) (trade.Charge, *trade.Records, e
 		return charge, nil, err
 	}
 	NamedCustomers.ByID.Want(tx, charge.CustomerID) // for the answer
+	tx.WantTally(charge.CustomerID)
 	records, err := tx.Records(charge.Needs())
 	return charge, records, err
 }

@@ -34,6 +34,7 @@ func passGate(tx *Tx, changes domain.Changes) error {
 func (tx *Tx) WantGate(refund trade.Refund) {
 	StepBacksByRefund.Want(tx, refund.ID)
 	wantParty(tx, partyOf(refund))
+	ApprovalsByID.Want(tx, refund.ApprovalID)
 }
 
 // Gate loads all that bears on whether an order's money may leave.
@@ -53,6 +54,11 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 	}
 	if !order.RefundID.IsZero() && !tx.IsNew(order.RefundID) {
 		if gate.Evidence, err = tx.EvidenceAgainst(order.RefundID); err != nil {
+			return gate, err
+		}
+	}
+	if tx.Book.HasHadPolicy() && !order.OnlyRecords {
+		if gate.Destinations, err = NamedPaymentSources.ByID.All(tx, order.SourceID); err != nil {
 			return gate, err
 		}
 	}

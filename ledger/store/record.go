@@ -14,6 +14,12 @@ func (r recorder) Record(changes domain.Changes) error {
 	for _, claim := range changes.Claims {
 		tx.WantClaim(domain.ClaimName(claim.Kind, claim.ExternalID))
 	}
+	if err := fixDestinations(tx, &changes); err != nil {
+		return err
+	}
+	if err := askForApprovals(tx, &changes); err != nil {
+		return err
+	}
 	if err := saveDocuments(tx, changes); err != nil {
 		return err
 	}
@@ -40,6 +46,14 @@ func (r recorder) Record(changes domain.Changes) error {
 	}
 	recordEvents(tx, changes)
 	return nil
+}
+
+// addLater adds to a decision's changes what a rule has decided since, in answer to them.
+func addLater(tx *Tx, changes *domain.Changes) error {
+	later, err := tx.Book.TakeChanges()
+	changes.Documents = append(changes.Documents, later.Documents...)
+	changes.Events = append(changes.Events, later.Events...)
+	return err
 }
 
 func recordEntry(tx *Tx, entry domain.Entry) {

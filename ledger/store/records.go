@@ -69,7 +69,11 @@ func loadRecords(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Re
 		return nil, err
 	}
 	found.PaymentSources = pointers(sources)
-	return trade.NewRecords(needs, found), nil
+	records := trade.NewRecords(needs, found)
+	if tx.Book.HasHadPolicy() {
+		records.Tallies, err = tx.Tallies(found.Parties()...)
+	}
+	return records, err
 }
 
 // unadoptedRefunds finds the refunds that settlements made of some sales, and that no request has repeated yet.
@@ -89,7 +93,7 @@ func unadoptedRefunds(tx *Tx, found trade.Found) ([]trade.Refund, error) {
 	slices.SortFunc(ids, domain.ID.Compare)
 	refunds, err := tx.RefundsNamed(ids...)
 	return slices.DeleteFunc(refunds, func(r trade.Refund) bool { return !r.AwaitsRequest || len(r.Payments) == 0 }),
-	err
+		err
 }
 
 // recordsToAdopt loads again, with all that a change to some refunds may touch.
@@ -133,6 +137,7 @@ func loadTenders(
 ) (trade.Tenders, []trade.Refund, error) {
 	for _, invoice := range invoices {
 		NamedCustomers.ByID.Want(tx, invoice.CustomerID) // for the gate
+		tx.WantTally(invoice.CustomerID)
 	}
 	sales := domain.KeysOf(invoices)
 	tenders, shares, err := tendersOf(tx, sales)

@@ -139,6 +139,7 @@ func (tx *Tx) RefundDetails(found []trade.Refund) ([]RefundDetail, error) {
 	for _, refund := range found {
 		if refund.Unsent() > 0 {
 			StepBacksByRefund.Want(tx, refund.ID)
+			NamedPaymentSources.ByID.Want(tx, refund.Destinations()...)
 		}
 	}
 	details := make([]RefundDetail, len(found))
@@ -157,6 +158,9 @@ func (tx *Tx) RefundDetails(found []trade.Refund) ([]RefundDetail, error) {
 		}
 		gate, err := tx.Gate(refund.Order())
 		if err != nil {
+			return nil, err
+		}
+		if gate.Destinations, err = NamedPaymentSources.ByID.All(tx, refund.Destinations()...); err != nil {
 			return nil, err
 		}
 		details[i].StoppedBy = gate.Reasons(refund.Order())

@@ -1,7 +1,10 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/approval"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/domain/escheat"
@@ -13,6 +16,7 @@ import (
 
 // The tables that seldom change, which GORM manages. The chart of accounts is the engine's own.
 var (
+	ApprovalPolicies     = db.NewBookModel[domain.ApprovalPolicy]()
 	Closings             = db.NewBookModel[domain.Closing]()
 	Openings             = db.NewBookModel[opening.Opening]()
 	RestoreConfirmations = db.NewBookModel[domain.RestoreConfirmation]()
@@ -58,6 +62,16 @@ var (
 
 	Adjustments      = db.NewDocumentTable[trade.Adjustment]("adjustments", "id")
 	NamedAdjustments = db.NewNamed(Adjustments, "adjustment", func(a *trade.Adjustment) string { return a.ExternalID })
+)
+
+// The tables of approvals.
+var (
+	Approvals         = db.NewDocumentTable[approval.Approval]("approvals", "id")
+	ApprovalsByID     = db.NewIDIndex(Approvals)
+	ApprovalsByObject = db.NewIndex(Approvals, "object_id", func(a *approval.Approval) domain.ID { return a.ObjectID })
+
+	refundTallies  = db.Lasting(db.NewDocumentTable[domain.RefundTally]("refund_tallies", "id"))
+	talliesByParty = db.NewIDIndex(refundTallies)
 )
 
 // The tables of bank accounts and their imports.
@@ -260,6 +274,13 @@ var (
 var (
 	Refunds      = db.NewDocumentTable[trade.Refund]("refunds", "id", "Allocations", "Payments")
 	NamedRefunds = db.NewNamed(Refunds, "refund", func(r *trade.Refund) string { return r.ExternalID })
+
+	owedRefundsByParty = db.NewIndex(Refunds, "party_id", func(r *trade.Refund) domain.ID {
+		if !slices.Contains(trade.OwedStatuses, r.Status) {
+			return domain.ID{}
+		}
+		return r.PartyID
+	}).Where(db.Is("status", trade.OwedStatuses...))
 
 	allocations         = db.NewDocumentTable[trade.Allocation]("allocations", "refund_id, id")
 	AllocationsByRefund = db.NewIndex(allocations, "refund_id", func(a *trade.Allocation) domain.ID {

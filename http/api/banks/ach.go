@@ -35,6 +35,7 @@ type achFileView struct {
 	LeftOut         []leftOutView  `json:"left_out" doc:"The first 1,000 pending ACH payments that could not go."`
 	CreatedAt       time.Time      `json:"created_at"`
 	VoidedAt        *time.Time     `json:"voided_at"`
+	rest.ClearanceView
 }
 
 type (
@@ -60,7 +61,7 @@ func viewACHFile(f banking.PaymentFile) achFileView {
 		PaymentCount: f.Payments, Total: f.Total,
 		Batches:   web.Map(f.Batches, func(b banking.ACHBatch) achBatchView { return achBatchView(b) }),
 		LeftOut:   viewLeftOut(f),
-		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt),
+		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt), ClearanceView: rest.ViewClearance(f.Clearance),
 	}
 }
 

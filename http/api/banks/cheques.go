@@ -49,6 +49,7 @@ type chequeRunView struct {
 	LeftOut         []leftOutView   `json:"left_out" doc:"The first 1,000 pending cheque payments that could not go."`
 	CreatedAt       time.Time       `json:"created_at"`
 	VoidedAt        *time.Time      `json:"voided_at"`
+	rest.ClearanceView
 }
 
 func viewChequeRun(f banking.PaymentFile) chequeRunView {
@@ -57,7 +58,7 @@ func viewChequeRun(f banking.PaymentFile) chequeRunView {
 		Status: statusOfFile(f), ReferenceNumber: web.OrNull(f.ReferenceNumber), Date: f.Date,
 		FirstNumber: web.OrNull(f.FirstNumber), LastNumber: web.OrNull(f.LastNumber),
 		PaymentCount: f.Payments, Currency: f.Currency, Total: f.Total, LeftOut: viewLeftOut(f),
-		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt),
+		CreatedAt: f.CreatedAt, VoidedAt: web.OrNull(f.VoidedAt), ClearanceView: rest.ViewClearance(f.Clearance),
 	}
 }
 

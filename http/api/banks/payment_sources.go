@@ -53,6 +53,7 @@ type paymentSourceView struct {
 	UpdatedAt     time.Time          `json:"updated_at"`
 
 	MailingAddress *web.MailingAddress `json:"mailing_address" doc:"Of the source_type MAILING_ADDRESS, which has no numbers."`
+	rest.ClearanceView
 }
 
 func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
@@ -62,7 +63,7 @@ func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
 		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner),
 		BankName: web.OrNull(s.BankName), Status: s.Status,
 		ReturnCode: web.OrNull(s.ReturnCode), CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
-		MailingAddress: web.AddressIfAny(s.MailingAddress),
+		MailingAddress: web.AddressIfAny(s.MailingAddress), ClearanceView: rest.ViewClearance(s.Clearance),
 	}
 }
 
