@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -242,8 +243,19 @@ func (r *run) creditBalances(s span) {
 			owed[account+" "+party] = max(0, -net)
 		}
 	}
+	// A holder's refund is listed until it is sent. A customer's is, if a balance in credit funded it.
+	unsent := r.netsBy(s, "REFUND_LIABILITIES", func(e *entry, _ line) string { return e.refund.id })
+	ofBalance := func(a *allocation) bool { return a.storeCredit || a.receipt != nil }
+	for _, f := range r.refunds {
+		isListed := shown.Get(`balances.#(refund_id=="` + f.id + `")`).Exists()
+		ofHolder := slices.ContainsFunc(r.holders, func(h *holder) bool { return h.purse == f.purse })
+		if ofHolder || isListed && slices.ContainsFunc(f.allocations, ofBalance) {
+			owed["REFUND_LIABILITIES "+f.id] = -unsent[f.id]
+		}
+	}
 	r.sameRows(path, owed, shown.Get("balances").Array(), func(row gjson.Result) (string, int64) {
-		return nameOf(row.Get("account")) + " " + row.Get("party.id").String(), row.Get("owed").Int()
+		of := cmp.Or(row.Get("refund_id").String(), row.Get("party.id").String())
+		return nameOf(row.Get("account")) + " " + of, row.Get("owed").Int()
 	})
 }
 

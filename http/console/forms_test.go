@@ -99,6 +99,16 @@ func TestRefundsAreFoundByWhatPeopleKnow(t *testing.T) {
 	})
 }
 
+func TestTheOverviewCountsWhatIsOverdue(t *testing.T) {
+	each(t, func(t *testing.T, s *server) {
+		s.Post("B/opening-balances", `{"date": "2020-01-01", "rows": [
+			{"type": "CREDIT_ACCOUNT", "credit_account": "holder-7", "amount": -4000, "credit_limit": 1}]}`)
+		overview := signIn(t, s.Client).open("/")
+		require.Regexp(t, `Overdue refunds\s+Past their deadline\s+1\s`, overview.text())
+		overview.follow("Overdue refunds").shows("holder-7").shows("No refund has been granted")
+	})
+}
+
 func TestAChargebackHoldsTheRefundThatItFunded(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		p, invoice := signIn(t, s.Client), sell(s, "INV-1", 10000)

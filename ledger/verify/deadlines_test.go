@@ -88,8 +88,16 @@ func newRemittedSample(t *testing.T, w *writer.Writer) sample {
 	require.NoError(t, err)
 	s.Do(func(tx *store.Tx) error { return openHolder(tx, "other") })
 	s.Do(func(tx *store.Tx) error { return moveBalance(tx, "other", -500, 100) })
-	_, err = deadlines.New(w).Run(ctx, request(), deadline.Run{})
+	run := deadline.Run{ExternalID: "cut short"}
+	s.Do(func(tx *store.Tx) error {
+		_, err := deadline.StartRun(tx.Book, run)
+		return err
+	})
+	repeat := request()
+	finished, err := deadlines.New(w).Run(ctx, repeat, run)
 	require.NoError(t, err)
+	require.True(t, repeat.Outcome.Replayed)
+	require.Equal(t, 2, finished.ChequeRefunds)
 	return s
 }
 
