@@ -39,7 +39,7 @@ func UsualCalendar() Calendar {
 }
 
 // SetCalendar replaces the business's calendar.
-func SetCalendar(b *domain.Book, calendar Calendar) (Calendar, error) {
+func SetCalendar(b *domain.Book, was, calendar Calendar) (Calendar, error) {
 	var open []Weekday
 	for _, day := range Weekday("").Values() {
 		if slices.Contains(calendar.Weekdays, Weekday(day)) {
@@ -56,7 +56,7 @@ func SetCalendar(b *domain.Book, calendar Calendar) (Calendar, error) {
 	calendar.Weekdays = open
 	calendar.Holidays = slices.Compact(slices.Sorted(slices.Values(calendar.Holidays)))
 	b.Save(calendar)
-	b.Emit(domain.Event{Type: "calendar.changed", ObjectID: calendar.ID})
+	b.Emit(domain.Event{Type: "calendar.changed", ObjectID: calendar.ID, Changes: domain.Diff(was, calendar)})
 	return calendar, nil
 }
 

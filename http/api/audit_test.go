@@ -93,6 +93,11 @@ func TestAuditTrailSaysWhoChangedWhat(t *testing.T) {
 		webhook := s.Post("B/webhooks", `{"url": "https://hooks.example/token-in-path"}`).ID()
 		s.Post("B/webhooks/"+webhook+"/rotate-secret", `{}`)
 		s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
+		s.Put("B/calendar", `{"federal_holidays": false}`)
+		person := s.Post("/v1/people", `{"email": "payables@example.com", "role": "reader", "business_id": %q}`,
+			s.Business).ID()
+		s.Delete("/v1/people/" + person)
+		trail("object_id=%s", person).Has("data.#.type", `["person.invited", "person.removed"]`)
 		for _, change := range []struct{ query, field, values string }{
 			{"object_id=" + refund + "&type=refund.*", "amount", "5000 -> 3000"},
 			{"object_id=" + refunds[0].ID(), "status", `"PENDING" -> "SUBMITTED"`},
@@ -105,6 +110,8 @@ func TestAuditTrailSaysWhoChangedWhat(t *testing.T) {
 			{"type=business.changed", "legal_name", `"My business" -> "Renamed"`},
 			{"object_id=" + webhook, "secret", `"(hidden)" -> "(hidden)"`},
 			{"type=key.*&limit=1", "role", `null -> "writer"`},
+			{"object_id=" + person, "email", `null -> "payables@example.com"`},
+			{"type=calendar.*", "federal_holidays", "true -> false"},
 			{"type=period.*", "through", `null -> "2026-02-28"`},
 		} {
 			assert.Equal(t, change.values, changeIn(trail("%s", change.query), change.field), "%+v", change)

@@ -41,7 +41,11 @@ func (s *Service) SetCalendar(
 	return writer.Do(ctx, s.writer, request, writer.Command[deadline.Calendar]{
 		Kind: deadline.KindCalendar,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			set, err := deadline.SetCalendar(tx.Book, calendar)
+			was, err := findCalendar(tx)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			set, err := deadline.SetCalendar(tx.Book, was, calendar)
 			return set.ID, err
 		},
 		Show: func(tx *store.Tx, id domain.ID) (deadline.Calendar, error) {
