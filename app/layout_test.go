@@ -27,7 +27,7 @@ var layers = [][]string{
 	{"http"},
 	{"http/api/...", "http/marqeta", "http/gr4vy", "http/balanced", "http/console/..."},
 	{"http/web"},
-	{"ledger/reports", "ledger/verify", "ledger/approvals"},
+	{"ledger/reports", "ledger/verify", "ledger/settlements", "ledger/approvals"},
 	{
 		"ledger/journal", "ledger/credit", "ledger/sales", "ledger/refunds", "ledger/bank",
 		"ledger/events", "ledger/access", "ledger/handoffs", "ledger/deadlines", "ledger/audit",
@@ -37,6 +37,7 @@ var layers = [][]string{
 	{"ledger/db"},
 	{"ledger/quota"},
 	{"domain/approval"},
+	{"domain/settling"},
 	{"domain/opening", "domain/deadline", "domain/escheat", "domain/banking/...", "domain/handoff"},
 	{"domain/trade"},
 	{"domain/files/..."},

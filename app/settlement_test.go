@@ -79,10 +79,12 @@ func newCardMonth(sales int) *cardMonth {
 }
 
 func (m *cardMonth) statement() string {
-	statement := "Date,Amount,Description\n"
+	statement := "Date,Amount,Balance,Description\n"
+	var balance domain.Amount
 	for _, day := range slices.Sorted(maps.Keys(m.payouts)) {
-		statement += fmt.Sprintf("%s,%s,STRIPE TRANSFER ST-X%d\n",
-			inMarch(min(day+day%3, 31)), domain.USD.Of(m.payouts[day]).Major(), day*7919)
+		balance += m.payouts[day]
+		statement += fmt.Sprintf("%s,%s,%s,STRIPE TRANSFER ST-X%d\n", inMarch(min(day+day%2, 31)),
+			domain.USD.Of(m.payouts[day]).Major(), domain.USD.Of(balance).Major(), day*7919)
 	}
 	return statement
 }

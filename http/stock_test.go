@@ -159,6 +159,11 @@ func (b *stockedBook) stockBank(t *testing.T) {
 		{"account": {"type": "StableName", "stable_name": "FEE_INCOME"}, "amount": 1, "direction": "CREDIT"}]}`
 	b.write(t, "POST B/payouts", payout)
 	b.write(t, "POST B/payouts/bulk", "["+payout+"]")
+	const settlement = "balance_transaction_id,created,currency,gross,fee,net,reporting_category,source_id," +
+		"automatic_payout_id\nt1,2026-03-02,usd,1.00,0,1.00,charge,Private,po_1\nt2,2026-03-02,usd,1.00,0,1.00,other,,\n"
+	exceptions := b.write(t, "POST B/settlements", settlement)
+	b.write(t, "POST B/settlement-exceptions/"+exceptions.Text("data.exceptions.1.id")+"/book",
+		`{"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)
 }
 
 const returnFile = `101 123456780 0111111112603130600A094101SAMPLE BANK
