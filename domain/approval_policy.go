@@ -31,11 +31,8 @@ type ApprovalPolicy struct {
 	GoodwillOver  Limits `gorm:"serializer:json"`
 	PayeeAccounts bool
 	PaymentFiles  bool
-	KeyID         ID
+	KeyID         ID `audit:"-"`
 }
-
-// AuditCreation puts the policy's rules on the audit trail.
-func (ApprovalPolicy) AuditCreation() {}
 
 // LimitsRefunds reports whether any refund could need approval for its amount.
 func (p ApprovalPolicy) LimitsRefunds() bool { return len(p.RefundsOver)+len(p.GoodwillOver) > 0 }
@@ -85,6 +82,7 @@ func SetApprovalPolicy(b *Book, policy ApprovalPolicy) error {
 	if err := policy.GoodwillOver.check("goodwill_over"); err != nil || policy.hasRulesOf(b.Policy()) {
 		return err
 	}
+	was := b.Policy()
 	policy.Identity = b.NewIdentity()
 	policy.KeyID = b.KeyID
 	business := *b.Business
@@ -93,6 +91,6 @@ func SetApprovalPolicy(b *Book, policy ApprovalPolicy) error {
 	b.Head.ChartVersion = NewID() // servers keep the business together with its chart
 	b.Save(business)
 	b.Save(policy)
-	b.Emit(Event{Type: "approval_policy.changed", ObjectID: policy.ID, ParentID: business.ID})
+	b.Emit(Event{Type: "approval_policy.changed", ObjectID: policy.ID, ParentID: business.ID, Changes: Diff(was, policy)})
 	return nil
 }

@@ -46,7 +46,8 @@ func TestABusyTallyStaysSmallAndNeverCountsTooLittle(t *testing.T) {
 		refund := domain.Refunded{At: now, Currency: domain.USD, Amount: domain.Amount(1 + random.IntN(99))}
 		tally = tally.With(refund, now)
 		standing = append(standing, refund)
-		if undone := &standing[max(len(standing)-1-random.IntN(400), 0)]; random.IntN(5) == 0 {
+		undone := &standing[max(len(standing)-1-random.IntN(400), 0)]
+		if random.IntN(5) == 0 && domain.Counts(undone.At, now) {
 			tally = tally.Without(*undone, now)
 			undone.Amount = 0
 		}

@@ -124,6 +124,8 @@ func TestARefundOverTheLimitWaitsForASecondPerson(t *testing.T) {
 		c.refund(asGoodwill, 9000000, paidBy("CASH", "COMPLETED", 9000000))
 		c.reject(c.asks("REFUND", "OVER_LIMIT", false))
 		c.Get(refundsList+"/"+euros.ID()).Has("data.[status,payments.0.status]", `["CANCELLED", "CANCELLED"]`)
+		require.Contains(t, c.Get("B/audit?type=approval_policy.changed").Body,
+			`{"field":"refunds_over","before":{"USD":50000},"after":null}`)
 		c.Get("B/events?limit=1000").Has(`data.#(data.parent_id=="`+euros.ID()+`")#|#(type%"approval.*")#.type`,
 			`["approval.requested", "approval.rejected"]`)
 	})
