@@ -29,21 +29,27 @@ type Subject string
 
 // The subjects.
 const (
-	OfRefund   Subject = "REFUND"
-	OfAccount  Subject = "PAYEE_ACCOUNT"
-	OfFile     Subject = "PAYMENT_FILE"
-	OfDeletion Subject = "PAYMENT_DELETION"
+	OfRefund     Subject = "REFUND"
+	OfAccount    Subject = "PAYEE_ACCOUNT"
+	OfFile       Subject = "PAYMENT_FILE"
+	OfDeletion   Subject = "PAYMENT_DELETION"
+	OfRemittance Subject = "REMITTANCE"
 )
 
+// PastSubjects are those that have always happened before anyone is asked.
+var PastSubjects = []Subject{OfDeletion, OfRemittance}
+
 // Values lists the subjects.
-func (Subject) Values() []string { return domain.Names(OfRefund, OfAccount, OfFile, OfDeletion) }
+func (Subject) Values() []string {
+	return domain.Names(OfRefund, OfAccount, OfFile, OfDeletion, OfRemittance)
+}
 
 // Approval asks a second person to agree to one thing, as it then was. A change
 // that could matter to them makes a new Approval, so nobody approves what they have not seen.
 type Approval struct {
 	domain.Identity
 	Subject  Subject
-	ObjectID domain.ID // the refund, payment source, payment file or deleted payment
+	ObjectID domain.ID // the refund, payment source, payment file, remittance or deleted payment
 	RefundID domain.ID
 	PartyID  domain.ID
 	Reason   domain.ApprovalReason
@@ -73,7 +79,9 @@ type Destination struct {
 }
 
 // IsAfterTheFact reports whether the approval is of something that has already happened.
-func (a Approval) IsAfterTheFact() bool { return a.Subject == OfDeletion || len(a.Unstopped) > 0 }
+func (a Approval) IsAfterTheFact() bool {
+	return slices.Contains(PastSubjects, a.Subject) || len(a.Unstopped) > 0
+}
 
 // IsPending reports whether the approval waits for a decision.
 func (a Approval) IsPending() bool { return a.Status == domain.ApprovalPending }

@@ -37,6 +37,9 @@ type Remittance struct {
 	VoidedMoveIDs []domain.ID // which no longer name it
 }
 
+// Payee names the state, for people to read.
+func (r Remittance) Payee() string { return "State of " + r.State }
+
 // LeftOut is a move that the gate kept out of a remittance.
 type LeftOut struct {
 	MoveID domain.ID     `json:"unclaimed_id"`

@@ -227,3 +227,23 @@ func TestARemittancePaysAStateOnce(t *testing.T) {
 		}
 	})
 }
+
+func TestRunsAndRemittancesObeyTheApprovalPolicy(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.overpaid("large", "600", "2025-09-01")
+		b.overpaid("lost", "40", "2026-03-01")
+		c := b.under(`{"refunds_over": {"USD": 50000}}`)
+		c.Post(refundRuns, `{"older_than_days": 180}`).Has("data.granted", "1")
+		c.Get(refundsDue).Has("data.due.#.stopped_by.#.code", `[["AwaitsApproval"]]`)
+		c.approve(c.asks("REFUND", "OVER_LIMIT", false))
+		c.Get(refundsDue).Has("data.due.#.stopped_by", `[[]]`)
+
+		c.Post("B/unclaimed", `{"credit_account_token": "lost"}`)
+		remittance := c.Post("B/remittances", `{"state": "NY"}`).ID()
+		review := c.asks("REMITTANCE", "CREATED", true)
+		require.Contains(c.t, c.Get(review).Body, "State of NY")
+		c.approve(review)
+		c.Post("B/remittances/"+remittance+"/void", "")
+		c.asks("REMITTANCE", "DELETED", true)
+	})
+}

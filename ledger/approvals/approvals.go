@@ -82,6 +82,13 @@ func details(tx *store.Tx, found []approval.Approval) ([]Detail, error) {
 			return nil, err
 		}
 		shown[i] = Detail{Approval: a, PayeeName: nameOf(tx, a.PartyID), Sources: sources}
+		if a.Subject == approval.OfRemittance {
+			remittance, err := store.RemittancesByID.One(tx, a.ObjectID, "remittance")
+			if err != nil {
+				return nil, err
+			}
+			shown[i].PayeeName = remittance.Payee()
+		}
 	}
 	return shown, nil
 }
@@ -127,7 +134,7 @@ type Filter struct {
 func (s *Service) Approvals(
 	ctx context.Context, business domain.ID, filter Filter, page db.Page,
 ) (db.Paged[Detail], error) {
-	afterTheFact := "(unstopped IS NOT NULL OR " + db.Is("subject", approval.OfDeletion) + ")"
+	afterTheFact := "(unstopped IS NOT NULL OR " + db.Is("subject", approval.PastSubjects...) + ")"
 	// The queue's condition is written out, so that the planner sees that of its index.
 	isQueue := slices.Equal(filter.Statuses, []domain.ApprovalStatus{domain.ApprovalPending})
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[Detail], error) {

@@ -123,6 +123,7 @@ func (p *progress) grant(tx *store.Tx, balances []deadline.Debt) error {
 	ids := domain.IDsOf(balances, func(balance deadline.Debt) domain.ID { return balance.PartyID })
 	for _, id := range ids {
 		tx.WantCreditAccount(id.String())
+		tx.WantTally(id)
 	}
 	if _, err := tx.SourcesOf(ids...); err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/approval"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/escheat"
 	"github.com/contraledger/contra/domain/trade"
 )
 
@@ -68,6 +69,8 @@ func askForApprovals(tx *Tx, changes *domain.Changes) error {
 			changes.Documents[i], err = w.source(d)
 		case banking.PaymentFile:
 			changes.Documents[i], err = w.file(d)
+		case escheat.Remittance:
+			err = w.remittance(d)
 		}
 		if err != nil {
 			return err
@@ -93,7 +96,7 @@ func (w watch) places() (places []int) {
 	}
 	for i, document := range slices.Backward(w.changes.Documents) {
 		switch document.(type) {
-		case trade.Refund, trade.PaymentSource, banking.PaymentFile:
+		case trade.Refund, trade.PaymentSource, banking.PaymentFile, escheat.Remittance:
 			if !w.passed[document.Key()] {
 				w.passed[document.Key()] = true
 				places = append(places, i)
@@ -180,4 +183,12 @@ func (w watch) file(now banking.PaymentFile) (banking.PaymentFile, error) {
 	}
 	now.Clearance = approval.WatchFile(w.tx.Book, was, now, last)
 	return now, nil
+}
+
+func (w watch) remittance(now escheat.Remittance) error {
+	last, err := lastOf(ApprovalsByObject.All(w.tx, now.ID))
+	if err == nil {
+		approval.WatchRemittance(w.tx.Book, now.ID, now.Currency.Of(now.Amount), !now.VoidedAt.IsZero(), last)
+	}
+	return err
 }

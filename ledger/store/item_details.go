@@ -136,7 +136,7 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		remittance, err := RemittancesByID.One(tx, d.SourceID, "remittance")
 		d.References = []string{remittance.ReferenceNumber, domain.Token(remittance.ID, remittance.ExternalID)}
 		d.Memo = remittance.Memo
-		d.PartyName = "State of " + remittance.State
+		d.PartyName = remittance.Payee()
 		d.IsCheque = remittance.Method == trade.MethodCheck
 		return err
 	}

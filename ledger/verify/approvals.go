@@ -34,7 +34,8 @@ func checkApprovals(a *audit) error {
 	if len(policies) == 0 {
 		return nil
 	}
-	for _, prove := range []func() error{p.decisions, p.accounts, p.files, p.fetches, p.refunds, p.splits} {
+	proofs := []func() error{p.decisions, p.accounts, p.files, p.fetches, p.refunds, p.splits, p.remittances}
+	for _, prove := range proofs {
 		if err := prove(); err != nil {
 			return err
 		}

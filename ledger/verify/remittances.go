@@ -2,6 +2,7 @@ package verify
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/escheat"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -40,4 +41,15 @@ func firstWrongRemittance(tx *store.Tx) (*difference, error) {
 				"AND remittance_id IS NOT NULL AND claimed_at IS NOT NULL",
 		},
 		tx.Book.AccountID(domain.UnclaimedProperty))
+}
+
+// remittances proves that each one which was made under a policy was put up for review.
+func (p approvalProof) remittances() error {
+	return eachCompleted(p.tx, store.Remittances, withHistories, func(remittance escheat.Remittance) error {
+		p.counted()
+		if p.policyAt(remittance.ID).HasRules() && len(p.historyOf(remittance.ID)) == 0 {
+			return faultf("remittance %s was made under a policy, and no review was asked for", remittance.ID)
+		}
+		return nil
+	})
 }
