@@ -153,7 +153,9 @@ func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T)
 			ts.varyQuery()
 			ts.varyHeaders()
 			ts.varyBody(t)
-			was, reads := version(), r.sample.method == http.MethodGet
+			was := version()
+			// The download of a payment file is recorded.
+			reads := r.sample.method == http.MethodGet && r.Extensions["x-scope"] != string(domain.ScopePay)
 			for _, trial := range ts.all {
 				reply := trial.send(b.Client)
 				const told = "%.300s\n%.100q\n%.1000q\n%.500s"
