@@ -1,10 +1,13 @@
 package app_test
 
 import (
+	"bytes"
 	"encoding/csv"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -101,7 +104,8 @@ func TestAMonthOfCardSalesReachesTheGeneralLedgerInThreeCommands(t *testing.T) {
 			fmt.Sprintf("Payouts: %d\n", len(month.payouts)))
 		require.Contains(t, c.Run("reconcile", "--bank-account", "Checking", fileOf(t, "bank.csv", month.statement())),
 			fmt.Sprintf("%d matched, 0 suggested, 0 unmatched", len(month.payouts)))
-		journals := c.Run("hand-off", "--format", "xero", "--end-date", "2026-03-31")
+		handed := filepath.Join(t.TempDir(), "journals.csv")
+		c.Run("hand-off", "--format", "xero", "--end-date", "2026-03-31", "-o", handed)
 
 		s.Get("B/payouts").Has("data.#.match.id|#", "%d", len(month.payouts)).Has("data.#", "%d", len(month.payouts))
 		s.Get("B/invoices/refunds").Has("data.#", "%d", len(month.refunds)+month.dashboard).
@@ -113,8 +117,10 @@ func TestAMonthOfCardSalesReachesTheGeneralLedgerInThreeCommands(t *testing.T) {
 		require.Zero(t, balances["UNDEPOSITED_FUNDS"])
 		require.Zero(t, balances["SETTLEMENT_SUSPENSE"])
 
-		const nameColumn, amountColumn = 1, 5
-		lines, err := csv.NewReader(strings.NewReader(journals)).ReadAll()
+		const nameColumn, amountColumn = 2, 5
+		journals, err := os.ReadFile(handed)
+		require.NoError(t, err)
+		lines, err := csv.NewReader(bytes.NewReader(journals)).ReadAll()
 		require.NoError(t, err)
 		unexplained := map[string]domain.Amount{}
 		for _, line := range lines[1:] {

@@ -244,7 +244,9 @@ func rebook(b *domain.Book, row *Row, found Finding, items []banking.OpenItem, b
 		found.Effect, found.EarlierStatus = row.Effect, row.EarlierStatus
 	}
 	row.Finding = found
-	row.ItemIDs = domain.KeysOf(items)
+	if len(items) > 0 { // an empty list is stored as none, and must not pass for a change
+		row.ItemIDs = domain.KeysOf(items)
+	}
 	row.Booked, row.BookedFee = booked, fee
 	b.Save(*row)
 	return nil
