@@ -133,7 +133,7 @@ func (p RefundPayment) checkReissuable() error {
 		return domain.Refuse(CodeIllegalTransition, "the cheque is already %s", p.Status)
 	case p.isSeen():
 		return domain.Refuse(CodePaymentSettled, "the cheque is %s, so it has been paid", p.Evidence())
-	case !p.isUnderWay() && p.ChequeNumber == "":
+	case !p.isUnderWay():
 		return domain.Refuse(CodeIllegalTransition, "the cheque has not been written yet, so there is nothing to stop")
 	}
 	return nil

@@ -11,8 +11,10 @@ import (
 // CodeEditUndoesPayment refuses an edit that would lose what has happened to a payment.
 var CodeEditUndoesPayment = domain.Code{Name: "EditUndoesPayment", Class: domain.AgainstRule}
 
-// isUnderWay reports whether the money has left, or someone else is sending it.
-func (p RefundPayment) isUnderWay() bool { return p.Status == Processing || p.Status.IsSent() }
+// isUnderWay reports whether the money has left, someone else is sending it, or its cheque is written.
+func (p RefundPayment) isUnderWay() bool {
+	return p.Status == Processing || p.Status.IsSent() || p.ChequeNumber != "" && !p.Status.HasEnded()
+}
 
 // repeats reports whether a draft asks for the same money as a stored payment.
 func (p RefundPayment) repeats(stored RefundPayment) bool {

@@ -194,3 +194,29 @@ func TestAReissuedChequeThatIsPaidAfterAll(t *testing.T) {
 		b.ties("2026-04-10")
 	})
 }
+
+func TestAChequeGoesOnlyWhereAPayerSaid(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		recorder := b.WithScopes(domain.ScopeRecord)
+		recorder.Refused(403, "POST B/customers", `{"name": "Example Payee", "mailing_address": %s}`, homeAddress)
+		recorder.Refused(403, "POST /credit/accounts", `{"credit_limit": 1, "name": "Example Holder", "mailing_address": %s}`,
+			homeAddress)
+		b.chequeOwedTo("moved", "Example Holder", 40)
+		recorder.Refused(403, "PUT /credit/accounts/moved", `{"name": "Someone Else"}`)
+
+		b.Put("/credit/accounts/moved", `{"mailing_address": %s}`, newAddress)
+		b.Refused(422, "POST "+chequeRuns, `{"first_number": 1}`).Names("NothingToSend", "")
+		waiting := b.Get("B/cheques?status=PENDING").Text("data.0.id")
+		b.Put(refundsList+"/payments/"+waiting+"/destination", "{}")
+		run := b.Post(chequeRuns, `{"first_number": 1}`).ID()
+		require.Contains(t, b.Get(chequeRuns+"/"+run+"/content").Body, "Example Holder,2 Other Road")
+
+		// A cheque that has a number is written, so the bank may pay it even if it was never marked sent.
+		written := b.send(100, pendingCheque+`, "cheque_number": 501`)
+		b.Post(written.payment+"/transitions", `{"status": "CANCELLED"}`)
+		b.statement("2026-03-20,-1.00,CHECK 501")
+		b.Refused(422, "POST "+written.refund+"/payments",
+			`{"refunded_amount": 100, "method": "CASH", "completed_at": "2026-04-01T12:00:00Z"}`).
+			Names("RefundMayBePaid", "")
+	})
+}

@@ -51,8 +51,6 @@ func historyOf(tx *Tx, p party) (history trade.History, err error) {
 // noteHistory keeps a party's history up to date with a document that is being recorded.
 func noteHistory(tx *Tx, document domain.Document) error {
 	switch d := document.(type) {
-	case trade.RefundPayment:
-		return keepChequeRegister(tx, d)
 	case trade.PaymentReturn:
 		return changeHistory(tx, party{id: d.CustomerID}, func(h *trade.History) { h.HasReturns = true })
 	case trade.HolderPayment:

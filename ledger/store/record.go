@@ -28,6 +28,9 @@ func (r recorder) Record(changes domain.Changes) error {
 		if err := noteHistory(tx, document); err != nil {
 			return err
 		}
+		if err := keepChequeRegister(tx, document); err != nil {
+			return err
+		}
 	}
 	if err := passGate(tx, changes); err != nil {
 		return err
