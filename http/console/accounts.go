@@ -6,49 +6,40 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-var accountsTrail = []link{{Text: "Chart of accounts", Href: address("/accounts")}}
+var accountsTrail = []ui.Link{{Text: "Chart of accounts", Href: ui.Address("/accounts")}}
 
 func depthClass(depth int) string { return "depth-" + strconv.Itoa(min(depth, 4)) }
 
-func (f *form) currency() domain.Currency {
-	in := f.add(field{Name: "currency", Label: "Currency", Value: string(f.visit.Business.Currency)})
-	if !in.isUsable() {
-		return ""
-	}
-	currency, err := domain.ParseCurrency(strings.ToUpper(in.Value))
-	in.refuse(err)
-	return currency
-}
-
-func accountList(v *visit) error {
-	f := v.filter()
-	through := f.date(field{Name: "through", Label: "As of", Value: string(v.today())})
-	balances, err := v.journal.Balances(v.ctx, v.book, f.currency(), db.DateRange{Through: through})
+func accountList(v *ui.Visit) error {
+	f := v.Filter()
+	through := f.Date(ui.Field{Name: "through", Label: "As of", Value: string(v.Today())})
+	balances, err := v.Journal.Balances(v.Ctx, v.Book, ui.CurrencyField(f), db.DateRange{Through: through})
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("Account"), left("Number").minor(), left("Stable name").minor(),
-		left("").minor(), right("Balance"))
+	t := ui.TableOf(ui.Left("Account"), ui.Left("Number").Minor(), ui.Left("Stable name").Minor(),
+		ui.Left("").Minor(), ui.Right("Balance"))
 	t.Class = "report"
 	var add func(balance journal.Balance, depth int)
 	add = func(balance journal.Balance, depth int) {
-		account, kind := balance.Account, cell{}
+		account, kind := balance.Account, ui.Cell{}
 		switch {
 		case !account.ArchivedAt.IsZero():
-			kind = badge("ARCHIVED")
+			kind = ui.Badge("ARCHIVED")
 		case account.Purpose == domain.ForControl || account.Purpose == domain.ForClearing:
-			kind = badge(account.Purpose)
+			kind = ui.Badge(account.Purpose)
 		}
-		lines := address("/lines", "account", account.ID.String(), "children", "yes", "through", string(through),
+		lines := ui.Address("/lines", "account", account.ID.String(), "children", "yes", "through", string(through),
 			"currency", string(balances.Currency))
-		t.addAs(depthClass(depth), text(account.Name), quiet(account.Number), token(account.StableName), kind,
-			money(balances.Currency, balance.Balance).to(lines))
+		t.AddAs(depthClass(depth), ui.Text(account.Name), ui.Quiet(account.Number), ui.Token(account.StableName), kind,
+			ui.Money(balances.Currency, balance.Balance).To(lines))
 		for _, child := range balance.Children {
 			add(child, depth+1)
 		}
@@ -57,57 +48,59 @@ func accountList(v *visit) error {
 	for _, top := range balances.Accounts {
 		if top.Account.Type != last {
 			last = top.Account.Type
-			t.addAs("group", text(words(last)))
+			t.AddAs("group", ui.Text(ui.Words(last)))
 		}
 		add(top, 1)
 	}
-	return v.show(&page{
+	return v.Show(&ui.Page{
 		Section: "accounts", Title: "Chart of accounts",
 		Subtitle: "Each balance is read from its account's normal side.", Filter: f,
-		Actions: []link{v.action("Add an account", address("/accounts/new")).primary()}, Main: cards(cardOf("", t)),
+		Actions: []ui.Link{v.Action("Add an account", ui.Address("/accounts/new")).Primary()},
+		Main:    ui.Cards(ui.CardOf("", t)),
 	})
 }
 
-func addAccount(v *visit) error {
-	chart, err := v.journal.Chart(v.ctx, v.book)
+func addAccount(v *ui.Visit) error {
+	chart, err := v.Journal.Chart(v.Ctx, v.Book)
 	if err != nil {
 		return err
 	}
-	f := v.form("Add account")
-	f.Cancel = address("/accounts")
+	f := v.Form("Add account")
+	f.Cancel = ui.Address("/accounts")
 	draft := domain.Account{
-		Name:     f.text(field{Name: "name", Label: "Name", Required: true, Focus: true}),
-		Number:   f.text(field{Name: "account_number", Label: "Number"}),
-		Type:     pick(f, "account_type", "Type", domain.Expense),
-		ParentID: f.chooseID(field{Name: "parent_id", Label: "Under"}, accountOptions(chart, "No other account")...),
+		Name:   f.Text(ui.Field{Name: "name", Label: "Name", Required: true, Focus: true}),
+		Number: f.Text(ui.Field{Name: "account_number", Label: "Number"}),
+		Type:   ui.Pick(f, "account_type", "Type", domain.Expense),
+		ParentID: f.ChooseID(ui.Field{Name: "parent_id", Label: "Under"},
+			ui.AccountOptions(chart, "No other account")...),
 	}
-	p := &page{Section: "accounts", Trail: accountsTrail, Title: "Add an account"}
-	return v.submit(p, f, "The account was added.", func(request *writer.Request) (string, error) {
-		_, err := v.journal.AddAccount(v.ctx, request, "", draft)
+	p := &ui.Page{Section: "accounts", Trail: accountsTrail, Title: "Add an account"}
+	return v.Submit(p, f, "The account was added.", func(request *writer.Request) (string, error) {
+		_, err := v.Journal.AddAccount(v.Ctx, request, "", draft)
 		return f.Cancel, err
 	})
 }
 
 // showLines shows what a figure is made of.
-func showLines(v *visit) (err error) {
-	f := v.filter("account", "children", "types", "currency", "tag_key", "tag_values")
+func showLines(v *ui.Visit) (err error) {
+	f := v.Filter("account", "children", "types", "currency", "tag_key", "tag_values")
 	figure := journal.Figure{
-		WithChildren: v.query.Has("children"), Dates: f.dates(), Tag: db.TagFilter{Key: v.query.Get("tag_key")},
+		WithChildren: v.Query.Has("children"), Dates: f.Dates(), Tag: db.TagFilter{Key: v.Query.Get("tag_key")},
 	}
-	figure.AccountID, _ = domain.ParseID(v.query.Get("account")) // anything else is not found
-	if v.query.Has("currency") {
-		if figure.Currency, err = domain.ParseCurrency(v.query.Get("currency")); err != nil {
+	figure.AccountID, _ = domain.ParseID(v.Query.Get("account")) // anything else is not found
+	if v.Query.Has("currency") {
+		if figure.Currency, err = domain.ParseCurrency(v.Query.Get("currency")); err != nil {
 			return err
 		}
 	}
-	if v.query.Has("tag_values") {
-		figure.Tag.Values = strings.Split(v.query.Get("tag_values"), tagSeparator)
+	if v.Query.Has("tag_values") {
+		figure.Tag.Values = strings.Split(v.Query.Get("tag_values"), tagSeparator)
 	}
 	var title string
-	for name := range strings.FieldsSeq(v.query.Get("types")) {
-		figure.Types, title = append(figure.Types, domain.AccountType(name)), joined(title, words(name))
+	for name := range strings.FieldsSeq(v.Query.Get("types")) {
+		figure.Types, title = append(figure.Types, domain.AccountType(name)), ui.Joined(title, ui.Words(name))
 	}
-	found, err := v.journal.Break(v.ctx, v.book, figure, v.paging())
+	found, err := v.Journal.Break(v.Ctx, v.Book, figure, v.Paging())
 	if err != nil {
 		return err
 	}
@@ -115,38 +108,38 @@ func showLines(v *visit) (err error) {
 	if len(figure.Types) > 0 {
 		side = figure.Types[0].Normality()
 	}
-	t := linesTable(found.Lines.Items).orElse("No lines", "Nothing was posted here on these days.",
-		link{Text: "Show all dates", Href: v.here("from", "", "through", "")})
-	return v.show(&page{
+	t := linesTable(found.Lines.Items).OrElse("No lines", "Nothing was posted here on these days.",
+		ui.Link{Text: "Show all dates", Href: v.Here("from", "", "through", "")})
+	return v.Show(&ui.Page{
 		Section: "accounts", Trail: accountsTrail, Title: cmp.Or(found.Account.Name, title), Filter: f,
-		Subtitle: joined(period(figure.Dates.From, figure.Dates.Through), figure.Tag.Key,
+		Subtitle: ui.Joined(ui.Period(figure.Dates.From, figure.Dates.Through), figure.Tag.Key,
 			strings.Join(figure.Tag.Values, ", ")),
-		Tiles: []tile{
-			{Label: "Debits", Value: price(of.Of(found.Debits))}, {
-				Label: "Credits", Value: price(of.Of(found.Credits)),
+		Tiles: []ui.Tile{
+			{Label: "Debits", Value: ui.Price(of.Of(found.Debits))}, {
+				Label: "Credits", Value: ui.Price(of.Of(found.Credits)),
 			},
 			{
 				Label: "Net " + strings.ToLower(string(side)),
-				Value: price(of.Of(side.Signed(found.Debits - found.Credits))),
+				Value: ui.Price(of.Of(side.Signed(found.Debits - found.Credits))),
 			},
 		},
-		Main: cards(cardOf("", paged(v, t, found.Lines))),
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Lines))),
 	})
 }
 
 // tagSeparator stands between a tag's values in an address, since they may hold commas.
 const tagSeparator = "\x1f"
 
-func linesTable(lines []store.LineDetail) *table {
-	t := tableOf(left("Entry"), left("Date").minor(), left("What"), left("Account").minor(),
-		right("Debit"), right("Credit"))
+func linesTable(lines []store.LineDetail) *ui.Table {
+	t := ui.TableOf(ui.Left("Entry"), ui.Left("Date").Minor(), ui.Left("What"), ui.Left("Account").Minor(),
+		ui.Right("Debit"), ui.Right("Credit"))
 	t.Class = "list"
 	for _, line := range lines {
-		debit, credit := sides(line.Currency, line.Amount)
-		what := text(words(line.Entry.Type)).
-			noted(remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
-		t.add(text(entryNumber(line.Entry)).to(at("journal", line.Entry.ID)), day(line.Date), what,
-			quiet(line.Chart.Account(line.AccountID).Name), debit, credit)
+		debit, credit := ui.Sides(line.Currency, line.Amount)
+		what := ui.Text(ui.Words(line.Entry.Type)).
+			Noted(ui.Remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
+		t.Add(ui.Text(ui.EntryNumber(line.Entry)).To(ui.At("journal", line.Entry.ID)), ui.Day(line.Date), what,
+			ui.Quiet(line.Chart.Account(line.AccountID).Name), debit, credit)
 	}
 	return t
 }

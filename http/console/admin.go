@@ -2,80 +2,83 @@ package console
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-var businessesTrail = []link{{Text: "Businesses", Href: address("/businesses")}}
+var businessesTrail = []ui.Link{{Text: "Businesses", Href: ui.Address("/businesses")}}
 
-func businessList(v *visit) error {
-	paging := v.paging()
+func businessList(v *ui.Visit) error {
+	paging := v.Paging()
 	paging.Descending = false
-	found, err := v.access.BusinessesOf(v.ctx, v.Visitor, paging)
+	found, err := v.Access.BusinessesOf(v.Ctx, v.Visitor, paging)
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("Business"), left("Currency"), left("Time zone").minor(), left("Id").minor(), right(""))
+	t := ui.TableOf(ui.Left("Business"), ui.Left("Currency"), ui.Left("Time zone").Minor(), ui.Left("Id").Minor(),
+		ui.Right(""))
 	for _, business := range found.Items {
-		choice := cell{Text: "Current", Tone: good}
-		if business.ID != v.book {
-			choice = cell{Button: v.button("Switch", at("businesses", business.ID)+"/switch")}
+		choice := ui.Cell{Text: "Current", Tone: ui.Good}
+		if business.ID != v.Book {
+			choice = ui.Cell{Button: v.Button("Switch", ui.At("businesses", business.ID)+"/switch")}
 		}
-		t.add(text(business.LegalName), text(string(business.Currency)), text(business.TimeZone),
-			token(business.ID.String()), choice)
+		t.Add(ui.Text(business.LegalName), ui.Text(string(business.Currency)), ui.Text(business.TimeZone),
+			ui.Token(business.ID.String()), choice)
 	}
-	return v.show(&page{
-		Title: "Businesses", Subtitle: "Each has a book of its own.", Actions: []link{
-			v.action("Edit the current one", address("/businesses/edit")),
-			v.action("Add a business", address("/businesses/new")).primary(),
+	return v.Show(&ui.Page{
+		Title: "Businesses", Subtitle: "Each has a book of its own.", Actions: []ui.Link{
+			v.Action("Edit the current one", ui.Address("/businesses/edit")),
+			v.Action("Add a business", ui.Address("/businesses/new")).Primary(),
 		},
-		Main: cards(cardOf("", paged(v, t, found))),
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
 	})
 }
 
-func switchBusiness(v *visit) error {
-	id, err := v.id()
+func switchBusiness(v *ui.Visit) error {
+	id, err := v.ID()
 	if err == nil {
-		err = v.access.SwitchBusiness(v.ctx, v.secret, id)
+		err = v.Access.SwitchBusiness(v.Ctx, v.Secret, id)
 	}
 	if err != nil {
 		return err
 	}
-	return v.redirect("/", "")
+	return v.Redirect("/", "")
 }
 
-func addBusiness(v *visit) error {
-	f := v.form("Add business")
-	f.Cancel = address("/businesses")
+func addBusiness(v *ui.Visit) error {
+	f := v.Form("Add business")
+	f.Cancel = ui.Address("/businesses")
 	business := domain.Business{
-		LegalName: f.text(field{Name: "legal_name", Label: "Legal name", Required: true, Wide: true, Focus: true}),
-		Currency:  f.currency(),
-		TimeZone:  f.timeZone(),
+		LegalName: f.Text(ui.Field{Name: "legal_name", Label: "Legal name", Required: true, Wide: true, Focus: true}),
+		Currency:  ui.CurrencyField(f),
+		TimeZone:  timeZoneField(f),
 	}
-	return v.submit(&page{Trail: businessesTrail, Title: "Add a business"}, f, "The business was added.",
+	return v.Submit(&ui.Page{Trail: businessesTrail, Title: "Add a business"}, f, "The business was added.",
 		func(request *writer.Request) (string, error) {
-			_, err := v.access.CreateBusiness(v.ctx, request, business)
+			_, err := v.Access.CreateBusiness(v.Ctx, request, business)
 			return f.Cancel, err
 		})
 }
 
-func editBusiness(v *visit) error {
-	f := v.form("Save")
-	f.Cancel = address("/businesses")
-	name := field{Name: "legal_name", Label: "Legal name", Value: v.Business.LegalName, Required: true, Wide: true}
-	change := domain.BusinessChange{LegalName: new(f.text(name)), Currency: f.currency(), TimeZone: f.timeZone()}
-	p := &page{
+func editBusiness(v *ui.Visit) error {
+	f := v.Form("Save")
+	f.Cancel = ui.Address("/businesses")
+	name := ui.Field{Name: "legal_name", Label: "Legal name", Value: v.Business.LegalName, Required: true, Wide: true}
+	change := domain.BusinessChange{LegalName: new(f.Text(name)), Currency: ui.CurrencyField(f),
+		TimeZone: timeZoneField(f)}
+	p := &ui.Page{
 		Trail: businessesTrail, Title: "Edit " + v.Business.LegalName,
 		Subtitle: "The currency and the time zone can change only until the book has its first entry.",
 	}
-	return v.submit(p, f, "The business was saved.", func(request *writer.Request) (string, error) {
-		_, err := v.access.ChangeBusiness(v.ctx, request, change)
+	return v.Submit(p, f, "The business was saved.", func(request *writer.Request) (string, error) {
+		_, err := v.Access.ChangeBusiness(v.Ctx, request, change)
 		return f.Cancel, err
 	})
 }
 
-func (f *form) timeZone() string {
-	return f.text(field{
-		Name: "time_zone", Label: "Time zone", Value: f.visit.Business.TimeZone, Required: true,
+func timeZoneField(f *ui.Form) string {
+	return f.Text(ui.Field{
+		Name: "time_zone", Label: "Time zone", Value: f.Viewer.Business.TimeZone, Required: true,
 		Hint: "Such as America/New_York. It dates the entries.",
 	})
 }

@@ -6,173 +6,180 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/credit"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-var holdersTrail = []link{{Text: "Credit accounts", Href: address("/credit-accounts")}}
+var holdersTrail = []ui.Link{{Text: "Credit accounts", Href: ui.Address("/credit-accounts")}}
 
-func holderList(v *visit) error {
-	f := v.filter()
+func holderList(v *ui.Visit) error {
+	f := v.Filter()
 	f.Submit = "Search"
-	wanted := f.search("Name or token")
-	found, err := v.credit.Search(v.ctx, v.book, wanted, v.paging())
+	wanted := f.Search("Name or token")
+	found, err := v.Credit.Search(v.Ctx, v.Book, wanted, v.Paging())
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("Account"), left("Token").minor(), right("Limit").minor(),
-		right("Can be refunded"), right("Balance"))
+	t := ui.TableOf(ui.Left("Account"), ui.Left("Token").Minor(), ui.Right("Limit").Minor(),
+		ui.Right("Can be refunded"), ui.Right("Balance"))
 	t.Class = "list"
 	for _, account := range found.Items {
 		of := account.Currency
-		t.add(text(holderName(account)).to(at("credit-accounts", account.ID)),
-			token(domain.Token(account.ID, account.ExternalID)),
-			money(of, account.CreditLimit), moneyIfAny(of, max(account.Refundable(v.now()), 0)),
-			money(of, account.Balance))
+		t.Add(ui.Text(holderName(account)).To(ui.At("credit-accounts", account.ID)),
+			ui.Token(domain.Token(account.ID, account.ExternalID)),
+			ui.Money(of, account.CreditLimit), ui.MoneyIfAny(of, max(account.Refundable(v.Now()), 0)),
+			ui.Money(of, account.Balance))
 	}
-	t.orElse("No credit accounts yet", "They are opened through the API, at /credit/accounts.", referenceLink)
+	t.OrElse("No credit accounts yet", "They are opened through the API, at /credit/accounts.", ui.ReferenceLink)
 	if wanted != "" {
-		t.orElse("No account matches", "Try its whole token, or part of its name.",
-			link{Text: "Clear the search", Href: address("/credit-accounts")})
+		t.OrElse("No account matches", "Try its whole token, or part of its name.",
+			ui.Link{Text: "Clear the search", Href: ui.Address("/credit-accounts")})
 	}
-	return v.show(&page{
+	return v.Show(&ui.Page{
 		Section: "credit", Title: "Credit accounts",
 		Subtitle: "A negative balance is money that you owe the holder.", Filter: f,
-		Main: cards(cardOf("", searched(v, t, found, "accounts"))),
+		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "accounts"))),
 	})
 }
 
-func (v *visit) findHolder() (credit.AccountDetail, error) {
-	id, err := v.id()
+func findHolder(v *ui.Visit) (credit.AccountDetail, error) {
+	id, err := v.ID()
 	if err != nil {
 		return credit.AccountDetail{}, err
 	}
-	return v.credit.Account(v.ctx, v.book, id.String())
+	return v.Credit.Account(v.Ctx, v.Book, id.String())
 }
 
 func feeName(fee trade.Activity) string {
-	return cmp.Or(fee.Memo, words(fee.FeeSubtype), words(fee.Movement))
+	return cmp.Or(fee.Memo, ui.Words(fee.FeeSubtype), ui.Words(fee.Movement))
 }
 
-func showHolder(v *visit) error {
-	account, err := v.findHolder()
+func showHolder(v *ui.Visit) error {
+	account, err := findHolder(v)
 	if err != nil {
 		return err
 	}
-	of, id, own := account.Currency, account.ID.String(), at("credit-accounts", account.ID)
-	fees, err := v.credit.Fees(v.ctx, v.book, id, db.Page{Limit: pageSize, Descending: true})
+	of, id, own := account.Currency, account.ID.String(), ui.At("credit-accounts", account.ID)
+	fees, err := v.Credit.Fees(v.Ctx, v.Book, id, db.Page{Limit: ui.PageSize, Descending: true})
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(refunds.Search{Party: account.ID}, shortListLength, address("/refunds", "party", id))
+	refunds,
+		err := refundsOf(v, refunds.Search{Party: account.ID}, ui.ShortListLength, ui.Address("/refunds", "party", id))
 	if err != nil {
 		return err
 	}
-	statement, err := v.credit.Statement(v.ctx, v.book, id, credit.HolderEntryFilter{}, v.historyPaging())
+	statement, err := v.Credit.Statement(v.Ctx, v.Book, id, credit.HolderEntryFilter{}, historyPaging(v))
 	if err != nil {
 		return err
 	}
-	charged := tableOf(left("Fee"), left("Date").minor(), right("Refunded").minor(), right("Amount"), right(""))
+	charged := ui.TableOf(ui.Left("Fee"), ui.Left("Date").Minor(), ui.Right("Refunded").Minor(), ui.Right("Amount"),
+		ui.Right(""))
 	for _, fee := range fees.Items {
-		charged.add(text(feeName(fee.Activity)).to(at("journal", fee.EntryID)), v.dayOf(fee.ImpactAt),
-			moneyIfAny(of, fee.GivenBack), money(of, fee.Amount),
-			cell{Links: []link{v.action("Refund fee", own+"/refund-fee?fee="+fee.ID.String()).when(fee.Left() > 0)}})
+		charged.Add(ui.Text(feeName(fee.Activity)).To(ui.At("journal", fee.EntryID)), v.DayOf(fee.ImpactAt),
+			ui.MoneyIfAny(of, fee.GivenBack), ui.Money(of, fee.Amount),
+			ui.Cell{Links: []ui.Link{v.Action("Refund fee",
+				own+"/refund-fee?fee="+fee.ID.String()).When(fee.Left() > 0)}})
 	}
-	history := tableOf(left("Date"), left("What"), left("Memo").minor(), right("Amount"))
+	history := ui.TableOf(ui.Left("Date"), ui.Left("What"), ui.Left("Memo").Minor(), ui.Right("Amount"))
 	history.Class = "list"
 	for _, entry := range statement.Items {
-		history.add(day(entry.Date).to(at("journal", entry.ID)), text(words(entry.Movement)), quiet(entry.Memo),
-			money(of, entry.Amount))
+		history.Add(ui.Day(entry.Date).To(ui.At("journal", entry.ID)), ui.Text(ui.Words(entry.Movement)),
+			ui.Quiet(entry.Memo),
+			ui.Money(of, entry.Amount))
 	}
-	feeCard := cardOf("Fees", charged.orElse("", "No fee has been charged.", link{}))
+	feeCard := ui.CardOf("Fees", charged.OrElse("", "No fee has been charged.", ui.Link{}))
 	feeCard.ID = "fees"
-	return v.show(&page{
+	return v.Show(&ui.Page{
 		Section: "credit", Trail: holdersTrail, Title: holderName(account.CreditAccount), Subtitle: account.Description,
-		Actions: []link{v.action("Refund the balance", own+"/refund").primary().when(account.MostRefund > 0)},
-		Tiles: []tile{
-			{Label: "Balance", Value: price(of.Of(account.Balance))},
-			{Label: "Available credit", Value: price(of.Of(account.Available))},
-			{Label: "Can be refunded", Value: price(of.Of(max(account.MostRefund, 0)))},
+		Actions: []ui.Link{v.Action("Refund the balance", own+"/refund").Primary().When(account.MostRefund > 0)},
+		Tiles: []ui.Tile{
+			{Label: "Balance", Value: ui.Price(of.Of(account.Balance))},
+			{Label: "Available credit", Value: ui.Price(of.Of(account.Available))},
+			{Label: "Can be refunded", Value: ui.Price(of.Of(max(account.MostRefund, 0)))},
 		},
-		Main: cards(refunds, feeCard,
-			cardOf("History", paged(v, history.orElse("", "Nothing has been posted yet.", link{}), statement))),
-		Side: cards(cardOf("Details", facts{
-			{"Limit", money(of, account.CreditLimit)}, {
-				"Payments not yet cleared", moneyIfAny(of, account.UnclearedAt(v.now())),
+		Main: ui.Cards(refunds, feeCard,
+			ui.CardOf("History",
+				ui.Paged(v, history.OrElse("", "Nothing has been posted yet.", ui.Link{}), statement))),
+		Side: ui.Cards(ui.CardOf("Details", ui.Facts{
+			{"Limit", ui.Money(of, account.CreditLimit)}, {
+				"Payments not yet cleared", ui.MoneyIfAny(of, account.UnclearedAt(v.Now())),
 			},
-			{"Opened", v.dayOf(account.CreatedAt)}, {"User", token(account.UserToken)},
-			{"Token", token(account.ExternalID)}, {"Id", token(id)},
+			{"Opened", v.DayOf(account.CreatedAt)}, {"User", ui.Token(account.UserToken)},
+			{"Token", ui.Token(account.ExternalID)}, {"Id", ui.Token(id)},
 		})),
 	})
 }
 
 // onHolder is the page of a form that refunds something of a credit account.
-func onHolder(account trade.CreditAccount, title, subtitle string, f *form) *page {
-	f.Previews, f.Cancel = true, at("credit-accounts", account.ID)
-	return &page{
-		Section: "credit", Trail: append(slices.Clone(holdersTrail), link{Text: holderName(account), Href: f.Cancel}),
-		Title: title, Subtitle: subtitle,
+func onHolder(account trade.CreditAccount, title, subtitle string, f *ui.Form) *ui.Page {
+	f.Previews, f.Cancel = true, ui.At("credit-accounts", account.ID)
+	return &ui.Page{
+		Section: "credit",
+		Trail:   append(slices.Clone(holdersTrail), ui.Link{Text: holderName(account), Href: f.Cancel}),
+		Title:   title, Subtitle: subtitle,
 	}
 }
 
-func refundBalance(v *visit) error {
-	account, err := v.findHolder()
+func refundBalance(v *ui.Visit) error {
+	account, err := findHolder(v)
 	if err != nil {
 		return err
 	}
 	id := account.ID.String()
-	sources, err := v.credit.Sources(v.ctx, v.book,
+	sources, err := v.Credit.Sources(v.Ctx, v.Book,
 		credit.HolderSourceFilter{AccountToken: id, Statuses: []trade.SourceStatus{trade.SourceActive}},
-		db.Page{Limit: pageSize})
+		db.Page{Limit: ui.PageSize})
 	if err != nil {
 		return err
 	}
-	var ways []option
+	var ways []ui.Option
 	for _, source := range sources.Items {
-		ways = append(ways, option{Value: source.ID.String(), Text: "ACH to the account ending " + source.Suffix})
+		ways = append(ways, ui.Option{Value: source.ID.String(), Text: "ACH to the account ending " + source.Suffix})
 	}
-	f := v.form("Issue refund")
+	f := v.Form("Issue refund")
 	order := trade.BalanceRefundOrder{
 		Kind: trade.BalanceRefund, Method: trade.MethodACH, Status: trade.Pending,
-		Amount: f.upTo(account.Currency.Of(max(account.MostRefund, 0)), "can be refunded"),
+		Amount: f.UpTo(account.Currency.Of(max(account.MostRefund, 0)), "can be refunded"),
 	}
-	source := f.choose(field{
+	source := f.Choose(ui.Field{
 		Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent.",
-	}, append(ways, optionsOf(trade.MethodCheck)...)...)
+	}, append(ways, ui.OptionsOf(trade.MethodCheck)...)...)
 	if source == string(trade.MethodCheck) {
 		order.Method, source = trade.MethodCheck, ""
 	}
-	order.Description = f.text(field{Name: "description", Label: "Description", Wide: true})
+	order.Description = f.Text(ui.Field{Name: "description", Label: "Description", Wide: true})
 	p := onHolder(account.CreditAccount, "Refund the balance",
-		"The balance is "+price(account.Currency.Of(account.Balance))+".", f)
-	return v.submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
-		refund, err := v.credit.RefundBalance(v.ctx, request, id, source, order)
-		return at("refunds", refund.ID), err
+		"The balance is "+ui.Price(account.Currency.Of(account.Balance))+".", f)
+	return v.Submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
+		refund, err := v.Credit.RefundBalance(v.Ctx, request, id, source, order)
+		return ui.At("refunds", refund.ID), err
 	})
 }
 
-func refundFee(v *visit) error {
-	account, err := v.findHolder()
+func refundFee(v *ui.Visit) error {
+	account, err := findHolder(v)
 	if err != nil {
 		return err
 	}
-	fee, err := v.credit.Fee(v.ctx, v.book, account.ID.String(), v.query.Get("fee"))
+	fee, err := v.Credit.Fee(v.Ctx, v.Book, account.ID.String(), v.Query.Get("fee"))
 	if err != nil {
 		return err
 	}
-	f := v.form("Refund fee")
+	f := v.Form("Refund fee")
 	adjustment := trade.Adjustment{
-		Amount: -f.upTo(fee.Currency.Of(fee.Left()), "can be refunded"),
-		Description: f.text(field{
+		Amount: -f.UpTo(fee.Currency.Of(fee.Left()), "can be refunded"),
+		Description: f.Text(ui.Field{
 			Name: "description", Label: "Description", Value: "Fee refund", Required: true, Wide: true,
 		}),
 	}
 	p := onHolder(account.CreditAccount, "Refund a fee",
-		joined(feeName(fee.Activity), v.dayOf(fee.ImpactAt).Text, "credited to the account at once"), f)
-	return v.submit(p, f, "The fee was refunded.", func(request *writer.Request) (string, error) {
-		made, err := v.credit.Adjust(v.ctx, request, account.ID.String(), fee.EntryID.String(), adjustment)
-		return at("refunds", made.ID), err
+		ui.Joined(feeName(fee.Activity), v.DayOf(fee.ImpactAt).Text, "credited to the account at once"), f)
+	return v.Submit(p, f, "The fee was refunded.", func(request *writer.Request) (string, error) {
+		made, err := v.Credit.Adjust(v.Ctx, request, account.ID.String(), fee.EntryID.String(), adjustment)
+		return ui.At("refunds", made.ID), err
 	})
 }

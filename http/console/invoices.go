@@ -6,145 +6,148 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-var invoicesTrail = []link{{Text: "Invoices", Href: address("/invoices")}}
+var invoicesTrail = []ui.Link{{Text: "Invoices", Href: ui.Address("/invoices")}}
 
-func invoiceTrail(invoice trade.Invoice) []link {
-	return append(slices.Clone(invoicesTrail), link{Text: invoiceName(invoice), Href: at("invoices", invoice.ID)})
+func invoiceTrail(invoice trade.Invoice) []ui.Link {
+	return append(slices.Clone(invoicesTrail), ui.Link{Text: invoiceName(invoice), Href: ui.At("invoices", invoice.ID)})
 }
 
 func invoiceName(invoice trade.Invoice) string {
-	return cmp.Or(invoice.Number, invoice.ReferenceNumber, invoice.ExternalID, shortID(invoice.ID))
+	return cmp.Or(invoice.Number, invoice.ReferenceNumber, invoice.ExternalID, ui.ShortID(invoice.ID))
 }
 
-func invoiceCell(invoice trade.Invoice) cell {
-	return text(invoiceName(invoice)).to(at("invoices", invoice.ID))
+func invoiceCell(invoice trade.Invoice) ui.Cell {
+	return ui.Text(invoiceName(invoice)).To(ui.At("invoices", invoice.ID))
 }
 
 func lineName(line trade.InvoiceLine) string { return cmp.Or(line.Product, line.Description, "Item") }
 
-func invoiceList(v *visit) error {
-	f := v.filter("customer")
+func invoiceList(v *ui.Visit) error {
+	f := v.Filter("customer")
 	wanted := sales.InvoiceSearch{
-		Text:   f.search("Number, customer or external id"),
-		Status: narrow[trade.InvoiceStatus](f, "status", "Status"), Dates: f.dates(),
+		Text:   f.Search("Number, customer or external id"),
+		Status: ui.Narrow[trade.InvoiceStatus](f, "status", "Status"), Dates: f.Dates(),
 	}
-	wanted.Customer, _ = domain.ParseID(v.query.Get("customer")) // anything else does not narrow the list
-	found, err := v.sales.SearchInvoices(v.ctx, v.book, wanted, v.paging())
+	wanted.Customer, _ = domain.ParseID(v.Query.Get("customer")) // anything else does not narrow the list
+	found, err := v.Sales.SearchInvoices(v.Ctx, v.Book, wanted, v.Paging())
 	if err != nil {
 		return err
 	}
-	t := v.invoiceTable(found.Items, true).
-		orElse("No invoices yet", "Invoices arrive through the API, or with contra import.", referenceLink)
+	t := invoiceTable(v, found.Items, true).
+		OrElse("No invoices yet", "Invoices arrive through the API, or with contra import.", ui.ReferenceLink)
 	if wanted != (sales.InvoiceSearch{}) {
-		t.orElse("No invoice matches", "Try its whole number, or part of its customer's name.",
-			link{Text: "Clear the filters", Href: address("/invoices")})
+		t.OrElse("No invoice matches", "Try its whole number, or part of its customer's name.",
+			ui.Link{Text: "Clear the filters", Href: ui.Address("/invoices")})
 	}
-	return v.show(&page{
-		Section: "invoices", Title: "Invoices", Filter: f, Main: cards(cardOf("", searched(v, t, found, "invoices"))),
+	return v.Show(&ui.Page{
+		Section: "invoices", Title: "Invoices", Filter: f,
+		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "invoices"))),
 	})
 }
 
-func (v *visit) invoiceTable(invoices []store.InvoiceDetail, withCustomer bool) *table {
-	t := tableOf(left("Invoice"), left("Date").minor(), left("Status"), right("Outstanding").minor(),
-		right("Refunded").minor(), right("Total"))
+func invoiceTable(v *ui.Visit, invoices []store.InvoiceDetail, withCustomer bool) *ui.Table {
+	t := ui.TableOf(ui.Left("Invoice"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Outstanding").Minor(),
+		ui.Right("Refunded").Minor(), ui.Right("Total"))
 	t.Class = "list"
 	if withCustomer {
-		t.Class, t.Columns = "list stacked", slices.Insert(t.Columns, 2, left("Customer"))
+		t.Class, t.Columns = "list stacked", slices.Insert(t.Columns, 2, ui.Left("Customer"))
 	}
 	for _, invoice := range invoices {
 		of := invoice.Currency
-		cells := []cell{invoiceCell(invoice.Invoice), v.dayOf(invoice.SentAt), badge(invoice.Status),
-			moneyIfAny(of, invoice.Outstanding()), moneyIfAny(of, invoice.SaleRefunds+invoice.PaymentRefunds),
-			money(of, invoice.Total)}
+		cells := []ui.Cell{invoiceCell(invoice.Invoice), v.DayOf(invoice.SentAt), ui.Badge(invoice.Status),
+			ui.MoneyIfAny(of, invoice.Outstanding()), ui.MoneyIfAny(of, invoice.SaleRefunds+invoice.PaymentRefunds),
+			ui.Money(of, invoice.Total)}
 		if withCustomer {
 			cells = slices.Insert(cells, 2, customerCell(invoice.Customer))
 		}
-		t.add(cells...)
+		t.Add(cells...)
 	}
 	return t
 }
 
-func showInvoice(v *visit) error {
-	invoice, err := find(v, v.sales.Invoice)
+func showInvoice(v *ui.Visit) error {
+	invoice, err := ui.Find(v, v.Sales.Invoice)
 	if err != nil {
 		return err
 	}
-	refunds, err := v.refundsOf(refunds.Search{Invoice: invoice.ID}, pageSize,
-		address("/refunds", "q", invoice.ID.String()))
+	refunds, err := refundsOf(v, refunds.Search{Invoice: invoice.ID}, ui.PageSize,
+		ui.Address("/refunds", "q", invoice.ID.String()))
 	if err != nil {
 		return err
 	}
-	notes, err := v.creditNotesOf(invoice.ID)
+	notes, err := creditNotesOf(v, invoice.ID)
 	if err != nil {
 		return err
 	}
-	entries, err := v.journal.EntriesOf(v.ctx, v.book, invoice.ID)
+	entries, err := v.Journal.EntriesOf(v.Ctx, v.Book, invoice.ID)
 	if err != nil {
 		return err
 	}
-	of, own, most := invoice.Currency, at("invoices", invoice.ID), max(invoice.Refundable(domain.ID{}), 0)
-	return v.show(&page{
+	of, own, most := invoice.Currency, ui.At("invoices", invoice.ID), max(invoice.Refundable(domain.ID{}), 0)
+	return v.Show(&ui.Page{
 		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice),
-		Badges:   []cell{badge(invoice.Status)},
-		Subtitle: joined(customerName(invoice.Customer), v.dayOf(invoice.SentAt).Text),
-		Actions: []link{
-			v.action("Record a credit note", own+"/credit-note").
-				when(!invoice.IsVoided() && invoice.Outstanding() > 0 && invoice.PartsLeft(domain.ID{}) > 0),
-			v.action("Refund", own+"/refund").primary().when(most > 0),
+		Badges:   []ui.Cell{ui.Badge(invoice.Status)},
+		Subtitle: ui.Joined(customerName(invoice.Customer), v.DayOf(invoice.SentAt).Text),
+		Actions: []ui.Link{
+			v.Action("Record a credit note", own+"/credit-note").
+				When(!invoice.IsVoided() && invoice.Outstanding() > 0 && invoice.PartsLeft(domain.ID{}) > 0),
+			v.Action("Refund", own+"/refund").Primary().When(most > 0),
 		},
-		Tiles: []tile{
-			{Label: "Total", Value: price(of.Of(invoice.Total))},
-			{Label: "Outstanding", Value: price(of.Of(invoice.Outstanding()))},
-			{Label: "Refunded", Value: price(of.Of(invoice.SaleRefunds + invoice.PaymentRefunds))},
-			{Label: "Can be refunded", Value: price(of.Of(most))},
+		Tiles: []ui.Tile{
+			{Label: "Total", Value: ui.Price(of.Of(invoice.Total))},
+			{Label: "Outstanding", Value: ui.Price(of.Of(invoice.Outstanding()))},
+			{Label: "Refunded", Value: ui.Price(of.Of(invoice.SaleRefunds + invoice.PaymentRefunds))},
+			{Label: "Can be refunded", Value: ui.Price(of.Of(most))},
 		},
-		Main: cards(cardOf("", v.invoiceLines(invoice.Invoice)), v.invoicePayments(invoice), refunds, notes,
-			entriesTable(entries, true).card("Entries")),
-		Side: cards(cardOf("Details", append(facts{
-			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.dayOf(invoice.SentAt)},
-			{"Due", v.dayOf(invoice.DueAt)},
-			{"Received", moneyIfAny(of, invoice.Paid)}, {"Came back", moneyIfAny(of, invoice.Returned)},
-			{"Fees kept", moneyIfAny(of, invoice.RetainedFees)},
-			{"Credited", moneyIfAny(of, invoice.Credited)}, {"Written off", moneyIfAny(of, invoice.WrittenOff)},
+		Main: ui.Cards(ui.CardOf("", invoiceLines(v, invoice.Invoice)), invoicePayments(v, invoice), refunds, notes,
+			ui.EntriesTable(entries, true).Card("Entries")),
+		Side: ui.Cards(ui.CardOf("Details", append(ui.Facts{
+			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.DayOf(invoice.SentAt)},
+			{"Due", v.DayOf(invoice.DueAt)},
+			{"Received", ui.MoneyIfAny(of, invoice.Paid)}, {"Came back", ui.MoneyIfAny(of, invoice.Returned)},
+			{"Fees kept", ui.MoneyIfAny(of, invoice.RetainedFees)},
+			{"Credited", ui.MoneyIfAny(of, invoice.Credited)}, {"Written off", ui.MoneyIfAny(of, invoice.WrittenOff)},
 		}, notesOf(invoice.Notes, invoice.ID, invoice.ExternalID)...))),
 	})
 }
 
-func (v *visit) invoiceLines(invoice trade.Invoice) *table {
-	t := tableOf(left("Item"), right("Quantity").minor(), right("Price").minor(), right("Amount"), right(""))
+func invoiceLines(v *ui.Visit, invoice trade.Invoice) *ui.Table {
+	t := ui.TableOf(ui.Left("Item"), ui.Right("Quantity").Minor(), ui.Right("Price").Minor(), ui.Right("Amount"),
+		ui.Right(""))
 	of := invoice.Currency
 	discounts, taxes := invoice.Discount, trade.TotalTax(invoice.AdditionalTaxes)
 	for _, line := range invoice.Lines {
-		name := text(lineName(line))
+		name := ui.Text(lineName(line))
 		if line.Product != "" {
 			name.Note = line.Description
 		}
-		refund := v.action("Refund line", at("invoices", invoice.ID)+"/refund?line="+line.ID.String()).
-			when(len(invoice.Lines) > 1 && invoice.Refundable(line.ID) > 0)
-		t.add(name, text(line.Quantity), money(of, line.UnitPrice), money(of, line.Subtotal),
-			cell{Links: []link{refund}})
+		refund := v.Action("Refund line", ui.At("invoices", invoice.ID)+"/refund?line="+line.ID.String()).
+			When(len(invoice.Lines) > 1 && invoice.Refundable(line.ID) > 0)
+		t.Add(name, ui.Text(line.Quantity), ui.Money(of, line.UnitPrice), ui.Money(of, line.Subtotal),
+			ui.Cell{Links: []ui.Link{refund}})
 		discounts, taxes = discounts+line.Discount, taxes+trade.TotalTax(line.Taxes)
 	}
-	for _, extra := range (facts{
-		{"Discounts", moneyIfAny(of, -discounts)}, {"Tax", moneyIfAny(of, taxes)},
-		{"Tips", moneyIfAny(of, invoice.Tips)},
+	for _, extra := range (ui.Facts{
+		{"Discounts", ui.MoneyIfAny(of, -discounts)}, {"Tax", ui.MoneyIfAny(of, taxes)},
+		{"Tips", ui.MoneyIfAny(of, invoice.Tips)},
 	}) {
 		if extra.Value.Text != "" {
-			t.add(quiet(extra.Label), cell{}, cell{}, extra.Value)
+			t.Add(ui.Quiet(extra.Label), ui.Cell{}, ui.Cell{}, extra.Value)
 		}
 	}
-	t.addAs("total", text("Total"), cell{}, cell{}, money(of, invoice.Total))
+	t.AddAs("total", ui.Text("Total"), ui.Cell{}, ui.Cell{}, ui.Money(of, invoice.Total))
 	return t
 }
 
-func (v *visit) invoicePayments(invoice store.InvoiceDetail) *card {
-	t := tableOf(left("Paid by"), left("Date"), right("Amount"), right(""))
+func invoicePayments(v *ui.Visit, invoice store.InvoiceDetail) *ui.Card {
+	t := ui.TableOf(ui.Left("Paid by"), ui.Left("Date"), ui.Right("Amount"), ui.Right(""))
 	for _, payment := range invoice.Payments {
 		var applied domain.Amount
 		for _, application := range payment.Applications {
@@ -152,62 +155,63 @@ func (v *visit) invoicePayments(invoice store.InvoiceDetail) *card {
 				applied += application.Amount
 			}
 		}
-		t.add(text(words(payment.Method)).to(at("payments", payment.ID)).
-			noted(joined(payment.Processor, payment.ReferenceNumber)),
-			v.dayOf(payment.PaidAt), money(payment.Currency, applied), cell{
-				Links: []link{v.chargebackAction("Chargeback", payment.InvoicePayment)},
+		t.Add(ui.Text(ui.Words(payment.Method)).To(ui.At("payments", payment.ID)).
+			Noted(ui.Joined(payment.Processor, payment.ReferenceNumber)),
+			v.DayOf(payment.PaidAt), ui.Money(payment.Currency, applied), ui.Cell{
+				Links: []ui.Link{chargebackAction(v, "Chargeback", payment.InvoicePayment)},
 			})
 	}
-	return t.card("Payments")
+	return t.Card("Payments")
 }
 
-func (v *visit) creditNotesOf(invoice domain.ID) (*card, error) {
-	found, err := v.sales.CreditNotes(v.ctx, v.book, sales.CreditNoteFilter{InvoiceID: invoice}, v.paging())
-	t := tableOf(left("Credit note"), left("Date").minor(), left("Status"), right("Amount"), right(""))
+func creditNotesOf(v *ui.Visit, invoice domain.ID) (*ui.Card, error) {
+	found, err := v.Sales.CreditNotes(v.Ctx, v.Book, sales.CreditNoteFilter{InvoiceID: invoice}, v.Paging())
+	t := ui.TableOf(ui.Left("Credit note"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Amount"),
+		ui.Right(""))
 	for _, note := range found.Items {
-		status := cell{Text: "Issued", Tone: good}
+		status := ui.Cell{Text: "Issued", Tone: ui.Good}
 		if note.IsVoided() {
-			status = badge("VOIDED")
+			status = ui.Badge("VOIDED")
 		}
-		name := text(cmp.Or(note.ReferenceNumber, note.ExternalID, shortID(note.ID))).
-			to(address("/journal", "source", note.ID.String())).noted(note.Memo)
-		t.add(name, v.dayOf(note.IssuedAt), status, money(note.Currency, note.Amount),
-			cell{Links: []link{v.action("Void", at("credit-notes", note.ID)+"/void").when(!note.IsVoided())}})
+		name := ui.Text(cmp.Or(note.ReferenceNumber, note.ExternalID, ui.ShortID(note.ID))).
+			To(ui.Address("/journal", "source", note.ID.String())).Noted(note.Memo)
+		t.Add(name, v.DayOf(note.IssuedAt), status, ui.Money(note.Currency, note.Amount),
+			ui.Cell{Links: []ui.Link{v.Action("Void", ui.At("credit-notes", note.ID)+"/void").When(!note.IsVoided())}})
 	}
-	return paged(v, t, found).card("Credit notes"), err
+	return ui.Paged(v, t, found).Card("Credit notes"), err
 }
 
-func issueCreditNote(v *visit) error {
-	invoice, err := find(v, v.sales.Invoice)
+func issueCreditNote(v *ui.Visit) error {
+	invoice, err := ui.Find(v, v.Sales.Invoice)
 	if err != nil {
 		return err
 	}
-	f := v.form("Record credit note")
-	f.Previews, f.Cancel = true, at("invoices", invoice.ID)
+	f := v.Form("Record credit note")
+	f.Previews, f.Cancel = true, ui.At("invoices", invoice.ID)
 	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
 	order := trade.CreditNoteOrder{
-		Invoice: invoice.ID, Amount: f.upTo(most, "can be credited"), IssuedAt: f.instant(),
-		Reason: f.reason(), Notes: f.notes(),
+		Invoice: invoice.ID, Amount: f.UpTo(most, "can be credited"), IssuedAt: f.Instant(),
+		Reason: reasonField(f), Notes: f.Notes(),
 	}
-	p := &page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
+	p := &ui.Page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
 		Subtitle: "It lowers what " + customerName(invoice.Customer) + " owes. No money moves."}
-	return v.submit(p, f, "The credit note was recorded.", func(request *writer.Request) (string, error) {
-		_, err := v.sales.IssueCreditNote(v.ctx, request, order)
+	return v.Submit(p, f, "The credit note was recorded.", func(request *writer.Request) (string, error) {
+		_, err := v.Sales.IssueCreditNote(v.Ctx, request, order)
 		return f.Cancel, err
 	})
 }
 
-func voidCreditNote(v *visit) error {
-	note, err := find(v, v.sales.CreditNote)
+func voidCreditNote(v *ui.Visit) error {
+	note, err := ui.Find(v, v.Sales.CreditNote)
 	if err != nil {
 		return err
 	}
-	f := v.form("Void credit note")
-	f.Previews, f.Style, f.Cancel = true, "danger", at("invoices", note.InvoiceID)
-	p := &page{
+	f := v.Form("Void credit note")
+	f.Previews, f.Style, f.Cancel = true, "danger", ui.At("invoices", note.InvoiceID)
+	p := &ui.Page{
 		Section: "invoices", Trail: invoicesTrail, Title: "Void a credit note",
-		Subtitle: price(note.Currency.Of(note.Amount)) + " will be owed again.",
+		Subtitle: ui.Price(note.Currency.Of(note.Amount)) + " will be owed again.",
 	}
-	return v.submit(p, f, "The credit note was voided.", command[sales.CreditNoteDetail](v.sales.VoidCreditNote).
-		on(v, note.ID, f.Cancel))
+	return v.Submit(p, f, "The credit note was voided.", ui.Command[sales.CreditNoteDetail](v.Sales.VoidCreditNote).
+		On(v, note.ID, f.Cancel))
 }

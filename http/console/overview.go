@@ -7,6 +7,8 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/banks"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/deadlines"
 	"github.com/contraledger/contra/ledger/refunds"
@@ -14,26 +16,26 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-func showOverview(v *visit) error {
-	figures, err := v.reports.Overview(v.ctx, v.book)
+func showOverview(v *ui.Visit) error {
+	figures, err := v.Reports.Overview(v.Ctx, v.Book)
 	if err != nil {
 		return err
 	}
-	tasks, err := v.tasks("")
+	tasks, err := tasks(v, "")
 	if err != nil {
 		return err
 	}
 	tasks = append(dueTasks(figures.Due), tasks...)
 	of, months := v.Business.Currency, figures.Months
 	latest := months[len(months)-1]
-	year := reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.today()}}
+	year := reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.Today()}}
 	var amounts, shares []point
 	for _, month := range months {
 		year.Sales, year.Refunds = year.Sales+month.Sales, year.Refunds+month.Refunds
 		first := month.Dates.From.Start(time.UTC)
 		p := point{Label: first.Format("Jan"), Name: first.Format("January 2006")}
 		amount, share := p, p
-		amount.Value = price(of.Of(month.Refunds))
+		amount.Value = ui.Price(of.Of(month.Refunds))
 		amount.Href = reportOver("refunds", month.Dates)
 		amount.size = decimal.New(int64(month.Refunds), -of.Digits())
 		share.size, share.Value, share.Known = shareOf(month)
@@ -42,52 +44,53 @@ func showOverview(v *visit) error {
 	}
 	_, share, _ := shareOf(year)
 	byMonth := chartOf("Refunds by month", true, amounts, func(level decimal.Decimal) string {
-		return symbolOf(of) + compact(level)
+		return ui.SymbolOf(of) + compact(level)
 	})
 	bySales := chartOf("Refunds as a share of sales", false, shares, func(level decimal.Decimal) string {
 		return compact(level) + "%"
 	})
-	p := &page{
-		Section: "overview", Title: "Overview", Subtitle: joined(v.Business.LegalName, dayText(v.today())),
-		Actions: []link{v.action("Issue a refund", address("/refunds/new")).primary()},
-		Tiles: []tile{
+	p := &ui.Page{
+		Section: "overview", Title: "Overview", Subtitle: ui.Joined(v.Business.LegalName, ui.DayText(v.Today())),
+		Actions: []ui.Link{v.Action("Issue a refund", ui.Address("/refunds/new")).Primary()},
+		Tiles: []ui.Tile{
 			{
-				Label: "Refunds this month", Value: price(of.Of(latest.Refunds)),
-				Note: "of " + price(of.Of(latest.Sales)) + " in sales", Href: reportOver("refunds", latest.Dates),
+				Label: "Refunds this month", Value: ui.Price(of.Of(latest.Refunds)),
+				Note: "of " + ui.Price(of.Of(latest.Sales)) + " in sales", Href: reportOver("refunds", latest.Dates),
 			},
 			{
 				Label: "Share of sales", Value: share, Note: "over twelve months",
 				Href: reportOver("profit-and-loss", year.Dates) + "&group_by=month",
 			},
 			{
-				Label: "Owed in refunds", Value: price(of.Of(figures.RefundsOwed)), Note: "granted, and not yet sent",
-				Href: address("/owed"),
+				Label: "Owed in refunds", Value: ui.Price(of.Of(figures.RefundsOwed)),
+				Note: "granted, and not yet sent",
+				Href: ui.Address("/owed"),
 			},
 			{
 				Label: "Not yet at the bank",
-				Value: price(of.Of(domain.Sum(figures.Clearing, func(c reports.ClearingBalance) domain.Amount {
+				Value: ui.Price(of.Of(domain.Sum(figures.Clearing, func(c reports.ClearingBalance) domain.Amount {
 					return c.Net
 				}))),
 				Note: "net, in clearing accounts", Href: "#clearing",
 			},
 		},
-		Main: cards(
-			cardOf(byMonth.Title, byMonth).noted("What they took from revenue, before tax").half(),
-			cardOf(bySales.Title, bySales).noted("Of each month's gross sales").half(),
-			cardOf("Needs a person", taskTable(tasks)).half(),
-			cardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).noted("Since each was granted").half(),
-			v.clearingCard(figures.Clearing),
+		Main: ui.Cards(
+			ui.CardOf(byMonth.Title, byMonth).Noted("What they took from revenue, before tax").Halved(),
+			ui.CardOf(bySales.Title, bySales).Noted("Of each month's gross sales").Halved(),
+			ui.CardOf("Needs a person", taskTable(tasks)).Halved(),
+			ui.CardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).Noted("Since each was granted").Halved(),
+			clearingCard(v, figures.Clearing),
 		),
 	}
-	if p.Alerts, err = v.restoreAlerts(); err != nil {
+	if p.Alerts, err = banks.RestoreAlerts(v); err != nil {
 		return err
 	}
 	if year.Sales == 0 && year.Refunds == 0 {
-		p.Main = append(cards(cardOf("", empty{"No sales or refunds in the last twelve months",
+		p.Main = append(ui.Cards(ui.CardOf("", ui.Empty{"No sales or refunds in the last twelve months",
 			"They arrive through the API or with contra import. To look around a full book first, run contra demo.",
-			referenceLink})), p.Main[2:]...)
+			ui.ReferenceLink})), p.Main[2:]...)
 	}
-	return v.show(p)
+	return v.Show(p)
 }
 
 // shareOf is a month's refunds as a percentage of its sales, if it had any.
@@ -99,25 +102,25 @@ func shareOf(month reports.Month) (share decimal.Decimal, shown string, known bo
 	return share, share.StringFixed(1) + "%", true
 }
 
-func agesTable(of domain.Currency, ages []reports.Age) *table {
-	t := tableOf(left("Age"), right("Owed"))
+func agesTable(of domain.Currency, ages []reports.Age) *ui.Table {
+	t := ui.TableOf(ui.Left("Age"), ui.Right("Owed"))
 	t.Class = "list"
 	for _, age := range ages {
-		t.add(text(age.Label).to(address("/owed", "from", string(age.Dates.From), "through",
-			string(age.Dates.Through))), money(of, age.Owed))
+		t.Add(ui.Text(age.Label).To(ui.Address("/owed", "from", string(age.Dates.From), "through",
+			string(age.Dates.Through))), ui.Money(of, age.Owed))
 	}
 	return t
 }
 
-func (v *visit) clearingCard(balances []reports.ClearingBalance) *card {
-	t := tableOf(left("Clearing account"), right("Coming in"), right("Going out"))
+func clearingCard(v *ui.Visit, balances []reports.ClearingBalance) *ui.Card {
+	t := ui.TableOf(ui.Left("Clearing account"), ui.Right("Coming in"), ui.Right("Going out"))
 	t.Class = "list"
 	for _, balance := range balances {
-		in, out := sides(v.Business.Currency, balance.Net)
-		t.add(text(balance.Account.Name).to(at("open-items", balance.Account.ID)), in, out)
+		in, out := ui.Sides(v.Business.Currency, balance.Net)
+		t.Add(ui.Text(balance.Account.Name).To(ui.At("open-items", balance.Account.ID)), in, out)
 	}
-	shown := cardOf("Payments not yet seen at the bank",
-		t.orElse("", "Nothing is on its way to or from the bank.", link{}))
+	shown := ui.CardOf("Payments not yet seen at the bank",
+		t.OrElse("", "Nothing is on its way to or from the bank.", ui.Link{}))
 	shown.ID = "clearing"
 	return shown
 }
@@ -129,46 +132,46 @@ type task struct {
 }
 
 // tasks lists what needs a person: of the bank's lines, those through a day, or all.
-func (v *visit) tasks(through domain.Date) ([]task, error) {
+func tasks(v *ui.Visit, through domain.Date) ([]task, error) {
 	counted := db.Page{Limit: 1, Counted: true}
-	returned, err := v.refunds.Returned(v.ctx, v.book, counted)
+	returned, err := v.Refunds.Returned(v.Ctx, v.Book, counted)
 	if err != nil {
 		return nil, err
 	}
-	held, err := v.refunds.Holds(v.ctx, v.book,
+	held, err := v.Refunds.Holds(v.Ctx, v.Book,
 		refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, counted)
 	if err != nil {
 		return nil, err
 	}
-	accounts, err := v.bank.Accounts(v.ctx, v.book)
+	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
 	if err != nil {
 		return nil, err
 	}
 	tasks := []task{
-		{"Returned payments", "The refund is owed again", address("/returned"), returned.Total},
-		{"Held refunds", "The money that funded them came back", address("/holds"), held.Total},
+		{"Returned payments", "The refund is owed again", ui.Address("/returned"), returned.Total},
+		{"Held refunds", "The money that funded them came back", ui.Address("/holds"), held.Total},
 	}
 	for _, account := range accounts {
 		filter := store.BankLineFilter{
 			BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through},
 		}
-		lines, err := v.bank.Lines(v.ctx, v.book, filter, counted)
+		lines, err := v.Bank.Lines(v.Ctx, v.Book, filter, counted)
 		if err != nil {
 			return nil, err
 		}
 		tasks = append(tasks, task{
-			"Bank lines to match", account.Name, at("bank-accounts", account.ID), lines.Total,
+			"Bank lines to match", account.Name, ui.At("bank-accounts", account.ID), lines.Total,
 		})
 	}
 	if len(accounts) == 0 {
-		tasks = append(tasks, task{"Bank lines to match", "There is no bank account yet", address("/reconcile"), 0})
+		tasks = append(tasks, task{"Bank lines to match", "There is no bank account yet", ui.Address("/reconcile"), 0})
 	}
 	return tasks, nil
 }
 
 // dueTasks counts what the report refunds-due lists.
 func dueTasks(due deadlines.Count) []task {
-	report := address("/reports/refunds-due")
+	report := ui.Address("/reports/refunds-due")
 	overdue, soon := "Past their deadline", "Their deadline is within 30 days"
 	if due.AtLeast {
 		overdue, soon = overdue+"; the report may list more", soon+"; the report may list more"
@@ -176,15 +179,15 @@ func dueTasks(due deadlines.Count) []task {
 	return []task{{"Overdue refunds", overdue, report, due.Overdue}, {"Refunds due soon", soon, report, due.DueSoon}}
 }
 
-func taskTable(tasks []task) *table {
-	t := tableOf(left("What"), right("Waiting"))
+func taskTable(tasks []task) *ui.Table {
+	t := ui.TableOf(ui.Left("What"), ui.Right("Waiting"))
 	t.Class = "list"
 	for _, c := range tasks {
-		state := cell{Text: "None", Tone: good}
+		state := ui.Cell{Text: "None", Tone: ui.Good}
 		if c.count > 0 {
-			state = cell{Text: grouped(decimal.NewFromInt(c.count).String()), Tone: waiting}
+			state = ui.Cell{Text: ui.Grouped(decimal.NewFromInt(c.count).String()), Tone: ui.Waiting}
 		}
-		t.add(text(c.what).to(c.href).noted(c.why), state)
+		t.Add(ui.Text(c.what).To(c.href).Noted(c.why), state)
 	}
 	return t
 }

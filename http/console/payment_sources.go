@@ -3,69 +3,70 @@ package console
 import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 // sourceSwitch is the button that retires an active bank account, or activates any other.
-func (v *visit) sourceSwitch(source trade.PaymentSource) cell {
-	own := at("payment-sources", source.ID)
+func sourceSwitch(v *ui.Visit, source trade.PaymentSource) ui.Cell {
+	own := ui.At("payment-sources", source.ID)
 	switch {
 	case !v.Key.Can(domain.ScopePay):
-		return cell{}
+		return ui.Cell{}
 	case source.Status == trade.SourceActive:
-		return cell{Button: v.button("Retire", own+"/retire")}
+		return ui.Cell{Button: v.Button("Retire", own+"/retire")}
 	}
-	return cell{Button: v.button("Activate", own+"/activate")}
+	return ui.Cell{Button: v.Button("Activate", own+"/activate")}
 }
 
-func activateSource(v *visit) error {
-	return v.switchSource(trade.SourceActive, "The bank account was activated.")
+func activateSource(v *ui.Visit) error {
+	return switchSource(v, trade.SourceActive, "The bank account was activated.")
 }
 
-func retireSource(v *visit) error {
-	return v.switchSource(trade.SourceInactive, "The bank account was retired.")
+func retireSource(v *ui.Visit) error {
+	return switchSource(v, trade.SourceInactive, "The bank account was retired.")
 }
 
-func (v *visit) switchSource(to trade.SourceStatus, notice string) error {
-	id, err := v.id()
+func switchSource(v *ui.Visit, to trade.SourceStatus, notice string) error {
+	id, err := v.ID()
 	if err != nil {
 		return err
 	}
-	return v.press(notice, func(request *writer.Request) (string, error) {
-		source, err := v.bank.ChangeSource(v.ctx, request, id, bank.SourceEdit{Status: to})
-		return at("customers", source.PartyID), err
+	return v.Press(notice, func(request *writer.Request) (string, error) {
+		source, err := v.Bank.ChangeSource(v.Ctx, request, id, bank.SourceEdit{Status: to})
+		return ui.At("customers", source.PartyID), err
 	})
 }
 
-func redirectPayment(v *visit) error {
-	payment, err := find(v, v.refunds.Payment)
+func redirectPayment(v *ui.Visit) error {
+	payment, err := ui.Find(v, v.Refunds.Payment)
 	if err != nil {
 		return err
 	}
-	sources, err := v.refunds.Destinations(v.ctx, v.book, payment.ID)
+	sources, err := v.Refunds.Destinations(v.Ctx, v.Book, payment.ID)
 	if err != nil {
 		return err
 	}
-	f := v.form("Send it there")
-	p, _, err := v.onRefund(payment.RefundID, "Give a payment another destination", f)
+	f := v.Form("Send it there")
+	p, _, err := onRefund(v, payment.RefundID, "Give a payment another destination", f)
 	if err != nil {
 		return err
 	}
-	var options []option
+	var options []ui.Option
 	for _, source := range sources {
 		place := "account ending " + source.Suffix
 		if source.IsAddress() {
 			place = "by post"
 		}
-		options = append(options, option{Value: source.ID.String(), Text: joined(source.Name, place)})
+		options = append(options, ui.Option{Value: source.ID.String(), Text: ui.Joined(source.Name, place)})
 	}
-	chosen := f.chooseID(field{
+	chosen := f.ChooseID(ui.Field{
 		Name: "payment_source_id", Label: "Pay to", Required: true, Wide: true,
 		Hint: "Only the payee's active accounts and address are listed.",
 	}, options...)
-	return v.submit(p, f, "The payment has its new destination.", func(request *writer.Request) (string, error) {
-		_, err := v.refunds.Redirect(v.ctx, request, payment.ID, chosen)
+	return v.Submit(p, f, "The payment has its new destination.", func(request *writer.Request) (string, error) {
+		_, err := v.Refunds.Redirect(v.Ctx, request, payment.ID, chosen)
 		return f.Cancel, err
 	})
 }

@@ -2,74 +2,75 @@ package console
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-var peopleTrail = []link{{Text: "People", Href: address("/people")}}
+var peopleTrail = []ui.Link{{Text: "People", Href: ui.Address("/people")}}
 
-func peopleList(v *visit) error {
-	found, err := v.access.People(v.ctx, domain.ID{}, v.paging())
+func peopleList(v *ui.Visit) error {
+	found, err := v.Access.People(v.Ctx, domain.ID{}, v.Paging())
 	if err != nil {
 		return err
 	}
-	t, err := v.keysTable("Person", found.Items)
+	t, err := keysTable(v, "Person", found.Items)
 	if err != nil {
 		return err
 	}
-	invite := link{Text: "Invite a person", Href: address("/people/new")}
-	t.orElse("Nobody is invited yet", "Only those whom you invite can sign in.", invite)
-	p := &page{
+	invite := ui.Link{Text: "Invite a person", Href: ui.Address("/people/new")}
+	t.OrElse("Nobody is invited yet", "Only those whom you invite can sign in.", invite)
+	p := &ui.Page{
 		Section: "people", Title: "People", Subtitle: "People sign in with their company account, and need no key.",
-		Actions: []link{invite.primary()}, Main: cards(cardOf("", paged(v, t, found))),
+		Actions: []ui.Link{invite.Primary()}, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
 	}
-	if v.access.Provider == nil {
-		p.Alerts = []alert{{
-			Tone: bad, Text: "This server has no identity provider, so nobody on this list can sign in. " +
+	if v.Access.Provider == nil {
+		p.Alerts = []ui.Alert{{
+			Tone: ui.Bad, Text: "This server has no identity provider, so nobody on this list can sign in. " +
 				"Start it with --oidc-issuer, --oidc-client-id and --oidc-client-secret.",
 		}}
 	}
-	return v.show(p)
+	return v.Show(p)
 }
 
-func invitePerson(v *visit) error {
-	f := v.form("Invite")
-	f.Cancel = address("/people")
+func invitePerson(v *ui.Visit) error {
+	f := v.Form("Invite")
+	f.Cancel = ui.Address("/people")
 	invitation := domain.Key{
-		Email: f.text(field{
+		Email: f.Text(ui.Field{
 			Name: "email", Label: "E-mail address", Kind: "email", Required: true, Focus: true,
 			Hint: "As your identity provider has verified it.",
 		}),
-		Name: f.text(field{Name: "name", Label: "Name", Hint: "For the audit trail."}),
+		Name: f.Text(ui.Field{Name: "name", Label: "Name", Hint: "For the audit trail."}),
 	}
-	f.grant(&invitation)
-	p := &page{
+	grant(f, &invitation)
+	p := &ui.Page{
 		Section: "people", Trail: peopleTrail, Title: "Invite a person",
 		Subtitle: "Contra sends no e-mail. Tell them this console's address.",
 	}
-	return v.submit(p, f, "The person was invited.", func(request *writer.Request) (string, error) {
-		_, err := v.access.Invite(v.ctx, request, invitation)
+	return v.Submit(p, f, "The person was invited.", func(request *writer.Request) (string, error) {
+		_, err := v.Access.Invite(v.Ctx, request, invitation)
 		return f.Cancel, err
 	})
 }
 
-func removePerson(v *visit) error {
-	id, err := v.id()
+func removePerson(v *ui.Visit) error {
+	id, err := v.ID()
 	if err != nil {
 		return err
 	}
-	person, err := v.access.Person(v.ctx, id)
+	person, err := v.Access.Person(v.Ctx, id)
 	if err != nil {
 		return err
 	}
-	f := v.form("Remove person")
-	f.Style, f.Cancel = "danger", address("/people")
-	p := &page{
+	f := v.Form("Remove person")
+	f.Style, f.Cancel = "danger", ui.Address("/people")
+	p := &ui.Page{
 		Section: "people", Trail: peopleTrail, Title: "Remove " + person.Label(),
 		Subtitle: "They are signed out at once. Any key that they made keeps working until you revoke it.",
-		Alerts:   v.lockOutWarning(id),
+		Alerts:   lockOutWarning(v, id),
 	}
-	return v.submit(p, f, "The person was removed.", func(request *writer.Request) (string, error) {
-		_, err := v.access.RemovePerson(v.ctx, request, id)
+	return v.Submit(p, f, "The person was removed.", func(request *writer.Request) (string, error) {
+		_, err := v.Access.RemovePerson(v.Ctx, request, id)
 		return f.Cancel, err
 	})
 }

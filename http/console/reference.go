@@ -9,9 +9,8 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/ui"
 )
-
-var referenceLink = link{Text: "API reference", Href: address("/reference")}
 
 // The parts of an OpenAPI description that the reference shows.
 type (
@@ -74,53 +73,54 @@ func (d *description) operations() (all []operation) {
 	return all
 }
 
-func (o operation) badge() cell {
-	return cell{
-		Text: o.method, Tone: cmp.Or(map[string]tone{"GET": neutral, "POST": good, "DELETE": bad}[o.method], waiting),
+func (o operation) badge() ui.Cell {
+	return ui.Cell{
+		Text: o.method,
+		Tone: cmp.Or(map[string]ui.Tone{"GET": ui.Neutral, "POST": ui.Good, "DELETE": ui.Bad}[o.method], ui.Waiting),
 	}
 }
 
-func showReference(v *visit) error {
-	d, err := v.description()
+func (c *console) showReference(v *ui.Visit) error {
+	d, err := c.description()
 	if err != nil {
 		return err
 	}
-	f := v.filter()
+	f := v.Filter()
 	f.Submit = "Search"
-	wanted := strings.ToLower(f.search("Part of a route, or what it does"))
-	p := &page{
+	wanted := strings.ToLower(f.Search("Part of a route, or what it does"))
+	p := &ui.Page{
 		Section: "reference", Title: "API reference", Subtitle: d.Info.Description, Filter: f,
-		Actions: []link{{Text: "OpenAPI file", Href: "/openapi.json"}},
+		Actions: []ui.Link{{Text: "OpenAPI file", Href: "/openapi.json"}},
 	}
 	operations := d.operations()
 	for _, tag := range d.Tags {
-		t := tableOf(left("What it does"), left("Method"), left("Route"))
+		t := ui.TableOf(ui.Left("What it does"), ui.Left("Method"), ui.Left("Route"))
 		t.Class = "list routes"
 		for _, o := range operations {
 			if slices.Contains(o.Tags, tag.Name) &&
 				strings.Contains(strings.ToLower(tag.Name+" "+o.Summary+" "+o.path), wanted) {
-				t.add(text(o.Summary).to(address("/reference/"+o.OperationID)), o.badge(), token(o.path))
+				t.Add(ui.Text(o.Summary).To(ui.Address("/reference/"+o.OperationID)), o.badge(), ui.Token(o.path))
 			}
 		}
-		p.Main = append(p.Main, cards(t.card(tag.Name))...)
+		p.Main = append(p.Main, ui.Cards(t.Card(tag.Name))...)
 	}
 	if len(p.Main) == 0 {
-		p.Main = cards(cardOf("", empty{
-			Title: "No route matches", Next: link{Text: "Show all routes", Href: referenceLink.Href},
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{
+			Title: "No route matches", Next: ui.Link{Text: "Show all routes", Href: ui.ReferenceLink.Href},
 		}))
 	}
-	return v.show(p)
+	return v.Show(p)
 }
 
-func showOperation(v *visit) error {
-	d, err := v.description()
+func (c *console) showOperation(v *ui.Visit) error {
+	d, err := c.description()
 	if err != nil {
 		return err
 	}
 	operations := d.operations()
-	i := slices.IndexFunc(operations, func(o operation) bool { return o.OperationID == v.echo.Param("name") })
+	i := slices.IndexFunc(operations, func(o operation) bool { return o.OperationID == v.Echo.Param("name") })
 	if i < 0 {
-		return errNoPage
+		return ui.ErrNoPage
 	}
 	o := operations[i]
 	needs := "It needs no key."
@@ -136,11 +136,11 @@ func showOperation(v *visit) error {
 	parameters := fieldTable()
 	for _, parameter := range o.Parameters {
 		d.addField(parameters, parameter.Name, parameter.Schema, parameter.Required,
-			joined("In the "+parameter.In, parameter.Description), 0)
+			ui.Joined("In the "+parameter.In, parameter.Description), 0)
 	}
-	p := &page{
-		Section: "reference", Trail: []link{referenceLink}, Title: o.Summary, Badges: []cell{o.badge()},
-		Main: cards(cardOf("", prose(needs), code(o.method+" "+o.path)), parameters.card("Parameters"),
+	p := &ui.Page{
+		Section: "reference", Trail: []ui.Link{ui.ReferenceLink}, Title: o.Summary, Badges: []ui.Cell{o.badge()},
+		Main: ui.Cards(ui.CardOf("", ui.Prose(needs), ui.Code(o.method+" "+o.path)), parameters.Card("Parameters"),
 			d.bodyCard("Request body", o.RequestBody, true)),
 	}
 	for _, status := range slices.Sorted(maps.Keys(o.Responses)) {
@@ -148,24 +148,24 @@ func showOperation(v *visit) error {
 		if status == "default" {
 			title = "An error"
 		}
-		p.Main = append(p.Main, cards(d.bodyCard(title, o.Responses[status], false))...)
+		p.Main = append(p.Main, ui.Cards(d.bodyCard(title, o.Responses[status], false))...)
 	}
-	return v.show(p)
+	return v.Show(p)
 }
 
-func fieldTable() *table {
-	return &table{Class: "fields", Columns: []column{left("Name"), left("Type"), left("Meaning")}}
+func fieldTable() *ui.Table {
+	return &ui.Table{Class: "fields", Columns: []ui.Column{ui.Left("Name"), ui.Left("Type"), ui.Left("Meaning")}}
 }
 
-func (d *description) bodyCard(title string, b body, input bool) *card {
+func (d *description) bodyCard(title string, b body, input bool) *ui.Card {
 	if len(b.Content) == 0 {
 		return nil
 	}
-	shown := cardOf(title).noted(strings.Join(append(slices.Sorted(maps.Keys(b.Content)), b.Formats...), ", "))
+	shown := ui.CardOf(title).Noted(strings.Join(append(slices.Sorted(maps.Keys(b.Content)), b.Formats...), ", "))
 	t := fieldTable()
 	d.addFields(t, b.Content["application/json"].Schema, input, 0, nil)
 	if len(t.Rows) > 0 {
-		shown.Parts = []part{t}
+		shown.Parts = []ui.Part{t}
 	}
 	return shown
 }
@@ -199,7 +199,7 @@ func (d *description) typeOf(given *schema) string {
 }
 
 // addFields lists an object's fields. within is the objects that hold it, since a type may hold itself.
-func (d *description) addFields(t *table, given *schema, input bool, depth int, within []*schema) {
+func (d *description) addFields(t *ui.Table, given *schema, input bool, depth int, within []*schema) {
 	s := d.resolve(given)
 	if s.Items != nil {
 		s = d.resolve(s.Items)
@@ -214,17 +214,17 @@ func (d *description) addFields(t *table, given *schema, input bool, depth int, 
 	}
 }
 
-func (d *description) addField(t *table, name string, s *schema, required bool, meaning string, depth int) {
-	kind := quiet(d.typeOf(s))
+func (d *description) addField(t *ui.Table, name string, s *schema, required bool, meaning string, depth int) {
+	kind := ui.Quiet(d.typeOf(s))
 	if s != nil && s.Nullable {
 		kind.Text += " or null"
 	}
 	if required {
-		kind = text(kind.Text + ", required")
+		kind = ui.Text(kind.Text + ", required")
 	}
 	values := d.resolve(s).Enum
 	if items := d.resolve(s).Items; items != nil {
 		values = d.resolve(items).Enum
 	}
-	t.addAs(depthClass(depth), cell{Text: name, Class: "name"}, kind, text(meaning).noted(joined(values...)))
+	t.AddAs(depthClass(depth), ui.Cell{Text: name, Class: "name"}, kind, ui.Text(meaning).Noted(ui.Joined(values...)))
 }

@@ -7,97 +7,101 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/banks"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 )
 
 // showRefund tells a refund's whole story.
-func showRefund(v *visit) error {
-	story, err := find(v, v.refunds.Story)
+func showRefund(v *ui.Visit) error {
+	story, err := ui.Find(v, v.Refunds.Story)
 	if err != nil {
 		return err
 	}
-	events, err := v.timelineOf(story)
+	events, err := timelineOf(v, story)
 	if err != nil {
 		return err
 	}
-	atBank, err := v.bankLinesOf(story.Payments)
+	atBank, err := banks.BankLinesOf(v, story.Payments)
 	if err != nil {
 		return err
 	}
 	of := story.Currency
-	pay := v.action("Record a payment", at("refunds", story.ID)+"/pay").when(story.Payable() > 0 && !isStopped(story))
-	p := &page{
+	pay := v.Action("Record a payment",
+		ui.At("refunds", story.ID)+"/pay").When(story.Payable() > 0 && !isStopped(story))
+	p := &ui.Page{
 		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund),
-		Badges:   []cell{refundBadge(story.Refund)},
-		Subtitle: joined(payee(story.RefundDetail).Text, v.dayOf(story.CompletedAt).Text),
-		Actions:  []link{pay.primary()},
-		Tiles: []tile{
-			{Label: "Amount", Value: price(of.Of(story.Amount))},
-			{Label: "Paid", Value: price(of.Of(story.Amount - story.Owed()))},
-			{Label: "Still owed", Value: price(of.Of(story.Owed()))},
+		Badges:   []ui.Cell{refundBadge(story.Refund)},
+		Subtitle: ui.Joined(payee(story.RefundDetail).Text, v.DayOf(story.CompletedAt).Text),
+		Actions:  []ui.Link{pay.Primary()},
+		Tiles: []ui.Tile{
+			{Label: "Amount", Value: ui.Price(of.Of(story.Amount))},
+			{Label: "Paid", Value: ui.Price(of.Of(story.Amount - story.Owed()))},
+			{Label: "Still owed", Value: ui.Price(of.Of(story.Owed()))},
 		},
-		Main: cards(cardOf("What it gives back", targetsOf(story)), v.paymentsOf(story, pay), atBank,
-			cardOf("Entries", entriesTable(story.Entries, true))),
-		Side: cards(cardOf("Timeline", events), cardOf("Details", append(facts{
-			{"To", payee(story.RefundDetail)}, {"Kind", text(words(story.Kind))},
-			{"Made through", text(words(story.Origin))}, {"Reason", text(story.Reason)},
+		Main: ui.Cards(ui.CardOf("What it gives back", targetsOf(story)), paymentsOf(v, story, pay), atBank,
+			ui.CardOf("Entries", ui.EntriesTable(story.Entries, true))),
+		Side: ui.Cards(ui.CardOf("Timeline", events), ui.CardOf("Details", append(ui.Facts{
+			{"To", payee(story.RefundDetail)}, {"Kind", ui.Text(ui.Words(story.Kind))},
+			{"Made through", ui.Text(ui.Words(story.Origin))}, {"Reason", ui.Text(story.Reason)},
 		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
 	}
 	if story.IsUndone() {
 		p.Tiles = p.Tiles[:1]
 	}
-	p.Alerts = v.stopsOf(story)
-	return v.show(p)
+	p.Alerts = stopsOf(v, story)
+	return v.Show(p)
 }
 
 // stopsOf gives the gate's reasons, each with what a person can do about it.
-func (v *visit) stopsOf(story refunds.Story) (alerts []alert) {
+func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 	for _, hold := range story.Holds {
 		if hold.Status == trade.HoldOpen {
-			alerts = append(alerts, alert{
-				bad, holdSummary(hold) + " Nothing more leaves until you decide.", v.holdActions(hold.Hold),
+			alerts = append(alerts, ui.Alert{
+				ui.Bad, holdSummary(hold) + " Nothing more leaves until you decide.", holdActions(v, hold.Hold),
 			})
 		}
 	}
 	for _, evidence := range story.Evidence {
 		if evidence.StepBack.IsDue {
-			alerts = append(alerts, v.paidTwiceAlert(story, evidence.StepBack.PaymentID))
+			alerts = append(alerts, paidTwiceAlert(v, story, evidence.StepBack.PaymentID))
 			continue
 		}
 		if evidence.LineID.IsZero() {
-			confirm := v.action("Confirm that it never left",
-				at("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
-			alerts = append(alerts, alert{
-				bad, "A bank line or a payout had shown a payment as sent, and was taken back. " +
+			confirm := v.Action("Confirm that it never left",
+				ui.At("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
+			alerts = append(alerts, ui.Alert{
+				ui.Bad, "A bank line or a payout had shown a payment as sent, and was taken back. " +
 					"Nothing more leaves until that payment is matched again, or you confirm that it never left.",
-				[]link{confirm},
+				[]ui.Link{confirm},
 			})
 			continue
 		}
-		alerts = append(alerts, alert{
-			bad, "A bank line of " + price(evidence.Money) + " may already have paid this refund. " +
-				"Nothing more leaves until that line is matched or booked.", []link{
-				{Text: "See the line", Href: at("bank-lines", evidence.LineID)},
+		alerts = append(alerts, ui.Alert{
+			ui.Bad, "A bank line of " + ui.Price(evidence.Money) + " may already have paid this refund. " +
+				"Nothing more leaves until that line is matched or booked.", []ui.Link{
+				{Text: "See the line", Href: ui.At("bank-lines", evidence.LineID)},
 			},
 		})
 	}
 	for _, reason := range story.StoppedBy {
 		isOf := func(e trade.Evidence) bool { return e.Code() == reason.Code }
 		if reason.Code != trade.CodeOnHold && !slices.ContainsFunc(story.Evidence, isOf) {
-			alerts = append(alerts, alert{Tone: bad, Text: "This refund is stopped: " + reason.Message + "."})
+			alerts = append(alerts, ui.Alert{Tone: ui.Bad, Text: "This refund is stopped: " + reason.Message + "."})
 		}
 	}
 	return alerts
 }
 
-func (v *visit) paidTwiceAlert(story refunds.Story, payment domain.ID) alert {
-	path := at("refund-payments", payment)
-	actions := []link{v.action("Confirm that it is settled", path+"/confirm-settled")}
+func paidTwiceAlert(v *ui.Visit, story refunds.Story, payment domain.ID) ui.Alert {
+	path := ui.At("refund-payments", payment)
+	actions := []ui.Link{v.Action("Confirm that it is settled", path+"/confirm-settled")}
 	if story.IsUndone() {
-		actions = append(actions, v.action("Set it off", path+"/set-off"))
+		actions = append(actions, v.Action("Set it off", path+"/set-off"))
 	}
-	return alert{bad, "A payment went out twice. Nothing more leaves for this payee until that is settled.", actions}
+	return ui.Alert{ui.Bad, "A payment went out twice. Nothing more leaves for this payee until that is settled.",
+		actions}
 }
 
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
@@ -111,27 +115,27 @@ func isRetiredSource(reason *domain.Refusal) bool { return reason.Code == trade.
 
 func holdSummary(hold store.HoldDetail) string {
 	of := hold.Currency.Of
-	return price(of(hold.Amount)) + " of the money that funded this came back, and " +
-		price(of(hold.Frozen)) + " is frozen."
+	return ui.Price(of(hold.Amount)) + " of the money that funded this came back, and " +
+		ui.Price(of(hold.Frozen)) + " is frozen."
 }
 
 // notesOf is what every document can say of itself.
-func notesOf(notes domain.Notes, id domain.ID, externalID string) facts {
-	all := facts{{"Reference", text(notes.ReferenceNumber)}, {"Memo", text(notes.Memo)}}
+func notesOf(notes domain.Notes, id domain.ID, externalID string) ui.Facts {
+	all := ui.Facts{{"Reference", ui.Text(notes.ReferenceNumber)}, {"Memo", ui.Text(notes.Memo)}}
 	for _, tag := range notes.Tags {
-		all = append(all, fact{"Tag", text(tag.Key + ": " + tag.Value)})
+		all = append(all, ui.Fact{"Tag", ui.Text(tag.Key + ": " + tag.Value)})
 	}
-	return append(all, fact{"External id", token(externalID)}, fact{"Id", token(id.String())})
+	return append(all, ui.Fact{"External id", ui.Token(externalID)}, ui.Fact{"Id", ui.Token(id.String())})
 }
 
-func targetsOf(story refunds.Story) *table {
-	t := tableOf(left("Target"), left("Kind"), right("Amount"))
+func targetsOf(story refunds.Story) *ui.Table {
+	t := ui.TableOf(ui.Left("Target"), ui.Left("Kind"), ui.Right("Amount"))
 	for _, allocation := range story.Allocations {
 		target := payee(story.RefundDetail)
 		if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool {
 			return invoice.ID == allocation.InvoiceID
 		}); i >= 0 {
-			target = text("Invoice " + invoiceName(story.Invoices[i])).to(at("invoices", allocation.InvoiceID))
+			target = ui.Text("Invoice " + invoiceName(story.Invoices[i])).To(ui.At("invoices", allocation.InvoiceID))
 			for _, line := range story.Invoices[i].Lines {
 				if line.ID == allocation.InvoiceLineID {
 					target.Note = lineName(line)
@@ -139,17 +143,17 @@ func targetsOf(story refunds.Story) *table {
 			}
 		}
 		if allocation.Target == trade.OnInvoicePayment {
-			name := cmp.Or(allocation.InvoicePaymentExternalID, shortID(allocation.InvoicePaymentID))
-			target = text("Payment " + name).to(at("payments", allocation.InvoicePaymentID))
+			name := cmp.Or(allocation.InvoicePaymentExternalID, ui.ShortID(allocation.InvoicePaymentID))
+			target = ui.Text("Payment " + name).To(ui.At("payments", allocation.InvoicePaymentID))
 		}
 		if allocation.Quantity != "" {
-			target.Note = joined(target.Note, "quantity "+trade.Units(allocation.Quantity).String())
+			target.Note = ui.Joined(target.Note, "quantity "+trade.Units(allocation.Quantity).String())
 		}
 		if allocation.RetainedFee > 0 {
-			target.Note = joined(target.Note, "after a fee of "+price(story.Currency.Of(allocation.RetainedFee)))
+			target.Note = ui.Joined(target.Note, "after a fee of "+ui.Price(story.Currency.Of(allocation.RetainedFee)))
 		}
-		t.add(target.noted(joined(target.Note, allocation.Memo)), quiet(targetName(allocation.Target)),
-			money(story.Currency, allocation.Amount))
+		t.Add(target.Noted(ui.Joined(target.Note, allocation.Memo)), ui.Quiet(targetName(allocation.Target)),
+			ui.Money(story.Currency, allocation.Amount))
 	}
 	return t
 }
@@ -160,42 +164,42 @@ var moveVerbs = []struct {
 	verb   string
 }{{trade.Completed, "Complete"}, {trade.Cancelled, "Cancel"}, {trade.Returned, "Return"}}
 
-func (v *visit) paymentsOf(story refunds.Story, pay link) *card {
-	t := tableOf(left("Paid by"), left("Date").minor(), left("Status"), right("Amount"), right(""))
+func paymentsOf(v *ui.Visit, story refunds.Story, pay ui.Link) *ui.Card {
+	t := ui.TableOf(ui.Left("Paid by"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Amount"), ui.Right(""))
 	for _, payment := range story.Payments {
-		var moves []link
+		var moves []ui.Link
 		for _, move := range moveVerbs {
 			if slices.Contains(payment.NextStatuses(), move.status) &&
 				(!isStopped(story) || !payment.IsOrder(move.status)) {
 				moves = append(moves,
-					v.action(move.verb, at("refund-payments", payment.ID)+"/move?status="+string(move.status)))
+					v.Action(move.verb, ui.At("refund-payments", payment.ID)+"/move?status="+string(move.status)))
 			}
 		}
 		if payment.CanBeRedirected() && slices.ContainsFunc(story.StoppedBy, isRetiredSource) {
-			moves = append(moves, v.action("Redirect", at("refund-payments", payment.ID)+"/destination"))
+			moves = append(moves, v.Action("Redirect", ui.At("refund-payments", payment.ID)+"/destination"))
 		}
-		method := text(words(payment.Method)).
-			noted(joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
-		amount := money(payment.Currency, payment.Amount)
+		method := ui.Text(ui.Words(payment.Method)).
+			Noted(ui.Joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
+		amount := ui.Money(payment.Currency, payment.Amount)
 		if payment.PaidTwice > 0 {
-			amount.Note = price(payment.Currency.Of(payment.PaidTwice)) + " went out twice"
+			amount.Note = ui.Price(payment.Currency.Of(payment.PaidTwice)) + " went out twice"
 		}
-		t.add(method, v.dayOf(payment.CompletedAt), badge(payment.Status).noted(payment.ReturnCode), amount,
-			cell{Links: moves})
+		t.Add(method, v.DayOf(payment.CompletedAt), ui.Badge(payment.Status).Noted(payment.ReturnCode), amount,
+			ui.Cell{Links: moves})
 	}
-	t.orElse("No payment yet", "The refund is in the books, and its money has not left.", pay)
+	t.OrElse("No payment yet", "The refund is in the books, and its money has not left.", pay)
 	if story.Kind == trade.FeeRefund {
-		t.orElse("", "A fee is credited to its account at once, so its refund has no payment.", link{})
+		t.OrElse("", "A fee is credited to its account at once, so its refund has no payment.", ui.Link{})
 	}
-	return cardOf("Payments", t)
+	return ui.CardOf("Payments", t)
 }
 
 // keyNames looks each key up once.
 type keyNames map[domain.ID]string
 
-func (k keyNames) by(v *visit, id domain.ID) (string, error) {
+func (k keyNames) by(v *ui.Visit, id domain.ID) (string, error) {
 	if _, known := k[id]; !known && !id.IsZero() {
-		key, err := v.access.Key(v.ctx, id)
+		key, err := v.Access.Key(v.Ctx, id)
 		if err != nil {
 			return "", err
 		}
@@ -204,17 +208,17 @@ func (k keyNames) by(v *visit, id domain.ID) (string, error) {
 	return k[id], nil
 }
 
-func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
+func timelineOf(v *ui.Visit, story refunds.Story) (shown ui.Timeline, _ error) {
 	type event struct {
 		order domain.ID // ids rise in commit order
 		at    time.Time
 		key   domain.ID
-		moment
+		ui.Moment
 	}
 	events := []event{
 		{
-			order: story.ID, at: story.CompletedAt, moment: moment{
-				What: "Refund of " + price(story.Currency.Of(story.Amount)) + " issued",
+			order: story.ID, at: story.CompletedAt, Moment: ui.Moment{
+				What: "Refund of " + ui.Price(story.Currency.Of(story.Amount)) + " issued",
 			},
 		},
 	}
@@ -222,7 +226,7 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 		events[0].key = cmp.Or(events[0].key, entry.KeyID)
 		if entry.Type == domain.EntryUnclaimed {
 			events = append(events, event{
-				entry.ID, entry.EntryAt, entry.KeyID, moment{What: "Moved to unclaimed property"},
+				entry.ID, entry.EntryAt, entry.KeyID, ui.Moment{What: "Moved to unclaimed property"},
 			})
 		}
 	}
@@ -231,36 +235,36 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 		if err != nil {
 			return nil, err
 		}
-		events = append(events, event{step.ID, step.At, step.KeyID, moment{
-			What: joined(words(payment.Method)+" payment", words(step.Status)),
-			Note: joined(step.ReturnCode, step.ProcessorReference), Tone: toneOf(step.Status),
+		events = append(events, event{step.ID, step.At, step.KeyID, ui.Moment{
+			What: ui.Joined(ui.Words(payment.Method)+" payment", ui.Words(step.Status)),
+			Note: ui.Joined(step.ReturnCode, step.ProcessorReference), Tone: ui.ToneOf(step.Status),
 		}})
 	}
 	for _, payment := range story.Payments {
 		if !payment.MatchID.IsZero() {
-			line, err := v.bank.LineOfMatch(v.ctx, v.book, payment.MatchID)
+			line, err := v.Bank.LineOfMatch(v.Ctx, v.Book, payment.MatchID)
 			if err != nil {
 				return nil, err
 			}
 			events = append(events, event{payment.MatchID, line.Match.CreatedAt, line.Match.KeyID,
-				moment{What: "Matched to its bank line", Href: at("bank-lines", line.ID), Tone: good}})
+				ui.Moment{What: "Matched to its bank line", Href: ui.At("bank-lines", line.ID), Tone: ui.Good}})
 		}
 	}
 	for _, hold := range story.Holds {
 		events = append(events, event{
-			order: hold.ID, at: hold.CreatedAt, moment: moment{
-				What: "Put on hold", Href: documentAt(hold.CauseKind, hold.CauseID), Tone: bad,
+			order: hold.ID, at: hold.CreatedAt, Moment: ui.Moment{
+				What: "Put on hold", Href: ui.DocumentAt(hold.CauseKind, hold.CauseID), Tone: ui.Bad,
 			},
 		})
 		if hold.Status != trade.HoldOpen {
 			events = append(events, event{
-				hold.ID, hold.ClosedAt, hold.ClosedBy, moment{What: joined("Hold", words(hold.Status))},
+				hold.ID, hold.ClosedAt, hold.ClosedBy, ui.Moment{What: ui.Joined("Hold", ui.Words(hold.Status))},
 			})
 		}
 	}
 	slices.SortStableFunc(events, func(a, b event) int { return a.order.Compare(b.order) })
 	if story.IsUndone() {
-		events = append(events, event{at: story.UndoneAt, moment: moment{What: "Refund cancelled"}})
+		events = append(events, event{at: story.UndoneAt, Moment: ui.Moment{What: "Refund cancelled"}})
 	}
 	names := keyNames{}
 	for _, e := range events {
@@ -268,8 +272,8 @@ func (v *visit) timelineOf(story refunds.Story) (shown timeline, _ error) {
 		if err != nil {
 			return nil, err
 		}
-		e.When, e.Note = v.clock(e.at), joined(e.Note, by)
-		shown = append(shown, e.moment)
+		e.When, e.Note = v.Clock(e.at), ui.Joined(e.Note, by)
+		shown = append(shown, e.Moment)
 	}
 	return shown, nil
 }

@@ -5,94 +5,95 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-func refundTabs(current string) []link {
-	return tabs(address(current), link{Text: "All refunds", Href: address("/refunds")},
-		link{Text: "Still owed", Href: address("/owed")},
-		link{Text: "On hold", Href: address("/holds")}, link{Text: "Returned", Href: address("/returned")})
+func refundTabs(current string) []ui.Link {
+	return ui.Tabs(ui.Address(current), ui.Link{Text: "All refunds", Href: ui.Address("/refunds")},
+		ui.Link{Text: "Still owed", Href: ui.Address("/owed")},
+		ui.Link{Text: "On hold", Href: ui.Address("/holds")}, ui.Link{Text: "Returned", Href: ui.Address("/returned")})
 }
 
-func refundList(v *visit) error { return v.listRefunds("/refunds", false) }
-func owedList(v *visit) error   { return v.listRefunds("/owed", true) }
+func refundList(v *ui.Visit) error { return listRefunds(v, "/refunds", false) }
+func owedList(v *ui.Visit) error   { return listRefunds(v, "/owed", true) }
 
-func (v *visit) listRefunds(tab string, owed bool) error {
-	f := v.filter("party")
+func listRefunds(v *ui.Visit, tab string, owed bool) error {
+	f := v.Filter("party")
 	wanted := refunds.Search{
 		Owed:   owed,
-		Text:   f.search("Customer, reference, token or amount"),
-		Status: narrow[trade.RefundStatus](f, "status", "Status"),
-		Method: narrow[trade.Method](f, "method", "Paid by"),
-		Origin: narrow[trade.Origin](f, "origin", "Made through"),
-		Dates:  f.dates(),
+		Text:   f.Search("Customer, reference, token or amount"),
+		Status: ui.Narrow[trade.RefundStatus](f, "status", "Status"),
+		Method: ui.Narrow[trade.Method](f, "method", "Paid by"),
+		Origin: ui.Narrow[trade.Origin](f, "origin", "Made through"),
+		Dates:  f.Dates(),
 	}
-	wanted.Party, _ = domain.ParseID(v.query.Get("party")) // anything else does not narrow the list
-	found, err := v.refunds.Search(v.ctx, v.book, wanted, v.paging())
+	wanted.Party, _ = domain.ParseID(v.Query.Get("party")) // anything else does not narrow the list
+	found, err := v.Refunds.Search(v.Ctx, v.Book, wanted, v.Paging())
 	if err != nil {
 		return err
 	}
-	issue := v.action("Issue a refund", address("/refunds/new"))
-	t := v.refundTable(found.Items, true).
-		orElse("No refunds yet", "A refund starts from an invoice, a fee or a credit account's balance.", issue)
+	issue := v.Action("Issue a refund", ui.Address("/refunds/new"))
+	t := refundTable(v, found.Items, true).
+		OrElse("No refunds yet", "A refund starts from an invoice, a fee or a credit account's balance.", issue)
 	switch {
 	case wanted != refunds.Search{Owed: owed}:
-		t.orElse("No refund matches", "Try a whole reference, part of a name, or an amount such as 25.00.",
-			link{Text: "Clear the filters", Href: address(tab)})
+		t.OrElse("No refund matches", "Try a whole reference, part of a name, or an amount such as 25.00.",
+			ui.Link{Text: "Clear the filters", Href: ui.Address(tab)})
 	case owed:
-		t.orElse("Nothing is owed", "A refund waits here until all of its money has been sent.", link{})
+		t.OrElse("Nothing is owed", "A refund waits here until all of its money has been sent.", ui.Link{})
 	}
-	return v.show(&page{
-		Section: "refunds", Title: "Refunds", Tabs: refundTabs(tab), Filter: f, Actions: []link{issue.primary()},
-		Main: cards(cardOf("", searched(v, t, found, "refunds"))),
+	return v.Show(&ui.Page{
+		Section: "refunds", Title: "Refunds", Tabs: refundTabs(tab), Filter: f, Actions: []ui.Link{issue.Primary()},
+		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "refunds"))),
 	})
 }
 
 func refundName(refund trade.Refund) string {
-	return cmp.Or(refund.ReferenceNumber, refund.ExternalID, shortID(refund.ID))
+	return cmp.Or(refund.ReferenceNumber, refund.ExternalID, ui.ShortID(refund.ID))
 }
 
 func holderName(account trade.CreditAccount) string {
-	return cmp.Or(account.Name, account.ExternalID, "Account "+shortID(account.ID))
+	return cmp.Or(account.Name, account.ExternalID, "Account "+ui.ShortID(account.ID))
 }
 
 func customerName(customer trade.Customer) string {
-	return cmp.Or(customer.Name(), shortID(customer.ID))
+	return cmp.Or(customer.Name(), ui.ShortID(customer.ID))
 }
 
-func customerCell(customer trade.Customer) cell {
+func customerCell(customer trade.Customer) ui.Cell {
 	if customer.ID.IsZero() {
-		return cell{}
+		return ui.Cell{}
 	}
-	return text(customerName(customer)).to(at("customers", customer.ID))
+	return ui.Text(customerName(customer)).To(ui.At("customers", customer.ID))
 }
 
 // payee is whom a refund is for.
-func payee(refund store.RefundDetail) cell {
+func payee(refund store.RefundDetail) ui.Cell {
 	if refund.Kind == trade.CustomerRefund {
 		return customerCell(refund.Customer)
 	}
-	return text(holderName(refund.CreditAccount)).to(at("credit-accounts", refund.PartyID))
+	return ui.Text(holderName(refund.CreditAccount)).To(ui.At("credit-accounts", refund.PartyID))
 }
 
-func refundBadge(refund trade.Refund) cell {
+func refundBadge(refund trade.Refund) ui.Cell {
 	switch {
 	case refund.IsOnHold():
-		return cell{Text: "On hold", Tone: bad}
+		return ui.Cell{Text: "On hold", Tone: ui.Bad}
 	case !refund.UnclaimedAt.IsZero():
-		return cell{Text: "Unclaimed", Tone: neutral}
+		return ui.Cell{Text: "Unclaimed", Tone: ui.Neutral}
 	}
-	return badge(refund.Status)
+	return ui.Badge(refund.Status)
 }
 
 var targetWords = map[trade.Target]string{
 	trade.OnCreditBalance: "Credit balance", trade.OnInvoiceLine: "Invoice line", trade.OnCustomer: "Goodwill",
 }
 
-func targetName(target trade.Target) string { return cmp.Or(targetWords[target], words(target)) }
+func targetName(target trade.Target) string { return cmp.Or(targetWords[target], ui.Words(target)) }
 
 // summary is what all items have in common, or says that they differ.
 func summary[T any](items []T, describe func(T) string) (common string) {
@@ -105,96 +106,99 @@ func summary[T any](items []T, describe func(T) string) (common string) {
 	return common
 }
 
-func (v *visit) refundTable(refunds []store.RefundDetail, withPayee bool) *table {
-	who := left("Paid by").minor()
+func refundTable(v *ui.Visit, refunds []store.RefundDetail, withPayee bool) *ui.Table {
+	who := ui.Left("Paid by").Minor()
 	if withPayee {
-		who = left("Customer")
+		who = ui.Left("Customer")
 	}
-	t := tableOf(left("Refund"), left("Date").minor(), who, left("For").minor(), left("Status"), right("Amount"))
+	t := ui.TableOf(ui.Left("Refund"), ui.Left("Date").Minor(), who, ui.Left("For").Minor(), ui.Left("Status"),
+		ui.Right("Amount"))
 	t.Class = "list"
 	if withPayee {
 		t.Class = "list stacked"
 	}
 	for _, refund := range refunds {
 		reason := summary(refund.Allocations, func(a trade.Allocation) string { return targetName(a.Target) })
-		method := summary(refund.Payments, func(p trade.RefundPayment) string { return words(p.Method) })
-		third := text(method)
+		method := summary(refund.Payments, func(p trade.RefundPayment) string { return ui.Words(p.Method) })
+		third := ui.Text(method)
 		if withPayee {
-			third, reason = payee(refund), joined(reason, method)
+			third, reason = payee(refund), ui.Joined(reason, method)
 		}
-		amount := money(refund.Currency, refund.Amount)
+		amount := ui.Money(refund.Currency, refund.Amount)
 		if refund.Status == trade.RefundPartiallyPaid {
-			amount.Note = price(refund.Currency.Of(refund.Owed())) + " owed"
+			amount.Note = ui.Price(refund.Currency.Of(refund.Owed())) + " owed"
 		}
-		t.add(text(refundName(refund.Refund)).to(at("refunds", refund.ID)), v.dayOf(refund.CompletedAt), third,
-			quiet(reason), refundBadge(refund.Refund), amount)
+		t.Add(ui.Text(refundName(refund.Refund)).To(ui.At("refunds", refund.ID)), v.DayOf(refund.CompletedAt), third,
+			ui.Quiet(reason), refundBadge(refund.Refund), amount)
 	}
 	return t
 }
 
 // refundsOf is the latest refunds of one party or invoice, or no card.
-func (v *visit) refundsOf(wanted refunds.Search, limit int, all string) (*card, error) {
-	found, err := v.refunds.Search(v.ctx, v.book, wanted, db.Page{Limit: limit})
-	shown := v.refundTable(found.Items, false).card("Refunds")
+func refundsOf(v *ui.Visit, wanted refunds.Search, limit int, all string) (*ui.Card, error) {
+	found, err := v.Refunds.Search(v.Ctx, v.Book, wanted, db.Page{Limit: limit})
+	shown := refundTable(v, found.Items, false).Card("Refunds")
 	if shown != nil {
-		shown.with(link{Text: "See all", Href: all}.when(found.More))
+		shown.With(ui.Link{Text: "See all", Href: all}.When(found.More))
 	}
 	return shown, err
 }
 
 // startRefund finds what is to be refunded.
-func startRefund(v *visit) error {
+func startRefund(v *ui.Visit) error {
 	const shown = 8
-	f := v.filter()
+	f := v.Filter()
 	f.Submit = "Find"
-	wanted := f.search("Invoice number, customer or credit account")
+	wanted := f.Search("Invoice number, customer or credit account")
 	f.Fields[0].Focus = true
-	invoices, err := v.sales.SearchInvoices(v.ctx, v.book, sales.InvoiceSearch{Text: wanted}, db.Page{Limit: shown})
+	invoices, err := v.Sales.SearchInvoices(v.Ctx, v.Book, sales.InvoiceSearch{Text: wanted}, db.Page{Limit: shown})
 	if err != nil {
 		return err
 	}
-	holders, err := v.credit.Search(v.ctx, v.book, wanted, db.Page{Limit: shown})
+	holders, err := v.Credit.Search(v.Ctx, v.Book, wanted, db.Page{Limit: shown})
 	if err != nil {
 		return err
 	}
-	sales := tableOf(left("Invoice"), left("Date").minor(), left("Customer"), right("Total").minor(),
-		right("Can be refunded"), right(""))
+	sales := ui.TableOf(ui.Left("Invoice"), ui.Left("Date").Minor(), ui.Left("Customer"), ui.Right("Total").Minor(),
+		ui.Right("Can be refunded"), ui.Right(""))
 	for _, invoice := range invoices.Items {
 		most := invoice.Refundable(domain.ID{})
-		sales.add(invoiceCell(invoice.Invoice), v.dayOf(invoice.SentAt), customerCell(invoice.Customer),
-			money(invoice.Currency, invoice.Total),
-			money(invoice.Currency, max(most, 0)), cell{
-				Links: []link{v.action("Refund", at("invoices", invoice.ID)+"/refund").when(most > 0)},
+		sales.Add(invoiceCell(invoice.Invoice), v.DayOf(invoice.SentAt), customerCell(invoice.Customer),
+			ui.Money(invoice.Currency, invoice.Total),
+			ui.Money(invoice.Currency, max(most, 0)), ui.Cell{
+				Links: []ui.Link{v.Action("Refund", ui.At("invoices", invoice.ID)+"/refund").When(most > 0)},
 			})
 	}
-	accounts := tableOf(left("Account"), right("Balance").minor(), right("Can be refunded"), right(""))
+	accounts := ui.TableOf(ui.Left("Account"), ui.Right("Balance").Minor(), ui.Right("Can be refunded"), ui.Right(""))
 	for _, account := range holders.Items {
-		own, most := at("credit-accounts", account.ID), account.Refundable(v.now())
-		accounts.add(text(holderName(account)).to(own), money(account.Currency, account.Balance),
-			money(account.Currency, max(most, 0)),
-			cell{Links: []link{v.action("Refund", own+"/refund").when(most > 0), {Text: "Fees", Href: own + "#fees"}}})
+		own, most := ui.At("credit-accounts", account.ID), account.Refundable(v.Now())
+		accounts.Add(ui.Text(holderName(account)).To(own), ui.Money(account.Currency, account.Balance),
+			ui.Money(account.Currency, max(most, 0)),
+			ui.Cell{Links: []ui.Link{v.Action("Refund", own+"/refund").When(most > 0),
+				{Text: "Fees", Href: own + "#fees"}}})
 	}
 	sales.Class, accounts.Class = "list", "list"
-	sales.orElse("No invoice matches", "Search by its whole number, or by its customer.", link{})
-	return v.show(&page{
+	sales.OrElse("No invoice matches", "Search by its whole number, or by its customer.", ui.Link{})
+	return v.Show(&ui.Page{
 		Section: "refunds", Trail: refundsTrail, Title: "Issue a refund",
 		Subtitle: "Find what you are giving back.", Filter: f,
-		Main: cards(cardOf("Invoices", sales), accounts.card("Credit accounts")),
+		Main: ui.Cards(ui.CardOf("Invoices", sales), accounts.Card("Credit accounts")),
 	})
 }
 
-var refundsTrail = []link{{Text: "Refunds", Href: address("/refunds")}}
+var refundsTrail = []ui.Link{{Text: "Refunds", Href: ui.Address("/refunds")}}
 
-func holdList(v *visit) error {
-	found, err := v.refunds.Holds(v.ctx, v.book,
-		refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, v.paging())
+func holdList(v *ui.Visit) error {
+	found, err := v.Refunds.Holds(v.Ctx, v.Book,
+		refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, v.Paging())
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("What is held"), left("Since").minor(), left("Because of").minor(), right("Lost its funding"),
-		right("Frozen"), right(""))
+	t := ui.TableOf(ui.Left("What is held"), ui.Left("Since").Minor(), ui.Left("Because of").Minor(),
+		ui.Right("Lost its funding"),
+		ui.Right("Frozen"), ui.Right(""))
 	for _, hold := range found.Items {
-		refund, err := v.refunds.Refund(v.ctx, v.book, hold.Subject())
+		refund, err := v.Refunds.Refund(v.Ctx, v.Book, hold.Subject())
 		if err != nil {
 			return err
 		}
@@ -202,33 +206,35 @@ func holdList(v *visit) error {
 		if hold.RefundID.IsZero() {
 			what = "Store credit"
 		}
-		t.add(text(what).to(at("refunds", refund.ID)).noted(payee(refund).Text), v.dayOf(hold.CreatedAt),
-			text("A payment that came back").to(documentAt(hold.CauseKind, hold.CauseID)),
-			money(hold.Currency, hold.Amount), money(hold.Currency, hold.Frozen), cell{Links: v.holdActions(hold.Hold)})
+		t.Add(ui.Text(what).To(ui.At("refunds", refund.ID)).Noted(payee(refund).Text), v.DayOf(hold.CreatedAt),
+			ui.Text("A payment that came back").To(ui.DocumentAt(hold.CauseKind, hold.CauseID)),
+			ui.Money(hold.Currency, hold.Amount), ui.Money(hold.Currency, hold.Frozen),
+			ui.Cell{Links: holdActions(v, hold.Hold)})
 	}
-	t.orElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, "+
-		"the refund waits here for your decision.", link{})
-	return v.show(&page{
-		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"), Main: cards(cardOf("", paged(v, t, found))),
+	t.OrElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, "+
+		"the refund waits here for your decision.", ui.Link{})
+	return v.Show(&ui.Page{
+		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"),
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
 	})
 }
 
-func (v *visit) holdActions(hold trade.Hold) []link {
-	return []link{
-		v.action("Release", at("holds", hold.ID)+"/release"), v.action("Cancel", at("holds", hold.ID)+"/cancel"),
+func holdActions(v *ui.Visit, hold trade.Hold) []ui.Link {
+	return []ui.Link{
+		v.Action("Release", ui.At("holds", hold.ID)+"/release"), v.Action("Cancel", ui.At("holds", hold.ID)+"/cancel"),
 	}
 }
 
-func returnedList(v *visit) error {
-	found, err := v.refunds.Returned(v.ctx, v.book, v.paging())
+func returnedList(v *ui.Visit) error {
+	found, err := v.Refunds.Returned(v.Ctx, v.Book, v.Paging())
 	if err != nil {
 		return err
 	}
-	t := v.refundTable(found.Items, true).orElse("No returned payment needs you",
+	t := refundTable(v, found.Items, true).OrElse("No returned payment needs you",
 		"When a refund's payment comes back, the refund is owed again, and waits here until it is paid another way.",
-		link{})
-	return v.show(&page{
+		ui.Link{})
+	return v.Show(&ui.Page{
 		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/returned"),
-		Main: cards(cardOf("", paged(v, t, found))),
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
 	})
 }

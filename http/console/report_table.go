@@ -9,6 +9,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/reports"
 )
 
@@ -29,40 +30,41 @@ var (
 	errEnough = errors.New("the page is full")
 )
 
-func reportColumn(heading reports.Column, isMinor bool) column {
-	shown := left(heading.Title)
+func reportColumn(heading reports.Column, isMinor bool) ui.Column {
+	shown := ui.Left(heading.Title)
 	if heading.Kind.IsFigure() {
-		shown = right(heading.Title)
+		shown = ui.Right(heading.Title)
 	}
 	if month, err := time.Parse("2006-01", heading.Title); err == nil {
 		shown.Title = month.Format("Jan 2006")
 	}
 	if isMinor {
-		return shown.minor()
+		return shown.Minor()
 	}
 	return shown
 }
 
 // reportTable shows a table's first rows and, unless it stops there, its totals.
-func reportTable(source reports.Table, currency domain.Currency, stops bool) (*table, error) {
-	t := &table{Class: "report", Empty: empty{Text: "Nothing was posted on these days. Try a longer period."}}
+func reportTable(source reports.Table, currency domain.Currency, stops bool) (*ui.Table, error) {
+	t := &ui.Table{Class: "report", Empty: ui.Empty{Text: "Nothing was posted on these days. Try a longer period."}}
 	for i, heading := range source.Columns {
 		namesRow := i == 0 || i == 1 && source.Columns[0].Title == "Number"
 		t.Columns = append(t.Columns, reportColumn(heading, !namesRow && slices.Contains(minorColumns, heading.Title)))
 	}
 	err := source.Rows(func(row reports.Row) error {
-		if len(t.Rows) >= shownRows && row.Role != reports.TotalRow {
-			t.Foot = "These are the first " + count(shownRows, "row") + ". Shorten the period, or download them all."
+		if len(t.Rows) >= ui.ShownRows && row.Role != reports.TotalRow {
+			t.Foot = "These are the first " + ui.Count(ui.ShownRows,
+				"row") + ". Shorten the period, or download them all."
 			if stops {
 				return errEnough
 			}
 			return nil
 		}
-		cells := make([]cell, len(row.Cells))
+		cells := make([]ui.Cell, len(row.Cells))
 		for i, given := range row.Cells {
-			cells[i] = reportCell(given, source.Columns[i].Title).to(behind(given.Link, currency))
+			cells[i] = reportCell(given, source.Columns[i].Title).To(behind(given.Link, currency))
 		}
-		t.addAs(roleClasses[row.Role]+" "+depthClass(row.Depth), cells...)
+		t.AddAs(roleClasses[row.Role]+" "+depthClass(row.Depth), cells...)
 		return nil
 	})
 	if errors.Is(err, errEnough) {
@@ -71,19 +73,7 @@ func reportTable(source reports.Table, currency domain.Currency, stops bool) (*t
 	return t, err
 }
 
-// drop takes columns out by their titles.
-func (t *table) drop(titles []string) {
-	for at := len(t.Columns) - 1; at >= 0; at-- {
-		if slices.Contains(titles, t.Columns[at].Title) {
-			t.Columns = slices.Delete(t.Columns, at, at+1)
-			for i := range t.Rows {
-				t.Rows[i].Cells = slices.Delete(t.Rows[i].Cells, at, at+1)
-			}
-		}
-	}
-}
-
-func wordsAs[T ~string](code string) string { return words(T(code)) }
+func wordsAs[T ~string](code string) string { return ui.Words(T(code)) }
 
 var (
 	// codedColumns hold our own codes, which a download keeps and a page puts in words.
@@ -98,18 +88,18 @@ var (
 	longID      = regexp.MustCompile(`\b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{4}`)
 )
 
-func reportCell(given reports.Cell, column string) cell {
+func reportCell(given reports.Cell, column string) ui.Cell {
 	if given.Kind == reports.DateCell {
-		return day(domain.Date(given.Text))
+		return ui.Day(domain.Date(given.Text))
 	}
 	shown := longID.ReplaceAllString(given.String(), "")
 	if column == "Source" {
 		shown, _, _ = strings.Cut(shown, " ") // its link says which one
 	}
 	if inWords, isCoded := codedColumns[column]; isCoded {
-		shown = capitalized(leadingCode.ReplaceAllStringFunc(shown, inWords))
+		shown = ui.Capitalized(leadingCode.ReplaceAllStringFunc(shown, inWords))
 	}
-	return text(shown)
+	return ui.Text(shown)
 }
 
 // behind is the page of what a report's cell rests on.
@@ -118,9 +108,9 @@ func behind(to reports.Link, currency domain.Currency) string {
 	case to.IsZero():
 		return ""
 	case !to.DocumentID.IsZero():
-		return documentAt(to.DocumentKind, to.DocumentID)
+		return ui.DocumentAt(to.DocumentKind, to.DocumentID)
 	case !to.EntryID.IsZero():
-		return at("journal", to.EntryID)
+		return ui.At("journal", to.EntryID)
 	case to.Report != "":
 		return reportOver(to.Report, to.Dates) + "&currency=" + string(currency)
 	}
@@ -132,7 +122,8 @@ func behind(to reports.Link, currency domain.Currency) string {
 	if to.WithChildren {
 		children = "yes"
 	}
-	return address("/lines", "account", idText(to.AccountID), "children", children, "types", strings.Join(types, " "),
+	return ui.Address("/lines", "account", ui.IDText(to.AccountID), "children", children, "types",
+		strings.Join(types, " "),
 		"currency", string(currency),
 		"from", string(to.Dates.From), "through", string(to.Dates.Through), "tag_key", to.Tag.Key, "tag_values",
 		strings.Join(to.Tag.Values, tagSeparator))

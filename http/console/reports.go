@@ -6,14 +6,14 @@ import (
 	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/banks"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/reports"
 )
 
 const (
-	// shownRows is the most rows of one table on a page. The downloads have them all.
-	shownRows = 500
 	// readRows is the most rows that a page reads on, unseen, for the sake of their totals.
 	readRows = 5000
 	// portraitColumns is the most columns that print on upright paper.
@@ -22,20 +22,20 @@ const (
 
 func reportOver(name string, dates db.DateRange) string {
 	if definition, _ := reports.Find(name); !slices.Contains(definition.Takes, "end_date") {
-		return address("/reports/"+name, "effective_date", string(dates.Through))
+		return ui.Address("/reports/"+name, "effective_date", string(dates.Through))
 	}
-	return address("/reports/"+name, "start_date", string(dates.From), "end_date", string(dates.Through))
+	return ui.Address("/reports/"+name, "start_date", string(dates.From), "end_date", string(dates.Through))
 }
 
-func reportList(v *visit) error {
-	var all choices
+func reportList(v *ui.Visit) error {
+	var all ui.Choices
 	for _, definition := range reports.Definitions() {
-		all = append(all, text(definition.Title).noted(sentence(definition.Summary)).
-			to(address("/reports/"+definition.Name)))
+		all = append(all, ui.Text(definition.Title).Noted(ui.Sentence(definition.Summary)).
+			To(ui.Address("/reports/"+definition.Name)))
 	}
-	return v.show(&page{
+	return v.Show(&ui.Page{
 		Section: "reports", Title: "Reports", Subtitle: "Each figure leads to the lines behind it.",
-		Main: cards(cardOf("", all)),
+		Main: ui.Cards(ui.CardOf("", all)),
 	})
 }
 
@@ -70,108 +70,110 @@ func presetsOn(today domain.Date, position bool) []preset {
 }
 
 // reportFilter asks for what a report takes, and gives the page its presets.
-func (v *visit) reportFilter(p *page, definition reports.Definition) (query reports.Query, _ error) {
-	f, takes := v.filter("columns"), func(name string) bool { return slices.Contains(definition.Takes, name) }
-	presets, last, label := presetsOn(v.today(), takes("effective_date")), "end_date", "To"
+func reportFilter(v *ui.Visit, p *ui.Page, definition reports.Definition) (query reports.Query, _ error) {
+	f, takes := v.Filter("columns"), func(name string) bool { return slices.Contains(definition.Takes, name) }
+	presets, last, label := presetsOn(v.Today(), takes("effective_date")), "end_date", "To"
 	if takes("effective_date") {
 		label = "As of"
 	}
 	if takes("start_date") {
-		query.StartDate = f.date(field{Name: "start_date", Label: "From", Value: string(presets[0].from)})
+		query.StartDate = f.Date(ui.Field{Name: "start_date", Label: "From", Value: string(presets[0].from)})
 	}
 	through := &query.EndDate
 	if !takes(last) {
 		last, through = "effective_date", &query.EffectiveDate
 	}
-	*through = f.date(field{Name: last, Label: label, Value: string(v.today())})
+	*through = f.Date(ui.Field{Name: last, Label: label, Value: string(v.Today())})
 	for _, usual := range presets {
-		p.Presets = append(p.Presets, link{
-			Text: usual.name, Href: v.here("start_date", string(usual.from), last, string(usual.through), "run", ""),
+		p.Presets = append(p.Presets, ui.Link{
+			Text: usual.name, Href: v.Here("start_date", string(usual.from), last, string(usual.through), "run", ""),
 			Current: usual.from == query.StartDate && usual.through == *through &&
-				!slices.ContainsFunc(p.Presets, func(l link) bool { return l.Current }),
+				!slices.ContainsFunc(p.Presets, func(l ui.Link) bool { return l.Current }),
 		})
 	}
 	if takes("group_by") {
-		query.GroupBy = f.choose(field{Name: "group_by", Label: "Columns"}, option{Text: "Total only"},
-			option{Value: "month", Text: "By month"}, option{Value: "tag", Text: "By tag"})
-		query.TagKey = f.text(field{Name: "tag_key", Label: "Tag"})
+		query.GroupBy = f.Choose(ui.Field{Name: "group_by", Label: "Columns"}, ui.Option{Text: "Total only"},
+			ui.Option{Value: "month", Text: "By month"}, ui.Option{Value: "tag", Text: "By tag"})
+		query.TagKey = f.Text(ui.Field{Name: "tag_key", Label: "Tag"})
 	}
 	if takes("account_id") {
-		chart, err := v.journal.Chart(v.ctx, v.book)
+		chart, err := v.Journal.Chart(v.Ctx, v.Book)
 		if err != nil {
 			return query, err
 		}
-		options := []option{{Text: "All accounts"}}
+		options := []ui.Option{{Text: "All accounts"}}
 		for _, account := range chart.Accounts() {
-			options = append(options, option{Value: account.ID.String(), Text: account.Name})
+			options = append(options, ui.Option{Value: account.ID.String(), Text: account.Name})
 		}
-		query.AccountID = f.chooseID(field{Name: "account_id", Label: "Account", Wide: true}, options...)
+		query.AccountID = f.ChooseID(ui.Field{Name: "account_id", Label: "Account", Wide: true}, options...)
 	}
-	p.Filter, query.Currency = f, f.currency()
+	p.Filter, query.Currency = f, ui.CurrencyField(f)
 	if !takes("bank_account_id") {
 		return query, nil
 	}
-	accounts, err := v.bank.Accounts(v.ctx, v.book)
-	query.BankAccountID = f.chooseID(field{Name: "bank_account_id", Label: "Bank account", Wide: true},
-		append([]option{{Text: "All"}}, bankOptions(accounts)...)...)
+	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
+	query.BankAccountID = f.ChooseID(ui.Field{Name: "bank_account_id", Label: "Bank account", Wide: true},
+		append([]ui.Option{{Text: "All"}}, banks.BankOptions(accounts)...)...)
 	if !query.BankAccountID.IsZero() {
 		query.Currency = "" // the account has its own
 	}
 	return query, err
 }
 
-func showReport(v *visit) error {
-	definition, err := reports.Find(v.echo.Param("name"))
+func showReport(v *ui.Visit) error {
+	definition, err := reports.Find(v.Echo.Param("name"))
 	if err != nil {
-		return errNoPage
+		return ui.ErrNoPage
 	}
-	p := &page{Section: "reports", Trail: []link{{Text: "Reports", Href: address("/reports")}}, Title: definition.Title}
-	query, err := v.reportFilter(p, definition)
+	p := &ui.Page{Section: "reports", Trail: []ui.Link{{Text: "Reports", Href: ui.Address("/reports")}},
+		Title: definition.Title}
+	query, err := reportFilter(v, p, definition)
 	if err != nil {
 		return err
 	}
-	if !p.Filter.isValid() {
-		return v.show(p)
+	if !p.Filter.IsValid() {
+		return v.Show(p)
 	}
-	query.Format = reports.Format(v.query.Get("format"))
+	query.Format = reports.Format(v.Query.Get("format"))
 	if query.Format != "" {
-		return v.reports.Read(v.ctx, v.book, definition.Name, query, func(report *reports.Report) error {
-			return web.SendReport(v.echo, report)
+		return v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
+			return web.SendReport(v.Echo, report)
 		})
 	}
-	p.Actions = []link{
-		{Text: "Print", Href: "#print"}, {Text: "CSV", Href: v.here("format", "csv")},
-		{Text: "XLSX", Href: v.here("format", "xlsx")},
+	p.Actions = []ui.Link{
+		{Text: "Print", Href: "#print"}, {Text: "CSV", Href: v.Here("format", "csv")},
+		{Text: "XLSX", Href: v.Here("format", "xlsx")},
 	}
-	err = v.runReport(p, definition, query)
+	err = runReport(v, p, definition, query)
 	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" {
-		p.Filter.refuse(refusal)
+		p.Filter.Refuse(refusal)
 		p.Actions, err = nil, nil
 	}
 	if err != nil {
 		return err
 	}
-	return v.show(p)
+	return v.Show(p)
 }
 
 // runReport gives a page its report's tables. What would be slow waits to be asked for.
-func (v *visit) runReport(p *page, definition reports.Definition, query reports.Query) error {
-	asked, run := v.query.Has("run"), v.here("run", "yes")
-	long, err := v.reports.IsLongRead(v.ctx, v.book, definition, query)
+func runReport(v *ui.Visit, p *ui.Page, definition reports.Definition, query reports.Query) error {
+	asked, run := v.Query.Has("run"), v.Here("run", "yes")
+	long, err := v.Reports.IsLongRead(v.Ctx, v.Book, definition, query)
 	if err != nil || long && !asked {
-		p.Main = cards(cardOf("", empty{
-			"This report takes a moment", "It rests on more than " + count(reports.LongRead, "line") +
-				", so it runs when you ask. The downloads work as they are.", link{Text: "Run the report", Href: run},
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{
+			"This report takes a moment", "It rests on more than " + ui.Count(reports.LongRead, "line") +
+				", so it runs when you ask. The downloads work as they are.",
+			ui.Link{Text: "Run the report", Href: run},
 		}))
 		return err
 	}
-	return v.reports.Read(v.ctx, v.book, definition.Name, query, func(report *reports.Report) error {
+	return v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
 		dates := report.Dates()
-		when := period(dates.From, dates.Through)
+		when := ui.Period(dates.From, dates.Through)
 		if dates.From == "" && report.EffectiveDate != "" {
-			when = "As of " + dayText(dates.Through)
+			when = "As of " + ui.DayText(dates.Through)
 		}
-		p.Subtitle = joined(report.Business, when, string(report.Currency), report.TagNote(),
+		p.Subtitle = ui.Joined(report.Business, when, string(report.Currency), report.TagNote(),
 			"through entry #"+strconv.FormatInt(report.ThroughEntry, 10))
 		for _, source := range report.Tables {
 			var rows int64
@@ -185,19 +187,19 @@ func (v *visit) runReport(p *page, definition reports.Definition, query reports.
 				return err
 			}
 			if secondary := secondaryColumns[definition.Name]; len(p.Main) == 0 && secondary != nil &&
-				!v.query.Has("columns") {
-				t.drop(secondary)
-				p.Actions = slices.Insert(p.Actions, 0, link{Text: "All columns", Href: v.here("columns", "all")})
+				!v.Query.Has("columns") {
+				t.Drop(secondary)
+				p.Actions = slices.Insert(p.Actions, 0, ui.Link{Text: "All columns", Href: v.Here("columns", "all")})
 			}
 			if len(t.Columns) > portraitColumns {
 				p.Wide, t.Class = true, "report wide"
 			}
-			p.Main = append(p.Main, cardOf(source.Title, t))
+			p.Main = append(p.Main, ui.CardOf(source.Title, t))
 			if len(report.Tables) == 1 {
 				p.Main[0].Title = ""
 			}
 			if rows > readRows {
-				t.Paging = []link{{Text: "Add up the totals", Href: run}}
+				t.Paging = []ui.Link{{Text: "Add up the totals", Href: run}}
 				break
 			}
 		}

@@ -11,65 +11,67 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/ui"
 )
 
-func signIn(v *visit) error {
-	if v.secret == "" {
-		v.secret = rand.Text()
+func (c *console) signIn(v *ui.Visit) error {
+	if v.Secret == "" {
+		v.Secret = rand.Text()
 	}
-	v.setCookie(guestCookie, v.secret, domain.SignInLasts)
-	f := v.form("Sign in")
-	hasProvider := v.access.Provider != nil
-	key := f.add(field{Name: "key", Label: "Key", Kind: "password", Required: true, Wide: true, Focus: !hasProvider})
+	v.SetCookie(ui.GuestCookie, v.Secret, domain.SignInLasts)
+	f := v.Form("Sign in")
+	hasProvider := v.Access.Provider != nil
+	key := f.Add(ui.Field{Name: "key", Label: "Key", Kind: "password", Required: true, Wide: true, Focus: !hasProvider})
 	secret, status := key.Value, http.StatusOK
 	key.Value = "" // a secret is never sent back
-	if f.sent && f.isValid() {
-		client := clientOf(v.echo.Request())
-		if wait := v.attempts.begin(client, v.now()); wait > 0 {
+	if f.Sent && f.IsValid() {
+		client := clientOf(v.Echo.Request())
+		if wait := c.attempts.begin(client, v.Now()); wait > 0 {
 			seconds := int((wait + time.Second - 1) / time.Second)
-			v.echo.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(seconds))
+			v.Echo.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(seconds))
 			status = http.StatusTooManyRequests
-			key.Error = "Too many failed attempts. Wait " + count(seconds, "second") + ", then try again."
+			key.Error = "Too many failed attempts. Wait " + ui.Count(seconds, "second") + ", then try again."
 		} else {
-			signIn, err := v.access.SignIn(v.ctx, secret)
+			signIn, err := v.Access.SignIn(v.Ctx, secret)
 			if !domain.Refused(err, domain.CodeUnauthenticated) {
-				v.attempts.forgive(client)
+				c.attempts.forgive(client)
 				if err != nil {
 					return err
 				}
-				return v.enter(signIn, v.query.Get("next"))
+				return enter(v, signIn, v.Query.Get("next"))
 			}
-			status, key.Error = http.StatusUnprocessableEntity, sentence(err.Error())
+			status, key.Error = http.StatusUnprocessableEntity, ui.Sentence(err.Error())
 		}
 	}
-	p := &page{
+	p := &ui.Page{
 		Title: "Sign in", Narrow: true, Subtitle: "Use a key of this ledger. The first start prints one.",
-		Main: cards(cardOf("", f)),
+		Main: ui.Cards(ui.CardOf("", f)),
 	}
 	if hasProvider {
-		provider := link{Text: "Use your company account", Href: address(providerPath, "next", v.query.Get("next"))}
+		provider := ui.Link{Text: "Use your company account",
+			Href: ui.Address(providerPath, "next", v.Query.Get("next"))}
 		f.Style, p.Subtitle = "", ""
-		p.Main = cards(cardOf("", empty{Text: "For people whom an admin has invited.", Next: provider}),
-			cardOf("Or use a key", f))
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "For people whom an admin has invited.", Next: provider}),
+			ui.CardOf("Or use a key", f))
 	}
-	return v.render(status, p)
+	return v.Render(status, p)
 }
 
 // enter gives the browser its sign-in, and sends it on to a page of the console.
-func (v *visit) enter(signIn, next string) error {
-	v.setCookie(signInCookie, signIn, domain.SignInLasts)
-	if !strings.HasPrefix(next, root+"/") || strings.Contains(next, `\`) || strings.Contains(next, "..") {
+func enter(v *ui.Visit, signIn, next string) error {
+	v.SetCookie(ui.SignInCookie, signIn, domain.SignInLasts)
+	if !strings.HasPrefix(next, ui.Root+"/") || strings.Contains(next, `\`) || strings.Contains(next, "..") {
 		next = "/"
 	}
-	return v.redirect(next, "")
+	return v.Redirect(next, "")
 }
 
-func signOut(v *visit) error {
-	if err := v.access.SignOut(v.ctx, v.secret); err != nil {
+func signOut(v *ui.Visit) error {
+	if err := v.Access.SignOut(v.Ctx, v.Secret); err != nil {
 		return err
 	}
-	v.setCookie(signInCookie, "", 0)
-	return v.redirect(address("/sign-in"), "You have signed out.")
+	v.SetCookie(ui.SignInCookie, "", 0)
+	return v.Redirect(ui.Address("/sign-in"), "You have signed out.")
 }
 
 // clientOf believes X-Forwarded-For only from a proxy on a private network.

@@ -1,4 +1,4 @@
-package console
+package banks
 
 import (
 	"cmp"
@@ -15,25 +15,24 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/statement"
+	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/bank"
 )
 
 const (
-	maxUpload = 10 << 20
-	// maxUploadForm has room for a file that a form carries on to its next step as text.
-	maxUploadForm = 15 << 20
-	answerPrefix  = "answer."
+	maxUpload    = 10 << 20
+	answerPrefix = "answer."
 )
 
-// file asks for a file. Once there is one it gives its bytes, and the field's value is its name.
-func (f *form) file(label, hint string) (in *field, data []byte) {
+// fileField asks for a file. Once there is one it gives its bytes, and the field's value is its name.
+func fileField(f *ui.Form, label, hint string) (in *ui.Field, data []byte) {
 	f.Uploads = true
-	in = f.add(field{Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB."})
+	in = f.Add(ui.Field{Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB."})
 	in.Required = true
-	if !f.sent {
+	if !f.Sent {
 		return in, nil
 	}
-	file, header, err := f.visit.echo.Request().FormFile(in.Name)
+	file, header, err := f.Viewer.Echo.Request().FormFile(in.Name)
 	if err == nil {
 		defer file.Close()
 		data, err = io.ReadAll(file)
@@ -55,217 +54,221 @@ func fileName(given string) string {
 	return string(name[:min(len(name), domain.MaxName)])
 }
 
-func statementList(v *visit) error {
-	p, account, err := v.bankPage("/statements")
+func statementList(v *ui.Visit) error {
+	p, account, err := bankPage(v, "/statements")
 	if err != nil {
 		return err
 	}
-	found, err := v.bank.Statements(v.ctx, v.book, account.ID, v.paging())
+	found, err := v.Bank.Statements(v.Ctx, v.Book, account.ID, v.Paging())
 	if err != nil {
 		return err
 	}
-	t := tableOf(left("File"), left("Uploaded").minor(), right("New lines"), right("Already there").minor(),
-		right("Closing balance").minor(), right(""))
+	t := ui.TableOf(ui.Left("File"), ui.Left("Uploaded").Minor(), ui.Right("New lines"),
+		ui.Right("Already there").Minor(),
+		ui.Right("Closing balance").Minor(), ui.Right(""))
 	for _, file := range found.Items {
-		state, closing := badge(file.Status), cell{}
+		state, closing := ui.Badge(file.Status), ui.Cell{}
 		if file.Status == banking.ImportPublished {
-			state = cell{Links: []link{v.action("Withdraw", at("statements", file.ID)+"/withdraw")}}
+			state = ui.Cell{Links: []ui.Link{v.Action("Withdraw", ui.At("statements", file.ID)+"/withdraw")}}
 		}
 		if file.ClosingDate != "" {
-			closing = money(file.Currency, file.ClosingBalance)
+			closing = ui.Money(file.Currency, file.ClosingBalance)
 		}
-		t.add(text(cmp.Or(file.FileName, file.Format)).noted(period(file.FirstDate, file.LastDate)),
-			v.dayOf(file.CreatedAt),
-			text(grouped(strconv.Itoa(file.Imported))), text(grouped(strconv.Itoa(file.Skipped))), closing, state)
+		t.Add(ui.Text(cmp.Or(file.FileName, file.Format)).Noted(ui.Period(file.FirstDate, file.LastDate)),
+			v.DayOf(file.CreatedAt),
+			ui.Text(ui.Grouped(strconv.Itoa(file.Imported))), ui.Text(ui.Grouped(strconv.Itoa(file.Skipped))), closing,
+			state)
 	}
-	t.orElse("No statement yet", "Export one from your bank, in any form it offers.",
-		v.action("Upload a statement", at("bank-accounts", account.ID)+"/upload"))
-	p.Main = cards(cardOf("", paged(v, t, found)))
-	return v.show(p)
+	t.OrElse("No statement yet", "Export one from your bank, in any form it offers.",
+		v.Action("Upload a statement", ui.At("bank-accounts", account.ID)+"/upload"))
+	p.Main = ui.Cards(ui.CardOf("", ui.Paged(v, t, found)))
+	return v.Show(p)
 }
 
-func withdrawStatement(v *visit) error {
-	file, err := find(v, v.bank.Statement)
+func withdrawStatement(v *ui.Visit) error {
+	file, err := ui.Find(v, v.Bank.Statement)
 	if err != nil {
 		return err
 	}
-	f := v.form("Withdraw statement")
-	f.Style, f.Cancel = "danger", at("bank-accounts", file.BankAccountID)+"/statements"
-	p := &page{
-		Section: "reconcile", Trail: []link{{Text: "Statements", Href: f.Cancel}},
+	f := v.Form("Withdraw statement")
+	f.Style, f.Cancel = "danger", ui.At("bank-accounts", file.BankAccountID)+"/statements"
+	p := &ui.Page{
+		Section: "reconcile", Trail: []ui.Link{{Text: "Statements", Href: f.Cancel}},
 		Title:    "Withdraw " + cmp.Or(file.FileName, "a statement"),
 		Subtitle: "Its lines go, except those that another statement also has.",
 	}
-	return v.submit(p, f, "The statement was withdrawn.", command[banking.BankImport](v.bank.Withdraw).
-		on(v, file.ID, f.Cancel))
+	return v.Submit(p, f, "The statement was withdrawn.", ui.Command[banking.BankImport](v.Bank.Withdraw).
+		On(v, file.ID, f.Cancel))
 }
 
 // uploadStatement takes a file, asks what it leaves open, previews it and imports it.
 // The form carries the file from step to step, so nothing is stored before the last.
-func uploadStatement(v *visit) error {
-	account, err := find(v, v.bank.Account)
+func uploadStatement(v *ui.Visit) error {
+	account, err := ui.Find(v, v.Bank.Account)
 	if err != nil {
 		return err
 	}
-	p := &page{
+	p := &ui.Page{
 		Section: "reconcile", Trail: bankTrail(account), Title: "Upload a statement", Narrow: true,
 		Subtitle: "You will see its lines before anything is stored.",
 	}
-	start := v.form("Preview")
-	start.Cancel = at("bank-accounts", account.ID)
-	chosen, data := start.file("Statement", "CSV, XLSX, OFX, QFX, CAMT.053, MT940 or BAI2.")
+	start := v.Form("Preview")
+	start.Cancel = ui.At("bank-accounts", account.ID)
+	chosen, data := fileField(start, "Statement", "CSV, XLSX, OFX, QFX, CAMT.053, MT940 or BAI2.")
 	upload := bank.Upload{Name: chosen.Value, Data: data}
-	if carried, err := base64.RawURLEncoding.DecodeString(v.posted.Get("data")); err == nil && len(carried) > 0 {
-		upload.Name, upload.Data, chosen.Error = fileName(v.posted.Get("name")), carried, ""
+	if carried, err := base64.RawURLEncoding.DecodeString(v.Posted.Get("data")); err == nil && len(carried) > 0 {
+		upload.Name, upload.Data, chosen.Error = fileName(v.Posted.Get("name")), carried, ""
 	}
-	p.Main = cards(cardOf("", start))
-	if !start.sent {
-		return v.show(p)
+	p.Main = ui.Cards(ui.CardOf("", start))
+	if !start.Sent {
+		return v.Show(p)
 	}
 	if upload.Data != nil {
-		err = v.readStatement(p, account, upload)
+		err = readStatement(v, p, account, upload)
 		if domain.AsRefusal(err) == nil {
 			return err
 		}
-		chosen.refuse(domain.Invalid("", "%s", err.Error()))
+		chosen.Refuse(domain.Invalid("", "%s", err.Error()))
 	}
-	return v.render(http.StatusUnprocessableEntity, p)
+	return v.Render(http.StatusUnprocessableEntity, p)
 }
 
-func (v *visit) readStatement(p *page, account banking.BankAccount, upload bank.Upload) error {
-	f, answers := v.form("Continue"), url.Values{}
-	f.Cancel = at("bank-accounts", account.ID)
-	f.Hidden = append(f.Hidden, option{Name: "name", Value: upload.Name}, option{
+func readStatement(v *ui.Visit, p *ui.Page, account banking.BankAccount, upload bank.Upload) error {
+	f, answers := v.Form("Continue"), url.Values{}
+	f.Cancel = ui.At("bank-accounts", account.ID)
+	f.Hidden = append(f.Hidden, ui.Option{Name: "name", Value: upload.Name}, ui.Option{
 		Name: "data", Value: base64.RawURLEncoding.EncodeToString(upload.Data),
 	})
-	for _, name := range slices.Sorted(maps.Keys(v.posted)) {
+	for _, name := range slices.Sorted(maps.Keys(v.Posted)) {
 		if setting, isAnswer := strings.CutPrefix(name, answerPrefix); isAnswer {
-			if in := f.read(field{Name: name}); in.isUsable() && settle(&upload, setting, in.Value) {
+			if in := f.Read(ui.Field{Name: name}); in.IsUsable() && settle(&upload, setting, in.Value) {
 				answers.Set(setting, in.Value)
 			}
 		}
 	}
-	closing := f.read(field{
+	closing := f.Read(ui.Field{
 		Name: "closing_balance", Label: "Closing balance",
 		Hint: "From the bank's own statement, to prove the account against.",
 	})
-	if balance := closing.signedAmount(account.Currency); closing.isUsable() {
+	if balance := closing.SignedAmount(account.Currency); closing.IsUsable() {
 		upload.ClosingBalance = &balance
 	}
-	preview, err := v.bank.Preview(v.ctx, v.book, account.ID, upload)
+	preview, err := v.Bank.Preview(v.Ctx, v.Book, account.ID, upload)
 	if fault := questionIn(err); fault != nil && settle(&bank.Upload{}, fault.Option, "") {
 		name := fault.Option
 		if name == "meaning" {
 			name += strconv.Itoa(len(answers)) // each word has an answer of its own
 		}
-		f.carry(answers, name)
-		f.ask(name, fault)
-		p.Title, p.Subtitle, p.Main = "One question about the file", upload.Name, cards(cardOf("", f))
-		return v.show(p)
+		carry(f, answers, name)
+		ask(f, name, fault)
+		p.Title, p.Subtitle, p.Main = "One question about the file", upload.Name, ui.Cards(ui.CardOf("", f))
+		return v.Show(p)
 	}
 	if datafile.AsFault(err) != nil && len(answers) > 0 {
 		// An answer may be the cause, so the form keeps the file and drops the answers.
-		f.Error, f.Submit = sentence(err.Error()), "Answer again"
-		p.Title, p.Subtitle, p.Main = "The file cannot be read that way", upload.Name, cards(cardOf("", f))
-		return v.render(http.StatusUnprocessableEntity, p)
+		f.Error, f.Submit = ui.Sentence(err.Error()), "Answer again"
+		p.Title, p.Subtitle, p.Main = "The file cannot be read that way", upload.Name, ui.Cards(ui.CardOf("", f))
+		return v.Render(http.StatusUnprocessableEntity, p)
 	}
 	if err != nil {
 		return err
 	}
 	// What is imported is what was last shown.
 	seen := "as " + answers.Encode()
-	if v.posted.Get("seen") == seen && !v.posted.Has(intentField) && f.isValid() {
-		return v.importStatement(f, account, upload)
+	if v.Posted.Get("seen") == seen && !v.Posted.Has(ui.IntentField) && f.IsValid() {
+		return importStatement(v, f, account, upload)
 	}
-	f.Hidden = append(f.Hidden, option{Name: "seen", Value: seen})
-	f.Submit = "Import " + count(preview.Imported, "line")
+	f.Hidden = append(f.Hidden, ui.Option{Name: "seen", Value: seen})
+	f.Submit = "Import " + ui.Count(preview.Imported, "line")
 	if preview.ClosingDate == "" || closing.Value != "" {
 		closing.Wide = true
 		f.Fields = append(f.Fields, closing)
 	}
 	if format := statement.Format(preview.Format); format != statement.CSV && format != statement.XLSX {
-		f.carry(answers)
+		carry(f, answers)
 	} else {
-		f.carry(answers, adjustable...)
+		carry(f, answers, adjustable...)
 		for _, setting := range adjustable {
-			options := append([]option{{Text: "As the file or the last one shows"}},
+			options := append([]ui.Option{{Text: "As the file or the last one shows"}},
 				choicesOf(setting, usualChoices[setting])...)
-			f.choose(field{Name: answerPrefix + setting, Label: questions[setting], Wide: true}, options...)
+			f.Choose(ui.Field{Name: answerPrefix + setting, Label: questions[setting], Wide: true}, options...)
 		}
-		f.Others = []option{{Value: "again", Text: "Preview again"}}
+		f.Others = []ui.Option{{Value: "again", Text: "Preview again"}}
 	}
 	showPreview(p, f, preview)
-	return v.show(p)
+	return v.Show(p)
 }
 
-func (v *visit) importStatement(f *form, account banking.BankAccount, upload bank.Upload) error {
-	request, err := f.request()
+func importStatement(v *ui.Visit, f *ui.Form, account banking.BankAccount, upload bank.Upload) error {
+	request, err := f.Request()
 	if err != nil {
 		return err
 	}
-	imported, err := v.bank.Import(v.ctx, request, account.ID, upload)
+	imported, err := v.Bank.Import(v.Ctx, request, account.ID, upload)
 	if err != nil {
 		return err
 	}
-	outcome, err := v.matchAll(account.ID)
+	outcome, err := matchAll(v, account.ID)
 	if err != nil {
 		return err
 	}
-	return v.redirect(f.Cancel, "Imported "+count(imported.Imported, "line")+". "+outcome)
+	return v.Redirect(f.Cancel, "Imported "+ui.Count(imported.Imported, "line")+". "+outcome)
 }
 
-func showPreview(p *page, f *form, preview bank.Preview) {
+func showPreview(p *ui.Page, f *ui.Form, preview bank.Preview) {
 	of := preview.Currency
-	t := tableOf(left("Description"), left("Reference").minor(), right("Money in"), right("Money out"))
+	t := ui.TableOf(ui.Left("Description"), ui.Left("Reference").Minor(), ui.Right("Money in"), ui.Right("Money out"))
 	for _, line := range preview.Lines {
-		name := text(bankLineName(line.BankTransaction)).noted(dayText(line.Date))
+		name := ui.Text(bankLineName(line.BankTransaction)).Noted(ui.DayText(line.Date))
 		if !line.Repeats.IsZero() {
 			name.Class, name.Reason = "quiet", "Already imported, so it is skipped"
 		}
-		in, out := sides(of, line.Amount)
-		t.add(name, quiet(line.Reference), in, out)
+		in, out := ui.Sides(of, line.Amount)
+		t.Add(name, ui.Quiet(line.Reference), in, out)
 	}
 	if len(preview.Lines) < preview.Imported+preview.Skipped {
-		t.Foot = "These are the first " + count(len(preview.Lines), "line") + "."
+		t.Foot = "These are the first " + ui.Count(len(preview.Lines), "line") + "."
 	}
 	p.Title = "Does this look right?"
-	p.Subtitle = joined(preview.FileName, preview.Format, period(preview.FirstDate, preview.LastDate))
+	p.Subtitle = ui.Joined(preview.FileName, preview.Format, ui.Period(preview.FirstDate, preview.LastDate))
 	p.Narrow = false
-	p.Tiles = []tile{
+	p.Tiles = []ui.Tile{
 		{
-			Label: "New lines", Value: grouped(strconv.Itoa(preview.Imported)),
-			Note: count(preview.Skipped, "line") + " already imported",
+			Label: "New lines", Value: ui.Grouped(strconv.Itoa(preview.Imported)),
+			Note: ui.Count(preview.Skipped, "line") + " already imported",
 		},
-		{Label: "Money in", Value: price(of.Of(preview.MoneyIn))}, {
-			Label: "Money out", Value: price(of.Of(preview.MoneyOut)),
+		{Label: "Money in", Value: ui.Price(of.Of(preview.MoneyIn))}, {
+			Label: "Money out", Value: ui.Price(of.Of(preview.MoneyOut)),
 		},
 	}
 	if preview.ClosingDate != "" {
-		p.Tiles = append(p.Tiles, tile{
-			Label: "Closing balance", Value: price(of.Of(preview.ClosingBalance)), Note: dayText(preview.ClosingDate),
+		p.Tiles = append(p.Tiles, ui.Tile{
+			Label: "Closing balance", Value: ui.Price(of.Of(preview.ClosingBalance)),
+			Note: ui.DayText(preview.ClosingDate),
 		})
 	}
 	for _, warning := range preview.Warnings {
-		p.Alerts = append(p.Alerts, alert{Tone: waiting, Text: sentence(warning.Message)})
+		p.Alerts = append(p.Alerts, ui.Alert{Tone: ui.Waiting, Text: ui.Sentence(warning.Message)})
 	}
-	p.Main, p.Side = cards(cardOf("", t.orElse("", "The file has no lines.", link{}))), cards(cardOf("", f))
+	p.Main, p.Side = ui.Cards(ui.CardOf("", t.OrElse("", "The file has no lines.", ui.Link{}))),
+		ui.Cards(ui.CardOf("", f))
 }
 
 // carry keeps the answers so far for the next step, except those that are asked again.
-func (f *form) carry(answers url.Values, except ...string) {
+func carry(f *ui.Form, answers url.Values, except ...string) {
 	for _, setting := range slices.Sorted(maps.Keys(answers)) {
 		if !slices.Contains(except, setting) {
-			f.Hidden = append(f.Hidden, option{Name: answerPrefix + setting, Value: answers.Get(setting)})
+			f.Hidden = append(f.Hidden, ui.Option{Name: answerPrefix + setting, Value: answers.Get(setting)})
 		}
 	}
 }
 
-func (f *form) ask(name string, fault *datafile.Fault) {
-	question := &field{Name: answerPrefix + name, Kind: "radio", Required: true, Wide: true}
+func ask(f *ui.Form, name string, fault *datafile.Fault) {
+	question := &ui.Field{Name: answerPrefix + name, Kind: "radio", Required: true, Wide: true}
 	question.Options = choicesOf(fault.Option, fault.Choices)
 	column := strings.ReplaceAll(strings.TrimPrefix(fault.Option, "columns."), "_", " ")
 	question.Label = cmp.Or(questions[fault.Option], "Which column holds the "+column+"?")
-	question.Hint = sentence(fault.Cause)
+	question.Hint = ui.Sentence(fault.Cause)
 	if fault.Line > 0 {
 		question.Hint = "Line " + strconv.Itoa(fault.Line) + ": " + fault.Cause + "."
 	}
@@ -298,11 +301,11 @@ var (
 	usualChoices = map[string][]string{"date_order": {"mdy", "dmy", "ymd"}, "positive_is_out": {"false", "true"}}
 )
 
-func choicesOf(setting string, choices []string) (options []option) {
+func choicesOf(setting string, choices []string) (options []ui.Option) {
 	for _, choice := range choices {
 		key := choice[strings.LastIndex(choice, "=")+1:] // a word's meaning follows the word
 		words := cmp.Or(choiceWords[setting+" "+key], choiceWords[choice], choice)
-		options = append(options, option{Value: choice, Text: words})
+		options = append(options, ui.Option{Value: choice, Text: words})
 	}
 	return options
 }

@@ -1,4 +1,4 @@
-package console
+package ui
 
 import (
 	"crypto/sha256"
@@ -32,7 +32,7 @@ var assets, assetsVersion = func() (map[string][]byte, string) {
 
 func mountAssets(e *echo.Echo) {
 	for name, content := range assets {
-		e.GET(root+"/static/"+name, func(ctx echo.Context) error {
+		e.GET(Root+"/static/"+name, func(ctx echo.Context) error {
 			ctx.Response().Header().Set(echo.HeaderCacheControl, "public, max-age=31536000, immutable")
 			return ctx.Blob(http.StatusOK, mime.TypeByExtension(path.Ext(name)), content)
 		})

@@ -1,0 +1,244 @@
+package banks
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/datafile"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/http/web"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+var achTrail = []ui.Link{{Text: "ACH files", Href: ui.Address("/ach")}}
+
+func achName(file banking.PaymentFile) string {
+	return cmp.Or(file.ReferenceNumber, file.ExternalID, ui.ShortID(file.ID))
+}
+
+func achBadge(file banking.PaymentFile) ui.Cell {
+	if !file.VoidedAt.IsZero() {
+		return ui.Badge("VOIDED")
+	}
+	return ui.Cell{Text: "Made", Tone: ui.Good}
+}
+
+func achList(v *ui.Visit) error {
+	files, err := v.Bank.ACHFiles().List(v.Ctx, v.Book, domain.ID{}, v.Paging())
+	if err != nil {
+		return err
+	}
+	returns, err := v.Bank.ReturnFiles(v.Ctx, v.Book, db.Page{Limit: ui.PageSize, Descending: true})
+	if err != nil {
+		return err
+	}
+	alerts, err := RestoreAlerts(v)
+	if err != nil {
+		return err
+	}
+	made := ui.TableOf(ui.Left("File"), ui.Left("Made").Minor(), ui.Left("Effective").Minor(), ui.Left("Status"),
+		ui.Right("Payments"), ui.Right("Total"))
+	next := v.Action("Make an ACH file", ui.Address("/ach/new"))
+	for _, file := range files.Items {
+		made.Add(ui.Text(achName(file)).To(ui.At("ach", file.ID)), ui.Day(file.Date), ui.Day(file.EffectiveDate),
+			achBadge(file),
+			ui.Text(strconv.Itoa(file.Payments)), ui.Money(domain.USD, file.Total))
+	}
+	back := ui.TableOf(ui.Left("File"), ui.Left("Date").Minor(), ui.Right("Returned"), ui.Right("Need a look"))
+	for _, file := range returns.Items {
+		back.Add(ui.Text(cmp.Or(file.FileName, ui.ShortID(file.ID))).To(ui.At("ach-returns", file.ID)),
+			ui.Day(file.Date),
+			ui.Text(strconv.Itoa(len(file.Returned))), ui.Text(strconv.Itoa(needALook(file))))
+	}
+	made.Class, back.Class = "list", "list"
+	made.OrElse("No ACH file yet",
+		"A file gathers the ACH refund payments that are waiting, for you to send to your bank.", next)
+	return v.Show(&ui.Page{
+		Section: "ach", Title: "ACH files", Actions: []ui.Link{
+			v.Action("Upload returns", ui.Address("/ach-returns/new")), next.Primary(),
+		},
+		Alerts: alerts, Main: ui.Cards(ui.CardOf("", ui.Paged(v, made, files)), back.Card("Returns from the bank")),
+	})
+}
+
+// needALook counts what a return file left to a person.
+func needALook(file banking.ACHReturns) int {
+	applied := func(notice banking.ACHNotice) bool { return notice.Applied }
+	return len(file.Unplaced) + len(slices.DeleteFunc(slices.Clone(file.Notices), applied))
+}
+
+func makeACH(v *ui.Visit) error {
+	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
+	if err != nil {
+		return err
+	}
+	p := &ui.Page{
+		Section: "ach", Trail: achTrail, Title: "Make an ACH file", Narrow: true,
+		Subtitle: "It takes every ACH refund payment that is waiting, and marks it submitted.",
+	}
+	if p.Alerts, err = RestoreAlerts(v); err != nil {
+		return err
+	}
+	ready := slices.DeleteFunc(slices.Clone(accounts), func(account banking.BankAccount) bool {
+		return account.Originator == nil
+	})
+	if len(ready) == 0 {
+		first := noBankAccount(v)
+		if len(accounts) > 0 {
+			first = ui.Empty{
+				"Your bank's settings come first",
+				"An ACH file needs the routing number and company id that your bank gave you.",
+				v.Action("Open the settings", ui.At("bank-accounts", accounts[0].ID)+"/settings"),
+			}
+		}
+		p.Main = ui.Cards(ui.CardOf("", first))
+		return v.Show(p)
+	}
+	f := v.Form("Make the file")
+	f.Cancel = ui.Address("/ach")
+	order := bank.ACHOrder{
+		BankAccountID: f.ChooseID(ui.Field{Name: "bank_account_id", Label: "Paid from", Required: true, Wide: true},
+			BankOptions(ready)...),
+		EffectiveDate: f.Date(ui.Field{
+			Name: "effective_date", Label: "Effective date", Value: string(nacha.NextBankingDay(v.Today())),
+		}),
+		ReferenceNumber: f.Text(ui.Field{Name: "reference_number", Label: "Reference"}),
+	}
+	return v.Submit(p, f, "The file was made. Download it, and send it to your bank once.",
+		func(request *writer.Request) (string, error) {
+			file, err := v.Bank.MakeACHFile(v.Ctx, request, order)
+			return ui.At("ach", file.ID), err
+		})
+}
+
+func refundCell(id domain.ID) ui.Cell {
+	if id.IsZero() {
+		return ui.Cell{}
+	}
+	return ui.Text("Refund " + ui.ShortID(id)).To(ui.At("refunds", id))
+}
+
+func showACHFile(v *ui.Visit) error {
+	file, err := ui.Find(v, v.Bank.ACHFiles().One)
+	if err != nil {
+		return err
+	}
+	sent := ui.TableOf(ui.Left("Refund"), ui.Left("Trace number"), ui.Right("Amount"))
+	unsent := ui.TableOf(ui.Left("Refund"), ui.Left("Why"), ui.Right("Amount"))
+	for _, entry := range file.Entries[:min(len(file.Entries), ui.ShownRows)] {
+		sent.Add(refundCell(entry.RefundID), ui.Token(entry.Trace), ui.Money(domain.USD, entry.Amount))
+	}
+	sent.Class = "list"
+	if len(file.Entries) > ui.ShownRows {
+		sent.Foot = "These are the first " + ui.Count(ui.ShownRows, "payment") + "."
+	}
+	for _, payment := range file.LeftOut {
+		unsent.Add(refundCell(payment.RefundID), ui.Text(ui.Sentence(payment.Cause)),
+			ui.Money(domain.USD, payment.Amount))
+	}
+	own, stands := ui.At("ach", file.ID), file.VoidedAt.IsZero()
+	return v.Show(&ui.Page{
+		Section: "ach", Trail: achTrail, Title: "ACH file " + achName(file.PaymentFile),
+		Badges: []ui.Cell{achBadge(file.PaymentFile)}, Subtitle: ui.Joined(file.CompanyName, ui.DayText(file.Date)),
+		Actions: []ui.Link{
+			v.Action("Void", own+"/void").When(stands), v.Action("Download", own+"/download").Primary().When(stands),
+		},
+		Tiles: []ui.Tile{
+			{Label: "Total", Value: ui.Price(domain.USD.Of(file.Total))}, {
+				Label: "Payments", Value: ui.Grouped(strconv.Itoa(file.Payments)),
+			},
+			{Label: "Effective", Value: ui.DayText(file.EffectiveDate)},
+		},
+		Main: ui.Cards(unsent.Card("Left out"), ui.CardOf("Payments", sent)),
+	})
+}
+
+func downloadACH(v *ui.Visit) error {
+	id, err := v.ID()
+	if err != nil {
+		return err
+	}
+	content, err := v.Bank.ACHFiles().Content(v.Ctx, &writer.Request{Business: v.Book, KeyID: v.Key.ID}, id)
+	if err != nil {
+		return err
+	}
+	web.Download(v.Echo, "text/plain", "refunds_"+ui.ShortID(id)+".ach")
+	_, err = web.Stream(v.Echo).Write(content)
+	return err
+}
+
+func voidACH(v *ui.Visit) error {
+	file, err := ui.Find(v, v.Bank.ACHFiles().One)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Void the file")
+	f.Style, f.Cancel = "danger", ui.At("ach", file.ID)
+	f.Ticked(ui.Field{Name: "unsent", Label: "The bank has not taken this file, and will not", Required: true})
+	p := &ui.Page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.PaymentFile),
+		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " +
+			ui.Price(domain.USD.Of(file.Total)) + " leaves twice."}
+	return v.Submit(p, f, "The file was voided.", ui.Command[bank.FileDetail](v.Bank.ACHFiles().Void).
+		On(v, file.ID, f.Cancel))
+}
+
+func uploadReturns(v *ui.Visit) error {
+	f := v.Form("Upload returns")
+	f.Cancel = ui.Address("/ach")
+	chosen, data := fileField(f, "Return file", "The NACHA file that your bank sent back.")
+	p := &ui.Page{
+		Section: "ach", Trail: achTrail, Title: "Upload returns",
+		Subtitle: "Each payment in it is marked returned, once, however often it is uploaded.",
+	}
+	return v.Submit(p, f, "The returns were recorded.", func(request *writer.Request) (string, error) {
+		request.Fingerprint = domain.HashKeySecret(string(data))
+		returns, err := v.Bank.ImportReturns(v.Ctx, request, chosen.Value, data)
+		if fault := datafile.AsFault(err); fault != nil {
+			err = domain.Invalid(chosen.Name, "%s", fault.Error())
+		}
+		return ui.At("ach-returns", returns.ID), err
+	})
+}
+
+func showACHReturns(v *ui.Visit) error {
+	file, err := ui.Find(v, v.Bank.Returns)
+	if err != nil {
+		return err
+	}
+	listed := func(title string, returns []banking.ACHReturn) *ui.Card {
+		t := ui.TableOf(ui.Left("Who"), ui.Left("Reason"), ui.Left("Refund").Minor(), ui.Right("Amount"))
+		for _, back := range returns {
+			t.Add(ui.Text(back.Name).Noted(back.Trace), ui.Text(ui.Joined(back.Code, back.Reason)).
+				Noted(ui.Capitalized(back.Cause)), refundCell(back.RefundID), ui.Money(domain.USD, back.Amount))
+		}
+		return t.Card(title)
+	}
+	notices := ui.TableOf(ui.Left("Who"), ui.Left("What to change"), ui.Left("Routing number").Minor(),
+		ui.Left("Account ending"),
+		ui.Left("Status"))
+	for _, notice := range file.Notices {
+		status := ui.Cell{Text: "Not applied", Tone: ui.Waiting}
+		if notice.Applied {
+			status = ui.Cell{Text: "Applied", Tone: ui.Good}
+		}
+		notices.Add(ui.Text(notice.Name).Noted(notice.Trace), ui.Text(ui.Joined(notice.Code, notice.Reason)).
+			Noted(ui.Capitalized(notice.Cause)),
+			ui.Token(notice.RoutingNumber), ui.Token(notice.AccountSuffix), status)
+	}
+	p := &ui.Page{
+		Section: "ach", Trail: achTrail, Title: "Returns of " + ui.DayText(file.Date), Subtitle: file.FileName,
+		Main: ui.Cards(listed("Could not be placed", file.Unplaced), listed("Returned", file.Returned),
+			listed("Dishonoured, so paid after all", file.Dishonoured), listed("Recorded before", file.Repeated),
+			notices.Card("Notices of change")),
+	}
+	if len(p.Main) == 0 {
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "The file holds no returns."}))
+	}
+	return v.Show(p)
+}

@@ -1,0 +1,350 @@
+package banks
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// BankOptions offers bank accounts in a list.
+func BankOptions(accounts []banking.BankAccount) (options []ui.Option) {
+	for _, account := range accounts {
+		options = append(options, ui.Option{Value: account.ID.String(), Text: account.Name})
+	}
+	return options
+}
+
+func bankTrail(account banking.BankAccount) []ui.Link {
+	return []ui.Link{
+		{Text: "Reconcile", Href: ui.Address("/reconcile")},
+		{Text: account.Name, Href: ui.At("bank-accounts", account.ID)},
+	}
+}
+
+func noBankAccount(v *ui.Visit) ui.Empty {
+	return ui.Empty{
+		"No bank account yet", "Add the account that refunds are paid from. Then upload its statements, " +
+			"and Contra matches their lines to your payments.",
+		v.Action("Add a bank account", ui.Address("/bank-accounts/new")),
+	}
+}
+
+func firstBankAccount(v *ui.Visit) error {
+	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
+	if err != nil {
+		return err
+	}
+	if len(accounts) > 0 {
+		return v.Redirect(ui.At("bank-accounts", accounts[0].ID), "")
+	}
+	return v.Show(&ui.Page{Section: "reconcile", Title: "Reconcile", Main: ui.Cards(ui.CardOf("", noBankAccount(v)))})
+}
+
+// positionOf keeps what remains between the bank and the books in view.
+func positionOf(v *ui.Visit, p *ui.Page, id domain.ID) (banking.BankAccount, error) {
+	position, err := v.Bank.Position(v.Ctx, v.Book, id, "")
+	if err != nil {
+		return position.Account, err
+	}
+	of := position.Account.Currency
+	remaining := position.Unmatched.Amount + position.Unexplained()
+	stated := ui.Tile{Label: "At the bank", Value: "Not known", Note: "no statement has given a balance"}
+	if position.KnowsBank() {
+		stated.Value = ui.Price(of.Of(position.Bank))
+		stated.Note = "from the statement of " + ui.DayText(position.StatementDate)
+	}
+	difference := ui.Tile{
+		Label: "Remaining difference", Value: ui.Price(of.Of(remaining)),
+		Note: ui.Count(position.Unmatched.Count, "line") + " to match", Tone: ui.Waiting,
+	}
+	if remaining == 0 && position.Unmatched.Count == 0 {
+		difference.Tone = ui.Good
+	}
+	p.Section = "reconcile"
+	p.Pinned = true
+	p.Tiles = []ui.Tile{
+		stated,
+		{
+			Label: "In the books", Value: ui.Price(of.Of(position.Ledger)), Note: "the account's ledger balance",
+			Href: ui.Address("/lines", "account", id.String(), "currency", string(of)),
+		},
+		{
+			Label: "Booked ahead of the bank", Value: ui.Price(of.Of(position.Open.Amount)),
+			Note: ui.Count(position.Open.Count, "item") + " of that balance", Href: ui.At("open-items", id),
+		},
+		difference,
+	}
+	if position.Unexplained() != 0 {
+		p.Alerts = append(p.Alerts,
+			ui.Alert{Tone: ui.Waiting, Text: "No line explains " + ui.Price(of.Of(position.Unexplained())) +
+				" of the bank's balance. A statement may be missing, or the account's opening balance."})
+	}
+	return position.Account, nil
+}
+
+// bankPage is what the views of one bank account share.
+func bankPage(v *ui.Visit, view string) (*ui.Page, banking.BankAccount, error) {
+	id, err := v.ID()
+	if err != nil {
+		return nil, banking.BankAccount{}, err
+	}
+	p, own := &ui.Page{Title: "Reconcile"}, ui.At("bank-accounts", id)
+	account, err := positionOf(v, p, id)
+	if err != nil {
+		return nil, account, err
+	}
+	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
+	for _, other := range accounts {
+		if len(accounts) > 1 {
+			p.Presets = append(p.Presets, ui.Link{
+				Text: other.Name, Href: ui.At("bank-accounts", other.ID) + view, Current: other.ID == id,
+			})
+		}
+	}
+	p.Subtitle = account.Name
+	if account.Suffix != "" {
+		p.Subtitle = ui.Joined(account.Name, "ending "+account.Suffix)
+	}
+	p.Tabs = ui.Tabs(own+view, ui.Link{Text: "To match", Href: own}, ui.Link{Text: "Matched", Href: own + "/matched"},
+		ui.Link{Text: "Statements", Href: own + "/statements"})
+	p.Actions = []ui.Link{
+		v.Action("Add an account", ui.Address("/bank-accounts/new")), v.Action("Settings", own+"/settings"),
+		v.Action("Upload a statement", own+"/upload").Primary(),
+	}
+	return p, account, err
+}
+
+func bankLineName(line banking.BankTransaction) string {
+	return cmp.Or(line.Description, line.Counterparty, line.Reference, "Bank line")
+}
+
+func bankLineCell(line banking.BankLine) ui.Cell {
+	return ui.Text(bankLineName(line.BankTransaction)).To(ui.At("bank-lines", line.ID)).
+		Noted(ui.Joined(ui.DayText(line.Date), line.Reference))
+}
+
+var itemWords = map[banking.ItemKind]string{banking.ItemACHBatch: "ACH batch", banking.ItemManual: "Manual entry"}
+
+func itemCell(item store.ItemDetail) ui.Cell {
+	return ui.Text(ui.Joined(cmp.Or(itemWords[item.Kind], ui.Words(item.Kind)),
+		cmp.Or(item.PartyName, item.Processor))).
+		To(ui.DocumentAt(item.SourceKind, item.SourceID)).
+		Noted(ui.Joined(ui.DayText(item.Date), ui.ReadableReference(item.Reference())))
+}
+
+// briefReasons are those that nearly every suggestion has.
+var briefReasons = map[matching.Reason]string{
+	matching.SameReference: "same reference", matching.SameAmount: "same amount", matching.SameName: "same name",
+	matching.WithFees:     "with its fees",
+	matching.WithinWindow: "close in date", matching.NoReference: "no shared reference",
+}
+
+func explained(reasons ...string) string {
+	var all []string
+	for _, reason := range reasons {
+		all = append(all, cmp.Or(briefReasons[matching.Reason(reason)], matching.Reason(reason).Explain()))
+	}
+	return ui.Capitalized(strings.Join(all, "; "))
+}
+
+// pairsTable sets bank lines beside what they are, or might be.
+func pairsTable(v *ui.Visit, lines []bank.LineDetail) *ui.Table {
+	t := ui.TableOf(ui.Left("At the bank"), ui.Right("Amount"), ui.Left("In the books"), ui.Right("Amount"),
+		ui.Right(""))
+	t.Class = "pairs"
+	for _, line := range lines {
+		rows := suggestionRows(v, line)
+		if line.Match != nil {
+			rows = matchRows(v, line)
+		}
+		t.Add(append([]ui.Cell{bankLineCell(line.BankLine), ui.Money(line.Currency, line.Amount)}, rows[0]...)...)
+		for _, more := range rows[1:] {
+			t.AddAs("continued", append([]ui.Cell{{}, {}}, more...)...)
+		}
+	}
+	return t
+}
+
+func suggestionRows(v *ui.Visit, line bank.LineDetail) (rows [][]ui.Cell) {
+	own := ui.At("bank-lines", line.ID)
+	for _, suggestion := range line.Suggested {
+		var choice ui.Cell
+		if suggestion.Difference != 0 {
+			choice.Links = []ui.Link{v.Action("Review", own+"/match?item="+suggestion.Item.ID.String())}
+		} else if v.Key.Can(domain.ScopeReconcile) {
+			choice.Button = v.Button("Confirm", own+"/confirm", "suggestion", suggestion.ID.String())
+			choice.Button.Style = "primary"
+		}
+		item := itemCell(suggestion.Item)
+		item.Reason = explained(suggestion.Reasons...)
+		rows = append(rows, []ui.Cell{item, ui.Money(suggestion.Item.Currency, suggestion.Item.Amount), choice})
+	}
+	if len(rows) == 0 {
+		rows = append(rows, []ui.Cell{ui.Quiet("No suggestion").Noted(explained(line.Reason)), {}, {}})
+	}
+	rows[0][2].Links = append(rows[0][2].Links, v.Action("Find", own+"/match"), v.Action("Book", own+"/book"))
+	return rows
+}
+
+var ruleWords = map[banking.MatchRule]string{
+	banking.ByReference: "Matched by amount and reference", banking.ByConfirming: "A suggestion, confirmed",
+	banking.ByHand: "Matched by hand",
+}
+
+func howMatched(match bank.MatchDetail) string {
+	switch {
+	case match.Rule == banking.ByBankRule:
+		return "By the rule “" + match.BankRuleName + "”"
+	case len(match.LineIDs) > 0:
+		return "Matched together with " + ui.Count(len(match.LineIDs)-1, "other line")
+	}
+	return ruleWords[match.Rule]
+}
+
+func matchRows(v *ui.Visit, line bank.LineDetail) (rows [][]ui.Cell) {
+	match := line.Match
+	for _, item := range match.Named[:min(len(match.Named), ui.ShortListLength)] {
+		rows = append(rows, []ui.Cell{itemCell(item), ui.Money(item.Currency, item.Amount), {}})
+	}
+	if more := match.Named[len(rows):]; len(more) > 0 {
+		rows = append(rows, []ui.Cell{
+			ui.Quiet("And " + ui.Count(len(more), "other item")),
+			ui.Money(match.Currency, domain.Sum(more, func(i store.ItemDetail) domain.Amount { return i.Amount })), {},
+		})
+	}
+	if match.Difference != 0 && !match.IsPart() {
+		booked := ui.Text("Booked to " + match.Chart.Account(match.AccountID).Name).
+			To(ui.At("journal", match.EntryID)).Noted(match.Memo)
+		rows = append(rows, []ui.Cell{booked, ui.Money(match.Currency, match.Difference), {}})
+	}
+	if len(rows) == 0 {
+		rows = append(rows, []ui.Cell{ui.Quiet("Nothing to post"), {}, {}})
+	}
+	rows[0][0].Reason = howMatched(*match)
+	if v.Key.Can(domain.ScopeReconcile) {
+		rows[0][2].Button = v.Button("Undo", ui.At("bank-lines", line.ID)+"/undo")
+	}
+	return rows
+}
+
+func reconcile(v *ui.Visit) error {
+	p, account, err := bankPage(v, "")
+	if err != nil {
+		return err
+	}
+	paging := db.Page{Limit: ui.PageSize, Cursor: v.Query.Get("cursor"), Sort: db.ByDate}
+	own := ui.At("bank-accounts", account.ID)
+	found, err := v.Bank.Lines(v.Ctx, v.Book, store.BankLineFilter{
+		BankAccountID: account.ID, Matched: new(false),
+	}, paging)
+	if err != nil {
+		return err
+	}
+	t := ui.Paged(v, pairsTable(v, found.Items), found).OrElse("Nothing is left to match",
+		"Upload the bank's next statement when it arrives.", v.Action("Upload a statement", own+"/upload"))
+	if len(found.Items) > 0 && v.Key.Can(domain.ScopeReconcile) {
+		t.Foot, t.Button = "Posted something since the upload?", v.Button("Match again", own+"/run")
+	}
+	p.Main = ui.Cards(ui.CardOf("", t))
+	return v.Show(p)
+}
+
+func matchedLines(v *ui.Visit) error {
+	p, account, err := bankPage(v, "/matched")
+	if err != nil {
+		return err
+	}
+	paging := v.Paging()
+	paging.Sort = db.ByDate
+	found, err := v.Bank.Lines(v.Ctx, v.Book, store.BankLineFilter{
+		BankAccountID: account.ID, Matched: new(true),
+	}, paging)
+	if err != nil {
+		return err
+	}
+	p.Main = ui.Cards(ui.CardOf("", ui.Paged(v, pairsTable(v, found.Items), found).
+		OrElse("No line is matched yet", "Matches appear here, where they can be undone.", ui.Link{})))
+	return v.Show(p)
+}
+
+// matchAll matches what leaves no doubt, and says what came of it.
+func matchAll(v *ui.Visit, account domain.ID) (string, error) {
+	run, err := v.Bank.Reconcile(v.Ctx, &writer.Request{Business: v.Book, KeyID: v.Key.ID}, account,
+		bank.Options{Window: matching.DefaultWindow()})
+	done := "Matched " + ui.Count(run.Matched.Count, "line")
+	if run.Booked.Count > 0 {
+		done += ", booked " + ui.Count(run.Booked.Count, "line") + " by rule"
+	}
+	return done + ", and left " + ui.Count(run.Suggested.Count+run.Unmatched.Count, "line") + " for you.", err
+}
+
+func runMatching(v *ui.Visit) error {
+	account, err := ui.Find(v, v.Bank.Account)
+	if err != nil {
+		return err
+	}
+	outcome, err := matchAll(v, account.ID)
+	if err != nil {
+		return err
+	}
+	return v.Redirect(ui.At("bank-accounts", account.ID), outcome)
+}
+
+// openItems lists what waits on one account to be seen at the bank.
+func openItems(v *ui.Visit) error {
+	account, err := ui.Find(v, v.Journal.Account)
+	if err != nil {
+		return err
+	}
+	found, err := v.Bank.OpenItems(v.Ctx, v.Book, bank.ItemFilter{AccountID: account.ID}, v.Paging())
+	if err != nil {
+		return err
+	}
+	t := ui.TableOf(ui.Left("What"), ui.Left("Entry").Minor(), ui.Right("Coming in"), ui.Right("Going out"))
+	t.Class = "list"
+	for _, item := range found.Items {
+		in, out := ui.Sides(item.Currency, item.Amount)
+		t.Add(itemCell(item),
+			ui.Text(ui.EntryNumber(domain.Entry{Number: item.EntryNumber})).To(ui.At("journal", item.EntryID)),
+			in, out)
+	}
+	return v.Show(&ui.Page{
+		Section: "reconcile", Trail: []ui.Link{{Text: "Reconcile", Href: ui.Address("/reconcile")}},
+		Title: "Not yet seen at the bank", Subtitle: account.Name,
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v,
+			t.OrElse("Nothing is waiting", "All that was posted here has been seen at the bank.", ui.Link{}), found))),
+	})
+}
+
+// BankLinesOf is the bank lines of a refund's payments, or no card.
+func BankLinesOf(v *ui.Visit, payments []trade.RefundPayment) (*ui.Card, error) {
+	t := ui.TableOf(ui.Left("Bank line"), ui.Left("Through"), ui.Right("Amount"))
+	for _, payment := range payments {
+		through := ui.Cell{}
+		if !payment.PayoutID.IsZero() {
+			through = ui.Text("A payout").To(ui.DocumentAt(banking.KindPayout, payment.PayoutID))
+		} else if file := payment.ACHFileID(); !file.IsZero() {
+			through = ui.Text("An ACH file").To(ui.At("ach", file))
+		}
+		switch {
+		case !payment.MatchID.IsZero():
+			line, err := v.Bank.LineOfMatch(v.Ctx, v.Book, payment.MatchID)
+			if err != nil {
+				return nil, err
+			}
+			t.Add(bankLineCell(line.BankLine), through, ui.Money(line.Currency, line.Amount))
+		case payment.Status.IsSent() && payment.Method != trade.MethodStoreCredit && payment.Method != trade.MethodCash:
+			t.Add(ui.Quiet("Not yet seen at the bank"), through)
+		}
+	}
+	return t.Card("At the bank"), nil
+}

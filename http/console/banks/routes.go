@@ -1,0 +1,60 @@
+// Package banks is the console's pages that meet a bank.
+package banks
+
+import (
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/http/console/ui"
+)
+
+// Routes is the routes of this package.
+func Routes() ui.RouteTable {
+	return ui.RouteTable{
+		domain.ScopeRead: {
+			Shown: ui.Pages{
+				"/reconcile":                    firstBankAccount,
+				"/bank-accounts/:id":            reconcile,
+				"/bank-accounts/:id/matched":    matchedLines,
+				"/bank-accounts/:id/statements": statementList,
+				"/bank-lines/:id":               showBankLine,
+				"/open-items/:id":               openItems,
+				"/ach":                          achList,
+				"/ach/:id":                      showACHFile,
+				"/ach-returns/:id":              showACHReturns,
+			},
+		},
+		domain.ScopePay: {
+			Shown: ui.Pages{
+				"/ach/:id/download": downloadACH,
+			},
+			Forms: ui.Pages{
+				"/ach/new":      makeACH,
+				"/ach/:id/void": voidACH,
+			},
+			Uploads: ui.Pages{
+				"/ach-returns/new": ui.AsLongJob(uploadReturns),
+			},
+		},
+		domain.ScopeReconcile: {
+			Forms: ui.Pages{
+				"/bank-accounts/new":          addBankAccount,
+				"/bank-accounts/:id/settings": bankSettings,
+				"/statements/:id/withdraw":    withdrawStatement,
+				"/bank-lines/:id/match":       matchLine,
+				"/bank-lines/:id/book":        bookLine,
+			},
+			Uploads: ui.Pages{
+				"/bank-accounts/:id/upload": ui.AsLongJob(uploadStatement),
+			},
+			Buttons: ui.Pages{
+				"/bank-accounts/:id/run":  ui.AsLongJob(runMatching),
+				"/bank-lines/:id/confirm": confirmLine,
+				"/bank-lines/:id/undo":    undoLine,
+			},
+		},
+		domain.ScopeAdmin: {
+			Forms: ui.Pages{
+				"/restore": confirmRestore,
+			},
+		},
+	}
+}
