@@ -84,6 +84,7 @@ type Debt struct {
 	Since     domain.Date // a refund that pays out a balance keeps that balance's
 
 	RefundID    domain.ID
+	GrantedOn   domain.Date
 	OfBalance   bool // the refund pays out a credit balance
 	RequestedOn domain.Date
 }

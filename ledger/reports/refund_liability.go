@@ -91,7 +91,7 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 	}
 	arose := map[domain.ID]domain.Date{}
 	err = tx.EachUnsentRefund(r.balanceRefunds(), func(refund deadline.Debt) {
-		if refund.OfBalance {
+		if refund.Since < refund.GrantedOn {
 			arose[refund.RefundID] = refund.Since
 		}
 	})

@@ -21,7 +21,7 @@ type DebtFilter struct {
 }
 
 func (tx *Tx) linesAfter(filter DebtFilter, accounts []domain.ID) *gorm.DB {
-	return tx.From(Lines).Scopes(db.Among("party_id", filter.Parties)).
+	return tx.From(Lines).Scopes(db.Among("lines.party_id", filter.Parties)).
 		Where("account_id IN ? AND lines.currency = ? AND lines.date > ?", accounts, filter.Currency, filter.Day)
 }
 
@@ -84,8 +84,8 @@ type unsentRefund struct {
 	ID, PartyID              domain.ID
 	Kind                     trade.RefundKind
 	CompletedAt, RequestedAt time.Time
-	Unsent                   domain.Amount
 	MayPayOutBalance         bool
+	Unsent                   domain.Amount
 	deadline.Spell
 }
 
@@ -96,24 +96,29 @@ type UnsentFilter struct {
 	Most  int    // if set, it looks at no more than so many of the oldest
 }
 
+// unsentRefunds never joins the owed refunds to their table again, since a planner might then read all of it.
 func (tx *Tx) unsentRefunds(filter UnsentFilter) *gorm.DB {
+	const columns = "id, party_id, kind, completed_at, requested_at"
+	described := "refunds.id, refunds.party_id, kind, completed_at, requested_at, " +
+		MayPayOutBalance + " AS may_pay_out, "
+	wanted := db.When(filter.Where != "", filter.Where)
 	owed := tx.From(Refunds).Where(StillOwed).Where("currency = ?", filter.Currency).
-		Scopes(db.Among("party_id", filter.Parties)).Select("id, " + UnsentOfRefund + " AS unsent")
+		Scopes(db.Among("party_id", filter.Parties)).Select("business_id, status, amount, " + columns)
 	if filter.Most > 0 {
 		owed = owed.Order("completed_at").Limit(filter.Most)
 	}
+	now := tx.GORM().Table("(?) AS refunds", owed).Scopes(wanted).Select(described + UnsentOfRefund + " AS unsent")
 	later := tx.linesAfter(filter.DebtFilter, tx.AccountsNamed([]string{domain.RefundLiabilities})).
 		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number").
-		Select("e.source_id, lines.amount")
-	unsent := tx.GORM().Table("(SELECT * FROM (?) AS owed UNION ALL ?) AS sides", owed, later).
-		Select("id, " + db.Sum("unsent") + " AS unsent").Group("id").Having("sum(unsent) > 0")
+		Joins("JOIN refunds ON refunds.business_id = e.business_id AND refunds.id = e.source_id").
+		Scopes(wanted).Select(described + "lines.amount")
+	unsent := tx.GORM().Table("(? UNION ALL ?) AS sides", now, later).Group(columns + ", may_pay_out").
+		Select(columns + ", may_pay_out, " + db.Sum("unsent") + " AS unsent").Having("sum(unsent) > 0")
 	return tx.GORM().Table("(?) AS unsent", unsent).
-		Joins("JOIN refunds ON refunds.business_id = ? AND refunds.id = unsent.id", tx.BusinessID).
-		Joins("LEFT JOIN party_totals t ON t.business_id = refunds.business_id AND t.party_id = refunds.party_id "+
-			"AND t.account_id = ? AND t.currency = refunds.currency", tx.Book.AccountID(domain.CreditReceivable)).
-		Scopes(db.When(filter.Where != "", filter.Where)).
-		Select("refunds.id, refunds.party_id, refunds.kind, refunds.completed_at, refunds.requested_at, " +
-			"unsent.unsent, " + MayPayOutBalance + ", t.in_credit_since, t.in_credit_until")
+		Joins("LEFT JOIN party_totals t ON t.business_id = ? AND t.party_id = unsent.party_id "+
+			"AND t.account_id = ? AND t.currency = ?",
+			tx.BusinessID, tx.Book.AccountID(domain.CreditReceivable), filter.Currency).
+		Select("unsent.*, t.in_credit_since, t.in_credit_until")
 }
 
 // EachUnsentRefund hands over what was owed of refunds, in no order. yield may not use the transaction.
@@ -122,14 +127,15 @@ func (tx *Tx) EachUnsentRefund(filter UnsentFilter, yield func(deadline.Debt)) e
 	liabilities := tx.Book.AccountID(domain.RefundLiabilities)
 	err := db.EachRow(tx.unsentRefunds(filter), func(row unsentRefund) error {
 		toHolder := row.Kind != trade.CustomerRefund
+		granted := domain.DateOf(row.CompletedAt, tx.Book.Zone)
 		debt := deadline.Debt{
 			PartyID: row.PartyID, ToHolder: toHolder, AccountID: liabilities, Amount: row.Unsent,
-			Since: domain.DateOf(row.CompletedAt, tx.Book.Zone), RefundID: row.ID, OfBalance: toHolder,
+			Since: granted, RefundID: row.ID, GrantedOn: granted, OfBalance: toHolder,
 		}
 		if !row.RequestedAt.IsZero() {
 			debt.RequestedOn = domain.DateOf(row.RequestedAt, tx.Book.Zone)
 		}
-		switch since, known := row.SinceOn(debt.Since); {
+		switch since, known := row.SinceOn(granted); {
 		case row.Kind == trade.OpenedRefund || !row.MayPayOutBalance:
 			yield(debt)
 		case known:
