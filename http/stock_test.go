@@ -182,7 +182,8 @@ func (b *stockedBook) stockDeadlines(t *testing.T) {
 	holder := b.write(t, "POST /credit/accounts", `{"name": %q, "credit_limit": 100}`, private).Text("token")
 	b.write(t, "POST /credit/accounts/"+holder+"/journalentries", `{"group": "REFUND", "amount": 1000}`)
 	b.write(t, "PUT B/calendar", `{"weekdays": ["MONDAY"], "federal_holidays": true, "holidays": [%q]}`, day)
-	b.write(t, "POST B/refund-requests", `{"credit_account_token": %q, "amount": 1, "requested_at": %q}`, holder, instant)
+	b.write(t, "POST B/refund-requests", `{"credit_account_token": %q, "amount": 1, "requested_at": %q}`,
+		holder, instant)
 	b.write(t, "POST B/refund-runs", `{"older_than_days": 1000, "minimum": 101}`)
 	const move = `{"credit_account_token": %q, "amount": 1, "state": "NY"}`
 	b.write(t, "POST B/unclaimed", move, holder)

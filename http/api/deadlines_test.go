@@ -68,8 +68,10 @@ func TestABalanceKeepsItsAgeUntilItsMoneyIsSent(t *testing.T) {
 		b.Post(old+"/refunds/first/transitions", `{"status": "RETURNED"}`)
 		b.Get(refundsDue).Has(dueRows, `[["old", 5700, "2025-12-05", "REFUND"]]`).
 			Has("data.overdue", `{"count": 1, "amount": 5700}`)
-		b.Get(creditBalances+"?effective_date=2026-04-02").Has(aged, `[["old", "REFUND_LIABILITIES", "2025-06-05", 5000]]`)
-		b.Get(creditBalances+"?effective_date=2026-04-04").Has(aged, `[["old", "CREDIT_RECEIVABLE", "2026-04-03", 700]]`)
+		b.Get(creditBalances+"?effective_date=2026-04-02").
+			Has(aged, `[["old", "REFUND_LIABILITIES", "2025-06-05", 5000]]`)
+		b.Get(creditBalances+"?effective_date=2026-04-04").
+			Has(aged, `[["old", "CREDIT_RECEIVABLE", "2026-04-03", 700]]`)
 		for _, day := range []string{"2026-03-31", "2026-04-02", "2026-04-04", "2026-04-06"} {
 			b.owingTies(day)
 		}
@@ -100,8 +102,9 @@ func TestARequestIsDueInSevenBusinessDays(t *testing.T) {
 		b.Get(refundsDue).Has("data.due", "[]")
 
 		b.Post(refundRequests, `{"credit_account_token": "noted", `+friday+`}`).Has("data.due_on", `"2026-12-02"`)
-		b.Post(direct+"/refunds", `{"token": "part", "type": "CREDIT_BALANCE_REFUND", "method": "CHECK", "amount": 20, `+
-			friday+`}`).Has("requested_at", `"2026-11-20T15:00:00Z"`)
+		b.Post(direct+"/refunds",
+			`{"token": "part", "type": "CREDIT_BALANCE_REFUND", "method": "CHECK", "amount": 20, `+friday+`}`).
+			Has("requested_at", `"2026-11-20T15:00:00Z"`)
 		b.bill("sale", 900, 0)
 		b.Post("B/invoices/refunds", `{"completed_at": "2026-11-23T12:00:00Z", "refunded_amount": 500, `+friday+`,
 			"allocations": [{"customer_external_id": "ada", "total_amount": 500}]}`).

@@ -100,7 +100,8 @@ func (d *Delay) askGate(tx *store.Tx, order domain.Order, filing *trade.Filing) 
 	}
 	gate.File = filing
 	for _, reason := range gate.Reasons(order) {
-		if !slices.ContainsFunc(d.StoppedBy, func(told *domain.Refusal) bool { return told.Message == reason.Message }) {
+		isSame := func(told *domain.Refusal) bool { return told.Message == reason.Message }
+		if !slices.ContainsFunc(d.StoppedBy, isSame) {
 			d.StoppedBy = append(d.StoppedBy, reason)
 		}
 	}

@@ -106,16 +106,19 @@ func TestTamperingWithAgesRunsAndRemittancesIsNamed(t *testing.T) {
 		w := booktest.Ledger(t, database)
 		db := dbtest.Unguarded(t, database)
 		newRemittedSample(t, w).requireSound(t, verify.Options{})
-		for sql, fault := range map[string]string{
-			"UPDATE party_totals SET in_credit_since = '2001-01-01' WHERE in_credit_since IS NOT NULL": `in credit since 2001-01-01`,
-			"UPDATE refund_runs SET cheque_refunds = 3 WHERE true":                                     `counts 3 refunds, but 2 name it`,
-			"DELETE FROM remittances WHERE true":                                                       `posted for the remittance .*, which is missing`,
-			"UPDATE unclaimed_moves SET state = 'NJ' WHERE true":                                       `has marked moves of`,
-			"UPDATE unclaimed_moves SET remittance_id = NULL WHERE true":                               `has marked moves of 0.00 USD`,
+		for _, tampering := range []struct{ sql, fault string }{
+			{
+				"UPDATE party_totals SET in_credit_since = '2001-01-01' WHERE in_credit_since IS NOT NULL",
+				`in credit since 2001-01-01`,
+			},
+			{"UPDATE refund_runs SET cheque_refunds = 3 WHERE true", `counts 3 refunds, but 2 name it`},
+			{"DELETE FROM remittances WHERE true", `posted for the remittance .*, which is missing`},
+			{"UPDATE unclaimed_moves SET state = 'NJ' WHERE true", `has marked moves of`},
+			{"UPDATE unclaimed_moves SET remittance_id = NULL WHERE true", `has marked moves of 0.00 USD`},
 		} {
 			s := newRemittedSample(t, w)
-			s.tamper(t, db, sql)
-			s.requireFault(t, verify.Options{}, fault)
+			s.tamper(t, db, tampering.sql)
+			s.requireFault(t, verify.Options{}, tampering.fault)
 		}
 	})
 }
