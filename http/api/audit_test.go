@@ -98,6 +98,11 @@ func TestAuditTrailSaysWhoChangedWhat(t *testing.T) {
 			s.Business).ID()
 		s.Delete("/v1/people/" + person)
 		trail("object_id=%s", person).Has("data.#.type", `["person.invited", "person.removed"]`)
+		s.Put("B/approval-policy", `{"refunds_over": {"USD": 0}, "payment_files": true}`)
+		s.Put("B/approval-policy", `{"refunds_over": {"USD": 50}}`)
+		waiting := desk.Post("B/invoices/refunds", "%s", refundOf(100, "")).ID()
+		s.Post("B/approvals/"+s.Get("B/approvals?status=PENDING").Text("data.0.id")+"/approve", `{}`)
+		trail("object_id=%s&type=approval.*", waiting).Has("data.#.actor.name", `["=Desk", "first admin"]`)
 		for _, change := range []struct{ query, field, values string }{
 			{"object_id=" + refund + "&type=refund.*", "amount", "5000 -> 3000"},
 			{"object_id=" + refunds[0].ID(), "status", `"PENDING" -> "SUBMITTED"`},
@@ -112,6 +117,9 @@ func TestAuditTrailSaysWhoChangedWhat(t *testing.T) {
 			{"type=key.*&limit=1", "role", `null -> "writer"`},
 			{"object_id=" + person, "email", `null -> "payables@example.com"`},
 			{"type=calendar.*", "federal_holidays", "true -> false"},
+			{"type=approval_policy.*", "payment_files", "true -> false"},
+			{"type=approval_policy.*", "refunds_over", `{"USD":0} -> {"USD":50}`},
+			{"object_id=" + waiting + "&type=approval.*", "status", `"PENDING" -> "APPROVED"`},
 			{"type=period.*", "through", `null -> "2026-02-28"`},
 		} {
 			assert.Equal(t, change.values, changeIn(trail("%s", change.query), change.field), "%+v", change)
