@@ -117,6 +117,9 @@ func (s *settlementImport) importAll(command *cobra.Command, b book, paths []str
 			}
 			report = *now.Data
 		}
+		if len(paths) > 1 {
+			fmt.Fprintf(command.OutOrStdout(), "\n== %s\n", paths[i])
+		}
 		isLast := !slices.ContainsFunc(reports[i+1:], func(r importedSettlement) bool {
 			return r.Processor == report.Processor
 		})
