@@ -139,7 +139,8 @@ func TestAMonthOfCardSalesReachesTheGeneralLedgerInThreeCommands(t *testing.T) {
 		april := fileOf(t, "april.csv", month.file.String()+"txn_x,2026-04-01,usd,9.00,0.50,8.50,charge,ch_x,,,\n")
 		run := c.Start("import", "settlement", april)
 		require.Equal(t, 3, run.Wait(), run.Stderr())
-		require.Regexp(t, `1 recorded(?s:.*)Exceptions, booked to suspense: 1\n +2026-04-01 +9.00 USD .* "ch_x"`, run.Stdout())
+		require.Regexp(t, `1 recorded(?s:.*)Exceptions, booked to suspense: 1\n +2026-04-01 +9.00 USD .* "ch_x"`,
+			run.Stdout())
 		require.Contains(t, c.Fails("import", "settlement", fileOf(t, "bank.csv", month.statement())),
 			"bank.csv: line 1")
 		c.Run("verify")

@@ -79,7 +79,8 @@ func overlappingFiles(s shop) {
 
 	s.Post("B/payouts", `{"external_id": "po_3", "paid_out_amount": 10500, "fee": 300,
 		"payments": [{"invoice_payment_external_id": "ch_3"}]}`)
-	s.settles("2 charge ch_3 ch_3 10800 300 po_3").Has("data.[recorded_rows,payouts.0.status]", `[0, "ENTERED_BY_HAND"]`)
+	s.settles("2 charge ch_3 ch_3 10800 300 po_3").
+		Has("data.[recorded_rows,payouts.0.status]", `[0, "ENTERED_BY_HAND"]`)
 	s.settle(stripe("2 charge ch_3 ch_3 10800 300 po_4")).Has("data.exceptions.#.exception.code", `["NotInClearing"]`)
 	s.Get("B/settlements?status=IMPORTED").Has("data.#", "3")
 }

@@ -32,7 +32,8 @@ func knownRefunds(s shop) {
 	s.has(balances{"STRIPE_CLEARING": 8800, "UNDEPOSITED_FUNDS": 0, "PROCESSING_FEES": 0, "REFUND_LIABILITIES": -4000})
 	s.Get(named).Has("data.payments.#.status", `["PROCESSING"]`)
 	s.Refused(422, "POST "+owed+"/payments",
-		`{"refunded_amount": 3000, "method": "CASH", "completed_at": "2026-03-08T08:00:00Z"}`).Names("RefundMayBePaid", "")
+		`{"refunded_amount": 3000, "method": "CASH", "completed_at": "2026-03-08T08:00:00Z"}`).
+		Names("RefundMayBePaid", "")
 }
 
 func dashboardRefunds(s shop) {
@@ -109,7 +110,8 @@ func failedRefunds(s shop) {
 
 func disputes(s shop) {
 	lost, _, known := s.sell("1", "Stripe"), s.sell("2", "Stripe"), s.sell("3", "Stripe")
-	const dispute = `{"external_id": %q, "amount": 10800, "reason": "CHARGEBACK", "returned_at": "2026-03-04T08:00:00Z"}`
+	const dispute = `{"external_id": %q, "amount": 10800, "reason": "CHARGEBACK",
+		"returned_at": "2026-03-04T08:00:00Z"}`
 	s.Post(known+"/returns", dispute, "ours-3")
 	s.refund("owed", "1", 1000, "")
 	before, items := s.TrialBalance(""), s.Get("B/open-items").Get("data.#.amount").Raw

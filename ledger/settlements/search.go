@@ -118,8 +118,9 @@ func (s search) salesNamed() ([]trade.InvoicePayment, error) {
 			return found, err
 		}
 	}
+	lookUps := []func(*store.Tx, string) ([]domain.ID, error){paymentsCalled, paymentsOfInvoicesCalled}
 	for _, name := range s.row.SaleNames() {
-		for _, lookUp := range []func(*store.Tx, string) ([]domain.ID, error){paymentsCalled, paymentsOfInvoicesCalled} {
+		for _, lookUp := range lookUps {
 			ids, err := lookUp(s.tx, name)
 			if err != nil {
 				return nil, err

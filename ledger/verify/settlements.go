@@ -82,7 +82,8 @@ func firstDoubledDocument(tx *store.Tx) (*stray, error) {
 func firstWrongBatch(tx *store.Tx) (*difference, error) {
 	paidOut := ` WHERE b.business_id = $1 AND ` + db.Is("b.status", settling.PaidOut) + `
 		AND p.business_id = b.business_id AND p.id = b.payout_id
-		AND NOT EXISTS (SELECT 1 FROM settlements s WHERE s.business_id = $1 AND ` + db.Is("s.status", settling.Posting) + `)`
+		AND NOT EXISTS (SELECT 1 FROM settlements s WHERE s.business_id = $1
+		AND ` + db.Is("s.status", settling.Posting) + `)`
 	return firstDifference(tx,
 		"SELECT b.id, p.id, p.currency, p.amount FROM settlement_batches b CROSS JOIN payouts p"+paidOut,
 		[]string{"SELECT b.id, p.id, r.currency, r.gross - r.fee " +
