@@ -140,6 +140,8 @@ func explainBankFile(path string, err error) error {
 	switch refusal := domain.AsRefusal(err); {
 	case refusal == nil:
 		return err
+	case refusal.Code.Name == statement.CodeWrongStatement.Name && refusal.Field == "columns.account":
+		return fmt.Errorf("%s: %s, with --account-column none", path, refusal.Message)
 	case refusal.Code.Name == statement.CodeWrongStatement.Name && refusal.Field != "":
 		return fmt.Errorf("%s: %s with --%s", path, refusal.Message, refusal.Field)
 	case refusal.Field != "":

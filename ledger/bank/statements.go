@@ -60,12 +60,13 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	if err != nil {
 		return parsed{}, err
 	}
-	file, err := readWithKnownLayouts(ctx, upload, account.Currency, defaults.Layouts)
+	file, err := readWithKnownLayouts(ctx, upload, account.Currency, defaults)
 	if err != nil {
 		return parsed{}, err
 	}
 	recipient := statement.Recipient{
 		Currency: account.Currency, Suffix: defaults.AccountSuffix, Name: defaults.AccountName, Chosen: upload.Account,
+		OwnName: account.Name,
 	}
 	if file.NamesAccount() && account.SealedNumber != nil {
 		if recipient.Number, err = s.openNumber(ctx, account); err != nil {
@@ -150,11 +151,12 @@ func (p *parsed) open(own statement.Statement) {
 
 // readWithKnownLayouts reads a file as the account's earlier ones with the same header were read.
 func readWithKnownLayouts(
-	ctx context.Context, upload Upload, currency domain.Currency, stored []string,
+	ctx context.Context, upload Upload, currency domain.Currency, defaults ImportDefaults,
 ) (statement.File, error) {
 	options := statement.Options{Currency: currency, Layout: upload.Layout}
-	options.Remembered = make([]statement.Layout, len(stored))
-	for i, layout := range stored {
+	options.Account = cmp.Or(upload.Account, defaults.AccountName)
+	options.Remembered = make([]statement.Layout, len(defaults.Layouts))
+	for i, layout := range defaults.Layouts {
 		if err := json.Unmarshal([]byte(layout), &options.Remembered[i]); err != nil {
 			return statement.File{}, err
 		}

@@ -23,6 +23,8 @@ type Recipient struct {
 	Number, Suffix string
 	// Name is what its earlier files called it, where they gave no number or a person had to choose.
 	Name string
+	// OwnName is what we call it, which is all there is to go by before any file has named it.
+	OwnName string
 	// Chosen is the file's account that a person has picked, as the file writes it.
 	Chosen string
 }
@@ -86,6 +88,9 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 		return distinct(accounts)
 	}
 	all := accountsOf(f.Statements)
+	if f.Format != CSV && f.Format != XLSX {
+		to.OwnName = "" // other formats give an id, however it looks
+	}
 	if to.Chosen != "" && !slices.Contains(all, to.Chosen) {
 		return nil, domain.Refuse(CodeWrongStatement, "the file has no account %.60q; it is for %.60s",
 			to.Chosen, cmp.Or(strings.Join(all, ", "), "an account that it does not name"))
@@ -93,20 +98,41 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 	own := slices.DeleteFunc(slices.Clone(f.Statements), func(s Statement) bool { return !to.takes(s) })
 	switch named := accountsOf(own); {
 	case len(named) > 1:
-		return nil, datafile.Faultf(0, "", "the file holds several accounts").SettledBy("account", named...)
+		return nil, f.askAccount(named, "the file holds several accounts")
 	case len(named) == 1 || len(all) == 0:
 		return own, nil
 	case to.Chosen == "" && to.Name != "" && f.Statements[0].number() == "":
-		return nil, otherAccount(all, strconv.Quote(to.Name))
+		return nil, f.otherAccount(all, strconv.Quote(to.Name))
+	case to.Chosen == "" && f.Statements[0].Account != "" && f.Statements[0].number() == "":
+		return nil, f.askAccount(all, fmt.Sprintf("the file is for account %.60s, and this bank account is %.60q; "+
+			"import it to its own bank account or, only if they are the same, say so",
+			strings.Join(all, ", "), to.OwnName))
+	case to.Number != "" && f.mayNameCards:
+		return nil, domain.Refuse(CodeWrongStatement,
+			"the file is for account %.60s, and this bank account's number ends in %s; "+
+				`if the file only names this account's cards, set the account column to "none"`,
+			strings.Join(all, ", "), domain.NumberSuffix(to.Number)).On(accountRole.option())
 	case to.Number != "":
 		return nil, domain.Refuse(CodeWrongStatement,
 			"the file is for account %.60s, and this bank account's number ends in %s",
 			strings.Join(all, ", "), domain.NumberSuffix(to.Number))
 	}
-	return nil, otherAccount(all, "one that ends in "+to.Suffix)
+	return nil, f.otherAccount(all, "one that ends in "+to.Suffix)
 }
 
-func otherAccount(named []string, earlier string) error {
+// askAccount asks which of the file's accounts is ours. A table's column may not hold accounts at all.
+func (f File) askAccount(named []string, cause string) error {
+	fault := datafile.Faultf(0, "", "%s", cause).SettledBy("account", named...)
+	if f.mayNameCards {
+		return fault.OrBy(accountRole.option())
+	}
+	return fault
+}
+
+func (f File) otherAccount(named []string, earlier string) error {
+	if f.mayNameCards && f.Statements[0].number() != "" {
+		earlier += ` (if both are cards of one account, set the account column to "none")`
+	}
 	return domain.Refuse(CodeWrongStatement,
 		"the file is for account %.60s, and this bank account's earlier files were for %s; "+
 			"import it to its own bank account or, only if this one has changed, name it as the account",
@@ -119,13 +145,23 @@ func (to Recipient) takes(s Statement) bool {
 		return true
 	case to.Chosen != "" && s.Account != to.Chosen:
 		return false
+	case written == "" && to.Name == "":
+		return to.Chosen != "" || to.mayBeCalled(s.Account)
 	case written == "":
-		return to.Chosen != "" || to.Name == "" || table.Fold(s.Account) == table.Fold(to.Name)
+		return to.Chosen != "" || table.Fold(s.Account) == table.Fold(to.Name)
 	case to.Number != "":
 		return sameNumber(written, domain.PlainNumber(to.Number))
 	default:
 		return to.Chosen != "" || strings.HasSuffix(written, to.Suffix)
 	}
+}
+
+// mayBeCalled reports whether a name holds ours, as "Business Checking" holds "Checking", or the reverse.
+func (to Recipient) mayBeCalled(name string) bool {
+	theirs, ours := table.Fold(name), table.Fold(to.OwnName)
+	isFewDigits := strings.Map(withoutDigit, theirs) == ""
+	return strings.Contains(theirs, ours) || strings.Contains(ours, theirs) ||
+		isFewDigits && (to.Number == "" || strings.HasSuffix(to.Number, theirs))
 }
 
 // number is the statement's account without the mask or the currency that a

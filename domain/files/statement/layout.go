@@ -19,8 +19,14 @@ type Layout struct {
 	// and one with a sign or CR is money in.
 	PositiveIsOut *bool `json:"positive_is_out,omitempty"`
 	// SignShown says that the rows of this file or an earlier one could not be a card's.
-	SignShown bool    `json:"sign_shown,omitempty"`
-	Columns   Columns `json:"columns,omitzero"`
+	SignShown bool `json:"sign_shown,omitempty"`
+	// BalanceShown says that this file or an earlier one had a balance beside every booked row.
+	BalanceShown bool `json:"balance_shown,omitempty"`
+	// MarksShown names the columns, such as Posted, in which this file or an earlier one marked its booked rows.
+	MarksShown []string `json:"marks_shown,omitempty"`
+	// AccountInTitle says that this file or an earlier one told its accounts apart by names in titles.
+	AccountInTitle bool    `json:"account_in_title,omitempty"`
+	Columns        Columns `json:"columns,omitzero"`
 	// Meanings explain the bank's words, as in "K=in" or "Blocked=not_booked". The first that fits counts.
 	Meanings []string `json:"meaning,omitempty"`
 
@@ -150,6 +156,9 @@ func (l *Layout) Set(option, answer string) bool {
 func (l Layout) or(remembered Layout) Layout {
 	l.wasCard = remembered.wasCard
 	l.SignShown = remembered.SignShown
+	l.BalanceShown = remembered.BalanceShown
+	l.MarksShown = remembered.MarksShown
+	l.AccountInTitle = remembered.AccountInTitle
 	l.Meanings = distinct(slices.Concat(l.Meanings, remembered.Meanings))
 	l.Settings = l.Or(remembered.Settings)
 	l.PositiveIsOut = cmp.Or(l.PositiveIsOut, remembered.PositiveIsOut)

@@ -80,7 +80,8 @@ func (r *reader) readTable(data []byte) error {
 		layout.DecimalMark = r.Layout.DecimalMark
 		found = p.prove(layout)
 	}
-	r.file.Statements, r.file.Warnings, r.file.Layout = found.file.Statements, found.file.Warnings, found.file.Layout
+	found.file.Format = r.file.Format
+	r.file = found.file
 	return found.err
 }
 
@@ -100,7 +101,8 @@ func (p *prover) prove(layout Layout) reading {
 		switch {
 		case doubted && !other.broken && suspect.Option == directionRole.option():
 			return reading{err: d.question}
-		case other.isProved() && suspect.Option == accountRole.option():
+		case other.isProved() && suspect.Option == accountRole.option() &&
+			!slices.ContainsFunc(other.file.Statements, func(s Statement) bool { return p.isWanted(s.Account) }):
 			// A row that is missing would also part the rest into runs that tie.
 			return reading{err: suspect}
 		case other.isProved():

@@ -139,6 +139,9 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Date,Amount,Posted?
 			2026-01-05,-10.00,X
 			2026-01-06,-20.00,`, "", "-10.00 NOT_BOOKED"},
+	{"no mark on any row", `
+			Date,Amount,Cleared
+			2026-01-06,-20.00,`, "columns.status: Cleared", "NOT_BOOKED"},
 	{"a flag whose sense is not sure", `
 			Date,Amount,Void
 			2026-01-05,-10.00,0

@@ -52,10 +52,15 @@ func (t *tableReader) noteUnmovedBalance(row table.Row) {
 }
 
 // dropPending leaves out the newest lines if they alone have no balance, and counts them.
-func (a *tableAccount) dropPending() int {
+// If the bank is known to give every booked row a balance, a single balance is enough to go by.
+func (a *tableAccount) dropPending(balanceShown bool) int {
 	pending := len(a.lines) - len(a.balances)
-	if pending == 0 || a.saidBooked || len(a.balances) < min(2, pending) {
+	if pending == 0 || a.saidBooked || !balanceShown && len(a.balances) < min(2, pending) {
 		return 0
+	}
+	if len(a.balances) == 0 {
+		a.lines = nil
+		return pending
 	}
 	first, last := a.balances[0].index, a.balances[len(a.balances)-1].index
 	atTop := first > 0
@@ -80,6 +85,27 @@ func (a *tableAccount) dropPending() int {
 	return pending
 }
 
+// showsEveryBalance reports whether the table has lines, and a balance beside each.
+func (t *tableReader) showsEveryBalance() bool {
+	return slices.ContainsFunc(t.accounts, func(a *tableAccount) bool { return len(a.balances) > 0 }) &&
+		!slices.ContainsFunc(t.accounts, func(a *tableAccount) bool { return len(a.balances) < len(a.lines) })
+}
+
+// leavePending drops the lines that have no balance yet, and asks if they span too many days to be pending.
+func (t *tableReader) leavePending(a *tableAccount) error {
+	const mostDaysPending = 7
+	if len(a.lines) == 0 || t.closesWithAll(a) {
+		return nil
+	}
+	first, last := slices.MinFunc(a.lines, byDate).Date, slices.MaxFunc(a.lines, byDate).Date
+	t.pending += a.dropPending(t.Layout.BalanceShown && t.has(balanceRole))
+	if len(a.lines) == 0 && first.AddDays(mostDaysPending) < last {
+		return t.ask(balanceRole, "no row has a balance, as booked rows did in earlier files; "+
+			"export them with their balances, or say that this bank no longer gives any", nil, None)
+	}
+	return nil
+}
+
 func byDate(a, b Line) int { return cmp.Compare(a.Date, b.Date) }
 
 // balanceIn reads a balance. A card export shows what we owe as positive.
@@ -96,14 +122,21 @@ func (t *tableReader) balanceIn(row table.Row, column int, currency domain.Curre
 // closesWithAll reports whether a stated closing balance shows that every line is booked.
 func (t *tableReader) closesWithAll(account *tableAccount) bool {
 	stated := t.statedBalance(t.closing, account.currency, "")
-	return stated != nil && len(account.balances) > 0 && account.chain().closing.Amount == stated.Amount
+	if stated == nil {
+		return false
+	}
+	if len(account.balances) > 0 {
+		return account.chain().closing.Amount == stated.Amount
+	}
+	opening := t.statedBalance(t.opening, account.currency, "")
+	return opening != nil && opening.Amount+account.total == stated.Amount
 }
 
 func (t *tableReader) addAccount(account *tableAccount) error {
-	if !t.closesWithAll(account) {
-		t.pending += account.dropPending()
+	if err := t.leavePending(account); err != nil {
+		return err
 	}
-	if t.signsFollowBalance() {
+	if t.signsFollowBalance() && len(account.lines) > 0 {
 		if err := t.signByBalance(account); err != nil {
 			return err
 		}
@@ -119,7 +152,7 @@ func (t *tableReader) addAccount(account *tableAccount) error {
 		t.checked += len(account.balances) - 1
 	}
 	// A stated balance cannot be placed among several accounts.
-	if len(t.accounts) == 1 && len(account.lines) > 0 {
+	if len(t.accounts) == 1 && !t.titled && len(account.lines) > 0 {
 		opening := t.statedBalance(t.opening, s.Currency, slices.MinFunc(account.lines, byDate).Date)
 		closing := t.statedBalance(t.closing, s.Currency, slices.MaxFunc(account.lines, byDate).Date)
 		s.Opening, s.Closing = cmp.Or(opening, s.Opening), cmp.Or(closing, s.Closing)

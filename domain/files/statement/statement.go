@@ -36,6 +36,8 @@ const (
 type Options struct {
 	// Currency is used only where the file names none.
 	Currency domain.Currency
+	// Account is the name of the account that is wanted, if it is known. It shows which column holds accounts.
+	Account string
 	// Layout applies to tables, its meanings also to OFX, and its encoding to every format.
 	Layout Layout
 	// Remembered holds the layouts of earlier files, the latest first. Each
@@ -53,6 +55,9 @@ type File struct {
 	// Layout is set for a table, and for a file whose words had to be explained.
 	// Once remembered, it reads the bank's next export without a question.
 	Layout *Layout
+
+	// mayNameCards marks a table whose accounts could be something else, so that None turns them off.
+	mayNameCards bool
 }
 
 // Statement is a run of lines on one account in one currency.

@@ -1,6 +1,8 @@
 package statement
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -12,15 +14,15 @@ func isStatus(word string) bool { return statuses[table.Fold(word)] != "" }
 
 // findStatuses lists the columns that say whether a row happened: the one with
 // such a heading, and any other that speaks of a status or holds a known one.
-func (t *tableReader) findStatuses() {
+func (t *tableReader) findStatuses() error {
 	if t.Layout.Columns.Status == None {
-		return
+		return nil
 	}
 	if t.has(statusRole) {
 		t.addStatus(t.of[statusRole])
 	}
 	if t.table.Header.Line == 0 {
-		return
+		return nil
 	}
 	for _, column := range t.unexplained() {
 		if t.mayHoldStatus(column) {
@@ -31,11 +33,43 @@ func (t *tableReader) findStatuses() {
 	if t.content(t.of[directionRole]).any(isStatus) {
 		t.addStatus(t.of[directionRole])
 	}
+	return t.findEmptyMarks()
+}
+
+// findEmptyMarks weighs an empty column such as Posted. Either no row is booked yet, or the bank never fills it.
+func (t *tableReader) findEmptyMarks() error {
+	for _, column := range t.unused(func(c content) bool { return c.filled == 0 }) {
+		switch yes, _ := t.senseOf(column); {
+		case yes != booked:
+		case slices.Contains(t.Layout.MarksShown, table.Fold(t.table.Header.Text(column))):
+			t.addStatus(column)
+		case t.contents.rows > 0 && len(t.statuses) == 0 && t.content(t.of[balanceRole]).filled == 0:
+			const cause = "no row is marked as booked; name the column if an empty cell means that it is not"
+			return t.ask(statusRole, cause, []int{column}, None)
+		}
+	}
+	return nil
+}
+
+// senseOf is what a yes and a no mean in a column, if its heading plainly says.
+func (t *tableReader) senseOf(column int) (yes, no meaning) {
+	switch named := plainFlag.FindStringSubmatch(table.Fold(t.table.Header.Text(column))); {
+	case named == nil:
+		return "", ""
+	case statuses[named[1]] == notBooked:
+		return notBooked, booked
+	}
+	return booked, notBooked
 }
 
 func (t *tableReader) addStatus(column int) {
 	t.statuses = append(t.statuses, column)
-	t.statusWords = append(t.statusWords, t.knownStatuses(column))
+	known := t.knownStatuses(column)
+	t.statusWords = append(t.statusWords, known)
+	if yes, _ := t.senseOf(column); yes == booked && (known[""] != "" || t.content(column).holdsFlags()) {
+		name := table.Fold(t.table.Header.Text(column))
+		t.Layout.MarksShown = distinct(slices.Concat(t.Layout.MarksShown, []string{name}))
+	}
 }
 
 func (t *tableReader) mayHoldStatus(column int) bool {
@@ -50,17 +84,19 @@ func (t *tableReader) mayHoldStatus(column int) bool {
 // knownStatuses gives the words of a column whose meaning needs no question. A
 // yes or a no has it from the heading, and an empty cell is a no if nothing else is.
 func (t *tableReader) knownStatuses(column int) map[string]meaning {
-	named, c := plainFlag.FindStringSubmatch(table.Fold(t.table.Header.Text(column))), t.content(column)
-	if named == nil || !c.holdsFlags() {
+	yes, no := t.senseOf(column)
+	if yes == "" {
 		return statuses
 	}
-	yes, no := booked, notBooked
-	if statuses[named[1]] == notBooked {
-		yes, no = no, yes
+	known, c := maps.Clone(statuses), t.content(column)
+	saysYes := func(word string) bool {
+		return flags[wordKey(word)] || cmp.Or(t.words.explain(word, booked, notBooked), statuses[wordKey(word)]) == yes
 	}
-	known := map[string]meaning{}
-	if c.filled > 0 && c.all(func(word string) bool { return flags[wordKey(word)] }) {
+	if c.all(saysYes) || c.holdsDates() {
 		known[""] = no
+	}
+	if !c.holdsFlags() {
+		return known
 	}
 	for word, isYes := range flags {
 		known[word] = no
@@ -113,7 +149,7 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 		switch means := t.words.explain(word, booked, notBooked); {
 		case means == notBooked:
 			return notBooked, true, nil
-		case means == booked, known == booked:
+		case means == booked, known == booked, t.statusWords[i][""] == notBooked && row.Cell(column).IsDate():
 			status = booked
 		case known == notBooked:
 			return notBooked, false, nil

@@ -22,9 +22,15 @@ type tableReader struct {
 
 	signs        signCount
 	minusIsUsual [roles]bool
-	// fileAccount and fileCurrency are named once for the whole table.
+	// fileAccount and fileCurrency are named once for many rows.
 	fileAccount  string
 	fileCurrency domain.Currency
+	// title is the one that the rows stand under, and nextTitle any that has come since the last of them.
+	title, nextTitle title
+	// titled marks that the titles name several accounts.
+	titled bool
+	// lastDate spares a run of rows of one day the test for a date.
+	lastDate string
 
 	accounts  []*tableAccount
 	byAccount map[accountKey]*tableAccount
@@ -48,7 +54,7 @@ type accountKey struct {
 
 func (p *prover) newTableReader(layout Layout, balanceIsOwed bool) *tableReader {
 	return &tableReader{
-		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Layout: layout}},
+		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Account: p.Account, Layout: layout}},
 		table:  p.grid.With(layout.Settings), contents: p.contents, words: layout.vocabulary(),
 		balanceIsOwed: balanceIsOwed, byAccount: map[accountKey]*tableAccount{},
 	}
@@ -79,7 +85,9 @@ func (t *tableReader) read() reading {
 			len(t.doubtful), t.doubtful[0])
 	}
 	t.warnNotBooked(t.pending)
+	t.Layout.BalanceShown = t.Layout.BalanceShown || t.showsEveryBalance()
 	t.file.Layout = t.foundLayout()
+	t.file.mayNameCards = t.has(accountRole) || t.fileAccount != "" && !t.title.labelled
 	found := reading{file: t.file, checked: t.checked}
 	found.broken = slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
 	if found.broken {
@@ -96,7 +104,9 @@ func (t *tableReader) prepare() error {
 	if err := t.findColumns(); err != nil {
 		return err
 	}
-	t.findStatuses()
+	if err := t.findStatuses(); err != nil {
+		return err
+	}
 	dates := slices.DeleteFunc(slices.Clone(t.dates), func(column int) bool { return column == t.of[dateRole] })
 	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole], t.of[feeRole]))
 	t.readTitles()
@@ -121,27 +131,6 @@ func (t *tableReader) prepare() error {
 	return nil
 }
 
-// readTitles takes the account, currency and balances from above the header,
-// where each stands after its label.
-func (t *tableReader) readTitles() {
-	for row := range t.table.Titles() {
-		t.noteSummary(row, false)
-		t.section = table.Row{}
-		t.noteSection(row)
-		label, value, _ := strings.Cut(row.Text(0), ":")
-		value = cmp.Or(strings.TrimSpace(value), row.Text(1))
-		switch found, known := headingOf(label); {
-		case known && found.role == accountRole && strings.ContainsAny(value, "0123456789"):
-			t.fileAccount = cmp.Or(t.fileAccount, domain.Truncate(value, domain.MaxName))
-		case known && found.role == currencyRole:
-			t.fileCurrency = table.CurrencyOf(value, t.Currency)
-		}
-	}
-	if symbol := t.headingSymbol(); symbol != "" {
-		t.fileCurrency = table.CurrencyOf(symbol, cmp.Or(t.fileCurrency, t.Currency))
-	}
-}
-
 // findSymbol takes the currency from a symbol, which may stand beside only some of the amounts.
 func (t *tableReader) findSymbol() {
 	for row := range t.table.Rows() {
@@ -157,6 +146,10 @@ func (t *tableReader) findSymbol() {
 func (t *tableReader) readRow(row table.Row) error {
 	dateText := row.Text(t.of[dateRole])
 	hasAmount := slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
+	if t.noteTitle(row) {
+		t.endLine()
+		return nil
+	}
 	if dateText == "" && !hasAmount && t.continues(row) {
 		return nil
 	}
@@ -166,8 +159,12 @@ func (t *tableReader) readRow(row table.Row) error {
 	}
 	if t.isNote(row, hasAmount) {
 		t.noteSection(row)
+		if t.titled && t.headingSymbol() == "" {
+			t.noteCurrency(row)
+		}
 		return nil
 	}
+	t.followTitle()
 	status, bySetting, err := t.statusOf(row)
 	if err != nil {
 		return err

@@ -123,14 +123,20 @@ func (t *tableReader) severalAccounts() []int {
 	})
 }
 
-// findAccount asks about a column that speaks of accounts, and may be ours. If
+// findAccount asks about a column that speaks of accounts, unless the wanted one is in it. If
 // it holds just one name, that is the file's account, so that a later file of another is noticed.
 func (t *tableReader) findAccount() error {
 	if t.has(accountRole) || !t.isOpen(accountRole) {
 		return nil
 	}
 	isOther := func(column int) bool { return !t.mayNameAccount(column) }
-	if several := slices.DeleteFunc(t.severalAccounts(), isOther); len(several) > 0 {
+	several := slices.DeleteFunc(t.severalAccounts(), isOther)
+	lacksWanted := func(column int) bool { return !t.content(column).any(t.isWanted) }
+	if holding := slices.DeleteFunc(slices.Clone(several), lacksWanted); len(holding) == 1 {
+		t.of[accountRole] = holding[0]
+		return nil
+	}
+	if len(several) > 0 {
 		return doubt{t.askAccount(several...)}
 	}
 	single := t.unused(func(c content) bool {
@@ -141,6 +147,10 @@ func (t *tableReader) findAccount() error {
 		t.fileAccount = cmp.Or(t.fileAccount, t.content(single[0]).first)
 	}
 	return nil
+}
+
+func (r *reader) isWanted(account string) bool {
+	return r.Account != "" && table.Fold(account) == table.Fold(r.Account)
 }
 
 func (t *tableReader) mayNameAccount(column int) bool {

@@ -1,0 +1,136 @@
+package statement_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/statement"
+)
+
+const (
+	plainHeader = "Date,Description,Amount\n"
+	rent        = "2026-01-05,RENT,-100.00\n"
+	transfer    = "2026-01-06,XFER,-50.00\n"
+)
+
+var checking = statement.Recipient{Currency: domain.USD, OwnName: "Checking", Number: "12345678"}
+
+func TestATitleThatNamesAnotherAccountStartsItsStatement(t *testing.T) {
+	for first, second := range map[string]string{
+		"Account: Checking 12345678":                   "Account: Savings 99990000",
+		"Account Number:,12345678":                     "Account Number:,99990000",
+		"Business Checking ****5678":                   "Business Savings ****0000",
+		"Operating (...5678)":                          "Payroll ending in 0000",
+		"Operating 12345678":                           "Payroll 99990000",
+		"Account: Checking":                            "Account: Reserve",
+		"Business Checking":                            "Business Savings",
+		"Account Name:,Shop\nAccount Number:,12345678": "Account Name:,Shop\nAccount Number:,99990000",
+	} {
+		ours, theirs := first+"\n"+plainHeader+rent, second+"\n"+plainHeader+transfer
+		for _, text := range []string{ours + "\n" + theirs, theirs + ours, ours + second + "\n" + transfer} {
+			file := mustRead(t, text, dollars)
+			own, warnings, err := file.For(checking)
+			require.NoError(t, err, text)
+			require.Len(t, own.Lines, 1, text)
+			require.Equal(t, "RENT", own.Lines[0].Description, text)
+			require.Equal(t, statement.LeftOut, warnings[0].Code)
+
+			_, _, err = mustRead(t, theirs, remembering(*file.Layout)).For(checking)
+			require.ErrorContains(t, err, "the file is for account", theirs)
+		}
+	}
+}
+
+func TestOnlyAnotherAccountsTitlePartsTheRows(t *testing.T) {
+	const top = "Account: 12345678\n" + plainHeader
+	for _, c := range []struct{ text, want string }{
+		{top + rent + "Checking ****5678, continued\n" + plainHeader + transfer, "-100.00 -50.00"},
+		{"Checking\n" + plainHeader + rent + "Checking (continued)\n" + transfer, "-100.00 -50.00"},
+		{top + rent + "Page 2\nCall 5550100100\nPeriod ending 20260131\n" + transfer, "-100.00 -50.00"},
+		{"January\n" + plainHeader + rent + "February\n" + plainHeader + transfer, "-100.00 -50.00"},
+		{top + rent + "Account: 99990000\nCurrency: EUR\n" + plainHeader + transfer, "-100.00 | -50.00 EUR"},
+		{top + "Account: 99990000\n" + plainHeader + transfer, "| -50.00"},
+		{top + "Pending\n" + rent + "Account: 99990000\n" + transfer, "| -50.00 NOT_BOOKED"},
+		{"Text,Date,Amount\nA,2026-01-05,-1.00\nCard ****1111\nB,2026-01-06,-2.00", "-1.00 -2.00"},
+		{top + "Opening balance,,9.00\n" + rent + "Account: 99990000\nClosing balance,,1.00", "-100.00"},
+	} {
+		require.Equal(t, c.want, amounts(mustRead(t, c.text, dollars)), c.text)
+	}
+}
+
+func TestANightOfOnlyPendingRowsBooksNothing(t *testing.T) {
+	for _, c := range []struct{ column, earlier, tonight, want string }{
+		{"Balance", "900.00", " ", "NOT_BOOKED"},
+		{"Balance", "900.00", "850.00\n2026-01-07,A,-1.00,\n2026-01-07,B,-2.00,", "-50.00 NOT_BOOKED"},
+		{"Balance", "", "", "-50.00"},
+		{"Posted", "Yes", "", "NOT_BOOKED"},
+		{"Cleared", "No", "", "NOT_BOOKED"},
+		{"Cleared", "Cleared", "", "NOT_BOOKED"},
+		{"Pending", "Yes", "", "-50.00"},
+	} {
+		header := "Date,Description,Amount," + c.column + "\n"
+		file := mustRead(t, header+"2026-01-05,RENT,-100.00,"+c.earlier, dollars)
+		for range 2 {
+			file = mustRead(t, header+"2026-01-06,XFER,-50.00,"+c.tonight, remembering(*file.Layout))
+			require.Equal(t, c.want, amounts(file), c)
+		}
+	}
+
+	const header = "Date,Amount,Balance\n"
+	known := remembering(*mustRead(t, header+"2026-01-05,-1.00,9.00", dollars).Layout)
+	month := header + "2026-01-06,-1.00,\n2026-01-30,-2.00,"
+	_, err := statement.Read(t.Context(), []byte(month), known)
+	require.ErrorContains(t, err, `set columns.balance to "none"`)
+	known.Layout.Columns.Balance = statement.None
+	require.Equal(t, "-1.00 -2.00", amounts(mustRead(t, month, known)))
+}
+
+func TestAFirstFileUnderAnotherNameIsAskedAbout(t *testing.T) {
+	for name, isOurs := range map[string]bool{"Savings": false, "CHECKING": true, "Business Checking": true} {
+		file := mustRead(t, "Account Name,"+plainHeader+name+","+rent, dollars)
+		to := checking
+		if !isOurs {
+			_, _, err := file.For(to)
+			require.ErrorContains(t, err, `set account to "Savings"`)
+			to.Chosen = name
+		}
+		own, _, err := file.For(to)
+		require.NoError(t, err)
+		require.Equal(t, name, to.NameOf(own))
+	}
+}
+
+func TestTheWantedAccountShowsItsColumn(t *testing.T) {
+	const rows = plainHeader + "Checking," + rent + "Savings," + transfer
+	options := dollars
+	options.Account = "Checking"
+	for _, column := range []string{"Account Name,", "Product,"} {
+		require.Equal(t, "-100.00 | -50.00", amounts(mustRead(t, column+rows, options)))
+	}
+	const pots = "Date,Amount,Pot,Balance\n2026-01-05,-1.00,Checking,9.00\n2026-01-05,-1.00,Pocket,1.00\n" +
+		"2026-01-06,-5.00,Checking,4.00"
+	require.Equal(t, "-1.00 -5.00 | -1.00", amounts(mustRead(t, pots, options)))
+
+	options.Account = "Loan"
+	_, err := statement.Read(t.Context(), []byte("Product,"+rows), options)
+	require.ErrorContains(t, err, "set columns.account")
+}
+
+func TestACompanyCardsRefusalNamesTheWayOut(t *testing.T) {
+	text := strings.Join([]string{
+		"Date,Card Member,Account #,Amount", "2026-01-05,Sales,-41001,-20.00", "2026-01-06,Office,-41019,-12.00",
+	}, "\n")
+	_, _, err := mustRead(t, text, dollars).For(checking)
+	require.ErrorContains(t, err, `set the account column to "none"`)
+	_, _, err = mustRead(t, text, dollars).For(statement.Recipient{Currency: domain.USD})
+	require.ErrorContains(t, err, "or else set columns.account")
+
+	options := dollars
+	options.Layout.Columns.Account = statement.None
+	own, _, err := mustRead(t, text, options).For(checking)
+	require.NoError(t, err)
+	require.Len(t, own.Lines, 2)
+}
