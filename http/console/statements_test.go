@@ -18,6 +18,7 @@ func TestEachWordOfAStatementIsAskedAbout(t *testing.T) {
 
 		const header = "Date,Product,Amount\n"
 		account.follow("Upload a statement").fill("Preview").sendFile("april.csv", header+"2026-04-01,Current,-1.00").
+			shows("Which of its accounts is this one?").press("Continue", "answer.account", "Current").
 			press("Import").shows("Imported 1 line")
 		account.follow("Upload a statement").fill("Preview").sendFile("may.csv", header+"2026-05-01,Plus,-2.00").
 			shows("The file is for account Plus").press("Continue", "answer.account", "Plus").
