@@ -159,6 +159,7 @@ var (
 	mentionsStart   = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
 	mentionsEnd     = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
 	mentionsPending = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
+	timeOfDay       = regexp.MustCompile(`^\d\d?:\d\d`)
 	// plainFlag names a column whose yes and no both say whether a row is booked.
 	plainFlag      = regexp.MustCompile(`^(?:is|has)?(posted|booked|cleared|settled|completed|pending)$`)
 	pendingHeading = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +

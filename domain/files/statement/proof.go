@@ -101,6 +101,8 @@ func (p *prover) prove(layout Layout) reading {
 		switch {
 		case doubted && !other.broken && suspect.Option == directionRole.option():
 			return reading{err: d.question}
+		case suspect.Option == accountRole.option() && other.checked < len(other.file.Statements)-1:
+			// Any column that gives most rows an account of their own leaves no balance to break.
 		case other.isProved() && suspect.Option == accountRole.option() &&
 			!slices.ContainsFunc(other.file.Statements, func(s Statement) bool { return p.isWanted(s.Account) }):
 			// A row that is missing would also part the rest into runs that tie.

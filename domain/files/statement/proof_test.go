@@ -249,6 +249,17 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			2026-01-05,-10.00,Current,90.00
 			2026-01-05,10.00,Pocket,10.00
 			2026-01-06,-5.00,Current,85.00`, "columns.account: Pot", "-10.00 -5.00 | 10.00"},
+	{"times of day, which name no account", `
+			Date,Time,Amount,Balance
+			2026-01-05,09:00:00,-10.00,90.00
+			2026-01-05,09:00:00,-5.00,85.00
+			2026-01-06,10:30:00,-1.00,70.00`, "", "-10.00 -5.00 -1.00 BALANCE_GAP"},
+	{"a column that would give most rows an account of their own", `
+			Date,Clerk,Amount,Balance
+			2026-01-05,A,-10.00,90.00
+			2026-01-05,A,-5.00,85.00
+			2026-01-06,B,-1.00,70.00
+			2026-01-07,C,-2.00,68.00`, "", "-10.00 -5.00 -1.00 -2.00 BALANCE_GAP"},
 	{"an empty date column", `
 			Run on,Amount,Settlement Date
 			2026-01-05,-10.00,`, "", "-10.00"},

@@ -119,7 +119,7 @@ func (t *tableReader) severalAccounts() []int {
 	}
 	return t.unused(func(c content) bool {
 		return c.filled == t.contents.rows && len(c.values) <= fewValues && !c.holdsOneName() &&
-			c.fractions+c.dates == 0
+			c.fractions+c.dates == 0 && !c.all(timeOfDay.MatchString)
 	})
 }
 
