@@ -31,7 +31,7 @@ type ApprovalPolicy struct {
 	GoodwillOver  Limits `gorm:"serializer:json"`
 	PayeeAccounts bool
 	PaymentFiles  bool
-	KeyID         ID `audit:"-"`
+	KeyID         ID `json:",omitzero" audit:"-"`
 }
 
 // LimitsRefunds reports whether any refund could need approval for its amount.

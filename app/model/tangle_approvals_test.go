@@ -74,9 +74,11 @@ func (g *tangle) approveOne() bool {
 	return onSome(g, g.waiting(""), func(asked gjson.Result) bool { return g.decide(asked, "approve") })
 }
 
+// rejectOne spares an opening refund: its opened sale would still count it as refunded, and so keep it back.
 func (g *tangle) rejectOne() bool {
 	return onSome(g, g.waiting("&subject=REFUND,PAYMENT_DELETION"), func(asked gjson.Result) bool {
-		return g.decide(asked, "reject")
+		target := g.get("B/invoices/refunds/" + asked.Get("refund_id").String()).Get("allocations.0.target")
+		return target.String() != "OPENING_BALANCE" && g.decide(asked, "reject")
 	})
 }
 

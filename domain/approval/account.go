@@ -24,7 +24,7 @@ func WatchAccount(b *domain.Book, was, now trade.PaymentSource, last Approval) d
 		return withdraw(b, last).Clearance()
 	}
 	changed := last
-	changed.Makers = including(last.Makers, b.KeyID)
+	changed.Makers = withMaker(last.Makers, b.KeyID)
 	return update(b, last, changed).Clearance()
 }
 

@@ -98,7 +98,7 @@ func ask(b *domain.Book, request, last Approval) Approval {
 	request.Status = domain.ApprovalPending
 	request.PolicyID = b.Policy().ID
 	request.RequestedBy = b.KeyID
-	request.Makers = including(last.Makers, b.KeyID)
+	request.Makers = withMaker(last.Makers, b.KeyID)
 	return save(b, request, "approval.requested")
 }
 
@@ -125,6 +125,14 @@ func save(b *domain.Book, a Approval, event string) Approval {
 		Amount: a.Amount, Currency: a.Currency,
 	})
 	return a
+}
+
+// withMaker adds a key or a person to some makers. The command line is neither, and has no id.
+func withMaker(makers []domain.ID, maker domain.ID) []domain.ID {
+	if maker.IsZero() {
+		return makers
+	}
+	return including(makers, maker)
 }
 
 // including is a list with some more items, each once. It leaves the list itself as it is.
@@ -156,10 +164,7 @@ func (d Decision) Status() domain.ApprovalStatus {
 
 // Decide approves or rejects a pending request. What that means for its object is the caller's next step.
 func Decide(b *domain.Book, a Approval, decision Decision) (Approval, error) {
-	makers := a.Makers
-	if !decision.CreatedBy.IsZero() {
-		makers = including(makers, decision.CreatedBy)
-	}
+	makers := withMaker(a.Makers, decision.CreatedBy)
 	switch {
 	case utf8.RuneCountInString(decision.Note) > MaxNote:
 		return a, domain.Invalid("note", "must have at most %d characters", MaxNote)

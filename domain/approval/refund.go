@@ -222,7 +222,7 @@ func (c RefundChange) keepPending(b *domain.Book) Approval {
 	changed.Destinations = c.destinations(c.Last.Destinations)
 	changed.Unstopped = including(c.Last.Unstopped, domain.KeysOf(c.Unstopped())...)
 	if c.IsEdit {
-		changed.Makers = including(c.Last.Makers, b.KeyID)
+		changed.Makers = withMaker(c.Last.Makers, b.KeyID)
 	}
 	return update(b, c.Last, changed)
 }

@@ -8,6 +8,10 @@ import (
 
 	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/approvals"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 const (
@@ -234,6 +238,21 @@ func TestNobodyDecidesOnTheirOwnWork(t *testing.T) {
 	})
 }
 
+func TestTheCommandLineObeysThePolicyWithNoKey(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		keyless := &writer.Request{Business: s.Business}
+		policy := domain.ApprovalPolicy{GoodwillOver: domain.Limits{domain.USD: 0}}
+		_, err := approvals.New(s.Router.Writer).SetPolicy(t.Context(), keyless, policy)
+		require.NoError(t, err)
+		goodwill := trade.AllocationOrder{Target: trade.TargetRef{Customer: domain.Ref{ExternalID: "ada"}}, Amount: 1}
+		_, err = refunds.New(s.Router.Writer).Issue(t.Context(), keyless,
+			refunds.Order{Itemized: &trade.RefundOrder{Amount: 1, Allocations: []trade.AllocationOrder{goodwill}}})
+		require.NoError(t, err)
+		request := s.Get("B/approvals").Has("data.#.[requested_by,made_by]", "[[null, []]]").Text("data.0.id")
+		s.Post("B/approvals/"+request+"/approve", "")
+	})
+}
+
 func TestAWaitingRefundIsPendingOnEveryVendorsWire(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		c := b.under(allFourRules)
@@ -249,9 +268,9 @@ func TestAWaitingRefundIsPendingOnEveryVendorsWire(t *testing.T) {
 		c.Get("/refunds/"+card).Has("status", `"voided"`)
 
 		account := c.Post("/v1/marketplaces/"+c.Business.String()+"/accounts", `{"name": "Example"}`).Text("uri")
-		refunds := c.Post(account+"/debits", `{"amount": 200000}`).Text("refunds_uri")
-		c.Post(refunds, `{"amount": 50000}`).Has("status", `"succeeded"`)
-		waiting := c.Post(refunds, `{"amount": 1}`).Has("status", `"pending"`).Text("uri")
+		ofDebit := c.Post(account+"/debits", `{"amount": 200000}`).Text("refunds_uri")
+		c.Post(ofDebit, `{"amount": 50000}`).Has("status", `"succeeded"`)
+		waiting := c.Post(ofDebit, `{"amount": 1}`).Has("status", `"pending"`).Text("uri")
 		c.approve(c.asks("REFUND", "OVER_LIMIT", false))
 		c.Get(waiting).Has("status", `"succeeded"`)
 
