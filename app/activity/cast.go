@@ -2,6 +2,7 @@ package activity
 
 import (
 	"fmt"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -145,6 +146,6 @@ func (s *story) sundries() {
 		return err
 	})
 	if s.chance(30) {
-		s.within(10, func() error { return failed(s.journal.Reverse(s.ctx, s.request(), id)) })
+		s.within(10, func() error { return failed(s.journal.Reverse(s.ctx, s.request(), id, time.Time{})) })
 	}
 }

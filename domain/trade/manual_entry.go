@@ -116,8 +116,11 @@ func manualLine(
 	}, err
 }
 
-// ReverseManualEntry undoes a manual entry, given the entries that share its source.
-func ReverseManualEntry(b *domain.Book, entry domain.Entry, journal domain.Journal) (domain.Entry, error) {
+// ReverseManualEntry undoes a manual entry, given the entries that share its source. An accrual is reversed at a
+// later time. With no time the entry was a mistake, and its reversal is dated as a correction.
+func ReverseManualEntry(
+	b *domain.Book, entry domain.Entry, at time.Time, journal domain.Journal,
+) (domain.Entry, error) {
 	switch {
 	case entry.Type == domain.EntryReversal:
 		return domain.Entry{}, domain.Refuse(CodeNotManual,
@@ -128,7 +131,16 @@ func ReverseManualEntry(b *domain.Book, entry domain.Entry, journal domain.Journ
 	case len(journal.Standing(entry.SourceID, domain.ID{})) == 0:
 		return domain.Entry{}, domain.Refuse(CodeAlreadyReversed, "entry %d has already been reversed", entry.Number)
 	}
-	reversal := b.Post(entry.Reversal(b.CorrectionTime(entry.EntryAt)))
+	if !at.IsZero() {
+		if domain.DateOf(at, b.Zone) < entry.Date {
+			return domain.Entry{}, domain.Refuse(CodeDatedTooEarly, "a reversal cannot come before its entry, of %s",
+				entry.Date).On("reversed_at")
+		}
+		if err := b.CheckOpen("reversed_at", at); err != nil {
+			return domain.Entry{}, err
+		}
+	}
+	reversal := b.Post(entry.Reversal(b.EventTime(at, entry.EntryAt)))
 	b.Emit(domain.Event{Type: "entry.reversed", ObjectID: entry.ID, ExternalID: entry.ExternalID})
 	return reversal, nil
 }

@@ -63,6 +63,7 @@ type ReturnOrder struct {
 	Fee        domain.Amount
 	Reason     ReturnReason
 	ReturnedAt time.Time
+	InvoiceID  domain.ID // the one that it is about, if that is known
 	domain.Notes
 	AwaitsRequest bool
 }
@@ -83,7 +84,7 @@ func ReturnPayment(b *domain.Book, id domain.ID, order ReturnOrder, records *Rec
 		Identity: b.NewIdentity(), ExternalID: order.ExternalID, PaymentID: payment.ID, CustomerID: payment.CustomerID,
 		Currency: payment.Currency, Amount: order.Amount, Fee: order.Fee, Reason: order.Reason,
 		ReturnedAt: b.EventTime(at, payment.PaidAt), Notes: notes, AwaitsRequest: order.AwaitsRequest,
-		Shares: payment.shareOutReturn(order.Amount, records),
+		Shares: payment.shareOutReturn(order, records),
 	}
 	if payment.Unapplied {
 		if err := back.takeBackCredit(b, records.Credit); err != nil {
@@ -99,9 +100,23 @@ func ReturnPayment(b *domain.Book, id domain.ID, order ReturnOrder, records *Rec
 
 func (a Application) unreturned() domain.Amount { return a.Amount - a.Returned }
 
-// shareOutReturn divides an amount that no cap may refuse: first where no
+// Returnable is how much of the payment has not come back: of one invoice's part, or with no id, of all of it.
+func (p InvoicePayment) Returnable(invoice domain.ID) domain.Amount {
+	if invoice.IsZero() {
+		return p.Amount - p.AllReturned()
+	}
+	return domain.Sum(p.Applications, func(a Application) domain.Amount {
+		return onlyIf(a.InvoiceID == invoice, a.unreturned())
+	})
+}
+
+// shareOutReturn divides an amount that no cap may refuse. Unless it names its invoice, it falls first where no
 // refund has taken it, then the rest, as far as each invoice's part has not come back.
-func (p *InvoicePayment) shareOutReturn(amount domain.Amount, records *Records) []Share {
+func (p *InvoicePayment) shareOutReturn(order ReturnOrder, records *Records) []Share {
+	amount := order.Amount
+	if !order.InvoiceID.IsZero() {
+		return []Share{{order.InvoiceID, amount}}
+	}
 	shares := p.shareOut(amount, func(a Application) domain.Amount {
 		return min(a.Left(), records.invoiceByID(a.InvoiceID).Unrefunded())
 	})
@@ -118,19 +133,23 @@ func (p InvoicePayment) checkReturn(order ReturnOrder, records *Records) error {
 		domain.CheckNotNegative("fee", order.Fee)); err != nil {
 		return err
 	}
-	requested, left := p.Currency.Of(order.Amount), p.Currency.Of(p.Amount-p.AllReturned())
+	requested, left := p.Currency.Of(order.Amount), p.Currency.Of(p.Returnable(order.InvoiceID))
 	switch {
 	case order.Reason != Chargeback && order.Reason != Bounced:
 		return domain.Invalid("reason", "must be %s or %s", Chargeback, Bounced)
 	case p.Method == MethodStoreCredit && order.Fee > 0:
 		return domain.Invalid("fee", "store credit takes no fees")
+	case !order.InvoiceID.IsZero() && p.application(order.InvoiceID) == nil:
+		return domain.Refuse(CodeTargetsDisagree, "names an invoice that the payment did not pay").On("invoice_id")
 	case order.Amount > left.Amount:
 		return domain.Refuse(CodeExceedsPayment,
 			"%s is more than the %s of the payment that has not come back yet", requested, left).
 			On("amount").With("requested", requested).With("returnable", left)
 	}
 	// No bank forces store credit back, and the customer would have it to spend again.
-	left.Amount = p.refundable(records.room)
+	left.Amount = p.refundable(func(a Application) domain.Amount {
+		return onlyIf(cmp.Or(order.InvoiceID, a.InvoiceID) == a.InvoiceID, records.room(a))
+	})
 	if p.Method == MethodStoreCredit && order.Amount > left.Amount {
 		return domain.Refuse(CodePaymentInUse,
 			"the payment was made with store credit, and all but %s of it has been refunded", left).

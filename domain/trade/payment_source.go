@@ -107,6 +107,9 @@ func AddPaymentSource(
 	if source.RoutingNumber == "" && source.Type != "SECURED_ACCOUNT_FUND" {
 		return PaymentSource{}, domain.Invalid("routing_number", "is required for a %s account", source.Type)
 	}
+	if err := nacha.CheckName("name", source.Name); err != nil && source.RoutingNumber != "" {
+		return PaymentSource{}, err
+	}
 	if _, err := domain.CheckNotes(b, domain.Notes{Metadata: source.Metadata}, nil); err != nil {
 		return PaymentSource{}, err
 	}

@@ -11,6 +11,28 @@ import (
 // CodeEditUndoesPayment refuses an edit that would lose what has happened to a payment.
 var CodeEditUndoesPayment = domain.Code{Name: "EditUndoesPayment", Class: domain.AgainstRule}
 
+// Resized is the order that lists the payment in an edit, with some amount.
+func (p RefundPayment) Resized(amount domain.Amount) RefundPaymentOrder {
+	order := RefundPaymentOrder{
+		ExternalID: p.ExternalID, Amount: amount, ProcessingFee: p.ProcessingFee, CompletedAt: p.CompletedAt,
+		Route:  Route{p.Method, p.Processor, domain.AccountRef{ID: p.ClearingAccountID}},
+		Status: p.Status, Notes: p.Notes,
+	}
+	for _, fee := range p.RefundedFees {
+		order.RefundedFees = append(order.RefundedFees,
+			FeeOrder{domain.AccountRef{ID: fee.AccountID}, fee.Amount, fee.Description, fee.PassedToCustomer})
+	}
+	return order
+}
+
+// CanBeChanged reports whether the payment is live, and nothing outside the books shows it yet.
+func (p RefundPayment) CanBeChanged() bool { return !p.Status.HasEnded() && p.Evidence() == "" }
+
+// FollowsRefund reports whether the payment is for all of a refund, and nobody has begun to send it.
+func (p RefundPayment) FollowsRefund(refund Refund) bool {
+	return p.CanBeChanged() && !p.isUnderWay() && p.Amount == refund.Amount
+}
+
 // isUnderWay reports whether the money has left, someone else is sending it, or its cheque is written.
 func (p RefundPayment) isUnderWay() bool {
 	return p.Status == Processing || p.Status.IsSent() || p.ChequeNumber != "" && !p.Status.HasEnded()

@@ -31,6 +31,42 @@ func (r RefundRevision) Needs() Needs {
 	return needsOfParts(allocations, payments).And(Needs{Tenders: r.CompletedAt != nil})
 }
 
+// CanBeResized reports whether an edit can give the refund other amounts.
+func (r Refund) CanBeResized() bool {
+	return r.CanBeDeleted() && r.Allocations[0].Target != OnOpeningBalance
+}
+
+// CanBeDeleted reports whether the refund can be undone by itself, and not only through its payment.
+func (r Refund) CanBeDeleted() bool { return r.CanBeRevised() && !r.IsFixed }
+
+// CanBeRevised reports whether the refund can be edited at all.
+func (r Refund) CanBeRevised() bool { return r.checkChangeable() == nil }
+
+// Resized is the order that lists an allocation of a party's refund in an edit, with an amount for each of its items.
+func (a Allocation) Resized(party domain.ID, amounts []domain.Amount) AllocationOrder {
+	order := AllocationOrder{
+		ExternalID: a.ExternalID, Amount: -a.RetainedFee, Notes: a.Notes,
+		RetainedFee: a.RetainedFee, RetainedFeeAccount: domain.AccountRef{ID: a.RetainedFeeAccountID},
+		Target: TargetRef{
+			Line: domain.Ref{ID: a.InvoiceLineID}, Payment: domain.Ref{ID: a.InvoicePaymentID},
+			Invoice: domain.Ref{ID: a.InvoiceID}, Customer: domain.Ref{ID: party},
+			StoreCredit: a.Target == OnStoreCredit,
+		},
+	}
+	for i, item := range a.Items {
+		order.Amount += amounts[i]
+		order.Items = append(order.Items, AllocationItemOrder{
+			ExternalID: item.ExternalID, Amount: amounts[i], Notes: item.Notes,
+			Account:           domain.AccountRef{ID: item.AccountID},
+			PrepaymentAccount: domain.AccountRef{ID: item.PrepaymentAccountID},
+		})
+	}
+	if order.Amount == a.Amount {
+		order.Quantity = a.Quantity // another amount is no longer the worth of those units
+	}
+	return order
+}
+
 // revision is one edit under way.
 type revision struct {
 	*domain.Book

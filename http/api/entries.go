@@ -56,6 +56,10 @@ func (b journalEntryBody) entry() trade.ManualEntry {
 	}
 }
 
+type entryReversalBody struct {
+	ReversedAt time.Time `json:"reversed_at" doc:"The entry's own time by default, or the first open day."`
+}
+
 type accountLineView struct {
 	Type string `json:"type" check:"oneof=Ledger_Account_Line"`
 	rest.EntryLineView
@@ -126,7 +130,9 @@ func mountEntries(router *web.Router, api *web.API) {
 	rest.Serve(s.Get(entries+"/:id", "Get an entry"), rest.ViewEntry, rest.GetByID("entry", books.Entry))
 
 	rest.Serve(s.Post(entries+"/:id/reverse", "Reverse a manual entry").Rehearsable(), rest.ViewEntry,
-		rest.ActByID("entry", books.Reverse))
+		rest.WithID("entry", func(c *web.Call, id domain.ID, body entryReversalBody) (store.EntryDetail, error) {
+			return books.Reverse(c.Ctx(), c.Order, id, body.ReversedAt)
+		}))
 
 	rest.List(s.Get(rest.Book+"/ledger/accounts/:id/lines", "List an account's lines"), viewAccountLine,
 		func(c *web.Call, query linesQuery, page db.Page) (found db.Paged[store.LineDetail], err error) {

@@ -32,6 +32,14 @@ func TestManualEntryPostsAndIsReversedOnce(t *testing.T) {
 
 		s.Refused(422, "POST B/ledger/entries/"+entry.ID()+"/reverse", "").Names("EntryAlreadyReversed", "")
 		s.Refused(422, "POST B/ledger/entries/"+reversal.ID()+"/reverse", "").Names("EntryNotManual", "")
+
+		accrual := s.Post(journalEntries, "%s", manual("2026-03-30", "BANK_FEES", "CASH", 1250, "")).ID()
+		reverse := "B/ledger/entries/" + accrual + "/reverse"
+		s.Post("B/ledger/close", `{"through": "2026-03-31"}`)
+		for day, code := range map[string]string{"2026-03-29": "DatedTooEarly", "2026-03-31": "PeriodClosed"} {
+			s.Refused(422, "POST "+reverse, `{"reversed_at": "%sT12:00:00Z"}`, day).Names(code, "reversed_at")
+		}
+		s.Post(reverse, `{"reversed_at": "2026-04-02T12:00:00Z"}`).Has("data.date", `"2026-04-02"`)
 	})
 }
 

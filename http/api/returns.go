@@ -26,6 +26,7 @@ type returnBody struct {
 	Reason     trade.ReturnReason `json:"reason" check:"required"`
 	ReturnedAt time.Time          `json:"returned_at" check:"required"`
 	Fee        domain.Amount      `json:"fee" doc:"What the processor or bank charged for it."`
+	InvoiceID  domain.ID          `json:"invoice_id" doc:"Of a payment of several invoices: the one that is owed again."`
 	rest.NotesBody
 }
 
@@ -119,7 +120,7 @@ func mountPaymentReturns(router *web.Router, api *web.API) {
 		rest.WithID("invoice payment", func(c *web.Call, id domain.ID, body returnBody) (sales.ReturnDetail, error) {
 			return service.ReturnPayment(c.Ctx(), c.Order, id, trade.ReturnOrder{
 				ExternalID: body.ExternalID, Amount: body.Amount, Fee: body.Fee, Reason: body.Reason,
-				ReturnedAt: body.ReturnedAt, Notes: body.AsNotes(),
+				ReturnedAt: body.ReturnedAt, InvoiceID: body.InvoiceID, Notes: body.AsNotes(),
 			})
 		}))
 

@@ -264,6 +264,11 @@ func TestReturnOfASpreadPaymentTakesTheLastInvoiceWithRoomFirst(t *testing.T) {
 		s.refund(ofSale("second"), 4000, paidBy("CASH", "COMPLETED", 4000))
 		s.chargeBack(payment, 3000).Has("data.allocations.#.amount", "[1000, 2000]").Has("data.paid_twice_amount", "0")
 		s.refundsAtMost(ofSale("first"), 3000)
+		const named = `{"amount": %d, "invoice_id": %q, "reason": "BOUNCED", "returned_at": "2026-03-20T12:00:00Z"}`
+		id := s.Get(second).ID()
+		s.Refused(422, "POST "+payment+"/returns", named, 4001, id).Names("ReturnExceedsPayment", "amount")
+		s.Refused(400, "POST "+payment+"/returns", named, 1, s.Business).Names("TargetsDisagree", "invoice_id")
+		s.Post(payment+"/returns?dry_run=true", named, 500, id).Has("data.allocations.#.invoice_id", `[%q]`, id)
 		s.chargeBack(payment, 7000).Has("data.paid_twice_amount", "4000")
 		s.Get(first).Has("data.outstanding_balance", "5000")
 		s.Get(second).Has("data.outstanding_balance", "5000")

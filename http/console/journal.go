@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -118,7 +119,7 @@ func reverseEntry(v *ui.Visit) error {
 		Subtitle: "An entry never changes. Its reversal undoes it, and both stay on record.",
 	}
 	return v.Submit(p, f, "The entry was reversed.", func(request *writer.Request) (string, error) {
-		reversal, err := v.Journal.Reverse(v.Ctx, request, entry.ID)
+		reversal, err := v.Journal.Reverse(v.Ctx, request, entry.ID, time.Time{})
 		return ui.At("journal", reversal.ID), err
 	})
 }

@@ -38,8 +38,10 @@ func findEntry(tx *store.Tx, id domain.ID) (store.EntryDetail, error) {
 	return db.Only(tx.EntryDetails([]domain.Entry{entry}))
 }
 
-// Reverse undoes a manual entry, and returns the reversal.
-func (s *Service) Reverse(ctx context.Context, request *writer.Request, id domain.ID) (store.EntryDetail, error) {
+// Reverse undoes a manual entry, at some time or else as a correction, and returns the reversal.
+func (s *Service) Reverse(
+	ctx context.Context, request *writer.Request, id domain.ID, at time.Time,
+) (store.EntryDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[store.EntryDetail]{
 		Kind: domain.KindManualEntry, Show: findEntry,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -51,7 +53,7 @@ func (s *Service) Reverse(ctx context.Context, request *writer.Request, id domai
 			if err != nil {
 				return id, err
 			}
-			reversal, err := trade.ReverseManualEntry(tx.Book, original.Entry, journal)
+			reversal, err := trade.ReverseManualEntry(tx.Book, original.Entry, at, journal)
 			return reversal.ID, err
 		},
 	})

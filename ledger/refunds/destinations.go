@@ -51,3 +51,10 @@ func (s *Service) Destinations(ctx context.Context, business, id domain.ID) ([]t
 		}), err
 	})
 }
+
+// Sources lists the bank accounts and the addresses of a customer or of a credit account.
+func (s *Service) Sources(ctx context.Context, business, payee domain.ID) ([]trade.PaymentSource, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]trade.PaymentSource, error) {
+		return tx.SourcesOf(payee)
+	})
+}

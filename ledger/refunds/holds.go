@@ -75,6 +75,7 @@ type HoldFilter struct {
 	PartyID  domain.ID
 	RefundID domain.ID
 	CauseID  domain.ID
+	Subject  domain.ID // the refund that is held, or that gave the held store credit
 }
 
 // Holds lists holds.
@@ -89,7 +90,8 @@ func (s *Service) Holds(
 // listHolds lists the holds on refunds and on store credit.
 func listHolds(tx *store.Tx, filter HoldFilter, page db.Page) (db.Paged[store.HoldDetail], error) {
 	query := tx.From(store.Holds).Scopes(db.Among("status", filter.Statuses), db.Equal("party_id", filter.PartyID),
-		db.Equal("refund_id", filter.RefundID), db.Equal("cause_id", filter.CauseID))
+		db.Equal("refund_id", filter.RefundID), db.Equal("cause_id", filter.CauseID),
+		db.When(!filter.Subject.IsZero(), "coalesce(refund_id, credit_refund_id) = ?", filter.Subject))
 	found, err := store.Holds.Page(query, page, page.Order("created_at")...)
 	return db.Complete(tx, found, err, (*store.Tx).HoldDetails)
 }

@@ -35,7 +35,7 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 		if story.Transitions, err = tx.Transitions(payments...); err != nil {
 			return story, err
 		}
-		holds, err := listHolds(tx, HoldFilter{PartyID: story.PartyID, RefundID: id},
+		holds, err := listHolds(tx, HoldFilter{PartyID: story.PartyID, Subject: id},
 			db.Page{Limit: trade.MaxRefundParts})
 		if err != nil {
 			return story, err
@@ -110,24 +110,4 @@ func searchRefunds(tx *store.Tx, wanted Search, page db.Page) (none db.Searched[
 		order = []string{"id"} // as a party's index has them
 	}
 	return db.Search(tx, store.Refunds, query, rest, page, order, (*store.Tx).RefundDetails)
-}
-
-// Returned lists the refunds whose payment came back, and that wait to be paid another way.
-func (s *Service) Returned(
-	ctx context.Context, business domain.ID, page db.Page,
-) (db.Paged[store.RefundDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
-		var (
-			returned = "id IN (SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = ? " +
-				"AND p.id = t.payment_id) " +
-				"FROM transitions t WHERE t.business_id = ? AND " + db.Is("t.status", trade.Returned) + ")"
-			uncovered = "undone_at IS NULL AND unclaimed_at IS NULL AND amount > (SELECT coalesce(sum(p.amount), 0) " +
-				"FROM refund_payments p " +
-				"WHERE p.business_id = ? AND p.refund_id = refunds.id AND p.removed_at IS NULL " +
-				"AND " + db.IsNot("p.status", trade.EndedStatuses...) + ")"
-		)
-		found, err := store.Refunds.Page(tx.From(store.Refunds).Where(returned, tx.BusinessID, tx.BusinessID).
-			Where(uncovered, tx.BusinessID), page, "id")
-		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
-	})
 }

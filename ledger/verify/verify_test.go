@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -269,7 +270,7 @@ func TestEachBrokenRuleIsNamed(t *testing.T) {
 				s.manual.Lines = slices.Clone(s.manual.Lines)
 				s.manual.Lines[0].Amount, s.manual.Lines[1].Amount = 1, -1
 				s.Do(func(tx *store.Tx) error {
-					_, err := trade.ReverseManualEntry(tx.Book, s.manual, domain.Journal{s.manual})
+					_, err := trade.ReverseManualEntry(tx.Book, s.manual, time.Time{}, domain.Journal{s.manual})
 					return err
 				})
 			},

@@ -105,7 +105,7 @@ func (n Notice) Correction() (BankDetails, error) {
 	}{
 		{layout.routing, CheckRoutingNumber("the new routing number", details.RoutingNumber)},
 		{layout.account, CheckAccountNumber("the new account number", details.AccountNumber)},
-		{layout.name, checkName("the new name", details.Name)},
+		{layout.name, CheckName("the new name", details.Name)},
 		{layout.transaction, checkAccountType(details.Type)},
 	} {
 		if part.span != (span{}) && part.fault != nil {

@@ -42,11 +42,12 @@ func (p Payment) Validate() error {
 	if p.Amount <= 0 || p.Amount > MaxAmount {
 		return domain.Invalid("amount", "must be from 0.01 to %s to go by ACH", domain.USD.Of(MaxAmount))
 	}
-	return cmp.Or(checkName("name", p.Name), CheckRoutingNumber("routing_number", p.RoutingNumber),
+	return cmp.Or(CheckName("name", p.Name), CheckRoutingNumber("routing_number", p.RoutingNumber),
 		CheckAccountNumber("account_number", p.AccountNumber))
 }
 
-func checkName(field, name string) error {
+// CheckName refuses a name of which a file could carry nothing.
+func CheckName(field, name string) error {
 	if isZeros(fit(name, nameWidth)) {
 		return domain.Invalid(field, "must be the account holder's name in Latin letters")
 	}

@@ -1,0 +1,45 @@
+package refunds
+
+import (
+	"context"
+	"database/sql"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
+)
+
+var (
+	isPaidOut = db.Is("kind", trade.PaidOutKinds...)
+
+	// cameBack narrows the refunds by two small indexes.
+	cameBack = `id IN (
+		SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = @business AND p.id = t.payment_id)
+		FROM transitions t WHERE t.business_id = @business AND ` + db.Is("t.status", trade.Returned) + `
+		UNION SELECT id FROM refunds WHERE business_id = @business AND undone_at IS NOT NULL AND ` + isPaidOut + `)`
+
+	isUncovered = `undone_at IS NULL AND unclaimed_at IS NULL AND amount > (
+		SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = @business
+		AND p.refund_id = refunds.id AND p.removed_at IS NULL AND ` + db.IsNot("p.status", trade.EndedStatuses...) + `)`
+
+	// A holder's refund ends with its payment, and its money is in their balance until another refund takes it.
+	isBackInBalance = `undone_at IS NOT NULL AND ` + isPaidOut + `
+		AND EXISTS (SELECT 1 FROM party_totals b WHERE b.business_id = @business AND b.party_id = refunds.party_id
+			AND b.account_id = @receivable AND b.balance < 0)
+		AND NOT EXISTS (SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.party_id = refunds.party_id
+			AND r.id > refunds.id AND r.created_at >= refunds.undone_at AND ` + isPaidOut + `)`
+)
+
+// Returned lists the refunds whose payment came back, or for a holder was stopped, and that wait to be paid again.
+func (s *Service) Returned(
+	ctx context.Context, business domain.ID, page db.Page,
+) (db.Paged[store.RefundDetail], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
+		query := tx.From(store.Refunds).Where(cameBack+" AND ("+isUncovered+" OR "+isBackInBalance+")",
+			sql.Named("business", tx.BusinessID),
+			sql.Named("receivable", tx.Book.Chart.Named(domain.CreditReceivable).ID))
+		found, err := store.Refunds.Page(query, page, "id")
+		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
+	})
+}
