@@ -38,7 +38,8 @@ func accountList(v *ui.Visit) error {
 		}
 		lines := ui.Address("/lines", "account", account.ID.String(), "children", "yes", "through", string(through),
 			"currency", string(balances.Currency))
-		t.AddAs(depthClass(depth), ui.Text(account.Name), ui.Quiet(account.Number), ui.Token(account.StableName), kind,
+		name := ui.Text(account.Name).To(v.Action("Edit", ui.At("accounts", account.ID)+"/edit").Href)
+		t.AddAs(depthClass(depth), name, ui.Quiet(account.Number), ui.Token(account.StableName), kind,
 			ui.Money(balances.Currency, balance.Balance).To(lines))
 		for _, child := range balance.Children {
 			add(child, depth+1)
@@ -79,6 +80,53 @@ func addAccount(v *ui.Visit) error {
 		_, err := v.Journal.AddAccount(v.Ctx, request, "", draft)
 		return f.Cancel, err
 	})
+}
+
+func editAccount(v *ui.Visit) error {
+	account, err := ui.Find(v, v.Journal.Account)
+	if err != nil {
+		return err
+	}
+	f, own := v.Form("Save"), ui.At("accounts", account.ID)
+	f.Cancel = ui.Address("/accounts")
+	change := domain.AccountChange{
+		Name:   new(f.Text(ui.Field{Name: "name", Label: "Name", Value: account.Name, Required: true, Focus: true})),
+		Number: new(f.Text(ui.Field{Name: "account_number", Label: "Number", Value: account.Number})),
+		MappedName: new(f.Text(ui.Field{
+			Name: "mapped_name", Label: "Name in your general ledger", Value: account.MappedName,
+		})),
+		MappedCode: new(f.Text(ui.Field{
+			Name: "mapped_code", Label: "Code in your general ledger", Value: account.MappedCode,
+		})),
+	}
+	isArchived := !account.ArchivedAt.IsZero()
+	p := &ui.Page{Section: "accounts", Trail: accountsTrail, Title: "Edit " + account.Name, Actions: []ui.Link{
+		v.Action("Archive", own+"/archive").When(!account.BuiltIn && !isArchived),
+		v.Action("Restore", own+"/restore").When(isArchived),
+	}}
+	return v.Submit(p, f, "The account was saved.", func(request *writer.Request) (string, error) {
+		_, err := v.Journal.RenameAccount(v.Ctx, request, account.ID, change)
+		return f.Cancel, err
+	})
+}
+
+func archiveAccount(v *ui.Visit) error {
+	return decideAccount(v, "Archive", "Nothing more can be posted to it.", v.Journal.ArchiveAccount)
+}
+
+func restoreAccount(v *ui.Visit) error {
+	return decideAccount(v, "Restore", "It takes postings again.", v.Journal.RestoreAccount)
+}
+
+func decideAccount(v *ui.Visit, verb, meaning string, decide ui.Command[domain.Account]) error {
+	account, err := ui.Find(v, v.Journal.Account)
+	if err != nil {
+		return err
+	}
+	f := v.Form(verb)
+	f.Cancel = ui.Address("/accounts")
+	p := &ui.Page{Section: "accounts", Trail: accountsTrail, Title: verb + " " + account.Name, Subtitle: meaning}
+	return v.Submit(p, f, "The account was saved.", decide.On(v, account.ID, f.Cancel))
 }
 
 // showLines shows what a figure is made of.

@@ -1,6 +1,9 @@
 package console
 
 import (
+	"slices"
+	"time"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/writer"
@@ -8,6 +11,13 @@ import (
 
 var businessesTrail = []ui.Link{{Text: "Businesses", Href: ui.Address("/businesses")}}
 
+// businessCookie remembers the business that a browser last chose, for its next sign-in.
+const (
+	businessCookie = "contra_business"
+	businessLasts  = 400 * 24 * time.Hour
+)
+
+// businessList also asks one who has just signed in for their business, and then leads to the next page.
 func businessList(v *ui.Visit) error {
 	paging := v.Paging()
 	paging.Descending = false
@@ -19,8 +29,11 @@ func businessList(v *ui.Visit) error {
 		ui.Right(""))
 	for _, business := range found.Items {
 		choice := ui.Cell{Text: "Current", Tone: ui.Good}
-		if business.ID != v.Book {
-			choice = ui.Cell{Button: v.Button("Switch", ui.At("businesses", business.ID)+"/switch")}
+		switch action := ui.At("businesses", business.ID) + "/switch"; {
+		case v.Query.Has("next"):
+			choice = ui.Cell{Button: v.Button("Work here", action, "next", v.Query.Get("next"))}
+		case business.ID != v.Book:
+			choice = ui.Cell{Button: v.Button("Switch", action)}
 		}
 		t.Add(ui.Text(business.LegalName), ui.Text(string(business.Currency)), ui.Text(business.TimeZone),
 			ui.Token(business.ID.String()), choice)
@@ -42,7 +55,32 @@ func switchBusiness(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.Redirect("/", "")
+	v.SetCookie(businessCookie, id.String(), businessLasts)
+	return v.Redirect(withinConsole(v.Posted.Get("next")), "")
+}
+
+// businessField asks for one of the businesses, and starts at the current one.
+func businessField(f *ui.Form) (domain.Business, error) {
+	v := f.Viewer
+	all, err := v.Access.AllBusinesses(v.Ctx)
+	named := map[string]int{}
+	for _, business := range all {
+		named[business.LegalName]++
+	}
+	var options []ui.Option
+	for _, business := range all {
+		option := ui.Option{Value: business.ID.String(), Text: business.LegalName}
+		if named[business.LegalName] > 1 {
+			option.Text = ui.Joined(option.Text, ui.ShortID(business.ID))
+		}
+		options = append(options, option)
+	}
+	field := ui.Field{Name: "business_id", Label: "Business", Value: v.Book.String(), Required: true}
+	id := f.ChooseID(field, options...)
+	if i := slices.IndexFunc(all, func(business domain.Business) bool { return business.ID == id }); i >= 0 {
+		return all[i], err
+	}
+	return v.Business, err
 }
 
 func addBusiness(v *ui.Visit) error {

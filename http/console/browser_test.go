@@ -148,7 +148,7 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.sees("Remaining difference $0.00", "Nothing is left to match")
 
 	// Close March, and download its trial balance.
-	b.click("Close", "Close through Mar 31, 2026")
+	b.click("Close", "Close the period", "Close through Mar 31, 2026")
 	b.sees("The book is closed through Mar 31, 2026.")
 	b.click("Trial balance")
 	b.do(chromedp.Click(control("CSV")))

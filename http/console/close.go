@@ -1,7 +1,6 @@
 package console
 
 import (
-	"net/http"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -11,7 +10,7 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// closePage shows what is still open through a day, and then locks the book there.
+// closePage shows what is still open through a day. One field holds the day both to check and to close.
 func closePage(v *ui.Visit) error {
 	closings, err := v.Journal.Closings(v.Ctx, v.Book, db.Page{Limit: ui.PageSize, Descending: true})
 	if err != nil {
@@ -30,25 +29,16 @@ func closePage(v *ui.Visit) error {
 		p.Actions = []ui.Link{v.Action("Reopen", ui.Address("/reopen"))}
 	}
 	p.Filter.Submit = "Check"
+	if v.Key.Can(domain.ScopeBooks) {
+		p.Filter.Others = []ui.Option{{Value: "close", Text: "Close the period"}}
+	}
 	through := p.Filter.Date(ui.Field{Name: "through", Label: "Close through", Value: string(next), Required: true})
 	if through == "" {
 		p.Main = ui.Cards(history.Card("Closes so far"))
 		return v.Show(p)
 	}
-	f, status := v.Form("Close through "+ui.DayText(through)), http.StatusOK
-	f.Action = ui.Address("/close", "through", string(through))
-	if f.Sent {
-		request, err := f.Request()
-		if err == nil {
-			_, err = v.Journal.Close(v.Ctx, request, through)
-		}
-		if err == nil {
-			return v.Redirect(ui.Address("/close"), "The book is closed through "+ui.DayText(through)+".")
-		}
-		if domain.AsRefusal(err) == nil {
-			return err
-		}
-		status, f.Error = http.StatusUnprocessableEntity, ui.Sentence(domain.AsRefusal(err).Message)
+	if v.Query.Get(ui.IntentField) == "close" {
+		return v.Redirect(ui.Address("/close/confirm", "through", string(through)), "")
 	}
 	open, err := stillOpen(v, through)
 	if err != nil {
@@ -56,17 +46,37 @@ func closePage(v *ui.Visit) error {
 	}
 	p.Main = ui.Cards(ui.CardOf("Still open on "+ui.DayText(through), open).
 		Noted("None of it stops a close, but it is easier to put right before one."))
-	lock := ui.CardOf("Lock the period",
-		ui.Prose("Nothing new can be dated in a closed period. A later correction posts on the first open day."), f)
-	if through <= closed && !f.Sent {
-		lock = ui.CardOf("", ui.Empty{"Up to date", "Those days are already closed.", ui.Link{}})
+	if through <= closed {
+		p.Alerts = []ui.Alert{{Tone: ui.Neutral, Text: "Those days are already closed."}}
 	}
 	balance := ui.Link{Text: "Trial balance", Href: reportOver("trial-balance", db.DateRange{Through: through})}
-	if !v.Key.Can(domain.ScopeBooks) {
-		lock = nil
+	p.Actions, p.Side = append(p.Actions, balance), ui.Cards(history.Card("Closes so far"))
+	return v.Show(p)
+}
+
+// closeBook asks before it locks the book through the day in its address.
+func closeBook(v *ui.Visit) error {
+	through, err := domain.ParseDate(v.Query.Get("through"))
+	if err != nil {
+		return ui.ErrNoPage
 	}
-	p.Actions, p.Side = append(p.Actions, balance), ui.Cards(lock, history.Card("Closes so far"))
-	return v.Render(status, p)
+	open, err := stillOpen(v, through)
+	if err != nil {
+		return err
+	}
+	day := ui.DayText(through)
+	f := v.Form("Close through " + day)
+	f.Cancel = ui.Address("/close", "through", string(through))
+	p := &ui.Page{
+		Section: "close", Trail: []ui.Link{{Text: "Close", Href: f.Cancel}},
+		Title:    "Close the book through " + day + "?",
+		Subtitle: "Nothing new can then be dated on or before that day, and only an admin can reopen it.",
+		Main:     ui.Cards(ui.CardOf("Still open on "+day, open)),
+	}
+	return v.Submit(p, f, "The book is closed through "+day+".", func(request *writer.Request) (string, error) {
+		_, err := v.Journal.Close(v.Ctx, request, through)
+		return ui.Address("/close"), err
+	})
 }
 
 func stillOpen(v *ui.Visit, through domain.Date) (*ui.Table, error) {

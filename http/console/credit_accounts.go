@@ -76,6 +76,10 @@ func showHolder(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	sources, err := sourcesOf(v, account.ID, own)
+	if err != nil {
+		return err
+	}
 	charged := ui.TableOf(ui.Left("Fee"), ui.Left("Date").Minor(), ui.Right("Refunded").Minor(), ui.Right("Amount"),
 		ui.Right(""))
 	for _, fee := range fees.Items {
@@ -110,7 +114,7 @@ func showHolder(v *ui.Visit) error {
 			},
 			{"Opened", v.DayOf(account.CreatedAt)}, {"User", ui.Token(account.UserToken)},
 			{"Token", ui.Token(account.ExternalID)}, {"Id", ui.Token(id)},
-		})),
+		}), sources, chequesCard(v, own, account.Name, account.MailingAddress)),
 	})
 }
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
-	"github.com/contraledger/contra/http/console/banks"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
@@ -85,7 +84,11 @@ func showCustomer(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	sources, err := sourcesOf(v, customer.ID)
+	sources, err := sourcesOf(v, customer.ID, own)
+	if err != nil {
+		return err
+	}
+	held, err := heldCreditOf(v, customer.ID)
 	if err != nil {
 		return err
 	}
@@ -115,13 +118,16 @@ func showCustomer(v *ui.Visit) error {
 			{"Phone", ui.Text(ui.Joined(customer.MobilePhone, customer.OfficePhone))},
 			{"Address", ui.Text(customer.Address)},
 			{"Added", v.DayOf(customer.CreatedAt)},
-		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources),
+		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources,
+			chequesCard(v, own, customer.PayeeName, customer.MailingAddress)),
+		Alerts: held, Actions: []ui.Link{v.Action("Edit", own+"/edit")},
 	}
 	if !v.Key.Can(domain.ScopeRecord) {
 		p.Main[0].Note = ""
 	}
 	if !customer.ArchivedAt.IsZero() {
 		p.Badges = []ui.Cell{ui.Badge("ARCHIVED")}
+		p.Actions = append(p.Actions, v.Action("Restore", own+"/restore"))
 	}
 	for _, credit := range customer.StoreCredit {
 		p.Actions = append(p.Actions, v.Action("Pay out "+string(credit.Currency)+" credit",
@@ -144,18 +150,18 @@ func historyOf(v *ui.Visit, party domain.ID) (*ui.Card, error) {
 	return ui.Paged(v, linesTable(found.Items), found).Card("History"), err
 }
 
-// sourcesOf is the bank accounts that a customer's ACH refunds can go to.
-func sourcesOf(v *ui.Visit, customer domain.ID) (*ui.Card, error) {
-	sources, err := v.Bank.Sources(v.Ctx, v.Book, customer)
+// sourcesOf is the bank accounts that a payee's ACH refunds can go to. own is the payee's page.
+func sourcesOf(v *ui.Visit, party domain.ID, own string) (*ui.Card, error) {
+	sources, err := v.Refunds.Sources(v.Ctx, v.Book, party)
 	sources = slices.DeleteFunc(sources, trade.PaymentSource.IsAddress)
 	t := ui.TableOf(ui.Left("Account"), ui.Left("Status"), ui.Right(""))
-	add := v.Action("Add a bank account", ui.At("customers", customer)+"/bank-account")
+	add := v.Action("Add a bank account", own+"/bank-account")
 	for _, source := range sources {
 		t.Add(ui.Text(ui.Words(source.Type)+" ending "+source.Suffix).Noted(source.Name),
 			ui.Badge(source.Status).Noted(source.ReturnCode), sourceSwitch(v, source))
 	}
 	if len(sources) == 0 {
-		return ui.CardOf("Bank accounts", ui.Empty{Text: "An ACH file needs one to pay this customer.", Next: add}), err
+		return ui.CardOf("Bank accounts", ui.Empty{Text: "An ACH file needs one to pay them.", Next: add}), err
 	}
 	return ui.CardOf("Bank accounts", t).With(add), err
 }
@@ -167,20 +173,9 @@ func addSource(v *ui.Visit) error {
 	}
 	f := v.Form("Add bank account")
 	f.Cancel = ui.At("customers", customer.ID)
-	owner := customer.OwnerOf(customer.CompanyName)
-	source := trade.PaymentSource{
-		PartyID: customer.ID, Verified: true,
-		Name: f.Text(ui.Field{
-			Name: "name", Label: "Name on the account", Value: cmp.Or(customer.CompanyName, customer.IndividualName),
-			Required: true, Wide: true,
-		}),
-		RoutingNumber: f.Text(ui.Field{Name: "routing_number", Label: "Routing number", Required: true, Focus: true}),
-	}
-	number := banks.AccountNumberField(f, "Stored encrypted, and never shown again.")
-	source.Type = f.Choose(ui.Field{Name: "source_type", Label: "Type", Required: true},
-		ui.OptionsOf("CHECKING", "SAVINGS")...)
-	source.Owner = f.Choose(ui.Field{Name: "owner", Label: "Held by", Value: owner, Required: true},
-		ui.OptionsOf("INDIVIDUAL", "BUSINESS")...)
+	source, number := sourceFields(f, cmp.Or(customer.CompanyName, customer.IndividualName),
+		customer.OwnerOf(customer.CompanyName))
+	source.PartyID = customer.ID
 	p := &ui.Page{
 		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Add a bank account",
 		Subtitle: "ACH files pay this customer's refunds into it.",

@@ -23,7 +23,7 @@ func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 			require.Contains(t, words, "in the future")
 			for amount, why := range map[string]string{
 				"-$1": "above zero", "€1": "such as 12.50", "60.01": "60.00", "0": "above zero", "-1": "above zero",
-				"1,5": "such as 12.50", "1.005": "decimal", "": "needed",
+				"1,5": "such as 12.50", "1e1": "such as 12.50", "1.005": "decimal", "": "needed",
 			} {
 				page := form.fill("Issue refund", "amount", amount, "memo", "Arrived late").send().
 					is(http.StatusUnprocessableEntity)
@@ -114,7 +114,7 @@ func TestAChargebackHoldsTheRefundThatItFunded(t *testing.T) {
 		p, invoice := signIn(t, s.Client), sell(s, "INV-1", 10000)
 		p.open(invoice).follow("Refund").press("Issue refund", "amount", "40", "status", "PENDING")
 		payment := p.open(invoice).follow("Chargeback").press("Record it", "fee", "15")
-		p.open("/").follow("Held refunds").shows("$40.00").follow("Cancel").press("Cancel what is held")
+		p.open("/").follow("Held refunds").shows("$40.00").follow("Cancel").press("Take back $40.00")
 		s.HasBalances(balances{
 			"SALES": -10000, "ACCOUNTS_RECEIVABLE": 10000, "PROCESSING_FEES": 1500, "UNDEPOSITED_FUNDS": -1500,
 		})
@@ -172,15 +172,15 @@ func TestAManualEntryAndAClose(t *testing.T) {
 		posted := entry("1200.50").send().is(http.StatusOK)
 		s.HasBalances(balances{"CASH": 120050, "SALES": -120050})
 
-		closed := p.open("/console/close").shows("Still open on Mar 31, 2026").press("Close through").
-			shows("closed through Mar 31, 2026")
+		closed := p.open("/console/close").shows("Still open on Mar 31, 2026").ask("Close the period").
+			press("Close through").shows("closed through Mar 31, 2026")
 		form = p.open("/console/journal/new")
 		s.Unchanged(func() {
 			_, words := entry("1200.50").send().is(http.StatusUnprocessableEntity).faultOf("date")
 			require.Contains(t, words, "closed")
 		})
 		closed.follow("Reopen").press("Reopen", "reason", "A late bill").shows("A late bill")
-		posted.follow("Reverse").press("Post the reversal")
+		posted.follow("Reverse").press("Post the reversal", "date", "2026-03-10")
 		s.HasBalances(balances{})
 	})
 }

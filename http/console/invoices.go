@@ -90,16 +90,12 @@ func showInvoice(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	of, own, most := invoice.Currency, ui.At("invoices", invoice.ID), max(invoice.Refundable(domain.ID{}), 0)
+	of, most := invoice.Currency, max(invoice.Refundable(domain.ID{}), 0)
 	return v.Show(&ui.Page{
 		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice),
 		Badges:   []ui.Cell{ui.Badge(invoice.Status)},
 		Subtitle: ui.Joined(customerName(invoice.Customer), v.DayOf(invoice.SentAt).Text),
-		Actions: []ui.Link{
-			v.Action("Record a credit note", own+"/credit-note").
-				When(!invoice.IsVoided() && invoice.Outstanding() > 0 && invoice.PartsLeft(domain.ID{}) > 0),
-			v.Action("Refund", own+"/refund").Primary().When(most > 0),
-		},
+		Actions:  invoiceActions(v, invoice),
 		Tiles: []ui.Tile{
 			{Label: "Total", Value: ui.Price(of.Of(invoice.Total))},
 			{Label: "Outstanding", Value: ui.Price(of.Of(invoice.Outstanding()))},
@@ -158,7 +154,7 @@ func invoicePayments(v *ui.Visit, invoice store.InvoiceDetail) *ui.Card {
 		t.Add(ui.Text(ui.Words(payment.Method)).To(ui.At("payments", payment.ID)).
 			Noted(ui.Joined(payment.Processor, payment.ReferenceNumber)),
 			v.DayOf(payment.PaidAt), ui.Money(payment.Currency, applied), ui.Cell{
-				Links: []ui.Link{chargebackAction(v, "Chargeback", payment.InvoicePayment)},
+				Links: []ui.Link{chargebackAction(v, "Chargeback", payment.InvoicePayment, invoice.ID)},
 			})
 	}
 	return t.Card("Payments")

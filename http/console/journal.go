@@ -1,15 +1,18 @@
 package console
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/journal"
+	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -85,6 +88,7 @@ func showEntry(v *ui.Visit) error {
 				When(entry.SourceKind != domain.KindManualEntry),
 			v.Action("Reverse", ui.At("journal", entry.ID)+"/reverse").
 				When(entry.Type == domain.EntryManual && entry.ReversedByID.IsZero()),
+			v.Action("Correct", correctionOf(entry)),
 		},
 		Main: ui.Cards(ui.CardOf("", t)),
 		Side: ui.Cards(ui.CardOf("Details", slices.Concat(about, notesOf(entry.Notes, entry.ID, entry.ExternalID),
@@ -107,6 +111,19 @@ func showEntry(v *ui.Visit) error {
 	return v.Show(p)
 }
 
+// correctionOf is the form that corrects the opening balance of an account, if the entry is one.
+func correctionOf(entry store.EntryDetail) string {
+	switch {
+	case entry.Type != domain.EntryOpeningBalance || !entry.ReversedByID.IsZero():
+	case entry.SourceKind == banking.KindBankAccount:
+		return ui.At("bank-accounts", entry.SourceID) + "/settings"
+	case entry.SourceKind == opening.KindOpening && entry.Party().IsZero():
+		return ui.Address("/journal/new", "date", string(entry.Date), "currency", string(entry.Currency),
+			"account_1", entry.Lines[0].AccountID.String(), "account_2", entry.Lines[1].AccountID.String())
+	}
+	return ""
+}
+
 func reverseEntry(v *ui.Visit) error {
 	entry, err := ui.Find(v, v.Journal.Entry)
 	if err != nil {
@@ -114,12 +131,15 @@ func reverseEntry(v *ui.Visit) error {
 	}
 	f := v.Form("Post the reversal")
 	f.Previews, f.Style, f.Cancel = true, "danger", ui.At("journal", entry.ID)
+	at := f.AnyInstant(ui.Field{Focus: true, Wide: true, Hint: "To reverse an accrual, give " +
+		ui.DayText(monthStart(entry.Date, 1)) + ". To erase a mistake, give its own day, " +
+		ui.DayText(entry.Date) + "."})
 	p := &ui.Page{
 		Section: "journal", Trail: journalTrail, Title: "Reverse entry " + ui.EntryNumber(entry.Entry),
 		Subtitle: "An entry never changes. Its reversal undoes it, and both stay on record.",
 	}
 	return v.Submit(p, f, "The entry was reversed.", func(request *writer.Request) (string, error) {
-		reversal, err := v.Journal.Reverse(v.Ctx, request, entry.ID, time.Time{})
+		reversal, err := v.Journal.Reverse(v.Ctx, request, entry.ID, cmp.Or(at, domain.Instant(v.Now())))
 		return ui.At("journal", reversal.ID), err
 	})
 }
@@ -132,7 +152,15 @@ func manualEntry(v *ui.Visit) error {
 	}
 	f := v.Form("Post entry")
 	f.Previews, f.Cancel = true, ui.Address("/journal")
-	manual := trade.ManualEntry{EntryAt: f.Instant(), Notes: f.Notes(), CreatedBy: v.Key.Name}
+	manual := trade.ManualEntry{
+		EntryAt: f.AnyInstant(ui.Field{Value: cmp.Or(v.Query.Get("date"), string(v.Today()))}),
+		Notes:   f.Notes(), CreatedBy: v.Key.Name, Currency: v.Business.Currency,
+	}
+	if v.Query.Has("currency") {
+		if manual.Currency, err = domain.ParseCurrency(v.Query.Get("currency")); err != nil {
+			return err
+		}
+	}
 	rows, _ := strconv.Atoi(v.Posted.Get("rows"))
 	if v.Posted.Get(ui.IntentField) == "more" {
 		rows += step
@@ -144,7 +172,8 @@ func manualEntry(v *ui.Visit) error {
 	f.Hidden = append(f.Hidden, ui.Option{Name: "rows", Value: strconv.Itoa(rows)})
 	var accountFields []*ui.Field
 	for i := range rows {
-		if line, account := manualLineFields(f, strconv.Itoa(i+1), ui.AccountOptions(chart, "")); line.Amount > 0 {
+		line, account := manualLineFields(f, strconv.Itoa(i+1), manual.Currency, ui.AccountOptions(chart, ""))
+		if line.Amount > 0 {
 			manual.Lines, accountFields = append(manual.Lines, line), append(accountFields, account)
 		}
 	}
@@ -169,9 +198,13 @@ func manualEntry(v *ui.Visit) error {
 }
 
 // manualLineFields adds a row to the form's grid. A row that is blank, or at fault, has no amount.
-func manualLineFields(f *ui.Form, number string, accounts []ui.Option) (line trade.ManualLine, account *ui.Field) {
-	of := f.Viewer.Business.Currency
-	account = f.Read(ui.Field{Name: "account_" + number, Label: "Account", Kind: "select", Options: accounts})
+func manualLineFields(
+	f *ui.Form, number string, of domain.Currency, accounts []ui.Option,
+) (line trade.ManualLine, account *ui.Field) {
+	name := "account_" + number
+	account = f.Read(ui.Field{
+		Name: name, Label: "Account", Kind: "select", Options: accounts, Value: f.Viewer.Query.Get(name),
+	})
 	debit := f.Read(ui.Field{Name: "debit_" + number, Label: "Debit"})
 	credit := f.Read(ui.Field{Name: "credit_" + number, Label: "Credit"})
 	memo := f.Read(ui.Field{Name: "memo_" + number, Label: "Note", Limit: domain.MaxMemo})
@@ -186,7 +219,7 @@ func manualLineFields(f *ui.Form, number string, accounts []ui.Option) (line tra
 		line.Direction, line.Amount = domain.Debit, debited
 	case credited > 0:
 		line.Direction, line.Amount = domain.Credit, credited
-	case account.Value != "" && credit.Error == "":
+	case account.Value != "" && credit.Error == "" && f.Sent:
 		debit.Refuse(domain.Invalid("", "give a debit or a credit"))
 	}
 	return line, account

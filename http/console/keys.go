@@ -81,15 +81,20 @@ var scopeLabels = map[domain.Scope]string{
 	domain.ScopeApprove:   "Approve: what others asked for",
 }
 
-// grant asks what a new key or person may do, and until when.
-func grant(f *ui.Form, key *domain.Key) {
+// grant asks what a new key or person may do, where, and until when. It gives that place in words.
+func grant(f *ui.Form, key *domain.Key) (reach string, _ error) {
 	v := f.Viewer
-	hint := "A reader reads " + v.Business.LegalName + ", and a writer also does the work that is ticked below. " +
+	hint := "A reader reads the chosen business, and a writer also does the work that is ticked below. " +
 		"An admin does everything, in every business."
 	role := ui.Field{Name: "role", Label: "Role", Required: true, Hint: hint}
 	key.Role = domain.Role(f.Choose(role, ui.OptionsOf(ui.ValuesOf[domain.Role]()...)...))
+	business, err := businessField(f)
+	if err != nil {
+		return "", err
+	}
+	reach = "every business"
 	if key.Role != domain.Admin {
-		key.BusinessID = v.Book
+		key.BusinessID, reach = business.ID, business.LegalName
 	}
 	if day := f.Date(ui.Field{Name: "expires_at", Label: "Expires on", Hint: "Never, if empty."}); day != "" {
 		key.ExpiresAt = day.Start(v.Zone)
@@ -110,6 +115,7 @@ func grant(f *ui.Form, key *domain.Key) {
 	if f.Sent && key.Role == domain.Writer && len(ticked) == 0 {
 		f.Error = "Tick at least one kind of work, or choose the reader role."
 	}
+	return reach, nil
 }
 
 // addKey answers with the secret itself, since that is never stored for another page to show.
@@ -117,10 +123,13 @@ func addKey(v *ui.Visit) error {
 	f := v.Form("Make key")
 	f.Cancel = ui.Address("/keys")
 	key := domain.Key{Name: f.Text(ui.Field{Name: "name", Label: "Whose it is", Required: true, Focus: true})}
-	grant(f, &key)
+	reach, err := grant(f, &key)
+	if err != nil {
+		return err
+	}
 	p := &ui.Page{Section: "keys", Trail: keysTrail, Title: "Make a key", Narrow: true,
 		Main: ui.Cards(ui.CardOf("", f))}
-	if !f.Sent {
+	if !f.Sent || f.Values.Has(ui.IntentField) {
 		return v.Show(p)
 	}
 	request, err := f.Request()
@@ -139,6 +148,7 @@ func addKey(v *ui.Visit) error {
 				"If you missed it, revoke the key and make another.")
 		default:
 			p.Title, p.Actions = "Key for "+key.Name, []ui.Link{{Text: "Done", Href: f.Cancel}}
+			p.Subtitle = "It opens " + reach + "."
 			p.Main = ui.Cards(ui.CardOf("Copy it now", ui.Prose("It is shown only this once."), ui.Code(secret)))
 			return v.Show(p)
 		}

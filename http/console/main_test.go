@@ -73,7 +73,11 @@ func stranger(t *testing.T, c *servertest.Client) *person {
 // signIn signs in with the client's key.
 func signIn(t *testing.T, c *servertest.Client) *person {
 	p := stranger(t, c)
-	p.open("/").press("Sign in", "key", c.Key).shows("Overview")
+	page := p.open("/").press("Sign in", "key", c.Key)
+	if strings.HasPrefix(page.path, "/console/businesses") {
+		page = page.press("Work here")
+	}
+	page.shows("Overview")
 	return p
 }
 
@@ -246,6 +250,13 @@ func (f filled) sendFile(name, content string) screen {
 	_, err = io.WriteString(file, content)
 	require.NoError(f.t, errors.Join(err, form.Close()))
 	return f.request(http.MethodPost, f.action, form.FormDataContentType(), body.Bytes())
+}
+
+// ask sends a form that only leads to a page.
+func (s screen) ask(button string, pairs ...string) screen {
+	s.t.Helper()
+	f := s.fill(button, pairs...)
+	return s.open(f.action + "?" + f.values.Encode())
 }
 
 // press sends a form, which must be accepted.

@@ -35,7 +35,10 @@ func switchSource(v *ui.Visit, to trade.SourceStatus, notice string) error {
 	}
 	return v.Press(notice, func(request *writer.Request) (string, error) {
 		source, err := v.Bank.ChangeSource(v.Ctx, request, id, bank.SourceEdit{Status: to})
-		return ui.At("customers", source.PartyID), err
+		if err != nil {
+			return "", err
+		}
+		return payeePage(v, source.PartyID)
 	})
 }
 
@@ -49,17 +52,24 @@ func redirectPayment(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Send it there")
-	p, _, err := onRefund(v, payment.RefundID, "Give a payment another destination", f)
+	p, err := onRefund(v, payment.RefundID, "Give a payment another destination", f)
 	if err != nil {
 		return err
 	}
 	var options []ui.Option
 	for _, source := range sources {
-		place := "account ending " + source.Suffix
-		if source.IsAddress() {
-			place = "by post"
+		options = append(options, ui.Option{Value: source.ID.String(), Text: placeOf(source)})
+	}
+	if len(options) == 0 {
+		refund, err := v.Refunds.Refund(v.Ctx, v.Book, payment.RefundID)
+		if err != nil {
+			return err
 		}
-		options = append(options, ui.Option{Value: source.ID.String(), Text: ui.Joined(source.Name, place)})
+		p.Narrow, p.Main = true, ui.Cards(ui.CardOf("", ui.Empty{
+			Text: "The payee has no active bank account or address for it. Add one first.",
+			Next: ui.Link{Text: "Open the payee", Href: payee(refund).Href},
+		}))
+		return v.Show(p)
 	}
 	chosen := f.ChooseID(ui.Field{
 		Name: "payment_source_id", Label: "Pay to", Required: true, Wide: true,

@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -15,14 +16,10 @@ func paymentName(payment trade.InvoicePayment) string {
 	return "Payment " + cmp.Or(payment.ReferenceNumber, payment.ExternalID, ui.ShortID(payment.ID))
 }
 
-// kept is how much of a payment has not bounced or been charged back.
-func kept(payment trade.InvoicePayment) domain.Amount {
-	return payment.Amount - payment.AllReturned()
-}
-
-func chargebackAction(v *ui.Visit, text string, payment trade.InvoicePayment) ui.Link {
-	return v.Action(text, ui.At("payments", payment.ID)+"/return").
-		When(kept(payment) > 0 && payment.Method != trade.MethodStoreCredit)
+// chargebackAction leads to the return of a payment: of one invoice's part, or with no id, of any.
+func chargebackAction(v *ui.Visit, text string, payment trade.InvoicePayment, invoice domain.ID) ui.Link {
+	return v.Action(text, ui.Address("/payments/"+payment.ID.String()+"/return", "invoice", ui.IDText(invoice))).
+		When(payment.Returnable(invoice) > 0 && payment.Method != trade.MethodStoreCredit)
 }
 
 // showPayment shows money that a customer paid.
@@ -48,14 +45,20 @@ func showPayment(v *ui.Visit) error {
 		return err
 	}
 	of, customer := payment.Currency, payer.Customer
-	applied := ui.TableOf(ui.Left("Invoice"), ui.Right("Refunded"), ui.Right("Came back"), ui.Right("Amount"))
+	applied := ui.TableOf(ui.Left("Invoice"), ui.Right("Refunded"), ui.Right("Came back"), ui.Right("Amount"),
+		ui.Right(""))
 	for _, application := range payment.Applications {
 		invoice, err := v.Sales.Invoice(v.Ctx, v.Book, application.InvoiceID)
 		if err != nil {
 			return err
 		}
+		actions := []ui.Link{
+			v.Action("Write off", ui.At("invoices", invoice.ID)+"/write-off").
+				When(application.Returned > 0 && invoice.Outstanding() > 0),
+			chargebackAction(v, "Chargeback", payment.InvoicePayment, invoice.ID).When(len(payment.Applications) > 1),
+		}
 		applied.Add(invoiceCell(invoice.Invoice), ui.MoneyIfAny(of, application.Refunded),
-			ui.MoneyIfAny(of, application.Returned), ui.Money(of, application.Amount))
+			ui.MoneyIfAny(of, application.Returned), ui.Money(of, application.Amount), ui.Cell{Links: actions})
 	}
 	if payment.Unapplied {
 		applied.Add(ui.Text("None: it became store credit"), ui.MoneyIfAny(of, payment.Refunded),
@@ -80,7 +83,10 @@ func showPayment(v *ui.Visit) error {
 	return v.Show(&ui.Page{
 		Section: "invoices", Trail: customerTrail(customer), Title: paymentName(payment.InvoicePayment),
 		Subtitle: ui.Joined(ui.Price(of.Of(payment.Amount)), ui.Words(payment.Method), v.DayOf(payment.PaidAt).Text),
-		Actions:  []ui.Link{chargebackAction(v, "Record a chargeback", payment.InvoicePayment)},
+		Actions: []ui.Link{
+			v.Action("Delete", ui.At("payments", payment.ID)+"/delete").When(payment.AllReturned() == 0),
+			chargebackAction(v, "Record a chargeback", payment.InvoicePayment, domain.ID{}),
+		},
 		Main: ui.Cards(ui.CardOf("What it paid", applied),
 			ui.Paged(v, cameBack, returns).Card("Chargebacks and bounces"),
 			ui.CardOf("Entries", ui.EntriesTable(entries, true))),
@@ -101,8 +107,16 @@ func returnPayment(v *ui.Visit) error {
 	if payment.Method == trade.MethodCard {
 		usual = trade.Chargeback
 	}
+	var invoice store.InvoiceDetail
+	if v.Query.Has("invoice") {
+		id, _ := domain.ParseID(v.Query.Get("invoice")) // anything else is not found
+		if invoice, err = v.Sales.Invoice(v.Ctx, v.Book, id); err != nil {
+			return err
+		}
+	}
 	order := trade.ReturnOrder{
-		Amount: f.UpTo(payment.Currency.Of(kept(payment.InvoicePayment)), "can come back"), ReturnedAt: f.Instant(),
+		Amount:    f.UpTo(payment.Currency.Of(payment.Returnable(invoice.ID)), "can come back"),
+		InvoiceID: invoice.ID, ReturnedAt: f.Instant(),
 		Reason: ui.Pick(f, "reason", "Reason", usual),
 		Fee:    f.Add(ui.Field{Name: "fee", Label: "Fee"}).Amount(payment.Currency), Notes: f.Notes(),
 	}
@@ -113,7 +127,12 @@ func returnPayment(v *ui.Visit) error {
 		Title:    "Record a chargeback or a bounce",
 		Subtitle: "The invoice is owed again, and a refund that this payment funded goes on hold.",
 	}
-	if payment.Unapplied {
+	switch {
+	case !invoice.ID.IsZero():
+		p.Subtitle = "Invoice " + invoiceName(invoice.Invoice) + " is owed again, and a refund of it goes on hold."
+	case len(payment.Applications) > 1:
+		p.Subtitle = "It falls on the payment's last invoices first. For one invoice, use that invoice's Chargeback."
+	case payment.Unapplied:
 		p.Subtitle = "The customer's store credit is taken back, and what is missing of it is due from them."
 	}
 	return v.Submit(p, f, "The payment's return was recorded.", func(request *writer.Request) (string, error) {

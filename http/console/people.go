@@ -42,12 +42,15 @@ func invitePerson(v *ui.Visit) error {
 		}),
 		Name: f.Text(ui.Field{Name: "name", Label: "Name", Hint: "For the audit trail."}),
 	}
-	grant(f, &invitation)
+	reach, err := grant(f, &invitation)
+	if err != nil {
+		return err
+	}
 	p := &ui.Page{
 		Section: "people", Trail: peopleTrail, Title: "Invite a person",
 		Subtitle: "Contra sends no e-mail. Tell them this console's address.",
 	}
-	return v.Submit(p, f, "The person was invited.", func(request *writer.Request) (string, error) {
+	return v.Submit(p, f, "The person was invited to "+reach+".", func(request *writer.Request) (string, error) {
 		_, err := v.Access.Invite(v.Ctx, request, invitation)
 		return f.Cancel, err
 	})

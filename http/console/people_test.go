@@ -86,7 +86,7 @@ func TestOnlyInvitedPeopleSignIn(t *testing.T) {
 
 		clerk := stranger(t, s.Client)
 		back := clerk.atProvider("payables")
-		clerk.open(back).shows("Overview")
+		clerk.open(back).shows("Second", "Work here")
 		clerk.get(back).is(http.StatusForbidden)
 		arrive("successor").is(http.StatusForbidden).shows("Another account").isSignedOut()
 		clerk.open("/console/accounts/new").press("Add account", "name", "Postage")
@@ -167,7 +167,7 @@ func TestEveryActionNeedsOneScope(t *testing.T) {
 		assert.ElementsMatch(t, []string{"/sign-in", "/sign-out", "/businesses/:id/switch"}, unscoped)
 		for route, scope := range map[string]domain.Scope{
 			"/customers/:id/refund": "record", "/customers/:id/bank-account": "pay", "/ach/new": "pay",
-			"/bank-lines/:id/match": "reconcile", "/close": "books",
+			"/bank-lines/:id/match": "reconcile", "/close/confirm": "books",
 		} {
 			assert.Equal(t, []domain.Scope{scope}, admitted[route], route)
 		}

@@ -10,7 +10,6 @@ import (
 	"github.com/contraledger/contra/http/console/banks"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/refunds"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 // showRefund tells a refund's whole story.
@@ -27,6 +26,14 @@ func showRefund(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	sources, err := v.Refunds.Sources(v.Ctx, v.Book, story.PartyID)
+	if err != nil {
+		return err
+	}
+	again, err := payAgain(v, story)
+	if err != nil {
+		return err
+	}
 	of := story.Currency
 	pay := v.Action("Record a payment",
 		ui.At("refunds", story.ID)+"/pay").When(story.Payable() > 0 && !isStopped(story))
@@ -34,13 +41,13 @@ func showRefund(v *ui.Visit) error {
 		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund),
 		Badges:   []ui.Cell{refundBadge(story.Refund)},
 		Subtitle: ui.Joined(payee(story.RefundDetail).Text, v.DayOf(story.CompletedAt).Text),
-		Actions:  []ui.Link{pay.Primary()},
+		Actions:  append(corrections(v, story.Refund), pay.Primary()),
 		Tiles: []ui.Tile{
 			{Label: "Amount", Value: ui.Price(of.Of(story.Amount))},
 			{Label: "Paid", Value: ui.Price(of.Of(story.Amount - story.Owed()))},
 			{Label: "Still owed", Value: ui.Price(of.Of(story.Owed()))},
 		},
-		Main: ui.Cards(ui.CardOf("What it gives back", targetsOf(story)), paymentsOf(v, story, pay), atBank,
+		Main: ui.Cards(ui.CardOf("What it gives back", targetsOf(story)), paymentsOf(v, story, sources, pay), atBank,
 			ui.CardOf("Entries", ui.EntriesTable(story.Entries, true))),
 		Side: ui.Cards(ui.CardOf("Timeline", events), ui.CardOf("Details", append(ui.Facts{
 			{"To", payee(story.RefundDetail)}, {"Kind", ui.Text(ui.Words(story.Kind))},
@@ -50,7 +57,7 @@ func showRefund(v *ui.Visit) error {
 	if story.IsUndone() {
 		p.Tiles = p.Tiles[:1]
 	}
-	p.Alerts = stopsOf(v, story)
+	p.Alerts = append(stopsOf(v, story), again...)
 	return v.Show(p)
 }
 
@@ -58,9 +65,7 @@ func showRefund(v *ui.Visit) error {
 func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 	for _, hold := range story.Holds {
 		if hold.Status == trade.HoldOpen {
-			alerts = append(alerts, ui.Alert{
-				ui.Bad, holdSummary(hold) + " Nothing more leaves until you decide.", holdActions(v, hold.Hold),
-			})
+			alerts = append(alerts, holdAlert(v, hold))
 		}
 	}
 	for _, evidence := range story.Evidence {
@@ -113,12 +118,6 @@ func isStopped(story refunds.Story) bool {
 
 func isRetiredSource(reason *domain.Refusal) bool { return reason.Code == trade.CodeSourceUnusable }
 
-func holdSummary(hold store.HoldDetail) string {
-	of := hold.Currency.Of
-	return ui.Price(of(hold.Amount)) + " of the money that funded this came back, and " +
-		ui.Price(of(hold.Frozen)) + " is frozen."
-}
-
 // notesOf is what every document can say of itself.
 func notesOf(notes domain.Notes, id domain.ID, externalID string) ui.Facts {
 	all := ui.Facts{{"Reference", ui.Text(notes.ReferenceNumber)}, {"Memo", ui.Text(notes.Memo)}}
@@ -128,30 +127,36 @@ func notesOf(notes domain.Notes, id domain.ID, externalID string) ui.Facts {
 	return append(all, ui.Fact{"External id", ui.Token(externalID)}, ui.Fact{"Id", ui.Token(id.String())})
 }
 
+// targetOf names what an allocation gives back.
+func targetOf(story refunds.Story, allocation trade.Allocation) ui.Cell {
+	target := payee(story.RefundDetail)
+	if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool {
+		return invoice.ID == allocation.InvoiceID
+	}); i >= 0 {
+		target = ui.Text("Invoice " + invoiceName(story.Invoices[i])).To(ui.At("invoices", allocation.InvoiceID))
+		for _, line := range story.Invoices[i].Lines {
+			if line.ID == allocation.InvoiceLineID {
+				target.Note = lineName(line)
+			}
+		}
+	}
+	if allocation.Target == trade.OnInvoicePayment {
+		name := cmp.Or(allocation.InvoicePaymentExternalID, ui.ShortID(allocation.InvoicePaymentID))
+		target = ui.Text("Payment " + name).To(ui.At("payments", allocation.InvoicePaymentID))
+	}
+	if allocation.Quantity != "" {
+		target.Note = ui.Joined(target.Note, "quantity "+trade.Units(allocation.Quantity).String())
+	}
+	if allocation.RetainedFee > 0 {
+		target.Note = ui.Joined(target.Note, "after a fee of "+ui.Price(story.Currency.Of(allocation.RetainedFee)))
+	}
+	return target
+}
+
 func targetsOf(story refunds.Story) *ui.Table {
 	t := ui.TableOf(ui.Left("Target"), ui.Left("Kind"), ui.Right("Amount"))
 	for _, allocation := range story.Allocations {
-		target := payee(story.RefundDetail)
-		if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool {
-			return invoice.ID == allocation.InvoiceID
-		}); i >= 0 {
-			target = ui.Text("Invoice " + invoiceName(story.Invoices[i])).To(ui.At("invoices", allocation.InvoiceID))
-			for _, line := range story.Invoices[i].Lines {
-				if line.ID == allocation.InvoiceLineID {
-					target.Note = lineName(line)
-				}
-			}
-		}
-		if allocation.Target == trade.OnInvoicePayment {
-			name := cmp.Or(allocation.InvoicePaymentExternalID, ui.ShortID(allocation.InvoicePaymentID))
-			target = ui.Text("Payment " + name).To(ui.At("payments", allocation.InvoicePaymentID))
-		}
-		if allocation.Quantity != "" {
-			target.Note = ui.Joined(target.Note, "quantity "+trade.Units(allocation.Quantity).String())
-		}
-		if allocation.RetainedFee > 0 {
-			target.Note = ui.Joined(target.Note, "after a fee of "+ui.Price(story.Currency.Of(allocation.RetainedFee)))
-		}
+		target := targetOf(story, allocation)
 		t.Add(target.Noted(ui.Joined(target.Note, allocation.Memo)), ui.Quiet(targetName(allocation.Target)),
 			ui.Money(story.Currency, allocation.Amount))
 	}
@@ -164,7 +169,7 @@ var moveVerbs = []struct {
 	verb   string
 }{{trade.Completed, "Complete"}, {trade.Cancelled, "Cancel"}, {trade.Returned, "Return"}}
 
-func paymentsOf(v *ui.Visit, story refunds.Story, pay ui.Link) *ui.Card {
+func paymentsOf(v *ui.Visit, story refunds.Story, sources []trade.PaymentSource, pay ui.Link) *ui.Card {
 	t := ui.TableOf(ui.Left("Paid by"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Amount"), ui.Right(""))
 	for _, payment := range story.Payments {
 		var moves []ui.Link
@@ -175,11 +180,19 @@ func paymentsOf(v *ui.Visit, story refunds.Story, pay ui.Link) *ui.Card {
 					v.Action(move.verb, ui.At("refund-payments", payment.ID)+"/move?status="+string(move.status)))
 			}
 		}
-		if payment.CanBeRedirected() && slices.ContainsFunc(story.StoppedBy, isRetiredSource) {
+		if payment.CanBeRedirected() && payment.Processor == "" {
 			moves = append(moves, v.Action("Redirect", ui.At("refund-payments", payment.ID)+"/destination"))
+		}
+		if story.CanBeDeleted() && payment.CanBeChanged() && payment.Status.IsSent() {
+			moves = append(moves, v.Action("Delete", ui.At("refund-payments", payment.ID)+"/delete"))
 		}
 		method := ui.Text(ui.Words(payment.Method)).
 			Noted(ui.Joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
+		for _, source := range sources {
+			if source.ID == payment.SourceID {
+				method.Note = ui.Joined(placeOf(source), method.Note)
+			}
+		}
 		amount := ui.Money(payment.Currency, payment.Amount)
 		if payment.PaidTwice > 0 {
 			amount.Note = ui.Price(payment.Currency.Of(payment.PaidTwice)) + " went out twice"

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"context"
 	"slices"
 	"strings"
 
@@ -13,9 +12,20 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// paymentFields asks how a refund's money leaves, given the payments of its sale.
-// If it may wait, no method is a choice too.
-func paymentFields(f *ui.Form, paid []store.PaymentDetail, mayWait bool) (order trade.RefundPaymentOrder) {
+// payout is whom a refund pays, and how its sale was paid.
+type payout struct {
+	payee    domain.ID
+	currency domain.Currency
+	paid     []store.PaymentDetail
+}
+
+// paymentFields asks how a refund's money leaves. If it may wait, no method is a choice too.
+func paymentFields(f *ui.Form, to payout, mayWait bool) (order trade.RefundPaymentOrder, _ error) {
+	v, paid := f.Viewer, to.paid
+	sources, err := v.Refunds.Sources(v.Ctx, v.Book, to.payee)
+	if err != nil {
+		return order, err
+	}
 	methods := ui.OptionsOf(ui.ValuesOf[trade.Method]()...)
 	if mayWait {
 		methods = append(methods, ui.Option{Text: "Decide later"})
@@ -39,7 +49,10 @@ func paymentFields(f *ui.Form, paid []store.PaymentDetail, mayWait bool) (order 
 	if card := cardField(f, paid); order.Method == trade.MethodCard {
 		order.Processor, order.Account = card.Processor, domain.AccountRef{ID: card.ClearingAccountID}
 	}
-	return order
+	if source := destinationField(f, sources); order.Method == trade.MethodACH {
+		order.Source.ID = source
+	}
+	return order, nil
 }
 
 // cardField asks which card payment a refund goes back to, if the sale's took several routes. Otherwise it gives none.
@@ -70,15 +83,16 @@ func cardField(f *ui.Form, paid []store.PaymentDetail) (chosen store.PaymentDeta
 }
 
 // issue makes a refund of one target.
-func issue(
-	v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder, currency domain.Currency,
-	paid []store.PaymentDetail,
-) error {
+func issue(v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder, to payout) error {
 	order := trade.RefundOrder{
-		Amount: allocation.Amount, Currency: currency, CompletedAt: f.Instant(),
+		Amount: allocation.Amount, Currency: to.currency, CompletedAt: f.Instant(),
 		Allocations: []trade.AllocationOrder{allocation},
 	}
-	if payment := paymentFields(f, paid, true); payment.Method != "" {
+	payment, err := paymentFields(f, to, true)
+	if err != nil {
+		return err
+	}
+	if payment.Method != "" {
 		payment.Amount, payment.CompletedAt = order.Amount, order.CompletedAt
 		order.Payments = append(order.Payments, payment)
 	}
@@ -98,6 +112,12 @@ func refundInvoice(v *ui.Visit) error {
 	invoice, err := ui.Find(v, v.Sales.Invoice)
 	if err != nil {
 		return err
+	}
+	if v.Query.Has("payment") {
+		return refundOverpayment(v, invoice)
+	}
+	if form := overpaymentForm(invoice); form != "" && v.Posted == nil && !v.Query.Has("of") && !v.Query.Has("line") {
+		return v.Redirect(form, "")
 	}
 	target, what := trade.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+invoiceName(invoice.Invoice)
 	for _, line := range invoice.Lines {
@@ -119,10 +139,11 @@ func refundInvoice(v *ui.Visit) error {
 	}
 	p := &ui.Page{
 		Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Issue a refund",
-		Subtitle: ui.Joined(what, customerName(invoice.Customer)),
+		Subtitle: ui.Joined(what, customerName(invoice.Customer)), Alerts: overpaymentAlerts(invoice),
 	}
 	allocation := trade.AllocationOrder{Target: target, Amount: amount - fee, RetainedFee: fee}
-	return issue(v, p, f, allocation, invoice.Currency, invoice.Payments)
+	return issue(v, p, f, allocation,
+		payout{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments})
 }
 
 // refundCustomer pays out store credit, or with no credit named, gives goodwill.
@@ -139,49 +160,83 @@ func refundCustomer(v *ui.Visit) error {
 	if !v.Query.Has("credit") {
 		amount := f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true,
 			Focus: true}).Amount(v.Business.Currency)
-		return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount}, v.Business.Currency, nil)
+		return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount},
+			payout{payee: customer.ID, currency: v.Business.Currency})
 	}
 	for _, credit := range customer.StoreCredit {
 		if string(credit.Currency) == v.Query.Get("credit") {
 			p.Title, p.Subtitle, target.StoreCredit = "Pay out store credit", customerName(customer.Customer), true
 			amount := f.UpTo(credit.Currency.Of(credit.Available()), "can be paid out")
-			return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount}, credit.Currency, nil)
+			return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount},
+				payout{payee: customer.ID, currency: credit.Currency})
 		}
 	}
 	return ui.ErrNoPage
 }
 
-// onRefund is the page of a form that changes a refund.
-func onRefund(v *ui.Visit, id domain.ID, title string, f *ui.Form) (*ui.Page, trade.Refund, error) {
+// onRefund is refundForm for a refund that is yet to be found.
+func onRefund(v *ui.Visit, id domain.ID, title string, f *ui.Form) (*ui.Page, error) {
 	refund, err := v.Refunds.Refund(v.Ctx, v.Book, id)
-	f.Cancel, f.Previews = ui.At("refunds", id), true
+	return refundForm(refund, title, f), err
+}
+
+// refundForm is the page of a form that changes a refund.
+func refundForm(refund store.RefundDetail, title string, f *ui.Form) *ui.Page {
+	f.Cancel, f.Previews = ui.At("refunds", refund.ID), true
 	return &ui.Page{
 		Section: "refunds",
 		Trail:   append(slices.Clone(refundsTrail), ui.Link{Text: refundName(refund.Refund), Href: f.Cancel}),
 		Title:   title, Subtitle: ui.Price(refund.Currency.Of(refund.Amount)) + " to " + payee(refund).Text,
-	}, refund.Refund, err
+	}
+}
+
+// paymentsRefunded finds the payments of what a refund gives back.
+func paymentsRefunded(v *ui.Visit, refund trade.Refund) (paid []store.PaymentDetail, _ error) {
+	for _, allocation := range refund.Allocations {
+		switch {
+		case !allocation.InvoicePaymentID.IsZero():
+			payment, err := v.Sales.Payment(v.Ctx, v.Book, allocation.InvoicePaymentID)
+			if err != nil && payment.DeletedAt.IsZero() {
+				return nil, err
+			}
+			paid = append(paid, payment)
+		case !allocation.InvoiceID.IsZero():
+			invoice, err := v.Sales.Invoice(v.Ctx, v.Book, allocation.InvoiceID)
+			if err != nil {
+				return nil, err
+			}
+			paid = append(paid, invoice.Payments...)
+		}
+	}
+	return paid, nil
 }
 
 const processorHint = "If one pays it for you. A card goes back through the sale's by default."
 
 func payRefund(v *ui.Visit) error {
-	id, err := v.ID()
+	refund, err := ui.Find(v, v.Refunds.Refund)
+	if err != nil {
+		return err
+	}
+	paid, err := paymentsRefunded(v, refund.Refund)
 	if err != nil {
 		return err
 	}
 	f := v.Form("Record payment")
-	p, refund, err := onRefund(v, id, "Record a payment", f)
+	p := refundForm(refund, "Record a payment", f)
+	amount, when := f.UpTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.Instant()
+	order, err := paymentFields(f, payout{payee: refund.PartyID, currency: refund.Currency, paid: paid}, false)
 	if err != nil {
 		return err
 	}
-	amount, when := f.UpTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.Instant()
-	order := paymentFields(f, nil, false)
-	order.Processor = f.Text(ui.Field{Name: "processor", Label: "Processor", Hint: processorHint})
+	if named := f.Text(ui.Field{Name: "processor", Label: "Processor", Hint: processorHint}); named != "" {
+		order.Route = trade.Route{Method: order.Method, Processor: named}
+	}
 	order.ProcessingFee = f.Add(ui.Field{Name: "refund_processing_fee",
 		Label: "Processing fee"}).Amount(refund.Currency)
 	order.Amount, order.CompletedAt, order.Notes = amount, when, f.Notes()
 	return v.Submit(p, f, "The payment was recorded.", func(request *writer.Request) (string, error) {
-		_, err := v.Refunds.Pay(v.Ctx, request, id, order)
+		_, err := v.Refunds.Pay(v.Ctx, request, refund.ID, order)
 		return f.Cancel, err
 	})
 }
@@ -192,7 +247,7 @@ func movePayment(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Update payment")
-	p, _, err := onRefund(v, payment.RefundID, "Update a payment", f)
+	p, err := onRefund(v, payment.RefundID, "Update a payment", f)
 	if err != nil {
 		return err
 	}
@@ -237,8 +292,7 @@ func setOff(v *ui.Visit) error {
 		"The payment was set off.", v.Refunds.SetOff)
 }
 
-func decidePayment(v *ui.Visit, f *ui.Form, title, warning, done string,
-	decide ui.Command[store.RefundPaymentDetail]) error {
+func decidePayment[T any](v *ui.Visit, f *ui.Form, title, warning, done string, decide ui.Command[T]) error {
 	id, err := v.ID()
 	if err != nil {
 		return err
@@ -247,42 +301,10 @@ func decidePayment(v *ui.Visit, f *ui.Form, title, warning, done string,
 	if err != nil {
 		return err
 	}
-	p, _, err := onRefund(v, refund, title, f)
+	p, err := onRefund(v, refund, title, f)
 	if err != nil {
 		return err
 	}
 	p.Alerts = []ui.Alert{{Tone: ui.Waiting, Text: warning}}
 	return v.Submit(p, f, done, decide.On(v, id, f.Cancel))
-}
-
-func releaseHold(v *ui.Visit) error {
-	return decideHold(v, v.Form("Release the hold"),
-		"The money may leave after all, although what funded it came back.",
-		"The hold was released.", v.Refunds.ReleaseHold)
-}
-
-func cancelHold(v *ui.Visit) error {
-	f := v.Form("Cancel what is held")
-	f.Style = "danger"
-	part := f.Choose(ui.Field{Name: "part", Label: "Take back"},
-		ui.Option{Text: "All that is frozen"}, ui.Option{
-			Value: "unfunded", Text: "Only what has no funding, and let the rest go",
-		})
-	return decideHold(v, f, "What is taken back is no longer owed.", "What was held has been cancelled.",
-		func(ctx context.Context, request *writer.Request, id domain.ID) (store.HoldDetail, error) {
-			return v.Refunds.CancelHold(ctx, request, id, part == "unfunded")
-		})
-}
-
-func decideHold(v *ui.Visit, f *ui.Form, meaning, notice string, decide ui.Command[store.HoldDetail]) error {
-	hold, err := ui.Find(v, v.Refunds.Hold)
-	if err != nil {
-		return err
-	}
-	p, _, err := onRefund(v, hold.Subject(), f.Submit, f)
-	if err != nil {
-		return err
-	}
-	p.Alerts = []ui.Alert{{Tone: ui.Waiting, Text: holdSummary(hold) + " " + meaning}}
-	return v.Submit(p, f, notice, decide.On(v, hold.ID, f.Cancel))
 }

@@ -2,6 +2,7 @@ package console
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
 )
 
@@ -44,23 +45,36 @@ func (c *console) routes() ui.RouteTable {
 				"/refunds/new": startRefund,
 			},
 			Forms: ui.Pages{
-				"/invoices/:id/refund":            refundInvoice,
-				"/customers/:id/refund":           refundCustomer,
-				"/credit-accounts/:id/refund":     refundBalance,
-				"/credit-accounts/:id/refund-fee": refundFee,
-				"/refunds/:id/pay":                payRefund,
+				"/invoices/:id/refund":            ui.Once(domain.KindRefund, refundInvoice),
+				"/customers/:id/refund":           ui.Once(domain.KindRefund, refundCustomer),
+				"/credit-accounts/:id/refund":     ui.Once(domain.KindRefund, refundBalance),
+				"/credit-accounts/:id/refund-fee": ui.Once(domain.KindAdjustment, refundFee),
+				"/refunds/:id/pay":                ui.Once(domain.KindRefundPayment, payRefund),
+				"/refunds/:id/edit":               editRefund,
+				"/refunds/:id/cancel":             cancelRefund,
+				"/refund-payments/:id/delete":     deleteRefundPayment,
+				"/invoices/:id/payment":           ui.Once(domain.KindInvoicePayment, receivePayment),
+				"/invoices/:id/write-off":         ui.Once(domain.KindWriteOff, writeOffInvoice),
+				"/invoices/:id/void":              voidInvoice,
+				"/payments/:id/delete":            deleteInvoicePayment,
+				"/customers/:id/edit":             editCustomer,
+				"/customers/:id/archive":          archiveCustomer,
+				"/customers/:id/restore":          restoreCustomer,
 				"/refund-payments/:id/move":       movePayment,
 				"/holds/:id/release":              releaseHold,
 				"/holds/:id/cancel":               cancelHold,
-				"/invoices/:id/credit-note":       issueCreditNote,
+				"/invoices/:id/credit-note":       ui.Once(trade.KindCreditNote, issueCreditNote),
 				"/credit-notes/:id/void":          voidCreditNote,
-				"/payments/:id/return":            returnPayment,
+				"/payments/:id/return":            ui.Once(trade.KindPaymentReturn, returnPayment),
 				"/returns/:id/reverse":            reverseReturn,
 			},
 		},
 		domain.ScopePay: {
 			Forms: ui.Pages{
 				"/customers/:id/bank-account":          addSource,
+				"/customers/:id/address":               editCustomerAddress,
+				"/credit-accounts/:id/address":         editHolderAddress,
+				"/credit-accounts/:id/bank-account":    addHolderSource,
 				"/refund-payments/:id/confirm-unsent":  confirmUnsent,
 				"/refund-payments/:id/set-off":         setOff,
 				"/refund-payments/:id/confirm-settled": confirmSettled,
@@ -73,12 +87,13 @@ func (c *console) routes() ui.RouteTable {
 		},
 		domain.ScopeBooks: {
 			Forms: ui.Pages{
-				"/journal/new":         manualEntry,
-				"/journal/:id/reverse": reverseEntry,
-				"/accounts/new":        addAccount,
-			},
-			Buttons: ui.Pages{
-				"/close": closePage,
+				"/journal/new":          ui.Once(domain.KindManualEntry, manualEntry),
+				"/journal/:id/reverse":  reverseEntry,
+				"/accounts/new":         addAccount,
+				"/accounts/:id/edit":    editAccount,
+				"/accounts/:id/archive": archiveAccount,
+				"/accounts/:id/restore": restoreAccount,
+				"/close/confirm":        closeBook,
 			},
 		},
 		domain.ScopeAdmin: {

@@ -1,8 +1,10 @@
 package console
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
+	"net/url"
 	"strconv"
 	"strings"
 	"sync"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 func (c *console) signIn(v *ui.Visit) error {
@@ -60,10 +63,45 @@ func (c *console) signIn(v *ui.Visit) error {
 // enter gives the browser its sign-in, and sends it on to a page of the console.
 func enter(v *ui.Visit, signIn, next string) error {
 	v.SetCookie(ui.SignInCookie, signIn, domain.SignInLasts)
-	if !strings.HasPrefix(next, ui.Root+"/") || strings.Contains(next, `\`) || strings.Contains(next, "..") {
-		next = "/"
+	next = withinConsole(next)
+	isSettled, err := enterBusiness(v, signIn, next)
+	if err != nil {
+		return err
+	}
+	if !isSettled {
+		next = ui.Address("/businesses", "next", next)
 	}
 	return v.Redirect(next, "")
+}
+
+// enterBusiness moves a new sign-in to the business that its next page names, or that this browser last chose.
+// It reports whether that leaves nothing to choose.
+func enterBusiness(v *ui.Visit, signIn, next string) (bool, error) {
+	visitor, err := v.Access.Visitor(v.Ctx, signIn)
+	if err != nil {
+		return false, err
+	}
+	_, query, _ := strings.Cut(next, "?")
+	named, _ := url.ParseQuery(query) // what is malformed names no business
+	meant, _ := domain.ParseID(cmp.Or(named.Get(ui.BusinessParameter), v.Cookie(businessCookie)))
+	if meant == visitor.Business.ID {
+		return true, nil
+	}
+	if !meant.IsZero() {
+		if err := v.Access.SwitchBusiness(v.Ctx, signIn, meant); !domain.Refused(err, domain.CodeNotFound) {
+			return true, err
+		}
+	}
+	reached, err := v.Access.BusinessesOf(v.Ctx, visitor, db.Page{Limit: 1})
+	return !reached.More, err
+}
+
+// withinConsole is an address to go on to, or the overview if it could lead elsewhere.
+func withinConsole(next string) string {
+	if !strings.HasPrefix(next, ui.Root+"/") || strings.Contains(next, `\`) || strings.Contains(next, "..") {
+		return "/"
+	}
+	return next
 }
 
 func signOut(v *ui.Visit) error {

@@ -79,14 +79,14 @@ func (v *Visit) Form(submit string) *Form {
 		Method: http.MethodPost, Action: v.Here(), Layout: "stack", Submit: submit, Style: "primary", Viewer: v,
 		Values: v.Posted, Sent: v.Posted != nil,
 	}
-	f.renew(v.Posted.Get(onceField))
+	f.renew(v.formKey())
 	return f
 }
 
 // renew gives the form the idempotency key that it had, or a new one.
 func (f *Form) renew(once string) {
 	f.once = once
-	if once == "" || len(once) > domain.MaxName || web.CheckText(once) != nil {
+	if !isFormKey(once) {
 		f.once = rand.Text()
 	}
 	f.Hidden = []Option{
@@ -255,7 +255,7 @@ func (in *Field) SignedAmount(of domain.Currency) domain.Amount {
 	if withCommas.MatchString(plain) {
 		plain = strings.ReplaceAll(plain, ",", "")
 	}
-	if _, err := domain.ParseDecimal(plain); err != nil {
+	if _, err := domain.ParseDecimal(plain); err != nil || strings.ContainsAny(plain, "eE") {
 		in.Refuse(domain.Invalid("", "write an amount such as %s", of.Of(1250).Major()))
 		return 0
 	}
@@ -273,13 +273,13 @@ func (in *Field) Amount(of domain.Currency) domain.Amount {
 	return amount
 }
 
-// UpTo asks for an amount, and starts at the most that it can be.
+// UpTo asks for an amount, and starts at the one in the page's address, or else at the most that it can be.
 func (f *Form) UpTo(most domain.Money, what string) domain.Amount {
 	in := Field{
 		Name: "amount", Label: "Amount", Required: true, Focus: true, Hint: "At most " + Price(most) + " " + what + ".",
 	}
 	if most.Amount > 0 {
-		in.Value = most.Major()
+		in.Value = cmp.Or(f.Viewer.Query.Get(in.Name), most.Major())
 	}
 	return f.Add(in).Amount(most.Currency)
 }

@@ -33,12 +33,46 @@ func (f *Form) Dates() db.DateRange {
 	return dates
 }
 
-// Instant asks for the day of an event. Today is now, and any other day is its noon.
+// Instant asks for the day of an event, which the rules keep out of the future.
 func (f *Form) Instant() time.Time {
-	today := f.Viewer.Today()
-	date := f.Date(Field{Name: "date", Label: "Date", Value: string(today), Required: true})
-	if date == today || date == "" {
+	date := f.Date(Field{Name: "date", Label: "Date", Value: string(f.Viewer.Today()), Required: true})
+	if date < f.Viewer.Today() {
+		f.confirmIfFar(date)
+	}
+	return f.Viewer.InstantOf(date)
+}
+
+// AnyInstant asks for a day that may be in the future too.
+func (f *Form) AnyInstant(given Field) time.Time {
+	given.Name, given.Label, given.Required = "date", "Date", true
+	date := f.Date(given)
+	f.confirmIfFar(date)
+	return f.Viewer.InstantOf(date)
+}
+
+// confirmIfFar asks before it takes a day whose year or month is probably mistyped.
+func (f *Form) confirmIfFar(date domain.Date) {
+	const daysBack, daysAhead = 366, 31
+	today, howFar := f.Viewer.Today(), "more than a month from now"
+	switch {
+	case date == "":
+		return
+	case date < today.AddDays(-daysBack):
+		howFar = "more than a year ago"
+	case date <= today.AddDays(daysAhead):
+		return
+	}
+	// The box is named for its day, so that a tick does not carry over to another.
+	box := Field{Name: "sure_" + string(date), Label: "Yes, date it " + DayText(date)}
+	if !f.Ticked(box) && f.Sent && f.Values.Get(IntentField) == "" {
+		f.refuseLast("That is " + howFar + ". Tick this, or correct the date.")
+	}
+}
+
+// InstantOf is a day's noon. For today it is no time, which a use case takes as now.
+func (v *Visit) InstantOf(date domain.Date) time.Time {
+	if date == v.Today() || date == "" {
 		return time.Time{}
 	}
-	return domain.Instant(date.Start(f.Viewer.Zone).Add(12 * time.Hour))
+	return domain.Instant(date.Start(v.Zone).Add(12 * time.Hour))
 }

@@ -45,6 +45,7 @@ type Link struct {
 	Style      string
 	Icon       string
 	Current    bool
+	NewTab     bool
 }
 
 // Primary makes the link the page's main button.

@@ -15,6 +15,7 @@ const maxUploadForm = 15 << 20
 type route struct {
 	scope   domain.Scope
 	public  bool // it needs no sign-in
+	isForm  bool // it has fields, whose values are worth keeping
 	maxBody int64
 	serve   func(*Visit) error
 }
@@ -22,6 +23,9 @@ type route struct {
 // Action leads to a form that changes the books, for a key that has the scope of its route.
 func (v *Visit) Action(text, href string) Link {
 	path, _, _ := strings.Cut(href, "?")
+	if path == "" {
+		return Link{}
+	}
 	found := v.Echo.Echo().NewContext(nil, nil)
 	v.Echo.Echo().Router().Find(http.MethodGet, path, found)
 	return Link{Text: text, Href: href}.When(v.Key.Can(v.scopes[found.Path()]))
@@ -30,8 +34,8 @@ func (v *Visit) Action(text, href string) Link {
 // Pages is handlers by their paths under the root.
 type Pages map[string]func(*Visit) error
 
-// scoped is the routes that need one scope. Those that are shown change nothing. Forms and uploads show on GET and change on POST,
-// and buttons only change.
+// scoped is the routes that need one scope. Those that are shown change nothing. Forms and uploads show on GET
+// and change on POST, and buttons only change.
 type scoped struct{ Shown, Forms, Uploads, Buttons Pages }
 
 // RouteTable is routes by the scope that they need.
@@ -59,17 +63,18 @@ func (s *site) MountPublic(path string, serve func(*Visit) error, methods ...str
 func (s *site) addRoutes(routes RouteTable) {
 	get, post, both := []string{http.MethodGet}, []string{http.MethodPost}, []string{http.MethodGet, http.MethodPost}
 	for scope, all := range routes {
-		add := func(methods []string, maxBody int64, some Pages) {
+		add := func(methods []string, r route, some Pages) {
 			for path, serve := range some {
-				s.server.Match(methods, Root+path, s.handler(route{scope: scope, maxBody: maxBody, serve: serve}))
+				r.scope, r.serve = scope, serve
+				s.server.Match(methods, Root+path, s.handler(r))
 				if scope != domain.ScopeRead {
 					s.scopes[Root+path] = scope
 				}
 			}
 		}
-		add(get, 0, all.Shown)
-		add(both, web.MaxBody, all.Forms)
-		add(both, maxUploadForm, all.Uploads)
-		add(post, web.MaxBody, all.Buttons)
+		add(get, route{}, all.Shown)
+		add(both, route{isForm: true, maxBody: web.MaxBody}, all.Forms)
+		add(both, route{maxBody: maxUploadForm}, all.Uploads)
+		add(post, route{maxBody: web.MaxBody}, all.Buttons)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -44,6 +45,8 @@ type Visit struct {
 	Secret string // of the cookie that the visit's forms are tied to
 	Query  url.Values
 	Posted url.Values // nil unless a form was sent
+	// IsRepeat says that the form has already made its document. Only Once sets it.
+	IsRepeat bool
 }
 
 func (s *site) handler(r route) echo.HandlerFunc {
@@ -54,6 +57,9 @@ func (s *site) handler(r route) echo.HandlerFunc {
 		header.Set(echo.HeaderCacheControl, "no-store")
 		v := &Visit{site: s, Echo: ctx, Ctx: ctx.Request().Context(), Zone: time.UTC}
 		err := v.serve(r)
+		if errors.Is(err, errAnswered) {
+			return nil
+		}
 		if err == nil || ctx.Response().Committed {
 			return err
 		}
@@ -65,7 +71,11 @@ func (s *site) handler(r route) echo.HandlerFunc {
 func (v *Visit) serve(r route) error {
 	v.Secret = v.Cookie(GuestCookie)
 	if !r.public {
-		if err := v.identify(); err != nil {
+		err := v.identify()
+		if domain.Refused(err, domain.CodeUnauthenticated) && v.Echo.Request().Method == http.MethodPost && r.isForm {
+			return v.keepForSignIn(r, err)
+		}
+		if err != nil {
 			return err
 		}
 		if err := v.Key.Permit(r.scope); err != nil {
@@ -93,9 +103,9 @@ func (v *Visit) read(r route) (err error) {
 		}
 	}
 	if request.Method == http.MethodPost {
-		return v.readForm(r.maxBody)
+		return v.readForm(r)
 	}
-	return nil
+	return v.checkBusiness()
 }
 
 func (v *Visit) identify() (err error) {
@@ -109,8 +119,7 @@ func (v *Visit) identify() (err error) {
 	return err
 }
 
-// readForm reads a form, and refuses one that did not come from our own page in this browser.
-func (v *Visit) readForm(limit int64) error {
+func (v *Visit) parseForm(limit int64) error {
 	request := v.Echo.Request()
 	request.Body = http.MaxBytesReader(v.Echo.Response(), request.Body, limit)
 	err := errors.Join(request.ParseForm(), request.ParseMultipartForm(limit))
@@ -123,8 +132,24 @@ func (v *Visit) readForm(limit int64) error {
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return domain.Refuse(domain.CodeInvalid, "the form did not arrive whole; send it again")
 	}
+	return nil
+}
+
+// readForm reads a form, and refuses one that did not come from our own page in this browser.
+func (v *Visit) readForm(r route) error {
+	if err := v.parseForm(r.maxBody); err != nil {
+		return err
+	}
+	request := v.Echo.Request()
 	genuine := subtle.ConstantTimeCompare([]byte(request.PostForm.Get(tokenField)), []byte(v.token())) == 1
-	if v.Secret == "" || !genuine || v.origins.Check(request) != nil {
+	switch {
+	case !genuine && v.mayKeepForm(r):
+		return v.keepForm("This form is from an earlier sign-in",
+			"Go on only if you filled it in yourself, since it may be that it came from another site.", Link{})
+	case v.mayKeepForm(r) && request.PostForm.Get(bookField) != v.Book.String():
+		return v.keepForm("This form was opened for another business", "Switch back in a new tab, then come back here.",
+			Link{Text: "Switch business", Href: Address("/businesses"), NewTab: true})
+	case v.Secret == "" || !genuine || v.origins.Check(request) != nil:
 		return domain.Refuse(domain.CodeForbidden,
 			"this form has expired, or came from another site; open its page again, and send it from there")
 	}
@@ -190,13 +215,17 @@ func (v *Visit) Paging() db.Page {
 	return db.Page{Limit: PageSize, Cursor: v.Query.Get("cursor"), Descending: true}
 }
 
-// Here is this page's address with some parameters changed, from the start of its list.
+// Here is this page's address with some parameters changed, from the start of its list. The address of a download
+// names its business, since another tab may switch to another before it is followed.
 func (v *Visit) Here(pairs ...string) string {
 	query := url.Values{}
 	for name := range v.Query {
 		if name != "cursor" {
 			query.Set(name, v.Query.Get(name))
 		}
+	}
+	if slices.Index(pairs, "format")%2 == 0 {
+		query.Set(BusinessParameter, v.Book.String())
 	}
 	return withQuery(v.Echo.Request().URL.EscapedPath(), query, pairs)
 }
@@ -250,11 +279,14 @@ var failureTitles = map[domain.Class]string{
 func (v *Visit) fail(err error) error {
 	failure := web.FailureOf(v.Echo, err)
 	if failure.Code.Class == domain.Unauthenticated {
-		next := ""
-		if request := v.Echo.Request(); request.Method == http.MethodGet && request.URL.Path != "/" {
+		var next, notice string
+		switch request := v.Echo.Request(); {
+		case request.Method != http.MethodGet:
+			notice = "Your sign-in had ended, so nothing was changed."
+		case request.URL.Path != "/":
 			next = request.URL.RequestURI()
 		}
-		return v.Redirect(Address("/sign-in", "next", next), "")
+		return v.Redirect(Address("/sign-in", "next", next), notice)
 	}
 	if failure.Status >= http.StatusInternalServerError {
 		v.Log.Error("page failed", "request_id", failure.RequestID.String(), "route", v.Echo.Path(),

@@ -1,0 +1,206 @@
+package console
+
+import (
+	"cmp"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/nacha"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/banks"
+	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// payeePage is the page of a customer, or else of a credit account.
+func payeePage(v *ui.Visit, party domain.ID) (string, error) {
+	_, err := v.Sales.Customer(v.Ctx, v.Book, party)
+	if domain.Refused(err, domain.CodeNotFound) {
+		return ui.At("credit-accounts", party), nil
+	}
+	return ui.At("customers", party), err
+}
+
+func editCustomer(v *ui.Visit) error {
+	customer, err := ui.Find(v, v.Sales.Customer)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Save")
+	f.Cancel = ui.At("customers", customer.ID)
+	ask := func(name, label, was string) *string {
+		return new(f.Text(ui.Field{Name: name, Label: label, Value: was}))
+	}
+	change := trade.CustomerChange{
+		IndividualName: ask("individual_name", "Name", customer.IndividualName),
+		CompanyName:    ask("company_name", "Company", customer.CompanyName),
+		Email:          ask("email", "Email", customer.Email),
+		MobilePhone:    ask("mobile_phone", "Mobile phone", customer.MobilePhone),
+		OfficePhone:    ask("office_phone", "Office phone", customer.OfficePhone),
+	}
+	p := &ui.Page{
+		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Edit a customer",
+		Subtitle: "The names on their cheques and bank accounts stay as they are.",
+	}
+	if v.Key.Can(domain.ScopeRecord) && customer.ArchivedAt.IsZero() {
+		p.Actions = []ui.Link{{Text: "Archive", Href: f.Cancel + "/archive"}}
+	}
+	return v.Submit(p, f, "The customer was saved.", func(request *writer.Request) (string, error) {
+		_, err := v.Sales.ChangeCustomer(v.Ctx, request, customer.ID, change)
+		return f.Cancel, err
+	})
+}
+
+func archiveCustomer(v *ui.Visit) error {
+	return setArchived(v, true, "Archive", "Their documents, and what they are owed, stay as they are.")
+}
+
+func restoreCustomer(v *ui.Visit) error {
+	return setArchived(v, false, "Restore", "The API lists them again.")
+}
+
+func setArchived(v *ui.Visit, isArchived bool, verb, meaning string) error {
+	customer, err := ui.Find(v, v.Sales.Customer)
+	if err != nil {
+		return err
+	}
+	f := v.Form(verb)
+	f.Cancel = ui.At("customers", customer.ID)
+	p := &ui.Page{
+		Section: "customers", Trail: customerTrail(customer.Customer), Title: verb + " a customer", Subtitle: meaning,
+	}
+	return v.Submit(p, f, "The customer was saved.", func(request *writer.Request) (string, error) {
+		_, err := v.Sales.ArchiveCustomer(v.Ctx, request, customer.ID, isArchived)
+		return f.Cancel, err
+	})
+}
+
+// chequesCard shows to whom and where a payee's cheques go. own is the payee's page.
+func chequesCard(v *ui.Visit, own, name string, address domain.MailingAddress) *ui.Card {
+	if address.IsZero() {
+		return ui.CardOf("Cheques", ui.Empty{
+			Text: "A cheque run needs a mailing address.", Next: v.Action("Add an address", own+"/address"),
+		})
+	}
+	return ui.CardOf("Cheques", ui.Facts{
+		{"Made out to", ui.Text(name)},
+		{"Mailed to", ui.Text(ui.Joined(address.Line1, address.Line2)).
+			Noted(ui.Joined(address.City, address.State, address.PostalCode, address.Country))},
+	}).With(v.Action("Change", own+"/address"))
+}
+
+const (
+	addressTitle = "Name and mailing address"
+	addressNote  = "A cheque that waits for the old name or address must then be redirected."
+	addressSaved = "The name and the address were saved."
+)
+
+func payeeFields(f *ui.Form, name string, was domain.MailingAddress) trade.PayeeChange {
+	return trade.PayeeChange{
+		Name: new(f.Text(ui.Field{Name: "name", Label: "Name", Value: name, Wide: true, Focus: true})),
+		Address: &domain.MailingAddress{
+			Line1:      f.Text(ui.Field{Name: "line1", Label: "Street", Value: was.Line1, Wide: true}),
+			Line2:      f.Text(ui.Field{Name: "line2", Label: "Second line", Value: was.Line2, Wide: true}),
+			City:       f.Text(ui.Field{Name: "city", Label: "City", Value: was.City}),
+			State:      f.Text(ui.Field{Name: "state", Label: "State", Value: was.State}),
+			PostalCode: f.Text(ui.Field{Name: "postal_code", Label: "Postal code", Value: was.PostalCode}),
+			Country: f.Text(ui.Field{
+				Name: "country", Label: "Country", Value: was.Country, Placeholder: domain.UnitedStates,
+			}),
+		},
+	}
+}
+
+func editCustomerAddress(v *ui.Visit) error {
+	customer, err := ui.Find(v, v.Sales.Customer)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Save")
+	f.Cancel = ui.At("customers", customer.ID)
+	name := cmp.Or(customer.PayeeName, customer.CompanyName, customer.IndividualName)
+	change := trade.CustomerChange{Payee: payeeFields(f, name, customer.MailingAddress)}
+	p := &ui.Page{
+		Section: "customers", Trail: customerTrail(customer.Customer), Title: addressTitle, Subtitle: addressNote,
+	}
+	return v.Submit(p, f, addressSaved, func(request *writer.Request) (string, error) {
+		_, err := v.Sales.ChangeCustomer(v.Ctx, request, customer.ID, change)
+		return f.Cancel, err
+	})
+}
+
+func editHolderAddress(v *ui.Visit) error {
+	account, err := findHolder(v)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Save")
+	p := onHolder(account.CreditAccount, addressTitle, addressNote, f)
+	f.Previews = false
+	change := payeeFields(f, account.Name, account.MailingAddress)
+	return v.Submit(p, f, addressSaved, func(request *writer.Request) (string, error) {
+		_, err := v.Credit.ChangeHolder(v.Ctx, request, account.ID.String(), change)
+		return f.Cancel, err
+	})
+}
+
+func addHolderSource(v *ui.Visit) error {
+	account, err := findHolder(v)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Add bank account")
+	p := onHolder(account.CreditAccount, "Add a bank account", "ACH files pay this holder's refunds into it.", f)
+	f.Previews = false
+	owner := trade.OwnerIndividual
+	if (trade.PaymentSource{}).IsBusiness(account.CreditAccount) {
+		owner = trade.OwnerBusiness
+	}
+	source, number := sourceFields(f, account.Name, owner)
+	return v.Submit(p, f, "The bank account was added.", func(request *writer.Request) (string, error) {
+		vault, err := v.Access.Vault(v.Ctx)
+		if err := cmp.Or(err, nacha.CheckRoutingNumber("routing_number", source.RoutingNumber)); err != nil {
+			return "", err
+		}
+		_, err = v.Credit.AddSource(v.Ctx, request, vault, account.ID.String(), source, number)
+		return f.Cancel, err
+	})
+}
+
+// sourceFields asks for a payee's bank account and its number.
+func sourceFields(f *ui.Form, name, owner string) (source trade.PaymentSource, number string) {
+	source = trade.PaymentSource{
+		Verified: true,
+		Name: f.Text(ui.Field{
+			Name: "name", Label: "Name on the account", Value: name, Required: true, Wide: true,
+		}),
+		RoutingNumber: f.Text(ui.Field{Name: "routing_number", Label: "Routing number", Required: true, Focus: true}),
+	}
+	number = banks.AccountNumberField(f, "Stored encrypted, and never shown again.")
+	source.Type = f.Choose(ui.Field{Name: "source_type", Label: "Type", Required: true},
+		ui.OptionsOf(domain.Checking, domain.Savings)...)
+	source.Owner = f.Choose(ui.Field{Name: "owner", Label: "Held by", Value: owner, Required: true},
+		ui.OptionsOf(trade.OwnerIndividual, trade.OwnerBusiness)...)
+	return source, number
+}
+
+// placeOf says where a payment to a source goes.
+func placeOf(source trade.PaymentSource) string {
+	if source.IsAddress() {
+		return ui.Joined(source.Name, source.MailingAddress.Line1)
+	}
+	return ui.Joined(source.Name, "account ending "+source.Suffix)
+}
+
+// destinationField asks which bank account an ACH payment goes to, if the payee has several.
+func destinationField(f *ui.Form, sources []trade.PaymentSource) domain.ID {
+	options := []ui.Option{{Text: "Choose an account"}}
+	for _, source := range sources {
+		if source.Status == trade.SourceActive && source.Takes(trade.MethodACH) {
+			options = append(options, ui.Option{Value: source.ID.String(), Text: placeOf(source)})
+		}
+	}
+	if len(options) <= 2 {
+		return domain.ID{}
+	}
+	return f.ChooseID(ui.Field{Name: "payment_source_id", Label: "If by ACH, into", Wide: true}, options...)
+}
