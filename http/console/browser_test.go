@@ -126,6 +126,17 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.sees("Customer refunds $40.25")
 	b.load(chromedp.DoubleClick(control("Issue refund")))
 	b.sees("Refund RF-1", "Still owed $40.25")
+
+	// Going back offers no second refund, and a mistyped amount can be put right.
+	b.load(chromedp.NavigateBack())
+	b.sees("This form was already sent")
+	b.click("See it", "Edit")
+	b.do(chromedp.KeyEvent("4.25"))
+	b.sees("Customer refunds $4.25")
+	b.click("Save")
+	b.sees("Still owed $4.25")
+	b.click("Edit")
+	b.load(chromedp.KeyEvent("40.25\r"))
 	b.click("Complete", "Update payment")
 	b.sees("Refund RF-1", "Paid $40.25")
 

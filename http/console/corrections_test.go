@@ -101,6 +101,8 @@ func TestAPayeeIsPaidWhereAPersonChooses(t *testing.T) {
 		p.open("/console/returned").shows("No returned payment")
 		again.follow("Complete").press("Update payment").follow("Return").press("Update payment").shows("Pay again")
 		p.open("/console/returned").shows(anyID.FindString(again.path)[28:]).lacks(name)
+		holder.follow("Credit the account").press("Credit the account", "amount", "5", "description", "Goodwill").
+			shows("Balance -$30.00")
 	})
 }
 

@@ -99,7 +99,10 @@ func showHolder(v *ui.Visit) error {
 	feeCard.ID = "fees"
 	return v.Show(&ui.Page{
 		Section: "credit", Trail: holdersTrail, Title: holderName(account.CreditAccount), Subtitle: account.Description,
-		Actions: []ui.Link{v.Action("Refund the balance", own+"/refund").Primary().When(account.MostRefund > 0)},
+		Actions: []ui.Link{
+			v.Action("Credit the account", own+"/adjust"),
+			v.Action("Refund the balance", own+"/refund").Primary().When(account.MostRefund > 0),
+		},
 		Tiles: []ui.Tile{
 			{Label: "Balance", Value: ui.Price(of.Of(account.Balance))},
 			{Label: "Available credit", Value: ui.Price(of.Of(account.Available))},
@@ -185,5 +188,23 @@ func refundFee(v *ui.Visit) error {
 	return v.Submit(p, f, "The fee was refunded.", func(request *writer.Request) (string, error) {
 		made, err := v.Credit.Adjust(v.Ctx, request, account.ID.String(), fee.EntryID.String(), adjustment)
 		return ui.At("refunds", made.ID), err
+	})
+}
+
+func adjustHolder(v *ui.Visit) error {
+	account, err := findHolder(v)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Credit the account")
+	adjustment := trade.Adjustment{
+		Amount:      -f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true, Focus: true}).Amount(account.Currency),
+		Description: f.Text(ui.Field{Name: "description", Label: "Description", Required: true, Wide: true}),
+	}
+	p := onHolder(account.CreditAccount, f.Submit,
+		"It lowers what the holder owes. To give back a fee, refund that fee instead.", f)
+	return v.Submit(p, f, "The account was credited.", func(request *writer.Request) (string, error) {
+		_, err := v.Credit.Adjust(v.Ctx, request, account.ID.String(), "", adjustment)
+		return f.Cancel, err
 	})
 }

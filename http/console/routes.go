@@ -50,6 +50,7 @@ func (c *console) routes() ui.RouteTable {
 				"/credit-accounts/:id/refund":     ui.Once(domain.KindRefund, refundBalance),
 				"/credit-accounts/:id/refund-fee": ui.Once(domain.KindAdjustment, refundFee),
 				"/refunds/:id/pay":                ui.Once(domain.KindRefundPayment, payRefund),
+				"/credit-accounts/:id/adjust":     ui.Once(domain.KindAdjustment, adjustHolder),
 				"/refunds/:id/edit":               editRefund,
 				"/refunds/:id/cancel":             cancelRefund,
 				"/refund-payments/:id/delete":     deleteRefundPayment,
