@@ -99,6 +99,7 @@ func TestAPayeeIsPaidWhereAPersonChooses(t *testing.T) {
 		again := p.open("/console/returned").follow(name).follow("Pay again").press("Issue refund").
 			shows("Amount $10.00")
 		p.open("/console/returned").shows("No returned payment")
+		p.open(stopped.path).lacks("Pay again")
 		again.follow("Complete").press("Update payment").follow("Return").press("Update payment").shows("Pay again")
 		p.open("/console/returned").shows(anyID.FindString(again.path)[28:]).lacks(name)
 		holder.follow("Credit the account").press("Credit the account", "amount", "5", "description", "Goodwill").

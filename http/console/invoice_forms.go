@@ -66,7 +66,7 @@ func refundOverpayment(v *ui.Visit, invoice store.InvoiceDetail) error {
 	}
 	payment := invoice.Payments[i]
 	f, most := v.Form("Issue refund"), invoice.Currency.Of(overpaid(invoice, payment))
-	amount := f.UpTo(most, "was paid too much")
+	amount := f.UpTo(most, "is left of the overpayment")
 	if amount > most.Amount && !v.IsRepeat {
 		f.Fields[0].Refuse(domain.Invalid("", "only %s was paid too much", ui.Price(most)))
 	}

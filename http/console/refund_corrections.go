@@ -8,7 +8,9 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -24,13 +26,14 @@ func corrections(v *ui.Visit, refund trade.Refund) []ui.Link {
 	}
 }
 
-// payAgain offers a new refund in place of one that ended with its payment, as far as its cap allows one.
+// payAgain offers a new refund in place of one that ended with its payment, until there is one.
 func payAgain(v *ui.Visit, story refunds.Story) ([]ui.Alert, error) {
 	if !story.IsFixed || !story.IsUndone() || story.Kind == trade.FeeRefund {
 		return nil, nil
 	}
 	var form, where string
 	var most domain.Amount
+	others := refunds.Search{Party: story.PartyID}
 	switch {
 	case story.Kind.IsPaidOut():
 		account, err := v.Credit.Account(v.Ctx, v.Book, story.PartyID.String())
@@ -42,9 +45,14 @@ func payAgain(v *ui.Visit, story refunds.Story) ([]ui.Alert, error) {
 	case len(story.Invoices) > 0:
 		form, most = "/invoices/"+story.Invoices[0].ID.String(), story.Invoices[0].Refundable(domain.ID{})
 		where = "Its sale can be refunded again."
+		others.Invoice = story.Invoices[0].ID
 	}
-	if most <= 0 {
-		return nil, nil
+	latest, err := v.Refunds.Search(v.Ctx, v.Book, others, db.Page{Limit: ui.ShortListLength, Descending: true})
+	replaces := func(other store.RefundDetail) bool {
+		return other.Kind != trade.FeeRefund && other.ID != story.ID && !other.CreatedAt.Before(story.UndoneAt)
+	}
+	if err != nil || most <= 0 || slices.ContainsFunc(latest.Items, replaces) {
+		return nil, err
 	}
 	amount := story.Currency.Of(min(most, story.Amount))
 	return []ui.Alert{{
