@@ -49,6 +49,10 @@ type StepBack struct {
 	// a match booked as such, or with no match the part of the payment that was paid twice.
 	IsDue   bool
 	MatchID ID
+	Booked  Amount // by that match
+	Settled Amount // the part that a person said was paid back or written off
+	// IsSetOff, beside IsDue, says that the payment instead lowers what is due.
+	IsSetOff bool
 	// ConfirmedAt is when a person said that it never left after all, or that what was due is settled.
 	ConfirmedAt time.Time
 
@@ -65,6 +69,9 @@ func (s StepBack) ShowsOn(bankAccount ID, currency Currency) bool {
 
 // FirstQuotedDate is FirstDate for a line that quotes the payment, which may have been keyed late.
 func (s StepBack) FirstQuotedDate() Date { return s.FirstDate.AddDays(-QuotedDaysBefore) }
+
+// LastQuotedDate is LastDate for a line that has the payment's amount, and also quotes it or the company id.
+func (s StepBack) LastQuotedDate() Date { return s.LastDate.AddDays(QuotedDaysAfter) }
 
 // Named is what a line of some amount would be: the payment, its file or its batch.
 func (s StepBack) Named(amount Amount) ID {
@@ -85,4 +92,6 @@ const (
 	ChequeDaysAfter = 180
 	// QuotedDaysBefore come on top of BankDaysBefore.
 	QuotedDaysBefore = 30
+	// QuotedDaysAfter come on top of the days after.
+	QuotedDaysAfter = 180
 )

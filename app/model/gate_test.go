@@ -129,6 +129,9 @@ const daysBefore, daysAfter, chequeDaysAfter = 3, 10, 180
 // quotedDaysBefore come on top of daysBefore, for a line that quotes its payment.
 const quotedDaysBefore = 30
 
+// quotedDaysAfter come on top of the days after, for one that also has its amount.
+const quotedDaysAfter = 180
+
 func (b *books) stepBackOf(p *payment) *stepBack {
 	sentOn := b.today()
 	if p.isSent() {
@@ -148,7 +151,8 @@ func (s *stepBack) couldBe(l *bankLine) bool {
 	inDollars := s.payment.refund.purse.currency == "USD" && !s.payment.route.isCredit()
 	byAmount := slices.Contains(s.amounts, -l.amount) && s.from <= l.day
 	byQuote := l.quotes != "" && slices.Contains(s.references, l.quotes) && s.from-quotedDaysBefore <= l.day
-	return l.match == nil && inDollars && (byAmount || byQuote) && l.day <= s.to
+	isInTime := l.day <= s.to || byAmount && byQuote && l.day <= s.to+quotedDaysAfter
+	return l.match == nil && inDollars && (byAmount || byQuote) && isInTime
 }
 
 func (b *books) bankShows(s *stepBack) bool { return slices.ContainsFunc(b.bankLines, s.couldBe) }

@@ -94,9 +94,9 @@ func (b *books) makeWayFor(p *payment, date day) {
 
 // setOffPaidTwice pays the refunds that are owed again out of what they had paid twice.
 func (b *books) setOffPaidTwice() {
-	for _, p := range where(b.payments, func(p *payment) bool { return p.twice > 0 && !p.refund.cancelled }) {
+	for _, p := range where(b.payments, func(p *payment) bool { return p.isDue() && !p.refund.cancelled }) {
 		f := p.refund
-		excess := sum(f.payments, func(p *payment) int64 { return p.twice })
+		excess := sum(where(f.payments, (*payment).isDue), func(p *payment) int64 { return p.twice })
 		for _, other := range slices.Backward(where(f.payments, (*payment).waits)) {
 			if other.status != "PROCESSING" && f.unpaid() < excess {
 				set(b, &other.status, "CANCELLED")

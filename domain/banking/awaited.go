@@ -16,7 +16,8 @@ type Awaited struct {
 	quotable Quotable[*domain.StepBack]
 }
 
-type span struct{ first, last domain.Date }
+// span is some days, which run on until lastQuoted for a line that quotes the company id.
+type span struct{ first, last, lastQuoted domain.Date }
 
 // NewAwaited starts with nothing awaited. It will answer only for lines of the given amounts.
 func NewAwaited(account BankAccount, amounts []domain.Amount) Awaited {
@@ -30,8 +31,10 @@ func NewAwaited(account BankAccount, amounts []domain.Amount) Awaited {
 // CouldBe reports whether a line could be something that is awaited.
 func (a Awaited) CouldBe(line BankLine) bool {
 	read := line.ForMatching()
-	within := func(s span) bool { return s.first <= line.Date && line.Date <= s.last }
-	isQuoted := func(step *domain.StepBack) bool { return CouldBe(*step, a.account.ID, read) }
+	within := func(s span) bool {
+		return s.first <= line.Date && (line.Date <= s.last || line.Date <= s.lastQuoted && a.account.isQuotedBy(read))
+	}
+	isQuoted := func(step *domain.StepBack) bool { return CouldBe(*step, a.account, read) }
 	return slices.ContainsFunc(a.spans[line.Amount], within) || slices.ContainsFunc(a.quotable.By(read), isQuoted)
 }
 
@@ -41,7 +44,7 @@ func (a Awaited) AddItem(item OpenItem, isCheque bool, window matching.Window) {
 	if isCheque {
 		after = window.ChequeAfter
 	}
-	a.add(item.Amount, span{item.Date.AddDays(-window.Before), item.Date.AddDays(after)})
+	a.add(item.Amount, span{first: item.Date.AddDays(-window.Before), last: item.Date.AddDays(after)})
 }
 
 // AddPayment awaits the lines that would keep a payment from being stopped.
@@ -61,11 +64,11 @@ func (a Awaited) AddFile(file PaymentFile, payment trade.RefundPayment) {
 
 // AddStepBack awaits the lines that could be a payment which steps back, and so close the gate.
 func (a Awaited) AddStepBack(step domain.StepBack) {
-	if !step.ShowsOn(a.account.ID, a.account.Currency) {
+	if len(step.Amounts) == 0 || !step.ShowsOn(a.account.ID, a.account.Currency) {
 		return
 	}
 	for _, amount := range step.Amounts {
-		a.add(-amount, span{step.FirstDate, step.LastDate})
+		a.add(-amount, span{step.FirstDate, step.LastDate, step.LastQuotedDate()})
 	}
 	a.quotable.Add(step.ReferenceNumbers, &step)
 }

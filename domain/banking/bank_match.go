@@ -293,6 +293,18 @@ func differenceAccount(b *domain.Book, match Match, ref domain.AccountRef) (doma
 	return account.ID, nil
 }
 
+// CheckNotShort refuses to take what a bank left unpaid of a cheque as due from payees,
+// since its refund would then read as paid, and the rest could never be.
+func CheckNotShort(match Match, payment trade.RefundPayment) error {
+	if match.Difference <= 0 || match.Amount >= 0 || payment.Method != trade.MethodCheck {
+		return nil
+	}
+	return domain.Refuse(CodeMatchDiffers, "the bank paid %s less than the cheque; if another line has the rest, "+
+		"match them together; otherwise book this line to %s, stop the cheque, "+
+		"set off what was paid and pay the rest", match.Currency.Of(match.Difference), domain.DueFromPayees).
+		On("account_identifier")
+}
+
 // UndoMatch corrects a match, and opens its line and its items again.
 func UndoMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, journal domain.Journal) {
 	match.UndoneOn = undoClearing(b, match.Date, journal.Standing(match.ID, domain.ID{}), items)

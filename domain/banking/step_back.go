@@ -18,12 +18,23 @@ func (l BankLine) ForMatching() matching.Line {
 
 // CouldBe reports whether a line of a bank account could be a payment that steps back. Its amount is enough,
 // since banks often quote no reference. So is a reference, since a bank may pay in parts or key a wrong amount.
-func CouldBe(step domain.StepBack, account domain.ID, line matching.Line) bool {
-	if !step.ShowsOn(account, line.Currency) || line.Date > step.LastDate {
+// A late line needs both, and there the company id serves as a reference.
+func CouldBe(step domain.StepBack, account BankAccount, line matching.Line) bool {
+	if !step.ShowsOn(account.ID, line.Currency) {
 		return false
 	}
-	return slices.Contains(step.Amounts, -line.Amount) && line.Date >= step.FirstDate ||
+	hasAmount := slices.Contains(step.Amounts, -line.Amount)
+	if line.Date > step.LastDate {
+		return hasAmount && line.Date <= step.LastQuotedDate() &&
+			(line.Quotes(step.ReferenceNumbers) || account.isQuotedBy(line))
+	}
+	return hasAmount && line.Date >= step.FirstDate ||
 		line.Amount < 0 && line.Date >= step.FirstQuotedDate() && line.Quotes(step.ReferenceNumbers)
+}
+
+// isQuotedBy reports whether a line quotes the company id of the account's ACH files.
+func (a BankAccount) isQuotedBy(line matching.Line) bool {
+	return a.Originator != nil && line.Quotes([]string{a.Originator.CompanyID})
 }
 
 // Quotable files step backs by their reference numbers, so that each of many lines need meet only a few.

@@ -20,7 +20,7 @@ type Evidence struct {
 	// The line that nobody has explained. There is none if it was withdrawn, or if a payout was voided.
 	LineID domain.ID
 	Date   domain.Date
-	Money  domain.Money
+	Money  domain.Money // the line's, or what is still due
 }
 
 // StepBackConcerns reports whether the step back can still close the gate, given its payment as that is now.
@@ -214,26 +214,6 @@ func ConfirmUnsent(b *domain.Book, payment RefundPayment, all []Evidence) error 
 	}
 	confirm(b, payment, steps, "refund_payment.confirmed_unsent")
 	return nil
-}
-
-// WatchDue closes the gate on all money for a refund's payee, who has had one of its payments twice.
-// match is the one that booked that money as due, if any.
-func WatchDue(b *domain.Book, refund Refund, payment, match domain.ID) {
-	b.Save(domain.StepBack{
-		Identity: b.NewIdentity(), RefundID: refund.ID, PaymentID: payment, PayeeID: refund.PartyID,
-		Currency: refund.Currency, IsDue: true, MatchID: match,
-	})
-}
-
-// ConfirmSettled takes a person's word that nothing is due any more for a payment that went out twice.
-func ConfirmSettled(b *domain.Book, payment RefundPayment, all []Evidence) {
-	var steps []domain.StepBack
-	for _, evidence := range all {
-		if evidence.StepBack.PaymentID == payment.ID && evidence.StepBack.IsDue {
-			steps = append(steps, evidence.StepBack)
-		}
-	}
-	confirm(b, payment, steps, "refund_payment.confirmed_settled")
 }
 
 func confirm(b *domain.Book, payment RefundPayment, steps []domain.StepBack, event string) {

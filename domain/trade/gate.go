@@ -27,6 +27,7 @@ type History struct {
 type Gate struct {
 	Refund   Refund      // the order's, if it has one
 	Evidence []Evidence  // that the refund, or an undone one of its payee, has been paid
+	Dues     Dues        // of the payee, for a set-off
 	Credit   StoreCredit // for an order that takes from it
 	// CreditSales are the refund's invoices that were paid in store credit, while that credit is in doubt.
 	CreditSales []CreditSale
@@ -69,6 +70,7 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 		reasons = append(reasons, g.Credit.reason(order.Money.Amount))
 	}
 	reasons = append(reasons, reasonsOf(g.Evidence, order)...)
+	reasons = append(reasons, g.Dues.reason(order))
 	for _, sale := range g.CreditSales {
 		reasons = append(reasons, cmp.Or(sale.dueReason(order), sale.holdReason(order)))
 	}

@@ -28,6 +28,7 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	if err := b.CheckHappened("at", b.OrNow(transition.At)); err != nil {
 		return transition, err
 	}
+	late.Payment.Recovered = 0
 	refund, payment := late.Refund, late.Payment
 	at := b.CorrectionTime(late.notBefore(b.OrNow(transition.At)))
 	if err := makeWayFor(b, &late, at); err != nil {
@@ -60,7 +61,7 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	refund.Payments = append(refund.Payments, payment)
 	KeepRefund(b, refund)
 	if payment.PaidTwice > 0 {
-		WatchDue(b, *refund, payment.ID, domain.ID{})
+		WatchDue(b, *refund, payment.ID, domain.ID{}, 0)
 	}
 	return transition, nil
 }
@@ -184,7 +185,7 @@ func (a Allocation) paymentRoom(records *Records) func(Application) domain.Amoun
 func grantAgain(b *domain.Book, late LatePayment, at time.Time) error {
 	refund, records := late.Refund, late.Records
 	var granted []Allocation
-	left := late.Payment.Amount
+	left := late.Payment.Amount - late.Payment.Recovered
 	for _, allocation := range refund.Allocations {
 		amount := min(left, late.room(allocation))
 		if amount == 0 {
@@ -280,10 +281,13 @@ func postLatePayment(b *domain.Book, refund Refund, payment RefundPayment, undoe
 	return err
 }
 
-// setOffPaidTwice pays a refund that is owed again out of what it had paid twice, as when
+// stillDue is what the payee has had twice of the payment, and has not made good.
+func (p RefundPayment) stillDue() domain.Amount { return max(p.PaidTwice-p.Recovered, 0) }
+
+// setOffPaidTwice pays a refund that is owed again out of what is still due for it, as when
 // the second payment comes back. Payments that still wait give way.
 func setOffPaidTwice(b *domain.Book, refund *Refund) {
-	excess := domain.Sum(refund.Payments, func(p RefundPayment) domain.Amount { return p.PaidTwice })
+	excess := domain.Sum(refund.Payments, RefundPayment.stillDue)
 	if excess == 0 || refund.IsUndone() {
 		return
 	}
@@ -295,7 +299,7 @@ func setOffPaidTwice(b *domain.Book, refund *Refund) {
 	}
 	for i := range refund.Payments {
 		payment := &refund.Payments[i]
-		amount := min(payment.PaidTwice, unpaid())
+		amount := min(payment.stillDue(), unpaid())
 		if amount <= 0 {
 			continue
 		}
@@ -324,6 +328,9 @@ func SetOff(b *domain.Book, late LatePayment) error {
 	if late.Payment.PaidTwice == 0 || !late.Refund.IsUndone() {
 		return domain.Refuse(CodeNothingToSetOff, "only a payment that went out twice for a cancelled refund can be "+
 			"set off this way; raise any other refund, or pay it through %s", domain.DueFromPayees)
+	}
+	if late.Payment.stillDue() == 0 {
+		return domain.Refuse(CodeNothingToSetOff, "nothing is due any more for this payment")
 	}
 	if domain.Sum(late.Refund.Allocations, late.room) == 0 {
 		return domain.Refuse(CodeNothingToSetOff, "nothing is left to refund of what this payment was for")

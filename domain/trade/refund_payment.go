@@ -44,6 +44,8 @@ type RefundPayment struct {
 	StatusOnceApproved PaymentStatus
 	// PaidTwice is the part that its refund no longer owed, when it was paid after it had been stopped.
 	PaidTwice domain.Amount
+	// Recovered is the part of that which is no longer due. The store works it out as it loads the refund.
+	Recovered domain.Amount `gorm:"-"`
 	Settlement
 	UpdatedAt time.Time
 	RemovedAt time.Time // when it was deleted, or replaced by an edit
@@ -213,9 +215,7 @@ func makePayment(b *domain.Book, refund *Refund, payment RefundPayment, at time.
 	if err := checkPayable(*refund, payment); err != nil {
 		return err
 	}
-	order := refund.orderToRecord(payment, RefundPayment{})
-	order.IsSetOff = b.Chart.Account(payment.ClearingAccountID).StableName == domain.DueFromPayees
-	b.AddOrder(order)
+	b.AddOrder(refund.orderToRecord(payment, RefundPayment{}))
 	if payment.Status.IsSent() {
 		if err := b.CheckHappened("completed_at", at); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -81,7 +82,6 @@ func TestAVoidedFileThatIsBookedAsDueClosesTheGateOnItsPayee(t *testing.T) {
 		b.Post(own.refund+"/payments", `{"refunded_amount": 100, "completed_at": "2026-04-01T12:00:00Z",
 			"method": "OTHER", "payment_clearing_account_identifier": %s}`, account("DUE_FROM_PAYEES"))
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 100, "Checking": -100})
-		b.Post(own.payment+"/confirm-settled", "")
 		b.Unchanged(func() { b.Post(own.payment+"/confirm-settled", "") })
 		b.send(700, `"method": "CASH"`)
 	})
@@ -149,5 +149,112 @@ func TestAChequeThatIsMarkedReturnedMayBePaidAfterAll(t *testing.T) {
 		b.statement("2026-03-23,-7.00,CHECK 1002", "2026-03-24,7.00,RETURNED CHECK 1002")
 		b.reconciles(2, 0, 0)
 		b.Get(bounced.refund).Has("data.[status,stopped_by]", `["SENT", []]`)
+	})
+}
+
+var throughDue = `{"refunded_amount": %d, "completed_at": "2026-04-01T12:00:00Z", "method": "OTHER",
+	"payment_clearing_account_identifier": ` + account("DUE_FROM_PAYEES") + "}"
+
+func (b banked) bookAsDue(line string) {
+	b.t.Helper()
+	b.Put(line+"/book", `{"account_identifier": %s}`, account("DUE_FROM_PAYEES"))
+}
+
+// owe grants a refund with no payment.
+func (b banked) owe(amount int) string {
+	b.t.Helper()
+	refund := b.send(amount, `"method": "CASH"`)
+	b.Delete(refund.payment)
+	return refund.refund
+}
+
+func TestOnlyWhatIsStillDueIsSetOff(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		other := b.owe(8000)
+		b.Refused(422, "POST "+other+"/payments", throughDue, 1).Names("SetOffExceedsDue", "")
+		cheque := b.send(5000, cheque1001)
+		b.Post(cheque.payment+"/transitions", stop)
+		again := b.Post(cheque.refund+"/payments", "%s", paidBy("ACH", "SUBMITTED", 5000)).ID()
+		b.Put(b.line("2026-03-20,-50.00,CHECK 1001")+"/match", `{"item_ids": [%q]}`, cheque.paymentID)
+
+		b.Refused(422, "POST "+other+"/payments", throughDue, 8000).Names("SetOffExceedsDue", "")
+		b.Refused(400, "POST "+other+"/payments",
+			strings.Replace(throughDue, `"OTHER"`, `"ACH", "status": "PENDING"`, 1), 100)
+		setOff := b.Post(other+"/payments", throughDue, 3000).ID()
+		b.Refused(422, "POST "+other+"/payments", throughDue, 2001).Names("SetOffExceedsDue", "")
+		b.bookAsDue(b.line("2026-03-25,20.00,Paid back"))
+		b.Post(cheque.payment+"/confirm-settled", "")
+		b.Get(other).Has("data.stopped_by", "[]")
+		b.Delete(refundsList + "/payments/" + setOff)
+		b.Get(other).Has("data.stopped_by.#.code", "[%q]", paidTwice)
+		b.Post(other+"/payments", throughDue, 1000)
+
+		// Of the 50.00, 20.00 was paid back and 10.00 set off, so 30.00 is owed again.
+		b.Post(refundsList+"/payments/"+again+"/transitions", `{"status": "RETURNED", "return_code": "R24"}`)
+		b.Get(cheque.refund).Has("data.[status,stopped_by]", `["PARTIALLY_PAID", []]`)
+		b.Post(cheque.refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 3000))
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 13000, "REFUND_LIABILITIES": -7000, "CASH": -3000, "Checking": -3000})
+		b.tiesEveryDay()
+	})
+}
+
+func TestAChequeThatIsPaidWronglyLeavesTheDifferenceDue(t *testing.T) {
+	const withDifference = `{"item_ids": [%q], "account_identifier": %s}`
+	eachBanked(t, func(_ *testing.T, b banked) {
+		b.Post("B/bank-rules", `{"name": "Cheques", "text": "check", "account_identifier": %s}`, account("BANK_FEES"))
+		other := b.owe(100000)
+		isDue := func(amount int) {
+			b.t.Helper()
+			b.Get(other).Has("data.stopped_by.#.code", "[%q]", paidTwice)
+			b.Refused(422, "POST "+other+"/payments", throughDue, amount+1).Names("SetOffExceedsDue", "")
+			b.Post(other+"/payments", throughDue, amount)
+			b.Get(other).Has("data.stopped_by", "[]")
+		}
+		live := b.send(5000, `"method": "CHECK", "cheque_number": "2001"`)
+		b.Put(b.line("2026-03-10,-500.00,Debit")+"/match", withDifference, live.paymentID, account("DUE_FROM_PAYEES"))
+		isDue(45000)
+
+		second := b.line("2026-03-12,-50.00,CHECK 2001")
+		b.reconciles(0, 0, 1).Has("data.unmatched_lines.0.reason.code", `"CHEQUE_CLEARED"`)
+		b.bookAsDue(second)
+		isDue(5000)
+
+		stopped := b.send(4000, cheque1001)
+		b.Post(stopped.payment+"/transitions", stop)
+		over := b.line("2026-03-14,-400.00,CHECK1001")
+		b.Post(b.account+"/reconcile", "{}")
+		b.Get(over).Has("data.reason.code", `"STOPPED_PAYMENT"`)
+		b.Get(stopped.refund).Has("data.stopped_by.#.code", "[%q]", mayBePaid)
+		b.Put(over+"/match", withDifference, stopped.paymentID, account("DUE_FROM_PAYEES"))
+		isDue(36000)
+
+		short := b.send(3000, `"method": "CHECK", "cheque_number": "2002"`)
+		line := b.line("2026-03-16,-3.00,CHK2002")
+		b.Refused(422, "PUT "+line+"/match", withDifference, short.paymentID, account("DUE_FROM_PAYEES")).
+			Names("MatchDoesNotTie", "account_identifier")
+		b.bookAsDue(line)
+		b.Post(short.payment+"/transitions", stop)
+		b.Post(short.refund+"/payments", throughDue, 300)
+		b.Post(short.refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 2700))
+		b.HasBalances(balances{
+			"CUSTOMER_REFUNDS": 112000, "REFUND_LIABILITIES": -14000, "CASH": -2700, "Checking": -95300,
+		})
+	})
+}
+
+func TestAVoidedFileIsWatchedLongerForALineThatQuotesTheCompany(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		own := b.send(3000, pendingACH)
+		b.addSource(own, "11110001")
+		b.Post("B/ach-files/"+b.Post("B/ach-files", "").ID()+"/void", "")
+		b.Post("B/bank-rules", `{"name": "ACH", "text": "ach", "account_identifier": %s}`, account("BANK_FEES"))
+		company := b.Get(b.account).Text("data.originator.company_id")
+		b.statement("2026-06-01,-30.00,ACH RENT", "2026-06-01,-31.00,ACH "+company)
+		b.Get(own.refund).Has("data.stopped_by", "[]")
+
+		late := b.line("2026-06-02,-30.00,ACH " + company)
+		b.Post(b.account+"/reconcile", "{}")
+		b.Get(late).Has("data.reason.code", `"STOPPED_PAYMENT"`)
+		b.Get(own.refund).Has("data.stopped_by.#.code", "[%q]", mayBePaid)
 	})
 }

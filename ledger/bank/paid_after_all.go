@@ -1,10 +1,13 @@
 package bank
 
 import (
+	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -70,29 +73,129 @@ func overruleReturns(tx *store.Tx, items []banking.OpenItem, day domain.Date) (m
 	return more, nil
 }
 
-// watchDue closes the gate on the payees of the stopped payments that a line could be, if its
-// match books money as due from payees. It spares those whose payment the match explains in full.
+// findNamedCheques finds, by number, the cheques of a bank account that some debits name.
+func findNamedCheques(
+	tx *store.Tx, account banking.BankAccount, lines ...matching.Line,
+) (map[string]trade.RefundPayment, error) {
+	var numbers []int64
+	for _, line := range lines {
+		for _, text := range matching.ChequesOf(line) {
+			if number, err := strconv.ParseInt(text, 10, 64); err == nil && line.Amount < 0 {
+				numbers = append(numbers, number)
+			}
+		}
+	}
+	named := map[string]trade.RefundPayment{}
+	for chunk := range slices.Chunk(numbers, describeChunk) {
+		cheques, err := store.Cheques.Find(tx.From(store.Cheques).
+			Where("number IN ? AND (bank_account_id = ? OR bank_account_id IS NULL)", chunk, account.ID))
+		if err != nil {
+			return nil, err
+		}
+		payments, err := store.NamedRefundPayments.ByID.All(tx, domain.KeysOf(cheques)...)
+		if err != nil {
+			return nil, err
+		}
+		for _, payment := range payments {
+			named[payment.ChequeNumber] = payment
+		}
+	}
+	return named, nil
+}
+
+// watchDue closes the gate on the payees who had the money that a match books as due from payees.
 func watchDue(tx *store.Tx, made banking.Match, line banking.BankLine, items []banking.OpenItem) error {
-	if made.Difference >= 0 || tx.Book.Chart.Account(made.AccountID).StableName != domain.DueFromPayees {
+	if made.Difference == 0 || tx.Book.Chart.Account(made.AccountID).StableName != domain.DueFromPayees {
 		return nil
 	}
 	explained := map[domain.ID]domain.Amount{}
 	for _, item := range items {
-		explained[item.RefundPaymentID()] -= item.Amount
+		if id := item.RefundPaymentID(); !id.IsZero() {
+			explained[id] -= item.Amount
+		}
 	}
-	stopped, err := findStoppedPayments(tx, line.Date)
+	matched, err := store.NamedRefundPayments.ByID.All(tx, slices.Collect(maps.Keys(explained))...)
 	if err != nil {
 		return err
 	}
-	read := line.ForMatching()
-	stopped = slices.DeleteFunc(stopped, func(s StoppedPayment) bool {
-		return !banking.CouldBe(s.StepBack, line.BankAccountID, read) || explained[s.PaymentID] >= s.Amounts[0]
-	})
-	return inBulk(tx, len(stopped), func(i int) error {
-		refund, err := tx.RefundWithoutParts(stopped[i].RefundID)
-		if err == nil {
-			trade.WatchDue(tx.Book, refund, stopped[i].PaymentID, made.ID)
+	for _, payment := range matched {
+		if err := banking.CheckNotShort(made, payment); err != nil {
+			return err
 		}
+	}
+	if made.Difference > 0 {
+		return nil
+	}
+	overpaid, err := findOverpaid(tx, line, -made.Difference, matched, explained)
+	if err != nil {
 		return err
-	})
+	}
+	if _, err := store.NamedRefunds.ByID.All(tx,
+		domain.IDsOf(overpaid, func(o overpayment) domain.ID { return o.RefundID })...); err != nil {
+		return err
+	}
+	// A line that could be several payments of one payee still went out only once.
+	booked := map[domain.ID]domain.Amount{}
+	for _, payment := range overpaid {
+		refund, err := tx.RefundWithoutParts(payment.RefundID)
+		if err != nil {
+			return err
+		}
+		if amount := min(payment.most, -made.Difference-booked[refund.PartyID]); amount > 0 {
+			booked[refund.PartyID] += amount
+			trade.WatchDue(tx.Book, refund, payment.ID, made.ID, amount)
+		}
+	}
+	return nil
+}
+
+// overpayment is a payment whose payee may have had up to some amount too much.
+type overpayment struct {
+	trade.RefundPayment
+	most domain.Amount
+}
+
+// findOverpaid finds the payments that the excess of a line could be of: the stopped ones that the match does
+// not explain in full, the cheques that the line names and, unless it is a voided file, the one that it matched.
+func findOverpaid(
+	tx *store.Tx, line banking.BankLine, excess domain.Amount, matched []trade.RefundPayment,
+	explained map[domain.ID]domain.Amount,
+) (found []overpayment, _ error) {
+	account, err := tx.BankAccount(line.BankAccountID)
+	if err != nil {
+		return nil, err
+	}
+	stopped, err := findStoppedPayments(tx, line.Date)
+	if err != nil {
+		return nil, err
+	}
+	listed := map[domain.ID]bool{}
+	add := func(payment trade.RefundPayment, most domain.Amount) {
+		if most > 0 && !listed[payment.ID] {
+			listed[payment.ID] = true
+			found = append(found, overpayment{payment, most})
+		}
+	}
+	read := line.ForMatching()
+	isFile := false
+	for _, s := range stopped {
+		switch {
+		case !banking.CouldBe(s.StepBack, account, read):
+		case s.FileID.IsZero():
+			add(s.Payment, excess)
+		default:
+			isFile = true
+			add(s.Payment, s.Amounts[0]-explained[s.PaymentID])
+		}
+	}
+	if len(matched) == 1 && (!isFile || len(found) == 0) {
+		add(matched[0], excess)
+	}
+	cheques, err := findNamedCheques(tx, account, read)
+	for _, number := range matching.ChequesOf(read) {
+		if cheque, isKnown := cheques[number]; isKnown {
+			add(cheque, excess)
+		}
+	}
+	return found, err
 }

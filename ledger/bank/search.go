@@ -27,6 +27,7 @@ type search struct {
 	// stopped holds, by amount, the payments that were stopped and that the bank may have paid.
 	stopped  map[domain.Amount][]StoppedPayment
 	quotable banking.Quotable[StoppedPayment] // and the same by their reference numbers
+	cheques  map[string]trade.RefundPayment   // by number, the cheques that its lines name
 	fitsRule []bool                           // for each of its own lines
 	scope
 }
@@ -75,6 +76,9 @@ func loadSearch(tx *store.Tx, id domain.ID, rules banking.Rulebook, window match
 		return s, err
 	}
 	s.firstDay = s.lines[0].Date
+	if s.cheques, err = findNamedCheques(tx, account, s.lines...); err != nil {
+		return nil, err
+	}
 	if err := s.addRivals(tx, account); err != nil {
 		return nil, err
 	}
@@ -185,7 +189,8 @@ func (s *search) findStopped(tx *store.Tx) (payments []trade.RefundPayment, _ er
 			s.stopped[amount] = append(s.stopped[amount], stopped)
 		}
 		s.quotable.Add(stopped.ReferenceNumbers, stopped)
-		if stopped.Payment.IsStopped() && stopped.ConfirmedAt.IsZero() && !listed[stopped.Payment.ID] {
+		isInTime := stopped.LastDate >= s.firstDay
+		if isInTime && stopped.Payment.IsStopped() && stopped.ConfirmedAt.IsZero() && !listed[stopped.Payment.ID] {
 			listed[stopped.Payment.ID] = true
 			payments = append(payments, stopped.Payment)
 		}
@@ -195,6 +200,7 @@ func (s *search) findStopped(tx *store.Tx) (payments []trade.RefundPayment, _ er
 
 // findStoppedPayments finds those that a bank may pay on a day or later, oldest first.
 func findStoppedPayments(tx *store.Tx, since domain.Date) (stopped []StoppedPayment, _ error) {
+	since = since.AddDays(-domain.QuotedDaysAfter)
 	steps, err := store.StepBacks.Find(tx.From(store.StepBacks).Where("last_date >= ?", since).Order("id"))
 	if err != nil {
 		return nil, err
@@ -339,6 +345,7 @@ func (s *search) findings() []finding {
 			continue
 		}
 		f.advice = banking.Advice{Reason: string(outcome.Reason), Suggestions: s.suggestions(outcome.Suggestions)}
+		s.warnOfCleared(s.lines[i], &f.advice)
 		s.warnOfStopped(s.lines[i], &f.advice)
 		f.forRules = s.fitsRule[i] && !mayBeInBooks(*f, outcome.Suggestions)
 	}
@@ -354,15 +361,23 @@ func (s *search) take(candidate int) {
 
 // mayBeInBooks reports whether the matcher's advice is of money that the line could be.
 func mayBeInBooks(f finding, suggestions []matching.Suggestion) bool {
-	return f.advice.Reason == string(matching.StoppedPayment) ||
+	return f.advice.Reason == string(matching.StoppedPayment) || f.advice.Reason == string(matching.ChequeCleared) ||
 		slices.ContainsFunc(suggestions, matching.Suggestion.MayBeItsMoney)
+}
+
+// warnOfCleared says so if a debit names a cheque that the bank has paid before.
+func (s *search) warnOfCleared(line matching.Line, advice *banking.Advice) {
+	isCleared := func(number string) bool { return !s.cheques[number].MatchID.IsZero() }
+	if len(s.cheques) > 0 && line.Amount < 0 && slices.ContainsFunc(matching.ChequesOf(line), isCleared) {
+		advice.Reason = string(matching.ChequeCleared)
+	}
 }
 
 // warnOfStopped says why a line has closed the gate, and offers the stopped payment even
 // where the matcher did not, as when a stale cheque is paid.
 func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 	for _, step := range slices.Backward(append(s.quotable.By(line), s.stopped[-line.Amount]...)) {
-		if !banking.CouldBe(step.StepBack, s.account.ID, line) {
+		if !banking.CouldBe(step.StepBack, s.account, line) {
 			continue
 		}
 		advice.Reason = string(matching.StoppedPayment)

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/banking/matching"
@@ -28,9 +30,7 @@ func evidenceBy(tx *Tx, index *db.Index[domain.ID, domain.StepBack], key domain.
 		}
 		var found []trade.Evidence
 		switch {
-		case step.IsDue:
-			found, err = whatIsDue(tx, step, payment.RefundPayment)
-		case !trade.StepBackConcerns(step, payment.RefundPayment):
+		case step.IsDue, !trade.StepBackConcerns(step, payment.RefundPayment):
 		case step.WasCleared:
 			found, err = whatHadCleared(tx, step)
 		default:
@@ -41,7 +41,8 @@ func evidenceBy(tx *Tx, index *db.Index[domain.ID, domain.StepBack], key domain.
 		}
 		all = append(all, found...)
 	}
-	return all, nil
+	due, err := whatIsDue(tx, steps)
+	return append(all, due...), err
 }
 
 // linesThatCouldBe finds the first unmatched line that could be a payment, if there is one.
@@ -59,7 +60,11 @@ func linesThatCouldBe(tx *Tx, step domain.StepBack) ([]trade.Evidence, error) {
 		return nil, err
 	}
 	for _, line := range append(lines, quoting...) {
-		if !banking.CouldBe(step, line.BankAccountID, line.ForMatching()) {
+		account, err := tx.BankAccount(line.BankAccountID)
+		if err != nil {
+			return nil, err
+		}
+		if !banking.CouldBe(step, account, line.ForMatching()) {
 			continue
 		}
 		if counts, err := tx.IsHeldByImport(line); counts || err != nil {
@@ -129,20 +134,19 @@ func noteBankLine(tx *Tx, document domain.Document) {
 	}
 }
 
-// whatIsDue finds whether a payment that went out twice still counts as such.
-func whatIsDue(tx *Tx, step domain.StepBack, payment trade.RefundPayment) ([]trade.Evidence, error) {
-	stands := payment.PaidTwice > 0
-	if !step.MatchID.IsZero() {
-		match, err := MatchesByID.One(tx, step.MatchID, "match")
-		if err != nil {
-			return nil, err
-		}
-		stands = match.UndoneAt.IsZero()
-	}
-	if !stands || !step.ConfirmedAt.IsZero() {
+// whatIsDue finds those of one payee's step backs for which money is still due.
+func whatIsDue(tx *Tx, steps []domain.StepBack) (all []trade.Evidence, _ error) {
+	i := slices.IndexFunc(steps, func(step domain.StepBack) bool { return step.IsDue })
+	if i < 0 {
 		return nil, nil
 	}
-	return []trade.Evidence{{StepBack: step}}, nil
+	dues, err := debtOf(tx, steps[i].PayeeID)
+	for _, due := range dues.Open() {
+		if slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.ID == due.StepBack.ID }) {
+			all = append(all, trade.Evidence{StepBack: due.StepBack, Money: due.StepBack.Currency.Of(due.Amount)})
+		}
+	}
+	return all, err
 }
 
 // whatHadCleared follows up the line or payout that had completed a payment. Only a match or a booking explains it.

@@ -19,6 +19,11 @@ func passGate(tx *Tx, changes domain.Changes) error {
 		}
 	}
 	for _, order := range append(trade.StoreCreditUses(changes, tx.Book.Chart), changes.Orders...) {
+		isSetOff, err := noteSetOff(tx, order)
+		if err != nil {
+			return err
+		}
+		order.IsSetOff = isSetOff
 		gate, err := tx.Gate(order)
 		if err != nil {
 			return err
@@ -59,6 +64,11 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 	}
 	if tx.Book.HasHadPolicy() && !order.OnlyRecords {
 		if gate.Destinations, err = NamedPaymentSources.ByID.All(tx, order.SourceID); err != nil {
+			return gate, err
+		}
+	}
+	if order.IsSetOff {
+		if gate.Dues, err = debtOf(tx, order.PartyID); err != nil {
 			return gate, err
 		}
 	}

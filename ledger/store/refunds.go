@@ -77,6 +77,9 @@ func (tx *Tx) WithParts(found []trade.Refund) ([]trade.Refund, error) {
 			func(a trade.Allocation) bool { return !a.RemovedAt.IsZero() })
 		found[i].Payments = slices.DeleteFunc(RefundPaymentsByRefund.Seen(tx, id),
 			func(p trade.RefundPayment) bool { return !p.RemovedAt.IsZero() })
+		if err := noteRecovered(tx, found[i]); err != nil {
+			return nil, err
+		}
 	}
 	return found, nil
 }

@@ -35,6 +35,9 @@ func (tx *Tx) SetOff(payment trade.RefundPayment) error {
 	if err != nil {
 		return err
 	}
+	if loaded, err := refund.Payment(payment.ID); err == nil {
+		payment = *loaded
+	}
 	late, err := latePayment(tx, refund, payment)
 	if err != nil {
 		return err
@@ -84,4 +87,62 @@ func freeBalance(tx *Tx, of party, currency domain.Currency) (domain.Amount, err
 	}
 	credit, err := tx.StoreCredit(of.id, currency)
 	return credit.Free(), err
+}
+
+// debtOf finds all that makes up what a payee owes for money that went out twice.
+func debtOf(tx *Tx, payee domain.ID) (dues trade.Dues, _ error) {
+	steps, err := stepBacksByPayee.All(tx, payee)
+	if err != nil {
+		return nil, err
+	}
+	steps = slices.DeleteFunc(steps, func(step domain.StepBack) bool { return !step.IsDue })
+	slices.SortFunc(steps, func(a, b domain.StepBack) int { return a.ID.Compare(b.ID) })
+	for _, step := range steps {
+		NamedRefundPayments.ByID.Want(tx, step.PaymentID)
+	}
+	for _, step := range steps {
+		if !step.MatchID.IsZero() {
+			match, err := MatchesByID.One(tx, step.MatchID, "match")
+			if err != nil {
+				return nil, err
+			}
+			if !match.UndoneAt.IsZero() {
+				continue
+			}
+		}
+		payment, err := NamedRefundPayments.ByID.One(tx, step.PaymentID, "refund payment")
+		if err != nil {
+			return nil, err
+		}
+		dues = dues.Add(trade.DueOf(tx.Book, step, payment))
+	}
+	return dues, nil
+}
+
+// noteRecovered tells a refund's payments how much of what they paid twice is no longer due.
+func noteRecovered(tx *Tx, refund trade.Refund) error {
+	for i, payment := range refund.Payments {
+		if payment.PaidTwice == 0 {
+			continue
+		}
+		dues, err := debtOf(tx, refund.PartyID)
+		if err != nil {
+			return err
+		}
+		refund.Payments[i].Recovered = dues.Recovered(payment)
+	}
+	return nil
+}
+
+// noteSetOff reports whether an order is for a set-off, and if so has its payee's debt count that.
+func noteSetOff(tx *Tx, order domain.Order) (bool, error) {
+	payment := RefundPayments.Cached(tx, order.PaymentID)
+	if payment == nil || !payment.IsSetOff(tx.Book) {
+		return false, nil
+	}
+	step, err := trade.SetOffOf(tx.Book, *payment, order.PartyID)
+	if err == nil {
+		StepBacks.Put(tx, step)
+	}
+	return true, err
 }

@@ -32,6 +32,9 @@ CREATE TABLE step_backs (
     line_id uuid,
     is_due boolean NOT NULL DEFAULT false,
     match_id uuid,
+    is_set_off boolean NOT NULL DEFAULT false,
+    booked bigint NOT NULL DEFAULT 0,
+    settled bigint NOT NULL DEFAULT 0,
     confirmed_at timestamptz,
     PRIMARY KEY (business_id, refund_id, id)
 );

@@ -32,6 +32,9 @@ CREATE TABLE step_backs (
     line_id TEXT,
     is_due INTEGER NOT NULL DEFAULT 0,
     match_id TEXT,
+    is_set_off INTEGER NOT NULL DEFAULT 0,
+    booked INTEGER NOT NULL DEFAULT 0,
+    settled INTEGER NOT NULL DEFAULT 0,
     confirmed_at INTEGER,
     PRIMARY KEY (business_id, refund_id, id)
 );

@@ -75,7 +75,8 @@ func TestAStrayNumberOnlySuggests(t *testing.T) {
 			},
 		},
 		"12": {
-			[]string{"CHK#12", "CHEQUE NO 000012"}, []string{
+			[]string{"CHK#12", "CHK12", "CHECK0012", "CHECK-12", "CHECKNO12", "CHECK NO12", "CHEQUE NO 000012"},
+			[]string{
 				"WALMART STORE #12", "LANE #12", "REFUND 12 JUN", "POS 0012 SHELL",
 			},
 		},
@@ -165,7 +166,7 @@ func TestSuggestionsAreRankedAndBounded(t *testing.T) {
 	named.Name = "Sample Widgets"
 	candidates := append(slices.Repeat([]matching.Candidate{refund(500)}, 50), named, refund(500, "1002"),
 		refund(490, "1001"))
-	suggestions := match(debit(500, 2, "SAMPLE WIDGETS 1001 CHK1002"), candidates...).Suggestions
+	suggestions := match(debit(500, 2, "SAMPLE WIDGETS 1001 RF1002"), candidates...).Suggestions
 	require.Len(t, suggestions, matching.MaxSuggestions)
 	require.Equal(t, []int{52, 51, 50}, []int{
 		suggestions[0].Candidate, suggestions[1].Candidate, suggestions[2].Candidate,

@@ -97,6 +97,7 @@ const (
 	NotYetArrived     Reason = "FUTURE_DATE"
 	ItemChanged       Reason = "ITEM_CHANGED"
 	OtherCheque       Reason = "OTHER_CHEQUE"
+	ChequeCleared     Reason = "CHEQUE_CLEARED"
 	WithFees          Reason = "WITH_FEES"
 
 	MayBeAwaited        Reason = "MAY_BE_AWAITED"
@@ -124,6 +125,7 @@ var explanations = map[Reason]string{
 	NotYetArrived: "the line brings money in more than a day from now",
 	ItemChanged:   "the open item changed while the line was being matched; reconcile again",
 	OtherCheque:   "the line gives another cheque number",
+	ChequeCleared: "the cheque with this number has already cleared, so the bank may have paid it twice",
 	WithFees:      "the amount is that of the payment together with its fees",
 	MayBeAwaited: "a bank rule fits, but the line could be a payment, an ACH file or an open item " +
 		"that the books await",

@@ -28,6 +28,10 @@ func wordsOf(text string) (words []word) {
 		if len(words) > 0 {
 			words[len(words)-1].after = w.before
 		}
+		if label, number := w.unglued(words); label != "" {
+			words = append(words, word{text: label, before: w.before})
+			w = word{text: number, after: w.after}
+		}
 		words, last = append(words, w), end
 	}
 	start := 0
@@ -41,6 +45,24 @@ func wordsOf(text string) (words []word) {
 	}
 	add(start, len(text))
 	return words
+}
+
+// unglued parts a cheque's number from a label that a bank wrote against it, as in CHK1001 and CHECK NO1001.
+func (w word) unglued(earlier []word) (label, number string) {
+	label = strings.TrimRight(w.text, "0123456789")
+	number = w.text[len(label):]
+	label = strings.TrimRight(label, "-_")
+	if number == "" {
+		return "", w.text
+	}
+	followsLabel := len(earlier) > 0 && slices.Contains(chequeLabels, earlier[len(earlier)-1].text)
+	if bare := strings.TrimSuffix(label, "NO"); slices.Contains(chequeLabels, bare) {
+		return bare, number
+	}
+	if followsLabel && slices.Contains(fillers, label) {
+		return label, number
+	}
+	return "", w.text
 }
 
 func isAlphanumeric(r rune) bool {
