@@ -38,6 +38,16 @@ func (p *payment) awaitsACH() bool {
 		(p.status == "INITIATED" || p.status == "PENDING")
 }
 
+// retireAccount leaves a party with no bank account, and its ACH payments with one that no file takes.
+func (b *books) retireAccount(of *party) {
+	for _, p := range b.payments {
+		if of.hasBankAccount && p.refund.purse.party == of && p.route.method == "ACH" && p.route.processor == "" {
+			set(b, &p.lostAccount, true)
+		}
+	}
+	set(b, &of.hasBankAccount, false)
+}
+
 // barredFromACH gives the reasons why a payment cannot go in a file.
 func (b *books) barredFromACH(p *payment) []string {
 	codes := b.stops(order{party: p.refund.purse.party, refund: p.refund, payment: p})
@@ -195,7 +205,7 @@ func (r *run) importACHReturns() *request {
 		default:
 			r.move(e.payment, "RETURNED", date)
 			if back.code == noAccount {
-				set(&r.books, &e.payment.refund.purse.hasBankAccount, false)
+				r.retireAccount(e.payment.refund.purse.party)
 				r.reach("payment source retired")
 			}
 		}

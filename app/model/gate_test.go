@@ -40,13 +40,30 @@ func (b *books) stops(o order) (codes []string) {
 	if slices.ContainsFunc(o.party.stepBacks, func(s *stepBack) bool { return s.bearsOn(o) && b.mayBePaid(s) }) {
 		codes = append(codes, "RefundMayBePaid")
 	}
-	if slices.ContainsFunc(o.party.overpaid, (*payment).isDue) {
+	isOfPayee := func(p *payment) bool { return o.party != &b.cardCustomers.party || p.refund.sharesSale(o.refund) }
+	if slices.ContainsFunc(where(o.party.overpaid, (*payment).isDue), isOfPayee) {
 		codes = append(codes, "PayeePaidTwice")
 	}
 	if o.refund != nil && !o.freesTarget && (b.cashesHeldCredit(o) || b.returnsBouncedCredit(o)) {
 		codes = append(codes, "StoreCreditOnHold")
 	}
 	return codes
+}
+
+// sharesSale says that two refunds are one, or are of one invoice.
+func (f *refund) sharesSale(other *refund) bool {
+	isOthers := func(i *invoice) bool { return i != nil && slices.Contains(other.invoicesNamed(), i) }
+	return f == other || other != nil && slices.ContainsFunc(f.invoicesNamed(), isOthers)
+}
+
+func (f *refund) invoicesNamed() (sales []*invoice) {
+	for _, a := range f.allocations {
+		sales = append(sales, a.invoice)
+		for _, s := range a.shares {
+			sales = append(sales, s.invoice)
+		}
+	}
+	return sales
 }
 
 // cashesHeldCredit says that, while credit is on hold, more money would go back than an invoice received as money.
@@ -100,6 +117,10 @@ func (r *run) checkStops(f *refund, shown gjson.Result) {
 	var want []string
 	if f.unsent() > 0 {
 		want = r.stops(f.order())
+	}
+	isStranded := func(p *payment) bool { return p.lostAccount && p.awaitsACH() }
+	if f.unsent() > 0 && slices.ContainsFunc(f.payments, isStranded) {
+		want = append(want, "PaymentSourceUnusable")
 	}
 	codes := each(shown.Get("stopped_by.#.code").Array(), gjson.Result.String)
 	slices.Sort(codes)

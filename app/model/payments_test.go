@@ -30,6 +30,8 @@ type payment struct {
 	moreEntries []*entry
 	// dueSettled says that a person has confirmed that nothing is due for that part.
 	dueSettled bool
+	// lostAccount says that the bank account which it was to go to has been retired.
+	lostAccount bool
 	// returnedUnseen says that it is a cheque which was marked as returned before the bank showed it.
 	returnedUnseen bool
 	// returns are the entries by which its money came back.

@@ -10,7 +10,8 @@ import (
 )
 
 func TestARefundCountsOnceWhicheverSideTellsOfItFirst(t *testing.T) {
-	eachShop(t, knownRefunds, dashboardRefunds, refundsPastTheCap, failedRefunds, disputes, vendorsAdopt)
+	eachShop(t, knownRefunds, dashboardRefunds, refundsPastTheCap, failedRefunds, disputes, vendorsAdopt,
+		chargesOfNoCustomer)
 }
 
 func knownRefunds(s shop) {
@@ -148,4 +149,15 @@ func vendorsAdopt(s shop) {
 	s.has(balances{"CUSTOMER_REFUNDS": 7000})
 	vendor.Post(marketplace+"/refunds", `{"amount": 2000, "debit_uri": %q}`, debit.Text("uri"))
 	s.has(balances{"CUSTOMER_REFUNDS": 9000})
+}
+
+func chargesOfNoCustomer(s shop) {
+	vendor := s.As(domain.Writer)
+	const charge = `{"amount": 5000, "currency": "USD", "intent": "capture", "external_identifier": %q}`
+	vendor.Post("/transactions", charge, "ch_over")
+	other := vendor.Post("/transactions", charge, "ch_other").Text("id")
+	s.settle(stripe("8 refund re_1 ch_over -5000 0 -", "8 refund re_2 ch_over -700 0 -"))
+	s.has(balances{"DUE_FROM_PAYEES": 700})
+	vendor.Post("/transactions/"+other+"/refunds", `{"amount": 1000}`)
+	s.has(balances{"DUE_FROM_PAYEES": 700, "CUSTOMER_REFUNDS": 6000})
 }

@@ -12,14 +12,15 @@ import (
 
 // EvidenceAgainst finds what says that one of a refund's payments was paid, though it stepped back.
 func (tx *Tx) EvidenceAgainst(refund domain.ID) ([]trade.Evidence, error) {
-	return evidenceBy(tx, StepBacksByRefund, refund)
-}
-
-func evidenceBy(tx *Tx, index *db.Index[domain.ID, domain.StepBack], key domain.ID) (all []trade.Evidence, _ error) {
-	steps, err := index.All(tx, key)
+	steps, err := StepBacksByRefund.All(tx, refund)
 	if err != nil {
 		return nil, err
 	}
+	return evidenceOfAll(tx, steps, refund)
+}
+
+// evidenceOfAll follows up some step backs of a refund's payee.
+func evidenceOfAll(tx *Tx, steps []domain.StepBack, refund domain.ID) (all []trade.Evidence, _ error) {
 	for _, step := range steps {
 		NamedRefundPayments.ByID.Want(tx, step.PaymentID)
 	}
@@ -41,7 +42,7 @@ func evidenceBy(tx *Tx, index *db.Index[domain.ID, domain.StepBack], key domain.
 		}
 		all = append(all, found...)
 	}
-	due, err := whatIsDue(tx, steps)
+	due, err := whatIsDue(tx, steps, refund)
 	return append(all, due...), err
 }
 
@@ -135,12 +136,12 @@ func noteBankLine(tx *Tx, document domain.Document) {
 }
 
 // whatIsDue finds those of one payee's step backs for which money is still due.
-func whatIsDue(tx *Tx, steps []domain.StepBack) (all []trade.Evidence, _ error) {
+func whatIsDue(tx *Tx, steps []domain.StepBack, refund domain.ID) (all []trade.Evidence, _ error) {
 	i := slices.IndexFunc(steps, func(step domain.StepBack) bool { return step.IsDue })
 	if i < 0 {
 		return nil, nil
 	}
-	dues, err := debtOf(tx, steps[i].PayeeID)
+	dues, err := debtOf(tx, steps[i].PayeeID, refund)
 	for _, due := range dues.Open() {
 		if slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.ID == due.StepBack.ID }) {
 			all = append(all, trade.Evidence{StepBack: due.StepBack, Money: due.StepBack.Currency.Of(due.Amount)})

@@ -68,12 +68,16 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 		}
 	}
 	if order.IsSetOff {
-		if gate.Dues, err = debtOf(tx, order.PartyID); err != nil {
+		if gate.Dues, err = debtOf(tx, order.PartyID, order.RefundID); err != nil {
 			return gate, err
 		}
 	}
 	if history.HasStoppedRefund {
-		ofPayee, err := evidenceBy(tx, stepBacksByPayee, order.PartyID)
+		steps, err := stepBacksOfPayee(tx, order.PartyID, order.RefundID)
+		if err != nil {
+			return gate, err
+		}
+		ofPayee, err := evidenceOfAll(tx, steps, order.RefundID)
 		if err != nil {
 			return gate, err
 		}

@@ -89,9 +89,39 @@ func freeBalance(tx *Tx, of party, currency domain.Currency) (domain.Amount, err
 	return credit.Free(), err
 }
 
-// debtOf finds all that makes up what a payee owes for money that went out twice.
-func debtOf(tx *Tx, payee domain.ID) (dues trade.Dues, _ error) {
+// stepBacksOfPayee finds the step backs that concern all money for a refund's payee. The
+// built-in customer of charges stands for many people, so each of its debts concerns only its own charge.
+func stepBacksOfPayee(tx *Tx, payee, refund domain.ID) (own []domain.StepBack, _ error) {
 	steps, err := stepBacksByPayee.All(tx, payee)
+	if err != nil || !slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.IsDue }) {
+		return steps, err
+	}
+	shared, err := tx.Claim(domain.ClaimName(trade.KindBuiltInCustomer, trade.CardCustomer))
+	if err != nil || shared == nil || shared.ObjectID != payee {
+		return steps, err
+	}
+	refunds := domain.IDsOf(steps, func(step domain.StepBack) domain.ID { return step.RefundID })
+	if err := AllocationsByRefund.Need(tx, append(refunds, refund)...); err != nil {
+		return nil, err
+	}
+	salesOf := func(id domain.ID) []domain.ID {
+		standing := slices.DeleteFunc(AllocationsByRefund.Seen(tx, id),
+			func(a trade.Allocation) bool { return !a.RemovedAt.IsZero() })
+		return trade.Refund{Allocations: standing}.InvoiceIDs()
+	}
+	sales := salesOf(refund)
+	isSame := func(sale domain.ID) bool { return !sale.IsZero() && slices.Contains(sales, sale) }
+	for _, step := range steps {
+		if !step.IsDue || step.RefundID == refund || slices.ContainsFunc(salesOf(step.RefundID), isSame) {
+			own = append(own, step)
+		}
+	}
+	return own, nil
+}
+
+// debtOf finds all that makes up what a refund's payee owes for money that went out twice.
+func debtOf(tx *Tx, payee, refund domain.ID) (dues trade.Dues, _ error) {
+	steps, err := stepBacksOfPayee(tx, payee, refund)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +155,7 @@ func noteRecovered(tx *Tx, refund trade.Refund) error {
 		if payment.PaidTwice == 0 {
 			continue
 		}
-		dues, err := debtOf(tx, refund.PartyID)
+		dues, err := debtOf(tx, refund.PartyID, refund.ID)
 		if err != nil {
 			return err
 		}
