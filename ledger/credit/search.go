@@ -21,7 +21,7 @@ func (s *Service) Search(
 			}
 		}
 		rest := store.Filters{}
-		rest.Add(text != "" && len(named) == 0, tx.Containing(text, "name", "external_id", "user_token"))
+		rest.Add(text != "" && len(named) == 0, tx.Containing(text, "id", "name", "external_id", "user_token"))
 		return db.Search(tx, store.CreditAccounts, tx.From(store.CreditAccounts).Scopes(db.Among("id", named)), rest,
 			page, []string{"id"},
 			func(tx *store.Tx, found []trade.CreditAccount) (_ []trade.CreditAccount, err error) {

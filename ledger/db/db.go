@@ -51,6 +51,8 @@ type engine interface {
 	holdingLock(business domain.ID) (over func())
 	// contains is a condition: the text in a column contains a parameter.
 	contains(column string) string
+	// mentions is contains that ignores case and accents. Its text is already folded.
+	mentions(column, folded string) clause.Expr
 	load(table *Layout, column *column, business domain.ID, keys []cell, row rowFunc) Statement
 	write(table *Layout, business domain.ID, rows []record, onConflict string) []Statement
 	isUnreachable(err error) bool

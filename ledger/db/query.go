@@ -107,16 +107,6 @@ func IsNot[T ~string](column string, constants ...T) string {
 	return "NOT (" + Is(column, constants...) + ")"
 }
 
-// Containing finds text inside a column, whatever the case of its ASCII
-// letters. The text is never read as a pattern.
-func (tx *Tx) Containing(text string, columns ...string) Scope {
-	conditions, args := make([]string, len(columns)), make([]any, len(columns))
-	for i, column := range columns {
-		conditions[i], args[i] = strings.Replace(tx.db.engine.contains("lower("+column+")"), "?", "lower(?)", 1), text
-	}
-	return When(text != "", "("+strings.Join(conditions, " OR ")+")", args...)
-}
-
 // TagFilter picks what has a tag with the key and, if any are given, one of the values.
 type TagFilter struct {
 	Key    string

@@ -34,6 +34,9 @@ type sqlite struct {
 }
 
 func openSQLite(ctx context.Context, db *DB, path string) (err error) {
+	if err := registerFold(); err != nil {
+		return err
+	}
 	// Made here so that it is private; SQLite gives its side files the same mode.
 	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
 		_ = file.Close()

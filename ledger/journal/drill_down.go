@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strconv"
+	"strings"
+
+	"gorm.io/gorm"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
@@ -121,6 +125,7 @@ func listPartyLines(tx *store.Tx, party domain.ID, page db.Page) (db.Paged[store
 // EntrySearch picks entries. What is empty does not narrow them.
 type EntrySearch struct {
 	Number int64
+	Text   string // an entry's number, or part of its memo or reference
 	Source domain.ID
 	Type   domain.EntryType
 	Dates  db.DateRange
@@ -134,13 +139,33 @@ func (s *Service) Search(
 		query := tx.From(store.Entries).Scopes(db.Equal("number", wanted.Number), db.Equal("source_id", wanted.Source),
 			wanted.Dates.In(tx.Book.Zone).On("entry_at"))
 		order := []string{"number"}
-		rest := store.Filters{}
+		query, rest, err := lookUpEntries(tx, query, wanted.Text)
+		if err != nil {
+			return db.Searched[store.EntryDetail]{}, err
+		}
 		if wanted.Dates != (db.DateRange{}) {
 			order = []string{"entry_at", "number"}
 		}
 		rest.Add(wanted.Type != "", db.Equal("type", wanted.Type))
 		return db.Search(tx, store.Entries, query, rest, page, order, (*store.Tx).EntryDetails)
 	})
+}
+
+// lookUpEntries finds an entry by its number however old it is, beside the newest that quote that number.
+func lookUpEntries(tx *store.Tx, query *gorm.DB, text string) (*gorm.DB, store.Filters, error) {
+	const mostQuoting = 200
+	mentions := tx.Containing(text, "reference_number", "external_id", "memo")
+	number, err := strconv.ParseInt(strings.TrimPrefix(text, "#"), 10, 64)
+	switch {
+	case text == "":
+		return query, nil, nil
+	case err != nil:
+		return query, store.Filters{mentions}, nil
+	}
+	var quoting []int64
+	err = tx.Recent(store.Entries, "number").Scopes(mentions).Order("number DESC").Limit(mostQuoting).
+		Pluck("number", &quoting).Error
+	return query.Where("number IN ?", append(quoting, number)), nil, err
 }
 
 // EntriesOf lists all entries of a document, oldest first.

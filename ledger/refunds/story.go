@@ -75,38 +75,44 @@ func (s *Service) Search(
 	})
 }
 
+func lookUpRefunds(tx *store.Tx, text string) (none store.Lookup, _ error) {
+	if text == "" {
+		return store.Lookup{Indexed: db.When(false, "")}, nil
+	}
+	named, err := tx.RefundsCalled(text)
+	var parties []domain.ID
+	switch _, isAmount := tx.AmountIn(text); {
+	case err != nil || len(named) > 0:
+	case isAmount:
+		parties, err = tx.CustomersCalled(text)
+	default:
+		parties, err = tx.PartiesLike(text)
+	}
+	if err != nil {
+		return none, err
+	}
+	return tx.LookUp(store.Refunds, named, "party_id", parties, tx.RefundsMentioning(text))
+}
+
 // searchRefunds lists refunds.
 func searchRefunds(tx *store.Tx, wanted Search, page db.Page) (none db.Searched[store.RefundDetail], err error) {
 	const paidBy = "EXISTS (SELECT 1 FROM refund_payments p WHERE p.business_id = ? " +
 		"AND p.refund_id = refunds.id AND p.removed_at IS NULL AND p.method = ?)"
-	var named, parties []domain.ID
-	amount, isAmount := tx.AmountIn(wanted.Text)
-	if wanted.Text != "" {
-		if named, err = tx.RefundsCalled(wanted.Text); err == nil && len(named) == 0 {
-			if isAmount {
-				parties, err = tx.CustomersCalled(wanted.Text)
-			} else {
-				parties, err = tx.PartiesLike(wanted.Text)
-			}
-		}
-		if err != nil {
-			return none, err
-		}
+	text, err := lookUpRefunds(tx, wanted.Text)
+	if err != nil {
+		return none, err
 	}
 	query := tx.From(store.Refunds).
-		Scopes(db.Among("id", named), db.Among("party_id", parties), db.Equal("party_id", wanted.Party),
+		Scopes(text.Indexed, db.Equal("party_id", wanted.Party),
 			db.When(!wanted.Invoice.IsZero(), "id IN (?)", tx.AllocationsOn(wanted.Invoice).Select("refund_id")),
 			db.When(wanted.Owed, store.StillOwed), wanted.Dates.In(tx.Book.Zone).On("completed_at"))
-	unnamed := wanted.Text != "" && len(named)+len(parties) == 0
-	rest := store.Filters{}
-	rest.Add(unnamed && isAmount, db.Equal("amount", amount))
-	rest.Add(unnamed && !isAmount, tx.Containing(wanted.Text, "reference_number", "external_id", "memo"))
+	rest := text.Rest
 	rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))
 	rest.Add(wanted.Kind != "", db.Equal("kind", wanted.Kind))
 	rest.Add(wanted.Origin != "", db.Equal("origin", wanted.Origin))
 	rest.Add(wanted.Method != "", db.When(true, paidBy, tx.BusinessID, wanted.Method))
 	order := []string{"completed_at", "id"}
-	if len(parties) > 0 || !wanted.Party.IsZero() || !wanted.Invoice.IsZero() {
+	if text.ByID || !wanted.Party.IsZero() || !wanted.Invoice.IsZero() {
 		order = []string{"id"} // as a party's index has them
 	}
 	return db.Search(tx, store.Refunds, query, rest, page, order, (*store.Tx).RefundDetails)

@@ -27,6 +27,9 @@ func (s *Service) SearchCustomers(
 			query = query.Where("archived_at IS NULL")
 		} else {
 			called, err := tx.CustomersCalled(text)
+			if err == nil && len(called) > 0 {
+				called, err = tx.PartiesLike(text)
+			}
 			if err != nil {
 				return db.Searched[CustomerBalances]{}, err
 			}
@@ -81,26 +84,33 @@ func (s *Service) SearchInvoices(
 	ctx context.Context, business domain.ID, wanted InvoiceSearch, page db.Page,
 ) (db.Searched[store.InvoiceDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Searched[store.InvoiceDetail], err error) {
-		var named, parties []domain.ID
-		if wanted.Text != "" {
-			named, err = store.IDsWhere("id", tx.QueriesFor(store.Invoices, wanted.Text, "number")...)
-			if err == nil && len(named) == 0 {
-				parties, err = tx.PartiesLike(wanted.Text)
-			}
-			if err != nil {
-				return none, err
-			}
+		text, err := lookUpInvoices(tx, wanted.Text)
+		if err != nil {
+			return none, err
 		}
-		query := tx.From(store.Invoices).
-			Scopes(db.Among("id", named), db.Among("customer_id", parties), db.Equal("customer_id", wanted.Customer))
-		rest := store.Filters{}
-		rest.Add(wanted.Text != "" && len(named)+len(parties) == 0,
-			tx.Containing(wanted.Text, "number", "reference_number", "memo", "external_id"))
+		query := tx.From(store.Invoices).Scopes(text.Indexed, db.Equal("customer_id", wanted.Customer))
+		rest := text.Rest
 		rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))
 		order, dated := []string{"sent_at", "id"}, wanted.Dates.In(tx.Book.Zone).On("sent_at")
-		if len(parties) > 0 || !wanted.Customer.IsZero() {
+		if text.ByID || !wanted.Customer.IsZero() {
 			order = []string{"id"} // as a customer's index has them
 		}
 		return db.Search(tx, store.Invoices, query.Scopes(dated), rest, page, order, (*store.Tx).InvoiceDetails)
 	})
+}
+
+func lookUpInvoices(tx *store.Tx, text string) (none store.Lookup, _ error) {
+	if text == "" {
+		return store.Lookup{Indexed: db.When(false, "")}, nil
+	}
+	named, err := store.IDsWhere("id", tx.QueriesFor(store.Invoices, text, "number")...)
+	var parties []domain.ID
+	if err == nil && len(named) == 0 {
+		parties, err = tx.PartiesLike(text)
+	}
+	if err != nil {
+		return none, err
+	}
+	return tx.LookUp(store.Invoices, named, "customer_id", parties,
+		tx.Containing(text, "id", "number", "reference_number", "memo", "external_id"))
 }

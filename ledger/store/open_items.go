@@ -43,10 +43,10 @@ func ItemsContaining(tx *Tx, table, text string) db.Scope {
 	documents := []any{
 		says(Entries, "number", "entry_number", "reference_number", "external_id", "memo"),
 		says(RefundPayments, "id", "document_id",
-			"reference_number", "external_id", "trace_number", "processor", "processor_reference"),
-		says(Refunds, "id", "source_id", "reference_number", "external_id"),
+			"reference_number", "external_id", "trace_number", "cheque_number", "processor", "processor_reference"),
+		says(Refunds, "id", "source_id", "id", "reference_number", "external_id"),
 		says(PaymentReturns, "id", "source_id", "reference_number", "external_id", "memo"),
-		says(Payouts, "id", "source_id", "reference_number", "external_id", "processor"),
+		says(Payouts, "id", "source_id", "id", "reference_number", "external_id", "processor"),
 		says(HolderPayments, "id", "source_id", "external_id"),
 		says(Customers, "id", "party_id", "individual_name", "company_name", "external_id"),
 		says(CreditAccounts, "id", "party_id", "name", "external_id"),

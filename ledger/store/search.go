@@ -42,20 +42,21 @@ func (tx *Tx) QueriesFor(table db.AnyTable, text string, columns ...string) (que
 	if id, err := domain.ParseID(text); err == nil {
 		queries = append(queries, tx.From(table).Where("id = ?", id))
 	}
+	usualCases := []string{text, strings.ToUpper(text), strings.ToLower(text)}
 	for _, column := range append(columns, "external_id") {
-		queries = append(queries, tx.From(table).Where(column+" = ?", text))
+		queries = append(queries, tx.From(table).Where(column+" IN ?", usualCases))
 	}
 	return queries
 }
 
-// recentRows is a query on the newest rows of a table only.
-func recentRows(tx *Tx, table db.AnyTable, columns ...string) *gorm.DB {
-	return tx.GORM().
-		Table("(?) AS recent", tx.From(table).Select(append(columns, "id")).Order("id DESC").Limit(db.SearchWindow))
+// Recent starts a query on the newest rows of a table only.
+func (tx *Tx) Recent(table db.AnyTable, order string) *gorm.DB {
+	newest := tx.From(table).Order(order + " DESC").Limit(db.SearchWindow)
+	return tx.GORM().Table("(?) AS "+table.TableName(), newest)
 }
 
 // CustomerTexts is the columns in which a customer is searched for.
-var CustomerTexts = []string{"individual_name", "company_name", "email", "external_id"}
+var CustomerTexts = []string{"id", "individual_name", "company_name", "payee_name", "email", "external_id"}
 
 // CustomersCalled finds the customers whose whole name, email address or id is the text.
 func (tx *Tx) CustomersCalled(text string) ([]domain.ID, error) {
@@ -67,21 +68,55 @@ func (tx *Tx) CustomersCalled(text string) ([]domain.ID, error) {
 	return IDsWhere("id", queries...)
 }
 
-// PartiesLike finds the customers and credit accounts that the text names
-// or, if it names none, the newest ones whose names hold it.
+// PartiesLike finds the customers and credit accounts that the text names, and the newest ones whose names hold it.
 func (tx *Tx) PartiesLike(text string) ([]domain.ID, error) {
 	called, err := tx.CustomersCalled(text)
 	if err != nil {
 		return nil, err
 	}
-	holders, err := IDsWhere("id", tx.QueriesFor(CreditAccounts, text)...)
-	called = append(called, holders...)
-	if err != nil || len(called) > 0 {
-		return called, err
+	others, err := IDsWhere("id", append(tx.QueriesFor(CreditAccounts, text),
+		tx.Recent(Customers, "id").Scopes(tx.Containing(text, CustomerTexts...)),
+		tx.Recent(CreditAccounts, "id").Scopes(tx.Containing(text, "id", "name")))...)
+	return append(called, others...), err
+}
+
+// Lookup is a search text as conditions on a table of documents.
+type Lookup struct {
+	Indexed db.Scope
+	Rest    Filters
+	ByID    bool // the index that answers it has the documents in order of id
+}
+
+// LookUp finds the documents that a text names or, if it names none, those of some parties and those that mention
+// it. Beside any party's, the mentions are looked for among the newest documents, and otherwise step by step in all.
+func (tx *Tx) LookUp(table db.AnyTable, named []domain.ID, party string, parties []domain.ID, mentions db.Scope) (
+	Lookup, error,
+) {
+	switch {
+	case len(named) > 0:
+		return Lookup{Indexed: db.Among("id", named)}, nil
+	case len(parties) == 0:
+		return Lookup{Indexed: db.When(false, ""), Rest: Filters{mentions}}, nil
 	}
-	return IDsWhere("id",
-		recentRows(tx, Customers, slices.Clone(CustomerTexts)...).Scopes(tx.Containing(text, CustomerTexts...)),
-		recentRows(tx, CreditAccounts, "name").Scopes(tx.Containing(text, "name")))
+	mentioning, err := IDsWhere("id", tx.Recent(table, "id").Scopes(mentions))
+	if len(mentioning) == 0 {
+		return Lookup{Indexed: db.Among(party, parties), ByID: true}, err
+	}
+	return Lookup{Indexed: db.When(true, "(id IN ? OR "+party+" IN ?)", mentioning, parties), ByID: true}, err
+}
+
+// RefundsMentioning picks the refunds of which a text is the amount, or part of a name: their own, a payment's
+// or an invoice's.
+func (tx *Tx) RefundsMentioning(text string) db.Scope {
+	amount, _ := tx.AmountIn(text)
+	payment := tx.From(RefundPayments).Select("1").Where("refund_id = refunds.id AND removed_at IS NULL").
+		Scopes(tx.Containing(text, "reference_number", "external_id", "cheque_number", "trace_number"))
+	invoice := tx.From(Invoices).Select("1").Where("id = " + allocations.TableName() + ".invoice_id").
+		Scopes(tx.Containing(text, "id", "number", "reference_number", "external_id"))
+	sale := tx.From(allocations).Select("1").Where("refund_id = refunds.id AND removed_at IS NULL").
+		Where("EXISTS (?)", invoice)
+	return db.When(true, "(amount = ? AND amount > 0 OR ? OR EXISTS (?) OR EXISTS (?))", amount,
+		tx.Mentions(text, "id", "reference_number", "external_id", "memo"), payment, sale)
 }
 
 // AllocationsOn starts a query on the allocations of some invoices that no edit has replaced.
@@ -105,7 +140,10 @@ func (tx *Tx) RefundsCalled(text string) ([]domain.ID, error) {
 	if err != nil {
 		return nil, err
 	}
-	parts := tx.QueriesFor(RefundPayments, text)
+	parts := tx.QueriesFor(RefundPayments, text, "reference_number")
+	if strings.Trim(text, "0123456789") == "" {
+		parts = append(parts, tx.Recent(RefundPayments, "id").Where("cheque_number = ?", text))
+	}
 	if len(sales) > 0 {
 		parts = append(parts, tx.AllocationsOn(sales...))
 	}
