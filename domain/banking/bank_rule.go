@@ -2,6 +2,7 @@ package banking
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -120,6 +121,38 @@ func ChangeBankRule(b *domain.Book, rule BankRule, change BankRuleChange) error 
 		}
 	}
 	return keepRule(b, rule, had, "bank_rule.changed")
+}
+
+// MoveBankRule has one of the rules, given oldest first, change places with its neighbour in the order of trying.
+// The places keep their priorities, which rise only where a tie would undo the move.
+func MoveBankRule(b *domain.Book, rules []BankRule, id domain.ID, up bool) error {
+	places := InRuleOrder(rules)
+	from := slices.Index(domain.KeysOf(places), id)
+	to := from + 1
+	if up {
+		to = from - 1
+	}
+	if from < 0 {
+		return domain.NotFound("bank rule", id)
+	}
+	if to < 0 || to == len(places) {
+		return nil
+	}
+	moved := slices.Clone(places)
+	moved[from], moved[to] = moved[to], moved[from]
+	var previous BankRule
+	for i, rule := range moved {
+		priority := max(places[i].Priority, previous.Priority)
+		if priority == previous.Priority && rule.ID.Compare(previous.ID) < 0 {
+			priority++
+		}
+		if priority != rule.Priority {
+			rule.Priority = priority
+			saveRule(b, rule, "bank_rule.changed")
+		}
+		previous = rule
+	}
+	return nil
 }
 
 // RemoveBankRule ends a rule. What it has booked stays as it is.

@@ -35,7 +35,11 @@ func businessList(v *ui.Visit) error {
 		case business.ID != v.Book:
 			choice = ui.Cell{Button: v.Button("Switch", action)}
 		}
-		t.Add(ui.Text(business.LegalName), ui.Text(string(business.Currency)), ui.Text(business.TimeZone),
+		mark, err := v.BusinessMark(business)
+		if err != nil {
+			return err
+		}
+		t.Add(ui.Text(business.LegalName).Noted(mark), ui.Text(string(business.Currency)), ui.Text(business.TimeZone),
 			ui.Token(business.ID.String()), choice)
 	}
 	return v.Show(&ui.Page{
@@ -63,17 +67,9 @@ func switchBusiness(v *ui.Visit) error {
 func businessField(f *ui.Form) (domain.Business, error) {
 	v := f.Viewer
 	all, err := v.Access.AllBusinesses(v.Ctx)
-	named := map[string]int{}
-	for _, business := range all {
-		named[business.LegalName]++
-	}
 	var options []ui.Option
 	for _, business := range all {
-		option := ui.Option{Value: business.ID.String(), Text: business.LegalName}
-		if named[business.LegalName] > 1 {
-			option.Text = ui.Joined(option.Text, ui.ShortID(business.ID))
-		}
-		options = append(options, option)
+		options = append(options, ui.Option{Value: business.ID.String(), Text: business.LegalName})
 	}
 	field := ui.Field{Name: "business_id", Label: "Business", Value: v.Book.String(), Required: true}
 	id := f.ChooseID(field, options...)
@@ -89,7 +85,7 @@ func addBusiness(v *ui.Visit) error {
 	business := domain.Business{
 		LegalName: f.Text(ui.Field{Name: "legal_name", Label: "Legal name", Required: true, Wide: true, Focus: true}),
 		Currency:  ui.CurrencyField(f),
-		TimeZone:  timeZoneField(f),
+		TimeZone:  ui.TimeZoneField(f),
 	}
 	return v.Submit(&ui.Page{Trail: businessesTrail, Title: "Add a business"}, f, "The business was added.",
 		func(request *writer.Request) (string, error) {
@@ -103,7 +99,7 @@ func editBusiness(v *ui.Visit) error {
 	f.Cancel = ui.Address("/businesses")
 	name := ui.Field{Name: "legal_name", Label: "Legal name", Value: v.Business.LegalName, Required: true, Wide: true}
 	change := domain.BusinessChange{LegalName: new(f.Text(name)), Currency: ui.CurrencyField(f),
-		TimeZone: timeZoneField(f)}
+		TimeZone: ui.TimeZoneField(f)}
 	p := &ui.Page{
 		Trail: businessesTrail, Title: "Edit " + v.Business.LegalName,
 		Subtitle: "The currency and the time zone can change only until the book has its first entry.",
@@ -111,12 +107,5 @@ func editBusiness(v *ui.Visit) error {
 	return v.Submit(p, f, "The business was saved.", func(request *writer.Request) (string, error) {
 		_, err := v.Access.ChangeBusiness(v.Ctx, request, change)
 		return f.Cancel, err
-	})
-}
-
-func timeZoneField(f *ui.Form) string {
-	return f.Text(ui.Field{
-		Name: "time_zone", Label: "Time zone", Value: f.Viewer.Business.TimeZone, Required: true,
-		Hint: "Such as America/New_York. It dates the entries.",
 	})
 }

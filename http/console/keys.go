@@ -42,9 +42,17 @@ func keysTable(v *ui.Visit, title string, keys []domain.Key) (*ui.Table, error) 
 			if err != nil {
 				return nil, err
 			}
-			reach[key.BusinessID] = business.LegalName
+			mark, err := v.BusinessMark(business)
+			if err != nil {
+				return nil, err
+			}
+			reach[key.BusinessID] = ui.Joined(business.LegalName, mark)
 		}
-		name := ui.Text(key.Label())
+		label, err := v.KeyName(key)
+		if err != nil {
+			return nil, err
+		}
+		name := ui.Text(label)
 		if key.ID == v.Key.ID {
 			name.Note = "You are signed in with this"
 		}

@@ -81,7 +81,7 @@ func TestSignInLeadsOnOnlyWithinTheConsole(t *testing.T) {
 	})
 }
 
-func TestFailedSignInsAreSlowed(t *testing.T) {
+func TestFailedSignInsNeverStopARightKey(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		page := stranger(t, s.Client).open("/")
 		for range 3 {
@@ -92,10 +92,9 @@ func TestFailedSignInsAreSlowed(t *testing.T) {
 		s.TravelTo("2026-04-15T12:10:00Z")
 		page.fill("Sign in", "key", "contra_wrong").send().is(http.StatusUnprocessableEntity)
 		s.TravelTo("2026-04-15T12:10:00Z")
-		slowed := page.fill("Sign in", "key", s.Key).send().is(http.StatusTooManyRequests).
+		slowed := page.fill("Sign in", "key", "contra_wrong").send().is(http.StatusTooManyRequests).
 			shows("Too many failed attempts")
 		require.NotEmpty(t, slowed.header.Get("Retry-After"))
-		s.TravelTo("2026-04-15T12:11:00Z")
 		page.press("Sign in", "key", s.Key).shows("Overview")
 	})
 }

@@ -28,22 +28,19 @@ func (c *console) signIn(v *ui.Visit) error {
 	secret, status := key.Value, http.StatusOK
 	key.Value = "" // a secret is never sent back
 	if f.Sent && f.IsValid() {
-		client := clientOf(v.Echo.Request())
-		if wait := c.attempts.begin(client, v.Now()); wait > 0 {
+		signIn, err := v.Access.SignIn(v.Ctx, secret)
+		if err == nil {
+			return enter(v, signIn, v.Query.Get("next"))
+		}
+		if !domain.Refused(err, domain.CodeUnauthenticated) {
+			return err
+		}
+		status, key.Error = http.StatusUnprocessableEntity, ui.Sentence(err.Error())
+		if wait := c.attempts.fail(clientOf(v.Echo.Request()), v.Now()); wait > 0 {
 			seconds := int((wait + time.Second - 1) / time.Second)
 			v.Echo.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(seconds))
 			status = http.StatusTooManyRequests
-			key.Error = "Too many failed attempts. Wait " + ui.Count(seconds, "second") + ", then try again."
-		} else {
-			signIn, err := v.Access.SignIn(v.Ctx, secret)
-			if !domain.Refused(err, domain.CodeUnauthenticated) {
-				c.attempts.forgive(client)
-				if err != nil {
-					return err
-				}
-				return enter(v, signIn, v.Query.Get("next"))
-			}
-			status, key.Error = http.StatusUnprocessableEntity, ui.Sentence(err.Error())
+			key.Error = "Too many failed attempts. Check the key, and try again in " + ui.Count(seconds, "second") + "."
 		}
 	}
 	p := &ui.Page{
@@ -122,7 +119,8 @@ const (
 	maxClients     = 10_000
 )
 
-// attempts slows the sign-ins of a client whose last ones failed.
+// attempts tells a client that keeps sending wrong keys to wait. It never stops a right one, since a whole office
+// may share an address.
 type attempts struct {
 	sync.Mutex
 	byClient map[string]failures
@@ -133,9 +131,8 @@ type failures struct {
 	last  time.Time
 }
 
-// begin says how long the client must still wait. An attempt that may go
-// ahead counts as failed until it is forgiven, so that many at once gain nothing.
-func (a *attempts) begin(client string, now time.Time) time.Duration {
+// fail counts a wrong key, and says how long its client should have waited.
+func (a *attempts) fail(client string, now time.Time) time.Duration {
 	a.Lock()
 	defer a.Unlock()
 	failed := a.byClient[client]
@@ -155,17 +152,4 @@ func (a *attempts) begin(client string, now time.Time) time.Duration {
 	}
 	a.byClient[client] = failures{failed.count + 1, now}
 	return 0
-}
-
-// forgive takes back one attempt only, so that a good key does not buy more guesses.
-func (a *attempts) forgive(client string) {
-	a.Lock()
-	defer a.Unlock()
-	failed := a.byClient[client]
-	failed.count--
-	if failed.count > 0 {
-		a.byClient[client] = failed
-	} else {
-		delete(a.byClient, client)
-	}
 }

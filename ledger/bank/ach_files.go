@@ -30,6 +30,41 @@ func (s *Service) MakeACHFile(ctx context.Context, request *writer.Request, orde
 	return s.ACHFiles().make(ctx, request, order.ExternalID, order.Payments, order)
 }
 
+// ACHPreview is what an ACH file would hold if it were made now.
+type ACHPreview struct {
+	Members []banking.FileMember
+	LeftOut []banking.LeftOut
+}
+
+// PreviewACHFile gathers the pending ACH refund payments. It changes nothing.
+func (s *Service) PreviewACHFile(ctx context.Context, business domain.ID, order ACHOrder) (ACHPreview, error) {
+	vault, err := s.vault(ctx)
+	if err != nil {
+		return ACHPreview{}, err
+	}
+	empty := gathering{format: banking.FormatACH, order: order, vault: vault}
+	found, err := store.Read(ctx, s.db, business, empty.withPending)
+	return ACHPreview{found.members, found.leftOut}, err
+}
+
+// Debited tells which of some ACH files have a payment that is matched to a bank line.
+func (s *Service) Debited(ctx context.Context, business domain.ID, files ...domain.ID) (map[domain.ID]bool, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (map[domain.ID]bool, error) {
+		matched := tx.From(store.OpenItems).Select("1").Where("document_id = ach_entries.payment_id").
+			Where("kind = ? AND cleared_by = ?", banking.ItemRefundPayment, domain.EntryMatch)
+		debited := map[domain.ID]bool{}
+		for _, file := range files {
+			var first []struct{ ID domain.ID }
+			if err := tx.From(store.ACHEntries).Select("id").Where("file_id = ? AND EXISTS (?)", file, matched).
+				Limit(1).Scan(&first).Error; err != nil {
+				return nil, err
+			}
+			debited[file] = len(first) > 0
+		}
+		return debited, nil
+	})
+}
+
 func (o ACHOrder) account(tx *store.Tx) (banking.BankAccount, error) {
 	return originatorOf(tx, o.BankAccountID)
 }

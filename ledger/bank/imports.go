@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"gorm.io/gorm"
-
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/ledger/db"
@@ -247,46 +245,6 @@ func (s *Service) changeImport(ctx context.Context, request *writer.Request, id 
 			return id, change(tx, account, imported)
 		},
 	})
-}
-
-// Withdraw takes back a mistaken import. Lines that another import holds live on.
-func (s *Service) Withdraw(ctx context.Context, request *writer.Request, id domain.ID) (banking.BankImport, error) {
-	return s.changeImport(ctx, request, id, findBankImport,
-		func(tx *store.Tx, account banking.BankAccount, imported banking.BankImport) error {
-			used, err := linesInUse(tx, id)
-			if err != nil {
-				return err
-			}
-			if err := restore(tx, imported); err != nil {
-				return err
-			}
-			return banking.WithdrawImport(tx.Book, account, imported, used)
-		})
-}
-
-// linesInUse counts what withdrawing an import would take from under the books.
-func linesInUse(tx *store.Tx, imported domain.ID) (used banking.LinesInUse, err error) {
-	if used.Matched, err = onlyIn(tx, imported, "match_id IS NOT NULL"); err == nil {
-		used.Reopened, err = onlyIn(tx, imported, "reopened_on IS NOT NULL")
-	}
-	return used, err
-}
-
-// onlyIn counts the lines that meet a condition, and that an import alone holds.
-func onlyIn(tx *store.Tx, imported domain.ID, condition string) (count int64, err error) {
-	const skipped = "id IN (SELECT line_id FROM skipped_lines WHERE business_id = ? AND import_id = ?)"
-	for _, its := range []db.Scope{db.Equal("import_id", imported), db.When(true, skipped, tx.BusinessID, imported)} {
-		var all, heldElsewhere int64
-		query := func() *gorm.DB { return tx.From(store.BankLines).Where(condition).Scopes(its) }
-		if err := query().Count(&all).Error; err != nil {
-			return 0, err
-		}
-		if err := query().Scopes(tx.EverHeld(imported)).Count(&heldElsewhere).Error; err != nil {
-			return 0, err
-		}
-		count += all - heldElsewhere
-	}
-	return count, nil
 }
 
 // Force brings in skipped lines of an import as new ones.

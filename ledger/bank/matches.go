@@ -310,24 +310,26 @@ func refundItemsBehind(tx *store.Tx, items []banking.OpenItem) (behind []banking
 func (s *Service) Undo(ctx context.Context, request *writer.Request, id domain.ID) (LineDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[LineDetail]{
 		Kind: banking.KindMatch, Show: findLineDetail,
-		Decide: func(tx *store.Tx) (domain.ID, error) {
-			line, err := tx.BankLine(id)
-			if err != nil || line.MatchID.IsZero() {
-				return id, err
-			}
-			made, err := findMatch(tx, line.MatchID)
-			if err != nil {
-				return id, err
-			}
-			// The last line holds the items of the others.
-			for _, each := range slices.Backward(made.Lines()) {
-				if err := undoLine(tx, each); err != nil {
-					return id, err
-				}
-			}
-			return id, nil
-		},
+		Decide: func(tx *store.Tx) (domain.ID, error) { return id, undo(tx, id) },
 	})
+}
+
+func undo(tx *store.Tx, id domain.ID) error {
+	line, err := tx.BankLine(id)
+	if err != nil || line.MatchID.IsZero() {
+		return err
+	}
+	made, err := findMatch(tx, line.MatchID)
+	if err != nil {
+		return err
+	}
+	// The last line holds the items of the others.
+	for _, each := range slices.Backward(made.Lines()) {
+		if err := undoLine(tx, each); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func undoLine(tx *store.Tx, id domain.ID) error {

@@ -158,7 +158,9 @@ func (l fittingLines) rehearse(tx *store.Tx, rule banking.BankRule) (taken, left
 	if err != nil {
 		return nil, nil, err
 	}
-	if !slices.Contains(domain.KeysOf(rules), rule.ID) {
+	if at := slices.Index(domain.KeysOf(rules), rule.ID); at >= 0 {
+		rules[at] = rule
+	} else {
 		rules = append(rules, rule)
 	}
 	for _, account := range l.accounts {

@@ -54,6 +54,20 @@ func (s *Service) ChangeRule(
 	})
 }
 
+// MoveRule has a rule change places with the one that is tried before it, or else with the one after it.
+func (s *Service) MoveRule(ctx context.Context, request *writer.Request, id domain.ID, up bool) (RuleDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[RuleDetail]{
+		Kind: banking.KindBankRule, Show: findRuleDetail,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			rules, err := findRules(tx)
+			if err != nil {
+				return id, err
+			}
+			return id, banking.MoveBankRule(tx.Book, rules, id, up)
+		},
+	})
+}
+
 // RemoveRule ends a bank rule. One that is already removed stays so.
 func (s *Service) RemoveRule(ctx context.Context, request *writer.Request, id domain.ID) (RuleDetail, error) {
 	return writer.Do(ctx, s.writer, request, writer.Command[RuleDetail]{

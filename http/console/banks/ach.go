@@ -2,6 +2,9 @@ package banks
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -22,11 +25,16 @@ func achName(file banking.PaymentFile) string {
 	return cmp.Or(file.ReferenceNumber, file.ExternalID, ui.ShortID(file.ID))
 }
 
-func achBadge(file banking.PaymentFile) ui.Cell {
-	if !file.VoidedAt.IsZero() {
+func achBadge(file banking.PaymentFile, isDebited bool) ui.Cell {
+	switch {
+	case !file.VoidedAt.IsZero():
 		return ui.Badge("VOIDED")
+	case isDebited:
+		return ui.Cell{Text: "Debited", Tone: ui.Good}
+	case !file.IsCleared():
+		return ui.Cell{Text: "Not yet approved", Tone: ui.Waiting}
 	}
-	return ui.Cell{Text: "Made", Tone: ui.Good}
+	return ui.Cell{Text: "Made", Tone: ui.Waiting}
 }
 
 func achList(v *ui.Visit) error {
@@ -42,12 +50,16 @@ func achList(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	debited, err := v.Bank.Debited(v.Ctx, v.Book, domain.KeysOf(files.Items)...)
+	if err != nil {
+		return err
+	}
 	made := ui.TableOf(ui.Left("File"), ui.Left("Made").Minor(), ui.Left("Effective").Minor(), ui.Left("Status"),
 		ui.Right("Payments"), ui.Right("Total"))
 	next := v.Action("Make an ACH file", ui.Address("/ach/new"))
 	for _, file := range files.Items {
 		made.Add(ui.Text(achName(file)).To(ui.At("ach", file.ID)), ui.Day(file.Date), ui.Day(file.EffectiveDate),
-			achBadge(file),
+			achBadge(file, debited[file.ID]),
 			ui.Text(strconv.Itoa(file.Payments)), ui.Money(domain.USD, file.Total))
 	}
 	back := ui.TableOf(ui.Left("File"), ui.Left("Date").Minor(), ui.Right("Returned"), ui.Right("Need a look"))
@@ -110,11 +122,63 @@ func makeACH(v *ui.Visit) error {
 		}),
 		ReferenceNumber: f.Text(ui.Field{Name: "reference_number", Label: "Reference"}),
 	}
+	if !order.BankAccountID.IsZero() {
+		if err := previewACH(v, p, f, order); err != nil {
+			return err
+		}
+	}
+	if len(ready) > 1 {
+		f.Others = []ui.Option{{Value: "again", Text: "Preview again"}}
+	}
 	return v.Submit(p, f, "The file was made. Download it, and send it to your bank once.",
 		func(request *writer.Request) (string, error) {
 			file, err := v.Bank.MakeACHFile(v.Ctx, request, order)
 			return ui.At("ach", file.ID), err
 		})
+}
+
+// previewACH shows who would be paid, and asks again if that is no longer what was last shown.
+func previewACH(v *ui.Visit, p *ui.Page, f *ui.Form, order bank.ACHOrder) error {
+	preview, err := v.Bank.PreviewACHFile(v.Ctx, v.Book, order)
+	if err != nil {
+		return err
+	}
+	t := ui.TableOf(ui.Left("Payee"), ui.Left("Refund").Minor(), ui.Right("Amount"))
+	var total domain.Amount
+	shown := sha256.New()
+	for i, member := range preview.Members {
+		total += member.Payment.Amount
+		_, _ = fmt.Fprintln(shown, member.Payment.ID, member.Payment.Amount, member.Source.ID) // a hash takes all
+		if i < ui.ShownRows {
+			t.Add(ui.Text(member.Source.Name).Noted("account ending "+member.Source.Suffix),
+				refundCell(member.Payment.RefundID), ui.Money(domain.USD, member.Payment.Amount))
+		}
+	}
+	if len(preview.Members) > ui.ShownRows {
+		t.Foot = "These are the first " + ui.Count(ui.ShownRows, "payment") + "."
+	}
+	t.OrElse("No payment is ready", "Refunds that are paid by ACH wait here for the next file.", ui.Link{})
+	p.Tiles = []ui.Tile{
+		{Label: "Total", Value: ui.Price(domain.USD.Of(total))},
+		{Label: "Payments", Value: ui.Grouped(strconv.Itoa(len(preview.Members)))},
+	}
+	p.Main = ui.Cards(leftOutCard(v, preview.LeftOut), ui.CardOf("Who will be paid", t))
+	seen := hex.EncodeToString(shown.Sum(nil))
+	f.Hidden = append(f.Hidden, ui.Option{Name: "seen", Value: seen})
+	// With nothing left to send, a second click must still reach the file that the first one made.
+	if f.Sent && !v.Posted.Has(ui.IntentField) && v.Posted.Get("seen") != seen && len(preview.Members) > 0 {
+		f.Error = "The payments are no longer those that were shown. Look at them again, then make the file."
+	}
+	return nil
+}
+
+func leftOutCard(v *ui.Visit, payments []banking.LeftOut) *ui.Card {
+	t := ui.TableOf(ui.Left("Refund"), ui.Left("Why"), ui.Right("Amount"))
+	for _, payment := range payments {
+		t.Add(refundCell(payment.RefundID), ui.Text(v.Worded(ui.Sentence(payment.Cause)).String()),
+			ui.Money(domain.USD, payment.Amount))
+	}
+	return t.Card("Left out")
 }
 
 func refundCell(id domain.ID) ui.Cell {
@@ -130,7 +194,6 @@ func showACHFile(v *ui.Visit) error {
 		return err
 	}
 	sent := ui.TableOf(ui.Left("Refund"), ui.Left("Trace number"), ui.Right("Amount"))
-	unsent := ui.TableOf(ui.Left("Refund"), ui.Left("Why"), ui.Right("Amount"))
 	for _, entry := range file.Entries[:min(len(file.Entries), ui.ShownRows)] {
 		sent.Add(refundCell(entry.RefundID), ui.Token(entry.Trace), ui.Money(domain.USD, entry.Amount))
 	}
@@ -138,16 +201,32 @@ func showACHFile(v *ui.Visit) error {
 	if len(file.Entries) > ui.ShownRows {
 		sent.Foot = "These are the first " + ui.Count(ui.ShownRows, "payment") + "."
 	}
-	for _, payment := range file.LeftOut {
-		unsent.Add(refundCell(payment.RefundID), ui.Text(ui.Sentence(payment.Cause)),
-			ui.Money(domain.USD, payment.Amount))
+	debited, err := v.Bank.Debited(v.Ctx, v.Book, file.ID)
+	if err != nil {
+		return err
 	}
-	own, stands := ui.At("ach", file.ID), file.VoidedAt.IsZero()
+	own := ui.At("ach", file.ID)
+	isOut := file.VoidedAt.IsZero() && !debited[file.ID]
+	var alerts []ui.Alert
+	if file.VoidedAt.IsZero() && debited[file.ID] {
+		alerts = append(alerts, ui.Alert{
+			Tone: ui.Waiting, Actions: []ui.Link{v.Action("Download a copy", own+"/download?copy=true")},
+			Text: "The bank has already taken money for this file. Sending it again would pay its refunds twice.",
+		})
+	}
+	if isOut && !file.IsCleared() {
+		alerts = append(alerts, ui.Alert{
+			Tone: ui.Waiting, Text: "The file can be downloaded once a second person has approved it.",
+			Actions: []ui.Link{{Text: "Open the request", Href: ui.At("approvals", file.ApprovalID)}},
+		})
+	}
 	return v.Show(&ui.Page{
 		Section: "ach", Trail: achTrail, Title: "ACH file " + achName(file.PaymentFile),
-		Badges: []ui.Cell{achBadge(file.PaymentFile)}, Subtitle: ui.Joined(file.CompanyName, ui.DayText(file.Date)),
+		Badges: []ui.Cell{achBadge(file.PaymentFile, debited[file.ID])}, Alerts: alerts,
+		Subtitle: ui.Joined(file.CompanyName, ui.DayText(file.Date)),
 		Actions: []ui.Link{
-			v.Action("Void", own+"/void").When(stands), v.Action("Download", own+"/download").Primary().When(stands),
+			v.Action("Void", own+"/void").When(isOut),
+			v.Action("Download", own+"/download").Primary().When(isOut && file.IsCleared()),
 		},
 		Tiles: []ui.Tile{
 			{Label: "Total", Value: ui.Price(domain.USD.Of(file.Total))}, {
@@ -155,7 +234,7 @@ func showACHFile(v *ui.Visit) error {
 			},
 			{Label: "Effective", Value: ui.DayText(file.EffectiveDate)},
 		},
-		Main: ui.Cards(unsent.Card("Left out"), ui.CardOf("Payments", sent)),
+		Main: ui.Cards(leftOutCard(v, file.LeftOut), ui.CardOf("Payments", sent)),
 	})
 }
 
@@ -163,6 +242,13 @@ func downloadACH(v *ui.Visit) error {
 	id, err := v.ID()
 	if err != nil {
 		return err
+	}
+	debited, err := v.Bank.Debited(v.Ctx, v.Book, id)
+	if err != nil {
+		return err
+	}
+	if debited[id] && !v.Query.Has("copy") {
+		return v.Redirect(ui.At("ach", id), "") // to the warning, from a page that was open before
 	}
 	content, err := v.Bank.ACHFiles().Content(v.Ctx, &writer.Request{Business: v.Book, KeyID: v.Key.ID}, id)
 	if err != nil {
@@ -215,7 +301,8 @@ func showACHReturns(v *ui.Visit) error {
 		t := ui.TableOf(ui.Left("Who"), ui.Left("Reason"), ui.Left("Refund").Minor(), ui.Right("Amount"))
 		for _, back := range returns {
 			t.Add(ui.Text(back.Name).Noted(back.Trace), ui.Text(ui.Joined(back.Code, back.Reason)).
-				Noted(ui.Capitalized(back.Cause)), refundCell(back.RefundID), ui.Money(domain.USD, back.Amount))
+				Noted(v.Worded(ui.Capitalized(back.Cause)).String()),
+				refundCell(back.RefundID), ui.Money(domain.USD, back.Amount))
 		}
 		return t.Card(title)
 	}
@@ -228,7 +315,7 @@ func showACHReturns(v *ui.Visit) error {
 			status = ui.Cell{Text: "Applied", Tone: ui.Good}
 		}
 		notices.Add(ui.Text(notice.Name).Noted(notice.Trace), ui.Text(ui.Joined(notice.Code, notice.Reason)).
-			Noted(ui.Capitalized(notice.Cause)),
+			Noted(v.Worded(ui.Capitalized(notice.Cause)).String()),
 			ui.Token(notice.RoutingNumber), ui.Token(notice.AccountSuffix), status)
 	}
 	p := &ui.Page{

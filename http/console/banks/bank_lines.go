@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
@@ -20,7 +21,7 @@ func onLine(v *ui.Visit, title string) (*ui.Page, bank.LineDetail, error) {
 	p := &ui.Page{
 		Title: title,
 		Subtitle: ui.Joined(ui.Price(line.Currency.Of(line.Amount)), ui.DayText(line.Date),
-			bankLineName(line.BankTransaction)),
+			ui.BankLineName(line.BankTransaction)),
 	}
 	account, err := positionOf(v, p, line.BankAccountID)
 	p.Trail = bankTrail(account)
@@ -104,96 +105,128 @@ func bookLine(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	exact, err := itemsOfAmount(v, line, line.Amount, nil)
+	if err != nil {
+		return err
+	}
+	if len(exact) > 0 {
+		review := ui.At("bank-lines", line.ID) + "/match?item=" + exact[0].ID.String()
+		p.Alerts = append(p.Alerts, ui.Alert{
+			Tone: ui.Waiting, Actions: []ui.Link{v.Action("Match it instead", review)},
+			Text: "The books already have exactly this amount: " + itemName(exact[0]) + ".",
+		})
+		ruleOut(f, exact[0])
+	}
 	return v.Submit(p, f, "The line was booked.", deciding(v, line, decision))
 }
 
+// itemsOfAmount finds the open items, suggestions first, that an amount of a line may be instead of a new booking.
+func itemsOfAmount(
+	v *ui.Visit, line bank.LineDetail, amount domain.Amount, taken []store.ItemDetail,
+) (exact []store.ItemDetail, _ error) {
+	if amount == 0 {
+		return nil, nil
+	}
+	for _, suggestion := range line.Suggested {
+		if line.Amount-suggestion.Difference == amount {
+			exact = append(exact, suggestion.Item)
+		}
+	}
+	wanted := bank.CandidateSearch{
+		BankAccountID: line.BankAccountID, Currency: line.Currency, Amount: amount.Abs(), Flow: banking.Inflow,
+		Dates: daysAround(line),
+	}
+	if amount < 0 {
+		wanted.Flow = banking.Outflow
+	}
+	found, err := v.Bank.Candidates(v.Ctx, v.Book, wanted, db.Page{Limit: ui.ShortListLength})
+	return without(append(exact, found.Items...), taken), err
+}
+
+func daysAround(line bank.LineDetail) db.DateRange {
+	return db.DateRange{
+		From: line.Date.AddDays(-domain.BankDaysAfter), Through: line.Date.AddDays(domain.BankDaysAfter),
+	}
+}
+
+// ruleOut asks before an amount is booked that an open item already records.
+func ruleOut(f *ui.Form, item store.ItemDetail) {
+	f.Ticked(ui.Field{
+		Name: "other_money", Label: "This is other money than " + itemName(item), Required: true,
+		Hint: "If it is the same, booking it would count it twice.",
+	})
+}
+
 func matchLine(v *ui.Visit) error {
-	const shown = 25
 	p, line, err := onLine(v, "Find a match")
 	if err != nil {
 		return err
 	}
-	p.Filter = v.Filter("item", "split")
-	p.Filter.Submit = "Search"
-	sought := p.Filter.Search("Reference, name or amount")
-	found, err := v.Bank.Candidates(v.Ctx, v.Book, line.BankLine, sought, shown)
+	f := v.Form("Match")
+	f.Previews, f.Cancel = true, ui.At("bank-accounts", line.BankAccountID)
+	picks, err := pickItems(f, bank.CandidateSearch{BankAccountID: line.BankAccountID, Currency: line.Currency})
 	if err != nil {
 		return err
 	}
-	var items []store.ItemDetail
-	for _, suggestion := range line.Suggested {
-		items = append(items, suggestion.Item)
-	}
-	for _, item := range found {
-		if !slices.ContainsFunc(items, func(other store.ItemDetail) bool {
-			return other.ID == item.ID || other.ID == item.DocumentID && item.IsMain()
-		}) {
-			items = append(items, item)
-		}
-	}
-	f := v.Form("Match")
-	f.Previews, f.Cancel = true, ui.At("bank-accounts", line.BankAccountID)
 	decision, err := booking(v, f, ui.Field{Label: "Book any difference to"}, "There is none")
 	if err != nil {
 		return err
 	}
-	ticked := v.Query["item"]
-	if f.Sent {
-		ticked = v.Posted["item"]
-	}
-	if decision.Items, err = parseIDs("item", ticked); err != nil {
-		return err
-	}
+	decision.Items = picks.named
 	if decision.OtherLines, err = parseIDs("line", v.Posted["line"]); err != nil {
 		return err
 	}
-	f.Blank = len(ticked) == 0
-	if f.Blank && f.Sent {
-		f.Error = "Tick what this line pays."
-	}
-	f.Table = ui.TableOf(ui.Left(""), ui.Left("Open item"), ui.Right("Amount")).
-		OrElse("No open item matches", "Try a whole reference, part of a name, or an amount.", ui.Link{})
-	for _, item := range items {
-		name := itemCell(item)
-		f.Table.Add(ui.Cell{
-			Tick: &ui.Option{
-				Name: "item", Value: item.ID.String(), Text: name.Text,
-				Ticked: slices.Contains(ticked, item.ID.String()),
-			},
-		},
-			name, ui.Money(item.Currency, item.Amount))
-	}
-	f.Table.Class = "ticks"
-	if len(found) == shown {
-		f.Table.Foot = "These are the newest. Search to find others."
-	}
+	var others []bank.LineDetail
 	if v.Query.Get("split") == "" {
-		p.Actions = []ui.Link{v.Action("Match with other lines", ui.At("bank-lines", line.ID)+"/match?split=true")}
-	} else if err := offerOtherLines(v, f.Table, line, decision.OtherLines); err != nil {
+		p.Actions = []ui.Link{v.Action("Match with other lines", v.Here("split", "true"))}
+	} else if others, err = linesNear(v, line); err != nil {
 		return err
+	}
+	atBank := line.Amount + addOtherLines(f.Table, others, decision.OtherLines)
+	difference := atBank - picks.total()
+	exact, err := itemsOfAmount(v, line, difference, picks.ticked)
+	if err != nil {
+		return err
+	}
+	likely := exact
+	for _, suggestion := range line.Suggested {
+		likely = append(likely, suggestion.Item)
+	}
+	picks.show(likely)
+	rest := picks.tally("At the bank", atBank, difference)
+	if len(picks.named) == 0 {
+		f.Lacks("Tick what this line pays.")
+	} else if len(exact) > 0 {
+		rest.Note = "as much as " + itemName(exact[0])
+		if !decision.Account.IsZero() {
+			ruleOut(f, exact[0])
+		}
 	}
 	return v.Submit(p, f, "The line was matched.", deciding(v, line, decision))
 }
 
-// offerOtherLines lists the unmatched lines near one, of which some may be the rest of a split payment.
-func offerOtherLines(v *ui.Visit, t *ui.Table, line bank.LineDetail, ticked []domain.ID) error {
-	const days, shown = domain.BankDaysAfter, 200
-	near := db.DateRange{From: line.Date.AddDays(-days), Through: line.Date.AddDays(days)}
+// linesNear lists the unmatched lines near one, of which some may be the rest of a split payment.
+func linesNear(v *ui.Visit, line bank.LineDetail) ([]bank.LineDetail, error) {
+	const shown = 200
 	found, err := v.Bank.Lines(v.Ctx, v.Book,
-		store.BankLineFilter{BankAccountID: line.BankAccountID, Matched: new(false), Dates: near},
+		store.BankLineFilter{BankAccountID: line.BankAccountID, Matched: new(false), Dates: daysAround(line)},
 		db.Page{Limit: shown, Sort: db.ByDate})
-	for _, other := range found.Items {
-		if other.ID == line.ID {
-			continue
-		}
+	return slices.DeleteFunc(found.Items, func(other bank.LineDetail) bool { return other.ID == line.ID }), err
+}
+
+// addOtherLines offers bank lines to tick, and adds up those that are ticked.
+func addOtherLines(t *ui.Table, lines []bank.LineDetail, ticked []domain.ID) (total domain.Amount) {
+	for _, other := range lines {
 		name := bankLineCell(other.BankLine)
 		name.Text = "Bank line: " + name.Text
 		tick := ui.Option{Name: "line", Value: other.ID.String(), Text: name.Text}
 		tick.Ticked = slices.Contains(ticked, other.ID)
+		if tick.Ticked {
+			total += other.Amount
+		}
 		t.Add(ui.Cell{Tick: &tick}, name, ui.Money(other.Currency, other.Amount))
 	}
-	t.Foot = "Tick the other bank lines too. These are the unmatched ones within " + ui.Count(days, "day") + "."
-	return err
+	return total
 }
 
 func parseIDs(field string, texts []string) (ids []domain.ID, _ error) {

@@ -17,17 +17,33 @@ import (
 
 // BankOptions offers bank accounts in a list.
 func BankOptions(accounts []banking.BankAccount) (options []ui.Option) {
+	names := bankNames(accounts)
 	for _, account := range accounts {
-		options = append(options, ui.Option{Value: account.ID.String(), Text: account.Name})
+		options = append(options, ui.Option{Value: account.ID.String(), Text: names[account.ID]})
 	}
 	return options
 }
 
-func bankTrail(account banking.BankAccount) []ui.Link {
-	return []ui.Link{
-		{Text: "Reconcile", Href: ui.Address("/reconcile")},
-		{Text: account.Name, Href: ui.At("bank-accounts", account.ID)},
+// bankNames tells bank accounts apart by the ends of their numbers.
+func bankNames(accounts []banking.BankAccount) map[domain.ID]string {
+	named := make([]ui.Named, len(accounts))
+	for i, account := range accounts {
+		named[i] = ui.Named{ID: account.ID, Name: account.Name, Mark: ending(account)}
 	}
+	return ui.Apart(named)
+}
+
+func ending(account banking.BankAccount) string {
+	if account.Suffix == "" {
+		return ""
+	}
+	return "ending " + account.Suffix
+}
+
+var reconcileLink = ui.Link{Text: "Reconcile", Href: ui.Address("/reconcile")}
+
+func bankTrail(account banking.BankAccount) []ui.Link {
+	return []ui.Link{reconcileLink, {Text: account.Name, Href: ui.At("bank-accounts", account.ID)}}
 }
 
 func noBankAccount(v *ui.Visit) ui.Empty {
@@ -46,7 +62,10 @@ func firstBankAccount(v *ui.Visit) error {
 	if len(accounts) > 0 {
 		return v.Redirect(ui.At("bank-accounts", accounts[0].ID), "")
 	}
-	return v.Show(&ui.Page{Section: "reconcile", Title: "Reconcile", Main: ui.Cards(ui.CardOf("", noBankAccount(v)))})
+	return v.Show(&ui.Page{
+		Section: "reconcile", Title: "Reconcile", Actions: []ui.Link{payoutsLink, rulesLink},
+		Main: ui.Cards(ui.CardOf("", noBankAccount(v))),
+	})
 }
 
 // positionOf keeps what remains between the bank and the books in view.
@@ -103,19 +122,17 @@ func bankPage(v *ui.Visit, view string) (*ui.Page, banking.BankAccount, error) {
 		return nil, account, err
 	}
 	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
+	names := bankNames(accounts)
 	for _, other := range accounts {
 		if len(accounts) > 1 {
 			p.Presets = append(p.Presets, ui.Link{
-				Text: other.Name, Href: ui.At("bank-accounts", other.ID) + view, Current: other.ID == id,
+				Text: names[other.ID], Href: ui.At("bank-accounts", other.ID) + view, Current: other.ID == id,
 			})
 		}
 	}
-	p.Subtitle = account.Name
-	if account.Suffix != "" {
-		p.Subtitle = ui.Joined(account.Name, "ending "+account.Suffix)
-	}
+	p.Subtitle = ui.Joined(account.Name, ending(account))
 	p.Tabs = ui.Tabs(own+view, ui.Link{Text: "To match", Href: own}, ui.Link{Text: "Matched", Href: own + "/matched"},
-		ui.Link{Text: "Statements", Href: own + "/statements"})
+		ui.Link{Text: "Statements", Href: own + "/statements"}, payoutsLink, rulesLink)
 	p.Actions = []ui.Link{
 		v.Action("Add an account", ui.Address("/bank-accounts/new")), v.Action("Settings", own+"/settings"),
 		v.Action("Upload a statement", own+"/upload").Primary(),
@@ -123,20 +140,17 @@ func bankPage(v *ui.Visit, view string) (*ui.Page, banking.BankAccount, error) {
 	return p, account, err
 }
 
-func bankLineName(line banking.BankTransaction) string {
-	return cmp.Or(line.Description, line.Counterparty, line.Reference, "Bank line")
-}
-
 func bankLineCell(line banking.BankLine) ui.Cell {
-	return ui.Text(bankLineName(line.BankTransaction)).To(ui.At("bank-lines", line.ID)).
+	return ui.Text(ui.BankLineName(line.BankTransaction)).To(ui.At("bank-lines", line.ID)).
 		Noted(ui.Joined(ui.DayText(line.Date), line.Reference))
 }
 
 var itemWords = map[banking.ItemKind]string{banking.ItemACHBatch: "ACH batch", banking.ItemManual: "Manual entry"}
 
+func kindWords(kind banking.ItemKind) string { return cmp.Or(itemWords[kind], ui.Words(kind)) }
+
 func itemCell(item store.ItemDetail) ui.Cell {
-	return ui.Text(ui.Joined(cmp.Or(itemWords[item.Kind], ui.Words(item.Kind)),
-		cmp.Or(item.PartyName, item.Processor))).
+	return ui.Text(ui.Joined(kindWords(item.Kind), cmp.Or(item.PartyName, item.Processor))).
 		To(ui.DocumentAt(item.SourceKind, item.SourceID)).
 		Noted(ui.Joined(ui.DayText(item.Date), ui.ReadableReference(item.Reference())))
 }
@@ -179,7 +193,7 @@ func suggestionRows(v *ui.Visit, line bank.LineDetail) (rows [][]ui.Cell) {
 	for _, suggestion := range line.Suggested {
 		var choice ui.Cell
 		if suggestion.Difference != 0 {
-			choice.Links = []ui.Link{v.Action("Review", own+"/match?item="+suggestion.Item.ID.String())}
+			choice.Links = []ui.Link{v.AndBack(v.Action("Review", own+"/match?item="+suggestion.Item.ID.String()))}
 		} else if v.Key.Can(domain.ScopeReconcile) {
 			choice.Button = v.Button("Confirm", own+"/confirm", "suggestion", suggestion.ID.String())
 			choice.Button.Style = "primary"
@@ -191,7 +205,8 @@ func suggestionRows(v *ui.Visit, line bank.LineDetail) (rows [][]ui.Cell) {
 	if len(rows) == 0 {
 		rows = append(rows, []ui.Cell{ui.Quiet("No suggestion").Noted(explained(line.Reason)), {}, {}})
 	}
-	rows[0][2].Links = append(rows[0][2].Links, v.Action("Find", own+"/match"), v.Action("Book", own+"/book"))
+	rows[0][2].Links = append(rows[0][2].Links,
+		v.AndBack(v.Action("Find", own+"/match")), v.AndBack(v.Action("Book", own+"/book")))
 	return rows
 }
 
@@ -318,7 +333,7 @@ func openItems(v *ui.Visit) error {
 			in, out)
 	}
 	return v.Show(&ui.Page{
-		Section: "reconcile", Trail: []ui.Link{{Text: "Reconcile", Href: ui.Address("/reconcile")}},
+		Section: "reconcile", Trail: []ui.Link{reconcileLink},
 		Title: "Not yet seen at the bank", Subtitle: account.Name,
 		Main: ui.Cards(ui.CardOf("", ui.Paged(v,
 			t.OrElse("Nothing is waiting", "All that was posted here has been seen at the bank.", ui.Link{}), found))),

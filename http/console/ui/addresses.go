@@ -51,6 +51,7 @@ var listOf = map[domain.Kind]string{
 	domain.KindRefund: "refunds", domain.KindInvoice: "invoices", domain.KindInvoicePayment: "payments",
 	domain.KindCustomer: "customers", domain.KindCreditAccount: "credit-accounts",
 	banking.KindBankAccount: "bank-accounts", banking.KindBankLine: "bank-lines", banking.KindACHFile: "ach",
+	banking.KindPayout: "payouts",
 }
 
 // DocumentAt is a document's page, or an address that finds the page which shows it.

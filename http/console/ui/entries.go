@@ -28,8 +28,9 @@ func EntriesTable(entries []store.EntryDetail, posted bool) *Table {
 func AddLines(t *Table, entry store.EntryDetail, posted bool) {
 	lines := slices.Clone(entry.Lines)
 	slices.SortStableFunc(lines, func(a, b domain.Line) int { return cmp.Compare(b.Direction(), a.Direction()) })
+	names := AccountNames(entry.Chart)
 	for _, line := range lines {
-		account, class := Text(entry.Chart.Account(line.AccountID).Name).Noted(line.Memo), ""
+		account, class := Text(names[line.AccountID]).Noted(line.Memo), ""
 		if posted {
 			account.Href = Address("/lines", "account", line.AccountID.String(), "currency", string(line.Currency),
 				"through", string(line.Date))

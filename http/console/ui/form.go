@@ -35,6 +35,10 @@ type Form struct {
 	Fields         []*Field
 	Grid           [][]*Field
 	Table          *Table
+	Bar            *Form    // narrows the table
+	Turns          []Option // the buttons that turn the table's pages
+	Tally          []Tile   // what the table's ticks add up to
+	ID             string
 	Previews       bool
 	Uploads        bool
 
@@ -57,6 +61,8 @@ type Field struct {
 	Options                  []Option
 	Required, Wide, Focus    bool
 	Limit                    int
+
+	form *Form
 }
 
 // Option is one choice, button or hidden value.
@@ -100,6 +106,8 @@ func (f *Form) renew(once string) {
 func (v *Visit) Button(text, action string, pairs ...string) *Form {
 	f := &Form{Method: http.MethodPost, Action: action, Layout: "button", Submit: text, Viewer: v}
 	f.renew("")
+	id, back := v.place()
+	f.ID, f.Hidden = id, append(f.Hidden, Option{Name: backField, Value: back})
 	for pair := range slices.Chunk(pairs, 2) {
 		f.Hidden = append(f.Hidden, Option{Name: pair[0], Value: pair[1]})
 	}
@@ -130,6 +138,7 @@ func (f *Form) Add(given Field) *Field {
 // Read takes a field's value from what was sent, and holds it to the API's limits on text.
 func (f *Form) Read(given Field) *Field {
 	in := &given
+	in.form = f
 	f.all = append(f.all, in)
 	in.Kind, in.Limit = cmp.Or(in.Kind, "text"), cmp.Or(in.Limit, domain.MaxName)
 	if f.Sent && (f.Method == http.MethodPost || f.Values.Has(in.Name)) {
@@ -144,7 +153,7 @@ func (f *Form) Read(given Field) *Field {
 		in.Refuse(domain.Invalid("", "must have at most %d characters", in.Limit))
 	case in.Value == "" && in.Required:
 		f.Blank = true
-		if f.Sent {
+		if f.Sent && !f.IsBrowsing() {
 			in.Error = "This is needed."
 		}
 	case in.Kind == "select" && in.Value != "" && !slices.ContainsFunc(in.Options, offered):
@@ -192,7 +201,7 @@ func (f *Form) Ticked(given Field) bool {
 
 // Choose adds a list, and gives the chosen value.
 func (f *Form) Choose(given Field, options ...Option) string {
-	given.Kind, given.Options = "select", options
+	given.Kind, given.Options = "select", tellApart(options)
 	if given.Value == "" && len(options) > 0 {
 		given.Value = options[0].Value
 	}

@@ -19,10 +19,14 @@ func CurrencyField(f *Form) domain.Currency {
 
 // AccountOptions offers the accounts that a person may post to.
 func AccountOptions(chart *domain.Chart, none string) []Option {
-	options := []Option{{Text: none}}
+	options, names := []Option{{Text: none}}, AccountNames(chart)
 	for _, account := range chart.Accounts() {
 		if account.Purpose != domain.ForControl && account.ArchivedAt.IsZero() {
-			options = append(options, Option{Value: account.ID.String(), Text: Joined(account.Number, account.Name)})
+			text := names[account.ID]
+			if account.Number != "" {
+				text = Joined(account.Number, account.Name)
+			}
+			options = append(options, Option{Value: account.ID.String(), Text: text})
 		}
 	}
 	return options

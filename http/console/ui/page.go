@@ -32,16 +32,19 @@ type Page struct {
 // frame is a page with what surrounds it.
 type frame struct {
 	*Page
-	Visitor *access.Visitor
-	Menu    []menuGroup
-	SignOut *Form
-	Notice  string
-	Assets  string
+	Visitor      *access.Visitor
+	Menu         []menuGroup
+	SignOut      *Form
+	Notice       string
+	Refusal      Wording
+	BusinessMark string
+	Assets       string
 }
 
 // Link leads somewhere. The zero link is not shown.
 type Link struct {
 	Text, Href string
+	ID         string
 	Style      string
 	Icon       string
 	Current    bool

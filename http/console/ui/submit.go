@@ -59,7 +59,7 @@ func (f *Form) Request() (*writer.Request, error) {
 		return nil, domain.Refuse(domain.CodeForbidden,
 			"this form was opened for another business; nothing was changed")
 	}
-	for _, name := range []string{tokenField, onceField, IntentField} {
+	for _, name := range []string{tokenField, onceField, backField, IntentField} {
 		said.Del(name)
 	}
 	return &writer.Request{
@@ -87,7 +87,9 @@ func (v *Visit) Submit(p *Page, f *Form, notice string, apply Change) error {
 		next, err := apply(request)
 		switch refusal := domain.AsRefusal(err); {
 		case err == nil && commits:
-			return v.Redirect(next, notice)
+			return v.Redirect(v.backOn(next), notice)
+		case refusal != nil && f.IsBrowsing():
+			f.Blank = true
 		case refusal != nil:
 			f.Refuse(refusal)
 		case err != nil:
@@ -96,6 +98,9 @@ func (v *Visit) Submit(p *Page, f *Form, notice string, apply Change) error {
 	}
 	if commits {
 		status = http.StatusUnprocessableEntity
+	}
+	if f.Cancel != "" {
+		f.Cancel = v.backOn(f.Cancel)
 	}
 	p.Main = append(p.Main, CardOf("", f))
 	p.Narrow = !f.Previews && len(p.Side) == 0
@@ -112,7 +117,7 @@ func previewOf(f *Form, entries []store.EntryDetail) *Card {
 	case f.Blank:
 		t.OrElse("", "Fill in the form to see its entries.", Link{})
 	case !f.IsValid():
-		t.OrElse("Nothing would be posted", f.firstError(), Link{})
+		t.OrElse("Nothing would be posted", f.Viewer.Worded(f.firstError(), f.all...).String(), Link{})
 	default:
 		t.OrElse("", "This posts no entry.", Link{})
 	}
@@ -129,7 +134,7 @@ func (v *Visit) Press(notice string, apply Change) error {
 	if err != nil {
 		return err
 	}
-	return v.Redirect(next, notice)
+	return v.Redirect(v.backOn(next), notice)
 }
 
 // Command is a use case that needs only the id of its document.

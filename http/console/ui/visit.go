@@ -47,6 +47,7 @@ type Visit struct {
 	Posted url.Values // nil unless a form was sent
 	// IsRepeat says that the form has already made its document. Only Once sets it.
 	IsRepeat bool
+	places   int // how many spots of the page a visitor can be led back to
 }
 
 func (s *site) handler(r route) echo.HandlerFunc {
@@ -254,6 +255,10 @@ func (v *Visit) Render(status int, p *Page) error {
 	if f.Notice != "" {
 		v.SetCookie(noticeCookie, "", 0)
 	}
+	f.Refusal, status = v.takeRefusal(status)
+	if v.Key.Role == domain.Admin || v.Key.IsPerson() {
+		f.BusinessMark, _ = v.BusinessMark(v.Business) // a page about a database's fault must still be shown
+	}
 	if !v.Book.IsZero() {
 		f.Visitor, f.Menu, f.SignOut = &v.Visitor, v.menu(p.Section), v.Button("Sign out", Root+"/sign-out")
 	}
@@ -292,11 +297,14 @@ func (v *Visit) fail(err error) error {
 		v.Log.Error("page failed", "request_id", failure.RequestID.String(), "route", v.Echo.Path(),
 			"error", err.Error())
 	}
+	if v.Posted.Has(backField) && v.Back() != "" && failure.Status < http.StatusInternalServerError {
+		return v.refuseBack(failure)
+	}
 	title, known := failureTitles[failure.Code.Class]
 	if !known {
 		title = "That did not work"
 	}
 	v.Echo.Response().Header().Del(echo.HeaderContentDisposition)
 	return v.Render(failure.Status, &Page{Title: title, Narrow: true, Main: Cards(
-		CardOf("", Empty{Text: Sentence(failure.Error()), Next: Link{Text: "Go to the overview", Href: "/"}}))})
+		CardOf("", v.Worded(Sentence(failure.Error())), Empty{Next: Link{Text: "Go to the overview", Href: "/"}}))})
 }

@@ -1,7 +1,7 @@
 // Every page works without this script. It only saves clicks.
 "use strict";
 
-// A form that previews keeps its entries up to date as it is filled in.
+// A form that previews keeps its entries and its tally up to date as it is filled in.
 for (const form of document.querySelectorAll("form[data-previews]")) {
   let timer, latest;
   const refresh = async () => {
@@ -9,11 +9,13 @@ for (const form of document.querySelectorAll("form[data-previews]")) {
     body.set("intent", "preview");
     const asked = (latest = {});
     const answer = await fetch(form.getAttribute("action"), { method: "POST", body }).catch(() => null);
-    const fresh = answer && new DOMParser().parseFromString(await answer.text(), "text/html").getElementById("preview");
+    const page = answer && new DOMParser().parseFromString(await answer.text(), "text/html");
     if (asked !== latest) return;
-    const preview = document.getElementById("preview");
-    if (fresh) preview.replaceChildren(...fresh.childNodes);
-    preview.classList.toggle("stale", !fresh);
+    for (const part of document.querySelectorAll("#preview, #tally")) {
+      const fresh = page?.getElementById(part.id);
+      if (fresh) part.replaceChildren(...fresh.childNodes);
+      part.classList.toggle("stale", !fresh);
+    }
   };
   form.querySelector("[data-preview]").hidden = true;
   form.addEventListener("input", () => {
