@@ -1,15 +1,12 @@
 package console
 
 import (
-	"cmp"
 	"strconv"
-	"strings"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -127,67 +124,4 @@ func decideAccount(v *ui.Visit, verb, meaning string, decide ui.Command[domain.A
 	f.Cancel = ui.Address("/accounts")
 	p := &ui.Page{Section: "accounts", Trail: accountsTrail, Title: verb + " " + account.Name, Subtitle: meaning}
 	return v.Submit(p, f, "The account was saved.", decide.On(v, account.ID, f.Cancel))
-}
-
-// showLines shows what a figure is made of.
-func showLines(v *ui.Visit) (err error) {
-	f := v.Filter("account", "children", "types", "currency", "tag_key", "tag_values")
-	figure := journal.Figure{
-		WithChildren: v.Query.Has("children"), Dates: f.Dates(), Tag: db.TagFilter{Key: v.Query.Get("tag_key")},
-	}
-	figure.AccountID, _ = domain.ParseID(v.Query.Get("account")) // anything else is not found
-	if v.Query.Has("currency") {
-		if figure.Currency, err = domain.ParseCurrency(v.Query.Get("currency")); err != nil {
-			return err
-		}
-	}
-	if v.Query.Has("tag_values") {
-		figure.Tag.Values = strings.Split(v.Query.Get("tag_values"), tagSeparator)
-	}
-	var title string
-	for name := range strings.FieldsSeq(v.Query.Get("types")) {
-		figure.Types, title = append(figure.Types, domain.AccountType(name)), ui.Joined(title, ui.Words(name))
-	}
-	found, err := v.Journal.Break(v.Ctx, v.Book, figure, v.Paging())
-	if err != nil {
-		return err
-	}
-	of, side := found.Currency, found.Account.Normality
-	if len(figure.Types) > 0 {
-		side = figure.Types[0].Normality()
-	}
-	t := linesTable(found.Lines.Items).OrElse("No lines", "Nothing was posted here on these days.",
-		ui.Link{Text: "Show all dates", Href: v.Here("from", "", "through", "")})
-	return v.Show(&ui.Page{
-		Section: "accounts", Trail: accountsTrail, Title: cmp.Or(found.Account.Name, title), Filter: f,
-		Subtitle: ui.Joined(ui.Period(figure.Dates.From, figure.Dates.Through), figure.Tag.Key,
-			strings.Join(figure.Tag.Values, ", ")),
-		Tiles: []ui.Tile{
-			{Label: "Debits", Value: ui.Price(of.Of(found.Debits))}, {
-				Label: "Credits", Value: ui.Price(of.Of(found.Credits)),
-			},
-			{
-				Label: "Net " + strings.ToLower(string(side)),
-				Value: ui.Price(of.Of(side.Signed(found.Debits - found.Credits))),
-			},
-		},
-		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Lines))),
-	})
-}
-
-// tagSeparator stands between a tag's values in an address, since they may hold commas.
-const tagSeparator = "\x1f"
-
-func linesTable(lines []store.LineDetail) *ui.Table {
-	t := ui.TableOf(ui.Left("Entry"), ui.Left("Date").Minor(), ui.Left("What"), ui.Left("Account").Minor(),
-		ui.Right("Debit"), ui.Right("Credit"))
-	t.Class = "list"
-	for _, line := range lines {
-		debit, credit := ui.Sides(line.Currency, line.Amount)
-		what := ui.Text(ui.Words(line.Entry.Type)).
-			Noted(ui.Remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
-		t.Add(ui.Text(ui.EntryNumber(line.Entry)).To(ui.At("journal", line.Entry.ID)), ui.Day(line.Date), what,
-			ui.Quiet(line.Chart.Account(line.AccountID).Name), debit, credit)
-	}
-	return t
 }

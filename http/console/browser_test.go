@@ -144,9 +144,17 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.click("Reports", "Refund register", "RF-1")
 	b.sees("Refund RF-1")
 	b.click("Reports", "Profit and loss", "-40.25")
-	b.sees("Customer refunds", "Net debit $40.25")
+	b.sees("Customer refunds", "Credits less debits -$40.25")
 	b.click("#", "Open the refund")
 	b.sees("Refund RF-1", "Not yet seen at the bank")
+
+	// A figure of the overview or of a report heads the page behind it, and the refund tells its story.
+	b.sees("Refund of $40.25 issued", "ACH payment of $40.25 completed")
+	b.click("Overview")
+	b.load(chromedp.Click(chromedp.CSS(".tile")))
+	b.sees("Debits less credits $40.25")
+	b.click("Reports", "Refund liability", "-40.25")
+	b.sees("paid", "Credits less debits -$40.25")
 
 	// In April, reconcile.
 	s.TravelTo("2026-04-02T12:00:00Z")

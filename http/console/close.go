@@ -7,6 +7,7 @@ import (
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
+	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -103,9 +104,11 @@ func stillOpen(v *ui.Visit, through domain.Date) (*ui.Table, error) {
 	}
 	t.Rows = slices.Concat(t.Rows[len(tasks):], t.Rows[:len(tasks)]) // whether it is reconciled comes first
 	for _, balance := range open.Clearing {
-		t.Add(ui.Text("Not yet seen at the bank").To(ui.At("open-items",
-			balance.Account.ID)).Noted(balance.Account.Name),
-			ui.Money(of, balance.Net))
+		lines := reports.Figure{
+			AccountID: balance.Account.ID, Dates: db.DateRange{Through: through}, Reading: reports.NetDebit,
+		}
+		t.Add(ui.Text("Not yet seen at the bank").To(ui.At("open-items", balance.Account.ID)).
+			Noted(balance.Account.Name), ui.Money(of, balance.Net).To(linesAt(lines)))
 	}
 	t.Add(ui.Text("Owed in refunds").To(reportOver("refund-liability", db.DateRange{Through: through})).
 		Noted("Granted, and not yet sent"), ui.Money(of, open.RefundsOwed))
@@ -120,7 +123,8 @@ func closingTable(v *ui.Visit, closings []journal.ClosingDetail) (*ui.Table, err
 			return nil, err
 		}
 		what := ui.Text("Closed through " + ui.DayText(closing.Through)).
-			To(reportOver("trial-balance", db.DateRange{Through: closing.Through}))
+			To(ui.Address("/reports/trial-balance", "effective_date", string(closing.Through),
+				throughEntry, entryText(closing.EntryNumber)))
 		if closing.Action == domain.Reopened {
 			what = ui.Cell{Text: "Reopened", Reason: closing.Reason}
 		}

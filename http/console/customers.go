@@ -37,11 +37,19 @@ func storeCreditOf(customer sales.CustomerDetail) (amounts []domain.Money) {
 	return amounts
 }
 
+var customerSums = []ui.Sum[sales.CustomerBalances]{
+	{"Owe us", func(c sales.CustomerBalances) []domain.Money { return c.Receivable }},
+	{"Refunds owed", func(c sales.CustomerBalances) []domain.Money { return c.RefundsOwed }},
+	{"Store credit", func(c sales.CustomerBalances) []domain.Money { return storeCreditOf(c.CustomerDetail) }},
+}
+
 func customerList(v *ui.Visit) error {
 	f := v.Filter()
 	f.Submit = "Search"
 	wanted := f.Search("Name, email address or external id")
-	found, err := v.Sales.SearchCustomers(v.Ctx, v.Book, wanted, v.Paging())
+	found, totals, err := ui.Totalled(v, "Customers", func(page db.Page) (db.Searched[sales.CustomerBalances], error) {
+		return v.Sales.SearchCustomers(v.Ctx, v.Book, wanted, page)
+	}, customerSums...)
 	if err != nil {
 		return err
 	}
@@ -59,7 +67,7 @@ func customerList(v *ui.Visit) error {
 			ui.Link{Text: "Clear the search", Href: ui.Address("/customers")})
 	}
 	return v.Show(&ui.Page{
-		Section: "customers", Title: "Customers", Filter: f,
+		Section: "customers", Title: "Customers", Filter: f, Tiles: totals,
 		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "customers"))),
 	})
 }
@@ -92,6 +100,10 @@ func showCustomer(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	events, err := partyTimeline(v, customer.ID)
+	if err != nil {
+		return err
+	}
 	none := ui.Price(v.Business.Currency.Of(0))
 	sales := invoiceTable(v, invoices.Items, false).OrElse("No invoices yet", "Invoices arrive through the API.",
 		ui.Link{})
@@ -100,11 +112,11 @@ func showCustomer(v *ui.Visit) error {
 		Tiles: []ui.Tile{
 			{
 				Label: "Owes us", Value: cmp.Or(prices(customer.Receivable), none),
-				Href: ui.Address("/invoices", "customer", id),
+				Href: ui.Address("/invoices", "customer", id, ui.AddUp, "yes"),
 			},
 			{
 				Label: "Refunds owed", Value: cmp.Or(prices(customer.RefundsOwed), none),
-				Href: ui.Address("/refunds", "party", id),
+				Href: ui.Address("/owed", "party", id, ui.AddUp, "yes"),
 			},
 			{Label: "Store credit", Value: cmp.Or(prices(storeCreditOf(customer.CustomerDetail)), none)},
 		},
@@ -119,7 +131,7 @@ func showCustomer(v *ui.Visit) error {
 			{"Address", ui.Text(customer.Address)},
 			{"Added", v.DayOf(customer.CreatedAt)},
 		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources,
-			chequesCard(v, own, customer.PayeeName, customer.MailingAddress)),
+			chequesCard(v, own, customer.PayeeName, customer.MailingAddress), events),
 		Alerts: held, Actions: []ui.Link{v.Action("Edit", own+"/edit")},
 	}
 	if !v.Key.Can(domain.ScopeRecord) {

@@ -254,7 +254,7 @@ func TestAnACHFileAndItsReturn(t *testing.T) {
 		signIn(t, s.Client).open("/console/ach-returns/new").fill("Upload returns").
 			sendFile("returns.ach", returnOf(trace)).is(http.StatusOK).shows("Returned", "R03")
 		customer := signIn(t, s.Client).open("/console/customers").follow("ada").shows("Inactive R03")
-		customer.press("Activate").shows("ending 4321 Ada Active").press("Retire").shows("Inactive").lacks("R03")
+		customer.press("Activate").shows("ending 4321 Ada Active").press("Retire").shows("Ada Inactive Activate")
 		s.HasBalances(balances{
 			"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 4000, "REFUND_LIABILITIES": -4000,
 		})

@@ -7,6 +7,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
@@ -29,6 +30,14 @@ func invoiceCell(invoice trade.Invoice) ui.Cell {
 
 func lineName(line trade.InvoiceLine) string { return cmp.Or(line.Product, line.Description, "Item") }
 
+var invoiceSums = []ui.Sum[store.InvoiceDetail]{
+	ui.SumOf("Outstanding", func(i store.InvoiceDetail) domain.Money { return i.Currency.Of(i.Outstanding()) }),
+	ui.SumOf("Refunded", func(i store.InvoiceDetail) domain.Money {
+		return i.Currency.Of(i.SaleRefunds + i.PaymentRefunds)
+	}),
+	ui.SumOf("Total", func(i store.InvoiceDetail) domain.Money { return i.Currency.Of(i.Total) }),
+}
+
 func invoiceList(v *ui.Visit) error {
 	f := v.Filter("customer")
 	wanted := sales.InvoiceSearch{
@@ -36,7 +45,9 @@ func invoiceList(v *ui.Visit) error {
 		Status: ui.Narrow[trade.InvoiceStatus](f, "status", "Status"), Dates: f.Dates(),
 	}
 	wanted.Customer, _ = domain.ParseID(v.Query.Get("customer")) // anything else does not narrow the list
-	found, err := v.Sales.SearchInvoices(v.Ctx, v.Book, wanted, v.Paging())
+	found, totals, err := ui.Totalled(v, "Invoices", func(page db.Page) (db.Searched[store.InvoiceDetail], error) {
+		return v.Sales.SearchInvoices(v.Ctx, v.Book, wanted, page)
+	}, invoiceSums...)
 	if err != nil {
 		return err
 	}
@@ -47,7 +58,7 @@ func invoiceList(v *ui.Visit) error {
 			ui.Link{Text: "Clear the filters", Href: ui.Address("/invoices")})
 	}
 	return v.Show(&ui.Page{
-		Section: "invoices", Title: "Invoices", Filter: f,
+		Section: "invoices", Title: "Invoices", Filter: f, Tiles: totals,
 		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "invoices"))),
 	})
 }
@@ -90,6 +101,10 @@ func showInvoice(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	events, err := invoiceTimeline(v, invoice)
+	if err != nil {
+		return err
+	}
 	of, most := invoice.Currency, max(invoice.Refundable(domain.ID{}), 0)
 	return v.Show(&ui.Page{
 		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice),
@@ -104,7 +119,7 @@ func showInvoice(v *ui.Visit) error {
 		},
 		Main: ui.Cards(ui.CardOf("", invoiceLines(v, invoice.Invoice)), invoicePayments(v, invoice), refunds, notes,
 			ui.EntriesTable(entries, true).Card("Entries")),
-		Side: ui.Cards(ui.CardOf("Details", append(ui.Facts{
+		Side: ui.Cards(events, ui.CardOf("Details", append(ui.Facts{
 			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.DayOf(invoice.SentAt)},
 			{"Due", v.DayOf(invoice.DueAt)},
 			{"Received", ui.MoneyIfAny(of, invoice.Paid)}, {"Came back", ui.MoneyIfAny(of, invoice.Returned)},

@@ -90,7 +90,8 @@ func showEntry(v *ui.Visit) error {
 				When(entry.Type == domain.EntryManual && entry.ReversedByID.IsZero()),
 			v.Action("Correct", correctionOf(entry)),
 		},
-		Main: ui.Cards(ui.CardOf("", t)),
+		Tiles: lineAskedFor(v, entry),
+		Main:  ui.Cards(ui.CardOf("", t)),
 		Side: ui.Cards(ui.CardOf("Details", slices.Concat(about, notesOf(entry.Notes, entry.ID, entry.ExternalID),
 			ui.Facts{{"Hash", ui.Token(entry.Hash.String())}}))),
 	}

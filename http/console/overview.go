@@ -36,7 +36,7 @@ func showOverview(v *ui.Visit) error {
 		p := point{Label: first.Format("Jan"), Name: first.Format("January 2006")}
 		amount, share := p, p
 		amount.Value = ui.Price(of.Of(month.Refunds))
-		amount.Href = reportOver("refunds", month.Dates)
+		amount.Href = refundLines(month)
 		amount.size = decimal.New(int64(month.Refunds), -of.Digits())
 		share.size, share.Value, share.Known = shareOf(month)
 		share.Href = reportOver("profit-and-loss", month.Dates)
@@ -49,13 +49,17 @@ func showOverview(v *ui.Visit) error {
 	bySales := chartOf("Refunds as a share of sales", false, shares, func(level decimal.Decimal) string {
 		return compact(level) + "%"
 	})
+	owed := ui.Address("/owed", ui.AddUp, "yes")
+	if figures.Due.AtLeast { // too many to add up as a list
+		owed = ui.Address("/reports/refund-liability")
+	}
 	p := &ui.Page{
 		Section: "overview", Title: "Overview", Subtitle: ui.Joined(v.Business.LegalName, ui.DayText(v.Today())),
 		Actions: []ui.Link{v.Action("Issue a refund", ui.Address("/refunds/new")).Primary()},
 		Tiles: []ui.Tile{
 			{
 				Label: "Refunds this month", Value: ui.Price(of.Of(latest.Refunds)),
-				Note: "of " + ui.Price(of.Of(latest.Sales)) + " in sales", Href: reportOver("refunds", latest.Dates),
+				Note: "of " + ui.Price(of.Of(latest.Sales)) + " in sales", Href: refundLines(latest),
 			},
 			{
 				Label: "Share of sales", Value: share, Note: "over twelve months",
@@ -64,13 +68,10 @@ func showOverview(v *ui.Visit) error {
 			{
 				Label: "Owed in refunds", Value: ui.Price(of.Of(figures.RefundsOwed)),
 				Note: "granted, and not yet sent",
-				Href: ui.Address("/owed"),
+				Href: owed,
 			},
 			{
-				Label: "Not yet at the bank",
-				Value: ui.Price(of.Of(domain.Sum(figures.Clearing, func(c reports.ClearingBalance) domain.Amount {
-					return c.Net
-				}))),
+				Label: "Not yet at the bank", Value: ui.Price(of.Of(netOf(figures.Clearing))),
 				Note: "net, in clearing accounts", Href: "#clearing",
 			},
 		},
@@ -78,7 +79,8 @@ func showOverview(v *ui.Visit) error {
 			ui.CardOf(byMonth.Title, byMonth).Noted("What they took from revenue, before tax").Halved(),
 			ui.CardOf(bySales.Title, bySales).Noted("Of each month's gross sales").Halved(),
 			ui.CardOf("Needs a person", taskTable(tasks)).Halved(),
-			ui.CardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).Noted("Since each was granted").Halved(),
+			ui.CardOf("Owed in refunds, by age", agesTable(of, figures.ByAge)).
+				Noted("Since the money became owed").Halved(),
 			clearingCard(v, figures.Clearing),
 		),
 	}
@@ -93,12 +95,16 @@ func showOverview(v *ui.Visit) error {
 	return v.Show(p)
 }
 
+// refundLines is the page of what a month's refunds took from revenue.
+func refundLines(month reports.Month) string {
+	return linesAt(reports.Figure{Section: reports.Refunds, Dates: month.Dates, Reading: reports.NetDebit})
+}
+
 // shareOf is a month's refunds as a percentage of its sales, if it had any.
 func shareOf(month reports.Month) (share decimal.Decimal, shown string, known bool) {
-	if month.Sales <= 0 {
+	if share, known = month.Share(); !known {
 		return share, "No sales", false
 	}
-	share = decimal.New(int64(month.Refunds), 2).DivRound(decimal.NewFromInt(int64(month.Sales)), 1)
 	return share, share.StringFixed(1) + "%", true
 }
 
@@ -106,23 +112,28 @@ func agesTable(of domain.Currency, ages []reports.Age) *ui.Table {
 	t := ui.TableOf(ui.Left("Age"), ui.Right("Owed"))
 	t.Class = "list"
 	for _, age := range ages {
-		t.Add(ui.Text(age.Label).To(ui.Address("/owed", "from", string(age.Dates.From), "through",
-			string(age.Dates.Through))), ui.Money(of, age.Owed))
+		t.Add(ui.Text(age.Label).To(ui.Address("/reports/refund-liability", groupParameter, age.Group)),
+			ui.Money(of, age.Owed))
 	}
 	return t
 }
 
+func netOf(balances []reports.ClearingBalance) domain.Amount {
+	return domain.Sum(balances, func(balance reports.ClearingBalance) domain.Amount { return balance.Net })
+}
+
 func clearingCard(v *ui.Visit, balances []reports.ClearingBalance) *ui.Card {
-	t := ui.TableOf(ui.Left("Clearing account"), ui.Right("Coming in"), ui.Right("Going out"))
+	t := ui.TableOf(ui.Left("Clearing account"), ui.Right("Net, coming in"))
 	t.Class = "list"
 	for _, balance := range balances {
-		in, out := ui.Sides(v.Business.Currency, balance.Net)
-		t.Add(ui.Text(balance.Account.Name).To(ui.At("open-items", balance.Account.ID)), in, out)
+		lines := reports.Figure{AccountID: balance.Account.ID, Reading: reports.NetDebit}
+		t.Add(ui.Text(balance.Account.Name).To(ui.At("open-items", balance.Account.ID)),
+			ui.Money(v.Business.Currency, balance.Net).To(linesAt(lines)))
 	}
 	shown := ui.CardOf("Payments not yet seen at the bank",
 		t.OrElse("", "Nothing is on its way to or from the bank.", ui.Link{}))
 	shown.ID = "clearing"
-	return shown
+	return shown.Noted(ui.Price(v.Business.Currency.Of(netOf(balances))) + " in all. What is going out is negative.")
 }
 
 // task is something that waits for a person, or that would if there were any.
@@ -171,12 +182,15 @@ func tasks(v *ui.Visit, through domain.Date) ([]task, error) {
 
 // dueTasks counts what the report refunds-due lists.
 func dueTasks(due deadlines.Count) []task {
-	report := ui.Address("/reports/refunds-due")
+	listing := func(group string) string { return ui.Address("/reports/refunds-due", groupParameter, group) }
 	overdue, soon := "Past their deadline", "Their deadline is within 30 days"
 	if due.AtLeast {
 		overdue, soon = overdue+"; the report may list more", soon+"; the report may list more"
 	}
-	return []task{{"Overdue refunds", overdue, report, due.Overdue}, {"Refunds due soon", soon, report, due.DueSoon}}
+	return []task{
+		{"Overdue refunds", overdue, listing(reports.Overdue), due.Overdue},
+		{"Refunds due soon", soon, listing(reports.DueSoon), due.DueSoon},
+	}
 }
 
 func taskTable(tasks []task) *ui.Table {

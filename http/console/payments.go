@@ -44,6 +44,10 @@ func showPayment(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	events, err := timeline{objects: []domain.ID{payment.ID}}.card(v)
+	if err != nil {
+		return err
+	}
 	of, customer := payment.Currency, payer.Customer
 	applied := ui.TableOf(ui.Left("Invoice"), ui.Right("Refunded"), ui.Right("Came back"), ui.Right("Amount"),
 		ui.Right(""))
@@ -68,17 +72,18 @@ func showPayment(v *ui.Visit) error {
 		ui.Right(""))
 	for _, back := range returns.Items {
 		reason := ui.Text(ui.Words(back.Reason)).To(ui.Address("/journal", "source", back.ID.String())).Noted(back.Memo)
+		won := v.Action("Won back", ui.At("returns", back.ID)+"/reverse")
+		outcome := ui.Cell{Links: []ui.Link{won}}
 		switch {
 		case back.IsReversed():
-			reason.Note = "Won back on " + v.DayOf(back.ReversedAt).Text
+			outcome = ui.Cell{Text: "Won", Tone: ui.Good}
+			reason.Note = ui.Joined("Won back on "+v.DayOf(back.ReversedAt).Text, feeOutcome(back.PaymentReturn))
 		case back.Due > 0:
 			reason.Note = ui.Price(of.Of(back.Due)) + " of it is due from the customer"
 		case back.PaidTwice > 0:
 			reason.Note = ui.Price(of.Of(back.PaidTwice)) + " of it had already been refunded"
 		}
-		cameBack.Add(reason, v.DayOf(back.ReturnedAt), ui.MoneyIfAny(of, back.Fee), ui.Money(of, back.Amount),
-			ui.Cell{Links: []ui.Link{v.Action("Won back",
-				ui.At("returns", back.ID)+"/reverse").When(!back.IsReversed())}})
+		cameBack.Add(reason, v.DayOf(back.ReturnedAt), ui.MoneyIfAny(of, back.Fee), ui.Money(of, back.Amount), outcome)
 	}
 	return v.Show(&ui.Page{
 		Section: "invoices", Trail: customerTrail(customer), Title: paymentName(payment.InvoicePayment),
@@ -90,7 +95,7 @@ func showPayment(v *ui.Visit) error {
 		Main: ui.Cards(ui.CardOf("What it paid", applied),
 			ui.Paged(v, cameBack, returns).Card("Chargebacks and bounces"),
 			ui.CardOf("Entries", ui.EntriesTable(entries, true))),
-		Side: ui.Cards(ui.CardOf("Details", append(ui.Facts{
+		Side: ui.Cards(events, ui.CardOf("Details", append(ui.Facts{
 			{"Customer", customerCell(customer)}, {"Processor", ui.Text(payment.Processor)},
 			{"Fees", ui.MoneyIfAny(of, payment.Fees())},
 		}, notesOf(payment.Notes, payment.ID, payment.ExternalID)...))),

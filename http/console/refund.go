@@ -3,7 +3,6 @@ package console
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -18,7 +17,7 @@ func showRefund(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	events, err := timelineOf(v, story)
+	events, err := refundTimeline(v, story)
 	if err != nil {
 		return err
 	}
@@ -49,7 +48,7 @@ func showRefund(v *ui.Visit) error {
 		},
 		Main: ui.Cards(ui.CardOf("What it gives back", targetsOf(story)), paymentsOf(v, story, sources, pay), atBank,
 			ui.CardOf("Entries", ui.EntriesTable(story.Entries, true))),
-		Side: ui.Cards(ui.CardOf("Timeline", events), ui.CardOf("Details", append(ui.Facts{
+		Side: ui.Cards(events, ui.CardOf("Details", append(ui.Facts{
 			{"To", payee(story.RefundDetail)}, {"Kind", ui.Text(ui.Words(story.Kind))},
 			{"Made through", ui.Text(ui.Words(story.Origin))}, {"Reason", ui.Text(story.Reason)},
 		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
@@ -219,74 +218,4 @@ func (k keyNames) by(v *ui.Visit, id domain.ID) (string, error) {
 		k[id] = "by " + key.Name
 	}
 	return k[id], nil
-}
-
-func timelineOf(v *ui.Visit, story refunds.Story) (shown ui.Timeline, _ error) {
-	type event struct {
-		order domain.ID // ids rise in commit order
-		at    time.Time
-		key   domain.ID
-		ui.Moment
-	}
-	events := []event{
-		{
-			order: story.ID, at: story.CompletedAt, Moment: ui.Moment{
-				What: "Refund of " + ui.Price(story.Currency.Of(story.Amount)) + " issued",
-			},
-		},
-	}
-	for _, entry := range story.Entries {
-		events[0].key = cmp.Or(events[0].key, entry.KeyID)
-		if entry.Type == domain.EntryUnclaimed {
-			events = append(events, event{
-				entry.ID, entry.EntryAt, entry.KeyID, ui.Moment{What: "Moved to unclaimed property"},
-			})
-		}
-	}
-	for _, step := range story.Transitions {
-		payment, err := story.Payment(step.PaymentID)
-		if err != nil {
-			return nil, err
-		}
-		events = append(events, event{step.ID, step.At, step.KeyID, ui.Moment{
-			What: ui.Joined(ui.Words(payment.Method)+" payment", ui.Words(step.Status)),
-			Note: ui.Joined(step.ReturnCode, step.ProcessorReference), Tone: ui.ToneOf(step.Status),
-		}})
-	}
-	for _, payment := range story.Payments {
-		if !payment.MatchID.IsZero() {
-			line, err := v.Bank.LineOfMatch(v.Ctx, v.Book, payment.MatchID)
-			if err != nil {
-				return nil, err
-			}
-			events = append(events, event{payment.MatchID, line.Match.CreatedAt, line.Match.KeyID,
-				ui.Moment{What: "Matched to its bank line", Href: ui.At("bank-lines", line.ID), Tone: ui.Good}})
-		}
-	}
-	for _, hold := range story.Holds {
-		events = append(events, event{
-			order: hold.ID, at: hold.CreatedAt, Moment: ui.Moment{
-				What: "Put on hold", Href: ui.DocumentAt(hold.CauseKind, hold.CauseID), Tone: ui.Bad,
-			},
-		})
-		if hold.Status != trade.HoldOpen {
-			events = append(events, event{
-				hold.ID, hold.ClosedAt, hold.ClosedBy, ui.Moment{What: ui.Joined("Hold", ui.Words(hold.Status))},
-			})
-		}
-	}
-	slices.SortStableFunc(events, func(a, b event) int { return a.order.Compare(b.order) })
-	if story.IsUndone() {
-		events = append(events, event{at: story.UndoneAt, Moment: ui.Moment{What: "Refund cancelled"}})
-	}
-	names := keyNames{}
-	for _, e := range events {
-		by, err := names.by(v, e.key)
-		if err != nil {
-			return nil, err
-		}
-		e.When, e.Note = v.Clock(e.at), ui.Joined(e.Note, by)
-		shown = append(shown, e.Moment)
-	}
-	return shown, nil
 }

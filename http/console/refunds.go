@@ -21,6 +21,22 @@ func refundTabs(current string) []ui.Link {
 func refundList(v *ui.Visit) error { return listRefunds(v, "/refunds", false) }
 func owedList(v *ui.Visit) error   { return listRefunds(v, "/owed", true) }
 
+// refundSums counts nothing of a cancelled refund, and nothing as owed of an unclaimed one.
+var refundSums = []ui.Sum[store.RefundDetail]{
+	ui.SumOf("Granted", func(refund store.RefundDetail) domain.Money {
+		if refund.IsUndone() {
+			return refund.Currency.Of(0)
+		}
+		return refund.Currency.Of(refund.Amount)
+	}),
+	ui.SumOf("Still owed", func(refund store.RefundDetail) domain.Money {
+		if !refund.UnclaimedAt.IsZero() {
+			return refund.Currency.Of(0)
+		}
+		return refund.Currency.Of(refund.Owed())
+	}),
+}
+
 func listRefunds(v *ui.Visit, tab string, owed bool) error {
 	f := v.Filter("party")
 	wanted := refunds.Search{
@@ -32,7 +48,9 @@ func listRefunds(v *ui.Visit, tab string, owed bool) error {
 		Dates:  f.Dates(),
 	}
 	wanted.Party, _ = domain.ParseID(v.Query.Get("party")) // anything else does not narrow the list
-	found, err := v.Refunds.Search(v.Ctx, v.Book, wanted, v.Paging())
+	found, totals, err := ui.Totalled(v, "Refunds", func(page db.Page) (db.Searched[store.RefundDetail], error) {
+		return v.Refunds.Search(v.Ctx, v.Book, wanted, page)
+	}, refundSums...)
 	if err != nil {
 		return err
 	}
@@ -48,7 +66,7 @@ func listRefunds(v *ui.Visit, tab string, owed bool) error {
 	}
 	return v.Show(&ui.Page{
 		Section: "refunds", Title: "Refunds", Tabs: refundTabs(tab), Filter: f, Actions: []ui.Link{issue.Primary()},
-		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "refunds"))),
+		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "refunds"))),
 	})
 }
 
@@ -189,8 +207,13 @@ func startRefund(v *ui.Visit) error {
 var refundsTrail = []ui.Link{{Text: "Refunds", Href: ui.Address("/refunds")}}
 
 func holdList(v *ui.Visit) error {
-	found, err := v.Refunds.Holds(v.Ctx, v.Book,
-		refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}, v.Paging())
+	open := refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}
+	found, totals, err := ui.Totalled(v, "Holds",
+		func(page db.Page) (db.Searched[store.HoldDetail], error) {
+			return ui.Whole(v.Refunds.Holds(v.Ctx, v.Book, open, page))
+		},
+		ui.SumOf("Lost its funding", func(h store.HoldDetail) domain.Money { return h.Currency.Of(h.Amount) }),
+		ui.SumOf("Frozen", func(h store.HoldDetail) domain.Money { return h.Currency.Of(h.Frozen) }))
 	if err != nil {
 		return err
 	}
@@ -215,7 +238,7 @@ func holdList(v *ui.Visit) error {
 		"the refund waits here for your decision.", ui.Link{})
 	return v.Show(&ui.Page{
 		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"),
-		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
+		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
 	})
 }
 
@@ -226,7 +249,9 @@ func holdActions(v *ui.Visit, hold trade.Hold) []ui.Link {
 }
 
 func returnedList(v *ui.Visit) error {
-	found, err := v.Refunds.Returned(v.Ctx, v.Book, v.Paging())
+	found, totals, err := ui.Totalled(v, "Refunds", func(page db.Page) (db.Searched[store.RefundDetail], error) {
+		return ui.Whole(v.Refunds.Returned(v.Ctx, v.Book, page))
+	}, refundSums...)
 	if err != nil {
 		return err
 	}
@@ -235,6 +260,6 @@ func returnedList(v *ui.Visit) error {
 		ui.Link{})
 	return v.Show(&ui.Page{
 		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/returned"),
-		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
+		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -44,17 +45,32 @@ func reportColumn(heading reports.Column, isMinor bool) ui.Column {
 	return shown
 }
 
-// reportTable shows a table's first rows and, unless it stops there, its totals.
-func reportTable(source reports.Table, currency domain.Currency, stops bool) (*ui.Table, error) {
+// groupParameter narrows a report's page to the rows that one of its subtotals counts.
+const groupParameter = "group"
+
+// reportView lays a report's tables out on a page.
+type reportView struct {
+	*ui.Visit
+	page   *ui.Page
+	report *reports.Report
+	group  string // if set, only its rows are shown, under its subtotal
+}
+
+// table shows a table's first rows and, unless it stops there, its totals.
+func (v reportView) table(source reports.Table, stops bool) (*ui.Table, error) {
 	t := &ui.Table{Class: "report", Empty: ui.Empty{Text: "Nothing was posted on these days. Try a longer period."}}
 	for i, heading := range source.Columns {
 		namesRow := i == 0 || i == 1 && source.Columns[0].Title == "Number"
 		t.Columns = append(t.Columns, reportColumn(heading, !namesRow && slices.Contains(minorColumns, heading.Title)))
 	}
 	err := source.Rows(func(row reports.Row) error {
+		if v.group != "" && !slices.Contains(row.Groups, v.group) {
+			v.headWithSubtotal(source, row)
+			return nil
+		}
 		if len(t.Rows) >= ui.ShownRows && row.Role != reports.TotalRow {
-			t.Foot = "These are the first " + ui.Count(ui.ShownRows,
-				"row") + ". Shorten the period, or download them all."
+			t.Foot = "These are the first " + ui.Count(ui.ShownRows, "row") +
+				". Shorten the period, or download them all."
 			if stops {
 				return errEnough
 			}
@@ -62,7 +78,7 @@ func reportTable(source reports.Table, currency domain.Currency, stops bool) (*u
 		}
 		cells := make([]ui.Cell, len(row.Cells))
 		for i, given := range row.Cells {
-			cells[i] = reportCell(given, source.Columns[i].Title).To(behind(given.Link, currency))
+			cells[i] = reportCell(given, source.Columns[i].Title).To(v.behind(given.Link))
 		}
 		t.AddAs(roleClasses[row.Role]+" "+depthClass(row.Depth), cells...)
 		return nil
@@ -71,6 +87,23 @@ func reportTable(source reports.Table, currency domain.Currency, stops bool) (*u
 		err = nil
 	}
 	return t, err
+}
+
+// headWithSubtotal puts a row's name and figures at the top of the page, if it is the subtotal of the group shown.
+func (v reportView) headWithSubtotal(source reports.Table, row reports.Row) {
+	for i, cell := range row.Cells {
+		if cell.Link.Group == v.group {
+			v.page.Badges = []ui.Cell{{Text: reportCell(row.Cells[0], source.Columns[0].Title).Text, Tone: ui.Neutral}}
+			v.page.Tiles = append(v.page.Tiles, tileOf(source.Columns[i].Title, cell))
+		}
+	}
+}
+
+func tileOf(label string, figure reports.Cell) ui.Tile {
+	if figure.Kind == reports.AmountCell {
+		return ui.Tile{Label: label, Value: ui.Price(figure.Money)}
+	}
+	return ui.Tile{Label: label, Value: figure.String()}
 }
 
 func wordsAs[T ~string](code string) string { return ui.Words(T(code)) }
@@ -103,28 +136,19 @@ func reportCell(given reports.Cell, column string) ui.Cell {
 }
 
 // behind is the page of what a report's cell rests on.
-func behind(to reports.Link, currency domain.Currency) string {
+func (v reportView) behind(to reports.Link) string {
 	switch {
-	case to.IsZero():
-		return ""
+	case to.Lines != nil:
+		figure := *to.Lines
+		figure.Currency = v.report.Currency
+		figure.ThroughEntry = &v.report.ThroughEntry
+		return linesAt(figure)
+	case to.Group != "":
+		return v.Here(groupParameter, to.Group, "run", "yes")
 	case !to.DocumentID.IsZero():
 		return ui.DocumentAt(to.DocumentKind, to.DocumentID)
-	case !to.EntryID.IsZero():
-		return ui.At("journal", to.EntryID)
-	case to.Report != "":
-		return reportOver(to.Report, to.Dates) + "&currency=" + string(currency)
+	case to.Position != nil:
+		return ui.Address("/journal/"+to.EntryID.String(), "line", strconv.Itoa(*to.Position))
 	}
-	var types []string
-	for _, kind := range to.Types {
-		types = append(types, string(kind))
-	}
-	children := ""
-	if to.WithChildren {
-		children = "yes"
-	}
-	return ui.Address("/lines", "account", ui.IDText(to.AccountID), "children", children, "types",
-		strings.Join(types, " "),
-		"currency", string(currency),
-		"from", string(to.Dates.From), "through", string(to.Dates.Through), "tag_key", to.Tag.Key, "tag_values",
-		strings.Join(to.Tag.Values, tagSeparator))
+	return ui.At("journal", to.EntryID)
 }

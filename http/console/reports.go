@@ -2,7 +2,6 @@ package console
 
 import (
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -71,7 +70,8 @@ func presetsOn(today domain.Date, position bool) []preset {
 
 // reportFilter asks for what a report takes, and gives the page its presets.
 func reportFilter(v *ui.Visit, p *ui.Page, definition reports.Definition) (query reports.Query, _ error) {
-	f, takes := v.Filter("columns"), func(name string) bool { return slices.Contains(definition.Takes, name) }
+	f := v.Filter("columns", throughEntry)
+	takes := func(name string) bool { return slices.Contains(definition.Takes, name) }
 	presets, last, label := presetsOn(v.Today(), takes("effective_date")), "end_date", "To"
 	if takes("effective_date") {
 		label = "As of"
@@ -134,18 +134,20 @@ func showReport(v *ui.Visit) error {
 	if !p.Filter.IsValid() {
 		return v.Show(p)
 	}
+	seen, err := lastEntryIn(v.Query)
+	if err != nil {
+		return err
+	}
+	if slices.Contains(definition.Takes, throughEntry) {
+		query.ThroughEntry = seen
+	}
 	query.Format = reports.Format(v.Query.Get("format"))
 	if query.Format != "" {
-		return v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
-			return web.SendReport(v.Echo, report)
-		})
+		return download(v, definition, query, seen)
 	}
-	p.Actions = []ui.Link{
-		{Text: "Print", Href: "#print"}, {Text: "CSV", Href: v.Here("format", "csv")},
-		{Text: "XLSX", Href: v.Here("format", "xlsx")},
-	}
+	p.Actions = reportActions(v, v.Query.Get(throughEntry))
 	err = runReport(v, p, definition, query)
-	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" {
+	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" && refusal.Field != throughEntry {
 		p.Filter.Refuse(refusal)
 		p.Actions, err = nil, nil
 	}
@@ -155,54 +157,104 @@ func showReport(v *ui.Visit) error {
 	return v.Show(p)
 }
 
-// runReport gives a page its report's tables. What would be slow waits to be asked for.
+// reportActions keeps downloads to the entries through some number, if one is given.
+func reportActions(v *ui.Visit, through string) []ui.Link {
+	as := func(format string) string {
+		return v.Here("format", format, throughEntry, through, groupParameter, "", "moved", "")
+	}
+	return []ui.Link{{Text: "Print", Href: "#print"}, {Text: "CSV", Href: as("csv")}, {Text: "XLSX", Href: as("xlsx")}}
+}
+
+// download sends a report as its screen had it. One that cannot leave later entries out is shown again instead.
+func download(v *ui.Visit, definition reports.Definition, query reports.Query, seen *int64) error {
+	return v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
+		if seen != nil && *seen != report.ThroughEntry {
+			return v.Redirect(v.Here("format", "", throughEntry, "", "moved", "yes"), "")
+		}
+		return web.SendReport(v.Echo, report)
+	})
+}
+
+// runReport gives a page its report. What would be slow waits to be asked for.
 func runReport(v *ui.Visit, p *ui.Page, definition reports.Definition, query reports.Query) error {
-	asked, run := v.Query.Has("run"), v.Here("run", "yes")
 	long, err := v.Reports.IsLongRead(v.Ctx, v.Book, definition, query)
-	if err != nil || long && !asked {
+	if err != nil || long && !v.Query.Has("run") {
 		p.Main = ui.Cards(ui.CardOf("", ui.Empty{
 			"This report takes a moment", "It rests on more than " + ui.Count(reports.LongRead, "line") +
 				", so it runs when you ask. The downloads work as they are.",
-			ui.Link{Text: "Run the report", Href: run},
+			ui.Link{Text: "Run the report", Href: v.Here("run", "yes")},
 		}))
 		return err
 	}
 	return v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
-		dates := report.Dates()
-		when := ui.Period(dates.From, dates.Through)
-		if dates.From == "" && report.EffectiveDate != "" {
-			when = "As of " + ui.DayText(dates.Through)
-		}
-		p.Subtitle = ui.Joined(report.Business, when, string(report.Currency), report.TagNote(),
-			"through entry #"+strconv.FormatInt(report.ThroughEntry, 10))
-		for _, source := range report.Tables {
-			var rows int64
-			if source.AtLeast != nil && !asked {
-				if rows, err = source.AtLeast(readRows + 1); err != nil {
-					return err
-				}
-			}
-			t, err := reportTable(source, report.Currency, rows > readRows)
-			if err != nil {
+		view := reportView{v, p, report, v.Query.Get(groupParameter)}
+		view.head()
+		return view.addTables()
+	})
+}
+
+// head says what the report covers, and what can be done with it.
+func (v reportView) head() {
+	p, report := v.page, v.report
+	dates := report.Dates()
+	when := ui.Period(dates.From, dates.Through)
+	if dates.From == "" && report.EffectiveDate != "" {
+		when = "As of " + ui.DayText(dates.Through)
+	}
+	through := entryText(report.ThroughEntry)
+	p.Subtitle = ui.Joined(report.Business, when, string(report.Currency), report.TagNote(), "through entry #"+through)
+	p.Actions = reportActions(v.Visit, through)
+	p.Alerts = laterEntries(v.Visit, report.ThroughEntry, report.LastEntry)
+	if v.Query.Has("moved") {
+		p.Alerts = append(p.Alerts, ui.Alert{
+			ui.Waiting, "Nothing was downloaded, since more was posted after you opened this report. " +
+				"These are its figures now. If the book is busy, download whatever is the latest:",
+			reportActions(v.Visit, "")[1:],
+		})
+	}
+	if v.group != "" {
+		p.Actions = []ui.Link{p.Actions[0], {Text: "The whole report", Href: v.Here(groupParameter, "")}}
+		return
+	}
+	for _, headline := range report.Headlines {
+		p.Tiles = append(p.Tiles, tileOf(headline.Label, headline.Cell))
+	}
+}
+
+func (v reportView) addTables() (err error) {
+	p, secondary := v.page, secondaryColumns[v.report.Definition.Name]
+	for _, source := range v.report.Tables {
+		var rows int64
+		if source.AtLeast != nil && !v.Query.Has("run") {
+			if rows, err = source.AtLeast(readRows + 1); err != nil {
 				return err
 			}
-			if secondary := secondaryColumns[definition.Name]; len(p.Main) == 0 && secondary != nil &&
-				!v.Query.Has("columns") {
-				t.Drop(secondary)
-				p.Actions = slices.Insert(p.Actions, 0, ui.Link{Text: "All columns", Href: v.Here("columns", "all")})
-			}
-			if len(t.Columns) > portraitColumns {
-				p.Wide, t.Class = true, "report wide"
-			}
-			p.Main = append(p.Main, ui.CardOf(source.Title, t))
-			if len(report.Tables) == 1 {
-				p.Main[0].Title = ""
-			}
-			if rows > readRows {
-				t.Paging = []ui.Link{{Text: "Add up the totals", Href: run}}
-				break
-			}
 		}
-		return nil
-	})
+		t, err := v.table(source, rows > readRows)
+		if err != nil {
+			return err
+		}
+		if v.group != "" && len(t.Rows) == 0 {
+			continue
+		}
+		if len(p.Main) == 0 && secondary != nil && !v.Query.Has("columns") {
+			t.Drop(secondary)
+			p.Actions = slices.Insert(p.Actions, 0, ui.Link{Text: "All columns", Href: v.Here("columns", "all")})
+		}
+		if len(t.Columns) > portraitColumns {
+			p.Wide, t.Class = true, "report wide"
+		}
+		p.Main = append(p.Main, ui.CardOf(source.Title, t))
+		if len(v.report.Tables) == 1 {
+			p.Main[0].Title = ""
+		}
+		if rows > readRows {
+			t.Paging = []ui.Link{{Text: "Add up the totals", Href: v.Here("run", "yes")}}
+			break
+		}
+	}
+	if len(p.Main) == 0 {
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "Nothing is counted here."}))
+	}
+	return nil
 }

@@ -60,13 +60,14 @@ func (r *Report) ageingRows(a ageing, bands []band, account domain.Account, bala
 	var count int64
 	for _, total := range a.totals(bands) {
 		rows = append(rows,
-			rowOf(DetailRow, textCell(total.DisplayName), numberCell(total.Count), r.amount(total.Amount)))
+			subtotal(DetailRow, total.Name, textCell(total.DisplayName), numberCell(total.Count),
+				r.amount(total.Amount)))
 		count += total.Count
 	}
+	lines := linesOf(account.ID, r.toDate(), netOn(account.Normality))
 	return append(rows,
-		rowOf(TotalRow, textCell("Total"), numberCell(count), r.amount(a.total)),
-		rowOf(DetailRow, textCell(account.Name+" in the ledger"), Cell{}, r.amount(balance).
-			to(toLines(account.ID, r.toDate()))))
+		rowOf(TotalRow, textCell("Total"), numberCell(count), r.figure(a.total, lines)),
+		rowOf(DetailRow, textCell(account.Name+" in the ledger"), Cell{}, r.figure(balance, lines)))
 }
 
 // balanceOf is a built-in account with its balance over some days, read from its normal side.

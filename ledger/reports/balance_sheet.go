@@ -38,11 +38,10 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 		return nil, err
 	}
 	f := figures{tx.Book.Chart, 1, map[domain.ID][]domain.Amount{}}
-	earnings := group("NET_INCOME", "Earnings to date", 1)
-	earnings.link.Types = []domain.AccountType{domain.Revenue, domain.Expense}
+	earnings := group("NET_INCOME", "Earnings to date", 1).over(Earnings, domain.Credit)
 	for id, total := range totals {
 		f.add(id, 0, total.Net())
-		if slices.Contains(earnings.link.Types, f.chart.Account(id).Type) {
+		if sections[Earnings].has(f.chart, f.chart.Account(id)) {
 			earnings.values[0] -= total.Net()
 		}
 	}
@@ -56,27 +55,26 @@ func openBalanceSheet(tx *store.Tx, r *Report) (*balanceSheet, error) {
 			f.add(id, 0, owed[id])
 			creditBalances = append(creditBalances, item{
 				name: kind.name, label: kind.label, values: []domain.Amount{owed[id]},
-				link: Link{Report: creditBalancesName},
+				lines: Figure{AccountID: id, Reading: NetCredit},
 			})
 		}
 	}
-	section := func(name, label string, kind domain.AccountType) item {
-		sum := f.section(name, label, kind.Normality(), func(account domain.Account) bool {
-			return account.Type == kind
-		})
-		sum.link.Types = []domain.AccountType{kind}
-		return sum
+	section := func(name, label string, kind domain.AccountType, lines Section) item {
+		isOfKind := func(account domain.Account) bool { return account.Type == kind }
+		return f.section(name, label, kind.Normality(), isOfKind).over(lines, kind.Normality())
 	}
-	assets := section("ASSETS", "Assets", domain.Asset)
-	liabilities := section("LIABILITIES", "Liabilities", domain.Liability)
-	equity := section("EQUITY", "Equity", domain.Equity)
+	assets := section("ASSETS", "Assets", domain.Asset, Assets)
+	liabilities := section("LIABILITIES", "Liabilities", domain.Liability, Liabilities)
+	equity := section("EQUITY", "Equity", domain.Equity, Equity)
 	liabilities.adopt(creditBalances...)
 	equity.adopt(earnings)
-	both := group("LIABILITIES_AND_EQUITY", "Liabilities and equity", 1, liabilities, equity)
+	both := group("LIABILITIES_AND_EQUITY", "Liabilities and equity", 1, liabilities, equity).
+		over(OwedAndEquity, domain.Credit)
 
-	s := &statement{report: r, columns: []Link{{Dates: r.toDate()}}}
+	s := &statement{report: r, columns: []Figure{{Dates: r.toDate(), Only: NotInCredit}}}
 	s.open(assets, 0, 1)
 	s.row(TotalRow, 0, "Total assets", assets, 1)
+	s.columns[0].Only = InCredit
 	s.open(liabilities, 0, 1)
 	s.row(SubtotalRow, 0, "Total liabilities", liabilities, 1)
 	s.open(equity, 0, 1)

@@ -35,6 +35,8 @@ type creditBalance struct {
 	Owed    domain.Amount `json:"owed"`
 
 	RefundID *domain.ID `json:"refund_id" doc:"The refund that was granted of it, and has not been sent."`
+
+	lines Figure
 }
 
 type controlAccount struct {
@@ -117,6 +119,7 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 			shown = append(shown, creditBalance{
 				Party: parties[debt.PartyID], Account: nameOf(tx.Book.Chart.Account(debt.AccountID)), Since: debt.Since,
 				Days: r.EffectiveDate.DaysSince(debt.Since), Owed: debt.Amount, RefundID: orNull(debt.RefundID),
+				lines: r.debtLines(debt),
 			})
 		}
 		return shown, err
@@ -140,17 +143,19 @@ func openCreditBalances(tx *store.Tx, r *Report) (*creditBalances, error) {
 }
 
 func (r *Report) creditBalanceRow(b creditBalance) Row {
-	return rowOf(DetailRow, b.Party.cell(), textCell(b.Account.Name), dateCell(b.Since), numberCell(int64(b.Days)),
-		r.amount(b.Owed).to(toDebt(b.Party, b.RefundID)))
+	return rowOf(DetailRow, b.Party.cell(), textCell(b.Account.Name).to(toRefund(b.RefundID)), dateCell(b.Since),
+		numberCell(int64(b.Days)), r.figure(b.Owed, b.lines)).in(b.Account.ID.String())
 }
 
 func (r *Report) controlRows(accounts []controlAccount, total controlTotals) (rows []Row) {
-	row := func(role Role, name string, t controlTotals, link Link) Row {
-		return rowOf(role, textCell(name), r.amount(t.DebitBalances), r.amount(t.CreditBalances),
-			r.amount(t.Net).to(link), r.amount(t.LedgerBalance).to(link))
+	row := func(role Role, name string, t controlTotals, listed Link, lines Figure) Row {
+		lines = lines.over(r.toDate()).read(NetDebit)
+		return rowOf(role, textCell(name), r.amount(t.DebitBalances), r.amount(t.CreditBalances).to(listed),
+			r.figure(t.Net, lines), r.figure(t.LedgerBalance, lines))
 	}
-	for _, account := range accounts {
-		rows = append(rows, row(DetailRow, account.Name, account.controlTotals, toLines(account.ID, r.toDate())))
+	for _, a := range accounts {
+		listed := Link{Group: a.ID.String()}
+		rows = append(rows, row(DetailRow, a.Name, a.controlTotals, listed, Figure{AccountID: a.ID}))
 	}
-	return append(rows, row(TotalRow, "Total", total, Link{}))
+	return append(rows, row(TotalRow, "Total", total, Link{}, Figure{Section: PartyBalances}))
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -73,10 +74,18 @@ func (p party) token() string {
 	return *p.ExternalID
 }
 
-// toDebt leads to a debt's refund, or to its party if it has none.
-func toDebt(owed party, refund *domain.ID) Link {
+// debtLines is the figure of a whole debt: what its refund owes, or else its party's balance.
+func (r *Report) debtLines(debt deadline.Debt) Figure {
+	return Figure{
+		AccountID: debt.AccountID, Dates: r.toDate(), PartyID: debt.PartyID, SourceID: debt.RefundID,
+		Reading: NetCredit,
+	}
+}
+
+// toRefund leads to a debt's refund, if it has one.
+func toRefund(refund *domain.ID) Link {
 	if refund == nil {
-		return owed.cell().Link
+		return Link{}
 	}
 	return toDocument(domain.KindRefund, *refund)
 }

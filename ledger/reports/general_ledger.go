@@ -48,6 +48,8 @@ type ledgerLine struct {
 	Debit           domain.Amount    `json:"debit"`
 	Credit          domain.Amount    `json:"credit"`
 	RunningBalance  domain.Amount    `json:"running_balance"`
+
+	position int
 }
 
 func openGeneralLedger(tx *store.Tx, r *Report) (*generalLedger, error) {
@@ -119,7 +121,7 @@ func (r *Report) ledgerLines(tx *store.Tx, a activity, yield func(ledgerLine) er
 				line.AccountID, line.Date, entry.ID, entry.Number, entry.Type, entry.SourceKind, entry.SourceID,
 				orNull(line.PartyID),
 				orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)), max(line.Amount, 0),
-				max(-line.Amount, 0), a.account.Normality.Signed(balance),
+				max(-line.Amount, 0), a.account.Normality.Signed(balance), line.Position,
 			})
 		})
 }
@@ -150,15 +152,13 @@ func (r *Report) ledgerRows(tx *store.Tx, a activity, yield func(Row) error) err
 	summary := func(role Role, date domain.Date, label string, figures ...Cell) Row {
 		return rowOf(role, append([]Cell{name, dateCell(date), {}, {}, {}, {}, textCell(label)}, figures...)...)
 	}
-	opening := r.amount(signed(a.opening))
-	if before, some := r.before(); some {
-		opening.Link = toLines(a.account.ID, before)
-	}
+	lines := linesOf(a.account.ID, r.Dates(), netOn(a.account.Normality))
+	opening := r.opening(signed(a.opening), lines)
 	if err := yield(summary(HeadingRow, r.StartDate, "Opening balance", Cell{}, Cell{}, opening)); err != nil {
 		return err
 	}
 	err := r.ledgerLines(tx, a, func(line ledgerLine) error {
-		entry := Link{EntryID: line.EntryID}
+		entry := toLine(line.EntryID, line.position)
 		return yield(rowOf(DetailRow, name, dateCell(line.Date), numberCell(line.EntryNumber).to(entry),
 			textCell(line.EntryType),
 			textCell(string(line.SourceType)+" "+line.SourceID.String()).to(toDocument(line.SourceType, line.SourceID)),
@@ -168,8 +168,8 @@ func (r *Report) ledgerRows(tx *store.Tx, a activity, yield func(Row) error) err
 	if err != nil {
 		return err
 	}
-	return yield(summary(SubtotalRow, r.EndDate, "Closing balance", r.amount(a.debits), r.amount(a.credits),
-		r.amount(signed(a.closing()))))
+	return yield(summary(SubtotalRow, r.EndDate, "Closing balance", r.figure(a.debits, lines.read(Debits)),
+		r.figure(a.credits, lines.read(Credits)), r.figure(signed(a.closing()), lines.over(r.toDate()))))
 }
 
 func optionalCell(text *string) Cell {

@@ -11,7 +11,7 @@ type item struct {
 	name, label string
 	values      []domain.Amount // its own and its children's
 	contra      bool            // its values are taken from its parent's
-	link        Link            // without dates, which are the column's
+	lines       Figure          // without what its column gives
 	account     domain.ID
 	children    []item
 }
@@ -53,6 +53,12 @@ func (i *item) adopt(children ...item) {
 	i.children = append(i.children, children...)
 }
 
+// over says which accounts a subtotal adds up, and from which side.
+func (i item) over(section Section, side domain.Direction) item {
+	i.lines = Figure{Section: section, Reading: netOn(side)}
+	return i
+}
+
 func (i item) subtracted() item { i.contra = true; return i }
 
 // figures is each posted account's net in each column. A debit is positive.
@@ -85,7 +91,7 @@ func (f figures) account(account domain.Account, parentSide domain.Direction) []
 	own := group(cmp.Or(account.StableName, account.ID.String()), account.Name, f.width)
 	own.account = account.ID
 	own.contra = account.Normality != parentSide
-	own.link = Link{AccountID: account.ID, WithChildren: true}
+	own.lines = Figure{AccountID: account.ID, WithChildren: true, Reading: netOn(account.Normality)}
 	for at, net := range f.nets[account.ID] {
 		own.values[at] = account.Normality.Signed(net)
 	}
@@ -98,22 +104,23 @@ func (f figures) account(account domain.Account, parentSide domain.Direction) []
 	return []item{own}
 }
 
-// statement lays items out as rows. Each column's link gives its figures their dates and tag.
+// statement lays items out as rows. Each column gives its figures their dates, tag and sort.
 type statement struct {
 	report  *Report
-	columns []Link
+	columns []Figure
 	rows    []Row
 }
 
 func (s *statement) row(role Role, depth int, label string, i item, sign domain.Amount) {
 	row := Row{Role: role, Depth: depth, Cells: []Cell{textCell(label)}}
 	for at, value := range i.values {
-		cell := s.report.amount(sign * value)
-		if !i.link.IsZero() {
-			cell.Link = i.link
-			cell.Link.Dates, cell.Link.Tag = s.columns[at].Dates, s.columns[at].Tag
+		lines := s.columns[at]
+		lines.AccountID, lines.WithChildren, lines.Section = i.lines.AccountID, i.lines.WithChildren, i.lines.Section
+		lines.Reading = i.lines.Reading
+		if sign < 0 {
+			lines.Reading = lines.Reading.opposite()
 		}
-		row.Cells = append(row.Cells, cell)
+		row.Cells = append(row.Cells, s.report.figure(sign*value, lines))
 	}
 	s.rows = append(s.rows, row)
 }
@@ -145,7 +152,7 @@ func (s *statement) open(i item, depth int, sign domain.Amount) {
 // own is what was posted to a parent account itself.
 func (i item) own() (own item, posted bool) {
 	own = group("", "", len(i.values), i.children...)
-	own.link = Link{AccountID: i.account}
+	own.lines = Figure{AccountID: i.account, Reading: i.lines.Reading}
 	for at := range own.values {
 		own.values[at] = i.values[at] - own.values[at]
 		posted = posted || own.values[at] != 0

@@ -2,11 +2,13 @@ package reports
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/deadlines"
 	"github.com/contraledger/contra/ledger/store"
@@ -26,10 +28,18 @@ type Month struct {
 	Sales, Refunds domain.Amount
 }
 
-// Age is what is still owed of the refunds dated within some days.
+// Share is the refunds as a percentage of the sales, if there were any.
+func (m Month) Share() (share decimal.Decimal, known bool) {
+	if m.Sales <= 0 {
+		return share, false
+	}
+	return decimal.New(int64(m.Refunds), 2).DivRound(decimal.NewFromInt(int64(m.Sales)), 1), true
+}
+
+// Age is what is still owed in one band of the report refund-liability.
 type Age struct {
 	Label string
-	Dates db.DateRange
+	Group string // of that report's rows; none for all of them
 	Owed  domain.Amount
 }
 
@@ -45,7 +55,7 @@ type ClearingBalance struct {
 	Net     domain.Amount
 }
 
-// Overview reads the totals, and of the refunds only the old ones that are still owed.
+// Overview reads the totals, and of the refunds only those that are still owed.
 func (s *Service) Overview(ctx context.Context, business domain.ID) (Overview, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (o Overview, err error) {
 		if o.Months, err = lastTwelveMonths(tx); err != nil {
@@ -57,7 +67,10 @@ func (s *Service) Overview(ctx context.Context, business domain.ID) (Overview, e
 		if o.Due, err = deadlines.CountDues(tx, db.SearchWindow); err != nil {
 			return o, err
 		}
-		o.ByAge, err = owedByAge(tx, o.RefundsOwed)
+		o.ByAge = []Age{{Label: "Any age", Owed: o.RefundsOwed}}
+		if !o.Due.AtLeast { // or there are too many to age
+			o.ByAge, err = owedByAge(tx)
+		}
 		return o, err
 	})
 }
@@ -115,8 +128,8 @@ func lastTwelveMonths(tx *store.Tx) (months []Month, _ error) {
 		},
 	}
 	columns := year.months(db.TagFilter{})
-	for _, link := range columns.links {
-		months = append(months, Month{Dates: link.Dates})
+	for _, lines := range columns.lines {
+		months = append(months, Month{Dates: lines.Dates})
 	}
 	movements, err := tx.Movements(store.MovementFilter{
 		Currency: tx.Book.Business.Currency, Dates: year.Dates(), ThroughEntry: tx.Book.Head.EntryNumber,
@@ -133,45 +146,17 @@ func lastTwelveMonths(tx *store.Tx) (months []Month, _ error) {
 	return months, err
 }
 
-// owedByAge adds up the bands from the oldest, and takes the youngest as the
-// rest of the ledger's balance. A band too full to add up joins that rest.
-func owedByAge(tx *store.Tx, rest domain.Amount) (ages []Age, _ error) {
-	today, at := tx.Book.Today(), len(owedBands)-1
-	var from domain.Date
-	for ; at > 0; at-- {
-		dates := db.DateRange{From: from, Through: today.AddDays(-owedBands[at-1].most - 1)}
-		owed, whole, err := owedOn(tx, tx.Book.Business.Currency, dates)
-		if err != nil {
-			return nil, err
-		}
-		if !whole {
-			break
-		}
-		ages, rest, from = append(ages, Age{owedBands[at].label, dates, owed}), rest-owed, dates.Through.AddDays(1)
-	}
-	youngest := Age{"Any age", db.DateRange{From: from}, rest}
-	if from != "" {
-		youngest.Label = fmt.Sprintf("Up to %d days", owedBands[at].most)
-	}
-	ages = append(ages, youngest)
-	slices.Reverse(ages)
-	return ages, nil
-}
-
-// owedOn adds up what is still owed of the refunds dated within some days, unless there are more than a window of them.
-func owedOn(tx *store.Tx, currency domain.Currency, dates db.DateRange) (owed domain.Amount, whole bool, err error) {
-	some := tx.From(store.Refunds).Where(store.StillOwed).
-		Scopes(db.Equal("currency", currency), dates.In(tx.Book.Zone).On("completed_at")).
-		Select(store.UnsentOfRefund + " AS unsent").Order("completed_at").Limit(db.SearchWindow + 1)
-	query := tx.GORM().Table("(?) AS owed", some).Select("count(*), " + db.Sum("unsent"))
-	err = db.EachRow(query, func(row struct {
-		Count int64
-		Owed  domain.Amount
-	}) error {
-		owed, whole = row.Owed, row.Count <= db.SearchWindow
-		return nil
+// owedByAge ages each refund from when its money became owed, as the report refund-liability does.
+func owedByAge(tx *store.Tx) (ages []Age, _ error) {
+	var owed ageing
+	today := store.DebtFilter{Currency: tx.Book.Business.Currency, Day: tx.Book.Today()}
+	err := tx.EachUnsentRefund(store.UnsentFilter{DebtFilter: today}, func(debt deadline.Debt) {
+		owed.add(bandOf(owedBands, today.Day.DaysSince(debt.Since)), debt.Amount)
 	})
-	return owed, whole, err
+	for _, total := range owed.totals(owedBands) {
+		ages = append(ages, Age{total.DisplayName, total.Name, total.Amount})
+	}
+	return ages, err
 }
 
 // LongRead is how many lines a report may add up and still be quick.

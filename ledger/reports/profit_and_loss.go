@@ -107,7 +107,7 @@ func accountsIn(chart *domain.Chart, parts ...part) (ids []domain.ID) {
 // division is the columns of a profit and loss before its total, and the column of each movement.
 type division struct {
 	labels []string
-	links  []Link
+	lines  []Figure
 	label  func(store.Movement) string
 }
 
@@ -127,7 +127,7 @@ func (r *Report) months(tag db.TagFilter) (d division) {
 		day := first.Start(time.UTC)
 		next := domain.DateOf(day.AddDate(0, 1, 1-day.Day()), time.UTC)
 		d.labels = append(d.labels, monthOf(first))
-		d.links = append(d.links, Link{
+		d.lines = append(d.lines, Figure{
 			Dates: db.DateRange{From: first, Through: min(next.AddDays(-1), r.EndDate)}, Tag: tag,
 		})
 		first = next
@@ -146,11 +146,8 @@ func (r *Report) tagValues(movements []store.Movement) (d division) {
 	}
 	d.labels = slices.Sorted(maps.Keys(values))
 	for _, label := range d.labels {
-		link := Link{Dates: r.Dates()}
-		if len(values[label]) > 0 {
-			link.Tag = db.TagFilter{Key: r.Query.TagKey, Values: values[label]}
-		}
-		d.links = append(d.links, link)
+		tag := db.TagFilter{Key: r.Query.TagKey, Values: values[label]}
+		d.lines = append(d.lines, Figure{Dates: r.Dates(), Tag: tag, TagIsWhole: true})
 	}
 	return d
 }
@@ -191,7 +188,7 @@ func (r *Report) dividedFigures(tx *store.Tx) (figures, division, error) {
 			f.add(movement.AccountID, slices.Index(d.labels, d.label(movement)), movement.Net())
 		}
 	}
-	d.links = append(d.links, Link{Dates: r.Dates(), Tag: filter.Tag})
+	d.lines = append(d.lines, Figure{Dates: r.Dates(), Tag: filter.Tag})
 	return f, d, nil
 }
 
@@ -200,24 +197,26 @@ func openProfitAndLoss(tx *store.Tx, r *Report) (*profitAndLoss, error) {
 	if err != nil {
 		return nil, err
 	}
-	section := func(name, label string, side domain.Direction, in part) item {
-		return f.section(name, label, side, func(account domain.Account) bool { return partOf(f.chart, account) == in })
+	section := func(name string, lines Section, side domain.Direction) item {
+		belongs := func(account domain.Account) bool { return sections[lines].has(f.chart, account) }
+		return f.section(name, sections[lines].title, side, belongs).over(lines, side)
+	}
+	profit := func(name string, lines Section, parts ...item) item {
+		return group(name, sections[lines].title, f.width, parts...).over(lines, domain.Credit)
 	}
 	var (
-		sales     = section("GROSS_SALES", "Gross sales", domain.Credit, salesPart)
-		discounts = section("DISCOUNTS_AND_ALLOWANCES", "Discounts and allowances", domain.Debit, discountsPart)
-		refunds   = section("REFUNDS", "Refunds", domain.Debit, refundsPart)
-		costs     = section("COST_OF_GOODS_SOLD", "Cost of goods sold", domain.Debit, costsPart)
-		expenses  = section("OPERATING_EXPENSES", "Expenses", domain.Debit, expensesPart)
-		taxes     = section("TAXES", "Taxes", domain.Debit, taxesPart)
+		sales     = section("GROSS_SALES", GrossSales, domain.Credit)
+		discounts = section("DISCOUNTS_AND_ALLOWANCES", Discounts, domain.Debit)
+		refunds   = section("REFUNDS", Refunds, domain.Debit)
+		costs     = section("COST_OF_GOODS_SOLD", Costs, domain.Debit)
+		expenses  = section("OPERATING_EXPENSES", Expenses, domain.Debit)
+		taxes     = section("TAXES", Taxes, domain.Debit)
 
-		income      = group("REVENUE", "Net sales", f.width, sales, discounts.subtracted(), refunds.subtracted())
-		gross       = group("", "Gross profit", f.width, income, costs.subtracted())
-		beforeTaxes = group("", "Profit before taxes", f.width, gross, expenses.subtracted())
-		net         = group("", "Net profit", f.width, beforeTaxes, taxes.subtracted())
+		income      = profit("REVENUE", NetSales, sales, discounts.subtracted(), refunds.subtracted())
+		gross       = profit("", GrossProfit, income, costs.subtracted())
+		beforeTaxes = profit("", ProfitBeforeTaxes, gross, expenses.subtracted())
+		net         = profit("", Earnings, beforeTaxes, taxes.subtracted())
 	)
-	income.link.Types = []domain.AccountType{domain.Revenue}
-	net.link.Types = []domain.AccountType{domain.Revenue, domain.Expense}
 	resultsAt := func(at int) results {
 		return results{
 			sales.values[at], discounts.values[at], refunds.values[at], income.values[at], income.column(at),
@@ -230,11 +229,17 @@ func openProfitAndLoss(tx *store.Tx, r *Report) (*profitAndLoss, error) {
 	}
 	for at, label := range d.labels {
 		body.Columns = append(body.Columns, resultsColumn{
-			label, d.links[at].Dates.From, d.links[at].Dates.Through, resultsAt(at),
+			label, d.lines[at].Dates.From, d.lines[at].Dates.Through, resultsAt(at),
 		})
 	}
 
-	s := &statement{report: r, columns: d.links}
+	r.Headlines = []Headline{{"Net sales", r.amount(body.NetSales)}, {"Net profit", r.amount(body.NetProfit)}}
+	if share, known := (Month{Sales: body.GrossSales, Refunds: body.Refunds}).Share(); known {
+		r.Headlines = append(r.Headlines,
+			Headline{"Refunds as a share of sales", Cell{Kind: PercentCell, Text: share.StringFixed(1)}})
+	}
+
+	s := &statement{report: r, columns: d.lines}
 	for _, part := range income.children {
 		if len(part.children) > 0 || part.name != discounts.name {
 			s.add(part, 0, 1)
@@ -250,7 +255,7 @@ func openProfitAndLoss(tx *store.Tx, r *Report) (*profitAndLoss, error) {
 		s.row(TotalRow, 0, beforeTaxes.label, beforeTaxes, 1)
 		s.add(taxes, 0, -1)
 	}
-	s.row(TotalRow, 0, net.label, net, 1)
+	s.row(TotalRow, 0, "Net profit", net, 1)
 	r.Tables = []Table{{
 		Name: "accounts", Title: "Profit and loss", Rows: eachOf(s.rows),
 		Columns: slices.Concat(columns(TextCell, "Account"), columns(AmountCell, d.labels...),

@@ -112,17 +112,20 @@ func (d Definition) heading(book *domain.Book, query Query) (Heading, error) {
 	if d.takes("end_date") && (query.StartDate != "" || heading.EffectiveDate == "") {
 		heading.EndDate = last
 	}
-	switch {
-	case last < query.StartDate:
+	if last < query.StartDate {
 		field := "end_date"
 		if query.EffectiveDate != "" {
 			field = "effective_date"
 		}
 		return heading, domain.Invalid(field, "%s is before the start of the period; it must be %s or later",
 			last, query.StartDate)
-	case heading.ThroughEntry < 0 || heading.ThroughEntry > book.Head.EntryNumber:
-		return heading, domain.Invalid("through_entry", "must be from 0 to %d, the book's last entry",
-			book.Head.EntryNumber)
 	}
-	return heading, nil
+	return heading, checkThroughEntry(book, heading.ThroughEntry)
+}
+
+func checkThroughEntry(book *domain.Book, number int64) error {
+	if number < 0 || number > book.Head.EntryNumber {
+		return domain.Invalid("through_entry", "must be from 0 to %d, the book's last entry", book.Head.EntryNumber)
+	}
+	return nil
 }

@@ -65,6 +65,7 @@ func openReceivables(tx *store.Tx, r *Report) (*receivables, error) {
 	fromSummary(r, &body.ByAge, invoices, func(a ageing) []ageTotal { return a.totals(overdueBands) })
 	fromSummary(r, &body.Total, invoices, func(a ageing) domain.Amount { return a.total })
 
+	lines := linesOf(account.ID, r.toDate(), NetDebit)
 	r.Tables = []Table{{
 		Name: "invoices", Title: "Open invoices",
 		Columns: []Column{
@@ -73,11 +74,14 @@ func openReceivables(tx *store.Tx, r *Report) (*receivables, error) {
 		},
 		Rows: invoices.rows(func(i openInvoice) Row {
 			link := toDocument(domain.KindInvoice, i.ID)
+			own := lines
+			own.PartyID, own.InvoiceID = i.Customer.ID, i.ID
 			return rowOf(DetailRow, textCell(i.label).to(link), i.Customer.cell(), dateCell(i.SentDate),
 				dateCell(i.DueDate),
-				numberCell(int64(i.DaysOverdue)), r.amount(i.TotalAmount).to(link), r.amount(i.Balance).to(link))
+				numberCell(int64(i.DaysOverdue)), r.amount(i.TotalAmount).to(link), r.figure(i.Balance, own)).
+				in(bandOf(overdueBands, i.DaysOverdue).name)
 		}, func(a ageing) []Row {
-			return []Row{totalRow(7, r.amount(a.total).to(toLines(account.ID, r.toDate())))}
+			return []Row{totalRow(7, r.figure(a.total, lines))}
 		}),
 	}, {
 		Name: "by-age", Title: "By age", Columns: []Column{

@@ -201,18 +201,21 @@ func (r *Report) proveClearing(
 
 func (r *Report) bankProofRows(proofs []bankProof) (rows []Row) {
 	row := func(role Role, label string, count, amount Cell) Row {
-		return Row{role, 1, []Cell{textCell(label), count, amount}}
+		return Row{Role: role, Depth: 1, Cells: []Cell{textCell(label), count, amount}}
 	}
 	for _, p := range proofs {
 		source := "By its lines; no statement gave a balance"
 		if p.StatementDate != nil {
 			source = "By the statement of " + string(*p.StatementDate)
 		}
+		lines, items := Link{Group: linesGroup(p.ID)}, Link{Group: itemsGroup(p.ID)}
 		rows = append(rows,
 			rowOf(HeadingRow, textCell(p.Name).to(toDocument(banking.KindBankAccount, p.ID))),
-			row(DetailRow, "In the ledger", Cell{}, r.amount(p.Ledger).to(toLines(p.ID, r.toDate()))),
-			row(DetailRow, "Plus unmatched bank lines", numberCell(p.Unmatched.Count), r.amount(p.Unmatched.Amount)),
-			row(DetailRow, "Less open items on this account", numberCell(p.Open.Count), r.amount(-p.Open.Amount)),
+			row(DetailRow, "In the ledger", Cell{}, r.figure(p.Ledger, linesOf(p.ID, r.toDate(), NetDebit))),
+			row(DetailRow, "Plus unmatched bank lines", numberCell(p.Unmatched.Count).to(lines),
+				r.amount(p.Unmatched.Amount).to(lines)),
+			row(DetailRow, "Less open items on this account", numberCell(p.Open.Count).to(items),
+				r.amount(-p.Open.Amount).to(items)),
 			row(SubtotalRow, "Expected at the bank", Cell{}, r.amount(p.Expected)),
 			row(DetailRow, source, Cell{}, r.amount(p.Bank)),
 			row(TotalRow, "Difference", Cell{}, r.amount(p.Difference)))
@@ -222,9 +225,10 @@ func (r *Report) bankProofRows(proofs []bankProof) (rows []Row) {
 
 func (r *Report) clearingProofRows(proofs []clearingProof) (rows []Row) {
 	for _, p := range proofs {
+		items := Link{Group: itemsGroup(p.ID)}
 		rows = append(rows,
-			rowOf(DetailRow, textCell(p.Name), numberCell(p.Open.Count), r.amount(p.Open.Amount), r.side(p.Opened),
-				r.amount(p.Ledger).to(toLines(p.ID, r.toDate())), r.amount(p.Difference)))
+			rowOf(DetailRow, textCell(p.Name), numberCell(p.Open.Count).to(items), r.amount(p.Open.Amount).to(items),
+				r.side(p.Opened), r.figure(p.Ledger, linesOf(p.ID, r.toDate(), NetDebit)), r.amount(p.Difference)))
 	}
 	return rows
 }

@@ -37,21 +37,24 @@ type agedItem struct {
 	SourceID   domain.ID        `json:"source_id"`
 	ClearedOn  *domain.Date     `json:"cleared_on" doc:"The later day on which it was cleared, if it has been."`
 
-	account string
+	account  string
+	position int
 }
+
+func linesGroup(account domain.ID) string { return "lines " + account.String() }
+func itemsGroup(account domain.ID) string { return "items " + account.String() }
 
 // agedTable lists what was outstanding, with its amount in the last column.
 func agedTable[T any](
 	r *Report, name, title string, count int64, texts []string, list Each[T], amount func(T) domain.Amount,
-	cells func(T) []Cell,
+	row func(T) Row,
 ) Table {
 	listed := slices.Concat([]Column{{"Date", DateCell}, {"Days", NumberCell}}, columns(TextCell, texts...),
 		columns(AmountCell, "Amount"))
 	total := &summed[T, domain.Amount]{list: list, add: func(sum *domain.Amount, item T) { *sum += amount(item) }}
 	return Table{
 		Name: name, Title: title, Columns: listed, AtLeast: func(int64) (int64, error) { return count, nil },
-		Rows: total.rows(func(item T) Row { return rowOf(DetailRow, cells(item)...) },
-			func(sum domain.Amount) []Row { return []Row{totalRow(len(listed), r.amount(sum))} }),
+		Rows: total.rows(row, func(sum domain.Amount) []Row { return []Row{totalRow(len(listed), r.amount(sum))} }),
 	}
 }
 
@@ -77,12 +80,12 @@ func (r *Report) listUnmatchedLines(then store.BankDay, body *reconciliation) Ta
 	return agedTable(r, "lines", "Unmatched bank lines", count,
 		[]string{"Bank account", "Reference", "Description"}, list,
 		func(l unmatchedLine) domain.Amount { return l.Amount },
-		func(l unmatchedLine) []Cell {
-			return []Cell{
+		func(l unmatchedLine) Row {
+			return rowOf(DetailRow,
 				dateCell(l.Date), numberCell(int64(l.Days)), textCell(l.account), optionalCell(l.Reference),
 				optionalCell(l.Description),
 				r.amount(l.Amount).to(toDocument(banking.KindBankLine, l.ID)),
-			}
+			).in(linesGroup(l.BankAccountID))
 		})
 }
 
@@ -101,7 +104,7 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 				return yield(agedItem{
 					i.ID, account, i.Kind, i.Date, r.EffectiveDate.DaysSince(i.Date), i.Amount, orNull(i.Reference()),
 					orNull(i.PartyName),
-					i.EntryID, i.SourceKind, i.SourceID, orNull(i.ClearedOn), i.Chart.Account(account).Name,
+					i.EntryID, i.SourceKind, i.SourceID, orNull(i.ClearedOn), i.Chart.Account(account).Name, i.Position,
 				})
 			}); err != nil {
 				return err
@@ -112,12 +115,12 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 	stream(r, &body.Items, list)
 	return agedTable(r, "items", "Open items", count, []string{"Account", "Kind", "Reference", "Party"}, list,
 		func(i agedItem) domain.Amount { return i.Amount },
-		func(i agedItem) []Cell {
-			return []Cell{
+		func(i agedItem) Row {
+			return rowOf(DetailRow,
 				dateCell(i.Date), numberCell(int64(i.Days)), textCell(i.account), textCell(i.Kind),
 				optionalCell(i.Reference), optionalCell(i.PartyName),
-				r.amount(i.Amount).to(Link{EntryID: i.EntryID}),
-			}
+				r.amount(i.Amount).to(toLine(i.EntryID, i.position)),
+			).in(itemsGroup(i.AccountID))
 		})
 }
 

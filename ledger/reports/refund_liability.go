@@ -50,21 +50,6 @@ type owedRefund struct {
 	Owed            domain.Amount    `json:"owed"`
 }
 
-func (l *refundLiability) add(movement liabilityMovement) {
-	switch {
-	case movement.Type == domain.EntryUnclaimed:
-		l.Unclaimed += movement.Amount
-	case movement.PaymentEnded:
-		l.Returned -= movement.Amount
-	case movement.OfPayment:
-		l.Paid += movement.Amount
-	case movement.RefundUndone:
-		l.Cancelled += movement.Amount
-	default:
-		l.Granted -= movement.Amount
-	}
-}
-
 func rollForward(tx *store.Tx, r *Report) (body *refundLiability, err error) {
 	body = &refundLiability{Heading: r.Heading}
 	if before, some := r.before(); some {
@@ -72,13 +57,12 @@ func rollForward(tx *store.Tx, r *Report) (body *refundLiability, err error) {
 			return nil, err
 		}
 	}
-	movements, err := findLiabilityMovements(tx, r.Currency, r.Dates())
+	moved, err := findLiabilityMovements(tx, r.Currency, r.Dates())
 	if err != nil {
 		return nil, err
 	}
-	for _, movement := range movements {
-		body.add(movement)
-	}
+	body.Granted, body.Returned = -moved[Granted], -moved[Returned]
+	body.Paid, body.Cancelled, body.Unclaimed = moved[Paid], moved[Cancelled], moved[Unclaimed]
 	body.Closing = body.Opening + body.Granted - body.Paid + body.Returned - body.Cancelled - body.Unclaimed
 	_, body.LedgerBalance, err = r.balanceOf(tx, domain.RefundLiabilities, r.toDate())
 	return body, err
@@ -115,9 +99,11 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 	fromSummary(r, &body.TotalOwed, owed, func(a ageing) domain.Amount { return a.total })
 
 	account := tx.Book.Chart.Named(domain.RefundLiabilities)
+	lines := linesOf(account.ID, r.toDate(), NetCredit)
+	r.Headlines = []Headline{{"Owed in refunds", r.amount(body.Closing)}}
 	r.Tables = []Table{{
 		Name: "movements", Title: "Refund liability", Columns: []Column{{"Movement", TextCell}, {"Amount", AmountCell}},
-		Rows: eachOf(r.rollForwardRows(body, account.ID)),
+		Rows: eachOf(r.rollForwardRows(body, lines)),
 	}, {
 		Name: "owed", Title: "Still owed",
 		Columns: []Column{
@@ -125,12 +111,14 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 			{"Owed", AmountCell}, {"Owed since", DateCell},
 		},
 		Rows: owed.rows(func(o owedRefund) Row {
-			link := toDocument(domain.KindRefund, o.ID)
+			own := lines
+			own.PartyID, own.SourceID = o.Party.ID, o.ID
 			return rowOf(DetailRow, refundLabel(o.ID, o.ReferenceNumber, o.ExternalID), o.Party.cell(),
 				textCell(o.Kind), dateCell(o.Date),
-				numberCell(int64(o.Days)), r.amount(o.Owed).to(link), dateCell(o.OwedSince))
+				numberCell(int64(o.Days)), r.figure(o.Owed, own), dateCell(o.OwedSince)).
+				in(bandOf(owedBands, o.Days).name)
 		}, func(a ageing) []Row {
-			return []Row{totalRow(6, r.amount(a.total).to(toLines(account.ID, r.toDate())))}
+			return []Row{totalRow(6, r.figure(a.total, lines))}
 		}),
 	}, {
 		Name: "by-age", Title: "By age", Columns: []Column{
@@ -145,18 +133,14 @@ func refundLabel(id domain.ID, reference, externalID *string) Cell {
 	return textCell(*cmp.Or(reference, externalID, new(id.String()))).to(toDocument(domain.KindRefund, id))
 }
 
-func (r *Report) rollForwardRows(l *refundLiability, account domain.ID) []Row {
-	opening := r.amount(l.Opening)
-	if before, some := r.before(); some {
-		opening.Link = toLines(account, before)
-	}
-	moved := func(label string, amount domain.Amount) Row {
-		return Row{Depth: 1, Cells: []Cell{textCell(label), r.amount(amount).to(toLines(account, r.Dates()))}}
+func (r *Report) rollForwardRows(l *refundLiability, lines Figure) []Row {
+	moved := func(label string, amount domain.Amount, sort Sort) Row {
+		return Row{Depth: 1, Cells: []Cell{textCell(label), r.figure(amount, lines.over(r.Dates()).only(sort))}}
 	}
 	return []Row{
-		rowOf(SubtotalRow, textCell("Opening balance"), opening),
-		moved("Granted", l.Granted), moved("Paid", -l.Paid), moved("Returned", l.Returned),
-		moved("Cancelled", -l.Cancelled), moved("Unclaimed", -l.Unclaimed),
-		rowOf(TotalRow, textCell("Closing balance"), r.amount(l.Closing).to(toLines(account, r.toDate()))),
+		rowOf(SubtotalRow, textCell("Opening balance"), r.opening(l.Opening, lines)),
+		moved("Granted", l.Granted, Granted), moved("Paid", -l.Paid, Paid), moved("Returned", l.Returned, Returned),
+		moved("Cancelled", -l.Cancelled, Cancelled), moved("Unclaimed", -l.Unclaimed, Unclaimed),
+		rowOf(TotalRow, textCell("Closing balance"), r.figure(l.Closing, lines)),
 	}
 }

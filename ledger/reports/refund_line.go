@@ -27,6 +27,8 @@ type registeredRefund struct {
 	Cancelled domain.Amount       `json:"cancelled" doc:"What a cancelled refund was for. Its amount is 0."`
 	Targets   []refundTarget      `json:"targets"`
 	Payments  []registeredPayment `json:"payments"`
+
+	now refundFigures // the amount and what is paid, as its page has them today
 }
 
 type registeredTag struct {
@@ -129,6 +131,10 @@ func (s standing) refund(history refundHistory) registeredRefund {
 		Date: domain.DateOf(history.CompletedAt, s.book.Zone), Origin: history.Origin, Kind: history.Kind,
 		Party:   refundParty(history.RefundDetail),
 		Targets: []refundTarget{}, Payments: []registeredPayment{},
+	}
+	refund.now.Amount = history.Amount
+	if !history.IsUndone() {
+		refund.now.Paid = history.Amount - history.RefundDetail.Owed()
 	}
 	for _, tag := range history.SharedTags() {
 		refund.Tags = append(refund.Tags, registeredTag{tag.Key, tag.Value})

@@ -170,7 +170,7 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 	r.Tables = []Table{{
 		Name: "refunds", Title: "Refunds", Columns: listed,
 		Rows: refunds.rows(r.refundRow, func(s registerSummary) []Row {
-			return []Row{totalRow(len(listed), append(r.refundCells(s.figures, Link{}), Cell{}, Cell{})...)}
+			return []Row{totalRow(len(listed), append(r.refundCells(s.figures), Cell{}, Cell{})...)}
 		}),
 		AtLeast: func(limit int64) (int64, error) {
 			return countUpTo(tx, limit, tx.From(store.Refunds).
@@ -195,10 +195,10 @@ func openRefundRegister(tx *store.Tx, r *Report) (*refundRegister, error) {
 	return body, nil
 }
 
-func (r *Report) refundCells(f refundFigures, link Link) (cells []Cell) {
+func (r *Report) refundCells(f refundFigures) (cells []Cell) {
 	amounts := []domain.Amount{f.Amount, f.Paid, f.Fees, f.FeesRefunded, f.ReducesRevenue, f.RetainedFees}
 	for _, amount := range amounts {
-		cells = append(cells, r.amount(amount).to(link))
+		cells = append(cells, r.amount(amount))
 	}
 	return cells
 }
@@ -227,51 +227,84 @@ func (r *Report) refundRow(refund registeredRefund) Row {
 	if len(refund.Targets) == 1 {
 		target.Link = refund.Targets[0].link
 	}
+	figures := r.refundCells(refund.refundFigures)
+	if refund.Amount == refund.now.Amount {
+		figures[0].Link = label.Link
+	}
+	if refund.Paid == refund.now.Paid && refund.Paid != 0 {
+		figures[1].Link = label.Link
+	}
 	return rowOf(DetailRow, slices.Concat([]Cell{
 		dateCell(refund.Date), label, textCell(refund.Origin), textCell(refund.Kind), refund.Party.cell(), target,
 		textCell(refund.Status), joined(methods), joined(processors), joined(matches), optionalCell(refund.Memo),
-	}, r.refundCells(refund.refundFigures, label.Link), []Cell{optionalCell(refund.Reason), joined(tags)})...)
+	}, figures, []Cell{optionalCell(refund.Reason), joined(tags)})...).in(refund.groups()...)
+}
+
+// registerDivision is one way in which the register's totals are divided.
+type registerDivision struct {
+	title  string
+	groups refundGroups
+}
+
+func (s registerSummary) divisions() []registerDivision {
+	return []registerDivision{
+		{"By month", s.months}, {"By kind", s.kinds}, {"By method", s.methods}, {"By processor", s.processors},
+		{"By reason", s.reasons},
+	}
+}
+
+func (d registerDivision) group(key string) string { return d.title + ": " + key }
+
+// groups names the totals that count the refund.
+func (r registeredRefund) groups() (groups []string) {
+	var alone registerSummary
+	alone.add(r)
+	for _, division := range alone.divisions() {
+		for key := range division.groups {
+			groups = append(groups, division.group(key))
+		}
+	}
+	return groups
 }
 
 func (r *Report) registerTotalRows(s registerSummary) (rows []Row) {
-	row := func(role Role, depth int, g refundGroup) Row {
-		return Row{
-			role, depth, []Cell{
-				textCell(g.Key), numberCell(g.Count), r.amount(g.Amount), r.amount(g.Paid), r.amount(g.Fees),
-				r.amount(g.FeesRefunded),
-			},
+	cells := func(g refundGroup) []Cell {
+		return []Cell{
+			textCell(g.Key), numberCell(g.Count), r.amount(g.Amount), r.amount(g.Paid), r.amount(g.Fees),
+			r.amount(g.FeesRefunded),
 		}
 	}
-	section := func(title string, groups refundGroups) {
-		rows = append(rows, rowOf(HeadingRow, textCell(title)))
-		for _, group := range groups.sorted() {
-			rows = append(rows, row(DetailRow, 1, group))
+	for _, division := range s.divisions() {
+		rows = append(rows, rowOf(HeadingRow, textCell(division.title)))
+		for _, group := range division.groups.sorted() {
+			row := subtotal(DetailRow, division.group(group.Key), cells(group)...)
+			row.Depth = 1
+			rows = append(rows, row)
 		}
 	}
-	section("By month", s.months)
-	section("By kind", s.kinds)
-	section("By method", s.methods)
-	section("By processor", s.processors)
-	section("By reason", s.reasons)
-	return append(rows, row(TotalRow, 0, refundGroup{
+	return append(rows, rowOf(TotalRow, cells(refundGroup{
 		"All refunds", s.count, s.figures.Amount, s.figures.Paid, s.figures.Fees, s.figures.FeesRefunded,
-	}))
+	})...))
 }
 
 func (r *Report) revenueRows(revenue refundsInRevenue) []Row {
-	row := func(role Role, label string, amount domain.Amount) Row {
-		return rowOf(role, textCell(label), r.amount(amount).to(Link{Report: "profit-and-loss", Dates: r.Dates()}))
+	row := func(role Role, label string, amount domain.Amount, lines Figure) Row {
+		return rowOf(role, textCell(label), r.figure(amount, lines.over(r.Dates())))
 	}
+	refunds := Figure{Section: Refunds, Reading: NetDebit}
 	rows := []Row{
-		row(DetailRow, "Refunds", revenue.FromRefunds), row(DetailRow, "Credit notes", revenue.CreditNotes),
-		row(DetailRow, "Other entries", revenue.OtherEntries),
-		row(TotalRow, "Total refunds", revenue.Refunds), row(DetailRow, "Gross sales", revenue.GrossSales),
+		row(DetailRow, "Refunds", revenue.FromRefunds, refunds.only(OfRefunds)),
+		row(DetailRow, "Credit notes", revenue.CreditNotes, refunds.only(OfCreditNotes)),
+		row(DetailRow, "Other entries", revenue.OtherEntries, refunds.only(OfOthers)),
+		row(TotalRow, "Total refunds", revenue.Refunds, refunds),
+		row(DetailRow, "Gross sales", revenue.GrossSales, Figure{Section: GrossSales, Reading: NetCredit}),
 	}
 	if share := revenue.ShareOfSales; share != nil {
 		rows = append(rows, rowOf(SubtotalRow, textCell("Share of sales"), Cell{Kind: PercentCell, Text: *share}))
 	}
 	if revenue.OtherAccounts != 0 {
-		rows = append(rows, row(DetailRow, "Refunds netted in other revenue accounts", revenue.OtherAccounts))
+		rows = append(rows, row(DetailRow, "Refunds netted in other revenue accounts", revenue.OtherAccounts,
+			Figure{Section: OtherRevenue, Only: OfRefunds, Reading: NetDebit}))
 	}
 	return rows
 }

@@ -43,7 +43,15 @@ type dueRefund struct {
 	Overdue     bool          `json:"overdue"`
 	WaitsFor    deadline.Step `json:"waits_for" doc:"As things stand now, whatever the report's day."`
 	StoppedBy   []stop        `json:"stopped_by" doc:"The gate's reasons against that step."`
+
+	lines *Figure // none for a part of a balance
 }
+
+// The groups of the report refunds-due.
+const (
+	Overdue = "overdue"
+	DueSoon = "due-soon"
+)
 
 type stop struct {
 	Code        string `json:"code"`
@@ -83,7 +91,11 @@ func openRefundsDue(tx *store.Tx, r *Report) (*refundsDue, error) {
 		return nil, err
 	}
 	body := &refundsDue{Heading: r.Heading}
+	askedOf := map[domain.ID]bool{} // the parties whose balance a request may have divided
 	for _, due := range dues {
+		if due.RefundID.IsZero() && !due.RequestID.IsZero() {
+			askedOf[due.PartyID] = true
+		}
 		total := &body.DueSoon
 		if due.DueOn < r.EffectiveDate {
 			total = &body.Overdue
@@ -99,7 +111,11 @@ func openRefundsDue(tx *store.Tx, r *Report) (*refundsDue, error) {
 		}
 		delays, err := deadlines.FindDelays(tx, chunk)
 		for i, delay := range delays {
-			shown = append(shown, r.describeDue(chunk[i], parties[chunk[i].PartyID], delay))
+			due := chunk[i]
+			shown = append(shown, r.describeDue(due, parties[due.PartyID], delay))
+			if !due.RefundID.IsZero() || !askedOf[due.PartyID] {
+				shown[i].lines = new(r.debtLines(due.Debt))
+			}
 		}
 		return shown, err
 	})
@@ -116,8 +132,9 @@ func openRefundsDue(tx *store.Tx, r *Report) (*refundsDue, error) {
 		Name: "summary", Title: "Summary",
 		Columns: []Column{{"Deadline", TextCell}, {"Refunds", NumberCell}, {"Amount", AmountCell}},
 		Rows: eachOf([]Row{
-			rowOf(DetailRow, textCell("Overdue"), numberCell(body.Overdue.Count), r.amount(body.Overdue.Amount)),
-			rowOf(DetailRow, textCell("Due within 30 days"), numberCell(body.DueSoon.Count),
+			subtotal(DetailRow, Overdue, textCell("Overdue"), numberCell(body.Overdue.Count),
+				r.amount(body.Overdue.Amount)),
+			subtotal(DetailRow, DueSoon, textCell("Due within 30 days"), numberCell(body.DueSoon.Count),
 				r.amount(body.DueSoon.Amount)),
 			totalRow(3, numberCell(int64(len(dues))), r.amount(body.Total)),
 		}),
@@ -134,7 +151,12 @@ func (r *Report) dueRow(due dueRefund) Row {
 	if due.Token != nil {
 		token = textCell(*due.Token)
 	}
+	group := DueSoon
+	if due.Overdue {
+		group = Overdue
+	}
 	return rowOf(DetailRow, due.Party.cell(), token, dateCell(due.Since), textCell(ruleLabels[due.Rule]),
-		dateCell(due.DueOn), numberCell(int64(due.DaysLeft)), textCell(strings.Join(why, "; ")),
-		r.amount(due.Amount).to(toDebt(due.Party, due.RefundID)))
+		dateCell(due.DueOn), numberCell(int64(due.DaysLeft)),
+		textCell(strings.Join(why, "; ")).to(toRefund(due.RefundID)),
+		r.amount(due.Amount).to(Link{Lines: due.lines})).in(group)
 }

@@ -102,9 +102,17 @@ type Report struct {
 	Query      Query
 	Business   string // its legal name
 	Tables     []Table
+	Headlines  []Headline // the figures that other pages quote
+	LastEntry  int64      // the book's, which is later than ThroughEntry for an earlier run
 
 	body     any
 	deferred map[any]func(*jsonWriter) error // by the address of the body's field that each one writes
+}
+
+// Headline is a figure for the top of a report's page.
+type Headline struct {
+	Label string
+	Cell
 }
 
 // Read opens a report on one snapshot of a book, and gives it to use.
@@ -121,9 +129,8 @@ func (s *Service) Read(
 	_, err = store.ReadReplica(ctx, s.db, business, *cmp.Or(query.ThroughEntry, new(int64)),
 		func(tx *store.Tx) (_ struct{}, err error) {
 			report := &Report{
-				Definition: definition, Query: query, Business: tx.Book.Business.LegalName, deferred: map[any]func(
-					*jsonWriter,
-				) error{},
+				Definition: definition, Query: query, Business: tx.Book.Business.LegalName,
+				LastEntry: tx.Book.Head.EntryNumber, deferred: map[any]func(*jsonWriter) error{},
 			}
 			if report.Heading, err = definition.heading(tx.Book, query); err != nil {
 				return struct{}{}, err

@@ -21,6 +21,8 @@ type salesTax struct {
 	Totals   taxFigures   `json:"totals"`
 	Taxed    salesFigures `json:"taxed_sales" doc:"A sale counts once here, however many taxes it bore."`
 	Untaxed  salesFigures `json:"untaxed_sales" doc:"The invoice lines that bore no tax."`
+
+	lines *Figure // of the totals
 }
 
 type taxAccount struct {
@@ -28,6 +30,8 @@ type taxAccount struct {
 	TaxableSales  domain.Amount `json:"taxable_sales" doc:"The lines that bore this tax, after discounts."`
 	RefundedSales domain.Amount `json:"refunded_sales" doc:"What refunds and credit notes gave back of such lines, whenever they were sold."`
 	taxFigures
+
+	lines *Figure
 }
 
 type taxFigures struct {
@@ -64,6 +68,7 @@ func openSalesTax(tx *store.Tx, r *Report) (*salesTax, error) {
 		return nil, err
 	}
 	body := &salesTax{Heading: r.Heading, Taxed: tally.taxed.asSales(), Untaxed: tally.untaxed.asSales()}
+	body.lines = &Figure{Section: SalesTaxes}
 	ledger := map[domain.ID]activity{}
 	for _, a := range activities {
 		ledger[a.account.ID] = a
@@ -78,22 +83,44 @@ func openSalesTax(tx *store.Tx, r *Report) (*salesTax, error) {
 			Charged: tax.sold, GivenBack: tax.givenBack, Net: tax.net(),
 			Opening: -a.opening, Other: a.credits - a.debits - tax.net(), Closing: -a.closing(),
 		}
-		body.Accounts = append(body.Accounts, taxAccount{nameOf(account), sales.sold, sales.givenBack, figures})
+		lines := &Figure{AccountID: account.ID}
+		if account.Purpose != domain.ForTax { // no filter tells its tax from its other lines
+			lines, body.lines = nil, nil
+		}
+		body.Accounts = append(body.Accounts, taxAccount{nameOf(account), sales.sold, sales.givenBack, figures, lines})
 		body.Totals.add(figures)
 	}
 	r.Tables = []Table{r.taxesTable(body), r.taxedSalesTable(body), r.taxLedgerTable(body)}
 	return body, nil
 }
 
+// taxCells is taxFigures as cells.
+type taxCells struct{ charged, givenBack, net, opening, other, closing Cell }
+
+func (r *Report) taxCells(f taxFigures, accounts *Figure) taxCells {
+	if accounts == nil {
+		return taxCells{
+			r.amount(f.Charged), r.amount(f.GivenBack), r.amount(f.Net), r.amount(f.Opening), r.amount(f.Other),
+			r.amount(f.Closing),
+		}
+	}
+	lines := accounts.over(r.Dates()).read(NetCredit)
+	return taxCells{
+		r.figure(f.Charged, lines.only(Charged)), r.figure(f.GivenBack, lines.only(GivenBack).read(NetDebit)),
+		r.figure(f.Net, lines.only(OfSales)), r.opening(f.Opening, lines), r.figure(f.Other, lines.only(NotOfSales)),
+		r.figure(f.Closing, lines.over(r.toDate())),
+	}
+}
+
 func (r *Report) taxesTable(body *salesTax) Table {
 	var rows []Row
 	for _, a := range body.Accounts {
-		link := toLines(a.ID, r.Dates())
-		rows = append(rows, rowOf(DetailRow, textCell(a.Name), r.amount(a.TaxableSales), r.amount(a.Charged).to(link),
-			r.amount(a.RefundedSales), r.amount(a.GivenBack).to(link), r.amount(a.Net).to(link)))
+		own := r.taxCells(a.taxFigures, a.lines)
+		rows = append(rows, rowOf(DetailRow, textCell(a.Name), r.amount(a.TaxableSales), own.charged,
+			r.amount(a.RefundedSales), own.givenBack, own.net))
 	}
-	total := body.Totals
-	rows = append(rows, totalRow(6, r.amount(total.Charged), Cell{}, r.amount(total.GivenBack), r.amount(total.Net)))
+	total := r.taxCells(body.Totals, body.lines)
+	rows = append(rows, totalRow(6, total.charged, Cell{}, total.givenBack, total.net))
 	return Table{
 		Name: "taxes", Title: "Taxes", Rows: eachOf(rows),
 		Columns: slices.Concat(columns(TextCell, "Tax"),
@@ -120,13 +147,11 @@ func (r *Report) taxedSalesTable(body *salesTax) Table {
 func (r *Report) taxLedgerTable(body *salesTax) Table {
 	var rows []Row
 	for _, a := range body.Accounts {
-		link := toLines(a.ID, r.Dates())
-		rows = append(rows, rowOf(DetailRow, textCell(a.Name), r.amount(a.Opening), r.amount(a.Net).to(link),
-			r.amount(a.Other).to(link), r.amount(a.Closing).to(toLines(a.ID, r.toDate()))))
+		own := r.taxCells(a.taxFigures, a.lines)
+		rows = append(rows, rowOf(DetailRow, textCell(a.Name), own.opening, own.net, own.other, own.closing))
 	}
-	total := body.Totals
-	rows = append(rows,
-		totalRow(5, r.amount(total.Opening), r.amount(total.Net), r.amount(total.Other), r.amount(total.Closing)))
+	total := r.taxCells(body.Totals, body.lines)
+	rows = append(rows, totalRow(5, total.opening, total.net, total.other, total.closing))
 	return Table{
 		Name: "ledger", Title: "In the ledger", Rows: eachOf(rows),
 		Columns: slices.Concat(columns(TextCell, "Tax"),

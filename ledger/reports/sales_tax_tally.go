@@ -35,11 +35,12 @@ type saleEntry struct {
 func (r *Report) tallyTaxes(tx *store.Tx) (*taxTally, error) {
 	const ofSale = "(type IN @types OR type = @reversal AND EXISTS (SELECT 1 FROM entries o " +
 		"WHERE o.business_id = @business AND o.id = entries.reversal_of_id AND o.type IN @types))"
-	types := []domain.EntryType{domain.EntryInvoice, domain.EntryRefundAllocation, domain.EntryCreditNote}
 	tally := &taxTally{chart: tx.Book.Chart, sales: map[domain.ID]flow{}, tax: map[domain.ID]flow{}}
 	return tally, store.InChunks(tx, func(page db.Page) (db.Paged[domain.Entry], error) {
 		query := tx.From(store.Entries).Where("currency = ? AND number <= ?", r.Currency, r.ThroughEntry).
-			Where(ofSale, map[string]any{"types": types, "reversal": domain.EntryReversal, "business": tx.BusinessID}).
+			Where(ofSale, map[string]any{
+				"types": saleTypes, "reversal": domain.EntryReversal, "business": tx.BusinessID,
+			}).
 			Scopes(r.Dates().In(tx.Book.Zone).On("entry_at"))
 		return store.Entries.Page(query, page, "entry_at", "number")
 	}, func(found []domain.Entry) error {

@@ -111,40 +111,24 @@ func eachOwedRefund(tx *store.Tx, currency domain.Currency, date domain.Date, yi
 		})
 }
 
-// liabilityMovement is all that one sort of entry moved on refund liabilities.
-type liabilityMovement struct {
-	Type         domain.EntryType // for a reversal, its original's
-	IsReversal   bool
-	OfPayment    bool
-	PaymentEnded bool // it came with a status that ended the payment, not from a correction
-	RefundUndone bool // it came with the refund's undoing, not from an edit
-	Amount       domain.Amount
-}
-
-// findLiabilityMovements sorts the lines on refund liabilities over some days by what caused them.
+// findLiabilityMovements adds up the lines on refund liabilities over some days by their sort. A debit is positive.
 func findLiabilityMovements(
 	tx *store.Tx, currency domain.Currency, dates db.DateRange,
-) (found []liabilityMovement, err error) {
+) (map[Sort]domain.Amount, error) {
+	type movement struct {
+		Sort   Sort
+		Amount domain.Amount
+	}
 	from := ""
 	if dates.From != "" {
 		from = "AND l.date >= @from "
 	}
-	err = eachOnAccounts(tx, `SELECT coalesce(o.type, e.type), o.id IS NOT NULL, p.id IS NOT NULL,
-			o.id IS NOT NULL AND EXISTS (
-				SELECT 1 FROM transitions t WHERE t.business_id = @business AND t.payment_id = p.id
-				AND `+db.Is("t.status", trade.EndedStatuses...)+` AND t.created_at = e.created_at),
-			o.id IS NOT NULL AND EXISTS (
-				SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id
-					AND coalesce(a.undone_at, r.undone_at) <= e.created_at),
-			`+db.Sum("l.amount")+`
-		FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
-		LEFT JOIN entries o ON o.business_id = @business AND o.id = e.reversal_of_id
-		LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
-		LEFT JOIN allocations a ON a.business_id = @business AND a.id = e.part_id AND o.id IS NOT NULL
-		WHERE`+linesToDate+from+`GROUP BY 1, 2, 3, 4, 5`, currency, dates, []string{domain.RefundLiabilities},
-		func(movement liabilityMovement) error {
-			found = append(found, movement)
+	moved := map[Sort]domain.Amount{}
+	return moved, eachOnAccounts(tx, `SELECT `+liabilitySort+`, `+db.Sum("l.amount")+`
+		FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number`+entryJoins+`
+		WHERE`+linesToDate+from+`GROUP BY 1`, currency, dates, []string{domain.RefundLiabilities},
+		func(found movement) error {
+			moved[found.Sort] = found.Amount
 			return nil
 		})
-	return found, err
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/db"
 )
 
 // Each reads a list that may be too long for memory. It stops at the first
@@ -51,6 +50,8 @@ type Row struct {
 	Role  Role
 	Depth int // how far its first cell is indented
 	Cells []Cell
+	// Groups names the subtotals of other tables that count this row. See Link.
+	Groups []string
 }
 
 // Role is a row's part in its table.
@@ -65,6 +66,8 @@ const (
 )
 
 func rowOf(role Role, cells ...Cell) Row { return Row{Role: role, Cells: cells} }
+
+func (r Row) in(groups ...string) Row { r.Groups = groups; return r }
 
 // CellKind is what a cell holds.
 type CellKind int
@@ -91,30 +94,28 @@ type Cell struct {
 	Link   Link
 }
 
-// Link leads from a cell to what it rests on: the lines of some accounts, an
-// entry or a document. What is empty does not narrow the lines.
+// Link leads from a cell to one thing that it rests on. An amount leads only to what shows that same amount.
 type Link struct {
-	AccountID    domain.ID
-	WithChildren bool
-	Types        []domain.AccountType // in place of one account, all of these types
-	Dates        db.DateRange
-	Tag          db.TagFilter
+	Lines *Figure // in the report's currency, and through its entry
+	Group string  // the rows of the same report that are in it
 
-	Report string // the report that lists what makes up the figure, over Dates
-
-	EntryID domain.ID
+	EntryID  domain.ID
+	Position *int // of one of its lines
 
 	DocumentKind domain.Kind
 	DocumentID   domain.ID
 }
 
-// IsZero reports whether the link leads nowhere.
-func (l Link) IsZero() bool {
-	return l.AccountID.IsZero() && len(l.Types) == 0 && l.Report == "" && l.EntryID.IsZero() && l.DocumentID.IsZero()
-}
+func toLine(entry domain.ID, position int) Link { return Link{EntryID: entry, Position: &position} }
 
-func toLines(account domain.ID, dates db.DateRange) Link {
-	return Link{AccountID: account, Dates: dates}
+// subtotal is a row whose figures add up the rows of a group, and lead to them.
+func subtotal(role Role, group string, cells ...Cell) Row {
+	for i, cell := range cells {
+		if cell.Kind.IsFigure() && cell.Link == (Link{}) {
+			cells[i].Link.Group = group
+		}
+	}
+	return rowOf(role, cells...)
 }
 
 func toDocument(kind domain.Kind, id domain.ID) Link { return Link{DocumentKind: kind, DocumentID: id} }

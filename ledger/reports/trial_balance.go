@@ -94,33 +94,37 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 		line := trialBalanceAccount{
 			accountName: nameOf(a.account), Debit: max(a.closing(), 0), Credit: max(-a.closing(), 0),
 		}
-		row := rowOf(DetailRow, textCell(a.account.Number), textCell(a.account.Name).
-			to(toLines(a.account.ID, r.Dates())))
-		sides := func(dates db.DateRange, debit, credit domain.Amount) {
-			link := toLines(a.account.ID, dates)
-			row.Cells = append(row.Cells, r.side(debit).to(link), r.side(credit).to(link))
+		lines := Figure{AccountID: a.account.ID, Dates: r.Dates()}
+		row := rowOf(DetailRow, textCell(a.account.Number), textCell(a.account.Name).of(lines))
+		balance := func(dates db.DateRange, debit, credit domain.Amount) {
+			row.Cells = append(row.Cells, r.side(debit).of(lines.over(dates).read(NetDebit)),
+				r.side(credit).of(lines.over(dates).read(NetCredit)))
 		}
 		if total := body.Period; hasPeriod {
 			own := trialBalancePeriod{max(a.opening, 0), max(-a.opening, 0), a.debits, a.credits}
-			sides(before, own.OpeningDebit, own.OpeningCredit)
-			sides(r.Dates(), own.Debits, own.Credits)
+			balance(before, own.OpeningDebit, own.OpeningCredit)
+			row.Cells = append(row.Cells, r.side(own.Debits).of(lines.read(Debits)),
+				r.side(own.Credits).of(lines.read(Credits)))
 			line.Period = &own
 			total.OpeningDebit += own.OpeningDebit
 			total.OpeningCredit += own.OpeningCredit
 			total.Debits += own.Debits
 			total.Credits += own.Credits
 		}
-		sides(r.toDate(), line.Debit, line.Credit)
+		balance(r.toDate(), line.Debit, line.Credit)
 		body.Accounts = append(body.Accounts, line)
 		rows = append(rows, row)
 		body.TotalDebit, body.TotalCredit = body.TotalDebit+line.Debit, body.TotalCredit+line.Credit
 	}
 	total := rowOf(TotalRow, Cell{}, textCell("Total"))
+	all := Figure{Section: AllAccounts, Dates: r.Dates()}
+	inDebit, inCredit := all.only(DebitBalances).read(NetDebit), all.only(CreditBalances).read(NetCredit)
 	if p := body.Period; hasPeriod {
-		total.Cells = append(total.Cells, r.amount(p.OpeningDebit), r.amount(p.OpeningCredit), r.amount(p.Debits),
-			r.amount(p.Credits))
+		total.Cells = append(total.Cells, r.opening(p.OpeningDebit, inDebit), r.opening(p.OpeningCredit, inCredit),
+			r.figure(p.Debits, all.read(Debits)), r.figure(p.Credits, all.read(Credits)))
 	}
-	total.Cells = append(total.Cells, r.amount(body.TotalDebit), r.amount(body.TotalCredit))
+	total.Cells = append(total.Cells, r.figure(body.TotalDebit, inDebit.over(r.toDate())),
+		r.figure(body.TotalCredit, inCredit.over(r.toDate())))
 	r.Tables = []Table{{
 		Name: "accounts", Title: "Trial balance", Rows: eachOf(append(rows, total)),
 		Columns: slices.Concat(columns(TextCell, "Number", "Account"), columns(AmountCell, figures...)),

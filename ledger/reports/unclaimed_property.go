@@ -155,7 +155,8 @@ func openUnclaimedProperty(tx *store.Tx, r *Report) (*unclaimedProperty, error) 
 		},
 		Rows: rowsOf(items, func(item unclaimedItem) Row {
 			return rowOf(DetailRow, stateCell(item.State), item.Party.cell(), textCell(item.Source),
-				dateCell(item.Since), numberCell(int64(item.Days)), dateCell(item.MovedOn), r.amount(item.Amount))
+				dateCell(item.Since), numberCell(int64(item.Days)), dateCell(item.MovedOn), r.amount(item.Amount)).
+				in(stateCell(item.State).Text)
 		}, totalRow(7, r.amount(body.Total))),
 	}, {
 		Name: "states", Title: "By state",
@@ -183,7 +184,8 @@ func stateCell(state *string) Cell { return textCell(*cmp.Or(state, new("Unknown
 
 func (r *Report) stateRows(body *unclaimedProperty, account domain.Account) (rows []Row) {
 	for _, total := range body.States {
-		rows = append(rows, rowOf(DetailRow, stateCell(total.State), numberCell(total.Count),
+		state := stateCell(total.State)
+		rows = append(rows, subtotal(DetailRow, state.Text, state, numberCell(total.Count),
 			dateCell(*cmp.Or(total.Oldest, new(domain.Date))), r.side(total.Claimed), r.amount(total.Amount)))
 	}
 	beside := func(label string, figure Cell) Row {
@@ -193,6 +195,6 @@ func (r *Report) stateRows(body *unclaimedProperty, account domain.Account) (row
 	if body.Other != 0 {
 		rows = append(rows, beside("Opening balances and manual entries", r.amount(body.Other)))
 	}
-	inLedger := r.amount(body.LedgerBalance).to(toLines(account.ID, r.toDate()))
+	inLedger := r.figure(body.LedgerBalance, linesOf(account.ID, r.toDate(), NetCredit))
 	return append(rows, beside(account.Name+" in the ledger", inLedger))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/audit"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/credit"
 	"github.com/contraledger/contra/ledger/db"
@@ -25,6 +26,7 @@ type site struct {
 	Log     *slog.Logger
 	shares  web.Shares
 	Access  *access.Service
+	Audit   *audit.Service
 	Bank    *bank.Service
 	Credit  *credit.Service
 	Journal *journal.Service
@@ -42,7 +44,7 @@ func NewSite(router *web.Router) *site {
 	w := router.Writer
 	return &site{
 		db: w.DB(), Log: router.Log, shares: router.Shares, Access: router.Access,
-		Bank: bank.New(w, router.Access.Vault), Credit: credit.New(w),
+		Audit: audit.New(w.DB()), Bank: bank.New(w, router.Access.Vault), Credit: credit.New(w),
 		Journal: journal.New(w), Refunds: refunds.New(w), Reports: reports.New(w.DB()), Sales: sales.New(w),
 		scopes: map[string]domain.Scope{}, origins: http.NewCrossOriginProtection(), server: router.Echo,
 	}
