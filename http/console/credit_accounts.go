@@ -19,7 +19,14 @@ func holderList(v *ui.Visit) error {
 	f := v.Filter()
 	f.Submit = "Search"
 	wanted := f.Search("Name or token")
-	found, err := v.Credit.Search(v.Ctx, v.Book, wanted, v.Paging())
+	found, totals, err := ui.Totalled(v, "Accounts",
+		func(page db.Page) (db.Searched[trade.CreditAccount], error) {
+			return v.Credit.Search(v.Ctx, v.Book, wanted, page)
+		},
+		ui.SumOf("Can be refunded", func(a trade.CreditAccount) domain.Money {
+			return a.Currency.Of(max(a.Refundable(v.Now()), 0))
+		}),
+		ui.SumOf("Balance", func(a trade.CreditAccount) domain.Money { return a.Currency.Of(a.Balance) }))
 	if err != nil {
 		return err
 	}
@@ -40,7 +47,7 @@ func holderList(v *ui.Visit) error {
 	}
 	return v.Show(&ui.Page{
 		Section: "credit", Title: "Credit accounts",
-		Subtitle: "A negative balance is money that you owe the holder.", Filter: f,
+		Subtitle: "A negative balance is money that you owe the holder.", Filter: f, Tiles: totals,
 		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "accounts"))),
 	})
 }
@@ -95,6 +102,10 @@ func showHolder(v *ui.Visit) error {
 			ui.Quiet(entry.Memo),
 			ui.Money(of, entry.Amount))
 	}
+	events, err := partyTimeline(v, account.ID)
+	if err != nil {
+		return err
+	}
 	feeCard := ui.CardOf("Fees", charged.OrElse("", "No fee has been charged.", ui.Link{}))
 	feeCard.ID = "fees"
 	return v.Show(&ui.Page{
@@ -117,7 +128,7 @@ func showHolder(v *ui.Visit) error {
 			},
 			{"Opened", v.DayOf(account.CreatedAt)}, {"User", ui.Token(account.UserToken)},
 			{"Token", ui.Token(account.ExternalID)}, {"Id", ui.Token(id)},
-		}), sources, chequesCard(v, own, account.Name, account.MailingAddress)),
+		}), sources, chequesCard(v, own, account.Name, account.MailingAddress), events),
 	})
 }
 

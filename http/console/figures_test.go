@@ -92,6 +92,24 @@ func (s screen) sumOfLines() (net int64) {
 	return net
 }
 
+// sumsOfRows is how many rows a page lists, and the size of what each column adds up to, in cents.
+func (s screen) sumsOfRows() []int64 {
+	sums := make([]int64, len(elements(s.main(), "th"))+1)
+	for _, row := range elements(s.main(), "tr") {
+		cells := elements(row, "td")
+		sums[0] += int64(min(len(cells), 1))
+		for i, cell := range cells {
+			if isFigure.MatchString(textOf(cell)) {
+				sums[i+1] += cents(s.t, textOf(cell))
+			}
+		}
+	}
+	for i, sum := range sums {
+		sums[i] = max(sum, -sum)
+	}
+	return sums
+}
+
 func cents(t *testing.T, figure string) int64 {
 	n, err := strconv.ParseInt(cmp.Or(strings.ReplaceAll(digits.Replace(figure), ".", ""), "0"), 10, 64)
 	require.NoError(t, err)
@@ -128,6 +146,11 @@ func (s screen) followFigures(opened map[string]screen) (followed int) {
 			listed, want := behind.sumOfLines(), cents(s.t, figure.value)
 			assert.Equal(s.t, max(want, -want), max(listed, -listed), "the lines listed, where %s", where)
 		}
+		// The register's groups count parts of rows, such as one of a refund's payments.
+		if strings.Contains(path, "group=") && !strings.Contains(path, "/reports/refunds?") {
+			assert.Contains(s.t, behind.sumsOfRows(), max(cents(s.t, figure.value), -cents(s.t, figure.value)),
+				"the rows listed, where %s", where)
+		}
 	}
 	return followed
 }
@@ -150,6 +173,7 @@ func TestEveryFigureLeadsToItself(t *testing.T) {
 			"/console/reports/profit-and-loss?group_by=month&start_date=2026-03-20&tag_key=channel",
 			"/console/reports/balance-sheet?effective_date=2026-04-10&through_entry=60",
 			"/console/customers/" + customer, "/console/accounts",
+			"/console/bank-accounts/" + s.Get("B/bank-accounts").Text("data.0.id"),
 		}
 		for _, report := range reports.Definitions() {
 			query := url.Values{"columns": {"all"}}
@@ -226,8 +250,11 @@ func TestALongListAddsUpWhenAsked(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		const invoice = `{"customer_external_id": "ada", "sent_at": "2026-03-02T12:00:00Z",
 			"line_items": [{"product": "Sky hook", "unit_price": 101}]}`
-		s.Post("B/invoices/bulk", "[%s]", strings.Repeat(invoice+",", ui.ShownRows)+invoice)
+		add := func(n int) { s.Post("B/invoices/bulk", "[%s]", strings.Repeat(invoice+",", n-1)+invoice) }
+		add(ui.ShownRows)
 		p := signIn(t, s.Client)
+		p.open("/console/invoices").shows("Invoices 500 Outstanding $505.00")
+		add(1)
 		p.open("/console/invoices").lacks("$506.01").follow("Invoices Add up the totals the list is long").
 			shows("Invoices 501 Outstanding $506.01").follow("Next page").shows("Invoices 501 Outstanding $506.01")
 		p.open("/console/customers").shows("Customers 1 Owe us $506.01")

@@ -86,7 +86,16 @@ func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 	slices.SortFunc(events, func(a, b audit.Row) int { return cmp.Compare(a.Number, b.Number) })
 	events = slices.CompactFunc(events, func(a, b audit.Row) bool { return a.Number == b.Number })
 	var shown ui.Timeline
+	actors := map[domain.ID]string{}
 	for _, event := range events[max(len(events)-maxMoments, 0):] {
+		if actors[event.KeyID] == "" {
+			name, err := actorOf(v, event)
+			if err != nil {
+				return nil, err
+			}
+			actors[event.KeyID] = name
+		}
+		event.Actor = actors[event.KeyID]
 		moment, err := t.moment(v, event)
 		if err != nil {
 			return nil, err
@@ -98,6 +107,18 @@ func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 		card.Note = "The latest " + ui.Count(maxMoments, "step") + ". The audit trail has them all."
 	}
 	return card, nil
+}
+
+// actorOf tells two keys of one name apart, which the trail does by their ids.
+func actorOf(v *ui.Visit, event audit.Row) (string, error) {
+	key, err := v.Access.Key(v.Ctx, event.KeyID)
+	if domain.Refused(err, domain.CodeNotFound) || err == nil && key.Label() != event.Actor {
+		return event.Actor, nil
+	}
+	if err != nil {
+		return "", err
+	}
+	return v.KeyName(key)
 }
 
 var (

@@ -98,7 +98,8 @@ func positionOf(v *ui.Visit, p *ui.Page, id domain.ID) (banking.BankAccount, err
 		},
 		{
 			Label: "Booked ahead of the bank", Value: ui.Price(of.Of(position.Open.Amount)),
-			Note: ui.Count(position.Open.Count, "item") + " of that balance", Href: ui.At("open-items", id),
+			Note: ui.Count(position.Open.Count, "item") + " of that balance",
+			Href: ui.Address("/open-items/"+id.String(), ui.AddUp, "yes"),
 		},
 		difference,
 	}
@@ -320,7 +321,9 @@ func openItems(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	found, err := v.Bank.OpenItems(v.Ctx, v.Book, bank.ItemFilter{AccountID: account.ID}, v.Paging())
+	found, totals, err := ui.Totalled(v, "Items", func(page db.Page) (db.Searched[store.ItemDetail], error) {
+		return ui.Whole(v.Bank.OpenItems(v.Ctx, v.Book, bank.ItemFilter{AccountID: account.ID}, page))
+	}, ui.SumOf("Net, coming in", func(item store.ItemDetail) domain.Money { return item.Currency.Of(item.Amount) }))
 	if err != nil {
 		return err
 	}
@@ -332,11 +335,11 @@ func openItems(v *ui.Visit) error {
 			ui.Text(ui.EntryNumber(domain.Entry{Number: item.EntryNumber})).To(ui.At("journal", item.EntryID)),
 			in, out)
 	}
+	t.OrElse("Nothing is waiting", "All that was posted here has been seen at the bank.", ui.Link{})
 	return v.Show(&ui.Page{
 		Section: "reconcile", Trail: []ui.Link{reconcileLink},
-		Title: "Not yet seen at the bank", Subtitle: account.Name,
-		Main: ui.Cards(ui.CardOf("", ui.Paged(v,
-			t.OrElse("Nothing is waiting", "All that was posted here has been seen at the bank.", ui.Link{}), found))),
+		Title: "Not yet seen at the bank", Subtitle: account.Name, Tiles: totals,
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
 	})
 }
 

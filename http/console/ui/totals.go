@@ -21,7 +21,7 @@ func SumOf[T any](label string, of func(T) domain.Money) Sum[T] {
 	return Sum[T]{label, func(item T) []domain.Money { return []domain.Money{of(item)} }}
 }
 
-// AddUp makes a list's address add up its totals, however long it is.
+// AddUp makes a list's address add up its totals, however long or empty it is.
 const AddUp = "add_up"
 
 // Totalled reads the page of a list that the address asks for, and adds up the whole list with the
@@ -30,26 +30,29 @@ func Totalled[T any](
 	v *Visit, things string, read func(db.Page) (db.Searched[T], error), sums ...Sum[T],
 ) (db.Searched[T], []Tile, error) {
 	shown, err := read(v.Paging())
-	whole := db.Page{Limit: ShownRows, Descending: true}
-	found := shown
-	if err == nil && (shown.More || v.Query.Has("cursor")) {
-		found, err = read(whole)
-	}
-	if err != nil || len(found.Items) == 0 && !found.More {
+	if err != nil || len(shown.Items) == 0 && !shown.More && !v.Query.Has(AddUp) {
 		return shown, nil, err
 	}
-	if found.More && !v.Query.Has(AddUp) {
-		ask := Tile{Label: things, Value: "Add up the totals", Note: "the list is long", Href: v.Here(AddUp, "yes")}
-		return shown, []Tile{ask}, nil
+	all := totals[T]{sums: sums, amounts: make([]map[domain.Currency]domain.Amount, len(sums))}
+	if !shown.More && !v.Query.Has("cursor") {
+		all.add(shown.Items)
+		return shown, all.tiles(things, v.Business.Currency), nil
 	}
-	totals := totals[T]{sums: sums, amounts: make([]map[domain.Currency]domain.Amount, len(sums))}
-	for totals.add(found.Items); found.More; totals.add(found.Items) {
-		whole.Cursor = found.Cursor
-		if found, err = read(whole); err != nil {
-			return shown, nil, err
+	if !v.Query.Has(AddUp) {
+		beyond, err := read(db.Page{Limit: 1, Offset: ShownRows, Descending: true})
+		if err != nil || len(beyond.Items) > 0 || beyond.Stopped {
+			ask := Tile{Label: things, Value: "Add up the totals", Note: "the list is long", Href: v.Here(AddUp, "yes")}
+			return shown, []Tile{ask}, err
 		}
 	}
-	return shown, totals.tiles(things, v.Business.Currency), nil
+	for page := (db.Page{Limit: ShownRows, Descending: true}); ; {
+		found, err := read(page)
+		all.add(found.Items)
+		if err != nil || !found.More {
+			return shown, all.tiles(things, v.Business.Currency), err
+		}
+		page.Cursor = found.Cursor
+	}
 }
 
 // Whole is a page of a list that is never cut short, as Totalled reads it.
