@@ -46,8 +46,8 @@ type Options struct {
 	Days    int         // 365 if none
 	PerDay  int         // stories started on an average day; demoPerDay if none
 	KeyID   domain.ID   // the key that the entries name, if any
-	// Vault, if given, adds the bank's side: an account, payouts, statements,
-	// matches and closes, with the last days' work left for a person.
+	// Vault, if given, adds the bank's side: an account, payouts, statements, matches
+	// and closes, and the back office's, with the last days' work left for a person.
 	Vault func(context.Context) (*domain.Vault, error)
 }
 
@@ -61,6 +61,7 @@ type generator struct {
 	Options
 	ctx      context.Context
 	business domain.Business
+	writer   *writer.Writer
 	journal  *journal.Service
 	sales    *sales.Service
 	refunds  *refunds.Service
@@ -72,7 +73,7 @@ type generator struct {
 func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options Options) (err error) {
 	g := &generator{
 		Options: options, ctx: ctx, journal: journal.New(w), sales: sales.New(w), refunds: refunds.New(w),
-		credit: credit.New(w),
+		credit: credit.New(w), writer: w,
 	}
 	if g.business, err = w.DB().Business(ctx, business); err != nil {
 		return err

@@ -93,7 +93,10 @@ func TestTheBankTiesWhicheverDayIsLast(t *testing.T) {
 				return vault, nil
 			},
 		}
-		proof := generate(t, dbtest.SQLite(t), options).report(t, "reconciliation", reports.Query{EffectiveDate: last})
+		y := generate(t, dbtest.SQLite(t), options)
+		_, err = verify.Book(t.Context(), y.db, y.id, verify.Options{})
+		require.NoError(t, err, last)
+		proof := y.report(t, "reconciliation", reports.Query{EffectiveDate: last})
 		require.True(t, proof.Get("ties").Bool(), last)
 		require.Greater(t, proof.Get("unmatched_lines.#").Int(), int64(3), last)
 	}

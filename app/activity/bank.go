@@ -32,6 +32,7 @@ type bookkeeper struct {
 	account domain.ID
 	balance domain.Amount // at the bank
 	payouts int
+	errands uint64
 }
 
 // bankLine is a line of a statement, as far as the bookkeeper tells one from another.
@@ -49,8 +50,11 @@ func (g *generator) newBookkeeper() (*bookkeeper, error) {
 			RoutingNumber: routingNumber, BankName: "Example Bank", CompanyName: "Example", CompanyID: "1000000000",
 		},
 	})
+	if err != nil {
+		return nil, err
+	}
 	b.account = account.ID
-	return b, err
+	return b, b.tell((*story).mapAccounts)
 }
 
 // endDay does what is due after a day's trade: payouts weekly, and a statement and a close monthly.
@@ -61,15 +65,23 @@ func (b *bookkeeper) endDay(today domain.Date, daysLeft int) error {
 			return err
 		}
 	}
+	if daysLeft == min(staleDays, b.Days-1) {
+		if err := b.tell((*story).uncashedCheque, (*story).returnedCheque); err != nil {
+			return err
+		}
+	}
 	switch {
 	case daysLeft == 0:
-		return b.reconcile(today, today.AddDays(-daysLeftOver))
+		if err := b.reconcile(today, today.AddDays(-daysLeftOver)); err != nil {
+			return err
+		}
+		return b.fillOffice()
 	case today.AddDays(1).Start(time.UTC).Day() == 1 && daysLeft >= daysLeftOver:
 		return b.reconcile(today, today)
 	case day.Day() == 10:
 		// The month before stays open, for a person to close.
 		startOfLastMonth := domain.DateOf(day.AddDate(0, -1, -day.Day()+1), time.UTC)
-		return failed(b.journal.Close(b.ctx, b.request(), startOfLastMonth.AddDays(-1)))
+		return b.closeAndHandOff(startOfLastMonth.AddDays(-1))
 	}
 	return nil
 }
@@ -146,7 +158,7 @@ func (b *bookkeeper) reconcile(today, decideThrough domain.Date) error {
 	}
 	lines, behind := []bankLine{{today, -1500, "SERVICE CHARGE"}}, map[bankLine][]domain.ID{}
 	for _, item := range items {
-		if line := lineOf(item); line.date <= today {
+		if line := lineOf(item); line.date <= today && item.Memo != uncashed {
 			lines, behind[line] = append(lines, line), append(behind[line], item.ID)
 		}
 	}
@@ -156,8 +168,11 @@ func (b *bookkeeper) reconcile(today, decideThrough domain.Date) error {
 	run, err := b.bank.Reconcile(b.ctx, b.request(), b.account, bank.Options{
 		Window: matching.DefaultWindow(), Shown: len(lines),
 	})
+	// Money in comes first. Without its credit, the debit of a returned cheque says that it was paid after all.
+	undecided := slices.Concat(run.Suggested.Lines, run.Unmatched.Lines)
+	slices.SortStableFunc(undecided, func(x, y bank.LineDetail) int { return cmp.Compare(y.Amount, x.Amount) })
 	var decisions []bank.Decision
-	for _, left := range slices.Concat(run.Suggested.Lines, run.Unmatched.Lines) {
+	for _, left := range undecided {
 		line := bankLine{left.Date, left.Amount, left.Description}
 		decision := bank.Decision{LineID: left.ID, Account: named(domain.BankFees)}
 		if own := behind[line]; len(own) > 0 {

@@ -277,7 +277,7 @@ func (s *story) goodwill() {
 	}
 	s.steps = append(s.steps, step{150, func() error {
 		return failed(s.refunds.MoveToUnclaimed(s.ctx, s.request(), refunds.Debt{Refund: sale.refund.ID},
-			trade.UnclaimedOrder{}))
+			trade.UnclaimedOrder{State: homeState}))
 	}})
 }
 
