@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/contraledger/contra/http/console/banks"
+	"github.com/contraledger/contra/http/console/office"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/http/web"
 )
@@ -26,7 +27,7 @@ func Mount(router *web.Router) {
 		description: sync.OnceValues(func() (*description, error) { return readDescription(router.OpenAPI) }),
 	}
 	s := ui.NewSite(router)
-	s.Mount(showOverview, c.routes(), banks.Routes())
+	s.Mount(showOverview, c.routes(), banks.Routes(), office.Routes())
 	s.MountPublic("/sign-in", c.signIn, http.MethodGet, http.MethodPost)
 	s.MountPublic(providerPath, leaveForProvider, http.MethodGet)
 	s.MountPublic(callbackPath, returnFromProvider, http.MethodGet)

@@ -162,6 +162,11 @@ func tasks(v *ui.Visit, through domain.Date) ([]task, error) {
 		{"Returned payments", "The refund is owed again", ui.Address("/returned"), returned.Total},
 		{"Held refunds", "The money that funded them came back", ui.Address("/holds"), held.Total},
 	}
+	queues, err := queueTasks(v)
+	if err != nil {
+		return nil, err
+	}
+	tasks = append(queues, tasks...)
 	for _, account := range accounts {
 		filter := store.BankLineFilter{
 			BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through},

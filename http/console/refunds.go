@@ -12,12 +12,6 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-func refundTabs(current string) []ui.Link {
-	return ui.Tabs(ui.Address(current), ui.Link{Text: "All refunds", Href: ui.Address("/refunds")},
-		ui.Link{Text: "Still owed", Href: ui.Address("/owed")},
-		ui.Link{Text: "On hold", Href: ui.Address("/holds")}, ui.Link{Text: "Returned", Href: ui.Address("/returned")})
-}
-
 func refundList(v *ui.Visit) error { return listRefunds(v, "/refunds", false) }
 func owedList(v *ui.Visit) error   { return listRefunds(v, "/owed", true) }
 
@@ -65,7 +59,7 @@ func listRefunds(v *ui.Visit, tab string, owed bool) error {
 		t.OrElse("Nothing is owed", "A refund waits here until all of its money has been sent.", ui.Link{})
 	}
 	return v.Show(&ui.Page{
-		Section: "refunds", Title: "Refunds", Tabs: refundTabs(tab), Filter: f, Actions: []ui.Link{issue.Primary()},
+		Section: "refunds", Title: "Refunds", Filter: f, Actions: []ui.Link{issue.Primary()},
 		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "refunds"))),
 	})
 }
@@ -237,7 +231,7 @@ func holdList(v *ui.Visit) error {
 	t.OrElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, "+
 		"the refund waits here for your decision.", ui.Link{})
 	return v.Show(&ui.Page{
-		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/holds"),
+		Section: "refunds", Title: "Refunds",
 		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
 	})
 }
@@ -259,7 +253,7 @@ func returnedList(v *ui.Visit) error {
 		"When a refund's payment comes back, the refund is owed again, and waits here until it is paid another way.",
 		ui.Link{})
 	return v.Show(&ui.Page{
-		Section: "refunds", Title: "Refunds", Tabs: refundTabs("/returned"),
+		Section: "refunds", Title: "Refunds",
 		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
 	})
 }

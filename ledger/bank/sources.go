@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -99,5 +100,14 @@ func (s *Service) Sources(ctx context.Context, business, customer domain.ID) ([]
 			return nil, err
 		}
 		return tx.SourcesOf(customer)
+	})
+}
+
+// SourcesByID finds the bank accounts and addresses that some payments go to.
+func (s *Service) SourcesByID(
+	ctx context.Context, business domain.ID, ids ...domain.ID,
+) (map[domain.ID]*trade.PaymentSource, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (map[domain.ID]*trade.PaymentSource, error) {
+		return db.Keyed(store.NamedPaymentSources.ByID.All(tx, ids...))
 	})
 }

@@ -130,6 +130,11 @@ func findRow(tx *store.Tx, id domain.ID) (settling.Row, error) {
 	return store.RowsByID.One(tx, id, "settlement row")
 }
 
+// Row finds one row of a settlement.
+func (s *Service) Row(ctx context.Context, business, id domain.ID) (settling.Row, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (settling.Row, error) { return findRow(tx, id) })
+}
+
 // Resolve links an exception to its sale or refund, or books it to an account.
 func (s *Service) Resolve(
 	ctx context.Context, request *writer.Request, id domain.ID, link settling.Link,

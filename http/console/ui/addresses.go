@@ -5,7 +5,12 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/approval"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/deadline"
+	"github.com/contraledger/contra/domain/handoff"
+	"github.com/contraledger/contra/domain/settling"
+	"github.com/contraledger/contra/domain/trade"
 )
 
 // Root is where every page but the overview is, since the APIs own the paths beside it.
@@ -51,7 +56,9 @@ var listOf = map[domain.Kind]string{
 	domain.KindRefund: "refunds", domain.KindInvoice: "invoices", domain.KindInvoicePayment: "payments",
 	domain.KindCustomer: "customers", domain.KindCreditAccount: "credit-accounts",
 	banking.KindBankAccount: "bank-accounts", banking.KindBankLine: "bank-lines", banking.KindACHFile: "ach",
-	banking.KindPayout: "payouts",
+	banking.KindPayout: "payouts", banking.KindChequeRun: "cheque-runs", settling.KindSettlement: "settlements",
+	approval.KindDecision: "approvals", trade.KindRemittance: "remittances", handoff.Kind: "hand-offs",
+	deadline.KindRun: "refund-runs",
 }
 
 // DocumentAt is a document's page, or an address that finds the page which shows it.

@@ -19,10 +19,13 @@ func (v *Visit) menu(current string) []menuGroup {
 			item("customers", "Customers", Address("/customers")),
 			item("invoices", "Invoices", Address("/invoices")),
 			item("credit", "Credit accounts", Address("/credit-accounts")),
+			item("approvals", "Approvals", Address("/approvals")),
 		}},
 		{
 			"Bank", []Link{
-				item("reconcile", "Reconcile", Address("/reconcile")), item("ach", "ACH files", Address("/ach")),
+				item("reconcile", "Reconcile", Address("/reconcile")),
+				item("settlements", "Settlements", Address("/settlements")),
+				item("ach", "ACH and cheques", Address("/ach")),
 			},
 		},
 		{"Books", []Link{

@@ -10,29 +10,37 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/approvals"
 	"github.com/contraledger/contra/ledger/audit"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/credit"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/deadlines"
+	"github.com/contraledger/contra/ledger/handoffs"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/sales"
+	"github.com/contraledger/contra/ledger/settlements"
 )
 
 // site is what every page is made from.
 type site struct {
-	db      *db.DB // for its clock
-	Log     *slog.Logger
-	shares  web.Shares
-	Access  *access.Service
-	Audit   *audit.Service
-	Bank    *bank.Service
-	Credit  *credit.Service
-	Journal *journal.Service
-	Refunds *refunds.Service
-	Reports *reports.Service
-	Sales   *sales.Service
+	db          *db.DB // for its clock
+	Log         *slog.Logger
+	shares      web.Shares
+	Access      *access.Service
+	Audit       *audit.Service
+	Bank        *bank.Service
+	Credit      *credit.Service
+	Journal     *journal.Service
+	Refunds     *refunds.Service
+	Reports     *reports.Service
+	Sales       *sales.Service
+	Approvals   *approvals.Service
+	Deadlines   *deadlines.Service
+	HandOffs    *handoffs.Service
+	Settlements *settlements.Service
 
 	scopes  map[string]domain.Scope // of the routes that change something
 	origins *http.CrossOriginProtection
@@ -46,6 +54,10 @@ func NewSite(router *web.Router) *site {
 		db: w.DB(), Log: router.Log, shares: router.Shares, Access: router.Access,
 		Audit: audit.New(w.DB()), Bank: bank.New(w, router.Access.Vault), Credit: credit.New(w),
 		Journal: journal.New(w), Refunds: refunds.New(w), Reports: reports.New(w.DB()), Sales: sales.New(w),
-		scopes: map[string]domain.Scope{}, origins: http.NewCrossOriginProtection(), server: router.Echo,
+		Settlements: settlements.New(w),
+		HandOffs:    handoffs.New(w),
+		Deadlines:   deadlines.New(w),
+		Approvals:   approvals.New(w),
+		scopes:      map[string]domain.Scope{}, origins: http.NewCrossOriginProtection(), server: router.Echo,
 	}
 }

@@ -250,6 +250,9 @@ func (v *Visit) Show(p *Page) error { return v.Render(http.StatusOK, p) }
 
 // Render answers with a page under a status.
 func (v *Visit) Render(status int, p *Page) error {
+	if p.Tabs == nil && p.Section != "" {
+		p.Tabs = tabsAt(v.Echo.Request().URL.Path)
+	}
 	f := frame{Page: p, Assets: assetsVersion}
 	f.Notice, _ = url.QueryUnescape(v.Cookie(noticeCookie))
 	if f.Notice != "" {
