@@ -24,6 +24,11 @@ func accountList(v *ui.Visit) error {
 	t := ui.TableOf(ui.Left("Account"), ui.Left("Number").Minor(), ui.Left("Stable name").Minor(),
 		ui.Left("").Minor(), ui.Right("Balance"))
 	t.Class = "report"
+	chart, err := v.Journal.Chart(v.Ctx, v.Book)
+	if err != nil {
+		return err
+	}
+	names := ui.AccountNames(chart)
 	var add func(balance journal.Balance, depth int)
 	add = func(balance journal.Balance, depth int) {
 		account, kind := balance.Account, ui.Cell{}
@@ -35,7 +40,7 @@ func accountList(v *ui.Visit) error {
 		}
 		lines := ui.Address("/lines", "account", account.ID.String(), "children", "yes", "through", string(through),
 			"currency", string(balances.Currency))
-		name := ui.Text(account.Name).To(v.Action("Edit", ui.At("accounts", account.ID)+"/edit").Href)
+		name := ui.Text(names[account.ID]).To(v.Action("Edit", ui.At("accounts", account.ID)+"/edit").Href)
 		t.AddAs(depthClass(depth), name, ui.Quiet(account.Number), ui.Token(account.StableName), kind,
 			ui.Money(balances.Currency, balance.Balance).To(lines))
 		for _, child := range balance.Children {

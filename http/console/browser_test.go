@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -163,7 +164,17 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 	b.do(chromedp.SetUploadFiles(input("file"), []string{statement}))
 	b.click("Preview", "Import 1 line")
 	b.sees("Remaining difference -$40.25", "RF-1", "same amount")
-	b.click("Confirm")
+	b.click("Book")
+	b.sees("already have exactly this amount")
+
+	// A tick changes the difference at once, and outlasts a search, which Enter starts.
+	b.click("Cancel", "Find")
+	b.sees("Difference -$40.25")
+	b.do(chromedp.Click(input("item")))
+	b.sees("Difference $0.00")
+	b.load(chromedp.SendKeys(input("q"), "nothing\r"))
+	b.sees("1 item ticked -$40.25")
+	b.click("Cancel", "Confirm")
 	b.sees("Remaining difference $0.00", "Nothing is left to match")
 
 	// Close March, and download its trial balance.
@@ -183,10 +194,18 @@ func TestAMonthsWorkInABrowser(t *testing.T) {
 
 	// On a phone, no page is wider than the screen.
 	b.do(chromedp.EmulateViewport(390, 844))
+	s.Post("B/customers", `{"external_id": "shop", "company_name": %q}`, strings.Repeat("Llanfair", 20))
+	refundByACH(s, strings.Repeat("RF", 40), 1234500, "2026-04-01")
 	for _, path := range []string{"", "/refunds", "/reconcile", "/reports/refunds", "/journal/new"} {
 		b.load(chromedp.Navigate(s.URL + "/console" + path))
 		width, err := chromedp.Run(b.ctx, chromedp.Evaluate[int]("document.documentElement.scrollWidth"))
 		require.NoError(t, err)
 		require.LessOrEqual(t, width, 390, path)
+		if path == "/refunds" {
+			right, err := chromedp.Run(b.ctx,
+				chromedp.Evaluate[int](`Math.round(document.querySelector("table").getBoundingClientRect().right)`))
+			require.NoError(t, err)
+			require.LessOrEqual(t, right, 390, "a long name leaves the amounts in view")
+		}
 	}
 }

@@ -216,7 +216,7 @@ func TestAStatementIsQuestionedPreviewedAndReconciled(t *testing.T) {
 			shows("Remaining difference $0.00", "Nothing is left to match")
 		s.HasBalances(balances{"SALES": -10000, "Operating": 9100, "BANK_FEES": 900})
 
-		account.follow("Matched").press("Undo").follow("Matched").press("Undo").press("Match again").
+		account.follow("Matched").press("Undo").press("Undo").follow("To match").press("Match again").
 			follow("Statements").follow("Withdraw").press("Withdraw statement")
 		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000})
 	})

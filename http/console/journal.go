@@ -26,13 +26,11 @@ func debitsOf(entry domain.Entry) ui.Cell {
 
 func entryList(v *ui.Visit) error {
 	f := v.Filter("source")
-	number := f.Add(ui.Field{Name: "q", Label: "Entry number", Kind: "search"})
-	wanted := journal.EntrySearch{Type: ui.Narrow[domain.EntryType](f, "type", "Type"), Dates: f.Dates()}
-	wanted.Source, _ = domain.ParseID(v.Query.Get("source")) // anything else does not narrow the list
-	wanted.Number, _ = strconv.ParseInt(strings.TrimPrefix(number.Value, "#"), 10, 64)
-	if number.IsUsable() && wanted.Number <= 0 {
-		number.Error = "Write a number."
+	wanted := journal.EntrySearch{
+		Text: f.Search("Number, memo or reference"), Type: ui.Narrow[domain.EntryType](f, "type", "Type"),
+		Dates: f.Dates(),
 	}
+	wanted.Source, _ = domain.ParseID(v.Query.Get("source")) // anything else does not narrow the list
 	found, err := v.Journal.Search(v.Ctx, v.Book, wanted, v.Paging())
 	if err != nil {
 		return err

@@ -154,12 +154,16 @@ func linesTable(lines []store.LineDetail) *ui.Table {
 	t := ui.TableOf(ui.Left("Entry"), ui.Left("Date").Minor(), ui.Left("What"), ui.Left("Account").Minor(),
 		ui.Right("Debit"), ui.Right("Credit"))
 	t.Class = "list"
+	var names map[domain.ID]string
+	if len(lines) > 0 {
+		names = ui.AccountNames(lines[0].Chart)
+	}
 	for _, line := range lines {
 		debit, credit := ui.Sides(line.Currency, line.Amount)
 		what := ui.Text(ui.Words(line.Entry.Type)).
 			Noted(ui.Remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
 		t.Add(ui.Text(ui.EntryNumber(line.Entry)).To(ui.At("journal", line.Entry.ID)), ui.Day(line.Date), what,
-			ui.Quiet(line.Chart.Account(line.AccountID).Name), debit, credit)
+			ui.Quiet(names[line.AccountID]), debit, credit)
 	}
 	return t
 }

@@ -35,17 +35,17 @@ func (s screen) with(button string, ticks []string, pairs ...string) screen {
 	return f.send()
 }
 
-func refundByACH(s *server, reference string, amount int) string {
-	return s.Post("B/invoices/refunds", `{"completed_at": "2026-03-02T12:00:00Z", "refunded_amount": %[1]d,
+func refundByACH(s *server, reference string, amount int, day string) string {
+	return s.Post("B/invoices/refunds", `{"completed_at": "%[3]sT12:00:00Z", "refunded_amount": %[1]d,
 		"reference_number": %[2]q, "allocations": [{"customer_external_id": "shop", "total_amount": %[1]d}],
-		"payments": [{"completed_at": "2026-03-02T12:00:00Z", "method": "ACH", "refunded_amount": %[1]d,
-			"processor": "Examplepay"}]}`, amount, reference).ID()
+		"payments": [{"completed_at": "%[3]sT12:00:00Z", "method": "ACH", "refunded_amount": %[1]d,
+			"processor": "Examplepay"}]}`, amount, reference, day).ID()
 }
 
 func TestSalesLessARefundAreMatchedPaidOutAndWithdrawn(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		account := s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
-		refundByACH(s, "RF-1", 2000)
+		refundByACH(s, "RF-1", 2000, "2026-03-02")
 		var payments []string
 		for i := range 50 {
 			payments = append(payments, `{"method": "ACH", "paid_at": "2026-03-02T12:00:00Z", "amount": 100,
@@ -79,7 +79,7 @@ func TestSalesLessARefundAreMatchedPaidOutAndWithdrawn(t *testing.T) {
 		matched := find.with("Match", nil).is(http.StatusOK).shows("The line was matched").follow("Matched")
 		books := balances{"SALES": -15000, "CUSTOMER_REFUNDS": 2000, "Checking": 8000, "UNDEPOSITED_FUNDS": 5000}
 		s.HasBalances(books)
-		undone := matched.press("Undo").follow("Matched").shows("No line is matched yet")
+		undone := matched.press("Undo").shows("No line is matched yet")
 		require.Equal(t, matched.path, undone.path)
 
 		// The same as a payout.
@@ -162,5 +162,25 @@ func TestAnACHFileIsPreviewedMatchedAndDebited(t *testing.T) {
 		p.open("/console/ach").shows("Debited")
 		debited := p.open(file.path+"/download").shows("Debited", "would pay its refunds twice")
 		require.Contains(t, debited.follow("Download a copy").body, "987654321")
+	})
+}
+
+func TestALongStatementIsWithdrawnUnlessAClosedPeriodNeedsIt(t *testing.T) {
+	once(t, func(t *testing.T, s *server) {
+		account := "/bank-accounts/" + s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
+		s.Post("B/bank-rules", `{"name": "Charges", "text": "fee",
+			"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)
+		const heading = "Date,Amount,Description\n"
+		s.Post("B"+account+"/statements", heading+"2026-03-10,-5.00,Fee\n")
+		s.Post("B"+account+"/statements", heading+strings.Repeat("2026-04-10,-1.00,Fee\n", 501))
+		p := signIn(t, s.Client)
+		statements := p.open("/console" + account).press("Match again").shows("booked 502 lines").follow("Statements")
+		p.open("/console/close").press("Close the period").press("Close through Mar 31, 2026")
+		march := statements.follow("Withdraw").press("Withdraw statement", "undo", "yes").follow("Withdraw")
+		s.HasBalances(balances{"BANK_FEES": 500, "Checking": -500})
+		s.Unchanged(func() {
+			march.fill("Withdraw statement", "undo", "yes").send().is(http.StatusUnprocessableEntity).
+				shows("matched in a closed period")
+		})
 	})
 }

@@ -215,7 +215,11 @@ func (k keyNames) by(v *ui.Visit, id domain.ID) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		k[id] = "by " + key.Name
+		name, err := v.KeyName(key)
+		if err != nil {
+			return "", err
+		}
+		k[id] = "by " + name
 	}
 	return k[id], nil
 }

@@ -32,10 +32,14 @@ func TestSearchFindsEveryNameThatAScreenShows(t *testing.T) {
 			{"refunds", "DECOR", own, "RF-CHQ"},
 			{"refunds", "5077", "RF-CHQ", own},
 			{"refunds", "rf-ch", "RF-CHQ", own},
+			{"journal", "rf-chq", "RF-CHQ", "Invoice payment Émile"},
+			{"journal", "decor", "Décor", "RF-CHQ"},
+			{"journal", "#1", "INV-1001", "RF-CHQ"},
 			{"refunds/new", "inv-1001", "INV-1001", "No invoice"},
 		} {
 			p.open("/console/" + c.list + "?q=" + url.QueryEscape(c.text)).shows(c.found).lacks(c.other)
 		}
+		require.NotContains(t, p.get("/console/reports/profit-and-loss?group_by=tag").text(), "_")
 	})
 }
 

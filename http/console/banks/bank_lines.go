@@ -1,6 +1,7 @@
 package banks
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -76,7 +77,7 @@ func undoLine(v *ui.Visit) error {
 		return err
 	}
 	return v.Press("The match was undone.", ui.Command[bank.LineDetail](v.Bank.Undo).
-		On(v, line.ID, ui.At("bank-accounts", line.BankAccountID)))
+		On(v, line.ID, cmp.Or(v.Back(), ui.At("bank-accounts", line.BankAccountID))))
 }
 
 // booking asks which account takes what no item explains.
