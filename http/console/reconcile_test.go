@@ -175,7 +175,7 @@ func TestALongStatementIsWithdrawnUnlessAClosedPeriodNeedsIt(t *testing.T) {
 		s.Post("B"+account+"/statements", heading+strings.Repeat("2026-04-10,-1.00,Fee\n", 501))
 		p := signIn(t, s.Client)
 		statements := p.open("/console" + account).press("Match again").shows("booked 502 lines").follow("Statements")
-		p.open("/console/close").press("Close the period").press("Close through Mar 31, 2026")
+		p.open("/console/close").ask("Close the period").press("Close through Mar 31, 2026")
 		march := statements.follow("Withdraw").press("Withdraw statement", "undo", "yes").follow("Withdraw")
 		s.HasBalances(balances{"BANK_FEES": 500, "Checking": -500})
 		s.Unchanged(func() {

@@ -158,16 +158,15 @@ func refundsOf(v *ui.Visit, wanted refunds.Search, limit int, all string) (*ui.C
 
 // startRefund finds what is to be refunded.
 func startRefund(v *ui.Visit) error {
-	const shown = 8
 	f := v.Filter()
 	f.Submit = "Find"
 	wanted := f.Search("Invoice number, customer or credit account")
 	f.Fields[0].Focus = true
-	invoices, err := v.Sales.SearchInvoices(v.Ctx, v.Book, sales.InvoiceSearch{Text: wanted}, db.Page{Limit: shown})
+	invoices, err := v.Sales.SearchInvoices(v.Ctx, v.Book, sales.InvoiceSearch{Text: wanted}, v.Paging())
 	if err != nil {
 		return err
 	}
-	holders, err := v.Credit.Search(v.Ctx, v.Book, wanted, db.Page{Limit: shown})
+	holders, err := v.Credit.Search(v.Ctx, v.Book, wanted, db.Page{Limit: ui.ShortListLength})
 	if err != nil {
 		return err
 	}
@@ -190,11 +189,15 @@ func startRefund(v *ui.Visit) error {
 				{Text: "Fees", Href: own + "#fees"}}})
 	}
 	sales.Class, accounts.Class = "list", "list"
-	sales.OrElse("No invoice matches", "Search by its whole number, or by its customer.", ui.Link{})
+	sales.OrElse("No invoice matches", "Search by part of its number, or by its customer.", ui.Link{})
+	if holders.More {
+		accounts.Paging = []ui.Link{{Text: "More accounts", Href: ui.Address("/credit-accounts", "q", wanted)}}
+	}
 	return v.Show(&ui.Page{
 		Section: "refunds", Trail: refundsTrail, Title: "Issue a refund",
 		Subtitle: "Find what you are giving back.", Filter: f,
-		Main: ui.Cards(ui.CardOf("Invoices", sales), accounts.Card("Credit accounts")),
+		Main: ui.Cards(accounts.Card("Credit accounts"),
+			ui.CardOf("Invoices", ui.Searched(v, sales, invoices, "invoices"))),
 	})
 }
 

@@ -2,6 +2,7 @@ package console_test
 
 import (
 	"net/url"
+	"strconv"
 	"testing"
 	"time"
 
@@ -39,6 +40,10 @@ func TestSearchFindsEveryNameThatAScreenShows(t *testing.T) {
 		} {
 			p.open("/console/" + c.list + "?q=" + url.QueryEscape(c.text)).shows(c.found).lacks(c.other)
 		}
+		for i := range 9 {
+			sell(s, "LATER-"+strconv.Itoa(i), 0)
+		}
+		p.open("/console/refunds/new?q=emile").shows("INV-1001", "LATER-8")
 		require.NotContains(t, p.get("/console/reports/profit-and-loss?group_by=tag").text(), "_")
 	})
 }

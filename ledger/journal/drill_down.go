@@ -30,7 +30,6 @@ func listPartyLines(tx *store.Tx, party domain.ID, page db.Page) (db.Paged[store
 
 // EntrySearch picks entries. What is empty does not narrow them.
 type EntrySearch struct {
-	Number int64
 	Text   string // an entry's number, or part of its memo or reference
 	Source domain.ID
 	Type   domain.EntryType
@@ -42,7 +41,7 @@ func (s *Service) Search(
 	ctx context.Context, business domain.ID, wanted EntrySearch, page db.Page,
 ) (db.Searched[store.EntryDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[store.EntryDetail], error) {
-		query := tx.From(store.Entries).Scopes(db.Equal("number", wanted.Number), db.Equal("source_id", wanted.Source),
+		query := tx.From(store.Entries).Scopes(db.Equal("source_id", wanted.Source),
 			wanted.Dates.In(tx.Book.Zone).On("entry_at"))
 		order := []string{"number"}
 		query, rest, err := lookUpEntries(tx, query, wanted.Text)

@@ -151,11 +151,15 @@ func daysAround(line bank.LineDetail) db.DateRange {
 }
 
 // ruleOut asks before an amount is booked that an open item already records.
+// The browser does not insist on the box, since ticking that item instead answers the question too.
 func ruleOut(f *ui.Form, item store.ItemDetail) {
-	f.Ticked(ui.Field{
-		Name: "other_money", Label: "This is other money than " + itemName(item), Required: true,
+	box := f.Add(ui.Field{
+		Name: "other_money", Label: "This is other money than " + itemName(item), Kind: "checkbox", Wide: true,
 		Hint: "If it is the same, booking it would count it twice.",
 	})
+	if box.Value == "" && f.Sent && !f.Values.Has(ui.IntentField) {
+		box.Error = "Tick this, or match that item instead."
+	}
 }
 
 func matchLine(v *ui.Visit) error {
@@ -163,6 +167,7 @@ func matchLine(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	p.Tiles = nil // the form has a difference of its own
 	f := v.Form("Match")
 	f.Previews, f.Cancel = true, ui.At("bank-accounts", line.BankAccountID)
 	picks, err := pickItems(f, bank.CandidateSearch{BankAccountID: line.BankAccountID, Currency: line.Currency})
