@@ -58,8 +58,11 @@ func accountList(v *ui.Visit) error {
 	return v.Show(&ui.Page{
 		Section: "accounts", Title: "Chart of accounts",
 		Subtitle: "Each balance is read from its account's normal side.", Filter: f,
-		Actions: []ui.Link{v.Action("Add an account", ui.Address("/accounts/new")).Primary()},
-		Main:    ui.Cards(ui.CardOf("", t)),
+		Actions: []ui.Link{
+			v.Action("Load opening balances", ui.Address("/opening-balances")),
+			v.Action("Add an account", ui.Address("/accounts/new")).Primary(),
+		},
+		Main: ui.Cards(ui.CardOf("", t)),
 	})
 }
 

@@ -57,8 +57,16 @@ func TestMistakesArePutRightOnScreen(t *testing.T) {
 			follow("Edit").follow("Archive").press("Archive").shows("Archived").
 			follow("Restore").press("Restore").lacks("Archived")
 
-		s.Post("B/opening-balances",
-			`{"date": "2026-01-01", "rows": [{"type": "ACCOUNT", "account": "CASH", "amount": 900}]}`)
+		var totals screen
+		upload := p.open("/console/opening-balances").fill("Preview", "date", "2026-01-01")
+		s.Unchanged(func() {
+			upload.sendFile("opening.csv", "type,account,amount\nACCOUNT,SALES,9.00\n").
+				is(http.StatusUnprocessableEntity).shows("Line 2", "revenue or expense")
+			totals = upload.sendFile("opening.csv", "type,account,amount\nACCOUNT,CASH,9.00\n").shows("Account 1 $9.00")
+			totals.press("Load 1 row", "date", "2026-01-02").shows("Does this look right?")
+		})
+		totals.press("Load 1 row").shows("Loaded 1 row")
+		s.Unchanged(func() { totals.press("Load 1 row").shows("already loaded") })
 		p.open("/console/journal/"+s.Get("B/ledger/entries?entry_type=OPENING_BALANCE").Text("data.0.id")).
 			follow("Correct").press("Post entry", "credit_1", "2", "debit_2", "2").shows("Jan 1, 2026")
 		s.HasBalances(balances{"SALES": -10000, "BAD_DEBT": 10000, "CASH": 700, "OPENING_BALANCE_EQUITY": -700})

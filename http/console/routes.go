@@ -87,6 +87,12 @@ func (c *console) routes() ui.RouteTable {
 			},
 		},
 		domain.ScopeBooks: {
+			Shown: ui.Pages{
+				"/opening-balances/template": openingTemplate,
+			},
+			Uploads: ui.Pages{
+				"/opening-balances": ui.AsLongJob(loadOpening),
+			},
 			Forms: ui.Pages{
 				"/journal/new":          ui.Once(domain.KindManualEntry, manualEntry),
 				"/journal/:id/reverse":  reverseEntry,

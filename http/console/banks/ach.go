@@ -277,7 +277,7 @@ func voidACH(v *ui.Visit) error {
 func uploadReturns(v *ui.Visit) error {
 	f := v.Form("Upload returns")
 	f.Cancel = ui.Address("/ach")
-	chosen, data := fileField(f, "Return file", "The NACHA file that your bank sent back.")
+	chosen, data := FileField(f, "Return file", "The NACHA file that your bank sent back.")
 	p := &ui.Page{
 		Section: "ach", Trail: achTrail, Title: "Upload returns",
 		Subtitle: "Each payment in it is marked returned, once, however often it is uploaded.",

@@ -66,7 +66,7 @@ func settlementList(v *ui.Visit) error {
 func uploadSettlement(v *ui.Visit) error {
 	start := v.Form("Preview")
 	start.Cancel = ui.Address("/settlements")
-	chosen, data := fileField(start, "Settlement file", "From Stripe, Shopify Payments or Adyen, as CSV or XLSX.")
+	chosen, data := FileField(start, "Settlement file", "From Stripe, Shopify Payments or Adyen, as CSV or XLSX.")
 	processorField(start)
 	upload := settlements.Upload{Name: chosen.Value, Data: data}
 	if carried, err := base64.RawURLEncoding.DecodeString(v.Posted.Get("data")); err == nil && len(carried) > 0 {

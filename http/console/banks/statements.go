@@ -25,8 +25,8 @@ const (
 	answerPrefix = "answer."
 )
 
-// fileField asks for a file. Once there is one it gives its bytes, and the field's value is its name.
-func fileField(f *ui.Form, label, hint string) (in *ui.Field, data []byte) {
+// FileField asks for a file. Once there is one it gives its bytes, and the field's value is its name.
+func FileField(f *ui.Form, label, hint string) (in *ui.Field, data []byte) {
 	f.Uploads = true
 	in = f.Add(ui.Field{Name: "file", Label: label, Kind: "file", Wide: true, Hint: hint + " Up to 10 MB."})
 	in.Required = true
@@ -177,7 +177,7 @@ func uploadStatement(v *ui.Visit) error {
 	}
 	start := v.Form("Preview")
 	start.Cancel = ui.At("bank-accounts", account.ID)
-	chosen, data := fileField(start, "Statement", "CSV, XLSX, OFX, QFX, CAMT.053, MT940 or BAI2.")
+	chosen, data := FileField(start, "Statement", "CSV, XLSX, OFX, QFX, CAMT.053, MT940 or BAI2.")
 	upload := bank.Upload{Name: chosen.Value, Data: data}
 	if carried, err := base64.RawURLEncoding.DecodeString(v.Posted.Get("data")); err == nil && len(carried) > 0 {
 		upload.Name, upload.Data, chosen.Error = fileName(v.Posted.Get("name")), carried, ""
