@@ -258,5 +258,10 @@ func TestALongListAddsUpWhenAsked(t *testing.T) {
 		p.open("/console/invoices").lacks("$506.01").follow("Invoices Add up the totals the list is long").
 			shows("Invoices 501 Outstanding $506.01").follow("Next page").shows("Invoices 501 Outstanding $506.01")
 		p.open("/console/customers").shows("Customers 1 Owe us $506.01")
+
+		const refund = `{"refunded_amount": 2, "completed_at": "2026-03-28T12:00:00Z", "payments": [],
+			"allocations": [{"customer_external_id": "ada", "total_amount": 2, "line_items": [{"amount": 2}]}]}`
+		s.Post("B/invoices/refunds/bulk", "[%s]", strings.Repeat(refund+",", ui.ShownRows)+refund)
+		p.open("/").follow("Owed in refunds $10.02 granted, and not yet sent").shows("is long Still owed $10.02")
 	})
 }

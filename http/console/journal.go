@@ -11,6 +11,7 @@ import (
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
@@ -18,11 +19,14 @@ import (
 
 var journalTrail = []ui.Link{{Text: "Journal", Href: ui.Address("/journal")}}
 
-func debitsOf(entry domain.Entry) ui.Cell {
-	return ui.Money(entry.Currency, domain.Sum(entry.Lines, func(line domain.Line) domain.Amount {
+// sizeOf is the sum of an entry's debits.
+func sizeOf(entry domain.Entry) domain.Money {
+	return entry.Currency.Of(domain.Sum(entry.Lines, func(line domain.Line) domain.Amount {
 		return max(line.Amount, 0)
 	}))
 }
+
+func debitsOf(entry domain.Entry) ui.Cell { return ui.Text(ui.Price(sizeOf(entry))) }
 
 func entryList(v *ui.Visit) error {
 	f := v.Filter("source")
@@ -31,7 +35,9 @@ func entryList(v *ui.Visit) error {
 		Dates: f.Dates(),
 	}
 	wanted.Source, _ = domain.ParseID(v.Query.Get("source")) // anything else does not narrow the list
-	found, err := v.Journal.Search(v.Ctx, v.Book, wanted, v.Paging())
+	found, totals, err := ui.Totalled(v, "Entries", func(page db.Page) (db.Searched[store.EntryDetail], error) {
+		return v.Journal.Search(v.Ctx, v.Book, wanted, page)
+	}, ui.SumOf("Amount", func(entry store.EntryDetail) domain.Money { return sizeOf(entry.Entry) }))
 	if err != nil {
 		return err
 	}
@@ -39,7 +45,7 @@ func entryList(v *ui.Visit) error {
 		ui.Left("Reference and memo").Minor(), ui.Right("Amount"))
 	t.Class = "list"
 	for _, entry := range found.Items {
-		t.Add(ui.Text(ui.EntryNumber(entry.Entry)).To(ui.At("journal", entry.ID)), ui.Day(entry.Date),
+		t.Add(entryCell(entry.Entry), ui.Day(entry.Date),
 			ui.Text(ui.Words(entry.Type)),
 			customerCell(entry.Customer),
 			ui.Quiet(ui.Remark(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
@@ -50,7 +56,7 @@ func entryList(v *ui.Visit) error {
 		t.OrElse("No entry matches", "", ui.Link{Text: "Clear the filters", Href: ui.Address("/journal")})
 	}
 	p := &ui.Page{
-		Section: "journal", Title: "Journal", Filter: f, Actions: []ui.Link{post.Primary()},
+		Section: "journal", Title: "Journal", Filter: f, Tiles: totals, Actions: []ui.Link{post.Primary()},
 		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "entries"))),
 	}
 	if !wanted.Source.IsZero() {

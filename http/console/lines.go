@@ -150,6 +150,11 @@ func describeFigure(f reports.Figure) string {
 	return ui.Joined(ui.Period(f.Dates.From, f.Dates.Through), f.Only.Words(), whose, tag)
 }
 
+// entryCell is an entry's number, which does not wrap.
+func entryCell(entry domain.Entry) ui.Cell {
+	return ui.Cell{Text: ui.EntryNumber(entry), Href: ui.At("journal", entry.ID), Class: "day"}
+}
+
 func linesTable(lines []store.LineDetail) *ui.Table {
 	t := ui.TableOf(ui.Left("Entry"), ui.Left("Date").Minor(), ui.Left("What"), ui.Left("Account").Minor(),
 		ui.Right("Debit"), ui.Right("Credit"))
@@ -162,7 +167,7 @@ func linesTable(lines []store.LineDetail) *ui.Table {
 		debit, credit := ui.Sides(line.Currency, line.Amount)
 		what := ui.Text(ui.Words(line.Entry.Type)).
 			Noted(ui.Remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
-		t.Add(ui.Text(ui.EntryNumber(line.Entry)).To(ui.At("journal", line.Entry.ID)), ui.Day(line.Date), what,
+		t.Add(entryCell(line.Entry), ui.Day(line.Date), what,
 			ui.Quiet(names[line.AccountID]), debit, credit)
 	}
 	return t

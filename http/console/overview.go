@@ -49,10 +49,6 @@ func showOverview(v *ui.Visit) error {
 	bySales := chartOf("Refunds as a share of sales", false, shares, func(level decimal.Decimal) string {
 		return compact(level) + "%"
 	})
-	owed := ui.Address("/owed", ui.AddUp, "yes")
-	if figures.Due.AtLeast { // too many to add up as a list
-		owed = ui.Address("/reports/refund-liability")
-	}
 	p := &ui.Page{
 		Section: "overview", Title: "Overview", Subtitle: ui.Joined(v.Business.LegalName, ui.DayText(v.Today())),
 		Actions: []ui.Link{v.Action("Issue a refund", ui.Address("/refunds/new")).Primary()},
@@ -68,7 +64,7 @@ func showOverview(v *ui.Visit) error {
 			{
 				Label: "Owed in refunds", Value: ui.Price(of.Of(figures.RefundsOwed)),
 				Note: "granted, and not yet sent",
-				Href: owed,
+				Href: ui.Address("/owed"),
 			},
 			{
 				Label: "Not yet at the bank", Value: ui.Price(of.Of(netOf(figures.Clearing))),
@@ -159,8 +155,8 @@ func tasks(v *ui.Visit, through domain.Date) ([]task, error) {
 		return nil, err
 	}
 	tasks := []task{
-		{"Returned payments", "The refund is owed again", ui.Address("/returned"), returned.Total},
-		{"Held refunds", "The money that funded them came back", ui.Address("/holds"), held.Total},
+		{"Returned payments", "The refund is owed again", ui.Address("/returned", ui.AddUp, "yes"), returned.Total},
+		{"Held refunds", "The money that funded them came back", ui.Address("/holds", ui.AddUp, "yes"), held.Total},
 	}
 	queues, err := queueTasks(v)
 	if err != nil {

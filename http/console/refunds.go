@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/reports"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -45,6 +46,9 @@ func listRefunds(v *ui.Visit, tab string, owed bool) error {
 	found, totals, err := ui.Totalled(v, "Refunds", func(page db.Page) (db.Searched[store.RefundDetail], error) {
 		return v.Refunds.Search(v.Ctx, v.Book, wanted, page)
 	}, refundSums...)
+	if err == nil && wanted == (refunds.Search{Owed: true}) && len(totals) <= 1 {
+		totals, err = withLedgersOwed(v, totals)
+	}
 	if err != nil {
 		return err
 	}
@@ -62,6 +66,17 @@ func listRefunds(v *ui.Visit, tab string, owed bool) error {
 		Section: "refunds", Title: "Refunds", Filter: f, Actions: []ui.Link{issue.Primary()},
 		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "refunds"))),
 	})
+}
+
+// withLedgersOwed heads a list of all that is owed, which was not added up, with the ledger's own total.
+func withLedgersOwed(v *ui.Visit, tiles []ui.Tile) ([]ui.Tile, error) {
+	chart, err := v.Journal.Chart(v.Ctx, v.Book)
+	if err != nil {
+		return nil, err
+	}
+	figure := reports.Figure{AccountID: chart.Named(domain.RefundLiabilities).ID}
+	owed, err := v.Reports.Break(v.Ctx, v.Book, figure, db.Page{Limit: 1})
+	return append(tiles, ui.Tile{Label: "Still owed", Value: ui.Price(owed.Amount()), Href: linesAt(figure)}), err
 }
 
 func refundName(refund trade.Refund) string {

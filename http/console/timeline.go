@@ -23,7 +23,7 @@ const maxMoments = 100
 
 // timeline is a document's part of the audit trail.
 type timeline struct {
-	objects []domain.ID // each with its parts
+	objects []domain.ID // the document first, and each with its parts
 	types   []domain.EventFilter
 	known   map[domain.ID]ui.Link // the names and pages of some parts
 }
@@ -74,8 +74,7 @@ func partyTimeline(v *ui.Visit, party domain.ID) (*ui.Card, error) {
 
 func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 	var events []audit.Row
-	slices.SortFunc(t.objects, domain.ID.Compare)
-	for _, object := range slices.Compact(t.objects) {
+	for _, object := range slices.Compact(slices.SortedFunc(slices.Values(t.objects), domain.ID.Compare)) {
 		found, err := v.Audit.Trail(v.Ctx, v.Book, audit.Filter{ObjectID: object, Types: t.types},
 			db.Page{Limit: maxMoments + 1, Descending: true})
 		if err != nil {
@@ -102,7 +101,11 @@ func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 		}
 		shown = append(shown, moment)
 	}
-	card := ui.CardOf("Timeline", shown)
+	if len(shown) == 0 {
+		return nil, nil
+	}
+	card := ui.CardOf("Timeline", shown).
+		With(ui.Link{Text: "Audit trail", Href: ui.Address("/audit", "object_id", t.objects[0].String())})
 	if len(events) > maxMoments {
 		card.Note = "The latest " + ui.Count(maxMoments, "step") + ". The audit trail has them all."
 	}
