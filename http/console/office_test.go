@@ -95,8 +95,8 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		admin.open("/").shows("Uncashed after six months 2").follow("Stale cheques").follow("Reissue").
 			press("Stop and reissue").shows("Holder two No number", "Pending")
 		admin.open("/").follow("Stale cheques").follow("Stop").press("Update payment")
-		admin.open("/console/unclaimed/new").follow("Holder one").press("Move the money").shows("NY", "Held $45.00").
-			follow("Set its state").press("Set the state", "state", "DE")
+		admin.open("/console/unclaimed/new").follow("Holder one").press("Move the money").shows("NY", "$45.00 Held").
+			follow("Set state").press("Set the state", "state", "DE")
 		remit := func() screen {
 			return admin.open("/console/remittances/new").fill("Preview", "state", "DE").previewed(s).shows("$45.00").
 				press("Record the remittance").shows("Holder one", "Remitted")

@@ -125,6 +125,14 @@ func showChequeRun(v *ui.Visit) error {
 			Actions: []ui.Link{ui.ApprovalLink(run.Clearance)},
 		}}
 	}
+	isDone := func(c bank.ChequeDetail) bool {
+		return c.Status == banking.ChequeCleared || c.Status == banking.ChequeStopped
+	}
+	if isReady && slices.ContainsFunc(run.Cheques, isDone) {
+		p.Alerts = []ui.Alert{{
+			Tone: ui.Waiting, Text: "Some of these cheques have been paid or stopped. Do not have them printed again.",
+		}}
+	}
 	describeChequeRun(v, p, run, true)
 	return v.Show(p)
 }
@@ -132,7 +140,7 @@ func showChequeRun(v *ui.Visit) error {
 func describeChequeRun(v *ui.Visit, p *ui.Page, run bank.FileDetail, isMade bool) {
 	left := ui.TableOf(ui.Left("Refund"), ui.Left("Why"), ui.Right("Amount"))
 	for _, payment := range run.LeftOut {
-		left.Add(refundCell(payment.RefundID), ui.Text(ui.Sentence(payment.Cause)),
+		left.Add(refundCell(payment.RefundID), ui.Text(v.Worded(ui.Sentence(payment.Cause)).String()),
 			ui.Money(run.Currency, payment.Amount))
 	}
 	written := runCheques(v, run)

@@ -43,7 +43,7 @@ func rowTable(v *ui.Visit, rows []settling.Row, isMade bool) *ui.Table {
 			name.Reason = ui.Price(row.Currency.Of(row.PaidTwice)) + " went out twice"
 		}
 		if row.Exception != "" {
-			name.Reason = ui.Sentence(row.Reason)
+			name.Reason = v.Worded(ui.Sentence(row.Reason)).String()
 			own, isOpen := ui.At("settlement-exceptions", row.ID), isMade && row.Stands()
 			actions.Links = []ui.Link{
 				v.Action("Link", own+"/link").When(isOpen), v.Action("Book", own+"/book").When(isOpen),
@@ -82,7 +82,7 @@ func resolve(v *ui.Visit, p *ui.Page, f *ui.Form, row settling.Row, link settlin
 	p.Section, p.Trail = "settlements", exceptionsTrail
 	p.Subtitle = ui.Joined(row.Processor, ui.DayText(row.Date), ui.Price(row.Currency.Of(row.Gross)), row.Description)
 	if row.Exception != "" {
-		p.Alerts = []ui.Alert{{Tone: ui.Waiting, Text: ui.Sentence(row.Reason)}}
+		p.Alerts = []ui.Alert{{Tone: ui.Waiting, Text: v.Worded(ui.Sentence(row.Reason)).String()}}
 	}
 	return v.Submit(p, f, "The exception was cleared.", func(request *writer.Request) (string, error) {
 		_, err := v.Settlements.Resolve(v.Ctx, request, row.ID, link)

@@ -27,6 +27,8 @@ var eventLists = map[string]string{
 	"remittance": "remittances",
 }
 
+var plainJSON = strings.NewReplacer(`{"`, "", `":"`, " ", `":`, " ", `","`, ", ", `,"`, ", ", `"`, "", "}", "")
+
 func auditOf(object domain.ID) string { return ui.Address("/audit", "object_id", object.String()) }
 
 func eventWords(eventType string) string {
@@ -111,7 +113,7 @@ func eventCell(row audit.Row) ui.Cell {
 	return cell
 }
 
-// valueText shows an amount as money, text without its quotes, and the rest as JSON.
+// valueText shows an amount as money, an id by its end, and the rest in plain words.
 func valueText(row audit.Row, change domain.FieldChange, value json.RawMessage) string {
 	minor, err := strconv.ParseInt(string(value), 10, 64)
 	if err == nil && change.IsAmount && row.Currency != "" {
@@ -119,7 +121,10 @@ func valueText(row audit.Row, change domain.FieldChange, value json.RawMessage) 
 	}
 	var text string
 	if json.Unmarshal(value, &text) != nil {
-		text = string(value)
+		text = plainJSON.Replace(string(value))
+	}
+	if id, err := domain.ParseID(text); err == nil {
+		return ui.ShortID(id)
 	}
 	if runes := []rune(text); len(runes) > shownValue {
 		return string(slices.Concat(runes[:shownValue], []rune("…")))

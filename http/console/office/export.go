@@ -54,6 +54,6 @@ func export(v *ui.Visit) error {
 	case isAsked:
 		return sendJournals(v, written)
 	}
-	p.Alerts, p.Side = warningAlerts(written.Warnings), ui.Cards(filesCard(written.Files).With(download))
+	p.Side = ui.Cards(filesCard(written.Files).With(download), warningsCard(v, written.Warnings))
 	return v.Show(p)
 }

@@ -98,7 +98,7 @@ func handOff(v *ui.Visit) error {
 			return v.HandOffs.HandOff(v.Ctx, request, "", order)
 		},
 		Preview: func(h handoff.HandOff) string {
-			describeHandOff(p, h)
+			describeHandOff(v, p, h)
 			return "Hand off through " + ui.DayText(h.EndDate)
 		},
 		Done: func(h handoff.HandOff) (string, string) {
@@ -117,28 +117,28 @@ func showHandOff(v *ui.Visit) error {
 		Subtitle: ui.Joined(productNames[h.Format], "through "+ui.DayText(h.EndDate), "made "+v.Clock(h.CreatedAt)),
 		Actions:  []ui.Link{ui.Link{Text: "Download", Href: ui.At("hand-offs", h.ID) + "/download"}.Primary()},
 	}
-	describeHandOff(p, h)
+	describeHandOff(v, p, h)
 	return v.Show(p)
 }
 
-func describeHandOff(p *ui.Page, h handoff.HandOff) {
+func describeHandOff(v *ui.Visit, p *ui.Page, h handoff.HandOff) {
 	t := ui.TableOf(ui.Left("Account in the other ledger"), ui.Right("Debit"), ui.Right("Credit"))
 	for _, total := range h.Totals {
 		debit, credit := ui.Sides(total.Currency, total.Amount)
 		t.Add(ui.Text(cmp.Or(total.Label, "No code")), debit, credit)
 	}
-	p.Alerts = warningAlerts(h.Warnings)
-	p.Main = ui.Cards(filesCard(h.Files), ui.CardOf("What it moves", t))
+	p.Main = ui.Cards(warningsCard(v, h.Warnings), filesCard(h.Files), ui.CardOf("What it moves", t))
 }
 
-func warningAlerts(warnings []handoff.Warning) (alerts []ui.Alert) {
-	for _, warning := range warnings {
-		mappings := ui.Link{Text: "Account mappings", Href: ui.Address("/mappings")}.When(len(warning.AccountIDs) > 0)
-		alerts = append(alerts, ui.Alert{
-			Tone: ui.Waiting, Text: ui.Sentence(warning.Message), Actions: []ui.Link{mappings},
-		})
+func warningsCard(v *ui.Visit, warnings []handoff.Warning) *ui.Card {
+	if len(warnings) == 0 {
+		return nil
 	}
-	return alerts
+	card := ui.CardOf("What the other ledger may refuse")
+	for _, warning := range warnings {
+		card.Parts = append(card.Parts, v.Worded(ui.Sentence(warning.Message)))
+	}
+	return card.With(ui.Link{Text: "Account mappings", Href: ui.Address("/mappings")})
 }
 
 func filesCard(files []handoff.File) *ui.Card {

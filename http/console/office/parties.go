@@ -10,9 +10,6 @@ import (
 	"github.com/contraledger/contra/ledger/sales"
 )
 
-// choices is how many of each kind a search offers.
-const choices = 20
-
 func partyCell(party sales.Party) ui.Cell {
 	if party.ID.IsZero() {
 		return ui.Cell{}
@@ -48,7 +45,7 @@ func offerParties(v *ui.Visit, p *ui.Page) (string, error) {
 	p.Filter = v.Filter()
 	p.Filter.Submit = "Search"
 	wanted := p.Filter.Search("A name, an email address or a token")
-	few := db.Page{Limit: choices, Descending: true}
+	few := db.Page{Limit: ui.ShortListLength, Descending: true}
 	holders, err := v.Credit.Search(v.Ctx, v.Book, wanted, few)
 	if err != nil {
 		return "", err

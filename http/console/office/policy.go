@@ -53,9 +53,9 @@ func editPolicy(v *ui.Visit) error {
 	f.Cancel, f.Others = ui.Address("/approvals"), []ui.Option{{Value: "add", Text: "Add that currency"}}
 	policy := domain.ApprovalPolicy{RefundsOver: domain.Limits{}, GoodwillOver: domain.Limits{}}
 	for _, of := range policyCurrencies(v, was) {
-		limitField(f, ui.Field{Name: "refunds_over_" + string(of), Label: "A payee's refunds of 24 hours, over"},
+		limitField(f, ui.Field{Name: "refunds_over_" + string(of), Label: "Refunds over"},
 			of, was.RefundsOver, policy.RefundsOver)
-		limitField(f, ui.Field{Name: "goodwill_over_" + string(of), Label: "Goodwill alone, over"},
+		limitField(f, ui.Field{Name: "goodwill_over_" + string(of), Label: "Goodwill over"},
 			of, was.GoodwillOver, policy.GoodwillOver)
 	}
 	policy.PayeeAccounts = f.Ticked(ui.Field{
@@ -76,7 +76,7 @@ func editPolicy(v *ui.Visit) error {
 	}
 	p := &ui.Page{
 		Section: "approvals", Trail: approvalsTrail, Title: "What needs approval",
-		Subtitle: "Leave a limit empty for no rule. The policy judges only what is made or raised from now on.",
+		Subtitle: "A limit counts one payee's refunds of 24 hours together. Leave it empty for no rule.",
 	}
 	return v.Submit(p, f, "The policy was saved.", func(request *writer.Request) (string, error) {
 		_, err := v.Approvals.SetPolicy(v.Ctx, request, policy)

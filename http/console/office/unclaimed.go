@@ -26,20 +26,19 @@ func movesTable(v *ui.Visit, filter refunds.UnclaimedFilter) (*ui.Table, error) 
 	}
 	parties, err := v.Sales.Parties(v.Ctx, v.Book,
 		domain.IDsOf(found.Items, func(move trade.UnclaimedMove) domain.ID { return move.PartyID })...)
-	t := ui.TableOf(ui.Left("Owner"), ui.Left("Owed since").Minor(), ui.Left("Status"), ui.Right("Amount"),
-		ui.Right(""))
+	t := ui.TableOf(ui.Left("Owner"), ui.Left("Owed since").Minor(), ui.Right("Amount"), ui.Right(""))
 	for _, move := range found.Items {
 		own, isClaimed := ui.At("unclaimed", move.ID), !move.ClaimedAt.IsZero()
-		status := ui.Cell{Text: "Held", Tone: ui.Waiting}
+		status := "Held"
 		switch {
 		case isClaimed:
-			status = ui.Cell{Text: "Claimed", Tone: ui.Neutral}
+			status = "Claimed"
 		case move.IsRemitted():
-			status = ui.Cell{Text: "Remitted", Tone: ui.Good}
+			status = "Remitted"
 		}
 		t.Add(partyCell(parties[move.PartyID]).Noted(ui.Joined(ui.Words(move.Source), cmp.Or(move.State, "no state"))),
-			ui.Day(move.OwedSince), status, ui.Money(move.Currency, move.Amount), ui.Cell{Links: []ui.Link{
-				v.Action("Set its state", own+"/state").When(!isClaimed && !move.IsRemitted()),
+			ui.Day(move.OwedSince), ui.Money(move.Currency, move.Amount).Noted(status), ui.Cell{Links: []ui.Link{
+				v.Action("Set state", own+"/state").When(!isClaimed && !move.IsRemitted()),
 				v.Action("Claim", own+"/claim").When(!isClaimed),
 			}})
 	}
@@ -78,7 +77,7 @@ func offerDebts(v *ui.Visit, p *ui.Page) error {
 	if err != nil {
 		return err
 	}
-	owed, err := v.Refunds.Search(v.Ctx, v.Book, refunds.Search{Owed: true, Text: wanted}, db.Page{Limit: choices})
+	owed, err := v.Refunds.Search(v.Ctx, v.Book, refunds.Search{Owed: true, Text: wanted}, db.Page{Limit: ui.ShortListLength})
 	if err != nil {
 		return err
 	}
@@ -91,6 +90,7 @@ func offerDebts(v *ui.Visit, p *ui.Page) error {
 		t.Add(refundCell(refund.Refund).To(v.Here("q", "", "refund", refund.ID.String())).Noted(payee),
 			v.DayOf(refund.CompletedAt), ui.Money(refund.Currency, refund.Owed()))
 	}
+	p.Actions = []ui.Link{{Text: "All credit balances, by age", Href: ui.Address("/reports/credit-balances")}}
 	p.Main = append(p.Main, choiceCard("Refunds that are still owed", t, owed.More))
 	return v.Show(p)
 }

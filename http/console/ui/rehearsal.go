@@ -43,6 +43,7 @@ func (r Rehearsal[T]) Submit(p *Page, f *Form) error {
 			f.Hidden = append(f.Hidden, Option{Name: seenField, Value: f.digest()},
 				Option{Name: gistField, Value: r.gistOf(outcome)})
 			p.Badges = append(p.Badges, Cell{Text: "Preview", Tone: Waiting})
+			p.Split = true
 			p.Side = append(Cards(CardOf("Nothing is stored yet", f)), p.Side...)
 			return v.Show(p)
 		}
