@@ -67,6 +67,8 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		first, second := pending.Text("data.0.id"), pending.Text("data.1.id")
 		clerk.open("/console/approvals").shows("Yours, so someone else decides").
 			fill("Record", "decision", "Approve", "approval", first).refused(s).shows("someone else must decide")
+		stopped := approver.open("/console/refunds/" + pending.Text("data.0.refund_id")).shows("waits for a second person")
+		require.Contains(t, stopped.body, `href="/console/approvals/`+first)
 		queue := approver.open("/").follow("Requests for approval").shows("Holder one", "1 Sample Street", "$75.00")
 		queue.fill("Record", "decision", "Approve").refused(s).shows("Tick the requests")
 		both := queue.fill("Record", "decision", "Approve", "approval", first)

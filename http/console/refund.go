@@ -92,10 +92,20 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 	for _, reason := range story.StoppedBy {
 		isOf := func(e trade.Evidence) bool { return e.Code() == reason.Code }
 		if reason.Code != trade.CodeOnHold && !slices.ContainsFunc(story.Evidence, isOf) {
-			alerts = append(alerts, ui.Alert{Tone: ui.Bad, Text: "This refund is stopped: " + reason.Message + "."})
+			alerts = append(alerts, stopAlert(v, reason))
 		}
 	}
 	return alerts
+}
+
+// stopAlert offers each document that a reason names, such as a request for approval.
+func stopAlert(v *ui.Visit, reason *domain.Refusal) ui.Alert {
+	worded := v.Worded("This refund is stopped: " + reason.Message + ".")
+	alert := ui.Alert{Tone: ui.Bad, Text: worded.String()}
+	for _, part := range worded {
+		alert.Actions = append(alert.Actions, ui.Link{Text: "Open " + part.Text, Href: part.Href})
+	}
+	return alert
 }
 
 func paidTwiceAlert(v *ui.Visit, story refunds.Story, payment domain.ID) ui.Alert {
