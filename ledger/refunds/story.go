@@ -12,11 +12,10 @@ import (
 // Story is a refund with all that happened to it, from one snapshot.
 type Story struct {
 	store.RefundDetail
-	Invoices    []trade.Invoice // those that it gives back
-	Transitions []trade.Transition
-	Holds       []store.HoldDetail
-	Evidence    []trade.Evidence // that one of its payments was paid after all
-	Entries     []store.EntryDetail
+	Invoices []trade.Invoice // those that it gives back
+	Holds    []store.HoldDetail
+	Evidence []trade.Evidence // that one of its payments was paid after all
+	Entries  []store.EntryDetail
 }
 
 // Story finds a refund's story.
@@ -26,13 +25,6 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 			return story, err
 		}
 		if story.Invoices, err = tx.InvoicesNamed(story.Needs().Invoices...); err != nil {
-			return story, err
-		}
-		var payments []domain.ID
-		for _, payment := range story.Payments {
-			payments = append(payments, payment.ID)
-		}
-		if story.Transitions, err = tx.Transitions(payments...); err != nil {
 			return story, err
 		}
 		holds, err := listHolds(tx, HoldFilter{PartyID: story.PartyID, Subject: id},
