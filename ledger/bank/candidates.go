@@ -173,7 +173,9 @@ func (s candidateStep) withBatchesAndUnsent(tx *store.Tx, ids []domain.ID) (all 
 		return nil, err
 	}
 	for _, item := range items {
-		all = slices.DeleteFunc(all, func(payment domain.ID) bool { return item.IsMain() && payment == item.DocumentID })
+		if item.IsMain() {
+			all = slices.DeleteFunc(all, func(payment domain.ID) bool { return payment == item.DocumentID })
+		}
 	}
 	for _, id := range ids {
 		if slices.Contains(domain.KeysOf(items), id) {
