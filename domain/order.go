@@ -12,6 +12,7 @@ type Order struct {
 	ToHolder  bool // the party is a credit account
 	RefundID  ID   // none for a balance, or for store credit
 	PaymentID ID
+	MoveID    ID // of a balance or store credit that is to be remitted
 	Money     Money
 	AsCredit  bool // the refund is paid as store credit
 	OfCredit  bool // it is what a whole decision takes from store credit

@@ -24,7 +24,8 @@ const (
 	ChequeVoid   ChequeState = "VOID"
 )
 
-// Cheque is a line of a bank account's cheque register, under its payment's id. It keeps its number for good.
+// Cheque is a line of a bank account's cheque register, under the id of its refund payment
+// or its remittance. It keeps its number for good.
 type Cheque struct {
 	domain.Identity
 	BankAccountID domain.ID // none if the book had no bank account, when its number counts on all of them
@@ -129,6 +130,7 @@ func FollowPayment(b *domain.Book, c Cheque, payment trade.RefundPayment) error 
 	b.Save(c)
 	switch {
 	case c.State == was.State:
+	case payment.RefundID.IsZero(): // a remittance has events of its own
 	case c.State == ChequeVoid:
 		c.emit(b, "cheque.voided", payment)
 	case c.State == ChequeIssued && (was.State == "" || was.State == ChequeUnsent):

@@ -20,7 +20,7 @@ type Numbering struct {
 	Asked      int64       // zero if the request gave no first number
 	SameNumber []Cheque    // those with the number that was asked for, on any account
 	WasSeen    bool        // whether a statement, or another cheque's reference, has that number
-	LastRun    PaymentFile // the account's latest that wrote a cheque
+	LastRun    PaymentFile // the account's latest that wrote a cheque, or was given a first number
 	Restore    domain.Restore
 }
 
@@ -32,6 +32,7 @@ func (n Numbering) First(account BankAccount) (int64, error) {
 			return 0, other.refuseNumber(field)
 		}
 	}
+	next := max(n.LastRun.FirstNumber, n.LastRun.LastNumber+1)
 	switch {
 	case n.Asked > 0 && n.WasSeen:
 		return 0, domain.Refuse(CodeChequeNumberInUse,
@@ -39,14 +40,14 @@ func (n Numbering) First(account BankAccount) (int64, error) {
 			account.Name).On(field)
 	case n.Asked > 0:
 		return n.Asked, nil
-	case n.LastRun.LastNumber == 0:
+	case n.LastRun.FirstNumber == 0:
 		return 0, domain.Refuse(CodeFirstNumberNeeded,
 			"this is the first cheque run of %s; give the number of its first cheque", account.Name).On(field)
 	case n.LastRun.RestoreMark != n.Restore.Mark:
 		return 0, domain.Refuse(CodeFirstNumberNeeded, "the book was restored from a backup, and may have forgotten "+
-			"cheques after number %d; give a number above every one that was written", n.LastRun.LastNumber).On(field)
+			"cheques after number %d; give a number above every one that was written", next-1).On(field)
 	}
-	return n.LastRun.LastNumber + 1, nil
+	return next, nil
 }
 
 // ChequeRun is all that goes into a cheque run.

@@ -92,7 +92,7 @@ type FileMember struct {
 func NewFileMember(refund trade.Refund, payment trade.RefundPayment, source trade.PaymentSource) FileMember {
 	return FileMember{
 		Payment: payment, Source: source, Memo: cmp.Or(payment.Memo, refund.Memo),
-		Reference: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber, payment.ExternalID, refund.ExternalID),
+		Reference: cmp.Or(refund.ReferenceOf(payment), payment.ExternalID, refund.PassedOn(refund.ExternalID, payment)),
 	}
 }
 
@@ -120,6 +120,7 @@ type PaymentFile struct {
 	Batches      []ACHBatch
 
 	// A cheque run has these, unless it wrote no cheque.
+	// A run that wrote no cheque has no LastNumber. Its FirstNumber, if it was given one, is the next run's.
 	FirstNumber, LastNumber int64
 	RestoreMark             string // of the last restore before it
 }

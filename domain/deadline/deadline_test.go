@@ -3,6 +3,7 @@ package deadline_test
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -87,17 +88,31 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 	refund := func(n byte, amount domain.Amount) deadline.Debt {
 		return deadline.Debt{ToHolder: true, Amount: amount, Since: arose, RefundID: id(n)}
 	}
-	asks := func(amount, granted domain.Amount) deadline.Request {
-		return deadline.Request{
-			ID: id(5), ToHolder: true, Amount: amount, Granted: granted, ReceivedOn: received, NotedOn: received,
-		}
+	asks := func(n byte, amount domain.Amount) deadline.Request {
+		return deadline.Request{ID: id(n), ToHolder: true, Amount: amount, ReceivedOn: received, NotedOn: received}
 	}
-	ofCustomer := asks(900, 400)
+	hour := func(n int) time.Time { return time.Date(2026, 11, 23, n, 0, 0, 0, time.UTC) }
+	grant := func(n byte, amount domain.Amount) deadline.Grant {
+		return deadline.Grant{ID: id(n), Amount: amount, CreatedAt: hour(int(n))}
+	}
+	askedFor := func(g deadline.Grant, on domain.Date) deadline.Grant {
+		g.RequestedOn = on
+		return g
+	}
+	undone := func(g deadline.Grant, at int) deadline.Grant {
+		g.UndoneAt = hour(at)
+		return g
+	}
+	ofCustomer := asks(5, 900)
 	ofCustomer.ToHolder = false
+	notedLate, erased := asks(5, 0), asks(4, 200)
+	notedLate.NotedOn = "2026-12-10"
+	erased.ReceivedOn, erased.NotedOn = "2026-08-03", "2026-08-03"
 	type (
 		party    = deadline.Party
 		refunds  = []deadline.Debt
 		requests = []deadline.Request
+		grants   = []deadline.Grant
 	)
 	for name, c := range map[string]struct {
 		party party
@@ -107,31 +122,59 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 		"1.01 is not":     {party{Balance: balance(101, arose)}, "101 2027-03-01;"},
 		"a small part of more": {party{Balance: balance(60, arose), Refunds: refunds{refund(1, 50)}},
 			"50 2027-03-01;60 2027-03-01;"},
-		"1.00 that is asked for": {party{Balance: balance(100, arose), Requests: requests{asks(0, 0)}},
+		"1.00 that is asked for": {party{Balance: balance(100, arose), Requests: requests{asks(5, 0)}},
 			"100 2026-12-02;"},
-		"six months come first": {party{Balance: balance(500, "2026-05-25"), Requests: requests{asks(0, 0)}},
+		"six months come first": {party{Balance: balance(500, "2026-05-25"), Requests: requests{asks(5, 0)}},
 			"500 2026-11-25;"},
-		"credit after a request": {party{Balance: balance(500, "2026-11-23"), Requests: requests{asks(0, 0)}},
+		"credit after a request": {party{Balance: balance(500, "2026-11-23"), Requests: requests{asks(5, 0)}},
 			"500 2027-05-23;"},
 		"a request for a part": {
-			party{Balance: balance(500, arose), Requests: requests{asks(200, 0)}}, "200 2026-12-02;300 2027-03-01;",
+			party{Balance: balance(500, arose), Requests: requests{asks(5, 200)}}, "200 2026-12-02;300 2027-03-01;",
 		},
-		"asked for twice": {
-			party{Balance: balance(500, arose), Requests: requests{asks(200, 0), asks(200, 0)}},
-			"200 2026-12-02;300 2027-03-01;",
+		"each request counts": {
+			party{Balance: balance(500, arose), Requests: requests{asks(4, 200), asks(5, 200)}},
+			"200 2026-12-02;200 2026-12-02;100 2027-03-01;",
 		},
-		"purchases lower it": {party{Balance: balance(150, arose), Requests: requests{asks(200, 0)}},
+		"a refund answers one of two": {party{
+			Balance: balance(300, arose), Requests: requests{asks(4, 200), asks(5, 200)}, Grants: grants{grant(6, 200)},
+		}, "200 2026-12-02;100 2027-03-01;"},
+		"one of two refunds came back": {party{
+			Balance: balance(700, arose), Requests: requests{asks(5, 200), asks(6, 300)},
+			Grants: grants{undone(askedFor(grant(5, 200), received), 7), askedFor(grant(6, 300), received)},
+		}, "200 2026-12-02;500 2027-03-01;"},
+		"it came back and was sent again": {party{
+			Balance: balance(700, arose), Requests: requests{asks(5, 200)},
+			Grants: grants{undone(askedFor(grant(5, 200), received), 6), grant(7, 200)},
+		}, "700 2027-03-01;"},
+		"a refund repeats its noted request, and comes back": {party{
+			Balance: balance(700, arose), Requests: requests{asks(4, 200), asks(5, 200)},
+			Grants: grants{undone(askedFor(grant(5, 200), received), 6)},
+		}, "200 2026-12-02;500 2027-03-01;"},
+		"a refund for another day's request": {party{
+			Balance: balance(700, arose), Requests: requests{asks(5, 200)},
+			Grants: grants{askedFor(grant(6, 300), "2026-11-23")},
+		}, "200 2026-12-02;500 2027-03-01;"},
+		"an erased request takes no refund": {party{
+			Balance: balance(300, arose), Requests: requests{erased, asks(5, 200)}, Grants: grants{grant(6, 200)},
+		}, "300 2027-03-01;"},
+		"asked for before it was owed": {party{Balance: balance(500, "2026-12-10"), Requests: requests{notedLate}},
+			"500 2026-12-21;"},
+		"purchases lower it": {party{Balance: balance(150, arose), Requests: requests{asks(5, 200)}},
 			"150 2026-12-02;"},
-		"the part was sent": {party{Balance: balance(300, arose), Requests: requests{asks(200, 200)}},
-			"300 2027-03-01;"},
-		"only the first refund answers": {
-			party{Refunds: refunds{refund(7, 300), refund(6, 200)}, Requests: requests{asks(200, 500)}},
-			"200 2026-12-02;300 2027-03-01;",
+		"the part was sent": {
+			party{Balance: balance(300, arose), Requests: requests{asks(5, 200)}, Grants: grants{grant(6, 200)}},
+			"300 2027-03-01;",
 		},
+		"only the first refund answers": {party{
+			Refunds: refunds{refund(7, 300), refund(6, 200)}, Requests: requests{asks(5, 200)},
+			Grants: grants{grant(6, 200), grant(7, 300)},
+		}, "200 2026-12-02;300 2027-03-01;"},
 		"all of it covers an earlier refund": {
-			party{Refunds: refunds{refund(1, 300)}, Requests: requests{asks(0, 0)}}, "300 2026-12-02;",
+			party{Refunds: refunds{refund(1, 300)}, Requests: requests{asks(5, 0)}}, "300 2026-12-02;",
 		},
-		"a customer is owed the rest":  {party{Requests: requests{ofCustomer}}, "500 2026-12-02;"},
+		"a customer is owed the rest": {
+			party{Requests: requests{ofCustomer}, Grants: grants{grant(6, 400)}}, "500 2026-12-02;",
+		},
 		"a customer who has not asked": {party{Refunds: refunds{{Amount: 900, Since: arose, RefundID: id(1)}}}, ""},
 	} {
 		got := ""

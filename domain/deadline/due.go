@@ -1,8 +1,7 @@
 package deadline
 
 import (
-	"cmp"
-	"slices"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -39,7 +38,15 @@ type Request struct {
 	ToHolder            bool
 	Amount              domain.Amount // none asks for the whole balance
 	ReceivedOn, NotedOn domain.Date
-	Granted             domain.Amount // to the party since it was noted, sent or not
+}
+
+// Grant is a refund to a party who has asked for one, sent or not.
+type Grant struct {
+	ID     domain.ID // a request that came with the refund has it too
+	Amount domain.Amount
+	// RequestedOn is set if a request came with it.
+	RequestedOn         domain.Date
+	CreatedAt, UndoneAt time.Time
 }
 
 // Party is all that one party is owed, and has asked for.
@@ -47,40 +54,18 @@ type Party struct {
 	Refunds  []Debt // unsent
 	Balance  Debt   // on its credit account, if that is in credit
 	Requests []Request
+	Grants   []Grant // oldest first
 }
 
 // Dues gives each of a party's debts its deadline, and leaves out those that have none.
 func (c Calendar) Dues(party Party) (dues []Due) {
-	slices.SortFunc(party.Refunds, func(a, b Debt) int { return a.RefundID.Compare(b.RefundID) })
-	slices.SortFunc(party.Requests, func(a, b Request) int {
-		return cmp.Or(cmp.Compare(a.ReceivedOn, b.ReceivedOn), a.ID.Compare(b.ID))
-	})
-	all := make([]Due, len(party.Refunds))
-	for i, refund := range party.Refunds {
-		all[i].Debt = refund
-	}
 	owed := party.Balance.Amount + domain.Sum(party.Refunds, func(d Debt) domain.Amount { return d.Amount })
-	rest := party.Balance
-	var listed domain.Amount // of what no refund answers; a repeated request asks for the same money
-	for _, request := range party.Requests {
-		request.mark(all[:len(party.Refunds)])
-		ungranted := request.ungranted(party.Balance)
-		if ungranted.Amount > listed {
-			ungranted.Amount -= listed
-			listed += ungranted.Amount
-			rest.Amount -= ungranted.Amount
-			all = append(all, Due{Debt: ungranted, RequestID: request.ID})
-		}
-	}
-	if rest.Amount > 0 {
-		all = append(all, Due{Debt: rest})
-	}
-	for _, due := range all {
+	for _, due := range party.debts() {
 		if due.ToHolder && owed > SmallBalance {
 			due.bringForward(SixMonths, BalanceDue(due.Since))
 		}
 		if due.RequestedOn != "" {
-			due.bringForward(Requested, c.RequestDue(due.RequestedOn))
+			due.bringForward(Requested, c.RequestDue(due.clockStart()))
 		}
 		if due.DueOn != "" {
 			dues = append(dues, due)
@@ -95,43 +80,10 @@ func (d *Due) bringForward(rule Rule, day domain.Date) {
 	}
 }
 
-// concerns reports whether the request is for a debt. A standing request
-// does not bind, so a holder's is only for credit that they had when it was noted.
-func (r Request) concerns(debt Debt) bool { return !r.ToHolder || debt.Since <= r.NotedOn }
-
-// cameAfter reports whether a refund was granted after the request was noted, or with it.
-func (r Request) cameAfter(refund Debt) bool { return refund.RefundID.Compare(r.ID) >= 0 }
-
-// mark gives the request's date to the unsent refunds that answer it, the oldest first.
-func (r Request) mark(refunds []Due) {
-	unsent := r.Amount - r.Granted
-	for _, refund := range refunds {
-		if r.cameAfter(refund.Debt) {
-			unsent += refund.Amount
-		}
+// clockStart is when a request began to bind. A holder's cannot before their credit arose.
+func (d Due) clockStart() domain.Date {
+	if d.ToHolder {
+		return max(d.RequestedOn, d.Since)
 	}
-	for i, refund := range refunds {
-		if !r.concerns(refund.Debt) || r.Amount > 0 && (unsent <= 0 || !r.cameAfter(refund.Debt)) {
-			continue
-		}
-		unsent -= refund.Amount
-		if refund.RequestedOn == "" || r.ReceivedOn < refund.RequestedOn {
-			refunds[i].RequestedOn, refunds[i].RequestID = r.ReceivedOn, r.ID
-		}
-	}
-}
-
-// ungranted is what the request asks for that no refund answers. A holder gets at most their balance.
-func (r Request) ungranted(balance Debt) Debt {
-	if !r.ToHolder {
-		return Debt{PartyID: r.PartyID, Amount: r.Amount - r.Granted, Since: r.ReceivedOn, RequestedOn: r.ReceivedOn}
-	}
-	if !r.concerns(balance) {
-		return Debt{}
-	}
-	if r.Amount > 0 {
-		balance.Amount = min(balance.Amount, r.Amount-r.Granted)
-	}
-	balance.RequestedOn = r.ReceivedOn
-	return balance
+	return d.RequestedOn
 }

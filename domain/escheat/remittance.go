@@ -31,6 +31,9 @@ type Remittance struct {
 	RemittedAt time.Time
 	domain.Notes
 	LeftOut []LeftOut
+	// DrawnOn is the bank account that a request named with the cheque. The register keeps it.
+	ChequeNumber string
+	DrawnOn      domain.ID `gorm:"-"`
 
 	VoidedAt      time.Time
 	VoidedOn      domain.Date // the date of its entry's reversal
@@ -39,6 +42,31 @@ type Remittance struct {
 
 // Payee names the state, for people to read.
 func (r Remittance) Payee() string { return "State of " + r.State }
+
+// Payment is the remittance as its bank and the cheque register see it.
+func (r Remittance) Payment(b *domain.Book) trade.RefundPayment {
+	payment := trade.RefundPayment{
+		Identity: r.Identity, Currency: r.Currency, Amount: r.Amount, Method: r.Method, Status: trade.Submitted,
+		ClearingAccountID: b.AccountID(domain.UndepositedPayments), CompletedAt: r.RemittedAt, SentAt: r.RemittedAt,
+		ChequeNumber: r.ChequeNumber, DrawnOn: r.DrawnOn, Notes: r.Notes,
+	}
+	if !r.VoidedAt.IsZero() {
+		payment.Status = trade.Cancelled
+	}
+	return payment
+}
+
+// takeChequeNumber checks the number of the remittance's cheque, which its reference may give.
+func (r *Remittance) takeChequeNumber() error {
+	order := trade.ChequeOrder{Number: r.ChequeNumber, BankAccountID: r.DrawnOn}
+	if r.Method == trade.MethodCheck {
+		order = order.OrReference(r.ReferenceNumber)
+	}
+	cheque := trade.RefundPayment{Method: r.Method}
+	err := cheque.TakeChequeNumber(order)
+	r.ChequeNumber = cheque.ChequeNumber
+	return err
+}
 
 // LeftOut is a move that the gate kept out of a remittance.
 type LeftOut struct {
@@ -57,6 +85,7 @@ func Start(b *domain.Book, r Remittance) (_ Remittance, err error) {
 	r.Method = cmp.Or(r.Method, trade.MethodACH)
 	r.RemittedAt = b.OrNow(r.RemittedAt)
 	r.Notes, err = domain.CheckNotes(b, r.Notes, nil)
+	err = cmp.Or(err, r.takeChequeNumber())
 	return r, cmp.Or(err, b.CheckOpen("remitted_at", r.RemittedAt), b.CheckHappened("remitted_at", r.RemittedAt))
 }
 
@@ -66,7 +95,10 @@ func (r Remittance) With(b *domain.Book, move trade.UnclaimedMove, refund trade.
 		return r, err
 	}
 	if move.RefundID.IsZero() {
-		b.AddOrder(domain.Order{PartyID: move.PartyID, ToHolder: move.Source == trade.UnclaimedBalance})
+		b.AddOrder(domain.Order{
+			PartyID: move.PartyID, ToHolder: move.Source == trade.UnclaimedBalance, MoveID: move.ID,
+			Money: move.Currency.Of(move.Amount),
+		})
 	} else {
 		b.AddOrder(refund.Order())
 	}
@@ -145,9 +177,7 @@ func Void(b *domain.Book, r Remittance, journal domain.Journal) error {
 	if !r.VoidedAt.IsZero() {
 		return domain.Refuse(CodeVoided, "the remittance has already been voided")
 	}
-	step, _ := trade.StepBackOf(b, trade.RefundPayment{
-		Currency: r.Currency, Amount: r.Amount, Method: r.Method, CompletedAt: r.RemittedAt,
-	})
+	step, _ := trade.StepBackOf(b, r.Payment(b))
 	b.AddStepBack(step)
 	b.Correct(journal.Standing(r.ID, domain.ID{}))
 	r.VoidedAt = b.Now

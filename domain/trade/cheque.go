@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -60,6 +61,39 @@ func NumberCheque(b *domain.Book, payment RefundPayment, order ChequeOrder) erro
 // mayBeCheque reports whether a draft can be a stored payment, as far as their numbers tell.
 func (p RefundPayment) mayBeCheque(stored RefundPayment) bool {
 	return p.ChequeNumber == "" || stored.ChequeNumber == "" || p.ChequeNumber == stored.ChequeNumber
+}
+
+// ReferenceOf is a payment's reference number, or else the one that it has from its refund.
+func (r Refund) ReferenceOf(payment RefundPayment) string {
+	return cmp.Or(payment.ReferenceNumber, r.PassedOn(r.ReferenceNumber, payment))
+}
+
+// PassedOn gives a name of the refund to one of its payments, unless it is the number of an earlier cheque.
+// The bank's debit of that cheque would otherwise be taken for this payment.
+func (r Refund) PassedOn(name string, to RefundPayment) string {
+	for _, earlier := range r.Payments {
+		if earlier.Method != MethodCheck || earlier.ID.Compare(to.ID) >= 0 {
+			continue
+		}
+		number := cmp.Or(earlier.ChequeNumber, earlier.ReferenceNumber)
+		if number == "" && earlier.Status.HasEnded() && isNumber(r.ReferenceNumber) {
+			number = r.ReferenceNumber
+		}
+		if strings.TrimLeft(number, "0") == strings.TrimLeft(name, "0") {
+			return ""
+		}
+	}
+	return name
+}
+
+func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
+// OrReference is the order with the reference number as its number, if it has none and that is one.
+func (o ChequeOrder) OrReference(reference string) ChequeOrder {
+	if o.Number == "" && isNumber(reference) {
+		o.Number = reference
+	}
+	return o
 }
 
 // IsUncashed reports whether the payment is a cheque that was sent, and that no bank has been seen to pay.

@@ -1,7 +1,6 @@
 package trade
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -113,7 +112,7 @@ func StepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
 
 // stepBackOf is StepBackOf, where a payment with no reference number of its own goes by its refund's.
 func (r Refund) stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBack, bool) {
-	payment.ReferenceNumber = cmp.Or(payment.ReferenceNumber, r.ReferenceNumber)
+	payment.ReferenceNumber = r.ReferenceOf(payment)
 	return StepBackOf(b, payment)
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/nacha"
 )
 
 // The reasons for which the gate stays closed.
@@ -29,6 +30,7 @@ type Gate struct {
 	Evidence []Evidence  // that the refund, or an undone one of its payee, has been paid
 	Dues     Dues        // of the payee, for a set-off
 	Credit   StoreCredit // for an order that takes from it
+	Move     MoveFunding // for an order that remits a move
 	// CreditSales are the refund's invoices that were paid in store credit, while that credit is in doubt.
 	CreditSales []CreditSale
 	// Destinations are the sources that the order's money is to go to.
@@ -46,6 +48,16 @@ type Filing struct {
 
 // Account is the payee's account that the payment goes to.
 func (f Filing) Account() (PaymentSource, error) { return usableAccount(f.Payment, f.Sources) }
+
+// achReason says what an ACH file could not carry of the payment or its account.
+func (f Filing) achReason(to PaymentSource) *domain.Refusal {
+	entry := nacha.Payment{Amount: f.Payment.Amount, Name: to.Name, RoutingNumber: to.RoutingNumber}
+	refusal := domain.AsRefusal(entry.ValidateInClear())
+	if f.Payment.Method != MethodACH || refusal == nil {
+		return nil
+	}
+	return domain.Refuse(refusal.Code, "%s", refusal.Error())
+}
 
 // CreditSale is an invoice that was paid in store credit, wholly or in part.
 type CreditSale struct {
@@ -71,6 +83,7 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 	}
 	reasons = append(reasons, reasonsOf(g.Evidence, order)...)
 	reasons = append(reasons, g.Dues.reason(order))
+	reasons = append(reasons, g.Move.reason(order))
 	for _, sale := range g.CreditSales {
 		reasons = append(reasons, cmp.Or(sale.dueReason(order), sale.holdReason(order)))
 	}
@@ -86,7 +99,10 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 func (g Gate) destinationReasons(order domain.Order) (reasons []*domain.Refusal) {
 	if g.File != nil {
 		source, err := g.File.Account()
-		return append(reasons, domain.AsRefusal(err), source.approvalRefusal())
+		if err != nil {
+			return append(reasons, domain.AsRefusal(err))
+		}
+		return append(reasons, source.approvalRefusal(), g.File.achReason(source))
 	}
 	for _, source := range g.Destinations {
 		if source.Status == SourceActive || !order.PaymentID.IsZero() {

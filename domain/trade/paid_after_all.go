@@ -264,7 +264,7 @@ func postLatePayment(b *domain.Book, refund Refund, payment RefundPayment, undoe
 			SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: payment.ID, ReturnsRefund: undoesReturn,
 			Notes: domain.Notes{
 				Memo:            cmp.Or(payment.Memo, refund.Memo),
-				ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber),
+				ReferenceNumber: refund.ReferenceOf(payment),
 			},
 			Lines: []domain.Line{
 				domain.Dr(account, amount).Of(refund.PartyID).Tagged(tags),

@@ -243,7 +243,7 @@ func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.T
 		SourceID: refund.ID, PartID: payment.ID,
 		Notes: domain.Notes{
 			Memo:            cmp.Or(payment.Memo, refund.Memo),
-			ReferenceNumber: cmp.Or(payment.ReferenceNumber, refund.ReferenceNumber),
+			ReferenceNumber: refund.ReferenceOf(payment),
 		},
 		Lines: []domain.Line{
 			domain.Dr(b.AccountID(domain.RefundLiabilities), payment.Amount).Of(refund.PartyID).Tagged(tags),

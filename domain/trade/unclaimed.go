@@ -35,6 +35,7 @@ func (UnclaimedSource) Values() []string {
 var (
 	CodeExceedsOwed    = domain.Code{Name: "UnclaimedExceedsOwed", Class: domain.AgainstRule}
 	CodeLivePayment    = domain.Code{Name: "RefundHasLivePayment", Class: domain.AgainstRule}
+	CodeMoveUnfunded   = domain.Code{Name: "UnclaimedNotFunded", Class: domain.AgainstRule}
 	CodeAlreadyClaimed = domain.Code{Name: "AlreadyClaimed", Class: domain.AgainstRule}
 )
 
@@ -61,6 +62,31 @@ type UnclaimedMove struct {
 // IsRemitted reports whether the move was paid to its state.
 func (m UnclaimedMove) IsRemitted() bool { return !m.RemittanceID.IsZero() }
 
+// MoveFunding is what a balance or some store credit rests on while it lies in unclaimed property.
+// A moved refund needs none, since it is held like any other.
+type MoveFunding struct {
+	// A holder's.
+	Owes    domain.Amount
+	Bounces []Bounce
+	// A customer's.
+	Credit StoreCredit
+	Dues   []PaymentReturn
+}
+
+// reason keeps a move from its state while its owner is short of money that came back after it.
+func (f MoveFunding) reason(order domain.Order) *domain.Refusal {
+	isLater := func(id domain.ID) bool { return id.Compare(order.MoveID) > 0 }
+	bounced := domain.Sum(f.Bounces, func(b Bounce) domain.Amount { return onlyIf(isLater(b.ID), b.Amount) })
+	due := domain.Sum(f.Dues, func(back PaymentReturn) domain.Amount { return onlyIf(isLater(back.ID), back.Due) })
+	short := max(min(f.Owes, bounced), 0) + due + max(-f.Credit.Free(), 0)
+	if short == 0 {
+		return nil
+	}
+	return domain.Refuse(CodeMoveUnfunded, "%s of the money that funded the move came back; "+
+		"claim the move, which sets it against that, and move again whatever is still owed",
+		order.Money.Currency.Of(short))
+}
+
 // UnclaimedOrder asks for an UnclaimedMove.
 type UnclaimedOrder struct {
 	ExternalID string
@@ -70,6 +96,8 @@ type UnclaimedOrder struct {
 	State      string
 	OwedSince  domain.Date
 	domain.Notes
+	// UnsentRefundID is a refund that the owner is owed beside their balance, to which a refusal can point.
+	UnsentRefundID domain.ID
 }
 
 // MoveBalanceToUnclaimed moves what could be refunded of a holder's credit balance.
@@ -131,8 +159,11 @@ func moveToUnclaimed(
 	case order.Currency != "" && order.Currency != owed.Currency:
 		return move, domain.Refuse(domain.CodeMixedCurrency, "what is owed is in %s", owed.Currency).On("currency")
 	case owed.Amount == 0 || move.Amount > owed.Amount:
-		return move, domain.Refuse(CodeExceedsOwed, "%s is all that is owed and free to move", owed).On("amount").
-			With("requested", requested).With("owed", owed)
+		refusal := domain.Refuse(CodeExceedsOwed, "%s is all that is owed and free to move", owed)
+		if id := order.UnsentRefundID; !id.IsZero() {
+			refusal.Message += ", apart from an unsent refund; to move that, give its refund_id, " + id.String()
+		}
+		return move, refusal.On("amount").With("requested", requested).With("owed", owed)
 	}
 	tags := move.Tags.With(nil)
 	entry := domain.Entry{

@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -161,8 +162,14 @@ func TestAChequeNumberIsNeverUsedAgain(t *testing.T) {
 		number = "B/cheques/" + b.send(800, `"method": "CHECK"`).paymentID + "/number"
 		b.Refused(400, "PUT "+number, `{"cheque_number": 201}`).Names(invalid, "bank_account_id")
 		b.Put(number, `{"cheque_number": 201, "bank_account_id": %q}`, other.accountID)
-		b.Refused(422, "GET "+chequeRuns+"/"+b.Post(chequeRuns, `{"bank_account_id": %q}`, other.accountID).ID()+
-			"/positive-pay", "").Names("NoAccountNumber", "")
+
+		// A run that writes no cheque keeps its first number for the next.
+		const onOther = `{"bank_account_id": %q, "first_number": %d}`
+		b.Refused(409, "POST "+chequeRuns, onOther, other.accountID, 201).Names(inUse, "first_number")
+		run = b.Post(chequeRuns, onOther, other.accountID, 300).Has("data.payment_count", "0").ID()
+		b.Refused(422, "GET "+chequeRuns+"/"+run+"/positive-pay", "").Names("NoAccountNumber", "")
+		b.send(900, pendingCheque)
+		b.Post(chequeRuns, `{"bank_account_id": %q}`, other.accountID).Has(chequeNumbers, `["300"]`)
 	})
 }
 
@@ -218,5 +225,62 @@ func TestAChequeGoesOnlyWhereAPayerSaid(t *testing.T) {
 		b.Refused(422, "POST "+written.refund+"/payments",
 			`{"refunded_amount": 100, "method": "CASH", "completed_at": "2026-04-01T12:00:00Z"}`).
 			Names("RefundMayBePaid", "")
+	})
+}
+
+func TestAnOpeningChequeKeepsItsNumberToItself(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		const row = `{"type": "CHECK", "credit_account": "holder", "amount": %d, "reference": %q, "date": %q}`
+		b.open(`{"type": "CREDIT_ACCOUNT", "credit_account": "holder", "amount": 0, "credit_limit": 1}`,
+			fmt.Sprintf(row, 1000, "500", "2025-02-20"), fmt.Sprintf(row, 2000, "501", "2026-02-20"),
+			fmt.Sprintf(row, 3000, "502", "2026-02-20"))
+		b.Put("/credit/accounts/holder", `{"name": "Example Holder", "mailing_address": %s}`, homeAddress)
+		opened := b.Get("B/cheques")
+		idOf := func(i int) string { return opened.Text(fmt.Sprintf("data.%d.id", i)) }
+
+		// A stopped one is owed again as a refund, and not on the account.
+		b.Post(refundsList+"/payments/"+idOf(2)+"/transitions", `{"status": "CANCELLED"}`)
+		refund := opened.Text("data.2.refund_id")
+		require.Contains(t, b.Refused(422, "POST B/unclaimed", `{"credit_account_token": "holder"}`).Body,
+			"give its refund_id, "+refund)
+		b.Post("B/unclaimed", `{"refund_id": %q}`, refund).Has("data.amount", "3000")
+
+		b.Put("B/cheques/"+idOf(1)+"/number", `{"cheque_number": 501}`)
+		b.Post("B/cheques/"+idOf(0)+"/reissue", "{}")
+		b.Post("B/cheques/"+idOf(1)+"/reissue", "{}")
+		run := b.Post(chequeRuns, `{"first_number": 600}`).Has(chequeNumbers, `["600", "601"]`).ID()
+		require.NotRegexp(t, ",50[01],", b.Get(chequeRuns+"/"+run+"/content").Body)
+
+		lines := []string{b.line("2026-04-01,-10.00,500"), b.line("2026-04-01,-20.00,CHECK 501")}
+		b.reconciles(0, 2, 0)
+		for _, line := range lines {
+			b.Put(line+"/match", `{"match_id": %q}`, b.Get(line).Text("data.suggested_matches.0.id"))
+		}
+		b.Get("B/cheques").Has("data.#.status", `["CLEARED", "CLEARED", "VOID", "OUTSTANDING", "OUTSTANDING"]`)
+		require.EqualValues(t, 3000, b.TrialBalance("")["DUE_FROM_PAYEES"])
+	})
+}
+
+func TestAChequeRunObeysTheApprovalPolicy(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		c := b.under(`{"payee_accounts": true, "payment_files": true}`)
+		refund := c.chequeOwedTo("holder", "Example Holder", 40)
+		address := c.asks("PAYEE_ACCOUNT", "CREATED", false)
+		c.Refused(422, "POST "+chequeRuns, `{"first_number": 1, "refund_payment_ids": [%q]}`,
+			c.Get("B/cheques").Text("data.0.id")).Names(awaits, "refund_payment_ids[0]")
+		c.approve(address)
+
+		rejected := chequeRuns + "/" + c.Post(chequeRuns, `{"first_number": 1}`).ID()
+		for _, file := range []string{"/content", "/positive-pay"} {
+			c.admin.Refused(422, "GET "+rejected+file, "").Names(awaits, "")
+		}
+		c.reject(c.asks("PAYMENT_FILE", "CREATED", false))
+		c.Get(refund).Has("status", `"PENDING"`)
+
+		run := c.Post(chequeRuns, "{}").ID()
+		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
+		require.Contains(t, c.Get(chequeRuns+"/"+run+"/content").Body, "Example Holder,1 Sample Street")
+		c.hasPositivePay(run, "12345678,2,2026-04-01,40.00,Example Holder,ISSUE",
+			"12345678,1,2026-04-01,40.00,Example Holder,VOID")
 	})
 }

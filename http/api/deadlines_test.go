@@ -57,6 +57,11 @@ func TestABalanceKeepsItsAgeUntilItsMoneyIsSent(t *testing.T) {
 		b.Get("B/reports/refund-liability").Has("data.owed.#.[date,days]", `[["2026-04-01", 300]]`)
 		b.Get(refundsDue).Has(dueRows, `[["old", 5000, "2025-12-05", "PAYMENT_FILE"]]`).
 			Has("data.due.0.stopped_by.#.code", `["PaymentSourceUnusable"]`)
+		b.Post("/credit/paymentsources", `{"account_token": "old", "name": "Example Holder", "account_number": "12345",
+			"routing_number": "123456789", "source_type": "CHECKING", "verification_override": true}`)
+		why := b.Get(refundsDue).Text("data.due.0.stopped_by.0.description")
+		require.Contains(t, why, "routing_number")
+		require.Contains(t, b.Refused(422, "POST B/ach-files", "{}").Text("errors.0.description"), why)
 
 		s.TravelTo("2026-04-03T12:00:00Z")
 		b.posts("old", "REFUND", "7", "2026-04-03")
@@ -136,6 +141,30 @@ func TestARequestIsDueInSevenBusinessDays(t *testing.T) {
 		b.Refused(422, "POST "+refundRequests+"/"+asked+"/withdraw", "").Names("RequestWithdrawn", "")
 		b.Get(refundsDue).Has("data.due.#.amount", "[500]")
 		b.Get(refundRequests+"?withdrawn=false").Has("data.#.credit_account_token", `["noted"]`)
+
+		// Each request asks for its own money, and none is late before that money was owed.
+		const ofTwo = `data.due.#(credit_account_token=="two")#.[amount,due_on]`
+		two := b.overpaid("two", "100", "2026-12-08")
+		for dollars, day := range map[int]string{20: "2026-11-20", 30: "2026-12-09"} {
+			b.Post(two+"/refunds", `{"token": "r%d", "type": "CREDIT_BALANCE_REFUND", "method": "CHECK",
+				"amount": %[1]d, "requested_at": "%sT12:00:00Z"}`, dollars, day)
+			b.Post(fmt.Sprintf("%s/refunds/r%d/transitions", two, dollars), sendIt)
+		}
+		b.Post(two+"/refunds/r20/transitions", `{"status": "RETURNED"}`)
+		b.Get(refundsDue).Has(ofTwo, `[[2000, "2026-12-17"]]`)
+		for range 2 {
+			b.Post(refundRequests, `{"credit_account_token": "two", "amount": 1000}`)
+		}
+		b.Get(refundsDue).Has(ofTwo, `[[2000, "2026-12-17"], [1000, "2026-12-21"], [1000, "2026-12-21"]]`)
+		b.Post(two+"/refunds", `{"token": "next", "type": "CREDIT_BALANCE_REFUND", "method": "CHECK", "amount": 30}`)
+		b.Post(two+"/refunds/next/transitions", sendIt)
+		b.Get(refundsDue).Has(ofTwo, `[[1000, "2026-12-21"]]`)
+
+		for range 2 {
+			b.Post(refundRequests, `{"customer_external_id": "ada", "amount": 70}`)
+		}
+		b.send(70, `"method": "CASH"`)
+		b.Get(refundsDue).Has("data.due.#(amount==70)#.waits_for", `["REFUND"]`)
 	})
 }
 
@@ -228,6 +257,58 @@ func TestARemittancePaysAStateOnce(t *testing.T) {
 		for day := 1; day <= 5; day += 2 {
 			b.owingTies(fmt.Sprintf("2026-04-%02d", day))
 		}
+	})
+}
+
+func TestARemittanceLeavesOutWhatCameBackAndUsesUpItsCheque(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		const remittances, inUse = "B/remittances", "ChequeNumberInUse"
+		move := func(fields string) string {
+			return "B/unclaimed/" + b.Post("B/unclaimed", `{"state": "NY", %s}`, fields).ID()
+		}
+		bounced := b.overpaid("bounced", "5", "2026-03-01")
+		b.Post(bounced+"/payments",
+			`{"token": "paid", "method": "CHECK", "amount": 100, "currency_code": "USD", "description": "Paid"}`)
+		_, credited := b.sell("credited", 2000)
+		b.refund(ofSale("credited"), 2000, paidBy("CREDIT_BALANCE", "COMPLETED", 2000))
+		_, refunded := b.sell("refunded", 3000)
+		advance := "B/invoices/payments/" + b.Post("B/invoices/payments", `{"customer_external_id": "early",
+			"amount": 4000, "method": "CHECK", "paid_at": "2026-03-02T12:00:00Z", "invoice_payments": []}`).ID()
+		b.overpaid("sound", "75", "2026-03-01")
+		unfunded := []string{
+			move(`"credit_account_token": "bounced"`), move(asGoodwill), move(`"customer_external_id": "early"`),
+			move(fmt.Sprintf(`"refund_id": %q`, b.Get(b.refund(ofSale("refunded"), 3000, "")).ID())),
+		}
+		move(`"credit_account_token": "sound"`)
+		b.Post(bounced+"/payments/paid/transitions", `{"status": "RETURNED"}`)
+		b.chargeBack(credited, 2000)
+		b.chargeBack(refunded, 3000)
+		b.Post(advance+"/returns", `{"amount": 4000, "reason": "CHARGEBACK", "returned_at": "2026-04-01T12:00:00Z"}`)
+
+		b.chequeOwedTo("first", "Example Holder", 1)
+		b.Post(chequeRuns, `{"first_number": 7001}`)
+		const byCheque = `{"state": "NY", "method": "CHECK", %q: %q}`
+		b.Refused(409, "POST "+remittances, byCheque, "cheque_number", "7001").Names(inUse, "cheque_number")
+		paid := b.Post(remittances, byCheque, "reference_number", "7002").
+			Has("data.[amount,cheque_number]", `[7500, "7002"]`).
+			Has("data.left_out.#.code", `[%[1]q, %[1]q, %[1]q, "RefundOnHold"]`, "UnclaimedNotFunded").ID()
+		b.Get("B/unclaimed?remitted=true").Has("data.#.amount", "[7500]")
+		b.chequeOwedTo("second", "Example Holder", 2)
+		b.hasPositivePay(b.Post(chequeRuns, "{}").ID(), "12345678,7003,2026-04-01,2.00,Example Holder,ISSUE",
+			"12345678,7002,2026-04-01,75.00,State of NY,ISSUE")
+		b.Post(remittances+"/"+paid+"/void", "")
+		b.hasPositivePay(b.Post(chequeRuns, "{}").ID(), "12345678,7002,2026-04-01,75.00,State of NY,VOID")
+
+		for _, path := range unfunded {
+			b.Post(path+"/claim", "")
+		}
+		b.hasStoreCredit(2000, 2000)
+		require.Zero(t, b.TrialBalance("")["DUE_FROM_PAYEES"])
+		move(`"credit_account_token": "bounced"`)
+		b.Post(remittances, byCheque, "cheque_number", "7004").Has("data.[amount,left_out]", "[8000, []]")
+		b.statement("2026-04-01,-80.00,CHECK 7004")
+		b.reconciles(1, 0, 0)
+		b.ties("2026-04-01")
 	})
 }
 

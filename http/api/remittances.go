@@ -13,13 +13,15 @@ import (
 )
 
 type remittanceBody struct {
-	ExternalID  string          `json:"external_id"`
-	State       string          `json:"state" check:"required" doc:"Its two letters, such as NY."`
-	Currency    domain.Currency `json:"currency" doc:"The business's by default."`
-	OwedThrough domain.Date     `json:"owed_through" doc:"Only money that became owed on or before this day."`
-	MoveIDs     []domain.ID     `json:"unclaimed_ids" check:"min=1" doc:"Exactly these moves. By default, all that are held for the state."`
-	Method      trade.Method    `json:"method" check:"oneof=ACH|CHECK|OTHER" doc:"How you pay the state; ACH by default."`
-	RemittedAt  time.Time       `json:"remitted_at" doc:"Now by default."`
+	ExternalID    string          `json:"external_id"`
+	State         string          `json:"state" check:"required" doc:"Its two letters, such as NY."`
+	Currency      domain.Currency `json:"currency" doc:"The business's by default."`
+	OwedThrough   domain.Date     `json:"owed_through" doc:"Only money that became owed on or before this day."`
+	MoveIDs       []domain.ID     `json:"unclaimed_ids" check:"min=1" doc:"Exactly these moves. By default, all that are held for the state."`
+	Method        trade.Method    `json:"method" check:"oneof=ACH|CHECK|OTHER" doc:"How you pay the state; ACH by default."`
+	RemittedAt    time.Time       `json:"remitted_at" doc:"Now by default."`
+	ChequeNumber  web.Quantity    `json:"cheque_number" doc:"Of a CHECK. By default, its reference_number if that is a number."`
+	BankAccountID domain.ID       `json:"bank_account_id" doc:"The account that the cheque is drawn on, if there are several."`
 	rest.NotesBody
 }
 
@@ -35,25 +37,26 @@ func (b remittanceBody) order() refunds.RemittanceOrder {
 	return refunds.RemittanceOrder{
 		Remittance: escheat.Remittance{
 			ExternalID: b.ExternalID, State: b.State, Currency: b.Currency, Method: b.Method, RemittedAt: b.RemittedAt,
-			Notes: b.AsNotes(),
+			Notes: b.AsNotes(), ChequeNumber: string(b.ChequeNumber), DrawnOn: b.BankAccountID,
 		},
 		MoveIDs: b.MoveIDs, OwedThrough: b.OwedThrough,
 	}
 }
 
 type remittanceView struct {
-	Type       string            `json:"type" check:"oneof=Remittance"`
-	ID         domain.ID         `json:"id"`
-	ExternalID *string           `json:"external_id"`
-	State      string            `json:"state"`
-	Currency   domain.Currency   `json:"currency"`
-	Amount     domain.Amount     `json:"amount"`
-	Moves      int               `json:"moves" doc:"How many it paid. The list of moves takes a remittance_id."`
-	Method     trade.Method      `json:"method"`
-	RemittedAt time.Time         `json:"remitted_at"`
-	LeftOut    []escheat.LeftOut `json:"left_out" doc:"The first 1,000 moves that the gate stopped."`
-	VoidedAt   *time.Time        `json:"voided_at"`
-	CreatedAt  time.Time         `json:"created_at"`
+	Type         string            `json:"type" check:"oneof=Remittance"`
+	ID           domain.ID         `json:"id"`
+	ExternalID   *string           `json:"external_id"`
+	State        string            `json:"state"`
+	Currency     domain.Currency   `json:"currency"`
+	Amount       domain.Amount     `json:"amount"`
+	Moves        int               `json:"moves" doc:"How many it paid. The list of moves takes a remittance_id."`
+	Method       trade.Method      `json:"method"`
+	ChequeNumber *string           `json:"cheque_number"`
+	RemittedAt   time.Time         `json:"remitted_at"`
+	LeftOut      []escheat.LeftOut `json:"left_out" doc:"The first 1,000 moves that the gate stopped."`
+	VoidedAt     *time.Time        `json:"voided_at"`
+	CreatedAt    time.Time         `json:"created_at"`
 	rest.NotesView
 }
 
@@ -62,7 +65,7 @@ func viewRemittance(r escheat.Remittance) remittanceView {
 		Type: "Remittance", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), State: r.State, Currency: r.Currency,
 		Amount: r.Amount, Moves: r.Moves, Method: r.Method, RemittedAt: r.RemittedAt,
 		LeftOut: append([]escheat.LeftOut{}, r.LeftOut...), VoidedAt: web.OrNull(r.VoidedAt), CreatedAt: r.CreatedAt,
-		NotesView: rest.ViewNotes(r.Identity, r.Notes),
+		ChequeNumber: web.OrNull(r.ChequeNumber), NotesView: rest.ViewNotes(r.Identity, r.Notes),
 	}
 }
 

@@ -98,6 +98,7 @@ func (r chequeRun) send(tx *store.Tx, g gathering) (none domain.ID, _ error) {
 	}
 	run := banking.ChequeRun{Members: g.members, Unlisted: unlisted, File: banking.PaymentFile{
 		ExternalID: r.ExternalID, ReferenceNumber: r.ReferenceNumber, LeftOut: g.leftOut, RestoreMark: g.restore.Mark,
+		FirstNumber: r.FirstNumber,
 	}}
 	if run.Numbers, err = r.freeNumbers(tx, g); err != nil {
 		return none, err
@@ -121,7 +122,7 @@ const unlistedCheques = "state IN ('ISSUED', 'VOID') AND state <> coalesce(liste
 
 // freeNumbers gives a number for each payment, and passes over those that are in use.
 func (r chequeRun) freeNumbers(tx *store.Tx, g gathering) (free []int64, _ error) {
-	if len(g.members) == 0 {
+	if len(g.members) == 0 && r.FirstNumber == 0 {
 		return nil, nil
 	}
 	next, err := r.firstNumber(tx, g)
@@ -151,7 +152,7 @@ func (r chequeRun) freeNumbers(tx *store.Tx, g gathering) (free []int64, _ error
 func (r chequeRun) firstNumber(tx *store.Tx, g gathering) (int64, error) {
 	numbering := banking.Numbering{Asked: r.FirstNumber, WasSeen: r.unregistered[r.FirstNumber], Restore: g.restore}
 	last, err := store.PaymentFiles.Find(tx.From(store.PaymentFiles).
-		Where("bank_account_id = ? AND last_number > 0", g.account.ID).Order("id DESC").Limit(1))
+		Where("bank_account_id = ? AND first_number > 0", g.account.ID).Order("id DESC").Limit(1))
 	if err != nil {
 		return 0, err
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/domain/trade"
@@ -59,36 +61,71 @@ func FindDues(tx *store.Tx, filter store.UnsentFilter) (dues []deadline.Due, _ e
 	return dues, nil
 }
 
-// findRequesters finds the requests that may still have been open on a day, by party.
+// findRequesters finds the parties whose requests may still have been open on a day, with their refunds since.
 func findRequesters(tx *store.Tx, filter store.DebtFilter) (map[domain.ID]deadline.Party, error) {
-	const ofParty = "business_id = refund_requests.business_id AND party_id = refund_requests.party_id " +
-		"AND currency = refund_requests.currency"
 	zone := tx.Book.Zone
-	end := filter.Day.AddDays(1).Start(zone)
-	granted := tx.GORM().Table("refunds").Where(ofParty).Select(db.Sum("amount")).
-		Where("id >= refund_requests.id AND "+db.IsNot("kind", trade.FeeRefund)).
-		Where("completed_at < ? AND (undone_at IS NULL OR undone_at >= ?)", end, end)
-	query := tx.From(store.RefundRequests).
-		Where("currency = ? AND requested_at < ?", filter.Currency, end).
-		Where("withdrawn_at IS NULL OR withdrawn_at >= ?", end).
-		Select("id, party_id, to_holder, amount, requested_at, created_at, (?)", granted)
-	if filter.Day >= tx.Book.Today() {
-		isOwed := tx.GORM().Table("party_totals").Where(ofParty).Where("balance < 0 OR last_date > ?", filter.Day)
-		query = query.Where("EXISTS (?) OR NOT to_holder AND amount > (?)", isOwed.Select("1"), granted)
-	}
 	parties := map[domain.ID]deadline.Party{}
-	return parties, db.EachRow(query, func(row struct {
+	requests := requestsOn(tx, filter).Select("id, party_id, to_holder, amount, requested_at, created_at")
+	err := db.EachRow(requests, func(row struct {
 		ID, PartyID            domain.ID
 		ToHolder               bool
 		Amount                 domain.Amount
 		RequestedAt, CreatedAt time.Time
-		Granted                domain.Amount
 	}) error {
 		party := parties[row.PartyID]
 		party.Requests = append(party.Requests, deadline.Request{
-			ID: row.ID, PartyID: row.PartyID, ToHolder: row.ToHolder, Amount: row.Amount, Granted: row.Granted,
+			ID: row.ID, PartyID: row.PartyID, ToHolder: row.ToHolder, Amount: row.Amount,
 			ReceivedOn: domain.DateOf(row.RequestedAt, zone), NotedOn: domain.DateOf(row.CreatedAt, zone),
 		})
+		parties[row.PartyID] = party
+		return nil
+	})
+	if err != nil || len(parties) == 0 {
+		return parties, err
+	}
+	return parties, addGrants(tx, filter, parties)
+}
+
+// requestsOn picks the requests that stood on a day. For today, it spares the parties that can have none open.
+func requestsOn(tx *store.Tx, filter store.DebtFilter) *gorm.DB {
+	const ofParty = "business_id = refund_requests.business_id AND party_id = refund_requests.party_id " +
+		"AND currency = refund_requests.currency"
+	end := filter.Day.AddDays(1).Start(tx.Book.Zone)
+	query := tx.From(store.RefundRequests).
+		Where("currency = ? AND requested_at < ?", filter.Currency, end).
+		Where("withdrawn_at IS NULL OR withdrawn_at >= ?", end)
+	if filter.Day < tx.Book.Today() {
+		return query
+	}
+	isOwed := tx.GORM().Table("party_totals").Where(ofParty).Where("balance < 0 OR last_date > ?", filter.Day)
+	another := tx.GORM().Table("refund_requests AS other").Where(ofParty).Where("id <> refund_requests.id")
+	granted := tx.GORM().Table("refunds").Where(ofParty).Select(db.Sum("amount")).
+		Where("id >= refund_requests.id AND completed_at < ? AND undone_at IS NULL", end)
+	return query.Where("EXISTS (?) OR NOT to_holder AND (amount > (?) OR EXISTS (?))",
+		isOwed.Select("1"), granted, another.Select("1"))
+}
+
+// addGrants gives the parties who have asked their refunds, as those stood on a day.
+func addGrants(tx *store.Tx, filter store.DebtFilter, parties map[domain.ID]deadline.Party) error {
+	end := filter.Day.AddDays(1).Start(tx.Book.Zone)
+	refunds := tx.From(store.Refunds).Where("party_id IN (?)", requestsOn(tx, filter).Select("party_id")).
+		Where("currency = ? AND completed_at < ? AND "+db.IsNot("kind", trade.FeeRefund), filter.Currency, end).
+		Select("id, party_id, kind, amount, requested_at, created_at, undone_at").Order("id")
+	return db.EachRow(refunds, func(row struct {
+		ID, PartyID                      domain.ID
+		Kind                             trade.RefundKind
+		Amount                           domain.Amount
+		RequestedAt, CreatedAt, UndoneAt time.Time
+	}) error {
+		grant := deadline.Grant{ID: row.ID, Amount: row.Amount, CreatedAt: row.CreatedAt}
+		if row.Kind.IsPaidOut() && !row.RequestedAt.IsZero() {
+			grant.RequestedOn = domain.DateOf(row.RequestedAt, tx.Book.Zone)
+		}
+		if row.UndoneAt.Before(end) {
+			grant.UndoneAt = row.UndoneAt
+		}
+		party := parties[row.PartyID]
+		party.Grants = append(party.Grants, grant)
 		parties[row.PartyID] = party
 		return nil
 	})

@@ -63,6 +63,9 @@ func moveBalance(tx *store.Tx, token string, order trade.UnclaimedOrder) (none t
 	if order.OwedSince, err = balanceSince(tx, account.ID, domain.CreditReceivable, account.Currency); err != nil {
 		return none, err
 	}
+	if order.UnsentRefundID, err = unsentRefundOf(tx, account.ID, account.Currency); err != nil {
+		return none, err
+	}
 	return trade.MoveBalanceToUnclaimed(tx.Book, account, order)
 }
 
@@ -84,7 +87,18 @@ func moveStoreCredit(tx *store.Tx, ref domain.Ref, order trade.UnclaimedOrder) (
 	if order.OwedSince, err = balanceSince(tx, customer.ID, domain.CustomerCredit, credit.Currency); err != nil {
 		return none, err
 	}
+	if order.UnsentRefundID, err = unsentRefundOf(tx, customer.ID, credit.Currency); err != nil {
+		return none, err
+	}
 	return trade.MoveCreditToUnclaimed(tx.Book, credit, order)
+}
+
+// unsentRefundOf finds a refund that a party is still owed, if there is one.
+func unsentRefundOf(tx *store.Tx, party domain.ID, currency domain.Currency) (id domain.ID, err error) {
+	err = tx.EachUnsentRefund(store.UnsentFilter{DebtFilter: owedToday(tx, party, currency)}, func(debt deadline.Debt) {
+		id = cmp.Or(id, debt.RefundID)
+	})
+	return id, err
 }
 
 func moveRefund(tx *store.Tx, id domain.ID, order trade.UnclaimedOrder) (none trade.UnclaimedMove, _ error) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/escheat"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 )
@@ -17,14 +18,22 @@ var (
 	ChequesByNumber = db.NewIndex(Cheques, "number", func(c *banking.Cheque) int64 { return c.Number })
 )
 
-// keepChequeRegister follows a stored payment that has a number, so that no command can
-// use a number twice, or stop a cheque without the bank hearing of it.
+// keepChequeRegister follows a stored payment or remittance that has a number, so that no
+// command can use a number twice, or stop a cheque without the bank hearing of it.
 func keepChequeRegister(tx *Tx, document domain.Document) error {
-	payment, isPayment := document.(trade.RefundPayment)
-	if !isPayment || payment.ChequeNumber == "" {
+	var payment trade.RefundPayment
+	var payee string
+	switch d := document.(type) {
+	case trade.RefundPayment:
+		payment = d
+	case escheat.Remittance:
+		payment = d.Payment(tx.Book)
+		payee = d.Payee()
+	}
+	if payment.ChequeNumber == "" {
 		return nil
 	}
-	if err := followCheque(tx, payment); err != nil {
+	if err := followCheque(tx, payment, payee); err != nil {
 		return err
 	}
 	later, err := tx.Book.TakeChanges()
@@ -35,7 +44,8 @@ func keepChequeRegister(tx *Tx, document domain.Document) error {
 	return err
 }
 
-func followCheque(tx *Tx, payment trade.RefundPayment) error {
+// followCheque makes a new cheque out to its refund's payee, unless it is given another.
+func followCheque(tx *Tx, payment trade.RefundPayment, payee string) error {
 	known, err := ChequesByID.All(tx, payment.ID)
 	if err != nil {
 		return err
@@ -50,15 +60,17 @@ func followCheque(tx *Tx, payment trade.RefundPayment) error {
 		}
 	}
 	bankAccountsByID.Want(tx, accounts...)
-	var records banking.ChequeRecords
+	records := banking.ChequeRecords{Payee: payee}
 	if records.SameNumber, err = ChequesByNumber.All(tx, banking.ChequeNumberOf(payment)); err != nil {
 		return err
 	}
 	if records.Accounts, err = bankAccountsByID.All(tx, accounts...); err != nil {
 		return err
 	}
-	if records.Payee, err = tx.PayeeOf(payment.RefundID); err != nil {
-		return err
+	if payee == "" {
+		if records.Payee, err = tx.PayeeOf(payment.RefundID); err != nil {
+			return err
+		}
 	}
 	return banking.RegisterCheque(tx.Book, payment, records)
 }

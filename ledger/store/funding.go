@@ -84,9 +84,17 @@ func accountSource(
 	return domain.KeysOf(unsent), true, err
 }
 
+// bouncedByAccount finds a holder's payments that came back. The gate needs an
+// index for that, since a query would first write the changes that it may refuse.
+var bouncedByAccount = db.NewIndex(HolderPayments, "credit_account_id", func(p *trade.HolderPayment) domain.ID {
+	if p.Status != trade.Returned {
+		return domain.ID{}
+	}
+	return p.CreditAccountID
+}).Where(db.Is("status", trade.Returned))
+
 func bouncesOf(tx *Tx, account domain.ID) (bounces []trade.Bounce, _ error) {
-	returned, err := HolderPayments.Find(tx.From(HolderPayments).
-		Where("credit_account_id = ? AND status = ?", account, trade.Returned))
+	returned, err := bouncedByAccount.All(tx, account)
 	if err != nil {
 		return nil, err
 	}
@@ -99,6 +107,27 @@ func bouncesOf(tx *Tx, account domain.ID) (bounces []trade.Bounce, _ error) {
 	}
 	slices.SortFunc(bounces, func(a, b trade.Bounce) int { return a.ID.Compare(b.ID) })
 	return bounces, nil
+}
+
+// moveFunding loads what a moved balance, or moved store credit, rests on.
+func moveFunding(tx *Tx, order domain.Order) (funding trade.MoveFunding, err error) {
+	if !order.ToHolder {
+		if funding.Credit, err = tx.StoreCredit(order.PartyID, order.Money.Currency); err != nil {
+			return funding, err
+		}
+		funding.Dues, err = duesOf(tx, order.PartyID, order.Money.Currency)
+		return funding, err
+	}
+	account, err := tx.CreditAccount(order.PartyID.String())
+	if err != nil {
+		return funding, err
+	}
+	if err := HoldsByParty.Need(tx, account.ID); err != nil {
+		return funding, err
+	}
+	funding.Owes = account.Owes(tx.Book.Now)
+	funding.Bounces, err = bouncesOf(tx, account.ID)
+	return funding, err
 }
 
 func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []trade.Refund, history trade.History,

@@ -72,6 +72,11 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 			return gate, err
 		}
 	}
+	if !order.MoveID.IsZero() && (history.HasReturns || history.HasHeldCredit) {
+		if gate.Move, err = moveFunding(tx, order); err != nil {
+			return gate, err
+		}
+	}
 	if history.HasStoppedRefund {
 		steps, err := stepBacksOfPayee(tx, order.PartyID, order.RefundID)
 		if err != nil {

@@ -84,17 +84,29 @@ func wantDocuments(tx *Tx, item banking.OpenItem) {
 		PayoutsByID.Want(tx, source)
 	case item.SourceKind == trade.KindRemittance:
 		RemittancesByID.Want(tx, source)
+		ChequesByID.Want(tx, source)
 	default:
 		EntriesByNumber.Want(tx, item.EntryNumber)
 	}
 }
 
-// wantCheques notes the register's lines of those items that are numbered cheques.
+// wantCheques notes the register's lines of those items that are numbered cheques,
+// and the payments of the refunds whose reference may be a cheque's number.
 func wantCheques(tx *Tx, items []banking.OpenItem) error {
-	var ids []domain.ID
+	var ids, refundIDs []domain.ID
 	for _, item := range items {
 		if item.FollowsFile() {
 			ids = append(ids, item.DocumentID)
+			refundIDs = append(refundIDs, item.SourceID)
+		}
+	}
+	refunds, err := NamedRefunds.ByID.All(tx, refundIDs...)
+	if err != nil {
+		return err
+	}
+	for _, refund := range refunds {
+		if refund.ReferenceNumber != "" {
+			RefundPaymentsByRefund.Want(tx, refund.ID)
 		}
 	}
 	payments, err := NamedRefundPayments.ByID.All(tx, ids...)
@@ -134,10 +146,15 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		return err
 	case d.SourceKind == trade.KindRemittance:
 		remittance, err := RemittancesByID.One(tx, d.SourceID, "remittance")
-		d.References = []string{remittance.ReferenceNumber, domain.Token(remittance.ID, remittance.ExternalID)}
+		d.References = []string{
+			remittance.ChequeNumber, remittance.ReferenceNumber, domain.Token(remittance.ID, remittance.ExternalID),
+		}
 		d.Memo = remittance.Memo
 		d.PartyName = remittance.Payee()
 		d.IsCheque = remittance.Method == trade.MethodCheck
+		if err == nil {
+			d.SentFrom, err = tx.SentFrom(d.OpenItem)
+		}
 		return err
 	}
 	entry, err := EntriesByNumber.One(tx, d.EntryNumber, "journal entry")
@@ -152,9 +169,12 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 		return err
 	}
 	refund, err := NamedRefunds.ByID.One(tx, d.SourceID, "refund")
+	if err == nil && refund.ReferenceNumber != "" {
+		refund.Payments, err = RefundPaymentsByRefund.All(tx, refund.ID)
+	}
 	d.References = []string{
-		payment.ChequeNumber,
-		payment.ReferenceNumber, refund.ReferenceNumber, payment.TraceNumber, payment.ExternalID, refund.ExternalID,
+		payment.ChequeNumber, payment.ReferenceNumber, refund.PassedOn(refund.ReferenceNumber, payment),
+		payment.TraceNumber, payment.ExternalID, refund.PassedOn(refund.ExternalID, payment),
 		payment.ProcessorReference, refund.ID.String(), payment.ID.String(),
 	}
 	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
@@ -170,6 +190,13 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 
 // SentFrom finds the bank account of the ACH file or the cheque that an item moves with, if it has one.
 func (tx *Tx) SentFrom(item banking.OpenItem) (domain.ID, error) {
+	if item.SourceKind == trade.KindRemittance {
+		written, err := ChequesByID.All(tx, item.SourceID)
+		if len(written) == 0 {
+			return domain.ID{}, err
+		}
+		return written[0].BankAccountID, err
+	}
 	if !item.FollowsFile() {
 		return domain.ID{}, nil
 	}

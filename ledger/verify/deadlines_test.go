@@ -113,6 +113,7 @@ func TestTamperingWithAgesRunsAndRemittancesIsNamed(t *testing.T) {
 			},
 			{"UPDATE refund_runs SET cheque_refunds = 3 WHERE true", `counts 3 refunds, but 2 name it`},
 			{"DELETE FROM remittances WHERE true", `posted for the remittance .*, which is missing`},
+			{"UPDATE remittances SET cheque_number = '7' WHERE true", `of the cheque register`},
 			{"UPDATE unclaimed_moves SET state = 'NJ' WHERE true", `has marked moves of`},
 			{"UPDATE unclaimed_moves SET remittance_id = NULL WHERE true", `has marked moves of 0.00 USD`},
 		} {

@@ -24,7 +24,7 @@ ALTER TABLE bank_accounts ADD COLUMN positive_pay text;
 ALTER TABLE payment_file_contents ADD COLUMN notices text;
 ALTER TABLE refund_payments ADD COLUMN cheque_number text;
 
--- The register has a line for each refund payment with a number, under that payment's id.
+-- The register has a line for each refund payment and each remittance with a number, under its id.
 CREATE TABLE cheques (
     business_id uuid NOT NULL,
     id uuid NOT NULL,
@@ -38,8 +38,7 @@ CREATE TABLE cheques (
     state text NOT NULL,
     listed text,
     PRIMARY KEY (business_id, id),
-    CONSTRAINT cheque_number_is_never_reused UNIQUE (business_id, number, bank_account_id),
-    FOREIGN KEY (business_id, id) REFERENCES refund_payments (business_id, id) DEFERRABLE INITIALLY DEFERRED
+    CONSTRAINT cheque_number_is_never_reused UNIQUE (business_id, number, bank_account_id)
 );
 CREATE INDEX cheques_by_run ON cheques (business_id, file_id) WHERE file_id IS NOT NULL;
 CREATE INDEX cheques_unlisted ON cheques (business_id, bank_account_id, id)

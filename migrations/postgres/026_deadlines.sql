@@ -79,6 +79,7 @@ CREATE TABLE remittances (
     amount bigint NOT NULL,
     moves bigint NOT NULL,
     method text NOT NULL,
+    cheque_number text,
     remitted_at timestamptz NOT NULL,
     memo text,
     metadata text,

@@ -79,6 +79,7 @@ CREATE TABLE remittances (
     amount INTEGER NOT NULL,
     moves INTEGER NOT NULL,
     method TEXT NOT NULL,
+    cheque_number TEXT,
     remitted_at INTEGER NOT NULL,
     memo TEXT,
     metadata TEXT,

@@ -39,11 +39,15 @@ type Payment struct {
 
 // Validate refuses a payment that no ACH entry can carry.
 func (p Payment) Validate() error {
+	return cmp.Or(p.ValidateInClear(), CheckAccountNumber("account_number", p.AccountNumber))
+}
+
+// ValidateInClear is Validate without the account number, which is kept secret.
+func (p Payment) ValidateInClear() error {
 	if p.Amount <= 0 || p.Amount > MaxAmount {
 		return domain.Invalid("amount", "must be from 0.01 to %s to go by ACH", domain.USD.Of(MaxAmount))
 	}
-	return cmp.Or(CheckName("name", p.Name), CheckRoutingNumber("routing_number", p.RoutingNumber),
-		CheckAccountNumber("account_number", p.AccountNumber))
+	return cmp.Or(CheckName("name", p.Name), CheckRoutingNumber("routing_number", p.RoutingNumber))
 }
 
 // CheckName refuses a name of which a file could carry nothing.

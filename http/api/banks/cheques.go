@@ -40,7 +40,7 @@ type chequeRunView struct {
 	Status          string          `json:"status" check:"oneof=SUBMITTED|VOIDED"`
 	ReferenceNumber *string         `json:"reference_number"`
 	Date            domain.Date     `json:"date"`
-	FirstNumber     *int64          `json:"first_number" doc:"Null if the run only tells the bank of other cheques."`
+	FirstNumber     *int64          `json:"first_number" doc:"If the run wrote no cheque, the number that it was given for the next run, or null."`
 	LastNumber      *int64          `json:"last_number"`
 	PaymentCount    int             `json:"payment_count"`
 	Currency        domain.Currency `json:"currency"`
