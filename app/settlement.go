@@ -76,6 +76,7 @@ type settledPayout struct {
 	Currency  domain.Currency      `json:"currency"`
 	Amount    domain.Amount        `json:"amount"`
 	Stated    *domain.Amount       `json:"stated_amount"`
+	Replaced  *domain.Amount       `json:"replaced_amount"`
 	ArrivesOn domain.Date          `json:"arrives_on"`
 }
 
@@ -97,6 +98,7 @@ type unsettledPayment struct {
 	Date      domain.Date     `json:"date"`
 	Currency  domain.Currency `json:"currency"`
 	Amount    domain.Amount   `json:"amount"`
+	BookedRow *domain.ID      `json:"booked_row_id"`
 }
 
 func (s *settlementImport) importAll(command *cobra.Command, b book, paths []string) (err error) {
@@ -185,9 +187,9 @@ func (r importedSettlement) printDetails(output io.Writer, withProcessor bool) e
 		printList(page, "Exceptions, booked to suspense", r.ExceptionCount, r.Exceptions, func(row settledRow) string {
 			return fmt.Sprintf("%s\t%18s\t%s\t%s", row.Date, row.Currency.Of(row.Gross), row.ID, row.Exception.Message)
 		})
-		title := fmt.Sprintf("Card payments that no settlement has shown after %d days", settling.DaysToSettle)
+		title := fmt.Sprintf("Card payments tied to no settlement's row after %d days", settling.DaysToSettle)
 		printList(page, title, r.UnsettledCount, r.Unsettled, func(p unsettledPayment) string {
-			return fmt.Sprintf("%s\t%18s\t%s", p.Date, p.Currency.Of(p.Amount), datafile.Tidy(p.Reference))
+			return fmt.Sprintf("%s\t%18s\t%s", p.Date, p.Currency.Of(p.Amount), p.describe())
 		})
 	}
 	return page.Flush()
@@ -208,6 +210,8 @@ func printList[T any](page io.Writer, title string, count int, items []T, line f
 
 func (p settledPayout) state() string {
 	switch {
+	case p.Status == settling.PaidOut && p.Replaced != nil:
+		return fmt.Sprintf("recorded, in place of a payout of %s that had fewer rows", p.Currency.Of(*p.Replaced))
 	case p.Status == settling.PaidOut:
 		return "recorded"
 	case p.Status == settling.Waiting:
@@ -219,4 +223,11 @@ func (p settledPayout) state() string {
 			p.Currency.Of(*p.Stated))
 	}
 	return "DIFFERS from the payout in the book; undo its match or void it, and import the file again"
+}
+
+func (p unsettledPayment) describe() string {
+	if p.BookedRow == nil {
+		return datafile.Tidy(p.Reference)
+	}
+	return fmt.Sprintf("%s\tits row %s was booked to an account; reopen that", datafile.Tidy(p.Reference), p.BookedRow)
 }

@@ -341,7 +341,9 @@ func SettlePayment(
 	b *domain.Book, refund trade.Refund, payment trade.RefundPayment, items []OpenItem,
 	payoutMatches map[domain.ID]domain.ID,
 ) (reopens bool) {
-	settlement := trade.Settlement{FileID: payment.FileID, TraceNumber: payment.TraceNumber}
+	settlement := trade.Settlement{
+		SettlementRowID: payment.SettlementRowID, FileID: payment.FileID, TraceNumber: payment.TraceNumber,
+	}
 	var leftOn domain.Date
 	for _, item := range items {
 		var match, payout domain.ID

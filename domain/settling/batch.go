@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/trade"
 )
@@ -40,6 +41,7 @@ type Batch struct {
 	Stated       domain.Amount
 	Sum          domain.Amount // of its rows
 	RowCount     int
+	Replaced     domain.Amount // of the payout that was voided when a later file added rows
 
 	Status   BatchStatus
 	PayoutID domain.ID
@@ -77,7 +79,8 @@ func Hear(
 	if batch.ByHand {
 		batch.PayoutID = domain.ID{}
 	}
-	batch.ByHand = !standing.ID.IsZero() && standing.ID != batch.PayoutID && standing.Currency == batch.Currency
+	// Only a settlement gives a payout a day of arrival.
+	batch.ByHand = !standing.ID.IsZero() && standing.ArrivesOn == "" && standing.Currency == batch.Currency
 	if batch.ByHand {
 		batch.PayoutID = standing.ID
 		batch.Sum = said.Sum
@@ -103,6 +106,20 @@ func (b *Batch) Count(rows []Row) (isWhole bool) {
 		b.Status = PaidOut
 	}
 	return b.Status == PaidOut
+}
+
+// Ties reports whether the batch's rows add up to what a file stated, so that it lacks none.
+func (b Batch) Ties() bool { return b.Status == PaidOut && !b.StatedBy.IsZero() && b.RowCount > 0 }
+
+// CheckTakes refuses to add rows to a batch that ties, unless they have ids of their own and cancel out.
+func (b Batch) CheckTakes(added []settlement.Row) error {
+	mayRepeat := slices.ContainsFunc(added, func(r settlement.Row) bool { return !r.HasID })
+	if !b.Ties() || !mayRepeat && domain.Sum(added, settlement.Row.Net) == 0 {
+		return nil
+	}
+	return datafile.Faultf(added[0].Line, "", "the row is new to payout %s, whose rows already add up to its %s; "+
+		"import the file as the processor wrote it or, if settlement %s was the altered one, withdraw that first",
+		b.Reference, b.Currency.Of(b.Stated), b.StatedBy)
 }
 
 // IsEmpty reports whether the batch is only a name, as when its rows were already in a payout of another.
@@ -165,6 +182,7 @@ func Unhear(b *domain.Book, batch Batch, withdrawn domain.ID, rows []Row) {
 		batch.Stated = 0
 	}
 	batch.Corrections = nil
+	batch.Replaced = 0
 	b.Save(batch)
 	for _, row := range rows {
 		if row.ListedBy == withdrawn {

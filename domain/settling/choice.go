@@ -253,6 +253,22 @@ func FailedRefund(row Row, sent []trade.RefundPayment, taken Taken) (trade.Refun
 	return sent[max(slices.IndexFunc(sent, func(p trade.RefundPayment) bool { return p.Status.HasEnded() }), 0)], true
 }
 
+// RetryOf finds, among the rows of a sale's refunds, a later one that paid a failed refund again. It was
+// imported before the failure was known, so it made a refund of its own.
+func RetryOf(failure Row, others []Row) (retry Row, found bool) {
+	others = slices.DeleteFunc(slices.Clone(others), func(other Row) bool { return !other.Stands() })
+	slices.SortFunc(others, byDate)
+	for _, other := range others {
+		isTaken := slices.ContainsFunc(others, func(r Row) bool { return r.RetryID == other.ID })
+		if other.Effect == MadeRefund && other.Money() == failure.Money() && byDate(other, failure) > 0 && !isTaken {
+			return other, true
+		}
+	}
+	return retry, false
+}
+
+func byDate(a, b Row) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) }
+
 // ChooseReturn picks the oldest return of equal amount that no row has yet. A win may include the dispute's fee.
 func ChooseReturn(row Row, returns []trade.PaymentReturn, taken Taken) (trade.PaymentReturn, bool) {
 	for _, back := range returns {

@@ -24,6 +24,19 @@ func Complete(b *domain.Book, row Row, refund *trade.Refund, id domain.ID) error
 	return nil
 }
 
+// CheckKeepsItems refuses an entry that has cancelled an item which a row stands for, given those of its document.
+func CheckKeepsItems(entry domain.Entry, rows []Row, items []banking.OpenItem) error {
+	for _, item := range items {
+		for _, row := range rows {
+			if item.ClearedByID == entry.ID && row.Stands() && slices.Contains(row.ItemIDs, item.ID) {
+				return domain.Refuse(banking.CodeItemCleared, "%s of entry %d is in a settlement, so it cannot be "+
+					"changed or undone; withdraw settlement %s first", row.Money(), item.EntryNumber, row.SettlementID)
+			}
+		}
+	}
+	return nil
+}
+
 func movedOn(row Row, what string, id domain.ID, how string) error {
 	return domain.Refuse(CodeInUse, "line %d is of %s %s, which has since been %s", row.Line, what, id, how)
 }

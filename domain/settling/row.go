@@ -25,6 +25,9 @@ var (
 // CodeNoException refuses to link or book a row that is in order.
 var CodeNoException = domain.Code{Name: "NotAnException", Class: domain.AgainstRule}
 
+// CodeNotBooked refuses to reopen a row that is open, or that stands for a document.
+var CodeNotBooked = domain.Code{Name: "NotBooked", Class: domain.AgainstRule}
+
 // Effect is what a row did to its document, which withdrawing it undoes.
 type Effect string
 
@@ -53,6 +56,7 @@ type Row struct {
 
 	BatchID  domain.ID
 	ListedBy domain.ID // the import that put it in its batch
+	PlacedBy domain.ID // the import that last looked for its document
 
 	Finding
 	Booked            domain.Amount // credited to AccountID
@@ -72,6 +76,7 @@ type Finding struct {
 	Effect        Effect
 	EarlierStatus trade.PaymentStatus // of the refund payment that it completed
 	PaidTwice     domain.Amount
+	RetryID       domain.ID // of a failure: the later row that had already paid its refund again
 	AccountID     domain.ID // takes what the document does not account for
 }
 
@@ -93,6 +98,20 @@ func NewRow(b *domain.Book, of *Settlement, read settlement.Row) Row {
 
 // Stands reports whether the row's import was not withdrawn.
 func (r Row) Stands() bool { return r.WithdrawnAt.IsZero() }
+
+// IsBooked reports whether the row was an exception, which a person booked to an account.
+func (r Row) IsBooked() bool {
+	hasOwnAccount := r.Kind == settlement.Fee || r.Kind == settlement.Reserve || r.Kind == settlement.Transfer
+	return r.Stands() && r.Exception == "" && r.DocumentID.IsZero() && !hasOwnAccount
+}
+
+// CheckBooked refuses to reopen a row that nobody booked.
+func (r Row) CheckBooked() error {
+	if r.IsBooked() {
+		return nil
+	}
+	return domain.Refuse(CodeNotBooked, "the row is not an exception that was booked to an account")
+}
 
 // Money is the size of the row's gross amount.
 func (r Row) Money() domain.Money { return r.Currency.Of(r.Gross.Abs()) }
@@ -117,6 +136,27 @@ func Repeated(read settlement.Row, stored []Row) (Row, bool) {
 		return stored[read.Twin], true
 	}
 	return Row{}, false
+}
+
+// CheckProcessor refuses a file that repeats a row under another name for its processor.
+func (r Row) CheckProcessor(line int, processor string) error {
+	if trade.SameProcessor(r.Processor, processor) {
+		return nil
+	}
+	return domain.Invalid("processor", "line %d is already in the book as a row of %q, not of %q; import the file "+
+		"under that name, or withdraw settlement %s first", line, r.Processor, processor, r.SettlementID)
+}
+
+// Learn takes from a file that repeats an exception what the first one did not say of it.
+func (r *Row) Learn(read settlement.Row) {
+	r.Reference = cmp.Or(r.Reference, read.Reference)
+	r.Alias = cmp.Or(r.Alias, read.Alias)
+	r.SaleReference = cmp.Or(r.SaleReference, read.SaleReference)
+	r.SaleAlias = cmp.Or(r.SaleAlias, read.SaleAlias)
+	r.OrderNumber = cmp.Or(r.OrderNumber, read.OrderNumber)
+	if r.Kind == settlement.Unknown && r.Gross == read.Gross {
+		r.Kind, r.Category = read.Kind, read.Category
+	}
 }
 
 // Join puts a row that was in no payout into the one that a file gives it.
@@ -256,7 +296,7 @@ func rebook(b *domain.Book, row *Row, found Finding, items []banking.OpenItem, b
 func LinkedAccount(b *domain.Book, row Row, link Link) (domain.ID, error) {
 	const field = "account_identifier"
 	switch {
-	case row.Exception == "" || !row.Stands():
+	case row.Exception == "" && (link.IsBooking() || !row.IsBooked()):
 		return domain.ID{}, domain.Refuse(CodeNoException, "the row is not an open exception")
 	case link.IsBooking() && link.Account.IsZero():
 		return domain.ID{}, domain.Invalid("invoice_payment_id", "name the row's sale, its refund or an account")

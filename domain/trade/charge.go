@@ -91,7 +91,7 @@ func (c Charge) Needs() Needs {
 	if c.IsCaptured() {
 		return Needs{
 			Invoices: []domain.Ref{{ID: c.InvoiceID}}, InvoicePayments: []domain.Ref{{ID: c.PaymentID}},
-			Unadopted: true,
+			Outside: true,
 		}
 	}
 	return Needs{Customers: []domain.Ref{{ID: c.CustomerID}}}

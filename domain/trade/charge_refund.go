@@ -41,7 +41,7 @@ func RefundCharge(b *domain.Book, charge Charge, order ChargeRefundOrder, record
 			Notes:   domain.Notes{Memo: order.Memo, Metadata: order.Metadata, ReferenceNumber: label.referenceNumber()},
 		}
 	}
-	if outside, found := records.adoptable([]AllocationOrder{sale}, charge.route()); found {
+	if outside, found := records.adoptable(b, simple(Label{}), sale); found {
 		label := label(b, order.Label, outside.ID)
 		order.keep(b, outside.ID, label)
 		return adopt(b, outside, simple(label), records)

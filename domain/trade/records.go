@@ -21,8 +21,8 @@ type Needs struct {
 	// Tenders asks how the sales among these documents were paid. Their other refunds come too
 	// if OtherRefunds asks for them, or if a processor took only a part of some sale.
 	Tenders, OtherRefunds bool
-	// Unadopted asks for the refunds that settlements made of those sales, which the decision may repeat.
-	Unadopted bool
+	// Outside asks for the refunds that settlements made of those sales, which the decision may repeat.
+	Outside bool
 }
 
 // And joins two sets of needs.
@@ -37,7 +37,7 @@ func (n Needs) And(other Needs) Needs {
 		Journals:        slices.Concat(n.Journals, other.Journals),
 		Tenders:         n.Tenders || other.Tenders,
 		OtherRefunds:    n.OtherRefunds || other.OtherRefunds,
-		Unadopted:       n.Unadopted || other.Unadopted,
+		Outside:         n.Outside || other.Outside,
 	}
 }
 
@@ -51,7 +51,7 @@ type Found struct {
 	Journal         domain.Journal
 	Tenders         Tenders
 	Refunds         []Refund
-	Unadopted       []Refund
+	Outside         []Refund
 }
 
 // Parties lists the customers that the documents belong to.
@@ -88,7 +88,7 @@ type Records struct {
 	journal   domain.Journal
 	tenders   Tenders
 	refunds   []Refund // of the sales
-	unadopted []Refund
+	outside   []Refund // that settlements made of them
 }
 
 // NewRecords puts what was found beside what was asked for.
@@ -103,7 +103,7 @@ func NewRecords(asked Needs, found Found) *Records {
 		journal:         found.Journal,
 		tenders:         found.Tenders,
 		refunds:         found.Refunds,
-		unadopted:       found.Unadopted,
+		outside:         found.Outside,
 	}
 	for _, payment := range found.InvoicePayments {
 		if payment.Unapplied {

@@ -40,12 +40,12 @@ type SimpleRefundOrder struct {
 
 // Needs lists the documents that the order names.
 func (o RefundOrder) Needs() Needs {
-	return needsOfParts(o.Allocations, o.Payments).And(Needs{Unadopted: true})
+	return needsOfParts(o.Allocations, o.Payments).And(Needs{Outside: true})
 }
 
 // Needs lists the documents that the order names.
 func (o SimpleRefundOrder) Needs() Needs {
-	return o.Allocation.Target.needs().And(o.Payment.Needs()).And(Needs{Unadopted: true})
+	return o.Allocation.Target.needs().And(o.Payment.Needs())
 }
 
 func needsOfParts(allocations []AllocationOrder, payments []RefundPaymentOrder) Needs {
@@ -69,8 +69,11 @@ func needsOfRefunds(orders []SimpleRefundOrder) Needs {
 
 // IssueRefund posts an itemized refund, which may be unpaid.
 func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, error) {
-	if outside, simple, found := records.repeatedBy(order); found {
+	if outside, simple, found := records.repeatedBy(b, order); found {
 		return adopt(b, outside, simple, records)
+	}
+	if err := records.checkNotQuoted(order.ExternalID, order.ReferenceNumber); err != nil {
+		return Refund{}, err
 	}
 	refund, err := draftRefund(b, b.NewIdentity(), order.ExternalID, order.CompletedAt, order.Notes)
 	if err != nil {
@@ -95,6 +98,9 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 	postAllocations(b, refund, refund.Allocations, refund.CompletedAt)
 	for i, payment := range order.Payments {
 		if err := b.Within(domain.Item("payments", i), func() error {
+			if err := records.checkNotRecorded(refund, payment); err != nil {
+				return err
+			}
 			return addPayment(b, &refund, payment, records)
 		}); err != nil {
 			return Refund{}, err
@@ -106,8 +112,11 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 
 // IssueSimpleRefund posts a refund of one target, with its one payment.
 func IssueSimpleRefund(b *domain.Book, order SimpleRefundOrder, records *Records) (Refund, error) {
-	if outside, found := records.adoptable([]AllocationOrder{order.Allocation}, order.Payment.Route); found {
+	if outside, found := records.adoptable(b, order, order.Allocation); found {
 		return adopt(b, outside, order, records)
+	}
+	if err := records.checkNotQuoted(order.names()...); err != nil {
+		return Refund{}, err
 	}
 	return issueSimpleRefund(b, b.NewIdentity(), order, records)
 }

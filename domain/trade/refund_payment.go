@@ -53,10 +53,11 @@ type RefundPayment struct {
 
 // Settlement is the evidence that a payment's money has really left.
 type Settlement struct {
-	MatchID     domain.ID
-	PayoutID    domain.ID
-	FileID      domain.ID
-	TraceNumber string
+	MatchID         domain.ID
+	PayoutID        domain.ID
+	SettlementRowID domain.ID // of a processor's file
+	FileID          domain.ID
+	TraceNumber     string
 }
 
 // Evidence names what holds the payment in the books, if anything does.
@@ -66,6 +67,8 @@ func (s Settlement) Evidence() string {
 		return "matched to a bank line"
 	case !s.PayoutID.IsZero():
 		return "in a payout"
+	case !s.SettlementRowID.IsZero():
+		return "in a processor's settlement"
 	case !s.ACHFileID().IsZero():
 		return "in an ACH file"
 	case !s.FileID.IsZero():
@@ -82,8 +85,10 @@ func (s Settlement) ACHFileID() domain.ID {
 	return s.FileID
 }
 
-// isSeen reports whether a bank line or a payout shows the payment.
-func (s Settlement) isSeen() bool { return !s.MatchID.IsZero() || !s.PayoutID.IsZero() }
+// isSeen reports whether a bank line, a payout or a processor's file shows the payment.
+func (s Settlement) isSeen() bool {
+	return !s.MatchID.IsZero() || !s.PayoutID.IsZero() || !s.SettlementRowID.IsZero()
+}
 
 // isPastStopping is false for a cheque that is merely in a run, which can be stopped on its own.
 func (s Settlement) isPastStopping() bool { return s.isSeen() || !s.ACHFileID().IsZero() }
@@ -104,7 +109,9 @@ type RefundPaymentOrder struct {
 
 // Needs lists the documents that the order names.
 func (o RefundPaymentOrder) Needs() Needs {
-	return Needs{PaymentSources: []domain.Ref{o.Source}, Tenders: true, OtherRefunds: len(o.RefundedFees) > 0}
+	return Needs{
+		PaymentSources: []domain.Ref{o.Source}, Tenders: true, Outside: true, OtherRefunds: len(o.RefundedFees) > 0,
+	}
 }
 
 // Payment finds one of the refund's payments.
@@ -117,6 +124,16 @@ func (r *Refund) Payment(id domain.ID) (*RefundPayment, error) {
 
 // PayRefund adds a payment to a refund that is still owed.
 func PayRefund(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) (RefundPayment, error) {
+	if adopted, err := adoptPayment(b, refund, order); err != nil || !adopted.ID.IsZero() {
+		return adopted, err
+	}
+	if err := records.checkNotRecorded(*refund, order); err != nil {
+		return RefundPayment{}, err
+	}
+	return addToRefund(b, refund, order, records)
+}
+
+func addToRefund(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) (RefundPayment, error) {
 	if err := cmp.Or(refund.checkChangeable(), refund.checkNotFixed("")); err != nil {
 		return RefundPayment{}, err
 	}

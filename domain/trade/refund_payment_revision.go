@@ -143,6 +143,10 @@ func (r revision) replacePayments(orders []RefundPaymentOrder) error {
 	}
 	for i, draft := range drafts {
 		if err := r.Within(domain.Item("payments", i), func() error {
+			isNew := !draft.repeats(paired[i]) && !draft.amends(paired[i])
+			if err := r.records.checkNotRecorded(*r.refund, orders[i]); err != nil && isNew {
+				return err
+			}
 			return r.putPayment(draft, paired[i])
 		}); err != nil {
 			return err

@@ -193,7 +193,7 @@ func (r revision) checkKeepsWhatIsHeld() error {
 	return nil
 }
 
-// checkKeepsTargets refuses to move money that is in a match, a payout or a file to
+// checkKeepsTargets refuses to move money that is in a match, a settlement, a payout or a file to
 // another target, since the one that it gave back could then be refunded again.
 func (r revision) checkKeepsTargets() error {
 	settled := domain.Sum(r.was.Payments, func(p RefundPayment) domain.Amount {
@@ -204,8 +204,9 @@ func (r revision) checkKeepsTargets() error {
 		least := r.was.Currency.Of(min(settled, domain.Sum(r.was.Allocations, onTarget)))
 		if domain.Sum(r.refund.Allocations, onTarget) < least.Amount {
 			return domain.Refuse(CodePaymentSettled,
-				"money that is matched to a bank line, in a payout or in an ACH file keeps its targets, "+
-					"so the target of allocation %s keeps at least %s", domain.Token(old.ID, old.ExternalID), least).
+				"money that is matched to a bank line, or in a settlement, a payout or an ACH file, keeps its "+
+					"targets, so the target of allocation %s keeps at least %s",
+				domain.Token(old.ID, old.ExternalID), least).
 				On("allocations").With("settled", least)
 		}
 	}

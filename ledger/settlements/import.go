@@ -103,6 +103,8 @@ func accept(tx *store.Tx, file settlement.File, name, digest string) (accepted s
 	}
 	if last := len(same) - 1; last >= 0 && same[last].Status != settling.Withdrawn {
 		accepted = same[last]
+	} else if err := checkAgainstBook(tx, file); err != nil {
+		return accepted, err
 	}
 	if accepted, err = settling.Accept(tx.Book, accepted, file, name, digest); err != nil {
 		return accepted, err
@@ -190,7 +192,9 @@ func post(tx *store.Tx, s *settling.Settlement, read settlement.Row) error {
 		tx.Book.Save(row)
 		return nil
 	}
+	row.Learn(read)
 	row.Fails = read.Fails
+	row.PlacedBy = s.ID
 	return search{tx: tx, row: &row}.placeOrSuspend()
 }
 

@@ -18,7 +18,8 @@ import (
 )
 
 func TestEveryPayoutTiesHoweverItsRowsArrive(t *testing.T) {
-	eachShop(t, exceptions, overlappingFiles, statedPayouts, rowsWithNoIDs, changesWhileWaiting, closedPeriod)
+	eachShop(t, exceptions, overlappingFiles, statedPayouts, rowsWithNoIDs, changesWhileWaiting, closedPeriod,
+		alteredCopies, fullerRows, bookedByMistake)
 }
 
 const toFees = `"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}`
@@ -71,7 +72,8 @@ func overlappingFiles(s shop) {
 	first := s.settles(sale, refund+"-").Has("data.[waiting_rows,payouts.#.amount]", "[1, [10500]]")
 	between := s.TrialBalance("")
 	second := s.settles(sale, refund+"po_1", "2 charge ch_2 ch_2 10800 0 po_2").
-		Has("data.[recorded_rows,payouts.#.amount]", "[1, [9700, 10800]]")
+		Has("data.[recorded_rows,payouts.#.amount]", "[1, [9700, 10800]]").
+		Has("data.payouts.#.replaced_amount", "[10500, null]")
 	s.Get("B/payouts?voided=false").Has("data.#.paid_out_amount", "[9700, 10800]")
 	s.Refused(422, "DELETE B/settlements/"+first.ID(), "").Names("SettlementInUse", "")
 	s.Delete("B/settlements/"+second.ID()).Has("data.status", `"WITHDRAWN"`)
@@ -116,16 +118,89 @@ func rowsWithNoIDs(s shop) {
 
 func changesWhileWaiting(s shop) {
 	s.sell("1", "Stripe")
-	deleted := s.sell("2", "Stripe")
-	edited := s.refund("ours", "1", 800, byCard)
-	rows := func(payout string) string {
-		return stripe("2 charge ch_2 ch_2 10800 300 "+payout, "3 refund re_1 ch_1 -800 0 "+payout)
+	sale := s.sell("2", "Stripe")
+	ours := s.refund("ours", "1", 800, byCard)
+	rows := func(payout string) []string {
+		return []string{
+			"2 charge ch_2 ch_2 10800 300 " + payout, "3 refund re_1 ch_1 -800 0 " + payout,
+			"3 refund re_2 ch_1 -900 0 " + payout,
+		}
 	}
-	s.settle(rows("-"))
-	s.Delete(deleted)
-	s.Patch(edited, `{"tags": [{"key": "shop", "value": "web"}]}`)
-	s.settle(rows("po_1")).Has("data.[payouts.#.status,exceptions.#.gross]", `[["PAID_OUT"], [10800]]`)
-	s.has(balances{"STRIPE_CLEARING": 10800, "SETTLEMENT_SUSPENSE": -10800, "UNDEPOSITED_FUNDS": 9700})
+	payment := "B/invoices/refunds/payments/" + s.Get(ours).Text("data.payments.0.id")
+	waiting := s.settles(rows("-")...)
+	made := "B/invoices/refunds/" + s.Get("B/invoices/refunds").Text("data.1.id")
+	s.Refused(422, "DELETE "+sale, "").Names("ItemAlreadyCleared", "")
+	for _, path := range []string{ours, made, payment} {
+		s.Refused(422, "DELETE "+path, "").Names("PaymentSettled", "")
+	}
+	s.Refused(422, "PUT "+ours, "%s", refundBody("ours", "1", 700, byCard))
+	s.Refused(422, "PUT "+ours, "%s", refundBody("ours", "2", 800, byCard))
+	s.Patch(ours, `{"tags": [{"key": "shop", "value": "web"}]}`)
+	paid := s.settles(rows("po_1")...).Has("data.payouts.#.[status,amount]", `[["PAID_OUT", 8800]]`)
+
+	s.Delete("B/settlements/" + paid.ID())
+	s.Refused(422, "DELETE "+payment, "").Names("PaymentSettled", "")
+	s.Delete("B/settlements/" + waiting.ID())
+	s.Delete(payment)
+	s.Delete(sale)
+}
+
+func alteredCopies(s shop) {
+	s.sell("1", "Adyen")
+	const header = "Merchant Account,Psp Reference,Merchant Reference,Creation Date,Type,Modification Reference," +
+		"Gross Currency,Gross Debit (GC),Gross Credit (GC),Net Currency,Net Debit (NC),Net Credit (NC),Batch Number\n"
+	const file = header + "Shop,8816178914130011,1,2026-03-02,Settled,8826178914130011,USD,,108,USD,,108,1\n" +
+		"Shop,8816178914130011,1,2026-03-03,Refunded,8836178914130011,USD,30,,USD,30,,1\n" +
+		"Shop,,,2026-03-05,MerchantPayout,TX1XT batch 1,,,,USD,78,,1\n"
+	s.settle(file).Has("data.[needs_person,payouts.#.amount]", "[false, [7800]]")
+	refused := func(query, file, why string) {
+		require.Contains(s.t, s.Refused(400, "POST B/settlements"+query, "%s", file).Text("errors.0.description"), why)
+	}
+	refused("", strings.ReplaceAll(file, "0011,", "0010,"), "a spreadsheet has cut the file's ids")
+	refused("", strings.ReplaceAll(file, "03-03", "03-04"), "line 3: the row is new to payout shop-1")
+	refused("?processor=Adyen+US", file, `already in the book as a row of "Adyen"`)
+	s.Post("B/settlements?processor=adyen", "%s", file).
+		Has("data.[recorded_rows,payouts.#.status]", `[0, ["PAID_OUT"]]`)
+}
+
+func fullerRows(s shop) {
+	s.sell("1", "Stripe")
+	s.refund("in-cash", "1", 10000, `"method": "CASH"`)
+	s.settle(`id,Type,Source,Amount,Fee,Net,Currency,Created (UTC),Transfer,Transfer Date (UTC)
+txn_charge_ch_1,charge,ch_1,108.00,0.00,108.00,usd,2026-03-02,po_1,2026-03-07
+txn_refund_re_1,refund,re_1,-10.00,0.00,-10.00,usd,2026-03-03,po_1,2026-03-07
+txn_payout,payout,po_1,-98.00,0.00,-98.00,usd,2026-03-06,po_1,2026-03-07
+`).Has("data.exceptions.#.exception.code", `["UnknownSale"]`)
+	// The file that places the row is the one to say that it was paid twice.
+	s.settle(stripe("3 refund re_1 ch_1 -1000 0 po_1")).
+		Has("data.[recorded_rows,exceptions,needs_person,paid_twice.#.paid_twice_amount]", "[0, [], true, [200]]")
+	s.has(balances{"SETTLEMENT_SUSPENSE": 0, "STRIPE_CLEARING": 0, "UNDEPOSITED_FUNDS": 9800})
+}
+
+func bookedByMistake(s shop) {
+	file := stripe("2 charge ch_1 ch_1 10800 300 po_1", "3 refund re_1 ch_1 -800 0 po_1", "3 charge old old 700 0 po_1")
+	var rows []string
+	for _, id := range s.settle(file).Get("data.exceptions.#.id").Array() {
+		rows = append(rows, "B/settlement-exceptions/"+id.String())
+	}
+	sale, old, refund := rows[0], rows[1], rows[2]
+	s.Refused(422, "POST "+sale+"/reopen", "").Names("NotBooked", "")
+	for _, row := range rows {
+		s.Post(row+"/book", "{"+toFees+"}").Has("data.is_booked", "true")
+	}
+	s.Post(refund+"/reopen", "").Has("data.exception.code", `"UnknownSale"`)
+	s.has(balances{"SETTLEMENT_SUSPENSE": 800, "BANK_FEES": -11500})
+
+	s.sell("1", "Stripe")
+	s.Post("B/invoices/payments", `{"external_id": "old", "customer_external_id": "buyer", "amount": 700,
+		"method": "CREDIT_CARD", "processor": "Stripe", "paid_at": "2026-02-28T08:00:00Z"}`)
+	require.Equal(s.t, old, "B/settlement-exceptions/"+s.settle(file).Text("data.unsettled_payments.0.booked_row_id"))
+	s.Post(sale+"/reopen", "").Has("data.[exception,is_booked]", "[null, false]")
+	s.Post(old+"/link", `{"invoice_payment_external_id": "old"}`)
+	s.Refused(422, "POST "+sale+"/reopen", "").Names("NotBooked", "")
+	s.settle(file).Has("data.needs_person", "false")
+	s.has(balances{"SETTLEMENT_SUSPENSE": 0, "BANK_FEES": 0, "STRIPE_CLEARING": 0, "UNDEPOSITED_FUNDS": 10400})
+	s.Get("B/open-items").Has("data.#.amount", "[10400]")
 }
 
 func closedPeriod(s shop) {

@@ -62,6 +62,7 @@ func payOut(tx *store.Tx, id domain.ID) (int, error) {
 		err = tx.Step(func() error { return bank.VoidPayout(tx, payout.ID) })
 		if err == nil {
 			batch.PayoutID = domain.ID{}
+			batch.Replaced = payout.Amount
 		}
 	}
 	if err == nil && isWhole {

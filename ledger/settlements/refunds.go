@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -225,7 +226,72 @@ func (s search) failRefund() (found settling.Finding, booked domain.Amount, _ er
 	found.Effect = settling.ReturnedRefund
 	_, err = s.tx.MoveRefundPayment(payment.RefundID, payment.ID,
 		trade.Transition{Status: trade.Returned, At: s.row.Time(s.tx.Book)})
+	if err != nil {
+		return found, 0, err
+	}
+	found.RetryID, err = s.yieldToRetry(payment)
 	return found, 0, err
+}
+
+// yieldToRetry cancels the refund of a failed payment, if a row that was imported out of order has already
+// paid it again as a new refund. It gives that row's id.
+func (s search) yieldToRetry(failed trade.RefundPayment) (none domain.ID, _ error) {
+	refund, records, err := s.tx.RefundToChange(failed.RefundID, trade.Needs{})
+	if err != nil {
+		return none, err
+	}
+	sale, err := s.saleOfPayment(*refund, failed)
+	if err != nil || sale.ID.IsZero() || !refund.CanGiveWay(sale) {
+		return none, err
+	}
+	refunds, err := s.tx.RefundsOfPayment(sale)
+	if err != nil {
+		return none, err
+	}
+	others, err := store.RowsByDocument.All(s.tx, domain.KeysOf(paymentsOf(refunds))...)
+	if err != nil {
+		return none, err
+	}
+	retry, found := settling.RetryOf(*s.row, others)
+	if !found || refund.Amount > failed.Amount {
+		return none, nil
+	}
+	trade.GiveWay(s.tx.Book, refund, s.row.Time(s.tx.Book), records)
+	return retry.ID, s.grantPaidTwice(retry.DocumentID, sale)
+}
+
+// saleOfPayment finds the sale that a payment's row names, or else its refund's only one.
+func (s search) saleOfPayment(refund trade.Refund, payment trade.RefundPayment) (none trade.InvoicePayment, _ error) {
+	rows, err := store.RowsByID.All(s.tx, payment.SettlementRowID)
+	if err != nil {
+		return none, err
+	}
+	ids := domain.IDsOf(rows, func(row settling.Row) domain.ID { return row.PaymentID })
+	sales, err := s.tx.InvoicePaymentsNamed(domain.RefsTo(ids)...)
+	if err != nil || len(sales) > 0 {
+		return db.Only(sales, err)
+	}
+	return s.saleOf(refund)
+}
+
+// grantPaidTwice gives a payment that passed its sale's cap the room that a cancelled refund has left.
+func (s search) grantPaidTwice(id domain.ID, sale trade.InvoicePayment) error {
+	payment, err := s.tx.RefundPayment(id)
+	if err != nil || payment.PaidTwice == 0 {
+		return err
+	}
+	refund, records, err := s.tx.RefundToChange(payment.RefundID,
+		trade.Needs{InvoicePayments: []domain.Ref{{ID: sale.ID}}})
+	if err != nil {
+		return err
+	}
+	if !refund.IsUndone() {
+		return trade.GrantPaidTwice(s.tx.Book, refund, sale, payment.PaidTwice, records)
+	}
+	if err := s.tx.SetOff(payment.RefundPayment); !domain.Refused(err, trade.CodeNothingToSetOff) {
+		return err
+	}
+	return nil
 }
 
 func (s search) failedPayment() (none trade.RefundPayment, _ error) {

@@ -2,6 +2,7 @@ package settlements_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -11,7 +12,7 @@ import (
 
 func TestARefundCountsOnceWhicheverSideTellsOfItFirst(t *testing.T) {
 	eachShop(t, knownRefunds, dashboardRefunds, refundsPastTheCap, failedRefunds, disputes, vendorsAdopt,
-		chargesOfNoCustomer)
+		filesOutOfOrder, retriesAdopt, twoSteps, chargesOfNoCustomer)
 }
 
 func knownRefunds(s shop) {
@@ -160,4 +161,78 @@ func chargesOfNoCustomer(s shop) {
 	s.has(balances{"DUE_FROM_PAYEES": 700})
 	vendor.Post("/transactions/"+other+"/refunds", `{"amount": 1000}`)
 	s.has(balances{"DUE_FROM_PAYEES": 700, "CUSTOMER_REFUNDS": 6000})
+}
+
+func filesOutOfOrder(s shop) {
+	var paid domain.Amount
+	for i, c := range []struct {
+		amount domain.Amount
+		order  []int
+	}{
+		{2700, []int{1, 2, 0, 1}}, {8100, []int{1, 2, 0, 1}}, {10800, []int{1, 2, 0, 1}},
+		{2700, []int{0, 2, 1}}, {8100, []int{0, 2, 1}}, {10800, []int{0, 2, 1}},
+	} {
+		s.sell(fmt.Sprint(i), "Stripe")
+		rows := []string{
+			"3 refund re_a%d ch_%[1]d -%d 0 po_a%[1]d", "5 refund_failure re_a%d ch_%[1]d %d 0 po_b%[1]d",
+			"6 refund re_b%d ch_%[1]d -%d 0 po_c%[1]d",
+		}
+		for _, file := range c.order {
+			s.settle(stripe(fmt.Sprintf(rows[file], i, int(c.amount))))
+		}
+		paid += c.amount
+		all := s.TrialBalance("")
+		require.EqualValues(s.t, -paid, all["UNDEPOSITED_FUNDS"], c)
+		require.EqualValues(s.t, paid/108*100, all["CUSTOMER_REFUNDS"], c)
+		s.has(balances{"REFUND_LIABILITIES": 0, "DUE_FROM_PAYEES": 0, "SETTLEMENT_SUSPENSE": 0})
+	}
+
+	// One retry stands in for one failure, and an earlier refund for none.
+	s.sell("x", "Stripe")
+	s.settles("3 refund re_1 ch_x -1000 0 -", "3 refund re_2 ch_x -1000 0 -", "4 refund re_3 ch_x -1000 0 -",
+		"6 refund re_4 ch_x -1000 0 -")
+	s.settles("5 refund_failure re_1 ch_x 1000 0 -", "5 refund_failure re_2 ch_x 1000 0 -")
+	s.has(balances{"REFUND_LIABILITIES": -1000})
+}
+
+func retriesAdopt(s shop) {
+	for _, number := range []string{"1", "2"} {
+		s.sell(number, "Stripe")
+		s.settles(fmt.Sprintf("3 refund re_%s ch_%[1]s -3000 0 -", number),
+			fmt.Sprintf("4 refund_failure re_%s ch_%[1]s 3000 0 -", number))
+	}
+	late := s.refund("before-the-failure", "1", 3000, byCard)
+	s.Get(late).Has("data.[status,payments.#.status]", `["SENT", ["RETURNED"]]`)
+	retry := refundBody("retry", "2", 3000, byCard+`, "external_id": "re_3"`)
+	s.Post("B/invoices/refunds", "%s", strings.ReplaceAll(retry, "03-03", "03-05")).
+		Has("data.[status,payments.#.status,payments.1.external_id]", `["PAID", ["RETURNED", "COMPLETED"], "re_3"]`)
+	s.effects(s.settles("5 refund re_3 ch_2 -3000 0 -"), "[]")
+	s.Get("B/invoices/refunds").Has("data.#", "2")
+}
+
+func twoSteps(s shop) {
+	s.sell("1", "Stripe")
+	s.settles("3 refund re_1 ch_1 -3000 0 -")
+	made := s.Get("B/invoices/refunds").Text("data.0.id")
+	refused := func(request, body string) {
+		reply := s.Refused(422, request, "%s", body).Has("errors.0.error_enum", `"RecordedBySettlement"`)
+		require.Contains(s.t, reply.Text("errors.0.description"), made)
+	}
+	payment := func(id, method string) string {
+		return fmt.Sprintf(`{"external_id": %q, "method": %q, "refunded_amount": 3000,
+			"completed_at": "2026-03-03T08:00:00Z"}`, id, method)
+	}
+	owed := s.refund("ours", "1", 3000, "")
+	refused("POST "+owed+"/payments", payment("re_1", "ACH"))
+	refused("POST "+owed+"/payments", payment("own-id", "CREDIT_CARD"))
+	refused("PUT "+owed, refundBody("ours", "1", 3000, byCard))
+	refused("POST B/invoices/refunds", refundBody("re_1", "1", 2000, byCard))
+	refused("POST B/invoices/refunds", refundBody("re_1", "1", 3000, `"method": "ACH"`))
+	s.Delete(owed)
+
+	adopted := s.refund("re_1", "1", 3000, "")
+	s.Post(adopted+"/payments", "%s", payment("re_1", "CREDIT_CARD"))
+	s.Get(adopted).Has("data.[id,status,payments.#.external_id]", `[%q, "PAID", ["re_1"]]`, made)
+	refused("POST B/invoices/refunds", refundBody("again", "1", 3000, byCard+`, "reference_number": "re_1"`))
+	s.has(balances{"REFUND_LIABILITIES": 0, "STRIPE_CLEARING": 7800})
 }

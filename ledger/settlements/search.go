@@ -1,6 +1,7 @@
 package settlements
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
@@ -26,7 +27,7 @@ func (s search) placeOrSuspend() error {
 	err := s.tx.Step(s.place)
 	if why := domain.AsRefusal(err); why != nil && why.Code.Class < domain.Busy && !s.tx.Broken() {
 		*s.row = was
-		err = settling.Suspend(s.tx.Book, s.row, why)
+		err = cmp.Or(showPayment(s.tx, was, domain.ID{}), settling.Suspend(s.tx.Book, s.row, why))
 	}
 	if err != nil {
 		return err
@@ -48,7 +49,24 @@ func (s search) place() error {
 			return err
 		}
 	}
-	return settling.Place(s.tx.Book, s.row, found, items, booked)
+	if err := settling.Place(s.tx.Book, s.row, found, items, booked); err != nil {
+		return err
+	}
+	return showPayment(s.tx, *s.row, s.row.ID)
+}
+
+// showPayment tells the payment of a refund's row which row shows it, if any, so that it cannot be undone meanwhile.
+func showPayment(tx *store.Tx, row settling.Row, by domain.ID) error {
+	if row.Kind != settlement.Refund || len(row.ItemIDs) == 0 {
+		return nil
+	}
+	payment, err := tx.RefundPayment(row.DocumentID)
+	if err != nil {
+		return err
+	}
+	payment.SettlementRowID = by
+	tx.Book.Save(payment.RefundPayment)
+	return nil
 }
 
 // find gives what the row stands for, and the part of its gross amount that no document has.

@@ -6,8 +6,6 @@ import (
 	"context"
 	"slices"
 
-	"gorm.io/gorm"
-
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
@@ -61,14 +59,15 @@ func findReport(tx *store.Tx, id domain.ID) (report Report, err error) {
 	if report.Exceptions, err = listRows(tx, RowFilter{Processor: report.Processor, Open: true}, first); err != nil {
 		return report, err
 	}
-	own := func() *gorm.DB { return tx.From(store.SettlementRows).Where("settlement_id = ?", id) }
 	stillTwice := tx.From(store.RefundPayments).Select("1").
 		Where("refund_payments.id = settlement_rows.document_id AND refund_payments.paid_twice > 0")
-	twice := own().Where("paid_twice > 0 AND EXISTS (?)", stillTwice)
+	twice := tx.From(store.SettlementRows).Where("paid_twice > 0 AND EXISTS (?)", stillTwice).
+		Where("(settlement_id = ? OR listed_by = ? OR placed_by = ?)", id, id, id)
 	if report.PaidTwice, err = store.SettlementRows.Page(twice, first, "id"); err != nil {
 		return report, err
 	}
-	if err := own().Where("batch_id IS NULL").Count(&report.Waiting).Error; err != nil {
+	waiting := tx.From(store.SettlementRows).Where("settlement_id = ? AND batch_id IS NULL", id)
+	if err := waiting.Count(&report.Waiting).Error; err != nil {
 		return report, err
 	}
 	report.Unsettled, err = findUnsettled(tx, report.Processor)

@@ -3,19 +3,21 @@ package settlements
 import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
 
-// Unsettled is a card payment of our own that no settlement has shown, though it is old enough.
+// Unsettled is a card payment of our own that is tied to no settlement's row, though it is old enough.
 type Unsettled struct {
 	Kind      banking.ItemKind // of an invoice payment, or of a refund payment
 	PaymentID domain.ID
 	Reference string
 	Date      domain.Date
 	Money     domain.Money // money in is positive
+	BookedRow domain.ID    // the row that names it, but that a person booked to an account
 }
 
 // findUnsettled counts a processor's unsettled payments, and gives the first. Those that a
@@ -51,10 +53,36 @@ func findUnsettled(tx *store.Tx, processor string) (unsettled db.Paged[Unsettled
 		sent.Items = append(sent.Items, item)
 	}
 	details, err := tx.ItemDetails(sent.Items[:min(len(sent.Items), shown)])
+	if err != nil {
+		return unsettled, err
+	}
 	for _, item := range details {
+		store.RowsBySale.Want(tx, item.References...)
+		store.RowsByReference.Want(tx, item.References...)
+	}
+	for _, item := range details {
+		booked, err := bookedRowOf(tx, item)
+		if err != nil {
+			return unsettled, err
+		}
 		unsettled.Items = append(unsettled.Items,
-			Unsettled{item.Kind, item.DocumentID, item.Reference(), item.Date, item.Currency.Of(item.Amount)})
+			Unsettled{item.Kind, item.DocumentID, item.Reference(), item.Date, item.Currency.Of(item.Amount), booked})
 	}
 	unsettled.Total = sent.Total + inFlight.Total
-	return unsettled, err
+	return unsettled, nil
+}
+
+// bookedRowOf finds the row that names a payment, if a person booked that to an account before the payment came.
+func bookedRowOf(tx *store.Tx, item store.ItemDetail) (none domain.ID, _ error) {
+	index, kind := store.RowsBySale, settlement.Sale
+	if item.Kind == banking.ItemRefundPayment {
+		index, kind = store.RowsByReference, settlement.Refund
+	}
+	rows, err := index.All(tx, item.References...)
+	for _, row := range rows {
+		if row.Kind == kind && row.IsBooked() {
+			return row.ID, err
+		}
+	}
+	return none, err
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/bank"
@@ -91,6 +92,11 @@ func leaveBatch(tx *store.Tx, id, imported domain.ID) (isChanged bool, _ error) 
 
 func withdrawRows(tx *store.Tx, rows []settling.Row) error {
 	store.ItemsByDocument.Want(tx, domain.KeysOf(rows)...)
+	for _, row := range rows {
+		if row.Kind == settlement.Refund {
+			store.NamedRefundPayments.ByID.Want(tx, row.DocumentID)
+		}
+	}
 	if _, err := tx.Journal(domain.KeysOf(rows)...); err != nil {
 		return err
 	}
@@ -100,6 +106,9 @@ func withdrawRows(tx *store.Tx, rows []settling.Row) error {
 			return err
 		}
 		settling.WithdrawRow(tx.Book, row, journal)
+		if err := showPayment(tx, row, domain.ID{}); err != nil {
+			return err
+		}
 		if row.Effect == "" {
 			continue
 		}

@@ -46,6 +46,9 @@ func (r recorder) Record(changes domain.Changes) error {
 		if err := recordItems(tx, entry); err != nil {
 			return err
 		}
+		if err := keepShownItems(tx, entry); err != nil {
+			return err
+		}
 	}
 	recordEvents(tx, changes)
 	return nil

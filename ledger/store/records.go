@@ -27,7 +27,7 @@ func (tx *Tx) WantRecords(needs trade.Needs) {
 // on: a line's or a payment's invoices, and a written-off invoice's entries.
 func (tx *Tx) Records(needs trade.Needs) (*trade.Records, error) { return loadRecords(tx, needs, nil) }
 
-func loadRecords(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Records, error) {
+func loadRecords(tx *Tx, needs trade.Needs, outside []trade.Refund) (*trade.Records, error) {
 	tx.WantRecords(needs)
 	payments, invoices, err := loadSales(tx, needs)
 	if err != nil {
@@ -39,18 +39,18 @@ func loadRecords(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Re
 			needs.Journals = append(needs.Journals, invoice.ID)
 		}
 	}
-	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments), Unadopted: unadopted}
+	found := trade.Found{Invoices: pointers(invoices), InvoicePayments: pointers(payments), Outside: outside}
 	if needs.Tenders {
 		if found.Tenders, found.Refunds, err = loadTenders(tx, invoices, payments, needs.OtherRefunds); err != nil {
 			return nil, err
 		}
 	}
-	if needs.Unadopted {
-		if unadopted, err = unadoptedRefunds(tx, found); err != nil {
+	if needs.Outside {
+		if outside, err = outsideRefunds(tx, found); err != nil {
 			return nil, err
 		}
-		if len(unadopted) > 0 {
-			return recordsToAdopt(tx, needs, unadopted)
+		if len(outside) > 0 {
+			return recordsToAdopt(tx, needs, outside)
 		}
 	}
 	if found.Journal, err = tx.Journal(needs.Journals...); err != nil {
@@ -76,8 +76,8 @@ func loadRecords(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Re
 	return records, err
 }
 
-// unadoptedRefunds finds the refunds that settlements made of some sales, and that no request has repeated yet.
-func unadoptedRefunds(tx *Tx, found trade.Found) ([]trade.Refund, error) {
+// outsideRefunds finds the refunds that settlements made of some sales.
+func outsideRefunds(tx *Tx, found trade.Found) ([]trade.Refund, error) {
 	var ids []domain.ID
 	for _, payment := range found.InvoicePayments {
 		ids = append(ids, payment.OutsideRefunds...)
@@ -92,17 +92,16 @@ func unadoptedRefunds(tx *Tx, found trade.Found) ([]trade.Refund, error) {
 	}
 	slices.SortFunc(ids, domain.ID.Compare)
 	refunds, err := tx.RefundsNamed(ids...)
-	return slices.DeleteFunc(refunds, func(r trade.Refund) bool { return !r.AwaitsRequest || len(r.Payments) == 0 }),
-		err
+	return slices.DeleteFunc(refunds, func(r trade.Refund) bool { return len(r.Payments) == 0 }), err
 }
 
 // recordsToAdopt loads again, with all that a change to some refunds may touch.
-func recordsToAdopt(tx *Tx, needs trade.Needs, unadopted []trade.Refund) (*trade.Records, error) {
-	for _, refund := range unadopted {
+func recordsToAdopt(tx *Tx, needs trade.Needs, outside []trade.Refund) (*trade.Records, error) {
+	for _, refund := range outside {
 		needs = needs.And(refund.Needs())
 	}
-	needs.Unadopted = false
-	return loadRecords(tx, needs, unadopted)
+	needs.Outside = false
+	return loadRecords(tx, needs, outside)
 }
 
 func loadSales(tx *Tx, needs trade.Needs) ([]trade.InvoicePayment, []trade.Invoice, error) {

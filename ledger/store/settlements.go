@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
@@ -111,4 +112,21 @@ func (tx *Tx) RecordPaidOutside(refund trade.Refund, outside trade.OutsideRefund
 		Status: trade.Completed, At: outside.At, ProcessorReference: outside.Reference,
 	})
 	return late.Payment.ID, err
+}
+
+// keepShownItems refuses an entry that has just cancelled a sale's money, if a settlement's row shows that.
+// A refund payment knows its own row.
+func keepShownItems(tx *Tx, entry domain.Entry) error {
+	if entry.SourceKind != domain.KindInvoicePayment || !banking.MayUndoItems(tx.Book, entry) {
+		return nil
+	}
+	rows, err := RowsByDocument.All(tx, entry.DocumentID())
+	if err != nil {
+		return err
+	}
+	items, err := ItemsByDocument.All(tx, entry.DocumentID())
+	if err != nil {
+		return err
+	}
+	return settling.CheckKeepsItems(entry, rows, items)
 }

@@ -47,6 +47,7 @@ CREATE TABLE settlement_batches (
     stated_by uuid,
     stated bigint NOT NULL,
     sum bigint NOT NULL,
+    replaced bigint NOT NULL,
     row_count bigint NOT NULL,
     status text NOT NULL,
     payout_id uuid,
@@ -80,6 +81,8 @@ CREATE TABLE settlement_rows (
     payout_on date,
     batch_id uuid,
     listed_by uuid,
+    placed_by uuid,
+    retry_id uuid,
     payment_id uuid,
     document_id uuid,
     item_ids text,
@@ -102,6 +105,7 @@ CREATE INDEX settlement_rows_by_document ON settlement_rows (business_id, docume
 CREATE INDEX settlement_rows_by_reference ON settlement_rows (business_id, reference) WHERE reference IS NOT NULL;
 CREATE INDEX settlement_rows_by_sale ON settlement_rows (business_id, sale_reference) WHERE sale_reference IS NOT NULL;
 CREATE INDEX settlement_rows_by_order ON settlement_rows (business_id, order_number) WHERE order_number IS NOT NULL;
+CREATE INDEX settlement_rows_paid_twice ON settlement_rows (business_id, id) WHERE paid_twice > 0;
 CREATE INDEX settlement_exceptions ON settlement_rows (business_id, id) WHERE exception IS NOT NULL;
 
 -- The names by which a row finds its document.
@@ -117,4 +121,5 @@ ALTER TABLE invoice_payments ADD COLUMN outside_refunds text;
 ALTER TABLE refunds ADD COLUMN awaits_request boolean NOT NULL DEFAULT false;
 ALTER TABLE payment_returns ADD COLUMN awaits_request boolean NOT NULL DEFAULT false;
 
+ALTER TABLE refund_payments ADD COLUMN settlement_row_id uuid;
 ALTER TABLE payouts ADD COLUMN arrives_on date;

@@ -28,6 +28,9 @@ func assemble(m mapping, rows []Row) (File, error) {
 	if file.Payouts, err = gatherPayouts(rows); err != nil {
 		return File{}, err
 	}
+	if file.MayBeCut, err = findCutIDs(rows); err != nil {
+		return File{}, err
+	}
 	file.Rows = withoutPayoutTotals(rows)
 	numberTwins(file.Rows)
 	markFailures(file.Rows)

@@ -84,6 +84,9 @@ type Row struct {
 // Net is what the row adds to its payout.
 func (r Row) Net() domain.Amount { return r.Gross - r.Fee }
 
+// IsNameless reports whether only its day and its amount tell the row from others.
+func (r Row) IsNameless() bool { return !r.HasID && r.SaleReference == "" && r.OrderNumber == "" }
+
 // Payout is what a file says of one payout.
 type Payout struct {
 	Reference string
@@ -110,9 +113,11 @@ type File struct {
 	Processor string
 	// StatesPayouts says that each payout has a row of its own in this format, so one without is not whole yet.
 	StatesPayouts bool
-	Rows          []Row // oldest first, without the payouts' own
-	Payouts       []Payout
-	Totals        []Total
+	// MayBeCut says that the file has long numbers for ids, and that all are as a spreadsheet would leave them.
+	MayBeCut bool
+	Rows     []Row // oldest first, without the payouts' own
+	Payouts  []Payout
+	Totals   []Total
 }
 
 // Format names a kind of file.

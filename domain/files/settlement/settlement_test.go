@@ -120,6 +120,9 @@ func TestABadFileIsRefusedWithItsCause(t *testing.T) {
 		strings.SplitAfter(history, "\n")[0]:            "no rows",
 		"Date,Amount\n2026-03-02,1.00\n":                "the header is not that of Stripe's",
 
+		strings.NewReplacer(",P1,", ",8816178914130010,", ",P2,", ",8816178914130020,", ",M1,", ",8826178914130010,",
+			",M2,", ",8826178914130020,", ",M3,", ",8836178914130010,", "Shop,,,2026-03-04",
+			"Shop,8816178914130030,,2026-03-04").Replace(adyen): "a spreadsheet has cut the file's ids to 15 digits",
 		"Date,TimeZone,Gross,Transaction ID\n2026-03-02,PST,1.00,A\n": "import it as the statement of a bank account",
 	} {
 		_, err := read(t, text)

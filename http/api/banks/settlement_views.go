@@ -50,7 +50,7 @@ type settlementReportView struct {
 	PaidTwiceCount int64                  `json:"paid_twice_count"`
 	PaidTwice      []settlementRowView    `json:"paid_twice" doc:"The first 100 of its refunds that passed their cap."`
 	UnsettledCount int64                  `json:"unsettled_count"`
-	Unsettled      []unsettledView        `json:"unsettled_payments" doc:"The first 100 of your card payments that no settlement has shown after 7 days."`
+	Unsettled      []unsettledView        `json:"unsettled_payments" doc:"The first 100 of your card payments that are tied to no row after 7 days."`
 }
 
 type settlementPayoutView struct {
@@ -60,6 +60,7 @@ type settlementPayoutView struct {
 	Currency  domain.Currency      `json:"currency"`
 	Amount    domain.Amount        `json:"amount" doc:"The sum of its rows."`
 	Stated    *domain.Amount       `json:"stated_amount" doc:"What a file gave as the whole payout."`
+	Replaced  *domain.Amount       `json:"replaced_amount" doc:"Of the payout that was voided when a later file added rows."`
 	Rows      int                  `json:"rows"`
 	ArrivesOn domain.Date          `json:"arrives_on"`
 }
@@ -67,7 +68,7 @@ type settlementPayoutView struct {
 func viewBatch(b settling.Batch) settlementPayoutView {
 	view := settlementPayoutView{
 		PayoutID: web.OrNull(b.PayoutID), Reference: b.Reference, Status: b.Status, Currency: b.Currency, Amount: b.Sum,
-		Rows: b.RowCount, ArrivesOn: b.ArrivesOn,
+		Rows: b.RowCount, ArrivesOn: b.ArrivesOn, Replaced: web.OrNull(b.Replaced),
 	}
 	if !b.StatedBy.IsZero() {
 		view.Stated = &b.Stated
@@ -82,10 +83,12 @@ type unsettledView struct {
 	Date      domain.Date      `json:"date"`
 	Currency  domain.Currency  `json:"currency"`
 	Amount    domain.Amount    `json:"amount" doc:"Money in is positive."`
+	BookedRow *domain.ID       `json:"booked_row_id" doc:"The row that names it, if that was booked to an account. Reopen it."`
 }
 
 func viewUnsettled(u settlements.Unsettled) unsettledView {
-	return unsettledView{u.Kind, u.PaymentID, u.Reference, u.Date, u.Money.Currency, u.Money.Amount}
+	return unsettledView{u.Kind, u.PaymentID, u.Reference, u.Date, u.Money.Currency, u.Money.Amount,
+		web.OrNull(u.BookedRow)}
 }
 
 func viewReport(r settlements.Report) settlementReportView {
@@ -121,6 +124,7 @@ type settlementRowView struct {
 	Effect        *settling.Effect `json:"effect" doc:"What it did to that document, if more than find it."`
 	PaidTwice     domain.Amount    `json:"paid_twice_amount"`
 	AccountID     *domain.ID       `json:"account_id" doc:"Has the part of the gross amount that no document has."`
+	IsBooked      bool             `json:"is_booked" doc:"A person booked it to an account, so it can be reopened."`
 	Exception     *exceptionView   `json:"exception" doc:"Null for a row that is in order."`
 }
 
@@ -138,6 +142,6 @@ func viewSettlementRow(r settling.Row) settlementRowView {
 		OrderNumber: web.OrNull(r.OrderNumber), Description: web.OrNull(r.Description),
 		Payout: web.OrNull(r.PayoutReference), PaymentID: web.OrNull(r.PaymentID), DocumentID: web.OrNull(r.DocumentID),
 		Effect: web.OrNull(r.Effect), PaidTwice: r.PaidTwice, AccountID: web.OrNull(r.AccountID),
-		Exception: web.OrNull(exceptionView{r.Exception, r.Reason}),
+		Exception: web.OrNull(exceptionView{r.Exception, r.Reason}), IsBooked: r.IsBooked(),
 	}
 }

@@ -109,4 +109,6 @@ func mountSettlements(s rest.Section, service *settlements.Service) {
 		rest.WithID(aRow, func(c *web.Call, id domain.ID, in bookExceptionBody) (settling.Row, error) {
 			return service.Resolve(c.Ctx(), c.Order, id, settling.Link{Account: in.Account.Ref()})
 		}))
+	rest.Serve(s.Post(exceptions+"/:id/reopen", "Undo the booking of an exception").Rehearsable(), viewSettlementRow,
+		rest.ActByID(aRow, service.Reopen))
 }
