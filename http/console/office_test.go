@@ -67,7 +67,8 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		first, second := pending.Text("data.0.id"), pending.Text("data.1.id")
 		clerk.open("/console/approvals").shows("Yours, so someone else decides").
 			fill("Record", "decision", "Approve", "approval", first).refused(s).shows("someone else must decide")
-		stopped := approver.open("/console/refunds/" + pending.Text("data.0.refund_id")).shows("waits for a second person")
+		stopped := approver.open("/console/refunds/" + pending.Text("data.0.refund_id")).
+			shows("waits for a second person")
 		require.Contains(t, stopped.body, `href="/console/approvals/`+first)
 		queue := approver.open("/").follow("Requests for approval").shows("Holder one", "1 Sample Street", "$75.00")
 		queue.fill("Record", "decision", "Approve").refused(s).shows("Tick the requests")
@@ -135,9 +136,11 @@ func TestASettlementIsClearedAndHandedOff(t *testing.T) {
 		}
 		upload().follow("Withdraw").press("Withdraw the settlement").shows("Withdrawn")
 		require.Zero(t, s.TrialBalance("")["SETTLEMENT_SUSPENSE"])
-		upload()
+		imported := upload()
 
 		sales := s.Get("B/ledger/accounts").Text(`data.#(stable_name=="SALES").id`)
+		imported.follow("Book").press("Book the row", "account_identifier", sales)
+		p.open(imported.path).shows("Booked by hand").follow("Reopen").press("Undo the booking").lacks("Booked by hand")
 		p.open("/").follow("Settlement exceptions").follow("Book").shows("ch_2").
 			press("Book the row", "account_identifier", sales).
 			follow("Link").press("Link the row", "document", "Sale of $100.00 · ada · Mar 2, 2026 · own-1").

@@ -49,6 +49,10 @@ func rowTable(v *ui.Visit, rows []settling.Row, isMade bool) *ui.Table {
 				v.Action("Link", own+"/link").When(isOpen), v.Action("Book", own+"/book").When(isOpen),
 			}
 		}
+		if isMade && row.IsBooked() {
+			name.Note = ui.Joined("Booked by hand", name.Note)
+			actions.Links = []ui.Link{v.Action("Reopen", ui.At("settlement-exceptions", row.ID)+"/reopen")}
+		}
 		t.Add(name, ui.Day(row.Date), ui.MoneyIfAny(row.Currency, row.Fee), ui.Money(row.Currency, row.Gross), actions)
 	}
 	return t
@@ -104,6 +108,21 @@ func bookException(v *ui.Visit) error {
 	link.Account.ID = f.ChooseID(ui.Field{Name: "account_identifier", Label: "Account", Required: true, Wide: true},
 		ui.AccountOptions(chart, "Choose an account")...)
 	return resolve(v, &ui.Page{Title: "Book " + rowName(row)}, f, row, link)
+}
+
+func reopenException(v *ui.Visit) error {
+	row, err := ui.Find(v, v.Settlements.Row)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Undo the booking")
+	f.Previews, f.Cancel = true, ui.At("settlements", row.SettlementID)
+	p := &ui.Page{
+		Section: "settlements", Trail: settlementsTrail, Title: "Reopen " + rowName(row),
+		Subtitle: "The row takes its sale or refund if the book has it by now, and is otherwise an exception again.",
+	}
+	return v.Submit(p, f, "The booking was undone.",
+		ui.Command[settling.Row](v.Settlements.Reopen).On(v, row.ID, f.Cancel))
 }
 
 func linkException(v *ui.Visit) error {

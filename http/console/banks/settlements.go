@@ -177,6 +177,9 @@ func describeSettlement(v *ui.Visit, p *ui.Page, report settlements.Report, isMa
 		if batch.Status == settling.Differs && !batch.StatedBy.IsZero() {
 			amount.Note = "of " + ui.Price(batch.Currency.Of(batch.Stated))
 		}
+		if batch.Replaced != 0 {
+			amount.Reason = "Replaces one of " + ui.Price(batch.Currency.Of(batch.Replaced))
+		}
 		payouts.Add(ui.Token(batch.Reference).
 			Noted(ui.Joined(ui.DayText(batch.ArrivesOn), ui.Count(batch.RowCount, "row"))),
 			batchStates[batch.Status], amount)
