@@ -198,7 +198,7 @@ func describeSettlement(v *ui.Visit, p *ui.Page, report settlements.Report, isMa
 			Card("Exceptions of "+report.Processor+", which wait in suspense"),
 		firstOf(rowTable(v, report.PaidTwice.Items, isMade), report.PaidTwice.Total).
 			Card("Refunds that were paid twice"),
-		firstOf(unsettled, report.Unsettled.Total).Card("Your card payments that no settlement has shown"),
+		firstOf(unsettled, report.Unsettled.Total).Card("Card payments that are tied to no settlement's row"),
 		ui.CardOf("Payouts", firstOf(payouts, int64(len(report.Payouts))).OrElse("", "It has none.", ui.Link{})))
 }
 
