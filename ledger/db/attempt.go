@@ -21,7 +21,7 @@ type attempt struct {
 	deferring bool
 	deferred  error // ErrNotLoaded or ErrMustWait, even if the command swallowed it
 	recording bool
-	flushed   bool // some of the command's changes have reached the database
+	flushed   int // how many changes have left undo for the database
 	broken    error
 	posted    []domain.Entry
 	madeAfter domain.ID // the book's last id before the command
@@ -40,7 +40,8 @@ func (tx *Tx) Posted() []domain.Entry { return tx.posted }
 func (tx *Tx) OnUndo(undo func()) { tx.undo = append(tx.undo, undo) }
 
 func (tx *Tx) undoable(decide func() error, rehearsal bool) error {
-	book, undone, posted := *tx.Book, len(tx.undo), len(tx.posted)
+	book := *tx.Book
+	earlier, posted := tx.flushed+len(tx.undo), len(tx.posted)
 	rollBack := tx.savepoint()
 	err := decide()
 	if err == nil {
@@ -53,7 +54,10 @@ func (tx *Tx) undoable(decide func() error, rehearsal bool) error {
 		refusal.Existing = domain.ID{} // the command clashed with itself, and that object is undone with it
 	}
 	if err != nil || rehearsal {
-		undone = min(undone, len(tx.undo))
+		if tx.flushed > earlier && tx.broken == nil {
+			tx.broken = errors.New("a refused command or step had already written")
+		}
+		undone := max(earlier-tx.flushed, 0)
 		for _, undo := range slices.Backward(tx.undo[undone:]) {
 			undo()
 		}
@@ -129,7 +133,8 @@ func (tx *Tx) rehearseEach(steps []int, step func(i int) error) (waiting []int) 
 	return waiting
 }
 
-// Step decides one of a command's many steps. If it is refused, nothing of it remains, and the command may go on.
+// Step decides one of a command's many steps. If it is refused, nothing of it remains, and the command may go on,
+// unless a query of the step had sent some of its changes: then the transaction is Broken.
 func (tx *Tx) Step(decide func() error) error {
 	if err := tx.Record(); err != nil {
 		return err

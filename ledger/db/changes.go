@@ -67,7 +67,7 @@ func (tx *Tx) flush() error {
 	if err := tx.Record(); err != nil || tx.Book == nil || tx.recorder == nil {
 		return err
 	}
-	tx.flushed = tx.flushed || len(tx.undo) > 0
+	tx.flushed += len(tx.undo)
 	tx.undo = tx.undo[:0]
 	return tx.Fetch(tx.writes()...)
 }

@@ -67,6 +67,37 @@ func TestARefusedStepLeavesNoModelBehind(t *testing.T) {
 	})
 }
 
+// A query sends all the changes so far, and those can no longer be undone in memory.
+func TestARefusedStepThatQueriedLeavesNothingBehind(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, database string) {
+		book := booktest.New(t, booktest.Ledger(t, database))
+		refusal := domain.Invalid("", "refused after a query")
+		add := func(tx *store.Tx, name string) error {
+			_, err := domain.AddAccount(tx.Book, domain.Account{Name: name, Type: domain.Asset})
+			return errors.Join(err, tx.Record())
+		}
+		query := func(tx *store.Tx) error { return tx.From(db.Accounts).Count(new(int64)).Error }
+		book.Do(func(tx *store.Tx) error {
+			require.NoError(t, add(tx, "Step kept"))
+			err := tx.Step(func() error { return errors.Join(query(tx), add(tx, "Step undone"), refusal) })
+			require.ErrorIs(t, err, refusal)
+			require.False(t, tx.Broken())
+			return nil
+		})
+		require.Equal(t, []string{"Step kept"},
+			dbtest.Texts(t, dbtest.SQL(t, database), "SELECT name FROM accounts WHERE name LIKE 'Step%'"))
+
+		tx, write := store.BeginWrite(t.Context(), book.Writer.DB(), book.ID)
+		defer write.End()
+		row, err := write.Lock()
+		require.NoError(t, err)
+		require.NoError(t, write.StartFrom(row))
+		err = tx.Step(func() error { return errors.Join(add(tx, "Step sent"), query(tx), refusal) })
+		require.ErrorIs(t, err, refusal)
+		require.True(t, tx.Broken())
+	})
+}
+
 // A sale makes its tax's account on first use, and must not wait for the database to do so.
 func TestSavingAModelTakesNoQueryOfItsOwn(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, database string) {

@@ -107,16 +107,12 @@ func (w *Write) Decide(key domain.ID, decide func() error) error {
 		return err
 	}
 	w.Book.KeyID, w.Book.Now = key, domain.Instant(w.db.Now())
-	w.flushed, w.posted = false, nil
+	w.posted = nil
 	w.madeAfter = w.Book.Head.LastID
 	if !w.unlocked {
 		w.undo = w.undo[:0]
 	}
-	err := w.undoable(decide, false)
-	if err != nil && w.flushed && w.broken == nil {
-		w.broken = errors.New("a refused command had already written")
-	}
-	return err
+	return w.undoable(decide, false)
 }
 
 // Seal makes the statements that store all changes. It returns the book's row
