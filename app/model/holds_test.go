@@ -187,7 +187,8 @@ func (r *run) decideHold() *request {
 	}
 	change(&r.books, &h.purse.excused, h.amount)
 	for _, i := range r.invoices {
-		if i.purse == h.purse && i.funds() < 0 {
+		isOverdrawn := func(a *application) bool { return a.refunded+a.returned > a.amount }
+		if i.purse == h.purse && (i.funds() < 0 || slices.ContainsFunc(i.applications, isOverdrawn)) {
 			set(&r.books, &i.released, true)
 		}
 	}
