@@ -51,7 +51,9 @@ type StepBack struct {
 	IsDue   bool
 	MatchID ID
 	Booked  Amount // by that match
-	Settled Amount // the part that a person said was paid back or written off
+	Settled Amount // the part that a person said was paid back
+	// IsWrittenOff says that the rest no longer closes the gate, though the payee still has it.
+	IsWrittenOff bool
 	// IsSetOff, beside IsDue, says that the payment instead lowers what is due.
 	IsSetOff bool
 	// ConfirmedAt is when a person said that it never left after all, or that what was due is settled.

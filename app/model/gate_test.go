@@ -253,6 +253,7 @@ func (r *run) confirmSettled() *request {
 	}
 	set(&r.books, &p.dueSettled, true)
 	return &request{path: "B/invoices/refunds/payments/" + p.id + "/confirm-settled", canDryRun: true,
+		body:  object{"outcome": "PAID_BACK"},
 		check: func(answer gjson.Result) { r.checkPayment(p, answer) }}
 }
 

@@ -242,7 +242,7 @@ func (g *tangle) collect() {
 	}
 	for _, i := range g.instruments {
 		for _, t := range i.transfers {
-			g.post("B/invoices/refunds/payments/"+t.paymentID+"/confirm-settled", nil)
+			g.post("B/invoices/refunds/payments/"+t.paymentID+"/confirm-settled", object{"outcome": "PAID_BACK"})
 		}
 	}
 }

@@ -105,12 +105,25 @@ func WatchDue(b *domain.Book, refund Refund, payment, match domain.ID, booked do
 	})
 }
 
-// ConfirmSettled takes a person's word that what is still due for a payment was paid back or written off.
-func ConfirmSettled(b *domain.Book, payment RefundPayment, all []Evidence) {
+// DebtOutcome is how a payee's debt ended.
+type DebtOutcome string
+
+// The payee has kept what was written off, so it still pays a refund that comes to be owed again.
+const (
+	PaidBack   DebtOutcome = "PAID_BACK"
+	WrittenOff DebtOutcome = "WRITTEN_OFF"
+)
+
+// Values lists the outcomes.
+func (DebtOutcome) Values() []string { return domain.Names(PaidBack, WrittenOff) }
+
+// ConfirmSettled takes a person's word for what became of all that is still due for a payment.
+func ConfirmSettled(b *domain.Book, payment RefundPayment, outcome DebtOutcome, all []Evidence) {
 	var steps []domain.StepBack
 	for _, evidence := range all {
 		if step := evidence.StepBack; step.PaymentID == payment.ID && step.IsDue {
-			step.Settled += evidence.Money.Amount
+			step.Settled += onlyIf(outcome == PaidBack, evidence.Money.Amount)
+			step.IsWrittenOff = outcome == WrittenOff
 			steps = append(steps, step)
 		}
 	}

@@ -2,10 +2,16 @@ package api
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
 )
+
+type settledBody struct {
+	Outcome trade.DebtOutcome `json:"outcome" check:"required"`
+}
 
 // mountPaidTwice adds the two ways to open the gate on a payee who was paid twice.
 func mountPaidTwice(router *web.Router, api *web.API) {
@@ -18,5 +24,8 @@ func mountPaidTwice(router *web.Router, api *web.API) {
 		viewRefundPayment, rest.ActByID(what, service.SetOff))
 	rest.Serve(s.Post(payment+"/confirm-settled",
 		"Confirm that nothing is due any more for a payment that went out twice").Rehearsable(),
-		viewRefundPayment, rest.ActByID(what, service.ConfirmSettled))
+		viewRefundPayment,
+		rest.WithID(what, func(c *web.Call, id domain.ID, in settledBody) (store.RefundPaymentDetail, error) {
+			return service.ConfirmSettled(c.Ctx(), c.Order, id, in.Outcome)
+		}))
 }

@@ -82,7 +82,7 @@ func TestAVoidedFileThatIsBookedAsDueClosesTheGateOnItsPayee(t *testing.T) {
 		b.Post(own.refund+"/payments", `{"refunded_amount": 100, "completed_at": "2026-04-01T12:00:00Z",
 			"method": "OTHER", "payment_clearing_account_identifier": %s}`, account("DUE_FROM_PAYEES"))
 		b.HasBalances(balances{"CUSTOMER_REFUNDS": 100, "Checking": -100})
-		b.Unchanged(func() { b.Post(own.payment+"/confirm-settled", "") })
+		b.Unchanged(func() { b.Post(own.payment+"/confirm-settled", paidBack) })
 		b.send(700, `"method": "CASH"`)
 	})
 }
@@ -168,6 +168,26 @@ func (b banked) owe(amount int) string {
 	return refund.refund
 }
 
+const paidBack = `{"outcome": "PAID_BACK"}`
+
+func TestWhatWasWrittenOffIsNotPaidAgain(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		other := b.owe(8000)
+		cheque := b.send(5000, cheque1001)
+		b.Post(cheque.payment+"/transitions", stop)
+		again := b.Post(cheque.refund+"/payments", "%s", paidBy("ACH", "SUBMITTED", 5000)).ID()
+		b.Put(b.line("2026-03-20,-50.00,CHECK 1001")+"/match", `{"item_ids": [%q]}`, cheque.paymentID)
+
+		b.Refused(400, "POST "+cheque.payment+"/confirm-settled", "{}")
+		b.Post(cheque.payment+"/confirm-settled", `{"outcome": "WRITTEN_OFF"}`)
+		b.Get(other).Has("data.stopped_by", "[]")
+
+		b.Post(refundsList+"/payments/"+again+"/transitions", `{"status": "RETURNED", "return_code": "R24"}`)
+		b.Get(cheque.refund).Has("data.[status,owed_amount]", `["PAID", 0]`)
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 13000, "REFUND_LIABILITIES": -8000, "Checking": -5000})
+	})
+}
+
 func TestOnlyWhatIsStillDueIsSetOff(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		other := b.owe(8000)
@@ -183,7 +203,7 @@ func TestOnlyWhatIsStillDueIsSetOff(t *testing.T) {
 		setOff := b.Post(other+"/payments", throughDue, 3000).ID()
 		b.Refused(422, "POST "+other+"/payments", throughDue, 2001).Names("SetOffExceedsDue", "")
 		b.bookAsDue(b.line("2026-03-25,20.00,Paid back"))
-		b.Post(cheque.payment+"/confirm-settled", "")
+		b.Post(cheque.payment+"/confirm-settled", paidBack)
 		b.Get(other).Has("data.stopped_by", "[]")
 		b.Delete(refundsList + "/payments/" + setOff)
 		b.Get(other).Has("data.stopped_by.#.code", "[%q]", paidTwice)

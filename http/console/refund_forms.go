@@ -1,6 +1,7 @@
 package console
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -281,9 +282,14 @@ func confirmUnsent(v *ui.Visit) error {
 }
 
 func confirmSettled(v *ui.Visit) error {
-	return decidePayment(v, v.Form("It is settled"), "Confirm that what went out twice is settled",
+	f := v.Form("It is settled")
+	outcome := ui.Pick[trade.DebtOutcome](f, "outcome", "The money was", "")
+	confirm := func(ctx context.Context, request *writer.Request, id domain.ID) (store.RefundPaymentDetail, error) {
+		return v.Refunds.ConfirmSettled(ctx, request, id, outcome)
+	}
+	return decidePayment(v, f, "Confirm that what went out twice is settled",
 		"Check first that the payee has paid it back, or that you have written it off.",
-		"The payee can be paid again.", v.Refunds.ConfirmSettled)
+		"The payee can be paid again.", confirm)
 }
 
 func setOff(v *ui.Visit) error {

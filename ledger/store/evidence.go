@@ -143,7 +143,8 @@ func whatIsDue(tx *Tx, steps []domain.StepBack, refund domain.ID) (all []trade.E
 	}
 	dues, err := debtOf(tx, steps[i].PayeeID, refund)
 	for _, due := range dues.Open() {
-		if slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.ID == due.StepBack.ID }) {
+		isAsked := slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.ID == due.StepBack.ID })
+		if isAsked && !due.StepBack.IsWrittenOff {
 			all = append(all, trade.Evidence{StepBack: due.StepBack, Money: due.StepBack.Currency.Of(due.Amount)})
 		}
 	}
