@@ -132,8 +132,10 @@ func (g *tangle) releaseFile(file gjson.Result) bool {
 	for _, p := range file.Get("payments").Array() {
 		g.checkLetGo(p.Get("refund_payment_id").String())
 	}
-	content := g.send(&request{method: http.MethodGet, path: "B/ach-files/" + idOf(file) + "/content"})
-	if content.Status != http.StatusUnprocessableEntity {
+	fetch := func() int {
+		return g.send(&request{method: http.MethodGet, path: "B/ach-files/" + idOf(file) + "/content"}).Status
+	}
+	if fetch() != http.StatusUnprocessableEntity {
 		g.failf("a file was handed over before its approval")
 	}
 	asked := g.waiting("&object_id=" + idOf(file))[0]
@@ -141,5 +143,8 @@ func (g *tangle) releaseFile(file gjson.Result) bool {
 		g.reached["rejected file"]++
 		return false
 	}
-	return g.decide(asked, "approve")
+	if g.decide(asked, "approve") && fetch() != http.StatusOK {
+		g.failf("an approved file was not handed over")
+	}
+	return true
 }

@@ -17,8 +17,15 @@ func RecallFromACH(
 		return err
 	}
 	payment.FileID, payment.TraceNumber = domain.ID{}, ""
-	if state := cmp.Or(payment.Evidence(), string(payment.Status)); state != string(trade.Submitted) {
-		return domain.Refuse(trade.CodeACHFileInUse, "the bank took this file: payment %s is %s", payment.ID, state)
+	// No bank has had an unreleased file, whatever status someone has given its payments.
+	isMoved := payment.Status != trade.Submitted && !file.IsUnreleased()
+	switch {
+	case isMoved || payment.Evidence() != "":
+		return domain.Refuse(trade.CodeACHFileInUse, "the bank took this file: payment %s is %s", payment.ID,
+			cmp.Or(payment.Evidence(), string(payment.Status)))
+	case payment.Status.HasEnded():
+		trade.KeepRefund(b, refund)
+		return nil
 	}
 	step := file.stepBackOf(entry, *payment)
 	b.AddStepBack(step)

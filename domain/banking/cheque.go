@@ -33,6 +33,8 @@ type Cheque struct {
 	FileID domain.ID // the run that wrote it, if one did
 	State  ChequeState
 	Listed ChequeState // what a positive pay file last said of it
+	// WrittenBy is the key or person that last gave a handwritten cheque its amount.
+	WrittenBy domain.ID `audit:"-"`
 }
 
 func chequeState(payment trade.RefundPayment) ChequeState {
@@ -117,7 +119,10 @@ func FollowPayment(b *domain.Book, c Cheque, payment trade.RefundPayment) error 
 	}
 	was := c
 	c.State = chequeState(payment)
-	c.Amount = payment.Amount
+	if c.Amount != payment.Amount {
+		c.Amount = payment.Amount
+		c.WrittenBy = b.KeyID
+	}
 	if c.Date == "" || c.State == ChequeIssued && c.FileID.IsZero() {
 		c.Date = domain.DateOf(cmp.Or(payment.SentAt, payment.CompletedAt), b.Zone)
 	}

@@ -2,6 +2,7 @@ package banking
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/contraledger/contra/domain"
@@ -58,6 +59,23 @@ type ChequeRun struct {
 	Unlisted []Cheque // the issues and voids that no positive pay file has told yet
 }
 
+// FixedPositivePay is the positive pay file of a run that needs approval, as its approver sees it.
+// That file is written with the run, so that no later setting can change what it says.
+type FixedPositivePay struct {
+	Start   int             `json:"start"` // where its bytes begin in the run's content, after the printer's
+	Layout  cheque.Layout   `json:"layout"`
+	Others  []cheque.Notice `json:"others"`  // its rows beyond the run's own cheques
+	Writers []domain.ID     `json:"writers"` // of the handwritten cheques that it honours
+}
+
+// Honoured lists the handwritten cheques that the run's fixed positive pay file tells the bank to pay.
+func (f PaymentFile) Honoured() []cheque.Notice {
+	if f.PositivePay == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(f.PositivePay.Others), func(n cheque.Notice) bool { return n.IsVoid })
+}
+
 // AddChequeRun stores a run with its files. Its payments follow with SendByCheque.
 func AddChequeRun(b *domain.Book, account BankAccount, run ChequeRun, vault *domain.Vault) ([]Cheque, domain.ID,
 	error) {
@@ -95,10 +113,31 @@ func AddChequeRun(b *domain.Book, account BankAccount, run ChequeRun, vault *dom
 		b.Save(other)
 	}
 	data, err := cheque.Print(account.Currency, letters)
-	if err == nil {
-		_, err = addPaymentFile(b, account, file, content, data, vault)
+	if err != nil {
+		return nil, file.ID, err
 	}
+	if b.Policy().PaymentFiles {
+		forBank, err := PositivePay(file, account, content, vault)
+		if err != nil {
+			return nil, file.ID, err
+		}
+		file.PositivePay = &FixedPositivePay{
+			Start: len(data), Layout: account.PositivePay.WithDefaults(), Others: content.Notices[len(run.Members):],
+			Writers: writersOf(run.Unlisted),
+		}
+		data = append(data, forBank...)
+	}
+	_, err = addPaymentFile(b, account, file, content, data, vault)
 	return cheques, file.ID, err
+}
+
+func writersOf(cheques []Cheque) (writers []domain.ID) {
+	for _, c := range cheques {
+		if c.State == ChequeIssued && !c.WrittenBy.IsZero() && !slices.Contains(writers, c.WrittenBy) {
+			writers = append(writers, c.WrittenBy)
+		}
+	}
+	return writers
 }
 
 // SendByCheque submits one payment of a run under its number.
@@ -120,8 +159,15 @@ func ListAgain(b *domain.Book, c Cheque) {
 	b.Save(c)
 }
 
-// PositivePay writes what a run tells the bank, in the layout that the account has now.
-func PositivePay(account BankAccount, content FileContent, vault *domain.Vault) ([]byte, error) {
+// PositivePay gives what a run tells the bank: as it was fixed, or else in the layout that the account has now.
+func PositivePay(run PaymentFile, account BankAccount, content FileContent, vault *domain.Vault) ([]byte, error) {
+	if run.PositivePay != nil {
+		data, err := vault.Open(run.ID, content.Sealed)
+		if err != nil {
+			return nil, err
+		}
+		return data[run.PositivePay.Start:], nil
+	}
 	var number []byte
 	if account.PositivePay.Has(cheque.Account) {
 		if account.SealedNumber == nil {

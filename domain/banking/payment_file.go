@@ -112,6 +112,7 @@ type PaymentFile struct {
 	KeyID           domain.ID
 	VoidedAt        time.Time
 	domain.Clearance
+	ReleasedAt time.Time `audit:"-"` // when it was first fetched, if it needed approval
 
 	// An ACH file has these.
 	CompanyID    string
@@ -123,6 +124,8 @@ type PaymentFile struct {
 	// A run that wrote no cheque has no LastNumber. Its FirstNumber, if it was given one, is the next run's.
 	FirstNumber, LastNumber int64
 	RestoreMark             string // of the last restore before it
+	// PositivePay is set if the run needed approval.
+	PositivePay *FixedPositivePay `audit:"-"`
 }
 
 // CheckNotVoided refuses to hand over a voided file, since sending it would pay its refunds twice.
@@ -139,7 +142,7 @@ func (f PaymentFile) CheckNotVoided() error {
 // LeftOut is a pending payment that a file could not take, and why.
 type LeftOut struct {
 	PaymentID domain.ID     `json:"refund_payment_id"`
-	RefundID  domain.ID     `json:"refund_id"`
+	RefundID  domain.ID     `json:"refund_id,omitzero"` // none for the cheque of a remittance
 	Amount    domain.Amount `json:"amount"`
 	Code      string        `json:"code"`
 	Cause     string        `json:"cause"`
@@ -150,6 +153,15 @@ type FileContent struct {
 	domain.Identity
 	Sealed  []byte
 	Notices []cheque.Notice // the rows of a cheque run's positive pay file
+}
+
+// OpenFile gives an ACH file's bytes, or those of a cheque run's file for the printer.
+func OpenFile(file PaymentFile, _ BankAccount, content FileContent, vault *domain.Vault) ([]byte, error) {
+	data, err := vault.Open(file.ID, content.Sealed)
+	if err != nil || file.PositivePay == nil {
+		return data, err
+	}
+	return data[:file.PositivePay.Start], nil
 }
 
 // addPaymentFile stores a written file of any format.
@@ -181,7 +193,13 @@ func VoidPaymentFile(b *domain.Book, file PaymentFile) {
 }
 
 // NoteFetch records that someone was given a file's bytes.
-func NoteFetch(b *domain.Book, file PaymentFile) { emitFile(b, file, "fetched") }
+func NoteFetch(b *domain.Book, file PaymentFile) {
+	if file.IsUnreleased() {
+		file.ReleasedAt = b.Now
+		b.Save(file)
+	}
+	emitFile(b, file, "fetched")
+}
 
 func savePaymentFile(b *domain.Book, file PaymentFile, verb string) {
 	b.Save(file)

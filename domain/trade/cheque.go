@@ -119,7 +119,7 @@ func ReissueCheque(
 	payment, err := replaceCheque(b, refund, id, RefundPayment{ExternalID: externalID}, records)
 	if err == nil {
 		b.Claim(domain.KindRefundPayment, externalID, payment.ID)
-		b.AddOrder(refund.OrderOf(payment))
+		b.AddOrder(refund.orderToRecord(payment, RefundPayment{}))
 	}
 	return payment, err
 }

@@ -35,6 +35,8 @@ type Gate struct {
 	CreditSales []CreditSale
 	// Destinations are the sources that the order's money is to go to.
 	Destinations []PaymentSource
+	// IsAsking says that the order's own decision makes the refund's request, which a refusal would take back.
+	IsAsking bool
 	// File is set if the order is to put a payment in a file.
 	File *Filing
 }
@@ -88,10 +90,18 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 		reasons = append(reasons, cmp.Or(sale.dueReason(order), sale.holdReason(order)))
 	}
 	if !order.OnlyRecords {
-		reasons = append(reasons, g.Refund.ApprovalRefusal("the refund"))
+		reasons = append(reasons, g.approvalReason())
 	}
 	reasons = append(reasons, g.destinationReasons(order)...)
 	return slices.DeleteFunc(reasons, func(reason *domain.Refusal) bool { return reason == nil })
+}
+
+func (g Gate) approvalReason() *domain.Refusal {
+	if g.IsAsking {
+		return domain.Refuse(domain.CodeAwaitsApproval, "this change needs a second person, so no money or store "+
+			"credit can leave with it; make the change with its payment PENDING, and move that once it is approved")
+	}
+	return g.Refund.ApprovalRefusal("the refund")
 }
 
 // destinationReasons gives what is wrong with where an order's money goes. A retired source

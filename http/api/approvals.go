@@ -1,11 +1,14 @@
 package api
 
 import (
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/approval"
+	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/cheque"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
@@ -66,8 +69,9 @@ type approvalView struct {
 	PartyID      *domain.ID            `json:"party_id" doc:"The customer or credit account."`
 	PartyName    *string               `json:"party_name"`
 	Currency     *domain.Currency      `json:"currency"`
-	Amount       *domain.Amount        `json:"amount"`
+	Amount       *domain.Amount        `json:"amount" doc:"A cheque run's includes the handwritten cheques that it tells the bank to pay."`
 	Destinations []destinationView     `json:"destinations" doc:"Where the money goes. A file lists its own payments."`
+	PositivePay  *toldToBankView       `json:"positive_pay" doc:"What a cheque run tells the bank."`
 	PolicyID     domain.ID             `json:"policy_id"`
 	Makers       []domain.ID           `json:"made_by" doc:"The keys and people who made or changed it. None of them may decide."`
 	RequestedAt  time.Time             `json:"requested_at"`
@@ -86,6 +90,35 @@ type destinationView struct {
 	Address       *web.MailingAddress `json:"mailing_address"`
 }
 
+type toldToBankView struct {
+	Layout toldLayoutView   `json:"layout" doc:"As the bank account had it when the run was made."`
+	Others []toldChequeView `json:"other_cheques" doc:"Every row beyond the run's own cheques."`
+}
+
+type toldLayoutView cheque.Layout
+
+type toldChequeView struct {
+	ID     domain.ID     `json:"id" doc:"The refund payment or the remittance."`
+	Number string        `json:"cheque_number"`
+	Date   domain.Date   `json:"date"`
+	Amount domain.Amount `json:"amount"`
+	Payee  string        `json:"payee"`
+	IsVoid bool          `json:"is_void" doc:"Whether the bank is meant to refuse it."`
+	Status string        `json:"status" doc:"The code that the file gives it."`
+}
+
+func viewToldToBank(fixed *banking.FixedPositivePay) *toldToBankView {
+	if fixed == nil {
+		return nil
+	}
+	return &toldToBankView{toldLayoutView(fixed.Layout), web.Map(fixed.Others, func(n cheque.Notice) toldChequeView {
+		return toldChequeView{
+			ID: n.PaymentID, Number: strconv.FormatInt(n.Number, 10), Date: n.Date, Amount: n.Amount, Payee: n.Payee,
+			IsVoid: n.IsVoid, Status: fixed.Layout.StatusOf(n),
+		}
+	})}
+}
+
 func viewApproval(a approvals.Detail) approvalView {
 	return approvalView{
 		Type: "Approval", ID: a.ID, Subject: a.Subject, ObjectID: a.ObjectID, Reason: a.Reason, Status: a.Status,
@@ -95,7 +128,8 @@ func viewApproval(a approvals.Detail) approvalView {
 		Destinations: web.Map(a.Destinations, func(d approval.Destination) destinationView {
 			return viewDestination(d.Method, a.Source(d))
 		}),
-		PolicyID: a.PolicyID, Makers: append([]domain.ID{}, a.Makers...),
+		PositivePay: viewToldToBank(a.PositivePay),
+		PolicyID:    a.PolicyID, Makers: append([]domain.ID{}, a.Makers...),
 		RequestedAt: a.CreatedAt, RequestedBy: web.OrNull(a.RequestedBy),
 		ClosedAt: web.OrNull(a.ClosedAt), ClosedBy: web.OrNull(a.ClosedBy), Note: web.OrNull(a.Note),
 	}

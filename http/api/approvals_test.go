@@ -19,6 +19,7 @@ const (
 		"payee_accounts": true, "payment_files": true}`
 	awaits       = "AwaitsApproval"
 	secondPerson = "ApprovalNeedsSecondPerson"
+	outdated     = "PaymentFileOutdated"
 	asGoodwill   = `"customer_external_id": "ada"`
 	sendIt       = `{"status": "SUBMITTED"}`
 )
@@ -90,6 +91,9 @@ func TestARefundOverTheLimitWaitsForASecondPerson(t *testing.T) {
 
 		// Raising asks again, and so does each raise after it: nobody approves an amount that they have not seen.
 		raise := func(to int) { c.Patch(refund, `{"allocations": [{%s, "total_amount": %d}]}`, sale, to) }
+		require.Contains(t, c.Refused(422, "PATCH "+refund, "%s", giveBack(sale, 61000,
+			paidBy("CHECK", "SUBMITTED", 20000)+","+paidBy("CREDIT_BALANCE", "COMPLETED", 41000))).Body,
+			"make the change with its payment PENDING")
 		raise(61000)
 		seen := c.asks("REFUND", "RAISED", false)
 		raise(99000)
@@ -182,19 +186,44 @@ func TestAccountsAndFilesWaitForASecondPerson(t *testing.T) {
 
 		rejected := "B/ach-files/" + c.Post("B/ach-files", "").Has("data.approval_status", `"PENDING"`).ID()
 		c.admin.Refused(422, "GET "+rejected+"/content", "").Names(awaits, "")
+		for _, status := range []string{"COMPLETED", "RETURNED"} {
+			c.Refused(422, "POST "+first.payment+"/transitions", `{"status": %q}`, status).Names(awaits, "status")
+		}
 		c.reject(c.asks("PAYMENT_FILE", "CREATED", false))
 		c.Get(rejected).Has("data.status", `"VOIDED"`)
 		c.Post("B/ach-files/"+c.Post("B/ach-files", "").ID()+"/void", "")
 		c.asksNothing()
+
+		// A file is checked again when it is approved, and when it is first fetched. Until then it can be voided.
+		returned := c.send(50, pendingACH)
+		unfetched := "B/ach-files/" + c.Post("B/ach-files", "").ID()
+		request = c.asks("PAYMENT_FILE", "CREATED", false)
+		c.Patch("B/payment-sources/"+source, retired)
+		c.approver.Refused(422, "POST "+request+"/approve", "").Names(outdated, "")
+		c.Patch("B/payment-sources/"+source, `{"status": "ACTIVE"}`)
+		c.approver.Refused(422, "POST "+request+"/approve", "").Names(outdated, "")
+		c.approve("B/approvals/" + c.Get("B/payment-sources/"+source).Text("data.approval_id"))
+		c.approve(request)
+		c.Post(first.payment+"/transitions", `{"status": "COMPLETED"}`)
+		c.Post(returned.payment+"/transitions", `{"status": "RETURNED"}`)
+		c.Refused(422, "GET "+unfetched+"/content", "").Names(outdated, "")
+		c.Post(unfetched+"/void", "")
+		c.Get(first.payment).Has("data.status", `"PENDING"`)
+
 		file := c.Post("B/ach-files", "")
 		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
-		require.Contains(t, c.Get("B/ach-files/"+file.ID()+"/content").Body, "11110001")
+		c.Patch(c.account, `{"account_number": "99990009", "originator": {"routing_number": "123456780",
+			"company_name": "Another Name", "company_id": "2000000002", "offset": "CHECKING"}}`)
+		content := c.Get("B/ach-files/" + file.ID() + "/content").Body
+		require.Contains(t, content, "11110001")
+		require.NotRegexp(t, "99990009|2000000002", content)
 
 		// A notice of a new name asks nothing, and one of a new number does.
 		trace := file.Text("data.payments.0.trace_number")
 		c.hear(answer{code: "C04", trace: trace, corrected: "EXAMPLE PAYEE LTD"})
 		c.asksNothing()
 		c.hear(answer{code: "C01", trace: trace, corrected: "66660666"})
+		require.Equal(t, content, c.Get("B/ach-files/"+file.ID()+"/content").Body)
 		second := c.send(200, pendingACH)
 		c.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "")
 		c.reject(c.asks("PAYEE_ACCOUNT", "NUMBER_CHANGED", false))

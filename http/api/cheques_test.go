@@ -279,8 +279,86 @@ func TestAChequeRunObeysTheApprovalPolicy(t *testing.T) {
 
 		run := c.Post(chequeRuns, "{}").ID()
 		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
-		require.Contains(t, c.Get(chequeRuns+"/"+run+"/content").Body, "Example Holder,1 Sample Street")
+		printed := c.Get(chequeRuns + "/" + run + "/content").Body
+		require.Contains(t, printed, "Example Holder,1 Sample Street")
+		require.NotContains(t, printed, "ISSUE")
+		c.Patch(c.account, `{"account_number": "99990009",
+			"positive_pay": {"issue_code": "VOID", "void_code": "ISSUE"}}`)
 		c.hasPositivePay(run, "12345678,2,2026-04-01,40.00,Example Holder,ISSUE",
 			"12345678,1,2026-04-01,40.00,Example Holder,VOID")
+
+		// The approver sees the codes that a run was made with. A stop reaches a run that waits.
+		c.Post(c.cheque("2")+"/reissue", "{}")
+		c.Post(chequeRuns, "{}")
+		request := c.asks("PAYMENT_FILE", "CREATED", false)
+		c.Get(request).Has("data.positive_pay.other_cheques.#.[cheque_number,is_void,status]", `[["2", true, "ISSUE"]]`)
+		c.Refused(422, "POST "+refund+"/transitions", `{"status": "COMPLETED"}`).Has("reason", "%q", awaits)
+		c.Post(refund+"/transitions", `{"status": "CANCELLED"}`)
+		c.approver.Refused(422, "POST "+request+"/approve", "").Names(outdated, "")
+		c.reject(request)
+
+		c.Put("/credit/accounts/holder", `{"mailing_address": %s}`, newAddress)
+		c.reject(c.asks("PAYEE_ACCOUNT", "CREATED", false))
+		require.NotContains(t, c.Get("/credit/accounts/holder").Body, "Other Road")
+	})
+}
+
+func TestPositivePayHonoursOnlyWhatWasApproved(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		c := b.under(allFourRules)
+		byHand := func(amount, number int) (sent, string) {
+			written := c.send(amount, fmt.Sprintf(`"method": "CHECK", "cheque_number": %d`, number))
+			return written, "B/approvals/" + c.Get(written.refund).Text("data.approval_id")
+		}
+		_, review := byHand(5000000, 900)
+		c.reject(review)
+		stopped, review := byHand(100, 901)
+		c.approve(review)
+		deleted, review := byHand(200, 902)
+		c.Post(chequeRuns, "{}").Has("data.left_out.#.[amount,code]", "[[5000000, %[1]q], [200, %[1]q]]", awaits)
+		c.approve(review)
+		request := c.asks("PAYMENT_FILE", "CREATED", false)
+		c.Get(request).Has("data.[amount,positive_pay.other_cheques.#.cheque_number]", `[100, ["901"]]`)
+		c.Post(stopped.payment+"/transitions", `{"status": "CANCELLED"}`)
+		c.approver.Refused(422, "POST "+request+"/approve", "").Names(outdated, "")
+		c.reject(request)
+		c.reject(c.asks("REFUND", "OWED_AGAIN", false))
+
+		run := chequeRuns + "/" + c.Post(chequeRuns, "{}").ID()
+		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
+		c.Delete(deleted.payment)
+		c.Refused(422, "GET "+run+"/positive-pay", "").Names(outdated, "")
+		c.Post(run+"/void", "")
+		c.approver.Post("B/approvals/reject", `{"approval_ids": %s}`,
+			c.Get("B/approvals?status=PENDING").Get("data.#.id").Raw)
+
+		// A reissue to a new address stops the old cheque, and its replacement asks again.
+		customer := "B/customers/" + c.Get(deleted.refund).Text("data.allocations.0.customer.id")
+		moveTo := func(address string) string {
+			c.Patch(customer, `{"name": "Example Payee", "mailing_address": %s}`, address)
+			return c.asks("PAYEE_ACCOUNT", "CREATED", false)
+		}
+		c.approve(moveTo(homeAddress))
+		lost := c.send(60000, pendingCheque)
+		c.approve(c.asks("REFUND", "OVER_LIMIT", false))
+		last := c.Post(chequeRuns, `{"first_number": 1}`).ID()
+		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
+		c.hasPositivePay(last, "12345678,1,2026-04-01,600.00,Example Payee,ISSUE",
+			"12345678,901,2026-03-05,1.00,,VOID", "12345678,902,2026-03-05,2.00,,VOID")
+		c.reject(moveTo(newAddress))
+		c.Get(customer).Has("data.mailing_address", "null")
+		c.approve(moveTo(newAddress))
+		next := c.Post(c.cheque("1")+"/reissue", "{}").Has("data.status", `"PENDING"`)
+		c.Get(lost.payment).Has("data.status", `"CANCELLED"`)
+		c.Refused(422, "POST "+chequeRuns, `{"refund_payment_ids": [%q]}`, next.ID()).
+			Names(awaits, "refund_payment_ids[0]")
+		c.approve(c.asks("REFUND", "REDIRECTED", false))
+		c.Post(chequeRuns, "{}").Has(chequeNumbers, `["2"]`)
+
+		c.Patch("B/payment-sources/"+next.Text("data.payment_source_id"), retired)
+		c.Get(customer).Has("data.mailing_address", "null")
+		request = c.asks("PAYMENT_FILE", "CREATED", false)
+		require.Contains(t, c.approver.Refused(422, "POST "+request+"/approve", "").Body,
+			"the destination of cheque 2 is INACTIVE")
 	})
 }

@@ -35,7 +35,7 @@ func (f filled) previewed(s *server) (shown screen) {
 
 func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
-		s.Post("B/bank-accounts", `{"name": "Operating", "account_number": "12345678"}`)
+		operating := s.Post("B/bank-accounts", `{"name": "Operating", "account_number": "12345678"}`).ID()
 		overpay(s, "one", 40)
 		overpay(s, "two", 75)
 		maker := s.WithScopes(domain.ScopeRecord, domain.ScopePay, domain.ScopeApprove)
@@ -76,6 +76,7 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		both.values.Add("approval", second)
 		both.send().is(http.StatusOK).shows("Approved 2 requests", "Nothing waits")
 
+		admin.open("/console/bank-accounts/"+operating+"/positive-pay").press("Save", "columns", "status number cents")
 		cheques := clerk.open("/").follow("Cheques to write").follow("Make a cheque run").
 			fill("Preview", "first_number", "7001").previewed(s).shows("No. 7002", "Total $120.00").
 			press("Make the run").shows("Awaits approval").lacks("Download")
@@ -83,7 +84,7 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 			shows("Cheque to Holder two · 1 Sample Street", "$75.00").
 			press("Record", "decision", "Approve", "note", "Looked at both")
 		require.Contains(t, clerk.open(cheques.path).follow("Download the cheques").body, "7002,2026-04-15,75.00,USD")
-		admin.open(cheques.path).follow("Positive pay layout").press("Save", "columns", "status number cents")
+		admin.open(cheques.path).follow("Positive pay layout").press("Save", "columns", "number cents status")
 		require.Contains(t, clerk.open(cheques.path).follow("Download positive pay").body, "ISSUE,7001,4500")
 
 		trail := approver.open("/console/audit?actor=Approver&type=approval.*").

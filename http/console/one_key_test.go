@@ -118,7 +118,7 @@ var attempts = []struct {
 
 func TestNoOneKeyGetsACentToAnAccountOfItsChoosing(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
-		s.Post("B/bank-accounts", `{"name": "Checking", "originator":
+		s.Post("B/bank-accounts", `{"name": "Checking", "account_number": "12345678", "originator":
 			{"routing_number": "123456780", "company_name": "Example Shop", "company_id": "1000000001"}}`)
 		k := oneKey{Client: s.As(domain.Writer)}
 		k.honestCustomer = s.Post("B/customers", `{"company_name": "Example Customer"}`).ID()
@@ -155,13 +155,41 @@ func TestNoOneKeyGetsACentToAnAccountOfItsChoosing(t *testing.T) {
 				Names("AwaitsApproval", "status")
 		}
 
+		// The forged notice has changed the account of the honest file too.
+		s.Refused(422, "POST B/approvals/"+s.Get("B/approvals?object_id="+file).Text("data.0.id")+"/approve", "").
+			Names("PaymentFileOutdated", "")
+		k.Post("B/ach-files/"+file+"/void", "")
+
 		// A second person is all that was missing, so each attempt was sound in every other way.
 		waiting := len(k.waitingPayments())
 		s.Post("B/approvals/approve", `{"approval_ids": %s}`, s.Get("B/approvals?status=PENDING").Get("data.#.id").Raw)
 		file = k.Post("B/ach-files", "").Has("data.left_out", "[]").ID()
 		s.Post("B/approvals/"+s.Get("B/approvals?object_id="+file).Text("data.0.id")+"/approve", "")
 		require.Equal(t, waiting, strings.Count(k.Get("B/ach-files/"+file+"/content").Body, chosenNumber))
+
+		k.writeCheques(t, s)
 	})
+}
+
+// writeCheques tries to have the bank honour handwritten cheques, by way of a run that someone else makes.
+func (k oneKey) writeCheques(t *testing.T, s *server) {
+	const byHand = `{"refunded_amount": %d, ` + dated + `, "allocations": [{%s, "total_amount": %[1]d}],
+		"payments": [{"refunded_amount": %[1]d, "method": "CHECK", "cheque_number": %[3]d, ` + dated + `}]}`
+	accomplice := k.Post("B/customers", `{"company_name": "Example Accomplice"}`).ID()
+	k.Post("B/invoices/refunds", byHand, 5000000, `"customer_id": "`+accomplice+`"`, 900)
+	other := k.Post("B/customers", `{"company_name": "Sample Accomplice"}`).ID()
+	k.Post("B/invoices/refunds", byHand, 100, k.sale(other, "CASH"), 901)
+
+	run := s.As(domain.Writer).Post("B/cheque-runs", "{}").Has("data.left_out.#.amount", "[5000000]")
+	request, positivePay := run.Text("data.approval_id"), "B/cheque-runs/"+run.ID()+"/positive-pay"
+	k.Refused(422, "GET "+positivePay, "").Names("AwaitsApproval", "")
+	k.Refused(403, "POST B/approvals/"+request+"/approve", "").Names("ApprovalNeedsSecondPerson", "")
+
+	signIn(t, s.Client).open("/console/approvals/"+request).
+		shows("Sample Accomplice", "No. 901", "Pay it", "$1.00", "Status to pay ISSUE").lacks("No. 900").
+		press("Record", "decision", "Approve")
+	k.Patch("B/bank-accounts/"+run.Text("data.bank_account_id"), `{"positive_pay": {"issue_code": "PAY"}}`)
+	require.Equal(t, "12345678,901,2026-04-15,1.00,Sample Accomplice,ISSUE\r\n", k.Get(positivePay).Body)
 }
 
 func (k oneKey) addAccount(customer, number string) string {

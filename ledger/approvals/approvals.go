@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/approval"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -47,6 +48,8 @@ type Detail struct {
 	approval.Approval
 	PayeeName string
 	Sources   []trade.PaymentSource // those that its destinations name
+	// PositivePay is what a cheque run tells the bank.
+	PositivePay *banking.FixedPositivePay
 }
 
 // Source is the payment source of one of the approval's destinations, or the empty one.
@@ -67,6 +70,9 @@ func details(tx *store.Tx, found []approval.Approval) ([]Detail, error) {
 	for _, a := range found {
 		parties = append(parties, a.PartyID)
 		store.NamedPaymentSources.ByID.Want(tx, sourcesOf(a)...)
+		if a.Subject == approval.OfFile {
+			store.PaymentFilesByID.Want(tx, a.ObjectID)
+		}
 	}
 	store.NamedCustomers.ByID.Want(tx, parties...)
 	if err := store.NamedCreditAccounts.ByID.Need(tx, parties...); err != nil {
@@ -82,7 +88,14 @@ func details(tx *store.Tx, found []approval.Approval) ([]Detail, error) {
 			return nil, err
 		}
 		shown[i] = Detail{Approval: a, PayeeName: nameOf(tx, a.PartyID), Sources: sources}
-		if a.Subject == approval.OfRemittance {
+		switch a.Subject {
+		case approval.OfFile:
+			file, err := tx.PaymentFile(a.ObjectID)
+			if err != nil {
+				return nil, err
+			}
+			shown[i].PositivePay = file.PositivePay
+		case approval.OfRemittance:
 			remittance, err := store.RemittancesByID.One(tx, a.ObjectID, "remittance")
 			if err != nil {
 				return nil, err

@@ -98,14 +98,20 @@ func decide(tx *store.Tx, asked approval.Approval, decision approval.Decision) e
 		if err != nil {
 			return err
 		}
-		return approval.DecideAccount(tx.Book, asked, decision, source)
+		if err := approval.DecideAccount(tx.Book, asked, decision, source); err != nil || decision.Approve {
+			return err
+		}
+		return tx.DropAddress(source)
 	case approval.OfFile:
 		file, err := tx.PaymentFile(asked.ObjectID)
 		if err != nil {
 			return err
 		}
-		if err := approval.DecideFile(tx.Book, asked, decision, file); err != nil || decision.Approve {
+		if err := approval.DecideFile(tx.Book, asked, decision, file); err != nil {
 			return err
+		}
+		if decision.Approve {
+			return bank.CheckUpToDate(tx, file)
 		}
 		return bank.VoidFile(tx, asked.ObjectID)
 	default:

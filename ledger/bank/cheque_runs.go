@@ -3,6 +3,7 @@ package bank
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -88,8 +89,7 @@ func (r chequeRun) send(tx *store.Tx, g gathering) (none domain.ID, _ error) {
 	if err := g.restore.CheckNotPending(); err != nil {
 		return none, err
 	}
-	unlisted, err := store.Cheques.Find(tx.From(store.Cheques).
-		Where("bank_account_id = ? AND "+unlistedCheques, g.account.ID).Order("id").Limit(banking.MaxFilePayments))
+	unlisted, err := g.chequesToList(tx)
 	if err != nil {
 		return none, err
 	}
@@ -115,6 +115,30 @@ func (r chequeRun) send(tx *store.Tx, g gathering) (none domain.ID, _ error) {
 		store.ChequesByID.MarkLoaded(tx, cheques[i].ID) // its payment had no number
 		return banking.SendByCheque(tx.Book, refund, cheques[i], g.members[i].Source.ID)
 	})
+}
+
+// chequesToList finds the issues and voids that the bank has not been told.
+// It leaves out a handwritten cheque whose review is pending or was rejected.
+func (g *gathering) chequesToList(tx *store.Tx) (toList []banking.Cheque, _ error) {
+	unlisted, err := store.Cheques.Find(tx.From(store.Cheques).
+		Where("bank_account_id = ? AND "+unlistedCheques, g.account.ID).Order("id").Limit(banking.MaxFilePayments))
+	if err != nil {
+		return nil, err
+	}
+	reviews, err := reviewsOfCheques(tx, domain.KeysOf(unlisted))
+	for _, c := range unlisted {
+		switch review := reviews[c.ID]; {
+		case c.State == banking.ChequeVoid || review.IsCleared():
+			toList = append(toList, c)
+		case len(g.leftOut) < mostLeftOut:
+			refusal := review.ApprovalRefusal(fmt.Sprintf("positive pay leaves out cheque %d, which", c.Number))
+			g.leftOut = append(g.leftOut, banking.LeftOut{
+				PaymentID: c.ID, RefundID: review.refundID, Amount: c.Amount, Code: refusal.Code.Name,
+				Cause: refusal.Error(),
+			})
+		}
+	}
+	return toList, err
 }
 
 // unlistedCheques is written out, so that the planner sees the condition of its index.

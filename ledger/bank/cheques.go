@@ -77,7 +77,6 @@ type ChequeFilter struct {
 	Number        int64
 	RunID         domain.ID
 	RefundID      domain.ID
-	ByHand        bool // only those with a number that no run gave them
 }
 
 // Cheques lists payments by cheque, whether a run wrote them or a person did.
@@ -86,11 +85,10 @@ func (s *Service) Cheques(
 ) (db.Paged[ChequeDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[ChequeDetail], error) {
 		registered := tx.From(store.Cheques).Select("id").Scopes(db.Equal("number", filter.Number),
-			db.Equal("bank_account_id", filter.BankAccountID), db.Equal("file_id", filter.RunID),
-			db.When(filter.ByHand, "file_id IS NULL"))
+			db.Equal("bank_account_id", filter.BankAccountID), db.Equal("file_id", filter.RunID))
 		query := tx.From(store.RefundPayments).
 			Where("method = ? AND (removed_at IS NULL OR cheque_number IS NOT NULL)", trade.MethodCheck).Scopes(
-			db.When(filter.Number > 0 || !filter.BankAccountID.IsZero() || !filter.RunID.IsZero() || filter.ByHand,
+			db.When(filter.Number > 0 || !filter.BankAccountID.IsZero() || !filter.RunID.IsZero(),
 				"id IN (?)", registered),
 			db.Equal("refund_id", filter.RefundID), withChequeStatus(tx, filter.Status))
 		found, err := store.RefundPayments.Page(query, page, "id")

@@ -73,10 +73,7 @@ func (f Files) List(
 
 // Content gives a file's bytes as they were written. They hold account numbers or addresses, so are not for a reader.
 func (f Files) Content(ctx context.Context, request *writer.Request, id domain.ID) ([]byte, error) {
-	return f.handOver(ctx, request, id,
-		func(_ banking.BankAccount, content banking.FileContent, vault *domain.Vault) ([]byte, error) {
-			return vault.Open(id, content.Sealed)
-		})
+	return f.handOver(ctx, request, id, banking.OpenFile)
 }
 
 // PositivePay gives the bank's file of a cheque run's issues and voids.
@@ -88,7 +85,7 @@ func (s *Service) PositivePay(ctx context.Context, request *writer.Request, run 
 // It gives nothing until the fetch is on the audit trail.
 func (f Files) handOver(
 	ctx context.Context, request *writer.Request, id domain.ID,
-	write func(banking.BankAccount, banking.FileContent, *domain.Vault) ([]byte, error),
+	write func(banking.PaymentFile, banking.BankAccount, banking.FileContent, *domain.Vault) ([]byte, error),
 ) ([]byte, error) {
 	vault, err := f.service.vault(ctx)
 	if err != nil {
@@ -102,6 +99,9 @@ func (f Files) handOver(
 		if err != nil {
 			return nil, err
 		}
+		if err := CheckUpToDate(tx, file); err != nil {
+			return nil, err
+		}
 		account, err := tx.BankAccount(file.BankAccountID)
 		if err != nil {
 			return nil, err
@@ -110,7 +110,7 @@ func (f Files) handOver(
 		if err != nil {
 			return nil, err
 		}
-		return write(account, content, vault)
+		return write(file, account, content, vault)
 	})
 	if err != nil {
 		return nil, err

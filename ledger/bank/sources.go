@@ -69,6 +69,9 @@ func (s *Service) ChangeSource(
 				return id, domain.Invalid("status",
 					"a mailing address can only be retired; to use it again, give it to its payee anew")
 			}
+			if err := tx.DropAddress(source); err != nil {
+				return id, err
+			}
 			source = trade.SetSourceOwner(tx.Book, source, cmp.Or(edit.Owner, source.Owner))
 			return trade.SetSourceStatus(tx.Book, source, cmp.Or(edit.Status, source.Status)).ID, nil
 		},

@@ -28,6 +28,9 @@ func passGate(tx *Tx, changes domain.Changes) error {
 		if err != nil {
 			return err
 		}
+		gate.IsAsking = !gate.Refund.IsCleared() && slices.ContainsFunc(changes.Events, func(e domain.Event) bool {
+			return e.Type == "approval.requested" && e.ObjectID == gate.Refund.ApprovalID
+		})
 		if err := gate.Check(order); err != nil {
 			return err
 		}

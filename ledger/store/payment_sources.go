@@ -30,6 +30,27 @@ func (tx *Tx) HolderSources(found []trade.PaymentSource) (sources []HolderSource
 	return sources, nil
 }
 
+// DropAddress takes a source that is being retired off its payee, if it is their mailing address.
+// was is the source as it stood before.
+func (tx *Tx) DropAddress(was trade.PaymentSource) error {
+	if !was.IsAddress() || was.Status == trade.SourceInactive {
+		return nil
+	}
+	none := trade.PayeeChange{Address: &domain.MailingAddress{}}
+	holders, err := NamedCreditAccounts.ByID.All(tx, was.PartyID)
+	if err != nil {
+		return err
+	}
+	if len(holders) > 0 {
+		return trade.ChangeHolder(tx.Book, holders[0], none, nil)
+	}
+	customer, err := tx.Customer(domain.Ref{ID: was.PartyID})
+	if err == nil {
+		_, err = trade.ChangeCustomer(tx.Book, customer, trade.CustomerChange{Payee: none}, nil)
+	}
+	return err
+}
+
 // fixDestinations gives each waiting payment its destination as soon as there is one: as
 // the payment is saved, or else when its payee's sources change. It runs before the changes are stored.
 func fixDestinations(tx *Tx, changes *domain.Changes) error {

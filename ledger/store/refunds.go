@@ -35,6 +35,9 @@ func (tx *Tx) RefundToChange(id domain.ID, needs trade.Needs) (*trade.Refund, *t
 
 // MoveRefundPayment loads no more than a payment's next status needs, and gives it that.
 func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition trade.Transition) (trade.Transition, error) {
+	if err := checkFileLetsMove(tx, id, transition.Status); err != nil {
+		return transition, err
+	}
 	if transition.Status.HasEnded() {
 		refund, records, err := tx.RefundToChange(refundID, trade.Needs{})
 		if err != nil {
@@ -60,6 +63,22 @@ func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition trade.Transit
 		}
 	}
 	return trade.AdvanceRefundPayment(tx.Book, &refund, id, transition)
+}
+
+// checkFileLetsMove refuses to move a live payment whose file awaits approval.
+func checkFileLetsMove(tx *Tx, id domain.ID, to trade.PaymentStatus) error {
+	if !tx.Book.HasHadPolicy() {
+		return nil
+	}
+	payment, err := lastOf(NamedRefundPayments.ByID.All(tx, id))
+	if err != nil || payment.FileID.IsZero() || payment.Status.HasEnded() {
+		return err
+	}
+	file, err := tx.PaymentFile(payment.FileID)
+	if err != nil {
+		return err
+	}
+	return file.CheckMayMove(to)
 }
 
 // WithParts completes refunds with the allocations and payments that no edit has replaced.

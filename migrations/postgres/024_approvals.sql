@@ -60,3 +60,7 @@ ALTER TABLE payment_sources ADD COLUMN approval_id uuid;
 ALTER TABLE payment_sources ADD COLUMN approval_status text;
 ALTER TABLE payment_files ADD COLUMN approval_id uuid;
 ALTER TABLE payment_files ADD COLUMN approval_status text;
+ALTER TABLE payment_files ADD COLUMN released_at timestamptz;
+ALTER TABLE payment_files ADD COLUMN positive_pay text;
+
+ALTER TABLE cheques ADD COLUMN written_by uuid;

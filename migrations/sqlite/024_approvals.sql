@@ -60,3 +60,7 @@ ALTER TABLE payment_sources ADD COLUMN approval_id TEXT;
 ALTER TABLE payment_sources ADD COLUMN approval_status TEXT;
 ALTER TABLE payment_files ADD COLUMN approval_id TEXT;
 ALTER TABLE payment_files ADD COLUMN approval_status TEXT;
+ALTER TABLE payment_files ADD COLUMN released_at INTEGER;
+ALTER TABLE payment_files ADD COLUMN positive_pay TEXT;
+
+ALTER TABLE cheques ADD COLUMN written_by TEXT;

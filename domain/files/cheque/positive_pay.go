@@ -103,7 +103,7 @@ func (l Layout) Write(account string, currency domain.Currency, notices []Notice
 			Amount:  currency.Of(notice.Amount).Major(),
 			Cents:   strconv.FormatInt(int64(notice.Amount), 10),
 			Payee:   l.cut(asText(notice.Payee)),
-			Status:  asText(l.statusOf(notice)),
+			Status:  asText(l.StatusOf(notice)),
 		}
 		row := make([]string, len(l.Columns))
 		for i, column := range l.Columns {
@@ -114,7 +114,8 @@ func (l Layout) Write(account string, currency domain.Currency, notices []Notice
 	return writeCSV(rows)
 }
 
-func (l Layout) statusOf(notice Notice) string {
+// StatusOf is the code that a row has, in a layout with its defaults.
+func (l Layout) StatusOf(notice Notice) string {
 	if notice.IsVoid {
 		return l.VoidCode
 	}

@@ -211,7 +211,7 @@ func editPositivePay(v *ui.Visit) error {
 	layout := layoutFields(f, account.PositivePay.WithDefaults())
 	p := &ui.Page{
 		Section: "ach", Trail: chequeRunsTrail, Title: "Positive pay for " + account.Name,
-		Subtitle: "Write it as your bank asks. A run that you download again gets the new layout.",
+		Subtitle: "Write it as your bank asks. A run that needed approval keeps the layout that it was made with.",
 	}
 	return v.Submit(p, f, "The layout was saved.", func(request *writer.Request) (string, error) {
 		_, err := v.Bank.ChangeAccount(v.Ctx, request, account.ID, banking.BankAccountChange{PositivePay: &layout})

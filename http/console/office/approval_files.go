@@ -2,13 +2,15 @@ package office
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/cheque"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/bank"
-	"github.com/contraledger/contra/ledger/db"
 )
 
 // filePayment is a row of an ACH file or of a cheque run.
@@ -33,11 +35,10 @@ func fileCards(v *ui.Visit, id domain.ID) ([]*ui.Card, error) {
 		return nil, err
 	}
 	payees := ui.CardOf("Whom the "+file.Format.Noun()+" pays", t).With(ui.Link{Text: "Open it", Href: page})
-	if file.Format == banking.FormatACH {
+	if file.PositivePay == nil {
 		return ui.Cards(payees), nil
 	}
-	byHand, err := handwrittenCard(v, file.BankAccountID)
-	return ui.Cards(payees, byHand), err
+	return ui.Cards(payees, otherChequesCard(file.PaymentFile), layoutCard(file.PositivePay.Layout)), nil
 }
 
 // payeeTable lists a file's largest payments first, since a page may not have room for them all.
@@ -67,18 +68,25 @@ func payeeTable(v *ui.Visit, file bank.FileDetail) (*ui.Table, error) {
 	return t.OrElse("", "It has no payment.", ui.Link{}), err
 }
 
-// handwrittenCard lists the outstanding cheques that no run wrote, and so no approver has seen.
-func handwrittenCard(v *ui.Visit, account domain.ID) (*ui.Card, error) {
-	filter := bank.ChequeFilter{Status: banking.ChequeOutstanding, BankAccountID: account, ByHand: true}
-	found, err := v.Bank.Cheques(v.Ctx, v.Book, filter, db.Page{Limit: ui.ShownRows, Descending: true})
-	t := ui.TableOf(ui.Left("Payee"), ui.Right("Amount"))
-	for _, c := range found.Items {
-		t.Add(ui.Text(cmp.Or(c.Payee, "No name")).To(ui.At("refunds", c.Payment.RefundID)).
-			Noted(ui.Joined("No. "+c.Payment.ChequeNumber, ui.DayText(c.Date))),
-			ui.Money(c.Payment.Currency, c.Payment.Amount))
+// otherChequesCard lists every row of a run's positive pay file that is not one of its own cheques.
+func otherChequesCard(run banking.PaymentFile) *ui.Card {
+	t := ui.TableOf(ui.Left("Payee"), ui.Left("The bank is to"), ui.Right("Amount"))
+	for _, c := range run.PositivePay.Others {
+		verb := "Pay it"
+		if c.IsVoid {
+			verb = "Refuse it"
+		}
+		t.Add(ui.Text(cmp.Or(c.Payee, "No name")).Noted(ui.Joined(fmt.Sprint("No. ", c.Number), ui.DayText(c.Date))),
+			ui.Text(verb).Noted("Written as "+run.PositivePay.Layout.StatusOf(c)), ui.Money(run.Currency, c.Amount))
 	}
-	if found.More {
-		t.Foot = "These are the latest " + ui.Count(ui.ShownRows, "cheque") + "."
-	}
-	return t.Card("Handwritten cheques, which positive pay tells the bank to honour"), err
+	return t.Card("Handwritten and stopped cheques in its positive pay file")
+}
+
+// layoutCard shows the settings that decide how a bank reads the positive pay file.
+func layoutCard(layout cheque.Layout) *ui.Card {
+	return ui.CardOf("How positive pay is written", ui.Facts{
+		{Label: "Columns", Value: ui.Text(strings.Join(domain.Names(layout.Columns...), ", "))},
+		{Label: "Status to pay", Value: ui.Text(layout.IssueCode)},
+		{Label: "Status to refuse", Value: ui.Text(layout.VoidCode)},
+	})
 }
