@@ -210,6 +210,11 @@ func CancelItems(b *domain.Book, items []OpenItem, by domain.ID) {
 	clearItems(b, items, domain.EntryReversal, by, clearingDay(b, "", items))
 }
 
+// RestoreItem opens again an item that CancelItems cleared.
+func RestoreItem(b *domain.Book, item OpenItem) {
+	undoClearing(b, item.ClearedOn, nil, []OpenItem{item})
+}
+
 // VoidPayout corrects a payout that was keyed by mistake, and opens its items again.
 func VoidPayout(b *domain.Book, payout Payout, items []OpenItem, journal domain.Journal) {
 	payout.VoidedOn = undoClearing(b, payout.Date, journal.Standing(payout.ID, domain.ID{}), items)

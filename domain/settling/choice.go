@@ -35,19 +35,35 @@ func names(all ...string) []string {
 	return slices.DeleteFunc(all, func(name string) bool { return name == "" })
 }
 
-// Taken holds the documents that another row of the same kind stands for.
+// Taken holds the documents that a row cannot have, because another row stands for them.
 type Taken map[domain.ID]bool
 
 // TakenBy finds what some rows have taken from a row. A return that a withdrawn row made was never real.
 func (r Row) TakenBy(others []Row) Taken {
 	taken := Taken{}
 	for _, other := range others {
-		isRival := other.Stands() && other.ID != r.ID && (other.Kind == r.Kind || other.takesBack() && r.takesBack())
-		if isRival || !other.Stands() && other.Effect == MadeReturn {
+		if other.Stands() && r.isRivalOf(other) || !other.Stands() && other.Effect == MadeReturn {
 			taken[other.DocumentID] = true
 		}
 	}
 	return taken
+}
+
+func (r Row) isRivalOf(other Row) bool {
+	switch {
+	case other.ID == r.ID:
+		return false
+	case r.Kind == settlement.Refund && other.Kind == settlement.RefundFailure:
+		return r.DocumentID != other.DocumentID && !other.canBeFailureOf(r)
+	case r.Kind == settlement.RefundFailure && other.Kind == settlement.Refund:
+		return r.DocumentID != other.DocumentID && !r.canBeFailureOf(other)
+	}
+	return other.Kind == r.Kind || other.takesBack() && r.takesBack()
+}
+
+// canBeFailureOf tells a refund from its retry, which has another id or, where a file has no ids, comes later.
+func (r Row) canBeFailureOf(refund Row) bool {
+	return r.Reference == refund.Reference && (r.Reference != "" || refund.Date <= r.Date)
 }
 
 func (r Row) takesBack() bool {
@@ -253,18 +269,30 @@ func FailedRefund(row Row, sent []trade.RefundPayment, taken Taken) (trade.Refun
 	return sent[max(slices.IndexFunc(sent, func(p trade.RefundPayment) bool { return p.Status.HasEnded() }), 0)], true
 }
 
-// RetryOf finds, among the rows of a sale's refunds, a later one that paid a failed refund again. It was
-// imported before the failure was known, so it made a refund of its own.
-func RetryOf(failure Row, others []Row) (retry Row, found bool) {
+// RetryOf finds, among the rows of a sale's refunds, a later one that paid a failed refund again. It was imported
+// before the failure was known. So it made a refund of its own, or else it took the one that the book had,
+// and the row of the failed payment made the second.
+func RetryOf(failure Row, failed trade.Refund, refunds []trade.Refund, others []Row) (retry Row, found bool) {
 	others = slices.DeleteFunc(slices.Clone(others), func(other Row) bool { return !other.Stands() })
 	slices.SortFunc(others, byDate)
 	for _, other := range others {
 		isTaken := slices.ContainsFunc(others, func(r Row) bool { return r.RetryID == other.ID })
-		if other.Effect == MadeRefund && other.Money() == failure.Money() && byDate(other, failure) > 0 && !isTaken {
+		isDouble := other.Effect == MadeRefund || failed.AwaitsRequest && other.isFirstTry(failed, refunds)
+		if isDouble && other.Money() == failure.Money() && byDate(other, failure) > 0 && !isTaken {
 			return other, true
 		}
 	}
 	return retry, false
+}
+
+// isFirstTry reports whether the row shows a payment of another refund, and retries none of that refund's own.
+func (r Row) isFirstTry(besides trade.Refund, refunds []trade.Refund) bool {
+	isOwn := func(p trade.RefundPayment) bool { return p.ID == r.DocumentID }
+	isRetried := func(p trade.RefundPayment) bool { return !isOwn(p) && p.Status == trade.Returned }
+	return r.Kind == settlement.Refund && slices.ContainsFunc(refunds, func(refund trade.Refund) bool {
+		return refund.ID != besides.ID && slices.ContainsFunc(refund.Payments, isOwn) &&
+			!slices.ContainsFunc(refund.Payments, isRetried)
+	})
 }
 
 func byDate(a, b Row) int { return cmp.Or(cmp.Compare(a.Date, b.Date), a.ID.Compare(b.ID)) }

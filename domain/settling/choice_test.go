@@ -102,3 +102,26 @@ func TestARowTakesTheOldestRefundThatCanBeIts(t *testing.T) {
 		require.Equal(t, c.paysIt, !got.IsZero() && got.Payment.ID.IsZero(), name)
 	}
 }
+
+func TestARefundAndAFailureShareAPaymentOnlyIfTheyAreOfOneAttempt(t *testing.T) {
+	for name, c := range map[string]struct {
+		refundID, failureID string
+		refundedOn          domain.Date
+		shares              bool
+	}{
+		"the same id":          {"re_1", "re_1", "2026-03-03", true},
+		"another id":           {"re_2", "re_1", "2026-03-03", false},
+		"no ids, the same day": {"", "", "2026-03-05", true},
+		"no ids, a later day":  {"", "", "2026-03-06", false},
+	} {
+		refund, failure := rowOf(settlement.Refund, -30_00), rowOf(settlement.RefundFailure, 30_00)
+		refund.Identity, failure.Identity = identity(), identity()
+		refund.Reference, failure.Reference = c.refundID, c.failureID
+		refund.Date, failure.Date = c.refundedOn, "2026-03-05"
+		for _, pair := range [][2]settling.Row{{refund, failure}, {failure, refund}} {
+			first, second := pair[0], pair[1]
+			first.DocumentID = domain.NewID()
+			require.Equal(t, c.shares, !second.TakenBy([]settling.Row{first})[first.DocumentID], name)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/trade"
 )
 
@@ -89,6 +90,20 @@ func UndoReturn(b *domain.Book, row Row, back trade.PaymentReturn, records *trad
 		})
 	}
 	return nil
+}
+
+// RestoreMoves opens the items that CancelMoves cleared when a refund's failure was withdrawn, given the items
+// of its payment. One of them is of the entry that paid it again, which undoing the payment reverses.
+func RestoreMoves(b *domain.Book, items []banking.OpenItem, clearers []Row) {
+	isFailure := map[domain.ID]bool{}
+	for _, row := range clearers {
+		isFailure[row.ID] = row.Kind == settlement.RefundFailure
+	}
+	for _, item := range items {
+		if isFailure[item.ClearedByID] {
+			banking.RestoreItem(b, item)
+		}
+	}
 }
 
 // CancelMoves clears against each other the items that a withdrawn row and its undoing left on a document.

@@ -312,22 +312,30 @@ func LinkedAccount(b *domain.Book, row Row, link Link) (domain.ID, error) {
 	return account.ID, err
 }
 
-// CheckWithdrawable refuses to take a row back while another import's row rests on what it made, given its
-// document's rows. A sale's other rows rest on the sale, which stays.
-func (r Row) CheckWithdrawable(others []Row) error {
+// Sequel finds, among the rows of its document, another import's failure or win that rests on what a row did.
+// One of a later import must be withdrawn first. One of an earlier import can wait as an exception again.
+func (r Row) Sequel(others []Row) (sequel Row, found bool, _ error) {
 	for _, other := range others {
-		if r.Effect != "" && other.Stands() && other.SettlementID != r.SettlementID && other.ID.Compare(r.ID) > 0 {
-			return restsOnIt(other.SettlementID)
+		isSequel := other.Kind == settlement.RefundFailure || other.Kind == settlement.DisputeWon
+		switch {
+		case !isSequel || !other.Stands() || other.SettlementID == r.SettlementID:
+		case other.SettlementID.Compare(r.SettlementID) > 0:
+			return sequel, false, restsOnIt(other.SettlementID)
+		default:
+			return other, true, nil
 		}
 	}
-	return nil
+	return sequel, false, nil
 }
 
-// FollowsOwn reports whether an earlier row of the same import has had an effect on the row's document.
-func (r Row) FollowsOwn(others []Row) bool {
-	return slices.ContainsFunc(others, func(other Row) bool {
-		return other.SettlementID == r.SettlementID && other.ID.Compare(r.ID) < 0 && other.Effect != ""
-	})
+// Orphaned says why a failure or a win is an exception again, once what it rested on is withdrawn.
+func (r Row) Orphaned() *domain.Refusal {
+	code, what := CodeUnknownRefund, "refund"
+	if r.Kind == settlement.DisputeWon {
+		code, what = CodeUnknownDispute, "dispute"
+	}
+	return domain.AsRefusal(domain.Refuse(code, "the import that had this %s of %s was withdrawn; "+
+		"import the file that has it, and then this one again", what, r.Money()))
 }
 
 // WithdrawRow reverses what a row booked itself.

@@ -232,7 +232,8 @@ func (r *Records) checkNotQuoted(names ...string) error {
 	}
 	paid := outside.Payments[outside.quotedPayment(names...)]
 	return domain.Refuse(CodeAlreadyRecorded, "a settlement has already recorded %q, for %s, as refund %s; "+
-		"use that one", paid.ProcessorReference, paid.Currency.Of(paid.Amount), outside.ID)
+		"use that one, and delete any refund of your own for the same money",
+		paid.ProcessorReference, paid.Currency.Of(paid.Amount), outside.ID)
 }
 
 // checkNotRecorded refuses a payment that repeats another refund, which a settlement made of the same sale.
@@ -246,8 +247,8 @@ func (r *Records) checkNotRecorded(refund Refund, order RefundPaymentOrder) erro
 		if outside.AwaitsRequest && !isSpent && !refund.AwaitsRequest && paid.Amount == order.Amount &&
 			order.mayHaveSent(paid) {
 			return domain.Refuse(CodeAlreadyRecorded, "a settlement has already recorded a card refund of %s of this "+
-				"sale, as refund %s; if this is the same money, drop this refund and use that one; if not, adopt that "+
-				"one first, by posting it with its payment", paid.Currency.Of(paid.Amount), outside.ID)
+				"sale, as refund %s; if this is the same money, delete your own refund and use that one; if not, "+
+				"adopt that one first, by posting it with its payment", paid.Currency.Of(paid.Amount), outside.ID)
 		}
 	}
 	return nil

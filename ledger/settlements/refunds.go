@@ -234,7 +234,7 @@ func (s search) failRefund() (found settling.Finding, booked domain.Amount, _ er
 }
 
 // yieldToRetry cancels the refund of a failed payment, if a row that was imported out of order has already
-// paid it again as a new refund. It gives that row's id.
+// paid it again under another refund. It gives that row's id.
 func (s search) yieldToRetry(failed trade.RefundPayment) (none domain.ID, _ error) {
 	refund, records, err := s.tx.RefundToChange(failed.RefundID, trade.Needs{})
 	if err != nil {
@@ -252,12 +252,12 @@ func (s search) yieldToRetry(failed trade.RefundPayment) (none domain.ID, _ erro
 	if err != nil {
 		return none, err
 	}
-	retry, found := settling.RetryOf(*s.row, others)
+	retry, found := settling.RetryOf(*s.row, *refund, refunds, others)
 	if !found || refund.Amount > failed.Amount {
 		return none, nil
 	}
 	trade.GiveWay(s.tx.Book, refund, s.row.Time(s.tx.Book), records)
-	return retry.ID, s.grantPaidTwice(retry.DocumentID, sale)
+	return retry.ID, grantPaidTwice(s.tx, retry.DocumentID, sale)
 }
 
 // saleOfPayment finds the sale that a payment's row names, or else its refund's only one.
@@ -275,20 +275,20 @@ func (s search) saleOfPayment(refund trade.Refund, payment trade.RefundPayment) 
 }
 
 // grantPaidTwice gives a payment that passed its sale's cap the room that a cancelled refund has left.
-func (s search) grantPaidTwice(id domain.ID, sale trade.InvoicePayment) error {
-	payment, err := s.tx.RefundPayment(id)
+func grantPaidTwice(tx *store.Tx, id domain.ID, sale trade.InvoicePayment) error {
+	payment, err := tx.RefundPayment(id)
 	if err != nil || payment.PaidTwice == 0 {
 		return err
 	}
-	refund, records, err := s.tx.RefundToChange(payment.RefundID,
+	refund, records, err := tx.RefundToChange(payment.RefundID,
 		trade.Needs{InvoicePayments: []domain.Ref{{ID: sale.ID}}})
 	if err != nil {
 		return err
 	}
 	if !refund.IsUndone() {
-		return trade.GrantPaidTwice(s.tx.Book, refund, sale, payment.PaidTwice, records)
+		return trade.GrantPaidTwice(tx.Book, refund, sale, payment.PaidTwice, records)
 	}
-	if err := s.tx.SetOff(payment.RefundPayment); !domain.Refused(err, trade.CodeNothingToSetOff) {
+	if err := tx.SetOff(payment.RefundPayment); !domain.Refused(err, trade.CodeNothingToSetOff) {
 		return err
 	}
 	return nil
@@ -300,8 +300,11 @@ func (s search) failedPayment() (none trade.RefundPayment, _ error) {
 		if err != nil {
 			return none, err
 		}
-		taken, err := s.taken(domain.KeysOf(sent))
-		if payment, found := settling.FailedRefund(*s.row, sent, taken); found || err != nil {
+		others, err := store.RowsByDocument.All(s.tx, domain.KeysOf(sent)...)
+		if !s.sale.IsZero() { // a person's word counts for more than the id of the row that sent it
+			others = slices.DeleteFunc(others, func(other settling.Row) bool { return other.Kind == settlement.Refund })
+		}
+		if payment, found := settling.FailedRefund(*s.row, sent, s.row.TakenBy(others)); found || err != nil {
 			return payment, err
 		}
 	}
@@ -323,21 +326,11 @@ func (s search) sentByName() ([]trade.RefundPayment, error) {
 	return paymentsOf(named), err
 }
 
-// sentForSale leaves out the payments that the processor knows under another id, unless a person named the sale.
 func (s search) sentForSale() ([]trade.RefundPayment, error) {
 	sale, err := s.findSale()
 	if err != nil {
 		return nil, err
 	}
 	refunds, err := s.tx.RefundsOfPayment(sale)
-	if err != nil {
-		return nil, err
-	}
-	payments := paymentsOf(refunds)
-	rows, err := store.RowsByDocument.All(s.tx, domain.KeysOf(payments)...)
-	return slices.DeleteFunc(payments, func(p trade.RefundPayment) bool {
-		return s.sale.IsZero() && slices.ContainsFunc(rows, func(other settling.Row) bool {
-			return other.Stands() && other.DocumentID == p.ID && other.Reference != s.row.Reference
-		})
-	}), err
+	return paymentsOf(refunds), err
 }

@@ -2,6 +2,7 @@ package settlements_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,7 +13,7 @@ import (
 
 func TestARefundCountsOnceWhicheverSideTellsOfItFirst(t *testing.T) {
 	eachShop(t, knownRefunds, dashboardRefunds, refundsPastTheCap, failedRefunds, disputes, vendorsAdopt,
-		filesOutOfOrder, retriesAdopt, twoSteps, chargesOfNoCustomer)
+		oneRetryEach, winsOutOfOrder, retriesAdopt, twoSteps, chargesOfNoCustomer)
 }
 
 func knownRefunds(s shop) {
@@ -163,31 +164,79 @@ func chargesOfNoCustomer(s shop) {
 	s.has(balances{"DUE_FROM_PAYEES": 700, "CUSTOMER_REFUNDS": 6000})
 }
 
-func filesOutOfOrder(s shop) {
-	var paid domain.Amount
-	for i, c := range []struct {
-		amount domain.Amount
-		order  []int
-	}{
-		{2700, []int{1, 2, 0, 1}}, {8100, []int{1, 2, 0, 1}}, {10800, []int{1, 2, 0, 1}},
-		{2700, []int{0, 2, 1}}, {8100, []int{0, 2, 1}}, {10800, []int{0, 2, 1}},
+// Each order lists files, which hold a refund that was sent (s), its failure (f) and its retry (r).
+func TestEveryOrderOfImportEndsAlikeAndCanBeWithdrawn(t *testing.T) {
+	var stories []func(shop)
+	for _, order := range []string{
+		"s f r", "s r f", "f s f r", "f r s f", "r s f", "r f s f", "s fr", "fr s fr", "fr sfr",
 	} {
-		s.sell(fmt.Sprint(i), "Stripe")
-		rows := []string{
-			"3 refund re_a%d ch_%[1]d -%d 0 po_a%[1]d", "5 refund_failure re_a%d ch_%[1]d %d 0 po_b%[1]d",
-			"6 refund re_b%d ch_%[1]d -%d 0 po_c%[1]d",
+		// A second refund would be within the sale's cap, partly past it, or wholly.
+		for _, amount := range []int64{2700, 8100, 10800} {
+			for _, isOwn := range []bool{false, true} {
+				stories = append(stories, func(s shop) { importInOrder(s, order, amount, isOwn) })
+			}
 		}
-		for _, file := range c.order {
-			s.settle(stripe(fmt.Sprintf(rows[file], i, int(c.amount))))
-		}
-		paid += c.amount
-		all := s.TrialBalance("")
-		require.EqualValues(s.t, -paid, all["UNDEPOSITED_FUNDS"], c)
-		require.EqualValues(s.t, paid/108*100, all["CUSTOMER_REFUNDS"], c)
-		s.has(balances{"REFUND_LIABILITIES": 0, "DUE_FROM_PAYEES": 0, "SETTLEMENT_SUSPENSE": 0})
 	}
+	eachShop(t, stories...)
+}
 
-	// One retry stands in for one failure, and an earlier refund for none.
+func importInOrder(s shop, order string, amount int64, isOwn bool) {
+	s.t.Logf("order %q, amount %d, own %t", order, amount, isOwn)
+	s.sell("1", "Stripe")
+	if isOwn {
+		s.refund("mine", "1", int(amount), byCard)
+	}
+	rows := map[rune]string{
+		's': "3 refund re_1 ch_1 -%d 0 po_1", 'f': "5 refund_failure re_1 ch_1 %d 0 po_2",
+		'r': "6 refund re_2 ch_1 -%d 0 po_3",
+	}
+	before, items := s.TrialBalance(""), s.Get("B/open-items").Get("data.#.amount").Raw
+	var imports []string
+	var seen string
+	for _, file := range strings.Fields(order) {
+		var lines []string
+		for _, row := range file {
+			lines = append(lines, fmt.Sprintf(rows[row], amount))
+		}
+		if id := s.settle(stripe(lines...)).ID(); !slices.Contains(imports, id) {
+			imports = append(imports, id)
+		}
+		seen += file
+		if strings.Contains(seen, "r") || !strings.Contains(seen, "f") {
+			s.has(balances{"REFUND_LIABILITIES": 0})
+		}
+	}
+	s.has(balances{
+		"UNDEPOSITED_FUNDS": -amount, "CUSTOMER_REFUNDS": amount / 108 * 100, "DUE_FROM_PAYEES": 0,
+		"SETTLEMENT_SUSPENSE": 0,
+	})
+	// The import of a failure can go before that of its refund, even if it is the older.
+	if order != "fr s fr" {
+		slices.Reverse(imports)
+	}
+	for _, id := range imports {
+		s.Delete("B/settlements/" + id)
+	}
+	s.HasBalances(before)
+	s.Get("B/open-items").Has("data.#.amount", "%s", items)
+}
+
+func winsOutOfOrder(s shop) {
+	s.sell("1", "Stripe")
+	before, items := s.TrialBalance(""), s.Get("B/open-items").Get("data.#.amount").Raw
+	const dispute, win = "4 dispute dp_1 ch_1 -10800 1500 po_1", "6 dispute_reversal dp_1 ch_1 10800 0 po_2"
+	first := s.settle(stripe(win))
+	waiting := s.TrialBalance("")
+	s.Delete("B/settlements/" + s.settles(dispute, win).ID())
+	s.HasBalances(waiting)
+	s.Get("B/settlement-exceptions").Has("data.#.exception.code", `["UnknownDispute"]`)
+	s.Delete("B/settlements/" + first.ID())
+	s.HasBalances(before)
+	s.Get("B/open-items").Has("data.#.amount", "%s", items)
+}
+
+// oneRetryEach shows that one retry stands in for one failure, and an earlier refund for none.
+func oneRetryEach(s shop) {
 	s.sell("x", "Stripe")
 	s.settles("3 refund re_1 ch_x -1000 0 -", "3 refund re_2 ch_x -1000 0 -", "4 refund re_3 ch_x -1000 0 -",
 		"6 refund re_4 ch_x -1000 0 -")
@@ -217,6 +266,7 @@ func twoSteps(s shop) {
 	refused := func(request, body string) {
 		reply := s.Refused(422, request, "%s", body).Has("errors.0.error_enum", `"RecordedBySettlement"`)
 		require.Contains(s.t, reply.Text("errors.0.description"), made)
+		require.Regexp(s.t, "delete .*your own", reply.Text("errors.0.description"))
 	}
 	payment := func(id, method string) string {
 		return fmt.Sprintf(`{"external_id": %q, "method": %q, "refunded_amount": 3000,

@@ -3,8 +3,10 @@ package settlements
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
@@ -81,13 +83,20 @@ func leaveBatch(tx *store.Tx, id, imported domain.ID) (isChanged bool, _ error) 
 	if err != nil || !batch.RestsOn(imported, rows) {
 		return false, err
 	}
-	for _, payout := range batch.Payouts() {
-		if err := bank.VoidPayout(tx, payout); err != nil {
-			return false, err
-		}
+	if err := voidPayouts(tx, batch); err != nil {
+		return false, err
 	}
 	settling.Unhear(tx.Book, batch, imported, rows)
 	return true, tx.ForgetAllBut(shownEntries)
+}
+
+func voidPayouts(tx *store.Tx, batch settling.Batch) error {
+	for _, payout := range batch.Payouts() {
+		if err := bank.VoidPayout(tx, payout); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func withdrawRows(tx *store.Tx, rows []settling.Row) error {
@@ -112,20 +121,81 @@ func withdrawRows(tx *store.Tx, rows []settling.Row) error {
 		if row.Effect == "" {
 			continue
 		}
-		if err := cmp.Or(undoEffect(tx, row), tx.Conclude()); err != nil {
+		if err := suspendSequel(tx, row); err != nil {
+			return err
+		}
+		if err := undoEffect(tx, row); err != nil {
+			return err
+		}
+		if err := cmp.Or(passOnRoom(tx, row), tx.Conclude()); err != nil {
 			return err
 		}
 	}
 	return tx.ForgetAllBut(shownEntries)
 }
 
-func undoEffect(tx *store.Tx, row settling.Row) error {
-	others, err := store.RowsByDocument.All(tx, row.DocumentID)
-	if err := cmp.Or(err, row.CheckWithdrawable(others)); err != nil {
+// passOnRoom gives the cap that a withdrawn row's refund took to the payments that other rows show past it.
+func passOnRoom(tx *store.Tx, row settling.Row) error {
+	if row.Effect != settling.MadeRefund {
+		return nil
+	}
+	sales, err := tx.InvoicePaymentsNamed(domain.Ref{ID: row.PaymentID})
+	if err != nil || len(sales) == 0 {
 		return err
 	}
+	refunds, err := tx.RefundsOfPayment(sales[0])
+	if err != nil {
+		return err
+	}
+	for _, payment := range paymentsOf(refunds) {
+		if payment.PaidTwice == 0 || payment.Recovered > 0 || payment.SettlementRowID.IsZero() {
+			continue
+		}
+		if err := grantPaidTwice(tx, payment.ID, sales[0]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// suspendSequel makes an exception again of an earlier import's failure or win, which had waited for a row.
+func suspendSequel(tx *store.Tx, of settling.Row) error {
+	others, err := store.RowsByDocument.All(tx, of.DocumentID)
+	if err != nil {
+		return err
+	}
+	row, found, err := of.Sequel(others)
+	if !found {
+		return err
+	}
+	if row.BatchID.IsZero() {
+		return unplace(tx, row)
+	}
+	batch, err := store.BatchesByID.One(tx, row.BatchID, "batch")
+	if err != nil {
+		return err
+	}
+	if err := voidPayouts(tx, batch); err != nil {
+		return err
+	}
+	settling.Unhear(tx.Book, batch, of.SettlementID, nil)
+	if err := unplace(tx, row); err != nil {
+		return err
+	}
+	_, err = payOut(tx, batch.ID)
+	return err
+}
+
+func unplace(tx *store.Tx, row settling.Row) error {
+	if err := cmp.Or(undoEffect(tx, row), tx.Conclude()); err != nil {
+		return err
+	}
+	return settling.Suspend(tx.Book, &row, row.Orphaned())
+}
+
+func undoEffect(tx *store.Tx, row settling.Row) (err error) {
 	switch row.Effect {
-	case settling.ReversedReturn:
+	case "", settling.ReversedReturn:
 		return nil // a return cannot be reinstated, and the dispute was won all the same
 	case settling.MadeReturn:
 		err = undoReturn(tx, row)
@@ -135,12 +205,20 @@ func undoEffect(tx *store.Tx, row settling.Row) error {
 	if err != nil {
 		return err
 	}
-	// The row that sent a refund is withdrawn after the one that returned it, and needs its items open.
-	if row.Effect == settling.ReturnedRefund && row.FollowsOwn(others) {
-		return nil
-	}
 	items, err := store.ItemsByDocument.All(tx, row.DocumentID)
 	settling.CancelMoves(tx.Book, row, items)
+	return err
+}
+
+func restoreMoves(tx *store.Tx, payment domain.ID) error {
+	items, err := store.ItemsByDocument.All(tx, payment)
+	if err != nil {
+		return err
+	}
+	cancelled := slices.DeleteFunc(items, banking.OpenItem.Stands)
+	ids := domain.IDsOf(cancelled, func(item banking.OpenItem) domain.ID { return item.ClearedByID })
+	clearers, err := store.RowsByID.All(tx, ids...)
+	settling.RestoreMoves(tx.Book, cancelled, clearers)
 	return err
 }
 
@@ -166,6 +244,9 @@ func undoRefund(tx *store.Tx, row settling.Row) error {
 		return err
 	}
 	if row.Effect != settling.ReturnedRefund {
+		if err := restoreMoves(tx, payment.ID); err != nil {
+			return err
+		}
 		return settling.UndoRefund(tx.Book, row, refund, records)
 	}
 	if err := settling.CheckNotPaidAgain(row, *refund); err != nil {
