@@ -278,6 +278,9 @@ func (t *tableReader) foundLayout() *Layout {
 			*setting.Name = t.table.Name(t.of[r])
 		}
 	}
+	if len(t.accounts) == 0 {
+		layout.Columns.Balance = t.Layout.Columns.Balance // no line has shown whether the bank fills it
+	}
 	if len(layout.Columns.Description) == 0 {
 		layout.Columns.Description = t.names(t.description)
 	}

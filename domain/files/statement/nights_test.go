@@ -25,12 +25,14 @@ func TestATitleThatNamesAnotherAccountStartsItsStatement(t *testing.T) {
 		"Business Checking ****5678":                   "Business Savings ****0000",
 		"Operating (...5678)":                          "Payroll ending in 0000",
 		"Operating 12345678":                           "Payroll 99990000",
+		"Checking 12345678,,":                          "Savings 99990000,,",
 		"Account: Checking":                            "Account: Reserve",
 		"Business Checking":                            "Business Savings",
 		"Account Name:,Shop\nAccount Number:,12345678": "Account Name:,Shop\nAccount Number:,99990000",
 	} {
 		ours, theirs := first+"\n"+plainHeader+rent, second+"\n"+plainHeader+transfer
-		for _, text := range []string{ours + "\n" + theirs, theirs + ours, ours + second + "\n" + transfer} {
+		underOne := plainHeader + first + "\n" + rent + second + "\n" + transfer
+		for _, text := range []string{ours + "\n" + theirs, theirs + ours, ours + second + "\n" + transfer, underOne} {
 			file := mustRead(t, text, dollars)
 			own, warnings, err := file.For(checking)
 			require.NoError(t, err, text)
@@ -50,6 +52,8 @@ func TestOnlyAnotherAccountsTitlePartsTheRows(t *testing.T) {
 		{top + rent + "Checking ****5678, continued\n" + plainHeader + transfer, "-100.00 -50.00"},
 		{"Checking\n" + plainHeader + rent + "Checking (continued)\n" + transfer, "-100.00 -50.00"},
 		{top + rent + "Page 2\nCall 5550100100\nPeriod ending 20260131\n" + transfer, "-100.00 -50.00"},
+		{plainHeader + "Checking\n" + rent + "Checking (continued)\n" + transfer, "-100.00 -50.00"},
+		{plainHeader + rent + "Call 5550100100\n" + rent + "Call 5550100199\n" + transfer, "-100.00 -100.00 -50.00"},
 		{"January\n" + plainHeader + rent + "February\n" + plainHeader + transfer, "-100.00 -50.00"},
 		{top + rent + "Account: 99990000\nCurrency: EUR\n" + plainHeader + transfer, "-100.00 | -50.00 EUR"},
 		{top + "Account: 99990000\n" + plainHeader + transfer, "| -50.00"},
@@ -65,7 +69,7 @@ func TestANightOfOnlyPendingRowsBooksNothing(t *testing.T) {
 	for _, c := range []struct{ column, earlier, tonight, want string }{
 		{"Balance", "900.00", " ", "NOT_BOOKED"},
 		{"Balance", "900.00", "850.00\n2026-01-07,A,-1.00,\n2026-01-07,B,-2.00,", "-50.00 NOT_BOOKED"},
-		{"Balance", "", "", "-50.00"},
+		{"Balance", "\n2025-12-05,FEE,-1.00,", "", "-50.00"},
 		{"Posted", "Yes", "", "NOT_BOOKED"},
 		{"Cleared", "No", "", "NOT_BOOKED"},
 		{"Cleared", "Cleared", "", "NOT_BOOKED"},
@@ -86,6 +90,26 @@ func TestANightOfOnlyPendingRowsBooksNothing(t *testing.T) {
 	require.ErrorContains(t, err, `set columns.balance to "none"`)
 	known.Layout.Columns.Balance = statement.None
 	require.Equal(t, "-1.00 -2.00", amounts(mustRead(t, month, known)))
+}
+
+func TestAFirstFileWithNoBalancesIsAskedAboutOnce(t *testing.T) {
+	const header = "Date,Description,Amount,Balance\n"
+	const night = header + "2026-01-05,POS FUEL,-41.00,"
+	for _, options := range []statement.Options{dollars, remembering(*mustRead(t, header, dollars).Layout)} {
+		_, err := statement.Read(t.Context(), []byte(night), options)
+		require.ErrorContains(t, err, "set columns.balance")
+	}
+	for answer, want := range map[string]string{"Balance": "NOT_BOOKED", statement.None: "-41.00"} {
+		options := dollars
+		options.Layout.Columns.Balance = answer
+		file := mustRead(t, night, options)
+		require.Equal(t, want, amounts(file))
+		known := remembering(*file.Layout)
+		require.Equal(t, want, amounts(mustRead(t, night, known)))
+		require.Equal(t, "-41.00", amounts(mustRead(t, header+"2026-01-06,FUEL,-41.00,959.00", known)))
+	}
+	const posted = "Date,Amount,Status,Balance\n2026-01-05,-41.00,Posted,"
+	require.Equal(t, "-41.00", amounts(mustRead(t, posted, dollars)))
 }
 
 func TestAFirstFileUnderAnotherNameIsAskedAbout(t *testing.T) {

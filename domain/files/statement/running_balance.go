@@ -91,15 +91,37 @@ func (t *tableReader) showsEveryBalance() bool {
 		!slices.ContainsFunc(t.accounts, func(a *tableAccount) bool { return len(a.balances) < len(a.lines) })
 }
 
+// isBrief reports whether the lines span so few days that all of them could be pending.
+func (a *tableAccount) isBrief() bool {
+	const mostDaysPending = 7
+	return slices.MinFunc(a.lines, byDate).Date.AddDays(mostDaysPending) >= slices.MaxFunc(a.lines, byDate).Date
+}
+
+// weighEmptyBalance asks about a balance column that no file has filled. Either
+// no row is booked yet, which naming the column says, or the bank never fills it.
+func (t *tableReader) weighEmptyBalance() error {
+	isBooked := func(a *tableAccount) bool {
+		return len(a.balances) > 0 || a.saidBooked || len(a.lines) > 0 && (!a.isBrief() || t.closesWithAll(a))
+	}
+	switch {
+	case !t.has(balanceRole) || len(t.accounts) == 0 || slices.ContainsFunc(t.accounts, isBooked):
+	case t.isOpen(balanceRole):
+		const cause = "no row has a balance; name the column if an empty cell means that the row is not booked yet"
+		return t.ask(balanceRole, cause, []int{t.of[balanceRole]}, None)
+	case t.balanceNamed:
+		t.Layout.BalanceShown = true
+	}
+	return nil
+}
+
 // leavePending drops the lines that have no balance yet, and asks if they span too many days to be pending.
 func (t *tableReader) leavePending(a *tableAccount) error {
-	const mostDaysPending = 7
 	if len(a.lines) == 0 || t.closesWithAll(a) {
 		return nil
 	}
-	first, last := slices.MinFunc(a.lines, byDate).Date, slices.MaxFunc(a.lines, byDate).Date
+	isBrief := a.isBrief()
 	t.pending += a.dropPending(t.Layout.BalanceShown && t.has(balanceRole))
-	if len(a.lines) == 0 && first.AddDays(mostDaysPending) < last {
+	if len(a.lines) == 0 && !isBrief {
 		return t.ask(balanceRole, "no row has a balance, as booked rows did in earlier files; "+
 			"export them with their balances, or say that this bank no longer gives any", nil, None)
 	}

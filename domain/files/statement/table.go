@@ -19,6 +19,8 @@ type tableReader struct {
 	words    vocabulary
 	// balanceIsOwed turns the balances round, where spending is positive.
 	balanceIsOwed bool
+	// balanceNamed says that the balance column was given for this file, and not found or remembered.
+	balanceNamed bool
 
 	signs        signCount
 	minusIsUsual [roles]bool
@@ -57,6 +59,7 @@ func (p *prover) newTableReader(layout Layout, balanceIsOwed bool) *tableReader 
 		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Account: p.Account, Layout: layout}},
 		table:  p.grid.With(layout.Settings), contents: p.contents, words: layout.vocabulary(),
 		balanceIsOwed: balanceIsOwed, byAccount: map[accountKey]*tableAccount{},
+		balanceNamed: p.Layout.Columns.Balance != "",
 	}
 }
 
@@ -71,6 +74,9 @@ func (t *tableReader) read() reading {
 		}
 	}
 	t.endLine()
+	if err := t.weighEmptyBalance(); err != nil {
+		return reading{err: err}
+	}
 	for _, account := range t.accounts {
 		if err := t.addAccount(account); err != nil {
 			return reading{err: err, broken: account.isBroken()}

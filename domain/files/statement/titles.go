@@ -96,20 +96,23 @@ func (t *tableReader) readTitles() {
 }
 
 // titlesDiffer reports whether a later title shows that the first, which may be any name, is an account's.
+// The first stands above the header, or else between that and the first transaction.
 func (t *tableReader) titlesDiffer() bool {
-	if t.title.sure || t.title.account == "" {
-		return false
-	}
+	first := t.title
 	var next title
 	for row := range t.table.Rows() {
-		switch {
-		case !t.isDated(row):
+		if !t.isDated(row) {
 			next = next.or(t.titleOf(row))
-		case next.account != "" && !t.title.isOf(next):
-			return true
-		default:
-			next = title{}
+			continue
 		}
+		first = cmp.Or(first, next)
+		if first.sure || first.account == "" {
+			return false
+		}
+		if next.account != "" && !first.isOf(next) {
+			return true
+		}
+		next = title{}
 	}
 	return false
 }
