@@ -109,8 +109,15 @@ func (g Grant) answer(requests []openRequest) (answered []Request) {
 // canAnswer reports whether a request was open when the refund was granted. A refund
 // that came with a request answers only others of the same day, which are that request again.
 func (g Grant) canAnswer(request openRequest) bool {
-	return g.ID.Compare(request.ID) > 0 && !g.CreatedAt.Before(request.reopenedAt) &&
+	return g.follows(request.Request) && !g.CreatedAt.Before(request.reopenedAt) &&
 		cmp.Or(g.RequestedOn, request.ReceivedOn) == request.ReceivedOn
+}
+
+// follows reports whether a refund came after a request: as they were recorded, or by date if that was noted late.
+func (g Grant) follows(request Request) bool {
+	order := g.ID.Compare(request.ID)
+	isNotedLate := request.ReceivedAt.Before(request.NotedAt)
+	return order > 0 || order < 0 && isNotedLate && !g.GrantedAt.Before(request.ReceivedAt)
 }
 
 // concerns reports whether the request is for a debt. A standing request

@@ -93,7 +93,7 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 	}
 	hour := func(n int) time.Time { return time.Date(2026, 11, 23, n, 0, 0, 0, time.UTC) }
 	grant := func(n byte, amount domain.Amount) deadline.Grant {
-		return deadline.Grant{ID: id(n), Amount: amount, CreatedAt: hour(int(n))}
+		return deadline.Grant{ID: id(n), Amount: amount, CreatedAt: hour(int(n)), GrantedAt: hour(int(n))}
 	}
 	askedFor := func(g deadline.Grant, on domain.Date) deadline.Grant {
 		g.RequestedOn = on
@@ -102,6 +102,10 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 	undone := func(g deadline.Grant, at int) deadline.Grant {
 		g.UndoneAt = hour(at)
 		return g
+	}
+	timed := func(r deadline.Request, received, noted int) deadline.Request {
+		r.ReceivedAt, r.NotedAt = hour(received), hour(noted)
+		return r
 	}
 	ofCustomer := asks(5, 900)
 	ofCustomer.ToHolder = false
@@ -137,6 +141,20 @@ func TestWhatIsDueAndWhen(t *testing.T) {
 		},
 		"a refund answers one of two": {party{
 			Balance: balance(300, arose), Requests: requests{asks(4, 200), asks(5, 200)}, Grants: grants{grant(6, 200)},
+		}, "200 2026-12-02;100 2027-03-01;"},
+		"noted after its refund": {party{
+			Balance: balance(300, arose), Requests: requests{timed(asks(5, 200), 3, 5)}, Grants: grants{grant(3, 200)},
+		}, "300 2027-03-01;"},
+		"noted after its unsent refund": {party{
+			Refunds: refunds{refund(3, 200)}, Requests: requests{timed(asks(5, 200), 2, 5)},
+			Grants: grants{grant(3, 200)},
+		}, "200 2026-12-02;"},
+		"noted late, but received after a refund": {party{
+			Balance: balance(300, arose), Requests: requests{timed(asks(5, 200), 4, 5)}, Grants: grants{grant(3, 200)},
+		}, "200 2026-12-02;100 2027-03-01;"},
+		"a refund answers one of two that were noted late": {party{
+			Balance: balance(300, arose), Requests: requests{timed(asks(4, 200), 1, 4), timed(asks(5, 200), 2, 5)},
+			Grants: grants{grant(3, 200)},
 		}, "200 2026-12-02;100 2027-03-01;"},
 		"one of two refunds came back": {party{
 			Balance: balance(700, arose), Requests: requests{asks(5, 200), asks(6, 300)},

@@ -38,6 +38,7 @@ type Request struct {
 	ToHolder            bool
 	Amount              domain.Amount // none asks for the whole balance
 	ReceivedOn, NotedOn domain.Date
+	ReceivedAt, NotedAt time.Time
 }
 
 // Grant is a refund to a party who has asked for one, sent or not.
@@ -47,6 +48,7 @@ type Grant struct {
 	// RequestedOn is set if a request came with it.
 	RequestedOn         domain.Date
 	CreatedAt, UndoneAt time.Time
+	GrantedAt           time.Time // its own date, whenever it was recorded
 }
 
 // Party is all that one party is owed, and has asked for.

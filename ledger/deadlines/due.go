@@ -76,6 +76,7 @@ func findRequesters(tx *store.Tx, filter store.DebtFilter) (map[domain.ID]deadli
 		party.Requests = append(party.Requests, deadline.Request{
 			ID: row.ID, PartyID: row.PartyID, ToHolder: row.ToHolder, Amount: row.Amount,
 			ReceivedOn: domain.DateOf(row.RequestedAt, zone), NotedOn: domain.DateOf(row.CreatedAt, zone),
+			ReceivedAt: row.RequestedAt, NotedAt: row.CreatedAt,
 		})
 		parties[row.PartyID] = party
 		return nil
@@ -110,14 +111,15 @@ func addGrants(tx *store.Tx, filter store.DebtFilter, parties map[domain.ID]dead
 	end := filter.Day.AddDays(1).Start(tx.Book.Zone)
 	refunds := tx.From(store.Refunds).Where("party_id IN (?)", requestsOn(tx, filter).Select("party_id")).
 		Where("currency = ? AND completed_at < ? AND "+db.IsNot("kind", trade.FeeRefund), filter.Currency, end).
-		Select("id, party_id, kind, amount, requested_at, created_at, undone_at").Order("id")
+		Select("id, party_id, kind, amount, requested_at, completed_at, created_at, undone_at").Order("id")
 	return db.EachRow(refunds, func(row struct {
-		ID, PartyID                      domain.ID
-		Kind                             trade.RefundKind
-		Amount                           domain.Amount
-		RequestedAt, CreatedAt, UndoneAt time.Time
+		ID, PartyID              domain.ID
+		Kind                     trade.RefundKind
+		Amount                   domain.Amount
+		RequestedAt, CompletedAt time.Time
+		CreatedAt, UndoneAt      time.Time
 	}) error {
-		grant := deadline.Grant{ID: row.ID, Amount: row.Amount, CreatedAt: row.CreatedAt}
+		grant := deadline.Grant{ID: row.ID, Amount: row.Amount, CreatedAt: row.CreatedAt, GrantedAt: row.CompletedAt}
 		if row.Kind.IsPaidOut() && !row.RequestedAt.IsZero() {
 			grant.RequestedOn = domain.DateOf(row.RequestedAt, tx.Book.Zone)
 		}
