@@ -22,6 +22,8 @@ type Order struct {
 	// or that has left already, or it frees a target. No approval stops it.
 	OnlyRecords bool
 	Field       string // of the request, for a refusal
+	// VoidedRemittanceIDs, if any are set, make the order ask only whether a bank may have paid one of them.
+	VoidedRemittanceIDs []ID
 }
 
 // AddOrder notes that the decision asks for money to leave.
@@ -34,6 +36,8 @@ type StepBack struct {
 	RefundID  ID
 	PaymentID ID
 	PayeeID   ID // set once the refund is undone or frees a target, when it concerns all of that party's money
+	// IsRemittance says that the payment is a voided remittance, which both RefundID and PaymentID then name.
+	IsRemittance bool
 	// The ACH file that was voided, and the payment's batch in it.
 	FileID, BatchID ID
 

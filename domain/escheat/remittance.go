@@ -2,6 +2,7 @@ package escheat
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -94,6 +95,7 @@ func (r Remittance) With(b *domain.Book, move trade.UnclaimedMove, refund trade.
 	if err := r.checkTakes(b, move); err != nil {
 		return r, err
 	}
+	move.AskToLeave(b)
 	if move.RefundID.IsZero() {
 		b.AddOrder(domain.Order{
 			PartyID: move.PartyID, ToHolder: move.Source == trade.UnclaimedBalance, MoveID: move.ID,
@@ -169,6 +171,7 @@ func Finish(b *domain.Book, r Remittance, held domain.Amount) error {
 func (r *Remittance) Unmark(b *domain.Book, move trade.UnclaimedMove) {
 	r.VoidedMoveIDs = append(r.VoidedMoveIDs, move.ID)
 	move.RemittanceID, move.RemittedAt = domain.ID{}, time.Time{}
+	move.VoidedRemittanceIDs = slices.Concat(move.VoidedRemittanceIDs, []domain.ID{r.ID})
 	trade.SaveUnclaimed(b, move, "unclaimed.changed")
 }
 
@@ -177,13 +180,22 @@ func Void(b *domain.Book, r Remittance, journal domain.Journal) error {
 	if !r.VoidedAt.IsZero() {
 		return domain.Refuse(CodeVoided, "the remittance has already been voided")
 	}
-	step, _ := trade.StepBackOf(b, r.Payment(b))
-	b.AddStepBack(step)
+	r.stepBack(b)
 	b.Correct(journal.Standing(r.ID, domain.ID{}))
 	r.VoidedAt = b.Now
 	r.VoidedOn = domain.DateOf(b.CorrectionTime(r.RemittedAt), b.Zone)
 	save(b, r, "remittance.voided")
 	return nil
+}
+
+// stepBack asks that no bank line could be the remittance, and has the gate watch for one from now on.
+func (r Remittance) stepBack(b *domain.Book) {
+	step, _ := trade.StepBackOf(b, r.Payment(b))
+	step.Identity = b.NewIdentity()
+	step.RefundID = r.ID
+	step.IsRemittance = true
+	b.AddStepBack(step)
+	b.Save(step)
 }
 
 func save(b *domain.Book, r Remittance, event string) {

@@ -57,6 +57,12 @@ func (e Evidence) reason() *domain.Refusal {
 		return domain.Refuse(CodePaidTwice, "payment %s went out twice, so money is due from this payee; "+
 			"set that off, or confirm that it is settled", e.StepBack.PaymentID)
 	}
+	if e.StepBack.IsRemittance {
+		return domain.Refuse(CodeMayBePaid, "bank line %s of %s, for %s, may be the voided remittance %s; "+
+			"match or book that line first. If the state was paid, send nothing more: book the line, "+
+			"record the remittance again, undo the booking, and match the line to that remittance",
+			e.LineID, e.Date, e.Money, e.StepBack.PaymentID)
+	}
 	if e.LineID.IsZero() {
 		return domain.Refuse(CodeMayBePaid,
 			"payment %s had been seen to leave, by a bank line or a payout that was taken back since; "+

@@ -57,6 +57,15 @@ type UnclaimedMove struct {
 	// The remittance that paid it to its state.
 	RemittanceID domain.ID
 	RemittedAt   time.Time
+	// VoidedRemittanceIDs are those that it was in before, which a bank may pay all the same.
+	VoidedRemittanceIDs []domain.ID
+}
+
+// AskToLeave has the gate keep the move where it is while a bank line could be one of its voided remittances.
+func (m UnclaimedMove) AskToLeave(b *domain.Book) {
+	if len(m.VoidedRemittanceIDs) > 0 {
+		b.AddOrder(domain.Order{VoidedRemittanceIDs: m.VoidedRemittanceIDs})
+	}
 }
 
 // IsRemitted reports whether the move was paid to its state.

@@ -165,6 +165,14 @@ func TestARequestIsDueInSevenBusinessDays(t *testing.T) {
 		}
 		b.send(70, `"method": "CASH"`)
 		b.Get(refundsDue).Has("data.due.#(amount==70)#.waits_for", `["REFUND"]`)
+
+		// A refund answers a request that came before it, though that is noted afterwards.
+		late := b.overpaid("late", "100", "2026-12-01")
+		b.Post(late+"/refunds", `{"token": "soon", "type": "CREDIT_BALANCE_REFUND", "method": "CHECK", "amount": 30}`)
+		b.Post(late+"/refunds/soon/transitions", sendIt)
+		b.Post(refundRequests,
+			`{"credit_account_token": "late", "amount": 3000, "requested_at": "2026-12-05T12:00:00Z"}`)
+		b.Get(refundsDue).Has(`data.due.#(credit_account_token=="late")#`, "[]")
 	})
 }
 
@@ -309,6 +317,35 @@ func TestARemittanceLeavesOutWhatCameBackAndUsesUpItsCheque(t *testing.T) {
 		b.statement("2026-04-01,-80.00,CHECK 7004")
 		b.reconciles(1, 0, 0)
 		b.ties("2026-04-01")
+	})
+}
+
+func TestAVoidedRemittanceThatIsPaidKeepsItsMoves(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		const remittances, byCheque = "B/remittances", `{"state": "NY", "method": "CHECK", "cheque_number": "%d"}`
+		b.rule("All", `"direction": "OUTFLOW"`)
+		b.overpaid("lost", "10", "2025-09-01")
+		move := b.Post("B/unclaimed", `{"credit_account_token": "lost"}`).ID()
+		for _, number := range []int{7002, 7003} {
+			b.Post(remittances+"/"+b.Post(remittances, byCheque, number).ID()+"/void", "")
+		}
+		line := b.line("2026-04-01,-10.00,CHECK 7002")
+		b.reconciles(0, 0, 1).Has("data.unmatched_lines.0.reason.code", `"STOPPED_PAYMENT"`)
+		refusal := b.Refused(422, "POST "+remittances, byCheque, 7005).Names("NothingToRemit", "")
+		require.Contains(t, refusal.Body, idIn(line))
+		const again = `{"state": "NY", "method": "OTHER", "unclaimed_ids": [%q]}`
+		b.Refused(422, "POST "+remittances, again, move).Names(mayBePaid, "unclaimed_ids[0]")
+		b.Refused(422, "POST B/unclaimed/"+move+"/claim", "").Names(mayBePaid, "")
+
+		b.Put(line+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
+		paid := b.Post(remittances, again, move).ID()
+		b.Delete(line + "/match")
+		b.Put(line+"/match", `{"item_ids": [%q]}`, paid)
+		b.Post("B/unclaimed/"+move+"/claim", "")
+		b.HasBalances(balances{
+			"Checking": -1000, "DUE_FROM_STATES": 1000, "CREDIT_RECEIVABLE": -1000, "NETWORK_PAYABLE": 1000,
+		})
+		b.owingTies("2026-04-01")
 	})
 }
 

@@ -46,7 +46,7 @@ func (a *awaiting) addAll(tx *store.Tx) error {
 }
 
 // reopenings are the rare events after which older items and payments are awaited again.
-var reopenings = []string{"match.undone", "payout.voided", "ach_file.voided"}
+var reopenings = []string{"match.undone", "payout.voided", "ach_file.voided", "remittance.voided"}
 
 // catchUp adds what has happened since the book was last seen. It only adds, so it is safe to repeat.
 func (a *awaiting) catchUp(tx *store.Tx) error {

@@ -180,7 +180,7 @@ func findOverpaid(
 	isFile := false
 	for _, s := range stopped {
 		switch {
-		case !banking.CouldBe(s.StepBack, account, read):
+		case s.IsRemittance, !banking.CouldBe(s.StepBack, account, read):
 		case s.FileID.IsZero():
 			add(s.Payment, excess)
 		default:

@@ -175,7 +175,7 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 // StoppedPayment is a payment that was stopped, deleted or in a voided file, with the lines that could be it.
 type StoppedPayment struct {
 	domain.StepBack
-	Payment trade.RefundPayment
+	Payment trade.RefundPayment // none for a voided remittance
 }
 
 // findStopped finds the stopped payments whose days reach those of the account's lines.
@@ -208,6 +208,10 @@ func findStoppedPayments(tx *store.Tx, since domain.Date) (stopped []StoppedPaym
 	store.NamedRefundPayments.ByID.Want(tx,
 		domain.IDsOf(steps, func(step domain.StepBack) domain.ID { return step.PaymentID })...)
 	for _, step := range steps {
+		if step.IsRemittance {
+			stopped = append(stopped, StoppedPayment{StepBack: step})
+			continue
+		}
 		payment, err := tx.RefundPayment(step.PaymentID)
 		if err != nil {
 			return nil, err
@@ -381,7 +385,7 @@ func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 			continue
 		}
 		advice.Reason = string(matching.StoppedPayment)
-		if !trade.StepBackConcerns(step.StepBack, step.Payment) {
+		if step.IsRemittance || !trade.StepBackConcerns(step.StepBack, step.Payment) {
 			continue // nothing is left to match, so the line is to be booked
 		}
 		isOffered := func(offered banking.Suggestion) bool {

@@ -167,14 +167,16 @@ func (s *Service) Claim(
 			if err != nil {
 				return id, err
 			}
-			if move.RefundID.IsZero() {
-				return id, trade.ClaimUnclaimed(tx.Book, move, at, nil, journal)
+			var refund *trade.Refund
+			if !move.RefundID.IsZero() {
+				found, err := tx.Refund(move.RefundID)
+				if err != nil {
+					return id, err
+				}
+				refund = &found
 			}
-			refund, err := tx.Refund(move.RefundID)
-			if err != nil {
-				return id, err
-			}
-			return id, trade.ClaimUnclaimed(tx.Book, move, at, &refund, journal)
+			move.AskToLeave(tx.Book)
+			return id, trade.ClaimUnclaimed(tx.Book, move, at, refund, journal)
 		},
 	})
 }

@@ -51,6 +51,10 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 		gate.Credit, err = tx.StoreCredit(order.PartyID, order.Money.Currency)
 		return gate, err
 	}
+	if len(order.VoidedRemittanceIDs) > 0 {
+		gate.Evidence, err = evidenceOfRemittances(tx, order.VoidedRemittanceIDs)
+		return gate, err
+	}
 	history, err := historyOf(tx, party{order.PartyID, order.ToHolder})
 	if err != nil {
 		return gate, err
@@ -95,6 +99,22 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 		gate.CreditSales, err = creditSales(tx, order)
 	}
 	return gate, err
+}
+
+// evidenceOfRemittances finds the lines which say that some voided remittances were paid.
+func evidenceOfRemittances(tx *Tx, ids []domain.ID) (all []trade.Evidence, _ error) {
+	steps, err := StepBacksByRefund.All(tx, ids...)
+	if err != nil {
+		return nil, err
+	}
+	for _, step := range steps {
+		found, err := linesThatCouldBe(tx, step)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, found...)
+	}
+	return all, nil
 }
 
 // creditSales finds those of a refund's invoices that were paid in store credit,

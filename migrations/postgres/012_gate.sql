@@ -35,6 +35,7 @@ CREATE TABLE step_backs (
     is_set_off boolean NOT NULL DEFAULT false,
     booked bigint NOT NULL DEFAULT 0,
     settled bigint NOT NULL DEFAULT 0,
+    is_remittance boolean NOT NULL DEFAULT false,
     is_written_off boolean NOT NULL DEFAULT false,
     confirmed_at timestamptz,
     PRIMARY KEY (business_id, refund_id, id)

@@ -97,4 +97,5 @@ ALTER TABLE unclaimed_moves ADD COLUMN state text;
 ALTER TABLE unclaimed_moves ADD COLUMN owed_since date;
 ALTER TABLE unclaimed_moves ADD COLUMN remittance_id uuid;
 ALTER TABLE unclaimed_moves ADD COLUMN remitted_at timestamptz;
+ALTER TABLE unclaimed_moves ADD COLUMN voided_remittance_ids text;
 CREATE INDEX unclaimed_moves_by_remittance ON unclaimed_moves (business_id, remittance_id, id) WHERE remittance_id IS NOT NULL;

@@ -35,6 +35,7 @@ CREATE TABLE step_backs (
     is_set_off INTEGER NOT NULL DEFAULT 0,
     booked INTEGER NOT NULL DEFAULT 0,
     settled INTEGER NOT NULL DEFAULT 0,
+    is_remittance INTEGER NOT NULL DEFAULT 0,
     is_written_off INTEGER NOT NULL DEFAULT 0,
     confirmed_at INTEGER,
     PRIMARY KEY (business_id, refund_id, id)
