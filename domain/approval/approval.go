@@ -162,9 +162,21 @@ func (d Decision) Status() domain.ApprovalStatus {
 	return domain.ApprovalRejected
 }
 
+// CheckSecondPerson refuses a decision by one of a request's makers, or by whoever acts for one.
+func (d Decision) CheckSecondPerson(a Approval) error {
+	makers := withMaker(a.Makers, d.CreatedBy)
+	switch {
+	case slices.Contains(makers, d.By.ID):
+		return domain.Refuse(CodeOwnRequest, "you made or changed this, so someone else must decide")
+	case slices.ContainsFunc(makers, d.By.ActsFor):
+		return domain.Refuse(CodeOwnRequest,
+			"you act for someone who made or changed this, as a key acts for its maker, so someone else must decide")
+	}
+	return nil
+}
+
 // Decide approves or rejects a pending request. What that means for its object is the caller's next step.
 func Decide(b *domain.Book, a Approval, decision Decision) (Approval, error) {
-	makers := withMaker(a.Makers, decision.CreatedBy)
 	switch {
 	case utf8.RuneCountInString(decision.Note) > MaxNote:
 		return a, domain.Invalid("note", "must have at most %d characters", MaxNote)
@@ -173,11 +185,9 @@ func Decide(b *domain.Book, a Approval, decision Decision) (Approval, error) {
 			"is gone; look for a newer one with the object_id %s", a.ObjectID)
 	case !a.IsPending():
 		return a, domain.Refuse(CodeClosed, "the request is already %s", a.Status)
-	case slices.Contains(makers, decision.By.ID):
-		return a, domain.Refuse(CodeOwnRequest, "you made or changed this, so someone else must decide")
-	case slices.ContainsFunc(makers, decision.By.ActsFor):
-		return a, domain.Refuse(CodeOwnRequest,
-			"you act for someone who made or changed this, as a key acts for its maker, so someone else must decide")
+	}
+	if err := decision.CheckSecondPerson(a); err != nil {
+		return a, err
 	}
 	a.Note = decision.Note
 	event := "approval.rejected"

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -27,20 +28,35 @@ type tab struct {
 	downloads string
 }
 
-func openTab(t *testing.T) tab {
-	program, err := exec.LookPath("chromium")
-	if err != nil {
-		dbtest.Missing(t, "chromium is not on PATH")
-	}
+// quitChromium ends the browser, if a test has started it.
+var quitChromium = func() {}
+
+// chromium starts the one browser that all tests share.
+var chromium = sync.OnceValues(func() (context.Context, error) {
 	// chromedp turns the sandbox off only for root, for whom Chromium would not start with it.
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
-		chromedp.ExecPath(program), chromedp.WindowSize(1280, 900), chromedp.DisableGPU,
+		chromedp.ExecPath("chromium"), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 	})
-	downloads := t.TempDir()
-	ctx, giveUp := context.WithTimeout(context.Background(), 3*time.Minute)
-	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
+	ctx, quit := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
+	quitChromium = func() {
+		closeTab()
+		quit()
+	}
+	return ctx, chromedp.Do(ctx)
+})
+
+// openTab opens a tab with cookies and downloads of its own.
+func openTab(t *testing.T) tab {
+	if _, err := exec.LookPath("chromium"); err != nil {
+		dbtest.Missing(t, "chromium is not on PATH")
+	}
+	ctx, err := chromium()
+	require.NoError(t, err)
+	downloads := t.TempDir()
+	ctx, giveUp := context.WithTimeout(ctx, 3*time.Minute)
+	ctx, closeTab := chromedp.NewContext(ctx, chromedp.WithNewBrowserContext())
 	messages, heard := chromedp.Console(ctx), make(chan struct{})
 	go func() {
 		defer close(heard)
@@ -54,11 +70,12 @@ func openTab(t *testing.T) tab {
 	t.Cleanup(func() {
 		closeTab()
 		<-heard
-		quit()
 		giveUp()
 	})
-	_, err = chromedp.Call(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
+	require.NoError(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 900)))
+	_, err = chromedp.CallBrowser(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
 		Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: downloads,
+		BrowserContextID: chromedp.FromContext(ctx).BrowserContextID,
 	})
 	require.NoError(t, err)
 	return tab{t, ctx, downloads}
@@ -104,8 +121,18 @@ func (b tab) sees(texts ...string) {
 	}, 30*time.Second, 50*time.Millisecond)
 }
 
-func TestAMonthsWorkInABrowser(t *testing.T) {
-	s := servertest.Start(t, dbtest.SQLite(t))
+// fits checks that neither the page nor any of its tables is wider than a phone.
+func (b tab) fits() {
+	b.t.Helper()
+	right, err := chromedp.Run(b.ctx, chromedp.Evaluate[int](`Math.round(Math.max(document.documentElement.scrollWidth,
+		...[...document.querySelectorAll("table, td .button")].map(e => e.getBoundingClientRect().right)))`))
+	require.NoError(b.t, err)
+	require.LessOrEqual(b.t, right, 390)
+}
+
+func TestAMonthsWorkInABrowser(t *testing.T) { servertest.Each(t, workForAMonth) }
+
+func workForAMonth(t *testing.T, s *server) {
 	s.TravelTo("2026-03-20T12:00:00Z")
 	s.Post("B/customers", `{"external_id": "ada", "company_name": "<script>alert(1)</script>"}`)
 	s.Post("B/bank-accounts", `{"name": "Operating"}`)

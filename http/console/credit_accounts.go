@@ -163,9 +163,14 @@ func refundBalance(v *ui.Visit) error {
 		Kind: trade.BalanceRefund, Method: trade.MethodACH, Status: trade.Pending,
 		Amount: f.UpTo(account.Currency.Of(max(account.MostRefund, 0)), "can be refunded"),
 	}
-	source := f.Choose(ui.Field{
-		Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent.",
-	}, append(ways, ui.OptionsOf(trade.MethodCheck)...)...)
+	way := ui.Field{Name: "method", Label: "Pay by", Required: true, Hint: "The payment waits until it is sent."}
+	if earlier := v.Query.Get("by"); earlier == string(trade.MethodCheck) {
+		way.Value = earlier
+	}
+	if account.MailingAddress.IsZero() {
+		way.Hint += " The holder has no address, so no cheque run can pay them yet."
+	}
+	source := f.Choose(way, append(ways, ui.OptionsOf(trade.MethodCheck)...)...)
 	if source == string(trade.MethodCheck) {
 		order.Method, source = trade.MethodCheck, ""
 	}

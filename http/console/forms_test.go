@@ -36,7 +36,7 @@ func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 	})
 }
 
-func TestOnlyAnACHRefundWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
+func TestWhatAFileOrARunCanSendWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		p, invoice := signIn(t, s.Client), sell(s, "INV-1", 10000)
 		for _, choices := range [][]string{
@@ -55,6 +55,29 @@ func TestOnlyAnACHRefundWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
 		form.press("Record payment", "date", "2026-05-01")
 		s.Get("B/invoices/refunds/payments").
 			Has("data.#.status", `["PENDING", "COMPLETED", "COMPLETED", "PENDING", "PENDING"]`)
+
+		// With an address, only a cheque that has a number was written by hand. Paying again keeps the method.
+		second := p.open(sell(s, "INV-2", 10000))
+		second.follow("ada").follow("Add an address").press("Save", "name", "Ada", "line1", "1 Example St",
+			"city", "Sample", "state", "NY", "postal_code", "10001")
+		refund := second.follow("Refund").shows("The payee has no bank account, so").
+			press("Issue refund", "method", "CHECK", "cheque_number", "1042", "reference_number", "RF-2").
+			shows("Cheque 1042", "Still owed $0.00").follow("Return").press("Update payment").
+			follow("Record a payment").press("Record payment").shows("Check Ada · 1 Example St Apr 15, 2026 Pending")
+		refund.shows("Cheque 1042 of $100.00 issued", "Cheque 1042 of $100.00 voided")
+		refund = refund.follow("Cancel").press("Update payment").follow("Record a payment").
+			press("Record payment", "amount", "1", "reference_number", "1043").shows("Still owed $99.00").
+			follow("Record a payment").press("Record payment", "method", "ACH").
+			shows("$99.00 has nowhere to go yet: the payee has no active bank account.")
+		p.open("/").follow("ACH payments to send").shows("RF-2 Ada No account yet")
+		s.Post("B/bank-accounts", `{"name": "Paying",
+			"originator": {"routing_number": "121042882", "company_name": "Example", "company_id": "1234567890"}}`)
+		p.open("/console/ach/new").shows("RF-2 Ada The payee has no active bank account.")
+
+		refund.follow("Cancel").press("Update payment").follow("Cancel").press("Update payment")
+		p.open("/console/unclaimed/new").shows("Customers None was found").follow("RF-2").press("Move the money")
+		p.open(refund.path).shows("Paid $0.00 Still owed $0.00 Unclaimed property $100.00")
+		p.open("/console/unclaimed/new").lacks("RF-2")
 	})
 }
 

@@ -136,6 +136,8 @@ func addKey(v *ui.Visit) error {
 		return err
 	}
 	p := &ui.Page{Section: "keys", Trail: keysTrail, Title: "Make a key", Narrow: true,
+		Subtitle: "A key acts for its maker, so it cannot approve what you make or change. " +
+			"For a second approver, invite a person.",
 		Main: ui.Cards(ui.CardOf("", f))}
 	if !f.Sent || f.Values.Has(ui.IntentField) {
 		return v.Show(p)

@@ -23,7 +23,10 @@ import (
 	"github.com/contraledger/contra/app/testkit/servertest"
 )
 
-func TestMain(m *testing.M) { dbtest.Main(m) }
+func TestMain(m *testing.M) {
+	dbtest.Main(m)
+	quitChromium()
+}
 
 type (
 	server   = servertest.Server

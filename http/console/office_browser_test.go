@@ -27,9 +27,7 @@ func TestTheBackOfficeInABrowser(t *testing.T) {
 		b.load(chromedp.SendKeys(input("key"), s.Key+"\r"))
 		fitsAndShows := func(texts ...string) {
 			b.sees(texts...)
-			width, err := chromedp.Run(b.ctx, chromedp.Evaluate[int]("document.documentElement.scrollWidth"))
-			require.NoError(t, err)
-			require.LessOrEqual(t, width, 390, texts)
+			b.fits()
 		}
 
 		b.click("Requests for approval")
@@ -45,5 +43,17 @@ func TestTheBackOfficeInABrowser(t *testing.T) {
 		b.load(chromedp.DoubleClick(control("Import the file")))
 		fitsAndShows("Imported", "po_1")
 		require.EqualValues(t, -12000, s.TrialBalance("")["SETTLEMENT_SUSPENSE"])
+
+		// A table with a status and buttons folds, so that its names keep their room.
+		s.Put("B/approval-policy", `{}`)
+		refund := signIn(t, s.Client).open(sell(s, "INV-2", 10000)).follow("Refund").
+			press("Issue refund", "method", "CHECK", "cheque_number", "1042")
+		for _, path := range []string{refund.path, "/console/cheques"} {
+			b.load(chromedp.Navigate(s.URL + path))
+			fitsAndShows("1042")
+			width, err := chromedp.Run(b.ctx, chromedp.Evaluate[int](`document.querySelector(".folded td").offsetWidth`))
+			require.NoError(t, err)
+			require.Greater(t, width, 200, path)
+		}
 	})
 }

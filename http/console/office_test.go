@@ -55,18 +55,17 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 
 		// A run makes only what was previewed, and only once.
 		run := clerk.open("/console/refund-runs/new").fill("Preview", "older_than_days", "0", "minimum", "50").
-			previewed(s).shows("Total $75.00").fill("Grant 1 refund", "minimum", "1.01").
+			previewed(s).shows("Total $75.00", "Holder two Check $75.00").fill("Grant 1 refund", "minimum", "1.01").
 			previewed(s).shows("Total $115.00")
 		s.Post("/credit/accounts/one/payments",
 			`{"method": "CASH", "amount": 5, "currency_code": "USD", "description": "P"}`)
 		grant := run.fill("Grant 2 refunds").previewed(s).shows("has changed since", "Total $120.00").fill("Grant 2")
-		made := grant.send().is(http.StatusOK).shows("Granted 2 refunds")
+		made := grant.send().is(http.StatusOK).shows("Granted 2 refunds", "Holder one Check $45.00")
 		require.Equal(t, made.path, grant.send().is(http.StatusOK).path)
 
 		pending := s.Get("B/approvals?status=PENDING")
 		first, second := pending.Text("data.0.id"), pending.Text("data.1.id")
-		clerk.open("/console/approvals").shows("Yours, so someone else decides").
-			fill("Record", "decision", "Approve", "approval", first).refused(s).shows("someone else must decide")
+		clerk.open("/console/approvals").shows("Yours, so someone else decides").lacks("Record the decision")
 		stopped := approver.open("/console/refunds/" + pending.Text("data.0.refund_id")).
 			shows("waits for a second person")
 		require.Contains(t, stopped.body, `href="/console/approvals/`+first)
@@ -87,6 +86,8 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		admin.open(cheques.path).follow("Positive pay layout").press("Save", "columns", "number cents status")
 		require.Contains(t, clerk.open(cheques.path).follow("Download positive pay").body, "ISSUE,7001,4500")
 
+		admin.open("/console/cheques").follow("Holder one").shows("Cheque 7001 of $45.00 issued").lacks("set to")
+
 		trail := approver.open("/console/audit?actor=Approver&type=approval.*").
 			shows("Approval approved", "Looked at both").
 			lacks("Approval requested ·")
@@ -99,7 +100,8 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		admin.open("/").shows("Uncashed after six months 2").follow("Stale cheques").follow("Reissue").
 			press("Stop and reissue").shows("Holder two No number", "Pending")
 		admin.open("/").follow("Stale cheques").follow("Stop").press("Update payment")
-		admin.open("/console/unclaimed/new").follow("Holder one").press("Move the money").shows("NY", "$45.00 Held").
+		admin.open("/console/unclaimed/new").shows("Credit balance Holder one $45.00 Customers").follow("Holder one").
+			press("Move the money").shows("NY", "$45.00 Held").
 			follow("Set state").press("Set the state", "state", "DE")
 		remit := func() screen {
 			return admin.open("/console/remittances/new").fill("Preview", "state", "DE").previewed(s).shows("$45.00").
@@ -109,6 +111,16 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		remit().follow("Claim").shows("The state has this money").press("Record the claim").shows("Balance -$45.00")
 		require.EqualValues(t, 4500, s.TrialBalance("")["DUE_FROM_STATES"])
 		admin.open("/console/approval-history?subject=REMITTANCE").shows("already left")
+
+		// A key acts for its maker, and is told so before it tries to decide.
+		s.Post("/credit/accounts", `{"token": "three", "name": "Holder three", "credit_limit": 1000}`)
+		s.Post("/credit/accounts/three/payments",
+			`{"method": "CASH", "amount": 60, "currency_code": "USD", "description": "P"}`)
+		admin.open("/console/refund-runs/new").fill("Preview", "older_than_days", "0", "minimum", "50").previewed(s).
+			shows("Holder three Check No address yet $60.00").press("Grant 1 refund")
+		signIn(t, s.WithKey(other)).open("/console/approvals").shows("You act for its maker").
+			lacks("Record the decision").follow("Refund · Holder three").shows("as a key acts for its maker").
+			lacks("Record the decision")
 	})
 }
 
@@ -146,6 +158,8 @@ func TestASettlementIsClearedAndHandedOff(t *testing.T) {
 			press("Book the row", "account_identifier", sales).
 			follow("Link").press("Link the row", "document", "Sale of $100.00 · ada · Mar 2, 2026 · own-1").
 			shows("No exception")
+		booked := s.Get("B/settlements/" + anyID.FindString(imported.path) + "/rows").Text("data.1.id")
+		p.open("/console/settlement-exceptions/" + booked + "/link?q=INV-1").shows("Choose among 0")
 		s.HasBalances(balances{"SALES": -12000, "PROCESSING_FEES": 408, "UNDEPOSITED_FUNDS": 11592})
 
 		p.open("/console/close").follow("Account mappings").shows("Not mapped")

@@ -116,7 +116,7 @@ func TestOnlyInvitedPeopleSignIn(t *testing.T) {
 }
 
 func TestAPersonSignsInInABrowser(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		startProvider(t, s)
 		invoice := sell(s, "INV-1", 10000)
 		admin := signIn(t, s.Client)
@@ -184,8 +184,9 @@ func TestEveryActionNeedsOneScope(t *testing.T) {
 func TestAKeyIsMadeWithScopesAndAnExpiry(t *testing.T) {
 	once(t, func(t *testing.T, s *server) {
 		admin := signIn(t, s.Client)
-		form := admin.open("/console/keys/new").fill("Make key", "name", "Shop", "role", "writer", "scope_record", "",
-			"scope_pay", "", "scope_reconcile", "", "scope_books", "", "expires_at", "2026-04-16")
+		form := admin.open("/console/keys/new").shows("cannot approve what you make").
+			fill("Make key", "name", "Shop", "role", "writer", "scope_record", "",
+				"scope_pay", "", "scope_reconcile", "", "scope_books", "", "expires_at", "2026-04-16")
 		s.Unchanged(func() { form.send().is(http.StatusUnprocessableEntity).shows("Tick at least one") })
 		form.values.Set("scope_approve", "yes")
 		secret := textOf(elements(form.send().is(http.StatusOK).root, "pre")[0])

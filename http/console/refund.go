@@ -44,7 +44,7 @@ func showRefund(v *ui.Visit) error {
 		Tiles: []ui.Tile{
 			{Label: "Amount", Value: ui.Price(of.Of(story.Amount))},
 			{Label: "Paid", Value: ui.Price(of.Of(story.Amount - story.Owed()))},
-			{Label: "Still owed", Value: ui.Price(of.Of(story.Owed()))},
+			{Label: "Still owed", Value: ui.Price(stillOwed(story.RefundDetail))},
 		},
 		Main: ui.Cards(ui.CardOf("What it gives back", targetsOf(story)), paymentsOf(v, story, sources, pay), atBank,
 			ui.CardOf("Entries", ui.EntriesTable(story.Entries, true))),
@@ -56,7 +56,10 @@ func showRefund(v *ui.Visit) error {
 	if story.IsUndone() {
 		p.Tiles = p.Tiles[:1]
 	}
-	p.Alerts = append(stopsOf(v, story), again...)
+	if !story.UnclaimedAt.IsZero() {
+		p.Tiles = append(p.Tiles, ui.Tile{Label: "Unclaimed property", Value: ui.Price(of.Of(story.Owed()))})
+	}
+	p.Alerts = slices.Concat(stopsOf(v, story), strandedAlerts(v, story, sources), again)
 	return v.Show(p)
 }
 
@@ -178,8 +181,17 @@ var moveVerbs = []struct {
 	verb   string
 }{{trade.Completed, "Complete"}, {trade.Cancelled, "Cancel"}, {trade.Returned, "Return"}}
 
+// chequeName is what a payment is called if it has a cheque number, and otherwise nothing.
+func chequeName(payment trade.RefundPayment) string {
+	if payment.ChequeNumber == "" {
+		return ""
+	}
+	return "Cheque " + payment.ChequeNumber
+}
+
 func paymentsOf(v *ui.Visit, story refunds.Story, sources []trade.PaymentSource, pay ui.Link) *ui.Card {
 	t := ui.TableOf(ui.Left("Paid by"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Amount"), ui.Right(""))
+	t.Class = "folded"
 	for _, payment := range story.Payments {
 		var moves []ui.Link
 		for _, move := range moveVerbs {
@@ -195,7 +207,7 @@ func paymentsOf(v *ui.Visit, story refunds.Story, sources []trade.PaymentSource,
 		if story.CanBeDeleted() && payment.CanBeChanged() && payment.Status.IsSent() {
 			moves = append(moves, v.Action("Delete", ui.At("refund-payments", payment.ID)+"/delete"))
 		}
-		method := ui.Text(ui.Words(payment.Method)).
+		method := ui.Text(cmp.Or(chequeName(payment), ui.Words(payment.Method))).
 			Noted(ui.Joined(payment.Processor, payment.ReferenceNumber, payment.TraceNumber))
 		for _, source := range sources {
 			if source.ID == payment.SourceID {

@@ -55,9 +55,10 @@ func payAgain(v *ui.Visit, story refunds.Story) ([]ui.Alert, error) {
 		return nil, err
 	}
 	amount := story.Currency.Of(min(most, story.Amount))
+	again := ui.Address(form+"/refund", "amount", amount.Major(), "by", string(story.CurrentPayment().Method))
 	return []ui.Alert{{
 		Tone: ui.Waiting, Text: "This refund ended with its payment. " + where,
-		Actions: []ui.Link{v.Action("Pay again", ui.Address(form+"/refund", "amount", amount.Major()))},
+		Actions: []ui.Link{v.Action("Pay again", again)},
 	}}, nil
 }
 

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ type payout struct {
 	payee    domain.ID
 	currency domain.Currency
 	paid     []store.PaymentDetail
+	earlier  trade.Method // of the refund's last payment, if it has had one
 }
 
 // paymentFields asks how a refund's money leaves. If it may wait, no method is a choice too.
@@ -36,15 +38,27 @@ func paymentFields(f *ui.Form, to payout, mayWait bool) (order trade.RefundPayme
 		usual = paid[len(paid)-1].Method
 	}
 	order.Method = trade.Method(f.Choose(ui.Field{
-		Name: "method", Label: "Pay by", Value: string(usual), Required: !mayWait,
+		Name: "method", Label: "Pay by", Value: string(cmp.Or(to.earlier, usual)), Required: !mayWait,
+		Hint: lackOfDestination(sources),
 	}, methods...))
 	order.Status = trade.PaymentStatus(f.Choose(
-		ui.Field{Name: "status", Label: "The money", Hint: "An ACH payment that is waiting goes in the next ACH file."},
-		ui.Option{Text: "Waits if by ACH, else has been sent"},
+		ui.Field{
+			Name: "status", Label: "The money",
+			Hint: "An ACH payment waits for the next file, and a cheque with an address and no number for the next run.",
+		},
+		ui.Option{Text: "Waits for a file or a run, else has been sent"},
 		ui.Option{Value: string(trade.Completed), Text: "Has been sent"}, ui.Option{
 			Value: string(trade.Pending), Text: "Is waiting to be sent",
 		}))
-	if order.Status == "" && order.Method == trade.MethodACH {
+	if order.Cheque, err = chequeFields(f); err != nil {
+		return order, err
+	}
+	written := order.Cheque
+	if !mayWait { // the reference is then the payment's own, which may be its cheque's number
+		written = written.OrReference(strings.TrimSpace(v.Posted.Get("reference_number")))
+	}
+	isForRun := order.Method == trade.MethodCheck && written.Number == "" && canReach(sources, trade.MethodCheck)
+	if order.Status == "" && (order.Method == trade.MethodACH || isForRun) {
 		order.Status = trade.Pending
 	}
 	if card := cardField(f, paid); order.Method == trade.MethodCard {
@@ -226,7 +240,11 @@ func payRefund(v *ui.Visit) error {
 	f := v.Form("Record payment")
 	p := refundForm(refund, "Record a payment", f)
 	amount, when := f.UpTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.Instant()
-	order, err := paymentFields(f, payout{payee: refund.PartyID, currency: refund.Currency, paid: paid}, false)
+	to := payout{payee: refund.PartyID, currency: refund.Currency, paid: paid}
+	if len(refund.Payments) > 0 {
+		to.earlier = refund.Payments[len(refund.Payments)-1].Method
+	}
+	order, err := paymentFields(f, to, false)
 	if err != nil {
 		return err
 	}

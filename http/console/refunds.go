@@ -16,7 +16,7 @@ import (
 func refundList(v *ui.Visit) error { return listRefunds(v, "/refunds", false) }
 func owedList(v *ui.Visit) error   { return listRefunds(v, "/owed", true) }
 
-// refundSums counts nothing of a cancelled refund, and nothing as owed of an unclaimed one.
+// refundSums counts nothing of a cancelled refund.
 var refundSums = []ui.Sum[store.RefundDetail]{
 	ui.SumOf("Granted", func(refund store.RefundDetail) domain.Money {
 		if refund.IsUndone() {
@@ -24,12 +24,15 @@ var refundSums = []ui.Sum[store.RefundDetail]{
 		}
 		return refund.Currency.Of(refund.Amount)
 	}),
-	ui.SumOf("Still owed", func(refund store.RefundDetail) domain.Money {
-		if !refund.UnclaimedAt.IsZero() {
-			return refund.Currency.Of(0)
-		}
-		return refund.Currency.Of(refund.Owed())
-	}),
+	ui.SumOf("Still owed", stillOwed),
+}
+
+// stillOwed is nothing for an unclaimed refund, whose money is owed as unclaimed property instead.
+func stillOwed(refund store.RefundDetail) domain.Money {
+	if !refund.UnclaimedAt.IsZero() {
+		return refund.Currency.Of(0)
+	}
+	return refund.Currency.Of(refund.Owed())
 }
 
 func listRefunds(v *ui.Visit, tab string, owed bool) error {
@@ -79,9 +82,7 @@ func withLedgersOwed(v *ui.Visit, tiles []ui.Tile) ([]ui.Tile, error) {
 	return append(tiles, ui.Tile{Label: "Still owed", Value: ui.Price(owed.Amount()), Href: linesAt(figure)}), err
 }
 
-func refundName(refund trade.Refund) string {
-	return cmp.Or(refund.ReferenceNumber, refund.ExternalID, ui.ShortID(refund.ID))
-}
+func refundName(refund trade.Refund) string { return ui.RefundName(refund) }
 
 func holderName(account trade.CreditAccount) string {
 	return cmp.Or(account.Name, account.ExternalID, "Account "+ui.ShortID(account.ID))
@@ -153,7 +154,7 @@ func refundTable(v *ui.Visit, refunds []store.RefundDetail, withPayee bool) *ui.
 		}
 		amount := ui.Money(refund.Currency, refund.Amount)
 		if refund.Status == trade.RefundPartiallyPaid {
-			amount.Note = ui.Price(refund.Currency.Of(refund.Owed())) + " owed"
+			amount.Note = ui.Price(stillOwed(refund)) + " owed"
 		}
 		t.Add(ui.Text(refundName(refund.Refund)).To(ui.At("refunds", refund.ID)), v.DayOf(refund.CompletedAt), third,
 			ui.Quiet(reason), refundBadge(refund.Refund), amount)

@@ -31,7 +31,7 @@ type timeline struct {
 func refundTimeline(v *ui.Visit, story refunds.Story) (*ui.Card, error) {
 	t := timeline{objects: []domain.ID{story.ID}, known: map[domain.ID]ui.Link{}}
 	for _, payment := range story.Payments {
-		t.known[payment.ID] = ui.Link{Text: ui.Words(payment.Method) + " payment"}
+		t.known[payment.ID] = ui.Link{Text: cmp.Or(chequeName(payment), ui.Words(payment.Method)+" payment")}
 		if !payment.MatchID.IsZero() {
 			t.objects = append(t.objects, payment.MatchID)
 		}
@@ -160,6 +160,8 @@ func (t timeline) moment(v *ui.Visit, event audit.Row) (ui.Moment, error) {
 		verb, moment.Tone = strings.ToLower(ui.Words(event.Status)), ui.ToneOf(event.Status)
 	case event.Type == "refund_payment.created" || object == "payment_source":
 		details = append([]string{ui.Words(event.Status)}, details...)
+	case object == "cheque": // the register's fields only repeat the payment's
+		details = nil
 	case object == "match":
 		moment.Href = ui.At("bank-lines", event.ParentID)
 	case object == "payment_return":
@@ -219,6 +221,7 @@ func changesOf(v *ui.Visit, event audit.Row) (changes []string) {
 		})
 		label := ui.Words(strings.TrimSpace(part + " " + cmp.Or(fieldWords[field], field)))
 		switch {
+		case isOfRegister(event, change):
 		case isMark(field) || before == after || isWholePart && field != "amount":
 		case isWholePart && part == "allocation" && changesAmount(event): // the refund's own amount says it
 		case isWholePart && before == "":
@@ -236,8 +239,15 @@ func changesOf(v *ui.Visit, event audit.Row) (changes []string) {
 
 var (
 	beginningsAndEnds = []string{"created", "requested", "noted", "placed", "deleted"}
+	registerFields    = []string{"cheque_number", "number", "date", "payee", "listed"}
 	fieldWords        = map[string]string{"completed_at": "date", "requested_at": "date requested"}
 )
+
+// isOfRegister reports whether a change only copies a payment into the cheque register.
+func isOfRegister(event audit.Row, change domain.FieldChange) bool {
+	return strings.HasPrefix(event.Type, "refund_payment.") &&
+		(slices.Contains(registerFields, change.Field) || change.Field == "amount" && change.Before == nil)
+}
 
 func isMark(field string) bool {
 	return fieldWords[field] == "" && (strings.HasSuffix(field, "_id") || strings.HasSuffix(field, "_at") ||

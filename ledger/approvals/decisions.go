@@ -38,6 +38,25 @@ func (s *Service) DecideAll(
 	return writer.DoAll(ctx, s.writer, request, items, commandOf)
 }
 
+// Barred says why a key or a person may not decide some requests. Those that they may decide are left out.
+func (s *Service) Barred(ctx context.Context, business, key domain.ID, asked ...Detail) (map[domain.ID]error, error) {
+	actor, err := store.FindActor(ctx, s.db, key)
+	if err != nil {
+		return nil, err
+	}
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (map[domain.ID]error, error) {
+		creators, err := findCreators(tx, domain.KeysOf(asked))
+		barred := map[domain.ID]error{}
+		for _, a := range asked {
+			decision := approval.Decision{By: actor, CreatedBy: creators[a.ObjectID]}
+			if why := decision.CheckSecondPerson(a.Approval); why != nil {
+				barred[a.ID] = why
+			}
+		}
+		return barred, err
+	})
+}
+
 // deciding finds out who decides and who made each object, neither of which can change, ahead of the book's lock.
 func (s *Service) deciding(
 	ctx context.Context, request *writer.Request, ids []domain.ID, decision approval.Decision,

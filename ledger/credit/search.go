@@ -13,6 +13,19 @@ import (
 func (s *Service) Search(
 	ctx context.Context, business domain.ID, text string, page db.Page,
 ) (db.Searched[trade.CreditAccount], error) {
+	return s.search(ctx, business, text, false, page)
+}
+
+// SearchInCredit is Search among the accounts that have a credit balance.
+func (s *Service) SearchInCredit(
+	ctx context.Context, business domain.ID, text string, page db.Page,
+) (db.Searched[trade.CreditAccount], error) {
+	return s.search(ctx, business, text, true, page)
+}
+
+func (s *Service) search(
+	ctx context.Context, business domain.ID, text string, inCredit bool, page db.Page,
+) (db.Searched[trade.CreditAccount], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (none db.Searched[trade.CreditAccount], err error) {
 		var named []domain.ID
 		if text != "" {
@@ -21,6 +34,7 @@ func (s *Service) Search(
 			}
 		}
 		rest := store.Filters{}
+		rest.Add(inCredit, tx.InCredit("credit_accounts", domain.CreditReceivable))
 		rest.Add(text != "" && len(named) == 0, tx.Containing(text, "id", "name", "external_id", "user_token"))
 		return db.Search(tx, store.CreditAccounts, tx.From(store.CreditAccounts).Scopes(db.Among("id", named)), rest,
 			page, []string{"id"},

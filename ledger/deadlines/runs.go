@@ -18,7 +18,8 @@ const accountsPerTurn = 250
 // RunDetail is a run with the first of its refunds.
 type RunDetail struct {
 	deadline.Run
-	Grants []Grant
+	Grants  []Grant
+	Holders map[string]string // the names of the listed accounts, by their tokens
 }
 
 // Grant is one refund of a run.
@@ -27,10 +28,11 @@ type Grant struct {
 	RefundID     domain.ID
 	Method       trade.Method
 	Amount       domain.Amount
+	SourceID     domain.ID // none while it has no account or address to go to
 }
 
 func grantOf(account trade.CreditAccount, refund trade.Refund) Grant {
-	return Grant{account.Token(), refund.ID, refund.Payments[0].Method, refund.Amount}
+	return Grant{account.Token(), refund.ID, refund.Payments[0].Method, refund.Amount, refund.CurrentPayment().SourceID}
 }
 
 // Run grants a pending refund of each credit balance that qualifies. A granted balance is
@@ -161,6 +163,9 @@ func (p *progress) grantOne(tx *store.Tx, account trade.CreditAccount) error {
 		return err
 	})
 	if refusal := domain.AsRefusal(err); refusal != nil && !tx.Broken() {
+		if len(p.leftOut) < deadline.MostListed {
+			p.Holders[account.Token()] = account.Name
+		}
 		p.leftOut = append(p.leftOut, deadline.LeftOut{
 			Token: account.Token(), Amount: -account.Balance, Code: refusal.Code.Name, Cause: refusal.Message,
 		})
@@ -172,6 +177,7 @@ func (p *progress) grantOne(tx *store.Tx, account trade.CreditAccount) error {
 	p.Count(refund)
 	if len(p.Grants) < deadline.MostListed {
 		p.Grants = append(p.Grants, grantOf(account, refund))
+		p.Holders[account.Token()] = account.Name
 	}
 	return nil
 }
@@ -181,7 +187,10 @@ func findRun(tx *store.Tx, id domain.ID) (deadline.Run, error) {
 }
 
 func findRunDetail(tx *store.Tx, id domain.ID) (detail RunDetail, err error) {
-	if detail.Run, err = findRun(tx, id); err != nil || detail.Total == 0 {
+	if detail.Run, err = findRun(tx, id); err != nil {
+		return detail, err
+	}
+	if detail.Holders, err = namesOf(tx, detail.LeftOut); err != nil || detail.Total == 0 {
 		return detail, err
 	}
 	first := tx.From(store.Refunds).Where("run_id = ?", id).Order("id").Limit(deadline.MostListed)
@@ -192,8 +201,24 @@ func findRunDetail(tx *store.Tx, id domain.ID) (detail RunDetail, err error) {
 	shown, err := tx.RefundDetails(refunds)
 	for _, refund := range shown {
 		detail.Grants = append(detail.Grants, grantOf(refund.CreditAccount, refund.Refund))
+		detail.Holders[refund.CreditAccount.Token()] = refund.CreditAccount.Name
 	}
 	return detail, err
+}
+
+func namesOf(tx *store.Tx, balances []deadline.LeftOut) (map[string]string, error) {
+	for _, balance := range balances {
+		store.NamedCreditAccounts.WantToken(tx, balance.Token)
+	}
+	names := map[string]string{}
+	for _, balance := range balances {
+		account, err := store.NamedCreditAccounts.ByToken(tx, balance.Token)
+		if err != nil {
+			return nil, err
+		}
+		names[balance.Token] = account.Name
+	}
+	return names, nil
 }
 
 // FindRun finds a refund run.

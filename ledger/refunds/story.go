@@ -45,6 +45,13 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 	})
 }
 
+// Heads finds some refunds without their allocations and payments, which is enough to name them.
+func (s *Service) Heads(ctx context.Context, business domain.ID, ids ...domain.ID) ([]trade.Refund, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]trade.Refund, error) {
+		return store.NamedRefunds.ByID.All(tx, ids...)
+	})
+}
+
 // Search picks refunds. What is empty does not narrow them.
 type Search struct {
 	Text    string // a reference, a token, an id, an invoice's number, a party or an amount

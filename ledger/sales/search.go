@@ -20,11 +20,25 @@ type CustomerBalances struct {
 func (s *Service) SearchCustomers(
 	ctx context.Context, business domain.ID, text string, page db.Page,
 ) (db.Searched[CustomerBalances], error) {
+	return s.searchCustomers(ctx, business, text, false, page)
+}
+
+// SearchCustomersInCredit is SearchCustomers among those who have store credit.
+func (s *Service) SearchCustomersInCredit(
+	ctx context.Context, business domain.ID, text string, page db.Page,
+) (db.Searched[CustomerBalances], error) {
+	return s.searchCustomers(ctx, business, text, true, page)
+}
+
+func (s *Service) searchCustomers(
+	ctx context.Context, business domain.ID, text string, inCredit bool, page db.Page,
+) (db.Searched[CustomerBalances], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Searched[CustomerBalances], error) {
 		query := tx.From(store.Customers)
 		rest := store.Filters{}
+		rest.Add(inCredit, tx.InCredit("customers", domain.CustomerCredit))
 		if text == "" {
-			query = query.Where("archived_at IS NULL")
+			query = query.Scopes(db.When(!inCredit, "archived_at IS NULL"))
 		} else {
 			called, err := tx.CustomersCalled(text)
 			if err == nil && len(called) > 0 {

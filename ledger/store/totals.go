@@ -241,3 +241,9 @@ func (tx *Tx) RebuildTotals() error {
 	}
 	return tx.WithoutPlan("nestloop", func() error { return tx.Fetch(append(statements, tx.HeadWrites()...)...) })
 }
+
+// InCredit picks the customers or credit accounts of a table that have a credit balance on an account.
+func (tx *Tx) InCredit(table, stableName string) db.Scope {
+	return db.When(true, "EXISTS (SELECT 1 FROM party_totals b WHERE b.business_id = ? AND b.party_id = "+table+
+		".id AND b.account_id = ? AND b.balance < 0)", tx.BusinessID, tx.Book.Chart.Named(stableName).ID)
+}

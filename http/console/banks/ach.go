@@ -144,6 +144,8 @@ func previewACH(v *ui.Visit, p *ui.Page, f *ui.Form, order bank.ACHOrder) error 
 		return err
 	}
 	t := ui.TableOf(ui.Left("Payee"), ui.Left("Refund").Minor(), ui.Right("Amount"))
+	names := ui.RefundCells(v, preview.Members[:min(len(preview.Members), ui.ShownRows)],
+		func(member banking.FileMember) domain.ID { return member.Payment.RefundID })
 	var total domain.Amount
 	shown := sha256.New()
 	for i, member := range preview.Members {
@@ -151,7 +153,7 @@ func previewACH(v *ui.Visit, p *ui.Page, f *ui.Form, order bank.ACHOrder) error 
 		_, _ = fmt.Fprintln(shown, member.Payment.ID, member.Payment.Amount, member.Source.ID) // a hash takes all
 		if i < ui.ShownRows {
 			t.Add(ui.Text(member.Source.Name).Noted("account ending "+member.Source.Suffix),
-				refundCell(member.Payment.RefundID), ui.Money(domain.USD, member.Payment.Amount))
+				names[member.Payment.RefundID].Noted(""), ui.Money(domain.USD, member.Payment.Amount))
 		}
 	}
 	if len(preview.Members) > ui.ShownRows {
@@ -162,7 +164,7 @@ func previewACH(v *ui.Visit, p *ui.Page, f *ui.Form, order bank.ACHOrder) error 
 		{Label: "Total", Value: ui.Price(domain.USD.Of(total))},
 		{Label: "Payments", Value: ui.Grouped(strconv.Itoa(len(preview.Members)))},
 	}
-	p.Main = ui.Cards(leftOutCard(v, preview.LeftOut), ui.CardOf("Who will be paid", t))
+	p.Main = ui.Cards(leftOutCard(v, domain.USD, preview.LeftOut), ui.CardOf("Who will be paid", t))
 	seen := hex.EncodeToString(shown.Sum(nil))
 	f.Hidden = append(f.Hidden, ui.Option{Name: "seen", Value: seen})
 	// With nothing left to send, a second click must still reach the file that the first one made.
@@ -172,20 +174,14 @@ func previewACH(v *ui.Visit, p *ui.Page, f *ui.Form, order bank.ACHOrder) error 
 	return nil
 }
 
-func leftOutCard(v *ui.Visit, payments []banking.LeftOut) *ui.Card {
+func leftOutCard(v *ui.Visit, of domain.Currency, payments []banking.LeftOut) *ui.Card {
+	names := ui.RefundCells(v, payments, func(payment banking.LeftOut) domain.ID { return payment.RefundID })
 	t := ui.TableOf(ui.Left("Refund"), ui.Left("Why"), ui.Right("Amount"))
 	for _, payment := range payments {
-		t.Add(refundCell(payment.RefundID), ui.Text(v.Worded(ui.Sentence(payment.Cause)).String()),
-			ui.Money(domain.USD, payment.Amount))
+		t.Add(names[payment.RefundID], ui.Text(v.Worded(ui.Sentence(payment.Cause)).String()),
+			ui.Money(of, payment.Amount))
 	}
 	return t.Card("Left out")
-}
-
-func refundCell(id domain.ID) ui.Cell {
-	if id.IsZero() {
-		return ui.Cell{}
-	}
-	return ui.Text("Refund " + ui.ShortID(id)).To(ui.At("refunds", id))
 }
 
 func showACHFile(v *ui.Visit) error {
@@ -194,8 +190,10 @@ func showACHFile(v *ui.Visit) error {
 		return err
 	}
 	sent := ui.TableOf(ui.Left("Refund"), ui.Left("Trace number"), ui.Right("Amount"))
-	for _, entry := range file.Entries[:min(len(file.Entries), ui.ShownRows)] {
-		sent.Add(refundCell(entry.RefundID), ui.Token(entry.Trace), ui.Money(domain.USD, entry.Amount))
+	entries := file.Entries[:min(len(file.Entries), ui.ShownRows)]
+	names := ui.RefundCells(v, entries, func(entry banking.ACHEntry) domain.ID { return entry.RefundID })
+	for _, entry := range entries {
+		sent.Add(names[entry.RefundID], ui.Token(entry.Trace), ui.Money(domain.USD, entry.Amount))
 	}
 	sent.Class = "list"
 	if len(file.Entries) > ui.ShownRows {
@@ -234,7 +232,7 @@ func showACHFile(v *ui.Visit) error {
 			},
 			{Label: "Effective", Value: ui.DayText(file.EffectiveDate)},
 		},
-		Main: ui.Cards(leftOutCard(v, file.LeftOut), ui.CardOf("Payments", sent)),
+		Main: ui.Cards(leftOutCard(v, domain.USD, file.LeftOut), ui.CardOf("Payments", sent)),
 	})
 }
 
@@ -299,10 +297,11 @@ func showACHReturns(v *ui.Visit) error {
 	}
 	listed := func(title string, returns []banking.ACHReturn) *ui.Card {
 		t := ui.TableOf(ui.Left("Who"), ui.Left("Reason"), ui.Left("Refund").Minor(), ui.Right("Amount"))
+		names := ui.RefundCells(v, returns, func(back banking.ACHReturn) domain.ID { return back.RefundID })
 		for _, back := range returns {
 			t.Add(ui.Text(back.Name).Noted(back.Trace), ui.Text(ui.Joined(back.Code, back.Reason)).
 				Noted(v.Worded(ui.Capitalized(back.Cause)).String()),
-				refundCell(back.RefundID), ui.Money(domain.USD, back.Amount))
+				names[back.RefundID].Noted(""), ui.Money(domain.USD, back.Amount))
 		}
 		return t.Card(title)
 	}

@@ -138,20 +138,16 @@ func showChequeRun(v *ui.Visit) error {
 }
 
 func describeChequeRun(v *ui.Visit, p *ui.Page, run bank.FileDetail, isMade bool) {
-	left := ui.TableOf(ui.Left("Refund"), ui.Left("Why"), ui.Right("Amount"))
-	for _, payment := range run.LeftOut {
-		left.Add(refundCell(payment.RefundID), ui.Text(v.Worded(ui.Sentence(payment.Cause)).String()),
-			ui.Money(run.Currency, payment.Amount))
-	}
 	written := runCheques(v, run)
 	if !isMade {
+		written.Class = ""
 		written.Drop([]string{"Status", ""})
 	}
 	p.Tiles = []ui.Tile{
 		{Label: "Total", Value: ui.Price(run.Currency.Of(run.Total))},
 		{Label: "Cheques", Value: ui.Digits(run.Payments)},
 	}
-	p.Main = ui.Cards(left.Card("Left out"), ui.CardOf("Cheques", written))
+	p.Main = ui.Cards(leftOutCard(v, run.Currency, run.LeftOut), ui.CardOf("Cheques", written))
 }
 
 func runCheques(v *ui.Visit, run bank.FileDetail) *ui.Table {

@@ -21,6 +21,7 @@ var (
 
 func chequeTable(v *ui.Visit, cheques []bank.ChequeDetail) *ui.Table {
 	t := ui.TableOf(ui.Left("Payee"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Amount"), ui.Right(""))
+	t.Class = "folded"
 	for _, c := range cheques {
 		own, payment := ui.At("cheques", c.Payment.ID), c.Payment
 		isOut := c.Status == banking.ChequeOutstanding || c.Status == banking.ChequeStale

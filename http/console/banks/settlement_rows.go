@@ -143,7 +143,7 @@ func linkException(v *ui.Visit) error {
 	f := v.Form("Link the row")
 	chosen := f.Choose(ui.Field{
 		Name: "document", Label: "It belongs to", Required: true, Wide: true,
-		Hint: "These have its amount, or fit your search.",
+		Hint: "These have its amount, or fit your search. A sale that it cannot take is left out.",
 	}, append([]ui.Option{{Text: "Choose among " + ui.Digits(len(options))}}, options...)...)
 	var link settling.Link
 	if id, isRefund := strings.CutPrefix(chosen, refundChoice); isRefund {
@@ -182,7 +182,7 @@ func linkOptions(v *ui.Visit, row settling.Row, wanted string) (options []ui.Opt
 	for _, refund := range given.Items {
 		text := ui.Joined("Refund of "+ui.Price(refund.Currency.Of(refund.Amount)),
 			cmp.Or(refund.Customer.CompanyName, refund.Customer.IndividualName), v.DayOf(refund.CompletedAt).Text,
-			cmp.Or(refund.ReferenceNumber, refund.ExternalID, ui.ShortID(refund.ID)))
+			ui.RefundName(refund.Refund))
 		own = append(own, ui.Option{Value: refundChoice + refund.ID.String(), Text: text})
 	}
 	return append(own, options...), err
@@ -211,5 +211,5 @@ func findSales(v *ui.Visit, row settling.Row, wanted string, few db.Page) (payme
 			payments = append(payments, payment.InvoicePayment)
 		}
 	}
-	return payments, nil
+	return v.Settlements.Linkable(v.Ctx, v.Book, row, payments)
 }

@@ -25,6 +25,7 @@ func unsentACH(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	names := ui.RefundCells(v, found.Items, func(p store.RefundPaymentDetail) domain.ID { return p.RefundID })
 	t := ui.TableOf(ui.Left("Refund"), ui.Left("Goes to"), ui.Left("Since").Minor(), ui.Right("Amount"))
 	t.Class = "list"
 	for _, payment := range found.Items {
@@ -32,7 +33,7 @@ func unsentACH(v *ui.Visit) error {
 		if source := sources[payment.SourceID]; source != nil {
 			to = ui.Text(source.Name).Noted("account ending " + source.Suffix)
 		}
-		t.Add(refundCell(payment.RefundID), to, v.DayOf(payment.CreatedAt), ui.Money(payment.Currency, payment.Amount))
+		t.Add(names[payment.RefundID], to, v.DayOf(payment.CreatedAt), ui.Money(payment.Currency, payment.Amount))
 	}
 	return v.Show(&ui.Page{
 		Section: "ach", Trail: achTrail, Title: "ACH payments to send", Tiles: totals,

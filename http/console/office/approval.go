@@ -2,7 +2,6 @@ package office
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/approval"
@@ -42,13 +41,20 @@ func showApproval(v *ui.Visit) error {
 		return err
 	}
 	p.Main, p.Split = ui.Cards(ui.CardOf("The request", facts)), true
+	barred, err := v.Approvals.Barred(v.Ctx, v.Book, v.Key.ID, a)
+	if err != nil {
+		return err
+	}
 	switch {
 	case v.Posted != nil:
 	case !a.IsPending():
 		p.Subtitle = ""
 		return v.Show(p)
-	case !v.Key.Can(domain.ScopeApprove) || slices.Contains(a.Makers, v.Key.ID):
+	case !v.Key.Can(domain.ScopeApprove):
 		p.Subtitle = "Someone else must decide: an approver who neither made nor changed this."
+		return v.Show(p)
+	case barred[a.ID] != nil:
+		p.Subtitle = ui.Sentence(domain.AsRefusal(barred[a.ID]).Message)
 		return v.Show(p)
 	}
 	f, decision, verb := decisionForm(v)

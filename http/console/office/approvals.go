@@ -93,6 +93,10 @@ func approvalQueue(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	barred, err := v.Approvals.Barred(v.Ctx, v.Book, v.Key.ID, found.Items...)
+	if err != nil {
+		return err
+	}
 	t := ui.TableOf(ui.Left(""), ui.Left("Request"), ui.Left("Asked by").Minor(), ui.Right("Amount"))
 	t.Class = "ticks"
 	names, mayDecide := actorNames{}, v.Key.Can(domain.ScopeApprove)
@@ -102,9 +106,12 @@ func approvalQueue(v *ui.Visit) error {
 			return err
 		}
 		var box ui.Cell
-		if slices.Contains(a.Makers, v.Key.ID) {
+		switch {
+		case slices.Contains(a.Makers, v.Key.ID):
 			cells[0].Reason = ui.Joined(cells[0].Reason, "Yours, so someone else decides")
-		} else if mayDecide {
+		case barred[a.ID] != nil:
+			cells[0].Reason = ui.Joined(cells[0].Reason, "You act for its maker, so someone else decides")
+		case mayDecide:
 			box.Tick = &ui.Option{
 				Name: "approval", Value: a.ID.String(), Text: cells[0].Text,
 				Ticked: slices.Contains(v.Posted["approval"], a.ID.String()),
@@ -117,7 +124,7 @@ func approvalQueue(v *ui.Visit) error {
 	if found.Total > 0 {
 		p.Subtitle = ui.Count(found.Total, "request") + " to decide."
 	}
-	if v.Posted == nil && (!mayDecide || len(found.Items) == 0) {
+	if v.Posted == nil && (!mayDecide || len(found.Items) == len(barred)) {
 		p.Main = ui.Cards(ui.CardOf("", t))
 		return v.Show(p)
 	}

@@ -18,8 +18,7 @@ func partyCell(party sales.Party) ui.Cell {
 }
 
 func refundCell(refund trade.Refund) ui.Cell {
-	return ui.Text(cmp.Or(refund.ReferenceNumber, refund.ExternalID, ui.ShortID(refund.ID))).
-		To(ui.At("refunds", refund.ID))
+	return ui.Text(ui.RefundName(refund)).To(ui.At("refunds", refund.ID))
 }
 
 func findParty(v *ui.Visit, id domain.ID) (sales.Party, error) {
@@ -41,16 +40,20 @@ func namedParty(v *ui.Visit) (sales.Party, error) {
 
 // offerParties gives a page a search for customers and credit accounts, each of which leads back to that page.
 // It gives what was searched for.
-func offerParties(v *ui.Visit, p *ui.Page) (string, error) {
+func offerParties(v *ui.Visit, p *ui.Page, onlyInCredit bool) (string, error) {
+	findHolders, findCustomers := v.Credit.Search, v.Sales.SearchCustomers
+	if onlyInCredit {
+		findHolders, findCustomers = v.Credit.SearchInCredit, v.Sales.SearchCustomersInCredit
+	}
 	p.Filter = v.Filter()
 	p.Filter.Submit = "Search"
 	wanted := p.Filter.Search("A name, an email address or a token")
 	few := db.Page{Limit: ui.ShortListLength, Descending: true}
-	holders, err := v.Credit.Search(v.Ctx, v.Book, wanted, few)
+	holders, err := findHolders(v.Ctx, v.Book, wanted, few)
 	if err != nil {
 		return "", err
 	}
-	customers, err := v.Sales.SearchCustomers(v.Ctx, v.Book, wanted, few)
+	customers, err := findCustomers(v.Ctx, v.Book, wanted, few)
 	if err != nil {
 		return "", err
 	}

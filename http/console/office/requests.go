@@ -54,7 +54,7 @@ func requestList(v *ui.Visit) error {
 func noteRequest(v *ui.Visit) error {
 	p := &ui.Page{Section: "refunds", Trail: requestsTrail, Title: "Note a request", Subtitle: "Who asked?"}
 	if !v.Query.Has("party") {
-		if _, err := offerParties(v, p); err != nil {
+		if _, err := offerParties(v, p, false); err != nil {
 			return err
 		}
 		return v.Show(p)

@@ -1,6 +1,8 @@
 package office
 
 import (
+	"cmp"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/domain/trade"
@@ -66,7 +68,7 @@ func startRun(v *ui.Visit) error {
 			return v.Deadlines.Run(v.Ctx, request, order)
 		},
 		Preview: func(run deadlines.RunDetail) string {
-			describeRun(p, run, false)
+			describeRun(v, p, run, false)
 			return "Grant " + ui.Count(granted(run.Run), "refund")
 		},
 		Gist: func(run deadlines.RunDetail) string { return ui.GistOf(granted(run.Run), run.Total) },
@@ -95,26 +97,35 @@ func showRun(v *ui.Visit) error {
 			Actions: []ui.Link{v.Action("Start a run", ui.Address("/refund-runs/new"))},
 		}}
 	}
-	describeRun(p, run, true)
+	describeRun(v, p, run, true)
 	return v.Show(p)
 }
 
+// lacks says why a refund of a run cannot leave yet.
+var lacks = map[trade.Method]string{trade.MethodCheck: "No address yet", trade.MethodACH: "No account chosen yet"}
+
 // describeRun shows a run's refunds. Those of a dry run have no page to link to.
-func describeRun(p *ui.Page, run deadlines.RunDetail, isMade bool) {
+func describeRun(v *ui.Visit, p *ui.Page, run deadlines.RunDetail, isMade bool) {
+	holder := func(token string) ui.Cell { return ui.Text(cmp.Or(run.Holders[token], token)) }
 	refunds := ui.TableOf(ui.Left("Account"), ui.Left("Paid by"), ui.Right("Amount"))
 	for _, grant := range run.Grants {
-		name := ui.Token(grant.AccountToken)
+		name := holder(grant.AccountToken)
 		if isMade {
 			name.Href = ui.At("refunds", grant.RefundID)
 		}
-		refunds.Add(name, ui.Text(ui.Words(grant.Method)), ui.Money(domain.USD, grant.Amount))
+		method := ui.Text(ui.Words(grant.Method))
+		if grant.SourceID.IsZero() {
+			method.Note = lacks[grant.Method]
+		}
+		refunds.Add(name, method, ui.Money(domain.USD, grant.Amount))
 	}
 	if len(run.Grants) < granted(run.Run) {
 		refunds.Foot = "These are the first " + ui.Count(len(run.Grants), "refund") + "."
 	}
 	left := ui.TableOf(ui.Left("Account"), ui.Left("Why"), ui.Right("Amount"))
 	for _, balance := range run.LeftOut {
-		left.Add(ui.Token(balance.Token), ui.Text(ui.Sentence(balance.Cause)), ui.Money(domain.USD, balance.Amount))
+		left.Add(holder(balance.Token), ui.Text(v.Worded(ui.Sentence(balance.Cause)).String()),
+			ui.Money(domain.USD, balance.Amount))
 	}
 	p.Tiles = []ui.Tile{
 		{Label: "Total", Value: ui.Price(domain.USD.Of(run.Total))},

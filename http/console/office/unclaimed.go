@@ -73,7 +73,7 @@ func unclaimedList(v *ui.Visit) error {
 
 // offerDebts lets a person choose whose money to move.
 func offerDebts(v *ui.Visit, p *ui.Page) error {
-	wanted, err := offerParties(v, p)
+	wanted, err := offerParties(v, p, true)
 	if err != nil {
 		return err
 	}
@@ -83,6 +83,9 @@ func offerDebts(v *ui.Visit, p *ui.Page) error {
 	}
 	t := ui.TableOf(ui.Left("Refund"), ui.Left("Granted").Minor(), ui.Right("Owed"))
 	for _, refund := range owed.Items {
+		if !refund.UnclaimedAt.IsZero() {
+			continue
+		}
 		payee := refund.Customer.Name()
 		if refund.Customer.ID.IsZero() {
 			payee = cmp.Or(refund.CreditAccount.Name, refund.CreditAccount.Token())

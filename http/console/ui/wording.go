@@ -29,11 +29,12 @@ const anyID = `[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}`
 var (
 	missingID = regexp.MustCompile(`(?i)\b(there is no) ([a-z ]+) "` + anyID + `"`)
 	apiAdvice = regexp.MustCompile(` or \w+_external_id|, or change the stored object with PUT.*them|\[\d+\]`)
-	// A term is a user's own text in quotes, a document with its id or token, an entry, a status, or an API's field.
+	// A term is a user's own text in quotes, a document with its id or token, an entry, a status, or an API's word.
 	term = regexp.MustCompile(`"(?:[^"\\]|\\.)*"` +
 		`|(?P<noun>(?i:\b(?:bank line|line|payment|match|payout|hold|invoice|customer|refund|file|approval|` +
 		`settlement|remittance|move|allocation|webhook)) )?(?P<id>` + anyID + `)` +
 		`|\b(?i:invoice|payment|customer|allocation) \w+_[\w-]+` +
+		`|\b(?P<source>[Pp]ayment source)\b` +
 		`|\b[Ee]ntry (?P<entry>\d+)\b` +
 		`|\b(?:is|already) (?P<status>[A-Z]{4,}(?:_[A-Z]+)*)\b` +
 		`|(?:^|[ (])(?P<field>[A-Za-z][a-z]*(?:_[a-z]+)+)(?:$|[ ,;:)]|\.$)`)
@@ -66,6 +67,8 @@ func (v *Visit) Worded(message string, fields ...*Field) (w Wording) {
 			put(v.mention(strings.ToLower(strings.TrimSpace(noun)), id), at[0], at[1])
 		} else if number, from, to := group("entry"); number != "" {
 			put(Link{Text: "#" + number, Href: Address("/journal", "q", "#"+number)}, from, to)
+		} else if source, from, to := group("source"); source != "" {
+			put(Link{Text: "bank account"}, from, to)
 		} else if status, from, to := group("status"); status != "" {
 			put(Link{Text: strings.ToLower(Words(status))}, from, to)
 		} else if name, from, to := group("field"); name != "" {
