@@ -27,6 +27,7 @@ const (
 	EntryCreditNote         EntryType = "CREDIT_NOTE"
 	EntryRefundPayment      EntryType = "REFUND_PAYMENT"
 	EntryProcessorFeeRefund EntryType = "PROCESSOR_FEE_REFUND"
+	EntryPayeeWriteOff      EntryType = "PAYEE_WRITE_OFF"
 	EntryUnclaimed          EntryType = "UNCLAIMED"
 	EntryRemittance         EntryType = "REMITTANCE"
 	EntryDueFromState       EntryType = "DUE_FROM_STATE"
@@ -44,7 +45,7 @@ func (EntryType) Values() []string {
 		EntryBalanceRefund, EntryInvoice, EntryInvoicePayment, EntryPaymentReturn, EntryWriteOff,
 		EntryRefundAllocation, EntryCreditNote, EntryRefundPayment, EntryProcessorFeeRefund, EntryUnclaimed,
 		EntryRemittance, EntryDueFromState, EntryPayout, EntrySettlement, EntryMatch, EntryOpeningBalance, EntryManual,
-		EntryReversal)
+		EntryReversal, EntryPayeeWriteOff)
 }
 
 // Entry is a journal entry. Once posted it never changes.

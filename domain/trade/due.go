@@ -1,13 +1,18 @@
 package trade
 
 import (
+	"cmp"
 	"slices"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 )
 
 // CodeSetOffExceedsDue refuses to pay a refund out of more than is due from its payee.
 var CodeSetOffExceedsDue = domain.Code{Name: "SetOffExceedsDue", Class: domain.AgainstRule}
+
+// CodeSettledExceedsDue refuses to settle more than a payee has had too much.
+var CodeSettledExceedsDue = domain.Code{Name: "SettledExceedsDue", Class: domain.AgainstRule}
 
 // Due is money that went out twice, or with a negative amount a payment that was set off against such money.
 type Due struct {
@@ -117,15 +122,158 @@ const (
 // Values lists the outcomes.
 func (DebtOutcome) Values() []string { return domain.Names(PaidBack, WrittenOff) }
 
-// ConfirmSettled takes a person's word for what became of all that is still due for a payment.
-func ConfirmSettled(b *domain.Book, payment RefundPayment, outcome DebtOutcome, all []Evidence) {
+// Debt is what a payee still has of some money that went out twice.
+type Debt struct {
+	StepBack   domain.StepBack
+	Open       domain.Amount // neither paid back nor set off
+	WrittenOff domain.Amount // the part of that which is in bad debt
+}
+
+// Debt finds a step back among the open dues, given the entries that name its payment as their source.
+func (d Dues) Debt(b *domain.Book, step domain.StepBack, writeOffs domain.Journal) Debt {
+	return Debt{
+		StepBack: step,
+		Open:     domain.Sum(d, func(due Due) domain.Amount { return onlyIf(due.StepBack.ID == step.ID, due.Amount) }),
+		WrittenOff: domain.Sum(writeOffs, func(entry domain.Entry) domain.Amount {
+			return onlyIf(entry.PartID == step.ID, entry.NetOn(b.AccountID(domain.BadDebt)))
+		}),
+	}
+}
+
+// Due is the part that closes the gate.
+func (d Debt) Due() domain.Money { return d.StepBack.Currency.Of(max(d.Open-d.WrittenOff, 0)) }
+
+// RecoverWriteOff takes out of bad debt what the payee no longer has.
+func (d Debt) RecoverWriteOff(b *domain.Book) { d.writeOff(b, min(d.Open-d.WrittenOff, 0)) }
+
+// writeOff moves an amount to bad debt, or a negative one back.
+func (d Debt) writeOff(b *domain.Book, amount domain.Amount) {
+	memo := "Wrote off what was paid twice"
+	if amount < 0 {
+		memo = "Recovered what was paid twice and written off"
+	}
+	step := d.StepBack
+	b.Post(domain.Entry{
+		Type: domain.EntryPayeeWriteOff, Currency: step.Currency, EntryAt: b.CorrectionTime(b.Now),
+		SourceKind: domain.KindRefundPayment, SourceID: step.PaymentID, PartID: step.ID,
+		Notes: domain.Notes{Memo: memo},
+		Lines: []domain.Line{
+			domain.Dr(b.AccountID(domain.BadDebt), amount),
+			domain.Cr(b.AccountID(domain.DueFromPayees), amount).Of(step.PayeeID),
+		},
+	})
+}
+
+// Settling is a person's word for what became of money that a payment paid twice.
+type Settling struct {
+	Outcome DebtOutcome
+	// Amount is all that is still due, if it is zero. Only a stated amount reaches what was
+	// written off or set off, so that saying the same again changes nothing.
+	Amount domain.Amount
+}
+
+// ConfirmSettled records that some of a payment's debts were paid back, or writes them off. A repayment
+// covers what is due, then what was written off, and then what was set off against the payment's refund.
+func ConfirmSettled(
+	b *domain.Book, refund *Refund, payment RefundPayment, word Settling, debts []Debt, records *Records,
+) error {
+	debts = slices.DeleteFunc(debts, func(d Debt) bool { return d.StepBack.PaymentID != payment.ID })
+	due := domain.Sum(debts, func(d Debt) domain.Amount { return d.Due().Amount })
+	most := due
+	own := -1 // the debt that is the payment's PaidTwice
+	for i, debt := range debts {
+		if debt.StepBack.MatchID.IsZero() {
+			own = i
+		}
+	}
+	var setOffs []domain.Entry
+	if word.Outcome == PaidBack {
+		if own >= 0 && payment.Status.IsSent() {
+			setOffs = setOffsOf(b, payment, records)
+		}
+		most = domain.Sum(debts, func(d Debt) domain.Amount { return d.Open }) + setOffBy(b, setOffs)
+	}
+	left := cmp.Or(word.Amount, due)
+	if left < 0 || left > most {
+		requested, limit := payment.Currency.Of(left), payment.Currency.Of(most)
+		return domain.Refuse(CodeSettledExceedsDue, "%s cannot be settled: at most %s is left of what this payment "+
+			"paid twice", requested, limit).With("requested", requested).With("due", limit).On("amount")
+	}
+	shares := make([]domain.Amount, len(debts))
+	for i, debt := range debts {
+		shares[i] = min(left, debt.Due().Amount)
+		left -= shares[i]
+	}
+	for i, debt := range debts {
+		more := min(left, debt.Open-shares[i])
+		shares[i] += more
+		left -= more
+	}
+	if left > 0 {
+		owed, err := refund.Payment(payment.ID)
+		if err != nil {
+			return err
+		}
+		if err := oweAgain(b, refund, owed, left, setOffs, records); err != nil {
+			return err
+		}
+		payment = *owed
+		shares[own] += left
+		debts[own].Open += left
+	}
 	var steps []domain.StepBack
-	for _, evidence := range all {
-		if step := evidence.StepBack; step.PaymentID == payment.ID && step.IsDue {
-			step.Settled += onlyIf(outcome == PaidBack, evidence.Money.Amount)
-			step.IsWrittenOff = outcome == WrittenOff
-			steps = append(steps, step)
+	for i, debt := range debts {
+		if shares[i] > 0 {
+			steps = append(steps, debt.settle(b, word.Outcome, shares[i]))
 		}
 	}
 	confirm(b, payment, steps, "refund_payment.confirmed_settled")
+	return nil
+}
+
+func (d Debt) settle(b *domain.Book, outcome DebtOutcome, amount domain.Amount) domain.StepBack {
+	if outcome == WrittenOff {
+		d.writeOff(b, amount)
+		d.StepBack.IsWrittenOff = true
+		return d.StepBack
+	}
+	d.Open -= amount
+	d.RecoverWriteOff(b)
+	d.StepBack.Settled += amount
+	return d.StepBack
+}
+
+// setOffsOf finds the entries that paid a payment's refund out of what it had paid twice.
+func setOffsOf(b *domain.Book, payment RefundPayment, records *Records) []domain.Entry {
+	return slices.DeleteFunc(records.Standing(payment.RefundID, payment.ID), func(entry domain.Entry) bool {
+		return entry.NetOn(b.AccountID(domain.DueFromPayees)) >= 0
+	})
+}
+
+func setOffBy(b *domain.Book, entries []domain.Entry) domain.Amount {
+	return -domain.Sum(entries, func(e domain.Entry) domain.Amount { return e.NetOn(b.AccountID(domain.DueFromPayees)) })
+}
+
+// oweAgain reverses a payment's set-offs, since some of that money had been paid back. Keeping the refund
+// sets the rest off afresh. A fixed refund cannot be partly paid, so it is undone, and the rest is due again.
+func oweAgain(
+	b *domain.Book, refund *Refund, payment *RefundPayment, repaid domain.Amount, setOffs []domain.Entry,
+	records *Records,
+) error {
+	when := func(original time.Time) time.Time { return b.CorrectionTime(domain.Latest(b.Now, original)) }
+	for _, entry := range setOffs {
+		b.Post(entry.Reversal(when(entry.EntryAt)))
+	}
+	payment.Recovered = payment.PaidTwice + repaid
+	payment.PaidTwice += setOffBy(b, setOffs)
+	payment.UpdatedAt = b.Now
+	if refund.IsFixed {
+		if refund.Committed() > 0 {
+			return domain.Refuse(CodeRefundFixed, "the refund is of a card charge or a credit account, and the rest "+
+				"of it was really paid; give the repayment back as a new credit or refund").On("amount")
+		}
+		undoRefund(b, refund, records, when)
+	}
+	saveRefund(b, refund, "refund.changed")
+	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 type settledBody struct {
 	Outcome trade.DebtOutcome `json:"outcome" check:"required"`
+	Amount  domain.Amount     `json:"amount" check:"min=1" doc:"By default, all that is still due."`
 }
 
 // mountPaidTwice adds the two ways to open the gate on a payee who was paid twice.
@@ -23,9 +24,9 @@ func mountPaidTwice(router *web.Router, api *web.API) {
 		"Set what a payment paid twice off against what its payee could be refunded").Rehearsable(),
 		viewRefundPayment, rest.ActByID(what, service.SetOff))
 	rest.Serve(s.Post(payment+"/confirm-settled",
-		"Confirm that nothing is due any more for a payment that went out twice").Rehearsable(),
+		"Record that what a payment paid twice was paid back, or write it off").Rehearsable(),
 		viewRefundPayment,
 		rest.WithID(what, func(c *web.Call, id domain.ID, in settledBody) (store.RefundPaymentDetail, error) {
-			return service.ConfirmSettled(c.Ctx(), c.Order, id, in.Outcome)
+			return service.ConfirmSettled(c.Ctx(), c.Order, id, trade.Settling(in))
 		}))
 }

@@ -30,8 +30,12 @@ func TestAHolderWhoWasPaidTwiceIsNotRefundedWhenTheReplacementFails(t *testing.T
 		b.Refused(422, "POST B/unclaimed", `{"credit_account_token": "grace"}`).Names(paidTwice, "")
 		b.Post(first+"/set-off", "").Has("data.paid_twice_amount", "0")
 		b.HasBalances(balances{"UNDEPOSITED_FUNDS": 10000, "Checking": -10000})
-		b.holderPays("more", 5)
-		b.Post(graceRoute+"/refunds", byCheque, "fourth").Has("amount", "5")
+
+		// The holder had paid 30.00 back, which nobody had confirmed.
+		b.bookAsDue(b.line("2026-04-02,30.00,Paid back"))
+		b.Post(first+"/confirm-settled", partPaidBack, 3000)
+		b.Post(first+"/set-off", "").Has("data.paid_twice_amount", "3000")
+		b.Post(graceRoute+"/refunds", byCheque, "fourth").Has("amount", "30")
 	})
 }
 
@@ -168,7 +172,10 @@ func (b banked) owe(amount int) string {
 	return refund.refund
 }
 
-const paidBack = `{"outcome": "PAID_BACK"}`
+const (
+	paidBack     = `{"outcome": "PAID_BACK"}`
+	partPaidBack = `{"outcome": "PAID_BACK", "amount": %d}`
+)
 
 func TestWhatWasWrittenOffIsNotPaidAgain(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
@@ -179,12 +186,53 @@ func TestWhatWasWrittenOffIsNotPaidAgain(t *testing.T) {
 		b.Put(b.line("2026-03-20,-50.00,CHECK 1001")+"/match", `{"item_ids": [%q]}`, cheque.paymentID)
 
 		b.Refused(400, "POST "+cheque.payment+"/confirm-settled", "{}")
+		b.Post(cheque.payment+"/confirm-settled", `{"outcome": "WRITTEN_OFF", "amount": 1000}`)
+		b.Get(other).Has("data.stopped_by.#.code", "[%q]", paidTwice)
+		b.Refused(422, "POST "+cheque.payment+"/confirm-settled", `{"outcome": "WRITTEN_OFF", "amount": 4001}`).
+			Names("SettledExceedsDue", "amount")
 		b.Post(cheque.payment+"/confirm-settled", `{"outcome": "WRITTEN_OFF"}`)
 		b.Get(other).Has("data.stopped_by", "[]")
+		b.Unchanged(func() { b.Post(cheque.payment+"/confirm-settled", paidBack) })
+		books := balances{
+			"CUSTOMER_REFUNDS": 13000, "REFUND_LIABILITIES": -8000, "Checking": -5000, "UNDEPOSITED_PAYMENTS": -5000,
+			"BAD_DEBT": 5000,
+		}
+		b.HasBalances(books)
+
+		// A repayment and a set-off each take their part of the write-off back.
+		b.bookAsDue(b.line("2026-03-25,5.00,Paid back"))
+		b.Post(cheque.payment+"/confirm-settled", partPaidBack, 500)
+		b.Post(other+"/payments", throughDue, 1000)
+		books["BAD_DEBT"], books["Checking"], books["REFUND_LIABILITIES"] = 3500, -4500, -7000
+		b.HasBalances(books)
 
 		b.Post(refundsList+"/payments/"+again+"/transitions", `{"status": "RETURNED", "return_code": "R24"}`)
-		b.Get(cheque.refund).Has("data.[status,owed_amount]", `["PAID", 0]`)
-		b.HasBalances(balances{"CUSTOMER_REFUNDS": 13000, "REFUND_LIABILITIES": -8000, "Checking": -5000})
+		b.Get(cheque.refund).Has("data.[status,owed_amount]", `["PARTIALLY_PAID", 1500]`)
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 13000, "REFUND_LIABILITIES": -8500, "Checking": -4500})
+		b.tiesEveryDay()
+	})
+}
+
+func TestARepaymentThatIsConfirmedAfterItsSetOffIsOwedAgain(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		cheque := b.send(5000, cheque1001)
+		b.Post(cheque.payment+"/transitions", stop)
+		again := b.Post(cheque.refund+"/payments", "%s", paidBy("ACH", "SUBMITTED", 5000)).ID()
+		b.Put(b.line("2026-03-20,-50.00,CHECK 1001")+"/match", `{"item_ids": [%q]}`, cheque.paymentID)
+		b.bookAsDue(b.line("2026-03-25,20.00,Paid back"))
+		b.Post(refundsList+"/payments/"+again+"/transitions", `{"status": "RETURNED", "return_code": "R24"}`)
+		b.Get(cheque.refund).Has("data.status", `"PAID"`)
+
+		settled := cheque.payment + "/confirm-settled"
+		b.Post(settled, partPaidBack, 2000).Has("data.paid_twice_amount", "2000")
+		b.Get(cheque.refund).Has("data.[owed_amount,stopped_by]", `[2000, []]`)
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "REFUND_LIABILITIES": -2000, "Checking": -3000})
+		b.Refused(422, "POST "+settled, partPaidBack, 3001).Names("SettledExceedsDue", "amount")
+		b.bookAsDue(b.line("2026-03-26,30.00,Paid back"))
+		b.Post(settled, partPaidBack, 3000)
+		b.Post(cheque.refund+"/payments", "%s", paidBy("CASH", "COMPLETED", 5000))
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 5000, "CASH": -5000})
+		b.tiesEveryDay()
 	})
 }
 
@@ -236,6 +284,12 @@ func TestAChequeThatIsPaidWronglyLeavesTheDifferenceDue(t *testing.T) {
 
 		second := b.line("2026-03-12,-50.00,CHECK 2001")
 		b.reconciles(0, 0, 1).Has("data.unmatched_lines.0.reason.code", `"CHEQUE_CLEARED"`)
+		b.bookAsDue(second)
+
+		// Undoing the booking of a debt undoes its write-off, or BAD_DEBT would be among the last balances.
+		b.Post(live.payment+"/confirm-settled", `{"outcome": "WRITTEN_OFF"}`)
+		b.Get(other).Has("data.stopped_by", "[]")
+		b.Delete(second + "/match")
 		b.bookAsDue(second)
 		isDue(5000)
 

@@ -106,6 +106,10 @@ func showHolder(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	due, err := debtAlerts(v, account.ID)
+	if err != nil {
+		return err
+	}
 	feeCard := ui.CardOf("Fees", charged.OrElse("", "No fee has been charged.", ui.Link{}))
 	feeCard.ID = "fees"
 	return v.Show(&ui.Page{
@@ -119,6 +123,7 @@ func showHolder(v *ui.Visit) error {
 			{Label: "Available credit", Value: ui.Price(of.Of(account.Available))},
 			{Label: "Can be refunded", Value: ui.Price(of.Of(max(account.MostRefund, 0)))},
 		},
+		Alerts: due,
 		Main: ui.Cards(refunds, feeCard,
 			ui.CardOf("History",
 				ui.Paged(v, history.OrElse("", "Nothing has been posted yet.", ui.Link{}), statement))),

@@ -100,6 +100,10 @@ func showCustomer(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	due, err := debtAlerts(v, customer.ID)
+	if err != nil {
+		return err
+	}
 	events, err := partyTimeline(v, customer.ID)
 	if err != nil {
 		return err
@@ -132,7 +136,7 @@ func showCustomer(v *ui.Visit) error {
 			{"Added", v.DayOf(customer.CreatedAt)},
 		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources,
 			chequesCard(v, own, customer.PayeeName, customer.MailingAddress), events),
-		Alerts: held, Actions: []ui.Link{v.Action("Edit", own+"/edit")},
+		Alerts: append(held, due...), Actions: []ui.Link{v.Action("Edit", own+"/edit")},
 	}
 	if !v.Key.Can(domain.ScopeRecord) {
 		p.Main[0].Note = ""

@@ -23,9 +23,14 @@ func queueTasks(v *ui.Visit) ([]task, error) {
 	if err != nil {
 		return nil, err
 	}
+	debts, err := v.Refunds.Debts(v.Ctx, v.Book, domain.ID{})
+	if err != nil {
+		return nil, err
+	}
 	backlog, err := v.Bank.Backlog(v.Ctx, v.Book)
 	cheques := func(status banking.ChequeStatus) string { return ui.Address("/cheques", "status", string(status)) }
 	return slices.DeleteFunc([]task{
+		{"Paid twice", "The money is due from the payee", ui.Address("/paid-twice"), int64(len(debts))},
 		{"Requests for approval", "A second person must decide", ui.Address("/approvals"), requests.Total},
 		{"Settlement exceptions", "Their money is in suspense", ui.Address("/settlement-exceptions"), exceptions.Total},
 		{"ACH payments to send", "They wait for a file", ui.Address("/unsent-ach"), backlog.UnsentACH},

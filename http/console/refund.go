@@ -40,7 +40,7 @@ func showRefund(v *ui.Visit) error {
 		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund),
 		Badges:   []ui.Cell{refundBadge(story.Refund)},
 		Subtitle: ui.Joined(payee(story.RefundDetail).Text, v.DayOf(story.CompletedAt).Text),
-		Actions:  append(corrections(v, story.Refund), pay.Primary()),
+		Actions:  append(corrections(v, story.Refund), repaymentAction(v, story), pay.Primary()),
 		Tiles: []ui.Tile{
 			{Label: "Amount", Value: ui.Price(of.Of(story.Amount))},
 			{Label: "Paid", Value: ui.Price(of.Of(story.Amount - story.Owed()))},
@@ -95,7 +95,11 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 	for _, reason := range story.StoppedBy {
 		isOf := func(e trade.Evidence) bool { return e.Code() == reason.Code }
 		if reason.Code != trade.CodeOnHold && !slices.ContainsFunc(story.Evidence, isOf) {
-			alerts = append(alerts, stopAlert(v, reason))
+			alert := stopAlert(v, reason)
+			if reason.Code == trade.CodePaidTwice {
+				alert.Actions = append(alert.Actions, setOffAction(v, story))
+			}
+			alerts = append(alerts, alert)
 		}
 	}
 	return alerts
@@ -113,7 +117,7 @@ func stopAlert(v *ui.Visit, reason *domain.Refusal) ui.Alert {
 
 func paidTwiceAlert(v *ui.Visit, story refunds.Story, payment domain.ID) ui.Alert {
 	path := ui.At("refund-payments", payment)
-	actions := []ui.Link{v.Action("Confirm that it is settled", path+"/confirm-settled")}
+	actions := []ui.Link{v.Action("Confirm that it is settled", settleAt(payment)), setOffAction(v, story)}
 	if story.IsUndone() {
 		actions = append(actions, v.Action("Set it off", path+"/set-off"))
 	}

@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	"context"
 	"slices"
 	"strings"
 
@@ -297,17 +296,6 @@ func confirmUnsent(v *ui.Visit) error {
 	return decidePayment(v, v.Form("It never left"), "Confirm that a payment never left",
 		"Check with the bank or the processor first. If the payment did leave, the refund can be paid twice.",
 		"The refund can be paid again.", v.Refunds.ConfirmUnsent)
-}
-
-func confirmSettled(v *ui.Visit) error {
-	f := v.Form("It is settled")
-	outcome := ui.Pick[trade.DebtOutcome](f, "outcome", "The money was", "")
-	confirm := func(ctx context.Context, request *writer.Request, id domain.ID) (store.RefundPaymentDetail, error) {
-		return v.Refunds.ConfirmSettled(ctx, request, id, outcome)
-	}
-	return decidePayment(v, f, "Confirm that what went out twice is settled",
-		"Check first that the payee has paid it back, or that you have written it off.",
-		"The payee can be paid again.", confirm)
 }
 
 func setOff(v *ui.Visit) error {

@@ -77,19 +77,6 @@ func (s *Service) ConfirmUnsent(
 	})
 }
 
-// ConfirmSettled takes a person's word that nothing is due any more for a payment that went out twice.
-func (s *Service) ConfirmSettled(
-	ctx context.Context, request *writer.Request, id domain.ID, outcome trade.DebtOutcome,
-) (store.RefundPaymentDetail, error) {
-	return s.decideOn(ctx, request, id, func(tx *store.Tx, payment trade.RefundPayment) error {
-		evidence, err := tx.EvidenceAgainst(payment.RefundID)
-		if err == nil {
-			trade.ConfirmSettled(tx.Book, payment, outcome, evidence)
-		}
-		return err
-	})
-}
-
 // SetOff grants the cancelled refund of a payment that went out twice again, as far as its cap now allows.
 func (s *Service) SetOff(
 	ctx context.Context, request *writer.Request, id domain.ID,

@@ -16,6 +16,7 @@ type Story struct {
 	Holds    []store.HoldDetail
 	Evidence []trade.Evidence // that one of its payments was paid after all
 	Entries  []store.EntryDetail
+	Due      domain.Amount // from its payee, for money that went out twice
 }
 
 // Story finds a refund's story.
@@ -39,6 +40,15 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 		story.Holds = holds.Items
 		if story.Evidence, err = tx.EvidenceAgainst(id); err != nil {
 			return story, err
+		}
+		debts, err := tx.Debts(story.PartyID, id)
+		if err != nil {
+			return story, err
+		}
+		for _, debt := range debts {
+			if due := debt.Due(); due.Currency == story.Currency {
+				story.Due += due.Amount
+			}
 		}
 		story.Entries, err = tx.EntryDetails(journal)
 		return story, err

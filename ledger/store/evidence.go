@@ -141,11 +141,11 @@ func whatIsDue(tx *Tx, steps []domain.StepBack, refund domain.ID) (all []trade.E
 	if i < 0 {
 		return nil, nil
 	}
-	dues, err := debtOf(tx, steps[i].PayeeID, refund)
-	for _, due := range dues.Open() {
-		isAsked := slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.ID == due.StepBack.ID })
-		if isAsked && !due.StepBack.IsWrittenOff {
-			all = append(all, trade.Evidence{StepBack: due.StepBack, Money: due.StepBack.Currency.Of(due.Amount)})
+	debts, err := tx.Debts(steps[i].PayeeID, refund)
+	for _, debt := range debts {
+		isAsked := slices.ContainsFunc(steps, func(step domain.StepBack) bool { return step.ID == debt.StepBack.ID })
+		if isAsked && debt.Due().Amount > 0 {
+			all = append(all, trade.Evidence{StepBack: debt.StepBack, Money: debt.Due()})
 		}
 	}
 	return all, err

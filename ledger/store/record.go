@@ -51,7 +51,7 @@ func (r recorder) Record(changes domain.Changes) error {
 		}
 	}
 	recordEvents(tx, changes)
-	return nil
+	return recoverWriteOffs(tx, changes)
 }
 
 // addLater adds to a decision's changes what a rule has decided since, in answer to them.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
 )
@@ -147,6 +148,88 @@ func debtOf(tx *Tx, payee, refund domain.ID) (dues trade.Dues, _ error) {
 		dues = dues.Add(trade.DueOf(tx.Book, step, payment))
 	}
 	return dues, nil
+}
+
+// Debts finds each time that a refund's payee had money twice, oldest first, with what is left of it.
+func (tx *Tx) Debts(payee, refund domain.ID) (debts []trade.Debt, _ error) {
+	dues, err := debtOf(tx, payee, refund)
+	if err != nil {
+		return nil, err
+	}
+	steps, err := stepBacksOfPayee(tx, payee, refund)
+	if err != nil {
+		return nil, err
+	}
+	steps = slices.DeleteFunc(steps, func(step domain.StepBack) bool { return !step.IsDue || step.IsSetOff })
+	slices.SortFunc(steps, func(a, b domain.StepBack) int { return a.ID.Compare(b.ID) })
+	open := dues.Open()
+	for _, step := range steps {
+		var writeOffs domain.Journal
+		if step.IsWrittenOff {
+			if writeOffs, err = tx.Journal(step.PaymentID); err != nil {
+				return nil, err
+			}
+		}
+		debts = append(debts, open.Debt(tx.Book, step, writeOffs))
+	}
+	return debts, nil
+}
+
+var stepBacksByMatch = db.NewIndex(StepBacks, "match_id", func(s *domain.StepBack) domain.ID { return s.MatchID })
+
+// recoverWriteOffs takes back the write-offs of debts that some changes have set off or undone.
+func recoverWriteOffs(tx *Tx, changes domain.Changes) error {
+	refunds, err := refundsThatLowerDebt(tx, changes)
+	if err != nil {
+		return err
+	}
+	for _, id := range refunds {
+		refund, err := tx.RefundWithoutParts(id)
+		if err != nil {
+			return err
+		}
+		debts, err := tx.Debts(refund.PartyID, id)
+		if err != nil {
+			return err
+		}
+		for _, debt := range debts {
+			debt.RecoverWriteOff(tx.Book)
+		}
+		recovered, err := tx.Book.TakeChanges()
+		if err != nil {
+			return err
+		}
+		if err := (recorder{tx}).Record(recovered); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refundsThatLowerDebt finds the refunds whose payees' debts some changes have credited.
+func refundsThatLowerDebt(tx *Tx, changes domain.Changes) (refunds []domain.ID, _ error) {
+	for _, entry := range changes.Entries {
+		if entry.SourceKind == domain.KindRefund && entry.NetOn(tx.Book.AccountID(domain.DueFromPayees)) < 0 {
+			refunds = append(refunds, entry.SourceID)
+		}
+	}
+	for _, document := range changes.Documents {
+		match, isMatch := document.(banking.Match)
+		if !isMatch || match.UndoneAt.IsZero() || match.Difference >= 0 ||
+			match.AccountID != tx.Book.AccountID(domain.DueFromPayees) {
+			continue
+		}
+		steps, err := stepBacksByMatch.All(tx, match.ID)
+		if err != nil {
+			return nil, err
+		}
+		for _, step := range steps {
+			if step.IsWrittenOff {
+				refunds = append(refunds, step.RefundID)
+			}
+		}
+	}
+	return refunds, nil
 }
 
 // noteRecovered tells a refund's payments how much of what they paid twice is no longer due.

@@ -41,6 +41,8 @@ CREATE TABLE step_backs (
     PRIMARY KEY (business_id, refund_id, id)
 );
 CREATE INDEX step_backs_by_payee ON step_backs (business_id, payee_id) WHERE payee_id IS NOT NULL;
+CREATE INDEX step_backs_by_match ON step_backs (business_id, match_id) WHERE match_id IS NOT NULL;
+CREATE INDEX step_backs_due ON step_backs (business_id, id) WHERE is_due;
 CREATE INDEX bank_lines_unmatched_by_amount ON bank_lines (business_id, amount) WHERE matched_on IS NULL;
 CREATE INDEX bank_lines_unmatched_debits ON bank_lines (business_id, date) WHERE matched_on IS NULL AND amount < 0;
 

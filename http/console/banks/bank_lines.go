@@ -9,6 +9,7 @@ import (
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -55,8 +56,31 @@ func deciding(v *ui.Visit, line bank.LineDetail, decision bank.Decision) ui.Chan
 	decision.LineID = line.ID
 	return func(request *writer.Request) (string, error) {
 		_, err := v.Bank.Decide(v.Ctx, request, decision)
+		if err == nil && !request.DryRun && line.Amount < 0 {
+			err = tellIfPaidTwice(v, line.ID)
+		}
 		return ui.At("bank-accounts", line.BankAccountID), err
 	}
+}
+
+// tellIfPaidTwice says so if the match of a line has left money due from a payee.
+func tellIfPaidTwice(v *ui.Visit, id domain.ID) error {
+	line, err := v.Bank.Line(v.Ctx, v.Book, id)
+	if err != nil || line.Match == nil {
+		return err
+	}
+	debts, err := v.Refunds.Debts(v.Ctx, v.Book, domain.ID{})
+	due := domain.Sum(debts, func(debt refunds.PayeeDebt) domain.Amount {
+		if cmp.Or(debt.StepBack.MatchID, debt.Payment.MatchID) != line.MatchID {
+			return 0
+		}
+		return debt.Due().Amount
+	})
+	if due > 0 {
+		v.Outcome = "The line was recorded, and " + ui.Price(line.Currency.Of(due)) + " went out twice. " +
+			"If a replacement is still outstanding, stopping it saves the money. See Paid twice on the overview."
+	}
+	return err
 }
 
 func confirmLine(v *ui.Visit) error {

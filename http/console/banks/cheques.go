@@ -86,7 +86,11 @@ func reissueCheque(v *ui.Visit) error {
 	}
 	return v.Submit(p, f, "The cheque was stopped. Its replacement waits for the next run.",
 		func(request *writer.Request) (string, error) {
-			_, err := v.Bank.ReissueCheque(v.Ctx, request, old.Payment.ID, "")
+			next, err := v.Bank.ReissueCheque(v.Ctx, request, old.Payment.ID, "")
+			if next.Payment.Status.HasEnded() {
+				v.Outcome = "The cheque was stopped. It needs no replacement, since what went out twice was set off."
+				return ui.At("refunds", old.Payment.RefundID), err
+			}
 			return ui.Address("/cheques", "status", string(banking.ChequePending)), err
 		})
 }

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/subtle"
 	"errors"
@@ -47,7 +48,9 @@ type Visit struct {
 	Posted url.Values // nil unless a form was sent
 	// IsRepeat says that the form has already made its document. Only Once sets it.
 	IsRepeat bool
-	places   int // how many spots of the page a visitor can be led back to
+	// Outcome replaces the notice of a form or a button, if its change turns out otherwise than usual.
+	Outcome string
+	places  int // how many spots of the page a visitor can be led back to
 }
 
 func (s *site) handler(r route) echo.HandlerFunc {
@@ -240,7 +243,7 @@ func (v *Visit) Today() domain.Date { return domain.DateOf(v.Now(), v.Zone) }
 // Redirect sends the browser on, with a notice for the next page to show.
 func (v *Visit) Redirect(to, notice string) error {
 	if notice != "" {
-		v.SetCookie(noticeCookie, url.QueryEscape(notice), time.Minute)
+		v.SetCookie(noticeCookie, url.QueryEscape(cmp.Or(v.Outcome, notice)), time.Minute)
 	}
 	return v.Echo.Redirect(http.StatusSeeOther, to)
 }

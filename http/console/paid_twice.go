@@ -1,0 +1,118 @@
+package console
+
+import (
+	"context"
+	"slices"
+
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/refunds"
+	"github.com/contraledger/contra/ledger/store"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// debtList shows the money that went out twice and is still due.
+func debtList(v *ui.Visit) error {
+	debts, err := v.Refunds.Debts(v.Ctx, v.Book, domain.ID{})
+	if err != nil {
+		return err
+	}
+	t := ui.TableOf(ui.Left("Refund"), ui.Left("Payee"), ui.Left("Since").Minor(), ui.Right("Due"), ui.Right(""))
+	t.Class = "list"
+	for _, debt := range debts {
+		t.Add(ui.Text(refundName(debt.Refund.Refund)).To(ui.At("refunds", debt.Refund.ID)), payee(debt.Refund),
+			v.DayOf(debt.StepBack.CreatedAt), ui.Money(debt.Due().Currency, debt.Due().Amount),
+			ui.Cell{Links: []ui.Link{v.Action("Settle", settleAt(debt.Payment.ID))}})
+	}
+	t.OrElse("Nothing is due from a payee", "Money that goes out twice waits here until it is settled.", ui.Link{})
+	return v.Show(&ui.Page{
+		Section: "refunds", Trail: refundsTrail, Title: "Paid twice", Main: ui.Cards(ui.CardOf("", t)),
+		Subtitle: "If a replacement is still outstanding, stop it on its refund's page, which saves the money.",
+	})
+}
+
+func settleAt(payment domain.ID) string {
+	return ui.At("refund-payments", payment) + "/confirm-settled"
+}
+
+// debtAlerts says what is due from a customer or a holder.
+func debtAlerts(v *ui.Visit, party domain.ID) (alerts []ui.Alert, _ error) {
+	debts, err := v.Refunds.Debts(v.Ctx, v.Book, party)
+	for _, debt := range debts {
+		alerts = append(alerts, ui.Alert{
+			Tone: ui.Bad, Text: ui.Price(debt.Due()) + " went out twice, and is due from them.",
+			Actions: []ui.Link{
+				{Text: "See the refund", Href: ui.At("refunds", debt.Refund.ID)},
+				v.Action("Settle", settleAt(debt.Payment.ID)),
+			},
+		})
+	}
+	return alerts, err
+}
+
+// setOffAction offers to pay a refund out of what is due from its payee.
+func setOffAction(v *ui.Visit, story refunds.Story) ui.Link {
+	return v.Action("Set off against what they owe", ui.At("refunds", story.ID)+"/set-off").
+		When(story.Payable() > 0 && story.Due > 0)
+}
+
+// repaymentAction offers to record a repayment of what went out twice, once that is no longer due.
+func repaymentAction(v *ui.Visit, story refunds.Story) ui.Link {
+	due := story.Chart.Named(domain.DueFromPayees).ID
+	for _, payment := range story.Payments {
+		wentTwice := slices.ContainsFunc(story.Entries, func(entry store.EntryDetail) bool {
+			return entry.PartID == payment.ID && entry.Type == domain.EntryRefundPayment && entry.NetOn(due) > 0
+		})
+		if wentTwice && payment.Status.IsSent() && story.Due == 0 {
+			return v.Action("Record a repayment", settleAt(payment.ID)+"?late=yes")
+		}
+	}
+	return ui.Link{}
+}
+
+func payOutOfDebt(v *ui.Visit) error {
+	story, err := ui.Find(v, v.Refunds.Story)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Set it off")
+	p := refundForm(story.RefundDetail, "Set off against what they owe", f)
+	due := domain.AccountRef{StableName: domain.DueFromPayees}
+	order := trade.RefundPaymentOrder{
+		Amount:      f.UpTo(story.Currency.Of(min(story.Payable(), story.Due)), "can be set off"),
+		CompletedAt: f.Instant(),
+		Route:       trade.Route{Method: trade.MethodOther, Account: due},
+	}
+	return v.Submit(p, f, "The amount was set off.", func(request *writer.Request) (string, error) {
+		_, err := v.Refunds.Pay(v.Ctx, request, story.ID, order)
+		return f.Cancel, err
+	})
+}
+
+func confirmSettled(v *ui.Visit) error {
+	refund, err := ui.Find(v, func(ctx context.Context, business, payment domain.ID) (store.RefundDetail, error) {
+		id, err := v.Refunds.RefundOfPayment(ctx, business, payment)
+		if err != nil {
+			return store.RefundDetail{}, err
+		}
+		return v.Refunds.Refund(ctx, business, id)
+	})
+	if err != nil {
+		return err
+	}
+	f := v.Form("It is settled")
+	word := trade.Settling{Outcome: trade.PaidBack}
+	amount := ui.Field{Name: "amount", Label: "Amount", Required: true, Hint: "What the payee has paid back."}
+	if !v.Query.Has("late") {
+		word.Outcome = ui.Pick[trade.DebtOutcome](f, "outcome", "The money was", "")
+		amount.Required, amount.Hint = false, "Leave it empty for all that is still due."
+	}
+	word.Amount = f.Add(amount).Amount(refund.Currency)
+	confirm := func(ctx context.Context, request *writer.Request, id domain.ID) (store.RefundPaymentDetail, error) {
+		return v.Refunds.ConfirmSettled(ctx, request, id, word)
+	}
+	return decidePayment(v, f, "Settle what went out twice",
+		"Book a repayment's bank line to Due from payees as well. A write-off is posted to Bad debt for you.",
+		"That was recorded.", confirm)
+}
