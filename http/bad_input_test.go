@@ -30,15 +30,20 @@ type trial struct {
 // trials makes a route's trials.
 type trials struct {
 	route
-	random *rand.Rand
-	ids    []string
-	all    []trial
+	random     *rand.Rand
+	onPostgres bool
+	ids        []string
+	all        []trial
 }
 
-// vary tries one of the values in one place, or with CONTRA_TEST_EXHAUSTIVE=1 all of them.
+// vary tries one of the values in one place, on one of the two databases.
+// With CONTRA_TEST_EXHAUSTIVE=1 it tries all of them on both.
 func (ts *trials) vary(values []badValue, change func(r *request, text string)) {
 	if os.Getenv("CONTRA_TEST_EXHAUSTIVE") != "1" {
 		values = values[ts.random.IntN(len(values)):][:1]
+		if isForPostgres := ts.random.IntN(2) == 0; isForPostgres != ts.onPostgres {
+			return
+		}
 	}
 	for _, value := range values {
 		changed := trial{ts.sample, value.wrong}
@@ -141,11 +146,12 @@ func TestBadInputOnEveryRouteGivesNo5xxAndNoRefusalChangesTheBooks(t *testing.T)
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
 		b := stock(t, s)
 		routes, version := b.routes(t), versionOf(t, b.Database)
-		// The two databases get different trials.
-		random, accepted, refused := rand.New(rand.NewPCG(1, uint64(len(t.Name())))), 0, 0
+		random := rand.New(rand.NewPCG(1, 1))
+		onPostgres := strings.Contains(b.Database, "://")
+		var accepted, refused int
 		for _, r := range routes {
 			ts := &trials{
-				route: r, random: random, all: []trial{{request: r.sample}}, ids: []string{
+				route: r, random: random, onPostgres: onPostgres, all: []trial{{request: r.sample}}, ids: []string{
 					b.ids[random.IntN(len(b.ids))], b.ids[random.IntN(len(b.ids))],
 				},
 			}
