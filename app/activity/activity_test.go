@@ -133,7 +133,8 @@ func (y year) hasReportsThatTie(t *testing.T) {
 		require.Equal(t, -balance("REFUND_LIABILITIES"), total(liability.Get("owed"), "owed"), day)
 
 		credit, sheet := y.report(t, "credit-balances", position), y.report(t, "balance-sheet", position)
-		require.Equal(t, total(credit.Get("balances"), "owed"), credit.Get("total.credit_balances").Int(), day)
+		require.Equal(t, total(credit.Get("balances"), "owed"),
+			credit.Get("total.credit_balances").Int()+credit.Get("unsent_refunds").Int(), day)
 		for name, owed := range map[string]string{
 			"ACCOUNTS_RECEIVABLE": "OWED_TO_CUSTOMERS", "CREDIT_RECEIVABLE": "OWED_TO_HOLDERS",
 			"CUSTOMER_CREDIT": "CUSTOMER_CREDIT",
@@ -171,9 +172,8 @@ func (y year) hasRegisterThatAgrees(t *testing.T) {
 		"origin": trade.Origin("").Values(), "kind": trade.RefundKind("").Values(),
 	} {
 		for _, kind := range kinds {
-			// Only an import of opening balances makes that one kind.
-			require.Equal(t, kind != string(trade.OpenedRefund),
-				register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
+			isImported := kind == string(trade.OpenedRefund) || kind == string(trade.FromSettlement)
+			require.Equal(t, !isImported, register.Get(`refunds.#(`+field+`=="`+kind+`")`).Exists(), kind)
 		}
 	}
 	require.Equal(t, results.Get("refunds").Int(), register.Get("revenue.refunds").Int())
