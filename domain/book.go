@@ -53,6 +53,11 @@ type Changes struct {
 	StepBacks []StepBack
 }
 
+// IsEmpty reports whether there is nothing to store, and nothing for the gate to pass.
+func (c Changes) IsEmpty() bool {
+	return len(c.Documents)+len(c.Entries)+len(c.Claims)+len(c.Events)+len(c.Orders)+len(c.StepBacks) == 0
+}
+
 // TakeChanges hands over what has been decided since the last call.
 func (b *Book) TakeChanges() (Changes, error) {
 	changes := b.changes

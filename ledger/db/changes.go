@@ -25,7 +25,7 @@ func (tx *Tx) Record() error {
 		return nil
 	}
 	changes, err := tx.Book.TakeChanges()
-	if err != nil || len(changes.Documents)+len(changes.Entries)+len(changes.Claims)+len(changes.Events) == 0 {
+	if err != nil || changes.IsEmpty() {
 		return err
 	}
 	if tx.recorder == nil {
