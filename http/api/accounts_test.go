@@ -14,7 +14,7 @@ func accountID(s *server, stableName string) string {
 
 func TestAccountIsAddedRenamedAndArchived(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
-		s.Get(accounts).Has("data.#", `28`).Has(`data.#(is_control==true)#.stable_name`,
+		s.Get(accounts).Has("data.#", `29`).Has(`data.#(is_control==true)#.stable_name`,
 			`["ACCOUNTS_RECEIVABLE", "CREDIT_RECEIVABLE", "REFUND_LIABILITIES", "CUSTOMER_CREDIT"]`)
 		path := accounts + "/" + s.Post(accounts, `{"name": "Goodwill", "stable_name": "GOODWILL", "parent_id": %q}`,
 			accountID(s, "CUSTOMER_REFUNDS")).

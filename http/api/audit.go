@@ -51,7 +51,7 @@ type fieldChangeView struct {
 func viewAuditRow(row audit.Row) auditRowView {
 	view := auditRowView{
 		Number: row.Number, Type: row.Type, Timestamp: row.CreatedAt,
-		Actor: actorView{web.OrNull(row.KeyID), row.Actor},
+		Actor:    actorView{web.OrNull(row.KeyID), row.Actor},
 		ObjectID: row.ObjectID, ExternalID: web.OrNull(row.ExternalID), ParentID: web.OrNull(row.ParentID),
 		Status: web.OrNull(row.Status), Currency: web.OrNull(row.Currency),
 		Changes: web.Map(row.Changes, func(c domain.FieldChange) fieldChangeView {
@@ -70,22 +70,23 @@ func mountAudit(router *web.Router, api *web.API) {
 	route.Formats = []string{reports.CSV.MediaType(), reports.XLSX.MediaType()}
 	rest.List(route, viewAuditRow,
 		func(c *web.Call, query auditQuery, page db.Page) (none db.Paged[audit.Row], _ error) {
-		when, err := web.Span(query.StartDate, query.EndDate, "end_date")
-		if err != nil {
-			return none, err
-		}
-		filter := audit.Filter{ObjectID: query.ObjectID, Actor: query.Actor, Types: query.Types, When: when}
-		format := reports.Format(query.Format)
-		if format != reports.CSV && format != reports.XLSX {
-			return trail.Trail(c.Ctx(), c.Business, filter, page)
-		}
-		if query.Paging != (rest.Paging{}) {
-			return none,
-			domain.Invalid("format", "a file has every row, oldest first, so it takes no cursor, limit or order")
-		}
-		web.Download(c, format.MediaType(), "audit-trail"+format.Ending())
-		return none, web.SendLong(c, func(w io.Writer) error {
-			return files.WriteAuditTrail(c.Ctx(), c.Business, filter, format, w)
+			when, err := web.Span(query.StartDate, query.EndDate, "end_date")
+			if err != nil {
+				return none, err
+			}
+			filter := audit.Filter{ObjectID: query.ObjectID, Actor: query.Actor, Types: query.Types, When: when}
+			format := reports.Format(query.Format)
+			if format != reports.CSV && format != reports.XLSX {
+				return trail.Trail(c.Ctx(), c.Business, filter, page)
+			}
+			if query.Paging != (rest.Paging{}) {
+				return none,
+					domain.Invalid("format",
+						"a file has every row, oldest first, so it takes no cursor, limit or order")
+			}
+			web.Download(c, format.MediaType(), "audit-trail"+format.Ending())
+			return none, web.SendLong(c, func(w io.Writer) error {
+				return files.WriteAuditTrail(c.Ctx(), c.Business, filter, format, w)
+			})
 		})
-	})
 }

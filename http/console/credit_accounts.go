@@ -128,11 +128,11 @@ func showHolder(v *ui.Visit) error {
 			ui.CardOf("History",
 				ui.Paged(v, history.OrElse("", "Nothing has been posted yet.", ui.Link{}), statement))),
 		Side: ui.Cards(ui.CardOf("Details", ui.Facts{
-			{"Limit", ui.Money(of, account.CreditLimit)}, {
-				"Payments not yet cleared", ui.MoneyIfAny(of, account.UnclearedAt(v.Now())),
+			{Label: "Limit", Value: ui.Money(of, account.CreditLimit)}, {
+				Label: "Payments not yet cleared", Value: ui.MoneyIfAny(of, account.UnclearedAt(v.Now())),
 			},
-			{"Opened", v.DayOf(account.CreatedAt)}, {"User", ui.Token(account.UserToken)},
-			{"Token", ui.Token(account.ExternalID)}, {"Id", ui.Token(id)},
+			{Label: "Opened", Value: v.DayOf(account.CreatedAt)}, {Label: "User", Value: ui.Token(account.UserToken)},
+			{Label: "Token", Value: ui.Token(account.ExternalID)}, {Label: "Id", Value: ui.Token(id)},
 		}), sources, chequesCard(v, own, account.Name, account.MailingAddress), events),
 	})
 }
@@ -219,7 +219,8 @@ func adjustHolder(v *ui.Visit) error {
 	}
 	f := v.Form("Credit the account")
 	adjustment := trade.Adjustment{
-		Amount:      -f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true, Focus: true}).Amount(account.Currency),
+		Amount: -f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true,
+			Focus: true}).Amount(account.Currency),
 		Description: f.Text(ui.Field{Name: "description", Label: "Description", Required: true, Wide: true}),
 	}
 	p := onHolder(account.CreditAccount, f.Submit,

@@ -38,9 +38,10 @@ func storeCreditOf(customer sales.CustomerDetail) (amounts []domain.Money) {
 }
 
 var customerSums = []ui.Sum[sales.CustomerBalances]{
-	{"Owe us", func(c sales.CustomerBalances) []domain.Money { return c.Receivable }},
-	{"Refunds owed", func(c sales.CustomerBalances) []domain.Money { return c.RefundsOwed }},
-	{"Store credit", func(c sales.CustomerBalances) []domain.Money { return storeCreditOf(c.CustomerDetail) }},
+	{Label: "Owe us", Of: func(c sales.CustomerBalances) []domain.Money { return c.Receivable }},
+	{Label: "Refunds owed", Of: func(c sales.CustomerBalances) []domain.Money { return c.RefundsOwed }},
+	{Label: "Store credit",
+		Of: func(c sales.CustomerBalances) []domain.Money { return storeCreditOf(c.CustomerDetail) }},
 }
 
 func customerList(v *ui.Visit) error {
@@ -129,11 +130,12 @@ func showCustomer(v *ui.Visit) error {
 			With(ui.Link{Text: "See all", Href: ui.Address("/invoices", "customer", id)}.When(invoices.More)),
 			refunds, history),
 		Side: ui.Cards(ui.CardOf("Details", append(ui.Facts{
-			{"Name", ui.Text(customer.IndividualName)}, {"Company", ui.Text(customer.CompanyName)},
-			{"Email", ui.Text(customer.Email)},
-			{"Phone", ui.Text(ui.Joined(customer.MobilePhone, customer.OfficePhone))},
-			{"Address", ui.Text(customer.Address)},
-			{"Added", v.DayOf(customer.CreatedAt)},
+			{Label: "Name", Value: ui.Text(customer.IndividualName)},
+			{Label: "Company", Value: ui.Text(customer.CompanyName)},
+			{Label: "Email", Value: ui.Text(customer.Email)},
+			{Label: "Phone", Value: ui.Text(ui.Joined(customer.MobilePhone, customer.OfficePhone))},
+			{Label: "Address", Value: ui.Text(customer.Address)},
+			{Label: "Added", Value: v.DayOf(customer.CreatedAt)},
 		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources,
 			chequesCard(v, own, customer.PayeeName, customer.MailingAddress), events),
 		Alerts: append(held, due...), Actions: []ui.Link{v.Action("Edit", own+"/edit")},

@@ -120,11 +120,13 @@ func showInvoice(v *ui.Visit) error {
 		Main: ui.Cards(ui.CardOf("", invoiceLines(v, invoice.Invoice)), invoicePayments(v, invoice), refunds, notes,
 			ui.EntriesTable(entries, true).Card("Entries")),
 		Side: ui.Cards(events, ui.CardOf("Details", append(ui.Facts{
-			{"Customer", customerCell(invoice.Customer)}, {"Sent", v.DayOf(invoice.SentAt)},
-			{"Due", v.DayOf(invoice.DueAt)},
-			{"Received", ui.MoneyIfAny(of, invoice.Paid)}, {"Came back", ui.MoneyIfAny(of, invoice.Returned)},
-			{"Fees kept", ui.MoneyIfAny(of, invoice.RetainedFees)},
-			{"Credited", ui.MoneyIfAny(of, invoice.Credited)}, {"Written off", ui.MoneyIfAny(of, invoice.WrittenOff)},
+			{Label: "Customer", Value: customerCell(invoice.Customer)}, {Label: "Sent", Value: v.DayOf(invoice.SentAt)},
+			{Label: "Due", Value: v.DayOf(invoice.DueAt)},
+			{Label: "Received", Value: ui.MoneyIfAny(of, invoice.Paid)},
+			{Label: "Came back", Value: ui.MoneyIfAny(of, invoice.Returned)},
+			{Label: "Fees kept", Value: ui.MoneyIfAny(of, invoice.RetainedFees)},
+			{Label: "Credited", Value: ui.MoneyIfAny(of, invoice.Credited)},
+			{Label: "Written off", Value: ui.MoneyIfAny(of, invoice.WrittenOff)},
 		}, notesOf(invoice.Notes, invoice.ID, invoice.ExternalID)...))),
 	})
 }
@@ -146,8 +148,8 @@ func invoiceLines(v *ui.Visit, invoice trade.Invoice) *ui.Table {
 		discounts, taxes = discounts+line.Discount, taxes+trade.TotalTax(line.Taxes)
 	}
 	for _, extra := range (ui.Facts{
-		{"Discounts", ui.MoneyIfAny(of, -discounts)}, {"Tax", ui.MoneyIfAny(of, taxes)},
-		{"Tips", ui.MoneyIfAny(of, invoice.Tips)},
+		{Label: "Discounts", Value: ui.MoneyIfAny(of, -discounts)}, {Label: "Tax", Value: ui.MoneyIfAny(of, taxes)},
+		{Label: "Tips", Value: ui.MoneyIfAny(of, invoice.Tips)},
 	}) {
 		if extra.Value.Text != "" {
 			t.Add(ui.Quiet(extra.Label), ui.Cell{}, ui.Cell{}, extra.Value)

@@ -78,8 +78,9 @@ func showEntry(v *ui.Visit) error {
 	ui.AddLines(t, entry, true)
 	t.AddAs("total", ui.Text("Total"), debitsOf(entry.Entry), debitsOf(entry.Entry))
 	about := ui.Facts{
-		{"Customer", customerCell(entry.Customer)}, {"Happened", ui.Text(v.Clock(entry.EntryAt))},
-		{"Posted", ui.Text(v.Clock(entry.CreatedAt)).Noted(by)},
+		{Label: "Customer", Value: customerCell(entry.Customer)},
+		{Label: "Happened", Value: ui.Text(v.Clock(entry.EntryAt))},
+		{Label: "Posted", Value: ui.Text(v.Clock(entry.CreatedAt)).Noted(by)},
 	}
 	p := &ui.Page{
 		Section: "journal", Trail: journalTrail, Title: "Entry " + ui.EntryNumber(entry.Entry),
@@ -97,18 +98,18 @@ func showEntry(v *ui.Visit) error {
 		Tiles: lineAskedFor(v, entry),
 		Main:  ui.Cards(ui.CardOf("", t)),
 		Side: ui.Cards(ui.CardOf("Details", slices.Concat(about, notesOf(entry.Notes, entry.ID, entry.ExternalID),
-			ui.Facts{{"Hash", ui.Token(entry.Hash.String())}}))),
+			ui.Facts{{Label: "Hash", Value: ui.Token(entry.Hash.String())}}))),
 	}
 	if !entry.ReversedByID.IsZero() {
 		p.Alerts = append(p.Alerts, ui.Alert{
-			ui.Neutral, "This entry was reversed.", []ui.Link{
+			Tone: ui.Neutral, Text: "This entry was reversed.", Actions: []ui.Link{
 				{Text: "See the reversal", Href: ui.At("journal", entry.ReversedByID)},
 			},
 		})
 	}
 	if !entry.ReversalOfID.IsZero() {
 		p.Alerts = append(p.Alerts, ui.Alert{
-			ui.Neutral, "This entry reverses another.", []ui.Link{
+			Tone: ui.Neutral, Text: "This entry reverses another.", Actions: []ui.Link{
 				{Text: "See the original", Href: ui.At("journal", entry.ReversalOfID)},
 			},
 		})

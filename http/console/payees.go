@@ -82,8 +82,8 @@ func chequesCard(v *ui.Visit, own, name string, address domain.MailingAddress) *
 		})
 	}
 	return ui.CardOf("Cheques", ui.Facts{
-		{"Made out to", ui.Text(name)},
-		{"Mailed to", ui.Text(ui.Joined(address.Line1, address.Line2)).
+		{Label: "Made out to", Value: ui.Text(name)},
+		{Label: "Mailed to", Value: ui.Text(ui.Joined(address.Line1, address.Line2)).
 			Noted(ui.Joined(address.City, address.State, address.PostalCode, address.Country))},
 	}).With(v.Action("Change", own+"/address"))
 }

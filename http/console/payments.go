@@ -96,8 +96,8 @@ func showPayment(v *ui.Visit) error {
 			ui.Paged(v, cameBack, returns).Card("Chargebacks and bounces"),
 			ui.CardOf("Entries", ui.EntriesTable(entries, true))),
 		Side: ui.Cards(events, ui.CardOf("Details", append(ui.Facts{
-			{"Customer", customerCell(customer)}, {"Processor", ui.Text(payment.Processor)},
-			{"Fees", ui.MoneyIfAny(of, payment.Fees())},
+			{Label: "Customer", Value: customerCell(customer)}, {Label: "Processor", Value: ui.Text(payment.Processor)},
+			{Label: "Fees", Value: ui.MoneyIfAny(of, payment.Fees())},
 		}, notesOf(payment.Notes, payment.ID, payment.ExternalID)...))),
 	})
 }

@@ -172,7 +172,7 @@ func TestALongStatementIsWithdrawnUnlessAClosedPeriodNeedsIt(t *testing.T) {
 			"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)
 		const heading = "Date,Amount,Description\n"
 		s.Post("B"+account+"/statements", heading+"2026-03-10,-5.00,Fee\n")
-		s.Post("B"+account+"/statements", heading+strings.Repeat("2026-04-10,-1.00,Fee\n", 501))
+		s.Post("B"+account+"/statements", "%s", heading+strings.Repeat("2026-04-10,-1.00,Fee\n", 501))
 		p := signIn(t, s.Client)
 		statements := p.open("/console" + account).press("Match again").shows("booked 502 lines").follow("Statements")
 		p.open("/console/close").ask("Close the period").press("Close through Mar 31, 2026")

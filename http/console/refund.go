@@ -49,8 +49,9 @@ func showRefund(v *ui.Visit) error {
 		Main: ui.Cards(ui.CardOf("What it gives back", targetsOf(story)), paymentsOf(v, story, sources, pay), atBank,
 			ui.CardOf("Entries", ui.EntriesTable(story.Entries, true))),
 		Side: ui.Cards(events, ui.CardOf("Details", append(ui.Facts{
-			{"To", payee(story.RefundDetail)}, {"Kind", ui.Text(ui.Words(story.Kind))},
-			{"Made through", ui.Text(ui.Words(story.Origin))}, {"Reason", ui.Text(story.Reason)},
+			{Label: "To", Value: payee(story.RefundDetail)}, {Label: "Kind", Value: ui.Text(ui.Words(story.Kind))},
+			{Label: "Made through", Value: ui.Text(ui.Words(story.Origin))},
+			{Label: "Reason", Value: ui.Text(story.Reason)},
 		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
 	}
 	if story.IsUndone() {
@@ -79,15 +80,15 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 			confirm := v.Action("Confirm that it never left",
 				ui.At("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
 			alerts = append(alerts, ui.Alert{
-				ui.Bad, "A bank line or a payout had shown a payment as sent, and was taken back. " +
+				Tone: ui.Bad, Text: "A bank line or a payout had shown a payment as sent, and was taken back. " +
 					"Nothing more leaves until that payment is matched again, or you confirm that it never left.",
-				[]ui.Link{confirm},
+				Actions: []ui.Link{confirm},
 			})
 			continue
 		}
 		alerts = append(alerts, ui.Alert{
-			ui.Bad, "A bank line of " + ui.Price(evidence.Money) + " may already have paid this refund. " +
-				"Nothing more leaves until that line is matched or booked.", []ui.Link{
+			Tone: ui.Bad, Text: "A bank line of " + ui.Price(evidence.Money) + " may already have paid this refund. " +
+				"Nothing more leaves until that line is matched or booked.", Actions: []ui.Link{
 				{Text: "See the line", Href: ui.At("bank-lines", evidence.LineID)},
 			},
 		})
@@ -121,8 +122,9 @@ func paidTwiceAlert(v *ui.Visit, story refunds.Story, payment domain.ID) ui.Aler
 	if story.IsUndone() {
 		actions = append(actions, v.Action("Set it off", path+"/set-off"))
 	}
-	return ui.Alert{ui.Bad, "A payment went out twice. Nothing more leaves for this payee until that is settled.",
-		actions}
+	return ui.Alert{Tone: ui.Bad,
+		Text:    "A payment went out twice. Nothing more leaves for this payee until that is settled.",
+		Actions: actions}
 }
 
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
@@ -136,11 +138,13 @@ func isRetiredSource(reason *domain.Refusal) bool { return reason.Code == trade.
 
 // notesOf is what every document can say of itself.
 func notesOf(notes domain.Notes, id domain.ID, externalID string) ui.Facts {
-	all := ui.Facts{{"Reference", ui.Text(notes.ReferenceNumber)}, {"Memo", ui.Text(notes.Memo)}}
+	all := ui.Facts{{Label: "Reference", Value: ui.Text(notes.ReferenceNumber)},
+		{Label: "Memo", Value: ui.Text(notes.Memo)}}
 	for _, tag := range notes.Tags {
-		all = append(all, ui.Fact{"Tag", ui.Text(tag.Key + ": " + tag.Value)})
+		all = append(all, ui.Fact{Label: "Tag", Value: ui.Text(tag.Key + ": " + tag.Value)})
 	}
-	return append(all, ui.Fact{"External id", ui.Token(externalID)}, ui.Fact{"Id", ui.Token(id.String())})
+	return append(all, ui.Fact{Label: "External id", Value: ui.Token(externalID)},
+		ui.Fact{Label: "Id", Value: ui.Token(id.String())})
 }
 
 // targetOf names what an allocation gives back.

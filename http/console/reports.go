@@ -180,9 +180,9 @@ func runReport(v *ui.Visit, p *ui.Page, definition reports.Definition, query rep
 	long, err := v.Reports.IsLongRead(v.Ctx, v.Book, definition, query)
 	if err != nil || long && !v.Query.Has("run") {
 		p.Main = ui.Cards(ui.CardOf("", ui.Empty{
-			"This report takes a moment", "It rests on more than " + ui.Count(reports.LongRead, "line") +
+			Title: "This report takes a moment", Text: "It rests on more than " + ui.Count(reports.LongRead, "line") +
 				", so it runs when you ask. The downloads work as they are.",
-			ui.Link{Text: "Run the report", Href: v.Here("run", "yes")},
+			Next: ui.Link{Text: "Run the report", Href: v.Here("run", "yes")},
 		}))
 		return err
 	}
@@ -207,9 +207,9 @@ func (v reportView) head() {
 	p.Alerts = laterEntries(v.Visit, report.ThroughEntry, report.LastEntry)
 	if v.Query.Has("moved") {
 		p.Alerts = append(p.Alerts, ui.Alert{
-			ui.Waiting, "Nothing was downloaded, since more was posted after you opened this report. " +
+			Tone: ui.Waiting, Text: "Nothing was downloaded, since more was posted after you opened this report. " +
 				"These are its figures now. If the book is busy, download whatever is the latest:",
-			reportActions(v.Visit, "")[1:],
+			Actions: reportActions(v.Visit, "")[1:],
 		})
 	}
 	if v.group != "" {

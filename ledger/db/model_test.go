@@ -76,7 +76,7 @@ func TestARefusedStepThatQueriedLeavesNothingBehind(t *testing.T) {
 			_, err := domain.AddAccount(tx.Book, domain.Account{Name: name, Type: domain.Asset})
 			return errors.Join(err, tx.Record())
 		}
-		query := func(tx *store.Tx) error { return tx.From(db.Accounts).Count(new(int64)).Error }
+		query := func(tx *store.Tx) error { return tx.From(store.Entries).Count(new(int64)).Error }
 		book.Do(func(tx *store.Tx) error {
 			require.NoError(t, add(tx, "Step kept"))
 			err := tx.Step(func() error { return errors.Join(query(tx), add(tx, "Step undone"), refusal) })

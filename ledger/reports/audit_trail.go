@@ -25,8 +25,10 @@ func (s *Service) WriteAuditTrail(
 		}
 		table := Table{Title: "Audit trail", Columns: auditColumns, Rows: func(yield func(Row) error) error {
 			return store.InChunks(tx, read, func(events []audit.Row) error {
-				return eachOf(events)(func(event audit.Row) error { return eachOf(auditRows(event,
-					tx.Book.Zone))(yield) })
+				return eachOf(events)(func(event audit.Row) error {
+					return eachOf(auditRows(event,
+						tx.Book.Zone))(yield)
+				})
 			})
 		}}
 		return none, buffered(w, func(out *bufio.Writer) error {

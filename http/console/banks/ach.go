@@ -104,9 +104,9 @@ func makeACH(v *ui.Visit) error {
 		first := noBankAccount(v)
 		if len(accounts) > 0 {
 			first = ui.Empty{
-				"Your bank's settings come first",
-				"An ACH file needs the routing number and company id that your bank gave you.",
-				v.Action("Open the settings", ui.At("bank-accounts", accounts[0].ID)+"/settings"),
+				Title: "Your bank's settings come first",
+				Text:  "An ACH file needs the routing number and company id that your bank gave you.",
+				Next:  v.Action("Open the settings", ui.At("bank-accounts", accounts[0].ID)+"/settings"),
 			}
 		}
 		p.Main = ui.Cards(ui.CardOf("", first))

@@ -37,9 +37,10 @@ func showBankLine(v *ui.Visit) error {
 	}
 	p.Badges = []ui.Cell{ui.Badge(line.Status)}
 	p.Main = ui.Cards(ui.CardOf("", pairsTable(v, []bank.LineDetail{line})), ui.CardOf("As the bank gave it", ui.Facts{
-		{"Date", ui.Day(line.Date)}, {"Description", ui.Text(line.Description)},
-		{"Other party", ui.Text(line.Counterparty)},
-		{"References", ui.Text(ui.Joined(line.References()...))}, {"The bank's id", ui.Token(line.OwnID())},
+		{Label: "Date", Value: ui.Day(line.Date)}, {Label: "Description", Value: ui.Text(line.Description)},
+		{Label: "Other party", Value: ui.Text(line.Counterparty)},
+		{Label: "References", Value: ui.Text(ui.Joined(line.References()...))},
+		{Label: "The bank's id", Value: ui.Token(line.OwnID())},
 	}).Halved())
 	if line.Match != nil {
 		entries, err := v.Journal.EntriesOf(v.Ctx, v.Book, line.MatchID)

@@ -82,8 +82,10 @@ func showPayout(v *ui.Visit) error {
 	add(ui.Text("The processor's fee"), -payout.Fee)
 	t.AddAs("total", ui.Text("Paid out"), ui.Money(of, payout.Amount))
 	facts := ui.Facts{
-		{"Processor", ui.Text(payout.Processor)}, {"Expected at the bank", ui.Day(payout.ArrivesOn)},
-		{"Goes to", ui.Text(payout.Chart.Account(payout.AccountID).Name)}, {"Memo", ui.Text(payout.Memo)},
+		{Label: "Processor", Value: ui.Text(payout.Processor)},
+		{Label: "Expected at the bank", Value: ui.Day(payout.ArrivesOn)},
+		{Label: "Goes to", Value: ui.Text(payout.Chart.Account(payout.AccountID).Name)},
+		{Label: "Memo", Value: ui.Text(payout.Memo)},
 	}
 	if payout.Match != nil {
 		line := ui.Text("Matched on " + ui.DayText(payout.Match.Date)).To(ui.At("bank-lines", payout.Match.LineID))

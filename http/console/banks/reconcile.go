@@ -48,9 +48,9 @@ func bankTrail(account banking.BankAccount) []ui.Link {
 
 func noBankAccount(v *ui.Visit) ui.Empty {
 	return ui.Empty{
-		"No bank account yet", "Add the account that refunds are paid from. Then upload its statements, " +
+		Title: "No bank account yet", Text: "Add the account that refunds are paid from. Then upload its statements, " +
 			"and Contra matches their lines to your payments.",
-		v.Action("Add a bank account", ui.Address("/bank-accounts/new")),
+		Next: v.Action("Add a bank account", ui.Address("/bank-accounts/new")),
 	}
 }
 

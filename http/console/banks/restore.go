@@ -36,8 +36,9 @@ func confirmRestore(v *ui.Visit) error {
 		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "This book has no restore to confirm."}))
 		return v.Show(p)
 	case restore.WaitingCount > mostTicks:
-		p.Main = ui.Cards(ui.CardOf("", ui.Empty{"Too many payments to tick",
-			ui.Count(restore.WaitingCount, "payment") + " are waiting. Confirm through the API.", ui.ReferenceLink}))
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Title: "Too many payments to tick",
+			Text: ui.Count(restore.WaitingCount, "payment") + " are waiting. Confirm through the API.",
+			Next: ui.ReferenceLink}))
 		return v.Show(p)
 	}
 	ticked := map[domain.ID]bool{}

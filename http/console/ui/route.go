@@ -42,7 +42,7 @@ type scoped struct{ Shown, Forms, Uploads, Buttons Pages }
 type RouteTable map[domain.Scope]scoped
 
 // Mount adds the routes that need a sign-in, with the page at the root.
-func (s *site) Mount(home func(*Visit) error, tables ...RouteTable) {
+func (s *Site) Mount(home func(*Visit) error, tables ...RouteTable) {
 	for _, routes := range tables {
 		s.addRoutes(routes)
 	}
@@ -56,11 +56,11 @@ func (s *site) Mount(home func(*Visit) error, tables ...RouteTable) {
 }
 
 // MountPublic adds a route that needs no sign-in.
-func (s *site) MountPublic(path string, serve func(*Visit) error, methods ...string) {
+func (s *Site) MountPublic(path string, serve func(*Visit) error, methods ...string) {
 	s.server.Match(methods, Root+path, s.handler(route{public: true, maxBody: web.MaxBody, serve: serve}))
 }
 
-func (s *site) addRoutes(routes RouteTable) {
+func (s *Site) addRoutes(routes RouteTable) {
 	get, post, both := []string{http.MethodGet}, []string{http.MethodPost}, []string{http.MethodGet, http.MethodPost}
 	for scope, all := range routes {
 		add := func(methods []string, r route, some Pages) {

@@ -24,8 +24,8 @@ import (
 	"github.com/contraledger/contra/ledger/settlements"
 )
 
-// site is what every page is made from.
-type site struct {
+// Site is what every page is made from.
+type Site struct {
 	db          *db.DB // for its clock
 	Log         *slog.Logger
 	shares      web.Shares
@@ -48,9 +48,9 @@ type site struct {
 }
 
 // NewSite gathers the use cases that pages call.
-func NewSite(router *web.Router) *site {
+func NewSite(router *web.Router) *Site {
 	w := router.Writer
-	return &site{
+	return &Site{
 		db: w.DB(), Log: router.Log, shares: router.Shares, Access: router.Access,
 		Audit: audit.New(w.DB()), Bank: bank.New(w, router.Access.Vault), Credit: credit.New(w),
 		Journal: journal.New(w), Refunds: refunds.New(w), Reports: reports.New(w.DB()), Sales: sales.New(w),

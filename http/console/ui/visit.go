@@ -35,7 +35,7 @@ const (
 
 // Visit is one request for a page.
 type Visit struct {
-	*site
+	*Site
 	access.Visitor
 	Echo  echo.Context
 	Ctx   context.Context
@@ -53,13 +53,13 @@ type Visit struct {
 	places  int // how many spots of the page a visitor can be led back to
 }
 
-func (s *site) handler(r route) echo.HandlerFunc {
+func (s *Site) handler(r route) echo.HandlerFunc {
 	return func(ctx echo.Context) error {
 		header := ctx.Response().Header()
 		header.Set(echo.HeaderContentSecurityPolicy, contentPolicy)
 		header.Set(echo.HeaderReferrerPolicy, "same-origin")
 		header.Set(echo.HeaderCacheControl, "no-store")
-		v := &Visit{site: s, Echo: ctx, Ctx: ctx.Request().Context(), Zone: time.UTC}
+		v := &Visit{Site: s, Echo: ctx, Ctx: ctx.Request().Context(), Zone: time.UTC}
 		err := v.serve(r)
 		if errors.Is(err, errAnswered) {
 			return nil
