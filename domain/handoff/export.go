@@ -192,8 +192,9 @@ func (e Export) Download(asZIP bool) (Download, error) {
 	for _, file := range e.Files {
 		size := uint64(len(file.Text))
 		member, err := archive.CreateRaw(&zip.FileHeader{
-			Name: file.Name, CreatorVersion: plainZIP, ReaderVersion: plainZIP, ModifiedDate: firstDOSDate,
-			CRC32: crc32.ChecksumIEEE([]byte(file.Text)), CompressedSize64: size, UncompressedSize64: size,
+			Name: file.Name, CreatorVersion: plainZIP, ReaderVersion: plainZIP,
+			ModifiedDate: firstDOSDate, //nolint:staticcheck // CreateRaw does not read Modified
+			CRC32:        crc32.ChecksumIEEE([]byte(file.Text)), CompressedSize64: size, UncompressedSize64: size,
 		})
 		if err == nil {
 			_, err = io.WriteString(member, file.Text)

@@ -85,7 +85,8 @@ func showOverview(v *ui.Visit) error {
 	}
 	if year.Sales == 0 && year.Refunds == 0 {
 		p.Main = append(ui.Cards(ui.CardOf("", ui.Empty{Title: "No sales or refunds in the last twelve months",
-			Text: "They arrive through the API or with contra import. To look around a full book first, run contra demo.",
+			Text: "They arrive through the API or with contra import. " +
+				"To look around a full book first, run contra demo.",
 			Next: ui.ReferenceLink})), p.Main[2:]...)
 	}
 	return v.Show(p)

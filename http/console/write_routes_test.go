@@ -193,7 +193,7 @@ func TestEveryWriteRouteHasAnActionOrAReason(t *testing.T) {
 		for _, route := range listed {
 			assert.True(t, slices.Contains(writes, route), "the APIs have no route %s", route)
 		}
-		assert.Equal(t, len(writes), len(listed), "each route is listed once")
+		assert.Len(t, listed, len(writes), "each route is listed once")
 		for route, action := range actions {
 			assert.True(t, slices.Contains(forms, action), "%s: the console takes no form at %s", route, action)
 		}

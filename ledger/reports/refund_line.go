@@ -134,7 +134,7 @@ func (s standing) refund(history refundHistory) registeredRefund {
 	}
 	refund.now.Amount = history.Amount
 	if !history.IsUndone() {
-		refund.now.Paid = history.Amount - history.RefundDetail.Owed()
+		refund.now.Paid = history.Amount - history.Owed()
 	}
 	for _, tag := range history.SharedTags() {
 		refund.Tags = append(refund.Tags, registeredTag{tag.Key, tag.Value})

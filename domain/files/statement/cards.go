@@ -65,7 +65,8 @@ func (t *tableReader) looksLikePurchases() bool {
 	heading, known := t.heading(t.of[amountRole])
 	isCredit := func(word string) bool { return t.directionOf(word) == table.Credit }
 	onlyCredits := func(c content) bool { return c.filled == t.contents.rows && c.all(isCredit) }
-	return t.hasNoSigns() && t.checked == 0 && !(known && heading.role == creditRole) &&
+	isHeadedCredit := known && heading.role == creditRole
+	return t.hasNoSigns() && t.checked == 0 && !isHeadedCredit &&
 		!slices.ContainsFunc(t.contents.columns, onlyCredits)
 }
 
