@@ -91,6 +91,8 @@ func SetApprovalPolicy(b *Book, policy ApprovalPolicy) error {
 	b.Head.ChartVersion = NewID() // servers keep the business together with its chart
 	b.Save(business)
 	b.Save(policy)
-	b.Emit(Event{Type: "approval_policy.changed", ObjectID: policy.ID, ParentID: business.ID, Changes: Diff(was, policy)})
+	b.Emit(Event{
+		Type: "approval_policy.changed", ObjectID: policy.ID, ParentID: business.ID, Changes: Diff(was, policy),
+	})
 	return nil
 }

@@ -28,7 +28,8 @@ func (c RefundChange) ChangesAmount() bool {
 	return was.Amount != now.Amount || was.Goodwill != now.Goodwill || c.Was.PaidOut() != c.Now.PaidOut()
 }
 
-// Unstopped lists the payments that have left, or grown or changed their account since, with no chance for the gate to stop them.
+// Unstopped lists the payments that have left, or grown or changed their account since,
+// with no chance for the gate to stop them.
 func (c RefundChange) Unstopped() (payments []trade.RefundPayment) {
 	for _, payment := range c.Now.Payments {
 		was := paymentOf(c.Was, payment.ID)

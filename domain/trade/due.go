@@ -251,7 +251,9 @@ func setOffsOf(b *domain.Book, payment RefundPayment, records *Records) []domain
 }
 
 func setOffBy(b *domain.Book, entries []domain.Entry) domain.Amount {
-	return -domain.Sum(entries, func(e domain.Entry) domain.Amount { return e.NetOn(b.AccountID(domain.DueFromPayees)) })
+	return -domain.Sum(entries, func(e domain.Entry) domain.Amount {
+		return e.NetOn(b.AccountID(domain.DueFromPayees))
+	})
 }
 
 // oweAgain reverses a payment's set-offs, since some of that money had been paid back. Keeping the refund

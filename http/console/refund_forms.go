@@ -43,7 +43,8 @@ func paymentFields(f *ui.Form, to payout, mayWait bool) (order trade.RefundPayme
 	order.Status = trade.PaymentStatus(f.Choose(
 		ui.Field{
 			Name: "status", Label: "The money",
-			Hint: "An ACH payment waits for the next file, and a cheque with an address and no number for the next run.",
+			Hint: "An ACH payment waits for the next file, " +
+				"and a cheque with an address and no number for the next run.",
 		},
 		ui.Option{Text: "Waits for a file or a run, else has been sent"},
 		ui.Option{Value: string(trade.Completed), Text: "Has been sent"}, ui.Option{

@@ -77,7 +77,8 @@ func offerDebts(v *ui.Visit, p *ui.Page) error {
 	if err != nil {
 		return err
 	}
-	owed, err := v.Refunds.Search(v.Ctx, v.Book, refunds.Search{Owed: true, Text: wanted}, db.Page{Limit: ui.ShortListLength})
+	owed, err := v.Refunds.Search(v.Ctx, v.Book, refunds.Search{Owed: true, Text: wanted},
+		db.Page{Limit: ui.ShortListLength})
 	if err != nil {
 		return err
 	}
