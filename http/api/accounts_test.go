@@ -34,7 +34,7 @@ func TestAccountIsAddedRenamedAndArchived(t *testing.T) {
 		s.Refused(422, "DELETE "+path, "").Names("AccountInUse", "")
 		s.Post("B/ledger/entries/"+entry+"/reverse", "")
 		s.Delete(path)
-		s.Get(accounts).Has("data.#", `28`)
+		s.Get(accounts).Has("data.#", `29`)
 		s.Refused(422, "POST "+journalEntries, "%s", manual("2026-03-02", "GOODWILL", "CASH", 1, "")).
 			Names("AccountArchived", "line_items[0].account_identifier")
 		s.Post(path+"/unarchive", "").Has("data.archived_at", `null`)
