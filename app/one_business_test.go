@@ -45,7 +45,9 @@ func TestOneBusinessCannotStopAServerWithAGibibyte(t *testing.T) {
 	}
 	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
 		s := c.Serve()
-		require.NoError(t, s.LimitMemory(1<<30))
+		// This limit also counts addresses that hold nothing, so the gibibyte is held against what is resident.
+		const gibibyte = 1 << 30
+		require.NoError(t, s.LimitMemory(gibibyte*3/2))
 		greedy := s.NewBusiness(`{"legal_name": "Greedy"}`)
 		statements := "B/bank-accounts/" + greedy.Post("B/bank-accounts", `{"name": "Checking"}`).ID() + "/statements"
 		stillServes := func(after string) {
@@ -58,6 +60,7 @@ func TestOneBusinessCannotStopAServerWithAGibibyte(t *testing.T) {
 			s.Get("/readyz")
 			s.Post(manualEntries, cashSale)
 			s.Get("B/ledger/entries")
+			require.Less(t, s.PeakMemory(), int64(gibibyte), after)
 			t.Logf("%d MB at the peak, after %s", s.PeakMemory()/1e6, after)
 		}
 		// Each request is answered as it would be alone, or told to wait.
