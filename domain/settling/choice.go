@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/settlement"
@@ -215,14 +216,24 @@ func chooseAmong(row Row, refunds []trade.Refund, taken Taken, counts func(trade
 	}
 	for _, fits := range wanted {
 		for _, refund := range refunds {
-			for _, payment := range refund.Payments {
-				if row.equals(payment) && !taken[payment.ID] && counts(payment) && fits(payment) {
-					return RefundChoice{refund, payment}
-				}
+			free := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool {
+				return !row.equals(p) || taken[p.ID] || !counts(p) || !fits(p)
+			})
+			if len(free) > 0 {
+				return RefundChoice{refund, slices.MinFunc(free, row.byNearness)}
 			}
 		}
 	}
 	return firstOwed(row, refunds, func(unsent domain.Amount) bool { return unsent == row.Gross.Abs() })
+}
+
+// byNearness orders payments by how far their day is from the row's, which tells a failed payment from its retry.
+func (r Row) byNearness(a, b trade.RefundPayment) int {
+	distance := func(p trade.RefundPayment) int {
+		days := r.Date.DaysSince(domain.DateOf(p.CompletedAt, time.UTC))
+		return max(days, -days)
+	}
+	return cmp.Compare(distance(a), distance(b))
 }
 
 func firstOwed(row Row, refunds []trade.Refund, fits func(unsent domain.Amount) bool) RefundChoice {

@@ -3,6 +3,7 @@ package settling_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -123,5 +124,21 @@ func TestARefundAndAFailureShareAPaymentOnlyIfTheyAreOfOneAttempt(t *testing.T) 
 			first.DocumentID = domain.NewID()
 			require.Equal(t, c.shares, !second.TakenBy([]settling.Row{first})[first.DocumentID], name)
 		}
+	}
+}
+
+func TestARowTellsAFailedPaymentFromItsRetryByItsDate(t *testing.T) {
+	sent := func(day domain.Date, status trade.PaymentStatus) trade.RefundPayment {
+		return trade.RefundPayment{
+			Identity: identity(), Amount: 30_00, Currency: domain.USD, Method: trade.MethodCard, Status: status,
+			CompletedAt: day.Start(time.UTC),
+		}
+	}
+	failed, retry := sent("2026-10-28", trade.Returned), sent("2026-11-05", trade.Completed)
+	refunds := []trade.Refund{{Identity: identity(), Payments: []trade.RefundPayment{failed, retry}}}
+	for day, want := range map[domain.Date]domain.ID{"2026-10-29": failed.ID, "2026-11-06": retry.ID} {
+		row := rowOf(settlement.Refund, -30_00)
+		row.Date = day
+		require.Equal(t, want, settling.RefundOfSale(row, trade.InvoicePayment{}, refunds, nil).Payment.ID, day)
 	}
 }
