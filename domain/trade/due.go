@@ -24,7 +24,7 @@ type Due struct {
 func DueOf(b *domain.Book, step domain.StepBack, payment RefundPayment) Due {
 	switch {
 	case step.IsSetOff:
-		stands := payment.IsSetOff(b) && payment.RemovedAt.IsZero() && !payment.Status.HasEnded()
+		stands := payment.IsSetOff(b.Chart) && payment.RemovedAt.IsZero() && !payment.Status.HasEnded()
 		return Due{step, onlyIf(stands, -payment.Amount)}
 	case step.MatchID.IsZero():
 		return Due{step, max(onlyIf(payment.RemovedAt.IsZero(), payment.PaidTwice)-step.Settled, 0)}
@@ -84,8 +84,8 @@ func (d Dues) reason(order domain.Order) *domain.Refusal {
 }
 
 // IsSetOff reports whether the payment is made out of what is due from its payee.
-func (p RefundPayment) IsSetOff(b *domain.Book) bool {
-	return b.Chart.Account(p.ClearingAccountID).StableName == domain.DueFromPayees
+func (p RefundPayment) IsSetOff(chart *domain.Chart) bool {
+	return chart.Account(p.ClearingAccountID).StableName == domain.DueFromPayees
 }
 
 // SetOffOf describes a payment that is a set-off, so that its payee's debt will count it.

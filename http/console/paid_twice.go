@@ -25,7 +25,7 @@ func debtList(v *ui.Visit) error {
 			v.DayOf(debt.StepBack.CreatedAt), ui.Money(debt.Due().Currency, debt.Due().Amount),
 			ui.Cell{Links: []ui.Link{v.Action("Settle", settleAt(debt.Payment.ID))}})
 	}
-	t.OrElse("Nothing is due from a payee", "Money that goes out twice waits here until it is settled.", ui.Link{})
+	t.OrElse("No refund was paid twice", "A refund that goes out twice waits here until it is settled.", ui.Link{})
 	return v.Show(&ui.Page{
 		Section: "refunds", Trail: refundsTrail, Title: "Paid twice", Main: ui.Cards(ui.CardOf("", t)),
 		Subtitle: "If a replacement is still outstanding, stop it on its refund's page, which saves the money.",

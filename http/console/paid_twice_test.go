@@ -23,7 +23,7 @@ func TestWhatWentOutTwiceIsSettledOnScreen(t *testing.T) {
 		list := p.open("/").follow("Paid twice").shows("$50.00")
 		list.follow("shop").shows("$50.00 went out twice, and is due from them")
 		p.open("/console/refunds/" + other).follow("Set off against what they owe").press("Set it off").
-			shows("Paid $10.00")
+			shows("Paid $10.00").lacks("Not yet seen at the bank")
 		settle := list.follow("Settle")
 		settle.refuses(s, "It is settled", "outcome", "WRITTEN_OFF", "amount", "41").faultOf("amount")
 		settle.press("It is settled", "outcome", "WRITTEN_OFF", "amount", "15")

@@ -21,7 +21,8 @@ func showRefund(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	atBank, err := banks.BankLinesOf(v, story.Payments)
+	isSetOff := func(p trade.RefundPayment) bool { return p.IsSetOff(story.Chart) }
+	atBank, err := banks.BankLinesOf(v, slices.DeleteFunc(slices.Clone(story.Payments), isSetOff))
 	if err != nil {
 		return err
 	}

@@ -250,7 +250,7 @@ func noteRecovered(tx *Tx, refund trade.Refund) error {
 // noteSetOff reports whether an order is for a set-off, and if so has its payee's debt count that.
 func noteSetOff(tx *Tx, order domain.Order) (bool, error) {
 	payment := RefundPayments.Cached(tx, order.PaymentID)
-	if payment == nil || !payment.IsSetOff(tx.Book) {
+	if payment == nil || !payment.IsSetOff(tx.Book.Chart) {
 		return false, nil
 	}
 	step, err := trade.SetOffOf(tx.Book, *payment, order.PartyID)
