@@ -121,6 +121,17 @@ func (b tab) sees(texts ...string) {
 	}, 30*time.Second, 50*time.Millisecond)
 }
 
+// typing types into the field that a page starts with. The browser gives it the focus a moment after the page loads.
+func (b tab) typing(keys string) chromedp.Action[chromedp.Void] {
+	b.t.Helper()
+	require.EventuallyWithT(b.t, func(t *assert.CollectT) {
+		hasFocus, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](`document.activeElement.autofocus`))
+		require.NoError(t, err)
+		assert.True(t, hasFocus)
+	}, 30*time.Second, 20*time.Millisecond)
+	return chromedp.KeyEvent(keys)
+}
+
 // fits checks that neither the page nor any of its tables is wider than a phone.
 func (b tab) fits() {
 	b.t.Helper()
@@ -150,7 +161,7 @@ func workForAMonth(t *testing.T, s *server) {
 	b.click("Invoices", "INV-1")
 	b.load(chromedp.Click(chromedp.CSS(".heading .primary")))
 	b.sees("At most $100.00 can be refunded", "<script>alert(1)</script>")
-	b.do(chromedp.KeyEvent("40.25"), chromedp.SendKeys(input("reference_number"), "RF-1"))
+	b.do(b.typing("40.25"), chromedp.SendKeys(input("reference_number"), "RF-1"))
 	b.sees("Customer refunds $40.25")
 	b.load(chromedp.DoubleClick(control("Issue refund")))
 	b.sees("Refund RF-1", "Still owed $40.25")
@@ -159,12 +170,12 @@ func workForAMonth(t *testing.T, s *server) {
 	b.load(chromedp.NavigateBack())
 	b.sees("This form was already sent")
 	b.click("See it", "Edit")
-	b.do(chromedp.KeyEvent("4.25"))
+	b.do(b.typing("4.25"))
 	b.sees("Customer refunds $4.25")
 	b.click("Save")
 	b.sees("Still owed $4.25")
 	b.click("Edit")
-	b.load(chromedp.KeyEvent("40.25\r"))
+	b.load(b.typing("40.25\r"))
 	b.click("Complete", "Update payment")
 	b.sees("Refund RF-1", "Paid $40.25")
 
