@@ -236,7 +236,9 @@ func (r *run) returnReceipt() *request {
 				r.failf("the return leaves %d unfunded, and the server held %d and says that %d went out twice",
 					lost, held, twice)
 			}
-			p.purse.excused += twice
+			// The tally took what an opened sale had refunded for gone. As far as it is held, it had not left.
+			opened := sum(back.shares, func(s share) int64 { return s.invoice.refundedBefore })
+			p.purse.excused += twice + min(held, opened)
 			if twice > 0 {
 				r.reach("paid twice")
 				r.checkSpentCreditIsHeld(p, twice)
