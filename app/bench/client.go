@@ -7,10 +7,14 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/http"
 	"net/http/httputil"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/tidwall/gjson"
+	"golang.org/x/sync/errgroup"
 )
 
 // request is one call, and the status that it must get. A path that starts with "B/" is under the business.
@@ -47,6 +51,31 @@ func (c *client) do(r request) ([]byte, error) {
 	c.answer.Reset()
 	err := c.stream(r, &c.answer)
 	return c.answer.Bytes(), err
+}
+
+// create posts a new document, and returns one field of the answer.
+func (c *client) create(path, body, field string) (string, error) {
+	answer, err := c.do(request{http.MethodPost, path, body, http.StatusCreated})
+	return gjson.GetBytes(answer, field).String(), err
+}
+
+// stock runs count steps, shared among 64 clients.
+func (s *server) stock(count int, step func(c *client, i int) error) error {
+	var group errgroup.Group
+	for first := range min(clients, count) {
+		group.Go(func() error {
+			c, err := s.connect()
+			if err != nil {
+				return err
+			}
+			defer c.close()
+			for i := first; i < count && err == nil; i += clients {
+				err = step(c, i)
+			}
+			return err
+		})
+	}
+	return group.Wait()
 }
 
 func (c *client) send(r request) error {

@@ -85,6 +85,11 @@ func thousands(count int) string {
 
 func perSecond(rate float64) string { return thousands(int(rate+0.5)) + "/s" }
 
+// share prints a rate, and what it is of another.
+func share(rate, of float64) string {
+	return fmt.Sprintf("%s: %.2f of %s", perSecond(rate), rate/of, perSecond(of))
+}
+
 func millis(d time.Duration) string { return fmt.Sprintf("%.1f ms", d.Seconds()*1000) }
 
 // percentile is the value that a share of the values do not exceed. There must be one.

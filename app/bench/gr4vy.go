@@ -3,10 +3,6 @@ package main
 import (
 	"math/rand/v2"
 	"net/http"
-
-	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/trade"
-	"github.com/contraledger/contra/ledger/store"
 )
 
 func init() {
@@ -18,7 +14,7 @@ func measureGr4vy(b *bench) error {
 	if err != nil {
 		return err
 	}
-	transactions, err := book.capture(len(book.holders))
+	transactions, err := book.server.capture(len(book.holders))
 	if err != nil {
 		return err
 	}
@@ -34,21 +30,10 @@ func measureGr4vy(b *bench) error {
 }
 
 // capture makes captured Gr4vy transactions, each of the most that one may be. It returns their ids.
-func (l *ledger) capture(count int) ([]string, error) {
+func (s *server) capture(count int) ([]string, error) {
 	ids := make([]string, count)
-	order := trade.ChargeOrder{
-		Origin: trade.FromGr4vy, Processor: "Gr4vy", Customer: domain.Ref{ExternalID: customerName(0)},
-		Amount: 99_999_999, Capture: true,
-		Label: func(id domain.ID, _ int64) trade.Label { return trade.Label{ExternalID: id.String()} },
-	}
-	return ids, l.fill(count, nil, func(tx *store.Tx, i int) error {
-		records, err := tx.Records(trade.Needs{Customers: []domain.Ref{order.Customer}})
-		if err != nil {
-			return err
-		}
-		charge, err := trade.AuthorizeCharge(tx.Book, order, records)
-		tx.NoteFresh(domain.KindInvoice, charge.ExternalID)
-		ids[i] = charge.ID.String()
+	return ids, s.stock(count, func(c *client, i int) (err error) {
+		ids[i], err = c.create("/transactions", `{"amount":99999999,"currency":"USD","intent":"capture"}`, "id")
 		return err
 	})
 }

@@ -17,6 +17,7 @@ import (
 // ledger is a database with one business, open in this process so that it can be filled quickly.
 type ledger struct {
 	*bench
+	binary    string // the contra that runs on it
 	database  string
 	business  domain.ID
 	key       string // an admin's
@@ -30,8 +31,10 @@ func (b *bench) newLedger() (*ledger, error) { return b.postgresLedger(&b.sectio
 
 // newSQLiteLedger is an empty ledger on the embedded database, which lasts for the section.
 func (b *bench) newSQLiteLedger() (*ledger, error) {
-	return b.openLedger(filepath.Join(b.folder, rand.Text()+".db"), &b.sectionEnd)
+	return b.openLedger(b.newSQLiteFile(), &b.sectionEnd)
 }
+
+func (b *bench) newSQLiteFile() string { return filepath.Join(b.folder, rand.Text()+".db") }
 
 func (b *bench) postgresLedger(end *cleanups) (*ledger, error) {
 	database, err := b.newSchema(end)
@@ -46,7 +49,10 @@ func (b *bench) openLedger(database string, end *cleanups) (*ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &ledger{bench: b, database: database, secretKey: rand.Text() + rand.Text(), writer: writer.New(opened)}
+	l := &ledger{
+		bench: b, binary: b.contra, database: database, secretKey: rand.Text() + rand.Text(),
+		writer: writer.New(opened),
+	}
 	end.add(func() error {
 		l.writer.Close()
 		return opened.Close()
@@ -104,7 +110,7 @@ func (l *ledger) countRefunds() (int64, error) {
 
 func (l *ledger) start(args ...string) (*process.Process, error) {
 	command := process.Command{
-		Binary: l.contra, Folder: l.folder, Env: []string{
+		Binary: l.binary, Folder: l.folder, Env: []string{
 			"CONTRA_DB=" + l.database, "CONTRA_SECRET_KEY=" + l.secretKey,
 		},
 	}

@@ -39,6 +39,7 @@ func register(order int, name, about string, run func(*bench) error) {
 type bench struct {
 	ctx      context.Context
 	contra   string
+	baseline string // an earlier binary to compare with, if any
 	scale    float64
 	postgres string // the URL of the database that holds each section's schemas
 	pgledger string // the URL of a database that has it, if any
@@ -80,6 +81,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	b := &bench{ctx: ctx, books: map[int]*filledBook{}}
 	flag.StringVar(&b.contra, "contra", "./contra", "the binary to measure")
+	flag.StringVar(&b.baseline, "baseline", "", "an earlier contra binary, to run in turn with this one")
 	flag.StringVar(&b.postgres, "db", "",
 		"a postgres:// URL, in which it makes and drops its own schemas (default a throwaway server)")
 	flag.StringVar(&b.pgledger, "pgledger", "",
@@ -144,6 +146,14 @@ func (b *bench) prepare() (err error) {
 	}
 	if _, err := os.Stat(b.contra); err != nil {
 		return fmt.Errorf("%w; make build makes it", err)
+	}
+	if b.baseline != "" {
+		if b.baseline, err = filepath.Abs(b.baseline); err != nil {
+			return err
+		}
+		if _, err := os.Stat(b.baseline); err != nil {
+			return fmt.Errorf("--baseline: %w", err)
+		}
 	}
 	if b.folder, err = os.MkdirTemp("", "contra-bench-"); err != nil {
 		return err

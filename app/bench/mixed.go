@@ -1,11 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"time"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/contraledger/contra/domain"
 )
@@ -16,12 +15,11 @@ func init() {
 }
 
 func measureMixed(b *bench) error {
-	const requestsPerRound, refundsPerRound = 7, 4
 	book, err := serveFunded(b.newLedger())
 	if err != nil {
 		return err
 	}
-	round, err := book.mixedRound()
+	baseline, err := b.serveBaseline(b.newSchema(&b.sectionEnd))
 	if err != nil {
 		return err
 	}
@@ -29,27 +27,41 @@ func measureMixed(b *bench) error {
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime, floor, book.counting(refundsPerRound, book.server.loadOf(clients, round)))
+	results, err := book.compareWithBaseline(baseline, "requests", atLeast(1.3), (*fundedBook).mix, floor)
 	if err != nil {
 		return err
 	}
-	bare, rate := results[0].rate, results[1].rate*requestsPerRound
-	b.ratio("requests", perSecond(rate), rate/bare, "of the floor's "+perSecond(bare), atLeast(0.2))
+	b.note("beside the floor of bare commits", share(results[0].rate, results[1].rate))
 	b.memory("server's peak memory", book.server.PeakMemory(), maxMemory)
 	return book.verifyAcknowledged()
 }
 
+// mix is the load of 64 clients that send mixed rounds. Its rate is of requests.
+func (book *fundedBook) mix() (load, error) {
+	const requestsPerRound, refundsPerRound = 7, 4
+	round, err := book.mixedRound()
+	if err != nil {
+		return nil, err
+	}
+	rounds := book.counting(refundsPerRound, book.server.loadOf(clients, round))
+	return func(length time.Duration) (result, error) {
+		run, err := rounds(length)
+		run.rate *= requestsPerRound
+		return run, err
+	}, nil
+}
+
 // mixedRound makes what there is to refund. A round is one request of each kind, in a random order.
 func (book *fundedBook) mixedRound() (func(*client, *rand.Rand) error, error) {
-	invoices, err := book.sell(len(book.holders))
+	invoices, err := book.server.sell(len(book.holders))
 	if err != nil {
 		return nil, err
 	}
-	transactions, err := book.capture(len(book.holders))
+	transactions, err := book.server.capture(len(book.holders))
 	if err != nil {
 		return nil, err
 	}
-	debits, err := book.debit(len(book.holders))
+	debits, err := book.server.debit(len(book.holders))
 	if err != nil {
 		return nil, err
 	}
@@ -90,26 +102,30 @@ func invoiceRefund(invoice domain.ID, at string) string {
 		invoice.String() + `","line_items":[{"amount":100}]}`
 }
 
-// debit makes Balanced debits, and returns their URIs.
-func (book *fundedBook) debit(count int) ([]string, error) {
-	c, err := book.server.connect()
-	if err != nil {
-		return nil, err
-	}
-	defer c.close()
-	create := func(path, body string) (string, error) {
-		answer, err := c.do(request{http.MethodPost, path, body, http.StatusCreated})
-		return gjson.GetBytes(answer, "uri").String(), err
-	}
-	var account string
-	debits := make([]string, count)
-	for i := 0; i < count && err == nil; i++ {
-		if i%invoicesPerCustomer == 0 {
-			if account, err = create("/v1/marketplaces/"+book.business.String()+"/accounts", `{}`); err != nil {
-				break
-			}
+// sell is the ledger's sell over HTTP.
+func (s *server) sell(count int) ([]domain.ID, error) {
+	invoices, now := make([]domain.ID, count), time.Now().UTC().Format(time.RFC3339)
+	return invoices, s.stock(count, func(c *client, i int) error {
+		id, err := c.create("B/invoices", fmt.Sprintf(`{"sent_at":%q,"customer_external_id":%q,
+			"line_items":[{"product":"Example product","unit_price":%[3]d}],
+			"payments":[{"method":"CREDIT_CARD","amount":%[3]d}]}`,
+			now, customerName(i/invoicesPerCustomer), int64(funding)), "data.id")
+		if err == nil {
+			invoices[i], err = domain.ParseID(id)
 		}
-		debits[i], err = create(account+"/debits", `{"amount":99999999}`)
-	}
-	return debits, err
+		return err
+	})
+}
+
+// debit makes Balanced debits, and returns their URIs.
+func (s *server) debit(count int) ([]string, error) {
+	debits := make([]string, count)
+	return debits, s.stock((count+invoicesPerCustomer-1)/invoicesPerCustomer, func(c *client, customer int) error {
+		account, err := c.create("/v1/marketplaces/"+s.ledger.business.String()+"/accounts", `{}`, "uri")
+		first := customer * invoicesPerCustomer
+		for i := first; i < min(first+invoicesPerCustomer, count) && err == nil; i++ {
+			debits[i], err = c.create(account+"/debits", `{"amount":99999999}`, "uri")
+		}
+		return err
+	})
 }

@@ -31,7 +31,7 @@ func measurePgledger(b *bench) error {
 		name    string
 		clients int
 		target  target
-	}{{"64 clients", clients, atLeast(8)}, {"1 client", 1, atLeast(0.6)}} {
+	}{{"64 clients", clients, atLeast(10)}, {"1 client", 1, atLeast(0.6)}} {
 		results, err := b.compare(runTime, transfers(comparison.clients),
 			book.refunds(comparison.clients, book.holders))
 		if err != nil {

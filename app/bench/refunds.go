@@ -7,6 +7,7 @@ import (
 
 func init() {
 	register(10, "refunds", "ACH balance refunds of 1.00 over HTTP, from 64 clients on 10,000 accounts", measureRefunds)
+	register(11, "one-client", "the same refunds from one client", measureOneClient)
 	register(12, "sqlite", "the same refunds on the embedded database", measureSQLite)
 	register(14, "accounts", "the same refunds on 100,000 accounts, which is more than a writer remembers",
 		measureManyAccounts)
@@ -21,12 +22,16 @@ func measureRefunds(b *bench) error {
 	if err != nil {
 		return err
 	}
+	baseline, err := b.serveBaseline(b.newSchema(&b.sectionEnd))
+	if err != nil {
+		return err
+	}
 	diskBefore, err := book.diskUse()
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime, floor, book.refunds(clients, book.holders),
-		book.refunds(clients, book.holders[:1]))
+	results, err := book.compareWithBaseline(baseline, "refunds", atLeast(1.4), refundsFrom(clients),
+		floor, book.refunds(clients, book.holders[:1]))
 	if err != nil {
 		return err
 	}
@@ -34,14 +39,30 @@ func measureRefunds(b *bench) error {
 	if err != nil {
 		return err
 	}
-	bare, ours, hot := results[0], results[1], results[2]
-	b.note("the floor: bare commits", perSecond(bare.rate))
-	b.ratio("refunds", perSecond(ours.rate), ours.rate/bare.rate, "of the floor", atLeast(0.4))
+	ours, bare, hot := results[0], results[1], results[2]
+	b.note("beside the floor of bare commits", share(ours.rate, bare.rate))
 	b.note("median answer", millis(ours.median))
 	b.ratio("p99 answer", millis(ours.p99), ours.p99.Seconds()/ours.median.Seconds(), "of the median", atMost(3))
 	b.ratio("all on one account", perSecond(hot.rate), hot.rate/ours.rate, "of 10,000 accounts", atLeast(0.8))
 	b.memory("server's peak memory", book.server.PeakMemory(), maxMemory)
 	b.amount("disk per refund", float64(disk-diskBefore)/1000/float64(book.acknowledged), "KB", atMost(2))
+	return book.verifyAcknowledged()
+}
+
+func measureOneClient(b *bench) error {
+	book, err := serveFunded(b.newLedger())
+	if err != nil {
+		return err
+	}
+	baseline, err := b.serveBaseline(b.newSchema(&b.sectionEnd))
+	if err != nil {
+		return err
+	}
+	results, err := book.compareWithBaseline(baseline, "refunds", atLeast(1.3), refundsFrom(1))
+	if err != nil {
+		return err
+	}
+	b.note("median answer", millis(results[0].median)+", at "+perSecond(results[0].rate))
 	return book.verifyAcknowledged()
 }
 
@@ -54,13 +75,16 @@ func measureSQLite(b *bench) error {
 	if err != nil {
 		return err
 	}
-	results, err := b.compare(runTime, postgres.refunds(clients, postgres.holders),
-		sqlite.refunds(clients, sqlite.holders))
+	baseline, err := b.serveBaseline(b.newSQLiteFile(), nil)
 	if err != nil {
 		return err
 	}
-	b.ratio("refunds", perSecond(results[1].rate), results[1].rate/results[0].rate,
-		"of PostgreSQL's "+perSecond(results[0].rate), atLeast(0.6))
+	results, err := sqlite.compareWithBaseline(baseline, "refunds", atLeast(1.3), refundsFrom(clients),
+		postgres.refunds(clients, postgres.holders))
+	if err != nil {
+		return err
+	}
+	b.note("beside PostgreSQL", share(results[0].rate, results[1].rate))
 	b.memory("server's peak memory", sqlite.server.PeakMemory(), maxMemory)
 	return sqlite.verifyAcknowledged()
 }
@@ -101,12 +125,36 @@ func serveFunded(l *ledger, err error) (*fundedBook, error) {
 	if err != nil {
 		return nil, err
 	}
-	book := &fundedBook{ledger: l}
-	if book.holders, err = l.fund(l.size(fundedAccounts)); err != nil {
+	s, err := l.serve()
+	if err != nil {
 		return nil, err
 	}
-	book.server, err = l.serve()
-	return book, err
+	return s.funded()
+}
+
+// funded opens the credit accounts over HTTP, which any build of contra understands.
+func (s *server) funded() (*fundedBook, error) {
+	book := &fundedBook{ledger: s.ledger, server: s, holders: make([]holder, s.ledger.size(fundedAccounts))}
+	return book, s.stock(len(book.holders), func(c *client, i int) (err error) {
+		h := &book.holders[i]
+		if h.account, err = c.create("/credit/accounts", `{"credit_limit":1000}`, "token"); err != nil {
+			return err
+		}
+		h.source, err = c.create("/credit/paymentsources", fmt.Sprintf(`{"account_token":%q,"name":"Example holder",
+			"account_number":"%d","routing_number":"123456780","source_type":"CHECKING","verification_override":true}`,
+			h.account, 10_000_000+i), "token")
+		if err != nil {
+			return err
+		}
+		_, err = c.create("/credit/accounts/"+h.account+"/payments", fmt.Sprintf(
+			`{"method":"CASH","amount":%d,"currency_code":"USD","description":"Overpayment"}`, funding/100), "token")
+		return err
+	})
+}
+
+// refundsFrom gives any book its load of some clients that refund the balances of all its holders.
+func refundsFrom(clients int) func(*fundedBook) (load, error) {
+	return func(book *fundedBook) (load, error) { return book.refunds(clients, book.holders), nil }
 }
 
 // refunds is the load of some clients that refund the balances of some holders.
