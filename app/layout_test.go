@@ -32,6 +32,7 @@ var layers = [][]string{
 		"ledger/journal", "ledger/credit", "ledger/sales", "ledger/refunds", "ledger/bank",
 		"ledger/events", "ledger/access", "ledger/handoffs", "ledger/deadlines", "ledger/audit",
 	},
+	{"ledger/backlog"},
 	{"ledger/writer"},
 	{"ledger/store"},
 	{"ledger/db"},

@@ -126,7 +126,7 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 	ctx, cancel := context.WithCancel(command.Context())
 	defer cancel()
 	background.Go(func() { dispatcher.Run(ctx) })
-	background.Go(func() { settlements.New(l.writer).KeepResuming(ctx, log) })
+	background.Go(func() { settlements.Imports.KeepResuming(ctx, l.writer, log) })
 	background.Go(func() { l.access.KeepUses(ctx, log) })
 	log.Info("serving", "address", listener.Addr().String(), "version", version())
 	return http.Serve(ctx, listener, router, s.patience)

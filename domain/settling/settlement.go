@@ -65,15 +65,6 @@ type Settlement struct {
 	WithdrawnAt time.Time
 }
 
-// Backlog keeps the rows of an import while it is posting, so that any server can finish it.
-type Backlog struct {
-	ID      domain.ID // the import's
-	Content []byte
-}
-
-// Key is the import's id.
-func (b Backlog) Key() domain.ID { return b.ID }
-
 // CheckFile refuses a file that no book could hold.
 func CheckFile(file settlement.File) error {
 	if domain.StableForm(file.Processor) == "" {

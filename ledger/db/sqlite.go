@@ -85,6 +85,20 @@ func inTurn(try func() error) (err error) {
 	return err
 }
 
+// GivingWay returns what a long job calls between its transactions. SQLite keeps no queue of the
+// processes that wait to write: each looks again every 100 ms, so the job must now and then stay out for that long.
+func (db *DB) GivingWay() func() {
+	const work, pause = 300 * time.Millisecond, 110 * time.Millisecond
+	_, isSQLite := db.engine.(*sqlite)
+	paused := time.Now()
+	return func() {
+		if isSQLite && time.Since(paused) > work {
+			time.Sleep(pause)
+			paused = time.Now()
+		}
+	}
+}
+
 // sqliteCode is an error's primary result code, or 0.
 func sqliteCode(err error) int {
 	if reported, ok := errors.AsType[*driver.Error](err); ok {

@@ -3,22 +3,22 @@ package settlements
 import (
 	"cmp"
 	"context"
-	"slices"
+	"crypto/sha256"
+	"fmt"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/files/table"
 	"github.com/contraledger/contra/domain/settling"
+	"github.com/contraledger/contra/ledger/backlog"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 const (
-	// turnRows is the most rows that one turn of the writer posts.
-	turnRows = 500
 	// atOnceRows is the most rows of a file that is posted in one transaction.
-	atOnceRows = 2 * turnRows
+	atOnceRows = 2 * backlog.TurnRows
 	// shownEntries is how many entries a dry run shows.
 	shownEntries = 1000
 )
@@ -35,7 +35,7 @@ type Upload struct {
 
 // Import records the rows of a file that the book lacks, and builds their payouts. The whole file is read
 // first, and one transaction accepts it. A large one is then posted in many, so that other writes go between
-// them. No row can be refused, and if the server stops, the next one to run Resume posts the rest.
+// them. No row can be refused, and if the server stops, any other posts the rest.
 func (s *Service) Import(ctx context.Context, request *writer.Request, upload Upload) (Report, error) {
 	file, err := settlement.Read(ctx, upload.Data, upload.Settings)
 	if err != nil {
@@ -45,14 +45,14 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, upload Up
 	if err := settling.CheckFile(file); err != nil {
 		return Report{}, err
 	}
-	var backlog []byte
+	var packed []byte
 	if len(file.Rows) > atOnceRows && !request.DryRun {
-		if backlog, err = pack(file.Rows); err != nil {
+		if packed, err = backlog.Pack(file.Rows); err != nil {
 			return Report{}, err
 		}
 	}
 	if !request.DryRun {
-		if err := s.resumeBook(ctx, request.Business); err != nil {
+		if err := Imports.ResumeBook(ctx, s.writer, request.Business, nil); err != nil {
 			return Report{}, err
 		}
 	}
@@ -65,9 +65,9 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, upload Up
 			if err != nil {
 				return accepted.ID, err
 			}
-			if backlog != nil {
+			if packed != nil {
 				tx.Book.Save(accepted)
-				tx.Book.Save(settling.Backlog{ID: accepted.ID, Content: backlog})
+				tx.Book.Save(domain.Backlog{ID: accepted.ID, Content: packed})
 				return accepted.ID, nil
 			}
 			for err == nil && accepted.Status == settling.Posting {
@@ -80,19 +80,10 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, upload Up
 	if err != nil || report.Status != settling.Posting {
 		return report, err
 	}
-	// The file is accepted, so a caller that goes away no longer stops it.
-	if err := s.finish(context.WithoutCancel(ctx), request, report.ID, file.Rows, upload.Progress); err != nil {
-		return Report{}, interrupted(report.ID, err)
+	if err := Imports.Finish(ctx, s.writer, request, report.ID, file.Rows, upload.Progress); err != nil {
+		return Report{}, err
 	}
 	return s.Report(ctx, request.Business, report.ID)
-}
-
-func interrupted(id domain.ID, err error) error {
-	if domain.AsRefusal(err) == nil {
-		return err
-	}
-	return domain.Refuse(domain.CodeUnavailable, "settlement %s is stored, but the book could not post all of it "+
-		"yet; it goes on by itself, or when you import the file again", id)
 }
 
 // accept starts an import, and takes in what its file says of payouts.
@@ -127,77 +118,12 @@ func accept(tx *store.Tx, file settlement.File, name, digest string) (accepted s
 	return accepted, nil
 }
 
-// advance takes the next steps of an import, as many as suit one turn.
-func advance(tx *store.Tx, s *settling.Settlement, rows []settlement.Row) error {
-	budget := turnRows
-	if s.Done < len(rows) {
-		next := rows[s.Done:min(s.Done+budget, len(rows))]
-		if err := postAll(tx, s, next); err != nil {
-			return err
-		}
-		s.Done += len(next)
-		budget -= len(next)
+// digestOf is the same for files that have the same rows in the same payouts, however they were saved.
+func digestOf(file settlement.File) string {
+	sum := sha256.New()
+	fmt.Fprintf(sum, "%q %v\n", file.Processor, file.Payouts)
+	for _, row := range file.Rows {
+		fmt.Fprintf(sum, "%q %q %d %d\n", row.RowKey, row.PayoutReference, row.Gross, row.Fee)
 	}
-	for ; budget > 0 && s.Done < s.Steps(); s.Done++ {
-		size, err := payOut(tx, s.BatchIDs[s.Done-len(rows)])
-		if err != nil {
-			return err
-		}
-		budget -= size + 1
-	}
-	settling.Advance(tx.Book, s)
-	return nil
-}
-
-func postAll(tx *store.Tx, s *settling.Settlement, rows []settlement.Row) error {
-	if err := preload(tx, *s, rows); err != nil {
-		return err
-	}
-	for _, row := range rows {
-		if err := post(tx, s, row); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// preload fetches what some rows need in a few round trips, instead of a few each.
-func preload(tx *store.Tx, s settling.Settlement, rows []settlement.Row) error {
-	return tx.Rehearse(len(rows), func(i int) error {
-		tried := s
-		wantNames(tx, settling.Row{Row: rows[i]})
-		return post(tx, &tried, rows[i])
-	})
-}
-
-// post records a row. One that the book has already gains its payout, and is placed again if it is an exception.
-func post(tx *store.Tx, s *settling.Settlement, read settlement.Row) error {
-	stored, err := store.RowsByKey.All(tx, read.RowKey)
-	if err != nil {
-		return err
-	}
-	batch, err := findBatch(tx, s.Processor, read.PayoutReference, read.Currency)
-	if err != nil || batch.ByHand {
-		return err
-	}
-	row, isRepeat := settling.Repeated(read, standing(stored))
-	if isRepeat {
-		s.RestOn(row.SettlementID)
-	} else {
-		row = settling.NewRow(tx.Book, s, read)
-	}
-	row.Join(batch, read, s.ID)
-	s.List(row.BatchID)
-	if isRepeat && row.Exception == "" {
-		tx.Book.Save(row)
-		return nil
-	}
-	row.Learn(read)
-	row.Fails = read.Fails
-	row.PlacedBy = s.ID
-	return search{tx: tx, row: &row}.placeOrSuspend()
-}
-
-func standing(rows []settling.Row) []settling.Row {
-	return slices.DeleteFunc(rows, func(row settling.Row) bool { return !row.Stands() })
+	return fmt.Sprintf("%x", sum.Sum(nil))
 }

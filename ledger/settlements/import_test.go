@@ -233,7 +233,7 @@ func TestALargeImportThatIsCutShortIsFinishedByAnotherServer(t *testing.T) {
 		s.Refused(422, "DELETE "+cut, "").Names("SettlementInUse", "")
 
 		s.TravelTo(time.Now().Add(time.Minute).Format(time.RFC3339))
-		require.NoError(t, settlements.New(s.Router.Writer).Resume(t.Context()))
+		require.NoError(t, settlements.Imports.Resume(t.Context(), s.Router.Writer))
 		s.Get(cut).Has("data.[status,recorded_rows,payouts.#.rows]", `["IMPORTED", 1001, [501, 500]]`)
 		s.HasBalances(balances{"PROCESSING_FEES": 11, "UNDEPOSITED_FUNDS": -11})
 		s.Get("B/events").Has(`data.#(type=="settlement.imported")#|#`, "1")

@@ -6,6 +6,7 @@ import (
 
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
+	"github.com/contraledger/contra/ledger/backlog"
 	"github.com/contraledger/contra/ledger/store"
 )
 
@@ -71,7 +72,7 @@ func checkProcessor(tx *store.Tx, file settlement.File, byPayout map[string][]in
 
 // rowsToAdd finds which of a file's rows at some places are in no payout of the book yet.
 func rowsToAdd(tx *store.Tx, file settlement.File, places []int) (added []settlement.Row, _ error) {
-	for chunk := range slices.Chunk(places, turnRows) {
+	for chunk := range slices.Chunk(places, backlog.TurnRows) {
 		for _, i := range chunk {
 			store.RowsByKey.Want(tx, file.Rows[i].RowKey)
 		}

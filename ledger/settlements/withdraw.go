@@ -10,6 +10,7 @@ import (
 	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/backlog"
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -51,7 +52,7 @@ func withdraw(tx *store.Tx, imported settling.Settlement) error {
 		}
 	}
 	// The latest first, since each row may rest on those before it.
-	for page := (db.Page{Limit: turnRows, Descending: true}); ; {
+	for page := (db.Page{Limit: backlog.TurnRows, Descending: true}); ; {
 		rows, err := store.SettlementRows.Page(
 			tx.From(store.SettlementRows).Where("settlement_id = ?", imported.ID), page, "id")
 		if err != nil {

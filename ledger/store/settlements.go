@@ -16,7 +16,7 @@ var (
 	SettlementsByID     = db.NewIDIndex(Settlements)
 	SettlementsByDigest = db.NewIndex(Settlements, "digest", func(s *settling.Settlement) string { return s.Digest })
 
-	backlogs     = db.NewDocumentTable[settling.Backlog]("settlement_backlogs", "id")
+	backlogs     = db.NewDocumentTable[domain.Backlog]("backlogs", "id")
 	BacklogsByID = db.NewIDIndex(backlogs)
 
 	Batches      = db.NewDocumentTable[settling.Batch]("settlement_batches", "id")

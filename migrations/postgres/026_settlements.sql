@@ -25,8 +25,8 @@ CREATE TABLE settlements (
 CREATE INDEX settlements_by_digest ON settlements (business_id, digest);
 CREATE INDEX settlements_unfinished ON settlements (business_id, id) WHERE status = 'POSTING';
 
--- The rows of a large import, until they are posted.
-CREATE TABLE settlement_backlogs (
+-- The rows of a large file, until they are posted.
+CREATE TABLE backlogs (
     business_id uuid NOT NULL,
     id uuid NOT NULL,
     content bytea,
