@@ -144,14 +144,19 @@ func (o opener) postOpening(entry domain.Entry, lines ...domain.Line) domain.Ent
 	return o.Post(entry)
 }
 
-// againstEquity posts one line, and its opposite to opening balance equity. The debit comes first.
+// againstEquity posts one line, and its opposite to opening balance equity.
 func (o opener) againstEquity(entry domain.Entry, line domain.Line) domain.Entry {
-	lines := []domain.Line{line, domain.Cr(o.AccountID(domain.OpeningBalanceEquity), line.Amount)}
+	o.load.total(o.row).Equity += line.Amount
+	return o.postOpening(entry, withEquity(o.Book, line)...)
+}
+
+// withEquity gives a line and its opposite on opening balance equity. The debit comes first.
+func withEquity(b *domain.Book, line domain.Line) []domain.Line {
+	lines := []domain.Line{line, domain.Cr(b.AccountID(domain.OpeningBalanceEquity), line.Amount)}
 	if line.Amount < 0 {
 		slices.Reverse(lines)
 	}
-	o.load.total(o.row).Equity += line.Amount
-	return o.postOpening(entry, lines...)
+	return lines
 }
 
 // BalanceDate is the day on which an opened credit balance arose. It has the id of that balance's entry.
@@ -184,15 +189,12 @@ func (o opener) openSale() error {
 	if row.DueDate != "" {
 		invoice.DueAt = row.DueDate.Start(o.Zone)
 	}
-	net := row.Amount - row.Tax
 	line := trade.InvoiceLine{
-		Identity: o.NewIdentity(), InvoiceID: invoice.ID, Product: "Opening balance", UnitPrice: net, Quantity: "1.00",
-		Subtotal: net, AccountID: o.AccountID(domain.Sales),
+		Identity: o.NewIdentity(), InvoiceID: invoice.ID, Product: "Opening balance", Quantity: "1.00",
+		AccountID: o.AccountID(domain.Sales),
 	}
-	if row.Tax > 0 {
-		named, _ := domain.ParseID(row.TaxAccount) // a checked row has an id or nothing
-		line.Taxes = []trade.Tax{{AccountID: cmp.Or(named, o.AccountID(domain.SalesTaxesPayable)), Amount: row.Tax}}
-	}
+	named, _ := domain.ParseID(row.TaxAccount) // a checked row has an id or nothing
+	line = priced(line, row.Amount, row.Tax, cmp.Or(named, o.AccountID(domain.SalesTaxesPayable)))
 	invoice.Lines, invoice.PaidAt = []trade.InvoiceLine{line}, invoice.SentAt
 	if err := trade.TotalInvoice(o.Book, invoice); err != nil {
 		return err
@@ -206,6 +208,17 @@ func (o opener) openSale() error {
 		return nil
 	}
 	return o.openPayment(invoice)
+}
+
+// priced gives a sale's one line an amount that includes some tax.
+func priced(line trade.InvoiceLine, amount, tax domain.Amount, taxAccount domain.ID) trade.InvoiceLine {
+	line.UnitPrice = amount - tax
+	line.Subtotal = line.UnitPrice
+	line.Taxes = nil
+	if tax > 0 {
+		line.Taxes = []trade.Tax{{AccountID: taxAccount, Amount: tax}}
+	}
+	return line
 }
 
 // openPayment posts nothing to the payment's clearing account, which is only where a return would go.

@@ -233,7 +233,7 @@ func (r Row) CheckRepeat(earlier domain.Claim, load Opening) error {
 			On(field)
 	case earlier.Fingerprint != r.Claim(load.Date).Fingerprint:
 		return domain.Refuse(domain.CodeAlreadyOpened, "was already opened, with other figures or as of another date; "+
-			"correct it with an entry or through its document").On(field)
+			"correct it on its entry's page in the console").On(field)
 	}
 	return nil
 }

@@ -161,6 +161,13 @@ func saveInvoice(b *domain.Book, invoice *Invoice) {
 	b.Save(*invoice)
 }
 
+// KeepCorrectedInvoice records an opened invoice whose figures were put right.
+func KeepCorrectedInvoice(b *domain.Book, invoice *Invoice) {
+	saveInvoice(b, invoice)
+	b.Save(invoice.Lines[0])
+	emitInvoice(b, "invoice.corrected", invoice, invoice.Total)
+}
+
 func emitInvoice(b *domain.Book, event string, invoice *Invoice, amount domain.Amount) {
 	b.Emit(domain.Event{Type: event, ObjectID: invoice.ID, ParentID: invoice.CustomerID,
 		Status: string(invoice.Status), Amount: amount, Currency: invoice.Currency})

@@ -36,6 +36,9 @@ func (r Refund) CanBeResized() bool {
 	return r.CanBeDeleted() && r.Allocations[0].Target != OnOpeningBalance
 }
 
+// CanBeCorrected reports whether the refund came with the opening balances, and its amount can still be put right.
+func (r Refund) CanBeCorrected() bool { return r.CanBeDeleted() && !r.CanBeResized() }
+
 // CanBeDeleted reports whether the refund can be undone by itself, and not only through its payment.
 func (r Refund) CanBeDeleted() bool { return r.CanBeRevised() && !r.IsFixed }
 
@@ -138,6 +141,65 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	r.repostPayments()
 	recoverNeedlessWriteOffs(b, records, refund.CompletedAt)
 	saveRefund(b, refund, "refund.changed")
+	return nil
+}
+
+// CorrectOpenedRefund gives a refund the amount that it really had when the book opened.
+// A cheque that was opened with it, and still stands, takes that amount too.
+func CorrectOpenedRefund(b *domain.Book, refund *Refund, amount domain.Amount, records *Records) error {
+	switch err := cmp.Or(refund.checkChangeable(), domain.CheckPositive("amount", amount)); {
+	case err != nil:
+		return err
+	case !refund.CanBeCorrected():
+		return domain.NotFound("opened refund", refund.ID)
+	case amount == refund.Amount:
+		return nil
+	case refund.IsOnHold():
+		return domain.Refuse(CodeOnHold, "money that funded the refund came back, so its amount cannot change; "+
+			"release or cancel hold %s first", refund.HoldID)
+	}
+	allocation := refund.Allocations[0]
+	posted := records.Standing(refund.ID, allocation.ID)
+	allocation.Amount = amount
+	allocation.Items = scaleItems(allocation.Items, amount)
+	refund.Amount = amount
+	refund.Allocations = []Allocation{allocation}
+	b.Correct(posted)
+	b.Post(allocationEntry(b, *refund, allocation, b.CorrectionTime(posted[0].EntryAt)))
+	if err := cmp.Or(correctOpenedCheque(b, refund, records), refund.checkCovers()); err != nil {
+		return err
+	}
+	saveRefund(b, refund, "refund.changed")
+	return nil
+}
+
+// correctOpenedCheque gives the refund's amount to its first payment, if that stands as it was opened.
+func correctOpenedCheque(b *domain.Book, refund *Refund, records *Records) error {
+	if len(refund.Payments) == 0 {
+		return nil
+	}
+	was := refund.Payments[0]
+	posted := records.Standing(refund.ID, was.ID)
+	if len(posted) == 0 || posted[0].Type != domain.EntryOpeningBalance {
+		return nil
+	}
+	if err := unpostPayment(b, refund, was, records); err != nil {
+		return err
+	}
+	cheque := was
+	cheque.Amount = refund.Amount
+	cheque.UpdatedAt = b.Now
+	askToStepBack(b, *refund, was, "amount") // a bank line of the old amount says that it was right
+	b.AddOrder(refund.orderToRecord(cheque, was))
+	refund.Payments = slices.Insert(refund.Payments, 0, cheque)
+	b.Post(domain.Entry{
+		Type: domain.EntryOpeningBalance, Currency: refund.Currency, EntryAt: b.CorrectionTime(posted[0].EntryAt),
+		SourceKind: domain.KindRefund, SourceID: refund.ID, PartID: cheque.ID, Notes: posted[0].Notes,
+		Lines: []domain.Line{
+			domain.Dr(b.AccountID(domain.RefundLiabilities), cheque.Amount).Of(refund.PartyID),
+			domain.Cr(cheque.ClearingAccountID, cheque.Amount),
+		},
+	})
 	return nil
 }
 

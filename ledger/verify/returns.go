@@ -83,12 +83,12 @@ func checkOpenings(a *audit) error {
 }
 
 // findOpenedEquities sums the entries that have no document but their load, as that
-// posted them. Correcting a bank account's opening balance may since have reversed one.
+// posted them. A later correction is a reversal, or names its party as its part.
 func findOpenedEquities(tx *store.Tx) (found []openedEquity, err error) {
 	err = sweep(tx, func(equity openedEquity) error { found = append(found, equity); return nil }, `
 		SELECT e.source_id, l.currency, `+db.Sum("-l.amount")+` FROM lines l CROSS JOIN entries e
 		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
-			AND `+db.Is("e.source_kind", opening.KindOpening)+` AND e.reversal_of_id IS NULL
+			AND `+db.Is("e.source_kind", opening.KindOpening)+` AND e.reversal_of_id IS NULL AND e.part_id IS NULL
 		GROUP BY e.source_id, l.currency`, tx.Book.Chart.Named(domain.OpeningBalanceEquity).ID)
 	return found, err
 }
