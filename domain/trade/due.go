@@ -148,11 +148,17 @@ func (d Debt) RecoverWriteOff(b *domain.Book) { d.writeOff(b, min(d.Open-d.Writt
 
 // writeOff moves an amount to bad debt, or a negative one back.
 func (d Debt) writeOff(b *domain.Book, amount domain.Amount) {
-	memo := "Wrote off what was paid twice"
+	if amount == 0 {
+		return
+	}
+	event, memo := "paid_twice.written_off", "Wrote off what was paid twice"
 	if amount < 0 {
-		memo = "Recovered what was paid twice and written off"
+		event, memo = "paid_twice.recovered", "Recovered what was paid twice and written off"
 	}
 	step := d.StepBack
+	b.Emit(domain.Event{
+		Type: event, ObjectID: step.PaymentID, ParentID: step.RefundID, Amount: amount.Abs(), Currency: step.Currency,
+	})
 	b.Post(domain.Entry{
 		Type: domain.EntryPayeeWriteOff, Currency: step.Currency, EntryAt: b.CorrectionTime(b.Now),
 		SourceKind: domain.KindRefundPayment, SourceID: step.PaymentID, PartID: step.ID,

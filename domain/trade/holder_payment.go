@@ -35,6 +35,14 @@ func (p HolderPayment) IsOnHold(now time.Time) bool {
 	return slices.Contains(ReceivedStatuses, p.Status) && p.HoldReleasedAt.IsZero() && p.HoldEndsAt.After(now)
 }
 
+// CanMove reports whether the payment may take a status next.
+func (p HolderPayment) CanMove(to PaymentStatus) bool {
+	if to == Returned || to == Refunded {
+		return p.Status == Completed || p.Status == Refunded && to == Returned
+	}
+	return to.follows(p.Status)
+}
+
 // HolderPaymentOrder asks for a HolderPayment.
 type HolderPaymentOrder struct {
 	ExternalID  string
@@ -132,11 +140,7 @@ func MoveHolderPayment(
 	b *domain.Book, account CreditAccount, payment HolderPayment, move HolderPaymentMove, journal domain.Journal,
 ) (Transition, error) {
 	from, to := payment.Status, move.Status
-	legal := to.follows(from)
-	if to == Returned || to == Refunded {
-		legal = from == Completed || from == Refunded && to == Returned
-	}
-	if !legal {
+	if !payment.CanMove(to) {
 		return Transition{}, illegalTransition(from, to)
 	}
 	move.At = b.OrNow(move.At)

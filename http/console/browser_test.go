@@ -246,4 +246,16 @@ func workForAMonth(t *testing.T, s *server) {
 			require.LessOrEqual(t, right, 390, "a long name leaves the amounts in view")
 		}
 	}
+
+	// Correct a holder's opening balance, and record their cheque.
+	s.Post("B/opening-balances", `{"date": "2026-04-01", "rows": [
+		{"type": "CREDIT_ACCOUNT", "credit_account": "card", "credit_limit": 100000, "amount": 1000}]}`)
+	b.load(chromedp.Navigate(s.URL + "/console/credit-accounts"))
+	b.click("card", "Make a correction")
+	b.do(b.typing("12.50"))
+	b.sees("Opening balance equity $2.50")
+	b.click("Correct it", "Record a payment")
+	b.load(b.typing("10\r"))
+	b.sees("Balance $2.50")
+	b.fits()
 }

@@ -15,6 +15,11 @@ import (
 
 var holdersTrail = []ui.Link{{Text: "Credit accounts", Href: ui.Address("/credit-accounts")}}
 
+func holderTrail(account trade.CreditAccount) []ui.Link {
+	return append(slices.Clone(holdersTrail),
+		ui.Link{Text: holderName(account), Href: ui.At("credit-accounts", account.ID)})
+}
+
 func holderList(v *ui.Visit) error {
 	f := v.Filter()
 	f.Submit = "Search"
@@ -110,6 +115,14 @@ func showHolder(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	payments, err := latestPaymentsOf(v, account.ID)
+	if err != nil {
+		return err
+	}
+	isOpened, err := v.Journal.HasOpenedSince(v.Ctx, v.Book, account.CreatedAt)
+	if err != nil {
+		return err
+	}
 	feeCard := ui.CardOf("Fees", charged.OrElse("", "No fee has been charged.", ui.Link{}))
 	feeCard.ID = "fees"
 	return v.Show(&ui.Page{
@@ -124,7 +137,7 @@ func showHolder(v *ui.Visit) error {
 			{Label: "Can be refunded", Value: ui.Price(of.Of(max(account.MostRefund, 0)))},
 		},
 		Alerts: due,
-		Main: ui.Cards(refunds, feeCard,
+		Main: ui.Cards(refunds, payments, feeCard,
 			ui.CardOf("History",
 				ui.Paged(v, history.OrElse("", "Nothing has been posted yet.", ui.Link{}), statement))),
 		Side: ui.Cards(ui.CardOf("Details", ui.Facts{
@@ -132,6 +145,7 @@ func showHolder(v *ui.Visit) error {
 				Label: "Payments not yet cleared", Value: ui.MoneyIfAny(of, account.UnclearedAt(v.Now())),
 			},
 			{Label: "Opened", Value: v.DayOf(account.CreatedAt)}, {Label: "User", Value: ui.Token(account.UserToken)},
+			openingFact(v, own, isOpened),
 			{Label: "Token", Value: ui.Token(account.ExternalID)}, {Label: "Id", Value: ui.Token(id)},
 		}), sources, chequesCard(v, own, account.Name, account.MailingAddress), events),
 	})
@@ -140,11 +154,7 @@ func showHolder(v *ui.Visit) error {
 // onHolder is the page of a form that refunds something of a credit account.
 func onHolder(account trade.CreditAccount, title, subtitle string, f *ui.Form) *ui.Page {
 	f.Previews, f.Cancel = true, ui.At("credit-accounts", account.ID)
-	return &ui.Page{
-		Section: "credit",
-		Trail:   append(slices.Clone(holdersTrail), ui.Link{Text: holderName(account), Href: f.Cancel}),
-		Title:   title, Subtitle: subtitle,
-	}
+	return &ui.Page{Section: "credit", Trail: holderTrail(account), Title: title, Subtitle: subtitle}
 }
 
 func refundBalance(v *ui.Visit) error {
@@ -219,8 +229,7 @@ func adjustHolder(v *ui.Visit) error {
 	}
 	f := v.Form("Credit the account")
 	adjustment := trade.Adjustment{
-		Amount: -f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true,
-			Focus: true}).Amount(account.Currency),
+		Amount:      -amountField(f, account.Currency),
 		Description: f.Text(ui.Field{Name: "description", Label: "Description", Required: true, Wide: true}),
 	}
 	p := onHolder(account.CreditAccount, f.Submit,

@@ -69,7 +69,8 @@ func customerList(v *ui.Visit) error {
 	}
 	return v.Show(&ui.Page{
 		Section: "customers", Title: "Customers", Filter: f, Tiles: totals,
-		Main: ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "customers"))),
+		Actions: []ui.Link{v.Action("Add a customer", ui.Address("/customers/new"))},
+		Main:    ui.Cards(ui.CardOf("", ui.Searched(v, t, found, "customers"))),
 	})
 }
 
@@ -109,6 +110,10 @@ func showCustomer(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	isOpened, err := v.Journal.HasOpenedSince(v.Ctx, v.Book, customer.CreatedAt)
+	if err != nil {
+		return err
+	}
 	none := ui.Price(v.Business.Currency.Of(0))
 	sales := invoiceTable(v, invoices.Items, false).OrElse("No invoices yet", "Invoices arrive through the API.",
 		ui.Link{})
@@ -136,6 +141,7 @@ func showCustomer(v *ui.Visit) error {
 			{Label: "Phone", Value: ui.Text(ui.Joined(customer.MobilePhone, customer.OfficePhone))},
 			{Label: "Address", Value: ui.Text(customer.Address)},
 			{Label: "Added", Value: v.DayOf(customer.CreatedAt)},
+			openingFact(v, own, isOpened),
 		}, notesOf(customer.Notes, customer.ID, customer.ExternalID)...)), sources,
 			chequesCard(v, own, customer.PayeeName, customer.MailingAddress), events),
 		Alerts: append(held, due...), Actions: []ui.Link{v.Action("Edit", own+"/edit")},

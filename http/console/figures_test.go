@@ -247,7 +247,7 @@ func TestACloseAndADownloadKeepTheirLastEntry(t *testing.T) {
 }
 
 func TestALongListAddsUpWhenAsked(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		const invoice = `{"customer_external_id": "ada", "sent_at": "2026-03-02T12:00:00Z",
 			"line_items": [{"product": "Sky hook", "unit_price": 101}]}`
 		add := func(n int) { s.Post("B/invoices/bulk", "[%s]", strings.Repeat(invoice+",", n-1)+invoice) }

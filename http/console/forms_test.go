@@ -11,7 +11,7 @@ import (
 )
 
 func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		form := signIn(t, s.Client).open(sell(s, "INV-1", 6000)).follow("Refund").
 			shows("At most $60.00 can be refunded")
 		s.Unchanged(func() {
@@ -37,7 +37,7 @@ func TestARefundFormKeepsItsInputBesideTheError(t *testing.T) {
 }
 
 func TestWhatAFileOrARunCanSendWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		p, invoice := signIn(t, s.Client), sell(s, "INV-1", 10000)
 		for _, choices := range [][]string{
 			{"method", "ACH"}, {"method", "CHECK"}, {"method", "ACH", "status", "COMPLETED"},

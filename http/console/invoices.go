@@ -105,6 +105,7 @@ func showInvoice(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	isOpened := len(entries) > 0 && entries[0].Type == domain.EntryOpeningBalance && !invoice.IsVoided()
 	of, most := invoice.Currency, max(invoice.Refundable(domain.ID{}), 0)
 	return v.Show(&ui.Page{
 		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice),
@@ -127,6 +128,7 @@ func showInvoice(v *ui.Visit) error {
 			{Label: "Fees kept", Value: ui.MoneyIfAny(of, invoice.RetainedFees)},
 			{Label: "Credited", Value: ui.MoneyIfAny(of, invoice.Credited)},
 			{Label: "Written off", Value: ui.MoneyIfAny(of, invoice.WrittenOff)},
+			openingFact(v, ui.At("invoices", invoice.ID), isOpened),
 		}, notesOf(invoice.Notes, invoice.ID, invoice.ExternalID)...))),
 	})
 }

@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/banking"
-	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
@@ -93,7 +91,7 @@ func showEntry(v *ui.Visit) error {
 				When(entry.SourceKind != domain.KindManualEntry),
 			v.Action("Reverse", ui.At("journal", entry.ID)+"/reverse").
 				When(entry.Type == domain.EntryManual && entry.ReversedByID.IsZero()),
-			v.Action("Correct", correctionOf(entry)),
+			correctionOf(v, entry),
 		},
 		Tiles: lineAskedFor(v, entry),
 		Main:  ui.Cards(ui.CardOf("", t)),
@@ -115,19 +113,6 @@ func showEntry(v *ui.Visit) error {
 		})
 	}
 	return v.Show(p)
-}
-
-// correctionOf is the form that corrects the opening balance of an account, if the entry is one.
-func correctionOf(entry store.EntryDetail) string {
-	switch {
-	case entry.Type != domain.EntryOpeningBalance || !entry.ReversedByID.IsZero():
-	case entry.SourceKind == banking.KindBankAccount:
-		return ui.At("bank-accounts", entry.SourceID) + "/settings"
-	case entry.SourceKind == opening.KindOpening && entry.Party().IsZero():
-		return ui.Address("/journal/new", "date", string(entry.Date), "currency", string(entry.Currency),
-			"account_1", entry.Lines[0].AccountID.String(), "account_2", entry.Lines[1].AccountID.String())
-	}
-	return ""
 }
 
 func reverseEntry(v *ui.Visit) error {

@@ -2,6 +2,7 @@ package console_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -134,6 +135,25 @@ func sellByStripe(s *server) {
 	s.Post("B/invoices", `{"invoice_number": "INV-1", "customer_external_id": "ada", "sent_at": "2026-03-02T12:00:00Z",
 		"line_items": [{"product": "Sky hook", "unit_price": 10000}], "payments": [{"method": "CREDIT_CARD",
 		"processor": "Stripe", "external_id": "own-1", "paid_at": "2026-03-02T12:00:00Z", "amount": 10000}]}`)
+}
+
+func TestLinkOffersOnlyTheRefundsThatARowCanTake(t *testing.T) {
+	each(t, func(t *testing.T, s *server) {
+		for _, reference := range []string{"re_1", "free", "cancelled"} {
+			id := s.Post("B/invoices/refunds", `{"completed_at": "2026-03-02T12:00:00Z", "refunded_amount": 500,
+				"reference_number": %q, "allocations": [{"customer_external_id": "shop", "total_amount": 500}],
+				"payments": [{"completed_at": "2026-03-02T12:00:00Z", "method": "CREDIT_CARD", "processor": "Stripe",
+				"refunded_amount": 500}]}`, reference).ID()
+			if reference == "cancelled" {
+				s.Delete("B/invoices/refunds/" + id)
+			}
+		}
+		header, _, _ := strings.Cut(stripeFile, "\n")
+		s.Post("B/settlements", header+"\ntxn_1,2026-03-02,usd,-5.00,0,-5.00,refund,re_1,ch_1,,\n"+
+			"txn_2,2026-03-02,usd,-5.00,0,-5.00,refund,re_2,ch_2,,\n")
+		signIn(t, s.Client).open("/console/settlement-exceptions").follow("Link").shows("Choose among 1").
+			press("Link the row", "document", "Refund of $5.00 · Mar 2, 2026 · free").shows("No exception")
+	})
 }
 
 func TestASettlementIsClearedAndHandedOff(t *testing.T) {

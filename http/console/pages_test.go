@@ -46,7 +46,7 @@ func TestEveryPageOfAnEmptyBookOpens(t *testing.T) {
 }
 
 func TestTheRegisterNamesEachTargetRightly(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		s.Post("/credit/accounts", `{"token": "card", "credit_limit": 1000}`)
 		s.Post("/credit/accounts/card/payments",
 			`{"method": "CASH", "amount": 25, "currency_code": "USD", "description": "Payment"}`)

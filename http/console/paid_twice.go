@@ -1,12 +1,12 @@
 package console
 
 import (
-	"context"
 	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
@@ -14,20 +14,23 @@ import (
 
 // debtList shows the money that went out twice and is still due.
 func debtList(v *ui.Visit) error {
-	debts, err := v.Refunds.Debts(v.Ctx, v.Book, domain.ID{})
+	found, totals, err := ui.Totalled(v, "Payments", func(page db.Page) (db.Searched[refunds.PayeeDebt], error) {
+		return ui.Whole(v.Refunds.DebtPage(v.Ctx, v.Book, page))
+	}, ui.SumOf("Due", refunds.PayeeDebt.Due))
 	if err != nil {
 		return err
 	}
 	t := ui.TableOf(ui.Left("Refund"), ui.Left("Payee"), ui.Left("Since").Minor(), ui.Right("Due"), ui.Right(""))
 	t.Class = "list"
-	for _, debt := range debts {
+	for _, debt := range found.Items {
 		t.Add(ui.Text(refundName(debt.Refund.Refund)).To(ui.At("refunds", debt.Refund.ID)), payee(debt.Refund),
 			v.DayOf(debt.StepBack.CreatedAt), ui.Money(debt.Due().Currency, debt.Due().Amount),
 			ui.Cell{Links: []ui.Link{v.Action("Settle", settleAt(debt.Payment.ID))}})
 	}
 	t.OrElse("No refund was paid twice", "A refund that goes out twice waits here until it is settled.", ui.Link{})
 	return v.Show(&ui.Page{
-		Section: "refunds", Trail: refundsTrail, Title: "Paid twice", Main: ui.Cards(ui.CardOf("", t)),
+		Section: "refunds", Trail: refundsTrail, Title: "Paid twice", Tiles: totals,
+		Main:     ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
 		Subtitle: "If a replacement is still outstanding, stop it on its refund's page, which saves the money.",
 	})
 }
@@ -49,6 +52,16 @@ func debtAlerts(v *ui.Visit, party domain.ID) (alerts []ui.Alert, _ error) {
 		})
 	}
 	return alerts, err
+}
+
+// setOffAdvice tells how a new refund pays off what is due from its payee, if anything is.
+func setOffAdvice(v *ui.Visit, party domain.ID) ([]ui.Alert, error) {
+	alerts, err := debtAlerts(v, party)
+	if len(alerts) == 0 {
+		return nil, err
+	}
+	return append(alerts, ui.Alert{Tone: ui.Waiting, Text: "No money leaves for them meanwhile. To set this refund " +
+		"off, choose “Decide later” under Pay by, and then “Set off against what they owe” on its page."}), err
 }
 
 // setOffAction offers to pay a refund out of what is due from its payee.
@@ -91,16 +104,24 @@ func payOutOfDebt(v *ui.Visit) error {
 }
 
 func confirmSettled(v *ui.Visit) error {
-	refund, err := ui.Find(v, func(ctx context.Context, business, payment domain.ID) (store.RefundDetail, error) {
-		id, err := v.Refunds.RefundOfPayment(ctx, business, payment)
-		if err != nil {
-			return store.RefundDetail{}, err
-		}
-		return v.Refunds.Refund(ctx, business, id)
-	})
+	payment, err := v.ID()
 	if err != nil {
 		return err
 	}
+	id, err := v.Refunds.RefundOfPayment(v.Ctx, v.Book, payment)
+	if err != nil {
+		return err
+	}
+	refund, err := v.Refunds.Refund(v.Ctx, v.Book, id)
+	if err != nil {
+		return err
+	}
+	debts, err := v.Refunds.Debts(v.Ctx, v.Book, refund.PartyID)
+	if err != nil {
+		return err
+	}
+	debts = slices.DeleteFunc(debts, func(debt refunds.PayeeDebt) bool { return debt.Payment.ID != payment })
+	due := domain.Sum(debts, func(debt refunds.PayeeDebt) domain.Amount { return debt.Due().Amount })
 	f := v.Form("It is settled")
 	word := trade.Settling{Outcome: trade.PaidBack}
 	amount := ui.Field{Name: "amount", Label: "Amount", Required: true, Hint: "What the payee has paid back."}
@@ -109,10 +130,14 @@ func confirmSettled(v *ui.Visit) error {
 		amount.Required, amount.Hint = false, "Leave it empty for all that is still due."
 	}
 	word.Amount = f.Add(amount).Amount(refund.Currency)
-	confirm := func(ctx context.Context, request *writer.Request, id domain.ID) (store.RefundPaymentDetail, error) {
-		return v.Refunds.ConfirmSettled(ctx, request, id, word)
-	}
-	return decidePayment(v, f, "Settle what went out twice",
-		"Book a repayment's bank line to Due from payees as well. A write-off is posted to Bad debt for you.",
-		"That was recorded.", confirm)
+	p := refundForm(refund, "Settle what went out twice", f)
+	p.Subtitle = ui.Price(refund.Currency.Of(due)) + " is still due from " + payee(refund).Text
+	p.Alerts = []ui.Alert{{
+		Tone: ui.Waiting,
+		Text: "Book a repayment's bank line to Due from payees as well. A write-off is posted to Bad debt for you.",
+	}}
+	return v.Submit(p, f, "That was recorded.", func(request *writer.Request) (string, error) {
+		_, err := v.Refunds.ConfirmSettled(v.Ctx, request, payment, word)
+		return f.Cancel, err
+	})
 }

@@ -20,6 +20,30 @@ func payeePage(v *ui.Visit, party domain.ID) (string, error) {
 	return ui.At("customers", party), err
 }
 
+func addCustomer(v *ui.Visit) error {
+	f := v.Form("Add customer")
+	f.Cancel = ui.Address("/customers")
+	customer := trade.Customer{
+		IndividualName: f.Text(ui.Field{Name: "individual_name", Label: "Name", Focus: true}),
+		CompanyName:    f.Text(ui.Field{Name: "company_name", Label: "Company"}),
+		Email:          f.Text(ui.Field{Name: "email", Label: "Email"}),
+		ExternalID: f.Text(ui.Field{
+			Name: "external_id", Label: "External id", Hint: "Their id in your billing system, if they have one.",
+		}),
+	}
+	if f.Sent && customer.IndividualName+customer.CompanyName == "" {
+		f.Fields[0].Refuse(domain.Invalid("", "give a name or a company"))
+	}
+	p := &ui.Page{
+		Section: "customers", Trail: customersTrail, Title: "Add a customer",
+		Subtitle: "For someone whom you must refund, and who has no invoice here.",
+	}
+	return v.Submit(p, f, "The customer was added.", func(request *writer.Request) (string, error) {
+		added, err := v.Sales.AddCustomer(v.Ctx, request, customer)
+		return ui.At("customers", added.ID), err
+	})
+}
+
 func editCustomer(v *ui.Visit) error {
 	customer, err := ui.Find(v, v.Sales.Customer)
 	if err != nil {

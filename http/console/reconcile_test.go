@@ -166,7 +166,7 @@ func TestAnACHFileIsPreviewedMatchedAndDebited(t *testing.T) {
 }
 
 func TestALongStatementIsWithdrawnUnlessAClosedPeriodNeedsIt(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		account := "/bank-accounts/" + s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
 		s.Post("B/bank-rules", `{"name": "Charges", "text": "fee",
 			"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)

@@ -53,6 +53,7 @@ func showRefund(v *ui.Visit) error {
 			{Label: "To", Value: payee(story.RefundDetail)}, {Label: "Kind", Value: ui.Text(ui.Words(story.Kind))},
 			{Label: "Made through", Value: ui.Text(ui.Words(story.Origin))},
 			{Label: "Reason", Value: ui.Text(story.Reason)},
+			openingFact(v, ui.At("refunds", story.ID), story.CanBeCorrected()),
 		}, notesOf(story.Notes, story.ID, story.ExternalID)...))),
 	}
 	if story.IsUndone() {

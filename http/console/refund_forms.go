@@ -119,6 +119,11 @@ func issue(v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder
 	})
 }
 
+// amountField asks for an amount that nothing caps.
+func amountField(f *ui.Form, of domain.Currency) domain.Amount {
+	return f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true, Focus: true}).Amount(of)
+}
+
 func reasonField(f *ui.Form) string {
 	return f.Text(ui.Field{Name: "reason", Label: "Reason", Hint: "A short code, by which the refund register totals."})
 }
@@ -171,10 +176,12 @@ func refundCustomer(v *ui.Visit) error {
 		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Issue a goodwill refund",
 		Subtitle: "It gives back no invoice, so nothing caps it.",
 	}
+	if p.Alerts, err = setOffAdvice(v, customer.ID); err != nil {
+		return err
+	}
 	f, target := v.Form("Issue refund"), trade.TargetRef{Customer: domain.Ref{ID: customer.ID}}
 	if !v.Query.Has("credit") {
-		amount := f.Add(ui.Field{Name: "amount", Label: "Amount", Required: true,
-			Focus: true}).Amount(v.Business.Currency)
+		amount := amountField(f, v.Business.Currency)
 		return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount},
 			payout{payee: customer.ID, currency: v.Business.Currency})
 	}
@@ -280,10 +287,8 @@ func movePayment(v *ui.Visit) error {
 			Hint: ui.Words(payment.Method) + ", " + ui.Price(payment.Currency.Of(payment.Amount)) + ". It is " +
 				strings.ToLower(ui.Words(payment.Status)) + " now.",
 		}, ui.OptionsOf(next...)...)),
-		At: f.Instant(),
-		ReturnCode: f.Text(ui.Field{
-			Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one.",
-		}),
+		At:                 f.Instant(),
+		ReturnCode:         returnCodeField(f),
 		ProcessorReference: f.Text(ui.Field{Name: "processor_reference", Label: "Bank's or processor's reference"}),
 	}
 	return v.Submit(p, f, "The payment is now "+strings.ToLower(ui.Words(transition.Status))+".",
@@ -291,6 +296,10 @@ func movePayment(v *ui.Visit) error {
 			_, err := v.Refunds.Move(v.Ctx, request, payment.ID, transition)
 			return f.Cancel, err
 		})
+}
+
+func returnCodeField(f *ui.Form) string {
+	return f.Text(ui.Field{Name: "return_code", Label: "Return code", Hint: "Such as R01, if the bank gave one."})
 }
 
 func confirmUnsent(v *ui.Visit) error {

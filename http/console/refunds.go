@@ -269,7 +269,7 @@ func returnedList(v *ui.Visit) error {
 		return err
 	}
 	t := refundTable(v, found.Items, true).OrElse("No returned payment needs you",
-		"When a refund's payment comes back, the refund is owed again, and waits here until it is paid another way.",
+		"When a refund's payment fails or comes back, the refund waits here until it is paid again.",
 		ui.Link{})
 	return v.Show(&ui.Page{
 		Section: "refunds", Title: "Refunds",

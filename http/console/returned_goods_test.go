@@ -8,7 +8,7 @@ import (
 )
 
 func TestARefundFormKeepsAFeeAndAsksWhichCard(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		sale := s.Post("B/invoices", `{"customer_external_id": "customer", "sent_at": "2026-03-02T12:00:00Z",
 			"line_items": [{"unit_price": 10000}], "payments": [
 				{"method": "CREDIT_CARD", "processor": "Stripe", "amount": 6000},
@@ -26,7 +26,7 @@ func TestARefundFormKeepsAFeeAndAsksWhichCard(t *testing.T) {
 }
 
 func TestAPaymentWithNoInvoiceIsShownAndChargedBack(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		id := s.Post("B/invoices/payments", `{"customer_external_id": "customer", "method": "CHECK", "amount": 5000}`).ID()
 		signIn(t, s.Client).open("/console/payments/"+id).shows("None: it became store credit").
 			follow("Record a chargeback").

@@ -82,7 +82,7 @@ func TestSignInLeadsOnOnlyWithinTheConsole(t *testing.T) {
 }
 
 func TestFailedSignInsNeverStopARightKey(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		page := stranger(t, s.Client).open("/")
 		for range 3 {
 			value, words := page.fill("Sign in", "key", "contra_wrong").send().

@@ -49,7 +49,7 @@ func TestSearchFindsEveryNameThatAScreenShows(t *testing.T) {
 }
 
 func TestEqualNamesAreToldApartAndZonesAreAList(t *testing.T) {
-	once(t, func(t *testing.T, s *server) {
+	each(t, func(t *testing.T, s *server) {
 		s.Post("B/bank-accounts", `{"name": "Checking", "account_number": "11112222"}`)
 		s.Post("B/bank-accounts", `{"name": "Checking", "account_number": "33334444"}`)
 		p := signIn(t, s.Client)

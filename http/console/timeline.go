@@ -68,7 +68,9 @@ func invoiceTimeline(v *ui.Visit, invoice store.InvoiceDetail) (*ui.Card, error)
 
 // partyTimeline leaves out a party's sales and payments, which its History lists.
 func partyTimeline(v *ui.Visit, party domain.ID) (*ui.Card, error) {
-	types := []domain.EventFilter{"customer.*", "credit_account.*", "payment_source.*", "refund_request.*"}
+	types := []domain.EventFilter{
+		"customer.*", "credit_account.*", "payment_source.*", "refund_request.*", "opening.*",
+	}
 	return timeline{objects: []domain.ID{party}, types: types}.card(v)
 }
 
@@ -84,6 +86,8 @@ func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 	}
 	slices.SortFunc(events, func(a, b audit.Row) int { return cmp.Compare(a.Number, b.Number) })
 	events = slices.CompactFunc(events, func(a, b audit.Row) bool { return a.Number == b.Number })
+	// A write-off comes with the word that settles it, which says no more.
+	events = slices.CompactFunc(events, func(a, b audit.Row) bool { return isWriteOff(a, b) || isWriteOff(b, a) })
 	var shown ui.Timeline
 	actors := map[domain.ID]string{}
 	for _, event := range events[max(len(events)-maxMoments, 0):] {
@@ -112,6 +116,11 @@ func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 	return card, nil
 }
 
+func isWriteOff(first, next audit.Row) bool {
+	return first.Type == "paid_twice.written_off" && next.Type == "refund_payment.confirmed_settled" &&
+		next.Number == first.Number+1
+}
+
 // actorOf tells two keys of one name apart, which the trail does by their ids.
 func actorOf(v *ui.Visit, event audit.Row) (string, error) {
 	key, err := v.Access.Key(v.Ctx, event.KeyID)
@@ -127,7 +136,7 @@ func actorOf(v *ui.Visit, event audit.Row) (string, error) {
 var (
 	subjects = map[string]string{
 		"refund_payment": "Payment", "invoice_payment": "Payment", "payment_source": "Bank account or address",
-		"match": "Bank line", "unclaimed": "Unclaimed money",
+		"match": "Bank line", "unclaimed": "Unclaimed money", "opening": "Opening balance",
 	}
 	verbs = map[string]string{
 		"refund.created": "issued", "refund.changed": "edited", "refund.undone": "cancelled",
@@ -162,6 +171,8 @@ func (t timeline) moment(v *ui.Visit, event audit.Row) (ui.Moment, error) {
 		details = append([]string{ui.Words(event.Status)}, details...)
 	case object == "cheque": // the register's fields only repeat the payment's
 		details = nil
+	case object == "paid_twice":
+		subject, details = "Double payment", nil
 	case object == "match":
 		moment.Href = ui.At("bank-lines", event.ParentID)
 	case object == "payment_return":

@@ -29,6 +29,7 @@ var actions = map[string]string{
 	"POST B/approvals/{id}/approve": "/approvals/:id",
 	"POST B/approvals/{id}/reject":  "/approvals/:id",
 
+	"POST B/customers":                              "/customers/new",
 	"PATCH B/customers/{id}":                        "/customers/:id/edit",
 	"POST B/customers/{id}/archive":                 "/customers/:id/archive",
 	"POST B/customers/{id}/unarchive":               "/customers/:id/restore",
@@ -116,12 +117,17 @@ var actions = map[string]string{
 	"POST C/creditbalancerefunds": "/credit-accounts/:id/refund",
 	"POST C/refunds":              "/credit-accounts/:id/refund",
 	"POST C/refunds/{refund_token}/transitions": "/refund-payments/:id/move",
-	"POST /credit/paymentsources":               "/credit-accounts/:id/bank-account",
-	"PUT /credit/paymentsources/{token}":        "/payment-sources/:id/retire",
-	"POST /feerefunds":                          "/credit-accounts/:id/refund-fee",
+	"POST C/fees":     "/credit-accounts/:id/fee",
+	"POST C/payments": "/credit-accounts/:id/payment",
+	"POST C/payments/{payment_token}/releasehold": "/credit-accounts/:id/release-payment",
+	"POST C/payments/{payment_token}/transitions": "/credit-accounts/:id/move-payment",
+	"POST /credit/paymentsources":                 "/credit-accounts/:id/bank-account",
+	"PUT /credit/paymentsources/{token}":          "/payment-sources/:id/retire",
+	"POST /feerefunds":                            "/credit-accounts/:id/refund-fee",
 
 	"POST /transactions/{transaction_id}/refunds":     "/invoices/:id/refund",
 	"POST /transactions/{transaction_id}/refunds/all": "/invoices/:id/refund",
+	"POST M/accounts":                                 "/customers/new",
 	"POST M/refunds":                                  "/invoices/:id/refund",
 	"POST M/accounts/{account_id}/refunds":            "/invoices/:id/refund",
 	"POST M/debits/{debit_id}/refunds":                "/invoices/:id/refund",
@@ -132,8 +138,8 @@ var actions = map[string]string{
 
 // The reasons that several routes share.
 const (
-	fromBilling   = "sales and their customers come from the billing system"
-	fromCards     = "a credit account, its charges and its payments come from the card programme"
+	fromBilling   = "sales come from the billing system"
+	fromCards     = "the card programme opens an account, and reports its purchases and interest"
 	fromCheckout  = "a card charge is made and captured by the shop's checkout"
 	inBulk        = "a program sends many at once, and a person checks each on its own form"
 	asJSON        = "a program sends as JSON what a person uploads as a file"
@@ -142,10 +148,8 @@ const (
 
 // withoutAction says why finance staff need no action for a write route.
 var withoutAction = map[string]string{
-	"POST B/customers":     fromBilling,
 	"POST B/invoices":      fromBilling,
 	"POST B/invoices/bulk": fromBilling,
-	"POST M/accounts":      fromBilling,
 
 	"POST B/invoices/refunds/bulk":           inBulk,
 	"POST B/payouts/bulk":                    inBulk,
@@ -153,12 +157,8 @@ var withoutAction = map[string]string{
 	"POST B/bank-accounts/{id}/transactions": asJSON,
 	"POST B/opening-balances":                asJSON,
 
-	"POST /credit/accounts":                       fromCards,
-	"POST C/fees":                                 fromCards,
-	"POST C/journalentries":                       fromCards,
-	"POST C/payments":                             fromCards,
-	"POST C/payments/{payment_token}/releasehold": fromCards,
-	"POST C/payments/{payment_token}/transitions": fromCards,
+	"POST /credit/accounts": fromCards,
+	"POST C/journalentries": fromCards,
 
 	"POST /transactions":                          fromCheckout,
 	"POST /transactions/{transaction_id}/capture": fromCheckout,

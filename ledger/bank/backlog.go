@@ -39,3 +39,16 @@ func (s *Service) Backlog(ctx context.Context, business domain.ID) (Backlog, err
 		return backlog, err
 	})
 }
+
+// IsUnsentACH is the condition of a partial index, word for word.
+var IsUnsentACH = db.Is("method", trade.MethodACH) + " AND " + db.Is("status", trade.UnsentStatuses...)
+
+// UnsentACH lists the ACH payments that have not left, whether or not the gate would let them.
+func (s *Service) UnsentACH(
+	ctx context.Context, business domain.ID, page db.Page,
+) (db.Paged[trade.RefundPayment], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[trade.RefundPayment], error) {
+		query := tx.From(store.RefundPayments).Where(IsUnsentACH + " AND removed_at IS NULL")
+		return store.RefundPayments.Page(query, page, "id")
+	})
+}

@@ -87,7 +87,7 @@ func (s *Service) Cheques(
 		registered := tx.From(store.Cheques).Select("id").Scopes(db.Equal("number", filter.Number),
 			db.Equal("bank_account_id", filter.BankAccountID), db.Equal("file_id", filter.RunID))
 		query := tx.From(store.RefundPayments).
-			Where("method = ? AND (removed_at IS NULL OR cheque_number IS NOT NULL)", trade.MethodCheck).Scopes(
+			Where(isCheque+" AND (removed_at IS NULL OR cheque_number IS NOT NULL)").Scopes(
 			db.When(filter.Number > 0 || !filter.BankAccountID.IsZero() || !filter.RunID.IsZero(),
 				"id IN (?)", registered),
 			db.Equal("refund_id", filter.RefundID), withChequeStatus(tx, filter.Status))
@@ -96,11 +96,14 @@ func (s *Service) Cheques(
 	})
 }
 
+// isCheque is written out, so that the planner sees the condition of the cheques' indexes.
+var isCheque = db.Is("method", trade.MethodCheck)
+
 func withChequeStatus(tx *store.Tx, status banking.ChequeStatus) db.Scope {
 	const live, seen = "removed_at IS NULL AND status IN ?", " AND coalesce(match_id, payout_id) IS "
 	switch status {
 	case banking.ChequePending:
-		return db.When(true, live, trade.UnsentStatuses)
+		return db.When(true, live+seen+"NULL", trade.UnsentStatuses)
 	case banking.ChequeOutstanding:
 		return db.When(true, live+seen+"NULL", trade.SentStatuses)
 	case banking.ChequeStale:

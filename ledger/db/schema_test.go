@@ -14,6 +14,7 @@ import (
 	"github.com/contraledger/contra/app/testkit/booktest"
 	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 )
@@ -76,8 +77,10 @@ func TestPartialIndexesHaveTheDomainsStatuses(t *testing.T) {
 		booktest.Ledger(t, database)
 		statusesIn := func(sql string) []string { return regexp.MustCompile(`'\w+'`).FindAllString(sql, -1) }
 		for index, condition := range map[string]string{
-			"refunds_still_owed":      store.StillOwed,
-			"transitions_to_returned": db.Is("status", trade.Returned),
+			"refunds_still_owed":         store.StillOwed,
+			"transitions_to_returned":    db.Is("status", trade.Returned),
+			"transitions_to_failed":      db.Is("status", trade.Declined, trade.Failed),
+			"refund_payments_unsent_ach": bank.IsUnsentACH,
 		} {
 			stored := dbtest.Texts(t, dbtest.SQL(t, database), byDialect(database,
 				"SELECT sql FROM sqlite_schema WHERE name = $1", "SELECT pg_get_indexdef($1::text::regclass)"), index)

@@ -45,33 +45,56 @@ const mayBeDue = `is_due AND NOT is_set_off AND settled < CASE WHEN match_id IS 
 
 // Debts lists what is due from one payee, or with none from all of them, oldest first.
 func (s *Service) Debts(ctx context.Context, business, payee domain.ID) ([]PayeeDebt, error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (found []PayeeDebt, _ error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]PayeeDebt, error) {
 		steps, err := store.StepBacks.Find(tx.From(store.StepBacks).Where(mayBeDue).
 			Scopes(db.Equal("payee_id", payee)).Order("id"))
 		if err != nil {
 			return nil, err
 		}
-		known := map[domain.ID]trade.Debt{}
-		for _, step := range steps {
-			if _, isKnown := known[step.ID]; !isKnown {
-				debts, err := tx.Debts(step.PayeeID, step.RefundID)
-				if err != nil {
-					return nil, err
-				}
-				for _, debt := range debts {
-					known[debt.StepBack.ID] = debt
-				}
+		return debtsOf(tx, steps)
+	})
+}
+
+// DebtPage is one page of what is due from all payees.
+func (s *Service) DebtPage(ctx context.Context, business domain.ID, page db.Page) (db.Paged[PayeeDebt], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (found db.Paged[PayeeDebt], _ error) {
+		// A step back may turn out to be set off or written off, and then the next takes its place.
+		for rest := page; ; rest.Offset = 0 {
+			steps, err := store.StepBacks.Page(tx.From(store.StepBacks).Where(mayBeDue), rest, "id")
+			debts, err := db.Complete(tx, steps, err, debtsOf)
+			debts.Items = append(found.Items, debts.Items...)
+			found = debts
+			if err != nil || !found.More || len(found.Items) == page.Limit {
+				return found, err
 			}
-			if debt := known[step.ID]; debt.Due().Amount > 0 {
-				detail, err := describeDebt(tx, debt)
-				if err != nil {
-					return nil, err
-				}
-				found = append(found, detail)
+			rest.Cursor = found.Cursor
+			rest.Limit = page.Limit - len(found.Items)
+		}
+	})
+}
+
+// debtsOf describes those of some step backs of which anything is due.
+func debtsOf(tx *store.Tx, steps []domain.StepBack) (found []PayeeDebt, _ error) {
+	known := map[domain.ID]trade.Debt{}
+	for _, step := range steps {
+		if _, isKnown := known[step.ID]; !isKnown {
+			debts, err := tx.Debts(step.PayeeID, step.RefundID)
+			if err != nil {
+				return nil, err
+			}
+			for _, debt := range debts {
+				known[debt.StepBack.ID] = debt
 			}
 		}
-		return found, nil
-	})
+		if debt := known[step.ID]; debt.Due().Amount > 0 {
+			detail, err := describeDebt(tx, debt)
+			if err != nil {
+				return nil, err
+			}
+			found = append(found, detail)
+		}
+	}
+	return found, nil
 }
 
 func describeDebt(tx *store.Tx, debt trade.Debt) (PayeeDebt, error) {

@@ -13,10 +13,8 @@ import (
 var (
 	isPaidOut = db.Is("kind", trade.PaidOutKinds...)
 
-	// cameBack narrows the refunds by two small indexes.
-	cameBack = `id IN (
-		SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = @business AND p.id = t.payment_id)
-		FROM transitions t WHERE t.business_id = @business AND ` + db.Is("t.status", trade.Returned) + `
+	// cameBack narrows the refunds by three small indexes.
+	cameBack = `id IN (` + movedTo(trade.Returned) + ` UNION ` + movedTo(trade.Declined, trade.Failed) + `
 		UNION SELECT id FROM refunds WHERE business_id = @business AND undone_at IS NOT NULL AND ` + isPaidOut + `)`
 
 	isUncovered = `undone_at IS NULL AND unclaimed_at IS NULL AND amount > (
@@ -29,14 +27,30 @@ var (
 			AND b.account_id = @receivable AND b.balance < 0)
 		AND NOT EXISTS (SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.party_id = refunds.party_id
 			AND r.id > refunds.id AND r.created_at >= refunds.undone_at AND ` + isPaidOut + `)`
+
+	// So does the refund of a card charge, and its money is with the sale until another refund takes it.
+	isBackWithSale = `undone_at IS NOT NULL AND is_fixed AND EXISTS (
+		SELECT 1 FROM allocations a WHERE a.business_id = @business AND a.refund_id = refunds.id
+		AND EXISTS (SELECT 1 FROM invoices i WHERE i.business_id = @business AND i.id = a.invoice_id
+			AND i.paid - i.returned - i.payment_refunds > i.sale_refunds + i.retained_fees)
+		AND NOT EXISTS (SELECT 1 FROM allocations later WHERE later.business_id = @business
+			AND later.invoice_id = a.invoice_id AND later.id > a.id AND later.created_at >= refunds.undone_at))`
 )
 
-// Returned lists the refunds whose payment came back, or for a holder was stopped, and that wait to be paid again.
+// movedTo selects the refunds of which a payment has taken one of some statuses.
+func movedTo(statuses ...trade.PaymentStatus) string {
+	return `SELECT (SELECT p.refund_id FROM refund_payments p WHERE p.business_id = @business AND p.id = t.payment_id)
+		FROM transitions t WHERE t.business_id = @business AND ` + db.Is("t.status", statuses...)
+}
+
+// Returned lists the refunds that wait to be paid again, because
+// their payment failed or came back, or for a holder was stopped.
 func (s *Service) Returned(
 	ctx context.Context, business domain.ID, page db.Page,
 ) (db.Paged[store.RefundDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
-		query := tx.From(store.Refunds).Where(cameBack+" AND ("+isUncovered+" OR "+isBackInBalance+")",
+		waits := isUncovered + " OR " + isBackInBalance + " OR " + isBackWithSale
+		query := tx.From(store.Refunds).Where(cameBack+" AND ("+waits+")",
 			sql.Named("business", tx.BusinessID),
 			sql.Named("receivable", tx.Book.Chart.Named(domain.CreditReceivable).ID))
 		found, err := store.Refunds.Page(query, page, "id")

@@ -1,7 +1,9 @@
 package refunds
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -50,6 +52,12 @@ func (s *Service) Story(ctx context.Context, business, id domain.ID) (Story, err
 				story.Due += due.Amount
 			}
 		}
+		writeOffs, err := tx.Journal(domain.KeysOf(story.Payments)...) // only those name a payment as their source
+		if err != nil {
+			return story, err
+		}
+		journal = append(journal, writeOffs...)
+		slices.SortFunc(journal, func(a, b domain.Entry) int { return cmp.Compare(a.Number, b.Number) })
 		story.Entries, err = tx.EntryDetails(journal)
 		return story, err
 	})

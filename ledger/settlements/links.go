@@ -37,3 +37,41 @@ func (s *Service) Linkable(
 		return free, nil
 	})
 }
+
+// LinkableRefunds keeps those of some refunds to which a person could link a row, given an account for any difference.
+func (s *Service) LinkableRefunds(
+	ctx context.Context, business domain.ID, row settling.Row, refunds []store.RefundDetail,
+) ([]store.RefundDetail, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (free []store.RefundDetail, _ error) {
+		for _, refund := range refunds {
+			isFree, err := search{tx: tx, row: &row}.canTake(refund.Refund)
+			if err != nil {
+				return nil, err
+			}
+			if isFree {
+				free = append(free, refund)
+			}
+		}
+		return free, nil
+	})
+}
+
+func (s search) canTake(refund trade.Refund) (bool, error) {
+	taken, err := s.taken(domain.KeysOf(refund.Payments))
+	if err != nil {
+		return false, err
+	}
+	if s.row.Kind == settlement.RefundFailure {
+		_, found := settling.FailedRefund(*s.row, refund.Payments, taken)
+		return found, nil
+	}
+	choice, refusal := settling.LinkedRefund(*s.row, refund, taken, true)
+	if refusal == nil && choice.Payment.Status.IsSent() { // any other has no item until the row sends it
+		items, err := store.ItemsByDocument.All(s.tx, choice.Payment.ID)
+		if err != nil {
+			return false, err
+		}
+		_, refusal = settling.ItemsFor(s.tx.Book, *s.row, slices.Clone(items))
+	}
+	return refusal == nil, nil
+}

@@ -143,7 +143,7 @@ func linkException(v *ui.Visit) error {
 	f := v.Form("Link the row")
 	chosen := f.Choose(ui.Field{
 		Name: "document", Label: "It belongs to", Required: true, Wide: true,
-		Hint: "These have its amount, or fit your search. A sale that it cannot take is left out.",
+		Hint: "These have its amount, or fit your search. A sale or refund that it cannot take is left out.",
 	}, append([]ui.Option{{Text: "Choose among " + ui.Digits(len(options))}}, options...)...)
 	var link settling.Link
 	if id, isRefund := strings.CutPrefix(chosen, refundChoice); isRefund {
@@ -178,8 +178,12 @@ func linkOptions(v *ui.Visit, row settling.Row, wanted string) (options []ui.Opt
 	}
 	search := refunds.Search{Text: cmp.Or(wanted, row.Currency.Of(amount).Major())}
 	given, err := v.Refunds.Search(v.Ctx, v.Book, search, few)
+	if err != nil {
+		return nil, err
+	}
+	free, err := v.Settlements.LinkableRefunds(v.Ctx, v.Book, row, given.Items)
 	var own []ui.Option
-	for _, refund := range given.Items {
+	for _, refund := range free {
 		text := ui.Joined("Refund of "+ui.Price(refund.Currency.Of(refund.Amount)),
 			cmp.Or(refund.Customer.CompanyName, refund.Customer.IndividualName), v.DayOf(refund.CompletedAt).Text,
 			ui.RefundName(refund.Refund))

@@ -5,27 +5,24 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/refunds"
-	"github.com/contraledger/contra/ledger/store"
 )
 
-// unsentACH lists the ACH payments that have not left, whether or not the gate would let them.
+// unsentACH lists the ACH payments that have not left.
 func unsentACH(v *ui.Visit) error {
-	unsent := refunds.RefundPaymentFilter{Methods: []trade.Method{trade.MethodACH}, Statuses: trade.UnsentStatuses}
 	found, totals, err := ui.Totalled(v, "Payments",
-		func(page db.Page) (db.Searched[store.RefundPaymentDetail], error) {
-			return ui.Whole(v.Refunds.Payments(v.Ctx, v.Book, unsent, page))
+		func(page db.Page) (db.Searched[trade.RefundPayment], error) {
+			return ui.Whole(v.Bank.UnsentACH(v.Ctx, v.Book, page))
 		},
-		ui.SumOf("Total", func(p store.RefundPaymentDetail) domain.Money { return p.Currency.Of(p.Amount) }))
+		ui.SumOf("Total", func(p trade.RefundPayment) domain.Money { return p.Currency.Of(p.Amount) }))
 	if err != nil {
 		return err
 	}
 	sources, err := v.Bank.SourcesByID(v.Ctx, v.Book,
-		domain.IDsOf(found.Items, func(p store.RefundPaymentDetail) domain.ID { return p.SourceID })...)
+		domain.IDsOf(found.Items, func(p trade.RefundPayment) domain.ID { return p.SourceID })...)
 	if err != nil {
 		return err
 	}
-	names := ui.RefundCells(v, found.Items, func(p store.RefundPaymentDetail) domain.ID { return p.RefundID })
+	names := ui.RefundCells(v, found.Items, func(p trade.RefundPayment) domain.ID { return p.RefundID })
 	t := ui.TableOf(ui.Left("Refund"), ui.Left("Goes to"), ui.Left("Since").Minor(), ui.Right("Amount"))
 	t.Class = "list"
 	for _, payment := range found.Items {
