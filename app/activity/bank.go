@@ -209,5 +209,6 @@ func (b *bookkeeper) upload(today domain.Date, lines []bankLine) error {
 			ClosingBalance: new(b.balance), ClosingDate: today,
 		},
 	}
+	upload.Layout.PositiveIsOut = new(false)
 	return failed(b.bank.Import(b.ctx, b.request(), b.account, upload))
 }

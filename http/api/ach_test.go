@@ -59,7 +59,7 @@ func TestACHRefundsGoOutAndOneComesBack(t *testing.T) {
 		b.Get(refundsList+"/payments?status=RETURNED").Has("data.#.return_code", `["R03"]`)
 		b.Get("/credit/accounts/grace").Has("current_balance", "-20")
 
-		b.Post(b.account+"/statements?closing_balance=-4000", "%s", csvOf("2026-04-04,20.00,ACH RETURN "+trace))
+		b.Post(b.account+"/statements?closing_balance=-4000", "%s", csvOf("2026-04-04,+20.00,ACH RETURN "+trace))
 		b.reconciles(1, 0, 0).Has("data.matched_lines.0.match.match_type", `"REFUND_RETURN"`)
 		b.HasBalances(balances{"CASH": 6000, "Checking": -4000, "CREDIT_RECEIVABLE": -2000})
 		for day := 1; day <= 6; day++ {

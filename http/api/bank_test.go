@@ -42,7 +42,7 @@ func csvOf(rows ...string) string {
 // statement imports rows of a date, an amount and a description.
 func (b banked) statement(rows ...string) servertest.Reply {
 	b.t.Helper()
-	return b.Post(b.account+"/statements", "%s", csvOf(rows...))
+	return b.Post(b.account+"/statements?positive_is_out=false", "%s", csvOf(rows...))
 }
 
 // line imports one row, and gives its path.

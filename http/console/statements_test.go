@@ -23,5 +23,11 @@ func TestEachWordOfAStatementIsAskedAbout(t *testing.T) {
 		account.follow("Upload a statement").fill("Preview").sendFile("may.csv", header+"2026-05-01,Plus,-2.00").
 			shows("The file is for account Plus").press("Continue", "answer.account", "Plus").
 			press("Import").shows("Imported 1 line")
+
+		account.follow("Upload a statement").fill("Preview").
+			sendFile("june.csv", "Date,Amount\nRent\n2026-06-01,-3.00\nWages\n2026-06-02,-4.00").
+			shows("may be the title of another account").press("Continue", "answer.columns.account", "titles").
+			shows("Which of its accounts is this one?", "No column or title names an account").
+			press("Continue", "answer.account", "columns.account=none").press("Import").shows("Imported 2 lines")
 	})
 }

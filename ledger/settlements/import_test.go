@@ -39,7 +39,7 @@ func exceptions(s shop) {
 		`["UnknownSale", "DifferentAmount", "UnknownSale", "UnknownSale", "UnknownSale", "UnknownCategory"]`)
 	s.has(balances{"SETTLEMENT_SUSPENSE": -30950, "STRIPE_RESERVE": 1000, "UNDEPOSITED_FUNDS": 29640})
 	bank := "B/bank-accounts/" + s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
-	s.Post(bank+"/statements", "Date,Amount,Description\n2026-03-07,296.40,STRIPE TRANSFER\n")
+	s.Post(bank+"/statements", "Date,Amount,Description\n2026-03-07,+296.40,STRIPE TRANSFER\n")
 	s.Post(bank+"/reconcile", "{}").Has("data.matched_lines.#", "1")
 
 	exception := func(i int) string {

@@ -15,6 +15,19 @@ import (
 // CodeWrongStatement refuses a file of another bank account.
 var CodeWrongStatement = domain.Code{Name: "StatementForAnotherAccount", Class: domain.AgainstRule}
 
+// Overrulable is such a refusal where the file may be ours after all, as when a bank has renamed the account.
+type Overrulable struct {
+	error
+	// Question holds the answers that would let the file in.
+	Question *datafile.Fault
+}
+
+func (o Overrulable) Unwrap() error { return o.error }
+
+func overrulable(question *datafile.Fault) error {
+	return Overrulable{domain.Refuse(CodeWrongStatement, "%s", question.Cause).On(question.Option), question}
+}
+
 // Recipient is the bank account that a file is imported to.
 type Recipient struct {
 	Currency domain.Currency
@@ -108,10 +121,10 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 			"import it to its own bank account or, only if they are the same, say so",
 			strings.Join(all, ", "), to.OwnName))
 	case to.Number != "" && f.mayNameCards:
-		return nil, domain.Refuse(CodeWrongStatement,
+		return nil, overrulable(datafile.Faultf(0, "",
 			"the file is for account %.60s, and this bank account's number ends in %s; "+
 				`if the file only names this account's cards, set the account column to "none"`,
-			strings.Join(all, ", "), domain.NumberSuffix(to.Number)).On(accountRole.option())
+			strings.Join(all, ", "), domain.NumberSuffix(to.Number)).SettledBy(accountRole.option(), None))
 	case to.Number != "":
 		return nil, domain.Refuse(CodeWrongStatement,
 			"the file is for account %.60s, and this bank account's number ends in %s",
@@ -121,7 +134,7 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 }
 
 // askAccount asks which of the file's accounts is ours. A table's column may not hold accounts at all.
-func (f File) askAccount(named []string, cause string) error {
+func (f File) askAccount(named []string, cause string) *datafile.Fault {
 	fault := datafile.Faultf(0, "", "%s", cause).SettledBy("account", named...)
 	if f.mayNameCards {
 		return fault.OrBy(accountRole.option())
@@ -133,10 +146,10 @@ func (f File) otherAccount(named []string, earlier string) error {
 	if f.mayNameCards && f.Statements[0].number() != "" {
 		earlier += ` (if both are cards of one account, set the account column to "none")`
 	}
-	return domain.Refuse(CodeWrongStatement,
+	return overrulable(f.askAccount(named, fmt.Sprintf(
 		"the file is for account %.60s, and this bank account's earlier files were for %s; "+
 			"import it to its own bank account or, only if this one has changed, name it as the account",
-		strings.Join(named, ", "), earlier).On("account")
+		strings.Join(named, ", "), earlier)))
 }
 
 func (to Recipient) takes(s Statement) bool {

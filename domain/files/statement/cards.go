@@ -12,7 +12,7 @@ import (
 
 const mayBeCard = "this may be a card's export, where an amount with no sign is money out"
 
-// fewRows is how many deposits a bank account commonly has in a row, and how many credits a card does.
+// fewRows is how many receipts a bank account commonly has to each refund, and how many credits a card has in a row.
 const fewRows = 2
 
 // hasCardMarks looks for a card's columns over mostly positive amounts, or for a card's repayment with a minus.
@@ -27,9 +27,10 @@ func (t *tableReader) hasCardMarks() bool {
 }
 
 // weighDeposits asks whether the amounts that were read as deposits are a card's
-// spending. It only warns of a few, and notes in the layout only what the rows show.
+// spending. It notes in the layout only what the rows show.
 func (t *tableReader) weighDeposits() error {
-	if t.Layout.PositiveIsOut != nil || t.Layout.SignShown || t.has(directionRole) || t.signs[table.Debit] > 0 {
+	isDirected := t.signsFollowBalance() || t.signs[table.Debit] > 0 || t.has(directionRole) && !t.hasNoSigns()
+	if t.Layout.PositiveIsOut != nil || t.Layout.SignShown || isDirected {
 		return nil
 	}
 	if len(t.doubtful) > 0 {
@@ -39,7 +40,7 @@ func (t *tableReader) weighDeposits() error {
 	unsigned, minus := t.signs[table.Unsigned], t.signs[table.Minus]
 	switch {
 	case t.Layout.SignShown || unsigned == 0 || unsigned < minus || !t.looksLikePurchases():
-	case unsigned > fewRows*max(minus, 1):
+	case unsigned > fewRows*minus:
 		return doubt{t.askSign(mayBeCard)}
 	case unsigned <= fewRows && t.checked == 0:
 		t.warn(SignAssumed, "", nil, "amounts with no sign were read as money in, which is wrong for a card's spending")
@@ -47,10 +48,12 @@ func (t *tableReader) weighDeposits() error {
 	return nil
 }
 
-// showsBankAccount reports whether the rows could not be a card's: too many have a minus, or they are deposits.
+// showsBankAccount reports whether the rows could not be a card's: too many have a minus, they are deposits,
+// or balances follow costs as well as receipts.
 func (t *tableReader) showsBankAccount() bool {
 	unsigned := t.signs[table.Unsigned]
 	return t.signs[table.Minus] > max(unsigned, fewRows) || t.countSaying(table.Unsigned, onlyDeposit) > 0 ||
+		t.checked > 0 && t.signs[table.Minus] > t.countSaying(table.Minus, mentionsReturn) ||
 		// One purchase may well be a hotel's deposit.
 		unsigned > fewRows && t.countSaying(table.Unsigned, mentionsDeposit) == unsigned
 }

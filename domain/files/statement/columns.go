@@ -109,7 +109,7 @@ func (t *tableReader) namedColumn(option, name string) (int, error) {
 		return table.NoColumn, nil
 	}
 	column := t.table.Column(name)
-	if column == table.NoColumn {
+	if column == table.NoColumn && (name != Titles || option != accountRole.option()) {
 		return column, datafile.Faultf(t.table.Header.Line, "", "there is no column %.60q", name).
 			SettledBy(option, t.names(t.allColumns())...)
 	}

@@ -147,23 +147,26 @@ var (
 	mentionsCard      = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
 	mentionsReturn    = regexp.MustCompile(`(?i)\b(return|refund|payment)`)
-	mentionsIncome    = regexp.MustCompile(`(?i)\b(deposit|payout|payment|sales?\b|inv(oice|\b)|settlement|transfer)`)
-	mentionsDeposit   = regexp.MustCompile(`(?i)\b(deposit|payout)`)
-	onlyDeposit       = regexp.MustCompile(`(?i)^(deposit|payout)\PL*$`)
-	mentionsTown      = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
-	markedPending     = regexp.MustCompile(`(?i)(?:^\**|[(\[])(pending|vorgemerkt|en attente|pendiente)\b`)
-	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
-	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
+	mentionsIncome    = regexp.MustCompile(`(?i)\b(deposit|payout|payment|sales?\b|inv(oice|\b)|settlement|transfer)|` +
+		`^(order|receipt)\b`)
+	mentionsDeposit = regexp.MustCompile(`(?i)\b(deposit|payout)`)
+	onlyDeposit     = regexp.MustCompile(`(?i)^(deposit|payout)\PL*$`)
+	mentionsTown    = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
+	markedPending   = regexp.MustCompile(`(?i)(?:^\**|[(\[])(pending|vorgemerkt|en attente|pendiente)\b`)
+	mentionsBalance = regexp.MustCompile(`balance|saldo|solde|kontostand`)
+	mentionsStatus  = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
 		`^(result|outcome)$`)
-	mentionsBooked  = regexp.MustCompile(`posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`)
+	mentionsBooked  = regexp.MustCompile(bookedWords)
 	mentionsStart   = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
 	mentionsEnd     = regexp.MustCompile(`end(of|e|ing|$)|clos|eind|fin`)
 	mentionsPending = regexp.MustCompile(`^(` + pendingWords + `)|[^s](` + pendingWords + `)|s(enattente|pendiente)`)
 	timeOfDay       = regexp.MustCompile(`^\d\d?:\d\d`)
 	// plainFlag names a column whose yes and no both say whether a row is booked.
 	plainFlag      = regexp.MustCompile(`^(?:is|has)?(posted|booked|cleared|settled|completed|pending)$`)
-	pendingHeading = regexp.MustCompile(`^(operations|movimientos)?(` + pendingWords + `)[es]?` +
-		`(transactions?|items|payments|charges|umsatze)?$`)
+	pendingHeading = headingAbout(pendingWords)
+	statusHeading  = headingAbout(pendingWords + "|" + bookedWords)
+	// stateCode matches the codes of American states that could not be short for a status, as OK, CO or CA could.
+	stateCode = regexp.MustCompile(`^(A[KZ]|DC|FL|GA|HI|I[AL]|K[SY]|M[DINOST]|N[HJMVY]|OH|T[NX]|UT|V[AT]|W[IVY])$`)
 
 	// These labels, folded, mark rows that are no transactions. A date may follow.
 	openingLabel = summaryLabel(
@@ -178,8 +181,15 @@ var (
 			"sum|summe|gesamt(summe|betrag)?|totaal|totaux|totale|(available|current|ledger)?balance|saldo|kontostand|solde")
 )
 
+const bookedWords = `posted|cleared|completed|booked|history|gebucht|comptabilis|geboekt`
+
 const pendingWords = `pending|uncleared|unposted|notbooked|upcoming|scheduled|authori[sz]ation|` +
 	`vorgemerkt|enattente|gereserveerd|pendiente`
+
+func headingAbout(statuses string) *regexp.Regexp {
+	return regexp.MustCompile(`^(operations|movimientos)?(` + statuses + `)[es]?` +
+		`(transactions?|items|payments|charges|umsatze)?$`)
+}
 
 func summaryLabel(names string) *regexp.Regexp {
 	return regexp.MustCompile(`^(` + names + `)((asof|asat|on|am|vom|per|au|al|op)?\d+)?$`)
@@ -244,11 +254,12 @@ func (t *tableReader) heading(column int) (heading, bool) {
 	return found, known
 }
 
-// isAddress reports whether a column is a town's, or the state that stands beside one.
+// isAddress reports whether a column is a town's, or a state's by its codes or the town beside it.
 func (t *tableReader) isAddress(column int) bool {
 	name := func(column int) string { return table.Fold(t.table.Header.Text(column)) }
 	isTown := func(column int) bool { return mentionsTown.MatchString(name(column)) }
-	return isTown(column) || name(column) == "state" && (isTown(column-1) || isTown(column+1))
+	return isTown(column) || name(column) == "state" &&
+		(isTown(column-1) || isTown(column+1) || t.content(column).any(stateCode.MatchString))
 }
 
 func isRemarkHeading(name string) bool { return slices.Contains(remarkHeadings, table.Fold(name)) }

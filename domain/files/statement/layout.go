@@ -58,8 +58,12 @@ type Columns struct {
 	Description  []string `json:"description,omitempty"`
 }
 
-// None is the name of no column.
-const None = "none"
+const (
+	// None is the name of no column.
+	None = "none"
+	// Titles, as the account's column, says that rows of text name the account of the rows under them.
+	Titles = "titles"
+)
 
 // role is what a column holds.
 type role int

@@ -46,14 +46,68 @@ func TestATitleThatNamesAnotherAccountStartsItsStatement(t *testing.T) {
 	}
 }
 
+func TestATitleThatMayNameAnotherAccountIsAskedAboutOnce(t *testing.T) {
+	const textFirst = "Description,Date,Amount\n"
+	texts := []string{
+		"Operating\n" + textFirst + "RENT,2026-01-05,-100.00\nPayroll\nXFER,2026-01-06,-50.00",
+		plainHeader + ",Operating\n" + rent + ",Payroll\n" + transfer,
+		plainHeader + "Operating,Opening balance,9.00\n" + rent + "Payroll,Opening balance,1.00\n" + transfer,
+		plainHeader + "Payroll\n" + transfer + "Operating\n" + rent + "Payroll (continued)\n" + transfer,
+	}
+	for first, second := range map[string]string{
+		"Operating":                     "Payroll",
+		"Operating Costs":               "Payments",
+		"Operating Fund":                "Zero Balance Payroll",
+		"Account: 12345678":             "Business Savings",
+		"Operating ****5678":            "Payroll 99990000",
+		"Example Bank\nOperating":       "Payroll ****0000",
+		"Operating\nExample Bank":       "Payroll\nExample Bank",
+		"Operating\nCurrency: USD":      "Payroll\nCurrency: USD",
+		"Operating, January 2026":       "Payroll, January 2026",
+		"Operating posted transactions": "Payroll posted transactions",
+	} {
+		ours := first + "\n" + plainHeader + rent
+		texts = append(texts, ours+second+"\n"+transfer, ours+"\n"+second+"\n"+plainHeader+transfer)
+	}
+	operating := statement.Recipient{Currency: domain.USD, OwnName: "Operating", Number: "12345678"}
+	for _, text := range texts {
+		_, err := statement.Read(t.Context(), []byte(text), dollars)
+		require.ErrorContains(t, err, `set columns.account to "titles" or "none"`, text)
+
+		answered := dollars
+		answered.Layout.Columns.Account = statement.Titles
+		own, _, err := mustRead(t, text, remembering(*mustRead(t, text, answered).Layout)).For(operating)
+		require.NoError(t, err, text)
+		require.Len(t, own.Lines, 1, text)
+		require.Equal(t, "RENT", own.Lines[0].Description, text)
+
+		answered.Layout.Columns.Account = statement.None
+		require.Len(t, mustRead(t, text, remembering(*mustRead(t, text, answered).Layout)).Statements, 1, text)
+	}
+
+	_, err := statement.Read(t.Context(),
+		[]byte(textFirst+"RENT,2026-01-05,-1.00\nPayroll\n"+textFirst+"XFER,2026-01-06,-2.00"), dollars)
+	require.ErrorContains(t, err, `line 3: "Payroll" may be the title of another account`)
+
+	wanted := dollars
+	wanted.Account = "Payroll"
+	file := mustRead(t, plainHeader+rent+"Payroll\n"+transfer, wanted)
+	require.Equal(t, "untitled", file.Statements[0].Account)
+	_, _, err = mustRead(t, "Payroll\n"+plainHeader+transfer, remembering(*file.Layout)).For(operating)
+	require.ErrorContains(t, err, "the file is for account Payroll")
+}
+
 func TestOnlyAnotherAccountsTitlePartsTheRows(t *testing.T) {
 	const top = "Account: 12345678\n" + plainHeader
 	for _, c := range []struct{ text, want string }{
 		{top + rent + "Checking ****5678, continued\n" + plainHeader + transfer, "-100.00 -50.00"},
 		{"Checking\n" + plainHeader + rent + "Checking (continued)\n" + transfer, "-100.00 -50.00"},
-		{top + rent + "Page 2\nCall 5550100100\nPeriod ending 20260131\n" + transfer, "-100.00 -50.00"},
+		{top + rent + "Page 2 of 3\nTotal,,-100.00\nFebruary 2026\n2026-02\nPeriod ending 20260131\n" + transfer,
+			"-100.00 -50.00"},
 		{plainHeader + "Checking\n" + rent + "Checking (continued)\n" + transfer, "-100.00 -50.00"},
-		{plainHeader + rent + "Call 5550100100\n" + rent + "Call 5550100199\n" + transfer, "-100.00 -100.00 -50.00"},
+		{"Bank, page 1\nOperating\n" + plainHeader + rent + "Bank, page 2\n" + transfer, "-100.00 -50.00"},
+		{plainHeader + rent + ",for January\n,and the garage\n" + transfer + "Thank you", "-100.00 -50.00"},
+		{top + rent + "Account: 55550000\nAccount: 12345678\n" + transfer, "-100.00 -50.00"},
 		{"January\n" + plainHeader + rent + "February\n" + plainHeader + transfer, "-100.00 -50.00"},
 		{top + rent + "Account: 99990000\nCurrency: EUR\n" + plainHeader + transfer, "-100.00 | -50.00 EUR"},
 		{top + "Account: 99990000\n" + plainHeader + transfer, "| -50.00"},

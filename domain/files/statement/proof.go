@@ -27,11 +27,13 @@ type reading struct {
 	broken  bool
 	// suspects are other answers that could explain a broken balance.
 	suspects []*datafile.Fault
-	// unproved is the question that a broken balance leaves if none of them does.
+	// unproved is the question that the balances leave open, unless one of those does.
 	unproved *datafile.Fault
 }
 
-func (r reading) isProved() bool { return r.err == nil && !r.broken && r.checked > 0 }
+func (r reading) isProved() bool {
+	return r.err == nil && !r.broken && r.checked > 0 && r.unproved == nil
+}
 
 // waits reports whether it ended in a question that every other reading would meet too.
 func (r reading) waits() bool {

@@ -58,7 +58,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Closing balance,,120.00`, "", "-10.00 30.00"},
 	{"a column that is no direction", `
 			Date,Text,Amount,Branch
-			2026-01-05,Order,10.00,North`, "columns.direction: none", "10.00 SIGN_ASSUMED"},
+			2026-01-05,Order,10.00,North`, "columns.direction: none; positive_is_out: false", "10.00"},
 	{"equal amounts under a falling balance", `
 			Date,Text,Amount,Balance
 			2026-01-05,Refund,10.00,90.00
@@ -72,6 +72,13 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Date,Text,Amount,Balance
 			2026-01-05,Refund,10.00,90.00
 			2026-01-06,Refund,30.00,55.00`, "positive_is_out: true", "-10.00 -30.00 BALANCE_GAP"},
+	{"one row with no sign", "Date,Text,Amount\n2026-01-05,HOTEL DEPOSIT,10.00", "positive_is_out: true", "-10.00"},
+	{"the same, with a balance that nothing comes before", `
+			Date,Text,Amount,Balance
+			2026-01-05,TEA HOUSE,10.00,60.00`, "positive_is_out: true", "-10.00"},
+	{"the same, with an empty direction", `
+			Date,Text,Amount,Debit/Credit
+			2026-01-05,TEA HOUSE,10.00,`, "positive_is_out: true", "-10.00"},
 	{"no header and no signs", "2026-01-05,REFUND 7,10.00,", "positive_is_out: true", "-10.00"},
 	{"no header, and a pair", `
 			2026-01-05,ORDER 7,,30.00
@@ -152,6 +159,13 @@ var hardFiles = []struct{ name, text, questions, want string }{
 	{"the same, ahead of a status", `
 			Date,State,Zip,Amount,Status
 			2026-01-05,Texas,73301,-10.00,Pending`, "", "NOT_BOOKED"},
+	{"a state by its codes", "Date,State,Amount\n2026-01-05,CA,-10.00\n2026-01-05,TX,-5.00", "", "-10.00 -5.00"},
+	{"a shop's orders and a refund", `
+			Date,Text,Amount
+			2026-01-05,Order 1,10.00
+			2026-01-05,Order 2,30.00
+			2026-01-05,Order 3,5.00
+			2026-01-06,Refund 1,-10.00`, "", "10.00 30.00 5.00 -10.00"},
 	{"a state with no address", `
 			Date,State,Amount
 			2026-01-05,RJ,-10.00`, "meaning: RJ=not_booked", "NOT_BOOKED"},
@@ -205,7 +219,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 
 	{"a net amount", `
 			Date,Amount,Fee,Net
-			2026-01-05,30.00,1.00,29.00`, "", "29.00 SIGN_ASSUMED"},
+			2026-01-05,30.00,1.00,29.00`, "positive_is_out: false", "29.00"},
 	{"fees on top, by the balance", `
 			Date,Amount,Fee,Balance
 			2026-01-05,30.00,-1.00,29.00
@@ -249,6 +263,35 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			2026-01-05,-10.00,Current,90.00
 			2026-01-05,10.00,Pocket,10.00
 			2026-01-06,-5.00,Current,85.00`, "columns.account: Pot", "-10.00 -5.00 | 10.00"},
+	{"two accounts under bare names", `
+			Operating
+			Date,Amount,Balance
+			2026-01-05,-10.00,90.00
+			Payroll
+			2026-01-05,-5.00,15.00`, "columns.account: titles", "-10.00 | -5.00"},
+	{"a title that the balances run across", `
+			Date,Amount,Balance
+			2026-01-05,-10.00,90.00
+			Payroll
+			2026-01-05,-5.00,85.00`, "", "-10.00 -5.00"},
+	{"the same, by opening and closing rows", `
+			Date,Text,Amount
+			Opening balance,,100.00
+			2026-01-05,Rent,-10.00
+			Payroll
+			2026-01-05,Wages,-5.00
+			Closing balance,,85.00`, "", "-10.00 -5.00"},
+	{"balances on only one side of a title", `
+			Date,Amount,Balance
+			2026-01-04,-5.00,
+			Payroll
+			2026-01-05,-10.00,90.00
+			2026-01-06,-5.00,85.00`, "columns.account: titles", "-5.00 | -10.00 -5.00"},
+	{"a remark between rows", `
+			Date,Text,Amount
+			2026-01-05,Rent,-10.00
+			Call 5550100100
+			2026-01-05,Wages,-5.00`, "columns.account: none", "-10.00 -5.00"},
 	{"times of day, which name no account", `
 			Date,Time,Amount,Balance
 			2026-01-05,09:00:00,-10.00,90.00
@@ -299,8 +342,10 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 	)
 	asks := func(options statement.Options) {
 		t.Helper()
-		_, err := statement.Read(t.Context(), []byte(three), options)
-		require.ErrorContains(t, err, `is money out; set positive_is_out to "true" or "false"`)
+		for _, text := range []string{one, three} {
+			_, err := statement.Read(t.Context(), []byte(text), options)
+			require.ErrorContains(t, err, `is money out; set positive_is_out to "true" or "false"`)
+		}
 	}
 	asks(remembering())
 	for isOut, want := range map[bool]string{true: "-10.00 -30.00 -5.00", false: "10.00 30.00 5.00"} {
@@ -316,13 +361,15 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 	shop := three + "2026-01-08,REFUND RF-1,-2.00"
 	require.Equal(t, "10.00 30.00 5.00 -2.00", amounts(mustRead(t, shop, remembering(*later.Layout))))
 
+	const balanced = "Date,Text,Amount,Balance\n"
+	tied := mustRead(t, balanced+"2026-01-02,Order,5.00,5.00\n2026-01-03,Fee,-1.00,4.00", dollars)
+	require.Equal(t, "2.00", amounts(mustRead(t, balanced+"2026-01-04,Order,2.00,6.00", remembering(*tied.Layout))))
+
 	// Each of these could be a card's, so none settles the next file.
 	for unproved, want := range map[string]string{
-		one:                                      "10.00 SIGN_ASSUMED",
-		one + "2026-01-06,SHOP RETURN,-3.00":     "10.00 -3.00 SIGN_ASSUMED",
-		one + "2026-01-06,SHOP,-3.00":            "10.00 -3.00",
-		header + "2026-01-06,SHOP,-3.00":         "-3.00",
-		header + "2026-01-06,HOTEL DEPOSIT,3.00": "3.00 SIGN_ASSUMED",
+		one + "2026-01-06,SHOP RETURN,-3.00": "10.00 -3.00 SIGN_ASSUMED",
+		one + "2026-01-06,SHOP,-3.00":        "10.00 -3.00",
+		header + "2026-01-06,SHOP,-3.00":     "-3.00",
 	} {
 		short := mustRead(t, unproved, remembering())
 		require.Equal(t, want, amounts(short))
@@ -359,7 +406,7 @@ func TestALayoutIsRememberedOnlyForItsHeader(t *testing.T) {
 	require.Equal(t, "2026-02-01 -1200.00 USD|b",
 		summary(mustRead(t, "Title\nDATE;TEXT;AMOUNT\n01/02/2026;b;1,200", both)))
 	require.Equal(t, "-2.50", amounts(mustRead(t, "Date;Text;Amount\n01/02/2026;b;2,50", both)))
-	require.Equal(t, "2.00 SIGN_ASSUMED", amounts(mustRead(t, "Date,Text,Amount,Reference\n2026-01-05,b,2.00,7", both)))
+	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount,Reference\n2026-01-05,Deposit,2.00,7", both)))
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Amount,Status\n2026-01-06,-2.00,SENT", both)))
 	_, err := statement.Read(t.Context(), []byte("Date,Amount,Status\n2026-01-06,-2.00,Blocked"), both)
 	require.ErrorContains(t, err, `line 2, Status: "Blocked" does not say`)
@@ -371,7 +418,7 @@ func TestALayoutWithoutAHeaderFitsWhereItsColumnsAre(t *testing.T) {
 		Columns:       statement.Columns{Date: "Date", Amount: "Spend", Description: []string{"Text"}},
 	})
 	require.Equal(t, "-2.00", amounts(mustRead(t, "Date,Text,Spend\n2026-01-05,b,2.00", stored)))
-	require.Equal(t, "2.00 SIGN_ASSUMED", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,b,2.00", stored)))
+	require.Equal(t, "2.00", amounts(mustRead(t, "Date,Text,Amount\n2026-01-05,Deposit,2.00", stored)))
 	_, err := statement.Read(t.Context(), []byte("Date,Text,Spend,Reference\n2026-01-05,b,2.00,7"), stored)
 	require.ErrorContains(t, err, "set positive_is_out")
 }

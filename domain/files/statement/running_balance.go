@@ -18,6 +18,8 @@ type tableAccount struct {
 	unmoved map[int]bool
 	// saidBooked marks that a row without a balance has a status that says it is booked.
 	saidBooked bool
+	// unsureTitles stand among its lines, and could each start another account.
+	unsureTitles []title
 }
 
 // runningBalance is the balance shown beside one of an account's lines.
@@ -181,7 +183,11 @@ func (t *tableReader) addAccount(account *tableAccount) error {
 		if opening != nil && s.Closing != nil || closing != nil && s.Opening != nil {
 			t.checked++
 		}
+		if opening != nil && closing != nil && opening.Amount+account.total == closing.Amount && broken == nil {
+			account.unsureTitles = nil // the stated balances span them all
+		}
 	}
+	t.weighTitles(account, broken != nil)
 	s.Lines = slices.DeleteFunc(account.lines, func(line Line) bool { return account.unmoved[line.SourceLine] })
 	if broken != nil {
 		s.warnedOf = broken.gap.Difference

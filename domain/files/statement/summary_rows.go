@@ -42,6 +42,18 @@ func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
 	return false
 }
 
+func isSummaryLabel(cell table.Cell) bool {
+	label := table.Fold(cell.Text)
+	return openingLabel.MatchString(label) || closingLabel.MatchString(label) || totalLabel.MatchString(label)
+}
+
+// isSummary reports whether a row speaks of a balance or a total.
+func isSummary(row table.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(cell table.Cell) bool {
+		return isSummaryLabel(cell) || mentionsBalance.MatchString(table.Fold(cell.Text))
+	})
+}
+
 // isTotalledBy reports whether a dated row is called a total, and is that of the several lines before it.
 func (a *tableAccount) isTotalledBy(line Line) bool {
 	return len(a.lines) > 1 && line.Amount == a.total && len(line.Description) <= longestLabel &&

@@ -27,8 +27,9 @@ type tableReader struct {
 	// fileAccount and fileCurrency are named once for many rows.
 	fileAccount  string
 	fileCurrency domain.Currency
-	// title is the one that the rows stand under, and nextTitle any that has come since the last of them.
-	title, nextTitle title
+	// titles holds the titles by their lines. The rows stand under title, and unsure has come since the last of them.
+	titles        map[int]placedTitle
+	title, unsure title
 	// titled marks that the titles name several accounts.
 	titled bool
 	// lastDate spares a run of rows of one day the test for a date.
@@ -47,6 +48,8 @@ type tableReader struct {
 	// section is the heading that the rows stand under, if they may be pending.
 	section table.Row
 	checked int
+	// unproved is a question that the balances have left open.
+	unproved *datafile.Fault
 }
 
 type accountKey struct {
@@ -93,12 +96,12 @@ func (t *tableReader) read() reading {
 	t.warnNotBooked(t.pending)
 	t.Layout.BalanceShown = t.Layout.BalanceShown || t.showsEveryBalance()
 	t.file.Layout = t.foundLayout()
-	t.file.mayNameCards = t.has(accountRole) || t.fileAccount != "" && !t.title.labelled
-	found := reading{file: t.file, checked: t.checked}
+	t.file.mayNameCards = t.has(accountRole) || t.fileAccount != "" && t.title.rank < labelledTitle
+	found := reading{file: t.file, checked: t.checked, unproved: t.unproved}
 	found.broken = slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
 	if found.broken {
 		found.suspects = t.suspects()
-		if t.hasNoSigns() && t.Layout.PositiveIsOut == nil {
+		if found.unproved == nil && t.hasNoSigns() && t.Layout.PositiveIsOut == nil {
 			found.unproved = t.askSign("no amount has a sign, and the balances do not show which way they went")
 		}
 	}
@@ -115,7 +118,8 @@ func (t *tableReader) prepare() error {
 	}
 	dates := slices.DeleteFunc(slices.Clone(t.dates), func(column int) bool { return column == t.of[dateRole] })
 	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole], t.of[feeRole]))
-	t.readTitles()
+	t.readPreamble()
+	t.placeTitles()
 	for _, find := range []func() error{t.findCurrency, t.findAccount, t.findSigns} {
 		if err := find(); err != nil {
 			return err
@@ -149,14 +153,16 @@ func (t *tableReader) findSymbol() {
 	}
 }
 
+func (t *tableReader) hasAmount(row table.Row) bool {
+	return slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
+}
+
 func (t *tableReader) readRow(row table.Row) error {
-	dateText := row.Text(t.of[dateRole])
-	hasAmount := slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
-	if t.noteTitle(row) {
-		t.endLine()
+	if t.followTitle(row) {
 		return nil
 	}
-	if dateText == "" && !hasAmount && t.continues(row) {
+	hasAmount := t.hasAmount(row)
+	if t.continues(row) {
 		return nil
 	}
 	t.endLine()
@@ -170,7 +176,6 @@ func (t *tableReader) readRow(row table.Row) error {
 		}
 		return nil
 	}
-	t.followTitle()
 	status, bySetting, err := t.statusOf(row)
 	if err != nil {
 		return err
@@ -188,6 +193,10 @@ func (t *tableReader) readRow(row table.Row) error {
 	}
 	if account.isTotalledBy(line) {
 		return nil
+	}
+	if t.unsure.rank > 0 {
+		account.unsureTitles = append(account.unsureTitles, t.unsure)
+		t.unsure = title{}
 	}
 	account.total += line.Amount
 	account.lines = append(account.lines, line)
@@ -283,20 +292,28 @@ func hasWords(text, words string) bool {
 // maxContinuations bounds the rows that are kept of one description, which is cut to domain.MaxMemo in the end.
 const maxContinuations = domain.MaxMemo / 2
 
-// continues takes a row that only carries on the text of the line above.
-func (t *tableReader) continues(row table.Row) bool {
-	var parts []string
+// continuation reports whether a row could only carry on the description above it, and gives what it adds.
+func (t *tableReader) continuation(row table.Row) (parts []string, mayContinue bool) {
+	if row.Text(t.of[dateRole]) != "" || t.hasAmount(row) {
+		return nil, false
+	}
 	for column, cell := range row.Cells {
 		switch {
 		case cell.Text == "":
 		case column == 0 && !isDescriptionHeading(t.table.Header.Text(0)) && column != t.of[counterpartyRole]:
-			return false // a heading or a note
+			return nil, false // a heading or a note
 		case slices.Contains(t.description, column) || column == t.of[counterpartyRole]:
 			parts = append(parts, cell.Text)
 		case t.uses(column) || cell.IsDate() || cell.IsNumber():
-			return false
+			return nil, false
 		}
 	}
+	return parts, true
+}
+
+// continues adds such a row to the line above.
+func (t *tableReader) continues(row table.Row) bool {
+	parts, _ := t.continuation(row)
 	if t.last == nil || len(parts) == 0 {
 		return false
 	}

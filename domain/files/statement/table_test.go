@@ -147,8 +147,8 @@ func TestAnUnclearTableAsksAQuestionThatItsAnswerSettles(t *testing.T) {
 		{"Date,Amount\n2026-01-05,1.00\n2026-01-05,+2.00", "positive_is_out [true false]", `{"positive_is_out":true}`,
 			"2026-01-05 -1.00 USD\n2026-01-05 2.00 USD"},
 		{
-			"Date,Amount,Amount\n2026-01-05,1.00,2.00", "columns.amount [2 3]", `{"columns":{"amount":"3"}}`,
-			"2026-01-05 2.00 USD\nSIGN_ASSUMED",
+			"Date,Amount,Amount\n2026-01-05,1.00,-2.00", "columns.amount [2 3]", `{"columns":{"amount":"3"}}`,
+			"2026-01-05 -2.00 USD",
 		},
 		{"2026-01-05,-1.00,9.00", "columns.amount [2 3 none]", `{"columns":{"amount":"2"}}`, "2026-01-05 -1.00 USD"},
 		{

@@ -10,23 +10,40 @@ import (
 	"github.com/contraledger/contra/domain/files/table"
 )
 
-// A title names the account of the rows under it, whether it stands above the header or between rows.
-
-// title is the account that a row names.
+// title is what a row of text calls the rows under it, which may be an account of their own.
 type title struct {
-	account string
-	// sure marks an account's number. Anything else may be the holder's name or the report's.
-	sure bool
-	// labelled marks a number that is called the account's, so that it is no card's.
-	labelled bool
+	name string
+	rank titleRank
+	line int
+	// label is what stands before a labelled number, such as "IBAN".
+	label string
 }
+
+// titleRank is how surely a title names an account.
+type titleRank int
+
+const (
+	remarkTitle   titleRank = iota + 1 // "Currency: EUR"
+	bareTitle                          // "Payroll"
+	plainTitle                         // "Business Savings" or "Payroll 99990000"
+	maskedTitle                        // "Savings ****0000", which may be a card's
+	labelledTitle                      // "Account: 99990000"
+)
 
 var (
 	maskedNumber = regexp.MustCompile(`(?i)(?:[*•…]|\bxx+|\.\.\.|\bending (?:in|with)|` +
 		`(?:account|card|checking|savings) ending)[ -]?(\d{4,})(?:$|[ )\]])`)
-	continued   = regexp.MustCompile(`(?i)\W+cont(inued|'?d)\W*$`)
 	longNumber  = regexp.MustCompile(`\d[\d-]{4,}\d`)
 	accountKind = regexp.MustCompile(`(?i)\b(checking|chequing|savings|money market|account$)|konto$`)
+	pageMark    = regexp.MustCompile(`(?i)\W*\b(cont(inued|'?d)\b|` +
+		`(page|seite|p[aá]gina) \d+( ?(of|von|de|van|sur|/) ?\d+)?)\W*`)
+	year           = regexp.MustCompile(`^20\d\d$`)
+	monthInFigures = regexp.MustCompile(`^(20\d\d[-/.][01]?\d|[01]?\d[-/.]20\d\d)$`)
+	// namesNothing matches the folded words of a heading about a status, a period, a balance or a page.
+	namesNothing = regexp.MustCompile(`^(` + pendingWords + `|` + bookedWords + `|` +
+		`transaction|item|activity|statement|` +
+		`period|month|week|(mon|tues|wednes|thurs|fri|satur|sun)?day|(start|begin|open|end|clos)(n?ing)?|` +
+		`balance|total|next|previous|page|from|to|for|on|of|at|as|the|\d{0,2})[es]?$`)
 )
 
 // splitLabel splits a row such as "Currency: EUR", whose value may also be in the next cell.
@@ -35,94 +52,77 @@ func splitLabel(row table.Row) (label, value string) {
 	return label, cmp.Or(strings.TrimSpace(value), row.Text(1))
 }
 
-func (t *tableReader) titleOf(row table.Row) title {
+// titleOf reads a row that has no date. Its rank is zero if the row evidently names no account.
+func titleOf(row table.Row) title {
 	label, value := splitLabel(row)
 	heading, known := headingOf(label)
 	isLabel := known && heading.role == accountRole
+	ranked := func(rank titleRank, name string) title {
+		return title{name: domain.Truncate(name, domain.MaxName), rank: rank, line: row.Line}
+	}
 	if isLabel && strings.ContainsAny(value, "0123456789") {
-		return title{account: domain.Truncate(value, domain.MaxName), sure: true, labelled: true}
+		found := ranked(labelledTitle, value)
+		found.label = table.Fold(label)
+		return found
 	}
-	text := sentence(row.Text(0), row.Text(1))
+	text := nameIn(row)
 	isFilled := func(cell table.Cell) bool { return cell.Text != "" }
-	if t.Layout.Columns.Account == None || row.Text(0) == "" || len(text) > domain.MaxName ||
-		row.Cell(1).IsNumber() || slices.ContainsFunc(row.Cells[min(2, len(row.Cells)):], isFilled) {
+	isAlone := row.Text(0) != "" && !slices.ContainsFunc(row.Cells[min(2, len(row.Cells)):], isFilled)
+	masked, number := maskedNumber.FindStringSubmatch(text), longNumber.FindString(text)
+	switch {
+	case text == "":
 		return title{}
-	}
-	if masked := maskedNumber.FindStringSubmatch(text); masked != nil {
-		return title{account: "****" + masked[1], sure: true}
-	}
-	switch number := longNumber.FindString(row.Text(0)); {
+	case !isAlone || row.Cell(1).IsNumber():
+	case masked != nil:
+		return ranked(maskedTitle, "****"+masked[1])
 	case isLabel || table.Fold(label) == "accountname":
-		return title{account: continued.ReplaceAllString(value, "")}
+		return ranked(plainTitle, strings.TrimSpace(pageMark.ReplaceAllString(value, " ")))
 	case row.Text(1) != "":
-	case number != "" && !(table.Cell{Text: number}).IsDate():
-		return title{account: number}
+	case number != "":
+		return ranked(plainTitle, number)
 	case accountKind.MatchString(text) && !strings.ContainsAny(text, "0123456789"):
-		return title{account: continued.ReplaceAllString(text, "")}
+		return ranked(plainTitle, text)
+	case value == "":
+		return ranked(bareTitle, text)
 	}
-	return title{}
+	return ranked(remarkTitle, text)
 }
 
-// or prefers an account's number to its name, and else the earlier title.
-func (a title) or(later title) title {
-	if a.account == "" || later.sure && !a.sure {
-		return later
+// nameIn is a row's text without what changes from one page or month to the next. It is empty if that names nothing.
+func nameIn(row table.Row) string {
+	hasFigures := isSummary(row)
+	var cells []string
+	for _, cell := range row.Cells {
+		isFigure := hasFigures && (cell.IsNumber() || table.CurrencyOf(cell.Text, "") != "")
+		if cell.Text != "" && !isFigure && !isSummaryLabel(cell) {
+			cells = append(cells, domain.Truncate(cell.Text, domain.MaxName))
+		}
 	}
-	return a
+	words := strings.Fields(pageMark.ReplaceAllString(sentence(cells...), " "))
+	isDate := func(word string) bool {
+		return table.IsMonth(strings.Map(withoutDigit, word)) || monthInFigures.MatchString(word) ||
+			table.Cell{Text: word}.IsDate()
+	}
+	if slices.ContainsFunc(words, isDate) {
+		words = slices.DeleteFunc(words, func(word string) bool { return isDate(word) || year.MatchString(word) })
+	}
+	name := strings.Trim(strings.Join(words, " "), " ,-–")
+	isName := func(word string) bool { return !namesNothing.MatchString(table.Fold(word)) }
+	if !slices.ContainsFunc(words, isName) || statusHeading.MatchString(table.Fold(name)) {
+		return ""
+	}
+	return name
 }
+
+func (a title) key() string { return table.Fold(a.name) }
+
+func (a title) isNumber() bool { return a.rank >= maskedTitle }
 
 // isOf reports whether two titles are of one account, though one may mask its number.
 func (a title) isOf(b title) bool {
-	ours, theirs := Statement{Account: a.account}.number(), Statement{Account: b.account}.number()
-	return table.Fold(a.account) == table.Fold(b.account) || ours != "" && theirs != "" && sameNumber(ours, theirs)
-}
-
-// readTitles takes the account, currency and balances from above the header.
-func (t *tableReader) readTitles() {
-	for row := range t.table.Titles() {
-		t.noteSummary(row, false)
-		t.section = table.Row{}
-		t.noteSection(row)
-		t.noteCurrency(row)
-		t.title = t.title.or(t.titleOf(row))
-	}
-	t.Layout.AccountInTitle = t.Layout.AccountInTitle || t.titlesDiffer()
-	if t.title.sure || t.Layout.AccountInTitle {
-		t.fileAccount = t.title.account
-	}
-	if symbol := t.headingSymbol(); symbol != "" {
-		t.fileCurrency = table.CurrencyOf(symbol, cmp.Or(t.fileCurrency, t.Currency))
-	}
-}
-
-// titlesDiffer reports whether a later title shows that the first, which may be any name, is an account's.
-// The first stands above the header, or else between that and the first transaction.
-func (t *tableReader) titlesDiffer() bool {
-	first := t.title
-	var next title
-	for row := range t.table.Rows() {
-		if !t.isDated(row) {
-			next = next.or(t.titleOf(row))
-			continue
-		}
-		first = cmp.Or(first, next)
-		if first.sure || first.account == "" {
-			return false
-		}
-		if next.account != "" && !first.isOf(next) {
-			return true
-		}
-		next = title{}
-	}
-	return false
-}
-
-func (t *tableReader) isDated(row table.Row) bool {
-	date := row.Cell(t.of[dateRole])
-	if date.Text != t.lastDate && t.table.IsDay(date) {
-		t.lastDate = date.Text
-	}
-	return date.Text != "" && date.Text == t.lastDate
+	ours, theirs := Statement{Account: a.name}.number(), Statement{Account: b.name}.number()
+	return a.key() == b.key() || a.rank >= plainTitle && b.rank >= plainTitle &&
+		ours != "" && theirs != "" && sameNumber(ours, theirs)
 }
 
 // noteCurrency takes a row that names the currency of those under it.
@@ -133,35 +133,15 @@ func (t *tableReader) noteCurrency(row table.Row) {
 	}
 }
 
-// noteTitle takes a row among the transactions that names an account.
-func (t *tableReader) noteTitle(row table.Row) bool {
-	if t.has(accountRole) || t.isDated(row) {
-		return false
-	}
-	carriesOn := t.last != nil && row.Line == t.last.SourceLine+len(t.more)+1 &&
-		(slices.Contains(t.description, 0) || t.of[counterpartyRole] == 0)
-	found := t.titleOf(row)
-	if carriesOn || found.account == "" || !found.sure && !t.Layout.AccountInTitle {
-		return false
-	}
-	if t.nextTitle.account == "" && !t.title.isOf(found) {
+// readPreamble takes the currency and balances from above the header.
+func (t *tableReader) readPreamble() {
+	for row := range t.table.Titles() {
+		t.noteSummary(row, false)
 		t.section = table.Row{}
+		t.noteSection(row)
+		t.noteCurrency(row)
 	}
-	t.nextTitle = t.nextTitle.or(found)
-	t.titled = t.titled || t.title.account != "" && !t.title.isOf(t.nextTitle)
-	return true
-}
-
-// followTitle starts another account's statement, if the titles since the last transaction name one.
-func (t *tableReader) followTitle() {
-	next := t.nextTitle
-	t.nextTitle = title{}
-	if next.account == "" || t.title.isOf(next) {
-		return
+	if symbol := t.headingSymbol(); symbol != "" {
+		t.fileCurrency = table.CurrencyOf(symbol, cmp.Or(t.fileCurrency, t.Currency))
 	}
-	if len(t.accounts) == 0 && t.fileAccount != "" {
-		t.account(accountKey{t.fileAccount, t.Currency}) // it had no transactions
-	}
-	t.title = next
-	t.fileAccount = next.account
 }

@@ -55,6 +55,9 @@ var months = func() map[string]int {
 	return byName
 }()
 
+// IsMonth reports whether a word is a month's name.
+func IsMonth(word string) bool { return months[Fold(word)] > 0 }
+
 var (
 	// The day is taken as written, so a time and its zone are dropped.
 	timeOfDay = regexp.MustCompile(

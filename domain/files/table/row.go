@@ -24,6 +24,8 @@ type Cell struct {
 type Row struct {
 	Line  int
 	Cells []Cell
+	// AboveHeader marks a row after which the header is repeated.
+	AboveHeader bool
 }
 
 // Cell is the cell in a column, counted from 0; it is empty if there is none.

@@ -151,11 +151,16 @@ func (t *Table) Titles() iter.Seq[Row] {
 // context of Open ends, so a reader checks that before it answers.
 func (t *Table) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		for _, packed := range t.rows[t.body:] {
-			if t.Header.Line > 0 && packed.cells == t.rows[t.titles].cells {
+		isHeader := func(i int) bool {
+			return t.Header.Line > 0 && i < len(t.rows) && t.rows[i].cells == t.rows[t.titles].cells
+		}
+		for i := t.body; i < len(t.rows); i++ {
+			if isHeader(i) {
 				continue
 			}
-			if t.ctx.Err() != nil || !yield(packed.unpack()) {
+			row := t.rows[i].unpack()
+			row.AboveHeader = isHeader(i + 1)
+			if t.ctx.Err() != nil || !yield(row) {
 				return
 			}
 		}

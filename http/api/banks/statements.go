@@ -34,7 +34,7 @@ type statementQuery struct {
 	Fee          string   `query:"fee_column" doc:"Fees that are charged on top of the amounts."`
 	Balance      string   `query:"balance_column"`
 	Currency     string   `query:"currency_column"`
-	OwnAccount   string   `query:"account_column"`
+	OwnAccount   string   `query:"account_column" doc:"Or titles, if rows of text name the accounts."`
 	Status       string   `query:"status_column"`
 	Reference    string   `query:"reference_column"`
 	ChequeNumber string   `query:"cheque_number_column"`

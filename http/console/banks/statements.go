@@ -3,6 +3,7 @@ package banks
 import (
 	"cmp"
 	"encoding/base64"
+	"errors"
 	"io"
 	"maps"
 	"net/http"
@@ -23,6 +24,9 @@ import (
 const (
 	maxUpload    = 10 << 20
 	answerPrefix = "answer."
+	// accountColumn is the option for where a table names its accounts, and noAccount answers that it does not.
+	accountColumn = "columns.account"
+	noAccount     = accountColumn + "=" + statement.None
 )
 
 // FileField asks for a file. Once there is one it gives its bytes, and the field's value is its name.
@@ -202,7 +206,8 @@ func readStatement(v *ui.Visit, p *ui.Page, account banking.BankAccount, upload 
 	f.Hidden = append(f.Hidden, ui.Option{Name: "name", Value: upload.Name}, ui.Option{
 		Name: "data", Value: base64.RawURLEncoding.EncodeToString(upload.Data),
 	})
-	for _, name := range slices.Sorted(maps.Keys(v.Posted)) {
+	// Backward, so that the answer about the account overrules the earlier one about its column.
+	for _, name := range slices.Backward(slices.Sorted(maps.Keys(v.Posted))) {
 		if setting, isAnswer := strings.CutPrefix(name, answerPrefix); isAnswer {
 			if in := f.Read(ui.Field{Name: name}); in.IsUsable() && settle(&upload, setting, in.Value) {
 				answers.Set(setting, in.Value)
@@ -329,6 +334,10 @@ func carry(f *ui.Form, answers url.Values, except ...string) {
 func ask(f *ui.Form, name string, fault *datafile.Fault) {
 	question := &ui.Field{Name: answerPrefix + name, Kind: "radio", Required: true, Wide: true}
 	question.Options = choicesOf(fault.Option, fault.Choices)
+	if slices.Contains(fault.Instead, accountColumn) {
+		words := choiceWords[accountColumn+" "+statement.None]
+		question.Options = append(question.Options, ui.Option{Value: noAccount, Text: words})
+	}
 	column := strings.ReplaceAll(strings.TrimPrefix(fault.Option, "columns."), "_", " ")
 	question.Label = cmp.Or(questions[fault.Option], "Which column holds the "+column+"?")
 	question.Hint = ui.Sentence(fault.Cause)
@@ -349,6 +358,7 @@ var (
 		"header_line": "Which line holds the column names?",
 		"account":     "Which of its accounts is this one?", "separator": "What separates its columns?",
 		"meaning":     "What does this word mean?",
+		accountColumn: "What names the account of each row?",
 		"columns.fee": "Which column holds fees that are charged on top of the amounts?",
 	}
 	choiceWords = map[string]string{
@@ -358,6 +368,7 @@ var (
 		"meaning in": "Money in", "meaning out": "Money out",
 		"meaning booked": "The money moved", "meaning not_booked": "No money moved",
 		statement.None: "None of these", "columns.amount none": "Money out and money in have a column each",
+		"columns.account titles": "The title above it", "columns.account none": "No column or title names an account",
 	}
 	// adjustable is what a table can be misread in without any fault.
 	adjustable   = []string{"date_order", "positive_is_out"}
@@ -375,15 +386,17 @@ func choicesOf(setting string, choices []string) (options []ui.Option) {
 
 // questionIn also takes the refusal of another account's file for a question, as a bank may have renamed ours.
 func questionIn(err error) *datafile.Fault {
-	refusal := domain.AsRefusal(err)
-	if refusal != nil && refusal.Code == statement.CodeWrongStatement && refusal.Field != "" {
-		return datafile.Faultf(0, "", "%s", refusal.Message).SettledBy(refusal.Field)
+	if refusal, found := errors.AsType[statement.Overrulable](err); found {
+		return refusal.Question
 	}
 	return datafile.AsFault(err)
 }
 
 // settle applies an answer to an upload, and reports whether there is such a setting.
 func settle(upload *bank.Upload, setting, answer string) bool {
+	if answer == noAccount {
+		return upload.Layout.Set(accountColumn, statement.None)
+	}
 	if setting == "account" {
 		upload.Account = answer
 		return true
