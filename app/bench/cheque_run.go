@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
-	"time"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -18,57 +16,27 @@ func init() {
 }
 
 func measureChequeRuns(b *bench) error {
-	const mostMemory = 300
-	small, large := b.size(10_000), b.size(100_000)
-	few, err := b.writeCheques(small)
-	if err != nil {
-		return err
-	}
-	many, err := b.writeCheques(large)
-	if err != nil {
-		return err
-	}
-	b.note(thousands(small)+" cheques", millis(few.took))
-	b.ratio(thousands(large)+" cheques", millis(many.took), many.took.Seconds()/few.took.Seconds(),
-		"of a tenth as many", atMost(12))
-	b.note("  the longest run, which bounds any wait for the book", millis(slices.Max(many.runs)))
-	b.memory("  server's peak memory", many.memory, mostMemory)
-	return nil
+	return b.scaleUp(longJob{of: "cheques", mostMemory: 300, ledger: b.newLedger, measure: (*ledger).chequeRuns})
 }
 
-// chequeTimes is how the runs of one book went.
-type chequeTimes struct {
-	took   time.Duration
-	runs   []time.Duration
-	memory int64
+func (l *ledger) chequeRuns(count int) (none timedJob, _ error) {
+	if err := l.oweCheques(count); err != nil {
+		return none, err
+	}
+	book, err := l.serveForJob()
+	if err != nil {
+		return none, err
+	}
+	if _, err := book.create("B/bank-accounts", `{"name": "Checking"}`, "data.id"); err != nil {
+		return none, err
+	}
+	return book.time(func() error { return book.writeCheques(count) })
 }
 
-// writeCheques makes runs on a book and a server of its own, until all its cheques are written.
-func (b *bench) writeCheques(count int) (times chequeTimes, _ error) {
-	l, err := b.newLedger()
-	if err != nil {
-		return times, err
-	}
-	if err := errors.Join(l.oweCheques(count), l.settle()); err != nil {
-		return times, err
-	}
-	s, err := l.serve()
-	if err != nil {
-		return times, err
-	}
-	c, err := s.connect()
-	if err != nil {
-		return times, err
-	}
-	defer c.close()
-	if err := c.send(request{http.MethodPost, "B/bank-accounts", `{"name": "Checking"}`, http.StatusCreated}); err != nil {
-		return times, err
-	}
+// writeCheques makes runs until all of a book's cheques are written.
+func (c *client) writeCheques(count int) error {
 	for written, body := 0, `{"first_number": 1}`; written < count; body = "{}" {
-		started := time.Now()
 		answer, err := c.do(request{http.MethodPost, "B/cheque-runs", body, http.StatusCreated})
-		times.runs = append(times.runs, time.Since(started))
-		times.took += time.Since(started)
 		var run struct {
 			Data struct {
 				Count int `json:"payment_count"`
@@ -76,16 +44,14 @@ func (b *bench) writeCheques(count int) (times chequeTimes, _ error) {
 			}
 		}
 		if err := errors.Join(err, json.Unmarshal(answer, &run)); err != nil {
-			return times, err
+			return err
 		}
 		written += run.Data.Count
 		if run.Data.Last != written {
-			return times, fmt.Errorf("%d cheques are written, but the last is number %d", written, run.Data.Last)
+			return fmt.Errorf("%d cheques are written, but the last is number %d", written, run.Data.Last)
 		}
 	}
-	times.memory = s.PeakMemory()
-	_, err = l.command("verify")
-	return times, err
+	return nil
 }
 
 // oweCheques opens credit accounts, each with a pending refund by cheque.

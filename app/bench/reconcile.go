@@ -1,16 +1,12 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
@@ -25,27 +21,14 @@ func init() {
 }
 
 func measureReconcile(b *bench) error {
-	const small, large, mostMemory = 10_000, 100_000, 400
-	for _, equal := range []bool{false, true} {
-		amounts := map[bool]string{false: "varied amounts", true: "equal amounts"}[equal]
-		few, err := b.reconcile(b.size(small), equal)
-		if err != nil {
-			return err
-		}
-		many, err := b.reconcile(b.size(large), equal)
-		if err != nil {
-			return err
-		}
-		b.note(thousands(b.size(small))+" lines, "+amounts, few.String())
-		b.ratio(thousands(b.size(large))+" lines, "+amounts, many.String(), many.took.Seconds()/few.took.Seconds(),
-			"of a tenth as many", atMost(12))
-		b.memory("  server's peak memory", many.memory, mostMemory)
-		b.note("  matched; booked by rules; wrong or missed",
-			thousands(many.matched)+"; "+thousands(many.booked)+"; none")
-		b.note("  refunds posted meanwhile",
-			fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
+	job := func(of string, equal bool) longJob {
+		measure := func(l *ledger, count int) (timedJob, error) { return l.reconcile(count, equal) }
+		return longJob{of: of, mostMemory: 400, ledger: b.newLedger, measure: measure}
 	}
-	return nil
+	if err := b.scaleUp(job("lines, varied amounts", false)); err != nil {
+		return err
+	}
+	return b.scaleUp(job("lines, equal amounts", true))
 }
 
 // knownPair is a refund payment and a bank line, which is its own or only looks it.
@@ -86,69 +69,34 @@ func pairOf(i int, equal bool) knownPair {
 	return p
 }
 
-// reconciled is one timed import and match.
-type reconciled struct {
-	took, importing time.Duration
-	memory          int64
-	matched, booked int
-	waits           []time.Duration // of the refunds that were posted meanwhile
-}
-
-func (r reconciled) String() string {
-	return fmt.Sprintf("%.1f s (import %.1f s)", r.took.Seconds(), r.importing.Seconds())
-}
-
-// reconcile measures one statement on a book and a server of its own.
-func (b *bench) reconcile(count int, equal bool) (run reconciled, _ error) {
-	b.logf("reconciling %s lines", thousands(count))
-	l, err := b.newLedger()
+func (l *ledger) reconcile(count int, equal bool) (run timedJob, _ error) {
+	paid, err := l.payForStatement(count, equal)
 	if err != nil {
 		return run, err
 	}
-	holders, err := l.fund(100)
+	book, err := l.serveForJob()
 	if err != nil {
 		return run, err
 	}
-	book, err := l.payForStatement(count, equal)
-	if err := errors.Join(err, l.settle()); err != nil {
+	if err := addBankRules(book.client); err != nil {
 		return run, err
 	}
-	s, err := l.serve()
-	if err != nil {
-		return run, err
-	}
-	c, err := s.connect()
-	if err != nil {
-		return run, err
-	}
-	defer c.close()
-
-	if err := addBankRules(c); err != nil {
-		return run, err
-	}
-
-	var posting errgroup.Group
-	var waits []time.Duration
-	ctx, done := context.WithCancel(b.ctx)
-	posting.Go(func() (err error) {
-		waits, err = s.keepPosting(ctx, balanceRefunds(holders))
+	var importing time.Duration
+	if run, err = book.time(func() error {
+		path := "B/bank-accounts/" + paid.account.String()
+		started := time.Now()
+		_, err := book.do(request{http.MethodPost, path + "/statements", paid.statement, http.StatusCreated})
+		importing = time.Since(started)
+		if err == nil {
+			_, err = book.do(request{http.MethodPost, path + "/reconcile", "{}", http.StatusOK})
+		}
 		return err
-	})
-	path, started := "B/bank-accounts/"+book.account.String(), time.Now()
-	if _, err = c.do(request{http.MethodPost, path + "/statements", book.statement, http.StatusCreated}); err == nil {
-		run.importing = time.Since(started)
-		_, err = c.do(request{http.MethodPost, path + "/reconcile", "{}", http.StatusOK})
-	}
-	run.took, run.memory = time.Since(started), s.PeakMemory()
-	done()
-	if err := errors.Join(err, posting.Wait()); err != nil {
+	}); err != nil {
 		return run, err
 	}
-	run.waits = waits
-	if run.matched, run.booked, err = l.checkMatches(book, equal); err != nil {
-		return run, err
-	}
-	_, err = l.command("verify")
+	matched, booked, err := l.checkMatches(paid, equal)
+	run.note("the import alone", seconds(importing))
+	run.note("matched; booked by rules; wrong or missed", thousands(matched)+"; "+thousands(booked)+"; none")
 	return run, err
 }
 
@@ -167,23 +115,6 @@ func addBankRules(c *client) error {
 		}
 	}
 	return nil
-}
-
-// keepPosting sends a request every 10 ms until it is told to stop, and gives how long each took.
-func (s *server) keepPosting(ctx context.Context, next func(*rand.Rand) request) (waits []time.Duration, _ error) {
-	c, err := s.connect()
-	if err != nil {
-		return nil, err
-	}
-	defer c.close()
-	for random := rand.New(rand.NewPCG(1, 1)); len(waits) == 0 || ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
-		started := time.Now()
-		if _, err := c.do(next(random)); err != nil {
-			return nil, err
-		}
-		waits = append(waits, time.Since(started))
-	}
-	return waits, nil
 }
 
 // paidBook is payments, and the CSV statement that has a line for each in their order, and then some fees.

@@ -1,16 +1,11 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -23,77 +18,30 @@ func init() {
 }
 
 func measureRefundRun(b *bench) error {
-	const mostMemory = 300
-	small, large := b.size(10_000), b.size(100_000)
-	few, err := b.refundRun(small)
-	if err != nil {
-		return err
-	}
-	many, err := b.refundRun(large)
-	if err != nil {
-		return err
-	}
-	b.note(thousands(small)+" accounts", millis(few.took))
-	b.ratio(thousands(large)+" accounts", millis(many.took), many.took.Seconds()/few.took.Seconds(),
-		"of a tenth as many", atMost(12))
-	b.memory("  server's peak memory", many.memory, mostMemory)
-	b.note("  refunds posted meanwhile",
-		fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
-	b.note("  refunds-due afterwards", millis(many.report))
-	return nil
+	return b.scaleUp(longJob{of: "accounts", mostMemory: 300, ledger: b.newLedger, measure: (*ledger).refundRun})
 }
 
-// runTimes is how one refund run went.
-type runTimes struct {
-	took, report time.Duration
-	memory       int64
-	waits        []time.Duration // of the refunds that were posted meanwhile
-}
-
-// refundRun measures one run on a book and a server of its own.
-func (b *bench) refundRun(accounts int) (run runTimes, _ error) {
-	b.logf("refunding %s accounts", thousands(accounts))
-	l, err := b.newLedger()
+func (l *ledger) refundRun(accounts int) (run timedJob, _ error) {
+	if err := l.overpayLongAgo(accounts); err != nil {
+		return run, err
+	}
+	book, err := l.serveForJob() // its holders' balances are too young for the run
 	if err != nil {
 		return run, err
 	}
-	holders, err := l.fund(100) // their balances are too young for the run
-	if err := errors.Join(err, l.overpayLongAgo(accounts), l.settle()); err != nil {
+	if run, err = book.time(func() error {
+		answer, err := book.do(
+			request{http.MethodPost, "B/refund-runs", `{"older_than_days": 180}`, http.StatusCreated})
+		if err != nil {
+			return err
+		}
+		return checkGranted(answer, accounts)
+	}); err != nil {
 		return run, err
 	}
-	s, err := l.serve()
-	if err != nil {
-		return run, err
-	}
-	c, err := s.connect()
-	if err != nil {
-		return run, err
-	}
-	defer c.close()
-
-	var posting errgroup.Group
-	var waits []time.Duration
-	ctx, done := context.WithCancel(b.ctx)
-	posting.Go(func() (err error) {
-		waits, err = s.keepPosting(ctx, balanceRefunds(holders))
-		return err
-	})
 	started := time.Now()
-	answer, err := c.do(request{http.MethodPost, "B/refund-runs", `{"older_than_days": 180}`, http.StatusCreated})
-	run.took = time.Since(started)
-	run.memory = s.PeakMemory()
-	done()
-	if err := errors.Join(err, posting.Wait(), checkGranted(answer, accounts)); err != nil {
-		return run, err
-	}
-	run.waits = waits
-
-	started = time.Now()
-	if err := c.stream(request{http.MethodGet, "B/reports/refunds-due", "", http.StatusOK}, io.Discard); err != nil {
-		return run, err
-	}
-	run.report = time.Since(started)
-	_, err = l.command("verify")
+	err = book.stream(request{http.MethodGet, "B/reports/refunds-due", "", http.StatusOK}, io.Discard)
+	run.note("refunds-due afterwards", millis(time.Since(started)))
 	return run, err
 }
 

@@ -1,16 +1,11 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
@@ -22,73 +17,25 @@ func init() {
 }
 
 func measureSettlement(b *bench) error {
-	const small, large, mostMemory = 10_000, 100_000, 400
-	few, err := b.importSettlement(b.size(small))
-	if err != nil {
-		return err
-	}
-	many, err := b.importSettlement(b.size(large))
-	if err != nil {
-		return err
-	}
-	seconds := func(run settled) string { return fmt.Sprintf("%.1f s", run.took.Seconds()) }
-	b.note(thousands(b.size(small))+" rows", seconds(few))
-	b.ratio(thousands(b.size(large))+" rows", seconds(many), many.took.Seconds()/few.took.Seconds(),
-		"of a tenth as many", atMost(12))
-	b.memory("  server's peak memory", many.memory, mostMemory)
-	b.note("  refunds posted meanwhile",
-		fmt.Sprintf("%s, the slowest in %s", thousands(len(many.waits)), millis(slices.Max(many.waits))))
-	return nil
+	return b.scaleUp(longJob{of: "rows", mostMemory: 400, ledger: b.newLedger, measure: (*ledger).importSettlement})
 }
 
-// settled is one timed import.
-type settled struct {
-	took   time.Duration
-	memory int64
-	waits  []time.Duration // of the refunds that were posted meanwhile
-}
-
-// importSettlement measures one file on a book and a server of its own.
-func (b *bench) importSettlement(rows int) (run settled, _ error) {
-	b.logf("importing a settlement of %s rows", thousands(rows))
-	l, err := b.newLedger()
-	if err != nil {
-		return run, err
-	}
-	holders, err := l.fund(100)
-	if err != nil {
-		return run, err
-	}
+func (l *ledger) importSettlement(rows int) (none timedJob, _ error) {
 	file, err := l.sellForSettlement(rows)
-	if err := errors.Join(err, l.settle()); err != nil {
-		return run, err
-	}
-	s, err := l.serve()
 	if err != nil {
-		return run, err
+		return none, err
 	}
-	c, err := s.connect()
+	book, err := l.serveForJob()
 	if err != nil {
-		return run, err
+		return none, err
 	}
-	defer c.close()
-
-	var posting errgroup.Group
-	ctx, done := context.WithCancel(b.ctx)
-	posting.Go(func() (err error) {
-		run.waits, err = s.keepPosting(ctx, balanceRefunds(holders))
-		return err
+	return book.time(func() error {
+		answer, err := book.do(request{http.MethodPost, "B/settlements", file, http.StatusCreated})
+		if err != nil {
+			return err
+		}
+		return checkSettled(answer, rows)
 	})
-	started := time.Now()
-	answer, err := c.do(request{http.MethodPost, "B/settlements", file, http.StatusCreated})
-	run.took = time.Since(started)
-	run.memory = s.PeakMemory()
-	done()
-	if err := errors.Join(err, posting.Wait(), checkSettled(answer, rows)); err != nil {
-		return run, err
-	}
-	_, err = l.command("verify")
-	return run, err
 }
 
 func checkSettled(answer []byte, rows int) error {
