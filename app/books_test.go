@@ -73,7 +73,7 @@ func TestALongOpeningShowsProgress(t *testing.T) {
 	}
 	p := c.Start(importOpening(fileOf(t, "long.csv", strings.Join(rows, "\n")))...)
 	require.Zero(t, p.Wait(), p.Stderr())
-	require.Equal(t, "Loading: 1000 of 1100 rows\n", p.Stderr())
+	require.Equal(t, "Loading: 500 of 1100 rows\nLoading: 1000 of 1100 rows\n", p.Stderr())
 	require.Contains(t, p.Stdout(), "Loaded 1100 rows")
 }
 

@@ -114,7 +114,8 @@ func (o *openingImport) load(command *cobra.Command, b book, args []string) erro
 	bar.clear()
 	switch {
 	case client.IsUncertain(err):
-		return fmt.Errorf("%w\nThe file was loaded whole or not at all. It is safe to run the command again", err)
+		return fmt.Errorf("%w\nThe file is loaded whole or not at all. "+
+			"It is safe to run the command again, which finishes a load that was cut short", err)
 	case err != nil:
 		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, err))
 	case load.Replayed:

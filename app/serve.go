@@ -20,6 +20,7 @@ import (
 	"github.com/contraledger/contra/http"
 	"github.com/contraledger/contra/ledger/access"
 	"github.com/contraledger/contra/ledger/events"
+	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/settlements"
 )
 
@@ -126,6 +127,7 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 	ctx, cancel := context.WithCancel(command.Context())
 	defer cancel()
 	background.Go(func() { dispatcher.Run(ctx) })
+	background.Go(func() { journal.Loads.KeepResuming(ctx, l.writer, log) })
 	background.Go(func() { settlements.Imports.KeepResuming(ctx, l.writer, log) })
 	background.Go(func() { l.access.KeepUses(ctx, log) })
 	log.Info("serving", "address", listener.Addr().String(), "version", version())

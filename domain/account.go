@@ -114,6 +114,11 @@ const (
 // ClearingSuffix ends the stable name of a processor's clearing account.
 const ClearingSuffix = "_CLEARING"
 
+// IsMadeOnFirstUse reports whether the account's stable name is that of a processor's or a tax's.
+func (a Account) IsMadeOnFirstUse() bool {
+	return strings.HasSuffix(a.StableName, ClearingSuffix) || strings.HasPrefix(a.StableName, taxPrefix)
+}
+
 // AddAccount adds an account that a person asked for.
 func AddAccount(b *Book, account Account) (Account, error) {
 	if !account.ParentID.IsZero() {
@@ -136,9 +141,9 @@ func AddAccount(b *Book, account Account) (Account, error) {
 		return Account{}, Invalid("account_type", "is required for an account with no parent")
 	}
 	account.Normality = cmp.Or(account.Normality, account.Type.Normality())
-	if name := account.StableName; strings.HasSuffix(name, ClearingSuffix) || strings.HasPrefix(name, taxPrefix) {
+	if account.IsMadeOnFirstUse() {
 		return Account{}, Invalid("stable_name", "%q is kept for the account that a processor or tax gets on first use",
-			name)
+			account.StableName)
 	}
 	if other, taken := b.Chart.Find(AccountRef{StableName: account.StableName}); taken {
 		return Account{}, Refuse(CodeAccountExists, "an account already has the stable name %q", account.StableName).

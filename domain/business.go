@@ -43,6 +43,8 @@ type Business struct {
 	EditedAt              time.Time `gorm:"serializer:time"`
 	// ApprovalPolicy repeats the latest of its policies, if it has had any.
 	ApprovalPolicy *ApprovalPolicy `gorm:"serializer:json" audit:"-"`
+	// ReservedUntil is the end of the reservation of a large load of opening balances, if there is one.
+	ReservedUntil time.Time `gorm:"serializer:time" audit:"-"`
 
 	Receipt
 }

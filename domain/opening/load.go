@@ -18,13 +18,30 @@ const (
 // MoveOpeningBalance is the balance with which a credit account came into the book.
 const MoveOpeningBalance domain.Movement = "OPENING_BALANCE"
 
+// Status is how far a load has come.
+type Status string
+
+// The statuses. A load that is posting has been checked and stored whole.
+const (
+	Posting Status = "POSTING"
+	Loaded  Status = "LOADED"
+	Stopped Status = "STOPPED"
+)
+
+// Values lists the statuses.
+func (Status) Values() []string { return domain.Names(Posting, Loaded, Stopped) }
+
 // Opening is one load of opening balances.
 type Opening struct {
 	domain.Identity
 	ExternalID string `gorm:"serializer:nullable"`
 	Date       domain.Date
-	Totals     []Total `gorm:"serializer:json"`
-	Unchanged  int     // rows that an earlier load already held
+	Totals     []Total `gorm:"serializer:json" audit:"-"`
+	Unchanged  int     `audit:"-"` // rows that an earlier load already held
+	Status     Status
+	Fault      string    `gorm:"serializer:nullable"` // why it stopped
+	KeyID      domain.ID // of its maker
+	AdvancedAt time.Time `gorm:"serializer:time" audit:"-"` // when it last posted rows
 }
 
 // Total is the rows of one type and currency that a load brought in.
@@ -43,15 +60,25 @@ func (o Opening) Loaded() (rows int) {
 	return rows
 }
 
+// Done counts the rows that it has dealt with so far.
+func (o Opening) Done() int { return o.Loaded() + o.Unchanged }
+
+// total finds a row's total. They are kept in the order of the types' values.
 func (o *Opening) total(row Row) *Total {
 	i := slices.IndexFunc(o.Totals, func(total Total) bool {
 		return total.Type == row.Type && total.Currency == row.Currency
 	})
 	if i < 0 {
-		i, o.Totals = len(o.Totals), append(o.Totals, Total{Type: row.Type, Currency: row.Currency})
+		i = len(o.Totals)
+		for i > 0 && o.Totals[i-1].Type.rank() > row.Type.rank() {
+			i--
+		}
+		o.Totals = slices.Insert(o.Totals, i, Total{Type: row.Type, Currency: row.Currency})
 	}
 	return &o.Totals[i]
 }
+
+func (t Type) rank() int { return slices.Index(t.Values(), string(t)) }
 
 // Start gives a load its id, before its first new row.
 func Start(b *domain.Book, load *Opening) error {
@@ -59,14 +86,40 @@ func Start(b *domain.Book, load *Opening) error {
 		return domain.Invalid("date", "%s is in the future", load.Date)
 	}
 	load.Identity = b.NewIdentity()
+	load.Status = Posting
+	load.KeyID = b.KeyID
 	return b.CheckOpen("date", load.Date.Start(b.Zone))
 }
 
-// Finish records a load after its last row.
-func Finish(b *domain.Book, load Opening) {
-	b.Claim(KindOpening, load.ExternalID, load.ID)
+// Advance records how far a load has come.
+func Advance(b *domain.Book, load Opening) {
+	load.AdvancedAt = b.Now
 	b.Save(load)
+}
+
+// Finish records a load after its last row.
+func Finish(b *domain.Book, load *Opening) {
+	load.Status = Loaded
+	Advance(b, *load)
 	b.Emit(domain.Event{Type: "opening.loaded", ObjectID: load.ID})
+}
+
+// Stop ends an accepted load whose row is refused after all, as when the book has
+// filled up meanwhile. Trying it for ever would keep the book from being closed.
+func Stop(b *domain.Book, load *Opening, refused RowError) {
+	load.Status = Stopped
+	load.Fault = refused.Error()
+	Advance(b, *load)
+	Release(b)
+}
+
+// CheckWhole refuses a load that stopped.
+func (o Opening) CheckWhole() error {
+	if o.Status != Stopped {
+		return nil
+	}
+	return domain.Refuse(domain.CodeUnavailable, "load %s stopped after %d rows, which stay in the book: %s; "+
+		"correct that, and load the file again for the rest", o.ID, o.Done(), o.Fault)
 }
 
 // opener loads one row.
@@ -78,10 +131,10 @@ type opener struct {
 	party domain.ID
 }
 
-// LoadRow loads a checked row. party is the customer or credit account that it names, if the book has it.
-func LoadRow(b *domain.Book, load *Opening, row Row, party domain.ID) error {
-	o := opener{Book: b, load: load, row: row, at: load.Date.Start(b.Zone), party: party}
-	if err := o.makeParty(); err != nil {
+// LoadRow loads a checked row.
+func LoadRow(b *domain.Book, load *Opening, row Row, party Party) error {
+	o := opener{Book: b, load: load, row: row, at: load.Date.Start(b.Zone), party: party.ID}
+	if err := o.makeParty(party); err != nil {
 		return err
 	}
 	load.total(row).Rows++
@@ -104,23 +157,23 @@ func LoadRow(b *domain.Book, load *Opening, row Row, party domain.ID) error {
 	return nil
 }
 
-func (o *opener) makeParty() error {
+func (o *opener) makeParty(party Party) error {
 	switch row := o.row; {
 	case !o.party.IsZero() || row.Type == OpenAccount:
 		return nil
 	case row.Customer != "":
-		customer, err := trade.AddCustomer(o.Book, trade.Customer{ExternalID: row.Customer, IndividualName: row.Name})
+		customer, err := trade.AddCustomer(o.Book, trade.Customer{ExternalID: row.Customer, IndividualName: party.name})
 		o.party = customer.ID
 		o.BlameLastClaimOn("customer")
 		return err
-	case row.Type != OpenCreditAccount:
+	case party.creditLimit == 0 && row.Type != OpenCreditAccount:
 		return domain.NotFound("credit account", row.CreditAccount).On("credit_account")
-	case row.CreditLimit == 0:
+	case party.creditLimit == 0:
 		return domain.Invalid("credit_limit", "is required, because there is no credit account %q yet",
 			row.CreditAccount)
 	}
 	account, err := trade.OpenCreditAccount(o.Book, trade.CreditAccount{
-		ExternalID: o.row.CreditAccount, Name: o.row.Name, CreditLimit: o.row.CreditLimit,
+		ExternalID: o.row.CreditAccount, Name: party.name, CreditLimit: party.creditLimit,
 	})
 	o.party = account.ID
 	o.BlameLastClaimOn("credit_account")

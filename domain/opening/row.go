@@ -14,7 +14,7 @@ import (
 // Type says what a row of opening balances brings into the book.
 type Type string
 
-// The types of row, in the order in which they are loaded.
+// The types of row, in the order of a load's totals.
 const (
 	OpenAccount       Type = "ACCOUNT"
 	OpenCreditAccount Type = "CREDIT_ACCOUNT"

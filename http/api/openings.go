@@ -57,6 +57,8 @@ type openingView struct {
 	ID         domain.ID          `json:"id"`
 	ExternalID *string            `json:"external_id"`
 	Date       domain.Date        `json:"date"`
+	Status     opening.Status     `json:"status" doc:"A large load is POSTING until its last row is in the book. The counts and totals are of the rows so far."`
+	Fault      *string            `json:"fault" doc:"Why a load is STOPPED."`
 	Loaded     int                `json:"loaded_rows"`
 	Unchanged  int                `json:"unchanged_rows" doc:"Those that an earlier load already held."`
 	Totals     []openingTotalView `json:"totals"`
@@ -73,7 +75,7 @@ type openingTotalView struct {
 func viewOpening(o opening.Opening) openingView {
 	return openingView{
 		Type: "Opening_Balances", ID: o.ID, ExternalID: web.OrNull(o.ExternalID), Date: o.Date, Loaded: o.Loaded(),
-		Unchanged: o.Unchanged,
+		Unchanged: o.Unchanged, Status: o.Status, Fault: web.OrNull(o.Fault),
 		Totals:    web.Map(o.Totals, func(total opening.Total) openingTotalView { return openingTotalView(total) }),
 		CreatedAt: o.CreatedAt,
 	}
@@ -106,7 +108,7 @@ func loadOpeningFile(
 		return none, err
 	}
 	load, err := books.LoadOpening(c.Ctx(), c.Order, journal.OpeningOrder{
-		Date: in.Date, Rows: file.Rows, Progress: func(done int) { c.Progress(done, len(file.Rows)) },
+		Date: in.Date, Rows: file.Rows, Progress: c.Progress,
 	})
 	return openingFileView{viewOpening(load), len(file.Rows)}, file.Locate(err)
 }

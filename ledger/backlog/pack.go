@@ -3,7 +3,7 @@ package backlog
 import (
 	"bytes"
 	"compress/gzip"
-	"encoding/json"
+	"encoding/gob"
 )
 
 // Pack makes the content of a domain.Backlog. It is slow, so call it before taking the book's lock.
@@ -13,7 +13,7 @@ func Pack[R any](rows []R) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	encoder := json.NewEncoder(zipper)
+	encoder := gob.NewEncoder(zipper)
 	if err := encoder.Encode(len(rows)); err != nil {
 		return nil, err
 	}
@@ -31,7 +31,7 @@ func unpack[R any](packed []byte) ([]R, error) {
 	if err != nil {
 		return nil, err
 	}
-	decoder := json.NewDecoder(unzipper)
+	decoder := gob.NewDecoder(unzipper)
 	var count int
 	if err := decoder.Decode(&count); err != nil {
 		return nil, err

@@ -69,5 +69,8 @@ func (tx *Tx) flush() error {
 	}
 	tx.flushed += len(tx.undo)
 	tx.undo = tx.undo[:0]
+	if tx.preview {
+		return nil
+	}
 	return tx.Fetch(tx.writes()...)
 }

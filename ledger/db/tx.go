@@ -20,6 +20,7 @@ type Tx struct {
 	db       *DB
 	session  session
 	recorder Recorder  // nil in a snapshot
+	preview  bool      // a snapshot with a recorder, whose changes are never sent
 	unlocked bool      // the book's head is assumed, and no row may be asked for
 	stored   BookRow   // as the database has it
 	newAfter domain.ID // any higher id was made in this transaction, and is in memory
@@ -56,6 +57,15 @@ func (db *DB) Read(ctx context.Context, business domain.ID, read func(*Tx) error
 		return err
 	}
 	return db.Explain(read(tx))
+}
+
+// StartPreview lets rules change a snapshot's book for an API key, in memory only.
+func (tx *Tx) StartPreview(recorder Recorder, key domain.ID) error {
+	tx.recorder = recorder
+	tx.preview = true
+	tx.madeAfter = tx.Book.Head.LastID
+	tx.Book.KeyID = key
+	return tx.Book.StartRequest()
 }
 
 func (db *DB) begin(ctx context.Context, business domain.ID) *Tx {

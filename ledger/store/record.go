@@ -2,6 +2,7 @@ package store
 
 import (
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/ledger/db"
 )
 
@@ -11,6 +12,11 @@ type recorder struct{ tx *Tx }
 // Record takes in a decision's changes, in memory for now.
 func (r recorder) Record(changes domain.Changes) error {
 	tx := r.tx
+	if isBesideLoad(tx) {
+		if err := opening.CheckBesideLoad(tx.Book.Chart, changes); err != nil {
+			return err
+		}
+	}
 	for _, claim := range changes.Claims {
 		tx.WantClaim(domain.ClaimName(claim.Kind, claim.ExternalID))
 	}
@@ -80,7 +86,7 @@ func recordClaim(tx *Tx, request domain.ClaimRequest) error {
 	case err != nil:
 		return err
 	case claim == nil:
-		tx.KeepClaim(name, request.ObjectID)
+		return tx.TakeClaim(name, request.ObjectID)
 	case claim.ObjectID != request.ObjectID:
 		return request.Taken(claim.ObjectID)
 	}

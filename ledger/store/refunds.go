@@ -244,3 +244,17 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 
 // StillOwed is written out, so that the planner sees the condition of its index.
 var StillOwed = db.Is("status", trade.OwedStatuses...) + " AND unclaimed_at IS NULL"
+
+// RefundWithoutParts finds a refund, but not its allocations and payments.
+func (tx *Tx) RefundWithoutParts(id domain.ID) (trade.Refund, error) {
+	return NamedRefunds.ByID.One(tx, id, "refund")
+}
+
+// RefundsNamed finds refunds with their allocations and payments.
+func (tx *Tx) RefundsNamed(ids ...domain.ID) ([]trade.Refund, error) {
+	found, err := NamedRefunds.All(tx, domain.RefsTo(ids)...)
+	if err != nil {
+		return nil, err
+	}
+	return tx.WithParts(found)
+}

@@ -15,6 +15,9 @@ import (
 // Tx is a transaction on one book, with the loads that subjects share.
 type Tx struct {
 	*db.Tx
+	// IsLoading marks the transactions of the load that has the book's reservation.
+	IsLoading bool
+
 	unsummed map[domain.ID][]*domain.Line    // by party, the lines not yet in its totals
 	touched  []touch                         // by the command being decided
 	debits   map[domain.Date]debitsByKeyword // of the days that the gate has read
@@ -38,6 +41,19 @@ func BeginWrite(ctx context.Context, database *db.DB, business domain.ID) (*Tx, 
 	write := database.BeginWrite(ctx, business, recorder{tx})
 	tx.Tx = write.Tx
 	return tx, write
+}
+
+// Preview is for the writer alone. It is Read for rules that decide for an API key, and whose changes are dropped.
+func Preview[T any](
+	ctx context.Context, database *db.DB, business, key domain.ID, decide func(*Tx) (T, error),
+) (T, error) {
+	return Read(ctx, database, business, func(tx *Tx) (none T, _ error) {
+		tx.unsummed = map[domain.ID][]*domain.Line{}
+		if err := tx.StartPreview(recorder{tx}, key); err != nil {
+			return none, err
+		}
+		return decide(tx)
+	})
 }
 
 // ReadReplica is Read on the replica, whose snapshot may be behind. The

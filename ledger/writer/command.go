@@ -54,14 +54,18 @@ type Command[T any] struct {
 func Do[T any](ctx context.Context, w *Writer, request *Request, command Command[T]) (T, error) {
 	header := request.headerClaim(command.Kind)
 	want := func(tx *store.Tx) { command.want(tx, header) }
-	return await(ctx, w, request, command.Alone, want, func(tx *store.Tx) (result T, err error) {
-		id, replayed, err := command.decideOnce(tx, request, header, request.Fingerprint)
-		if err != nil {
-			return result, err
-		}
-		request.Outcome.Replayed = replayed
-		return command.Show(tx, id)
+	return await(ctx, w, request, command.Alone, want, func(tx *store.Tx) (T, error) {
+		return command.run(tx, request, header)
 	})
+}
+
+func (c Command[T]) run(tx *store.Tx, request *Request, header string) (none T, _ error) {
+	id, replayed, err := c.decideOnce(tx, request, header, request.Fingerprint)
+	if err != nil {
+		return none, err
+	}
+	request.Outcome.Replayed = replayed
+	return c.Show(tx, id)
 }
 
 func await[T any](
@@ -162,7 +166,7 @@ func (k idempotencyKey) once(
 	// Looking again records the changes, whose rules may have claimed the name themselves.
 	if claim, err = tx.Claim(k.name); err == nil && claim == nil && k.name != "" {
 		tx.Fingerprint = fingerprint
-		tx.KeepClaim(k.name, id)
+		err = tx.TakeClaim(k.name, id)
 	}
 	return id, err
 }

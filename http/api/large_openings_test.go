@@ -1,0 +1,124 @@
+package api_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/contraledger/contra/app/testkit/dbtest"
+	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/opening"
+	"github.com/contraledger/contra/ledger/backlog"
+	"github.com/contraledger/contra/ledger/journal"
+	"github.com/contraledger/contra/ledger/verify"
+	"github.com/contraledger/contra/ledger/writer"
+)
+
+// emptyCredits are rows that take up a turn of a load, and cost little, since they post nothing.
+func emptyCredits(count int) (rows []opening.Row) {
+	for i := range count {
+		rows = append(rows, opening.Row{Type: opening.OpenStoreCredit, ID: fmt.Sprint(i), Customer: "idle"})
+	}
+	return rows
+}
+
+// loadUntilCut loads rows through a server of its own, which stops after its first turn.
+func loadUntilCut(t *testing.T, s *server, rows []opening.Row) {
+	stopping := writer.New(s.DB)
+	_, err := journal.New(stopping).LoadOpening(t.Context(), &writer.Request{Business: s.Business},
+		journal.OpeningOrder{Date: "2026-02-28", Rows: rows, Progress: func(int, int) { stopping.Close() }})
+	require.ErrorContains(t, err, "is stored, but")
+}
+
+func TestALargeOpeningIsCheckedWholeBeforeAnyOfItIsKept(t *testing.T) {
+	eachShop(t, func(t *testing.T, s shop) {
+		s.bill("taken", 1, 0)
+		rows := []string{holderRow, `{"type": "STORE_CREDIT", "customer": "ada", "amount": 4000}`}
+		for i := range backlog.TurnRows {
+			rows = append(rows, fmt.Sprintf(`{"type": "STORE_CREDIT", "id": "%d", "customer": "idle", "amount": 0}`, i))
+		}
+		rows = append(rows, `{"type": "REFUND", "id": "owed", "credit_account": "grace", "amount": 2500}`)
+		all := strings.Join(rows, ",")
+		for _, c := range []struct {
+			row         string
+			status      int
+			code, field string
+		}{
+			{`"type": "STORE_CREDIT", "customer": "ada", "amount": 1`, 400, "DuplicateRow", "customer"},
+			{`"type": "SALE", "id": "taken", "customer": "c", "amount": 1`, 409, "IdempotencyKeyReused", "id"},
+		} {
+			s.Refused(c.status, "POST B/opening-balances", openingJSON, all+", {"+c.row+"}").
+				Names(c.code, "rows[503]."+c.field)
+		}
+		var tried servertest.Reply
+		s.Unchanged(func() {
+			tried = s.Post("B/opening-balances?dry_run=true", openingJSON, all).Has("meta.entries.#", "3")
+		})
+		keyed := s.With("Idempotency-Key", "first")
+		first := keyed.Post("B/opening-balances", openingJSON, all).Has("data.[status,loaded_rows]", `["LOADED", 503]`).
+			Has("data.totals", "%s", tried.Get("data.totals").Raw)
+		s.Unchanged(func() { require.Equal(t, first.Body, s.open(rows...).Body) })
+		keyed.Refused(409, "POST B/opening-balances", openingJSON, strings.Join(rows[1:], ",")).
+			Names("IdempotencyKeyReused", "Idempotency-Key")
+	})
+}
+
+func TestALargeOpeningThatIsCutShortKeepsWhatItNeedsUntilAnotherServerFinishesIt(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, server *server) {
+		server.TravelTo("2026-04-01T12:00:00Z")
+		s := shop{server.Client, t}
+		customer := "B/customers/" + s.Post("B/customers", `{"external_id": "lin", "individual_name": "Lin"}`).ID()
+		// The first turn ends with the first sale.
+		loadUntilCut(t, server, append(emptyCredits(backlog.TurnRows-2),
+			opening.Row{
+				Type: opening.OpenSale, ID: "early", Customer: "ada", Name: "Ada", Amount: 9000, Refunded: 1000,
+			},
+			opening.Row{Type: opening.OpenSale, ID: "late", Customer: "lin", Amount: 500, Processor: "Stripe"},
+			opening.Row{Type: opening.OpenRefund, ID: "owed", Customer: "ada", Amount: 1000}))
+		s.Get("B/opening-balances").Has("data.#.[status,loaded_rows]", `[["POSTING", 500]]`)
+		_, err := verify.Book(t.Context(), server.DB, s.Business, verify.Options{})
+		require.NoError(t, err)
+
+		for request, body := range map[string]string{
+			"POST B/invoices/payments": `{"external_id": "late", "customer_external_id": "ada", "amount": 1,
+				"method": "CASH", "paid_at": "2026-03-01T12:00:00Z"}`,
+			"POST B/ledger/close":                         `{"through": "2026-02-28"}`,
+			"POST B/bank-accounts":                        `{"name": "Checking"}`,
+			"POST B/opening-balances":                     fmt.Sprintf(openingJSON, holderRow),
+			"PATCH /v1/businesses/" + s.Business.String(): `{"legal_name": "Other"}`,
+		} {
+			s.Refused(429, request, "%s", body).Names("BookBusy", "")
+		}
+		s.Patch(customer, `{"external_id": "renamed"}`)
+		s.pay(s.bill("other", 100, 0), "other", 100)
+		s.refundsAtMost(ofSale("early"), 8000)
+		s.chargeBack(s.pathOf("B/invoices/payments", "early"), 9000).
+			Has("data.[held_amount,paid_twice_amount]", "[1000, 0]")
+
+		server.TravelTo("2026-04-01T12:01:00Z")
+		require.NoError(t, journal.Loads.Resume(t.Context(), server.Router.Writer))
+		s.Get("B/opening-balances").Has("data.#.[status,loaded_rows]", `[["LOADED", 501]]`)
+		s.Get("B/invoices").Has("data.#.customer.[external_id,individual_name]",
+			`[["ada", "Ada"], ["ada", "Ada"], ["renamed", "Lin"]]`)
+		s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
+	})
+}
+
+func TestALargeOpeningWhoseRowIsRefusedAfterAllLetsGoOfTheBook(t *testing.T) {
+	s := servertest.Start(t, dbtest.SQLite(t))
+	rows := append(emptyCredits(backlog.TurnRows),
+		opening.Row{Type: opening.OpenRefund, ID: "owed", Customer: "ada", Amount: 1000})
+	loadUntilCut(t, s, rows)
+	_, err := dbtest.SQL(t, s.Database).ExecContext(t.Context(), `INSERT INTO claims (business_id, name, fingerprint,
+		object_id) SELECT business_id, $1, fingerprint, object_id FROM claims LIMIT 1`,
+		domain.ClaimName(domain.KindRefund, "owed"))
+	require.NoError(t, err)
+
+	require.NoError(t, journal.Loads.ResumeBook(t.Context(), s.Router.Writer, s.Business, nil))
+	load := s.Get("B/opening-balances").Has("data.#.[status,loaded_rows]", `[["STOPPED", 500]]`)
+	require.Contains(t, load.Text("data.0.fault"), `"owed" already belongs`)
+	s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
+}
