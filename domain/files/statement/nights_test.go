@@ -106,7 +106,7 @@ func TestOnlyAnotherAccountsTitlePartsTheRows(t *testing.T) {
 			"-100.00 -50.00"},
 		{plainHeader + "Checking\n" + rent + "Checking (continued)\n" + transfer, "-100.00 -50.00"},
 		{"Bank, page 1\nOperating\n" + plainHeader + rent + "Bank, page 2\n" + transfer, "-100.00 -50.00"},
-		{plainHeader + rent + ",for January\n,and the garage\n" + transfer + "Thank you", "-100.00 -50.00"},
+		{plainHeader + rent + "\n,for January\n" + transfer + ",to Savings\nThank you", "-100.00 -50.00"},
 		{top + rent + "Account: 55550000\nAccount: 12345678\n" + transfer, "-100.00 -50.00"},
 		{"January\n" + plainHeader + rent + "February\n" + plainHeader + transfer, "-100.00 -50.00"},
 		{top + rent + "Account: 99990000\nCurrency: EUR\n" + plainHeader + transfer, "-100.00 | -50.00 EUR"},

@@ -36,8 +36,9 @@ func (p *part) from(least titleRank) []title {
 	return slices.DeleteFunc(slices.Clone(p.titles), func(a title) bool { return a.rank < least })
 }
 
-// findParts ends with what follows the last transaction.
-func (t *tableReader) findParts() (parts []part) {
+// findParts ends with what follows the last transaction. Text right under a description carries that on, unless the
+// first titles stood in the same column. runsOn notes the columns where it does, as there a gap makes no difference.
+func (t *tableReader) findParts(runsOn map[int]bool) (parts []part) {
 	var next part
 	endPart := func() {
 		parts = append(parts, next)
@@ -53,7 +54,8 @@ func (t *tableReader) findParts() (parts []part) {
 	underTransaction := false
 	for row := range t.table.Rows() {
 		spacing = min(spacing, row.Line-above)
-		adjoins := underTransaction && row.Line-above == spacing && (!row.AboveHeader || row.Text(0) == "")
+		column := firstFilled(row)
+		isApart := row.Line-above > spacing || row.AboveHeader && column == 0
 		above = row.Line
 		found, isText := t.readText(row)
 		if !isText {
@@ -63,16 +65,17 @@ func (t *tableReader) findParts() (parts []part) {
 			underTransaction = true
 			continue
 		}
-		// Text right under a description carries that on, unless the first titles stood in the same column.
-		if _, mayContinue := t.continuation(row); mayContinue && adjoins && found.rank < labelledTitle {
-			if !holdsTitles[firstFilled(row)] {
+		_, mayContinue := t.continuation(row)
+		if mayContinue && underTransaction && (!isApart || runsOn[column]) && found.rank < labelledTitle {
+			if !holdsTitles[column] {
+				runsOn[column] = true
 				continue
 			}
 			found.rank = min(found.rank, bareTitle)
 		}
 		underTransaction = false
 		if len(parts) == 0 {
-			holdsTitles[firstFilled(row)] = true
+			holdsTitles[column] = true
 		}
 		if earlier := next.number; earlier.isNumber() && found.isNumber() && !found.isOf(earlier) &&
 			(earlier.line < t.table.Header.Line || earlier.label == found.label) {
@@ -187,7 +190,11 @@ func (t *tableReader) placeTitles() {
 	if t.has(accountRole) {
 		return
 	}
-	parts := t.findParts()
+	runsOn := map[int]bool{}
+	parts := t.findParts(runsOn)
+	if len(runsOn) > 0 && len(parts) > 2 {
+		parts = t.findParts(runsOn) // now that it holds for the first rows too
+	}
 	least := t.leastRank(parts)
 	accounts, possible := accountsOf(parts, least), accountsOf(parts, remarkTitle)
 	t.title = accounts[0]
