@@ -62,6 +62,8 @@ var (
 	anyID       = regexp.MustCompile(`[0-9a-f]{8}-[0-9a-f-]{27}`)
 	// notAPage is a redirect, or one more page of the reference.
 	notAPage = regexp.MustCompile(`^/console/(documents/|reconcile$|reference/)`)
+	// listsAllOwed is a report of every unsent refund, as all in these books are. The section history measures those.
+	listsAllOwed = regexp.MustCompile(`^/console/reports/(refund-liability|credit-balances|refunds-due)`)
 )
 
 // consolePages follows the console's own links from the overview, and gives a load on the first page of each route.
@@ -69,19 +71,13 @@ func (book *filledBook) consolePages() (map[string]load, error) {
 	if err := book.addStatement(); err != nil {
 		return nil, err
 	}
-	secret, err := book.access.SignIn(book.ctx, book.key)
-	if err != nil {
-		return nil, err
-	}
 	s, err := book.serve()
 	if err != nil {
 		return nil, err
 	}
-	open := func(c *client, path string) ([]byte, error) {
-		if !strings.Contains(c.headers, secret) {
-			c.headers = strings.Replace(c.headers, "\r\n", "\r\nCookie: contra_sign_in="+secret+"\r\n", 1)
-		}
-		return c.do(get(path))
+	open, err := book.signIn()
+	if err != nil {
+		return nil, err
 	}
 	pages := map[string]load{}
 	var queue []string
@@ -106,18 +102,26 @@ func (book *filledBook) consolePages() (map[string]load, error) {
 		if err != nil {
 			return nil, err
 		}
-		if path, _, _ := strings.Cut(queue[0], "?"); bytes.Contains(page, []byte("Run the report")) {
-			book.note(path, "waits for a click at "+thousands(book.refunds))
-		}
 		for _, link := range consoleLink.FindAllSubmatch(page, -1) {
 			path := html.UnescapeString(string(link[1]))
 			route, _, _ := strings.Cut(anyID.ReplaceAllString(path, "ID"), "?")
-			if pages[route] == nil && !notAPage.MatchString(path) {
+			if pages[route] == nil && !notAPage.MatchString(path) && !listsAllOwed.MatchString(path) {
 				add(route, path)
 			}
 		}
 	}
 	return pages, nil
+}
+
+// signIn returns a function that opens a page of the console as an admin.
+func (l *ledger) signIn() (func(c *client, path string) ([]byte, error), error) {
+	secret, err := l.access.SignIn(l.ctx, l.key)
+	return func(c *client, path string) ([]byte, error) {
+		if !strings.Contains(c.headers, secret) {
+			c.headers = strings.Replace(c.headers, "\r\n", "\r\nCookie: contra_sign_in="+secret+"\r\n", 1)
+		}
+		return c.do(get(path))
+	}, err
 }
 
 // addStatement gives the book a bank account with a page of lines to match. It posts nothing.

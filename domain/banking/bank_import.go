@@ -48,6 +48,7 @@ type BankImport struct {
 	ClosingBalance domain.Amount
 	ClosingDate    domain.Date // none if the closing balance is unknown
 	Imported       int
+	Net            domain.Amount `audit:"-"` // of the imported lines
 	Skipped        int
 	Corrected      []domain.ID // the earlier lines that it took back
 	Digest         string      // of a file with corrections
@@ -157,6 +158,7 @@ func stageLine(b *domain.Book, staged *BankImport, given BankTransaction, repeat
 		return BankLine{}
 	}
 	staged.Imported++
+	staged.Net += given.Amount
 	line := BankLine{
 		Identity: b.NewIdentity(), BankAccountID: staged.BankAccountID, ImportID: staged.ID,
 		Currency: staged.Currency, BankTransaction: given, Status: LineUnmatched,

@@ -20,6 +20,7 @@ func (b banked) upload(file string) servertest.Reply {
 func (b banked) hasAmounts(amounts string) {
 	b.t.Helper()
 	b.Get("B/bank-transactions?sort_by=date&sort_order=ASC").Has("data.#.amount", "%s", amounts)
+	b.Get("B/reports/reconciliation").Has("data.bank_accounts.#.difference", "[0]")
 }
 
 // ofxWith holds transactions of 2 March, each given by the rest of its tags.

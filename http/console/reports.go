@@ -146,7 +146,11 @@ func showReport(v *ui.Visit) error {
 		return download(v, definition, query, seen)
 	}
 	p.Actions = reportActions(v, v.Query.Get(throughEntry))
-	err = runReport(v, p, definition, query)
+	err = v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
+		view := reportView{v, p, report, v.Query.Get(groupParameter)}
+		view.head()
+		return view.addTables()
+	})
 	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" && refusal.Field != throughEntry {
 		p.Filter.Refuse(refusal)
 		p.Actions, err = nil, nil
@@ -172,24 +176,6 @@ func download(v *ui.Visit, definition reports.Definition, query reports.Query, s
 			return v.Redirect(v.Here("format", "", throughEntry, "", "moved", "yes"), "")
 		}
 		return web.SendReport(v.Echo, report)
-	})
-}
-
-// runReport gives a page its report. What would be slow waits to be asked for.
-func runReport(v *ui.Visit, p *ui.Page, definition reports.Definition, query reports.Query) error {
-	long, err := v.Reports.IsLongRead(v.Ctx, v.Book, definition, query)
-	if err != nil || long && !v.Query.Has("run") {
-		p.Main = ui.Cards(ui.CardOf("", ui.Empty{
-			Title: "This report takes a moment", Text: "It rests on more than " + ui.Count(reports.LongRead, "line") +
-				", so it runs when you ask. The downloads work as they are.",
-			Next: ui.Link{Text: "Run the report", Href: v.Here("run", "yes")},
-		}))
-		return err
-	}
-	return v.Reports.Read(v.Ctx, v.Book, definition.Name, query, func(report *reports.Report) error {
-		view := reportView{v, p, report, v.Query.Get(groupParameter)}
-		view.head()
-		return view.addTables()
 	})
 }
 

@@ -16,16 +16,17 @@ import (
 // catalogTable is a table as PostgreSQL's own catalog has it, so that a copy
 // cannot leave out a table or a column that a migration added.
 type catalogTable struct {
-	Name    string
-	Columns []string
-	Types   []string
+	Name      string
+	Columns   []string
+	Types     []string
+	Generated []bool // PostgreSQL works these columns out itself
 }
 
 // Tables come in the order of their creation, which suits the foreign keys
 // that are not deferred, but for entries: their guard wants their lines first.
 const listCatalog = `
 	SELECT relname::text, array_agg(attname::text ORDER BY attnum), array_agg(format_type(atttypid, NULL)
-		ORDER BY attnum)
+		ORDER BY attnum), array_agg(attgenerated <> '' ORDER BY attnum)
 	FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
 	WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
 		AND relkind = 'r' AND relname = ANY($1) AND attnum > 0 AND NOT attisdropped
@@ -131,15 +132,22 @@ func (t catalogTable) copy(ctx context.Context, from *sql.Tx, to pgx.Tx) (int64,
 	if err != nil {
 		return 0, err
 	}
-	values, targets, types := make([]any, len(columns)), make([]any, len(columns)), make([]string, len(columns))
+	values, targets := make([]any, len(columns)), make([]any, len(columns))
+	var copied, types []string
 	for i, column := range columns {
 		at := slices.Index(t.Columns, column)
-		if at < 0 {
+		switch {
+		case at < 0:
 			return 0, fmt.Errorf("its column %q is not Contra's; move it out first", column)
+		case t.Generated[at]:
+			targets[i] = new(any)
+		default:
+			targets[i] = &values[len(copied)]
+			copied, types = append(copied, column), append(types, t.Types[at])
 		}
-		targets[i], types[i] = &values[i], t.Types[at]
 	}
-	count, err := to.CopyFrom(ctx, pgx.Identifier{t.Name}, columns, pgx.CopyFromFunc(func() ([]any, error) {
+	values = values[:len(copied)]
+	count, err := to.CopyFrom(ctx, pgx.Identifier{t.Name}, copied, pgx.CopyFromFunc(func() ([]any, error) {
 		if !rows.Next() {
 			return nil, rows.Err()
 		}

@@ -244,3 +244,13 @@ func (tx *Tx) WithoutPlan(plan string, work func() error) error {
 	}
 	return set("DEFAULT")
 }
+
+// PlanByKey has PostgreSQL find rows by their keys for the rest of a read. It is for one that starts from the few
+// things that are open. The planner overrates the price of a lookup, and would scan a book's history instead.
+func (tx *Tx) PlanByKey() error {
+	if _, isPostgres := tx.db.engine.(*postgres); !isPostgres {
+		return nil
+	}
+	return tx.Fetch(Exec(`SELECT set_config('enable_seqscan', 'off', true), set_config('enable_hashjoin', 'off', true),
+		set_config('enable_mergejoin', 'off', true), set_config('max_parallel_workers_per_gather', '0', true)`))
+}

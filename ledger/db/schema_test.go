@@ -31,6 +31,9 @@ func TestEveryLayoutEqualsItsTable(t *testing.T) {
 		booktest.Ledger(t, database)
 		opened := dbtest.SQL(t, database)
 		for table, columns := range db.Layouts() {
+			if table == "party_totals" {
+				columns = append(columns, "is_open") // which the database itself keeps
+			}
 			assert.ElementsMatch(t, columns,
 				dbtest.Texts(t, opened, byDialect(database, "SELECT name FROM pragma_table_info($1)",
 					"SELECT attname::text FROM pg_attribute WHERE attrelid = $1::text::regclass AND attnum > 0 "+

@@ -7,16 +7,16 @@ import (
 
 const sqliteIndexes = " FROM sqlite_schema t, pragma_index_list(t.name) i WHERE t.type = 'table'"
 
-// assumedStatistics says that a business has all of a table's rows, an account
-// a tenth, and any other key a few. Dropping the table changes the schema, which
-// makes other connections read it again; analysing sqlite_schema makes this one.
+// assumedStatistics says that a business has all of a table's rows, an account a tenth, and any other key
+// a few. A partial index has half as many, so that it beats a whole one. Dropping the table changes the
+// schema, which makes other connections read it again; analysing sqlite_schema makes this one.
 const assumedStatistics = `
 	DROP TABLE IF EXISTS sqlite_stat1;
 	ANALYZE sqlite_schema;
-	INSERT INTO sqlite_stat1 SELECT t.name, i.name, '1000000 ' || (
+	INSERT INTO sqlite_stat1 SELECT t.name, i.name, (1000000 / (1 + i.partial)) || ' ' || (
 		SELECT group_concat(CASE
-			WHEN seqno = 0 AND name = 'business_id' THEN 1000000
-			WHEN seqno = 1 AND name IN ('account_id', 'bank_account_id') THEN 100000
+			WHEN seqno = 0 AND name = 'business_id' THEN 1000000 / (1 + i.partial)
+			WHEN seqno = 1 AND name IN ('account_id', 'bank_account_id') THEN 100000 / (1 + i.partial)
 			ELSE 4 END, ' ')
 		FROM pragma_index_info(i.name))` + sqliteIndexes + `;
 	ANALYZE sqlite_schema`

@@ -87,23 +87,21 @@ func findRequesters(tx *store.Tx, filter store.DebtFilter) (map[domain.ID]deadli
 	return parties, addGrants(tx, filter, parties)
 }
 
-// requestsOn picks the requests that stood on a day. For today, it spares the parties that can have none open.
+// requestsOn picks the requests that stood on a day, but spares the parties that can have had none open.
+// A holder's request is open only while they are owed money. A customer's may still wait for its refund.
 func requestsOn(tx *store.Tx, filter store.DebtFilter) *gorm.DB {
 	const ofParty = "business_id = refund_requests.business_id AND party_id = refund_requests.party_id " +
 		"AND currency = refund_requests.currency"
 	end := filter.Day.AddDays(1).Start(tx.Book.Zone)
-	query := tx.From(store.RefundRequests).
-		Where("currency = ? AND requested_at < ?", filter.Currency, end).
-		Where("withdrawn_at IS NULL OR withdrawn_at >= ?", end)
-	if filter.Day < tx.Book.Today() {
-		return query
-	}
-	isOwed := tx.GORM().Table("party_totals").Where(ofParty).Where("balance < 0 OR last_date > ?", filter.Day)
 	another := tx.GORM().Table("refund_requests AS other").Where(ofParty).Where("id <> refund_requests.id")
 	granted := tx.GORM().Table("refunds").Where(ofParty).Select(db.Sum("amount")).
 		Where("id >= refund_requests.id AND completed_at < ? AND undone_at IS NULL", end)
-	return query.Where("EXISTS (?) OR NOT to_holder AND (amount > (?) OR EXISTS (?))",
-		isOwed.Select("1"), granted, another.Select("1"))
+	mayWait := tx.From(store.RefundRequests).Where("NOT to_holder AND currency = ?", filter.Currency).
+		Where("amount > (?) OR EXISTS (?)", granted, another.Select("1")).Select("party_id")
+	owed := tx.PartiesOwed(filter, domain.CreditReceivable, domain.RefundLiabilities)
+	return tx.From(store.RefundRequests).Where("party_id IN (? UNION ?)", owed, mayWait).
+		Where("currency = ? AND requested_at < ?", filter.Currency, end).
+		Where("withdrawn_at IS NULL OR withdrawn_at >= ?", end)
 }
 
 // addGrants gives the parties who have asked their refunds, as those stood on a day.

@@ -13,9 +13,8 @@ import (
 var (
 	isPaidOut = db.Is("kind", trade.PaidOutKinds...)
 
-	// cameBack narrows the refunds by three small indexes.
-	cameBack = `id IN (` + movedTo(trade.Returned) + ` UNION ` + movedTo(trade.Declined, trade.Failed) + `
-		UNION SELECT id FROM refunds WHERE business_id = @business AND undone_at IS NOT NULL AND ` + isPaidOut + `)`
+	// cameBack narrows the refunds by two small indexes.
+	cameBack = `id IN (` + movedTo(trade.Returned) + ` UNION ` + movedTo(trade.Declined, trade.Failed) + `)`
 
 	isUncovered = `undone_at IS NULL AND unclaimed_at IS NULL AND amount > (
 		SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = @business
@@ -24,7 +23,7 @@ var (
 	// A holder's refund ends with its payment, and its money is in their balance until another refund takes it.
 	isBackInBalance = `undone_at IS NOT NULL AND ` + isPaidOut + `
 		AND EXISTS (SELECT 1 FROM party_totals b WHERE b.business_id = @business AND b.party_id = refunds.party_id
-			AND b.account_id = @receivable AND b.balance < 0)
+			AND b.account_id = @receivable AND b.is_open AND b.balance < 0)
 		AND NOT EXISTS (SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.party_id = refunds.party_id
 			AND r.id > refunds.id AND r.created_at >= refunds.undone_at AND ` + isPaidOut + `)`
 
@@ -49,8 +48,13 @@ func (s *Service) Returned(
 	ctx context.Context, business domain.ID, page db.Page,
 ) (db.Paged[store.RefundDetail], error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
-		waits := isUncovered + " OR " + isBackInBalance + " OR " + isBackWithSale
-		query := tx.From(store.Refunds).Where(cameBack+" AND ("+waits+")",
+		if err := tx.PlanByKey(); err != nil {
+			return db.Paged[store.RefundDetail]{}, err
+		}
+		const refunds = "SELECT id FROM refunds WHERE business_id = @business AND "
+		waiting := refunds + cameBack + " AND (" + isUncovered + " OR " + isBackWithSale + ") UNION " +
+			refunds + isBackInBalance
+		query := tx.From(store.Refunds).Where("id IN ("+waiting+")",
 			sql.Named("business", tx.BusinessID),
 			sql.Named("receivable", tx.Book.Chart.Named(domain.CreditReceivable).ID))
 		found, err := store.Refunds.Page(query, page, "id")

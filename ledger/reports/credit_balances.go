@@ -10,13 +10,11 @@ import (
 	"github.com/contraledger/contra/ledger/store"
 )
 
-const creditBalancesName = "credit-balances"
-
 func init() {
 	register(Definition{
-		Name: creditBalancesName, Title: "Credit balances", Type: "Credit_Balances", Order: 70,
+		Name: "credit-balances", Title: "Credit balances", Type: "Credit_Balances", Order: 70,
 		Summary: "The credit accounts and customers who are owed money, and since when", Takes: onADay,
-	}, openCreditBalances)
+	}, byKey(openCreditBalances))
 }
 
 type creditBalances struct {
@@ -73,7 +71,9 @@ func findCreditBalances(tx *store.Tx, r *Report) (debts []deadline.Debt, _ error
 
 // tie adds up the listed balances and those in debit, beside the ledger's.
 func (c *creditBalances) tie(tx *store.Tx, r *Report, debts []deadline.Debt) error {
-	ledger, err := movementsByAccount(tx, r.movements(r.toDate()))
+	onControl := r.movements(r.toDate())
+	onControl.Accounts = tx.AccountsNamed(store.BalanceAccounts)
+	ledger, err := movementsByAccount(tx, onControl)
 	if err != nil {
 		return err
 	}

@@ -79,18 +79,14 @@ func openGeneralLedger(tx *store.Tx, r *Report) (*generalLedger, error) {
 			return eachOf(activities)(func(a activity) error { return r.ledgerRows(tx, a, yield) })
 		},
 		AtLeast: func(limit int64) (int64, error) {
-			return countLines(tx, store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()},
-				r.ThroughEntry, limit)
+			lines := tx.LinesOf(store.LineFilter{Accounts: ids, Currency: r.Currency, Dates: r.Dates()})
+			return countUpTo(tx, limit, lines.Where("entry_number <= ?", r.ThroughEntry))
 		},
 	}}
 	return body, nil
 }
 
-// countLines counts lines, but stops at a limit.
-func countLines(tx *store.Tx, filter store.LineFilter, throughEntry, limit int64) (int64, error) {
-	return countUpTo(tx, limit, tx.LinesOf(filter).Where("entry_number <= ?", throughEntry))
-}
-
+// countUpTo counts rows, but stops at a limit.
 func countUpTo(tx *store.Tx, limit int64, query *gorm.DB) (count int64, err error) {
 	err = tx.GORM().Table("(?) AS counted", query.Select("1").Limit(int(limit))).Count(&count).Error
 	return count, err

@@ -58,6 +58,9 @@ type ClearingBalance struct {
 // Overview reads the totals, and of the refunds only those that are still owed.
 func (s *Service) Overview(ctx context.Context, business domain.ID) (Overview, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (o Overview, err error) {
+		if err := tx.PlanByKey(); err != nil {
+			return o, err
+		}
 		if o.Months, err = lastTwelveMonths(tx); err != nil {
 			return o, err
 		}
@@ -157,41 +160,4 @@ func owedByAge(tx *store.Tx) (ages []Age, _ error) {
 		ages = append(ages, Age{total.DisplayName, total.Name, total.Amount})
 	}
 	return ages, err
-}
-
-// LongRead is how many lines a report may add up and still be quick.
-const LongRead = 50_000
-
-// linesBehind picks the accounts whose every line a report may have to add up before it has its first row.
-var linesBehind = map[string]func(domain.Account) bool{
-	"refund-liability": isNamed(domain.RefundLiabilities), creditBalancesName: isNamed(store.BalanceAccounts...),
-	"receivables": isNamed(domain.AccountsReceivable), "reconciliation": domain.Account.HoldsItems,
-	"sales-tax": isNamed(domain.AccountsReceivable),
-}
-
-func isNamed(stableNames ...string) func(domain.Account) bool {
-	return func(account domain.Account) bool { return slices.Contains(stableNames, account.StableName) }
-}
-
-// IsLongRead reports whether a report would add up more than LongRead lines before its first row.
-func (s *Service) IsLongRead(
-	ctx context.Context, business domain.ID, definition Definition, query Query,
-) (bool, error) {
-	if linesBehind[definition.Name] == nil {
-		return false, nil
-	}
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (bool, error) {
-		heading, err := definition.heading(tx.Book, query)
-		if err != nil {
-			return false, err
-		}
-		filter := store.LineFilter{Currency: heading.Currency, Dates: db.DateRange{Through: heading.Dates().Through}}
-		for _, account := range tx.Book.Chart.Accounts() {
-			if linesBehind[definition.Name](account) {
-				filter.Accounts = append(filter.Accounts, account.ID)
-			}
-		}
-		lines, err := countLines(tx, filter, heading.ThroughEntry, LongRead+1)
-		return lines > LongRead, err
-	})
 }

@@ -13,7 +13,7 @@ func init() {
 		Name: "reconciliation", Title: "Bank reconciliation", Type: "Bank_Reconciliation", Order: 65,
 		Summary: "Each bank and clearing account proved, with the lines and items still open",
 		Takes:   slices.Concat(onADay, []string{"bank_account_id"}),
-	}, openReconciliation)
+	}, byKey(openReconciliation))
 }
 
 type reconciliation struct {

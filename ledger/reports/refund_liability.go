@@ -15,7 +15,7 @@ func init() {
 		Name: "refund-liability", Title: "Refund liability", Type: "Refund_Liability", Order: 60,
 		Summary: "How what is owed in refunds moved, and what is still owed, by age",
 		Takes:   slices.Concat(inAPeriod, onADay),
-	}, openRefundLiability)
+	}, byKey(openRefundLiability))
 }
 
 var owedBands = []band{
@@ -84,7 +84,7 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 	}
 	owed := &summed[owedRefund, ageing]{
 		list: func(yield func(owedRefund) error) error {
-			return eachOwedRefund(tx, r.Currency, r.EffectiveDate, func(o refundBalance) error {
+			return eachOwedRefund(tx, r.debts(), func(o refundBalance) error {
 				since := cmp.Or(arose[o.RefundID], o.Since)
 				return yield(owedRefund{
 					o.RefundID, orNull(o.ExternalID), orNull(o.ReferenceNumber), o.Kind, partyOf(o.partyLabels),

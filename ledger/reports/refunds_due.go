@@ -13,7 +13,7 @@ func init() {
 	register(Definition{
 		Name: "refunds-due", Title: "Refunds due", Type: "Refunds_Due", Order: 72,
 		Summary: "What is overdue or due within 30 days, and why it has not left", Takes: onADay,
-	}, openRefundsDue)
+	}, byKey(openRefundsDue))
 }
 
 type refundsDue struct {

@@ -47,6 +47,16 @@ func register[Body any](definition Definition, open func(*store.Tx, *Report) (*B
 	slices.SortStableFunc(definitions, func(a, b Definition) int { return a.Order - b.Order })
 }
 
+// byKey marks a report that reads what is open, and not the book's history.
+func byKey[Body any](open func(*store.Tx, *Report) (*Body, error)) func(*store.Tx, *Report) (*Body, error) {
+	return func(tx *store.Tx, report *Report) (*Body, error) {
+		if err := tx.PlanByKey(); err != nil {
+			return nil, err
+		}
+		return open(tx, report)
+	}
+}
+
 // Definitions lists the reports.
 func Definitions() []Definition { return slices.Clone(definitions) }
 

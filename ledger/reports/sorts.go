@@ -1,6 +1,8 @@
 package reports
 
 import (
+	"slices"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
@@ -39,7 +41,8 @@ const (
 // entryJoins gives an entry "e" its original "o", its refund payment "p" and its reversed allocation "a".
 const entryJoins = ` LEFT JOIN entries o ON o.business_id = @business AND o.id = e.reversal_of_id
 	LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
-	LEFT JOIN allocations a ON a.business_id = @business AND a.id = e.part_id AND o.id IS NOT NULL `
+	LEFT JOIN allocations a ON a.business_id = @business AND a.refund_id = e.source_id AND a.id = e.part_id
+		AND o.id IS NOT NULL `
 
 var (
 	// liabilitySort is how an entry moved refund liabilities. A reversal counts as returned or
@@ -99,3 +102,7 @@ var (
 	isReceivable  = isNamed(store.ReceivableAccounts...)
 	holdsBalances = isNamed(store.BalanceAccounts...)
 )
+
+func isNamed(stableNames ...string) func(domain.Account) bool {
+	return func(account domain.Account) bool { return slices.Contains(stableNames, account.StableName) }
+}

@@ -38,20 +38,7 @@ const (
 		"coalesce(c.external_id, a.external_id), a.id IS NOT NULL"
 	withParty = ` LEFT JOIN customers c ON c.business_id = @business AND c.id = due.party_id
 		LEFT JOIN credit_accounts a ON a.business_id = @business AND a.id = due.party_id `
-	// linesToDate picks the lines, named "l", that make up some accounts' balances on a day.
-	linesToDate = " l.business_id = @business AND l.account_id IN @accounts AND l.currency = @currency " +
-		"AND l.date <= @through "
 )
-
-// eachOnAccounts runs a query on the lines of some built-in accounts. See EachRow.
-func eachOnAccounts[T any](
-	tx *store.Tx, sql string, currency domain.Currency, dates db.DateRange, stableNames []string, yield func(T) error,
-) error {
-	return db.EachRow(tx.GORM().Raw(sql, map[string]any{
-		"business": tx.BusinessID, "accounts": tx.AccountsNamed(stableNames), "currency": currency, "from": dates.From,
-		"through": dates.Through,
-	}), yield)
-}
 
 // invoiceBalance is an invoice that had a balance at the end of a day.
 type invoiceBalance struct {
@@ -65,13 +52,16 @@ type invoiceBalance struct {
 // eachOpenInvoice hands over the invoices that had a balance, the first due first.
 // yield may not use the transaction.
 func eachOpenInvoice(tx *store.Tx, currency domain.Currency, date domain.Date, yield func(invoiceBalance) error) error {
-	return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, i.id, i.number, i.external_id, i.sent_at, i.due_at,
+	return db.EachRow(tx.GORM().Raw(`SELECT `+partyLabelColumns+`, i.id, i.number, i.external_id, i.sent_at, i.due_at,
 		i.total, due.balance
-		FROM (SELECT invoice_id, party_id, `+db.Sum("amount")+` AS balance FROM lines l WHERE`+linesToDate+`
+		FROM (SELECT invoice_id, party_id, `+db.Sum("amount")+` AS balance FROM lines
+			WHERE business_id = @business AND account_id = @account AND currency = @currency AND date <= @through
 			GROUP BY invoice_id, party_id HAVING sum(amount) <> 0) AS due
 		JOIN invoices i ON i.business_id = @business AND i.id = due.invoice_id`+withParty+`
-		ORDER BY coalesce(i.due_at, i.sent_at), i.id`, currency, db.DateRange{Through: date},
-		[]string{domain.AccountsReceivable}, yield)
+		ORDER BY coalesce(i.due_at, i.sent_at), i.id`, map[string]any{
+		"business": tx.BusinessID, "account": tx.Book.AccountID(domain.AccountsReceivable), "currency": currency,
+		"through": date,
+	}), yield)
 }
 
 // refundBalance is a refund that was not all paid at the end of a day.
@@ -86,49 +76,71 @@ type refundBalance struct {
 	CompletedAt                 time.Time
 }
 
-// eachOwedRefund hands over the refunds that were still owed, the oldest first.
-// yield may not use the transaction.
-func eachOwedRefund(tx *store.Tx, currency domain.Currency, date domain.Date, yield func(refundBalance) error) error {
+// eachOwedRefund hands over the refunds that were still owed, the oldest first. It reads
+// the lines of no refund that was settled by then. yield may not use the transaction.
+func eachOwedRefund(tx *store.Tx, filter store.DebtFilter, yield func(refundBalance) error) error {
 	// Lines that a correction cancelled on their own day say nothing of a refund's age.
-	return eachOnAccounts(tx, `SELECT `+partyLabelColumns+`, r.id, r.external_id, r.reference_number, r.kind, due.since,
+	query := tx.GORM().Raw(`SELECT `+partyLabelColumns+`, r.id, r.external_id, r.reference_number, r.kind, due.since,
 		due.owed, due.opening = 1, r.completed_at
 		FROM (SELECT source_id, party_id, coalesce(min(CASE WHEN granted <> 0 THEN date END), min(date)) AS since,
 			`+db.Sum("-moved")+` AS owed, max(opening) AS opening
-			FROM (SELECT e.source_id, l.party_id, l.date, sum(l.amount) AS moved, max(CASE
+			FROM (SELECT e.source_id, l.party_id, e.date, sum(l.amount) AS moved, max(CASE
 				WHEN `+db.Is("e.type", domain.EntryOpeningBalance)+` THEN 1 ELSE 0 END) AS opening,
 					sum(CASE WHEN p.id IS NULL THEN l.amount ELSE 0 END) AS granted
-				FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number
+				FROM (@owed) AS owed CROSS JOIN entries e CROSS JOIN lines l
 				LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
-				WHERE`+linesToDate+`GROUP BY e.source_id, l.party_id, l.date) AS days
+				WHERE e.business_id = @business AND e.source_id = owed.id AND e.date <= @through AND `+liabilityLines+`
+				GROUP BY e.source_id, l.party_id, e.date) AS days
 			GROUP BY source_id, party_id HAVING sum(moved) <> 0) AS due
 		JOIN refunds r ON r.business_id = @business AND r.id = due.source_id`+withParty+`
-		ORDER BY due.since, r.completed_at, r.id`, currency, db.DateRange{Through: date},
-		[]string{domain.RefundLiabilities}, func(owed refundBalance) error {
-			if owed.IsOpening { // it was owed before this book had a line of it
-				owed.Since = min(owed.Since, domain.DateOf(owed.CompletedAt, tx.Book.Zone))
-			}
-			return yield(owed)
-		})
+		ORDER BY due.since, r.completed_at, r.id`, map[string]any{
+		"business": tx.BusinessID, "account": tx.Book.AccountID(domain.RefundLiabilities),
+		"through": filter.Day, "owed": tx.RefundsOwed(filter),
+	})
+	return db.EachRow(query, func(owed refundBalance) error {
+		if owed.IsOpening { // it was owed before this book had a line of it
+			owed.Since = min(owed.Since, domain.DateOf(owed.CompletedAt, tx.Book.Zone))
+		}
+		return yield(owed)
+	})
 }
 
+// liabilityLines joins to an entry "e" its lines "l" on refund liabilities.
+const liabilityLines = "l.business_id = @business AND l.entry_number = e.number AND l.account_id = @account"
+
 // findLiabilityMovements adds up the lines on refund liabilities over some days by their sort. A debit is positive.
+// Most credits grant and most debits pay, so it takes the daily totals as that, and sorts only the irregular entries.
 func findLiabilityMovements(
 	tx *store.Tx, currency domain.Currency, dates db.DateRange,
 ) (map[Sort]domain.Amount, error) {
-	type movement struct {
-		Sort   Sort
-		Amount domain.Amount
-	}
-	from := ""
-	if dates.From != "" {
-		from = "AND l.date >= @from "
+	account := tx.Book.AccountID(domain.RefundLiabilities)
+	totals, err := tx.AccountTotals(store.TotalsFilter{
+		Accounts: []domain.ID{account}, Currency: currency, Dates: dates,
+	})
+	if err != nil {
+		return nil, err
 	}
 	moved := map[Sort]domain.Amount{}
-	return moved, eachOnAccounts(tx, `SELECT `+liabilitySort+`, `+db.Sum("l.amount")+`
-		FROM lines l JOIN entries e ON e.business_id = @business AND e.number = l.entry_number`+entryJoins+`
-		WHERE`+linesToDate+from+`GROUP BY 1`, currency, dates, []string{domain.RefundLiabilities},
-		func(found movement) error {
-			moved[found.Sort] = found.Amount
-			return nil
-		})
+	for _, total := range totals {
+		moved[Granted] -= total.Credit
+		moved[Paid] += total.Debit
+	}
+	// The types are written out, so that the planner sees the condition of their index.
+	irregular := tx.From(store.Entries).Where(db.Is("type", domain.EntryReversal, domain.EntryUnclaimed)).
+		Where("currency = ?", currency).Scopes(dates.On("date")).
+		Select("number, type, created_at, source_id, part_id, reversal_of_id")
+	query := tx.GORM().Raw(`SELECT sort, `+store.LineSides+` FROM (
+		SELECT `+liabilitySort+` AS sort, l.amount FROM (@irregular) AS e CROSS JOIN lines l`+entryJoins+`
+		WHERE `+liabilityLines+`) AS sorted GROUP BY sort`,
+		map[string]any{"business": tx.BusinessID, "account": account, "irregular": irregular})
+	type movement struct {
+		Sort          Sort
+		Debit, Credit domain.Amount
+	}
+	return moved, db.EachRow(query, func(found movement) error {
+		moved[Granted] += found.Credit
+		moved[Paid] -= found.Debit
+		moved[found.Sort] += found.Debit - found.Credit
+		return nil
+	})
 }

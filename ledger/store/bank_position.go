@@ -114,20 +114,44 @@ func bankBalance(tx *Tx, account banking.BankAccount, day domain.Date) (domain.A
 	if err == nil && nearest.ClosingDate == "" {
 		nearest, err = tx.FirstImport(account.ID, "closing_date, id DESC", "closing_date > ?", day)
 	}
-	known, days := nearest.ClosingBalance, db.DateRange{Through: max(day, nearest.ClosingDate)}
-	if nearest.ClosingDate != "" {
-		days.From = min(day, nearest.ClosingDate).AddDays(1)
-	} else if err == nil {
-		known, err = tx.OpenedBalance(account.ID, account.Currency, day)
-	}
 	if err != nil {
 		return 0, "", err
 	}
+	if nearest.ClosingDate == "" {
+		balance, err := balanceByLines(tx, account, day)
+		return balance, "", err
+	}
+	days := db.DateRange{From: min(day, nearest.ClosingDate).AddDays(1), Through: max(day, nearest.ClosingDate)}
 	between, err := outstanding(tx.BankLinesOf(BankLineFilter{BankAccountID: account.ID, Dates: days}))
 	if day < nearest.ClosingDate {
 		between.Amount = -between.Amount
 	}
-	return known + between.Amount, nearest.ClosingDate, err
+	return nearest.ClosingBalance + between.Amount, nearest.ClosingDate, err
+}
+
+// balanceByLines is the opening balance and all the lines through a day. It starts from
+// what the standing imports brought, and reads only the lines that make the sum differ from that.
+func balanceByLines(tx *Tx, account banking.BankAccount, day domain.Date) (domain.Amount, error) {
+	opened, err := tx.OpenedBalance(account.ID, account.Currency, day)
+	if err != nil {
+		return 0, err
+	}
+	imports := func(status banking.ImportStatus) *gorm.DB {
+		return tx.From(BankImports).Where("bank_account_id = ? AND status = ?", account.ID, status)
+	}
+	brought := tx.GORM().Table("(?) AS standing", imports(banking.ImportPublished).Select("net AS amount"))
+	repeated := tx.BankLinesOf(BankLineFilter{}).
+		Where("import_id IN (?)", imports(banking.ImportWithdrawn).Select("id"))
+	more, err := outstanding(brought, repeated)
+	if err != nil {
+		return 0, err
+	}
+	corrected := tx.From(BankLines).
+		Where("EXISTS (?)", imports(banking.ImportPublished).Where("id = bank_lines.import_id").Select("1")).
+		Where("bank_account_id = ? AND matched_on IS NULL AND status = ?", account.ID, banking.LineCorrected)
+	later := tx.BankLinesOf(BankLineFilter{BankAccountID: account.ID}).Where("date > ?", day)
+	less, err := outstanding(corrected, later)
+	return opened + more.Amount - less.Amount, err
 }
 
 // openingLines picks the lines that opening balances put on a bank's ledger account. Those are no open items.

@@ -25,16 +25,51 @@ func (tx *Tx) linesAfter(filter DebtFilter, accounts []domain.ID) *gorm.DB {
 		Where("account_id IN ? AND lines.currency = ? AND lines.date > ?", accounts, filter.Currency, filter.Day)
 }
 
+// openTotals picks the parties' totals that are not zero now.
+func (tx *Tx) openTotals(filter DebtFilter, accounts []domain.ID) *gorm.DB {
+	return tx.From(partyTotals).Scopes(db.Among("party_id", filter.Parties)).
+		Where("is_open AND account_id IN ? AND currency = ?", accounts, filter.Currency)
+}
+
 // BalancesOn is a query of the parties' balances on some control accounts, by party_id and account_id.
+// It leaves out most of those that were zero.
 func (tx *Tx) BalancesOn(filter DebtFilter, stableNames ...string) *gorm.DB {
 	accounts := tx.AccountsNamed(stableNames)
-	now := tx.From(partyTotals).Scopes(db.Among("party_id", filter.Parties)).
-		Where("account_id IN ? AND currency = ?", accounts, filter.Currency).
-		Select("party_id, account_id, balance, in_credit_since, in_credit_until")
-	later := tx.linesAfter(filter, accounts).Select("party_id, account_id, -amount, NULL, NULL")
+	now := tx.openTotals(filter, accounts).Select("party_id, account_id, balance, in_credit_since, in_credit_until")
+	moved := tx.linesAfter(filter, accounts).Group("party_id, account_id").
+		Select("party_id, account_id, " + db.Sum("amount") + " AS amount")
+	later := tx.GORM().Table("(?) AS moved", moved).
+		Joins("LEFT JOIN party_totals t ON t.business_id = ? AND t.party_id = moved.party_id "+
+			"AND t.account_id = moved.account_id AND t.currency = ?", tx.BusinessID, filter.Currency).
+		Select("moved.party_id, moved.account_id, -amount, in_credit_since, in_credit_until")
 	return tx.GORM().Table("(? UNION ALL ?) AS sides", now, later).Group("party_id, account_id").
 		Select("party_id, account_id, " + db.Sum("balance") + " AS balance, " +
 			"max(in_credit_since) AS in_credit_since, max(in_credit_until) AS in_credit_until")
+}
+
+// PartiesOwed is a query of the parties who may have been owed anything on some control accounts.
+func (tx *Tx) PartiesOwed(filter DebtFilter, stableNames ...string) *gorm.DB {
+	accounts := tx.AccountsNamed(stableNames)
+	return tx.GORM().Raw("? UNION ?", tx.openTotals(filter, accounts).Where("balance < 0").Select("party_id"),
+		tx.linesAfter(filter, accounts).Select("party_id"))
+}
+
+// RefundsOwed is a query of the ids of the refunds that may have been owed.
+func (tx *Tx) RefundsOwed(filter DebtFilter) *gorm.DB {
+	return tx.GORM().Raw("? UNION ?",
+		tx.owedRefunds(filter).Select("id"), tx.refundLinesAfter(filter).Select("e.source_id"))
+}
+
+// owedRefunds picks the refunds that are owed now.
+func (tx *Tx) owedRefunds(filter DebtFilter) *gorm.DB {
+	return tx.From(Refunds).Where(StillOwed).Where("currency = ?", filter.Currency).
+		Scopes(db.Among("party_id", filter.Parties))
+}
+
+// refundLinesAfter picks the later lines on refund liabilities, with their entries "e".
+func (tx *Tx) refundLinesAfter(filter DebtFilter) *gorm.DB {
+	return tx.linesAfter(filter, tx.AccountsNamed([]string{domain.RefundLiabilities})).
+		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number")
 }
 
 // EachCreditBalance hands over the balances in credit on some control accounts, in no order.
@@ -102,14 +137,12 @@ func (tx *Tx) unsentRefunds(filter UnsentFilter) *gorm.DB {
 	described := "refunds.id, refunds.party_id, kind, completed_at, requested_at, " +
 		MayPayOutBalance + " AS may_pay_out, "
 	wanted := db.When(filter.Where != "", filter.Where)
-	owed := tx.From(Refunds).Where(StillOwed).Where("currency = ?", filter.Currency).
-		Scopes(db.Among("party_id", filter.Parties)).Select("business_id, status, amount, " + columns)
+	owed := tx.owedRefunds(filter.DebtFilter).Select("business_id, status, amount, " + columns)
 	if filter.Most > 0 {
 		owed = owed.Order("completed_at").Limit(filter.Most)
 	}
 	now := tx.GORM().Table("(?) AS refunds", owed).Scopes(wanted).Select(described + UnsentOfRefund + " AS unsent")
-	later := tx.linesAfter(filter.DebtFilter, tx.AccountsNamed([]string{domain.RefundLiabilities})).
-		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number").
+	later := tx.refundLinesAfter(filter.DebtFilter).
 		Joins("JOIN refunds ON refunds.business_id = e.business_id AND refunds.id = e.source_id").
 		Scopes(wanted).Select(described + "lines.amount")
 	unsent := tx.GORM().Table("(? UNION ALL ?) AS sides", now, later).Group(columns + ", may_pay_out").

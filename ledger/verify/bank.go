@@ -253,7 +253,8 @@ func firstIncompleteImport(tx *store.Tx) (*stray, error) {
 	return sweepFirst[stray](tx, `
 		SELECT id, bank_account_id FROM bank_imports i
 		WHERE business_id = $1 AND `+db.IsNot("status", banking.ImportStaging)+`
-			AND imported <> (SELECT count(*) FROM bank_lines l WHERE l.business_id = $1 AND l.import_id = i.id)`)
+			AND (imported, net) <> (SELECT count(*), `+db.Sum("amount")+` FROM bank_lines l
+				WHERE l.business_id = $1 AND l.import_id = i.id)`)
 }
 
 // firstWrongFile finds a file whose entries (found) are not its total (expected), or nil.

@@ -106,6 +106,7 @@ func TestTamperingAtTheBankIsNamed(t *testing.T) {
 				`is one of 2 that were made together, but 1 of them stand`,
 			},
 			{"UPDATE bank_imports SET status = 'WITHDRAWN' WHERE true", `which no import holds`},
+			{"UPDATE bank_imports SET net = net + 1 WHERE true", `has other lines than it brought`},
 			{"DELETE FROM bank_lines WHERE amount = -7", `has other lines than it brought`},
 			{"UPDATE payouts SET fee = 11 WHERE true", `payouts: .* is of -2.10 USD, but its parts make -2.11 USD`},
 			{"UPDATE payouts SET fee = 11, amount = -211 WHERE true", `of -2.10 USD, but paid out -2.11 USD`},

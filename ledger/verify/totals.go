@@ -57,10 +57,10 @@ func checkPartyTotals(a *audit) error {
 }
 
 // firstWrongPartyTotal finds a party's total that disagrees with its lines, or
-// nil. The party is the document, and the account is the other id.
+// nil. The party is the document, and the account is the other id. As in a report, only open totals count.
 func firstWrongPartyTotal(tx *store.Tx) (*difference, error) {
 	const columns = "SELECT party_id, account_id, currency, balance FROM "
-	return firstDifference(tx, columns+"party_totals WHERE business_id = $1", []string{
+	return firstDifference(tx, columns+"party_totals WHERE business_id = $1 AND is_open", []string{
 		columns + "(" + store.PartyTotalsOfLines + ") AS summed",
 	})
 }
