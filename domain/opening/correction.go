@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/trade"
 )
 
 // CodeInUse refuses a correction that would take away what something later rests on.
@@ -50,18 +49,6 @@ func CorrectBalance(b *domain.Book, was Balance, amount domain.Amount) error {
 			{Field: "amount", Before: number(was.Money.Amount), After: number(amount), IsAmount: true},
 		},
 	})
-	return nil
-}
-
-// CheckFundsRefunds refuses to raise a holder's balance so far that a refund which has not left pays out no credit.
-func CheckFundsRefunds(b *domain.Book, account trade.CreditAccount, raise domain.Amount, owed []trade.Refund) error {
-	for _, refund := range owed {
-		if raise > 0 && account.Owes(b.Now)+raise > 0 && refund.Kind.IsPaidOut() && refund.Unsent() > 0 {
-			return domain.Refuse(CodeInUse, "the holder would owe %s while refund %s waits to pay them %s; "+
-				"cancel its payment first", account.Currency.Of(account.Owes(b.Now)+raise), refund.ID,
-				refund.Currency.Of(refund.Unsent())).On("amount")
-		}
-	}
 	return nil
 }
 

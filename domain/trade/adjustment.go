@@ -44,12 +44,32 @@ func Adjust(b *domain.Book, account CreditAccount, original *Activity, adjustmen
 	if err := domain.CheckPositive("amount", adjustment.Amount.Abs()); err != nil {
 		return Adjustment{}, err
 	}
-	adjustment.Identity, adjustment.Movement = b.NewIdentity(), domain.MoveAdjustment
-	adjustment.CreditAccountID, adjustment.Currency = account.ID, account.Currency
 	if original == nil && adjustment.Amount > 0 {
 		return Adjustment{}, domain.Invalid("amount",
 			"must be negative unless original_ledger_entry_token names an entry")
 	}
+	return postAdjustment(b, account, original, adjustment)
+}
+
+// UndoCredit undoes some of the credit that adjustments naming no entry gave by mistake, of which given stands.
+func UndoCredit(
+	b *domain.Book, account CreditAccount, given domain.Amount, adjustment Adjustment,
+) (Adjustment, error) {
+	if err := domain.CheckPositive("amount", adjustment.Amount); err != nil {
+		return Adjustment{}, err
+	}
+	if adjustment.Amount > given {
+		return Adjustment{}, domain.Invalid("amount", "is more than the %s that the account was credited",
+			account.Currency.Of(given))
+	}
+	return postAdjustment(b, account, nil, adjustment)
+}
+
+func postAdjustment(
+	b *domain.Book, account CreditAccount, original *Activity, adjustment Adjustment,
+) (Adjustment, error) {
+	adjustment.Identity, adjustment.Movement = b.NewIdentity(), domain.MoveAdjustment
+	adjustment.CreditAccountID, adjustment.Currency = account.ID, account.Currency
 	if original != nil {
 		if err := adjustActivity(b, *original, &adjustment); err != nil {
 			return Adjustment{}, err

@@ -77,6 +77,21 @@ func (a CreditAccount) AvailableCredit(now time.Time) domain.Amount {
 	return a.CreditLimit - a.Balance - a.UnclearedAt(now)
 }
 
+// CodeFundsRefund refuses to take away the credit that a waiting refund pays out.
+var CodeFundsRefund = domain.Code{Name: "BalanceFundsRefund", Class: domain.AgainstRule}
+
+// CheckRaise refuses a correction that leaves the holder owing while one of their owed refunds has yet to leave.
+func (a CreditAccount) CheckRaise(now time.Time, raise domain.Amount, owed []Refund) error {
+	owes := a.Currency.Of(a.Owes(now) + raise)
+	for _, refund := range owed {
+		if raise > 0 && owes.Amount > 0 && refund.Kind.IsPaidOut() && refund.Unsent() > 0 {
+			return domain.Refuse(CodeFundsRefund, "the holder would owe %s while refund %s waits to pay them %s; "+
+				"cancel its payment first", owes, refund.ID, a.Currency.Of(refund.Unsent())).On("amount")
+		}
+	}
+	return nil
+}
+
 // OpenCreditAccount makes a credit account.
 func OpenCreditAccount(b *domain.Book, account CreditAccount) (CreditAccount, error) {
 	if err := domain.CheckPositive("credit_limit", account.CreditLimit); err != nil {

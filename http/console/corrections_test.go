@@ -111,7 +111,12 @@ func TestAPayeeIsPaidWhereAPersonChooses(t *testing.T) {
 		again.follow("Complete").press("Update payment").follow("Return").press("Update payment").shows("Pay again")
 		p.open("/console/returned").shows(anyID.FindString(again.path)[28:]).lacks(name)
 		holder.follow("Credit the account").press("Credit the account", "amount", "5", "description", "Goodwill").
-			shows("Balance -$30.00")
+			shows("Balance -$30.00").follow("Refund the balance").press("Issue refund", "amount", "28")
+		undo := p.open(holder.path).follow("Take back a credit")
+		undo.refuses(s, "Take it back", "amount", "6", "description", "Mistyped").shows("more than the 5.00 USD")
+		undo.refuses(s, "Take it back", "amount", "3", "description", "Mistyped").shows("cancel its payment first")
+		undo.press("Take it back", "amount", "2", "description", "Mistyped").shows("Balance $0.00").
+			follow("Take back a credit").shows("At most $3.00")
 	})
 }
 

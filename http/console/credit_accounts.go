@@ -119,6 +119,10 @@ func showHolder(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	credited, err := v.Credit.Credited(v.Ctx, v.Book, id)
+	if err != nil {
+		return err
+	}
 	isOpened, err := v.Journal.HasOpenedSince(v.Ctx, v.Book, account.CreatedAt)
 	if err != nil {
 		return err
@@ -128,6 +132,7 @@ func showHolder(v *ui.Visit) error {
 	return v.Show(&ui.Page{
 		Section: "credit", Trail: holdersTrail, Title: holderName(account.CreditAccount), Subtitle: account.Description,
 		Actions: []ui.Link{
+			v.Action("Take back a credit", own+"/undo-credit").When(credited > 0),
 			v.Action("Credit the account", own+"/adjust"),
 			v.Action("Refund the balance", own+"/refund").Primary().When(account.MostRefund > 0),
 		},
@@ -236,6 +241,28 @@ func adjustHolder(v *ui.Visit) error {
 		"It lowers what the holder owes. To give back a fee, refund that fee instead.", f)
 	return v.Submit(p, f, "The account was credited.", func(request *writer.Request) (string, error) {
 		_, err := v.Credit.Adjust(v.Ctx, request, account.ID.String(), "", adjustment)
+		return f.Cancel, err
+	})
+}
+
+func undoCredit(v *ui.Visit) error {
+	account, err := findHolder(v)
+	if err != nil {
+		return err
+	}
+	credited, err := v.Credit.Credited(v.Ctx, v.Book, account.ID.String())
+	if err != nil {
+		return err
+	}
+	f := v.Form("Take it back")
+	adjustment := trade.Adjustment{
+		Amount:      f.UpTo(account.Currency.Of(credited), "can be taken back"),
+		Description: f.Text(ui.Field{Name: "description", Label: "Description", Required: true, Wide: true}),
+	}
+	p := onHolder(account.CreditAccount, "Take back a credit that was keyed by mistake",
+		"It raises what the holder owes.", f)
+	return v.Submit(p, f, "The credit was taken back.", func(request *writer.Request) (string, error) {
+		_, err := v.Credit.UndoCredit(v.Ctx, request, account.ID.String(), adjustment)
 		return f.Cancel, err
 	})
 }

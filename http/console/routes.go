@@ -57,6 +57,7 @@ func (c *console) routes() ui.RouteTable {
 				"/credit-accounts/:id/move-payment":    moveHolderPayment,
 				"/credit-accounts/:id/release-payment": releaseHolderPayment,
 				"/credit-accounts/:id/fee":             ui.Once(domain.KindFee, chargeReturnFee),
+				"/credit-accounts/:id/undo-credit":     ui.Once(domain.KindAdjustment, undoCredit),
 				"/customers/new":                       ui.Once(domain.KindCustomer, addCustomer),
 				"/refunds/:id/set-off":                 ui.Once(domain.KindRefundPayment, payOutOfDebt),
 				"/refunds/:id/edit":                    editRefund,

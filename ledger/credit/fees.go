@@ -1,6 +1,7 @@
 package credit
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/contraledger/contra/domain"
@@ -84,6 +85,35 @@ func (s *Service) Adjust(
 			}
 			posted, err := trade.Adjust(tx.Book, account, original, adjustment)
 			return posted.ID, err
+		},
+	})
+}
+
+// Credited is the credit that an account has from adjustments which name no entry.
+func (s *Service) Credited(ctx context.Context, business domain.ID, account string) (domain.Amount, error) {
+	return read(ctx, s, business, account, credited)
+}
+
+func credited(tx *store.Tx, account trade.CreditAccount) (given domain.Amount, _ error) {
+	err := tx.From(store.Adjustments).Where("credit_account_id = ? AND activity_id IS NULL", account.ID).
+		Select(db.Sum("-amount")).Scan(&given).Error
+	return given, err
+}
+
+// UndoCredit takes back some of what an account was Credited.
+func (s *Service) UndoCredit(
+	ctx context.Context, request *writer.Request, account string, adjustment trade.Adjustment,
+) (AdjustmentDetail, error) {
+	return write(ctx, s, request, account, change[AdjustmentDetail]{
+		kind: domain.KindAdjustment, show: showing(findAdjustment),
+		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
+			given, err := credited(tx, account)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			raised := tx.CheckRaise(account.ID, adjustment.Amount)
+			posted, err := trade.UndoCredit(tx.Book, account, given, adjustment)
+			return posted.ID, cmp.Or(err, raised)
 		},
 	})
 }

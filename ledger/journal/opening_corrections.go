@@ -101,29 +101,13 @@ func (s *Service) CorrectOpenedBalance(
 	return s.correct(ctx, request, party.ID, func(tx *store.Tx) error {
 		was, err := findOpenedBalance(tx, party)
 		if err == nil && party.Type == opening.OpenCreditAccount {
-			err = checkFundsRefunds(tx, party.ID, amount-was.Money.Amount)
+			err = tx.CheckRaise(party.ID, amount-was.Money.Amount)
 		}
 		if err != nil {
 			return err
 		}
 		return opening.CorrectBalance(tx.Book, was, amount)
 	})
-}
-
-func checkFundsRefunds(tx *store.Tx, holder domain.ID, raise domain.Amount) error {
-	account, err := tx.CreditAccount(holder.String())
-	if err != nil {
-		return err
-	}
-	ids, err := store.AllIDs("id", tx.From(store.Refunds).Where("party_id = ?", holder).Where(store.StillOwed))
-	if err != nil {
-		return err
-	}
-	owed, err := tx.RefundsNamed(ids...)
-	if err != nil {
-		return err
-	}
-	return opening.CheckFundsRefunds(tx.Book, account, raise, owed)
 }
 
 // OpenedSale finds the figures that an invoice was opened with.

@@ -20,3 +20,16 @@ func (tx *Tx) CreditAccount(token string) (trade.CreditAccount, error) {
 	account.Balance, err = tx.PartyBalance(account.ID, domain.CreditReceivable, account.Currency)
 	return account, err
 }
+
+// CheckRaise refuses a correction of a holder's balance that would take the credit from under a waiting refund.
+func (tx *Tx) CheckRaise(holder domain.ID, raise domain.Amount) error {
+	account, err := tx.CreditAccount(holder.String())
+	if err != nil {
+		return err
+	}
+	owed, err := owedRefunds(tx, holder, account.Currency)
+	if err != nil {
+		return err
+	}
+	return account.CheckRaise(tx.Book.Now, raise, owed)
+}
