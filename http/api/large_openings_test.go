@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/ledger/backlog"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 	"github.com/contraledger/contra/ledger/verify"
 	"github.com/contraledger/contra/ledger/writer"
@@ -104,6 +106,35 @@ func TestALargeOpeningThatIsCutShortKeepsWhatItNeedsUntilAnotherServerFinishesIt
 		s.Get("B/invoices").Has("data.#.customer.[external_id,individual_name]",
 			`[["ada", "Ada"], ["ada", "Ada"], ["renamed", "Lin"]]`)
 		s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
+	})
+}
+
+func TestALargeOpeningIsCheckedAgainIfTheBookMovedDuringItsCheck(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, server *server) {
+		s := shop{server.Client, t}
+		other, err := db.Open(t.Context(), s.Database)
+		require.NoError(t, err)
+		defer other.Close()
+		snapshots := 0
+		other.Now = func() time.Time {
+			snapshots++
+			if snapshots == 2 { // the first looks for an unfinished load, and the second is the check's
+				s.bill("taken", 1, 0)
+			}
+			return time.Now()
+		}
+		rows := append(emptyCredits(backlog.TurnRows),
+			opening.Row{Type: opening.OpenSale, ID: "taken", Customer: "ada", Amount: 1})
+		_, err = journal.New(writer.New(other)).LoadOpening(t.Context(), &writer.Request{Business: s.Business},
+			journal.OpeningOrder{Date: "2026-02-28", Rows: rows})
+		require.True(t, domain.Refused(err, domain.CodeKeyReused), err)
+
+		var released int
+		require.NoError(t, other.Reads(t.Context()).Raw("SELECT count(*) FROM reservations WHERE token IS NULL").
+			Scan(&released).Error)
+		require.Equal(t, 1, released)
+		s.Get("B/opening-balances").Has("data.#", "0")
+		s.open(holderRow)
 	})
 }
 
