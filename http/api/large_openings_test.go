@@ -148,8 +148,20 @@ func TestALargeOpeningWhoseRowIsRefusedAfterAllLetsGoOfTheBook(t *testing.T) {
 		domain.ClaimName(domain.KindRefund, "owed"))
 	require.NoError(t, err)
 
-	require.NoError(t, journal.Loads.ResumeBook(t.Context(), s.Router.Writer, s.Business, nil))
+	_, err = journal.Loads.ResumeBook(t.Context(), s.Router.Writer, s.Business, nil)
+	require.NoError(t, err)
 	load := s.Get("B/opening-balances").Has("data.#.[status,loaded_rows]", `[["STOPPED", 500]]`)
 	require.Contains(t, load.Text("data.0.fault"), `"owed" already belongs`)
 	s.Post("B/ledger/close", `{"through": "2026-02-28"}`)
+}
+
+func TestLoadingALargeFileAgainFinishesItAndIsNoRepeat(t *testing.T) {
+	s := servertest.Start(t, dbtest.SQLite(t))
+	order := journal.OpeningOrder{Date: "2026-02-28", Rows: emptyCredits(backlog.TurnRows + 1)}
+	loadUntilCut(t, s, order.Rows)
+	again := &writer.Request{Business: s.Business}
+	load, err := journal.New(s.Router.Writer).LoadOpening(t.Context(), again, order)
+	require.NoError(t, err)
+	require.Equal(t, len(order.Rows), load.Loaded())
+	require.False(t, again.Outcome.Replayed)
 }

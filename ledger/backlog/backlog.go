@@ -84,22 +84,24 @@ func (j Job[R]) finish(
 // unfinished is written out, so that the planner sees the condition of its index.
 const unfinished = "status = 'POSTING'"
 
-// ResumeBook finishes a book's files that are still posting, the oldest first. progress may be nil.
+// ResumeBook finishes a book's files that are still posting, the oldest
+// first, and gives the id of the last, if any. progress may be nil.
 func (j Job[R]) ResumeBook(
 	ctx context.Context, w *writer.Writer, business domain.ID, progress func(done, steps int),
-) error {
+) (last domain.ID, _ error) {
 	for {
 		oldest, err := store.Read(ctx, w.DB(), business, j.findOldest)
 		if err != nil || oldest.ID.IsZero() {
-			return err
+			return last, err
 		}
 		rows, err := unpack[R](oldest.Content)
 		if err != nil {
-			return err
+			return last, err
 		}
 		if err := j.finish(ctx, w, &writer.Request{Business: business}, oldest.ID, rows, progress); err != nil {
-			return err
+			return last, err
 		}
+		last = oldest.ID
 	}
 }
 
@@ -121,7 +123,8 @@ func (j Job[R]) Resume(ctx context.Context, w *writer.Writer) error {
 	err := w.DB().Reads(ctx).Table(j.Table.TableName()).Where(unfinished).
 		Where("advanced_at < ?", w.DB().Now().Add(-stalledAfter)).Distinct().Pluck("business_id", &businesses).Error
 	for _, business := range businesses {
-		err = errors.Join(err, j.ResumeBook(ctx, w, business, nil))
+		_, failed := j.ResumeBook(ctx, w, business, nil)
+		err = errors.Join(err, failed)
 	}
 	return err
 }

@@ -35,17 +35,24 @@ type trial struct {
 }
 
 func (l largeLoad) run(ctx context.Context) (opening.Opening, error) {
-	if !l.request.DryRun {
-		if err := Loads.ResumeBook(ctx, l.writer, l.request.Business, l.order.Progress); err != nil {
-			return opening.Opening{}, err
-		}
-	}
-	tried, err := l.try(ctx)
-	if err != nil || l.request.DryRun {
+	if l.request.DryRun {
+		tried, err := l.try(ctx)
 		return tried.load, err
 	}
+	resumed, err := Loads.ResumeBook(ctx, l.writer, l.request.Business, l.order.Progress)
+	if err != nil {
+		return opening.Opening{}, err
+	}
+	tried, err := l.try(ctx)
+	if err != nil {
+		return opening.Opening{}, err
+	}
 	if !tried.isNew {
-		return l.repeat(ctx, tried.load.ID)
+		// This only ties the request's keys to the earlier load.
+		load, err := writer.Do(ctx, l.writer, l.request,
+			l.command(func(*store.Tx) (domain.ID, error) { return tried.load.ID, nil }))
+		l.request.Outcome.Replayed = load.ID != resumed
+		return load, err
 	}
 	load, err := l.accept(ctx, tried.head)
 	if err != nil || load.Status != opening.Posting {
@@ -126,13 +133,6 @@ func (l largeLoad) show(rows *loader) error {
 	return err
 }
 
-// repeat ties the request's keys to the earlier load that holds its rows.
-func (l largeLoad) repeat(ctx context.Context, earlier domain.ID) (opening.Opening, error) {
-	load, err := writer.Do(ctx, l.writer, l.request,
-		l.command(func(*store.Tx) (domain.ID, error) { return earlier, nil }))
-	l.request.Outcome.Replayed = true
-	return load, err
-}
 
 // accept stores the rows, which passed their check at a head of the book. If
 // the book has moved on from that, they are checked again, now under their reservation.

@@ -52,7 +52,7 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, upload Up
 		}
 	}
 	if !request.DryRun {
-		if err := Imports.ResumeBook(ctx, s.writer, request.Business, nil); err != nil {
+		if _, err := Imports.ResumeBook(ctx, s.writer, request.Business, nil); err != nil {
 			return Report{}, err
 		}
 	}
