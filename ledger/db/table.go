@@ -116,11 +116,19 @@ func (t *Table[T]) keep(tx *Tx, r *row[T], was *T) {
 		t.cache(tx).byID[t.id(&r.value)] = r
 	}
 	if t.lasting {
-		tx.lasting.bytes += rowOverhead + t.size(reflect.ValueOf(&r.value).Elem())
+		tx.lasting.bytes += max(t.bytesOf(&r.value)-t.bytesOf(was), 0)
 	}
 	for _, index := range t.indexes {
 		index.file(tx, r, was)
 	}
+}
+
+// bytesOf is roughly what a row takes in memory, if there is one.
+func (t *Table[T]) bytesOf(value *T) int {
+	if value == nil {
+		return 0
+	}
+	return rowOverhead + t.size(reflect.ValueOf(value).Elem())
 }
 
 // drop undoes the adding of a row, which is the last that is unwritten.
