@@ -73,6 +73,9 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 			err = errors.Join(err, l.close())
 		}
 	}()
+	opened.OnUpgrade = func(next, last int64) {
+		fmt.Fprintf(os.Stderr, "Upgrading the database to schema %d of %d\n", next, last)
+	}
 	if err := opened.Migrate(ctx); err != nil {
 		return nil, err
 	}

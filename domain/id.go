@@ -12,6 +12,9 @@ import (
 // paged by id never skips a row. The zero value is no id.
 type ID [16]byte
 
+// An id is no secret, so its random bits may wait in memory, which spares a system call for each.
+func init() { uuid.EnableRandPool() }
+
 // NewID makes an id for something outside any book, such as a key.
 func NewID() ID { return ID(uuid.Must(uuid.NewV7())) }
 

@@ -29,6 +29,8 @@ type DB struct {
 	Now func() time.Time
 	// OnReplicaMiss, if set before first use, is told why the replica could not serve a read.
 	OnReplicaMiss func(error)
+	// OnUpgrade, if set, is told of each migration that a stored schema is about to go through.
+	OnUpgrade Progress
 	// Readers shares out the connections on which books are read.
 	Readers *quota.Pool
 
@@ -44,7 +46,7 @@ type DB struct {
 type engine interface {
 	name() string
 	begin(ctx context.Context, write bool) (session, error)
-	migrate(ctx context.Context) error
+	migrate(ctx context.Context, progress Progress) error
 	// lockSuffix ends a SELECT whose rows must stay locked.
 	lockSuffix() string
 	awaitingLock(business domain.ID) (over func())
@@ -53,7 +55,7 @@ type engine interface {
 	contains(column string) string
 	// mentions is contains that ignores case and accents. Its text is already folded.
 	mentions(column, folded string) clause.Expr
-	load(table *Layout, column *column, business domain.ID, keys []cell, row rowFunc) Statement
+	load(by *lookup, business domain.ID, keys []cell, row rowFunc) Statement
 	write(table *Layout, business domain.ID, rows []record, onConflict string) []Statement
 	isUnreachable(err error) bool
 	isDuplicate(err error) bool

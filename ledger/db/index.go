@@ -12,10 +12,28 @@ import (
 // The database needs an index on (business_id, column) to match.
 type Index[K comparable, T any] struct {
 	table  *Table[T]
-	from   *Layout // the table, or the part of it that has keys
-	column *column
+	lookup lookup
 	number int
 	Key    func(*T) K
+}
+
+// lookup is how the database finds the rows that have one key.
+type lookup struct {
+	*column
+	from   *Layout
+	filter string      // a further condition, with its AND
+	claim  domain.Kind // if the key is an external id that has no index but its claim
+}
+
+// query selects the rows, given how the business and the key are written.
+func (l *lookup) query(business, key string) string {
+	condition := l.name + " = " + key
+	if l.claim != "" {
+		condition += " AND id = (SELECT object_id FROM claims WHERE business_id = " + business +
+			" AND name = '" + domain.ClaimName(l.claim, "") + "' || " + key + ")"
+	}
+	return "SELECT " + l.from.ColumnList + " FROM " + l.from.name + " WHERE business_id = " + business +
+		" AND " + condition + l.filter
 }
 
 // indexCache is what a transaction has seen of one index.
@@ -41,7 +59,7 @@ var indexCount int
 
 // NewIndex declares an index on one column of a table. key gives a row's value in that column.
 func NewIndex[K comparable, T any](table *Table[T], column string, key func(*T) K) *Index[K, T] {
-	x := &Index[K, T]{table, table.Layout, table.column(column), indexCount, key}
+	x := &Index[K, T]{table, lookup{column: table.column(column), from: table.Layout}, indexCount, key}
 	indexCount++
 	table.indexes = append(table.indexes, x)
 	return x
@@ -49,10 +67,7 @@ func NewIndex[K comparable, T any](table *Table[T], column string, key func(*T) 
 
 // Where keeps an index from loading the rows that fail a condition. Its key must be empty for those.
 func (x *Index[K, T]) Where(condition string) *Index[K, T] {
-	name := x.table.name
-	x.from = &Layout{
-		name: "(SELECT * FROM " + name + " WHERE " + condition + ") AS " + name, ColumnList: x.table.ColumnList,
-	}
+	x.lookup.filter = " AND (" + condition + ")"
 	return x
 }
 
@@ -113,7 +128,7 @@ func (x *Index[K, T]) wantOne(tx *Tx, key K) (loaded bool) {
 		return true
 	}
 	group, cache := x.group(tx, key), x.cache(tx)
-	if len(group.rows) > 0 && x.column.name == "id" {
+	if len(group.rows) > 0 && x.lookup.name == "id" {
 		return true // the one row with this id came by another index
 	}
 	if id, isID := any(key).(domain.ID); isID && tx.IsNew(id) {
@@ -135,7 +150,7 @@ func (x *Index[K, T]) load(tx *Tx) Statement {
 	for _, key := range keys {
 		cache.groups[key].loaded = true
 	}
-	return tx.db.engine.load(x.from, x.column, tx.BusinessID, recordsOf(keys), func(values []any) error {
+	return tx.db.engine.load(&x.lookup, tx.BusinessID, recordsOf(keys), func(values []any) error {
 		return x.table.loaded(tx, values)
 	})
 }

@@ -13,9 +13,12 @@ import (
 
 const versionTable = "schema_versions"
 
+// Progress is told which version a schema is going to now, and which in the end.
+type Progress func(next, last int64)
+
 // Migrate brings the schema up to date. It refuses one that is newer than this program.
 func (db *DB) Migrate(ctx context.Context) error {
-	if err := db.engine.migrate(ctx); err != nil {
+	if err := db.engine.migrate(ctx, db.OnUpgrade); err != nil {
 		return fmt.Errorf("migrate the database: %w", err)
 	}
 	return nil
@@ -27,7 +30,7 @@ func (db *DB) SchemaVersion(ctx context.Context) (version int64, err error) {
 	return version, db.Explain(err)
 }
 
-func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sql.DB) error {
+func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sql.DB, progress Progress) error {
 	files, err := fs.Sub(migrations.Files, folder)
 	if err != nil {
 		return err
@@ -42,9 +45,16 @@ func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sq
 		return err
 	}
 	sources := provider.ListSources()
-	if known := sources[len(sources)-1].Version; stored > known {
+	known := sources[len(sources)-1].Version
+	if stored > known {
 		return fmt.Errorf("its schema is version %d, and this contra knows only up to %d; upgrade contra",
 			stored, known)
+	}
+	for next := stored + 1; progress != nil && stored > 0 && next <= known; next++ {
+		progress(next, known)
+		if _, err := provider.UpTo(ctx, next); err != nil {
+			return err
+		}
 	}
 	if _, err := provider.Up(ctx); err != nil || dialect != goose.DialectSQLite3 {
 		return err

@@ -18,6 +18,26 @@ func NewNamed[T any](table *Table[T], what string, externalID func(*T) string) N
 	return Named[T]{what, NewIDIndex(table), NewIndex(table, "external_id", externalID)}
 }
 
+// ThroughClaims is for a table that has no index of external ids. Each has a claim of some kind, which names its row.
+func (n Named[T]) ThroughClaims(kind domain.Kind) Named[T] {
+	n.byExternalID.lookup.claim = kind
+	return n
+}
+
+// Called wants a row to have one of some external ids. An empty one does not narrow the query.
+func (n Named[T]) Called(tx AnyTx, externalIDs ...string) Scope {
+	if slices.Contains(externalIDs, "") {
+		return When(false, "")
+	}
+	kind := n.byExternalID.lookup.claim
+	var names []string
+	for _, externalID := range externalIDs {
+		names = append(names, domain.ClaimName(kind, externalID))
+	}
+	return Both(Among("external_id", externalIDs), When(kind != "",
+		"id IN (SELECT object_id FROM claims WHERE business_id = ? AND name IN ?)", tx.core().BusinessID, names))
+}
+
 // ByExternalID is the index of external ids.
 func (n Named[T]) ByExternalID() *Index[string, T] { return n.byExternalID }
 

@@ -63,6 +63,7 @@ func (p Page) Order(date string) []string {
 }
 
 // Page runs a query for one page of the table's rows. The order's columns must tell all rows apart.
+// One of whole numbers may be divided, as in "entry_number / 1024", where an index has it so.
 func (t *Table[T]) Page(query *gorm.DB, page Page, order ...string) (Paged[T], error) {
 	return pageOf(t, query, page, order)
 }
@@ -76,12 +77,19 @@ type finder[T any] interface {
 	cursorPart(row *T, column string) string
 }
 
-func (t *Table[T]) kindOf(column string) kind { return t.column(column).kind }
+func (t *Table[T]) kindOf(term string) kind {
+	column, _, _ := strings.Cut(term, " / ")
+	return t.column(column).kind
+}
 
-func (t *Table[T]) cursorPart(row *T, column string) string {
+func (t *Table[T]) cursorPart(row *T, term string) string {
+	column, divisor, _ := strings.Cut(term, " / ")
 	value := t.column(column).get(reflect.ValueOf(row).Elem())
 	if t.kindOf(column) == timeKind {
 		return strconv.FormatInt(timeIn(value).UnixMicro(), 10)
+	}
+	if by, err := strconv.ParseInt(divisor, 10, 64); err == nil {
+		return strconv.FormatInt(value.Int()/by, 10)
 	}
 	return fmt.Sprint(value)
 }

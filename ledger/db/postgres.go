@@ -128,9 +128,9 @@ func (*postgres) name() string                  { return "postgres" }
 func (*postgres) lockSuffix() string            { return " FOR NO KEY UPDATE" }
 func (*postgres) contains(column string) string { return "strpos(" + column + ", ?) > 0" }
 
-func (p *postgres) migrate(ctx context.Context) error {
+func (p *postgres) migrate(ctx context.Context, progress Progress) error {
 	return p.changeSchema(ctx, func(ctx context.Context) error {
-		if err := migrate(ctx, goose.DialectPostgres, p.name(), p.writes); err != nil {
+		if err := migrate(ctx, goose.DialectPostgres, p.name(), p.writes, progress); err != nil {
 			return err
 		}
 		return p.keepDistributed(ctx)

@@ -1,7 +1,6 @@
 package db
 
 import (
-	"fmt"
 	"strconv"
 	"strings"
 
@@ -12,14 +11,11 @@ import (
 
 // load probes the index once for each key. With "= ANY", the planner may
 // instead filter all of a business's rows.
-func (*postgres) load(table *Layout, column *column, business domain.ID, keys []cell, row rowFunc) Statement {
-	sql := table.remember("postgres load "+column.name, func() string {
-		return fmt.Sprintf("SELECT found.* FROM unnest($2::%s[]) AS wanted(key), "+
-			"LATERAL (SELECT %s FROM %s WHERE business_id = $1 AND %s = wanted.key OFFSET 0) AS found",
-			postgresTypes[column.kind].name, table.ColumnList, table.name, column.name)
-	})
+func (*postgres) load(by *lookup, business domain.ID, keys []cell, row rowFunc) Statement {
+	sql := "SELECT found.* FROM unnest($2::" + postgresTypes[by.kind].name + "[]) AS wanted(key), " +
+		"LATERAL (" + by.query("$1", "wanted.key") + " OFFSET 0) AS found"
 	return Statement{
-		sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, encodeArray(new([]byte), column.kind, keys)}}, row,
+		sql, [][]any{{pgtype.UUID{Bytes: business, Valid: true}, encodeArray(new([]byte), by.kind, keys)}}, row,
 	}
 }
 

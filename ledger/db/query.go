@@ -19,6 +19,9 @@ func (tx *Tx) GORM() *gorm.DB { return tx.queryAfter(tx.flush()) }
 func (tx *Tx) queryAfter(err error) *gorm.DB {
 	query := tx.db.reads.Session(&gorm.Session{NewDB: true, Context: tx.ctx})
 	if err == nil {
+		err = tx.connected()
+	}
+	if err == nil {
 		query.Statement.ConnPool, err = tx.session.pool(tx.ctx)
 	}
 	if err != nil {

@@ -138,6 +138,8 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 				number, position, currency, amount)
 		}
 		const unbalanced, unchanging, insert = "an entry must balance", "the journal is never changed", "INSERT "
+		head := func(number int) string { return fmt.Sprint("UPDATE books SET entry_number = ", number) }
+		sound := insert + lines(2, "position", "currency", "amount")
 		type refusal struct {
 			name, message string
 			statements    []string
@@ -160,10 +162,18 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 				},
 			},
 			{"empty", unbalanced, []string{insert + entry(2)}},
+			{"lines without an entry", byDialect(database, "FOREIGN KEY", "must have every entry"), []string{sound}},
 			{
-				"lines without an entry", "(?i)foreign key", []string{
-					insert + lines(2, "position", "currency", "amount"),
-				},
+				"lines beyond the head", byDialect(database, "FOREIGN KEY", "must belong to an entry"),
+				[]string{sound, insert + entry(2), insert + lines(3, "position", "currency", "amount")},
+			},
+			{
+				"lines before the first entry", byDialect(database, "FOREIGN KEY", "must belong to an entry"),
+				[]string{sound, insert + entry(2), insert + lines(0, "position", "currency", "amount")},
+			},
+			{
+				"lines, and the head set back", byDialect(database, "FOREIGN KEY", "must have every entry"),
+				[]string{sound, head(1)},
 			},
 			{"lines added later", unbalanced, []string{insert + lines(1, "position + 2", "currency", "amount")}},
 			{"entry updated", unchanging, []string{"UPDATE entries SET memo = 'changed'"}},
@@ -190,13 +200,12 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 				"UNION ALL SELECT entry_number || ' ' || amount FROM lines ORDER BY 1")
 		}
 		for _, refused := range refusals {
-			err := commit(db, refused.statements...)
+			err := commit(db, append([]string{head(2)}, refused.statements...)...)
 			require.Error(t, err, refused.name)
 			require.Regexp(t, refused.message, err.Error(), refused.name)
 			require.Equal(t, []string{"1", "1 -100", "1 100"}, journal(), refused.name)
 		}
-		require.NoError(t, commit(db, insert+lines(2, "position", "currency", "amount"), insert+entry(2)),
-			"a sound entry is taken")
+		require.NoError(t, commit(db, head(2), sound, insert+entry(2)), "a sound entry is taken")
 	})
 }
 

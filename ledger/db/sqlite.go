@@ -112,8 +112,8 @@ func (*sqlite) lockSuffix() string            { return "" } // the transaction h
 func (*sqlite) contains(column string) string { return "instr(" + column + ", ?) > 0" }
 func (s *sqlite) close() error                { return errors.Join(s.reads.Close(), s.writes.Close()) }
 
-func (s *sqlite) migrate(ctx context.Context) error {
-	return inTurn(func() error { return migrate(ctx, goose.DialectSQLite3, s.name(), s.writes) })
+func (s *sqlite) migrate(ctx context.Context, progress Progress) error {
+	return inTurn(func() error { return migrate(ctx, goose.DialectSQLite3, s.name(), s.writes, progress) })
 }
 
 func (*sqlite) isUnreachable(err error) bool {

@@ -1,23 +1,18 @@
 package db
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
 )
 
-func (*sqlite) load(table *Layout, column *column, business domain.ID, keys []cell, row rowFunc) Statement {
-	sql := table.remember("sqlite load "+column.name, func() string {
-		return fmt.Sprintf("SELECT %s FROM %s WHERE business_id = ? AND %s = ?",
-			table.ColumnList, table.name, column.name)
-	})
+func (*sqlite) load(by *lookup, business domain.ID, keys []cell, row rowFunc) Statement {
 	args, owner := make([][]any, len(keys)), any(business.String())
 	for i, key := range keys {
-		args[i] = []any{owner, plainValue(column.kind, key)}
+		args[i] = []any{owner, plainValue(by.kind, key)}
 	}
-	return Statement{sql, args, row}
+	return Statement{by.query("?1", "?2"), args, row}
 }
 
 // rowsAtOnce go in one statement, which finds its place in each index only once.

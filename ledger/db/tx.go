@@ -18,12 +18,13 @@ type Tx struct {
 
 	ctx      context.Context
 	db       *DB
-	session  session
-	recorder Recorder  // nil in a snapshot
-	preview  bool      // a snapshot with a recorder, whose changes are never sent
-	unlocked bool      // the book's head is assumed, and no row may be asked for
-	stored   BookRow   // as the database has it
-	newAfter domain.ID // any higher id was made in this transaction, and is in memory
+	session  session         // nil until it is needed, if the lock was skipped
+	free     <-chan struct{} // then this is closed when the transaction before it is over
+	recorder Recorder        // nil in a snapshot
+	preview  bool            // a snapshot with a recorder, whose changes are never sent
+	unlocked bool            // the book's head is assumed, and no row may be asked for
+	stored   BookRow         // as the database has it
+	newAfter domain.ID       // any higher id was made in this transaction, and is in memory
 
 	brief   *Memory
 	lasting *Memory // of the tables that a writer keeps between turns
@@ -82,6 +83,15 @@ func (tx *Tx) connect() error {
 	return tx.fail(err)
 }
 
+// connected makes sure that there is a session.
+func (tx *Tx) connected() error {
+	if tx.session != nil {
+		return nil
+	}
+	<-tx.free
+	return tx.connect()
+}
+
 func (tx *Tx) clear() {
 	tx.brief, tx.lasting = newMemory(), newMemory()
 	tx.wanted, tx.unwrittenModels = nil, nil
@@ -102,6 +112,12 @@ func (tx *Tx) Fetch(first ...Statement) error {
 		first = append(first, keys.load(tx))
 	}
 	tx.wanted = nil
+	if len(first) == 0 {
+		return tx.broken
+	}
+	if err := tx.connected(); err != nil {
+		return err
+	}
 	return tx.fail(tx.session.run(tx.ctx, first))
 }
 

@@ -68,9 +68,10 @@ func (w *Write) Assume(row BookRow) {
 }
 
 // SkipLock stands in for Lock after Assume, and leaves it to the commit to take the lock. Only Seal may follow.
-func (w *Write) SkipLock() error {
+// Nothing is asked of the database until free is closed, when it has all that the assumed row follows from.
+func (w *Write) SkipLock(free <-chan struct{}) {
 	w.clearWanted()
-	return w.connect()
+	w.free = free
 }
 
 // UseMemory starts from the lasting rows of an earlier transaction. Call it before anything is wanted.
@@ -130,6 +131,9 @@ func (w *Write) Seal() (BookRow, *Memory, error) {
 
 // Commit sends the sealed changes and makes them durable, even if the caller leaves meanwhile.
 func (w *Write) Commit() error {
+	if err := w.connected(); err != nil {
+		return err
+	}
 	if w.unlocked {
 		defer w.db.engine.awaitingLock(w.BusinessID)()
 	}

@@ -13,7 +13,7 @@ import (
 func listAccountLines(tx *store.Tx, filter store.LineFilter, page db.Page) (db.Paged[store.LineDetail], error) {
 	order := []string{"entry_number", "position"}
 	if page.Sort == db.ByDate {
-		order = []string{"date", "entry_number", "position"}
+		order = store.LinesByDate
 	}
 	found, err := store.Lines.Page(tx.LinesOf(filter), page, order...)
 	return db.Complete(tx, found, err, func(tx *store.Tx, found []domain.Line) ([]store.LineDetail, error) {

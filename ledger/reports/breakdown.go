@@ -183,14 +183,13 @@ func (f Figure) byParty(tx *store.Tx, account domain.Account, whole strand) (str
 // listLatestLines lists lines newest first, without running balances. It
 // merges a page of each account, so that each is read from its index.
 func listLatestLines(tx *store.Tx, strands []strand, page db.Page) (db.Paged[store.LineDetail], error) {
-	order := []string{"date", "entry_number", "position"}
 	page.Descending = true
 	var merged db.Paged[domain.Line]
 	for _, strand := range strands {
 		if strand.Debit == 0 && strand.Credit == 0 {
 			continue
 		}
-		found, err := store.Lines.Page(strand.lines, page, order...)
+		found, err := store.Lines.Page(strand.lines, page, store.LinesByDate...)
 		if err != nil {
 			return db.Paged[store.LineDetail]{}, err
 		}
@@ -204,7 +203,7 @@ func listLatestLines(tx *store.Tx, strands []strand, page db.Page) (db.Paged[sto
 		merged.Items, merged.More = merged.Items[:page.Limit], true
 	}
 	if last := len(merged.Items) - 1; last >= 0 {
-		merged.Cursor = store.Lines.CursorBelow(merged.Items[last], order)
+		merged.Cursor = store.Lines.CursorBelow(merged.Items[last], store.LinesByDate)
 	}
 	return db.Complete(tx, merged, nil, (*store.Tx).LineDetails)
 }

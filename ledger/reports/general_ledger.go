@@ -132,7 +132,7 @@ func eachLine(
 			Scopes(dates.On("date"),
 				// The sum keeps the planner on the account's index, which is in the order wanted.
 				db.When(throughEntry < tx.Book.Head.EntryNumber, "entry_number + 0 <= ?", throughEntry))
-		return store.Lines.Page(query, page, "date", "entry_number", "position")
+		return store.Lines.Page(query, page, store.LinesByDate...)
 	}, func(found []domain.Line) error {
 		theirs, err := tx.EntriesOf(found)
 		for i := 0; err == nil && i < len(found); i++ {

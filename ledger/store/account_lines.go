@@ -23,6 +23,9 @@ type LineDetail struct {
 	Chart        *domain.Chart
 }
 
+// LinesByDate is the order of an account's lines by date, in the terms of their index.
+var LinesByDate = []string{"date", "entry_number / 1024", "entry_number", "position"}
+
 // LinesOf starts a query on the lines that a filter picks.
 func (tx *Tx) LinesOf(filter LineFilter) *gorm.DB {
 	return tx.From(Lines).Where("account_id IN ? AND currency = ?", filter.Accounts, filter.Currency).

@@ -232,7 +232,7 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 		db.When(len(filter.PaymentStatuses) > 0, paidWith+withStatus+")", tx.BusinessID, filter.PaymentStatuses),
 		tx.OfCustomer("party_id", filter.Customer), db.Equal("party_id", filter.CreditAccountID),
 		db.When(!filter.InvoiceID.IsZero(), ofInvoice, tx.BusinessID, filter.InvoiceID),
-		db.Equal("external_id", filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
+		NamedRefunds.Called(tx, filter.ExternalID), db.Among("reference_number", filter.ReferenceNumbers),
 		db.Equal("currency", filter.Currency), tx.Within("completed_at", filter.Completed),
 		tx.Within("updated_at", filter.Updated), filter.Amount.On("amount"), tx.Tagged("tags", filter.Tag),
 		db.Equal("run_id", filter.RunID),

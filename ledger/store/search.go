@@ -43,10 +43,14 @@ func (tx *Tx) QueriesFor(table db.AnyTable, text string, columns ...string) (que
 		queries = append(queries, tx.From(table).Where("id = ?", id))
 	}
 	usualCases := []string{text, strings.ToUpper(text), strings.ToLower(text)}
-	for _, column := range append(columns, "external_id") {
+	for _, column := range columns {
 		queries = append(queries, tx.From(table).Where(column+" IN ?", usualCases))
 	}
-	return queries
+	called := db.Among("external_id", usualCases)
+	if table == Refunds {
+		called = NamedRefunds.Called(tx, usualCases...)
+	}
+	return append(queries, tx.From(table).Scopes(called))
 }
 
 // Recent starts a query on the newest rows of a table only.

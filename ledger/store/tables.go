@@ -273,7 +273,9 @@ var (
 // The tables of refunds.
 var (
 	Refunds      = db.NewDocumentTable[trade.Refund]("refunds", "id", "Allocations", "Payments")
-	NamedRefunds = db.NewNamed(Refunds, "refund", func(r *trade.Refund) string { return r.ExternalID })
+	NamedRefunds = db.NewNamed(Refunds, "refund", func(r *trade.Refund) string {
+		return r.ExternalID
+	}).ThroughClaims(domain.KindRefund)
 
 	owedRefundsByParty = db.NewIndex(Refunds, "party_id", func(r *trade.Refund) domain.ID {
 		if !slices.Contains(trade.OwedStatuses, r.Status) {

@@ -16,7 +16,7 @@ import (
 
 func init() {
 	register(sourcesStage, "sources", checkSources)
-	register(documentsStage, "refunds", inTurn(checkRefunds, checkHolds))
+	register(documentsStage, "refunds", inTurn(checkRefunds, checkExternalIDs, checkHolds))
 	register(capsStage, "holds", checkDeficits)
 	register(documentsStage, "transitions", checkTransitions)
 }
@@ -94,6 +94,18 @@ func checkRefunds(a *audit) error {
 		}
 	}
 	return nil
+}
+
+// checkExternalIDs proves that each refund can be found by its external id, which only its claim leads from.
+func checkExternalIDs(a *audit) error {
+	lost, err := sweepFirst[domain.Ref](a.tx, `
+		SELECT id, external_id FROM refunds r WHERE business_id = $1 AND external_id IS NOT NULL AND NOT EXISTS (
+			SELECT 1 FROM claims c WHERE c.business_id = $1 AND c.object_id = r.id
+				AND c.name = '`+domain.ClaimName(domain.KindRefund, "")+`' || r.external_id)`)
+	if lost == nil {
+		return err
+	}
+	return faultf("%s has no claim on its external id, so a repeat would refund again", named("refund", *lost))
 }
 
 // eachRefund visits every refund, oldest first.

@@ -155,6 +155,10 @@ var tamperings = []struct{ name, sql, fault string }{
 	},
 
 	{
+		"refund's claim deleted", "DELETE FROM claims WHERE name = 'refund:of line'",
+		`\("of line"\) has no claim on its external id`,
+	},
+	{
 		"invoice's total", "UPDATE invoices SET total = 9999 WHERE external_id = 'sale'",
 		`\("sale"\) has 99.99 USD as its total, but its lines`,
 	},

@@ -52,10 +52,22 @@ func (t *turn) maySkipLock() bool {
 		t.write.MovesHead() && t.write.StoresEveryClaim() && len(t.at(decided)) == len(t.jobs)
 }
 
-func (t *turn) skipLock() error {
-	t.memoryIsCurrent = true
-	return t.write.SkipLock()
+// sealAhead gets the turn ready to commit without the lock, if it may. over is closed when the turn before has ended.
+func (t *turn) sealAhead(over <-chan struct{}) {
+	if !t.isSealed && t.maySkipLock() {
+		t.memoryIsCurrent = true
+		t.write.SkipLock(over)
+		t.isSealed = true
+		t.err = recovering(t.seal)
+	}
 }
+
+// alreadyOver stands for a turn that has ended.
+var alreadyOver = func() chan struct{} {
+	over := make(chan struct{})
+	close(over)
+	return over
+}()
 
 // lock locks the book, and holds the assumptions against its row and the keys
 // that were loaded with it. If one was wrong, every job is to be decided again.

@@ -5,9 +5,11 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -183,6 +185,19 @@ func TestWhatWasNotCommittedIsNotRemembered(t *testing.T) {
 	})
 }
 
+func TestARowThatKeepsChangingDoesNotFillTheMemory(t *testing.T) {
+	t.Parallel()
+	h := newHolder(t, dbtest.SQLite(t))
+	h.Do(h.with(func(tx *store.Tx, account trade.CreditAccount) error {
+		for i := range 100 {
+			account.Description = strings.Repeat(strconv.Itoa(i%10), 1<<18)
+			tx.Book.Save(account)
+		}
+		return nil
+	}))
+	require.True(t, h.isRemembered())
+}
+
 func TestARowThatWasWantedAndNotLoadedIsFoundLater(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, database string) {
 		h := newHolder(t, database).onAnotherServer(database)
@@ -193,36 +208,55 @@ func TestARowThatWasWantedAndNotLoadedIsFoundLater(t *testing.T) {
 	})
 }
 
-func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
-	t.Parallel()
-	database := dbtest.Postgres(t)
-	h := newHolder(t, database)
-	lock, err := dbtest.SQL(t, database).Begin()
-	require.NoError(t, err)
+// duringCommit has second decided while the commit of first waits for the book's lock, and gives each one's error.
+func (h holder) duringCommit(database string, first, second decision) (firstErr, secondErr error) {
+	lock, err := dbtest.SQL(h.t, database).Begin()
+	require.NoError(h.t, err)
 	locked := make(chan struct{})
 	lockBook := sync.OnceValue(func() error {
 		defer close(locked)
 		_, err := lock.Exec("SELECT FROM books WHERE business_id = $1 FOR UPDATE", h.ID)
 		return err
 	})
-
-	// The failing command is decided, and then its commit waits for the lock.
 	var running sync.WaitGroup
-	release := queueBehind(t, h.Book,
-		both(h.paying(50), both(breakAForeignKey, func(*store.Tx) error { return lockBook() })))
-	running.Go(func() { assert.ErrorContains(t, release()[0], "foreign key") })
+	release := queueBehind(h.t, h.Book, both(first, func(*store.Tx) error { return lockBook() }))
+	running.Go(func() { firstErr = release()[0] })
 	<-locked
 
 	accepted := make(chan struct{})
 	accept := sync.OnceFunc(func() { close(accepted) })
-	running.Go(func() {
-		err := h.Try(both(h.refunding(150), func(*store.Tx) error { accept(); return nil }))
-		assert.True(t, domain.Refused(err, trade.CodeExceedsCap), "%v", err)
-	})
+	running.Go(func() { secondErr = h.Try(both(second, func(*store.Tx) error { accept(); return nil })) })
 	<-accepted
-	require.NoError(t, lock.Rollback())
+	time.Sleep(20 * time.Millisecond) // for a turn that would not wait to go wrong in
+	require.NoError(h.t, lock.Rollback())
 	running.Wait()
+	return firstErr, secondErr
+}
+
+func TestConcurrentDecisionOnACommitThatFailsIsMadeAgain(t *testing.T) {
+	t.Parallel()
+	database := dbtest.Postgres(t)
+	h := newHolder(t, database)
+	failed, refused := h.duringCommit(database, both(h.paying(50), breakAForeignKey), h.refunding(150))
+	require.ErrorContains(t, failed, "foreign key")
+	requireOverCap(t, refused)
 	h.requireCredit(100)
+}
+
+// The totals of a line that is dated back take a query, which must see the lines of the turn before.
+func TestConcurrentTurnThatIsReadyEarlyReadsWhatTheOneBeforeStored(t *testing.T) {
+	t.Parallel()
+	database := dbtest.Postgres(t)
+	h := newHolder(t, database)
+	charging := func(amount domain.Amount, daysAgo int) decision {
+		return h.with(func(tx *store.Tx, account trade.CreditAccount) error {
+			fee := trade.Activity{Movement: domain.MoveFee, Amount: amount, ImpactAt: tx.Book.Now.AddDate(0, 0, -daysAgo)}
+			_, err := trade.PostActivity(tx.Book, account, fee)
+			return err
+		})
+	}
+	require.NoError(t, errors.Join(h.duringCommit(database, h.paying(50), charging(30, 2))))
+	h.requireCredit(120)
 }
 
 func TestConcurrentServersWithRepeatsRefundExactlyTheCredit(t *testing.T) {

@@ -21,6 +21,7 @@ type turn struct {
 	jobs     []*job
 	tx       *store.Tx
 	write    *db.Write // the same transaction, with its controls
+	isSealed bool      // ahead of its run, so no more jobs can join it
 	err      error
 
 	recalled        bookMemory
@@ -49,6 +50,7 @@ func (t *turn) begin() {
 		ctx = t.jobs[0].ctx
 	}
 	t.tx, t.write = store.BeginWrite(ctx, t.writer.db, t.business)
+	t.isSealed = false
 	t.recalled = bookMemory{}
 	t.memoryIsCurrent = false
 	if !t.jobs[0].dryRun {
@@ -76,13 +78,12 @@ func (t *turn) run(decided func()) {
 	}
 }
 
-func (t *turn) decide() (err error) {
-	if t.maySkipLock() {
-		err = t.skipLock()
-	} else {
-		err = t.decideUnderLock()
+func (t *turn) decide() error {
+	t.sealAhead(alreadyOver)
+	if t.isSealed {
+		return t.err
 	}
-	if err != nil || t.jobs[0].dryRun {
+	if err := t.decideUnderLock(); err != nil || t.jobs[0].dryRun {
 		return err
 	}
 	return t.seal()

@@ -125,13 +125,10 @@ func (w *Writer) play(q *queue, last, current *turn) (next *turn) {
 	over := make(chan struct{})
 	current.run(func() {
 		meanwhile.Go(func() {
-			for answer(); ; next.add(w.take(q, next)) {
-				select {
-				case <-q.arrived:
-				case <-over:
-					return
-				}
-			}
+			next.add(w.take(q, next))
+			expected := len(next.jobs) + len(last.jobs)
+			answer()
+			w.gather(q, next, expected, over)
 		})
 	})
 	close(over)
@@ -139,13 +136,33 @@ func (w *Writer) play(q *queue, last, current *turn) (next *turn) {
 	if current.err != nil {
 		current.retry()
 		if len(next.jobs) > 0 {
+			next.write.End()
 			next.begin() // it was decided on what has not happened
 		}
 	}
 	return next
 }
 
+// gather takes jobs into a turn until the one before it is over. Once it has as many as
+// are expected, it does not wait for more, but gets ready to follow that one at once.
+func (w *Writer) gather(q *queue, next *turn, expected int, over <-chan struct{}) {
+	for !next.isSealed {
+		select {
+		case <-over:
+			return
+		case <-q.arrived:
+		}
+		next.add(w.take(q, next))
+		if len(next.jobs) >= min(expected, maxBatch) {
+			next.sealAhead(over)
+		}
+	}
+}
+
 func (w *Writer) take(q *queue, t *turn) []*job {
+	if t.isSealed {
+		return nil
+	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return q.take(t.jobs)
