@@ -38,27 +38,30 @@ const (
 	CreditBalances Sort = "credit-balances"
 )
 
-// entryJoins gives an entry "e" its original "o", its refund payment "p" and its reversed allocation "a".
-const entryJoins = ` LEFT JOIN entries o ON o.business_id = @business AND o.id = e.reversal_of_id
-	LEFT JOIN refund_payments p ON p.business_id = @business AND p.id = e.part_id
-	LEFT JOIN allocations a ON a.business_id = @business AND a.refund_id = e.source_id AND a.id = e.part_id
-		AND o.id IS NOT NULL `
+// originalType is the type of an entry "e", or of the one that it reverses.
+const originalType = `CASE WHEN e.reversal_of_id IS NULL THEN e.type
+	ELSE (SELECT o.type FROM entries o WHERE o.business_id = @business AND o.id = e.reversal_of_id) END`
 
 var (
-	// liabilitySort is how an entry moved refund liabilities. A reversal counts as returned or
-	// cancelled if it came with that step, and otherwise as a correction of its original.
-	liabilitySort = `CASE WHEN ` + db.Is("coalesce(o.type, e.type)", domain.EntryUnclaimed) + ` THEN 'unclaimed'
-		WHEN o.id IS NOT NULL AND EXISTS (
-			SELECT 1 FROM transitions t WHERE t.business_id = @business AND t.payment_id = p.id
+	// liabilitySort is how an entry "e" moved refund liabilities. A reversal counts as returned or cancelled
+	// if it came with that step, and otherwise as a correction of its original. The likeliest cases
+	// come first, and each counts its rows, since for an EXISTS PostgreSQL may read the whole table.
+	liabilitySort = `CASE WHEN ` + db.Is("e.type", domain.EntryUnclaimed) + ` THEN 'unclaimed'
+		WHEN e.reversal_of_id IS NOT NULL AND 0 < (
+			SELECT count(*) FROM transitions t WHERE t.business_id = @business AND t.payment_id = e.part_id
 			AND ` + db.Is("t.status", trade.EndedStatuses...) + ` AND t.created_at = e.created_at) THEN 'returned'
-		WHEN p.id IS NOT NULL THEN 'paid'
-		WHEN o.id IS NOT NULL AND EXISTS (
-			SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.id = e.source_id
-				AND coalesce(a.undone_at, r.undone_at) <= e.created_at) THEN 'cancelled'
+		WHEN e.reversal_of_id IS NOT NULL AND e.created_at >= (
+			SELECT coalesce(a.undone_at,
+				(SELECT r.undone_at FROM refunds r WHERE r.business_id = @business AND r.id = a.refund_id))
+			FROM allocations a WHERE a.business_id = @business AND a.refund_id = e.source_id AND a.id = e.part_id
+		) THEN 'cancelled'
+		WHEN 0 < (SELECT count(*) FROM refund_payments p WHERE p.business_id = @business AND p.id = e.part_id)
+			THEN 'paid'
+		WHEN ` + db.Is(originalType, domain.EntryUnclaimed) + ` THEN 'unclaimed'
 		ELSE 'granted' END`
 
 	saleTypes = []domain.EntryType{domain.EntryInvoice, domain.EntryRefundAllocation, domain.EntryCreditNote}
-	isOfSale  = db.Is("coalesce(o.type, e.type)", saleTypes...)
+	isOfSale  = db.Is(originalType, saleTypes...)
 )
 
 func movedAs(sort Sort) string { return db.Is(liabilitySort, sort) }
@@ -93,7 +96,7 @@ func (s Sort) Words() string { return sorts[s].words }
 
 // ofEntries narrows lines to those whose entries are of the sort.
 func (s Sort) ofEntries(tx *store.Tx) db.Scope {
-	return db.When(sorts[s].ofEntry != "", "EXISTS (SELECT 1 FROM entries e"+entryJoins+
+	return db.When(sorts[s].ofEntry != "", "EXISTS (SELECT 1 FROM entries e "+
 		"WHERE e.business_id = @business AND e.number = lines.entry_number AND "+sorts[s].ofEntry+")",
 		map[string]any{"business": tx.BusinessID})
 }

@@ -130,7 +130,7 @@ func findLiabilityMovements(
 		Where("currency = ?", currency).Scopes(dates.On("date")).
 		Select("number, type, created_at, source_id, part_id, reversal_of_id")
 	query := tx.GORM().Raw(`SELECT sort, `+store.LineSides+` FROM (
-		SELECT `+liabilitySort+` AS sort, l.amount FROM (@irregular) AS e CROSS JOIN lines l`+entryJoins+`
+		SELECT `+liabilitySort+` AS sort, l.amount FROM (@irregular) AS e CROSS JOIN lines l
 		WHERE `+liabilityLines+`) AS sorted GROUP BY sort`,
 		map[string]any{"business": tx.BusinessID, "account": account, "irregular": irregular})
 	type movement struct {
