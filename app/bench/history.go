@@ -12,6 +12,7 @@ import (
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/bank"
+	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -147,9 +148,9 @@ func (book *settledBook) settleDay() error {
 	if _, err := book.banks.Reconcile(book.ctx, book.request(), book.account, bank.Options{}); err != nil {
 		return err
 	}
-	position, err := book.banks.Position(book.ctx, book.business, book.account, "")
-	if err == nil && position.Unmatched.Count > 0 {
-		err = fmt.Errorf("%d bank lines were left unmatched", position.Unmatched.Count)
+	open, err := book.banks.OpenItems(book.ctx, book.business, bank.ItemFilter{}, db.Page{Limit: 1, Counted: true})
+	if err == nil && open.Total > 0 {
+		err = fmt.Errorf("%d payments were left unmatched", open.Total)
 	}
 	return err
 }
@@ -170,15 +171,20 @@ func refundOf(number int) (string, domain.Amount) {
 	return "RF-" + strconv.Itoa(1_000_000+number), domain.Amount(200 + number%5000)
 }
 
+// returnedBefore is the token of a refund of the same amount that came back, which one in a hundred has.
+func returnedBefore(number int) (token string, has bool) {
+	return "RF-" + strconv.Itoa(9_000_000+number), number%100 == 0
+}
+
 // refund grants some refunds by cheque. Half are of the accounts that stay in credit. The others each
-// empty a new account; of those, one in five was asked for, and one in fifty follows a returned refund.
+// empty a new account; of those, one in five was asked for.
 func (book *settledBook) refund(count int, status trade.PaymentStatus) error {
 	first := book.refunded
 	book.refunded += count
 	accounts := make([]domain.ID, count)
 	err := book.fill(count, nil, func(tx *store.Tx, i int) (err error) {
 		accounts[i] = book.inCredit[i/2%len(book.inCredit)]
-		if _, amount := refundOf(first + i); i%2 == 0 {
+		if _, amount := refundOf(first + i); (first+i)%2 == 0 {
 			accounts[i], err = openInCredit(tx, amount)
 		}
 		return err
@@ -193,11 +199,11 @@ func (book *settledBook) refund(count int, status trade.PaymentStatus) error {
 	}, func(tx *store.Tx, i int) error {
 		order := trade.BalanceRefundOrder{Kind: trade.BalanceRefund, Method: trade.MethodCheck, Status: status}
 		order.ExternalID, order.Amount = refundOf(first + i)
-		if i%10 == 0 {
+		if (first+i)%10 == 0 {
 			order.RequestedAt = tx.Book.Now
 		}
-		if i%100 == 0 {
-			if err := refundAndReturn(tx, accounts[i]); err != nil {
+		if token, has := returnedBefore(first + i); has {
+			if err := refundAndReturn(tx, accounts[i], token); err != nil {
 				return err
 			}
 		}
@@ -215,9 +221,10 @@ func refundAccount(tx *store.Tx, id domain.ID, order trade.BalanceRefundOrder) (
 }
 
 // refundAndReturn refunds a whole balance, and has that refund's payment come back.
-func refundAndReturn(tx *store.Tx, account domain.ID) error {
-	refund, err := refundAccount(tx, account,
-		trade.BalanceRefundOrder{Kind: trade.BalanceRefund, Method: trade.MethodCheck, Status: trade.Completed})
+func refundAndReturn(tx *store.Tx, account domain.ID, token string) error {
+	refund, err := refundAccount(tx, account, trade.BalanceRefundOrder{
+		ExternalID: token, Kind: trade.BalanceRefund, Method: trade.MethodACH, Status: trade.Completed,
+	})
 	if err != nil {
 		return err
 	}
@@ -233,9 +240,16 @@ func refundAndReturn(tx *store.Tx, account domain.ID) error {
 func (book *settledBook) importLines(first, count int) error {
 	file := bytes.NewBufferString("Date,Description,Amount\n")
 	today := domain.DateOf(book.now(), time.UTC)
+	add := func(token string, amount domain.Amount) {
+		fmt.Fprintf(file, "%s,REFUND %s,%s\n", today, token, domain.USD.Of(amount).Major())
+	}
 	for i := range count {
 		token, amount := refundOf(first + i)
-		fmt.Fprintf(file, "%s,REFUND %s,%s\n", today, token, domain.USD.Of(-amount).Major())
+		add(token, -amount)
+		if earlier, has := returnedBefore(first + i); has {
+			add(earlier, -amount)
+			add(earlier, amount)
+		}
 	}
 	_, err := book.banks.Import(book.ctx, book.request(), book.account,
 		bank.Upload{Name: "statement.csv", Data: file.Bytes()})
