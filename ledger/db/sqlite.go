@@ -85,14 +85,16 @@ func inTurn(try func() error) (err error) {
 	return err
 }
 
-// GivingWay returns what a long job calls between its transactions. SQLite keeps no queue of the
-// processes that wait to write: each looks again every 100 ms, so the job must now and then stay out for that long.
+// GivingWay returns what a long job calls between its transactions, so that other processes can write. On
+// PostgreSQL one that waits needs a moment to wake and take the lock. On SQLite it looks only every 100 ms.
 func (db *DB) GivingWay() func() {
-	const work, pause = 300 * time.Millisecond, 110 * time.Millisecond
-	_, isSQLite := db.engine.(*sqlite)
+	work, pause := time.Duration(0), 5*time.Millisecond
+	if _, isSQLite := db.engine.(*sqlite); isSQLite {
+		work, pause = 300*time.Millisecond, 110*time.Millisecond
+	}
 	paused := time.Now()
 	return func() {
-		if isSQLite && time.Since(paused) > work {
+		if time.Since(paused) >= work {
 			time.Sleep(pause)
 			paused = time.Now()
 		}
