@@ -148,7 +148,7 @@ func (book *settledBook) settleDay() error {
 	if _, err := book.banks.Reconcile(book.ctx, book.request(), book.account, bank.Options{}); err != nil {
 		return err
 	}
-	open, err := book.banks.OpenItems(book.ctx, book.business, bank.ItemFilter{}, db.Page{Limit: 1, Counted: true})
+	open, err := book.banks.OpenItems(book.ctx, book.business, bank.ItemFilter{}, db.Page{CountOnly: true})
 	if err == nil && open.Total > 0 {
 		err = fmt.Errorf("%d payments were left unmatched", open.Total)
 	}

@@ -89,7 +89,7 @@ func findStillOpen(c *web.Call, router *web.Router, day domain.Date) (none still
 	if err != nil {
 		return none, err
 	}
-	service, counted := refunds.New(router.Writer), db.Page{Limit: 1, Counted: true}
+	service, counted := refunds.New(router.Writer), db.Page{CountOnly: true}
 	returned, err := service.Returned(c.Ctx(), c.Business, counted)
 	if err != nil {
 		return none, err

@@ -21,6 +21,7 @@ type Page struct {
 	Sort       Sort
 	Descending bool
 	Counted    bool // also count the whole list
+	CountOnly  bool // count the whole list, and read none of it
 }
 
 // Sort is the order of a list.
@@ -95,8 +96,8 @@ func (t *Table[T]) cursorPart(row *T, term string) string {
 }
 
 func pageOf[T any](table finder[T], query *gorm.DB, page Page, order []string) (result Paged[T], err error) {
-	if page.Counted {
-		if err := query.Session(&gorm.Session{}).Count(&result.Total).Error; err != nil {
+	if page.Counted || page.CountOnly {
+		if err := query.Session(&gorm.Session{}).Count(&result.Total).Error; err != nil || page.CountOnly {
 			return result, err
 		}
 	}

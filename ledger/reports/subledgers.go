@@ -129,18 +129,20 @@ func findLiabilityMovements(
 	irregular := tx.From(store.Entries).Where(db.Is("type", domain.EntryReversal, domain.EntryUnclaimed)).
 		Where("currency = ?", currency).Scopes(dates.On("date")).
 		Select("number, type, created_at, source_id, part_id, reversal_of_id")
-	query := tx.GORM().Raw(`SELECT sort, `+store.LineSides+` FROM (
-		SELECT `+liabilitySort+` AS sort, l.amount FROM (@irregular) AS e CROSS JOIN lines l
-		WHERE `+liabilityLines+`) AS sorted GROUP BY sort`,
+	query := tx.GORM().Raw(
+		"SELECT "+liabilitySort+", l.amount FROM (@irregular) AS e CROSS JOIN lines l WHERE "+liabilityLines,
 		map[string]any{"business": tx.BusinessID, "account": account, "irregular": irregular})
-	type movement struct {
-		Sort          Sort
-		Debit, Credit domain.Amount
+	type sortedLine struct {
+		Sort   Sort
+		Amount domain.Amount
 	}
-	return moved, db.EachRow(query, func(found movement) error {
-		moved[Granted] += found.Credit
-		moved[Paid] -= found.Debit
-		moved[found.Sort] += found.Debit - found.Credit
+	return moved, db.EachRow(query, func(line sortedLine) error {
+		assumed := Granted
+		if line.Amount > 0 {
+			assumed = Paid
+		}
+		moved[assumed] -= line.Amount
+		moved[line.Sort] += line.Amount
 		return nil
 	})
 }
