@@ -11,7 +11,6 @@ import (
 	"github.com/contraledger/contra/app/testkit/dbtest"
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
-	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -19,14 +18,8 @@ import (
 // Ledger opens and migrates a database for the length of a test.
 func Ledger(t *testing.T, database string) *writer.Writer {
 	t.Helper()
-	opened, err := db.Open(context.Background(), database)
-	require.NoError(t, err)
-	w := writer.New(opened)
-	t.Cleanup(func() {
-		w.Close()
-		require.NoError(t, opened.Close())
-	})
-	dbtest.Migrate(t, opened, database)
+	w := writer.New(dbtest.Open(t, database))
+	t.Cleanup(w.Close)
 	return w
 }
 

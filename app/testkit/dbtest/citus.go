@@ -4,8 +4,6 @@ import (
 	"os"
 	"testing"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/contraledger/contra/ledger/db"
 )
 
@@ -21,16 +19,6 @@ func HasCitus(t testing.TB, database string) bool {
 	db := SQL(t, database)
 	defer db.Close()
 	return len(Texts(t, db, "SELECT extname::text FROM pg_extension WHERE extname = 'citus'")) > 0
-}
-
-// Migrate makes the schema of an open database, and distributes it if there is Citus.
-func Migrate(t testing.TB, opened *db.DB, database string) {
-	t.Helper()
-	require.NoError(t, opened.Migrate(t.Context()))
-	if HasCitus(t, database) {
-		_, err := opened.Distribute(t.Context())
-		require.NoError(t, err)
-	}
 }
 
 // Citus is Postgres for a test that is about Citus. Without it the test skips,

@@ -53,7 +53,9 @@ func Shared(t testing.TB, name string) string {
 }
 
 // Each runs a test, in parallel, on an empty SQLite file and an empty PostgreSQL schema.
-func Each(t *testing.T, test func(t *testing.T, database string)) {
+func Each(t *testing.T, test func(t *testing.T, database string)) { each(t, Postgres, test) }
+
+func each(t *testing.T, postgres func(testing.TB) string, test func(t *testing.T, database string)) {
 	t.Parallel()
 	t.Run("sqlite", func(t *testing.T) {
 		t.Parallel()
@@ -61,7 +63,7 @@ func Each(t *testing.T, test func(t *testing.T, database string)) {
 	})
 	t.Run("postgres", func(t *testing.T) {
 		t.Parallel()
-		test(t, Postgres(t))
+		test(t, postgres(t))
 	})
 }
 
@@ -75,9 +77,8 @@ var shared struct {
 	err     error
 }
 
-// Postgres is the URL of a new, empty schema: in CONTRA_TEST_DATABASE_URL, or
-// else in a throwaway server. The test's package must run under Main.
-func Postgres(t testing.TB) string {
+// sharedServer connects to CONTRA_TEST_DATABASE_URL, or else to a throwaway server.
+func sharedServer(t testing.TB) *sql.DB {
 	t.Helper()
 	shared.once.Do(func() {
 		shared.url = os.Getenv("CONTRA_TEST_DATABASE_URL")
@@ -93,18 +94,24 @@ func Postgres(t testing.TB) string {
 	}
 	require.NoError(t, shared.err)
 
-	admin, err := sql.Open("pgx", shared.url)
-	require.NoError(t, err)
+	admin := SQL(t, shared.url)
 	admin.SetMaxIdleConns(0)
-	schema := "test_" + strings.ToLower(rand.Text())
-	_, err = admin.Exec("CREATE SCHEMA " + schema)
+	return admin
+}
+
+func newName() string { return "test_" + strings.ToLower(rand.Text()) }
+
+// Postgres is the URL of a new, empty schema in the shared server. The test's package must run under Main.
+func Postgres(t testing.TB) string {
+	t.Helper()
+	admin, schema := sharedServer(t), newName()
+	_, err := admin.Exec("CREATE SCHEMA " + schema)
 	require.NoError(t, err)
 	t.Cleanup(func() {
 		if shared.cluster == nil {
 			_, err := admin.Exec(leaveOtherSchemas + "; DROP SCHEMA " + schema + " CASCADE")
 			require.NoError(t, err)
 		}
-		require.NoError(t, admin.Close())
 	})
 	location, err := url.Parse(shared.url)
 	require.NoError(t, err)

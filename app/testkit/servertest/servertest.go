@@ -38,19 +38,15 @@ type Server struct {
 
 // Each runs a test against a new server on each database.
 func Each(t *testing.T, test func(t *testing.T, s *Server)) {
-	dbtest.Each(t, func(t *testing.T, database string) { test(t, Start(t, database)) })
+	dbtest.EachToOpen(t, func(t *testing.T, database string) { test(t, Start(t, database)) })
 }
 
 // Start starts a server on an empty database. Every book must verify when the test ends.
 func Start(t *testing.T, database string) *Server {
 	t.Helper()
-	ctx, s := context.Background(), &Server{}
-	var err error
-	s.DB, err = db.Open(ctx, database)
-	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, s.DB.Close()) })
+	ctx := context.Background()
+	s := &Server{DB: dbtest.Open(t, database)}
 	s.DB.Now = func() time.Time { return time.Now().Add(time.Duration(s.shift.Load())) }
-	dbtest.Migrate(t, s.DB, database)
 
 	books := writer.New(s.DB)
 	keys, err := access.New(books, secretKey)
