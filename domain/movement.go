@@ -12,6 +12,7 @@ const (
 	MoveReturnedPaymentFee Movement = "RETURNED_PAYMENT_FEE"
 	MovePayment            Movement = "PAYMENT"
 	MovePaymentReturn      Movement = "PAYMENT_RETURN"
+	MovePaymentCancelled   Movement = "PAYMENT_CANCELLED"
 	MovePaymentRefund      Movement = "PAYMENT_REFUND"
 	MoveBalanceRefund      Movement = "BALANCE_REFUND"
 	MoveAdjustment         Movement = "ADJUSTMENT"

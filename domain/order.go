@@ -64,6 +64,8 @@ type StepBack struct {
 	ConfirmedAt time.Time
 
 	Field string // of the request, for a refusal; it is not stored
+	// CorrectedTo is the new amount of a cheque that stays sent, and whose amount was mistyped. It is not stored.
+	CorrectedTo Amount
 }
 
 // AddStepBack notes that the decision takes a payment back, which no bank line may speak against.

@@ -20,7 +20,7 @@ func (l BankLine) ForMatching() matching.Line {
 // since banks often quote no reference. So is a reference, since a bank may pay in parts or key a wrong amount.
 // A late line needs both, and there the company id serves as a reference.
 func CouldBe(step domain.StepBack, account BankAccount, line matching.Line) bool {
-	if !step.ShowsOn(account.ID, line.Currency) {
+	if !step.ShowsOn(account.ID, line.Currency) || allowsCorrection(step, line) {
 		return false
 	}
 	hasAmount := slices.Contains(step.Amounts, -line.Amount)
@@ -30,6 +30,16 @@ func CouldBe(step domain.StepBack, account BankAccount, line matching.Line) bool
 	}
 	return hasAmount && line.Date >= step.FirstDate ||
 		line.Amount < 0 && line.Date >= step.FirstQuotedDate() && line.Quotes(step.ReferenceNumbers)
+}
+
+// allowsCorrection reports whether a line has the amount that a cheque is corrected to, or is another cheque.
+func allowsCorrection(step domain.StepBack, line matching.Line) bool {
+	if step.CorrectedTo == 0 {
+		return false
+	}
+	isOther := len(step.ReferenceNumbers) > 0 && len(matching.ChequesOf(line)) > 0 &&
+		!line.Quotes(step.ReferenceNumbers)
+	return -line.Amount == step.CorrectedTo || isOther
 }
 
 // isQuotedBy reports whether a line quotes the company id of the account's ACH files.

@@ -56,7 +56,9 @@ func SetCalendar(b *domain.Book, was, calendar Calendar) (Calendar, error) {
 	calendar.Weekdays = open
 	calendar.Holidays = slices.Compact(slices.Sorted(slices.Values(calendar.Holidays)))
 	b.Save(calendar)
-	b.Emit(domain.Event{Type: "calendar.changed", ObjectID: calendar.ID, Changes: domain.Diff(was, calendar)})
+	b.Emit(domain.Event{
+		Type: "calendar.changed", ObjectID: calendar.ID, ParentID: b.Business.ID, Changes: domain.Diff(was, calendar),
+	})
 	return calendar, nil
 }
 

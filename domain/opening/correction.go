@@ -1,6 +1,7 @@
 package opening
 
 import (
+	"cmp"
 	"encoding/json"
 	"strconv"
 
@@ -28,9 +29,11 @@ func (o Balance) Line(b *domain.Book, amount domain.Amount) domain.Line {
 
 // CorrectBalance gives a balance the amount that its row should have had. As for
 // any other entry, the gate keeps store credit from falling below what is spent or held.
-func CorrectBalance(b *domain.Book, was Balance, amount domain.Amount) error {
+func CorrectBalance(b *domain.Book, by domain.Key, was Balance, amount domain.Amount) error {
 	currency := was.Money.Currency
-	err := Row{Type: was.Type, Currency: currency, Amount: amount}.checkAmounts()
+	difference := was.Line(b, amount-was.Money.Amount)
+	row := Row{Type: was.Type, Currency: currency, Amount: amount}
+	err := cmp.Or(row.checkAmounts(), checkMayGive(b, by, -difference.Amount))
 	if err != nil || amount == was.Money.Amount {
 		return err
 	}
@@ -41,7 +44,7 @@ func CorrectBalance(b *domain.Book, was Balance, amount domain.Amount) error {
 	if was.Type == OpenCreditAccount {
 		entry.Movement = MoveOpeningBalance
 	}
-	postDifference(b, entry, was.Line(b, amount-was.Money.Amount))
+	postDifference(b, entry, difference)
 	number := func(a domain.Amount) json.RawMessage { return strconv.AppendInt(nil, int64(a), 10) }
 	b.Emit(domain.Event{
 		Type: "opening.corrected", ObjectID: was.Load.ID, ParentID: was.PartyID, Amount: amount, Currency: currency,
@@ -50,6 +53,16 @@ func CorrectBalance(b *domain.Book, was Balance, amount domain.Amount) error {
 		},
 	})
 	return nil
+}
+
+// checkMayGive keeps a correction from being a way round a limit on goodwill. What it gives a party can be spent
+// on a sale, whose refund is no goodwill. So it takes an admin, who could as well change the limit.
+func checkMayGive(b *domain.Book, by domain.Key, given domain.Amount) error {
+	if given <= 0 || len(b.Policy().GoodwillOver) == 0 || by.Can(domain.ScopeAdmin) {
+		return nil
+	}
+	return domain.Refuse(domain.CodeForbidden,
+		"the approval policy limits goodwill, so only an admin can make a correction that leaves more to pay out")
 }
 
 // postDifference posts a line against opening balance equity, with the

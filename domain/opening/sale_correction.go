@@ -47,14 +47,14 @@ func SaleOf(id domain.ID, records *trade.Records, returns []trade.PaymentReturn)
 	return sale, nil
 }
 
-// CustomerID is whose sale it is.
-func (s Sale) CustomerID() domain.ID { return s.invoice.CustomerID }
+// Invoice is the sale as it stands.
+func (s Sale) Invoice() trade.Invoice { return *s.invoice }
 
 // Figures are those of the sale's row, with the corrections so far.
 func (s Sale) Figures() SaleFigures {
 	figures := SaleFigures{
 		Amount: s.invoice.Total, Tax: trade.TotalTax(s.invoice.Lines[0].Taxes),
-		Refunded: domain.Sum(s.invoice.RefundedBefore, func(use trade.PartUse) domain.Amount { return use.Amount }),
+		Refunded: refundedBefore(*s.invoice),
 	}
 	if s.payment != nil {
 		figures.Paid = s.payment.Amount
@@ -62,8 +62,10 @@ func (s Sale) Figures() SaleFigures {
 	return figures
 }
 
-// CorrectSale gives a sale the figures that its row should have had, given its customer's holds.
-func CorrectSale(b *domain.Book, s Sale, now SaleFigures, holds []trade.Hold) error {
+// CorrectSale gives a sale the figures that its row should have had, given its customer's holds and promises.
+func CorrectSale(
+	b *domain.Book, by domain.Key, s Sale, now SaleFigures, holds []trade.Hold, promises Promises,
+) error {
 	was, invoice := s.Figures(), s.invoice
 	row := Row{
 		Type: OpenInvoice, Currency: invoice.Currency,
@@ -71,7 +73,8 @@ func CorrectSale(b *domain.Book, s Sale, now SaleFigures, holds []trade.Hold) er
 	}
 	err := cmp.Or(domain.CheckNotNegative("tax", now.Tax), domain.CheckNotNegative("paid", now.Paid),
 		domain.CheckNotNegative("refunded", now.Refunded), row.checkAmounts(),
-		s.checkFunds(was, now), s.checkNotHeld(was, now, holds))
+		s.checkFunds(was, now), promises.checkDrop(*invoice, was.Refunded-now.Refunded), s.checkNotHeld(was, now, holds),
+		checkMayGive(b, by, now.Paid-now.Refunded-(was.Paid-was.Refunded)))
 	if err != nil || now == was {
 		return err
 	}

@@ -21,6 +21,7 @@ type BalanceRefundOrder struct {
 	Description string
 	RequestedAt time.Time
 	RunID       domain.ID
+	ReplacesID  domain.ID
 }
 
 // RefundBalance refunds a credit account's balance, at most up to zero.
@@ -45,7 +46,7 @@ func refundBalance(
 	}
 	refund := Refund{
 		Identity: b.NewIdentity(), ExternalID: order.ExternalID, Origin: cmp.Or(order.Origin, FromLayer),
-		Kind: order.Kind, IsFixed: true, PartyID: account.ID, RunID: order.RunID,
+		Kind: order.Kind, IsFixed: true, PartyID: account.ID, RunID: order.RunID, ReplacesID: order.ReplacesID,
 		Currency: account.Currency, Amount: amount, CompletedAt: b.Now, Notes: domain.Notes{Memo: order.Description},
 	}
 	if err := refund.setRequested(b, order.RequestedAt); err != nil {

@@ -3,6 +3,7 @@ package trade
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -233,7 +234,10 @@ func ConfirmSettled(
 			steps = append(steps, debt.settle(b, word.Outcome, shares[i]))
 		}
 	}
-	confirm(b, payment, steps, "refund_payment.confirmed_settled")
+	event := paymentEvent("refund_payment.confirmed_settled", payment)
+	settled := strconv.AppendInt(nil, int64(cmp.Or(word.Amount, due)), 10)
+	event.Changes = []domain.FieldChange{{Field: "settled", After: settled, IsAmount: true}}
+	confirm(b, payment, steps, event)
 	return nil
 }
 

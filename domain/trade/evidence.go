@@ -217,11 +217,11 @@ func ConfirmUnsent(b *domain.Book, payment RefundPayment, all []Evidence) error 
 		}
 		steps = append(steps, evidence.StepBack)
 	}
-	confirm(b, payment, steps, "refund_payment.confirmed_unsent")
+	confirm(b, payment, steps, paymentEvent("refund_payment.confirmed_unsent", payment))
 	return nil
 }
 
-func confirm(b *domain.Book, payment RefundPayment, steps []domain.StepBack, event string) {
+func confirm(b *domain.Book, payment RefundPayment, steps []domain.StepBack, event domain.Event) {
 	if len(steps) == 0 {
 		return
 	}
@@ -230,5 +230,5 @@ func confirm(b *domain.Book, payment RefundPayment, steps []domain.StepBack, eve
 		b.Save(step)
 	}
 	b.Save(payment)
-	emitPayment(b, event, payment)
+	b.Emit(event)
 }

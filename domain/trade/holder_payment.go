@@ -35,6 +35,11 @@ func (p HolderPayment) IsOnHold(now time.Time) bool {
 	return slices.Contains(ReceivedStatuses, p.Status) && p.HoldReleasedAt.IsZero() && p.HoldEndsAt.After(now)
 }
 
+// IsUndone reports whether the payment had counted, and then bounced or was taken back. Holds follow either.
+func (p HolderPayment) IsUndone() bool {
+	return !p.EntryID.IsZero() && (p.Status == Returned || p.Status == Cancelled)
+}
+
 // CanMove reports whether the payment may take a status next.
 func (p HolderPayment) CanMove(to PaymentStatus) bool {
 	if to == Returned || to == Refunded {
@@ -168,6 +173,23 @@ func MoveHolderPayment(
 	}
 	saveHolderPayment(b, account, &payment, "holder_payment.moved")
 	return RecordTransition(b, payment.ID, move.Transition), nil
+}
+
+// TakeBackHolderPayment cancels a payment that was keyed by mistake, given its entries. Unlike
+// a bounce it moved no money, so it is undone on its own day, and the bank must not have shown it.
+func TakeBackHolderPayment(b *domain.Book, account CreditAccount, payment HolderPayment, journal domain.Journal) error {
+	if payment.Status != Completed {
+		return illegalTransition(payment.Status, Cancelled)
+	}
+	for _, entry := range journal.Standing(payment.ID, domain.ID{}) {
+		reversal := entry.Reversal(b.CorrectionTime(entry.EntryAt))
+		reversal.Movement = domain.MovePaymentCancelled
+		b.Post(reversal)
+	}
+	payment.Status = Cancelled
+	saveHolderPayment(b, account, &payment, "holder_payment.moved")
+	RecordTransition(b, payment.ID, Transition{Status: Cancelled, At: b.Now})
+	return nil
 }
 
 func refundHolderPayment(

@@ -76,6 +76,7 @@ var (
 	CodeRefundCancelled = domain.Code{Name: "RefundCancelled", Class: domain.AgainstRule}
 	CodeRefundFrozen    = domain.Code{Name: "RefundUnclaimed", Class: domain.AgainstRule}
 	CodeRefundFixed     = domain.Code{Name: "RefundMadeElsewhere", Class: domain.AgainstRule}
+	CodeReplaced        = domain.Code{Name: "RefundAlreadyReplaced", Class: domain.AgainstRule}
 	CodeDedicated       = domain.Code{Name: "DedicatedRefund", Class: domain.AgainstRule}
 )
 
@@ -92,6 +93,7 @@ type Refund struct {
 	CompletedAt time.Time
 	RequestedAt time.Time // when it was asked for, if it was
 	RunID       domain.ID // the refund run that granted it
+	ReplacesID  domain.ID // the refund that ended with its payment, and that this one pays again
 	Reason      string    // a short code of the business's choosing
 	IsDedicated bool
 	// IsFixed marks a refund of a charge or of a credit account. Its amounts cannot be
@@ -116,6 +118,30 @@ func (r Refund) Ref() domain.Ref { return domain.Ref{ID: r.ID, ExternalID: r.Ext
 
 // IsUndone reports whether the refund no longer holds its share of any cap.
 func (r Refund) IsUndone() bool { return !r.UndoneAt.IsZero() }
+
+// EndedWithPayment reports whether the refund's money can be paid again only by another refund.
+func (r Refund) EndedWithPayment() bool { return r.IsFixed && r.IsUndone() && r.Kind != FeeRefund }
+
+// replaces reports whether the refund took the place of one that ended, of the same sale or holder. The APIs
+// cannot name that one, so a later refund of its amount counts too. One that was deleted replaces nothing.
+func (r Refund) replaces(ended Refund) bool {
+	isLike := r.ReplacesID.IsZero() && r.Kind != FeeRefund && r.Kind != OpenedRefund && r.Amount == ended.Amount &&
+		r.ID.Compare(ended.ID) > 0 && !r.CreatedAt.Before(ended.UndoneAt)
+	return (r.ReplacesID == ended.ID || isLike) && (r.IsFixed || !r.IsUndone())
+}
+
+// CheckReplaceable refuses to pay a refund again twice, given the other refunds of its sale or its holder.
+func (r Refund) CheckReplaceable(others []Refund) error {
+	if !r.EndedWithPayment() {
+		return domain.Refuse(CodeReplaced, "refund %s stands, so nothing needs to take its place", r.ID)
+	}
+	for _, other := range others {
+		if other.replaces(r) {
+			return domain.Refuse(CodeReplaced, "this was already paid again, by refund %s", other.ID).HeldBy(other.ID)
+		}
+	}
+	return nil
+}
 
 // Sent is how much has left and not come back.
 func (r Refund) Sent() domain.Amount {

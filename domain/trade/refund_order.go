@@ -20,6 +20,7 @@ type RefundOrder struct {
 	Allocations []AllocationOrder
 	Payments    []RefundPaymentOrder
 	Reason      string
+	ReplacesID  domain.ID
 	domain.Notes
 }
 
@@ -80,6 +81,7 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 		return Refund{}, err
 	}
 	refund.Reason = order.Reason
+	refund.ReplacesID = order.ReplacesID
 	if err := cmp.Or(checkReason(order.Reason), domain.CheckPositive("refunded_amount", order.Amount),
 		checkAllocations(order.Allocations), refund.setRequested(b, order.RequestedAt)); err != nil {
 		return Refund{}, err

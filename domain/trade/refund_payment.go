@@ -147,8 +147,14 @@ func addToRefund(b *domain.Book, refund *Refund, order RefundPaymentOrder, recor
 }
 
 func emitPayment(b *domain.Book, event string, payment RefundPayment) {
-	b.Emit(domain.Event{Type: event, ObjectID: payment.ID, ParentID: payment.RefundID,
-		Status: string(payment.Status), Amount: payment.Amount, Currency: payment.Currency})
+	b.Emit(paymentEvent(event, payment))
+}
+
+func paymentEvent(event string, payment RefundPayment) domain.Event {
+	return domain.Event{
+		Type: event, ObjectID: payment.ID, ParentID: payment.RefundID,
+		Status: string(payment.Status), Amount: payment.Amount, Currency: payment.Currency,
+	}
 }
 
 func addPayment(b *domain.Book, refund *Refund, order RefundPaymentOrder, records *Records) error {

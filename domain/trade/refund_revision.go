@@ -189,7 +189,11 @@ func correctOpenedCheque(b *domain.Book, refund *Refund, records *Records) error
 	cheque := was
 	cheque.Amount = refund.Amount
 	cheque.UpdatedAt = b.Now
-	askToStepBack(b, *refund, was, "amount") // a bank line of the old amount says that it was right
+	if step, shows := refund.stepBackOf(b, was); shows { // the bank's line must not say otherwise
+		step.Field = "amount"
+		step.CorrectedTo = cheque.Amount
+		b.AddStepBack(step)
+	}
 	b.AddOrder(refund.orderToRecord(cheque, was))
 	refund.Payments = slices.Insert(refund.Payments, 0, cheque)
 	b.Post(domain.Entry{

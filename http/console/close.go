@@ -45,8 +45,8 @@ func closePage(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	p.Main = ui.Cards(ui.CardOf("Still open on "+ui.DayText(through), open).
-		Noted("None of it stops a close, but it is easier to put right before one."))
+	p.Main = open
+	p.Main[0].Note = "None of it stops a close, but it is easier to put right before one."
 	if through <= closed {
 		p.Alerts = []ui.Alert{{Tone: ui.Neutral, Text: "Those days are already closed."}}
 	}
@@ -72,7 +72,7 @@ func closeBook(v *ui.Visit) error {
 		Section: "close", Trail: []ui.Link{{Text: "Close", Href: f.Cancel}},
 		Title:    "Close the book through " + day + "?",
 		Subtitle: "Nothing new can then be dated on or before that day, and only an admin can reopen it.",
-		Main:     ui.Cards(ui.CardOf("Still open on "+day, open)),
+		Main:     open,
 	}
 	return v.Submit(p, f, "The book is closed through "+day+".", func(request *writer.Request) (string, error) {
 		_, err := v.Journal.Close(v.Ctx, request, through)
@@ -80,8 +80,13 @@ func closeBook(v *ui.Visit) error {
 	})
 }
 
-func stillOpen(v *ui.Visit, through domain.Date) (*ui.Table, error) {
-	tasks, err := tasks(v, through)
+// stillOpen keeps what was open on a day apart from the queues, which are known only as they are now.
+func stillOpen(v *ui.Visit, through domain.Date) ([]*ui.Card, error) {
+	queues, err := tasks(v)
+	if err != nil {
+		return nil, err
+	}
+	tasks, err := lineTasks(v, through)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +117,8 @@ func stillOpen(v *ui.Visit, through domain.Date) (*ui.Table, error) {
 	}
 	t.Add(ui.Text("Owed in refunds").To(reportOver("refund-liability", db.DateRange{Through: through})).
 		Noted("Granted, and not yet sent"), ui.Money(of, open.RefundsOwed))
-	return t, nil
+	return ui.Cards(ui.CardOf("Still open on "+ui.DayText(through), t),
+		ui.CardOf("Waiting today", taskTable(queues)).Noted("Some of it may have arisen after that day.")), nil
 }
 
 func closingTable(v *ui.Visit, closings []journal.ClosingDetail) (*ui.Table, error) {

@@ -3,6 +3,7 @@ package console_test
 import (
 	"net/http"
 	"net/url"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -26,8 +27,14 @@ func TestMistakesArePutRightOnScreen(t *testing.T) {
 		back := p.open(form.path).shows("already sent").lacks("Amount")
 		back.follow("See it").shows("Refund RF-1")
 		back.follow("Start another").shows("At most $50.00")
-		refund = refund.follow("Edit").press("Save", "amount", "15", "memo", "Mistyped").
-			shows("Amount $15.00", "Mistyped").lacks("Cancelled")
+
+		// A form that was opened earlier undoes no later change, and keeps what was typed.
+		earlier, later := refund.follow("Edit"), refund.follow("Edit")
+		later.press("Save", "amount", "15", "reason", "LATE")
+		later.refuses(s, "Save", "amount", "16").shows("changed after you opened").lacks("a second one")
+		refund = earlier.refuses(s, "Save", "memo", "Mistyped", "reason", "BROKEN").
+			shows("changed after you opened", "changed meanwhile to “LATE”").press("Save").
+			shows("Amount $15.00", "Mistyped", "Reason BROKEN").lacks("Cancelled")
 		s.Get("B/invoices/refunds/payments").Has("data.#.refunded_amount", "[1500]")
 
 		// One that was sent changes only as the person says, also beside one that has ended.
@@ -40,6 +47,8 @@ func TestMistakesArePutRightOnScreen(t *testing.T) {
 		s.HasBalances(balances{"SALES": -10000, "UNDEPOSITED_FUNDS": 10000, "CUSTOMER_REFUNDS": 500, "CASH": -500})
 		refund.follow("Delete").press("Delete payment").shows("Still owed $5.00").
 			follow("Cancel the refund").press("Cancel the refund").shows("Cancelled").lacks("Edit")
+		p.open(invoice).follow("Refund").press("Issue refund", "method", "Decide later").
+			follow("Cancel the refund").press("Cancel the refund").shows("nothing is to be paid")
 		s.HasBalances(sale)
 
 		// A customer's payment is deleted and recorded again, and a lost dispute is written off.
@@ -57,12 +66,28 @@ func TestMistakesArePutRightOnScreen(t *testing.T) {
 			follow("Edit").follow("Archive").press("Archive").shows("Archived").
 			follow("Restore").press("Restore").lacks("Archived")
 
+		customer := p.open(invoice).follow("Atlantis").path
+		account := "/console/accounts/" + s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
+		for _, edit := range []struct{ path, field, first, second string }{
+			{customer + "/edit", "company_name", "Mu", "Lemuria"},
+			{account + "/edit", "name", "Current", "Main"},
+			{strings.Replace(account, "accounts", "bank-accounts", 1) + "/settings", "name", "First", "Second"},
+			{"/console/businesses/edit", "legal_name", "First", "Second"},
+			{"/console/calendar", "holidays", "2026-11-27", "2026-12-24"},
+			{"/console/approval-policy", "refunds_over_USD", "900", "800"},
+		} {
+			outdated := p.open(edit.path)
+			p.open(edit.path).press("Save", edit.field, edit.first)
+			outdated.refuses(s, "Save", edit.field, edit.second).shows("changed meanwhile").press("Save")
+		}
+
 		var totals screen
 		upload := p.open("/console/opening-balances").fill("Preview", "date", "2026-01-01")
 		s.Unchanged(func() {
 			upload.sendFile("opening.csv", "type,account,amount\nACCOUNT,SALES,9.00\n").
 				is(http.StatusUnprocessableEntity).shows("Line 2", "revenue or expense")
-			totals = upload.sendFile("opening.csv", "type,account,amount\nACCOUNT,CASH,9.00\n").shows("Account 1 $9.00")
+			totals = upload.sendFile("opening.csv", "type,account,amount\nACCOUNT,CASH,9.00\n").
+				shows("Account 1 $9.00 Total 1 $9.00")
 			totals.press("Load 1 row", "date", "2026-01-02").shows("Does this look right?")
 		})
 		totals.press("Load 1 row").shows("Loaded 1 row")
@@ -104,8 +129,10 @@ func TestAPayeeIsPaidWhereAPersonChooses(t *testing.T) {
 		name := anyID.FindString(stopped.path)[28:]
 		p.open("/console/returned").lacks(name)
 		stopped.follow("Cancel").press("Update payment")
-		again := p.open("/console/returned").follow(name).follow("Pay again").press("Issue refund").
-			shows("Amount $10.00")
+		second := p.open(stopped.path).follow("Pay again").shows("This replaces refund " + name + " of $10.00")
+		again := p.open("/console/returned").shows("To pay again $10.00").follow(name).follow("Pay again").
+			press("Issue refund").shows("Amount $10.00")
+		second.refuses(s, "Issue refund").shows("already paid again")
 		p.open("/console/returned").shows("No returned payment")
 		p.open(stopped.path).lacks("Pay again")
 		again.follow("Complete").press("Update payment").follow("Return").press("Update payment").shows("Pay again")

@@ -197,6 +197,9 @@ func refundBalance(v *ui.Visit) error {
 	order.Description = f.Text(ui.Field{Name: "description", Label: "Description", Wide: true})
 	p := onHolder(account.CreditAccount, "Refund the balance",
 		"The balance is "+ui.Price(account.Currency.Of(account.Balance))+".", f)
+	if order.ReplacesID, err = replacing(v, p, account.ID); err != nil {
+		return err
+	}
 	return v.Submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
 		refund, err := v.Credit.RefundBalance(v.Ctx, request, id, source, order)
 		return ui.At("refunds", refund.ID), err

@@ -63,7 +63,7 @@ func TestWhatAFileOrARunCanSendWaitsUnlessThePersonSaysOtherwise(t *testing.T) {
 		refund := second.follow("Refund").shows("The payee has no bank account, so").
 			press("Issue refund", "method", "CHECK", "cheque_number", "1042", "reference_number", "RF-2").
 			shows("Cheque 1042", "Still owed $0.00").follow("Return").press("Update payment").
-			follow("Record a payment").press("Record payment").shows("Check Ada · 1 Example St Apr 15, 2026 Pending")
+			follow("Record a payment").press("Record payment").shows("Cheque Ada · 1 Example St Apr 15, 2026 Pending")
 		refund.shows("Cheque 1042 of $100.00 issued", "Cheque 1042 of $100.00 voided")
 		refund = refund.follow("Cancel").press("Update payment").follow("Record a payment").
 			press("Record payment", "amount", "1", "reference_number", "1043").shows("Still owed $99.00").
@@ -195,7 +195,8 @@ func TestAManualEntryAndAClose(t *testing.T) {
 		posted := entry("1200.50").send().is(http.StatusOK)
 		s.HasBalances(balances{"CASH": 120050, "SALES": -120050})
 
-		closed := p.open("/console/close").shows("Still open on Mar 31, 2026").ask("Close the period").
+		closed := p.open("/console/close").shows("Still open on Mar 31, 2026", "Waiting today").
+			ask("Close the period").
 			press("Close through").shows("closed through Mar 31, 2026")
 		form = p.open("/console/journal/new")
 		s.Unchanged(func() {
@@ -233,6 +234,7 @@ func TestAStatementIsQuestionedPreviewedAndReconciled(t *testing.T) {
 
 		find := account.follow("Find")
 		item := attribute(elements(elements(find.root, "table")[0], "input")[0], "value")
+		require.NotContains(t, p.open(find.path+"&item="+item).shows("No account").body, "aria-invalid")
 		s.Unchanged(func() { find.fill("Match", "item", item).send().is(http.StatusUnprocessableEntity).shows("2.00") })
 		find.press("Match", "item", item, "account_identifier", "6100 · Bank fees").
 			follow("Book").press("Book it", "account_identifier", "6100 · Bank fees").

@@ -11,7 +11,7 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-func holderPaymentTable(v *ui.Visit, payments []credit.HolderPaymentDetail) *ui.Table {
+func holderPaymentTable(v *ui.Visit, payments []credit.HolderPaymentDetail) (*ui.Table, error) {
 	t := ui.TableOf(ui.Left("Paid by"), ui.Left("Date").Minor(), ui.Left("Status"), ui.Right("Amount"), ui.Right(""))
 	t.Class = "folded"
 	for _, payment := range payments {
@@ -22,7 +22,12 @@ func holderPaymentTable(v *ui.Visit, payments []credit.HolderPaymentDetail) *ui.
 			actions = append(actions, v.Action(move.verb, form("move-payment")+"&status="+string(move.status)).
 				When(payment.CanMove(move.status)))
 		}
-		actions = append(actions, v.Action("Charge a fee", own+"/fee").When(payment.Status == trade.Returned))
+		awaitsFee, err := awaitsFee(v, payment.HolderPayment)
+		if err != nil {
+			return nil, err
+		}
+		actions = append(actions, v.Action("Charge a fee", form("fee")).When(awaitsFee),
+			v.Action("Take back", form("undo-payment")).When(payment.Status == trade.Completed))
 		status := ui.Badge(payment.Status).Noted(payment.ReturnCode)
 		if payment.OnHold {
 			status.Note = "held until " + v.DayOf(payment.HoldEndsAt).Text
@@ -31,7 +36,21 @@ func holderPaymentTable(v *ui.Visit, payments []credit.HolderPaymentDetail) *ui.
 			v.DayOf(payment.Transitions[0].At), status, ui.Money(payment.Currency, payment.Amount),
 			ui.Cell{Links: actions})
 	}
-	return t.OrElse("", "The holder has made no payment.", ui.Link{})
+	return t.OrElse("", "The holder has made no payment.", ui.Link{}), nil
+}
+
+// feeToken names the fee for a payment's return, so that there is only one.
+func feeToken(payment trade.HolderPayment) string { return payment.ID.Derive("fee").String() }
+
+func awaitsFee(v *ui.Visit, payment trade.HolderPayment) (bool, error) {
+	if payment.Status != trade.Returned {
+		return false, nil
+	}
+	_, err := v.Credit.Fee(v.Ctx, v.Book, payment.CreditAccountID.String(), feeToken(payment))
+	if domain.Refused(err, domain.CodeNotFound) {
+		return true, nil
+	}
+	return false, err
 }
 
 // latestPaymentsOf is the card of a holder's payments on their own page.
@@ -39,7 +58,11 @@ func latestPaymentsOf(v *ui.Visit, account domain.ID) (*ui.Card, error) {
 	own := ui.At("credit-accounts", account)
 	found, err := v.Credit.Payments(v.Ctx, v.Book, account.String(), credit.HolderFilter{},
 		db.Page{Limit: ui.ShortListLength, Descending: true})
-	return ui.CardOf("Payments", holderPaymentTable(v, found.Items)).With(
+	if err != nil {
+		return nil, err
+	}
+	t, err := holderPaymentTable(v, found.Items)
+	return ui.CardOf("Payments", t).With(
 		ui.Link{Text: "See all", Href: own + "/payments"}.When(found.More),
 		v.Action("Record a payment", own+"/payment")), err
 }
@@ -53,9 +76,13 @@ func holderPaymentList(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	t, err := holderPaymentTable(v, found.Items)
+	if err != nil {
+		return err
+	}
 	return v.Show(&ui.Page{
 		Section: "credit", Trail: holderTrail(account.CreditAccount), Title: "Payments",
-		Main: ui.Cards(ui.CardOf("", ui.Paged(v, holderPaymentTable(v, found.Items), found))),
+		Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found))),
 	})
 }
 
@@ -133,21 +160,39 @@ func releaseHolderPayment(v *ui.Visit) error {
 	})
 }
 
-func chargeReturnFee(v *ui.Visit) error {
-	account, err := findHolder(v)
+func undoHolderPayment(v *ui.Visit) error {
+	f := v.Form("Take it back")
+	f.Style = "danger"
+	p, payment, err := onHolderPayment(v, "Take back a payment that was keyed by mistake", f)
 	if err != nil {
 		return err
 	}
+	p.Alerts = []ui.Alert{{Tone: ui.Waiting, Text: "The unsent refunds that it funded are put on hold. " +
+		"If the money arrived and then bounced, record a return instead."}}
+	return v.Submit(p, f, "The payment was taken back.", func(request *writer.Request) (string, error) {
+		_, err := v.Credit.TakeBackPayment(v.Ctx, request, payment.CreditAccountID.String(), payment.ID.String())
+		return f.Cancel, err
+	})
+}
+
+func chargeReturnFee(v *ui.Visit) error {
 	f := v.Form("Charge the fee")
-	fee := trade.Activity{
-		Movement: domain.MoveReturnedPaymentFee,
-		Amount:   amountField(f, account.Currency),
-		ImpactAt: f.Instant(),
-		Memo:     f.Text(ui.Field{Name: "memo", Label: "Memo", Value: "Returned payment fee", Wide: true}),
+	p, payment, err := onHolderPayment(v, "Charge a fee for a returned payment", f)
+	if err != nil {
+		return err
 	}
-	p := onHolder(account.CreditAccount, "Charge a fee for a returned payment", "It raises what the holder owes.", f)
+	fee := trade.Activity{
+		ExternalID: feeToken(payment.HolderPayment),
+		Movement:   domain.MoveReturnedPaymentFee,
+		Amount:     amountField(f, payment.Currency),
+		ImpactAt:   f.Instant(),
+		Memo:       f.Text(ui.Field{Name: "memo", Label: "Memo", Value: "Returned payment fee", Wide: true}),
+	}
 	return v.Submit(p, f, "The fee was charged.", func(request *writer.Request) (string, error) {
-		_, err := v.Credit.ChargeFee(v.Ctx, request, account.ID.String(), fee)
+		_, err := v.Credit.ChargeFee(v.Ctx, request, payment.CreditAccountID.String(), fee)
+		if domain.Refused(err, domain.CodeKeyReused) {
+			err = domain.Invalid("", "a fee was already charged for this payment")
+		}
 		return f.Cancel, err
 	})
 }

@@ -13,20 +13,51 @@ func TestPaymentsThatComeBackAreHandledOnScreen(t *testing.T) {
 			follow("Release").press("Release the payment").shows("Can be refunded $25.00")
 		refund := holder.follow("Refund the balance").press("Issue refund")
 		bounce := p.open(holder.path + "/payments").follow("Return")
-		bounce.press("Update payment", "return_code", "R01").shows("Returned R01").
-			follow("Charge a fee").press("Charge the fee", "amount", "3").shows("Balance $28.00")
+		bounced := bounce.press("Update payment", "return_code", "R01").shows("Returned R01")
+		fee := bounced.follow("Charge a fee")
+		bounced.follow("Charge a fee").press("Charge the fee", "amount", "3").
+			shows("Balance $28.00").lacks("Charge a fee")
+		fee.refuses(s, "Charge the fee", "amount", "4").shows("already charged")
 		p.open(bounce.path).refuses(s, "Update payment", "status", "RETURNED").shows("already")
 		p.open(refund.path).shows("On hold")
 
+		// A payment that was mistyped is taken back, which is no bounce but holds as one does.
+		s.Post("/credit/accounts", `{"token": "typo", "credit_limit": 1000}`)
+		mistyped := p.open("/console/credit-accounts").follow("typo").
+			follow("Record a payment").press("Record payment", "amount", "1,500")
+		unfunded := mistyped.follow("Refund the balance").press("Issue refund", "amount", "100")
+		undo := mistyped.follow("Take back")
+		bank := s.Post("B/bank-accounts", `{"name": "Checking"}`).ID()
+		s.Post("B/bank-accounts/"+bank+"/statements", "Date,Amount,Description\n2026-04-15,1500.00,DEPOSIT\n")
+		matched := p.open("/console/bank-accounts/" + bank).press("Match again").press("Confirm").follow("Matched")
+		undo.refuses(s, "Take it back").shows("cannot be changed or undone")
+		matched.press("Undo")
+		mistyped.follow("Take back").press("Take it back").shows("Balance $100.00", "Cancelled").lacks("Charge a fee")
+		undo.refuses(s, "Take it back").shows("already")
+		p.open(unfunded.path).shows("On hold")
+		p.open("/console/journal").shows("Reversal typo").follow("typo").shows("Balance $100.00")
+
 		// The refund of a card charge ends with its payment, and waits among the returned until another replaces it.
 		charge := s.Post("/transactions", `{"amount": 9000, "currency": "USD", "intent": "capture"}`).Text("id")
-		id := s.Post("/transactions/"+charge+"/refunds", `{"amount": 4000}`).Text("id")
-		payment := s.Get("B/invoices/refunds/" + id).Text("data.payments.0.id")
+		grant := func(amount int) string {
+			return s.Post("/transactions/"+charge+"/refunds", `{"amount": %d}`, amount).Text("id")
+		}
+		first, second := grant(4000), grant(1000)
 		p.open("/console/returned").shows("No returned payment")
-		s.Post("B/invoices/refunds/payments/"+payment+"/transitions", `{"status": "FAILED"}`)
-		p.open("/").follow("Returned payments").follow(id[28:]).follow("Pay again").press("Issue refund").
-			shows("Amount $40.00", "Card")
+		for _, id := range []string{first, second} {
+			payment := s.Get("B/invoices/refunds/" + id).Text("data.payments.0.id")
+			s.Post("B/invoices/refunds/payments/"+payment+"/transitions", `{"status": "FAILED"}`)
+		}
+		failed := p.open("/").follow("Returned payments").shows("To pay again $50.00").follow(first[28:]).
+			shows("Invoice " + charge[28:])
+		otherTab := failed.follow("Pay again")
+		again := failed.follow("Pay again").press("Issue refund", "amount", "10").shows("Amount $10.00", "Card")
+		otherTab.refuses(s, "Issue refund").shows("already paid again").
+			follow("refund " + anyID.FindString(again.path)[28:]).shows("Amount $10.00")
+		p.open("/console/returned").lacks(first[28:]).follow(second[28:]).shows("Pay again")
+		grant(1000) // the API cannot say what it replaces, so its amount does
 		p.open("/console/returned").shows("No returned payment")
+		p.open("/console/refunds/" + second).shows("already paid again").lacks("Pay again")
 
 		// Any other refund whose payment fails is owed again.
 		other := p.open("/console/customers").follow("Add a customer").
@@ -34,6 +65,6 @@ func TestPaymentsThatComeBackAreHandledOnScreen(t *testing.T) {
 			follow("Goodwill refund").press("Issue refund", "amount", "7")
 		p.open("/console/unsent-ach").shows("Total $7.00")
 		other.follow("Cancel").press("Update payment", "status", "FAILED")
-		p.open("/console/returned").shows("Atlantis", "Still owed $7.00")
+		p.open("/console/returned").shows("Atlantis", "To pay again $7.00")
 	})
 }

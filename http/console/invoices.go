@@ -20,9 +20,7 @@ func invoiceTrail(invoice trade.Invoice) []ui.Link {
 	return append(slices.Clone(invoicesTrail), ui.Link{Text: invoiceName(invoice), Href: ui.At("invoices", invoice.ID)})
 }
 
-func invoiceName(invoice trade.Invoice) string {
-	return cmp.Or(invoice.Number, invoice.ReferenceNumber, invoice.ExternalID, ui.ShortID(invoice.ID))
-}
+func invoiceName(invoice trade.Invoice) string { return ui.InvoiceName(invoice) }
 
 func invoiceCell(invoice trade.Invoice) ui.Cell {
 	return ui.Text(invoiceName(invoice)).To(ui.At("invoices", invoice.ID))

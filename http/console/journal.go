@@ -26,6 +26,16 @@ func sizeOf(entry domain.Entry) domain.Money {
 
 func debitsOf(entry domain.Entry) ui.Cell { return ui.Text(ui.Price(sizeOf(entry))) }
 
+// partyCells links the customers and the holders of some entries by their names.
+func partyCells(v *ui.Visit, entries ...store.EntryDetail) (map[domain.ID]ui.Cell, error) {
+	parties, err := v.Sales.Parties(v.Ctx, v.Book, domain.IDsOf(entries, store.EntryDetail.Party)...)
+	cells := map[domain.ID]ui.Cell{}
+	for id, party := range parties {
+		cells[id] = ui.Text(cmp.Or(party.Name, ui.ShortID(id))).To(ui.DocumentAt(party.Kind, id))
+	}
+	return cells, err
+}
+
 func entryList(v *ui.Visit) error {
 	f := v.Filter("source")
 	wanted := journal.EntrySearch{
@@ -39,13 +49,17 @@ func entryList(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	parties, err := partyCells(v, found.Items...)
+	if err != nil {
+		return err
+	}
 	t := ui.TableOf(ui.Left("Entry"), ui.Left("Date"), ui.Left("Type"), ui.Left("Customer").Minor(),
 		ui.Left("Reference and memo").Minor(), ui.Right("Amount"))
 	t.Class = "list"
 	for _, entry := range found.Items {
 		t.Add(entryCell(entry.Entry), ui.Day(entry.Date),
 			ui.Text(ui.Words(entry.Type)),
-			customerCell(entry.Customer),
+			parties[entry.Party()],
 			ui.Quiet(ui.Remark(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
 	}
 	post := v.Action("Manual entry", ui.Address("/journal/new"))
@@ -72,11 +86,15 @@ func showEntry(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	parties, err := partyCells(v, entry)
+	if err != nil {
+		return err
+	}
 	t := ui.TableOf(ui.Left("Account"), ui.Right("Debit"), ui.Right("Credit"))
 	ui.AddLines(t, entry, true)
 	t.AddAs("total", ui.Text("Total"), debitsOf(entry.Entry), debitsOf(entry.Entry))
 	about := ui.Facts{
-		{Label: "Customer", Value: customerCell(entry.Customer)},
+		{Label: "Customer", Value: parties[entry.Party()]},
 		{Label: "Happened", Value: ui.Text(v.Clock(entry.EntryAt))},
 		{Label: "Posted", Value: ui.Text(v.Clock(entry.CreatedAt)).Noted(by)},
 	}

@@ -56,12 +56,12 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 
 		// A run makes only what was previewed, and only once.
 		run := clerk.open("/console/refund-runs/new").fill("Preview", "older_than_days", "0", "minimum", "50").
-			previewed(s).shows("Total $75.00", "Holder two Check $75.00").fill("Grant 1 refund", "minimum", "1.01").
+			previewed(s).shows("Total $75.00", "Holder two Cheque $75.00").fill("Grant 1 refund", "minimum", "1.01").
 			previewed(s).shows("Total $115.00")
 		s.Post("/credit/accounts/one/payments",
 			`{"method": "CASH", "amount": 5, "currency_code": "USD", "description": "P"}`)
 		grant := run.fill("Grant 2 refunds").previewed(s).shows("has changed since", "Total $120.00").fill("Grant 2")
-		made := grant.send().is(http.StatusOK).shows("Granted 2 refunds", "Holder one Check $45.00")
+		made := grant.send().is(http.StatusOK).shows("Granted 2 refunds", "Holder one Cheque $45.00")
 		require.Equal(t, made.path, grant.send().is(http.StatusOK).path)
 
 		pending := s.Get("B/approvals?status=PENDING")
@@ -118,7 +118,7 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		s.Post("/credit/accounts/three/payments",
 			`{"method": "CASH", "amount": 60, "currency_code": "USD", "description": "P"}`)
 		admin.open("/console/refund-runs/new").fill("Preview", "older_than_days", "0", "minimum", "50").previewed(s).
-			shows("Holder three Check No address yet $60.00").press("Grant 1 refund")
+			shows("Holder three Cheque No address yet $60.00").press("Grant 1 refund")
 		signIn(t, s.WithKey(other)).open("/console/approvals").shows("You act for its maker").
 			lacks("Record the decision").follow("Refund · Holder three").shows("as a key acts for its maker").
 			lacks("Record the decision")

@@ -104,7 +104,7 @@ func correctOpenedBalance(v *ui.Visit, p *ui.Page, f *ui.Form, party journal.Ope
 		Required: true, Focus: true, Wide: true,
 	}).SignedAmount(party.Currency)
 	return submitCorrection(v, p, f, func(request *writer.Request) error {
-		return v.Journal.CorrectOpenedBalance(v.Ctx, request, party, amount)
+		return v.Journal.CorrectOpenedBalance(v.Ctx, request, v.Key, party, amount)
 	})
 }
 
@@ -131,7 +131,7 @@ func correctOpenedSale(v *ui.Visit) error {
 	}
 	return submitCorrection(v, onInvoice(invoice.Invoice, correctionTitle, "", f), f,
 		func(request *writer.Request) error {
-			return v.Journal.CorrectOpenedSale(v.Ctx, request, invoice.ID, figures)
+			return v.Journal.CorrectOpenedSale(v.Ctx, request, v.Key, invoice.ID, figures)
 		})
 }
 

@@ -2,6 +2,7 @@ package console
 
 import (
 	"encoding/base64"
+	"maps"
 	"net/http"
 	"slices"
 	"strconv"
@@ -100,6 +101,14 @@ func openingTotals(load opening.Opening) *ui.Table {
 	for _, total := range load.Totals {
 		t.Add(ui.Text(ui.Words(total.Type)), ui.Text(ui.Grouped(strconv.Itoa(total.Rows))),
 			ui.Money(total.Currency, total.Equity))
+	}
+	rows, equity := map[domain.Currency]int{}, map[domain.Currency]domain.Amount{}
+	for _, total := range load.Totals {
+		rows[total.Currency] += total.Rows
+		equity[total.Currency] += total.Equity
+	}
+	for _, of := range slices.Sorted(maps.Keys(rows)) {
+		t.AddAs("total", ui.Text("Total"), ui.Text(ui.Digits(rows[of])), ui.Money(of, equity[of]))
 	}
 	if load.Unchanged > 0 {
 		t.Foot = "Skipped, as already loaded: " + ui.Count(load.Unchanged, "row") + "."

@@ -17,7 +17,7 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 			{"type": "CREDIT_ACCOUNT", "credit_account": "even", "credit_limit": 100000, "amount": 0},
 			{"type": "STORE_CREDIT", "customer": "shop", "amount": 4000, "date": "2025-12-01", "reference": "in-store"},
 			{"type": "INVOICE", "id": "i", "customer": "shop", "amount": 10000, "reference": "sold"},
-			{"type": "REFUND", "id": "r", "customer": "shop", "amount": 2500, "reference": "promised"},
+			{"type": "REFUND", "id": "r", "customer": "other", "amount": 2500, "reference": "promised"},
 			{"type": "CHECK", "credit_account": "card", "amount": 7550, "reference": "70017"}]}`, bank)
 		p := signIn(t, s.Client)
 		opened := func(reference string) screen {
@@ -26,6 +26,9 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 				follow("Correct")
 		}
 		correct := func(form screen, pairs ...string) screen { return p.open(form.path).press("Correct it", pairs...) }
+		refused := func(form screen, pairs ...string) screen {
+			return p.open(form.path).refuses(s, "Correct it", pairs...)
+		}
 		opened("at-bank").press("Save", "opening_balance", "8")
 
 		// Store credit falls no further than what is unspent.
@@ -33,14 +36,15 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 		correct(credit, "amount", "0").shows("Store credit $0.00")
 		correct(credit, "amount", "50").shows("Opening balance corrected", "Amount from $0.00 to $50.00").
 			follow("Pay out USD credit").press("Issue refund", "amount", "20", "method", "CASH")
-		credit.refuses(s, "Correct it", "amount", "19").shows("only 30.00 USD is there")
-		credit.refuses(s, "Correct it", "amount", "-1").faultOf("amount")
+		refused(credit, "amount", "19").shows("only 30.00 USD is there")
+		refused(credit, "amount", "-1").faultOf("amount")
+		credit.refuses(s, "Correct it", "amount", "45").shows("changed after you opened")
 		customer := correct(credit, "amount", "30").shows("Store credit $10.00")
 
 		// A holder's balance rises, but not from under a refund that has yet to leave.
 		card := opened("on-card")
 		waiting := correct(card, "amount", "-60").follow("Refund the balance").press("Issue refund", "amount", "45")
-		card.refuses(s, "Correct it", "amount", "-44").shows("would owe 1.00 USD")
+		refused(card, "amount", "-44").shows("would owe 1.00 USD")
 		waiting.follow("Cancel").press("Update payment")
 		correct(card, "amount", "10").shows("Balance $10.00")
 		even := p.open("/console/credit-accounts").follow("even").follow("Make a correction")
@@ -54,25 +58,25 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 		correct(sale, "amount", "108", "tax", "8", "paid", "108", "refunded", "54").
 			shows("Outstanding $0.00", "Can be refunded $54.00", "Invoice of $108.00 corrected").
 			follow("Refund").press("Issue refund", "amount", "27", "method", "CASH")
-		sale = p.open(sale.path)
-		sale.refuses(s, "Correct it", "refunded", "82").faultOf("refunded")
-		sale.refuses(s, "Correct it", "paid", "80").faultOf("paid")
-		sale.refuses(s, "Correct it", "tax", "1").shows("or of its tax")
+		sale.refuses(s, "Correct it", "tax", "9").shows("changed after you opened")
+		refused(sale, "refunded", "82").faultOf("refunded")
+		refused(sale, "paid", "80").faultOf("paid")
+		refused(sale, "tax", "1").shows("or of its tax")
 		correct(sale, "amount", "90", "paid", "90", "refunded", "0").shows("Can be refunded $63.00").
 			follow("Refund").press("Issue refund", "amount", "63", "method", "Decide later")
 		p.open(sale.path).follow("sold").follow("Chargeback").press("Record it", "amount", "10")
-		p.open(sale.path).refuses(s, "Correct it", "amount", "100", "paid", "100").shows("release or cancel the hold")
+		refused(sale, "amount", "100", "paid", "100").shows("release or cancel the hold")
 
 		// A cheque changes with its refund, unless the bank has shown its amount. A closed month stays as it was.
 		owed, cheque := opened("promised"), opened("70017")
 		correct(owed, "amount", "20").follow("Record a payment").
 			press("Record payment", "amount", "5", "method", "CASH")
-		owed.refuses(s, "Correct it", "amount", "4").shows("less than the refund's payments")
+		refused(owed, "amount", "4").shows("less than the refund's payments")
 		correct(cheque, "amount", "80").shows("Amount $80.00", "Paid $80.00")
 		p.open("/console/close").ask("Close the period", "through", "2026-01-31").press("Close through")
 		correct(cheque, "amount", "57.50").shows("Paid $57.50", "Feb 1, 2026")
 		s.Post("B/bank-accounts/"+bank+"/statements", "Date,Amount,Description\n2026-02-20,-57.50,CHECK 70017\n")
-		cheque.refuses(s, "Correct it", "amount", "58")
+		refused(cheque, "amount", "58")
 
 		// What a correction adds is goodwill, so it waits for a second person.
 		s.Put("B/approval-policy", `{"goodwill_over": {"USD": 0}}`)
@@ -88,5 +92,33 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 		keeper := signIn(t, s.WithScopes(domain.ScopeBooks))
 		keeper.open(customer.path).lacks("Make a correction")
 		keeper.get(credit.path).is(http.StatusForbidden)
+
+		// Spending it on a sale would hide that, so only an admin may give more.
+		s.Post("B/opening-balances", `{"date": "2026-02-01", "rows": [
+			{"type": "STORE_CREDIT", "customer": "late", "amount": 100, "reference": "little"},
+			{"type": "SALE", "id": "s", "customer": "late", "amount": 10000, "refunded": 6000, "reference": "part"},
+			{"type": "CHECK", "customer": "late", "amount": 1500, "reference": "1044"},
+			{"type": "REFUND", "id": "rest", "customer": "late", "amount": 4500, "reference": "rest"},
+			{"type": "CHECK", "customer": "third", "amount": 2000, "reference": "2001"}]}`)
+		little, part := opened("little"), opened("part")
+		clerk := signIn(t, s.WithScopes(domain.ScopeBooks, domain.ScopeRecord))
+		clerk.open(little.path).refuses(s, "Correct it", "amount", "600").shows("only an admin")
+		clerk.open(card.path).refuses(s, "Correct it", "amount", "9").shows("only an admin")
+		clerk.open(part.path).refuses(s, "Correct it", "amount", "900", "paid", "900").shows("only an admin")
+		clerk.open(little.path).press("Correct it", "amount", "0")
+		s.Put("B/approval-policy", `{}`)
+
+		// A sale goes on counting its opened refunds, and a cheque takes the amount that the bank shows for it.
+		s.Post("B/bank-accounts/"+bank+"/statements", "Date,Amount,Description\n2026-02-21,-20.00,CHECK 1044\n")
+		typo := opened("1044")
+		refused(part, "refunded", "59").shows("correct or cancel one of those first")
+		refused(typo, "amount", "20").shows("first raise what its sale has as refunded by 5.00 USD")
+		correct(part, "refunded", "65")
+		refused(typo, "amount", "10").shows("may be this payment")
+		correct(typo, "amount", "20").shows("Paid $20.00")
+		correct(opened("2001"), "amount", "21").shows("Paid $21.00")
+		correct(opened("rest"), "amount", "40")
+		correct(part, "refunded", "62").follow("Chargeback").press("Record it")
+		refused(part, "refunded", "60").shows("only once that money is won back")
 	})
 }

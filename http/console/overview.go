@@ -1,6 +1,7 @@
 package console
 
 import (
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -21,11 +22,15 @@ func showOverview(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	tasks, err := tasks(v, "")
+	tasks, err := tasks(v)
 	if err != nil {
 		return err
 	}
-	tasks = append(dueTasks(figures.Due), tasks...)
+	lines, err := lineTasks(v, "")
+	if err != nil {
+		return err
+	}
+	tasks = slices.Concat(dueTasks(figures.Due), tasks, lines)
 	of, months := v.Business.Currency, figures.Months
 	latest := months[len(months)-1]
 	year := reports.Month{Dates: db.DateRange{From: months[0].Dates.From, Through: v.Today()}}
@@ -139,8 +144,8 @@ type task struct {
 	count           int64
 }
 
-// tasks lists what needs a person: of the bank's lines, those through a day, or all.
-func tasks(v *ui.Visit, through domain.Date) ([]task, error) {
+// tasks lists what needs a person now, apart from the bank's lines.
+func tasks(v *ui.Visit) ([]task, error) {
 	counted := db.Page{Limit: 1, Counted: true}
 	returned, err := v.Refunds.Returned(v.Ctx, v.Book, counted)
 	if err != nil {
@@ -151,24 +156,25 @@ func tasks(v *ui.Visit, through domain.Date) ([]task, error) {
 	if err != nil {
 		return nil, err
 	}
-	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
-	if err != nil {
-		return nil, err
-	}
 	tasks := []task{
 		{"Returned payments", "The refund is owed again", ui.Address("/returned", ui.AddUp, "yes"), returned.Total},
 		{"Held refunds", "The money that funded them came back", ui.Address("/holds", ui.AddUp, "yes"), held.Total},
 	}
 	queues, err := queueTasks(v)
+	return append(queues, tasks...), err
+}
+
+// lineTasks counts each bank account's unmatched lines: those through a day, or all.
+func lineTasks(v *ui.Visit, through domain.Date) (tasks []task, _ error) {
+	accounts, err := v.Bank.Accounts(v.Ctx, v.Book)
 	if err != nil {
 		return nil, err
 	}
-	tasks = append(queues, tasks...)
 	for _, account := range accounts {
 		filter := store.BankLineFilter{
 			BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through},
 		}
-		lines, err := v.Bank.Lines(v.Ctx, v.Book, filter, counted)
+		lines, err := v.Bank.Lines(v.Ctx, v.Book, filter, db.Page{Limit: 1, Counted: true})
 		if err != nil {
 			return nil, err
 		}

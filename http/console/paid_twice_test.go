@@ -41,7 +41,8 @@ func TestWhatWentOutTwiceIsSettledOnScreen(t *testing.T) {
 		p.open("/console/cheques/" + second + "/reissue").press("Stop and reissue").shows("needs no replacement")
 		p.open("/").lacks("Paid twice")
 		p.open("/console/refunds/"+twice).shows("Still owed $10.00", "Double payment of $15.00 recovered").
-			follow("Record a repayment").press("It is settled", "amount", "5").shows("Still owed $15.00")
+			follow("Record a repayment").press("It is settled", "amount", "5").
+			shows("Still owed $15.00", "Cheque 1001 of $50.00 had $5.00 confirmed as settled")
 	})
 }
 

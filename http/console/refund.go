@@ -98,7 +98,7 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 	for _, reason := range story.StoppedBy {
 		isOf := func(e trade.Evidence) bool { return e.Code() == reason.Code }
 		if reason.Code != trade.CodeOnHold && !slices.ContainsFunc(story.Evidence, isOf) {
-			alert := stopAlert(v, reason)
+			alert := wordedAlert(v, ui.Bad, "This refund is stopped: "+reason.Message+".")
 			if reason.Code == trade.CodePaidTwice {
 				alert.Actions = append(alert.Actions, setOffAction(v, story))
 			}
@@ -108,10 +108,10 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 	return alerts
 }
 
-// stopAlert offers each document that a reason names, such as a request for approval.
-func stopAlert(v *ui.Visit, reason *domain.Refusal) ui.Alert {
-	worded := v.Worded("This refund is stopped: " + reason.Message + ".")
-	alert := ui.Alert{Tone: ui.Bad, Text: worded.String()}
+// wordedAlert offers each document that a sentence names, such as a request for approval.
+func wordedAlert(v *ui.Visit, tone ui.Tone, sentence string) ui.Alert {
+	worded := v.Worded(sentence)
+	alert := ui.Alert{Tone: tone, Text: worded.String()}
 	for _, part := range worded {
 		alert.Actions = append(alert.Actions, ui.Link{Text: "Open " + part.Text, Href: part.Href})
 	}
@@ -232,6 +232,9 @@ func paymentsOf(v *ui.Visit, story refunds.Story, sources []trade.PaymentSource,
 			ui.Cell{Links: moves})
 	}
 	t.OrElse("No payment yet", "The refund is in the books, and its money has not left.", pay)
+	if story.IsUndone() {
+		t.OrElse("", "The refund was cancelled, so nothing is to be paid.", ui.Link{})
+	}
 	if story.Kind == trade.FeeRefund {
 		t.OrElse("", "A fee is credited to its account at once, so its refund has no payment.", ui.Link{})
 	}

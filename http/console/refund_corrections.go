@@ -8,9 +8,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
-	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/refunds"
-	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -28,12 +26,17 @@ func corrections(v *ui.Visit, refund trade.Refund) []ui.Link {
 
 // payAgain offers a new refund in place of one that ended with its payment, until there is one.
 func payAgain(v *ui.Visit, story refunds.Story) ([]ui.Alert, error) {
-	if !story.IsFixed || !story.IsUndone() || story.Kind == trade.FeeRefund {
+	if !story.EndedWithPayment() {
 		return nil, nil
+	}
+	switch err := v.Refunds.CheckReplaceable(v.Ctx, v.Book, story.ID); {
+	case domain.Refused(err, trade.CodeReplaced):
+		return []ui.Alert{wordedAlert(v, ui.Neutral, ui.Sentence(domain.AsRefusal(err).Message))}, nil
+	case err != nil:
+		return nil, err
 	}
 	var form, where string
 	var most domain.Amount
-	others := refunds.Search{Party: story.PartyID}
 	switch {
 	case story.Kind.IsPaidOut():
 		account, err := v.Credit.Account(v.Ctx, v.Book, story.PartyID.String())
@@ -45,21 +48,35 @@ func payAgain(v *ui.Visit, story refunds.Story) ([]ui.Alert, error) {
 	case len(story.Invoices) > 0:
 		form, most = "/invoices/"+story.Invoices[0].ID.String(), story.Invoices[0].Refundable(domain.ID{})
 		where = "Its sale can be refunded again."
-		others.Invoice = story.Invoices[0].ID
 	}
-	latest, err := v.Refunds.Search(v.Ctx, v.Book, others, db.Page{Limit: ui.ShortListLength, Descending: true})
-	replaces := func(other store.RefundDetail) bool {
-		return other.Kind != trade.FeeRefund && other.ID != story.ID && !other.CreatedAt.Before(story.UndoneAt)
-	}
-	if err != nil || most <= 0 || slices.ContainsFunc(latest.Items, replaces) {
-		return nil, err
+	if most <= 0 {
+		return nil, nil
 	}
 	amount := story.Currency.Of(min(most, story.Amount))
-	again := ui.Address(form+"/refund", "amount", amount.Major(), "by", string(story.CurrentPayment().Method))
+	again := ui.Address(form+"/refund", "amount", amount.Major(), "by", string(story.CurrentPayment().Method),
+		"replaces", story.ID.String())
 	return []ui.Alert{{
 		Tone: ui.Waiting, Text: "This refund ended with its payment. " + where,
 		Actions: []ui.Link{v.Action("Pay again", again)},
 	}}, nil
+}
+
+// replacing says on a refund's form which refund of a sale or a holder it pays again, if its address names one.
+func replacing(v *ui.Visit, p *ui.Page, saleOrHolder domain.ID) (domain.ID, error) {
+	if !v.Query.Has("replaces") {
+		return domain.ID{}, nil
+	}
+	id, _ := domain.ParseID(v.Query.Get("replaces")) // anything else is not found
+	ended, err := v.Refunds.Refund(v.Ctx, v.Book, id)
+	if err != nil {
+		return id, err
+	}
+	if ended.PartyID != saleOrHolder && ended.AmountOn(saleOrHolder) == 0 {
+		return id, ui.ErrNoPage
+	}
+	p.Alerts = append(p.Alerts, wordedAlert(v, ui.Neutral, "This replaces refund "+id.String()+" of "+
+		ui.Price(ended.Currency.Of(ended.Amount))+", which ended with its payment."))
+	return id, nil
 }
 
 func editRefund(v *ui.Visit) error {

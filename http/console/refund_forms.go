@@ -19,6 +19,7 @@ type payout struct {
 	currency domain.Currency
 	paid     []store.PaymentDetail
 	earlier  trade.Method // of the refund's last payment, if it has had one
+	replaces domain.ID
 }
 
 // paymentFields asks how a refund's money leaves. If it may wait, no method is a choice too.
@@ -101,7 +102,7 @@ func cardField(f *ui.Form, paid []store.PaymentDetail) (chosen store.PaymentDeta
 func issue(v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder, to payout) error {
 	order := trade.RefundOrder{
 		Amount: allocation.Amount, Currency: to.currency, CompletedAt: f.Instant(),
-		Allocations: []trade.AllocationOrder{allocation},
+		Allocations: []trade.AllocationOrder{allocation}, ReplacesID: to.replaces,
 	}
 	payment, err := paymentFields(f, to, true)
 	if err != nil {
@@ -136,7 +137,8 @@ func refundInvoice(v *ui.Visit) error {
 	if v.Query.Has("payment") {
 		return refundOverpayment(v, invoice)
 	}
-	if form := overpaymentForm(invoice); form != "" && v.Posted == nil && !v.Query.Has("of") && !v.Query.Has("line") {
+	isOfSale := slices.ContainsFunc([]string{"of", "line", "replaces"}, v.Query.Has)
+	if form := overpaymentForm(invoice); form != "" && v.Posted == nil && !isOfSale {
 		return v.Redirect(form, "")
 	}
 	target, what := trade.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+invoiceName(invoice.Invoice)
@@ -161,9 +163,13 @@ func refundInvoice(v *ui.Visit) error {
 		Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Issue a refund",
 		Subtitle: ui.Joined(what, customerName(invoice.Customer)), Alerts: overpaymentAlerts(invoice),
 	}
+	replaced, err := replacing(v, p, invoice.ID)
+	if err != nil {
+		return err
+	}
 	allocation := trade.AllocationOrder{Target: target, Amount: amount - fee, RetainedFee: fee}
 	return issue(v, p, f, allocation,
-		payout{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments})
+		payout{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments, replaces: replaced})
 }
 
 // refundCustomer pays out store credit, or with no credit named, gives goodwill.

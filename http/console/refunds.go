@@ -261,10 +261,15 @@ func holdActions(v *ui.Visit, hold trade.Hold) []ui.Link {
 	}
 }
 
+// toPayAgain is what no live payment covers, which is all of a refund that ended with its payment.
+func toPayAgain(refund store.RefundDetail) domain.Money {
+	return refund.Currency.Of(refund.Amount - refund.Committed())
+}
+
 func returnedList(v *ui.Visit) error {
 	found, totals, err := ui.Totalled(v, "Refunds", func(page db.Page) (db.Searched[store.RefundDetail], error) {
 		return ui.Whole(v.Refunds.Returned(v.Ctx, v.Book, page))
-	}, refundSums...)
+	}, ui.SumOf("To pay again", toPayAgain))
 	if err != nil {
 		return err
 	}

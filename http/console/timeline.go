@@ -169,6 +169,9 @@ func (t timeline) moment(v *ui.Visit, event audit.Row) (ui.Moment, error) {
 		verb, moment.Tone = strings.ToLower(ui.Words(event.Status)), ui.ToneOf(event.Status)
 	case event.Type == "refund_payment.created" || object == "payment_source":
 		details = append([]string{ui.Words(event.Status)}, details...)
+	case event.Type == "refund_payment.confirmed_settled" && len(event.Changes) > 0:
+		settled := event.Changes[0]
+		verb, details = "had "+valueText(v, event, settled, settled.After)+" "+verb, nil
 	case object == "cheque": // the register's fields only repeat the payment's
 		details = nil
 	case object == "paid_twice":

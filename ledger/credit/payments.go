@@ -128,6 +128,26 @@ func findHolderPayment(tx *store.Tx, account trade.CreditAccount, token string) 
 	})
 }
 
+// TakeBackPayment cancels a payment that was keyed by mistake.
+func (s *Service) TakeBackPayment(
+	ctx context.Context, request *writer.Request, account, token string,
+) (HolderPaymentDetail, error) {
+	return write(ctx, s, request, account, change[HolderPaymentDetail]{
+		kind: domain.KindHolderPayment, show: showing(findHolderPaymentDetail),
+		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
+			payment, err := findHolderPayment(tx, account, token)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			journal, err := tx.Journal(payment.ID)
+			if err != nil {
+				return domain.ID{}, err
+			}
+			return payment.ID, trade.TakeBackHolderPayment(tx.Book, account, payment, journal)
+		},
+	})
+}
+
 // ReleasePayment ends a payment's hold days early.
 func (s *Service) ReleasePayment(
 	ctx context.Context, request *writer.Request, account, token string,

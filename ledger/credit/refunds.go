@@ -27,6 +27,9 @@ func (s *Service) RefundBalance(
 	return write(ctx, s, request, account, change[HolderRefund]{
 		kind: domain.KindRefund, externalID: order.ExternalID, source: source, show: showing(findHolderRefund),
 		decide: func(tx *store.Tx, account trade.CreditAccount) (domain.ID, error) {
+			if err := store.CheckReplaceable(tx, order.ReplacesID); err != nil {
+				return domain.ID{}, err
+			}
 			ref, records, err := namedSource(tx, source)
 			if err != nil {
 				return domain.ID{}, err

@@ -96,7 +96,7 @@ func (s *Service) correct(
 
 // CorrectOpenedBalance gives a party the opening balance that its row should have had.
 func (s *Service) CorrectOpenedBalance(
-	ctx context.Context, request *writer.Request, party OpenedParty, amount domain.Amount,
+	ctx context.Context, request *writer.Request, by domain.Key, party OpenedParty, amount domain.Amount,
 ) error {
 	return s.correct(ctx, request, party.ID, func(tx *store.Tx) error {
 		was, err := findOpenedBalance(tx, party)
@@ -106,7 +106,7 @@ func (s *Service) CorrectOpenedBalance(
 		if err != nil {
 			return err
 		}
-		return opening.CorrectBalance(tx.Book, was, amount)
+		return opening.CorrectBalance(tx.Book, by, was, amount)
 	})
 }
 
@@ -142,18 +142,23 @@ func findOpenedSale(tx *store.Tx, id domain.ID) (none opening.Sale, _ error) {
 
 // CorrectOpenedSale gives an invoice the figures that its row should have had.
 func (s *Service) CorrectOpenedSale(
-	ctx context.Context, request *writer.Request, id domain.ID, figures opening.SaleFigures,
+	ctx context.Context, request *writer.Request, by domain.Key, id domain.ID, figures opening.SaleFigures,
 ) error {
 	return s.correct(ctx, request, id, func(tx *store.Tx) error {
 		sale, err := findOpenedSale(tx, id)
 		if err != nil {
 			return err
 		}
-		holds, err := store.HoldsByParty.All(tx, sale.CustomerID())
+		invoice := sale.Invoice()
+		holds, err := store.HoldsByParty.All(tx, invoice.CustomerID)
 		if err != nil {
 			return err
 		}
-		return opening.CorrectSale(tx.Book, sale, figures, holds)
+		promises, err := findPromises(tx, invoice.CustomerID, invoice.Currency)
+		if err != nil {
+			return err
+		}
+		return opening.CorrectSale(tx.Book, by, sale, figures, holds, promises)
 	})
 }
 
@@ -166,6 +171,24 @@ func (s *Service) CorrectOpenedRefund(
 		if err != nil {
 			return err
 		}
-		return trade.CorrectOpenedRefund(tx.Book, refund, amount, records)
+		promises, err := findPromises(tx, refund.PartyID, refund.Currency)
+		if err != nil {
+			return err
+		}
+		return opening.CorrectRefund(tx.Book, refund, amount, records, promises)
 	})
+}
+
+func findPromises(tx *store.Tx, customer domain.ID, currency domain.Currency) (found opening.Promises, err error) {
+	found.Sales, err = store.Invoices.Find(tx.From(store.Invoices).
+		Where("customer_id = ? AND currency = ? AND refunded_before IS NOT NULL", customer, currency))
+	if err != nil {
+		return found, err
+	}
+	ids, err := store.RefundsWithTargets(tx, customer, currency, trade.OnOpeningBalance)
+	if err != nil {
+		return found, err
+	}
+	found.Refunds, err = tx.RefundsNamed(ids...)
+	return found, err
 }

@@ -28,12 +28,12 @@ type Order struct {
 
 func (o Order) command() writer.Command[store.RefundDetail] {
 	if o.Simple != nil {
-		return issuing(o.Simple.ExternalID, *o.Simple, trade.IssueSimpleRefund)
+		return issuing(o.Simple.ExternalID, domain.ID{}, *o.Simple, trade.IssueSimpleRefund)
 	}
-	return issuing(o.Itemized.ExternalID, *o.Itemized, trade.IssueRefund)
+	return issuing(o.Itemized.ExternalID, o.Itemized.ReplacesID, *o.Itemized, trade.IssueRefund)
 }
 
-func issuing[O interface{ Needs() trade.Needs }](externalID string, order O,
+func issuing[O interface{ Needs() trade.Needs }](externalID string, replaced domain.ID, order O,
 	issue func(*domain.Book, O, *trade.Records) (trade.Refund, error),
 ) writer.Command[store.RefundDetail] {
 	needs := order.Needs()
@@ -41,6 +41,9 @@ func issuing[O interface{ Needs() trade.Needs }](externalID string, order O,
 		Kind: domain.KindRefund, ExternalID: externalID, Show: (*store.Tx).RefundDetail,
 		Want: func(tx *store.Tx) { tx.WantRecords(needs) },
 		Decide: func(tx *store.Tx) (domain.ID, error) {
+			if err := store.CheckReplaceable(tx, replaced); err != nil {
+				return domain.ID{}, err
+			}
 			records, err := tx.Records(needs)
 			if err != nil {
 				return domain.ID{}, err

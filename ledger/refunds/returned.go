@@ -20,12 +20,16 @@ var (
 		SELECT coalesce(sum(p.amount), 0) FROM refund_payments p WHERE p.business_id = @business
 		AND p.refund_id = refunds.id AND p.removed_at IS NULL AND ` + db.IsNot("p.status", trade.EndedStatuses...) + `)`
 
+	// replacesIt says of another refund r what trade.Refund.CheckReplaceable does.
+	replacesIt = `(r.replaces_id = refunds.id OR r.replaces_id IS NULL AND r.amount = refunds.amount
+		AND r.created_at >= refunds.undone_at) AND (r.is_fixed OR r.undone_at IS NULL)`
+
 	// A holder's refund ends with its payment, and its money is in their balance until another refund takes it.
 	isBackInBalance = `undone_at IS NOT NULL AND ` + isPaidOut + `
 		AND EXISTS (SELECT 1 FROM party_totals b WHERE b.business_id = @business AND b.party_id = refunds.party_id
 			AND b.account_id = @receivable AND b.is_open AND b.balance < 0)
 		AND NOT EXISTS (SELECT 1 FROM refunds r WHERE r.business_id = @business AND r.party_id = refunds.party_id
-			AND r.id > refunds.id AND r.created_at >= refunds.undone_at AND ` + isPaidOut + `)`
+			AND r.id > refunds.id AND ` + replacesIt + ` AND ` + isPaidOut + `)`
 
 	// So does the refund of a card charge, and its money is with the sale until another refund takes it.
 	isBackWithSale = `undone_at IS NOT NULL AND is_fixed AND EXISTS (
@@ -33,7 +37,8 @@ var (
 		AND EXISTS (SELECT 1 FROM invoices i WHERE i.business_id = @business AND i.id = a.invoice_id
 			AND i.paid - i.returned - i.payment_refunds > i.sale_refunds + i.retained_fees)
 		AND NOT EXISTS (SELECT 1 FROM allocations later WHERE later.business_id = @business
-			AND later.invoice_id = a.invoice_id AND later.id > a.id AND later.created_at >= refunds.undone_at))`
+			AND later.invoice_id = a.invoice_id AND later.id > a.id AND EXISTS (SELECT 1 FROM refunds r
+				WHERE r.business_id = @business AND r.id = later.refund_id AND ` + replacesIt + `)))`
 )
 
 // movedTo selects the refunds of which a payment has taken one of some statuses.
@@ -60,4 +65,12 @@ func (s *Service) Returned(
 		found, err := store.Refunds.Page(query, page, "id")
 		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
 	})
+}
+
+// CheckReplaceable refuses a refund that is not to be paid again by another.
+func (s *Service) CheckReplaceable(ctx context.Context, business, id domain.ID) error {
+	_, err := store.Read(ctx, s.db, business, func(tx *store.Tx) (struct{}, error) {
+		return struct{}{}, store.CheckReplaceable(tx, id)
+	})
+	return err
 }

@@ -84,14 +84,14 @@ func accountSource(
 	return domain.KeysOf(unsent), true, err
 }
 
-// bouncedByAccount finds a holder's payments that came back. The gate needs an
+// bouncedByAccount finds a holder's payments that were undone. The gate needs an
 // index for that, since a query would first write the changes that it may refuse.
 var bouncedByAccount = db.NewIndex(HolderPayments, "credit_account_id", func(p *trade.HolderPayment) domain.ID {
-	if p.Status != trade.Returned {
+	if !p.IsUndone() {
 		return domain.ID{}
 	}
 	return p.CreditAccountID
-}).Where(db.Is("status", trade.Returned))
+}).Where("entry_id IS NOT NULL AND " + db.Is("status", trade.Returned, trade.Cancelled))
 
 func bouncesOf(tx *Tx, account domain.ID) (bounces []trade.Bounce, _ error) {
 	returned, err := bouncedByAccount.All(tx, account)
@@ -174,7 +174,7 @@ func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []
 	if slices.ContainsFunc(funding.Invoices, func(i trade.Invoice) bool { return len(i.RefundedBefore) > 0 }) {
 		targets = append(targets, trade.OnOpeningBalance)
 	}
-	others, err := refundsWithTargets(tx, *funding, targets)
+	others, err := RefundsWithTargets(tx, funding.PartyID, funding.Currency, targets...)
 	if err != nil {
 		return nil, false, err
 	}
@@ -234,15 +234,17 @@ func paymentsOf(shares []trade.Application) []domain.ID {
 	return slices.Compact(slices.SortedFunc(slices.Values(ids), domain.ID.Compare))
 }
 
-// refundsWithTargets names a customer's refunds that have one of some targets.
+// RefundsWithTargets names a customer's refunds that have one of some targets.
 // Of payouts it takes only those still owed.
-func refundsWithTargets(tx *Tx, funding trade.Funding, targets []trade.Target) ([]domain.ID, error) {
+func RefundsWithTargets(
+	tx *Tx, party domain.ID, currency domain.Currency, targets ...trade.Target,
+) ([]domain.ID, error) {
 	const hasTarget = "EXISTS (SELECT 1 FROM allocations a WHERE a.business_id = ? AND a.refund_id = refunds.id " +
 		"AND a.removed_at IS NULL AND a.target IN ? AND (a.target = ? OR refunds.status IN ?))"
 	if len(targets) == 0 {
 		return nil, nil
 	}
-	return AllIDs("id", tx.From(Refunds).Where("party_id = ? AND currency = ?", funding.PartyID, funding.Currency).
+	return AllIDs("id", tx.From(Refunds).Where("party_id = ? AND currency = ?", party, currency).
 		Where(hasTarget, tx.BusinessID, targets, trade.OnOpeningBalance, trade.OwedStatuses))
 }
 

@@ -54,7 +54,7 @@ func noteHistory(tx *Tx, document domain.Document) error {
 	case trade.PaymentReturn:
 		return changeHistory(tx, party{id: d.CustomerID}, func(h *trade.History) { h.HasReturns = true })
 	case trade.HolderPayment:
-		if d.Status == trade.Returned {
+		if d.IsUndone() {
 			return changeHistory(tx, party{d.CreditAccountID, true}, func(h *trade.History) { h.HasReturns = true })
 		}
 	case trade.Hold:

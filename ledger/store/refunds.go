@@ -258,3 +258,24 @@ func (tx *Tx) RefundsNamed(ids ...domain.ID) ([]trade.Refund, error) {
 	}
 	return tx.WithParts(found)
 }
+
+// CheckReplaceable refuses to pay a refund again if another has taken its place. No id passes.
+func CheckReplaceable(tx *Tx, id domain.ID) error {
+	if id.IsZero() {
+		return nil
+	}
+	ended, err := tx.Refund(id)
+	if err != nil {
+		return err
+	}
+	others := tx.From(Refunds).Where("party_id = ? AND id > ?", ended.PartyID, id)
+	if ended.Kind == trade.CustomerRefund {
+		ofSale := tx.From(allocations).Select("refund_id").Where("invoice_id = ?", ended.Allocations[0].InvoiceID)
+		others = tx.From(Refunds).Where("id IN (?)", ofSale)
+	}
+	found, err := Refunds.Find(others.Where("replaces_id = ? OR amount = ?", id, ended.Amount).Order("id"))
+	if err != nil {
+		return err
+	}
+	return ended.CheckReplaceable(found)
+}

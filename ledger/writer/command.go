@@ -15,6 +15,8 @@ type Request struct {
 	IdempotencyKey string
 	Fingerprint    domain.Hash // of the request as it was sent
 	DryRun         bool
+	// Precondition, if given, may refuse the change in the book's turn. A repeat is not asked.
+	Precondition func(*store.Tx) error
 
 	Outcome Outcome // set by Do
 
@@ -120,6 +122,11 @@ func (c Command[T]) decideOnce(
 	id, err := byHeader.once(tx, request.Fingerprint, request.formerFingerprints, func() (domain.ID, error) {
 		return byExternalID.once(tx, fingerprint, request.formerFingerprints, func() (domain.ID, error) {
 			replayed = false
+			if request.Precondition != nil {
+				if err := request.Precondition(tx); err != nil {
+					return domain.ID{}, err
+				}
+			}
 			id, err := c.Decide(tx)
 			if err != nil {
 				return id, err

@@ -199,7 +199,7 @@ func matchLine(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	decision, err := booking(v, f, ui.Field{Label: "Book any difference to"}, "There is none")
+	decision, err := booking(v, f, ui.Field{Label: "Book any difference to"}, "No account")
 	if err != nil {
 		return err
 	}

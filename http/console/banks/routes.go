@@ -46,7 +46,7 @@ func Routes() ui.RouteTable {
 				"/cheque-runs/:id/void":           voidChequeRun,
 				"/cheques/:id/reissue":            reissueCheque,
 				"/cheques/:id/number":             numberCheque,
-				"/bank-accounts/:id/positive-pay": editPositivePay,
+				"/bank-accounts/:id/positive-pay": ui.Edit(editPositivePay),
 			},
 			Uploads: ui.Pages{
 				"/ach-returns/new": ui.AsLongJob(uploadReturns),
@@ -55,7 +55,7 @@ func Routes() ui.RouteTable {
 		domain.ScopeReconcile: {
 			Forms: ui.Pages{
 				"/bank-accounts/new":                addBankAccount,
-				"/bank-accounts/:id/settings":       bankSettings,
+				"/bank-accounts/:id/settings":       ui.Edit(bankSettings),
 				"/statements/:id/withdraw":          ui.AsLongJob(withdrawStatement),
 				"/bank-lines/:id/match":             matchLine,
 				"/bank-lines/:id/book":              bookLine,
@@ -66,7 +66,7 @@ func Routes() ui.RouteTable {
 				"/payouts/new":                      recordPayout,
 				"/payouts/:id/void":                 voidPayout,
 				"/bank-rules/new":                   ui.AsLongJob(addRule),
-				"/bank-rules/:id/edit":              ui.AsLongJob(editRule),
+				"/bank-rules/:id/edit":              ui.AsLongJob(ui.Edit(editRule)),
 				"/bank-rules/:id/delete":            deleteRule,
 			},
 			Uploads: ui.Pages{

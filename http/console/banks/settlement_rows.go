@@ -152,7 +152,7 @@ func linkException(v *ui.Visit) error {
 		link.Payment.ID, _ = domain.ParseID(id)
 	}
 	link.Account.ID = f.ChooseID(ui.Field{Name: "account_identifier", Label: "Book any difference to", Wide: true},
-		ui.AccountOptions(chart, "There is none")...)
+		ui.AccountOptions(chart, "No account")...)
 	return resolve(v, p, f, row, link)
 }
 

@@ -36,7 +36,7 @@ func Routes() ui.RouteTable {
 				"/refund-runs/new":              startRun,
 				"/unclaimed/new":                moveToUnclaimed,
 				"/unclaimed/:id/claim":          claim,
-				"/unclaimed/:id/state":          correctState,
+				"/unclaimed/:id/state":          ui.Edit(correctState),
 			},
 		},
 		domain.ScopePay: {
@@ -53,14 +53,14 @@ func Routes() ui.RouteTable {
 		},
 		domain.ScopeBooks: {
 			Forms: ui.Pages{
-				"/calendar":      editCalendar,
+				"/calendar":      ui.Edit(editCalendar),
 				"/hand-offs/new": handOff,
-				"/mappings/:id":  mapAccount,
+				"/mappings/:id":  ui.Edit(mapAccount),
 			},
 		},
 		domain.ScopeAdmin: {
 			Forms: ui.Pages{
-				"/approval-policy": editPolicy,
+				"/approval-policy": ui.Edit(editPolicy),
 			},
 		},
 	}

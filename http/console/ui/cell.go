@@ -10,6 +10,7 @@ import (
 	"github.com/bojanz/currency"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/domain/trade"
 )
 
@@ -180,8 +181,8 @@ func Remark(reference, memo string) string {
 
 var ownWords = map[any]string{
 	trade.MethodACH: "ACH", trade.MethodCard: "Card", trade.MethodStoreCredit: "Store credit",
-	trade.MethodDebitCard: "Debit card",
-	trade.RefundSent:      "Owed", trade.InvoiceSent: "Open", trade.HoldOpen: "On hold",
+	trade.MethodDebitCard: "Debit card", trade.MethodCheck: "Cheque", opening.OpenCheque: "Cheque",
+	trade.RefundSent: "Owed", trade.InvoiceSent: "Open", trade.HoldOpen: "On hold",
 	trade.FromLayer: "Contra", trade.BalanceRefund: "Balance refund",
 	domain.EntryRefundAllocation: "Refund", domain.EntryWriteOff: "Write-off", domain.EntryMatch: "Bank match",
 	domain.EntryManual: "Manual entry",

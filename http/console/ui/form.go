@@ -62,7 +62,8 @@ type Field struct {
 	Required, Wide, Focus    bool
 	Limit                    int
 
-	form *Form
+	form   *Form
+	stored string // its value before anything was typed
 }
 
 // Option is one choice, button or hidden value.
@@ -139,6 +140,7 @@ func (f *Form) Add(given Field) *Field {
 func (f *Form) Read(given Field) *Field {
 	in := &given
 	in.form = f
+	in.stored = given.Value
 	f.all = append(f.all, in)
 	in.Kind, in.Limit = cmp.Or(in.Kind, "text"), cmp.Or(in.Limit, domain.MaxName)
 	if f.Sent && (f.Method == http.MethodPost || f.Values.Has(in.Name)) {

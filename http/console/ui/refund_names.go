@@ -9,7 +9,20 @@ import (
 
 // RefundName is what every page calls a refund.
 func RefundName(refund trade.Refund) string {
-	return cmp.Or(refund.ReferenceNumber, refund.ExternalID, ShortID(refund.ID))
+	return cmp.Or(refund.ReferenceNumber, shortened(refund.ExternalID), ShortID(refund.ID))
+}
+
+// InvoiceName is what every page calls an invoice.
+func InvoiceName(invoice trade.Invoice) string {
+	return cmp.Or(invoice.Number, invoice.ReferenceNumber, shortened(invoice.ExternalID), ShortID(invoice.ID))
+}
+
+// shortened cuts an external id that is a UUID to its end.
+func shortened(externalID string) string {
+	if id, err := domain.ParseID(externalID); err == nil {
+		return ShortID(id)
+	}
+	return externalID
 }
 
 // RefundCells links the refunds of some rows by their names, with their payees below.

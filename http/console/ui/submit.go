@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/audit"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -27,9 +28,20 @@ func (f *Form) firstError() string {
 	return f.Error
 }
 
+func isResent(refusal *domain.Refusal) bool {
+	return refusal.Code == domain.CodeKeyReused && refusal.Field == domain.HeaderField
+}
+
+// lacks reports whether a refusal only asks for a field that nobody has had the chance to fill in.
+func (f *Form) lacks(refusal *domain.Refusal) bool {
+	return !f.Sent && slices.ContainsFunc(f.all, func(in *Field) bool {
+		return in.Name == refusal.Field && in.Value == ""
+	})
+}
+
 // Refuse shows a use case's refusal beside the field that it is about, or else above them all.
 func (f *Form) Refuse(refusal *domain.Refusal) {
-	if refusal.Code == domain.CodeKeyReused && refusal.Field == domain.HeaderField {
+	if isResent(refusal) {
 		f.renew("")
 		f.Error = "This form was already sent once, with other values, and that change stands. " +
 			"Send it again only to make a second one."
@@ -62,10 +74,14 @@ func (f *Form) Request() (*writer.Request, error) {
 	for _, name := range []string{tokenField, onceField, backField, IntentField} {
 		said.Del(name)
 	}
-	return &writer.Request{
+	request := &writer.Request{
 		Business: v.Book, KeyID: v.Key.ID, IdempotencyKey: f.once,
 		Fingerprint: domain.HashKeySecret(f.Action + "\x00" + said.Encode()),
-	}, nil
+	}
+	if v.edit != nil && f.Sent {
+		request.Precondition = audit.Unchanged(v.edit.object, v.edit.since)
+	}
+	return request, nil
 }
 
 // Change makes what a form asks for, and says where to go next.
@@ -88,8 +104,10 @@ func (v *Visit) Submit(p *Page, f *Form, notice string, apply Change) error {
 		switch refusal := domain.AsRefusal(err); {
 		case err == nil && commits:
 			return v.Redirect(v.backOn(next), notice)
-		case refusal != nil && f.IsBrowsing():
+		case refusal != nil && (f.IsBrowsing() || f.lacks(refusal)):
 			f.Blank = true
+		case refusal != nil && f.isOutdated(refusal):
+			f.catchUp()
 		case refusal != nil:
 			f.Refuse(refusal)
 		case err != nil:
@@ -102,6 +120,7 @@ func (v *Visit) Submit(p *Page, f *Form, notice string, apply Change) error {
 	if f.Cancel != "" {
 		f.Cancel = v.backOn(f.Cancel)
 	}
+	f.carryEdit()
 	p.Main = append(p.Main, CardOf("", f))
 	p.Narrow = !f.Previews && len(p.Side) == 0
 	if f.Previews {

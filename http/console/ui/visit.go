@@ -50,7 +50,8 @@ type Visit struct {
 	IsRepeat bool
 	// Outcome replaces the notice of a form or a button, if its change turns out otherwise than usual.
 	Outcome string
-	places  int // how many spots of the page a visitor can be led back to
+	edit    *edit // only Edit sets it
+	places  int   // how many spots of the page a visitor can be led back to
 }
 
 func (s *Site) handler(r route) echo.HandlerFunc {

@@ -111,10 +111,10 @@ func (v *Visit) nameOf(noun string, id domain.ID) (Link, error) {
 	switch noun {
 	case "refund":
 		refund, err := v.Refunds.Refund(v.Ctx, v.Book, id)
-		return called("refunds", refund.ReferenceNumber, refund.ExternalID), err
+		return called("refunds", RefundName(refund.Refund)), err
 	case "invoice":
 		invoice, err := v.Sales.Invoice(v.Ctx, v.Book, id)
-		return called("invoices", invoice.Number, invoice.ReferenceNumber, invoice.ExternalID), err
+		return called("invoices", InvoiceName(invoice.Invoice)), err
 	case "customer":
 		customer, err := v.Sales.Customer(v.Ctx, v.Book, id)
 		return called("customers", customer.Name()), err
