@@ -45,7 +45,7 @@ func TestTheNightlyReconciliationFinishesAlone(t *testing.T) {
 				"paid_at": "2026-03-02T12:00:00Z"}]}`)
 		refund(3, 7500, "CHECK", "1001")
 		night("2026-03-02,-2400.00,ACH DEBIT EXAMPLE ESTATES\n2026-03-03,4800.00,ACH CREDIT INV-7001\n",
-			"1 matched, 1 booked by rules")
+			"1 matched, 1 booked by rules", "--positive-is-out=false")
 
 		refund(12, 2500, "ACH", "RF-2001")
 		night("2026-03-13,-25.00,ACH REFUND RF-2001\n2026-03-13,-25.00,WIRE FEE\n2026-03-13,-6120.44,PAYROLL 0313\n",

@@ -64,7 +64,7 @@ func TestCommandsDoTheSameThroughAServer(t *testing.T) {
 		same(0, "all 1 rows were already loaded", importOpening(opening, "--ignore-column", "Notes, old")...)
 
 		same(0, "0 matched", reconcile()...)
-		march := fileOf(t, "march.csv", "Date,Amount,\"Who, why\"\n02/03/2026,-5.00,Fee\n01/03/2026,7.00,Interest\n")
+		march := fileOf(t, "march.csv", "Date,Amount,\"Who, why\"\n02/03/2026,-5.00,Fee\n01/03/2026,+7.00,Interest\n")
 		same(1, "set --date-order", reconcile(march)...)
 		same(1, "empty.csv: the file is empty", reconcile(fileOf(t, "empty.csv", ""))...)
 		same(3, `2026-03-02  -5.00 USD  "Fee"`,

@@ -24,7 +24,7 @@ import (
 )
 
 func statementCommand() *cobra.Command {
-	var currency string
+	var currency, account string
 	var showLayout bool
 	cmd := &cobra.Command{
 		Use:   "statement FILE",
@@ -39,16 +39,20 @@ standard input. The layout flags are needed only where the file leaves a doubt.`
 		Args: cobra.ExactArgs(1),
 	}
 	cmd.Flags().StringVar(&currency, "currency", "", "currency of a file that names none, such as USD")
+	cmd.Flags().StringVar(&account, "account", "", "print only this account, named as the file writes it")
 	cmd.Flags().BoolVar(&showLayout, "show-layout", false, "print the layout found in a table to standard error")
 	layout := layoutFlags(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		options := statement.Options{Layout: layout()}
+		options := statement.Options{Account: account, Layout: layout()}
 		if currency != "" {
 			if options.Currency, err = domain.ParseCurrency(strings.ToUpper(currency)); err != nil {
 				return fmt.Errorf("--currency: %w", err)
 			}
 		}
 		file, err := readBankFile(cmd, args[0], options)
+		if err == nil && account != "" {
+			file, err = file.Only(account)
+		}
 		if err != nil {
 			return explainBankFile(args[0], err)
 		}

@@ -149,7 +149,7 @@ func (b *stockedBook) stockBank(t *testing.T) {
 		`{"cheque_number": 100}`)
 	b.write(t, "POST B/ach-returns", returnFile)
 	b.write(t, "POST B/bank-accounts/"+bank+"/statements",
-		"Date,Description,Amount\n2026-03-13,Private,-12.50\n2026-03-14,Private,7.00\n")
+		"Date,Description,Amount\n2026-03-13,Private,-12.50\n2026-03-14,Private,+7.00\n")
 	b.write(t, "POST B/bank-accounts/"+bank+"/transactions", `{"transactions": [{"date": "2026-03-20", "amount": 1}]}`)
 	line := "B/bank-transactions/" + b.Get("B/bank-transactions").Text("data.0.id")
 	b.write(t, "PUT "+line+"/book", `{"account_identifier": {"type": "StableName", "stable_name": "BANK_FEES"}}`)

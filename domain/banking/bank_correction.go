@@ -58,6 +58,30 @@ func (o *Overlap) Correct(meant []BankLine) error {
 	return nil
 }
 
+const nothingCorrected = "NOTHING_CORRECTED"
+
+// WarnOfUnmet names the corrections that found no line, neither in their file nor in the account.
+func (o *Overlap) WarnOfUnmet(unmet []statement.BankCorrection) {
+	if len(unmet) == 0 {
+		return
+	}
+	names := listFirst(unmet, func(c statement.BankCorrection) string {
+		if c.BankID == "" {
+			return fmt.Sprintf("line %d, for the lines of %s", c.SourceLine, c.Date)
+		}
+		return fmt.Sprintf("line %d, for the bank's id %.40q", c.SourceLine, c.BankID)
+	})
+	o.Warnings = append(o.Warnings, ImportWarning{Code: nothingCorrected, Message: fmt.Sprintf(
+		"corrections that found nothing to take back: %d (%s); what they correct still counts if it comes later, "+
+			"or came in another format; import the bank's original file in this format, and then this one again",
+		len(unmet), names)})
+}
+
+// CorrectedAll reports whether each of an import's corrections found its line.
+func (i BankImport) CorrectedAll() bool {
+	return !slices.ContainsFunc(i.Warnings, func(w ImportWarning) bool { return w.Code == nothingCorrected })
+}
+
 func (l BankLine) name() string {
 	return fmt.Sprintf("the line of %s on %s (%.60q)",
 		l.Currency.Of(l.Amount), l.Date, cmp.Or(l.Description, l.Reference))

@@ -12,9 +12,10 @@ import (
 
 // The refusals of an import.
 var (
-	CodeImportOvertaken = domain.Code{Name: "ImportOvertaken", Class: domain.Busy}
-	CodeImportWithdrawn = domain.Code{Name: "ImportWithdrawn", Class: domain.AgainstRule}
-	CodeImportMatched   = domain.Code{Name: "ImportHasMatches", Class: domain.AgainstRule}
+	CodeImportOvertaken   = domain.Code{Name: "ImportOvertaken", Class: domain.Busy}
+	CodeImportWithdrawn   = domain.Code{Name: "ImportWithdrawn", Class: domain.AgainstRule}
+	CodeImportedOtherwise = domain.Code{Name: "FileImportedDifferently", Class: domain.AgainstRule}
+	CodeImportMatched     = domain.Code{Name: "ImportHasMatches", Class: domain.AgainstRule}
 )
 
 // ImportStatus says whether an import's lines count.
@@ -51,7 +52,7 @@ type BankImport struct {
 	Net            domain.Amount `audit:"-"` // of the imported lines
 	Skipped        int
 	Corrected      []domain.ID // the earlier lines that it took back
-	Digest         string      // of a file with corrections
+	Digest         string      // of the file
 	Warnings       []ImportWarning
 	Status         ImportStatus
 	KeyID          domain.ID

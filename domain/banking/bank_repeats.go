@@ -191,18 +191,46 @@ func (k *KnownLines) Compare(file []BankTransaction) Overlap {
 
 // warning names the first lines that were paired by their figures alone.
 func (p pairing) warning() ImportWarning {
-	const mostNamed = 5
-	var names []string
-	for _, line := range p.likely[:min(len(p.likely), mostNamed)] {
-		names = append(names, fmt.Sprintf("%s %.40q", line.Date, cmp.Or(line.Description, line.Reference)))
-	}
-	if len(p.likely) > mostNamed {
-		names = append(names, "and more")
-	}
 	return ImportWarning{Code: "LIKELY_REPEAT", Message: fmt.Sprintf(
 		"lines skipped because an import in another format or layout has the same date and amount: %d (%s); "+
-			"force in any that are new with POST bank-statements/{id}/force",
-		len(p.likely), strings.Join(names, ", "))}
+			"if any are new, force them in from this import's skipped lines",
+		len(p.likely), listFirst(p.likely, BankTransaction.label))}
+}
+
+func (t BankTransaction) label() string {
+	return fmt.Sprintf("%s %.40q", t.Date, cmp.Or(t.Description, t.Reference))
+}
+
+// listFirst names the first few things for a warning.
+func listFirst[T any](things []T, name func(T) string) string {
+	const mostNamed = 5
+	var names []string
+	for _, thing := range things[:min(len(things), mostNamed)] {
+		names = append(names, name(thing))
+	}
+	if len(things) > mostNamed {
+		names = append(names, "and more")
+	}
+	return strings.Join(names, ", ")
+}
+
+// CheckReadAlike refuses a file that was imported before, if it now gives new lines in place of some that it gave.
+func (o Overlap) CheckReadAlike(earlier []BankImport) error {
+	repeated := 0
+	for _, id := range o.Repeats {
+		if !id.IsZero() {
+			repeated++
+		}
+	}
+	differing := slices.DeleteFunc(slices.Clone(earlier), func(i BankImport) bool {
+		return repeated >= i.Imported+i.Skipped
+	})
+	if repeated == len(o.Repeats) || len(differing) == 0 {
+		return nil
+	}
+	return domain.Refuse(CodeImportedOtherwise,
+		"this file was read differently before, so its lines would count twice; withdraw import %s, and try again",
+		listFirst(differing, func(i BankImport) string { return i.ID.String() })).HeldBy(differing[0].ID)
 }
 
 // pairing gives lines of a file the known lines that they repeat.

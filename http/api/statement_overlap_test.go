@@ -53,6 +53,9 @@ func TestAnotherFormatRepeatsByDateAndAmount(t *testing.T) {
 		b.Post(b.account+"/transactions",
 			`{"transactions": [{"date": "2026-03-03", "amount": -100, "description": "Fed"}]}`)
 		b.statement("2026-03-03,-1.00,Filed").Has(counts, "[0, 1]")
+
+		b.statement("2026-03-01,-25.00,ACH RF-2").Has(warningCodes, "[]")
+		b.statement("2026-03-01,-25.00,Refund RF-1").Has(counts, "[1, 0]").Has(warningCodes, `["POSSIBLE_REPEAT"]`)
 	})
 }
 
@@ -61,6 +64,21 @@ func TestAnAccentThatIsDecodedAnotherWayIsStillARepeat(t *testing.T) {
 		file := csvOf("2026-03-02,-4.50,Café")
 		b.Post(b.account+"/statements?encoding=windows-1252", "%s", file)
 		b.Post(b.account+"/statements?encoding=utf-8", "%s", file).Has(counts, "[0, 1]")
+	})
+}
+
+func TestAFileCannotComeAgainWithAnotherAnswer(t *testing.T) {
+	eachBanked(t, func(t *testing.T, b banked) {
+		const file = "Date,Amount,Description\n03/04/2026,45.10,Ink House\n"
+		path := b.account + "/statements?"
+		first := b.Post(path+"date_order=dmy&positive_is_out=false", file).ID()
+		for _, other := range []string{"date_order=mdy", "positive_is_out=true"} {
+			refused := b.Refused(422, "POST "+path+other, file).Names("FileImportedDifferently", "")
+			require.Contains(t, refused.Body, first)
+		}
+		b.Delete("B/bank-statements/" + b.upload(file).Has(counts, "[0, 1]").ID())
+		b.Delete("B/bank-statements/" + first)
+		b.Post(path+"date_order=mdy&positive_is_out=true", file).Has(counts, "[1, 0]")
 	})
 }
 
@@ -112,13 +130,16 @@ func TestAnOFXCorrectionTakesBackItsLine(t *testing.T) {
 	eachBanked(t, func(t *testing.T, b banked) {
 		const replace = "<TRNAMT>-12.00<FITID>3<CORRECTFITID>1<CORRECTACTION>REPLACE<NAME>Refund"
 		const wrong, fee = "<TRNAMT>-21.00<FITID>1<NAME>Refund", "<TRNAMT>-5.00<FITID>2<NAME>Fee"
+		early := b.upload(ofxWith(replace)).Has(warningCodes, `["CORRECTION", "NOTHING_CORRECTED"]`)
+		require.Contains(t, early.Text("data.warnings.1.message"), `the bank's id "1"`)
 		b.upload(ofxWith(wrong, fee))
 		first := b.upload(ofxWith(replace)).Has(warningCodes, `["CORRECTION", "LINES_CORRECTED"]`)
-		b.hasAmounts("[500, 1200]")
+		b.hasAmounts("[1200, 500]")
 		b.upload(ofxWith(wrong, fee)).Has(counts, "[0, 2]")
-		second := b.upload(ofxWith(replace, wrong)).Has(counts, "[0, 1]")
+		second := b.upload(ofxWith(replace, wrong)).Has(counts, "[0, 1]").Has(warningCodes, `["CORRECTION"]`)
+		b.Delete("B/bank-statements/" + early.ID())
 		b.Delete("B/bank-statements/" + first.ID())
-		b.hasAmounts("[500, 1200]")
+		b.hasAmounts("[1200, 500]")
 		b.Delete("B/bank-statements/" + second.ID())
 		b.hasAmounts("[2100, 500]")
 

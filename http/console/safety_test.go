@@ -180,7 +180,7 @@ func fillNamed(t *testing.T, s *server, name string) {
 	p.open(sell(s, name, 10000)).follow("Refund").
 		press("Issue refund", "amount", "40", "reference_number", name, "memo", name)
 	p.open("/console/bank-accounts/"+bank+"/upload").fill("Preview").
-		sendFile("april.csv", "Date,Description,Amount\n2026-04-15,"+name+",-40.00\n2026-03-03,"+name+",100.00\n").
+		sendFile("april.csv", "Date,Description,Amount\n2026-04-15,"+name+",-40.00\n2026-03-03,"+name+",+100.00\n").
 		press("Import")
 }
 

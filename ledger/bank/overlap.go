@@ -14,27 +14,35 @@ import (
 
 // overlap finds the lines of an account that a file repeats, and those that it takes back.
 func (p parsed) overlap(tx *store.Tx, account domain.ID) (banking.Overlap, error) {
-	if len(p.corrections) == 0 {
-		return p.repeats(tx, account, nil)
-	}
-	correcting, err := findCorrectingImports(tx, account)
+	earlier, err := store.BankImports.Find(standingFiles(tx, account).Where("digest = ?", p.draft.Digest))
 	if err != nil {
 		return banking.Overlap{}, err
 	}
+	i := slices.IndexFunc(earlier, banking.BankImport.CorrectedAll)
+	if i < 0 {
+		return p.corrects(tx, account)
+	}
 	// A file that comes again must not undo the corrections that followed it.
-	if i := slices.IndexFunc(correcting, func(i banking.BankImport) bool {
-		return i.Digest == p.draft.Digest
-	}); i >= 0 {
-		overlap, err := p.repeats(tx, account, nil)
-		overlap.Corrected = correcting[i].Corrected
+	overlap, err := p.repeats(tx, account, nil)
+	if err != nil {
 		return overlap, err
 	}
+	overlap.Corrected = earlier[i].Corrected
+	return overlap, overlap.CheckReadAlike(earlier)
+}
+
+// corrects is the overlap of a file whose corrections, if it has any, are yet to be applied.
+func (p parsed) corrects(tx *store.Tx, account domain.ID) (banking.Overlap, error) {
+	var unmet []statement.BankCorrection
 	var meant []banking.BankLine
 	replaced := map[domain.Date]bool{}
 	for _, correction := range p.corrections {
 		lines, err := findLinesUnder(tx, account, correction)
 		if err != nil {
 			return banking.Overlap{}, err
+		}
+		if len(lines) == 0 && !correction.MetInFile {
+			unmet = append(unmet, correction)
 		}
 		meant = append(meant, banking.LinesMeantBy(correction, lines)...)
 		replaced[correction.Date] = replaced[correction.Date] || correction.BankID == ""
@@ -44,13 +52,14 @@ func (p parsed) overlap(tx *store.Tx, account domain.ID) (banking.Overlap, error
 		return overlap, err
 	}
 	err = overlap.Correct(meant)
+	overlap.WarnOfUnmet(unmet)
 	return overlap, err
 }
 
-// findCorrectingImports lists an account's standing imports of files with corrections.
-func findCorrectingImports(tx *store.Tx, account domain.ID) ([]banking.BankImport, error) {
-	return store.BankImports.Find(tx.From(store.BankImports).
-		Where("bank_account_id = ? AND status = ? AND digest IS NOT NULL", account, banking.ImportPublished))
+// standingFiles selects an account's imports of files that have not been withdrawn.
+func standingFiles(tx *store.Tx, account domain.ID) *gorm.DB {
+	return tx.From(store.BankImports).
+		Where("bank_account_id = ? AND status = ? AND digest IS NOT NULL", account, banking.ImportPublished)
 }
 
 func knownLines(tx *store.Tx, account domain.ID, days db.DateRange) *gorm.DB {
@@ -99,7 +108,34 @@ func (p parsed) repeats(tx *store.Tx, account domain.ID, replaced map[domain.Dat
 			return banking.Overlap{}, err
 		}
 	}
-	return known.Compare(p.lines), nil
+	overlap := known.Compare(p.lines)
+	near, err := p.nearRepeats(tx, account, overlap.Repeats)
+	overlap.Warnings = append(overlap.Warnings, near...)
+	return overlap, err
+}
+
+// nearRepeats warns of new lines that an import of another format or layout may have dated a little apart.
+func (p parsed) nearRepeats(tx *store.Tx, account domain.ID, repeats []domain.ID) ([]banking.ImportWarning, error) {
+	days := db.DateRange{
+		From: p.draft.FirstDate.AddDays(-banking.NearDays), Through: p.draft.LastDate.AddDays(banking.NearDays),
+	}
+	imports, err := findImportsWithin(tx, account, days)
+	isOther := map[domain.ID]bool{}
+	for _, imported := range imports {
+		if imported.Shape != p.draft.Shape {
+			isOther[imported.ID] = true
+		}
+	}
+	if err != nil || len(isOther) == 0 {
+		return nil, err
+	}
+	near := banking.NewNearRepeats(p.lines, repeats)
+	err = eachKnownLine(tx, account, days, func(line banking.BankLine) {
+		if isOther[line.ImportID] {
+			near.Add(line)
+		}
+	})
+	return near.Warnings(), err
 }
 
 // findImportsWithin lists an account's imports that span any of some days, withdrawn ones included.
@@ -142,7 +178,7 @@ func restore(tx *store.Tx, withdrawn banking.BankImport) error {
 	if len(withdrawn.Corrected) == 0 {
 		return nil
 	}
-	standing, err := findCorrectingImports(tx, withdrawn.BankAccountID)
+	standing, err := store.BankImports.Find(standingFiles(tx, withdrawn.BankAccountID))
 	if err != nil {
 		return err
 	}

@@ -85,9 +85,7 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	}
 	read.draft.Shape = file.Shape()
 	read.corrections = own.Corrections
-	if len(own.Corrections) > 0 {
-		read.draft.Digest = fmt.Sprintf("%x", sha256.Sum256(upload.Data))
-	}
+	read.draft.Digest = fmt.Sprintf("%x", sha256.Sum256(upload.Data))
 	for _, warning := range warnings {
 		kept := banking.ImportWarning{Code: string(warning.Code), Message: warning.Message}
 		if gap := warning.Gap; gap != nil {

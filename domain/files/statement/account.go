@@ -3,6 +3,7 @@ package statement
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -88,6 +89,16 @@ func (f File) For(to Recipient) (Statement, []Warning, error) {
 	return whole, warnings, nil
 }
 
+// Only is the file with just one of its accounts, named as the file writes it.
+func (f File) Only(account string) (File, error) {
+	own, err := f.ofAccount(Recipient{Chosen: account})
+	f.Statements = own
+	f.Warnings = slices.DeleteFunc(slices.Clone(f.Warnings), func(w Warning) bool {
+		return w.Account != "" && w.Account != account
+	})
+	return f, err
+}
+
 // NamesAccount reports whether any statement says whose it is.
 func (f File) NamesAccount() bool {
 	return slices.ContainsFunc(f.Statements, func(s Statement) bool { return s.Account != "" })
@@ -109,6 +120,11 @@ func (f File) ofAccount(to Recipient) ([]Statement, error) {
 			to.Chosen, cmp.Or(strings.Join(all, ", "), "an account that it does not name"))
 	}
 	own := slices.DeleteFunc(slices.Clone(f.Statements), func(s Statement) bool { return !to.takes(s) })
+	// Two accounts may show the same digits.
+	isOther := func(s Statement) bool { return s.Account != "" && !s.isCalled(to.Name) }
+	if called := slices.DeleteFunc(slices.Clone(own), isOther); len(accountsOf(called)) == 1 {
+		own = called
+	}
 	switch named := accountsOf(own); {
 	case len(named) > 1:
 		return nil, f.askAccount(named, "the file holds several accounts")
@@ -177,11 +193,29 @@ func (to Recipient) mayBeCalled(name string) bool {
 		isFewDigits && (to.Number == "" || strings.HasSuffix(to.Number, theirs))
 }
 
+var nameAndNumber = regexp.MustCompile(`^\pL{3}[\pL ]* (\d{4,})$`)
+
+// shortName is the account's name with only the end of its number, so that it can be stored.
+func (s Statement) shortName() string {
+	if s.number() == "" {
+		return s.Account
+	}
+	return sentence(wordsBefore(s.Account), s.Suffix())
+}
+
+func (s Statement) isCalled(name string) bool {
+	name = table.Fold(name)
+	return name == table.Fold(s.Account) || name == table.Fold(s.shortName())
+}
+
 // number is the statement's account without the mask or the currency that a
 // bank may write with it. It is empty if it is too short to be a number.
 func (s Statement) number() string {
 	const fewestDigits = 4
 	plain := strings.TrimSuffix(domain.PlainNumber(s.Account), string(s.Currency))
+	if named := nameAndNumber.FindStringSubmatch(s.Account); named != nil {
+		plain = named[1]
+	}
 	if masked := strings.LastIndexAny(s.Account, "*•"); masked >= 0 {
 		plain = domain.PlainNumber(s.Account[masked:])
 	}
@@ -206,11 +240,8 @@ func (s Statement) Suffix() string { return domain.NumberSuffix(s.number()) }
 
 // NameOf is the Name to remember once a statement is imported. It is never a whole number.
 func (to Recipient) NameOf(s Statement) string {
-	switch {
-	case s.number() == "":
-		return s.Account
-	case to.Chosen != "":
-		return s.Suffix()
+	if s.number() == "" || to.Chosen != "" {
+		return s.shortName()
 	}
 	return ""
 }

@@ -1,87 +1,142 @@
 package statement
 
 import (
-	"regexp"
 	"slices"
 
+	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/table"
 )
 
-// A card's export writes spending with no sign, just as a bank account's writes
-// deposits. Balances tie either way, since a card's is what we owe.
+// A card's export writes spending with no sign, just as a bank account's writes deposits. So an account
+// whose rows mostly have no sign is asked about, unless something proves their direction.
 
 const mayBeCard = "this may be a card's export, where an amount with no sign is money out"
 
-// fewRows is how many receipts a bank account commonly has to each refund, and how many credits a card has in a row.
+// fewRows is how many credits a card commonly has in a row.
 const fewRows = 2
 
-// hasCardMarks looks for a card's columns over mostly positive amounts, or for a card's repayment with a minus.
-func (t *tableReader) hasCardMarks() bool {
-	unsigned, minus := t.signs[table.Unsigned], t.signs[table.Minus]
-	if unsigned < minus && minus > fewValues {
-		return false // no card has so many repayments
-	}
-	namesCard := func(cell table.Cell) bool { return mentionsCard.MatchString(table.Fold(cell.Text)) }
-	return unsigned >= minus && slices.ContainsFunc(t.table.Header.Cells, namesCard) ||
-		t.countSaying(table.Minus, mentionsRepayment) > 0
+// tally is what one account's rows, in any currency, show of their direction.
+type tally struct {
+	name  string
+	signs signCount
+	// deposits counts the rows with no sign that are called nothing but a deposit.
+	deposits int
+	// unmarked counts the rows whose sign the column of credits does not bear out.
+	unmarked int
+	// namesCard and repaid mark a card's title, and a card's repayment with a minus.
+	namesCard, repaid bool
+	// tied marks that balances follow from the rows.
+	tied bool
 }
 
-// weighDeposits asks whether the amounts that were read as deposits are a card's
-// spending. It notes in the layout only what the rows show.
-func (t *tableReader) weighDeposits() error {
-	isDirected := t.signsFollowBalance() || t.signs[table.Debit] > 0 || t.has(directionRole) && !t.hasNoSigns()
-	if t.Layout.PositiveIsOut != nil || t.Layout.SignShown || isDirected {
-		return nil
-	}
-	if len(t.doubtful) > 0 {
-		t.signs = t.countSigns(t.of[amountRole]) // without the rows that turned out to be balances
-	}
-	t.Layout.SignShown = t.showsBankAccount()
-	unsigned, minus := t.signs[table.Unsigned], t.signs[table.Minus]
-	switch {
-	case t.Layout.SignShown || unsigned == 0 || unsigned < minus || !t.looksLikePurchases():
-	case unsigned > fewRows*minus:
-		return doubt{t.askSign(mayBeCard)}
-	case unsigned <= fewRows && t.checked == 0:
-		t.warn(SignAssumed, "", nil, "amounts with no sign were read as money in, which is wrong for a card's spending")
-	}
-	return nil
+func (c *tally) isMostlyUnsigned() bool {
+	return c.signs[table.Unsigned] > 0 && c.signs[table.Unsigned] >= c.signs[table.Minus]
 }
 
-// showsBankAccount reports whether the rows could not be a card's: too many have a minus, they are deposits,
-// or balances follow costs as well as receipts.
-func (t *tableReader) showsBankAccount() bool {
-	unsigned := t.signs[table.Unsigned]
-	return t.signs[table.Minus] > max(unsigned, fewRows) || t.countSaying(table.Unsigned, onlyDeposit) > 0 ||
-		t.checked > 0 && t.signs[table.Minus] > t.countSaying(table.Minus, mentionsReturn) ||
-		// One purchase may well be a hotel's deposit.
-		unsigned > fewRows && t.countSaying(table.Unsigned, mentionsDeposit) == unsigned
+// hasCardMarks overrules balances, which tie either way if they are what we owe.
+func (c *tally) hasCardMarks() bool {
+	if c.isMostlyUnsigned() {
+		return c.namesCard || c.repaid
+	}
+	return c.repaid && c.signs[table.Minus] <= fewValues // no card has more repayments
 }
 
-// looksLikePurchases reports whether any negative rows are all returns, refunds or payments.
-// A shop's account differs in that it has other costs, or that most of its deposits say what they are.
-func (t *tableReader) looksLikePurchases() bool {
-	if minus := t.signs[table.Minus]; minus > 0 {
-		return t.countSaying(table.Minus, mentionsReturn) == minus &&
-			2*t.countSaying(table.Unsigned, mentionsIncome) < t.signs[table.Unsigned]
-	}
-	heading, known := t.heading(t.of[amountRole])
-	isCredit := func(word string) bool { return t.directionOf(word) == table.Credit }
-	onlyCredits := func(c content) bool { return c.filled == t.contents.rows && c.all(isCredit) }
-	isHeadedCredit := known && heading.role == creditRole
-	return t.hasNoSigns() && t.checked == 0 && !isHeadedCredit &&
-		!slices.ContainsFunc(t.contents.columns, onlyCredits)
+func namesCard(row table.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(cell table.Cell) bool { return mentionsCard.MatchString(cell.Text) })
 }
 
-// countSaying counts the rows of one sign whose text holds some words.
-func (t *tableReader) countSaying(sign table.Sign, words *regexp.Regexp) (count int) {
-	if t.signs[sign] == 0 {
-		return 0
-	}
-	for row, n := range t.amountsIn(t.of[amountRole]) {
-		if n.Sign == sign && words.MatchString(sentence(t.descriptionOf(row), row.Text(t.of[counterpartyRole]))) {
-			count++
+// findCredits looks for a column that calls some rows credits, beside amounts that have their own signs.
+func (t *tableReader) findCredits() int {
+	for _, column := range t.unused(content.holdsKinds) {
+		isText := isDescriptionHeading(t.table.Header.Text(column)) && !slices.Contains(t.types, column)
+		if !isText && t.content(column).any(t.isCredit) {
+			return column
 		}
 	}
-	return count
+	return table.NoColumn
+}
+
+func (t *tableReader) isCredit(word string) bool { return t.directionOf(word) == table.Credit }
+
+// countSign adds a row to its account's tally, unless a heading has given its direction.
+func (t *tableReader) countSign(c *tally, row table.Row, line Line) {
+	n, err := t.number(row, t.of[amountRole])
+	if err != nil || n.IsZero() || t.group.side != "" {
+		return
+	}
+	c.signs[n.Sign]++
+	c.namesCard = c.namesCard || t.underCard
+	if t.credits == table.NoColumn || t.isCredit(row.Text(t.credits)) == (n.Sign == table.Minus) {
+		c.unmarked++
+	}
+	switch {
+	case n.Sign == table.Unsigned && t.group.name != "" && t.unexplainedGroup.line == 0:
+		t.unexplainedGroup = t.group.title
+	case n.Sign == table.Minus && c.signs[table.Minus] <= fewValues:
+		c.repaid = c.repaid || mentionsRepayment.MatchString(line.Description)
+	}
+	if n.Sign == table.Unsigned && onlyDeposit.MatchString(line.Description) {
+		c.deposits++
+	}
+}
+
+// weighDirections asks about the first account whose direction nothing proves.
+func (t *tableReader) weighDirections() *datafile.Fault {
+	if t.signsFollowBalance() || t.signs[table.Debit] > 0 || t.has(directionRole) && !t.hasNoSigns() {
+		return nil
+	}
+	all := slices.DeleteFunc(slices.Clone(t.tallies), func(c *tally) bool { return c.signs == signCount{} })
+	var doubted []*tally
+	isWanted := func(c *tally) bool { return t.isWanted(c.name) }
+	hasWanted := slices.ContainsFunc(all, isWanted)
+	hasSpending := slices.ContainsFunc(all, (*tally).isMostlyUnsigned)
+	for _, c := range all {
+		if (!hasWanted || isWanted(c)) && t.isInDoubt(c, len(all) == 1, hasSpending) {
+			doubted = append(doubted, c)
+		}
+	}
+	switch {
+	case len(doubted) == 0:
+		t.Layout.SignShown = t.Layout.SignShown || len(all) == 1 && t.showsBankAccount(all[0])
+		return nil
+	case len(doubted) == len(all) || doubted[0].name == "" && !t.positiveIsOut():
+		return t.askSign(mayBeCard)
+	}
+	// One answer for the whole file would turn the other accounts round.
+	name := Statement{Account: doubted[0].name}.shortName()
+	const cause = "the accounts may write their signs differently; say which way an amount with no sign goes for %.40q"
+	return askMeaning(datafile.Faultf(0, "", cause, name), name, moneyIn, moneyOut)
+}
+
+// isInDoubt reports whether an account's rows could be read backwards. hasSpending says that some account's
+// rows mostly have no sign, so that an answer for the file may have been meant for that one.
+func (t *tableReader) isInDoubt(c *tally, isAlone, hasSpending bool) bool {
+	heading, known := t.heading(t.of[amountRole])
+	switch {
+	case t.sideOfAccount(c.name) != "":
+		return false
+	case t.Layout.PositiveIsOut != nil:
+		return *t.Layout.PositiveIsOut && hasSpending && c.name != "" && !c.repaid &&
+			c.signs[table.Minus] > c.signs[table.Unsigned]
+	case c.hasCardMarks():
+		return true
+	}
+	isProved := c.tied || c.unmarked == 0 || c.deposits == c.signs[table.Unsigned] ||
+		isAlone && t.Layout.SignShown || known && heading.role == creditRole
+	return c.isMostlyUnsigned() && !isProved
+}
+
+// showsBankAccount reports whether the rows settle the direction of later files too.
+func (t *tableReader) showsBankAccount(c *tally) bool {
+	minus := c.signs[table.Minus]
+	return t.Layout.PositiveIsOut == nil && t.sideOfAccount(c.name) == "" &&
+		(minus > max(c.signs[table.Unsigned], fewRows) || c.tied && minus > 0)
+}
+
+// sideOfAccount is what the layout says of one account's amounts with no sign.
+func (t *tableReader) sideOfAccount(name string) meaning {
+	if name == "" || len(t.words) == 0 {
+		return ""
+	}
+	return t.words.explain(Statement{Account: name}.shortName(), moneyIn, moneyOut)
 }

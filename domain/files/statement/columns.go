@@ -17,8 +17,10 @@ type columns struct {
 	// statuses are all that say whether a row happened, and statusWords the known words of each.
 	statuses    []int
 	statusWords []map[string]meaning
-	// possibleFee holds fees that may or may not be part of the amounts.
-	possibleFee int
+	// fees hold charges that are, or may be, on top of the amounts.
+	fees []int
+	// credits calls some rows credits, though the amounts have their own signs.
+	credits int
 }
 
 func (c *columns) has(r role) bool { return c.of[r] != table.NoColumn }
@@ -57,7 +59,6 @@ func (t *tableReader) findColumns() error {
 	for r := range roles {
 		t.of[r] = table.NoColumn
 	}
-	t.possibleFee = table.NoColumn
 	for r, setting := range t.Layout.Columns.Settings() {
 		var err error
 		if t.of[r], err = t.namedColumn(role(r).option(), *setting.Name); err != nil {
@@ -77,6 +78,9 @@ func (t *tableReader) findColumns() error {
 	}
 	if err := find(); err != nil {
 		return err
+	}
+	if t.has(feeRole) {
+		t.fees = append(t.fees, t.of[feeRole])
 	}
 	if dated := t.unused(content.holdsDates); !t.has(dateRole) && len(t.dates) > 0 && len(dated) == 1 {
 		t.of[dateRole] = dated[0] // every column with a known heading is empty

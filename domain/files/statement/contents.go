@@ -24,6 +24,8 @@ type content struct {
 	// values are the different texts, until there are more than fewValues.
 	values      []string
 	first, last string
+	// leads says that the first row has some text here.
+	leads bool
 }
 
 // contents holds each column's content, over the rows that could be transactions.
@@ -50,6 +52,7 @@ func contentsOf(grid *table.Table) (all contents) {
 		for column, cell := range row.Cells {
 			if cell.Text != "" {
 				all.columns[column].add(cell, grid)
+				all.columns[column].leads = all.columns[column].leads || all.rows == 1
 			}
 		}
 	}

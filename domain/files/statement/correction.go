@@ -29,6 +29,7 @@ func (r *reader) applyCorrections() error {
 			}
 		}
 	}
+	met := map[key]bool{}
 	if count == 0 {
 		return nil
 	}
@@ -45,10 +46,20 @@ func (r *reader) applyCorrections() error {
 			own := key{account: s.Account, bankID: line.BankID}
 			if unused[own] > 0 && line.corrects != line.BankID {
 				unused[own]--
+				met[own] = true
 				return true
+			}
+			if isReplaced(line.Date) {
+				met[key{account: s.Account, day: line.Date}] = true
 			}
 			return isReplaced(line.Date)
 		})
+	}
+	for _, s := range r.file.Statements {
+		for i, c := range s.Corrections {
+			s.Corrections[i].MetInFile = met[key{account: s.Account, bankID: c.BankID}] ||
+				c.BankID == "" && met[key{account: s.Account, day: c.Date}]
+		}
 	}
 	r.warn(Correction, "", nil, "corrections by which the bank takes back what it reported earlier: %d", count)
 	return nil
@@ -59,4 +70,6 @@ type BankCorrection struct {
 	BankID     string
 	Date       domain.Date
 	SourceLine int
+	// MetInFile says that the file itself had what is taken back.
+	MetInFile bool
 }

@@ -144,17 +144,15 @@ var (
 	mentionsAccount    = regexp.MustCompile(`account|acct|konto|compte|rekening|cuenta|iban`)
 	mentionsOtherParty = regexp.MustCompile(`counter|contre|gegen|tegen|benefi|paye[er]|` +
 		`recipient|sender|partner|empfanger|beteiligt|^kontonummeriban$`)
-	mentionsCard      = regexp.MustCompile(`card|karte|carte|kaart|tarjeta`)
+	mentionsCard      = regexp.MustCompile(`(?i)card|karte|carte|kaart|tarjeta|\b(visa|amex)\b`)
+	mentionsFee       = regexp.MustCompile(`Fee|(?i:(^|\PL)fee|charges?$|commission|geb(ü|ue?)hr|frais)`)
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
-	mentionsReturn    = regexp.MustCompile(`(?i)\b(return|refund|payment)`)
-	mentionsIncome    = regexp.MustCompile(`(?i)\b(deposit|payout|payment|sales?\b|inv(oice|\b)|settlement|transfer)|` +
-		`^(order|receipt)\b`)
-	mentionsDeposit = regexp.MustCompile(`(?i)\b(deposit|payout)`)
-	onlyDeposit     = regexp.MustCompile(`(?i)^(deposit|payout)\PL*$`)
-	mentionsTown    = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
-	markedPending   = regexp.MustCompile(`(?i)(?:^\**|[(\[])(pending|vorgemerkt|en attente|pendiente)\b`)
-	mentionsBalance = regexp.MustCompile(`balance|saldo|solde|kontostand`)
-	mentionsStatus  = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
+	onlyDeposit       = regexp.MustCompile(`(?i)^(direct deposit\b|(deposit|payout|order)\PL*$)`)
+	mentionsTown      = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
+	pendingMarks      = []string{"pending", "vorgemerkt", "en attente", "pendiente"}
+	markedPending     = regexp.MustCompile(`(?i)(?:^|\PL)((?:\pL+ )?(` + strings.Join(pendingMarks, "|") + `))`)
+	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
+	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
 		`^(result|outcome)$`)
 	mentionsBooked  = regexp.MustCompile(bookedWords)
 	mentionsStart   = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)

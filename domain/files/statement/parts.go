@@ -99,6 +99,9 @@ func (t *tableReader) readText(row table.Row) (_ title, isText bool) {
 		return title{}, false
 	}
 	found := titleOf(row)
+	if t.isAnotherHeader(row) || t.words.explain(found.name, booked, notBooked) == notBooked {
+		return title{}, true
+	}
 	_, mayContinue := t.continuation(row)
 	return found, found.isNumber() || mayContinue || t.isNote(row, t.hasAmount(row)) ||
 		isSummary(row) && !slices.ContainsFunc(row.Cells, table.Cell.IsDate)
@@ -161,6 +164,26 @@ func pageHeadings(parts []part, least titleRank) map[string]bool {
 	return repeated
 }
 
+// nameTwins adds their words to the names of accounts that show the same number, as in "Savings ****0000".
+func nameTwins(parts []part) {
+	first, hasTwin := map[string]title{}, map[string]bool{}
+	for _, p := range parts {
+		for _, found := range p.titles {
+			if first[found.key()].words == "" {
+				first[found.key()] = found
+			}
+			hasTwin[found.key()] = hasTwin[found.key()] || found.differsFrom(first[found.key()])
+		}
+	}
+	for _, p := range parts {
+		for i, found := range p.titles {
+			if hasTwin[found.key()] {
+				p.titles[i].name = sentence(found.words, found.name)
+			}
+		}
+	}
+}
+
 // leastRank is the least that a title of this table must be to name an account.
 func (t *tableReader) leastRank(parts []part) titleRank {
 	if t.isOpen(accountRole) {
@@ -195,6 +218,7 @@ func (t *tableReader) placeTitles() {
 	if len(runsOn) > 0 && len(parts) > 2 {
 		parts = t.findParts(runsOn) // now that it holds for the first rows too
 	}
+	nameTwins(parts)
 	least := t.leastRank(parts)
 	accounts, possible := accountsOf(parts, least), accountsOf(parts, remarkTitle)
 	t.title = accounts[0]
@@ -209,11 +233,16 @@ func (t *tableReader) placeTitles() {
 			t.titles[found.line] = placedTitle{rank: found.rank, account: accounts[i]}
 		}
 		isKnown := i == 0 || accounts[i] != accounts[i-1] && accounts[i-1].rank > 0
-		if !isKnown && possible[i] != possible[i-1] && t.isOpen(accountRole) {
-			placed := t.titles[possible[i].line]
-			placed.unsure = possible[i]
-			t.titles[possible[i].line] = placed
+		if i > 0 && (isKnown || possible[i] == possible[i-1]) {
+			continue
 		}
+		placed := t.titles[possible[i].line]
+		placed.startsGroup = true
+		if side, _ := t.sideOfHeading(possible[i].name); i > 0 && side == "" && t.isOpen(accountRole) {
+			placed.unsure = possible[i]
+		}
+		t.titles[possible[i].line] = placed
+		t.grouped = t.grouped || i > 0 && i < len(parts)-1
 	}
 }
 
@@ -224,6 +253,8 @@ type placedTitle struct {
 	account title
 	// unsure is set if the title could start another account.
 	unsure title
+	// startsGroup is set if the title could give a direction.
+	startsGroup bool
 }
 
 // followTitle moves on to the account under a title, and reports whether the row says nothing else.
@@ -239,10 +270,13 @@ func (t *tableReader) followTitle(row table.Row) bool {
 			t.account(accountKey{t.fileAccount, t.Currency}) // it had no transactions
 		}
 		t.title = placed.account
-		t.fileAccount = t.title.name
+		t.enterAccount(t.title.name)
+		t.group = group{}
+		t.underCard = namesCard(t.table.Header)
 	}
+	t.underCard = t.underCard || namesCard(row)
 	if placed.rank >= plainTitle && t.title.line == row.Line {
-		t.section = table.Row{}
+		t.section = section{}
 	}
 	return placed.rank >= plainTitle && !mentionsPending.MatchString(table.Fold(row.Text(0)))
 }

@@ -29,6 +29,8 @@ type reading struct {
 	suspects []*datafile.Fault
 	// unproved is the question that the balances leave open, unless one of those does.
 	unproved *datafile.Fault
+	// direction is the question of which way an account's amounts go. It waits until all else is settled.
+	direction *datafile.Fault
 }
 
 func (r reading) isProved() bool {
@@ -81,6 +83,9 @@ func (r *reader) readTable(data []byte) error {
 		// A spreadsheet may have saved the same export with the other mark.
 		layout.DecimalMark = r.Layout.DecimalMark
 		found = p.prove(layout)
+	}
+	if found.err == nil && found.direction != nil {
+		return found.direction
 	}
 	found.file.Format = r.file.Format
 	r.file = found.file

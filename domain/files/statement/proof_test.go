@@ -2,6 +2,7 @@ package statement_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,8 +34,10 @@ const unsignedOFX = `<OFX><STMTRS><CURDEF>USD
 			<STMTTRN><TRNTYPE>CREDIT<DTPOSTED>20260106<TRNAMT>30.00</STMTTRN>
 			<STMTTRN><TRNTYPE>XFER<DTPOSTED>20260107<TRNAMT>5.00</STMTTRN></STMTRS></OFX>`
 
-// Each file is asked exactly the questions listed, as "option: answer", in that order.
-var hardFiles = []struct{ name, text, questions, want string }{
+// A hardFile is asked exactly the questions listed, as "option: answer", in that order.
+type hardFile struct{ name, text, questions, want string }
+
+var hardFiles = []hardFile{
 	{"an unknown direction column", `
 			Date,Text,Amount,Suunta
 			2026-01-05,Refund,10.00,Meno
@@ -182,7 +185,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			2026-01-05,Fee,-10.00
 			2026-01-05,Refund,-30.00
 			2026-01-06,Total,-15.00
-			2026-01-06,Total,-55.00`, "", "-10.00 -30.00 -15.00"},
+			2026-01-06,Total,-55.00`, "", "-10.00 -30.00 -15.00 BALANCE_ROW"},
 	{"a note among pending rows", `
 			Date,Text,Amount
 			Pending transactions
@@ -262,7 +265,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 			Date,Amount,Pot,Balance
 			2026-01-05,-10.00,Current,90.00
 			2026-01-05,10.00,Pocket,10.00
-			2026-01-06,-5.00,Current,85.00`, "columns.account: Pot", "-10.00 -5.00 | 10.00"},
+			2026-01-06,-5.00,Current,85.00`, "columns.account: Pot; meaning: Pocket=in", "-10.00 -5.00 | 10.00"},
 	{"two accounts under bare names", `
 			Operating
 			Date,Amount,Balance
@@ -313,7 +316,7 @@ var hardFiles = []struct{ name, text, questions, want string }{
 }
 
 func TestAFileIsProvedOrAskedAboutOnce(t *testing.T) {
-	for _, hard := range hardFiles {
+	for _, hard := range slices.Concat(hardFiles, sectionedFiles) {
 		t.Run(hard.name, func(t *testing.T) {
 			text, options := unindent(hard.text), dollars
 			for question := range strings.FieldsFuncSeq(hard.questions, func(r rune) bool { return r == ';' }) {
@@ -367,9 +370,9 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 
 	// Each of these could be a card's, so none settles the next file.
 	for unproved, want := range map[string]string{
-		one + "2026-01-06,SHOP RETURN,-3.00": "10.00 -3.00 SIGN_ASSUMED",
-		one + "2026-01-06,SHOP,-3.00":        "10.00 -3.00",
-		header + "2026-01-06,SHOP,-3.00":     "-3.00",
+		header + "2026-01-05,Deposit,10.00":                 "10.00",
+		one + "2026-01-06,SHOP,-3.00\n2026-01-06,INK,-4.00": "10.00 -3.00 -4.00",
+		header + "2026-01-06,SHOP,-3.00":                    "-3.00",
 	} {
 		short := mustRead(t, unproved, remembering())
 		require.Equal(t, want, amounts(short))
@@ -378,8 +381,7 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 	asks(remembering(statement.Layout{Columns: statement.Columns{Date: "Date", Amount: "Amount"}}))
 
 	for _, shown := range []string{
-		one + "2026-01-06,DEPOSIT #12,30.00\n2026-01-07,Example Ltd,5.00",
-		header + "2026-01-05,ATM DEPOSIT,10.00\n2026-01-06,CARD PAYOUT,30.00\n2026-01-07,ATM DEPOSIT,5.00",
+		header + "2026-01-05,DEPOSIT #12,10.00\n2026-01-06,Payout,30.00\n2026-01-07,Order 7,5.00",
 		"Date,Amount,Type\n2026-01-05,10.00,Deposit\n2026-01-06,30.00,Credit\n2026-01-07,5.00,Deposit",
 		"Date,Amount,Balance\n2026-01-05,10.00,110.00\n2026-01-06,30.00,140.00\n2026-01-07,5.00,145.00",
 		"Date,Debit,Credit\n2026-01-05,,10.00\n2026-01-06,,30.00\n2026-01-07,,5.00",

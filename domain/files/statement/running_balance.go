@@ -13,6 +13,8 @@ type tableAccount struct {
 	accountKey
 	lines    []Line
 	total    domain.Amount // of the lines
+	moneyIn  domain.Amount
+	tally    *tally
 	balances []runningBalance
 	// unmoved holds the source lines of those that stand only for their balance, with no amount.
 	unmoved map[int]bool
@@ -157,9 +159,11 @@ func (t *tableReader) closesWithAll(account *tableAccount) bool {
 }
 
 func (t *tableReader) addAccount(account *tableAccount) error {
-	if err := t.leavePending(account); err != nil {
+	if err := cmp.Or(t.weighLastLine(account), t.leavePending(account)); err != nil {
 		return err
 	}
+	checked := t.checked
+	warned := len(t.file.Warnings)
 	if t.signsFollowBalance() && len(account.lines) > 0 {
 		if err := t.signByBalance(account); err != nil {
 			return err
@@ -196,7 +200,9 @@ func (t *tableReader) addAccount(account *tableAccount) error {
 			broken.line, s.Currency.Of(broken.gap.Stated), s.Currency.Of(broken.gap.Computed),
 			s.Currency.Of(broken.gap.Difference))
 	}
-	return t.add(s)
+	err := t.add(s)
+	account.tally.tied = account.tally.tied || t.checked > checked && len(t.file.Warnings) == warned
+	return err
 }
 
 // chain is what the running balances say when followed in one direction.

@@ -19,8 +19,7 @@ func (t *tableReader) amountsIn(column int) iter.Seq2[table.Row, table.Number] {
 	return func(yield func(table.Row, table.Number) bool) {
 		for row := range t.table.Rows() {
 			n, err := t.number(row, column)
-			_, isBalance := slices.BinarySearch(t.doubtful, row.Line)
-			if err == nil && !n.IsZero() && row.Text(t.of[dateRole]) != "" && !isBalance && !yield(row, n) {
+			if err == nil && !n.IsZero() && row.Text(t.of[dateRole]) != "" && !yield(row, n) {
 				return
 			}
 		}
@@ -73,7 +72,7 @@ func (t *tableReader) findSigns() error {
 	case !signed && t.table.Header.Line == 0:
 		question := t.askSign("the table has no header, and no amount has a sign, so they may be money out")
 		return doubt{question.OrBy(debitRole.option(), creditRole.option())}
-	case t.Layout.wasCard || t.hasCardMarks():
+	case t.Layout.wasCard:
 		return doubt{t.askSign(mayBeCard)}
 	}
 	return nil
@@ -126,10 +125,9 @@ func (t *tableReader) signByBalance(a *tableAccount) error {
 // without a name, or for debits and one other word under any heading.
 func (t *tableReader) findDirection() int {
 	isDebit := func(word string) bool { return t.directionOf(word) == table.Debit && word != "-" }
-	isCredit := func(word string) bool { return t.directionOf(word) == table.Credit }
 	for _, column := range t.types {
 		unnamed := t.table.Header.Line > 0 && t.table.Header.Text(column) == ""
-		if c := t.content(column); c.any(isDebit) || unnamed && c.any(isCredit) {
+		if c := t.content(column); c.any(isDebit) || unnamed && c.any(t.isCredit) {
 			return column
 		}
 	}
@@ -190,6 +188,9 @@ func (t *tableReader) number(row table.Row, column int) (table.Number, error) {
 }
 
 func (t *tableReader) positiveIsOut() bool {
+	if t.accountSide != "" {
+		return t.accountSide == moneyOut
+	}
 	return t.Layout.PositiveIsOut != nil && *t.Layout.PositiveIsOut
 }
 
@@ -197,6 +198,9 @@ func (t *tableReader) positiveIsOut() bool {
 func (t *tableReader) amountOf(row table.Row) (domain.Money, error) {
 	r, n, err := t.amountCell(row)
 	if err != nil {
+		return domain.Money{}, err
+	}
+	if n, err = t.signByGroup(row, n); err != nil {
 		return domain.Money{}, err
 	}
 	currency, err := t.currencyOf(row, t.of[r], n)

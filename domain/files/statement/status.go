@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/table"
 )
 
@@ -107,41 +106,14 @@ func (t *tableReader) knownStatuses(column int) map[string]meaning {
 	return known
 }
 
-// noteSection takes a row with one text at its start for a heading, such as "Pending Transactions".
-func (t *tableReader) noteSection(row table.Row) {
-	at := slices.IndexFunc(row.Cells, func(cell table.Cell) bool { return cell.Text != "" })
-	if at != 0 && at != t.of[dateRole] {
-		return
-	}
-	if !slices.ContainsFunc(row.Cells[at+1:], func(cell table.Cell) bool { return cell.Text != "" }) {
-		// After a heading about pending rows, only one about booked rows is sure to end them.
-		name := table.Fold(row.Text(at))
-		if mentionsPending.MatchString(name) || t.section.Line > 0 && !mentionsBooked.MatchString(name) {
-			t.section = table.Row{Line: row.Line, Cells: row.Cells[at : at+1]}
-		} else {
-			t.section = table.Row{}
-		}
-	}
-}
-
 // statusOf says whether a row moved money. It also reports whether the layout
 // said that it did not, which the row's balance can contradict.
 func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, err error) {
 	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked || t.awaitsBooking(row) {
 		return notBooked, false, nil
 	}
-	if heading := t.section.Text(0); heading != "" {
-		switch means := t.words.explain(heading, booked, notBooked); {
-		case means == notBooked:
-			return notBooked, true, nil
-		case means == booked:
-		case pendingHeading.MatchString(table.Fold(heading)):
-			return notBooked, false, nil
-		default:
-			fault := datafile.Faultf(t.section.Line, "",
-				"%.40q does not say whether the rows under it moved money", heading)
-			return "", false, doubt{askMeaning(fault, heading, booked, notBooked)}
-		}
+	if status, bySetting, err := t.sectionStatus(); status == notBooked || err != nil {
+		return status, bySetting, err
 	}
 	for i, column := range t.statuses {
 		word := row.Text(column)
@@ -164,18 +136,41 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 	return status, false, err
 }
 
-// statusInText asks about a description such as "PENDING - SHOP", which some banks leave on a row once it is booked.
+// statusInText goes by any other text of a row that the layout explains. It asks about one
+// such as "PENDING - SHOP" or "Pending Debit", since some banks leave that on a row once it is booked.
 func (t *tableReader) statusInText(row table.Row) (status meaning, bySetting bool, err error) {
-	found := markedPending.FindStringSubmatch(t.descriptionOf(row))
-	if found == nil {
-		return "", false, nil
+	for column, cell := range row.Cells {
+		isText := !t.uses(column) || column == t.of[directionRole] || column == t.of[counterpartyRole] ||
+			column == t.of[referenceRole]
+		if !isText || len(cell.Text) < 2 || slices.Contains(t.statuses, column) ||
+			t.Layout.Columns.Status == None && !slices.Contains(t.description, column) {
+			continue
+		}
+		means := t.words.explain(cell.Text, booked, notBooked)
+		if mark := pendingMark(cell.Text); mark != nil && means == "" {
+			// The word before it tells "PATENT PENDING" from a status.
+			phrase, word := mark[1], mark[2]
+			means = cmp.Or(t.words.explain(phrase, booked, notBooked), t.words.explain(word, booked, notBooked))
+			if means == "" {
+				fault := t.table.Faultf(row, column, "the row says %q, so the money may not have moved", phrase)
+				return "", false, doubt{askMeaning(fault, phrase, booked, notBooked)}
+			}
+		}
+		if means == notBooked {
+			return notBooked, true, nil
+		}
+		status = cmp.Or(status, means)
 	}
-	word := found[1]
-	if means := t.words.explain(word, booked, notBooked); means == booked || means == notBooked {
-		return means, means == notBooked, nil
+	return status, false, nil
+}
+
+// pendingMark spares most texts the search for markedPending.
+func pendingMark(text string) []string {
+	lower := strings.ToLower(text)
+	if !slices.ContainsFunc(pendingMarks, func(mark string) bool { return strings.Contains(lower, mark) }) {
+		return nil
 	}
-	fault := datafile.Faultf(row.Line, "", "the description says %q, so the money may not have moved", word)
-	return "", false, doubt{askMeaning(fault, word, booked, notBooked)}
+	return markedPending.FindStringSubmatch(text)
 }
 
 // awaitsBooking reports whether a row has the date of its transaction, but no booking date yet.

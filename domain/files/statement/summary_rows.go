@@ -1,10 +1,13 @@
 package statement
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/table"
 )
 
@@ -54,10 +57,63 @@ func isSummary(row table.Row) bool {
 	})
 }
 
-// isTotalledBy reports whether a dated row is called a total, and is that of the several lines before it.
-func (a *tableAccount) isTotalledBy(line Line) bool {
-	return len(a.lines) > 1 && line.Amount == a.total && len(line.Description) <= longestLabel &&
-		totalLabel.MatchString(table.Fold(line.Description))
+// footerLabel finds the words of a text such as "Daily balance", "Balance as of 31 March" or "Total fees paid".
+var footerLabel = regexp.MustCompile(`(?i)^((?:\pL+ ){0,3}(?:balance|saldo|solde|kontostand|totals?)|` +
+	`(?:sub)?totals?(?: \pL+){1,4})(?: (?:as of|as at|at|on|for)\b.*|\PL*)$`)
+
+// weighFooter reports whether a dated row is a total of the lines above it. If it only
+// reads like a total or a balance, it may be a payee such as New Balance, so we ask.
+func (t *tableReader) weighFooter(a *tableAccount, row table.Row, line Line) (isFooter bool, _ error) {
+	if len(line.Description) > longestLabel {
+		return false, nil
+	}
+	label := table.Fold(line.Description)
+	sums := []domain.Amount{a.total.Abs(), a.moneyIn, a.moneyIn - a.total}
+	isSum := line.Amount != 0 && slices.Contains(sums, line.Amount.Abs())
+	isPayee := label == "total" // unless it is a sum
+	if isSum && totalLabel.MatchString(label) && (len(a.lines) > 1 || !isPayee) {
+		t.doubtful = append(t.doubtful, row.Line)
+		return true, nil
+	}
+	if isPayee && !isSum || !isBlank(row.Text(t.of[balanceRole])) || !mentionsSum(label) {
+		return false, nil
+	}
+	found := footerLabel.FindStringSubmatch(line.Description)
+	if found == nil {
+		return false, nil
+	}
+	means := cmp.Or(t.words.explain(line.Description, booked, notBooked), t.words.explain(found[1], booked, notBooked))
+	switch means {
+	case "":
+		return false, askFooter(row.Line, found[1])
+	case notBooked:
+		t.doubtful = append(t.doubtful, row.Line)
+	}
+	return means == notBooked, nil
+}
+
+func mentionsSum(label string) bool {
+	return strings.Contains(label, "total") || mentionsBalance.MatchString(label)
+}
+
+// weighLastLine asks about an account's last line if it is the sum of several others, whatever it is called.
+func (t *tableReader) weighLastLine(a *tableAccount) error {
+	const fewestSummed = 3
+	if len(a.lines) <= fewestSummed || len(a.balances) > 0 {
+		return nil
+	}
+	last := a.lines[len(a.lines)-1]
+	isLabel := last.Description != "" && !strings.ContainsAny(last.Description, "0123456789")
+	if isLabel && last.Amount != 0 && 2*last.Amount == a.total &&
+		t.words.explain(last.Description, booked, notBooked) == "" {
+		return askFooter(last.SourceLine, last.Description)
+	}
+	return nil
+}
+
+func askFooter(line int, label string) error {
+	fault := datafile.Faultf(line, "", "%.40q may be a total or a balance, which moved no money", label)
+	return doubt{askMeaning(fault, label, booked, notBooked)}
 }
 
 // isNote tells a remark or a row of units from a transaction that is damaged,

@@ -24,6 +24,8 @@ type tableReader struct {
 
 	signs        signCount
 	minusIsUsual [roles]bool
+	// feeHasMinus holds the columns in which a charge is written with a minus.
+	feeHasMinus map[int]bool
 	// fileAccount and fileCurrency are named once for many rows.
 	fileAccount  string
 	fileCurrency domain.Currency
@@ -45,9 +47,21 @@ type tableReader struct {
 	last    *Line
 	more    []string
 	pending int
-	// section is the heading that the rows stand under, if they may be pending.
-	section table.Row
 	checked int
+
+	section section
+	group   group
+	// grouped marks that headings part one account's rows. unexplainedGroup is the first with no known direction.
+	grouped          bool
+	unexplainedGroup title
+	// otherHeader is the line of a header that the rows stand under, if it has other columns than the first.
+	otherHeader int
+	// underCard marks that a title or the header speaks of a card.
+	underCard bool
+	// accountSide is what the layout says of the present account's amounts with no sign.
+	accountSide meaning
+	tallies     []*tally
+	tallyOf     map[string]*tally
 	// unproved is a question that the balances have left open.
 	unproved *datafile.Fault
 }
@@ -62,7 +76,7 @@ func (p *prover) newTableReader(layout Layout, balanceIsOwed bool) *tableReader 
 		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Account: p.Account, Layout: layout}},
 		table:  p.grid.With(layout.Settings), contents: p.contents, words: layout.vocabulary(),
 		balanceIsOwed: balanceIsOwed, byAccount: map[accountKey]*tableAccount{},
-		balanceNamed: p.Layout.Columns.Balance != "",
+		balanceNamed: p.Layout.Columns.Balance != "", tallyOf: map[string]*tally{}, feeHasMinus: map[int]bool{},
 	}
 }
 
@@ -75,6 +89,9 @@ func (t *tableReader) read() reading {
 			broken := !t.signsFollowBalance() && slices.ContainsFunc(t.accounts, (*tableAccount).isBroken)
 			return reading{err: err, broken: broken}
 		}
+		if row.AboveHeader {
+			t.passHeader(row.Line + 1)
+		}
 	}
 	t.endLine()
 	if err := t.weighEmptyBalance(); err != nil {
@@ -85,20 +102,21 @@ func (t *tableReader) read() reading {
 			return reading{err: err, broken: account.isBroken()}
 		}
 	}
-	if err := t.weighDeposits(); err != nil {
+	if err := t.weighGroups(); err != nil {
 		return reading{err: err}
 	}
+	direction := t.weighDirections()
 	if len(t.doubtful) > 0 {
 		t.warn(BalanceRow, "", nil,
-			"rows with a date and an amount that were read as balances for their text: %d, the first on line %d",
+			"rows with a date and an amount that were read as balances or totals: %d, the first on line %d",
 			len(t.doubtful), t.doubtful[0])
 	}
 	t.warnNotBooked(t.pending)
 	t.Layout.BalanceShown = t.Layout.BalanceShown || t.showsEveryBalance()
 	t.file.Layout = t.foundLayout()
 	t.file.mayNameCards = t.has(accountRole) || t.fileAccount != "" && t.title.rank < labelledTitle
-	found := reading{file: t.file, checked: t.checked, unproved: t.unproved}
-	found.broken = slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
+	found := reading{file: t.file, checked: t.checked, unproved: t.unproved, direction: direction}
+	found.broken = t.hasGap()
 	if found.broken {
 		found.suspects = t.suspects()
 		if found.unproved == nil && t.hasNoSigns() && t.Layout.PositiveIsOut == nil {
@@ -106,6 +124,10 @@ func (t *tableReader) read() reading {
 		}
 	}
 	return found
+}
+
+func (t *tableReader) hasGap() bool {
+	return slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
 }
 
 // prepare learns from the whole table how to read its rows.
@@ -118,15 +140,17 @@ func (t *tableReader) prepare() error {
 	}
 	dates := slices.DeleteFunc(slices.Clone(t.dates), func(column int) bool { return column == t.of[dateRole] })
 	t.table.Survey(append(dates, t.of[dateRole]), append(t.money(), t.of[balanceRole], t.of[feeRole]))
-	t.readPreamble()
 	t.placeTitles()
+	t.readPreamble()
 	for _, find := range []func() error{t.findCurrency, t.findAccount, t.findSigns} {
 		if err := find(); err != nil {
 			return err
 		}
 	}
 	t.findSymbol()
-	t.findFeeSign()
+	t.findFeeSigns()
+	t.credits = t.findCredits()
+	t.enterAccount(t.fileAccount)
 	if len(t.Layout.Columns.Description) == 0 {
 		other := t.otherText()
 		// By name, so that a description does not depend on the order of the columns.
@@ -157,11 +181,33 @@ func (t *tableReader) hasAmount(row table.Row) bool {
 	return slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
 }
 
+// readHeading follows a row with no date that bears on the rows under it, and reports whether it says nothing else.
+func (t *tableReader) readHeading(row table.Row) bool {
+	if t.followTitle(row) || t.noteHeader(row) {
+		return true
+	}
+	if t.noteGroup(row) || t.noteSection(row) {
+		t.endLine()
+		return true
+	}
+	return false
+}
+
+// enterAccount makes an account that of the rows that name none, since some tables name it only on its first row.
+func (t *tableReader) enterAccount(name string) {
+	t.fileAccount = name
+	t.accountSide = t.sideOfAccount(name)
+}
+
 func (t *tableReader) readRow(row table.Row) error {
-	if t.followTitle(row) {
+	isDated := t.isDated(row)
+	if !isDated && t.readHeading(row) {
 		return nil
 	}
 	hasAmount := t.hasAmount(row)
+	if name := row.Text(t.of[accountRole]); name != "" && name != t.fileAccount && (isDated || titleOf(row).rank > 0) {
+		t.enterAccount(name)
+	}
 	if t.continues(row) {
 		return nil
 	}
@@ -170,7 +216,6 @@ func (t *tableReader) readRow(row table.Row) error {
 		return nil
 	}
 	if t.isNote(row, hasAmount) {
-		t.noteSection(row)
 		if t.titled && t.headingSymbol() == "" {
 			t.noteCurrency(row)
 		}
@@ -191,14 +236,18 @@ func (t *tableReader) readRow(row table.Row) error {
 	if err != nil {
 		return err
 	}
-	if account.isTotalledBy(line) {
-		return nil
+	if isFooter, err := t.weighFooter(account, row, line); isFooter || err != nil {
+		return err
 	}
 	if t.unsure.rank > 0 {
 		account.unsureTitles = append(account.unsureTitles, t.unsure)
 		t.unsure = title{}
 	}
+	if t.has(amountRole) {
+		t.countSign(account.tally, row, line)
+	}
 	account.total += line.Amount
+	account.moneyIn += max(line.Amount, 0)
 	account.lines = append(account.lines, line)
 	account.saidBooked = account.saidBooked || status == booked && isBlank(row.Text(t.of[balanceRole]))
 	t.last = &account.lines[len(account.lines)-1]
@@ -206,6 +255,11 @@ func (t *tableReader) readRow(row table.Row) error {
 }
 
 func (t *tableReader) lineOf(row table.Row) (*tableAccount, Line, error) {
+	if t.otherHeader > 0 {
+		return nil, Line{}, datafile.Faultf(t.otherHeader, "",
+			"this header has other columns than the one on line %d; save each table as a file of its own",
+			t.table.Header.Line)
+	}
 	if err := t.table.CheckWidth(row); err != nil {
 		return nil, Line{}, err
 	}
@@ -227,7 +281,7 @@ func (t *tableReader) lineOf(row table.Row) (*tableAccount, Line, error) {
 		return nil, Line{}, tooManyStatements()
 	}
 	text := func(r role) string { return row.Text(t.of[r]) }
-	return t.account(accountKey{cmp.Or(text(accountRole), t.fileAccount), money.Currency}), Line{
+	return t.account(accountKey{t.fileAccount, money.Currency}), Line{
 		Date: date, Amount: money.Amount - fee, Currency: money.Currency, Reference: text(referenceRole),
 		Description: cmp.Or(t.descriptionOf(row), text(counterpartyRole)), Counterparty: text(counterpartyRole),
 		ChequeNumber: wholeNumber(text(chequeRole)), EndToEndID: text(endToEndRole), BankID: text(bankIDRole),
@@ -254,7 +308,11 @@ func (t *tableReader) account(key accountKey) *tableAccount {
 	}
 	folded := accountKey{table.Fold(key.account), key.currency}
 	if t.byAccount[folded] == nil {
-		account := &tableAccount{accountKey: key, unmoved: map[int]bool{}}
+		if t.tallyOf[folded.account] == nil {
+			t.tallyOf[folded.account] = &tally{name: key.account, namesCard: mentionsCard.MatchString(key.account)}
+			t.tallies = append(t.tallies, t.tallyOf[folded.account])
+		}
+		account := &tableAccount{accountKey: key, unmoved: map[int]bool{}, tally: t.tallyOf[folded.account]}
 		if len(t.accounts) == 0 {
 			// Most tables hold one account, and growing its lines would triple their memory.
 			account.lines = make([]Line, 0, t.table.Len())

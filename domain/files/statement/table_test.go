@@ -53,12 +53,12 @@ var exports = []struct{ name, text, want string }{
 			,,(USD),
 			2026-01-14,Opening balance,50.00,credit
 			2026-01-14,Shop,10.00,debit
-			2026-01-15,Final balance,20.00,credit
+			2026-01-15,Balance transfer,20.00,credit
 			Total,,30.00,
 			Exported on 2026-01-31`, `
 			opening 50.00 USD
 			2026-01-14 -10.00 USD|Shop
-			2026-01-15 20.00 USD|Final balance
+			2026-01-15 20.00 USD|Balance transfer
 			BALANCE_ROW`},
 	{"UK, with text that runs on", `
 			Date,Description,Paid out,Paid in,Balance,Notes
@@ -219,6 +219,6 @@ func TestRowsThatHintAtAnotherReadingRaiseAQuestion(t *testing.T) {
 		_, err := statement.Read(t.Context(), []byte(text), dollars)
 		require.ErrorContains(t, err, want)
 	}
-	shop := header + "2026-01-05,DEPOSIT,20.00\n2026-01-06,REFUND,-10.00\n2026-01-07,PAYOUT,5.00\n2026-01-08,Co,7.00"
+	shop := header + "2026-01-05,DEPOSIT,20.00\n2026-01-06,REFUND,-10.00\n2026-01-07,PAYOUT,5.00\n2026-01-08,Order,7.00"
 	require.Contains(t, summary(mustRead(t, shop, dollars)), "-10.00 USD|REFUND")
 }

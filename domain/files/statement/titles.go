@@ -17,6 +17,8 @@ type title struct {
 	line int
 	// label is what stands before a labelled number, such as "IBAN".
 	label string
+	// words are what stands before a number, such as "Business Savings".
+	words string
 }
 
 // titleRank is how surely a title names an account.
@@ -37,6 +39,7 @@ var (
 	accountKind = regexp.MustCompile(`(?i)\b(checking|chequing|savings|money market|account$)|konto$`)
 	pageMark    = regexp.MustCompile(`(?i)\W*\b(cont(inued|'?d)\b|` +
 		`(page|seite|p[aá]gina) \d+( ?(of|von|de|van|sur|/) ?\d+)?)\W*`)
+	leadsToNumber  = regexp.MustCompile(`^(account|acct|number|no|in|with|x+)$`)
 	year           = regexp.MustCompile(`^20\d\d$`)
 	monthInFigures = regexp.MustCompile(`^(20\d\d[-/.][01]?\d|[01]?\d[-/.]20\d\d)$`)
 	// namesNothing matches the folded words of a heading about a status, a period, a balance or a page.
@@ -63,9 +66,15 @@ func titleOf(row table.Row) title {
 	if isLabel && strings.ContainsAny(value, "0123456789") {
 		found := ranked(labelledTitle, value)
 		found.label = table.Fold(label)
+		found.words = wordsBefore(value)
 		return found
 	}
 	text := nameIn(row)
+	numbered := func(rank titleRank, number string) title {
+		found := ranked(rank, number)
+		found.words = wordsBefore(text)
+		return found
+	}
 	isFilled := func(cell table.Cell) bool { return cell.Text != "" }
 	isAlone := row.Text(0) != "" && !slices.ContainsFunc(row.Cells[min(2, len(row.Cells)):], isFilled)
 	masked, number := maskedNumber.FindStringSubmatch(text), longNumber.FindString(text)
@@ -74,12 +83,12 @@ func titleOf(row table.Row) title {
 		return title{}
 	case !isAlone || row.Cell(1).IsNumber():
 	case masked != nil:
-		return ranked(maskedTitle, "****"+masked[1])
+		return numbered(maskedTitle, "****"+masked[1])
 	case isLabel || table.Fold(label) == "accountname":
 		return ranked(plainTitle, strings.TrimSpace(pageMark.ReplaceAllString(value, " ")))
 	case row.Text(1) != "":
 	case number != "":
-		return ranked(plainTitle, number)
+		return numbered(plainTitle, number)
 	case accountKind.MatchString(text) && !strings.ContainsAny(text, "0123456789"):
 		return ranked(plainTitle, text)
 	case value == "":
@@ -114,6 +123,26 @@ func nameIn(row table.Row) string {
 	return name
 }
 
+// wordsBefore is what a text calls an account ahead of its number.
+func wordsBefore(text string) string {
+	var words []string
+	for word := range strings.FieldsSeq(text) {
+		if strings.ContainsAny(word, "0123456789*•") {
+			break
+		}
+		if name := table.Fold(word); !namesNothing.MatchString(name) && !leadsToNumber.MatchString(name) {
+			words = append(words, word)
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+// differsFrom reports whether two titles call their accounts by different words, whatever their numbers.
+func (a title) differsFrom(b title) bool {
+	ours, theirs := table.Fold(a.words), table.Fold(b.words)
+	return a.rank == b.rank && !strings.Contains(ours, theirs) && !strings.Contains(theirs, ours)
+}
+
 func (a title) key() string { return table.Fold(a.name) }
 
 func (a title) isNumber() bool { return a.rank >= maskedTitle }
@@ -121,7 +150,7 @@ func (a title) isNumber() bool { return a.rank >= maskedTitle }
 // isOf reports whether two titles are of one account, though one may mask its number.
 func (a title) isOf(b title) bool {
 	ours, theirs := Statement{Account: a.name}.number(), Statement{Account: b.name}.number()
-	return a.key() == b.key() || a.rank >= plainTitle && b.rank >= plainTitle &&
+	return a.key() == b.key() || a.rank >= plainTitle && b.rank >= plainTitle && !a.differsFrom(b) &&
 		ours != "" && theirs != "" && sameNumber(ours, theirs)
 }
 
@@ -135,10 +164,13 @@ func (t *tableReader) noteCurrency(row table.Row) {
 
 // readPreamble takes the currency and balances from above the header.
 func (t *tableReader) readPreamble() {
+	t.underCard = namesCard(t.table.Header)
 	for row := range t.table.Titles() {
 		t.noteSummary(row, false)
-		t.section = table.Row{}
+		t.section = section{}
 		t.noteSection(row)
+		t.noteGroup(row)
+		t.underCard = t.underCard || namesCard(row)
 		t.noteCurrency(row)
 	}
 	if symbol := t.headingSymbol(); symbol != "" {

@@ -31,11 +31,14 @@ func (t *tableReader) unused(test func(content) bool) (found []int) {
 
 // unexplained lists the columns with some content, of which nothing is known.
 func (t *tableReader) unexplained() []int {
-	return slices.DeleteFunc(t.unused(func(c content) bool { return c.filled > 0 }), func(column int) bool {
-		name := t.table.Header.Text(column)
-		_, known := t.heading(column)
-		return known || isDescriptionHeading(name) || isRemarkHeading(name) || slices.Contains(t.statuses, column)
-	})
+	filled := t.unused(func(c content) bool { return c.filled > 0 })
+	return slices.DeleteFunc(filled, func(column int) bool { return !t.isUnexplained(column) })
+}
+
+func (t *tableReader) isUnexplained(column int) bool {
+	name := t.table.Header.Text(column)
+	_, known := t.heading(column)
+	return !known && !isDescriptionHeading(name) && !isRemarkHeading(name) && !slices.Contains(t.statuses, column)
 }
 
 func (c content) holdsCurrencies() bool {
@@ -118,7 +121,7 @@ func (t *tableReader) severalAccounts() []int {
 		return nil
 	}
 	return t.unused(func(c content) bool {
-		return c.filled == t.contents.rows && len(c.values) <= fewValues && !c.holdsOneName() &&
+		return c.leads && len(c.values) <= fewValues && !c.holdsOneName() &&
 			c.fractions+c.dates == 0 && !c.all(timeOfDay.MatchString)
 	})
 }
@@ -146,11 +149,15 @@ func (t *tableReader) findAccount() error {
 	if single = slices.DeleteFunc(single, isOther); len(single) > 0 {
 		t.fileAccount = cmp.Or(t.fileAccount, t.content(single[0]).first)
 	}
+	if holding := slices.DeleteFunc(t.unexplained(), lacksWanted); t.fileAccount == "" && len(holding) == 1 &&
+		t.content(holding[0]).leads {
+		t.of[accountRole] = holding[0]
+	}
 	return nil
 }
 
 func (r *reader) isWanted(account string) bool {
-	return r.Account != "" && table.Fold(account) == table.Fold(r.Account)
+	return r.Account != "" && Statement{Account: account}.isCalled(r.Account)
 }
 
 func (t *tableReader) mayNameAccount(column int) bool {
@@ -159,8 +166,20 @@ func (t *tableReader) mayNameAccount(column int) bool {
 		return true // a bank's word for a kind of account, such as Current or Savings
 	}
 	heading, known := t.heading(column)
-	return mentionsAccount.MatchString(name) && !mentionsOtherParty.MatchString(name) &&
-		(!known || heading.rank <= likelyAccount)
+	if mentionsOtherParty.MatchString(name) {
+		return false
+	}
+	return mentionsAccount.MatchString(name) && (!known || heading.rank <= likelyAccount) ||
+		t.content(column).holdsAccounts() && !mentionsCard.MatchString(name) && t.isUnexplained(column)
+}
+
+// holdsAccounts reports whether a column has several texts, all such as "Business Savings" or "Example Bank 1111".
+func (c content) holdsAccounts() bool {
+	recur := 2*len(c.values) <= c.filled // as the numbers of orders do not
+	return !c.holdsOneName() && c.all(func(value string) bool {
+		return accountKind.MatchString(value) || maskedNumber.MatchString(value) ||
+			recur && nameAndNumber.MatchString(value)
+	})
 }
 
 func (t *tableReader) askAccount(columns ...int) *datafile.Fault {
@@ -174,7 +193,8 @@ func (t *tableReader) otherText() []int {
 		name, c := t.table.Header.Text(column), t.content(column)
 		heading, known := t.heading(column)
 		switch {
-		case slices.Contains(t.description, column), slices.Contains(t.statuses, column), isRemarkHeading(name):
+		case slices.Contains(t.description, column), slices.Contains(t.statuses, column), isRemarkHeading(name),
+			slices.Contains(t.fees, column):
 			return true
 		case known:
 			// Our own account's number is not stored in the clear.
