@@ -31,13 +31,8 @@ func NextStep(refund trade.Refund) Step {
 		return NeedsNothing
 	case refund.Committed() < refund.Amount:
 		return NeedsPayment
-	case slices.ContainsFunc(refund.Payments, AwaitsFile):
+	case slices.ContainsFunc(refund.Payments, trade.RefundPayment.AwaitsAnyFile):
 		return NeedsFile
 	}
 	return NeedsSending
-}
-
-// AwaitsFile reports whether an ACH file or a cheque run would take a payment.
-func AwaitsFile(payment trade.RefundPayment) bool {
-	return payment.AwaitsFile(trade.MethodACH) || payment.AwaitsFile(trade.MethodCheck)
 }

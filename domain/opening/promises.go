@@ -15,7 +15,7 @@ type Promises struct {
 // spare is how much more the sales count as refunded than the live refunds add up to.
 func (p Promises) spare() (spare domain.Amount) {
 	for _, sale := range p.Sales {
-		spare += refundedBefore(sale)
+		spare += sale.TotalRefundedBefore()
 	}
 	for _, refund := range p.Refunds {
 		if !refund.IsUndone() && refund.IsOpened() {
@@ -23,10 +23,6 @@ func (p Promises) spare() (spare domain.Amount) {
 		}
 	}
 	return spare
-}
-
-func refundedBefore(sale trade.Invoice) domain.Amount {
-	return domain.Sum(sale.RefundedBefore, func(use trade.PartUse) domain.Amount { return use.Amount })
 }
 
 // checkDrop refuses to lower what a sale counts as refunded while a refund or a return rests on it.

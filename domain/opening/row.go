@@ -66,19 +66,13 @@ var openingFields = map[Type]struct{ must, may []string }{
 	OpenAccount:       {[]string{"account"}, []string{"id", "name", "direction"}},
 	OpenCreditAccount: {[]string{"credit_account"}, []string{"name", "date", "credit_limit"}},
 	OpenStoreCredit:   {[]string{"customer"}, []string{"id", "name", "date"}},
-	OpenInvoice: {
-		[]string{"id", "customer"}, []string{
-			"name", "date", "due_date", "tax", "tax_account", "paid", "refunded", "method", "processor",
-		},
-	},
-	OpenSale: {
-		[]string{"id", "customer"}, []string{
-			"name", "date", "due_date", "tax", "tax_account", "paid", "refunded", "method", "processor",
-		},
-	},
-	OpenRefund: {[]string{"id"}, []string{"customer", "credit_account", "name", "date"}},
-	OpenCheque: {[]string{"reference"}, []string{"id", "customer", "credit_account", "name", "date"}},
+	OpenInvoice:       {[]string{"id", "customer"}, saleFields},
+	OpenSale:          {[]string{"id", "customer"}, saleFields},
+	OpenRefund:        {[]string{"id"}, []string{"customer", "credit_account", "name", "date"}},
+	OpenCheque:        {[]string{"reference"}, []string{"id", "customer", "credit_account", "name", "date"}},
 }
+
+var saleFields = []string{"name", "date", "due_date", "tax", "tax_account", "paid", "refunded", "method", "processor"}
 
 // checkFields refuses what the row's type has no use for, so that nothing given is silently lost.
 func (r Row) checkFields() error {

@@ -54,7 +54,7 @@ func (s Sale) Invoice() trade.Invoice { return *s.invoice }
 func (s Sale) Figures() SaleFigures {
 	figures := SaleFigures{
 		Amount: s.invoice.Total, Tax: trade.TotalTax(s.invoice.Lines[0].Taxes),
-		Refunded: refundedBefore(*s.invoice),
+		Refunded: s.invoice.TotalRefundedBefore(),
 	}
 	if s.payment != nil {
 		figures.Paid = s.payment.Amount

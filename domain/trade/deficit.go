@@ -108,7 +108,8 @@ func (i Invoice) deficit(shares []Application) domain.Amount {
 	return max(-i.Unrefunded(), domain.Sum(shares, Application.overdrawn))
 }
 
-func (i Invoice) refundedBefore() domain.Amount {
+// TotalRefundedBefore is how much of an opened sale was refunded in the earlier books.
+func (i Invoice) TotalRefundedBefore() domain.Amount {
 	return domain.Sum(i.RefundedBefore, func(use PartUse) domain.Amount { return use.Amount })
 }
 
@@ -141,7 +142,7 @@ func (f Funding) invoiceDeficits() (deficits []deficit) {
 		}
 	}
 	for _, invoice := range f.Invoices {
-		short, before := -invoice.Unrefunded(), invoice.refundedBefore()
+		short, before := -invoice.Unrefunded(), invoice.TotalRefundedBefore()
 		var earlier []stake
 		for _, refund := range opened {
 			earlier = addStake(earlier, refund.ID, min(refund.Amount, before))

@@ -91,7 +91,7 @@ func (p RefundPayment) IsSetOff(chart *domain.Chart) bool {
 
 // SetOffOf describes a payment that is a set-off, so that its payee's debt will count it.
 func SetOffOf(b *domain.Book, payment RefundPayment, payee domain.ID) (domain.StepBack, error) {
-	if payment.AwaitsFile(MethodACH) || payment.AwaitsFile(MethodCheck) {
+	if payment.AwaitsAnyFile() {
 		return domain.StepBack{}, domain.Invalid("method",
 			"a payment through %s sends no money, so it cannot wait for an ACH file or a cheque run; use OTHER",
 			domain.DueFromPayees)

@@ -178,7 +178,7 @@ func (s CreditSale) inCredit(p InvoicePayment) domain.Amount {
 
 // reaches reports whether an order, after the payments that count, would give back some of the sale's credit.
 func (s CreditSale) reaches(credit domain.Amount, order domain.Order, counts func(RefundPayment) bool) bool {
-	out := s.Invoice.refundedBefore()
+	out := s.Invoice.TotalRefundedBefore()
 	for _, refund := range s.Refunds {
 		paid := domain.Sum(refund.Payments, func(p RefundPayment) domain.Amount {
 			return onlyIf(p.HasLeft() && counts(p) && p.ID != order.PaymentID, p.Amount)

@@ -377,8 +377,8 @@ func takeBackCredit(
 func lowerRefundedBefore(b *domain.Book, hold Hold, cut domain.Amount, records *Records) {
 	lower := func(id domain.ID, most domain.Amount) {
 		invoice := records.invoiceByID(id)
-		amount := min(most, cut, invoice.refundedBefore())
-		kept := invoice.refundedBefore() - amount
+		amount := min(most, cut, invoice.TotalRefundedBefore())
+		kept := invoice.TotalRefundedBefore() - amount
 		invoice.use(invoice.RefundedBefore, -1)
 		invoice.RefundedBefore = invoice.Take(PartsOf(domain.ID{}), kept)
 		invoice.SaleRefunds -= amount

@@ -84,6 +84,16 @@ func (s PaymentSource) Takes(method Method) bool {
 // IsSavings reports whether ACH pays it as a savings account, and not as a checking account.
 func (s PaymentSource) IsSavings() bool { return s.Type == domain.Savings }
 
+// NameSource gives a customer's new bank account the name and the owner that its request leaves out.
+func (c Customer) NameSource(source PaymentSource) (PaymentSource, error) {
+	source.Name = cmp.Or(source.Name, c.CompanyName, c.IndividualName, c.PayeeName)
+	if source.Name == "" {
+		return source, domain.Invalid("name", "is required, since the customer has none")
+	}
+	source.Owner = cmp.Or(source.Owner, c.OwnerOf(source.Name))
+	return source, nil
+}
+
 // OwnerOf says whose a customer's bank account in some name is, where the request does not.
 func (c Customer) OwnerOf(name string) string {
 	if c.CompanyName == "" || c.IndividualName != "" && strings.EqualFold(name, c.IndividualName) {
@@ -164,11 +174,20 @@ func mailChequesTo(
 	return address, nil
 }
 
-// SetNumber checks an account number, and keeps it sealed.
+// SetNumber keeps an account number sealed, and its last digits for showing.
 func (s *PaymentSource) SetNumber(number string, vault *domain.Vault) (err error) {
 	s.Suffix = string([]rune(number)[max(utf8.RuneCountInString(number)-domain.SuffixLength, 0):])
 	s.SealedNumber, err = vault.Seal(s.ID, []byte(number))
 	return err
+}
+
+// CheckEdit refuses to do anything to a mailing address but retire it. What is empty stays as it is.
+func (s PaymentSource) CheckEdit(status SourceStatus, owner string) error {
+	if s.IsAddress() && (status != SourceInactive || owner != "") {
+		return domain.Invalid("status",
+			"a mailing address can only be retired; to use it again, give it to its payee anew")
+	}
+	return nil
 }
 
 // SetSourceOwner corrects whose account a payment source is.

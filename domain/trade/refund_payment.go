@@ -290,6 +290,11 @@ func (p RefundPayment) AwaitsFile(method Method) bool {
 		(p.Status == Initiated || p.Status == Pending) && p.RemovedAt.IsZero()
 }
 
+// AwaitsAnyFile reports whether an ACH file or a cheque run would take the payment.
+func (p RefundPayment) AwaitsAnyFile() bool {
+	return p.AwaitsFile(MethodACH) || p.AwaitsFile(MethodCheck)
+}
+
 // IsUnsent reports whether the payment is live, and has posted nothing yet.
 func (p RefundPayment) IsUnsent() bool {
 	return !p.IsStopped() && !p.Status.IsSent() && p.Status != Returned

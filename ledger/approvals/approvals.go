@@ -2,6 +2,7 @@
 package approvals
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -111,14 +112,10 @@ func nameOf(tx *store.Tx, party domain.ID) string {
 	if customer := store.Customers.Cached(tx, party); customer != nil {
 		return customer.Name()
 	}
-	account := store.CreditAccounts.Cached(tx, party)
-	switch {
-	case account == nil:
-		return ""
-	case account.Name == "":
-		return account.Token()
+	if account := store.CreditAccounts.Cached(tx, party); account != nil {
+		return cmp.Or(account.Name, account.Token())
 	}
-	return account.Name
+	return ""
 }
 
 func findDetail(tx *store.Tx, id domain.ID) (Detail, error) {

@@ -17,8 +17,23 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// TurnRows is the most rows that one turn of the writer posts.
-const TurnRows = 500
+const (
+	// TurnRows is the most rows that one turn of the writer posts.
+	TurnRows = 500
+	// ShownEntries is how many of a file's entries a dry run shows.
+	ShownEntries = 1000
+)
+
+// Step runs one part of a long job in a transaction of its own, so that other
+// writes go between the parts. The request's idempotency key is not spent on it.
+func Step(ctx context.Context, w *writer.Writer, by *writer.Request, decide func(*store.Tx) error) error {
+	request := &writer.Request{Business: by.Business, KeyID: by.KeyID}
+	_, err := writer.Do(ctx, w, request, writer.Command[struct{}]{
+		Alone: true, Show: writer.ShowNothing,
+		Decide: func(tx *store.Tx) (domain.ID, error) { return domain.ID{}, decide(tx) },
+	})
+	return err
+}
 
 // Job is one kind of file, whose rows are values of R.
 type Job[R any] struct {
@@ -59,18 +74,15 @@ func (j Job[R]) finish(
 	turn := j.Turns(rows)
 	giveWay := w.DB().GivingWay()
 	var now Progress
-	command := writer.Command[struct{}]{
-		Alone: true, Show: writer.ShowNothing,
-		Decide: func(tx *store.Tx) (_ domain.ID, err error) {
-			now, err = turn(tx, id)
-			if now.IsOver {
-				tx.Book.Save(domain.Backlog{ID: id})
-			}
-			return id, err
-		},
+	next := func(tx *store.Tx) (err error) {
+		now, err = turn(tx, id)
+		if now.IsOver {
+			tx.Book.Save(domain.Backlog{ID: id})
+		}
+		return err
 	}
 	for {
-		_, err := writer.Do(ctx, w, &writer.Request{Business: by.Business, KeyID: by.KeyID}, command)
+		err := Step(ctx, w, by, next)
 		if err != nil || now.IsOver {
 			return err
 		}

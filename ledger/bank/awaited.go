@@ -33,7 +33,7 @@ func (a *awaiting) addAll(tx *store.Tx) error {
 	if err := a.addItems(tx, domain.ID{}); err != nil {
 		return err
 	}
-	unsent, err := findUnsentPayments(tx, a.account.Currency, "")
+	unsent, err := findUnsentPayments(tx, a.account.Currency)
 	if err != nil {
 		return err
 	}

@@ -47,15 +47,19 @@ func (s *Service) vaultFor(ctx context.Context, request *writer.Request, holdsSe
 	return vault, err
 }
 
-// turn runs one part of a long job in a transaction of its own, so that other
-// writes go between the parts. The request's idempotency key is not spent on it.
-func (s *Service) turn(ctx context.Context, request *writer.Request, decide func(*store.Tx) error) error {
-	_, err := writer.Do(ctx, s.writer, &writer.Request{Business: request.Business, KeyID: request.KeyID},
-		writer.Command[struct{}]{
-			Alone: true, Show: writer.ShowNothing,
-			Decide: func(tx *store.Tx) (domain.ID, error) { return domain.ID{}, decide(tx) },
-		})
-	return err
+// inBulk takes many steps of a command, having loaded what they need in a few round trips.
+func inBulk(tx *store.Tx, steps int, step func(i int) error) error {
+	if steps > 1 {
+		if err := tx.Rehearse(steps, step); err != nil {
+			return err
+		}
+	}
+	for i := range steps {
+		if err := step(i); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // AddAccount adds a bank account and its ledger account.

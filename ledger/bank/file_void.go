@@ -71,13 +71,8 @@ func recallCheques(tx *store.Tx, run FileDetail) error {
 		}
 		return err
 	}
-	if err := tx.Rehearse(len(run.Cheques), recall); err != nil {
+	if err := inBulk(tx, len(run.Cheques), recall); err != nil {
 		return err
-	}
-	for i := range run.Cheques {
-		if err := recall(i); err != nil {
-			return err
-		}
 	}
 	content, err := store.FileContentsByID.One(tx, run.ID, "cheque run")
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/ledger/backlog"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
@@ -158,7 +159,7 @@ func (s *Service) importInChunks(
 	}()
 	for done := 0; done < len(file.lines) && !planned.replay; done += stageChunk {
 		end := min(done+stageChunk, len(file.lines))
-		err := s.turn(ctx, request, func(tx *store.Tx) (err error) {
+		err := backlog.Step(ctx, s.writer, request, func(tx *store.Tx) (err error) {
 			var sofar banking.BankImport
 			if done == 0 {
 				sofar, err = banking.StartImport(tx.Book, planned.account, file.draft)
@@ -195,7 +196,7 @@ func findAbandonedImports(tx *store.Tx, account domain.ID, before time.Time) ([]
 func (s *Service) discard(ctx context.Context, request *writer.Request, imports []domain.ID) error {
 	for _, id := range imports {
 		for gone := id.IsZero(); !gone; {
-			if err := s.turn(ctx, request, func(tx *store.Tx) (err error) {
+			if err := backlog.Step(ctx, s.writer, request, func(tx *store.Tx) (err error) {
 				gone, err = discardStaged(tx, id, stageChunk)
 				return err
 			}); err != nil {

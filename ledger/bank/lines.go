@@ -31,11 +31,7 @@ func linesNamed(tx *store.Tx, account domain.ID, externalIDs []string) (named []
 // eachBankLine passes on every line that a filter picks, in order of date, without keeping any.
 // visit may not use the transaction.
 func eachBankLine(tx *store.Tx, filter store.BankLineFilter, visit func(banking.BankLine)) error {
-	query := tx.BankLinesOf(filter).Select(store.BankLines.QualifiedColumns()).Order("date, id")
-	return db.EachRow(query, func(line banking.BankLine) error {
-		visit(line)
-		return nil
-	})
+	return streamRows(store.BankLines, tx.BankLinesOf(filter).Order("date, id"), visit)
 }
 
 // LineDetail is a bank line as it is shown.

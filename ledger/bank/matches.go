@@ -211,21 +211,6 @@ func send(tx *store.Tx, unsent Matchable, day domain.Date) (Matchable, error) {
 	return unsent, err
 }
 
-// inBulk takes many steps of a command, having loaded what they need in a few round trips.
-func inBulk(tx *store.Tx, steps int, step func(i int) error) error {
-	if steps > 1 {
-		if err := tx.Rehearse(steps, step); err != nil {
-			return err
-		}
-	}
-	for i := range steps {
-		if err := step(i); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // settle tells the refund payments behind some items, directly or through a payout, that
 // those have just been cleared or opened again: by a line's match, or with no line by a payout.
 func settle(tx *store.Tx, items []banking.OpenItem, line domain.ID) error {

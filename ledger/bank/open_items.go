@@ -211,9 +211,8 @@ func eachOpenItem(
 }
 
 // findUnsentPayments lists the live refund payments whose money has not left, oldest first.
-// What is empty does not narrow them.
-func findUnsentPayments(tx *store.Tx, currency domain.Currency, method trade.Method) ([]trade.RefundPayment, error) {
+func findUnsentPayments(tx *store.Tx, currency domain.Currency) ([]trade.RefundPayment, error) {
 	return store.RefundPayments.Find(tx.From(store.RefundPayments).
 		Where("status IN ? AND removed_at IS NULL", trade.UnsentStatuses).
-		Scopes(db.Equal("currency", currency), db.Equal("method", method)).Order("id"))
+		Scopes(db.Equal("currency", currency)).Order("id"))
 }

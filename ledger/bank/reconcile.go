@@ -8,6 +8,7 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/ledger/backlog"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
@@ -107,7 +108,7 @@ func (s *Service) storeChunk(
 	ctx context.Context, request *writer.Request, chunk []finding, decide func(*store.Tx, []finding) error,
 ) error {
 	var applied []finding
-	err := s.turn(ctx, request, func(tx *store.Tx) error {
+	err := backlog.Step(ctx, s.writer, request, func(tx *store.Tx) error {
 		applied = slices.Clone(chunk)
 		return decide(tx, applied)
 	})

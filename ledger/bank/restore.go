@@ -83,23 +83,10 @@ func withRefunds(tx *store.Tx, payments []trade.RefundPayment) ([]WaitingPayment
 		described[i].Refund, err = tx.RefundDetail(payments[i].RefundID)
 		return err
 	}
-	if err := inFewTrips(tx, len(payments), describe); err != nil {
+	if err := inBulk(tx, len(payments), describe); err != nil {
 		return nil, err
 	}
 	return described, tx.Forget()
-}
-
-// inFewTrips takes many steps, after a rehearsal that loads what they need together.
-func inFewTrips(tx *store.Tx, steps int, step func(i int) error) error {
-	if err := tx.Rehearse(steps, step); err != nil {
-		return err
-	}
-	for i := range steps {
-		if err := step(i); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // ConfirmRestore records which payments had been sent before a restore, and lets the book make payment files again.
@@ -121,7 +108,7 @@ func (s *Service) ConfirmRestore(
 			if err != nil {
 				return id, err
 			}
-			return id, inFewTrips(tx, len(alreadySent), func(i int) error {
+			return id, inBulk(tx, len(alreadySent), func(i int) error {
 				return domain.Within(domain.Item("already_sent", i), recordAlreadySent(tx, alreadySent[i]))
 			})
 		},

@@ -161,7 +161,7 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 		s.addWithFees(payment.candidate, own,
 			domain.Sum(own, func(fee int) domain.Amount { return s.candidates[fee].Amount }))
 	}
-	unsent, err := findUnsentPayments(tx, account.Currency, "")
+	unsent, err := findUnsentPayments(tx, account.Currency)
 	if err != nil {
 		return err
 	}

@@ -32,12 +32,10 @@ func (s *Service) AddSource(
 			if err != nil {
 				return domain.ID{}, err
 			}
-			named := source
-			named.Name = cmp.Or(source.Name, customer.CompanyName, customer.IndividualName, customer.PayeeName)
-			if named.Name == "" {
-				return domain.ID{}, domain.Invalid("name", "is required, since the customer has none")
+			named, err := customer.NameSource(source)
+			if err != nil {
+				return domain.ID{}, err
 			}
-			named.Owner = cmp.Or(source.Owner, customer.OwnerOf(named.Name))
 			added, err := trade.AddPaymentSource(tx.Book, named, number, vault)
 			return added.ID, err
 		},
@@ -65,9 +63,8 @@ func (s *Service) ChangeSource(
 			if err != nil {
 				return id, err
 			}
-			if source.IsAddress() && edit != (SourceEdit{Status: trade.SourceInactive}) {
-				return id, domain.Invalid("status",
-					"a mailing address can only be retired; to use it again, give it to its payee anew")
+			if err := source.CheckEdit(edit.Status, edit.Owner); err != nil {
+				return id, err
 			}
 			if err := tx.DropAddress(source); err != nil {
 				return id, err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/ledger/backlog"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
@@ -30,7 +31,8 @@ func (s *Service) UndoAndWithdraw(
 		return none, err
 	}
 	for rest := used.matched; len(rest) > applyChunk && used.closed == 0 && !request.DryRun; rest = rest[applyChunk:] {
-		if err := s.turn(ctx, request, func(tx *store.Tx) error { return undoAll(tx, rest[:applyChunk]) }); err != nil {
+		undoChunk := func(tx *store.Tx) error { return undoAll(tx, rest[:applyChunk]) }
+		if err := backlog.Step(ctx, s.writer, request, undoChunk); err != nil {
 			return none, err
 		}
 	}

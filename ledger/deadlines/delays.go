@@ -74,7 +74,7 @@ func (d *Delay) ofRefund(tx *store.Tx, id domain.ID, restore domain.Restore) err
 	}
 	d.WaitsFor = deadline.NextStep(refund)
 	forFile := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool {
-		return !deadline.AwaitsFile(p)
+		return !p.AwaitsAnyFile()
 	})
 	if len(forFile) == 0 && refund.Unsent() > 0 {
 		return d.askGate(tx, refund.Order(), nil)

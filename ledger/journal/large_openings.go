@@ -12,9 +12,6 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// shownEntries is how many entries a dry run shows.
-const shownEntries = 1000
-
 // Loads posts the rows of large loads of opening balances.
 var Loads = backlog.Job[opening.Row]{Name: "load of opening balances", Table: store.Openings, Turns: turns}
 
@@ -127,12 +124,12 @@ func (l largeLoad) show(rows *loader) error {
 	if l.order.Progress != nil {
 		l.order.Progress(rows.load.Done(), len(l.order.Rows))
 	}
-	posted, room := rows.tx.Posted(), shownEntries-len(l.request.Outcome.Entries)
+	posted := rows.tx.Posted()
+	room := backlog.ShownEntries - len(l.request.Outcome.Entries)
 	details, err := rows.tx.EntryDetails(posted[:min(len(posted), room)])
 	l.request.Outcome.Entries = append(l.request.Outcome.Entries, details...)
 	return err
 }
-
 
 // accept stores the rows, which passed their check at a head of the book. If
 // the book has moved on from that, they are checked again, now under their reservation.
@@ -143,7 +140,7 @@ func (l largeLoad) accept(ctx context.Context, checkedAt domain.Head) (load open
 	}
 	reservation := opening.ReservationFor(l.request.Business, l.order.Rows)
 	hasMoved := false
-	if err := l.change(ctx, func(tx *store.Tx) error {
+	if err := backlog.Step(ctx, l.writer, l.request, func(tx *store.Tx) error {
 		hasMoved = tx.Book.Head != checkedAt
 		return opening.Reserve(tx.Book, reservation, len(l.order.Rows))
 	}); err != nil {
@@ -172,23 +169,13 @@ func (l largeLoad) accept(ctx context.Context, checkedAt domain.Head) (load open
 
 // abandon ends a reservation unless its load was accepted. If that fails, the reservation lapses.
 func (l largeLoad) abandon(ctx context.Context, reservation opening.Reservation) {
-	_ = l.change(ctx, func(tx *store.Tx) error {
+	_ = backlog.Step(ctx, l.writer, l.request, func(tx *store.Tx) error {
 		current, err := tx.Reservation()
 		if err == nil {
 			opening.Abandon(tx.Book, reservation, current)
 		}
 		return err
 	})
-}
-
-// change makes a change that uses up none of the request's keys.
-func (l largeLoad) change(ctx context.Context, decide func(*store.Tx) error) error {
-	request := &writer.Request{Business: l.request.Business, KeyID: l.request.KeyID}
-	_, err := writer.Do(ctx, l.writer, request, writer.Command[struct{}]{
-		Alone: true, Show: writer.ShowNothing,
-		Decide: func(tx *store.Tx) (domain.ID, error) { return domain.ID{}, decide(tx) },
-	})
-	return err
 }
 
 func turns(rows []opening.Row) backlog.Turn {

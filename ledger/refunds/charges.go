@@ -54,7 +54,7 @@ func chargeRefunds(tx *store.Tx, scope store.ChargeScope, found []trade.Refund) 
 		if err != nil {
 			return nil, err
 		}
-		shown[i] = (ChargeRefund{Refund: refund, Charge: charge, Customer: customer})
+		shown[i] = ChargeRefund{Refund: refund, Charge: charge, Customer: customer}
 		if len(kept) > 0 {
 			shown[i].Kept = kept[0]
 		}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"gorm.io/gorm"
-
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/escheat"
 	"github.com/contraledger/contra/domain/trade"
@@ -82,19 +80,11 @@ func (o RemittanceOrder) findMoveIDs(tx *store.Tx, remittance escheat.Remittance
 	}
 	zone := tx.Book.Zone
 	moved := db.DateRange{Through: domain.DateOf(remittance.RemittedAt, zone)}
-	return moveIDs(tx.From(store.UnclaimedMoves).Where("claimed_at IS NULL AND remittance_id IS NULL").
+	owed := db.DateRange{Through: o.OwedThrough}.In(zone)
+	wasOwed := db.When(o.OwedThrough != "", "(owed_since <= ? OR moved_at <= ?)", o.OwedThrough, owed.Through)
+	return store.AllIDs("id", tx.From(store.UnclaimedMoves).Where("claimed_at IS NULL AND remittance_id IS NULL").
 		Where("state = ? AND currency = ?", remittance.State, remittance.Currency).
-		Scopes(moved.In(zone).On("moved_at"), db.When(o.OwedThrough != "",
-			"(owed_since <= ? OR moved_at <= ?)", o.OwedThrough,
-			db.DateRange{Through: o.OwedThrough}.In(zone).Through)))
-}
-
-func moveIDs(moves *gorm.DB) (ids []domain.ID, err error) {
-	err = db.EachRow(moves.Select("id").Order("id"), func(row struct{ ID domain.ID }) error {
-		ids = append(ids, row.ID)
-		return nil
-	})
-	return ids, err
+		Scopes(moved.In(zone).On("moved_at"), wasOwed).Order("id"))
 }
 
 // eachMove visits some moves, each with its place and its refund, and holds a chunk of them at a time.
@@ -153,7 +143,7 @@ func (s *Service) VoidRemittance(
 			if err != nil {
 				return id, err
 			}
-			ids, err := moveIDs(tx.From(store.UnclaimedMoves).Where("remittance_id = ?", id))
+			ids, err := store.AllIDs("id", tx.From(store.UnclaimedMoves).Where("remittance_id = ?", id).Order("id"))
 			if err != nil {
 				return id, err
 			}

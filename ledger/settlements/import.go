@@ -16,12 +16,8 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-const (
-	// atOnceRows is the most rows of a file that is posted in one transaction.
-	atOnceRows = 2 * backlog.TurnRows
-	// shownEntries is how many entries a dry run shows.
-	shownEntries = 1000
-)
+// atOnceRows is the most rows of a file that is posted in one transaction.
+const atOnceRows = 2 * backlog.TurnRows
 
 // Upload is a settlement file as it was sent.
 type Upload struct {
@@ -71,7 +67,7 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, upload Up
 				return accepted.ID, nil
 			}
 			for err == nil && accepted.Status == settling.Posting {
-				err = cmp.Or(ctx.Err(), advance(tx, &accepted, file.Rows), tx.ForgetAllBut(shownEntries))
+				err = cmp.Or(ctx.Err(), advance(tx, &accepted, file.Rows), tx.ForgetAllBut(backlog.ShownEntries))
 			}
 			return accepted.ID, err
 		},

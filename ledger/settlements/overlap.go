@@ -85,7 +85,7 @@ func rowsToAdd(tx *store.Tx, file settlement.File, places []int) (added []settle
 				added = append(added, file.Rows[i])
 			}
 		}
-		if err := tx.ForgetAllBut(shownEntries); err != nil {
+		if err := tx.ForgetAllBut(backlog.ShownEntries); err != nil {
 			return nil, err
 		}
 	}

@@ -68,7 +68,7 @@ func payOut(tx *store.Tx, id domain.ID) (int, error) {
 	if err == nil && isWhole {
 		err = clearRows(tx, &batch, rows)
 	}
-	if why := domain.AsRefusal(err); why != nil && why.Code.Class < domain.Busy && !tx.Broken() {
+	if refusalByRule(tx, err) != nil {
 		batch.Status = settling.Differs
 		err = nil
 	}
@@ -118,8 +118,9 @@ func openItemsOf(tx *store.Tx, batch settling.Batch, rows []settling.Row) (open 
 		if err != nil {
 			return nil, err
 		}
-		own = slices.DeleteFunc(own,
-			func(item banking.OpenItem) bool { return item.AccountID != row.ClearingAccountID })
+		own = slices.DeleteFunc(own, func(item banking.OpenItem) bool {
+			return item.AccountID != row.ClearingAccountID
+		})
 		for _, item := range append(items, own...) {
 			if item.IsOpen() {
 				open = append(open, item)

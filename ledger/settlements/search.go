@@ -25,7 +25,7 @@ type search struct {
 func (s search) placeOrSuspend() error {
 	was := *s.row
 	err := s.tx.Step(s.place)
-	if why := domain.AsRefusal(err); why != nil && why.Code.Class < domain.Busy && !s.tx.Broken() {
+	if why := refusalByRule(s.tx, err); why != nil {
 		*s.row = was
 		err = cmp.Or(showPayment(s.tx, was, domain.ID{}), settling.Suspend(s.tx.Book, s.row, why))
 	}
@@ -33,6 +33,15 @@ func (s search) placeOrSuspend() error {
 		return err
 	}
 	return s.tx.Conclude()
+}
+
+// refusalByRule is the refusal in err, unless that only asks for another try or the transaction cannot go on.
+func refusalByRule(tx *store.Tx, err error) *domain.Refusal {
+	refusal := domain.AsRefusal(err)
+	if refusal == nil || refusal.Code.Class >= domain.Busy || tx.Broken() {
+		return nil
+	}
+	return refusal
 }
 
 func (s search) place() error {
@@ -182,7 +191,7 @@ func paymentsOfInvoicesCalled(tx *store.Tx, name string) ([]domain.ID, error) {
 	return domain.IDsOf(shares, func(a trade.Application) domain.ID { return a.PaymentID }), err
 }
 
-// earlierRows finds the rows of some kinds that have the row's own reference, as a refund has its failure's.
+// earlierRows finds the documents of a kind's rows that have the row's own reference, as a refund has its failure's.
 func (s search) earlierRows(kind settlement.Kind) ([]domain.ID, error) {
 	rows, err := store.RowsByReference.All(s.tx, s.row.Reference)
 	rows = slices.DeleteFunc(standing(rows), func(other settling.Row) bool { return other.Kind != kind })

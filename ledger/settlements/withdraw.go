@@ -88,7 +88,7 @@ func leaveBatch(tx *store.Tx, id, imported domain.ID) (isChanged bool, _ error) 
 		return false, err
 	}
 	settling.Unhear(tx.Book, batch, imported, rows)
-	return true, tx.ForgetAllBut(shownEntries)
+	return true, tx.ForgetAllBut(backlog.ShownEntries)
 }
 
 func voidPayouts(tx *store.Tx, batch settling.Batch) error {
@@ -132,7 +132,7 @@ func withdrawRows(tx *store.Tx, rows []settling.Row) error {
 			return err
 		}
 	}
-	return tx.ForgetAllBut(shownEntries)
+	return tx.ForgetAllBut(backlog.ShownEntries)
 }
 
 // passOnRoom gives the cap that a withdrawn row's refund took to the payments that other rows show past it.

@@ -3,8 +3,6 @@ package store
 import (
 	"slices"
 
-	"gorm.io/gorm"
-
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
@@ -130,7 +128,8 @@ func moveFunding(tx *Tx, order domain.Order) (funding trade.MoveFunding, err err
 	return funding, err
 }
 
-func customerSources(tx *Tx, funding *trade.Funding, touches []touch, touched []trade.Refund, history trade.History,
+func customerSources(
+	tx *Tx, funding *trade.Funding, touches []touch, touched []trade.Refund, history trade.History,
 ) (refundIDs []domain.ID, matters bool, err error) {
 	duesByCustomer.Want(tx, funding.PartyID)
 	if funding.Invoices, err = touchedInvoices(tx, *funding, touches, touched); err != nil {
@@ -257,15 +256,6 @@ func owedRefunds(tx *Tx, party domain.ID, currency domain.Currency, more ...db.S
 		return nil, err
 	}
 	return tx.WithParts(found)
-}
-
-// AllIDs reads one column of ids from every row of a query.
-func AllIDs(column string, query *gorm.DB) (ids []domain.ID, err error) {
-	err = db.EachRow(query.Select(column), func(row struct{ ID domain.ID }) error {
-		ids = append(ids, row.ID)
-		return nil
-	})
-	return ids, err
 }
 
 func duesOf(tx *Tx, customer domain.ID, currency domain.Currency) ([]trade.PaymentReturn, error) {

@@ -23,16 +23,23 @@ func (s *Filters) Add(applies bool, condition db.Scope) {
 	}
 }
 
+// AllIDs reads one column of ids from every row of a query.
+func AllIDs(column string, query *gorm.DB) (ids []domain.ID, err error) {
+	err = db.EachRow(query.Select(column), func(row struct{ ID domain.ID }) error {
+		ids = append(ids, row.ID)
+		return nil
+	})
+	return ids, err
+}
+
 // IDsWhere joins the ids that some indexed queries give.
 func IDsWhere(column string, queries ...*gorm.DB) (all []domain.ID, _ error) {
 	for _, query := range queries {
-		err := db.EachRow(query.Select(column).Limit(maxNamed), func(row struct{ ID domain.ID }) error {
-			all = append(all, row.ID)
-			return nil
-		})
+		ids, err := AllIDs(column, query.Limit(maxNamed))
 		if err != nil {
 			return nil, err
 		}
+		all = append(all, ids...)
 	}
 	return slices.Compact(slices.SortedFunc(slices.Values(all), domain.ID.Compare)), nil
 }
