@@ -146,7 +146,7 @@ type task struct {
 
 // tasks lists what needs a person now, apart from the bank's lines.
 func tasks(v *ui.Visit) ([]task, error) {
-	counted := db.Page{Limit: 1, Counted: true}
+	counted := db.Page{CountOnly: true}
 	returned, err := v.Refunds.Returned(v.Ctx, v.Book, counted)
 	if err != nil {
 		return nil, err
@@ -174,7 +174,7 @@ func lineTasks(v *ui.Visit, through domain.Date) (tasks []task, _ error) {
 		filter := store.BankLineFilter{
 			BankAccountID: account.ID, Matched: new(false), Dates: db.DateRange{Through: through},
 		}
-		lines, err := v.Bank.Lines(v.Ctx, v.Book, filter, db.Page{Limit: 1, Counted: true})
+		lines, err := v.Bank.Lines(v.Ctx, v.Book, filter, db.Page{CountOnly: true})
 		if err != nil {
 			return nil, err
 		}

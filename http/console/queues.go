@@ -13,7 +13,7 @@ import (
 
 // queueTasks lists only the queues that are not empty, since few businesses use them all.
 func queueTasks(v *ui.Visit) ([]task, error) {
-	counted := db.Page{Limit: 1, Counted: true}
+	counted := db.Page{CountOnly: true}
 	waiting := approvals.Filter{Statuses: []domain.ApprovalStatus{domain.ApprovalPending}}
 	requests, err := v.Approvals.Approvals(v.Ctx, v.Book, waiting, counted)
 	if err != nil {

@@ -56,13 +56,14 @@ func (s *Service) Returned(
 		if err := tx.PlanByKey(); err != nil {
 			return db.Paged[store.RefundDetail]{}, err
 		}
-		const refunds = "SELECT id FROM refunds WHERE business_id = @business AND "
+		// The union has whole rows, or the planner would walk all refunds in the page's order.
+		const refunds = "SELECT * FROM refunds WHERE business_id = @business AND "
 		waiting := refunds + cameBack + " AND (" + isUncovered + " OR " + isBackWithSale + ") UNION " +
 			refunds + isBackInBalance
-		query := tx.From(store.Refunds).Where("id IN ("+waiting+")",
+		union := tx.GORM().Raw(waiting,
 			sql.Named("business", tx.BusinessID),
 			sql.Named("receivable", tx.Book.Chart.Named(domain.CreditReceivable).ID))
-		found, err := store.Refunds.Page(query, page, "id")
+		found, err := store.Refunds.Page(tx.GORM().Table("(?) AS refunds", union), page, "id")
 		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
 	})
 }
