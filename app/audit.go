@@ -16,7 +16,8 @@ func auditCommand() *cobra.Command {
   contra audit --type 'payment_source.*'`,
 	}
 	settings, flags := addBookFlags(command), command.Flags()
-	output, given := addOutputFlag(flags), parameterFlags{}
+	output := addOutputFlag(flags)
+	given := parameterFlags{}
 	given.add(flags, "object_id", "only this object and its parts, such as a refund and its payments")
 	given.add(flags, "actor", `the id, name or address of a key or a person, or "command line"`)
 	given.add(flags, "type", "types of event, with commas between them, such as refund.changed or key.*")

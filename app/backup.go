@@ -98,9 +98,9 @@ func backUp(ctx context.Context, database, file string) error {
 	return err
 }
 
-// syncFolder makes a new name durable, on the systems that can.
+// syncFolder makes a new name outlast a power cut, on the systems that need that and allow it.
 func syncFolder(path string) {
 	if folder, err := os.Open(path); err == nil {
-		_, _ = folder.Sync(), folder.Close()
+		_ = errors.Join(folder.Sync(), folder.Close())
 	}
 }

@@ -24,9 +24,9 @@ func copyCommand() *cobra.Command {
 	}
 	var from string
 	target := &ledgerSettings{}
-	command.Flags().StringVar(&from, "from", "", "the file of the embedded database")
-	command.Flags().
-		StringVar(&target.database, "to", "", "the postgres:// URL of a database that no server has started on")
+	flags := command.Flags()
+	flags.StringVar(&from, "from", "", "the file of the embedded database")
+	flags.StringVar(&target.database, "to", "", "the postgres:// URL of a database that no server has started on")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if from == "" || strings.Contains(from, "://") {
 			return errors.New("--from must be the file of an embedded database")

@@ -2,7 +2,6 @@ package app
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"log/slog"
 	"net"
@@ -45,16 +44,15 @@ func demoCommand() *cobra.Command {
 			return err
 		}
 		defer os.RemoveAll(folder)
-		database := ledgerSettings{
-			database: filepath.Join(folder, "demo.db"), secretKey: rand.Text() + rand.Text(), create: true,
-		}
+		file := filepath.Join(folder, "demo.db")
+		database := ledgerSettings{database: file, secretKey: randomSecretKey(), create: true}
 		return database.run(func(command *cobra.Command, l *ledger, _ []string) error {
 			fmt.Fprintf(command.ErrOrStderr(), "Making %d days of fictional activity...\n", options.Days)
 			business, secret, err := fillDemo(command.Context(), l, options)
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(command.OutOrStdout(), demoGreeting, listener.Addr(), secret, business, database.database)
+			fmt.Fprintf(command.OutOrStdout(), demoGreeting, listener.Addr(), secret, business, file)
 			log := slog.New(slog.NewJSONHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 			return http.Serve(command.Context(), listener, http.NewRouter(l.writer, l.access, log), 30*time.Second)
 		})(command, args)
@@ -85,12 +83,13 @@ func fillDemo(ctx context.Context, l *ledger, options activity.Options) (busines
 	if err != nil {
 		return business, "", err
 	}
-	book, err := domain.OpenBusiness(domain.Business{LegalName: "Imaginary Goods Co.", TimeZone: "America/New_York"},
-		clock.Now(), admin.ID)
-	if err == nil {
-		business, err = book.Business.ID, l.access.CreateFirstBusiness(ctx, book, admin)
-	}
+	first := domain.Business{LegalName: "Imaginary Goods Co.", TimeZone: "America/New_York"}
+	book, err := domain.OpenBusiness(first, clock.Now(), admin.ID)
 	if err != nil {
+		return business, "", err
+	}
+	business = book.Business.ID
+	if err := l.access.CreateFirstBusiness(ctx, book, admin); err != nil {
 		return business, "", err
 	}
 	shop, _, err := l.access.CreateKey(ctx, &writer.Request{}, domain.Key{
@@ -99,6 +98,8 @@ func fillDemo(ctx context.Context, l *ledger, options activity.Options) (busines
 	if err != nil {
 		return business, "", err
 	}
-	options.Clock, options.KeyID, options.Vault = clock, shop.ID, l.access.Vault
+	options.Clock = clock
+	options.KeyID = shop.ID
+	options.Vault = l.access.Vault
 	return business, secret, activity.Generate(ctx, l.writer, business, options)
 }

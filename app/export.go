@@ -37,27 +37,6 @@ To give each entry to the other ledger exactly once, use contra hand-off.`,
 	return command
 }
 
-func addOutputFlag(flags *pflag.FlagSet) *string {
-	return flags.StringP("output", "o", "", "a file to write (default standard output)")
-}
-
-// parameterFlags is flags that stand for a route's parameters, by the parameters' names.
-type parameterFlags map[string]*string
-
-func (p parameterFlags) add(flags *pflag.FlagSet, name, usage string) {
-	p[name] = flags.String(flagFor(name), "", usage)
-}
-
-func (p parameterFlags) query() url.Values {
-	query := url.Values{}
-	for name, value := range p {
-		if *value != "" {
-			query.Set(name, *value)
-		}
-	}
-	return query
-}
-
 func addSummaryFlags(flags *pflag.FlagSet) parameterFlags {
 	given := parameterFlags{}
 	given.add(flags, "group_by", "a summary journal for each day or month (default month)")

@@ -131,7 +131,8 @@ func getHandOff(command *cobra.Command, b book, number, output string) error {
 func listHandOffs(command *cobra.Command, b book, _ []string) error {
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "NUMBER\tTHROUGH\tFORMAT\tJOURNALS\tWARNINGS\tMADE")
-	for query := (url.Values{}); ; {
+	query := url.Values{}
+	for {
 		page, err := client.Call[[]handedOff](command.Context(), b.api,
 			client.Request{Path: b.path + handOffsRoute, Query: query})
 		if err != nil {

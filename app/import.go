@@ -13,7 +13,6 @@ import (
 
 	"github.com/contraledger/contra/app/client"
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/files/table"
 	"github.com/contraledger/contra/domain/opening"
 	"github.com/contraledger/contra/http/web"
 )
@@ -22,18 +21,6 @@ func importCommand() *cobra.Command {
 	command := &cobra.Command{Use: "import", Short: "Load a file into a book"}
 	command.AddCommand(importOpeningCommand(), importSettlementCommand())
 	return command
-}
-
-// addTableFlags gives a command the flags that say how to read a CSV or XLSX file.
-func addTableFlags(command *cobra.Command, settings *table.Settings) {
-	flags := command.Flags()
-	flags.StringVar((*string)(&settings.DateOrder), "date-order", "",
-		"order of dates such as 01/02/2026: dmy, mdy or ymd")
-	flags.StringVar((*string)(&settings.DecimalMark), "decimal-mark", "", `decimal mark of amounts: "." or ","`)
-	flags.StringVar(&settings.Separator, "separator", "", `character between cells, or "tab"`)
-	flags.StringVar(&settings.Encoding, "encoding", "", "text encoding, such as windows-1250")
-	flags.StringVar(&settings.Sheet, "sheet", "", "name of the worksheet")
-	flags.IntVar(&settings.HeaderLine, "header-line", 0, "line that holds the column names")
 }
 
 // openingImport is the settings of one run of contra import opening.
@@ -65,7 +52,7 @@ file leaves a doubt.`,
 	flags.BoolVar(&run.dryRun, "dry-run", false, "check the file and show its totals, but keep nothing")
 	flags.StringArrayVar(&run.options.Ignored, "ignore-column", nil,
 		"name or number of a column to leave unread; repeat for more")
-	addTableFlags(command, &run.options.Settings)
+	addTableFlags(flags, &run.options.Settings)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		switch {
 		case template && len(args) == 0:
@@ -97,7 +84,7 @@ func (o *openingImport) load(command *cobra.Command, b book, args []string) erro
 	}
 	data, err := readInput(command.InOrStdin(), path)
 	if err != nil {
-		return explainBankFile(path, err)
+		return explainFileError(path, err)
 	}
 	query := tableQuery(o.options.Settings)
 	query.Set("date", o.date)
@@ -117,7 +104,7 @@ func (o *openingImport) load(command *cobra.Command, b book, args []string) erro
 		return fmt.Errorf("%w\nThe file is loaded whole or not at all. "+
 			"It is safe to run the command again, which finishes a load that was cut short", err)
 	case err != nil:
-		return fmt.Errorf("%w\nNothing was loaded", explainBankFile(path, err))
+		return fmt.Errorf("%w\nNothing was loaded", explainFileError(path, err))
 	case load.Replayed:
 		_, err := fmt.Fprintf(command.OutOrStdout(),
 			"Nothing changed: all %d rows were already loaded.\n", load.Data.FileRows)

@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"text/tabwriter"
@@ -41,7 +42,8 @@ type grantFlags struct {
 }
 
 func addGrantFlags(command *cobra.Command) *grantFlags {
-	g, flags := &grantFlags{}, command.Flags()
+	g := &grantFlags{}
+	flags := command.Flags()
 	flags.StringVar(&g.role, "role", "", "reader, writer or admin")
 	flags.StringVar(&g.business, "business", "",
 		"the id of a reader's or writer's business (needed once there are several)")
@@ -106,7 +108,8 @@ type keyLister func(ctx context.Context, business domain.ID, page db.Page) (db.P
 func listKeys(command *cobra.Command, l *ledger, list keyLister) error {
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "ID\tROLE\tBUSINESS\tCREATED\tSTATUS\tNAME\tSCOPES\tEXPIRES\tLAST USED")
-	for page, more := (db.Page{Limit: 1000}), true; more; {
+	page := db.Page{Limit: 1000}
+	for {
 		keys, err := list(command.Context(), domain.ID{}, page)
 		if err != nil {
 			return err
@@ -121,9 +124,11 @@ func listKeys(command *cobra.Command, l *ledger, list keyLister) error {
 				key.CreatedAt.Format(time.DateOnly), keyStatus(key, l.db.Now()), key.Label(), scopes,
 				timeOrNever(key.ExpiresAt), timeOrNever(key.LastUsedAt))
 		}
-		page.Cursor, more = keys.Cursor, keys.More
+		if !keys.More {
+			return table.Flush()
+		}
+		page.Cursor = keys.Cursor
 	}
-	return table.Flush()
 }
 
 func keyStatus(key domain.Key, now time.Time) string {
@@ -148,7 +153,7 @@ func timeOrNever(at time.Time) string {
 func revokeKey(command *cobra.Command, l *ledger, args []string) error {
 	id, err := domain.ParseID(args[0])
 	if err != nil {
-		return fmt.Errorf("give the key's id, as contra keys list shows it")
+		return errors.New("give the key's id, as contra keys list shows it")
 	}
 	key, err := l.access.RevokeKey(command.Context(), &writer.Request{}, id)
 	if err == nil {

@@ -39,8 +39,8 @@ type ledgerSettings struct {
 // addLedgerFlags gives a command and those under it the --db flag.
 func addLedgerFlags(command *cobra.Command) *ledgerSettings {
 	settings := &ledgerSettings{}
-	command.PersistentFlags().
-		StringVar(&settings.database, "db", "contra.db", "a postgres:// URL, or the file of the embedded database")
+	flags := command.PersistentFlags()
+	flags.StringVar(&settings.database, "db", "contra.db", "a postgres:// URL, or the file of the embedded database")
 	return settings
 }
 
@@ -58,8 +58,8 @@ func (s *ledgerSettings) run(
 }
 
 func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
-	if _, err := os.Stat(s.database); errors.Is(err, os.ErrNotExist) && !s.create &&
-		!strings.Contains(s.database, "://") {
+	needsFile := !s.create && !strings.Contains(s.database, "://")
+	if _, err := os.Stat(s.database); needsFile && errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("there is no database at %s; name yours with --db, or make one with contra serve",
 			s.database)
 	}

@@ -6,11 +6,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"net/url"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -20,7 +17,6 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/banking/matching"
-	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/statement"
 	"github.com/contraledger/contra/http/web"
 )
@@ -58,8 +54,9 @@ the books do not explain the bank's balance, and 1 on failure.`,
   contra reconcile --bank-account Card card.csv --date-order dmy --json
   contra reconcile --url https://books.example.com --bank-account Checking march.ofx`,
 	}
-	settings, flags, usual := addBookFlags(command), command.Flags(), matching.DefaultWindow()
+	settings, flags := addBookFlags(command), command.Flags()
 	settings.writes = true
+	usual := matching.DefaultWindow()
 	flags.StringVar(&run.bankAccount, "bank-account", "", "id, external id or name of the bank account")
 	flags.StringVar(&run.fileAccount, "account", "",
 		"the one to import of a file's several accounts, as the file writes it")
@@ -67,13 +64,12 @@ the books do not explain the bank's balance, and 1 on failure.`,
 		"closing balance of the last file, such as 1250.75, if it has none")
 	flags.StringVar(&run.closingDate, "closing-date", "",
 		"day of that balance, as YYYY-MM-DD (default: the last line's)")
-	flags.IntVar(&run.window.Before, "days-before", usual.Before,
-		"how long before an item its line may be booked")
+	flags.IntVar(&run.window.Before, "days-before", usual.Before, "how long before an item its line may be booked")
 	flags.IntVar(&run.window.After, "days-after", usual.After, "how long after")
 	flags.IntVar(&run.window.ChequeAfter, "cheque-days-after", usual.ChequeAfter, "how long after a cheque")
 	flags.UintVar(&run.limit, "limit", 20, "how many suggested and how many unmatched lines to list")
 	flags.BoolVar(&run.asJSON, "json", false, "print the summary as JSON")
-	run.layout = layoutFlags(flags)
+	run.layout = addLayoutFlags(flags)
 	command.RunE = settings.run(run.reconcile)
 	return command
 }
@@ -113,7 +109,7 @@ func (r *reconcileRun) reconcile(command *cobra.Command, b book, paths []string)
 		}
 		if err != nil {
 			return fmt.Errorf("%w\nNothing of it was imported, and nothing was matched. Files imported before it: %d",
-				explainBankFile(path, err), i)
+				explainFileError(path, err), i)
 		}
 		summary.addFile(path, *imported)
 	}
@@ -219,8 +215,8 @@ func (r *reconcileRun) findAccount(ctx context.Context, b book) (none bankAccoun
 	case len(named) == 1:
 		return named[0], nil
 	case len(accounts) == 0:
-		return none,
-			errors.New("--bank-account: the business has no bank account; add one in the console or through the API")
+		return none, errors.New("--bank-account: the business has no bank account; " +
+			"add one in the console or through the API")
 	}
 	return none, fmt.Errorf("--bank-account must name one of these:%s", &known)
 }
@@ -240,21 +236,4 @@ func (r *reconcileRun) closing(currency domain.Currency, files int) (url.Values,
 	balance, err := currency.Parse(r.closingBalance)
 	query.Set("closing_balance", strconv.FormatInt(int64(balance), 10))
 	return query, domain.Within("--closing-balance", err)
-}
-
-func fileName(path string) string {
-	return fmt.Sprintf("%.*s", domain.MaxName, datafile.Tidy(strings.ToValidUTF8(filepath.Base(path), "?")))
-}
-
-// readInput reads a file up to the limit of its size, or standard input for "-".
-func readInput(input io.Reader, path string) ([]byte, error) {
-	if path == "-" {
-		return datafile.ReadAll(input)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return datafile.ReadAll(file)
 }

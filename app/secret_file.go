@@ -64,18 +64,11 @@ func (f secretFile) create(secret string) error {
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return err
 	}
-	defer f.syncFolder()
+	defer syncFolder(filepath.Dir(string(f)))
 	if err := os.Link(draft.Name(), string(f)); err != nil && !errors.Is(err, os.ErrExist) {
 		return os.Rename(draft.Name(), string(f)) // a file system without links
 	}
 	return nil
-}
-
-// syncFolder makes the file's name outlast a power cut, on the systems that need that and allow it.
-func (f secretFile) syncFolder() {
-	if folder, err := os.Open(filepath.Dir(string(f))); err == nil {
-		_ = errors.Join(folder.Sync(), folder.Close())
-	}
 }
 
 // staged is where the key with a mark waits until the database has moved to it.

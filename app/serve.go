@@ -1,11 +1,9 @@
 package app
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -25,11 +23,11 @@ import (
 )
 
 type serveSettings struct {
-	address  string
-	adminKey string
-	logLevel string
-	patience time.Duration
-	business domain.Business // what is given of the first one
+	address     string
+	adminKey    string
+	logLevel    string
+	readTimeout time.Duration
+	business    domain.Business // what is given of the first one
 
 	metricsAddress    string
 	certFile, keyFile string
@@ -44,8 +42,10 @@ func serveCommand() *cobra.Command {
 		Long:  "Serve the APIs. The first start makes the schema, one business and an admin key, which it prints once.",
 		Args:  cobra.NoArgs,
 	}
-	database, settings, flags := addLedgerFlags(command), &serveSettings{}, command.Flags()
+	database := addLedgerFlags(command)
 	database.create = true
+	settings := &serveSettings{}
+	flags := command.Flags()
 	flags.StringVar(&settings.address, "addr", "127.0.0.1:8080", "the address to listen on")
 	flags.StringVar(&settings.adminKey, "admin-key", "",
 		"on the first start, adopt this admin key in place of a random one")
@@ -58,7 +58,8 @@ func serveCommand() *cobra.Command {
 	flags.StringVar(&database.secretKey, "secret-key", "",
 		"encrypts bank account numbers and webhook secrets; 32 characters or more")
 	flags.StringVar(&settings.logLevel, "log-level", "info", "debug, info, warn or error")
-	flags.DurationVar(&settings.patience, "read-timeout", 30*time.Second, "the time that a request may take to arrive")
+	flags.DurationVar(&settings.readTimeout, "read-timeout", 30*time.Second,
+		"the time that a request may take to arrive")
 	flags.StringVar(&database.replica, "replica-db", "", "the postgres:// URL of a streaming replica, for reports")
 	flags.StringVar(&settings.metricsAddress, "metrics-addr", "",
 		"an address on which to serve Prometheus metrics, without a key")
@@ -72,8 +73,8 @@ func serveCommand() *cobra.Command {
 		if level.UnmarshalText([]byte(settings.logLevel)) != nil {
 			return fmt.Errorf("--log-level must be debug, info, warn or error, not %q", settings.logLevel)
 		}
-		if settings.patience <= 0 {
-			return fmt.Errorf("--read-timeout must be above zero, not %s", settings.patience)
+		if settings.readTimeout <= 0 {
+			return fmt.Errorf("--read-timeout must be above zero, not %s", settings.readTimeout)
 		}
 		log := slog.New(slog.NewJSONHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
 		return database.run(func(command *cobra.Command, l *ledger, _ []string) error {
@@ -131,7 +132,7 @@ func (s *serveSettings) serve(command *cobra.Command, l *ledger, log *slog.Logge
 	background.Go(func() { settlements.Imports.KeepResuming(ctx, l.writer, log) })
 	background.Go(func() { l.access.KeepUses(ctx, log) })
 	log.Info("serving", "address", listener.Addr().String(), "version", version())
-	return http.Serve(ctx, listener, router, s.patience)
+	return http.Serve(ctx, listener, router, s.readTimeout)
 }
 
 func (s *serveSettings) listen(log *slog.Logger) (_ net.Listener, url string, err error) {
@@ -149,63 +150,6 @@ func (s *serveSettings) listen(log *slog.Logger) (_ net.Listener, url string, er
 	return tls.NewListener(listener, config), "https://" + listener.Addr().String(), nil
 }
 
-// welcome makes what a first start makes, warns of settings that will not work, and says how to begin.
-func (s *serveSettings) welcome(command *cobra.Command, l *ledger, url string, log *slog.Logger) error {
-	ctx := command.Context()
-	secret, err := s.firstStart(ctx, l, log)
-	if err != nil {
-		return err
-	}
-	if s.adminKey != "" {
-		if _, err := l.access.Authenticate(ctx, s.adminKey); domain.Refused(err, domain.CodeUnauthenticated) {
-			log.Warn("CONTRA_ADMIN_KEY is not a live key, and only the first start adopts one; " +
-				"make others with contra keys create")
-		}
-	}
-	if err := l.access.CheckSecretKey(ctx); err != nil {
-		log.Warn("webhooks and features that store bank account numbers will refuse", "why", err.Error())
-	}
-	business, err := l.business(ctx, "")
-	if err == nil {
-		greet(command.OutOrStdout(), url, secret, business)
-	}
-	return err
-}
-
-// firstStartFlags gives the flag behind each field that a first start can refuse.
-var firstStartFlags = map[string]string{
-	"": "--admin-key", "legal_name": "--business-name", "time_zone": "--business-time-zone",
-}
-
-// firstStart makes the first business and admin key, or on a later start warns of flags that came too late.
-func (s *serveSettings) firstStart(ctx context.Context, l *ledger, log *slog.Logger) (secret string, err error) {
-	given := s.business
-	if given.Currency != "" {
-		if given.Currency, err = domain.ParseCurrency(strings.ToUpper(string(given.Currency))); err != nil {
-			return "", domain.Within("--business-currency", err)
-		}
-	}
-	secret, started, err := l.access.FirstStart(ctx, given, s.adminKey)
-	if refusal := domain.AsRefusal(err); refusal != nil && refusal.Code == domain.CodeInvalid {
-		return "", refusal.On(firstStartFlags[refusal.Field])
-	}
-	if err != nil || started {
-		return secret, err
-	}
-	id, err := l.access.HomeOf(ctx, domain.Key{})
-	if err != nil {
-		return "", err
-	}
-	first, err := l.access.Business(ctx, id)
-	if err == nil && (cmp.Or(given.LegalName, first.LegalName) != first.LegalName ||
-		cmp.Or(given.Currency, first.Currency) != first.Currency ||
-		cmp.Or(given.TimeZone, first.TimeZone) != first.TimeZone) {
-		log.Warn("only the first start takes the business's name, currency and time zone, and it has others; " +
-			"change them in the console, or with PATCH /v1/businesses/" + id.String())
-	}
-	return "", err
-}
-
 // parseNetworks reads networks such as 10.1.0.0/16, and single addresses.
 func parseNetworks(texts []string) (networks []netip.Prefix, err error) {
 	for _, text := range texts {
@@ -220,14 +164,4 @@ func parseNetworks(texts []string) (networks []netip.Prefix, err error) {
 		networks = append(networks, network)
 	}
 	return networks, nil
-}
-
-func greet(out io.Writer, url, secret string, business domain.ID) {
-	fmt.Fprintf(out, "Contra is serving on %s\n\n", url)
-	if secret != "" {
-		fmt.Fprintf(out, "Admin key (shown only this once): %s\n", secret)
-	}
-	fmt.Fprintf(out, "First business: %s\n\n", business)
-	fmt.Fprintf(out, "Try:\n  curl -H \"Authorization: Bearer %s\" %s/v1/businesses/%s/reports/trial-balance\n\n",
-		cmp.Or(secret, "$KEY"), url, business)
 }

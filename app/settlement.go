@@ -47,7 +47,7 @@ a file could not be imported. A FILE of "-" is standard input.`,
 	flags.StringVar(&run.processor, "processor", "",
 		"what your payments call the processor (default: Stripe, Shopify or Adyen)")
 	flags.BoolVar(&run.dryRun, "dry-run", false, "show what each file would do on its own, but keep nothing")
-	addTableFlags(command, &run.table)
+	addTableFlags(flags, &run.table)
 	command.RunE = settings.run(run.importAll)
 	return command
 }
@@ -138,7 +138,7 @@ func (s *settlementImport) importAll(command *cobra.Command, b book, paths []str
 func (s *settlementImport) importOne(command *cobra.Command, b book, path string) (none importedSettlement, _ error) {
 	data, err := readInput(command.InOrStdin(), path)
 	if err != nil {
-		return none, explainBankFile(path, err)
+		return none, explainFileError(path, err)
 	}
 	query := tableQuery(s.table)
 	query.Set("file_name", domain.Truncate(filepath.Base(path), domain.MaxName))
@@ -152,7 +152,7 @@ func (s *settlementImport) importOne(command *cobra.Command, b book, path string
 	case client.IsUncertain(err):
 		return none, fmt.Errorf("%s: %w\nIt is safe to run the command again", path, err)
 	case err != nil:
-		return none, explainBankFile(path, err)
+		return none, explainFileError(path, err)
 	}
 	report := *answer.Data
 	outcome := fmt.Sprintf("%d recorded, %d already in the book", report.Recorded, report.FileRows-report.Recorded)

@@ -23,11 +23,13 @@ func verifyCommand() *cobra.Command {
 		Use:   "verify",
 		Short: "Prove the books against their hash chain, totals, documents and caps",
 		Long: "Prove the books against their hash chain, totals, documents and caps. " +
-			"It reads one snapshot of each book, " +
-			"so servers may keep running. It names the first fault of each book, and then exits 1.",
+			"It reads one snapshot of each book, so servers may keep running. " +
+			"It names the first fault of each book, and then exits 1.",
 		Args: cobra.NoArgs,
 	}
-	database, settings, flags := addLedgerFlags(command), &verifySettings{}, command.Flags()
+	database := addLedgerFlags(command)
+	settings := &verifySettings{}
+	flags := command.Flags()
 	flags.StringVar(&settings.business, "business", "",
 		"the id of the one business to verify (default all; with --head, the first)")
 	flags.StringVar(&settings.head, "head", "",

@@ -41,13 +41,15 @@ func (c Command) Start(args ...string) (*Process, error) {
 		return nil, err
 	}
 	p := &Process{
-		exec.Command(c.Binary, args...), filepath.Join(folder, "stdout"), filepath.Join(folder, "stderr"),
-		make(chan struct{}),
+		command: exec.Command(c.Binary, args...), exited: make(chan struct{}),
+		stdout: filepath.Join(folder, "stdout"), stderr: filepath.Join(folder, "stderr"),
 	}
 	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, "CONTRA_")
 	})
-	p.command.Dir, p.command.Env, p.command.SysProcAttr = c.Folder, slices.Concat(inherited, c.Env), endsWithParent()
+	p.command.Dir = c.Folder
+	p.command.Env = slices.Concat(inherited, c.Env)
+	p.command.SysProcAttr = endsWithParent()
 	stdout, err := os.Create(p.stdout)
 	if err != nil {
 		return nil, err

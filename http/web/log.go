@@ -65,7 +65,8 @@ func (r *Router) observe(next echo.HandlerFunc) echo.HandlerFunc {
 }
 
 func (r *Router) log(ctx echo.Context, exchange Exchange, err error) {
-	level, details := slog.LevelInfo, append(make([]slog.Attr, 0, 8),
+	level := slog.LevelInfo
+	details := append(make([]slog.Attr, 0, 8),
 		slog.String(requestIDName, ctx.Response().Header().Get(echo.HeaderXRequestID)),
 		slog.String("method", shorten(exchange.Method)),
 		slog.String("route", exchange.Route), slog.Int("status", exchange.Status),
@@ -77,7 +78,8 @@ func (r *Router) log(ctx echo.Context, exchange Exchange, err error) {
 		details = append(details, slog.String("code", exchange.Code))
 	}
 	if _, unreachable := errors.AsType[db.UnreachableError](err); unreachable || exchange.Code == codeInternal.Name {
-		level, details = slog.LevelError, append(details, slog.String("error", err.Error()))
+		level = slog.LevelError
+		details = append(details, slog.String("error", err.Error()))
 	}
 	r.Log.LogAttrs(context.Background(), level, "request", details...)
 }

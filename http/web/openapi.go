@@ -19,10 +19,6 @@ type operation struct {
 	in, out reflect.Type
 }
 
-func describe[In, Out any](api *API, route Route) operation {
-	return operation{route, api, reflect.TypeFor[In](), reflect.TypeFor[Out]()}
-}
-
 type (
 	openAPIDocument struct {
 		OpenAPI    string                                 `json:"openapi"`

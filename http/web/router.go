@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"log/slog"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -43,7 +44,7 @@ func NewRouter(w *writer.Writer, keys *access.Service, log *slog.Logger) *Router
 	return r
 }
 
-// API is the manners of one API: its errors, and how it names a business.
+// API is what sets one API apart: its paths, its errors, and how it names a business.
 type API struct {
 	Name string
 	// Roots are the paths that it owns, so that even its 404s have its shape.
@@ -109,7 +110,8 @@ type Route struct {
 // answer, unless the handler has already written one.
 func Handle[In, Out any](api *API, route Route, handler func(*Call, In) (Out, error)) {
 	route = route.withDefaults(api)
-	api.router.operations = append(api.router.operations, describe[In, Out](api, route))
+	described := operation{route, api, reflect.TypeFor[In](), reflect.TypeFor[Out]()}
+	api.router.operations = append(api.router.operations, described)
 	serve := func(ctx echo.Context) error {
 		call := &Call{Context: ctx, api: api, route: &route}
 		var in In
@@ -140,7 +142,8 @@ func (r Route) withDefaults(api *API) Route {
 		r.Scope = domain.ScopeRead
 	}
 	r.Tag = cmp.Or(r.Tag, api.Name)
-	r.Status, r.MaxBody = cmp.Or(r.Status, http.StatusOK), cmp.Or(r.MaxBody, MaxBody)
+	r.MaxBody = cmp.Or(r.MaxBody, MaxBody)
+	r.Status = cmp.Or(r.Status, http.StatusOK)
 	r.RepeatStatus = cmp.Or(r.RepeatStatus, r.Status)
 	return r
 }

@@ -1,24 +1,12 @@
 package web
 
 import (
-	"encoding/json"
 	"math/big"
 	"strings"
 	"unicode"
 
 	"github.com/contraledger/contra/domain"
 )
-
-// ForgetIgnored takes the request's fingerprint again, from only the fields
-// that were read into in. The rest may hold a card's number, and there are so
-// few of those that a stored hash of the whole body would give it away.
-func (c *Call) ForgetIgnored(in any) error {
-	read, err := json.Marshal(in)
-	if err == nil {
-		c.Order.Fingerprint, err = fingerprint(c.operation(), read)
-	}
-	return err
-}
 
 const base62Digits = 22
 
