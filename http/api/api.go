@@ -7,12 +7,15 @@ import (
 	"github.com/contraledger/contra/http/web"
 )
 
-// Mount adds the API's routes.
+// Mount adds the API's routes, in the order of the reference's sections.
 func Mount(router *web.Router) {
 	api := router.Add(web.API{Name: "Contra", Strict: true, Business: businessInPath, Fail: fail})
 	for _, mount := range []func(*web.Router, *web.API){
 		mountService, mountBusinesses, mountKeys, mountPeople, mountAccounts, mountEntries,
-		mountSales, mountReturns, mountDeadlines, mountReports, banks.Mount, mountApprovals, mountEvents,
+		mountCustomers, mountInvoices, mountInvoicePayments, mountRefunds, mountRefundPayments, mountPaidTwice,
+		mountReturns, mountHolds, mountCreditNotes, mountStoreCredit, mountUnclaimed, mountOpenings,
+		mountDeadlines, mountReports, mountHandOffs, mountClosings, banks.Mount,
+		mountApprovals, mountEvents, mountAudit,
 	} {
 		mount(router, api)
 	}

@@ -177,10 +177,7 @@ func mountApprovals(router *web.Router, api *web.API) {
 		func(c *web.Call, body approvalPolicyBody) (domain.ApprovalPolicy, error) {
 			return service.SetPolicy(c.Ctx(), c.Order, body.policy())
 		})
-	rest.Serve(s.Get(policy, "Get the approval policy"), viewApprovalPolicy,
-		func(c *web.Call, _ web.None) (domain.ApprovalPolicy, error) {
-			return service.Policy(c.Ctx(), c.Business)
-		})
+	rest.Serve(s.Get(policy, "Get the approval policy"), viewApprovalPolicy, rest.Get(service.Policy))
 
 	rest.List(s.Get(queue, "List requests for approval"), viewApproval,
 		rest.Filtered(approvalsQuery.filter, service.Approvals))

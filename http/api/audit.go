@@ -80,9 +80,8 @@ func mountAudit(router *web.Router, api *web.API) {
 				return trail.Trail(c.Ctx(), c.Business, filter, page)
 			}
 			if query.Paging != (rest.Paging{}) {
-				return none,
-					domain.Invalid("format",
-						"a file has every row, oldest first, so it takes no cursor, limit or order")
+				return none, domain.Invalid("format",
+					"a file has every row, oldest first, so it takes no cursor, limit or order")
 			}
 			web.Download(c, format.MediaType(), "audit-trail"+format.Ending())
 			return none, web.SendLong(c, func(w io.Writer) error {

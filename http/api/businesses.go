@@ -70,16 +70,16 @@ type businessesQuery struct {
 func (q businessesQuery) SortKey() string { return q.SortBy }
 
 func mountBusinesses(router *web.Router, api *web.API) {
-	s, access := rest.Section{API: api, Tag: "Businesses"}, router.Access
+	s := rest.Section{API: api, Tag: "Businesses"}
+	access := router.Access
 
 	rest.Serve(s.Create("/v1/businesses", "Create a business with its book").ForAdmin(), viewBusiness,
 		func(c *web.Call, body businessBody) (domain.Business, error) {
 			return access.CreateBusiness(c.Ctx(), c.Order, domain.Business{
 				ExternalID: body.ExternalID, LegalName: body.LegalName, Currency: body.Currency,
-				TimeZone: body.TimeZone,
-				USState:  body.USState, EntityType: body.EntityType, TIN: body.TIN, Country: body.Country,
-				PhoneNumber: body.PhoneNumber, NAICSCode: body.NAICSCode, ActivationAt: body.ActivationAt,
-				DefaultReportingBasis: body.DefaultReportingBasis,
+				TimeZone: body.TimeZone, USState: body.USState, EntityType: body.EntityType, TIN: body.TIN,
+				Country: body.Country, PhoneNumber: body.PhoneNumber, NAICSCode: body.NAICSCode,
+				ActivationAt: body.ActivationAt, DefaultReportingBasis: body.DefaultReportingBasis,
 			})
 		})
 
@@ -88,10 +88,7 @@ func mountBusinesses(router *web.Router, api *web.API) {
 			return access.Businesses(c.Ctx(), c.Key, query.ExternalID, page)
 		})
 
-	rest.Serve(s.Get(rest.Book, "Get a business"), viewBusiness,
-		func(c *web.Call, _ web.None) (domain.Business, error) {
-			return access.Business(c.Ctx(), c.Business)
-		})
+	rest.Serve(s.Get(rest.Book, "Get a business"), viewBusiness, rest.Get(access.Business))
 
 	rest.Serve(s.Patch(rest.Book, "Change a business").ForAdmin().Rehearsable(), viewBusiness,
 		func(c *web.Call, body businessPatch) (domain.Business, error) {

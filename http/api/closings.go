@@ -89,7 +89,8 @@ func findStillOpen(c *web.Call, router *web.Router, day domain.Date) (none still
 	if err != nil {
 		return none, err
 	}
-	service, counted := refunds.New(router.Writer), db.Page{CountOnly: true}
+	service := refunds.New(router.Writer)
+	counted := db.Page{CountOnly: true}
 	returned, err := service.Returned(c.Ctx(), c.Business, counted)
 	if err != nil {
 		return none, err
@@ -110,7 +111,7 @@ func mountClosings(router *web.Router, api *web.API) {
 	service := journal.New(router.Writer)
 
 	rest.Serve(s.Create(rest.Book+"/ledger/close", "Close the book through a day, and see what is still open"),
-		func(view closedView) closedView { return view },
+		rest.AsIs,
 		func(c *web.Call, body closeBody) (none closedView, _ error) {
 			// This comes first, so that a close that was stored is never answered with an error.
 			open, err := findStillOpen(c, router, body.Through)
@@ -130,12 +131,8 @@ func mountClosings(router *web.Router, api *web.API) {
 		})
 
 	rest.List(s.Get(rest.Book+"/ledger/closings", "List closes and reopenings"), viewClosing,
-		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[journal.ClosingDetail], error) {
-			return service.Closings(c.Ctx(), c.Business, page)
-		})
+		rest.Unfiltered(service.Closings))
 
 	rest.Serve(s.Get(rest.Book+"/ledger/closings/:id", "Get a close or a reopening"), viewClosing,
-		rest.WithID("closing", func(c *web.Call, id domain.ID, _ web.None) (journal.ClosingDetail, error) {
-			return service.Closing(c.Ctx(), c.Business, id)
-		}))
+		rest.GetByID("closing", service.Closing))
 }

@@ -81,9 +81,8 @@ func mountCreditNotes(router *web.Router, api *web.API) {
 	rest.Serve(s.Create(ofInvoice, "Lower what is owed on this invoice"), viewCreditNote,
 		rest.WithID("invoice", func(c *web.Call, id domain.ID, body creditNoteBody) (sales.CreditNoteDetail, error) {
 			return service.IssueCreditNote(c.Ctx(), c.Order, trade.CreditNoteOrder{
-				ExternalID: body.ExternalID, Invoice: id, Line: domain.Ref{
-					ID: body.LineID, ExternalID: body.LineExternalID,
-				},
+				ExternalID: body.ExternalID, Invoice: id,
+				Line:   domain.Ref{ID: body.LineID, ExternalID: body.LineExternalID},
 				Amount: body.Amount, IssuedAt: body.IssuedAt, Account: body.Account.Ref(),
 				Items: web.Map(body.LineItems, allocationItemBody.order), Reason: body.Reason, Notes: body.AsNotes(),
 			})

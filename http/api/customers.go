@@ -61,8 +61,9 @@ func (p customerPatch) customerChange() trade.CustomerChange {
 	return trade.CustomerChange{
 		ExternalID: p.ExternalID, IndividualName: p.IndividualName.Pointer(), CompanyName: p.CompanyName.Pointer(),
 		Email: p.Email.Pointer(), MobilePhone: p.MobilePhone.Pointer(), OfficePhone: p.OfficePhone.Pointer(),
-		Payee: trade.PayeeChange{Name: p.Name.Pointer(),
-			Address: (*domain.MailingAddress)(p.MailingAddress.Pointer())},
+		Payee: trade.PayeeChange{
+			Name: p.Name.Pointer(), Address: (*domain.MailingAddress)(p.MailingAddress.Pointer()),
+		},
 		Address: p.Address.Pointer(), NotesChange: p.Change(),
 	}
 }
@@ -80,10 +81,10 @@ type storeCreditView struct {
 }
 
 func viewCustomerDetail(c sales.CustomerDetail) customerDetailView {
-	return customerDetailView{rest.ViewCustomer(c.Customer),
-		web.Map(c.StoreCredit, func(credit trade.StoreCredit) storeCreditView {
-			return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
-		})}
+	credits := web.Map(c.StoreCredit, func(credit trade.StoreCredit) storeCreditView {
+		return storeCreditView{credit.Currency, credit.Balance, credit.Held, credit.Available()}
+	})
+	return customerDetailView{rest.ViewCustomer(c.Customer), credits}
 }
 
 type customersQuery struct {

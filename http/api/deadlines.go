@@ -90,8 +90,7 @@ func mountDeadlines(router *web.Router, api *web.API) {
 	s := rest.Section{API: api, Tag: "Deadlines", Scope: domain.ScopeRecord}
 	service := deadlines.New(router.Writer)
 
-	rest.Serve(s.Get(calendar, "Get the days on which the business is open"), viewCalendar,
-		func(c *web.Call, _ web.None) (deadline.Calendar, error) { return service.Calendar(c.Ctx(), c.Business) })
+	rest.Serve(s.Get(calendar, "Get the days on which the business is open"), viewCalendar, rest.Get(service.Calendar))
 	rest.Serve(s.Put(calendar, "Set the days on which the business is open").Needs(domain.ScopeBooks).Rehearsable(),
 		viewCalendar, func(c *web.Call, body calendarBody) (deadline.Calendar, error) {
 			return service.SetCalendar(c.Ctx(), c.Order, body.calendar())

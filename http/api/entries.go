@@ -75,9 +75,8 @@ type accountLineView struct {
 func viewAccountLine(l store.LineDetail) accountLineView {
 	return accountLineView{
 		Type: "Ledger_Account_Line", EntryLineView: rest.ViewEntryLine(l.Entry, l.Line, l.Chart),
-		EntryNumber: l.EntryNumber,
-		EntryType:   l.Entry.Type, Currency: l.Currency, Date: l.Date, Source: rest.ViewSource(l.Entry),
-		IsReversed: !l.ReversedByID.IsZero(), RunningBalance: l.Balance,
+		EntryNumber: l.EntryNumber, EntryType: l.Entry.Type, Currency: l.Currency, Date: l.Date,
+		Source: rest.ViewSource(l.Entry), IsReversed: !l.ReversedByID.IsZero(), RunningBalance: l.Balance,
 	}
 }
 

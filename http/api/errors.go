@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 
@@ -47,7 +48,8 @@ func fail(failure web.Failure) (int, any) {
 		view.Description += "; the existing object's id is " + failure.Existing.String()
 	}
 	for _, figure := range failure.Figures {
-		view.Meta.Figures[figure.Name], view.Meta.Currency = figure.Amount, figure.Currency
+		view.Meta.Figures[figure.Name] = figure.Amount
+		view.Meta.Currency = figure.Currency
 	}
 	return failure.Status, errorsView{[]errorView{view}}
 }
@@ -58,4 +60,12 @@ func aboutThePath(err error, field string) error {
 		refusal.Field = ""
 	}
 	return err
+}
+
+// checkAlias refuses two names of one input that were given different values.
+func checkAlias[T comparable](name string, value T, alias string, aliased T) error {
+	if cmp.Or(value, aliased) != cmp.Or(aliased, value) {
+		return domain.Invalid(alias, "is another name for %s, and differs from it", name)
+	}
+	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/events"
 )
 
@@ -92,8 +91,10 @@ func viewRegistered(webhook events.Registered) webhookView {
 }
 
 func mountEvents(router *web.Router, api *web.API) {
+	const webhooks = rest.Book + "/webhooks"
 	const defaultLimit = 100
-	s, service := rest.Section{API: api, Tag: "Events"}, events.New(router.Writer, router.Access.Vault)
+	s := rest.Section{API: api, Tag: "Events"}
+	service := events.New(router.Writer, router.Access.Vault)
 
 	web.Handle(api, s.Get(rest.Book+"/events", "Read the feed of events").Route,
 		func(c *web.Call, query feedQuery) (feedView, error) {
@@ -102,32 +103,28 @@ func mountEvents(router *web.Router, api *web.API) {
 			return feedView{feed.Events, feedMetaView{next, feed.Latest, next < feed.Latest}}, err
 		})
 
-	rest.Serve(s.Create(rest.Book+"/webhooks", "Register a webhook").ForAdmin(), viewRegistered,
+	rest.Serve(s.Create(webhooks, "Register a webhook").ForAdmin(), viewRegistered,
 		func(c *web.Call, body webhookBody) (events.Registered, error) {
 			return service.Register(c.Ctx(), c.Order, domain.WebhookOrder(body))
 		})
 
-	rest.List(s.Get(rest.Book+"/webhooks", "List webhooks, with their lag and last error").ForAdmin(), viewWebhook,
-		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[events.WebhookDetail], error) {
-			return service.Webhooks(c.Ctx(), c.Business, page)
-		})
+	rest.List(s.Get(webhooks, "List webhooks, with their lag and last error").ForAdmin(), viewWebhook,
+		rest.Unfiltered(service.Webhooks))
 
-	rest.Serve(s.Get(rest.Book+"/webhooks/:id", "Get a webhook").ForAdmin(), viewWebhook,
+	rest.Serve(s.Get(webhooks+"/:id", "Get a webhook").ForAdmin(), viewWebhook,
 		rest.GetByID("webhook", service.Webhook))
 
-	rest.Serve(s.Post(rest.Book+"/webhooks/:id/replay", "Deliver again from an event").ForAdmin(), viewWebhook,
+	rest.Serve(s.Post(webhooks+"/:id/replay", "Deliver again from an event").ForAdmin(), viewWebhook,
 		rest.WithID("webhook", func(c *web.Call, id domain.ID, body replayBody) (events.WebhookDetail, error) {
 			return service.Replay(c.Ctx(), c.Order, id, *body.After)
 		}))
 
-	rest.Serve(s.Post(rest.Book+"/webhooks/:id/rotate-secret", "Give a webhook a new secret").ForAdmin(),
-		viewRegistered,
+	rest.Serve(s.Post(webhooks+"/:id/rotate-secret", "Give a webhook a new secret").ForAdmin(), viewRegistered,
 		rest.WithID("webhook", func(c *web.Call, id domain.ID, body rotationBody) (events.Registered, error) {
 			return service.RotateSecret(c.Ctx(), c.Order, id, body.overlap())
 		}))
 
-	rest.Serve(s.Delete(rest.Book+"/webhooks/:id", "Remove a webhook").ForAdmin(), viewWebhook,
+	rest.Serve(s.Delete(webhooks+"/:id", "Remove a webhook").ForAdmin(), viewWebhook,
 		rest.ActByID("webhook", service.Remove))
 
-	mountAudit(router, api)
 }

@@ -96,7 +96,8 @@ func viewHandOff(h handoff.HandOff) handOffView {
 
 func mountHandOffs(router *web.Router, api *web.API) {
 	const path, aHandOff = rest.Book + "/ledger/hand-offs", "hand-off"
-	s, service := rest.Section{API: api, Tag: "Exports and hand-offs"}, handoffs.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Exports and hand-offs"}
+	service := handoffs.New(router.Writer)
 
 	export := s.Get(rest.Book+"/ledger/export", "Export the journal, or summary journals for another ledger")
 	export.Produces = []string{reports.Hledger.MediaType(), handoff.CSVType, handoff.ZIPType}
@@ -114,8 +115,7 @@ func mountHandOffs(router *web.Router, api *web.API) {
 		return none, sendSummary(c, written, query.ZIP)
 	})
 
-	create := s.Create(path, "Hand off every entry through a day that no hand-off has yet")
-	create.Scope = domain.ScopeBooks
+	create := s.Create(path, "Hand off every entry through a day that no hand-off has yet").Needs(domain.ScopeBooks)
 	rest.Serve(create, viewHandOff, func(c *web.Call, body handOffBody) (handoff.HandOff, error) {
 		order := handoff.Order{Format: body.Format, Settings: body.Settings, EndDate: body.EndDate}
 		return service.HandOff(c.Ctx(), c.Order, body.ExternalID, order)

@@ -24,6 +24,16 @@ type invoicePaymentBody struct {
 	rest.NotesBody
 }
 
+// routeBody is how a payment, in or out, moves.
+type routeBody struct {
+	Processor string                 `json:"processor" check:"max=100" doc:"Gets a clearing account of its own on first use. A refund by card has its sale's by default."`
+	Clearing  rest.AccountIdentifier `json:"payment_clearing_account_identifier" doc:"In place of the account that the method implies."`
+}
+
+func (r routeBody) route(method trade.Method) trade.Route {
+	return trade.Route{Method: method, Processor: r.Processor, Account: r.Clearing.Ref()}
+}
+
 type additionalFeeBody struct {
 	Account          rest.AccountIdentifier `json:"account" doc:"PROCESSING_FEES by default."`
 	Amount           domain.Amount          `json:"fee_amount" check:"required"`

@@ -103,10 +103,9 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 	refunded := i.RefundsByLine(i.Refunds)
 	return invoiceView{
 		Type: "Invoice", ID: i.ID, BusinessID: i.Chart.BusinessID, ExternalID: web.OrNull(i.ExternalID),
-		InvoiceNumber: web.OrNull(i.Number),
-		Status:        i.Status, Currency: i.Currency, SentAt: i.SentAt, DueAt: web.OrNull(i.DueAt),
-		PaidAt:   web.OrNull(i.PaidAt),
-		VoidedAt: web.OrNull(i.VoidedAt), Customer: rest.ViewCustomer(i.Customer),
+		InvoiceNumber: web.OrNull(i.Number), Status: i.Status, Currency: i.Currency, SentAt: i.SentAt,
+		DueAt: web.OrNull(i.DueAt), PaidAt: web.OrNull(i.PaidAt), VoidedAt: web.OrNull(i.VoidedAt),
+		Customer: rest.ViewCustomer(i.Customer),
 		LineItems: web.Map(i.Lines, func(line trade.InvoiceLine) invoiceLineView {
 			return viewInvoiceLine(line, refunded[line.ID], i)
 		}),
@@ -114,9 +113,8 @@ func viewInvoice(i store.InvoiceDetail) invoiceView {
 		Discount: i.Discount, AdditionalTaxes: viewTaxes(i.AdditionalTaxes, i.Chart),
 		AdditionalTaxTotal: trade.TotalTax(i.AdditionalTaxes),
 		Tips:               i.Tips, TipsAccount: rest.ViewAccountIfAny(i.Chart, i.TipsAccountID), Total: i.Total,
-		Outstanding: i.Outstanding(),
-		Paid:        i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned, Credited: i.Credited,
-		WrittenOff: i.WrittenOff, RetainedFees: i.RetainedFees,
+		Outstanding: i.Outstanding(), Paid: i.Paid, Refunded: i.SaleRefunds + i.PaymentRefunds, Returned: i.Returned,
+		Credited: i.Credited, WrittenOff: i.WrittenOff, RetainedFees: i.RetainedFees,
 		PaymentAllocations: web.Map(i.Payments, func(p store.PaymentDetail) applicationView {
 			return viewApplication(applicationTo(i.ID, p))
 		}),

@@ -55,9 +55,8 @@ func (b invoiceBody) order() trade.InvoiceOrder {
 		ExternalID: b.ExternalID, Customer: b.customer(), Number: b.InvoiceNumber, Currency: b.Currency,
 		SentAt: b.SentAt, DueAt: b.DueAt, VoidedAt: b.VoidedAt, Lines: web.Map(b.LineItems, invoiceLineBody.order),
 		Discount: b.Discount, AdditionalTaxes: web.Map(b.AdditionalTaxes, taxBody.order), Tips: b.Tips,
-		TipsAccount: b.TipsAccount.Ref(),
-		Payments:    web.Map(b.Payments, invoicePaymentBody.order),
-		Refunds:     web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.AsNotes(),
+		TipsAccount: b.TipsAccount.Ref(), Payments: web.Map(b.Payments, invoicePaymentBody.order),
+		Refunds: web.Map(b.Refunds, dedicatedRefundBody.order), Notes: b.AsNotes(),
 	}
 }
 
@@ -118,24 +117,22 @@ func mountInvoices(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Bulk(invoices, "Create up to 1,000 invoices, all or nothing"), rest.OneByOne(viewInvoice),
 		func(c *web.Call, items []web.BulkItem[invoiceBody]) ([]store.InvoiceDetail, error) {
-			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, invoiceBody.order))
+			return service.IssueAll(c.Ctx(), c.Order, rest.BulkOrders(items, invoiceBody.order))
 		})
 
 	rest.List(s.Get(invoices, "List invoices"), viewInvoice, rest.Filtered(invoicesQuery.filter, service.Invoices))
 	rest.Serve(s.Get(invoices+"/:id", "Get an invoice"), viewInvoice, rest.GetByID("invoice", service.Invoice))
-	rest.Serve(s.Get(invoices+"/:id/refundable",
-		"See what is left to refund of an invoice, each line and each payment"),
-		viewRefundable, rest.GetByID("invoice", service.Invoice))
+	refundable := s.Get(invoices+"/:id/refundable",
+		"See what is left to refund of an invoice, each line and each payment")
+	rest.Serve(refundable, viewRefundable, rest.GetByID("invoice", service.Invoice))
 	rest.Serve(s.Post(invoices+"/:id/void", "Void an invoice that has no payments or refunds").Rehearsable(),
-		viewInvoice,
-		rest.ActByID("invoice", service.Void))
+		viewInvoice, rest.ActByID("invoice", service.Void))
 
 	rest.Serve(s.Post(invoices+"/:id/write-off", "Write off what is outstanding on an invoice").Rehearsable(),
 		viewInvoice,
 		rest.WithID("invoice", func(c *web.Call, id domain.ID, body writeOffBody) (store.InvoiceDetail, error) {
-			return service.WriteOff(c.Ctx(), c.Order, id,
-				trade.WriteOff{
-					ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.AsNotes(),
-				})
+			return service.WriteOff(c.Ctx(), c.Order, id, trade.WriteOff{
+				ExternalID: body.ExternalID, Amount: body.Amount, At: body.WrittenOffAt, Notes: body.AsNotes(),
+			})
 		}))
 }

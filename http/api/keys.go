@@ -63,9 +63,10 @@ type keysQuery struct {
 }
 
 func mountKeys(router *web.Router, api *web.API) {
-	s, access := rest.Section{API: api, Tag: "Keys"}, router.Access
+	s := rest.Section{API: api, Tag: "Keys"}
+	access := router.Access
 
-	rest.Serve(s.Create("/v1/keys", "Create a key").ForAdmin(), func(view keyView) keyView { return view },
+	rest.Serve(s.Create("/v1/keys", "Create a key").ForAdmin(), rest.AsIs,
 		func(c *web.Call, body keyBody) (keyView, error) {
 			key, secret, err := access.CreateKey(c.Ctx(), c.Order, body.key(body.Name))
 			view := viewKey(key)
@@ -78,6 +79,5 @@ func mountKeys(router *web.Router, api *web.API) {
 			return access.Keys(c.Ctx(), query.BusinessID, page)
 		})
 
-	rest.Serve(s.Delete("/v1/keys/:id", "Revoke a key").ForAdmin(), viewKey,
-		rest.ActByID("key", access.RevokeKey))
+	rest.Serve(s.Delete("/v1/keys/:id", "Revoke a key").ForAdmin(), viewKey, rest.ActByID("key", access.RevokeKey))
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/journal"
 )
 
@@ -137,7 +136,7 @@ func mountOpenings(router *web.Router, api *web.API) {
 	})
 
 	rest.Serve(s.Create(openings+"/file", "Load opening balances from a CSV or XLSX file, all or nothing").TakingFile(),
-		func(view openingFileView) openingFileView { return view },
+		rest.AsIs,
 		func(c *web.Call, in openingFileQuery) (openingFileView, error) {
 			business, err := router.Access.Business(c.Ctx(), c.Business)
 			if err != nil {
@@ -146,10 +145,7 @@ func mountOpenings(router *web.Router, api *web.API) {
 			return loadOpeningFile(c, books, business.Currency, in)
 		})
 
-	rest.List(s.Get(openings, "List the loads of opening balances"), viewOpening,
-		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[opening.Opening], error) {
-			return books.Openings(c.Ctx(), c.Business, page)
-		})
+	rest.List(s.Get(openings, "List the loads of opening balances"), viewOpening, rest.Unfiltered(books.Openings))
 	rest.Serve(s.Get(openings+"/:id", "Get a load of opening balances"), viewOpening,
 		rest.GetByID("load of opening balances", books.Opening))
 }

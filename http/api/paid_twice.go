@@ -20,12 +20,10 @@ func mountPaidTwice(router *web.Router, api *web.API) {
 	s := rest.Section{API: api, Tag: "Refund payments", Scope: domain.ScopePay}
 	service := refunds.New(router.Writer)
 
-	rest.Serve(s.Post(payment+"/set-off",
-		"Set what a payment paid twice off against what its payee could be refunded").Rehearsable(),
-		viewRefundPayment, rest.ActByID(what, service.SetOff))
-	rest.Serve(s.Post(payment+"/confirm-settled",
-		"Record that what a payment paid twice was paid back, or write it off").Rehearsable(),
-		viewRefundPayment,
+	setOff := s.Post(payment+"/set-off", "Set what a payment paid twice off against what its payee could be refunded")
+	rest.Serve(setOff.Rehearsable(), viewRefundPayment, rest.ActByID(what, service.SetOff))
+	settle := s.Post(payment+"/confirm-settled", "Record that what a payment paid twice was paid back, or write it off")
+	rest.Serve(settle.Rehearsable(), viewRefundPayment,
 		rest.WithID(what, func(c *web.Call, id domain.ID, in settledBody) (store.RefundPaymentDetail, error) {
 			return service.ConfirmSettled(c.Ctx(), c.Order, id, trade.Settling(in))
 		}))

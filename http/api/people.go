@@ -31,7 +31,8 @@ func viewPerson(invitation domain.Key) personView {
 }
 
 func mountPeople(router *web.Router, api *web.API) {
-	s, access := rest.Section{API: api, Tag: "People"}, router.Access
+	s := rest.Section{API: api, Tag: "People"}
+	access := router.Access
 
 	rest.Serve(s.Create("/v1/people", "Invite a person to sign in").ForAdmin(), viewPerson,
 		func(c *web.Call, body personBody) (domain.Key, error) {

@@ -177,18 +177,16 @@ func firstGiven(terms simpleRefundTerms) string {
 
 func (b refundBody) order() refunds.Order {
 	if b.Allocations == nil {
-		body := dedicatedRefundBody{b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.requestedBody,
-			b.NotesBody}
-		simple := body.order()
+		simple := dedicatedRefundBody{
+			b.ExternalID, b.CompletedAt, b.Method, b.simpleTerms, b.reasonBody, b.requestedBody, b.NotesBody,
+		}.order()
 		simple.Allocation.Target = b.target()
 		return refunds.Order{Simple: &simple}
 	}
 	return refunds.Order{Itemized: &trade.RefundOrder{
 		ExternalID: b.ExternalID, Amount: b.Amount, Currency: b.Currency, CompletedAt: b.CompletedAt,
-		Notes:       b.AsNotes(),
-		Allocations: web.Map(b.Allocations, allocationBody.order),
-		Payments:    web.Map(b.Payments, refundPaymentBody.order),
-		Reason:      b.Reason, RequestedAt: b.RequestedAt,
+		Notes: b.AsNotes(), Allocations: web.Map(b.Allocations, allocationBody.order),
+		Payments: web.Map(b.Payments, refundPaymentBody.order), Reason: b.Reason, RequestedAt: b.RequestedAt,
 	}}
 }
 

@@ -62,10 +62,8 @@ func (q refundPaymentsQuery) filter() (refunds.RefundPaymentFilter, error) {
 	completed, err := q.completed()
 	return refunds.RefundPaymentFilter{
 		RefundID: q.RefundID, ExternalID: q.ExternalID, ReferenceNumbers: q.references(), Statuses: q.Statuses,
-		Methods:   q.Methods,
-		Processor: q.Processor, Completed: completed, Amount: q.amounts(), Tag: q.tag(), InPayout: q.InPayout,
-		Matched: q.Matched,
-		Updated: q.UpdatedSince.Onwards(),
+		Methods: q.Methods, Processor: q.Processor, Completed: completed, Amount: q.amounts(), Tag: q.tag(),
+		InPayout: q.InPayout, Matched: q.Matched, Updated: q.UpdatedSince.Onwards(),
 	}, cmp.Or(err, q.check())
 }
 
@@ -109,17 +107,16 @@ func mountRefundPayments(router *web.Router, api *web.API) {
 			})
 		}))
 
-	rest.Serve(s.Put(payments+"/:id/destination", "Point a waiting payment at another account or address").
-		Needs(domain.ScopePay).Rehearsable(), viewRefundPayment,
+	redirect := s.Put(payments+"/:id/destination", "Point a waiting payment at another account or address")
+	rest.Serve(redirect.Needs(domain.ScopePay).Rehearsable(), viewRefundPayment,
 		rest.WithID(what, func(c *web.Call, id domain.ID, body destinationBody) (store.RefundPaymentDetail, error) {
 			return service.Redirect(c.Ctx(), c.Order, id, body.SourceID)
 		}))
 
-	rest.Serve(s.Post(payments+"/:id/confirm-unsent",
-		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided").
-		Needs(domain.ScopePay).Rehearsable(),
-		viewRefundPayment, rest.ActByID(what, service.ConfirmUnsent))
+	unsent := s.Post(payments+"/:id/confirm-unsent",
+		"Confirm that a payment never left, after its bank line was withdrawn or its payout voided")
+	rest.Serve(unsent.Needs(domain.ScopePay).Rehearsable(), viewRefundPayment,
+		rest.ActByID(what, service.ConfirmUnsent))
 	rest.Serve(s.Get(payments+"/:id/transitions", "List the statuses that a payment has had"),
-		rest.Each(viewTransition),
-		rest.GetByID(what, service.Transitions))
+		rest.Each(viewTransition), rest.GetByID(what, service.Transitions))
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
-	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/deadlines"
 )
 
@@ -76,9 +75,6 @@ func mountRefundRuns(s rest.Section, service *deadlines.Service) {
 				Minimum: body.Minimum,
 			})
 		})
-	rest.List(s.Get(runs, "List refund runs"), viewRefundRun,
-		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[deadline.Run], error) {
-			return service.Runs(c.Ctx(), c.Business, page)
-		})
+	rest.List(s.Get(runs, "List refund runs"), viewRefundRun, rest.Unfiltered(service.Runs))
 	rest.Serve(s.Get(runs+"/:id", "Get a refund run"), viewRefundRunDetail, rest.GetByID("refund run", service.FindRun))
 }

@@ -173,17 +173,14 @@ type refundPaymentView struct {
 func viewRefundPayment(p store.RefundPaymentDetail) refundPaymentView {
 	return refundPaymentView{
 		Type: "Customer_Refund_Payment", ID: p.ID, RefundID: p.RefundID, ExternalID: web.OrNull(p.ExternalID),
-		Currency: p.Currency,
-		Amount:   p.Amount, ProcessingFee: p.ProcessingFee,
-		RefundedFees: web.Map(p.RefundedFees, viewFee), Method: p.Method,
-		Processor: web.OrNull(p.Processor), ClearingAccount: rest.ViewAccountIfAny(p.Chart, p.ClearingAccountID),
-		SourceID: web.OrNull(p.SourceID),
-		Status:   p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt),
-		ProcessorReference: web.OrNull(p.ProcessorReference),
-		ReturnCode:         web.OrNull(p.ReturnCode), MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID),
-		ChequeNumber: web.OrNull(p.ChequeNumber), ChequeRunID: web.OrNull(p.ChequeRunID()),
-		ACHFileID: web.OrNull(p.ACHFileID()), TraceNumber: web.OrNull(p.TraceNumber),
-		DeletedAt: web.OrNull(p.RemovedAt),
-		PaidTwice: p.PaidTwice, UpdatedAt: p.UpdatedAt, NotesView: rest.ViewNotes(p.Identity, p.Notes),
+		Currency: p.Currency, Amount: p.Amount, ProcessingFee: p.ProcessingFee,
+		RefundedFees: web.Map(p.RefundedFees, viewFee), Method: p.Method, Processor: web.OrNull(p.Processor),
+		ClearingAccount: rest.ViewAccountIfAny(p.Chart, p.ClearingAccountID), SourceID: web.OrNull(p.SourceID),
+		Status: p.Status, CompletedAt: p.CompletedAt, SentAt: web.OrNull(p.SentAt),
+		ProcessorReference: web.OrNull(p.ProcessorReference), ReturnCode: web.OrNull(p.ReturnCode),
+		MatchID: web.OrNull(p.MatchID), PayoutID: web.OrNull(p.PayoutID), ChequeNumber: web.OrNull(p.ChequeNumber),
+		ChequeRunID: web.OrNull(p.ChequeRunID()), ACHFileID: web.OrNull(p.ACHFileID()),
+		TraceNumber: web.OrNull(p.TraceNumber), DeletedAt: web.OrNull(p.RemovedAt), PaidTwice: p.PaidTwice,
+		UpdatedAt: p.UpdatedAt, NotesView: rest.ViewNotes(p.Identity, p.Notes),
 	}
 }

@@ -80,7 +80,7 @@ func mountRefunds(router *web.Router, api *web.API) {
 
 	rest.Serve(s.Bulk(refundsPath, "Create up to 1,000 refunds, all or nothing"), rest.OneByOne(viewRefund),
 		func(c *web.Call, items []web.BulkItem[refundBody]) ([]store.RefundDetail, error) {
-			return service.IssueAll(c.Ctx(), c.Order, bulkOrders(items, refundBody.order))
+			return service.IssueAll(c.Ctx(), c.Order, rest.BulkOrders(items, refundBody.order))
 		})
 
 	rest.Serve(s.Create(rest.Book+"/invoices/:id/refund", "Create a dedicated refund of this invoice"), viewRefund,
@@ -106,6 +106,5 @@ func mountRefunds(router *web.Router, api *web.API) {
 		}))
 
 	rest.Serve(s.Delete(refundsPath+"/:id", "Undo a refund, which stays on record as CANCELLED").Rehearsable(),
-		rest.ViewNothing,
-		rest.ActByID("refund", service.Delete))
+		rest.ViewNothing, rest.ActByID("refund", service.Delete))
 }

@@ -10,7 +10,8 @@ import (
 )
 
 func mountReports(router *web.Router, api *web.API) {
-	s, service := rest.Section{API: api, Tag: "Reports"}, reports.New(router.Writer.DB())
+	s := rest.Section{API: api, Tag: "Reports"}
+	service := reports.New(router.Writer.DB())
 	for _, definition := range reports.Definitions() {
 		r := s.Get(rest.Book+"/reports/"+definition.Name, "Get the "+strings.ToLower(definition.Title)+" report")
 		r.Formats = []string{reports.CSV.MediaType(), reports.XLSX.MediaType(), reports.Terminal.MediaType()}
@@ -22,8 +23,6 @@ func mountReports(router *web.Router, api *web.API) {
 		})
 	}
 
-	mountHandOffs(router, api)
-	mountClosings(router, api)
 }
 
 // reportParameters is the part of a query that one report takes.

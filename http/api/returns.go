@@ -11,15 +11,6 @@ import (
 	"github.com/contraledger/contra/ledger/sales"
 )
 
-func mountReturns(router *web.Router, api *web.API) {
-	mountPaymentReturns(router, api)
-	mountHolds(router, api)
-	mountCreditNotes(router, api)
-	mountStoreCredit(router, api)
-	mountUnclaimed(router, api)
-	mountOpenings(router, api)
-}
-
 type returnBody struct {
 	ExternalID string             `json:"external_id"`
 	Amount     domain.Amount      `json:"amount" check:"required"`
@@ -66,36 +57,21 @@ type returnShareView struct {
 func viewReturn(r sales.ReturnDetail) returnView {
 	view := returnView{
 		Type: "Payment_Return", ID: r.ID, ExternalID: web.OrNull(r.ExternalID), PaymentID: r.PaymentID,
-		CustomerID: r.CustomerID,
-		Reason:     r.Reason, Status: "RETURNED", Currency: r.Currency, Amount: r.Amount, Fee: r.Fee,
-		PaidTwice: r.PaidTwice, Due: r.Due,
+		CustomerID: r.CustomerID, Reason: r.Reason, Status: "RETURNED", Currency: r.Currency, Amount: r.Amount,
+		Fee: r.Fee, PaidTwice: r.PaidTwice, Due: r.Due,
 		Allocations: web.Map(r.InvoiceShares(), func(share trade.Share) returnShareView {
 			return returnShareView{share.ID, share.Amount}
 		}),
 		Held:       domain.Sum(r.Held, func(share trade.Share) domain.Amount { return share.Amount }),
 		Holds:      web.Map(r.Holds, viewHold),
 		ReturnedAt: r.ReturnedAt, ReversedAt: web.OrNull(r.ReversedAt), FeeReturned: r.FeeReturned,
-		CreatedAt: r.CreatedAt,
-		NotesView: rest.ViewNotes(r.Identity, r.Notes),
+		CreatedAt: r.CreatedAt, NotesView: rest.ViewNotes(r.Identity, r.Notes),
 	}
 	if r.IsReversed() {
 		view.Status = "REVERSED"
 	}
 	return view
 }
-
-// datedQuery is the filters that returns, credit notes and unclaimed moves share.
-type datedQuery struct {
-	rest.Paging
-	SortBy     string     `query:"sort_by" check:"oneof=created_at|date"`
-	ExternalID string     `query:"external_id"`
-	StartDate  web.Moment `query:"start_date" doc:"A day in the business's zone, or a time."`
-	EndDate    web.Moment `query:"end_date"`
-}
-
-func (q datedQuery) SortKey() string { return q.SortBy }
-
-func (q datedQuery) span() (db.Span, error) { return web.Span(q.StartDate, q.EndDate, "end_date") }
 
 type returnsQuery struct {
 	datedQuery
@@ -111,7 +87,7 @@ func (q returnsQuery) filter() (sales.ReturnFilter, error) {
 	}, err
 }
 
-func mountPaymentReturns(router *web.Router, api *web.API) {
+func mountReturns(router *web.Router, api *web.API) {
 	const returns, ofPayment = rest.Book + "/invoices/payments/returns", rest.Book + "/invoices/payments/:id/returns"
 	s := rest.Section{API: api, Tag: "Returns and holds", Scope: domain.ScopeRecord}
 	service := sales.New(router.Writer)

@@ -39,7 +39,8 @@ type storeCreditQuery struct {
 }
 
 func mountStoreCredit(router *web.Router, api *web.API) {
-	s, service := rest.Section{API: api, Tag: "Customers"}, sales.New(router.Writer)
+	s := rest.Section{API: api, Tag: "Customers"}
+	service := sales.New(router.Writer)
 
 	rest.List(s.Get(rest.Book+"/customers/:id/store-credit", "List what raised and lowered a customer's store credit"),
 		viewStoreCreditChange,

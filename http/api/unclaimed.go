@@ -55,11 +55,10 @@ type unclaimedView struct {
 func viewUnclaimed(m trade.UnclaimedMove) unclaimedView {
 	view := unclaimedView{
 		Type: "Unclaimed_Move", ID: m.ID, ExternalID: web.OrNull(m.ExternalID), Source: m.Source, Status: "UNCLAIMED",
-		PartyID:  m.PartyID,
-		RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount, MovedAt: m.MovedAt,
-		ClaimedAt: web.OrNull(m.ClaimedAt),
-		CreatedAt: m.CreatedAt, NotesView: rest.ViewNotes(m.Identity, m.Notes),
-		State: web.OrNull(m.State), OwedSince: web.OrNull(m.OwedSince), RemittanceID: web.OrNull(m.RemittanceID),
+		PartyID: m.PartyID, RefundID: web.OrNull(m.RefundID), Currency: m.Currency, Amount: m.Amount,
+		MovedAt: m.MovedAt, ClaimedAt: web.OrNull(m.ClaimedAt), CreatedAt: m.CreatedAt,
+		NotesView: rest.ViewNotes(m.Identity, m.Notes), State: web.OrNull(m.State), OwedSince: web.OrNull(m.OwedSince),
+		RemittanceID: web.OrNull(m.RemittanceID),
 	}
 	switch {
 	case view.ClaimedAt != nil:

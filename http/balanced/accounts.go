@@ -19,8 +19,8 @@ type accountBody struct {
 }
 
 func (b accountBody) Check() error {
-	if parsed, err := mail.ParseAddress(b.EmailAddress); b.EmailAddress != "" &&
-		(err != nil || parsed.Address != b.EmailAddress) {
+	parsed, err := mail.ParseAddress(b.EmailAddress)
+	if b.EmailAddress != "" && (err != nil || parsed.Address != b.EmailAddress) {
 		return domain.Invalid("email_address", "is not an email address")
 	}
 	return nil

@@ -70,10 +70,9 @@ func (m marketplace) debitFields(charge trade.Charge) debitFields {
 	uri := m.uri(debit, charge.ID)
 	return debitFields{
 		ID: debit.id(charge.ID), URI: uri, Amount: charge.Captured, TaxAmount: charge.Tax,
-		Description:          web.OrNull(charge.Memo),
-		AppearsOnStatementAs: web.OrNull(charge.StatementText), CreatedAt: stamp(charge.CreatedAt),
-		AvailableAt:       stamp(charge.CreatedAt),
-		TransactionNumber: charge.Reference, Meta: web.TextMapOf(charge.Metadata), RefundsURI: uri + "/refunds",
+		Description: web.OrNull(charge.Memo), AppearsOnStatementAs: web.OrNull(charge.StatementText),
+		CreatedAt: stamp(charge.CreatedAt), AvailableAt: stamp(charge.CreatedAt), TransactionNumber: charge.Reference,
+		Meta: web.TextMapOf(charge.Metadata), RefundsURI: uri + "/refunds",
 	}
 }
 

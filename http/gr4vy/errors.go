@@ -1,6 +1,7 @@
 package gr4vy
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 
@@ -49,17 +50,14 @@ func fail(failure web.Failure) (int, any) {
 	switch {
 	case failure.Code == trade.CodeNoCharge:
 		view.Message = "there is no such transaction"
-	case failure.Field == domain.HeaderField, failure.Status < http.StatusInternalServerError &&
-		codes[failure.Status] == "":
+	case failure.Field == domain.HeaderField,
+		failure.Status < http.StatusInternalServerError && codes[failure.Status] == "":
 		view.Status = http.StatusBadRequest
 	}
 	if view.Status == http.StatusBadRequest || failure.Field != "" {
 		view.Details = append(view.Details, detail)
 	}
-	view.Code = codes[view.Status]
-	if view.Code == "" {
-		view.Code = "server_error"
-	}
+	view.Code = cmp.Or(codes[view.Status], "server_error")
 	return view.Status, view
 }
 

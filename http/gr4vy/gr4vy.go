@@ -4,6 +4,7 @@ package gr4vy
 
 import (
 	"cmp"
+	"net/http"
 	"strings"
 
 	"github.com/contraledger/contra/domain"
@@ -24,12 +25,12 @@ const (
 
 // Mount adds the API's routes.
 func Mount(router *web.Router) {
-	manners := web.API{
+	api := web.API{
 		Name: vendor, Roots: []string{"/transactions", "/refunds"}, Business: merchants{router.Access}.find, Fail: fail,
 	}
-	lenient := router.Add(manners)
-	manners.Strict = true // only a refund's request forbids unknown fields
-	strict := router.Add(manners)
+	lenient := router.Add(api)
+	api.Strict = true // only a refund's request forbids unknown fields
+	strict := router.Add(api)
 	mountTransactions(lenient, sales.New(router.Writer))
 	mountRefunds(lenient, strict, refunds.New(router.Writer))
 }
@@ -63,6 +64,15 @@ func (m merchants) find(c *web.Call) (domain.ID, error) {
 // merchantOf is the call's merchant account, as the caller named it.
 func merchantOf(c *web.Call) string {
 	return cmp.Or(c.Request().Header.Get(merchantHeader), c.Business.String())
+}
+
+func get(path, summary string) web.Route {
+	return web.Route{Method: http.MethodGet, Path: path, Summary: summary}
+}
+
+// post records something, and answers with status.
+func post(path, summary string, status int) web.Route {
+	return web.Route{Method: http.MethodPost, Path: path, Summary: summary, Status: status, Scope: domain.ScopeRecord}
 }
 
 // scoped gives a handler the transaction in the path, or all transactions on a route that has none.

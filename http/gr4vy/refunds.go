@@ -136,30 +136,23 @@ func viewRefunds(page db.Page, found db.Paged[refunds.ChargeRefund]) refundsView
 
 func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 	const list = transaction + "/refunds"
-	web.Handle(strict, web.Route{
-		Method: http.MethodPost, Path: list, Summary: "Refund a transaction", Status: http.StatusCreated,
-		Scope: domain.ScopeRecord,
-	},
+	web.Handle(strict, post(list, "Refund a transaction", http.StatusCreated),
 		scoped(func(c *web.Call, scope store.ChargeScope, body refundBody) (refundView, error) {
 			refund, err := service.RefundCharge(c.Ctx(), c.Order, scope, body.order())
 			return viewRefund(refund), err
 		}))
-	web.Handle(strict, web.Route{
-		Method: http.MethodPost, Path: list + "/all", Summary: "Refund all that is left of a transaction",
-		Scope:  domain.ScopeRecord,
-		Status: http.StatusCreated,
-	},
+	web.Handle(strict, post(list+"/all", "Refund all that is left of a transaction", http.StatusCreated),
 		scoped(func(c *web.Call, scope store.ChargeScope, body refundAllBody) (refundsView, error) {
 			refund, err := service.RefundCharge(c.Ctx(), c.Order, scope, refundBody{refundAllBody: body}.order())
 			return refundsView{Items: []refundView{viewRefund(refund)}, Limit: maxLimit}, err
 		}))
-	web.Handle(lenient, web.Route{Method: http.MethodGet, Path: list, Summary: "List a transaction's refunds"},
+	web.Handle(lenient, get(list, "List a transaction's refunds"),
 		scoped(func(c *web.Call, scope store.ChargeScope, query refundsQuery) (refundsView, error) {
 			page := db.Page{Limit: cmp.Or(query.Limit, maxLimit), Offset: query.Cursor.offset}
 			found, err := service.ChargeRefunds(c.Ctx(), c.Business, scope, page)
 			return viewRefunds(page, found), err
 		}))
-	get := scoped(func(c *web.Call, scope store.ChargeScope, _ web.None) (refundView, error) {
+	find := scoped(func(c *web.Call, scope store.ChargeScope, _ web.None) (refundView, error) {
 		id, err := c.ID("refund_id", "refund")
 		if err != nil {
 			return refundView{}, err
@@ -167,8 +160,6 @@ func mountRefunds(lenient, strict *web.API, service *refunds.Service) {
 		refund, err := service.ChargeRefund(c.Ctx(), c.Business, scope, id)
 		return viewRefund(refund), err
 	})
-	web.Handle(lenient, web.Route{
-		Method: http.MethodGet, Path: list + "/:refund_id", Summary: "Get a transaction's refund",
-	}, get)
-	web.Handle(lenient, web.Route{Method: http.MethodGet, Path: "/refunds/:refund_id", Summary: "Get a refund"}, get)
+	web.Handle(lenient, get(list+"/:refund_id", "Get a transaction's refund"), find)
+	web.Handle(lenient, get("/refunds/:refund_id", "Get a refund"), find)
 }

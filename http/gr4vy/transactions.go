@@ -73,14 +73,12 @@ type transactionView struct {
 func viewTransaction(c *web.Call, charge sales.ChargeDetail) transactionView {
 	view := transactionView{
 		Type: "transaction", ID: charge.ID, ReconciliationID: reconciliationID(charge.ID),
-		MerchantAccountID: merchantOf(c),
-		Status:            "authorization_succeeded", Intent: "authorize", IntentOutcome: "succeeded",
-		Currency: charge.Currency,
-		Amount:   charge.Amount, AuthorizedAmount: charge.Amount, CapturedAmount: charge.Captured,
-		RefundedAmount: charge.Refunded,
-		TaxAmount:      charge.Tax, ExternalIdentifier: charge.Reference, Metadata: web.TextMapOf(charge.Metadata),
-		CreatedAt: charge.CreatedAt, UpdatedAt: charge.UpdatedAt, AuthorizedAt: charge.CreatedAt,
-		PaymentSource: "ecommerce", GiftCardRedemptions: []struct{}{},
+		MerchantAccountID: merchantOf(c), Status: "authorization_succeeded", Intent: "authorize",
+		IntentOutcome: "succeeded", Currency: charge.Currency, Amount: charge.Amount, AuthorizedAmount: charge.Amount,
+		CapturedAmount: charge.Captured, RefundedAmount: charge.Refunded, TaxAmount: charge.Tax,
+		ExternalIdentifier: charge.Reference, Metadata: web.TextMapOf(charge.Metadata), CreatedAt: charge.CreatedAt,
+		UpdatedAt: charge.UpdatedAt, AuthorizedAt: charge.CreatedAt, PaymentSource: "ecommerce",
+		GiftCardRedemptions: []struct{}{},
 	}
 	if charge.IsImmediate {
 		view.Intent = "capture"
@@ -92,10 +90,7 @@ func viewTransaction(c *web.Call, charge sales.ChargeDetail) transactionView {
 }
 
 func mountTransactions(api *web.API, service *sales.Service) {
-	web.Handle(api, web.Route{
-		Method: http.MethodPost, Path: "/transactions", Summary: "Record a transaction", Status: http.StatusCreated,
-		Scope: domain.ScopeRecord,
-	},
+	web.Handle(api, post("/transactions", "Record a transaction", http.StatusCreated),
 		func(c *web.Call, body transactionBody) (transactionView, error) {
 			if err := c.ForgetIgnored(body); err != nil {
 				return transactionView{}, err
@@ -103,15 +98,12 @@ func mountTransactions(api *web.API, service *sales.Service) {
 			charge, err := service.Authorize(c.Ctx(), c.Order, body.order())
 			return viewTransaction(c, charge), err
 		})
-	web.Handle(api, web.Route{Method: http.MethodGet, Path: transaction, Summary: "Get a transaction"},
+	web.Handle(api, get(transaction, "Get a transaction"),
 		scoped(func(c *web.Call, scope store.ChargeScope, _ web.None) (transactionView, error) {
 			charge, err := service.Charge(c.Ctx(), c.Business, scope)
 			return viewTransaction(c, charge), err
 		}))
-	web.Handle(api, web.Route{
-		Method: http.MethodPost, Path: transaction + "/capture", Summary: "Capture a transaction",
-		Scope: domain.ScopeRecord,
-	},
+	web.Handle(api, post(transaction+"/capture", "Capture a transaction", http.StatusOK),
 		scoped(func(c *web.Call, scope store.ChargeScope, body captureBody) (transactionView, error) {
 			if err := c.ForgetIgnored(body); err != nil {
 				return transactionView{}, err

@@ -2,7 +2,6 @@ package marqeta
 
 import (
 	"cmp"
-	"net/http"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -140,9 +139,7 @@ func (r routes) mountAccounts() {
 			}
 			return r.credit.Open(c.Ctx(), c.Order, account)
 		})
-	serve(r, web.Route{
-		Method: http.MethodPut, Path: accountPath, Summary: "Change a holder's name or address", Scope: domain.ScopePay,
-	}, Weight{}.view,
+	serve(r, put(accountPath, "Change a holder's name or address"), Weight{}.view,
 		func(c *web.Call, body holderBody) (credit.AccountDetail, error) {
 			return r.credit.ChangeHolder(c.Ctx(), c.Order, accountOf(c), trade.PayeeChange{
 				Name: body.Name.Pointer(), Address: (*domain.MailingAddress)(body.MailingAddress.Pointer()),

@@ -62,9 +62,8 @@ func viewAdjustment(a credit.AdjustmentDetail) adjustmentView {
 		Token: domain.Token(a.ID, a.ExternalID), AccountToken: a.AccountToken,
 		Type:   cmp.Or(adjustmentTypes[a.Movement], "GENERAL"),
 		Amount: dollars(a.Amount), CurrencyCode: a.Currency, Description: cmp.Or(a.Description, "Adjustment"),
-		Reason:        cmp.Or(a.Reason, "OTHER"),
-		FundingSource: cmp.Or(a.FundingSource, "PROGRAM_FUNDING"), Note: a.Note, DisputeID: a.DisputeID,
-		CreatedTime: millis(a.CreatedAt),
+		Reason: cmp.Or(a.Reason, "OTHER"), FundingSource: cmp.Or(a.FundingSource, "PROGRAM_FUNDING"), Note: a.Note,
+		DisputeID: a.DisputeID, CreatedTime: millis(a.CreatedAt),
 	}
 	if !a.ActivityID.IsZero() {
 		view.OriginalToken = a.Original.EntryToken()

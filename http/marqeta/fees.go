@@ -121,9 +121,8 @@ func viewFeeRefund(r credit.FeeRefund) feeRefundView {
 	}
 	view := feeRefundView{
 		FeeRefundItemView: item, OriginalToken: r.Original.EntryToken(), State: "COMPLETION",
-		AccountToken: r.AccountToken,
-		UserToken:    r.Account.UserToken, BusinessToken: r.Account.BusinessToken, Fees: []FeeRefundItemView{item},
-		CreatedTime: millis(r.CreatedAt),
+		AccountToken: r.AccountToken, UserToken: r.Account.UserToken, BusinessToken: r.Account.BusinessToken,
+		Fees: []FeeRefundItemView{item}, CreatedTime: millis(r.CreatedAt),
 	}
 	view.Token = r.ID.String()
 	return view

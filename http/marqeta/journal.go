@@ -91,9 +91,8 @@ func viewEntry(e credit.HolderEntry, expanded bool) journalEntryView {
 	view := journalEntryView{
 		Token: domain.Token(e.ID, e.ExternalID), ID: fmt.Sprintf("%08d", e.Number%ids), AccountToken: e.Account.Token(),
 		UserToken: holderOf(e.Account), Group: class.group, Type: class.kind, Status: "POSTED",
-		Amount:       dollars(e.Amount),
-		CurrencyCode: e.Currency, Memo: e.Memo, ImpactTime: millis(e.EntryAt), RequestTime: millis(e.EntryAt),
-		CreatedTime: millis(e.CreatedAt),
+		Amount: dollars(e.Amount), CurrencyCode: e.Currency, Memo: e.Memo, ImpactTime: millis(e.EntryAt),
+		RequestTime: millis(e.EntryAt), CreatedTime: millis(e.CreatedAt),
 	}
 	view.RelatedToken, view.RootToken = chainOf(e)
 	var detail any

@@ -46,6 +46,11 @@ func create(path, summary string) web.Route {
 	}
 }
 
+// put changes where a holder is paid.
+func put(path, summary string) web.Route {
+	return web.Route{Method: http.MethodPut, Path: path, Summary: summary, Scope: domain.ScopePay}
+}
+
 // serve adds a route whose answer is a view of what its use case returns.
 func serve[In, Found, View any](
 	r routes, route web.Route, view func(Found) View, handler func(*web.Call, In) (Found, error),

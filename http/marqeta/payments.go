@@ -87,11 +87,10 @@ type paymentTransitionView struct {
 func viewPayment(p credit.HolderPaymentDetail) paymentView {
 	view := paymentView{
 		Token: domain.Token(p.ID, p.ExternalID), AccountToken: p.AccountToken, Method: p.Method,
-		SourceToken: p.SourceToken,
-		Amount:      dollars(p.Amount), CurrencyCode: p.Currency, Description: p.Description, Metadata: p.Metadata,
-		Status: paymentStatusOf(p.Status), HoldDays: p.HoldDays, HoldEndTime: millis(p.HoldEndsAt), OnHold: p.OnHold,
-		IsManuallyReleased: !p.HoldReleasedAt.IsZero(), CreatedTime: millis(p.CreatedAt),
-		UpdatedTime: millis(p.UpdatedAt),
+		SourceToken: p.SourceToken, Amount: dollars(p.Amount), CurrencyCode: p.Currency, Description: p.Description,
+		Metadata: p.Metadata, Status: paymentStatusOf(p.Status), HoldDays: p.HoldDays,
+		HoldEndTime: millis(p.HoldEndsAt), OnHold: p.OnHold, IsManuallyReleased: !p.HoldReleasedAt.IsZero(),
+		CreatedTime: millis(p.CreatedAt), UpdatedTime: millis(p.UpdatedAt),
 		Transitions: web.Map(p.Transitions, func(transition trade.Transition) paymentTransitionView {
 			return viewPaymentTransition(credit.MovedPayment{Payment: p, Transition: transition})
 		}),
@@ -152,10 +151,9 @@ func (r routes) mountPayments() {
 					RefundOrigin: trade.FromMarqeta, RefundRequestedAt: body.RefundDetails.RequestedAt,
 				})
 		})
-	serve(r, web.Route{
-		Method: http.MethodPost, Path: one + "/releasehold", Summary: "End a payment's hold days early",
-		Scope: domain.ScopeRecord,
-	}, viewPayment,
+	release := create(one+"/releasehold", "End a payment's hold days early")
+	release.Status = http.StatusOK
+	serve(r, release, viewPayment,
 		func(c *web.Call, _ web.None) (credit.HolderPaymentDetail, error) {
 			return r.credit.ReleasePayment(c.Ctx(), c.Order, accountOf(c), c.Text("payment_token"))
 		})

@@ -48,8 +48,7 @@ type balanceRefundBody struct {
 func (b balanceRefundBody) order() (trade.BalanceRefundOrder, error) {
 	order, err := refundBody{
 		Named: b.Named, Method: b.Method, Type: trade.BalanceRefund, Amount: b.Amount, Description: b.Description,
-		RequestedAt: b.RequestedAt,
-		HandWritten: b.HandWritten,
+		RequestedAt: b.RequestedAt, HandWritten: b.HandWritten,
 	}.order()
 	if b.Method == trade.MethodCheck {
 		order.Status = trade.Completed

@@ -1,7 +1,6 @@
 package marqeta
 
 import (
-	"net/http"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -107,10 +106,7 @@ func (r routes) mountSources() {
 		func(c *web.Call, _ web.None) (store.HolderSource, error) {
 			return r.credit.Source(c.Ctx(), c.Business, c.Text("token"))
 		})
-	serve(r, web.Route{
-		Method: http.MethodPut, Path: path + "/:token", Summary: "Activate or retire a payment source",
-		Scope: domain.ScopePay,
-	}, viewSource,
+	serve(r, put(path+"/:token", "Activate or retire a payment source"), viewSource,
 		func(c *web.Call, body sourceStatusBody) (store.HolderSource, error) {
 			return r.credit.SetSourceStatus(c.Ctx(), c.Order, c.Text("token"), body.Status)
 		})

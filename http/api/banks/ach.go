@@ -9,7 +9,6 @@ import (
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/bank"
-	"github.com/contraledger/contra/ledger/db"
 )
 
 type achFileBody struct {
@@ -56,8 +55,7 @@ type achEntryView struct {
 func viewACHFile(f banking.PaymentFile) achFileView {
 	return achFileView{
 		Type: "Ach_File", ID: f.ID, ExternalID: web.OrNull(f.ExternalID), BankAccountID: f.BankAccountID,
-		Status:          statusOfFile(f),
-		ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate,
+		Status: statusOfFile(f), ReferenceNumber: web.OrNull(f.ReferenceNumber), EffectiveDate: f.EffectiveDate,
 		PaymentCount: f.Payments, Total: f.Total,
 		Batches:   web.Map(f.Batches, func(b banking.ACHBatch) achBatchView { return achBatchView(b) }),
 		LeftOut:   viewLeftOut(f),
@@ -122,11 +120,7 @@ func mountACH(s rest.Section, service *bank.Service) {
 			return service.ImportReturns(c.Ctx(), c.Order, cmp.Or(in.FileName, name), data)
 		})
 	rest.List(s.Get(returns, "List the imported files of returns"), viewACHReturns,
-		func(c *web.Call, _ rest.Paging, page db.Page) (db.Paged[banking.ACHReturns], error) {
-			return service.ReturnFiles(c.Ctx(), c.Business, page)
-		})
+		rest.Unfiltered(service.ReturnFiles))
 	rest.Serve(s.Get(returns+"/:id", "Get what came of a file of returns"), viewACHReturns,
-		rest.WithID("file of ACH returns", func(c *web.Call, id domain.ID, _ web.None) (banking.ACHReturns, error) {
-			return service.Returns(c.Ctx(), c.Business, id)
-		}))
+		rest.GetByID("file of ACH returns", service.Returns))
 }

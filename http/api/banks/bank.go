@@ -85,8 +85,7 @@ type bankAccountView struct {
 func viewBankAccount(a bank.AccountDetail) bankAccountView {
 	return bankAccountView{
 		Type: "Bank_Account", ID: a.ID, ExternalID: web.OrNull(a.ExternalID), Name: a.Name, Currency: a.Currency,
-		AccountSuffix:   web.OrNull(a.Suffix),
-		PositivePay:     positivePayView(a.PositivePay.WithDefaults()),
+		AccountSuffix: web.OrNull(a.Suffix), PositivePay: positivePayView(a.PositivePay.WithDefaults()),
 		LedgerAccountID: a.ID, Originator: (*originatorView)(a.Originator), CreatedAt: a.CreatedAt,
 		UpdatedAt: a.UpdatedAt, OpeningBalance: a.Opening.Amount, OpeningDate: web.OrNull(a.Opening.Date),
 	}
@@ -143,13 +142,9 @@ func mountBankAccounts(s rest.Section, service *bank.Service) {
 			})
 		})
 	rest.Serve(s.Get(bankAccounts, "List the bank accounts"), rest.Each(viewBankAccount),
-		func(c *web.Call, _ web.None) ([]bank.AccountDetail, error) {
-			return service.AccountDetails(c.Ctx(), c.Business)
-		})
+		rest.Get(service.AccountDetails))
 	rest.Serve(s.Get(bankAccounts+"/:id", "Get a bank account"), viewBankAccount,
-		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, _ web.None) (bank.AccountDetail, error) {
-			return service.AccountDetail(c.Ctx(), c.Business, id)
-		}))
+		rest.GetByID(aBankAccount, service.AccountDetail))
 	rest.Serve(s.Get(bankAccounts+"/:id/position", "See whether a bank account is reconciled on a day"), ViewPosition,
 		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in positionQuery) (store.BankPosition, error) {
 			return service.Position(c.Ctx(), c.Business, id, in.Date)

@@ -158,7 +158,7 @@ func mountBankRules(s rest.Section, service *bank.Service) {
 			return service.AddRule(c.Ctx(), c.Order, in.rule(), in.Account.Ref())
 		})
 	rest.Serve(s.Get(rules, "List the bank rules, in the order in which they are tried"), rest.Each(viewBankRule),
-		func(c *web.Call, _ web.None) ([]bank.RuleDetail, error) { return service.Rules(c.Ctx(), c.Business) })
+		rest.Get(service.Rules))
 	rest.Serve(s.Get(rules+"/:id", "Get a bank rule"), viewBankRule, rest.GetByID(aRule, service.Rule))
 	rest.Serve(s.Patch(rules+"/:id", "Change a bank rule"), viewBankRule,
 		rest.WithID(aRule, func(c *web.Call, id domain.ID, in bankRulePatch) (bank.RuleDetail, error) {

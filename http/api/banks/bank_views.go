@@ -41,9 +41,8 @@ var matchTypes = map[banking.ItemKind]string{
 func viewOpenItem(d store.ItemDetail) openItemView {
 	return openItemView{
 		Type: cmp.Or(matchTypes[d.Kind], "Journal_Entry_Match"), ID: d.ID, Kind: d.Kind, Amount: d.Amount.Abs(),
-		Direction: bankDirection(d.Amount),
-		Currency:  d.Currency, Date: d.Date, Reference: d.Reference(), Description: web.OrNull(d.Memo),
-		PartyName: web.OrNull(d.PartyName), Processor: web.OrNull(d.Processor),
+		Direction: bankDirection(d.Amount), Currency: d.Currency, Date: d.Date, Reference: d.Reference(),
+		Description: web.OrNull(d.Memo), PartyName: web.OrNull(d.PartyName), Processor: web.OrNull(d.Processor),
 		AccountID: d.AccountID, SourceKind: d.SourceKind, SourceID: d.SourceID,
 		PaymentID: web.OrNull(d.RefundPaymentID()), EntryID: web.OrNull(d.EntryID),
 	}
@@ -129,10 +128,8 @@ func viewBankTransaction(l bank.LineDetail) bankTransactionView {
 	view := bankTransactionView{
 		Type: "Bank_Transaction", ID: l.ID, BankAccountID: l.BankAccountID, StatementID: l.ImportID, Source: "CUSTOM",
 		SourceID: web.OrNull(l.OwnID()), Date: l.Date, Direction: bankDirection(l.Amount), Amount: l.Amount.Abs(),
-		Currency:  l.Currency,
-		Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description),
-		Counterparty: web.OrNull(l.Counterparty),
-		Status:       l.Status, Categorized: categorizations[l.Status],
+		Currency: l.Currency, Reference: web.OrNull(l.Reference), Description: web.OrNull(l.Description),
+		Counterparty: web.OrNull(l.Counterparty), Status: l.Status, Categorized: categorizations[l.Status],
 		Suggestions: web.Map(l.Suggested, func(s bank.SuggestionDetail) suggestionView {
 			return suggestionView{s.ID, viewOpenItem(s.Item), s.Difference, web.Map(s.Reasons, viewReason)}
 		}),
@@ -165,8 +162,8 @@ func viewMatch(m bank.MatchDetail) matchView {
 		view.BankRule = &bankRuleNameView{m.BankRuleID, m.BankRuleName}
 	}
 	if m.Difference != 0 && !m.IsPart() {
-		view.Adjustment = &differenceView{m.Difference, rest.ViewAccount(m.Chart.Account(m.AccountID)),
-			web.OrNull(m.Memo)}
+		account := rest.ViewAccount(m.Chart.Account(m.AccountID))
+		view.Adjustment = &differenceView{m.Difference, account, web.OrNull(m.Memo)}
 	}
 	return view
 }

@@ -2,6 +2,7 @@ package banks
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
@@ -133,14 +134,10 @@ func mountMatching(s rest.Section, service *bank.Service) {
 			}, page)
 		})
 	rest.Serve(s.Get(transactions+"/:id", "Get a bank transaction"), viewBankTransaction,
-		rest.WithID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
-			return service.Line(c.Ctx(), c.Business, id)
-		}))
+		rest.GetByID(aTransaction, service.Line))
 	rest.Serve(s.Get(rest.Book+"/matches/:id/bank-transaction",
 		"Get the bank transaction of a match, such as a refund payment's"), viewBankTransaction,
-		rest.WithID("match", func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
-			return service.LineOfMatch(c.Ctx(), c.Business, id)
-		}))
+		rest.GetByID("match", service.LineOfMatch))
 	rest.List(s.Get(rest.Book+"/open-items", "List what has not been seen at the bank yet"), viewOpenItem,
 		func(c *web.Call, in openItemQuery, page db.Page) (none db.Paged[store.ItemDetail], _ error) {
 			dates, err := web.Dates(in.StartDate, in.EndDate)
@@ -153,8 +150,9 @@ func mountMatching(s rest.Section, service *bank.Service) {
 				Search: in.Search,
 			}, page)
 		})
-	rest.Serve(s.Post(bankAccounts+"/:id/reconcile", "Match a bank account's lines, apply the bank rules, and suggest").
-		Rehearsable(), viewReconciled,
+	reconcile := s.Post(bankAccounts+"/:id/reconcile",
+		"Match a bank account's lines, apply the bank rules, and suggest")
+	rest.Serve(reconcile.Rehearsable(), viewReconciled,
 		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in reconcileBody) (bank.Reconciliation, error) {
 			if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 				return bank.Reconciliation{}, err
@@ -174,11 +172,11 @@ func mountMatching(s rest.Section, service *bank.Service) {
 	rest.Serve(s.Post(transactions+"/bulk-match", "Confirm many suggestions, or none").Rehearsable(),
 		rest.Each(viewDecided),
 		func(c *web.Call, in bulkMatchBody) ([]bank.LineDetail, error) {
-			decided,
-				err := service.DecideAll(c.Ctx(), c.Order, web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
+			decisions := web.Map(in.Pairs, func(pair matchPairBody) bank.Decision {
 				return bank.Decision{LineID: pair.TransactionID, SuggestionID: pair.SuggestionID}
-			}))
-			if refusal := domain.AsRefusal(err); refusal != nil && refusal.Field != "" && refusal.Field[0] == '[' {
+			})
+			decided, err := service.DecideAll(c.Ctx(), c.Order, decisions)
+			if refusal := domain.AsRefusal(err); refusal != nil && strings.HasPrefix(refusal.Field, "[") {
 				err = domain.Within("match_pairs", err)
 			}
 			return decided, err
@@ -189,8 +187,6 @@ func mountMatching(s rest.Section, service *bank.Service) {
 			return service.Decide(c.Ctx(), c.Order, bank.Decision{LineID: id, Account: in.Account.Ref(), Memo: in.Memo})
 		}))
 	rest.Serve(s.Delete(transactions+"/:id/match", "Undo a line's match or booking").Rehearsable(), viewBankTransaction,
-		rest.WithID(aTransaction, func(c *web.Call, id domain.ID, _ web.None) (bank.LineDetail, error) {
-			return service.Undo(c.Ctx(), c.Order, id)
-		}))
+		rest.ActByID(aTransaction, service.Undo))
 	mountBankRules(s, service)
 }

@@ -59,11 +59,10 @@ type paymentSourceView struct {
 func viewPaymentSource(s trade.PaymentSource) paymentSourceView {
 	return paymentSourceView{
 		Type: "Payment_Source", ID: s.ID, ExternalID: web.OrNull(s.ExternalID), PartyID: s.PartyID, Name: s.Name,
-		RoutingNumber: s.RoutingNumber,
-		AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner),
-		BankName: web.OrNull(s.BankName), Status: s.Status,
-		ReturnCode: web.OrNull(s.ReturnCode), CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt,
-		MailingAddress: web.AddressIfAny(s.MailingAddress), ClearanceView: rest.ViewClearance(s.Clearance),
+		RoutingNumber: s.RoutingNumber, AccountSuffix: s.Suffix, SourceType: s.Type, Owner: web.OrNull(s.Owner),
+		BankName: web.OrNull(s.BankName), Status: s.Status, ReturnCode: web.OrNull(s.ReturnCode),
+		CreatedAt: s.CreatedAt, UpdatedAt: s.UpdatedAt, MailingAddress: web.AddressIfAny(s.MailingAddress),
+		ClearanceView: rest.ViewClearance(s.Clearance),
 	}
 }
 
@@ -87,8 +86,8 @@ func viewSourceChange(c banking.SourceChange) sourceChangeView {
 }
 
 func mountPaymentSources(s rest.Section, service *bank.Service) {
-	const ofCustomer, source, aSource = rest.Book + "/customers/:id/payment-sources", rest.Book +
-		"/payment-sources/:id", "payment source"
+	const ofCustomer = rest.Book + "/customers/:id/payment-sources"
+	const source, aSource = rest.Book + "/payment-sources/:id", "payment source"
 	rest.Serve(s.Create(ofCustomer, "Add a customer's bank account"), viewPaymentSource,
 		rest.WithID("customer", func(c *web.Call, id domain.ID, in paymentSourceBody) (trade.PaymentSource, error) {
 			return service.AddSource(c.Ctx(), c.Order, trade.PaymentSource{
@@ -99,18 +98,10 @@ func mountPaymentSources(s rest.Section, service *bank.Service) {
 			}, in.AccountNumber)
 		}))
 	rest.Serve(s.Get(ofCustomer, "List a customer's bank accounts and addresses"), rest.Each(viewPaymentSource),
-		rest.WithID("customer", func(c *web.Call, id domain.ID, _ web.None) ([]trade.PaymentSource, error) {
-			return service.Sources(c.Ctx(), c.Business, id)
-		}))
-	rest.Serve(s.Get(source, "Get a payment source"), viewPaymentSource,
-		rest.WithID(aSource, func(c *web.Call, id domain.ID, _ web.None) (trade.PaymentSource, error) {
-			return service.Source(c.Ctx(), c.Business, id)
-		}))
+		rest.GetByID("customer", service.Sources))
+	rest.Serve(s.Get(source, "Get a payment source"), viewPaymentSource, rest.GetByID(aSource, service.Source))
 	rest.Serve(s.Get(source+"/changes", "List the details that notices of change replaced"),
-		rest.Each(viewSourceChange),
-		rest.WithID(aSource, func(c *web.Call, id domain.ID, _ web.None) ([]banking.SourceChange, error) {
-			return service.SourceChanges(c.Ctx(), c.Business, id)
-		}))
+		rest.Each(viewSourceChange), rest.GetByID(aSource, service.SourceChanges))
 	rest.Serve(s.Patch(source, "Activate or retire a payment source, or correct its owner"), viewPaymentSource,
 		rest.WithID(aSource, func(c *web.Call, id domain.ID, in paymentSourcePatch) (trade.PaymentSource, error) {
 			return service.ChangeSource(c.Ctx(), c.Order, id, bank.SourceEdit(in))

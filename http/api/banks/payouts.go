@@ -11,7 +11,6 @@ import (
 	"github.com/contraledger/contra/ledger/bank"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
-	"github.com/contraledger/contra/ledger/writer"
 )
 
 // RefundPayoutView is a payout as a refund shows it.
@@ -130,9 +129,8 @@ func viewPayout(p bank.PayoutDetail) payoutView {
 		Amount: p.Amount, Fee: p.Fee,
 		AdditionalRefunds: p.AdditionalRefunds, Processor: web.OrNull(p.Processor), Currency: p.Currency,
 		CompletedAt: p.CompletedAt, Date: p.Date,
-		Account: rest.ViewAccount(p.Chart.Account(p.AccountID)), Payments: []payoutItemView{},
-		Refunds:    []payoutItemView{},
-		OtherItems: []payoutItemView{},
+		Account:  rest.ViewAccount(p.Chart.Account(p.AccountID)),
+		Payments: []payoutItemView{}, Refunds: []payoutItemView{}, OtherItems: []payoutItemView{},
 		Others: web.Map(p.Others, func(o banking.PayoutTransaction) payoutOtherView {
 			return payoutOtherView{
 				web.OrNull(o.ExternalID), rest.ViewAccount(p.Chart.Account(o.AccountID)), bankDirection(o.Amount),
@@ -179,10 +177,7 @@ func mountPayouts(s rest.Section, service *bank.Service) {
 	})
 	rest.Serve(many, rest.Each(viewPayout),
 		func(c *web.Call, in []web.BulkItem[payoutBody]) ([]bank.PayoutDetail, error) {
-			return service.PayOutAll(c.Ctx(), c.Order,
-				web.Map(in, func(item web.BulkItem[payoutBody]) writer.Item[banking.PayoutOrder] {
-					return writer.Item[banking.PayoutOrder]{Order: item.Value.order(), Fingerprint: item.Fingerprint}
-				}))
+			return service.PayOutAll(c.Ctx(), c.Order, rest.BulkOrders(in, payoutBody.order))
 		})
 	rest.List(s.Get(payouts, "List payouts"), viewPayout,
 		func(c *web.Call, in payoutQuery, page db.Page) (none db.Paged[bank.PayoutDetail], _ error) {
@@ -194,12 +189,7 @@ func mountPayouts(s rest.Section, service *bank.Service) {
 				ExternalID: in.ExternalID, Processor: in.Processor, Completed: completed, Voided: in.Voided,
 			}, page)
 		})
-	rest.Serve(s.Get(payouts+"/:id", "Get a payout"), viewPayout,
-		rest.WithID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
-			return service.Payout(c.Ctx(), c.Business, id)
-		}))
+	rest.Serve(s.Get(payouts+"/:id", "Get a payout"), viewPayout, rest.GetByID("payout", service.Payout))
 	rest.Serve(s.Post(payouts+"/:id/void", "Void a payout that is not matched").Rehearsable(), viewPayout,
-		rest.WithID("payout", func(c *web.Call, id domain.ID, _ web.None) (bank.PayoutDetail, error) {
-			return service.VoidPayout(c.Ctx(), c.Order, id)
-		}))
+		rest.ActByID("payout", service.VoidPayout))
 }

@@ -65,9 +65,9 @@ func mountRestore(s rest.Section, service *bank.Service) {
 		func(c *web.Call, _ web.None) (bank.Restore, error) {
 			return service.Restore(c.Ctx(), c.Business, bank.MaxAlreadySent)
 		})
-	rest.Serve(s.Create(rest.Book+"/ledger/confirm-restore",
-		"Say which payments had been sent before a restore").ForAdmin(),
-		viewRestoreConfirmation, func(c *web.Call, in confirmRestoreBody) (domain.RestoreConfirmation, error) {
+	confirm := s.Create(rest.Book+"/ledger/confirm-restore", "Say which payments had been sent before a restore")
+	rest.Serve(confirm.ForAdmin(), viewRestoreConfirmation,
+		func(c *web.Call, in confirmRestoreBody) (domain.RestoreConfirmation, error) {
 			return service.ConfirmRestore(c.Ctx(), c.Order, in.AlreadySent)
 		})
 }

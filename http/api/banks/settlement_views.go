@@ -87,8 +87,9 @@ type unsettledView struct {
 }
 
 func viewUnsettled(u settlements.Unsettled) unsettledView {
-	return unsettledView{u.Kind, u.PaymentID, u.Reference, u.Date, u.Money.Currency, u.Money.Amount,
-		web.OrNull(u.BookedRow)}
+	return unsettledView{
+		u.Kind, u.PaymentID, u.Reference, u.Date, u.Money.Currency, u.Money.Amount, web.OrNull(u.BookedRow),
+	}
 }
 
 func viewReport(r settlements.Report) settlementReportView {

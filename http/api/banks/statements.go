@@ -2,6 +2,7 @@ package banks
 
 import (
 	"cmp"
+	"context"
 	"strings"
 	"time"
 
@@ -46,19 +47,16 @@ type statementQuery struct {
 
 func (q statementQuery) upload(name string, data []byte) bank.Upload {
 	return bank.Upload{
-		Name: cmp.Or(q.FileName, name), Data: data, Account: q.Account, Closing: bank.Closing{
-			ClosingBalance: q.ClosingBalance, ClosingDate: q.ClosingDate,
-		},
+		Name: cmp.Or(q.FileName, name), Data: data, Account: q.Account,
+		Closing: bank.Closing{ClosingBalance: q.ClosingBalance, ClosingDate: q.ClosingDate},
 		Layout: statement.Layout{
 			Settings:      q.Settings(),
 			PositiveIsOut: q.PositiveIsOut, Meanings: q.Meanings,
 			Columns: statement.Columns{
 				Date: q.Date, Amount: q.Amount, Debit: q.Debit, Credit: q.Credit, Direction: q.Direction,
-				Balance:  q.Balance,
-				Currency: q.Currency, Account: q.OwnAccount, Status: q.Status, Reference: q.Reference,
-				ChequeNumber: q.ChequeNumber,
-				EndToEndID:   q.EndToEndID, BankID: q.BankID, Counterparty: q.Counterparty, Description: q.Description,
-				Fee: q.Fee,
+				Balance: q.Balance, Currency: q.Currency, Account: q.OwnAccount, Status: q.Status,
+				Reference: q.Reference, ChequeNumber: q.ChequeNumber, EndToEndID: q.EndToEndID, BankID: q.BankID,
+				Counterparty: q.Counterparty, Description: q.Description, Fee: q.Fee,
 			},
 		},
 	}
@@ -117,12 +115,12 @@ func (l feedLineBody) Check() error {
 }
 
 func (f feedBody) lines(account banking.BankAccount) ([]banking.BankTransaction, bank.Closing, error) {
-	lines, last := make([]banking.BankTransaction, len(f.Transactions)), f.Transactions[0]
+	lines := make([]banking.BankTransaction, len(f.Transactions))
+	last := f.Transactions[0]
 	for i, given := range f.Transactions {
 		if cmp.Or(given.CurrencyCode, account.Currency) != account.Currency {
-			return nil, bank.Closing{}, domain.Refuse(domain.CodeMixedCurrency, "the bank account is in %s",
-				account.Currency).
-				On(domain.Item("transactions", i) + ".currency_code")
+			refusal := domain.Refuse(domain.CodeMixedCurrency, "the bank account is in %s", account.Currency)
+			return nil, bank.Closing{}, refusal.On(domain.Item("transactions", i) + ".currency_code")
 		}
 		lines[i] = banking.BankTransaction{
 			ExternalID: given.ExternalID, Date: domain.Date(given.Date), Amount: given.Amount, SourceLine: i + 1,
@@ -227,7 +225,6 @@ type forceBody struct {
 
 func mountStatements(s rest.Section, service *bank.Service) {
 	const statements, aStatement = rest.Book + "/bank-statements/:id", "statement"
-	asIs := func(view statementView) statementView { return view }
 	withSkipped := func(c *web.Call, imported banking.BankImport, err error) (statementView, error) {
 		view := viewStatement(imported)
 		if err != nil || imported.Skipped == 0 || c.Order.DryRun {
@@ -237,9 +234,8 @@ func mountStatements(s rest.Section, service *bank.Service) {
 		view.SkippedLines = web.Map(skipped.Items, viewSkippedLine)
 		return view, err
 	}
-	rest.Serve(s.Create(bankAccounts+"/:id/statements",
-		"Import a statement file, or with dry_run preview it").TakingFile(),
-		asIs,
+	file := s.Create(bankAccounts+"/:id/statements", "Import a statement file, or with dry_run preview it")
+	rest.Serve(file.TakingFile(), rest.AsIs,
 		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in statementQuery) (statementView, error) {
 			name, data, err := rest.ReadUpload(c)
 			if err != nil {
@@ -256,7 +252,7 @@ func mountStatements(s rest.Section, service *bank.Service) {
 		}))
 	feed := s.Create(bankAccounts+"/:id/transactions", "Import bank transactions as JSON")
 	feed.MaxBody = 16 << 20
-	rest.Serve(feed, asIs,
+	rest.Serve(feed, rest.AsIs,
 		rest.WithID(aBankAccount, func(c *web.Call, id domain.ID, in feedBody) (statementView, error) {
 			account, err := service.Account(c.Ctx(), c.Business, id)
 			if err != nil {
@@ -270,32 +266,27 @@ func mountStatements(s rest.Section, service *bank.Service) {
 			return withSkipped(c, imported, err)
 		}))
 	rest.List(s.Get(bankAccounts+"/:id/statements", "List a bank account's imports"), viewStatement,
-		pagedWithID(aBankAccount, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.BankImport], error) {
-			return service.Statements(c.Ctx(), c.Business, id, page)
-		}))
-	rest.Serve(s.Get(statements, "Get an import"), viewStatement,
-		rest.WithID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
-			return service.Statement(c.Ctx(), c.Business, id)
-		}))
+		listByID(aBankAccount, service.Statements))
+	rest.Serve(s.Get(statements, "Get an import"), viewStatement, rest.GetByID(aStatement, service.Statement))
 	rest.Serve(s.Delete(statements, "Withdraw an import whose lines are unmatched"), viewStatement,
-		rest.WithID(aStatement, func(c *web.Call, id domain.ID, _ web.None) (banking.BankImport, error) {
-			return service.Withdraw(c.Ctx(), c.Order, id)
-		}))
+		rest.ActByID(aStatement, service.Withdraw))
 	rest.List(s.Get(statements+"/skipped", "List the lines that an import skipped as repeats"), viewSkippedLine,
-		pagedWithID(aStatement, func(c *web.Call, id domain.ID, page db.Page) (db.Paged[banking.SkippedLine], error) {
-			return service.Skipped(c.Ctx(), c.Business, id, page)
-		}))
+		listByID(aStatement, service.Skipped))
 	rest.Serve(s.Post(statements+"/force", "Force skipped lines in as new ones"), viewStatement,
 		rest.WithID(aStatement, func(c *web.Call, id domain.ID, in forceBody) (banking.BankImport, error) {
 			return service.Force(c.Ctx(), c.Order, id, in.SkippedIDs)
 		}))
 }
 
-// pagedWithID is withID for a list that has no filters.
-func pagedWithID[T any](
-	what string, handler func(*web.Call, domain.ID, db.Page) (T, error),
+// listByID is the handler of a use case that lists the parts of one document.
+func listByID[T any](
+	what string, find func(ctx context.Context, business, id domain.ID, page db.Page) (T, error),
 ) func(*web.Call, rest.Paging, db.Page) (T, error) {
-	return func(c *web.Call, _ rest.Paging, page db.Page) (T, error) {
-		return rest.WithID(what, handler)(c, page)
+	return func(c *web.Call, _ rest.Paging, page db.Page) (none T, _ error) {
+		id, err := c.ID("id", what)
+		if err != nil {
+			return none, err
+		}
+		return find(c.Ctx(), c.Business, id, page)
 	}
 }

@@ -37,12 +37,11 @@ func ViewCustomer(c trade.Customer) CustomerView {
 	}
 	return CustomerView{
 		Type: "CustomerData", ID: c.ID, ExternalID: web.OrNull(c.ExternalID),
-		IndividualName: web.OrNull(c.IndividualName),
-		CompanyName:    web.OrNull(c.CompanyName), Email: web.OrNull(c.Email), MobilePhone: web.OrNull(c.MobilePhone),
-		OfficePhone: web.OrNull(c.OfficePhone), Address: web.OrNull(c.Address),
-		Notes: web.OrNull(c.Memo), Status: status,
-		Name: web.OrNull(c.PayeeName), MailingAddress: web.AddressIfAny(c.MailingAddress),
-		CreatedAt: c.CreatedAt, UpdatedAt: c.UpdatedAt, NotesView: ViewNotes(c.Identity, c.Notes),
+		IndividualName: web.OrNull(c.IndividualName), CompanyName: web.OrNull(c.CompanyName),
+		Email: web.OrNull(c.Email), MobilePhone: web.OrNull(c.MobilePhone), OfficePhone: web.OrNull(c.OfficePhone),
+		Address: web.OrNull(c.Address), Notes: web.OrNull(c.Memo), Status: status, Name: web.OrNull(c.PayeeName),
+		MailingAddress: web.AddressIfAny(c.MailingAddress), CreatedAt: c.CreatedAt, UpdatedAt: c.UpdatedAt,
+		NotesView: ViewNotes(c.Identity, c.Notes),
 	}
 }
 

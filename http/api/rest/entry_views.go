@@ -90,11 +90,9 @@ func titleCase(name string) string {
 func ViewEntry(e store.EntryDetail) EntryView {
 	return EntryView{
 		Type: "Ledger_Entry", ID: e.ID, EntryID: e.ID, BusinessID: e.BusinessID, LedgerID: e.BusinessID,
-		ExternalID:  web.OrNull(e.ExternalID),
-		EntryNumber: e.Number, EntryType: e.Type, Currency: e.Currency, Date: e.Date, EntryAt: e.EntryAt,
-		CreatedAt: e.CreatedAt,
-		CreatedBy: web.OrNull(e.CreatedBy), Agent: web.OrNull(e.KeyID), Customer: ViewCustomerIfAny(e.Customer),
-		Source:     ViewSource(e.Entry),
+		ExternalID: web.OrNull(e.ExternalID), EntryNumber: e.Number, EntryType: e.Type, Currency: e.Currency,
+		Date: e.Date, EntryAt: e.EntryAt, CreatedAt: e.CreatedAt, CreatedBy: web.OrNull(e.CreatedBy),
+		Agent: web.OrNull(e.KeyID), Customer: ViewCustomerIfAny(e.Customer), Source: ViewSource(e.Entry),
 		ReversalID: web.OrNull(e.ReversedByID), ReversalOfID: web.OrNull(e.ReversalOfID), Hash: e.Hash.String(),
 		LineItems: web.Map(e.Lines, func(line domain.Line) EntryLineView {
 			return ViewEntryLine(e.Entry, line, e.Chart)

@@ -36,7 +36,7 @@ func (n NotesBody) AsNotes() domain.Notes {
 	}
 }
 
-// NotesPatch is notesBody in an edit.
+// NotesPatch is NotesBody in an edit.
 type NotesPatch struct {
 	Tags            web.Patch[[]TagBody]   `json:"tags" check:"max=50"`
 	Memo            web.Patch[string]      `json:"memo" check:"max=2000"`
@@ -97,9 +97,8 @@ func ViewTags(owner domain.Identity, tags domain.Tags) []TagView {
 		}
 		return TagView{
 			ID: owner.ID.Derive(definition.String()), Key: tag.Key, Value: tag.Value, DimensionID: dimension,
-			DefinitionID:         definition,
-			DimensionDisplayName: web.OrNull(tag.DimensionName), ValueDisplayName: web.OrNull(tag.ValueName),
-			CreatedAt: tag.CreatedAt, UpdatedAt: tag.CreatedAt,
+			DefinitionID: definition, DimensionDisplayName: web.OrNull(tag.DimensionName),
+			ValueDisplayName: web.OrNull(tag.ValueName), CreatedAt: tag.CreatedAt, UpdatedAt: tag.CreatedAt,
 		}
 	})
 }

@@ -48,8 +48,8 @@ func (s Section) Delete(path, summary string) Route {
 // Create is a POST that makes something: 201, or 200 when repeated, and it can dry-run.
 func (s Section) Create(path, summary string) Route {
 	r := s.Post(path, summary)
-	r.Status, r.RepeatStatus, r.DryRun = http.StatusCreated, http.StatusOK, true
-	return r
+	r.Status, r.RepeatStatus = http.StatusCreated, http.StatusOK
+	return r.Rehearsable()
 }
 
 // MaxBulkBody is the size of a request that carries many documents.

@@ -37,7 +37,8 @@ func (q TableQuery) Settings() table.Settings {
 
 // TakingFile lets a route take a file, as its body or as a form upload.
 func (r Route) TakingFile() Route {
-	r.Consumes, r.MaxBody = []string{"application/octet-stream", "multipart/form-data"}, datafile.MaxBytes+web.MaxBody
+	r.Consumes = []string{"application/octet-stream", "multipart/form-data"}
+	r.MaxBody = datafile.MaxBytes + web.MaxBody
 	return r
 }
 
@@ -50,8 +51,8 @@ func ReadUpload(c *web.Call) (name string, data []byte, err error) {
 	if err := c.Usage.AwaitSlot(c.Ctx()); err != nil {
 		return "", nil, err
 	}
-	if kind, parameters, _ := mime.ParseMediaType(c.Request().Header.Get("Content-Type")); kind ==
-		"multipart/form-data" {
+	kind, parameters, _ := mime.ParseMediaType(c.Request().Header.Get("Content-Type"))
+	if kind == "multipart/form-data" {
 		name, data, err = fileOfForm(multipart.NewReader(bytes.NewReader(data), parameters["boundary"]))
 		if err != nil {
 			return "", nil, err
@@ -61,9 +62,9 @@ func ReadUpload(c *web.Call) (name string, data []byte, err error) {
 		return "", nil, domain.Refuse(domain.CodeInvalid, "the file is empty; send the file as the body, or as a form")
 	}
 	url := c.Request().URL
-	c.Order.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%s?%s %x", url.Path, url.Query().Encode(),
-		sha256.Sum256(data)))
-	return fmt.Sprintf("%.*s", domain.MaxName, datafile.Tidy(strings.ToValidUTF8(name, "?"))), data, nil
+	digest := sha256.Sum256(data)
+	c.Order.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%s?%s %x", url.Path, url.Query().Encode(), digest))
+	return web.FileName(name), data, nil
 }
 
 func fileOfForm(form *multipart.Reader) (name string, data []byte, _ error) {

@@ -1,48 +1,11 @@
 package api
 
 import (
-	"cmp"
-
 	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/api/rest"
 	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/writer"
 )
-
-func mountSales(router *web.Router, api *web.API) {
-	mountCustomers(router, api)
-	mountInvoices(router, api)
-	mountInvoicePayments(router, api)
-	mountRefunds(router, api)
-	mountRefundPayments(router, api)
-	mountPaidTwice(router, api)
-}
-
-func bulkOrders[Body, Order any](items []web.BulkItem[Body], order func(Body) Order) []writer.Item[Order] {
-	return web.Map(items, func(item web.BulkItem[Body]) writer.Item[Order] {
-		return writer.Item[Order]{Order: order(item.Value), Fingerprint: item.Fingerprint}
-	})
-}
-
-// checkAlias refuses two names of one input that were given different values.
-func checkAlias[T comparable](name string, value T, alias string, aliased T) error {
-	if cmp.Or(value, aliased) != cmp.Or(aliased, value) {
-		return domain.Invalid(alias, "is another name for %s, and differs from it", name)
-	}
-	return nil
-}
-
-// routeBody is how a payment, in or out, moves.
-type routeBody struct {
-	Processor string                 `json:"processor" check:"max=100" doc:"Gets a clearing account of its own on first use. A refund by card has its sale's by default."`
-	Clearing  rest.AccountIdentifier `json:"payment_clearing_account_identifier" doc:"In place of the account that the method implies."`
-}
-
-func (r routeBody) route(method trade.Method) trade.Route {
-	return trade.Route{Method: method, Processor: r.Processor, Account: r.Clearing.Ref()}
-}
 
 // documentQuery is the filters that invoices, refunds and their payments share.
 type documentQuery struct {
@@ -88,3 +51,16 @@ type customerQuery struct {
 func (q customerQuery) customer() domain.Ref {
 	return domain.Ref{ID: q.CustomerID, ExternalID: q.CustomerExternalID}
 }
+
+// datedQuery is the filters of a list of documents that have one date, such as returns.
+type datedQuery struct {
+	rest.Paging
+	SortBy     string     `query:"sort_by" check:"oneof=created_at|date"`
+	ExternalID string     `query:"external_id"`
+	StartDate  web.Moment `query:"start_date" doc:"A day in the business's zone, or a time."`
+	EndDate    web.Moment `query:"end_date"`
+}
+
+func (q datedQuery) SortKey() string { return q.SortBy }
+
+func (q datedQuery) span() (db.Span, error) { return web.Span(q.StartDate, q.EndDate, "end_date") }
