@@ -29,7 +29,7 @@ func isReturnInDoubt(tx *store.Tx, item banking.OpenItem) (bool, error) {
 	if i < 0 {
 		return false, err
 	}
-	credits, err := tx.UnmatchedLines(payment.Amount)
+	credits, err := store.UnmatchedLines(tx, payment.Amount)
 	for _, line := range credits {
 		if !line.ForMatching().Quotes(steps[i].ReferenceNumbers) {
 			continue

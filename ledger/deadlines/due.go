@@ -98,7 +98,7 @@ func requestsOn(tx *store.Tx, filter store.DebtFilter) *gorm.DB {
 		Where("id >= refund_requests.id AND completed_at < ? AND undone_at IS NULL", end)
 	mayWait := tx.From(store.RefundRequests).Where("NOT to_holder AND currency = ?", filter.Currency).
 		Where("amount > (?) OR EXISTS (?)", granted, another.Select("1")).Select("party_id")
-	owed := tx.PartiesOwed(filter, domain.CreditReceivable, domain.RefundLiabilities)
+	owed := store.PartiesOwed(tx, filter, domain.CreditReceivable, domain.RefundLiabilities)
 	return tx.From(store.RefundRequests).Where("party_id IN (? UNION ?)", owed, mayWait).
 		Where("currency = ? AND requested_at < ?", filter.Currency, end).
 		Where("withdrawn_at IS NULL OR withdrawn_at >= ?", end)

@@ -28,7 +28,7 @@ func (s *Service) Export(ctx context.Context, business domain.ID, order handoff.
 			return handoff.Export{}, err
 		}
 		days := db.DateRange{From: order.StartDate, Through: summary.Order().EndDate}
-		if err := tx.EachDailyTotal(days, addingTo(summary)); err != nil {
+		if err := store.EachDailyTotal(tx, days, addingTo(summary)); err != nil {
 			return handoff.Export{}, err
 		}
 		return summary.Export()
@@ -86,7 +86,7 @@ func draftNext(tx *store.Tx, order handoff.Order) (none handoff.Draft, _ error) 
 			return none, err
 		}
 	}
-	if err := tx.EachDailyTotal(newDays, addingTo(summary)); err != nil {
+	if err := store.EachDailyTotal(tx, newDays, addingTo(summary)); err != nil {
 		return none, err
 	}
 	return summary.Draft()

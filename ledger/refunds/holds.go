@@ -31,7 +31,7 @@ func (s *Service) CancelHold(
 		if err != nil {
 			return err
 		}
-		funding, err := tx.FundingOf(hold, *refund)
+		funding, err := store.FundingOf(tx, hold, *refund)
 		if err != nil {
 			return err
 		}

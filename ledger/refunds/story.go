@@ -108,7 +108,7 @@ func lookUpRefunds(tx *store.Tx, text string) (none store.Lookup, _ error) {
 	if err != nil {
 		return none, err
 	}
-	return tx.LookUp(store.Refunds, named, "party_id", parties, tx.RefundsMentioning(text))
+	return tx.LookUp(store.Refunds, named, "party_id", parties, store.RefundsMentioning(tx, text))
 }
 
 // searchRefunds lists refunds.

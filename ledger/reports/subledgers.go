@@ -95,7 +95,7 @@ func eachOwedRefund(tx *store.Tx, filter store.DebtFilter, yield func(refundBala
 		JOIN refunds r ON r.business_id = @business AND r.id = due.source_id`+withParty+`
 		ORDER BY due.since, r.completed_at, r.id`, map[string]any{
 		"business": tx.BusinessID, "account": tx.Book.AccountID(domain.RefundLiabilities),
-		"through": filter.Day, "owed": tx.RefundsOwed(filter),
+		"through": filter.Day, "owed": store.RefundsOwed(tx, filter),
 	})
 	return db.EachRow(query, func(owed refundBalance) error {
 		if owed.IsOpening { // it was owed before this book had a line of it

@@ -93,7 +93,7 @@ func (s search) sendRefund() (none settling.Finding, booked domain.Amount, _ err
 }
 
 func (s search) refundSale(sale trade.InvoicePayment) (none settling.Finding, booked domain.Amount, _ error) {
-	refunds, err := s.tx.RefundsOfPayment(sale)
+	refunds, err := store.RefundsOfPayment(s.tx, sale)
 	if err != nil {
 		return none, 0, err
 	}
@@ -187,7 +187,7 @@ func (s search) pay(refund trade.Refund, sale trade.InvoicePayment) (domain.ID, 
 	if err != nil {
 		return domain.ID{}, err
 	}
-	return s.tx.RecordPaidOutside(refund, outside)
+	return store.RecordPaidOutside(s.tx, refund, outside)
 }
 
 func (s search) complete(refund trade.Refund, payment trade.RefundPayment) error {
@@ -244,7 +244,7 @@ func (s search) yieldToRetry(failed trade.RefundPayment) (none domain.ID, _ erro
 	if err != nil || sale.ID.IsZero() || !refund.CanGiveWay(sale) {
 		return none, err
 	}
-	refunds, err := s.tx.RefundsOfPayment(sale)
+	refunds, err := store.RefundsOfPayment(s.tx, sale)
 	if err != nil {
 		return none, err
 	}
@@ -331,6 +331,6 @@ func (s search) sentForSale() ([]trade.RefundPayment, error) {
 	if err != nil {
 		return nil, err
 	}
-	refunds, err := s.tx.RefundsOfPayment(sale)
+	refunds, err := store.RefundsOfPayment(s.tx, sale)
 	return paymentsOf(refunds), err
 }

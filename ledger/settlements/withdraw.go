@@ -144,7 +144,7 @@ func passOnRoom(tx *store.Tx, row settling.Row) error {
 	if err != nil || len(sales) == 0 {
 		return err
 	}
-	refunds, err := tx.RefundsOfPayment(sales[0])
+	refunds, err := store.RefundsOfPayment(tx, sales[0])
 	if err != nil {
 		return err
 	}

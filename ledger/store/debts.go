@@ -20,13 +20,13 @@ type DebtFilter struct {
 	Parties  []domain.ID // all, if none
 }
 
-func (tx *Tx) linesAfter(filter DebtFilter, accounts []domain.ID) *gorm.DB {
+func linesAfter(tx *Tx, filter DebtFilter, accounts []domain.ID) *gorm.DB {
 	return tx.From(Lines).Scopes(db.Among("lines.party_id", filter.Parties)).
 		Where("account_id IN ? AND lines.currency = ? AND lines.date > ?", accounts, filter.Currency, filter.Day)
 }
 
 // openTotals picks the parties' totals that are not zero now.
-func (tx *Tx) openTotals(filter DebtFilter, accounts []domain.ID) *gorm.DB {
+func openTotals(tx *Tx, filter DebtFilter, accounts []domain.ID) *gorm.DB {
 	return tx.From(partyTotals).Scopes(db.Among("party_id", filter.Parties)).
 		Where("is_open AND account_id IN ? AND currency = ?", accounts, filter.Currency)
 }
@@ -35,8 +35,8 @@ func (tx *Tx) openTotals(filter DebtFilter, accounts []domain.ID) *gorm.DB {
 // It leaves out most of those that were zero.
 func (tx *Tx) BalancesOn(filter DebtFilter, stableNames ...string) *gorm.DB {
 	accounts := tx.AccountsNamed(stableNames)
-	now := tx.openTotals(filter, accounts).Select("party_id, account_id, balance, in_credit_since, in_credit_until")
-	moved := tx.linesAfter(filter, accounts).Group("party_id, account_id").
+	now := openTotals(tx, filter, accounts).Select("party_id, account_id, balance, in_credit_since, in_credit_until")
+	moved := linesAfter(tx, filter, accounts).Group("party_id, account_id").
 		Select("party_id, account_id, " + db.Sum("amount") + " AS amount")
 	later := tx.GORM().Table("(?) AS moved", moved).
 		Joins("LEFT JOIN party_totals t ON t.business_id = ? AND t.party_id = moved.party_id "+
@@ -48,27 +48,27 @@ func (tx *Tx) BalancesOn(filter DebtFilter, stableNames ...string) *gorm.DB {
 }
 
 // PartiesOwed is a query of the parties who may have been owed anything on some control accounts.
-func (tx *Tx) PartiesOwed(filter DebtFilter, stableNames ...string) *gorm.DB {
+func PartiesOwed(tx *Tx, filter DebtFilter, stableNames ...string) *gorm.DB {
 	accounts := tx.AccountsNamed(stableNames)
-	return tx.GORM().Raw("? UNION ?", tx.openTotals(filter, accounts).Where("balance < 0").Select("party_id"),
-		tx.linesAfter(filter, accounts).Select("party_id"))
+	return tx.GORM().Raw("? UNION ?", openTotals(tx, filter, accounts).Where("balance < 0").Select("party_id"),
+		linesAfter(tx, filter, accounts).Select("party_id"))
 }
 
 // RefundsOwed is a query of the ids of the refunds that may have been owed.
-func (tx *Tx) RefundsOwed(filter DebtFilter) *gorm.DB {
+func RefundsOwed(tx *Tx, filter DebtFilter) *gorm.DB {
 	return tx.GORM().Raw("? UNION ?",
-		tx.owedRefunds(filter).Select("id"), tx.refundLinesAfter(filter).Select("e.source_id"))
+		refundsOwedNow(tx, filter).Select("id"), refundLinesAfter(tx, filter).Select("e.source_id"))
 }
 
-// owedRefunds picks the refunds that are owed now.
-func (tx *Tx) owedRefunds(filter DebtFilter) *gorm.DB {
+// refundsOwedNow picks the refunds that are owed now.
+func refundsOwedNow(tx *Tx, filter DebtFilter) *gorm.DB {
 	return tx.From(Refunds).Where(StillOwed).Where("currency = ?", filter.Currency).
 		Scopes(db.Among("party_id", filter.Parties))
 }
 
 // refundLinesAfter picks the later lines on refund liabilities, with their entries "e".
-func (tx *Tx) refundLinesAfter(filter DebtFilter) *gorm.DB {
-	return tx.linesAfter(filter, tx.AccountsNamed([]string{domain.RefundLiabilities})).
+func refundLinesAfter(tx *Tx, filter DebtFilter) *gorm.DB {
+	return linesAfter(tx, filter, tx.AccountsNamed([]string{domain.RefundLiabilities})).
 		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number")
 }
 
@@ -132,17 +132,17 @@ type UnsentFilter struct {
 }
 
 // unsentRefunds never joins the owed refunds to their table again, since a planner might then read all of it.
-func (tx *Tx) unsentRefunds(filter UnsentFilter) *gorm.DB {
+func unsentRefunds(tx *Tx, filter UnsentFilter) *gorm.DB {
 	const columns = "id, party_id, kind, completed_at, requested_at"
 	described := "refunds.id, refunds.party_id, kind, completed_at, requested_at, " +
 		MayPayOutBalance + " AS may_pay_out, "
 	wanted := db.When(filter.Where != "", filter.Where)
-	owed := tx.owedRefunds(filter.DebtFilter).Select("business_id, status, amount, " + columns)
+	owed := refundsOwedNow(tx, filter.DebtFilter).Select("business_id, status, amount, " + columns)
 	if filter.Most > 0 {
 		owed = owed.Order("completed_at").Limit(filter.Most)
 	}
 	now := tx.GORM().Table("(?) AS refunds", owed).Scopes(wanted).Select(described + UnsentOfRefund + " AS unsent")
-	later := tx.refundLinesAfter(filter.DebtFilter).
+	later := refundLinesAfter(tx, filter.DebtFilter).
 		Joins("JOIN refunds ON refunds.business_id = e.business_id AND refunds.id = e.source_id").
 		Scopes(wanted).Select(described + "lines.amount")
 	unsent := tx.GORM().Table("(? UNION ALL ?) AS sides", now, later).Group(columns + ", may_pay_out").
@@ -158,7 +158,7 @@ func (tx *Tx) unsentRefunds(filter UnsentFilter) *gorm.DB {
 func (tx *Tx) EachUnsentRefund(filter UnsentFilter, yield func(deadline.Debt)) error {
 	var undated []deadline.Debt
 	liabilities := tx.Book.AccountID(domain.RefundLiabilities)
-	err := db.EachRow(tx.unsentRefunds(filter), func(row unsentRefund) error {
+	err := db.EachRow(unsentRefunds(tx, filter), func(row unsentRefund) error {
 		toHolder := row.Kind != trade.CustomerRefund
 		granted := domain.DateOf(row.CompletedAt, tx.Book.Zone)
 		debt := deadline.Debt{

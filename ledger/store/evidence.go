@@ -171,6 +171,6 @@ func evidenceOf(step domain.StepBack, line banking.BankLine) trade.Evidence {
 }
 
 // UnmatchedLines finds the unmatched bank lines of an amount, with those that no import holds any more.
-func (tx *Tx) UnmatchedLines(amount domain.Amount) ([]banking.BankLine, error) {
+func UnmatchedLines(tx *Tx, amount domain.Amount) ([]banking.BankLine, error) {
 	return unmatchedLinesByAmount.All(tx, amount)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // FundingOf loads what a hold's subject rests on.
-func (tx *Tx) FundingOf(hold HoldDetail, subject trade.Refund) (trade.Funding, error) {
+func FundingOf(tx *Tx, hold HoldDetail, subject trade.Refund) (trade.Funding, error) {
 	history, err := historyOf(tx, partyOf(subject))
 	if err != nil {
 		return trade.Funding{}, err

@@ -54,7 +54,7 @@ func (tx *Tx) Movements(filter MovementFilter) ([]Movement, error) {
 }
 
 // EachDailyTotal visits what each account moved on each of some days, in no order.
-func (tx *Tx) EachDailyTotal(dates db.DateRange, visit func(DailyTotal) error) error {
+func EachDailyTotal(tx *Tx, dates db.DateRange, visit func(DailyTotal) error) error {
 	return db.EachRow(tx.From(dailyTotals).Scopes(dates.On("date")).Select(dailyTotals.ColumnList), visit)
 }
 

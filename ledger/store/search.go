@@ -118,7 +118,7 @@ func (tx *Tx) LookUp(table db.AnyTable, named []domain.ID, party string, parties
 
 // RefundsMentioning picks the refunds of which a text is the amount, or part of a name: their own, a payment's
 // or an invoice's.
-func (tx *Tx) RefundsMentioning(text string) db.Scope {
+func RefundsMentioning(tx *Tx, text string) db.Scope {
 	amount, _ := tx.AmountIn(text)
 	payment := tx.From(RefundPayments).Select("1").Where("refund_id = refunds.id AND removed_at IS NULL").
 		Scopes(tx.Containing(text, "reference_number", "external_id", "cheque_number", "trace_number"))

@@ -91,7 +91,7 @@ func (n Names[T]) All(tx *Tx, names ...string) (all []T, _ error) {
 }
 
 // RefundsOfPayment finds the refunds of a payment and of the invoices that it paid, oldest first.
-func (tx *Tx) RefundsOfPayment(payment trade.InvoicePayment) ([]trade.Refund, error) {
+func RefundsOfPayment(tx *Tx, payment trade.InvoicePayment) ([]trade.Refund, error) {
 	invoices := domain.IDsOf(payment.Applications, func(a trade.Application) domain.ID { return a.InvoiceID })
 	ids, err := refundsOn(tx, invoices, []domain.ID{payment.ID})
 	if err != nil {
@@ -102,7 +102,7 @@ func (tx *Tx) RefundsOfPayment(payment trade.InvoicePayment) ([]trade.Refund, er
 }
 
 // RecordPaidOutside records the fact that a processor paid a refund with a payment that the book did not have.
-func (tx *Tx) RecordPaidOutside(refund trade.Refund, outside trade.OutsideRefund) (domain.ID, error) {
+func RecordPaidOutside(tx *Tx, refund trade.Refund, outside trade.OutsideRefund) (domain.ID, error) {
 	late, err := latePayment(tx, refund, trade.RefundPayment{})
 	if err != nil {
 		return domain.ID{}, err
