@@ -49,14 +49,14 @@ func namesCard(row table.Row) bool {
 func (t *tableReader) findCredits() int {
 	for _, column := range t.unused(content.holdsKinds) {
 		isText := isDescriptionHeading(t.table.Header.Text(column)) && !slices.Contains(t.types, column)
-		if !isText && t.content(column).any(t.isCredit) {
+		if !isText && t.content(column).any(t.words.isCredit) {
 			return column
 		}
 	}
 	return table.NoColumn
 }
 
-func (t *tableReader) isCredit(word string) bool { return t.directionOf(word) == table.Credit }
+func (v vocabulary) isCredit(word string) bool { return v.directionOf(word) == table.Credit }
 
 // countSign adds a row to its account's tally, unless a heading has given its direction.
 func (t *tableReader) countSign(c *tally, row table.Row, line Line) {
@@ -66,7 +66,7 @@ func (t *tableReader) countSign(c *tally, row table.Row, line Line) {
 	}
 	c.signs[n.Sign]++
 	c.namesCard = c.namesCard || t.underCard
-	if t.credits == table.NoColumn || t.isCredit(row.Text(t.credits)) == (n.Sign == table.Minus) {
+	if t.credits == table.NoColumn || t.words.isCredit(row.Text(t.credits)) == (n.Sign == table.Minus) {
 		c.unmarked++
 	}
 	switch {
@@ -113,7 +113,7 @@ func (t *tableReader) weighDirections() *datafile.Fault {
 func (t *tableReader) isInDoubt(c *tally, isAlone, hasSpending bool) bool {
 	heading, known := t.heading(t.of[amountRole])
 	switch {
-	case t.sideOfAccount(c.name) != "":
+	case t.words.sideOfAccount(c.name) != "":
 		return false
 	case t.Layout.PositiveIsOut != nil:
 		return *t.Layout.PositiveIsOut && hasSpending && c.name != "" && !c.repaid &&
@@ -129,14 +129,14 @@ func (t *tableReader) isInDoubt(c *tally, isAlone, hasSpending bool) bool {
 // showsBankAccount reports whether the rows settle the direction of later files too.
 func (t *tableReader) showsBankAccount(c *tally) bool {
 	minus := c.signs[table.Minus]
-	return t.Layout.PositiveIsOut == nil && t.sideOfAccount(c.name) == "" &&
+	return t.Layout.PositiveIsOut == nil && t.words.sideOfAccount(c.name) == "" &&
 		(minus > max(c.signs[table.Unsigned], fewRows) || c.tied && minus > 0)
 }
 
 // sideOfAccount is what the layout says of one account's amounts with no sign.
-func (t *tableReader) sideOfAccount(name string) meaning {
-	if name == "" || len(t.words) == 0 {
+func (v vocabulary) sideOfAccount(name string) meaning {
+	if name == "" || len(v) == 0 {
 		return ""
 	}
-	return t.words.explain(Statement{Account: name}.shortName(), moneyIn, moneyOut)
+	return v.explain(Statement{Account: name}.shortName(), moneyIn, moneyOut)
 }

@@ -238,7 +238,7 @@ func (t *tableReader) placeTitles() {
 		}
 		placed := t.titles[possible[i].line]
 		placed.startsGroup = true
-		if side, _ := t.sideOfHeading(possible[i].name); i > 0 && side == "" && t.isOpen(accountRole) {
+		if side, _ := t.words.sideOfHeading(possible[i].name); i > 0 && side == "" && t.isOpen(accountRole) {
 			placed.unsure = possible[i]
 		}
 		t.titles[possible[i].line] = placed

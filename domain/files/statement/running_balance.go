@@ -159,7 +159,7 @@ func (t *tableReader) closesWithAll(account *tableAccount) bool {
 }
 
 func (t *tableReader) addAccount(account *tableAccount) error {
-	if err := cmp.Or(t.weighLastLine(account), t.leavePending(account)); err != nil {
+	if err := cmp.Or(account.weighLastLine(t.words), t.leavePending(account)); err != nil {
 		return err
 	}
 	checked := t.checked

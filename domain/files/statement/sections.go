@@ -70,7 +70,7 @@ func (t *tableReader) noteSection(row table.Row) bool {
 	case means != "" || statusHeading.MatchString(name) || markedPending.MatchString(text):
 	case mayContinue || isSummary(row) || !t.isNote(row, t.hasAmount(row)):
 		return false
-	case !t.mayBePending() && !mentionsPending.MatchString(name):
+	case !t.section.mayBePending(t.words) && !mentionsPending.MatchString(name):
 		return false
 	}
 	t.section = section{}
@@ -83,32 +83,31 @@ func (t *tableReader) noteSection(row table.Row) bool {
 	return true
 }
 
-func (t *tableReader) mayBePending() bool {
-	return t.section.line > 0 && t.words.explain(t.section.heading, booked, notBooked) != booked
+func (s *section) mayBePending(words vocabulary) bool {
+	return s.line > 0 && words.explain(s.heading, booked, notBooked) != booked
 }
 
-// sectionStatus says whether the heading above a row leaves it out, and whether the layout said so.
-func (t *tableReader) sectionStatus() (status meaning, bySetting bool, err error) {
-	if t.section.line == 0 {
+// status says whether the heading above a row leaves it out, and whether the layout said so.
+func (s *section) status(words vocabulary) (status meaning, bySetting bool, err error) {
+	if s.line == 0 {
 		return "", false, nil
 	}
-	t.section.hasRows = true
-	switch means := t.words.explain(t.section.heading, booked, notBooked); {
+	s.hasRows = true
+	switch means := words.explain(s.heading, booked, notBooked); {
 	case means != "":
 		return means, true, nil
-	case t.section.isPlain:
+	case s.isPlain:
 		return notBooked, false, nil
 	}
-	fault := datafile.Faultf(t.section.line, "",
-		"%.40q does not say whether the rows under it moved money", t.section.heading)
-	return "", false, doubt{askMeaning(fault, t.section.heading, booked, notBooked)}
+	fault := datafile.Faultf(s.line, "",
+		"%.40q does not say whether the rows under it moved money", s.heading)
+	return "", false, doubt{askMeaning(fault, s.heading, booked, notBooked)}
 }
 
 // passHeader notes that the header comes again, which may end the pending rows or only start their next page.
-func (t *tableReader) passHeader(line int) {
-	t.otherHeader = 0
-	if t.section.hasRows && t.mayBePending() {
-		t.section = section{heading: repeatedHeader, line: line}
+func (s *section) passHeader(line int, words vocabulary) {
+	if s.hasRows && s.mayBePending(words) {
+		*s = section{heading: repeatedHeader, line: line}
 	}
 }
 
@@ -126,7 +125,8 @@ func (t *tableReader) noteHeader(row table.Row) bool {
 	if !t.isAnotherHeader(row) {
 		return false
 	}
-	t.passHeader(row.Line)
+	t.otherHeader = 0
+	t.section.passHeader(row.Line, t.words)
 	for _, column := range slices.Concat(t.of[:], t.fees) {
 		if text := row.Text(column); text != "" && !namesAlike(text, t.table.Header.Text(column)) {
 			t.otherHeader = row.Line
@@ -146,8 +146,8 @@ func namesAlike(a, b string) bool {
 
 // sideOfHeading is what the layout says of the amounts under a heading, or else what a heading
 // such as "Withdrawals and other debits" does, whose every word could head one column of a pair.
-func (t *tableReader) sideOfHeading(name string) (side meaning, bySetting bool) {
-	if means := t.words.explain(name, moneyIn, moneyOut); means != "" {
+func (v vocabulary) sideOfHeading(name string) (side meaning, bySetting bool) {
+	if means := v.explain(name, moneyIn, moneyOut); means != "" {
 		return means, true
 	}
 	for word := range strings.FieldsSeq(name) {
@@ -174,7 +174,7 @@ func (t *tableReader) noteGroup(row table.Row) bool {
 		return false
 	}
 	found := titleOf(row)
-	side, _ := t.sideOfHeading(found.name)
+	side, _ := t.words.sideOfHeading(found.name)
 	if side != "" || t.titles[row.Line].startsGroup {
 		t.group = group{title: found, side: side}
 	}
@@ -187,7 +187,7 @@ func (t *tableReader) signByGroup(row table.Row, n table.Number) (table.Number, 
 		return n, nil
 	}
 	t.group.signs[n.Sign]++
-	_, bySetting := t.sideOfHeading(t.group.name)
+	_, bySetting := t.words.sideOfHeading(t.group.name)
 	switch isOut := t.group.side == moneyOut; {
 	case isOut && !bySetting && n.Sign == table.Unsigned && !t.hasNoSigns():
 		const cause = "an amount under %.40q has no sign, though others do; say which way it went"
@@ -207,7 +207,7 @@ func (t *tableReader) signByGroup(row table.Row, n table.Number) (table.Number, 
 // weighGroups asks about the headings that part a table with no signs, unless its balances run across them.
 func (t *tableReader) weighGroups() error {
 	unsure := t.unexplainedGroup
-	isProved := t.checked > 0 && !t.hasGap()
+	isProved := t.checked > 0 && !t.file.hasGap()
 	// Whether they are the titles of accounts is asked first.
 	if t.unproved != nil || !t.grouped || unsure.line == 0 || !t.hasNoSigns() || isProved {
 		return nil

@@ -83,8 +83,8 @@ func (t *tableReader) askSign(cause string) *datafile.Fault {
 }
 
 // signsFollowBalance holds where only the running balance shows which way each amount went.
-func (t *tableReader) signsFollowBalance() bool {
-	return t.has(balanceRole) && t.of[directionRole] == t.of[balanceRole]
+func (c *columns) signsFollowBalance() bool {
+	return c.has(balanceRole) && c.of[directionRole] == c.of[balanceRole]
 }
 
 // hasNoSigns reports whether nothing in the table marks an amount as money in or out.
@@ -124,10 +124,10 @@ func (t *tableReader) signByBalance(a *tableAccount) error {
 // findDirection looks for debits in a column of types, for any mark in a column
 // without a name, or for debits and one other word under any heading.
 func (t *tableReader) findDirection() int {
-	isDebit := func(word string) bool { return t.directionOf(word) == table.Debit && word != "-" }
+	isDebit := func(word string) bool { return t.words.directionOf(word) == table.Debit && word != "-" }
 	for _, column := range t.types {
 		unnamed := t.table.Header.Line > 0 && t.table.Header.Text(column) == ""
-		if c := t.content(column); c.any(isDebit) || unnamed && c.any(t.isCredit) {
+		if c := t.content(column); c.any(isDebit) || unnamed && c.any(t.words.isCredit) {
 			return column
 		}
 	}
@@ -154,8 +154,8 @@ func (t *tableReader) possibleDirections() []int {
 }
 
 // directionOf reads a word as the layout explains it, or else as it is known.
-func (t *tableReader) directionOf(word string) table.Sign {
-	switch t.words.explain(word, moneyIn, moneyOut) {
+func (v vocabulary) directionOf(word string) table.Sign {
+	switch v.explain(word, moneyIn, moneyOut) {
 	case moneyIn:
 		return table.Credit
 	case moneyOut:
@@ -171,7 +171,7 @@ func (t *tableReader) number(row table.Row, column int) (table.Number, error) {
 	if err != nil || column != t.of[amountRole] || word == "" || t.signsFollowBalance() {
 		return n, err
 	}
-	direction := t.directionOf(word)
+	direction := t.words.directionOf(word)
 	out := n.Sign == table.Minus || n.Sign == table.Debit
 	switch {
 	case direction == table.Unsigned && (out || n.IsZero()):

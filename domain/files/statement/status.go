@@ -112,7 +112,7 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked || t.awaitsBooking(row) {
 		return notBooked, false, nil
 	}
-	if status, bySetting, err := t.sectionStatus(); status == notBooked || err != nil {
+	if status, bySetting, err := t.section.status(t.words); status == notBooked || err != nil {
 		return status, bySetting, err
 	}
 	for i, column := range t.statuses {
@@ -125,7 +125,7 @@ func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, e
 			status = booked
 		case known == notBooked:
 			return notBooked, false, nil
-		case word != "" && t.directionOf(word) == table.Unsigned && err == nil:
+		case word != "" && t.words.directionOf(word) == table.Unsigned && err == nil:
 			fault := t.table.Faultf(row, column, "%.40q does not say whether the money moved", word)
 			err = doubt{askMeaning(fault, word, booked, notBooked).OrBy(statusRole.option())}
 		}

@@ -97,7 +97,7 @@ func mentionsSum(label string) bool {
 }
 
 // weighLastLine asks about an account's last line if it is the sum of several others, whatever it is called.
-func (t *tableReader) weighLastLine(a *tableAccount) error {
+func (a *tableAccount) weighLastLine(words vocabulary) error {
 	const fewestSummed = 3
 	if len(a.lines) <= fewestSummed || len(a.balances) > 0 {
 		return nil
@@ -105,7 +105,7 @@ func (t *tableReader) weighLastLine(a *tableAccount) error {
 	last := a.lines[len(a.lines)-1]
 	isLabel := last.Description != "" && !strings.ContainsAny(last.Description, "0123456789")
 	if isLabel && last.Amount != 0 && 2*last.Amount == a.total &&
-		t.words.explain(last.Description, booked, notBooked) == "" {
+		words.explain(last.Description, booked, notBooked) == "" {
 		return askFooter(last.SourceLine, last.Description)
 	}
 	return nil

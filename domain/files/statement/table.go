@@ -90,7 +90,8 @@ func (t *tableReader) read() reading {
 			return reading{err: err, broken: broken}
 		}
 		if row.AboveHeader {
-			t.passHeader(row.Line + 1)
+			t.otherHeader = 0
+			t.section.passHeader(row.Line+1, t.words)
 		}
 	}
 	t.endLine()
@@ -116,7 +117,7 @@ func (t *tableReader) read() reading {
 	t.file.Layout = t.foundLayout()
 	t.file.mayNameCards = t.has(accountRole) || t.fileAccount != "" && t.title.rank < labelledTitle
 	found := reading{file: t.file, checked: t.checked, unproved: t.unproved, direction: direction}
-	found.broken = t.hasGap()
+	found.broken = t.file.hasGap()
 	if found.broken {
 		found.suspects = t.suspects()
 		if found.unproved == nil && t.hasNoSigns() && t.Layout.PositiveIsOut == nil {
@@ -126,8 +127,8 @@ func (t *tableReader) read() reading {
 	return found
 }
 
-func (t *tableReader) hasGap() bool {
-	return slices.ContainsFunc(t.file.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
+func (f File) hasGap() bool {
+	return slices.ContainsFunc(f.Warnings, func(w Warning) bool { return w.Code == BalanceGap })
 }
 
 // prepare learns from the whole table how to read its rows.
@@ -177,8 +178,8 @@ func (t *tableReader) findSymbol() {
 	}
 }
 
-func (t *tableReader) hasAmount(row table.Row) bool {
-	return slices.ContainsFunc(t.money(), func(column int) bool { return !isBlank(row.Text(column)) })
+func (c *columns) hasAmount(row table.Row) bool {
+	return slices.ContainsFunc(c.money(), func(column int) bool { return !isBlank(row.Text(column)) })
 }
 
 // readHeading follows a row with no date that bears on the rows under it, and reports whether it says nothing else.
@@ -196,7 +197,7 @@ func (t *tableReader) readHeading(row table.Row) bool {
 // enterAccount makes an account that of the rows that name none, since some tables name it only on its first row.
 func (t *tableReader) enterAccount(name string) {
 	t.fileAccount = name
-	t.accountSide = t.sideOfAccount(name)
+	t.accountSide = t.words.sideOfAccount(name)
 }
 
 func (t *tableReader) readRow(row table.Row) error {
@@ -324,9 +325,9 @@ func (t *tableReader) account(key accountKey) *tableAccount {
 	return t.byAccount[key]
 }
 
-func (t *tableReader) descriptionOf(row table.Row) string {
-	parts := make([]string, len(t.description))
-	for i, column := range t.description {
+func (c *columns) descriptionOf(row table.Row) string {
+	parts := make([]string, len(c.description))
+	for i, column := range c.description {
 		// Other columns often repeat a word of the first, such as a cheque's number.
 		if text := wholeNumber(row.Text(column)); !hasWords(parts[0], text) {
 			parts[i] = text
