@@ -97,7 +97,9 @@ func Generate(ctx context.Context, w *writer.Writer, business domain.ID, options
 			return err
 		}
 	}
-	random, agenda, started := rand.New(rand.NewPCG(g.Seed, 0)), make([][]*story, g.Days), uint64(0)
+	random := rand.New(rand.NewPCG(g.Seed, 0))
+	agenda := make([][]*story, g.Days)
+	var started uint64
 	for day := range g.Days {
 		date := first.AddDays(day)
 		// Late evenings fall on the next day in UTC, for a business to its west.

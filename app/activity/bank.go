@@ -88,12 +88,14 @@ func (b *bookkeeper) endDay(today domain.Date, daysLeft int) error {
 
 // openItems lists what has yet to reach the bank, by whether a processor holds it.
 func (b *bookkeeper) openItems(atProcessor bool) (items []store.ItemDetail, _ error) {
-	for page, more := (db.Page{Limit: 1000}), true; more; {
+	page := db.Page{Limit: 1000}
+	for more := true; more; {
 		found, err := b.bank.OpenItems(b.ctx, b.business.ID, bank.ItemFilter{BankAccountID: b.account}, page)
 		if err != nil {
 			return nil, err
 		}
-		items, page.Cursor, more = append(items, found.Items...), found.Cursor, found.More
+		items = append(items, found.Items...)
+		page.Cursor, more = found.Cursor, found.More
 	}
 	return slices.DeleteFunc(items, func(item store.ItemDetail) bool {
 		name := item.Chart.Account(item.AccountID).StableName
@@ -134,7 +136,8 @@ func lineOf(item store.ItemDetail) bankLine {
 	words := []string{"ACH CREDIT", item.PartyName}
 	switch {
 	case item.Kind == banking.ItemPayout:
-		line.date, words = item.Date.AddDays(1), []string{cmp.Or(item.Processor, "CARD"), "PAYOUT", item.Reference()}
+		line.date = item.Date.AddDays(1)
+		words = []string{cmp.Or(item.Processor, "CARD"), "PAYOUT", item.Reference()}
 	case item.Kind == banking.ItemRefundReturn:
 		words[0] = "REFUND RETURNED"
 	case item.IsCheque && item.Amount > 0:
@@ -156,10 +159,12 @@ func (b *bookkeeper) reconcile(today, decideThrough domain.Date) error {
 	if err != nil {
 		return err
 	}
-	lines, behind := []bankLine{{today, -1500, "SERVICE CHARGE"}}, map[bankLine][]domain.ID{}
+	lines := []bankLine{{today, -1500, "SERVICE CHARGE"}}
+	behind := map[bankLine][]domain.ID{}
 	for _, item := range items {
 		if line := lineOf(item); line.date <= today && item.Memo != uncashed {
-			lines, behind[line] = append(lines, line), append(behind[line], item.ID)
+			lines = append(lines, line)
+			behind[line] = append(behind[line], item.ID)
 		}
 	}
 	if err := b.upload(today, lines); err != nil {
@@ -176,7 +181,8 @@ func (b *bookkeeper) reconcile(today, decideThrough domain.Date) error {
 		line := bankLine{left.Date, left.Amount, left.Description}
 		decision := bank.Decision{LineID: left.ID, Account: named(domain.BankFees)}
 		if own := behind[line]; len(own) > 0 {
-			decision, behind[line] = bank.Decision{LineID: left.ID, Items: own[:1]}, own[1:]
+			decision = bank.Decision{LineID: left.ID, Items: own[:1]}
+			behind[line] = own[1:]
 		}
 		if line.date <= decideThrough {
 			decisions = append(decisions, decision)
@@ -205,9 +211,8 @@ func (b *bookkeeper) upload(today domain.Date, lines []bankLine) error {
 		return err
 	}
 	upload := bank.Upload{
-		Name: "statement-" + string(today) + ".csv", Data: file.Bytes(), Closing: bank.Closing{
-			ClosingBalance: new(b.balance), ClosingDate: today,
-		},
+		Name: "statement-" + string(today) + ".csv", Data: file.Bytes(),
+		Closing: bank.Closing{ClosingBalance: new(b.balance), ClosingDate: today},
 	}
 	upload.Layout.PositiveIsOut = new(false)
 	return failed(b.bank.Import(b.ctx, b.request(), b.account, upload))

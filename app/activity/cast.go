@@ -117,9 +117,8 @@ func named(stableName string) domain.AccountRef { return domain.AccountRef{Stabl
 
 func transfer(debit, credit string, amount domain.Amount, memo string) trade.ManualEntry {
 	return trade.ManualEntry{CreatedBy: "Bookkeeping", Notes: domain.Notes{Memo: memo}, Lines: []trade.ManualLine{
-		{Account: named(debit), Direction: domain.Debit, Amount: amount}, {
-			Account: named(credit), Direction: domain.Credit, Amount: amount,
-		},
+		{Account: named(debit), Direction: domain.Debit, Amount: amount},
+		{Account: named(credit), Direction: domain.Credit, Amount: amount},
 	}}
 }
 

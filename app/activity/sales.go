@@ -48,7 +48,8 @@ func (s *story) draftSale() *sale {
 		}
 		tax := (net - line.Discount) * taxPercent / 100
 		line.Taxes = []trade.TaxOrder{{Account: domain.AccountRef{TaxName: "Example State"}, Amount: tax}}
-		sale.order.Lines, sale.total = append(sale.order.Lines, line), sale.total+net-line.Discount+tax
+		sale.order.Lines = append(sale.order.Lines, line)
+		sale.total += net - line.Discount + tax
 	}
 	if s.chance(5) {
 		sale.order.Tips = 500

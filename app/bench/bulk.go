@@ -33,7 +33,8 @@ func measureBulk(b *bench) error {
 	perRefund := func(refunds int, requests load) load {
 		return func(length time.Duration) (result, error) {
 			run, err := requests(length)
-			acknowledged, run.rate = acknowledged+run.count*refunds, run.rate*float64(refunds)
+			acknowledged += run.count * refunds
+			run.rate *= float64(refunds)
 			return run, err
 		}
 	}

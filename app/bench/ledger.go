@@ -110,9 +110,8 @@ func (l *ledger) countRefunds() (int64, error) {
 
 func (l *ledger) start(args ...string) (*process.Process, error) {
 	command := process.Command{
-		Binary: l.binary, Folder: l.folder, Env: []string{
-			"CONTRA_DB=" + l.database, "CONTRA_SECRET_KEY=" + l.secretKey,
-		},
+		Binary: l.binary, Folder: l.folder,
+		Env: []string{"CONTRA_DB=" + l.database, "CONTRA_SECRET_KEY=" + l.secretKey},
 	}
 	return command.Start(args...)
 }

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tidwall/gjson"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/contraledger/contra/domain"
@@ -143,8 +142,7 @@ func (s *server) create(path, body string) (string, error) {
 		return "", err
 	}
 	defer c.close()
-	answer, err := c.do(request{http.MethodPost, path, body, http.StatusCreated})
-	return gjson.GetBytes(answer, "data.id").String(), err
+	return c.create(path, body, "data.id")
 }
 
 // abusing is a load that runs once an abuse is under way.
