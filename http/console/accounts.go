@@ -92,7 +92,8 @@ func editAccount(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	f, own := v.Form("Save"), ui.At("accounts", account.ID)
+	f := v.Form("Save")
+	own := ui.At("accounts", account.ID)
 	f.Cancel = ui.Address("/accounts")
 	change := domain.AccountChange{
 		Name:   new(f.Text(ui.Field{Name: "name", Label: "Name", Value: account.Name, Required: true, Focus: true})),
@@ -131,5 +132,5 @@ func decideAccount(v *ui.Visit, verb, meaning string, decide ui.Command[domain.A
 	f := v.Form(verb)
 	f.Cancel = ui.Address("/accounts")
 	p := &ui.Page{Section: "accounts", Trail: accountsTrail, Title: verb + " " + account.Name, Subtitle: meaning}
-	return v.Submit(p, f, "The account was saved.", decide.On(v, account.ID, f.Cancel))
+	return v.Submit(p, f, "The account was saved.", ui.Act(v, decide, account.ID, f.Cancel))
 }

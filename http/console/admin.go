@@ -98,8 +98,9 @@ func editBusiness(v *ui.Visit) error {
 	f := v.Form("Save")
 	f.Cancel = ui.Address("/businesses")
 	name := ui.Field{Name: "legal_name", Label: "Legal name", Value: v.Business.LegalName, Required: true, Wide: true}
-	change := domain.BusinessChange{LegalName: new(f.Text(name)), Currency: ui.CurrencyField(f),
-		TimeZone: ui.TimeZoneField(f)}
+	change := domain.BusinessChange{
+		LegalName: new(f.Text(name)), Currency: ui.CurrencyField(f), TimeZone: ui.TimeZoneField(f),
+	}
 	p := &ui.Page{
 		Trail: businessesTrail, Title: "Edit " + v.Business.LegalName,
 		Subtitle: "The currency and the time zone can change only until the book has its first entry.",

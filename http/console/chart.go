@@ -81,8 +81,8 @@ func chartOf(title string, bars bool, points []point, label func(decimal.Decimal
 func roundStep(span decimal.Decimal) decimal.Decimal {
 	for exponent := int32(-1); ; exponent++ {
 		for _, digits := range []int64{5, 10, 20} {
-			if step := decimal.New(digits, exponent); step.Mul(decimal.NewFromInt(chartSteps)).
-				GreaterThanOrEqual(span) {
+			step := decimal.New(digits, exponent)
+			if step.Mul(decimal.NewFromInt(chartSteps)).GreaterThanOrEqual(span) {
 				return step
 			}
 		}

@@ -51,7 +51,8 @@ func closePage(v *ui.Visit) error {
 		p.Alerts = []ui.Alert{{Tone: ui.Neutral, Text: "Those days are already closed."}}
 	}
 	balance := ui.Link{Text: "Trial balance", Href: reportOver("trial-balance", db.DateRange{Through: through})}
-	p.Actions, p.Side = append(p.Actions, balance), ui.Cards(history.Card("Closes so far"))
+	p.Actions = append(p.Actions, balance)
+	p.Side = ui.Cards(history.Card("Closes so far"))
 	return v.Show(p)
 }
 
@@ -122,9 +123,9 @@ func stillOpen(v *ui.Visit, through domain.Date) ([]*ui.Card, error) {
 }
 
 func closingTable(v *ui.Visit, closings []journal.ClosingDetail) (*ui.Table, error) {
-	t, names := ui.TableOf(ui.Left("Each leads to its trial balance")), keyNames{}
+	t := ui.TableOf(ui.Left("Each leads to its trial balance"))
 	for _, closing := range closings {
-		by, err := names.by(v, closing.KeyID)
+		by, err := byWhom(v, closing.KeyID)
 		if err != nil {
 			return nil, err
 		}

@@ -9,11 +9,14 @@ import (
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/credit"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 var holdersTrail = []ui.Link{{Text: "Credit accounts", Href: ui.Address("/credit-accounts")}}
+
+func holderName(account trade.CreditAccount) string {
+	return cmp.Or(account.Name, account.ExternalID, "Account "+ui.ShortID(account.ID))
+}
 
 func holderTrail(account trade.CreditAccount) []ui.Link {
 	return append(slices.Clone(holdersTrail),
@@ -74,13 +77,13 @@ func showHolder(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	of, id, own := account.Currency, account.ID.String(), ui.At("credit-accounts", account.ID)
+	of := account.Currency
+	id, own := account.ID.String(), ui.At("credit-accounts", account.ID)
 	fees, err := v.Credit.Fees(v.Ctx, v.Book, id, db.Page{Limit: ui.PageSize, Descending: true})
 	if err != nil {
 		return err
 	}
-	refunds,
-		err := refundsOf(v, refunds.Search{Party: account.ID}, ui.ShortListLength, ui.Address("/refunds", "party", id))
+	refunds, err := latestRefundsOf(v, account.ID)
 	if err != nil {
 		return err
 	}
@@ -95,18 +98,17 @@ func showHolder(v *ui.Visit) error {
 	charged := ui.TableOf(ui.Left("Fee"), ui.Left("Date").Minor(), ui.Right("Refunded").Minor(), ui.Right("Amount"),
 		ui.Right(""))
 	for _, fee := range fees.Items {
+		refund := v.Action("Refund fee", own+"/refund-fee?fee="+fee.ID.String()).When(fee.Left() > 0)
 		charged.Add(ui.Text(feeName(fee.Activity)).To(ui.At("journal", fee.EntryID)), v.DayOf(fee.ImpactAt),
-			ui.MoneyIfAny(of, fee.GivenBack), ui.Money(of, fee.Amount),
-			ui.Cell{Links: []ui.Link{v.Action("Refund fee",
-				own+"/refund-fee?fee="+fee.ID.String()).When(fee.Left() > 0)}})
+			ui.MoneyIfAny(of, fee.GivenBack), ui.Money(of, fee.Amount), ui.Cell{Links: []ui.Link{refund}})
 	}
 	history := ui.TableOf(ui.Left("Date"), ui.Left("What"), ui.Left("Memo").Minor(), ui.Right("Amount"))
 	history.Class = "list"
 	for _, entry := range statement.Items {
 		history.Add(ui.Day(entry.Date).To(ui.At("journal", entry.ID)), ui.Text(ui.Words(entry.Movement)),
-			ui.Quiet(entry.Memo),
-			ui.Money(of, entry.Amount))
+			ui.Quiet(entry.Memo), ui.Money(of, entry.Amount))
 	}
+	history.OrElse("", "Nothing has been posted yet.", ui.Link{})
 	events, err := partyTimeline(v, account.ID)
 	if err != nil {
 		return err
@@ -142,13 +144,10 @@ func showHolder(v *ui.Visit) error {
 			{Label: "Can be refunded", Value: ui.Price(of.Of(max(account.MostRefund, 0)))},
 		},
 		Alerts: due,
-		Main: ui.Cards(refunds, payments, feeCard,
-			ui.CardOf("History",
-				ui.Paged(v, history.OrElse("", "Nothing has been posted yet.", ui.Link{}), statement))),
+		Main:   ui.Cards(refunds, payments, feeCard, ui.CardOf("History", ui.Paged(v, history, statement))),
 		Side: ui.Cards(ui.CardOf("Details", ui.Facts{
-			{Label: "Limit", Value: ui.Money(of, account.CreditLimit)}, {
-				Label: "Payments not yet cleared", Value: ui.MoneyIfAny(of, account.UnclearedAt(v.Now())),
-			},
+			{Label: "Limit", Value: ui.Money(of, account.CreditLimit)},
+			{Label: "Payments not yet cleared", Value: ui.MoneyIfAny(of, account.UnclearedAt(v.Now()))},
 			{Label: "Opened", Value: v.DayOf(account.CreatedAt)}, {Label: "User", Value: ui.Token(account.UserToken)},
 			openingFact(v, own, isOpened),
 			{Label: "Token", Value: ui.Token(account.ExternalID)}, {Label: "Id", Value: ui.Token(id)},

@@ -8,12 +8,22 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/db"
-	"github.com/contraledger/contra/ledger/refunds"
 	"github.com/contraledger/contra/ledger/sales"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
 var customersTrail = []ui.Link{{Text: "Customers", Href: ui.Address("/customers")}}
+
+func customerName(customer trade.Customer) string {
+	return cmp.Or(customer.Name(), ui.ShortID(customer.ID))
+}
+
+func customerCell(customer trade.Customer) ui.Cell {
+	if customer.ID.IsZero() {
+		return ui.Cell{}
+	}
+	return ui.Text(customerName(customer)).To(ui.At("customers", customer.ID))
+}
 
 func customerTrail(customer trade.Customer) []ui.Link {
 	return append(slices.Clone(customersTrail),
@@ -40,8 +50,9 @@ func storeCreditOf(customer sales.CustomerDetail) (amounts []domain.Money) {
 var customerSums = []ui.Sum[sales.CustomerBalances]{
 	{Label: "Owe us", Of: func(c sales.CustomerBalances) []domain.Money { return c.Receivable }},
 	{Label: "Refunds owed", Of: func(c sales.CustomerBalances) []domain.Money { return c.RefundsOwed }},
-	{Label: "Store credit",
-		Of: func(c sales.CustomerBalances) []domain.Money { return storeCreditOf(c.CustomerDetail) }},
+	{Label: "Store credit", Of: func(c sales.CustomerBalances) []domain.Money {
+		return storeCreditOf(c.CustomerDetail)
+	}},
 }
 
 func customerList(v *ui.Visit) error {
@@ -85,8 +96,7 @@ func showCustomer(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	refunds,
-		err := refundsOf(v, refunds.Search{Party: customer.ID}, ui.ShortListLength, ui.Address("/refunds", "party", id))
+	refunds, err := latestRefundsOf(v, customer.ID)
 	if err != nil {
 		return err
 	}
@@ -190,20 +200,22 @@ func sourcesOf(v *ui.Visit, party domain.ID, own string) (*ui.Card, error) {
 	return ui.CardOf("Bank accounts", t).With(add), err
 }
 
+// onCustomer is the page of a form that changes something of a customer.
+func onCustomer(customer trade.Customer, title, subtitle string, f *ui.Form) *ui.Page {
+	f.Cancel = ui.At("customers", customer.ID)
+	return &ui.Page{Section: "customers", Trail: customerTrail(customer), Title: title, Subtitle: subtitle}
+}
+
 func addSource(v *ui.Visit) error {
 	customer, err := ui.Find(v, v.Sales.Customer)
 	if err != nil {
 		return err
 	}
 	f := v.Form("Add bank account")
-	f.Cancel = ui.At("customers", customer.ID)
 	source, number := sourceFields(f, cmp.Or(customer.CompanyName, customer.IndividualName),
 		customer.OwnerOf(customer.CompanyName))
 	source.PartyID = customer.ID
-	p := &ui.Page{
-		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Add a bank account",
-		Subtitle: "ACH files pay this customer's refunds into it.",
-	}
+	p := onCustomer(customer.Customer, "Add a bank account", "ACH files pay this customer's refunds into it.", f)
 	return v.Submit(p, f, "The bank account was added.", func(request *writer.Request) (string, error) {
 		_, err := v.Bank.AddSource(v.Ctx, request, source, number)
 		return f.Cancel, err

@@ -10,6 +10,47 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
+func holdList(v *ui.Visit) error {
+	open := refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}
+	found, totals, err := ui.Totalled(v, "Holds",
+		func(page db.Page) (db.Searched[store.HoldDetail], error) {
+			return ui.Whole(v.Refunds.Holds(v.Ctx, v.Book, open, page))
+		},
+		ui.SumOf("Lost its funding", func(h store.HoldDetail) domain.Money { return h.Currency.Of(h.Amount) }),
+		ui.SumOf("Frozen", func(h store.HoldDetail) domain.Money { return h.Currency.Of(h.Frozen) }))
+	if err != nil {
+		return err
+	}
+	t := ui.TableOf(ui.Left("What is held"), ui.Left("Since").Minor(), ui.Left("Because of").Minor(),
+		ui.Right("Lost its funding"), ui.Right("Frozen"), ui.Right(""))
+	for _, hold := range found.Items {
+		refund, err := v.Refunds.Refund(v.Ctx, v.Book, hold.Subject())
+		if err != nil {
+			return err
+		}
+		what := "Refund " + ui.RefundName(refund.Refund)
+		if hold.RefundID.IsZero() {
+			what = "Store credit"
+		}
+		t.Add(ui.Text(what).To(ui.At("refunds", refund.ID)).Noted(payee(refund).Text), v.DayOf(hold.CreatedAt),
+			ui.Text("A payment that came back").To(ui.DocumentAt(hold.CauseKind, hold.CauseID)),
+			ui.Money(hold.Currency, hold.Amount), ui.Money(hold.Currency, hold.Frozen),
+			ui.Cell{Links: holdActions(v, hold.Hold)})
+	}
+	t.OrElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, "+
+		"the refund waits here for your decision.", ui.Link{})
+	return v.Show(&ui.Page{
+		Section: "refunds", Title: "Refunds",
+		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
+	})
+}
+
+func holdActions(v *ui.Visit, hold trade.Hold) []ui.Link {
+	return []ui.Link{
+		v.Action("Release", ui.At("holds", hold.ID)+"/release"), v.Action("Cancel", ui.At("holds", hold.ID)+"/cancel"),
+	}
+}
+
 func holdSummary(hold store.HoldDetail) string {
 	lost, frozen := ui.Price(hold.Currency.Of(hold.Amount)), ui.Price(hold.Currency.Of(hold.Frozen))
 	if hold.IsOnCredit() {
@@ -51,8 +92,7 @@ func releaseHold(v *ui.Visit) error {
 		Tone: ui.Waiting,
 		Text: holdSummary(hold) + " The money may leave after all, although what funded it came back.",
 	}}
-	return v.Submit(p, f, "The hold was released.",
-		ui.Command[store.HoldDetail](v.Refunds.ReleaseHold).On(v, hold.ID, f.Cancel))
+	return v.Submit(p, f, "The hold was released.", ui.Act(v, v.Refunds.ReleaseHold, hold.ID, f.Cancel))
 }
 
 // cancelHold names on its button the amount that it takes back: at first, only what has no funding.

@@ -65,7 +65,8 @@ func refundOverpayment(v *ui.Visit, invoice store.InvoiceDetail) error {
 		return ui.ErrNoPage
 	}
 	payment := invoice.Payments[i]
-	f, most := v.Form("Issue refund"), invoice.Currency.Of(overpaid(invoice, payment))
+	f := v.Form("Issue refund")
+	most := invoice.Currency.Of(overpaid(invoice, payment))
 	amount := f.UpTo(most, "is left of the overpayment")
 	if amount > most.Amount && !v.IsRepeat {
 		f.Fields[0].Refuse(domain.Invalid("", "only %s was paid too much", ui.Price(most)))
@@ -79,7 +80,7 @@ func refundOverpayment(v *ui.Visit, invoice store.InvoiceDetail) error {
 	}
 	target := trade.TargetRef{Invoice: domain.Ref{ID: invoice.ID}, Payment: domain.Ref{ID: payment.ID}}
 	return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount},
-		payout{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments[i : i+1]})
+		recipient{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments[i : i+1]})
 }
 
 // onInvoice is the page of a form that changes an invoice.
@@ -114,8 +115,7 @@ func voidInvoice(v *ui.Visit) error {
 	f := v.Form("Void invoice")
 	f.Style = "danger"
 	p := onInvoice(invoice.Invoice, "Void an invoice", "It leaves the books, and stays on record as voided.", f)
-	return v.Submit(p, f, "The invoice was voided.",
-		ui.Command[store.InvoiceDetail](v.Sales.Void).On(v, invoice.ID, f.Cancel))
+	return v.Submit(p, f, "The invoice was voided.", ui.Act(v, v.Sales.Void, invoice.ID, f.Cancel))
 }
 
 func receivePayment(v *ui.Visit) error {
@@ -123,7 +123,8 @@ func receivePayment(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	f, owed := v.Form("Record payment"), invoice.Currency.Of(max(invoice.Outstanding()+invoice.WrittenOff, 0))
+	f := v.Form("Record payment")
+	owed := invoice.Currency.Of(max(invoice.Outstanding()+invoice.WrittenOff, 0))
 	order := trade.InvoicePaymentOrder{
 		Amount: f.Add(ui.Field{Name: "amount", Label: "Amount", Value: owed.Major(), Required: true, Focus: true}).
 			Amount(invoice.Currency),
@@ -150,7 +151,8 @@ func deleteInvoicePayment(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Delete payment")
-	f.Previews, f.Style, f.Cancel = true, "danger", ui.At("payments", payment.ID)
+	f.Previews = true
+	f.Style, f.Cancel = "danger", ui.At("payments", payment.ID)
 	p := &ui.Page{
 		Section: "invoices", Title: "Delete a payment that was keyed by mistake",
 		Trail: append(slices.Clone(invoicesTrail),
@@ -158,5 +160,5 @@ func deleteInvoicePayment(v *ui.Visit) error {
 		Subtitle: "If the money arrived and then came back, record a chargeback or a bounce instead.",
 	}
 	return v.Submit(p, f, "The payment was deleted.",
-		ui.Command[struct{}](v.Sales.DeletePayment).On(v, payment.ID, ui.At("customers", payment.CustomerID)))
+		ui.Act(v, v.Sales.DeletePayment, payment.ID, ui.At("customers", payment.CustomerID)))
 }

@@ -17,13 +17,12 @@ import (
 var invoicesTrail = []ui.Link{{Text: "Invoices", Href: ui.Address("/invoices")}}
 
 func invoiceTrail(invoice trade.Invoice) []ui.Link {
-	return append(slices.Clone(invoicesTrail), ui.Link{Text: invoiceName(invoice), Href: ui.At("invoices", invoice.ID)})
+	own := ui.Link{Text: ui.InvoiceName(invoice), Href: ui.At("invoices", invoice.ID)}
+	return append(slices.Clone(invoicesTrail), own)
 }
 
-func invoiceName(invoice trade.Invoice) string { return ui.InvoiceName(invoice) }
-
 func invoiceCell(invoice trade.Invoice) ui.Cell {
-	return ui.Text(invoiceName(invoice)).To(ui.At("invoices", invoice.ID))
+	return ui.Text(ui.InvoiceName(invoice)).To(ui.At("invoices", invoice.ID))
 }
 
 func lineName(line trade.InvoiceLine) string { return cmp.Or(line.Product, line.Description, "Item") }
@@ -66,13 +65,16 @@ func invoiceTable(v *ui.Visit, invoices []store.InvoiceDetail, withCustomer bool
 		ui.Right("Refunded").Minor(), ui.Right("Total"))
 	t.Class = "list"
 	if withCustomer {
-		t.Class, t.Columns = "list stacked", slices.Insert(t.Columns, 2, ui.Left("Customer"))
+		t.Class = "list stacked"
+		t.Columns = slices.Insert(t.Columns, 2, ui.Left("Customer"))
 	}
 	for _, invoice := range invoices {
 		of := invoice.Currency
-		cells := []ui.Cell{invoiceCell(invoice.Invoice), v.DayOf(invoice.SentAt), ui.Badge(invoice.Status),
+		cells := []ui.Cell{
+			invoiceCell(invoice.Invoice), v.DayOf(invoice.SentAt), ui.Badge(invoice.Status),
 			ui.MoneyIfAny(of, invoice.Outstanding()), ui.MoneyIfAny(of, invoice.SaleRefunds+invoice.PaymentRefunds),
-			ui.Money(of, invoice.Total)}
+			ui.Money(of, invoice.Total),
+		}
 		if withCustomer {
 			cells = slices.Insert(cells, 2, customerCell(invoice.Customer))
 		}
@@ -106,7 +108,7 @@ func showInvoice(v *ui.Visit) error {
 	isOpened := len(entries) > 0 && entries[0].Type == domain.EntryOpeningBalance && !invoice.IsVoided()
 	of, most := invoice.Currency, max(invoice.Refundable(domain.ID{}), 0)
 	return v.Show(&ui.Page{
-		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + invoiceName(invoice.Invoice),
+		Section: "invoices", Trail: invoicesTrail, Title: "Invoice " + ui.InvoiceName(invoice.Invoice),
 		Badges:   []ui.Cell{ui.Badge(invoice.Status)},
 		Subtitle: ui.Joined(customerName(invoice.Customer), v.DayOf(invoice.SentAt).Text),
 		Actions:  invoiceActions(v, invoice),
@@ -145,7 +147,8 @@ func invoiceLines(v *ui.Visit, invoice trade.Invoice) *ui.Table {
 			When(len(invoice.Lines) > 1 && invoice.Refundable(line.ID) > 0)
 		t.Add(name, ui.Text(line.Quantity), ui.Money(of, line.UnitPrice), ui.Money(of, line.Subtotal),
 			ui.Cell{Links: []ui.Link{refund}})
-		discounts, taxes = discounts+line.Discount, taxes+trade.TotalTax(line.Taxes)
+		discounts += line.Discount
+		taxes += trade.TotalTax(line.Taxes)
 	}
 	for _, extra := range (ui.Facts{
 		{Label: "Discounts", Value: ui.MoneyIfAny(of, -discounts)}, {Label: "Tax", Value: ui.MoneyIfAny(of, taxes)},
@@ -200,14 +203,13 @@ func issueCreditNote(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Record credit note")
-	f.Previews, f.Cancel = true, ui.At("invoices", invoice.ID)
 	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
 	order := trade.CreditNoteOrder{
 		Invoice: invoice.ID, Amount: f.UpTo(most, "can be credited"), IssuedAt: f.Instant(),
 		Reason: reasonField(f), Notes: f.Notes(),
 	}
-	p := &ui.Page{Section: "invoices", Trail: invoiceTrail(invoice.Invoice), Title: "Record a credit note",
-		Subtitle: "It lowers what " + customerName(invoice.Customer) + " owes. No money moves."}
+	p := onInvoice(invoice.Invoice, "Record a credit note",
+		"It lowers what "+customerName(invoice.Customer)+" owes. No money moves.", f)
 	return v.Submit(p, f, "The credit note was recorded.", func(request *writer.Request) (string, error) {
 		_, err := v.Sales.IssueCreditNote(v.Ctx, request, order)
 		return f.Cancel, err
@@ -220,11 +222,11 @@ func voidCreditNote(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Void credit note")
-	f.Previews, f.Style, f.Cancel = true, "danger", ui.At("invoices", note.InvoiceID)
+	f.Previews = true
+	f.Style, f.Cancel = "danger", ui.At("invoices", note.InvoiceID)
 	p := &ui.Page{
 		Section: "invoices", Trail: invoicesTrail, Title: "Void a credit note",
 		Subtitle: ui.Price(note.Currency.Of(note.Amount)) + " will be owed again.",
 	}
-	return v.Submit(p, f, "The credit note was voided.", ui.Command[sales.CreditNoteDetail](v.Sales.VoidCreditNote).
-		On(v, note.ID, f.Cancel))
+	return v.Submit(p, f, "The credit note was voided.", ui.Act(v, v.Sales.VoidCreditNote, note.ID, f.Cancel))
 }

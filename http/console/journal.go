@@ -57,9 +57,7 @@ func entryList(v *ui.Visit) error {
 		ui.Left("Reference and memo").Minor(), ui.Right("Amount"))
 	t.Class = "list"
 	for _, entry := range found.Items {
-		t.Add(entryCell(entry.Entry), ui.Day(entry.Date),
-			ui.Text(ui.Words(entry.Type)),
-			parties[entry.Party()],
+		t.Add(entryCell(entry.Entry), ui.Day(entry.Date), ui.Text(ui.Words(entry.Type)), parties[entry.Party()],
 			ui.Quiet(ui.Remark(entry.ReferenceNumber, entry.Memo)), debitsOf(entry.Entry))
 	}
 	post := v.Action("Manual entry", ui.Address("/journal/new"))
@@ -77,12 +75,21 @@ func entryList(v *ui.Visit) error {
 	return v.Show(p)
 }
 
+// byWhom says who did something, unless it was the command line.
+func byWhom(v *ui.Visit, key domain.ID) (string, error) {
+	if key.IsZero() {
+		return "", nil
+	}
+	name, err := v.NameOfKey(key)
+	return "by " + name, err
+}
+
 func showEntry(v *ui.Visit) error {
 	entry, err := ui.Find(v, v.Journal.Entry)
 	if err != nil {
 		return err
 	}
-	by, err := keyNames{}.by(v, entry.KeyID)
+	by, err := byWhom(v, entry.KeyID)
 	if err != nil {
 		return err
 	}
@@ -105,8 +112,7 @@ func showEntry(v *ui.Visit) error {
 			ui.Link{
 				Text: "Open the " + strings.ToLower(ui.Words(entry.SourceKind)),
 				Href: ui.DocumentAt(entry.SourceKind, entry.SourceID),
-			}.Primary().
-				When(entry.SourceKind != domain.KindManualEntry),
+			}.Primary().When(entry.SourceKind != domain.KindManualEntry),
 			v.Action("Reverse", ui.At("journal", entry.ID)+"/reverse").
 				When(entry.Type == domain.EntryManual && entry.ReversedByID.IsZero()),
 			correctionOf(v, entry),
@@ -118,16 +124,14 @@ func showEntry(v *ui.Visit) error {
 	}
 	if !entry.ReversedByID.IsZero() {
 		p.Alerts = append(p.Alerts, ui.Alert{
-			Tone: ui.Neutral, Text: "This entry was reversed.", Actions: []ui.Link{
-				{Text: "See the reversal", Href: ui.At("journal", entry.ReversedByID)},
-			},
+			Tone: ui.Neutral, Text: "This entry was reversed.",
+			Actions: []ui.Link{{Text: "See the reversal", Href: ui.At("journal", entry.ReversedByID)}},
 		})
 	}
 	if !entry.ReversalOfID.IsZero() {
 		p.Alerts = append(p.Alerts, ui.Alert{
-			Tone: ui.Neutral, Text: "This entry reverses another.", Actions: []ui.Link{
-				{Text: "See the original", Href: ui.At("journal", entry.ReversalOfID)},
-			},
+			Tone: ui.Neutral, Text: "This entry reverses another.",
+			Actions: []ui.Link{{Text: "See the original", Href: ui.At("journal", entry.ReversalOfID)}},
 		})
 	}
 	return v.Show(p)
@@ -139,10 +143,11 @@ func reverseEntry(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Post the reversal")
-	f.Previews, f.Style, f.Cancel = true, "danger", ui.At("journal", entry.ID)
-	at := f.AnyInstant(ui.Field{Focus: true, Wide: true, Hint: "To reverse an accrual, give " +
-		ui.DayText(monthStart(entry.Date, 1)) + ". To erase a mistake, give its own day, " +
-		ui.DayText(entry.Date) + "."})
+	f.Previews = true
+	f.Style, f.Cancel = "danger", ui.At("journal", entry.ID)
+	hint := "To reverse an accrual, give " + ui.DayText(monthStart(entry.Date, 1)) + ". " +
+		"To erase a mistake, give its own day, " + ui.DayText(entry.Date) + "."
+	at := f.AnyInstant(ui.Field{Focus: true, Wide: true, Hint: hint})
 	p := &ui.Page{
 		Section: "journal", Trail: journalTrail, Title: "Reverse entry " + ui.EntryNumber(entry.Entry),
 		Subtitle: "An entry never changes. Its reversal undoes it, and both stay on record.",
@@ -183,7 +188,8 @@ func manualEntry(v *ui.Visit) error {
 	for i := range rows {
 		line, account := manualLineFields(f, strconv.Itoa(i+1), manual.Currency, ui.AccountOptions(chart, ""))
 		if line.Amount > 0 {
-			manual.Lines, accountFields = append(manual.Lines, line), append(accountFields, account)
+			manual.Lines = append(manual.Lines, line)
+			accountFields = append(accountFields, account)
 		}
 	}
 	if len(manual.Lines) == 0 && (!f.Sent || f.Values.Has(ui.IntentField)) {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/console/ui"
-	"github.com/contraledger/contra/ledger/writer"
 )
 
 var keysTrail = []ui.Link{{Text: "Keys", Href: ui.Address("/keys")}}
@@ -33,8 +32,7 @@ func keyList(v *ui.Visit) error {
 // keysTable lists keys, or people's invitations.
 func keysTable(v *ui.Visit, title string, keys []domain.Key) (*ui.Table, error) {
 	t := ui.TableOf(ui.Left(title), ui.Left("Role"), ui.Left("Business").Minor(), ui.Left("Added").Minor(),
-		ui.Left("Expires").Minor(),
-		ui.Left("Last used").Minor(), ui.Right(""))
+		ui.Left("Expires").Minor(), ui.Left("Last used").Minor(), ui.Right(""))
 	reach := map[domain.ID]string{{}: "All"}
 	for _, key := range keys {
 		if _, known := reach[key.BusinessID]; !known {
@@ -110,9 +108,7 @@ func grant(f *ui.Form, key *domain.Key) (reach string, _ error) {
 	ticked, usual := []domain.Scope{}, domain.Key{Role: domain.Writer}.Granted()
 	for _, scope := range ui.ValuesOf[domain.Scope]() {
 		box := ui.Field{Name: "scope_" + string(scope), Label: scopeLabels[scope]}
-		if slices.Contains(usual, scope) {
-			box.Value = "yes"
-		}
+		box.Value = ui.Tick(slices.Contains(usual, scope))
 		if f.Ticked(box) {
 			ticked = append(ticked, scope)
 		}
@@ -135,10 +131,12 @@ func addKey(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	p := &ui.Page{Section: "keys", Trail: keysTrail, Title: "Make a key", Narrow: true,
+	p := &ui.Page{
+		Section: "keys", Trail: keysTrail, Title: "Make a key", Narrow: true,
 		Subtitle: "A key acts for its maker, so it cannot approve what you make or change. " +
 			"For a second approver, invite a person.",
-		Main: ui.Cards(ui.CardOf("", f))}
+		Main: ui.Cards(ui.CardOf("", f)),
+	}
 	if !f.Sent || f.Values.Has(ui.IntentField) {
 		return v.Show(p)
 	}
@@ -182,10 +180,7 @@ func revokeKey(v *ui.Visit) error {
 		Subtitle: "It stops working at once, here and in the APIs. That cannot be undone.",
 		Alerts:   lockOutWarning(v, id),
 	}
-	return v.Submit(p, f, "The key was revoked.", func(request *writer.Request) (string, error) {
-		_, err := v.Access.RevokeKey(v.Ctx, request, id)
-		return f.Cancel, err
-	})
+	return v.Submit(p, f, "The key was revoked.", ui.Act(v, v.Access.RevokeKey, id, f.Cancel))
 }
 
 // lockOutWarning warns an admin who is about to end their own key or invitation.

@@ -26,13 +26,6 @@ var figureParameters = []string{
 	"invoice", "source", "only", "reading",
 }
 
-func yesIf(is bool) string {
-	if is {
-		return "yes"
-	}
-	return ""
-}
-
 func entryText(number int64) string { return strconv.FormatInt(number, 10) }
 
 // linesAt is the page that lists a figure's lines. figureIn reads its address.
@@ -41,10 +34,11 @@ func linesAt(f reports.Figure) string {
 	if f.ThroughEntry != nil {
 		through = entryText(*f.ThroughEntry)
 	}
-	return ui.Address("/lines", "account", ui.IDText(f.AccountID), "children", yesIf(f.WithChildren),
+	return ui.Address("/lines", "account", ui.IDText(f.AccountID), "children", ui.Tick(f.WithChildren),
 		"section", string(f.Section), "currency", string(f.Currency),
 		"from", string(f.Dates.From), "through", string(f.Dates.Through), throughEntry, through,
-		"tag_key", f.Tag.Key, "tag_values", strings.Join(f.Tag.Values, tagSeparator), "whole_tag", yesIf(f.TagIsWhole),
+		"tag_key", f.Tag.Key, "tag_values", strings.Join(f.Tag.Values, tagSeparator),
+		"whole_tag", ui.Tick(f.TagIsWhole),
 		"party", ui.IDText(f.PartyID), "invoice", ui.IDText(f.InvoiceID), "source", ui.IDText(f.SourceID),
 		"only", string(f.Only), "reading", string(f.Reading))
 }
@@ -167,8 +161,7 @@ func linesTable(lines []store.LineDetail) *ui.Table {
 		debit, credit := ui.Sides(line.Currency, line.Amount)
 		what := ui.Text(ui.Words(line.Entry.Type)).
 			Noted(ui.Remark(line.Entry.ReferenceNumber, cmp.Or(line.Memo, line.Entry.Memo)))
-		t.Add(entryCell(line.Entry), ui.Day(line.Date), what,
-			ui.Quiet(names[line.AccountID]), debit, credit)
+		t.Add(entryCell(line.Entry), ui.Day(line.Date), what, ui.Quiet(names[line.AccountID]), debit, credit)
 	}
 	return t
 }
@@ -178,7 +171,7 @@ func lineAskedFor(v *ui.Visit, entry store.EntryDetail) []ui.Tile {
 	for _, line := range entry.Lines {
 		if v.Query.Get("line") == strconv.Itoa(line.Position) {
 			return []ui.Tile{{
-				Label: ui.Words(line.Direction()), Value: ui.Price(line.Currency.Of(max(line.Amount, -line.Amount))),
+				Label: ui.Words(line.Direction()), Value: ui.Price(line.Currency.Of(line.Amount.Abs())),
 				Note: entry.Chart.Account(line.AccountID).Name,
 			}}
 		}

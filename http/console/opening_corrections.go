@@ -86,8 +86,8 @@ func correctOpenedCredit(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Correct it")
-	f.Previews, f.Cancel = true, ui.At("customers", customer.ID)
-	p := &ui.Page{Section: "customers", Trail: customerTrail(customer.Customer), Title: correctionTitle}
+	f.Previews = true
+	p := onCustomer(customer.Customer, correctionTitle, "", f)
 	party := journal.OpenedParty{Type: opening.OpenStoreCredit, ID: customer.ID, Currency: currency}
 	return correctOpenedBalance(v, p, f, party,
 		ui.Field{Label: "Store credit", Hint: "Their invoices and refunds are corrected on their own pages."})

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"net/http"
 	"slices"
-	"strconv"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/datafile"
@@ -99,7 +98,7 @@ func loadFile(
 func openingTotals(load opening.Opening) *ui.Table {
 	t := ui.TableOf(ui.Left("Type"), ui.Right("Rows"), ui.Right("To opening balance equity"))
 	for _, total := range load.Totals {
-		t.Add(ui.Text(ui.Words(total.Type)), ui.Text(ui.Grouped(strconv.Itoa(total.Rows))),
+		t.Add(ui.Text(ui.Words(total.Type)), ui.Text(ui.Digits(total.Rows)),
 			ui.Money(total.Currency, total.Equity))
 	}
 	rows, equity := map[domain.Currency]int{}, map[domain.Currency]domain.Amount{}

@@ -89,10 +89,12 @@ func showOverview(v *ui.Visit) error {
 		return err
 	}
 	if year.Sales == 0 && year.Refunds == 0 {
-		p.Main = append(ui.Cards(ui.CardOf("", ui.Empty{Title: "No sales or refunds in the last twelve months",
+		p.Main = append(ui.Cards(ui.CardOf("", ui.Empty{
+			Title: "No sales or refunds in the last twelve months",
 			Text: "They arrive through the API or with contra import. " +
 				"To look around a full book first, run contra demo.",
-			Next: ui.ReferenceLink})), p.Main[2:]...)
+			Next: ui.ReferenceLink,
+		})), p.Main[2:]...)
 	}
 	return v.Show(p)
 }
@@ -207,7 +209,7 @@ func taskTable(tasks []task) *ui.Table {
 	for _, c := range tasks {
 		state := ui.Cell{Text: "None", Tone: ui.Good}
 		if c.count > 0 {
-			state = ui.Cell{Text: ui.Grouped(decimal.NewFromInt(c.count).String()), Tone: ui.Waiting}
+			state = ui.Cell{Text: ui.Digits(c.count), Tone: ui.Waiting}
 		}
 		t.Add(ui.Text(c.what).To(c.href).Noted(c.why), state)
 	}

@@ -23,7 +23,7 @@ func debtList(v *ui.Visit) error {
 	t := ui.TableOf(ui.Left("Refund"), ui.Left("Payee"), ui.Left("Since").Minor(), ui.Right("Due"), ui.Right(""))
 	t.Class = "list"
 	for _, debt := range found.Items {
-		t.Add(ui.Text(refundName(debt.Refund.Refund)).To(ui.At("refunds", debt.Refund.ID)), payee(debt.Refund),
+		t.Add(ui.Text(ui.RefundName(debt.Refund.Refund)).To(ui.At("refunds", debt.Refund.ID)), payee(debt.Refund),
 			v.DayOf(debt.StepBack.CreatedAt), ui.Money(debt.Due().Currency, debt.Due().Amount),
 			ui.Cell{Links: []ui.Link{v.Action("Settle", settleAt(debt.Payment.ID))}})
 	}

@@ -50,7 +50,6 @@ func editCustomer(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Save")
-	f.Cancel = ui.At("customers", customer.ID)
 	ask := func(name, label, was string) *string {
 		return new(f.Text(ui.Field{Name: name, Label: label, Value: was}))
 	}
@@ -61,10 +60,8 @@ func editCustomer(v *ui.Visit) error {
 		MobilePhone:    ask("mobile_phone", "Mobile phone", customer.MobilePhone),
 		OfficePhone:    ask("office_phone", "Office phone", customer.OfficePhone),
 	}
-	p := &ui.Page{
-		Section: "customers", Trail: customerTrail(customer.Customer), Title: "Edit a customer",
-		Subtitle: "The names on their cheques and bank accounts stay as they are.",
-	}
+	p := onCustomer(customer.Customer, "Edit a customer",
+		"The names on their cheques and bank accounts stay as they are.", f)
 	if v.Key.Can(domain.ScopeRecord) && customer.ArchivedAt.IsZero() {
 		p.Actions = []ui.Link{{Text: "Archive", Href: f.Cancel + "/archive"}}
 	}
@@ -88,10 +85,7 @@ func setArchived(v *ui.Visit, isArchived bool, verb, meaning string) error {
 		return err
 	}
 	f := v.Form(verb)
-	f.Cancel = ui.At("customers", customer.ID)
-	p := &ui.Page{
-		Section: "customers", Trail: customerTrail(customer.Customer), Title: verb + " a customer", Subtitle: meaning,
-	}
+	p := onCustomer(customer.Customer, verb+" a customer", meaning, f)
 	return v.Submit(p, f, "The customer was saved.", func(request *writer.Request) (string, error) {
 		_, err := v.Sales.ArchiveCustomer(v.Ctx, request, customer.ID, isArchived)
 		return f.Cancel, err
@@ -140,12 +134,9 @@ func editCustomerAddress(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Save")
-	f.Cancel = ui.At("customers", customer.ID)
 	name := cmp.Or(customer.PayeeName, customer.CompanyName, customer.IndividualName)
 	change := trade.CustomerChange{Payee: payeeFields(f, name, customer.MailingAddress)}
-	p := &ui.Page{
-		Section: "customers", Trail: customerTrail(customer.Customer), Title: addressTitle, Subtitle: addressNote,
-	}
+	p := onCustomer(customer.Customer, addressTitle, addressNote, f)
 	return v.Submit(p, f, addressSaved, func(request *writer.Request) (string, error) {
 		_, err := v.Sales.ChangeCustomer(v.Ctx, request, customer.ID, change)
 		return f.Cancel, err

@@ -107,7 +107,8 @@ func returnPayment(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	f, usual := v.Form("Record it"), trade.Bounced
+	f := v.Form("Record it")
+	usual := trade.Bounced
 	f.Previews, f.Cancel = true, ui.At("payments", payment.ID)
 	if payment.Method == trade.MethodCard {
 		usual = trade.Chargeback
@@ -134,7 +135,7 @@ func returnPayment(v *ui.Visit) error {
 	}
 	switch {
 	case !invoice.ID.IsZero():
-		p.Subtitle = "Invoice " + invoiceName(invoice.Invoice) + " is owed again, and a refund of it goes on hold."
+		p.Subtitle = "Invoice " + ui.InvoiceName(invoice.Invoice) + " is owed again, and a refund of it goes on hold."
 	case len(payment.Applications) > 1:
 		p.Subtitle = "It falls on the payment's last invoices first. For one invoice, use that invoice's Chargeback."
 	case payment.Unapplied:

@@ -72,8 +72,5 @@ func removePerson(v *ui.Visit) error {
 		Subtitle: "They are signed out at once. Any key that they made keeps working until you revoke it.",
 		Alerts:   lockOutWarning(v, id),
 	}
-	return v.Submit(p, f, "The person was removed.", func(request *writer.Request) (string, error) {
-		_, err := v.Access.RemovePerson(v.Ctx, request, id)
-		return f.Cancel, err
-	})
+	return v.Submit(p, f, "The person was removed.", ui.Act(v, v.Access.RemovePerson, id, f.Cancel))
 }

@@ -35,10 +35,10 @@ func showRefund(v *ui.Visit) error {
 		return err
 	}
 	of := story.Currency
-	pay := v.Action("Record a payment",
-		ui.At("refunds", story.ID)+"/pay").When(story.Payable() > 0 && !isStopped(story))
+	canPay := story.Payable() > 0 && !isStopped(story)
+	pay := v.Action("Record a payment", ui.At("refunds", story.ID)+"/pay").When(canPay)
 	p := &ui.Page{
-		Section: "refunds", Trail: refundsTrail, Title: "Refund " + refundName(story.Refund),
+		Section: "refunds", Trail: refundsTrail, Title: "Refund " + ui.RefundName(story.Refund),
 		Badges:   []ui.Cell{refundBadge(story.Refund)},
 		Subtitle: ui.Joined(payee(story.RefundDetail).Text, v.DayOf(story.CompletedAt).Text),
 		Actions:  append(corrections(v, story.Refund), repaymentAction(v, story), pay.Primary()),
@@ -90,9 +90,8 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 		}
 		alerts = append(alerts, ui.Alert{
 			Tone: ui.Bad, Text: "A bank line of " + ui.Price(evidence.Money) + " may already have paid this refund. " +
-				"Nothing more leaves until that line is matched or booked.", Actions: []ui.Link{
-				{Text: "See the line", Href: ui.At("bank-lines", evidence.LineID)},
-			},
+				"Nothing more leaves until that line is matched or booked.",
+			Actions: []ui.Link{{Text: "See the line", Href: ui.At("bank-lines", evidence.LineID)}},
 		})
 	}
 	for _, reason := range story.StoppedBy {
@@ -124,24 +123,24 @@ func paidTwiceAlert(v *ui.Visit, story refunds.Story, payment domain.ID) ui.Aler
 	if story.IsUndone() {
 		actions = append(actions, v.Action("Set it off", path+"/set-off"))
 	}
-	return ui.Alert{Tone: ui.Bad,
-		Text:    "A payment went out twice. Nothing more leaves for this payee until that is settled.",
-		Actions: actions}
+	return ui.Alert{
+		Tone: ui.Bad, Actions: actions,
+		Text: "A payment went out twice. Nothing more leaves for this payee until that is settled.",
+	}
 }
 
 // isStopped reports whether the gate lets nothing of a refund go, not even as store credit.
 func isStopped(story refunds.Story) bool {
 	return slices.ContainsFunc(story.StoppedBy, func(reason *domain.Refusal) bool {
-		return reason.Code != trade.CodeCreditOnHold && !isRetiredSource(reason)
+		return reason.Code != trade.CodeCreditOnHold && reason.Code != trade.CodeSourceUnusable
 	})
 }
 
-func isRetiredSource(reason *domain.Refusal) bool { return reason.Code == trade.CodeSourceUnusable }
-
 // notesOf is what every document can say of itself.
 func notesOf(notes domain.Notes, id domain.ID, externalID string) ui.Facts {
-	all := ui.Facts{{Label: "Reference", Value: ui.Text(notes.ReferenceNumber)},
-		{Label: "Memo", Value: ui.Text(notes.Memo)}}
+	all := ui.Facts{
+		{Label: "Reference", Value: ui.Text(notes.ReferenceNumber)}, {Label: "Memo", Value: ui.Text(notes.Memo)},
+	}
 	for _, tag := range notes.Tags {
 		all = append(all, ui.Fact{Label: "Tag", Value: ui.Text(tag.Key + ": " + tag.Value)})
 	}
@@ -155,7 +154,7 @@ func targetOf(story refunds.Story, allocation trade.Allocation) ui.Cell {
 	if i := slices.IndexFunc(story.Invoices, func(invoice trade.Invoice) bool {
 		return invoice.ID == allocation.InvoiceID
 	}); i >= 0 {
-		target = ui.Text("Invoice " + invoiceName(story.Invoices[i])).To(ui.At("invoices", allocation.InvoiceID))
+		target = ui.Text("Invoice " + ui.InvoiceName(story.Invoices[i])).To(ui.At("invoices", allocation.InvoiceID))
 		for _, line := range story.Invoices[i].Lines {
 			if line.ID == allocation.InvoiceLineID {
 				target.Note = lineName(line)
@@ -239,22 +238,4 @@ func paymentsOf(v *ui.Visit, story refunds.Story, sources []trade.PaymentSource,
 		t.OrElse("", "A fee is credited to its account at once, so its refund has no payment.", ui.Link{})
 	}
 	return ui.CardOf("Payments", t)
-}
-
-// keyNames looks each key up once.
-type keyNames map[domain.ID]string
-
-func (k keyNames) by(v *ui.Visit, id domain.ID) (string, error) {
-	if _, known := k[id]; !known && !id.IsZero() {
-		key, err := v.Access.Key(v.Ctx, id)
-		if err != nil {
-			return "", err
-		}
-		name, err := v.KeyName(key)
-		if err != nil {
-			return "", err
-		}
-		k[id] = "by " + name
-	}
-	return k[id], nil
 }

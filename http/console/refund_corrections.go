@@ -167,8 +167,7 @@ func cancelRefund(v *ui.Visit) error {
 		p.Alerts = []ui.Alert{{Tone: ui.Bad, Text: ui.Price(refund.Currency.Of(sent)) + " of it is recorded as sent. " +
 			"Cancel it only if that money never left, since it can then be refunded again."}}
 	}
-	return v.Submit(p, f, "The refund was cancelled.",
-		ui.Command[struct{}](v.Refunds.Delete).On(v, refund.ID, f.Cancel))
+	return v.Submit(p, f, "The refund was cancelled.", ui.Act(v, v.Refunds.Delete, refund.ID, f.Cancel))
 }
 
 func deleteRefundPayment(v *ui.Visit) error {

@@ -13,8 +13,8 @@ import (
 	"github.com/contraledger/contra/ledger/writer"
 )
 
-// payout is whom a refund pays, and how its sale was paid.
-type payout struct {
+// recipient is whom a refund pays, and how its sale was paid.
+type recipient struct {
 	payee    domain.ID
 	currency domain.Currency
 	paid     []store.PaymentDetail
@@ -23,7 +23,7 @@ type payout struct {
 }
 
 // paymentFields asks how a refund's money leaves. If it may wait, no method is a choice too.
-func paymentFields(f *ui.Form, to payout, mayWait bool) (order trade.RefundPaymentOrder, _ error) {
+func paymentFields(f *ui.Form, to recipient, mayWait bool) (order trade.RefundPaymentOrder, _ error) {
 	v, paid := f.Viewer, to.paid
 	sources, err := v.Refunds.Sources(v.Ctx, v.Book, to.payee)
 	if err != nil {
@@ -48,9 +48,8 @@ func paymentFields(f *ui.Form, to payout, mayWait bool) (order trade.RefundPayme
 				"and a cheque with an address and no number for the next run.",
 		},
 		ui.Option{Text: "Waits for a file or a run, else has been sent"},
-		ui.Option{Value: string(trade.Completed), Text: "Has been sent"}, ui.Option{
-			Value: string(trade.Pending), Text: "Is waiting to be sent",
-		}))
+		ui.Option{Value: string(trade.Completed), Text: "Has been sent"},
+		ui.Option{Value: string(trade.Pending), Text: "Is waiting to be sent"}))
 	if order.Cheque, err = chequeFields(f); err != nil {
 		return order, err
 	}
@@ -99,7 +98,7 @@ func cardField(f *ui.Form, paid []store.PaymentDetail) (chosen store.PaymentDeta
 }
 
 // issue makes a refund of one target.
-func issue(v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder, to payout) error {
+func issue(v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder, to recipient) error {
 	order := trade.RefundOrder{
 		Amount: allocation.Amount, Currency: to.currency, CompletedAt: f.Instant(),
 		Allocations: []trade.AllocationOrder{allocation}, ReplacesID: to.replaces,
@@ -113,7 +112,8 @@ func issue(v *ui.Visit, p *ui.Page, f *ui.Form, allocation trade.AllocationOrder
 		order.Payments = append(order.Payments, payment)
 	}
 	order.Reason = reasonField(f)
-	order.Notes, f.Previews, f.Cancel = f.Notes(), true, p.Trail[len(p.Trail)-1].Href
+	order.Notes = f.Notes()
+	f.Previews, f.Cancel = true, p.Trail[len(p.Trail)-1].Href
 	return v.Submit(p, f, "The refund was issued.", func(request *writer.Request) (string, error) {
 		refund, err := v.Refunds.Issue(v.Ctx, request, refunds.Order{Itemized: &order})
 		return ui.At("refunds", refund.ID), err
@@ -141,7 +141,7 @@ func refundInvoice(v *ui.Visit) error {
 	if form := overpaymentForm(invoice); form != "" && v.Posted == nil && !isOfSale {
 		return v.Redirect(form, "")
 	}
-	target, what := trade.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+invoiceName(invoice.Invoice)
+	target, what := trade.TargetRef{Invoice: domain.Ref{ID: invoice.ID}}, "Invoice "+ui.InvoiceName(invoice.Invoice)
 	for _, line := range invoice.Lines {
 		if line.ID.String() == v.Query.Get("line") {
 			target.Line.ID, what = line.ID, what+", "+lineName(line)
@@ -169,7 +169,7 @@ func refundInvoice(v *ui.Visit) error {
 	}
 	allocation := trade.AllocationOrder{Target: target, Amount: amount - fee, RetainedFee: fee}
 	return issue(v, p, f, allocation,
-		payout{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments, replaces: replaced})
+		recipient{payee: invoice.CustomerID, currency: invoice.Currency, paid: invoice.Payments, replaces: replaced})
 }
 
 // refundCustomer pays out store credit, or with no credit named, gives goodwill.
@@ -185,18 +185,20 @@ func refundCustomer(v *ui.Visit) error {
 	if p.Alerts, err = setOffAdvice(v, customer.ID); err != nil {
 		return err
 	}
-	f, target := v.Form("Issue refund"), trade.TargetRef{Customer: domain.Ref{ID: customer.ID}}
+	f := v.Form("Issue refund")
+	target := trade.TargetRef{Customer: domain.Ref{ID: customer.ID}}
 	if !v.Query.Has("credit") {
 		amount := amountField(f, v.Business.Currency)
 		return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount},
-			payout{payee: customer.ID, currency: v.Business.Currency})
+			recipient{payee: customer.ID, currency: v.Business.Currency})
 	}
 	for _, credit := range customer.StoreCredit {
 		if string(credit.Currency) == v.Query.Get("credit") {
-			p.Title, p.Subtitle, target.StoreCredit = "Pay out store credit", customerName(customer.Customer), true
+			p.Title, p.Subtitle = "Pay out store credit", customerName(customer.Customer)
+			target.StoreCredit = true
 			amount := f.UpTo(credit.Currency.Of(credit.Available()), "can be paid out")
 			return issue(v, p, f, trade.AllocationOrder{Target: target, Amount: amount},
-				payout{payee: customer.ID, currency: credit.Currency})
+				recipient{payee: customer.ID, currency: credit.Currency})
 		}
 	}
 	return ui.ErrNoPage
@@ -213,7 +215,7 @@ func refundForm(refund store.RefundDetail, title string, f *ui.Form) *ui.Page {
 	f.Cancel, f.Previews = ui.At("refunds", refund.ID), true
 	return &ui.Page{
 		Section: "refunds",
-		Trail:   append(slices.Clone(refundsTrail), ui.Link{Text: refundName(refund.Refund), Href: f.Cancel}),
+		Trail:   append(slices.Clone(refundsTrail), ui.Link{Text: ui.RefundName(refund.Refund), Href: f.Cancel}),
 		Title:   title, Subtitle: ui.Price(refund.Currency.Of(refund.Amount)) + " to " + payee(refund).Text,
 	}
 }
@@ -252,8 +254,9 @@ func payRefund(v *ui.Visit) error {
 	}
 	f := v.Form("Record payment")
 	p := refundForm(refund, "Record a payment", f)
-	amount, when := f.UpTo(refund.Currency.Of(refund.Payable()), "is still to pay"), f.Instant()
-	to := payout{payee: refund.PartyID, currency: refund.Currency, paid: paid}
+	amount := f.UpTo(refund.Currency.Of(refund.Payable()), "is still to pay")
+	when := f.Instant()
+	to := recipient{payee: refund.PartyID, currency: refund.Currency, paid: paid}
 	if len(refund.Payments) > 0 {
 		to.earlier = refund.Payments[len(refund.Payments)-1].Method
 	}
@@ -264,9 +267,10 @@ func payRefund(v *ui.Visit) error {
 	if named := f.Text(ui.Field{Name: "processor", Label: "Processor", Hint: processorHint}); named != "" {
 		order.Route = trade.Route{Method: order.Method, Processor: named}
 	}
-	order.ProcessingFee = f.Add(ui.Field{Name: "refund_processing_fee",
-		Label: "Processing fee"}).Amount(refund.Currency)
-	order.Amount, order.CompletedAt, order.Notes = amount, when, f.Notes()
+	fee := f.Add(ui.Field{Name: "refund_processing_fee", Label: "Processing fee"})
+	order.ProcessingFee = fee.Amount(refund.Currency)
+	order.Amount, order.CompletedAt = amount, when
+	order.Notes = f.Notes()
 	return v.Submit(p, f, "The payment was recorded.", func(request *writer.Request) (string, error) {
 		_, err := v.Refunds.Pay(v.Ctx, request, refund.ID, order)
 		return f.Cancel, err
@@ -334,5 +338,5 @@ func decidePayment[T any](v *ui.Visit, f *ui.Form, title, warning, done string, 
 		return err
 	}
 	p.Alerts = []ui.Alert{{Tone: ui.Waiting, Text: warning}}
-	return v.Submit(p, f, done, decide.On(v, id, f.Cancel))
+	return v.Submit(p, f, done, ui.Act(v, decide, id, f.Cancel))
 }

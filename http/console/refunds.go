@@ -82,23 +82,6 @@ func withLedgersOwed(v *ui.Visit, tiles []ui.Tile) ([]ui.Tile, error) {
 	return append(tiles, ui.Tile{Label: "Still owed", Value: ui.Price(owed.Amount()), Href: linesAt(figure)}), err
 }
 
-func refundName(refund trade.Refund) string { return ui.RefundName(refund) }
-
-func holderName(account trade.CreditAccount) string {
-	return cmp.Or(account.Name, account.ExternalID, "Account "+ui.ShortID(account.ID))
-}
-
-func customerName(customer trade.Customer) string {
-	return cmp.Or(customer.Name(), ui.ShortID(customer.ID))
-}
-
-func customerCell(customer trade.Customer) ui.Cell {
-	if customer.ID.IsZero() {
-		return ui.Cell{}
-	}
-	return ui.Text(customerName(customer)).To(ui.At("customers", customer.ID))
-}
-
 // payee is whom a refund is for.
 func payee(refund store.RefundDetail) ui.Cell {
 	if refund.Kind == trade.CustomerRefund {
@@ -156,7 +139,7 @@ func refundTable(v *ui.Visit, refunds []store.RefundDetail, withPayee bool) *ui.
 		if refund.Status == trade.RefundPartiallyPaid {
 			amount.Note = ui.Price(stillOwed(refund)) + " owed"
 		}
-		t.Add(ui.Text(refundName(refund.Refund)).To(ui.At("refunds", refund.ID)), v.DayOf(refund.CompletedAt), third,
+		t.Add(ui.Text(ui.RefundName(refund.Refund)).To(ui.At("refunds", refund.ID)), v.DayOf(refund.CompletedAt), third,
 			ui.Quiet(reason), refundBadge(refund.Refund), amount)
 	}
 	return t
@@ -170,6 +153,12 @@ func refundsOf(v *ui.Visit, wanted refunds.Search, limit int, all string) (*ui.C
 		shown.With(ui.Link{Text: "See all", Href: all}.When(found.More))
 	}
 	return shown, err
+}
+
+// latestRefundsOf is the card of a customer's or a holder's refunds on their own page.
+func latestRefundsOf(v *ui.Visit, party domain.ID) (*ui.Card, error) {
+	all := ui.Address("/refunds", "party", party.String())
+	return refundsOf(v, refunds.Search{Party: party}, ui.ShortListLength, all)
 }
 
 // startRefund finds what is to be refunded.
@@ -190,19 +179,17 @@ func startRefund(v *ui.Visit) error {
 		ui.Right("Can be refunded"), ui.Right(""))
 	for _, invoice := range invoices.Items {
 		most := invoice.Refundable(domain.ID{})
+		refund := v.Action("Refund", ui.At("invoices", invoice.ID)+"/refund").When(most > 0)
 		sales.Add(invoiceCell(invoice.Invoice), v.DayOf(invoice.SentAt), customerCell(invoice.Customer),
-			ui.Money(invoice.Currency, invoice.Total),
-			ui.Money(invoice.Currency, max(most, 0)), ui.Cell{
-				Links: []ui.Link{v.Action("Refund", ui.At("invoices", invoice.ID)+"/refund").When(most > 0)},
-			})
+			ui.Money(invoice.Currency, invoice.Total), ui.Money(invoice.Currency, max(most, 0)),
+			ui.Cell{Links: []ui.Link{refund}})
 	}
 	accounts := ui.TableOf(ui.Left("Account"), ui.Right("Balance").Minor(), ui.Right("Can be refunded"), ui.Right(""))
 	for _, account := range holders.Items {
 		own, most := ui.At("credit-accounts", account.ID), account.Refundable(v.Now())
+		actions := []ui.Link{v.Action("Refund", own+"/refund").When(most > 0), {Text: "Fees", Href: own + "#fees"}}
 		accounts.Add(ui.Text(holderName(account)).To(own), ui.Money(account.Currency, account.Balance),
-			ui.Money(account.Currency, max(most, 0)),
-			ui.Cell{Links: []ui.Link{v.Action("Refund", own+"/refund").When(most > 0),
-				{Text: "Fees", Href: own + "#fees"}}})
+			ui.Money(account.Currency, max(most, 0)), ui.Cell{Links: actions})
 	}
 	sales.Class, accounts.Class = "list", "list"
 	sales.OrElse("No invoice matches", "Search by part of its number, or by its customer.", ui.Link{})
@@ -218,48 +205,6 @@ func startRefund(v *ui.Visit) error {
 }
 
 var refundsTrail = []ui.Link{{Text: "Refunds", Href: ui.Address("/refunds")}}
-
-func holdList(v *ui.Visit) error {
-	open := refunds.HoldFilter{Statuses: []trade.HoldStatus{trade.HoldOpen}}
-	found, totals, err := ui.Totalled(v, "Holds",
-		func(page db.Page) (db.Searched[store.HoldDetail], error) {
-			return ui.Whole(v.Refunds.Holds(v.Ctx, v.Book, open, page))
-		},
-		ui.SumOf("Lost its funding", func(h store.HoldDetail) domain.Money { return h.Currency.Of(h.Amount) }),
-		ui.SumOf("Frozen", func(h store.HoldDetail) domain.Money { return h.Currency.Of(h.Frozen) }))
-	if err != nil {
-		return err
-	}
-	t := ui.TableOf(ui.Left("What is held"), ui.Left("Since").Minor(), ui.Left("Because of").Minor(),
-		ui.Right("Lost its funding"),
-		ui.Right("Frozen"), ui.Right(""))
-	for _, hold := range found.Items {
-		refund, err := v.Refunds.Refund(v.Ctx, v.Book, hold.Subject())
-		if err != nil {
-			return err
-		}
-		what := "Refund " + refundName(refund.Refund)
-		if hold.RefundID.IsZero() {
-			what = "Store credit"
-		}
-		t.Add(ui.Text(what).To(ui.At("refunds", refund.ID)).Noted(payee(refund).Text), v.DayOf(hold.CreatedAt),
-			ui.Text("A payment that came back").To(ui.DocumentAt(hold.CauseKind, hold.CauseID)),
-			ui.Money(hold.Currency, hold.Amount), ui.Money(hold.Currency, hold.Frozen),
-			ui.Cell{Links: holdActions(v, hold.Hold)})
-	}
-	t.OrElse("Nothing is on hold", "When the payment that funded a refund bounces or is charged back, "+
-		"the refund waits here for your decision.", ui.Link{})
-	return v.Show(&ui.Page{
-		Section: "refunds", Title: "Refunds",
-		Tiles: totals, Main: ui.Cards(ui.CardOf("", ui.Paged(v, t, found.Paged))),
-	})
-}
-
-func holdActions(v *ui.Visit, hold trade.Hold) []ui.Link {
-	return []ui.Link{
-		v.Action("Release", ui.At("holds", hold.ID)+"/release"), v.Action("Cancel", ui.At("holds", hold.ID)+"/cancel"),
-	}
-}
 
 // toPayAgain is what no live payment covers, which is all of a refund that ended with its payment.
 func toPayAgain(refund store.RefundDetail) domain.Money {

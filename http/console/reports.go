@@ -72,7 +72,8 @@ func presetsOn(today domain.Date, position bool) []preset {
 func reportFilter(v *ui.Visit, p *ui.Page, definition reports.Definition) (query reports.Query, _ error) {
 	f := v.Filter("columns", throughEntry)
 	takes := func(name string) bool { return slices.Contains(definition.Takes, name) }
-	presets, last, label := presetsOn(v.Today(), takes("effective_date")), "end_date", "To"
+	presets := presetsOn(v.Today(), takes("effective_date"))
+	last, label := "end_date", "To"
 	if takes("effective_date") {
 		label = "As of"
 	}
@@ -107,7 +108,8 @@ func reportFilter(v *ui.Visit, p *ui.Page, definition reports.Definition) (query
 		}
 		query.AccountID = f.ChooseID(ui.Field{Name: "account_id", Label: "Account", Wide: true}, options...)
 	}
-	p.Filter, query.Currency = f, ui.CurrencyField(f)
+	query.Currency = ui.CurrencyField(f)
+	p.Filter = f
 	if !takes("bank_account_id") {
 		return query, nil
 	}
@@ -125,8 +127,9 @@ func showReport(v *ui.Visit) error {
 	if err != nil {
 		return ui.ErrNoPage
 	}
-	p := &ui.Page{Section: "reports", Trail: []ui.Link{{Text: "Reports", Href: ui.Address("/reports")}},
-		Title: definition.Title}
+	p := &ui.Page{
+		Section: "reports", Trail: []ui.Link{{Text: "Reports", Href: ui.Address("/reports")}}, Title: definition.Title,
+	}
 	query, err := reportFilter(v, p, definition)
 	if err != nil {
 		return err

@@ -48,8 +48,8 @@ func (c *console) signIn(v *ui.Visit) error {
 		Main: ui.Cards(ui.CardOf("", f)),
 	}
 	if hasProvider {
-		provider := ui.Link{Text: "Use your company account",
-			Href: ui.Address(providerPath, "next", v.Query.Get("next"))}
+		href := ui.Address(providerPath, "next", v.Query.Get("next"))
+		provider := ui.Link{Text: "Use your company account", Href: href}
 		f.Style, p.Subtitle = "", ""
 		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "For people whom an admin has invited.", Next: provider}),
 			ui.CardOf("Or use a key", f))

@@ -10,7 +10,6 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
-	"github.com/contraledger/contra/domain/files/datafile"
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/http/web"
@@ -59,14 +58,12 @@ func achList(v *ui.Visit) error {
 	next := v.Action("Make an ACH file", ui.Address("/ach/new"))
 	for _, file := range files.Items {
 		made.Add(ui.Text(achName(file)).To(ui.At("ach", file.ID)), ui.Day(file.Date), ui.Day(file.EffectiveDate),
-			achBadge(file, debited[file.ID]),
-			ui.Text(strconv.Itoa(file.Payments)), ui.Money(domain.USD, file.Total))
+			achBadge(file, debited[file.ID]), ui.Text(strconv.Itoa(file.Payments)), ui.Money(domain.USD, file.Total))
 	}
 	back := ui.TableOf(ui.Left("File"), ui.Left("Date").Minor(), ui.Right("Returned"), ui.Right("Need a look"))
 	for _, file := range returns.Items {
 		back.Add(ui.Text(cmp.Or(file.FileName, ui.ShortID(file.ID))).To(ui.At("ach-returns", file.ID)),
-			ui.Day(file.Date),
-			ui.Text(strconv.Itoa(len(file.Returned))), ui.Text(strconv.Itoa(needALook(file))))
+			ui.Day(file.Date), ui.Text(strconv.Itoa(len(file.Returned))), ui.Text(strconv.Itoa(needALook(file))))
 	}
 	made.Class, back.Class = "list", "list"
 	made.OrElse("No ACH file yet",
@@ -77,12 +74,6 @@ func achList(v *ui.Visit) error {
 		},
 		Alerts: alerts, Main: ui.Cards(ui.CardOf("", ui.Paged(v, made, files)), back.Card("Returns from the bank")),
 	})
-}
-
-// needALook counts what a return file left to a person.
-func needALook(file banking.ACHReturns) int {
-	applied := func(notice banking.ACHNotice) bool { return notice.Applied }
-	return len(file.Unplaced) + len(slices.DeleteFunc(slices.Clone(file.Notices), applied))
 }
 
 func makeACH(v *ui.Visit) error {
@@ -162,7 +153,7 @@ func previewACH(v *ui.Visit, p *ui.Page, f *ui.Form, order bank.ACHOrder) error 
 	t.OrElse("No payment is ready", "Refunds that are paid by ACH wait here for the next file.", ui.Link{})
 	p.Tiles = []ui.Tile{
 		{Label: "Total", Value: ui.Price(domain.USD.Of(total))},
-		{Label: "Payments", Value: ui.Grouped(strconv.Itoa(len(preview.Members)))},
+		{Label: "Payments", Value: ui.Digits(len(preview.Members))},
 	}
 	p.Main = ui.Cards(leftOutCard(v, domain.USD, preview.LeftOut), ui.CardOf("Who will be paid", t))
 	seen := hex.EncodeToString(shown.Sum(nil))
@@ -227,9 +218,8 @@ func showACHFile(v *ui.Visit) error {
 			v.Action("Download", own+"/download").Primary().When(isOut && file.IsCleared()),
 		},
 		Tiles: []ui.Tile{
-			{Label: "Total", Value: ui.Price(domain.USD.Of(file.Total))}, {
-				Label: "Payments", Value: ui.Grouped(strconv.Itoa(file.Payments)),
-			},
+			{Label: "Total", Value: ui.Price(domain.USD.Of(file.Total))},
+			{Label: "Payments", Value: ui.Digits(file.Payments)},
 			{Label: "Effective", Value: ui.DayText(file.EffectiveDate)},
 		},
 		Main: ui.Cards(leftOutCard(v, domain.USD, file.LeftOut), ui.CardOf("Payments", sent)),
@@ -265,66 +255,10 @@ func voidACH(v *ui.Visit) error {
 	f := v.Form("Void the file")
 	f.Style, f.Cancel = "danger", ui.At("ach", file.ID)
 	f.Ticked(ui.Field{Name: "unsent", Label: "The bank has not taken this file, and will not", Required: true})
-	p := &ui.Page{Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.PaymentFile),
+	p := &ui.Page{
+		Section: "ach", Trail: achTrail, Title: "Void ACH file " + achName(file.PaymentFile),
 		Subtitle: "Its payments wait for the next file. If the bank pays this one too, " +
-			ui.Price(domain.USD.Of(file.Total)) + " leaves twice."}
-	return v.Submit(p, f, "The file was voided.", ui.Command[bank.FileDetail](v.Bank.ACHFiles().Void).
-		On(v, file.ID, f.Cancel))
-}
-
-func uploadReturns(v *ui.Visit) error {
-	f := v.Form("Upload returns")
-	f.Cancel = ui.Address("/ach")
-	chosen, data := FileField(f, "Return file", "The NACHA file that your bank sent back.")
-	p := &ui.Page{
-		Section: "ach", Trail: achTrail, Title: "Upload returns",
-		Subtitle: "Each payment in it is marked returned, once, however often it is uploaded.",
+			ui.Price(domain.USD.Of(file.Total)) + " leaves twice.",
 	}
-	return v.Submit(p, f, "The returns were recorded.", func(request *writer.Request) (string, error) {
-		request.Fingerprint = domain.HashKeySecret(string(data))
-		returns, err := v.Bank.ImportReturns(v.Ctx, request, chosen.Value, data)
-		if fault := datafile.AsFault(err); fault != nil {
-			err = domain.Invalid(chosen.Name, "%s", fault.Error())
-		}
-		return ui.At("ach-returns", returns.ID), err
-	})
-}
-
-func showACHReturns(v *ui.Visit) error {
-	file, err := ui.Find(v, v.Bank.Returns)
-	if err != nil {
-		return err
-	}
-	listed := func(title string, returns []banking.ACHReturn) *ui.Card {
-		t := ui.TableOf(ui.Left("Who"), ui.Left("Reason"), ui.Left("Refund").Minor(), ui.Right("Amount"))
-		names := ui.RefundCells(v, returns, func(back banking.ACHReturn) domain.ID { return back.RefundID })
-		for _, back := range returns {
-			t.Add(ui.Text(back.Name).Noted(back.Trace), ui.Text(ui.Joined(back.Code, back.Reason)).
-				Noted(v.Worded(ui.Capitalized(back.Cause)).String()),
-				names[back.RefundID].Noted(""), ui.Money(domain.USD, back.Amount))
-		}
-		return t.Card(title)
-	}
-	notices := ui.TableOf(ui.Left("Who"), ui.Left("What to change"), ui.Left("Routing number").Minor(),
-		ui.Left("Account ending"),
-		ui.Left("Status"))
-	for _, notice := range file.Notices {
-		status := ui.Cell{Text: "Not applied", Tone: ui.Waiting}
-		if notice.Applied {
-			status = ui.Cell{Text: "Applied", Tone: ui.Good}
-		}
-		notices.Add(ui.Text(notice.Name).Noted(notice.Trace), ui.Text(ui.Joined(notice.Code, notice.Reason)).
-			Noted(v.Worded(ui.Capitalized(notice.Cause)).String()),
-			ui.Token(notice.RoutingNumber), ui.Token(notice.AccountSuffix), status)
-	}
-	p := &ui.Page{
-		Section: "ach", Trail: achTrail, Title: "Returns of " + ui.DayText(file.Date), Subtitle: file.FileName,
-		Main: ui.Cards(listed("Could not be placed", file.Unplaced), listed("Returned", file.Returned),
-			listed("Dishonoured, so paid after all", file.Dishonoured), listed("Recorded before", file.Repeated),
-			notices.Card("Notices of change")),
-	}
-	if len(p.Main) == 0 {
-		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "The file holds no returns."}))
-	}
-	return v.Show(p)
+	return v.Submit(p, f, "The file was voided.", ui.Act(v, v.Bank.ACHFiles().Void, file.ID, f.Cancel))
 }

@@ -27,11 +27,9 @@ func addBankAccount(v *ui.Visit) error {
 	}
 	order.OpeningBalance = f.Add(ui.Field{
 		Name: "opening_balance", Label: "Opening balance", Hint: "Before the first line that you will upload.",
-	}).
-		SignedAmount(cmp.Or(order.Currency, v.Business.Currency))
+	}).SignedAmount(cmp.Or(order.Currency, v.Business.Currency))
 	order.OpeningDate = f.Date(ui.Field{Name: "opening_date", Label: "On", Value: string(v.Today())})
-	p := &ui.Page{Section: "reconcile", Trail: []ui.Link{{Text: "Reconcile", Href: f.Cancel}},
-		Title: "Add a bank account"}
+	p := &ui.Page{Section: "reconcile", Trail: []ui.Link{reconcileLink}, Title: "Add a bank account"}
 	return v.Submit(p, f, "The bank account was added. Upload its first statement.",
 		func(request *writer.Request) (string, error) {
 			account, err := v.Bank.AddAccount(v.Ctx, request, order)

@@ -101,8 +101,8 @@ func undoLine(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.Press("The match was undone.", ui.Command[bank.LineDetail](v.Bank.Undo).
-		On(v, line.ID, cmp.Or(v.Back(), ui.At("bank-accounts", line.BankAccountID))))
+	next := cmp.Or(v.Back(), ui.At("bank-accounts", line.BankAccountID))
+	return v.Press("The match was undone.", ui.Act(v, v.Bank.Undo, line.ID, next))
 }
 
 // booking asks which account takes what no item explains.
@@ -204,7 +204,7 @@ func matchLine(v *ui.Visit) error {
 		return err
 	}
 	decision.Items = picks.named
-	if decision.OtherLines, err = parseIDs("line", v.Posted["line"]); err != nil {
+	if decision.OtherLines, err = ui.ParseIDs("line", v.Posted["line"]); err != nil {
 		return err
 	}
 	var others []bank.LineDetail
@@ -258,15 +258,4 @@ func addOtherLines(t *ui.Table, lines []bank.LineDetail, ticked []domain.ID) (to
 		t.Add(ui.Cell{Tick: &tick}, name, ui.Money(other.Currency, other.Amount))
 	}
 	return total
-}
-
-func parseIDs(field string, texts []string) (ids []domain.ID, _ error) {
-	for _, text := range texts {
-		id, err := domain.ParseID(text)
-		if err != nil {
-			return nil, domain.Within(field, err)
-		}
-		ids = append(ids, id)
-	}
-	return ids, nil
 }

@@ -193,8 +193,7 @@ func voidChequeRun(v *ui.Visit) error {
 		Subtitle: "Each cheque is stopped, and its payment waits for the next run. If they are paid too, " +
 			ui.Price(run.Currency.Of(run.Total)) + " leaves twice.",
 	}
-	return v.Submit(p, f, "The run was voided.",
-		ui.Command[bank.FileDetail](v.Bank.ChequeRuns().Void).On(v, run.ID, f.Cancel))
+	return v.Submit(p, f, "The run was voided.", ui.Act(v, v.Bank.ChequeRuns().Void, run.ID, f.Cancel))
 }
 
 func editPositivePay(v *ui.Visit) error {

@@ -162,6 +162,5 @@ func voidPayout(v *ui.Visit) error {
 		Section: "reconcile", Trail: payoutsTrail, Title: "Void payout " + payoutName(payout.Payout),
 		Subtitle: "Its entry is reversed, and its items are open again.",
 	}
-	return v.Submit(p, f, "The payout was voided.",
-		ui.Command[bank.PayoutDetail](v.Bank.VoidPayout).On(v, payout.ID, f.Cancel))
+	return v.Submit(p, f, "The payout was voided.", ui.Act(v, v.Bank.VoidPayout, payout.ID, f.Cancel))
 }

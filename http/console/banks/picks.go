@@ -33,7 +33,7 @@ func pickItems(f *ui.Form, wanted bank.CandidateSearch) (p picks, err error) {
 	}
 	wanted.Kind = banking.ItemKind(bar.Choose(ui.Field{Name: "kind", Label: "Kind"}, kinds...))
 	wanted.Dates = bar.Dates()
-	if p.named, err = parseIDs("item", bar.Values["item"]); err != nil {
+	if p.named, err = ui.ParseIDs("item", bar.Values["item"]); err != nil {
 		return p, err
 	}
 	if len(p.named) > banking.MaxMatchParts {

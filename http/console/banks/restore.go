@@ -36,9 +36,11 @@ func confirmRestore(v *ui.Visit) error {
 		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Text: "This book has no restore to confirm."}))
 		return v.Show(p)
 	case restore.WaitingCount > mostTicks:
-		p.Main = ui.Cards(ui.CardOf("", ui.Empty{Title: "Too many payments to tick",
-			Text: ui.Count(restore.WaitingCount, "payment") + " are waiting. Confirm through the API.",
-			Next: ui.ReferenceLink}))
+		p.Main = ui.Cards(ui.CardOf("", ui.Empty{
+			Title: "Too many payments to tick",
+			Text:  ui.Count(restore.WaitingCount, "payment") + " are waiting. Confirm through the API.",
+			Next:  ui.ReferenceLink,
+		}))
 		return v.Show(p)
 	}
 	ticked := map[domain.ID]bool{}
@@ -55,8 +57,9 @@ func confirmRestore(v *ui.Visit) error {
 	f.Table.Class = "ticks"
 	for _, payment := range restore.Waiting {
 		payee := ui.Text(payment.Payee()).To(ui.At("refunds", payment.RefundID)).Noted(payment.Reference())
-		tick := &ui.Option{Name: "already_sent", Value: payment.ID.String(), Text: payee.Text,
-			Ticked: ticked[payment.ID]}
+		tick := &ui.Option{
+			Name: "already_sent", Value: payment.ID.String(), Text: payee.Text, Ticked: ticked[payment.ID],
+		}
 		f.Table.Add(ui.Cell{Tick: tick}, payee, v.DayOf(payment.CreatedAt), ui.Money(payment.Currency, payment.Amount))
 	}
 	f.Ticked(ui.Field{Name: "compared", Label: "None of the unticked payments has been sent", Required: true})

@@ -2,7 +2,6 @@ package banks
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
@@ -121,7 +120,7 @@ func ruleFields(p *ui.Page, f *ui.Form, rule banking.BankRule) (banking.BankRule
 
 func showTrial(p *ui.Page, trial bank.Trial) {
 	show := func(title, note string, outcome bank.Outcome) {
-		p.Tiles = append(p.Tiles, ui.Tile{Label: title, Value: ui.Grouped(strconv.Itoa(outcome.Count)), Note: note})
+		p.Tiles = append(p.Tiles, ui.Tile{Label: title, Value: ui.Digits(outcome.Count), Note: note})
 		t := ui.TableOf(ui.Left("Bank line"), ui.Right("Amount"))
 		for _, line := range outcome.Lines {
 			t.Add(bankLineCell(line.BankLine), ui.Money(line.Currency, line.Amount))
@@ -208,6 +207,5 @@ func deleteRule(v *ui.Visit) error {
 		Section: "reconcile", Trail: rulesTrail, Title: "Delete " + rule.Name,
 		Subtitle: "What the rule has booked stays as it is.",
 	}
-	return v.Submit(p, f, "The rule was deleted.",
-		ui.Command[bank.RuleDetail](v.Bank.RemoveRule).On(v, rule.ID, f.Cancel))
+	return v.Submit(p, f, "The rule was deleted.", ui.Act(v, v.Bank.RemoveRule, rule.ID, f.Cancel))
 }

@@ -121,8 +121,7 @@ func reopenException(v *ui.Visit) error {
 		Section: "settlements", Trail: settlementsTrail, Title: "Reopen " + rowName(row),
 		Subtitle: "The row takes its sale or refund if the book has it by now, and is otherwise an exception again.",
 	}
-	return v.Submit(p, f, "The booking was undone.",
-		ui.Command[settling.Row](v.Settlements.Reopen).On(v, row.ID, f.Cancel))
+	return v.Submit(p, f, "The booking was undone.", ui.Act(v, v.Settlements.Reopen, row.ID, f.Cancel))
 }
 
 func linkException(v *ui.Visit) error {
@@ -158,7 +157,7 @@ func linkException(v *ui.Visit) error {
 
 // linkOptions offers the sales that fit a search, or else a row's amount, and for a refund's row the refunds too.
 func linkOptions(v *ui.Visit, row settling.Row, wanted string) (options []ui.Option, _ error) {
-	few, amount := db.Page{Limit: ui.PageSize, Descending: true}, max(row.Gross, -row.Gross)
+	few := db.Page{Limit: ui.PageSize, Descending: true}
 	payments, err := findSales(v, row, wanted, few)
 	if err != nil {
 		return nil, err
@@ -176,7 +175,7 @@ func linkOptions(v *ui.Visit, row settling.Row, wanted string) (options []ui.Opt
 	if row.Kind != settlement.Refund && row.Kind != settlement.RefundFailure {
 		return options, nil
 	}
-	search := refunds.Search{Text: cmp.Or(wanted, row.Currency.Of(amount).Major())}
+	search := refunds.Search{Text: cmp.Or(wanted, row.Currency.Of(row.Gross.Abs()).Major())}
 	given, err := v.Refunds.Search(v.Ctx, v.Book, search, few)
 	if err != nil {
 		return nil, err
@@ -193,7 +192,7 @@ func linkOptions(v *ui.Visit, row settling.Row, wanted string) (options []ui.Opt
 }
 
 func findSales(v *ui.Visit, row settling.Row, wanted string, few db.Page) (payments []trade.InvoicePayment, _ error) {
-	amount := max(row.Gross, -row.Gross)
+	amount := row.Gross.Abs()
 	near := db.DateRange{From: row.Date.AddDays(-likelyDays), Through: row.Date.AddDays(likelyDays)}
 	filters := []sales.PaymentFilter{{Amount: db.AmountRange{Min: &amount, Max: &amount}, Paid: db.Span{Dates: near}}}
 	if wanted != "" {

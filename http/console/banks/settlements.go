@@ -2,7 +2,6 @@ package banks
 
 import (
 	"cmp"
-	"encoding/base64"
 	"net/http"
 	"net/url"
 	"slices"
@@ -68,10 +67,8 @@ func uploadSettlement(v *ui.Visit) error {
 	start.Cancel = ui.Address("/settlements")
 	chosen, data := FileField(start, "Settlement file", "From Stripe, Shopify Payments or Adyen, as CSV or XLSX.")
 	processorField(start)
-	upload := settlements.Upload{Name: chosen.Value, Data: data}
-	if carried, err := base64.RawURLEncoding.DecodeString(v.Posted.Get("data")); err == nil && len(carried) > 0 {
-		upload.Name, upload.Data, chosen.Error = fileName(v.Posted.Get("name")), carried, ""
-	}
+	var upload settlements.Upload
+	upload.Name, upload.Data = fileInHand(v, chosen, data)
 	p := &ui.Page{
 		Section: "settlements", Trail: settlementsTrail, Title: "Upload a settlement",
 		Subtitle: "You will see what it does before anything is stored.",
@@ -99,17 +96,18 @@ func processorField(f *ui.Form) string {
 }
 
 func readSettlement(v *ui.Visit, p *ui.Page, upload settlements.Upload) error {
-	f, answers := v.Form("Continue"), url.Values{}
+	f := v.Form("Continue")
+	answers := url.Values{}
 	f.Cancel = ui.Address("/settlements")
-	f.Hidden = append(f.Hidden, ui.Option{Name: "name", Value: upload.Name},
-		ui.Option{Name: "data", Value: base64.RawURLEncoding.EncodeToString(upload.Data)})
+	carryFile(f, upload.Name, upload.Data)
 	var layout statement.Layout
 	for _, setting := range tableSettings {
 		if in := f.Read(ui.Field{Name: answerPrefix + setting}); in.IsUsable() && layout.Set(setting, in.Value) {
 			answers.Set(setting, in.Value)
 		}
 	}
-	upload.Settings, upload.Processor = layout.Settings, processorField(f)
+	upload.Settings = layout.Settings
+	upload.Processor = processorField(f)
 	_, err := settlement.Read(v.Ctx, upload.Data, upload.Settings)
 	if fault := datafile.AsFault(err); fault != nil && slices.Contains(tableSettings, fault.Option) {
 		carry(f, answers, fault.Option)
@@ -221,6 +219,5 @@ func withdrawSettlement(v *ui.Visit) error {
 		Section: "settlements", Trail: settlementsTrail, Title: "Withdraw " + settlementName(report.Settlement),
 		Subtitle: "Its payouts are voided, its entries and disputes reversed, and the refunds that it made deleted.",
 	}
-	return v.Submit(p, f, "The settlement was withdrawn.",
-		ui.Command[settlements.Report](v.Settlements.Withdraw).On(v, report.ID, f.Cancel))
+	return v.Submit(p, f, "The settlement was withdrawn.", ui.Act(v, v.Settlements.Withdraw, report.ID, f.Cancel))
 }

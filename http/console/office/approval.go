@@ -81,9 +81,8 @@ func approvalFacts(v *ui.Visit, a approvals.Detail) (ui.Facts, error) {
 	for _, d := range a.Destinations {
 		facts = append(facts, ui.Fact{Label: "Goes to", Value: ui.Text(destinationText(a, d))})
 	}
-	names := actorNames{}
 	for _, maker := range a.Makers {
-		name, err := names.of(v, maker)
+		name, err := actorName(v, maker)
 		if err != nil {
 			return nil, err
 		}
@@ -93,7 +92,7 @@ func approvalFacts(v *ui.Visit, a approvals.Detail) (ui.Facts, error) {
 	if a.IsPending() {
 		return facts, nil
 	}
-	by, err := names.of(v, a.ClosedBy)
+	by, err := actorName(v, a.ClosedBy)
 	return append(facts, ui.Fact{Label: ui.Words(a.Status) + " by", Value: ui.Text(by).Noted(v.Clock(a.ClosedAt))},
 		ui.Fact{Label: "Note", Value: ui.Text(a.Note)}), err
 }
@@ -122,21 +121,10 @@ func subjectCards(v *ui.Visit, a approvals.Detail) ([]*ui.Card, error) {
 	return ui.Cards(ui.CardOf("The payee's latest refunds", t.OrElse("", "There are none.", ui.Link{})).With(own)), err
 }
 
-// actorNames looks each key or person up once.
-type actorNames map[domain.ID]string
-
-func (n actorNames) of(v *ui.Visit, id domain.ID) (string, error) {
+// actorName names a key or a person, or else the command line.
+func actorName(v *ui.Visit, id domain.ID) (string, error) {
 	if id.IsZero() {
 		return audit.CommandLine, nil
 	}
-	if _, known := n[id]; !known {
-		key, err := v.Access.Key(v.Ctx, id)
-		if err != nil {
-			return "", err
-		}
-		if n[id], err = v.KeyName(key); err != nil {
-			return "", err
-		}
-	}
-	return n[id], nil
+	return v.NameOfKey(id)
 }

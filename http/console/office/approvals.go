@@ -58,7 +58,7 @@ func sourceText(source trade.PaymentSource) string {
 }
 
 // requestCells is what a row says of any request: what it is, who asked and how much.
-func requestCells(v *ui.Visit, a approvals.Detail, names actorNames) ([]ui.Cell, error) {
+func requestCells(v *ui.Visit, a approvals.Detail) ([]ui.Cell, error) {
 	what := ui.Text(approvalName(a)).To(ui.At("approvals", a.ID)).Noted(reasonOf(a))
 	for _, d := range a.Destinations {
 		what.Note = ui.Joined(what.Note, destinationText(a, d))
@@ -66,7 +66,7 @@ func requestCells(v *ui.Visit, a approvals.Detail, names actorNames) ([]ui.Cell,
 	if a.IsAfterTheFact() {
 		what.Reason = alreadyLeft
 	}
-	by, err := names.of(v, a.RequestedBy)
+	by, err := actorName(v, a.RequestedBy)
 	return []ui.Cell{what, ui.Text(by).Noted(v.Clock(a.CreatedAt)), ui.MoneyIfAny(a.Currency, a.Amount)}, err
 }
 
@@ -99,9 +99,9 @@ func approvalQueue(v *ui.Visit) error {
 	}
 	t := ui.TableOf(ui.Left(""), ui.Left("Request"), ui.Left("Asked by").Minor(), ui.Right("Amount"))
 	t.Class = "ticks"
-	names, mayDecide := actorNames{}, v.Key.Can(domain.ScopeApprove)
+	mayDecide := v.Key.Can(domain.ScopeApprove)
 	for _, a := range found.Items {
-		cells, err := requestCells(v, a, names)
+		cells, err := requestCells(v, a)
 		if err != nil {
 			return err
 		}
@@ -135,13 +135,9 @@ func approvalQueue(v *ui.Visit) error {
 func decideTicked(v *ui.Visit, p *ui.Page, queue *ui.Table) error {
 	f, decision, verb := decisionForm(v)
 	f.Table, f.Layout = queue, "queue stack"
-	var ids []domain.ID
-	for _, text := range v.Posted["approval"] {
-		id, err := domain.ParseID(text)
-		if err != nil {
-			return domain.Within("approval", err)
-		}
-		ids = append(ids, id)
+	ids, err := ui.ParseIDs("approval", v.Posted["approval"])
+	if err != nil {
+		return err
 	}
 	if f.Sent && (len(ids) == 0 || len(ids) > ui.PageSize) {
 		f.Error = "Tick the requests of this page that you are deciding."
@@ -167,9 +163,8 @@ func approvalHistory(v *ui.Visit) error {
 	}
 	t := ui.TableOf(ui.Left("Request"), ui.Left("Asked by").Minor(), ui.Right("Amount"), ui.Left("Status"))
 	t.Class = "list"
-	names := actorNames{}
 	for _, a := range found.Items {
-		cells, err := requestCells(v, a, names)
+		cells, err := requestCells(v, a)
 		if err != nil {
 			return err
 		}

@@ -31,8 +31,8 @@ func export(v *ui.Visit) error {
 		p.Side = ui.Cards(ui.CardOf("", ui.Empty{Text: "Choose the days, and press Prepare."}))
 		return v.Show(p)
 	}
-	download, isAsked := ui.Link{Text: "Download", Href: v.Here("format", format, "download", "yes")}.Primary(),
-		v.Query.Has("download")
+	download := ui.Link{Text: "Download", Href: v.Here("format", format, "download", "yes")}.Primary()
+	isAsked := v.Query.Has("download")
 	if _, isSummary := productNames[order.Format]; !isSummary {
 		whole := reports.ExportFormat(format)
 		if isAsked {

@@ -111,6 +111,5 @@ func voidRemittance(v *ui.Visit) error {
 		Section: "refunds", Trail: remittancesTrail, Title: "Void the remittance to " + r.Payee(),
 		Subtitle: ui.Price(r.Currency.Of(r.Amount)) + " will be held as unclaimed property again.",
 	}
-	return v.Submit(p, f, "The remittance was voided.",
-		ui.Command[escheat.Remittance](v.Refunds.VoidRemittance).On(v, r.ID, f.Cancel))
+	return v.Submit(p, f, "The remittance was voided.", ui.Act(v, v.Refunds.VoidRemittance, r.ID, f.Cancel))
 }

@@ -1,6 +1,7 @@
 package office
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -66,10 +67,12 @@ func noteRequest(v *ui.Visit) error {
 	f := v.Form("Note the request")
 	f.Cancel = ui.Address("/refund-requests")
 	var asked domain.RefundRequest
-	who, of, all := deadlines.Requester{CreditAccount: party.ID.String()}, domain.USD, "all that they are owed"
+	who := deadlines.Requester{CreditAccount: party.ID.String()}
+	of, all := domain.USD, "all that they are owed"
 	if party.Kind == domain.KindCustomer {
 		asked.Currency = currencyField(f)
-		who, of, all = deadlines.Requester{Customer: domain.Ref{ID: party.ID}}, asked.Currency, "their store credit"
+		who = deadlines.Requester{Customer: domain.Ref{ID: party.ID}}
+		of, all = asked.Currency, "their store credit"
 	}
 	asked.Amount = f.Add(ui.Field{Name: "amount", Label: "Amount", Hint: "If empty, " + all + "."}).Amount(of)
 	asked.RequestedAt = f.Instant()
@@ -83,10 +86,7 @@ func noteRequest(v *ui.Visit) error {
 
 // currencyField gives the business's currency while the field has none that can be used.
 func currencyField(f *ui.Form) domain.Currency {
-	if chosen := ui.CurrencyField(f); chosen != "" {
-		return chosen
-	}
-	return f.Viewer.Business.Currency
+	return cmp.Or(ui.CurrencyField(f), f.Viewer.Business.Currency)
 }
 
 func withdrawRequest(v *ui.Visit) error {
@@ -104,8 +104,7 @@ func withdrawRequest(v *ui.Visit) error {
 		Section: "refunds", Trail: requestsTrail, Title: "Withdraw the request of " + party.Name,
 		Subtitle: "Its deadline of " + ui.DayText(asked.DueOn) + " will no longer apply. No refund is undone.",
 	}
-	return v.Submit(p, f, "The request was withdrawn.",
-		ui.Command[deadlines.RequestDetail](v.Deadlines.WithdrawRequest).On(v, asked.ID, f.Cancel))
+	return v.Submit(p, f, "The request was withdrawn.", ui.Act(v, v.Deadlines.WithdrawRequest, asked.ID, f.Cancel))
 }
 
 func calendarCard(v *ui.Visit, calendar deadline.Calendar) *ui.Card {

@@ -115,17 +115,19 @@ func moveToUnclaimed(v *ui.Visit) error {
 		if err != nil {
 			return err
 		}
-		p.Subtitle = "Refund " + refundCell(story.Refund).Text + " then cannot be paid, until it is claimed."
+		p.Subtitle = "Refund " + ui.RefundName(story.Refund) + " then cannot be paid, until it is claimed."
 	case v.Query.Has("party"):
 		party, err := namedParty(v)
 		if err != nil {
 			return err
 		}
 		of := domain.USD
-		debt.CreditAccount, p.Subtitle = party.ID.String(), "The credit balance of "+party.Name+"."
+		debt.CreditAccount = party.ID.String()
+		p.Subtitle = "The credit balance of " + party.Name + "."
 		if party.Kind == domain.KindCustomer {
 			of = currencyField(f)
-			debt, order.Currency = refunds.Debt{Customer: domain.Ref{ID: party.ID}}, of
+			debt = refunds.Debt{Customer: domain.Ref{ID: party.ID}}
+			order.Currency = of
 			p.Subtitle = "The store credit of " + party.Name + "."
 		}
 		order.Amount = f.Add(ui.Field{Name: "amount", Label: "Amount", Hint: "If empty, all of it."}).Amount(of)

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -59,6 +60,9 @@ func Grouped(number string) string {
 	}
 	return number
 }
+
+// Digits is a count as people write it: 1,200.
+func Digits[N int | int64](n N) string { return Grouped(strconv.FormatInt(int64(n), 10)) }
 
 // SymbolOf is what stands before an amount, such as $.
 func SymbolOf(code domain.Currency) string {
@@ -134,7 +138,7 @@ func Count[N int | int64](n N, thing string) string {
 	if n == 1 {
 		return "1 " + thing
 	}
-	return Grouped(strconv.FormatInt(int64(n), 10)) + " " + thing + "s"
+	return Digits(n) + " " + thing + "s"
 }
 
 // Joined lists what is not empty.
@@ -205,10 +209,7 @@ var tones = map[string]Tone{
 
 // ToneOf is the colour of a status.
 func ToneOf[T ~string](status T) Tone {
-	if own, found := tones[string(status)]; found {
-		return own
-	}
-	return Neutral
+	return cmp.Or(tones[string(status)], Neutral)
 }
 
 // Badge shows a status in its colour.

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -72,14 +71,6 @@ type Option struct {
 	Ticked            bool
 }
 
-// OptionsOf offers some values of an enumeration.
-func OptionsOf[T ~string](values ...T) (options []Option) {
-	for _, value := range values {
-		options = append(options, Option{Value: string(value), Text: Words(value)})
-	}
-	return options
-}
-
 // Form starts a form that is sent to the page that shows it.
 func (v *Visit) Form(submit string) *Form {
 	f := &Form{
@@ -97,9 +88,8 @@ func (f *Form) renew(once string) {
 		f.once = rand.Text()
 	}
 	f.Hidden = []Option{
-		{Name: tokenField, Value: f.Viewer.token()}, {Name: onceField, Value: f.once}, {
-			Name: bookField, Value: f.Viewer.Book.String(),
-		},
+		{Name: tokenField, Value: f.Viewer.token()}, {Name: onceField, Value: f.once},
+		{Name: bookField, Value: f.Viewer.Book.String()},
 	}
 }
 
@@ -108,7 +98,8 @@ func (v *Visit) Button(text, action string, pairs ...string) *Form {
 	f := &Form{Method: http.MethodPost, Action: action, Layout: "button", Submit: text, Viewer: v}
 	f.renew("")
 	id, back := v.place()
-	f.ID, f.Hidden = id, append(f.Hidden, Option{Name: backField, Value: back})
+	f.ID = id
+	f.Hidden = append(f.Hidden, Option{Name: backField, Value: back})
 	for pair := range slices.Chunk(pairs, 2) {
 		f.Hidden = append(f.Hidden, Option{Name: pair[0], Value: pair[1]})
 	}
@@ -199,98 +190,4 @@ func (f *Form) Notes() domain.Notes {
 func (f *Form) Ticked(given Field) bool {
 	given.Kind, given.Wide = "checkbox", true
 	return f.Text(given) != ""
-}
-
-// Choose adds a list, and gives the chosen value.
-func (f *Form) Choose(given Field, options ...Option) string {
-	given.Kind, given.Options = "select", tellApart(options)
-	if given.Value == "" && len(options) > 0 {
-		given.Value = options[0].Value
-	}
-	return f.Text(given)
-}
-
-// enum is a text type with a closed list of values.
-type enum interface {
-	~string
-	Values() []string
-}
-
-// ValuesOf lists the values of an enumeration.
-func ValuesOf[T enum]() (values []T) {
-	var none T
-	for _, value := range none.Values() {
-		values = append(values, T(value))
-	}
-	return values
-}
-
-// Pick asks for one value of an enumeration.
-func Pick[T enum](f *Form, name, label string, value T) T {
-	options := OptionsOf(ValuesOf[T]()...)
-	return T(f.Choose(Field{Name: name, Label: label, Value: string(value), Required: true}, options...))
-}
-
-// Narrow asks for one value of an enumeration, or for all.
-func Narrow[T enum](f *Form, name, label string) T {
-	options := append([]Option{{Text: "All"}}, OptionsOf(ValuesOf[T]()...)...)
-	return T(f.Choose(Field{Name: name, Label: label}, options...))
-}
-
-// ChooseID is Choose for options whose values are ids.
-func (f *Form) ChooseID(given Field, options ...Option) domain.ID {
-	id, _ := domain.ParseID(f.Choose(given, options...)) // an option holds an id or nothing
-	return id
-}
-
-// withCommas is a number whose commas can only be separators of thousands.
-var withCommas = regexp.MustCompile(`^-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
-
-// withoutSymbol lets an amount be typed or pasted as the pages write it.
-func withoutSymbol(typed string, of domain.Currency) string {
-	unsigned, negative := strings.CutPrefix(typed, "-")
-	digits := strings.TrimSpace(strings.TrimPrefix(unsigned, strings.TrimSpace(SymbolOf(of))))
-	if negative {
-		return "-" + digits
-	}
-	return digits
-}
-
-// SignedAmount reads an amount that may be negative.
-func (in *Field) SignedAmount(of domain.Currency) domain.Amount {
-	in.Kind, in.Unit = "amount", string(of)
-	if !in.IsUsable() {
-		return 0
-	}
-	plain := withoutSymbol(in.Value, of)
-	if withCommas.MatchString(plain) {
-		plain = strings.ReplaceAll(plain, ",", "")
-	}
-	if _, err := domain.ParseDecimal(plain); err != nil || strings.ContainsAny(plain, "eE") {
-		in.Refuse(domain.Invalid("", "write an amount such as %s", of.Of(1250).Major()))
-		return 0
-	}
-	amount, err := of.Parse(plain)
-	in.Refuse(err)
-	return amount
-}
-
-// Amount never takes a zero for a required field, which a use case would read as all there is.
-func (in *Field) Amount(of domain.Currency) domain.Amount {
-	amount := in.SignedAmount(of)
-	if in.IsUsable() && (amount < 0 || amount == 0 && in.Required) {
-		in.Error = "Must be above zero."
-	}
-	return amount
-}
-
-// UpTo asks for an amount, and starts at the one in the page's address, or else at the most that it can be.
-func (f *Form) UpTo(most domain.Money, what string) domain.Amount {
-	in := Field{
-		Name: "amount", Label: "Amount", Required: true, Focus: true, Hint: "At most " + Price(most) + " " + what + ".",
-	}
-	if most.Amount > 0 {
-		in.Value = cmp.Or(f.Viewer.Query.Get(in.Name), most.Major())
-	}
-	return f.Add(in).Amount(most.Currency)
 }

@@ -2,7 +2,6 @@ package ui
 
 import (
 	"net/http"
-	"strconv"
 	"strings"
 
 	"github.com/contraledger/contra/ledger/db"
@@ -51,7 +50,7 @@ func Turned[T any](f *Form, found db.Searched[T]) {
 	next := Option{Value: Browse + found.Cursor, Text: "Next page"}
 	if found.Stopped {
 		next.Text = "Look further back"
-		f.Table.Empty = Empty{Title: "None among " + Grouped(strconv.Itoa(db.SearchWindow))}
+		f.Table.Empty = Empty{Title: "None among " + Digits(db.SearchWindow)}
 	}
 	if found.More {
 		f.Turns = append(f.Turns, next)

@@ -21,24 +21,20 @@ func (v *Visit) menu(current string) []menuGroup {
 			item("credit", "Credit accounts", Address("/credit-accounts")),
 			item("approvals", "Approvals", Address("/approvals")),
 		}},
-		{
-			"Bank", []Link{
-				item("reconcile", "Reconcile", Address("/reconcile")),
-				item("settlements", "Settlements", Address("/settlements")),
-				item("ach", "ACH and cheques", Address("/ach")),
-			},
-		},
+		{"Bank", []Link{
+			item("reconcile", "Reconcile", Address("/reconcile")),
+			item("settlements", "Settlements", Address("/settlements")),
+			item("ach", "ACH and cheques", Address("/ach")),
+		}},
 		{"Books", []Link{
 			item("reports", "Reports", Address("/reports")),
 			item("accounts", "Chart of accounts", Address("/accounts")),
 			item("journal", "Journal", Address("/journal")), item("close", "Close", Address("/close")),
 		}},
-		{
-			"Access", []Link{
-				item("people", "People", Address("/people")).When(v.Key.Can(domain.ScopeAdmin)),
-				item("keys", "Keys", Address("/keys")).When(v.Key.Can(domain.ScopeAdmin)),
-				item("reference", ReferenceLink.Text, ReferenceLink.Href),
-			},
-		},
+		{"Access", []Link{
+			item("people", "People", Address("/people")).When(v.Key.Can(domain.ScopeAdmin)),
+			item("keys", "Keys", Address("/keys")).When(v.Key.Can(domain.ScopeAdmin)),
+			item("reference", ReferenceLink.Text, ReferenceLink.Href),
+		}},
 	}
 }

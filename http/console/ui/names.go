@@ -15,19 +15,19 @@ type Named struct {
 
 // Apart gives each its name. Equal names are followed by their marks or, failing that, by the ends of their ids.
 func Apart(all []Named) map[domain.ID]string {
-	bearers := map[Named]int{}
+	counts := map[Named]int{}
 	for _, each := range all {
-		bearers[Named{Name: each.Name}]++
+		counts[Named{Name: each.Name}]++
 		if each.Mark != "" {
-			bearers[Named{Name: each.Name, Mark: each.Mark}]++
+			counts[Named{Name: each.Name, Mark: each.Mark}]++
 		}
 	}
 	names := make(map[domain.ID]string, len(all))
 	for _, each := range all {
 		switch {
-		case bearers[Named{Name: each.Name}] == 1:
+		case counts[Named{Name: each.Name}] == 1:
 			names[each.ID] = each.Name
-		case bearers[Named{Name: each.Name, Mark: each.Mark}] == 1:
+		case counts[Named{Name: each.Name, Mark: each.Mark}] == 1:
 			names[each.ID] = Joined(each.Name, each.Mark)
 		default:
 			names[each.ID] = Joined(each.Name, ShortID(each.ID))
@@ -56,6 +56,22 @@ func (v *Visit) KeyName(key domain.Key) (string, error) {
 		return Joined(key.Label(), ShortID(key.ID)), err
 	}
 	return key.Label(), err
+}
+
+// NameOfKey is KeyName for a key's id. A visit looks each key up once.
+func (v *Visit) NameOfKey(id domain.ID) (string, error) {
+	if name, known := v.keyNames[id]; known {
+		return name, nil
+	}
+	key, err := v.Access.Key(v.Ctx, id)
+	if err != nil {
+		return "", err
+	}
+	name, err := v.KeyName(key)
+	if err == nil {
+		v.keyNames[id] = name
+	}
+	return name, err
 }
 
 // BusinessMark is the end of a business's id if another has its name too, and otherwise nothing.

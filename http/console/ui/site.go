@@ -54,10 +54,8 @@ func NewSite(router *web.Router) *Site {
 		db: w.DB(), Log: router.Log, shares: router.Shares, Access: router.Access,
 		Audit: audit.New(w.DB()), Bank: bank.New(w, router.Access.Vault), Credit: credit.New(w),
 		Journal: journal.New(w), Refunds: refunds.New(w), Reports: reports.New(w.DB()), Sales: sales.New(w),
+		Approvals: approvals.New(w), Deadlines: deadlines.New(w), HandOffs: handoffs.New(w),
 		Settlements: settlements.New(w),
-		HandOffs:    handoffs.New(w),
-		Deadlines:   deadlines.New(w),
-		Approvals:   approvals.New(w),
 		scopes:      map[string]domain.Scope{}, origins: http.NewCrossOriginProtection(), server: router.Echo,
 	}
 }

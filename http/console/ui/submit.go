@@ -159,10 +159,10 @@ func (v *Visit) Press(notice string, apply Change) error {
 // Command is a use case that needs only the id of its document.
 type Command[T any] func(context.Context, *writer.Request, domain.ID) (T, error)
 
-// On is the change that runs the command on a document, and then goes to next.
-func (c Command[T]) On(v *Visit, id domain.ID, next string) Change {
+// Act is the change that runs a command on a document, and then goes to next.
+func Act[T any](v *Visit, command Command[T], id domain.ID, next string) Change {
 	return func(request *writer.Request) (string, error) {
-		_, err := c(v.Ctx, request, id)
+		_, err := command(v.Ctx, request, id)
 		return next, err
 	}
 }

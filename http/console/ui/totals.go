@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/db"
@@ -82,7 +81,7 @@ func (t *totals[T]) add(items []T) {
 }
 
 func (t *totals[T]) tiles(things string, own domain.Currency) []Tile {
-	tiles := []Tile{{Label: things, Value: Grouped(strconv.Itoa(t.count))}}
+	tiles := []Tile{{Label: things, Value: Digits(t.count)}}
 	for i, sum := range t.sums {
 		var listed string
 		for _, currency := range slices.Sorted(maps.Keys(t.amounts[i])) {

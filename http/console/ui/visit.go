@@ -1,8 +1,6 @@
 package ui
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"crypto/subtle"
 	"errors"
@@ -49,9 +47,10 @@ type Visit struct {
 	// IsRepeat says that the form has already made its document. Only Once sets it.
 	IsRepeat bool
 	// Outcome replaces the notice of a form or a button, if its change turns out otherwise than usual.
-	Outcome string
-	edit    *edit // only Edit sets it
-	places  int   // how many spots of the page a visitor can be led back to
+	Outcome  string
+	edit     *edit // only Edit sets it
+	places   int   // how many spots of the page a visitor can be led back to
+	keyNames map[domain.ID]string
 }
 
 func (s *Site) handler(r route) echo.HandlerFunc {
@@ -60,7 +59,7 @@ func (s *Site) handler(r route) echo.HandlerFunc {
 		header.Set(echo.HeaderContentSecurityPolicy, contentPolicy)
 		header.Set(echo.HeaderReferrerPolicy, "same-origin")
 		header.Set(echo.HeaderCacheControl, "no-store")
-		v := &Visit{Site: s, Echo: ctx, Ctx: ctx.Request().Context(), Zone: time.UTC}
+		v := &Visit{Site: s, Echo: ctx, Ctx: ctx.Request().Context(), Zone: time.UTC, keyNames: map[domain.ID]string{}}
 		err := v.serve(r)
 		if errors.Is(err, errAnswered) {
 			return nil
@@ -240,78 +239,3 @@ func (v *Visit) Now() time.Time { return v.db.Now() }
 
 // Today is the business's day.
 func (v *Visit) Today() domain.Date { return domain.DateOf(v.Now(), v.Zone) }
-
-// Redirect sends the browser on, with a notice for the next page to show.
-func (v *Visit) Redirect(to, notice string) error {
-	if notice != "" {
-		v.SetCookie(noticeCookie, url.QueryEscape(cmp.Or(v.Outcome, notice)), time.Minute)
-	}
-	return v.Echo.Redirect(http.StatusSeeOther, to)
-}
-
-// Show answers with a page.
-func (v *Visit) Show(p *Page) error { return v.Render(http.StatusOK, p) }
-
-// Render answers with a page under a status.
-func (v *Visit) Render(status int, p *Page) error {
-	if p.Tabs == nil && p.Section != "" {
-		p.Tabs = tabsAt(v.Echo.Request().URL.Path)
-	}
-	f := frame{Page: p, Assets: assetsVersion}
-	f.Notice, _ = url.QueryUnescape(v.Cookie(noticeCookie))
-	if f.Notice != "" {
-		v.SetCookie(noticeCookie, "", 0)
-	}
-	f.Refusal, status = v.takeRefusal(status)
-	if v.Key.Role == domain.Admin || v.Key.IsPerson() {
-		f.BusinessMark, _ = v.BusinessMark(v.Business) // a page about a database's fault must still be shown
-	}
-	if !v.Book.IsZero() {
-		f.Visitor, f.Menu, f.SignOut = &v.Visitor, v.menu(p.Section), v.Button("Sign out", Root+"/sign-out")
-	}
-	var html bytes.Buffer
-	if err := templates.ExecuteTemplate(&html, "page", f); err != nil {
-		return err
-	}
-	v.Echo.Response().Header().Set(echo.HeaderContentType, echo.MIMETextHTMLCharsetUTF8)
-	v.Echo.Response().WriteHeader(status)
-	_, err := web.Stream(v.Echo).Write(html.Bytes())
-	return err
-}
-
-// ErrNoPage answers an address that names nothing.
-var ErrNoPage = domain.Refuse(domain.CodeNotFound, "there is no page at this address")
-
-var failureTitles = map[domain.Class]string{
-	domain.Missing: "Not found", domain.Forbidden: "Not allowed", domain.Busy: "Try again in a moment",
-	domain.Unavailable: "Try again in a moment",
-}
-
-// fail answers an error as a page.
-func (v *Visit) fail(err error) error {
-	failure := web.FailureOf(v.Echo, err)
-	if failure.Code.Class == domain.Unauthenticated {
-		var next, notice string
-		switch request := v.Echo.Request(); {
-		case request.Method != http.MethodGet:
-			notice = "Your sign-in had ended, so nothing was changed."
-		case request.URL.Path != "/":
-			next = request.URL.RequestURI()
-		}
-		return v.Redirect(Address("/sign-in", "next", next), notice)
-	}
-	if failure.Status >= http.StatusInternalServerError {
-		v.Log.Error("page failed", "request_id", failure.RequestID.String(), "route", v.Echo.Path(),
-			"error", err.Error())
-	}
-	if v.Posted.Has(backField) && v.Back() != "" && failure.Status < http.StatusInternalServerError {
-		return v.refuseBack(failure)
-	}
-	title, known := failureTitles[failure.Code.Class]
-	if !known {
-		title = "That did not work"
-	}
-	v.Echo.Response().Header().Del(echo.HeaderContentDisposition)
-	return v.Render(failure.Status, &Page{Title: title, Narrow: true, Main: Cards(
-		CardOf("", v.Worded(Sentence(failure.Error())), Empty{Next: Link{Text: "Go to the overview", Href: "/"}}))})
-}
