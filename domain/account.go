@@ -309,7 +309,9 @@ func ChildOnFirstUse(b *Book, field, parentName, label, stableName, name string)
 	}
 	account := b.Chart.Named(parentName)
 	account.ParentID = account.ID
-	account.StableName, account.Name, account.Number = stableName, name, ""
+	account.StableName = stableName
+	account.Name = name
+	account.Number = ""
 	account.MappedCode, account.MappedName = "", ""
 	return addAccount(b, account)
 }

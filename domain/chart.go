@@ -130,7 +130,8 @@ func addStartingAccounts(b *Book) {
 	accounts := slices.Clone(startingAccounts)
 	for i := range accounts {
 		account := &accounts[i]
-		account.Identity, account.BuiltIn = b.NewIdentity(), true
+		account.Identity = b.NewIdentity()
+		account.BuiltIn = true
 		account.Normality = cmp.Or(account.Normality, account.Type.Normality())
 		b.Save(*account)
 	}
@@ -146,7 +147,8 @@ func BuiltInAccount(b *Book, stableName string) (ID, error) {
 	account := startingAccounts[slices.IndexFunc(startingAccounts, func(a Account) bool {
 		return a.StableName == stableName
 	})]
-	account.BuiltIn, account.Normality = true, cmp.Or(account.Normality, account.Type.Normality())
+	account.BuiltIn = true
+	account.Normality = cmp.Or(account.Normality, account.Type.Normality())
 	if checkLabels(b, account) != nil {
 		account.Number = "" // the business has given it to another
 	}

@@ -107,7 +107,9 @@ func lockBefore(day Date, history []Closing) Date {
 }
 
 func recordClosing(b *Book, closing Closing, event string) Closing {
-	closing.Identity, closing.KeyID, closing.WasThrough = b.NewIdentity(), b.KeyID, b.Head.ClosedThrough
+	closing.Identity = b.NewIdentity()
+	closing.KeyID = b.KeyID
+	closing.WasThrough = b.Head.ClosedThrough
 	closing.EntryNumber, closing.Hash = b.Head.EntryNumber, b.Head.Hash
 	b.Head.ClosedThrough = closing.Through
 	b.Save(closing)

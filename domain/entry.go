@@ -151,7 +151,8 @@ func (b *Book) Post(entry Entry) Entry {
 		return Entry{}
 	}
 	entry.Identity, entry.KeyID = b.NewIdentity(), b.KeyID
-	entry.Number, entry.Date = b.Head.EntryNumber+1, DateOf(entry.EntryAt, b.Zone)
+	entry.Number = b.Head.EntryNumber + 1
+	entry.Date = DateOf(entry.EntryAt, b.Zone)
 	if entry.SourceID.IsZero() {
 		entry.SourceID = entry.ID
 	}

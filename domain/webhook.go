@@ -162,7 +162,8 @@ func ReplayWebhook(b *Book, webhook Webhook, after int64) error {
 	if err := cmp.Or(webhook.checkLive(), CheckEventNumber(b, after)); err != nil {
 		return err
 	}
-	webhook.StartAfter, webhook.Replays = after, webhook.Replays+1
+	webhook.StartAfter = after
+	webhook.Replays++
 	keepWebhook(b, webhook, "webhook.replayed")
 	return nil
 }

@@ -63,7 +63,9 @@ func SendByACH(b *domain.Book, refund *trade.Refund, entry ACHEntry) error {
 	}
 	payment.FileID, payment.TraceNumber = entry.FileID, entry.Trace
 	payment.SourceID = entry.SourceID
-	entry.Identity, entry.RefundID, entry.Amount = b.NewIdentity(), refund.ID, payment.Amount
+	entry.Identity = b.NewIdentity()
+	entry.RefundID = refund.ID
+	entry.Amount = payment.Amount
 	b.Save(entry)
 	_, err = trade.AdvanceRefundPayment(b, refund, payment.ID, trade.Transition{Status: trade.Submitted})
 	return err

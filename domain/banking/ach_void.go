@@ -41,8 +41,7 @@ func RecallFromACH(
 func (f PaymentFile) stepBackOf(entry ACHEntry, payment trade.RefundPayment) domain.StepBack {
 	step := domain.StepBack{
 		RefundID: entry.RefundID, PaymentID: entry.PaymentID, FileID: f.ID, BatchID: entry.BatchID,
-		BankAccountID: f.BankAccountID,
-		Currency:      domain.USD, Amounts: []domain.Amount{entry.Amount, f.Total},
+		BankAccountID: f.BankAccountID, Currency: domain.USD, Amounts: []domain.Amount{entry.Amount, f.Total},
 		FirstDate: f.Date.AddDays(-domain.BankDaysBefore), LastDate: f.EffectiveDate.AddDays(domain.BankDaysAfter),
 	}
 	for _, reference := range []string{f.ReferenceNumber, entry.Trace, payment.ReferenceNumber} {

@@ -105,7 +105,8 @@ func CorrectLines(b *domain.Book, staged *BankImport, lines []BankLine) error {
 		if err := line.checkCorrectable(); err != nil {
 			return err
 		}
-		line.Status, line.Advice = LineCorrected, Advice{}
+		line.Status = LineCorrected
+		line.Advice = Advice{}
 		staged.Corrected = append(staged.Corrected, line.ID)
 		b.Save(line)
 	}

@@ -118,8 +118,11 @@ func (i *BankImport) WarnOfEarlyLines(lines []BankTransaction, opened domain.Dat
 
 // StartImport begins an import, whose lines count only once it is published.
 func StartImport(b *domain.Book, account BankAccount, draft BankImport) (BankImport, error) {
-	draft.Identity, draft.BankAccountID, draft.Currency = b.NewIdentity(), account.ID, account.Currency
-	draft.Status, draft.KeyID = ImportStaging, b.KeyID
+	draft.Identity = b.NewIdentity()
+	draft.BankAccountID = account.ID
+	draft.Currency = account.Currency
+	draft.Status = ImportStaging
+	draft.KeyID = b.KeyID
 	b.Save(draft)
 	return draft, checkInUse(b, account.ID)
 }
@@ -192,7 +195,8 @@ func ForceLines(b *domain.Book, account BankAccount, imported BankImport, skippe
 		}
 		given := line.BankTransaction
 		given.ExternalID = "" // it stays the earlier line's
-		line.ForcedLineID, forced[line.ID] = stageLine(b, &imported, given, domain.ID{}).ID, true
+		line.ForcedLineID = stageLine(b, &imported, given, domain.ID{}).ID
+		forced[line.ID] = true
 		imported.Skipped--
 		b.Save(line)
 	}

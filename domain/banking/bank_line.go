@@ -68,7 +68,8 @@ func (l BankLine) Suggested(id domain.ID) (domain.ID, error) {
 
 // With is an unmatched line under new advice.
 func (l BankLine) With(advice Advice) BankLine {
-	l.Advice, l.Status = advice, LineUnmatched
+	l.Advice = advice
+	l.Status = LineUnmatched
 	if len(advice.Suggestions) > 0 {
 		l.Status = LineSuggested
 	}

@@ -130,7 +130,8 @@ func postMatch(b *domain.Book, match Match, line BankLine, items []OpenItem, tag
 	}).ID
 	match.ItemIDs = clearItems(b, items, domain.EntryMatch, match.ID, match.Date)
 
-	line.Status, line.Advice = match.Rule.LineStatus(), Advice{}
+	line.Status = match.Rule.LineStatus()
+	line.Advice = Advice{}
 	line.MatchID, line.MatchedOn = match.ID, match.Date
 	saveMatch(b, match, line, "match.created")
 	return match
@@ -159,7 +160,7 @@ func checkReached(b *domain.Book, account BankAccount, items []OpenItem) error {
 	return nil
 }
 
-// CheckSentFrom refuses an item whose ACH file went out from another bank account than a line's.
+// CheckSentFrom refuses an item whose ACH file or cheque went out from another bank account than a line's.
 func CheckSentFrom(b *domain.Book, account BankAccount, item OpenItem, sentFrom domain.ID) error {
 	if !account.Shows(sentFrom) {
 		return domain.Refuse(CodeOtherBankAccount,

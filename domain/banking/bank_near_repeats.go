@@ -29,7 +29,8 @@ type quote struct {
 func (t BankTransaction) quotes() (found []quote) {
 	const shortest = 4
 	for word := range strings.FieldsSeq(plainText(t.Reference + " " + t.Description)) {
-		if word = strings.Trim(word, ".,:;#()"); len(word) >= shortest && strings.ContainsAny(word, "0123456789") {
+		word = strings.Trim(word, ".,:;#()")
+		if len(word) >= shortest && strings.ContainsAny(word, "0123456789") {
 			found = append(found, quote{t.Date, t.Amount, word})
 		}
 	}

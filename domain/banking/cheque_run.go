@@ -77,10 +77,13 @@ func (f PaymentFile) Honoured() []cheque.Notice {
 }
 
 // AddChequeRun stores a run with its files. Its payments follow with SendByCheque.
-func AddChequeRun(b *domain.Book, account BankAccount, run ChequeRun, vault *domain.Vault) ([]Cheque, domain.ID,
-	error) {
+func AddChequeRun(
+	b *domain.Book, account BankAccount, run ChequeRun, vault *domain.Vault,
+) ([]Cheque, domain.ID, error) {
 	file := run.File
-	file.Identity, file.Format, file.EffectiveDate = b.NewIdentity(), FormatCheque, b.Today()
+	file.Identity = b.NewIdentity()
+	file.Format = FormatCheque
+	file.EffectiveDate = b.Today()
 	var cheques []Cheque
 	var letters []cheque.Letter
 	var content FileContent
@@ -89,8 +92,8 @@ func AddChequeRun(b *domain.Book, account BankAccount, run ChequeRun, vault *dom
 			Number: run.Numbers[i], Date: b.Today(), Amount: member.Payment.Amount, Payee: member.Source.Name,
 		}
 		if face.Number > trade.MaxChequeNumber {
-			return nil, file.ID,
-				domain.Invalid("first_number", "the run's numbers would pass %d", trade.MaxChequeNumber)
+			refusal := domain.Invalid("first_number", "the run's numbers would pass %d", trade.MaxChequeNumber)
+			return nil, file.ID, refusal
 		}
 		written := Cheque{
 			Identity: domain.Identity{ID: member.Payment.ID, CreatedAt: b.Now}, BankAccountID: account.ID, Face: face,
@@ -102,7 +105,8 @@ func AddChequeRun(b *domain.Book, account BankAccount, run ChequeRun, vault *dom
 			PaymentID: written.ID,
 		})
 		content.Notices = append(content.Notices, cheque.Notice{Face: face, PaymentID: written.ID})
-		file.FirstNumber, file.LastNumber = cmp.Or(file.FirstNumber, face.Number), face.Number
+		file.FirstNumber = cmp.Or(file.FirstNumber, face.Number)
+		file.LastNumber = face.Number
 		file.Payments++
 		file.Total += face.Amount
 	}

@@ -34,17 +34,22 @@ const (
 // Values lists the kinds.
 func (ItemKind) Values() []string {
 	return domain.Names(ItemRefundPayment, ItemRefundFee, ItemFeeGivenBack, ItemRefundReturn, ItemInvoicePayment,
-		ItemHolderPayment,
-		ItemPaymentReturn, ItemReturnReversal, ItemPayout, ItemTransfer, ItemOpening, ItemManual, ItemReversal,
-		ItemRemittance, ItemOther, ItemACHBatch)
+		ItemHolderPayment, ItemPaymentReturn, ItemReturnReversal, ItemPayout, ItemTransfer, ItemOpening, ItemManual,
+		ItemReversal, ItemRemittance, ItemOther, ItemACHBatch)
 }
 
 var itemKinds = map[domain.EntryType]ItemKind{
-	domain.EntryRefundPayment: ItemRefundPayment, domain.EntryProcessorFeeRefund: ItemFeeGivenBack,
-	domain.EntryInvoicePayment: ItemInvoicePayment,
-	domain.EntryPayment:        ItemHolderPayment, domain.EntryPaymentReturn: ItemPaymentReturn,
-	domain.EntryPayout: ItemPayout, domain.EntryMatch: ItemTransfer, domain.EntryRemittance: ItemRemittance,
-	domain.EntryOpeningBalance: ItemOpening, domain.EntryManual: ItemManual, domain.EntryReversal: ItemReversal,
+	domain.EntryRefundPayment:      ItemRefundPayment,
+	domain.EntryProcessorFeeRefund: ItemFeeGivenBack,
+	domain.EntryInvoicePayment:     ItemInvoicePayment,
+	domain.EntryPayment:            ItemHolderPayment,
+	domain.EntryPaymentReturn:      ItemPaymentReturn,
+	domain.EntryPayout:             ItemPayout,
+	domain.EntryMatch:              ItemTransfer,
+	domain.EntryRemittance:         ItemRemittance,
+	domain.EntryOpeningBalance:     ItemOpening,
+	domain.EntryManual:             ItemManual,
+	domain.EntryReversal:           ItemReversal,
 }
 
 // CodeItemCleared refuses to clear an item again, or to correct the entry behind a cleared one.
@@ -146,10 +151,8 @@ func ItemTotal(items []OpenItem) domain.Amount {
 
 // MayUndoItems reports whether Itemize needs the earlier items of the entry's document.
 func MayUndoItems(b *domain.Book, entry domain.Entry) bool {
-	return entry.Type == domain.EntryReversal &&
-		slices.ContainsFunc(entry.Lines, func(line domain.Line) bool {
-			return b.Chart.Account(line.AccountID).HoldsItems()
-		})
+	holdsItems := func(line domain.Line) bool { return b.Chart.Account(line.AccountID).HoldsItems() }
+	return entry.Type == domain.EntryReversal && slices.ContainsFunc(entry.Lines, holdsItems)
 }
 
 // Itemize gives the open items that a posted entry makes or changes. It is
@@ -220,9 +223,8 @@ func newItem(b *domain.Book, entry domain.Entry, line domain.Line) OpenItem {
 func UnsentItem(b *domain.Book, payment trade.RefundPayment) (OpenItem, bool) {
 	return OpenItem{
 		Identity: payment.Identity, Kind: ItemRefundPayment, SourceKind: domain.KindRefund, SourceID: payment.RefundID,
-		DocumentID: payment.ID,
-		AccountID:  payment.ClearingAccountID, Currency: payment.Currency, Amount: -payment.Amount,
-		Date: domain.DateOf(payment.CompletedAt, b.Zone),
+		DocumentID: payment.ID, AccountID: payment.ClearingAccountID, Currency: payment.Currency,
+		Amount: -payment.Amount, Date: domain.DateOf(payment.CompletedAt, b.Zone),
 	}, b.Chart.Account(payment.ClearingAccountID).HoldsItems()
 }
 

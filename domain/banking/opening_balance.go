@@ -44,7 +44,8 @@ type OpeningRecords struct {
 // setOpeningBalance replaces whatever opened the account, so that it is never opened twice.
 func setOpeningBalance(b *domain.Book, account *BankAccount, change OpeningChange, records OpeningRecords) error {
 	was := records.Current
-	amount, date := was.Amount, cmp.Or(change.Date, was.Date, b.Today())
+	amount := was.Amount
+	date := cmp.Or(change.Date, was.Date, b.Today())
 	domain.SetIfGiven(&amount, change.Amount)
 	if amount == was.Amount && (amount == 0 || date == was.Date) {
 		return nil

@@ -120,7 +120,7 @@ type PaymentFile struct {
 	LastSequence int // of its trace numbers, which run on from file to file
 	Batches      []ACHBatch
 
-	// A cheque run has these, unless it wrote no cheque.
+	// A cheque run has these.
 	// A run that wrote no cheque has no LastNumber. Its FirstNumber, if it was given one, is the next run's.
 	FirstNumber, LastNumber int64
 	RestoreMark             string // of the last restore before it

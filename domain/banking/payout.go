@@ -119,7 +119,8 @@ func MakePayout(b *domain.Book, order PayoutOrder, items []OpenItem) (Payout, er
 			On("paid_out_amount").With("stated", of(payout.Amount)).With("sum", of(sum)).
 			With("difference", of(payout.Amount-sum))
 	}
-	payout.Identity, payout.Date = b.NewIdentity(), clearingDay(b, domain.DateOf(payout.CompletedAt, b.Zone), items)
+	payout.Identity = b.NewIdentity()
+	payout.Date = clearingDay(b, domain.DateOf(payout.CompletedAt, b.Zone), items)
 	lines := []domain.Line{
 		{AccountID: payout.AccountID, Amount: payout.Amount, Deposits: true},
 		domain.Dr(b.AccountID(domain.ProcessingFees), payout.Fee),
@@ -134,9 +135,8 @@ func MakePayout(b *domain.Book, order PayoutOrder, items []OpenItem) (Payout, er
 	b.Post(domain.Entry{
 		Type: domain.EntryPayout, Currency: payout.Currency,
 		EntryAt:    domain.Latest(payout.CompletedAt, payout.Date.Start(b.Zone)),
-		SourceKind: KindPayout, SourceID: payout.ID, Notes: domain.Notes{
-			Memo: payout.Memo, ReferenceNumber: payout.ReferenceNumber,
-		},
+		SourceKind: KindPayout, SourceID: payout.ID,
+		Notes: domain.Notes{Memo: payout.Memo, ReferenceNumber: payout.ReferenceNumber},
 		Lines: append(lines, clearingLines(items)...),
 	})
 	payout.ItemIDs = clearItems(b, items, domain.EntryPayout, payout.ID, payout.Date)

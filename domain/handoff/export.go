@@ -85,7 +85,8 @@ func (s *Summary) inFiles(journals []journal) (files [][]journal) {
 
 func (s *Summary) write(journals []journal) (file File) {
 	var text strings.Builder
-	out, record := csv.NewWriter(&text), make([]string, len(s.product.columns))
+	out := csv.NewWriter(&text)
+	record := make([]string, len(s.product.columns))
 	out.UseCRLF = true
 	for i, column := range s.product.columns {
 		record[i] = column.heading

@@ -60,7 +60,8 @@ func (p product) read(file File) (lines []writtenLine, _ error) {
 		return nil, err
 	}
 	for _, record := range records[1:] {
-		line, amount := writtenLine{Money: file.Currency.Of(0)}, ""
+		line := writtenLine{Money: file.Currency.Of(0)}
+		amount := ""
 		for i, cell := range record {
 			switch holds := p.columns[i].holds; {
 			case holds == journalNumber || holds == narration:

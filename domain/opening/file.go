@@ -70,7 +70,8 @@ func Read(ctx context.Context, data []byte, options Options) (File, error) {
 		if err != nil {
 			return File{}, err
 		}
-		file.Rows, file.lines = append(file.Rows, read), append(file.lines, row.Line)
+		file.Rows = append(file.Rows, read)
+		file.lines = append(file.lines, row.Line)
 	}
 	if err := ctx.Err(); err != nil {
 		return File{}, err
@@ -109,9 +110,8 @@ func (r *reader) read(row table.Row) (Row, error) {
 		return Row{}, err
 	}
 	for _, column := range r.unknown {
-		if row.Text(column) != "" {
-			return Row{}, r.Faultf(row, column, "the template has no such column, so %.40q would be lost",
-				row.Text(column)).
+		if text := row.Text(column); text != "" {
+			return Row{}, r.Faultf(row, column, "the template has no such column, so %.40q would be lost", text).
 				SettledBy("ignore_column", r.Name(column))
 		}
 	}
@@ -135,8 +135,9 @@ func (r *reader) read(row table.Row) (Row, error) {
 // checkKeys refuses an id that a spreadsheet has turned into a rounded number.
 func (r *reader) checkKeys(row table.Row) error {
 	for _, column := range r.columnsOf("id", "customer", "credit_account", "reference") {
-		if cell := row.Cell(column); roundedNumber.MatchString(cell.Text) ||
-			cell.Numeric && len(cell.Text) > sheetDigits && strings.HasSuffix(cell.Text, "0") {
+		cell := row.Cell(column)
+		isPadded := cell.Numeric && len(cell.Text) > sheetDigits && strings.HasSuffix(cell.Text, "0")
+		if isPadded || roundedNumber.MatchString(cell.Text) {
 			return r.Faultf(row, column,
 				"%q has lost digits in a spreadsheet; format the column as text and fill it again", cell.Text)
 		}

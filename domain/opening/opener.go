@@ -79,8 +79,11 @@ func (o opener) notes() domain.Notes {
 }
 
 func (o opener) postOpening(entry domain.Entry, lines ...domain.Line) domain.Entry {
-	entry.Type, entry.Currency, entry.EntryAt, entry.Notes, entry.Lines = domain.EntryOpeningBalance, o.row.Currency,
-		o.at, o.notes(), lines
+	entry.Type = domain.EntryOpeningBalance
+	entry.Currency = o.row.Currency
+	entry.EntryAt = o.at
+	entry.Notes = o.notes()
+	entry.Lines = lines
 	return o.Post(entry)
 }
 
@@ -122,9 +125,8 @@ func (o opener) openSale() error {
 	row := o.row
 	invoice := &trade.Invoice{
 		Identity: o.NewIdentity(), ExternalID: row.ID, CustomerID: o.party, Number: cmp.Or(row.Reference, row.ID),
-		Currency: row.Currency,
-		SentAt:   row.Date.Start(o.Zone), TipsAccountID: o.AccountID(domain.Tips), Notes: o.notes(), Paid: row.Paid,
-		SaleRefunds: row.Refunded,
+		Currency: row.Currency, SentAt: row.Date.Start(o.Zone), TipsAccountID: o.AccountID(domain.Tips),
+		Notes: o.notes(), Paid: row.Paid, SaleRefunds: row.Refunded,
 	}
 	if row.DueDate != "" {
 		invoice.DueAt = row.DueDate.Start(o.Zone)
@@ -135,7 +137,8 @@ func (o opener) openSale() error {
 	}
 	named, _ := domain.ParseID(row.TaxAccount) // a checked row has an id or nothing
 	line = priced(line, row.Amount, row.Tax, cmp.Or(named, o.AccountID(domain.SalesTaxesPayable)))
-	invoice.Lines, invoice.PaidAt = []trade.InvoiceLine{line}, invoice.SentAt
+	invoice.Lines = []trade.InvoiceLine{line}
+	invoice.PaidAt = invoice.SentAt
 	if err := trade.TotalInvoice(o.Book, invoice); err != nil {
 		return err
 	}
@@ -213,9 +216,8 @@ func (o opener) openRefund() {
 	if row.Type == OpenCheque {
 		cheque := trade.RefundPayment{
 			Identity: o.NewIdentity(), RefundID: refund.ID, Currency: row.Currency, Amount: row.Amount,
-			Method:            trade.MethodCheck,
-			ClearingAccountID: o.AccountID(domain.UndepositedPayments),
-			CompletedAt:       refund.CompletedAt, Notes: o.notes(),
+			Method: trade.MethodCheck, ClearingAccountID: o.AccountID(domain.UndepositedPayments),
+			CompletedAt: refund.CompletedAt, Notes: o.notes(),
 			Status: trade.Submitted, SentAt: refund.CompletedAt, UpdatedAt: o.Now,
 		}
 		refund.Payments = []trade.RefundPayment{cheque}

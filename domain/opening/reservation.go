@@ -116,7 +116,8 @@ func Accept(b *domain.Book, load *Opening, checkedUnder, current Reservation) er
 
 // CheckClaim refuses another write an external id that a row will take.
 func (r Reservation) CheckClaim(name string) error {
-	hash, count := hashOf(name), len(r.Claims)/hashBytes
+	hash := hashOf(name)
+	count := len(r.Claims) / hashBytes
 	at := func(i int) uint64 { return binary.BigEndian.Uint64(r.Claims[i*hashBytes:]) }
 	if i := sort.Search(count, func(i int) bool { return at(i) >= hash }); i < count && at(i) == hash {
 		return refuseDuringLoad("one of them has this external id")

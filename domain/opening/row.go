@@ -90,7 +90,8 @@ func (r Row) checkFields() error {
 		{"tax", "", r.Tax}, {"paid", "", r.Paid}, {"refunded", "", r.Refunded}, {"credit_limit", "", r.CreditLimit},
 		{"method", string(r.Method), 0}, {"processor", r.Processor, 0}, {"reference", r.Reference, 0},
 	} {
-		given, required := field.text != "" || field.amount != 0, slices.Contains(fields.must, field.name)
+		given := field.text != "" || field.amount != 0
+		required := slices.Contains(fields.must, field.name)
 		switch {
 		case required && strings.TrimSpace(field.text) == "":
 			return domain.Invalid(field.name, "is required in a row of type %s", r.Type)
@@ -144,7 +145,8 @@ func CheckRow(b *domain.Book, row Row, asOf domain.Date) (Row, error) {
 	if row.Currency == "" && !ofHolder {
 		row.Currency = b.Business.Currency
 	}
-	row.Currency, row.Date = cmp.Or(row.Currency, domain.USD), cmp.Or(row.Date, asOf)
+	row.Currency = cmp.Or(row.Currency, domain.USD)
+	row.Date = cmp.Or(row.Date, asOf)
 	if row.Type == OpenSale {
 		row.Paid = cmp.Or(row.Paid, row.Amount)
 	}

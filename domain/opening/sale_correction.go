@@ -66,7 +66,8 @@ func (s Sale) Figures() SaleFigures {
 func CorrectSale(
 	b *domain.Book, by domain.Key, s Sale, now SaleFigures, holds []trade.Hold, promises Promises,
 ) error {
-	was, invoice := s.Figures(), s.invoice
+	was := s.Figures()
+	invoice := s.invoice
 	row := Row{
 		Type: OpenInvoice, Currency: invoice.Currency,
 		Amount: now.Amount, Tax: now.Tax, Paid: now.Paid, Refunded: now.Refunded,
@@ -132,7 +133,8 @@ func (s Sale) checkNotHeld(was, now SaleFigures, holds []trade.Hold) error {
 func (s Sale) reprice(b *domain.Book, now SaleFigures) error {
 	invoice := s.invoice
 	// Refunds name parts by position, so each part keeps its own, even with no amount.
-	parts, taxAccount := slices.Clone(invoice.Parts), b.AccountID(domain.SalesTaxesPayable)
+	parts := slices.Clone(invoice.Parts)
+	taxAccount := b.AccountID(domain.SalesTaxesPayable)
 	for _, use := range invoice.RefundedBefore {
 		parts[use.Part].Used -= use.Amount
 	}

@@ -55,9 +55,9 @@ func BatchKey(processor, reference string, currency domain.Currency) string {
 	return fmt.Sprintf("%s %s %s", trade.ProcessorWords(processor), currency, reference)
 }
 
-// Hear adds what a file says of a payout to its batch, which may be new. standing is the book's payout
+// UpdateBatch adds what a file says of a payout to its batch, which may be new. standing is the book's payout
 // under the same external id, if there is one.
-func Hear(
+func UpdateBatch(
 	b *domain.Book, batch Batch, s *Settlement, said settlement.Payout, needsStating bool, standing banking.Payout,
 ) {
 	if batch.ID.IsZero() {
@@ -175,8 +175,8 @@ func (b Batch) RestsOn(imported domain.ID, rows []Row) bool {
 		slices.ContainsFunc(rows, func(r Row) bool { return r.SettlementID == imported || r.ListedBy == imported })
 }
 
-// Unhear forgets what a withdrawn import said of a batch, whose payouts have been voided.
-func Unhear(b *domain.Book, batch Batch, withdrawn domain.ID, rows []Row) {
+// WithdrawFromBatch forgets what a withdrawn import said of a batch, whose payouts have been voided.
+func WithdrawFromBatch(b *domain.Book, batch Batch, withdrawn domain.ID, rows []Row) {
 	if batch.StatedBy == withdrawn {
 		batch.StatedBy = domain.ID{}
 		batch.Stated = 0

@@ -85,8 +85,9 @@ func UndoReturn(b *domain.Book, row Row, back trade.PaymentReturn, records *trad
 		b.Post(domain.Entry{
 			Type: domain.EntrySettlement, Currency: row.Currency, EntryAt: row.Time(b), SourceKind: KindRow,
 			SourceID: row.ID, PartID: back.ID, Notes: domain.Notes{Memo: "Fee of a dispute that was withdrawn"},
-			Lines: []domain.Line{domain.Dr(row.ClearingAccountID, fee),
-				domain.Cr(b.AccountID(domain.ProcessingFees), fee)},
+			Lines: []domain.Line{
+				domain.Dr(row.ClearingAccountID, fee), domain.Cr(b.AccountID(domain.ProcessingFees), fee),
+			},
 		})
 	}
 	return nil

@@ -32,15 +32,15 @@ func NamedRefund(row Row, named []trade.Refund, taken Taken) (RefundChoice, erro
 		})
 		isOfPayment := len(payments) > 0
 		if !isOfPayment {
-			payments = slices.DeleteFunc(slices.Clone(refund.Payments), isBeside)
+			payments = slices.DeleteFunc(slices.Clone(refund.Payments), bypassesProcessor)
 		}
 		choice := chooseAmong(row, []trade.Refund{refund}, taken, func(p trade.RefundPayment) bool {
 			return slices.ContainsFunc(payments, func(own trade.RefundPayment) bool { return own.ID == p.ID })
 		})
 		free := slices.DeleteFunc(payments, func(p trade.RefundPayment) bool { return taken[p.ID] })
 		// A payment that was stopped, and that the row names, has been paid all the same.
-		if same := slices.IndexFunc(free, row.equals); same >= 0 && (isOfPayment && choice.Payment.ID.IsZero() ||
-			choice.IsZero()) {
+		lacksPayment := choice.IsZero() || isOfPayment && choice.Payment.ID.IsZero()
+		if same := slices.IndexFunc(free, row.equals); same >= 0 && lacksPayment {
 			choice = RefundChoice{refund, free[same]}
 		}
 		switch {
@@ -59,8 +59,8 @@ func NamedRefund(row Row, named []trade.Refund, taken Taken) (RefundChoice, erro
 	return RefundChoice{}, nil
 }
 
-// isBeside reports whether a payment surely passed no processor.
-func isBeside(p trade.RefundPayment) bool {
+// bypassesProcessor reports whether a payment surely passed no processor.
+func bypassesProcessor(p trade.RefundPayment) bool {
 	return p.Method == trade.MethodStoreCredit ||
 		p.Processor == "" && p.Method != trade.MethodCard && p.Method != trade.MethodOther
 }
@@ -71,7 +71,7 @@ func (r Row) equals(p trade.RefundPayment) bool { return p.Currency.Of(p.Amount)
 func RefundOfSale(row Row, sale trade.InvoicePayment, refunds []trade.Refund, taken Taken) RefundChoice {
 	return chooseAmong(row, refunds, taken, func(p trade.RefundPayment) bool {
 		return row.mayCarry(p.Method, p.Processor) ||
-			p.Processor != "" && !isBeside(p) && trade.SameProcessor(p.Processor, sale.Processor)
+			p.Processor != "" && !bypassesProcessor(p) && trade.SameProcessor(p.Processor, sale.Processor)
 	})
 }
 
@@ -120,7 +120,7 @@ func OwedAtLeast(row Row, refunds []trade.Refund, amount domain.Amount) RefundCh
 
 // LinkedRefund takes a person's word for a row's refund. anyAmount lets it be a sent payment of another amount.
 func LinkedRefund(row Row, refund trade.Refund, taken Taken, anyAmount bool) (RefundChoice, error) {
-	free := func(p trade.RefundPayment) bool { return !taken[p.ID] && !isBeside(p) }
+	free := func(p trade.RefundPayment) bool { return !taken[p.ID] && !bypassesProcessor(p) }
 	choice := chooseAmong(row, []trade.Refund{refund}, taken, free)
 	sent := slices.IndexFunc(refund.Payments, func(p trade.RefundPayment) bool { return free(p) && p.HasLeft() })
 	switch {
@@ -139,7 +139,7 @@ func LinkedRefund(row Row, refund trade.Refund, taken Taken, anyAmount bool) (Re
 // FailedRefund picks the payment that a row says has come back, among those that earlier rows sent.
 func FailedRefund(row Row, sent []trade.RefundPayment, taken Taken) (trade.RefundPayment, bool) {
 	sent = slices.DeleteFunc(slices.Clone(sent), func(p trade.RefundPayment) bool {
-		return !row.equals(p) || taken[p.ID] || isBeside(p) || !p.RemovedAt.IsZero()
+		return !row.equals(p) || taken[p.ID] || bypassesProcessor(p) || !p.RemovedAt.IsZero()
 	})
 	if len(sent) == 0 {
 		return trade.RefundPayment{}, false

@@ -104,8 +104,8 @@ func Accept(b *domain.Book, earlier Settlement, file settlement.File, name, dige
 	if err == nil {
 		_, err = suspenseAccount(b)
 	}
-	if err == nil && slices.ContainsFunc(file.Rows,
-		func(r settlement.Row) bool { return r.Kind == settlement.Reserve }) {
+	isReserve := func(r settlement.Row) bool { return r.Kind == settlement.Reserve }
+	if err == nil && slices.ContainsFunc(file.Rows, isReserve) {
 		_, err = reserveAccount(b, file.Processor)
 	}
 	return accepted, err

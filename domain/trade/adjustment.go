@@ -68,7 +68,8 @@ func UndoCredit(
 func postAdjustment(
 	b *domain.Book, account CreditAccount, original *Activity, adjustment Adjustment,
 ) (Adjustment, error) {
-	adjustment.Identity, adjustment.Movement = b.NewIdentity(), domain.MoveAdjustment
+	adjustment.Identity = b.NewIdentity()
+	adjustment.Movement = domain.MoveAdjustment
 	adjustment.CreditAccountID, adjustment.Currency = account.ID, account.Currency
 	if original != nil {
 		if err := adjustActivity(b, *original, &adjustment); err != nil {
@@ -107,7 +108,8 @@ func adjustActivity(b *domain.Book, original Activity, adjustment *Adjustment) e
 	if _, err := withinCap("amount", -adjustment.Amount, original.Currency.Of(original.Left()), what); err != nil {
 		return err
 	}
-	original.GivenBack, original.UpdatedAt = original.GivenBack-adjustment.Amount, b.Now
+	original.GivenBack -= adjustment.Amount
+	original.UpdatedAt = b.Now
 	b.Save(original)
 	return nil
 }
@@ -122,7 +124,8 @@ func RefundFee(b *domain.Book, account CreditAccount, fee Activity, adjustment A
 	if err != nil {
 		return Adjustment{}, err
 	}
-	adjustment.Amount, adjustment.Description = -left, cmp.Or(adjustment.Description, "Fee refund")
+	adjustment.Amount = -left
+	adjustment.Description = cmp.Or(adjustment.Description, "Fee refund")
 	return Adjust(b, account, &fee, adjustment)
 }
 

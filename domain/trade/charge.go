@@ -150,8 +150,7 @@ func CaptureCharge(b *domain.Book, charge *Charge, amount domain.Amount, records
 	switch {
 	case charge.IsCaptured():
 		return domain.Refuse(CodeAlreadyCaptured, "%s was already captured, and a charge is captured once",
-			of(charge.Captured)).
-			With("captured", of(charge.Captured))
+			of(charge.Captured)).With("captured", of(charge.Captured))
 	case amount <= 0:
 		return domain.Invalid("amount", "must be above zero to be captured")
 	case amount > charge.Amount:
@@ -174,7 +173,8 @@ func CaptureCharge(b *domain.Book, charge *Charge, amount domain.Amount, records
 	if err != nil {
 		return err
 	}
-	charge.InvoiceID, charge.PaymentID = invoice.ID, records.InvoicePayments[len(records.InvoicePayments)-1].ID
+	charge.InvoiceID = invoice.ID
+	charge.PaymentID = records.InvoicePayments[len(records.InvoicePayments)-1].ID
 	saveCharge(b, charge, "charge.captured", amount)
 	return nil
 }
@@ -264,10 +264,7 @@ func (c Charge) refundable(records *Records) (domain.Amount, error) {
 // AmountOn is how much of the refund gives back one invoice.
 func (r Refund) AmountOn(invoice domain.ID) domain.Amount {
 	return domain.Sum(r.Allocations, func(allocation Allocation) domain.Amount {
-		if allocation.InvoiceID != invoice {
-			return 0
-		}
-		return allocation.Amount
+		return onlyIf(allocation.InvoiceID == invoice, allocation.Amount)
 	})
 }
 
@@ -289,9 +286,6 @@ func (r Refund) Progress() PaymentStatus {
 // Refunded is how much of the charge has reached its customer again.
 func (c Charge) Refunded(refunds []Refund) domain.Amount {
 	return domain.Sum(refunds, func(refund Refund) domain.Amount {
-		if refund.Progress() != Completed {
-			return 0
-		}
-		return refund.AmountOn(c.InvoiceID)
+		return onlyIf(refund.Progress() == Completed, refund.AmountOn(c.InvoiceID))
 	})
 }

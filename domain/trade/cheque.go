@@ -148,7 +148,9 @@ func replaceCheque(
 	next.Method, next.Processor, next.ClearingAccountID = old.Method, old.Processor, old.ClearingAccountID
 	next.Notes = old.Notes
 	next.ReferenceNumber = "" // it may be the old cheque's number
-	next.Status, next.CompletedAt, next.UpdatedAt = Pending, b.Now, b.Now
+	next.Status = Pending
+	next.CompletedAt = b.Now
+	next.UpdatedAt = b.Now
 	RecordTransition(b, next.ID, Transition{Status: Pending, At: b.Now})
 	if err := checkPayable(*refund, next); err != nil {
 		return next, err

@@ -101,7 +101,9 @@ func OpenCreditAccount(b *domain.Book, account CreditAccount) (CreditAccount, er
 		return CreditAccount{}, domain.Invalid("business_token",
 			"an account has a user_token or a business_token, not both")
 	}
-	account.Identity, account.UpdatedAt, account.Currency = b.NewIdentity(), b.Now, domain.USD
+	account.Identity = b.NewIdentity()
+	account.UpdatedAt = b.Now
+	account.Currency = domain.USD
 	b.Claim(domain.KindCreditAccount, account.ExternalID, account.ID)
 	b.Emit(domain.Event{Type: "credit_account.created", ObjectID: account.ID})
 	var err error
@@ -130,7 +132,8 @@ func setUncleared(b *domain.Book, account CreditAccount, payment HolderPayment) 
 		uncleared = append(uncleared, UnclearedPayment{payment.ID, payment.Amount, payment.HoldEndsAt})
 	}
 	if !slices.Equal(uncleared, account.Uncleared) {
-		account.Uncleared, account.UpdatedAt = uncleared, b.Now
+		account.Uncleared = uncleared
+		account.UpdatedAt = b.Now
 		b.Save(account)
 	}
 }

@@ -103,7 +103,8 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 		Notes:    domain.Notes{Memo: note.Memo, ReferenceNumber: note.ReferenceNumber},
 		Lines:    append(itemLines(note.Items, t.tags(), note.Tags), receivable),
 	})
-	invoice.Credited, invoice.PaidAt = invoice.Credited+note.Amount, note.IssuedAt
+	invoice.Credited += note.Amount
+	invoice.PaidAt = note.IssuedAt
 	saveInvoice(b, invoice)
 	b.Claim(KindCreditNote, note.ExternalID, note.ID)
 	saveCreditNote(b, note, "credit_note.created")

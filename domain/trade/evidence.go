@@ -194,9 +194,10 @@ func ReopenPayment(b *domain.Book, refund *Refund, id, line domain.ID, records *
 
 // WatchLine closes the gate on a payment's refund until a line that had cleared the payment is explained.
 func WatchLine(b *domain.Book, payment RefundPayment, line domain.ID, records *Records) {
-	if slices.ContainsFunc(records.stepBacksOf(payment.RefundID), func(step domain.StepBack) bool {
+	watchesLine := func(step domain.StepBack) bool {
 		return step.PaymentID == payment.ID && step.WasCleared && step.LineID == line && step.ConfirmedAt.IsZero()
-	}) {
+	}
+	if slices.ContainsFunc(records.stepBacksOf(payment.RefundID), watchesLine) {
 		return
 	}
 	KeepStepBack(b, domain.StepBack{

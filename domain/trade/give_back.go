@@ -62,7 +62,8 @@ func giveBack(b *domain.Book, invoice *Invoice, line domain.ID, items []Allocati
 	if err := b.Err(); err != nil {
 		return nil, nil, err
 	}
-	g, target := newGiving(b, invoice), PartsOf(line)
+	g := newGiving(b, invoice)
+	target := PartsOf(line)
 	var named, unnamed []*AllocationItem
 	for n := range items {
 		item := &items[n]

@@ -91,7 +91,8 @@ func ReceiveHolderPayment(
 	}
 	switch order.Method {
 	case MethodACH:
-		payment.Status, payment.HoldDays = Pending, account.ACHHoldDays
+		payment.Status = Pending
+		payment.HoldDays = account.ACHHoldDays
 	case MethodCheck:
 		payment.HoldDays = account.CheckHoldDays
 	}

@@ -203,7 +203,8 @@ func VoidInvoice(b *domain.Book, invoice *Invoice, journal domain.Journal) error
 }
 
 func markVoided(b *domain.Book, invoice *Invoice, at time.Time) {
-	invoice.VoidedAt, invoice.WrittenOff = at, 0
+	invoice.VoidedAt = at
+	invoice.WrittenOff = 0
 	saveInvoice(b, invoice)
 	emitInvoice(b, "invoice.voided", invoice, invoice.Total)
 }

@@ -300,9 +300,8 @@ func invoicePaymentEntry(b *domain.Book, payment *InvoicePayment, records *Recor
 	}
 	return domain.Entry{
 		Type: domain.EntryInvoicePayment, Currency: payment.Currency, EntryAt: payment.PaidAt, Lines: lines,
-		SourceKind: domain.KindInvoicePayment, SourceID: payment.ID, Notes: domain.Notes{
-			Memo: payment.Memo, ReferenceNumber: payment.ReferenceNumber,
-		},
+		SourceKind: domain.KindInvoicePayment, SourceID: payment.ID,
+		Notes: domain.Notes{Memo: payment.Memo, ReferenceNumber: payment.ReferenceNumber},
 	}
 }
 

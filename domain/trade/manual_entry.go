@@ -58,8 +58,8 @@ func PostManualEntry(b *domain.Book, manual ManualEntry, records *Records) (doma
 	}
 	entry := domain.Entry{
 		Type: domain.EntryManual, SourceKind: domain.KindManualEntry, ExternalID: manual.ExternalID,
-		CreatedBy: manual.CreatedBy,
-		Currency:  cmp.Or(manual.Currency, b.Business.Currency), EntryAt: b.OrNow(manual.EntryAt), Notes: notes,
+		CreatedBy: manual.CreatedBy, Currency: cmp.Or(manual.Currency, b.Business.Currency),
+		EntryAt: b.OrNow(manual.EntryAt), Notes: notes,
 	}
 	if err := b.CheckOpen("entry_at", entry.EntryAt); err != nil {
 		return domain.Entry{}, err
@@ -74,7 +74,8 @@ func PostManualEntry(b *domain.Book, manual ManualEntry, records *Records) (doma
 		if err != nil {
 			return domain.Entry{}, domain.Within(domain.Item("line_items", i), err)
 		}
-		debits, credits = debits+max(line.Amount, 0), credits+max(-line.Amount, 0)
+		debits += max(line.Amount, 0)
+		credits += max(-line.Amount, 0)
 		entry.Lines = append(entry.Lines, line)
 	}
 	if debits != credits {

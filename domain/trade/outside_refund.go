@@ -69,8 +69,8 @@ func (p InvoicePayment) allocationsFor(amount domain.Amount, records *Records) (
 
 // Grantable is how much of an outside refund of a payment its caps allow.
 func Grantable(payment InvoicePayment, amount domain.Amount, records *Records) domain.Amount {
-	return domain.Sum(payment.allocationsFor(amount, records),
-		func(o AllocationOrder) domain.Amount { return o.Amount })
+	orders := payment.allocationsFor(amount, records)
+	return domain.Sum(orders, func(o AllocationOrder) domain.Amount { return o.Amount })
 }
 
 // CanGiveWay reports whether none of a refund has left, and all of it is of what one payment paid for.
@@ -294,8 +294,8 @@ func (t target) askedWithout(outside Refund, order AllocationOrder, records *Rec
 	case order.Amount != 0:
 		return order.Amount
 	case len(order.Items) > 0:
-		return domain.Sum(order.Items,
-			func(i AllocationItemOrder) domain.Amount { return i.Amount }) - order.RetainedFee
+		gross := domain.Sum(order.Items, func(i AllocationItemOrder) domain.Amount { return i.Amount })
+		return gross - order.RetainedFee
 	case t.line == nil:
 		left, _ := t.capped(0, records) // it refuses only if nothing is left
 		return left + onlyIf(!outside.IsUndone(), outside.Amount) - order.RetainedFee

@@ -42,9 +42,11 @@ func PaidAfterAll(b *domain.Book, late LatePayment, transition Transition) (Tran
 	was := payment.Status
 	if !payment.RemovedAt.IsZero() {
 		was = Cancelled
-		payment.RemovedAt, payment.ProcessingFee = time.Time{}, 0
+		payment.RemovedAt = time.Time{}
+		payment.ProcessingFee = 0
 	}
-	payment.SentAt, payment.RefundedFees = at, nil
+	payment.SentAt = at
+	payment.RefundedFees = nil
 	payment.PaidTwice = max(payment.Amount-refund.Unsent(), 0)
 	isMatch := transition.Status == "" && (was != Returned || payment.Method == MethodCheck)
 	transition.Status, transition.At = Completed, at

@@ -190,7 +190,9 @@ type Transition struct {
 
 // RecordTransition adds a status to a payment's history.
 func RecordTransition(b *domain.Book, payment domain.ID, transition Transition) Transition {
-	transition.Identity, transition.PaymentID, transition.KeyID = b.NewIdentity(), payment, b.KeyID
+	transition.Identity = b.NewIdentity()
+	transition.PaymentID = payment
+	transition.KeyID = b.KeyID
 	b.Claim(domain.KindTransition, transition.ExternalID, transition.ID)
 	b.Save(transition)
 	return transition

@@ -120,9 +120,10 @@ func (p *InvoicePayment) shareOutReturn(order ReturnOrder, records *Records) []S
 	shares := p.shareOut(amount, func(a Application) domain.Amount {
 		return min(a.Left(), records.invoiceByID(a.InvoiceID).Unrefunded())
 	})
-	for _, share := range p.shareOut(amount-totalShared(shares), func(a Application) domain.Amount {
+	rest := p.shareOut(amount-totalShared(shares), func(a Application) domain.Amount {
 		return a.unreturned() - shareOf(shares, a.InvoiceID)
-	}) {
+	})
+	for _, share := range rest {
 		shares = addShare(shares, share.ID, share.Amount)
 	}
 	return shares
@@ -225,7 +226,8 @@ func ReverseReturn(b *domain.Book, back PaymentReturn, reversal ReturnReversal, 
 	if err := cmp.Or(err, b.CheckHappened("reversed_at", at)); err != nil {
 		return err
 	}
-	back.ReversedAt, back.FeeReturned = b.EventTime(at, back.ReturnedAt), reversal.FeeReturned && back.Fee > 0
+	back.ReversedAt = b.EventTime(at, back.ReturnedAt)
+	back.FeeReturned = reversal.FeeReturned && back.Fee > 0
 	for _, share := range back.InvoiceShares() {
 		recoverWriteOffs(b, records.invoiceByID(share.ID), back.ReversedAt, records)
 	}

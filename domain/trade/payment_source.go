@@ -240,8 +240,8 @@ func usableAccount(payment RefundPayment, sources []PaymentSource) (PaymentSourc
 	var usable []PaymentSource
 	var why string
 	// A cheque that names a bank account is mailed all the same.
-	if slices.ContainsFunc(sources, func(s PaymentSource) bool { return s.ID == payment.SourceID && !s.IsAddress() }) &&
-		payment.Method == MethodCheck {
+	isNamedAccount := func(s PaymentSource) bool { return s.ID == payment.SourceID && !s.IsAddress() }
+	if payment.Method == MethodCheck && slices.ContainsFunc(sources, isNamedAccount) {
 		payment.SourceID = domain.ID{}
 	}
 	for _, source := range sources {

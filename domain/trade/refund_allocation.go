@@ -127,7 +127,9 @@ func draftAllocation(
 		return Allocation{}, t, err
 	}
 	allocation := t.allocation()
-	allocation.ExternalID, allocation.RefundID, allocation.Amount = order.ExternalID, refund.ID, order.Amount
+	allocation.ExternalID = order.ExternalID
+	allocation.RefundID = refund.ID
+	allocation.Amount = order.Amount
 	if allocation.Notes, err = domain.CheckNotes(b, order.Notes, nil); err != nil {
 		return Allocation{}, t, err
 	}
@@ -266,8 +268,8 @@ func claimAllocation(b *domain.Book, allocation Allocation, held map[string]bool
 	for i, item := range allocation.Items {
 		_ = b.Within(domain.Item("line_items", i), func() error {
 			// An item has no id of its own, so two with one external id are told apart by position.
-			claimUnlessHeld(b, domain.KindAllocationItem, item.ExternalID,
-				allocation.ID.Derive(domain.Item("", i)), held)
+			id := allocation.ID.Derive(domain.Item("", i))
+			claimUnlessHeld(b, domain.KindAllocationItem, item.ExternalID, id, held)
 			return nil
 		})
 	}
@@ -289,10 +291,10 @@ func takeFromTarget(
 	}
 	switch t.kind {
 	case OnInvoice, OnInvoiceLine:
+		line := allocation.InvoiceLineID
 		err = t.invoice.checkTaxes(b.Chart, allocation.Items)
 		if err == nil {
-			allocation.Parts, allocation.Discounts, err = giveBack(b, t.invoice, allocation.InvoiceLineID,
-				allocation.Items)
+			allocation.Parts, allocation.Discounts, err = giveBack(b, t.invoice, line, allocation.Items)
 		}
 		if err != nil {
 			if !itemized {
@@ -410,7 +412,8 @@ func allocationEntry(b *domain.Book, refund Refund, allocation Allocation, at ti
 			entry.Lines = append(entry.Lines, own(domain.AccountsReceivable, share.Amount).On(share.ID))
 		}
 	case OnOpeningBalance:
-		entry.Type, entry.Lines = domain.EntryOpeningBalance, itemLines(allocation.Items, nil, tags)
+		entry.Type = domain.EntryOpeningBalance
+		entry.Lines = itemLines(allocation.Items, nil, tags)
 	default:
 		entry.Lines = itemLines(allocation.Items, allocation.SaleTags, ownTags)
 	}

@@ -43,7 +43,8 @@ func cutRefund(b *domain.Book, refund *Refund, amount domain.Amount, first []Sho
 			standing = append(standing, allocation)
 		}
 	}
-	refund.Amount, refund.Allocations = refund.Amount-amount, standing
+	refund.Amount -= amount
+	refund.Allocations = standing
 	recoverNeedlessWriteOffs(b, records, b.Now)
 	saveRefund(b, refund, "refund.changed")
 	return nil
@@ -117,8 +118,8 @@ func grantPart(
 	allocation.Amount = amount
 	allocation.Items = scaleItems(allocation.Items, allocation.Gross())
 	if allocation.Target == OnInvoice || allocation.Target == OnInvoiceLine {
-		allocation.Parts, allocation.Discounts, err = giveBack(b, records.invoiceByID(allocation.InvoiceID),
-			allocation.InvoiceLineID, allocation.Items)
+		invoice := records.invoiceByID(allocation.InvoiceID)
+		allocation.Parts, allocation.Discounts, err = giveBack(b, invoice, allocation.InvoiceLineID, allocation.Items)
 	}
 	count(b, *allocation, +1, records)
 	b.Post(allocationEntry(b, refund, *allocation, at))
@@ -133,7 +134,8 @@ func scaleItems(items []AllocationItem, total domain.Amount) (scaled []Allocatio
 	}
 	for i, amount := range domain.Spread(total, weights) {
 		if item := items[i]; amount > 0 {
-			item.Amount, item.Debits = amount, []Debit{{AccountID: item.Debits[0].AccountID, Amount: amount}}
+			item.Amount = amount
+			item.Debits = []Debit{{AccountID: item.Debits[0].AccountID, Amount: amount}}
 			scaled = append(scaled, item)
 		}
 	}

@@ -86,7 +86,8 @@ func IssueRefund(b *domain.Book, order RefundOrder, records *Records) (Refund, e
 		checkAllocations(order.Allocations), refund.setRequested(b, order.RequestedAt)); err != nil {
 		return Refund{}, err
 	}
-	refund.Amount, refund.Currency = order.Amount, cmp.Or(order.Currency, records.currencyOf(order.Allocations))
+	refund.Amount = order.Amount
+	refund.Currency = cmp.Or(order.Currency, records.currencyOf(order.Allocations))
 	for i, allocation := range order.Allocations {
 		if err := b.Within(domain.Item("allocations", i), func() error {
 			return allocate(b, &refund, allocation, records)
@@ -177,7 +178,8 @@ func dedicatedRefunds(
 			return domain.Invalid("dedicated_refunds", "must have at most %d items", MaxRefundParts)
 		}
 		for i, order := range orders {
-			order.Allocation.Target, order.Dedicated = target, true
+			order.Allocation.Target = target
+			order.Dedicated = true
 			if err := b.Within(domain.Item("dedicated_refunds", i), func() error {
 				_, err := IssueSimpleRefund(b, order, records)
 				return err

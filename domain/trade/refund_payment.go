@@ -276,7 +276,8 @@ func PostPayment(b *domain.Book, refund Refund, payment RefundPayment, at time.T
 		},
 	}
 	b.Post(entry)
-	entry.Type, entry.Lines = domain.EntryProcessorFeeRefund, nil
+	entry.Type = domain.EntryProcessorFeeRefund
+	entry.Lines = nil
 	for _, fee := range payment.RefundedFees {
 		entry.Lines = append(entry.Lines, clearing(fee.Amount), domain.Cr(fee.AccountID, fee.Amount).Tagged(feeTags))
 	}

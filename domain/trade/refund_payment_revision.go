@@ -42,8 +42,8 @@ func (p RefundPayment) isUnderWay() bool {
 func (p RefundPayment) repeats(stored RefundPayment) bool {
 	return p.ExternalID == stored.ExternalID && p.Amount == stored.Amount && p.CompletedAt.Equal(stored.CompletedAt) &&
 		p.Method == stored.Method && p.ClearingAccountID == stored.ClearingAccountID &&
-		p.Processor == stored.Processor &&
-		p.ProcessingFee == stored.ProcessingFee && slices.Equal(p.RefundedFees, stored.RefundedFees) &&
+		p.Processor == stored.Processor && p.ProcessingFee == stored.ProcessingFee &&
+		slices.Equal(p.RefundedFees, stored.RefundedFees) &&
 		(p.SourceID.IsZero() || p.SourceID == stored.SourceID) &&
 		(p.ChequeNumber == "" || p.ChequeNumber == stored.ChequeNumber)
 }
@@ -214,10 +214,11 @@ func (r revision) putPayment(draft, old RefundPayment) error {
 			"delete that one first if it was keyed by mistake", draft.Status, name, old.Status).On("status")
 	}
 	// Keeping the date of a payment that was there is a correction, so a closed period does not refuse it.
-	if !slices.ContainsFunc(r.was.Payments, func(was RefundPayment) bool {
+	hadDate := func(was RefundPayment) bool {
 		_, gone := r.refund.Payment(was.ID)
 		return (gone != nil || was.ID == old.ID) && was.CompletedAt.Equal(draft.CompletedAt)
-	}) {
+	}
+	if !slices.ContainsFunc(r.was.Payments, hadDate) {
 		if err := r.refund.checkPaymentDate(r.Book, draft); err != nil {
 			return err
 		}
@@ -236,7 +237,9 @@ func (r revision) putPayment(draft, old RefundPayment) error {
 
 // amendPayment gives a payment a draft's figures. It keeps its id, and so its transitions.
 func (r revision) amendPayment(payment, old RefundPayment) error {
-	payment.Identity, payment.Status, payment.SentAt = old.Identity, old.Status, old.SentAt
+	payment.Identity = old.Identity
+	payment.Status = old.Status
+	payment.SentAt = old.SentAt
 	payment.ProcessorReference, payment.ReturnCode = old.ProcessorReference, old.ReturnCode
 	payment.ChequeNumber = cmp.Or(payment.ChequeNumber, old.ChequeNumber)
 	payment.StatusOnceApproved = old.StatusOnceApproved

@@ -417,7 +417,8 @@ func (a Allocation) repeats(stored Allocation) bool {
 }
 
 func (a Allocation) withNotesOf(draft Allocation) Allocation {
-	a.Notes, a.Items = draft.Notes, slices.Clone(a.Items)
+	a.Notes = draft.Notes
+	a.Items = slices.Clone(a.Items)
 	for i := range draft.Items {
 		a.Items[i].Notes = draft.Items[i].Notes
 	}

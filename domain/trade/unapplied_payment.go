@@ -94,7 +94,8 @@ type FreedCredit struct {
 
 // FreedCredits finds the store credit that some changes free.
 func FreedCredits(changes domain.Changes, chart *domain.Chart) (freed []FreedCredit) {
-	account, places := chart.Named(domain.CustomerCredit).ID, map[domain.ID]int{}
+	account := chart.Named(domain.CustomerCredit).ID
+	places := map[domain.ID]int{}
 	for _, entry := range changes.Entries {
 		for _, line := range entry.Lines {
 			if line.AccountID != account {

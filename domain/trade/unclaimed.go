@@ -128,7 +128,8 @@ func MoveRefundToUnclaimed(b *domain.Book, refund *Refund, order UnclaimedOrder)
 	if err := refund.checkChangeable(); err != nil {
 		return UnclaimedMove{}, err
 	}
-	owed, at := refund.Currency.Of(refund.Owed()), b.OrNow(order.MovedAt)
+	owed := refund.Currency.Of(refund.Owed())
+	at := b.OrNow(order.MovedAt)
 	switch live := refund.Currency.Of(refund.Committed()); {
 	case live.Amount > 0:
 		return UnclaimedMove{}, domain.Refuse(CodeLivePayment,
@@ -140,9 +141,8 @@ func MoveRefundToUnclaimed(b *domain.Book, refund *Refund, order UnclaimedOrder)
 		return UnclaimedMove{}, domain.Invalid("moved_at", "is before the refund's date of %s",
 			domain.DateOf(refund.CompletedAt, b.Zone))
 	}
-	move, err := moveToUnclaimed(b, UnclaimedMove{
-		Source: UnclaimedRefund, PartyID: refund.PartyID, RefundID: refund.ID,
-	}, domain.RefundLiabilities, owed, order)
+	draft := UnclaimedMove{Source: UnclaimedRefund, PartyID: refund.PartyID, RefundID: refund.ID}
+	move, err := moveToUnclaimed(b, draft, domain.RefundLiabilities, owed, order)
 	if err != nil {
 		return move, err
 	}
@@ -155,7 +155,9 @@ func MoveRefundToUnclaimed(b *domain.Book, refund *Refund, order UnclaimedOrder)
 func moveToUnclaimed(
 	b *domain.Book, move UnclaimedMove, from string, owed domain.Money, order UnclaimedOrder,
 ) (_ UnclaimedMove, err error) {
-	move.Identity, move.ExternalID, move.MovedAt = b.NewIdentity(), order.ExternalID, b.OrNow(order.MovedAt)
+	move.Identity = b.NewIdentity()
+	move.ExternalID = order.ExternalID
+	move.MovedAt = b.OrNow(order.MovedAt)
 	move.Currency, move.Amount = owed.Currency, cmp.Or(order.Amount, owed.Amount)
 	move.State = order.State
 	move.OwedSince = min(order.OwedSince, domain.DateOf(move.MovedAt, b.Zone))
@@ -177,9 +179,8 @@ func moveToUnclaimed(
 	tags := move.Tags.With(nil)
 	entry := domain.Entry{
 		Type: domain.EntryUnclaimed, Movement: move.movement(), Currency: move.Currency, EntryAt: move.MovedAt,
-		SourceKind: KindUnclaimed, SourceID: move.EntrySource(), PartID: move.ID, Notes: domain.Notes{
-			Memo: move.Memo, ReferenceNumber: move.ReferenceNumber,
-		},
+		SourceKind: KindUnclaimed, SourceID: move.EntrySource(), PartID: move.ID,
+		Notes: domain.Notes{Memo: move.Memo, ReferenceNumber: move.ReferenceNumber},
 		Lines: []domain.Line{
 			domain.Dr(b.AccountID(from), move.Amount).Of(move.PartyID).Tagged(tags),
 			domain.Cr(b.AccountID(domain.UnclaimedProperty), move.Amount).Tagged(tags),

@@ -141,7 +141,9 @@ func (s *Service) AllBusinesses(ctx context.Context) (all []domain.Business, _ e
 		if err != nil {
 			return nil, err
 		}
-		all, page.Cursor, more = append(all, found.Items...), found.Cursor, found.More
+		all = append(all, found.Items...)
+		page.Cursor = found.Cursor
+		more = found.More
 	}
 	return all, nil
 }

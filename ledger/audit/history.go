@@ -37,7 +37,8 @@ func creations(tx *store.Tx, object domain.ID) (numbers []int64, _ error) {
 	if err != nil {
 		return nil, err
 	}
-	column, after := "id", int64(0)
+	column := "id"
+	after := int64(0)
 	if len(refunds) > 0 {
 		column = "refund_id"
 		if after, err = findCreation(tx, refundCreated, object, 0); err != nil {

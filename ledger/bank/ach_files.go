@@ -177,10 +177,9 @@ func (o ACHOrder) send(tx *store.Tx, g gathering) (domain.ID, error) {
 		LastSequence: written.LastSequence, LeftOut: g.leftOut,
 	}
 	for _, batch := range written.Batches {
-		file.Batches = append(file.Batches,
-			banking.ACHBatch{
-				Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total,
-			})
+		file.Batches = append(file.Batches, banking.ACHBatch{
+			Number: batch.Number, Class: batch.Class, Payments: len(batch.Entries), Total: batch.Total,
+		})
 	}
 	if file, err = banking.AddACHFile(tx.Book, g.account, file, written.Data, g.vault); err != nil {
 		return domain.ID{}, err

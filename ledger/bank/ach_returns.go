@@ -197,8 +197,8 @@ func (p *placing) placeNotice(notice nacha.Notice) error {
 	if cause != "" {
 		p.kept.Unplaced = append(p.kept.Unplaced, banking.ACHReturn{
 			Line: notice.Line, Trace: notice.OriginalTrace, Amount: notice.Amount, Code: notice.Code,
-			Reason: notice.Reason,
-			Name:   notice.Name, PaymentID: entry.PaymentID, RefundID: entry.RefundID, Cause: cause,
+			Reason: notice.Reason, Name: notice.Name, PaymentID: entry.PaymentID, RefundID: entry.RefundID,
+			Cause: cause,
 		})
 		return nil
 	}

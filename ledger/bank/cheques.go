@@ -86,11 +86,10 @@ func (s *Service) Cheques(
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[ChequeDetail], error) {
 		registered := tx.From(store.Cheques).Select("id").Scopes(db.Equal("number", filter.Number),
 			db.Equal("bank_account_id", filter.BankAccountID), db.Equal("file_id", filter.RunID))
-		query := tx.From(store.RefundPayments).
-			Where(isCheque+" AND (removed_at IS NULL OR cheque_number IS NOT NULL)").Scopes(
-			db.When(filter.Number > 0 || !filter.BankAccountID.IsZero() || !filter.RunID.IsZero(),
-				"id IN (?)", registered),
-			db.Equal("refund_id", filter.RefundID), withChequeStatus(tx, filter.Status))
+		byRegister := filter.Number > 0 || !filter.BankAccountID.IsZero() || !filter.RunID.IsZero()
+		query := tx.From(store.RefundPayments).Where(isCheque+" AND (removed_at IS NULL OR cheque_number IS NOT NULL)").
+			Scopes(db.When(byRegister, "id IN (?)", registered), db.Equal("refund_id", filter.RefundID),
+				withChequeStatus(tx, filter.Status))
 		found, err := store.RefundPayments.Page(query, page, "id")
 		return db.Complete(tx, found, err, chequeDetails)
 	})

@@ -91,8 +91,8 @@ func (s *search) warnOfStopped(line matching.Line, advice *banking.Advice) {
 			offer := banking.Suggestion{
 				ItemID: step.Named(-line.Amount), Reasons: []string{string(agrees), advice.Reason},
 			}
-			advice.Suggestions = append(advice.Suggestions[:min(len(advice.Suggestions), matching.MaxSuggestions-1)],
-				offer)
+			kept := min(len(advice.Suggestions), matching.MaxSuggestions-1)
+			advice.Suggestions = append(advice.Suggestions[:kept], offer)
 		}
 		return
 	}

@@ -13,9 +13,8 @@ func linesNamed(tx *store.Tx, account domain.ID, externalIDs []string) (named []
 	if err != nil {
 		return nil, err
 	}
-	store.BankImportsByID.Want(tx, domain.IDsOf(found, func(line banking.BankLine) domain.ID {
-		return line.ImportID
-	})...)
+	imports := domain.IDsOf(found, func(line banking.BankLine) domain.ID { return line.ImportID })
+	store.BankImportsByID.Want(tx, imports...)
 	for _, line := range found {
 		held, err := tx.IsHeldByImport(line)
 		if err != nil {
@@ -96,7 +95,8 @@ func lineDetails(tx *store.Tx, found []banking.BankLine) ([]LineDetail, error) {
 		detail := &details[i]
 		detail.BankLine = line
 		if !line.MatchID.IsZero() {
-			detail.Match, shown = &shown[0], shown[1:]
+			detail.Match = &shown[0]
+			shown = shown[1:]
 		}
 		for _, suggestion := range line.Suggestions {
 			if item, isOpen := open[suggestion.ItemID]; isOpen {

@@ -141,7 +141,8 @@ func match(tx *store.Tx, order banking.MatchOrder, lines ...banking.BankLine) (d
 		return domain.ID{}, err
 	}
 	for _, fee := range fees {
-		items, order.Named = append(items, fee), append(slices.Clip(order.Named), fee.ID)
+		items = append(items, fee)
+		order.Named = append(slices.Clip(order.Named), fee.ID)
 	}
 	made, err := banking.MatchLine(tx.Book, account, line, items, order)
 	if err != nil {

@@ -113,7 +113,8 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 			return err
 		}
 		if batch.Amount != 0 {
-			batch.Identity, batch.DocumentID = domain.Identity{ID: id, CreatedAt: file.CreatedAt}, id
+			batch.Identity = domain.Identity{ID: id, CreatedAt: file.CreatedAt}
+			batch.DocumentID = id
 			found[id] = batch
 		}
 	}
@@ -166,7 +167,8 @@ func listOpenItems(tx *store.Tx, filter ItemFilter, page db.Page) (db.Paged[stor
 		if err != nil {
 			return db.Paged[store.ItemDetail]{}, err
 		}
-		reached, filter.Currency = accountsReached(tx, account), account.Currency
+		reached = accountsReached(tx, account)
+		filter.Currency = account.Currency
 	}
 	query := tx.From(store.OpenItems).Where("cleared_on IS NULL").Scopes(
 		db.Among("account_id", reached), db.Equal("account_id", filter.AccountID),

@@ -87,7 +87,7 @@ func opened(entries []domain.Entry, account domain.ID, currency domain.Currency)
 	return picked
 }
 
-// findPooledBalance is OpeningRecords.Pooled.
+// findPooledBalance finds what opening rows put on BANK_ACCOUNTS itself, while that still has a balance.
 func findPooledBalance(tx *store.Tx, currency domain.Currency) (domain.Amount, error) {
 	pool := tx.Book.AccountID(domain.BankAccounts)
 	totals, err := tx.AccountTotals(store.TotalsFilter{Accounts: []domain.ID{pool}, Currency: currency})

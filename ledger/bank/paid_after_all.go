@@ -130,8 +130,8 @@ func watchDue(tx *store.Tx, made banking.Match, line banking.BankLine, items []b
 	if err != nil {
 		return err
 	}
-	if _, err := store.NamedRefunds.ByID.All(tx,
-		domain.IDsOf(overpaid, func(o overpayment) domain.ID { return o.RefundID })...); err != nil {
+	refunds := domain.IDsOf(overpaid, func(o overpayment) domain.ID { return o.RefundID })
+	if _, err := store.NamedRefunds.ByID.All(tx, refunds...); err != nil {
 		return err
 	}
 	// A line that could be several payments of one payee still went out only once.

@@ -137,7 +137,9 @@ func apply(tx *store.Tx, found []finding) error {
 			})
 			if refusal := domain.AsRefusal(err); refusal != nil && !tx.Broken() &&
 				refusal.Code != domain.CodeAccountArchived {
-				f.order, f.advice, err = nil, banking.Advice{Reason: string(matching.ItemChanged)}, nil
+				f.order = nil
+				f.advice = banking.Advice{Reason: string(matching.ItemChanged)}
+				err = nil
 			}
 		}
 		if err != nil {
@@ -232,7 +234,8 @@ func outcomeOf(tx *store.Tx, found []finding, shown int, dryRun bool) (Outcome, 
 			items = append(items, item.OpenItem)
 		}
 		match.Date = banking.MatchDay(tx.Book, line.BankLine, items...)
-		line.Match, line.Status = &match, match.Rule.LineStatus()
+		line.Match = &match
+		line.Status = match.Rule.LineStatus()
 	}
 	return Outcome{len(found), details}, err
 }

@@ -128,7 +128,8 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 			payments = append(payments, sentPayment{item.DocumentID, len(s.candidates)})
 		}
 		if !item.FileID.IsZero() && item.IsMain() {
-			inFile[item.ID], files = len(s.candidates), append(files, item.FileID)
+			inFile[item.ID] = len(s.candidates)
+			files = append(files, item.FileID)
 		}
 		var err error
 		item.IsStopped, err = isReturnInDoubt(tx, item.OpenItem)
@@ -234,7 +235,8 @@ func (s *search) addUnsent(tx *store.Tx, account banking.BankAccount, unsent []t
 		for _, payment := range chunk {
 			if item, makesOne := banking.UnsentItem(tx.Book, payment); makesOne &&
 				account.Reaches(tx.Book.Chart.Account(item.AccountID)) {
-				items, fees = append(items, item), append(fees, payment.NetFees())
+				items = append(items, item)
+				fees = append(fees, payment.NetFees())
 			}
 		}
 		details, err := tx.ItemDetails(items)
@@ -265,7 +267,8 @@ func (s *search) addCandidate(item store.ItemDetail, members []int) {
 	case item.IsHeld:
 		candidate.Doubt = matching.OnHold
 	}
-	s.candidates, s.named = append(s.candidates, candidate), append(s.named, item.ID)
+	s.candidates = append(s.candidates, candidate)
+	s.named = append(s.named, item.ID)
 }
 
 // addBatches adds each batch of a file that is still wholly open, and the whole file too if it has several.
@@ -298,7 +301,8 @@ func (s *search) addBatches(tx *store.Tx, id domain.ID, inFile map[domain.ID]int
 		case len(members) == 1:
 			// A batch of one is its payment, and must not be that payment's rival.
 			only := &s.candidates[members[0]]
-			only.References, only.Date = append(only.References, details[0].References...), max(only.Date, group.Date)
+			only.References = append(only.References, details[0].References...)
+			only.Date = max(only.Date, group.Date)
 		default:
 			s.addCandidate(details[0], members)
 		}

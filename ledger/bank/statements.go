@@ -78,13 +78,12 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 		return parsed{}, err
 	}
 	read := parsed{
-		lines: banking.TransactionsOf(own), draft: banking.BankImport{
-			FileName: upload.Name, Format: string(file.Format),
+		lines: banking.TransactionsOf(own), corrections: own.Corrections,
+		draft: banking.BankImport{
+			FileName: upload.Name, Format: string(file.Format), Shape: file.Shape(),
 			AccountSuffix: own.Suffix(), AccountName: recipient.NameOf(own),
 		},
 	}
-	read.draft.Shape = file.Shape()
-	read.corrections = own.Corrections
 	read.draft.Digest = fmt.Sprintf("%x", sha256.Sum256(upload.Data))
 	for _, warning := range warnings {
 		kept := banking.ImportWarning{Code: string(warning.Code), Message: warning.Message}
@@ -98,10 +97,10 @@ func (s *Service) parse(ctx context.Context, business, id domain.ID, upload Uplo
 	read.draft.WarnOfEarlyLines(read.lines, opened)
 	if file.Layout != nil {
 		layout, err := json.Marshal(file.Layout)
-		read.draft.Layout = string(layout)
 		if err != nil {
 			return parsed{}, err
 		}
+		read.draft.Layout = string(layout)
 	}
 	if own.Closing != nil && upload.ClosingBalance == nil {
 		upload.Closing = Closing{&own.Closing.Amount, cmp.Or(upload.ClosingDate, own.Closing.Date)}
@@ -175,7 +174,8 @@ func (s *Service) openNumber(ctx context.Context, account banking.BankAccount) (
 func (p *parsed) date(closing Closing) error {
 	if len(p.lines) > 0 {
 		byDate := func(a, b banking.BankTransaction) int { return cmp.Compare(a.Date, b.Date) }
-		p.draft.FirstDate, p.draft.LastDate = slices.MinFunc(p.lines, byDate).Date, slices.MaxFunc(p.lines, byDate).Date
+		p.draft.FirstDate = slices.MinFunc(p.lines, byDate).Date
+		p.draft.LastDate = slices.MaxFunc(p.lines, byDate).Date
 	}
 	switch date := cmp.Or(closing.ClosingDate, p.draft.LastDate); {
 	case closing.ClosingBalance == nil && closing.ClosingDate != "":

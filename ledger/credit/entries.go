@@ -85,7 +85,8 @@ func holderEntries(tx *store.Tx, account trade.CreditAccount, found []domain.Ent
 	adjusted, adjustedErr := detailsByID(tx, store.NamedAdjustments, account, sources, adjustmentDetails)
 	paid, paidErr := detailsByID(tx, store.NamedHolderPayments, account, sources, holderPaymentDetails)
 
-	receivable, details := tx.Book.Chart.Named(domain.CreditReceivable).ID, make([]HolderEntry, len(found))
+	receivable := tx.Book.Chart.Named(domain.CreditReceivable).ID
+	details := make([]HolderEntry, len(found))
 	for i, source := range sources {
 		details[i] = HolderEntry{
 			found[i], account, 0, activity[source], paid[source], adjusted[source], refunded[source],

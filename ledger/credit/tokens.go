@@ -33,7 +33,8 @@ func wantToken(tx *store.Tx, kind domain.Kind, token string) {
 // checkToken refuses a new document's token if we already gave it out as an
 // id. Otherwise a retry that copies the token from an answer would post again.
 func checkToken(tx *store.Tx, kind domain.Kind, token string) error {
-	scope, id := tokenScopes[kind], db.OwnForm(token)
+	scope := tokenScopes[kind]
+	id := db.OwnForm(token)
 	if scope == nil || id.IsZero() {
 		return nil
 	}

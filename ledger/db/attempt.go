@@ -62,7 +62,9 @@ func (tx *Tx) undoable(decide func() error, rehearsal bool) error {
 			undo()
 		}
 		rollBack()
-		*tx.Book, tx.undo, tx.posted = book, tx.undo[:undone], tx.posted[:min(posted, len(tx.posted))]
+		*tx.Book = book
+		tx.undo = tx.undo[:undone]
+		tx.posted = tx.posted[:min(posted, len(tx.posted))]
 	}
 	return err
 }

@@ -143,7 +143,8 @@ func (t catalogTable) copy(ctx context.Context, from *sql.Tx, to pgx.Tx) (int64,
 			targets[i] = new(any)
 		default:
 			targets[i] = &values[len(copied)]
-			copied, types = append(copied, column), append(types, t.Types[at])
+			copied = append(copied, column)
+			types = append(types, t.Types[at])
 		}
 	}
 	values = values[:len(copied)]

@@ -92,7 +92,8 @@ func (x *Index[K, T]) group(tx *Tx, key K) *group[T] {
 			memory.bytes += len(*text)
 		}
 		found = &group[T]{}
-		cache.groups[key], memory.bytes = found, memory.bytes+keyOverhead
+		cache.groups[key] = found
+		memory.bytes += keyOverhead
 	}
 	return found
 }
@@ -138,7 +139,8 @@ func (x *Index[K, T]) wantOne(tx *Tx, key K) (loaded bool) {
 		if len(cache.wanted) == 0 {
 			tx.wanted = append(tx.wanted, x)
 		}
-		group.wanted, cache.wanted = true, append(cache.wanted, key)
+		group.wanted = true
+		cache.wanted = append(cache.wanted, key)
 	}
 	return group.loaded
 }

@@ -59,7 +59,8 @@ func LayoutOf[T any](name string, omit ...string) *Layout {
 			l.omitted = append(l.omitted, field.Index)
 		case !field.Anonymous && field.IsExported() && field.Tag.Get("gorm") != "-":
 			column := &column{columnName(field), kindOf(field.Type), field.Index}
-			l.columns, names = append(l.columns, column), append(names, column.name)
+			l.columns = append(l.columns, column)
+			names = append(names, column.name)
 		}
 	}
 	l.ColumnList = strings.Join(names, ", ")

@@ -66,7 +66,8 @@ func (n Named[T]) All(tx AnyTx, refs ...domain.Ref) ([]T, error) {
 		}
 		for i := range rows {
 			if id := n.ByID.Key(&rows[i]); !seen[id] {
-				seen[id], found = true, append(found, rows[i])
+				seen[id] = true
+				found = append(found, rows[i])
 			}
 		}
 	}

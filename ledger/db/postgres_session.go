@@ -56,7 +56,8 @@ func (s *postgresSession) run(ctx context.Context, statements []Statement) error
 		return nil
 	}
 	return s.conn.Raw(func(raw any) error {
-		conn, batch := raw.(*stdlib.Conn).Conn(), &pgx.Batch{}
+		conn := raw.(*stdlib.Conn).Conn()
+		batch := &pgx.Batch{}
 		for _, sql := range s.opening {
 			batch.Queue(sql)
 		}

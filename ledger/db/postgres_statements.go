@@ -41,7 +41,8 @@ func (*postgres) write(table *Layout, business domain.ID, rows []record, onConfl
 // writeArrays sends each column as one array, so the statement is the same for any
 // number of rows. In the select list, unnest streams; in FROM it would fill a table.
 func writeArrays(sql *strings.Builder, args []any, columns []*column, rows []record) []any {
-	buffer, cells := make([]byte, 0, len(columns)*(20+20*len(rows))), make([]cell, len(rows))
+	buffer := make([]byte, 0, len(columns)*(20+20*len(rows)))
+	cells := make([]cell, len(rows))
 	sql.WriteString(" SELECT $1::uuid")
 	for _, column := range columns {
 		for i, row := range rows {

@@ -30,7 +30,8 @@ type Searched[T any] struct {
 func Search[X AnyTx, T, U any](
 	tx X, t *Table[T], indexed *gorm.DB, filters []Scope, page Page, order []string, complete func(X, []T) ([]U, error),
 ) (Searched[U], error) {
-	indexed, page.Descending = indexed.Session(&gorm.Session{}), true
+	indexed = indexed.Session(&gorm.Session{})
+	page.Descending = true
 	query := indexed.Scopes(filters...)
 	var edge Paged[T]
 	var err error

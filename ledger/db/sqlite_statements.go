@@ -8,7 +8,8 @@ import (
 )
 
 func (*sqlite) load(by *lookup, business domain.ID, keys []cell, row rowFunc) Statement {
-	args, owner := make([][]any, len(keys)), any(business.String())
+	args := make([][]any, len(keys))
+	owner := any(business.String())
 	for i, key := range keys {
 		args[i] = []any{owner, plainValue(by.kind, key)}
 	}
@@ -47,7 +48,8 @@ func sqliteInsert(table *Layout, columns []*column, rows int, onConflict string)
 }
 
 func sqliteArguments(business domain.ID, columns []*column, rows []record, atOnce int) [][]any {
-	runs, owner := make([][]any, 0, len(rows)/atOnce), any(business.String())
+	runs := make([][]any, 0, len(rows)/atOnce)
+	owner := any(business.String())
 	for chunk := range slices.Chunk(rows, atOnce) {
 		args := append(make([]any, 0, 1+atOnce*len(columns)), owner)
 		for _, row := range chunk {

@@ -159,7 +159,8 @@ func (t *Table[T]) stored(tx *Tx, id domain.ID) (domain.Document, error) {
 
 // Stored is the version of a document that saving it would replace, or nil if there is none.
 func Stored(in AnyTx, document domain.Document) (domain.Document, error) {
-	tx, kind := in.core(), reflect.TypeOf(document)
+	tx := in.core()
+	kind := reflect.TypeOf(document)
 	if table, known := tableOfType[kind]; known {
 		return table.stored(tx, document.Key())
 	}
@@ -193,7 +194,8 @@ func SaveDocument(in AnyTx, document domain.Document) error {
 // copy. Only a Recorder calls it: a command changes a book through its rules.
 func (t *Table[T]) Put(in AnyTx, value T) *T {
 	tx := in.core()
-	cache, added := t.cache(tx), &row[T]{value: value}
+	cache := t.cache(tx)
+	added := &row[T]{value: value}
 	for _, field := range t.omitted {
 		reflect.ValueOf(&added.value).Elem().FieldByIndex(field).SetZero()
 	}
@@ -217,13 +219,15 @@ func (t *Table[T]) Put(in AnyTx, value T) *T {
 		tx.undo = append(tx.undo, func() {
 			r.value = added.value
 			if wasWritten {
-				r.unwritten, cache.unwritten = false, dropLast(cache.unwritten)
+				r.unwritten = false
+				cache.unwritten = dropLast(cache.unwritten)
 			}
 		})
 	}
 	t.keep(tx, r, was)
 	if !r.unwritten {
-		r.unwritten, cache.unwritten = true, append(cache.unwritten, r)
+		r.unwritten = true
+		cache.unwritten = append(cache.unwritten, r)
 	}
 	return &r.value
 }

@@ -107,7 +107,8 @@ func (w *Write) Decide(key domain.ID, decide func() error) error {
 	if err := w.Book.StartRequest(); err != nil {
 		return err
 	}
-	w.Book.KeyID, w.Book.Now = key, domain.Instant(w.db.Now())
+	w.Book.KeyID = key
+	w.Book.Now = domain.Instant(w.db.Now())
 	w.posted = nil
 	w.madeAfter = w.Book.Head.LastID
 	if !w.unlocked {

@@ -132,7 +132,8 @@ func (d *Dispatcher) deliver(
 	if err != nil {
 		return false, err
 	}
-	delivery, wait := webhook.Delivery, time.Duration(0)
+	delivery := webhook.Delivery
+	wait := time.Duration(0)
 	if failure := d.sendNext(working, sender, lease.BusinessID, webhook.Webhook, &delivery); failure != nil &&
 		working.Err() == nil {
 		delivery.Failures++
@@ -175,13 +176,16 @@ func (d *Dispatcher) sendNext(
 	began := time.Now()
 	for _, event := range feed.Events {
 		if !webhook.Wants(event.Type) {
-			delivery.DeliveredThrough, delivery.Failures = event.Number, 0
+			delivery.DeliveredThrough = event.Number
+			delivery.Failures = 0
 			continue
 		}
 		if err := sender.send(ctx, webhook.URL, secrets, event); err != nil {
 			return err
 		}
-		delivery.DeliveredThrough, delivery.DeliveredAt, delivery.Failures = event.Number, domain.Instant(d.db.Now()), 0
+		delivery.DeliveredThrough = event.Number
+		delivery.DeliveredAt = domain.Instant(d.db.Now())
+		delivery.Failures = 0
 		d.OnAttempt(true)
 		if time.Since(began) > d.pace.turn {
 			break

@@ -86,7 +86,8 @@ func webhookDetails(tx *store.Tx, found []domain.Webhook) ([]WebhookDetail, erro
 			return nil, err
 		}
 		if len(next) > 0 && webhook.RemovedAt.IsZero() {
-			details[i].Lag, details[i].WaitingSince = tx.Book.Head.EventNumber-through, next[0].CreatedAt
+			details[i].Lag = tx.Book.Head.EventNumber - through
+			details[i].WaitingSince = next[0].CreatedAt
 		}
 	}
 	return details, nil

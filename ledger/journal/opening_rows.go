@@ -52,22 +52,28 @@ func (l *loader) loadChunk() (err error) {
 		wantOpeningRow(l.tx, rows[n], claims[n].Name)
 	}
 	for n, i := range indexes {
-		earlier, err := l.findClaim(claims[n].Name)
-		switch {
-		case err != nil:
-		case earlier != nil:
-			err = inRow(i, l.skip(rows[n], *earlier))
-		case l.load.ID.IsZero():
-			err = opening.Start(l.tx.Book, &l.load)
-		}
-		if err == nil && earlier == nil {
-			err = inRow(i, l.open(rows[n], claims[n]))
-		}
-		if err != nil {
+		if err := l.loadRow(i, rows[n], claims[n]); err != nil {
 			return err
 		}
 	}
 	return l.tx.Conclude()
+}
+
+// loadRow opens a checked row, unless a load already holds it. The first new row starts the load.
+func (l *loader) loadRow(index int, row opening.Row, claim domain.Claim) error {
+	earlier, err := l.findClaim(claim.Name)
+	if err != nil {
+		return err
+	}
+	if earlier != nil {
+		return inRow(index, l.skip(row, *earlier))
+	}
+	if l.load.ID.IsZero() {
+		if err := opening.Start(l.tx.Book, &l.load); err != nil {
+			return err
+		}
+	}
+	return inRow(index, l.open(row, claim))
 }
 
 // wantOpeningRow notes all that loading a checked row reads, so that a chunk of rows needs one round trip.

@@ -72,7 +72,8 @@ func (r *Report) ageingRows(a ageing, bands []band, account domain.Account, bala
 
 // balanceOf is a built-in account with its balance over some days, read from its normal side.
 func (r *Report) balanceOf(tx *store.Tx, stableName string, dates db.DateRange) (domain.Account, domain.Amount, error) {
-	account, filter := tx.Book.Chart.Named(stableName), r.movements(dates)
+	account := tx.Book.Chart.Named(stableName)
+	filter := r.movements(dates)
 	filter.Accounts = []domain.ID{account.ID}
 	movements, err := tx.Movements(filter)
 	return account, account.Normality.Signed(domain.Sum(movements, store.Movement.Net)), err

@@ -200,7 +200,8 @@ func listLatestLines(tx *store.Tx, strands []strand, page db.Page) (db.Paged[sto
 		return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(b.EntryNumber, a.EntryNumber), b.Position-a.Position)
 	})
 	if len(merged.Items) > page.Limit {
-		merged.Items, merged.More = merged.Items[:page.Limit], true
+		merged.Items = merged.Items[:page.Limit]
+		merged.More = true
 	}
 	if last := len(merged.Items) - 1; last >= 0 {
 		merged.Cursor = store.Lines.CursorBelow(merged.Items[last], store.LinesByDate)

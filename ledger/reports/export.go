@@ -89,7 +89,8 @@ func journalTable(tx *store.Tx, dates db.DateRange) Table {
 }
 
 func journalRow(chart *domain.Chart, entry domain.Entry, line domain.Line) Row {
-	account, sides := chart.Account(line.AccountID), [2]Cell{}
+	account := chart.Account(line.AccountID)
+	sides := [2]Cell{}
 	if amount := moneyCell(entry.Currency.Of(line.Amount.Abs())); line.Direction() == domain.Debit {
 		sides[0] = amount
 	} else {

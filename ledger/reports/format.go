@@ -116,7 +116,8 @@ func writeTablesAsCSV(w io.Writer, tables []Table) error {
 	for _, table := range tables {
 		width = max(width, len(table.Columns))
 	}
-	out, record := csv.NewWriter(w), make([]string, width)
+	out := csv.NewWriter(w)
+	record := make([]string, width)
 	write := func(row Row) error {
 		clear(record)
 		for i, cell := range row.Cells {

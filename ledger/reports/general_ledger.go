@@ -115,9 +115,8 @@ func (r *Report) ledgerLines(tx *store.Tx, a activity, yield func(ledgerLine) er
 			balance += line.Amount
 			return yield(ledgerLine{
 				line.AccountID, line.Date, entry.ID, entry.Number, entry.Type, entry.SourceKind, entry.SourceID,
-				orNull(line.PartyID),
-				orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)), max(line.Amount, 0),
-				max(-line.Amount, 0), a.account.Normality.Signed(balance), line.Position,
+				orNull(line.PartyID), orNull(entry.ReferenceNumber), orNull(cmp.Or(line.Memo, entry.Memo)),
+				max(line.Amount, 0), max(-line.Amount, 0), a.account.Normality.Signed(balance), line.Position,
 			})
 		})
 }
@@ -144,7 +143,8 @@ func eachLine(
 }
 
 func (r *Report) ledgerRows(tx *store.Tx, a activity, yield func(Row) error) error {
-	name, signed := textCell(a.account.Name), a.account.Normality.Signed
+	name := textCell(a.account.Name)
+	signed := a.account.Normality.Signed
 	summary := func(role Role, date domain.Date, label string, figures ...Cell) Row {
 		return rowOf(role, append([]Cell{name, dateCell(date), {}, {}, {}, {}, textCell(label)}, figures...)...)
 	}

@@ -47,7 +47,8 @@ func writeHledger(tx *store.Tx, dates db.DateRange, out *bufio.Writer) error {
 
 // hledgerAccounts names each account by its path. One whose path is taken gets its id too.
 func hledgerAccounts(chart *domain.Chart) map[domain.ID]string {
-	names, taken := map[domain.ID]string{}, map[string]bool{}
+	names := map[domain.ID]string{}
+	taken := map[string]bool{}
 	plain := strings.NewReplacer(":", " ", ";", ",")
 	for _, account := range chart.Accounts() {
 		own := cmp.Or(oneLine(plain.Replace(account.Name)), account.ID.String())
@@ -55,7 +56,8 @@ func hledgerAccounts(chart *domain.Chart) map[domain.ID]string {
 		for taken[name] {
 			name += " " + account.ID.String()
 		}
-		names[account.ID], taken[name] = name, true
+		names[account.ID] = name
+		taken[name] = true
 	}
 	return names
 }

@@ -63,7 +63,9 @@ func (w *jsonWriter) value(value any) error {
 
 // writeJSON writes the body field by field, in the envelope that the API's other answers have.
 func (r *Report) writeJSON(out *bufio.Writer) error {
-	w, body, separator := &jsonWriter{out: out}, reflect.ValueOf(r.body).Elem(), ""
+	w := &jsonWriter{out: out}
+	body := reflect.ValueOf(r.body).Elem()
+	separator := ""
 	w.text(`{"data":{`)
 	for _, field := range reflect.VisibleFields(body.Type()) {
 		name, options, _ := strings.Cut(field.Tag.Get("json"), ",")

@@ -124,7 +124,8 @@ func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
 }
 
 func lastTwelveMonths(tx *store.Tx) (months []Month, _ error) {
-	today, chart := tx.Book.Today().Start(time.UTC), tx.Book.Chart
+	today := tx.Book.Today().Start(time.UTC)
+	chart := tx.Book.Chart
 	year := &Report{
 		Heading: Heading{
 			StartDate: domain.DateOf(today.AddDate(0, -11, 1-today.Day()), time.UTC), EndDate: tx.Book.Today(),

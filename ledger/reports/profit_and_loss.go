@@ -22,9 +22,10 @@ func init() {
 }
 
 const (
-	byMonth, byTag = "month", "tag"
-	maxColumns     = 120
-	untagged       = "(none)"
+	byMonth    = "month"
+	byTag      = "tag"
+	maxColumns = 120
+	untagged   = "(none)"
 )
 
 type profitAndLoss struct {
@@ -166,7 +167,8 @@ func (r *Report) dividedFigures(tx *store.Tx) (figures, division, error) {
 	}
 	switch r.Query.GroupBy {
 	case byMonth:
-		filter.ByMonth, d = true, r.months(filter.Tag)
+		filter.ByMonth = true
+		d = r.months(filter.Tag)
 	case byTag:
 		filter.ByTag = r.Query.TagKey
 	}

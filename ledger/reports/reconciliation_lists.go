@@ -93,10 +93,12 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 	var count int64
 	var accounts []domain.ID
 	for _, bank := range body.Banks {
-		accounts, count = append(accounts, bank.ID), count+bank.Open.Count
+		accounts = append(accounts, bank.ID)
+		count += bank.Open.Count
 	}
 	for _, clearing := range body.Clearing {
-		accounts, count = append(accounts, clearing.ID), count+clearing.Open.Count
+		accounts = append(accounts, clearing.ID)
+		count += clearing.Open.Count
 	}
 	list := func(yield func(agedItem) error) error {
 		for _, account := range accounts {

@@ -62,7 +62,9 @@ func rollForward(tx *store.Tx, r *Report) (body *refundLiability, err error) {
 		return nil, err
 	}
 	body.Granted, body.Returned = -moved[Granted], -moved[Returned]
-	body.Paid, body.Cancelled, body.Unclaimed = moved[Paid], moved[Cancelled], moved[Unclaimed]
+	body.Paid = moved[Paid]
+	body.Cancelled = moved[Cancelled]
+	body.Unclaimed = moved[Unclaimed]
 	body.Closing = body.Opening + body.Granted - body.Paid + body.Returned - body.Cancelled - body.Unclaimed
 	_, body.LedgerBalance, err = r.balanceOf(tx, domain.RefundLiabilities, r.toDate())
 	return body, err

@@ -159,8 +159,7 @@ func (s standing) refund(history refundHistory) registeredRefund {
 		}
 		refund.Payments = append(refund.Payments, registeredPayment{
 			payment.ID, payment.Method, orNull(payment.Processor), status, payment.Amount, figures.Paid, figures.Fees,
-			figures.FeesRefunded,
-			orNull(payment.MatchID), orNull(payment.PayoutID),
+			figures.FeesRefunded, orNull(payment.MatchID), orNull(payment.PayoutID),
 			matchedLineOf(s.book.Chart, history.Matches[payment.MatchID]),
 		})
 		// What it paid twice did not pay the refund.

@@ -104,7 +104,8 @@ func (s *registerSummary) add(refund registeredRefund) {
 		}
 		s.methods.count(string(payment.Method), figures)
 		s.processors.count(*cmp.Or(payment.Processor, new(noGroup)), figures)
-		rest.Amount, rest.Paid = rest.Amount-figures.Amount, rest.Paid-figures.Paid
+		rest.Amount -= figures.Amount
+		rest.Paid -= figures.Paid
 	}
 	s.methods.count(noGroup, rest)
 	s.processors.count(noGroup, rest)
@@ -223,7 +224,8 @@ func (r *Report) refundRow(refund registeredRefund) Row {
 		}
 	}
 	joined := func(texts []string) Cell { return textCell(strings.Join(slices.Compact(texts), ", ")) }
-	label, target := refundLabel(refund.ID, refund.ReferenceNumber, refund.ExternalID), joined(targets)
+	label := refundLabel(refund.ID, refund.ReferenceNumber, refund.ExternalID)
+	target := joined(targets)
 	if len(refund.Targets) == 1 {
 		target.Link = refund.Targets[0].link
 	}

@@ -114,7 +114,8 @@ func (t *taxTally) add(entry saleEntry, invoice *trade.Invoice) {
 	tax := t.addTaxes(entry, invoice)
 	taxesOf := invoice.TaxAccountsByLine()
 	for _, use := range t.partsOf(entry, invoice, tax) {
-		part, sales := invoice.Parts[use.Part], entry.asFlow(use.Amount)
+		part := invoice.Parts[use.Part]
+		sales := entry.asFlow(use.Amount)
 		switch {
 		case part.Kind != trade.PartNet:
 		case len(taxesOf[part.LineID]) == 0:

@@ -83,7 +83,8 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 	if err != nil {
 		return nil, err
 	}
-	body, figures := &trialBalance{Heading: r.Heading}, []string{"Debit", "Credit"}
+	body := &trialBalance{Heading: r.Heading}
+	figures := []string{"Debit", "Credit"}
 	before, hasPeriod := r.before()
 	if hasPeriod {
 		body.Period = &trialBalancePeriod{}
@@ -114,7 +115,8 @@ func openTrialBalance(tx *store.Tx, r *Report) (*trialBalance, error) {
 		balance(r.toDate(), line.Debit, line.Credit)
 		body.Accounts = append(body.Accounts, line)
 		rows = append(rows, row)
-		body.TotalDebit, body.TotalCredit = body.TotalDebit+line.Debit, body.TotalCredit+line.Credit
+		body.TotalDebit += line.Debit
+		body.TotalCredit += line.Credit
 	}
 	total := rowOf(TotalRow, Cell{}, textCell("Total"))
 	all := Figure{Section: AllAccounts, Dates: r.Dates()}

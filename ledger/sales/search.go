@@ -105,7 +105,8 @@ func (s *Service) SearchInvoices(
 		query := tx.From(store.Invoices).Scopes(text.Indexed, db.Equal("customer_id", wanted.Customer))
 		rest := text.Rest
 		rest.Add(wanted.Status != "", db.Equal("status", wanted.Status))
-		order, dated := []string{"sent_at", "id"}, wanted.Dates.In(tx.Book.Zone).On("sent_at")
+		order := []string{"sent_at", "id"}
+		dated := wanted.Dates.In(tx.Book.Zone).On("sent_at")
 		if text.ByID || !wanted.Customer.IsZero() {
 			order = []string{"id"} // as a customer's index has them
 		}

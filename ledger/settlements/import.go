@@ -52,7 +52,8 @@ func (s *Service) Import(ctx context.Context, request *writer.Request, upload Up
 			return Report{}, err
 		}
 	}
-	digest, repeated := digestOf(file), false
+	digest := digestOf(file)
+	repeated := false
 	report, err := writer.Do(ctx, s.writer, request, writer.Command[Report]{
 		Kind: settling.KindSettlement, Alone: true, Show: findReport,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
@@ -109,7 +110,7 @@ func accept(tx *store.Tx, file settlement.File, name, digest string) (accepted s
 		if err != nil {
 			return accepted, err
 		}
-		settling.Hear(tx.Book, batch, &accepted, said, file.StatesPayouts, claimed)
+		settling.UpdateBatch(tx.Book, batch, &accepted, said, file.StatesPayouts, claimed)
 	}
 	return accepted, nil
 }

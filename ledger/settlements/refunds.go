@@ -46,7 +46,8 @@ func (s search) saleOf(refund trade.Refund) (none trade.InvoicePayment, _ error)
 	}
 	ids := domain.IDsOf(shares, func(a trade.Application) domain.ID { return a.PaymentID })
 	found, err := s.tx.InvoicePaymentsNamed(domain.RefsTo(append(ids, refund.Allocations[0].InvoicePaymentID))...)
-	if found = s.row.Candidates(found); len(found) != 1 {
+	found = s.row.Candidates(found)
+	if len(found) != 1 {
 		return none, err
 	}
 	return found[0], nil

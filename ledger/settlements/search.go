@@ -153,7 +153,8 @@ func (s search) salesNamed() ([]trade.InvoicePayment, error) {
 				return nil, err
 			}
 			found, err := s.tx.InvoicePaymentsNamed(domain.RefsTo(ids)...)
-			if found = s.row.Candidates(found); err != nil || len(found) > 0 {
+			found = s.row.Candidates(found)
+			if err != nil || len(found) > 0 {
 				return found, err
 			}
 		}

@@ -87,7 +87,7 @@ func leaveBatch(tx *store.Tx, id, imported domain.ID) (isChanged bool, _ error) 
 	if err := voidPayouts(tx, batch); err != nil {
 		return false, err
 	}
-	settling.Unhear(tx.Book, batch, imported, rows)
+	settling.WithdrawFromBatch(tx.Book, batch, imported, rows)
 	return true, tx.ForgetAllBut(backlog.ShownEntries)
 }
 
@@ -179,7 +179,7 @@ func suspendSequel(tx *store.Tx, of settling.Row) error {
 	if err := voidPayouts(tx, batch); err != nil {
 		return err
 	}
-	settling.Unhear(tx.Book, batch, of.SettlementID, nil)
+	settling.WithdrawFromBatch(tx.Book, batch, of.SettlementID, nil)
 	if err := unplace(tx, row); err != nil {
 		return err
 	}

@@ -11,7 +11,7 @@ func (tx *Tx) SourceChanges(sources ...domain.ID) ([]banking.SourceChange, error
 	return ChangesOfSource.All(tx, sources...)
 }
 
-// HeedReturn loads what Book.HeedReturn needs and calls it, if a transition
+// HeedReturn loads what banking.HeedReturn needs and calls it, if a transition
 // that a payment is about to take is a return with a code.
 func (tx *Tx) HeedReturn(refund *trade.Refund, id domain.ID, transition trade.Transition) error {
 	payment, err := refund.Payment(id)

@@ -109,7 +109,8 @@ func (w watch) places() (places []int) {
 
 // refund gives a refund its review. A rule's own copy may have an older one, so the stored one is what counts.
 func (w watch) refund(now trade.Refund) (_ trade.Refund, err error) {
-	tx, change := w.tx, approval.RefundChange{}
+	tx := w.tx
+	change := approval.RefundChange{}
 	if Refunds.Cached(tx, now.ID) != nil || !tx.IsNew(now.ID) {
 		if len(now.Allocations) == 0 { // a match saves a refund without its parts, and changes none of this
 			change.Was, err = tx.RefundWithoutParts(now.ID)

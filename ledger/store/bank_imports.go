@@ -56,7 +56,7 @@ func (tx *Tx) EverHeld(but domain.ID) db.Scope {
 		map[string]any{"business": tx.BusinessID, "status": banking.ImportPublished, "but": but.String()})
 }
 
-// IsHeldByImport is held for one line, from the indexes.
+// IsHeldByImport answers HeldByImport for one line, from the indexes.
 func (tx *Tx) IsHeldByImport(line banking.BankLine) (bool, error) {
 	if line.Status == banking.LineCorrected {
 		return false, nil
@@ -67,8 +67,8 @@ func (tx *Tx) IsHeldByImport(line banking.BankLine) (bool, error) {
 	}
 	repeats, err := skippedLinesByLine.All(tx, line.ID)
 	for _, repeat := range repeats {
-		if other, err := tx.StagedImport(repeat.ImportID); err != nil ||
-			other.Status == banking.ImportPublished && repeat.ForcedLineID.IsZero() {
+		other, err := tx.StagedImport(repeat.ImportID)
+		if err != nil || other.Status == banking.ImportPublished && repeat.ForcedLineID.IsZero() {
 			return true, err
 		}
 	}

@@ -181,7 +181,8 @@ func outstanding(queries ...*gorm.DB) (total Outstanding, _ error) {
 		if err := query.Select("count(*) AS count, " + db.Sum("amount") + " AS amount").Scan(&part).Error; err != nil {
 			return total, err
 		}
-		total.Count, total.Amount = total.Count+part.Count, total.Amount+part.Amount
+		total.Count += part.Count
+		total.Amount += part.Amount
 	}
 	return total, nil
 }

@@ -145,9 +145,8 @@ func creditSales(tx *Tx, order domain.Order) (sales []trade.CreditSale, _ error)
 		if sale.Payments, err = tx.InvoicePaymentsNamed(domain.RefsTo(paymentsOf(shares))...); err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(sale.Payments, func(p trade.InvoicePayment) bool {
-			return p.Method == trade.MethodStoreCredit
-		}) {
+		isInCredit := func(p trade.InvoicePayment) bool { return p.Method == trade.MethodStoreCredit }
+		if !slices.ContainsFunc(sale.Payments, isInCredit) {
 			continue
 		}
 		ids, err := refundsOn(tx, []domain.ID{invoice.ID}, paymentsOf(shares))

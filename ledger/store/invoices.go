@@ -47,9 +47,8 @@ func (tx *Tx) InvoiceDetails(found []trade.Invoice) ([]InvoiceDetail, error) {
 	if err != nil {
 		return nil, err
 	}
-	payments, err := tx.InvoicePaymentsNamed(domain.RefsTo(domain.IDsOf(applied, func(a trade.Application) domain.ID {
-		return a.PaymentID
-	}))...)
+	paymentIDs := domain.IDsOf(applied, func(a trade.Application) domain.ID { return a.PaymentID })
+	payments, err := tx.InvoicePaymentsNamed(domain.RefsTo(paymentIDs)...)
 	if err != nil {
 		return nil, err
 	}

@@ -23,7 +23,7 @@ type ItemDetail struct {
 	SentFrom   domain.ID   // the bank account of the ACH file or the cheque that it moves with
 	IsCheque   bool
 	IsUnsent   bool // a live payment that has posted nothing yet
-	IsHeld     bool // and whose refund is on hold
+	IsHeld     bool // an unsent payment whose refund is on hold
 	IsStopped  bool // a payment that was stopped or deleted, and that a bank may pay all the same
 	Chart      *domain.Chart
 }
@@ -128,7 +128,8 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		return describeBatch(tx, d)
 	case d.SourceKind == domain.KindHolderPayment:
 		payment, err := holderPaymentsOfItems.One(tx, d.SourceID, "payment")
-		d.References, d.Memo = []string{domain.Token(payment.ID, payment.ExternalID)}, payment.Description
+		d.References = []string{domain.Token(payment.ID, payment.ExternalID)}
+		d.Memo = payment.Description
 		d.IsCheque = payment.Method == trade.MethodCheck
 		return err
 	case d.SourceKind == trade.KindPaymentReturn:
@@ -136,12 +137,15 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		if err != nil {
 			return err
 		}
-		d.References, d.Memo = []string{back.ReferenceNumber, domain.Token(back.ID, back.ExternalID)}, back.Memo
+		d.References = []string{back.ReferenceNumber, domain.Token(back.ID, back.ExternalID)}
+		d.Memo = back.Memo
 		return describeInvoicePayment(tx, d, back.PaymentID)
 	case d.SourceKind == banking.KindPayout:
 		payout, err := PayoutsByID.One(tx, d.SourceID, "payout")
 		d.References = []string{payout.ReferenceNumber, domain.Token(payout.ID, payout.ExternalID)}
-		d.Memo, d.Processor, d.PartyName = payout.Memo, payout.Processor, payout.Processor
+		d.Memo = payout.Memo
+		d.Processor = payout.Processor
+		d.PartyName = payout.Processor
 		d.ArrivesOn = payout.ArrivesOn
 		return err
 	case d.SourceKind == trade.KindRemittance:
@@ -158,7 +162,8 @@ func describeItem(tx *Tx, d *ItemDetail) error {
 		return err
 	}
 	entry, err := EntriesByNumber.One(tx, d.EntryNumber, "journal entry")
-	d.References, d.Memo = []string{entry.ReferenceNumber, domain.Token(entry.ID, entry.ExternalID)}, entry.Memo
+	d.References = []string{entry.ReferenceNumber, domain.Token(entry.ID, entry.ExternalID)}
+	d.Memo = entry.Memo
 	d.IsCheque = d.Kind == banking.ItemOpening && d.Amount < 0
 	return err
 }
@@ -177,8 +182,11 @@ func describeRefundPayment(tx *Tx, d *ItemDetail) error {
 		payment.TraceNumber, payment.ExternalID, refund.PassedOn(refund.ExternalID, payment),
 		payment.ProcessorReference, refund.ID.String(), payment.ID.String(),
 	}
-	d.PartyID, d.Memo, d.Processor = refund.PartyID, cmp.Or(payment.Memo, refund.Memo), payment.Processor
-	d.IsCheque, d.IsUnsent = payment.Method == trade.MethodCheck, d.ID == payment.ID && d.EntryID.IsZero()
+	d.PartyID = refund.PartyID
+	d.Memo = cmp.Or(payment.Memo, refund.Memo)
+	d.Processor = payment.Processor
+	d.IsCheque = payment.Method == trade.MethodCheck
+	d.IsUnsent = d.ID == payment.ID && d.EntryID.IsZero()
 	d.FileID = payment.ACHFileID()
 	d.IsHeld = d.IsUnsent && !payment.HasLeft() && refund.IsOnHold()
 	d.IsStopped = d.IsUnsent && payment.IsStopped()
@@ -236,7 +244,8 @@ func describeBatch(tx *Tx, d *ItemDetail) error {
 		d.References = append(d.References, entry.Trace)
 	}
 	d.SentFrom = file.BankAccountID
-	d.PartyName, d.Memo = file.CompanyName, fmt.Sprintf("ACH payments: %d", len(members))
+	d.PartyName = file.CompanyName
+	d.Memo = fmt.Sprintf("ACH payments: %d", len(members))
 	return err
 }
 

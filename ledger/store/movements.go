@@ -95,7 +95,8 @@ func (t *movementTally) add(query *gorm.DB, sides string, filter MovementFilter,
 		}
 		slices.Sort(values)
 		movement := t.at(Movement{AccountID: found.AccountID, Month: found.Month, TagValues: values})
-		movement.Debit, movement.Credit = movement.Debit+sign*found.Debit, movement.Credit+sign*found.Credit
+		movement.Debit += sign * found.Debit
+		movement.Credit += sign * found.Credit
 		return nil
 	})
 }

@@ -20,8 +20,8 @@ type OwedTotal struct {
 	FirstEntry int64 // the first with a line on the account that is dated that day
 }
 
-const addToOwedTotal = "ON CONFLICT (business_id, account_id, currency, " +
-	"date) DO UPDATE SET change = owed_totals.change + excluded.change"
+const addToOwedTotal = "ON CONFLICT (business_id, account_id, currency, date) DO UPDATE SET " +
+	"change = owed_totals.change + excluded.change"
 
 // OwedOn is what a party is owed at some balance on a receivable.
 func OwedOn(balance domain.Amount) domain.Amount { return max(-balance, 0) }
@@ -69,19 +69,16 @@ func owedChanges(tx *Tx, added []*domain.Line) ([]OwedTotal, map[PartyTotal]*rec
 		party.on(line.Date).added += line.Amount
 		party.gotBack = party.gotBack || givesBack(tx, line)
 		party.openedSince = cmp.Or(party.openedSince, line.OwedSince)
-		if day := days.at(
-			OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date}); day.FirstEntry == 0 {
-			day.FirstEntry = line.EntryNumber
-		}
+		day := days.at(OwedTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date})
+		day.FirstEntry = cmp.Or(day.FirstEntry, line.EntryNumber)
 	}
 	if err := loadReceivables(tx, parties); err != nil {
 		return nil, nil, err
 	}
 	for _, party := range parties {
 		party.eachChange(func(date domain.Date, change domain.Amount) {
-			days.at(OwedTotal{
-				AccountID: party.key.AccountID, Currency: party.key.Currency, Date: date,
-			}).Change += change
+			day := days.at(OwedTotal{AccountID: party.key.AccountID, Currency: party.key.Currency, Date: date})
+			day.Change += change
 		})
 	}
 	return days.totals, parties, nil

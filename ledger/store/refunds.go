@@ -111,8 +111,8 @@ func standingAllocations(
 	if err != nil {
 		return nil, err
 	}
-	if err := NamedRefunds.ByID.Need(tx,
-		domain.IDsOf(found, func(a trade.Allocation) domain.ID { return a.RefundID })...); err != nil {
+	refunds := domain.IDsOf(found, func(a trade.Allocation) domain.ID { return a.RefundID })
+	if err := NamedRefunds.ByID.Need(tx, refunds...); err != nil {
 		return nil, err
 	}
 	standing := map[domain.ID][]trade.Allocation{}
@@ -223,9 +223,9 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 	)
 	withStatus := "p.status IN ?"
 	if filter.OnlyCurrent {
+		hasEnded := db.Is("q.status", trade.EndedStatuses...)
 		withStatus += " AND p.id = (SELECT q.id FROM refund_payments q WHERE q.business_id = p.business_id " +
-			"AND q.refund_id = p.refund_id ORDER BY " + db.Is("q.status",
-			trade.EndedStatuses...) + ", q.id DESC LIMIT 1)"
+			"AND q.refund_id = p.refund_id ORDER BY " + hasEnded + ", q.id DESC LIMIT 1)"
 	}
 	query := tx.From(Refunds).Scopes(
 		db.Among("origin", filter.Origins), db.Among("kind", filter.Kinds), db.Among("status", filter.Statuses),

@@ -100,9 +100,9 @@ type Lookup struct {
 
 // LookUp finds the documents that a text names or, if it names none, those of some parties and those that mention
 // it. Beside any party's, the mentions are looked for among the newest documents, and otherwise step by step in all.
-func (tx *Tx) LookUp(table db.AnyTable, named []domain.ID, party string, parties []domain.ID, mentions db.Scope) (
-	Lookup, error,
-) {
+func (tx *Tx) LookUp(
+	table db.AnyTable, named []domain.ID, party string, parties []domain.ID, mentions db.Scope,
+) (Lookup, error) {
 	switch {
 	case len(named) > 0:
 		return Lookup{Indexed: db.Among("id", named)}, nil

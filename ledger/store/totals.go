@@ -53,7 +53,8 @@ func totalWrites(tx *Tx) []db.Statement {
 	receivables := tx.AccountsNamed(ReceivableAccounts)
 	for _, line := range unwritten {
 		day := days.at(DailyTotal{AccountID: line.AccountID, Currency: line.Currency, Date: line.Date})
-		day.Debit, day.Credit = day.Debit+max(line.Amount, 0), day.Credit+max(-line.Amount, 0)
+		day.Debit += max(line.Amount, 0)
+		day.Credit += max(-line.Amount, 0)
 		if isInSubledger(tx, line) {
 			parties.at(datedPartyTotal{PartyTotal: partyKey(line)}).Balance += line.Amount
 		}
@@ -119,8 +120,8 @@ func (tx *Tx) PartyBalances(party domain.ID) ([]PartyTotal, error) {
 	}
 	var balances tally[PartyTotal]
 	for _, total := range stored {
-		balances.at(
-			PartyTotal{PartyID: party, AccountID: total.AccountID, Currency: total.Currency}).Balance += total.Balance
+		key := PartyTotal{PartyID: party, AccountID: total.AccountID, Currency: total.Currency}
+		balances.at(key).Balance += total.Balance
 	}
 	for _, line := range tx.unsummed[party] {
 		balances.at(partyKey(line)).Balance += line.Amount
@@ -214,8 +215,8 @@ func (tx *Tx) AccountsNamed(stableNames []string) (ids []domain.ID) {
 var (
 	DailyTotalsOfLines = `
 		SELECT business_id, account_id, currency, date,
-			sum(CASE WHEN amount > 0 THEN amount ELSE 0 END) AS debit, sum(CASE WHEN amount < 0 THEN -amount
-				ELSE 0 END) AS credit
+			sum(CASE WHEN amount > 0 THEN amount ELSE 0 END) AS debit,
+			sum(CASE WHEN amount < 0 THEN -amount ELSE 0 END) AS credit
 		FROM lines WHERE business_id = $1 GROUP BY business_id, account_id, currency, date`
 	PartyTotalsOfLines = `
 		SELECT business_id, party_id, account_id, currency, sum(amount) AS balance FROM lines

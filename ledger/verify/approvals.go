@@ -200,7 +200,8 @@ func (p approvalProof) refunds() error {
 
 // wasJudged proves that a refund which was over a limit by itself has a request for at least its amount.
 func (p approvalProof) wasJudged(refund trade.Refund) error {
-	last, own := p.historyOf(refund.ID).last(), refund.Refunded()
+	last := p.historyOf(refund.ID).last()
+	own := refund.Refunded()
 	policy := p.policyAt(refund.PolicyID)
 	switch {
 	case refund.Kind == trade.FeeRefund:

@@ -64,7 +64,8 @@ type Clearing[T any] struct {
 
 func (a *audit) checkMatch(c Clearing[banking.Match], line banking.BankLine) error {
 	a.counted()
-	match, of := c.Document, c.Document.Currency.Of
+	match := c.Document
+	of := c.Document.Currency.Of
 	switch explained := banking.ItemTotal(c.Items) + match.Difference; {
 	case line.ID.IsZero():
 		return faultf("match %s is of bank line %s, which no import holds", match.ID, match.LineID)
@@ -98,7 +99,8 @@ func (a *audit) checkSplit(match banking.Match) error {
 
 func (a *audit) checkPayout(c Clearing[banking.Payout]) error {
 	a.counted()
-	payout, of := c.Document, c.Document.Currency.Of
+	payout := c.Document
+	of := c.Document.Currency.Of
 	if sum := payout.SumWith(c.Items); sum != payout.Amount {
 		return faultf("payout %s is of %s, but its parts make %s", payout.ID, of(payout.Amount), of(sum))
 	}

@@ -18,7 +18,8 @@ type invoicedCharge struct {
 func checkCharges(a *audit) error {
 	return eachCharge(a.tx, func(charge invoicedCharge) error {
 		a.counted()
-		of, invoice := charge.Currency.Of, charge.Invoice
+		of := charge.Currency.Of
+		invoice := charge.Invoice
 		name := named("charge", domain.Ref{ID: charge.ID, ExternalID: charge.ExternalID})
 		switch {
 		case charge.Captured < 0 || charge.Captured > charge.Amount || charge.Tax < 0 || charge.Tax > charge.Amount:

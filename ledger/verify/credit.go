@@ -99,7 +99,8 @@ func checkBalanceRefunds(a *audit) error {
 		// So was one that a cancelled hold cut, which follows its own reversal.
 		isCut := line.SourceID == last.SourceID && line.CreatedAt.Equal(last.CreatedAt) && line.Amount < -last.Amount
 		last = line
-		verb, left := cappedEntries[line.Type], account.Refundable(line.CreatedAt)
+		verb := cappedEntries[line.Type]
+		left := account.Refundable(line.CreatedAt)
 		if verb != "" && line.Movement != "" && !isCut && line.Amount > left {
 			return faultf("entry %d %s %s of credit account %s, when %s was the most",
 				line.EntryNumber, verb, line.Currency.Of(line.Amount), account.ID, line.Currency.Of(left))
@@ -151,7 +152,8 @@ func checkStoreCredit(a *audit) error {
 		if !same {
 			credit = 0
 		}
-		credit, last = credit-line.Amount, line
+		credit -= line.Amount
+		last = line
 		return nil
 	}); err != nil {
 		return err
@@ -186,8 +188,7 @@ func firstWrongCreditDocument(tx *store.Tx) (*difference, error) {
 // (found) are not what it says (expected), or nil. A debit is positive.
 func firstWrongStoreCreditDocument(tx *store.Tx) (*difference, error) {
 	const ofRefund = " CROSS JOIN refunds r WHERE part.business_id = $1 AND r.business_id = part.business_id " +
-		"AND r.id = part.refund_id " +
-		"AND part.removed_at IS NULL AND r.undone_at IS NULL AND "
+		"AND r.id = part.refund_id AND part.removed_at IS NULL AND r.undone_at IS NULL AND "
 	return firstDifference(tx, postedByDocument, []string{
 		"SELECT r.id, r.party_id, r.currency, -part.amount FROM refund_payments part" + ofRefund +
 			db.Is("part.method", trade.MethodStoreCredit) + " AND " + db.Is("part.status", trade.SentStatuses...),

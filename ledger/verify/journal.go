@@ -90,7 +90,8 @@ func (c *chain) add(entry domain.Entry) error {
 		return faultf("entry %d was changed: its hash is %s, but its content and the entry before it give %s",
 			entry.Number, entry.Hash, hash)
 	}
-	c.head, c.lastID = Head{entry.Number, entry.Hash}, entry.ID
+	c.head = Head{entry.Number, entry.Hash}
+	c.lastID = entry.ID
 	c.turnover += domain.Sum(entry.Lines, func(line domain.Line) domain.Amount { return max(line.Amount, 0) })
 	if entry.Type == domain.EntryReversal || !entry.ReversalOfID.IsZero() {
 		c.reversals = append(c.reversals, entry)

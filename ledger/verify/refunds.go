@@ -182,7 +182,8 @@ func checkRefundLines(refund postedRefund, liability domain.ID) error {
 				return refundFault(refund.Refund, "is for %s in %s, but its entry %d is for %s in %s",
 					refund.PartyID, refund.Currency, entry.Number, line.PartyID, line.Currency)
 			}
-			held, byPart[entry.PartID] = held-line.Amount, byPart[entry.PartID]+line.Amount
+			held -= line.Amount
+			byPart[entry.PartID] += line.Amount
 		}
 	}
 	if owed := liabilityOf(refund.Refund); held != owed {

@@ -69,7 +69,8 @@ func checkOpenings(a *audit) error {
 		}
 		for _, equity := range equities {
 			if equity.OpeningID == load.ID {
-				posted[equity.Currency], currencies = equity.Amount, append(currencies, equity.Currency)
+				posted[equity.Currency] = equity.Amount
+				currencies = append(currencies, equity.Currency)
 			}
 		}
 		for _, currency := range currencies {

@@ -95,7 +95,8 @@ func usedBy(uses []trade.PartUse) domain.Amount {
 
 func (i invoice) checkPayments() error {
 	for _, payment := range i.Payments {
-		of, name := payment.Currency.Of, named("invoice payment", payment.Ref())
+		of := payment.Currency.Of
+		name := named("invoice payment", payment.Ref())
 		applied := domain.Sum(payment.Applications, func(a trade.Application) domain.Amount { return a.Amount })
 		refunded := domain.Sum(payment.Applications, func(a trade.Application) domain.Amount { return a.Refunded })
 		refunds := domain.Sum(payment.Refunds, func(a trade.Allocation) domain.Amount { return a.Amount })
@@ -122,10 +123,11 @@ func (i invoice) checkPayments() error {
 }
 
 func (i invoice) checkReturns() error {
-	of, returned := i.Currency.Of, map[domain.ID]domain.Amount{}
+	of := i.Currency.Of
+	returned := map[domain.ID]domain.Amount{}
 	for _, back := range i.Returns {
-		if shared := domain.Sum(back.Shares,
-			func(share trade.Share) domain.Amount { return share.Amount }); shared != back.Amount {
+		shared := domain.Sum(back.Shares, func(share trade.Share) domain.Amount { return share.Amount })
+		if shared != back.Amount {
 			return faultf("return %s is %s, but took %s from invoices", back.ID, of(back.Amount), of(shared))
 		}
 		if !back.IsReversed() {
@@ -142,7 +144,8 @@ func (i invoice) checkReturns() error {
 }
 
 func (i invoice) checkSums() error {
-	own, of := i.applications(), i.Currency.Of
+	own := i.applications()
+	of := i.Currency.Of
 	for _, sum := range []struct {
 		name, source   string
 		stored, summed domain.Amount
@@ -204,7 +207,8 @@ func (i invoice) checkParts() error {
 	for _, note := range i.CreditNotes {
 		takers = append(takers, taker{"credit note " + note.ID.String(), note.InvoiceLineID, note.Amount, note.Parts})
 	}
-	of, taken := i.Currency.Of, make([]domain.Amount, len(i.Parts))
+	of := i.Currency.Of
+	taken := make([]domain.Amount, len(i.Parts))
 	for _, taker := range takers {
 		for _, use := range taker.uses {
 			if use.Part < 0 || use.Part >= len(i.Parts) ||
@@ -249,7 +253,8 @@ func (i invoice) checkLines() error {
 	}
 	of := i.Currency.Of
 	for _, line := range i.Lines {
-		counted, discount := trade.Units(line.RefundedQuantity), line.Subtotal-nets[line.ID]
+		counted := trade.Units(line.RefundedQuantity)
+		discount := line.Subtotal - nets[line.ID]
 		if !counted.Equal(units[line.ID]) || counted.GreaterThan(trade.Units(line.Quantity)) {
 			return i.faultf("has a line of %s units, of which it counts %s as refunded and its refunds took %s",
 				line.Quantity, counted, units[line.ID])
@@ -307,14 +312,17 @@ func (i invoice) checkCaps() error {
 	if refunded := i.SaleRefunds + i.RetainedFees + i.PaymentRefunds; refunded > i.Paid {
 		return i.faultf("has refunds of %s, but was paid only %s", of(refunded), of(i.Paid))
 	}
-	received, refunded, left := domain.Amount(0), usedBy(i.RefundedBefore), map[domain.ID]domain.Amount{}
+	received := domain.Amount(0)
+	refunded := usedBy(i.RefundedBefore)
+	left := map[domain.ID]domain.Amount{}
 	whole := map[domain.ID]domain.Amount{}
 	for _, payment := range i.Payments {
 		whole[payment.ID] = payment.Amount
 	}
 	for _, step := range i.steps() {
 		whole[step.payment] -= step.taken
-		received, refunded = received+step.received, refunded+step.refunded
+		received += step.received
+		refunded += step.refunded
 		left[step.payment] += step.received - step.refunded
 		switch {
 		case step.refunded == 0:

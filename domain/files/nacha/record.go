@@ -22,7 +22,8 @@ func cutRecord(line int, text string) (r record, rest string) {
 	r.line = line
 	for i := range r.letters {
 		letter, size := utf8.DecodeRuneInString(text)
-		r.letters[i], text = max(letter, ' '), text[size:]
+		r.letters[i] = max(letter, ' ')
+		text = text[size:]
 		if size == 0 {
 			r.letters[i] = ' '
 		}

@@ -115,7 +115,8 @@ func splitNumber(text string) (n Number, ok bool) {
 	// "12,-" and "12.--" are whole amounts, and "300," has an empty fraction.
 	for _, whole := range []string{",--", ".--", ",-", ".-", ",", "."} {
 		if rest, found := strings.CutPrefix(after, whole); found {
-			n.Digits, after = n.Digits+whole[:1], rest
+			n.Digits += whole[:1]
+			after = rest
 			break
 		}
 	}
@@ -228,7 +229,8 @@ func (c Cell) IsNumber() bool {
 
 // Number reads the amount in a cell, with its sign as written.
 func (t *Table) Number(row Row, column int) (Number, error) {
-	cell, mark := row.Cell(column), t.settings.DecimalMark
+	cell := row.Cell(column)
+	mark := t.settings.DecimalMark
 	if cell.Numeric {
 		mark = Point
 	}

@@ -72,7 +72,9 @@ func (t *Table) findSeparator(source csvText, isHeader func(Row) bool) rune {
 
 func (c csvText) reader(source io.Reader) *csv.Reader {
 	reader := csv.NewReader(source)
-	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = c.separator, -1, true
+	reader.Comma = c.separator
+	reader.FieldsPerRecord = -1
+	reader.ReuseRecord = true
 	reader.TrimLeadingSpace = c.separator > ' '
 	return reader
 }

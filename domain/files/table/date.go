@@ -98,7 +98,8 @@ func splitDate(text string) (w writtenDate, ok bool) {
 	w.parts = [3]string(parts)
 	for i, order := range []DateOrder{MonthFirst, DayFirst} {
 		if month := months[Fold(parts[i])]; month > 0 && w.order == "" {
-			w.parts[i], w.order = strconv.Itoa(month), order
+			w.parts[i] = strconv.Itoa(month)
+			w.order = order
 		}
 	}
 	if len(parts[0]) == 4 && w.order != MonthFirst {

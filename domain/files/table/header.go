@@ -25,7 +25,9 @@ func (t *Table) placeHeader(isHeader func(Row) bool) error {
 		at = t.guessHeader()
 	}
 	if at >= 0 {
-		t.Header, t.titles, t.body = t.rows[at].unpack(), at, at+1
+		t.Header = t.rows[at].unpack()
+		t.titles = at
+		t.body = at + 1
 		return nil
 	}
 	// A first row with a broken date or amount must not pass for a title.

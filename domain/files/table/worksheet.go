@@ -38,7 +38,9 @@ func (r *sheetReader) read(decoder *datafile.XML) error {
 func (r *sheetReader) startRow(start xml.StartElement) error {
 	err := r.rows.add(r.line, r.cells)
 	number, _ := strconv.Atoi(attribute(start, "r"))
-	r.line, r.column, r.cells = max(number, r.line+1), 0, r.cells[:0]
+	r.line = max(number, r.line+1)
+	r.column = 0
+	r.cells = r.cells[:0]
 	return err
 }
 
