@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql/driver"
 	"encoding/binary"
+	"slices"
 
 	"github.com/google/uuid"
 )
@@ -120,6 +121,11 @@ func IDsOf[T any](items []T, id func(T) ID) []ID {
 		ids[i] = id(item)
 	}
 	return ids
+}
+
+// DistinctIDs lists some ids in order, each once. It leaves the list itself as it is.
+func DistinctIDs(ids []ID) []ID {
+	return slices.Compact(slices.SortedFunc(slices.Values(ids), ID.Compare))
 }
 
 // KeysOf lists the ids of documents.

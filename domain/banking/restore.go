@@ -2,7 +2,6 @@ package banking
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/nacha"
@@ -23,7 +22,7 @@ func ConfirmRestore(
 	filesLeft := max(nacha.MaxFilesADay-used.MadeToday, 0)
 	confirmation := domain.RestoreConfirmation{
 		Identity: b.NewIdentity(), Mark: last.Mark, Date: b.Today(), KeyID: b.KeyID,
-		AlreadySent:  slices.Compact(slices.SortedFunc(slices.Values(alreadySent), domain.ID.Compare)),
+		AlreadySent:  domain.DistinctIDs(alreadySent),
 		LastSequence: used.LastSequence + randomBetween(tracesLeft/100, tracesLeft/20),
 		SkippedFiles: randomBetween(filesLeft/2, filesLeft*3/4),
 	}

@@ -62,7 +62,7 @@ func (r *PaymentReturn) takeBackCredit(b *domain.Book, credit StoreCredit) (err 
 // were granted before a return bear its due, and first those that refund that very payment.
 func (f Funding) paymentDeficits() (deficits []deficit) {
 	payments := domain.IDsOf(f.Dues, func(back PaymentReturn) domain.ID { return back.PaymentID })
-	for _, payment := range slices.Compact(slices.SortedFunc(slices.Values(payments), domain.ID.Compare)) {
+	for _, payment := range domain.DistinctIDs(payments) {
 		var all, own []stake
 		for _, refund := range slices.Backward(f.Refunds) {
 			if refund.IsUndone() {

@@ -76,7 +76,7 @@ func partyTimeline(v *ui.Visit, party domain.ID) (*ui.Card, error) {
 
 func (t timeline) card(v *ui.Visit) (*ui.Card, error) {
 	var events []audit.Row
-	for _, object := range slices.Compact(slices.SortedFunc(slices.Values(t.objects), domain.ID.Compare)) {
+	for _, object := range domain.DistinctIDs(t.objects) {
 		found, err := v.Audit.Trail(v.Ctx, v.Book, audit.Filter{ObjectID: object, Types: t.types},
 			db.Page{Limit: maxMoments + 1, Descending: true})
 		if err != nil {

@@ -139,8 +139,7 @@ func (s *search) addCandidates(tx *store.Tx, account banking.BankAccount) error 
 	if err != nil {
 		return err
 	}
-	slices.SortFunc(files, domain.ID.Compare)
-	for _, file := range slices.Compact(files) {
+	for _, file := range domain.DistinctIDs(files) {
 		if err := s.addBatches(tx, file, inFile); err != nil {
 			return err
 		}

@@ -2,7 +2,6 @@ package settlements
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/files/settlement"
@@ -25,8 +24,7 @@ func (s search) returnsNamed() ([]trade.PaymentReturn, error) {
 		return nil, err
 	}
 	ids = append(ids, domain.KeysOf(named)...)
-	slices.SortFunc(ids, domain.ID.Compare)
-	return store.PaymentReturnsByID.All(s.tx, slices.Compact(ids)...)
+	return store.PaymentReturnsByID.All(s.tx, domain.DistinctIDs(ids)...)
 }
 
 // findReturn gives the return that the row names, or else one of its sale. With neither, it gives only the sale.

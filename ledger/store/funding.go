@@ -230,7 +230,7 @@ func refundsOn(tx *Tx, invoices, payments []domain.ID) ([]domain.ID, error) {
 
 func paymentsOf(shares []trade.Application) []domain.ID {
 	ids := domain.IDsOf(shares, func(a trade.Application) domain.ID { return a.PaymentID })
-	return slices.Compact(slices.SortedFunc(slices.Values(ids), domain.ID.Compare))
+	return domain.DistinctIDs(ids)
 }
 
 // RefundsWithTargets names a customer's refunds that have one of some targets.

@@ -98,7 +98,7 @@ func fixRefundsDestinations(tx *Tx, refund trade.Refund, later []domain.Document
 // fixPayeesDestinations completes the waiting payments of the payees whose sources are about to change.
 func fixPayeesDestinations(tx *Tx, changed []trade.PaymentSource) error {
 	payees := domain.IDsOf(changed, func(source trade.PaymentSource) domain.ID { return source.PartyID })
-	payees = slices.Compact(slices.SortedFunc(slices.Values(payees), domain.ID.Compare))
+	payees = domain.DistinctIDs(payees)
 	sourcesOfPayee.Want(tx, payees...)
 	owed, err := owedRefundsByParty.All(tx, payees...)
 	if err != nil {

@@ -154,7 +154,7 @@ func loadTenders(
 	for _, refund := range refunds {
 		sales = append(sales, refund.InvoiceIDs()...)
 	}
-	tenders, _, err = tendersOf(tx, slices.Compact(slices.SortedFunc(slices.Values(sales), domain.ID.Compare)))
+	tenders, _, err = tendersOf(tx, domain.DistinctIDs(sales))
 	return tenders, refunds, err
 }
 

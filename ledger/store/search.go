@@ -1,7 +1,6 @@
 package store
 
 import (
-	"slices"
 	"strings"
 
 	"gorm.io/gorm"
@@ -41,7 +40,7 @@ func IDsWhere(column string, queries ...*gorm.DB) (all []domain.ID, _ error) {
 		}
 		all = append(all, ids...)
 	}
-	return slices.Compact(slices.SortedFunc(slices.Values(all), domain.ID.Compare)), nil
+	return domain.DistinctIDs(all), nil
 }
 
 // QueriesFor is the queries for a document whose id, external id or one of some other columns is the text.
