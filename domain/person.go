@@ -44,9 +44,8 @@ func NewInvitation(invitation Key, now time.Time) (Key, error) {
 func CheckNotInvited(invitation Key, standing []Key) error {
 	for _, other := range standing {
 		if other.BusinessID == invitation.BusinessID {
-			refusal := Refuse(CodeAlreadyInvited, "is already invited; remove that invitation to make another")
-			refusal.Field, refusal.Existing = "email", other.ID
-			return refusal
+			return Refuse(CodeAlreadyInvited, "is already invited; remove that invitation to make another").
+				On("email").HeldBy(other.ID)
 		}
 	}
 	return nil

@@ -96,8 +96,8 @@ func (v *Vault) Unlock(ring Keyring) (*Vault, error) {
 		return nil, err
 	}
 	if ring.Mark != "" && ring.Mark != v.Mark() {
-		return nil,
-			refuseSecretKey("CONTRA_SECRET_KEY is not the key that this database's secrets were encrypted under")
+		const problem = "CONTRA_SECRET_KEY is not the key that this database's secrets were encrypted under"
+		return nil, refuseSecretKey(problem)
 	}
 	unlocked := &Vault{key: v.key}
 	if len(ring.Former) == 0 {

@@ -115,7 +115,8 @@ func (r Remittance) With(b *domain.Book, move trade.UnclaimedMove, refund trade.
 }
 
 func (r Remittance) checkTakes(b *domain.Book, move trade.UnclaimedMove) error {
-	switch moved, err := domain.DateOf(move.MovedAt, b.Zone), checkHeld(move); {
+	moved := domain.DateOf(move.MovedAt, b.Zone)
+	switch err := checkHeld(move); {
 	case err != nil:
 		return err
 	case move.State != r.State:
@@ -139,7 +140,8 @@ func (r *Remittance) LeaveOut(move trade.UnclaimedMove, why *domain.Refusal) {
 
 // Finish posts the payment, which then waits for its bank line. held is the balance of unclaimed property.
 func Finish(b *domain.Book, r Remittance, held domain.Amount) error {
-	switch amount, left := r.Currency.Of(r.Amount), r.Currency.Of(held); {
+	amount, left := r.Currency.Of(r.Amount), r.Currency.Of(held)
+	switch {
 	case r.Moves == 0 && len(r.LeftOut) > 0:
 		return domain.Refuse(CodeNothingToRemit, "none of the moves for %s can go; of move %s: %s",
 			r.State, r.LeftOut[0].MoveID, r.LeftOut[0].Cause)

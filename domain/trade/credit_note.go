@@ -64,9 +64,9 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 		return CreditNote{}, err
 	}
 	note := CreditNote{
-		Identity: b.NewIdentity(), ExternalID: order.ExternalID, InvoiceID: invoice.ID,
-		InvoiceLineID: t.allocation().InvoiceLineID,
-		CustomerID:    invoice.CustomerID, Currency: invoice.Currency, Amount: order.Amount,
+		Identity: b.NewIdentity(), ExternalID: order.ExternalID, CustomerID: invoice.CustomerID,
+		InvoiceID: invoice.ID, InvoiceLineID: t.allocation().InvoiceLineID,
+		Currency: invoice.Currency, Amount: order.Amount,
 		IssuedAt: b.OrNow(order.IssuedAt), Reason: order.Reason,
 	}
 	note.Notes, err = domain.CheckNotes(b, order.Notes, nil)
@@ -98,10 +98,10 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 	}
 	receivable := ReceivableLine(b, invoice, -note.Amount).Tagged(t.tags().With(note.Tags))
 	b.Post(domain.Entry{
-		Type: domain.EntryCreditNote, Currency: note.Currency, EntryAt: note.IssuedAt, SourceKind: KindCreditNote,
-		SourceID: note.ID,
-		Notes:    domain.Notes{Memo: note.Memo, ReferenceNumber: note.ReferenceNumber},
-		Lines:    append(itemLines(note.Items, t.tags(), note.Tags), receivable),
+		Type: domain.EntryCreditNote, Currency: note.Currency, EntryAt: note.IssuedAt,
+		SourceKind: KindCreditNote, SourceID: note.ID,
+		Notes: domain.Notes{Memo: note.Memo, ReferenceNumber: note.ReferenceNumber},
+		Lines: append(itemLines(note.Items, t.tags(), note.Tags), receivable),
 	})
 	invoice.Credited += note.Amount
 	invoice.PaidAt = note.IssuedAt

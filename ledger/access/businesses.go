@@ -100,8 +100,8 @@ func (s *Service) earlierBusiness(
 		}
 		if len(found.Items) > 0 {
 			request.Outcome.Replayed = true
-			return found.Items[0], true, found.Items[0].CheckRepeat(found.Items[0].ID, key.field, key.value,
-				request.Fingerprint)
+			earlier := found.Items[0]
+			return earlier, true, earlier.CheckRepeat(earlier.ID, key.field, key.value, request.Fingerprint)
 		}
 	}
 	return business, false, nil

@@ -98,8 +98,7 @@ func causedBy(tx *store.Tx, actor string) (db.Scope, error) {
 
 func withActors(tx *store.Tx, events []domain.Event) ([]Row, error) {
 	ids := domain.IDsOf(events, func(event domain.Event) domain.ID { return event.KeyID })
-	slices.SortFunc(ids, domain.ID.Compare)
-	actors, err := db.Keyed(keys.Find(tx.GORM().Where("id IN ?", slices.Compact(ids))))
+	actors, err := db.Keyed(keys.Find(tx.GORM().Where("id IN ?", domain.DistinctIDs(ids))))
 	rows := make([]Row, len(events))
 	for i, event := range events {
 		rows[i] = Row{Event: event}

@@ -57,9 +57,9 @@ func sourcesNamed(tx *store.Tx, token string) ([]domain.ID, error) {
 	refunded, refundedErr := store.NamedRefunds.All(tx, refs...)
 	paid, paidErr := store.NamedHolderPayments.All(tx, refs...)
 	paidBack := domain.IDsOf(paid, func(p trade.HolderPayment) domain.ID { return p.RefundID })
-	return slices.Concat([]domain.ID{id}, domain.KeysOf(activity), domain.KeysOf(adjusted), domain.KeysOf(refunded),
-			domain.KeysOf(paid), paidBack),
-		cmp.Or(activityErr, adjustedErr, refundedErr, paidErr)
+	ids := slices.Concat([]domain.ID{id},
+		domain.KeysOf(activity), domain.KeysOf(adjusted), domain.KeysOf(refunded), domain.KeysOf(paid), paidBack)
+	return ids, cmp.Or(activityErr, adjustedErr, refundedErr, paidErr)
 }
 
 func holderEntries(tx *store.Tx, account trade.CreditAccount, found []domain.Entry) ([]HolderEntry, error) {

@@ -70,9 +70,8 @@ func (db *DB) Distribute(ctx context.Context) (tables int, err error) {
 	p, isPostgres := db.engine.(*postgres)
 	switch {
 	case !isPostgres:
-		return 0,
-			errors.New(
-				"the embedded database cannot be distributed; give --db the postgres:// URL of a Citus coordinator")
+		return 0, errors.New("the embedded database cannot be distributed; " +
+			"give --db the postgres:// URL of a Citus coordinator")
 	case !p.citus:
 		return 0, errors.New("this database lacks the Citus extension; run CREATE EXTENSION citus in it, " +
 			"on the coordinator and on every worker")

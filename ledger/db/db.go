@@ -1,7 +1,7 @@
 // Package db is the engine under the store, alike on PostgreSQL and SQLite. It
 // knows a book's head, its chart and its idempotency keys, and no subject.
 //
-// All work on a book happens in a Core, which keeps one copy of each row that it
+// All work on a book happens in a Tx, which keeps one copy of each row that it
 // has seen. Loads by key are gathered and sent together, and changes are
 // written at the end, one statement a table.
 package db

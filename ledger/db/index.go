@@ -177,7 +177,7 @@ func (x *Index[K, T]) All(tx AnyTx, keys ...K) ([]T, error) {
 	return found, nil
 }
 
-// Need makes sure that keys are loaded, so that seen can answer for them.
+// Need makes sure that keys are loaded, so that Seen can answer for them.
 func (x *Index[K, T]) Need(in AnyTx, keys ...K) error {
 	tx := in.core()
 	if err := tx.Record(); err != nil {

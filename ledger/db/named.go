@@ -82,7 +82,7 @@ func (n Named[T]) One(tx AnyTx, ref domain.Ref) (T, error) {
 	return n.ByID.One(tx, ref.ID, n.What)
 }
 
-// WantToken is want for a token, which may be either kind of id. One that
+// WantToken is Want for a token, which may be either kind of id. One that
 // looks like ours nearly always is, so the other kind waits until it is not found.
 func (n Named[T]) WantToken(tx AnyTx, token string) domain.ID {
 	id, _ := domain.ParseID(token)

@@ -113,11 +113,11 @@ func pageOf[T any](table finder[T], query *gorm.DB, page Page, order []string) (
 		if err != nil {
 			return result, err
 		}
-		query = query.Where(fmt.Sprintf("(%s) %s (?%s)", columns, beyond, strings.Repeat(", ?", len(order)-1)),
-			after...)
+		pastCursor := fmt.Sprintf("(%s) %s (?%s)", columns, beyond, strings.Repeat(", ?", len(order)-1))
+		query = query.Where(pastCursor, after...)
 	}
-	query = query.Order(strings.ReplaceAll(columns, ",", direction+",") + direction).Limit(page.Limit + 1).
-		Offset(page.Offset)
+	orderBy := strings.ReplaceAll(columns, ",", direction+",") + direction
+	query = query.Order(orderBy).Limit(page.Limit + 1).Offset(page.Offset)
 	if result.Items, err = table.Find(query); err != nil {
 		return result, err
 	}

@@ -115,9 +115,8 @@ func probePostgres(ctx context.Context, config *pgx.ConnConfig) (pooled, citus b
 	}
 	defer conn.Close(ctx)
 	var version, backend int64
-	err = conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, pg_backend_pid(), "+hasCitus,
-		pgx.QueryExecModeExec).
-		Scan(&version, &backend, &citus)
+	const probe = "SELECT current_setting('server_version_num')::int, pg_backend_pid(), " + hasCitus
+	err = conn.QueryRow(ctx, probe, pgx.QueryExecModeExec).Scan(&version, &backend, &citus)
 	if err == nil && version < oldestPostgres {
 		err = fmt.Errorf("PostgreSQL %d is too old: 15 or newer is needed", version/10000)
 	}

@@ -31,8 +31,8 @@ func (*postgres) write(table *Layout, business domain.ID, rows []record, onConfl
 	if len(rows) <= fewRows {
 		source = writeValues
 	}
-	args := source(sql, append(make([]any, 0, 1+len(columns)), pgtype.UUID{Bytes: business, Valid: true}), columns,
-		rows)
+	args := append(make([]any, 0, 1+len(columns)), pgtype.UUID{Bytes: business, Valid: true})
+	args = source(sql, args, columns, rows)
 	sql.WriteString(" ")
 	sql.WriteString(onConflict)
 	return []Statement{{sql: sql.String(), args: [][]any{args}}}

@@ -3,7 +3,6 @@ package events
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"math/rand/v2"
 	"net/http"
@@ -134,8 +133,8 @@ func (d *Dispatcher) deliver(
 	}
 	delivery := webhook.Delivery
 	wait := time.Duration(0)
-	if failure := d.sendNext(working, sender, lease.BusinessID, webhook.Webhook, &delivery); failure != nil &&
-		working.Err() == nil {
+	failure := d.sendNext(working, sender, lease.BusinessID, webhook.Webhook, &delivery)
+	if failure != nil && working.Err() == nil {
 		delivery.Failures++
 		delivery.LastError, delivery.FailedAt = describe(failure), domain.Instant(d.db.Now())
 		rejected, _ := errors.AsType[rejection](failure)
@@ -144,8 +143,8 @@ func (d *Dispatcher) deliver(
 			delivery.DisabledAt = delivery.FailedAt
 		}
 		d.OnAttempt(false)
-		log.Warn("a webhook failed", "event", delivery.DeliveredThrough+1, "failures", delivery.Failures, "error",
-			delivery.LastError)
+		log.Warn("a webhook failed",
+			"event", delivery.DeliveredThrough+1, "failures", delivery.Failures, "error", delivery.LastError)
 	}
 	held, err := endLease(term, d.db, &lease, delivery, wait)
 	if err == nil && !held {
@@ -196,6 +195,5 @@ func (d *Dispatcher) sendNext(
 
 // describe makes an error, which may quote an endpoint, fit to store.
 func describe(failure error) string {
-	return fmt.Sprintf("%.*s", domain.MaxName,
-		strings.ToValidUTF8(strings.ReplaceAll(failure.Error(), "\x00", ""), "?"))
+	return domain.Truncate(strings.ToValidUTF8(strings.ReplaceAll(failure.Error(), "\x00", ""), "?"), domain.MaxName)
 }

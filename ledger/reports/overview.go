@@ -115,8 +115,8 @@ func unsettled(tx *store.Tx, day domain.Date) (u Unsettled, _ error) {
 	})
 	u.RefundsOwed = -moved[tx.Book.Chart.Named(domain.RefundLiabilities).ID].Net()
 	for _, account := range tx.Book.Chart.Accounts() {
-		if net := moved[account.ID].Net(); account.Purpose == domain.ForClearing &&
-			account.StableName != domain.Cash && net != 0 {
+		net := moved[account.ID].Net()
+		if account.Purpose == domain.ForClearing && account.StableName != domain.Cash && net != 0 {
 			u.Clearing = append(u.Clearing, ClearingBalance{account, net})
 		}
 	}

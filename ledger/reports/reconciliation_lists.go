@@ -105,8 +105,8 @@ func (r *Report) listOpenItems(then store.BankDay, body *reconciliation) Table {
 			if err := then.EachItem(account, r.Currency, func(i store.ItemDetail) error {
 				return yield(agedItem{
 					i.ID, account, i.Kind, i.Date, r.EffectiveDate.DaysSince(i.Date), i.Amount, orNull(i.Reference()),
-					orNull(i.PartyName),
-					i.EntryID, i.SourceKind, i.SourceID, orNull(i.ClearedOn), i.Chart.Account(account).Name, i.Position,
+					orNull(i.PartyName), i.EntryID, i.SourceKind, i.SourceID, orNull(i.ClearedOn),
+					i.Chart.Account(account).Name, i.Position,
 				})
 			}); err != nil {
 				return err

@@ -70,8 +70,8 @@ func (r *Report) activities(tx *store.Tx) (found []activity, err error) {
 	during, err := movementsByAccount(tx, r.movements(r.Dates()))
 	for _, account := range tx.Book.Chart.Accounts() {
 		earlier, posted := opening[account.ID]
-		if a := (activity{account, earlier.Net(), during[account.ID].Debit, during[account.ID].Credit}); posted ||
-			a.moved() {
+		a := activity{account, earlier.Net(), during[account.ID].Debit, during[account.ID].Credit}
+		if posted || a.moved() {
 			found = append(found, a)
 		}
 	}

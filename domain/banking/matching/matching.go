@@ -239,9 +239,9 @@ func (m *matcher) onlyCandidate(line int) (candidate int, shared term, ok bool) 
 // hasRival reports whether another line fully agrees with the candidate.
 func (m *matcher) hasRival(line, candidate int) bool {
 	c := &m.candidates[candidate]
+	first, last := c.day-int32(m.window.Before), c.day+m.window.after(c.cheque)
 	for _, reference := range c.whole {
-		for _, found := range m.lineIndex.between(c.slot(reference, false), c.day-int32(m.window.Before),
-			c.day+m.window.after(c.cheque)) {
+		for _, found := range m.lineIndex.between(c.slot(reference, false), first, last) {
 			if int(found.owner) != line {
 				return true
 			}

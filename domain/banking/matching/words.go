@@ -32,7 +32,8 @@ func wordsOf(text string) (words []word) {
 			words = append(words, word{text: label, before: w.before})
 			w = word{text: number, after: w.after}
 		}
-		words, last = append(words, w), end
+		words = append(words, w)
+		last = end
 	}
 	start := 0
 	for i, r := range text {
