@@ -164,7 +164,7 @@ func checkReached(b *domain.Book, account BankAccount, items []OpenItem) error {
 func CheckSentFrom(b *domain.Book, account BankAccount, item OpenItem, sentFrom domain.ID) error {
 	if !account.Shows(sentFrom) {
 		return domain.Refuse(CodeOtherBankAccount,
-			"the payment of entry %d went out in an ACH file from %s, and the bank line is of %s",
+			"the payment of entry %d went out in an ACH file or by cheque from %s, and the bank line is of %s",
 			item.EntryNumber, b.Chart.Account(sentFrom).Name, account.Name)
 	}
 	return nil

@@ -270,7 +270,7 @@ func (r revision) checkKeepsTargets() error {
 		least := r.was.Currency.Of(min(settled, domain.Sum(r.was.Allocations, onTarget)))
 		if domain.Sum(r.refund.Allocations, onTarget) < least.Amount {
 			return domain.Refuse(CodePaymentSettled,
-				"money that is matched to a bank line, or in a settlement, a payout or an ACH file, keeps its "+
+				"money that is matched to a bank line, or in a settlement, a payout or a payment file, keeps its "+
 					"targets, so the target of allocation %s keeps at least %s",
 				domain.Token(old.ID, old.ExternalID), least).
 				On("allocations").With("settled", least)

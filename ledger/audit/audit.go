@@ -4,7 +4,6 @@ package audit
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"gorm.io/gorm"
 
@@ -84,7 +83,7 @@ func causedBy(tx *store.Tx, actor string) (db.Scope, error) {
 	}
 	id, _ := domain.ParseID(actor) // a name is no id
 	found, err := keys.Find(tx.GORM().Where("business_id = ? OR business_id IS NULL", tx.BusinessID).
-		Where("id = ? OR name = ? OR email = ?", id, actor, strings.ToLower(actor)))
+		Where("id = ? OR name = ? OR email = ?", id, actor, domain.FoldEmail(actor)))
 	if err == nil && len(found) == 0 && actor != CommandLine {
 		err = domain.Invalid("actor", "%.60q is not the id, the name or the address of a key or a person here", actor)
 	}
