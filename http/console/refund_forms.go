@@ -313,8 +313,8 @@ func returnCodeField(f *ui.Form) string {
 }
 
 func confirmUnsent(v *ui.Visit) error {
-	return decidePayment(v, v.Form("It never left"), "Confirm that a payment never left",
-		"Check with the bank or the processor first. If the payment did leave, the refund can be paid twice.",
+	return decidePayment(v, v.Form("It did not arrive"), "Confirm that a payment did not arrive",
+		"Check with the bank or the processor first. If the payee has the money, the refund can be paid twice.",
 		"The refund can be paid again.", v.Refunds.ConfirmUnsent)
 }
 
