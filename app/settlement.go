@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"text/tabwriter"
@@ -141,7 +140,7 @@ func (s *settlementImport) importOne(command *cobra.Command, b book, path string
 		return none, explainFileError(path, err)
 	}
 	query := tableQuery(s.table)
-	query.Set("file_name", domain.Truncate(filepath.Base(path), domain.MaxName))
+	query.Set("file_name", fileName(path))
 	query.Set("processor", s.processor)
 	query.Set("dry_run", strconv.FormatBool(s.dryRun))
 	bar := newProgressBar(command.ErrOrStderr(), "Posting")

@@ -100,8 +100,9 @@ func TestAMonthOfCardSalesReachesTheGeneralLedgerInThreeCommands(t *testing.T) {
 		s.Post("B/invoices/bulk", "[%s]", strings.Join(month.sales, ","))
 		s.Post("B/invoices/refunds/bulk", "[%s]", strings.Join(month.refunds, ","))
 
-		require.Contains(t, c.Run("import", "settlement", fileOf(t, "stripe.csv", month.file.String())),
+		require.Contains(t, c.Run("import", "settlement", fileOf(t, "strip\xe9.csv", month.file.String())),
 			fmt.Sprintf("Payouts: %d\n", len(month.payouts)))
+		s.Get("B/settlements").Has("data.#.file_name", `["strip?.csv"]`)
 		require.Contains(t, c.Run("reconcile", "--bank-account", "Checking", fileOf(t, "bank.csv", month.statement())),
 			fmt.Sprintf("%d matched, 0 suggested, 0 unmatched", len(month.payouts)))
 		handed := filepath.Join(t.TempDir(), "journals.csv")

@@ -244,3 +244,8 @@ func (e RowError) Error() string { return e.Unwrap().Error() }
 
 // Unwrap gives the refusal with the row's place in its field.
 func (e RowError) Unwrap() error { return domain.Within(domain.Item("rows", e.Index), e.Refusal) }
+
+// NeedRecordScope reports whether some rows are more than balances of accounts, and so can be paid out.
+func NeedRecordScope(rows []Row) bool {
+	return slices.ContainsFunc(rows, func(row Row) bool { return row.Type != OpenAccount })
+}

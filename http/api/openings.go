@@ -1,7 +1,6 @@
 package api
 
 import (
-	"slices"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -112,10 +111,8 @@ func loadOpeningFile(
 	return openingFileView{viewOpening(load), len(file.Rows)}, file.Locate(err)
 }
 
-// permitRows needs the record scope for all but the balances of accounts, since the other rows can be paid out.
 func permitRows(c *web.Call, rows []opening.Row) error {
-	isDocument := func(row opening.Row) bool { return row.Type != opening.OpenAccount }
-	return c.AlsoNeeds(domain.ScopeRecord, "rows", slices.ContainsFunc(rows, isDocument))
+	return c.AlsoNeeds(domain.ScopeRecord, "rows", opening.NeedRecordScope(rows))
 }
 
 func mountOpenings(router *web.Router, api *web.API) {

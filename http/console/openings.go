@@ -79,13 +79,11 @@ func loadOpening(v *ui.Visit) error {
 	return v.Show(p)
 }
 
-// loadFile needs the record scope for all but the balances of accounts, since the other rows can be paid out.
 func loadFile(
 	v *ui.Visit, request *writer.Request, data []byte, date domain.Date, settings table.Settings,
 ) (opening.Opening, error) {
 	file, err := opening.Read(v.Ctx, data, opening.Options{Settings: settings, Currency: v.Business.Currency})
-	isDocument := func(row opening.Row) bool { return row.Type != opening.OpenAccount }
-	if err == nil && slices.ContainsFunc(file.Rows, isDocument) {
+	if err == nil && opening.NeedRecordScope(file.Rows) {
 		err = v.Key.Permit(domain.ScopeRecord)
 	}
 	if err != nil {
