@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -115,7 +116,7 @@ type division struct {
 func (r *Report) checkDivision() error {
 	switch query := r.Query; {
 	case query.TagKey == "" && (len(query.TagValues) > 0 || query.GroupBy == byTag):
-		return domain.Invalid("tag_key", "is required with tag_values, and to group by tag")
+		return domain.Invalid("tag_key", `the name of a tag is required, such as "store"`)
 	case query.GroupBy != "":
 		return checkAmong("group_by", query.GroupBy, []string{byMonth, byTag})
 	}
@@ -138,9 +139,20 @@ func (r *Report) months(tag db.TagFilter) (d division) {
 
 func monthOf(date domain.Date) string { return string(date[:len("2006-01")]) }
 
+// tagLabel heads the column of some values. It quotes one that could be taken for another column's label.
+func tagLabel(values []string) string {
+	shown := slices.Clone(values)
+	for i, value := range values {
+		if value == untagged || strings.Contains(" "+value+" ", " + ") || strings.HasPrefix(value, `"`) {
+			shown[i] = strconv.Quote(value)
+		}
+	}
+	return cmp.Or(strings.Join(shown, " + "), untagged)
+}
+
 // tagValues gives a line with several values a column of its own, so that the columns add up.
 func (r *Report) tagValues(movements []store.Movement) (d division) {
-	d.label = func(movement store.Movement) string { return cmp.Or(strings.Join(movement.TagValues, " + "), untagged) }
+	d.label = func(movement store.Movement) string { return tagLabel(movement.TagValues) }
 	values := map[string][]string{}
 	for _, movement := range movements {
 		values[d.label(movement)] = movement.TagValues

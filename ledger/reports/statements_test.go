@@ -100,6 +100,15 @@ func TestStatementsOfASmallBook(t *testing.T) {
 			Has("data.accounts.#.[opening_balance,closing_balance]", `[[0, 19000]]`).
 			Has("data.lines.#.[source_type,debit,credit,running_balance]",
 				`[["invoice", 29000, 0, 29000], ["invoice_payment", 0, 10000, 19000]]`)
+
+		// No value of a tag falls into another's column.
+		sell(c, "none", "2026-04-02", 100, 100, `"tags": [{"key": "shop", "value": "(none)"}],`)
+		sell(c, "both", "2026-04-02", 200, 200,
+			`"tags": [{"key": "shop", "value": "a"}, {"key": "shop", "value": "b"}],`)
+		sell(c, "plus", "2026-04-02", 400, 400, `"tags": [{"key": "shop", "value": "a + b"}],`)
+		c.Get("B/reports/profit-and-loss?start_date=2026-04-01&tag_key=shop&group_by=tag").
+			Has("data.columns.#.[label,net_profit]",
+				`[["\"(none)\"", 100], ["\"a + b\"", 400], ["(none)", -1], ["a + b", 200]]`)
 	})
 }
 
