@@ -100,7 +100,8 @@ func grant(f *ui.Form, key *domain.Key) (reach string, _ error) {
 	}
 	reach = "every business"
 	if key.Role != domain.Admin {
-		key.BusinessID, reach = business.ID, business.LegalName
+		key.BusinessID = business.ID
+		reach = v.BusinessName(business)
 	}
 	if day := f.Date(ui.Field{Name: "expires_at", Label: "Expires on", Hint: "Never, if empty."}); day != "" {
 		key.ExpiresAt = day.Start(v.Zone)

@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -159,13 +160,24 @@ func TestAReaderSeesAndTakesNoAction(t *testing.T) {
 func TestAnotherBusinessIsOutOfReach(t *testing.T) {
 	each(t, func(t *testing.T, s *server) {
 		invoice, second := sell(s, "INV-1", 10000), s.NewBusiness(`{"legal_name": "Second"}`)
-		signIn(t, second.As(domain.Writer)).get(invoice).is(http.StatusNotFound)
+		outsider := signIn(t, second.As(domain.Writer))
+		outsider.get(invoice).is(http.StatusNotFound).lacks("Switch business")
+		link := fmt.Sprintf("/console/refunds?business=%s", s.Business)
+		outsider.get(link).is(http.StatusForbidden).shows("You are now in Second. Switch back, and")
 
 		admin := signIn(t, s.Client)
 		stale := admin.open("/console/accounts/new").fill("Add account", "name", "Postage")
 		admin.open("/console/businesses").press("Switch").shows("Second")
-		admin.get(invoice).is(http.StatusNotFound)
-		s.Unchanged(func() { stale.send().is(http.StatusForbidden).shows("opened for another business") })
+		admin.get(invoice).is(http.StatusNotFound).shows("You are now in Second.", "Switch business")
+
+		// Two businesses of one name are told apart.
+		s.Patch("/v1/businesses/"+s.Business.String(), `{"legal_name": "Second"}`)
+		first := "Second (" + s.Business.String()[28:] + ")"
+		current := "Second (" + second.Business.String()[28:] + ")"
+		advice := "You are now in " + current + ". Switch back to " + first
+		admin.get(link).is(http.StatusForbidden).shows(advice)
+		s.Unchanged(func() { stale.send().is(http.StatusForbidden).shows("opened for another business", advice) })
+		admin.open("/console/keys/new").press("Make key", "name", "Auditor").shows("It opens " + current)
 	})
 }
 

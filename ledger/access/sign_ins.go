@@ -116,6 +116,18 @@ func (s *Service) BusinessesOf(ctx context.Context, visitor Visitor, page db.Pag
 	return found, s.db.Explain(err)
 }
 
+// BusinessOf finds a business that a visitor may switch to.
+func (s *Service) BusinessOf(ctx context.Context, visitor Visitor, id domain.ID) (domain.Business, error) {
+	keys, err := s.keysOf(ctx, visitor)
+	if err != nil {
+		return domain.Business{}, err
+	}
+	if id.IsZero() || !slices.ContainsFunc(keys, func(key domain.Key) bool { return key.Reaches(id) }) {
+		return domain.Business{}, domain.NotFound("business", id)
+	}
+	return s.Business(ctx, id)
+}
+
 // SwitchBusiness points a sign-in at another business. A person then has the role of their invitation to it.
 func (s *Service) SwitchBusiness(ctx context.Context, secret string, business domain.ID) error {
 	visitor, err := s.Visitor(ctx, secret)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // BusinessParameter names, in an address, the business that the address is meant for.
@@ -18,13 +19,39 @@ var errAnswered = errors.New("the visit was answered")
 
 // checkBusiness stops a link that was made before another tab switched to another business.
 func (v *Visit) checkBusiness() error {
-	if meant := v.Query.Get(BusinessParameter); meant == "" || meant == v.Book.String() || v.Book.IsZero() {
+	meant := v.Query.Get(BusinessParameter)
+	if meant == "" || meant == v.Book.String() || v.Book.IsZero() {
 		return nil
 	}
 	return v.interrupt(&Page{Title: "This link is for another business", Alerts: []Alert{{
-		Tone: Waiting, Text: "You are now in " + v.Business.LegalName + ". Switch back, and open the link again.",
+		Tone: Waiting, Text: v.switchBack(meant) + ", and open the link again.",
 		Actions: []Link{{Text: "Switch business", Href: Address("/businesses")}},
 	}}})
+}
+
+// switchBack starts a sentence that names the current business and, if the visitor can reach it, the one meant.
+func (v *Visit) switchBack(meant string) string {
+	advice := "You are now in " + v.BusinessName(v.Business) + ". Switch back"
+	id, _ := domain.ParseID(meant) // anything else is not found
+	if business, err := v.Access.BusinessOf(v.Ctx, v.Visitor, id); err == nil {
+		advice += " to " + v.BusinessName(business)
+	}
+	return advice
+}
+
+// switchHint tells a visitor of several businesses that what was not found may be in another.
+func (v *Visit) switchHint() []Alert {
+	if v.Book.IsZero() {
+		return nil
+	}
+	if reached, err := v.Access.BusinessesOf(v.Ctx, v.Visitor, db.Page{Limit: 1}); err != nil || !reached.More {
+		return nil
+	}
+	return []Alert{{
+		Tone: Neutral, Actions: []Link{{Text: "Switch business", Href: Address("/businesses")}},
+		Text: "You are now in " + v.BusinessName(v.Business) +
+			". If the link is for another business, switch to that one and open it again.",
+	}}
 }
 
 // keepForSignIn answers a form whose sign-in ended while it was being filled in.

@@ -83,6 +83,22 @@ func (v *Visit) BusinessMark(business domain.Business) (string, error) {
 	return "", err
 }
 
+// BusinessName is a business's name in a sentence, with its mark for a visitor who may know of other businesses.
+func (v *Visit) BusinessName(business domain.Business) string {
+	if mark := v.visibleMark(business); mark != "" {
+		return business.LegalName + " (" + mark + ")"
+	}
+	return business.LegalName
+}
+
+func (v *Visit) visibleMark(business domain.Business) string {
+	if v.Key.Role != domain.Admin && !v.Key.IsPerson() {
+		return ""
+	}
+	mark, _ := v.BusinessMark(business) // a page about a database's fault must still be shown
+	return mark
+}
+
 // tellApart marks the options of a list that have the same text, and stand for different ids.
 func tellApart(options []Option) []Option {
 	var all []Named

@@ -35,9 +35,7 @@ func (v *Visit) Render(status int, p *Page) error {
 		v.SetCookie(noticeCookie, "", 0)
 	}
 	f.Refusal, status = v.takeRefusal(status)
-	if v.Key.Role == domain.Admin || v.Key.IsPerson() {
-		f.BusinessMark, _ = v.BusinessMark(v.Business) // a page about a database's fault must still be shown
-	}
+	f.BusinessMark = v.visibleMark(v.Business)
 	if !v.Book.IsZero() {
 		f.Visitor, f.Menu, f.SignOut = &v.Visitor, v.menu(p.Section), v.Button("Sign out", Root+"/sign-out")
 	}
@@ -84,6 +82,10 @@ func (v *Visit) fail(err error) error {
 		title = "That did not work"
 	}
 	v.Echo.Response().Header().Del(echo.HeaderContentDisposition)
-	return v.Render(failure.Status, &Page{Title: title, Narrow: true, Main: Cards(
-		CardOf("", v.Worded(Sentence(failure.Error())), Empty{Next: Link{Text: "Go to the overview", Href: "/"}}))})
+	p := &Page{Title: title, Narrow: true, Main: Cards(
+		CardOf("", v.Worded(Sentence(failure.Error())), Empty{Next: Link{Text: "Go to the overview", Href: "/"}}))}
+	if failure.Code.Class == domain.Missing {
+		p.Alerts = v.switchHint()
+	}
+	return v.Render(failure.Status, p)
 }

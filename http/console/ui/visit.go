@@ -151,7 +151,8 @@ func (v *Visit) readForm(r route) error {
 		return v.keepForm("This form is from an earlier sign-in",
 			"Go on only if you filled it in yourself, since it may be that it came from another site.", Link{})
 	case v.mayKeepForm(r) && request.PostForm.Get(bookField) != v.Book.String():
-		return v.keepForm("This form was opened for another business", "Switch back in a new tab, then come back here.",
+		return v.keepForm("This form was opened for another business",
+			v.switchBack(request.PostForm.Get(bookField))+" in a new tab, then come back here.",
 			Link{Text: "Switch business", Href: Address("/businesses"), NewTab: true})
 	case v.Secret == "" || !genuine || v.origins.Check(request) != nil:
 		return domain.Refuse(domain.CodeForbidden,
