@@ -36,7 +36,7 @@ var eventTypes = map[string][]string{
 	"payout":               {"created", "voided"},
 	"period":               {"closed", "reopened"},
 	"person":               {"invited", "removed"},
-	"refund":               {"created", "changed", "undone", "held", "released", "adopted"},
+	"refund":               {"created", "changed", "corrected", "undone", "held", "released", "adopted"},
 	"refund_payment":       {"created", "moved", "deleted", "confirmed_unsent", "confirmed_settled", "destination_set"},
 	"refund_request":       {"noted", "withdrawn"},
 	"refund_run":           {"started", "finished"},

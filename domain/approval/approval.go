@@ -55,7 +55,9 @@ type Approval struct {
 	Reason   domain.ApprovalReason
 	Currency domain.Currency
 	Amount   domain.Amount
-	PolicyID domain.ID
+	// RaisedFrom is what a refund was for before it was raised. It is zero for any other request.
+	RaisedFrom domain.Amount
+	PolicyID   domain.ID
 	// Destinations are where the money goes: those of a refund's payments, or the account itself.
 	Destinations []Destination
 	// Unstopped are a refund's payments that had left before anyone could be asked.
@@ -85,6 +87,20 @@ func (a Approval) IsAfterTheFact() bool {
 
 // IsPending reports whether the approval waits for a decision.
 func (a Approval) IsPending() bool { return a.Status == domain.ApprovalPending }
+
+// CheckPending refuses a decision on a request that no longer waits for one.
+func (a Approval) CheckPending() error {
+	const withdrawn = "the request was withdrawn, because %s has changed or is gone; look for a newer one"
+	switch {
+	case a.IsPending():
+		return nil
+	case a.Status != domain.ApprovalWithdrawn:
+		return domain.Refuse(CodeClosed, "the request is already %s", a.Status)
+	case a.Subject == OfRefund:
+		return domain.Refuse(CodeClosed, withdrawn, "refund "+a.RefundID.String())
+	}
+	return domain.Refuse(CodeClosed, withdrawn, "what it was for")
+}
 
 // Clearance is what the approval's object keeps of it.
 func (a Approval) Clearance() domain.Clearance {
@@ -177,16 +193,10 @@ func (d Decision) CheckSecondPerson(a Approval) error {
 
 // Decide approves or rejects a pending request. What that means for its object is the caller's next step.
 func Decide(b *domain.Book, a Approval, decision Decision) (Approval, error) {
-	switch {
-	case utf8.RuneCountInString(decision.Note) > MaxNote:
+	if utf8.RuneCountInString(decision.Note) > MaxNote {
 		return a, domain.Invalid("note", "must have at most %d characters", MaxNote)
-	case a.Status == domain.ApprovalWithdrawn:
-		return a, domain.Refuse(CodeClosed, "the request was withdrawn, because what it was for has changed or "+
-			"is gone; look for a newer one with the object_id %s", a.ObjectID)
-	case !a.IsPending():
-		return a, domain.Refuse(CodeClosed, "the request is already %s", a.Status)
 	}
-	if err := decision.CheckSecondPerson(a); err != nil {
+	if err := cmp.Or(a.CheckPending(), decision.CheckSecondPerson(a)); err != nil {
 		return a, err
 	}
 	a.Note = decision.Note

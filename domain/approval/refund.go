@@ -14,6 +14,8 @@ type RefundChange struct {
 	Last     Approval     // the refund's latest, if it has had one
 	// IsEdit says that someone changed the refund or its payments, rather than recorded how they fared.
 	IsEdit bool
+	// IsCorrection says that the refund was given the amount that it really had when the book opened.
+	IsCorrection bool
 	// Gated are the payments that the decision asks the gate to let go.
 	Gated []domain.ID
 	// Tally is the party's. It is needed only if ChangesAmount says so.
@@ -61,7 +63,7 @@ func WatchRefund(b *domain.Book, c RefundChange) (_ trade.Review, tally domain.R
 		c.Now.PolicyID = b.Policy().ID // even if it is undone from the start, as one past every cap is
 	}
 	var reason domain.ApprovalReason
-	if c.ChangesAmount() {
+	if c.ChangesAmount() && !c.correctsWhatNoLimitJudged() {
 		tally = c.recount(b)
 		reason = c.reasonForAmount(b, tally)
 	}
@@ -87,6 +89,24 @@ func WatchRefund(b *domain.Book, c RefundChange) (_ trade.Review, tally domain.R
 		update(b, c.Last, approved)
 	}
 	return review, tally
+}
+
+// correctsWhatNoLimitJudged reports whether the change only puts right what was owed before there were limits.
+// That is nobody's to reject, which would cancel the whole debt.
+func (c RefundChange) correctsWhatNoLimitJudged() bool {
+	return c.IsCorrection && c.Was.ApprovalID.IsZero() && c.Was.CountedAt.IsZero()
+}
+
+// raisedFrom is the lower amount that the refund had before the raises that wait for a decision, or zero.
+func (c RefundChange) raisedFrom() domain.Amount {
+	from := c.Was.Amount
+	if c.Last.IsPending() && c.Last.RaisedFrom > 0 {
+		from = min(from, c.Last.RaisedFrom)
+	}
+	if from >= c.Now.Amount {
+		return 0
+	}
+	return from
 }
 
 func isUnapproved(source trade.PaymentSource) bool { return !source.IsCleared() }
@@ -204,7 +224,7 @@ func (c RefundChange) destinations(all []Destination) []Destination {
 func (c RefundChange) request(reason domain.ApprovalReason) Approval {
 	request := Approval{
 		Subject: OfRefund, ObjectID: c.Now.ID, RefundID: c.Now.ID, PartyID: c.Now.PartyID, Reason: reason,
-		Currency: c.Now.Currency, Amount: c.Now.Amount, Destinations: c.destinations(nil),
+		Currency: c.Now.Currency, Amount: c.Now.Amount, RaisedFrom: c.raisedFrom(), Destinations: c.destinations(nil),
 	}
 	if c.Last.IsPending() {
 		request.Unstopped = c.Last.Unstopped
@@ -220,6 +240,7 @@ func (c RefundChange) keepPending(b *domain.Book) Approval {
 	}
 	changed := c.Last
 	changed.Amount = c.Now.Amount
+	changed.RaisedFrom = c.raisedFrom()
 	changed.Destinations = c.destinations(c.Last.Destinations)
 	changed.Unstopped = including(c.Last.Unstopped, domain.KeysOf(c.Unstopped())...)
 	if c.IsEdit {

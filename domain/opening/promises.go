@@ -44,9 +44,15 @@ func (p Promises) checkDrop(sale trade.Invoice, drop domain.Amount) error {
 // CorrectRefund gives a refund the amount that its row should have had. If the
 // customer's sales count all their opened refunds, they must still do so afterwards.
 func CorrectRefund(
-	b *domain.Book, refund *trade.Refund, amount domain.Amount, records *trade.Records, promises Promises,
+	b *domain.Book, by domain.Key, refund *trade.Refund, amount domain.Amount, records *trade.Records,
+	promises Promises,
 ) error {
 	spare, raise := promises.spare(), amount-refund.Amount
+	// No limit judges the correction of a refund that was opened before it, so only who sets the limits may raise one.
+	if raise > 0 && b.Policy().LimitsRefunds() && !by.Can(domain.ScopeAdmin) {
+		return domain.Refuse(domain.CodeForbidden,
+			"the approval policy limits refunds, so only an admin can make a correction that leaves more to pay out")
+	}
 	if err := trade.CorrectOpenedRefund(b, refund, amount, records); err != nil {
 		return err
 	}

@@ -169,7 +169,7 @@ func CorrectOpenedRefund(b *domain.Book, refund *Refund, amount domain.Amount, r
 	if err := cmp.Or(correctOpenedCheque(b, refund, records), refund.checkCovers()); err != nil {
 		return err
 	}
-	saveRefund(b, refund, "refund.changed")
+	saveRefund(b, refund, "refund.corrected")
 	return nil
 }
 

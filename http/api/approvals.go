@@ -70,6 +70,7 @@ type approvalView struct {
 	PartyName    *string               `json:"party_name"`
 	Currency     *domain.Currency      `json:"currency"`
 	Amount       *domain.Amount        `json:"amount" doc:"A cheque run's includes the handwritten cheques that it tells the bank to pay."`
+	RaisedFrom   *domain.Amount        `json:"raised_from" doc:"What a raised refund was for before. Rejecting does not go back to it, but cancels all that has not left."`
 	Destinations []destinationView     `json:"destinations" doc:"Where the money goes. A file lists its own payments."`
 	PositivePay  *toldToBankView       `json:"positive_pay" doc:"What a cheque run tells the bank."`
 	PolicyID     domain.ID             `json:"policy_id"`
@@ -124,7 +125,7 @@ func viewApproval(a approvals.Detail) approvalView {
 		Type: "Approval", ID: a.ID, Subject: a.Subject, ObjectID: a.ObjectID, Reason: a.Reason, Status: a.Status,
 		AfterTheFact: a.IsAfterTheFact(), Unstopped: append([]domain.ID{}, a.Unstopped...),
 		RefundID: web.OrNull(a.RefundID), PartyID: web.OrNull(a.PartyID), PartyName: web.OrNull(a.PayeeName),
-		Currency: web.OrNull(a.Currency), Amount: web.OrNull(a.Amount),
+		Currency: web.OrNull(a.Currency), Amount: web.OrNull(a.Amount), RaisedFrom: web.OrNull(a.RaisedFrom),
 		Destinations: web.Map(a.Destinations, func(d approval.Destination) destinationView {
 			return viewDestination(d.Method, a.Source(d))
 		}),

@@ -98,6 +98,7 @@ func TestARefundOverTheLimitWaitsForASecondPerson(t *testing.T) {
 		seen := c.asks("REFUND", "RAISED", false)
 		raise(99000)
 		c.approver.Refused(422, "POST "+seen+"/approve", "").Names("ApprovalClosed", "")
+		c.Get(c.asks("REFUND", "RAISED", false)).Has("data.[raised_from,amount]", "[60000, 99000]")
 		c.reject(c.asks("REFUND", "RAISED", false))
 		c.Get(refund).Has("data.[refunded_amount,status,approval_status]", `[50000, "PAID", "REJECTED"]`)
 		c.Post(cheque+"/transitions", `{"status": "CANCELLED"}`)

@@ -122,6 +122,18 @@ func TestOldBalancesLeaveByApprovedCheques(t *testing.T) {
 		signIn(t, s.WithKey(other)).open("/console/approvals").shows("You act for its maker").
 			lacks("Record the decision").follow("Refund · Holder three").shows("as a key acts for its maker").
 			lacks("Record the decision")
+
+		// A request tells of a raise, and one that a raise has withdrawn cannot be decided.
+		customer := s.Post("B/customers", `{"company_name": "Atlantis"}`).ID()
+		const goodwill = `"allocations": [{"customer_id": %q, "total_amount": %d}]`
+		raised := "B/invoices/refunds/" + maker.Post("B/invoices/refunds", `{"refunded_amount": 2000,
+			"reference_number": "RF-1", "completed_at": "2026-11-20T12:00:00Z", `+goodwill+`}`, customer, 2000).ID()
+		maker.Patch(raised, "{"+goodwill+"}", customer, 20000)
+		outdated := signIn(t, s.WithKey(other)).open("/console/approvals").follow("Refund · Atlantis").
+			shows("Raised from $20.00", "Rejecting cancels all that has not left")
+		maker.Patch(raised, "{"+goodwill+"}", customer, 30000)
+		outdated.fill("Record", "decision", "Approve").refused(s).shows("because refund RF-1 has changed").
+			lacks("Record the decision").follow("See what waits").shows("Raised from $20.00", "$300.00")
 	})
 }
 

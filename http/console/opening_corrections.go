@@ -147,6 +147,6 @@ func correctOpenedRefund(v *ui.Visit) error {
 		Hint: "An opened cheque changes with it. If an opened sale counts it as refunded, correct that sale too.",
 	}).Amount(refund.Currency)
 	return submitCorrection(v, refundForm(refund, correctionTitle, f), f, func(request *writer.Request) error {
-		return v.Journal.CorrectOpenedRefund(v.Ctx, request, refund.ID, amount)
+		return v.Journal.CorrectOpenedRefund(v.Ctx, request, v.Key, refund.ID, amount)
 	})
 }

@@ -78,9 +78,10 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 		s.Post("B/bank-accounts/"+bank+"/statements", "Date,Amount,Description\n2026-02-20,-57.50,CHECK 70017\n")
 		refused(cheque, "amount", "58")
 
-		// What a correction adds is goodwill, so it waits for a second person.
+		// A refund that was opened before the policy stays outside it. Credit that a correction adds is goodwill.
 		s.Put("B/approval-policy", `{"goodwill_over": {"USD": 0}}`)
-		correct(owed, "amount", "500").shows("Still owed $495.00", "waits for a second person")
+		correct(owed, "amount", "500").shows("Still owed $495.00", "corrected").lacks("waits for a second person")
+		s.Get("B/approvals").Has("data", "[]")
 		correct(credit, "amount", "31").follow("Pay out USD credit").press("Issue refund").
 			shows("waits for a second person")
 		s.HasBalances(balances{
@@ -105,6 +106,8 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 		clerk.open(little.path).refuses(s, "Correct it", "amount", "600").shows("only an admin")
 		clerk.open(card.path).refuses(s, "Correct it", "amount", "9").shows("only an admin")
 		clerk.open(part.path).refuses(s, "Correct it", "amount", "900", "paid", "900").shows("only an admin")
+		clerk.open(owed.path).refuses(s, "Correct it", "amount", "501").shows("only an admin")
+		clerk.open(opened("2001").path).refuses(s, "Correct it", "amount", "200").shows("only an admin")
 		clerk.open(little.path).press("Correct it", "amount", "0")
 		s.Put("B/approval-policy", `{}`)
 

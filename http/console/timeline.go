@@ -140,7 +140,8 @@ var (
 	}
 	verbs = map[string]string{
 		"refund.created": "issued", "refund.changed": "edited", "refund.undone": "cancelled",
-		"refund.held": "put on hold", "refund_payment.created": "recorded",
+		"refund.corrected": "corrected",
+		"refund.held":      "put on hold", "refund_payment.created": "recorded",
 		"refund_payment.confirmed_unsent":  "confirmed as never sent",
 		"refund_payment.confirmed_settled": "confirmed as settled", "refund_payment.destination_set": "redirected",
 		"invoice.created": "recorded", "invoice_payment.created": "recorded", "credit_note.created": "recorded",

@@ -164,7 +164,7 @@ func (s *Service) CorrectOpenedSale(
 
 // CorrectOpenedRefund gives a refund, or an uncleared cheque, the amount that its row should have had.
 func (s *Service) CorrectOpenedRefund(
-	ctx context.Context, request *writer.Request, id domain.ID, amount domain.Amount,
+	ctx context.Context, request *writer.Request, by domain.Key, id domain.ID, amount domain.Amount,
 ) error {
 	return s.correct(ctx, request, id, func(tx *store.Tx) error {
 		refund, records, err := tx.RefundToChange(id, trade.Needs{})
@@ -175,7 +175,7 @@ func (s *Service) CorrectOpenedRefund(
 		if err != nil {
 			return err
 		}
-		return opening.CorrectRefund(tx.Book, refund, amount, records, promises)
+		return opening.CorrectRefund(tx.Book, by, refund, amount, records, promises)
 	})
 }
 

@@ -123,7 +123,8 @@ func (w watch) refund(now trade.Refund) (_ trade.Refund, err error) {
 	}
 	now.Review = change.Was.Review
 	change.Now = now
-	change.IsEdit = !now.IsCleared() && w.isEdited(now.ID)
+	change.IsEdit = !now.IsCleared() && w.hasEvent(now.ID, editEvents...)
+	change.IsCorrection = w.hasEvent(now.ID, "refund.corrected")
 	for _, order := range w.changes.Orders {
 		if order.RefundID == now.ID && !order.OnlyRecords {
 			change.Gated = append(change.Gated, order.PaymentID)
@@ -151,12 +152,13 @@ func (w watch) refund(now trade.Refund) (_ trade.Refund, err error) {
 
 // editEvents tell of a change that someone chose to make to a refund.
 var editEvents = []string{
-	"refund.changed", "refund_payment.created", "refund_payment.deleted", "refund_payment.destination_set",
+	"refund.changed", "refund.corrected",
+	"refund_payment.created", "refund_payment.deleted", "refund_payment.destination_set",
 }
 
-func (w watch) isEdited(refund domain.ID) bool {
+func (w watch) hasEvent(refund domain.ID, types ...string) bool {
 	return slices.ContainsFunc(w.changes.Events, func(event domain.Event) bool {
-		return (event.ObjectID == refund || event.ParentID == refund) && slices.Contains(editEvents, event.Type)
+		return (event.ObjectID == refund || event.ParentID == refund) && slices.Contains(types, event.Type)
 	})
 }
 

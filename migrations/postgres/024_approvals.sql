@@ -25,6 +25,7 @@ CREATE TABLE approvals (
     reason text NOT NULL,
     currency text,
     amount bigint NOT NULL,
+    raised_from bigint NOT NULL,
     policy_id uuid NOT NULL,
     destinations text,
     unstopped text,

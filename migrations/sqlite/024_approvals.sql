@@ -25,6 +25,7 @@ CREATE TABLE approvals (
     reason TEXT NOT NULL,
     currency TEXT,
     amount INTEGER NOT NULL,
+    raised_from INTEGER NOT NULL,
     policy_id TEXT NOT NULL,
     destinations TEXT,
     unstopped TEXT,

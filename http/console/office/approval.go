@@ -2,6 +2,7 @@ package office
 
 import (
 	"cmp"
+	"net/http"
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/approval"
@@ -14,7 +15,7 @@ import (
 )
 
 var rejecting = map[approval.Subject]string{
-	approval.OfRefund:  "Rejecting cancels its waiting payments, and cuts the refund to what has left.",
+	approval.OfRefund:  "Rejecting cancels all of the refund that has not left.",
 	approval.OfAccount: "Check it with the payee, by a way that you already trust. Rejecting retires it.",
 	approval.OfFile:    "Rejecting voids the file, and its payments wait for another.",
 }
@@ -45,7 +46,16 @@ func showApproval(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	switch {
+	// A second click on one's own decision must get as far as its key.
+	mayBeRepeat := a.ClosedBy == v.Key.ID && a.Status != domain.ApprovalWithdrawn
+	switch closed := domain.AsRefusal(a.CheckPending()); {
+	case v.Posted != nil && closed != nil && !mayBeRepeat:
+		p.Subtitle = ""
+		p.Alerts = append(p.Alerts, ui.Alert{
+			Tone: ui.Bad, Text: v.Worded(ui.Sentence(closed.Message)).String(),
+			Actions: []ui.Link{{Text: "See what waits", Href: ui.Address("/approvals")}},
+		})
+		return v.Render(http.StatusUnprocessableEntity, p)
 	case v.Posted != nil:
 	case !a.IsPending():
 		p.Subtitle = ""

@@ -39,7 +39,17 @@ func approvalBadge(a approvals.Detail) ui.Cell {
 
 func approvalName(a approvals.Detail) string { return ui.Joined(subjectWords[a.Subject], a.PayeeName) }
 
-func reasonOf(a approvals.Detail) string { return cmp.Or(reasonWords[a.Reason], ui.Words(a.Reason)) }
+func reasonOf(a approvals.Detail) string {
+	reason := cmp.Or(reasonWords[a.Reason], ui.Words(a.Reason))
+	if a.RaisedFrom == 0 {
+		return reason
+	}
+	raise := "Raised from " + ui.Price(a.Currency.Of(a.RaisedFrom))
+	if a.Reason == domain.Raised {
+		reason = ""
+	}
+	return ui.Joined(reason, raise, "Rejecting cancels all that has not left, not only the raise")
+}
 
 // destinationText says where money goes, as far as an approver can check it.
 func destinationText(a approvals.Detail, d approval.Destination) string {
