@@ -122,6 +122,32 @@ func (r Refund) IsUndone() bool { return !r.UndoneAt.IsZero() }
 // EndedWithPayment reports whether the refund's money can be paid again only by another refund.
 func (r Refund) EndedWithPayment() bool { return r.IsFixed && r.IsUndone() && r.Kind != FeeRefund }
 
+// EndedOn is the holder or the sale that has the money of a refund that ended with its payment.
+func (r Refund) EndedOn() domain.ID {
+	if r.Kind == CustomerRefund {
+		return r.Allocations[0].InvoiceID
+	}
+	return r.PartyID
+}
+
+// LeftToPayAgain says how much of each returned refund can still be paid, by its id. Those that ended with their
+// payments share what their holder or sale can be refunded, the oldest first, so that no money counts twice.
+func LeftToPayAgain(returned []Refund, refundable map[domain.ID]domain.Amount) map[domain.ID]domain.Amount {
+	left := map[domain.ID]domain.Amount{}
+	taken := map[domain.ID]domain.Amount{}
+	byAge := func(a, b Refund) int { return a.ID.Compare(b.ID) }
+	for _, refund := range slices.SortedFunc(slices.Values(returned), byAge) {
+		if !refund.EndedWithPayment() {
+			left[refund.ID] = refund.Amount - refund.Committed()
+			continue
+		}
+		on := refund.EndedOn()
+		left[refund.ID] = min(refund.Amount, refundable[on]-taken[on])
+		taken[on] += left[refund.ID]
+	}
+	return left
+}
+
 // replaces reports whether the refund took the place of one that ended, of the same sale or holder. The APIs
 // cannot name that one, so a later refund of its amount counts too. One that was deleted replaces nothing.
 func (r Refund) replaces(ended Refund) bool {

@@ -110,9 +110,20 @@ func TestAPayeeIsPaidWhereAPersonChooses(t *testing.T) {
 			faultOf("name")
 		customer.follow("Add a bank account").press("Add bank account", account("Old", "11110001")...).
 			follow("Add a bank account").press("Add bank account", account("New", "11110002")...)
-		p.open(invoice).follow("Refund").press("Issue refund", "payment_source_id", "Old · account ending 0001").
+		p.open(invoice).follow("Refund").refuses(s, "Issue refund", "method", "ACH").faultOf("payment_source_id")
+		bounced := p.open(invoice).follow("Refund").
+			press("Issue refund", "amount", "40", "payment_source_id", "Old · account ending 0001").
 			shows("ending 0001").follow("Redirect").
-			press("Send it there", "payment_source_id", "New · account ending 0002").shows("ending 0002")
+			press("Send it there", "payment_source_id", "New · account ending 0002").shows("ending 0002").
+			follow("Complete").press("Update payment").follow("Return").press("Update payment")
+		s.Put("B/approval-policy", `{"payee_accounts": true}`)
+		customer.follow("Add a bank account").press("Add bank account", account("Third", "11110004")...)
+		pay := bounced.follow("Record a payment").shows("0002 · had a return", "0004 · awaits approval")
+		pay.refuses(s, "Record payment").faultOf("payment_source_id")
+		pay.press("Record payment", "amount", "10", "payment_source_id", "Old · account ending 0001")
+		p.open("/console/returned").shows("To pay again $30.00", "$40.00 Owed $30.00")
+		p.open(bounced.path).follow("Record a payment").press("Record payment", "method", "CASH")
+		s.Put("B/approval-policy", `{}`)
 		customer.follow("Add an address").refuses(s, "Save", address...).faultOf("postal_code")
 		address = append(address, "postal_code", "10001")
 		customer.follow("Add an address").press("Save", address...).shows("Made out to Atlantis", "Sample · NY")

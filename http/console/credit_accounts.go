@@ -7,8 +7,10 @@ import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/http/console/ui"
+	"github.com/contraledger/contra/http/web"
 	"github.com/contraledger/contra/ledger/credit"
 	"github.com/contraledger/contra/ledger/db"
+	"github.com/contraledger/contra/ledger/store"
 	"github.com/contraledger/contra/ledger/writer"
 )
 
@@ -173,9 +175,14 @@ func refundBalance(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	var ways []ui.Option
-	for _, source := range sources.Items {
-		ways = append(ways, ui.Option{Value: source.ID.String(), Text: "ACH to the account ending " + source.Suffix})
+	accounts := web.Map(sources.Items, func(source store.HolderSource) trade.PaymentSource {
+		return source.PaymentSource
+	})
+	ways, err := sourceOptions(v, accounts, func(source trade.PaymentSource) string {
+		return "ACH to the account ending " + source.Suffix
+	})
+	if err != nil {
+		return err
 	}
 	f := v.Form("Issue refund")
 	order := trade.BalanceRefundOrder{

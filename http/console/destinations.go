@@ -31,6 +31,51 @@ func lackOfDestination(sources []trade.PaymentSource) string {
 	return ""
 }
 
+// sourceOptions offers some of a payee's sources, each with what speaks against it.
+func sourceOptions(
+	v *ui.Visit, sources []trade.PaymentSource, name func(trade.PaymentSource) string,
+) (options []ui.Option, _ error) {
+	if len(sources) == 0 {
+		return nil, nil
+	}
+	bounced, err := v.Refunds.BouncedSources(v.Ctx, v.Book, sources[0].PartyID)
+	if len(sources) > 1 { // so that the first is not paid unless someone chose it
+		options = append(options, ui.Option{Text: "Choose an account"})
+	}
+	for _, source := range sources {
+		text := name(source)
+		if slices.Contains(bounced, source.ID) {
+			text = ui.Joined(text, "had a return")
+		}
+		if !source.IsCleared() {
+			text = ui.Joined(text, "awaits approval")
+		}
+		options = append(options, ui.Option{Value: source.ID.String(), Text: text})
+	}
+	return options, err
+}
+
+// destinationField asks which bank account an ACH payment goes to, if the payee has several.
+// Only a payment that has already been sent can do without.
+func destinationField(f *ui.Form, sources []trade.PaymentSource, order *trade.RefundPaymentOrder) error {
+	accounts := slices.DeleteFunc(slices.Clone(sources), func(source trade.PaymentSource) bool {
+		return source.Status != trade.SourceActive || !source.Takes(trade.MethodACH)
+	})
+	if len(accounts) < 2 {
+		return nil
+	}
+	options, err := sourceOptions(f.Viewer, accounts, placeOf)
+	chosen := f.ChooseID(ui.Field{Name: "payment_source_id", Label: "If by ACH, into", Wide: true}, options...)
+	if order.Method != trade.MethodACH {
+		return err
+	}
+	order.Source.ID = chosen
+	if f.Sent && chosen.IsZero() && order.Status == trade.Pending {
+		f.Refuse(domain.AsRefusal(domain.Invalid("payment_source_id", "choose one, since the payee has several")))
+	}
+	return err
+}
+
 // chequeFields asks for the number of a cheque that was written by hand, and for its bank if there are several.
 func chequeFields(f *ui.Form) (order trade.ChequeOrder, _ error) {
 	v := f.Viewer

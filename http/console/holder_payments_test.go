@@ -50,7 +50,7 @@ func TestPaymentsThatComeBackAreHandledOnScreen(t *testing.T) {
 		}
 		failed := p.open("/").follow("Returned payments").shows("To pay again $50.00").follow(first[28:]).
 			shows("Invoice " + charge[28:])
-		otherTab := failed.follow("Pay again")
+		otherTab := failed.follow("Pay again").shows("leaves the returned payments even if you pay less")
 		again := failed.follow("Pay again").press("Issue refund", "amount", "10").shows("Amount $10.00", "Card")
 		otherTab.refuses(s, "Issue refund").shows("already paid again").
 			follow("refund " + anyID.FindString(again.path)[28:]).shows("Amount $10.00")
@@ -66,5 +66,20 @@ func TestPaymentsThatComeBackAreHandledOnScreen(t *testing.T) {
 		p.open("/console/unsent-ach").shows("Total $7.00")
 		other.follow("Cancel").press("Update payment", "status", "FAILED")
 		p.open("/console/returned").shows("Atlantis", "To pay again $7.00")
+
+		// Refunds that ended count only what their holder or their sale can still be refunded.
+		overpay(s, "thrice", 100)
+		for _, amount := range []string{"98", "99", "100"} {
+			p.open("/console/credit-accounts").follow("Holder thrice").follow("Refund the balance").
+				press("Issue refund", "amount", amount).follow("Cancel").press("Update payment")
+		}
+		p.open("/console/returned").shows("To pay again $107.00",
+			"$98.00 Cancelled $98.00", "$99.00 Cancelled $2.00", "$100.00 Cancelled $0.00")
+		p.open("/console/credit-accounts").follow("Holder thrice").follow("Refund the balance").
+			press("Issue refund", "amount", "70")
+		payment := s.Get("B/invoices/refunds/" + grant(6000)).Text("data.payments.0.id")
+		s.Post("B/invoices/refunds/payments/"+payment+"/transitions", `{"status": "FAILED"}`)
+		grant(6500)
+		p.open("/console/returned").shows("To pay again $42.00", "$98.00 Cancelled $30.00", "$60.00 Cancelled $5.00")
 	})
 }

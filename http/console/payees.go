@@ -205,17 +205,3 @@ func placeOf(source trade.PaymentSource) string {
 	}
 	return ui.Joined(source.Name, "account ending "+source.Suffix)
 }
-
-// destinationField asks which bank account an ACH payment goes to, if the payee has several.
-func destinationField(f *ui.Form, sources []trade.PaymentSource) domain.ID {
-	options := []ui.Option{{Text: "Choose an account"}}
-	for _, source := range sources {
-		if source.Status == trade.SourceActive && source.Takes(trade.MethodACH) {
-			options = append(options, ui.Option{Value: source.ID.String(), Text: placeOf(source)})
-		}
-	}
-	if len(options) <= 2 {
-		return domain.ID{}
-	}
-	return f.ChooseID(ui.Field{Name: "payment_source_id", Label: "If by ACH, into", Wide: true}, options...)
-}

@@ -56,9 +56,9 @@ func redirectPayment(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
-	var options []ui.Option
-	for _, source := range sources {
-		options = append(options, ui.Option{Value: source.ID.String(), Text: placeOf(source)})
+	options, err := sourceOptions(v, sources, placeOf)
+	if err != nil {
+		return err
 	}
 	if len(options) == 0 {
 		refund, err := v.Refunds.Refund(v.Ctx, v.Book, payment.RefundID)

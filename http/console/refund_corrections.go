@@ -75,7 +75,8 @@ func replacing(v *ui.Visit, p *ui.Page, saleOrHolder domain.ID) (domain.ID, erro
 		return id, ui.ErrNoPage
 	}
 	p.Alerts = append(p.Alerts, wordedAlert(v, ui.Neutral, "This replaces refund "+id.String()+" of "+
-		ui.Price(ended.Currency.Of(ended.Amount))+", which ended with its payment."))
+		ui.Price(ended.Currency.Of(ended.Amount))+", which ended with its payment. That one then leaves the "+
+		"returned payments even if you pay less, and the rest stays with the holder or the sale, to be refunded."))
 	return id, nil
 }
 

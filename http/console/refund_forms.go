@@ -64,10 +64,8 @@ func paymentFields(f *ui.Form, to recipient, mayWait bool) (order trade.RefundPa
 	if card := cardField(f, paid); order.Method == trade.MethodCard {
 		order.Processor, order.Account = card.Processor, domain.AccountRef{ID: card.ClearingAccountID}
 	}
-	if source := destinationField(f, sources); order.Method == trade.MethodACH {
-		order.Source.ID = source
-	}
-	return order, nil
+	err = destinationField(f, sources, &order)
+	return order, err
 }
 
 // cardField asks which card payment a refund goes back to, if the sale's took several routes. Otherwise it gives none.

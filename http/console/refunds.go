@@ -206,19 +206,25 @@ func startRefund(v *ui.Visit) error {
 
 var refundsTrail = []ui.Link{{Text: "Refunds", Href: ui.Address("/refunds")}}
 
-// toPayAgain is what no live payment covers, which is all of a refund that ended with its payment.
-func toPayAgain(refund store.RefundDetail) domain.Money {
-	return refund.Currency.Of(refund.Amount - refund.Committed())
-}
-
 func returnedList(v *ui.Visit) error {
-	found, totals, err := ui.Totalled(v, "Refunds", func(page db.Page) (db.Searched[store.RefundDetail], error) {
+	found, totals, err := ui.Totalled(v, "Refunds", func(page db.Page) (db.Searched[refunds.Returned], error) {
 		return ui.Whole(v.Refunds.Returned(v.Ctx, v.Book, page))
-	}, ui.SumOf("To pay again", toPayAgain))
+	}, ui.SumOf("To pay again", func(refund refunds.Returned) domain.Money { return refund.Left }))
 	if err != nil {
 		return err
 	}
-	t := refundTable(v, found.Items, true).OrElse("No returned payment needs you",
+	t := ui.TableOf(ui.Left("Refund"), ui.Left("Date").Minor(), ui.Left("Customer"), ui.Right("Amount").Minor(),
+		ui.Left("Status"), ui.Right("To pay again"))
+	t.Class = "list stacked"
+	for _, refund := range found.Items {
+		t.Add(ui.Text(ui.RefundName(refund.Refund)).To(ui.At("refunds", refund.ID)), v.DayOf(refund.CompletedAt),
+			payee(refund.RefundDetail), ui.Money(refund.Currency, refund.Amount), refundBadge(refund.Refund),
+			ui.Money(refund.Currency, refund.Left.Amount))
+		if refund.EndedWithPayment() && refund.Left.Amount < refund.Amount {
+			t.Foot = "The refunds of one holder or sale count only what can still be refunded, the oldest first."
+		}
+	}
+	t.OrElse("No returned payment needs you",
 		"When a refund's payment fails or comes back, the refund waits here until it is paid again.",
 		ui.Link{})
 	return v.Show(&ui.Page{

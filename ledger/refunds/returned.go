@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/db"
@@ -47,24 +49,114 @@ func movedTo(statuses ...trade.PaymentStatus) string {
 		FROM transitions t WHERE t.business_id = @business AND ` + db.Is("t.status", statuses...)
 }
 
+// returnedRefunds selects the refunds that wait to be paid again.
+func returnedRefunds(tx *store.Tx) *gorm.DB {
+	// The union has whole rows, or the planner would walk all refunds in the page's order.
+	const refunds = "SELECT * FROM refunds WHERE business_id = @business AND "
+	waiting := refunds + cameBack + " AND (" + isUncovered + " OR " + isBackWithSale + ") UNION " +
+		refunds + isBackInBalance
+	union := tx.GORM().Raw(waiting,
+		sql.Named("business", tx.BusinessID),
+		sql.Named("receivable", tx.Book.Chart.Named(domain.CreditReceivable).ID))
+	return tx.GORM().Table("(?) AS refunds", union)
+}
+
+// Returned is a refund that waits to be paid again.
+type Returned struct {
+	store.RefundDetail
+	Left domain.Money // what can still be paid of it
+}
+
 // Returned lists the refunds that wait to be paid again, because
 // their payment failed or came back, or for a holder was stopped.
-func (s *Service) Returned(
-	ctx context.Context, business domain.ID, page db.Page,
-) (db.Paged[store.RefundDetail], error) {
-	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {
+func (s *Service) Returned(ctx context.Context, business domain.ID, page db.Page) (db.Paged[Returned], error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) (db.Paged[Returned], error) {
 		if err := tx.PlanByKey(); err != nil {
-			return db.Paged[store.RefundDetail]{}, err
+			return db.Paged[Returned]{}, err
 		}
-		// The union has whole rows, or the planner would walk all refunds in the page's order.
-		const refunds = "SELECT * FROM refunds WHERE business_id = @business AND "
-		waiting := refunds + cameBack + " AND (" + isUncovered + " OR " + isBackWithSale + ") UNION " +
-			refunds + isBackInBalance
-		union := tx.GORM().Raw(waiting,
-			sql.Named("business", tx.BusinessID),
-			sql.Named("receivable", tx.Book.Chart.Named(domain.CreditReceivable).ID))
-		found, err := store.Refunds.Page(tx.GORM().Table("(?) AS refunds", union), page, "id")
-		return db.Complete(tx, found, err, (*store.Tx).RefundDetails)
+		found, err := store.Refunds.Page(returnedRefunds(tx), page, "id")
+		return db.Complete(tx, found, err, withLeftToPay)
+	})
+}
+
+func withLeftToPay(tx *store.Tx, found []trade.Refund) ([]Returned, error) {
+	details, err := tx.RefundDetails(found)
+	if err != nil {
+		return nil, err
+	}
+	var standing []trade.Refund
+	var holders, sales []domain.ID
+	for _, refund := range details {
+		switch {
+		case !refund.EndedWithPayment():
+			standing = append(standing, refund.Refund)
+		case refund.Kind == trade.CustomerRefund:
+			sales = append(sales, refund.EndedOn())
+		default:
+			holders = append(holders, refund.EndedOn())
+		}
+	}
+	ended, err := findEndedOn(tx, holders, sales)
+	if err != nil {
+		return nil, err
+	}
+	refundable, err := findRefundable(tx, holders, sales)
+	if err != nil {
+		return nil, err
+	}
+	left := trade.LeftToPayAgain(append(standing, ended...), refundable)
+	returned := make([]Returned, len(details))
+	for i, refund := range details {
+		returned[i] = Returned{refund, refund.Currency.Of(left[refund.ID])}
+	}
+	return returned, nil
+}
+
+// findEndedOn finds all the returned refunds whose money is back with some holders and sales, on whatever page.
+func findEndedOn(tx *store.Tx, holders, sales []domain.ID) ([]trade.Refund, error) {
+	if len(holders)+len(sales) == 0 {
+		return nil, nil
+	}
+	allocations, err := store.AllocationsByInvoice.All(tx, sales...)
+	if err != nil {
+		return nil, err
+	}
+	ofSales := domain.IDsOf(allocations, func(a trade.Allocation) domain.ID { return a.RefundID })
+	ended, err := store.Refunds.Find(
+		returnedRefunds(tx).Where("undone_at IS NOT NULL AND (party_id IN ? OR id IN ?)", holders, ofSales))
+	if err != nil {
+		return nil, err
+	}
+	return tx.WithParts(ended)
+}
+
+// findRefundable says what each of some holders and sales can be refunded.
+func findRefundable(tx *store.Tx, holders, sales []domain.ID) (map[domain.ID]domain.Amount, error) {
+	for _, holder := range holders {
+		tx.WantCreditAccount(holder.String())
+	}
+	refundable := map[domain.ID]domain.Amount{}
+	for _, holder := range holders {
+		account, err := tx.CreditAccount(holder.String())
+		if err != nil {
+			return nil, err
+		}
+		refundable[holder] = account.Refundable(tx.Book.Now)
+	}
+	invoices, err := tx.InvoicesNamed(domain.RefsTo(sales)...)
+	for _, invoice := range invoices {
+		refundable[invoice.ID] = invoice.Refundable(domain.ID{})
+	}
+	return refundable, err
+}
+
+// BouncedSources lists those of a payee's bank accounts from which a refund's payment has come back.
+func (s *Service) BouncedSources(ctx context.Context, business, payee domain.ID) ([]domain.ID, error) {
+	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]domain.ID, error) {
+		own := tx.From(store.Refunds).Select("id").Where("party_id = ?", payee)
+		bounced, err := store.RefundPayments.Find(tx.From(store.RefundPayments).
+			Where("refund_id IN (?) AND removed_at IS NULL", own).Where(db.Is("status", trade.Returned)))
+		return domain.IDsOf(bounced, func(p trade.RefundPayment) domain.ID { return p.SourceID }), err
 	})
 }
 
