@@ -40,7 +40,7 @@ To give each entry to the other ledger exactly once, use contra hand-off.`,
 func addSummaryFlags(flags *pflag.FlagSet) parameterFlags {
 	given := parameterFlags{}
 	given.add(flags, "group_by", "a summary journal for each day or month (default month)")
-	given.add(flags, "date_order", "dmy or mdy (default dmy for Xero, mdy for the others)")
+	given.add(flags, "date_order", "dmy or mdy (default mdy, but dmy for Xero unless the book is in USD)")
 	given.add(flags, "customer", "QuickBooks and NetSuite: the customer on the lines of receivables")
 	given.add(flags, "vendor", "QuickBooks and NetSuite: the vendor on the lines of payables")
 	given.add(flags, "tax_rate", "Xero: the name of its rate for no tax (default Tax Exempt)")

@@ -16,7 +16,7 @@ func TestHandOffWritesItsFileAndWritesItAgain(t *testing.T) {
 		s, folder := c.Serve(), t.TempDir()
 		s.Post(manualEntries, cashSale)
 		require.Contains(t, c.Run("export", "--format", "xero", "--start-date", "2026-03-02", "--group-by", "day"),
-			"Contra summary C20260302-USD,02/03/2026,Cash,1000,")
+			"Contra summary C20260302-USD,03/02/2026,Cash,1000,")
 		require.Contains(t, c.Fails("hand-off", "--format", "xero"), "--end-date: is required")
 
 		march := []string{"hand-off", "--format", "xero", "--tax-rate", "No VAT", "--end-date", "2026-03-31", "-o"}
@@ -24,7 +24,7 @@ func TestHandOffWritesItsFileAndWritesItAgain(t *testing.T) {
 		require.Contains(t, failure, `Warning: these accounts have no mapping, so Xero must`)
 		require.Contains(t, failure, "write its file with contra hand-off get 1")
 		require.Contains(t, c.Fails(append(march, filepath.Join(folder, "march.csv"))...), "since hand-off 1")
-		require.Contains(t, c.Run("hand-off", "get", "1"), "H1-20260331-USD,31/03/2026,Cash,1000,No VAT,")
+		require.Contains(t, c.Run("hand-off", "get", "1"), "H1-20260331-USD,03/31/2026,Cash,1000,No VAT,")
 
 		s.Post(manualEntries, cashSale)
 		s.Post(manualEntries, `{"currency": "EUR", %s`, cashSale[1:])

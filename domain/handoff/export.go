@@ -28,6 +28,8 @@ type File struct {
 	Currency domain.Currency `json:"currency,omitempty"` // of all its journals, where no column says it
 	Journals []string        `json:"journals"`           // their numbers
 	Text     string          `json:"text,omitempty"`
+	// IsForeign says that the product would take its currency for the business's.
+	IsForeign bool `json:"is_foreign,omitempty"`
 }
 
 // Export writes the journals. With nothing to sum up, it gives one file of headings.
@@ -41,10 +43,14 @@ func (s *Summary) Export() (Export, error) {
 	size := 0
 	for i, group := range groups {
 		file := s.write(group)
-		file.Name = export.Name + ".csv"
+		file.Name = export.Name
 		if len(groups) > 1 {
-			file.Name = fmt.Sprintf("%s_%s.csv", export.Name, strings.Trim(fmt.Sprint(i+1, "_", file.Currency), "_"))
+			file.Name = fmt.Sprintf("%s_%s", export.Name, strings.Trim(fmt.Sprint(i+1, "_", file.Currency), "_"))
 		}
+		if len(group) > 0 && group[0].isOpening {
+			file.Name += "_opening-balances"
+		}
+		file.Name += ".csv"
 		stored, _ := json.Marshal(file) // text always has a JSON form
 		size += len(stored)
 		if size > maxBytes {
@@ -71,8 +77,9 @@ func (s *Summary) inFiles(journals []journal) (files [][]journal) {
 	var file []journal
 	lines := 0
 	for _, next := range journals {
-		isForeign := len(file) > 0 && file[0].currency != next.currency && !s.product.has(currencyCode)
-		if isForeign || lines+len(next.lines) > s.product.fileLines {
+		isApart := len(file) > 0 && (file[0].isOpening != next.isOpening ||
+			file[0].currency != next.currency && !s.product.has(currencyCode))
+		if isApart || lines+len(next.lines) > s.product.fileLines {
 			files = append(files, file)
 			file = nil
 			lines = 0
@@ -84,21 +91,23 @@ func (s *Summary) inFiles(journals []journal) (files [][]journal) {
 }
 
 func (s *Summary) write(journals []journal) (file File) {
+	if len(journals) > 0 && !s.product.has(currencyCode) {
+		file.Currency = journals[0].currency
+		file.IsForeign = file.Currency != s.book.Business.Currency
+	}
 	var text strings.Builder
 	out := csv.NewWriter(&text)
-	record := make([]string, len(s.product.columns))
 	out.UseCRLF = true
-	for i, column := range s.product.columns {
+	columns := s.product.columnsOf(file)
+	record := make([]string, len(columns))
+	for i, column := range columns {
 		record[i] = column.heading
 	}
 	_ = out.Write(record) // writing to memory cannot fail
 	for _, journal := range journals {
 		file.Journals = append(file.Journals, journal.number)
-		if !s.product.has(currencyCode) {
-			file.Currency = journal.currency
-		}
 		for _, line := range journal.lines {
-			for i, column := range s.product.columns {
+			for i, column := range columns {
 				record[i] = s.cell(column.holds, journal, line)
 			}
 			_ = out.Write(record)

@@ -80,8 +80,8 @@ C20260304-31-USD,03/31/2026,Income:Sales,,74.50,Sales; Customer refunds,,USD,,
 `},
 		{handoff.Xero, handoff.Settings{TaxRate: "No VAT"}, []string{"NotMapped", "SystemAccount"}, `
 *Narration,*Date,Description,*AccountCode,*TaxRate,*Amount,TrackingName1,TrackingOption1,TrackingName2,TrackingOption2
-Contra summary C20260304-31-USD,31/03/2026,Accounts receivable,1200,No VAT,74.50,,,,
-Contra summary C20260304-31-USD,31/03/2026,Sales; Customer refunds,200,No VAT,-74.50,,,,
+Contra summary C20260304-31-USD,03/31/2026,Accounts receivable,1200,No VAT,74.50,,,,
+Contra summary C20260304-31-USD,03/31/2026,Sales; Customer refunds,200,No VAT,-74.50,,,,
 `},
 		{
 			handoff.NetSuite, handoff.Settings{Subsidiary: "=US", Customer: "Shop", DateOrder: handoff.DayFirst},
@@ -102,6 +102,8 @@ External ID,Date,Subsidiary,Currency,Memo,Account,Debit,Credit,Line Memo,Name
 	byDay := handoff.Order{Format: handoff.Xero, Settings: handoff.Settings{GroupBy: handoff.ByDay}}
 	assert.Equal(t, []string{"C20260305-USD", "C20260309-USD", "C20260402-USD", "C20260403-USD"},
 		export(t, b, byDay, postings...).Files[0].Journals)
+	b.Business.Currency = "GBP"
+	assert.Contains(t, export(t, b, byDay, postings...).Files[0].Text, "C20260305-USD,05/03/2026,")
 }
 
 func TestWarnsOfWhatAProductMayRefuseAndStillWrites(t *testing.T) {
@@ -130,6 +132,8 @@ func TestWarnsOfWhatAProductMayRefuseAndStillWrites(t *testing.T) {
 	require.NoError(t, err)
 	assert.Contains(t, string(dollars), ",Cash,'=1+1,Tax Exempt,1.00,")
 	assert.NotContains(t, string(dollars), "KWD")
+	assert.Contains(t, xero.Files[0].Text, ",TrackingOption2,Amount in KWD\r\n")
+	assert.Contains(t, xero.Files[0].Text, ",Cash,'=1+1,Tax Exempt,,,,,,1.234\r\n")
 
 	_, err = handoff.NewSummary(b, handoff.Order{Format: handoff.Xero, Settings: handoff.Settings{Subsidiary: "US"}})
 	assert.EqualError(t, err, "subsidiary: has no column in a file for Xero")

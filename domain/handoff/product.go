@@ -50,7 +50,7 @@ func (DateOrder) Values() []string { return domain.Names(DayFirst, MonthFirst) }
 // Settings says how journals are written.
 type Settings struct {
 	GroupBy    Period    `json:"group_by,omitempty" doc:"A journal for each day or month; month by default."`
-	DateOrder  DateOrder `json:"date_order,omitempty" doc:"dmy or mdy; by default dmy for Xero, and mdy for the others."`
+	DateOrder  DateOrder `json:"date_order,omitempty" doc:"By default mdy, but dmy for Xero unless the book is in USD."`
 	Customer   string    `json:"customer,omitempty" doc:"QuickBooks and NetSuite: the customer on the lines of receivables."`
 	Vendor     string    `json:"vendor,omitempty" doc:"QuickBooks and NetSuite: the vendor on the lines of payables."`
 	TaxRate    string    `json:"tax_rate,omitempty" doc:"Xero: the name of its rate for no tax; Tax Exempt by default."`
@@ -154,6 +154,17 @@ func (p product) has(holds content) bool {
 	return slices.ContainsFunc(p.columns, func(c column) bool { return c.holds == holds })
 }
 
+// columnsOf lists a file's columns. One that the product would read in the wrong currency has its amounts
+// in a column of their own, so that the product refuses it until a person has converted them.
+func (p product) columnsOf(file File) []column {
+	if !file.IsForeign {
+		return p.columns
+	}
+	columns := slices.Clone(p.columns)
+	columns[slices.IndexFunc(columns, func(c column) bool { return c.holds == signedAmount })].holds = nothing
+	return append(columns, column{"Amount in " + string(file.Currency), signedAmount})
+}
+
 // maxAmount is the most that one line may hold.
 func (p product) maxAmount(currency domain.Currency) domain.Amount {
 	if limit, err := currency.Parse(p.maxMajor); err == nil {
@@ -163,7 +174,7 @@ func (p product) maxAmount(currency domain.Currency) domain.Amount {
 }
 
 // complete refuses a setting for which the product has no column, and adds its defaults.
-func (p product) complete(given Settings) (Settings, error) {
+func (p product) complete(given Settings, base domain.Currency) (Settings, error) {
 	for _, setting := range []struct {
 		field, value string
 		holds        content
@@ -174,6 +185,9 @@ func (p product) complete(given Settings) (Settings, error) {
 		if setting.value != "" && !p.has(setting.holds) {
 			return Settings{}, domain.Invalid(setting.field, "has no column in a file for %s", p.name)
 		}
+	}
+	if base == domain.USD { // an organisation in the United States reads the month first, in every product
+		p.defaults.DateOrder = MonthFirst
 	}
 	return given.or(p.defaults), nil
 }

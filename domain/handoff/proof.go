@@ -54,7 +54,8 @@ type writtenLine struct {
 
 func (p product) read(file File) (lines []writtenLine, _ error) {
 	reader := csv.NewReader(strings.NewReader(file.Text))
-	reader.FieldsPerRecord = len(p.columns)
+	columns := p.columnsOf(file)
+	reader.FieldsPerRecord = len(columns)
 	records, err := reader.ReadAll()
 	if err != nil || len(records) == 0 {
 		return nil, err
@@ -63,7 +64,7 @@ func (p product) read(file File) (lines []writtenLine, _ error) {
 		line := writtenLine{Money: file.Currency.Of(0)}
 		amount := ""
 		for i, cell := range record {
-			switch holds := p.columns[i].holds; {
+			switch holds := columns[i].holds; {
 			case holds == journalNumber || holds == narration:
 				line.journal += cell
 			case holds == accountLabel:

@@ -38,6 +38,15 @@ type Summary struct {
 type journalKey struct {
 	first, last domain.Date
 	currency    domain.Currency
+	isOpening   bool // it has only opening balances
+}
+
+// letter starts the number of a hand-off's journal.
+func (k journalKey) letter() string {
+	if k.isOpening {
+		return "O"
+	}
+	return "H"
 }
 
 // NewSummary starts an export, which ends today unless the order says otherwise.
@@ -50,7 +59,7 @@ func NewSummary(b *domain.Book, order Order) (_ *Summary, err error) {
 	if order.EndDate < order.StartDate {
 		return nil, domain.Invalid("end_date", "%s is before the start_date", order.EndDate)
 	}
-	if order.Settings, err = product.complete(order.Settings); err != nil {
+	if order.Settings, err = product.complete(order.Settings, b.Business.Currency); err != nil {
 		return nil, err
 	}
 	return &Summary{book: b, order: order, product: product, moved: map[journalKey]map[domain.ID]domain.Amount{}}, nil
@@ -61,9 +70,21 @@ func (s *Summary) Order() Order { return s.order }
 
 // Add counts what an account moved on a day. A debit is positive.
 func (s *Summary) Add(day domain.Date, account domain.ID, moved domain.Money) error {
-	key := journalKey{day, day, moved.Currency}
+	return s.add(journalKey{first: day, last: day, currency: moved.Currency}, account, moved.Amount)
+}
+
+// SetApart gives opening balances, which Add has counted, journals and files of their own.
+// The other ledger usually has them already.
+func (s *Summary) SetApart(day domain.Date, account domain.ID, opened domain.Money) error {
+	if err := s.Add(day, account, opened.Currency.Of(-opened.Amount)); err != nil {
+		return err
+	}
+	return s.add(journalKey{first: day, last: day, currency: opened.Currency, isOpening: true}, account, opened.Amount)
+}
+
+func (s *Summary) add(key journalKey, account domain.ID, moved domain.Amount) error {
 	if s.order.GroupBy == ByMonth {
-		first := day[:len("2006-01-")] + "01"
+		first := key.first[:len("2006-01-")] + "01"
 		last := domain.DateOf(first.Start(time.UTC).AddDate(0, 1, -1), time.UTC)
 		key.first, key.last = max(first, s.order.StartDate), min(last, s.order.EndDate)
 	}
@@ -71,7 +92,7 @@ func (s *Summary) Add(day domain.Date, account domain.ID, moved domain.Money) er
 		s.moved[key] = map[domain.ID]domain.Amount{}
 	}
 	_, seen := s.moved[key][account]
-	s.moved[key][account] += moved.Amount
+	s.moved[key][account] += moved
 	if seen {
 		return nil
 	}
@@ -106,7 +127,7 @@ type line struct {
 	amount   domain.Amount
 }
 
-// journals lists the journals by currency and date, each within the product's limits.
+// journals lists the journals by currency and date, opening balances first, each within the product's limits.
 func (s *Summary) journals() (journals []journal, _ error) {
 	places := map[domain.ID]int{}
 	for i, account := range s.book.Chart.Accounts() {
@@ -114,7 +135,8 @@ func (s *Summary) journals() (journals []journal, _ error) {
 	}
 	inChartOrder := func(a, b domain.ID) int { return places[a] - places[b] }
 	for _, key := range slices.SortedFunc(maps.Keys(s.moved), func(a, b journalKey) int {
-		return cmp.Or(cmp.Compare(a.currency, b.currency), cmp.Compare(a.last, b.last))
+		return cmp.Or(cmp.Compare(b.letter(), a.letter()), cmp.Compare(a.currency, b.currency),
+			cmp.Compare(a.last, b.last))
 	}) {
 		accounts := slices.SortedFunc(maps.Keys(s.moved[key]), inChartOrder)
 		lines, err := s.withinAmount(s.mapped(accounts, s.moved[key]), s.product.maxAmount(key.currency))
@@ -213,7 +235,7 @@ func (s *Summary) number(key journalKey) string {
 	var number string
 	switch {
 	case s.follows != nil:
-		number = fmt.Sprintf("H%d-%s-%s", s.follows.Number+1, last, key.currency)
+		number = fmt.Sprintf("%s%d-%s-%s", key.letter(), s.follows.Number+1, last, key.currency)
 	case first == last:
 		number = fmt.Sprintf("C%s-%s", last, key.currency)
 	default:

@@ -60,12 +60,15 @@ var accountWarnings = []accountWarning{
 
 func (s *Summary) warnings(journals []journal) (warnings []Warning) {
 	written := map[domain.ID]bool{}
-	var foreign, fine, late []string
+	var opening, foreign, fine, late []string
 	for _, journal := range journals {
 		for _, line := range journal.lines {
 			for _, account := range line.accounts {
 				written[account.ID] = true
 			}
+		}
+		if journal.isOpening {
+			opening = append(opening, journal.number)
 		}
 		if journal.currency != s.book.Business.Currency && !s.product.has(currencyCode) {
 			foreign = append(foreign, string(journal.currency))
@@ -90,8 +93,10 @@ func (s *Summary) warnings(journals []journal) (warnings []Warning) {
 		})
 		warn(warning.code, warning.message, names(accounts), domain.KeysOf(accounts))
 	}
-	warn("ForeignCurrency", "%s reads every amount as its base currency, so do not import the files in",
-		slices.Compact(foreign), nil)
+	warn("OpeningBalances", "the opening balances are in a file of their own; "+
+		"import it only if %s does not have them yet", opening, nil)
+	warn("ForeignCurrency", "%s reads only its base currency, so convert the last column into the empty *Amount "+
+		"in the files in", slices.Compact(slices.Sorted(slices.Values(foreign))), nil)
 	warn("ThreeDecimals", "%s may refuse or round the third decimal of", slices.Compact(fine), nil)
 	warn("Backdated", "these journals are dated in days handed off before, which %s may have closed", late, nil)
 	return warnings

@@ -33,7 +33,7 @@ type exportQuery struct {
 
 type settingsQuery struct {
 	GroupBy    handoff.Period    `query:"group_by" doc:"A journal for each day or month; month by default."`
-	DateOrder  handoff.DateOrder `query:"date_order" doc:"By default dmy for Xero, and mdy for the others."`
+	DateOrder  handoff.DateOrder `query:"date_order" doc:"By default mdy, but dmy for Xero unless the book is in USD."`
 	Customer   string            `query:"customer" doc:"QuickBooks and NetSuite: the customer on the lines of receivables."`
 	Vendor     string            `query:"vendor" doc:"QuickBooks and NetSuite: the vendor on the lines of payables."`
 	TaxRate    string            `query:"tax_rate" doc:"Xero: the name of its rate for no tax; Tax Exempt by default."`

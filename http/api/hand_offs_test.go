@@ -94,3 +94,17 @@ func TestEachEntryIsHandedOffOnce(t *testing.T) {
 		s.HasBalances(handedOff)
 	})
 }
+
+func TestTheFirstHandOffHasOpeningBalancesInAFileApart(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
+		s.TravelTo("2026-04-02T12:00:00Z")
+		s.Post("B/opening-balances/file?date=2026-03-01", "type,id,customer,amount\nSTORE_CREDIT,s,Example,1.00\n")
+		s.Post("B/invoices", `{"customer_external_id": "buyer", "sent_at": "2026-03-01T08:00:00Z",
+			"line_items": [{"product": "Lamp", "quantity": 1, "unit_price": 5000}]}`)
+		s.Post("B/ledger/hand-offs", `{"format": "quickbooks", "end_date": "2026-03-31"}`).
+			Has("data.files.#.[name,journals]", `[
+				["quickbooks_hand-off-1_2026-03-31_1_opening-balances.csv", ["O1-20260331-USD"]],
+				["quickbooks_hand-off-1_2026-03-31_2.csv", ["H1-20260331-USD"]]]`).
+			Has(`data.warnings.#(code=="OpeningBalances")#|#`, "1")
+	})
+}

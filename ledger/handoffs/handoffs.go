@@ -4,6 +4,8 @@ package handoffs
 import (
 	"context"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/handoff"
 	"github.com/contraledger/contra/ledger/db"
@@ -80,16 +82,38 @@ func draftNext(tx *store.Tx, order handoff.Order) (none handoff.Draft, _ error) 
 	newDays := db.DateRange{Through: order.EndDate}
 	if last.Number > 0 {
 		newDays.From = last.EndDate.AddDays(1)
-		backdated := tx.From(store.Lines).Where("entry_number > ? AND date <= ?", last.ThroughEntry, last.EndDate).
-			Select("account_id, currency, date, " + store.LineSides).Group("account_id, currency, date")
-		if err := db.EachRow(backdated, addingTo(summary)); err != nil {
+		backdated := tx.From(store.Lines).Where("entry_number > ? AND date <= ?", last.ThroughEntry, last.EndDate)
+		if err := db.EachRow(byDay(backdated), addingTo(summary)); err != nil {
 			return none, err
 		}
 	}
 	if err := store.EachDailyTotal(tx, newDays, addingTo(summary)); err != nil {
 		return none, err
 	}
+	if last.Number == 0 {
+		err = setOpeningsApart(tx, summary)
+	}
+	if err != nil {
+		return none, err
+	}
 	return summary.Draft()
+}
+
+// setOpeningsApart finds the opening balances, with the reversals that corrected them on their own day.
+func setOpeningsApart(tx *store.Tx, summary *handoff.Summary) error {
+	isOpening := db.Is("type", domain.EntryOpeningBalance)
+	originals := tx.From(store.Entries).Where(isOpening).Select("id, entry_at")
+	entries := tx.From(store.Entries).Where("("+isOpening+" OR (reversal_of_id, entry_at) IN (?))", originals).
+		Select("number")
+	opened := tx.From(store.Lines).Where("entry_number IN (?) AND date <= ?", entries, summary.Order().EndDate)
+	return db.EachRow(byDay(opened), func(total store.DailyTotal) error {
+		return summary.SetApart(total.Date, total.AccountID, total.Currency.Of(total.Debit-total.Credit))
+	})
+}
+
+// byDay sums lines up as daily totals.
+func byDay(lines *gorm.DB) *gorm.DB {
+	return lines.Select("account_id, currency, date, " + store.LineSides).Group("account_id, currency, date")
 }
 
 // findLast is empty before the first hand-off.

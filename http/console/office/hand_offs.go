@@ -75,7 +75,8 @@ func handOff(v *ui.Visit) error {
 	}
 	p := &ui.Page{
 		Section: "close", Trail: handOffsTrail, Title: "Hand off a month",
-		Subtitle: "The first hand-off starts at the book's first entry. A hand-off cannot be undone.",
+		Subtitle: "The first hand-off starts at the book's first entry, with any opening balances in a file apart. " +
+			"A hand-off cannot be undone.",
 	}
 	var last handoff.HandOff
 	if len(latest.Items) > 0 {
@@ -134,7 +135,7 @@ func warningsCard(v *ui.Visit, warnings []handoff.Warning) *ui.Card {
 	if len(warnings) == 0 {
 		return nil
 	}
-	card := ui.CardOf("What the other ledger may refuse")
+	card := ui.CardOf("Before you import it")
 	for _, warning := range warnings {
 		card.Parts = append(card.Parts, v.Worded(ui.Sentence(warning.Message)))
 	}
