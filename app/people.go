@@ -21,10 +21,7 @@ func peopleCommand() *cobra.Command {
 				return listKeys(command, l, l.access.People)
 			}),
 		},
-		&cobra.Command{
-			Use: "remove ID", Short: "End an invitation and its sign-ins", Args: cobra.ExactArgs(1),
-			RunE: database.run(removePerson),
-		},
+		removeCommand(database),
 	)
 	return command
 }
@@ -48,14 +45,21 @@ func inviteCommand(database *ledgerSettings) *cobra.Command {
 	return command
 }
 
-func removePerson(command *cobra.Command, l *ledger, args []string) error {
-	id, err := domain.ParseID(args[0])
-	if err != nil {
-		return errors.New("give the invitation's id, as contra people list shows it")
+func removeCommand(database *ledgerSettings) *cobra.Command {
+	command := &cobra.Command{
+		Use: "remove ID", Short: "End an invitation, its sign-ins and the keys that it made", Args: cobra.ExactArgs(1),
 	}
-	invitation, err := l.access.RemovePerson(command.Context(), &writer.Request{}, id)
-	if err == nil {
-		fmt.Fprintf(command.OutOrStdout(), "Removed %s (%s).\n", invitation.ID, invitation.Email)
-	}
-	return err
+	keepKeys := command.Flags().Bool("keep-keys", false, "let the keys that the person made go on working")
+	command.RunE = database.run(func(command *cobra.Command, l *ledger, args []string) error {
+		id, err := domain.ParseID(args[0])
+		if err != nil {
+			return errors.New("give the invitation's id, as contra people list shows it")
+		}
+		invitation, err := l.access.RemovePerson(command.Context(), &writer.Request{}, id, *keepKeys)
+		if err == nil {
+			fmt.Fprintf(command.OutOrStdout(), "Removed %s (%s).\n", invitation.ID, invitation.Email)
+		}
+		return err
+	})
+	return command
 }

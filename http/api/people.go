@@ -15,6 +15,10 @@ type personBody struct {
 	grantBody
 }
 
+type removalQuery struct {
+	KeepKeys bool `query:"keep_keys" doc:"Lets the keys that the person made go on working."`
+}
+
 type personView struct {
 	Type  string    `json:"type" check:"oneof=Person"`
 	ID    domain.ID `json:"id" doc:"Of the invitation. Events and entries name it as their key."`
@@ -46,6 +50,8 @@ func mountPeople(router *web.Router, api *web.API) {
 			return access.People(c.Ctx(), query.BusinessID, page)
 		})
 
-	rest.Serve(s.Delete("/v1/people/:id", "Remove a person, and end their sign-ins").ForAdmin(), viewPerson,
-		rest.ActByID("person", access.RemovePerson))
+	rest.Serve(s.Delete("/v1/people/:id", "Remove a person, with their sign-ins and keys").ForAdmin(), viewPerson,
+		rest.WithID("person", func(c *web.Call, id domain.ID, query removalQuery) (domain.Key, error) {
+			return access.RemovePerson(c.Ctx(), c.Order, id, query.KeepKeys)
+		}))
 }

@@ -1,6 +1,8 @@
 package console
 
 import (
+	"strings"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/http/console/ui"
 	"github.com/contraledger/contra/ledger/writer"
@@ -65,12 +67,35 @@ func removePerson(v *ui.Visit) error {
 	if err != nil {
 		return err
 	}
+	keys, err := v.Access.KeysMadeBy(v.Ctx, person)
+	if err != nil {
+		return err
+	}
 	f := v.Form("Remove person")
 	f.Style, f.Cancel = "danger", ui.Address("/people")
 	p := &ui.Page{
 		Section: "people", Trail: peopleTrail, Title: "Remove " + person.Label(),
-		Subtitle: "They are signed out at once. Any key that they made keeps working until you revoke it.",
+		Subtitle: "They are signed out at once.",
 		Alerts:   lockOutWarning(v, id),
 	}
-	return v.Submit(p, f, "The person was removed.", ui.Act(v, v.Access.RemovePerson, id, f.Cancel))
+	keepKeys := false
+	if len(keys) > 0 {
+		p.Alerts = append(p.Alerts, revocationWarning(keys))
+		keepKeys = f.Ticked(ui.Field{Name: "keep_keys", Label: "Keep these keys working, though they know the secrets"})
+	}
+	return v.Submit(p, f, "The person was removed.", func(request *writer.Request) (string, error) {
+		_, err := v.Access.RemovePerson(v.Ctx, request, id, keepKeys)
+		return f.Cancel, err
+	})
+}
+
+func revocationWarning(keys []domain.Key) ui.Alert {
+	var names []string
+	for _, key := range keys {
+		names = append(names, key.Name)
+	}
+	return ui.Alert{
+		Tone: ui.Bad, Text: "The keys that they made are revoked too, so whatever uses one needs a new key: " +
+			strings.Join(names, ", ") + ".",
+	}
 }

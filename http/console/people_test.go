@@ -11,8 +11,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/contraledger/contra/app/testkit/servertest"
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/ledger/access"
+	"github.com/contraledger/contra/ledger/writer"
 )
 
 // startProvider gives the server an identity provider, whose accounts testdata/provider.js lists.
@@ -198,5 +200,32 @@ func TestAKeyIsMadeWithScopesAndAnExpiry(t *testing.T) {
 		shop.isSignedOut()
 		shop.open("/").fill("Sign in", "key", secret).send().shows("The key expired")
 		signIn(t, s.Client).open("/console/keys").shows("Apr 15, 2026, 23:00 Expired")
+	})
+}
+
+func TestRemovingAnAdminRevokesTheKeysThatTheyMade(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		invite := func() string {
+			return s.Post("/v1/people", `{"email": "controller@example.com", "role": "admin"}`).ID()
+		}
+		first := invite()
+		maker, err := domain.ParseID(first)
+		require.NoError(t, err)
+		_, secret, err := s.Router.Access.CreateKey(t.Context(), &writer.Request{KeyID: maker},
+			domain.Key{Name: "Deputy", Role: domain.Admin})
+		require.NoError(t, err)
+		deputy := s.WithKey(secret)
+		clerk := s.WithKey(deputy.Post("/v1/keys", `{"name": "Clerk", "role": "admin"}`).Text("data.key"))
+
+		s.Delete("/v1/people/" + first + "?keep_keys=true")
+		admin := signIn(t, s.Client)
+		admin.open("/console/people/"+invite()+"/remove").shows("Deputy, Clerk").
+			press("Remove person", "keep_keys", "yes")
+		clerk.Get("/v1/keys")
+
+		s.Delete("/v1/people/" + invite())
+		assert.Equal(t, http.StatusUnauthorized, deputy.Send(http.MethodGet, "/v1/keys", "").Status)
+		assert.Equal(t, http.StatusUnauthorized, clerk.Send(http.MethodGet, "/v1/keys", "").Status)
+		s.Get("/v1/keys").Has("data.#(revoked_at==~null)#|#", "1")
 	})
 }

@@ -24,13 +24,42 @@ func (s *Service) People(ctx context.Context, business domain.ID, page db.Page) 
 	return s.list(ctx, "email IS NOT NULL", business, page)
 }
 
-// RemovePerson ends an invitation for good, with its sign-ins.
-func (s *Service) RemovePerson(ctx context.Context, request *writer.Request, id domain.ID) (domain.Key, error) {
+// RemovePerson ends an invitation for good, with its sign-ins. It also revokes the keys whose
+// secrets the person has seen, unless told to keep them. Repeating it finishes one that was cut short.
+func (s *Service) RemovePerson(
+	ctx context.Context, request *writer.Request, id domain.ID, keepKeys bool,
+) (domain.Key, error) {
 	invitation, err := s.Person(ctx, id)
 	if err != nil {
 		return invitation, err
 	}
-	return s.end(ctx, request, invitation, "person.removed")
+	invitation, err = s.end(ctx, request, invitation, "person.removed")
+	if err != nil || keepKeys {
+		return invitation, err
+	}
+	keys, err := s.KeysMadeBy(ctx, invitation)
+	for _, key := range keys {
+		if _, err := s.end(ctx, request, key, "key.revoked"); err != nil {
+			return invitation, err
+		}
+	}
+	return invitation, err
+}
+
+// KeysMadeBy lists the live keys that a person made under an invitation or a removed one, and that those keys made.
+func (s *Service) KeysMadeBy(ctx context.Context, invitation domain.Key) (live []domain.Key, _ error) {
+	makers, err := apiKeys.Find(s.db.Reads(ctx).
+		Where("email = ? AND (id = ? OR revoked_at IS NOT NULL)", invitation.Email, invitation.ID))
+	for err == nil && len(makers) > 0 {
+		makers, err = apiKeys.Find(s.db.Reads(ctx).
+			Where("email IS NULL AND made_by IN ?", domain.KeysOf(makers)).Order("id"))
+		for _, key := range makers {
+			if key.IsLive(s.db.Now()) {
+				live = append(live, key)
+			}
+		}
+	}
+	return live, s.db.Explain(err)
 }
 
 // Person finds an invitation, even a removed one.
