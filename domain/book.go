@@ -23,6 +23,8 @@ type Head struct {
 	Turnover      Amount // all debits ever posted; bounding it bounds every sum
 	ChartVersion  ID     // not a count, which a restored book would reach a second time
 	ClosedThrough Date
+	// UnplacedRefunds counts the settlement exceptions that are refunds. With none, the gate looks for none.
+	UnplacedRefunds int64
 }
 
 // Book is one business's book at the moment of a decision. Rules are

@@ -31,7 +31,7 @@ var eventTypes = map[string][]string{
 	"match":                {"created", "undone"},
 	"opening":              {"loaded", "corrected"},
 	"paid_twice":           {"written_off", "recovered"},
-	"payment_return":       {"created", "reversed", "adopted"},
+	"payment_return":       {"created", "reversed", "adopted", "set_off"},
 	"payment_source":       {"created", "changed"},
 	"payout":               {"created", "voided"},
 	"period":               {"closed", "reopened"},

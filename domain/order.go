@@ -50,6 +50,8 @@ type StepBack struct {
 	// WasCleared says that a payout, or else the match of one line, had completed the payment.
 	WasCleared bool
 	LineID     ID
+	// IsDuplicate says that the payee's bank returned it as a duplicate of one that it had credited.
+	IsDuplicate bool
 	// IsDue says that it was paid all the same, and that money is due from the payee: what
 	// a match booked as such, or with no match the part of the payment that was paid twice.
 	IsDue   bool

@@ -18,11 +18,15 @@ func (r Row) SaleNames() []string {
 	case r.OrderNumber == "":
 		return nil
 	}
-	bare := strings.TrimPrefix(r.OrderNumber, "#")
-	if bare == r.OrderNumber {
-		return []string{bare, "#" + bare}
+	return orderSpellings(r.OrderNumber)
+}
+
+// orderSpellings gives an order's number with and without its sign, first as it is written.
+func orderSpellings(number string) []string {
+	if bare, hasSign := strings.CutPrefix(number, "#"); hasSign {
+		return []string{number, bare}
 	}
-	return []string{r.OrderNumber, bare}
+	return []string{number, "#" + number}
 }
 
 // HasOnlyOrder reports whether the row gives no id of its sale.

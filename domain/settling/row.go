@@ -148,14 +148,14 @@ func (r Row) CheckProcessor(line int, processor string) error {
 }
 
 // Learn takes from a file that repeats an exception what the first one did not say of it.
-func (r *Row) Learn(read settlement.Row) {
+func (r *Row) Learn(b *domain.Book, read settlement.Row) {
 	r.Reference = cmp.Or(r.Reference, read.Reference)
 	r.Alias = cmp.Or(r.Alias, read.Alias)
 	r.SaleReference = cmp.Or(r.SaleReference, read.SaleReference)
 	r.SaleAlias = cmp.Or(r.SaleAlias, read.SaleAlias)
 	r.OrderNumber = cmp.Or(r.OrderNumber, read.OrderNumber)
 	if r.Kind == settlement.Unknown && r.Gross == read.Gross {
-		r.Kind, r.Category = read.Kind, read.Category
+		r.recount(b, func() { r.Kind, r.Category = read.Kind, read.Category })
 	}
 }
 
@@ -220,7 +220,7 @@ func (r Row) moves(item banking.OpenItem) bool {
 // an amount that has no document. It posts only the change from what the row had booked.
 func Place(b *domain.Book, row *Row, found Finding, items []banking.OpenItem, booked domain.Amount) error {
 	wasException := row.Exception != ""
-	row.Exception, row.Reason = "", ""
+	row.setException(b, "", "")
 	if wasException {
 		emitRow(b, "settlement_exception.cleared", *row)
 	}
@@ -234,7 +234,7 @@ func Suspend(b *domain.Book, row *Row, why *domain.Refusal) error {
 		return err
 	}
 	isNew := row.Exception == ""
-	row.Exception, row.Reason = why.Code.Name, why.Message
+	row.setException(b, why.Code.Name, why.Message)
 	if isNew {
 		emitRow(b, "settlement_exception.opened", *row)
 	}
@@ -342,7 +342,7 @@ func (r Row) Orphaned() *domain.Refusal {
 func WithdrawRow(b *domain.Book, row Row, journal domain.Journal) {
 	b.Correct(journal.Standing(row.ID, domain.ID{}))
 	row.Leave()
-	row.Exception, row.Reason = "", ""
+	row.setException(b, "", "")
 	row.Booked, row.BookedFee = 0, 0
 	row.WithdrawnAt = b.Now
 	b.Save(row)

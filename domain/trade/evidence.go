@@ -2,6 +2,7 @@ package trade
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/contraledger/contra/domain"
@@ -16,14 +17,30 @@ var CodeACHFileInUse = domain.Code{Name: "AchFileInUse", Class: domain.AgainstRu
 // Evidence says that a payment which stepped back may have been paid all the same, or that it paid twice.
 type Evidence struct {
 	StepBack domain.StepBack
-	// The line that nobody has explained. There is none if it was withdrawn, or if a payout was voided.
+	// The line that nobody has explained. There is none if it was withdrawn, for a voided payout or a duplicate.
 	LineID domain.ID
 	Date   domain.Date
 	Money  domain.Money // the line's, or what is still due
 }
 
+// UnplacedRefund is a settlement's row that says that a processor refunded a sale. It is still an exception.
+type UnplacedRefund struct {
+	RowID     domain.ID
+	Processor string
+	Date      domain.Date
+	Money     domain.Money
+}
+
+func (u UnplacedRefund) reason() *domain.Refusal {
+	return domain.Refuse(CodeMayBeRefunded, "%s refunded %s on %s, which may be of this sale; "+
+		"link or book settlement exception %s first", u.Processor, u.Money, u.Date, u.RowID)
+}
+
 // StepBackConcerns reports whether the step back can still close the gate, given its payment as that is now.
 func StepBackConcerns(s domain.StepBack, payment RefundPayment) bool {
+	if s.IsDuplicate {
+		return s.ConfirmedAt.IsZero() && payment.Status == Returned
+	}
 	// A stopped payment can be matched by its fee alone.
 	isSeen := !payment.IsStopped() && (!payment.MatchID.IsZero() || !payment.PayoutID.IsZero())
 	return s.ConfirmedAt.IsZero() && !isSeen
@@ -62,6 +79,10 @@ func (e Evidence) reason() *domain.Refusal {
 			"match or book that line first. If the state was paid, send nothing more: book the line, "+
 			"record the remittance again, undo the booking, and match the line to that remittance",
 			e.LineID, e.Date, e.Money, e.StepBack.PaymentID)
+	}
+	if e.StepBack.IsDuplicate {
+		return domain.Refuse(CodeMayBePaid, "payment %s was returned as a duplicate (%s), so the payee probably has "+
+			"the money; ask the bank, and confirm that the payment did not arrive", e.StepBack.PaymentID, duplicateCode)
 	}
 	if e.LineID.IsZero() {
 		return domain.Refuse(CodeMayBePaid,
@@ -134,6 +155,27 @@ func askToStepBack(b *domain.Book, refund Refund, payment RefundPayment, field s
 func watchFor(b *domain.Book, refund Refund, payment RefundPayment, records *Records) {
 	if step, shows := refund.stepBackOf(b, payment); shows && payment.isUnderWay() && !payment.isWithProcessor() {
 		KeepStepBack(b, step, records)
+	}
+}
+
+// duplicateCode is how a payee's bank returns an ACH entry that it has had before.
+const duplicateCode = "R24"
+
+// WatchDuplicate closes the gate on a refund whose payment comes back as a duplicate,
+// unless the book already has the other payment, as one that paid the refund twice.
+func WatchDuplicate(b *domain.Book, refund *Refund, payment RefundPayment, code string, records *Records) {
+	paidTwice := domain.Sum(refund.Payments, func(p RefundPayment) domain.Amount { return p.PaidTwice })
+	isWatched := slices.ContainsFunc(records.stepBacksOf(refund.ID), func(step domain.StepBack) bool {
+		return step.PaymentID == payment.ID && step.IsDuplicate
+	})
+	if !strings.EqualFold(strings.TrimSpace(code), duplicateCode) || paidTwice >= payment.Amount || isWatched {
+		return
+	}
+	KeepStepBack(b, domain.StepBack{
+		RefundID: refund.ID, PaymentID: payment.ID, Currency: payment.Currency, IsDuplicate: true,
+	}, records)
+	if refund.IsUndone() {
+		watchPayee(b, refund, records)
 	}
 }
 

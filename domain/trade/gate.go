@@ -10,10 +10,11 @@ import (
 
 // The reasons for which the gate stays closed.
 var (
-	CodeOnHold       = domain.Code{Name: "RefundOnHold", Class: domain.AgainstRule}
-	CodeCreditOnHold = domain.Code{Name: "StoreCreditOnHold", Class: domain.AgainstRule}
-	CodePaidTwice    = domain.Code{Name: "PayeePaidTwice", Class: domain.AgainstRule}
-	CodeMayBePaid    = domain.Code{Name: "RefundMayBePaid", Class: domain.AgainstRule}
+	CodeOnHold        = domain.Code{Name: "RefundOnHold", Class: domain.AgainstRule}
+	CodeCreditOnHold  = domain.Code{Name: "StoreCreditOnHold", Class: domain.AgainstRule}
+	CodePaidTwice     = domain.Code{Name: "PayeePaidTwice", Class: domain.AgainstRule}
+	CodeMayBePaid     = domain.Code{Name: "RefundMayBePaid", Class: domain.AgainstRule}
+	CodeMayBeRefunded = domain.Code{Name: "SaleMayBeRefunded", Class: domain.AgainstRule}
 )
 
 // History notes what has ever happened to a customer or a credit account. For
@@ -31,6 +32,8 @@ type Gate struct {
 	Dues     Dues        // of the payee, for a set-off
 	Credit   StoreCredit // for an order that takes from it
 	Move     MoveFunding // for an order that remits a move
+	// Unplaced are the processors' refunds that may be of the refund's sales.
+	Unplaced []UnplacedRefund
 	// CreditSales are the refund's invoices that were paid in store credit, while that credit is in doubt.
 	CreditSales []CreditSale
 	// Destinations are the sources that the order's money is to go to.
@@ -84,6 +87,9 @@ func (g Gate) Reasons(order domain.Order) (reasons []*domain.Refusal) {
 		reasons = append(reasons, g.Credit.reason(order.Money.Amount))
 	}
 	reasons = append(reasons, reasonsOf(g.Evidence, order)...)
+	for _, row := range g.Unplaced {
+		reasons = append(reasons, row.reason())
+	}
 	reasons = append(reasons, g.Dues.reason(order))
 	reasons = append(reasons, g.Move.reason(order))
 	for _, sale := range g.CreditSales {
@@ -168,7 +174,7 @@ func (s CreditSale) dueReason(order domain.Order) *domain.Refusal {
 	}
 	return domain.Refuse(CodeCreditOnHold,
 		"%s of invoice %s was paid in store credit whose own payment came back, so it cannot be refunded; "+
-			"delete the invoice's payment in store credit, or reverse that return if the money has come after all",
+			"delete the invoice's payment in store credit, or reverse or set off that return once it is repaid",
 		credit, domain.Token(s.Invoice.ID, s.Invoice.ExternalID)).With("paid_in_credit", credit)
 }
 

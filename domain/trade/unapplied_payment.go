@@ -128,6 +128,24 @@ func returnedPayment(changes domain.Changes, id domain.ID) domain.ID {
 	return id
 }
 
+// OfferCredit frees a customer's available credit for their dues, as after they have repaid
+// what a return left due. It frees none if nothing is due for that return.
+func OfferCredit(b *domain.Book, back PaymentReturn, dues []PaymentReturn, credit StoreCredit) (FreedCredit, error) {
+	if back.Due == 0 {
+		return FreedCredit{}, nil
+	}
+	if credit.Available() <= 0 {
+		return FreedCredit{}, domain.Refuse(CodeNothingToSetOff, "the customer has no store credit to set off; "+
+			"first record what they repaid as a payment with no invoice")
+	}
+	amount := min(credit.Available(), domain.Sum(dues, func(due PaymentReturn) domain.Amount { return due.Due }))
+	b.Emit(domain.Event{
+		Type: "payment_return.set_off", ObjectID: back.ID, ParentID: back.PaymentID, Amount: amount,
+		Currency: back.Currency,
+	})
+	return FreedCredit{CustomerID: back.CustomerID, Money: back.Currency.Of(amount)}, nil
+}
+
 // CollectDues sets freed credit against what is due for later returns, which would
 // have taken that credit if it had been there. It keeps the funding up to date.
 func CollectDues(b *domain.Book, funding *Funding, freed []FreedCredit) {

@@ -153,6 +153,36 @@ func TestHoldersReturnByTransitionRetiresItsAccount(t *testing.T) {
 	})
 }
 
+func TestAReturnAsADuplicateClosesTheGateUntilAPersonConfirms(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, server banked) {
+		// A holder's refund is undone with its payment, so no other may take its place.
+		const refunds = "/credit/accounts/holder/refunds"
+		const another = `{"type": "CREDIT_BALANCE_REFUND", "method": "ACH"}`
+		server.owedHolder("holder", `"user_token": "user"`)
+		payment := server.Post("B/ach-files", "").Text("data.payments.0.refund_payment_id")
+		server.Post(refunds+"/holder/transitions", `{"status": "RETURNED", "return_code": "R24"}`)
+		require.Contains(t, server.Refused(422, "POST "+refunds, another).Body, "returned as a duplicate")
+		server.Post(refundsList+"/payments/"+payment+"/confirm-unsent", "")
+		server.Post(refunds, another)
+
+		const mayBePaid = "RefundMayBePaid"
+		again := paidBy("ACH", "PENDING", 100)
+		for _, keyed := range []string{"", `{"status": "RETURNED"}`, `{"status": "RETURNED", "return_code": "R24"}`} {
+			b := server.anotherBook()
+			f := b.fileOne()
+			back := answer{code: "R24", trace: f.trace, amount: 100}
+			if keyed != "" {
+				b.Post(f.payment+"/transitions", "%s", keyed)
+			}
+			b.hear(back)
+			b.Refused(422, "POST "+f.refund+"/payments", "%s", again).Names(mayBePaid, "")
+			b.Post(f.payment+"/confirm-unsent", "")
+			b.hear(back)
+			b.Post(f.refund+"/payments", "%s", again)
+		}
+	})
+}
+
 func TestNoticeOfChangeCorrectsTheAccountAndKeepsTheOld(t *testing.T) {
 	eachBanked(t, func(t *testing.T, b banked) {
 		first := b.fileOne()

@@ -71,7 +71,7 @@ func TestAVoidedFileThatIsBookedAsDueClosesTheGateOnItsPayee(t *testing.T) {
 		b.Post("B/ach-files", "")
 		line := b.line("2026-04-01,-1.00,ACH debit")
 		b.Put(line+"/book", `{"account_identifier": %s}`, account("DUE_FROM_PAYEES"))
-		b.Post(own.payment+"/transitions", `{"status": "RETURNED", "return_code": "R24"}`)
+		b.Post(own.payment+"/transitions", `{"status": "RETURNED", "return_code": "R06"}`)
 		inCash := paidBy("CASH", "COMPLETED", 100)
 		b.Refused(422, "POST "+own.refund+"/payments", "%s", inCash).Names(paidTwice, "")
 		b.Unchanged(func() { b.Post(own.payment+"/confirm-unsent", "") })

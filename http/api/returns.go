@@ -115,6 +115,9 @@ func mountReturns(router *web.Router, api *web.API) {
 	rest.List(s.Get(returns, "List returns"), viewReturn, rest.Filtered(returnsQuery.filter, service.Returns))
 	rest.Serve(s.Get(returns+"/:id", "Get a return"), viewReturn, rest.GetByID("return", service.Return))
 
+	rest.Serve(s.Post(returns+"/:id/set-off", "Pay what is due for a return out of store credit").Rehearsable(),
+		viewReturn, rest.ActByID("return", service.SetOffReturn))
+
 	rest.Serve(s.Post(returns+"/:id/reverse", "Reverse a return: the chargeback was won").Rehearsable(), viewReturn,
 		rest.WithID("return", func(c *web.Call, id domain.ID, body returnReversalBody) (sales.ReturnDetail, error) {
 			return service.ReverseReturn(c.Ctx(), c.Order, id, trade.ReturnReversal{

@@ -126,6 +126,30 @@ func TestCreditThatComesBackIsCollectedAgainstTheDue(t *testing.T) {
 	}
 }
 
+func TestRepayingWhatIsDueForAnAdvanceLetsRefundsGo(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *server) {
+		const repayment = `{"amount": %d, "method": "CASH", "customer_external_id": "customer"}`
+		path := advance(s)
+		spendOnInvoice(s, "i", "4000")
+		granted := refundsList + "/" + s.Post(refundsList, "%s", itemized(theSale, 4000)).ID()
+		back := paymentsList + "/returns/" + takeBack(s, path, 10000).Has("data.due_amount", "4000").ID()
+		s.Refused(422, "POST "+back+"/set-off", "").Names("NothingToSetOff", "")
+
+		s.Post(paymentsList, repayment, 1000)
+		s.Post(back+"/set-off", "").Has("data.due_amount", "3000")
+		s.Refused(422, "POST "+granted+"/payments", "%s", payment("CASH", 1001)).Names("StoreCreditOnHold", "")
+		s.Post(paymentsList, repayment, 3500)
+		s.Post(back+"/set-off", "").Has("data.due_amount", "0")
+		s.Unchanged(func() { s.Post(back+"/set-off", "") })
+		s.Post(granted+"/payments", "%s", payment("CASH", 4000))
+		require.EqualValues(t, -500, s.TrialBalance("")["CUSTOMER_CREDIT"])
+
+		// Should the advance be won back after all, what they repaid is theirs again.
+		s.Post(back+"/reverse", `{}`)
+		require.EqualValues(t, -10500, s.TrialBalance("")["CUSTOMER_CREDIT"])
+	})
+}
+
 func TestPayoutThatComesBackAfterItsPaymentDidIsHeld(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		path := advance(s)

@@ -118,6 +118,21 @@ func voidInvoice(v *ui.Visit) error {
 	return v.Submit(p, f, "The invoice was voided.", ui.Act(v, v.Sales.Void, invoice.ID, f.Cancel))
 }
 
+// receiptFields asks how a customer paid what they owed.
+func receiptFields(f *ui.Form, owed domain.Money) trade.InvoicePaymentOrder {
+	return trade.InvoicePaymentOrder{
+		Amount: f.Add(ui.Field{Name: "amount", Label: "Amount", Value: owed.Major(), Required: true, Focus: true}).
+			Amount(owed.Currency),
+		PaidAt: f.Instant(),
+		Route: trade.Route{
+			Method:    ui.Pick(f, "method", "Paid by", trade.MethodCheck),
+			Processor: f.Text(ui.Field{Name: "processor", Label: "Processor", Hint: "If one took it for you."}),
+		},
+		Fee:   f.Add(ui.Field{Name: "fee", Label: "Fee"}).Amount(owed.Currency),
+		Notes: f.Notes(),
+	}
+}
+
 func receivePayment(v *ui.Visit) error {
 	invoice, err := ui.Find(v, v.Sales.Invoice)
 	if err != nil {
@@ -125,17 +140,7 @@ func receivePayment(v *ui.Visit) error {
 	}
 	f := v.Form("Record payment")
 	owed := invoice.Currency.Of(max(invoice.Outstanding()+invoice.WrittenOff, 0))
-	order := trade.InvoicePaymentOrder{
-		Amount: f.Add(ui.Field{Name: "amount", Label: "Amount", Value: owed.Major(), Required: true, Focus: true}).
-			Amount(invoice.Currency),
-		PaidAt: f.Instant(),
-		Route: trade.Route{
-			Method:    ui.Pick(f, "method", "Paid by", trade.MethodCheck),
-			Processor: f.Text(ui.Field{Name: "processor", Label: "Processor", Hint: "If one took it for you."}),
-		},
-		Fee:   f.Add(ui.Field{Name: "fee", Label: "Fee"}).Amount(invoice.Currency),
-		Notes: f.Notes(),
-	}
+	order := receiptFields(f, owed)
 	order.Applications = []trade.ApplicationOrder{{Invoice: domain.Ref{ID: invoice.ID}, Amount: order.Amount}}
 	p := onInvoice(invoice.Invoice, "Record a payment", "From "+customerName(invoice.Customer), f)
 	return v.Submit(p, f, "The payment was recorded.", func(request *writer.Request) (string, error) {

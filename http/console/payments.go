@@ -80,6 +80,8 @@ func showPayment(v *ui.Visit) error {
 			reason.Note = ui.Joined("Won back on "+v.DayOf(back.ReversedAt).Text, feeOutcome(back.PaymentReturn))
 		case back.Due > 0:
 			reason.Note = ui.Price(of.Of(back.Due)) + " of it is due from the customer"
+			outcome.Links = append(outcome.Links, v.Action("Repaid", ui.At("returns", back.ID)+"/repayment"),
+				v.Action("Set off", ui.At("returns", back.ID)+"/set-off"))
 		case back.PaidTwice > 0:
 			reason.Note = ui.Price(of.Of(back.PaidTwice)) + " of it had already been refunded"
 		}
@@ -145,6 +147,41 @@ func returnPayment(v *ui.Visit) error {
 		_, err := v.Sales.ReturnPayment(v.Ctx, request, payment.ID, order)
 		return f.Cancel, err
 	})
+}
+
+// receiveRepayment records a payment with no invoice, and goes on to set its credit off against a return.
+func receiveRepayment(v *ui.Visit) error {
+	back, err := ui.Find(v, v.Sales.Return)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Record payment")
+	f.Cancel = ui.At("payments", back.PaymentID)
+	order := receiptFields(f, back.Currency.Of(back.Due))
+	order.Customer = domain.Ref{ID: back.CustomerID}
+	order.Currency = back.Currency
+	p := &ui.Page{
+		Section: "invoices", Trail: invoicesTrail, Title: "Record a repayment",
+		Subtitle: "It becomes the customer's store credit, which you then set off against what is due.",
+	}
+	return v.Submit(p, f, "The payment was recorded.", func(request *writer.Request) (string, error) {
+		_, err := v.Sales.Receive(v.Ctx, request, order)
+		return ui.At("returns", back.ID) + "/set-off", err
+	})
+}
+
+func setOffReturn(v *ui.Visit) error {
+	back, err := ui.Find(v, v.Sales.Return)
+	if err != nil {
+		return err
+	}
+	f := v.Form("Set it off")
+	f.Previews, f.Cancel = true, ui.At("payments", back.PaymentID)
+	p := &ui.Page{
+		Section: "invoices", Trail: invoicesTrail, Title: "Set store credit off against what is due",
+		Subtitle: ui.Price(back.Currency.Of(back.Due)) + " is due. The customer's available store credit pays it.",
+	}
+	return v.Submit(p, f, "The store credit was set off.", ui.Act(v, v.Sales.SetOffReturn, back.ID, f.Cancel))
 }
 
 func reverseReturn(v *ui.Visit) error {

@@ -78,12 +78,22 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 			alerts = append(alerts, paidTwiceAlert(v, story, evidence.StepBack.PaymentID))
 			continue
 		}
+		if evidence.StepBack.IsDuplicate {
+			confirm := v.Action("Confirm that it did not arrive",
+				ui.At("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
+			alerts = append(alerts, ui.Alert{
+				Tone: ui.Bad, Text: "A payment was returned as a duplicate, so the payee probably has the money. " +
+					"Nothing more leaves until you have asked the bank, and confirm that this payment did not arrive.",
+				Actions: []ui.Link{confirm},
+			})
+			continue
+		}
 		if evidence.LineID.IsZero() {
-			confirm := v.Action("Confirm that it never left",
+			confirm := v.Action("Confirm that it did not arrive",
 				ui.At("refund-payments", evidence.StepBack.PaymentID)+"/confirm-unsent")
 			alerts = append(alerts, ui.Alert{
 				Tone: ui.Bad, Text: "A bank line or a payout had shown a payment as sent, and was taken back. " +
-					"Nothing more leaves until that payment is matched again, or you confirm that it never left.",
+					"Nothing more leaves until that payment is matched again, or you confirm that it did not arrive.",
 				Actions: []ui.Link{confirm},
 			})
 			continue
@@ -98,8 +108,12 @@ func stopsOf(v *ui.Visit, story refunds.Story) (alerts []ui.Alert) {
 		isOf := func(e trade.Evidence) bool { return e.Code() == reason.Code }
 		if reason.Code != trade.CodeOnHold && !slices.ContainsFunc(story.Evidence, isOf) {
 			alert := wordedAlert(v, ui.Bad, "This refund is stopped: "+reason.Message+".")
-			if reason.Code == trade.CodePaidTwice {
+			switch reason.Code {
+			case trade.CodePaidTwice:
 				alert.Actions = append(alert.Actions, setOffAction(v, story))
+			case trade.CodeMayBeRefunded:
+				alert.Actions = append(alert.Actions,
+					ui.Link{Text: "Settlement exceptions", Href: ui.Address("/settlement-exceptions")})
 			}
 			alerts = append(alerts, alert)
 		}

@@ -77,6 +77,8 @@ func (c *console) routes() ui.RouteTable {
 				"/invoices/:id/credit-note":            ui.Once(trade.KindCreditNote, issueCreditNote),
 				"/credit-notes/:id/void":               voidCreditNote,
 				"/payments/:id/return":                 ui.Once(trade.KindPaymentReturn, returnPayment),
+				"/returns/:id/repayment":               ui.Once(domain.KindInvoicePayment, receiveRepayment),
+				"/returns/:id/set-off":                 setOffReturn,
 				"/returns/:id/reverse":                 reverseReturn,
 			},
 		},

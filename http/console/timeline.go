@@ -142,7 +142,7 @@ var (
 		"refund.created": "issued", "refund.changed": "edited", "refund.undone": "cancelled",
 		"refund.corrected": "corrected",
 		"refund.held":      "put on hold", "refund_payment.created": "recorded",
-		"refund_payment.confirmed_unsent":  "confirmed as never sent",
+		"refund_payment.confirmed_unsent":  "confirmed as not received",
 		"refund_payment.confirmed_settled": "confirmed as settled", "refund_payment.destination_set": "redirected",
 		"invoice.created": "recorded", "invoice_payment.created": "recorded", "credit_note.created": "recorded",
 		"payment_return.created": "recorded", "payment_return.reversed": "won back",

@@ -43,6 +43,7 @@ var actions = map[string]string{
 	"POST B/invoices/payments":                      "/invoices/:id/payment",
 	"DELETE B/invoices/payments/{id}":               "/payments/:id/delete",
 	"POST B/invoices/payments/{id}/returns":         "/payments/:id/return",
+	"POST B/invoices/payments/returns/{id}/set-off": "/returns/:id/set-off",
 	"POST B/invoices/payments/returns/{id}/reverse": "/returns/:id/reverse",
 
 	"POST B/invoices/refunds":                               "/invoices/:id/refund",

@@ -170,7 +170,7 @@ func (p *placing) record(entry banking.SentEntry, back nacha.Return) (*[]banking
 	}
 	// A return that was first keyed by hand may have lacked its code.
 	if outcome == banking.ReturnIsNew || payment.Status == trade.Returned && payment.ReturnCode == "" {
-		if err := tx.HeedReturn(refund, payment.ID, returned); err != nil {
+		if err := tx.HeedReturn(refund, payment.ID, returned, records); err != nil {
 			return nil, err
 		}
 	}

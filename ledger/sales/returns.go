@@ -98,6 +98,20 @@ func (s *Service) ReverseReturn(
 	})
 }
 
+// SetOffReturn pays what is due for a returned advance out of the store credit that its customer has now.
+func (s *Service) SetOffReturn(ctx context.Context, request *writer.Request, id domain.ID) (ReturnDetail, error) {
+	return writer.Do(ctx, s.writer, request, writer.Command[ReturnDetail]{
+		Kind: trade.KindPaymentReturn, Show: findReturnDetail,
+		Decide: func(tx *store.Tx) (domain.ID, error) {
+			back, err := findReturnDetail(tx, id)
+			if err != nil {
+				return id, err
+			}
+			return id, store.SetOffReturn(tx, back.PaymentReturn)
+		},
+	})
+}
+
 // Return finds a return.
 func (s *Service) Return(ctx context.Context, business, id domain.ID) (ReturnDetail, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (ReturnDetail, error) { return findReturnDetail(tx, id) })

@@ -13,7 +13,37 @@ import (
 
 func TestARefundCountsOnceWhicheverSideTellsOfItFirst(t *testing.T) {
 	eachShop(t, knownRefunds, dashboardRefunds, refundsPastTheCap, failedRefunds, disputes, vendorsAdopt,
-		oneRetryEach, winsOutOfOrder, retriesAdopt, twoSteps, chargesOfNoCustomer)
+		oneRetryEach, winsOutOfOrder, retriesAdopt, twoSteps, chargesOfNoCustomer, unplacedRefunds)
+}
+
+func unplacedRefunds(s shop) {
+	const mayBeRefunded, inCash = "SaleMayBeRefunded", `"method": "CASH"`
+	refused := func(invoice string, amount int, payment string) {
+		s.t.Helper()
+		s.Refused(422, "POST B/invoices/refunds", "%s", refundBody("again", invoice, amount, payment)).
+			Has("errors.0.error_enum", "%q", mayBeRefunded)
+	}
+	file := stripe("5 refund re_1 ch_1 -800 0 -", "5 refund re_2 ch_2 -700 0 -", "5 refund re_3 ch_3 -600 0 -")
+	imported := s.settle(file).Has("data.exception_count", "3")
+	for _, number := range []string{"1", "2", "3", "4"} {
+		s.sell(number, "Stripe")
+	}
+	s.refund("unnamed", "4", 800, inCash)
+	refused("1", 800, inCash)
+	refused("1", 800, byCard+`, "status": "PROCESSING"`)
+	refused("1", 900, byCard)
+	s.refund("the-same", "1", 800, byCard)
+
+	owed := s.refund("owed", "2", 500, "")
+	s.Get(owed).Has("data.stopped_by.#.code", "[%q]", mayBeRefunded)
+	second := "B/settlement-exceptions/" + imported.Text("data.exceptions.1.id")
+	s.Post(second+"/link", `{"invoice_payment_external_id": "ch_2"}`)
+	s.Get(owed).Has("data.stopped_by", "[]")
+	refused("3", 600, inCash)
+
+	s.settle(file).Has("data.exceptions", "[]")
+	s.refund("more", "3", 600, inCash)
+	s.has(balances{"SETTLEMENT_SUSPENSE": 0, "STRIPE_CLEARING": 4*10800 - 2100})
 }
 
 func knownRefunds(s shop) {

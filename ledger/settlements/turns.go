@@ -89,7 +89,7 @@ func post(tx *store.Tx, s *settling.Settlement, read settlement.Row) error {
 		tx.Book.Save(row)
 		return nil
 	}
-	row.Learn(read)
+	row.Learn(tx.Book, read)
 	row.Fails = read.Fails
 	row.PlacedBy = s.ID
 	return search{tx: tx, row: &row}.placeOrSuspend()

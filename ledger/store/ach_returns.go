@@ -11,9 +11,10 @@ func (tx *Tx) SourceChanges(sources ...domain.ID) ([]banking.SourceChange, error
 	return ChangesOfSource.All(tx, sources...)
 }
 
-// HeedReturn loads what banking.HeedReturn needs and calls it, if a transition
-// that a payment is about to take is a return with a code.
-func (tx *Tx) HeedReturn(refund *trade.Refund, id domain.ID, transition trade.Transition) error {
+// HeedReturn does what its code asks, if a transition that a payment is about to take is a return with one.
+func (tx *Tx) HeedReturn(
+	refund *trade.Refund, id domain.ID, transition trade.Transition, records *trade.Records,
+) error {
 	payment, err := refund.Payment(id)
 	if err != nil || transition.Status != trade.Returned || transition.ReturnCode == "" {
 		return err
@@ -21,6 +22,7 @@ func (tx *Tx) HeedReturn(refund *trade.Refund, id domain.ID, transition trade.Tr
 	to, err := destinationOf(tx, refund.PartyID, payment.TraceNumber)
 	if err == nil {
 		banking.HeedReturn(tx.Book, *payment, transition.ReturnCode, to)
+		trade.WatchDuplicate(tx.Book, refund, *payment, transition.ReturnCode, records)
 	}
 	return err
 }

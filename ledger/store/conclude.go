@@ -79,6 +79,23 @@ func freedBy(touches []touch) (freed []trade.FreedCredit) {
 	return freed
 }
 
+// SetOffReturn has Conclude collect the dues of a return's customer out of their store credit.
+func SetOffReturn(tx *Tx, back trade.PaymentReturn) error {
+	credit, err := tx.StoreCredit(back.CustomerID, back.Currency)
+	if err != nil {
+		return err
+	}
+	dues, err := duesOf(tx, back.CustomerID, back.Currency)
+	if err != nil {
+		return err
+	}
+	freed, err := trade.OfferCredit(tx.Book, back, dues, credit)
+	if freed.Money.Amount > 0 {
+		tx.touched = append(tx.touched, touch{party: party{id: back.CustomerID}, currency: back.Currency, freed: freed})
+	}
+	return err
+}
+
 // Conclude ends a command: it collects dues out of the credit that the command
 // freed, and holds what the command left without funding.
 func (tx *Tx) Conclude() error {

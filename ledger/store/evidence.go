@@ -32,6 +32,8 @@ func evidenceOfAll(tx *Tx, steps []domain.StepBack, refund domain.ID) (all []tra
 		var found []trade.Evidence
 		switch {
 		case step.IsDue, !trade.StepBackConcerns(step, payment.RefundPayment):
+		case step.IsDuplicate:
+			found = []trade.Evidence{{StepBack: step}}
 		case step.WasCleared:
 			found, err = whatHadCleared(tx, step)
 		default:

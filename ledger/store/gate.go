@@ -69,6 +69,9 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 			return gate, err
 		}
 	}
+	if gate.Unplaced, err = unplacedRefunds(tx, order); err != nil {
+		return gate, err
+	}
 	if tx.Book.HasHadPolicy() && !order.OnlyRecords {
 		if gate.Destinations, err = NamedPaymentSources.ByID.All(tx, order.SourceID); err != nil {
 			return gate, err

@@ -43,7 +43,7 @@ func (tx *Tx) MoveRefundPayment(refundID, id domain.ID, transition trade.Transit
 		if err != nil {
 			return transition, err
 		}
-		if err := tx.HeedReturn(refund, id, transition); err != nil {
+		if err := tx.HeedReturn(refund, id, transition, records); err != nil {
 			return transition, err
 		}
 		return trade.MoveRefundPayment(tx.Book, refund, id, transition, records)

@@ -36,6 +36,22 @@ var (
 	RowsByOrder = db.NewIndex(SettlementRows, "order_number", func(r *settling.Row) string { return r.OrderNumber })
 )
 
+// The open exceptions, by what they call their sale.
+var (
+	exceptionsBySale  = exceptionsBy("sale_reference", func(r *settling.Row) string { return r.SaleReference })
+	exceptionsByAlias = exceptionsBy("sale_alias", func(r *settling.Row) string { return r.SaleAlias })
+	exceptionsByOrder = exceptionsBy("order_number", func(r *settling.Row) string { return r.OrderNumber })
+)
+
+func exceptionsBy(column string, name func(*settling.Row) string) *db.Index[string, settling.Row] {
+	return db.NewIndex(SettlementRows, column, func(r *settling.Row) string {
+		if r.Exception == "" {
+			return ""
+		}
+		return name(r)
+	}).Where("exception IS NOT NULL")
+}
+
 // Names finds a table's documents by any of the texts under which others may know them.
 type Names[T any] []*db.Index[string, T]
 
@@ -99,6 +115,50 @@ func RefundsOfPayment(tx *Tx, payment trade.InvoicePayment) ([]trade.Refund, err
 	}
 	slices.SortFunc(ids, domain.ID.Compare)
 	return tx.RefundsNamed(ids...)
+}
+
+// unplacedRefunds finds the exceptions which say that a processor has already refunded what an order is for.
+// They are found by name, since their sale may have been recorded after them.
+func unplacedRefunds(tx *Tx, order domain.Order) ([]trade.UnplacedRefund, error) {
+	onlyFreesTarget := order.OnlyRecords && order.PaymentID.IsZero()
+	if tx.Book.Head.UnplacedRefunds == 0 || order.RefundID.IsZero() || order.ToHolder || onlyFreesTarget {
+		return nil, nil
+	}
+	refund, err := tx.Refund(order.RefundID)
+	if err != nil {
+		return nil, err
+	}
+	sales, err := salesOfRefund(tx, refund)
+	if err != nil {
+		return nil, err
+	}
+	exceptionsByOrder.Want(tx, sales.OrderNumbers()...)
+	byID, err := Names[settling.Row]{exceptionsBySale, exceptionsByAlias}.All(tx, sales.Names()...)
+	if err != nil {
+		return nil, err
+	}
+	byOrder, err := exceptionsByOrder.All(tx, sales.OrderNumbers()...)
+	return sales.Unplaced(append(byID, byOrder...), refund, order), err
+}
+
+func salesOfRefund(tx *Tx, refund trade.Refund) (sales settling.Sales, err error) {
+	invoices := refund.InvoiceIDs()
+	ApplicationsByInvoice.Want(tx, invoices...)
+	if sales.Invoices, err = namedInvoices.ByID.All(tx, invoices...); err != nil {
+		return sales, err
+	}
+	shares, err := ApplicationsByInvoice.All(tx, invoices...)
+	if err != nil {
+		return sales, err
+	}
+	named := domain.IDsOf(refund.Allocations, func(a trade.Allocation) domain.ID { return a.InvoicePaymentID })
+	payments := append(paymentsOf(shares), named...)
+	RowsByDocument.Want(tx, payments...)
+	if sales.Payments, err = NamedInvoicePayments.ByID.All(tx, payments...); err != nil {
+		return sales, err
+	}
+	sales.Rows, err = RowsByDocument.All(tx, payments...)
+	return sales, err
 }
 
 // RecordPaidOutside records the fact that a processor paid a refund with a payment that the book did not have.

@@ -3,6 +3,7 @@ package verify
 import (
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/files/settlement"
 	"github.com/contraledger/contra/domain/settling"
 	"github.com/contraledger/contra/ledger/db"
 	"github.com/contraledger/contra/ledger/store"
@@ -13,6 +14,7 @@ func init() {
 		strays("settlement %s has other rows than it recorded, such as %s", firstIncompleteSettlement),
 		differs("settlement row %s moved account %s by %s, but by its own figures that is %s", firstWrongRowEntry),
 		func(a *audit) error { return eachCompleted(a.tx, store.SettlementRows, withRowItems, a.checkRow) },
+		checkUnplacedRefunds,
 		strays("document %s stands for two rows of one kind, in settlement %s and another", firstDoubledDocument),
 		differs("the rows of batch %s are in payout %s of %s, but add up to %s", firstWrongBatch)))
 }
@@ -42,6 +44,17 @@ func (a *audit) checkRow(row settling.Row) error {
 			settling.Suspense)
 	}
 	return nil
+}
+
+// checkUnplacedRefunds proves the count by which the gate knows whether to look for exceptions.
+func checkUnplacedRefunds(a *audit) error {
+	type tally struct{ Rows int64 }
+	found, err := sweepFirst[tally](a.tx, `SELECT count(*) FROM settlement_rows
+		WHERE business_id = $1 AND exception IS NOT NULL AND `+db.Is("kind", settlement.Refund))
+	if counted := a.tx.Book.Head.UnplacedRefunds; err == nil && found.Rows != counted {
+		return faultf("the book counts %d refunds among its settlement exceptions, but has %d", counted, found.Rows)
+	}
+	return err
 }
 
 // firstIncompleteSettlement finds an import whose standing rows are not those that it counted, or nil.

@@ -36,6 +36,7 @@ CREATE TABLE step_backs (
     booked bigint NOT NULL DEFAULT 0,
     settled bigint NOT NULL DEFAULT 0,
     is_remittance boolean NOT NULL DEFAULT false,
+    is_duplicate boolean NOT NULL DEFAULT false,
     is_written_off boolean NOT NULL DEFAULT false,
     confirmed_at timestamptz,
     PRIMARY KEY (business_id, refund_id, id)

@@ -105,6 +105,7 @@ CREATE INDEX settlement_rows_by_document ON settlement_rows (business_id, docume
 CREATE INDEX settlement_rows_by_reference ON settlement_rows (business_id, reference) WHERE reference IS NOT NULL;
 CREATE INDEX settlement_rows_by_sale ON settlement_rows (business_id, sale_reference) WHERE sale_reference IS NOT NULL;
 CREATE INDEX settlement_rows_by_order ON settlement_rows (business_id, order_number) WHERE order_number IS NOT NULL;
+CREATE INDEX settlement_exceptions_by_alias ON settlement_rows (business_id, sale_alias) WHERE exception IS NOT NULL;
 CREATE INDEX settlement_rows_paid_twice ON settlement_rows (business_id, id) WHERE paid_twice > 0;
 CREATE INDEX settlement_exceptions ON settlement_rows (business_id, id) WHERE exception IS NOT NULL;
 
@@ -121,5 +122,6 @@ ALTER TABLE invoice_payments ADD COLUMN outside_refunds text;
 ALTER TABLE refunds ADD COLUMN awaits_request boolean NOT NULL DEFAULT false;
 ALTER TABLE payment_returns ADD COLUMN awaits_request boolean NOT NULL DEFAULT false;
 
+ALTER TABLE books ADD COLUMN unplaced_refunds bigint NOT NULL DEFAULT 0;
 ALTER TABLE refund_payments ADD COLUMN settlement_row_id uuid;
 ALTER TABLE payouts ADD COLUMN arrives_on date;

@@ -36,6 +36,7 @@ CREATE TABLE step_backs (
     booked INTEGER NOT NULL DEFAULT 0,
     settled INTEGER NOT NULL DEFAULT 0,
     is_remittance INTEGER NOT NULL DEFAULT 0,
+    is_duplicate INTEGER NOT NULL DEFAULT 0,
     is_written_off INTEGER NOT NULL DEFAULT 0,
     confirmed_at INTEGER,
     PRIMARY KEY (business_id, refund_id, id)
