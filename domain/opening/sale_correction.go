@@ -167,10 +167,10 @@ func (s Sale) reprice(b *domain.Book, now SaleFigures) error {
 
 // repay makes, changes or deletes the payment that the row opened.
 func (s Sale) repay(b *domain.Book, was, now domain.Amount) error {
-	switch {
-	case now == was:
+	switch now {
+	case was:
 		return nil
-	case now == 0:
+	case 0:
 		return trade.DeleteInvoicePayment(b, s.payment.ID, nil, s.records)
 	}
 	s.invoice.Paid += now - was

@@ -161,8 +161,8 @@ func TestLinkOffersOnlyTheRefundsThatARowCanTake(t *testing.T) {
 			}
 		}
 		header, _, _ := strings.Cut(stripeFile, "\n")
-		s.Post("B/settlements", header+"\ntxn_1,2026-03-02,usd,-5.00,0,-5.00,refund,re_1,ch_1,,\n"+
-			"txn_2,2026-03-02,usd,-5.00,0,-5.00,refund,re_2,ch_2,,\n")
+		s.Post("B/settlements", "%s\ntxn_1,2026-03-02,usd,-5.00,0,-5.00,refund,re_1,ch_1,,\n"+
+			"txn_2,2026-03-02,usd,-5.00,0,-5.00,refund,re_2,ch_2,,\n", header)
 		signIn(t, s.Client).open("/console/settlement-exceptions").follow("Link").shows("Choose among 1").
 			press("Link the row", "document", "Refund of $5.00 · Mar 2, 2026 · free").shows("No exception")
 	})
