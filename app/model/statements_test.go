@@ -105,9 +105,9 @@ func (r *run) importLines() *request {
 func (r *run) uploadStatement() *request {
 	s, earlier, csv := &statement{}, r.bankLines, "Date,Description,Amount\n"
 	take := func(row *bankLine) {
-		// A row with only the day and amount of a JSON line is a likely repeat, which the API's own tests cover.
+		// A row with only the day and amount of a stored line is a likely repeat, which the API's own tests cover.
 		free := where(earlier, func(l *bankLine) bool { return !slices.Contains(s.skipped, l) })
-		resembles := func(l *bankLine) bool { return !l.fromFile && l.day == row.day && l.amount == row.amount }
+		resembles := func(l *bankLine) bool { return l.day == row.day && l.amount == row.amount }
 		if !slices.ContainsFunc(free, row.readsLike) && slices.ContainsFunc(free, resembles) {
 			return
 		}

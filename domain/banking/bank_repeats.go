@@ -9,6 +9,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking/matching"
+	"github.com/contraledger/contra/domain/files/statement"
 )
 
 // likeness is equal for lines that read the same. It leaves out the bank's id,
@@ -53,9 +54,22 @@ func (t BankTransaction) figures() figures {
 	return figures{t.Date, t.Amount, t.statedCheque(), plainText(t.Reference)}
 }
 
+// lasting is what stays of a line when its text is edited: its reference, or else the first number in its text.
+func (t BankTransaction) lasting() figures {
+	kept := figures{date: t.Date, amount: t.Amount, reference: cmp.Or(t.cheque(), plainText(t.Reference))}
+	for word := range strings.FieldsSeq(t.Description) {
+		if kept.reference == "" && strings.ContainsAny(word, "0123456789") {
+			kept.reference = plainText(word)
+		}
+	}
+	return kept
+}
+
 type knownLine struct {
 	id domain.ID
 	figures
+	// editable holds what lasts of a line that a table of the new file's layout has held.
+	editable *figures
 	// readings are how imports have worded it.
 	readings []domain.Hash
 	// inShape says that one of them had the new file's shape, so the file would word it the same.
@@ -156,7 +170,12 @@ func (k *KnownLines) note(known *knownLine, imported domain.ID, worded BankTrans
 	if likeness := worded.likeness(); !slices.Contains(known.readings, likeness) {
 		known.readings = append(known.readings, likeness)
 	}
-	known.inShape = known.inShape || k.imports[imported].Shape == k.file.Shape
+	if k.imports[imported].Shape == k.file.Shape {
+		known.inShape = true
+		if format := statement.Format(k.file.Format); format == statement.CSV || format == statement.XLSX {
+			known.editable = new(worded.lasting())
+		}
+	}
 	known.adjoins = known.adjoins || k.adjoining[imported]
 }
 
@@ -192,7 +211,7 @@ func (k *KnownLines) Compare(file []BankTransaction) Overlap {
 // warning names the first lines that were paired by their figures alone.
 func (p pairing) warning() ImportWarning {
 	return ImportWarning{Code: "LIKELY_REPEAT", Message: fmt.Sprintf(
-		"lines skipped because an import in another format or layout has the same date and amount: %d (%s); "+
+		"lines skipped because an earlier import has the same date and amount in other words: %d (%s); "+
 			"if any are new, force them in from this import's skipped lines",
 		len(p.likely), listFirst(p.likely, BankTransaction.label))}
 }
@@ -261,6 +280,18 @@ func pairUp(known []*knownLine, file []BankTransaction) pairing {
 		}
 		pairBy(&p, byFigures, func(t BankTransaction) (figures, bool) { return test.file(t.figures()) })
 	}
+	for _, test := range likelyEdits {
+		missing := map[figures][]domain.ID{}
+		for _, line := range known {
+			if line.editable == nil || p.taken[line.id] {
+				continue
+			}
+			if key, fits := test.known(*line.editable); fits {
+				missing[key] = append(missing[key], line.id)
+			}
+		}
+		pairBy(&p, missing, func(t BankTransaction) (figures, bool) { return test.file(t.lasting()) })
+	}
 	for i, id := range p.repeats {
 		if id != certain[i] {
 			p.likely = append(p.likely, file[i])
@@ -269,8 +300,17 @@ func pairUp(known []*knownLine, file []BankTransaction) pairing {
 	return p
 }
 
+// repeatTest gives the keys by which a known line and a line of the file are paired, if they take part.
+type repeatTest struct{ known, file func(figures) (figures, bool) }
+
+// likelyEdits pair a line that its own layout no longer shows with a new row. None pairs two different references.
+var likelyEdits = []repeatTest{{byReference, byReference}, {noReference, byAmount}, {byAmount, noReference}}
+
+func byAmount(f figures) (figures, bool)    { return figures{date: f.date, amount: f.amount}, true }
+func noReference(f figures) (figures, bool) { return f, f.reference == "" }
+
 // likelyRepeats are tried in order, the surest first. None pairs two different cheque numbers.
-var likelyRepeats = []struct{ known, file func(figures) (figures, bool) }{
+var likelyRepeats = []repeatTest{
 	{byReference, byReference}, {byCheque, byCheque},
 	{noCheque, anyCheque}, {anyCheque, noCheque}, {noCheque, noCheque},
 }

@@ -19,6 +19,36 @@ func TestAChequeNumberInTheTextTellsLinesApart(t *testing.T) {
 	require.Contains(t, found.warning().Message, `1 (2026-03-02 "Paid")`)
 }
 
+func TestARowThatTakesAMissingLinesPlaceIsThatLineEdited(t *testing.T) {
+	for _, c := range []struct {
+		format, stored string
+		file           []string
+		skipped        int
+	}{
+		{"CSV", "SHELL Category Pending", []string{"SHELL Gas"}, 1},
+		{"CSV", "SHELL 5744", []string{"SHELL 5744 Gas 6100"}, 1},
+		{"CSV", "SHELL 5744", []string{"Shell"}, 1},
+		{"CSV", "SHELL", []string{"SHELL Gas", "SHELL Gas"}, 1},
+		{"CSV", "SHELL", []string{"TAXI", "SHELL"}, 0},
+		{"CSV", "REFUND RF-1", []string{"REFUND RF-2"}, 0},
+		{"BAI2", "SHELL", []string{"TAXI"}, 0},
+	} {
+		row := func(text string) BankTransaction {
+			return BankTransaction{Date: "2026-03-13", Amount: -6000, Description: text}
+		}
+		layout := BankImport{Format: c.format, Shape: "one"}
+		known := NewKnownLines(layout, []BankImport{layout})
+		stored := BankLine{BankTransaction: row(c.stored)}
+		stored.ID = domain.ID{}.Derive("stored")
+		known.Add(stored)
+		var file []BankTransaction
+		for _, text := range c.file {
+			file = append(file, row(text))
+		}
+		require.Len(t, pairUp(known.lines, file).likely, c.skipped, c)
+	}
+}
+
 func TestACorrectionKeepsAClosedPeriodsLineAndCountsOnlyWhatItTakes(t *testing.T) {
 	closed := BankLine{Currency: domain.USD, ReopenedOn: "2026-04-01"}
 	gone, open := BankLine{Status: LineCorrected}, BankLine{Status: LineUnmatched}

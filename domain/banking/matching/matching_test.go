@@ -52,6 +52,13 @@ func TestOnlyAWholeReferenceMatches(t *testing.T) {
 	}
 }
 
+func TestAReferenceCountsInTheCounterpartysName(t *testing.T) {
+	line := debit(500, 0, "Downloaded")
+	line.Counterparty = "ACH DEBIT REFUND RF-9100"
+	require.Equal(t, matching.Outcome{Status: matching.Matched, Reference: "RF-9100"},
+		match(line, refund(500, "RF-9100")))
+}
+
 func cheque(number string) matching.Candidate {
 	c := refund(500, number, "RF-77")
 	c.Cheque = true

@@ -118,8 +118,8 @@ func (v *vocabulary) spot(line Line) (whole, hints []term) {
 	if len(description) == 1 && !s.isCheque && roleOf(description, 0) != stray {
 		s.whole = s.lookUp(s.whole, description[0].text)
 	}
-	s.scan(description)
 	for _, words := range [][]word{description, wordsOf(line.Counterparty)} {
+		s.scan(words)
 		for i := range words {
 			s.hints = s.phrases(s.hints, nameMark, words[i:])
 		}
@@ -165,7 +165,7 @@ func ChequesOf(line Line) (numbers []string) {
 	if number := strings.TrimLeft(line.ChequeNumber, "0"); number != "" && isDigits(number) {
 		return []string{number}
 	}
-	for _, text := range append([]string{line.Description}, line.References...) {
+	for _, text := range append([]string{line.Description, line.Counterparty}, line.References...) {
 		words := wordsOf(text)
 		for i, w := range words {
 			if number := strings.TrimLeft(w.text, "0"); number != "" && roleOf(words, i) == chequeNumber {

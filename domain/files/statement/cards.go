@@ -12,8 +12,8 @@ import (
 
 const mayBeCard = "this may be a card's export, where an amount with no sign is money out"
 
-// fewRows is how many credits a card commonly has in a row.
-const fewRows = 2
+// fewCredits is how many credits a card may well have in a file with few purchases or none.
+const fewCredits = 5
 
 // tally is what one account's rows, in any currency, show of their direction.
 type tally struct {
@@ -25,6 +25,8 @@ type tally struct {
 	unmarked int
 	// namesCard and repaid mark a card's title, and a card's repayment with a minus.
 	namesCard, repaid bool
+	// namesBank marks a title such as "Business Savings".
+	namesBank bool
 	// tied marks that balances follow from the rows.
 	tied bool
 }
@@ -33,12 +35,20 @@ func (c *tally) isMostlyUnsigned() bool {
 	return c.signs[table.Unsigned] > 0 && c.signs[table.Unsigned] >= c.signs[table.Minus]
 }
 
-// hasCardMarks overrules balances, which tie either way if they are what we owe.
-func (c *tally) hasCardMarks() bool {
+// hasCardMarks overrules balances, which tie either way if they are what we owe. Once an
+// earlier file has settled the sign, only a card's repayment speaks against it.
+func (c *tally) hasCardMarks(isSettled bool) bool {
+	namesCard, minus := c.namesCard && !isSettled, c.signs[table.Minus]
 	if c.isMostlyUnsigned() {
-		return c.namesCard || c.repaid
+		return namesCard || c.repaid
 	}
-	return c.repaid && c.signs[table.Minus] <= fewValues // no card has more repayments
+	return c.repaid && minus <= fewValues || // no card has more repayments
+		namesCard && minus > 0 && minus <= fewCredits && c.unmarked > 0
+}
+
+// isProvedByBalance needs more than a balance that only rises, as what we owe on a card does.
+func (c *tally) isProvedByBalance() bool {
+	return c.tied && (c.signs[table.Minus] > 0 || c.namesBank || c.deposits > 0 || c.unmarked < c.signs[table.Unsigned])
 }
 
 func namesCard(row table.Row) bool {
@@ -97,7 +107,7 @@ func (t *tableReader) weighDirections() *datafile.Fault {
 	}
 	switch {
 	case len(doubted) == 0:
-		t.Layout.SignShown = t.Layout.SignShown || len(all) == 1 && t.showsBankAccount(all[0])
+		t.Layout.SignShown = t.Layout.SignShown || len(all) == 1 && t.settlesSign(all[0])
 		return nil
 	case len(doubted) == len(all) || doubted[0].name == "" && !t.positiveIsOut():
 		return t.askSign(mayBeCard)
@@ -118,19 +128,19 @@ func (t *tableReader) isInDoubt(c *tally, isAlone, hasSpending bool) bool {
 	case t.Layout.PositiveIsOut != nil:
 		return *t.Layout.PositiveIsOut && hasSpending && c.name != "" && !c.repaid &&
 			c.signs[table.Minus] > c.signs[table.Unsigned]
-	case c.hasCardMarks():
+	case c.hasCardMarks(isAlone && t.Layout.SignShown):
 		return true
 	}
-	isProved := c.tied || c.unmarked == 0 || c.deposits == c.signs[table.Unsigned] ||
+	isProved := c.isProvedByBalance() || c.unmarked == 0 || c.deposits == c.signs[table.Unsigned] ||
 		isAlone && t.Layout.SignShown || known && heading.role == creditRole
 	return c.isMostlyUnsigned() && !isProved
 }
 
-// showsBankAccount reports whether the rows settle the direction of later files too.
-func (t *tableReader) showsBankAccount(c *tally) bool {
-	minus := c.signs[table.Minus]
-	return t.Layout.PositiveIsOut == nil && t.words.sideOfAccount(c.name) == "" &&
-		(minus > max(c.signs[table.Unsigned], fewRows) || c.tied && minus > 0)
+// settlesSign reports whether rows that are in no doubt settle the direction of later files too.
+// Rows that are all called credits do not, since that column may yet call others something else.
+func (t *tableReader) settlesSign(c *tally) bool {
+	isProved := t.Layout.PositiveIsOut != nil || c.isProvedByBalance()
+	return t.words.sideOfAccount(c.name) == "" && (c.signs[table.Minus] > 0 || isProved && t.credits == table.NoColumn)
 }
 
 // sideOfAccount is what the layout says of one account's amounts with no sign.

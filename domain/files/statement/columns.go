@@ -195,12 +195,16 @@ func (t *tableReader) findDescription() (found []int) {
 			remarks = append(remarks, column)
 		}
 	}
+	isHeaded := func(column int, name string) bool { return table.Fold(t.table.Header.Text(column)) == name }
 	switch {
 	case len(found) == 0:
 		return remarks
 	case len(found) > 1 && found[0] == 0 && slices.Contains(t.types, 0):
 		// "Details" ahead of the date holds only the kind of transaction.
 		return found[1:]
+	case len(found) == 1 && isHeaded(found[0], "memo") && isHeaded(t.of[counterpartyRole], "name"):
+		// These are OFX's fields, where the name is the bank's text.
+		return []int{t.of[counterpartyRole], found[0]}
 	}
 	return found
 }

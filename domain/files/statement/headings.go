@@ -145,14 +145,18 @@ var (
 	mentionsOtherParty = regexp.MustCompile(`counter|contre|gegen|tegen|benefi|paye[er]|` +
 		`recipient|sender|partner|empfanger|beteiligt|^kontonummeriban$`)
 	mentionsCard      = regexp.MustCompile(`(?i)card|karte|carte|kaart|tarjeta|\b(visa|amex)\b`)
+	mentionsBank      = regexp.MustCompile(`(?i)checking|chequing|savings|money market|current|giro`)
 	mentionsFee       = regexp.MustCompile(`Fee|(?i:(^|\PL)fee|charges?$|commission|geb(ü|ue?)hr|frais)`)
 	mentionsRepayment = regexp.MustCompile(`(?i)payment.*thank ?you|thank ?you.*payment|payment received|directpay`)
 	onlyDeposit       = regexp.MustCompile(`(?i)^(direct deposit\b|(deposit|payout|order)\PL*$)`)
-	mentionsTown      = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
-	pendingMarks      = []string{"pending", "vorgemerkt", "en attente", "pendiente"}
-	markedPending     = regexp.MustCompile(`(?i)(?:^|\PL)((?:\pL+ )?(` + strings.Join(pendingMarks, "|") + `))`)
-	mentionsBalance   = regexp.MustCompile(`balance|saldo|solde|kontostand`)
-	mentionsStatus    = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
+	// kindsOfEntry are what a statement divides or sums its rows by.
+	kindsOfEntry = regexp.MustCompile(`^((fee|charge|check|cheque|payment|purchase|transfer|refund|return|debit|` +
+		`credit|deposit|withdrawal|addition|subtraction|item|transaction|sale)s|interest|paid|due|spending)$`)
+	mentionsTown    = regexp.MustCompile(`(city|town|zip|zipcode|postcode|postalcode)$`)
+	pendingMarks    = []string{"pending", "vorgemerkt", "en attente", "pendiente"}
+	markedPending   = regexp.MustCompile(`(?i)(?:^|\PL)((?:\pL+ )?(` + strings.Join(pendingMarks, "|") + `))`)
+	mentionsBalance = regexp.MustCompile(`balance|saldo|solde|kontostand`)
+	mentionsStatus  = regexp.MustCompile(`status|statut|estado|(transaction|payment|transfer)state|` +
 		`^(result|outcome)$`)
 	mentionsBooked  = regexp.MustCompile(bookedWords)
 	mentionsStart   = regexp.MustCompile(`start|begin|open|anfang|debut|ini[tcz]ial`)
@@ -259,6 +263,8 @@ func (t *tableReader) isAddress(column int) bool {
 	return isTown(column) || name(column) == "state" &&
 		(isTown(column-1) || isTown(column+1) || t.content(column).any(stateCode.MatchString))
 }
+
+func isKindOfEntry(word string) bool { return kindsOfEntry.MatchString(table.Fold(word)) }
 
 func isRemarkHeading(name string) bool { return slices.Contains(remarkHeadings, table.Fold(name)) }
 

@@ -18,10 +18,14 @@ type Layout struct {
 	// PositiveIsOut is for card exports, where an unsigned amount is spending
 	// and one with a sign or CR is money in.
 	PositiveIsOut *bool `json:"positive_is_out,omitempty"`
-	// SignShown says that the rows of this file or an earlier one could not be a card's.
+	// SignShown says that this file or an earlier one settled that an amount's own sign gives its direction.
 	SignShown bool `json:"sign_shown,omitempty"`
 	// BalanceShown says that this file or an earlier one had a balance beside every booked row.
 	BalanceShown bool `json:"balance_shown,omitempty"`
+	// NoBalance is what their balances showed of a row that has none, beside a row of its day that has one.
+	NoBalance meaning `json:"no_balance,omitempty"`
+	// OneAccount says that they had only one value in the account's column, which so may hold something else.
+	OneAccount bool `json:"one_account,omitempty"`
 	// MarksShown names the columns, such as Posted, in which this file or an earlier one marked its booked rows.
 	MarksShown []string `json:"marks_shown,omitempty"`
 	// AccountInTitle says that this file or an earlier one told its accounts apart by names in titles.
@@ -161,6 +165,8 @@ func (l Layout) or(remembered Layout) Layout {
 	l.wasCard = remembered.wasCard
 	l.SignShown = remembered.SignShown
 	l.BalanceShown = remembered.BalanceShown
+	l.NoBalance = remembered.NoBalance
+	l.OneAccount = remembered.OneAccount
 	l.MarksShown = remembered.MarksShown
 	l.AccountInTitle = remembered.AccountInTitle
 	l.Meanings = distinct(slices.Concat(l.Meanings, remembered.Meanings))

@@ -14,6 +14,9 @@ const (
 	plainHeader = "Date,Description,Amount\n"
 	rent        = "2026-01-05,RENT,-100.00\n"
 	transfer    = "2026-01-06,XFER,-50.00\n"
+	cardHeader  = "Date,Card Member,Account #,Amount\n"
+	firstCard   = "2026-01-05,Sales,-41001,-20.00\n"
+	secondCard  = "2026-01-06,Office,-41019,-12.00\n"
 )
 
 var checking = statement.Recipient{Currency: domain.USD, OwnName: "Checking", Number: "12345678"}
@@ -197,18 +200,48 @@ func TestTheWantedAccountShowsItsColumn(t *testing.T) {
 	require.ErrorContains(t, err, "set columns.account")
 }
 
-func TestACompanyCardsRefusalNamesTheWayOut(t *testing.T) {
-	text := strings.Join([]string{
-		"Date,Card Member,Account #,Amount", "2026-01-05,Sales,-41001,-20.00", "2026-01-06,Office,-41019,-12.00",
-	}, "\n")
-	_, _, err := mustRead(t, text, dollars).For(checking)
-	require.ErrorContains(t, err, `set the account column to "none"`)
-	_, _, err = mustRead(t, text, dollars).For(statement.Recipient{Currency: domain.USD})
-	require.ErrorContains(t, err, "or else set columns.account")
+func TestASecondValueInTheAccountsColumnIsAskedAboutOnce(t *testing.T) {
+	for _, header := range []string{cardHeader, "Date,Text,Account #,Amount\n"} {
+		first := dollars
+		first.Layout.PositiveIsOut = new(false)
+		file := mustRead(t, header+firstCard, first)
+		_, _, err := file.For(checking)
+		require.ErrorContains(t, err, `set the account column to "none"`)
 
-	options := dollars
-	options.Layout.Columns.Account = statement.None
-	own, _, err := mustRead(t, text, options).For(checking)
-	require.NoError(t, err)
-	require.Len(t, own.Lines, 2)
+		known, both := remembering(*file.Layout), header+firstCard+secondCard
+		_, err = statement.Read(t.Context(), []byte(both), known)
+		require.ErrorContains(t, err, `set columns.account to "Account #" or "none"`)
+		for answer, want := range map[string]string{"Account #": "-20.00 | -12.00", statement.None: "-20.00 -12.00"} {
+			known.Layout.Columns.Account = answer
+			quiet := mustRead(t, header+firstCard, remembering(*mustRead(t, both, known).Layout))
+			require.Equal(t, want, amounts(mustRead(t, both, remembering(*quiet.Layout))))
+		}
+	}
+}
+
+func TestEarlierFilesSettleWhatANightLeavesOpen(t *testing.T) {
+	const balanced, typed = "Date,Amount,Balance\n", "Details,Date,Amount,Type\n"
+	const carded = "Date,Amount,Name On Card\n"
+	for _, c := range []struct{ earlier, tonight, want string }{
+		{balanced + "2026-03-13,-1.00,9.00\n2026-03-13,-2.00,7.00", sameDay, "-88.00 NOT_BOOKED"},
+		{balanced + "2026-03-12,-1.00,9.00\n2026-03-13,-2.00,\n2026-03-13,-3.00,4.00", sameDay, "-27.00 -88.00"},
+		{plainHeader + rent, plainHeader + "2026-01-09,ACME,7.00", "7.00"},
+		{typed + "DEBIT,2026-01-05,-6.00,CARD", typed + "DSLIP,2026-01-09,7.00,CHECK_DEPOSIT", "7.00"},
+		{"2026-01-05,-6.00,*,FUEL", "2026-01-09,7.00,*,ACME", "7.00"},
+		{carded + strings.Repeat("2026-01-05,-6.00,Sales\n", 6), carded + "2026-01-09,7.00,Sales", "7.00"},
+	} {
+		known := remembering(*mustRead(t, c.earlier, dollars).Layout)
+		require.Equal(t, c.want, amounts(mustRead(t, c.tonight, known)), c.earlier)
+	}
+
+	// A row a day shows nothing of the bank's habit.
+	daily := mustRead(t, balanced+"2026-03-12,-1.00,9.00\n2026-03-13,-2.00,7.00", dollars)
+	_, err := statement.Read(t.Context(), []byte(sameDay), remembering(*daily.Layout))
+	require.ErrorContains(t, err, "no balance=not_booked")
+
+	const texts = "Date,Amount,Bank Text\n"
+	answered := dollars
+	answered.Layout.PositiveIsOut = new(false)
+	known := remembering(*mustRead(t, texts+"2026-01-05,6.00,INV-1", answered).Layout)
+	require.Equal(t, "7.00", amounts(mustRead(t, texts+"2026-01-09,7.00,ZELLE", known)))
 }

@@ -99,7 +99,7 @@ func (t *tableReader) readText(row table.Row) (_ title, isText bool) {
 		return title{}, false
 	}
 	found := titleOf(row)
-	if t.isAnotherHeader(row) || t.words.explain(found.name, booked, notBooked) == notBooked {
+	if t.isAnotherHeader(row) || mayHoldBack(found.name) || t.words.explain(found.name, booked, notBooked) == notBooked {
 		return title{}, true
 	}
 	_, mayContinue := t.continuation(row)

@@ -34,6 +34,8 @@ const unsignedOFX = `<OFX><STMTRS><CURDEF>USD
 			<STMTTRN><TRNTYPE>CREDIT<DTPOSTED>20260106<TRNAMT>30.00</STMTTRN>
 			<STMTTRN><TRNTYPE>XFER<DTPOSTED>20260107<TRNAMT>5.00</STMTTRN></STMTRS></OFX>`
 
+const sameDay = "Date,Amount,Balance\n2026-03-16,-27.00,\n2026-03-16,-88.00,4912.00"
+
 // A hardFile is asked exactly the questions listed, as "option: answer", in that order.
 type hardFile struct{ name, text, questions, want string }
 
@@ -214,6 +216,24 @@ var hardFiles = []hardFile{
 			2026-01-05,-10.00,70.00
 			2026-01-06,-3.00,
 			2026-01-06,-4.00,63.00`, "", "-20.00 -10.00 -3.00 -4.00"},
+	{"a row without a balance beside the day's only other", sameDay, "meaning: no balance=not_booked",
+		"-88.00 NOT_BOOKED"},
+	{"the same, from a bank that shows each day's last", sameDay, "meaning: no balance=booked", "-27.00 -88.00"},
+	{"later rows without a balance, beside a single one", `
+			Date,Amount,Balance
+			2026-01-05,-10.00,90.00
+			2026-01-06,-3.00,
+			2026-01-06,-4.00,`, "meaning: no balance=not_booked", "-10.00 NOT_BOOKED"},
+	{"a status beside the date", "Date,Text,Amount\nPENDING - 01/16/2026,Fuel,-6.00\n2026-01-16,Fee,-1.00",
+		"", "-1.00 NOT_BOOKED"},
+	{"a card with only a credit", "Date,Text,Card Member,Amount\n2026-01-05,Shop,Sales,-12.00",
+		"positive_is_out: true", "12.00"},
+	{"a balance that only rises", "Date,Amount,Balance\n2026-01-05,10.00,110.00\n2026-01-06,30.00,140.00",
+		"positive_is_out: true", "-10.00 -30.00"},
+	{"the same, of a bank account",
+		"Savings ****0000\nDate,Amount,Balance\n2026-01-05,10.00,110.00\n2026-01-06,30.00,140.00", "", "10.00 30.00"},
+	{"two cards of one account", cardHeader + firstCard + secondCard,
+		"columns.account: none; positive_is_out: false", "-20.00 -12.00"},
 	{"a closing balance that holds the newest row", `
 			Date,Amount,Balance
 			2026-01-05,-10.00,90.00
@@ -368,22 +388,13 @@ func TestAmountsThatAreAllPositiveAreAskedAboutOnce(t *testing.T) {
 	tied := mustRead(t, balanced+"2026-01-02,Order,5.00,5.00\n2026-01-03,Fee,-1.00,4.00", dollars)
 	require.Equal(t, "2.00", amounts(mustRead(t, balanced+"2026-01-04,Order,2.00,6.00", remembering(*tied.Layout))))
 
-	// Each of these could be a card's, so none settles the next file.
-	for unproved, want := range map[string]string{
-		header + "2026-01-05,Deposit,10.00":                 "10.00",
-		one + "2026-01-06,SHOP,-3.00\n2026-01-06,INK,-4.00": "10.00 -3.00 -4.00",
-		header + "2026-01-06,SHOP,-3.00":                    "-3.00",
-	} {
-		short := mustRead(t, unproved, remembering())
-		require.Equal(t, want, amounts(short))
-		asks(remembering(*short.Layout))
-	}
+	asks(remembering(*mustRead(t, header+"2026-01-05,Deposit,10.00", dollars).Layout))
 	asks(remembering(statement.Layout{Columns: statement.Columns{Date: "Date", Amount: "Amount"}}))
 
 	for _, shown := range []string{
 		header + "2026-01-05,DEPOSIT #12,10.00\n2026-01-06,Payout,30.00\n2026-01-07,Order 7,5.00",
 		"Date,Amount,Type\n2026-01-05,10.00,Deposit\n2026-01-06,30.00,Credit\n2026-01-07,5.00,Deposit",
-		"Date,Amount,Balance\n2026-01-05,10.00,110.00\n2026-01-06,30.00,140.00\n2026-01-07,5.00,145.00",
+		balanced + "2026-01-05,Deposit,10.00,110.00\n2026-01-06,Acme,30.00,140.00\n2026-01-07,Bolt,5.00,145.00",
 		"Date,Debit,Credit\n2026-01-05,,10.00\n2026-01-06,,30.00\n2026-01-07,,5.00",
 	} {
 		require.Equal(t, "10.00 30.00 5.00", amounts(mustRead(t, shown, remembering())), shown)

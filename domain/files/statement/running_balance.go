@@ -55,83 +55,6 @@ func (t *tableReader) noteUnmovedBalance(row table.Row) {
 	}
 }
 
-// dropPending leaves out the newest lines if they alone have no balance, and counts them.
-// If the bank is known to give every booked row a balance, a single balance is enough to go by.
-func (a *tableAccount) dropPending(balanceShown bool) int {
-	pending := len(a.lines) - len(a.balances)
-	if pending == 0 || a.saidBooked || !balanceShown && len(a.balances) < min(2, pending) {
-		return 0
-	}
-	if len(a.balances) == 0 {
-		a.lines = nil
-		return pending
-	}
-	first, last := a.balances[0].index, a.balances[len(a.balances)-1].index
-	atTop := first > 0
-	if last-first+1 != len(a.balances) || atTop && first != pending {
-		return 0
-	}
-	posted, rest := a.lines[first:last+1], a.lines[last+1:]
-	if atTop {
-		rest = a.lines[:first]
-	}
-	newestPosted := slices.MaxFunc(posted, byDate).Date
-	// Within one day only the balances show which end is the newer.
-	newer := slices.MaxFunc(rest, byDate).Date > newestPosted || slices.MinFunc(rest, byDate).Date == newestPosted &&
-		a.follow(atTop).gaps < a.follow(!atTop).gaps
-	if !newer {
-		return 0
-	}
-	a.lines = posted
-	for i := range a.balances {
-		a.balances[i].index -= first
-	}
-	return pending
-}
-
-// showsEveryBalance reports whether the table has lines, and a balance beside each.
-func (t *tableReader) showsEveryBalance() bool {
-	return slices.ContainsFunc(t.accounts, func(a *tableAccount) bool { return len(a.balances) > 0 }) &&
-		!slices.ContainsFunc(t.accounts, func(a *tableAccount) bool { return len(a.balances) < len(a.lines) })
-}
-
-// isBrief reports whether the lines span so few days that all of them could be pending.
-func (a *tableAccount) isBrief() bool {
-	const mostDaysPending = 7
-	return slices.MinFunc(a.lines, byDate).Date.AddDays(mostDaysPending) >= slices.MaxFunc(a.lines, byDate).Date
-}
-
-// weighEmptyBalance asks about a balance column that no file has filled. Either
-// no row is booked yet, which naming the column says, or the bank never fills it.
-func (t *tableReader) weighEmptyBalance() error {
-	isBooked := func(a *tableAccount) bool {
-		return len(a.balances) > 0 || a.saidBooked || len(a.lines) > 0 && (!a.isBrief() || t.closesWithAll(a))
-	}
-	switch {
-	case !t.has(balanceRole) || len(t.accounts) == 0 || slices.ContainsFunc(t.accounts, isBooked):
-	case t.isOpen(balanceRole):
-		const cause = "no row has a balance; name the column if an empty cell means that the row is not booked yet"
-		return t.ask(balanceRole, cause, []int{t.of[balanceRole]}, None)
-	case t.balanceNamed:
-		t.Layout.BalanceShown = true
-	}
-	return nil
-}
-
-// leavePending drops the lines that have no balance yet, and asks if they span too many days to be pending.
-func (t *tableReader) leavePending(a *tableAccount) error {
-	if len(a.lines) == 0 || t.closesWithAll(a) {
-		return nil
-	}
-	isBrief := a.isBrief()
-	t.pending += a.dropPending(t.Layout.BalanceShown && t.has(balanceRole))
-	if len(a.lines) == 0 && !isBrief {
-		return t.ask(balanceRole, "no row has a balance, as booked rows did in earlier files; "+
-			"export them with their balances, or say that this bank no longer gives any", nil, None)
-	}
-	return nil
-}
-
 func byDate(a, b Line) int { return cmp.Compare(a.Date, b.Date) }
 
 // balanceIn reads a balance. A card export shows what we owe as positive.
@@ -178,6 +101,9 @@ func (t *tableReader) addAccount(account *tableAccount) error {
 			broken = &found
 		}
 		t.checked += len(account.balances) - 1
+		if broken == nil && t.Layout.NoBalance == "" {
+			t.Layout.NoBalance = account.showsNoBalance()
+		}
 	}
 	// A stated balance cannot be placed among several accounts.
 	if len(t.accounts) == 1 && !t.titled && len(account.lines) > 0 {

@@ -31,6 +31,22 @@ const repeatedHeader = "repeated header"
 
 var rowCount = regexp.MustCompile(`\s*[(\[:–-]\s*\d{1,4}( \pL+)?[)\]]?$`)
 
+var ofRows = regexp.MustCompile(`(transactions?|items|payments)$`)
+
+// mayHoldBack reports whether a heading is a status such as "Processing", which is also said of a single row.
+func mayHoldBack(heading string) bool {
+	name := ofRows.ReplaceAllString(table.Fold(heading), "")
+	return statuses[name] == notBooked || name == "onhold" || name == "inprogress"
+}
+
+// namesKind reports whether a text reads like "Fees" or "Checks paid".
+func namesKind(text string) bool {
+	const mostWords = 4
+	words := strings.Fields(text)
+	return len(words) <= mostWords && !strings.ContainsAny(text, "0123456789") &&
+		slices.ContainsFunc(words, isKindOfEntry)
+}
+
 // loneText finds the column of a row's only text, and reports whether figures stand beside it.
 func loneText(row table.Row) (column int, hasFigures bool) {
 	column = table.NoColumn
@@ -67,7 +83,7 @@ func (t *tableReader) noteSection(row table.Row) bool {
 		return false
 	case hasFigures && (!statusHeading.MatchString(name) || isStatus(text) && len(t.description) == 0):
 		return false // a transaction, and not a subtotal
-	case means != "" || statusHeading.MatchString(name) || markedPending.MatchString(text):
+	case means != "" || statusHeading.MatchString(name) || markedPending.MatchString(text) || mayHoldBack(text):
 	case mayContinue || isSummary(row) || !t.isNote(row, t.hasAmount(row)):
 		return false
 	case !t.section.mayBePending(t.words) && !mentionsPending.MatchString(name):
@@ -175,8 +191,14 @@ func (t *tableReader) noteGroup(row table.Row) bool {
 	}
 	found := titleOf(row)
 	side, _ := t.words.sideOfHeading(found.name)
-	if side != "" || t.titles[row.Line].startsGroup {
+	// Where no amount has a sign, such a text must not pass for more of the description above.
+	isKind := t.last != nil && t.hasNoSigns() && namesKind(found.name) && t.words.explain(found.name, meanings...) == ""
+	if side != "" || isKind || t.titles[row.Line].startsGroup {
 		t.group = group{title: found, side: side}
+	}
+	if isKind && side == "" {
+		t.grouped = true
+		t.endLine()
 	}
 	return side != ""
 }

@@ -37,6 +37,10 @@ var sectionedFiles = []hardFile{
 		"meaning: Pending (not in balance)=not_booked", "-100.00 NOT_BOOKED"},
 	{"the header again after pending rows", plainHeader + "Pending\n" + refund + "\n" + plainHeader + rent,
 		"meaning: repeated header=booked", "-100.00 NOT_BOOKED"},
+	{"another status among descriptions", plainHeader + rent + ",Processing,\n" + refund,
+		"meaning: Processing=not_booked", "-100.00 NOT_BOOKED"},
+	{"the same, at the top", plainHeader + ",Processing,\n" + refund + ",Posted,\n" + rent,
+		"meaning: Processing=not_booked", "-100.00 NOT_BOOKED"},
 	{"a pending type", "Date,Amount,Type\n2026-01-05,-9.00,Debit\n2026-01-06,-25.00,Pending Debit",
 		"meaning: Pending=not_booked", "-9.00 NOT_BOOKED"},
 	{"a pending note", "Date,Text,Amount,Notes\n2026-01-05,Fee,-9.00,\n2026-01-06,Refund,-25.00,Pending",
@@ -67,6 +71,10 @@ var sectionedFiles = []hardFile{
 	{"the same, with a deposit that came back",
 		plainHeader + "Deposits\n2026-01-05,ACME,-30.00\nWithdrawals\n2026-01-06,RENT,100.00",
 		"meaning: Withdrawals=out", "-30.00 -100.00"},
+	{"the same, with one among descriptions", plainHeader + "Deposits\n" + deposit + ",Fees,\n2026-01-07,MONTHLY,9.00",
+		"meaning: Fees=out", "30.00 -9.00"},
+	{"the same, with a total in place of a date",
+		plainHeader + "Withdrawals\n2026-01-06,RENT,100.00\nTotal withdrawals and other debits,,100.00", "", "-100.00"},
 	{"the same, in unknown words", byKind,
 		"columns.account: none; meaning: Einzahlungen=in; meaning: Auszahlungen=out", "30.00 -100.00"},
 
@@ -83,6 +91,11 @@ var sectionedFiles = []hardFile{
 	{"dated balances, and a payee like one", plainHeader + rent + "2026-01-05,Daily balance,900.00\n" +
 		"2026-01-06,NEW BALANCE,-80.00", "meaning: Daily balance=not_booked; meaning: NEW BALANCE=booked",
 		"-100.00 -80.00 NOT_BOOKED"},
+	{"a payee that starts like a total", plainHeader + rent + "2026-01-06,TOTAL WINE AND MORE,-33.00",
+		"", "-100.00 -33.00"},
+	{"totals that start like a payee", plainHeader + rent + transfer + refund + "2026-01-31,Total outgoing,-75.00\n" +
+		"2026-01-31,Total fees,-3.00", "meaning: Total outgoing=not_booked; meaning: Total fees=not_booked",
+		"-100.00 -50.00 -25.00 NOT_BOOKED"},
 	{"a dated sum in unknown words", plainHeader + rent + transfer + refund + "2026-01-31,Yhteensä,-175.00",
 		"meaning: Yhteensä=not_booked", "-100.00 -50.00 -25.00 NOT_BOOKED"},
 

@@ -60,13 +60,14 @@ func (t *tableReader) findSigns() error {
 	signed := t.signs[table.Minus] > 0
 	kinds := t.possibleDirections()
 	switch {
-	case t.hasNoSigns() && len(kinds) > 0:
+	case t.hasNoSigns() && len(kinds) > 0 && !t.Layout.SignShown:
 		const cause = "no amount has a sign, and another column may say which are money out"
 		return doubt{t.ask(directionRole, cause, kinds, None)}
 	case t.Layout.PositiveIsOut != nil:
 	case !signed && t.signs[table.Credit] > 0:
 		// Marking the credits makes sense only if the rest are debits.
 		t.Layout.PositiveIsOut = new(true)
+	case t.Layout.SignShown:
 	case !signed && t.signs[table.Plus] > 0:
 		return doubt{t.askSign("some amounts have a plus sign and the rest have none, so those may be money out")}
 	case !signed && t.table.Header.Line == 0:

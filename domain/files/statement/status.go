@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/contraledger/contra/domain/files/table"
 )
@@ -109,7 +110,7 @@ func (t *tableReader) knownStatuses(column int) map[string]meaning {
 // statusOf says whether a row moved money. It also reports whether the layout
 // said that it did not, which the row's balance can contradict.
 func (t *tableReader) statusOf(row table.Row) (status meaning, bySetting bool, err error) {
-	if statuses[table.Fold(row.Text(t.of[dateRole]))] == notBooked || t.awaitsBooking(row) {
+	if isUndatedYet(row.Text(t.of[dateRole])) || t.awaitsBooking(row) {
 		return notBooked, false, nil
 	}
 	if status, bySetting, err := t.section.status(t.words); status == notBooked || err != nil {
@@ -171,6 +172,12 @@ func pendingMark(text string) []string {
 		return nil
 	}
 	return markedPending.FindStringSubmatch(text)
+}
+
+// isUndatedYet reports whether a date's cell has a status, as "Processing" and "PENDING - 03/03/2026" do.
+func isUndatedYet(date string) bool {
+	return strings.ContainsFunc(date, unicode.IsLetter) &&
+		(statuses[strings.Map(withoutDigit, table.Fold(date))] == notBooked || pendingMark(date) != nil)
 }
 
 // awaitsBooking reports whether a row has the date of its transaction, but no booking date yet.

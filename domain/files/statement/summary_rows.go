@@ -23,9 +23,9 @@ func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
 			continue
 		}
 		label := table.Fold(cell.Text)
-		// Any words about a balance will do in place of a date.
-		loose := !dated && (column == t.of[dateRole] || column == 0 && !isDescriptionHeading(t.table.Header.Text(0))) &&
-			mentionsBalance.MatchString(label)
+		// Any words about a balance or a total will do in place of a date.
+		leads := !dated && (column == t.of[dateRole] || column == 0 && !isDescriptionHeading(t.table.Header.Text(0)))
+		loose := leads && mentionsBalance.MatchString(label)
 		switch {
 		case openingLabel.MatchString(label), loose && mentionsStart.MatchString(label):
 			if t.opening.Line == 0 {
@@ -34,6 +34,7 @@ func (t *tableReader) noteSummary(row table.Row, hasAmount bool) bool {
 		case closingLabel.MatchString(label), loose && mentionsEnd.MatchString(label):
 			t.closing = row
 		case totalLabel.MatchString(label) && (!dated || mentionsBalance.MatchString(label)), loose:
+		case leads && hasAmount && mentionsSum(label) && !slices.ContainsFunc(row.Cells, table.Cell.IsDate):
 		default:
 			continue
 		}
@@ -79,7 +80,7 @@ func (t *tableReader) weighFooter(a *tableAccount, row table.Row, line Line) (is
 		return false, nil
 	}
 	found := footerLabel.FindStringSubmatch(line.Description)
-	if found == nil {
+	if found == nil || isPayeeCalledTotal(found[1]) && !isSum && !a.endsWithSum(line.Amount) {
 		return false, nil
 	}
 	means := cmp.Or(t.words.explain(line.Description, booked, notBooked), t.words.explain(found[1], booked, notBooked))
@@ -90,6 +91,29 @@ func (t *tableReader) weighFooter(a *tableAccount, row table.Row, line Line) (is
 		t.doubtful = append(t.doubtful, row.Line)
 	}
 	return means == notBooked, nil
+}
+
+// isPayeeCalledTotal tells "Total Wine" from "Total fees paid", which goes on in a statement's own words.
+func isPayeeCalledTotal(label string) bool {
+	words := strings.Fields(label)
+	isOfStatement := func(word string) bool {
+		_, isHeading := headingOf(word)
+		return isHeading || isKindOfEntry(word) || namesNothing.MatchString(table.Fold(word))
+	}
+	return len(words) > 1 && strings.EqualFold(words[0], "total") && !slices.ContainsFunc(words[1:], isOfStatement)
+}
+
+// endsWithSum reports whether the latest few lines add up to an amount, in either direction.
+func (a *tableAccount) endsWithSum(amount domain.Amount) bool {
+	const mostSummed = 200
+	var sum domain.Amount
+	for i := len(a.lines) - 1; i >= max(0, len(a.lines)-mostSummed); i-- {
+		sum += a.lines[i].Amount
+		if sum.Abs() == amount.Abs() {
+			return true
+		}
+	}
+	return false
 }
 
 func mentionsSum(label string) bool {

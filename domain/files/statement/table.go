@@ -19,8 +19,8 @@ type tableReader struct {
 	words    vocabulary
 	// balanceIsOwed turns the balances round, where spending is positive.
 	balanceIsOwed bool
-	// balanceNamed says that the balance column was given for this file, and not found or remembered.
-	balanceNamed bool
+	// given holds the columns that were named for this file, and not found or remembered.
+	given Columns
 
 	signs        signCount
 	minusIsUsual [roles]bool
@@ -76,7 +76,7 @@ func (p *prover) newTableReader(layout Layout, balanceIsOwed bool) *tableReader 
 		reader: &reader{ctx: p.ctx, Options: Options{Currency: p.Currency, Account: p.Account, Layout: layout}},
 		table:  p.grid.With(layout.Settings), contents: p.contents, words: layout.vocabulary(),
 		balanceIsOwed: balanceIsOwed, byAccount: map[accountKey]*tableAccount{},
-		balanceNamed: p.Layout.Columns.Balance != "", tallyOf: map[string]*tally{}, feeHasMinus: map[int]bool{},
+		given: p.Layout.Columns, tallyOf: map[string]*tally{}, feeHasMinus: map[int]bool{},
 	}
 }
 
@@ -310,7 +310,10 @@ func (t *tableReader) account(key accountKey) *tableAccount {
 	folded := accountKey{table.Fold(key.account), key.currency}
 	if t.byAccount[folded] == nil {
 		if t.tallyOf[folded.account] == nil {
-			t.tallyOf[folded.account] = &tally{name: key.account, namesCard: mentionsCard.MatchString(key.account)}
+			t.tallyOf[folded.account] = &tally{
+				name: key.account, namesCard: mentionsCard.MatchString(key.account),
+				namesBank: mentionsBank.MatchString(t.title.words + " " + key.account),
+			}
 			t.tallies = append(t.tallies, t.tallyOf[folded.account])
 		}
 		account := &tableAccount{accountKey: key, unmoved: map[int]bool{}, tally: t.tallyOf[folded.account]}

@@ -39,6 +39,10 @@ var exports = []struct{ name, text, want string }{
 			"01/02/2026","1200.00","*","","DEPOSIT"`, `
 			2026-01-14 -75.00 USD|CHECK 204
 			2026-01-02 1200.00 USD|DEPOSIT`},
+	{"US, with a name and a memo", `
+			Date,Transaction,Name,Memo,Amount
+			2026-01-14,DEBIT,REFUND RF-1,Downloaded,-3.00`, `
+			2026-01-14 -3.00 USD|REFUND RF-1 Downloaded||REFUND RF-1`},
 	{"US card, with negative credits", `
 			Status,Date,Description,Debit,Credit
 			Cleared,01/14/2026,SHOP,10.00,

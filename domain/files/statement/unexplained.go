@@ -129,7 +129,10 @@ func (t *tableReader) severalAccounts() []int {
 // findAccount asks about a column that speaks of accounts, unless the wanted one is in it. If
 // it holds just one name, that is the file's account, so that a later file of another is noticed.
 func (t *tableReader) findAccount() error {
-	if t.has(accountRole) || !t.isOpen(accountRole) {
+	if t.has(accountRole) {
+		return t.weighSecondAccount()
+	}
+	if !t.isOpen(accountRole) {
 		return nil
 	}
 	isOther := func(column int) bool { return !t.mayNameAccount(column) }
@@ -154,6 +157,19 @@ func (t *tableReader) findAccount() error {
 		t.of[accountRole] = holding[0]
 	}
 	return nil
+}
+
+// weighSecondAccount asks once when the account's column first holds a second value, which may be a second card.
+func (t *tableReader) weighSecondAccount() error {
+	c := t.content(t.of[accountRole])
+	wasOne, isFirst := t.Layout.OneAccount, t.isOpen(accountRole)
+	isUnsettled := (wasOne || isFirst) && t.given.Account == ""
+	t.Layout.OneAccount = isUnsettled && c.holdsOneName()
+	if !isUnsettled || c.holdsOneName() || !namesCard(t.table.Header) && (isFirst || c.any(t.isWanted)) {
+		return nil
+	}
+	const cause = "the rows may be of several accounts, or of one account's cards; name the column if they are accounts"
+	return t.ask(accountRole, cause, []int{t.of[accountRole]}, None)
 }
 
 func (r *reader) isWanted(account string) bool {
