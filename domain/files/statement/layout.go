@@ -65,7 +65,7 @@ type Columns struct {
 const (
 	// None is the name of no column.
 	None = "none"
-	// Titles, as the account's column, says that rows of text name the account of the rows under them.
+	// Titles is the account's column where rows of text name the account of the rows under them.
 	Titles = "titles"
 )
 
