@@ -280,6 +280,19 @@ func pairUp(known []*knownLine, file []BankTransaction) pairing {
 		}
 		pairBy(&p, byFigures, func(t BankTransaction) (figures, bool) { return test.file(t.figures()) })
 	}
+	// A file that repeats nothing may be the rest of a day, whose lines are all new.
+	if slices.ContainsFunc(certain, func(id domain.ID) bool { return !id.IsZero() }) {
+		p.pairEdits(known)
+	}
+	for i, id := range p.repeats {
+		if id != certain[i] {
+			p.likely = append(p.likely, file[i])
+		}
+	}
+	return p
+}
+
+func (p *pairing) pairEdits(known []*knownLine) {
 	for _, test := range likelyEdits {
 		missing := map[figures][]domain.ID{}
 		for _, line := range known {
@@ -290,14 +303,8 @@ func pairUp(known []*knownLine, file []BankTransaction) pairing {
 				missing[key] = append(missing[key], line.id)
 			}
 		}
-		pairBy(&p, missing, func(t BankTransaction) (figures, bool) { return test.file(t.lasting()) })
+		pairBy(p, missing, func(t BankTransaction) (figures, bool) { return test.file(t.lasting()) })
 	}
-	for i, id := range p.repeats {
-		if id != certain[i] {
-			p.likely = append(p.likely, file[i])
-		}
-	}
-	return p
 }
 
 // repeatTest gives the keys by which a known line and a line of the file are paired, if they take part.

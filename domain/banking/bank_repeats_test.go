@@ -25,22 +25,25 @@ func TestARowThatTakesAMissingLinesPlaceIsThatLineEdited(t *testing.T) {
 		file           []string
 		skipped        int
 	}{
-		{"CSV", "SHELL Category Pending", []string{"SHELL Gas"}, 1},
-		{"CSV", "SHELL 5744", []string{"SHELL 5744 Gas 6100"}, 1},
-		{"CSV", "SHELL 5744", []string{"Shell"}, 1},
-		{"CSV", "SHELL", []string{"SHELL Gas", "SHELL Gas"}, 1},
-		{"CSV", "SHELL", []string{"TAXI", "SHELL"}, 0},
-		{"CSV", "REFUND RF-1", []string{"REFUND RF-2"}, 0},
-		{"BAI2", "SHELL", []string{"TAXI"}, 0},
+		{"CSV", "SHELL Category Pending", []string{"RENT", "SHELL Gas"}, 1},
+		{"CSV", "SHELL 5744", []string{"RENT", "SHELL 5744 Gas 6100"}, 1},
+		{"CSV", "SHELL 5744", []string{"RENT", "Shell"}, 1},
+		{"CSV", "SHELL", []string{"RENT", "SHELL Gas", "SHELL Gas"}, 1},
+		{"CSV", "SHELL", []string{"RENT", "TAXI", "SHELL"}, 0},
+		{"CSV", "REFUND RF-1", []string{"RENT", "REFUND RF-2"}, 0},
+		{"BAI2", "SHELL", []string{"RENT", "TAXI"}, 0},
+		{"CSV", "REFUND A", []string{"REFUND B"}, 0},
 	} {
 		row := func(text string) BankTransaction {
 			return BankTransaction{Date: "2026-03-13", Amount: -6000, Description: text}
 		}
 		layout := BankImport{Format: c.format, Shape: "one"}
 		known := NewKnownLines(layout, []BankImport{layout})
-		stored := BankLine{BankTransaction: row(c.stored)}
-		stored.ID = domain.ID{}.Derive("stored")
-		known.Add(stored)
+		for _, text := range []string{"RENT", c.stored} {
+			stored := BankLine{BankTransaction: row(text)}
+			stored.ID = domain.ID{}.Derive(text)
+			known.Add(stored)
+		}
 		var file []BankTransaction
 		for _, text := range c.file {
 			file = append(file, row(text))

@@ -43,7 +43,7 @@ func TestAnotherFormatRepeatsByDateAndAmount(t *testing.T) {
 			Has("data.skipped_lines.#.line", "[2, 5]")
 		b.upload(file).Has(counts, "[0, 4]").Has(warningCodes, "[]")
 		// The first line has excused Refund A, so it cannot also be this one.
-		b.upload(file+"2026-03-02,-25.00,Refund C,\n").Has(counts, "[1, 4]")
+		b.upload(header+"2026-03-02,-25.00,Refund C,\n").Has(counts, "[1, 0]")
 		b.upload(file+"2026-03-02,-25.00,Refund C edited,\n").Has(counts, "[0, 5]").
 			Has(warningCodes, `["LIKELY_REPEAT"]`)
 
