@@ -52,6 +52,12 @@ func (tx *Tx) From(table AnyTable) *gorm.DB {
 	return tx.GORM().Table(name).Where(name+".business_id = ?", tx.BusinessID)
 }
 
+// Owns is a condition for a subquery: a table's row is this business's. The id is written out, since
+// Citus asks every worker if it is compared with the outer row's instead.
+func (tx *Tx) Owns(table string) string {
+	return table + ".business_id = '" + tx.BusinessID.String() + "'"
+}
+
 // Find runs a query for whole rows of the table.
 func (t *Table[T]) Find(query *gorm.DB) (found []T, err error) {
 	if query.Error != nil {

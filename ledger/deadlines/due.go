@@ -16,9 +16,11 @@ import (
 )
 
 // mayHaveDeadline picks the refunds of holders, and those of customers who have asked for one.
-var mayHaveDeadline = "(" + db.IsNot("refunds.kind", trade.CustomerRefund) +
-	" OR refunds.requested_at IS NOT NULL OR EXISTS (SELECT 1 FROM refund_requests q " +
-	"WHERE q.business_id = refunds.business_id AND q.party_id = refunds.party_id))"
+func mayHaveDeadline(tx *store.Tx) string {
+	return "(" + db.IsNot("refunds.kind", trade.CustomerRefund) +
+		" OR refunds.requested_at IS NOT NULL OR EXISTS (SELECT 1 FROM refund_requests q " +
+		"WHERE " + tx.Owns("q") + " AND q.party_id = refunds.party_id))"
+}
 
 // FindDues lists what was overdue at the end of a day, or due within deadline.DaysAhead, the earliest first.
 func FindDues(tx *store.Tx, filter store.UnsentFilter) (dues []deadline.Due, _ error) {
@@ -47,7 +49,7 @@ func FindDues(tx *store.Tx, filter store.UnsentFilter) (dues []deadline.Due, _ e
 	if err := tx.EachCreditBalance(filter.DebtFilter, []string{domain.CreditReceivable}, keep); err != nil {
 		return nil, err
 	}
-	filter.Where = mayHaveDeadline
+	filter.Where = mayHaveDeadline(tx)
 	if err := tx.EachUnsentRefund(filter, keep); err != nil {
 		return nil, err
 	}

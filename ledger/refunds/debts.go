@@ -39,14 +39,15 @@ type PayeeDebt struct {
 }
 
 // mayBeDue leaves out the step backs that were paid back in full, or set off against their own refund.
-const mayBeDue = `is_due AND NOT is_set_off AND settled < CASE WHEN match_id IS NOT NULL THEN booked ELSE
-	(SELECT paid_twice FROM refund_payments p
-		WHERE p.business_id = step_backs.business_id AND p.id = step_backs.payment_id) END`
+func mayBeDue(tx *store.Tx) string {
+	return "is_due AND NOT is_set_off AND settled < CASE WHEN match_id IS NOT NULL THEN booked ELSE " +
+		"(SELECT paid_twice FROM refund_payments p WHERE " + tx.Owns("p") + " AND p.id = step_backs.payment_id) END"
+}
 
 // Debts lists what is due from one payee, or with none from all of them, oldest first.
 func (s *Service) Debts(ctx context.Context, business, payee domain.ID) ([]PayeeDebt, error) {
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) ([]PayeeDebt, error) {
-		steps, err := store.StepBacks.Find(tx.From(store.StepBacks).Where(mayBeDue).
+		steps, err := store.StepBacks.Find(tx.From(store.StepBacks).Where(mayBeDue(tx)).
 			Scopes(db.Equal("payee_id", payee)).Order("id"))
 		if err != nil {
 			return nil, err
@@ -60,7 +61,7 @@ func (s *Service) DebtPage(ctx context.Context, business domain.ID, page db.Page
 	return store.Read(ctx, s.db, business, func(tx *store.Tx) (found db.Paged[PayeeDebt], _ error) {
 		// A step back may turn out to be set off or written off, and then the next takes its place.
 		for rest := page; ; rest.Offset = 0 {
-			steps, err := store.StepBacks.Page(tx.From(store.StepBacks).Where(mayBeDue), rest, "id")
+			steps, err := store.StepBacks.Page(tx.From(store.StepBacks).Where(mayBeDue(tx)), rest, "id")
 			debts, err := db.Complete(tx, steps, err, debtsOf)
 			debts.Items = append(found.Items, debts.Items...)
 			found = debts

@@ -57,7 +57,7 @@ func findCreditBalances(tx *store.Tx, r *Report) (debts []deadline.Debt, _ error
 	if err != nil {
 		return nil, err
 	}
-	err = tx.EachUnsentRefund(r.balanceRefunds(), func(debt deadline.Debt) {
+	err = tx.EachUnsentRefund(r.balanceRefunds(tx), func(debt deadline.Debt) {
 		if debt.OfBalance {
 			debts = append(debts, debt)
 		}

@@ -12,8 +12,8 @@ func (r *Report) debts() store.DebtFilter {
 	return store.DebtFilter{Currency: r.Currency, Day: r.EffectiveDate}
 }
 
-func (r *Report) balanceRefunds() store.UnsentFilter {
-	return store.UnsentFilter{DebtFilter: r.debts(), Where: store.MayPayOutBalance}
+func (r *Report) balanceRefunds(tx *store.Tx) store.UnsentFilter {
+	return store.UnsentFilter{DebtFilter: r.debts(), Where: store.MayPayOutBalance(tx)}
 }
 
 // inChunks is a list whose items are completed a chunk at a time, so that few documents are in memory at once.

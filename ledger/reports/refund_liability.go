@@ -76,7 +76,7 @@ func openRefundLiability(tx *store.Tx, r *Report) (*refundLiability, error) {
 		return nil, err
 	}
 	arose := map[domain.ID]domain.Date{}
-	err = tx.EachUnsentRefund(r.balanceRefunds(), func(refund deadline.Debt) {
+	err = tx.EachUnsentRefund(r.balanceRefunds(tx), func(refund deadline.Debt) {
 		if refund.Since < refund.GrantedOn {
 			arose[refund.RefundID] = refund.Since
 		}

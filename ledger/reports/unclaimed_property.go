@@ -175,7 +175,7 @@ func findOtherUnclaimed(tx *store.Tx, r *Report, account domain.ID) (other domai
 		Joins("JOIN entries e ON e.business_id = lines.business_id AND e.number = lines.entry_number").
 		Where("account_id = ? AND lines.currency = ? AND lines.date <= ?", account, r.Currency, r.EffectiveDate).
 		Where(db.IsNot("e.source_kind", trade.KindRemittance)).
-		Where("NOT EXISTS (SELECT 1 FROM unclaimed_moves m WHERE m.business_id = e.business_id AND m.id = e.part_id)").
+		Where("NOT EXISTS (SELECT 1 FROM unclaimed_moves m WHERE " + tx.Owns("m") + " AND m.id = e.part_id)").
 		Scan(&other).Error
 	return other, err
 }

@@ -103,16 +103,20 @@ func (tx *Tx) EachCreditBalance(filter DebtFilter, stableNames []string, yield f
 	})
 }
 
-// UnsentOfRefund is what has not been sent of a row of refunds that is StillOwed.
-var UnsentOfRefund = "CASE WHEN " + db.Is("refunds.status", trade.RefundSent) + " THEN refunds.amount " +
-	"ELSE refunds.amount - (SELECT " + db.Sum("p.amount - p.paid_twice") + " FROM refund_payments p " +
-	"WHERE p.business_id = refunds.business_id AND p.refund_id = refunds.id AND p.removed_at IS NULL AND " +
-	db.Is("p.status", trade.SentStatuses...) + ") END"
+// unsentOfRefund is what has not been sent of a row of refunds that is StillOwed.
+func unsentOfRefund(tx *Tx) string {
+	return "CASE WHEN " + db.Is("refunds.status", trade.RefundSent) + " THEN refunds.amount " +
+		"ELSE refunds.amount - (SELECT " + db.Sum("p.amount - p.paid_twice") + " FROM refund_payments p " +
+		"WHERE " + tx.Owns("p") + " AND p.refund_id = refunds.id AND p.removed_at IS NULL AND " +
+		db.Is("p.status", trade.SentStatuses...) + ") END"
+}
 
 // MayPayOutBalance picks the refunds of holders, and those of a customer's store credit or overpayment.
-var MayPayOutBalance = "(" + db.IsNot("refunds.kind", trade.CustomerRefund) + " OR EXISTS (" +
-	"SELECT 1 FROM allocations a WHERE a.business_id = refunds.business_id AND a.refund_id = refunds.id " +
-	"AND a.removed_at IS NULL AND " + db.Is("a.target", trade.OnStoreCredit, trade.OnInvoicePayment) + "))"
+func MayPayOutBalance(tx *Tx) string {
+	return "(" + db.IsNot("refunds.kind", trade.CustomerRefund) + " OR EXISTS (" +
+		"SELECT 1 FROM allocations a WHERE " + tx.Owns("a") + " AND a.refund_id = refunds.id " +
+		"AND a.removed_at IS NULL AND " + db.Is("a.target", trade.OnStoreCredit, trade.OnInvoicePayment) + "))"
+}
 
 // unsentRefund is a refund that was owed, with the latest spell of its holder's balance.
 type unsentRefund struct {
@@ -135,13 +139,14 @@ type UnsentFilter struct {
 func unsentRefunds(tx *Tx, filter UnsentFilter) *gorm.DB {
 	const columns = "id, party_id, kind, completed_at, requested_at"
 	described := "refunds.id, refunds.party_id, kind, completed_at, requested_at, " +
-		MayPayOutBalance + " AS may_pay_out, "
+		MayPayOutBalance(tx) + " AS may_pay_out, "
 	wanted := db.When(filter.Where != "", filter.Where)
-	owed := refundsOwedNow(tx, filter.DebtFilter).Select("business_id, status, amount, " + columns)
+	owed := refundsOwedNow(tx, filter.DebtFilter).Select("status, amount, " + columns)
 	if filter.Most > 0 {
 		owed = owed.Order("completed_at").Limit(filter.Most)
 	}
-	now := tx.GORM().Table("(?) AS refunds", owed).Scopes(wanted).Select(described + UnsentOfRefund + " AS unsent")
+	now := tx.GORM().Table("(?) AS refunds", owed).Scopes(wanted).
+		Select(described + unsentOfRefund(tx) + " AS unsent")
 	later := refundLinesAfter(tx, filter.DebtFilter).
 		Joins("JOIN refunds ON refunds.business_id = e.business_id AND refunds.id = e.source_id").
 		Scopes(wanted).Select(described + "lines.amount")

@@ -224,8 +224,8 @@ func (tx *Tx) Refunds(filter RefundFilter, page db.Page) (db.Paged[RefundDetail]
 	withStatus := "p.status IN ?"
 	if filter.OnlyCurrent {
 		hasEnded := db.Is("q.status", trade.EndedStatuses...)
-		withStatus += " AND p.id = (SELECT q.id FROM refund_payments q WHERE q.business_id = p.business_id " +
-			"AND q.refund_id = p.refund_id ORDER BY " + hasEnded + ", q.id DESC LIMIT 1)"
+		withStatus += " AND p.id = (SELECT q.id FROM refund_payments q WHERE " + tx.Owns("q") +
+			" AND q.refund_id = p.refund_id ORDER BY " + hasEnded + ", q.id DESC LIMIT 1)"
 	}
 	query := tx.From(Refunds).Scopes(
 		db.Among("origin", filter.Origins), db.Among("kind", filter.Kinds), db.Among("status", filter.Statuses),
