@@ -166,7 +166,7 @@ func (b *books) move(p *payment, to string, date day) {
 	case to == "RETURNED" && p.route.method == "CHECK":
 		// If its match is undone, an earlier stop puts it in doubt again.
 		wasStopped := func(s *stepBack) bool { return s.payment == p && len(s.amounts) > 0 }
-		set(b, &p.returnedUnseen, p.returnedUnseen || slices.ContainsFunc(p.refund.purse.party.stepBacks, wasStopped))
+		set(b, &p.returnedUnseen, p.returnedUnseen || slices.ContainsFunc(p.refund.purse.stepBacks, wasStopped))
 	}
 	set(b, &p.wasProcessing, p.wasProcessing || p.status == "PROCESSING")
 	set(b, &p.status, to)
