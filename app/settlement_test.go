@@ -103,7 +103,8 @@ func TestAMonthOfCardSalesReachesTheGeneralLedgerInThreeCommands(t *testing.T) {
 		require.Contains(t, c.Run("import", "settlement", fileOf(t, "strip\xe9.csv", month.file.String())),
 			fmt.Sprintf("Payouts: %d\n", len(month.payouts)))
 		s.Get("B/settlements").Has("data.#.file_name", `["strip?.csv"]`)
-		require.Contains(t, c.Run("reconcile", "--bank-account", "Checking", fileOf(t, "bank.csv", month.statement())),
+		deposits := fileOf(t, "bank.csv", month.statement())
+		require.Contains(t, c.Run("reconcile", "--bank-account", "Checking", "--positive-is-out=false", deposits),
 			fmt.Sprintf("%d matched, 0 suggested, 0 unmatched", len(month.payouts)))
 		handed := filepath.Join(t.TempDir(), "journals.csv")
 		c.Run("hand-off", "--format", "xero", "--end-date", "2026-03-31", "-o", handed)
