@@ -98,6 +98,9 @@ var sectionedFiles = []hardFile{
 		"-100.00 -50.00 -25.00 NOT_BOOKED"},
 	{"a dated sum in unknown words", plainHeader + rent + transfer + refund + "2026-01-31,Yhteensä,-175.00",
 		"meaning: Yhteensä=not_booked", "-100.00 -50.00 -25.00 NOT_BOOKED"},
+	{"a sum by chance, called as the others are", plainHeader + "2026-01-05,Transfer 1,-1.00\n" +
+		"2026-01-05,Transfer,-2.00\n2026-01-06,Transfer 3,-3.00\n2026-01-07,Transfer,-6.00",
+		"", "-1.00 -2.00 -3.00 -6.00"},
 
 	{"a fee of some kind", "Date,Amount,Service Fee\n2026-01-05,-100.00,25.00", "columns.fee: Service Fee", "-125.00"},
 	{"two fees on top", twoFees, "columns.fee: Fee; meaning: FX Fee=out", "-128.00"},

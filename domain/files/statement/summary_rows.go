@@ -120,7 +120,7 @@ func mentionsSum(label string) bool {
 	return strings.Contains(label, "total") || mentionsBalance.MatchString(label)
 }
 
-// weighLastLine asks about an account's last line if it is the sum of several others, whatever it is called.
+// weighLastLine asks about an account's last line if it is the sum of several others, unless they are called alike.
 func (a *tableAccount) weighLastLine(words vocabulary) error {
 	const fewestSummed = 3
 	if len(a.lines) <= fewestSummed || len(a.balances) > 0 {
@@ -128,9 +128,14 @@ func (a *tableAccount) weighLastLine(words vocabulary) error {
 	}
 	last := a.lines[len(a.lines)-1]
 	isLabel := last.Description != "" && !strings.ContainsAny(last.Description, "0123456789")
-	if isLabel && last.Amount != 0 && 2*last.Amount == a.total &&
-		words.explain(last.Description, booked, notBooked) == "" {
-		return askFooter(last.SourceLine, last.Description)
+	isSum := last.Amount != 0 && 2*last.Amount == a.total
+	if !isLabel || !isSum || words.explain(last.Description, booked, notBooked) != "" {
+		return nil
+	}
+	for _, line := range a.lines[:len(a.lines)-1] {
+		if !strings.HasPrefix(line.Description, last.Description) {
+			return askFooter(last.SourceLine, last.Description)
+		}
 	}
 	return nil
 }
