@@ -92,11 +92,11 @@ func findRequesters(tx *store.Tx, filter store.DebtFilter) (map[domain.ID]deadli
 // requestsOn picks the requests that stood on a day, but spares the parties that can have had none open.
 // A holder's request is open only while they are owed money. A customer's may still wait for its refund.
 func requestsOn(tx *store.Tx, filter store.DebtFilter) *gorm.DB {
-	const ofParty = "business_id = refund_requests.business_id AND party_id = refund_requests.party_id " +
-		"AND currency = refund_requests.currency"
+	const ofParty = "party_id = refund_requests.party_id AND currency = refund_requests.currency"
 	end := filter.Day.AddDays(1).Start(tx.Book.Zone)
-	another := tx.GORM().Table("refund_requests AS other").Where(ofParty).Where("id <> refund_requests.id")
-	granted := tx.GORM().Table("refunds").Where(ofParty).Select(db.Sum("amount")).
+	another := tx.GORM().Table("refund_requests AS other").Where(tx.Owns("other")).Where(ofParty).
+		Where("id <> refund_requests.id")
+	granted := tx.From(store.Refunds).Where(ofParty).Select(db.Sum("amount")).
 		Where("id >= refund_requests.id AND completed_at < ? AND undone_at IS NULL", end)
 	mayWait := tx.From(store.RefundRequests).Where("NOT to_holder AND currency = ?", filter.Currency).
 		Where("amount > (?) OR EXISTS (?)", granted, another.Select("1")).Select("party_id")
