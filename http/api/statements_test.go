@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -128,7 +129,8 @@ func TestFedTransactionsRepeatOnlyByExternalID(t *testing.T) {
 }
 
 func TestConcurrentLargeImportsAddEachLineOnce(t *testing.T) {
-	eachBanked(t, func(t *testing.T, b banked) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		s.Router.Shares.Jobs.Patience = time.Minute // the race detector makes the first import slow
 		rows := make([]string, 2100)
 		for i := range rows {
 			rows[i] = fmt.Sprintf("2026-03-02,-1.00,Line %d", i)
