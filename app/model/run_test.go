@@ -19,6 +19,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/contraledger/contra/app/testkit/servertest"
+	"github.com/contraledger/contra/ledger/verify"
 )
 
 // run is one seed's book, in the model and on a server.
@@ -97,9 +98,22 @@ func (r *run) play(steps int) {
 		if len(r.unread) >= 40 {
 			r.checkJournal()
 		}
+		if isReplay() && r.step%50 == 0 {
+			r.verify()
+		}
 	}
 	r.audit()
+	r.verify()
 }
+
+func (r *run) verify() {
+	if _, err := verify.Book(r.t.Context(), r.server.DB, r.client.Business, verify.Options{}); err != nil {
+		r.failf("the book does not verify: %v", err)
+	}
+}
+
+// isReplay reports whether one book is played alone. It is then verified at each step, to find the one at fault.
+func isReplay() bool { return *soakOperations == operationsPerBook }
 
 func (r *run) perform(operation operation) bool {
 	r.begin()
@@ -283,7 +297,7 @@ func (r *run) failf(format string, args ...any) {
 
 // shown is how many requests a failure lists: all of them in a replay.
 func (r *run) shown() int {
-	if *soakOperations == operationsPerBook {
+	if isReplay() {
 		return len(r.history)
 	}
 	return 3

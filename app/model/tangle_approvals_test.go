@@ -50,7 +50,12 @@ func (g *tangle) waiting(filter string) []gjson.Result {
 
 // decide may be refused only a rejection, as when a bank line could be the payment that it would cancel.
 func (g *tangle) decide(asked gjson.Result, verb string) bool {
-	reply := g.controller.admin.Send(http.MethodPost, "B/approvals/"+idOf(asked)+"/"+verb, "")
+	decider := g.controller.admin
+	if verb == "reject" {
+		// Whoever rejects a file may make a refund owed again, and cannot then approve that.
+		decider = decider.WithKey(decider.Post("/v1/keys", `{"name": "rejecter", "role": "admin"}`).Text("data.key"))
+	}
+	reply := decider.Send(http.MethodPost, "B/approvals/"+idOf(asked)+"/"+verb, "")
 	g.note("%s %s: %d", verb, asked.Get("[subject,reason,object_id,amount]"), reply.Status)
 	if reply.Status != http.StatusOK {
 		if verb == "approve" || reply.Status != http.StatusUnprocessableEntity {

@@ -211,6 +211,7 @@ func addStake(stakes []stake, refund domain.ID, amount domain.Amount) []stake {
 // cover is how a party's holds and releases lie on its deficits, and what more must be held.
 type cover struct {
 	parts    []heldPart                  // those of the open holds, then the new ones
+	gone     []heldPart                  // what nothing could hold, by the refund that it left through
 	deficits map[domain.ID]domain.Amount // by source
 	refunds  map[domain.ID]*Refund
 
@@ -327,6 +328,19 @@ func (c *cover) lay(d deficit) {
 	c.deficits[d.of.source()] = d.amount
 	c.spread(d, c.holdRefund, c.onRefund)
 	c.spread(d, c.holdCredit, c.held)
+	c.spread(d, c.noteGone, c.held)
+}
+
+func (c *cover) noteGone(refund domain.ID, shortfall Shortfall, most domain.Amount) domain.Amount {
+	if most <= 0 {
+		return 0
+	}
+	shortfall.Amount, shortfall.Gone = most, most
+	shortfall.GoneBy = c.refunds[refund].sharesOut()
+	part := heldPart{Shortfall: shortfall, refundID: refund}
+	c.held[part.stake()] += most
+	c.gone = append(c.gone, part)
+	return most
 }
 
 // spread holds what is neither released nor already held of a deficit, stake by stake.
@@ -387,20 +401,20 @@ func (c *cover) lapse(b *domain.Book, holds []Hold) (shrank bool) {
 		if release.Status != HoldReleased {
 			continue
 		}
-		was := release.Shortfalls
-		release.Shortfalls = slices.Clone(was)
-		for i, shortfall := range was {
+		changed := false
+		release.Shortfalls = slices.Clone(release.Shortfalls)
+		for i, shortfall := range release.Shortfalls {
 			standing, known := c.deficits[shortfall.source()]
 			if !known && shortfall.PaymentID.IsZero() { // a payment that is not listed has nothing due
 				continue
 			}
 			refund := c.refunds[cmp.Or(shortfall.CreditRefundID, release.RefundID)]
-			stands := refund != nil && !refund.IsUndone()
-			kept := onlyIf(stands, min(shortfall.standing(), standing-used[shortfall.source()]))
+			kept := min(shortfall.stillReleased(refund), standing-used[shortfall.source()])
 			used[shortfall.source()] += kept
 			release.Shortfalls[i].Lapsed = shortfall.Amount - kept
+			changed = changed || kept != shortfall.standing()
 		}
-		if !slices.Equal(was, release.Shortfalls) {
+		if changed {
 			holds[n] = release
 			b.Save(release)
 			shrank = true

@@ -53,6 +53,29 @@ type Shortfall struct {
 	// Lapsed is the part of a closed hold that covers nothing: the deficit fell after
 	// its release, or its cancellation did not take that part back.
 	Lapsed domain.Amount `json:"lapsed,omitempty"`
+	// Gone is the part of a release that had left already, by the payments in GoneBy.
+	Gone   domain.Amount `json:"gone,omitempty"`
+	GoneBy []Share       `json:"gone_by,omitempty"`
+}
+
+// stillReleased is how much of a release its refund has a use for. What had left is covered only until some is back.
+func (s Shortfall) stillReleased(refund *Refund) domain.Amount {
+	if refund == nil || refund.IsUndone() {
+		return 0
+	}
+	out := refund.sharesOut()
+	isBack := slices.ContainsFunc(s.GoneBy, func(was Share) bool { return shareOf(out, was.ID) < was.Amount })
+	return min(s.standing(), s.Amount-onlyIf(isBack, s.Gone))
+}
+
+// sharesOut lists the payments by which money has left.
+func (r Refund) sharesOut() (shares []Share) {
+	for _, payment := range r.Payments {
+		if payment.HasLeft() && !payment.gaveCredit() {
+			shares = append(shares, Share{payment.ID, payment.Amount})
+		}
+	}
+	return shares
 }
 
 func (s Shortfall) source() domain.ID { return cmp.Or(s.InvoiceID, s.PaymentID) }
@@ -93,6 +116,12 @@ func (h Hold) InvoiceIDs() (ids []domain.ID) {
 	return ids
 }
 
+// CreditRefundIDs lists the refunds that gave the store credit which the hold stops.
+func (h Hold) CreditRefundIDs() []domain.ID {
+	ids := domain.IDsOf(h.Shortfalls, func(s Shortfall) domain.ID { return s.CreditRefundID })
+	return slices.DeleteFunc(ids, domain.ID.IsZero)
+}
+
 // Frozen is how much the hold keeps from leaving, given its subject and its customer's credit.
 func (h Hold) Frozen(subject Refund, credit StoreCredit) domain.Amount {
 	if h.Status != HoldOpen {
@@ -117,7 +146,9 @@ func (h *Hold) raise(added Shortfall) {
 	h.Shortfalls = slices.Clone(h.Shortfalls)
 	for i, had := range h.Shortfalls {
 		if had.source() == added.source() && had.CreditRefundID == added.CreditRefundID {
-			h.Shortfalls[i].Amount += added.Amount
+			added.Amount += had.Amount
+			added.Gone += had.Gone
+			h.Shortfalls[i] = added
 			return
 		}
 	}
@@ -242,10 +273,19 @@ func (h Hold) checkOpen() error {
 	return nil
 }
 
-// ReleaseHold lets the money go after all. refund is the hold's Subject.
-func ReleaseHold(b *domain.Book, hold Hold, refund *Refund) error {
+// ReleaseHold lets the money go after all. refund is the hold's Subject. The release also covers what
+// had already left through the same refund, or the money would at once be held again for that.
+func ReleaseHold(b *domain.Book, hold Hold, refund *Refund, funding Funding) error {
 	if err := hold.checkOpen(); err != nil {
 		return err
+	}
+	for _, gone := range funding.cover().gone {
+		if slices.Contains(hold.CreditRefundIDs(), gone.refundID) {
+			gone.CreditRefundID = gone.refundID
+		} else if gone.refundID != hold.RefundID {
+			continue
+		}
+		hold.raise(gone.Shortfall)
 	}
 	closeHold(b, hold, HoldReleased)
 	if refund.HoldID == hold.ID {

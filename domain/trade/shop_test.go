@@ -226,4 +226,6 @@ func disputeWon(s *shop) error {
 	return ReverseReturn(s.book, back, ReturnReversal{}, s.records(back.Needs()))
 }
 
-func holdReleased(s *shop) error { return ReleaseHold(s.book, lastOf(allSaved[Hold](s)), s.refund()) }
+func holdReleased(s *shop) error {
+	return ReleaseHold(s.book, lastOf(allSaved[Hold](s)), s.refund(), s.funding())
+}

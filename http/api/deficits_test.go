@@ -178,6 +178,34 @@ func TestAReleaseCoversOnlyTheDeficitThatStood(t *testing.T) {
 	})
 }
 
+func TestOneReleaseFreesARefundThatHadPartlyLeft(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CASH", "COMPLETED", 9000)+","+paidBy("ACH", "PENDING", 1000))
+		back := s.chargeBack(payment, 6000).Has("data.[held_amount,paid_twice_amount]", "[1000, 5000]")
+		s.Post(firstHold(back)+"/release", "").Has("data.amount", "6000")
+		s.Get(openHolds).Has("data", "[]")
+
+		s.Post(firstHold(s.chargeBack(payment, 4000))+"/release", "")
+		s.Post(s.paymentOf(refund, 1)+"/transitions", `{"status": "SUBMITTED"}`)
+	})
+}
+
+func TestOneReleaseFreesCreditThatTwoSalesGave(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, first := s.sell("first", 3000)
+		_, second := s.sell("second", 1000)
+		s.Post(refundsList, `{"completed_at": "2026-03-05T12:00:00Z", "refunded_amount": 4000,
+			"allocations": [%s, %s], "payments": [%s, %s]}`, part(ofSale("first"), 3000), part(ofSale("second"), 1000),
+			paidBy("CREDIT_BALANCE", "COMPLETED", 2000), paidBy("CASH", "COMPLETED", 2000))
+		hold := firstHold(s.chargeBack(first, 3000))
+		s.chargeBack(second, 1000).Has("data.paid_twice_amount", "1000")
+		s.Post(hold+"/release", "")
+		s.Get(openHolds).Has("data", "[]")
+		s.hasStoreCredit(2000, 0)
+	})
+}
+
 func TestACancelledHoldMakesGoodOnlyWhatItTookBack(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		b.openHolder()

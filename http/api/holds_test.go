@@ -280,8 +280,9 @@ func TestRefundOfAPaymentIsHeldWhenItsInvoiceFallsShort(t *testing.T) {
 		refund = s.refund(ofPayment("again"), 10000, paidBy("CHECK", "COMPLETED", 7000))
 		s.chargeBack(payment, 10000).Has("data.held_amount", "3000").Has("data.paid_twice_amount", "7000")
 		s.Post("B/holds/"+s.Get(refund).Text("data.hold_id")+"/release", "")
+		s.Get(refund).Has("data.on_hold", "false")
 		s.Post(s.paymentOf(refund, 0)+"/transitions", `{"status": "CANCELLED"}`)
-		s.Get(refund).Has("data.on_hold", "true")
+		s.Get("B/holds/"+s.Get(refund).Text("data.hold_id")).Has("data.amount", "7000")
 	})
 }
 

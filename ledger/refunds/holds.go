@@ -18,7 +18,11 @@ func (s *Service) ReleaseHold(ctx context.Context, request *writer.Request, id d
 		if err != nil {
 			return err
 		}
-		return trade.ReleaseHold(tx.Book, hold.Hold, &refund)
+		funding, err := store.FundingOf(tx, hold, refund)
+		if err != nil {
+			return err
+		}
+		return trade.ReleaseHold(tx.Book, hold.Hold, &refund, funding)
 	})
 }
 

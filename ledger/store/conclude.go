@@ -36,6 +36,9 @@ func noteTouches(tx *Tx, changes domain.Changes) {
 			if d.RestsOnDue() {
 				note(touch{party: party{id: d.PartyID}, currency: d.Currency, holdsDue: true})
 			}
+			for _, giver := range d.CreditRefundIDs() {
+				note(touch{party: party{id: d.PartyID}, currency: d.Currency, refundID: giver})
+			}
 			for _, invoice := range d.InvoiceIDs() {
 				// A holder's hold changes only with its refund, which is touched itself.
 				if !invoice.IsZero() {

@@ -182,15 +182,34 @@ func customerSources(
 
 // touchedInvoices finds those that were touched, and those with returns that a touched refund rests on.
 func touchedInvoices(tx *Tx, funding trade.Funding, touches []touch, touched []trade.Refund) ([]trade.Invoice, error) {
+	ids := domain.IDsOf(touches, func(t touch) domain.ID { return t.invoiceID })
+	var givers []domain.ID
+	if slices.ContainsFunc(touched, trade.Refund.TouchesCredit) {
+		// Credit is held, in the balance or in a payout, for the invoices of the refunds that gave it.
+		if err := holdsThatCount(tx, &funding); err != nil {
+			return nil, err
+		}
+		for _, hold := range funding.Holds {
+			if !hold.CreditRefundID.IsZero() {
+				ids = append(ids, hold.InvoiceIDs()...)
+				givers = append(givers, hold.CreditRefundIDs()...)
+			}
+		}
+	}
+	giving, err := tx.RefundsNamed(givers...)
+	if err != nil {
+		return nil, err
+	}
 	var restedOn []domain.ID
-	for _, refund := range touched {
+	for _, refund := range slices.Concat(touched, giving) {
 		restedOn = append(restedOn, refund.InvoiceIDs()...)
 	}
 	found, err := namedInvoices.All(tx, domain.RefsTo(restedOn)...)
 	if err != nil {
 		return nil, err
 	}
-	ids := domain.KeysOf(slices.DeleteFunc(found, func(i trade.Invoice) bool { return i.Returned == 0 }))
+	returned := slices.DeleteFunc(found, func(i trade.Invoice) bool { return i.Returned == 0 })
+	ids = append(ids, domain.KeysOf(returned)...)
 	if slices.ContainsFunc(touched, trade.Refund.IsOpened) {
 		opened, err := AllIDs("id", tx.From(Invoices).
 			Where("customer_id = ? AND currency = ? AND returned > 0 AND refunded_before IS NOT NULL",
@@ -200,18 +219,6 @@ func touchedInvoices(tx *Tx, funding trade.Funding, touches []touch, touched []t
 		}
 		ids = append(ids, opened...)
 	}
-	if slices.ContainsFunc(touched, trade.Refund.TouchesCredit) {
-		// A payout is held for the invoices whose refunds gave its credit.
-		if err := holdsThatCount(tx, &funding); err != nil {
-			return nil, err
-		}
-		for _, hold := range funding.Holds {
-			if !hold.CreditRefundID.IsZero() {
-				ids = append(ids, hold.InvoiceIDs()...)
-			}
-		}
-	}
-	ids = append(domain.IDsOf(touches, func(t touch) domain.ID { return t.invoiceID }), ids...)
 	return namedInvoices.All(tx, domain.RefsTo(ids)...)
 }
 
