@@ -197,38 +197,54 @@ func (x *Index[K, T]) Need(in AnyTx, keys ...K) error {
 func (x *Index[K, T]) Seen(tx AnyTx, key K) []T { return x.appendSeen(nil, tx.core(), key) }
 
 func (x *Index[K, T]) appendSeen(found []T, tx *Tx, key K) []T {
-	group := x.cache(tx).groups[key]
-	if group == nil {
-		return found
-	}
-	found = slices.Grow(found, len(group.rows))
-	if id := x.table.id; id != nil {
-		slices.SortFunc(group.rows, func(a, b *row[T]) int { return id(&a.value).Compare(id(&b.value)) })
-	}
-	for _, r := range group.rows {
-		if x.Key(&r.value) == key {
-			found = append(found, r.value)
-		}
+	rows := x.rowsOf(tx, key)
+	found = slices.Grow(found, len(rows))
+	for _, r := range rows {
+		found = append(found, r.value)
 	}
 	return found
 }
 
+// rowsOf lists the transaction's own copies of the rows that now have a key, oldest first.
+func (x *Index[K, T]) rowsOf(tx *Tx, key K) []*row[T] {
+	group := x.cache(tx).groups[key]
+	if group == nil {
+		return nil
+	}
+	if id := x.table.id; id != nil {
+		slices.SortFunc(group.rows, func(a, b *row[T]) int { return id(&a.value).Compare(id(&b.value)) })
+	}
+	hasMoved := func(r *row[T]) bool { return x.Key(&r.value) != key }
+	if slices.ContainsFunc(group.rows, hasMoved) {
+		return slices.DeleteFunc(slices.Clone(group.rows), hasMoved)
+	}
+	return group.rows
+}
+
+// loadedRows is rowsOf for a key that may have to be loaded first.
+func (x *Index[K, T]) loadedRows(tx AnyTx, key K) ([]*row[T], error) {
+	if err := x.Need(tx, key); err != nil {
+		return nil, err
+	}
+	return x.rowsOf(tx.core(), key), nil
+}
+
 // One finds the newest row with a key. what names it in the refusal if there is none.
-func (x *Index[K, T]) One(tx AnyTx, key K, what string) (found T, err error) {
-	rows, err := x.All(tx, key)
+func (x *Index[K, T]) One(tx AnyTx, key K, what string) (none T, _ error) {
+	rows, err := x.loadedRows(tx, key)
 	if err != nil {
-		return found, err
+		return none, err
 	}
 	if len(rows) == 0 {
-		return found, domain.NotFound(what, key)
+		return none, domain.NotFound(what, key)
 	}
-	return rows[len(rows)-1], nil
+	return rows[len(rows)-1].value, nil
 }
 
 // Has reports whether any row has a key.
 func (x *Index[K, T]) Has(tx AnyTx, key K) (bool, error) {
-	found, err := x.All(tx, key)
-	return len(found) > 0, err
+	rows, err := x.loadedRows(tx, key)
+	return len(rows) > 0, err
 }
 
 // MarkLoaded says that the database has no row with a key that the transaction lacks.

@@ -21,6 +21,7 @@ import (
 type Layout struct {
 	name       string
 	columns    []*column
+	byName     map[string]*column
 	ColumnList string  // the columns' names, for SQL
 	omitted    [][]int // the fields that live in other tables
 	sql        sync.Map
@@ -51,7 +52,7 @@ const (
 
 // LayoutOf maps a struct to a table, leaving out some of its fields.
 func LayoutOf[T any](name string, omit ...string) *Layout {
-	l := &Layout{name: name}
+	l := &Layout{name: name, byName: map[string]*column{}}
 	var names []string
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[T]()) {
 		switch {
@@ -60,6 +61,7 @@ func LayoutOf[T any](name string, omit ...string) *Layout {
 		case !field.Anonymous && field.IsExported() && field.Tag.Get("gorm") != "-":
 			column := &column{columnName(field), kindOf(field.Type), field.Index}
 			l.columns = append(l.columns, column)
+			l.byName[column.name] = column
 			names = append(names, column.name)
 		}
 	}
@@ -100,11 +102,10 @@ func kindOf(t reflect.Type) kind {
 func (l *Layout) TableName() string { return l.name }
 
 func (l *Layout) column(name string) *column {
-	i := slices.IndexFunc(l.columns, func(c *column) bool { return c.name == name })
-	if i < 0 {
+	if l.byName[name] == nil {
 		panic(l.name + " has no column " + name)
 	}
-	return l.columns[i]
+	return l.byName[name]
 }
 
 // QualifiedColumns lists the columns with the table's name, for a query that joins.

@@ -55,19 +55,19 @@ func (n Named[T]) Want(tx AnyTx, refs ...domain.Ref) {
 func (n Named[T]) All(tx AnyTx, refs ...domain.Ref) ([]T, error) {
 	n.Want(tx, refs...)
 	var found []T
-	seen := map[domain.ID]bool{}
+	seen := map[*row[T]]bool{}
 	for _, ref := range refs {
-		rows, err := n.ByID.All(tx, ref.ID)
+		rows, err := n.ByID.loadedRows(tx, ref.ID)
 		if ref.ID.IsZero() {
-			rows, err = n.byExternalID.All(tx, ref.ExternalID)
+			rows, err = n.byExternalID.loadedRows(tx, ref.ExternalID)
 		}
 		if err != nil {
 			return nil, err
 		}
-		for i := range rows {
-			if id := n.ByID.Key(&rows[i]); !seen[id] {
-				seen[id] = true
-				found = append(found, rows[i])
+		for _, r := range rows {
+			if !seen[r] {
+				seen[r] = true
+				found = append(found, r.value)
 			}
 		}
 	}
@@ -107,23 +107,24 @@ func (n Named[T]) ByToken(tx AnyTx, token string) (T, error) {
 // ByTokenWhere is ByToken among only the documents that fit, such as one account's.
 func (n Named[T]) ByTokenWhere(tx AnyTx, token string, fits func(T) bool) (none T, _ error) {
 	id, _ := domain.ParseID(token)
-	found, err := n.ByID.All(tx, id)
-	if err == nil && !slices.ContainsFunc(found, fits) {
-		found, err = n.byExternalID.All(tx, token)
+	isFit := func(r *row[T]) bool { return fits(r.value) }
+	found, err := n.ByID.loadedRows(tx, id)
+	if err == nil && !slices.ContainsFunc(found, isFit) {
+		found, err = n.byExternalID.loadedRows(tx, token)
 	}
 	if err != nil {
 		return none, err
 	}
-	if i := slices.IndexFunc(found, fits); i >= 0 {
-		return found[i], nil
+	if i := slices.IndexFunc(found, isFit); i >= 0 {
+		return found[i].value, nil
 	}
 	return none, domain.NotFound(n.What, token)
 }
 
 // LoadedOrZero is a document whose id is already loaded, or else the zero value.
 func (n Named[T]) LoadedOrZero(tx AnyTx, id domain.ID) (none T) {
-	if found := n.ByID.Seen(tx, id); len(found) > 0 {
-		return found[0]
+	if found := n.ByID.rowsOf(tx.core(), id); len(found) > 0 {
+		return found[0].value
 	}
 	return none
 }

@@ -18,10 +18,11 @@ import (
 )
 
 const (
-	sqliteOptions = "_pragma=busy_timeout(30000)&_pragma=foreign_keys(1)&_time_integer_format=unix_micro"
-	sqliteWriting = "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-16000)" +
-		"&_pragma=wal_autocheckpoint(8000)&_txlock=immediate" +
+	sqliteOptions = "_pragma=busy_timeout(30000)&_pragma=foreign_keys(1)&_time_integer_format=unix_micro" +
+		"&_pragma=synchronous(FULL)" +
 		"&_pragma=fullfsync(1)" // on macOS a plain fsync leaves the data in the drive's cache
+	sqliteWriting = "&_pragma=journal_mode(WAL)&_pragma=cache_size(-8000)" +
+		"&_pragma=wal_autocheckpoint(16000)&_txlock=immediate"
 	sqliteReading = "&_pragma=query_only(1)"
 )
 
@@ -31,6 +32,8 @@ type sqlite struct {
 
 	mutex    sync.Mutex
 	prepared map[string]*sql.Stmt // for the write connection; nil until it is free to prepare one
+
+	checkpoints *checkpointer
 }
 
 func openSQLite(ctx context.Context, db *DB, path string) (err error) {
@@ -51,6 +54,7 @@ func openSQLite(ctx context.Context, db *DB, path string) (err error) {
 	if s.reads, err = sql.Open(gormsqlite.DriverName, name+sqliteReading); err != nil {
 		return err
 	}
+	s.checkpoints = startCheckpointer(s.reads)
 	defer func() {
 		if err != nil {
 			_ = s.close()
@@ -112,7 +116,11 @@ func sqliteCode(err error) int {
 func (*sqlite) name() string                  { return "sqlite" }
 func (*sqlite) lockSuffix() string            { return "" } // the transaction holds the whole file
 func (*sqlite) contains(column string) string { return "instr(" + column + ", ?) > 0" }
-func (s *sqlite) close() error                { return errors.Join(s.reads.Close(), s.writes.Close()) }
+
+func (s *sqlite) close() error {
+	s.checkpoints.stop()
+	return errors.Join(s.reads.Close(), s.writes.Close())
+}
 
 func (s *sqlite) migrate(ctx context.Context, progress Progress) error {
 	return inTurn(func() error { return migrate(ctx, goose.DialectSQLite3, s.name(), s.writes, progress) })

@@ -14,6 +14,7 @@ func (s *sqlite) begin(ctx context.Context, write bool) (session, error) {
 	}
 	ctx = context.WithoutCancel(ctx) // or database/sql would roll back under a commit
 	s.mutex.Lock()
+	s.checkpoints.noteWrite()
 	s.prepareAll(ctx)
 	tx, err := s.writes.BeginTx(ctx, nil)
 	if err != nil {

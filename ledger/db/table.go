@@ -301,10 +301,8 @@ func TextOf(document domain.Document, name string) string {
 	if !known {
 		return modelText(document, name)
 	}
-	for _, column := range table.shape().columns {
-		if column.name == name {
-			return column.get(reflect.ValueOf(document)).String()
-		}
+	if column := table.shape().byName[name]; column != nil {
+		return column.get(reflect.ValueOf(document)).String()
 	}
 	return ""
 }
