@@ -69,8 +69,7 @@ func (v reportView) table(source reports.Table, stops bool) (*ui.Table, error) {
 			return nil
 		}
 		if len(t.Rows) >= ui.ShownRows && row.Role != reports.TotalRow {
-			t.Foot = "These are the first " + ui.Count(ui.ShownRows, "row") +
-				". Shorten the period, or download them all."
+			t.Foot = "These are the first " + ui.Count(ui.ShownRows, "row") + ". Download the report to see them all."
 			if stops {
 				return errEnough
 			}

@@ -129,20 +129,20 @@ func findLiabilityMovements(
 	irregular := tx.From(store.Entries).Where(db.Is("type", domain.EntryReversal, domain.EntryUnclaimed)).
 		Where("currency = ?", currency).Scopes(dates.On("date")).
 		Select("number, type, created_at, source_id, part_id, reversal_of_id")
-	query := tx.GORM().Raw(
-		"SELECT "+liabilitySort+", l.amount FROM (@irregular) AS e CROSS JOIN lines l WHERE "+liabilityLines,
+	query := tx.GORM().Raw(`SELECT `+liabilitySort+`, `+db.Sum("l.amount")+`
+		FROM (@irregular) AS e CROSS JOIN lines l WHERE `+liabilityLines+` GROUP BY 1, l.amount > 0`,
 		map[string]any{"business": tx.BusinessID, "account": account, "irregular": irregular})
-	type sortedLine struct {
+	type sortedTotal struct {
 		Sort   Sort
 		Amount domain.Amount
 	}
-	return moved, db.EachRow(query, func(line sortedLine) error {
+	return moved, db.EachRow(query, func(total sortedTotal) error {
 		assumed := Granted
-		if line.Amount > 0 {
+		if total.Amount > 0 {
 			assumed = Paid
 		}
-		moved[assumed] -= line.Amount
-		moved[line.Sort] += line.Amount
+		moved[assumed] -= total.Amount
+		moved[total.Sort] += total.Amount
 		return nil
 	})
 }
