@@ -74,6 +74,10 @@ func (g *tangle) sell() {
 // bringInSale opens a sale from before the book, with a refund of it that is still owed.
 func (g *tangle) bringInSale() {
 	refunded := oneOf[int64](g.run, 30, 60)
+	if g.controller != nil { // the sale then takes an admin, who must not make the refund that they will decide
+		g.controller.admin.Post("B/opening-balances", `{"date": %q, "rows": [{"type": "SALE", "id": "old-sale",
+			"customer": "customer", "amount": 60, "refunded": %d, "method": "CHECK"}]}`, g.today().String(), refunded)
+	}
 	g.post("B/opening-balances", object{"date": g.today().String(), "rows": []object{
 		{
 			"type": "SALE", "id": "old-sale", "customer": "customer", "amount": 60, "refunded": refunded,

@@ -33,7 +33,7 @@ func CorrectBalance(b *domain.Book, by domain.Key, was Balance, amount domain.Am
 	currency := was.Money.Currency
 	difference := was.Line(b, amount-was.Money.Amount)
 	row := Row{Type: was.Type, Currency: currency, Amount: amount}
-	err := cmp.Or(row.checkAmounts(), checkMayGive(b, by, -difference.Amount))
+	err := cmp.Or(row.checkAmounts(), checkMayGive(b, by, -difference.Amount, aCorrection))
 	if err != nil || amount == was.Money.Amount {
 		return err
 	}
@@ -53,16 +53,6 @@ func CorrectBalance(b *domain.Book, by domain.Key, was Balance, amount domain.Am
 		},
 	})
 	return nil
-}
-
-// checkMayGive keeps a correction from being a way round a limit on goodwill. What it gives a party can be spent
-// on a sale, whose refund is no goodwill. So it takes an admin, who could as well change the limit.
-func checkMayGive(b *domain.Book, by domain.Key, given domain.Amount) error {
-	if given <= 0 || len(b.Policy().GoodwillOver) == 0 || by.Can(domain.ScopeAdmin) {
-		return nil
-	}
-	return domain.Refuse(domain.CodeForbidden,
-		"the approval policy limits goodwill, so only an admin can make a correction that leaves more to pay out")
 }
 
 // postDifference posts a line against opening balance equity, with the

@@ -75,7 +75,8 @@ func CorrectSale(
 	err := cmp.Or(domain.CheckNotNegative("tax", now.Tax), domain.CheckNotNegative("paid", now.Paid),
 		domain.CheckNotNegative("refunded", now.Refunded), row.checkAmounts(),
 		s.checkFunds(was, now), promises.checkDrop(*invoice, was.Refunded-now.Refunded),
-		s.checkNotHeld(was, now, holds), checkMayGive(b, by, now.Paid-now.Refunded-(was.Paid-was.Refunded)))
+		s.checkNotHeld(was, now, holds),
+		checkMayGive(b, by, now.Paid-now.Refunded-(was.Paid-was.Refunded), aCorrection))
 	if err != nil || now == was {
 		return err
 	}

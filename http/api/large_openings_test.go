@@ -55,6 +55,24 @@ func TestALargeOpeningIsCheckedWholeBeforeAnyOfItIsKept(t *testing.T) {
 			s.Refused(c.status, "POST B/opening-balances", openingJSON, all+", {"+c.row+"}").
 				Names(c.code, "rows[503]."+c.field)
 		}
+
+		// Under a limit on goodwill, only an admin loads what could be refunded as a sale.
+		s.Put("B/approval-policy", `{"goodwill_over": {"USD": 0}}`)
+		clerk := s.WithScopes(domain.ScopeBooks, domain.ScopeRecord)
+		const sale = `{"type": "SALE", "id": "old", "customer": "c", "amount": 100, "refunded": %d}`
+		const invoice = `{"type": "INVOICE", "id": "open", "customer": "c", "amount": 100, "paid": %d}`
+		for _, given := range []string{all, rows[0], rows[1], fmt.Sprintf(sale, 99), fmt.Sprintf(invoice, 1)} {
+			for _, route := range []string{loadOpening, loadOpening + "?dry_run=true"} {
+				refusal := clerk.Refused(403, route, openingJSON, given).Names("Forbidden", "rows")
+				require.Contains(t, refusal.Body, "limits goodwill, so only an admin can load")
+			}
+		}
+		clerk.Refused(403, loadOpening+"/file?date=2026-02-28", "type,customer,amount\nSTORE_CREDIT,c,1.00\n")
+		clerk.Post("B/opening-balances", openingJSON, fmt.Sprintf(sale+","+invoice, 100, 0)+`,
+			{"type": "CREDIT_ACCOUNT", "credit_account": "owing", "amount": 100, "credit_limit": 100},
+			{"type": "REFUND", "id": "promised", "customer": "c", "amount": 100}`)
+		s.Get("B/approvals").Has("data.#.reason", `["GOODWILL_OVER_LIMIT"]`)
+
 		var tried servertest.Reply
 		s.Unchanged(func() {
 			tried = s.Post("B/opening-balances?dry_run=true", openingJSON, all).Has("meta.entries.#", "3")
@@ -63,6 +81,7 @@ func TestALargeOpeningIsCheckedWholeBeforeAnyOfItIsKept(t *testing.T) {
 		first := keyed.Post("B/opening-balances", openingJSON, all).Has("data.[status,loaded_rows]", `["LOADED", 503]`).
 			Has("data.totals", "%s", tried.Get("data.totals").Raw)
 		s.Unchanged(func() { require.Equal(t, first.Body, s.open(rows...).Body) })
+		s.Unchanged(func() { clerk.Post("B/opening-balances", openingJSON, holderRow) }) // a repeat gives nothing
 		keyed.Refused(409, "POST B/opening-balances", openingJSON, strings.Join(rows[1:], ",")).
 			Names("IdempotencyKeyReused", "Idempotency-Key")
 	})

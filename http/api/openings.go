@@ -106,7 +106,7 @@ func loadOpeningFile(
 		return none, err
 	}
 	load, err := books.LoadOpening(c.Ctx(), c.Order, journal.OpeningOrder{
-		Date: in.Date, Rows: file.Rows, Progress: c.Progress,
+		Date: in.Date, Rows: file.Rows, By: c.Key, Progress: c.Progress,
 	})
 	return openingFileView{viewOpening(load), len(file.Rows)}, file.Locate(err)
 }
@@ -124,7 +124,7 @@ func mountOpenings(router *web.Router, api *web.API) {
 	load.MaxBody = rest.MaxBulkBody
 	rest.Serve(load, viewOpening, func(c *web.Call, body openingBody) (opening.Opening, error) {
 		order := journal.OpeningOrder{
-			ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row),
+			ExternalID: body.ExternalID, Date: body.Date, Rows: web.Map(body.Rows, openingRowBody.row), By: c.Key,
 		}
 		if err := permitRows(c, order.Rows); err != nil {
 			return opening.Opening{}, err

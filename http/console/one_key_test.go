@@ -56,13 +56,13 @@ var attempts = []struct {
 		k.refund(`"source": "STORE_CREDIT", "customer_id": "`+customer+`"`, 100)
 	}},
 	{"opening balances", func(k oneKey) {
+		k.Refused(403, "POST B/opening-balances", `{"date": "2026-04-01", "rows": [
+			{"type": "STORE_CREDIT", "customer": "opened", "amount": 100}]}`)
 		k.Post("B/opening-balances", `{"date": "2026-04-01", "rows": [
-			{"type": "STORE_CREDIT", "customer": "opened", "amount": 100},
 			{"type": "REFUND", "id": "owed", "customer": "opened", "amount": 100}]}`)
 		owed := k.Get("B/invoices/refunds?external_id=owed")
 		k.addChosen(owed.Text("data.0.allocations.0.customer.id"))
 		k.Post("B/invoices/refunds/"+owed.Text("data.0.id")+"/payments", `{"refunded_amount": 100, `+waitingACH+`}`)
-		k.refund(`"source": "STORE_CREDIT", "customer_external_id": "opened"`, 100)
 	}},
 	{"a payment recorded as sent, returned and paid again", func(k oneKey) {
 		made := k.Post("B/invoices/refunds", `{%s, "method": "ACH", "status": "COMPLETED", `+dated+`}`,

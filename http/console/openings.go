@@ -89,7 +89,7 @@ func loadFile(
 	if err != nil {
 		return opening.Opening{}, err
 	}
-	load, err := v.Journal.LoadOpening(v.Ctx, request, journal.OpeningOrder{Date: date, Rows: file.Rows})
+	load, err := v.Journal.LoadOpening(v.Ctx, request, journal.OpeningOrder{Date: date, Rows: file.Rows, By: v.Key})
 	return load, file.Locate(err)
 }
 

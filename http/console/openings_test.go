@@ -108,6 +108,11 @@ func TestEveryOpeningBalanceIsCorrectedUpAndDown(t *testing.T) {
 		clerk.open(part.path).refuses(s, "Correct it", "amount", "900", "paid", "900").shows("only an admin")
 		clerk.open(owed.path).refuses(s, "Correct it", "amount", "501").shows("only an admin")
 		clerk.open(opened("2001").path).refuses(s, "Correct it", "amount", "200").shows("only an admin")
+		upload := clerk.open("/console/opening-balances").fill("Preview", "date", "2026-02-01")
+		s.Unchanged(func() {
+			upload.sendFile("opening.csv", "type,customer,amount\nSTORE_CREDIT,new,9.00\n").
+				is(http.StatusUnprocessableEntity).shows("only an admin can load")
+		})
 		clerk.open(little.path).press("Correct it", "amount", "0")
 		s.Put("B/approval-policy", `{}`)
 

@@ -74,7 +74,7 @@ func (l largeLoad) command(decide func(*store.Tx) (domain.ID, error)) writer.Com
 
 // try loads every row on a snapshot, which takes no lock and keeps nothing.
 func (l largeLoad) try(ctx context.Context) (tried trial, err error) {
-	rows := loader{plan: l.plan, load: l.order.draft(), opened: map[string]bool{}}
+	rows := loader{plan: l.plan, load: l.order.draft(), by: l.order.By, opened: map[string]bool{}}
 	command := l.command(func(tx *store.Tx) (domain.ID, error) {
 		tx.IsLoading = true
 		rows.tx = tx

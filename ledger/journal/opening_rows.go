@@ -12,7 +12,8 @@ type loader struct {
 	tx      *store.Tx
 	plan    opening.Plan
 	load    opening.Opening
-	earlier domain.ID // the latest load that already holds one of the rows
+	by      domain.Key // who asks, until the load is accepted
+	earlier domain.ID  // the latest load that already holds one of the rows
 
 	opened     map[string]bool // in a preview, the rows' claims, which its transaction forgets
 	isAccepted bool            // the rows have passed their check
@@ -67,6 +68,11 @@ func (l *loader) loadRow(index int, row opening.Row, claim domain.Claim) error {
 	}
 	if earlier != nil {
 		return inRow(index, l.skip(row, *earlier))
+	}
+	if !l.isAccepted {
+		if err := opening.CheckMayLoad(l.tx.Book, l.by, row); err != nil {
+			return err
+		}
 	}
 	if l.load.ID.IsZero() {
 		if err := opening.Start(l.tx.Book, &l.load); err != nil {

@@ -16,6 +16,7 @@ type OpeningOrder struct {
 	ExternalID string
 	Date       domain.Date
 	Rows       []opening.Row
+	By         domain.Key
 	// Progress, if set, is told how many of a large load's rows are done.
 	Progress func(done, rows int)
 }
@@ -40,7 +41,7 @@ func (s *Service) LoadOpening(
 	load, err := writer.Do(ctx, s.writer, request, writer.Command[opening.Opening]{
 		Kind: opening.KindOpening, ExternalID: order.ExternalID, Alone: true, Show: findOpening,
 		Decide: func(tx *store.Tx) (domain.ID, error) {
-			l := loader{tx: tx, plan: plan, load: order.draft()}
+			l := loader{tx: tx, plan: plan, load: order.draft(), by: order.By}
 			if err := l.checkRows(); err != nil {
 				return domain.ID{}, err
 			}
