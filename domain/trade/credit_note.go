@@ -111,6 +111,11 @@ func IssueCreditNote(b *domain.Book, order CreditNoteOrder, records *Records) (C
 	return note, nil
 }
 
+// Creditable is the most that a credit note for the whole invoice can be.
+func (i Invoice) Creditable() domain.Amount {
+	return max(min(i.Outstanding(), i.PartsLeft(domain.ID{})), 0)
+}
+
 func (i Invoice) checkCredit(note CreditNote) error {
 	if err := cmp.Or(i.checkNotVoided(), domain.CheckPositive("amount", note.Amount)); err != nil {
 		return err

@@ -139,6 +139,11 @@ func (h Hold) Frozen(subject Refund, credit StoreCredit) domain.Amount {
 	return max(min(h.Amount, left), 0)
 }
 
+// PaidTwice is the part of an open hold that has left or been spent all the same, given how much it has frozen.
+func (h Hold) PaidTwice(frozen domain.Amount) domain.Amount {
+	return onlyIf(h.Status == HoldOpen, max(h.Amount-frozen, 0))
+}
+
 // raise adds a shortfall to the hold.
 func (h *Hold) raise(added Shortfall) {
 	h.Amount += added.Amount

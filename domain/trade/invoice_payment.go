@@ -81,6 +81,11 @@ func (p InvoicePayment) Refundable(invoice Invoice) domain.Amount {
 	return p.refundable(func(a Application) domain.Amount { return onlyIf(a.InvoiceID == invoice.ID, a.room(invoice)) })
 }
 
+// Overpaid is how much of what was paid too much on an invoice this payment can give back.
+func (p InvoicePayment) Overpaid(invoice Invoice) domain.Amount {
+	return max(min(-invoice.Outstanding(), p.Refundable(invoice)), 0)
+}
+
 func (p *InvoicePayment) application(invoice domain.ID) *Application {
 	if i := slices.IndexFunc(p.Applications, func(a Application) bool { return a.InvoiceID == invoice }); i >= 0 {
 		return &p.Applications[i]

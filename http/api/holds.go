@@ -47,10 +47,8 @@ func viewHold(h store.HoldDetail) holdView {
 		Type: "Hold", ID: h.ID, On: "REFUND", Status: h.Status, PartyID: h.PartyID, RefundID: web.OrNull(h.RefundID),
 		CreditRefundID: web.OrNull(h.CreditRefundID), Currency: h.Currency, Amount: h.Amount,
 		CauseKind: string(h.CauseKind), CauseID: h.CauseID, CreatedAt: h.CreatedAt, ClosedAt: web.OrNull(h.ClosedAt),
-		ClosedBy: web.OrNull(h.ClosedBy), Frozen: h.Frozen, Shortfalls: []shortfallView{},
-	}
-	if h.Status == trade.HoldOpen {
-		view.PaidTwice = max(h.Amount-h.Frozen, 0)
+		ClosedBy: web.OrNull(h.ClosedBy), Frozen: h.Frozen, PaidTwice: h.PaidTwice(h.Frozen),
+		Shortfalls: []shortfallView{},
 	}
 	if !h.OfHolder {
 		view.Shortfalls = web.Map(h.Shortfalls, viewShortfall)

@@ -23,21 +23,16 @@ func invoiceActions(v *ui.Visit, invoice store.InvoiceDetail) []ui.Link {
 	return []ui.Link{
 		v.Action("Void the invoice", own+"/void").When(isOwed && invoice.Paid == 0 && invoice.Credited == 0),
 		v.Action("Write off", own+"/write-off").When(isOwed),
-		v.Action("Record a credit note", own+"/credit-note").When(isOwed && invoice.PartsLeft(domain.ID{}) > 0),
+		v.Action("Record a credit note", own+"/credit-note").When(invoice.Creditable() > 0),
 		v.Action("Record a payment", own+"/payment").When(isOwed || invoice.WrittenOff > 0),
 		refund, overpayment.Primary(),
 	}
 }
 
-// overpaid is how much of what was paid too much on an invoice one of its payments can give back.
-func overpaid(invoice store.InvoiceDetail, payment store.PaymentDetail) domain.Amount {
-	return max(min(-invoice.Outstanding(), payment.Refundable(invoice.Invoice)), 0)
-}
-
 // overpaymentForm is the address that refunds an overpayment out of the latest payment, if there is one.
 func overpaymentForm(invoice store.InvoiceDetail) string {
 	for _, payment := range slices.Backward(invoice.Payments) {
-		if overpaid(invoice, payment) > 0 {
+		if payment.Overpaid(invoice.Invoice) > 0 {
 			return ui.At("invoices", invoice.ID) + "/refund?payment=" + payment.ID.String()
 		}
 	}
@@ -66,7 +61,7 @@ func refundOverpayment(v *ui.Visit, invoice store.InvoiceDetail) error {
 	}
 	payment := invoice.Payments[i]
 	f := v.Form("Issue refund")
-	most := invoice.Currency.Of(overpaid(invoice, payment))
+	most := invoice.Currency.Of(payment.Overpaid(invoice.Invoice))
 	amount := f.UpTo(most, "is left of the overpayment")
 	if amount > most.Amount && !v.IsRepeat {
 		f.Fields[0].Refuse(domain.Invalid("", "only %s was paid too much", ui.Price(most)))

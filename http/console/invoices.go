@@ -203,7 +203,7 @@ func issueCreditNote(v *ui.Visit) error {
 		return err
 	}
 	f := v.Form("Record credit note")
-	most := invoice.Currency.Of(max(min(invoice.Outstanding(), invoice.PartsLeft(domain.ID{})), 0))
+	most := invoice.Currency.Of(invoice.Creditable())
 	order := trade.CreditNoteOrder{
 		Invoice: invoice.ID, Amount: f.UpTo(most, "can be credited"), IssuedAt: f.Instant(),
 		Reason: reasonField(f), Notes: f.Notes(),
