@@ -32,8 +32,7 @@ func firstWronglyMarked(tx *store.Tx) (*difference, error) {
 // (expected), or nil. The other id is that of a move which was claimed afterwards, and so is due from the state.
 func firstWrongRemittance(tx *store.Tx) (*difference, error) {
 	return firstDifference(tx, `
-		SELECT e.source_id, coalesce(e.part_id, e.source_id), l.currency, l.amount FROM lines l CROSS JOIN entries e
-		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
+		SELECT e.source_id, coalesce(e.part_id, e.source_id), l.currency, l.amount`+linesOnAccount+`
 			AND `+db.Is("e.source_kind", trade.KindRemittance),
 		[]string{
 			standingRemittances,

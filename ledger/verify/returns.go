@@ -87,8 +87,7 @@ func checkOpenings(a *audit) error {
 // posted them. A later correction is a reversal, or names its party as its part.
 func findOpenedEquities(tx *store.Tx) (found []openedEquity, err error) {
 	err = sweep(tx, func(equity openedEquity) error { found = append(found, equity); return nil }, `
-		SELECT e.source_id, l.currency, `+db.Sum("-l.amount")+` FROM lines l CROSS JOIN entries e
-		WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number
+		SELECT e.source_id, l.currency, `+db.Sum("-l.amount")+linesOnAccount+`
 			AND `+db.Is("e.source_kind", opening.KindOpening)+` AND e.reversal_of_id IS NULL AND e.part_id IS NULL
 		GROUP BY e.source_id, l.currency`, tx.Book.Chart.Named(domain.OpeningBalanceEquity).ID)
 	return found, err
@@ -108,10 +107,12 @@ func eachOpening(tx *store.Tx, visit func(opening.Opening) error) error {
 	})
 }
 
-// postedBySource is the lines on the account $2, each under its entry's source.
-const postedBySource = `
-	SELECT e.source_id, l.party_id, l.currency, l.amount FROM lines l CROSS JOIN entries e
+// linesOnAccount is the lines on the account $2, named "l", with their entries, named "e".
+const linesOnAccount = ` FROM lines l CROSS JOIN entries e
 	WHERE l.business_id = $1 AND l.account_id = $2 AND e.business_id = l.business_id AND e.number = l.entry_number`
+
+// postedBySource is those lines, each under its entry's source.
+const postedBySource = "SELECT e.source_id, l.party_id, l.currency, l.amount" + linesOnAccount
 
 // firstWrongReturn finds a return or credit note whose lines on accounts
 // receivable (found) are not what it says (expected), or nil. A debit is positive.
