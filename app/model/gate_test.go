@@ -140,7 +140,7 @@ type stepBack struct {
 	wasCleared bool
 	line       *bankLine
 	confirmed  bool
-	// freedTarget says that an edit of its refund has since dropped an allocation.
+	// freedTarget says that its refund has since been cut, or has dropped an allocation.
 	freedTarget bool
 }
 

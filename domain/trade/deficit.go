@@ -232,7 +232,8 @@ type heldPart struct {
 	Shortfall
 	holdID   domain.ID
 	refundID domain.ID     // none for a hold on store credit
-	stopped  domain.Amount // what it keeps from leaving, which spent credit is not part of
+	covers   domain.Amount // what is left of it to hold
+	stopped  domain.Amount // the part of that which it keeps from leaving, so without spent credit
 	isNew    bool
 }
 
@@ -310,6 +311,7 @@ func (c *cover) count(part heldPart) {
 		part.stopped = min(part.stopped, amount)
 		c.given[part.CreditRefundID] -= amount
 	}
+	part.covers = amount
 	c.held[part.stake()] += amount
 	c.parts = append(c.parts, part)
 }
@@ -335,8 +337,7 @@ func (c *cover) noteGone(refund domain.ID, shortfall Shortfall, most domain.Amou
 	if most <= 0 {
 		return 0
 	}
-	shortfall.Amount, shortfall.Gone = most, most
-	shortfall.GoneBy = c.refunds[refund].sharesOut()
+	shortfall.Gone = most
 	part := heldPart{Shortfall: shortfall, refundID: refund}
 	c.held[part.stake()] += most
 	c.gone = append(c.gone, part)
@@ -392,6 +393,32 @@ func (c *cover) add(refund domain.ID, shortfall Shortfall, amount domain.Amount)
 	shortfall.Amount = amount
 	c.count(heldPart{Shortfall: shortfall, refundID: refund, isNew: true})
 	return amount
+}
+
+// withGone makes a hold into a release. That also covers what had already left
+// through the same refund, or the money would at once be held again for that part.
+func (c *cover) withGone(hold Hold) Hold {
+	for _, gone := range c.gone {
+		if slices.Contains(hold.CreditRefundIDs(), gone.refundID) {
+			gone.CreditRefundID = gone.refundID
+		} else if gone.refundID != hold.RefundID {
+			continue
+		}
+		hold.raise(gone.Shortfall)
+	}
+	hold.Shortfalls = slices.Clone(hold.Shortfalls)
+	for i, shortfall := range hold.Shortfalls {
+		covers := domain.Sum(c.parts, func(part heldPart) domain.Amount {
+			return onlyIf(part.holdID == hold.ID && part.isSame(shortfall), part.covers)
+		})
+		added := max(covers+shortfall.Gone-shortfall.Amount, 0)
+		hold.Amount += added
+		hold.Shortfalls[i].Amount += added
+		if refund := c.refunds[cmp.Or(shortfall.CreditRefundID, hold.RefundID)]; refund != nil {
+			hold.Shortfalls[i].PaidOut = refund.sharesOut()
+		}
+	}
+	return hold
 }
 
 // lapse shrinks releases to the deficits that stand, so that none covers a later one. It reports whether any shrank.

@@ -53,32 +53,38 @@ type Shortfall struct {
 	// Lapsed is the part of a closed hold that covers nothing: the deficit fell after
 	// its release, or its cancellation did not take that part back.
 	Lapsed domain.Amount `json:"lapsed,omitempty"`
-	// Gone is the part of a release that had left already, by the payments in GoneBy.
-	Gone   domain.Amount `json:"gone,omitempty"`
-	GoneBy []Share       `json:"gone_by,omitempty"`
+	// Gone is the part of a release that had left already. PaidOut is all that its refund had paid out by then.
+	Gone    domain.Amount `json:"gone,omitempty"`
+	PaidOut []Share       `json:"paid_out,omitempty"`
 }
 
-// stillReleased is how much of a release its refund has a use for. What had left is covered only until some is back.
+// stillReleased is how much of a release its refund has a use for. What had left is covered only until some
+// of it is back, and the rest only while the refund has that much beside it.
 func (s Shortfall) stillReleased(refund *Refund) domain.Amount {
 	if refund == nil || refund.IsUndone() {
 		return 0
 	}
 	out := refund.sharesOut()
-	isBack := slices.ContainsFunc(s.GoneBy, func(was Share) bool { return shareOf(out, was.ID) < was.Amount })
-	return min(s.standing(), s.Amount-onlyIf(isBack, s.Gone))
+	isBack := slices.ContainsFunc(s.PaidOut, func(was Share) bool { return shareOf(out, was.ID) < was.Amount })
+	rest := min(s.Amount-s.Gone, max(refund.Amount-totalShared(s.PaidOut), 0))
+	return min(s.standing(), rest+onlyIf(!isBack, s.Gone))
 }
 
 // sharesOut lists the payments by which money has left.
 func (r Refund) sharesOut() (shares []Share) {
 	for _, payment := range r.Payments {
 		if payment.HasLeft() && !payment.gaveCredit() {
-			shares = append(shares, Share{payment.ID, payment.Amount})
+			shares = append(shares, Share{payment.ID, payment.Amount - payment.PaidTwice})
 		}
 	}
 	return shares
 }
 
 func (s Shortfall) source() domain.ID { return cmp.Or(s.InvoiceID, s.PaymentID) }
+
+func (s Shortfall) isSame(other Shortfall) bool {
+	return s.source() == other.source() && s.CreditRefundID == other.CreditRefundID
+}
 
 func (s Shortfall) standing() domain.Amount { return s.Amount - s.Lapsed }
 
@@ -150,10 +156,9 @@ func (h *Hold) raise(added Shortfall) {
 	h.CreditRefundID = cmp.Or(h.CreditRefundID, added.CreditRefundID)
 	h.Shortfalls = slices.Clone(h.Shortfalls)
 	for i, had := range h.Shortfalls {
-		if had.source() == added.source() && had.CreditRefundID == added.CreditRefundID {
-			added.Amount += had.Amount
-			added.Gone += had.Gone
-			h.Shortfalls[i] = added
+		if had.isSame(added) {
+			h.Shortfalls[i].Amount += added.Amount
+			h.Shortfalls[i].Gone += added.Gone
 			return
 		}
 	}
@@ -278,21 +283,12 @@ func (h Hold) checkOpen() error {
 	return nil
 }
 
-// ReleaseHold lets the money go after all. refund is the hold's Subject. The release also covers what
-// had already left through the same refund, or the money would at once be held again for that.
+// ReleaseHold lets the money go after all. refund is the hold's Subject.
 func ReleaseHold(b *domain.Book, hold Hold, refund *Refund, funding Funding) error {
 	if err := hold.checkOpen(); err != nil {
 		return err
 	}
-	for _, gone := range funding.cover().gone {
-		if slices.Contains(hold.CreditRefundIDs(), gone.refundID) {
-			gone.CreditRefundID = gone.refundID
-		} else if gone.refundID != hold.RefundID {
-			continue
-		}
-		hold.raise(gone.Shortfall)
-	}
-	closeHold(b, hold, HoldReleased)
+	closeHold(b, funding.cover().withGone(hold), HoldReleased)
 	if refund.HoldID == hold.ID {
 		refund.HoldID = domain.ID{}
 		saveRefund(b, refund, "refund.released")

@@ -46,6 +46,7 @@ func cutRefund(b *domain.Book, refund *Refund, amount domain.Amount, first []Sho
 	refund.Amount -= amount
 	refund.Allocations = standing
 	recoverNeedlessWriteOffs(b, records, b.Now)
+	watchPayee(b, refund, records)
 	saveRefund(b, refund, "refund.changed")
 	return nil
 }

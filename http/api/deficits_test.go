@@ -191,6 +191,30 @@ func TestOneReleaseFreesARefundThatHadPartlyLeft(t *testing.T) {
 	})
 }
 
+func TestAReleaseEndsWithTheMoneyThatItLetGo(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 4000))
+		s.Post(firstHold(s.chargeBack(payment, 5000))+"/release", "")
+		s.Post(firstHold(s.chargeBack(payment, 5000))+"/cancel", "")
+		s.Post(s.paymentOf(refund, 0)+"/transitions", stop)
+		s.Get(openHolds).Has("data.#.amount", "[4000]")
+	})
+}
+
+func TestAReleaseCountsOnceWhatLeftUnderItsHold(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		_, payment := b.sell("sale", 10000)
+		refund := b.refund(ofSale("sale"), 10000, paidBy("CHECK", "PENDING", 4000))
+		hold := firstHold(b.chargeBack(payment, 10000))
+		line := b.line("2026-03-12,-40.00,Rent")
+		b.Put(line+"/match", `{"item_ids": [%q]}`, idIn(b.paymentOf(refund, 0)))
+		b.Post(hold+"/release", "").Has("data.amount", "10000")
+		b.Delete(line + "/match")
+		b.Get(openHolds).Has("data.#.amount", "[4000]")
+	})
+}
+
 func TestOneReleaseFreesCreditThatTwoSalesGave(t *testing.T) {
 	eachShop(t, func(_ *testing.T, s shop) {
 		_, first := s.sell("first", 3000)

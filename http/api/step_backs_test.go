@@ -176,6 +176,20 @@ func TestARefundThatMayBePaidKeepsItsTarget(t *testing.T) {
 	})
 }
 
+func TestWhatACancelledHoldCutIsNotPaidAgainWhileItsChequeMayBePaid(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		_, payment := b.sell("sale", 10000)
+		refund := b.refund(ofSale("sale"), 10000, paidBy("CASH", "COMPLETED", 6000)+","+paidBy("CHECK", "COMPLETED", 4000))
+		back := b.chargeBack(payment, 10000)
+		b.Post(b.paymentOf(refund, 1)+"/transitions", stop)
+		b.Post("B/holds/"+b.Get(refund).Text("data.hold_id")+"/cancel", "")
+		b.line("2026-03-20,-40.00,Cheque")
+		b.Post(returnPath(back)+"/reverse", "")
+		b.Refused(422, "POST "+refundsList, "%s", giveBack(ofSale("sale"), 4000, paidBy("CASH", "COMPLETED", 4000))).
+			Names(mayBePaid, "payments[0]")
+	})
+}
+
 func TestAChequeThatMayHaveClearedIsNotReturnedOrRedated(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		cheque := b.send(5000, cheque1001)
