@@ -240,7 +240,7 @@ func (b *books) cancelHold(h *hold, onlyUnfunded bool) bool {
 	set(b, &a.body, nil)
 	b.grant(f, a, b.today())
 	b.recoverNeedlessWriteOffs(b.today())
-	for _, s := range f.purse.party.stepBacks {
+	for _, s := range f.purse.stepBacks {
 		if s.payment.refund == f && s.concernsABank() {
 			set(b, &s.freedTarget, true)
 		}
