@@ -58,16 +58,18 @@ type Shortfall struct {
 	PaidOut []Share       `json:"paid_out,omitempty"`
 }
 
-// stillReleased is how much of a release its refund has a use for. What had left is covered only until some
-// of it is back, and the rest only while the refund has that much beside it.
+// stillReleased is how much of a release its refund has a use for. Once some of what had left
+// is back, it covers only the money that was let go, as far as the refund still has that.
 func (s Shortfall) stillReleased(refund *Refund) domain.Amount {
 	if refund == nil || refund.IsUndone() {
 		return 0
 	}
 	out := refund.sharesOut()
 	isBack := slices.ContainsFunc(s.PaidOut, func(was Share) bool { return shareOf(out, was.ID) < was.Amount })
-	rest := min(s.Amount-s.Gone, max(refund.Amount-totalShared(s.PaidOut), 0))
-	return min(s.standing(), rest+onlyIf(!isBack, s.Gone))
+	if !isBack {
+		return s.standing()
+	}
+	return max(min(s.standing(), s.Amount-s.Gone, refund.Amount-totalShared(s.PaidOut)), 0)
 }
 
 // sharesOut lists the payments by which money has left.
