@@ -99,11 +99,15 @@ func (p *postgres) openPools(config *pgx.ConnConfig, role role, pooled bool) {
 	p.watches = newPool(watchPoolSize)
 }
 
+// close cannot fail: a connection that does not close cleanly was lost already, and no commit waits on it.
 func (p *postgres) close() error {
 	for _, stop := range p.stops {
 		stop()
 	}
-	return errors.Join(p.reads.Close(), p.writes.Close(), p.watches.Close())
+	for _, pool := range []*sql.DB{p.reads, p.writes, p.watches} {
+		_ = pool.Close()
+	}
+	return nil
 }
 
 // probePostgres checks the server's version, and finds whether it has Citus, and whether
