@@ -436,10 +436,10 @@ func (c *cover) lapse(b *domain.Book, holds []Hold) (shrank bool) {
 				continue
 			}
 			refund := c.refunds[cmp.Or(shortfall.CreditRefundID, release.RefundID)]
-			kept := min(shortfall.stillReleased(refund), standing-used[shortfall.source()])
-			used[shortfall.source()] += kept
-			release.Shortfalls[i].Lapsed = shortfall.Amount - kept
-			changed = changed || kept != shortfall.standing()
+			kept := shortfall.lapsedTo(standing-used[shortfall.source()], refund)
+			used[shortfall.source()] += kept.standing()
+			release.Shortfalls[i] = kept
+			changed = changed || kept.Lapsed != shortfall.Lapsed || len(kept.PaidOut) != len(shortfall.PaidOut)
 		}
 		if changed {
 			holds[n] = release

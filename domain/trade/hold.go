@@ -53,23 +53,26 @@ type Shortfall struct {
 	// Lapsed is the part of a closed hold that covers nothing: the deficit fell after
 	// its release, or its cancellation did not take that part back.
 	Lapsed domain.Amount `json:"lapsed,omitempty"`
-	// Gone is the part of a release that had left already. PaidOut is all that its refund had paid out by then.
+	// Gone is the part of a release that had left already. PaidOut is what its refund had out then, and still has.
 	Gone    domain.Amount `json:"gone,omitempty"`
 	PaidOut []Share       `json:"paid_out,omitempty"`
 }
 
-// stillReleased is how much of a release its refund has a use for. Once some of what had left
-// is back, it covers only the money that was let go, as far as the refund still has that.
-func (s Shortfall) stillReleased(refund *Refund) domain.Amount {
+// lapsedTo is a release that covers at most some amount. When some of what had left is back,
+// it keeps only the money that was let go, as far as the refund still has that.
+func (s Shortfall) lapsedTo(most domain.Amount, refund *Refund) Shortfall {
 	if refund == nil || refund.IsUndone() {
-		return 0
+		s.Lapsed = s.Amount
+		return s
 	}
 	out := refund.sharesOut()
-	isBack := slices.ContainsFunc(s.PaidOut, func(was Share) bool { return shareOf(out, was.ID) < was.Amount })
-	if !isBack {
-		return s.standing()
+	isBack := func(was Share) bool { return shareOf(out, was.ID) < was.Amount }
+	if slices.ContainsFunc(s.PaidOut, isBack) {
+		most = max(min(most, s.Amount-s.Gone, refund.Amount-totalShared(s.PaidOut)), 0)
+		s.PaidOut = slices.DeleteFunc(slices.Clone(s.PaidOut), isBack)
 	}
-	return max(min(s.standing(), s.Amount-s.Gone, refund.Amount-totalShared(s.PaidOut)), 0)
+	s.Lapsed = s.Amount - min(s.standing(), most)
+	return s
 }
 
 // sharesOut lists the payments by which money has left.

@@ -204,6 +204,19 @@ func TestAReleaseEndsWithTheMoneyThatItLetGo(t *testing.T) {
 	})
 }
 
+func TestAReleaseShrinksOnceForAChequeThatIsStopped(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		const only = `{"only_unfunded": true}`
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000, paidBy("CHECK", "COMPLETED", 4000))
+		s.Post(firstHold(s.chargeBack(payment, 5000))+"/release", "")
+		s.Post(firstHold(s.chargeBack(payment, 3000))+"/cancel", only)
+		s.Post(s.paymentOf(refund, 0)+"/transitions", stop)
+		s.Post("B/holds/"+s.Get(refund).Text("data.hold_id")+"/cancel", only)
+		s.Get(refund).Has("data.[refunded_amount,on_hold]", "[5000, false]")
+	})
+}
+
 func TestAReleaseCountsOnceWhatLeftUnderItsHold(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		_, payment := b.sell("sale", 10000)
