@@ -11,11 +11,11 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// The method of every rate: the median of five runs, after one short run that is not counted.
+// The method of every rate: the median of three runs, after one short run that is not counted.
 const (
 	clients   = 64
-	runs      = 5
-	runTime   = 4 * time.Second
+	runs      = 3
+	runTime   = 5 * time.Second
 	warmUp    = 2 * time.Second
 	maxMemory = 150 // MB, of a server under load
 )
