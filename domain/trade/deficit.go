@@ -210,9 +210,11 @@ func addStake(stakes []stake, refund domain.ID, amount domain.Amount) []stake {
 
 // cover is how a party's holds and releases lie on its deficits, and what more must be held.
 type cover struct {
-	parts    []heldPart                  // those of the open holds, then the new ones
-	gone     []heldPart                  // what nothing could hold, by the refund that it left through
+	parts    []heldPart // those of the open holds, then the new ones
+	laid     []deficit
 	deficits map[domain.ID]domain.Amount // by source
+	unheld   map[layer]domain.Amount     // what was left of each deficit after each step
+	spared   map[layerOf]domain.Amount
 	refunds  map[domain.ID]*Refund
 
 	// What covers each refund's stake in each deficit: all holds, those of them on the refund itself, and releases.
@@ -226,6 +228,20 @@ type cover struct {
 }
 
 type stakeKey struct{ refundID, sourceID domain.ID }
+
+// layer is one of the two steps in covering a source's deficit: holding refunds, and then holding credit.
+type layer struct {
+	sourceID domain.ID
+	onCredit bool
+}
+
+// layerOf is one refund's part in a layer.
+type layerOf struct {
+	refundID domain.ID
+	layer
+}
+
+func (s Shortfall) layer() layer { return layer{s.source(), !s.CreditRefundID.IsZero()} }
 
 // heldPart is one shortfall of a hold.
 type heldPart struct {
@@ -262,7 +278,8 @@ func newCover(f Funding) *cover {
 		deficits: map[domain.ID]domain.Amount{}, refunds: map[domain.ID]*Refund{}, balance: f.Credit,
 		onRefund: map[stakeKey]domain.Amount{}, held: map[stakeKey]domain.Amount{},
 		released: map[stakeKey]domain.Amount{},
-		unsent:   map[domain.ID]domain.Amount{}, given: map[domain.ID]domain.Amount{},
+		unheld:   map[layer]domain.Amount{}, spared: map[layerOf]domain.Amount{},
+		unsent: map[domain.ID]domain.Amount{}, given: map[domain.ID]domain.Amount{},
 		paidOut: map[domain.ID]domain.Amount{},
 	}
 	for _, refund := range slices.Backward(f.Refunds) {
@@ -282,6 +299,8 @@ func newCover(f Funding) *cover {
 				continue
 			}
 			c.released[part.stake()] += shortfall.standing()
+			own := layerOf{part.stake().refundID, shortfall.layer()}
+			c.spared[own] = max(c.spared[own], shortfall.Spared)
 			c.paidOut[hold.RefundID] -= onlyIf(shortfall.holdsCredit(), shortfall.standing())
 		}
 	}
@@ -327,26 +346,15 @@ func (c *cover) creditDeficit() deficit {
 
 // lay does not let a hold on credit stand in for one on a refund, since that credit may have been spent.
 func (c *cover) lay(d deficit) {
+	c.laid = append(c.laid, d)
 	c.deficits[d.of.source()] = d.amount
-	c.spread(d, c.holdRefund, c.onRefund)
-	c.spread(d, c.holdCredit, c.held)
-	c.spread(d, c.noteGone, c.held)
-}
-
-func (c *cover) noteGone(refund domain.ID, shortfall Shortfall, most domain.Amount) domain.Amount {
-	if most <= 0 {
-		return 0
-	}
-	shortfall.Gone = most
-	part := heldPart{Shortfall: shortfall, refundID: refund}
-	c.held[part.stake()] += most
-	c.gone = append(c.gone, part)
-	return most
+	c.spread(d, layer{d.of.source(), false}, c.holdRefund, c.onRefund)
+	c.spread(d, layer{d.of.source(), true}, c.holdCredit, c.held)
 }
 
 // spread holds what is neither released nor already held of a deficit, stake by stake.
 func (c *cover) spread(
-	d deficit, hold func(refund domain.ID, of Shortfall, most domain.Amount) domain.Amount,
+	d deficit, step layer, hold func(refund domain.ID, of Shortfall, most domain.Amount) domain.Amount,
 	already map[stakeKey]domain.Amount,
 ) {
 	key := func(s stake) stakeKey { return stakeKey{s.refundID, d.of.source()} }
@@ -359,11 +367,13 @@ func (c *cover) spread(
 			return cmp.Compare(min(c.released[key(x)], 1), min(c.released[key(y)], 1))
 		})
 		for _, s := range stakes {
-			laid := hold(s.refundID, d.of, min(need, s.amount-c.held[key(s)]-c.released[key(s)]))
+			room := s.amount - c.held[key(s)] - c.released[key(s)]
+			laid := hold(s.refundID, d.of, min(need, room, left-c.spared[layerOf{s.refundID, step}]))
 			need -= laid
 			left -= laid
 		}
 	}
+	c.unheld[step] = max(left, 0)
 }
 
 func (c *cover) holdRefund(refund domain.ID, shortfall Shortfall, most domain.Amount) domain.Amount {
@@ -393,61 +403,6 @@ func (c *cover) add(refund domain.ID, shortfall Shortfall, amount domain.Amount)
 	shortfall.Amount = amount
 	c.count(heldPart{Shortfall: shortfall, refundID: refund, isNew: true})
 	return amount
-}
-
-// withGone makes a hold into a release. That also covers what had already left
-// through the same refund, or the money would at once be held again for that part.
-func (c *cover) withGone(hold Hold) Hold {
-	for _, gone := range c.gone {
-		if slices.Contains(hold.CreditRefundIDs(), gone.refundID) {
-			gone.CreditRefundID = gone.refundID
-		} else if gone.refundID != hold.RefundID {
-			continue
-		}
-		hold.raise(gone.Shortfall)
-	}
-	hold.Shortfalls = slices.Clone(hold.Shortfalls)
-	for i, shortfall := range hold.Shortfalls {
-		covers := domain.Sum(c.parts, func(part heldPart) domain.Amount {
-			return onlyIf(part.holdID == hold.ID && part.isSame(shortfall), part.covers)
-		})
-		added := max(covers+shortfall.Gone-shortfall.Amount, 0)
-		hold.Amount += added
-		hold.Shortfalls[i].Amount += added
-		if refund := c.refunds[cmp.Or(shortfall.CreditRefundID, hold.RefundID)]; refund != nil {
-			hold.Shortfalls[i].PaidOut = refund.sharesOut()
-		}
-	}
-	return hold
-}
-
-// lapse shrinks releases to the deficits that stand, so that none covers a later one. It reports whether any shrank.
-func (c *cover) lapse(b *domain.Book, holds []Hold) (shrank bool) {
-	used := map[domain.ID]domain.Amount{}
-	for n, release := range holds {
-		if release.Status != HoldReleased {
-			continue
-		}
-		changed := false
-		release.Shortfalls = slices.Clone(release.Shortfalls)
-		for i, shortfall := range release.Shortfalls {
-			standing, known := c.deficits[shortfall.source()]
-			if !known && shortfall.PaymentID.IsZero() { // a payment that is not listed has nothing due
-				continue
-			}
-			refund := c.refunds[cmp.Or(shortfall.CreditRefundID, release.RefundID)]
-			kept := shortfall.lapsedTo(standing-used[shortfall.source()], refund)
-			used[shortfall.source()] += kept.standing()
-			release.Shortfalls[i] = kept
-			changed = changed || kept.Lapsed != shortfall.Lapsed || len(kept.PaidOut) != len(shortfall.PaidOut)
-		}
-		if changed {
-			holds[n] = release
-			b.Save(release)
-			shrank = true
-		}
-	}
-	return shrank
 }
 
 // divide splits what a new return added to the deficits: what each hold stops, and what had left.
@@ -508,4 +463,94 @@ func onlyIf(counts bool, amount domain.Amount) domain.Amount {
 		return 0
 	}
 	return amount
+}
+
+// release lets go what a hold stops. It spares that money the rest of
+// the deficits that stand, or it would at once be held again for those.
+func (c *cover) release(hold Hold) Hold {
+	givers := hold.CreditRefundIDs()
+	for _, d := range c.laid {
+		for _, s := range d.stakes {
+			rest := d.of
+			if slices.Contains(givers, s.refundID) {
+				rest.CreditRefundID = s.refundID
+			} else if s.refundID != hold.RefundID {
+				continue
+			}
+			if rest.Spared = c.unheld[rest.layer()]; rest.Spared > 0 {
+				hold.raise(rest)
+			}
+		}
+	}
+	hold.Shortfalls = slices.Clone(hold.Shortfalls)
+	for i, shortfall := range hold.Shortfalls {
+		covers := domain.Sum(c.parts, func(part heldPart) domain.Amount {
+			return onlyIf(part.holdID == hold.ID && part.isSame(shortfall), part.covers)
+		})
+		hold.Shortfalls[i].Lapsed = shortfall.Amount - covers
+		if refund := c.refunds[cmp.Or(shortfall.CreditRefundID, hold.RefundID)]; refund != nil {
+			hold.Shortfalls[i].PaidOut = refund.sharesOut()
+		}
+	}
+	return hold
+}
+
+// lapse shrinks releases to the deficits that stand, so that none covers a later one. It reports whether any shrank.
+func (c *cover) lapse(b *domain.Book, holds []Hold) (shrank bool) {
+	used := map[domain.ID]domain.Amount{}
+	for n, release := range holds {
+		if release.Status != HoldReleased {
+			continue
+		}
+		changed := false
+		release.Shortfalls = slices.Clone(release.Shortfalls)
+		for i, was := range release.Shortfalls {
+			standing, known := c.deficits[was.source()]
+			if !known && was.PaymentID.IsZero() { // a payment that is not listed has nothing due
+				continue
+			}
+			kept := was.lapsedTo(standing-used[was.source()], c.refunds[cmp.Or(was.CreditRefundID, release.RefundID)])
+			kept.Spared = min(kept.Spared, c.unheld[was.layer()])
+			used[was.source()] += kept.standing()
+			release.Shortfalls[i] = kept
+			changed = changed || kept.Lapsed != was.Lapsed || kept.Spared != was.Spared ||
+				len(kept.PaidOut) != len(was.PaidOut)
+		}
+		if changed {
+			holds[n] = release
+			b.Save(release)
+			shrank = true
+		}
+	}
+	return shrank
+}
+
+// lapsedTo is a release that covers at most some amount. What had left and is back is not spared,
+// and the release then keeps only as much as the refund still has of the money that was let go.
+func (s Shortfall) lapsedTo(most domain.Amount, refund *Refund) Shortfall {
+	if refund == nil || refund.IsUndone() {
+		s.Lapsed, s.Spared = s.Amount, 0
+		return s
+	}
+	out := refund.sharesOut()
+	stillOut := slices.DeleteFunc(slices.Clone(s.PaidOut), func(was Share) bool {
+		return shareOf(out, was.ID) < was.Amount
+	})
+	if back := totalShared(s.PaidOut) - totalShared(stillOut); back > 0 {
+		most = max(min(most, refund.Amount-totalShared(s.PaidOut)), 0)
+		s.Spared = max(s.Spared-back, 0)
+		s.PaidOut = stillOut
+	}
+	s.Lapsed = s.Amount - min(s.standing(), most)
+	return s
+}
+
+// sharesOut lists the payments by which money has left.
+func (r Refund) sharesOut() (shares []Share) {
+	for _, payment := range r.Payments {
+		if payment.HasLeft() && !payment.gaveCredit() {
+			shares = append(shares, Share{payment.ID, payment.Amount - payment.PaidTwice})
+		}
+	}
+	return shares
 }

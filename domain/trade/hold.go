@@ -50,39 +50,13 @@ type Shortfall struct {
 	// CreditRefundID is the invoice's refund that gave store credit, if it is that credit which is stopped.
 	CreditRefundID domain.ID     `json:"credit_refund_id,omitzero"`
 	Amount         domain.Amount `json:"amount"`
-	// Lapsed is the part of a closed hold that covers nothing: the deficit fell after
-	// its release, or its cancellation did not take that part back.
+	// Lapsed is the part of a closed hold that covers nothing: it had left before its release,
+	// the deficit fell afterwards, or its cancellation did not take that part back.
 	Lapsed domain.Amount `json:"lapsed,omitempty"`
-	// Gone is the part of a release that had left already. PaidOut is what its refund had out then, and still has.
-	Gone    domain.Amount `json:"gone,omitempty"`
-	PaidOut []Share       `json:"paid_out,omitempty"`
-}
-
-// lapsedTo is a release that covers at most some amount. When some of what had left is back,
-// it keeps only the money that was let go, as far as the refund still has that.
-func (s Shortfall) lapsedTo(most domain.Amount, refund *Refund) Shortfall {
-	if refund == nil || refund.IsUndone() {
-		s.Lapsed = s.Amount
-		return s
-	}
-	out := refund.sharesOut()
-	isBack := func(was Share) bool { return shareOf(out, was.ID) < was.Amount }
-	if slices.ContainsFunc(s.PaidOut, isBack) {
-		most = max(min(most, s.Amount-s.Gone, refund.Amount-totalShared(s.PaidOut)), 0)
-		s.PaidOut = slices.DeleteFunc(slices.Clone(s.PaidOut), isBack)
-	}
-	s.Lapsed = s.Amount - min(s.standing(), most)
-	return s
-}
-
-// sharesOut lists the payments by which money has left.
-func (r Refund) sharesOut() (shares []Share) {
-	for _, payment := range r.Payments {
-		if payment.HasLeft() && !payment.gaveCredit() {
-			shares = append(shares, Share{payment.ID, payment.Amount - payment.PaidTwice})
-		}
-	}
-	return shares
+	// Spared is how much more of the deficit nothing held at a release. The released money is not held again for that.
+	Spared domain.Amount `json:"spared,omitempty"`
+	// PaidOut is what the refund had out at its release, and still has.
+	PaidOut []Share `json:"paid_out,omitempty"`
 }
 
 func (s Shortfall) source() domain.ID { return cmp.Or(s.InvoiceID, s.PaymentID) }
@@ -117,6 +91,11 @@ func (h Hold) RestsOnBalance() bool {
 // RestsOnDue reports whether the hold stands for the return of an unapplied payment.
 func (h Hold) RestsOnDue() bool {
 	return slices.ContainsFunc(h.Shortfalls, func(s Shortfall) bool { return !s.PaymentID.IsZero() })
+}
+
+// Unfunded lists the shortfalls that make up the hold's amount. A release may have others, which only spare.
+func (h Hold) Unfunded() []Shortfall {
+	return slices.DeleteFunc(slices.Clone(h.Shortfalls), func(s Shortfall) bool { return s.Amount == 0 })
 }
 
 // InvoiceIDs lists the invoices that the hold stands for.
@@ -163,7 +142,7 @@ func (h *Hold) raise(added Shortfall) {
 	for i, had := range h.Shortfalls {
 		if had.isSame(added) {
 			h.Shortfalls[i].Amount += added.Amount
-			h.Shortfalls[i].Gone += added.Gone
+			h.Shortfalls[i].Spared = added.Spared
 			return
 		}
 	}
@@ -293,7 +272,7 @@ func ReleaseHold(b *domain.Book, hold Hold, refund *Refund, funding Funding) err
 	if err := hold.checkOpen(); err != nil {
 		return err
 	}
-	closeHold(b, funding.cover().withGone(hold), HoldReleased)
+	closeHold(b, funding.cover().release(hold), HoldReleased)
 	if refund.HoldID == hold.ID {
 		refund.HoldID = domain.ID{}
 		saveRefund(b, refund, "refund.released")

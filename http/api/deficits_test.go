@@ -183,11 +183,56 @@ func TestOneReleaseFreesARefundThatHadPartlyLeft(t *testing.T) {
 		_, payment := s.sell("sale", 10000)
 		refund := s.refund(ofSale("sale"), 10000, paidBy("CASH", "COMPLETED", 9000)+","+paidBy("ACH", "PENDING", 1000))
 		back := s.chargeBack(payment, 6000).Has("data.[held_amount,paid_twice_amount]", "[1000, 5000]")
-		s.Post(firstHold(back)+"/release", "").Has("data.amount", "6000")
+		s.Post(firstHold(back)+"/release", "").Has("data.amount", "1000")
 		s.Get(openHolds).Has("data", "[]")
 
 		s.Post(firstHold(s.chargeBack(payment, 4000))+"/release", "")
 		s.Post(s.paymentOf(refund, 1)+"/transitions", `{"status": "SUBMITTED"}`)
+	})
+}
+
+func TestOneReleaseFreesARefundBesideOneThatHadLeft(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		first := s.refund(ofSale("sale"), 4000, paidBy("CASH", "COMPLETED", 2000)+","+paidBy("ACH", "PENDING", 2000))
+		second := s.refund(ofSale("sale"), 3000, paidBy("CHECK", "COMPLETED", 3000))
+		s.Post(firstHold(s.chargeBack(payment, 6000))+"/release", "").Has("data.amount", "2000")
+		s.Get(openHolds).Has("data", "[]")
+
+		// The other refund bears its own part when that comes back, and the release covers no later deficit.
+		s.Post(s.paymentOf(second, 0)+"/transitions", stop)
+		s.Get(openHolds).Has("data.#.[refund_id,amount]", "[[%q, 1000]]", idIn(second))
+		s.chargeBack(payment, 3000).Has("data.held_amount", "3000")
+		s.Get(first).Has("data.on_hold", "true")
+	})
+}
+
+func TestOneReleaseFreesARefundWhoseCreditStaysOnHold(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, payment := s.sell("sale", 10000)
+		refund := s.refund(ofSale("sale"), 10000,
+			paidBy("CREDIT_BALANCE", "COMPLETED", 5000)+","+paidBy("ACH", "PENDING", 5000))
+		s.chargeBack(payment, 7000)
+		s.Post("B/holds/"+s.Get(refund).Text("data.hold_id")+"/release", "").Has("data.amount", "5000")
+		ofCredit := s.Get(openHolds).Has("data.#.[on,amount]", `[["STORE_CREDIT", 2000]]`).Text("data.0.id")
+		s.Post("B/holds/"+ofCredit+"/cancel", "")
+		s.Get(refund).Has("data.[refunded_amount,on_hold]", "[8000, false]")
+		s.Post(s.paymentOf(refund, 1)+"/transitions", `{"status": "SUBMITTED"}`)
+	})
+}
+
+func TestOneReleaseFreesARefundOfTwoSales(t *testing.T) {
+	eachShop(t, func(_ *testing.T, s shop) {
+		_, first := s.sell("first", 3000)
+		_, second := s.sell("second", 3000)
+		s.Post(refundsList, `{"completed_at": "2026-03-05T12:00:00Z", "refunded_amount": 6000,
+			"allocations": [%s, %s], "payments": [%s]}`, part(ofSale("first"), 3000), part(ofSale("second"), 3000),
+			paidBy("CASH", "COMPLETED", 4000))
+		hold := firstHold(s.chargeBack(first, 3000))
+		s.chargeBack(second, 1000).Has("data.paid_twice_amount", "1000")
+		s.Post(hold+"/release", "").Has("data.shortfalls.#.amount", "[2000]")
+		s.Get(openHolds).Has("data", "[]")
+		s.chargeBack(second, 500).Has("data.held_amount", "500")
 	})
 }
 

@@ -51,7 +51,7 @@ func viewHold(h store.HoldDetail) holdView {
 		Shortfalls: []shortfallView{},
 	}
 	if !h.OfHolder {
-		view.Shortfalls = web.Map(h.Shortfalls, viewShortfall)
+		view.Shortfalls = web.Map(h.Unfunded(), viewShortfall)
 	}
 	if h.IsOnCredit() {
 		view.On = "STORE_CREDIT"
