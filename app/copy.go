@@ -39,6 +39,7 @@ func copyCommand() *cobra.Command {
 			return err
 		}
 		defer source.Close()
+		source.OnUpgrade = refuseUpgrade
 		if err := source.Migrate(command.Context()); err != nil {
 			return err
 		}

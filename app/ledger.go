@@ -31,8 +31,8 @@ type ledgerSettings struct {
 	database  string
 	replica   string
 	secretKey string
-	// create makes a database file that is not there. Most commands would only
-	// be looking at the wrong path.
+	// create makes a database file that is not there, and upgrades an older schema. Most commands
+	// would only be looking at the wrong path, at a backup, or at what older servers still use.
 	create bool
 }
 
@@ -73,8 +73,9 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 			err = errors.Join(err, l.close())
 		}
 	}()
-	opened.OnUpgrade = func(next, last int64) {
-		fmt.Fprintf(os.Stderr, "Upgrading the database to schema %d of %d\n", next, last)
+	opened.OnUpgrade = refuseUpgrade
+	if s.create {
+		opened.OnUpgrade = showUpgrade
 	}
 	if err := opened.Migrate(ctx); err != nil {
 		return nil, err
@@ -96,6 +97,16 @@ func (s *ledgerSettings) open(ctx context.Context) (_ *ledger, err error) {
 	}
 	l.access, err = access.New(l.writer, secretKey)
 	return l, err
+}
+
+func showUpgrade(next, last int64) error {
+	fmt.Fprintf(os.Stderr, "Upgrading the database to schema %d of %d\n", next, last)
+	return nil
+}
+
+func refuseUpgrade(next, last int64) error {
+	return fmt.Errorf("its schema is version %d, and this contra needs %d; an upgrade cannot be undone, "+
+		"so back it up, stop its servers and run contra migrate", next-1, last)
 }
 
 func (l *ledger) close() error {

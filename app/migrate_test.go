@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -21,6 +22,17 @@ func TestMigrateDistributesOnlyOnCitus(t *testing.T) {
 			require.Regexp(t, `\n[1-9]\d+ tables are distributed by business\.\n$`, c.Run("migrate", "--citus"))
 		}
 		c.Serve().Post(manualEntries, cashSale)
+		c.Run("verify")
+	})
+}
+
+func TestOnlyServeAndMigrateUpgradeASchema(t *testing.T) {
+	processtest.Each(t, func(t *testing.T, c processtest.Contra) {
+		dbtest.Restore(t, c.Database, readPacked(t, filepath.Join(storedBooks, "011", kindOf(c.Database)+".dump.gz")))
+		for _, command := range [][]string{{"verify"}, {"report", "trial-balance"}, {"verify"}} {
+			require.Regexp(t, "its schema is version 11, .* run contra migrate", c.Fails(command...))
+		}
+		c.Run("migrate")
 		c.Run("verify")
 	})
 }

@@ -13,8 +13,8 @@ import (
 
 const versionTable = "schema_versions"
 
-// Progress is told which version a schema is going to now, and which in the end.
-type Progress func(next, last int64)
+// Progress is told which version a schema is going to now, and which in the end. Its error stops the migration.
+type Progress func(next, last int64) error
 
 // Migrate brings the schema up to date. It refuses one that is newer than this program.
 func (db *DB) Migrate(ctx context.Context) error {
@@ -51,7 +51,9 @@ func migrate(ctx context.Context, dialect goose.Dialect, folder string, pool *sq
 			stored, known)
 	}
 	for next := stored + 1; progress != nil && stored > 0 && next <= known; next++ {
-		progress(next, known)
+		if err := progress(next, known); err != nil {
+			return err
+		}
 		if _, err := provider.UpTo(ctx, next); err != nil {
 			return err
 		}
