@@ -19,7 +19,7 @@ func checkMayGive(b *domain.Book, by domain.Key, given domain.Amount, how string
 
 // CheckMayLoad refuses a key a checked row that is new to the book and would get round a limit on goodwill.
 func CheckMayLoad(b *domain.Book, by domain.Key, row Row) error {
-	return domain.Within("rows", checkMayGive(b, by, row.given(), aLoad))
+	return checkMayGive(b, by, row.given(), aLoad)
 }
 
 // given is what a checked row lets its party have refunded as a sale.

@@ -229,7 +229,7 @@ func (r Row) CheckRepeat(earlier domain.Claim, load Opening) error {
 			On(field)
 	case earlier.Fingerprint != r.Claim(load.Date).Fingerprint:
 		return domain.Refuse(domain.CodeAlreadyOpened, "was already opened, with other figures or as of another date; "+
-			"correct it on its entry's page in the console").On(field)
+			"leave the row out of the file, and correct it on its entry's page in the console").On(field)
 	}
 	return nil
 }

@@ -63,11 +63,12 @@ func TestALargeOpeningIsCheckedWholeBeforeAnyOfItIsKept(t *testing.T) {
 		const invoice = `{"type": "INVOICE", "id": "open", "customer": "c", "amount": 100, "paid": %d}`
 		for _, given := range []string{all, rows[0], rows[1], fmt.Sprintf(sale, 99), fmt.Sprintf(invoice, 1)} {
 			for _, route := range []string{loadOpening, loadOpening + "?dry_run=true"} {
-				refusal := clerk.Refused(403, route, openingJSON, given).Names("Forbidden", "rows")
-				require.Contains(t, refusal.Body, "limits goodwill, so only an admin can load")
+				refusal := clerk.Refused(403, route, openingJSON, given)
+				require.Regexp(t, `rows\[\d+\]: .*limits goodwill, so only an admin can load`, refusal.Body)
 			}
 		}
-		clerk.Refused(403, loadOpening+"/file?date=2026-02-28", "type,customer,amount\nSTORE_CREDIT,c,1.00\n")
+		ofFile := clerk.Refused(400, loadOpening+"/file?date=2026-02-28", "type,customer,amount\nSTORE_CREDIT,c,1.00\n")
+		require.Contains(t, ofFile.Body, "line 2: the approval policy limits goodwill")
 		clerk.Post("B/opening-balances", openingJSON, fmt.Sprintf(sale+","+invoice, 100, 0)+`,
 			{"type": "CREDIT_ACCOUNT", "credit_account": "owing", "amount": 100, "credit_limit": 100},
 			{"type": "REFUND", "id": "promised", "customer": "c", "amount": 100}`)

@@ -71,7 +71,7 @@ func (l *loader) loadRow(index int, row opening.Row, claim domain.Claim) error {
 	}
 	if !l.isAccepted {
 		if err := opening.CheckMayLoad(l.tx.Book, l.by, row); err != nil {
-			return err
+			return inRow(index, err)
 		}
 	}
 	if l.load.ID.IsZero() {
