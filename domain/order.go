@@ -68,6 +68,8 @@ type StepBack struct {
 	Field string // of the request, for a refusal; it is not stored
 	// CorrectedTo is the new amount of a cheque that stays sent, and whose amount was mistyped. It is not stored.
 	CorrectedTo Amount
+	// NeedsProof says that a line must both have the amount and quote the payment. It is not stored.
+	NeedsProof bool
 }
 
 // AddStepBack notes that the decision takes a payment back, which no bank line may speak against.

@@ -11,12 +11,15 @@ var (
 
 // Restore is how a book stands with the last restore of its database.
 type Restore struct {
-	Mark      string // tells that restore from every other; empty if there was none
-	Confirmed bool
+	Mark           string // tells that restore from every other; empty if there was none
+	ConfirmationID ID
 }
 
 // IsPending reports whether the book has yet to be confirmed.
-func (r Restore) IsPending() bool { return r.Mark != "" && !r.Confirmed }
+func (r Restore) IsPending() bool { return r.Mark != "" && r.ConfirmationID.IsZero() }
+
+// MayHaveSent reports whether a payment is old enough to have been in a file that the book forgot.
+func (r Restore) MayHaveSent(payment ID) bool { return payment.Compare(r.ConfirmationID) < 0 }
 
 // CheckNotPending refuses a payment file while the book may have forgotten an earlier one.
 func (r Restore) CheckNotPending() error {

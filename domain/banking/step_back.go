@@ -24,6 +24,9 @@ func CouldBe(step domain.StepBack, account BankAccount, line matching.Line) bool
 		return false
 	}
 	hasAmount := slices.Contains(step.Amounts, -line.Amount)
+	if step.NeedsProof && (!hasAmount || !line.Quotes(step.ReferenceNumbers)) {
+		return false
+	}
 	if line.Date > step.LastDate {
 		return hasAmount && line.Date <= step.LastQuotedDate() &&
 			(line.Quotes(step.ReferenceNumbers) || account.isQuotedBy(line))

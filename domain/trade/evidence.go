@@ -143,6 +143,14 @@ func (r Refund) stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBa
 	return StepBackOf(b, payment)
 }
 
+// SentElsewhere describes the lines which would say that a payment has left, though it waits for a file.
+// An amount alone says that only after a restore, since many refunds have the same.
+func (r Refund) SentElsewhere(b *domain.Book, payment RefundPayment, restore domain.Restore) (domain.StepBack, bool) {
+	step, shows := r.stepBackOf(b, payment)
+	step.NeedsProof = !restore.MayHaveSent(payment.ID)
+	return step, shows
+}
+
 // askToStepBack has the store refuse the decision if an unmatched bank line could be the payment.
 func askToStepBack(b *domain.Book, refund Refund, payment RefundPayment, field string) {
 	if step, shows := refund.stepBackOf(b, payment); shows {

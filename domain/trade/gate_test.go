@@ -100,7 +100,7 @@ func TestTheGateGivesEveryReason(t *testing.T) {
 	account := PaymentSource{RoutingNumber: "123456780", Status: SourceActive}
 	oneAccount, twoAccounts := []PaymentSource{account}, []PaymentSource{account, account}
 	restored := domain.Restore{Mark: "restore-1"}
-	confirmed := domain.Restore{Mark: "restore-1", Confirmed: true}
+	confirmed := domain.Restore{Mark: "restore-1", ConfirmationID: domain.ID{}.Derive("confirmation")}
 	noAccount, bookRestored := CodeSourceUnusable.Name, domain.CodeRestored.Name
 
 	for _, row := range []struct {

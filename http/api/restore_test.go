@@ -66,3 +66,16 @@ func TestRestoredBookMakesNoFileUntilAnAdminConfirmsIt(t *testing.T) {
 		require.Equal(t, "A", readACH(t, b.nextFile()).Header.FileIDModifier)
 	})
 }
+
+func TestAfterARestoreADebitOfItsAmountKeepsAPaymentOutOfAFile(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		forgotten := b.send(5000, pendingACH)
+		b.addSource(forgotten, "11110001")
+		require.NoError(t, s.DB.MarkRestored(t.Context()))
+		b.line("2026-03-12,-50.00,Debit")
+		b.Post(confirmRestore, `{"already_sent": []}`)
+		b.send(5000, pendingACH)
+		b.Post("B/ach-files", "").Has("data.total_amount", "5000").
+			Has("data.left_out.#.[refund_payment_id,code]", "[[%q, %q]]", forgotten.paymentID, mayBePaid)
+	})
+}

@@ -46,6 +46,22 @@ func TestAFileWhoseDebitQuotesNothingCannotBeVoided(t *testing.T) {
 	})
 }
 
+func TestNoFileTakesAPaymentWhoseDebitQuotesIt(t *testing.T) {
+	eachBanked(t, func(_ *testing.T, b banked) {
+		quoted := b.send(5000, pendingACH+`, "reference_number": "RF-90017"`)
+		b.addSource(quoted, "11110001")
+		b.send(5000, pendingACH+`, "reference_number": "RF-90018"`)
+		b.line("2026-03-12,-7.00,Refund RF-90018")
+		line := b.line("2026-03-12,-50.00,Refund RF-90017")
+		b.Post("B/ach-files", "").Has("data.[total_amount,left_out.#.code]", "[5000, [%q]]", mayBePaid)
+		b.Refused(422, "POST B/ach-files", `{"refund_payment_ids": [%q]}`, quoted.paymentID).
+			Names(mayBePaid, "refund_payment_ids[0]")
+
+		b.Put(line+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
+		b.Post("B/ach-files", "").Has("data.[total_amount,left_out]", "[5000, []]")
+	})
+}
+
 func TestAPaymentDoesNotStepBackWhileALineCouldBeIt(t *testing.T) {
 	eachBanked(t, func(t *testing.T, b banked) {
 		cheque := b.send(5000, cheque1001)

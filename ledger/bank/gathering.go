@@ -228,17 +228,11 @@ func (g *gathering) admit(tx *store.Tx, payment trade.RefundPayment) (none banki
 	if err != nil {
 		return none, err
 	}
-	sources, err := tx.SourcesOf(refund.PartyID)
+	gate, err := tx.FilingGate(refund, payment, g.restore)
 	if err != nil {
 		return none, err
 	}
-	order := refund.OrderOf(payment)
-	gate, err := tx.Gate(order)
-	if err != nil {
-		return none, err
-	}
-	gate.File = &trade.Filing{Payment: payment, Sources: sources, Restore: g.restore}
-	if err := gate.Check(order); err != nil {
+	if err := gate.Check(refund.OrderOf(payment)); err != nil {
 		return none, err
 	}
 	source, err := gate.File.Account()

@@ -64,7 +64,7 @@ func (d *Delay) ofUngranted(tx *store.Tx, debt deadline.Debt) error {
 			d.StoppedBy = append(d.StoppedBy, deadline.UnclearedReason(account, tx.Book.Now))
 		}
 	}
-	return d.askGate(tx, domain.Order{PartyID: debt.PartyID, ToHolder: debt.ToHolder}, nil)
+	return d.askGate(tx, domain.Order{PartyID: debt.PartyID, ToHolder: debt.ToHolder})
 }
 
 func (d *Delay) ofRefund(tx *store.Tx, id domain.ID, restore domain.Restore) error {
@@ -77,33 +77,32 @@ func (d *Delay) ofRefund(tx *store.Tx, id domain.ID, restore domain.Restore) err
 		return !p.AwaitsAnyFile()
 	})
 	if len(forFile) == 0 && refund.Unsent() > 0 {
-		return d.askGate(tx, refund.Order(), nil)
-	}
-	sources, err := tx.SourcesOf(refund.PartyID)
-	if err != nil {
-		return err
+		return d.askGate(tx, refund.Order())
 	}
 	for _, payment := range forFile {
-		filing := trade.Filing{Payment: payment, Sources: sources, Restore: restore}
-		if err := d.askGate(tx, refund.OrderOf(payment), &filing); err != nil {
+		gate, err := tx.FilingGate(refund, payment, restore)
+		if err != nil {
 			return err
 		}
+		d.addReasons(gate, refund.OrderOf(payment))
 	}
 	return nil
 }
 
-// askGate adds the gate's reasons against an order, each once.
-func (d *Delay) askGate(tx *store.Tx, order domain.Order, filing *trade.Filing) error {
+func (d *Delay) askGate(tx *store.Tx, order domain.Order) error {
 	gate, err := tx.Gate(order)
-	if err != nil {
-		return err
+	if err == nil {
+		d.addReasons(gate, order)
 	}
-	gate.File = filing
+	return err
+}
+
+// addReasons adds the gate's reasons against an order, each once.
+func (d *Delay) addReasons(gate trade.Gate, order domain.Order) {
 	for _, reason := range gate.Reasons(order) {
 		isSame := func(told *domain.Refusal) bool { return told.Message == reason.Message }
 		if !slices.ContainsFunc(d.StoppedBy, isSame) {
 			d.StoppedBy = append(d.StoppedBy, reason)
 		}
 	}
-	return nil
 }

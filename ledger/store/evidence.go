@@ -50,9 +50,11 @@ func evidenceOfAll(tx *Tx, steps []domain.StepBack, refund domain.ID) (all []tra
 
 // linesThatCouldBe finds the first unmatched line that could be a payment, if there is one.
 func linesThatCouldBe(tx *Tx, step domain.StepBack) ([]trade.Evidence, error) {
-	amounts := make([]domain.Amount, len(step.Amounts))
-	for i, amount := range step.Amounts {
-		amounts[i] = -amount
+	var amounts []domain.Amount
+	for _, amount := range step.Amounts {
+		if !step.NeedsProof {
+			amounts = append(amounts, -amount)
+		}
 	}
 	lines, err := unmatchedLinesByAmount.All(tx, amounts...)
 	if err != nil {

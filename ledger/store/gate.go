@@ -104,6 +104,26 @@ func (tx *Tx) Gate(order domain.Order) (gate trade.Gate, err error) {
 	return gate, err
 }
 
+// FilingGate is Gate for the order that puts one of a refund's payments in a file.
+func (tx *Tx) FilingGate(
+	refund trade.Refund, payment trade.RefundPayment, restore domain.Restore,
+) (gate trade.Gate, err error) {
+	if gate, err = tx.Gate(refund.OrderOf(payment)); err != nil {
+		return gate, err
+	}
+	gate.File = &trade.Filing{Payment: payment, Restore: restore}
+	if gate.File.Sources, err = tx.SourcesOf(refund.PartyID); err != nil {
+		return gate, err
+	}
+	step, shows := refund.SentElsewhere(tx.Book, payment, restore)
+	if !shows {
+		return gate, nil
+	}
+	lines, err := linesThatCouldBe(tx, step)
+	gate.Evidence = append(gate.Evidence, lines...)
+	return gate, err
+}
+
 // evidenceOfRemittances finds the lines which say that some voided remittances were paid.
 func evidenceOfRemittances(tx *Tx, ids []domain.ID) (all []trade.Evidence, _ error) {
 	steps, err := StepBacksByRefund.All(tx, ids...)

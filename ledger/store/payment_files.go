@@ -21,8 +21,7 @@ func (tx *Tx) LastRestore() (last domain.Restore, _ error) {
 	if err := tx.GORM().Table("last_restore").Select("mark").Scan(&last.Mark).Error; err != nil || last.Mark == "" {
 		return last, err
 	}
-	var confirmations int64
-	err := tx.From(RestoreConfirmations).Where("mark = ?", last.Mark).Count(&confirmations).Error
-	last.Confirmed = confirmations > 0
+	confirmation, err := lastOf(RestoreConfirmations.Find(tx.From(RestoreConfirmations).Where("mark = ?", last.Mark)))
+	last.ConfirmationID = confirmation.ID
 	return last, err
 }
