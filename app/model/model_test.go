@@ -70,7 +70,7 @@ func TestSoak(t *testing.T) {
 	t.Logf("%d operations from seed %d in %s: %.0f a second", *soakOperations, seed, took.Round(time.Second),
 		float64(*soakOperations)/took.Seconds())
 	// A few books, as in a replay, may miss a path by chance.
-	if *soakOperations >= 15*operationsPerBook {
+	if *soakOperations >= 100*operationsPerBook {
 		for _, path := range slices.Sorted(maps.Keys(reached)) {
 			t.Logf("%8d %s", reached[path], path)
 		}

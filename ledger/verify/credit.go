@@ -237,7 +237,7 @@ func firstWrongFeeRefund(tx *store.Tx) (*difference, error) {
 }
 
 // firstOverRefundedPayment finds a refund of a holder's payment (the other id)
-// whose amount (found) is not the whole payment (expected), or nil.
+// whose amount (found) is more than that payment (expected), or nil.
 func firstOverRefundedPayment(tx *store.Tx) (*difference, error) {
 	return sweepFirst[difference](tx, `
 		SELECT a.refund_id, p.id, p.currency, a.amount, p.amount FROM allocations a CROSS JOIN holder_payments p

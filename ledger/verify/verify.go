@@ -139,7 +139,7 @@ func RebuildTotals(ctx context.Context, w *writer.Writer, business domain.ID, op
 	return err
 }
 
-// differs makes a fault of a store's Difference, if there is one. format is
+// differs makes a fault of a difference, if there is one. format is
 // given the document, the other id, and the amounts found and expected.
 func differs(format string, find func(*store.Tx) (*difference, error)) func(*audit) error {
 	return func(a *audit) error {

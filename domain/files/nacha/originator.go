@@ -32,7 +32,7 @@ type Originator struct {
 	LineEnding string `json:"line_ending,omitempty"`
 }
 
-// CodeTracesUsedUp refuses a trace number beyond domain.MaxACHSequence.
+// CodeTracesUsedUp refuses a trace number beyond MaxSequence.
 var CodeTracesUsedUp = domain.Code{Name: "TraceNumbersUsedUp", Class: domain.AgainstRule}
 
 var (

@@ -14,14 +14,13 @@ import (
 
 // The limits of one file. The amounts are those that the format's fields hold.
 const (
-	MaxPayments               = 100_000
-	MaxAmount   domain.Amount = 99_999_999_99
-	MaxTotal    domain.Amount = 9_999_999_999_99
+	MaxAmount domain.Amount = 99_999_999_99
+	MaxTotal  domain.Amount = 9_999_999_999_99
 )
 
 const modifiers = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 
-// CodeTooManyFiles refuses a file beyond domain.MaxACHFilesADay.
+// CodeTooManyFiles refuses a file beyond MaxFilesADay.
 var CodeTooManyFiles = domain.Code{Name: "TooManyAchFiles", Class: domain.AgainstRule}
 
 // Payment is a credit, in US cents, to someone's bank account.
@@ -188,8 +187,8 @@ func (o Order) validate() error {
 		return domain.Invalid("created_at", "is required")
 	case o.After.MadeToday >= MaxFilesADay:
 		return domain.Refuse(CodeTooManyFiles, "a bank can tell only %d ACH files of one day apart", MaxFilesADay)
-	case len(o.Payments) == 0 || len(o.Payments) > MaxPayments:
-		return domain.Invalid("payments", "an ACH file holds from 1 to %d payments", MaxPayments)
+	case len(o.Payments) == 0 || len(o.Payments) > MaxEntries:
+		return domain.Invalid("payments", "an ACH file holds from 1 to %d payments", MaxEntries)
 	}
 	var total domain.Amount
 	for i, payment := range o.Payments {

@@ -87,7 +87,7 @@ func (t *tableReader) addAccount(account *tableAccount) error {
 	}
 	checked := t.checked
 	warned := len(t.file.Warnings)
-	if t.signsFollowBalance() && len(account.lines) > 0 {
+	if t.signsFollowBalance() {
 		if err := t.signByBalance(account); err != nil {
 			return err
 		}

@@ -187,9 +187,13 @@ func (r *reader) currency(line int, field, code string) (domain.Currency, error)
 		return currency, datafile.At(line, field, err)
 	}
 	if r.Currency == "" {
-		return "", datafile.Faultf(line, "", "the file names no currency").SettledBy("currency")
+		return "", noCurrency(line)
 	}
 	return r.Currency, nil
+}
+
+func noCurrency(line int) error {
+	return datafile.Faultf(line, "", "the file names no currency").SettledBy("currency")
 }
 
 // count enforces the line limit on formats that need no line ends.

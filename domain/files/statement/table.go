@@ -408,7 +408,7 @@ func (t *tableReader) currencyOf(row table.Row, column int, n table.Number) (dom
 		return shown, nil
 	}
 	if currency == "" {
-		return "", datafile.Faultf(0, "", "the file names no currency").SettledBy("currency")
+		return "", noCurrency(0)
 	}
 	return currency, nil
 }
