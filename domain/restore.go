@@ -13,6 +13,7 @@ var (
 type Restore struct {
 	Mark           string // tells that restore from every other; empty if there was none
 	ConfirmationID ID
+	CompanyIDs     []string // those that the debit of a forgotten ACH file would quote
 }
 
 // IsPending reports whether the book has yet to be confirmed.

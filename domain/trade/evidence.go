@@ -148,7 +148,24 @@ func (r Refund) stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBa
 func (r Refund) SentElsewhere(b *domain.Book, payment RefundPayment, restore domain.Restore) (domain.StepBack, bool) {
 	step, shows := r.stepBackOf(b, payment)
 	step.NeedsProof = !restore.MayHaveSent(payment.ID)
+	if !step.NeedsProof && payment.Method == MethodACH { // the total of its file is forgotten too
+		step.ReferenceNumbers = append(step.ReferenceNumbers, restore.CompanyIDs...)
+	}
 	return step, shows
+}
+
+// keepQuotedReferences has the store refuse an edit of a waiting payment's reference, if a debit quotes that.
+func keepQuotedReferences(b *domain.Book, was, now Refund) {
+	for _, payment := range was.Payments {
+		edited, err := now.Payment(payment.ID)
+		if !payment.AwaitsAnyFile() || err != nil || now.ReferenceOf(*edited) == was.ReferenceOf(payment) {
+			continue
+		}
+		if step, shows := was.SentElsewhere(b, payment, domain.Restore{}); shows {
+			step.Field = "reference_number"
+			b.AddStepBack(step)
+		}
+	}
 }
 
 // askToStepBack has the store refuse the decision if an unmatched bank line could be the payment.

@@ -138,6 +138,7 @@ func ReviseRefund(b *domain.Book, refund *Refund, change RefundRevision, records
 	if err := records.checkTenders(b, r.was, *refund); err != nil {
 		return domain.AsRefusal(err).On("payments")
 	}
+	keepQuotedReferences(b, r.was, *refund)
 	r.repostPayments()
 	recoverNeedlessWriteOffs(b, records, refund.CompletedAt)
 	saveRefund(b, refund, "refund.changed")

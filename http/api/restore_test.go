@@ -79,3 +79,18 @@ func TestAfterARestoreADebitOfItsAmountKeepsAPaymentOutOfAFile(t *testing.T) {
 			Has("data.left_out.#.[refund_payment_id,code]", "[[%q, %q]]", forgotten.paymentID, mayBePaid)
 	})
 }
+
+func TestAfterARestoreTheDebitOfAForgottenFileKeepsItsPaymentsOutOfTheNext(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		b.addSource(b.send(5000, pendingACH), "11110001")
+		b.send(3000, pendingACH)
+		require.NoError(t, s.DB.MarkRestored(t.Context()))
+		b.Post(confirmRestore, `{"already_sent": []}`)
+		company := b.Get("B/bank-accounts/" + b.accountID).Text("data.originator.company_id")
+		line := b.line("2026-03-12,-80.00,ACH " + company)
+		require.Contains(t, b.Refused(422, "POST B/ach-files", "").Body, idIn(line))
+
+		b.Put(line+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
+		b.Post("B/ach-files", "").Has("data.total_amount", "8000")
+	})
+}

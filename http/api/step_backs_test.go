@@ -56,6 +56,8 @@ func TestNoFileTakesAPaymentWhoseDebitQuotesIt(t *testing.T) {
 		b.Post("B/ach-files", "").Has("data.[total_amount,left_out.#.code]", "[5000, [%q]]", mayBePaid)
 		b.Refused(422, "POST B/ach-files", `{"refund_payment_ids": [%q]}`, quoted.paymentID).
 			Names(mayBePaid, "refund_payment_ids[0]")
+		b.Refused(422, "PATCH "+quoted.refund, `{"payments": [%s]}`, paidBy("ACH", "PENDING", 5000)).
+			Names("PaymentMayBePaid", "reference_number")
 
 		b.Put(line+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
 		b.Post("B/ach-files", "").Has("data.[total_amount,left_out]", "[5000, []]")

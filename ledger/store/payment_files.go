@@ -22,6 +22,15 @@ func (tx *Tx) LastRestore() (last domain.Restore, _ error) {
 		return last, err
 	}
 	confirmation, err := lastOf(RestoreConfirmations.Find(tx.From(RestoreConfirmations).Where("mark = ?", last.Mark)))
+	if err != nil {
+		return last, err
+	}
 	last.ConfirmationID = confirmation.ID
+	accounts, err := tx.BankAccounts()
+	for _, account := range accounts {
+		if account.Originator != nil {
+			last.CompanyIDs = append(last.CompanyIDs, account.Originator.CompanyID)
+		}
+	}
 	return last, err
 }
