@@ -106,7 +106,7 @@ func showUpgrade(next, last int64) error {
 
 func refuseUpgrade(next, last int64) error {
 	return fmt.Errorf("its schema is version %d, and this contra needs %d; an upgrade cannot be undone, "+
-		"so back it up, stop its servers and run contra migrate", next-1, last)
+		"so back it up and stop its servers, or take a copy, and run contra migrate on that", next-1, last)
 }
 
 func (l *ledger) close() error {

@@ -19,7 +19,7 @@ type Progress func(next, last int64) error
 // Migrate brings the schema up to date. It refuses one that is newer than this program.
 func (db *DB) Migrate(ctx context.Context) error {
 	if err := db.engine.migrate(ctx, db.OnUpgrade); err != nil {
-		return fmt.Errorf("migrate the database: %w", err)
+		return fmt.Errorf("open the database: %w", err)
 	}
 	return nil
 }
