@@ -77,10 +77,10 @@ func (h Hold) IsOnCredit() bool { return h.RefundID.IsZero() }
 // held, or the one that gave the held credit.
 func (h Hold) Subject() domain.ID { return cmp.Or(h.RefundID, h.CreditRefundID) }
 
-// Counts reports whether the hold is open, or is a release that still covers some deficit.
+// Counts reports whether the hold is open, or is a release that still covers some deficit or spares its money one.
 func (h Hold) Counts() bool {
-	covers := func(s Shortfall) bool { return s.standing() > 0 }
-	return h.Status == HoldOpen || h.Status == HoldReleased && slices.ContainsFunc(h.Shortfalls, covers)
+	binds := func(s Shortfall) bool { return s.standing() > 0 || s.Spared > 0 }
+	return h.Status == HoldOpen || h.Status == HoldReleased && slices.ContainsFunc(h.Shortfalls, binds)
 }
 
 // RestsOnBalance reports whether the hold stands for a holder's balance, or for a customer's store credit.

@@ -215,6 +215,24 @@ func TestAReleaseAfterAWonChargebackDoesNotCoverTheNext(t *testing.T) {
 	})
 }
 
+func TestAReleaseAfterAWonChargebackStillSparesWhatElseWasDue(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *server) {
+		won := advance(s)
+		lost := paymentsList + "/" + s.Post(paymentsList, `{"customer_external_id": "customer", "amount": 500,
+			"method": "CASH", "paid_at": "2026-03-01T12:00:00Z", "invoice_payments": []}`).ID()
+		spendOnInvoice(s, "i", "500")
+		payout := refundsList + "/" + s.Post(refundsList, "%s", itemized(theCredit, 10000)).ID()
+		first := takeBack(s, won, 10000)
+		s.Post(paymentsList+"/returns/"+first.ID()+"/reverse", "")
+		takeBack(s, lost, 500)
+		s.Post(firstHold(first)+"/release", "")
+
+		s.Post(payout+"/payments", `{"refunded_amount": 10000, "method": "ACH", "status": "PENDING",
+			"completed_at": "2026-03-30T12:00:00Z"}`)
+		s.Get(openHolds).Has("data", "[]")
+	})
+}
+
 func TestAPayoutIsHeldForSpentCreditOnceItsReleaseLapses(t *testing.T) {
 	servertest.Each(t, func(_ *testing.T, s *server) {
 		path := advance(s)
