@@ -185,6 +185,14 @@ type achReturn struct {
 	amount      int64
 }
 
+// heed does what a return's code asks, unless the payment had come back with a code before.
+func (b *books) heed(p *payment, code string) {
+	if code == noAccount && !p.hasReturnCode {
+		b.retireAccount(p.refund.purse.party)
+		b.reach("payment source retired")
+	}
+}
+
 func (r *run) importACHReturns() *request {
 	if len(r.achEntries) == 0 {
 		return nil
@@ -202,12 +210,11 @@ func (r *run) importACHReturns() *request {
 			outcome = "unplaced"
 		case e.payment.status == "RETURNED":
 			outcome = "already_returned"
+			r.heed(e.payment, back.code)
 		default:
 			r.move(e.payment, "RETURNED", date)
-			if back.code == noAccount {
-				r.retireAccount(e.payment.refund.purse.party)
-				r.reach("payment source retired")
-			}
+			r.heed(e.payment, back.code)
+			set(&r.books, &e.payment.hasReturnCode, true)
 		}
 		returns, traces[outcome] = append(returns, back), append(traces[outcome], e.trace)
 		r.reach("ACH entry " + outcome)

@@ -32,6 +32,8 @@ type payment struct {
 	dueSettled bool
 	// lostAccount says that the bank account which it was to go to has been retired.
 	lostAccount bool
+	// hasReturnCode says that a bank's file returned it, and not a person.
+	hasReturnCode bool
 	// returnedUnseen says that it is a cheque which was marked as returned before the bank showed it.
 	returnedUnseen bool
 	// returns are the entries by which its money came back.
