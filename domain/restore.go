@@ -20,7 +20,9 @@ type Restore struct {
 func (r Restore) IsPending() bool { return r.Mark != "" && r.ConfirmationID.IsZero() }
 
 // MayHaveSent reports whether a payment is old enough to have been in a file that the book forgot.
-func (r Restore) MayHaveSent(payment ID) bool { return payment.Compare(r.ConfirmationID) < 0 }
+func (r Restore) MayHaveSent(payment ID) bool {
+	return r.IsPending() || payment.Compare(r.ConfirmationID) < 0
+}
 
 // CheckNotPending refuses a payment file while the book may have forgotten an earlier one.
 func (r Restore) CheckNotPending() error {

@@ -43,7 +43,7 @@ func (n Numbering) First(account BankAccount) (int64, error) {
 		return n.Asked, nil
 	case n.LastRun.FirstNumber == 0:
 		return 0, domain.Refuse(CodeFirstNumberNeeded,
-			"this is the first cheque run of %s; give the number of its first cheque", account.Name).On(field)
+			"the book has no cheque run of %s yet; give a number above every one that was written", account.Name).On(field)
 	case n.LastRun.RestoreMark != n.Restore.Mark:
 		return 0, domain.Refuse(CodeFirstNumberNeeded, "the book was restored from a backup, and may have forgotten "+
 			"cheques after number %d; give a number above every one that was written", next-1).On(field)

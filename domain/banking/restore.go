@@ -14,7 +14,8 @@ func ConfirmRestore(
 	b *domain.Book, last domain.Restore, alreadySent []domain.ID, used nacha.History,
 ) (domain.ID, error) {
 	if !last.IsPending() {
-		return domain.ID{}, domain.Refuse(domain.CodeNotRestored, "this book has no restore to confirm")
+		return domain.ID{}, domain.Refuse(domain.CodeNotRestored,
+			"this book has no restore to confirm; to record a payment that had left, give it the status SUBMITTED")
 	}
 	// No one knows how many traces and modifiers the forgotten files took. A share of those left never uses
 	// them up, and a random one keeps two restores of one backup apart.

@@ -147,11 +147,30 @@ func (r Refund) stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBa
 // An amount alone says that only after a restore, since many refunds have the same.
 func (r Refund) SentElsewhere(b *domain.Book, payment RefundPayment, restore domain.Restore) (domain.StepBack, bool) {
 	step, shows := r.stepBackOf(b, payment)
-	step.NeedsProof = !restore.MayHaveSent(payment.ID)
-	if !step.NeedsProof && payment.Method == MethodACH { // the total of its file is forgotten too
-		step.ReferenceNumbers = append(step.ReferenceNumbers, restore.CompanyIDs...)
+	if restore.MayHaveSent(payment.ID) {
+		return inForgottenFile(step, payment.Method, restore), shows
 	}
+	step.NeedsProof = true
 	return step, shows
+}
+
+// inForgottenFile widens a step back to the debit of a whole ACH file, whose total is forgotten too.
+func inForgottenFile(step domain.StepBack, method Method, restore domain.Restore) domain.StepBack {
+	if method == MethodACH {
+		step.ReferenceNumbers = slices.Concat(step.ReferenceNumbers, restore.CompanyIDs)
+	}
+	return step
+}
+
+// WatchForgotten widens and keeps those of a decision's step backs whose payments a forgotten file may have taken.
+func WatchForgotten(b *domain.Book, steps []domain.StepBack, restore domain.Restore) {
+	for i, step := range steps {
+		if step.AwaitedFile != "" && restore.MayHaveSent(step.PaymentID) {
+			steps[i] = inForgottenFile(step, Method(step.AwaitedFile), restore)
+			steps[i].Identity = b.NewIdentity()
+			b.Save(steps[i])
+		}
+	}
 }
 
 // keepQuotedReferences has the store refuse an edit of a waiting payment's reference, if a debit quotes that.
@@ -170,10 +189,15 @@ func keepQuotedReferences(b *domain.Book, was, now Refund) {
 
 // askToStepBack has the store refuse the decision if an unmatched bank line could be the payment.
 func askToStepBack(b *domain.Book, refund Refund, payment RefundPayment, field string) {
-	if step, shows := refund.stepBackOf(b, payment); shows {
-		step.Field = field
-		b.AddStepBack(step)
+	step, shows := refund.stepBackOf(b, payment)
+	if !shows {
+		return
 	}
+	step.Field = field
+	if payment.AwaitsAnyFile() {
+		step.AwaitedFile, step.PayeeID = string(payment.Method), refund.PartyID
+	}
+	b.AddStepBack(step)
 }
 
 // watchFor remembers a payment that a bank may still pay, so that its line will close the gate.

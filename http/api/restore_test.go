@@ -82,15 +82,84 @@ func TestAfterARestoreADebitOfItsAmountKeepsAPaymentOutOfAFile(t *testing.T) {
 
 func TestAfterARestoreTheDebitOfAForgottenFileKeepsItsPaymentsOutOfTheNext(t *testing.T) {
 	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
-		b.addSource(b.send(5000, pendingACH), "11110001")
-		b.send(3000, pendingACH)
-		require.NoError(t, s.DB.MarkRestored(t.Context()))
+		_, _, debit := b.forgetFile(s)
 		b.Post(confirmRestore, `{"already_sent": []}`)
-		company := b.Get("B/bank-accounts/" + b.accountID).Text("data.originator.company_id")
-		line := b.line("2026-03-12,-80.00,ACH " + company)
+		line := b.line(debit)
 		require.Contains(t, b.Refused(422, "POST B/ach-files", "").Body, idIn(line))
 
 		b.Put(line+"/book", `{"account_identifier": %s}`, account("BANK_FEES"))
 		b.Post("B/ach-files", "").Has("data.total_amount", "8000")
+	})
+}
+
+// forgetFile leaves two payments waiting in a restored book, and gives the debit of the file that had taken them.
+func (b banked) forgetFile(s *server) (kept, dropped sent, debit string) {
+	kept, dropped = b.send(5000, pendingACH), b.send(3000, pendingACH)
+	b.addSource(kept, "11110001")
+	require.NoError(b.t, s.DB.MarkRestored(b.t.Context()))
+	return kept, dropped, "2026-03-12,-80.00,ACH " + b.companyID()
+}
+
+func (b banked) companyID() string { return b.Get(b.account).Text("data.originator.company_id") }
+
+func TestAfterARestoreTheDebitOfAForgottenFileKeepsItsPaymentsFromBeingStopped(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		_, dropped, debit := b.forgetFile(s)
+		b.Post(confirmRestore, `{"already_sent": []}`)
+		b.line(debit)
+		b.Refused(422, "POST "+dropped.payment+"/transitions", stop).Names("PaymentMayBePaid", "status")
+		b.Refused(422, "DELETE "+dropped.payment, "").Names("PaymentMayBePaid", "")
+		b.Post(b.send(2000, pendingACH).payment+"/transitions", stop) // no forgotten file had this one
+	})
+}
+
+func TestAPaymentThatIsStoppedAfterARestoreIsWatchedFor(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		kept, dropped, debit := b.forgetFile(s)
+		b.Post(dropped.payment+"/transitions", stop)
+		b.Post(confirmRestore, `{"already_sent": [%q]}`, kept.paymentID)
+		line := b.line(debit)
+		b.Get(dropped.refund).Has("data.stopped_by.#.code", "[%q]", mayBePaid)
+
+		b.Put(line+"/match", `{"item_ids": [%q, %q]}`, kept.paymentID, dropped.paymentID)
+		b.Get(dropped.refund).Has("data.[status,stopped_by]", `["PAID", []]`)
+	})
+}
+
+func TestTheHoldOfAForgottenPaymentIsCancelledAndItsSaleIsNotRefundedAgain(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		_, funding := b.sell("sale", 500)
+		b.refund(ofSale("sale"), 500, paidBy("ACH", "PENDING", 500))
+		back := b.chargeBack(funding, 500)
+		_, _, debit := b.forgetFile(s)
+		b.Post(firstHold(back)+"/cancel", "")
+		b.Post(returnPath(back)+"/reverse", "")
+		b.line(debit)
+		b.Refused(422, "POST "+refundsList, "%s", giveBack(ofSale("sale"), 500, paidBy("ACH", "PENDING", 500))).
+			Names(mayBePaid, "payments[0]")
+	})
+}
+
+func TestConfirmingARestoreRecordsAPaymentThatWasStoppedSince(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		kept, dropped, _ := b.forgetFile(s)
+		b.Post(dropped.payment+"/transitions", stop)
+		b.Post(dropped.refund+"/payments", "%s", paidBy("ACH", "PENDING", 3000))
+		b.Post(confirmRestore, `{"already_sent": [%q, %q]}`, kept.paymentID, dropped.paymentID)
+		b.Get(dropped.refund).Has("data.[status,payments.#.status]", `["PAID", ["COMPLETED", "CANCELLED"]]`)
+		b.Refused(422, "POST B/ach-files", "").Names("NothingToSend", "")
+	})
+}
+
+func TestAPaymentThatIsStoppedAfterARestoreLetsTheNextFileReconcile(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		kept, dropped, _ := b.forgetFile(s)
+		b.Post(dropped.payment+"/transitions", stop)
+		b.Post(confirmRestore, `{"already_sent": []}`)
+		reference := b.Post("B/ach-files", "").Text("data.reference_number")
+		b.line("2026-04-02,-50.00,ACH " + b.companyID() + " " + reference)
+		b.reconciles(1, 0, 0)
+		b.Get(kept.payment).Has("data.status", `"COMPLETED"`)
+		b.Get(dropped.refund).Has("data.stopped_by", "[]")
 	})
 }

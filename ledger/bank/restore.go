@@ -125,6 +125,13 @@ func recordAlreadySent(tx *store.Tx, id domain.ID) error {
 	if err != nil {
 		return err
 	}
+	switch watched, err := isWatched(tx, payment.RefundPayment); {
+	case err != nil:
+		return err
+	case watched:
+		_, err := tx.RecordPaid(id, trade.Transition{Status: trade.Completed})
+		return err
+	}
 	refund, err := tx.Refund(payment.RefundID)
 	if err != nil {
 		return err

@@ -30,12 +30,25 @@ func (tx *Tx) queryAfter(err error) *gorm.DB {
 	return query
 }
 
-// findUnflushed finds a document by a query that sends no change first, so that the command can still be undone.
+// Unflushed is GORM for a query that sends no change first, so that the command can still be undone.
+func (tx *Tx) Unflushed() *gorm.DB {
+	if tx.deferring {
+		return tx.queryAfter(tx.putOff(ErrMustWait))
+	}
+	return tx.queryAfter(nil)
+}
+
+// UnflushedFrom is From for such a query.
+func (tx *Tx) UnflushedFrom(table AnyTable) *gorm.DB {
+	return tx.Unflushed().Table(table.TableName()).Where("business_id = ?", tx.BusinessID)
+}
+
+// findUnflushed finds a document by such a query.
 func findUnflushed[T any](tx *Tx, table finder[T], scope Scope) (domain.Document, error) {
 	if tx.deferring {
 		return nil, tx.putOff(ErrMustWait)
 	}
-	found, err := table.Find(scope(tx.queryAfter(nil).Table(table.TableName())))
+	found, err := table.Find(scope(tx.Unflushed().Table(table.TableName())))
 	if len(found) == 0 {
 		return nil, tx.fail(err)
 	}

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
@@ -18,19 +20,37 @@ func (tx *Tx) SourcesOf(parties ...domain.ID) ([]trade.PaymentSource, error) {
 
 // LastRestore asks the database each time, since it can be marked while servers run.
 func (tx *Tx) LastRestore() (last domain.Restore, _ error) {
-	if err := tx.GORM().Table("last_restore").Select("mark").Scan(&last.Mark).Error; err != nil || last.Mark == "" {
+	err := tx.Unflushed().Table("last_restore").Select("mark").Scan(&last.Mark).Error
+	if err != nil || last.Mark == "" {
 		return last, err
 	}
-	confirmation, err := lastOf(RestoreConfirmations.Find(tx.From(RestoreConfirmations).Where("mark = ?", last.Mark)))
+	ofMark := tx.UnflushedFrom(RestoreConfirmations).Where("mark = ?", last.Mark)
+	confirmation, err := lastOf(RestoreConfirmations.Find(ofMark))
 	if err != nil {
 		return last, err
 	}
 	last.ConfirmationID = confirmation.ID
-	accounts, err := tx.BankAccounts()
+	accounts, err := BankAccounts.Find(tx.UnflushedFrom(BankAccounts).Order("id"))
 	for _, account := range accounts {
 		if account.Originator != nil {
 			last.CompanyIDs = append(last.CompanyIDs, account.Originator.CompanyID)
 		}
 	}
 	return last, err
+}
+
+// watchForgotten treats a waiting payment that steps back as one that a bank has, if a forgotten file may have taken it.
+func watchForgotten(tx *Tx, changes *domain.Changes) error {
+	if !slices.ContainsFunc(changes.StepBacks, func(step domain.StepBack) bool { return step.AwaitedFile != "" }) {
+		return nil
+	}
+	if tx.restore == nil {
+		last, err := tx.LastRestore()
+		if err != nil {
+			return err
+		}
+		tx.restore = &last
+	}
+	trade.WatchForgotten(tx.Book, changes.StepBacks, *tx.restore)
+	return addLater(tx, changes)
 }

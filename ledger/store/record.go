@@ -26,6 +26,9 @@ func (r recorder) Record(changes domain.Changes) error {
 	if err := askForApprovals(tx, &changes); err != nil {
 		return err
 	}
+	if err := watchForgotten(tx, &changes); err != nil {
+		return err
+	}
 	if err := saveDocuments(tx, changes); err != nil {
 		return err
 	}

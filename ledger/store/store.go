@@ -21,6 +21,7 @@ type Tx struct {
 	unsummed map[domain.ID][]*domain.Line    // by party, the lines not yet in its totals
 	touched  []touch                         // by the command being decided
 	debits   map[domain.Date]debitsByKeyword // of the days that the gate has read
+	restore  *domain.Restore                 // once a step back has asked for it
 }
 
 // Read runs read on one snapshot of a book. It takes no lock.
