@@ -70,8 +70,8 @@ type StepBack struct {
 	CorrectedTo Amount
 	// NeedsProof says that a line must both have the amount and quote the payment. It is not stored.
 	NeedsProof bool
-	// AwaitedFile is the method of a payment that still waited for a file. It is not stored.
-	AwaitedFile string
+	// FileMethod is the method of a payment that is in no file, though one could have taken it. It is not stored.
+	FileMethod string
 }
 
 // AddStepBack notes that the decision takes a payment back, which no bank line may speak against.

@@ -12,6 +12,7 @@ import (
 // takes such a line: once booked, it would not keep its payment from being stopped and paid again.
 type Awaited struct {
 	account  BankAccount
+	restore  domain.Restore
 	spans    map[domain.Amount][]span // by a line's amount
 	quotable Quotable[*domain.StepBack]
 }
@@ -20,12 +21,12 @@ type Awaited struct {
 type span struct{ first, last, lastQuoted domain.Date }
 
 // NewAwaited starts with nothing awaited. It will answer only for lines of the given amounts.
-func NewAwaited(account BankAccount, amounts []domain.Amount) Awaited {
+func NewAwaited(account BankAccount, restore domain.Restore, amounts []domain.Amount) Awaited {
 	spans := map[domain.Amount][]span{}
 	for _, amount := range amounts {
 		spans[amount] = nil
 	}
-	return Awaited{account, spans, Quotable[*domain.StepBack]{}}
+	return Awaited{account, restore, spans, Quotable[*domain.StepBack]{}}
 }
 
 // CouldBe reports whether a line could be something that is awaited.
@@ -49,7 +50,11 @@ func (a Awaited) AddItem(item OpenItem, isCheque bool, window matching.Window) {
 
 // AddPayment awaits the lines that would keep a payment from being stopped.
 func (a Awaited) AddPayment(b *domain.Book, payment trade.RefundPayment) {
-	if step, shows := trade.StepBackOf(b, payment); shows {
+	step, shows := trade.StepBackOf(b, payment)
+	if payment.FileID.IsZero() && a.restore.MayHaveSent(payment.ID) {
+		step = trade.InForgottenFile(step, payment.Method, a.restore)
+	}
+	if shows {
 		a.AddStepBack(step)
 	}
 }

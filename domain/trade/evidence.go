@@ -148,14 +148,14 @@ func (r Refund) stepBackOf(b *domain.Book, payment RefundPayment) (domain.StepBa
 func (r Refund) SentElsewhere(b *domain.Book, payment RefundPayment, restore domain.Restore) (domain.StepBack, bool) {
 	step, shows := r.stepBackOf(b, payment)
 	if restore.MayHaveSent(payment.ID) {
-		return inForgottenFile(step, payment.Method, restore), shows
+		return InForgottenFile(step, payment.Method, restore), shows
 	}
 	step.NeedsProof = true
 	return step, shows
 }
 
-// inForgottenFile widens a step back to the debit of a whole ACH file, whose total is forgotten too.
-func inForgottenFile(step domain.StepBack, method Method, restore domain.Restore) domain.StepBack {
+// InForgottenFile widens a step back to the debit of a whole ACH file, whose total is forgotten too.
+func InForgottenFile(step domain.StepBack, method Method, restore domain.Restore) domain.StepBack {
 	if method == MethodACH {
 		step.ReferenceNumbers = slices.Concat(step.ReferenceNumbers, restore.CompanyIDs)
 	}
@@ -165,8 +165,8 @@ func inForgottenFile(step domain.StepBack, method Method, restore domain.Restore
 // WatchForgotten widens and keeps those of a decision's step backs whose payments a forgotten file may have taken.
 func WatchForgotten(b *domain.Book, steps []domain.StepBack, restore domain.Restore) {
 	for i, step := range steps {
-		if step.AwaitedFile != "" && restore.MayHaveSent(step.PaymentID) {
-			steps[i] = inForgottenFile(step, Method(step.AwaitedFile), restore)
+		if step.FileMethod != "" && restore.MayHaveSent(step.PaymentID) {
+			steps[i] = InForgottenFile(step, Method(step.FileMethod), restore)
 			steps[i].Identity = b.NewIdentity()
 			b.Save(steps[i])
 		}
@@ -194,8 +194,9 @@ func askToStepBack(b *domain.Book, refund Refund, payment RefundPayment, field s
 		return
 	}
 	step.Field = field
-	if payment.AwaitsAnyFile() {
-		step.AwaitedFile, step.PayeeID = string(payment.Method), refund.PartyID
+	isACHByHand := payment.Method == MethodACH && payment.Processor == "" && payment.FileID.IsZero()
+	if payment.AwaitsAnyFile() || isACHByHand {
+		step.FileMethod, step.PayeeID = string(payment.Method), refund.PartyID
 	}
 	b.AddStepBack(step)
 }

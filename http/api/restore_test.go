@@ -163,3 +163,67 @@ func TestAPaymentThatIsStoppedAfterARestoreLetsTheNextFileReconcile(t *testing.T
 		b.Get(dropped.refund).Has("data.stopped_by", "[]")
 	})
 }
+
+func TestTheDebitOfAForgottenFileKeepsAPaymentThatWasAlreadySentFromBeingStopped(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		kept, dropped, debit := b.forgetFile(s)
+		b.Post(confirmRestore, `{"already_sent": [%q, %q]}`, kept.paymentID, dropped.paymentID)
+		b.Delete(dropped.payment)
+		b.line(debit)
+		b.Get(dropped.refund).Has("data.stopped_by.#.code", "[%q]", mayBePaid)
+		b.Refused(422, "DELETE "+kept.payment, "").Names("PaymentMayBePaid", "")
+		b.Refused(422, "POST "+kept.payment+"/transitions", `{"status": "FAILED"}`).Names("PaymentMayBePaid", "status")
+	})
+}
+
+func TestNoRuleBooksTheDebitOfAForgottenFile(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		kept, dropped, debit := b.forgetFile(s)
+		b.Post("B/bank-rules", `{"name": "ACH", "text": "ACH", "account_identifier": %s}`, account("BANK_FEES"))
+		line := b.line(debit)
+		b.line("2026-03-12,-7.00,ACH fee")
+		b.Post(b.account+"/reconcile", "").Has("data.booked", "1")
+		b.Post(confirmRestore, `{"already_sent": [%q, %q]}`, kept.paymentID, dropped.paymentID)
+		b.Post(b.account+"/reconcile", "").Has("data.booked", "0")
+
+		b.Put(line+"/match", `{"item_ids": [%q, %q]}`, kept.paymentID, dropped.paymentID)
+		b.HasBalances(balances{"CUSTOMER_REFUNDS": 8000, "BANK_FEES": 700, "Checking": -8700})
+	})
+}
+
+func TestWhatWasSentAgainAfterARestoreIsDueFromItsOwnPayee(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		kept, resent, debit := b.forgetFile(s)
+		b.Post(confirmRestore, `{"already_sent": [%q]}`, kept.paymentID)
+		b.Post("B/ach-files", "").Has("data.total_amount", "3000")
+		b.Put(b.line(debit)+"/match", `{"item_ids": [%q], "account_identifier": %s}`,
+			kept.paymentID, account("DUE_FROM_PAYEES"))
+		another := giveBack(`"customer_external_id": "ada"`, 100, paidBy("CASH", "COMPLETED", 100))
+		refusal := b.Refused(422, "POST "+refundsList, "%s", another).Names(paidTwice, "payments[0]")
+		require.Contains(t, refusal.Body, resent.paymentID)
+
+		b.Post(resent.payment+"/confirm-settled", `{"outcome": "WRITTEN_OFF"}`)
+		require.EqualValues(t, 3000, b.TrialBalance("")["BAD_DEBT"])
+		b.send(100, `"method": "CASH"`)
+	})
+}
+
+func TestAForgottenChequeThatWasWrittenAgainIsDueFromItsPayee(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		b.chequeOwedTo("twice", "Example Holder", 61)
+		b.chequeOwedTo("once", "Sample Holder", 73)
+		require.NoError(t, s.DB.MarkRestored(t.Context()))
+		b.Post(confirmRestore, `{"already_sent": []}`)
+		b.Post(chequeRuns, `{"first_number": 7010}`)
+		b.bookAsDue(b.line("2026-04-01,-61.00,CHECK 7002"))
+
+		const (
+			overpaid = `{"method": "CASH", "amount": 5, "currency_code": "USD", "description": "Paid"}`
+			refunded = `{"type": "CREDIT_BALANCE_REFUND", "method": "CHECK"}`
+		)
+		b.Post("/credit/accounts/twice/payments", overpaid)
+		b.Refused(422, "POST /credit/accounts/twice/refunds", refunded).Has("reason", "%q", paidTwice)
+		b.Post("/credit/accounts/once/payments", overpaid)
+		b.Post("/credit/accounts/once/refunds", refunded)
+	})
+}

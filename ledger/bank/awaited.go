@@ -25,7 +25,11 @@ func loadAwaiting(tx *store.Tx, s scope, found []finding) (*awaiting, error) {
 	for i, f := range found {
 		amounts[i] = f.amount
 	}
-	a := &awaiting{banking.NewAwaited(s.account, amounts), s, tx.Book.Head}
+	restore, err := tx.LastRestore()
+	if err != nil {
+		return nil, err
+	}
+	a := &awaiting{banking.NewAwaited(s.account, restore, amounts), s, tx.Book.Head}
 	return a, a.addAll(tx)
 }
 

@@ -155,8 +155,8 @@ type overpayment struct {
 	most domain.Amount
 }
 
-// findOverpaid finds the payments that the excess of a line could be of: the stopped ones that the match does
-// not explain in full, the cheques that the line names and, unless it is a voided file, the one that it matched.
+// findOverpaid finds the payments that the excess of a line could be of: the stopped or resent ones that the match
+// does not explain in full, the cheques that the line names and, unless it is a whole file, the one that it matched.
 func findOverpaid(
 	tx *store.Tx, line banking.BankLine, excess domain.Amount, matched []trade.RefundPayment,
 	explained map[domain.ID]domain.Amount,
@@ -188,14 +188,27 @@ func findOverpaid(
 			add(s.Payment, s.Amounts[0]-explained[s.PaymentID])
 		}
 	}
+	cheques, err := findNamedCheques(tx, account, read)
+	if err != nil {
+		return nil, err
+	}
+	if len(cheques) == 0 {
+		resent, err := findResent(tx, account, read)
+		if err != nil {
+			return nil, err
+		}
+		for _, payment := range resent {
+			isFile = true
+			add(payment, payment.Amount-explained[payment.ID])
+		}
+	}
 	if len(matched) == 1 && (!isFile || len(found) == 0) {
 		add(matched[0], excess)
 	}
-	cheques, err := findNamedCheques(tx, account, read)
 	for _, number := range matching.ChequesOf(read) {
 		if cheque, isKnown := cheques[number]; isKnown {
 			add(cheque, excess)
 		}
 	}
-	return found, err
+	return found, nil
 }

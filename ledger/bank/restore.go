@@ -7,6 +7,7 @@ import (
 
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
@@ -137,4 +138,19 @@ func recordAlreadySent(tx *store.Tx, id domain.ID) error {
 		return err
 	}
 	return banking.RecordAlreadySent(tx.Book, &refund, id)
+}
+
+// findResent finds the payments that went into a file after a restore, if a line could be of a forgotten one.
+func findResent(tx *store.Tx, account banking.BankAccount, line matching.Line) ([]trade.RefundPayment, error) {
+	restore, err := tx.LastRestore()
+	if err != nil || restore.ConfirmationID.IsZero() {
+		return nil, err
+	}
+	since := restore.ConfirmationID
+	filed, err := store.RefundPayments.Find(
+		tx.From(store.RefundPayments).Where("id < ? AND file_id > ?", since, since).Order("id"))
+	return slices.DeleteFunc(filed, func(payment trade.RefundPayment) bool {
+		step, _ := trade.StepBackOf(tx.Book, payment)
+		return !banking.CouldBe(trade.InForgottenFile(step, payment.Method, restore), account, line)
+	}), err
 }

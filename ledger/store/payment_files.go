@@ -39,9 +39,9 @@ func (tx *Tx) LastRestore() (last domain.Restore, _ error) {
 	return last, err
 }
 
-// watchForgotten treats a waiting payment that steps back as one that a bank has, if a forgotten file may have taken it.
+// watchForgotten treats a payment that steps back as one that a bank has, if a forgotten file may have taken it.
 func watchForgotten(tx *Tx, changes *domain.Changes) error {
-	if !slices.ContainsFunc(changes.StepBacks, func(step domain.StepBack) bool { return step.AwaitedFile != "" }) {
+	if !slices.ContainsFunc(changes.StepBacks, func(step domain.StepBack) bool { return step.FileMethod != "" }) {
 		return nil
 	}
 	if tx.restore == nil {

@@ -162,7 +162,7 @@ var Events = db.NewTable[domain.Event]("events")
 // The table of step backs.
 var (
 	StepBacks = db.NewDocumentTable[domain.StepBack]("step_backs", "refund_id, id",
-		"Field", "CorrectedTo", "NeedsProof", "AwaitedFile")
+		"Field", "CorrectedTo", "NeedsProof", "FileMethod")
 	StepBacksByRefund = db.NewIndex(StepBacks, "refund_id", func(s *domain.StepBack) domain.ID { return s.RefundID })
 	stepBacksByPayee  = db.NewIndex(StepBacks, "payee_id", func(s *domain.StepBack) domain.ID { return s.PayeeID })
 
