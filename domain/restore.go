@@ -13,6 +13,7 @@ var (
 type Restore struct {
 	Mark           string // tells that restore from every other; empty if there was none
 	ConfirmationID ID
+	ConfirmedOn    Date     // none for a book that began after the restore
 	CompanyIDs     []string // those that the debit of a forgotten ACH file would quote
 }
 
@@ -42,6 +43,15 @@ type RestoreConfirmation struct {
 	LastSequence int  // trace numbers go on from here
 	SkippedFiles int  // the file modifiers of its day that are passed over
 	KeyID        ID
+}
+
+// ConfirmedBy is the restore once it has a confirmation. That of a later book skips no traces.
+func (r Restore) ConfirmedBy(confirmation RestoreConfirmation) Restore {
+	r.ConfirmationID = confirmation.ID
+	if confirmation.LastSequence > 0 {
+		r.ConfirmedOn = confirmation.Date
+	}
+	return r
 }
 
 // BeginAfter notes that a new book came after a restore, and so has forgotten nothing.

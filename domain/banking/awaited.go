@@ -32,6 +32,9 @@ func NewAwaited(account BankAccount, restore domain.Restore, amounts []domain.Am
 // CouldBe reports whether a line could be something that is awaited.
 func (a Awaited) CouldBe(line BankLine) bool {
 	read := line.ForMatching()
+	if a.account.mayHaveForgotten(read, a.restore) {
+		return true
+	}
 	within := func(s span) bool {
 		return s.first <= line.Date && (line.Date <= s.last || line.Date <= s.lastQuoted && a.account.isQuotedBy(read))
 	}
@@ -50,11 +53,7 @@ func (a Awaited) AddItem(item OpenItem, isCheque bool, window matching.Window) {
 
 // AddPayment awaits the lines that would keep a payment from being stopped.
 func (a Awaited) AddPayment(b *domain.Book, payment trade.RefundPayment) {
-	step, shows := trade.StepBackOf(b, payment)
-	if payment.FileID.IsZero() && a.restore.MayHaveSent(payment.ID) {
-		step = trade.InForgottenFile(step, payment.Method, a.restore)
-	}
-	if shows {
+	if step, shows := trade.StepBackOf(b, payment); shows {
 		a.AddStepBack(step)
 	}
 }

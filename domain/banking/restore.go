@@ -2,8 +2,10 @@ package banking
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking/matching"
 	"github.com/contraledger/contra/domain/files/nacha"
 	"github.com/contraledger/contra/domain/trade"
 )
@@ -51,4 +53,24 @@ func RecordAlreadySent(b *domain.Book, refund *trade.Refund, id domain.ID) error
 	trade.PostPayment(b, *refund, *payment, payment.SentAt)
 	trade.KeepRefund(b, refund)
 	return nil
+}
+
+// mayHaveForgotten reports whether a line could be the debit of an ACH file that a restore has lost.
+func (a BankAccount) mayHaveForgotten(line matching.Line, restore domain.Restore) bool {
+	isInTime := restore.IsPending() || restore.ConfirmedOn != "" &&
+		line.Date <= restore.ConfirmedOn.AddDays(nacha.MaxDaysAhead+domain.BankDaysAfter)
+	return isInTime && line.Amount < 0 && a.isQuotedBy(line)
+}
+
+// SentTwice picks, from payments that were filed again after a restore, those that a forgotten debit's
+// excess paid: all of them, or the only one of that amount. Any other choice could blame the wrong payee.
+func SentTwice(resent []trade.RefundPayment, excess domain.Amount) []trade.RefundPayment {
+	if domain.Sum(resent, func(p trade.RefundPayment) domain.Amount { return p.Amount }) <= excess {
+		return resent
+	}
+	exact := slices.DeleteFunc(slices.Clone(resent), func(p trade.RefundPayment) bool { return p.Amount != excess })
+	if len(exact) != 1 {
+		return nil
+	}
+	return exact
 }

@@ -179,7 +179,7 @@ func TestTheDebitOfAForgottenFileKeepsAPaymentThatWasAlreadySentFromBeingStopped
 func TestNoRuleBooksTheDebitOfAForgottenFile(t *testing.T) {
 	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
 		kept, dropped, debit := b.forgetFile(s)
-		b.Post("B/bank-rules", `{"name": "ACH", "text": "ACH", "account_identifier": %s}`, account("BANK_FEES"))
+		b.rule("ACH", `"text": "ACH"`)
 		line := b.line(debit)
 		b.line("2026-03-12,-7.00,ACH fee")
 		b.Post(b.account+"/reconcile", "").Has("data.booked", "1")
@@ -194,8 +194,9 @@ func TestNoRuleBooksTheDebitOfAForgottenFile(t *testing.T) {
 func TestWhatWasSentAgainAfterARestoreIsDueFromItsOwnPayee(t *testing.T) {
 	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
 		kept, resent, debit := b.forgetFile(s)
+		b.send(4500, pendingACH) // no forgotten file had this one
 		b.Post(confirmRestore, `{"already_sent": [%q]}`, kept.paymentID)
-		b.Post("B/ach-files", "").Has("data.total_amount", "3000")
+		b.Post("B/ach-files", "").Has("data.total_amount", "7500")
 		b.Put(b.line(debit)+"/match", `{"item_ids": [%q], "account_identifier": %s}`,
 			kept.paymentID, account("DUE_FROM_PAYEES"))
 		another := giveBack(`"customer_external_id": "ada"`, 100, paidBy("CASH", "COMPLETED", 100))
@@ -225,5 +226,22 @@ func TestAForgottenChequeThatWasWrittenAgainIsDueFromItsPayee(t *testing.T) {
 		b.Refused(422, "POST /credit/accounts/twice/refunds", refunded).Has("reason", "%q", paidTwice)
 		b.Post("/credit/accounts/once/payments", overpaid)
 		b.Post("/credit/accounts/once/refunds", refunded)
+	})
+}
+
+func TestNoRuleBooksTheDebitOfAForgottenFileThatWasSentAgain(t *testing.T) {
+	eachServerWithBank(t, func(_ *testing.T, s *server, b banked) {
+		_, _, debit := b.forgetFile(s)
+		later := b.anotherBook()
+		b.Post(confirmRestore, `{"already_sent": []}`)
+		file := b.Post("B/ach-files", "").ID()
+		b.Put(b.line("2026-04-02,-80.00,ACH")+"/match", `{"item_ids": [%q]}`, file)
+
+		for book, booked := range map[*banked]string{&b: "1", &later: "2"} {
+			book.rule("ACH", `"text": "ACH"`)
+			book.line(debit)
+			book.line("2026-05-12,-90.00,ACH " + b.companyID()) // too late for a forgotten file
+			book.Post(book.account+"/reconcile", "").Has("data.booked", "%s", booked)
+		}
 	})
 }

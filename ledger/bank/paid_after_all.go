@@ -192,17 +192,16 @@ func findOverpaid(
 	if err != nil {
 		return nil, err
 	}
-	if len(cheques) == 0 {
-		resent, err := findResent(tx, account, read)
-		if err != nil {
-			return nil, err
-		}
-		for _, payment := range resent {
-			isFile = true
-			add(payment, payment.Amount-explained[payment.ID])
-		}
+	resent, err := findResent(tx, account, read)
+	if err != nil {
+		return nil, err
 	}
-	if len(matched) == 1 && (!isFile || len(found) == 0) {
+	isRuledOut := func(p trade.RefundPayment) bool { return len(cheques) > 0 || explained[p.ID] > 0 }
+	resent = slices.DeleteFunc(resent, isRuledOut)
+	for _, payment := range banking.SentTwice(resent, excess) {
+		add(payment, payment.Amount)
+	}
+	if len(matched) == 1 && len(resent) == 0 && (!isFile || len(found) == 0) {
 		add(matched[0], excess)
 	}
 	for _, number := range matching.ChequesOf(read) {

@@ -29,7 +29,7 @@ func (tx *Tx) LastRestore() (last domain.Restore, _ error) {
 	if err != nil {
 		return last, err
 	}
-	last.ConfirmationID = confirmation.ID
+	last = last.ConfirmedBy(confirmation)
 	accounts, err := BankAccounts.Find(tx.UnflushedFrom(BankAccounts).Order("id"))
 	for _, account := range accounts {
 		if account.Originator != nil {

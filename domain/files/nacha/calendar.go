@@ -8,8 +8,8 @@ import (
 	"github.com/contraledger/contra/domain"
 )
 
-// maxDaysAhead bounds an effective date. A file's payments count as sent from the day on which it is made.
-const maxDaysAhead = 30
+// MaxDaysAhead bounds an effective date. A file's payments count as sent from the day on which it is made.
+const MaxDaysAhead = 30
 
 // NextBankingDay is the first day after one on which the Federal Reserve settles ACH entries.
 func NextBankingDay(day domain.Date) domain.Date {
@@ -24,9 +24,9 @@ func checkEffectiveDate(day, today domain.Date) error {
 		return domain.Within(field, err)
 	case day < today:
 		return domain.Invalid(field, "must not be before the day on which the file is made")
-	case day > today.AddDays(maxDaysAhead):
+	case day > today.AddDays(MaxDaysAhead):
 		return domain.Invalid(field, "must be at most %d days ahead, so no later than %s",
-			maxDaysAhead, today.AddDays(maxDaysAhead))
+			MaxDaysAhead, today.AddDays(MaxDaysAhead))
 	case !base.NewTime(day.Start(time.UTC)).IsBankingDay():
 		return domain.Invalid(field, "%s is not a banking day; the next one is %s", day, NextBankingDay(day))
 	}
