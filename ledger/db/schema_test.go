@@ -209,14 +209,23 @@ func TestDatabaseGuardsTheJournal(t *testing.T) {
 	})
 }
 
+// The refunds are unsent, so that the page asks the gate about each.
 func TestPageOfRefundsTakesAFixedNumberOfQueries(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, database string) {
 		book := booktest.New(t, booktest.Ledger(t, database))
-		book.Do(func(tx *store.Tx) (err error) {
-			for i := 0; i < 100 && err == nil; i++ {
-				err = booktest.GrantGoodwill(tx, fmt.Sprint("customer ", i), 100)
+		book.Do(func(tx *store.Tx) error {
+			for i := range 100 {
+				order := booktest.Goodwill(fmt.Sprint("customer ", i), 100, trade.MethodCheck)
+				order.Payments[0].Status = trade.Pending
+				records, err := tx.Records(order.Needs())
+				if err != nil {
+					return err
+				}
+				if _, err := trade.IssueRefund(tx.Book, order, records); err != nil {
+					return err
+				}
 			}
-			return err
+			return nil
 		})
 		queries := func(limit int) (count int) {
 			page := booktest.Read(book, func(tx *store.Tx) (db.Paged[store.RefundDetail], error) {

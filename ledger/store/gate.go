@@ -40,6 +40,7 @@ func passGate(tx *Tx, changes domain.Changes) error {
 
 // WantGate notes what the gate will load first for a refund's orders, for the next round trip.
 func (tx *Tx) WantGate(refund trade.Refund) {
+	NamedRefunds.ByID.Want(tx, refund.ID)
 	StepBacksByRefund.Want(tx, refund.ID)
 	wantParty(tx, partyOf(refund))
 	ApprovalsByID.Want(tx, refund.ApprovalID)

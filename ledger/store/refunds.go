@@ -160,7 +160,7 @@ func (tx *Tx) RefundDetails(found []trade.Refund) ([]RefundDetail, error) {
 	}
 	for _, refund := range found {
 		if refund.Unsent() > 0 {
-			StepBacksByRefund.Want(tx, refund.ID)
+			tx.WantGate(refund)
 			NamedPaymentSources.ByID.Want(tx, refund.Destinations()...)
 		}
 	}
