@@ -32,6 +32,7 @@ type client struct {
 	headers string
 	out     []byte
 	answer  bytes.Buffer
+	sentTo  string // the page of the console that the last answer redirected to
 }
 
 // connect opens a connection, which the caller closes.
@@ -114,6 +115,7 @@ func (c *client) stream(r request, body io.Writer) error {
 const chunked = -1
 
 func (c *client) readHead() (status int, length int64, _ error) {
+	c.sentTo = ""
 	for {
 		line, err := c.reader.ReadSlice('\n')
 		line = bytes.TrimSpace(line)
@@ -125,6 +127,8 @@ func (c *client) readHead() (status int, length int64, _ error) {
 			status, err = strconv.Atoi(string(digits))
 		} else if digits, found := bytes.CutPrefix(line, []byte("Content-Length: ")); found {
 			length, err = strconv.ParseInt(string(digits), 10, 64)
+		} else if address, found := bytes.CutPrefix(line, []byte("Location: /console/")); found {
+			c.sentTo = "/console/" + string(address)
 		} else if string(line) == "Transfer-Encoding: chunked" {
 			length = chunked
 		}

@@ -120,7 +120,12 @@ func (l *ledger) signIn() (func(c *client, path string) ([]byte, error), error) 
 		if !strings.Contains(c.headers, secret) {
 			c.headers = strings.Replace(c.headers, "\r\n", "\r\nCookie: contra_sign_in="+secret+"\r\n", 1)
 		}
-		return c.do(get(path))
+		page, err := c.do(get(path))
+		// A form that may be sent only once redirects to itself, with a key.
+		if route, _, _ := strings.Cut(path, "?"); strings.HasPrefix(c.sentTo, route+"?") {
+			return c.do(get(c.sentTo))
+		}
+		return page, err
 	}, err
 }
 
