@@ -24,13 +24,14 @@ type achEntry struct {
 	file    *achFile
 	payment *payment
 	item    *item
+	amount  int64 // its payment's may change once the file is voided
 	trace   string
 }
 
 func (f *achFile) items() []*item { return each(f.entries, func(e *achEntry) *item { return e.item }) }
 
 func (f *achFile) total() int64 {
-	return sum(f.entries, func(e *achEntry) int64 { return e.payment.amount })
+	return sum(f.entries, func(e *achEntry) int64 { return e.amount })
 }
 
 func (p *payment) awaitsACH() bool {
@@ -95,7 +96,7 @@ func (r *run) makeACHFile() *request {
 			continue
 		}
 		r.move(p, "SUBMITTED", file.day)
-		entry := &achEntry{file: file, payment: p, item: p.entry.items[0]}
+		entry := &achEntry{file: file, payment: p, item: p.entry.items[0], amount: p.amount}
 		entry.item.filed, file.entries = p, append(file.entries, entry)
 		set(&r.books, &p.file, file)
 		add(&r.books, &r.achEntries, entry)
