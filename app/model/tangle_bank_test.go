@@ -215,7 +215,7 @@ func (g *tangle) isMistaken(paymentID string) bool {
 
 func (g *tangle) matchWrongly() bool {
 	payments := where(g.refundPayments("PENDING", "SUBMITTED"), func(p gjson.Result) bool {
-		return p.Get("method").String() != "CREDIT_CARD"
+		return !slices.Contains([]string{"CREDIT_CARD", "CREDIT_BALANCE"}, p.Get("method").String())
 	})
 	return onSome(g, payments, func(p gjson.Result) bool {
 		rent := &instrument{
