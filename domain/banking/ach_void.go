@@ -8,6 +8,12 @@ import (
 	"github.com/contraledger/contra/domain/trade"
 )
 
+// AllSentAgain refuses to match a voided file, or a batch of one, that has no payment left to complete.
+func AllSentAgain() error {
+	return domain.Refuse(CodeACHFileVoided, "the file was voided, and all these payments have been sent again; "+
+		"match the line to what sent them or, if the bank paid them twice, book it to %s", domain.DueFromPayees)
+}
+
 // RecallFromACH returns a payment of a voided file to PENDING.
 func RecallFromACH(
 	b *domain.Book, file PaymentFile, entry ACHEntry, refund *trade.Refund, records *trade.Records,

@@ -67,9 +67,11 @@ func TestAVoidedFileThatIsBookedAsDueClosesTheGateOnItsPayee(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		own := b.send(100, pendingACH)
 		b.addSource(own, "11110001")
-		b.Post("B/ach-files/"+b.Post("B/ach-files", "").ID()+"/void", "")
+		voided := b.Post("B/ach-files", "").ID()
+		b.Post("B/ach-files/"+voided+"/void", "")
 		b.Post("B/ach-files", "")
 		line := b.line("2026-04-01,-1.00,ACH debit")
+		b.Refused(422, "PUT "+line+"/match", `{"item_ids": [%q]}`, voided).Names("AchFileVoided", "item_ids[0]")
 		b.Put(line+"/book", `{"account_identifier": %s}`, account("DUE_FROM_PAYEES"))
 		b.Post(own.payment+"/transitions", `{"status": "RETURNED", "return_code": "R06"}`)
 		inCash := paidBy("CASH", "COMPLETED", 100)

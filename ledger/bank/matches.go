@@ -177,7 +177,7 @@ func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items [
 		found, exists := named[id]
 		switch {
 		case !exists:
-			return nil, domain.NotFound("open item", id).On(domain.Item(field, i))
+			return nil, domain.Within(domain.Item(field, i), whyNoItem(tx, id))
 		case found.IsUnsent():
 			if found, err = send(tx, found, day); err != nil {
 				return nil, err
@@ -187,6 +187,20 @@ func take(tx *store.Tx, field string, ids []domain.ID, day domain.Date) (items [
 		items = append(items, found.Items...)
 	}
 	return items, nil
+}
+
+// whyNoItem explains an id for which findMatchables found nothing.
+func whyNoItem(tx *store.Tx, id domain.ID) error {
+	if entries := entriesNamed(tx, id); len(entries) > 0 {
+		file, err := tx.PaymentFile(entries[0].FileID)
+		if err != nil {
+			return err
+		}
+		if !file.VoidedAt.IsZero() {
+			return banking.AllSentAgain()
+		}
+	}
+	return domain.NotFound("open item", id)
 }
 
 // isWatched reports whether a payment was stopped where a bank may pay it all the same.

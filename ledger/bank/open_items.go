@@ -99,7 +99,7 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 		return err
 	}
 	for _, id := range ids {
-		members := append(store.ACHEntriesByBatch.Seen(tx, id), store.ACHEntriesByFile.Seen(tx, id)...)
+		members := entriesNamed(tx, id)
 		if len(members) == 0 {
 			continue
 		}
@@ -119,6 +119,11 @@ func namedBatches(tx *store.Tx, found map[domain.ID]Matchable, ids []domain.ID) 
 		}
 	}
 	return nil
+}
+
+// entriesNamed lists the entries of a batch or a file that namedBatches has looked for.
+func entriesNamed(tx *store.Tx, id domain.ID) []banking.ACHEntry {
+	return slices.Concat(store.ACHEntriesByBatch.Seen(tx, id), store.ACHEntriesByFile.Seen(tx, id))
 }
 
 // batchOf groups some payments of a file. Of a voided file, which the bank may pay
