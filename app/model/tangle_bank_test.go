@@ -318,7 +318,7 @@ func (g *tangle) matchLines() bool {
 func (g *tangle) recordVoidedFile(i *instrument, decision object) {
 	due := object{"account_identifier": account(dueFromPayees)}
 	reply := g.send(&request{method: http.MethodPut, path: matchPath(i.lineID), body: with(decision, due)})
-	if reply.Status == http.StatusNotFound {
+	if gjson.Get(reply.Body, "errors.0.error_enum").String() == "AchFileVoided" {
 		g.record(i, http.MethodPut, bookPath(i.lineID), due)
 		i.leftOver = i.amount()
 		return
