@@ -1,8 +1,8 @@
 package main
 
 import (
-	"github.com/contraledger/contra/domain"
-	"github.com/contraledger/contra/ledger/store"
+	"fmt"
+	"net/http"
 )
 
 func init() {
@@ -19,12 +19,7 @@ func measureApprovals(b *bench) error {
 	if err != nil {
 		return err
 	}
-	policy := domain.ApprovalPolicy{
-		RefundsOver: domain.Limits{domain.USD: funding}, GoodwillOver: domain.Limits{domain.USD: 0},
-		PayeeAccounts: true, PaymentFiles: true,
-	}
-	err = controlled.fill(1, nil, func(tx *store.Tx, _ int) error { return domain.SetApprovalPolicy(tx.Book, policy) })
-	if err != nil {
+	if err := controlled.server.setPolicy(); err != nil {
 		return err
 	}
 	results, err := b.compare(runTime, plain.refunds(clients, plain.holders),
@@ -36,4 +31,18 @@ func measureApprovals(b *bench) error {
 	b.ratio("refunds under a policy", perSecond(with), with/without, "of "+perSecond(without)+" with none",
 		atLeast(0.9))
 	return controlled.verifyAcknowledged()
+}
+
+// setPolicy goes through the server. A write by another process would make
+// it forget the book, and so be measured cold beside a server that is warm.
+func (s *server) setPolicy() error {
+	c, err := s.connect()
+	if err != nil {
+		return err
+	}
+	defer c.close()
+	policy := fmt.Sprintf(`{"refunds_over":{"USD":%d},"goodwill_over":{"USD":0},
+		"payee_accounts":true,"payment_files":true}`, int64(funding))
+	_, err = c.do(request{http.MethodPut, "B/approval-policy", policy, http.StatusOK})
+	return err
 }
