@@ -301,7 +301,7 @@ func (r Refund) checkNotFixed(field string) error {
 	}
 	return domain.Refuse(CodeRefundFixed,
 		"the refund is of a card charge or a credit account, so only its reason, memo, metadata, reference "+
-			"and tags can be edited; to undo it, move its payment to a final status").On(field)
+			"and tags can be edited; to undo it, post its payment's transition to CANCELLED or RETURNED").On(field)
 }
 
 // withinCap is the one check of every cap. An amount of zero asks for all that is left.
