@@ -20,7 +20,12 @@ func (f PaymentFile) CheckMayMove(to trade.PaymentStatus) error {
 	if f.ApprovalStatus != domain.ApprovalPending || f.Format == FormatCheque && to.HasEnded() {
 		return nil
 	}
-	return f.ApprovalRefusal("the payment's " + f.Format.Noun()).On("status")
+	return f.AwaitedApproval().On("status")
+}
+
+// AwaitedApproval is the reason that keeps the file's payments from the bank until it is approved, or nil.
+func (f PaymentFile) AwaitedApproval() *domain.Refusal {
+	return f.ApprovalRefusal("the payment's " + f.Format.Noun())
 }
 
 // CheckStillPays refuses an unreleased file if one of its payments has ended, or may no longer go to its source.

@@ -87,4 +87,5 @@ type Debt struct {
 	GrantedOn   domain.Date
 	OfBalance   bool // the refund pays out a credit balance
 	RequestedOn domain.Date
+	Unreleased  domain.Amount // the part that is in a file which nobody had fetched
 }

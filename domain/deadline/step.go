@@ -15,18 +15,21 @@ const (
 	NeedsRefund  Step = "REFUND"
 	NeedsPayment Step = "PAYMENT"
 	NeedsFile    Step = "PAYMENT_FILE"
+	NeedsRelease Step = "FILE_RELEASE"
 	NeedsSending Step = "SENDING"
 	NeedsNothing Step = "NOTHING"
 )
 
 // Values lists the steps.
 func (Step) Values() []string {
-	return domain.Names(NeedsRefund, NeedsPayment, NeedsFile, NeedsSending, NeedsNothing)
+	return domain.Names(NeedsRefund, NeedsPayment, NeedsFile, NeedsRelease, NeedsSending, NeedsNothing)
 }
 
-// NextStep is what a refund waits for.
-func NextStep(refund trade.Refund) Step {
+// NextStep is what a refund waits for. isUnreleased says that it has money in a file which nobody has fetched.
+func NextStep(refund trade.Refund, isUnreleased bool) Step {
 	switch {
+	case isUnreleased:
+		return NeedsRelease
 	case refund.Owed() == 0 || !refund.UnclaimedAt.IsZero():
 		return NeedsNothing
 	case refund.Committed() < refund.Amount:

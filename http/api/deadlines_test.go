@@ -349,6 +349,42 @@ func TestAVoidedRemittanceThatIsPaidKeepsItsMoves(t *testing.T) {
 	})
 }
 
+func TestAFileThatNeedsApprovalStopsNoClockUntilItIsFetched(t *testing.T) {
+	eachServerWithBank(t, func(t *testing.T, s *server, b banked) {
+		const (
+			reasons = "data.due.#.stopped_by.#.code"
+			owed    = `[["old", 5000, "2025-12-05", %q], [null, 700, "2026-03-11", %q]]`
+		)
+		old := b.overpaid("old", "50", "2025-06-05")
+		b.Post(old+"/refunds", `{"type": "CREDIT_BALANCE_REFUND", "method": "CHECK"}`)
+		b.addSource(b.send(700, pendingACH), "11110001")
+		b.Post(refundRequests, `{"customer_external_id": "ada", "amount": 700, "requested_at": "2026-03-02T15:00:00Z"}`)
+		c := b.under(`{"payment_files": true}`)
+		c.Get(refundsDue).Has(dueRows, owed, "PAYMENT_FILE", "PAYMENT_FILE")
+
+		c.Post("B/ach-files", "")
+		c.Get(refundsDue).Has(dueRows, owed, "PAYMENT_FILE", "FILE_RELEASE").Has(reasons, "[[], [%q]]", awaits)
+		c.reject(c.asks("PAYMENT_FILE", "CREATED", false))
+		c.Get(refundsDue).Has(dueRows, owed, "PAYMENT_FILE", "PAYMENT_FILE")
+
+		file := "B/ach-files/" + c.Post("B/ach-files", "").ID()
+		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
+		run := chequeRuns + "/" + c.Post(chequeRuns, `{"first_number": 1}`).ID()
+		c.Get(refundsDue).Has(dueRows, owed, "FILE_RELEASE", "FILE_RELEASE").Has(reasons, "[[%q], []]", awaits).
+			Has("data.overdue", `{"count": 2, "amount": 5700}`)
+		require.Contains(t, c.Get(refundsDue+"?format=csv&table=due").Body, "has not been fetched,7.00")
+		b.owingTies("2026-04-01")
+
+		s.TravelTo("2026-04-03T12:00:00Z")
+		c.Get(file + "/content")
+		c.Get(refundsDue).Has(dueRows, `[["old", 5000, "2025-12-05", "FILE_RELEASE"]]`)
+		c.approve(c.asks("PAYMENT_FILE", "CREATED", false))
+		c.Get(run + "/content")
+		c.Get(refundsDue).Has("data.due", "[]")
+		c.Get(refundsDue+"?effective_date=2026-04-02").Has(dueRows, owed, "NOTHING", "NOTHING")
+	})
+}
+
 func TestRunsAndRemittancesObeyTheApprovalPolicy(t *testing.T) {
 	eachBanked(t, func(_ *testing.T, b banked) {
 		b.overpaid("large", "600", "2025-09-01")

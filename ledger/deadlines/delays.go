@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/contraledger/contra/domain"
+	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/deadline"
 	"github.com/contraledger/contra/domain/trade"
 	"github.com/contraledger/contra/ledger/store"
@@ -72,7 +73,19 @@ func (d *Delay) ofRefund(tx *store.Tx, id domain.ID, restore domain.Restore) err
 	if err != nil {
 		return err
 	}
-	d.WaitsFor = deadline.NextStep(refund)
+	unreleased, err := unreleasedFilesOf(tx, refund)
+	if err != nil {
+		return err
+	}
+	d.WaitsFor = deadline.NextStep(refund, len(unreleased) > 0)
+	for _, file := range unreleased {
+		if reason := file.AwaitedApproval(); reason != nil {
+			d.StoppedBy = append(d.StoppedBy, reason)
+		}
+	}
+	if d.WaitsFor == deadline.NeedsRelease {
+		return nil
+	}
 	forFile := slices.DeleteFunc(slices.Clone(refund.Payments), func(p trade.RefundPayment) bool {
 		return !p.AwaitsAnyFile()
 	})
@@ -87,6 +100,19 @@ func (d *Delay) ofRefund(tx *store.Tx, id domain.ID, restore domain.Restore) err
 		d.addReasons(gate, refund.OrderOf(payment))
 	}
 	return nil
+}
+
+// unreleasedFilesOf finds the files that keep some of a refund's money from the bank.
+func unreleasedFilesOf(tx *store.Tx, refund trade.Refund) ([]banking.PaymentFile, error) {
+	var ids []domain.ID
+	for _, payment := range refund.Payments {
+		if payment.Status.IsSent() {
+			ids = append(ids, payment.FileID)
+		}
+	}
+	files, err := store.PaymentFilesByID.All(tx, domain.DistinctIDs(ids)...)
+	isReleased := func(file banking.PaymentFile) bool { return !file.IsUnreleased() }
+	return slices.DeleteFunc(slices.Clone(files), isReleased), err
 }
 
 func (d *Delay) askGate(tx *store.Tx, order domain.Order) error {

@@ -28,6 +28,9 @@ func FindDues(tx *store.Tx, filter store.UnsentFilter) (dues []deadline.Due, _ e
 	if err != nil {
 		return nil, err
 	}
+	if filter.Unreleased, err = tx.UnreleasedFiles(filter.Day); err != nil {
+		return nil, err
+	}
 	parties, err := findRequesters(tx, filter.DebtFilter)
 	if err != nil {
 		return nil, err

@@ -44,7 +44,7 @@ type dueRefund struct {
 	WaitsFor    deadline.Step `json:"waits_for" doc:"As things stand now, whatever the report's day."`
 	StoppedBy   []stop        `json:"stopped_by" doc:"The gate's reasons against that step."`
 
-	lines *Figure // none for a part of a balance
+	lines *Figure // none for a part of a balance, or for what the ledger has as paid
 }
 
 // The groups of the report refunds-due.
@@ -64,6 +64,7 @@ var (
 		deadline.NeedsRefund:  "No refund has been granted",
 		deadline.NeedsPayment: "The refund needs a payment",
 		deadline.NeedsFile:    "It waits for an ACH file or a cheque run",
+		deadline.NeedsRelease: "Its ACH file or cheque run has not been fetched",
 		deadline.NeedsSending: "Its payment has not been marked as sent",
 		deadline.NeedsNothing: "It has been dealt with since",
 	}
@@ -113,7 +114,7 @@ func openRefundsDue(tx *store.Tx, r *Report) (*refundsDue, error) {
 		for i, delay := range delays {
 			due := chunk[i]
 			shown = append(shown, r.describeDue(due, parties[due.PartyID], delay))
-			if !due.RefundID.IsZero() || !askedOf[due.PartyID] {
+			if due.Unreleased == 0 && (!due.RefundID.IsZero() || !askedOf[due.PartyID]) {
 				shown[i].lines = new(r.debtLines(due.Debt))
 			}
 		}

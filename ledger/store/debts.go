@@ -18,6 +18,8 @@ type DebtFilter struct {
 	Currency domain.Currency
 	Day      domain.Date
 	Parties  []domain.ID // all, if none
+	// Unreleased are payment files whose payments count as owed, although the ledger has them as paid.
+	Unreleased []domain.ID
 }
 
 func linesAfter(tx *Tx, filter DebtFilter, accounts []domain.ID) *gorm.DB {
@@ -50,8 +52,12 @@ func (tx *Tx) BalancesOn(filter DebtFilter, stableNames ...string) *gorm.DB {
 // PartiesOwed is a query of the parties who may have been owed anything on some control accounts.
 func PartiesOwed(tx *Tx, filter DebtFilter, stableNames ...string) *gorm.DB {
 	accounts := tx.AccountsNamed(stableNames)
-	return tx.GORM().Raw("? UNION ?", openTotals(tx, filter, accounts).Where("balance < 0").Select("party_id"),
+	owed := tx.GORM().Raw("? UNION ?", openTotals(tx, filter, accounts).Where("balance < 0").Select("party_id"),
 		linesAfter(tx, filter, accounts).Select("party_id"))
+	if len(filter.Unreleased) == 0 {
+		return owed
+	}
+	return tx.GORM().Raw("? UNION ?", owed, unreleasedPayments(tx, filter).Select("refunds.party_id"))
 }
 
 // RefundsOwed is a query of the ids of the refunds that may have been owed.
@@ -124,7 +130,7 @@ type unsentRefund struct {
 	Kind                     trade.RefundKind
 	CompletedAt, RequestedAt time.Time
 	MayPayOutBalance         bool
-	Unsent                   domain.Amount
+	Unsent, Unreleased       domain.Amount
 	deadline.Spell
 }
 
@@ -146,12 +152,19 @@ func unsentRefunds(tx *Tx, filter UnsentFilter) *gorm.DB {
 		owed = owed.Order("completed_at").Limit(filter.Most)
 	}
 	now := tx.GORM().Table("(?) AS refunds", owed).Scopes(wanted).
-		Select(described + unsentOfRefund(tx) + " AS unsent")
+		Select(described + unsentOfRefund(tx) + " AS unsent, 0 AS unreleased")
 	later := refundLinesAfter(tx, filter.DebtFilter).
 		Joins("JOIN refunds ON refunds.business_id = e.business_id AND refunds.id = e.source_id").
-		Scopes(wanted).Select(described + "lines.amount")
-	unsent := tx.GORM().Table("(? UNION ALL ?) AS sides", now, later).Group(columns + ", may_pay_out").
-		Select(columns + ", may_pay_out, " + db.Sum("unsent") + " AS unsent").Having("sum(unsent) > 0")
+		Scopes(wanted).Select(described + "lines.amount, 0")
+	sides := tx.GORM().Raw("? UNION ALL ?", now, later)
+	if len(filter.Unreleased) > 0 {
+		filed := unreleasedPayments(tx, filter.DebtFilter).Scopes(wanted).
+			Select(described + "filed.amount, filed.amount")
+		sides = tx.GORM().Raw("? UNION ALL ?", sides, filed)
+	}
+	sums := db.Sum("unsent") + " AS unsent, " + db.Sum("unreleased") + " AS unreleased"
+	unsent := tx.GORM().Table("(?) AS sides", sides).Group(columns + ", may_pay_out").
+		Select(columns + ", may_pay_out, " + sums).Having("sum(unsent) > 0")
 	return tx.GORM().Table("(?) AS unsent", unsent).
 		Joins("LEFT JOIN party_totals t ON t.business_id = ? AND t.party_id = unsent.party_id "+
 			"AND t.account_id = ? AND t.currency = ?",
@@ -168,7 +181,7 @@ func (tx *Tx) EachUnsentRefund(filter UnsentFilter, yield func(deadline.Debt)) e
 		granted := domain.DateOf(row.CompletedAt, tx.Book.Zone)
 		debt := deadline.Debt{
 			PartyID: row.PartyID, ToHolder: toHolder, AccountID: liabilities, Amount: row.Unsent,
-			Since: granted, RefundID: row.ID, GrantedOn: granted, OfBalance: toHolder,
+			Since: granted, RefundID: row.ID, GrantedOn: granted, OfBalance: toHolder, Unreleased: row.Unreleased,
 		}
 		if !row.RequestedAt.IsZero() {
 			debt.RequestedOn = domain.DateOf(row.RequestedAt, tx.Book.Zone)

@@ -3,14 +3,40 @@ package store
 import (
 	"slices"
 
+	"gorm.io/gorm"
+
 	"github.com/contraledger/contra/domain"
 	"github.com/contraledger/contra/domain/banking"
 	"github.com/contraledger/contra/domain/trade"
+	"github.com/contraledger/contra/ledger/db"
 )
 
 // PaymentFile finds an ACH file or a cheque run.
 func (tx *Tx) PaymentFile(id domain.ID) (banking.PaymentFile, error) {
 	return PaymentFilesByID.One(tx, id, "payment file")
+}
+
+// UnreleasedFiles lists the files, but for voided ones, that were unreleased at the end of a day.
+func (tx *Tx) UnreleasedFiles(day domain.Date) ([]domain.ID, error) {
+	if !tx.Book.HasHadPolicy() {
+		return nil, nil
+	}
+	end := day.AddDays(1).Start(tx.Book.Zone)
+	return AllIDs("id", tx.From(PaymentFiles).Where("approval_id IS NOT NULL AND voided_at IS NULL AND date <= ?", day).
+		Where("released_at IS NULL OR released_at >= ?", end))
+}
+
+// unreleasedPayments picks the payments "filed" of a filter's unreleased files, with their refunds.
+func unreleasedPayments(tx *Tx, filter DebtFilter) *gorm.DB {
+	inFiles := db.Among("file_id", filter.Unreleased)
+	members := tx.GORM().Raw("? UNION ?", // payments have no index by file
+		tx.From(ACHEntries).Scopes(inFiles).Select("payment_id"), tx.From(Cheques).Scopes(inFiles).Select("id"))
+	end := filter.Day.AddDays(1).Start(tx.Book.Zone)
+	filed := tx.From(RefundPayments).Where("id IN (?)", members).Scopes(inFiles).
+		Where(db.Is("status", trade.SentStatuses...)).Where("sent_at < ? AND currency = ?", end, filter.Currency).
+		Select("refund_id, amount - paid_twice AS amount")
+	return tx.From(Refunds).Joins("JOIN (?) AS filed ON filed.refund_id = refunds.id", filed).
+		Scopes(db.Among("refunds.party_id", filter.Parties))
 }
 
 // SourcesOf lists the payment sources of customers or holders, oldest first for each.
